@@ -1,0 +1,88 @@
+//! A checked model: which namespaces exist, what their relations hold and how permits combine them.
+
+use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+/// The namespaces, relations and permits that tuples are read against.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub(crate) namespaces: BTreeMap<String, Namespace>,
+    strict: bool,
+}
+
+/// A class. One that declares nothing takes any relation name, as a legacy namespace does.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Namespace {
+    /// Relations and permits share one set of names.
+    pub(crate) members: BTreeMap<String, Member>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Member {
+    Relation(Vec<SubjectType>),
+    Permit(Expression),
+}
+
+/// `User` has an empty relation; `SubjectSet<Group, "members">` has one.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(crate) struct SubjectType {
+    pub(crate) namespace: String,
+    pub(crate) relation: String,
+}
+
+/// A permit's body, flat because alternating operators nest without limit. Operands come before
+/// the term that uses them, so the last term is the whole.
+#[derive(Clone, Debug)]
+pub(crate) struct Expression {
+    pub(crate) terms: Vec<Term>,
+}
+
+/// Numbers are positions in [`Expression::terms`]. No `Any` is an operand of an `Any`, nor an `All`
+/// of an `All`.
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    /// A relation or permit of the same object.
+    Member(String),
+    /// `target` on each object stored under `relation`.
+    Traverse {
+        relation: String,
+        target: String,
+    },
+    Any(Vec<usize>),
+    All(Vec<usize>),
+    Not(usize),
+}
+
+impl Model {
+    /// Namespaces that declare nothing, as in Keto's legacy configuration.
+    pub fn legacy(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let namespaces = names.into_iter().map(|name| (name.into(), Namespace::default()));
+        Self { namespaces: namespaces.collect(), ..Self::default() }
+    }
+
+    /// Adds the namespaces of `other`, which replace those of the same name.
+    pub fn merge(&mut self, other: Self) {
+        self.namespaces.extend(other.namespaces);
+    }
+
+    /// In strict mode only tuples that fit the declared types count, and no others are admitted.
+    pub fn set_strict(&mut self, strict: bool) {
+        self.strict = strict;
+    }
+
+    /// Whether strict mode is on.
+    pub fn is_strict(&self) -> bool {
+        self.strict
+    }
+
+    /// The names of the namespaces, sorted.
+    pub fn namespaces(&self) -> impl Iterator<Item = &str> {
+        self.namespaces.keys().map(String::as_str)
+    }
+
+    /// Whether `namespace` exists.
+    pub fn declares(&self, namespace: &str) -> bool {
+        self.namespaces.contains_key(namespace)
+    }
+}
