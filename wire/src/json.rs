@@ -1,0 +1,131 @@
+//! Keto's JSON form. A missing or null string is empty, unknown fields are ignored, and of two
+//! subjects `subject_id` wins.
+
+use std::borrow::Cow;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use stile_engine::{Subject, SubjectSet, Tuple};
+
+use crate::{Action, Change, Limits, RequestError, RequestTuple};
+
+/// Reads the body of a check or of a PUT.
+pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
+    parse::<LooseTuple>(body)?.into_tuple(limits)
+}
+
+/// Reads the body of a batch check. A faulty entry fails alone.
+pub fn batch<'a>(
+    body: &'a [u8],
+    limits: &Limits,
+) -> Result<Vec<Result<RequestTuple<'a>, RequestError>>, RequestError> {
+    // Counted before it is built: in memory an entry is seventy times the size of `{},`.
+    limits.admit_checks(parse::<Batch<IgnoredAny>>(body)?.entries().len())?;
+    let entries = parse::<Batch<Option<LooseTuple>>>(body)?.entries();
+    Ok(entries.into_iter().map(|entry| entry.unwrap_or_default().into_tuple(limits)).collect())
+}
+
+/// Reads the body of a PATCH. A faulty entry fails it all.
+pub fn changes(body: &[u8], limits: &Limits) -> Result<Vec<Change>, RequestError> {
+    limits.admit_changes(parse::<Vec<IgnoredAny>>(body)?.len())?;
+    let entries = parse::<Vec<LooseChange>>(body)?.into_iter().enumerate();
+    entries.map(|(index, entry)| entry.into_change(limits).map_err(|it| it.at(index))).collect()
+}
+
+/// Reads any JSON body, with an error that names the faulty field.
+pub fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, RequestError> {
+    serde_json::from_slice(body).map_err(|error| {
+        // Tracking the path is slow, so only a body that has already failed pays for it.
+        let mut again = serde_json::Deserializer::from_slice(body);
+        match serde_path_to_error::deserialize::<_, T>(&mut again) {
+            Err(located) if located.path().iter().next().is_some() => {
+                RequestError::Json(format!("`{}`: {error}", located.path()))
+            }
+            _ => RequestError::Json(error.to_string()),
+        }
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `tuples`")]
+struct Batch<T> {
+    #[serde(alias = "Tuples")]
+    tuples: Option<Vec<T>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `action` and `relation_tuple`")]
+struct LooseChange<'a> {
+    #[serde(alias = "Action")]
+    action: Action,
+    #[serde(borrow)]
+    relation_tuple: Option<LooseTuple<'a>>,
+}
+
+// Keto matches names in any case, which Go clients with untagged fields rely on.
+#[derive(Default, Deserialize)]
+#[serde(expecting = "a tuple")]
+struct LooseTuple<'a> {
+    #[serde(borrow, alias = "Namespace")]
+    namespace: Option<Text<'a>>,
+    #[serde(borrow, alias = "Object")]
+    object: Option<Text<'a>>,
+    #[serde(borrow, alias = "Relation")]
+    relation: Option<Text<'a>>,
+    #[serde(borrow)]
+    subject_id: Option<Text<'a>>,
+    #[serde(borrow)]
+    subject_set: Option<LooseSet<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a subject set")]
+struct LooseSet<'a> {
+    #[serde(borrow, alias = "Namespace")]
+    namespace: Option<Text<'a>>,
+    #[serde(borrow, alias = "Object")]
+    object: Option<Text<'a>>,
+    #[serde(borrow, alias = "Relation")]
+    relation: Option<Text<'a>>,
+}
+
+/// Serde borrows into a bare `Cow` field, but not into one inside an `Option`.
+#[derive(Default, Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl<T> Batch<T> {
+    fn entries(self) -> Vec<T> {
+        self.tuples.unwrap_or_default()
+    }
+}
+
+impl LooseChange<'_> {
+    fn into_change(self, limits: &Limits) -> Result<Change, RequestError> {
+        let tuple = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
+        Ok(Change { action: self.action, tuple: tuple.into_tuple(limits)?.owned() })
+    }
+}
+
+impl<'a> LooseTuple<'a> {
+    fn into_tuple(self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
+        let Self { namespace, object, relation, subject_id, subject_set } = self;
+        let subject = match (subject_id, subject_set) {
+            (Some(id), _) => Subject::Id(id.0),
+            (None, Some(set)) => Subject::Set(set.into_set()),
+            (None, None) => return Err(RequestError::NoSubject),
+        };
+        let tuple = Tuple::new(LooseSet { namespace, object, relation }.into_set(), subject);
+        limits.admit(&tuple)?;
+        Ok(tuple)
+    }
+}
+
+impl<'a> LooseSet<'a> {
+    fn into_set(self) -> SubjectSet<Cow<'a, str>> {
+        SubjectSet {
+            namespace: self.namespace.unwrap_or_default().0,
+            object: self.object.unwrap_or_default().0,
+            relation: self.relation.unwrap_or_default().0,
+        }
+    }
+}

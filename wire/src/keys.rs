@@ -1,0 +1,115 @@
+//! API keys. Only their digests are kept, so the edge can verify a key that it does not hold.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+/// The keys that a server demands. With neither set, it demands none.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub struct ApiKeys {
+    /// The key that reads and writes.
+    pub write: Option<KeyDigest>,
+    /// The key that only reads.
+    pub read: Option<KeyDigest>,
+}
+
+/// What a caller may do. Each level includes those before it.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Access {
+    /// Nothing but health.
+    None,
+    /// Checks and listings.
+    Read,
+    /// Everything.
+    Write,
+}
+
+/// The SHA-256 of a key, written in hexadecimal.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct KeyDigest([u8; 32]);
+
+/// Text that is not a [`KeyDigest`].
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("a key digest is 64 hexadecimal digits")]
+pub struct BadDigest;
+
+impl ApiKeys {
+    /// Whether a caller needs a key.
+    pub fn are_demanded(&self) -> bool {
+        self.write.is_some() || self.read.is_some()
+    }
+
+    /// What the bearer of this `Authorization` header may do.
+    pub fn access(&self, authorization: Option<&[u8]>) -> Access {
+        if !self.are_demanded() {
+            return Access::Write;
+        }
+        let Some(offered) = authorization.and_then(bearer_token).map(KeyDigest::of) else {
+            return Access::None;
+        };
+        let opens = |key: Option<KeyDigest>| key.is_some_and(|key| key.0.ct_eq(&offered.0).into());
+        match (opens(self.write), opens(self.read)) {
+            (true, _) => Access::Write,
+            (false, true) => Access::Read,
+            (false, false) => Access::None,
+        }
+    }
+}
+
+fn bearer_token(header: &[u8]) -> Option<&[u8]> {
+    const SCHEME: &[u8] = b"bearer ";
+    let (scheme, token) = header.split_at_checked(SCHEME.len())?;
+    scheme.eq_ignore_ascii_case(SCHEME).then(|| token.trim_ascii())
+}
+
+impl KeyDigest {
+    /// The digest of `key`.
+    pub fn of(key: impl AsRef<[u8]>) -> Self {
+        Self(Sha256::digest(key).into())
+    }
+}
+
+// A weak key can be guessed from its digest, so it stays out of logs.
+impl fmt::Debug for KeyDigest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("KeyDigest(..)")
+    }
+}
+
+impl fmt::Display for KeyDigest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+    }
+}
+
+impl FromStr for KeyDigest {
+    type Err = BadDigest;
+
+    fn from_str(text: &str) -> Result<Self, BadDigest> {
+        let digit = |byte: &u8| char::from(*byte).to_digit(16);
+        let byte = |pair: &[u8]| match pair {
+            [high, low] => u8::try_from(digit(high)? << 4 | digit(low)?).ok(),
+            _ => None,
+        };
+        let bytes: Option<Vec<u8>> = text.as_bytes().chunks(2).map(byte).collect();
+        bytes.and_then(|bytes| bytes.try_into().ok()).map(Self).ok_or(BadDigest)
+    }
+}
+
+impl From<KeyDigest> for String {
+    fn from(digest: KeyDigest) -> Self {
+        digest.to_string()
+    }
+}
+
+impl TryFrom<String> for KeyDigest {
+    type Error = BadDigest;
+
+    fn try_from(text: String) -> Result<Self, BadDigest> {
+        text.parse()
+    }
+}

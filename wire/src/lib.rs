@@ -1,0 +1,35 @@
+//! What the origin and the edge both read and write, defined once so that they cannot disagree.
+//!
+//! It is compiled into the edge's WASM, so it does no I/O and knows no HTTP framework.
+
+#![warn(missing_docs)]
+
+mod answer;
+mod change;
+mod error;
+pub mod json;
+mod keys;
+mod limits;
+mod query;
+mod revision;
+
+pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
+pub use change::{Action, Change};
+pub use error::RequestError;
+pub use keys::{Access, ApiKeys, BadDigest, KeyDigest};
+pub use limits::Limits;
+pub use query::{Query, to_query};
+pub use revision::{BadRevision, History, Revision, WriterId};
+
+/// A tuple that borrows from the request wherever the request needed no unescaping.
+pub type RequestTuple<'a> = stile_engine::Tuple<std::borrow::Cow<'a, str>>;
+
+/// Header names, in lower case.
+pub mod header {
+    /// On an answer: the state that it came from, or that a write made.
+    pub const REVISION: &str = "stile-revision";
+    /// On a request: answer from state at least this new.
+    pub const MIN_REVISION: &str = "stile-min-revision";
+    /// On an answer of the edge: `hit`, `miss` or `pass`.
+    pub const CACHE: &str = "stile-cache";
+}

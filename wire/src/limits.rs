@@ -1,0 +1,90 @@
+use serde::{Deserialize, Serialize};
+use stile_engine::{Filter, Subject, Tuple};
+
+use crate::RequestError;
+
+/// The sizes past which a request or a model is refused.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Limits {
+    /// Bytes of OPL in a model.
+    pub model_bytes: usize,
+    /// Bytes in each part of a tuple.
+    pub id_bytes: usize,
+    /// Checks in one batch.
+    pub batch_checks: usize,
+    /// Changes in one write.
+    pub batch_changes: usize,
+    /// Bytes in a request's body.
+    pub body_bytes: usize,
+}
+
+impl Limits {
+    /// The limits that hold unless set otherwise.
+    pub const DEFAULT: Self = Self {
+        model_bytes: 1 << 20,
+        id_bytes: 1024,
+        batch_checks: 10_000,
+        batch_changes: 10_000,
+        body_bytes: 16 << 20,
+    };
+
+    /// Refuses a tuple with a part that could not be stored.
+    pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), RequestError> {
+        let tuple = tuple.borrowed();
+        self.admit_id("namespace", tuple.namespace)?;
+        self.admit_id("object", tuple.object)?;
+        self.admit_id("relation", tuple.relation)?;
+        self.admit_subject(tuple.subject)
+    }
+
+    /// Refuses a filter with a part that could not be stored.
+    pub fn admit_filter(&self, filter: &Filter) -> Result<(), RequestError> {
+        self.admit_id("namespace", filter.namespace.as_deref().unwrap_or_default())?;
+        self.admit_id("object", filter.object.as_deref().unwrap_or_default())?;
+        self.admit_id("relation", filter.relation.as_deref().unwrap_or_default())?;
+        filter.subject.as_ref().map_or(Ok(()), |subject| self.admit_subject(subject.borrowed()))
+    }
+
+    /// Refuses a subject with a part that could not be stored.
+    pub fn admit_subject(&self, subject: Subject<&str>) -> Result<(), RequestError> {
+        match subject {
+            Subject::Id(id) => self.admit_id("subject_id", id),
+            Subject::Set(set) => {
+                self.admit_id("subject_set.namespace", set.namespace)?;
+                self.admit_id("subject_set.object", set.object)?;
+                self.admit_id("subject_set.relation", set.relation)
+            }
+        }
+    }
+
+    /// Refuses an id that is too long, or holds the one character that Postgres cannot store.
+    pub fn admit_id(&self, field: &'static str, id: &str) -> Result<(), RequestError> {
+        if id.len() > self.id_bytes {
+            return Err(RequestError::IdTooLong { field, bytes: id.len(), limit: self.id_bytes });
+        }
+        if id.contains('\0') {
+            return Err(RequestError::Nul(field));
+        }
+        Ok(())
+    }
+
+    /// Refuses a batch of too many checks.
+    pub fn admit_checks(&self, size: usize) -> Result<(), RequestError> {
+        admit_batch(size, self.batch_checks)
+    }
+
+    /// Refuses a write of too many changes.
+    pub fn admit_changes(&self, size: usize) -> Result<(), RequestError> {
+        admit_batch(size, self.batch_changes)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+fn admit_batch(size: usize, limit: usize) -> Result<(), RequestError> {
+    if size > limit { Err(RequestError::BatchTooLarge { size, limit }) } else { Ok(()) }
+}

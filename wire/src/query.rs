@@ -1,0 +1,122 @@
+//! Keto's query form. A key that is present but empty means the empty string, not "any".
+
+use std::borrow::Cow;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+
+use crate::{Limits, RequestError, RequestTuple};
+
+const SET_KEYS: [&str; 3] = ["subject_set.namespace", "subject_set.object", "subject_set.relation"];
+const OTHER_FILTER_KEYS: [&str; 4] = ["namespace", "object", "relation", "subject_id"];
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+/// A decoded query string. Of a repeated key the first value counts, as in Keto.
+#[derive(Clone, Debug, Default)]
+pub struct Query<'a> {
+    pairs: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+}
+
+impl<'a> Query<'a> {
+    /// Reads what follows the `?`. Invalid UTF-8 is refused: repaired, two ids could become one.
+    pub fn parse(text: &'a str) -> Result<Self, RequestError> {
+        let pairs = text.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
+            let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
+            decode(key).zip(decode(value)).ok_or_else(|| RequestError::NotUtf8(key.into()))
+        });
+        Ok(Self { pairs: pairs.collect::<Result<_, _>>()? })
+    }
+
+    /// The value of `key`.
+    pub fn value(&self, key: &str) -> Option<&Cow<'a, str>> {
+        self.pairs.iter().find(|(name, _)| name == key).map(|(_, value)| value)
+    }
+
+    /// The value of `key`, which must be given.
+    pub fn required(&self, key: &'static str) -> Result<Cow<'a, str>, RequestError> {
+        self.value(key).cloned().ok_or(RequestError::Missing(key))
+    }
+
+    /// The value of `key`, which must be an integer if it is given.
+    pub fn integer(&self, key: &'static str) -> Result<Option<i64>, RequestError> {
+        let number = self.value(key).map(|text| text.parse()).transpose();
+        number.map_err(|_| RequestError::NotInteger(key))
+    }
+
+    /// `max-depth`. A check ignores its value, but refuses a malformed one as Keto does.
+    pub fn max_depth(&self) -> Result<Option<i64>, RequestError> {
+        self.integer("max-depth")
+    }
+
+    /// The subject, if any part of one is given.
+    pub fn subject(&self) -> Result<Option<Subject<Cow<'a, str>>>, RequestError> {
+        if self.value("subject").is_some() {
+            return Err(RequestError::BareSubject);
+        }
+        let names_a_set = SET_KEYS.iter().any(|key| self.value(key).is_some());
+        match (self.value("subject_id"), names_a_set) {
+            (Some(_), true) => Err(RequestError::TwoSubjects),
+            (Some(id), false) => Ok(Some(Subject::Id(id.clone()))),
+            (None, true) => Ok(Some(Subject::Set(self.set(SET_KEYS)?))),
+            (None, false) => Ok(None),
+        }
+    }
+
+    /// A whole tuple.
+    pub fn tuple(&self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
+        let subject = self.subject()?.ok_or(RequestError::NoSubject)?;
+        let tuple = Tuple::new(self.set(["namespace", "object", "relation"])?, subject);
+        limits.admit(&tuple)?;
+        Ok(tuple)
+    }
+
+    /// Whichever parts of a tuple are given.
+    pub fn filter(&self, limits: &Limits) -> Result<Filter, RequestError> {
+        let part = |key| self.value(key).map(|value| value.to_string());
+        let filter = Filter {
+            namespace: part("namespace"),
+            object: part("object"),
+            relation: part("relation"),
+            subject: self.subject()?.map(|subject| subject.owned()),
+        };
+        limits.admit_filter(&filter)?;
+        Ok(filter)
+    }
+
+    /// A filter with a namespace and no foreign key, since a misspelt key would widen a delete.
+    pub fn delete_filter(&self, limits: &Limits) -> Result<Filter, RequestError> {
+        let is_known = |key: &str| SET_KEYS.contains(&key) || OTHER_FILTER_KEYS.contains(&key);
+        if let Some((key, _)) = self.pairs.iter().find(|(key, _)| !is_known(key)) {
+            return Err(RequestError::UnknownParameter(key.to_string()));
+        }
+        self.required("namespace")?;
+        self.filter(limits)
+    }
+
+    fn set(&self, keys: [&'static str; 3]) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
+        let [namespace, object, relation] = keys.map(|key| self.required(key));
+        Ok(SubjectSet { namespace: namespace?, object: object?, relation: relation? })
+    }
+}
+
+/// The query string that [`Query::tuple`] reads as `tuple`.
+pub fn to_query(tuple: &Tuple<impl AsRef<str>>) -> String {
+    let Tuple { namespace, object, relation, subject } = tuple.borrowed();
+    let mut pairs = vec![("namespace", namespace), ("object", object), ("relation", relation)];
+    match subject {
+        Subject::Id(id) => pairs.push(("subject_id", id)),
+        Subject::Set(set) => {
+            pairs.extend(SET_KEYS.into_iter().zip([set.namespace, set.object, set.relation]));
+        }
+    }
+    let encode = |(key, value)| format!("{key}={}", utf8_percent_encode(value, ESCAPED));
+    pairs.into_iter().map(encode).collect::<Vec<_>>().join("&").replace("%20", "+")
+}
+
+fn decode(text: &str) -> Option<Cow<'_, str>> {
+    if !text.bytes().any(|byte| matches!(byte, b'%' | b'+')) {
+        return Some(text.into());
+    }
+    let bytes = percent_decode_str(&text.replace('+', " ")).collect();
+    String::from_utf8(bytes).ok().map(Cow::Owned)
+}

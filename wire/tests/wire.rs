@@ -1,0 +1,93 @@
+//! What is read from a request, and what is refused.
+
+use std::borrow::Cow;
+
+use stile_engine::{Subject, SubjectSet, Tuple};
+use stile_wire::{
+    Access, ApiKeys, History, KeyDigest, Limits, Query, Revision, WriterId, json, to_query,
+};
+
+const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };
+
+fn revision(writer: u64, sequence: u64) -> Revision {
+    Revision { writer: WriterId(writer), sequence }
+}
+
+#[test]
+fn any_tuple_survives_the_query_form() {
+    let set = SubjectSet { namespace: "a b+c", object: "%20&=#", relation: "" };
+    for subject in [Subject::Id("é/?"), Subject::Set(set)] {
+        let tuple = Tuple::new(set, subject);
+        let text = to_query(&tuple);
+        assert_eq!(Query::parse(&text).unwrap().tuple(&LIMITS).unwrap().borrowed(), tuple);
+    }
+}
+
+#[test]
+fn a_faulty_query_is_refused_by_field() {
+    for (rest, named) in [
+        ("", "the subject is missing"),
+        ("subject=a", "`subject` is not read"),
+        ("subject_id=a&subject_set.object=b", "not both"),
+        ("subject_set.namespace=a&subject_set.object=b", "`subject_set.relation` is missing"),
+        ("subject_id=123456789", "`subject_id` has 9 bytes, over the id limit of 8"),
+        ("subject_id=a%00", "`subject_id` holds a NUL"),
+        ("subject_id=%ff", "`subject_id` is not valid UTF-8"),
+    ] {
+        let text = format!("namespace=n&object=o&relation=r&{rest}");
+        let error = Query::parse(&text).and_then(|query| query.tuple(&LIMITS)).unwrap_err();
+        assert!(error.to_string().contains(named), "{rest}: {error}");
+    }
+}
+
+#[test]
+fn json_is_read_as_loosely_as_keto_reads_it_and_borrowed() {
+    let body = br#"{"Namespace":"n","object":null,"subject_id":"a","subject_set":{},"more":1}"#;
+    let tuple = json::tuple(body, &LIMITS).unwrap();
+    let set = SubjectSet { namespace: "n", object: "", relation: "" };
+    assert_eq!(tuple.borrowed(), Tuple::new(set, Subject::Id("a")));
+    assert!(matches!(tuple.namespace, Cow::Borrowed(_)));
+}
+
+#[test]
+fn faulty_json_is_refused_by_field() {
+    let error = json::tuple(br#"{"subject_set":{"object":1}}"#, &LIMITS).unwrap_err();
+    assert!(error.to_string().contains("`subject_set.object`"), "{error}");
+    let error = json::changes(br#"[{"action":"upsert"}]"#, &LIMITS).unwrap_err();
+    assert!(error.to_string().contains("`[0].action`"), "{error}");
+}
+
+#[test]
+fn an_entry_of_a_batch_check_fails_alone() {
+    let entries = json::batch(br#"{"tuples":[null,{"subject_id":"a"}]}"#, &LIMITS).unwrap();
+    assert_eq!(entries.iter().map(Result::is_ok).collect::<Vec<_>>(), [false, true]);
+}
+
+#[test]
+fn a_history_includes_only_what_its_own_writers_reached() {
+    let history = History::from_iter([revision(1, 7), revision(2, 12)]);
+    assert!(history.includes(revision(1, 7)));
+    assert!(!history.includes(revision(1, 8)), "lost in a restore");
+    assert!(!history.includes(revision(3, 1)), "from another store");
+}
+
+#[test]
+fn a_revision_cut_short_is_refused() {
+    let text = revision(u64::MAX, 0x123).to_string();
+    assert_eq!(text.parse(), Ok(revision(u64::MAX, 0x123)));
+    assert!(text[..text.len() - 1].parse::<Revision>().is_err());
+}
+
+#[test]
+fn each_key_gives_its_own_access_and_nothing_else_gives_any() {
+    let write = KeyDigest::of("full").to_string().parse().ok();
+    let keys = ApiKeys { write, read: Some(KeyDigest::of("peek")) };
+    let access = |header: &str| keys.access(Some(header.as_bytes()));
+    assert_eq!(access("Bearer full"), Access::Write);
+    assert_eq!(access("bearer peek"), Access::Read);
+    for header in ["", "full", "Bearer ", "Basic full", "Bearer fulll"] {
+        assert_eq!(access(header), Access::None, "{header}");
+    }
+    assert_eq!(keys.access(None), Access::None);
+    assert_eq!(ApiKeys::default().access(None), Access::Write);
+}
