@@ -8,8 +8,17 @@
 
 extern crate alloc;
 
+mod check;
+mod engine;
+mod graph;
 mod model;
+mod partial;
+mod rules;
+mod table;
 mod tuple;
 
+pub use check::{CheckError, Scratch};
+pub use engine::{Engine, Loader};
 pub use model::Model;
+pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};
 pub use tuple::{Filter, Subject, SubjectSet, Tuple};

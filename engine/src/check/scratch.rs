@@ -1,0 +1,94 @@
+//! The memory that a search works in.
+
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+
+use super::{Doubt, Goal, Truth};
+use crate::table::{Table, id};
+
+/// Working memory for checks. Keep one for each thread: once it has grown to fit the questions
+/// asked, a check allocates nothing.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    pub(super) seen: HashMap<Goal, SlotId>,
+    pub(super) slots: Table<SlotId, Slot>,
+    /// The path from the question to the goal being worked on.
+    pub(super) frames: Vec<Frame>,
+    /// Operands that the goals in `frames` have yet to try.
+    pub(super) agenda: Vec<Goal>,
+    /// Goals that have tried every operand and still wait on a cycle.
+    pub(super) waiting: Vec<SlotId>,
+    pub(super) waits: Vec<Wait>,
+    /// Goals just found to hold, while a cycle is being settled.
+    pub(super) derived: Vec<SlotId>,
+}
+
+id! {
+    /// A goal's number, in the order in which the search met them.
+    SlotId
+}
+
+#[derive(Debug)]
+pub(super) struct Slot {
+    pub(super) goal: Goal,
+    pub(super) gate: Gate,
+    /// `None` until the goal is settled.
+    pub(super) truth: Option<Truth>,
+    /// The greatest doubt among the operands that are settled.
+    pub(super) doubt: Option<Doubt>,
+    /// How many operands were unsettled when they were tried.
+    pub(super) unsettled: u32,
+    /// The operand that decided it, if one did.
+    pub(super) reason: Option<SlotId>,
+    pub(super) bounds: Bounds,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(super) enum Gate {
+    Any,
+    All,
+    Not,
+}
+
+/// What is known of a goal while its cycle is being settled.
+#[derive(Debug, Default)]
+pub(super) struct Bounds {
+    pub(super) certain: bool,
+    pub(super) possible: bool,
+    /// How many more operands must hold for it to hold.
+    pub(super) needs: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Frame {
+    pub(super) slot: SlotId,
+    /// The earliest unsettled goal that this one, or one beneath it, waits on.
+    pub(super) earliest: SlotId,
+    /// The lengths of the three stacks when the goal was entered.
+    pub(super) agenda: usize,
+    pub(super) waiting: usize,
+    pub(super) waits: usize,
+}
+
+/// `goal` has `operand` among its operands, and found it unsettled.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Wait {
+    pub(super) operand: SlotId,
+    pub(super) goal: SlotId,
+}
+
+impl Scratch {
+    pub(super) fn reset(&mut self) {
+        // Clearing a table costs its capacity, so one huge check must not tax all that follow it.
+        if self.seen.capacity() > 1024.max(self.seen.len() * 16) {
+            *self = Self::default();
+        }
+        self.seen.clear();
+        self.slots.clear();
+        self.frames.clear();
+        self.agenda.clear();
+        self.waiting.clear();
+        self.waits.clear();
+    }
+}

@@ -1,0 +1,154 @@
+//! The tuples, as integers, indexed from both ends. It knows nothing of the model, so a model can
+//! be replaced without touching them.
+
+mod edges;
+mod nodes;
+mod scan;
+mod vocabulary;
+
+pub(crate) use edges::{Edge, Edges};
+pub(crate) use nodes::{NodeId, Nodes};
+pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
+
+use crate::{Subject, SubjectSet, Tuple};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) nodes: Nodes,
+    len: usize,
+}
+
+/// A tuple in the graph's own numbers.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) struct Link {
+    pub(crate) object: NodeId,
+    pub(crate) shape: ShapeId,
+    pub(crate) subject: NodeId,
+}
+
+/// A subject in the graph's own numbers.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) struct SubjectKey {
+    pub(crate) kind: Kind,
+    pub(crate) node: NodeId,
+}
+
+impl SubjectKey {
+    /// Any subject that no tuple mentions.
+    pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
+}
+
+impl Link {
+    fn forward(self) -> Edge {
+        Edge { shape: self.shape, node: self.subject }
+    }
+
+    fn backward(self) -> Edge {
+        Edge { shape: self.shape, node: self.object }
+    }
+}
+
+impl Graph {
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn insert(&mut self, tuple: Tuple<&str>) -> bool {
+        let link = self.intern(tuple);
+        let is_new = self.nodes[link.object].outgoing.insert(link.forward());
+        if is_new {
+            self.nodes[link.subject].incoming.insert(link.backward());
+            self.len += 1;
+        }
+        is_new
+    }
+
+    pub(crate) fn remove(&mut self, link: Link) {
+        if self.nodes[link.object].outgoing.remove(link.forward()) {
+            self.nodes[link.subject].incoming.remove(link.backward());
+            self.nodes.release(link.object);
+            self.nodes.release(link.subject);
+            self.len -= 1;
+        }
+    }
+
+    /// Adds a tuple out of order. The graph cannot be read until [`Self::sort`] is called.
+    pub(crate) fn append(&mut self, tuple: Tuple<&str>) {
+        let link = self.intern(tuple);
+        self.nodes[link.object].outgoing.append(link.forward());
+        self.nodes[link.subject].incoming.append(link.backward());
+    }
+
+    pub(crate) fn sort(&mut self) {
+        self.len = self.nodes.sort_edges();
+    }
+
+    /// The tuple's link, if it is stored.
+    pub(crate) fn find(&self, tuple: Tuple<&str>) -> Option<Link> {
+        let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
+        let subject = self.subject_key(tuple.subject)?;
+        let link = Link {
+            object: self.nodes.find(set.namespace, tuple.object)?,
+            shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind })?,
+            subject: subject.node,
+        };
+        self.nodes[link.object].outgoing.contains(link.forward()).then_some(link)
+    }
+
+    pub(crate) fn object(&self, namespace: &str, id: &str) -> Option<NodeId> {
+        self.nodes.find(self.vocabulary.name(namespace)?, id)
+    }
+
+    pub(crate) fn subject_key(&self, subject: Subject<&str>) -> Option<SubjectKey> {
+        let (kind, id) = match subject {
+            Subject::Id(id) => (Kind::ID, id),
+            Subject::Set(set) => (self.vocabulary.kind(set.namespace, set.relation)?, set.object),
+        };
+        Some(SubjectKey { kind, node: self.nodes.find(kind.namespace, id)? })
+    }
+
+    pub(crate) fn shape(&self, id: ShapeId) -> Shape {
+        self.vocabulary.shapes[id]
+    }
+
+    /// The tuples that have `object` as their object.
+    pub(crate) fn links_from(&self, object: NodeId) -> impl Iterator<Item = Link> {
+        let edges = self.nodes[object].outgoing.as_slice().iter();
+        edges.map(move |edge| Link { object, shape: edge.shape, subject: edge.node })
+    }
+
+    pub(crate) fn tuple(&self, link: Link) -> Tuple<&str> {
+        let shape = self.shape(link.shape);
+        let subject = self.subject(SubjectKey { kind: shape.subject, node: link.subject });
+        Tuple::new(self.set(shape.set, link.object), subject)
+    }
+
+    pub(crate) fn subject(&self, key: SubjectKey) -> Subject<&str> {
+        match key.kind {
+            Kind::ID => Subject::Id(&self.nodes[key.node].id),
+            kind => Subject::Set(self.set(kind, key.node)),
+        }
+    }
+
+    pub(crate) fn set(&self, kind: Kind, object: NodeId) -> SubjectSet<&str> {
+        SubjectSet {
+            namespace: self.vocabulary.text(kind.namespace),
+            object: &self.nodes[object].id,
+            relation: self.vocabulary.text(kind.relation),
+        }
+    }
+
+    fn intern(&mut self, tuple: Tuple<&str>) -> Link {
+        let set = self.vocabulary.intern_kind(tuple.namespace, tuple.relation);
+        let (subject, subject_id) = match tuple.subject {
+            Subject::Id(id) => (Kind::ID, id),
+            Subject::Set(it) => (self.vocabulary.intern_kind(it.namespace, it.relation), it.object),
+        };
+        Link {
+            object: self.nodes.intern(set.namespace, tuple.object),
+            shape: self.vocabulary.intern_shape(Shape { set, subject }),
+            subject: self.nodes.intern(subject.namespace, subject_id),
+        }
+    }
+}

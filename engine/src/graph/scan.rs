@@ -1,0 +1,79 @@
+//! Lists stored tuples by shard, then by text. That order depends on nothing but the tuples, so a
+//! listing begun on one replica can go on at another, and a page sorts one shard, not the graph.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::iter;
+
+use super::nodes::Shard;
+use super::{Graph, Link, NodeId};
+use crate::{Filter, Tuple};
+
+/// Where the tuples that may match are found.
+enum Source {
+    Object(NodeId),
+    Subject(NodeId),
+    Shard(Shard),
+}
+
+impl Graph {
+    pub(crate) fn scan<'a>(
+        &'a self,
+        filter: Filter,
+        after: Option<Tuple>,
+    ) -> impl Iterator<Item = Tuple<&'a str>> + use<'a> {
+        let first = after.as_ref().map(|tuple| Shard::of(&tuple.object));
+        self.sources(&filter, first).into_iter().flat_map(move |source| {
+            let after = after.as_ref().map(|tuple| position(tuple.borrowed()));
+            let mut heap = Vec::new();
+            self.for_each_link(&source, |link| {
+                let tuple = self.tuple(link);
+                let found = filter.matches(&tuple).then(|| position(tuple));
+                heap.extend(found.filter(|found| Some(*found) > after).map(Reverse));
+            });
+            // A heap, because a page usually takes only the first few.
+            let mut heap = BinaryHeap::from(heap);
+            iter::from_fn(move || heap.pop().map(|Reverse((_, tuple))| tuple))
+        })
+    }
+
+    fn sources(&self, filter: &Filter, first: Option<Shard>) -> Vec<Source> {
+        let object = filter.namespace.as_ref().zip(filter.object.as_ref());
+        let object = object.map(|(namespace, id)| {
+            let node = self.object(namespace, id).unwrap_or(NodeId::ABSENT);
+            (self.nodes[node].outgoing.as_slice().len(), Source::Object(node))
+        });
+        let subject = filter.subject.as_ref().map(|subject| {
+            let node = self.subject_key(subject.borrowed()).map_or(NodeId::ABSENT, |key| key.node);
+            (self.nodes[node].incoming.as_slice().len(), Source::Subject(node))
+        });
+        let shortest = object.into_iter().chain(subject).min_by_key(|(length, _)| *length);
+        match (shortest, &filter.object) {
+            (Some((_, source)), _) => [source].into(),
+            (None, Some(id)) => [Source::Shard(Shard::of(id))].into(),
+            (None, None) => {
+                Shard::all().filter(|it| Some(*it) >= first).map(Source::Shard).collect()
+            }
+        }
+    }
+
+    fn for_each_link(&self, source: &Source, visit: impl FnMut(Link)) {
+        match *source {
+            Source::Object(object) => self.links_from(object).for_each(visit),
+            Source::Subject(subject) => {
+                let edges = self.nodes[subject].incoming.as_slice().iter();
+                let links =
+                    edges.map(|edge| Link { object: edge.node, shape: edge.shape, subject });
+                links.for_each(visit);
+            }
+            Source::Shard(shard) => {
+                self.nodes.in_shard(shard).flat_map(|node| self.links_from(node)).for_each(visit);
+            }
+        }
+    }
+}
+
+fn position(tuple: Tuple<&str>) -> (Shard, Tuple<&str>) {
+    (Shard::of(tuple.object), tuple)
+}

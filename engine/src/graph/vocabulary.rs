@@ -1,0 +1,109 @@
+//! Interns what many tuples share: names of namespaces and relations, and their combinations.
+//!
+//! Entries are never freed. Their number follows the model, not the number of tuples.
+
+use alloc::boxed::Box;
+
+use hashbrown::HashMap;
+
+use crate::table::{Table, id};
+
+id! {
+    /// The name of a namespace, a relation or a permit.
+    Name
+}
+
+id! {
+    /// A [`Shape`].
+    ShapeId
+}
+
+impl Name {
+    /// The namespace that the graph keeps subject ids in. No string names it.
+    pub(crate) const UNTYPED: Self = Self(0);
+    /// The empty string, which as a subject's relation means the object itself.
+    pub(crate) const EMPTY: Self = Self(1);
+}
+
+/// A subject set without its object: `Group#members`.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) struct Kind {
+    pub(crate) namespace: Name,
+    pub(crate) relation: Name,
+}
+
+impl Kind {
+    /// The kind of every subject id.
+    pub(crate) const ID: Self = Self { namespace: Name::UNTYPED, relation: Name::EMPTY };
+}
+
+/// A tuple without its two ids: `File#viewers@Group#members`.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) struct Shape {
+    pub(crate) set: Kind,
+    pub(crate) subject: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Vocabulary {
+    texts: Table<Name, Box<str>>,
+    names: HashMap<Box<str>, Name>,
+    text_bytes: usize,
+    pub(crate) shapes: Table<ShapeId, Shape>,
+    shape_ids: HashMap<Shape, ShapeId>,
+}
+
+impl Default for Vocabulary {
+    fn default() -> Self {
+        let mut vocabulary = Self {
+            texts: Table::default(),
+            names: HashMap::new(),
+            text_bytes: 0,
+            shapes: Table::default(),
+            shape_ids: HashMap::new(),
+        };
+        vocabulary.texts.push("".into());
+        vocabulary.intern("");
+        vocabulary
+    }
+}
+
+impl Vocabulary {
+    pub(crate) fn text(&self, name: Name) -> &str {
+        &self.texts[name]
+    }
+
+    pub(crate) fn name(&self, text: &str) -> Option<Name> {
+        if text.is_empty() { Some(Name::EMPTY) } else { self.names.get(text).copied() }
+    }
+
+    pub(crate) fn kind(&self, namespace: &str, relation: &str) -> Option<Kind> {
+        Some(Kind { namespace: self.name(namespace)?, relation: self.name(relation)? })
+    }
+
+    pub(crate) fn shape_id(&self, shape: Shape) -> Option<ShapeId> {
+        self.shape_ids.get(&shape).copied()
+    }
+
+    /// A generous estimate of the memory used, the rules that each entry brings included.
+    pub(crate) fn bytes(&self) -> usize {
+        2 * self.text_bytes + 1024 * (self.texts.len() + self.shapes.len())
+    }
+
+    pub(crate) fn intern(&mut self, text: &str) -> Name {
+        self.names.get(text).copied().unwrap_or_else(|| {
+            let name = self.texts.push(text.into());
+            self.names.insert(text.into(), name);
+            self.text_bytes += text.len();
+            name
+        })
+    }
+
+    pub(crate) fn intern_kind(&mut self, namespace: &str, relation: &str) -> Kind {
+        Kind { namespace: self.intern(namespace), relation: self.intern(relation) }
+    }
+
+    pub(crate) fn intern_shape(&mut self, shape: Shape) -> ShapeId {
+        *self.shape_ids.entry(shape).or_insert_with(|| self.shapes.push(shape))
+    }
+}

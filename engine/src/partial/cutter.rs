@@ -1,0 +1,213 @@
+//! Cuts out of a whole graph the piece that some questions need.
+//!
+//! It runs each check and takes the objects that the check read. Another engine may try them in
+//! another order, but it holds a complete proof either way.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::piece::{Fingerprint, ObjectPiece, Piece, Sent};
+use crate::check::{Coverage, Goal, View};
+use crate::graph::{Kind, Link, Name, NodeId};
+use crate::rules::{Read, Union, counts};
+use crate::{CheckError, Engine, Scratch, Subject, Tuple};
+
+/// Gathers a [`Piece`] of an engine's graph.
+#[derive(Debug)]
+pub struct Cutter<'a> {
+    engine: &'a Engine,
+    held: HashSet<Fingerprint>,
+    width: usize,
+    /// What is left of the piece's size limit.
+    room: usize,
+    /// The objects that the receiver will have, with their wide relations.
+    covered: HashMap<NodeId, BTreeMap<Name, Sent>>,
+    probed: HashSet<Tuple>,
+    piece: Piece,
+}
+
+/// Follows one check, adding what it reads to the piece.
+struct Follower<'a, 'b> {
+    cutter: &'b mut Cutter<'a>,
+    subject: Subject<&'b str>,
+    is_complete: &'b mut bool,
+}
+
+impl<'a> Cutter<'a> {
+    /// Starts a piece for a receiver that already has the objects in `held`.
+    pub fn new(engine: &'a Engine, held: impl IntoIterator<Item = Fingerprint>) -> Self {
+        let text = |name: &Name| engine.graph.vocabulary.text(*name).into();
+        let containers = engine.rules.containers.iter().map(text).collect();
+        Self {
+            engine,
+            held: held.into_iter().collect(),
+            width: 64,
+            room: 2048,
+            covered: HashMap::new(),
+            probed: HashSet::new(),
+            piece: Piece { containers, ..Piece::default() },
+        }
+    }
+
+    /// Never sends a relation of more than `width` tuples whole (64 by default), and stops adding
+    /// objects and probes at `size` (2,048).
+    #[must_use]
+    pub fn with_limits(self, width: usize, size: usize) -> Self {
+        Self { width, room: size, ..self }
+    }
+
+    /// Answers the question, and adds what the receiver needs to answer it too. Where the tuples
+    /// behind it do not fit the limits, that is the answer itself.
+    pub fn add_question(
+        &mut self,
+        question: &Tuple<impl AsRef<str>>,
+        scratch: &mut Scratch,
+    ) -> Result<bool, CheckError> {
+        let (engine, question) = (self.engine, question.borrowed());
+        let mut is_complete = self.add_object(question.namespace, question.object);
+        let follower =
+            Follower { cutter: self, subject: question.subject, is_complete: &mut is_complete };
+        let answer = engine.check_in(follower, question, scratch)?;
+        if !is_complete {
+            self.piece.settled.push((question.owned(), answer));
+        }
+        Ok(answer)
+    }
+
+    /// Answers the question, and adds the answer without the tuples behind it.
+    pub fn add_answer(
+        &mut self,
+        question: &Tuple<impl AsRef<str>>,
+        scratch: &mut Scratch,
+    ) -> Result<bool, CheckError> {
+        let answer = self.engine.check(question, scratch)?;
+        self.piece.settled.push((question.owned(), answer));
+        Ok(answer)
+    }
+
+    /// Adds an object's own tuples, or the fact that it has none. Returns false if they do not fit.
+    pub fn add_object(&mut self, namespace: &str, id: &str) -> bool {
+        let node = self.engine.graph.object(namespace, id).unwrap_or(NodeId::ABSENT);
+        if node != NodeId::ABSENT && self.covered.contains_key(&node) {
+            return true;
+        }
+        let wide = self.wide_relations(node);
+        if !self.held.contains(&Fingerprint::of(namespace, id)) {
+            let object = self.object_piece(namespace, id, node, &wide);
+            if !self.take_room(object.size()) {
+                return false;
+            }
+            self.piece.objects.push(object);
+        }
+        self.covered.insert(node, wide);
+        true
+    }
+
+    /// The piece.
+    pub fn finish(self) -> Piece {
+        self.piece
+    }
+
+    fn take_room(&mut self, size: usize) -> bool {
+        let fits = size <= self.room;
+        self.room = self.room.saturating_sub(size);
+        fits
+    }
+
+    fn wide_relations(&self, node: NodeId) -> BTreeMap<Name, Sent> {
+        let Engine { graph, rules, .. } = self.engine;
+        let mut sizes = BTreeMap::<Name, (usize, usize)>::new();
+        for (shape, run) in graph.nodes[node].outgoing.runs() {
+            let shape = graph.shape(shape);
+            let (all, sets) = sizes.entry(shape.set.relation).or_default();
+            *all += run.len();
+            *sets += if rules.has_members(shape.subject) { run.len() } else { 0 };
+        }
+        let wide = sizes.into_iter().filter(|(_, (all, _))| *all > self.width);
+        let sent = |sets| if sets > self.width { Sent::Nothing } else { Sent::Sets };
+        wide.map(|(relation, (_, sets))| (relation, sent(sets))).collect()
+    }
+
+    fn object_piece(
+        &self,
+        namespace: &str,
+        id: &str,
+        object: NodeId,
+        wide: &BTreeMap<Name, Sent>,
+    ) -> ObjectPiece {
+        let Engine { graph, rules, .. } = self.engine;
+        let sent = graph.nodes[object].outgoing.runs().filter(|(shape, _)| {
+            let shape = graph.shape(*shape);
+            let sent = wide.get(&shape.set.relation);
+            sent.is_none_or(|sent| *sent == Sent::Sets && rules.has_members(shape.subject))
+        });
+        // With the object itself, `room` tuples are already too many.
+        let tuples = sent.flat_map(|(_, run)| run).take(self.room).map(|edge| {
+            let tuple = graph.tuple(Link { object, shape: edge.shape, subject: edge.node });
+            (tuple.relation.into(), tuple.subject.owned())
+        });
+        let wide = wide.iter().map(|(name, sent)| (graph.vocabulary.text(*name).into(), *sent));
+        ObjectPiece {
+            namespace: namespace.into(),
+            id: id.into(),
+            tuples: tuples.collect(),
+            wide: wide.collect(),
+        }
+    }
+
+    /// Adds whether `tuple` is stored and counts. Returns `None` if there is no room.
+    fn add_probe(&mut self, tuple: Tuple<&str>) -> Option<bool> {
+        let Engine { graph, model, .. } = self.engine;
+        let link = graph.find(tuple);
+        let grants = link.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
+        if !self.probed.contains(&tuple.owned()) {
+            self.take_room(1).then_some(())?;
+            self.probed.insert(tuple.owned());
+            self.piece.probes.push((tuple.owned(), grants));
+        }
+        Some(grants)
+    }
+}
+
+impl Follower<'_, '_> {
+    /// Adds what `union` reads on the goal's object, and says whether that is all it needs.
+    fn add(&mut self, goal: Goal, union: &Union) -> bool {
+        let Engine { graph, rules, .. } = self.cutter.engine;
+        let kind = rules[goal.rule].kind;
+        let set = graph.set(kind, goal.object);
+        if goal.object == NodeId::ABSENT {
+            return true;
+        }
+        if !self.cutter.add_object(set.namespace, set.object) {
+            return false;
+        }
+        let wide = self.cutter.covered.get(&goal.object);
+        let sent = |read: &Read| Some((*read, *wide?.get(&read.relation)?));
+        let wide_reads: Vec<_> = union.reads.iter().filter_map(sent).collect();
+
+        let mut is_whole = true;
+        for (read, sent) in wide_reads {
+            let set = graph.set(Kind { relation: read.relation, ..kind }, goal.object);
+            let probe = match read.traverse {
+                None => self.cutter.add_probe(Tuple::new(set, self.subject)),
+                Some(_) => None,
+            };
+            match probe {
+                Some(true) => return true,
+                Some(false) => is_whole &= sent == Sent::Sets,
+                None => is_whole = false,
+            }
+        }
+        is_whole
+    }
+}
+
+impl View for Follower<'_, '_> {
+    fn coverage(&mut self, goal: Goal, union: &Union) -> Coverage {
+        // Once the answer must be sent settled, more tuples would be wasted.
+        *self.is_complete = *self.is_complete && self.add(goal, union);
+        Coverage::Whole
+    }
+}

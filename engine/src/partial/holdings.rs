@@ -1,0 +1,142 @@
+//! A cache's record of what it knows: which objects it holds, and single facts beside them.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
+
+use super::piece::{Fingerprint, Sent};
+use crate::graph::{Name, NodeId};
+use crate::{Subject, Tuple};
+
+/// Counts checks and pieces, to tell what was used last. The engine has no clock.
+pub(super) type Tick = u64;
+
+/// What an entry costs beside its text: its slots in half-empty tables, and the allocator's share.
+const ENTRY_BYTES: usize = 320;
+
+#[derive(Debug, Default)]
+pub(super) struct Holdings {
+    pub(super) objects: HashMap<NodeId, Held>,
+    pub(super) probes: Facts,
+    pub(super) settled: Facts,
+    pub(super) recent: Recent,
+    pub(super) now: Tick,
+}
+
+/// An object whose tuples are in the graph, all but those under its wide relations.
+#[derive(Debug)]
+pub(super) struct Held {
+    pub(super) wide: BTreeMap<Name, Sent>,
+    pub(super) fingerprint: Fingerprint,
+    pub(super) bytes: usize,
+    pub(super) used: Tick,
+}
+
+/// A yes or a no for each of some tuples.
+#[derive(Debug, Default)]
+pub(super) struct Facts {
+    table: HashTable<Fact>,
+    hasher: DefaultHashBuilder,
+    bytes: usize,
+}
+
+#[derive(Debug)]
+struct Fact {
+    tuple: Tuple,
+    holds: bool,
+    used: Tick,
+}
+
+/// The last few hundred objects used. Naming every object held would cost more than it saves.
+#[derive(Debug, Default)]
+pub(super) struct Recent {
+    newer: HashSet<Fingerprint>,
+    older: HashSet<Fingerprint>,
+}
+
+/// A generous estimate of the memory that holding these strings takes.
+pub(super) fn entry_bytes(texts: &[&str]) -> usize {
+    ENTRY_BYTES + texts.iter().map(|text| text.len()).sum::<usize>()
+}
+
+pub(super) fn tuple_bytes(tuple: Tuple<&str>) -> usize {
+    let subject = match tuple.subject {
+        Subject::Id(id) => id.len(),
+        Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
+    };
+    subject + entry_bytes(&[tuple.namespace, tuple.object, tuple.relation])
+}
+
+impl Holdings {
+    /// The tick at or before which the least recently used quarter was last used.
+    pub(super) fn stale_before(&self) -> Option<Tick> {
+        let facts = self.probes.table.iter().chain(&self.settled.table).map(|fact| fact.used);
+        let mut ticks: Vec<_> = self.objects.values().map(|held| held.used).chain(facts).collect();
+        let quarter = ticks.len() / 4;
+        (!ticks.is_empty()).then(|| *ticks.select_nth_unstable(quarter).1)
+    }
+}
+
+impl Facts {
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub(super) fn get(&mut self, tuple: Tuple<&str>, now: Tick) -> Option<bool> {
+        if self.table.is_empty() {
+            return None;
+        }
+        let hash = self.hasher.hash_one(tuple);
+        let fact = self.table.find_mut(hash, |fact| fact.tuple.borrowed() == tuple)?;
+        fact.used = now;
+        Some(fact.holds)
+    }
+
+    pub(super) fn insert(&mut self, tuple: Tuple, holds: bool, now: Tick) {
+        self.remove(tuple.borrowed());
+        self.bytes += Self::cost(&tuple);
+        let hash = |fact: &Fact| self.hasher.hash_one(fact.tuple.borrowed());
+        let fact = Fact { tuple, holds, used: now };
+        self.table.insert_unique(hash(&fact), fact, hash);
+    }
+
+    pub(super) fn remove(&mut self, tuple: Tuple<&str>) {
+        let hash = self.hasher.hash_one(tuple);
+        if let Ok(entry) = self.table.find_entry(hash, |fact| fact.tuple.borrowed() == tuple) {
+            self.bytes -= Self::cost(&entry.remove().0.tuple);
+        }
+    }
+
+    pub(super) fn remove_unused_since(&mut self, tick: Tick) {
+        for fact in self.table.extract_if(|fact| fact.used <= tick) {
+            self.bytes -= Self::cost(&fact.tuple);
+        }
+    }
+
+    /// A fact keeps six strings of its own, where a tuple in the graph shares them.
+    fn cost(tuple: &Tuple) -> usize {
+        ENTRY_BYTES + tuple_bytes(tuple.borrowed())
+    }
+}
+
+impl Recent {
+    const GENERATION: usize = 256;
+
+    pub(super) fn touch(&mut self, fingerprint: Fingerprint) {
+        if self.newer.insert(fingerprint) && self.newer.len() >= Self::GENERATION {
+            core::mem::swap(&mut self.newer, &mut self.older);
+            self.newer.clear();
+        }
+    }
+
+    pub(super) fn remove(&mut self, fingerprint: Fingerprint) {
+        self.newer.remove(&fingerprint);
+        self.older.remove(&fingerprint);
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Fingerprint> {
+        self.newer.union(&self.older).copied()
+    }
+}

@@ -1,0 +1,233 @@
+//! Evaluation over a part of the graph, for a cache that cannot hold the whole.
+//!
+//! The unit is an object with all its own tuples, so that "not stored" is known as surely as
+//! "stored". A relation too wide to send is the exception: the cache gets the subject sets in it,
+//! and a probe for each subject asked about. Where even that is too much it gets a settled answer.
+
+mod cutter;
+mod holdings;
+mod piece;
+mod view;
+
+use alloc::vec::Vec;
+
+pub use cutter::Cutter;
+use holdings::{Facts, Held, Holdings, entry_bytes, tuple_bytes};
+pub use piece::{Fingerprint, Piece};
+use piece::{ObjectPiece, Sent};
+use view::CacheView;
+
+use crate::check::{Doubt, Search};
+use crate::graph::{Kind, NodeId};
+use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Tuple};
+
+/// What a part of the graph says to a question.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum PartialAnswer {
+    /// The whole graph allows it.
+    Allowed,
+    /// The whole graph denies it.
+    Denied,
+    /// It hangs on these sets, whose tuples are not all here.
+    NotEnoughData(Vec<SubjectSet>),
+}
+
+/// A cache of pieces that answers as the whole graph would, or says that it cannot.
+///
+/// Everything in it must be true of one state of the graph. So before adding a piece from a later
+/// state, pass each tuple that has changed since to [`Self::forget`].
+#[derive(Debug)]
+pub struct PartialEngine {
+    engine: Engine,
+    holdings: Holdings,
+    object_bytes: usize,
+    /// What the vocabulary took with the model alone.
+    model_bytes: usize,
+    max_bytes: usize,
+}
+
+impl PartialEngine {
+    /// An empty cache, which drops what was used longest ago to stay within `max_bytes`.
+    pub fn new(model: Model, max_bytes: usize) -> Self {
+        let engine = Engine::new(model);
+        let model_bytes = engine.graph.vocabulary.bytes();
+        Self { engine, holdings: Holdings::default(), object_bytes: 0, model_bytes, max_bytes }
+    }
+
+    /// The model in force.
+    pub fn model(&self) -> &Model {
+        self.engine.model()
+    }
+
+    /// A generous estimate of the memory that the pieces take.
+    pub fn bytes(&self) -> usize {
+        let Holdings { probes, settled, .. } = &self.holdings;
+        let vocabulary = self.engine.graph.vocabulary.bytes() - self.model_bytes;
+        self.object_bytes + probes.bytes() + settled.bytes() + vocabulary
+    }
+
+    /// The objects used most recently, to tell a [`Cutter`] what it need not send.
+    pub fn recent(&self) -> impl Iterator<Item = Fingerprint> {
+        self.holdings.recent.iter()
+    }
+
+    /// Answers from what is held.
+    pub fn check(
+        &mut self,
+        question: &Tuple<impl AsRef<str>>,
+        scratch: &mut Scratch,
+    ) -> Result<PartialAnswer, CheckError> {
+        let Self { engine, holdings, .. } = self;
+        let question = question.borrowed();
+        let subject = engine.subject(question.subject)?;
+        let goal = engine.goal(question.set())?;
+        holdings.now += 1;
+        if let Some(answer) = holdings.settled.get(question, holdings.now) {
+            return Ok(answer.into());
+        }
+        let Some(goal) = goal else {
+            // No object held has a tuple under this relation, or it would have a rule.
+            let object = engine.graph.object(question.namespace, question.object);
+            return Ok(match object.and_then(|object| holdings.objects.get(&object)) {
+                Some(_) => PartialAnswer::Denied,
+                None => PartialAnswer::NotEnoughData([question.set().owned()].into()),
+            });
+        };
+        let view = CacheView { engine, holdings, question, missing: Vec::new() };
+        let mut search = Search::new(engine, subject, view, scratch);
+        match search.truth(goal)? {
+            Err(Doubt::Missing) => {
+                let mut missing = search.view.missing;
+                missing.sort_unstable();
+                missing.dedup();
+                // What is held of these is not enough, so they must not be left out of a piece.
+                for set in &missing {
+                    search.view.holdings.recent.remove(Fingerprint::of(set.namespace, set.object));
+                }
+                Ok(PartialAnswer::NotEnoughData(missing.iter().map(SubjectSet::owned).collect()))
+            }
+            truth => engine.answer(truth).map(PartialAnswer::from),
+        }
+    }
+
+    /// Takes in a piece of the state that the cache is at.
+    pub fn add(&mut self, piece: Piece) {
+        let is_known = |name: &str| {
+            let name = self.engine.graph.vocabulary.name(name);
+            name.is_some_and(|name| self.engine.rules.containers.contains(&name))
+        };
+        if !piece.containers.iter().all(|name| is_known(name)) {
+            // Wide relations were cut on the understanding that these subjects had no members.
+            self.clear();
+            for name in &piece.containers {
+                self.engine.rules.add_container(self.engine.graph.vocabulary.intern(name));
+            }
+        }
+        self.holdings.now += 1;
+        piece.objects.iter().for_each(|object| self.hold(object));
+        let Engine { rules, model, graph, .. } = &mut self.engine;
+        rules.bind(model, &graph.vocabulary);
+
+        let Holdings { probes, settled, now, .. } = &mut self.holdings;
+        piece.probes.into_iter().for_each(|(tuple, holds)| probes.insert(tuple, holds, *now));
+        piece.settled.into_iter().for_each(|(tuple, holds)| settled.insert(tuple, holds, *now));
+        self.evict();
+    }
+
+    /// Drops what may no longer be true now that `tuple` was inserted or deleted.
+    pub fn forget(&mut self, tuple: &Tuple<impl AsRef<str>>) {
+        let tuple = tuple.borrowed();
+        if tuple.relation.is_empty() {
+            // This can give members to any plain subject of its namespace, anywhere.
+            return self.clear();
+        }
+        // Nothing records which tuples a settled answer stood for.
+        self.holdings.settled = Facts::default();
+        self.holdings.probes.remove(tuple);
+        if let Some(object) = self.engine.graph.object(tuple.namespace, tuple.object)
+            && !self.was_left_out(object, tuple)
+        {
+            self.release(object);
+        }
+    }
+
+    /// Drops everything but the model.
+    pub fn clear(&mut self) {
+        *self = Self::new(core::mem::take(&mut self.engine.model), self.max_bytes);
+    }
+
+    /// Whether `tuple` is of a sort that the object's piece makes no claim about.
+    fn was_left_out(&self, object: NodeId, tuple: Tuple<&str>) -> bool {
+        let Engine { graph, rules, .. } = &self.engine;
+        let has_members = match tuple.subject {
+            Subject::Id(_) => false,
+            Subject::Set(set) => {
+                let kind = graph.vocabulary.kind(set.namespace, set.relation);
+                kind.is_none_or(|kind| rules.has_members(kind))
+            }
+        };
+        let held = self.holdings.objects.get(&object);
+        let sent = held.and_then(|held| held.wide.get(&graph.vocabulary.name(tuple.relation)?));
+        sent.is_some_and(|sent| *sent == Sent::Nothing || !has_members)
+    }
+
+    fn hold(&mut self, piece: &ObjectPiece) {
+        let (namespace, id) = (piece.namespace.as_str(), piece.id.as_str());
+        if let Some(object) = self.engine.graph.object(namespace, id) {
+            self.release(object);
+        }
+        let Engine { graph, rules, model, .. } = &mut self.engine;
+        let name = graph.vocabulary.intern(namespace);
+        let object = graph.nodes.intern(name, id);
+        graph.nodes[object].pinned = true;
+
+        let mut bytes = entry_bytes(&[id]);
+        for (relation, subject) in &piece.tuples {
+            let tuple = Tuple { namespace, object: id, relation, subject: subject.borrowed() };
+            graph.insert(tuple);
+            bytes += tuple_bytes(tuple);
+        }
+        let wide = piece.wide.iter().map(|(relation, sent)| {
+            let relation = graph.vocabulary.intern(relation);
+            rules.require(Kind { namespace: name, relation }, model, &graph.vocabulary);
+            bytes += entry_bytes(&[]);
+            (relation, *sent)
+        });
+        let (wide, fingerprint) = (wide.collect(), Fingerprint::of(namespace, id));
+        let held = Held { wide, fingerprint, bytes, used: self.holdings.now };
+        self.holdings.objects.insert(object, held);
+        self.holdings.recent.touch(fingerprint);
+        self.object_bytes += bytes;
+    }
+
+    fn release(&mut self, object: NodeId) {
+        let Some(held) = self.holdings.objects.remove(&object) else { return };
+        self.holdings.recent.remove(held.fingerprint);
+        self.object_bytes -= held.bytes;
+        let graph = &mut self.engine.graph;
+        for link in graph.links_from(object).collect::<Vec<_>>() {
+            graph.remove(link);
+        }
+        graph.nodes[object].pinned = false;
+        graph.nodes.release(object);
+    }
+
+    fn evict(&mut self) {
+        while self.bytes() > self.max_bytes {
+            // With nothing else left it is the vocabulary that is too large.
+            let Some(tick) = self.holdings.stale_before() else { return self.clear() };
+            self.holdings.probes.remove_unused_since(tick);
+            self.holdings.settled.remove_unused_since(tick);
+            let stale = self.holdings.objects.iter().filter(|(_, held)| held.used <= tick);
+            for object in stale.map(|(object, _)| *object).collect::<Vec<_>>() {
+                self.release(object);
+            }
+        }
+    }
+}
+
+impl From<bool> for PartialAnswer {
+    fn from(allowed: bool) -> Self {
+        if allowed { Self::Allowed } else { Self::Denied }
+    }
+}

@@ -1,0 +1,65 @@
+//! What one engine tells another about a part of its graph.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh64::xxh64;
+
+use crate::{Subject, Tuple};
+
+/// A part of a graph at one moment. A [`Cutter`](crate::Cutter) makes it and a
+/// [`PartialEngine`](crate::PartialEngine) with the same model takes it.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Piece {
+    /// Namespaces with tuples under the empty relation, whose plain objects can have members.
+    pub(super) containers: Vec<String>,
+    pub(super) objects: Vec<ObjectPiece>,
+    /// Whether each of these tuples, under a wide relation, is stored and counts.
+    pub(super) probes: Vec<(Tuple, bool)>,
+    /// Answers that stand in for the tuples behind them.
+    pub(super) settled: Vec<(Tuple, bool)>,
+}
+
+/// Every tuple of one object, except under the relations named in `wide`.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(super) struct ObjectPiece {
+    pub(super) namespace: String,
+    pub(super) id: String,
+    pub(super) tuples: Vec<(String, Subject)>,
+    pub(super) wide: Vec<(String, Sent)>,
+}
+
+/// What a piece holds of a relation that is too wide to send whole.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Sent {
+    /// The subjects that have members of their own. A probe tells of any other.
+    Sets,
+    Nothing,
+}
+
+/// A short name for an object, by which a cache says what it need not be sent. A collision leaves
+/// data missing, and so can cost a fetch but never changes an answer.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub struct Fingerprint(pub u32);
+
+impl Fingerprint {
+    pub(super) fn of(namespace: &str, id: &str) -> Self {
+        Self(xxh64(id.as_bytes(), xxh64(namespace.as_bytes(), 0)) as u32)
+    }
+}
+
+impl Piece {
+    /// How many objects, tuples, probes and settled answers it holds.
+    pub fn size(&self) -> usize {
+        let objects = self.objects.iter().map(ObjectPiece::size).sum::<usize>();
+        objects + self.probes.len() + self.settled.len()
+    }
+}
+
+impl ObjectPiece {
+    pub(super) fn size(&self) -> usize {
+        1 + self.tuples.len() + self.wide.len()
+    }
+}

@@ -1,0 +1,118 @@
+//! Decides what each union does with each shape of tuple.
+
+use alloc::vec::Vec;
+
+use hashbrown::HashSet;
+
+use super::{Action, Body, Read, RuleId, Rules, Step};
+use crate::Model;
+use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
+use crate::model::Member;
+use crate::table::Id;
+
+impl Rules {
+    /// Binds the shapes that `words` has gained since the last call.
+    pub(crate) fn bind(&mut self, model: &Model, words: &Vocabulary) {
+        while self.bound < words.shapes.len() {
+            let id = ShapeId::new(self.bound as u32);
+            let set = words.shapes[id].set;
+            if set.relation == Name::EMPTY && self.add_container(set.namespace) {
+                continue;
+            }
+            self.bind_shape(id, model, words);
+            self.bound += 1;
+        }
+    }
+
+    /// Notes that `namespace` has tuples under the empty relation. If that is news, every shape is
+    /// left to be bound again.
+    pub(crate) fn add_container(&mut self, namespace: Name) -> bool {
+        let is_new = self.containers.insert(namespace);
+        if is_new {
+            self.bound = 0;
+            for rule in self.rules.rows_mut() {
+                if let Body::Any(union) = &mut rule.body {
+                    union.steps.clear();
+                }
+            }
+        }
+        is_new
+    }
+
+    /// What `read` does with tuples of `shape`: whether it matches their subjects, and which
+    /// relation or permit it enters on them.
+    fn effect(
+        &self,
+        read: Read,
+        shape: Shape,
+        model: &Model,
+        words: &Vocabulary,
+    ) -> (bool, Option<Kind>) {
+        let subject = shape.subject;
+        if let Some(relation) = read.traverse {
+            return (false, (subject != Kind::ID).then_some(Kind { relation, ..subject }));
+        }
+        let counts = counts(shape, model, words);
+        let follows =
+            self.has_members(subject) && (!model.is_strict() || subject.relation != Name::EMPTY);
+        (counts, (counts && follows).then_some(subject))
+    }
+
+    /// Whether a subject of this kind can stand for others.
+    pub(crate) fn has_members(&self, subject: Kind) -> bool {
+        subject.relation != Name::EMPTY || self.containers.contains(&subject.namespace)
+    }
+
+    fn bind_shape(&mut self, id: ShapeId, model: &Model, words: &Vocabulary) {
+        let shape = words.shapes[id];
+        self.require(shape.set, model, words);
+        let readers = self.readers.get(&shape.set).cloned().unwrap_or_default();
+        for reads in readers.chunk_by(|a, b| a.0 == b.0) {
+            let mut actions = Vec::new();
+            for &(_, read) in reads {
+                let (matches, entered) = self.effect(read, shape, model, words);
+                actions.extend(matches.then_some(Action::Match(shape.subject)));
+                actions.extend(entered.map(|kind| Action::Enter(self.require(kind, model, words))));
+            }
+            self.drop_implied(&mut actions);
+            if let Some(&(reader, _)) = reads.first()
+                && let Body::Any(union) = &mut self.rules[reader].body
+            {
+                union.steps.extend(actions.into_iter().map(|action| Step { shape: id, action }));
+            }
+        }
+    }
+
+    /// Entering a parent's `write` is wasted when its `read`, which includes it, is entered too.
+    fn drop_implied(&self, actions: &mut Vec<Action>) {
+        let mut implied = HashSet::<RuleId>::new();
+        for action in actions.iter() {
+            if let Action::Enter(rule) = action
+                && !implied.contains(rule)
+                && let Body::Any(union) = &self[*rule].body
+            {
+                implied.extend(union.merged.iter().filter(|merged| *merged != rule));
+            }
+        }
+        actions.retain(|action| !matches!(action, Action::Enter(rule) if implied.contains(rule)));
+    }
+}
+
+/// Whether tuples of this shape grant. Strict mode counts a subject id under anything but a
+/// permit, and a subject set only under a relation that declares its type.
+pub(crate) fn counts(shape: Shape, model: &Model, words: &Vocabulary) -> bool {
+    if !model.is_strict() {
+        return true;
+    }
+    let namespace = model.namespaces.get(words.text(shape.set.namespace));
+    let member = namespace.and_then(|it| it.members.get(words.text(shape.set.relation)));
+    match member {
+        Some(Member::Permit(_)) => false,
+        _ if shape.subject == Kind::ID => true,
+        Some(Member::Relation(types)) => types.iter().any(|declared| {
+            declared.namespace == words.text(shape.subject.namespace)
+                && declared.relation == words.text(shape.subject.relation)
+        }),
+        None => false,
+    }
+}
