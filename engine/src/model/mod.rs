@@ -1,14 +1,22 @@
 //! A checked model: which namespaces exist, what their relations hold and how permits combine them.
 
+mod misfit;
+
 use alloc::collections::BTreeMap;
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
+
+pub use misfit::Misfit;
+
+use crate::opl::{Diagnostic, Source, Span};
 
 /// The namespaces, relations and permits that tuples are read against.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub(crate) namespaces: BTreeMap<String, Namespace>,
     strict: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A class. One that declares nothing takes any relation name, as a legacy namespace does.
@@ -16,6 +24,16 @@ pub struct Model {
 pub(crate) struct Namespace {
     /// Relations and permits share one set of names.
     pub(crate) members: BTreeMap<String, Member>,
+    /// `None` for a legacy namespace.
+    pub(crate) origin: Option<Origin>,
+}
+
+/// Where a class was written, for lints to point at.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub(crate) source: Arc<Source>,
+    /// The name in each member's declaration.
+    pub(crate) spans: BTreeMap<String, Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +73,10 @@ pub(crate) enum Term {
 }
 
 impl Model {
+    pub(crate) fn new(namespaces: BTreeMap<String, Namespace>, warnings: Vec<Diagnostic>) -> Self {
+        Self { namespaces, strict: false, warnings }
+    }
+
     /// Namespaces that declare nothing, as in Keto's legacy configuration.
     pub fn legacy(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let namespaces = names.into_iter().map(|name| (name.into(), Namespace::default()));
@@ -64,6 +86,12 @@ impl Model {
     /// Adds the namespaces of `other`, which replace those of the same name.
     pub fn merge(&mut self, other: Self) {
         self.namespaces.extend(other.namespaces);
+        self.warnings.extend(other.warnings);
+    }
+
+    /// What compiled, but may not mean what its author thinks.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// In strict mode only tuples that fit the declared types count, and no others are admitted.

@@ -2,9 +2,13 @@
 //!
 //! Each type is generic over its strings, so that a check can borrow them from a request.
 
+mod text;
+
 use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
+
+pub use text::{TupleTextError, read_tuples};
 
 /// `namespace:object#relation@subject`. It serialises to Keto's JSON.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]

@@ -1,0 +1,165 @@
+//! Whether a tuple fits a model.
+
+use alloc::string::{String, ToString};
+use alloc::{format, vec::Vec};
+use core::fmt;
+
+use super::{Member, Model, Namespace, SubjectType};
+use crate::opl::{Quoted, listing, nearest};
+use crate::tuple::{Subject, Tuple};
+
+/// Why a tuple does not fit a model.
+#[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Misfit {
+    /// The namespace of the object or of the subject does not exist.
+    #[error("there is no namespace {}{}", Quoted(namespace), suggestion(nearest.as_deref()))]
+    UnknownNamespace {
+        /// The name as written.
+        namespace: String,
+        /// A namespace of a similar name.
+        nearest: Option<String>,
+    },
+    /// The class declares other names, but not this one.
+    #[error("{} has no relation {}; {}", Quoted(namespace), Quoted(relation), choice(relations))]
+    UnknownRelation {
+        /// The object's namespace.
+        namespace: String,
+        /// The name as written.
+        relation: String,
+        /// The relations that the class has.
+        relations: Vec<String>,
+    },
+    /// The tuple is written on a permit, where outside strict mode it overrides the rule.
+    #[error(
+        "{} is a permit of {}, which is computed and not written; {}",
+        Quoted(permit),
+        Quoted(namespace),
+        choice(relations)
+    )]
+    Permit {
+        /// The object's namespace.
+        namespace: String,
+        /// The permit's name.
+        permit: String,
+        /// The relations that the class has.
+        relations: Vec<String>,
+    },
+    /// The subject is of none of the relation's types.
+    #[error(
+        "{} of {} does not take {}; it takes {}",
+        Quoted(relation),
+        Quoted(namespace),
+        Quoted(found),
+        listing(allowed.iter())
+    )]
+    SubjectType {
+        /// The object's namespace.
+        namespace: String,
+        /// The relation.
+        relation: String,
+        /// The subject's type, as OPL writes it.
+        found: String,
+        /// The relation's types, as OPL writes them.
+        allowed: Vec<String>,
+    },
+    /// A subject set in a namespace that declares nothing. Outside strict mode that is normal.
+    #[error("{} declares no relations, so strict mode counts only subject ids", Quoted(namespace))]
+    Untyped {
+        /// The object's namespace.
+        namespace: String,
+    },
+}
+
+impl Model {
+    /// What a write must pass: its namespaces exist and, in strict mode, it is no misfit at all.
+    pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), Misfit> {
+        let tuple = tuple.borrowed();
+        let namespace = self.namespace_of(tuple)?;
+        if self.is_strict() { namespace.fit(tuple) } else { Ok(()) }
+    }
+
+    /// Why strict mode would refuse `tuple`, whichever mode is on. A subject id has no type, so it
+    /// fits every relation.
+    pub fn misfit(&self, tuple: &Tuple<impl AsRef<str>>) -> Option<Misfit> {
+        let tuple = tuple.borrowed();
+        self.namespace_of(tuple).and_then(|namespace| namespace.fit(tuple)).err()
+    }
+
+    /// The object's namespace, provided that the subject's exists too.
+    fn namespace_of(&self, tuple: Tuple<&str>) -> Result<&Namespace, Misfit> {
+        let find = |name: &str| {
+            self.namespaces.get(name).ok_or_else(|| Misfit::UnknownNamespace {
+                namespace: name.into(),
+                nearest: nearest(name, self.namespaces()).map(String::from),
+            })
+        };
+        let namespace = find(tuple.namespace)?;
+        if let Subject::Set(set) = tuple.subject {
+            find(set.namespace)?;
+        }
+        Ok(namespace)
+    }
+}
+
+impl Namespace {
+    fn fit(&self, tuple: Tuple<&str>) -> Result<(), Misfit> {
+        let Tuple { namespace, relation, subject, .. } = tuple;
+        let misfit = match (self.members.get(relation), subject) {
+            (Some(Member::Relation(_)), Subject::Id(_)) => return Ok(()),
+            (Some(Member::Relation(types)), Subject::Set(set)) => {
+                let fits =
+                    |it: &SubjectType| it.namespace == set.namespace && it.relation == set.relation;
+                if types.iter().any(fits) {
+                    return Ok(());
+                }
+                let found =
+                    SubjectType { namespace: set.namespace.into(), relation: set.relation.into() };
+                Misfit::SubjectType {
+                    namespace: namespace.into(),
+                    relation: relation.into(),
+                    found: found.to_string(),
+                    allowed: types.iter().map(ToString::to_string).collect(),
+                }
+            }
+            (Some(Member::Permit(_)), _) => Misfit::Permit {
+                namespace: namespace.into(),
+                permit: relation.into(),
+                relations: self.relation_names(),
+            },
+            (None, _) if !self.members.is_empty() => Misfit::UnknownRelation {
+                namespace: namespace.into(),
+                relation: relation.into(),
+                relations: self.relation_names(),
+            },
+            (None, Subject::Id(_)) => return Ok(()),
+            (None, Subject::Set(_)) => Misfit::Untyped { namespace: namespace.into() },
+        };
+        Err(misfit)
+    }
+
+    fn relation_names(&self) -> Vec<String> {
+        let relations = self.members.iter().filter(|(_, it)| matches!(it, Member::Relation(_)));
+        relations.map(|(name, _)| name.clone()).collect()
+    }
+}
+
+impl fmt::Display for SubjectType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.relation.as_str() {
+            "" => f.write_str(&self.namespace),
+            relation => write!(f, "SubjectSet<{}, \"{relation}\">", self.namespace),
+        }
+    }
+}
+
+fn suggestion(nearest: Option<&str>) -> String {
+    nearest.map(|name| format!("; did you mean {}?", Quoted(name))).unwrap_or_default()
+}
+
+fn choice(relations: &[String]) -> String {
+    match relations {
+        [] => "it has only permits".into(),
+        _ => format!("its relations are {}", listing(relations.iter())),
+    }
+}

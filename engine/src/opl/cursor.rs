@@ -1,0 +1,154 @@
+//! The parser's place in the tokens, and its ways of taking them and of complaining.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::diagnostic::Severity;
+use super::lexer::{Flaw, Kind, Token, tokenize};
+use super::report::Report;
+use super::source::{Source, Span};
+use super::syntax::Reference;
+use super::wording::Quoted;
+
+/// Proof that a syntax error is in the report. Whoever catches it finds the next boundary.
+pub(super) struct Reported(());
+
+pub(super) type Parsed<T> = Result<T, Reported>;
+
+pub(super) struct Parser<'a, 'r> {
+    source: &'a Source,
+    tokens: Vec<Token<'a>>,
+    position: usize,
+    report: &'r mut Report,
+    /// Those of the class being read.
+    pub(super) references: Vec<Reference<'a>>,
+    pub(super) cut_short: bool,
+}
+
+impl<'a, 'r> Parser<'a, 'r> {
+    pub(super) fn new(source: &'a Source, report: &'r mut Report) -> Self {
+        let tokens = tokenize(source.text());
+        Self { source, tokens, position: 0, report, references: Vec::new(), cut_short: false }
+    }
+
+    pub(super) fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The tokens taken since `position`.
+    pub(super) fn taken_since(&self, position: usize) -> &[Token<'a>] {
+        self.tokens.get(position..self.position).unwrap_or_default()
+    }
+
+    pub(super) fn peek(&self) -> Token<'a> {
+        self.ahead(0)
+    }
+
+    pub(super) fn ahead(&self, distance: usize) -> Token<'a> {
+        self.tokens.get(self.position + distance).copied().unwrap_or_else(|| {
+            let end = self.tokens.last().map_or(0, |last| last.span.end);
+            Token { kind: Kind::End, text: "", span: Span { start: end, end } }
+        })
+    }
+
+    pub(super) fn at_end(&self) -> bool {
+        self.position >= self.tokens.len()
+    }
+
+    /// Takes any token. A flawed one is reported here, so that none passes unnoticed.
+    pub(super) fn advance(&mut self) -> Token<'a> {
+        let token = self.peek();
+        self.position = self.tokens.len().min(self.position + 1);
+        if let Kind::Flawed(flaw) = token.kind {
+            self.report.add(Severity::Error, self.source, token.span, || flaw.describe(token.text));
+            self.cut_short |= matches!(flaw, Flaw::UnclosedString | Flaw::UnclosedComment);
+        }
+        token
+    }
+
+    /// Takes the next token if it reads `text`, bare or quoted.
+    pub(super) fn take(&mut self, text: &str) -> bool {
+        self.take_if(self.peek().reads(text))
+    }
+
+    /// Takes the next token if it is `text` without quotes.
+    pub(super) fn take_bare(&mut self, text: &str) -> bool {
+        self.take_if(self.peek().is(text))
+    }
+
+    fn take_if(&mut self, wanted: bool) -> bool {
+        if wanted {
+            self.advance();
+        }
+        wanted
+    }
+
+    /// Takes each of `texts` in turn.
+    pub(super) fn expect(&mut self, texts: &[&str], help: &str) -> Parsed<()> {
+        match texts.iter().find(|text| !self.take(text)) {
+            Some(missing) => Err(self.expected(&format!("{}", Quoted(missing)), help)),
+            None => Ok(()),
+        }
+    }
+
+    /// Takes a word or a string.
+    pub(super) fn name(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
+        match self.peek().kind {
+            Kind::Word | Kind::String => Ok(self.advance()),
+            Kind::Keyword => Err(self.expected(what, "this word is reserved; put it in quotes")),
+            _ => Err(self.expected(what, help)),
+        }
+    }
+
+    /// Takes a name in one of the places where Keto lets a keyword be one.
+    pub(super) fn name_or_keyword(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
+        if self.peek().kind == Kind::Keyword { Ok(self.advance()) } else { self.name(what, help) }
+    }
+
+    /// Reports that the next token is not `what` it should be.
+    pub(super) fn expected(&mut self, what: &str, help: &str) -> Reported {
+        let token = self.peek();
+        if let Some(string) = self.runaway_string() {
+            // Every later quote is now read the wrong way round, so further errors would be noise.
+            self.error(string.span, "this string runs past its line", "add the closing quote");
+            self.position = self.tokens.len();
+            self.cut_short = true;
+            return Reported(());
+        }
+        let found = match token.kind {
+            Kind::Flawed(_) => {
+                self.advance();
+                return Reported(());
+            }
+            Kind::End if self.cut_short => return Reported(()),
+            Kind::End => "the end of the file".into(),
+            Kind::String => format!("the string {}", Quoted(token.text)),
+            _ => format!("{}", Quoted(token.text)),
+        };
+        self.error(token.span, &format!("expected {what}, found {found}"), help)
+    }
+
+    /// The previous or the next token, if it is a string of several lines.
+    fn runaway_string(&self) -> Option<Token<'a>> {
+        let nearby = self.tokens.get(self.position.saturating_sub(1)..)?.iter().take(2);
+        nearby.copied().find(|it| it.kind == Kind::String && it.text.contains(['\n', '\r']))
+    }
+
+    pub(super) fn error(&mut self, span: Span, message: &str, help: &str) -> Reported {
+        self.add(Severity::Error, span, message, help);
+        Reported(())
+    }
+
+    pub(super) fn warn(&mut self, span: Span, message: &str, help: &str) {
+        self.add(Severity::Warning, span, message, help);
+    }
+
+    fn add(&mut self, severity: Severity, span: Span, message: &str, help: &str) {
+        self.report.add(severity, self.source, span, || (String::from(message), help.into()));
+    }
+
+    pub(super) fn has_errors(&self) -> bool {
+        self.report.has_errors()
+    }
+}

@@ -1,0 +1,213 @@
+//! A permit and the operators in its body.
+//!
+//! ```text
+//! permit = "(" "ctx" [ ":" "Context" ] ")" [ ":" "boolean" ] "=>" chain [ "," ]
+//! chain  = factor { ( "||" | "&&" ) factor }
+//! factor = [ "!" ] ( operand | "(" chain ")" )
+//! ```
+//!
+//! Unlike in TypeScript, `||` and `&&` bind equally and fold from the left. Keto also lets an
+//! operator, a factor or a `)` be missing in places; each of those is a warning here.
+
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::mem;
+
+use super::cursor::{Parsed, Parser};
+use super::lexer::Token;
+use crate::model::{Expression, Term};
+
+pub(super) const FORM: &str =
+    "a permit looks like `view: (ctx) => this.related.viewers.includes(ctx.subject)`";
+
+/// How many `(` and `!` may be open at once. Keto's limit, which also bounds the recursion here.
+const MAX_NESTING: usize = 9;
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn permit(&mut self) -> Parsed<Expression> {
+        self.expect(&["(", "ctx"], "a permit is a function of `ctx`: `(ctx) => …`")?;
+        if self.take(":") {
+            self.expect(&["Context"], "the type of `ctx` is `Context`, or is left out")?;
+        }
+        self.expect(&[")"], "a permit takes `ctx` and nothing else")?;
+        if self.take(":") {
+            self.expect(&["boolean"], "the type of the result is `boolean`, or is left out")?;
+        }
+        self.expect(&["=>"], FORM)?;
+
+        let mut terms = Vec::new();
+        self.chain(",", 0, &mut terms)?.close(&mut terms);
+        self.take_bare(",");
+        Ok(Expression { terms })
+    }
+
+    /// Reads up to `closing` or a `}`, and leaves that token.
+    fn chain(&mut self, closing: &str, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+        let mut after_plain_operand = !self.at_group_or_negation();
+        let mut chain = self.factor(nesting, terms)?;
+        let mut after_or = false;
+        loop {
+            let operator = self.operators(&mut chain);
+            if self.peek().is(closing) || self.peek().is("}") {
+                if let Some(operator) = operator {
+                    self.warn_of_dangling(operator);
+                }
+                return Ok(chain);
+            }
+            match operator {
+                Some(operator) if operator.is("||") => after_or = true,
+                Some(operator) if mem::take(&mut after_or) => self.warn(
+                    operator.span,
+                    "`a || b && c` means `(a || b) && c` here, unlike in TypeScript",
+                    "add parentheses to say which you mean",
+                ),
+                Some(_) => {}
+                None => self.missing_operator(closing, chain.latest, after_plain_operand)?,
+            }
+            after_plain_operand = !self.at_group_or_negation();
+            let factor = self.factor(nesting, terms)?;
+            chain.join(factor, terms);
+        }
+    }
+
+    /// Takes a run of operators, of which only the last counts.
+    fn operators(&mut self, chain: &mut Chain) -> Option<Token<'a>> {
+        let mut last = None;
+        while let Some(operator) = Operator::of(self.peek()) {
+            chain.latest = operator;
+            if let Some(overridden) = last.replace(self.advance()) {
+                self.warn_of_dangling(overridden);
+            }
+        }
+        last
+    }
+
+    fn warn_of_dangling(&mut self, operator: Token<'_>) {
+        let message = format!("`{}` has nothing on its right", operator.text);
+        self.warn(operator.span, &message, "remove it, or add the missing check");
+    }
+
+    fn missing_operator(
+        &mut self,
+        closing: &str,
+        assumed: Operator,
+        after_plain_operand: bool,
+    ) -> Parsed<()> {
+        let next = self.peek();
+        if self.at_group_or_negation() || (after_plain_operand && next.reads("this")) {
+            let message = format!("an operator is missing, so `{}` is assumed", assumed.symbol());
+            self.warn(next.span, &message, "put `||` or `&&` before this");
+            return Ok(());
+        }
+        let help = match next.text {
+            ";" => "permits are separated by `,`, never by `;`",
+            "=" => "there are no comparisons; use the check as it is, or put `!` before it",
+            ")" => "this `)` closes nothing; remove it",
+            "," => "close the `(` before the permit ends",
+            "|" | "this" => "join two checks with `||` or `&&`",
+            _ if self.at_block_boundary() => "close the block above",
+            _ => "put `||` or `&&` between checks, and `,` between permits",
+        };
+        Err(self.expected(&format!("`||`, `&&` or `{closing}`"), help))
+    }
+
+    fn at_group_or_negation(&self) -> bool {
+        self.peek().is("(") || self.peek().is("!")
+    }
+
+    fn factor(&mut self, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+        if !self.peek().is("!") {
+            return self.operand_or_group(nesting, terms);
+        }
+        let nesting = self.nest(nesting)?;
+        let negated = self.operand_or_group(nesting, terms)?.close(terms);
+        Ok(Chain::of(Term::Not(negated), terms))
+    }
+
+    fn operand_or_group(&mut self, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+        let opening = self.peek();
+        if !opening.is("(") {
+            return Ok(Chain::of(self.operand()?, terms));
+        }
+        let nesting = self.nest(nesting)?;
+        let chain = self.chain(")", nesting, terms)?;
+        if !self.take_bare(")") {
+            let help = "it reaches to the end of the permit; add the `)`";
+            self.warn(opening.span, "this `(` is never closed", help);
+        }
+        Ok(chain)
+    }
+
+    /// Takes a `(` or a `!`, and gives the nesting inside it.
+    fn nest(&mut self, nesting: usize) -> Parsed<usize> {
+        let opening = self.advance();
+        if nesting < MAX_NESTING {
+            return Ok(nesting + 1);
+        }
+        let message = format!("more than {MAX_NESTING} levels of `(` and `!`");
+        Err(self.error(opening.span, &message, "move the inner part into a permit of its own"))
+    }
+}
+
+#[derive(Clone, Copy, Eq, PartialEq)]
+enum Operator {
+    Or,
+    And,
+}
+
+impl Operator {
+    fn of(token: Token<'_>) -> Option<Self> {
+        [Self::Or, Self::And].into_iter().find(|operator| token.is(operator.symbol()))
+    }
+
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Or => "||",
+            Self::And => "&&",
+        }
+    }
+}
+
+/// Operands under one operator. It becomes a term only when it must, so that runs of one operator
+/// come out flat however they were parenthesised.
+struct Chain {
+    operands: Vec<usize>,
+    joined_by: Operator,
+    /// What the next factor joins under. A leading group passes its own on, as in Keto.
+    latest: Operator,
+}
+
+impl Chain {
+    fn of(term: Term, terms: &mut Vec<Term>) -> Self {
+        Self { operands: vec![push(term, terms)], joined_by: Operator::Or, latest: Operator::Or }
+    }
+
+    fn join(&mut self, mut right: Self, terms: &mut Vec<Term>) {
+        self.regroup(self.latest, terms);
+        right.regroup(self.latest, terms);
+        self.operands.append(&mut right.operands);
+    }
+
+    /// Makes the operands fit under `operator`, by folding them into one if they have the other.
+    fn regroup(&mut self, operator: Operator, terms: &mut Vec<Term>) {
+        if self.joined_by != operator {
+            self.operands = vec![self.close(terms)];
+            self.joined_by = operator;
+        }
+    }
+
+    /// Moves the operands into one term, and gives its position.
+    fn close(&mut self, terms: &mut Vec<Term>) -> usize {
+        let operands = mem::take(&mut self.operands);
+        match (operands.as_slice(), self.joined_by) {
+            (&[only], _) => only,
+            (_, Operator::Or) => push(Term::Any(operands), terms),
+            (_, Operator::And) => push(Term::All(operands), terms),
+        }
+    }
+}
+
+fn push(term: Term, terms: &mut Vec<Term>) -> usize {
+    terms.push(term);
+    terms.len() - 1
+}

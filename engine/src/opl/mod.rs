@@ -1,0 +1,65 @@
+//! Compiles the Ory Permission Language: text to tokens, tokens to classes, classes to a model.
+//!
+//! A model that Keto accepts means the same here, accidents of Keto's grammar included, because
+//! any other reading could widen access on migration. Accidents draw a warning, or an error where
+//! Keto would lose part of the model.
+
+mod cursor;
+mod diagnostic;
+mod expression;
+mod lexer;
+mod operand;
+mod parser;
+mod recovery;
+mod relation;
+mod render;
+mod report;
+mod resolve;
+mod source;
+mod syntax;
+mod wording;
+
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+
+pub use diagnostic::{Diagnostic, ModelError, Position, Severity};
+pub(crate) use report::Report;
+pub(crate) use source::{Source, Span};
+pub(crate) use wording::{Quoted, listing, nearest};
+
+use crate::model::{Model, Namespace, Origin};
+use syntax::Class;
+
+impl Model {
+    /// Compiles OPL text, or reports everything that is wrong with it.
+    ///
+    /// ```
+    /// # use stile_engine::Model;
+    /// let model = Model::compile("class User implements Namespace {}")?;
+    /// assert!(model.declares("User"));
+    /// # Ok::<(), stile_engine::ModelError>(())
+    /// ```
+    pub fn compile(source: &str) -> Result<Self, ModelError> {
+        let source = Arc::new(Source::new(source));
+        let mut report = Report::default();
+        let file = parser::parse(&source, &mut report);
+        resolve::check(&file, &mut report);
+        let warnings = report.finish()?;
+
+        // Of two classes with one name the last wins, as in Keto.
+        let classes = file.classes.into_iter();
+        let namespaces = classes.map(|class| (class.name.text.into(), namespace(class, &source)));
+        Ok(Self::new(namespaces.collect(), warnings))
+    }
+}
+
+fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {
+    let mut members = BTreeMap::new();
+    let mut spans = BTreeMap::new();
+    // Of two members with one name the first wins, as in Keto.
+    for (name, member) in class.members.into_iter().rev() {
+        members.insert(name.text.into(), member);
+        spans.insert(name.text.into(), name.span);
+    }
+    Namespace { members, origin: Some(Origin { source: Arc::clone(source), spans }) }
+}

@@ -1,0 +1,122 @@
+//! The checks that a permit is made of.
+//!
+//! ```text
+//! operand  = "this" "." "permits" property "(" "ctx" ")"
+//!          | "this" "." "related" property "." ( includes | traverse )
+//! includes = "includes" "(" "ctx" "." "subject" ")"
+//! traverse = "traverse" "(" ( x | "(" x ")" ) "=>" x "." target ")"
+//! target   = "permits" property "(" "ctx" ")"
+//!          | "related" property "." "includes" "(" "ctx" "." "subject" [ "," ] ")" [ "," ]
+//! property = "." name | "[" name "]"
+//! ```
+
+use super::cursor::{Parsed, Parser};
+use super::lexer::Token;
+use super::syntax::Reference;
+use crate::model::Term;
+
+const FORM: &str =
+    "a check is `this.related.owners.includes(ctx.subject)` or `this.permits.edit(ctx)`";
+const INCLUDES_FORM: &str = "a relation is checked with `.includes(ctx.subject)`";
+const CALL_FORM: &str = "a permit is called with `(ctx)`";
+const TRAVERSE_FORM: &str = "write `.traverse((p) => p.permits.view(ctx))` or \
+    `.traverse((p) => p.related.owners.includes(ctx.subject))`";
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn operand(&mut self) -> Parsed<Term> {
+        if !self.take("this") {
+            return Err(self.expected("a check", help_for_operand(self.peek())));
+        }
+        self.expect(&["."], FORM)?;
+        if self.take("permits") {
+            let permit = self.property()?;
+            self.expect(&["(", "ctx", ")"], CALL_FORM)?;
+            return Ok(self.own_member(permit));
+        }
+        if !self.take("related") {
+            return Err(self.expected("`related` or `permits`", FORM));
+        }
+        let relation = self.property()?;
+        self.expect(&["."], INCLUDES_FORM)?;
+        if self.take("includes") {
+            self.expect(&["(", "ctx", ".", "subject", ")"], INCLUDES_FORM)?;
+            Ok(self.own_member(relation))
+        } else if self.take("traverse") {
+            self.traverse(relation)
+        } else {
+            let help = match self.peek().text {
+                "transitive" | "some" => "write `traverse`, which takes the same function",
+                _ => INCLUDES_FORM,
+            };
+            Err(self.expected("`includes` or `traverse`", help))
+        }
+    }
+
+    fn own_member(&mut self, name: Token<'a>) -> Term {
+        self.references.push(Reference::Member(name));
+        Term::Member(name.text.into())
+    }
+
+    fn traverse(&mut self, relation: Token<'a>) -> Parsed<Term> {
+        self.expect(&["("], TRAVERSE_FORM)?;
+        let parenthesised = self.take_bare("(");
+        let parameter = self.name_or_keyword("a parameter", TRAVERSE_FORM)?;
+        if parenthesised {
+            self.expect(&[")"], "the function takes one parameter, without a type")?;
+        }
+        self.expect(&["=>", parameter.text, "."], TRAVERSE_FORM)?;
+        let target = self.target()?;
+        let help = match self.peek().text {
+            "||" | "&&" => "the function makes one check; combine several in a permit over there",
+            "," => "remove this comma",
+            _ => TRAVERSE_FORM,
+        };
+        self.expect(&[")"], help)?;
+        self.references.push(Reference::Traverse { relation, target });
+        Ok(Term::Traverse { relation: relation.text.into(), target: target.text.into() })
+    }
+
+    fn target(&mut self) -> Parsed<Token<'a>> {
+        if self.take("permits") {
+            let permit = self.property()?;
+            self.expect(&["(", "ctx", ")"], CALL_FORM)?;
+            return Ok(permit);
+        }
+        if !self.take("related") {
+            return Err(self.expected("`related` or `permits`", TRAVERSE_FORM));
+        }
+        let relation = self.property()?;
+        let help = match self.ahead(1).text {
+            "traverse" => "traversals do not nest; call a permit that makes the second one",
+            _ => INCLUDES_FORM,
+        };
+        self.expect(&[".", "includes", "(", "ctx", ".", "subject"], help)?;
+        self.take(",");
+        self.expect(&[")"], INCLUDES_FORM)?;
+        self.take(",");
+        Ok(relation)
+    }
+
+    fn property(&mut self) -> Parsed<Token<'a>> {
+        let help = "name a relation or a permit with `.name` or `[\"name\"]`";
+        let bracketed = self.take_bare("[");
+        if !bracketed {
+            self.expect(&["."], help)?;
+        }
+        let name = self.name_or_keyword("a name", help)?;
+        if bracketed {
+            self.expect(&["]"], help)?;
+        }
+        Ok(name)
+    }
+}
+
+fn help_for_operand(found: Token<'_>) -> &'static str {
+    match found.text {
+        "{" => "a permit is one expression; drop the braces and the `return`",
+        "true" | "false" => "there are no constants; check a relation instead",
+        "!" => "`!!a` is just `a`; remove both",
+        "||" | "&&" => "an operator goes between two checks; remove this one",
+        _ => FORM,
+    }
+}

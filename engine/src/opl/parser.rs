@@ -1,0 +1,159 @@
+//! The outline of a file: classes, their blocks, and the members in those.
+//!
+//! ```text
+//! file  = { any token | class }
+//! class = "class" name "implements" "Namespace" "{" { block | ";" } "}"
+//! block = "related" ":" "{" { name ":" type | ";" } "}"
+//!       | "permits" "=" "{" { name ":" permit } "}"
+//! ```
+
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use core::mem;
+
+use super::cursor::{Parsed, Parser};
+use super::lexer::Token;
+use super::report::Report;
+use super::source::Source;
+use super::syntax::{Class, File};
+use super::{expression, relation};
+use crate::model::Member;
+
+const CLASS_FORM: &str = "a class starts `class Name implements Namespace {`";
+const BODY_FORM: &str = "a class holds only `related: { … }` and `permits = { … }`";
+
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Block {
+    Related,
+    Permits,
+}
+
+pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
+    let mut parser = Parser::new(source, report);
+    let mut classes = Vec::new();
+    while !parser.at_end() {
+        if parser.take_bare("class") {
+            classes.push(parser.class());
+        } else {
+            parser.outside_class();
+        }
+    }
+    File { source, classes, cut_short: parser.cut_short }
+}
+
+impl<'a> Parser<'a, '_> {
+    /// Drops a token, as Keto does with imports and all else, unless it looks meant to count.
+    fn outside_class(&mut self) {
+        // After an error, a class may have ended early for reasons already given.
+        let block = self.block_ahead().filter(|_| !self.has_errors());
+        let token = self.advance();
+        let help = "look above for a misspelt `class` or one `}` too many";
+        match block {
+            Some(Block::Permits) => {
+                self.error(token.span, "these permits are outside any class", help);
+            }
+            Some(Block::Related) => {
+                self.warn(token.span, "these relations are outside any class", help);
+            }
+            None if self.peek().is("implements") => {
+                self.warn(token.span, "this is not a class, and is ignored", CLASS_FORM);
+            }
+            None => {}
+        }
+    }
+
+    fn class(&mut self) -> Class<'a> {
+        let mut class = Class {
+            name: self.peek(),
+            members: Vec::new(),
+            references: Vec::new(),
+            skipped: BTreeSet::new(),
+        };
+        if self.class_header().is_ok() || self.skip_into_braces() {
+            self.class_body(&mut class);
+        }
+        class.references = mem::take(&mut self.references);
+        class
+    }
+
+    fn class_header(&mut self) -> Parsed<()> {
+        self.name("a class name", CLASS_FORM)?;
+        let help = match self.peek().text {
+            "extends" => "classes cannot inherit; write `implements Namespace`",
+            _ => CLASS_FORM,
+        };
+        self.expect(&["implements", "Namespace", "{"], help)
+    }
+
+    fn class_body(&mut self, class: &mut Class<'a>) {
+        while !self.take_bare("}") {
+            let start = self.position();
+            let outcome = if self.take_bare(";") {
+                Ok(())
+            } else if self.take("related") {
+                self.block(Block::Related, class)
+            } else if self.take("permits") {
+                self.block(Block::Permits, class)
+            } else if self.at_class_boundary() {
+                Err(self.expected("`}`", "close the class above"))
+            } else {
+                let help = if self.peek().is(",") { "blocks need no comma" } else { BODY_FORM };
+                let reported = self.expected("`related`, `permits` or `}`", help);
+                self.skip_to_block(start, class);
+                Err(reported)
+            };
+            if outcome.is_err() && self.at_class_boundary() {
+                return;
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block, class: &mut Class<'a>) -> Parsed<()> {
+        let opened = match block {
+            Block::Related => self.expect(&[":", "{"], "relations are a type: `related: { … }`"),
+            Block::Permits => self.expect(&["=", "{"], "permits are a value: `permits = { … }`"),
+        };
+        if opened.is_err() && !self.skip_into_braces() {
+            return opened;
+        }
+        while !self.take_bare("}") {
+            if block == Block::Related && self.take_bare(";") {
+                continue;
+            }
+            if self.at_block_boundary() {
+                return Err(self.expected("`}`", "close the block above"));
+            }
+            let start = self.position();
+            match self.member(block) {
+                Ok(member) => class.members.push(member),
+                Err(reported) => {
+                    self.skip_to_member(start, block, class);
+                    if self.at_block_boundary() {
+                        return Err(reported);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn member(&mut self, block: Block) -> Parsed<(Token<'a>, Member)> {
+        let (what, form) = match block {
+            Block::Related if self.peek().is(",") => ("a relation", "remove this comma"),
+            Block::Related => ("a relation", relation::FORM),
+            Block::Permits => ("a permit", expression::FORM),
+        };
+        let name = self.name(what, form)?;
+        if name.text.is_empty() {
+            // Keto accepts the declaration and then never looks it up.
+            let help = "the empty relation stands for the object itself; choose a name";
+            return Err(self.error(name.span, "a name cannot be empty", help));
+        }
+        self.expect(&[":"], form)?;
+        let member = match block {
+            Block::Related => Member::Relation(self.relation_type()?),
+            Block::Permits => Member::Permit(self.permit()?),
+        };
+        Ok((name, member))
+    }
+}

@@ -1,0 +1,78 @@
+//! Finds where to go on after a syntax error, so that one mistake gives one message.
+//! Nothing here bears on what a valid model means.
+
+use super::cursor::Parser;
+use super::lexer::Token;
+use super::parser::Block;
+use super::syntax::Class;
+
+impl<'a> Parser<'a, '_> {
+    /// Whether the class being read cannot go on.
+    pub(super) fn at_class_boundary(&self) -> bool {
+        self.at_end() || (self.peek().is("class") && self.ahead(1).is_name())
+    }
+
+    /// Whether the block being read cannot go on.
+    pub(super) fn at_block_boundary(&self) -> bool {
+        self.at_class_boundary() || self.block_ahead().is_some()
+    }
+
+    /// The block that opens here, if one does.
+    pub(super) fn block_ahead(&self) -> Option<Block> {
+        let opens =
+            |word, sign| self.peek().is(word) && self.ahead(1).is(sign) && self.ahead(2).is("{");
+        if opens("related", ":") {
+            Some(Block::Related)
+        } else {
+            opens("permits", "=").then_some(Block::Permits)
+        }
+    }
+
+    /// Skips the rest of a broken header. Tells whether there is a body to read.
+    pub(super) fn skip_into_braces(&mut self) -> bool {
+        while !self.at_class_boundary() && !self.peek().is("}") {
+            // With the `{` itself missing, the body starts at its first block or member.
+            if self.block_ahead().is_some() || self.at_labelled_name() || self.advance().is("{") {
+                return true;
+            }
+        }
+        !self.at_class_boundary()
+    }
+
+    /// Skips what began at `start` and has no place in a class.
+    pub(super) fn skip_to_block(&mut self, start: usize, class: &mut Class<'a>) {
+        self.skip(start, class, |parser| {
+            parser.peek().is("related") || parser.peek().is("permits")
+        });
+    }
+
+    /// Skips the rest of the member that began at `start`.
+    pub(super) fn skip_to_member(&mut self, start: usize, block: Block, class: &mut Class<'a>) {
+        self.skip(start, class, |parser| {
+            // The `(` tells a permit from a typed parameter.
+            parser.at_labelled_name() && (block == Block::Related || parser.ahead(2).is("("))
+        });
+    }
+
+    fn at_labelled_name(&self) -> bool {
+        self.peek().is_name() && self.ahead(1).is(":")
+    }
+
+    /// Skips to where `resumes`, or to the `}` around `start`, passing over whole pairs of braces.
+    fn skip(&mut self, start: usize, class: &mut Class<'a>, resumes: impl Fn(&Self) -> bool) {
+        let mut depth = self.taken_since(start).iter().fold(0, brace_depth);
+        while !self.at_block_boundary() {
+            let moved = self.position() > start;
+            if depth == 0 && (self.peek().is("}") || (moved && resumes(self))) {
+                break;
+            }
+            depth = brace_depth(depth, &self.advance());
+        }
+        let names = self.taken_since(start).iter().filter(|token| token.is_name());
+        class.skipped.extend(names.map(|token| token.text));
+    }
+}
+
+fn brace_depth(depth: usize, token: &Token<'_>) -> usize {
+    (depth + usize::from(token.is("{"))).saturating_sub(usize::from(token.is("}")))
+}

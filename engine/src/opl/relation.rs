@@ -1,0 +1,61 @@
+//! The type of a relation.
+//!
+//! ```text
+//! type    = "Array" "<" union ">" | ( subject | "(" union ")" ) "[" "]" [ "," ]
+//! union   = subject { "|" subject }
+//! subject = name | "SubjectSet" "<" name "," name ">"
+//! ```
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::cursor::{Parsed, Parser};
+use super::syntax::Reference;
+use crate::model::SubjectType;
+
+pub(super) const FORM: &str = "a relation looks like `owners: User[]` or `owners: (User | Team)[]`";
+const SUBJECT_SET_FORM: &str = "a subject set looks like `SubjectSet<Group, \"members\">`";
+
+impl Parser<'_, '_> {
+    pub(super) fn relation_type(&mut self) -> Parsed<Vec<SubjectType>> {
+        if self.take("Array") {
+            self.expect(&["<"], "write `Array<User>` or `User[]`")?;
+            return self.union(">");
+        }
+        let types = if self.take_bare("(") { self.union(")")? } else { vec![self.subject_type()?] };
+        let help = match self.peek().text {
+            "|" => "put a union in parentheses: `(User | Team)[]`",
+            _ => "a relation is a list; end its type with `[]`",
+        };
+        self.expect(&["[", "]"], help)?;
+        self.take(",");
+        Ok(types)
+    }
+
+    fn union(&mut self, closing: &str) -> Parsed<Vec<SubjectType>> {
+        let mut types = vec![self.subject_type()?];
+        while self.take_bare("|") {
+            types.push(self.subject_type()?);
+        }
+        if self.take_bare(closing) {
+            return Ok(types);
+        }
+        Err(self.expected(&format!("`|` or `{closing}`"), "a single `|` goes between two types"))
+    }
+
+    fn subject_type(&mut self) -> Parsed<SubjectType> {
+        if !self.take("SubjectSet") {
+            let class = self.name_or_keyword("a class name", FORM)?;
+            self.references.push(Reference::Class(class));
+            return Ok(SubjectType { namespace: class.text.into(), relation: String::new() });
+        }
+        self.expect(&["<"], SUBJECT_SET_FORM)?;
+        let class = self.name_or_keyword("a class name", SUBJECT_SET_FORM)?;
+        self.expect(&[","], SUBJECT_SET_FORM)?;
+        let member = self.name_or_keyword("a relation name", SUBJECT_SET_FORM)?;
+        self.expect(&[">"], SUBJECT_SET_FORM)?;
+        self.references.push(Reference::SubjectSet { class, member });
+        Ok(SubjectType { namespace: class.text.into(), relation: member.text.into() })
+    }
+}

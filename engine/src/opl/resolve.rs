@@ -1,0 +1,235 @@
+//! Checks that every name a model uses is declared.
+//!
+//! Keto looks names up in the first class of a name, yet runs the last. Both views are checked, so
+//! in a compiled model each permit finds the members of its own class that it names.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::diagnostic::Severity;
+use super::lexer::Token;
+use super::report::Report;
+use super::source::Source;
+use super::syntax::{Class, File, Reference};
+use super::wording::{Quoted, listing, nearest};
+use crate::model::{Member, SubjectType};
+
+/// How many subject sets in a row Keto follows to find what a traversal arrives at.
+const MAX_DESCENTS: usize = 10;
+/// How many types all traversals together may visit, which keeps compiling linear.
+const TRAVERSAL_BUDGET: usize = 1_000_000;
+
+pub(super) fn check(file: &File<'_>, report: &mut Report) {
+    if file.cut_short {
+        return;
+    }
+    let scopes: Vec<Scope<'_>> = file.classes.iter().map(Scope::new).collect();
+    let first_of_name = scopes.iter().rev().map(|scope| (scope.name(), scope)).collect();
+    let mut resolver = Resolver {
+        source: file.source,
+        report,
+        classes: &first_of_name,
+        sound_traversals: BTreeSet::new(),
+        budget: TRAVERSAL_BUDGET,
+    };
+    for scope in &scopes {
+        resolver.duplicates(scope);
+        for &reference in &scope.class.references {
+            resolver.reference(scope, reference);
+        }
+    }
+}
+
+/// A class with its members by name. The first of a name counts.
+struct Scope<'a> {
+    class: &'a Class<'a>,
+    members: BTreeMap<&'a str, &'a Member>,
+}
+
+impl<'a> Scope<'a> {
+    fn new(class: &'a Class<'a>) -> Self {
+        let members = class.members.iter().rev().map(|(name, member)| (name.text, member));
+        Self { class, members: members.collect() }
+    }
+
+    fn name(&self) -> &'a str {
+        self.class.name.text
+    }
+
+    fn lacks(&self, member: &str) -> bool {
+        !self.members.contains_key(member) && !self.class.skipped.contains(member)
+    }
+
+    fn types(&self, member: &str) -> &'a [SubjectType] {
+        match self.members.get(member) {
+            Some(Member::Relation(types)) => types,
+            _ => &[],
+        }
+    }
+
+    /// The message and the help for a `member` that the class lacks.
+    fn describe_missing(&self, member: &str) -> (String, String) {
+        let class = Quoted(self.name());
+        let help = match nearest(member, self.members.keys().copied()) {
+            Some(nearest) => format!("did you mean {}?", Quoted(nearest)),
+            None if self.members.is_empty() => format!("declare it in {class}"),
+            None => format!("declare it, or use one of {}", listing(self.members.keys())),
+        };
+        (format!("{class} has no relation or permit {}", Quoted(member)), help)
+    }
+}
+
+struct Resolver<'a> {
+    source: &'a Source,
+    report: &'a mut Report,
+    classes: &'a BTreeMap<&'a str, &'a Scope<'a>>,
+    /// The class, relation and target of each traversal that has passed.
+    sound_traversals: BTreeSet<[&'a str; 3]>,
+    budget: usize,
+}
+
+impl<'a> Resolver<'a> {
+    fn duplicates(&mut self, scope: &'a Scope<'a>) {
+        let class = Quoted(scope.name());
+        if !core::ptr::eq(self.first_of_name(scope), scope) {
+            self.warn(scope.class.name, || {
+                let help = "only the last class of a name counts; merge them";
+                (format!("class {class} is declared again"), help.into())
+            });
+        }
+        let mut seen = BTreeSet::new();
+        for &(name, _) in scope.class.members.iter().filter(|(name, _)| !seen.insert(name.text)) {
+            self.warn(name, || {
+                let help = "relations and permits share their names, and only the first counts";
+                (format!("{class} already has {}", Quoted(name.text)), help.into())
+            });
+        }
+    }
+
+    fn reference(&mut self, scope: &'a Scope<'a>, reference: Reference<'a>) {
+        match reference {
+            Reference::Class(class) => {
+                self.class(class);
+            }
+            Reference::SubjectSet { class, member } => {
+                if let Some(class) = self.class(class).filter(|it| it.lacks(member.text)) {
+                    self.error(member, || class.describe_missing(member.text));
+                }
+            }
+            Reference::Member(member) => self.own_member(scope, member),
+            Reference::Traverse { relation, target } => {
+                self.own_member(scope, relation);
+                self.traversal(self.first_of_name(scope), relation, target);
+            }
+        }
+    }
+
+    fn class(&mut self, name: Token<'_>) -> Option<&'a Scope<'a>> {
+        let classes = self.classes;
+        let found = classes.get(name.text).copied();
+        if found.is_none() {
+            self.error(name, || {
+                let help = match nearest(name.text, classes.keys().copied()) {
+                    Some(nearest) => format!("did you mean {}?", Quoted(nearest)),
+                    None => "declare it in this file: `class Name implements Namespace {}`".into(),
+                };
+                (format!("there is no class {}", Quoted(name.text)), help)
+            });
+        }
+        found
+    }
+
+    fn own_member(&mut self, scope: &'a Scope<'a>, member: Token<'_>) {
+        if scope.lacks(member.text) {
+            self.error(member, || scope.describe_missing(member.text));
+        } else if self.first_of_name(scope).lacks(member.text) {
+            self.error(member, || {
+                let (class, member) = (Quoted(scope.name()), Quoted(member.text));
+                let message = format!("the first class named {class} has no {member}");
+                (message, "merge the classes of this name, or rename one".into())
+            });
+        }
+    }
+
+    /// Every class that `relation` holds, directly or through subject sets, must have `target`.
+    fn traversal(&mut self, scope: &'a Scope<'a>, relation: Token<'a>, target: Token<'a>) {
+        let key = [scope.name(), relation.text, target.text];
+        if self.sound_traversals.contains(&key) {
+            return;
+        }
+        let name = Quoted(relation.text);
+        match self.class_lacking(scope, relation.text, target.text) {
+            Ok(None) => {
+                self.sound_traversals.insert(key);
+                self.warn_of_subject_sets(scope, relation, target);
+            }
+            Ok(Some(class)) => self.error(target, || {
+                let (message, help) = class.describe_missing(target.text);
+                (format!("{name} leads to {}, but {message}", Quoted(class.name())), help)
+            }),
+            Err(Unchecked::TooDeep) => self.error(relation, || {
+                let message =
+                    format!("the subject sets in {name} loop, or nest over {MAX_DESCENTS} deep");
+                (message, "use `includes`, or traverse a relation of plain classes".into())
+            }),
+            Err(Unchecked::OverBudget) => self.error(relation, || {
+                let message = format!("the traversals up to {name} reach too many types to check");
+                (message, "traverse relations of plain classes, not of subject sets".into())
+            }),
+        }
+    }
+
+    fn class_lacking(
+        &mut self,
+        scope: &'a Scope<'a>,
+        relation: &'a str,
+        target: &str,
+    ) -> Result<Option<&'a Scope<'a>>, Unchecked> {
+        let mut level = BTreeMap::from([((scope.name(), relation), scope.types(relation))]);
+        for _ in 0..=MAX_DESCENTS {
+            for held in core::mem::take(&mut level).into_values().flatten() {
+                self.budget = self.budget.checked_sub(1).ok_or(Unchecked::OverBudget)?;
+                // An unknown class is reported where the type is written.
+                let Some(&class) = self.classes.get(held.namespace.as_str()) else { continue };
+                if !held.relation.is_empty() {
+                    level.insert((class.name(), &held.relation), class.types(&held.relation));
+                } else if class.lacks(target) {
+                    return Ok(Some(class));
+                }
+            }
+        }
+        if level.is_empty() { Ok(None) } else { Err(Unchecked::TooDeep) }
+    }
+
+    /// The check above looks inside a subject set, as Keto's does, but evaluation stops at its object.
+    fn warn_of_subject_sets(&mut self, scope: &Scope<'a>, relation: Token<'_>, target: Token<'_>) {
+        let held = scope.types(relation.text).iter();
+        let mut classes = held.filter_map(|held| self.classes.get(held.namespace.as_str()));
+        if let Some(class) = classes.find(|class| class.lacks(target.text)) {
+            self.warn(target, || {
+                let help = "a traversal visits a subject set's object, not its members";
+                (class.describe_missing(target.text).0, help.into())
+            });
+        }
+    }
+
+    fn first_of_name(&self, scope: &'a Scope<'a>) -> &'a Scope<'a> {
+        self.classes.get(scope.name()).copied().unwrap_or(scope)
+    }
+
+    fn error(&mut self, at: Token<'_>, describe: impl FnOnce() -> (String, String)) {
+        self.report.add(Severity::Error, self.source, at.span, describe);
+    }
+
+    fn warn(&mut self, at: Token<'_>, describe: impl FnOnce() -> (String, String)) {
+        self.report.add(Severity::Warning, self.source, at.span, describe);
+    }
+}
+
+/// Why a traversal could not be followed to its end.
+enum Unchecked {
+    TooDeep,
+    OverBudget,
+}

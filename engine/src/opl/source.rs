@@ -1,0 +1,91 @@
+//! A model's text, and the way from byte offsets to lines and columns.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+use super::diagnostic::Position;
+use super::wording::visible;
+
+/// How many bytes of a long line an excerpt keeps on each side of where its span starts.
+const EXCERPT_REACH: usize = 120;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) struct Span {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+/// Text without its byte-order mark. LF, CRLF and a lone CR each end a line.
+pub(crate) struct Source {
+    text: String,
+    line_starts: Vec<usize>,
+}
+
+/// The line on which a span starts, cut down if it is long and safe to print on a terminal.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(super) struct Excerpt {
+    pub(super) text: String,
+    pub(super) underlined: Range<usize>,
+}
+
+impl Source {
+    pub(super) fn new(text: &str) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let ends_line = |&at: &usize| !text.get(at..).is_some_and(|rest| rest.starts_with("\r\n"));
+        let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
+        let line_starts = [0].into_iter().chain(breaks.map(|at| at + 1)).collect();
+        Self { text: text.into(), line_starts }
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(super) fn position(&self, offset: usize) -> Position {
+        let (line, line_start) = self.line_of(offset);
+        let column = self.slice(line_start..offset).chars().count() + 1;
+        let narrow = |number| u32::try_from(number).unwrap_or(u32::MAX);
+        Position { line: narrow(line), column: narrow(column) }
+    }
+
+    pub(super) fn excerpt(&self, span: Span) -> Excerpt {
+        let (_, line_start) = self.line_of(span.start);
+        let earliest = self.text.ceil_char_boundary(span.start.saturating_sub(EXCERPT_REACH));
+        let latest = self.text.floor_char_boundary(span.start + EXCERPT_REACH);
+        let line_end = self.slice(span.start..latest).find(['\n', '\r']).map(|at| span.start + at);
+        let end = line_end.unwrap_or(latest);
+
+        let mut text = String::from(if line_start < earliest { "…" } else { "" });
+        let mut append = |range| {
+            text.extend(self.slice(range).chars().map(visible));
+            text.len()
+        };
+        let underlined =
+            append(line_start.max(earliest)..span.start)..append(span.start..span.end.min(end));
+        append(span.end.min(end)..end);
+        if line_end.is_none() && end < self.text.len() {
+            text.push('…');
+        }
+        Excerpt { text, underlined }
+    }
+
+    /// The number of the line that holds `offset`, and where that line starts.
+    fn line_of(&self, offset: usize) -> (usize, usize) {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        (line, self.line_starts.get(line - 1).copied().unwrap_or_default())
+    }
+
+    fn slice(&self, range: Range<usize>) -> &str {
+        self.text.get(range).unwrap_or_default()
+    }
+}
+
+/// Leaves out the text, which every namespace of a model shares.
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,194 @@
+//! Tuples as text: `namespace:object#relation@subject`.
+//!
+//! Nothing is escaped, so some tuples have no text; [`Tuple::fits_text`] tells. Text that Keto
+//! accepts never gets another meaning here.
+
+use alloc::string::ToString;
+use core::fmt;
+use core::str::FromStr;
+
+use super::{Subject, SubjectSet, Tuple};
+use crate::text::lines;
+
+/// Why text is not a tuple.
+#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TupleTextError {
+    /// No `:` ends a namespace.
+    #[error("the namespace is missing: expected `namespace:object`")]
+    MissingNamespace,
+    /// No `#` follows the object.
+    #[error("the relation is missing: expected `namespace:object#relation@subject`")]
+    MissingRelation,
+    /// No `@` follows the relation.
+    #[error("the subject is missing: expected `namespace:object#relation@subject`")]
+    MissingSubject,
+    /// The subject has a `:`, so it is a set, but only after its `#`.
+    #[error("the subject's namespace is missing: expected `namespace:object#relation` after `@`")]
+    MissingSubjectNamespace,
+    /// A line goes on with a second tuple, which would be read as part of the first one's subject.
+    #[error("the line holds more than one tuple; put each on a line of its own")]
+    SeveralTuples,
+    /// A line ends in a comment, which would be read as part of the subject.
+    #[error("the line ends in a `//` comment; put that on a line of its own")]
+    TrailingComment,
+    /// A line holds a zero character.
+    #[error("the line holds a zero byte; the file may be UTF-16, so save it as UTF-8")]
+    Nul,
+}
+
+/// The tuples of a file, each with its line number, counted from 1. See [`Tuple::parse_line`].
+///
+/// ```
+/// let file = "// Ines owns the plans.\nFile:plans#owners@User:ines\n";
+/// let (line, tuple) = stile_engine::read_tuples(file).next().unwrap();
+/// assert_eq!((line, tuple?.object), (2, "plans"));
+/// # Ok::<(), stile_engine::TupleTextError>(())
+/// ```
+pub fn read_tuples(
+    text: &str,
+) -> impl Iterator<Item = (usize, Result<Tuple<&str>, TupleTextError>)> {
+    let numbered = (1..).zip(lines(text));
+    numbered.filter_map(|(number, line)| Some((number, Tuple::parse_line(line).transpose()?)))
+}
+
+impl<'a> Tuple<&'a str> {
+    /// Cuts `text` at the first `:`, the next `#` and the next `@`, and trims nothing but
+    /// parentheses around the subject. A subject with a `:` is a set, and any other is an id.
+    ///
+    /// Text that fails this and has no namespace, such as `file#access@(dir#access)`, is read into
+    /// the empty namespace. Only there is a subject with a `#` and no `:` a set.
+    pub fn parse(text: &'a str) -> Result<Self, TupleTextError> {
+        let namespaced = text
+            .split_once(':')
+            .ok_or(TupleTextError::MissingNamespace)
+            .and_then(|(namespace, rest)| Self::parse_within(namespace, rest, Subject::parse));
+        match (namespaced, text.split_once('#')) {
+            (Err(_), Some((object, _))) if !object.contains(':') => {
+                Self::parse_within("", text, Subject::parse_without_namespace)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Reads one line of a tuple file: trimmed, and `None` if it is blank or starts with `//`.
+    ///
+    /// Ids may hold spaces, so a second tuple or a comment after the first would silently become
+    /// part of its subject. Such a line is refused.
+    pub fn parse_line(line: &'a str) -> Result<Option<Self>, TupleTextError> {
+        // Joining files leaves a byte-order mark at the start of a line.
+        let line = line.trim_start_matches('\u{feff}').trim();
+        if line.contains('\0') {
+            return Err(TupleTextError::Nul);
+        }
+        if line.is_empty() || line.starts_with("//") {
+            return Ok(None);
+        }
+        let tuple = Self::parse(line)?;
+        let subject = line.split_once('#').and_then(|(_, rest)| rest.split_once('@'));
+        match subject.and_then(|(_, subject)| subject.split_once(char::is_whitespace)) {
+            Some((_, tail)) if tail.split_whitespace().any(|word| word.starts_with("//")) => {
+                Err(TupleTextError::TrailingComment)
+            }
+            Some((_, tail)) if Self::parse(tail).is_ok() => Err(TupleTextError::SeveralTuples),
+            _ => Ok(Some(tuple)),
+        }
+    }
+
+    fn parse_within(
+        namespace: &'a str,
+        rest: &'a str,
+        parse_subject: fn(&'a str) -> Result<Subject<&'a str>, TupleTextError>,
+    ) -> Result<Self, TupleTextError> {
+        let (object, rest) = rest.split_once('#').ok_or(TupleTextError::MissingRelation)?;
+        let (relation, subject) = rest.split_once('@').ok_or(TupleTextError::MissingSubject)?;
+        let subject = parse_subject(subject.trim_matches(['(', ')']))?;
+        Ok(Self { namespace, object, relation, subject })
+    }
+}
+
+impl<S: AsRef<str>> Tuple<S> {
+    /// Whether this tuple, printed as a line of a file, is read back as itself.
+    pub fn fits_text(&self) -> bool {
+        let line = self.to_string();
+        read_tuples(&line).eq([(1, Ok(self.borrowed()))])
+    }
+}
+
+impl<'a> Subject<&'a str> {
+    fn parse(text: &'a str) -> Result<Self, TupleTextError> {
+        if !text.contains(':') {
+            return Ok(Self::Id(text));
+        }
+        SubjectSet::parse(text).map(Self::Set).map_err(|_| TupleTextError::MissingSubjectNamespace)
+    }
+
+    fn parse_without_namespace(text: &'a str) -> Result<Self, TupleTextError> {
+        match text.split_once('#') {
+            Some((object, relation)) if !text.contains(':') => {
+                Ok(Self::Set(SubjectSet { namespace: "", object, relation }))
+            }
+            _ => Self::parse(text),
+        }
+    }
+}
+
+impl<'a> SubjectSet<&'a str> {
+    fn parse(text: &'a str) -> Result<Self, TupleTextError> {
+        let (object, relation) = text.split_once('#').unwrap_or((text, ""));
+        let (namespace, object) = object.split_once(':').ok_or(TupleTextError::MissingNamespace)?;
+        Ok(Self { namespace, object, relation })
+    }
+}
+
+impl FromStr for Tuple {
+    type Err = TupleTextError;
+
+    fn from_str(text: &str) -> Result<Self, TupleTextError> {
+        Tuple::parse(text).map(|tuple| tuple.owned())
+    }
+}
+
+/// Parentheses are part of a subject that stands alone.
+impl FromStr for Subject {
+    type Err = TupleTextError;
+
+    fn from_str(text: &str) -> Result<Self, TupleTextError> {
+        Subject::parse(text).map(|subject| subject.owned())
+    }
+}
+
+impl FromStr for SubjectSet {
+    type Err = TupleTextError;
+
+    fn from_str(text: &str) -> Result<Self, TupleTextError> {
+        SubjectSet::parse(text).map(|set| set.owned())
+    }
+}
+
+impl<S: AsRef<str>> fmt::Display for Tuple<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tuple { namespace, object, relation, subject } = self.borrowed();
+        write!(f, "{namespace}:{object}#{relation}@{subject}")
+    }
+}
+
+impl<S: AsRef<str>> fmt::Display for Subject<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Id(id) => f.write_str(id.as_ref()),
+            Self::Set(set) => set.fmt(f),
+        }
+    }
+}
+
+impl<S: AsRef<str>> fmt::Display for SubjectSet<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.borrowed() {
+            SubjectSet { namespace, object, relation: "" } => write!(f, "{namespace}:{object}"),
+            SubjectSet { namespace, object, relation } => {
+                write!(f, "{namespace}:{object}#{relation}")
+            }
+        }
+    }
+}
