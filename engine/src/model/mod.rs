@@ -1,5 +1,8 @@
 //! A checked model: which namespaces exist, what their relations hold and how permits combine them.
 
+mod dependencies;
+mod diagram;
+mod lint;
 mod misfit;
 
 use alloc::collections::BTreeMap;

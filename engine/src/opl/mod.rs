@@ -25,7 +25,7 @@ use alloc::sync::Arc;
 pub use diagnostic::{Diagnostic, ModelError, Position, Severity};
 pub(crate) use report::Report;
 pub(crate) use source::{Source, Span};
-pub(crate) use wording::{Quoted, listing, nearest};
+pub(crate) use wording::{Quoted, listing, nearest, visible};
 
 use crate::model::{Model, Namespace, Origin};
 use syntax::Class;

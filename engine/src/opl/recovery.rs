@@ -2,14 +2,14 @@
 //! Nothing here bears on what a valid model means.
 
 use super::cursor::Parser;
-use super::lexer::Token;
+use super::lexer::{Kind, Token};
 use super::parser::Block;
 use super::syntax::Class;
 
 impl<'a> Parser<'a, '_> {
     /// Whether the class being read cannot go on.
     pub(super) fn at_class_boundary(&self) -> bool {
-        self.at_end() || (self.peek().is("class") && self.ahead(1).is_name())
+        self.at_end() || (self.peek().is("class") && self.ahead(1).kind != Kind::Symbol)
     }
 
     /// Whether the block being read cannot go on.
@@ -68,8 +68,10 @@ impl<'a> Parser<'a, '_> {
             }
             depth = brace_depth(depth, &self.advance());
         }
-        let names = self.taken_since(start).iter().filter(|token| token.is_name());
-        class.skipped.extend(names.map(|token| token.text));
+        // What follows a dot is a use of a name, never its declaration.
+        let runs = self.taken_since(start).split(|token| token.is("."));
+        let words = runs.enumerate().flat_map(|(dots, run)| run.iter().skip(dots.min(1)));
+        class.skipped.extend(words.map(|token| token.text));
     }
 }
 

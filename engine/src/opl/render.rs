@@ -1,7 +1,6 @@
 //! Diagnostics as a terminal shows them. Only this file uses the renderer, so a WASM build that
 //! never calls it does not carry it.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -24,16 +23,17 @@ impl Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        // Named apart from the snippet, which would count the column within a shortened line.
-        let place = format!("{file_name}:{}:{}", self.start.line, self.start.column);
+        let title = level.primary_title(&self.message);
+        let (line, column) = (self.start.line as usize, self.start.column as usize);
         let snippet = Snippet::source(&self.excerpt.text)
-            .line_start(self.start.line as usize)
+            .line_start(line)
             .annotation(AnnotationKind::Primary.span(self.excerpt.underlined.clone()));
-        let group = level
-            .primary_title(&self.message)
-            .element(Origin::path(place))
-            .element(snippet)
-            .element(Level::HELP.message(&self.help));
-        Renderer::plain().render(&[group])
+        let group = if self.excerpt.lacks_line_start {
+            // The snippet would count the column from where the excerpt starts.
+            title.element(Origin::path(file_name).line(line).char_column(column)).element(snippet)
+        } else {
+            title.element(snippet.path(file_name))
+        };
+        Renderer::plain().render(&[group.element(Level::HELP.message(&self.help))])
     }
 }

@@ -29,6 +29,7 @@ pub(crate) struct Source {
 pub(super) struct Excerpt {
     pub(super) text: String,
     pub(super) underlined: Range<usize>,
+    pub(super) lacks_line_start: bool,
 }
 
 impl Source {
@@ -58,7 +59,8 @@ impl Source {
         let line_end = self.slice(span.start..latest).find(['\n', '\r']).map(|at| span.start + at);
         let end = line_end.unwrap_or(latest);
 
-        let mut text = String::from(if line_start < earliest { "…" } else { "" });
+        let lacks_line_start = line_start < earliest;
+        let mut text = String::from(if lacks_line_start { "…" } else { "" });
         let mut append = |range| {
             text.extend(self.slice(range).chars().map(visible));
             text.len()
@@ -69,7 +71,7 @@ impl Source {
         if line_end.is_none() && end < self.text.len() {
             text.push('…');
         }
-        Excerpt { text, underlined }
+        Excerpt { text, underlined, lacks_line_start }
     }
 
     /// The number of the line that holds `offset`, and where that line starts.

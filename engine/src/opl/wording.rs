@@ -25,7 +25,7 @@ impl fmt::Display for Quoted<'_> {
 }
 
 /// Replaces what would break a line or steer a terminal.
-pub(super) fn visible(character: char) -> char {
+pub(crate) fn visible(character: char) -> char {
     match character {
         '\t' => character,
         '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,

@@ -1,0 +1,189 @@
+//! What each relation and permit of a model rests on, as a graph for lints and diagrams.
+//!
+//! It follows the declared types. Outside strict mode, tuples can make further connections.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec;
+use alloc::vec::Vec;
+
+use petgraph::Direction;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::visit::{EdgeFiltered, EdgeRef};
+
+use super::{Expression, Member, Model, SubjectType, Term};
+
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) struct Node<'a> {
+    pub(super) class: &'a str,
+    pub(super) part: Part<'a>,
+}
+
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) enum Part<'a> {
+    /// An object of the class, as a subject.
+    Object,
+    Relation(&'a str),
+    Permit(&'a str),
+    /// Shared by the permits that make it, so that edges do not multiply.
+    Traversal {
+        relation: &'a str,
+        target: &'a str,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) enum Link {
+    /// From a relation to one of its types.
+    Holds,
+    /// From a permit to an operand.
+    Checks,
+    /// From a permit to an operand with a `!` anywhere above it.
+    Negates,
+    /// From a traversal to its relation, whose subject sets it does not follow.
+    Walks,
+    /// From a traversal to its target in one class.
+    Reaches,
+}
+
+pub(super) struct Dependencies<'a> {
+    pub(super) graph: DiGraph<Node<'a>, Link>,
+    model: &'a Model,
+    indices: BTreeMap<Node<'a>, NodeIndex>,
+}
+
+impl<'a> Dependencies<'a> {
+    pub(super) fn of(model: &'a Model) -> Self {
+        let mut links = BTreeSet::new();
+        let mut nodes = BTreeSet::new();
+        for (class, namespace) in &model.namespaces {
+            nodes.insert(Node { class, part: Part::Object });
+            for (name, member) in &namespace.members {
+                let from = Node::of_member(class, name, member);
+                nodes.insert(from);
+                for (link, to) in model.links_of_member(class, member) {
+                    links.insert((from, link, to));
+                    if let Part::Traversal { relation, target } = to.part
+                        && nodes.insert(to)
+                    {
+                        let onward = model.links_of_traversal(class, relation, target);
+                        links.extend(onward.map(|(link, end)| (to, link, end)));
+                    }
+                }
+            }
+        }
+
+        let mut graph = DiGraph::new();
+        let indices: BTreeMap<_, _> =
+            nodes.into_iter().map(|it| (it, graph.add_node(it))).collect();
+        for (from, link, to) in links {
+            if let (Some(&from), Some(&to)) = (indices.get(&from), indices.get(&to)) {
+                graph.add_edge(from, to, link);
+            }
+        }
+        Self { graph, model, indices }
+    }
+
+    /// Every node, class by class.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = (Node<'a>, NodeIndex)> {
+        self.indices.iter().map(|(&node, &index)| (node, index))
+    }
+
+    /// The declaration behind a relation's or a permit's node.
+    pub(super) fn member(&self, node: Node<'_>) -> Option<&'a Member> {
+        self.model.member(node.class, node.name()?)
+    }
+
+    /// How other nodes lead to this one.
+    pub(super) fn uses(&self, index: NodeIndex) -> impl Iterator<Item = Link> {
+        let incoming = self.graph.edges_directed(index, Direction::Incoming);
+        incoming.filter(move |edge| edge.source() != index).map(|edge| *edge.weight())
+    }
+
+    /// The strongly connected components along the links that `follows`, each after those that it
+    /// leads to. Kosaraju's algorithm, because petgraph's Tarjan recurses.
+    pub(super) fn components(&self, follows: impl Fn(Link) -> bool) -> Vec<Vec<NodeIndex>> {
+        let keep = |edge: EdgeReference<'_, Link>| follows(*edge.weight());
+        kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, keep))
+    }
+}
+
+impl<'a> Node<'a> {
+    fn of_member(class: &'a str, name: &'a str, member: &Member) -> Self {
+        let part = match member {
+            Member::Relation(_) => Part::Relation(name),
+            Member::Permit(_) => Part::Permit(name),
+        };
+        Self { class, part }
+    }
+
+    /// The name of a relation or a permit.
+    pub(super) fn name(self) -> Option<&'a str> {
+        match self.part {
+            Part::Relation(name) | Part::Permit(name) => Some(name),
+            Part::Object | Part::Traversal { .. } => None,
+        }
+    }
+}
+
+impl Model {
+    pub(super) fn member(&self, class: &str, name: &str) -> Option<&Member> {
+        self.namespaces.get(class)?.members.get(name)
+    }
+
+    fn node<'a>(&self, class: &'a str, name: &'a str) -> Option<Node<'a>> {
+        match name {
+            "" => Some(Node { class, part: Part::Object }),
+            _ => Some(Node::of_member(class, name, self.member(class, name)?)),
+        }
+    }
+
+    fn links_of_member<'a>(&self, class: &'a str, member: &'a Member) -> Vec<(Link, Node<'a>)> {
+        let held =
+            |it: &'a SubjectType| Some((Link::Holds, self.node(&it.namespace, &it.relation)?));
+        let operand = |(link, term): (Link, &'a Term)| match term {
+            Term::Member(name) => Some((link, self.node(class, name)?)),
+            Term::Traverse { relation, target } => {
+                Some((link, Node { class, part: Part::Traversal { relation, target } }))
+            }
+            Term::Any(_) | Term::All(_) | Term::Not(_) => None,
+        };
+        match member {
+            Member::Relation(types) => types.iter().filter_map(held).collect(),
+            Member::Permit(body) => linked_terms(body).into_iter().filter_map(operand).collect(),
+        }
+    }
+
+    fn links_of_traversal<'a>(
+        &'a self,
+        class: &'a str,
+        relation: &'a str,
+        target: &'a str,
+    ) -> impl Iterator<Item = (Link, Node<'a>)> {
+        let types = match self.member(class, relation) {
+            Some(Member::Relation(types)) => types.as_slice(),
+            _ => &[],
+        };
+        let targets = types.iter().filter_map(move |held| self.node(&held.namespace, target));
+        let walked = self.node(class, relation).map(|node| (Link::Walks, node));
+        walked.into_iter().chain(targets.map(|node| (Link::Reaches, node)))
+    }
+}
+
+/// Every term, and whether the permit plainly checks it or negates it.
+fn linked_terms(expression: &Expression) -> Vec<(Link, &Term)> {
+    let mut linked = Vec::new();
+    let mut pending = vec![(Link::Checks, expression.terms.len().saturating_sub(1))];
+    while let Some((link, index)) = pending.pop() {
+        let Some(term) = expression.terms.get(index) else { continue };
+        match term {
+            Term::Any(operands) | Term::All(operands) => {
+                pending.extend(operands.iter().map(|&operand| (link, operand)));
+            }
+            &Term::Not(operand) => pending.push((Link::Negates, operand)),
+            Term::Member(_) | Term::Traverse { .. } => {}
+        }
+        linked.push((link, term));
+    }
+    linked
+}

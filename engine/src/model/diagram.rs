@@ -1,0 +1,145 @@
+//! Draws a model's dependencies. Nodes go by number and names appear only in escaped labels, so no
+//! name can add anything to a diagram.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::{self, Display, Formatter, Write};
+
+use petgraph::graph::NodeIndex;
+use petgraph::visit::EdgeRef;
+
+use super::Model;
+use super::dependencies::{Dependencies, Link, Node, Part};
+use crate::opl::visible;
+
+impl Model {
+    /// A Mermaid flowchart with a frame for each class. Relations are boxes, permits are rounded,
+    /// traversals are hexagons and objects are circles. A dotted arrow leads to a relation's type.
+    pub fn to_mermaid(&self) -> String {
+        fmt::from_fn(|f| Diagram::of(self).mermaid(f)).to_string()
+    }
+
+    /// The picture of [`to_mermaid`](Self::to_mermaid) in Graphviz's DOT.
+    pub fn to_dot(&self) -> String {
+        fmt::from_fn(|f| Diagram::of(self).dot(f)).to_string()
+    }
+}
+
+struct Diagram<'a> {
+    dependencies: Dependencies<'a>,
+    drawn: Vec<(Node<'a>, NodeIndex)>,
+}
+
+impl<'a> Diagram<'a> {
+    fn of(model: &'a Model) -> Self {
+        let dependencies = Dependencies::of(model);
+        // A class needs a node of its own only as an arrow's end, or to fill an empty frame.
+        let is_empty = |class| model.namespaces.get(class).is_some_and(|it| it.members.is_empty());
+        let drawn = dependencies.nodes().filter(|&(node, index)| {
+            node.part != Part::Object
+                || is_empty(node.class)
+                || dependencies.uses(index).next().is_some()
+        });
+        Self { drawn: drawn.collect(), dependencies }
+    }
+
+    fn mermaid(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "flowchart LR")?;
+        for (number, (class, nodes)) in self.frames().enumerate() {
+            writeln!(f, "  subgraph c{number} [{}]", mermaid_label(class))?;
+            for &(node, index) in nodes {
+                let (open, close) = match node.part {
+                    Part::Object => ("((", "))"),
+                    Part::Relation(_) => ("[", "]"),
+                    Part::Permit(_) => ("([", "])"),
+                    Part::Traversal { .. } => ("{{", "}}"),
+                };
+                writeln!(f, "    n{}{open}{}{close}", index.index(), mermaid_label(&label(node)))?;
+            }
+            writeln!(f, "  end")?;
+        }
+        self.arrows().try_for_each(|(from, link, to)| {
+            let arrow = match link {
+                Link::Holds => "-.->",
+                Link::Checks | Link::Reaches => "-->",
+                Link::Negates => "-->|not|",
+                Link::Walks => "-->|along|",
+            };
+            writeln!(f, "  n{from} {arrow} n{to}")
+        })
+    }
+
+    fn dot(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "digraph model {{\n  rankdir=LR")?;
+        for (number, (class, nodes)) in self.frames().enumerate() {
+            writeln!(f, "  subgraph cluster_{number} {{\n    label={}", dot_label(class))?;
+            for &(node, index) in nodes {
+                let shape = match node.part {
+                    Part::Object => "circle",
+                    Part::Relation(_) => "box",
+                    Part::Permit(_) => "ellipse",
+                    Part::Traversal { .. } => "hexagon",
+                };
+                let (number, label) = (index.index(), label(node));
+                writeln!(f, "    n{number} [shape={shape}, label={}]", dot_label(&label))?;
+            }
+            writeln!(f, "  }}")?;
+        }
+        for (from, link, to) in self.arrows() {
+            let style = match link {
+                Link::Holds => " [style=dotted]",
+                Link::Checks | Link::Reaches => "",
+                Link::Negates => " [label=not]",
+                Link::Walks => " [label=along]",
+            };
+            writeln!(f, "  n{from} -> n{to}{style}")?;
+        }
+        writeln!(f, "}}")
+    }
+
+    /// Each class with its nodes.
+    fn frames(&self) -> impl Iterator<Item = (&'a str, &[(Node<'a>, NodeIndex)])> {
+        let classes = self.drawn.chunk_by(|(left, _), (right, _)| left.class == right.class);
+        classes.filter_map(|nodes| Some((nodes.first()?.0.class, nodes)))
+    }
+
+    fn arrows(&self) -> impl Iterator<Item = (usize, Link, usize)> {
+        let edges = self.dependencies.graph.edge_references();
+        edges.map(|edge| (edge.source().index(), *edge.weight(), edge.target().index()))
+    }
+}
+
+fn label(node: Node<'_>) -> String {
+    match node.part {
+        Part::Object => node.class.into(),
+        Part::Relation(name) | Part::Permit(name) => name.into(),
+        Part::Traversal { relation, target } => format!("{relation} → {target}"),
+    }
+}
+
+/// Mermaid reads HTML, Markdown and directives inside quotes, so all punctuation is written as codes.
+fn mermaid_label(text: &str) -> impl Display {
+    // Nor does it take an empty label.
+    quoted(if text.is_empty() { " " } else { text }, |f, character| match character {
+        '_' => f.write_char(character),
+        _ if character.is_ascii_punctuation() => write!(f, "#{};", u32::from(character)),
+        _ => f.write_char(character),
+    })
+}
+
+fn dot_label(text: &str) -> impl Display {
+    quoted(text, |f, character| match character {
+        '"' | '\\' => write!(f, "\\{character}"),
+        '&' => f.write_str("&amp;"),
+        _ => f.write_char(character),
+    })
+}
+
+fn quoted(text: &str, escape: fn(&mut Formatter<'_>, char) -> fmt::Result) -> impl Display {
+    fmt::from_fn(move |f| {
+        f.write_char('"')?;
+        text.chars().try_for_each(|character| escape(f, visible(character)))?;
+        f.write_char('"')
+    })
+}

@@ -1,0 +1,182 @@
+//! Finds traps: models that compile, yet are likely to allow or deny what their author did not mean.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use petgraph::visit::EdgeRef;
+
+use super::dependencies::{Dependencies, Link, Node, Part};
+use super::{Expression, Member, Model, SubjectType, Term};
+use crate::opl::{Diagnostic, Quoted, Report, Severity};
+
+/// The relation by which a class is taken to be a group.
+const MEMBERS: &str = "members";
+
+impl Model {
+    /// The [`warnings`](Self::warnings), and these traps, in the order of the text:
+    ///
+    /// - a relation that nothing uses, in a class that has permits;
+    /// - a group as a plain type, as in `members: (User | Group)[]`, which does not nest;
+    /// - a permit that depends on itself through `!`;
+    /// - a permit that a `!` grants to subjects whom no tuple names.
+    pub fn lint(&self) -> Vec<Diagnostic> {
+        let dependencies = Dependencies::of(self);
+        let mut linter =
+            Linter { model: self, dependencies: &dependencies, report: Report::default() };
+        // The gravest first, as the report has a limit.
+        linter.grants_to_everyone();
+        linter.cycles_through_negation();
+        linter.groups_that_do_not_nest();
+        linter.unused_relations();
+
+        let mut findings = self.warnings.clone();
+        findings.extend(linter.report.into_warnings());
+        findings.sort_by_key(|finding| finding.start);
+        findings
+    }
+}
+
+struct Linter<'a> {
+    model: &'a Model,
+    dependencies: &'a Dependencies<'a>,
+    report: Report,
+}
+
+impl<'a> Linter<'a> {
+    fn grants_to_everyone(&mut self) {
+        let dependencies = self.dependencies;
+        let operands_first =
+            dependencies.components(|link| matches!(link, Link::Checks | Link::Negates));
+        let mut known = BTreeMap::new();
+        for index in operands_first.into_iter().flatten() {
+            let Some(&node) = dependencies.graph.node_weight(index) else { continue };
+            let holds = match dependencies.member(node) {
+                Some(Member::Permit(body)) => {
+                    holds_without_tuples(body, |name| known.get(&(node.class, name)).copied())
+                }
+                _ => Some(false),
+            };
+            known.extend(node.name().zip(holds).map(|(name, holds)| ((node.class, name), holds)));
+            if holds == Some(true) {
+                self.warn(node, |name| {
+                    let help = "unless it is meant to be public, require a relation too: `a && !b`";
+                    (
+                        format!("{name} grants to everyone whom its `!` does not exclude"),
+                        help.into(),
+                    )
+                });
+            }
+        }
+    }
+
+    fn cycles_through_negation(&mut self) {
+        let graph = &self.dependencies.graph;
+        for component in self.dependencies.components(|link| link != Link::Walks) {
+            let component = BTreeSet::from_iter(component);
+            for &index in &component {
+                let mut negated = graph.edges(index).filter(|edge| *edge.weight() == Link::Negates);
+                if negated.any(|edge| component.contains(&edge.target()))
+                    && let Some(&node) = graph.node_weight(index)
+                {
+                    self.warn(node, |name| {
+                        let help = "a check that hangs on such a cycle is an error; \
+                            negate something that does not lead back here";
+                        (format!("{name} depends on itself through `!`"), help.into())
+                    });
+                }
+            }
+        }
+    }
+
+    fn groups_that_do_not_nest(&mut self) {
+        let dependencies = self.dependencies;
+        for (node, index) in dependencies.nodes() {
+            if let Some(Member::Relation(types)) = dependencies.member(node)
+                && !dependencies.uses(index).any(|link| link == Link::Walks)
+                && let Some(meant) = self.subject_set_meant(node, types)
+            {
+                self.warn(node, |name| {
+                    let (group, inner) = (Quoted(&meant.namespace), Quoted(&meant.relation));
+                    let message = format!("a {group} in {name} does not bring its {inner} along");
+                    let help = format!(
+                        "to nest, declare {} and write subjects such as {}",
+                        Quoted(&meant.to_string()),
+                        Quoted(&format!("{}:id#{}", meant.namespace, meant.relation)),
+                    );
+                    (message, help)
+                });
+            }
+        }
+    }
+
+    /// The subject set that one of a relation's plain `types` seems to stand for.
+    fn subject_set_meant(&self, relation: Node<'a>, types: &[SubjectType]) -> Option<SubjectType> {
+        let sets = types.iter().filter(|held| !held.relation.is_empty());
+        let nesting: BTreeSet<_> = sets.map(|held| &held.namespace).collect();
+        types.iter().filter(|held| !nesting.contains(&held.namespace)).find_map(|held| {
+            let inner = if self.model.member(&held.namespace, MEMBERS).is_some() {
+                MEMBERS
+            } else {
+                // Its own class beside another is a group by any name; alone it is a mere link.
+                relation.name().filter(|_| held.namespace == relation.class && types.len() > 1)?
+            };
+            Some(SubjectType { namespace: held.namespace.clone(), relation: inner.into() })
+        })
+    }
+
+    /// A class without permits is left alone, as its relations are there to be checked directly.
+    fn unused_relations(&mut self) {
+        let dependencies = self.dependencies;
+        let permits = dependencies.nodes().filter(|(node, _)| matches!(node.part, Part::Permit(_)));
+        let has_permits: BTreeSet<_> = permits.map(|(node, _)| node.class).collect();
+        for (node, index) in dependencies.nodes() {
+            if matches!(node.part, Part::Relation(_))
+                && has_permits.contains(node.class)
+                && dependencies.uses(index).next().is_none()
+            {
+                self.warn(node, |name| {
+                    let help = "unless it is checked directly, use it in a permit or remove it";
+                    (format!("no permit or subject set uses {name}"), help.into())
+                });
+            }
+        }
+    }
+
+    /// Reports at the declaration of a member. `describe` is given its name.
+    fn warn(&mut self, node: Node<'_>, describe: impl FnOnce(Quoted<'_>) -> (String, String)) {
+        if let Some(name) = node.name()
+            && let Some(namespace) = self.model.namespaces.get(node.class)
+            && let Some(origin) = &namespace.origin
+            && let Some(&span) = origin.spans.get(name)
+        {
+            self.report.add(Severity::Warning, &origin.source, span, || describe(Quoted(name)));
+        }
+    }
+}
+
+/// A permit's answer when there are no tuples at all, or `None` if that hangs on a cycle.
+fn holds_without_tuples<'a>(
+    expression: &'a Expression,
+    member: impl Fn(&'a str) -> Option<bool>,
+) -> Option<bool> {
+    let mut values: Vec<Option<bool>> = Vec::new();
+    for term in &expression.terms {
+        let value = |index: &usize| values.get(*index).copied().flatten();
+        let combine = |operands: &[usize], decisive: bool| {
+            if operands.iter().any(|operand| value(operand) == Some(decisive)) {
+                return Some(decisive);
+            }
+            operands.iter().all(|operand| value(operand).is_some()).then_some(!decisive)
+        };
+        values.push(match term {
+            Term::Member(name) => member(name),
+            Term::Traverse { .. } => Some(false),
+            Term::Any(operands) => combine(operands, true),
+            Term::All(operands) => combine(operands, false),
+            Term::Not(operand) => value(operand).map(|holds| !holds),
+        });
+    }
+    values.pop().flatten()
+}
