@@ -10,7 +10,10 @@ extern crate alloc;
 
 mod check;
 mod engine;
+mod expand;
+mod explain;
 mod graph;
+mod list;
 mod model;
 mod opl;
 mod partial;
@@ -21,6 +24,8 @@ mod tuple;
 
 pub use check::{CheckError, Scratch};
 pub use engine::{Engine, Loader};
+pub use expand::{Cut, Tree, TreeKind};
+pub use explain::{Claim, Explanation, Logic, Reason};
 pub use model::{Misfit, Model};
 pub use opl::{Diagnostic, ModelError, Position, Severity};
 pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};

@@ -52,10 +52,6 @@ impl<I: Id, T> Table<I, T> {
         self.rows.len()
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (I, &T)> {
-        (0..).map(I::new).zip(&self.rows)
-    }
-
     pub(crate) fn rows_mut(&mut self) -> &mut [T] {
         &mut self.rows
     }

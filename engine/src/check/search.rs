@@ -14,6 +14,8 @@ pub(crate) struct Search<'a, V> {
     subject: SubjectKey,
     pub(crate) view: V,
     scratch: &'a mut Scratch,
+    /// The steps that the last question took.
+    pub(crate) steps: usize,
 }
 
 impl<'a, V: View> Search<'a, V> {
@@ -24,13 +26,13 @@ impl<'a, V: View> Search<'a, V> {
         scratch: &'a mut Scratch,
     ) -> Self {
         scratch.reset();
-        Self { engine, subject, view, scratch }
+        Self { engine, subject, view, scratch, steps: 0 }
     }
 
     /// After an error the search is half done, and must not be asked again.
     pub(crate) fn truth(&mut self, goal: Goal) -> Result<Truth, CheckError> {
         let budget = self.engine.budget;
-        let mut steps = 0;
+        self.steps = 0;
         let root = self.visit(goal);
         while let Some(&frame) = self.scratch.frames.last() {
             let is_open = self.scratch.slots[frame.slot].truth.is_none();
@@ -39,15 +41,20 @@ impl<'a, V: View> Search<'a, V> {
                 && let Some(operand) = self.scratch.agenda.pop()
             {
                 self.visit(operand);
-                steps += 1;
+                self.steps += 1;
             } else {
-                steps += self.leave(frame, budget.saturating_sub(steps));
+                self.steps += self.leave(frame, budget - self.steps);
             }
-            if steps > budget {
+            if self.steps > budget {
                 return Err(CheckError::OverBudget { budget });
             }
         }
         Ok(self.scratch.slots[root].truth.unwrap_or(Err(Doubt::NegativeCycle)))
+    }
+
+    /// What the search has already found of `goal`, if that is true or false.
+    pub(crate) fn known(&self, goal: Goal) -> Option<bool> {
+        self.scratch.slots[*self.scratch.seen.get(&goal)?].truth?.ok()
     }
 
     /// The operand that decided `goal`. Following these from a true goal never goes round a cycle.

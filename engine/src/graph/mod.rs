@@ -39,6 +39,13 @@ impl SubjectKey {
     pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
 }
 
+impl Edge {
+    /// The tuple that this is an outgoing edge of.
+    pub(crate) fn from(self, object: NodeId) -> Link {
+        Link { object, shape: self.shape, subject: self.node }
+    }
+}
+
 impl Link {
     fn forward(self) -> Edge {
         Edge { shape: self.shape, node: self.subject }
@@ -115,7 +122,19 @@ impl Graph {
     /// The tuples that have `object` as their object.
     pub(crate) fn links_from(&self, object: NodeId) -> impl Iterator<Item = Link> {
         let edges = self.nodes[object].outgoing.as_slice().iter();
-        edges.map(move |edge| Link { object, shape: edge.shape, subject: edge.node })
+        edges.map(move |edge| edge.from(object))
+    }
+
+    /// The tuples stored in `set`.
+    pub(crate) fn links_in<'a>(
+        &'a self,
+        set: SubjectSet<&str>,
+    ) -> impl Iterator<Item = Link> + use<'a> {
+        let kind = self.vocabulary.kind(set.namespace, set.relation);
+        let object = self.object(set.namespace, set.object).unwrap_or(NodeId::ABSENT);
+        let runs = self.nodes[object].outgoing.runs();
+        let runs = runs.filter(move |(shape, _)| Some(self.shape(*shape).set) == kind);
+        runs.flat_map(|(_, run)| run).map(move |edge| edge.from(object))
     }
 
     pub(crate) fn tuple(&self, link: Link) -> Tuple<&str> {
@@ -137,6 +156,17 @@ impl Graph {
             object: &self.nodes[object].id,
             relation: self.vocabulary.text(kind.relation),
         }
+    }
+
+    /// As [`Self::set`], where `object` may be one that was asked about and that no tuple mentions.
+    pub(crate) fn set_or<'a>(
+        &'a self,
+        kind: Kind,
+        object: NodeId,
+        asked: &'a str,
+    ) -> SubjectSet<&'a str> {
+        let set = self.set(kind, object);
+        if object == NodeId::ABSENT { SubjectSet { object: asked, ..set } } else { set }
     }
 
     fn intern(&mut self, tuple: Tuple<&str>) -> Link {

@@ -118,6 +118,10 @@ impl Nodes {
         }
     }
 
+    pub(crate) fn all(&self) -> impl Iterator<Item = NodeId> {
+        Shard::all().flat_map(|shard| self.in_shard(shard))
+    }
+
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {
         self.index[shard].iter().copied()
     }

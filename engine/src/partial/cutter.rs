@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::piece::{Fingerprint, ObjectPiece, Piece, Sent};
 use crate::check::{Coverage, Goal, View};
-use crate::graph::{Kind, Link, Name, NodeId};
+use crate::graph::{Kind, Name, NodeId};
 use crate::rules::{Read, Union, counts};
 use crate::{CheckError, Engine, Scratch, Subject, Tuple};
 
@@ -145,7 +145,7 @@ impl<'a> Cutter<'a> {
         });
         // With the object itself, `room` tuples are already too many.
         let tuples = sent.flat_map(|(_, run)| run).take(self.room).map(|edge| {
-            let tuple = graph.tuple(Link { object, shape: edge.shape, subject: edge.node });
+            let tuple = graph.tuple(edge.from(object));
             (tuple.relation.into(), tuple.subject.owned())
         });
         let wide = wide.iter().map(|(name, sent)| (graph.vocabulary.text(*name).into(), *sent));

@@ -45,7 +45,8 @@ pub(super) enum Sent {
 pub struct Fingerprint(pub u32);
 
 impl Fingerprint {
-    pub(super) fn of(namespace: &str, id: &str) -> Self {
+    /// The fingerprint of `namespace:id`, which is the same on every platform.
+    pub fn of(namespace: &str, id: &str) -> Self {
         Self(xxh64(id.as_bytes(), xxh64(namespace.as_bytes(), 0)) as u32)
     }
 }

@@ -17,17 +17,7 @@ pub(super) struct CacheView<'a> {
     pub(super) missing: Vec<SubjectSet<&'a str>>,
 }
 
-impl<'a> CacheView<'a> {
-    fn set(&self, kind: Kind, object: NodeId) -> SubjectSet<&'a str> {
-        let set = self.engine.graph.set(kind, object);
-        // Only the object asked about can be one that the graph has never met.
-        if object == NodeId::ABSENT {
-            SubjectSet { object: self.question.object, ..set }
-        } else {
-            set
-        }
-    }
-
+impl CacheView<'_> {
     fn stored(&mut self, kind: Kind, object: NodeId, union: &Union) -> Coverage {
         let Holdings { objects, probes, recent, now, .. } = &mut *self.holdings;
         let Some(held) = objects.get_mut(&object) else { return Coverage::Part };
@@ -59,7 +49,7 @@ impl View for CacheView<'_> {
         if coverage != Coverage::Part {
             return coverage;
         }
-        let set = self.set(kind, goal.object);
+        let set = self.engine.graph.set_or(kind, goal.object, self.question.object);
         // An answer is settled for a whole relation or permit, not for a part of one.
         if self.engine.rules.named(kind) == Some(goal.rule) {
             let question = Tuple::new(set, self.question.subject);

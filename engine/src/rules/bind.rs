@@ -68,33 +68,35 @@ impl Rules {
         self.require(shape.set, model, words);
         let readers = self.readers.get(&shape.set).cloned().unwrap_or_default();
         for reads in readers.chunk_by(|a, b| a.0 == b.0) {
-            let mut actions = Vec::new();
+            let mut steps = Vec::new();
             for &(_, read) in reads {
                 let (matches, entered) = self.effect(read, shape, model, words);
-                actions.extend(matches.then_some(Action::Match(shape.subject)));
-                actions.extend(entered.map(|kind| Action::Enter(self.require(kind, model, words))));
+                let entered = entered.map(|kind| Action::Enter(self.require(kind, model, words)));
+                let actions =
+                    matches.then_some(Action::Match(shape.subject)).into_iter().chain(entered);
+                steps.extend(actions.map(|action| Step { shape: id, action, within: read.within }));
             }
-            self.drop_implied(&mut actions);
+            self.drop_implied(&mut steps);
             if let Some(&(reader, _)) = reads.first()
                 && let Body::Any(union) = &mut self.rules[reader].body
             {
-                union.steps.extend(actions.into_iter().map(|action| Step { shape: id, action }));
+                union.steps.append(&mut steps);
             }
         }
     }
 
     /// Entering a parent's `write` is wasted when its `read`, which includes it, is entered too.
-    fn drop_implied(&self, actions: &mut Vec<Action>) {
+    fn drop_implied(&self, steps: &mut Vec<Step>) {
         let mut implied = HashSet::<RuleId>::new();
-        for action in actions.iter() {
-            if let Action::Enter(rule) = action
-                && !implied.contains(rule)
-                && let Body::Any(union) = &self[*rule].body
+        for step in steps.iter() {
+            if let Action::Enter(rule) = step.action
+                && !implied.contains(&rule)
+                && let Body::Any(union) = &self[rule].body
             {
-                implied.extend(union.merged.iter().filter(|merged| *merged != rule));
+                implied.extend(union.merged.iter().filter(|merged| **merged != rule));
             }
         }
-        actions.retain(|action| !matches!(action, Action::Enter(rule) if implied.contains(rule)));
+        steps.retain(|step| !matches!(step.action, Action::Enter(rule) if implied.contains(&rule)));
     }
 }
 

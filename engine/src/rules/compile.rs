@@ -58,7 +58,8 @@ impl Rules {
         let id = self.rules.push(Rule { kind, body: Body::Undeclared });
         self.named.insert(kind, id);
         if model.takes_undeclared(words.text(kind.namespace), words.text(kind.relation)) {
-            let reads = vec![Read::stored(kind.relation)];
+            let reads =
+                vec![Read { relation: kind.relation, traverse: None, within: kind.relation }];
             self.define(id, Body::Any(Union { reads, ..Union::default() }));
         }
         id
@@ -82,9 +83,11 @@ impl Model {
     }
 }
 
-impl Read {
-    fn stored(relation: Name) -> Self {
-        Self { relation, traverse: None, within: relation }
+impl<'a> Site<'a> {
+    /// The relation or permit that the site is, or is within.
+    fn member(self) -> &'a str {
+        let (Self::Member(name) | Self::Term { permit: name, .. }) = self;
+        name
     }
 }
 
@@ -101,12 +104,12 @@ impl<'a> Compiler<'a> {
 
     fn id(&mut self, site: Site<'a>) -> RuleId {
         let site = match self.term(site) {
-            Some((_, Term::Member(name))) => Site::Member(name),
+            Some(Term::Member(name)) => Site::Member(name),
             _ => site,
         };
         *self.ids.entry(site).or_insert_with(|| {
-            let (Site::Member(name) | Site::Term { permit: name, .. }) = site;
-            let kind = Kind { namespace: self.name, relation: self.vocabulary.intern(name) };
+            let relation = self.vocabulary.intern(site.member());
+            let kind = Kind { namespace: self.name, relation };
             let id = self.rules.rules.push(Rule { kind, body: Body::Undeclared });
             if let Site::Member(_) = site {
                 self.rules.named.insert(kind, id);
@@ -117,16 +120,13 @@ impl<'a> Compiler<'a> {
     }
 
     fn body(&mut self, site: Site<'a>) -> Body {
-        match (site, self.term(site)) {
-            (Site::Member(name), _) if !self.namespace.members.contains_key(name) => {
-                Body::Undeclared
-            }
-            (_, Some((permit, Term::All(operands)))) => Body::All(
+        let permit = site.member();
+        match self.term(site) {
+            None if !self.namespace.members.contains_key(permit) => Body::Undeclared,
+            Some(Term::All(operands)) => Body::All(
                 operands.iter().map(|&index| self.id(Site::Term { permit, index })).collect(),
             ),
-            (_, Some((permit, &Term::Not(index)))) => {
-                Body::Not(self.id(Site::Term { permit, index }))
-            }
+            Some(&Term::Not(index)) => Body::Not(self.id(Site::Term { permit, index })),
             _ => Body::Any(self.union(site)),
         }
     }
@@ -136,52 +136,50 @@ impl<'a> Compiler<'a> {
         let mut union = Union::default();
         let mut seen = HashSet::new();
         let mut room = MERGE_LIMIT;
-        let mut sites = vec![root];
-        while let Some(site) = sites.pop() {
+        let mut sites = vec![(root, root.member())];
+        while let Some((site, within)) = sites.pop() {
             if !seen.insert(site) {
                 continue;
             }
+            let term = |permit, index| (Site::Term { permit, index }, permit);
             match (site, self.term(site)) {
                 (Site::Member(name), _) => match self.namespace.members.get(name) {
-                    Some(Member::Relation(_)) => self.merge_stored(name, &mut union),
+                    Some(Member::Relation(_)) => self.merge(name, within, &mut union),
                     Some(Member::Permit(Expression { terms }))
                         if site == root || terms.len() <= room =>
                     {
                         room = room.saturating_sub(terms.len());
                         // Outside strict mode, a tuple written on a permit's name grants it.
-                        self.merge_stored(name, &mut union);
-                        let whole = terms.len().checked_sub(1);
-                        sites.extend(whole.map(|index| Site::Term { permit: name, index }));
+                        self.merge(name, within, &mut union);
+                        sites.extend(terms.len().checked_sub(1).map(|whole| term(name, whole)));
                     }
                     _ => union.operands.push(self.id(site)),
                 },
-                (_, Some((_, Term::Member(name)))) => sites.push(Site::Member(name)),
-                (_, Some((permit, Term::Any(operands)))) => {
-                    sites.extend(operands.iter().rev().map(|&index| Site::Term { permit, index }));
+                (_, Some(Term::Member(name))) => sites.push((Site::Member(name), within)),
+                (_, Some(Term::Any(operands))) => {
+                    sites.extend(operands.iter().rev().map(|&index| term(within, index)));
                 }
-                (_, Some((permit, Term::Traverse { relation, target }))) => {
-                    union.reads.push(Read {
-                        relation: self.vocabulary.intern(relation),
-                        traverse: Some(self.vocabulary.intern(target)),
-                        within: self.vocabulary.intern(permit),
-                    })
-                }
-                (_, Some((_, Term::All(_) | Term::Not(_)))) => union.operands.push(self.id(site)),
+                (_, Some(Term::Traverse { relation, target })) => union.reads.push(Read {
+                    relation: self.vocabulary.intern(relation),
+                    traverse: Some(self.vocabulary.intern(target)),
+                    within: self.vocabulary.intern(within),
+                }),
+                (_, Some(Term::All(_) | Term::Not(_))) => union.operands.push(self.id(site)),
                 (_, None) => {}
             }
         }
         union
     }
 
-    fn merge_stored(&mut self, name: &'a str, union: &mut Union) {
-        union.reads.push(Read::stored(self.vocabulary.intern(name)));
+    fn merge(&mut self, name: &'a str, within: &str, union: &mut Union) {
+        let (relation, within) = (self.vocabulary.intern(name), self.vocabulary.intern(within));
+        union.reads.push(Read { relation, traverse: None, within });
         union.merged.push(self.id(Site::Member(name)));
     }
 
-    /// The term at `site`, with the name of its permit.
-    fn term(&self, site: Site<'a>) -> Option<(&'a str, &'a Term)> {
+    fn term(&self, site: Site<'a>) -> Option<&'a Term> {
         let Site::Term { permit, index } = site else { return None };
         let Member::Permit(expression) = self.namespace.members.get(permit)? else { return None };
-        Some((permit, expression.terms.get(index)?))
+        expression.terms.get(index)
     }
 }

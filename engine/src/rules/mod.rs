@@ -64,6 +64,8 @@ pub(crate) struct Read {
 pub(crate) struct Step {
     pub(crate) shape: ShapeId,
     pub(crate) action: Action,
+    /// The relation or permit whose definition calls for it.
+    pub(crate) within: Name,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -92,10 +94,6 @@ impl Rules {
     pub(crate) fn named(&self, kind: Kind) -> Option<RuleId> {
         self.named.get(&kind).copied()
     }
-
-    pub(crate) fn len(&self) -> usize {
-        self.rules.len()
-    }
 }
 
 impl Index<RuleId> for Rules {
@@ -107,6 +105,19 @@ impl Index<RuleId> for Rules {
 }
 
 impl Rule {
+    /// The rules that this one uses on the same object.
+    pub(crate) fn operands(&self) -> &[RuleId] {
+        match &self.body {
+            Body::Any(Union { operands, .. }) | Body::All(operands) => operands,
+            Body::Not(operand) => core::slice::from_ref(operand),
+            Body::Undeclared => &[],
+        }
+    }
+
+    pub(crate) fn steps(&self) -> &[Step] {
+        if let Body::Any(union) = &self.body { &union.steps } else { &[] }
+    }
+
     pub(crate) fn is_declared(&self) -> bool {
         !matches!(self.body, Body::Undeclared)
     }

@@ -1,0 +1,78 @@
+//! Says why a check came out as it did, from the evaluator's own findings.
+
+mod build;
+mod print;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{SubjectSet, Tuple};
+
+/// Why a subject is allowed or denied. `Display` prints it as a tree.
+///
+/// It is a flat list, because it can be as deep as the graph and many ways can share a claim.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Explanation {
+    /// The answer.
+    pub allowed: bool,
+    /// The first is the question. Reasons refer to the others by their positions here.
+    pub claims: Vec<Claim>,
+}
+
+/// That the subject is, or is not, in a set or in a part of a permit.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Claim {
+    /// The relation or permit that the claim is about, or about a part of.
+    pub set: SubjectSet,
+    /// How the reasons combine.
+    pub logic: Logic,
+    /// Whether the subject is in it.
+    pub holds: bool,
+    /// Enough to show it: one way in, or every way that failed.
+    pub reasons: Vec<Reason>,
+    /// Whether failed ways were left out for size. What grants is never left out.
+    #[serde(default, skip_serializing_if = "core::ops::Not::not")]
+    pub truncated: bool,
+}
+
+/// How a claim's reasons combine.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Logic {
+    /// It holds if any does.
+    Any,
+    /// It holds if all do.
+    All,
+    /// It holds if the one reason does not.
+    Not,
+}
+
+/// One thing that a claim rests on. `within` names the permit or relation whose definition asked.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant's line describes its fields")]
+pub enum Reason {
+    /// `tuple` names the subject.
+    Stored { tuple: Tuple, within: String },
+    /// `tuple` leads to another `claim`.
+    Followed { tuple: Tuple, within: String, claim: usize },
+    /// Another `claim` about the same object.
+    Operand { claim: usize },
+    /// No tuple in `set` names the subject.
+    NotStored { set: SubjectSet, within: String },
+    /// `set` has no object to traverse to.
+    NothingToTraverse { set: SubjectSet, within: String },
+}
+
+impl Explanation {
+    /// The stored tuples that the explanation rests on.
+    pub fn tuples(&self) -> impl Iterator<Item = &Tuple> {
+        self.claims.iter().flat_map(|claim| &claim.reasons).filter_map(|reason| match reason {
+            Reason::Stored { tuple, .. } | Reason::Followed { tuple, .. } => Some(tuple),
+            _ => None,
+        })
+    }
+}

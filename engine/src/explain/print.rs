@@ -1,0 +1,91 @@
+//! Prints an explanation as a tree, one reason a line.
+
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt::{self, Display, Formatter};
+
+use super::{Claim, Explanation, Logic, Reason};
+
+/// Lines are indented no further than this many levels, so that a long chain prints in linear size.
+const MAX_INDENT: usize = 24;
+
+enum Line<'a> {
+    /// With the relation or permit of the claim that it belongs to.
+    Reason(&'a Reason, &'a str),
+    Truncated,
+}
+
+struct Printer<'a> {
+    claims: &'a [Claim],
+    /// The claims whose reasons have been printed.
+    shown: Vec<bool>,
+    /// Lines still to print: their depth, and whether each is the last of its siblings.
+    lines: Vec<(Line<'a>, usize, bool)>,
+}
+
+impl Display for Explanation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let shown = vec![false; self.claims.len()];
+        let mut printer = Printer { claims: &self.claims, shown, lines: Vec::new() };
+        printer.claim(f, 0, 0)?;
+
+        let mut rails = Vec::new();
+        while let Some((line, depth, is_last)) = printer.lines.pop() {
+            rails.truncate(depth);
+            let indent: String = rails.iter().take(MAX_INDENT).copied().collect();
+            write!(f, "\n{indent}{}", if is_last { "└─ " } else { "├─ " })?;
+            rails.push(if is_last { "   " } else { "│  " });
+            match line {
+                Line::Reason(reason, parent) => printer.reason(f, reason, parent, depth + 1)?,
+                Line::Truncated => f.write_str("… more ways, none of which grants")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Printer<'a> {
+    fn reason(
+        &mut self,
+        f: &mut Formatter<'_>,
+        reason: &Reason,
+        parent: &str,
+        depth: usize,
+    ) -> fmt::Result {
+        let within = match reason {
+            Reason::Operand { claim } => return self.claim(f, *claim, depth),
+            Reason::Stored { tuple, within } => write!(f, "✓ {tuple}").map(|()| within),
+            Reason::Followed { tuple, within, claim } => {
+                self.claim(f, *claim, depth)?;
+                write!(f, ", through {tuple}").map(|()| within)
+            }
+            Reason::NotStored { set, within } => write!(f, "✗ not named in {set}").map(|()| within),
+            Reason::NothingToTraverse { set, within } => {
+                write!(f, "✗ nothing to traverse in {set}").map(|()| within)
+            }
+        }?;
+        if within == parent { Ok(()) } else { write!(f, " (in `{within}`)") }
+    }
+
+    /// Prints a claim's heading, and queues its reasons unless they have been printed already.
+    fn claim(&mut self, f: &mut Formatter<'_>, position: usize, depth: usize) -> fmt::Result {
+        let (Some(claim), Some(shown)) = (self.claims.get(position), self.shown.get_mut(position))
+        else {
+            return Ok(());
+        };
+        f.write_str(if claim.holds { "✓ " } else { "✗ " })?;
+        match claim.logic {
+            Logic::Any => write!(f, "{}", claim.set)?,
+            Logic::All => f.write_str("all of")?,
+            Logic::Not => f.write_str("not")?,
+        }
+        if core::mem::replace(shown, true) {
+            return f.write_str(" (as above)");
+        }
+        let reasons = claim.reasons.iter().map(|reason| Line::Reason(reason, &claim.set.relation));
+        let lines = reasons.chain(claim.truncated.then_some(Line::Truncated));
+        self.lines.extend(lines.rev().enumerate().map(|(index, line)| (line, depth, index == 0)));
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! Lists objects by walking backwards from the subject.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::check::{Goal, Search, WholeGraph};
+use crate::graph::{Kind, ShapeId, SubjectKey};
+use crate::rules::{Action, Body, RuleId, Rules};
+use crate::{CheckError, Engine, Scratch, Subject};
+
+/// The rules that lead to one rule, turned round.
+#[derive(Default)]
+struct Plan {
+    /// Where the subject's own tuples make a rule hold.
+    matches: Vec<(Kind, ShapeId, RuleId)>,
+    /// Negations that nothing narrows, which may hold on any object of their namespace.
+    anywhere: Vec<RuleId>,
+    /// The rules that may hold because a rule does: on the same object, or across a tuple.
+    users: HashMap<RuleId, Vec<(Option<ShapeId>, RuleId)>>,
+    /// Whether some candidates may turn out not to hold.
+    needs_checks: bool,
+}
+
+impl Engine {
+    /// The ids, sorted, of the objects in `namespace` on which `subject` holds `relation`.
+    ///
+    /// The cost follows what the subject can reach. A permit that a bare `!` can grant is the
+    /// exception: it holds on objects that nobody has written of, so for it every object that some
+    /// tuple mentions is tried.
+    pub fn objects(
+        &self,
+        namespace: &str,
+        relation: &str,
+        subject: &Subject<impl AsRef<str>>,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<&str>, CheckError> {
+        let subject = self.subject(subject.borrowed())?;
+        let Some(rule) = self.rule(namespace, relation)? else { return Ok(Vec::new()) };
+        let plan = Plan::new(&self.rules, rule);
+
+        // One search for them all, so that a folder is decided once and not once for each file.
+        let mut search = Search::new(self, subject, WholeGraph, scratch);
+        let mut ids = Vec::new();
+        for goal in self.candidates(&plan, subject).into_iter().filter(|goal| goal.rule == rule) {
+            if !plan.needs_checks || self.answer(search.truth(goal)?)? {
+                ids.push(&*self.graph.nodes[goal.object].id);
+            }
+        }
+        ids.sort_unstable();
+        Ok(ids)
+    }
+
+    /// Every goal of the plan that holds for `subject`, and perhaps others.
+    fn candidates(&self, plan: &Plan, subject: SubjectKey) -> HashSet<Goal> {
+        let nodes = &self.graph.nodes;
+        let across = |node, shape, rule| {
+            nodes[node].incoming.run(shape).iter().map(move |edge| Goal { object: edge.node, rule })
+        };
+        let mut stack = Vec::new();
+        for &(_, shape, rule) in plan.matches.iter().filter(|(kind, ..)| *kind == subject.kind) {
+            stack.extend(across(subject.node, shape, rule));
+        }
+        for &rule in &plan.anywhere {
+            let namespace = self.rules[rule].kind.namespace;
+            let objects = nodes.all().filter(|&node| nodes[node].namespace == namespace);
+            stack.extend(objects.map(|object| Goal { object, rule }));
+        }
+
+        let mut found = HashSet::new();
+        while let Some(goal) = stack.pop() {
+            if !found.insert(goal) {
+                continue;
+            }
+            for &(shape, rule) in plan.users.get(&goal.rule).into_iter().flatten() {
+                match shape {
+                    Some(shape) => stack.extend(across(goal.object, shape, rule)),
+                    None => stack.push(Goal { rule, ..goal }),
+                }
+            }
+        }
+        found
+    }
+}
+
+impl Plan {
+    fn new(rules: &Rules, root: RuleId) -> Self {
+        let unbounded = unbounded_rules(rules, root);
+        let mut plan = Self::default();
+        let mut seen = HashSet::<RuleId>::from([root]);
+        let mut stack = vec![root];
+        while let Some(id) = stack.pop() {
+            let mut uses = |used, shape| {
+                plan.users.entry(used).or_default().push((shape, id));
+                stack.extend(seen.insert(used).then_some(used));
+            };
+            match &rules[id].body {
+                Body::Any(union) => {
+                    union.operands.iter().for_each(|&operand| uses(operand, None));
+                    for step in &union.steps {
+                        match step.action {
+                            Action::Match(kind) => plan.matches.push((kind, step.shape, id)),
+                            Action::Enter(rule) => uses(rule, Some(step.shape)),
+                        }
+                    }
+                }
+                // Any one operand finds every candidate, so take one that the index can answer.
+                Body::All(operands) => {
+                    let best = operands.iter().min_by_key(|rule| unbounded.contains(*rule));
+                    best.into_iter().for_each(|&operand| uses(operand, None));
+                    plan.needs_checks = true;
+                }
+                Body::Not(_) => {
+                    plan.anywhere.push(id);
+                    plan.needs_checks = true;
+                }
+                Body::Undeclared => {}
+            }
+        }
+        plan
+    }
+}
+
+/// The rules under `root` that can hold for a subject whom no tuple leads to.
+fn unbounded_rules(rules: &Rules, root: RuleId) -> HashSet<RuleId> {
+    let mut users = HashMap::<RuleId, Vec<RuleId>>::from([(root, Vec::new())]);
+    let mut stack = vec![root];
+    while let Some(id) = stack.pop() {
+        let entered = rules[id].steps().iter().filter_map(|step| match step.action {
+            Action::Enter(rule) => Some(rule),
+            Action::Match(_) => None,
+        });
+        for used in entered.chain(rules[id].operands().iter().copied()) {
+            stack.extend((!users.contains_key(&used)).then_some(used));
+            users.entry(used).or_default().push(id);
+        }
+    }
+
+    stack.extend(users.keys().filter(|id| matches!(rules[**id].body, Body::Not(_))));
+    let mut unbounded = HashSet::new();
+    while let Some(id) = stack.pop() {
+        let is_narrowed = match &rules[id].body {
+            Body::All(operands) => operands.iter().any(|operand| !unbounded.contains(operand)),
+            _ => false,
+        };
+        if !is_narrowed && unbounded.insert(id) {
+            stack.extend(users.get(&id).into_iter().flatten());
+        }
+    }
+    unbounded
+}

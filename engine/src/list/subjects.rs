@@ -1,0 +1,182 @@
+//! Lists subjects by walking forwards from the object.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+
+use crate::check::{Coverage, Goal, Search, View};
+use crate::graph::{Kind, Name, SubjectKey};
+use crate::rules::{Action, Body, Union};
+use crate::table::{Table, id};
+use crate::{CheckError, Engine, Scratch, Subject, SubjectSet};
+
+/// What each candidate adds to the work budget of a list.
+const STEPS_PER_CANDIDATE: usize = 256;
+
+id! {
+    /// A [`Reached`] goal.
+    ReachedId
+}
+
+/// Every goal beneath one goal, and every subject that their tuples name.
+#[derive(Default)]
+struct Reach {
+    ids: HashMap<Goal, ReachedId>,
+    goals: Table<ReachedId, Reached>,
+    mentions: HashMap<SubjectKey, Vec<ReachedId>>,
+    /// The subject that the marks on `goals` are for.
+    subject: Option<SubjectKey>,
+}
+
+struct Reached {
+    users: Vec<ReachedId>,
+    /// Only `||` lies beneath it, so it holds exactly for the subjects named beneath it.
+    is_plain: bool,
+    /// The last subject that it was found to hold for, if it is plain.
+    holds_for: Option<SubjectKey>,
+}
+
+impl Engine {
+    /// The subject ids and plain objects, sorted, that are in `set`. With a `namespace`, only that
+    /// namespace's objects. Subject sets are resolved to their members, and not listed.
+    ///
+    /// The cost follows what the object can reach. Where a bare `!` grants to anyone at all, the
+    /// list has each subject that some tuple names and that is not excluded.
+    pub fn subjects(
+        &self,
+        set: &SubjectSet<impl AsRef<str>>,
+        namespace: Option<&str>,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<Subject<&str>>, CheckError> {
+        namespace.map(|namespace| self.require_namespace(namespace)).transpose()?;
+        let Some(root) = self.goal(set.borrowed())? else { return Ok(Vec::new()) };
+        let namespace = namespace.map(|namespace| self.graph.vocabulary.name(namespace));
+        let is_wanted = |kind: Kind| {
+            kind.relation == Name::EMPTY && namespace.is_none_or(|it| it == Some(kind.namespace))
+        };
+
+        let mut reach = Reach::new(self, root, is_wanted);
+        let mut keys: Vec<_> = reach.mentions.keys().copied().collect();
+        if !reach.is_plain(root) {
+            keys = self.confirmed(keys, root, &mut reach, scratch)?;
+            // All whom the walk did not meet share one answer.
+            if self.confirmed(vec![SubjectKey::STRANGER], root, &mut reach, scratch)?.len() == 1 {
+                let known = self.known_subjects().filter(|key| is_wanted(key.kind));
+                keys.extend(known.filter(|key| !reach.mentions.contains_key(key)));
+            }
+        }
+        let mut subjects: Vec<_> = keys.into_iter().map(|key| self.graph.subject(key)).collect();
+        subjects.sort_unstable();
+        Ok(subjects)
+    }
+
+    /// The candidates for which `root` holds.
+    fn confirmed(
+        &self,
+        candidates: Vec<SubjectKey>,
+        root: Goal,
+        reach: &mut Reach,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<SubjectKey>, CheckError> {
+        let budget =
+            self.budget.saturating_add(candidates.len().saturating_mul(STEPS_PER_CANDIDATE));
+        let (mut steps, mut confirmed) = (0, Vec::new());
+        for subject in candidates {
+            steps += reach.mark(subject);
+            let mut search = Search::new(self, subject, &*reach, scratch);
+            if self.answer(search.truth(root)?)? {
+                confirmed.push(subject);
+            }
+            steps += search.steps;
+            if steps > budget {
+                return Err(CheckError::OverBudget { budget });
+            }
+        }
+        Ok(confirmed)
+    }
+
+    /// Each subject id and plain object that is the subject of some tuple.
+    fn known_subjects(&self) -> impl Iterator<Item = SubjectKey> {
+        self.graph.nodes.all().filter_map(|node| {
+            let mut kinds = self.graph.nodes[node]
+                .incoming
+                .runs()
+                .map(|(shape, _)| self.graph.shape(shape).subject);
+            kinds.find(|kind| kind.relation == Name::EMPTY).map(|kind| SubjectKey { kind, node })
+        })
+    }
+}
+
+impl Reach {
+    fn new(engine: &Engine, root: Goal, is_wanted: impl Fn(Kind) -> bool) -> Self {
+        let mut reach = Self::default();
+        let mut gates = Vec::new();
+        let mut stack = vec![(root, None)];
+        while let Some((goal, user)) = stack.pop() {
+            let id = reach.goals.next_id();
+            let known = *reach.ids.entry(goal).or_insert(id);
+            if known != id {
+                reach.goals[known].users.extend(user);
+                continue;
+            }
+            reach.goals.push(Reached {
+                users: Vec::from_iter(user),
+                is_plain: true,
+                holds_for: None,
+            });
+
+            let rule = &engine.rules[goal.rule];
+            gates.extend((!matches!(rule.body, Body::Any(_))).then_some(id));
+            stack.extend(rule.operands().iter().map(|&rule| (Goal { rule, ..goal }, Some(id))));
+            for step in rule.steps() {
+                let run = engine.graph.nodes[goal.object].outgoing.run(step.shape);
+                let nodes = run.iter().map(|edge| edge.node);
+                match step.action {
+                    Action::Match(kind) if is_wanted(kind) => nodes.for_each(|node| {
+                        reach.mentions.entry(SubjectKey { kind, node }).or_default().push(id);
+                    }),
+                    Action::Match(_) => {}
+                    Action::Enter(rule) => {
+                        stack.extend(nodes.map(|object| (Goal { object, rule }, Some(id))));
+                    }
+                }
+            }
+        }
+        while let Some(id) = gates.pop() {
+            if core::mem::replace(&mut reach.goals[id].is_plain, false) {
+                gates.extend(&reach.goals[id].users);
+            }
+        }
+        reach
+    }
+
+    fn is_plain(&self, goal: Goal) -> bool {
+        self.ids.get(&goal).is_some_and(|&id| self.goals[id].is_plain)
+    }
+
+    /// Marks the plain goals that hold for `subject`, from the bottom up: a subject is in few
+    /// groups, where a group may have thousands beneath it. Returns the steps taken.
+    fn mark(&mut self, subject: SubjectKey) -> usize {
+        self.subject = Some(subject);
+        let mut stack = self.mentions.get(&subject).cloned().unwrap_or_default();
+        let mut steps = 0;
+        while let Some(id) = stack.pop() {
+            let goal = &mut self.goals[id];
+            if goal.is_plain && goal.holds_for.replace(subject) != Some(subject) {
+                stack.extend(&goal.users);
+            }
+            steps += 1;
+        }
+        steps
+    }
+}
+
+impl View for &Reach {
+    fn coverage(&mut self, goal: Goal, _: &Union) -> Coverage {
+        match self.ids.get(&goal).map(|&id| &self.goals[id]) {
+            Some(goal) if goal.is_plain => Coverage::Settled(goal.holds_for == self.subject),
+            _ => Coverage::Whole,
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Property tests: the engine against a naive evaluator, on small random models and graphs that
+//! are thick with cycles, negation and ill-typed tuples.
+
+mod checks;
+mod naive;
+mod pieces;
+mod queries;
+mod suite;
+mod world;
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// Seeded, so that a failure repeats. `PROPTEST_CASES` asks for a longer run.
+fn config() -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
