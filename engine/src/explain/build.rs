@@ -65,8 +65,9 @@ impl Builder<'_> {
         let rule = &self.engine.rules[goal.rule];
         let holds = self.holds(goal)?;
         let set = self.set(rule.kind, goal.object);
+        let part = !self.engine.rules.is_named(goal.rule);
         let mut claim =
-            Claim { set, logic: Logic::Any, holds, reasons: Vec::new(), truncated: false };
+            Claim { set, part, logic: Logic::Any, holds, reasons: Vec::new(), truncated: false };
         let mut operands: Vec<_> =
             rule.operands().iter().map(|&rule| Goal { rule, ..goal }).collect();
         match &rule.body {
@@ -180,6 +181,7 @@ impl Builder<'_> {
 fn nothing_stored(question: Tuple<&str>) -> Explanation {
     let set = question.set().owned();
     let reasons = vec![Reason::NotStored { set: set.clone(), within: set.relation.clone() }];
-    let claim = Claim { set, logic: Logic::Any, holds: false, reasons, truncated: false };
+    let claim =
+        Claim { set, part: false, logic: Logic::Any, holds: false, reasons, truncated: false };
     Explanation { allowed: false, claims: vec![claim] }
 }

@@ -26,6 +26,8 @@ pub struct Explanation {
 pub struct Claim {
     /// The relation or permit that the claim is about, or about a part of.
     pub set: SubjectSet,
+    /// Whether it is about a part of that permit's expression, not the whole.
+    pub part: bool,
     /// How the reasons combine.
     pub logic: Logic,
     /// Whether the subject is in it.

@@ -60,7 +60,9 @@ impl<'a> Printer<'a> {
                 self.claim(f, *claim, depth)?;
                 write!(f, ", through {tuple}").map(|()| within)
             }
-            Reason::NotStored { set, within } => write!(f, "✗ not named in {set}").map(|()| within),
+            Reason::NotStored { set, within } => {
+                write!(f, "✗ not directly in {set}").map(|()| within)
+            }
             Reason::NothingToTraverse { set, within } => {
                 write!(f, "✗ nothing to traverse in {set}").map(|()| within)
             }
@@ -76,7 +78,8 @@ impl<'a> Printer<'a> {
         };
         f.write_str(if claim.holds { "✓ " } else { "✗ " })?;
         match claim.logic {
-            Logic::Any => write!(f, "{}", claim.set)?,
+            Logic::Any if !claim.part => write!(f, "{}", claim.set)?,
+            Logic::Any => f.write_str("any of")?,
             Logic::All => f.write_str("all of")?,
             Logic::Not => f.write_str("not")?,
         }

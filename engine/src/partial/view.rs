@@ -51,7 +51,7 @@ impl View for CacheView<'_> {
         }
         let set = self.engine.graph.set_or(kind, goal.object, self.question.object);
         // An answer is settled for a whole relation or permit, not for a part of one.
-        if self.engine.rules.named(kind) == Some(goal.rule) {
+        if self.engine.rules.is_named(goal.rule) {
             let question = Tuple::new(set, self.question.subject);
             if let Some(answer) = self.holdings.settled.get(question, self.holdings.now) {
                 return Coverage::Settled(answer);

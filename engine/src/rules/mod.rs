@@ -94,6 +94,11 @@ impl Rules {
     pub(crate) fn named(&self, kind: Kind) -> Option<RuleId> {
         self.named.get(&kind).copied()
     }
+
+    /// Whether the rule is a whole relation or permit, not a part of one.
+    pub(crate) fn is_named(&self, id: RuleId) -> bool {
+        self.named(self[id].kind) == Some(id)
+    }
 }
 
 impl Index<RuleId> for Rules {
