@@ -45,6 +45,16 @@ pub enum EncodingError {
         /// The length of the file in bytes.
         length: usize,
     },
+    /// UTF-16 to which another program has appended lines of UTF-8.
+    #[error(
+        "the file is UTF-16 but turns to UTF-8 at line {line} (offset {offset}); use one of them"
+    )]
+    Mixed {
+        /// Where the UTF-8 starts.
+        offset: usize,
+        /// The line it starts on.
+        line: usize,
+    },
     /// UTF-16 with one half of a surrogate pair.
     #[error("line {line} holds half of a UTF-16 character (offset {offset}); retype it")]
     LoneSurrogate {
@@ -56,7 +66,7 @@ pub enum EncodingError {
 }
 
 /// Reads UTF-8 or UTF-16 and drops a byte-order mark. Without a mark, UTF-16 is recognised when
-/// most of it is ASCII, as models and tuples are. Line endings stay as they are.
+/// it starts with ASCII and mostly is ASCII, as models and tuples do. Line endings stay.
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..]
@@ -82,7 +92,10 @@ type ByteOrder = fn([u8; 2]) -> u16;
 
 fn mostly_ascii(bytes: &[u8], order: ByteOrder) -> bool {
     let (units, _) = bytes.as_chunks();
-    units.iter().filter(|&&unit| matches!(order(unit), 1..0x80)).count() > units.len() / 2
+    let is_ascii = |unit: &[u8; 2]| matches!(order(*unit), 1..0x80);
+    // The first unit tells UTF-16 from UTF-8 to which UTF-16 was appended.
+    units.first().is_some_and(is_ascii)
+        && units.iter().filter(|unit| is_ascii(unit)).count() > units.len() / 2
 }
 
 /// `start` is the offset of `bytes` in the file.
@@ -116,6 +129,15 @@ fn utf16(bytes: &[u8], start: usize, order: ByteOrder) -> Result<Cow<'_, str>, E
         };
         text.push(character);
         offset += 2 * character.len_utf16();
+    }
+    // Appended UTF-8 comes out as one last line with no ASCII in it, whose last byte is an LF.
+    let last_line = lines(&text).last().unwrap_or_default();
+    if !last_line.is_empty()
+        && !last_line.contains(|it: char| it.is_ascii())
+        && bytes.ends_with(b"\n")
+    {
+        let offset = offset - 2 * last_line.encode_utf16().count();
+        return Err(EncodingError::Mixed { offset, line: lines(&text).count() });
     }
     Ok(text.into())
 }

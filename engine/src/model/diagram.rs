@@ -118,7 +118,7 @@ fn label(node: Node<'_>) -> String {
     }
 }
 
-/// Mermaid reads HTML, Markdown and directives inside quotes, so all punctuation is written as codes.
+/// Mermaid reads HTML, Markdown and directives inside quotes, so punctuation goes as codes.
 fn mermaid_label(text: &str) -> impl Display {
     // Nor does it take an empty label.
     quoted(if text.is_empty() { " " } else { text }, |f, character| match character {

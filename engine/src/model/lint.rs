@@ -1,4 +1,4 @@
-//! Finds traps: models that compile, yet are likely to allow or deny what their author did not mean.
+//! Finds traps: models that compile, yet likely allow or deny what their author did not mean.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;

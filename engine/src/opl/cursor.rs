@@ -1,7 +1,7 @@
 //! The parser's place in the tokens, and its ways of taking them and of complaining.
 
 use alloc::format;
-use alloc::string::String;
+use alloc::string::ToString;
 use alloc::vec::Vec;
 
 use super::diagnostic::Severity;
@@ -39,6 +39,10 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// The tokens taken since `position`.
     pub(super) fn taken_since(&self, position: usize) -> &[Token<'a>] {
         self.tokens.get(position..self.position).unwrap_or_default()
+    }
+
+    pub(super) fn previous(&self) -> Option<Token<'a>> {
+        self.tokens.get(self.position.checked_sub(1)?).copied()
     }
 
     pub(super) fn peek(&self) -> Token<'a> {
@@ -87,7 +91,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// Takes each of `texts` in turn.
     pub(super) fn expect(&mut self, texts: &[&str], help: &str) -> Parsed<()> {
         match texts.iter().find(|text| !self.take(text)) {
-            Some(missing) => Err(self.expected(&format!("{}", Quoted(missing)), help)),
+            Some(missing) => Err(self.expected(&Quoted(missing).to_string(), help)),
             None => Ok(()),
         }
     }
@@ -124,15 +128,15 @@ impl<'a, 'r> Parser<'a, 'r> {
             Kind::End if self.cut_short => return Reported(()),
             Kind::End => "the end of the file".into(),
             Kind::String => format!("the string {}", Quoted(token.text)),
-            _ => format!("{}", Quoted(token.text)),
+            _ => Quoted(token.text).to_string(),
         };
         self.error(token.span, &format!("expected {what}, found {found}"), help)
     }
 
     /// The previous or the next token, if it is a string of several lines.
     fn runaway_string(&self) -> Option<Token<'a>> {
-        let nearby = self.tokens.get(self.position.saturating_sub(1)..)?.iter().take(2);
-        nearby.copied().find(|it| it.kind == Kind::String && it.text.contains(['\n', '\r']))
+        let mut nearby = self.previous().into_iter().chain([self.peek()]);
+        nearby.find(|token| token.kind == Kind::String && token.text.contains(['\n', '\r']))
     }
 
     pub(super) fn error(&mut self, span: Span, message: &str, help: &str) -> Reported {
@@ -145,7 +149,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     fn add(&mut self, severity: Severity, span: Span, message: &str, help: &str) {
-        self.report.add(severity, self.source, span, || (String::from(message), help.into()));
+        self.report.add(severity, self.source, span, || (message.into(), help.into()));
     }
 
     pub(super) fn has_errors(&self) -> bool {

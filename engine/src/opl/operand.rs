@@ -67,7 +67,9 @@ impl<'a> Parser<'a, '_> {
         self.expect(&["=>", parameter.text, "."], TRAVERSE_FORM)?;
         let target = self.target()?;
         let help = match self.peek().text {
-            "||" | "&&" => "the function makes one check; combine several in a permit over there",
+            "||" | "&&" => {
+                "the function makes one check; to combine several, call a permit that does"
+            }
             "," => "remove this comma",
             _ => TRAVERSE_FORM,
         };

@@ -8,6 +8,7 @@
 //! ```
 
 use alloc::collections::BTreeSet;
+use alloc::format;
 use alloc::vec::Vec;
 use core::mem;
 
@@ -18,6 +19,9 @@ use super::source::Source;
 use super::syntax::{Class, File};
 use super::{expression, relation};
 use crate::model::Member;
+
+/// Names are compared once for each use, so without a limit compiling would not be linear.
+const MAX_NAME_BYTES: usize = 1024;
 
 const CLASS_FORM: &str = "a class starts `class Name implements Namespace {`";
 const BODY_FORM: &str = "a class holds only `related: { … }` and `permits = { … }`";
@@ -31,19 +35,27 @@ pub(super) enum Block {
 pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
     let mut parser = Parser::new(source, report);
     let mut classes = Vec::new();
+    let mut lost_a_class = false;
     while !parser.at_end() {
-        if parser.take_bare("class") {
-            classes.push(parser.class());
-        } else {
+        if !parser.take_bare("class") {
             parser.outside_class();
+        } else if let Ok(class) = parser.class() {
+            classes.push(class);
+        } else {
+            lost_a_class = true;
         }
     }
-    File { source, classes, cut_short: parser.cut_short }
+    File { source, classes, lost_a_class, cut_short: parser.cut_short }
 }
 
 impl<'a> Parser<'a, '_> {
     /// Drops a token, as Keto does with imports and all else, unless it looks meant to count.
     fn outside_class(&mut self) {
+        if ["const", "let", "var"].contains(&self.peek().text) && self.ahead(1).is("permits") {
+            self.advance();
+            self.advance();
+            return;
+        }
         // After an error, a class may have ended early for reasons already given.
         let block = self.block_ahead().filter(|_| !self.has_errors());
         let token = self.advance();
@@ -62,22 +74,32 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn class(&mut self) -> Class<'a> {
+    /// Fails only if the class has no usable name.
+    fn class(&mut self) -> Parsed<Class<'a>> {
         let mut class = Class {
             name: self.peek(),
             members: Vec::new(),
             references: Vec::new(),
             skipped: BTreeSet::new(),
         };
-        if self.class_header().is_ok() || self.skip_into_braces() {
+        let named = self.declared_name("a class name", CLASS_FORM);
+        if (named.is_ok() && self.class_opening().is_ok()) || self.skip_into_braces() {
             self.class_body(&mut class);
         }
         class.references = mem::take(&mut self.references);
-        class
+        named.map(|_| class)
     }
 
-    fn class_header(&mut self) -> Parsed<()> {
-        self.name("a class name", CLASS_FORM)?;
+    fn declared_name(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
+        let name = self.name(what, help)?;
+        if name.text.len() > MAX_NAME_BYTES {
+            let message = format!("this name is longer than {MAX_NAME_BYTES} bytes");
+            return Err(self.error(name.span, &message, "shorten it, or close its quote"));
+        }
+        Ok(name)
+    }
+
+    fn class_opening(&mut self) -> Parsed<()> {
         let help = match self.peek().text {
             "extends" => "classes cannot inherit; write `implements Namespace`",
             _ => CLASS_FORM,
@@ -96,9 +118,11 @@ impl<'a> Parser<'a, '_> {
                 self.block(Block::Permits, class)
             } else if self.at_class_boundary() {
                 Err(self.expected("`}`", "close the class above"))
+            } else if self.peek().is(",") {
+                let comma = self.advance();
+                Err(self.error(comma.span, "a block is not followed by a comma", "remove it"))
             } else {
-                let help = if self.peek().is(",") { "blocks need no comma" } else { BODY_FORM };
-                let reported = self.expected("`related`, `permits` or `}`", help);
+                let reported = self.expected("`related`, `permits` or `}`", BODY_FORM);
                 self.skip_to_block(start, class);
                 Err(reported)
             };
@@ -143,7 +167,7 @@ impl<'a> Parser<'a, '_> {
             Block::Related => ("a relation", relation::FORM),
             Block::Permits => ("a permit", expression::FORM),
         };
-        let name = self.name(what, form)?;
+        let name = self.declared_name(what, form)?;
         if name.text.is_empty() {
             // Keto accepts the declaration and then never looks it up.
             let help = "the empty relation stands for the object itself; choose a name";

@@ -48,10 +48,18 @@ impl<'a> Parser<'a, '_> {
 
     /// Skips the rest of the member that began at `start`.
     pub(super) fn skip_to_member(&mut self, start: usize, block: Block, class: &mut Class<'a>) {
-        self.skip(start, class, |parser| {
-            // The `(` tells a permit from a typed parameter.
-            parser.at_labelled_name() && (block == Block::Related || parser.ahead(2).is("("))
-        });
+        let resumes = match block {
+            Block::Related => Self::at_labelled_name,
+            Block::Permits => Self::at_permit,
+        };
+        self.skip(start, class, resumes);
+    }
+
+    /// At `name: (`, which a typed parameter is not, or at a permit written as a method.
+    fn at_permit(&self) -> bool {
+        let after_comma = self.previous().is_some_and(|token| token.is(","));
+        (self.at_labelled_name() && self.ahead(2).is("("))
+            || (after_comma && self.peek().is_name() && self.ahead(1).is("("))
     }
 
     fn at_labelled_name(&self) -> bool {

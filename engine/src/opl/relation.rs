@@ -11,10 +11,13 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::cursor::{Parsed, Parser};
+use super::lexer::Kind;
 use super::syntax::Reference;
 use crate::model::SubjectType;
 
 pub(super) const FORM: &str = "a relation looks like `owners: User[]` or `owners: (User | Team)[]`";
+const LIST_FORM: &str = "a relation is a list; end its type with `[]`";
+const UNION_FORM: &str = "put a union in parentheses: `(User | Team)[]`";
 const SUBJECT_SET_FORM: &str = "a subject set looks like `SubjectSet<Group, \"members\">`";
 
 impl Parser<'_, '_> {
@@ -24,10 +27,14 @@ impl Parser<'_, '_> {
             return self.union(">");
         }
         let types = if self.take_bare("(") { self.union(")")? } else { vec![self.subject_type()?] };
-        let help = match self.peek().text {
-            "|" => "put a union in parentheses: `(User | Team)[]`",
-            _ => "a relation is a list; end its type with `[]`",
-        };
+        let next = self.peek();
+        // What comes next is often on another line, so the error points back at the type.
+        if let Some(last) = self.previous()
+            && (next.kind == Kind::Word || next.is("}"))
+        {
+            return Err(self.error(last.span, "expected `[]` after this type", LIST_FORM));
+        }
+        let help = if next.is("|") { UNION_FORM } else { LIST_FORM };
         self.expect(&["[", "]"], help)?;
         self.take(",");
         Ok(types)

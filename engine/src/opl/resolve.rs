@@ -11,7 +11,6 @@ use alloc::vec::Vec;
 use super::diagnostic::Severity;
 use super::lexer::Token;
 use super::report::Report;
-use super::source::Source;
 use super::syntax::{Class, File, Reference};
 use super::wording::{Quoted, listing, nearest};
 use crate::model::{Member, SubjectType};
@@ -28,7 +27,7 @@ pub(super) fn check(file: &File<'_>, report: &mut Report) {
     let scopes: Vec<Scope<'_>> = file.classes.iter().map(Scope::new).collect();
     let first_of_name = scopes.iter().rev().map(|scope| (scope.name(), scope)).collect();
     let mut resolver = Resolver {
-        source: file.source,
+        file,
         report,
         classes: &first_of_name,
         sound_traversals: BTreeSet::new(),
@@ -82,7 +81,7 @@ impl<'a> Scope<'a> {
 }
 
 struct Resolver<'a> {
-    source: &'a Source,
+    file: &'a File<'a>,
     report: &'a mut Report,
     classes: &'a BTreeMap<&'a str, &'a Scope<'a>>,
     /// The class, relation and target of each traversal that has passed.
@@ -129,7 +128,7 @@ impl<'a> Resolver<'a> {
     fn class(&mut self, name: Token<'_>) -> Option<&'a Scope<'a>> {
         let classes = self.classes;
         let found = classes.get(name.text).copied();
-        if found.is_none() {
+        if found.is_none() && !self.file.lost_a_class {
             self.error(name, || {
                 let help = match nearest(name.text, classes.keys().copied()) {
                     Some(nearest) => format!("did you mean {}?", Quoted(nearest)),
@@ -203,7 +202,7 @@ impl<'a> Resolver<'a> {
         if level.is_empty() { Ok(None) } else { Err(Unchecked::TooDeep) }
     }
 
-    /// The check above looks inside a subject set, as Keto's does, but evaluation stops at its object.
+    /// Keto's type check looks inside a subject set, but evaluation stops at its object.
     fn warn_of_subject_sets(&mut self, scope: &Scope<'a>, relation: Token<'_>, target: Token<'_>) {
         let held = scope.types(relation.text).iter();
         let mut classes = held.filter_map(|held| self.classes.get(held.namespace.as_str()));
@@ -220,11 +219,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn error(&mut self, at: Token<'_>, describe: impl FnOnce() -> (String, String)) {
-        self.report.add(Severity::Error, self.source, at.span, describe);
+        self.report.add(Severity::Error, self.file.source, at.span, describe);
     }
 
     fn warn(&mut self, at: Token<'_>, describe: impl FnOnce() -> (String, String)) {
-        self.report.add(Severity::Warning, self.source, at.span, describe);
+        self.report.add(Severity::Warning, self.file.source, at.span, describe);
     }
 }
 

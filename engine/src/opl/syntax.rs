@@ -10,6 +10,8 @@ use crate::model::Member;
 pub(super) struct File<'a> {
     pub(super) source: &'a Source,
     pub(super) classes: Vec<Class<'a>>,
+    /// A class had no usable name, so it may be any that seems to be missing.
+    pub(super) lost_a_class: bool,
     /// An unclosed string or comment hid the rest, so any name may be declared there.
     pub(super) cut_short: bool,
 }
