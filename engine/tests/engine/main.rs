@@ -1,8 +1,14 @@
 //! The engine, through its public interface.
+
+#![cfg(test)]
+
 mod check;
+mod encodings;
 mod expand;
 mod explain;
 mod list;
+mod model;
 mod partial;
 mod random;
 mod support;
+mod tuple_text;
