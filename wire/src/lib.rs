@@ -10,6 +10,7 @@ mod error;
 pub mod json;
 mod keys;
 mod limits;
+mod model;
 mod query;
 mod revision;
 
@@ -18,6 +19,7 @@ pub use change::{Action, Change};
 pub use error::RequestError;
 pub use keys::{Access, ApiKeys, BadDigest, KeyDigest};
 pub use limits::Limits;
+pub use model::ModelSource;
 pub use query::{Query, to_query};
 pub use revision::{BadRevision, History, Revision, WriterId};
 
