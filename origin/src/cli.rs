@@ -1,0 +1,44 @@
+//! The command line.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::config::ServeFlags;
+
+/// A relationship-based permission service that speaks Ory Keto's API
+#[derive(Debug, Parser)]
+#[command(name = "stile", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Run the permission service
+    Serve(ServeFlags),
+}
+
+/// Runs the command that this process was given.
+pub fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    // Only fails if one is installed already.
+    let _ = crate::config::crypto_provider().install_default();
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = match command {
+        Command::Serve(flags) => runtime.block_on(crate::serve::run(flags)),
+    };
+    // Work that is blocked on a file or a name look-up must not keep the process alive.
+    runtime.shutdown_background();
+    outcome
+}

@@ -1,0 +1,197 @@
+//! The data folder, and who may be in it.
+//!
+//! Two locks, which the kernel lets go of however a process ends, answer that. `lock` is held by
+//! the one `stile` that uses the folder. The *tenancy*, a lock on `postgres/` itself, is inherited
+//! by every Postgres process, so it is free exactly when none is left.
+
+use std::fs::{self, DirBuilder, File, Permissions, TryLockError};
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, chown};
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, bail, ensure};
+use rustix::io::{FdFlags, fcntl_setfd};
+use rustix::process::{Pid, Signal, geteuid, kill_process};
+use tempfile::TempDir;
+use tokio::process::Command;
+
+use super::{POLL, PORT};
+
+/// The cluster, under `postgres/`.
+pub const DATA: &str = "data";
+const DRAFT: &str = "data.new";
+const LOG: &str = "postgres.log";
+const PRIVATE: u32 = 0o700;
+/// Sockets are kept apart from the data, because a socket's path may have only 107 bytes.
+const SOCKET_PARENT: &str = "/tmp";
+const SOCKET_PREFIX: &str = "stile-postgres-";
+const EVICTION_DEADLINE: Duration = Duration::from_secs(60);
+
+pub struct Folder {
+    root: PathBuf,
+    home: PathBuf,
+    /// Whom Postgres runs as when we are root, which it refuses to be.
+    account: Option<Account>,
+    _lock: File,
+}
+
+#[derive(Clone, Copy)]
+struct Account {
+    uid: u32,
+    gid: u32,
+}
+
+/// What `postmaster.pid` says of a server that we started.
+struct Leftover {
+    pid: Pid,
+    sockets: PathBuf,
+}
+
+impl Folder {
+    pub fn claim(root: &Path) -> anyhow::Result<Self> {
+        let root = std::path::absolute(root)?;
+        let home = root.join("postgres");
+        DirBuilder::new().recursive(true).mode(PRIVATE).create(&home)?;
+        let lock = File::create(root.join("lock"))?;
+        ensure!(try_lock(&lock)?, "another stile is using it: stop that, or pass another --data");
+        let account = geteuid().is_root().then(|| Account::for_folder(&home)).transpose()?;
+        let folder = Self { root, home, account, _lock: lock };
+        folder.hand_over(&folder.home)?;
+        Ok(folder)
+    }
+
+    /// The version of Postgres that made the cluster, if there is one.
+    pub fn major_version(&self) -> Option<u32> {
+        fs::read_to_string(self.home.join(DATA).join("PG_VERSION")).ok()?.trim().parse().ok()
+    }
+
+    pub fn new_socket_folder(&self) -> anyhow::Result<TempDir> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(SOCKET_PREFIX).permissions(Permissions::from_mode(PRIVATE));
+        let sockets = builder.tempdir_in(SOCKET_PARENT)?;
+        self.hand_over(sockets.path())?;
+        Ok(sockets)
+    }
+
+    /// Stops any Postgres that an earlier run left behind, and gives the tenancy.
+    pub async fn evict(&self, own_sockets: &Path) -> anyhow::Result<File> {
+        let tenancy = File::open(&self.home)?;
+        let started = Instant::now();
+        let mut leftover = self.leftover();
+        let mut is_told = false;
+        while !try_lock(&tenancy)? {
+            // It may have been too young to write its file when we first looked.
+            leftover = leftover.or_else(|| self.leftover());
+            if !is_told && let Some(Leftover { pid, .. }) = &leftover {
+                tracing::info!("stopping the Postgres that an earlier run left behind");
+                // Fails if only its children are left, and they stop by themselves.
+                let _ = kill_process(*pid, Signal::INT);
+                is_told = true;
+            }
+            ensure!(started.elapsed() < EVICTION_DEADLINE, "an earlier Postgres will not stop");
+            tokio::time::sleep(POLL).await;
+        }
+        if let Some(Leftover { sockets, .. }) = leftover {
+            // Postgres would take any process that has the old id by now for a rival. These files
+            // are already gone if it stopped cleanly.
+            let _ = fs::remove_file(self.pid_file());
+            let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}")));
+            let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}.lock")));
+            if sockets != own_sockets {
+                let _ = fs::remove_dir(sockets);
+            }
+        }
+        Ok(tenancy)
+    }
+
+    /// Sets `command` to run on `postgres/<cluster>`, as a holder of the tenancy.
+    pub fn house(&self, command: &mut Command, tenancy: &File, cluster: &str) -> io::Result<()> {
+        fcntl_setfd(tenancy, FdFlags::empty())?;
+        let mut home = self.home.clone();
+        if let Some(Account { uid, gid }) = self.account {
+            command.uid(uid).gid(gid);
+            // The account may be barred from a folder above, such as /root. A path through the
+            // open descriptor passes none of them.
+            let shortcut = PathBuf::from(format!("/proc/self/fd/{}", tenancy.as_raw_fd()));
+            if shortcut.exists() {
+                home = shortcut;
+            }
+        }
+        let log = File::options().create(true).append(true).open(self.root.join(LOG))?;
+        command.arg("-D").arg(home.join(cluster)).current_dir("/");
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log);
+        Ok(())
+    }
+
+    /// Makes room for a new cluster, and names that room.
+    pub fn clear_draft(&self) -> io::Result<&'static str> {
+        match fs::remove_dir_all(self.home.join(DRAFT)) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+            _ => Ok(DRAFT),
+        }
+    }
+
+    pub fn adopt_draft(&self) -> io::Result<()> {
+        fs::rename(self.home.join(DRAFT), self.home.join(DATA))?;
+        [&self.home, &self.root].into_iter().try_for_each(|folder| File::open(folder)?.sync_all())
+    }
+
+    /// The last complaint in Postgres's log, and where to read the rest.
+    pub fn last_words(&self) -> String {
+        let path = self.root.join(LOG);
+        let log = fs::read_to_string(&path).unwrap_or_default();
+        let complains =
+            |line: &&str| ["FATAL", "PANIC", "error"].iter().any(|it| line.contains(it));
+        let line = log.lines().rev().take(10).find(complains).or(log.lines().last());
+        format!("{} (see {})", line.unwrap_or("it gave no reason"), path.display())
+    }
+
+    fn hand_over(&self, path: &Path) -> io::Result<()> {
+        self.account.map_or(Ok(()), |Account { uid, gid }| chown(path, Some(uid), Some(gid)))
+    }
+
+    fn pid_file(&self) -> PathBuf {
+        self.home.join(DATA).join("postmaster.pid")
+    }
+
+    /// A server started by hand is not ours to stop. Postgres itself refuses to run beside it.
+    fn leftover(&self) -> Option<Leftover> {
+        let text = fs::read_to_string(self.pid_file()).ok()?;
+        let pid = text.lines().next()?.parse().ok().filter(|pid| *pid > 1)?;
+        let sockets = PathBuf::from(text.lines().nth(4)?);
+        let is_ours = sockets.parent()? == Path::new(SOCKET_PARENT)
+            && sockets.file_name()?.to_str()?.starts_with(SOCKET_PREFIX);
+        is_ours.then_some(Leftover { pid: Pid::from_raw(pid)?, sockets })
+    }
+}
+
+impl Account {
+    /// The folder's owner, unless that is root.
+    fn for_folder(home: &Path) -> anyhow::Result<Self> {
+        let owner = fs::metadata(home)?;
+        if owner.uid() != 0 {
+            return Ok(Self { uid: owner.uid(), gid: owner.gid() });
+        }
+        let account = ["postgres", "nobody"].into_iter().find_map(Self::named);
+        account.context("Postgres cannot run as root, and there is no user `postgres` or `nobody`")
+    }
+
+    fn named(user: &str) -> Option<Self> {
+        let id = |kind| {
+            let output = std::process::Command::new("id").args([kind, user]).output().ok()?;
+            String::from_utf8(output.stdout).ok()?.trim().parse().ok()
+        };
+        Some(Self { uid: id("-u")?, gid: id("-g")? })
+    }
+}
+
+fn try_lock(file: &File) -> anyhow::Result<bool> {
+    match file.try_lock() {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(error)) => bail!("cannot lock the folder: {error}"),
+    }
+}

@@ -1,0 +1,148 @@
+//! A Postgres of our own under `--data`, for those who have none.
+//!
+//! It listens only on a Unix socket in a private folder, so it needs no password.
+
+mod folder;
+mod programs;
+
+use std::fs::File;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use rustix::process::{Pid, Signal, kill_process};
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use sqlx::{ConnectOptions, Connection};
+use tempfile::TempDir;
+use tokio::process::{Child, Command};
+use tokio::task::JoinHandle;
+use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
+
+use self::folder::{DATA, Folder};
+use self::programs::Programs;
+
+const USER: &str = "stile";
+/// Only names the socket.
+const PORT: u16 = 5432;
+const POLL: Duration = Duration::from_millis(25);
+const RESTART_PAUSE: Duration = Duration::from_secs(1);
+const STOP_DEADLINE: Duration = Duration::from_secs(60);
+
+/// A running private Postgres, which is started again if it dies.
+pub struct Cluster {
+    address: PgConnectOptions,
+    stop: CancellationToken,
+    keeper: JoinHandle<()>,
+}
+
+struct Launcher {
+    folder: Folder,
+    programs: Programs,
+    sockets: TempDir,
+}
+
+impl Cluster {
+    /// Creates the cluster if `data` has none, and takes over from whatever a crash left running.
+    pub async fn start(data: &Path) -> anyhow::Result<Self> {
+        let started = async {
+            let folder = Folder::claim(data)?;
+            let programs = Programs::find(folder.major_version())?;
+            let launcher = Launcher { sockets: folder.new_socket_folder()?, folder, programs };
+            let server = launcher.launch().await?;
+            anyhow::Ok((launcher, server))
+        };
+        let (launcher, server) =
+            started.await.with_context(|| format!("cannot run Postgres in {}", data.display()))?;
+        let sockets = launcher.sockets.path().display();
+        tracing::info!("started Postgres; reach it with `psql -h {sockets} -U {USER} postgres`");
+        let (address, stop) = (launcher.address(), CancellationToken::new());
+        Ok(Self { address, keeper: tokio::spawn(launcher.keep(server, stop.clone())), stop })
+    }
+
+    pub fn address(&self) -> PgConnectOptions {
+        self.address.clone()
+    }
+
+    /// Returns once Postgres has shut down.
+    pub async fn stop(self) {
+        self.stop.cancel();
+        if !matches!(timeout(STOP_DEADLINE, self.keeper).await, Ok(Ok(()))) {
+            tracing::warn!("Postgres has not stopped; the next start will take it over");
+        }
+    }
+}
+
+impl Launcher {
+    fn address(&self) -> PgConnectOptions {
+        // All is set, so that PG* variables meant for another server do not apply.
+        PgConnectOptions::new_without_pgpass()
+            .socket(self.sockets.path())
+            .port(PORT)
+            .ssl_mode(PgSslMode::Disable)
+            .username(USER)
+            .database("postgres")
+    }
+
+    async fn keep(self, mut server: Child, stop: CancellationToken) {
+        while stop.run_until_cancelled(server.wait()).await.is_some() {
+            tracing::error!("Postgres has stopped; starting it again");
+            if stop.run_until_cancelled(sleep(RESTART_PAUSE)).await.is_none() {
+                return;
+            }
+            match self.launch().await {
+                Ok(restarted) => server = restarted,
+                Err(error) => tracing::error!("{error:#}"),
+            }
+        }
+        if let Some(pid) = server.id().and_then(|id| Pid::from_raw(id.cast_signed())) {
+            // A fast shutdown: it rolls back what is open and writes a checkpoint.
+            let _ = kill_process(pid, Signal::INT);
+            let _ = server.wait().await;
+        }
+    }
+
+    async fn launch(&self) -> anyhow::Result<Child> {
+        let tenancy = self.folder.evict(self.sockets.path()).await?;
+        if self.folder.major_version().is_none() {
+            self.create(&tenancy).await?;
+        }
+        let mut postgres = self.command("postgres", &tenancy, DATA)?;
+        postgres.arg("-k").arg(self.sockets.path()).args(["-h", "", "-p", &PORT.to_string()]);
+        let mut server = postgres.spawn().context("cannot start postgres")?;
+        // No deadline: recovery after a crash takes as long as it takes.
+        loop {
+            match self.address().connect().await {
+                Ok(probe) => return Ok(probe.close().await.map(|()| server)?),
+                Err(sqlx::Error::Database(refusal)) if !is_starting(&*refusal) => bail!(refusal),
+                Err(_) => {}
+            }
+            ensure!(server.try_wait()?.is_none(), "postgres stopped: {}", self.folder.last_words());
+            sleep(POLL).await;
+        }
+    }
+
+    /// The cluster gets its name only once whole, so a crash cannot leave half of one.
+    async fn create(&self, tenancy: &File) -> anyhow::Result<()> {
+        tracing::info!("creating a Postgres cluster");
+        let draft = self.folder.clear_draft()?;
+        let mut initdb = self.command("initdb", tenancy, draft)?;
+        initdb.args(["--username", USER, "--auth=trust", "--encoding=UTF8", "--locale=C"]);
+        let status = initdb.status().await.context("cannot start initdb")?;
+        ensure!(status.success(), "initdb failed: {}", self.folder.last_words());
+        Ok(self.folder.adopt_draft()?)
+    }
+
+    fn command(&self, program: &str, tenancy: &File, cluster: &str) -> anyhow::Result<Command> {
+        let mut command = Command::new(self.programs.path(program));
+        // It gets no secrets of ours, and no Ctrl-C: we stop it once the last request is answered.
+        let kept = ["PATH", "LD_LIBRARY_PATH"].map(|name| Some((name, std::env::var_os(name)?)));
+        command.env_clear().envs(kept.into_iter().flatten()).process_group(0);
+        self.folder.house(&mut command, tenancy, cluster)?;
+        Ok(command)
+    }
+}
+
+fn is_starting(refusal: &dyn sqlx::error::DatabaseError) -> bool {
+    refusal.code().is_some_and(|code| code == crate::store::STARTING_UP)
+}

@@ -1,0 +1,74 @@
+//! Finds Postgres's programs, which most packages keep off `PATH`.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, bail};
+
+const VARIABLE: &str = "STILE_POSTGRES_BIN";
+const OLDEST_VERSION: u32 = 13;
+
+/// Folders with one entry for each version installed, and how those entries' names start.
+const SHELVES: &[(&str, &str)] = &[
+    ("/usr/lib/postgresql", ""),
+    ("/usr", "pgsql-"),
+    ("/usr/local", "pgsql"),
+    ("/opt/homebrew/opt", "postgresql"),
+    ("/usr/local/opt", "postgresql"),
+    ("/Applications/Postgres.app/Contents/Versions", ""),
+];
+
+/// A folder with `postgres` and `initdb` in it.
+pub struct Programs(PathBuf);
+
+impl Programs {
+    /// Those of major version `needed`, which alone can open a cluster made by it, or the newest.
+    pub fn find(needed: Option<u32>) -> anyhow::Result<Self> {
+        let chosen = env::var_os(VARIABLE);
+        let folders = match &chosen {
+            Some(folder) => vec![std::path::absolute(folder).context(VARIABLE)?],
+            None => usual_folders(),
+        };
+        let found = folders
+            .into_iter()
+            .filter_map(|folder| Some((major_version(&folder)?, folder)))
+            .filter(|(major, _)| needed.map_or(*major >= OLDEST_VERSION, |it| it == *major))
+            .min_by_key(|(major, _)| Reverse(*major));
+        let version = needed.map_or(format!("{OLDEST_VERSION} or later"), |it| it.to_string());
+        match (found, chosen) {
+            (Some((_, folder)), _) => Ok(Self(folder)),
+            (None, Some(_)) => bail!("{VARIABLE} names no folder with Postgres {version} in it"),
+            (None, None) => bail!(
+                "Postgres {version} is not installed: install it, set {VARIABLE} to the folder of \
+                 its programs, or pass --database-url"
+            ),
+        }
+    }
+
+    pub fn path(&self, program: &str) -> PathBuf {
+        self.0.join(program)
+    }
+}
+
+fn usual_folders() -> Vec<PathBuf> {
+    let mut folders: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+    for (shelf, prefix) in SHELVES {
+        let entries = fs::read_dir(shelf).into_iter().flatten().flatten();
+        let versions = entries.filter(|it| it.file_name().to_string_lossy().starts_with(prefix));
+        folders.extend(versions.map(|entry| entry.path().join("bin")));
+    }
+    folders.retain(|folder| folder.is_absolute());
+    folders
+}
+
+/// Reads `postgres (PostgreSQL) 15.4 (Debian 15.4-1)`.
+fn major_version(folder: &Path) -> Option<u32> {
+    if !folder.join("initdb").is_file() {
+        return None;
+    }
+    let output = Command::new(folder.join("postgres")).arg("--version").output().ok()?;
+    let text = String::from_utf8(output.stdout).ok()?;
+    text.split(|it: char| !it.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
+}

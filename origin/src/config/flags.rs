@@ -1,0 +1,128 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use humantime::parse_duration;
+use stile_engine::Engine;
+use stile_wire::Limits;
+
+use crate::logging::{LogFormat, LogLevel};
+
+/// What `stile serve` is told on its command line. A flag wins over keto.yml.
+#[derive(Clone, clap::Args)]
+#[command(after_help = "With STILE_API_KEY set, callers must send it as a Bearer token. \
+    STILE_READ_API_KEY adds a key that cannot write.")]
+pub struct ServeFlags {
+    /// Keto's configuration, as YAML, JSON or TOML; later files win [default: ~/keto.yml]
+    #[arg(short, long, value_name = "FILE", value_delimiter = ',')]
+    pub config: Vec<PathBuf>,
+    /// An OPL file, or a folder of them
+    #[arg(long, value_name = "FILE", env = "STILE_MODEL")]
+    pub model: Option<PathBuf>,
+    /// Refuse tuples that do not fit the model's types, and ignore those already stored
+    #[arg(long, env = "STILE_STRICT")]
+    pub strict: bool,
+    /// Tuple text to load into a store that has never been written to
+    #[arg(long, value_name = "FILE")]
+    pub tuples: Option<PathBuf>,
+    /// The least that is logged [default: info]
+    #[arg(long, value_name = "LEVEL", env = "STILE_LOG_LEVEL")]
+    pub log_level: Option<LogLevel>,
+    /// How the log is written [default: text]
+    #[arg(long, value_name = "FORMAT", env = "STILE_LOG_FORMAT")]
+    pub log_format: Option<LogFormat>,
+    /// Accepted for Keto's sake: Stile never reports usage
+    #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
+    sqa_opt_out: Option<Option<bool>>,
+
+    #[command(flatten, next_help_heading = "Storage")]
+    pub storage: StorageFlags,
+    #[command(flatten, next_help_heading = "Ports")]
+    pub ports: PortFlags,
+    #[command(flatten, next_help_heading = "Limits")]
+    pub limits: LimitFlags,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct StorageFlags {
+    /// A Postgres URL, or `memory` to keep nothing
+    #[arg(long, value_name = "URL", env = "STILE_DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// Where a private Postgres lives when there is no URL [default: stile-data]
+    #[arg(long, value_name = "DIR", env = "STILE_DATA")]
+    pub data: Option<PathBuf>,
+    /// How stale an answer may be; 0 asks Postgres before each one
+    #[arg(long, value_name = "TIME", env = "STILE_LEASE", default_value = "2s")]
+    #[arg(value_parser = parse_duration)]
+    pub lease: Duration,
+    /// How long to wait for Postgres at each step before giving the connection up
+    #[arg(long, value_name = "TIME", env = "STILE_DATABASE_TIMEOUT", default_value = "5s")]
+    #[arg(value_parser = parse_duration)]
+    pub database_timeout: Duration,
+    /// How long the change log keeps a commit; an origin further behind reloads
+    #[arg(long, value_name = "TIME", env = "STILE_LOG_RETENTION", default_value = "1h")]
+    #[arg(value_parser = parse_duration)]
+    pub log_retention: Duration,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct PortFlags {
+    /// The address of every port [default: 127.0.0.1]
+    #[arg(long, env = "STILE_HOST")]
+    pub host: Option<String>,
+    /// For checks and listings; 0 picks a free port [default: 4466]
+    #[arg(long, value_name = "N", env = "STILE_READ_PORT")]
+    pub read_port: Option<u16>,
+    /// For writes [default: 4467]
+    #[arg(long, value_name = "N", env = "STILE_WRITE_PORT")]
+    pub write_port: Option<u16>,
+    /// For Prometheus [default: 4468 with keto.yml, otherwise none]
+    #[arg(long, value_name = "N", env = "STILE_METRICS_PORT")]
+    pub metrics_port: Option<u16>,
+    /// For checking a model's syntax [default: 4469 with keto.yml, otherwise none]
+    #[arg(long, value_name = "N", env = "STILE_OPL_PORT")]
+    pub opl_port: Option<u16>,
+    /// Serve beyond loopback without an API key
+    #[arg(long, env = "STILE_ALLOW_UNAUTHENTICATED")]
+    pub allow_unauthenticated: bool,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct LimitFlags {
+    /// Bytes of OPL in the model
+    #[arg(long, value_name = "N", env = "STILE_MAX_MODEL_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.model_bytes)]
+    pub max_model_bytes: usize,
+    /// Bytes in each part of a tuple
+    #[arg(long, value_name = "N", env = "STILE_MAX_ID_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.id_bytes)]
+    pub max_id_bytes: usize,
+    /// Checks in one batch [default: 10000]
+    #[arg(long, value_name = "N", env = "STILE_MAX_BATCH_CHECKS")]
+    pub max_batch_checks: Option<usize>,
+    /// Changes in one write
+    #[arg(long, value_name = "N", env = "STILE_MAX_BATCH_CHANGES")]
+    #[arg(default_value_t = Limits::DEFAULT.batch_changes)]
+    pub max_batch_changes: usize,
+    /// Bytes in a request's body
+    #[arg(long, value_name = "N", env = "STILE_MAX_BODY_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.body_bytes)]
+    pub max_body_bytes: usize,
+    /// Steps in one check, past which it is an error
+    #[arg(long, value_name = "N", env = "STILE_MAX_CHECK_STEPS")]
+    #[arg(default_value_t = Engine::DEFAULT_BUDGET)]
+    pub max_check_steps: usize,
+}
+
+impl ServeFlags {
+    /// Whether keto.yml and Keto's environment variables are read.
+    pub fn reads_keto_config(&self) -> bool {
+        !self.config.is_empty() || self.model.is_none()
+    }
+}
+
+// The database URL holds a password.
+impl std::fmt::Debug for ServeFlags {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ServeFlags").field("config", &self.config).finish_non_exhaustive()
+    }
+}

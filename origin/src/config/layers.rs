@@ -1,0 +1,152 @@
+//! Lays configuration files, and then Keto's environment variables, over one another.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Context, anyhow, ensure};
+use serde_json::{Value, json};
+use stile_engine::decode_text;
+
+use super::Api;
+
+/// The keys that a variable can set. Its name is the key in upper case, with `_` for `.`.
+const KEYS: &[(&str, Kind)] = &[
+    ("dsn", Kind::Text),
+    ("namespaces", Kind::Json),
+    ("namespaces.location", Kind::Text),
+    ("namespaces.experimental_strict_mode", Kind::Switch),
+    ("feature_flags.strict_mode", Kind::Switch),
+    ("limit.max_batch_check_size", Kind::Json),
+    ("limit.max_read_depth", Kind::Json),
+    ("limit.max_expand_size", Kind::Json),
+    ("log.level", Kind::Text),
+    ("log.format", Kind::Text),
+    ("clients.http.disallow_private_ip_ranges", Kind::Switch),
+    ("tracing.provider", Kind::Text),
+    ("profiling", Kind::Text),
+];
+
+/// The same, under `serve.read` and its siblings.
+const ENDPOINT_KEYS: &[(&str, Kind)] = &[
+    ("host", Kind::Text),
+    ("port", Kind::Json),
+    ("write_listen_file", Kind::Text),
+    ("cors.enabled", Kind::Switch),
+    ("cors.allowed_origins", Kind::List),
+    ("cors.allowed_methods", Kind::List),
+    ("cors.allowed_headers", Kind::List),
+    ("cors.exposed_headers", Kind::List),
+    ("cors.allow_credentials", Kind::Switch),
+    ("cors.max_age", Kind::Json),
+    ("tls.cert.path", Kind::Text),
+    ("tls.cert.base64", Kind::Text),
+    ("tls.key.path", Kind::Text),
+    ("tls.key.base64", Kind::Text),
+];
+
+/// The language of a configuration file.
+#[derive(Clone, Copy, Debug)]
+pub enum Syntax {
+    Yaml,
+    Json,
+    Toml,
+}
+
+/// How a variable's text is read. What does not fit stays text, to be refused under its key.
+#[derive(Clone, Copy)]
+enum Kind {
+    Text,
+    Json,
+    Switch,
+    List,
+}
+
+/// The settings of `files`, or else of `~/keto.yml` if there is one, under those of the environment.
+pub fn merged(files: &[PathBuf]) -> anyhow::Result<Value> {
+    let default = env::home_dir().map(|home| home.join("keto.yml"));
+    let default = default.filter(|path| files.is_empty() && path.exists());
+    let mut settings = json!({});
+    for path in files.iter().chain(&default) {
+        let layer = read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        overlay(&mut settings, layer);
+    }
+    for (key, kind) in variable_keys() {
+        let text = env::var(key.to_uppercase().replace('.', "_")).unwrap_or_default();
+        if !text.is_empty() {
+            let layer = key.rsplit('.').fold(kind.read(&text), |inner, name| json!({name: inner}));
+            overlay(&mut settings, layer);
+        }
+    }
+    Ok(settings)
+}
+
+impl Syntax {
+    /// The language that the file's extension names.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()? {
+            "yml" | "yaml" => Some(Self::Yaml),
+            "json" => Some(Self::Json),
+            "toml" => Some(Self::Toml),
+            _ => None,
+        }
+    }
+
+    /// An error gives the line but does not quote it, since it may hold a password.
+    pub fn parse(self, text: &str) -> anyhow::Result<Value> {
+        match self {
+            Self::Json => Ok(serde_json::from_str(text)?),
+            Self::Yaml => {
+                let mut yaml: serde_norway::Value = serde_norway::from_str(text)?;
+                yaml.apply_merge()?;
+                Ok(serde_json::to_value(yaml)?)
+            }
+            Self::Toml => toml::from_str(text).map_err(|error| {
+                let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
+                anyhow!("{} at line {}", error.message(), before.matches('\n').count() + 1)
+            }),
+        }
+    }
+}
+
+impl Kind {
+    fn read(self, text: &str) -> Value {
+        match (self, text) {
+            (Self::Switch, "1" | "t" | "T" | "true" | "True" | "TRUE") => true.into(),
+            (Self::Switch, "0" | "f" | "F" | "false" | "False" | "FALSE") => false.into(),
+            (Self::Text | Self::Switch, _) => text.into(),
+            (Self::List, _) if !text.starts_with('[') => text.split(',').map(str::trim).collect(),
+            (Self::Json | Self::List, _) => text.parse().unwrap_or_else(|_| text.into()),
+        }
+    }
+}
+
+fn variable_keys() -> impl Iterator<Item = (String, Kind)> {
+    let under = |api: Api| {
+        ENDPOINT_KEYS.iter().map(move |(key, kind)| (format!("serve.{}.{key}", api.name()), *kind))
+    };
+    let general = KEYS.iter().map(|(key, kind)| (key.to_string(), *kind));
+    general.chain(Api::ALL.into_iter().flat_map(under))
+}
+
+fn read(path: &Path) -> anyhow::Result<Value> {
+    let layer = Syntax::of(path).unwrap_or(Syntax::Yaml).parse(&decode_text(&fs::read(path)?)?)?;
+    ensure!(layer.is_object() || layer.is_null(), "it is not a map of settings");
+    Ok(layer)
+}
+
+/// Maps are merged key by key, a key with no value changes nothing, and all else is replaced.
+fn overlay(base: &mut Value, layer: Value) {
+    let Value::Object(entries) = layer else {
+        if !layer.is_null() {
+            *base = layer;
+        }
+        return;
+    };
+    if !base.is_object() {
+        *base = json!({});
+    }
+    let Value::Object(base) = base else { return };
+    for (key, value) in entries.into_iter().filter(|(_, value)| !value.is_null()) {
+        overlay(base.entry(key).or_insert(Value::Null), value);
+    }
+}

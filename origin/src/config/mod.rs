@@ -1,0 +1,133 @@
+//! Settles what to run from flags, Keto's environment variables and keto.yml, in that order.
+
+mod cors;
+mod flags;
+mod keto;
+mod layers;
+mod ports;
+mod storage;
+mod tls;
+
+use std::env::{self, VarError};
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use stile_wire::{ApiKeys, KeyDigest, Limits};
+
+pub use self::flags::ServeFlags;
+use self::keto::{KetoConfig, KetoNamespaces};
+pub use self::layers::Syntax;
+pub use self::ports::{Api, Port};
+pub use self::storage::Storage;
+pub use self::tls::crypto_provider;
+use crate::logging::{LogFormat, LogLevel};
+use crate::model::{Location, ModelSettings, Namespaces};
+use crate::store::StoreSettings;
+
+/// Where Keto looks when `namespaces` is not set.
+const DEFAULT_NAMESPACES: &str = "keto_namespaces";
+
+/// Everything that `stile serve` needs to know, checked.
+pub struct Settings {
+    pub model: ModelSettings,
+    pub storage: Storage,
+    pub database_timeout: Duration,
+    pub store: StoreSettings,
+    pub ports: Vec<Port>,
+    pub keys: ApiKeys,
+    pub limits: Limits,
+    pub log_level: LogLevel,
+    pub log_format: LogFormat,
+    /// What the operator should hear once there is a log.
+    pub notes: Vec<&'static str>,
+}
+
+impl Settings {
+    pub fn resolve(flags: &ServeFlags) -> anyhow::Result<Self> {
+        let keto = KetoConfig::load(flags)?;
+        let keys = keys()?;
+        let database_timeout = flags.storage.database_timeout;
+        ensure!(!database_timeout.is_zero(), "--database-timeout must be more than 0");
+        Ok(Self {
+            model: model(flags, &keto)?,
+            storage: Storage::resolve(flags, keto.dsn.as_deref())?,
+            database_timeout,
+            store: StoreSettings {
+                lease: flags.storage.lease,
+                log_retention: flags.storage.log_retention,
+                budget: flags.limits.max_check_steps,
+            },
+            ports: ports::resolve(flags, &keto.serve, &keys)?,
+            keys,
+            limits: limits(flags, &keto),
+            log_level: flags.log_level.unwrap_or(keto.log.level),
+            log_format: flags.log_format.unwrap_or(keto.log.format),
+            notes: keto.notes(),
+        })
+    }
+
+    /// The settings that may change while serving, as the files have them now.
+    pub fn model_only(flags: &ServeFlags) -> anyhow::Result<ModelSettings> {
+        model(flags, &KetoConfig::load(flags)?)
+    }
+}
+
+fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings> {
+    let locate = |text: &str| -> anyhow::Result<_> {
+        let location = Location::parse(text).context("`namespaces`")?;
+        ensure!(
+            !(matches!(location, Location::Remote(_)) && keto.bars_private_addresses()),
+            "`clients.http.disallow_private_ip_ranges` is not supported: remove it, or put the \
+             model in a file"
+        );
+        Ok(location)
+    };
+    let namespaces = match (&flags.model, &keto.namespaces) {
+        (Some(path), _) => Namespaces::Opl(Location::Path(path.clone())),
+        (None, Some(KetoNamespaces::Opl(opl))) => Namespaces::Opl(locate(&opl.location)?),
+        (None, Some(KetoNamespaces::Files(text))) => Namespaces::LegacyFiles(locate(text)?),
+        (None, Some(KetoNamespaces::List(list))) => {
+            Namespaces::Names(list.iter().map(|namespace| namespace.name.clone()).collect())
+        }
+        (None, None) if std::fs::exists(DEFAULT_NAMESPACES)? => {
+            Namespaces::LegacyFiles(Location::Path(DEFAULT_NAMESPACES.into()))
+        }
+        (None, None) => {
+            bail!("there is no model: pass --model FILE, or -c keto.yml with `namespaces` set")
+        }
+    };
+    let strict = flags.strict || keto.is_strict();
+    Ok(ModelSettings { namespaces, strict, max_bytes: flags.limits.max_model_bytes })
+}
+
+fn limits(flags: &ServeFlags, keto: &KetoConfig) -> Limits {
+    let flags = &flags.limits;
+    let ketos = keto.limit.max_batch_check_size.map(|size| size.get().into());
+    Limits {
+        model_bytes: flags.max_model_bytes,
+        id_bytes: flags.max_id_bytes,
+        batch_checks: flags.max_batch_checks.or(ketos).unwrap_or(Limits::DEFAULT.batch_checks),
+        batch_changes: flags.max_batch_changes,
+        body_bytes: flags.max_body_bytes,
+    }
+}
+
+/// Keys are not flags, because any user of the machine can read a command line.
+fn keys() -> anyhow::Result<ApiKeys> {
+    let (write, read) = (key("STILE_API_KEY")?, key("STILE_READ_API_KEY")?);
+    if read.is_some() {
+        ensure!(write.is_some(), "STILE_READ_API_KEY is set, so STILE_API_KEY must be too");
+        ensure!(write != read, "STILE_READ_API_KEY must differ from STILE_API_KEY");
+    }
+    Ok(ApiKeys { write: write.map(KeyDigest::of), read: read.map(KeyDigest::of) })
+}
+
+fn key(variable: &str) -> anyhow::Result<Option<String>> {
+    match env::var(variable) {
+        Err(VarError::NotPresent) => Ok(None),
+        // An empty key is most likely a secret that failed to load, and must not open the server.
+        Ok(key) if key.trim().is_empty() => bail!("{variable} is empty: give it a key or unset it"),
+        Ok(key) if key.is_ascii() => Ok(Some(key.trim().into())),
+        _ => bail!("{variable} must be ASCII, to fit in a header"),
+    }
+}

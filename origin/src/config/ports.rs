@@ -1,0 +1,97 @@
+//! Which ports are opened, and the rule that none is left open to the network by accident.
+
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, bail, ensure};
+use stile_wire::ApiKeys;
+use tower_http::cors::CorsLayer;
+
+use super::ServeFlags;
+use super::keto::{Endpoint, Serve};
+use crate::model::Location;
+
+const LOOPBACK: &str = "127.0.0.1";
+
+/// What a port is for.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Api {
+    Read,
+    Write,
+    Metrics,
+    Opl,
+}
+
+/// A port to open.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub api: Api,
+    pub address: SocketAddr,
+    /// Receives the address once it is served.
+    pub listen_file: Option<PathBuf>,
+    pub cors: Option<CorsLayer>,
+    pub tls: Option<Arc<rustls::ServerConfig>>,
+}
+
+impl Api {
+    pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Metrics, Self::Opl];
+
+    /// Its key under `serve`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Write => "write",
+            Self::Metrics => "metrics",
+            Self::Opl => "opl",
+        }
+    }
+}
+
+pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Result<Vec<Port>> {
+    let as_keto = |number| flags.reads_keto_config().then_some(number);
+    let given = &flags.ports;
+    let mut ports = Vec::new();
+    for (api, endpoint, flag, default) in [
+        (Api::Read, &serve.read, given.read_port, Some(4466)),
+        (Api::Write, &serve.write, given.write_port, Some(4467)),
+        (Api::Metrics, &serve.metrics, given.metrics_port, as_keto(4468)),
+        (Api::Opl, &serve.opl, given.opl_port, as_keto(4469)),
+    ] {
+        let Some(number) = flag.or(endpoint.port).or(default) else { continue };
+        let address = address(given.host.as_deref().unwrap_or(&endpoint.host), number)?;
+        let is_local = address.ip().to_canonical().is_loopback();
+        ensure!(
+            is_local || keys.are_demanded() || given.allow_unauthenticated,
+            "the {} port at {address} would be open to the network: set STILE_API_KEY, or pass \
+             --allow-unauthenticated",
+            api.name()
+        );
+        let port = port(api, address, endpoint);
+        ports.push(port.with_context(|| format!("the settings under `serve.{}`", api.name()))?);
+    }
+    Ok(ports)
+}
+
+fn address(host: &str, port: u16) -> anyhow::Result<SocketAddr> {
+    let host = if host.is_empty() { LOOPBACK } else { host.trim_matches(['[', ']']) };
+    let found = (host, port).to_socket_addrs();
+    // A name with both kinds of address is more often reached by IPv4.
+    let chosen = found.ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
+    chosen.with_context(|| format!("the host `{host}` has no address"))
+}
+
+fn port(api: Api, address: SocketAddr, endpoint: &Endpoint) -> anyhow::Result<Port> {
+    let listen_file = match endpoint.write_listen_file.as_deref().map(Location::parse) {
+        None => None,
+        Some(Ok(Location::Path(path))) => Some(path),
+        Some(_) => bail!("`write_listen_file` must start with file://"),
+    };
+    Ok(Port {
+        api,
+        address,
+        listen_file,
+        cors: endpoint.cors.layer()?,
+        tls: endpoint.tls.config()?,
+    })
+}

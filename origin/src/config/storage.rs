@@ -1,0 +1,104 @@
+//! Where the tuples are kept. No error here quotes the URL, which may hold a password.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use sqlx::ConnectOptions;
+use sqlx::postgres::PgConnectOptions;
+use url::Url;
+
+use super::ServeFlags;
+
+const DEFAULT_DATA: &str = "stile-data";
+
+/// Parameters that our driver reads.
+const DRIVER_PARAMETERS: &[&str] = &[
+    "application_name",
+    "dbname",
+    "host",
+    "hostaddr",
+    "options",
+    "password",
+    "port",
+    "sslcert",
+    "sslkey",
+    "sslmode",
+    "sslrootcert",
+    "user",
+];
+
+/// Parameters that tune Keto's driver and its pool, as do those starting with `pool_`. An origin
+/// has no pool: it holds at most four connections.
+const KETO_PARAMETERS: &[&str] = &[
+    "connect_timeout",
+    "default_query_exec_mode",
+    "description_cache_capacity",
+    "max_conn_idle_time",
+    "max_conn_lifetime",
+    "max_conns",
+    "max_idle_conns",
+    "statement_cache_capacity",
+    "target_session_attrs",
+];
+
+/// What `dsn` or the flags ask for.
+pub enum Storage {
+    Memory,
+    Postgres(Box<PgConnectOptions>),
+    /// A Postgres of our own, under this folder.
+    Private(PathBuf),
+}
+
+impl Storage {
+    pub(super) fn resolve(flags: &ServeFlags, dsn: Option<&str>) -> anyhow::Result<Self> {
+        match (flags.storage.database_url.as_deref().or(dsn), &flags.storage.data) {
+            (Some(url), _) => Self::parse(url.trim()),
+            (None, Some(folder)) => Ok(Self::Private(folder.clone())),
+            // An empty new store in place of the database that was meant would deny everyone.
+            (None, None) if flags.reads_keto_config() => {
+                bail!("`dsn` is missing: set it to a Postgres URL or `memory`, or pass --data DIR")
+            }
+            (None, None) => Ok(Self::Private(DEFAULT_DATA.into())),
+        }
+    }
+
+    fn parse(dsn: &str) -> anyhow::Result<Self> {
+        let in_memory = dsn.contains(":memory:") || dsn.contains("mode=memory");
+        let other = match dsn.split_once("://").map_or(dsn, |(scheme, _)| scheme) {
+            "memory" | ":memory:" => return Ok(Self::Memory),
+            "sqlite" | "sqlite3" if in_memory => return Ok(Self::Memory),
+            "postgres" | "postgresql" => {
+                let address = postgres(dsn).context("the Postgres URL is not valid")?;
+                return Ok(Self::Postgres(Box::new(address)));
+            }
+            "sqlite" | "sqlite3" => "SQLite",
+            "mysql" => "MySQL",
+            "cockroach" | "cockroachdb" | "crdb" => "CockroachDB",
+            _ => bail!("the database must be `memory` or a URL that starts with postgres://"),
+        };
+        bail!(
+            "{other} is not supported: give a postgres:// URL, or remove `dsn` and pass --data DIR \
+             for a private Postgres; then copy the tuples with `stile import --from-keto URL`"
+        )
+    }
+}
+
+fn postgres(dsn: &str) -> anyhow::Result<PgConnectOptions> {
+    let mut url: Url = dsn.parse()?;
+    let (own, mut rest): (Vec<_>, Vec<_>) = url
+        .query_pairs()
+        .into_owned()
+        .partition(|(key, _)| DRIVER_PARAMETERS.contains(&key.as_str()));
+    url.query_pairs_mut().clear().extend_pairs(own);
+    rest.retain(|(key, _)| !KETO_PARAMETERS.contains(&key.as_str()) && !key.starts_with("pool_"));
+
+    let mut options = PgConnectOptions::from_url(&url)?;
+    // As with Keto, any other parameter is a setting of the session, such as `search_path`.
+    if !rest.is_empty() {
+        options = options.options(rest);
+    }
+    if options.get_application_name().is_none() {
+        options = options.application_name("stile");
+    }
+    Ok(options)
+}

@@ -1,0 +1,44 @@
+//! Why a request was refused, whatever it came by.
+//!
+//! Start-up and the command line use `anyhow` instead: nothing there acts on the cause.
+
+use stile_engine::{CheckError, Misfit};
+use stile_wire::{RequestError, Revision};
+
+/// A refusal. `http::error` gives each its status.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Request(#[from] RequestError),
+    #[error("`{field}` {fault}")]
+    Malformed { field: &'static str, fault: &'static str },
+    #[error("the body is over the body limit of {0} bytes")]
+    BodyTooLarge(usize),
+    #[error("the model is over the model limit of {0} bytes")]
+    ModelTooLarge(usize),
+    #[error("the body did not arrive in time")]
+    BodyTooSlow,
+    #[error("send an API key as `Authorization: Bearer KEY`")]
+    Unauthenticated,
+    #[error("this API key can only read")]
+    ReadOnlyKey,
+    #[error("this port has no such route")]
+    NoRoute,
+    #[error("this route does not take that method")]
+    WrongMethod,
+    #[error("the model has no namespace `{0}`")]
+    UnknownNamespace(String),
+    #[error(transparent)]
+    Misfit(#[from] Misfit),
+    #[error(transparent)]
+    Check(#[from] CheckError),
+    #[error(
+        "revision {0} is not in this store's history: it is from another store, or a restore \
+         undid it"
+    )]
+    ForeignRevision(Revision),
+    #[error("cannot catch up with the database; nothing was changed")]
+    Unavailable,
+    #[error("the database was lost during the commit; the write may or may not have been made")]
+    InDoubt,
+}

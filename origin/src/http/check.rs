@@ -1,0 +1,77 @@
+use axum::Json;
+use axum::extract::State;
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderValue, Method, StatusCode, Uri};
+use axum::response::{IntoResponse, Response};
+use stile_engine::CheckError;
+use stile_wire::{BatchAnswer, CheckAnswer, json};
+
+use super::extract::{MinRevision, WholeBody, query};
+use crate::error::Error;
+use crate::service::{At, Service, SharedService};
+use crate::work;
+
+/// A denial is a 403, for gateways that read only the status.
+pub async fn enforce(
+    State(service): State<SharedService>,
+    method: Method,
+    uri: Uri,
+    at_least: MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<At<Response>, Error> {
+    let verdict = check(&service, &method, &uri, at_least, &body).await?;
+    Ok(verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN)))
+}
+
+/// A denial is a 200, for generated clients that throw on anything else.
+pub async fn report(
+    State(service): State<SharedService>,
+    method: Method,
+    uri: Uri,
+    at_least: MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<At<Response>, Error> {
+    let verdict = check(&service, &method, &uri, at_least, &body).await?;
+    Ok(verdict.map(|verdict| answer(verdict, StatusCode::OK)))
+}
+
+pub async fn batch(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Response, Error> {
+    query(&uri)?.max_depth()?;
+    let questions = work::over_bytes(body.len(), || json::batch(&body, &service.limits))?;
+    let answers = service.check_batch(&questions, at_least).await?;
+    let answers = answers.map(|results| Json(BatchAnswer { results }));
+    Ok(work::sized(questions.len(), || answers.into_response()))
+}
+
+async fn check(
+    service: &Service,
+    method: &Method,
+    uri: &Uri,
+    MinRevision(at_least): MinRevision,
+    body: &[u8],
+) -> Result<At<Result<bool, CheckError>>, Error> {
+    let query = query(uri)?;
+    query.max_depth()?;
+    let question = match *method {
+        Method::POST => json::tuple(body, &service.limits)?,
+        _ => query.tuple(&service.limits)?,
+    };
+    service.check(&question, at_least).await
+}
+
+fn answer(verdict: Result<bool, CheckError>, denial: StatusCode) -> Response {
+    let allowed = match verdict {
+        Ok(allowed) => allowed,
+        Err(CheckError::UnknownNamespace { .. }) => false,
+        Err(error) => return Error::from(error).into_response(),
+    };
+    let mut response = Response::new(CheckAnswer::json(allowed).into());
+    *response.status_mut() = if allowed { StatusCode::OK } else { denial };
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+}

@@ -1,0 +1,56 @@
+//! The one place where a refusal gets its HTTP status, and an answer its revision header.
+
+use axum::Json;
+use axum::http::header::WWW_AUTHENTICATE;
+use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use stile_engine::{CheckError, Misfit};
+use stile_wire::{ErrorBody, header};
+
+use crate::error::Error;
+use crate::service::At;
+
+impl Error {
+    /// The status that Keto gives the same fault, where it has one.
+    pub fn status(&self) -> StatusCode {
+        match self {
+            Self::Request(_)
+            | Self::Malformed { .. }
+            | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
+            Self::Misfit(Misfit::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
+            Self::Misfit(_) => StatusCode::BAD_REQUEST,
+            Self::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Self::ReadOnlyKey => StatusCode::FORBIDDEN,
+            Self::NoRoute
+            | Self::UnknownNamespace(_)
+            | Self::Check(CheckError::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
+            Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
+            Self::BodyTooSlow => StatusCode::REQUEST_TIMEOUT,
+            Self::ForeignRevision(_) => StatusCode::CONFLICT,
+            Self::BodyTooLarge(_) | Self::ModelTooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::Unavailable | Self::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
+        }
+    }
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let status = self.status();
+        let challenge =
+            matches!(self, Self::Unauthenticated).then_some([(WWW_AUTHENTICATE, "Bearer")]);
+        let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
+        (status, challenge, Json(body)).into_response()
+    }
+}
+
+impl<T: IntoResponse> IntoResponse for At<T> {
+    fn into_response(self) -> Response {
+        const NAME: HeaderName = HeaderName::from_static(header::REVISION);
+        let mut response = self.value.into_response();
+        if let Ok(revision) = HeaderValue::try_from(self.revision.to_string()) {
+            response.headers_mut().insert(NAME, revision);
+        }
+        response
+    }
+}

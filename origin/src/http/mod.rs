@@ -1,0 +1,85 @@
+//! Keto's REST API. A handler only translates HTTP; the rules are in [`crate::service`].
+
+mod check;
+mod error;
+mod extract;
+mod meta;
+mod opl;
+mod tuples;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::header::AUTHORIZATION;
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::Response;
+use axum::routing::{get, post, put};
+use stile_wire::Access;
+
+use crate::config::Api;
+use crate::error::Error;
+use crate::service::SharedService;
+
+/// Everything that the port of `api` answers. Only health is open to a caller without a key.
+pub fn router(api: Api, service: &SharedService) -> Router {
+    let (routes, needed) = match api {
+        Api::Read => (read_routes(), Access::Read),
+        Api::Write => (write_routes(), Access::Write),
+        Api::Opl => (Router::new().route("/opl/syntax/check", post(opl::check)), Access::Read),
+        Api::Metrics => (Router::new(), Access::Read),
+    };
+    let about = Router::new()
+        .route("/version", get(meta::version))
+        .route("/metrics/prometheus", get(meta::metrics));
+    guarded(routes, needed, service)
+        .merge(guarded(about, Access::Read, service))
+        .route("/health/alive", get(meta::alive))
+        .route("/health/ready", get(meta::ready))
+        .fallback(async || Error::NoRoute)
+        .method_not_allowed_fallback(async || Error::WrongMethod)
+        .layer(from_fn_with_state((service.clone(), api), count))
+        .with_state(service.clone())
+}
+
+fn read_routes() -> Router<SharedService> {
+    Router::new()
+        .route("/relation-tuples/check", get(check::enforce).post(check::enforce))
+        .route("/relation-tuples/check/openapi", get(check::report).post(check::report))
+        .route("/relation-tuples/batch/check", post(check::batch))
+        .route("/relation-tuples", get(tuples::list))
+        .route("/namespaces", get(meta::namespaces))
+}
+
+fn write_routes() -> Router<SharedService> {
+    let tuples = put(tuples::create).patch(tuples::patch).delete(tuples::delete);
+    Router::new().route("/admin/relation-tuples", tuples)
+}
+
+fn guarded(
+    routes: Router<SharedService>,
+    needed: Access,
+    service: &SharedService,
+) -> Router<SharedService> {
+    if !service.keys.are_demanded() || !routes.has_routes() {
+        return routes;
+    }
+    routes.route_layer(from_fn_with_state((service.clone(), needed), authorize))
+}
+
+async fn authorize(
+    State((service, needed)): State<(SharedService, Access)>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Error> {
+    service.authorize(request.headers().get(AUTHORIZATION).map(AsRef::as_ref), needed)?;
+    Ok(next.run(request).await)
+}
+
+async fn count(
+    State((service, api)): State<(SharedService, Api)>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let response = next.run(request).await;
+    service.metrics.count_request(api.name(), response.status().as_u16());
+    response
+}

@@ -1,0 +1,63 @@
+use axum::Json;
+use axum::body::Body;
+use axum::extract::State;
+use serde::Serialize;
+use stile_engine::{Diagnostic, Model, Position, decode_text};
+
+use super::extract::read_body;
+use crate::error::Error;
+use crate::service::SharedService;
+use crate::work;
+
+#[derive(Debug, Serialize)]
+pub struct SyntaxReport {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    errors: Vec<SyntaxError>,
+}
+
+#[derive(Debug, Serialize)]
+struct SyntaxError {
+    message: String,
+    help: String,
+    start: Place,
+    end: Place,
+}
+
+#[derive(Debug, Serialize)]
+struct Place {
+    // Keto's capital, which its clients expect.
+    #[serde(rename = "Line")]
+    line: u32,
+    column: u32,
+}
+
+/// A faulty model is a 200 that lists its faults.
+pub async fn check(
+    State(service): State<SharedService>,
+    body: Body,
+) -> Result<Json<SyntaxReport>, Error> {
+    let limit = service.limits.model_bytes;
+    let bytes = read_body(body, limit).await.map_err(|error| match error {
+        Error::BodyTooLarge(_) => Error::ModelTooLarge(limit),
+        other => other,
+    })?;
+    let text = decode_text(&bytes)
+        .map_err(|_| Error::Malformed { field: "body", fault: "is neither UTF-8 nor UTF-16" })?;
+    let errors = match work::long(|| Model::compile(&text)) {
+        Ok(_) => Vec::new(),
+        Err(error) => error.diagnostics().iter().map(SyntaxError::from).collect(),
+    };
+    Ok(Json(SyntaxReport { errors }))
+}
+
+impl From<&Diagnostic> for SyntaxError {
+    fn from(diagnostic: &Diagnostic) -> Self {
+        let place = |Position { line, column }| Place { line, column };
+        Self {
+            message: diagnostic.message.clone(),
+            help: diagnostic.help.clone(),
+            start: place(diagnostic.start),
+            end: place(diagnostic.end),
+        }
+    }
+}

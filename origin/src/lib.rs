@@ -1,0 +1,23 @@
+//! Stile's origin: the permission service, and the command line that runs it.
+//!
+//! A check comes in at `listener`, is read in `http`, and is decided in `service` from the graph
+//! that `store` keeps level with Postgres. `serve` puts them together.
+
+mod cli;
+mod cluster;
+mod config;
+mod error;
+mod http;
+mod listener;
+mod logging;
+mod metrics;
+mod model;
+mod serve;
+mod service;
+#[allow(dead_code, reason = "the recent commits have no route that reads them yet")]
+mod store;
+mod work;
+
+pub use cli::main;
+
+const VERSION: &str = concat!("v", env!("CARGO_PKG_VERSION"));

@@ -1,0 +1,5 @@
+//! The `stile` command.
+
+fn main() -> std::process::ExitCode {
+    stile::main()
+}

@@ -1,0 +1,136 @@
+//! `stile serve`: starts the parts in order, and stops them in the opposite order.
+
+use std::io::{self, Write as _};
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, anyhow, bail};
+use stile_engine::{decode_text, read_tuples};
+use stile_wire::{Change, Limits};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::cluster::Cluster;
+use crate::config::{ServeFlags, Settings, Storage};
+use crate::listener::Listener;
+use crate::metrics::Metrics;
+use crate::model::{CompiledModel, ModelFiles, reload_on_change};
+use crate::service::{Service, SharedService};
+use crate::store::{Database, Store, Write};
+use crate::{http, logging};
+
+/// Serves until SIGTERM or SIGINT.
+pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
+    let stop = stop_on_signal()?;
+    let settings = Settings::resolve(&flags)?;
+    logging::start(settings.log_level, settings.log_format);
+    for note in &settings.notes {
+        tracing::warn!("{note}");
+    }
+
+    // What the operator may have got wrong is tried before anything slow or lasting is done.
+    let files = ModelFiles::read(&settings.model).await?;
+    let model = files.compile()?;
+    let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
+    let mut listeners = Vec::new();
+    for port in &settings.ports {
+        listeners.push(Listener::bind(port).await?);
+    }
+
+    let (cluster, address) = match &settings.storage {
+        Storage::Memory => (None, None),
+        Storage::Postgres(address) => (None, Some((**address).clone())),
+        Storage::Private(folder) => {
+            let cluster = Cluster::start(folder).await?;
+            let address = cluster.address();
+            (Some(cluster), Some(address))
+        }
+    };
+    let database = address.map(|address| Database::new(address, settings.database_timeout));
+
+    let outcome = async {
+        let mut tasks = JoinSet::new();
+        let opening = open_service(&settings, database, model, seed, &mut tasks);
+        let Some(service) = stop.run_until_cancelled(opening).await.transpose()? else {
+            return Ok(());
+        };
+        let current_settings = move || Settings::model_only(&flags);
+        tasks.spawn(reload_on_change(
+            service.store.clone(),
+            settings.model,
+            files,
+            current_settings,
+        ));
+        tokio::select! {
+            outcome = listen(listeners, &service, &stop) => outcome,
+            // These run for ever, so one has panicked, and memory can no longer be trusted.
+            Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
+        }
+    }
+    .await;
+
+    if let Some(cluster) = cluster {
+        cluster.stop().await;
+    }
+    outcome
+}
+
+async fn open_service(
+    settings: &Settings,
+    database: Option<Database>,
+    model: CompiledModel,
+    seed: Option<Vec<Change>>,
+    tasks: &mut JoinSet<()>,
+) -> anyhow::Result<SharedService> {
+    let store = Store::open(database, model, settings.store, tasks).await;
+    let store = store.context("cannot open the database")?;
+    if let Some(changes) = seed {
+        store.write(Write::Seed(changes), None).await.context("cannot load --tuples")?;
+    }
+    let (limits, keys) = (settings.limits, settings.keys);
+    Ok(Arc::new(Service { store, limits, keys, metrics: Metrics::default() }))
+}
+
+/// Returns once `stop` is cancelled and the requests under way are answered.
+async fn listen(
+    listeners: Vec<Listener>,
+    service: &SharedService,
+    stop: &CancellationToken,
+) -> anyhow::Result<()> {
+    let mut ports = JoinSet::new();
+    for listener in listeners {
+        listener.write_listen_file()?;
+        // A closed standard output is no reason to stop serving.
+        let _ = writeln!(io::stdout(), "{} API: {}", listener.api().name(), listener.url());
+        let router = http::router(listener.api(), service);
+        ports.spawn(listener.serve(router, stop.clone()));
+    }
+    ports.join_all().await;
+    Ok(())
+}
+
+fn stop_on_signal() -> io::Result<CancellationToken> {
+    let stop = CancellationToken::new();
+    for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
+        let (mut signals, stop) = (signal(kind)?, stop.clone());
+        tokio::spawn(async move {
+            signals.recv().await;
+            tracing::info!("stopping");
+            stop.cancel();
+        });
+    }
+    Ok(stop)
+}
+
+fn read_seed(path: &Path, limits: &Limits) -> anyhow::Result<Vec<Change>> {
+    let name = path.display();
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}"))?;
+    let text = decode_text(&bytes).with_context(|| format!("cannot read {name}"))?;
+    let changes = read_tuples(&text).map(|(line, tuple)| {
+        let tuple = tuple.map_err(|error| anyhow!("{name}:{line}: {error}"))?;
+        limits.admit(&tuple).map_err(|error| anyhow!("{name}:{line}: {error}"))?;
+        Ok(Change::insert(tuple.owned()))
+    });
+    changes.collect()
+}

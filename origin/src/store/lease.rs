@@ -1,0 +1,94 @@
+//! Bounds how stale an answer can be.
+//!
+//! The lease runs from the start of the last query that found memory level with Postgres, because
+//! a commit made while that query was under way may be missing from its answer.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use tokio::sync::{Notify, watch};
+use tokio::time::timeout;
+
+use crate::error::Error;
+
+/// How long a request waits for the follower before it is refused.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Debug)]
+pub(super) struct Lease {
+    length: Duration,
+    /// Without a database nothing can be newer than memory.
+    expires: bool,
+    epoch: Instant,
+    /// When it ends, in nanoseconds from `epoch`: an atomic, since every check reads it.
+    end: AtomicU64,
+    last_attempt: watch::Sender<Attempt>,
+    wanted: Notify,
+}
+
+/// One try of the follower's at catching up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attempt {
+    pub started: Instant,
+    pub succeeded: bool,
+}
+
+impl Lease {
+    pub fn new(length: Duration, expires: bool) -> Self {
+        let epoch = Instant::now();
+        Self {
+            length,
+            expires,
+            epoch,
+            end: AtomicU64::new(0),
+            last_attempt: watch::Sender::new(Attempt { started: epoch, succeeded: false }),
+            wanted: Notify::new(),
+        }
+    }
+
+    pub fn length(&self) -> Duration {
+        self.length
+    }
+
+    pub fn holds(&self, now: Instant) -> bool {
+        !self.expires || !self.remaining(now).is_zero()
+    }
+
+    pub fn remaining(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return self.length;
+        }
+        Duration::from_nanos(self.end.load(Ordering::Acquire)).saturating_sub(now - self.epoch)
+    }
+
+    /// Waits until memory has all that was committed before this call. Callers share one query.
+    pub async fn renew(&self) -> Result<(), Error> {
+        if !self.expires {
+            return Ok(());
+        }
+        let asked = Instant::now();
+        let mut attempts = self.last_attempt.subscribe();
+        self.wake_follower();
+        match timeout(PATIENCE, attempts.wait_for(|attempt| attempt.started >= asked)).await {
+            Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
+            _ => Err(Error::Unavailable),
+        }
+    }
+
+    pub fn wake_follower(&self) {
+        self.wanted.notify_one();
+    }
+
+    pub async fn wanted(&self) {
+        self.wanted.notified().await;
+    }
+
+    /// To be called only once what the attempt read is in memory.
+    pub fn report(&self, attempt: Attempt) {
+        if attempt.succeeded {
+            let end = (attempt.started - self.epoch).saturating_add(self.length);
+            self.end.store(end.as_nanos().try_into().unwrap_or(u64::MAX), Ordering::Release);
+        }
+        self.last_attempt.send_replace(attempt);
+    }
+}

@@ -1,0 +1,170 @@
+//! The tuples: whole in memory for reading, and in Postgres for keeping.
+//!
+//! Two tasks move the state. The writer commits this origin's writes, and the follower applies
+//! those of other origins. A reader never queries Postgres, but is refused a state that the
+//! follower has not confirmed within the lease.
+
+mod follower;
+mod lease;
+mod plan;
+mod postgres;
+mod state;
+mod tail;
+mod writer;
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::{RwLock, RwLockReadGuard};
+use stile_wire::Revision;
+use tokio::sync::{Mutex, mpsc, oneshot, watch};
+use tokio::task::JoinSet;
+
+use self::follower::Follower;
+use self::lease::Lease;
+pub use self::plan::Write;
+pub use self::postgres::{Database, STARTING_UP};
+pub use self::state::State;
+pub use self::tail::Commit;
+use self::writer::{Request, Writer};
+use crate::error::Error;
+use crate::model::CompiledModel;
+
+/// Writes that may wait for the writer before callers wait for a place among them.
+const QUEUE_LENGTH: usize = 1024;
+
+/// How a store is run.
+#[derive(Clone, Copy, Debug)]
+pub struct StoreSettings {
+    /// How long the state may be served after Postgres last confirmed it.
+    pub lease: Duration,
+    /// How long a commit stays in Postgres's change log.
+    pub log_retention: Duration,
+    /// The steps that one check may take.
+    pub budget: usize,
+}
+
+/// A handle on the tuples.
+#[derive(Clone, Debug)]
+pub struct Store {
+    shared: Arc<Shared>,
+    requests: mpsc::Sender<Request>,
+}
+
+/// The state, held still. Writes wait for it, and it cannot be kept across an `await`.
+#[derive(Debug)]
+pub struct View<'a> {
+    state: RwLockReadGuard<'a, State>,
+    lease: &'a Lease,
+}
+
+#[derive(Debug)]
+struct Shared {
+    state: RwLock<State>,
+    lease: Lease,
+    head: watch::Sender<Revision>,
+    /// Held from asking Postgres until its answer is in `state`. Without it the follower could
+    /// take a head read just before the writer's commit for a restore.
+    turn: Mutex<()>,
+}
+
+impl Store {
+    /// Loads the tuples, and starts in `tasks` what keeps them current. With no database the store
+    /// starts empty and keeps nothing.
+    pub async fn open(
+        database: Option<Database>,
+        model: CompiledModel,
+        settings: StoreSettings,
+        tasks: &mut JoinSet<()>,
+    ) -> anyhow::Result<Self> {
+        let state = State::empty(model, settings.budget);
+        let shared = Arc::new(Shared {
+            head: watch::Sender::new(state.revision()),
+            state: RwLock::new(state),
+            lease: Lease::new(settings.lease, database.is_some()),
+            turn: Mutex::new(()),
+        });
+        if let Some(database) = &database {
+            database.migrate().await?;
+            let follower = Follower::load(shared.clone(), database.clone()).await?;
+            tasks.spawn(follower.run());
+            tasks.spawn(follower::wake_on_commits(shared.clone(), database.clone()));
+            tasks.spawn(database.clone().trim_log(settings.log_retention));
+        }
+        let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
+        tasks.spawn(Writer::new(shared.clone(), database).run(queue));
+        Ok(Self { shared, requests })
+    }
+
+    /// A state that is within the lease and includes `at_least`, after catching up if need be.
+    pub async fn read(&self, at_least: Option<Revision>) -> Result<View<'_>, Error> {
+        if let Some(view) = self.view_if_current(at_least) {
+            return Ok(view);
+        }
+        self.shared.lease.renew().await?;
+        let view = self.peek();
+        view.require(at_least)?;
+        Ok(view)
+    }
+
+    /// The state however stale, for what decides no permission.
+    pub fn peek(&self) -> View<'_> {
+        View { state: self.shared.state.read(), lease: &self.shared.lease }
+    }
+
+    /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
+    pub async fn write(&self, write: Write, at_least: Option<Revision>) -> Result<Revision, Error> {
+        let (reply, outcome) = oneshot::channel();
+        let request = Request { write, at_least, reply };
+        self.requests.send(request).await.map_err(|_| Error::Unavailable)?;
+        outcome.await.map_err(|_| Error::InDoubt)?
+    }
+
+    /// Replaces the model and keeps the tuples.
+    pub fn set_model(&self, model: CompiledModel) {
+        self.shared.update(|state| state.set_model(model));
+    }
+
+    /// The newest revision in memory. It also signals when the model changes.
+    pub fn head(&self) -> watch::Receiver<Revision> {
+        self.shared.head.subscribe()
+    }
+
+    fn view_if_current(&self, at_least: Option<Revision>) -> Option<View<'_>> {
+        let view = self.peek();
+        (view.lease.holds(Instant::now()) && view.require(at_least).is_ok()).then_some(view)
+    }
+}
+
+impl View<'_> {
+    /// How much longer this state may be served, here or at an edge, without asking again.
+    pub fn lease_remaining(&self) -> Duration {
+        self.lease.remaining(Instant::now())
+    }
+}
+
+impl Deref for View<'_> {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        &self.state
+    }
+}
+
+impl Shared {
+    fn revision(&self) -> Revision {
+        self.state.read().revision()
+    }
+
+    fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = self.state.write();
+        let result = change(&mut state);
+        self.head.send_replace(state.revision());
+        result
+    }
+
+    fn apply(&self, commit: Commit) {
+        crate::work::sized(commit.changes.len(), || self.update(|state| state.apply(commit)));
+    }
+}

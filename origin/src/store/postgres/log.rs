@@ -1,0 +1,135 @@
+//! The change log: appending to it, following it and trimming it.
+
+use std::time::Duration;
+
+use futures_util::TryStreamExt;
+use sqlx::Row;
+use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
+use stile_wire::{Revision, WriterId};
+
+use super::{Connection, Database, DatabaseError, head_of, revision, within};
+use crate::store::Commit;
+use crate::work;
+
+/// Each commit is announced here, with its writer as the payload.
+const CHANNEL: &str = "stile_commits";
+const TRIM_ROWS: u32 = 5_000;
+const FASTEST_TRIM: Duration = Duration::from_secs(1);
+const SLOWEST_TRIM: Duration = Duration::from_secs(60);
+
+impl Connection {
+    /// Logs `commit` and makes it the head. It added `growth` tuples, less those it removed.
+    pub(super) async fn append(
+        &mut self,
+        commit: &Commit,
+        growth: i64,
+    ) -> Result<(), DatabaseError> {
+        let changes = work::sized(commit.changes.len(), || {
+            commit.fits_in_log().then(|| serde_json::to_string(&commit.changes)).transpose()
+        })?;
+        let append = sqlx::query(
+            "WITH head AS (
+                UPDATE stile_head SET sequence = $1, writer = $2, tuples = tuples + $5
+            ), writer AS (
+                INSERT INTO stile_writers VALUES ($2, $1)
+                ON CONFLICT (id) DO UPDATE SET last_sequence = $1
+            ), log AS (
+                INSERT INTO stile_log (sequence, writer, parent_writer, changes)
+                VALUES ($1, $2, $3, $4)
+            )
+            SELECT pg_notify($6, $2::text)",
+        )
+        .bind(commit.revision.sequence.cast_signed())
+        .bind(commit.revision.writer.0.cast_signed())
+        .bind(commit.parent.writer.0.cast_signed())
+        .bind(changes)
+        .bind(growth)
+        .bind(CHANNEL);
+        within(self.timeout, append.execute(&mut self.raw)).await.map(drop)
+    }
+
+    /// Hands `apply` the commits that follow on from `from` without a break, and gives the head as
+    /// of the same instant. If they fall short of it, the log cannot lead there.
+    pub(in crate::store) async fn replay(
+        &mut self,
+        mut from: Revision,
+        mut apply: impl FnMut(Commit),
+    ) -> Result<Revision, DatabaseError> {
+        let mut rows = sqlx::query(
+            "SELECT head.format, head.writer, head.sequence, log.parent_writer, log.changes,
+                log.writer AS log_writer, log.sequence AS log_sequence
+            FROM stile_head head LEFT JOIN stile_log log ON log.sequence > $1
+            ORDER BY log.sequence",
+        )
+        .bind(from.sequence.cast_signed())
+        .fetch(&mut self.raw);
+        let mut head = None;
+        while let Some(row) = within(self.timeout, rows.try_next()).await? {
+            head = Some(head_of(&row)?);
+            if let Some(commit) = commit_after(from, &row)? {
+                from = commit.revision;
+                apply(commit);
+            }
+        }
+        head.ok_or(DatabaseError::Headless)
+    }
+}
+
+/// The commit in `row`, if it is whole and was made on `parent`.
+fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, DatabaseError> {
+    let Some(json) = row.try_get::<Option<&str>, _>("changes")? else { return Ok(None) };
+    let sequence: i64 = row.try_get("log_sequence")?;
+    if revision(row.try_get("parent_writer")?, sequence - 1) != parent {
+        return Ok(None);
+    }
+    let revision = revision(row.try_get("log_writer")?, sequence);
+    // A damaged row is a gap like any other.
+    let changes = work::over_bytes(json.len(), || serde_json::from_str(json).ok());
+    Ok(changes.map(|changes| Commit { parent, revision, changes }))
+}
+
+impl Database {
+    /// Calls `heard` with the writer of each commit, until the connection is lost. It is first
+    /// called with `None`, for whatever was committed while nobody listened.
+    pub(in crate::store) async fn listen(
+        &self,
+        heard: impl Fn(Option<WriterId>),
+    ) -> Result<(), DatabaseError> {
+        let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(self.options.clone());
+        let mut listener = within(self.timeout, PgListener::connect_with(&pool)).await?;
+        listener.eager_reconnect(false);
+        within(self.timeout, listener.listen(CHANNEL)).await?;
+        heard(None);
+        while let Some(notification) = listener.try_recv().await? {
+            heard(notification.payload().parse().ok().map(|id: i64| WriterId(id.cast_unsigned())));
+        }
+        Ok(())
+    }
+
+    /// Removes commits older than `retention`, for ever. Origins may do so side by side.
+    pub(in crate::store) async fn trim_log(self, retention: Duration) {
+        loop {
+            tokio::time::sleep(retention.clamp(FASTEST_TRIM, SLOWEST_TRIM)).await;
+            if let Err(error) = self.trim_once(retention).await {
+                tracing::warn!("cannot trim the log: {error}");
+            }
+        }
+    }
+
+    async fn trim_once(&self, retention: Duration) -> Result<(), DatabaseError> {
+        let mut connection = self.connect().await?;
+        loop {
+            // Only the oldest rows are looked at, so the time needs no index.
+            let trim = sqlx::query(
+                "DELETE FROM stile_log
+                WHERE sequence < (SELECT min(sequence) FROM stile_log) + $1
+                    AND extract(epoch FROM now() - committed_at) > $2",
+            );
+            let trim = trim.bind(i64::from(TRIM_ROWS)).bind(retention.as_secs_f64());
+            let done = within(self.timeout, trim.execute(&mut connection.raw)).await?;
+            if done.rows_affected() < TRIM_ROWS.into() {
+                return Ok(sqlx::Connection::close(connection.raw).await?);
+            }
+        }
+    }
+}

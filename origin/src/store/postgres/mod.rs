@@ -1,0 +1,158 @@
+//! Every statement that the store sends to Postgres.
+//!
+//! Each wait on the server has a deadline, because a server that hangs must count as down. A
+//! connection on which anything failed is dropped, which also rolls its transaction back.
+
+mod commit;
+mod log;
+mod schema;
+mod tuples;
+
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgRow};
+use sqlx::{ConnectOptions, PgConnection, Row};
+use stile_wire::{Revision, WriterId};
+
+pub(super) use self::commit::HeadLock;
+pub use self::schema::STARTING_UP;
+
+/// Where Postgres is.
+#[derive(Clone)]
+pub struct Database {
+    options: PgConnectOptions,
+    timeout: Duration,
+}
+
+/// Why Postgres was of no use. Clients are told less: see [`crate::error::Error::Unavailable`].
+#[derive(Debug, thiserror::Error)]
+pub enum DatabaseError {
+    #[error("{0}")]
+    Driver(sqlx::Error),
+    #[error("Postgres did not answer within {0:?}")]
+    Timeout(Duration),
+    #[error("the database is a standby, which may lag: give the address of the primary")]
+    Standby,
+    #[error("the database's encoding is {0}: create one with ENCODING 'UTF8'")]
+    Encoding(String),
+    #[error(
+        "the database has format {0}, and this version of Stile reads format {known}: run a newer \
+         version",
+        known = schema::FORMAT
+    )]
+    Format(i32),
+    #[error("the database lacks its head or its writers: is a restore under way?")]
+    Headless,
+    #[error(
+        "stile_tuples has {found} rows but should have {expected}: finish the restore, or after an \
+         edit by hand run `UPDATE stile_head SET tuples = {found}`"
+    )]
+    Miscount { found: i64, expected: i64 },
+    #[error("cannot encode a commit: {0}")]
+    Json(#[from] serde_json::Error),
+}
+
+/// A connection that is kept between uses, and opened again once lost.
+pub(super) struct Link {
+    database: Database,
+    idle: Option<Connection>,
+}
+
+pub(super) struct Connection {
+    raw: PgConnection,
+    timeout: Duration,
+}
+
+impl Database {
+    /// `timeout` bounds each single wait on the server.
+    pub fn new(options: PgConnectOptions, timeout: Duration) -> Self {
+        Self { options: options.disable_statement_logging(), timeout }
+    }
+
+    async fn connect(&self) -> Result<Connection, DatabaseError> {
+        let mut raw = within(self.timeout, self.options.connect()).await?;
+        let lock_timeout = format!("{}ms", self.timeout.as_millis().min(i32::MAX as u128));
+        let session = sqlx::query(
+            "SELECT pg_is_in_recovery() AS standby,
+                current_setting('server_encoding') AS encoding,
+                -- An acknowledged write must survive a crash. Stricter levels are left alone.
+                CASE current_setting('synchronous_commit')
+                    WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END,
+                set_config('lock_timeout', $1, false),
+                -- A frozen origin must not hold the head lock for ever.
+                set_config('idle_in_transaction_session_timeout', '30s', false),
+                -- A plan made for a table while it was small would go on scanning it.
+                set_config('plan_cache_mode', 'force_custom_plan', false)",
+        );
+        let row = within(self.timeout, session.bind(lock_timeout).fetch_one(&mut raw)).await?;
+        if row.try_get("standby")? {
+            return Err(DatabaseError::Standby);
+        }
+        match row.try_get("encoding")? {
+            "UTF8" | "SQL_ASCII" => Ok(Connection { raw, timeout: self.timeout }),
+            other => Err(DatabaseError::Encoding(other.to_owned())),
+        }
+    }
+}
+
+// The options hold the password.
+impl std::fmt::Debug for Database {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Database").field("host", &self.options.get_host()).finish_non_exhaustive()
+    }
+}
+
+// Not a `source`: the driver's message already repeats its causes.
+impl From<sqlx::Error> for DatabaseError {
+    fn from(error: sqlx::Error) -> Self {
+        Self::Driver(error)
+    }
+}
+
+impl Link {
+    pub fn new(database: Database) -> Self {
+        Self { database, idle: None }
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.idle.is_some()
+    }
+
+    pub async fn take(&mut self) -> Result<Connection, DatabaseError> {
+        match self.idle.take() {
+            Some(connection) => Ok(connection),
+            None => self.database.connect().await,
+        }
+    }
+
+    /// Only for a connection that is sound and outside any transaction.
+    pub fn put_back(&mut self, connection: Connection) {
+        self.idle = Some(connection);
+    }
+}
+
+impl Connection {
+    async fn run(&mut self, sql: &'static str) -> Result<(), DatabaseError> {
+        within(self.timeout, sqlx::raw_sql(sql).execute(&mut self.raw)).await.map(drop)
+    }
+}
+
+async fn within<T>(
+    timeout: Duration,
+    step: impl Future<Output = sqlx::Result<T>>,
+) -> Result<T, DatabaseError> {
+    Ok(tokio::time::timeout(timeout, step).await.map_err(|_| DatabaseError::Timeout(timeout))??)
+}
+
+/// Reads `stile_head`. The format is checked each time: a newer origin may have migrated since.
+fn head_of(row: &PgRow) -> Result<Revision, DatabaseError> {
+    match row.try_get("format")? {
+        schema::FORMAT => Ok(revision(row.try_get("writer")?, row.try_get("sequence")?)),
+        other => Err(DatabaseError::Format(other)),
+    }
+}
+
+/// Postgres has no unsigned integers, so the bits are stored as they are.
+fn revision(writer: i64, sequence: i64) -> Revision {
+    Revision { writer: WriterId(writer.cast_unsigned()), sequence: sequence.cast_unsigned() }
+}

@@ -1,0 +1,71 @@
+//! Brings a database to this version's format.
+
+use std::time::{Duration, Instant};
+
+use super::{Connection, Database, DatabaseError, within};
+
+/// Applied in order. A database's format is the number of them that it has had.
+const MIGRATIONS: &[&str] = &[include_str!("../../../migrations/0001_tuples.sql")];
+
+pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
+
+/// The code with which Postgres refuses connections while it starts.
+pub const STARTING_UP: &str = "57P03";
+const RETRY_PAUSE: Duration = Duration::from_millis(250);
+
+impl Database {
+    /// Runs the migrations that are due, all or none. A newer database is left untouched.
+    pub(in crate::store) async fn migrate(&self) -> Result<(), DatabaseError> {
+        let mut connection = self.connect_patiently().await?;
+        // Origins that start together take turns. The lock's number spells "stile".
+        connection.run("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
+        connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
+        let format = connection.format().await?;
+        let due = usize::try_from(format).ok().and_then(|done| MIGRATIONS.get(done..));
+        for migration in due.ok_or(DatabaseError::Format(format))? {
+            // No deadline: a migration may have to rewrite a large table.
+            sqlx::raw_sql(*migration).execute(&mut connection.raw).await?;
+        }
+        if format != FORMAT {
+            let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);
+            within(self.timeout, update.execute(&mut connection.raw)).await?;
+        }
+        connection.run("COMMIT").await
+    }
+
+    /// Postgres is often started at the same moment as its clients.
+    async fn connect_patiently(&self) -> Result<Connection, DatabaseError> {
+        let started = Instant::now();
+        loop {
+            match self.connect().await {
+                Err(error) if may_pass(&error) && started.elapsed() < 2 * self.timeout => {
+                    tokio::time::sleep(RETRY_PAUSE).await;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+impl Connection {
+    async fn format(&mut self) -> Result<i32, DatabaseError> {
+        let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
+        if within(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
+            return Ok(0);
+        }
+        let format = sqlx::query_scalar("SELECT format FROM stile_head");
+        within(self.timeout, format.fetch_optional(&mut self.raw))
+            .await?
+            .ok_or(DatabaseError::Headless)
+    }
+}
+
+fn may_pass(error: &DatabaseError) -> bool {
+    match error {
+        DatabaseError::Driver(sqlx::Error::Io(_)) => true,
+        DatabaseError::Driver(sqlx::Error::Database(refusal)) => {
+            refusal.code().is_some_and(|code| code == STARTING_UP)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,126 @@
+use std::hash::{BuildHasher, RandomState};
+use std::mem;
+use std::sync::Arc;
+
+use stile_engine::Engine;
+use stile_wire::{Action, History, ModelSource, Revision, WriterId};
+
+use super::tail::{Commit, Tail};
+use crate::error::Error;
+use crate::model::CompiledModel;
+
+/// Everything that must change together: the graph, its model and its place in history.
+#[derive(Debug)]
+pub struct State {
+    engine: Engine,
+    revision: Revision,
+    history: History,
+    tail: Tail,
+    model_source: Arc<ModelSource>,
+    model_fingerprint: u64,
+    budget: usize,
+    /// The id under which this origin makes its next commit.
+    writer: WriterId,
+}
+
+impl State {
+    /// The model and the tuples.
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    /// The last commit applied.
+    pub fn revision(&self) -> Revision {
+        self.revision
+    }
+
+    /// Every revision that led here.
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// What the model was compiled from.
+    pub fn model_source(&self) -> &Arc<ModelSource> {
+        &self.model_source
+    }
+
+    /// The same on every origin that has the same model source.
+    pub fn model_fingerprint(&self) -> u64 {
+        self.model_fingerprint
+    }
+
+    /// The commits after `revision`, oldest first. `None` if they are no longer all in memory, or
+    /// if `revision` is not of this history.
+    pub fn changes_since(&self, revision: Revision) -> Option<impl Iterator<Item = &Arc<Commit>>> {
+        self.tail.between(revision, self.revision)
+    }
+
+    pub(super) fn empty(model: CompiledModel, budget: usize) -> Self {
+        let revision = Revision { writer: random_id(), sequence: 0 };
+        let mut engine = Engine::new(model.model);
+        engine.set_budget(budget);
+        Self {
+            engine,
+            revision,
+            history: History::from_iter([revision]),
+            tail: Tail::default(),
+            model_fingerprint: model.source.fingerprint(),
+            model_source: Arc::new(model.source),
+            budget,
+            writer: random_id(),
+        }
+    }
+
+    pub(super) fn require(&self, at_least: Option<Revision>) -> Result<(), Error> {
+        match at_least {
+            Some(wanted) if !self.history.includes(wanted) => Err(Error::ForeignRevision(wanted)),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn writer(&self) -> WriterId {
+        self.writer
+    }
+
+    /// Needed whenever the old id may have been given to a commit that this state lacks.
+    pub(super) fn renew_writer(&mut self) {
+        self.writer = random_id();
+    }
+
+    /// The caller has made sure that `commit` follows this state.
+    pub(super) fn apply(&mut self, commit: Commit) {
+        for change in &commit.changes {
+            match change.action {
+                Action::Insert => self.engine.insert(&change.tuple),
+                Action::Delete => self.engine.remove(&change.tuple),
+            };
+        }
+        self.revision = commit.revision;
+        self.history.record(commit.revision);
+        self.tail.push(commit);
+    }
+
+    /// Starts over from a snapshot. Gives the old engine back, to be freed outside the lock.
+    pub(super) fn replace(&mut self, mut engine: Engine, at: Revision, history: History) -> Engine {
+        // The model may have been reloaded while the snapshot was read.
+        engine.set_model(self.engine.model().clone());
+        engine.set_budget(self.budget);
+        let old = mem::replace(&mut self.engine, engine);
+        self.revision = at;
+        self.history = history;
+        self.tail = Tail::default();
+        self.renew_writer();
+        old
+    }
+
+    pub(super) fn set_model(&mut self, model: CompiledModel) {
+        self.engine.set_model(model.model);
+        self.model_fingerprint = model.source.fingerprint();
+        self.model_source = Arc::new(model.source);
+    }
+}
+
+/// Each `RandomState` has keys of its own, seeded by the system, and making one cannot fail.
+fn random_id() -> WriterId {
+    WriterId(RandomState::new().hash_one(()))
+}

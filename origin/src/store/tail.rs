@@ -1,0 +1,123 @@
+//! The most recent commits, kept in memory for edges and watchers.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use stile_engine::Subject;
+use stile_wire::{Change, Revision};
+
+/// A heavier commit is neither logged nor kept: whoever lacks it reloads.
+const MAX_COMMIT_BYTES: usize = 32 << 20;
+const MAX_TAIL_BYTES: usize = 2 * MAX_COMMIT_BYTES;
+
+/// One step from a revision to the next.
+#[derive(Debug)]
+pub struct Commit {
+    /// The state that it was made on.
+    pub parent: Revision,
+    /// The state that it made.
+    pub revision: Revision,
+    /// Only those that had an effect, and at most one for a tuple.
+    pub changes: Vec<Change>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Tail {
+    /// Consecutive, and ending at the head.
+    commits: VecDeque<Arc<Commit>>,
+    bytes: usize,
+}
+
+impl Commit {
+    pub(super) fn fits_in_log(&self) -> bool {
+        self.bytes() <= MAX_COMMIT_BYTES
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.changes.iter().map(bytes_of).sum::<usize>()
+    }
+}
+
+impl Tail {
+    pub(super) fn push(&mut self, commit: Commit) {
+        if !commit.fits_in_log() {
+            *self = Self::default();
+            return;
+        }
+        self.bytes += commit.bytes();
+        self.commits.push_back(Arc::new(commit));
+        while self.bytes > MAX_TAIL_BYTES
+            && let Some(oldest) = self.commits.pop_front()
+        {
+            self.bytes -= oldest.bytes();
+        }
+    }
+
+    pub(super) fn between(
+        &self,
+        from: Revision,
+        head: Revision,
+    ) -> Option<impl Iterator<Item = &Arc<Commit>>> {
+        let count = usize::try_from(head.sequence.checked_sub(from.sequence)?).ok()?;
+        let start = self.commits.len().checked_sub(count)?;
+        let base = self.commits.get(start).map_or(head, |first| first.parent);
+        (base == from).then(|| self.commits.range(start..))
+    }
+}
+
+fn bytes_of(Change { tuple, .. }: &Change) -> usize {
+    let subject = match &tuple.subject {
+        Subject::Id(id) => id.len(),
+        Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
+    };
+    let set = tuple.namespace.len() + tuple.object.len() + tuple.relation.len();
+    size_of::<Change>() + set + subject
+}
+
+#[cfg(test)]
+mod tests {
+    use stile_wire::WriterId;
+
+    use super::*;
+
+    fn revision(sequence: u64) -> Revision {
+        Revision { writer: WriterId(1), sequence }
+    }
+
+    fn tail_of(id_sizes: &[usize]) -> Tail {
+        let mut tail = Tail::default();
+        for (size, sequence) in id_sizes.iter().zip(1..) {
+            let mut tuple: stile_engine::Tuple = "n:o#r@s".parse().unwrap();
+            tuple.object = "x".repeat(*size);
+            let (parent, changes) = (revision(sequence - 1), vec![Change::insert(tuple)]);
+            tail.push(Commit { parent, revision: revision(sequence), changes });
+        }
+        tail
+    }
+
+    fn sequences(tail: &Tail, from: Revision, head: u64) -> Option<Vec<u64>> {
+        Some(tail.between(from, revision(head))?.map(|it| it.revision.sequence).collect())
+    }
+
+    #[test]
+    fn only_a_revision_on_the_way_to_the_head_has_changes_since() {
+        let tail = tail_of(&[1, 1, 1]);
+        assert_eq!(sequences(&tail, revision(1), 3), Some(vec![2, 3]));
+        assert_eq!(sequences(&tail, revision(3), 3), Some(vec![]));
+        assert_eq!(sequences(&tail, revision(4), 3), None);
+        for sequence in [1, 3] {
+            assert_eq!(sequences(&tail, Revision { writer: WriterId(2), sequence }, 3), None);
+        }
+    }
+
+    #[test]
+    fn a_commit_that_is_not_kept_leaves_a_gap_and_never_a_hole() {
+        let tail = tail_of(&[1, MAX_COMMIT_BYTES, 1]);
+        assert_eq!(sequences(&tail, revision(1), 3), None);
+        assert_eq!(sequences(&tail, revision(2), 3), Some(vec![3]));
+
+        let tail = tail_of(&[MAX_TAIL_BYTES / 3; 3]);
+        assert_eq!(sequences(&tail, revision(0), 3), None);
+        assert_eq!(sequences(&tail, revision(1), 3), Some(vec![2, 3]));
+    }
+}
