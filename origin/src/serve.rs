@@ -98,11 +98,13 @@ async fn listen(
     service: &SharedService,
     stop: &CancellationToken,
 ) -> anyhow::Result<()> {
+    listeners.iter().try_for_each(Listener::write_listen_file)?;
+    let lines = listeners.iter().map(|it| format!("{} API: {}\n", it.api().name(), it.url()));
+    // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
+    let _ = io::stdout().write_all(lines.collect::<String>().as_bytes());
+
     let mut ports = JoinSet::new();
     for listener in listeners {
-        listener.write_listen_file()?;
-        // A closed standard output is no reason to stop serving.
-        let _ = writeln!(io::stdout(), "{} API: {}", listener.api().name(), listener.url());
         let router = http::router(listener.api(), service);
         ports.spawn(listener.serve(router, stop.clone()));
     }

@@ -1,0 +1,21 @@
+//! Drives the real `stile` binary, on real Postgres where storage matters.
+//!
+//! All are modules of one test program, which links once and shares one Postgres.
+
+#![allow(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used,
+    reason = "a helper that fails should fail its test"
+)]
+
+mod support;
+
+mod cluster;
+mod durability;
+mod keys;
+mod outages;
+mod refusals;
+mod replicas;
+mod rest;

@@ -1,0 +1,170 @@
+//! HTTP requests, with tuples given as text.
+
+use reqwest::header::HeaderMap;
+use reqwest::{Client, ClientBuilder, Method, RequestBuilder};
+use serde_json::{Value, json};
+use stile_engine::Tuple;
+use stile_wire::{Revision, header};
+
+use super::{DEADLINE, Server};
+
+/// A request that is sent by awaiting it.
+pub struct Call(RequestBuilder);
+
+#[derive(Debug)]
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub text: String,
+}
+
+pub fn tuple_json(text: &str) -> Value {
+    json!(text.parse::<Tuple>().unwrap())
+}
+
+impl Call {
+    pub fn new(method: &str, url: &str) -> Self {
+        Self::by(Self::client(), method, url)
+    }
+
+    /// A client that trusts no certificate and uses no proxy, for [`Self::by`].
+    pub fn client() -> ClientBuilder {
+        #[allow(deprecated, reason = "the provider that the server uses")]
+        let _ = rustls::crypto::ring::default_provider().install_default();
+        Client::builder().no_proxy().tls_certs_only([]).timeout(DEADLINE)
+    }
+
+    pub fn by(client: ClientBuilder, method: &str, url: &str) -> Self {
+        Self(client.build().unwrap().request(method.parse::<Method>().unwrap(), url))
+    }
+
+    pub fn header(self, name: &str, value: &str) -> Self {
+        Self(self.0.header(name, value))
+    }
+
+    pub fn key(self, key: &str) -> Self {
+        Self(self.0.bearer_auth(key))
+    }
+
+    pub fn at_least(self, revision: Revision) -> Self {
+        self.header(header::MIN_REVISION, &revision.to_string())
+    }
+
+    pub fn body(self, body: impl Into<Vec<u8>>) -> Self {
+        Self(self.0.body(body.into()))
+    }
+
+    pub fn json(self, body: &Value) -> Self {
+        self.header("content-type", "application/json").body(body.to_string())
+    }
+
+    /// For a server that may go away.
+    pub async fn try_send(self) -> reqwest::Result<Reply> {
+        let response = self.0.send().await?;
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        Ok(Reply { status, headers, text: response.text().await? })
+    }
+}
+
+impl IntoFuture for Call {
+    type Output = Reply;
+    type IntoFuture = futures_util::future::BoxFuture<'static, Reply>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        Box::pin(async { self.try_send().await.unwrap() })
+    }
+}
+
+impl Reply {
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.text).unwrap_or_else(|_| panic!("not JSON: {self:?}"))
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name).map(|value| value.to_str().unwrap())
+    }
+
+    /// The revision of a request that succeeded.
+    #[track_caller]
+    pub fn revision(&self) -> Revision {
+        assert!(self.status < 300, "{self:?}");
+        self.header(header::REVISION).expect("no revision").parse().unwrap()
+    }
+
+    /// The verdict of a check that succeeded.
+    #[track_caller]
+    pub fn allowed(&self) -> bool {
+        assert_eq!(self.status, 200, "{self:?}");
+        self.json()["allowed"].as_bool().unwrap()
+    }
+
+    /// Asserts an error of Keto's shape whose message holds `cause`.
+    #[track_caller]
+    pub fn assert_refused(&self, status: u16, cause: &str) {
+        assert_eq!(self.status, status, "{}", self.text);
+        let error = &self.json()["error"];
+        assert_eq!(error["code"], status);
+        assert!(error["status"].is_string(), "{error}");
+        assert!(error["message"].as_str().unwrap().contains(cause), "no `{cause}` in {error}");
+    }
+}
+
+impl Server {
+    /// A request to the port named `read`, `write`, `metrics` or `opl`.
+    pub fn call(&self, port: &str, method: &str, path: &str) -> Call {
+        Call::new(method, &format!("{}{path}", self.url(port)))
+    }
+
+    pub fn get(&self, path: &str) -> Call {
+        self.call("read", "GET", path)
+    }
+
+    pub fn admin(&self, method: &str, query: &str) -> Call {
+        self.call("write", method, &format!("/admin/relation-tuples{query}"))
+    }
+
+    pub fn check(&self, tuple: &str) -> Call {
+        self.call("read", "POST", "/relation-tuples/check/openapi").json(&tuple_json(tuple))
+    }
+
+    pub fn check_batch(&self, tuples: Vec<Value>) -> Call {
+        self.call("read", "POST", "/relation-tuples/batch/check").json(&json!({"tuples": tuples}))
+    }
+
+    pub fn put(&self, tuple: &str) -> Call {
+        self.admin("PUT", "").json(&tuple_json(tuple))
+    }
+
+    /// Inserts each tuple, or deletes it if it is written after a `-`.
+    pub fn patch(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Call {
+        let changes = changes.into_iter().map(|change| match change.as_ref().strip_prefix('-') {
+            Some(tuple) => json!({"action": "delete", "relation_tuple": tuple_json(tuple)}),
+            None => json!({"action": "insert", "relation_tuple": tuple_json(change.as_ref())}),
+        });
+        self.admin("PATCH", "").json(&changes.collect())
+    }
+
+    /// Every stored tuple as text, sorted.
+    pub async fn tuples(&self) -> Vec<String> {
+        self.tuples_where("page_size=500").await
+    }
+
+    /// Follows the pages of a listing to the end, and sorts what they held.
+    pub async fn tuples_where(&self, query: &str) -> Vec<String> {
+        let (mut found, mut token) = (Vec::new(), String::new());
+        loop {
+            let reply = self.get(&format!("/relation-tuples?{query}&page_token={token}")).await;
+            assert_eq!(reply.status, 200, "{reply:?}");
+            let mut page = reply.json();
+            let tuples: Vec<Tuple> =
+                serde_json::from_value(page["relation_tuples"].take()).unwrap();
+            found.extend(tuples.iter().map(Tuple::to_string));
+            token = page["next_page_token"].as_str().unwrap().to_owned();
+            if token.is_empty() {
+                found.sort();
+                return found;
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! What tests share: servers, databases, a network that can fail, and a client.
+
+#![allow(dead_code, reason = "a toolbox: which tools are in use changes with the tests")]
+
+pub mod client;
+mod postgres;
+pub mod proxy;
+mod server;
+
+use std::time::{Duration, Instant};
+
+pub use client::{Call, tuple_json};
+pub use postgres::Database;
+pub use server::{Server, Setup};
+
+/// Far longer than anything takes, so that only a fault reaches it, even on a busy machine.
+pub const DEADLINE: Duration = Duration::from_secs(60);
+
+/// The model that a server has unless it is given another.
+pub const MODEL: &str = r#"
+class User implements Namespace {}
+
+class Group implements Namespace {
+  related: { members: (User | SubjectSet<Group, "members">)[] }
+}
+
+class Doc implements Namespace {
+  related: {
+    viewers: (User | SubjectSet<Group, "members">)[]
+    banned: User[]
+    parents: Doc[]
+  }
+  permits = {
+    view: (ctx) =>
+      (this.related.viewers.includes(ctx.subject) ||
+        this.related.parents.traverse((parent) => parent.permits.view(ctx))) &&
+      !this.related.banned.includes(ctx.subject),
+  }
+}
+"#;
+
+/// Waits until `holds` does.
+pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
+    let started = Instant::now();
+    while !holds().await {
+        assert!(started.elapsed() < DEADLINE, "gave up waiting until {what}");
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
