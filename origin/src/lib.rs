@@ -7,6 +7,8 @@ mod cli;
 mod cluster;
 mod config;
 mod error;
+#[allow(dead_code, reason = "nothing serves these messages yet")]
+mod grpc;
 mod http;
 mod listener;
 mod logging;

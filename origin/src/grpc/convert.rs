@@ -1,0 +1,120 @@
+//! Between protobuf messages and the engine's types, both ways: for the server and for its clients.
+
+#![allow(deprecated, reason = "old clients still send and read the deprecated fields")]
+
+use stile_engine::{Cut, Filter, Subject, SubjectSet, Tree, TreeKind, Tuple};
+use stile_wire::{Action, Change, RequestError};
+
+use super::proto::relation_tuple_delta::Action as DeltaAction;
+use super::proto::subject::Ref;
+use super::proto::{self, NodeType};
+
+impl From<Subject> for proto::Subject {
+    fn from(subject: Subject) -> Self {
+        let reference = match subject {
+            Subject::Id(id) => Ref::Id(id),
+            Subject::Set(SubjectSet { namespace, object, relation }) => {
+                Ref::Set(proto::SubjectSet { namespace, object, relation })
+            }
+        };
+        Self { r#ref: Some(reference) }
+    }
+}
+
+/// The subject in a message's field. One that is set but holds neither kind is no subject.
+pub fn subject(field: Option<proto::Subject>) -> Option<Subject> {
+    Some(match field?.r#ref? {
+        Ref::Id(id) => Subject::Id(id),
+        Ref::Set(proto::SubjectSet { namespace, object, relation }) => {
+            Subject::Set(SubjectSet { namespace, object, relation })
+        }
+    })
+}
+
+impl From<Tuple> for proto::RelationTuple {
+    fn from(Tuple { namespace, object, relation, subject }: Tuple) -> Self {
+        Self { namespace, object, relation, subject: Some(subject.into()) }
+    }
+}
+
+impl TryFrom<proto::RelationTuple> for Tuple {
+    type Error = RequestError;
+
+    fn try_from(tuple: proto::RelationTuple) -> Result<Self, RequestError> {
+        let subject = subject(tuple.subject).ok_or(RequestError::Missing("subject"))?;
+        let proto::RelationTuple { namespace, object, relation, .. } = tuple;
+        Ok(Self { namespace, object, relation, subject })
+    }
+}
+
+impl From<Filter> for proto::RelationQuery {
+    fn from(Filter { namespace, object, relation, subject }: Filter) -> Self {
+        Self { namespace, object, relation, subject: subject.map(Into::into) }
+    }
+}
+
+impl From<proto::RelationQuery> for Filter {
+    fn from(query: proto::RelationQuery) -> Self {
+        let proto::RelationQuery { namespace, object, relation, .. } = query;
+        Self { namespace, object, relation, subject: subject(query.subject) }
+    }
+}
+
+impl From<Change> for proto::RelationTupleDelta {
+    fn from(Change { action, tuple }: Change) -> Self {
+        let action = match action {
+            Action::Insert => DeltaAction::Insert,
+            Action::Delete => DeltaAction::Delete,
+        };
+        Self { action: action.into(), relation_tuple: Some(tuple.into()) }
+    }
+}
+
+impl From<Tree> for proto::SubjectTree {
+    fn from(tree: Tree) -> Self {
+        let node_type = match tree.kind {
+            TreeKind::Union => NodeType::Union,
+            TreeKind::Intersection => NodeType::Intersection,
+            TreeKind::Exclusion => NodeType::Exclusion,
+            TreeKind::Leaf => NodeType::Leaf,
+        };
+        let cut = match tree.cut {
+            None => proto::Cut::Unspecified,
+            Some(Cut::Depth) => proto::Cut::Depth,
+            Some(Cut::Size) => proto::Cut::Size,
+            Some(Cut::Cycle) => proto::Cut::Cycle,
+        };
+        // A node with no name gets an empty subject, since Keto's clients crash on an absent one.
+        let subject = Some(tree.subject.map(proto::Subject::from).unwrap_or_default());
+        Self {
+            node_type: node_type.into(),
+            tuple: Some(proto::RelationTuple { subject: subject.clone(), ..Default::default() }),
+            subject,
+            children: tree.children.into_iter().map(Self::from).collect(),
+            cut: cut.into(),
+        }
+    }
+}
+
+impl From<proto::SubjectTree> for Tree {
+    fn from(tree: proto::SubjectTree) -> Self {
+        let kind = match tree.node_type() {
+            NodeType::Union => TreeKind::Union,
+            NodeType::Intersection => TreeKind::Intersection,
+            NodeType::Exclusion => TreeKind::Exclusion,
+            NodeType::Leaf | NodeType::Unspecified => TreeKind::Leaf,
+        };
+        let cut = match tree.cut() {
+            proto::Cut::Unspecified => None,
+            proto::Cut::Depth => Some(Cut::Depth),
+            proto::Cut::Size => Some(Cut::Size),
+            proto::Cut::Cycle => Some(Cut::Cycle),
+        };
+        Self {
+            kind,
+            subject: subject(tree.tuple.and_then(|tuple| tuple.subject).or(tree.subject)),
+            children: tree.children.into_iter().map(Self::from).collect(),
+            cut,
+        }
+    }
+}
