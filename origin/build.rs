@@ -8,7 +8,7 @@ type Outcome = Result<(), Box<dyn Error>>;
 
 fn main() -> Outcome {
     compile_protos()?;
-    Ok(())
+    list_worker_files()
 }
 
 /// Generates gRPC servers and clients, and the descriptors that reflection serves. Needs no protoc.
@@ -31,4 +31,18 @@ fn compile_protos() -> Outcome {
         .build_transport(false)
         .compile_fds(compiler.file_descriptor_set())?;
     Ok(())
+}
+
+/// Lists the edge's files for embedding. Without them `stile` does all but `--edge-port`.
+fn list_worker_files() -> Outcome {
+    let edge = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("../edge");
+    // The folder, because a file that does not exist counts as changed on every build.
+    println!("cargo::rerun-if-changed={}", edge.display());
+
+    let files = ["workerd.capnp", "build/index.js", "build/index_bg.wasm"];
+    let is_built = files.iter().all(|file| edge.join(file).is_file());
+    let entries = files.iter().filter(|_| is_built);
+    let entries = entries.map(|file| format!("({file:?}, include_bytes!({:?})),", edge.join(file)));
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    Ok(fs::write(out.join("worker.rs"), format!("&[{}]", entries.collect::<String>()))?)
 }

@@ -20,6 +20,8 @@ pub enum Error {
     BodyTooSlow,
     #[error("send an API key as `Authorization: Bearer KEY`")]
     Unauthenticated,
+    #[error("only an edge with this origin's STILE_EDGE_KEY may call this route")]
+    NotAnEdge,
     #[error("this API key can only read")]
     ReadOnlyKey,
     #[error("this port has no such route")]
@@ -37,6 +39,11 @@ pub enum Error {
          undid it"
     )]
     ForeignRevision(Revision),
+    #[error(
+        "the change log no longer holds what followed revision {0}: read the tuples again, and \
+         watch from the revision of that answer"
+    )]
+    LogGap(Revision),
     #[error("cannot catch up with the database; nothing was changed")]
     Unavailable,
     #[error("the database was lost during the commit; the write may or may not have been made")]

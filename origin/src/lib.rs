@@ -6,6 +6,7 @@
 mod cli;
 mod cluster;
 mod config;
+mod edge;
 mod error;
 #[allow(dead_code, reason = "nothing serves these messages yet")]
 mod grpc;
@@ -16,7 +17,6 @@ mod metrics;
 mod model;
 mod serve;
 mod service;
-#[allow(dead_code, reason = "the recent commits have no route that reads them yet")]
 mod store;
 mod work;
 

@@ -43,6 +43,10 @@ impl Listener {
         self.port.api
     }
 
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
     pub fn url(&self) -> String {
         format!("{}://{}", if self.port.tls.is_some() { "https" } else { "http" }, self.address)
     }

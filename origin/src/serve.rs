@@ -12,11 +12,12 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 use crate::cluster::Cluster;
-use crate::config::{ServeFlags, Settings, Storage};
+use crate::config::{Api, ServeFlags, Settings, Storage};
+use crate::edge::Edge;
 use crate::listener::Listener;
 use crate::metrics::Metrics;
 use crate::model::{CompiledModel, ModelFiles, reload_on_change};
-use crate::service::{Service, SharedService};
+use crate::service::{EdgeTerms, Lists, Service, SharedService};
 use crate::store::{Database, Store, Write};
 use crate::{http, logging};
 
@@ -38,6 +39,11 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         listeners.push(Listener::bind(port).await?);
     }
 
+    let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
+        Some((edge, key)) => Some(Edge::start(&edge, key, &listeners).await?),
+        None => None,
+    };
+
     let (cluster, address) = match &settings.storage {
         Storage::Memory => (None, None),
         Storage::Postgres(address) => (None, Some((**address).clone())),
@@ -51,7 +57,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
 
     let outcome = async {
         let mut tasks = JoinSet::new();
-        let opening = open_service(&settings, database, model, seed, &mut tasks);
+        let opening = open_service(&settings, database, model, seed, &stop, &mut tasks);
         let Some(service) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
@@ -63,7 +69,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
             current_settings,
         ));
         tokio::select! {
-            outcome = listen(listeners, &service, &stop) => outcome,
+            outcome = listen(listeners, edge, &service, &stop) => outcome,
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -81,6 +87,7 @@ async fn open_service(
     database: Option<Database>,
     model: CompiledModel,
     seed: Option<Vec<Change>>,
+    stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
     let store = Store::open(database, model, settings.store, tasks).await;
@@ -89,17 +96,28 @@ async fn open_service(
         store.write(Write::Seed(changes), None).await.context("cannot load --tuples")?;
     }
     let (limits, keys) = (settings.limits, settings.keys);
-    Ok(Arc::new(Service { store, limits, keys, metrics: Metrics::default() }))
+    let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
+    Ok(Arc::new(Service {
+        store,
+        limits,
+        keys,
+        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors),
+        lists: Lists::default(),
+        metrics: Metrics::default(),
+        stopping: stop.clone(),
+    }))
 }
 
 /// Returns once `stop` is cancelled and the requests under way are answered.
 async fn listen(
     listeners: Vec<Listener>,
+    edge: Option<Edge>,
     service: &SharedService,
     stop: &CancellationToken,
 ) -> anyhow::Result<()> {
     listeners.iter().try_for_each(Listener::write_listen_file)?;
     let lines = listeners.iter().map(|it| format!("{} API: {}\n", it.api().name(), it.url()));
+    let lines = lines.chain(edge.iter().map(|edge| format!("edge API: {}\n", edge.url())));
     // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
     let _ = io::stdout().write_all(lines.collect::<String>().as_bytes());
 
@@ -107,6 +125,9 @@ async fn listen(
     for listener in listeners {
         let router = http::router(listener.api(), service);
         ports.spawn(listener.serve(router, stop.clone()));
+    }
+    if let Some(edge) = edge {
+        ports.spawn(edge.run(stop.clone()));
     }
     ports.join_all().await;
     Ok(())

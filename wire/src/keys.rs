@@ -51,7 +51,7 @@ impl ApiKeys {
         let Some(offered) = authorization.and_then(bearer_token).map(KeyDigest::of) else {
             return Access::None;
         };
-        let opens = |key: Option<KeyDigest>| key.is_some_and(|key| key.0.ct_eq(&offered.0).into());
+        let opens = |key: Option<KeyDigest>| key == Some(offered);
         match (opens(self.write), opens(self.read)) {
             (true, _) => Access::Write,
             (false, true) => Access::Read,
@@ -70,6 +70,13 @@ impl KeyDigest {
     /// The digest of `key`.
     pub fn of(key: impl AsRef<[u8]>) -> Self {
         Self(Sha256::digest(key).into())
+    }
+}
+
+// In constant time.
+impl PartialEq for KeyDigest {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ct_eq(&other.0).into()
     }
 }
 

@@ -13,6 +13,7 @@ mod limits;
 mod model;
 mod query;
 mod revision;
+pub mod sync;
 
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
 pub use change::{Action, Change};

@@ -1,5 +1,5 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::{Filter, Subject, Tuple};
+use stile_engine::{Filter, Subject, SubjectSet, Tuple};
 
 use crate::RequestError;
 
@@ -16,6 +16,10 @@ pub struct Limits {
     pub batch_changes: usize,
     /// Bytes in a request's body.
     pub body_bytes: usize,
+    /// Levels of sets in an expanded tree.
+    pub expand_depth: usize,
+    /// Nodes in an expanded tree.
+    pub expand_nodes: usize,
 }
 
 impl Limits {
@@ -26,15 +30,21 @@ impl Limits {
         batch_checks: 10_000,
         batch_changes: 10_000,
         body_bytes: 16 << 20,
+        expand_depth: 5,
+        expand_nodes: 4000,
     };
 
     /// Refuses a tuple with a part that could not be stored.
     pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), RequestError> {
-        let tuple = tuple.borrowed();
-        self.admit_id("namespace", tuple.namespace)?;
-        self.admit_id("object", tuple.object)?;
-        self.admit_id("relation", tuple.relation)?;
-        self.admit_subject(tuple.subject)
+        self.admit_set(tuple.set())?;
+        self.admit_subject(tuple.subject.borrowed())
+    }
+
+    /// Refuses an object and relation with a part that could not be stored.
+    pub fn admit_set(&self, set: SubjectSet<&str>) -> Result<(), RequestError> {
+        self.admit_id("namespace", set.namespace)?;
+        self.admit_id("object", set.object)?;
+        self.admit_id("relation", set.relation)
     }
 
     /// Refuses a filter with a part that could not be stored.

@@ -62,10 +62,15 @@ impl<'a> Query<'a> {
         }
     }
 
+    /// The part of a tuple before its subject.
+    pub fn object_set(&self) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
+        self.set(["namespace", "object", "relation"])
+    }
+
     /// A whole tuple.
     pub fn tuple(&self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
         let subject = self.subject()?.ok_or(RequestError::NoSubject)?;
-        let tuple = Tuple::new(self.set(["namespace", "object", "relation"])?, subject);
+        let tuple = Tuple::new(self.object_set()?, subject);
         limits.admit(&tuple)?;
         Ok(tuple)
     }

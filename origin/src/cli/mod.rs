@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -17,7 +18,14 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Run the permission service
-    Serve(ServeFlags),
+    Serve(Box<ServeFlags>),
+    /// How `serve` starts workerd
+    #[command(hide = true)]
+    ExecWithParent {
+        program: OsString,
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 /// Runs the command that this process was given.
@@ -36,7 +44,10 @@ fn run(command: Command) -> anyhow::Result<()> {
     let _ = crate::config::crypto_provider().install_default();
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = match command {
-        Command::Serve(flags) => runtime.block_on(crate::serve::run(flags)),
+        Command::Serve(flags) => runtime.block_on(crate::serve::run(*flags)),
+        Command::ExecWithParent { program, arguments } => {
+            crate::edge::exec_with_parent(program, arguments)
+        }
     };
     // Work that is blocked on a file or a name look-up must not keep the process alive.
     runtime.shutdown_background();

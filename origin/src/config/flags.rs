@@ -81,6 +81,9 @@ pub struct PortFlags {
     /// For checking a model's syntax [default: 4469 with keto.yml, otherwise none]
     #[arg(long, value_name = "N", env = "STILE_OPL_PORT")]
     pub opl_port: Option<u16>,
+    /// For the edge, which caches checks and forwards the rest [default: none]
+    #[arg(long, value_name = "N", env = "STILE_EDGE_PORT")]
+    pub edge_port: Option<u16>,
     /// Serve beyond loopback without an API key
     #[arg(long, env = "STILE_ALLOW_UNAUTHENTICATED")]
     pub allow_unauthenticated: bool,
@@ -107,6 +110,15 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", env = "STILE_MAX_BODY_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.body_bytes)]
     pub max_body_bytes: usize,
+    /// Levels of sets in an expanded tree [default: 5]
+    #[arg(long, value_name = "N", env = "STILE_MAX_EXPAND_DEPTH")]
+    pub max_expand_depth: Option<usize>,
+    /// Nodes in an expanded tree [default: 4000]
+    #[arg(long, value_name = "N", env = "STILE_MAX_EXPAND_NODES")]
+    pub max_expand_nodes: Option<usize>,
+    /// Bytes in the edge's cache [default: 32 MiB]
+    #[arg(long, value_name = "N", env = "STILE_EDGE_CACHE_BYTES")]
+    pub edge_cache_bytes: Option<u32>,
     /// Steps in one check, past which it is an error
     #[arg(long, value_name = "N", env = "STILE_MAX_CHECK_STEPS")]
     #[arg(default_value_t = Engine::DEFAULT_BUDGET)]

@@ -82,12 +82,10 @@ pub struct Endpoint {
 #[serde(default, deny_unknown_fields)]
 pub struct Limit {
     pub max_batch_check_size: Option<NonZeroU16>,
-    #[serde(rename = "max_read_depth")]
-    _max_read_depth: Option<NonZeroU16>,
+    pub max_read_depth: Option<NonZeroU16>,
     #[serde(rename = "max_read_width")]
     _max_read_width: Option<NonZeroU16>,
-    #[serde(rename = "max_expand_size")]
-    _max_expand_size: Option<u16>,
+    pub max_expand_size: Option<u16>,
     #[serde(rename = "batch_check_max_parallelization")]
     _parallelization: Option<NonZeroU16>,
 }

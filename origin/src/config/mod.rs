@@ -1,6 +1,7 @@
 //! Settles what to run from flags, Keto's environment variables and keto.yml, in that order.
 
 mod cors;
+mod edge;
 mod flags;
 mod keto;
 mod layers;
@@ -14,6 +15,7 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use stile_wire::{ApiKeys, KeyDigest, Limits};
 
+pub use self::edge::EdgeSettings;
 pub use self::flags::ServeFlags;
 use self::keto::{KetoConfig, KetoNamespaces};
 pub use self::layers::Syntax;
@@ -34,6 +36,9 @@ pub struct Settings {
     pub database_timeout: Duration,
     pub store: StoreSettings,
     pub ports: Vec<Port>,
+    pub edge: Option<EdgeSettings>,
+    /// What an edge must show to be served. With none, no edge is.
+    pub edge_key: Option<String>,
     pub keys: ApiKeys,
     pub limits: Limits,
     pub log_level: LogLevel,
@@ -48,6 +53,8 @@ impl Settings {
         let keys = keys()?;
         let database_timeout = flags.storage.database_timeout;
         ensure!(!database_timeout.is_zero(), "--database-timeout must be more than 0");
+        let ports = ports::resolve(flags, &keto.serve, &keys)?;
+        let edge = EdgeSettings::resolve(flags, &ports)?;
         Ok(Self {
             model: model(flags, &keto)?,
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
@@ -57,7 +64,9 @@ impl Settings {
                 log_retention: flags.storage.log_retention,
                 budget: flags.limits.max_check_steps,
             },
-            ports: ports::resolve(flags, &keto.serve, &keys)?,
+            ports,
+            edge_key: edge::key(edge.is_some())?,
+            edge,
             keys,
             limits: limits(flags, &keto),
             log_level: flags.log_level.unwrap_or(keto.log.level),
@@ -103,12 +112,16 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
 fn limits(flags: &ServeFlags, keto: &KetoConfig) -> Limits {
     let flags = &flags.limits;
     let ketos = keto.limit.max_batch_check_size.map(|size| size.get().into());
+    let depth = keto.limit.max_read_depth.map(|depth| depth.get().into());
+    let nodes = keto.limit.max_expand_size.map(usize::from);
     Limits {
         model_bytes: flags.max_model_bytes,
         id_bytes: flags.max_id_bytes,
         batch_checks: flags.max_batch_checks.or(ketos).unwrap_or(Limits::DEFAULT.batch_checks),
         batch_changes: flags.max_batch_changes,
         body_bytes: flags.max_body_bytes,
+        expand_depth: flags.max_expand_depth.or(depth).unwrap_or(Limits::DEFAULT.expand_depth),
+        expand_nodes: flags.max_expand_nodes.or(nodes).unwrap_or(Limits::DEFAULT.expand_nodes),
     }
 }
 

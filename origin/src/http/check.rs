@@ -4,7 +4,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
-use stile_wire::{BatchAnswer, CheckAnswer, json};
+use stile_wire::{BatchAnswer, CheckAnswer, RequestTuple, json};
 
 use super::extract::{MinRevision, WholeBody, query};
 use crate::error::Error;
@@ -16,10 +16,10 @@ pub async fn enforce(
     State(service): State<SharedService>,
     method: Method,
     uri: Uri,
-    at_least: MinRevision,
+    MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<At<Response>, Error> {
-    let verdict = check(&service, &method, &uri, at_least, &body).await?;
+    let verdict = service.check(&question(&service, &method, &uri, &body)?, at_least).await?;
     Ok(verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN)))
 }
 
@@ -28,10 +28,10 @@ pub async fn report(
     State(service): State<SharedService>,
     method: Method,
     uri: Uri,
-    at_least: MinRevision,
+    MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<At<Response>, Error> {
-    let verdict = check(&service, &method, &uri, at_least, &body).await?;
+    let verdict = service.check(&question(&service, &method, &uri, &body)?, at_least).await?;
     Ok(verdict.map(|verdict| answer(verdict, StatusCode::OK)))
 }
 
@@ -48,20 +48,29 @@ pub async fn batch(
     Ok(work::sized(questions.len(), || answers.into_response()))
 }
 
-async fn check(
+pub async fn explain(
+    State(service): State<SharedService>,
+    method: Method,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Response, Error> {
+    let explanation = service.explain(&question(&service, &method, &uri, &body)?, at_least).await?;
+    Ok(work::sized(explanation.value.claims.len(), || explanation.map(Json).into_response()))
+}
+
+fn question<'a>(
     service: &Service,
     method: &Method,
-    uri: &Uri,
-    MinRevision(at_least): MinRevision,
-    body: &[u8],
-) -> Result<At<Result<bool, CheckError>>, Error> {
+    uri: &'a Uri,
+    body: &'a [u8],
+) -> Result<RequestTuple<'a>, Error> {
     let query = query(uri)?;
     query.max_depth()?;
-    let question = match *method {
+    Ok(match *method {
         Method::POST => json::tuple(body, &service.limits)?,
         _ => query.tuple(&service.limits)?,
-    };
-    service.check(&question, at_least).await
+    })
 }
 
 fn answer(verdict: Result<bool, CheckError>, denial: StatusCode) -> Response {

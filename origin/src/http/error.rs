@@ -19,7 +19,7 @@ impl Error {
             | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
             Self::Misfit(Misfit::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
             Self::Misfit(_) => StatusCode::BAD_REQUEST,
-            Self::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Self::Unauthenticated | Self::NotAnEdge => StatusCode::UNAUTHORIZED,
             Self::ReadOnlyKey => StatusCode::FORBIDDEN,
             Self::NoRoute
             | Self::UnknownNamespace(_)
@@ -27,20 +27,25 @@ impl Error {
             Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::BodyTooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::ForeignRevision(_) => StatusCode::CONFLICT,
+            Self::LogGap(_) => StatusCode::GONE,
             Self::BodyTooLarge(_) | Self::ModelTooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
             Self::Unavailable | Self::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
+
+    /// Keto's error body.
+    pub fn body(&self) -> ErrorBody {
+        let status = self.status();
+        ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self)
+    }
 }
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let status = self.status();
         let challenge =
             matches!(self, Self::Unauthenticated).then_some([(WWW_AUTHENTICATE, "Bearer")]);
-        let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
-        (status, challenge, Json(body)).into_response()
+        (self.status(), challenge, Json(self.body())).into_response()
     }
 }
 

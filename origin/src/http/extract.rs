@@ -10,7 +10,7 @@ use http_body_util::{BodyExt, LengthLimitError, Limited};
 use stile_wire::{Query, Revision, header};
 
 use crate::error::Error;
-use crate::service::SharedService;
+use crate::service::{Paging, SharedService};
 
 const BODY_DEADLINE: Duration = Duration::from_secs(60);
 
@@ -26,14 +26,13 @@ impl<S: Sync> FromRequestParts<S> for MinRevision {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Error> {
-        let malformed = |fault| Error::Malformed { field: "Stile-Min-Revision", fault };
+        const FIELD: &str = "Stile-Min-Revision";
         let mut values = parts.headers.get_all(header::MIN_REVISION).iter();
         let Some(value) = values.next() else { return Ok(Self(None)) };
         if values.next().is_some() {
-            return Err(malformed("is given more than once"));
+            return Err(Error::Malformed { field: FIELD, fault: "is given more than once" });
         }
-        let revision = value.to_str().ok().and_then(|text| text.parse().ok());
-        Ok(Self(Some(revision.ok_or_else(|| malformed("is not a revision that Stile gave out"))?)))
+        revision(FIELD, value.as_bytes()).map(Some).map(Self)
     }
 }
 
@@ -47,6 +46,20 @@ impl FromRequest<SharedService> for WholeBody {
 
 pub fn query(uri: &Uri) -> Result<Query<'_>, Error> {
     Ok(Query::parse(uri.query().unwrap_or_default())?)
+}
+
+pub fn revision(field: &'static str, text: &[u8]) -> Result<Revision, Error> {
+    let revision = str::from_utf8(text).ok().and_then(|text| text.parse().ok());
+    revision.ok_or(Error::Malformed { field, fault: "is not a revision that Stile gave out" })
+}
+
+pub fn paging<'a>(query: &'a Query<'_>) -> Result<Paging<'a>, Error> {
+    // Keto's clients send an empty value for a size that they were not given.
+    let has_size = query.value("page_size").is_some_and(|size| !size.is_empty());
+    Ok(Paging {
+        size: if has_size { query.integer("page_size")?.unwrap_or(0) } else { 0 },
+        token: query.value("page_token").map_or("", AsRef::as_ref),
+    })
 }
 
 pub async fn read_body(body: Body, limit: usize) -> Result<Bytes, Error> {

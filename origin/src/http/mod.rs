@@ -1,11 +1,15 @@
 //! Keto's REST API. A handler only translates HTTP; the rules are in [`crate::service`].
 
 mod check;
+mod edge;
 mod error;
+mod expand;
 mod extract;
+mod list;
 mod meta;
 mod opl;
 mod tuples;
+mod watch;
 
 use axum::Router;
 use axum::extract::{Request, State};
@@ -13,7 +17,7 @@ use axum::http::header::AUTHORIZATION;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 use axum::routing::{get, post, put};
-use stile_wire::Access;
+use stile_wire::{Access, sync};
 
 use crate::config::Api;
 use crate::error::Error;
@@ -30,7 +34,10 @@ pub fn router(api: Api, service: &SharedService) -> Router {
     let about = Router::new()
         .route("/version", get(meta::version))
         .route("/metrics/prometheus", get(meta::metrics));
+    // This route has a key of its own.
+    let edge = (api == Api::Read).then(|| Router::new().route(sync::PATH, post(edge::sync)));
     guarded(routes, needed, service)
+        .merge(edge.unwrap_or_default())
         .merge(guarded(about, Access::Read, service))
         .route("/health/alive", get(meta::alive))
         .route("/health/ready", get(meta::ready))
@@ -45,6 +52,11 @@ fn read_routes() -> Router<SharedService> {
         .route("/relation-tuples/check", get(check::enforce).post(check::enforce))
         .route("/relation-tuples/check/openapi", get(check::report).post(check::report))
         .route("/relation-tuples/batch/check", post(check::batch))
+        .route("/relation-tuples/explain", get(check::explain).post(check::explain))
+        .route("/relation-tuples/expand", get(expand::expand))
+        .route("/relation-tuples/objects", get(list::objects))
+        .route("/relation-tuples/subjects", get(list::subjects))
+        .route("/relation-tuples/watch", get(watch::watch))
         .route("/relation-tuples", get(tuples::list))
         .route("/namespaces", get(meta::namespaces))
 }

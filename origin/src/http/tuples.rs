@@ -5,9 +5,9 @@ use axum::http::{StatusCode, Uri};
 use axum::response::IntoResponse;
 use stile_wire::{Change, json, to_query};
 
-use super::extract::{MinRevision, WholeBody, query};
+use super::extract::{MinRevision, WholeBody, paging, query};
 use crate::error::Error;
-use crate::service::{At, Paging, SharedService};
+use crate::service::{At, SharedService};
 use crate::work;
 
 pub async fn list(
@@ -16,12 +16,7 @@ pub async fn list(
     MinRevision(at_least): MinRevision,
 ) -> Result<impl IntoResponse, Error> {
     let query = query(&uri)?;
-    // Keto's clients send an empty value for a size that they were not given.
-    let has_size = query.value("page_size").is_some_and(|size| !size.is_empty());
-    let paging = Paging {
-        size: if has_size { query.integer("page_size")?.unwrap_or(0) } else { 0 },
-        token: query.value("page_token").map_or("", AsRef::as_ref),
-    };
+    let paging = paging(&query)?;
     let filter = query.filter(&service.limits)?;
     Ok(service.list_tuples(&filter, paging, at_least).await?.map(Json))
 }

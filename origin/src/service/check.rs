@@ -1,6 +1,6 @@
 use std::cell::RefCell;
 
-use stile_engine::{CheckError, Engine, Scratch, Tuple};
+use stile_engine::{CheckError, Engine, Explanation, Scratch, Tuple};
 use stile_wire::{CheckAnswer, RequestError, Revision};
 
 use super::{At, Service};
@@ -9,6 +9,11 @@ use crate::work;
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+/// Lends this thread's working memory.
+pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
+    SCRATCH.with_borrow_mut(work)
 }
 
 impl Service {
@@ -44,12 +49,25 @@ impl Service {
         })
     }
 
+    /// Decides one check, and says why.
+    pub async fn explain(
+        &self,
+        question: &Tuple<impl AsRef<str>>,
+        at_least: Option<Revision>,
+    ) -> Result<At<Explanation>, Error> {
+        self.limits.admit(question)?;
+        let view = self.store.read(at_least).await?;
+        let value =
+            work::long(|| with_scratch(|scratch| view.engine().explain(question, scratch)))?;
+        Ok(At { revision: view.revision(), value })
+    }
+
     fn decide(
         &self,
         engine: &Engine,
         question: &Tuple<impl AsRef<str>>,
     ) -> Result<bool, CheckError> {
-        let outcome = SCRATCH.with_borrow_mut(|scratch| engine.check(question, scratch));
+        let outcome = with_scratch(|scratch| engine.check(question, scratch));
         self.metrics.count_check(&outcome);
         outcome
     }

@@ -4,13 +4,22 @@
 //! call takes `at_least`, the oldest revision that the caller will accept.
 
 mod check;
+mod expand;
+mod list;
+mod paging;
+mod sync;
 mod tuples;
+mod watch;
 
 use std::sync::Arc;
 
 use stile_wire::{Access, ApiKeys, Limits, Revision};
+use tokio_util::sync::CancellationToken;
 
-pub use self::tuples::Paging;
+pub use self::list::{Lists, Page, WhichObjects, WhichSubjects};
+pub use self::paging::Paging;
+pub use self::sync::EdgeTerms;
+pub use self::watch::Watcher;
 use crate::error::Error;
 use crate::metrics::Metrics;
 use crate::store::Store;
@@ -24,7 +33,11 @@ pub struct Service {
     pub store: Store,
     pub limits: Limits,
     pub keys: ApiKeys,
+    pub edge: EdgeTerms,
+    pub lists: Lists,
     pub metrics: Metrics,
+    /// Ends the answers that would otherwise never end.
+    pub stopping: CancellationToken,
 }
 
 /// A result, and the revision at which it holds.

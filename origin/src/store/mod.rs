@@ -24,6 +24,7 @@ use tokio::task::JoinSet;
 use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
+use self::postgres::Link;
 pub use self::postgres::{Database, STARTING_UP};
 pub use self::state::State;
 pub use self::tail::Commit;
@@ -33,6 +34,7 @@ use crate::model::CompiledModel;
 
 /// Writes that may wait for the writer before callers wait for a place among them.
 const QUEUE_LENGTH: usize = 1024;
+const COMMITS_AT_ONCE: usize = 256;
 
 /// How a store is run.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +52,8 @@ pub struct StoreSettings {
 pub struct Store {
     shared: Arc<Shared>,
     requests: mpsc::Sender<Request>,
+    /// One connection for all the watchers that are further behind than memory reaches.
+    archive: Option<Arc<Mutex<Link>>>,
 }
 
 /// The state, held still. Writes wait for it, and it cannot be kept across an `await`.
@@ -93,8 +97,9 @@ impl Store {
             tasks.spawn(database.clone().trim_log(settings.log_retention));
         }
         let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
+        let archive = database.clone().map(|database| Arc::new(Mutex::new(Link::new(database))));
         tasks.spawn(Writer::new(shared.clone(), database).run(queue));
-        Ok(Self { shared, requests })
+        Ok(Self { shared, requests, archive })
     }
 
     /// A state that is within the lease and includes `at_least`, after catching up if need be.
@@ -119,6 +124,28 @@ impl Store {
         let request = Request { write, at_least, reply };
         self.requests.send(request).await.map_err(|_| Error::Unavailable)?;
         outcome.await.map_err(|_| Error::InDoubt)?
+    }
+
+    /// Some of the commits that follow `revision`, oldest first; none if it is the newest.
+    pub async fn commits_after(&self, revision: Revision) -> Result<Vec<Arc<Commit>>, Error> {
+        let head = {
+            let view = self.read(Some(revision)).await?;
+            if let Some(commits) = view.changes_since(revision) {
+                return Ok(commits.take(COMMITS_AT_ONCE).cloned().collect());
+            }
+            view.revision()
+        };
+        let mut link = self.archive.as_ref().ok_or(Error::LogGap(revision))?.lock().await;
+        // Not past the head in memory, or a watcher could hear of a write before a check sees it.
+        let count = COMMITS_AT_ONCE.min(head.sequence.abs_diff(revision.sequence) as usize);
+        let commits = link.commits_after(revision, count).await.map_err(|error| {
+            tracing::warn!("cannot read the log: {error}");
+            Error::Unavailable
+        })?;
+        if commits.is_empty() {
+            return Err(Error::LogGap(revision));
+        }
+        Ok(commits.into_iter().map(Arc::new).collect())
     }
 
     /// Replaces the model and keeps the tuples.

@@ -33,7 +33,8 @@ impl Commit {
         self.bytes() <= MAX_COMMIT_BYTES
     }
 
-    fn bytes(&self) -> usize {
+    /// Roughly the memory that it takes.
+    pub fn bytes(&self) -> usize {
         size_of::<Self>() + self.changes.iter().map(bytes_of).sum::<usize>()
     }
 }

@@ -7,12 +7,13 @@ use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
 use stile_wire::{Revision, WriterId};
 
-use super::{Connection, Database, DatabaseError, head_of, revision, within};
+use super::{Connection, Database, DatabaseError, Link, head_of, revision, within};
 use crate::store::Commit;
 use crate::work;
 
 /// Each commit is announced here, with its writer as the payload.
 const CHANNEL: &str = "stile_commits";
+const PAGE_BYTES: i64 = 4 << 20;
 const TRIM_ROWS: u32 = 5_000;
 const FASTEST_TRIM: Duration = Duration::from_secs(1);
 const SLOWEST_TRIM: Duration = Duration::from_secs(60);
@@ -72,6 +73,37 @@ impl Connection {
             }
         }
         head.ok_or(DatabaseError::Headless)
+    }
+}
+
+impl Link {
+    /// Up to `count` commits that follow on from `from` without a break, and fewer if they are large.
+    pub(in crate::store) async fn commits_after(
+        &mut self,
+        mut from: Revision,
+        count: usize,
+    ) -> Result<Vec<Commit>, DatabaseError> {
+        let mut connection = self.take().await?;
+        let page = sqlx::query(
+            "SELECT parent_writer, changes, writer AS log_writer, sequence AS log_sequence
+            FROM (
+                SELECT *, sum(octet_length(changes)) OVER (ORDER BY sequence) AS bytes_so_far
+                FROM stile_log WHERE sequence > $1 AND sequence <= $1 + $2
+            ) page
+            WHERE sequence = $1 + 1 OR bytes_so_far <= $3
+            ORDER BY sequence",
+        );
+        let page = page.bind(from.sequence.cast_signed()).bind(count as i64).bind(PAGE_BYTES);
+        let rows = within(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
+        self.put_back(connection);
+
+        let mut commits = Vec::new();
+        for row in &rows {
+            let Some(commit) = commit_after(from, row)? else { break };
+            from = commit.revision;
+            commits.push(commit);
+        }
+        Ok(commits)
     }
 }
 

@@ -53,11 +53,13 @@ pub enum DatabaseError {
 }
 
 /// A connection that is kept between uses, and opened again once lost.
+#[derive(Debug)]
 pub(super) struct Link {
     database: Database,
     idle: Option<Connection>,
 }
 
+#[derive(Debug)]
 pub(super) struct Connection {
     raw: PgConnection,
     timeout: Duration,

@@ -1,0 +1,179 @@
+//! What one isolate remembers between requests.
+//!
+//! Everything in it is true of exactly one [`Position`]. Answers from the origin arrive in any
+//! order, and one that does not start from where the cache stands is not taken in.
+
+mod lease;
+
+use lease::Lease;
+pub use lease::Millis;
+use stile_engine::{PartialAnswer, PartialEngine, Scratch, Tuple};
+use stile_wire::sync::{self, Commit, Held, Position, Setup, Update};
+use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
+
+/// Pieces of the graph, and the terms on which they may be used.
+#[derive(Debug)]
+pub struct Cache {
+    max_bytes: usize,
+    state: Option<State>,
+    scratch: Scratch,
+}
+
+#[derive(Debug)]
+struct State {
+    position: Position,
+    /// The revisions known to lead to `position`.
+    history: History,
+    lease: Lease,
+    engine: PartialEngine,
+    keys: ApiKeys,
+    limits: Limits,
+    has_cors: bool,
+}
+
+/// A caller's checks.
+#[derive(Debug)]
+pub struct Checks<'a> {
+    /// One, or a batch.
+    pub questions: Vec<RequestTuple<'a>>,
+    /// The `Authorization` header.
+    pub authorization: Option<&'a str>,
+    /// The `Stile-Min-Revision` header.
+    pub min_revision: Option<Revision>,
+}
+
+/// What the cache can do for some checks.
+#[derive(Debug, Eq, PartialEq)]
+pub enum Lookup {
+    /// It has every answer, as of this revision.
+    Hit(Vec<bool>, Revision),
+    /// It needs the origin.
+    Miss,
+    /// The origin is going to refuse, and should do so in its own words.
+    Pass,
+}
+
+impl Cache {
+    /// An empty cache whose pieces will take at most `max_bytes`.
+    pub fn new(max_bytes: usize) -> Self {
+        Self { max_bytes, state: None, scratch: Scratch::default() }
+    }
+
+    /// The origin's limits, as far as they are known. The origin applies them again on a miss.
+    pub fn limits(&self) -> Limits {
+        self.state.as_ref().map_or(Limits::DEFAULT, |state| state.limits)
+    }
+
+    /// Whether the origin may want to add CORS headers to an answer.
+    pub fn may_need_cors(&self) -> bool {
+        self.state.as_ref().is_none_or(|state| state.has_cors)
+    }
+
+    /// Answers from what is held.
+    pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup {
+        let Some(state) = self.state.as_mut().filter(|state| state.lease.holds(now)) else {
+            return Lookup::Miss;
+        };
+        if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
+            return Lookup::Pass;
+        }
+        if checks.min_revision.is_some_and(|revision| !state.history.includes(revision)) {
+            return Lookup::Miss;
+        }
+        let answers = checks.questions.iter().map(|question| {
+            match state.engine.check(question, &mut self.scratch) {
+                Ok(PartialAnswer::Allowed) => Ok(true),
+                Ok(PartialAnswer::Denied) => Ok(false),
+                Ok(PartialAnswer::NotEnoughData(_)) => Err(Lookup::Miss),
+                Err(_) => Err(Lookup::Pass),
+            }
+        });
+        match answers.collect() {
+            Ok(answers) => Lookup::Hit(answers, state.position.revision),
+            Err(otherwise) => otherwise,
+        }
+    }
+
+    /// What to ask the origin after a miss.
+    pub fn request(&self, checks: &Checks<'_>) -> sync::Request {
+        sync::Request {
+            min_revision: checks.min_revision,
+            questions: checks.questions.iter().map(Tuple::owned).collect(),
+            held: Held(self.state.iter().flat_map(|state| state.engine.recent()).collect()),
+            ..self.renewal(None)
+        }
+    }
+
+    /// What to ask the origin to renew the lease, and to learn of `min_revision`.
+    pub fn renewal(&self, min_revision: Option<Revision>) -> sync::Request {
+        sync::Request { since: self.position(), min_revision, ..sync::Request::default() }
+    }
+
+    /// Whether this request should renew the lease in its background.
+    pub fn claim_renewal(&mut self, now: Millis) -> bool {
+        self.state.as_mut().is_none_or(|state| state.lease.claim_renewal(now))
+    }
+
+    /// Takes in the origin's answer to `request`, unless another has overtaken it.
+    pub fn absorb(
+        &mut self,
+        request: &sync::Request,
+        answer: sync::Answer,
+        asked_at: Millis,
+        now: Millis,
+    ) {
+        let has_not_moved = self.position() == request.since;
+        match (answer.update, &mut self.state) {
+            (_, Some(state)) if state.position == answer.position => {}
+            (Update::Commits(commits), Some(state))
+                if has_not_moved || state.is_among(&commits, answer.position) =>
+            {
+                state.advance(&commits, answer.position);
+            }
+            (Update::Reset(setup), _) if has_not_moved => {
+                self.state = State::new(setup, answer.position, self.max_bytes);
+            }
+            _ => return,
+        }
+        if let Some(state) = &mut self.state {
+            request.min_revision.into_iter().for_each(|revision| state.history.record(revision));
+            state.lease.extend(Lease::new(asked_at, answer.lease_ms), now);
+            state.engine.add(answer.piece);
+        }
+    }
+
+    fn position(&self) -> Option<Position> {
+        self.state.as_ref().map(|state| state.position)
+    }
+}
+
+impl State {
+    /// `None` if the model is beyond this build of the edge, which then misses on every check.
+    fn new(setup: Setup, position: Position, max_bytes: usize) -> Option<Self> {
+        let Setup { model, keys, limits, has_cors } = setup;
+        Some(Self {
+            position,
+            history: History::from_iter([position.revision]),
+            lease: Lease::default(),
+            engine: PartialEngine::new(model.compile().ok()?, max_bytes),
+            keys,
+            limits,
+            has_cors,
+        })
+    }
+
+    /// Whether `commits` pass through this state on their way to `end`.
+    fn is_among(&self, commits: &[Commit], end: Position) -> bool {
+        self.position.setup == end.setup
+            && commits.iter().any(|commit| commit.revision == self.position.revision)
+    }
+
+    fn advance(&mut self, commits: &[Commit], end: Position) {
+        let seen = self.position.revision.sequence;
+        for commit in commits.iter().filter(|commit| commit.revision.sequence > seen) {
+            commit.tuples.iter().for_each(|tuple| self.engine.forget(tuple));
+            self.history.record(commit.revision);
+        }
+        self.position = end;
+    }
+}

@@ -1,0 +1,10 @@
+//! Stile's edge: a Worker that answers checks from cached pieces of the graph.
+//!
+//! It answers only what is well formed, authorised and decided. All else goes to the origin, so a
+//! refusal reads the same wherever it was asked for.
+//!
+//! [`cache`] holds the logic and does no I/O. `runtime` connects it to the Workers runtime.
+
+pub mod cache;
+#[cfg(target_arch = "wasm32")]
+mod runtime;

@@ -1,0 +1,160 @@
+//! The routes that the edge answers itself.
+
+use futures_util::TryStreamExt;
+use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, header, json};
+use web_sys::{Request, Response};
+use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
+
+use super::origin::{Failure, UNREACHABLE};
+use super::reply::{self, Outcome};
+use super::{Edge, Target, now};
+use crate::cache::{Checks, Lookup};
+
+/// A longer body is left to the origin, which has the memory for it.
+const MAX_BODY_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+pub(super) enum Route {
+    One { in_body: bool, denied_status: u16 },
+    Batch,
+}
+
+/// Answers, and how the edge came by them.
+struct Decision {
+    outcome: Outcome,
+    answers: Vec<CheckAnswer>,
+    revision: Revision,
+}
+
+/// Why the edge has no answers.
+enum Undecided {
+    /// The origin has something to say to this request.
+    Pass,
+    Unavailable,
+}
+
+pub(super) async fn answer(
+    edge: &Edge,
+    route: Route,
+    request: Request,
+    target: Target<'_>,
+) -> Result<Response> {
+    let decision = decide(edge, route, &request, target).await;
+    let Decision { outcome, answers, revision } = match decision {
+        Ok(decision) => decision,
+        Err(Undecided::Pass) => return edge.pass(&request, target).await,
+        Err(Undecided::Unavailable) => return reply::unavailable(Outcome::Miss, UNREACHABLE),
+    };
+    match (route, answers.as_slice()) {
+        (Route::Batch, _) => {
+            let body = serde_json::to_string(&BatchAnswer { results: answers })?;
+            reply::answered(outcome, 200, &body, revision)
+        }
+        (Route::One { denied_status, .. }, &[CheckAnswer { allowed, error: None }]) => {
+            let status = if allowed { 200 } else { denied_status };
+            reply::answered(outcome, status, CheckAnswer::json(allowed), revision)
+        }
+        (Route::One { .. }, _) => edge.pass(&request, target).await,
+    }
+}
+
+async fn decide(
+    edge: &Edge,
+    route: Route,
+    request: &Request,
+    target: Target<'_>,
+) -> Result<Decision, Undecided> {
+    let body = match route {
+        Route::One { in_body: false, .. } => Vec::new(),
+        _ => read_body(request).await.ok().flatten().ok_or(Undecided::Pass)?,
+    };
+    let headers = request.headers();
+    let header = |name| headers.get(name).map_err(|_| Undecided::Pass);
+    if edge.cache.borrow().may_need_cors() && header("origin")?.is_some() {
+        return Err(Undecided::Pass);
+    }
+    let authorization = header("authorization")?;
+    let min_revision = header(header::MIN_REVISION)?.map(|text| text.parse()).transpose();
+    let limits = edge.cache.borrow().limits();
+    let checks = Checks {
+        questions: route.questions(target.query, &body, &limits).ok_or(Undecided::Pass)?,
+        authorization: authorization.as_deref(),
+        min_revision: min_revision.map_err(|_| Undecided::Pass)?,
+    };
+
+    let lookup = edge.cache.borrow_mut().lookup(&checks, now());
+    match lookup {
+        Lookup::Hit(allowed, revision) => {
+            let answers = allowed.into_iter().map(|allowed| CheckAnswer { allowed, error: None });
+            Ok(Decision { outcome: Outcome::Hit, answers: answers.collect(), revision })
+        }
+        Lookup::Miss => {
+            let request = edge.cache.borrow().request(&checks);
+            match edge.sync(&request, checks.authorization).await {
+                Ok((answers, revision)) => {
+                    Ok(Decision { outcome: Outcome::Miss, answers, revision })
+                }
+                Err(Failure::Unreachable) => Err(Undecided::Unavailable),
+                Err(Failure::Refused(_) | Failure::Garbled) => Err(Undecided::Pass),
+            }
+        }
+        Lookup::Pass => Err(Undecided::Pass),
+    }
+}
+
+impl Route {
+    pub(super) fn of(method: &str, path: &str) -> Option<Self> {
+        let in_body = match method {
+            "GET" => false,
+            "POST" => true,
+            _ => return None,
+        };
+        match path {
+            "/relation-tuples/check" => Some(Self::One { in_body, denied_status: 403 }),
+            "/relation-tuples/check/openapi" => Some(Self::One { in_body, denied_status: 200 }),
+            "/relation-tuples/batch/check" if in_body => Some(Self::Batch),
+            _ => None,
+        }
+    }
+
+    /// `None` if anything in the request is malformed, or there is no question in it.
+    fn questions<'a>(
+        self,
+        query: &'a str,
+        body: &'a [u8],
+        limits: &Limits,
+    ) -> Option<Vec<RequestTuple<'a>>> {
+        let query = Query::parse(query).ok()?;
+        query.max_depth().ok()?;
+        let questions = match self {
+            _ if body.len() > limits.body_bytes => return None,
+            Self::One { in_body: false, .. } => vec![query.tuple(limits)],
+            Self::One { in_body: true, .. } => vec![json::tuple(body, limits)],
+            Self::Batch => json::batch(body, limits).ok().filter(|batch| !batch.is_empty())?,
+        };
+        questions.into_iter().map(Result::ok).collect()
+    }
+}
+
+/// Reads a copy of the body, so that the request can still be passed on. `None` if it is too long.
+async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
+    let length = request.headers().get("content-length")?;
+    match length.and_then(|length| length.parse::<usize>().ok()) {
+        Some(length) if length > MAX_BODY_BYTES => Ok(None),
+        Some(_) => {
+            let body = JsFuture::from(request.clone()?.array_buffer()?).await?;
+            Ok(Some(js_sys::Uint8Array::new(&body).to_vec()))
+        }
+        None => {
+            let mut chunks = worker::Request::from(request.clone()?).stream()?;
+            let mut body = Vec::new();
+            while let Some(chunk) = chunks.try_next().await? {
+                body.extend(chunk);
+                if body.len() > MAX_BODY_BYTES {
+                    return Ok(None);
+                }
+            }
+            Ok(Some(body))
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The Worker's entry point, and the state of its isolate.
+
+mod check;
+mod origin;
+mod reply;
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use origin::Origin;
+use reply::Outcome;
+use stile_wire::{Revision, header, sync};
+use web_sys::{Request, Response};
+use worker::{Context, Date, Env, Result, console_error, event, js_sys};
+
+use crate::cache::{Cache, Millis};
+
+/// A quarter of an isolate's memory, which leaves room for requests in flight.
+const DEFAULT_CACHE_BYTES: usize = 32 << 20;
+
+thread_local! {
+    static EDGE: OnceCell<Rc<Edge>> = const { OnceCell::new() };
+}
+
+/// Requests interleave at every await, so the cache is never borrowed across one. Nor does a
+/// request ever wait for another's fetch: the runtime cancels those that do.
+struct Edge {
+    origin: Origin,
+    cache: RefCell<Cache>,
+}
+
+/// A request's URL from its path on.
+#[derive(Clone, Copy)]
+struct Target<'a> {
+    path: &'a str,
+    query: &'a str,
+}
+
+#[event(fetch)]
+async fn fetch(request: Request, env: Env, context: Context) -> Result<Response> {
+    let edge = match Edge::of_isolate(&env) {
+        Ok(edge) => edge,
+        Err(error) => return reply::unavailable(Outcome::Pass, &error),
+    };
+    let url = request.url();
+    let target = Target::of(&url);
+    let Some(route) = check::Route::of(&request.method(), target.path) else {
+        return edge.pass(&request, target).await;
+    };
+    let response = check::answer(&edge, route, request, target).await;
+    if edge.cache.borrow_mut().claim_renewal(now()) {
+        context.wait_until(async move { edge.renew(None).await });
+    }
+    response
+}
+
+impl Edge {
+    fn of_isolate(env: &Env) -> Result<Rc<Self>, String> {
+        if let Some(edge) = EDGE.with(|edge| edge.get().cloned()) {
+            return Ok(edge);
+        }
+        let max_bytes = match setting(env, "STILE_EDGE_CACHE_BYTES") {
+            Ok(text) => {
+                text.parse().map_err(|_| "STILE_EDGE_CACHE_BYTES is not a number of bytes")?
+            }
+            Err(_) => DEFAULT_CACHE_BYTES,
+        };
+        let edge = Self { origin: Origin::new(env)?, cache: RefCell::new(Cache::new(max_bytes)) };
+        Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
+    }
+
+    /// Hands a request to the origin.
+    async fn pass(&self, request: &Request, target: Target<'_>) -> Result<Response> {
+        let Ok(response) = self.origin.forward(request, target).await else {
+            return reply::unavailable(Outcome::Pass, origin::UNREACHABLE);
+        };
+        // Whoever writes through this edge sees the write in their next check, revision or not.
+        if target.is_write()
+            && let Some(revision) = response.headers().get(header::REVISION)?
+            && let Ok(revision) = revision.parse()
+        {
+            self.renew(Some(revision)).await;
+        }
+        reply::passed(&response)
+    }
+
+    /// A renewal that fails only lets the lease run out.
+    async fn renew(&self, min_revision: Option<Revision>) {
+        let request = self.cache.borrow().renewal(min_revision);
+        if let Err(failure) = self.sync(&request, None).await {
+            console_error!("could not renew the lease: {failure}");
+        }
+    }
+
+    /// Returns the answers to the request's questions, and the revision that they are true of.
+    async fn sync(
+        &self,
+        request: &sync::Request,
+        authorization: Option<&str>,
+    ) -> Result<(Vec<stile_wire::CheckAnswer>, Revision), origin::Failure> {
+        let asked_at = now();
+        let mut answer = self.origin.sync(request, authorization).await?;
+        let answers = (std::mem::take(&mut answer.answers), answer.position.revision);
+        self.cache.borrow_mut().absorb(request, answer, asked_at, now());
+        Ok(answers)
+    }
+}
+
+impl<'a> Target<'a> {
+    /// The runtime has already parsed and normalised `url`.
+    fn of(url: &'a str) -> Self {
+        let start = url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at);
+        let (_, target) = url.split_at(start);
+        let (path, query) = target.split_once('?').unwrap_or((target, ""));
+        Self { path, query }
+    }
+
+    fn is_write(self) -> bool {
+        self.path.starts_with("/admin/")
+    }
+}
+
+fn setting(env: &Env, name: &str) -> Result<String, String> {
+    let value = js_sys::Reflect::get(env, &name.into()).ok().and_then(|value| value.as_string());
+    value.filter(|value| !value.is_empty()).ok_or_else(|| format!("the edge has no {name}"))
+}
+
+fn now() -> Millis {
+    Date::now().as_millis()
+}

@@ -1,0 +1,26 @@
+# The edge on workerd. `stile serve --edge-port` carries a copy; docs/edge.md shows how to run it alone.
+using Workerd = import "/workerd/workerd.capnp";
+
+const config :Workerd.Config = (
+  services = [
+    (name = "edge", worker = .edge),
+    # The origin is often on a private address, which workerd would otherwise refuse.
+    (name = "origin", network = (allow = ["public", "private", "local"], tlsOptions = (trustBrowserCas = true))),
+  ],
+  sockets = [(name = "http", address = "127.0.0.1:8787", http = (), service = "edge")],
+);
+
+const edge :Workerd.Worker = (
+  modules = [
+    (name = "index.js", esModule = embed "build/index.js"),
+    (name = "index_bg.wasm", wasm = embed "build/index_bg.wasm"),
+  ],
+  compatibilityDate = "2026-12-01",
+  globalOutbound = "origin",
+  bindings = [
+    (name = "STILE_READ_URL", fromEnvironment = "STILE_READ_URL"),
+    (name = "STILE_WRITE_URL", fromEnvironment = "STILE_WRITE_URL"),
+    (name = "STILE_EDGE_KEY", fromEnvironment = "STILE_EDGE_KEY"),
+    (name = "STILE_EDGE_CACHE_BYTES", fromEnvironment = "STILE_EDGE_CACHE_BYTES"),
+  ],
+);

@@ -1,0 +1,82 @@
+//! Runs the edge on workerd beside this origin, for `stile serve --edge-port`.
+//!
+//! The origin owns the port and hands workerd the socket. So port 0 works, and a workerd that has
+//! to be started again loses no connection that was waiting.
+
+mod workerd;
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+use std::time::Duration;
+
+use anyhow::Context;
+use tokio_util::sync::CancellationToken;
+
+pub use self::workerd::exec_with_parent;
+use self::workerd::{Launcher, Workerd};
+use crate::config::{Api, EdgeSettings};
+use crate::listener::Listener;
+
+const RESTART_PAUSE: Duration = Duration::from_secs(1);
+
+/// A running edge.
+#[derive(Debug)]
+pub struct Edge {
+    address: SocketAddr,
+    launcher: Launcher,
+    workerd: Workerd,
+}
+
+impl Edge {
+    /// Returns once the edge takes requests.
+    pub async fn start(
+        settings: &EdgeSettings,
+        key: &str,
+        origin: &[Listener],
+    ) -> anyhow::Result<Self> {
+        let socket = TcpListener::bind(settings.address)
+            .with_context(|| format!("cannot open the edge port at {}", settings.address))?;
+        let address = socket.local_addr()?;
+
+        let mut variables = vec![("STILE_EDGE_KEY", key.into())];
+        variables.extend(settings.cache_bytes.map(|it| ("STILE_EDGE_CACHE_BYTES", it.to_string())));
+        // A write port that is kept on another address must not be opened through the edge.
+        for listener in origin.iter().filter(|it| it.address().ip() == address.ip()) {
+            match listener.api() {
+                Api::Read => variables.push(("STILE_READ_URL", local_url(listener.address()))),
+                Api::Write => variables.push(("STILE_WRITE_URL", local_url(listener.address()))),
+                Api::Metrics | Api::Opl => {}
+            }
+        }
+
+        let launcher = Launcher::new(socket, variables)?;
+        let workerd = launcher.launch().await?;
+        Ok(Self { address, launcher, workerd })
+    }
+
+    pub fn url(&self) -> String {
+        format!("http://{}", self.address)
+    }
+
+    /// Keeps workerd running until `stop` is cancelled.
+    pub async fn run(mut self, stop: CancellationToken) {
+        while let Some(status) = stop.run_until_cancelled(self.workerd.ended()).await {
+            tracing::error!("workerd ended ({status}): starting it again");
+            tokio::time::sleep(RESTART_PAUSE).await;
+            match self.launcher.launch().await {
+                Ok(workerd) => self.workerd = workerd,
+                Err(error) => tracing::error!("{error:#}"),
+            }
+        }
+        self.workerd.stop().await;
+    }
+}
+
+/// How this machine reaches one of its own ports.
+fn local_url(mut address: SocketAddr) -> String {
+    match address.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
+        _ => {}
+    }
+    format!("http://{address}")
+}

@@ -1,0 +1,131 @@
+//! Finds, starts and stops workerd, with the Worker that this binary carries.
+
+use std::ffi::OsString;
+use std::net::TcpListener;
+use std::os::fd::OwnedFd;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Stdio;
+use std::time::Duration;
+use std::{env, fs};
+
+use anyhow::{Context, ensure};
+use rustix::process::{Pid, Signal, kill_process};
+use tokio::io::{AsyncBufReadExt, BufReader};
+use tokio::process::{Child, Command};
+use tokio::time::timeout;
+
+/// The Worker's files by their paths under `edge/`, or none if it had not been built. See build.rs.
+const WORKER: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/worker.rs"));
+
+const START_DEADLINE: Duration = Duration::from_secs(60);
+const DRAIN_DEADLINE: Duration = Duration::from_secs(2);
+
+/// All that workerd is started with.
+pub(super) struct Launcher {
+    stile: PathBuf,
+    workerd: PathBuf,
+    socket: TcpListener,
+    variables: Vec<(&'static str, String)>,
+}
+
+#[derive(Debug)]
+pub(super) struct Workerd(Child);
+
+impl Launcher {
+    pub fn new(
+        socket: TcpListener,
+        variables: Vec<(&'static str, String)>,
+    ) -> anyhow::Result<Self> {
+        ensure!(
+            !WORKER.is_empty(),
+            "this stile was built without the edge: build it with `make build`"
+        );
+        let stile = env::current_exe()?;
+        let workerd = match env::var_os("STILE_WORKERD").map(PathBuf::from) {
+            Some(path) => {
+                ensure!(
+                    path.is_file(),
+                    "STILE_WORKERD names {}, which is not a file",
+                    path.display()
+                );
+                path
+            }
+            None => {
+                let path = env::var_os("PATH").unwrap_or_default();
+                let folders =
+                    stile.parent().map(PathBuf::from).into_iter().chain(env::split_paths(&path));
+                folders.map(|folder| folder.join("workerd")).find(|it| it.is_file()).context(
+                    "the edge needs workerd: put it beside stile or on PATH, or set STILE_WORKERD",
+                )?
+            }
+        };
+        Ok(Self { stile, workerd, socket, variables })
+    }
+
+    /// Returns once workerd has loaded the Worker, and so no longer needs its files.
+    pub async fn launch(&self) -> anyhow::Result<Workerd> {
+        let folder = tempfile::tempdir()?;
+        fs::create_dir(folder.path().join("build"))?;
+        for (name, content) in WORKER {
+            fs::write(folder.path().join(name), content)?;
+        }
+        let mut child = Command::new(&self.stile)
+            .arg("exec-with-parent")
+            .arg(&self.workerd)
+            .arg("serve")
+            .arg(folder.path().join("workerd.capnp"))
+            .args(["--socket-fd=http=0", "--control-fd=1"])
+            // It has no use for the database URL or the API keys, so it does not get them.
+            .env_clear()
+            .envs(env::var_os("PATH").map(|path| ("PATH", path)))
+            .envs(self.variables.iter().cloned())
+            .stdin(OwnedFd::from(self.socket.try_clone()?))
+            .stdout(Stdio::piped())
+            // Out of the terminal's reach, so that Ctrl-C stops it through the origin.
+            .process_group(0)
+            .kill_on_drop(true)
+            .spawn()
+            .context("cannot start workerd")?;
+
+        let mut control = BufReader::new(child.stdout.take().context("workerd has no output")?);
+        let mut listening = String::new();
+        let read = timeout(START_DEADLINE, control.read_line(&mut listening)).await;
+        ensure!(matches!(read, Ok(Ok(1..))), "{} did not start", self.workerd.display());
+        tokio::spawn(async move { tokio::io::copy(&mut control, &mut tokio::io::sink()).await });
+        Ok(Workerd(child))
+    }
+}
+
+// The variables hold the edge's key.
+impl std::fmt::Debug for Launcher {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Launcher").field("workerd", &self.workerd).finish_non_exhaustive()
+    }
+}
+
+impl Workerd {
+    /// Waits for it to end, and says how it did.
+    pub async fn ended(&mut self) -> String {
+        self.0.wait().await.map_or_else(|error| error.to_string(), |status| status.to_string())
+    }
+
+    pub async fn stop(mut self) {
+        if let Some(pid) = self.0.id().and_then(|id| Pid::from_raw(id.cast_signed())) {
+            // Only fails if it has ended already.
+            let _ = kill_process(pid, Signal::TERM);
+        }
+        if timeout(DRAIN_DEADLINE, self.0.wait()).await.is_err() {
+            let _ = self.0.kill().await;
+        }
+    }
+}
+
+/// Becomes `program`, having asked Linux to end it when the parent dies. A killed origin would
+/// otherwise leave workerd on the port. Only a child can ask, and this needs no `unsafe` to do so.
+pub fn exec_with_parent(program: OsString, arguments: Vec<OsString>) -> anyhow::Result<()> {
+    #[cfg(target_os = "linux")]
+    rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+    let error = std::process::Command::new(&program).args(arguments).exec();
+    Err(error).with_context(|| format!("cannot run {}", program.display()))
+}

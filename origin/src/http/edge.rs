@@ -1,0 +1,31 @@
+use axum::Json;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use axum::response::{IntoResponse, Response};
+use stile_wire::{Access, json, sync};
+
+use super::extract::read_body;
+use crate::error::Error;
+use crate::service::SharedService;
+use crate::work;
+
+/// Whatever the body limit is, the edge's own fields must fit beside a caller's checks.
+const ENVELOPE_BYTES: usize = 64 << 10;
+
+/// The edge's key opens the route. Checks in the request need the caller's key as well.
+pub async fn sync(
+    State(service): State<SharedService>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, Error> {
+    service.authorize_edge(headers.get(sync::KEY_HEADER).map(AsRef::as_ref))?;
+    let body = read_body(body, service.limits.body_bytes.saturating_add(ENVELOPE_BYTES)).await?;
+    let request: sync::Request = work::over_bytes(body.len(), || json::parse(&body))?;
+    if !request.questions.is_empty() {
+        service.authorize(headers.get(AUTHORIZATION).map(AsRef::as_ref), Access::Read)?;
+    }
+    let answer = service.sync(request).await?;
+    Ok(work::sized(answer.size(), || Json(answer).into_response()))
+}

@@ -1,0 +1,57 @@
+//! The change log as server-sent events. An event's id is its revision, so a client that
+//! reconnects with `Last-Event-ID` misses nothing and sees nothing twice.
+
+use axum::extract::State;
+use axum::http::{HeaderMap, Uri};
+use axum::response::IntoResponse;
+use axum::response::sse::{Event, KeepAlive, Sse};
+use futures_util::stream::{self, StreamExt};
+use serde::Serialize;
+use stile_wire::{Change, Revision};
+
+use super::extract::{MinRevision, query, revision};
+use crate::error::Error;
+use crate::service::{At, SharedService, Watcher};
+use crate::work;
+
+/// The data of a `ready` or a `commit` event.
+#[derive(Debug, Serialize)]
+pub struct WatchEvent<'a> {
+    revision: Revision,
+    /// Only those that had an effect, and at most one for a tuple.
+    changes: &'a [Change],
+}
+
+pub async fn watch(
+    State(service): State<SharedService>,
+    uri: Uri,
+    headers: HeaderMap,
+    MinRevision(at_least): MinRevision,
+) -> Result<At<impl IntoResponse>, Error> {
+    // A browser reconnects to the URL that it began with, so the header has to win.
+    let since = match (headers.get("last-event-id"), query(&uri)?.value("since")) {
+        (Some(id), _) => Some(revision("Last-Event-ID", id.as_bytes())?),
+        (None, since) => since.map(|since| revision("since", since.as_bytes())).transpose()?,
+    };
+    let watcher = service.watch(since, at_least).await?;
+    let start = watcher.revision();
+    let ready = stream::iter([event("ready", start, &[])]);
+    let events = ready.chain(stream::unfold(Some(watcher), next_event));
+    Ok(At { revision: start, value: Sse::new(events).keep_alive(KeepAlive::default()) })
+}
+
+/// An error is the last event.
+async fn next_event(
+    watcher: Option<Watcher>,
+) -> Option<(Result<Event, axum::Error>, Option<Watcher>)> {
+    let mut watcher = watcher?;
+    Some(match watcher.next().await? {
+        Ok(commit) => (event("commit", commit.revision, &commit.changes), Some(watcher)),
+        Err(error) => (Event::default().event("error").json_data(error.body()), None),
+    })
+}
+
+fn event(name: &str, revision: Revision, changes: &[Change]) -> Result<Event, axum::Error> {
+    let event = Event::default().event(name).id(revision.to_string());
+    work::sized(changes.len(), || event.json_data(WatchEvent { revision, changes }))
+}

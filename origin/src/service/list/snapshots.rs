@@ -1,0 +1,61 @@
+//! Lists that someone is paging through, kept so that each page need not compute them again.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use stile_wire::Revision;
+
+use super::ListQuestion;
+
+const MAX_SNAPSHOTS: usize = 256;
+const MAX_BYTES: usize = 128 << 20;
+
+/// A whole list at one state.
+#[derive(Debug)]
+pub struct Snapshot<Q: ListQuestion> {
+    pub question: Q,
+    pub revision: Revision,
+    pub model: u64,
+    pub entries: Vec<Q::Entry>,
+}
+
+/// The snapshots used most recently. Losing one costs time and nothing else.
+#[derive(Debug)]
+pub struct Snapshots<Q: ListQuestion> {
+    /// With their sizes, the last used first.
+    kept: Mutex<VecDeque<(Arc<Snapshot<Q>>, usize)>>,
+}
+
+impl<Q: ListQuestion> Snapshots<Q> {
+    pub fn find(&self, fits: impl Fn(&Snapshot<Q>) -> bool) -> Option<Arc<Snapshot<Q>>> {
+        let mut kept = self.kept.lock();
+        let position = kept.iter().position(|(snapshot, _)| fits(snapshot))?;
+        let (snapshot, bytes) = kept.remove(position)?;
+        kept.push_front((snapshot.clone(), bytes));
+        Some(snapshot)
+    }
+
+    /// The newest is kept whatever its size: the longest lists are those that need it most.
+    pub fn keep(&self, snapshot: Arc<Snapshot<Q>>) {
+        let bytes = snapshot.entries.iter().map(Q::bytes).sum();
+        let mut kept = self.kept.lock();
+        kept.push_front((snapshot, bytes));
+        let mut total = 0;
+        let fitting = kept.iter().take(MAX_SNAPSHOTS).take_while(|(_, bytes)| {
+            total += bytes;
+            total <= MAX_BYTES
+        });
+        let count = fitting.count().max(1);
+        let dropped = kept.split_off(count);
+        // Freeing long lists is slow, so it happens outside the lock.
+        drop(kept);
+        drop(dropped);
+    }
+}
+
+impl<Q: ListQuestion> Default for Snapshots<Q> {
+    fn default() -> Self {
+        Self { kept: Mutex::default() }
+    }
+}

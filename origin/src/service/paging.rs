@@ -1,0 +1,42 @@
+//! Pages. A token holds the last entry of its page, so it never expires and any origin takes it.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::Error;
+
+const DEFAULT_SIZE: usize = 100;
+
+/// Which page a caller asks for, as it came.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Paging<'a> {
+    /// Below 1 means the default.
+    pub size: i64,
+    /// Empty for the first page.
+    pub token: &'a str,
+}
+
+impl Paging<'_> {
+    pub(super) fn size(self, max: usize) -> usize {
+        match usize::try_from(self.size) {
+            Ok(size @ 1..) => size.min(max),
+            _ => DEFAULT_SIZE,
+        }
+    }
+
+    /// What [`token`] was given for the page before.
+    pub(super) fn cursor<T: DeserializeOwned>(self) -> Result<Option<T>, Error> {
+        if self.token.is_empty() {
+            return Ok(None);
+        }
+        let json = BASE64_URL_SAFE_NO_PAD.decode(self.token).ok();
+        let cursor = json.and_then(|json| serde_json::from_slice(&json).ok());
+        let fault = "is not from a listing of this kind";
+        cursor.map(Some).ok_or(Error::Malformed { field: "page_token", fault })
+    }
+}
+
+pub(super) fn token(cursor: &impl Serialize) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(serde_json::json!(cursor).to_string())
+}

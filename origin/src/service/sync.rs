@@ -1,0 +1,99 @@
+//! What the origin tells an edge. All of an answer comes from one view of the store, so no write
+//! can fall between the changes that it reports and the piece that it carries.
+
+use std::collections::HashSet;
+
+use sha2::{Digest, Sha256};
+use stile_engine::{Cutter, Fingerprint};
+use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
+use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
+
+use super::Service;
+use super::check::with_scratch;
+use crate::error::Error;
+use crate::store::State;
+use crate::work;
+
+/// An edge that is further behind than this starts again: it has little memory for reading the log.
+const MAX_UPDATE_BYTES: usize = 4 << 20;
+
+/// How this origin deals with edges.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeTerms {
+    /// With none, no edge is served.
+    key: Option<KeyDigest>,
+    has_cors: bool,
+    /// Of everything in a [`Setup`] but the model, which alone can change while serving.
+    digest: u64,
+}
+
+impl EdgeTerms {
+    pub fn new(key: Option<&str>, keys: ApiKeys, limits: Limits, has_cors: bool) -> Self {
+        let digest = Sha256::digest(serde_json::json!([keys, limits, has_cors]).to_string());
+        let digest = digest.first_chunk().copied().map_or(0, u64::from_be_bytes);
+        Self { key: key.map(KeyDigest::of), has_cors, digest }
+    }
+}
+
+impl Service {
+    /// Refuses all but an edge that has this origin's edge key.
+    pub fn authorize_edge(&self, offered: Option<&[u8]>) -> Result<(), Error> {
+        let is_edge = self.edge.key.zip(offered).is_some_and(|(key, it)| key == KeyDigest::of(it));
+        is_edge.then_some(()).ok_or(Error::NotAnEdge)
+    }
+
+    /// Brings an edge up to date and answers its questions.
+    pub async fn sync(&self, request: Request) -> Result<Answer, Error> {
+        self.limits.admit_checks(request.questions.len())?;
+        request.questions.iter().try_for_each(|question| self.limits.admit(question))?;
+        if let Some(since) = request.since {
+            // Another origin may have taken the edge further than this one has got.
+            match self.store.read(Some(since.revision)).await {
+                Ok(_) | Err(Error::ForeignRevision(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let view = self.store.read(request.min_revision).await?;
+        let lease_ms = view.lease_remaining().as_millis().try_into().unwrap_or(u64::MAX);
+        let setup = view.model_fingerprint() ^ self.edge.digest;
+
+        let since = request.since.filter(|since| since.setup == setup);
+        let mut held = HashSet::new();
+        let update = match since.and_then(|since| commits_since(&view, since)) {
+            Some(commits) => {
+                held.extend(request.held.0);
+                for tuple in commits.iter().flat_map(|commit| &commit.tuples) {
+                    held.remove(&Fingerprint::of(&tuple.namespace, &tuple.object));
+                }
+                Update::Commits(commits)
+            }
+            None => Update::Reset(Setup {
+                model: view.model_source().as_ref().clone(),
+                keys: self.keys,
+                limits: self.limits,
+                has_cors: self.edge.has_cors,
+            }),
+        };
+
+        let mut cutter = Cutter::new(view.engine(), held);
+        let answers = request.questions.iter().map(|question| {
+            let outcome = with_scratch(|scratch| cutter.add_question(question, scratch));
+            self.metrics.count_check(&outcome);
+            CheckAnswer::from(outcome)
+        });
+        let answers = work::sized(request.questions.len(), || answers.collect());
+        let position = Position { revision: view.revision(), setup };
+        Ok(Answer { position, update, lease_ms, answers, piece: cutter.finish() })
+    }
+}
+
+/// `None` if the log has a gap there, or too much.
+fn commits_since(state: &State, since: Position) -> Option<Vec<Commit>> {
+    let mut room = MAX_UPDATE_BYTES;
+    let commits = state.changes_since(since.revision)?.map(|commit| {
+        room = room.checked_sub(commit.bytes())?;
+        let tuples = commit.changes.iter().map(|change| change.tuple.clone()).collect();
+        Some(Commit { revision: commit.revision, tuples })
+    });
+    commits.collect()
+}

@@ -1,0 +1,120 @@
+//! The one exchange between an edge and the origin.
+//!
+//! A single round trip brings the edge's cache up to date, renews its lease, answers its questions
+//! and gives it the piece of the graph behind them. The origin takes all of that from one state.
+
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use serde::{Deserialize, Serialize};
+use stile_engine::{Fingerprint, Piece, Tuple};
+
+use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
+
+/// The route, on the read port. It takes a POST.
+pub const PATH: &str = "/edge/sync";
+
+/// The header that carries the edge's own credential. `Authorization` stays the caller's, and the
+/// origin demands it of any request with questions.
+pub const KEY_HEADER: &str = "stile-edge-key";
+
+/// What the edge asks.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Request {
+    /// Where the cache stands, unless it has never been filled.
+    pub since: Option<Position>,
+    /// The caller's `Stile-Min-Revision`.
+    pub min_revision: Option<Revision>,
+    /// None, to renew the lease alone.
+    pub questions: Vec<Tuple>,
+    /// Objects that need not be sent, unless they have changed.
+    pub held: Held,
+}
+
+/// What the origin answers.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Answer {
+    /// The state that everything here is true of.
+    pub position: Position,
+    /// How to get there from the request's `since`.
+    pub update: Update,
+    /// How long that state may be used, counted from when the request was sent.
+    pub lease_ms: u64,
+    /// One for each question.
+    pub answers: Vec<CheckAnswer>,
+    /// What the cache needs to answer them by itself.
+    pub piece: Piece,
+}
+
+/// A state of the origin: its tuples and its settings.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Position {
+    /// The last commit.
+    pub revision: Revision,
+    /// A digest of the [`Setup`].
+    pub setup: u64,
+}
+
+/// What happened between two positions.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Update {
+    /// Exactly these commits, oldest first.
+    Commits(Vec<Commit>),
+    /// Too much, or something that commits cannot express: start again from nothing.
+    Reset(Setup),
+}
+
+/// One write.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Commit {
+    /// The state that it made.
+    pub revision: Revision,
+    /// The tuples that it inserted or deleted.
+    pub tuples: Vec<Tuple>,
+}
+
+/// The origin's settings that bear on a check. The edge has none of its own to get wrong.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Setup {
+    /// The model.
+    pub model: ModelSource,
+    /// The keys that callers need.
+    pub keys: ApiKeys,
+    /// The sizes past which a request is refused.
+    pub limits: Limits,
+    /// Whether the origin has a CORS policy, which only it applies.
+    pub has_cors: bool,
+}
+
+/// Fingerprints, packed: hundreds go with every miss.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Held(pub Vec<Fingerprint>);
+
+impl Answer {
+    /// About how many tuples it carries.
+    pub fn size(&self) -> usize {
+        let changed = match &self.update {
+            Update::Commits(commits) => commits.iter().map(|commit| commit.tuples.len()).sum(),
+            Update::Reset(_) => 0,
+        };
+        changed + self.piece.size()
+    }
+}
+
+impl From<Held> for String {
+    fn from(held: Held) -> Self {
+        let bytes: Vec<u8> = held.0.iter().flat_map(|it| it.0.to_le_bytes()).collect();
+        STANDARD_NO_PAD.encode(bytes)
+    }
+}
+
+impl TryFrom<String> for Held {
+    type Error = base64::DecodeError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let bytes = STANDARD_NO_PAD.decode(text)?;
+        let (words, _) = bytes.as_chunks();
+        Ok(Self(words.iter().map(|word| Fingerprint(u32::from_le_bytes(*word))).collect()))
+    }
+}
