@@ -1,5 +1,5 @@
 // Buckets hold folders, folders hold files, and access flows down from either.
-import type { Context, Namespace, SubjectSet } from "@ory/keto-namespace-types"
+import type { Context, Namespace, SubjectSet } from "@stile/engine/opl"
 
 class User implements Namespace {}
 

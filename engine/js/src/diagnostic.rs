@@ -1,0 +1,33 @@
+//! A finding in a model or in tuple text, in the shape of `Diagnostic` in `ts/types.ts`.
+
+use serde::Serialize;
+
+#[derive(Debug, Serialize)]
+pub struct Diagnostic {
+    line: usize,
+    column: usize,
+    message: String,
+    help: String,
+    rendered: String,
+}
+
+impl Diagnostic {
+    /// A fault in a whole line of tuple text.
+    pub fn in_tuples(line: usize, message: &str) -> Self {
+        let help = "correct or remove this line; nothing was loaded";
+        let rendered = format!("error: {message}\n --> tuples:{line}:1\n  = help: {help}");
+        Self { line, column: 1, message: message.into(), help: help.into(), rendered }
+    }
+}
+
+impl From<&stile_engine::Diagnostic> for Diagnostic {
+    fn from(diagnostic: &stile_engine::Diagnostic) -> Self {
+        Self {
+            line: diagnostic.start.line as usize,
+            column: diagnostic.start.column as usize,
+            message: diagnostic.message.clone(),
+            help: diagnostic.help.clone(),
+            rendered: diagnostic.render("model"),
+        }
+    }
+}

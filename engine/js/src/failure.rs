@@ -1,0 +1,100 @@
+//! Gives each error its code, and throws it as a `StileError`.
+
+use stile_engine::{CheckError, EncodingError, Misfit, ModelError, TupleTextError};
+use stile_wire::RequestError;
+use wasm_bindgen::prelude::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::to_js;
+
+#[wasm_bindgen(raw_module = "./error.js")]
+extern "C" {
+    type StileError;
+
+    #[wasm_bindgen(constructor)]
+    fn new(code: &str, message: &str, details: JsValue) -> StileError;
+}
+
+/// Why a call is refused. The engine is as it was before the call.
+#[derive(Debug)]
+pub struct Failure {
+    /// An `ErrorCode` of `ts/error.ts`.
+    code: &'static str,
+    message: String,
+    details: Details,
+}
+
+#[derive(Debug, Default, serde::Serialize)]
+struct Details {
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Failure {
+    pub fn new(code: &'static str, message: impl ToString) -> Self {
+        Self { code, message: message.to_string(), details: Details::default() }
+    }
+
+    /// The same failure, said of the entry at `index` of a batch.
+    pub fn at_entry(self, index: usize) -> Self {
+        Self { message: format!("entry {index}: {}", self.message), ..self }
+    }
+
+    /// The same failure, said of a line of tuple text.
+    pub fn at_line(self, line: usize) -> Self {
+        let details = Details { diagnostics: vec![Diagnostic::in_tuples(line, &self.message)] };
+        Self { message: format!("line {line}: {}", self.message), details, ..self }
+    }
+}
+
+impl From<Failure> for JsValue {
+    fn from(failure: Failure) -> Self {
+        StileError::new(failure.code, &failure.message, to_js(&failure.details)).into()
+    }
+}
+
+impl From<CheckError> for Failure {
+    fn from(error: CheckError) -> Self {
+        let code = match error {
+            CheckError::UnknownNamespace { .. } => "unknown_namespace",
+            CheckError::UnknownRelation { .. } => "unknown_relation",
+            CheckError::NegativeCycle => "negative_cycle",
+            CheckError::OverBudget { .. } => "over_budget",
+            _ => "internal",
+        };
+        Self::new(code, error)
+    }
+}
+
+impl From<EncodingError> for Failure {
+    fn from(error: EncodingError) -> Self {
+        Self::new("invalid_encoding", error)
+    }
+}
+
+impl From<Misfit> for Failure {
+    fn from(misfit: Misfit) -> Self {
+        Self::new("misfit", misfit)
+    }
+}
+
+impl From<ModelError> for Failure {
+    fn from(error: ModelError) -> Self {
+        let diagnostics = error.diagnostics().iter().map(Diagnostic::from).collect();
+        Self { details: Details { diagnostics }, ..Self::new("invalid_model", error) }
+    }
+}
+
+impl From<RequestError> for Failure {
+    fn from(error: RequestError) -> Self {
+        match error {
+            RequestError::IdTooLong { .. } => Self::new("over_limit", error),
+            _ => Self::new("internal", error),
+        }
+    }
+}
+
+impl From<TupleTextError> for Failure {
+    fn from(error: TupleTextError) -> Self {
+        Self::new("invalid_tuple", error)
+    }
+}

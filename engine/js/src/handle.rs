@@ -1,0 +1,160 @@
+//! An engine that JavaScript holds.
+
+use serde::Serialize;
+use stile_engine::{
+    Claim, Engine, Loader, Model, Scratch, SubjectSet, Tuple, decode_text, read_tuples,
+};
+use stile_wire::Limits;
+use wasm_bindgen::prelude::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::failure::Failure;
+use crate::packed::unpack;
+use crate::to_js;
+
+#[wasm_bindgen]
+#[derive(Debug)]
+pub struct Handle {
+    engine: Engine,
+    scratch: Scratch,
+    limits: Limits,
+    budget: usize,
+}
+
+#[derive(Serialize)]
+struct Explanation {
+    allowed: bool,
+    text: String,
+    claims: Vec<Claim>,
+}
+
+#[wasm_bindgen]
+impl Handle {
+    /// An engine without namespaces, until it is given a model.
+    #[wasm_bindgen(constructor)]
+    pub fn new(id_bytes: usize, budget: usize) -> Self {
+        let mut engine = Engine::new(Model::default());
+        engine.set_budget(budget);
+        let limits = Limits { id_bytes, ..Limits::DEFAULT };
+        Self { engine, scratch: Scratch::default(), limits, budget }
+    }
+
+    #[wasm_bindgen(js_name = setModel)]
+    pub fn set_model(&mut self, source: &[u8], strict: Option<bool>) -> Result<(), Failure> {
+        self.replace_model(Model::compile(&decode_text(source)?)?, strict);
+        Ok(())
+    }
+
+    #[wasm_bindgen(js_name = setLegacyModel)]
+    pub fn set_legacy_model(&mut self, namespaces: Vec<String>, strict: Option<bool>) {
+        self.replace_model(Model::legacy(namespaces), strict);
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Diagnostic[]")]
+    pub fn warnings(&self) -> JsValue {
+        to_js(&self.engine.model().warnings().iter().map(Diagnostic::from).collect::<Vec<_>>())
+    }
+
+    /// Inserts each of `tuples` whose place in `inserts` is 1, and deletes the others.
+    pub fn apply(&mut self, tuples: Vec<String>, inserts: &[u8]) -> Result<(), Failure> {
+        let mut changes = Vec::with_capacity(tuples.len());
+        for (index, (packed, &insert)) in tuples.iter().zip(inserts).enumerate() {
+            changes.push(self.change(packed, insert == 1).map_err(|it| it.at_entry(index))?);
+        }
+        for (tuple, is_insert) in changes {
+            if is_insert {
+                self.engine.insert(&tuple);
+            } else {
+                self.engine.remove(&tuple);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn load(&mut self, text: &[u8]) -> Result<(), Failure> {
+        let text = decode_text(text)?;
+        // Reading twice spares a list of every tuple, and WASM never gives memory back.
+        for (line, tuple) in read_tuples(&text) {
+            let admitted = tuple.map_err(Failure::from).and_then(|tuple| self.admit(tuple));
+            admitted.map_err(|failure| failure.at_line(line))?;
+        }
+        let tuples = read_tuples(&text).filter_map(|(_, tuple)| tuple.ok());
+        if self.engine.is_empty() {
+            let mut loader = Loader::new();
+            tuples.for_each(|tuple| loader.push(&tuple));
+            self.engine = loader.finish(self.engine.model().clone());
+            self.engine.set_budget(self.budget);
+        } else {
+            tuples.for_each(|tuple| _ = self.engine.insert(&tuple));
+        }
+        Ok(())
+    }
+
+    pub fn check(&mut self, question: &str) -> Result<bool, Failure> {
+        Ok(self.engine.check(&self.tuple(question)?, &mut self.scratch)?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Explanation")]
+    pub fn explain(&mut self, question: &str) -> Result<JsValue, Failure> {
+        let explanation = self.engine.explain(&self.tuple(question)?, &mut self.scratch)?;
+        let text = explanation.to_string();
+        Ok(to_js(&Explanation { allowed: explanation.allowed, text, claims: explanation.claims }))
+    }
+
+    /// `query` is a tuple whose object is not read.
+    #[wasm_bindgen(unchecked_return_type = "string[]")]
+    pub fn objects(&mut self, query: &str) -> Result<JsValue, Failure> {
+        let Tuple { namespace, relation, subject, .. } = self.tuple(query)?;
+        Ok(to_js(&self.engine.objects(namespace, relation, &subject, &mut self.scratch)?))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Subject[]")]
+    pub fn subjects(&mut self, set: &str, namespace: Option<String>) -> Result<JsValue, Failure> {
+        let namespace = namespace.as_deref();
+        self.limits.admit_id("subject_namespace", namespace.unwrap_or_default())?;
+        Ok(to_js(&self.engine.subjects(&self.set(set)?, namespace, &mut self.scratch)?))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Tree")]
+    pub fn expand(&self, set: &str, depth: usize, nodes: usize) -> Result<JsValue, Failure> {
+        Ok(to_js(&self.engine.expand(&self.set(set)?, depth, nodes)?))
+    }
+}
+
+impl Handle {
+    fn replace_model(&mut self, mut model: Model, strict: Option<bool>) {
+        // Falling back to the default mode would widen access.
+        model.set_strict(strict.unwrap_or(self.engine.model().is_strict()));
+        self.engine.set_model(model);
+    }
+
+    fn tuple<'a>(&self, packed: &'a str) -> Result<Tuple<&'a str>, Failure> {
+        let tuple = unpack(packed)?;
+        self.limits.admit(&tuple)?;
+        Ok(tuple)
+    }
+
+    /// A set crosses as a tuple whose subject is not read.
+    fn set<'a>(&self, packed: &'a str) -> Result<SubjectSet<&'a str>, Failure> {
+        let Tuple { namespace, object, relation, .. } = self.tuple(packed)?;
+        Ok(SubjectSet { namespace, object, relation })
+    }
+
+    fn change<'a>(
+        &self,
+        packed: &'a str,
+        is_insert: bool,
+    ) -> Result<(Tuple<&'a str>, bool), Failure> {
+        let tuple = unpack(packed)?;
+        // What an earlier model admitted can always be revoked. Any other misfit is a mistake.
+        if is_insert || !self.engine.contains(&tuple) {
+            self.admit(tuple)?;
+        }
+        Ok((tuple, is_insert))
+    }
+
+    fn admit(&self, tuple: Tuple<&str>) -> Result<(), Failure> {
+        self.limits.admit(&tuple)?;
+        Ok(self.engine.model().admit(&tuple)?)
+    }
+}

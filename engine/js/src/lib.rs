@@ -1,0 +1,25 @@
+//! The engine, as the package's TypeScript calls it.
+//!
+//! None of this is public. The wrapper in `ts/` has already read every argument and refused what
+//! would not cross intact, so no code of the caller's runs while the engine is borrowed.
+
+mod diagnostic;
+mod failure;
+mod handle;
+mod limits;
+mod packed;
+
+use serde::Serialize;
+use serde_wasm_bindgen::Serializer;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = r#"
+import type { Diagnostic, Explanation, Limits, Subject, Tree } from "./types.js";
+"#;
+
+/// Plain objects and arrays, as `JSON.parse` would give.
+fn to_js(value: &impl Serialize) -> JsValue {
+    // Only maps with odd keys and numbers past 2^53 fail, and the engine's answers have neither.
+    value.serialize(&Serializer::json_compatible()).unwrap_throw()
+}

@@ -1,0 +1,123 @@
+// Reads each kind of argument into what WASM takes. Every property is read once, so what was
+// checked is what crosses.
+//
+// A tuple crosses as one string: its text, or its parts with NULs between them. `src/packed.rs`
+// is the other side.
+
+import { StileError } from "./error.js";
+import type { Limits } from "./types.js";
+import * as values from "./values.js";
+import { type Fields, id } from "./values.js";
+
+const DEFAULT_TREE_NODES = 10_000;
+
+export function engineOptions(value: unknown, defaults: Limits) {
+  const { strict = false, limits } = values.settings(value, "options", ["strict", "limits"]);
+  const names = Object.keys(defaults) as (keyof Limits)[];
+  const given = values.settings(limits, "limits", names);
+  const chosen = { ...defaults };
+  for (const name of names) chosen[name] = values.count(given[name] ?? defaults[name], name);
+  return { strict: values.flag(strict, "strict"), limits: chosen };
+}
+
+export function modelOptions(value: unknown) {
+  const { strict } = values.settings(value, "options", ["strict"]);
+  return { strict: strict === undefined ? undefined : values.flag(strict, "strict") };
+}
+
+export function expandOptions(value: unknown) {
+  const { maxDepth, maxNodes } = values.settings(value, "options", ["maxDepth", "maxNodes"]);
+  return {
+    maxDepth: values.count(maxDepth ?? values.MAX_COUNT, "maxDepth"),
+    maxNodes: values.count(maxNodes ?? DEFAULT_TREE_NODES, "maxNodes"),
+  };
+}
+
+/** The bytes of OPL, or the names of legacy namespaces. */
+export function model(value: unknown, limits: Limits): Uint8Array | string[] {
+  if (values.isFile(value)) return values.file(value, "model", "modelBytes", limits);
+  if (typeof value !== "object" || value === null || !("namespaces" in value)) {
+    throw values.wrongType("model", "a string, a Uint8Array or an object with `namespaces`");
+  }
+  const names = values.batch(value.namespaces, "namespaces", limits);
+  return names.map((name) => id(name, "namespace", limits));
+}
+
+export function tupleText(value: unknown, limits: Limits): Uint8Array {
+  return values.file(value, "text", "textBytes", limits);
+}
+
+export function tuple(value: unknown, limits: Limits): string {
+  if (typeof value === "string") return id(value, "tuple", limits);
+  const fields = values.object(value, "tuple");
+  return `${objectAndRelation(fields, limits)}\0${subject(fields, limits)}`;
+}
+
+/** The entries of a batch of checks, unread, since a faulty one fails alone. */
+export function questions(value: unknown, limits: Limits): unknown[] {
+  return values.batch(value, "tuples", limits);
+}
+
+export function changes(value: unknown, limits: Limits) {
+  const read = values.batch(value, "changes", limits).map((entry, index) => {
+    try {
+      return change(entry, limits);
+    } catch (error) {
+      if (!(error instanceof StileError)) throw error;
+      throw new StileError(error.code, `entry ${index}: ${error.message}`);
+    }
+  });
+  return {
+    tuples: read.map(({ packed }) => packed),
+    inserts: Uint8Array.from(read, ({ isInsert }) => Number(isInsert)),
+  };
+}
+
+/** A tuple with an empty object. */
+export function objectsQuery(value: unknown, limits: Limits): string {
+  const fields = values.object(value, "query");
+  const { namespace, relation } = fields;
+  const set = objectAndRelation({ namespace, object: "", relation }, limits);
+  return `${set}\0${subject(fields, limits)}`;
+}
+
+export function subjectsQuery(value: unknown, limits: Limits) {
+  const { subject_namespace: namespace } = values.object(value, "query");
+  return {
+    set: set(value, limits),
+    namespace: namespace == null ? undefined : id(namespace, "subject_namespace", limits),
+  };
+}
+
+/** A tuple with an empty subject. */
+export function set(value: unknown, limits: Limits): string {
+  return `${objectAndRelation(values.object(value, "set"), limits)}\0`;
+}
+
+function change(value: unknown, limits: Limits) {
+  const { action, relation_tuple } = values.object(value, "change");
+  if (action !== "insert" && action !== "delete") {
+    throw values.wrongType("action", '"insert" or "delete"');
+  }
+  return { packed: tuple(relation_tuple, limits), isInsert: action === "insert" };
+}
+
+function objectAndRelation(fields: Fields, limits: Limits): string {
+  const namespace = id(fields.namespace, "namespace", limits);
+  const object = id(fields.object, "object", limits);
+  const relation = id(fields.relation, "relation", limits);
+  return `${namespace}\0${object}\0${relation}`;
+}
+
+function subject({ subject_id, subject_set }: Fields, limits: Limits): string {
+  if ((subject_id == null) === (subject_set == null)) {
+    throw new StileError("invalid_argument", "give one of `subject_id` and `subject_set`");
+  }
+  if (subject_id != null) return id(subject_id, "subject_id", limits);
+
+  const fields = values.object(subject_set, "subject_set");
+  const namespace = id(fields.namespace, "subject_set.namespace", limits);
+  const object = id(fields.object, "subject_set.object", limits);
+  const relation = id(fields.relation, "subject_set.relation", limits);
+  return `${namespace}\0${object}\0${relation}`;
+}

@@ -1,0 +1,5 @@
+// What the package exports. Each runtime's entry point loads the WASM in its own way, then this.
+
+export { Engine } from "./engine.js";
+export { type ErrorCode, StileError } from "./error.js";
+export type * from "./types.js";

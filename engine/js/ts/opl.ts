@@ -1,0 +1,38 @@
+// Declarations that let an editor check and complete a model. A model is compiled by the engine
+// and never run, so nothing here exists at run time.
+
+declare const asked: unique symbol;
+
+/** Whoever the check is about. A model can only pass it on. */
+interface AskedSubject {
+  readonly [asked]: true;
+}
+
+/** What a permit is given. */
+export interface Context {
+  readonly subject: AskedSubject;
+}
+
+/** A kind of object, with the relations that are stored and the permits that follow from them. */
+export interface Namespace {
+  related?: Record<string, Namespace[]>;
+  permits?: Record<string, (ctx: Context) => boolean>;
+}
+
+/** Everyone who holds the relation or permit `Name` on some object of `Class`. */
+export type SubjectSet<Class extends Namespace, Name extends MemberName<Class>> = Class & {
+  readonly [asked]?: Name;
+};
+
+type MemberName<Class> =
+  | (Class extends { related: infer Relations } ? keyof Relations : never)
+  | (Class extends { permits: infer Permits } ? keyof Permits : never);
+
+declare global {
+  interface Array<T> {
+    /** Whether the subject is in this relation, itself or through a subject set. */
+    includes(subject: AskedSubject): boolean;
+    /** Whether `check` holds on any object that is stored under this relation. */
+    traverse(check: (object: T) => boolean): boolean;
+  }
+}

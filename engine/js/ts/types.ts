@@ -1,0 +1,130 @@
+// Tuples and answers are in snake case because they are the JSON of Keto's and Stile's servers.
+
+import type { StileError } from "./error.js";
+
+/** `namespace:object#relation`. With an empty relation it names the object itself. */
+export interface SubjectSet {
+  namespace: string;
+  object: string;
+  relation: string;
+}
+
+/** Who a tuple is about. The id `User:ines` and the subject set `User:ines` are unrelated. */
+export type Subject =
+  { subject_id: string; subject_set?: never } | { subject_set: SubjectSet; subject_id?: never };
+
+/** A stored fact or a question, in Keto's JSON. Its text is `namespace:object#relation@subject`. */
+export type Tuple = SubjectSet & Subject;
+
+/** One step of a write, as in Keto's PATCH. */
+export interface Change {
+  action: "insert" | "delete";
+  relation_tuple: Tuple | string;
+}
+
+/** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */
+export type Model = string | Uint8Array | { namespaces: readonly string[] };
+
+export interface ModelOptions {
+  /** Only tuples that fit the declared types count, and no others are written. Off by default. */
+  strict?: boolean;
+}
+
+export interface EngineOptions extends ModelOptions {
+  limits?: Partial<Limits>;
+}
+
+/** The sizes past which a call is refused. */
+export interface Limits {
+  /** Bytes in a model: 1 MiB by default. */
+  modelBytes: number;
+  /** Bytes of tuple text in one `load`: 16 MiB by default. */
+  textBytes: number;
+  /** UTF-8 bytes in each part of a tuple: 1,024 by default. */
+  idBytes: number;
+  /** Checks, changes or legacy namespaces in one call: 10,000 by default. */
+  batchSize: number;
+  /** Tuples and operands that one question may follow: 2,000,000 by default. */
+  steps: number;
+}
+
+/** A finding in a model or in tuple text. */
+export interface Diagnostic {
+  /** Counted from 1. */
+  line: number;
+  /** Counted from 1, in code points. */
+  column: number;
+  /** What is wrong, in one line. */
+  message: string;
+  /** What to try, in one line. */
+  help: string;
+  /** All of the above as a compiler prints it, for a model with the line underlined. */
+  rendered: string;
+}
+
+/** The outcome of one check of a batch. */
+export type CheckResult =
+  { allowed: boolean; error?: never } | { allowed: false; error: StileError };
+
+/** Asks on which objects of `namespace` the subject holds `relation`. */
+export type ObjectsQuery = { namespace: string; relation: string } & Subject;
+
+/** Asks who is in a set. */
+export interface SubjectsQuery extends SubjectSet {
+  /** Lists only the objects of this namespace. */
+  subject_namespace?: string;
+}
+
+export interface ExpandOptions {
+  /** Levels of sets, counting the root. By default as many as fit in a tree 200 nodes deep. */
+  maxDepth?: number;
+  /** Roughly the most nodes in the tree: 10,000 by default. */
+  maxNodes?: number;
+}
+
+/** A set, a subject, or a part of a permit. */
+export interface Tree {
+  /** How the children combine. An exclusion is whoever is not in its one child. */
+  kind: "union" | "intersection" | "exclusion" | "leaf";
+  /** What the node stands for. A negation and a group in parentheses have no name. */
+  subject: Subject | null;
+  children: Tree[];
+  /** Why the node has more beneath it than the tree shows, if it has. */
+  cut: "depth" | "size" | "cycle" | null;
+}
+
+/** Why a subject is allowed or denied. */
+export interface Explanation {
+  allowed: boolean;
+  /** The claims as a tree for people to read. Its wording may change. */
+  text: string;
+  /** The first is the question. Reasons refer to the others by their positions here. */
+  claims: Claim[];
+}
+
+/** That the subject is, or is not, in a set or in a part of a permit. */
+export interface Claim {
+  set: SubjectSet;
+  /** Whether it is about a part of that permit's expression, not the whole. */
+  part: boolean;
+  /** How the reasons combine. */
+  logic: "any" | "all" | "not";
+  holds: boolean;
+  /** Enough to show it: one way in, or every way that failed. */
+  reasons: Reason[];
+  /** Present if failed ways were left out for size. What grants is never left out. */
+  truncated?: true;
+}
+
+/** One thing that a claim rests on. `within` names the permit or relation that asked. */
+export type Reason =
+  /** `tuple` names the subject. */
+  | { kind: "stored"; tuple: Tuple; within: string }
+  /** `tuple` leads to another `claim`. */
+  | { kind: "followed"; tuple: Tuple; within: string; claim: number }
+  /** Another `claim` about the same object. */
+  | { kind: "operand"; claim: number }
+  /** No tuple in `set` names the subject. */
+  | { kind: "not_stored"; set: SubjectSet; within: string }
+  /** `set` has no object to traverse to. */
+  | { kind: "nothing_to_traverse"; set: SubjectSet; within: string };
