@@ -62,7 +62,7 @@ impl ModelFiles {
             }
             Namespaces::LegacyFiles(location) => {
                 let files = location.read(settings.max_bytes).await?;
-                source.legacy_namespaces = legacy_names(&files)?;
+                source.legacy_namespaces = legacy_names(&files, location)?;
             }
         }
         Ok(Self { names, source })
@@ -87,10 +87,12 @@ impl ModelFiles {
 }
 
 /// As in Keto, files of other types are passed over.
-fn legacy_names(files: &[(String, String)]) -> anyhow::Result<Vec<String>> {
+fn legacy_names(files: &[(String, String)], location: &Location) -> anyhow::Result<Vec<String>> {
+    // Inline text has no extension, and YAML reads JSON too.
+    let inline = matches!(location, Location::Inline(_)).then_some(Syntax::Yaml);
     let mut names = Vec::new();
     for (file, text) in files {
-        let Some(syntax) = Syntax::of(file.as_ref()) else { continue };
+        let Some(syntax) = Syntax::of(file.as_ref()).or(inline) else { continue };
         let namespace = syntax.parse(text).and_then(|it| Ok(LegacyNamespace::deserialize(it)?));
         names.push(namespace.with_context(|| format!("cannot read {file}"))?.name);
     }

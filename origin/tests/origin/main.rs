@@ -13,9 +13,12 @@
 mod support;
 
 mod cluster;
+mod config;
 mod durability;
 mod keys;
+mod model;
 mod outages;
+mod ports;
 mod refusals;
 mod replicas;
 mod rest;
