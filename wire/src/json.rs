@@ -27,8 +27,9 @@ pub fn batch<'a>(
 
 /// Reads the body of a PATCH. A faulty entry fails it all.
 pub fn changes(body: &[u8], limits: &Limits) -> Result<Vec<Change>, RequestError> {
-    limits.admit_changes(parse::<Vec<IgnoredAny>>(body)?.len())?;
-    let entries = parse::<Vec<LooseChange>>(body)?.into_iter().enumerate();
+    // Go sends an empty list as `null`.
+    limits.admit_changes(parse::<Option<Vec<IgnoredAny>>>(body)?.map_or(0, |all| all.len()))?;
+    let entries = parse::<Option<Vec<LooseChange>>>(body)?.into_iter().flatten().enumerate();
     entries.map(|(index, entry)| entry.into_change(limits).map_err(|it| it.at(index))).collect()
 }
 
@@ -62,7 +63,7 @@ struct LooseChange<'a> {
     relation_tuple: Option<LooseTuple<'a>>,
 }
 
-// Keto matches names in any case, which Go clients with untagged fields rely on.
+// Keto matches names in any case, so a Go client with untagged fields may send capitals.
 #[derive(Default, Deserialize)]
 #[serde(expecting = "a tuple")]
 struct LooseTuple<'a> {

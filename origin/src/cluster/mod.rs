@@ -110,6 +110,8 @@ impl Launcher {
         let mut postgres = self.command("postgres", &tenancy, DATA)?;
         postgres.arg("-k").arg(self.sockets.path()).args(["-h", "", "-p", &PORT.to_string()]);
         let mut server = postgres.spawn().context("cannot start postgres")?;
+        // Or another child of ours could inherit it.
+        drop(tenancy);
         // No deadline: recovery after a crash takes as long as it takes.
         loop {
             match self.address().connect().await {
@@ -137,7 +139,7 @@ impl Launcher {
         let mut command = Command::new(self.programs.path(program));
         // It gets no secrets of ours, and no Ctrl-C: we stop it once the last request is answered.
         let kept = ["PATH", "LD_LIBRARY_PATH"].map(|name| Some((name, std::env::var_os(name)?)));
-        command.env_clear().envs(kept.into_iter().flatten()).process_group(0);
+        command.env_clear().envs(kept.into_iter().flatten()).process_group(0).kill_on_drop(true);
         self.folder.house(&mut command, tenancy, cluster)?;
         Ok(command)
     }

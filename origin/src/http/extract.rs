@@ -54,7 +54,7 @@ pub fn revision(field: &'static str, text: &[u8]) -> Result<Revision, Error> {
 }
 
 pub fn paging<'a>(query: &'a Query<'_>) -> Result<Paging<'a>, Error> {
-    // Keto's clients send an empty value for a size that they were not given.
+    // Keto reads an empty size as none.
     let has_size = query.value("page_size").is_some_and(|size| !size.is_empty());
     Ok(Paging {
         size: if has_size { query.integer("page_size")?.unwrap_or(0) } else { 0 },

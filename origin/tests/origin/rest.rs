@@ -84,6 +84,7 @@ async fn a_write_that_changes_nothing_answers_with_the_revision_as_it_was() {
     assert_eq!(server.put("Doc:a#viewers@ines").await.revision(), first);
     assert_eq!(server.patch(["-Doc:a#viewers@omar"]).await.revision(), first);
     assert_eq!(server.admin("DELETE", "?namespace=Group").await.revision(), first);
+    assert_eq!(server.admin("PATCH", "").body("null").await.revision(), first);
     assert_eq!(server.tuples().await, ["Doc:a#viewers@ines"]);
 }
 

@@ -22,6 +22,7 @@ const LENDER: &str = r#"
     kill $!; wait; rm -rf "$folder"
 "#;
 
+#[allow(clippy::zombie_processes, reason = "the shell is meant to outlive this process")]
 static SHARED: LazyLock<(PathBuf, Child)> = LazyLock::new(|| {
     let mut shell = Command::new("sh")
         .args(["-c", LENDER, env!("CARGO_BIN_EXE_stile")])
