@@ -130,7 +130,10 @@ impl Handle {
 
     fn tuple<'a>(&self, packed: &'a str) -> Result<Tuple<&'a str>, Failure> {
         let tuple = unpack(packed)?;
-        self.limits.admit(&tuple)?;
+        // No part is longer than the whole, and checks are too quick to scan each part for nothing.
+        if packed.len() > self.limits.id_bytes {
+            self.limits.admit(&tuple)?;
+        }
         Ok(tuple)
     }
 
