@@ -1,6 +1,6 @@
 //! Stile's origin: the permission service, and the command line that runs it.
 //!
-//! A check comes in at `listener`, is read in `http`, and is decided in `service` from the graph
+//! A check comes in at `listener`, is read in `http` or `grpc`, and is decided in `service` from the graph
 //! that `store` keeps level with Postgres. `serve` puts them together.
 
 mod cli;
@@ -8,7 +8,6 @@ mod cluster;
 mod config;
 mod edge;
 mod error;
-#[allow(dead_code, reason = "nothing serves these messages yet")]
 mod grpc;
 mod http;
 mod listener;

@@ -19,7 +19,7 @@ use crate::metrics::Metrics;
 use crate::model::{CompiledModel, ModelFiles, reload_on_change};
 use crate::service::{EdgeTerms, Lists, Service, SharedService};
 use crate::store::{Database, Store, Write};
-use crate::{http, logging};
+use crate::{grpc, http, logging};
 
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
@@ -123,7 +123,7 @@ async fn listen(
 
     let mut ports = JoinSet::new();
     for listener in listeners {
-        let router = http::router(listener.api(), service);
+        let router = http::router(listener.api(), service, grpc::router(listener.api(), service)?);
         ports.spawn(listener.serve(router, stop.clone()));
     }
     if let Some(edge) = edge {

@@ -5,6 +5,8 @@
 use stile_engine::{Cut, Filter, Subject, SubjectSet, Tree, TreeKind, Tuple};
 use stile_wire::{Action, Change, RequestError};
 
+use super::proto::delete_relation_tuples_request::Query as DeleteQuery;
+use super::proto::list_relation_tuples_request::Query as ListQuery;
 use super::proto::relation_tuple_delta::Action as DeltaAction;
 use super::proto::subject::Ref;
 use super::proto::{self, NodeType};
@@ -57,6 +59,21 @@ impl From<proto::RelationQuery> for Filter {
     fn from(query: proto::RelationQuery) -> Self {
         let proto::RelationQuery { namespace, object, relation, .. } = query;
         Self { namespace, object, relation, subject: subject(query.subject) }
+    }
+}
+
+impl From<ListQuery> for proto::RelationQuery {
+    fn from(ListQuery { namespace, object, relation, subject }: ListQuery) -> Self {
+        // In the deprecated queries an empty part matches anything.
+        let [namespace, object, relation] =
+            [namespace, object, relation].map(|part| Some(part).filter(|it| !it.is_empty()));
+        Self { namespace, object, relation, subject }
+    }
+}
+
+impl From<DeleteQuery> for proto::RelationQuery {
+    fn from(DeleteQuery { namespace, object, relation, subject }: DeleteQuery) -> Self {
+        ListQuery { namespace, object, relation, subject }.into()
     }
 }
 

@@ -1,4 +1,66 @@
-//! Keto's gRPC API. A handler only translates messages; the rules are in [`crate::service`].
+//! Keto's gRPC API, and gRPC-Web. A handler only translates messages; the rules are in
+//! [`crate::service`].
 
+mod answer;
 pub mod convert;
+mod freshness;
+mod gate;
+mod health;
+mod meta;
 pub mod proto;
+mod read;
+mod routes;
+mod write;
+
+use axum::Router;
+use axum::middleware::from_fn;
+use stile_wire::Access;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic_health::pb::health_server::HealthServer;
+use tonic_web::GrpcWebLayer;
+
+use self::proto::check_service_server::CheckServiceServer;
+use self::proto::expand_service_server::ExpandServiceServer;
+use self::proto::namespaces_service_server::NamespacesServiceServer;
+use self::proto::opl::syntax_service_server::SyntaxServiceServer;
+use self::proto::read_service_server::ReadServiceServer;
+use self::proto::version_service_server::VersionServiceServer;
+use self::proto::write_service_server::WriteServiceServer;
+use self::routes::Routes;
+use crate::config::Api;
+use crate::error::Error;
+use crate::service::SharedService;
+
+/// Implements every generated service.
+#[derive(Debug)]
+struct Handlers {
+    service: SharedService,
+}
+
+/// What the port of `api` answers where REST has no route. Only health is open without a key.
+pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
+    // The generated servers have these methods in common, but no trait for them.
+    macro_rules! server {
+        ($server:ident) => {
+            $server::new(Handlers { service: service.clone() })
+                .accept_compressed(Gzip)
+                .max_decoding_message_size(service.limits.body_bytes)
+        };
+    }
+    let routes = Routes::new(service);
+    let routes = match api {
+        Api::Read => routes
+            .add(server!(CheckServiceServer), Access::Read)
+            .add(server!(ExpandServiceServer), Access::Read)
+            .add(server!(ReadServiceServer), Access::Read)
+            .add(server!(NamespacesServiceServer), Access::Read),
+        Api::Write => routes.add(server!(WriteServiceServer), Access::Write),
+        Api::Opl => routes.add(server!(SyntaxServiceServer), Access::Read),
+        Api::Metrics => return Ok(Router::new().fallback(async || Error::NoRoute)),
+    };
+    let router = routes
+        .add(server!(VersionServiceServer), Access::Read)
+        .add(server!(HealthServer), Access::None)
+        .with_reflection(Access::Read)?;
+    Ok(router.layer(GrpcWebLayer::new()).layer(from_fn(gate::only_grpc)))
+}

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
-use axum::http::Uri;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, Uri};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use stile_wire::{Query, Revision, header};
 
@@ -22,17 +22,23 @@ pub struct MinRevision(pub Option<Revision>);
 #[derive(Debug)]
 pub struct WholeBody(pub Bytes);
 
-impl<S: Sync> FromRequestParts<S> for MinRevision {
-    type Rejection = Error;
-
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Error> {
+impl MinRevision {
+    pub fn of(headers: &HeaderMap) -> Result<Self, Error> {
         const FIELD: &str = "Stile-Min-Revision";
-        let mut values = parts.headers.get_all(header::MIN_REVISION).iter();
+        let mut values = headers.get_all(header::MIN_REVISION).iter();
         let Some(value) = values.next() else { return Ok(Self(None)) };
         if values.next().is_some() {
             return Err(Error::Malformed { field: FIELD, fault: "is given more than once" });
         }
         revision(FIELD, value.as_bytes()).map(Some).map(Self)
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for MinRevision {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Error> {
+        Self::of(&parts.headers)
     }
 }
 

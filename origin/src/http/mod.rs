@@ -19,12 +19,14 @@ use axum::response::Response;
 use axum::routing::{get, post, put};
 use stile_wire::{Access, sync};
 
+pub use self::extract::{MinRevision, read_body, revision};
 use crate::config::Api;
 use crate::error::Error;
 use crate::service::SharedService;
 
 /// Everything that the port of `api` answers. Only health is open to a caller without a key.
-pub fn router(api: Api, service: &SharedService) -> Router {
+/// What matches no route goes to `otherwise`.
+pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
     let (routes, needed) = match api {
         Api::Read => (read_routes(), Access::Read),
         Api::Write => (write_routes(), Access::Write),
@@ -41,7 +43,7 @@ pub fn router(api: Api, service: &SharedService) -> Router {
         .merge(guarded(about, Access::Read, service))
         .route("/health/alive", get(meta::alive))
         .route("/health/ready", get(meta::ready))
-        .fallback(async || Error::NoRoute)
+        .fallback_service(otherwise)
         .method_not_allowed_fallback(async || Error::WrongMethod)
         .layer(from_fn_with_state((service.clone(), api), count))
         .with_state(service.clone())

@@ -2,12 +2,11 @@ use axum::Json;
 use axum::body::Body;
 use axum::extract::State;
 use serde::Serialize;
-use stile_engine::{Diagnostic, Model, Position, decode_text};
+use stile_engine::{Diagnostic, Position};
 
 use super::extract::read_body;
 use crate::error::Error;
 use crate::service::SharedService;
-use crate::work;
 
 #[derive(Debug, Serialize)]
 pub struct SyntaxReport {
@@ -41,12 +40,7 @@ pub async fn check(
         Error::BodyTooLarge(_) => Error::ModelTooLarge(limit),
         other => other,
     })?;
-    let text = decode_text(&bytes)
-        .map_err(|_| Error::Malformed { field: "body", fault: "is neither UTF-8 nor UTF-16" })?;
-    let errors = match work::long(|| Model::compile(&text)) {
-        Ok(_) => Vec::new(),
-        Err(error) => error.diagnostics().iter().map(SyntaxError::from).collect(),
-    };
+    let errors = service.model_faults(&bytes)?.iter().map(SyntaxError::from).collect();
     Ok(Json(SyntaxReport { errors }))
 }
 

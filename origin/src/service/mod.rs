@@ -8,6 +8,7 @@ mod expand;
 mod list;
 mod paging;
 mod sync;
+mod syntax;
 mod tuples;
 mod watch;
 

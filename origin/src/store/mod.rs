@@ -113,6 +113,11 @@ impl Store {
         Ok(view)
     }
 
+    /// Returns once memory has all that any origin committed before this call.
+    pub async fn catch_up(&self) -> Result<(), Error> {
+        self.shared.lease.renew().await
+    }
+
     /// The state however stale, for what decides no permission.
     pub fn peek(&self) -> View<'_> {
         View { state: self.shared.state.read(), lease: &self.shared.lease }

@@ -15,6 +15,7 @@ mod support;
 mod cluster;
 mod config;
 mod durability;
+mod grpc;
 mod keys;
 mod model;
 mod outages;

@@ -1,0 +1,70 @@
+//! The one place where a refusal gets its gRPC code, and an answer its revision metadata.
+
+use axum::body::Body;
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use stile_wire::header;
+use tonic::{Code, Response, Status};
+
+use crate::error::Error;
+use crate::service::At;
+
+/// What a handler returns.
+pub type Answer<T> = Result<Response<T>, Status>;
+
+/// A status given before a call reaches its handler.
+#[derive(Debug)]
+pub struct Refusal(pub Status);
+
+// By way of the HTTP status, as in Keto, so that the two protocols class every fault alike.
+impl From<Error> for Status {
+    fn from(error: Error) -> Self {
+        let code = match error.status() {
+            StatusCode::BAD_REQUEST => Code::InvalidArgument,
+            StatusCode::UNAUTHORIZED => Code::Unauthenticated,
+            StatusCode::FORBIDDEN => Code::PermissionDenied,
+            StatusCode::NOT_FOUND => Code::NotFound,
+            StatusCode::REQUEST_TIMEOUT => Code::DeadlineExceeded,
+            StatusCode::CONFLICT | StatusCode::UNPROCESSABLE_ENTITY => Code::FailedPrecondition,
+            StatusCode::PAYLOAD_TOO_LARGE => Code::ResourceExhausted,
+            StatusCode::SERVICE_UNAVAILABLE => Code::Unavailable,
+            _ => Code::Internal,
+        };
+        Self::new(code, error.to_string())
+    }
+}
+
+impl<T> At<T> {
+    /// The message, with its revision as metadata.
+    pub(super) fn into_answer(self) -> Answer<T> {
+        let mut response = Response::new(self.value);
+        if let Ok(revision) = self.revision.to_string().parse() {
+            response.metadata_mut().insert(header::REVISION, revision);
+        }
+        Ok(response)
+    }
+}
+
+impl From<Status> for Refusal {
+    fn from(status: Status) -> Self {
+        Self(status)
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self(error.into())
+    }
+}
+
+impl From<stile_wire::RequestError> for Refusal {
+    fn from(error: stile_wire::RequestError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> axum::response::Response {
+        self.0.into_http::<Body>()
+    }
+}

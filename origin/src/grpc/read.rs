@@ -1,0 +1,116 @@
+//! The services of the read port.
+
+#![allow(deprecated, reason = "old clients still send the deprecated fields")]
+
+use stile_engine::{Filter, Subject, Tuple};
+use stile_wire::{CheckAnswer, RequestError};
+use tonic::{Request, Response, async_trait};
+
+use super::answer::Answer;
+use super::freshness::Freshness;
+use super::proto::check_service_server::CheckService;
+use super::proto::expand_service_server::ExpandService;
+use super::proto::namespaces_service_server::NamespacesService;
+use super::proto::read_service_server::ReadService;
+use super::proto::{
+    BatchCheckRequest, BatchCheckResponse, CheckRequest, CheckResponse, CheckResponseWithError,
+    ExpandRequest, ExpandResponse, ListNamespacesRequest, ListNamespacesResponse,
+    ListRelationTuplesRequest, ListRelationTuplesResponse, Namespace, NodeType, RelationTuple,
+    SubjectTree,
+};
+use super::{Handlers, convert};
+use crate::error::Error;
+use crate::service::{At, Paging};
+
+#[async_trait]
+impl CheckService for Handlers {
+    async fn check(&self, request: Request<CheckRequest>) -> Answer<CheckResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let CheckRequest { namespace, object, relation, subject, latest, .. } = request;
+        let tuple = request.tuple.unwrap_or(RelationTuple { namespace, object, relation, subject });
+        let question = Tuple::try_from(tuple).map_err(Error::from)?;
+        let freshness = Freshness { snaptoken: &request.snaptoken, latest };
+        let at_least = self.at_least(&metadata, freshness).await?;
+
+        let At { revision, value } = self.service.check(&question, at_least).await?;
+        let allowed = value.map_err(Error::from)?;
+        At { revision, value: CheckResponse { allowed, snaptoken: revision.into() } }.into_answer()
+    }
+
+    async fn batch_check(&self, request: Request<BatchCheckRequest>) -> Answer<BatchCheckResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let questions: Vec<_> = request.tuples.into_iter().map(Tuple::try_from).collect();
+        let freshness = Freshness { snaptoken: &request.snaptoken, latest: request.latest };
+        let at_least = self.at_least(&metadata, freshness).await?;
+
+        let answers = self.service.check_batch(&questions, at_least).await?;
+        let snaptoken = answers.revision.to_string();
+        let result = |CheckAnswer { allowed, error }| CheckResponseWithError {
+            allowed,
+            error: error.unwrap_or_default(),
+            snaptoken: snaptoken.clone(),
+        };
+        answers
+            .map(|all| BatchCheckResponse { results: all.into_iter().map(result).collect() })
+            .into_answer()
+    }
+}
+
+#[async_trait]
+impl ExpandService for Handlers {
+    async fn expand(&self, request: Request<ExpandRequest>) -> Answer<ExpandResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let set = match convert::subject(request.subject) {
+            Some(Subject::Set(set)) => set,
+            Some(id) => return Ok(Response::new(ExpandResponse { tree: Some(lone_leaf(id)) })),
+            None => return Err(Error::from(RequestError::Missing("subject")).into()),
+        };
+        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+
+        let tree = self.service.expand(&set, request.max_depth.into(), at_least).await?;
+        tree.map(|tree| ExpandResponse { tree: Some(tree.into()) }).into_answer()
+    }
+}
+
+#[async_trait]
+impl ReadService for Handlers {
+    async fn list_relation_tuples(
+        &self,
+        request: Request<ListRelationTuplesRequest>,
+    ) -> Answer<ListRelationTuplesResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let query = request.relation_query.or(request.query.map(Into::into));
+        let filter =
+            Filter::from(query.ok_or(Error::from(RequestError::Missing("relation_query")))?);
+        let paging = Paging { size: request.page_size.into(), token: &request.page_token };
+        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+
+        let page = self.service.list_tuples(&filter, paging, at_least).await?;
+        page.map(|page| ListRelationTuplesResponse {
+            relation_tuples: page.relation_tuples.into_iter().map(Into::into).collect(),
+            next_page_token: page.next_page_token,
+        })
+        .into_answer()
+    }
+}
+
+#[async_trait]
+impl NamespacesService for Handlers {
+    async fn list_namespaces(
+        &self,
+        request: Request<ListNamespacesRequest>,
+    ) -> Answer<ListNamespacesResponse> {
+        let at_least = self.at_least(request.metadata(), Freshness::default()).await?;
+        let names = self.service.namespaces(at_least).await?;
+        names
+            .map(|names| ListNamespacesResponse {
+                namespaces: names.into_iter().map(|name| Namespace { name }).collect(),
+            })
+            .into_answer()
+    }
+}
+
+/// An id expands to itself in any state. Keto leaves `tuple` unset in this one tree.
+fn lone_leaf(id: Subject) -> SubjectTree {
+    SubjectTree { node_type: NodeType::Leaf.into(), subject: Some(id.into()), ..Default::default() }
+}

@@ -1,0 +1,65 @@
+//! The service of the write port.
+
+#![allow(deprecated, reason = "old clients still send the deprecated fields")]
+
+use stile_wire::{Action, Change, RequestError};
+use tonic::{Request, async_trait};
+
+use super::Handlers;
+use super::answer::Answer;
+use super::freshness::Freshness;
+use super::proto::relation_tuple_delta::Action as DeltaAction;
+use super::proto::write_service_server::WriteService;
+use super::proto::{
+    DeleteRelationTuplesRequest, DeleteRelationTuplesResponse, RelationTupleDelta,
+    TransactRelationTuplesRequest, TransactRelationTuplesResponse,
+};
+use crate::error::Error;
+use crate::service::At;
+
+#[async_trait]
+impl WriteService for Handlers {
+    async fn transact_relation_tuples(
+        &self,
+        request: Request<TransactRelationTuplesRequest>,
+    ) -> Answer<TransactRelationTuplesResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let changes = changes(request.relation_tuple_deltas)?;
+        let inserts = changes.iter().filter(|change| change.action == Action::Insert).count();
+        let at_least = self.at_least(&metadata, Freshness::default()).await?;
+
+        let revision = self.service.write(changes, at_least).await?;
+        // Keto gives one for each insert, but a revocation is what most needs a token.
+        let snaptokens = vec![revision.to_string(); inserts.max(1)];
+        At { revision, value: TransactRelationTuplesResponse { snaptokens } }.into_answer()
+    }
+
+    async fn delete_relation_tuples(
+        &self,
+        request: Request<DeleteRelationTuplesRequest>,
+    ) -> Answer<DeleteRelationTuplesResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let query = request.relation_query.or(request.query.map(Into::into));
+        let query = query.ok_or(Error::from(RequestError::Missing("relation_query")))?;
+        let at_least = self.at_least(&metadata, Freshness::default()).await?;
+
+        let revision = self.service.delete(query.into(), at_least).await?;
+        At { revision, value: DeleteRelationTuplesResponse {} }.into_answer()
+    }
+}
+
+/// As in Keto, an entry with no action is skipped.
+fn changes(deltas: Vec<RelationTupleDelta>) -> Result<Vec<Change>, Error> {
+    let mut changes = Vec::with_capacity(deltas.len());
+    for (index, delta) in deltas.into_iter().enumerate() {
+        let action = match delta.action() {
+            DeltaAction::Insert => Action::Insert,
+            DeltaAction::Delete => Action::Delete,
+            DeltaAction::Unspecified => continue,
+        };
+        let tuple = delta.relation_tuple.ok_or(RequestError::Missing("relation_tuple"));
+        let tuple = tuple.and_then(TryInto::try_into).map_err(|error| error.at(index))?;
+        changes.push(Change { action, tuple });
+    }
+    Ok(changes)
+}
