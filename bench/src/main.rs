@@ -3,6 +3,7 @@
 
 mod cedar;
 mod checks;
+mod lists;
 mod memory;
 mod timing;
 mod workload;
@@ -15,13 +16,14 @@ use workload::Workload;
 
 fn main() -> Result<ExitCode> {
     let arguments: Vec<_> = std::env::args_os().skip(1).map(PathBuf::from).collect();
-    let [_stile, small, large] = arguments.as_slice() else {
+    let [stile, small, large] = arguments.as_slice() else {
         bail!("usage: stile-bench STILE_BINARY SMALL_WORKLOAD LARGE_WORKLOAD");
     };
     let (small, large) = (Workload::new(small), Workload::new(large));
 
     // Memory comes first, while the allocator has nothing to reuse.
-    let met = [memory::run(&large)?, checks::run(&small, &large)?];
+    let met =
+        [memory::run(&large)?, checks::run(&small, &large)?, lists::run(stile, &small, &large)?];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 

@@ -1,0 +1,45 @@
+# Each target installs what it lacks. See scripts/setup.
+
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+ENV := source scripts/env &&
+
+READ_PORT ?= 4466
+WRITE_PORT ?= 4467
+EDGE_PORT ?= 8787
+# The generator of the benchmarks' graphs.
+WORKLOAD ?= ../shared/tools/workload.py
+
+.PHONY: run test lint build bench worker
+
+## Serves the example, with the edge in front and a private Postgres behind.
+run: worker
+	$(ENV) cargo build --locked --package stile
+	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
+
+test: worker
+	scripts/setup test
+	scripts/build-package
+	$(ENV) cargo test --locked --workspace --no-fail-fast
+	$(ENV) npm test
+
+lint:
+	scripts/setup lint
+	scripts/lint
+
+## target/release/stile, with the Worker inside it and workerd beside it.
+build: worker
+	$(ENV) cargo build --locked --release --package stile
+	$(ENV) install -C "$$STILE_WORKERD" target/release/workerd
+
+bench: build target/workloads/100000/checks.txt target/workloads/1000000/checks.txt
+	$(ENV) cargo run --locked --release --package stile-bench --features run -- \
+		target/release/stile target/workloads/100000 target/workloads/1000000
+
+worker:
+	@scripts/setup
+	@scripts/build-worker
+
+target/workloads/%/checks.txt:
+	@test -f $(WORKLOAD) || { echo "there is no $(WORKLOAD): set WORKLOAD to the generator" >&2; exit 1; }
+	python3 $(WORKLOAD) $(@D) --tuples $*

@@ -1,0 +1,7 @@
+//! The Worker on real workerd, before the real origin.
+
+mod beside;
+mod caching;
+mod freshness;
+mod refusals;
+mod support;
