@@ -39,7 +39,7 @@ fn json(outcome: Outcome, status: u16, body: &str) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(status);
     let response = Response::new_with_opt_str_and_init(Some(body), &init)?;
-    response.headers().set("content-type", "application/json; charset=utf-8")?;
+    response.headers().set("content-type", "application/json")?;
     marked(response, outcome)
 }
 
