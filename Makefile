@@ -19,7 +19,6 @@ run: worker
 
 test: worker
 	scripts/setup test
-	scripts/build-package
 	$(ENV) cargo test --locked --workspace --no-fail-fast
 	$(ENV) npm test
 
