@@ -5,6 +5,8 @@
 use stile_engine::{CheckError, Misfit};
 use stile_wire::{RequestError, Revision};
 
+use crate::tuple_file::TupleFileError;
+
 /// A refusal. `http::error` gives each its status.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -16,6 +18,14 @@ pub enum Error {
     BodyTooLarge(usize),
     #[error("the model is over the model limit of {0} bytes")]
     ModelTooLarge(usize),
+    #[error(
+        "the file is over the import limit of {0} bytes: raise the server's --max-import-bytes"
+    )]
+    ImportTooLarge(usize),
+    #[error(transparent)]
+    TupleFile(#[from] TupleFileError),
+    #[error("line {line}: {cause}")]
+    RefusedLine { line: usize, cause: String },
     #[error("the body did not arrive in time")]
     BodyTooSlow,
     #[error("send an API key as `Authorization: Bearer KEY`")]

@@ -17,6 +17,7 @@ mod model;
 mod serve;
 mod service;
 mod store;
+mod tuple_file;
 mod work;
 
 pub use cli::main;

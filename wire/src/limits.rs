@@ -16,6 +16,8 @@ pub struct Limits {
     pub batch_changes: usize,
     /// Bytes in a request's body.
     pub body_bytes: usize,
+    /// Bytes in an imported file.
+    pub import_bytes: usize,
     /// Levels of sets in an expanded tree.
     pub expand_depth: usize,
     /// Nodes in an expanded tree.
@@ -30,6 +32,7 @@ impl Limits {
         batch_checks: 10_000,
         batch_changes: 10_000,
         body_bytes: 16 << 20,
+        import_bytes: 512 << 20,
         expand_depth: 5,
         expand_nodes: 4000,
     };

@@ -1,16 +1,37 @@
 //! The command line.
+//!
+//! A result goes to standard output and all else to standard error. Any failure exits with 255, as
+//! in Keto; a denied check is no failure.
+
+mod explain;
+mod input;
+mod keto;
+mod model;
+mod output;
+mod question;
+mod remote;
+mod transfer;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
+use self::output::{note, print};
 use crate::config::ServeFlags;
+
+const FAILURE: u8 = 255;
 
 /// A relationship-based permission service that speaks Ory Keto's API
 #[derive(Debug, Parser)]
-#[command(name = "stile", version)]
+#[command(name = "stile", version, args_override_self = true)]
 struct Cli {
+    /// Keto's configuration, for serve, migrate, namespace and lint
+    #[arg(short, long, global = true, value_name = "FILE", value_delimiter = ',')]
+    config: Vec<PathBuf>,
     #[command(subcommand)]
     command: Command,
 }
@@ -19,6 +40,40 @@ struct Cli {
 enum Command {
     /// Run the permission service
     Serve(Box<ServeFlags>),
+    /// Ask whether a subject has a relation or a permit on an object
+    Check(keto::Check),
+    /// The same as check, in the words of the Ory CLI
+    #[command(subcommand)]
+    Is(Is),
+    /// Show why a check comes out as it does
+    Explain(explain::Explain),
+    /// Show who has a relation or a permit on an object, as a tree
+    Expand(keto::Expand),
+    /// List, store and remove tuples
+    #[command(subcommand)]
+    RelationTuple(keto::RelationTuple),
+    /// Store a file of tuples, or those of a running Keto, as one write
+    Import(transfer::Import),
+    /// Write out every tuple of one revision
+    Export(transfer::Export),
+    /// Check, test and draw models, with no server
+    #[command(subcommand)]
+    Model(model::ModelCommand),
+    /// Find traps in a model, and tuples that do not fit it
+    Lint(model::Lint),
+    /// Ask whether a server is ready
+    Status(keto::Status),
+    /// Make or remove the tables in Postgres
+    #[command(subcommand)]
+    Migrate(keto::Migrate),
+    /// Check Keto's legacy namespaces
+    #[command(subcommand)]
+    Namespace(keto::Namespace),
+    /// Print a shell's completion script
+    #[command(alias = "completion")]
+    Completions { shell: Shell },
+    /// Print the version
+    Version,
     /// How `serve` starts workerd
     #[command(hide = true)]
     ExecWithParent {
@@ -28,28 +83,68 @@ enum Command {
     },
 }
 
+#[derive(Debug, Subcommand)]
+enum Is {
+    /// Ask whether a subject has a relation or a permit on an object
+    Allowed(keto::Check),
+}
+
 /// Runs the command that this process was given.
 pub fn main() -> ExitCode {
-    match run(Cli::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+    let outcome = match Cli::try_parse_from(keto::with_plain_switches(std::env::args_os())) {
+        Ok(cli) => run(cli),
+        Err(help) if help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+            print(help)
+        }
+        Err(help) if !help.use_stderr() => output::written(help.print()),
+        Err(usage) => {
+            let _ = usage.print();
+            return FAILURE.into();
+        }
+    };
+    outcome.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
+}
+
+fn fail(error: &anyhow::Error) -> ExitCode {
+    note(format_args!("error: {error:#}"));
+    FAILURE.into()
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    // Only fails if one is installed already.
+    let _ = crate::config::crypto_provider().install_default();
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(dispatch(cli));
+    // Work that is blocked on a file or a name look-up must not keep the process alive.
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn dispatch(Cli { config, command }: Cli) -> anyhow::Result<()> {
+    match command {
+        Command::Serve(flags) => crate::serve::run(*flags).await,
+        Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
+        Command::Explain(explain) => explain.run().await,
+        Command::Expand(expand) => expand.run().await,
+        Command::RelationTuple(command) => command.run().await,
+        Command::Import(import) => import.run().await,
+        Command::Export(export) => export.run().await,
+        Command::Model(command) => command.run().await,
+        Command::Lint(lint) => lint.run(config).await,
+        Command::Status(status) => status.run().await,
+        Command::Migrate(command) => command.run(config).await,
+        Command::Namespace(command) => command.run(config).await,
+        Command::Completions { shell } => print(completions(shell)),
+        Command::Version => print(keto::version()),
+        Command::ExecWithParent { program, arguments } => {
+            crate::edge::exec_with_parent(program, arguments)
         }
     }
 }
 
-fn run(command: Command) -> anyhow::Result<()> {
-    // Only fails if one is installed already.
-    let _ = crate::config::crypto_provider().install_default();
-    let runtime = tokio::runtime::Runtime::new()?;
-    let outcome = match command {
-        Command::Serve(flags) => runtime.block_on(crate::serve::run(*flags)),
-        Command::ExecWithParent { program, arguments } => {
-            crate::edge::exec_with_parent(program, arguments)
-        }
-    };
-    // Work that is blocked on a file or a name look-up must not keep the process alive.
-    runtime.shutdown_background();
-    outcome
+/// Made in memory, because the generator panics on a closed pipe.
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "stile", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::{Args, Command, FromArgMatches};
 use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_wire::Limits;
@@ -110,6 +111,10 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", env = "STILE_MAX_BODY_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.body_bytes)]
     pub max_body_bytes: usize,
+    /// Bytes in an imported file
+    #[arg(long, value_name = "N", env = "STILE_MAX_IMPORT_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.import_bytes)]
+    pub max_import_bytes: usize,
     /// Levels of sets in an expanded tree [default: 5]
     #[arg(long, value_name = "N", env = "STILE_MAX_EXPAND_DEPTH")]
     pub max_expand_depth: Option<usize>,
@@ -126,6 +131,12 @@ pub struct LimitFlags {
 }
 
 impl ServeFlags {
+    /// What `stile serve` would go by, given these files and no other flag.
+    pub fn with_config(config: Vec<PathBuf>) -> Result<Self, clap::Error> {
+        let defaults = Self::augment_args(Command::new("serve")).try_get_matches_from(["serve"])?;
+        Ok(Self { config, ..Self::from_arg_matches(&defaults)? })
+    }
+
     /// Whether keto.yml and Keto's environment variables are read.
     pub fn reads_keto_config(&self) -> bool {
         !self.config.is_empty() || self.model.is_none()

@@ -75,6 +75,11 @@ impl Settings {
         })
     }
 
+    /// Where the tuples are kept, for a command that needs no model.
+    pub fn storage_only(flags: &ServeFlags) -> anyhow::Result<Storage> {
+        Storage::resolve(flags, KetoConfig::load(flags)?.dsn.as_deref())
+    }
+
     /// The settings that may change while serving, as the files have them now.
     pub fn model_only(flags: &ServeFlags) -> anyhow::Result<ModelSettings> {
         model(flags, &KetoConfig::load(flags)?)
@@ -120,6 +125,7 @@ fn limits(flags: &ServeFlags, keto: &KetoConfig) -> Limits {
         batch_checks: flags.max_batch_checks.or(ketos).unwrap_or(Limits::DEFAULT.batch_checks),
         batch_changes: flags.max_batch_changes,
         body_bytes: flags.max_body_bytes,
+        import_bytes: flags.max_import_bytes,
         expand_depth: flags.max_expand_depth.or(depth).unwrap_or(Limits::DEFAULT.expand_depth),
         expand_nodes: flags.max_expand_nodes.or(nodes).unwrap_or(Limits::DEFAULT.expand_nodes),
     }

@@ -16,6 +16,8 @@ impl Error {
         match self {
             Self::Request(_)
             | Self::Malformed { .. }
+            | Self::TupleFile(_)
+            | Self::RefusedLine { .. }
             | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
             Self::Misfit(Misfit::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
             Self::Misfit(_) => StatusCode::BAD_REQUEST,
@@ -28,7 +30,9 @@ impl Error {
             Self::BodyTooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::ForeignRevision(_) => StatusCode::CONFLICT,
             Self::LogGap(_) => StatusCode::GONE,
-            Self::BodyTooLarge(_) | Self::ModelTooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::BodyTooLarge(_) | Self::ImportTooLarge(_) | Self::ModelTooLarge(_) => {
+                StatusCode::PAYLOAD_TOO_LARGE
+            }
             Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
             Self::Unavailable | Self::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
         }

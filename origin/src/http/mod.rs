@@ -8,6 +8,7 @@ mod extract;
 mod list;
 mod meta;
 mod opl;
+mod transfer;
 mod tuples;
 mod watch;
 
@@ -19,7 +20,9 @@ use axum::response::Response;
 use axum::routing::{get, post, put};
 use stile_wire::{Access, sync};
 
+pub use self::expand::TreeNode;
 pub use self::extract::{MinRevision, read_body, revision};
+pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 use crate::config::Api;
 use crate::error::Error;
 use crate::service::SharedService;
@@ -59,13 +62,14 @@ fn read_routes() -> Router<SharedService> {
         .route("/relation-tuples/objects", get(list::objects))
         .route("/relation-tuples/subjects", get(list::subjects))
         .route("/relation-tuples/watch", get(watch::watch))
+        .route(EXPORT_PATH, get(transfer::export))
         .route("/relation-tuples", get(tuples::list))
         .route("/namespaces", get(meta::namespaces))
 }
 
 fn write_routes() -> Router<SharedService> {
     let tuples = put(tuples::create).patch(tuples::patch).delete(tuples::delete);
-    Router::new().route("/admin/relation-tuples", tuples)
+    Router::new().route("/admin/relation-tuples", tuples).route(IMPORT_PATH, post(transfer::import))
 }
 
 fn guarded(

@@ -50,7 +50,7 @@ impl Location {
     }
 
     /// The name and text of each file, in the order of their names.
-    pub(super) async fn read(&self, max_bytes: usize) -> anyhow::Result<Vec<(String, String)>> {
+    pub async fn read(&self, max_bytes: usize) -> anyhow::Result<Vec<(String, String)>> {
         let mut files = Files { found: Vec::new(), bytes: 0, max_bytes };
         match self {
             Self::Path(path) => work::long(|| files.add_path(path, 0))?,

@@ -34,8 +34,8 @@ pub enum Namespaces {
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct ModelFiles {
     /// What to call each of the source's files.
-    names: Vec<String>,
-    source: ModelSource,
+    pub names: Vec<String>,
+    pub source: ModelSource,
 }
 
 /// A valid model, beside what it was compiled from.

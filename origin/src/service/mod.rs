@@ -9,6 +9,7 @@ mod list;
 mod paging;
 mod sync;
 mod syntax;
+mod transfer;
 mod tuples;
 mod watch;
 

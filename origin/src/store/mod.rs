@@ -25,7 +25,7 @@ use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
 use self::postgres::Link;
-pub use self::postgres::{Database, STARTING_UP};
+pub use self::postgres::{Database, MIGRATIONS, STARTING_UP};
 pub use self::state::State;
 pub use self::tail::Commit;
 use self::writer::{Request, Writer};

@@ -15,7 +15,7 @@ use sqlx::{ConnectOptions, PgConnection, Row};
 use stile_wire::{Revision, WriterId};
 
 pub(super) use self::commit::HeadLock;
-pub use self::schema::STARTING_UP;
+pub use self::schema::{MIGRATIONS, STARTING_UP};
 
 /// Where Postgres is.
 #[derive(Clone)]

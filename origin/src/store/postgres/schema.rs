@@ -5,7 +5,11 @@ use std::time::{Duration, Instant};
 use super::{Connection, Database, DatabaseError, within};
 
 /// Applied in order. A database's format is the number of them that it has had.
-const MIGRATIONS: &[&str] = &[include_str!("../../../migrations/0001_tuples.sql")];
+pub const MIGRATIONS: &[Migration] = &[Migration {
+    name: "tuples",
+    up: include_str!("../../../migrations/0001_tuples.sql"),
+    down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
+}];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
 
@@ -13,24 +17,60 @@ pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
 pub const STARTING_UP: &str = "57P03";
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
+/// One step in the database's format.
+#[derive(Debug)]
+pub struct Migration {
+    pub name: &'static str,
+    up: &'static str,
+    down: &'static str,
+}
+
 impl Database {
     /// Runs the migrations that are due, all or none. A newer database is left untouched.
-    pub(in crate::store) async fn migrate(&self) -> Result<(), DatabaseError> {
+    pub async fn migrate(&self) -> Result<(), DatabaseError> {
+        let (mut connection, applied) = self.lock_schema().await?;
+        for migration in MIGRATIONS.iter().skip(applied) {
+            // No deadline: a migration may have to rewrite a large table.
+            sqlx::raw_sql(migration.up).execute(&mut connection.raw).await?;
+        }
+        if applied < MIGRATIONS.len() {
+            let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);
+            within(self.timeout, update.execute(&mut connection.raw)).await?;
+        }
+        connection.run("COMMIT").await
+    }
+
+    /// How many of [`MIGRATIONS`] the database has had.
+    pub async fn applied_migrations(&self) -> Result<usize, DatabaseError> {
+        Ok(self.lock_schema().await?.1)
+    }
+
+    /// How many tuples a migrated database holds.
+    pub async fn count_tuples(&self) -> Result<usize, DatabaseError> {
+        let mut connection = self.connect().await?;
+        let count = sqlx::query_scalar("SELECT tuples FROM stile_head");
+        let count: i64 = within(self.timeout, count.fetch_one(&mut connection.raw)).await?;
+        Ok(count.unsigned_abs() as usize)
+    }
+
+    /// Undoes every migration, and so deletes every tuple.
+    pub async fn drop_tables(&self) -> Result<(), DatabaseError> {
+        let (mut connection, applied) = self.lock_schema().await?;
+        for migration in MIGRATIONS.iter().take(applied).rev() {
+            connection.run(migration.down).await?;
+        }
+        connection.run("COMMIT").await
+    }
+
+    /// A transaction in which nobody else migrates, and the number of migrations applied.
+    async fn lock_schema(&self) -> Result<(Connection, usize), DatabaseError> {
         let mut connection = self.connect_patiently().await?;
         // Origins that start together take turns. The lock's number spells "stile".
         connection.run("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
         connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
         let format = connection.format().await?;
-        let due = usize::try_from(format).ok().and_then(|done| MIGRATIONS.get(done..));
-        for migration in due.ok_or(DatabaseError::Format(format))? {
-            // No deadline: a migration may have to rewrite a large table.
-            sqlx::raw_sql(*migration).execute(&mut connection.raw).await?;
-        }
-        if format != FORMAT {
-            let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);
-            within(self.timeout, update.execute(&mut connection.raw)).await?;
-        }
-        connection.run("COMMIT").await
+        let applied = usize::try_from(format).ok().filter(|it| *it <= MIGRATIONS.len());
+        Ok((connection, applied.ok_or(DatabaseError::Format(format))?))
     }
 
     /// Postgres is often started at the same moment as its clients.

@@ -1,0 +1,55 @@
+//! `stile explain`.
+
+use anyhow::Context;
+use serde_json::Value;
+use stile_engine::Explanation;
+
+use super::keto::verdict;
+use super::output::{OutputFlags, Report, visible};
+use super::question::Question;
+use super::remote::{Endpoint, RemoteFlags};
+
+#[derive(Debug, clap::Args)]
+pub struct Explain {
+    #[command(flatten)]
+    question: Question,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+impl Explain {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let question = serde_json::to_vec(&self.question.tuple()?)?;
+        let server = self.remote.connect(Endpoint::Read).await?;
+        let explanation = server.post("/relation-tuples/explain", question.into()).await;
+        self.output.print::<Explanation>(&explanation.context("cannot explain")?)
+    }
+}
+
+impl Report for Explanation {
+    fn text(&self) -> String {
+        format!("{}{}\n", self.quiet(), tree(self))
+    }
+
+    fn quiet(&self) -> String {
+        verdict(self.allowed).into()
+    }
+}
+
+/// The explanation's tree. Ids are escaped first, as afterwards their line breaks look like its own.
+pub fn tree(explanation: &Explanation) -> String {
+    let mut json = serde_json::json!(explanation);
+    escape_strings(&mut json);
+    serde_json::from_value::<Explanation>(json).map(|it| it.to_string()).unwrap_or_default()
+}
+
+fn escape_strings(value: &mut Value) {
+    match value {
+        Value::String(text) => *text = visible(text).into_owned(),
+        Value::Array(items) => items.iter_mut().for_each(escape_strings),
+        Value::Object(fields) => fields.values_mut().for_each(escape_strings),
+        _ => {}
+    }
+}

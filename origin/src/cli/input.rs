@@ -1,0 +1,81 @@
+//! The files that commands read. `-` is standard input.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use stile_engine::{Tuple, decode_text};
+
+use crate::tuple_file::TupleReader;
+
+pub const PIECE_BYTES: usize = 64 << 10;
+/// As in Keto, an entry further below the folder that was named is an error.
+const MAX_FOLDER_DEPTH: usize = 3;
+
+/// What to call `path` in a message.
+pub fn name(path: &Path) -> String {
+    if is_standard(path) { "stdin".into() } else { path.display().to_string() }
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn unreadable(path: &Path) -> String {
+    format!("cannot read {}", name(path))
+}
+
+/// The whole of a file as text.
+pub fn text(path: &Path) -> anyhow::Result<String> {
+    let read = || -> anyhow::Result<_> {
+        let mut bytes = Vec::new();
+        open(path)?.read_to_end(&mut bytes)?;
+        Ok(decode_text(&bytes)?.into_owned())
+    };
+    read().with_context(|| unreadable(path))
+}
+
+/// Hands `visit` each tuple of a file with its line, and says whether the file held anything at all.
+pub fn visit_tuples(
+    path: &Path,
+    mut visit: impl FnMut(usize, Tuple) -> anyhow::Result<()>,
+) -> anyhow::Result<bool> {
+    let mut file = open(path).with_context(|| unreadable(path))?;
+    let (mut reader, mut piece) = (TupleReader::new(), Vec::new());
+    loop {
+        piece.clear();
+        let read = file.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut piece);
+        read.with_context(|| unreadable(path))?;
+        let entries = if piece.is_empty() { reader.finish() } else { reader.push(&piece) };
+        for (line, tuple) in entries.with_context(|| name(path))? {
+            visit(line, tuple)?;
+        }
+        if piece.is_empty() {
+            return Ok(!reader.is_blank());
+        }
+    }
+}
+
+/// `paths`, with the files of each folder in its place, in the order of their names.
+pub fn files(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    paths.iter().try_for_each(|path| gather(path, 0, &mut found))?;
+    Ok(found)
+}
+
+fn gather(path: &Path, depth: usize, found: &mut Vec<PathBuf>) -> anyhow::Result<()> {
+    ensure!(depth <= MAX_FOLDER_DEPTH, "{} is over {MAX_FOLDER_DEPTH} levels deep", name(path));
+    if is_standard(path) || !path.is_dir() {
+        found.push(path.into());
+        return Ok(());
+    }
+    let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut entries = entries.with_context(|| unreadable(path))?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    entries.iter().try_for_each(|entry| gather(&entry.path(), depth + 1, found))
+}
+
+fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    Ok(if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+}

@@ -1,0 +1,43 @@
+//! `stile check` and `stile is allowed`.
+
+use anyhow::Context;
+use stile_wire::CheckAnswer;
+
+use crate::cli::output::{OutputFlags, Report};
+use crate::cli::question::Question;
+use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::grpc::proto::CheckRequest;
+use crate::grpc::proto::check_service_client::CheckServiceClient;
+
+#[derive(Debug, clap::Args)]
+pub struct Check {
+    #[command(flatten)]
+    question: Question,
+    /// How deep Keto may search; Stile's answers are exact at any depth
+    #[arg(short = 'd', long, value_name = "N", default_value_t, allow_negative_numbers = true)]
+    max_depth: i32,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+impl Check {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let tuple = Some(self.question.tuple()?.into());
+        let request = CheckRequest { tuple, max_depth: self.max_depth, ..Default::default() };
+        let mut client = CheckServiceClient::new(self.remote.connect(Endpoint::Read).await?);
+        let response = client.check(request).await.map_err(refusal).context("cannot check")?;
+        self.output.print(&CheckAnswer { allowed: response.get_ref().allowed, error: None })
+    }
+}
+
+impl Report for CheckAnswer {
+    fn text(&self) -> String {
+        verdict(self.allowed).into()
+    }
+}
+
+pub fn verdict(allowed: bool) -> &'static str {
+    if allowed { "Allowed\n" } else { "Denied\n" }
+}

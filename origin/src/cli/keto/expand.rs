@@ -1,0 +1,82 @@
+//! `stile expand`.
+
+use anyhow::Context;
+use serde::Serialize;
+use stile_engine::{Cut, Subject, Tree, TreeKind};
+
+use crate::cli::output::{OutputFlags, Report, visible};
+use crate::cli::question::SetArguments;
+use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::grpc::proto::ExpandRequest;
+use crate::grpc::proto::expand_service_client::ExpandServiceClient;
+use crate::http::TreeNode;
+
+#[derive(Debug, clap::Args)]
+pub struct Expand {
+    #[command(flatten)]
+    set: SetArguments,
+    /// How many levels to show, counting the root; 0 is the most that the server allows
+    #[arg(short = 'd', long, value_name = "N", default_value_t, allow_negative_numbers = true)]
+    max_depth: i32,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+/// Keto v26 has no tree for a set without tuples.
+#[derive(Clone, Serialize)]
+#[serde(into = "Option<TreeNode>")]
+struct Expansion(Option<Tree>);
+
+impl Expand {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let subject = Some(Subject::Set(self.set.resolve()?).into());
+        let request = ExpandRequest { subject, max_depth: self.max_depth, ..Default::default() };
+        let client = ExpandServiceClient::new(self.remote.connect(Endpoint::Read).await?);
+        let response = client.max_decoding_message_size(usize::MAX).expand(request).await;
+        let tree = response.map_err(refusal).context("cannot expand")?.into_inner().tree;
+        self.output.print(&Expansion(tree.map(Tree::from)))
+    }
+}
+
+impl From<Expansion> for Option<TreeNode> {
+    fn from(Expansion(tree): Expansion) -> Self {
+        tree.map(TreeNode::from)
+    }
+}
+
+impl Report for Expansion {
+    fn text(&self) -> String {
+        if self.0.is_some() { self.quiet() } else { "The set is empty.\n".into() }
+    }
+
+    fn quiet(&self) -> String {
+        let mut text = String::new();
+        self.0.iter().for_each(|root| draw(root, "", &mut text));
+        text + "\n"
+    }
+}
+
+/// As Keto draws it: only a first child gets a `├`, and a variation selector ends each leaf.
+fn draw(tree: &Tree, indent: &str, text: &mut String) {
+    let (operator, end) = match tree.kind {
+        TreeKind::Union => ("or", ""),
+        TreeKind::Intersection => ("and", ""),
+        TreeKind::Exclusion => ("\\", ""),
+        TreeKind::Leaf => ("∋", "\u{fe0f}"),
+    };
+    let label = tree.subject.as_ref().map(|it| format!(" :#@{it}")).unwrap_or_default();
+    let mark = match tree.cut {
+        None => "",
+        Some(Cut::Depth) => " … cut off at the depth limit",
+        Some(Cut::Size) => " … cut off at the size limit",
+        Some(Cut::Cycle) => " … a cycle, shown above",
+    };
+    text.extend([operator, &visible(&label), end, mark]);
+    for (index, child) in tree.children.iter().enumerate() {
+        let is_last = index + 1 == tree.children.len();
+        text.extend(["\n", indent, if index == 0 && !is_last { "├──" } else { "└──" }]);
+        draw(child, &format!("{indent}{}", if is_last { "   " } else { "│  " }), text);
+    }
+}

@@ -1,0 +1,60 @@
+//! `stile namespace`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, ensure};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::cli::input;
+use crate::cli::output::print;
+use crate::config::{ServeFlags, Settings, Syntax};
+use crate::model::ModelFiles;
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Namespace {
+    /// Check legacy namespace files, or the namespaces of -c
+    #[command(visible_alias = "validate")]
+    ValidateLegacy {
+        /// YAML, JSON or TOML, with one namespace each
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a namespace with a `name`")]
+struct Legacy {
+    #[serde(rename = "name")]
+    _name: String,
+    #[serde(rename = "id")]
+    _id: Option<u32>,
+    #[serde(rename = "config")]
+    _config: Option<serde_json::Map<String, serde_json::Value>>,
+    #[serde(rename = "$schema")]
+    _schema: Option<IgnoredAny>,
+}
+
+impl Namespace {
+    pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
+        let Self::ValidateLegacy { files } = self;
+        ensure!(!(files.is_empty() && config.is_empty()), "give namespace files, or -c keto.yml");
+        if !config.is_empty() {
+            let mut flags = ServeFlags::with_config(config)?;
+            flags.model = None;
+            ModelFiles::read(&Settings::model_only(&flags)?).await?.compile()?;
+        }
+        for path in &files {
+            let text = input::text(path)?;
+            validate(path, &text).with_context(|| input::name(path))?;
+        }
+        print("Congrats, all files are valid!\n")
+    }
+}
+
+fn validate(path: &Path, text: &str) -> anyhow::Result<Legacy> {
+    let syntax = Syntax::of(path).context(
+        "its name does not end in .yml, .yaml, .json or .toml; for OPL, use `stile model check`",
+    )?;
+    serde_path_to_error::deserialize(syntax.parse(text)?).map_err(|error| anyhow!("{error}"))
+}

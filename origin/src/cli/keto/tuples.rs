@@ -1,0 +1,211 @@
+//! `stile relation-tuple`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use stile_wire::{Action, Change};
+
+use super::listing::page;
+use crate::cli::output::{OutputFlags, print};
+use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::cli::{input, question};
+use crate::grpc::proto::write_service_client::WriteServiceClient;
+use crate::grpc::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
+
+const DEFAULT_PAGE_SIZE: i32 = 100;
+
+#[derive(Debug, clap::Subcommand)]
+pub enum RelationTuple {
+    /// List stored tuples, a page at a time
+    Get(Get),
+    /// Store tuples, all or none
+    Create(Transact),
+    /// Remove tuples, all or none
+    Delete(Transact),
+    /// Remove every tuple that matches
+    DeleteAll(DeleteAll),
+    /// Convert files of tuples, with no server
+    Parse(Parse),
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Get {
+    #[command(flatten)]
+    filter: FilterFlags,
+    /// The most tuples to list
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_PAGE_SIZE)]
+    #[arg(allow_negative_numbers = true)]
+    page_size: i32,
+    /// The token that the page before ended with
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
+    page_token: Option<String>,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Transact {
+    /// SUBJECT RELATION NAMESPACE:OBJECT, or files
+    #[arg(value_name = "ARGUMENT", required_unless_present = "file", conflicts_with = "file")]
+    arguments: Vec<String>,
+    /// A file of tuples, a folder of such files, or - for standard input
+    #[arg(short, long, value_delimiter = ',')]
+    file: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct DeleteAll {
+    #[command(flatten)]
+    filter: FilterFlags,
+    /// Remove them; without this, they are only listed
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Parse {
+    /// The same as --file
+    #[arg(value_name = "FILE", required_unless_present = "file")]
+    paths: Vec<PathBuf>,
+    /// A file of tuples, a folder of such files, or - for standard input
+    #[arg(short, long, value_delimiter = ',')]
+    file: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Debug, clap::Args)]
+struct FilterFlags {
+    /// Only objects of this namespace
+    #[arg(long)]
+    namespace: Option<String>,
+    /// Only objects with this id
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    object: Option<String>,
+    /// Only this relation
+    #[arg(long)]
+    relation: Option<String>,
+    /// Only this subject id
+    #[arg(long, value_name = "ID", allow_hyphen_values = true, conflicts_with = "subject_set")]
+    subject_id: Option<String>,
+    /// Only this subject, given as NAMESPACE:OBJECT[#RELATION]
+    #[arg(long, value_name = "SET")]
+    subject_set: Option<SubjectSet>,
+}
+
+impl RelationTuple {
+    pub async fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Get(get) => get.run().await,
+            Self::Create(create) => create.run(Action::Insert).await,
+            Self::Delete(delete) => delete.run(Action::Delete).await,
+            Self::DeleteAll(delete) => delete.run().await,
+            Self::Parse(parse) => parse.run(),
+        }
+    }
+}
+
+impl Get {
+    async fn run(self) -> anyhow::Result<()> {
+        let server = self.remote.connect(Endpoint::Read).await?;
+        let token = self.page_token.unwrap_or_default();
+        self.output.print(&page(&server, self.filter.into(), self.page_size, token).await?)
+    }
+}
+
+impl Transact {
+    async fn run(self, action: Action) -> anyhow::Result<()> {
+        let tuples = self.tuples()?;
+        let deltas = tuples.iter().cloned().map(|tuple| Change { action, tuple }.into());
+        let request = TransactRelationTuplesRequest { relation_tuple_deltas: deltas.collect() };
+        let client = WriteServiceClient::new(self.remote.connect(Endpoint::Write).await?);
+        let mut client = client.max_decoding_message_size(usize::MAX);
+        client.transact_relation_tuples(request).await.map_err(refusal).context("cannot write")?;
+        self.output.print(&tuples)
+    }
+
+    fn tuples(&self) -> anyhow::Result<Vec<Tuple>> {
+        let is_path = |text: &String| text == "-" || Path::new(text).exists();
+        let paths = match self.arguments.as_slice() {
+            [] => self.file.clone(),
+            // The form of Keto up to v25.
+            paths if paths.iter().all(is_path) => paths.iter().map(PathBuf::from).collect(),
+            [subject, relation, object] if object.contains(':') => {
+                let set = question::set(object, relation)?;
+                return Ok(vec![Tuple::new(set, question::subject(subject)?)]);
+            }
+            arguments => {
+                let missing = arguments.iter().find(|it| !is_path(it)).map_or("", String::as_str);
+                bail!(
+                    "there is no file `{missing}`: give files, or SUBJECT RELATION NAMESPACE:OBJECT"
+                )
+            }
+        };
+        let mut tuples = Vec::new();
+        for path in input::files(&paths)? {
+            // Most likely, what was to fill it has failed.
+            ensure!(read_into(&mut tuples, &path)?, "{} is empty", input::name(&path));
+        }
+        Ok(tuples)
+    }
+}
+
+impl DeleteAll {
+    async fn run(self) -> anyhow::Result<()> {
+        let Self { filter, force, output, remote } = self;
+        if !force {
+            print(
+                "WARNING: Nothing is deleted without `--force`, and nothing can be undone with it.\n\
+                 It would delete:\n\n",
+            )?;
+            let preview =
+                Get { filter, page_size: DEFAULT_PAGE_SIZE, page_token: None, output, remote };
+            return preview.run().await;
+        }
+        let relation_query = Some(Filter::from(filter).into());
+        let request = DeleteRelationTuplesRequest { relation_query, ..Default::default() };
+        let mut client = WriteServiceClient::new(remote.connect(Endpoint::Write).await?);
+        client.delete_relation_tuples(request).await.map_err(refusal).context("cannot delete")?;
+        Ok(())
+    }
+}
+
+impl Parse {
+    fn run(self) -> anyhow::Result<()> {
+        let mut tuples = Vec::new();
+        for path in input::files(&[self.file, self.paths].concat())? {
+            read_into(&mut tuples, &path)?;
+        }
+        match tuples.as_slice() {
+            [tuple] => self.output.print(tuple),
+            _ => self.output.print(&tuples),
+        }
+    }
+}
+
+impl From<FilterFlags> for Filter {
+    fn from(flags: FilterFlags) -> Self {
+        let FilterFlags { namespace, object, relation, subject_id, subject_set } = flags;
+        let subject = subject_id.map(Subject::Id).or(subject_set.map(Subject::Set));
+        Self { namespace, object, relation, subject }
+    }
+}
+
+/// Says whether the file held anything at all.
+fn read_into(tuples: &mut Vec<Tuple>, path: &Path) -> anyhow::Result<bool> {
+    input::visit_tuples(path, |_, tuple| {
+        tuples.push(tuple);
+        Ok(())
+    })
+}

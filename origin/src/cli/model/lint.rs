@@ -1,0 +1,109 @@
+//! `stile lint`.
+
+use std::path::PathBuf;
+
+use anyhow::{bail, ensure};
+use stile_engine::{Filter, Misfit, Model, Tuple};
+
+use super::{Source, compile_one, sources};
+use crate::cli::output::{counted, print, visible};
+use crate::cli::remote::{Endpoint, RemoteFlags};
+use crate::cli::{input, keto};
+use crate::config::{ServeFlags, Settings};
+use crate::model::ModelFiles;
+
+const PAGE_SIZE: i32 = 500;
+
+#[derive(Debug, clap::Args)]
+pub struct Lint {
+    /// An OPL file or a folder of them; without one, the model of -c
+    #[arg(env = "STILE_MODEL")]
+    model: Option<PathBuf>,
+    /// Check the tuples in this file, not those of --read-remote
+    #[arg(long, value_name = "FILE")]
+    tuples: Option<PathBuf>,
+    /// Also report subject sets in namespaces that declare nothing
+    #[arg(long, env = "STILE_STRICT")]
+    strict: bool,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+/// Counts tuples, and prints those that do not fit.
+struct Fitting<'a> {
+    model: &'a Model,
+    seen: usize,
+    misfits: usize,
+}
+
+impl Lint {
+    pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
+        let (mut model, sources) = self.model(config).await?;
+        let mut traps = 0;
+        for source @ (name, _) in &sources {
+            let part = compile_one(source)?;
+            for trap in part.lint() {
+                print(format_args!("{}\n\n", trap.render(name)))?;
+                traps += 1;
+            }
+            model.merge(part);
+        }
+        model.set_strict(model.is_strict() || self.strict);
+
+        let mut fitting = Fitting { model: &model, seen: 0, misfits: 0 };
+        if let Some(path) = &self.tuples {
+            let name = input::name(path);
+            input::visit_tuples(path, |line, it| fitting.check(&format!("{name}:{line}: "), &it))?;
+        } else if self.remote.names_read_remote() {
+            fitting.check_stored(&self.remote).await?;
+        } else {
+            ensure!(traps == 0, "found {} in the model", counted(traps, "trap"));
+            return print("No traps. To check tuples too, pass --tuples or --read-remote.\n");
+        }
+        let (seen, misfits) = (counted(fitting.seen, "tuple"), counted(fitting.misfits, "misfit"));
+        let summary = format!("{} in the model and {misfits} in {seen}", counted(traps, "trap"));
+        ensure!(traps + fitting.misfits == 0, "found {summary}");
+        print(format_args!("Found {summary}.\n"))
+    }
+
+    /// The files of the model, and what it has beside them.
+    async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<(Model, Vec<Source>)> {
+        match &self.model {
+            None if config.is_empty() => bail!("give the model's file, or -c keto.yml"),
+            Some(path) if config.is_empty() => Ok((Model::default(), sources(path).await?)),
+            model => {
+                let mut flags = ServeFlags::with_config(config)?;
+                flags.model.clone_from(model);
+                let ModelFiles { names, source } =
+                    ModelFiles::read(&Settings::model_only(&flags)?).await?;
+                let mut model = Model::legacy(source.legacy_namespaces);
+                model.set_strict(source.strict);
+                Ok((model, names.into_iter().zip(source.files).collect()))
+            }
+        }
+    }
+}
+
+impl Fitting<'_> {
+    /// Pages through Keto's listing, so that a Keto can be checked before it is replaced.
+    async fn check_stored(&mut self, remote: &RemoteFlags) -> anyhow::Result<()> {
+        let server = remote.connect(Endpoint::Read).await?;
+        let mut token = String::new();
+        loop {
+            let page = keto::page(&server, Filter::default(), PAGE_SIZE, token).await?;
+            page.relation_tuples.iter().try_for_each(|tuple| self.check("", tuple))?;
+            if page.is_last_page {
+                return Ok(());
+            }
+            token = page.next_page_token;
+        }
+    }
+
+    fn check(&mut self, place: &str, tuple: &Tuple) -> anyhow::Result<()> {
+        self.seen += 1;
+        let matters = |it: &Misfit| self.model.is_strict() || !matches!(it, Misfit::Untyped { .. });
+        let Some(misfit) = self.model.misfit(tuple).filter(matters) else { return Ok(()) };
+        self.misfits += 1;
+        print(format_args!("{}\n", visible(&format!("{place}{tuple}: {misfit}"))))
+    }
+}

@@ -1,0 +1,129 @@
+//! The tools for a model's author.
+
+mod lint;
+mod test;
+mod test_file;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{anyhow, ensure};
+use stile_engine::{Diagnostic, Model};
+use stile_wire::Limits;
+
+pub use self::lint::Lint;
+use super::input;
+use super::output::{counted, note, print};
+use crate::model::Location;
+
+#[derive(Debug, clap::Subcommand)]
+pub enum ModelCommand {
+    /// Compile models, and show their errors and warnings
+    Check {
+        /// An OPL file, a folder of them, or - for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Run YAML files of tuples with the checks and lists expected of them
+    Test {
+        /// A test file, or - for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Draw what depends on what in a model
+    Graph {
+        /// An OPL file, a folder of them, or - for standard input
+        file: PathBuf,
+        /// The language of the drawing
+        #[arg(long, default_value = "mermaid")]
+        format: Drawing,
+    },
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum Drawing {
+    Mermaid,
+    Dot,
+}
+
+/// The name and the text of an OPL file.
+type Source = (String, String);
+
+impl ModelCommand {
+    pub async fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Check { files } => check(&files).await,
+            Self::Test { files } => test::run(&files).await,
+            Self::Graph { file, format } => {
+                let model = compile(&sources(&file).await?)?;
+                let drawing = match format {
+                    Drawing::Mermaid => model.to_mermaid(),
+                    Drawing::Dot => model.to_dot(),
+                };
+                print(format_args!("{}\n", drawing.trim_end()))
+            }
+        }
+    }
+}
+
+/// Goes on past a faulty file, so that one run shows every fault.
+async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
+    let mut faulty = 0;
+    for path in paths {
+        let sources = sources(path).await.unwrap_or_else(|error| {
+            note(format_args!("error: {error:#}"));
+            faulty += 1;
+            Vec::new()
+        });
+        for (name, text) in &sources {
+            match Model::compile(text) {
+                Ok(model) => {
+                    show(model.warnings(), name);
+                    let namespaces = counted(model.namespaces().count(), "namespace");
+                    print(format_args!("{name}: ok, {namespaces}\n"))?;
+                }
+                Err(error) => {
+                    show(error.diagnostics(), name);
+                    faulty += 1;
+                }
+            }
+        }
+    }
+    ensure!(faulty == 0, "found errors in {}", counted(faulty, "file"));
+    Ok(())
+}
+
+/// Reads a file or a folder as `stile serve --model` does.
+async fn sources(path: &Path) -> anyhow::Result<Vec<Source>> {
+    if input::is_standard(path) {
+        return Ok(vec![(input::name(path), input::text(path)?)]);
+    }
+    let sources = Location::Path(path.into()).read(max_bytes()?).await?;
+    ensure!(!sources.is_empty(), "{} holds no files", path.display());
+    Ok(sources)
+}
+
+fn max_bytes() -> anyhow::Result<usize> {
+    let Ok(limit) = std::env::var("STILE_MAX_MODEL_BYTES") else {
+        return Ok(Limits::DEFAULT.model_bytes);
+    };
+    limit.parse().map_err(|_| anyhow!("STILE_MAX_MODEL_BYTES is not a number"))
+}
+
+fn compile(sources: &[Source]) -> anyhow::Result<Model> {
+    let mut model = Model::default();
+    for source in sources {
+        model.merge(compile_one(source)?);
+    }
+    Ok(model)
+}
+
+fn compile_one((name, text): &Source) -> anyhow::Result<Model> {
+    Model::compile(text).map_err(|error| {
+        show(error.diagnostics(), name);
+        anyhow!("the model is not valid")
+    })
+}
+
+fn show(diagnostics: &[Diagnostic], file: &str) {
+    diagnostics.iter().for_each(|it| note(format_args!("{}\n", it.render(file))));
+}

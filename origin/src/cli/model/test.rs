@@ -1,0 +1,99 @@
+//! `stile model test`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail, ensure};
+use stile_engine::{Engine, Scratch, Tuple};
+
+use super::test_file::{ObjectList, SubjectList, TestFile};
+use crate::cli::output::{counted, note, print, visible};
+use crate::cli::{explain, input, question};
+
+/// Judges assertions. One that does not hold, or cannot be decided, is an error that says why.
+struct Judge {
+    engine: Engine,
+    scratch: Scratch,
+}
+
+/// Goes on past a faulty file, so that one run shows every fault.
+pub async fn run(paths: &[PathBuf]) -> anyhow::Result<()> {
+    let mut failed = 0;
+    for path in paths {
+        let passed = passes(path).await.unwrap_or_else(|error| {
+            note(format_args!("error: {error:#}"));
+            false
+        });
+        failed += usize::from(!passed);
+    }
+    ensure!(failed == 0, "{failed} of {} failed", counted(paths.len(), "test file"));
+    Ok(())
+}
+
+async fn passes(path: &Path) -> anyhow::Result<bool> {
+    let name = input::name(path);
+    let file = TestFile::parse(&input::text(path)?).context(name.clone())?;
+    let engine = file.engine(path).await.context(name.clone())?;
+    let failures = Judge { engine, scratch: Scratch::default() }.failures(&file);
+    for (assertion, why) in &failures {
+        print(format_args!("FAILED {}\n", visible(assertion)))?;
+        why.lines().try_for_each(|line| print(format_args!("  {}\n", visible(line))))?;
+        print("\n")?;
+    }
+    let (failed, passed) = (failures.len(), file.assertions() - failures.len());
+    print(format_args!("{name}: {passed} passed, {failed} failed\n"))?;
+    Ok(failed == 0)
+}
+
+impl Judge {
+    /// Each assertion that fails, and why.
+    fn failures(&mut self, file: &TestFile) -> Vec<(String, String)> {
+        let mut outcomes = Vec::new();
+        for (questions, expected) in [(&file.allowed, true), (&file.denied, false)] {
+            outcomes
+                .extend(questions.iter().map(|it| (it.0.to_string(), self.check(&it.0, expected))));
+        }
+        for list @ ObjectList { subject, relation, namespace, .. } in &file.objects {
+            outcomes
+                .push((format!("objects of {namespace}#{relation}@{subject}"), self.objects(list)));
+        }
+        for list @ SubjectList { object, relation, .. } in &file.subjects {
+            outcomes.push((format!("subjects of {object}#{relation}"), self.subjects(list)));
+        }
+        let failed =
+            |(name, outcome): (_, anyhow::Result<()>)| Some((name, outcome.err()?.to_string()));
+        outcomes.into_iter().filter_map(failed).collect()
+    }
+
+    fn check(&mut self, question: &Tuple, expected: bool) -> anyhow::Result<()> {
+        if self.engine.check(question, &mut self.scratch)? == expected {
+            return Ok(());
+        }
+        let tree = explain::tree(&self.engine.explain(question, &mut self.scratch)?);
+        let (wanted, found) = if expected { ("allowed", "denied") } else { ("denied", "allowed") };
+        bail!("expected {wanted}, but it is {found}:\n{tree}")
+    }
+
+    fn objects(&mut self, list: &ObjectList) -> anyhow::Result<()> {
+        let ObjectList { subject, relation, namespace, expect } = list;
+        let subject = question::subject(subject)?;
+        let found = self.engine.objects(namespace, relation, &subject, &mut self.scratch)?;
+        compare(expect, found.into_iter().map(String::from).collect())
+    }
+
+    fn subjects(&mut self, list: &SubjectList) -> anyhow::Result<()> {
+        let set = question::set(&list.object, &list.relation)?;
+        let namespace = list.subject_namespace.as_deref();
+        let found = self.engine.subjects(&set, namespace, &mut self.scratch)?;
+        compare(&list.expect, found.iter().map(ToString::to_string).collect())
+    }
+}
+
+/// Order does not count.
+fn compare(expected: &[String], found: BTreeSet<String>) -> anyhow::Result<()> {
+    let expected = expected.iter().cloned().collect::<BTreeSet<_>>();
+    let missing = expected.difference(&found).map(|it| format!("missing: {}", visible(it)));
+    let unexpected = found.difference(&expected).map(|it| format!("unexpected: {}", visible(it)));
+    let differences: Vec<_> = missing.chain(unexpected).collect();
+    if differences.is_empty() { Ok(()) } else { Err(anyhow!(differences.join("\n"))) }
+}

@@ -1,0 +1,116 @@
+//! Keto's `--format` and `--quiet`.
+
+mod table;
+mod terminal;
+mod yaml;
+
+use std::str::FromStr;
+
+use anyhow::Context;
+use serde::Serialize;
+use serde_norway::Value;
+
+pub use self::table::Table;
+pub use self::terminal::{counted, note, print, visible, written};
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputFlags {
+    /// table, json, json-pretty, yaml, jsonpath=PATH or jsonpointer=POINTER
+    #[arg(long, default_value = "table")]
+    format: Format,
+    /// Print the least: for tuples, one line of text each
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+enum Format {
+    Table,
+    Quiet,
+    Json,
+    JsonPretty,
+    Yaml,
+    /// In GJSON's syntax.
+    JsonPath(String),
+    JsonPointer(String),
+}
+
+/// A command's result. The formats other than these two come from its JSON.
+pub trait Report: Serialize {
+    /// For a person.
+    fn text(&self) -> String;
+
+    /// For `--quiet`.
+    fn quiet(&self) -> String {
+        self.text()
+    }
+}
+
+impl OutputFlags {
+    pub fn print<R: Report>(&self, report: &R) -> anyhow::Result<()> {
+        print(match if self.quiet { &Format::Quiet } else { &self.format } {
+            Format::Table => report.text(),
+            Format::Quiet => report.quiet(),
+            Format::Json => escaped(&serde_json::to_string(report)?),
+            Format::JsonPretty => pretty(report)?,
+            Format::Yaml => yaml::render(&serde_norway::to_value(report)?),
+            Format::JsonPath(path) if path.is_empty() => pretty(report)?,
+            Format::JsonPath(path) => {
+                let json = serde_json::to_string(report)?;
+                let found = serde_json::from_str(gjson::get(&json, path).json());
+                pretty(&found.unwrap_or(serde_json::Value::Null))?
+            }
+            Format::JsonPointer(pointer) => {
+                let whole = serde_norway::to_value(report)?;
+                let found = follow(&whole, pointer);
+                pretty(found.with_context(|| format!("the result has nothing at `{pointer}`"))?)?
+            }
+        })
+    }
+}
+
+impl FromStr for Format {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text, text.split_once('=')) {
+            ("table" | "default" | "", _) => Ok(Self::Table),
+            ("quiet", _) => Ok(Self::Quiet),
+            ("json", _) => Ok(Self::Json),
+            ("json-pretty", _) => Ok(Self::JsonPretty),
+            ("yaml", _) => Ok(Self::Yaml),
+            (_, Some(("jsonpath", path))) => Ok(Self::JsonPath(path.into())),
+            (_, Some(("jsonpointer", pointer))) if pointer.chars().take(1).all(|it| it == '/') => {
+                Ok(Self::JsonPointer(pointer.into()))
+            }
+            _ => Err("use table, json, json-pretty, yaml, jsonpath=PATH or jsonpointer=/POINTER"),
+        }
+    }
+}
+
+/// On a YAML value, because that keeps the order of fields and JSON's does not.
+fn follow<'a>(value: &'a Value, pointer: &str) -> Option<&'a Value> {
+    pointer.split('/').skip(1).try_fold(value, |value, step| match value {
+        Value::Sequence(items) => items.get(step.parse::<usize>().ok()?),
+        _ => value.get(step),
+    })
+}
+
+fn pretty(value: &impl Serialize) -> serde_json::Result<String> {
+    serde_json::to_string_pretty(value).map(|json| escaped(&json))
+}
+
+/// Escapes what Go's encoder does, and whatever else could drive a terminal. Outside a string, JSON
+/// holds none of these.
+fn escaped(json: &str) -> String {
+    let mut text = String::with_capacity(json.len() + 1);
+    for character in json.chars() {
+        if "<>&".contains(character) || character != '\n' && terminal::is_unprintable(character) {
+            text += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            text.push(character);
+        }
+    }
+    text + "\n"
+}

@@ -1,0 +1,159 @@
+//! An open connection: a transport for the generated gRPC clients, and a client of Stile's routes.
+
+use std::error::Error;
+use std::io;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use anyhow::{Context as _, anyhow, bail};
+use axum::body::Body;
+use axum::http::header::{AUTHORIZATION, HeaderValue};
+use axum::http::uri::{Authority, PathAndQuery, Scheme};
+use axum::http::{Method, Request, Response, StatusCode, Uri};
+use futures_util::future::BoxFuture;
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use hyper::client::conn::http2::{Builder, SendRequest};
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use serde::de::DeserializeOwned;
+use stile_wire::ErrorBody;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
+use tokio::time::{sleep, timeout};
+use tonic::{Code, Status};
+
+use super::tls::{self, Security};
+use super::{RETRY_PAUSE, Target};
+use crate::cli::output::visible;
+
+const CONNECT_DEADLINE: Duration = Duration::from_secs(20);
+/// A request may take any time, but a server that answers no ping is given up. Go's servers hang up
+/// on a client that pings three times in quick succession.
+const PING_INTERVAL: Duration = Duration::from_secs(60);
+const KEY_ADVICE: &str = "set STILE_API_KEY to a key that the server takes";
+
+#[derive(Clone, Debug)]
+pub struct Connection {
+    sender: SendRequest<tonic::body::Body>,
+    scheme: Scheme,
+    authority: Authority,
+    authorization: Option<HeaderValue>,
+}
+
+/// A request that got no answer.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Lost(String);
+
+impl Target {
+    pub async fn connect(&self) -> anyhow::Result<Connection> {
+        let opening = async {
+            let stream = self.dial().await?;
+            stream.set_nodelay(true)?;
+            match self.security {
+                Security::Plain => self.greet(stream, Scheme::HTTP).await,
+                security => {
+                    let stream = tls::handshake(stream, self.authority.host(), security).await?;
+                    self.greet(stream, Scheme::HTTPS).await
+                }
+            }
+        };
+        opening.await.with_context(|| format!("cannot connect to {}", self.address))
+    }
+
+    async fn dial(&self) -> io::Result<TcpStream> {
+        loop {
+            let outcome = timeout(CONNECT_DEADLINE, TcpStream::connect(&self.address)).await;
+            match outcome.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())) {
+                Err(_) if self.block => sleep(RETRY_PAUSE).await,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    async fn greet<S>(&self, stream: S, scheme: Scheme) -> anyhow::Result<Connection>
+    where
+        S: AsyncRead + AsyncWrite + Send + Unpin + 'static,
+    {
+        let mut http = Builder::new(TokioExecutor::new());
+        http.timer(TokioTimer::new()).keep_alive_interval(PING_INTERVAL);
+        let (sender, driver) = http.handshake(TokioIo::new(stream)).await?;
+        tokio::spawn(driver);
+        let (authority, authorization) = (self.authority.clone(), self.authorization.clone());
+        Ok(Connection { sender, scheme, authority, authorization })
+    }
+}
+
+impl Connection {
+    /// Calls one of Stile's own routes. Any answer but a success is an error.
+    pub async fn rest(
+        &self,
+        method: Method,
+        path: &str,
+        body: Body,
+    ) -> anyhow::Result<Response<Incoming>> {
+        let request = Request::builder().method(method).uri(path);
+        let response = self.clone().send(request.body(tonic::body::Body::new(body))?).await?;
+        let status = response.status();
+        if status.is_success() {
+            return Ok(response);
+        }
+        match (status, json::<ErrorBody>(response).await) {
+            (StatusCode::UNAUTHORIZED, _) => bail!(KEY_ADVICE),
+            (_, Ok(refusal)) => bail!("{}", visible(refusal.message())),
+            (_, Err(_)) => bail!("{} answered {status} to {path}; is it Stile?", self.authority),
+        }
+    }
+
+    /// As [`Self::rest`], for an answer in JSON.
+    pub async fn post<T: DeserializeOwned>(&self, path: &str, body: Body) -> anyhow::Result<T> {
+        json(self.rest(Method::POST, path, body).await?).await
+    }
+
+    async fn send(
+        mut self,
+        mut request: Request<tonic::body::Body>,
+    ) -> Result<Response<Incoming>, Lost> {
+        let path = request.uri().path_and_query().cloned();
+        let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone());
+        let uri = uri.path_and_query(path.unwrap_or(PathAndQuery::from_static("/"))).build();
+        *request.uri_mut() = uri.map_err(|error| self.lost(&error))?;
+        request.headers_mut().extend(self.authorization.take().map(|it| (AUTHORIZATION, it)));
+        self.sender.send_request(request).await.map_err(|error| self.lost(&error))
+    }
+
+    fn lost(&self, error: &dyn Error) -> Lost {
+        let cause = error.source().unwrap_or(error);
+        let hint = if self.scheme == Scheme::HTTP { "; does it expect TLS?" } else { "" };
+        Lost(format!("{} did not answer ({cause}){hint}", self.authority))
+    }
+}
+
+impl tower_service::Service<Request<tonic::body::Body>> for Connection {
+    type Response = Response<Incoming>;
+    type Error = Lost;
+    type Future = BoxFuture<'static, Result<Self::Response, Lost>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Lost>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request<tonic::body::Body>) -> Self::Future {
+        Box::pin(self.clone().send(request))
+    }
+}
+
+/// A failed gRPC call as one line.
+pub fn refusal(status: Status) -> anyhow::Error {
+    match status.code() {
+        Code::Unauthenticated => anyhow!(KEY_ADVICE),
+        Code::Unimplemented => anyhow!("this port has no such call; are read and write swapped?"),
+        code if status.message().is_empty() => anyhow!("the server answered {code:?}"),
+        _ => anyhow!("{}", visible(status.message())),
+    }
+}
+
+async fn json<T: DeserializeOwned>(response: Response<Incoming>) -> anyhow::Result<T> {
+    let body = response.into_body().collect().await.context("the answer was cut short")?;
+    serde_json::from_slice(&body.to_bytes()).context("the answer is not Stile's")
+}

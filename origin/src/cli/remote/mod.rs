@@ -1,0 +1,134 @@
+//! Reaches a server by Keto's flags and variables. One HTTP/2 connection carries gRPC and REST.
+
+mod connection;
+mod tls;
+
+use std::env;
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use axum::http::HeaderValue;
+use axum::http::uri::Authority;
+
+pub use self::connection::{Connection, Lost, refusal};
+use self::tls::Security;
+use super::output::note;
+
+/// The variable that holds a token for Keto.
+pub const KETO_TOKEN: &str = "KETO_BEARER_TOKEN";
+pub const RETRY_PAUSE: Duration = Duration::from_millis(250);
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Server")]
+pub struct RemoteFlags {
+    /// The read API [default: 127.0.0.1:4466]
+    #[arg(long, value_name = "HOST:PORT", env = "KETO_READ_REMOTE")]
+    read_remote: Option<String>,
+    /// The write API [default: 127.0.0.1:4467]
+    #[arg(long, value_name = "HOST:PORT", env = "KETO_WRITE_REMOTE")]
+    write_remote: Option<String>,
+    /// The name to ask the server by, and to expect in its certificate
+    #[arg(long, value_name = "HOST", env = "KETO_AUTHORITY")]
+    authority: Option<String>,
+    /// Speak plain text, not TLS
+    #[arg(long)]
+    insecure_disable_transport_security: bool,
+    /// Accept any certificate
+    #[arg(long)]
+    insecure_skip_hostname_verification: bool,
+    /// Wait until the server is up
+    #[arg(long)]
+    pub block: bool,
+}
+
+/// Which of a server's ports.
+#[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
+pub enum Endpoint {
+    Read,
+    Write,
+}
+
+/// Where to connect and how, checked.
+#[derive(Debug)]
+pub struct Target {
+    /// `host:port`.
+    address: String,
+    authority: Authority,
+    security: Security,
+    authorization: Option<HeaderValue>,
+    block: bool,
+}
+
+impl RemoteFlags {
+    pub async fn connect(&self, endpoint: Endpoint) -> anyhow::Result<Connection> {
+        self.target(endpoint)?.connect().await
+    }
+
+    pub fn names_read_remote(&self) -> bool {
+        self.read_remote.is_some()
+    }
+
+    pub fn target(&self, endpoint: Endpoint) -> anyhow::Result<Target> {
+        // A read-only key is sent to the write port too, whose refusal then names the cause.
+        let keys = match endpoint {
+            Endpoint::Read => ["STILE_READ_API_KEY", "STILE_API_KEY", KETO_TOKEN],
+            Endpoint::Write => ["STILE_API_KEY", KETO_TOKEN, "STILE_READ_API_KEY"],
+        };
+        self.target_with(endpoint, bearer(&keys)?)
+    }
+
+    pub fn target_with(
+        &self,
+        endpoint: Endpoint,
+        authorization: Option<HeaderValue>,
+    ) -> anyhow::Result<Target> {
+        let (given, flag, default) = match endpoint {
+            Endpoint::Read => (&self.read_remote, "--read-remote", "127.0.0.1:4466"),
+            Endpoint::Write => (&self.write_remote, "--write-remote", "127.0.0.1:4467"),
+        };
+        let remote = given.as_deref().unwrap_or_else(|| {
+            note(format_args!("note: no {flag} is given, so {default} is used"));
+            default
+        });
+        let (scheme, address) = remote.split_once("://").unwrap_or(("dns", remote));
+        let security = match scheme {
+            "http" => Security::Plain,
+            _ if self.insecure_disable_transport_security => Security::Plain,
+            _ if self.insecure_skip_hostname_verification => Security::Unverified,
+            _ => Security::Verified,
+        };
+        // No error quotes the remote, which as a URL may hold a password.
+        let malformed = || format!("{flag} must be HOST:PORT");
+        ensure!(matches!(scheme, "dns" | "http" | "https") && !address.contains('@'), malformed());
+        let address = address.trim_matches('/');
+        let address =
+            if address.starts_with(':') { &format!("localhost{address}") } else { address };
+        let address: Authority = address.parse().ok().with_context(malformed)?;
+        let port = match (address.port_u16(), scheme) {
+            (Some(port), _) => port,
+            (None, _) if address.as_str() != address.host() => anyhow::bail!(malformed()),
+            (None, "http") => 80,
+            (None, _) => 443,
+        };
+        let authority = self.authority.as_deref().filter(|it| !it.is_empty()).map(str::parse);
+        let authority = authority.transpose().context("--authority must be HOST or HOST:PORT")?;
+        Ok(Target {
+            address: format!("{}:{port}", address.host()),
+            authority: authority.unwrap_or(address),
+            security,
+            authorization,
+            block: self.block,
+        })
+    }
+}
+
+/// The `Authorization` value for the first of `variables` that is set.
+pub fn bearer(variables: &[&str]) -> anyhow::Result<Option<HeaderValue>> {
+    let is_set = |(_, key): &(_, String)| !key.trim().is_empty();
+    let mut keys = variables.iter().filter_map(|name| Some((name, env::var(name).ok()?)));
+    let Some((name, key)) = keys.find(is_set) else { return Ok(None) };
+    let value = HeaderValue::try_from(format!("Bearer {}", key.trim()));
+    let mut value = value.with_context(|| format!("{name} does not fit in a header"))?;
+    value.set_sensitive(true);
+    Ok(Some(value))
+}

@@ -1,0 +1,174 @@
+//! Gathers an export in a file that has no name, and hands it over only once it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use axum::body::Body;
+use axum::http::Method;
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use stile_engine::Tuple;
+use tempfile::NamedTempFile;
+
+use super::tuple_counter;
+use crate::cli::input;
+use crate::cli::output::{counted, note, print, visible, written};
+use crate::cli::remote::{Endpoint, RemoteFlags};
+use crate::http::EXPORT_PATH;
+use crate::tuple_file::{Entry, TupleReader, text_line};
+
+#[derive(Debug, clap::Args)]
+pub struct Export {
+    /// Where to write [default: standard output]
+    file: Option<PathBuf>,
+    /// [default: by the file's extension, or else text]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// One tuple a line; it cannot hold every id
+    Text,
+    /// An array
+    Json,
+    /// One JSON object a line
+    Jsonl,
+}
+
+enum Destination {
+    Stdout,
+    /// Replaced in one step.
+    File(PathBuf),
+    /// A pipe or a device, which can only be written to.
+    Special(PathBuf),
+}
+
+struct Spool {
+    file: BufWriter<File>,
+    format: Format,
+    count: usize,
+}
+
+impl Export {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let path = self.file.filter(|path| !input::is_standard(path));
+        let format = self.format.unwrap_or_else(|| Format::of(path.as_deref()));
+        let destination = path.map_or(Destination::Stdout, Destination::at);
+        let mut spool = Spool { file: BufWriter::new(destination.spool()?), format, count: 0 };
+
+        let server = self.remote.connect(Endpoint::Read).await?;
+        let response = server.rest(Method::GET, EXPORT_PATH, Body::empty()).await;
+        let download = async { spool.fill(response?.into_body()).await };
+        download.await.context("nothing was exported")?;
+
+        let mut file = spool.file.into_inner()?;
+        file.rewind()?;
+        destination.deliver(file)?;
+        note(format_args!("Exported {}.", counted(spool.count, "tuple")));
+        Ok(())
+    }
+}
+
+impl Format {
+    fn of(path: Option<&Path>) -> Self {
+        let extension = path.and_then(Path::extension).map(|it| it.to_ascii_lowercase());
+        match extension.as_ref().and_then(|it| it.to_str()) {
+            Some("json") => Self::Json,
+            Some("jsonl" | "ndjson") => Self::Jsonl,
+            _ => Self::Text,
+        }
+    }
+}
+
+impl Spool {
+    async fn fill(&mut self, mut body: Incoming) -> anyhow::Result<()> {
+        let (mut reader, bar) = (TupleReader::array(), tuple_counter()?);
+        while let Some(frame) = body.frame().await {
+            let piece = frame.context("the answer was cut short")?.into_data().unwrap_or_default();
+            self.add_all(reader.push(&piece).context("the answer is not an export")?)?;
+            bar.set_position(self.count as u64);
+        }
+        self.add_all(reader.finish().context("the answer is not a whole export")?)?;
+        if self.format == Format::Json {
+            self.file.write_all(if self.count == 0 { b"[]\n" } else { b"\n]\n" })?;
+        }
+        Ok(())
+    }
+
+    fn add_all(&mut self, entries: Vec<Entry>) -> anyhow::Result<()> {
+        entries.iter().try_for_each(|(_, tuple)| self.add(tuple))
+    }
+
+    fn add(&mut self, tuple: &Tuple) -> anyhow::Result<()> {
+        let json = || serde_json::to_string(tuple);
+        match self.format {
+            Format::Text => match text_line(tuple) {
+                Some(line) => writeln!(self.file, "{line}")?,
+                None => anyhow::bail!("text cannot express {}: pass --format json", json()?),
+            },
+            Format::Json if self.count == 0 => write!(self.file, "[\n{}", json()?)?,
+            Format::Json => write!(self.file, ",\n{}", json()?)?,
+            Format::Jsonl => writeln!(self.file, "{}", json()?)?,
+        }
+        self.count += 1;
+        Ok(())
+    }
+}
+
+impl Destination {
+    fn at(path: PathBuf) -> Self {
+        match fs::metadata(&path) {
+            Ok(metadata) if !metadata.is_file() => Self::Special(path),
+            // A link stays, and what it leads to is replaced.
+            _ => Self::File(fs::canonicalize(&path).unwrap_or(path)),
+        }
+    }
+
+    fn spool(&self) -> anyhow::Result<File> {
+        match self {
+            Self::File(path) => {
+                tempfile::tempfile_in(folder(path)).with_context(|| unwritable(path))
+            }
+            _ => tempfile::tempfile().context("cannot make a temporary file; set TMPDIR"),
+        }
+    }
+
+    fn deliver(&self, mut spool: File) -> anyhow::Result<()> {
+        match self {
+            Self::Stdout if io::stdout().is_terminal() => BufReader::new(spool)
+                .lines()
+                .try_for_each(|line| print(format_args!("{}\n", visible(&line?)))),
+            Self::Stdout => written(io::copy(&mut spool, &mut io::stdout().lock()).map(drop)),
+            Self::Special(path) => {
+                let copied =
+                    File::create(path).and_then(|mut file| io::copy(&mut spool, &mut file));
+                copied.map(drop).with_context(|| unwritable(path))
+            }
+            Self::File(path) => replace(path, spool).with_context(|| unwritable(path)),
+        }
+    }
+}
+
+/// A new file is for its owner alone, since it tells who may do what.
+fn replace(path: &Path, mut contents: File) -> io::Result<()> {
+    let mut copy = NamedTempFile::new_in(folder(path))?;
+    io::copy(&mut contents, copy.as_file_mut())?;
+    if let Ok(old) = fs::metadata(path) {
+        copy.as_file().set_permissions(old.permissions())?;
+    }
+    copy.as_file().sync_all()?;
+    Ok(copy.persist(path).map(drop)?)
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn unwritable(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}

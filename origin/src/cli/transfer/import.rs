@@ -1,0 +1,100 @@
+//! Sends a file as it is. The server reads it, so its refusals name the file's own lines.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use axum::body::{Body, Bytes};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use indicatif::ProgressBar;
+use tokio::fs::File;
+use tokio::io::AsyncRead;
+use tokio::sync::mpsc;
+use tokio_util::io::ReaderStream;
+
+use super::{keto, progress, tuple_counter};
+use crate::cli::input;
+use crate::cli::output::{counted, print};
+use crate::cli::remote::{Connection, Endpoint, Lost, RemoteFlags, bearer};
+use crate::http::{IMPORT_PATH, Imported};
+
+#[derive(Debug, clap::Args)]
+pub struct Import {
+    /// Tuple text or JSON, or - for standard input
+    #[arg(required_unless_present = "from_keto", conflicts_with = "from_keto")]
+    file: Option<PathBuf>,
+    /// Copy from the read API of a running Keto, to which KETO_BEARER_TOKEN is sent
+    #[arg(long, value_name = "URL")]
+    from_keto: Option<String>,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+impl Import {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let imported = match (&self.file, &self.from_keto) {
+            (Some(path), _) => self.file(path).await?,
+            (None, url) => self.keto(url.as_deref().unwrap_or_default()).await?,
+        };
+        print(format_args!("Imported {}.\n", counted(imported.tuples, "tuple")))
+    }
+
+    async fn file(&self, path: &Path) -> anyhow::Result<Imported> {
+        let (file, size) = open(path).await.with_context(|| input::unreadable(path))?;
+        let server = self.remote.connect(Endpoint::Write).await?;
+        let bar = match size {
+            Some(_) => progress(size, "{wide_bar} {bytes}/{total_bytes}, {elapsed} {msg}")?,
+            None => progress(None, "{spinner} {bytes}, {elapsed} {msg}")?,
+        };
+        let sent = bar.clone();
+        let pieces = ReaderStream::with_capacity(file, input::PIECE_BYTES).err_into();
+        let pieces = pieces.inspect_ok(move |piece| sent.inc(piece.len() as u64));
+        let outcome = upload(&server, pieces, bar).await;
+        outcome.with_context(|| format!("cannot import {}", input::name(path)))
+    }
+
+    async fn keto(&self, url: &str) -> anyhow::Result<Imported> {
+        let source = keto::Source::new(url)?;
+        // Neither server is shown the other's secret.
+        let target = self.remote.target_with(Endpoint::Write, bearer(&["STILE_API_KEY"])?)?;
+        let server = target.connect().await?;
+        let bar = tuple_counter()?;
+        upload(&server, source.array(bar.clone()), bar).await.context("cannot import from Keto")
+    }
+}
+
+async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Option<u64>)> {
+    if input::is_standard(path) {
+        return Ok((Box::new(tokio::io::stdin()), None));
+    }
+    let file = File::open(path).await?;
+    let metadata = file.metadata().await?;
+    Ok((Box::new(file), metadata.is_file().then_some(metadata.len())))
+}
+
+/// A failure of `pieces` resets the request, which the server cannot take for its end.
+async fn upload(
+    server: &Connection,
+    pieces: impl Stream<Item = anyhow::Result<Bytes>> + Send + 'static,
+    bar: ProgressBar,
+) -> anyhow::Result<Imported> {
+    let (failed, mut failures) = mpsc::unbounded_channel();
+    let pieces = pieces.map_err(move |error| {
+        let _ = failed.send(error);
+        io::Error::other("the source failed")
+    });
+    let waiting = bar.clone();
+    let end = stream::poll_fn(move |_| {
+        waiting.set_message("committing");
+        None.into()
+    });
+    let outcome = server.post(IMPORT_PATH, Body::from_stream(pieces.chain(end))).await;
+    bar.finish_and_clear();
+    outcome.map_err(|error| match failures.try_recv() {
+        Ok(cause) => cause,
+        Err(_) if error.is::<Lost>() && !bar.message().is_empty() => {
+            error.context("all or none of it is stored, and importing it again is safe")
+        }
+        Err(_) => error,
+    })
+}

@@ -1,0 +1,90 @@
+//! Pages through every tuple of a running Keto, over REST.
+
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use axum::body::Bytes;
+use futures_util::{Stream, stream};
+use indicatif::ProgressBar;
+use reqwest::header::{AUTHORIZATION, HeaderMap};
+use reqwest::{Client, StatusCode};
+use serde::Deserialize;
+use stile_engine::Tuple;
+use stile_wire::ErrorBody;
+use url::Url;
+
+use crate::cli::output::visible;
+use crate::cli::remote::{KETO_TOKEN, bearer};
+
+/// The most that Keto gives.
+const PAGE_SIZE: &str = "500";
+/// Below the time for which Stile waits on an import that has stalled.
+const PAGE_DEADLINE: Duration = Duration::from_secs(50);
+
+pub struct Source {
+    client: Client,
+    listing: Url,
+    /// That of the next page, or `None` after the last.
+    token: Option<String>,
+    copied: u64,
+}
+
+/// Both fields are demanded, so that some other server's JSON is not taken for an empty last page.
+#[derive(Deserialize)]
+struct Page {
+    relation_tuples: Vec<Tuple>,
+    next_page_token: String,
+}
+
+impl Source {
+    pub fn new(url: &str) -> anyhow::Result<Self> {
+        let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let mut listing = url.context("--from-keto takes a URL such as http://keto:4466")?;
+        listing.set_path(&format!("{}/relation-tuples", listing.path().trim_end_matches('/')));
+        let token = bearer(&[KETO_TOKEN])?.map(|value| (AUTHORIZATION, value));
+        let mut client = Client::builder().default_headers(HeaderMap::from_iter(token));
+        if listing.scheme() == "http" {
+            // A machine with no certificates can still copy in plain text.
+            client = client.tls_certs_only([]);
+        }
+        let client = client.timeout(PAGE_DEADLINE).build()?;
+        Ok(Self { client, listing, token: Some(String::new()), copied: 0 })
+    }
+
+    /// The pieces of a JSON array with one tuple a line, which only the last page closes.
+    pub fn array(self, bar: ProgressBar) -> impl Stream<Item = anyhow::Result<Bytes>> {
+        stream::try_unfold((self, bar), |(mut source, bar)| async move {
+            let Some(token) = source.token.take() else { return Ok(None) };
+            // The rest of the URL may hold a password.
+            let origin = source.listing.origin().ascii_serialization();
+            let page = source.page(&token).await.context(origin)?;
+            let mut piece = if token.is_empty() { b"[".to_vec() } else { Vec::new() };
+            for tuple in &page.relation_tuples {
+                piece.extend(if source.copied == 0 { "" } else { ",\n" }.bytes());
+                serde_json::to_writer(&mut piece, tuple)?;
+                source.copied += 1;
+            }
+            source.token = Some(page.next_page_token).filter(|token| !token.is_empty());
+            piece.extend(source.token.is_none().then_some(b']'));
+            bar.set_position(source.copied);
+            Ok(Some((piece.into(), (source, bar))))
+        })
+    }
+
+    async fn page(&self, token: &str) -> anyhow::Result<Page> {
+        let mut url = self.listing.clone();
+        url.query_pairs_mut().append_pair("page_size", PAGE_SIZE).append_pair("page_token", token);
+        let response = self.client.get(url).send().await.map_err(reqwest::Error::without_url)?;
+        let status = response.status();
+        let body = response.bytes().await.map_err(reqwest::Error::without_url)?;
+        match (status, serde_json::from_slice::<ErrorBody>(&body)) {
+            (StatusCode::OK, _) => {}
+            (StatusCode::UNAUTHORIZED, _) => bail!("set {KETO_TOKEN} to a token that it takes"),
+            (_, Ok(refusal)) => bail!("it answered {status}: {}", visible(refusal.message())),
+            (_, Err(_)) => bail!("it answered {status}; is it the read API?"),
+        }
+        let page: Page = serde_json::from_slice(&body).context("its answer is not a listing")?;
+        ensure!(token.is_empty() || page.next_page_token != token, "it repeats a page");
+        Ok(page)
+    }
+}

@@ -1,0 +1,24 @@
+//! `stile import` and `stile export`. Each moves all of its tuples or none, in flat memory.
+
+mod export;
+mod import;
+mod keto;
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+pub use self::export::Export;
+pub use self::import::Import;
+
+/// Drawn on standard error if that is a terminal, and wiped when dropped.
+fn progress(length: Option<u64>, template: &str) -> anyhow::Result<ProgressBar> {
+    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    let bar = bar.with_style(ProgressStyle::with_template(template)?);
+    bar.enable_steady_tick(Duration::from_millis(100));
+    Ok(bar.with_finish(ProgressFinish::AndClear))
+}
+
+fn tuple_counter() -> anyhow::Result<ProgressBar> {
+    progress(None, "{spinner} {human_pos} tuples, {elapsed} {msg}")
+}

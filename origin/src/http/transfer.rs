@@ -1,0 +1,49 @@
+use std::convert::Infallible;
+
+use axum::Json;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::Uri;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+use futures_util::{StreamExt, TryStreamExt};
+use serde::{Deserialize, Serialize};
+use stile_wire::RequestError;
+
+use super::extract::MinRevision;
+use crate::error::Error;
+use crate::service::{At, SharedService};
+
+pub const IMPORT_PATH: &str = "/admin/relation-tuples/import";
+pub const EXPORT_PATH: &str = "/relation-tuples/export";
+
+/// The answer to an import.
+#[derive(Debug, Deserialize, Serialize)]
+pub struct Imported {
+    /// How many tuples the file held, with repeats and those that were stored already.
+    pub tuples: usize,
+}
+
+pub async fn import(
+    State(service): State<SharedService>,
+    MinRevision(at_least): MinRevision,
+    body: Body,
+) -> Result<At<Json<Imported>>, Error> {
+    let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
+    let imported = service.import(body.into_data_stream().map_err(cut_short), at_least).await?;
+    Ok(imported.map(|tuples| Json(Imported { tuples })))
+}
+
+pub async fn export(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+) -> Result<impl IntoResponse, Error> {
+    // A caller who means to filter must not be handed everything.
+    if let Some(key) = uri.query().and_then(|it| it.split(['=', '&']).find(|it| !it.is_empty())) {
+        return Err(RequestError::UnknownParameter(key.into()).into());
+    }
+    Ok(service.export(at_least).await?.map(|pieces| {
+        ([(CONTENT_TYPE, "application/json")], Body::from_stream(pieces.map(Ok::<_, Infallible>)))
+    }))
+}

@@ -1,0 +1,103 @@
+//! Moves any number of tuples in or out, each way as one revision.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use axum::body::Bytes;
+use futures_util::{Stream, StreamExt, stream};
+use stile_engine::{Engine, Filter, Tuple};
+use stile_wire::{Change, Revision};
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::timeout;
+
+use super::{At, Service};
+use crate::error::Error;
+use crate::store::Write;
+use crate::tuple_file::{Entry, TupleReader};
+use crate::work;
+
+/// How long a client may go without sending, or without reading.
+const STALL_DEADLINE: Duration = Duration::from_secs(60);
+const TUPLES_PER_PIECE: usize = 1000;
+
+/// Each export holds a copy of the graph, so further ones wait their turn.
+static EXPORTS: Semaphore = Semaphore::const_new(2);
+
+impl Service {
+    /// Stores the tuples of `file` as one write, once all of it has come, and says how many it held.
+    pub async fn import(
+        &self,
+        file: impl Stream<Item = Result<Bytes, Error>>,
+        at_least: Option<Revision>,
+    ) -> Result<At<usize>, Error> {
+        let mut file = pin!(file);
+        let (mut reader, mut changes, mut size) = (TupleReader::new(), Vec::new(), 0);
+        while let Some(piece) =
+            timeout(STALL_DEADLINE, file.next()).await.map_err(|_| Error::BodyTooSlow)?
+        {
+            let piece = piece?;
+            size += piece.len();
+            if size > self.limits.import_bytes {
+                return Err(Error::ImportTooLarge(self.limits.import_bytes));
+            }
+            work::over_bytes(piece.len(), || {
+                self.admit_entries(reader.push(&piece)?, &mut changes)
+            })?;
+        }
+        self.admit_entries(reader.finish()?, &mut changes)?;
+        let value = changes.len();
+        Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
+    }
+
+    /// Every tuple of one revision, as the pieces of a JSON array with one tuple a line. If the
+    /// export is given up the array stays open, so no reader can take a part for the whole.
+    pub async fn export(
+        &self,
+        at_least: Option<Revision>,
+    ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
+        let turn = EXPORTS.acquire().await.map_err(|_| Error::Unavailable)?;
+        let view = self.store.read(at_least).await?;
+        // A copy, so that writes do not wait for the client.
+        let engine = work::sized(view.engine().len(), || view.engine().clone());
+        let (pieces, mut receiver) = mpsc::channel(1);
+        tokio::spawn(async move {
+            if send_array(&engine, &pieces).await.is_none() {
+                tracing::info!("an export was given up: the client stopped reading");
+            }
+            work::sized(engine.len(), || drop((engine, turn)));
+        });
+        let value = stream::poll_fn(move |context| receiver.poll_recv(context));
+        Ok(At { revision: view.revision(), value })
+    }
+
+    /// The writer checks each tuple again, but by then its line is forgotten.
+    fn admit_entries(&self, entries: Vec<Entry>, changes: &mut Vec<Change>) -> Result<(), Error> {
+        let view = self.store.peek();
+        for (line, tuple) in entries {
+            let refused = |cause| Error::RefusedLine { line, cause };
+            self.limits.admit(&tuple).map_err(|error| refused(error.to_string()))?;
+            let fit = view.engine().model().admit(&tuple);
+            fit.map_err(|misfit| refused(format!("`{tuple}`: {misfit}")))?;
+            changes.push(Change::insert(tuple));
+        }
+        Ok(())
+    }
+}
+
+async fn send_array(engine: &Engine, pieces: &mpsc::Sender<String>) -> Option<()> {
+    let mut tuples = engine.tuples(&Filter::default(), None);
+    let mut before = "\n";
+    let mut line = |tuple: Tuple<&str>| {
+        Some(
+            std::mem::replace(&mut before, ",\n").to_owned()
+                + &serde_json::to_string(&tuple).ok()?,
+        )
+    };
+    let mut piece = String::from("[");
+    while !piece.is_empty() {
+        pieces.send_timeout(piece, STALL_DEADLINE).await.ok()?;
+        let lines = tuples.by_ref().take(TUPLES_PER_PIECE).map(&mut line);
+        piece = work::long(|| lines.collect::<Option<_>>())?;
+    }
+    pieces.send_timeout("\n]\n".into(), STALL_DEADLINE).await.ok()
+}

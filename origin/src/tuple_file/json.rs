@@ -1,0 +1,140 @@
+//! Tuples as JSON. Unlike in a request, an unknown field is refused: it is most likely a typo.
+
+use serde::Deserialize;
+use stile_engine::{Subject, SubjectSet, Tuple};
+
+use super::{Entry, Rest, TupleFileError, line_breaks};
+
+/// Where a reader stands between two tuples.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum JsonReader {
+    /// Among objects that no array holds.
+    Objects,
+    Unopened,
+    Opened,
+    AfterTuple,
+    AfterComma,
+    Closed,
+}
+
+// As in Keto, a missing string is empty, and Go's spelling of a name will do.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct JsonTuple {
+    #[serde(alias = "Namespace")]
+    namespace: Option<String>,
+    #[serde(alias = "Object")]
+    object: Option<String>,
+    #[serde(alias = "Relation")]
+    relation: Option<String>,
+    subject_id: Option<String>,
+    subject_set: Option<JsonSet>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a subject set")]
+struct JsonSet {
+    #[serde(alias = "Namespace")]
+    namespace: Option<String>,
+    #[serde(alias = "Object")]
+    object: Option<String>,
+    #[serde(alias = "Relation")]
+    relation: Option<String>,
+}
+
+impl JsonReader {
+    pub fn may_end(self) -> bool {
+        matches!(self, Self::Objects | Self::Closed)
+    }
+
+    /// Reads the whole tuples at the start of `rest`.
+    pub fn take(&mut self, rest: &mut Rest<'_>) -> Result<Vec<Entry>, TupleFileError> {
+        let mut entries = Vec::new();
+        loop {
+            rest.skip_blanks();
+            let Some(first) = rest.text.chars().next() else { return Ok(entries) };
+            let next = self.after(first).ok_or_else(|| TupleFileError::Json {
+                line: rest.line,
+                cause: format!("expected {}, found {first:?}", self.expected()),
+            })?;
+            if first == '{' {
+                let Some(entry) = take_tuple(rest)? else { return Ok(entries) };
+                entries.push(entry);
+            } else {
+                rest.advance(1);
+            }
+            *self = next;
+        }
+    }
+
+    /// Where the reader stands after the tuple or the punctuation that starts with `first`.
+    fn after(self, first: char) -> Option<Self> {
+        match (self, first) {
+            (Self::Objects, '{') => Some(Self::Objects),
+            (Self::Unopened, '[') => Some(Self::Opened),
+            (Self::Opened | Self::AfterComma, '{') => Some(Self::AfterTuple),
+            (Self::AfterTuple, ',') => Some(Self::AfterComma),
+            (Self::Opened | Self::AfterTuple, ']') => Some(Self::Closed),
+            _ => None,
+        }
+    }
+
+    fn expected(self) -> &'static str {
+        match self {
+            Self::Objects | Self::Opened | Self::AfterComma => "a tuple as a JSON object",
+            Self::Unopened => "a JSON array",
+            Self::AfterTuple => "`,` or `]`",
+            Self::Closed => "nothing after the array",
+        }
+    }
+}
+
+/// `None` if the text ends inside the tuple.
+fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
+    let line = rest.line;
+    let mut values = serde_json::Deserializer::from_str(rest.text).into_iter::<JsonTuple>();
+    match values.next() {
+        Some(Ok(tuple)) => {
+            rest.advance(values.byte_offset());
+            let tuple = tuple.into_tuple();
+            Ok(Some((line, tuple.map_err(|it| TupleFileError::Json { line, cause: it.into() })?)))
+        }
+        Some(Err(error)) if !error.is_eof() => Err(placed(&error, rest)),
+        _ => Ok(None),
+    }
+}
+
+/// Serde counts lines from the start of the tuple, and by LF alone.
+fn placed(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
+    let lines_before = rest.text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let (before, _) = rest.text.split_at(rest.text.floor_char_boundary(offset));
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    TupleFileError::Json { line: rest.line + line_breaks(before), cause: cause.into() }
+}
+
+impl JsonTuple {
+    fn into_tuple(self) -> Result<Tuple, &'static str> {
+        let Self { namespace, object, relation, subject_id, subject_set } = self;
+        let subject = match (subject_id, subject_set) {
+            (Some(id), None) => Subject::Id(id),
+            (None, Some(set)) => Subject::Set(set.into_set()),
+            (None, None) => {
+                return Err("the subject is missing: give `subject_id` or `subject_set`");
+            }
+            (Some(_), Some(_)) => return Err("give `subject_id` or `subject_set`, not both"),
+        };
+        Ok(Tuple::new(JsonSet { namespace, object, relation }.into_set(), subject))
+    }
+}
+
+impl JsonSet {
+    fn into_set(self) -> SubjectSet {
+        SubjectSet {
+            namespace: self.namespace.unwrap_or_default(),
+            object: self.object.unwrap_or_default(),
+            relation: self.relation.unwrap_or_default(),
+        }
+    }
+}

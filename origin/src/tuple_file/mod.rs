@@ -1,0 +1,155 @@
+//! Reads a file of tuples as it arrives, in memory that does not grow with the file.
+//!
+//! The command line and the import route share it, so a file means the same to both. It is JSON if
+//! it starts with `[` or `{`, and otherwise tuple text.
+
+mod decode;
+mod json;
+
+use stile_engine::{EncodingError, Tuple, TupleTextError, read_tuples};
+
+use self::decode::Decoder;
+use self::json::JsonReader;
+
+/// The longest line of text or JSON tuple. It bounds what is held back between two pieces.
+const MAX_ENTRY_BYTES: usize = 1 << 20;
+const JSON_OPENERS: [char; 2] = ['[', '{'];
+
+/// A tuple, after the line that it starts on.
+pub type Entry = (usize, Tuple);
+
+/// Takes a file's bytes in pieces cut anywhere, and gives its tuples.
+#[derive(Debug)]
+pub struct TupleReader {
+    decoder: Decoder,
+    /// Text that is not yet a whole tuple.
+    pending: String,
+    /// The line on which `pending` starts.
+    line: usize,
+    syntax: Option<Syntax>,
+}
+
+#[derive(Debug)]
+enum Syntax {
+    Text,
+    Json(JsonReader),
+}
+
+/// Why a file is not one of tuples.
+#[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
+pub enum TupleFileError {
+    #[error(transparent)]
+    Encoding(#[from] EncodingError),
+    #[error("line {line}: {cause}")]
+    Text { line: usize, cause: TupleTextError },
+    #[error("line {line}: {cause}")]
+    Json { line: usize, cause: String },
+    #[error("line {line}: the JSON ends before it is complete; it may have been cut short")]
+    CutShort { line: usize },
+    #[error("line {line}: a tuple runs on for over {MAX_ENTRY_BYTES} bytes")]
+    TooLong { line: usize },
+}
+
+impl TupleReader {
+    /// For tuple text, a JSON array, or JSON objects one after another.
+    pub fn new() -> Self {
+        Self { decoder: Decoder::new(), pending: String::new(), line: 1, syntax: None }
+    }
+
+    /// For a JSON array alone, the one form whose end cannot be missed.
+    pub fn array() -> Self {
+        Self { syntax: Some(Syntax::Json(JsonReader::Unopened)), ..Self::new() }
+    }
+
+    /// The tuples that `bytes` complete.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Entry>, TupleFileError> {
+        self.decoder.push(bytes, &mut self.pending)?;
+        let entries = self.take(false)?;
+        if self.pending.len().max(self.decoder.held()) > MAX_ENTRY_BYTES {
+            return Err(TupleFileError::TooLong { line: self.line });
+        }
+        Ok(entries)
+    }
+
+    /// The last tuples, provided that the file may end here.
+    pub fn finish(&mut self) -> Result<Vec<Entry>, TupleFileError> {
+        self.decoder.finish(&mut self.pending)?;
+        let entries = self.take(true)?;
+        match &self.syntax {
+            Some(Syntax::Json(json)) if !(json.may_end() && self.pending.is_empty()) => {
+                Err(TupleFileError::CutShort { line: self.line })
+            }
+            _ => Ok(entries),
+        }
+    }
+
+    /// Whether all that was read is white space.
+    pub fn is_blank(&self) -> bool {
+        self.syntax.is_none()
+    }
+
+    fn take(&mut self, is_last: bool) -> Result<Vec<Entry>, TupleFileError> {
+        let mut rest = Rest { text: &self.pending, line: self.line };
+        if self.syntax.is_none() {
+            rest.skip_blanks();
+            self.syntax = rest.text.chars().next().map(|first| match first {
+                '[' => Syntax::Json(JsonReader::Unopened),
+                '{' => Syntax::Json(JsonReader::Objects),
+                _ => Syntax::Text,
+            });
+        }
+        let entries = match &mut self.syntax {
+            None => Vec::new(),
+            Some(Syntax::Text) => take_lines(&mut rest, is_last)?,
+            Some(Syntax::Json(json)) => json.take(&mut rest)?,
+        };
+        self.line = rest.line;
+        self.pending.drain(..self.pending.len() - rest.text.len());
+        Ok(entries)
+    }
+}
+
+/// The tuple as a line that is read back as itself wherever in a file it stands, if there is one.
+pub fn text_line(tuple: &Tuple) -> Option<String> {
+    (tuple.fits_text() && !tuple.namespace.starts_with(JSON_OPENERS)).then(|| tuple.to_string())
+}
+
+/// Text that is still to be read, and the line that it starts on.
+struct Rest<'a> {
+    text: &'a str,
+    line: usize,
+}
+
+impl<'a> Rest<'a> {
+    fn advance(&mut self, bytes: usize) -> &'a str {
+        let (passed, text) = self.text.split_at(bytes);
+        (self.text, self.line) = (text, self.line + line_breaks(passed));
+        passed
+    }
+
+    /// Joining files leaves byte-order marks between their tuples.
+    fn skip_blanks(&mut self) {
+        let rest = self.text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
+        self.advance(self.text.len() - rest.len());
+    }
+}
+
+fn take_lines(rest: &mut Rest<'_>, is_last: bool) -> Result<Vec<Entry>, TupleFileError> {
+    let lines_before = rest.line - 1;
+    let whole_lines = rest.text.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    let text = rest.advance(if is_last { rest.text.len() } else { whole_lines });
+    let entries = read_tuples(text).map(|(number, tuple)| {
+        let line = lines_before + number;
+        Ok((line, tuple.map_err(|cause| TupleFileError::Text { line, cause })?.owned()))
+    });
+    entries.collect()
+}
+
+/// Counts LF, CRLF and a lone CR as one each.
+fn line_breaks(text: &str) -> usize {
+    let lone = text.split('\r').skip(1).filter(|after| !after.starts_with('\n'));
+    text.matches('\n').count() + lone.count()
+}
+
+#[cfg(test)]
+mod tests;

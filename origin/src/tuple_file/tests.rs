@@ -1,0 +1,116 @@
+use proptest::prelude::*;
+use stile_engine::{Subject, SubjectSet, decode_text};
+
+use super::*;
+
+const TUPLE: &str = r#"{"namespace":"Doc","object":"a","relation":"r","subject_id":"ines"}"#;
+
+fn read_with(mut reader: TupleReader, bytes: &[u8], piece: usize) -> Result<Vec<Entry>, String> {
+    let mut entries = Vec::new();
+    for piece in bytes.chunks(piece) {
+        entries.extend(reader.push(piece).map_err(|error| error.to_string())?);
+    }
+    entries.extend(reader.finish().map_err(|error| error.to_string())?);
+    Ok(entries)
+}
+
+fn read(text: &str) -> Result<Vec<Entry>, String> {
+    read_with(TupleReader::new(), text.as_bytes(), 4096)
+}
+
+fn encodings(text: &str) -> [Vec<u8>; 6] {
+    let marked = format!("\u{feff}{text}");
+    let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    [text.into(), little(text), big(text), little(&marked), big(&marked), marked.into()]
+}
+
+fn hostile_tuple() -> impl Strategy<Value = Tuple> {
+    let id = || "[a-c]{0,3}|[a:#@()/\\[{\\],\"\\\\ \t\r\n\u{1b}\u{85}\u{feff}éઅ🦀]{0,4}";
+    let set = move || {
+        let parts = (id(), id(), id());
+        parts.prop_map(|(namespace, object, relation)| SubjectSet { namespace, object, relation })
+    };
+    let subject = prop_oneof![id().prop_map(Subject::Id), set().prop_map(Subject::Set)];
+    (set(), subject).prop_map(|(set, subject)| Tuple::new(set, subject))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(64))]
+
+    #[test]
+    fn what_is_written_is_read_back_however_it_is_encoded_and_cut(
+        tuples in prop::collection::vec(hostile_tuple(), 0..120),
+        ending in prop::sample::select(vec!["\n", "\r\n", "\r"]),
+        encoding in 0..6usize,
+        piece in 1..300usize,
+    ) {
+        let json: Vec<_> = tuples.iter().map(|it| serde_json::to_string(it).unwrap()).collect();
+        let (texts, fitting): (Vec<_>, Vec<_>) =
+            tuples.iter().filter_map(|it| Some((text_line(it)?, it.clone()))).unzip();
+        let files = [
+            (format!("[{}]", json.join(&format!(",{ending}"))), &tuples),
+            (json.join(ending), &tuples),
+            (texts.join(ending), &fitting),
+        ];
+        for (file, expected) in files {
+            // Without a mark, UTF-16 is known by its ASCII.
+            let padded = format!("{}{file}", " ".repeat(200));
+            let entries = read_with(TupleReader::new(), &encodings(&padded)[encoding], piece);
+            prop_assert_eq!(entries, Ok((1..).zip(expected.iter().cloned()).collect()));
+        }
+    }
+
+    #[test]
+    fn a_line_of_text_is_never_taken_for_json(tuple in hostile_tuple()) {
+        if let Some(line) = text_line(&tuple) {
+            prop_assert_eq!(read(&line), Ok(vec![(1, tuple)]));
+        }
+    }
+}
+
+#[test]
+fn an_array_that_is_cut_anywhere_is_refused() {
+    let file = format!("[\n{TUPLE},\n{TUPLE}\n]");
+    for end in 0..file.len() {
+        let error = read_with(TupleReader::array(), &file.as_bytes()[..end], 7).unwrap_err();
+        assert!(error.contains("cut short"), "{end}: {error}");
+    }
+}
+
+#[test]
+fn a_fault_is_reported_with_its_line() {
+    let many = format!("{TUPLE}\r\n").repeat(100);
+    let cases = [
+        ("\n\nDoc:a#r@ines\nDoc:a#r".into(), "line 4: the subject is missing"),
+        (format!("{many}{{\n\"objekt\": 1}}"), "line 102: unknown field `objekt`"),
+        ("{\r\r\"object\": 7}".into(), "line 3: invalid type: integer `7`, expected a string"),
+        ("\n{}".into(), "line 2: the subject is missing"),
+        (r#"{"subject_id":"","subject_set":{}}"#.into(), "line 1: give `subject_id` or"),
+        (format!("[{TUPLE},\n]"), "line 2: expected a tuple as a JSON object, found ']'"),
+        (format!("[{TUPLE}\n{TUPLE}]"), "line 2: expected `,` or `]`"),
+        (format!("[]\n[{TUPLE}]"), "line 2: expected nothing after the array"),
+        (format!("{TUPLE}\n{{\"object\""), "line 2: the JSON ends before"),
+        (format!("\nDoc:a#r@{}", "x".repeat(2 * MAX_ENTRY_BYTES)), "line 2: a tuple runs on"),
+    ];
+    for (file, expected) in cases {
+        let error = read(&file).unwrap_err();
+        assert!(error.starts_with(expected), "{error}");
+    }
+}
+
+#[test]
+fn a_late_fault_in_the_encoding_is_placed_as_in_the_whole_file() {
+    let text = "Doc:a#r@ines\r\n".repeat(500);
+    let [utf8, utf16, ..] = encodings(&text);
+    let faulty = [
+        [&utf8[..], b"Doc:a#r@in\xe8s\n"].concat(),
+        [&utf8[..], &utf16[..]].concat(),
+        [&utf16[..], b"Doc:a#r@omar\r\n"].concat(),
+        [&utf16[..], b"D"].concat(),
+    ];
+    for bytes in faulty {
+        let expected = decode_text(&bytes).unwrap_err().to_string();
+        assert_eq!(read_with(TupleReader::new(), &bytes, 101), Err(expected));
+    }
+}
