@@ -1,0 +1,43 @@
+use super::shell::Shell;
+use crate::support::{Database, Setup};
+
+const STATE: &str = "migrate status --format jsonpointer=/0/state";
+
+#[tokio::test]
+async fn migrating_up_asks_first_and_may_be_repeated() {
+    let database = Database::new().await;
+    let shell = Shell::new().env("DSN", &database.url());
+
+    shell.run("migrate up").await.fails("pass --yes");
+    assert_eq!(shell.run(STATE).await.ok(), "\"Pending\"\n");
+    shell.pipe("y\n", "migrate up").await.ok();
+    let table = "Version\tName\tStatus\t\n0001\ttuples\tApplied\t\n";
+    assert!(shell.run("migrate up").await.ok().starts_with(table));
+    assert!(shell.run("migrate status --block").await.ok().starts_with(table));
+}
+
+#[tokio::test]
+async fn migrating_down_deletes_only_when_told_to_undo_all_and_says_how_much() {
+    let database = Database::new().await;
+    let server = Setup::on(&database.url()).start().await;
+    server.patch(["Doc:a#viewers@ines", "Doc:b#viewers@ines"]).await.revision();
+    server.stop().await;
+    let shell = Shell::new().file("keto.yml", format!("dsn: {}", database.url()));
+
+    shell.run("migrate down 1 -y -c keto.yml").await.fails("`migrate down 0`");
+    let question = shell.pipe("n\n", "migrate down 0").await.fails("nothing was changed");
+    assert!(question.contains("2 tuples"), "{question}");
+    assert_eq!(database.number("SELECT count(*) FROM stile_tuples").await, 2);
+
+    let outcome = shell.run("migrate down 0 --yes").await;
+    assert!(outcome.stderr.contains("deleted Stile's tables and 2 tuples"), "{outcome:?}");
+    assert_eq!(shell.run(STATE).await.ok(), "\"Pending\"\n");
+    shell.run("migrate up -y").await.ok();
+}
+
+#[tokio::test]
+async fn memory_needs_no_migration() {
+    let shell = Shell::new().env("DSN", "memory");
+    shell.run("migrate up").await.ok();
+    assert_eq!(shell.run(STATE).await.ok(), "\"Applied\"\n");
+}

@@ -1,0 +1,10 @@
+//! The command line, run as a user runs it.
+
+mod against_keto;
+mod commands;
+mod connecting;
+mod files;
+mod migrate;
+mod model_tools;
+mod shell;
+mod transfer;
