@@ -1,0 +1,196 @@
+//! The folder, and the one way that a file gets into it: written as a draft, flushed, then renamed.
+//! So a crash leaves each file whole or absent, and a file never changes under a reader.
+//!
+//! ```text
+//! credentials.json
+//! lock
+//! drafts/         emptied at each start
+//! objects/NAME    an object's content, and nothing else
+//! uploads/ID/     `key`, and a file for each part
+//! ```
+
+use std::fs::{self, DirBuilder, File, Metadata, TryLockError};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use s3s::dto::{ETag, Timestamp};
+use s3s::{S3Error, S3ErrorCode, S3Result, s3_error};
+use tempfile::NamedTempFile;
+
+use super::names;
+
+#[derive(Debug)]
+pub(super) struct Disk {
+    root: PathBuf,
+    _lock: File,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum IfTaken {
+    Refuse,
+    Replace,
+}
+
+/// What S3 tells of an object or a part.
+pub(super) struct Stat {
+    pub size: u64,
+    pub etag: ETag,
+    pub modified: Timestamp,
+}
+
+pub(super) enum Fault {
+    /// The request's.
+    Refused(S3Error),
+    /// The disk's.
+    Io(io::Error),
+}
+
+impl Disk {
+    pub fn open(root: &Path) -> io::Result<Self> {
+        let mut private = DirBuilder::new();
+        private.recursive(true).mode(0o700).create(root)?;
+        let root = root.canonicalize()?;
+        let lock = File::create(root.join("lock"))?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => {
+                let message = format!("{} is already being served", root.display());
+                io::Error::new(ErrorKind::ResourceBusy, message)
+            }
+            TryLockError::Error(error) => error,
+        })?;
+
+        let disk = Self { root, _lock: lock };
+        if_present(fs::remove_dir_all(disk.drafts()))?;
+        for folder in [disk.drafts(), disk.objects(), disk.uploads()] {
+            private.create(folder)?;
+        }
+        File::open(&disk.root)?.sync_all()?;
+        Ok(disk)
+    }
+
+    pub fn credentials(&self) -> PathBuf {
+        self.root.join("credentials.json")
+    }
+
+    pub fn drafts(&self) -> PathBuf {
+        self.root.join("drafts")
+    }
+
+    pub fn objects(&self) -> PathBuf {
+        self.root.join("objects")
+    }
+
+    pub fn uploads(&self) -> PathBuf {
+        self.root.join("uploads")
+    }
+
+    /// Runs `work` where it may block. It runs to its end even if the request is dropped.
+    pub async fn run<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Fault> + Send + 'static,
+    ) -> S3Result<T> {
+        let disk = Arc::clone(self);
+        let task = tokio::task::spawn_blocking(move || {
+            work(&disk).map_err(|fault| match fault {
+                Fault::Refused(error) => error,
+                Fault::Io(error) => {
+                    tracing::error!("cannot use the files in {}: {error}", disk.root.display());
+                    s3_error!(InternalError)
+                }
+            })
+        });
+        task.await.map_err(S3Error::internal_error)?
+    }
+
+    /// A file that only its owner can read, and that is deleted unless it is published.
+    pub fn draft(&self) -> io::Result<NamedTempFile> {
+        NamedTempFile::new_in(self.drafts())
+    }
+
+    /// The kernel decides whether `path` is taken, so of racing writers exactly one wins.
+    pub fn publish(&self, draft: NamedTempFile, path: &Path, taken: IfTaken) -> io::Result<Stat> {
+        draft.as_file().sync_all()?;
+        let file = match taken {
+            IfTaken::Refuse => draft.persist_noclobber(path),
+            IfTaken::Replace => draft.persist(path),
+        }?;
+        self.flush_folders_above(path)?;
+        Stat::of(&file.metadata()?)
+    }
+
+    /// Makes it durable that `path` has appeared or gone.
+    pub fn flush_folders_above(&self, path: &Path) -> io::Result<()> {
+        let mut folders = path.ancestors().skip(1).take_while(|it| it.starts_with(&self.root));
+        folders.try_for_each(|folder| File::open(folder)?.sync_all())
+    }
+
+    pub fn put_object(
+        &self,
+        key: &str,
+        draft: NamedTempFile,
+        taken: IfTaken,
+    ) -> Result<Stat, Fault> {
+        let path = self.object(key);
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        self.publish(draft, &path, taken).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists => S3ErrorCode::PreconditionFailed.into(),
+            _ => error.into(),
+        })
+    }
+
+    pub fn open_object(&self, key: &str) -> Result<(File, Stat), Fault> {
+        Ok(open_file(&self.object(key))?.ok_or(S3ErrorCode::NoSuchKey)?)
+    }
+
+    pub fn delete_object(&self, key: &str) -> Result<(), Fault> {
+        let path = self.object(key);
+        if if_present(fs::remove_file(&path))?.is_some() {
+            self.flush_folders_above(&path)?;
+        }
+        Ok(())
+    }
+
+    pub fn object(&self, key: &str) -> PathBuf {
+        self.objects().join(names::path_of(key))
+    }
+}
+
+impl Stat {
+    pub fn of(file: &Metadata) -> io::Result<Self> {
+        // New content is always a new file, so there is no need to hash it. S3's ETags with a
+        // dash are no MD5 either, and clients know not to check them.
+        let etag = format!("{:x}{:x}{:08x}-1", file.ino(), file.mtime(), file.mtime_nsec());
+        Ok(Self { size: file.len(), etag: ETag::Strong(etag), modified: file.modified()?.into() })
+    }
+}
+
+pub(super) fn open_file(path: &Path) -> io::Result<Option<(File, Stat)>> {
+    let Some(file) = if_present(File::open(path))? else { return Ok(None) };
+    let stat = Stat::of(&file.metadata()?)?;
+    Ok(Some((file, stat)))
+}
+
+pub(super) fn stat(path: &Path) -> io::Result<Option<Stat>> {
+    if_present(fs::metadata(path))?.as_ref().map(Stat::of).transpose()
+}
+
+pub(super) fn if_present<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<S3ErrorCode> for Fault {
+    fn from(code: S3ErrorCode) -> Self {
+        Self::Refused(code.into())
+    }
+}

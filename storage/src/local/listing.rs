@@ -1,0 +1,173 @@
+//! Pages of objects, uploads and parts.
+//! There is no index to fall out of step: each page reads the folder, and remembers only itself.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use s3s::S3ErrorCode;
+use s3s::dto::{
+    EncodingType, ListMultipartUploadsInput, ListMultipartUploadsOutput, ListObjectsV2Input,
+    ListObjectsV2Output, ListPartsInput, ListPartsOutput, MultipartUpload, Object, Part,
+};
+
+use super::disk::{Disk, Fault, stat};
+use super::names;
+
+const MAX_PAGE_SIZE: i32 = 1000;
+
+pub(super) fn objects(
+    disk: &Disk,
+    input: ListObjectsV2Input,
+) -> Result<ListObjectsV2Output, Fault> {
+    refuse_delimiter(input.delimiter.as_deref())?;
+    let prefix = input.prefix.unwrap_or_default();
+    let after = match &input.continuation_token {
+        Some(token) => names::key_of(token).ok_or(S3ErrorCode::InvalidArgument)?,
+        None => input.start_after.unwrap_or_default(),
+    };
+    let mut page = FirstPage::new(input.max_keys);
+    visit_keys(&disk.objects(), "", &mut |key| {
+        if key.starts_with(&prefix) && key > after {
+            page.offer(key, ());
+        }
+    })?;
+
+    let next = page.last_if_truncated().map(|key| escape(key));
+    let encoding_type = input.encoding_type.filter(|it| it.as_str() == EncodingType::URL);
+    let mut contents = Vec::new();
+    for key in page.entries.into_keys() {
+        // It may have been deleted since the folder was read.
+        let Some(stat) = stat(&disk.object(&key))? else { continue };
+        contents.push(Object {
+            key: Some(if encoding_type.is_some() { escape(&key) } else { key }),
+            size: Some(stat.size.cast_signed()),
+            e_tag: Some(stat.etag),
+            last_modified: Some(stat.modified),
+            ..Default::default()
+        });
+    }
+    Ok(ListObjectsV2Output {
+        name: Some(input.bucket),
+        key_count: contents.len().try_into().ok(),
+        contents: Some(contents),
+        is_truncated: Some(next.is_some()),
+        next_continuation_token: next,
+        encoding_type,
+        ..Default::default()
+    })
+}
+
+pub(super) fn uploads(
+    disk: &Disk,
+    input: ListMultipartUploadsInput,
+) -> Result<ListMultipartUploadsOutput, Fault> {
+    refuse_delimiter(input.delimiter.as_deref())?;
+    let prefix = input.prefix.unwrap_or_default();
+    let after_key = input.key_marker.unwrap_or_default();
+    let is_after = |key: &String, id: &String| match &input.upload_id_marker {
+        Some(after_id) => (key, id) > (&after_key, after_id),
+        None => *key > after_key,
+    };
+    let mut page = FirstPage::new(input.max_uploads);
+    for entry in fs::read_dir(disk.uploads())? {
+        if let Ok(id) = entry?.file_name().into_string()
+            && let Some((key, stat)) = disk.describe_upload(&id)?
+            && key.starts_with(&prefix)
+            && is_after(&key, &id)
+        {
+            page.offer((key, id), stat.modified);
+        }
+    }
+
+    let (next_key_marker, next_upload_id_marker) = page.last_if_truncated().cloned().unzip();
+    let uploads = page.entries.into_iter().map(|((key, id), started)| MultipartUpload {
+        key: Some(key),
+        upload_id: Some(id),
+        initiated: Some(started),
+        ..Default::default()
+    });
+    Ok(ListMultipartUploadsOutput {
+        bucket: Some(input.bucket),
+        uploads: Some(uploads.collect()),
+        is_truncated: Some(next_key_marker.is_some()),
+        next_key_marker,
+        next_upload_id_marker,
+        ..Default::default()
+    })
+}
+
+pub(super) fn parts(disk: &Disk, input: ListPartsInput) -> Result<ListPartsOutput, Fault> {
+    let upload = disk.upload(&input.key, &input.upload_id)?;
+    let mut page = FirstPage::new(input.max_parts);
+    for (number, stat) in upload.parts(input.part_number_marker.unwrap_or(0))? {
+        page.offer(number, stat);
+    }
+
+    let next = page.last_if_truncated().copied();
+    let parts = page.entries.into_iter().map(|(number, stat)| Part {
+        part_number: Some(number),
+        size: Some(stat.size.cast_signed()),
+        e_tag: Some(stat.etag),
+        last_modified: Some(stat.modified),
+        ..Default::default()
+    });
+    Ok(ListPartsOutput {
+        parts: Some(parts.collect()),
+        is_truncated: Some(next.is_some()),
+        next_part_number_marker: next,
+        ..Default::default()
+    })
+}
+
+/// The least of the entries offered to it.
+struct FirstPage<K, V> {
+    entries: BTreeMap<K, V>,
+    size: usize,
+    is_truncated: bool,
+}
+
+impl<K: Ord, V> FirstPage<K, V> {
+    fn new(size: Option<i32>) -> Self {
+        let size = size.unwrap_or(MAX_PAGE_SIZE).clamp(1, MAX_PAGE_SIZE) as usize;
+        Self { entries: BTreeMap::new(), size, is_truncated: false }
+    }
+
+    fn offer(&mut self, key: K, value: V) {
+        self.entries.insert(key, value);
+        if self.entries.len() > self.size {
+            self.entries.pop_last();
+            self.is_truncated = true;
+        }
+    }
+
+    fn last_if_truncated(&self) -> Option<&K> {
+        self.entries.keys().next_back().filter(|_| self.is_truncated)
+    }
+}
+
+/// `start` is the part of each name that the folders above have spelled.
+fn visit_keys(folder: &Path, start: &str, visit: &mut impl FnMut(String)) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = format!("{start}{}", entry.file_name().to_string_lossy());
+        if let Some(start) = name.strip_suffix(names::CONTINUED) {
+            visit_keys(&entry.path(), start, visit)?;
+        } else if let Some(key) = names::key_of(&name) {
+            visit(key);
+        }
+    }
+    Ok(())
+}
+
+fn refuse_delimiter(delimiter: Option<&str>) -> Result<(), Fault> {
+    match delimiter {
+        None | Some("") => Ok(()),
+        Some(_) => Err(S3ErrorCode::NotImplemented.into()),
+    }
+}
+
+fn escape(key: &str) -> String {
+    utf8_percent_encode(key, NON_ALPHANUMERIC).to_string()
+}

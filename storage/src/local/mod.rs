@@ -1,0 +1,59 @@
+//! An S3 endpoint that serves one bucket from a folder, for when there is no S3.
+//!
+//! It has the operations that this crate signs and sends, by path addressing. It keeps content
+//! alone: no types, no metadata, no versions.
+
+mod access;
+mod disk;
+mod listing;
+mod names;
+mod operations;
+mod server;
+mod transfer;
+mod uploads;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+use self::disk::Disk;
+use crate::{Addressing, Credentials, Lifetimes, Settings};
+
+const BUCKET: &str = "stile";
+
+/// A folder that is ready to be served. No other can open it until this one is dropped.
+#[derive(Debug)]
+pub struct Endpoint {
+    disk: Arc<Disk>,
+    credentials: Credentials,
+}
+
+impl Endpoint {
+    /// Opens `folder`, making it and its credentials the first time, and discards the writes that
+    /// a crash cut short. This blocks.
+    pub fn open(folder: &Path) -> io::Result<Self> {
+        let disk = Disk::open(folder)?;
+        Ok(Self { credentials: access::credentials(&disk)?, disk: Arc::new(disk) })
+    }
+
+    /// The settings that reach its bucket, once it is served at `url`.
+    pub fn settings(&self, url: &str) -> Settings {
+        Settings {
+            endpoint: url.to_owned(),
+            public_endpoint: None,
+            bucket: BUCKET.to_owned(),
+            region: "us-east-1".to_owned(),
+            addressing: Addressing::Path,
+            credentials: self.credentials.clone(),
+            lifetimes: Lifetimes::default(),
+        }
+    }
+
+    /// Serves until `stop` is cancelled, and then gives the requests under way a moment to finish.
+    pub async fn serve(self, listener: TcpListener, stop: CancellationToken) {
+        server::serve(server::router(self.disk, self.credentials), listener, stop).await;
+    }
+}

@@ -1,0 +1,112 @@
+//! The HTTP around s3s: connections, CORS, and the headers that keep uploads from running.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::body::Body;
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::middleware::map_response;
+use axum::response::{IntoResponse, Response};
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::server::conn::auto::Builder;
+use hyper_util::server::graceful::{GracefulShutdown, Watcher};
+use hyper_util::service::TowerToHyperService;
+use s3s::auth::SimpleAuth;
+use s3s::service::{S3Service, S3ServiceBuilder};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use tower_http::cors::{AllowHeaders, Any, CorsLayer};
+use tracing::Dispatch;
+use tracing::instrument::WithSubscriber;
+
+use super::access::SignedOnly;
+use super::disk::Disk;
+use super::operations::Operations;
+use crate::Credentials;
+
+/// Also how long a connection may idle. The client keeps one for 90 s, and should close it first.
+const HEADER_DEADLINE: Duration = Duration::from_secs(120);
+const DRAIN_DEADLINE: Duration = Duration::from_secs(5);
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// A browser shows an image or a video by putting it in a page of its own, under this policy.
+const POLICY: &str =
+    "sandbox; default-src 'none'; img-src 'self'; media-src 'self'; style-src 'unsafe-inline'";
+
+pub(super) fn router(disk: Arc<Disk>, credentials: Credentials) -> Router {
+    let mut s3 = S3ServiceBuilder::new(Operations(disk));
+    s3.set_auth(SimpleAuth::from_single(credentials.access_key_id, credentials.secret_access_key));
+    s3.set_access(SignedOnly);
+
+    // Any origin: the signature is the credential, and cookies count for nothing.
+    let cors = CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods([Method::GET, Method::HEAD, Method::PUT])
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([
+            header::ACCEPT_RANGES,
+            header::CONTENT_DISPOSITION,
+            header::CONTENT_RANGE,
+            header::ETAG,
+        ])
+        .max_age(Duration::from_secs(3600));
+    Router::new().fallback(answer).with_state(s3.build()).layer(cors).layer(map_response(confine))
+}
+
+async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
+    // s3s would log signed URLs, and each missing key as an error.
+    match s3.call(request.map(s3s::Body::http_body_unsync)).with_subscriber(Dispatch::none()).await
+    {
+        Ok(response) => response.map(Body::new),
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    }
+}
+
+/// Cookies ignore ports, so a script that ran here could share them with the app.
+async fn confine(mut response: Response) -> Response {
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+    // A shared cache would go on answering a URL that has expired.
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private"));
+    response
+}
+
+pub(super) async fn serve(router: Router, listener: TcpListener, stop: CancellationToken) {
+    let graceful = GracefulShutdown::new();
+    let mut connections = JoinSet::new();
+    while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
+        while connections.try_join_next().is_some() {}
+        match accepted {
+            Ok((stream, _)) => {
+                connections.spawn(converse(stream, router.clone(), graceful.watcher()));
+            }
+            // Usually out of file descriptors, which passes as connections close.
+            Err(error) => {
+                tracing::warn!("cannot accept a connection for files: {error}");
+                sleep(ACCEPT_PAUSE).await;
+            }
+        }
+    }
+    drop(listener);
+    if timeout(DRAIN_DEADLINE, graceful.shutdown()).await.is_err() {
+        tracing::warn!("cutting off transfers that took over {DRAIN_DEADLINE:?} to finish");
+    }
+    connections.shutdown().await;
+}
+
+async fn converse(stream: TcpStream, router: Router, watcher: Watcher) {
+    // Only fails on a connection that is already dead.
+    let _ = stream.set_nodelay(true);
+    let mut http = Builder::new(TokioExecutor::new()).http1_only();
+    http.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_DEADLINE);
+    let connection = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
+    if let Err(error) = watcher.watch(connection).await {
+        tracing::debug!("a connection for files failed: {error}");
+    }
+}

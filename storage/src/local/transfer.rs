@@ -1,0 +1,85 @@
+//! Moves content into drafts and out of objects, a chunk at a time.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use s3s::dto::{CopySource, Range, StreamingBlob};
+use s3s::{S3ErrorCode, S3Result, s3_error};
+use tempfile::NamedTempFile;
+use tokio::io::AsyncReadExt;
+use tokio::time::timeout;
+use tokio_util::io::ReaderStream;
+
+use super::BUCKET;
+use super::disk::{Disk, Fault};
+use crate::MAX_PUT_BYTES;
+
+const STALL_DEADLINE: Duration = Duration::from_secs(60);
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// A draft of the body, if that has exactly the declared length.
+pub(super) async fn receive(
+    disk: &Arc<Disk>,
+    body: Option<StreamingBlob>,
+    length: Option<i64>,
+) -> S3Result<NamedTempFile> {
+    let length = length.and_then(|length| u64::try_from(length).ok());
+    let mut left = length.ok_or(S3ErrorCode::MissingContentLength)?;
+    if left > MAX_PUT_BYTES {
+        return Err(s3_error!(EntityTooLarge));
+    }
+    let mut draft = disk.run(|disk| Ok(disk.draft()?)).await?;
+    if let Some(mut body) = body {
+        let stalled = |_| S3ErrorCode::RequestTimeout;
+        while let Some(chunk) = timeout(STALL_DEADLINE, body.next()).await.map_err(stalled)? {
+            let chunk = chunk.map_err(|_| S3ErrorCode::IncompleteBody)?;
+            left = left.checked_sub(chunk.len() as u64).ok_or(S3ErrorCode::EntityTooLarge)?;
+            // A thread for each chunk, not for each body: slow senders must not use them all up.
+            draft = disk.run(move |_| Ok(draft.write_all(&chunk).map(|()| draft)?)).await?;
+        }
+    }
+    if left > 0 {
+        return Err(s3_error!(IncompleteBody));
+    }
+    Ok(draft)
+}
+
+/// A draft of an object, or of a range of it.
+pub(super) fn copy(
+    disk: &Disk,
+    source: &CopySource,
+    range: Option<&str>,
+) -> Result<NamedTempFile, Fault> {
+    let (mut file, stat) = match source {
+        CopySource::Bucket { bucket, key, .. } if **bucket == *BUCKET => disk.open_object(key)?,
+        _ => return Err(S3ErrorCode::NoSuchBucket.into()),
+    };
+    let range = range.map(Range::parse).transpose().map_err(|_| S3ErrorCode::InvalidArgument)?;
+    let range = seek(&mut file, stat.size, range)?;
+    let mut draft = disk.draft()?;
+    io::copy(&mut file.take(range.end - range.start), draft.as_file_mut())?;
+    Ok(draft)
+}
+
+/// Goes to the start of `range`, and says which of the file's bytes it covers.
+pub(super) fn seek(
+    file: &mut File,
+    size: u64,
+    range: Option<Range>,
+) -> Result<ops::Range<u64>, Fault> {
+    let Some(range) = range else { return Ok(0..size) };
+    let range = range.check(size).ok().filter(|range| !range.is_empty());
+    let range = range.ok_or(S3ErrorCode::InvalidRange)?;
+    file.seek(SeekFrom::Start(range.start))?;
+    Ok(range)
+}
+
+/// The next `length` bytes of `file`.
+pub(super) fn send(file: File, length: u64) -> StreamingBlob {
+    let reader = tokio::fs::File::from_std(file).take(length);
+    StreamingBlob::wrap(ReaderStream::with_capacity(reader, CHUNK_BYTES))
+}
