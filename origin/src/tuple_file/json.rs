@@ -1,4 +1,5 @@
-//! Tuples as JSON. Unlike in a request, an unknown field is refused: it is most likely a typo.
+//! Tuples as JSON. Unlike in a request, a field that is unknown, missing or null is refused: in a
+//! file it is most likely a typo, and would store a tuple about the empty id.
 
 use serde::Deserialize;
 use stile_engine::{Subject, SubjectSet, Tuple};
@@ -17,16 +18,12 @@ pub enum JsonReader {
     Closed,
 }
 
-// As in Keto, a missing string is empty, and Go's spelling of a name will do.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct JsonTuple {
-    #[serde(alias = "Namespace")]
-    namespace: Option<String>,
-    #[serde(alias = "Object")]
-    object: Option<String>,
-    #[serde(alias = "Relation")]
-    relation: Option<String>,
+    namespace: String,
+    object: String,
+    relation: String,
     subject_id: Option<String>,
     subject_set: Option<JsonSet>,
 }
@@ -34,11 +31,9 @@ struct JsonTuple {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a subject set")]
 struct JsonSet {
-    #[serde(alias = "Namespace")]
-    namespace: Option<String>,
-    #[serde(alias = "Object")]
-    object: Option<String>,
-    #[serde(alias = "Relation")]
+    namespace: String,
+    object: String,
+    /// Left out for a plain object, such as `User:ines`.
     relation: Option<String>,
 }
 
@@ -119,22 +114,16 @@ impl JsonTuple {
         let Self { namespace, object, relation, subject_id, subject_set } = self;
         let subject = match (subject_id, subject_set) {
             (Some(id), None) => Subject::Id(id),
-            (None, Some(set)) => Subject::Set(set.into_set()),
+            (None, Some(JsonSet { namespace, object, relation })) => Subject::Set(SubjectSet {
+                namespace,
+                object,
+                relation: relation.unwrap_or_default(),
+            }),
             (None, None) => {
                 return Err("the subject is missing: give `subject_id` or `subject_set`");
             }
             (Some(_), Some(_)) => return Err("give `subject_id` or `subject_set`, not both"),
         };
-        Ok(Tuple::new(JsonSet { namespace, object, relation }.into_set(), subject))
-    }
-}
-
-impl JsonSet {
-    fn into_set(self) -> SubjectSet {
-        SubjectSet {
-            namespace: self.namespace.unwrap_or_default(),
-            object: self.object.unwrap_or_default(),
-            relation: self.relation.unwrap_or_default(),
-        }
+        Ok(Tuple { namespace, object, relation, subject })
     }
 }

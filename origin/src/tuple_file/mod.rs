@@ -1,7 +1,7 @@
 //! Reads a file of tuples as it arrives, in memory that does not grow with the file.
 //!
 //! The command line and the import route share it, so a file means the same to both. It is JSON if
-//! it starts with `[` or `{`, and otherwise tuple text.
+//! it starts with `[` or `{`, after any `//` comments, and otherwise tuple text.
 
 mod decode;
 mod json;
@@ -14,6 +14,9 @@ use self::json::JsonReader;
 /// The longest line of text or JSON tuple. It bounds what is held back between two pieces.
 const MAX_ENTRY_BYTES: usize = 1 << 20;
 const JSON_OPENERS: [char; 2] = ['[', '{'];
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+/// How much of a faulty line an error shows.
+const EXCERPT_CHARACTERS: usize = 60;
 
 /// A tuple, after the line that it starts on.
 pub type Entry = (usize, Tuple);
@@ -40,8 +43,8 @@ enum Syntax {
 pub enum TupleFileError {
     #[error(transparent)]
     Encoding(#[from] EncodingError),
-    #[error("line {line}: {cause}")]
-    Text { line: usize, cause: TupleTextError },
+    #[error("line {line}: {cause}; the line starts with {excerpt:?}")]
+    Text { line: usize, cause: TupleTextError, excerpt: String },
     #[error("line {line}: {cause}")]
     Json { line: usize, cause: String },
     #[error("line {line}: the JSON ends before it is complete; it may have been cut short")]
@@ -83,7 +86,7 @@ impl TupleReader {
         }
     }
 
-    /// Whether all that was read is white space.
+    /// Whether all that was read is white space and comments.
     pub fn is_blank(&self) -> bool {
         self.syntax.is_none()
     }
@@ -91,12 +94,14 @@ impl TupleReader {
     fn take(&mut self, is_last: bool) -> Result<Vec<Entry>, TupleFileError> {
         let mut rest = Rest { text: &self.pending, line: self.line };
         if self.syntax.is_none() {
-            rest.skip_blanks();
-            self.syntax = rest.text.chars().next().map(|first| match first {
-                '[' => Syntax::Json(JsonReader::Unopened),
-                '{' => Syntax::Json(JsonReader::Objects),
-                _ => Syntax::Text,
-            });
+            rest.skip_preamble();
+            self.syntax = match rest.text.chars().next() {
+                Some('[') => Some(Syntax::Json(JsonReader::Unopened)),
+                Some('{') => Some(Syntax::Json(JsonReader::Objects)),
+                // It may be a comment whose end is still to come.
+                Some('/') if !is_last && !rest.text.contains(LINE_ENDS) => None,
+                first => first.map(|_| Syntax::Text),
+            };
         }
         let entries = match &mut self.syntax {
             None => Vec::new(),
@@ -127,6 +132,16 @@ impl<'a> Rest<'a> {
         passed
     }
 
+    fn skip_preamble(&mut self) {
+        self.skip_blanks();
+        while self.text.starts_with("//")
+            && let Some(end) = self.text.find(LINE_ENDS)
+        {
+            self.advance(end);
+            self.skip_blanks();
+        }
+    }
+
     /// Joining files leaves byte-order marks between their tuples.
     fn skip_blanks(&mut self) {
         let rest = self.text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
@@ -136,13 +151,19 @@ impl<'a> Rest<'a> {
 
 fn take_lines(rest: &mut Rest<'_>, is_last: bool) -> Result<Vec<Entry>, TupleFileError> {
     let lines_before = rest.line - 1;
-    let whole_lines = rest.text.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    let whole_lines = rest.text.rfind(LINE_ENDS).map_or(0, |end| end + 1);
     let text = rest.advance(if is_last { rest.text.len() } else { whole_lines });
     let entries = read_tuples(text).map(|(number, tuple)| {
         let line = lines_before + number;
-        Ok((line, tuple.map_err(|cause| TupleFileError::Text { line, cause })?.owned()))
+        let refused = |cause| TupleFileError::Text { line, cause, excerpt: excerpt(text, number) };
+        Ok((line, tuple.map_err(refused)?.owned()))
     });
     entries.collect()
+}
+
+fn excerpt(text: &str, line: usize) -> String {
+    let mut lines = text.split("\r\n").flat_map(|part| part.split(LINE_ENDS));
+    lines.nth(line - 1).unwrap_or_default().chars().take(EXCERPT_CHARACTERS).collect()
 }
 
 /// Counts LF, CRLF and a lone CR as one each.

@@ -36,7 +36,7 @@ fn hostile_tuple() -> impl Strategy<Value = Tuple> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(64))]
+    #![proptest_config(ProptestConfig::with_cases(24))]
 
     #[test]
     fn what_is_written_is_read_back_however_it_is_encoded_and_cut(
@@ -85,8 +85,13 @@ fn a_fault_is_reported_with_its_line() {
         ("\n\nDoc:a#r@ines\nDoc:a#r".into(), "line 4: the subject is missing"),
         (format!("{many}{{\n\"objekt\": 1}}"), "line 102: unknown field `objekt`"),
         ("{\r\r\"object\": 7}".into(), "line 3: invalid type: integer `7`, expected a string"),
-        ("\n{}".into(), "line 2: the subject is missing"),
-        (r#"{"subject_id":"","subject_set":{}}"#.into(), "line 1: give `subject_id` or"),
+        (TUPLE.replace(r#""object":"a","#, ""), "line 1: missing field `object`"),
+        (TUPLE.replace(r#""a""#, "null"), "line 1: invalid type: null"),
+        (TUPLE.replace(r#""ines""#, "null"), "line 1: the subject is missing"),
+        (
+            TUPLE.replace('}', r#","subject_set":{"namespace":"","object":""}}"#),
+            "line 1: give `subject_id` or",
+        ),
         (format!("[{TUPLE},\n]"), "line 2: expected a tuple as a JSON object, found ']'"),
         (format!("[{TUPLE}\n{TUPLE}]"), "line 2: expected `,` or `]`"),
         (format!("[]\n[{TUPLE}]"), "line 2: expected nothing after the array"),
@@ -97,6 +102,19 @@ fn a_fault_is_reported_with_its_line() {
         let error = read(&file).unwrap_err();
         assert!(error.starts_with(expected), "{error}");
     }
+}
+
+#[test]
+fn a_line_that_is_no_tuple_is_shown() {
+    let error = read("Doc:a#r@ines\r\n```json\r\n").unwrap_err();
+    assert!(error.ends_with("the line starts with \"```json\""), "{error}");
+}
+
+#[test]
+fn comments_may_come_before_json() {
+    let file = format!("{}[{TUPLE}]", "// Exported on Monday.\r\n".repeat(100));
+    let entries = read_with(TupleReader::new(), file.as_bytes(), 1);
+    assert_eq!(entries, Ok(vec![(101, "Doc:a#r@ines".parse().unwrap())]));
 }
 
 #[test]

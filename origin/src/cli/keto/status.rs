@@ -1,13 +1,15 @@
 //! `stile status`.
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 use tonic::Code;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use crate::cli::output::print;
-use crate::cli::remote::{Endpoint, RETRY_PAUSE, RemoteFlags, refusal};
+use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+
+const NOT_READY: &str = "the server is not ready";
 
 #[derive(Debug, clap::Args)]
 pub struct Status {
@@ -27,19 +29,24 @@ impl Status {
         let status = loop {
             let mut client = HealthClient::new(target.connect().await?);
             let outcome = client.check(HealthCheckRequest::default()).await;
-            let outcome = outcome.map(|response| response.get_ref().status());
-            let may_pass = match &outcome {
-                Ok(status) => *status != ServingStatus::Serving,
-                Err(error) => matches!(error.code(), Code::Unavailable | Code::Unknown),
-            };
-            if !(self.remote.block && may_pass) {
-                break outcome.map_err(refusal).context("cannot get the status")?;
+            match outcome.map(|response| response.get_ref().status()) {
+                Ok(status) if status == ServingStatus::Serving || !self.remote.block => {
+                    break status;
+                }
+                Ok(_) => target.wait(&anyhow!(NOT_READY)).await,
+                Err(error) if self.remote.block && may_pass(&error) => {
+                    target.wait(&refusal(error)).await
+                }
+                Err(error) => return Err(refusal(error).context("cannot get the status")),
             }
-            tokio::time::sleep(RETRY_PAUSE).await;
         };
         print(format_args!("{}\n", status.as_str_name()))?;
         // Keto always says that it serves, so probes go by the exit code.
-        ensure!(status == ServingStatus::Serving, "the server is not ready");
+        ensure!(status == ServingStatus::Serving, NOT_READY);
         Ok(())
     }
+}
+
+fn may_pass(error: &tonic::Status) -> bool {
+    matches!(error.code(), Code::Unavailable | Code::Unknown)
 }

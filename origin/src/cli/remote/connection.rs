@@ -22,10 +22,11 @@ use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
 use tonic::{Code, Status};
 
+use super::Target;
 use super::tls::{self, Security};
-use super::{RETRY_PAUSE, Target};
-use crate::cli::output::visible;
+use crate::cli::output::{note, visible};
 
+const RETRY_PAUSE: Duration = Duration::from_millis(250);
 const CONNECT_DEADLINE: Duration = Duration::from_secs(20);
 /// A request may take any time, but a server that answers no ping is given up. Go's servers hang up
 /// on a client that pings three times in quick succession.
@@ -47,28 +48,29 @@ pub struct Lost(String);
 
 impl Target {
     pub async fn connect(&self) -> anyhow::Result<Connection> {
-        let opening = async {
-            let stream = self.dial().await?;
-            stream.set_nodelay(true)?;
-            match self.security {
-                Security::Plain => self.greet(stream, Scheme::HTTP).await,
-                security => {
-                    let stream = tls::handshake(stream, self.authority.host(), security).await?;
-                    self.greet(stream, Scheme::HTTPS).await
-                }
-            }
-        };
-        opening.await.with_context(|| format!("cannot connect to {}", self.address))
-    }
-
-    async fn dial(&self) -> io::Result<TcpStream> {
         loop {
-            let outcome = timeout(CONNECT_DEADLINE, TcpStream::connect(&self.address)).await;
-            match outcome.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())) {
-                Err(_) if self.block => sleep(RETRY_PAUSE).await,
+            match self.open().await.with_context(|| format!("cannot connect to {}", self.address)) {
+                Err(error) if self.block && error.is::<io::Error>() => self.wait(&error).await,
                 outcome => return outcome,
             }
         }
+    }
+
+    /// Pauses before another attempt, and the first time says why.
+    pub async fn wait(&self, cause: &anyhow::Error) {
+        self.first_wait.call_once(|| note(format_args!("waiting: {cause:#}")));
+        sleep(RETRY_PAUSE).await;
+    }
+
+    async fn open(&self) -> anyhow::Result<Connection> {
+        let dialing = timeout(CONNECT_DEADLINE, TcpStream::connect(&self.address));
+        let stream = dialing.await.map_err(io::Error::from)??;
+        stream.set_nodelay(true)?;
+        if self.security == Security::Plain {
+            return self.greet(stream, Scheme::HTTP).await;
+        }
+        let stream = tls::handshake(stream, self.authority.host(), self.security).await?;
+        self.greet(stream, Scheme::HTTPS).await
     }
 
     async fn greet<S>(&self, stream: S, scheme: Scheme) -> anyhow::Result<Connection>
@@ -93,7 +95,9 @@ impl Connection {
         body: Body,
     ) -> anyhow::Result<Response<Incoming>> {
         let request = Request::builder().method(method).uri(path);
-        let response = self.clone().send(request.body(tonic::body::Body::new(body))?).await?;
+        let response = self.clone().send(request.body(tonic::body::Body::new(body))?).await;
+        let response =
+            response.map_err(|lost| Lost(format!("{lost}; a Keto cannot serve this command")))?;
         let status = response.status();
         if status.is_success() {
             return Ok(response);
@@ -124,7 +128,7 @@ impl Connection {
 
     fn lost(&self, error: &dyn Error) -> Lost {
         let cause = error.source().unwrap_or(error);
-        let hint = if self.scheme == Scheme::HTTP { "; does it expect TLS?" } else { "" };
+        let hint = if self.scheme == Scheme::HTTP { "; it may expect TLS" } else { "" };
         Lost(format!("{} did not answer ({cause}){hint}", self.authority))
     }
 }

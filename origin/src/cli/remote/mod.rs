@@ -4,9 +4,9 @@ mod connection;
 mod tls;
 
 use std::env;
-use std::time::Duration;
+use std::sync::Once;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use axum::http::HeaderValue;
 use axum::http::uri::Authority;
 
@@ -16,7 +16,6 @@ use super::output::note;
 
 /// The variable that holds a token for Keto.
 pub const KETO_TOKEN: &str = "KETO_BEARER_TOKEN";
-pub const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Server")]
@@ -57,6 +56,7 @@ pub struct Target {
     security: Security,
     authorization: Option<HeaderValue>,
     block: bool,
+    first_wait: Once,
 }
 
 impl RemoteFlags {
@@ -106,7 +106,7 @@ impl RemoteFlags {
         let address: Authority = address.parse().ok().with_context(malformed)?;
         let port = match (address.port_u16(), scheme) {
             (Some(port), _) => port,
-            (None, _) if address.as_str() != address.host() => anyhow::bail!(malformed()),
+            (None, _) if address.as_str() != address.host() => bail!(malformed()),
             (None, "http") => 80,
             (None, _) => 443,
         };
@@ -118,6 +118,7 @@ impl RemoteFlags {
             security,
             authorization,
             block: self.block,
+            first_wait: Once::new(),
         })
     }
 }

@@ -17,6 +17,7 @@ use tokio_rustls::client::TlsStream;
 use crate::config::crypto_provider;
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
+const NOT_TLS: &str = "it does not answer in TLS: for a plain-text server, pass --insecure-disable-transport-security";
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Security {
@@ -56,11 +57,9 @@ fn diagnose(error: io::Error) -> anyhow::Error {
             "its certificate is not trusted ({cause}): name its issuer's file in SSL_CERT_FILE, or \
              pass --insecure-skip-hostname-verification"
         ),
-        // A plain-text server answers with an HTTP error, hangs up, or waits for more.
-        Some(Error::InvalidMessage(_)) | None => anyhow!(
-            "it does not answer in TLS: for a plain-text server, pass \
-             --insecure-disable-transport-security"
-        ),
+        Some(Error::InvalidMessage(_)) => anyhow!(NOT_TLS),
+        // It hung up or stalled, as does a proxy whose server is not up yet, so `--block` goes on.
+        None => io::Error::other(NOT_TLS).into(),
         Some(other) => anyhow!("the TLS handshake failed: {other}"),
     }
 }
