@@ -50,6 +50,17 @@ fn json_is_read_as_loosely_as_keto_reads_it_and_borrowed() {
 }
 
 #[test]
+fn json_names_match_in_any_case_but_only_once_and_only_in_objects() {
+    let tuple = json::tuple(br#"{"OBJECT":"o","Subject_Set":{"oBject":"s"}}"#, &LIMITS).unwrap();
+    assert_eq!(tuple.to_string(), ":o#@:s");
+
+    assert!(json::tuple(br#"{"object":"a","OBJECT":"b","subject_id":"s"}"#, &LIMITS).is_err());
+    assert!(json::tuple(br#"["n","o","r","s",null]"#, &LIMITS).is_err());
+    let change = br#"[{"action":{"insert":null},"relation_tuple":{"subject_id":"s"}}]"#;
+    assert!(json::changes(change, &LIMITS).is_err());
+}
+
+#[test]
 fn faulty_json_is_refused_by_field() {
     let error = json::tuple(br#"{"subject_set":{"object":1}}"#, &LIMITS).unwrap_err();
     assert!(error.to_string().contains("`subject_set.object`"), "{error}");

@@ -13,7 +13,7 @@ use tonic_prost::ProstCodec;
 
 use super::answer::Refusal;
 use crate::error::Error;
-use crate::http::read_body;
+use crate::http::{read_body, unrouted};
 use crate::service::SharedService;
 
 /// Either kind of batch, with entries that take no memory. Built in full, an empty one is seventy
@@ -24,13 +24,11 @@ struct BatchOutline {
     entries: Vec<()>,
 }
 
-/// Leaves what is neither gRPC nor gRPC-Web with REST's 404.
-pub async fn only_grpc(request: Request, next: Next) -> Result<Response, Error> {
+/// What is neither gRPC nor gRPC-Web is a REST request that found no route.
+pub async fn only_grpc(request: Request, next: Next) -> Response {
     match request.headers().get(CONTENT_TYPE) {
-        Some(kind) if kind.as_bytes().starts_with(b"application/grpc") => {
-            Ok(next.run(request).await)
-        }
-        _ => Err(Error::NoRoute),
+        Some(kind) if kind.as_bytes().starts_with(b"application/grpc") => next.run(request).await,
+        _ => unrouted(request.uri().clone()).await,
     }
 }
 

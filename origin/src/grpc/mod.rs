@@ -28,7 +28,7 @@ use self::proto::version_service_server::VersionServiceServer;
 use self::proto::write_service_server::WriteServiceServer;
 use self::routes::Routes;
 use crate::config::Api;
-use crate::error::Error;
+use crate::http::unrouted;
 use crate::service::SharedService;
 
 /// Implements every generated service.
@@ -56,7 +56,7 @@ pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
             .add(server!(NamespacesServiceServer), Access::Read),
         Api::Write => routes.add(server!(WriteServiceServer), Access::Write),
         Api::Opl => routes.add(server!(SyntaxServiceServer), Access::Read),
-        Api::Metrics => return Ok(Router::new().fallback(async || Error::NoRoute)),
+        Api::Metrics => return Ok(Router::new().fallback(unrouted)),
     };
     let router = routes
         .add(server!(VersionServiceServer), Access::Read)

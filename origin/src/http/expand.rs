@@ -2,7 +2,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::Uri;
 use serde::Serialize;
-use stile_engine::{Cut, Subject, Tree, TreeKind};
+use stile_engine::{Cut, Subject, SubjectSet, Tree, TreeKind};
 
 use super::extract::{MinRevision, query};
 use crate::error::Error;
@@ -38,7 +38,11 @@ pub async fn expand(
 ) -> Result<At<Json<TreeNode>>, Error> {
     let query = query(&uri)?;
     let max_depth = query.max_depth()?.unwrap_or_default();
-    let tree = service.expand(&query.object_set()?, max_depth, at_least).await?;
+    // Keto takes a missing part as empty here, though not in a check.
+    let [namespace, object, relation] =
+        ["namespace", "object", "relation"].map(|key| query.value(key).map_or("", AsRef::as_ref));
+    let tree =
+        service.expand(&SubjectSet { namespace, object, relation }, max_depth, at_least).await?;
     Ok(tree.map(|tree| Json(tree.into())))
 }
 

@@ -10,6 +10,7 @@ mod meta;
 mod opl;
 mod transfer;
 mod tuples;
+mod unrouted;
 mod watch;
 
 use axum::Router;
@@ -23,6 +24,7 @@ use stile_wire::{Access, sync};
 pub use self::expand::TreeNode;
 pub use self::extract::{MinRevision, read_body, revision};
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
+pub use self::unrouted::unrouted;
 use crate::config::Api;
 use crate::error::Error;
 use crate::service::SharedService;

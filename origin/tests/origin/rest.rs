@@ -187,3 +187,17 @@ async fn a_file_follows_its_folder_through_a_move_and_leaves_no_tuple_behind() {
     server.patch(rest.iter().map(|tuple| format!("-{tuple}"))).await.revision();
     assert_eq!(server.tuples().await, owners);
 }
+
+#[tokio::test]
+async fn an_untidy_path_is_redirected_but_never_to_another_host() {
+    let server = Setup::memory().start().await;
+    let get = |path: &str| {
+        let client = Call::client().redirect(reqwest::redirect::Policy::none());
+        Call::by(client, "GET", &(server.url("read") + path))
+    };
+    for (path, tidy) in [("//namespaces?a=//", "/namespaces?a=//"), ("///a.test//", "/a.test/")] {
+        let reply = get(path).await;
+        assert_eq!((reply.status, reply.header("location")), (307, Some(tidy)));
+    }
+    get("/namespaces/").await.assert_refused(404, "no such route");
+}

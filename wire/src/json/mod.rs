@@ -1,17 +1,21 @@
 //! Keto's JSON form. A missing or null string is empty, unknown fields are ignored, and of two
 //! subjects `subject_id` wins.
 
+mod object;
+
 use std::borrow::Cow;
 
-use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde::de::value::CowStrDeserializer;
+use serde::{Deserialize, Deserializer};
 use stile_engine::{Subject, SubjectSet, Tuple};
 
+use self::object::Object;
 use crate::{Action, Change, Limits, RequestError, RequestTuple};
 
 /// Reads the body of a check or of a PUT.
 pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
-    parse::<LooseTuple>(body)?.into_tuple(limits)
+    parse::<Object<LooseTuple>>(body)?.0.into_tuple(limits)
 }
 
 /// Reads the body of a batch check. A faulty entry fails alone.
@@ -20,17 +24,18 @@ pub fn batch<'a>(
     limits: &Limits,
 ) -> Result<Vec<Result<RequestTuple<'a>, RequestError>>, RequestError> {
     // Counted before it is built: in memory an entry is seventy times the size of `{},`.
-    limits.admit_checks(parse::<Batch<IgnoredAny>>(body)?.entries().len())?;
-    let entries = parse::<Batch<Option<LooseTuple>>>(body)?.entries();
-    Ok(entries.into_iter().map(|entry| entry.unwrap_or_default().into_tuple(limits)).collect())
+    limits.admit_checks(batch_entries::<IgnoredAny>(body)?.len())?;
+    let entries = batch_entries::<Option<Object<LooseTuple>>>(body)?;
+    Ok(entries.into_iter().map(|entry| entry.unwrap_or_default().0.into_tuple(limits)).collect())
 }
 
 /// Reads the body of a PATCH. A faulty entry fails it all.
 pub fn changes(body: &[u8], limits: &Limits) -> Result<Vec<Change>, RequestError> {
     // Go sends an empty list as `null`.
     limits.admit_changes(parse::<Option<Vec<IgnoredAny>>>(body)?.map_or(0, |all| all.len()))?;
-    let entries = parse::<Option<Vec<LooseChange>>>(body)?.into_iter().flatten().enumerate();
-    entries.map(|(index, entry)| entry.into_change(limits).map_err(|it| it.at(index))).collect()
+    let entries =
+        parse::<Option<Vec<Object<LooseChange>>>>(body)?.into_iter().flatten().enumerate();
+    entries.map(|(index, entry)| entry.0.into_change(limits).map_err(|it| it.at(index))).collect()
 }
 
 /// Reads any JSON body, with an error that names the faulty field.
@@ -48,61 +53,60 @@ pub fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, RequestError> 
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = "an object with `tuples`")]
 struct Batch<T> {
-    #[serde(alias = "Tuples")]
     tuples: Option<Vec<T>>,
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = "an object with `action` and `relation_tuple`")]
 struct LooseChange<'a> {
-    #[serde(alias = "Action")]
+    #[serde(deserialize_with = "action_from_string")]
     action: Action,
     #[serde(borrow)]
-    relation_tuple: Option<LooseTuple<'a>>,
+    relation_tuple: Option<Object<LooseTuple<'a>>>,
 }
 
-// Keto matches names in any case, so a Go client with untagged fields may send capitals.
 #[derive(Default, Deserialize)]
-#[serde(expecting = "a tuple")]
 struct LooseTuple<'a> {
-    #[serde(borrow, alias = "Namespace")]
+    #[serde(borrow)]
     namespace: Option<Text<'a>>,
-    #[serde(borrow, alias = "Object")]
+    #[serde(borrow)]
     object: Option<Text<'a>>,
-    #[serde(borrow, alias = "Relation")]
+    #[serde(borrow)]
     relation: Option<Text<'a>>,
     #[serde(borrow)]
     subject_id: Option<Text<'a>>,
     #[serde(borrow)]
-    subject_set: Option<LooseSet<'a>>,
+    subject_set: Option<Object<LooseSet<'a>>>,
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = "a subject set")]
 struct LooseSet<'a> {
-    #[serde(borrow, alias = "Namespace")]
+    #[serde(borrow)]
     namespace: Option<Text<'a>>,
-    #[serde(borrow, alias = "Object")]
+    #[serde(borrow)]
     object: Option<Text<'a>>,
-    #[serde(borrow, alias = "Relation")]
+    #[serde(borrow)]
     relation: Option<Text<'a>>,
 }
 
 /// Serde borrows into a bare `Cow` field, but not into one inside an `Option`.
 #[derive(Default, Deserialize)]
+#[serde(transparent)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
-impl<T> Batch<T> {
-    fn entries(self) -> Vec<T> {
-        self.tuples.unwrap_or_default()
-    }
+fn batch_entries<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<Vec<T>, RequestError> {
+    let batch = parse::<Option<Object<Batch<T>>>>(body)?;
+    Ok(batch.and_then(|Object(batch)| batch.tuples).unwrap_or_default())
+}
+
+/// Serde alone would also take `{"insert": null}`.
+fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Action, D::Error> {
+    Action::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
 }
 
 impl LooseChange<'_> {
     fn into_change(self, limits: &Limits) -> Result<Change, RequestError> {
-        let tuple = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
+        let Object(tuple) = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
         Ok(Change { action: self.action, tuple: tuple.into_tuple(limits)?.owned() })
     }
 }
@@ -112,7 +116,7 @@ impl<'a> LooseTuple<'a> {
         let Self { namespace, object, relation, subject_id, subject_set } = self;
         let subject = match (subject_id, subject_set) {
             (Some(id), _) => Subject::Id(id.0),
-            (None, Some(set)) => Subject::Set(set.into_set()),
+            (None, Some(Object(set))) => Subject::Set(set.into_set()),
             (None, None) => return Err(RequestError::NoSubject),
         };
         let tuple = Tuple::new(LooseSet { namespace, object, relation }.into_set(), subject);
