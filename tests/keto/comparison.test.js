@@ -63,18 +63,16 @@ test("random models give the same checks and the same trees", { skip }, async (t
   const ask = await startPair(t, {
     model: ["class User implements Namespace {}", ...classes.map((it) => it.model)].join("\n"),
     tuples: classes.flatMap((it) => it.tuples),
-    config: { limit: { ...DEEP.limit, max_batch_check_size: 1000 } },
+    config: DEEP,
   });
   const verdicts = [];
-  for (const { model, tuples, questions, expandable } of classes) {
+  for (const { model, tuples, batches, expandable } of classes) {
     const world = `${model}\n${tuples.join("\n")}`;
-    const batch = { tuples: questions.map(json) };
-    const checked = await ask(rest("read", "POST", "/relation-tuples/batch/check", batch));
-    assert.deepEqual([checked.keto.status, checked.stile.status], [200, 200], world);
-    for (const [at, question] of questions.entries()) {
-      const [ours, theirs] = [checked.stile, checked.keto].map(({ body }) => body.results[at]);
-      assert.deepEqual(ours, theirs, `the check of ${question} differs in\n${world}`);
-      verdicts.push(ours.error ?? ours.allowed);
+    for (const batch of batches) {
+      const body = { tuples: batch.map(json) };
+      const { keto, stile } = await ask(rest("read", "POST", "/relation-tuples/batch/check", body));
+      assert.deepEqual(stile, keto, `the checks of ${batch} differ in\n${world}`);
+      verdicts.push(...stile.body.results.map((it) => it.error ?? it.allowed));
     }
     for (const root of expandable) {
       const path = `/relation-tuples/expand?${new URLSearchParams(set(root))}`;

@@ -1,5 +1,5 @@
-// Well-typed models with tuples, from a seed. They stay where Keto is exact: no cycle, and no subject
-// set that leads to a permit with `&&` or `!`.
+// Well-typed models with tuples, from a seed. They stay where Keto is exact: no cycle, and no
+// subject set that leads to a permit with `&&` or `!`.
 
 const USERS = ["User:a", "User:b", "User:c", "d"];
 const OBJECTS = [0, 1, 2, 3];
@@ -55,10 +55,10 @@ export function randomClass(seed) {
     [...RELATIONS, ...PERMITS].map((it) => `${name}:${object}#${it}`),
   );
   const subjects = [...USERS, `${name}:0#r0`];
-  const questions = sets.flatMap((set) => subjects.map((subject) => `${set}@${subject}`));
+  const batches = sets.map((set) => subjects.map((subject) => `${set}@${subject}`));
   // Keto expands neither a permit nor an empty set.
   const expandable = onlyUnions ? [] : [...new Set(tuples.map((it) => it.split("@")[0]))];
-  return { model, tuples, questions, expandable };
+  return { model, tuples, batches, expandable };
 }
 
 /** A Lehmer generator, since `Math.random` takes no seed. */
