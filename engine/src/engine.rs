@@ -1,21 +1,24 @@
 //! A model with its tuples: the type that most callers start from.
 
+use alloc::vec::Vec;
+
 use crate::check::{Doubt, Goal, Search, Truth, View, WholeGraph};
 use crate::graph::{Graph, NodeId, SubjectKey};
 use crate::rules::{RuleId, Rules};
-use crate::{CheckError, Filter, Model, Scratch, Subject, SubjectSet, Tuple};
+use crate::{CheckError, Filter, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
 ///
 /// ```
-/// use stile_engine::{Engine, Model, Scratch, Tuple};
+/// use stile_engine::{Engine, Model, Scratch, Time, Tuple};
 ///
 /// let mut engine = Engine::new(Model::legacy(["chats", "teams"]));
 /// engine.insert(&"chats:memes#member@teams:design#member".parse::<Tuple>()?);
 /// engine.insert(&"teams:design#member@ines".parse::<Tuple>()?);
 ///
 /// let question: Tuple = "chats:memes#member@ines".parse()?;
-/// assert!(engine.check(&question, &mut Scratch::default())?);
+/// let now = Time(1_800_000_000_000);
+/// assert!(engine.check(&question, now, &mut Scratch::default())?);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -30,6 +33,7 @@ pub struct Engine {
 #[derive(Debug, Default)]
 pub struct Loader {
     graph: Graph,
+    with_terms: Vec<(Tuple, Terms)>,
 }
 
 impl Loader {
@@ -43,10 +47,22 @@ impl Loader {
         self.graph.append(tuple.borrowed());
     }
 
+    /// Adds a grant. Of two by one issuer, one with terms wins, and then the later.
+    pub fn push_grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: Terms) {
+        if terms == Terms::NONE {
+            self.push(tuple)
+        } else {
+            self.with_terms.push((tuple.owned(), terms))
+        }
+    }
+
     /// An engine that reads the tuples against `model`.
     pub fn finish(self, model: Model) -> Engine {
         let mut graph = self.graph;
         graph.sort();
+        for (tuple, terms) in self.with_terms {
+            graph.grant(tuple.borrowed(), &terms);
+        }
         let rules = Rules::new(&model, &mut graph.vocabulary);
         Engine { model, graph, rules, budget: Engine::DEFAULT_BUDGET }
     }
@@ -78,24 +94,69 @@ impl Engine {
         self.budget = steps;
     }
 
-    /// Stores a tuple, and says whether it is new. Ask [`Model::admit`] first to refuse bad ones.
+    /// Stores a plain tuple, and says whether that is a change. Ask [`Model::admit`] first to refuse
+    /// bad ones.
     pub fn insert(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        let is_new = self.graph.insert(tuple.borrowed());
+        self.grant(tuple, &Terms::NONE)
+    }
+
+    /// Stores a grant in place of the same issuer's earlier one, and says whether that is a change.
+    pub fn grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) -> bool {
+        let is_change = self.graph.grant(tuple.borrowed(), terms);
         self.rules.bind(&self.model, &self.graph.vocabulary);
-        is_new
+        is_change
     }
 
-    /// Removes a tuple, and says whether it was there.
+    /// Removes a tuple with all its grants, and says whether it was there.
     pub fn remove(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        self.graph.find(tuple.borrowed()).map(|link| self.graph.remove(link)).is_some()
+        self.graph.links_of(tuple.borrowed()).map(|link| self.graph.remove(link)).count() > 0
     }
 
-    /// Whether exactly this tuple is stored. For what it implies, use [`Self::check`].
+    /// Removes only the grant by `issuer`, or the one without an issuer, and says if it was there.
+    pub fn revoke(&mut self, tuple: &Tuple<impl AsRef<str>>, issuer: Option<&Subject>) -> bool {
+        self.graph.revoke(tuple.borrowed(), issuer.map(Subject::borrowed))
+    }
+
+    /// Whether exactly this tuple is stored, in force or not. For what it implies, use [`Self::check`].
     pub fn contains(&self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        self.graph.find(tuple.borrowed()).is_some()
+        self.graph.links_of(tuple.borrowed()).next().is_some()
     }
 
-    /// How many tuples are stored.
+    /// The terms of each stored grant of a tuple, sorted by issuer.
+    pub fn grants(&self, tuple: &Tuple<impl AsRef<str>>) -> Vec<Terms> {
+        let links = self.graph.links_of(tuple.borrowed());
+        let mut grants: Vec<_> = links.flat_map(|link| self.graph.terms_of(link)).collect();
+        grants.sort_unstable();
+        grants
+    }
+
+    /// The terms of the stored grant by `issuer`, or of the one without an issuer.
+    pub fn grant_by(
+        &self,
+        tuple: &Tuple<impl AsRef<str>>,
+        issuer: Option<&Subject>,
+    ) -> Option<Terms> {
+        self.graph.terms_from(tuple.borrowed(), issuer.map(Subject::borrowed))
+    }
+
+    /// The unexpired grants stored in `set`, sorted. Nothing is followed, and no issuer is checked.
+    pub fn stored(&self, set: &SubjectSet<impl AsRef<str>>, now: Time) -> Vec<(Subject, Terms)> {
+        let grants = self.graph.links_in(set.borrowed()).flat_map(|link| {
+            self.graph
+                .terms_of(link)
+                .map(move |terms| (self.graph.tuple(link).subject.owned(), terms))
+        });
+        let mut grants: Vec<_> = grants.filter(|(_, terms)| !terms.has_expired(now)).collect();
+        grants.sort_unstable();
+        grants
+    }
+
+    /// When the next grant expires. Until then, only a write can change an answer.
+    pub fn next_expiry(&self, now: Time) -> Option<Time> {
+        self.graph.next_expiry(now)
+    }
+
+    /// How many grants are stored. A plain tuple is one.
     pub fn len(&self) -> usize {
         self.graph.len()
     }
@@ -120,27 +181,41 @@ impl Engine {
     pub fn check(
         &self,
         question: &Tuple<impl AsRef<str>>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        self.check_in(WholeGraph, question.borrowed(), scratch)
+        self.check_in(WholeGraph, question.borrowed(), now, scratch)
+    }
+
+    /// Checks many things for one subject. What they have in common, such as the folders above the
+    /// files of a listing, is decided once.
+    pub fn checker<'a>(
+        &'a self,
+        subject: &Subject<impl AsRef<str>>,
+        now: Time,
+        scratch: &'a mut Scratch,
+    ) -> Result<Checker<'a>, CheckError> {
+        let search = Search::new(self, self.subject(subject.borrowed())?, now, WholeGraph, scratch);
+        Ok(Checker { engine: self, search })
     }
 
     pub(crate) fn check_in(
         &self,
         view: impl View,
         question: Tuple<&str>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
         let subject = self.subject(question.subject)?;
         let Some(goal) = self.goal(question.set())? else { return Ok(false) };
-        self.answer(Search::new(self, subject, view, scratch).truth(goal)?)
+        Search::new(self, subject, now, view, scratch).holds(goal)
     }
 
     /// `None` if no tuple was ever stored under a relation that the model leaves open.
     pub(crate) fn goal(&self, set: SubjectSet<&str>) -> Result<Option<Goal>, CheckError> {
         Ok(self.rule(set.namespace, set.relation)?.map(|rule| {
             let object = self.graph.nodes.find(self.rules[rule].kind.namespace, set.object);
-            Goal { object: object.unwrap_or(NodeId::ABSENT), rule }
+            Goal::new(object.unwrap_or(NodeId::ABSENT), rule)
         }))
     }
 
@@ -177,8 +252,23 @@ impl Engine {
                 let set = self.graph.set(self.rules[rule].kind, NodeId::ABSENT);
                 unknown_relation(set.namespace, set.relation)
             }
+            Doubt::UnnamedGroups => CheckError::UnnamedGroups,
             Doubt::NegativeCycle | Doubt::Missing => CheckError::NegativeCycle,
         })
+    }
+}
+
+/// Answers for one subject at one instant. See [`Engine::checker`].
+#[derive(Debug)]
+pub struct Checker<'a> {
+    engine: &'a Engine,
+    search: Search<'a, WholeGraph>,
+}
+
+impl Checker<'_> {
+    /// Whether the subject is in `set`.
+    pub fn check(&mut self, set: &SubjectSet<impl AsRef<str>>) -> Result<bool, CheckError> {
+        self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
     }
 }
 

@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Member, Term};
+use crate::check::{Search, WholeGraph};
+use crate::graph::{Link, SubjectKey};
+use crate::model::{Member, SubjectType, Term};
 use crate::rules::counts;
-use crate::{CheckError, Engine, Subject, SubjectSet};
+use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
 
 /// Trees are built, printed and parsed by recursion, so none is nested deeper than this.
 const MAX_NESTING: usize = 200;
@@ -53,6 +55,10 @@ pub enum Cut {
 
 struct Expander<'a> {
     engine: &'a Engine,
+    /// Decides which grants are in force. Its own subject plays no part.
+    search: Search<'a, WholeGraph>,
+    /// The first thing that could not be decided.
+    failure: Option<CheckError>,
     /// How many more nodes the tree may have.
     room: usize,
     path: Vec<SubjectSet<&'a str>>,
@@ -67,17 +73,24 @@ struct Depth {
 
 impl Engine {
     /// The tree of `set`, down to `max_depth` levels of sets, counting the root, and with about
-    /// `max_size` nodes at most. Whatever is left out is marked with a [`Cut`].
+    /// `max_size` nodes at most. Whatever is left out is marked with a [`Cut`], except grants that are
+    /// not in force.
     pub fn expand(
         &self,
         set: &SubjectSet<impl AsRef<str>>,
         max_depth: usize,
         max_size: usize,
+        now: Time,
+        scratch: &mut Scratch,
     ) -> Result<Tree, CheckError> {
         let set = set.borrowed();
         self.require_namespace(set.namespace)?;
-        let mut expander = Expander { engine: self, room: max_size, path: Vec::new() };
-        Ok(expander.set(set, Depth { sets: max_depth.saturating_sub(1), nodes: MAX_NESTING }))
+        let search = Search::new(self, SubjectKey::STRANGER, now, WholeGraph, scratch);
+        let mut expander =
+            Expander { engine: self, search, failure: None, room: max_size, path: Vec::new() };
+        let tree =
+            expander.set(set, Depth { sets: max_depth.saturating_sub(1), nodes: MAX_NESTING });
+        expander.failure.map_or(Ok(tree), Err)
     }
 }
 
@@ -114,14 +127,12 @@ impl<'a> Expander<'a> {
     }
 
     fn union_of_members(&mut self, set: SubjectSet<&'a str>, depth: Depth) -> Tree {
-        let model = &self.engine.model;
-        self.node(TreeKind::Union, Some(set), sorted(self.members(set)), |this, subject| {
-            match subject {
-                Subject::Set(set) if !(model.is_strict() && set.relation.is_empty()) => {
-                    this.set(set, depth.next_set())
-                }
-                _ => Tree { subject: Some(subject.owned()), ..Tree::leaf(None, None) },
+        let (model, members) = (&self.engine.model, sorted(self.members(set)));
+        self.node(TreeKind::Union, Some(set), members, |this, subject| match subject {
+            Subject::Set(set) if !(model.is_strict() && set.relation.is_empty()) => {
+                this.set(set, depth.next_set())
             }
+            _ => Tree { subject: Some(subject.owned()), ..Tree::leaf(None, None) },
         })
     }
 
@@ -139,6 +150,16 @@ impl<'a> Expander<'a> {
             Term::Traverse { relation, target } => {
                 return self.traverse(SubjectSet { relation, ..set }, target, depth);
             }
+            Term::OrAnyGroup { groups, member } => {
+                let inner = SubjectSet { relation: member.as_str(), ..set };
+                let groups = self.groups_in(inner, groups);
+                let sets =
+                    [inner].into_iter().chain(sorted(self.or_fail(groups).into_iter())).collect();
+                let below = depth.next_node().next_set();
+                return self
+                    .node(TreeKind::Union, None, sets, |this, it| this.set(it, below))
+                    .finished();
+            }
             Term::Any(operands) => (TreeKind::Union, operands.as_slice()),
             Term::All(operands) => (TreeKind::Intersection, operands.as_slice()),
             Term::Not(operand) => (TreeKind::Exclusion, core::slice::from_ref(operand)),
@@ -150,7 +171,7 @@ impl<'a> Expander<'a> {
         operands.sort_by_key(|term| match term {
             Term::Member(_) => 0,
             Term::Traverse { .. } => 1,
-            Term::Any(_) | Term::All(_) => 2,
+            Term::Any(_) | Term::All(_) | Term::OrAnyGroup { .. } => 2,
             Term::Not(_) => 3,
         });
         self.node(kind, None, operands, |this, term| this.term(set, terms, term, depth.next_node()))
@@ -158,14 +179,13 @@ impl<'a> Expander<'a> {
     }
 
     fn traverse(&mut self, set: SubjectSet<&'a str>, target: &'a str, depth: Depth) -> Tree {
-        let graph = &self.engine.graph;
-        let targets = graph.links_in(set).filter_map(|link| match graph.tuple(link).subject {
-            Subject::Set(it) => Some(SubjectSet { relation: target, ..it }),
-            Subject::Id(_) => None,
-        });
-        let below = depth.next_node().next_set();
-        self.node(TreeKind::Union, Some(set), sorted(targets), |this, it| this.set(it, below))
-            .finished()
+        let targets =
+            self.in_force(self.engine.graph.links_in(set)).filter_map(|subject| match subject {
+                Subject::Set(it) => Some(SubjectSet { relation: target, ..it }),
+                Subject::Id(_) => None,
+            });
+        let (targets, below) = (sorted(targets), depth.next_node().next_set());
+        self.node(TreeKind::Union, Some(set), targets, |this, it| this.set(it, below)).finished()
     }
 
     /// A node with a child for each item that there is room for.
@@ -189,13 +209,52 @@ impl<'a> Expander<'a> {
         too_deep.then_some(Cut::Depth).or((self.room == 0).then_some(Cut::Size))
     }
 
-    /// The subjects stored in `set`, less those that strict mode ignores.
-    fn members(&self, set: SubjectSet<&str>) -> impl Iterator<Item = Subject<&'a str>> + use<'a> {
+    /// The subjects in force in `set`, less those that strict mode ignores.
+    fn members(&mut self, set: SubjectSet<&str>) -> impl Iterator<Item = Subject<&'a str>> {
         let Engine { graph, model, .. } = self.engine;
-        let links = graph
-            .links_in(set)
-            .filter(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
-        links.map(|link| graph.tuple(link).subject)
+        self.in_force(
+            graph
+                .links_in(set)
+                .filter(|it| counts(graph.shape(it.shape), model, &graph.vocabulary)),
+        )
+    }
+
+    fn in_force(
+        &mut self,
+        links: impl Iterator<Item = Link>,
+    ) -> impl Iterator<Item = Subject<&'a str>> {
+        links.filter_map(|link| {
+            let is_in_force = self.search.is_in_force(link);
+            self.or_fail(is_in_force).then(|| self.engine.graph.tuple(link).subject)
+        })
+    }
+
+    /// The member sets of the groups that are themselves in `set`.
+    fn groups_in(
+        &mut self,
+        set: SubjectSet<&str>,
+        types: &'a [SubjectType],
+    ) -> Result<Vec<SubjectSet<&'a str>>, CheckError> {
+        let Some(goal) = self.engine.goal(set)? else { return Ok(Vec::new()) };
+        if self.search.holds(goal)? {
+            return Err(CheckError::UnnamedGroups);
+        }
+        let mut sets = Vec::new();
+        for group in self.search.named_groups(goal)? {
+            let (as_group, group) = (
+                self.search.for_subject(group, goal),
+                self.engine.graph.set(group.kind, group.node),
+            );
+            if self.search.holds(as_group)? {
+                let types = types.iter().filter(|it| it.namespace == group.namespace);
+                sets.extend(types.map(|it| SubjectSet { relation: it.relation.as_str(), ..group }));
+            }
+        }
+        Ok(sets)
+    }
+
+    fn or_fail<T: Default>(&mut self, outcome: Result<T, CheckError>) -> T {
+        outcome.map_err(|error| self.failure.get_or_insert(error)).unwrap_or_default()
     }
 }
 

@@ -23,11 +23,11 @@ mod text;
 mod tuple;
 
 pub use check::{CheckError, Scratch};
-pub use engine::{Engine, Loader};
+pub use engine::{Checker, Engine, Loader};
 pub use expand::{Cut, Tree, TreeKind};
 pub use explain::{Claim, Explanation, Logic, Reason};
 pub use model::{Misfit, Model};
 pub use opl::{Diagnostic, ModelError, Position, Severity};
 pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};
 pub use text::{EncodingError, decode_text};
-pub use tuple::{Filter, Subject, SubjectSet, Tuple, TupleTextError, read_tuples};
+pub use tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples};

@@ -6,16 +6,21 @@
 //! or on data that is not at hand, is neither true nor false.
 
 mod cycle;
+mod groups;
+mod operands;
 mod scratch;
 mod search;
 
 use alloc::string::String;
+use core::hash::{Hash, Hasher};
 
+use groups::GroupWalk;
 pub use scratch::Scratch;
 pub(crate) use search::Search;
 
-use crate::graph::NodeId;
+use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{RuleId, Union};
+use crate::table::{Id, id};
 
 /// Why a question has no answer. None of these may be taken for an allow or for a deny.
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
@@ -39,6 +44,11 @@ pub enum CheckError {
     /// The answer depends on its own negation.
     #[error("the answer hangs on a cycle through `!`, so it is neither allowed nor denied")]
     NegativeCycle,
+    /// The answer hangs on groups that no tuple under `orAnyGroup` names, which are never listed.
+    #[error(
+        "the answer hangs on an `orAnyGroup` whose permit has a bare `!` or another `orAnyGroup`"
+    )]
+    UnnamedGroups,
     /// The question needs more work than one question may have.
     #[error("the question needs more than the work budget of {budget} steps")]
     OverBudget {
@@ -47,11 +57,44 @@ pub enum CheckError {
     },
 }
 
-/// Whether `rule` holds on `object`, for the subject of the search.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+/// Whether `rule` holds on `object` for `subject`.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(crate) struct Goal {
     pub(crate) object: NodeId,
     pub(crate) rule: RuleId,
+    pub(crate) subject: SubjectId,
+    /// For a rule about one tuple or one group, that tuple's subject or that group.
+    pub(crate) other: NodeId,
+}
+
+id! {
+    /// A subject within one search: the one asked about, an issuer or a group.
+    SubjectId
+}
+
+impl SubjectId {
+    pub(crate) const ASKED: Self = Self(0);
+}
+
+impl Goal {
+    /// The goal for the subject asked about.
+    pub(crate) fn new(object: NodeId, rule: RuleId) -> Self {
+        Self { object, rule, subject: SubjectId::ASKED, other: NodeId::ABSENT }
+    }
+
+    /// Another goal for the same subject.
+    pub(crate) fn then(self, object: NodeId, rule: RuleId) -> Self {
+        Self { subject: self.subject, ..Self::new(object, rule) }
+    }
+}
+
+// As one word, which hashes in a single multiplication.
+impl Hash for Goal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let parts =
+            [self.object.index(), self.rule.index(), self.subject.index(), self.other.index()];
+        state.write_u128(parts.into_iter().fold(0, |word, part| word << 32 | part as u128));
+    }
 }
 
 /// Why a goal is neither true nor false. The greatest is the one reported, since more data may
@@ -60,6 +103,7 @@ pub(crate) struct Goal {
 pub(crate) enum Doubt {
     NegativeCycle,
     Undeclared(RuleId),
+    UnnamedGroups,
     Missing,
 }
 
@@ -67,8 +111,16 @@ pub(crate) type Truth = Result<bool, Doubt>;
 
 /// Tells the search how far it may trust the graph.
 pub(crate) trait View {
-    /// Called once for each union, before its tuples are read.
-    fn coverage(&mut self, goal: Goal, union: &Union) -> Coverage;
+    /// Called once for each union, before its tuples are read. `subject` is given unless it is the
+    /// one asked about.
+    fn coverage(&mut self, _goal: Goal, _subject: Option<SubjectKey>, _union: &Union) -> Coverage {
+        Coverage::Whole
+    }
+
+    /// Whether the graph has all that the union reads, whoever the subject.
+    fn has_every_tuple(&mut self, _goal: Goal, _union: &Union) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -82,10 +134,7 @@ pub(crate) enum Coverage {
 }
 
 /// The view of an engine that holds every tuple.
+#[derive(Debug)]
 pub(crate) struct WholeGraph;
 
-impl View for WholeGraph {
-    fn coverage(&mut self, _: Goal, _: &Union) -> Coverage {
-        Coverage::Whole
-    }
-}
+impl View for WholeGraph {}

@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::{Doubt, Goal, Truth};
+use super::{Doubt, Goal, GroupWalk, SubjectId, Truth};
+use crate::graph::SubjectKey;
 use crate::table::{Table, id};
 
 /// Working memory for checks. Keep one for each thread: once it has grown to fit the questions
@@ -22,6 +23,10 @@ pub struct Scratch {
     pub(super) waits: Vec<Wait>,
     /// Goals just found to hold, while a cycle is being settled.
     pub(super) derived: Vec<SlotId>,
+    /// The first is the subject asked about.
+    pub(super) subjects: Table<SubjectId, SubjectKey>,
+    pub(super) subject_ids: HashMap<SubjectKey, SubjectId>,
+    pub(super) group_walk: GroupWalk,
 }
 
 id! {
@@ -79,16 +84,30 @@ pub(super) struct Wait {
 }
 
 impl Scratch {
-    pub(super) fn reset(&mut self) {
+    pub(super) fn reset(&mut self, asked: SubjectKey) {
         // Clearing a table costs its capacity, so one huge check must not tax all that follow it.
         if self.seen.capacity() > 1024.max(self.seen.len() * 16) {
             *self = Self::default();
         }
+        self.forget_goals();
+        self.subjects.clear();
+        self.subjects.push(asked);
+        self.subject_ids.clear();
+    }
+
+    pub(super) fn forget_goals(&mut self) {
         self.seen.clear();
         self.slots.clear();
         self.frames.clear();
         self.agenda.clear();
         self.waiting.clear();
         self.waits.clear();
+    }
+
+    pub(super) fn subject_id(&mut self, subject: SubjectKey) -> SubjectId {
+        if subject == self.subjects[SubjectId::ASKED] {
+            return SubjectId::ASKED;
+        }
+        *self.subject_ids.entry(subject).or_insert_with(|| self.subjects.push(subject))
     }
 }

@@ -2,18 +2,20 @@
 
 use hashbrown::hash_map::Entry;
 
+use super::operands::Opening;
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
-use super::{CheckError, Coverage, Doubt, Goal, Scratch, Truth, View};
-use crate::Engine;
-use crate::graph::{NodeId, SubjectKey};
-use crate::rules::{Action, Body, Union};
+use super::{CheckError, Doubt, Goal, Scratch, SubjectId, Truth, View};
+use crate::graph::SubjectKey;
+use crate::{Engine, Time};
 
-/// Answers questions about one subject. What one question settles, the next does not repeat.
+/// Answers questions about one subject at one instant. What one question settles, the next does
+/// not repeat.
+#[derive(Debug)]
 pub(crate) struct Search<'a, V> {
-    engine: &'a Engine,
-    subject: SubjectKey,
+    pub(super) engine: &'a Engine,
+    pub(crate) now: Time,
     pub(crate) view: V,
-    scratch: &'a mut Scratch,
+    pub(super) scratch: &'a mut Scratch,
     /// The steps that the last question took.
     pub(crate) steps: usize,
 }
@@ -22,17 +24,32 @@ impl<'a, V: View> Search<'a, V> {
     pub(crate) fn new(
         engine: &'a Engine,
         subject: SubjectKey,
+        now: Time,
         view: V,
         scratch: &'a mut Scratch,
     ) -> Self {
-        scratch.reset();
-        Self { engine, subject, view, scratch, steps: 0 }
+        scratch.reset(subject);
+        Self { engine, now, view, scratch, steps: 0 }
     }
 
-    /// After an error the search is half done, and must not be asked again.
+    pub(crate) fn subject(&self, id: SubjectId) -> SubjectKey {
+        self.scratch.subjects[id]
+    }
+
+    /// The goal for another subject.
+    pub(crate) fn for_subject(&mut self, subject: SubjectKey, goal: Goal) -> Goal {
+        Goal { subject: self.scratch.subject_id(subject), ..goal }
+    }
+
+    /// Whether `goal` holds, or why that cannot be said.
+    pub(crate) fn holds(&mut self, goal: Goal) -> Result<bool, CheckError> {
+        self.engine.answer(self.truth(goal)?)
+    }
+
     pub(crate) fn truth(&mut self, goal: Goal) -> Result<Truth, CheckError> {
         let budget = self.engine.budget;
         self.steps = 0;
+        self.scratch.group_walk.clear();
         let root = self.visit(goal);
         while let Some(&frame) = self.scratch.frames.last() {
             let is_open = self.scratch.slots[frame.slot].truth.is_none();
@@ -43,9 +60,11 @@ impl<'a, V: View> Search<'a, V> {
                 self.visit(operand);
                 self.steps += 1;
             } else {
-                self.steps += self.leave(frame, budget - self.steps);
+                self.steps += self.leave(frame, budget.saturating_sub(self.steps));
             }
             if self.steps > budget {
+                // Half-settled goals must not be taken for settled ones by the next question.
+                self.scratch.forget_goals();
                 return Err(CheckError::OverBudget { budget });
             }
         }
@@ -85,64 +104,10 @@ impl<'a, V: View> Search<'a, V> {
         let (agenda, waiting, waits) = (agenda.len(), waiting.len(), waits.len());
         frames.push(Frame { slot, earliest: slot, agenda, waiting, waits });
 
-        let here = |&rule| Goal { object: goal.object, rule };
-        let (mut truth, mut doubt) = (None, None);
-        let gate = match &self.engine.rules[goal.rule].body {
-            Body::Any(union) => {
-                match self.view.coverage(goal, union) {
-                    Coverage::Settled(answer) => truth = Some(Ok(answer)),
-                    coverage => {
-                        doubt = (coverage == Coverage::Part).then_some(Doubt::Missing);
-                        self.scratch.agenda.extend(union.operands.iter().rev().map(here));
-                        truth = self.read(goal.object, union).then_some(Ok(true));
-                    }
-                }
-                Gate::Any
-            }
-            Body::All(operands) => {
-                self.scratch.agenda.extend(operands.iter().rev().map(here));
-                Gate::All
-            }
-            Body::Not(operand) => {
-                self.scratch.agenda.push(here(operand));
-                Gate::Not
-            }
-            Body::Undeclared => {
-                doubt = Some(Doubt::Undeclared(goal.rule));
-                Gate::Any
-            }
-        };
-        let bounds = Bounds::default();
+        let Opening { gate, answer, doubt } = self.open(goal);
+        let (truth, bounds) = (answer.map(Ok), Bounds::default());
         let new = Slot { goal, gate, truth, doubt, unsettled: 0, reason: None, bounds };
         self.scratch.slots.push(new);
-    }
-
-    /// Whether one of the object's tuples names the subject. Those that lead on join the agenda.
-    fn read(&mut self, object: NodeId, union: &Union) -> bool {
-        let subject = self.subject;
-        let mut steps = union.steps.iter().peekable();
-        for (shape, run) in self.engine.graph.nodes[object].outgoing.runs() {
-            while let Some(step) = steps.next_if(|step| step.shape <= shape) {
-                match step.action {
-                    _ if step.shape != shape => {}
-                    Action::Match(kind) => {
-                        if kind == subject.kind
-                            && run.binary_search_by_key(&subject.node, |edge| edge.node).is_ok()
-                        {
-                            return true;
-                        }
-                    }
-                    Action::Enter(rule) => {
-                        let operands = run.iter().map(|edge| Goal { object: edge.node, rule });
-                        self.scratch.agenda.extend(operands);
-                    }
-                }
-            }
-            if steps.peek().is_none() {
-                break;
-            }
-        }
-        false
     }
 
     /// Finishes the current goal, and returns the steps spent on the cycle that it closes, if any.

@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{Claim, Explanation, Logic, Reason};
-use crate::check::{Goal, Search, WholeGraph};
-use crate::graph::{Edge, Kind, Name, NodeId, SubjectKey};
+use crate::check::{Goal, Search, SubjectId, WholeGraph};
+use crate::graph::{Edge, Kind, Link, Name, NodeId, SubjectKey};
 use crate::model::Member;
-use crate::rules::{Action, Body, Read, Step, Union};
-use crate::{CheckError, Engine, Scratch, SubjectSet, Tuple};
+use crate::rules::{Action, Body, Read, RuleId, Step, Union};
+use crate::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
 
 /// How many tuples an explanation follows to show that they lead nowhere.
 const MAX_FAILED_WAYS: usize = 1000;
@@ -19,7 +19,6 @@ const MAX_FAILED_WAYS: usize = 1000;
 struct Builder<'a> {
     engine: &'a Engine,
     question: Tuple<&'a str>,
-    subject: SubjectKey,
     search: Search<'a, WholeGraph>,
     /// Each goal's position among the claims, which are made in this order.
     positions: HashMap<Goal, usize>,
@@ -33,6 +32,7 @@ impl Engine {
     pub fn explain(
         &self,
         question: &Tuple<impl AsRef<str>>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<Explanation, CheckError> {
         let question = question.borrowed();
@@ -41,13 +41,12 @@ impl Engine {
         let mut builder = Builder {
             engine: self,
             question,
-            subject,
-            search: Search::new(self, subject, WholeGraph, scratch),
+            search: Search::new(self, subject, now, WholeGraph, scratch),
             positions: HashMap::from([(root, 0)]),
             goals: vec![root],
             failed_ways: 0,
         };
-        let allowed = builder.holds(root)?;
+        let allowed = builder.search.holds(root)?;
         let mut claims = Vec::new();
         while let Some(&goal) = builder.goals.get(claims.len()) {
             claims.push(builder.claim(goal)?);
@@ -57,36 +56,48 @@ impl Engine {
 }
 
 impl Builder<'_> {
-    fn holds(&mut self, goal: Goal) -> Result<bool, CheckError> {
-        self.engine.answer(self.search.truth(goal)?)
-    }
-
     fn claim(&mut self, goal: Goal) -> Result<Claim, CheckError> {
-        let rule = &self.engine.rules[goal.rule];
-        let holds = self.holds(goal)?;
-        let set = self.set(rule.kind, goal.object);
-        let part = !self.engine.rules.is_named(goal.rule);
-        let mut claim =
-            Claim { set, part, logic: Logic::Any, holds, reasons: Vec::new(), truncated: false };
-        let mut operands: Vec<_> =
-            rule.operands().iter().map(|&rule| Goal { rule, ..goal }).collect();
+        let Engine { graph, rules, .. } = self.engine;
+        let rule = &rules[goal.rule];
+        let subject = (goal.subject != SubjectId::ASKED).then(|| self.search.subject(goal.subject));
+        let mut claim = Claim {
+            set: self.set(rule.kind, goal.object),
+            subject: subject.map(|subject| graph.subject(subject).owned()),
+            part: !rules.is_named(goal.rule),
+            logic: Logic::of(&rule.body),
+            holds: self.search.holds(goal)?,
+            reasons: Vec::new(),
+            truncated: false,
+        };
+        let decider = self.search.reason(goal).filter(|_| claim.holds);
+        let mut operands = match self.search.pair(goal) {
+            Some(pair) => pair.into(),
+            None => {
+                Vec::from_iter(rule.operands().iter().map(|&rule| goal.then(goal.object, rule)))
+            }
+        };
         match &rule.body {
-            Body::Any(union) if holds => {
-                let decider = self.search.reason(goal);
-                claim.reasons.extend(self.granting_tuple(goal.object, union, decider));
-                operands.retain(|operand| claim.reasons.is_empty() && Some(*operand) == decider);
+            Body::Any(union) if claim.holds => {
+                claim.reasons.extend(self.granting_tuple(goal, union, decider));
+                operands = Vec::from_iter(decider.filter(|_| claim.reasons.is_empty()));
             }
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
-            Body::All(_) => {
-                claim.logic = Logic::All;
-                if !holds {
-                    // The others may be in doubt, and one false operand is enough.
-                    let blocker = operands.iter().find(|it| self.search.known(**it) == Some(false));
-                    operands = Vec::from_iter(blocker.copied());
-                }
+            Body::AnyGroup { .. } if claim.holds => operands = Vec::from_iter(decider),
+            Body::AnyGroup { inner, classes } => {
+                let groups = self.search.named_groups(Goal::new(goal.object, *inner))?;
+                operands = goal.as_groups(classes, &groups).collect();
+                claim.truncated = self.keep_what_fits(&mut operands);
             }
-            Body::Not(_) => claim.logic = Logic::Not,
-            Body::Undeclared => {}
+            &Body::InForce { shape, permit } => {
+                let link = Link { object: goal.object, shape, subject: goal.other };
+                self.add_grants(link, permit, decider, &mut claim);
+            }
+            // The others may be in doubt, and one false operand is enough.
+            _ if claim.logic == Logic::All && !claim.holds => {
+                let blocker = operands.iter().find(|it| self.search.known(**it) == Some(false));
+                operands = Vec::from_iter(blocker.copied());
+            }
+            _ => {}
         }
         for operand in operands {
             claim.reasons.push(Reason::Operand { claim: self.position(operand) });
@@ -94,47 +105,97 @@ impl Builder<'_> {
         Ok(claim)
     }
 
-    /// The tuple that names the subject, or else the one that leads to `decider`.
+    /// The tuple that leads to `decider`, or with none the one that names the subject.
     fn granting_tuple(
         &mut self,
-        object: NodeId,
+        goal: Goal,
         union: &Union,
         decider: Option<Goal>,
     ) -> Option<Reason> {
+        let subject = self.search.subject(goal.subject);
         union.steps.iter().find_map(|step| {
-            let node = match (step.action, decider) {
-                (Action::Match(kind), None) if kind == self.subject.kind => self.subject.node,
-                (Action::Enter(rule), Some(decider)) if rule == decider.rule => decider.object,
-                _ => return None,
+            let node = match step.action {
+                Action::Match(kind) => (kind == subject.kind).then_some(subject.node)?,
+                Action::Enter(_) if step.guard.is_some() => decider?.other,
+                Action::Enter(_) => decider?.object,
             };
             let edge = Edge { shape: step.shape, node };
-            let is_stored = self.engine.graph.nodes[object].outgoing.contains(edge);
-            is_stored.then(|| self.reason(object, step, edge))
+            let is_stored = self.engine.graph.nodes[goal.object].outgoing.contains(edge);
+            (is_stored && goal.across(step, node) == decider).then(|| self.reason(goal, step, edge))
         })
+    }
+
+    /// The one grant that is in force, or else all that are not.
+    fn add_grants(
+        &mut self,
+        link: Link,
+        permit: Option<RuleId>,
+        decider: Option<Goal>,
+        claim: &mut Claim,
+    ) {
+        let (graph, now) = (&self.engine.graph, self.search.now);
+        let mut grants = Vec::new();
+        for grant in graph.grants(link) {
+            let needs = grant.issuer.zip(permit);
+            let needs = needs.map(|(issuer, permit)| {
+                self.search.for_subject(issuer, Goal::new(link.object, permit))
+            });
+            let terms = graph.terms(grant);
+            if !claim.holds || (needs == decider && !terms.has_expired(now)) {
+                grants.push((terms, needs));
+            }
+        }
+        grants.sort_by(|a, b| a.0.cmp(&b.0));
+        if claim.holds {
+            grants.truncate(1)
+        } else {
+            claim.truncated = self.keep_what_fits(&mut grants)
+        }
+        for (terms, needs) in grants {
+            let tuple = graph.tuple(link).owned();
+            claim.reasons.push(match terms.has_expired(now) {
+                true => Reason::Expired { tuple, terms },
+                false => {
+                    Reason::Granted { tuple, terms, claim: needs.map(|goal| self.position(goal)) }
+                }
+            });
+        }
+    }
+
+    /// Drops the failed ways that there is no room for, and says whether there were any.
+    fn keep_what_fits<T>(&mut self, ways: &mut Vec<T>) -> bool {
+        let (room, count) = (MAX_FAILED_WAYS - self.failed_ways, ways.len());
+        ways.truncate(room);
+        self.failed_ways += ways.len();
+        count > room
     }
 
     fn add_failed_ways(&mut self, goal: Goal, union: &Union, claim: &mut Claim) {
         let graph = &self.engine.graph;
+        let subject = self.search.subject(goal.subject);
         let mut ways = Vec::new();
-        for step in union.steps.iter().filter(|step| matches!(step.action, Action::Enter(_))) {
-            let run = graph.nodes[goal.object].outgoing.run(step.shape);
-            ways.extend(run.iter().map(|edge| (graph.tuple(edge.from(goal.object)), step, *edge)));
+        for step in &union.steps {
+            let leads_on = |edge: &&Edge| match step.action {
+                Action::Match(kind) => SubjectKey { kind, node: edge.node } == subject,
+                Action::Enter(_) => true,
+            };
+            let run = graph.nodes[goal.object].outgoing.run(step.shape).iter().filter(leads_on);
+            ways.extend(run.map(|edge| (graph.tuple(edge.from(goal.object)), step, *edge)));
         }
         let dead_ends = union.reads.iter().filter_map(|read| {
             let relation = graph.vocabulary.text(read.relation);
-            let is_followed = ways.iter().any(|(tuple, ..)| tuple.relation == relation);
-            (read.traverse.is_none() || !is_followed).then(|| self.dead_end(goal, *read))?
+            let mut ways = ways.iter().filter(|(tuple, ..)| tuple.relation == relation);
+            let has_way = ways.any(|(_, step, _)| {
+                read.traverse.is_some() || matches!(step.action, Action::Match(_))
+            });
+            (!has_way).then(|| self.dead_end(goal, *read))?
         });
         claim.reasons.extend(dead_ends);
         claim.reasons.dedup();
 
-        let room = MAX_FAILED_WAYS - self.failed_ways;
-        claim.truncated = ways.len() > room;
         ways.sort_by_key(|(tuple, ..)| *tuple);
-        for (_, step, edge) in ways.into_iter().take(room) {
-            claim.reasons.push(self.reason(goal.object, step, edge));
-            self.failed_ways += 1;
-        }
+        claim.truncated = self.keep_what_fits(&mut ways);
+        claim.reasons.extend(ways.into_iter().map(|(_, step, edge)| self.reason(goal, step, edge)));
     }
 
     /// `None` for a permit's own name, under which nobody expects a tuple.
@@ -149,16 +210,12 @@ impl Builder<'_> {
         }
     }
 
-    fn reason(&mut self, object: NodeId, step: &Step, edge: Edge) -> Reason {
-        let tuple = self.engine.graph.tuple(edge.from(object)).owned();
+    fn reason(&mut self, goal: Goal, step: &Step, edge: Edge) -> Reason {
+        let tuple = self.engine.graph.tuple(edge.from(goal.object)).owned();
         let within = self.text(step.within);
-        match step.action {
-            Action::Match(_) => Reason::Stored { tuple, within },
-            Action::Enter(rule) => Reason::Followed {
-                tuple,
-                within,
-                claim: self.position(Goal { object: edge.node, rule }),
-            },
+        match goal.across(step, edge.node) {
+            None => Reason::Stored { tuple, within },
+            Some(next) => Reason::Followed { tuple, within, claim: self.position(next) },
         }
     }
 
@@ -178,10 +235,29 @@ impl Builder<'_> {
     }
 }
 
+impl Logic {
+    fn of(body: &Body) -> Self {
+        match body {
+            Body::Any(_) | Body::Undeclared => Self::Any,
+            Body::All(_) | Body::AsGroup { .. } | Body::Through { .. } => Self::All,
+            Body::Not(_) => Self::Not,
+            Body::AnyGroup { .. } => Self::AnyGroup,
+            Body::InForce { .. } => Self::AnyGrant,
+        }
+    }
+}
+
 fn nothing_stored(question: Tuple<&str>) -> Explanation {
     let set = question.set().owned();
     let reasons = vec![Reason::NotStored { set: set.clone(), within: set.relation.clone() }];
-    let claim =
-        Claim { set, part: false, logic: Logic::Any, holds: false, reasons, truncated: false };
+    let claim = Claim {
+        set,
+        subject: None,
+        part: false,
+        logic: Logic::Any,
+        holds: false,
+        reasons,
+        truncated: false,
+    };
     Explanation { allowed: false, claims: vec![claim] }
 }

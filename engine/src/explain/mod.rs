@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{SubjectSet, Tuple};
+use crate::{Subject, SubjectSet, Terms, Tuple};
 
 /// Why a subject is allowed or denied. `Display` prints it as a tree.
 ///
@@ -26,6 +26,9 @@ pub struct Explanation {
 pub struct Claim {
     /// The relation or permit that the claim is about, or about a part of.
     pub set: SubjectSet,
+    /// Whom it is about, if not the subject of the question: an issuer or a group.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subject: Option<Subject>,
     /// Whether it is about a part of that permit's expression, not the whole.
     pub part: bool,
     /// How the reasons combine.
@@ -49,6 +52,10 @@ pub enum Logic {
     All,
     /// It holds if the one reason does not.
     Not,
+    /// It holds if any does, and each reason is about one group that the subject may be in.
+    AnyGroup,
+    /// It holds if any does, and each reason is one grant of a tuple with terms.
+    AnyGrant,
 }
 
 /// One thing that a claim rests on. `within` names the permit or relation whose definition asked.
@@ -61,8 +68,12 @@ pub enum Reason {
     Stored { tuple: Tuple, within: String },
     /// `tuple` leads to another `claim`.
     Followed { tuple: Tuple, within: String, claim: usize },
-    /// Another `claim` about the same object.
+    /// Another `claim`.
     Operand { claim: usize },
+    /// An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that.
+    Granted { tuple: Tuple, terms: Terms, claim: Option<usize> },
+    /// A grant of `tuple` that has expired.
+    Expired { tuple: Tuple, terms: Terms },
     /// No tuple in `set` names the subject.
     NotStored { set: SubjectSet, within: String },
     /// `set` has no object to traverse to.

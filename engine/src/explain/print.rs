@@ -55,6 +55,9 @@ impl<'a> Printer<'a> {
     ) -> fmt::Result {
         let within = match reason {
             Reason::Operand { claim } => return self.claim(f, *claim, depth),
+            Reason::Granted { claim: Some(claim), .. } => return self.claim(f, *claim, depth),
+            Reason::Granted { .. } => return f.write_str("✓ a grant that has not expired"),
+            Reason::Expired { .. } => return f.write_str("✗ a grant that has expired"),
             Reason::Stored { tuple, within } => write!(f, "✓ {tuple}").map(|()| within),
             Reason::Followed { tuple, within, claim } => {
                 self.claim(f, *claim, depth)?;
@@ -82,6 +85,11 @@ impl<'a> Printer<'a> {
             Logic::Any => f.write_str("any of")?,
             Logic::All => f.write_str("all of")?,
             Logic::Not => f.write_str("not")?,
+            Logic::AnyGroup => f.write_str("as any one group")?,
+            Logic::AnyGrant => f.write_str("in force")?,
+        }
+        if let Some(subject) = claim.subject.as_ref().filter(|_| !claim.part) {
+            write!(f, " for {subject}")?;
         }
         if core::mem::replace(shown, true) {
             return f.write_str(" (as above)");

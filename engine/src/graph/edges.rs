@@ -51,17 +51,19 @@ impl Edges {
         })
     }
 
-    pub(super) fn insert(&mut self, edge: Edge) -> bool {
-        self.0.binary_search(&edge).map_err(|at| self.0.insert(at, edge)).is_err()
+    pub(super) fn insert(&mut self, edge: Edge) {
+        if let Err(at) = self.0.binary_search(&edge) {
+            self.0.insert(at, edge);
+        }
     }
 
-    pub(super) fn remove(&mut self, edge: Edge) -> bool {
-        let Ok(at) = self.0.binary_search(&edge) else { return false };
-        self.0.remove(at);
+    pub(super) fn remove(&mut self, edge: Edge) {
+        if let Ok(at) = self.0.binary_search(&edge) {
+            self.0.remove(at);
+        }
         if self.0.len() <= self.0.capacity() / 4 {
             self.0.shrink_to_fit();
         }
-        true
     }
 
     /// Breaks the order until [`Self::sort`] is called.

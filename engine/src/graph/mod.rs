@@ -2,11 +2,13 @@
 //! be replaced without touching them.
 
 mod edges;
+mod grants;
 mod nodes;
 mod scan;
 mod vocabulary;
 
 pub(crate) use edges::{Edge, Edges};
+use grants::Grants;
 pub(crate) use nodes::{NodeId, Nodes};
 pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
 
@@ -16,6 +18,8 @@ use crate::{Subject, SubjectSet, Tuple};
 pub(crate) struct Graph {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Nodes,
+    grants: Grants,
+    /// How many grants there are. A plain tuple is one.
     len: usize,
 }
 
@@ -28,7 +32,7 @@ pub(crate) struct Link {
 }
 
 /// A subject in the graph's own numbers.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct SubjectKey {
     pub(crate) kind: Kind,
     pub(crate) node: NodeId,
@@ -61,28 +65,9 @@ impl Graph {
         self.len
     }
 
-    pub(crate) fn insert(&mut self, tuple: Tuple<&str>) -> bool {
-        let link = self.intern(tuple);
-        let is_new = self.nodes[link.object].outgoing.insert(link.forward());
-        if is_new {
-            self.nodes[link.subject].incoming.insert(link.backward());
-            self.len += 1;
-        }
-        is_new
-    }
-
-    pub(crate) fn remove(&mut self, link: Link) {
-        if self.nodes[link.object].outgoing.remove(link.forward()) {
-            self.nodes[link.subject].incoming.remove(link.backward());
-            self.nodes.release(link.object);
-            self.nodes.release(link.subject);
-            self.len -= 1;
-        }
-    }
-
-    /// Adds a tuple out of order. The graph cannot be read until [`Self::sort`] is called.
+    /// Adds a plain tuple out of order. The graph cannot be read until [`Self::sort`] is called.
     pub(crate) fn append(&mut self, tuple: Tuple<&str>) {
-        let link = self.intern(tuple);
+        let link = self.intern(tuple, false);
         self.nodes[link.object].outgoing.append(link.forward());
         self.nodes[link.subject].incoming.append(link.backward());
     }
@@ -91,13 +76,17 @@ impl Graph {
         self.len = self.nodes.sort_edges();
     }
 
-    /// The tuple's link, if it is stored.
-    pub(crate) fn find(&self, tuple: Tuple<&str>) -> Option<Link> {
+    /// The tuple's links: one if it is stored plain, and one if it has grants with terms.
+    pub(crate) fn links_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = Link> + use<> {
+        [self.find(tuple, false), self.find(tuple, true)].into_iter().flatten()
+    }
+
+    pub(crate) fn find(&self, tuple: Tuple<&str>, has_terms: bool) -> Option<Link> {
         let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
         let subject = self.subject_key(tuple.subject)?;
         let link = Link {
             object: self.nodes.find(set.namespace, tuple.object)?,
-            shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind })?,
+            shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind, has_terms })?,
             subject: subject.node,
         };
         self.nodes[link.object].outgoing.contains(link.forward()).then_some(link)
@@ -169,16 +158,33 @@ impl Graph {
         if object == NodeId::ABSENT { SubjectSet { object: asked, ..set } } else { set }
     }
 
-    fn intern(&mut self, tuple: Tuple<&str>) -> Link {
+    fn link(&mut self, link: Link) {
+        self.nodes[link.object].outgoing.insert(link.forward());
+        self.nodes[link.subject].incoming.insert(link.backward());
+    }
+
+    fn unlink(&mut self, link: Link) {
+        self.nodes[link.object].outgoing.remove(link.forward());
+        self.nodes[link.subject].incoming.remove(link.backward());
+        self.nodes.release(link.object);
+        self.nodes.release(link.subject);
+    }
+
+    fn intern(&mut self, tuple: Tuple<&str>, has_terms: bool) -> Link {
         let set = self.vocabulary.intern_kind(tuple.namespace, tuple.relation);
-        let (subject, subject_id) = match tuple.subject {
+        let subject = self.intern_subject(tuple.subject);
+        Link {
+            object: self.nodes.intern(set.namespace, tuple.object),
+            shape: self.vocabulary.intern_shape(Shape { set, subject: subject.kind, has_terms }),
+            subject: subject.node,
+        }
+    }
+
+    fn intern_subject(&mut self, subject: Subject<&str>) -> SubjectKey {
+        let (kind, id) = match subject {
             Subject::Id(id) => (Kind::ID, id),
             Subject::Set(it) => (self.vocabulary.intern_kind(it.namespace, it.relation), it.object),
         };
-        Link {
-            object: self.nodes.intern(set.namespace, tuple.object),
-            shape: self.vocabulary.intern_shape(Shape { set, subject }),
-            subject: self.nodes.intern(subject.namespace, subject_id),
-        }
+        SubjectKey { kind, node: self.nodes.intern(kind.namespace, id) }
     }
 }

@@ -47,13 +47,18 @@ pub(crate) struct Node {
     pub(crate) outgoing: Edges,
     /// The tuples that have this node in their subject.
     pub(crate) incoming: Edges,
-    pub(crate) pinned: bool,
+    /// How many things other than edges need it: grants that it issued, and a cache that holds it.
+    pub(crate) pins: u32,
 }
 
 impl Node {
     fn new(namespace: Name, id: &str) -> Self {
         let (outgoing, incoming) = Default::default();
-        Self { namespace, id: id.into(), outgoing, incoming, pinned: false }
+        Self { namespace, id: id.into(), outgoing, incoming, pins: 0 }
+    }
+
+    fn has_edges(&self) -> bool {
+        !self.outgoing.is_empty() || !self.incoming.is_empty()
     }
 
     fn key(&self) -> (Name, &str) {
@@ -104,10 +109,15 @@ impl Nodes {
         node
     }
 
+    pub(crate) fn unpin(&mut self, id: NodeId) {
+        self.nodes[id].pins -= 1;
+        self.release(id);
+    }
+
     /// Frees the node if nothing needs it any more.
-    pub(crate) fn release(&mut self, id: NodeId) {
+    pub(super) fn release(&mut self, id: NodeId) {
         let node = &self.nodes[id];
-        if node.pinned || !node.outgoing.is_empty() || !node.incoming.is_empty() {
+        if node.pins > 0 || node.has_edges() {
             return;
         }
         let hash = self.hasher.hash_one(node.key());
@@ -118,8 +128,9 @@ impl Nodes {
         }
     }
 
+    /// Every node that is the object or the subject of some tuple.
     pub(crate) fn all(&self) -> impl Iterator<Item = NodeId> {
-        Shard::all().flat_map(|shard| self.in_shard(shard))
+        Shard::all().flat_map(|shard| self.in_shard(shard)).filter(|&id| self.nodes[id].has_edges())
     }
 
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {

@@ -34,7 +34,14 @@ impl Graph {
             });
             // A heap, because a page usually takes only the first few.
             let mut heap = BinaryHeap::from(heap);
-            iter::from_fn(move || heap.pop().map(|Reverse((_, tuple))| tuple))
+            iter::from_fn(move || {
+                let first = heap.pop()?;
+                // A tuple that is stored both plain and with terms has two links.
+                if heap.peek() == Some(&first) {
+                    heap.pop();
+                }
+                Some(first.0.1)
+            })
         })
     }
 

@@ -26,7 +26,7 @@ impl Name {
 }
 
 /// A subject set without its object: `Group#members`.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Kind {
     pub(crate) namespace: Name,
     pub(crate) relation: Name,
@@ -42,6 +42,8 @@ impl Kind {
 pub(crate) struct Shape {
     pub(crate) set: Kind,
     pub(crate) subject: Kind,
+    /// Whether its tuples have grants with an issuer, an expiry or extra text.
+    pub(crate) has_terms: bool,
 }
 
 #[derive(Clone, Debug)]

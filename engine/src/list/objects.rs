@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use crate::check::{Goal, Search, WholeGraph};
-use crate::graph::{Kind, ShapeId, SubjectKey};
+use crate::graph::{Kind, Name, ShapeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId, Rules};
-use crate::{CheckError, Engine, Scratch, Subject};
+use crate::{CheckError, Engine, Scratch, Subject, Time};
 
 /// The rules that lead to one rule, turned round.
 #[derive(Default)]
@@ -19,6 +19,8 @@ struct Plan {
     anywhere: Vec<RuleId>,
     /// The rules that may hold because a rule does: on the same object, or across a tuple.
     users: HashMap<RuleId, Vec<(Option<ShapeId>, RuleId)>>,
+    /// The rules that put the subject in a group, whose own tuples then count as well.
+    memberships: Vec<RuleId>,
     /// Whether some candidates may turn out not to hold.
     needs_checks: bool,
 }
@@ -34,6 +36,7 @@ impl Engine {
         namespace: &str,
         relation: &str,
         subject: &Subject<impl AsRef<str>>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<&str>, CheckError> {
         let subject = self.subject(subject.borrowed())?;
@@ -41,10 +44,10 @@ impl Engine {
         let plan = Plan::new(&self.rules, rule);
 
         // One search for them all, so that a folder is decided once and not once for each file.
-        let mut search = Search::new(self, subject, WholeGraph, scratch);
+        let mut search = Search::new(self, subject, now, WholeGraph, scratch);
         let mut ids = Vec::new();
         for goal in self.candidates(&plan, subject).into_iter().filter(|goal| goal.rule == rule) {
-            if !plan.needs_checks || self.answer(search.truth(goal)?)? {
+            if !plan.needs_checks || search.holds(goal)? {
                 ids.push(&*self.graph.nodes[goal.object].id);
             }
         }
@@ -56,22 +59,27 @@ impl Engine {
     fn candidates(&self, plan: &Plan, subject: SubjectKey) -> HashSet<Goal> {
         let nodes = &self.graph.nodes;
         let across = |node, shape, rule| {
-            nodes[node].incoming.run(shape).iter().map(move |edge| Goal { object: edge.node, rule })
+            nodes[node].incoming.run(shape).iter().map(move |edge| Goal::new(edge.node, rule))
         };
-        let mut stack = Vec::new();
-        for &(_, shape, rule) in plan.matches.iter().filter(|(kind, ..)| *kind == subject.kind) {
-            stack.extend(across(subject.node, shape, rule));
-        }
+        let named = |subject: SubjectKey| {
+            let matches = plan.matches.iter().filter(move |(kind, ..)| *kind == subject.kind);
+            matches.flat_map(move |&(_, shape, rule)| across(subject.node, shape, rule))
+        };
+        let mut stack = Vec::from_iter(named(subject));
         for &rule in &plan.anywhere {
             let namespace = self.rules[rule].kind.namespace;
             let objects = nodes.all().filter(|&node| nodes[node].namespace == namespace);
-            stack.extend(objects.map(|object| Goal { object, rule }));
+            stack.extend(objects.map(|object| Goal::new(object, rule)));
         }
 
         let mut found = HashSet::new();
         while let Some(goal) = stack.pop() {
             if !found.insert(goal) {
                 continue;
+            }
+            if plan.memberships.contains(&goal.rule) {
+                let kind = Kind { relation: Name::EMPTY, ..self.rules[goal.rule].kind };
+                stack.extend(named(SubjectKey { kind, node: goal.object }));
             }
             for &(shape, rule) in plan.users.get(&goal.rule).into_iter().flatten() {
                 match shape {
@@ -99,6 +107,7 @@ impl Plan {
                 Body::Any(union) => {
                     union.operands.iter().for_each(|&operand| uses(operand, None));
                     for step in &union.steps {
+                        plan.needs_checks |= step.guard.is_some();
                         match step.action {
                             Action::Match(kind) => plan.matches.push((kind, step.shape, id)),
                             Action::Enter(rule) => uses(rule, Some(step.shape)),
@@ -115,7 +124,19 @@ impl Plan {
                     plan.anywhere.push(id);
                     plan.needs_checks = true;
                 }
-                Body::Undeclared => {}
+                Body::AnyGroup { inner, classes } => {
+                    uses(*inner, None);
+                    stack.extend(
+                        classes.iter().map(|(_, rule)| rule).filter(|rule| seen.insert(**rule)),
+                    );
+                    plan.needs_checks = true;
+                }
+                Body::AsGroup { membership, .. } => {
+                    plan.memberships.push(*membership);
+                    stack.extend(seen.insert(*membership).then_some(membership));
+                }
+                // Guards only take candidates away.
+                Body::InForce { .. } | Body::Through { .. } | Body::Undeclared => {}
             }
         }
         plan

@@ -9,7 +9,7 @@ use crate::check::{Coverage, Goal, Search, View};
 use crate::graph::{Kind, Name, SubjectKey};
 use crate::rules::{Action, Body, Union};
 use crate::table::{Table, id};
-use crate::{CheckError, Engine, Scratch, Subject, SubjectSet};
+use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
 
 /// What each candidate adds to the work budget of a list.
 const STEPS_PER_CANDIDATE: usize = 256;
@@ -31,7 +31,7 @@ struct Reach {
 
 struct Reached {
     users: Vec<ReachedId>,
-    /// Only `||` lies beneath it, so it holds exactly for the subjects named beneath it.
+    /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named beneath it.
     is_plain: bool,
     /// The last subject that it was found to hold for, if it is plain.
     holds_for: Option<SubjectKey>,
@@ -47,6 +47,7 @@ impl Engine {
         &self,
         set: &SubjectSet<impl AsRef<str>>,
         namespace: Option<&str>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Subject<&str>>, CheckError> {
         namespace.map(|namespace| self.require_namespace(namespace)).transpose()?;
@@ -59,9 +60,11 @@ impl Engine {
         let mut reach = Reach::new(self, root, is_wanted);
         let mut keys: Vec<_> = reach.mentions.keys().copied().collect();
         if !reach.is_plain(root) {
-            keys = self.confirmed(keys, root, &mut reach, scratch)?;
+            keys = self.confirmed(keys, root, &mut reach, now, scratch)?;
             // All whom the walk did not meet share one answer.
-            if self.confirmed(vec![SubjectKey::STRANGER], root, &mut reach, scratch)?.len() == 1 {
+            if self.confirmed(vec![SubjectKey::STRANGER], root, &mut reach, now, scratch)?.len()
+                == 1
+            {
                 let known = self.known_subjects().filter(|key| is_wanted(key.kind));
                 keys.extend(known.filter(|key| !reach.mentions.contains_key(key)));
             }
@@ -77,6 +80,7 @@ impl Engine {
         candidates: Vec<SubjectKey>,
         root: Goal,
         reach: &mut Reach,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<SubjectKey>, CheckError> {
         let budget =
@@ -84,8 +88,8 @@ impl Engine {
         let (mut steps, mut confirmed) = (0, Vec::new());
         for subject in candidates {
             steps += reach.mark(subject);
-            let mut search = Search::new(self, subject, &*reach, scratch);
-            if self.answer(search.truth(root)?)? {
+            let mut search = Search::new(self, subject, now, &*reach, scratch);
+            if search.holds(root)? {
                 confirmed.push(subject);
             }
             steps += search.steps;
@@ -113,32 +117,29 @@ impl Reach {
         let mut reach = Self::default();
         let mut gates = Vec::new();
         let mut stack = vec![(root, None)];
-        while let Some((goal, user)) = stack.pop() {
-            let id = reach.goals.next_id();
-            let known = *reach.ids.entry(goal).or_insert(id);
-            if known != id {
-                reach.goals[known].users.extend(user);
-                continue;
-            }
-            reach.goals.push(Reached {
-                users: Vec::from_iter(user),
-                is_plain: true,
-                holds_for: None,
-            });
-
+        // Who is in the groups that tuples name matters only once an `orAnyGroup` is met.
+        let (mut memberships, mut tries_groups) = (Vec::new(), false);
+        while let Some((goal, user)) = stack.pop().or_else(|| memberships.pop_if(|_| tries_groups))
+        {
+            let Some(id) = reach.add(goal, user) else { continue };
             let rule = &engine.rules[goal.rule];
+            tries_groups |= matches!(rule.body, Body::AnyGroup { .. });
             gates.extend((!matches!(rule.body, Body::Any(_))).then_some(id));
             stack.extend(rule.operands().iter().map(|&rule| (Goal { rule, ..goal }, Some(id))));
             for step in rule.steps() {
-                let run = engine.graph.nodes[goal.object].outgoing.run(step.shape);
-                let nodes = run.iter().map(|edge| edge.node);
-                match step.action {
-                    Action::Match(kind) if is_wanted(kind) => nodes.for_each(|node| {
-                        reach.mentions.entry(SubjectKey { kind, node }).or_default().push(id);
-                    }),
-                    Action::Match(_) => {}
-                    Action::Enter(rule) => {
-                        stack.extend(nodes.map(|object| (Goal { object, rule }, Some(id))));
+                for edge in engine.graph.nodes[goal.object].outgoing.run(step.shape) {
+                    gates.extend(step.guard.map(|_| id));
+                    match step.action {
+                        Action::Enter(rule) => stack.push((Goal::new(edge.node, rule), Some(id))),
+                        Action::Match(kind) => {
+                            let rules = engine.rules.memberships_of(kind);
+                            memberships
+                                .extend(rules.map(|rule| (Goal::new(edge.node, rule), None)));
+                            if is_wanted(kind) {
+                                let subject = SubjectKey { kind, node: edge.node };
+                                reach.mentions.entry(subject).or_default().push(id);
+                            }
+                        }
                     }
                 }
             }
@@ -149,6 +150,15 @@ impl Reach {
             }
         }
         reach
+    }
+
+    /// Records that `user` rests on `goal`. Gives the goal's id if it is new.
+    fn add(&mut self, goal: Goal, user: Option<ReachedId>) -> Option<ReachedId> {
+        let new = self.goals.next_id();
+        let blank = Reached { users: Vec::new(), is_plain: true, holds_for: None };
+        let id = *self.ids.entry(goal).or_insert_with(|| self.goals.push(blank));
+        self.goals[id].users.extend(user);
+        (id == new).then_some(id)
     }
 
     fn is_plain(&self, goal: Goal) -> bool {
@@ -173,7 +183,7 @@ impl Reach {
 }
 
 impl View for &Reach {
-    fn coverage(&mut self, goal: Goal, _: &Union) -> Coverage {
+    fn coverage(&mut self, goal: Goal, _: Option<SubjectKey>, _: &Union) -> Coverage {
         match self.ids.get(&goal).map(|&id| &self.goals[id]) {
             Some(goal) if goal.is_plain => Coverage::Settled(goal.holds_for == self.subject),
             _ => Coverage::Whole,

@@ -34,8 +34,10 @@ pub(super) enum Part<'a> {
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(super) enum Link {
-    /// From a relation to one of its types.
+    /// From a relation to one of its types, or from a permit to the groups that it tries.
     Holds,
+    /// From a delegated relation to the permit that its issuers need.
+    Requires,
     /// From a permit to an operand.
     Checks,
     /// From a permit to an operand with a `!` anywhere above it.
@@ -111,7 +113,7 @@ impl<'a> Dependencies<'a> {
 impl<'a> Node<'a> {
     fn of_member(class: &'a str, name: &'a str, member: &Member) -> Self {
         let part = match member {
-            Member::Relation(_) => Part::Relation(name),
+            Member::Relation { .. } => Part::Relation(name),
             Member::Permit(_) => Part::Permit(name),
         };
         Self { class, part }
@@ -142,15 +144,23 @@ impl Model {
         let held =
             |it: &'a SubjectType| Some((Link::Holds, self.node(&it.namespace, &it.relation)?));
         let operand = |(link, term): (Link, &'a Term)| match term {
-            Term::Member(name) => Some((link, self.node(class, name)?)),
+            Term::Member(name) | Term::OrAnyGroup { member: name, .. } => {
+                Some((link, self.node(class, name)?))
+            }
             Term::Traverse { relation, target } => {
                 Some((link, Node { class, part: Part::Traversal { relation, target } }))
             }
             Term::Any(_) | Term::All(_) | Term::Not(_) => None,
         };
         match member {
-            Member::Relation(types) => types.iter().filter_map(held).collect(),
-            Member::Permit(body) => linked_terms(body).into_iter().filter_map(operand).collect(),
+            Member::Relation { types, delegated_by } => {
+                let permit = delegated_by.as_ref().and_then(|permit| self.node(class, permit));
+                types.iter().filter_map(held).chain(permit.map(|it| (Link::Requires, it))).collect()
+            }
+            Member::Permit(body) => {
+                let operands = linked_terms(body).into_iter().filter_map(operand);
+                operands.chain(member.groups().filter_map(held)).collect()
+            }
         }
     }
 
@@ -161,7 +171,7 @@ impl Model {
         target: &'a str,
     ) -> impl Iterator<Item = (Link, Node<'a>)> {
         let types = match self.member(class, relation) {
-            Some(Member::Relation(types)) => types.as_slice(),
+            Some(Member::Relation { types, .. }) => types.as_slice(),
             _ => &[],
         };
         let targets = types.iter().filter_map(move |held| self.node(&held.namespace, target));
@@ -181,7 +191,7 @@ fn linked_terms(expression: &Expression) -> Vec<(Link, &Term)> {
                 pending.extend(operands.iter().map(|&operand| (link, operand)));
             }
             &Term::Not(operand) => pending.push((Link::Negates, operand)),
-            Term::Member(_) | Term::Traverse { .. } => {}
+            Term::Member(_) | Term::Traverse { .. } | Term::OrAnyGroup { .. } => {}
         }
         linked.push((link, term));
     }

@@ -65,6 +65,7 @@ impl<'a> Diagram<'a> {
                 Link::Checks | Link::Reaches => "-->",
                 Link::Negates => "-->|not|",
                 Link::Walks => "-->|along|",
+                Link::Requires => "-.->|issuer needs|",
             };
             writeln!(f, "  n{from} {arrow} n{to}")
         })
@@ -92,6 +93,7 @@ impl<'a> Diagram<'a> {
                 Link::Checks | Link::Reaches => "",
                 Link::Negates => " [label=not]",
                 Link::Walks => " [label=along]",
+                Link::Requires => " [style=dotted, label=\"issuer needs\"]",
             };
             writeln!(f, "  n{from} -> n{to}{style}")?;
         }

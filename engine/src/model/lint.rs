@@ -91,11 +91,16 @@ impl<'a> Linter<'a> {
     }
 
     fn groups_that_do_not_nest(&mut self) {
+        // `orAnyGroup` is the other way for a plain group to stand for its members.
+        let members = self.model.namespaces.values().flat_map(|it| it.members.values());
+        let stand_ins: BTreeSet<_> =
+            members.flat_map(Member::groups).map(|it| &it.namespace).collect();
         let dependencies = self.dependencies;
         for (node, index) in dependencies.nodes() {
-            if let Some(Member::Relation(types)) = dependencies.member(node)
+            if let Some(Member::Relation { types, .. }) = dependencies.member(node)
                 && !dependencies.uses(index).any(|link| link == Link::Walks)
                 && let Some(meant) = self.subject_set_meant(node, types)
+                && !stand_ins.contains(&meant.namespace)
             {
                 self.warn(node, |name| {
                     let (group, inner) = (Quoted(&meant.namespace), Quoted(&meant.relation));
@@ -171,7 +176,7 @@ fn holds_without_tuples<'a>(
             operands.iter().all(|operand| value(operand).is_some()).then_some(!decisive)
         };
         values.push(match term {
-            Term::Member(name) => member(name),
+            Term::Member(name) | Term::OrAnyGroup { member: name, .. } => member(name),
             Term::Traverse { .. } => Some(false),
             Term::Any(operands) => combine(operands, true),
             Term::All(operands) => combine(operands, false),

@@ -106,8 +106,8 @@ impl Namespace {
     fn fit(&self, tuple: Tuple<&str>) -> Result<(), Misfit> {
         let Tuple { namespace, relation, subject, .. } = tuple;
         let misfit = match (self.members.get(relation), subject) {
-            (Some(Member::Relation(_)), Subject::Id(_)) => return Ok(()),
-            (Some(Member::Relation(types)), Subject::Set(set)) => {
+            (Some(Member::Relation { .. }), Subject::Id(_)) => return Ok(()),
+            (Some(Member::Relation { types, .. }), Subject::Set(set)) => {
                 let fits =
                     |it: &SubjectType| it.namespace == set.namespace && it.relation == set.relation;
                 if types.iter().any(fits) {
@@ -139,7 +139,7 @@ impl Namespace {
     }
 
     fn relation_names(&self) -> Vec<String> {
-        let relations = self.members.iter().filter(|(_, it)| matches!(it, Member::Relation(_)));
+        let relations = self.members.iter().filter(|(_, it)| matches!(it, Member::Relation { .. }));
         relations.map(|(name, _)| name.clone()).collect()
     }
 }

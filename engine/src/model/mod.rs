@@ -41,7 +41,11 @@ pub(crate) struct Origin {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Member {
-    Relation(Vec<SubjectType>),
+    Relation {
+        types: Vec<SubjectType>,
+        /// The permit that an issuer must hold for their grants to count.
+        delegated_by: Option<String>,
+    },
     Permit(Expression),
 }
 
@@ -70,9 +74,25 @@ pub(crate) enum Term {
         relation: String,
         target: String,
     },
+    /// `member` of the same object, for the subject or for any one object whose set it is in.
+    OrAnyGroup {
+        groups: Vec<SubjectType>,
+        member: String,
+    },
     Any(Vec<usize>),
     All(Vec<usize>),
     Not(usize),
+}
+
+impl Member {
+    /// The sets that its `orAnyGroup` terms name.
+    fn groups(&self) -> impl Iterator<Item = &SubjectType> {
+        let terms = if let Self::Permit(body) = self { body.terms.as_slice() } else { &[] };
+        terms.iter().flat_map(|term| match term {
+            Term::OrAnyGroup { groups, .. } => groups.as_slice(),
+            _ => &[],
+        })
+    }
 }
 
 impl Model {
@@ -110,6 +130,14 @@ impl Model {
     /// The names of the namespaces, sorted.
     pub fn namespaces(&self) -> impl Iterator<Item = &str> {
         self.namespaces.keys().map(String::as_str)
+    }
+
+    /// The permit that the issuers of a delegated relation must hold.
+    pub(crate) fn delegation(&self, namespace: &str, relation: &str) -> Option<&str> {
+        match self.member(namespace, relation)? {
+            Member::Relation { delegated_by, .. } => delegated_by.as_deref(),
+            Member::Permit(_) => None,
+        }
     }
 
     /// Whether `namespace` exists.

@@ -3,6 +3,7 @@
 //! ```text
 //! operand  = "this" "." "permits" property "(" "ctx" ")"
 //!          | "this" "." "related" property "." ( includes | traverse )
+//!          | "ctx" "." "orAnyGroup" "<" union ">" "(" ( "ctx" | "(" "ctx" ")" ) "=>" operand ")"
 //! includes = "includes" "(" "ctx" "." "subject" ")"
 //! traverse = "traverse" "(" ( x | "(" x ")" ) "=>" x "." target ")"
 //! target   = "permits" property "(" "ctx" ")"
@@ -22,8 +23,42 @@ const CALL_FORM: &str = "a permit is called with `(ctx)`";
 const TRAVERSE_FORM: &str = "write `.traverse((p) => p.permits.view(ctx))` or \
     `.traverse((p) => p.related.owners.includes(ctx.subject))`";
 
+const GROUP_FORM: &str = "write `ctx.orAnyGroup<SubjectSet<Group, \"members\">>((ctx) => \
+    this.permits.view(ctx))`";
+const ONE_CHECK: &str = "the function makes one check; to combine several, call a permit that does";
+
 impl<'a> Parser<'a, '_> {
     pub(super) fn operand(&mut self) -> Parsed<Term> {
+        if self.peek().is("ctx") && self.ahead(2).is("orAnyGroup") {
+            return self.or_any_group();
+        }
+        self.own_operand()
+    }
+
+    fn or_any_group(&mut self) -> Parsed<Term> {
+        let start = self.ahead(2).span;
+        self.expect(&["ctx", ".", "orAnyGroup", "<"], GROUP_FORM)?;
+        let groups = self.union(">")?;
+        if groups.iter().any(|group| group.relation.is_empty()) {
+            return Err(self.error(start, "each type here must be a subject set", GROUP_FORM));
+        }
+        self.expect(&["("], GROUP_FORM)?;
+        let parameter: &[_] = if self.peek().is("(") { &["(", "ctx", ")"] } else { &["ctx"] };
+        self.expect(parameter, GROUP_FORM)?;
+        self.expect(&["=>"], GROUP_FORM)?;
+        let Term::Member(member) = self.own_operand()? else {
+            return Err(self.error(
+                start,
+                "this cannot traverse; call a permit that does",
+                GROUP_FORM,
+            ));
+        };
+        self.take(",");
+        self.expect(&[")"], ONE_CHECK)?;
+        Ok(Term::OrAnyGroup { groups, member })
+    }
+
+    fn own_operand(&mut self) -> Parsed<Term> {
         if !self.take("this") {
             return Err(self.expected("a check", help_for_operand(self.peek())));
         }
@@ -67,9 +102,7 @@ impl<'a> Parser<'a, '_> {
         self.expect(&["=>", parameter.text, "."], TRAVERSE_FORM)?;
         let target = self.target()?;
         let help = match self.peek().text {
-            "||" | "&&" => {
-                "the function makes one check; to combine several, call a permit that does"
-            }
+            "||" | "&&" => ONE_CHECK,
             "," => "remove this comma",
             _ => TRAVERSE_FORM,
         };

@@ -175,7 +175,7 @@ impl<'a> Parser<'a, '_> {
         }
         self.expect(&[":"], form)?;
         let member = match block {
-            Block::Related => Member::Relation(self.relation_type()?),
+            Block::Related => self.relation()?,
             Block::Permits => Member::Permit(self.permit()?),
         };
         Ok((name, member))

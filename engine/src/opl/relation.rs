@@ -1,6 +1,7 @@
 //! The type of a relation.
 //!
 //! ```text
+//! whole   = type | "Delegated" "<" type "," name ">" [ "," ]
 //! type    = "Array" "<" union ">" | ( subject | "(" union ")" ) "[" "]" [ "," ]
 //! union   = subject { "|" subject }
 //! subject = name | "SubjectSet" "<" name "," name ">"
@@ -13,15 +14,33 @@ use alloc::{format, vec};
 use super::cursor::{Parsed, Parser};
 use super::lexer::Kind;
 use super::syntax::Reference;
-use crate::model::SubjectType;
+use crate::model::{Member, SubjectType};
 
 pub(super) const FORM: &str = "a relation looks like `owners: User[]` or `owners: (User | Team)[]`";
 const LIST_FORM: &str = "a relation is a list; end its type with `[]`";
 const UNION_FORM: &str = "put a union in parentheses: `(User | Team)[]`";
+const DELEGATED_FORM: &str = "a delegated relation looks like `Delegated<User[], \"share\">`";
 const SUBJECT_SET_FORM: &str = "a subject set looks like `SubjectSet<Group, \"members\">`";
 
 impl Parser<'_, '_> {
-    pub(super) fn relation_type(&mut self) -> Parsed<Vec<SubjectType>> {
+    pub(super) fn relation(&mut self) -> Parsed<Member> {
+        // A class may be called `Delegated` too.
+        if !(self.peek().is("Delegated") && self.ahead(1).is("<")) {
+            return Ok(Member::Relation { types: self.relation_type()?, delegated_by: None });
+        }
+        self.expect(&["Delegated", "<"], DELEGATED_FORM)?;
+        let types = self.relation_type()?;
+        if !self.previous().is_some_and(|it| it.is(",")) {
+            self.expect(&[","], DELEGATED_FORM)?;
+        }
+        let permit = self.name_or_keyword("a permit's name", DELEGATED_FORM)?;
+        self.expect(&[">"], DELEGATED_FORM)?;
+        self.take(",");
+        self.references.push(Reference::Member(permit));
+        Ok(Member::Relation { types, delegated_by: Some(permit.text.into()) })
+    }
+
+    fn relation_type(&mut self) -> Parsed<Vec<SubjectType>> {
         if self.take("Array") {
             self.expect(&["<"], "write `Array<User>` or `User[]`")?;
             return self.union(">");
@@ -40,7 +59,7 @@ impl Parser<'_, '_> {
         Ok(types)
     }
 
-    fn union(&mut self, closing: &str) -> Parsed<Vec<SubjectType>> {
+    pub(super) fn union(&mut self, closing: &str) -> Parsed<Vec<SubjectType>> {
         let mut types = vec![self.subject_type()?];
         while self.take_bare("|") {
             types.push(self.subject_type()?);

@@ -63,7 +63,7 @@ impl<'a> Scope<'a> {
 
     fn types(&self, member: &str) -> &'a [SubjectType] {
         match self.members.get(member) {
-            Some(Member::Relation(types)) => types,
+            Some(Member::Relation { types, .. }) => types,
             _ => &[],
         }
     }

@@ -10,14 +10,15 @@ use hashbrown::{HashMap, HashSet};
 
 use super::piece::{Fingerprint, ObjectPiece, Piece, Sent};
 use crate::check::{Coverage, Goal, View};
-use crate::graph::{Kind, Name, NodeId};
+use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{Read, Union, counts};
-use crate::{CheckError, Engine, Scratch, Subject, Tuple};
+use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
 /// Gathers a [`Piece`] of an engine's graph.
 #[derive(Debug)]
 pub struct Cutter<'a> {
     engine: &'a Engine,
+    now: Time,
     held: HashSet<Fingerprint>,
     width: usize,
     /// What is left of the piece's size limit.
@@ -37,17 +38,18 @@ struct Follower<'a, 'b> {
 
 impl<'a> Cutter<'a> {
     /// Starts a piece for a receiver that already has the objects in `held`.
-    pub fn new(engine: &'a Engine, held: impl IntoIterator<Item = Fingerprint>) -> Self {
+    pub fn new(engine: &'a Engine, now: Time, held: impl IntoIterator<Item = Fingerprint>) -> Self {
         let text = |name: &Name| engine.graph.vocabulary.text(*name).into();
         let containers = engine.rules.containers.iter().map(text).collect();
         Self {
             engine,
+            now,
             held: held.into_iter().collect(),
             width: 64,
             room: 2048,
             covered: HashMap::new(),
             probed: HashSet::new(),
-            piece: Piece { containers, ..Piece::default() },
+            piece: Piece { containers, settled_until: engine.next_expiry(now), ..Piece::default() },
         }
     }
 
@@ -65,11 +67,11 @@ impl<'a> Cutter<'a> {
         question: &Tuple<impl AsRef<str>>,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let (engine, question) = (self.engine, question.borrowed());
+        let (engine, now, question) = (self.engine, self.now, question.borrowed());
         let mut is_complete = self.add_object(question.namespace, question.object);
         let follower =
             Follower { cutter: self, subject: question.subject, is_complete: &mut is_complete };
-        let answer = engine.check_in(follower, question, scratch)?;
+        let answer = engine.check_in(follower, question, now, scratch)?;
         if !is_complete {
             self.piece.settled.push((question.owned(), answer));
         }
@@ -82,7 +84,7 @@ impl<'a> Cutter<'a> {
         question: &Tuple<impl AsRef<str>>,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let answer = self.engine.check(question, scratch)?;
+        let answer = self.engine.check(question, self.now, scratch)?;
         self.piece.settled.push((question.owned(), answer));
         Ok(answer)
     }
@@ -144,9 +146,11 @@ impl<'a> Cutter<'a> {
             sent.is_none_or(|sent| *sent == Sent::Sets && rules.has_members(shape.subject))
         });
         // With the object itself, `room` tuples are already too many.
-        let tuples = sent.flat_map(|(_, run)| run).take(self.room).map(|edge| {
-            let tuple = graph.tuple(edge.from(object));
-            (tuple.relation.into(), tuple.subject.owned())
+        let links = sent.flat_map(|(_, run)| run).map(|edge| edge.from(object));
+        let grants = links.flat_map(|link| graph.terms_of(link).map(move |terms| (link, terms)));
+        let tuples = grants.take(self.room).map(|(link, terms)| {
+            let tuple = graph.tuple(link);
+            (tuple.relation.into(), tuple.subject.owned(), terms)
         });
         let wide = wide.iter().map(|(name, sent)| (graph.vocabulary.text(*name).into(), *sent));
         ObjectPiece {
@@ -157,10 +161,14 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    /// Adds whether `tuple` is stored and counts. Returns `None` if there is no room.
+    /// Adds whether `tuple` is stored and counts. Returns `None` if there is no room, or if a
+    /// yes or a no would not do.
     fn add_probe(&mut self, tuple: Tuple<&str>) -> Option<bool> {
         let Engine { graph, model, .. } = self.engine;
-        let link = graph.find(tuple);
+        if graph.find(tuple, true).is_some() {
+            return None;
+        }
+        let link = graph.find(tuple, false);
         let grants = link.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
         if !self.probed.contains(&tuple.owned()) {
             self.take_room(1).then_some(())?;
@@ -172,26 +180,36 @@ impl<'a> Cutter<'a> {
 }
 
 impl Follower<'_, '_> {
-    /// Adds what `union` reads on the goal's object, and says whether that is all it needs.
-    fn add(&mut self, goal: Goal, union: &Union) -> bool {
+    /// Adds the goal's object, and gives those of the union's reads that the piece has only a part
+    /// of. `None` if the object does not fit.
+    fn add_object(&mut self, goal: Goal, union: &Union) -> Option<Vec<(Read, Sent)>> {
         let Engine { graph, rules, .. } = self.cutter.engine;
-        let kind = rules[goal.rule].kind;
-        let set = graph.set(kind, goal.object);
+        let set = graph.set(rules[goal.rule].kind, goal.object);
         if goal.object == NodeId::ABSENT {
-            return true;
+            return Some(Vec::new());
         }
-        if !self.cutter.add_object(set.namespace, set.object) {
-            return false;
-        }
-        let wide = self.cutter.covered.get(&goal.object);
-        let sent = |read: &Read| Some((*read, *wide?.get(&read.relation)?));
-        let wide_reads: Vec<_> = union.reads.iter().filter_map(sent).collect();
+        self.cutter.add_object(set.namespace, set.object).then_some(())?;
+        let wide = self.cutter.covered.get(&goal.object)?;
+        Some(
+            union
+                .reads
+                .iter()
+                .filter_map(|read| Some((*read, *wide.get(&read.relation)?)))
+                .collect(),
+        )
+    }
 
+    /// Adds what `union` reads for the subject, and says whether that is all it needs.
+    fn add(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> bool {
+        let Engine { graph, rules, .. } = self.cutter.engine;
+        let subject = subject.map_or(self.subject, |subject| graph.subject(subject));
+        let Some(wide_reads) = self.add_object(goal, union) else { return false };
         let mut is_whole = true;
         for (read, sent) in wide_reads {
-            let set = graph.set(Kind { relation: read.relation, ..kind }, goal.object);
+            let set =
+                graph.set(Kind { relation: read.relation, ..rules[goal.rule].kind }, goal.object);
             let probe = match read.traverse {
-                None => self.cutter.add_probe(Tuple::new(set, self.subject)),
+                None => self.cutter.add_probe(Tuple::new(set, subject)),
                 Some(_) => None,
             };
             match probe {
@@ -204,10 +222,16 @@ impl Follower<'_, '_> {
     }
 }
 
+// Once the answer must be sent settled, more tuples would be wasted.
 impl View for Follower<'_, '_> {
-    fn coverage(&mut self, goal: Goal, union: &Union) -> Coverage {
-        // Once the answer must be sent settled, more tuples would be wasted.
-        *self.is_complete = *self.is_complete && self.add(goal, union);
+    fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
+        *self.is_complete = *self.is_complete && self.add(goal, subject, union);
         Coverage::Whole
+    }
+
+    fn has_every_tuple(&mut self, goal: Goal, union: &Union) -> bool {
+        *self.is_complete =
+            *self.is_complete && self.add_object(goal, union).is_some_and(|wide| wide.is_empty());
+        true
     }
 }

@@ -8,7 +8,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use super::piece::{Fingerprint, Sent};
 use crate::graph::{Name, NodeId};
-use crate::{Subject, Tuple};
+use crate::{Subject, Terms, Time, Tuple};
 
 /// Counts checks and pieces, to tell what was used last. The engine has no clock.
 pub(super) type Tick = u64;
@@ -21,6 +21,8 @@ pub(super) struct Holdings {
     pub(super) objects: HashMap<NodeId, Held>,
     pub(super) probes: Facts,
     pub(super) settled: Facts,
+    /// When the first of the settled answers may stop being true.
+    pub(super) settled_until: Option<Time>,
     pub(super) recent: Recent,
     pub(super) now: Tick,
 }
@@ -62,14 +64,37 @@ pub(super) fn entry_bytes(texts: &[&str]) -> usize {
 }
 
 pub(super) fn tuple_bytes(tuple: Tuple<&str>) -> usize {
-    let subject = match tuple.subject {
+    subject_bytes(tuple.subject) + entry_bytes(&[tuple.namespace, tuple.object, tuple.relation])
+}
+
+pub(super) fn terms_bytes(terms: &Terms) -> usize {
+    if *terms == Terms::NONE {
+        return 0;
+    }
+    let issuer = terms.issuer.as_ref().map_or(0, |it| ENTRY_BYTES + subject_bytes(it.borrowed()));
+    issuer + entry_bytes(&[terms.extra.as_deref().unwrap_or_default()])
+}
+
+fn subject_bytes(subject: Subject<&str>) -> usize {
+    match subject {
         Subject::Id(id) => id.len(),
         Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
-    };
-    subject + entry_bytes(&[tuple.namespace, tuple.object, tuple.relation])
+    }
 }
 
 impl Holdings {
+    /// Marks an object as just used, if it is held.
+    pub(super) fn touch(&mut self, object: NodeId) -> Option<&Held> {
+        let held = self.objects.get_mut(&object)?;
+        held.used = self.now;
+        self.recent.touch(held.fingerprint);
+        Some(held)
+    }
+
+    pub(super) fn forget_settled(&mut self) {
+        (self.settled, self.settled_until) = (Facts::default(), None);
+    }
+
     /// The tick at or before which the least recently used quarter was last used.
     pub(super) fn stale_before(&self) -> Option<Tick> {
         let facts = self.probes.table.iter().chain(&self.settled.table).map(|fact| fact.used);

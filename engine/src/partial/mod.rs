@@ -12,14 +12,14 @@ mod view;
 use alloc::vec::Vec;
 
 pub use cutter::Cutter;
-use holdings::{Facts, Held, Holdings, entry_bytes, tuple_bytes};
+use holdings::{Held, Holdings, entry_bytes, terms_bytes, tuple_bytes};
 pub use piece::{Fingerprint, Piece};
 use piece::{ObjectPiece, Sent};
 use view::CacheView;
 
 use crate::check::{Doubt, Search};
 use crate::graph::{Kind, NodeId};
-use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Tuple};
+use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// What a part of the graph says to a question.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -75,6 +75,7 @@ impl PartialEngine {
     pub fn check(
         &mut self,
         question: &Tuple<impl AsRef<str>>,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<PartialAnswer, CheckError> {
         let Self { engine, holdings, .. } = self;
@@ -82,6 +83,9 @@ impl PartialEngine {
         let subject = engine.subject(question.subject)?;
         let goal = engine.goal(question.set())?;
         holdings.now += 1;
+        if now.has_reached(holdings.settled_until) {
+            holdings.forget_settled();
+        }
         if let Some(answer) = holdings.settled.get(question, holdings.now) {
             return Ok(answer.into());
         }
@@ -94,7 +98,7 @@ impl PartialEngine {
             });
         };
         let view = CacheView { engine, holdings, question, missing: Vec::new() };
-        let mut search = Search::new(engine, subject, view, scratch);
+        let mut search = Search::new(engine, subject, now, view, scratch);
         match search.truth(goal)? {
             Err(Doubt::Missing) => {
                 let mut missing = search.view.missing;
@@ -108,6 +112,19 @@ impl PartialEngine {
             }
             truth => engine.answer(truth).map(PartialAnswer::from),
         }
+    }
+
+    /// The unexpired grants stored in `set`, or `None` unless they are all here.
+    pub fn stored(
+        &mut self,
+        set: &SubjectSet<impl AsRef<str>>,
+        now: Time,
+    ) -> Option<Vec<(Subject, Terms)>> {
+        let (graph, set) = (&self.engine.graph, set.borrowed());
+        let held = self.holdings.touch(graph.object(set.namespace, set.object)?)?;
+        let is_wide =
+            graph.vocabulary.name(set.relation).is_some_and(|it| held.wide.contains_key(&it));
+        (!is_wide).then(|| self.engine.stored(&set, now))
     }
 
     /// Takes in a piece of the state that the cache is at.
@@ -128,7 +145,10 @@ impl PartialEngine {
         let Engine { rules, model, graph, .. } = &mut self.engine;
         rules.bind(model, &graph.vocabulary);
 
-        let Holdings { probes, settled, now, .. } = &mut self.holdings;
+        let Holdings { probes, settled, settled_until, now, .. } = &mut self.holdings;
+        if !piece.settled.is_empty() {
+            *settled_until = settled_until.iter().copied().chain(piece.settled_until).min();
+        }
         piece.probes.into_iter().for_each(|(tuple, holds)| probes.insert(tuple, holds, *now));
         piece.settled.into_iter().for_each(|(tuple, holds)| settled.insert(tuple, holds, *now));
         self.evict();
@@ -142,7 +162,7 @@ impl PartialEngine {
             return self.clear();
         }
         // Nothing records which tuples a settled answer stood for.
-        self.holdings.settled = Facts::default();
+        self.holdings.forget_settled();
         self.holdings.probes.remove(tuple);
         if let Some(object) = self.engine.graph.object(tuple.namespace, tuple.object)
             && !self.was_left_out(object, tuple)
@@ -179,13 +199,13 @@ impl PartialEngine {
         let Engine { graph, rules, model, .. } = &mut self.engine;
         let name = graph.vocabulary.intern(namespace);
         let object = graph.nodes.intern(name, id);
-        graph.nodes[object].pinned = true;
+        graph.nodes[object].pins += 1;
 
         let mut bytes = entry_bytes(&[id]);
-        for (relation, subject) in &piece.tuples {
+        for (relation, subject, terms) in &piece.tuples {
             let tuple = Tuple { namespace, object: id, relation, subject: subject.borrowed() };
-            graph.insert(tuple);
-            bytes += tuple_bytes(tuple);
+            graph.grant(tuple, terms);
+            bytes += tuple_bytes(tuple) + terms_bytes(terms);
         }
         let wide = piece.wide.iter().map(|(relation, sent)| {
             let relation = graph.vocabulary.intern(relation);
@@ -208,8 +228,7 @@ impl PartialEngine {
         for link in graph.links_from(object).collect::<Vec<_>>() {
             graph.remove(link);
         }
-        graph.nodes[object].pinned = false;
-        graph.nodes.release(object);
+        graph.nodes.unpin(object);
     }
 
     fn evict(&mut self) {

@@ -6,7 +6,10 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::{Subject, Tuple};
+use crate::{Subject, Terms, Time, Tuple};
+
+/// Extra text counts as one tuple for every so many bytes.
+const TUPLE_BYTES: usize = 128;
 
 /// A part of a graph at one moment. A [`Cutter`](crate::Cutter) makes it and a
 /// [`PartialEngine`](crate::PartialEngine) with the same model takes it.
@@ -19,6 +22,8 @@ pub struct Piece {
     pub(super) probes: Vec<(Tuple, bool)>,
     /// Answers that stand in for the tuples behind them.
     pub(super) settled: Vec<(Tuple, bool)>,
+    /// When a grant expires, which may change any of those answers.
+    pub(super) settled_until: Option<Time>,
 }
 
 /// Every tuple of one object, except under the relations named in `wide`.
@@ -26,7 +31,7 @@ pub struct Piece {
 pub(super) struct ObjectPiece {
     pub(super) namespace: String,
     pub(super) id: String,
-    pub(super) tuples: Vec<(String, Subject)>,
+    pub(super) tuples: Vec<(String, Subject, Terms)>,
     pub(super) wide: Vec<(String, Sent)>,
 }
 
@@ -34,7 +39,8 @@ pub(super) struct ObjectPiece {
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Sent {
-    /// The subjects that have members of their own. A probe tells of any other.
+    /// The subjects that have members of their own. A probe tells of any other, unless that
+    /// has a grant with terms.
     Sets,
     Nothing,
 }
@@ -61,6 +67,9 @@ impl Piece {
 
 impl ObjectPiece {
     pub(super) fn size(&self) -> usize {
-        1 + self.tuples.len() + self.wide.len()
+        let extra = self.tuples.iter().filter_map(|(.., terms)| terms.extra.as_ref());
+        1 + self.tuples.len()
+            + self.wide.len()
+            + extra.map(String::len).sum::<usize>() / TUPLE_BYTES
     }
 }

@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 use super::holdings::Holdings;
 use super::piece::Sent;
 use crate::check::{Coverage, Goal, View};
-use crate::graph::{Kind, NodeId};
-use crate::rules::Union;
-use crate::{Engine, SubjectSet, Tuple};
+use crate::graph::{Kind, SubjectKey};
+use crate::rules::{Read, Union};
+use crate::{Engine, Subject, SubjectSet, Tuple};
 
 pub(super) struct CacheView<'a> {
     pub(super) engine: &'a Engine,
@@ -17,19 +17,19 @@ pub(super) struct CacheView<'a> {
     pub(super) missing: Vec<SubjectSet<&'a str>>,
 }
 
-impl CacheView<'_> {
-    fn stored(&mut self, kind: Kind, object: NodeId, union: &Union) -> Coverage {
-        let Holdings { objects, probes, recent, now, .. } = &mut *self.holdings;
-        let Some(held) = objects.get_mut(&object) else { return Coverage::Part };
-        held.used = *now;
-        recent.touch(held.fingerprint);
+impl<'a> CacheView<'a> {
+    fn stored(&mut self, goal: Goal, subject: Subject<&str>, union: &Union) -> Coverage {
+        let kind = self.engine.rules[goal.rule].kind;
+        let Some(held) = self.holdings.touch(goal.object) else { return Coverage::Part };
+        let sent = |read: &Read| Some((*read, *held.wide.get(&read.relation)?));
+        let wide_reads: Vec<_> = union.reads.iter().filter_map(sent).collect();
 
+        let Holdings { probes, now, .. } = &mut *self.holdings;
         let mut coverage = Coverage::Whole;
-        for read in &union.reads {
-            let Some(sent) = held.wide.get(&read.relation) else { continue };
-            let set = self.engine.graph.set(Kind { relation: read.relation, ..kind }, object);
+        for (read, sent) in wide_reads {
+            let set = self.engine.graph.set(Kind { relation: read.relation, ..kind }, goal.object);
             let probe = match read.traverse {
-                None => probes.get(Tuple::new(set, self.question.subject), *now),
+                None => probes.get(Tuple::new(set, subject), *now),
                 Some(_) => None,
             };
             match (probe, sent) {
@@ -40,24 +40,38 @@ impl CacheView<'_> {
         }
         coverage
     }
+
+    fn set(&self, goal: Goal) -> SubjectSet<&'a str> {
+        let Engine { graph, rules, .. } = self.engine;
+        graph.set_or(rules[goal.rule].kind, goal.object, self.question.object)
+    }
 }
 
 impl View for CacheView<'_> {
-    fn coverage(&mut self, goal: Goal, union: &Union) -> Coverage {
-        let kind = self.engine.rules[goal.rule].kind;
-        let coverage = self.stored(kind, goal.object, union);
+    fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
+        let subject = subject.map_or(self.question.subject, |it| self.engine.graph.subject(it));
+        let coverage = self.stored(goal, subject, union);
         if coverage != Coverage::Part {
             return coverage;
         }
-        let set = self.engine.graph.set_or(kind, goal.object, self.question.object);
         // An answer is settled for a whole relation or permit, not for a part of one.
         if self.engine.rules.is_named(goal.rule) {
-            let question = Tuple::new(set, self.question.subject);
+            let question = Tuple::new(self.set(goal), subject);
             if let Some(answer) = self.holdings.settled.get(question, self.holdings.now) {
                 return Coverage::Settled(answer);
             }
         }
-        self.missing.push(set);
+        self.missing.push(self.set(goal));
         Coverage::Part
+    }
+
+    fn has_every_tuple(&mut self, goal: Goal, union: &Union) -> bool {
+        let held = self.holdings.touch(goal.object);
+        let has_all = held
+            .is_some_and(|it| union.reads.iter().all(|read| !it.wide.contains_key(&read.relation)));
+        if !has_all {
+            self.missing.push(self.set(goal));
+        }
+        has_all
     }
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use super::{Action, Body, Read, RuleId, Rules, Step};
+use super::{Action, Body, Read, Rule, RuleId, Rules, Step};
 use crate::Model;
 use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
 use crate::model::Member;
@@ -74,7 +74,10 @@ impl Rules {
                 let entered = entered.map(|kind| Action::Enter(self.require(kind, model, words)));
                 let actions =
                     matches.then_some(Action::Match(shape.subject)).into_iter().chain(entered);
-                steps.extend(actions.map(|action| Step { shape: id, action, within: read.within }));
+                for action in actions {
+                    let guard = shape.has_terms.then(|| self.guard(id, action, model, words));
+                    steps.push(Step { shape: id, action, guard, within: read.within });
+                }
             }
             self.drop_implied(&mut steps);
             if let Some(&(reader, _)) = reads.first()
@@ -82,6 +85,30 @@ impl Rules {
             {
                 union.steps.append(&mut steps);
             }
+        }
+    }
+
+    /// The rule that takes `action` on one tuple with terms, provided that the tuple is in force.
+    fn guard(
+        &mut self,
+        shape: ShapeId,
+        action: Action,
+        model: &Model,
+        words: &Vocabulary,
+    ) -> RuleId {
+        let kind = words.shapes[shape].set;
+        let permit = model.delegation(words.text(kind.namespace), words.text(kind.relation));
+        let permit = permit.and_then(|it| self.named(Kind { relation: words.name(it)?, ..kind }));
+        let mut rule = |then, body| {
+            *self
+                .guards
+                .entry((shape, then))
+                .or_insert_with(|| self.rules.push(Rule { kind, body }))
+        };
+        let in_force = rule(None, Body::InForce { shape, permit });
+        match action {
+            Action::Match(_) => in_force,
+            Action::Enter(then) => rule(Some(then), Body::Through { in_force, then }),
         }
     }
 
@@ -111,7 +138,7 @@ pub(crate) fn counts(shape: Shape, model: &Model, words: &Vocabulary) -> bool {
     match member {
         Some(Member::Permit(_)) => false,
         _ if shape.subject == Kind::ID => true,
-        Some(Member::Relation(types)) => types.iter().any(|declared| {
+        Some(Member::Relation { types, .. }) => types.iter().any(|declared| {
             declared.namespace == words.text(shape.subject.namespace)
                 && declared.relation == words.text(shape.subject.relation)
         }),

@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Body, Read, Rule, RuleId, Rules, Union};
 use crate::Model;
 use crate::graph::{Kind, Name, Vocabulary};
-use crate::model::{Expression, Member, Namespace, Term};
+use crate::model::{Expression, Member, Namespace, SubjectType, Term};
 
 /// A union stops copying other permits into itself at this many terms, which keeps the rules
 /// linear in the size of the model.
@@ -27,6 +27,8 @@ struct Compiler<'a> {
     namespace: &'a Namespace,
     name: Name,
     ids: HashMap<Site<'a>, RuleId>,
+    /// The `AnyGroup` rules, with the sets that each names. Those may be in a later namespace.
+    any_groups: &'a mut Vec<(RuleId, Kind)>,
     /// Sites that have an id but no body yet.
     queue: Vec<(Site<'a>, RuleId)>,
 }
@@ -34,7 +36,7 @@ struct Compiler<'a> {
 impl Rules {
     /// Rules for `model`, bound to every shape in `vocabulary`.
     pub(crate) fn new(model: &Model, vocabulary: &mut Vocabulary) -> Self {
-        let mut rules = Self::default();
+        let (mut rules, mut any_groups) = (Self::default(), Vec::new());
         for (name, namespace) in &model.namespaces {
             let compiler = Compiler {
                 name: vocabulary.intern(name),
@@ -42,12 +44,31 @@ impl Rules {
                 vocabulary,
                 namespace,
                 ids: HashMap::new(),
+                any_groups: &mut any_groups,
                 queue: Vec::new(),
             };
             compiler.run();
         }
+        for (any_group, set) in any_groups {
+            let membership = rules.require(set, model, vocabulary);
+            rules.add_group_class(any_group, set.namespace, membership);
+        }
         rules.bind(model, vocabulary);
         rules
+    }
+
+    fn add_group_class(&mut self, any_group: RuleId, class: Name, membership: RuleId) {
+        let as_group = self.rules.next_id();
+        let Rule { kind, body: Body::AnyGroup { inner, classes } } = &mut self.rules[any_group]
+        else {
+            return;
+        };
+        classes.push((class, as_group));
+        let rule = Rule { kind: *kind, body: Body::AsGroup { membership, inner: *inner } };
+        self.rules.push(rule);
+        if !self.memberships.contains(&(class, membership)) {
+            self.memberships.push((class, membership));
+        }
     }
 
     /// The rule for `kind`, which is made now if the model does not declare it.
@@ -144,7 +165,7 @@ impl<'a> Compiler<'a> {
             let term = |permit, index| (Site::Term { permit, index }, permit);
             match (site, self.term(site)) {
                 (Site::Member(name), _) => match self.namespace.members.get(name) {
-                    Some(Member::Relation(_)) => self.merge(name, within, &mut union),
+                    Some(Member::Relation { .. }) => self.merge(name, within, &mut union),
                     Some(Member::Permit(Expression { terms }))
                         if site == root || terms.len() <= room =>
                     {
@@ -164,11 +185,25 @@ impl<'a> Compiler<'a> {
                     traverse: Some(self.vocabulary.intern(target)),
                     within: self.vocabulary.intern(within),
                 }),
+                (_, Some(Term::OrAnyGroup { groups, member })) => {
+                    // The subject's own way comes first, and most often spares the search for groups.
+                    sites.push((Site::Member(member), within));
+                    union.operands.push(self.any_group(groups, member, within));
+                }
                 (_, Some(Term::All(_) | Term::Not(_))) => union.operands.push(self.id(site)),
                 (_, None) => {}
             }
         }
         union
+    }
+
+    fn any_group(&mut self, groups: &[SubjectType], member: &'a str, within: &str) -> RuleId {
+        let kind = Kind { namespace: self.name, relation: self.vocabulary.intern(within) };
+        let body = Body::AnyGroup { inner: self.id(Site::Member(member)), classes: Vec::new() };
+        let id = self.rules.rules.push(Rule { kind, body });
+        let sets = groups.iter().map(|it| self.vocabulary.intern_kind(&it.namespace, &it.relation));
+        self.any_groups.extend(sets.map(|set| (id, set)));
+        id
     }
 
     fn merge(&mut self, name: &'a str, within: &str, union: &mut Union) {

@@ -35,6 +35,27 @@ pub(crate) enum Body {
     Any(Union),
     All(Vec<RuleId>),
     Not(RuleId),
+    /// `inner` holds for some group that the subject is in. Each class of group has its `AsGroup`.
+    AnyGroup {
+        inner: RuleId,
+        classes: Vec<(Name, RuleId)>,
+    },
+    /// The subject is in the goal's other object, by `membership`, and `inner` holds for that group.
+    AsGroup {
+        membership: RuleId,
+        inner: RuleId,
+    },
+    /// The tuple of this shape that leads to the goal's other object has a grant in force. An issuer
+    /// needs `permit`, if there is one.
+    InForce {
+        shape: ShapeId,
+        permit: Option<RuleId>,
+    },
+    /// That tuple is `in_force`, and `then` holds on the other object.
+    Through {
+        in_force: RuleId,
+        then: RuleId,
+    },
     /// A name that its namespace lacks. Only an ill-typed tuple leads here.
     Undeclared,
 }
@@ -64,6 +85,8 @@ pub(crate) struct Read {
 pub(crate) struct Step {
     pub(crate) shape: ShapeId,
     pub(crate) action: Action,
+    /// For tuples with terms, what stands in for the action: an `InForce` or a `Through`.
+    pub(crate) guard: Option<RuleId>,
     /// The relation or permit whose definition calls for it.
     pub(crate) within: Name,
 }
@@ -85,6 +108,10 @@ pub(crate) struct Rules {
     /// Namespaces with tuples under the empty relation. Only there can a plain subject such as
     /// `User:ines` have members, so only there is it entered.
     pub(crate) containers: HashSet<Name>,
+    /// Each class that some `orAnyGroup` tries, with the rule for being in one of its groups.
+    pub(crate) memberships: Vec<(Name, RuleId)>,
+    /// The guards made so far, by their shape and the rule that they lead to.
+    guards: HashMap<(ShapeId, Option<RuleId>), RuleId>,
     /// How many of the vocabulary's shapes have been bound.
     bound: usize,
 }
@@ -93,6 +120,21 @@ impl Rules {
     /// A declared name always has a rule. Any other has one once a tuple mentions it.
     pub(crate) fn named(&self, kind: Kind) -> Option<RuleId> {
         self.named.get(&kind).copied()
+    }
+
+    /// The rule that says whether a tuple of this shape is in force, unless they all are.
+    pub(crate) fn in_force(&self, shape: ShapeId) -> Option<RuleId> {
+        self.guards.get(&(shape, None)).copied()
+    }
+
+    /// Whether subjects of this kind can stand in for their members.
+    pub(crate) fn is_group(&self, kind: Kind) -> bool {
+        self.memberships_of(kind).next().is_some()
+    }
+
+    pub(crate) fn memberships_of(&self, kind: Kind) -> impl Iterator<Item = RuleId> {
+        let fits = move |class: Name| kind == Kind { namespace: class, relation: Name::EMPTY };
+        self.memberships.iter().filter(move |(class, _)| fits(*class)).map(|(_, rule)| *rule)
     }
 
     /// Whether the rule is a whole relation or permit, not a part of one.
@@ -114,8 +156,10 @@ impl Rule {
     pub(crate) fn operands(&self) -> &[RuleId] {
         match &self.body {
             Body::Any(Union { operands, .. }) | Body::All(operands) => operands,
-            Body::Not(operand) => core::slice::from_ref(operand),
-            Body::Undeclared => &[],
+            Body::Not(operand) | Body::AnyGroup { inner: operand, .. } => {
+                core::slice::from_ref(operand)
+            }
+            _ => &[],
         }
     }
 

@@ -2,12 +2,14 @@
 //!
 //! Each type is generic over its strings, so that a check can borrow them from a request.
 
+mod terms;
 mod text;
 
 use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
 
+pub use terms::{Terms, Time};
 pub use text::{TupleTextError, read_tuples};
 
 /// `namespace:object#relation@subject`. It serialises to Keto's JSON.

@@ -1,6 +1,6 @@
 use stile_engine::{CheckError, Model, Scratch};
 
-use crate::support::{DOCS, chain, check, docs, engine, tuple};
+use crate::support::{DOCS, NOW, chain, check, docs, engine, tuple};
 
 #[test]
 fn a_block_beats_a_grant_inherited_through_groups_and_folders() {
@@ -160,7 +160,7 @@ fn a_warm_check_allocates_nothing() {
     let questions =
         ["Doc:plans#view@User:ines", "Doc:plans#view@User:omar", "Doc:new#view@x"].map(tuple);
     let mut scratch = Scratch::default();
-    let mut ask = || questions.each_ref().map(|it| engine.check(it, &mut scratch).unwrap());
+    let mut ask = || questions.each_ref().map(|it| engine.check(it, NOW, &mut scratch).unwrap());
 
     let cold = allocation_counter::measure(|| assert_eq!(ask(), [true, false, false]));
     let warm = allocation_counter::measure(|| assert_eq!(ask(), [true, false, false]));

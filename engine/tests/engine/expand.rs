@@ -1,8 +1,8 @@
 use std::fmt::Write;
 
-use stile_engine::{Engine, Model, SubjectSet, Tree};
+use stile_engine::{Engine, Model, Scratch, SubjectSet, Tree};
 
-use crate::support::{chain, docs, engine};
+use crate::support::{NOW, chain, docs, engine};
 
 fn outline(engine: &Engine, set: &str, max_depth: usize, max_size: usize) -> String {
     fn print(tree: &Tree, depth: usize, text: &mut String) {
@@ -11,7 +11,15 @@ fn outline(engine: &Engine, set: &str, max_depth: usize, max_size: usize) -> Str
         writeln!(text, "{}{:?}{subject}{cut}", "  ".repeat(depth), tree.kind).unwrap();
         tree.children.iter().for_each(|child| print(child, depth + 1, text));
     }
-    let tree = engine.expand(&set.parse::<SubjectSet>().unwrap(), max_depth, max_size).unwrap();
+    let tree = engine
+        .expand(
+            &set.parse::<SubjectSet>().unwrap(),
+            max_depth,
+            max_size,
+            NOW,
+            &mut Scratch::default(),
+        )
+        .unwrap();
     let mut text = String::new();
     print(&tree, 0, &mut text);
     text

@@ -1,9 +1,9 @@
 use stile_engine::{Engine, Explanation, Scratch};
 
-use crate::support::{chain, docs, tuple};
+use crate::support::{NOW, chain, docs, tuple};
 
 fn explain(engine: &Engine, question: &str) -> Explanation {
-    engine.explain(&tuple(question), &mut Scratch::default()).unwrap()
+    engine.explain(&tuple(question), NOW, &mut Scratch::default()).unwrap()
 }
 
 fn plans() -> Engine {

@@ -1,18 +1,24 @@
 use stile_engine::{CheckError, Engine, Scratch, Subject, SubjectSet};
 
-use crate::support::{chain, docs};
+use crate::support::{NOW, chain, docs};
 
 fn objects<'a>(
     engine: &'a Engine,
     relation: &str,
     subject: &str,
 ) -> Result<Vec<&'a str>, CheckError> {
-    engine.objects("Doc", relation, &subject.parse::<Subject>().unwrap(), &mut Scratch::default())
+    engine.objects(
+        "Doc",
+        relation,
+        &subject.parse::<Subject>().unwrap(),
+        NOW,
+        &mut Scratch::default(),
+    )
 }
 
 fn subjects(engine: &Engine, set: &str) -> Result<Vec<String>, CheckError> {
     let subjects =
-        engine.subjects(&set.parse::<SubjectSet>().unwrap(), None, &mut Scratch::default());
+        engine.subjects(&set.parse::<SubjectSet>().unwrap(), None, NOW, &mut Scratch::default());
     Ok(subjects?.iter().map(Subject::to_string).collect())
 }
 

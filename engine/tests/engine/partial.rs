@@ -1,7 +1,7 @@
 use stile_engine::PartialAnswer::{self, Allowed, Denied, NotEnoughData};
 use stile_engine::{Cutter, Engine, PartialEngine, Scratch};
 
-use crate::support::{chain, docs, tuple};
+use crate::support::{NOW, chain, docs, tuple};
 
 struct Cache<'a> {
     origin: &'a Engine,
@@ -15,7 +15,7 @@ impl<'a> Cache<'a> {
 
     /// Adds what `cut` takes from the origin, and returns the size of that piece.
     fn add<T>(&mut self, cut: impl FnOnce(&mut Cutter<'_>, &mut Scratch) -> T) -> usize {
-        let mut cutter = Cutter::new(self.origin, self.partial.recent());
+        let mut cutter = Cutter::new(self.origin, NOW, self.partial.recent());
         cut(&mut cutter, &mut Scratch::default());
         let piece = cutter.finish();
         let size = piece.size();
@@ -28,7 +28,7 @@ impl<'a> Cache<'a> {
     }
 
     fn check(&mut self, question: &str) -> PartialAnswer {
-        self.partial.check(&tuple(question), &mut Scratch::default()).unwrap()
+        self.partial.check(&tuple(question), NOW, &mut Scratch::default()).unwrap()
     }
 }
 

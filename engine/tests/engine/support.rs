@@ -1,6 +1,8 @@
 //! Small graphs from tuple text.
 
-use stile_engine::{CheckError, Engine, Loader, Model, Scratch, Tuple};
+use stile_engine::{CheckError, Engine, Loader, Model, Scratch, Time, Tuple};
+
+pub const NOW: Time = Time(1000);
 
 /// Documents in folders, where a block on a document beats any grant.
 pub const DOCS: &str = r#"
@@ -47,7 +49,7 @@ pub fn tuple(text: &str) -> Tuple {
 }
 
 pub fn check(engine: &Engine, question: &str) -> Result<bool, CheckError> {
-    engine.check(&tuple(question), &mut Scratch::default())
+    engine.check(&tuple(question), NOW, &mut Scratch::default())
 }
 
 /// `Group:0` holds `Group:1`, and so on down to the last, which holds `User:ines`.

@@ -1,5 +1,6 @@
 //! A model means what it means in Keto, also where that is not what TypeScript would make of it.
 
+use crate::support::NOW;
 use stile_engine::{Engine, Scratch, Tuple};
 
 use super::{compile, with_class, with_permit};
@@ -9,7 +10,7 @@ fn allows(source: &str, tuples: &[&str], question: &str) -> bool {
     for tuple in tuples {
         engine.insert(&Tuple::parse(tuple).unwrap());
     }
-    engine.check(&Tuple::parse(question).unwrap(), &mut Scratch::default()).unwrap()
+    engine.check(&Tuple::parse(question).unwrap(), NOW, &mut Scratch::default()).unwrap()
 }
 
 /// Compares the permit with `expected` for every combination of its four relations.

@@ -1,21 +1,14 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
-use stile_engine::{Engine, Filter, Loader, Model, Scratch, Tuple};
+use stile_engine::{Engine, Filter, Loader, Model, Scratch, Terms, Tuple};
 
-use super::naive::Naive;
-use super::world::{World, sets, subjects, tuple, world};
+use super::naive::{Naive, gives_up};
+use super::world::{World, grant, questions, tuple, world};
+use crate::support::NOW;
 
-fn all_answers(engine: &Engine) -> Vec<Option<bool>> {
-    let scratch = &mut Scratch::default();
-    let questions = subjects()
-        .into_iter()
-        .flat_map(|it| sets().into_iter().map(move |set| Tuple::new(set, it)));
-    questions.map(|question| engine.check(&question, scratch).ok()).collect()
-}
-
-fn all_tuples(engine: &Engine) -> Vec<Tuple<&str>> {
-    engine.tuples(&Filter::default(), None).collect()
+fn all_grants(engine: &Engine) -> Vec<(Tuple<&str>, Vec<Terms>)> {
+    engine.tuples(&Filter::default(), None).map(|tuple| (tuple, engine.grants(&tuple))).collect()
 }
 
 proptest! {
@@ -23,12 +16,11 @@ proptest! {
 
     #[test]
     fn the_engine_agrees_with_the_naive_evaluator(world in world()) {
-        let (engine, scratch) = (world.engine(), &mut Scratch::default());
-        for subject in subjects() {
-            let naive = Naive::new(&world, subject);
-            for set in sets() {
-                let question = Tuple::new(set, subject);
-                prop_assert_eq!(engine.check(&question, scratch).ok(), naive.answer(set), "{}", question);
+        let (engine, naive, scratch) = (world.engine(), Naive::new(&world), &mut Scratch::default());
+        for question in questions() {
+            let answer = engine.check(&question, NOW, scratch);
+            if !gives_up(&answer) {
+                prop_assert_eq!(answer.ok(), naive.answer(question), "{}", question);
             }
         }
     }
@@ -36,30 +28,43 @@ proptest! {
     #[test]
     fn a_graph_built_by_changes_equals_one_built_at_once(
         world in world(),
-        changes in prop::collection::vec((any::<bool>(), any::<prop::sample::Index>(), tuple()), 0..60),
+        changes in prop::collection::vec((0..4, any::<prop::sample::Index>(), grant(true)), 0..60),
     ) {
         // The model comes last, as after a reload.
         let mut changed = Engine::new(Model::legacy(["A"]));
-        let mut expected = BTreeSet::new();
-        for tuple in &world.tuples {
-            prop_assert_eq!(changed.insert(tuple), expected.insert(*tuple));
+        let mut expected = BTreeMap::new();
+        for (tuple, terms) in world.grants.iter().cloned() {
+            changed.grant(&tuple, &terms);
+            expected.insert((tuple, terms.issuer.clone()), terms);
         }
         changed.set_model(world.model());
-        for (inserts, index, tuple) in changes {
-            if inserts {
-                prop_assert_eq!(changed.insert(&tuple), expected.insert(tuple));
+        for (action, index, (new, terms)) in changes {
+            let old = expected.keys().nth(index.index(expected.len() + 1)).cloned();
+            let (old, issuer) = old.unwrap_or((new, None));
+            if action < 2 {
+                let tuple = [new, old][action as usize];
+                let before = expected.insert((tuple, terms.issuer.clone()), terms.clone());
+                prop_assert_eq!(changed.grant(&tuple, &terms), before != Some(terms));
+            } else if action == 2 {
+                prop_assert_eq!(changed.revoke(&old, issuer.as_ref()), expected.remove(&(old, issuer)).is_some());
             } else {
-                let tuple = *expected.iter().nth(index.index(expected.len() + 1)).unwrap_or(&tuple);
-                prop_assert_eq!(changed.remove(&tuple), expected.remove(&tuple));
+                let count = expected.extract_if(.., |(tuple, _), _| *tuple == old).count();
+                prop_assert_eq!(changed.remove(&old), count > 0);
             }
         }
 
         let mut loader = Loader::new();
-        expected.iter().rev().chain(&expected).for_each(|tuple| loader.push(tuple));
+        for ((tuple, _), terms) in expected.iter().rev().chain(&expected) {
+            loader.push_grant(tuple, terms.clone());
+        }
         let loaded = loader.finish(world.model());
         prop_assert_eq!((changed.len(), loaded.len()), (expected.len(), expected.len()));
-        prop_assert_eq!(all_tuples(&changed), all_tuples(&loaded));
-        prop_assert_eq!(all_answers(&changed), all_answers(&loaded));
+        prop_assert_eq!(all_grants(&changed), all_grants(&loaded));
+        prop_assert_eq!(changed.next_expiry(NOW), loaded.next_expiry(NOW));
+        for question in questions() {
+            let [a, b] = [&changed, &loaded].map(|it| it.check(&question, NOW, &mut Scratch::default()));
+            prop_assert!(gives_up(&a) || gives_up(&b) || a.ok() == b.ok(), "{}", question);
+        }
     }
 
     #[test]
@@ -75,7 +80,7 @@ proptest! {
             relation: parts[2].then_some(like.relation),
             subject: parts[3].then_some(like.subject),
         };
-        let reversed = World { tuples: world.tuples.iter().rev().copied().collect(), ..world.clone() };
+        let reversed = World { grants: world.grants.iter().rev().cloned().collect(), ..world.clone() };
         let engines = [world.engine(), reversed.engine()];
 
         let mut listed = Vec::<Tuple>::new();
@@ -87,7 +92,7 @@ proptest! {
             listed.extend(page.iter().map(Tuple::owned));
         }
         listed.sort();
-        let matches = world.tuples.iter().filter(|tuple| filter.matches(tuple)).map(Tuple::owned);
+        let matches = world.tuples().filter(|tuple| filter.matches(tuple)).map(|it| it.owned());
         prop_assert_eq!(listed, Vec::from_iter(matches.collect::<BTreeSet<_>>()));
     }
 }

@@ -1,8 +1,10 @@
 use proptest::prelude::*;
 use proptest::sample::select;
-use stile_engine::{Cutter, Engine, PartialAnswer, PartialEngine, Piece, Scratch, Tuple};
+use stile_engine::{Cutter, Engine, PartialAnswer, PartialEngine, Piece, Scratch, Time, Tuple};
 
-use super::world::{Text, sets, subjects, tuple, world};
+use super::naive::gives_up;
+use super::world::{Grant, Text, grant, questions, sets, subjects, world};
+use crate::support::NOW;
 
 /// Something that happens to a cache or to the graph behind it.
 #[derive(Clone, Debug)]
@@ -10,7 +12,9 @@ enum Event {
     Question(Tuple<Text>),
     Answer(Tuple<Text>),
     Object(Tuple<Text>),
-    Toggle(Tuple<Text>),
+    Grant(Grant),
+    /// The clock moves on, and grants may expire.
+    Tick,
     Delete(prop::sample::Index),
 }
 
@@ -24,7 +28,8 @@ fn event() -> impl Strategy<Value = Event> {
         4 => question().prop_map(Event::Question),
         2 => question().prop_map(Event::Answer),
         3 => question().prop_map(Event::Object),
-        2 => tuple().prop_map(Event::Toggle),
+        2 => any::<bool>().prop_flat_map(grant).prop_map(Event::Grant),
+        1 => Just(Event::Tick),
         1 => any::<prop::sample::Index>().prop_map(Event::Delete),
     ]
 }
@@ -38,15 +43,22 @@ fn over_the_wire(cutter: Cutter<'_>) -> Piece {
     serde_json::from_str(&serde_json::to_string(&cutter.finish()).unwrap()).unwrap()
 }
 
-fn agrees_or_abstains(cache: &mut PartialEngine, engine: &Engine) -> Result<(), TestCaseError> {
+fn agrees_or_abstains(
+    cache: &mut PartialEngine,
+    engine: &Engine,
+    now: Time,
+) -> Result<(), TestCaseError> {
     let scratch = &mut Scratch::default();
-    for (set, subject) in sets().into_iter().flat_map(|set| subjects().map(|it| (set, it))) {
-        let question = Tuple::new(set, subject);
-        match cache.check(&question, scratch) {
+    for question in questions() {
+        match cache.check(&question, now, scratch) {
             Ok(PartialAnswer::NotEnoughData(missing)) => prop_assert!(!missing.is_empty()),
             answer => {
-                let expected = engine.check(&question, scratch).map(PartialAnswer::from);
-                prop_assert_eq!(answer.ok(), expected.ok(), "{}", question);
+                let expected = engine.check(&question, now, scratch).map(PartialAnswer::from);
+                prop_assert!(
+                    gives_up(&answer) || gives_up(&expected) || answer.ok() == expected.ok(),
+                    "{}",
+                    question
+                );
             }
         }
     }
@@ -65,24 +77,31 @@ proptest! {
     ) {
         let (mut engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut cache = PartialEngine::new(world.model(), max_bytes);
+        let mut now = NOW;
         for event in events {
-            let mut cutter = Cutter::new(&engine, cache.recent()).with_limits(width, size);
-            let mut changed = None;
-            match event {
-                Event::Question(question) => drop(cutter.add_question(&question, scratch)),
-                Event::Answer(question) => drop(cutter.add_answer(&question, scratch)),
+            let mut cutter = Cutter::new(&engine, now, cache.recent()).with_limits(width, size);
+            match &event {
+                Event::Question(question) => drop(cutter.add_question(question, scratch)),
+                Event::Answer(question) => drop(cutter.add_answer(question, scratch)),
                 Event::Object(it) => drop(cutter.add_object(it.namespace, it.object)),
-                Event::Toggle(tuple) => changed = Some(tuple),
-                Event::Delete(_) if world.tuples.is_empty() => {}
-                Event::Delete(index) => changed = Some(*index.get(&world.tuples)),
+                _ => {}
             }
             cache.add(over_the_wire(cutter));
-            if let Some(tuple) = changed {
-                let _ = engine.insert(&tuple) || engine.remove(&tuple);
-                cache.forget(&tuple);
+            match event {
+                Event::Grant((tuple, terms)) => {
+                    engine.grant(&tuple, &terms);
+                    cache.forget(&tuple);
+                }
+                Event::Delete(index) if !world.grants.is_empty() => {
+                    let (tuple, terms) = index.get(&world.grants);
+                    engine.revoke(tuple, terms.issuer.as_ref());
+                    cache.forget(tuple);
+                }
+                Event::Tick => now.0 += 1,
+                _ => {}
             }
             prop_assert!(cache.bytes() <= max_bytes);
-            agrees_or_abstains(&mut cache, &engine)?;
+            agrees_or_abstains(&mut cache, &engine, now)?;
         }
     }
 
@@ -95,13 +114,14 @@ proptest! {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut cache = PartialEngine::new(world.model(), usize::MAX);
         for question in questions {
-            let mut cutter = Cutter::new(&engine, cache.recent()).with_limits(width, size);
+            let mut cutter = Cutter::new(&engine, NOW, cache.recent()).with_limits(width, size);
             let Ok(allowed) = cutter.add_question(&question, scratch) else { continue };
-            prop_assert_eq!(Ok(allowed), engine.check(&question, scratch));
+            prop_assert_eq!(Ok(allowed), engine.check(&question, NOW, scratch));
             let piece = over_the_wire(cutter);
             prop_assert!(piece.size() <= size + 1);
             cache.add(piece);
-            prop_assert_eq!(cache.check(&question, scratch), Ok(allowed.into()), "{}", question);
+            let answer = cache.check(&question, NOW, scratch);
+            prop_assert!(gives_up(&answer) || answer == Ok(allowed.into()), "{}: {:?}", question, answer);
         }
     }
 }

@@ -7,13 +7,13 @@ use stile_engine::{
     Engine, Explanation, Logic, Reason, Scratch, Subject, SubjectSet, Tree, TreeKind, Tuple,
 };
 
-use super::world::{IDS, Text, World, sets, subjects, world};
+use super::world::{IDS, Text, World, questions, sets, subjects, world};
+use crate::support::NOW;
 
 fn is_mentioned(world: &World, namespace: &str, object: &str) -> bool {
     let is_it = |set: SubjectSet<&str>| (set.namespace, set.object) == (namespace, object);
     world
-        .tuples
-        .iter()
+        .tuples()
         .any(|it| is_it(it.set()) || matches!(it.subject, Subject::Set(set) if is_it(set)))
 }
 
@@ -40,22 +40,39 @@ fn is_in_tree(tree: &Tree, subject: &Subject, is_stored: bool) -> Option<bool> {
     }
 }
 
+/// Stores the tuples of an explanation, each with the terms that it is shown with.
+fn load(explanation: &Explanation, engine: &mut Engine) {
+    for reason in explanation.claims.iter().flat_map(|claim| &claim.reasons) {
+        match reason {
+            // Only a tuple with terms leads to a part, and that shows the grant.
+            Reason::Followed { claim, .. } if explanation.claims[*claim].part => {}
+            Reason::Followed { tuple, .. } | Reason::Stored { tuple, .. } => _ = engine.insert(tuple),
+            Reason::Granted { tuple, terms, .. } => _ = engine.grant(tuple, terms),
+            _ => {}
+        }
+    }
+}
+
 /// Whether each claim follows from its reasons, and no claim that holds rests on itself.
 fn is_sound(explanation: &Explanation) -> bool {
     let claims = &explanation.claims;
     let mut proven = vec![false; claims.len()];
     let value = |reason: &Reason, proven: &[bool]| match reason {
-        Reason::Followed { claim, .. } | Reason::Operand { claim } => {
+        Reason::Followed { claim, .. }
+        | Reason::Operand { claim }
+        | Reason::Granted { claim: Some(claim), .. } => {
             (!claims[*claim].holds || proven[*claim]).then_some(claims[*claim].holds)
         }
-        other => Some(matches!(other, Reason::Stored { .. })),
+        other => Some(matches!(other, Reason::Stored { .. } | Reason::Granted { .. })),
     };
     for _ in 0..claims.len() {
         for (position, claim) in claims.iter().enumerate() {
             let values: Option<Vec<_>> =
                 claim.reasons.iter().map(|it| value(it, &proven)).collect();
             proven[position] = values.is_some_and(|values| match claim.logic {
-                Logic::Any => claim.holds == values.contains(&true),
+                Logic::Any | Logic::AnyGroup | Logic::AnyGrant => {
+                    claim.holds == values.contains(&true)
+                }
                 Logic::All => claim.holds != values.contains(&false),
                 Logic::Not => values == [!claim.holds],
             });
@@ -74,10 +91,10 @@ proptest! {
         for (set, subject) in kinds.flat_map(|set| subjects().map(|it| (set, it))) {
             let known = IDS.into_iter().filter(|id| is_mentioned(&world, set.namespace, id));
             let answers: Vec<_> = known
-                .map(|object| (object, engine.check(&Tuple::new(SubjectSet { object, ..set }, subject), scratch)))
+                .map(|object| (object, engine.check(&Tuple::new(SubjectSet { object, ..set }, subject), NOW, scratch)))
                 .collect();
             let allowed = answers.iter().filter(|(_, it)| *it == Ok(true)).map(|(id, _)| *id);
-            match engine.objects(set.namespace, set.relation, &subject, scratch) {
+            match engine.objects(set.namespace, set.relation, &subject, NOW, scratch) {
                 Ok(listed) => prop_assert_eq!(listed, Vec::from_iter(allowed), "{}@{}", set, subject),
                 Err(_) => prop_assert!(answers.iter().any(|(_, answer)| answer.is_err())),
             }
@@ -87,17 +104,17 @@ proptest! {
     #[test]
     fn the_subjects_listed_are_those_that_checks_allow(world in world()) {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
-        let known: BTreeSet<_> = world.tuples.iter().map(|it| it.subject).filter(is_plain).collect();
+        let known: BTreeSet<_> = world.tuples().map(|it| it.subject).filter(is_plain).collect();
         for (set, namespace) in sets().into_iter().flat_map(|set| [(set, None), (set, Some("U"))]) {
             let wanted = known.iter().copied().filter(|subject| match subject {
                 Subject::Set(it) => namespace.is_none_or(|namespace| it.namespace == namespace),
                 Subject::Id(_) => namespace.is_none(),
             });
-            let mut check = |subject| engine.check(&Tuple::new(set, subject), scratch);
+            let mut check = |subject| engine.check(&Tuple::new(set, subject), NOW, scratch);
             let answers: Vec<_> = wanted.map(|subject| (subject, check(subject))).collect();
             let stranger = check(Subject::Id("nobody"));
             let allowed = answers.iter().filter(|(_, it)| *it == Ok(true)).map(|(subject, _)| *subject);
-            match engine.subjects(&set, namespace, scratch) {
+            match engine.subjects(&set, namespace, NOW, scratch) {
                 Ok(listed) => prop_assert_eq!(listed, Vec::from_iter(allowed), "{}", set),
                 Err(_) => prop_assert!(stranger.is_err() || answers.iter().any(|(_, it)| it.is_err())),
             }
@@ -109,18 +126,17 @@ proptest! {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut alone = Engine::new(world.model());
         let has_negation = world.has_negation();
-        for (set, subject) in sets().into_iter().flat_map(|set| subjects().map(|it| (set, it))) {
-            let question = Tuple::new(set, subject);
-            let explanation = engine.explain(&question, scratch);
+        for question in questions() {
+            let explanation = engine.explain(&question, NOW, scratch);
             let answer = explanation.as_ref().map(|it| it.allowed).map_err(Clone::clone);
-            prop_assert_eq!(answer, engine.check(&question, scratch));
+            prop_assert_eq!(answer, engine.check(&question, NOW, scratch));
             let Ok(explanation) = explanation else { continue };
             prop_assert!(is_sound(&explanation), "{}\n{}", question, explanation);
             prop_assert!(explanation.tuples().all(|tuple| engine.contains(tuple)));
 
             if explanation.allowed && !has_negation {
-                explanation.tuples().for_each(|tuple| _ = alone.insert(tuple));
-                prop_assert_eq!(alone.check(&question, scratch), Ok(true), "{}", explanation);
+                load(&explanation, &mut alone);
+                prop_assert_eq!(alone.check(&question, NOW, scratch), Ok(true), "{}", explanation);
                 explanation.tuples().for_each(|tuple| _ = alone.remove(tuple));
             }
         }
@@ -130,10 +146,13 @@ proptest! {
     fn a_tree_holds_the_subjects_that_checks_allow(world in world()) {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         for set in sets() {
-            let tree = engine.expand(&set, 6, 150).unwrap();
+            let tree = engine.expand(&set, 6, 150, NOW, scratch);
+            // Only a grant's issuer or a group can be in doubt.
+            prop_assert!(tree.is_ok() || !world.is_plain_opl());
+            let Ok(tree) = tree else { continue };
             for subject in subjects().into_iter().filter(is_plain) {
                 let shown = is_in_tree(&tree, &subject.owned(), false);
-                if let Some((shown, checked)) = shown.zip(engine.check(&Tuple::new(set, subject), scratch).ok()) {
+                if let Some((shown, checked)) = shown.zip(engine.check(&Tuple::new(set, subject), NOW, scratch).ok()) {
                     prop_assert_eq!(shown, checked, "{}@{}", set, subject);
                 }
             }

@@ -4,10 +4,11 @@
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 use serde_json::json;
-use stile_engine::{Scratch, Tuple};
+use stile_engine::Scratch;
 
-use super::naive::Naive;
-use super::world::{sets, subjects, world};
+use super::naive::{Naive, gives_up};
+use super::world::{questions, world};
+use crate::support::NOW;
 
 #[test]
 fn the_suite_has_every_kind_of_answer_and_passes_natively() {
@@ -15,24 +16,28 @@ fn the_suite_has_every_kind_of_answer_and_passes_natively() {
     let (mut cases, mut answers) = (Vec::new(), Vec::new());
     for _ in 0..60 {
         let world = world().new_tree(&mut runner).unwrap().current();
-        let (engine, mut checks) = (world.engine(), Vec::new());
-        for subject in subjects() {
-            let naive = Naive::new(&world, subject);
-            for set in sets() {
-                let (question, allowed) = (Tuple::new(set, subject), naive.answer(set));
-                assert_eq!(
-                    engine.check(&question, scratch).ok(),
-                    allowed,
-                    "{question} in {world:?}"
-                );
+        let (engine, naive, mut checks) = (world.engine(), Naive::new(&world), Vec::new());
+        for question in questions() {
+            let (answer, allowed) = (engine.check(&question, NOW, scratch), naive.answer(question));
+            if !gives_up(&answer) {
+                assert_eq!(answer.ok(), allowed, "{question} in {world:?}");
                 checks.push(json!({ "tuple": question, "allowed": allowed }));
                 answers.push(allowed);
             }
         }
-        let (model, strict, tuples) = (world.source(), world.strict, world.tuples);
-        cases.push(json!({ "model": model, "strict": strict, "tuples": tuples, "checks": checks }));
+        let grants: Vec<_> = world
+            .grants
+            .iter()
+            .map(|(tuple, terms)| json!({ "tuple": tuple, "terms": terms }))
+            .collect();
+        let (model, strict) = (world.source(), world.strict);
+        cases.push(json!({ "model": model, "strict": strict, "now": NOW, "grants": grants, "checks": checks }));
     }
 
+    assert!(
+        answers.len() * 10 > cases.len() * questions().count() * 9,
+        "the engine gives up too often"
+    );
     for kind in [Some(true), Some(false), None] {
         let count = answers.iter().filter(|answer| **answer == kind).count();
         assert!(count * 100 > answers.len(), "only {count} answers are {kind:?}");

@@ -1,0 +1,193 @@
+//! What each kind of rule means: which goals it rests on, and how they combine.
+
+use alloc::vec::Vec;
+
+use super::scratch::Gate;
+use super::{CheckError, Coverage, Doubt, Goal, GroupWalk, Search, SubjectId, View};
+use crate::graph::{Kind, Link, Name, NodeId, ShapeId, SubjectKey};
+use crate::rules::{Action, Body, RuleId, Step, Union};
+
+/// What is known of a goal before any of its operands is tried.
+pub(super) struct Opening {
+    pub(super) gate: Gate,
+    pub(super) answer: Option<bool>,
+    pub(super) doubt: Option<Doubt>,
+}
+
+impl Opening {
+    fn of(gate: Gate) -> Self {
+        Self { gate, answer: None, doubt: None }
+    }
+
+    fn granted_if(is_granted: bool) -> Self {
+        Self { answer: is_granted.then_some(true), ..Self::of(Gate::Any) }
+    }
+}
+
+impl<V: View> Search<'_, V> {
+    /// Puts the goal's operands on the agenda, the first to try last.
+    pub(super) fn open(&mut self, goal: Goal) -> Opening {
+        let here = |&rule| goal.then(goal.object, rule);
+        match &self.engine.rules[goal.rule].body {
+            Body::Any(union) => self.open_union(goal, union),
+            Body::All(operands) => {
+                self.scratch.agenda.extend(operands.iter().rev().map(here));
+                Opening::of(Gate::All)
+            }
+            Body::Not(operand) => {
+                self.scratch.agenda.push(here(operand));
+                Opening::of(Gate::Not)
+            }
+            Body::AnyGroup { inner, classes } => self.open_groups(goal, *inner, classes),
+            // Some group that no tuple names. Whether the subject is in one cannot be found out.
+            Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
+                let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
+                self.scratch.agenda.push(as_stranger);
+                Opening { doubt: Some(Doubt::UnnamedGroups), ..Opening::of(Gate::All) }
+            }
+            Body::AsGroup { .. } | Body::Through { .. } => {
+                let operands = self.pair(goal);
+                self.scratch.agenda.extend(operands.into_iter().flatten().rev());
+                Opening::of(Gate::All)
+            }
+            &Body::InForce { shape, permit } => self.open_grants(goal, shape, permit),
+            Body::Undeclared => {
+                Opening { doubt: Some(Doubt::Undeclared(goal.rule)), ..Opening::of(Gate::Any) }
+            }
+        }
+    }
+
+    /// The two operands of a goal about one group or about what lies across one tuple.
+    pub(crate) fn pair(&mut self, goal: Goal) -> Option<[Goal; 2]> {
+        match self.engine.rules[goal.rule].body {
+            Body::AsGroup { membership, inner } => {
+                let kind = Kind { relation: Name::EMPTY, ..self.engine.rules[membership].kind };
+                let group = SubjectKey { kind, node: goal.other };
+                let as_group = self.for_subject(group, Goal::new(goal.object, inner));
+                Some([goal.then(goal.other, membership), as_group])
+            }
+            Body::Through { in_force, then } => {
+                let in_force = Goal { other: goal.other, ..Goal::new(goal.object, in_force) };
+                Some([goal.then(goal.other, then), in_force])
+            }
+            _ => None,
+        }
+    }
+
+    /// The groups that tuples beneath `goal` name, and no others.
+    pub(crate) fn named_groups(&mut self, goal: Goal) -> Result<Vec<SubjectKey>, CheckError> {
+        let mut walk = GroupWalk::default();
+        let (_, doubt) = walk.extend(self.engine, &mut self.view, goal);
+        doubt.map_or(Ok(walk.groups), |_| Err(CheckError::UnnamedGroups))
+    }
+
+    /// Whether a stored tuple counts now.
+    pub(crate) fn is_in_force(&mut self, link: Link) -> Result<bool, CheckError> {
+        let Some(rule) = self.engine.rules.in_force(link.shape) else { return Ok(true) };
+        self.holds(Goal { other: link.subject, ..Goal::new(link.object, rule) })
+    }
+
+    fn open_union(&mut self, goal: Goal, union: &Union) -> Opening {
+        let subject = self.subject(goal.subject);
+        let other = (goal.subject != SubjectId::ASKED).then_some(subject);
+        let doubt = match self.view.coverage(goal, other, union) {
+            Coverage::Settled(answer) => {
+                return Opening { answer: Some(answer), ..Opening::of(Gate::Any) };
+            }
+            Coverage::Part => Some(Doubt::Missing),
+            Coverage::Whole => None,
+        };
+        let operands = union.operands.iter().rev().map(|&rule| goal.then(goal.object, rule));
+        self.scratch.agenda.extend(operands);
+        Opening { doubt, ..Opening::granted_if(self.read(goal, subject, union)) }
+    }
+
+    /// Whether a plain tuple of the object names the subject. Those that lead on join the agenda.
+    fn read(&mut self, goal: Goal, subject: SubjectKey, union: &Union) -> bool {
+        let agenda = &mut self.scratch.agenda;
+        let mut steps = union.steps.iter().peekable();
+        for (shape, run) in self.engine.graph.nodes[goal.object].outgoing.runs() {
+            while let Some(step) = steps.next_if(|step| step.shape <= shape) {
+                match step.action {
+                    _ if step.shape != shape => {}
+                    Action::Match(kind) => {
+                        if kind == subject.kind
+                            && run.binary_search_by_key(&subject.node, |edge| edge.node).is_ok()
+                        {
+                            let Some(operand) = goal.across(step, subject.node) else {
+                                return true;
+                            };
+                            agenda.push(operand);
+                        }
+                    }
+                    Action::Enter(_) => {
+                        agenda.extend(run.iter().filter_map(|edge| goal.across(step, edge.node)))
+                    }
+                }
+            }
+            if steps.peek().is_none() {
+                break;
+            }
+        }
+        false
+    }
+
+    fn open_grants(&mut self, goal: Goal, shape: ShapeId, permit: Option<RuleId>) -> Opening {
+        let (now, link) = (self.now, Link { object: goal.object, shape, subject: goal.other });
+        for grant in
+            self.engine.graph.grants(link).iter().filter(|it| !now.has_reached(it.expires_at))
+        {
+            let Some((issuer, permit)) = grant.issuer.zip(permit) else {
+                return Opening::granted_if(true);
+            };
+            let operand = self.for_subject(issuer, Goal::new(goal.object, permit));
+            self.scratch.agenda.push(operand);
+        }
+        Opening::of(Gate::Any)
+    }
+
+    fn open_groups(&mut self, goal: Goal, inner: RuleId, classes: &[(Name, RuleId)]) -> Opening {
+        let walk = &mut self.scratch.group_walk;
+        let (steps, doubt) =
+            walk.extend(self.engine, &mut self.view, Goal::new(goal.object, inner));
+        self.steps += steps;
+        let unnamed = classes.first().map(|&(_, rule)| goal.then(goal.object, rule));
+        self.scratch
+            .agenda
+            .extend(unnamed.into_iter().chain(goal.as_groups(classes, &walk.groups)));
+        if doubt.is_some() {
+            // The next walk would take the place of the doubt for one that it has seen in full.
+            walk.clear();
+        }
+        Opening { doubt, ..Opening::of(Gate::Any) }
+    }
+}
+
+impl Goal {
+    /// What must hold for `step` to grant by the tuple that leads to `node`, if anything must.
+    pub(crate) fn across(self, step: &Step, node: NodeId) -> Option<Self> {
+        match (step.action, step.guard) {
+            (Action::Match(_), None) => None,
+            (Action::Enter(rule), None) => Some(self.then(node, rule)),
+            // Whether a tuple is in force does not depend on who asks.
+            (Action::Match(_), Some(guard)) => {
+                Some(Self { other: node, ..Self::new(self.object, guard) })
+            }
+            (Action::Enter(_), Some(guard)) => {
+                Some(Self { other: node, ..self.then(self.object, guard) })
+            }
+        }
+    }
+
+    /// The operands of an `AnyGroup` goal for these groups.
+    pub(crate) fn as_groups(
+        self,
+        classes: &[(Name, RuleId)],
+        groups: &[SubjectKey],
+    ) -> impl Iterator<Item = Self> {
+        classes.iter().flat_map(move |&(class, rule)| {
+            let groups = groups.iter().filter(move |group| group.kind.namespace == class);
+            groups.map(move |group| Self { other: group.node, ..self.then(self.object, rule) })
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! Grants with terms. Their tuples have shapes of their own, so plain tuples never pay for them.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::ops::Bound;
+
+use hashbrown::HashMap;
+
+use super::{Graph, Link, SubjectKey};
+use crate::{Subject, Terms, Time, Tuple};
+
+/// [`Terms`] in the graph's own numbers.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(crate) struct Grant {
+    pub(crate) issuer: Option<SubjectKey>,
+    pub(crate) expires_at: Option<Time>,
+    extra: Option<Box<str>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Grants {
+    /// Sorted by issuer, and never empty.
+    by_link: HashMap<Link, Vec<Grant>>,
+    /// How many grants expire at each instant.
+    expiries: BTreeMap<Time, usize>,
+}
+
+impl Graph {
+    /// Stores a grant in place of its issuer's earlier one, and says whether that is a change.
+    pub(crate) fn grant(&mut self, tuple: Tuple<&str>, terms: &Terms) -> bool {
+        let issuer = terms.issuer.as_ref().map(Subject::borrowed);
+        if self.terms_from(tuple, issuer).as_ref() == Some(terms) {
+            return false;
+        }
+        self.revoke(tuple, issuer);
+        let has_terms = *terms != Terms::NONE;
+        let link = self.intern(tuple, has_terms);
+        self.link(link);
+        if has_terms {
+            let issuer = issuer.map(|issuer| self.intern_subject(issuer));
+            issuer.into_iter().for_each(|issuer| self.nodes[issuer.node].pins += 1);
+            let Terms { expires_at, extra, .. } = terms;
+            let grant =
+                Grant { issuer, expires_at: *expires_at, extra: extra.as_deref().map(Box::from) };
+            let grants = self.grants.by_link.entry(link).or_insert_with(|| Vec::with_capacity(1));
+            grants.insert(grants.partition_point(|it| it.issuer < issuer), grant);
+            expires_at.iter().for_each(|end| *self.grants.expiries.entry(*end).or_default() += 1);
+        }
+        self.len += 1;
+        true
+    }
+
+    /// Removes one issuer's grant, and says whether there was one.
+    pub(crate) fn revoke(&mut self, tuple: Tuple<&str>, issuer: Option<Subject<&str>>) -> bool {
+        if let Some((link, position)) = self.find_grant(tuple, issuer) {
+            self.remove_grant(link, position);
+        } else if let Some(link) = self.find(tuple, false).filter(|_| issuer.is_none()) {
+            self.remove(link);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Removes a link with all its grants.
+    pub(crate) fn remove(&mut self, link: Link) {
+        match self.grants(link).len() {
+            0 => {
+                self.unlink(link);
+                self.len -= 1;
+            }
+            count => (0..count).rev().for_each(|position| self.remove_grant(link, position)),
+        }
+    }
+
+    /// Empty for a plain tuple.
+    pub(crate) fn grants(&self, link: Link) -> &[Grant] {
+        self.grants.by_link.get(&link).map_or(&[], Vec::as_slice)
+    }
+
+    /// The terms of each grant of a link.
+    pub(crate) fn terms_of(&self, link: Link) -> impl Iterator<Item = Terms> {
+        let plain = (!self.shape(link.shape).has_terms).then_some(Terms::NONE);
+        plain.into_iter().chain(self.grants(link).iter().map(|grant| self.terms(grant)))
+    }
+
+    pub(crate) fn terms_from(
+        &self,
+        tuple: Tuple<&str>,
+        issuer: Option<Subject<&str>>,
+    ) -> Option<Terms> {
+        match self.find_grant(tuple, issuer) {
+            Some((link, position)) => Some(self.terms(self.grants(link).get(position)?)),
+            None => (issuer.is_none() && self.find(tuple, false).is_some()).then_some(Terms::NONE),
+        }
+    }
+
+    pub(crate) fn terms(&self, grant: &Grant) -> Terms {
+        Terms {
+            issuer: grant.issuer.map(|issuer| self.subject(issuer).owned()),
+            expires_at: grant.expires_at,
+            extra: grant.extra.as_deref().map(Into::into),
+        }
+    }
+
+    pub(crate) fn next_expiry(&self, now: Time) -> Option<Time> {
+        let mut later = self.grants.expiries.range((Bound::Excluded(now), Bound::Unbounded));
+        later.next().map(|(end, _)| *end)
+    }
+
+    fn find_grant(
+        &self,
+        tuple: Tuple<&str>,
+        issuer: Option<Subject<&str>>,
+    ) -> Option<(Link, usize)> {
+        if self.grants.by_link.is_empty() {
+            return None;
+        }
+        let link = self.find(tuple, true)?;
+        let issuer = match issuer {
+            Some(issuer) => Some(self.subject_key(issuer)?),
+            None => None,
+        };
+        Some((link, self.grants(link).binary_search_by_key(&issuer, |it| it.issuer).ok()?))
+    }
+
+    fn remove_grant(&mut self, link: Link, position: usize) {
+        let Grants { by_link, expiries } = &mut self.grants;
+        let Some(grants) = by_link.get_mut(&link) else { return };
+        let grant = grants.remove(position);
+        if let Some(end) = grant.expires_at
+            && let Some(count @ 2..) = expiries.remove(&end)
+        {
+            expiries.insert(end, count - 1);
+        }
+        if grants.is_empty() {
+            by_link.remove(&link);
+            self.unlink(link);
+        }
+        if let Some(issuer) = grant.issuer {
+            self.nodes.unpin(issuer.node);
+        }
+        self.len -= 1;
+    }
+}
