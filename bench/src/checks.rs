@@ -1,7 +1,7 @@
 //! A check in process, from strings to the answer.
 
 use anyhow::{Result, ensure};
-use stile_engine::{Engine, Scratch, Tuple};
+use stile_engine::{Engine, Scratch, Time, Tuple};
 
 use crate::cedar::Cedar;
 use crate::timing::{compare, seconds};
@@ -33,7 +33,7 @@ pub fn run(small: &Workload, large: &Workload) -> Result<bool> {
 
 fn time_stile(engine: &Engine, checks: &[Check]) -> Result<f64> {
     let mut scratch = Scratch::default();
-    time(checks, |question| Ok(engine.check(question, &mut scratch)?))
+    time(checks, |question| Ok(engine.check(question, Time(0), &mut scratch)?))
 }
 
 /// Seconds for one check.

@@ -10,6 +10,7 @@ extern crate alloc;
 
 mod check;
 mod engine;
+mod excerpt;
 mod expand;
 mod explain;
 mod graph;

@@ -18,7 +18,7 @@ CREATE TABLE stile_writers (
 
 -- Read only to fill an origin's memory, so it needs no index but its key.
 CREATE TABLE stile_tuples (
-    -- A hash of the other columns, which together may be too long for an index entry.
+    -- A hash of the tuple and its issuer, which together may be too long for an index entry.
     key bytea PRIMARY KEY,
     namespace text NOT NULL,
     object text NOT NULL,
@@ -27,7 +27,15 @@ CREATE TABLE stile_tuples (
     subject_namespace text,
     subject text NOT NULL,
     subject_relation text,
-    CHECK ((subject_namespace IS NULL) = (subject_relation IS NULL))
+    -- A subject again, or all null. A tuple has one row for each issuer.
+    issuer_namespace text,
+    issuer text,
+    issuer_relation text,
+    -- These two are not in the key. The first is in milliseconds since 1970; the second is JSON.
+    expires_at bigint,
+    extra text,
+    CHECK ((subject_namespace IS NULL) = (subject_relation IS NULL)),
+    CHECK ((issuer_namespace IS NULL) = (issuer_relation IS NULL))
 );
 
 CREATE TABLE stile_log (

@@ -4,6 +4,7 @@
 //! that `store` keeps level with Postgres. `serve` puts them together.
 
 mod cli;
+mod clock;
 mod cluster;
 mod config;
 mod edge;

@@ -1,34 +1,43 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::Tuple;
+use stile_engine::{Terms, Tuple};
+
+use crate::Grant;
 
 /// One step of a write. It serialises as an entry of Keto's PATCH.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Change {
-    /// What is done to the tuple.
+    /// What is done to the grant.
     pub action: Action,
-    /// The tuple.
+    /// The tuple, with its terms if it has any.
     #[serde(rename = "relation_tuple")]
-    pub tuple: Tuple,
+    pub grant: Grant,
 }
 
 /// What a change does.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
-    /// Stores the tuple, unless it is there.
+    /// Stores the grant, in place of any by the same issuer.
     Insert,
-    /// Removes the tuple, if it is there.
+    /// Removes the issuer's grant. A request that names no issuer removes every grant of the tuple,
+    /// so that a client that knows nothing of issuers still revokes; the log names each one.
     Delete,
 }
 
 impl Change {
-    /// The change that stores `tuple`.
-    pub fn insert(tuple: Tuple) -> Self {
-        Self { action: Action::Insert, tuple }
+    /// The change that stores a tuple or a grant.
+    pub fn insert(grant: impl Into<Grant>) -> Self {
+        Self { action: Action::Insert, grant: grant.into() }
     }
 
-    /// The change that removes `tuple`.
-    pub fn delete(tuple: Tuple) -> Self {
-        Self { action: Action::Delete, tuple }
+    /// The change that removes a tuple or a grant.
+    pub fn delete(grant: impl Into<Grant>) -> Self {
+        Self { action: Action::Delete, grant: grant.into() }
+    }
+}
+
+impl From<Tuple> for Grant {
+    fn from(tuple: Tuple) -> Self {
+        Self { tuple, terms: Terms::NONE }
     }
 }

@@ -7,6 +7,7 @@
 mod answer;
 mod change;
 mod error;
+mod grant;
 pub mod json;
 mod keys;
 mod limits;
@@ -18,6 +19,7 @@ pub mod sync;
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
 pub use change::{Action, Change};
 pub use error::RequestError;
+pub use grant::Grant;
 pub use keys::{Access, ApiKeys, BadDigest, KeyDigest};
 pub use limits::Limits;
 pub use model::ModelSource;

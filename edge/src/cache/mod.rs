@@ -7,7 +7,7 @@ mod lease;
 
 use lease::Lease;
 pub use lease::Millis;
-use stile_engine::{PartialAnswer, PartialEngine, Scratch, Tuple};
+use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time, Tuple};
 use stile_wire::sync::{self, Commit, Held, Position, Setup, Update};
 use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 
@@ -81,7 +81,7 @@ impl Cache {
             return Lookup::Miss;
         }
         let answers = checks.questions.iter().map(|question| {
-            match state.engine.check(question, &mut self.scratch) {
+            match state.engine.check(question, Time(now.cast_signed()), &mut self.scratch) {
                 Ok(PartialAnswer::Allowed) => Ok(true),
                 Ok(PartialAnswer::Denied) => Ok(false),
                 Ok(PartialAnswer::NotEnoughData(_)) => Err(Lookup::Miss),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use stile_engine::{
-    Claim, Engine, Loader, Model, Scratch, SubjectSet, Tuple, decode_text, read_tuples,
+    Claim, Engine, Loader, Model, Scratch, SubjectSet, Time, Tuple, decode_text, read_tuples,
 };
 use stile_wire::Limits;
 use wasm_bindgen::prelude::*;
@@ -91,12 +91,12 @@ impl Handle {
     }
 
     pub fn check(&mut self, question: &str) -> Result<bool, Failure> {
-        Ok(self.engine.check(&self.tuple(question)?, &mut self.scratch)?)
+        Ok(self.engine.check(&self.tuple(question)?, now(), &mut self.scratch)?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "Explanation")]
     pub fn explain(&mut self, question: &str) -> Result<JsValue, Failure> {
-        let explanation = self.engine.explain(&self.tuple(question)?, &mut self.scratch)?;
+        let explanation = self.engine.explain(&self.tuple(question)?, now(), &mut self.scratch)?;
         let text = explanation.to_string();
         Ok(to_js(&Explanation { allowed: explanation.allowed, text, claims: explanation.claims }))
     }
@@ -105,19 +105,19 @@ impl Handle {
     #[wasm_bindgen(unchecked_return_type = "string[]")]
     pub fn objects(&mut self, query: &str) -> Result<JsValue, Failure> {
         let Tuple { namespace, relation, subject, .. } = self.tuple(query)?;
-        Ok(to_js(&self.engine.objects(namespace, relation, &subject, &mut self.scratch)?))
+        Ok(to_js(&self.engine.objects(namespace, relation, &subject, now(), &mut self.scratch)?))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Subject[]")]
     pub fn subjects(&mut self, set: &str, namespace: Option<String>) -> Result<JsValue, Failure> {
         let namespace = namespace.as_deref();
         self.limits.admit_id("subject_namespace", namespace.unwrap_or_default())?;
-        Ok(to_js(&self.engine.subjects(&self.set(set)?, namespace, &mut self.scratch)?))
+        Ok(to_js(&self.engine.subjects(&self.set(set)?, namespace, now(), &mut self.scratch)?))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Tree")]
     pub fn expand(&self, set: &str, depth: usize, nodes: usize) -> Result<JsValue, Failure> {
-        Ok(to_js(&self.engine.expand(&self.set(set)?, depth, nodes)?))
+        Ok(to_js(&self.engine.expand(&self.set(set)?, depth, nodes, now(), &mut self.scratch)?))
     }
 }
 
@@ -160,4 +160,8 @@ impl Handle {
         self.limits.admit(&tuple)?;
         Ok(self.engine.model().admit(&tuple)?)
     }
+}
+
+fn now() -> Time {
+    Time(js_sys::Date::now() as i64)
 }

@@ -14,7 +14,9 @@ test("the suite that passes natively gives the same answers in WASM", () => {
   assert.ok(existsSync(path), `${path} is missing: \`cargo test -p stile-engine suite\` writes it`);
 
   const answers = new Set();
-  for (const { model, strict, tuples, checks } of JSON.parse(readFileSync(path, "utf8"))) {
+  for (const { model, strict, grants, checks } of JSON.parse(readFileSync(path, "utf8"))) {
+    if (grants.some(({ terms }) => Object.keys(terms).length > 0)) continue;
+    const tuples = grants.map(({ tuple }) => tuple);
     // The suite stores misfits, which strict mode has to ignore but would refuse to write.
     using engine = new Engine(model);
     engine.apply(tuples.map(insert));

@@ -11,6 +11,9 @@ interface AskedSubject {
 /** What a permit is given. */
 export interface Context {
   readonly subject: AskedSubject;
+  /** Whether `check` holds for the subject, or for any one group whose set `Groups` it is in. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters, @typescript-eslint/no-unused-vars -- the engine reads it
+  orAnyGroup<Groups extends Namespace>(check: (ctx: Context) => boolean): boolean;
 }
 
 /** A kind of object, with the relations that are stored and the permits that follow from them. */
@@ -22,6 +25,11 @@ export interface Namespace {
 /** Everyone who holds the relation or permit `Name` on some object of `Class`. */
 export type SubjectSet<Class extends Namespace, Name extends MemberName<Class>> = Class & {
   readonly [asked]?: Name;
+};
+
+/** A relation whose grants count only while their issuer holds `Permit` on the same object. */
+export type Delegated<Subjects extends Namespace[], Permit extends string> = Subjects & {
+  readonly [asked]?: Permit;
 };
 
 type MemberName<Class> =

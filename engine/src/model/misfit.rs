@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::{Member, Model, Namespace, SubjectType};
 use crate::opl::{Quoted, listing, nearest};
-use crate::tuple::{Subject, Tuple};
+use crate::tuple::{Subject, Terms, Tuple};
 
 /// Why a tuple does not fit a model.
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
@@ -77,6 +77,14 @@ impl Model {
         let tuple = tuple.borrowed();
         let namespace = self.namespace_of(tuple)?;
         if self.is_strict() { namespace.fit(tuple) } else { Ok(()) }
+    }
+
+    /// As [`Self::admit`], and the issuer's namespace must exist too.
+    pub fn admit_grant(&self, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) -> Result<(), Misfit> {
+        if let Some(issuer) = &terms.issuer {
+            self.namespace_of(Tuple::new(tuple.set(), issuer.borrowed()))?;
+        }
+        self.admit(tuple)
     }
 
     /// Why strict mode would refuse `tuple`, whichever mode is on. A subject id has no type, so it

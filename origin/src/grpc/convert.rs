@@ -3,7 +3,7 @@
 #![allow(deprecated, reason = "old clients still send and read the deprecated fields")]
 
 use stile_engine::{Cut, Filter, Subject, SubjectSet, Tree, TreeKind, Tuple};
-use stile_wire::{Action, Change, RequestError};
+use stile_wire::{Action, Change, Grant, RequestError};
 
 use super::proto::delete_relation_tuples_request::Query as DeleteQuery;
 use super::proto::list_relation_tuples_request::Query as ListQuery;
@@ -78,7 +78,7 @@ impl From<DeleteQuery> for proto::RelationQuery {
 }
 
 impl From<Change> for proto::RelationTupleDelta {
-    fn from(Change { action, tuple }: Change) -> Self {
+    fn from(Change { action, grant: Grant { tuple, .. } }: Change) -> Self {
         let action = match action {
             Action::Insert => DeltaAction::Insert,
             Action::Delete => DeltaAction::Delete,

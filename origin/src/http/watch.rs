@@ -18,7 +18,7 @@ use crate::work;
 #[derive(Debug, Serialize)]
 pub struct WatchEvent<'a> {
     revision: Revision,
-    /// Only those that had an effect, and at most one for a tuple.
+    /// Only those that had an effect. A grant whose terms change is deleted and inserted.
     changes: &'a [Change],
 }
 

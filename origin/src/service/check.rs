@@ -5,7 +5,7 @@ use stile_wire::{CheckAnswer, RequestError, Revision};
 
 use super::{At, Service};
 use crate::error::Error;
-use crate::work;
+use crate::{clock, work};
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
@@ -57,8 +57,9 @@ impl Service {
     ) -> Result<At<Explanation>, Error> {
         self.limits.admit(question)?;
         let view = self.store.read(at_least).await?;
-        let value =
-            work::long(|| with_scratch(|scratch| view.engine().explain(question, scratch)))?;
+        let value = work::long(|| {
+            with_scratch(|scratch| view.engine().explain(question, clock::now(), scratch))
+        })?;
         Ok(At { revision: view.revision(), value })
     }
 
@@ -67,7 +68,7 @@ impl Service {
         engine: &Engine,
         question: &Tuple<impl AsRef<str>>,
     ) -> Result<bool, CheckError> {
-        let outcome = with_scratch(|scratch| engine.check(question, scratch));
+        let outcome = with_scratch(|scratch| engine.check(question, clock::now(), scratch));
         self.metrics.count_check(&outcome);
         outcome
     }

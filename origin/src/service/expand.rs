@@ -1,9 +1,10 @@
 use stile_engine::{SubjectSet, Tree};
 use stile_wire::Revision;
 
+use super::check::with_scratch;
 use super::{At, Service};
 use crate::error::Error;
-use crate::work;
+use crate::{clock, work};
 
 impl Service {
     /// The tree of `set`. As in Keto, a depth below 1 or above the limit means the limit.
@@ -19,7 +20,11 @@ impl Service {
             _ => self.limits.expand_depth,
         };
         let view = self.store.read(at_least).await?;
-        let value = work::long(|| view.engine().expand(set, depth, self.limits.expand_nodes))?;
+        let value = work::long(|| {
+            with_scratch(|scratch| {
+                view.engine().expand(set, depth, self.limits.expand_nodes, clock::now(), scratch)
+            })
+        })?;
         Ok(At { revision: view.revision(), value })
     }
 }

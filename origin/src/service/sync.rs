@@ -12,7 +12,7 @@ use super::Service;
 use super::check::with_scratch;
 use crate::error::Error;
 use crate::store::State;
-use crate::work;
+use crate::{clock, work};
 
 /// An edge that is further behind than this starts again: it has little memory for reading the log.
 const MAX_UPDATE_BYTES: usize = 4 << 20;
@@ -75,7 +75,7 @@ impl Service {
             }),
         };
 
-        let mut cutter = Cutter::new(view.engine(), held);
+        let mut cutter = Cutter::new(view.engine(), clock::now(), held);
         let answers = request.questions.iter().map(|question| {
             let outcome = with_scratch(|scratch| cutter.add_question(question, scratch));
             self.metrics.count_check(&outcome);
@@ -92,7 +92,7 @@ fn commits_since(state: &State, since: Position) -> Option<Vec<Commit>> {
     let mut room = MAX_UPDATE_BYTES;
     let commits = state.changes_since(since.revision)?.map(|commit| {
         room = room.checked_sub(commit.bytes())?;
-        let tuples = commit.changes.iter().map(|change| change.tuple.clone()).collect();
+        let tuples = commit.changes.iter().map(|change| change.grant.tuple.clone()).collect();
         Some(Commit { revision: commit.revision, tuples })
     });
     commits.collect()

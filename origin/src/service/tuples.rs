@@ -51,7 +51,7 @@ impl Service {
     ) -> Result<Revision, Error> {
         self.limits.admit_changes(changes.len())?;
         for (index, change) in changes.iter().enumerate() {
-            self.limits.admit(&change.tuple).map_err(|error| error.at(index))?;
+            self.limits.admit(&change.grant.tuple).map_err(|error| error.at(index))?;
         }
         self.store.write(Write::Changes(changes), at_least).await
     }

@@ -90,7 +90,8 @@ impl Follower {
 
 async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
     let mut loader = Loader::new();
-    let (revision, history) = connection.snapshot(|tuple| loader.push(&tuple)).await?;
+    let (revision, history) =
+        connection.snapshot(|tuple, terms| loader.push_grant(&tuple, terms)).await?;
     work::long(|| {
         let model = shared.state.read().engine().model().clone();
         let engine = loader.finish(model);

@@ -10,6 +10,8 @@ mod plan;
 mod postgres;
 mod state;
 mod tail;
+#[expect(dead_code, reason = "the drive is its first user")]
+mod transaction;
 mod writer;
 
 use std::ops::Deref;
@@ -52,6 +54,8 @@ pub struct StoreSettings {
 pub struct Store {
     shared: Arc<Shared>,
     requests: mpsc::Sender<Request>,
+    /// The one connection that writes.
+    link: Option<Arc<Mutex<Link>>>,
     /// One connection for all the watchers that are further behind than memory reaches.
     archive: Option<Arc<Mutex<Link>>>,
 }
@@ -97,9 +101,11 @@ impl Store {
             tasks.spawn(database.clone().trim_log(settings.log_retention));
         }
         let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
-        let archive = database.clone().map(|database| Arc::new(Mutex::new(Link::new(database))));
-        tasks.spawn(Writer::new(shared.clone(), database).run(queue));
-        Ok(Self { shared, requests, archive })
+        let new_link =
+            || database.clone().map(|database| Arc::new(Mutex::new(Link::new(database))));
+        let (link, archive) = (new_link(), new_link());
+        tasks.spawn(Writer::new(shared.clone(), link.clone()).run(queue));
+        Ok(Self { shared, requests, link, archive })
     }
 
     /// A state that is within the lease and includes `at_least`, after catching up if need be.
@@ -120,7 +126,7 @@ impl Store {
 
     /// The state however stale, for what decides no permission.
     pub fn peek(&self) -> View<'_> {
-        View { state: self.shared.state.read(), lease: &self.shared.lease }
+        self.shared.view()
     }
 
     /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
@@ -185,6 +191,10 @@ impl Deref for View<'_> {
 }
 
 impl Shared {
+    fn view(&self) -> View<'_> {
+        View { state: self.state.read(), lease: &self.lease }
+    }
+
     fn revision(&self) -> Revision {
         self.state.read().revision()
     }

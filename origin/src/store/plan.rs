@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use stile_engine::{Filter, Tuple};
-use stile_wire::{Action, Change, Revision};
+use stile_engine::{Filter, Subject, Terms, Tuple};
+use stile_wire::{Action, Change, Grant, Revision};
 
 use super::{Commit, State};
 use crate::error::Error;
@@ -20,10 +20,13 @@ pub enum Write {
     Seed(Vec<Change>),
 }
 
+/// A short list: all but a few tuples have one grant.
+type Outcomes = Vec<(Option<Subject>, Option<Terms>)>;
+
 pub(super) struct Plan<'a> {
     state: &'a State,
-    /// Whether each tuple touched so far ends up stored.
-    stored: BTreeMap<Tuple, bool>,
+    /// For each tuple touched so far, the grants touched, by issuer, and what each ends up as.
+    touched: BTreeMap<Tuple, Outcomes>,
 }
 
 impl Write {
@@ -42,7 +45,7 @@ const UNKNOWN_SIZE: usize = 500;
 
 impl<'a> Plan<'a> {
     pub fn on(state: &'a State) -> Self {
-        Self { state, stored: BTreeMap::new() }
+        Self { state, touched: BTreeMap::new() }
     }
 
     /// Adds `write` after those added so far. If it is refused, it leaves no trace.
@@ -56,16 +59,17 @@ impl<'a> Plan<'a> {
 
     /// The commit that has the same effect as the writes, if they have any.
     pub fn finish(self) -> Option<Commit> {
-        let Self { state, stored } = self;
-        let changes: Vec<_> = stored
-            .into_iter()
-            .filter(|(tuple, stored)| state.engine().contains(tuple) != *stored)
-            .map(
-                |(tuple, stored)| {
-                    if stored { Change::insert(tuple) } else { Change::delete(tuple) }
-                },
-            )
-            .collect();
+        let (state, mut changes) = (self.state, Vec::new());
+        for (tuple, outcomes) in self.touched {
+            for (issuer, after) in outcomes {
+                let before = state.engine().grant_by(&tuple, issuer.as_ref());
+                if before != after {
+                    let grant = |terms| Grant { tuple: tuple.clone(), terms };
+                    changes.extend(before.map(grant).map(Change::delete));
+                    changes.extend(after.map(grant).map(Change::insert));
+                }
+            }
+        }
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
         (!changes.is_empty()).then_some(Commit { parent, revision, changes })
@@ -73,15 +77,19 @@ impl<'a> Plan<'a> {
 
     fn change(&mut self, changes: Vec<Change>) -> Result<(), Error> {
         let model = self.state.engine().model();
-        for Change { action, tuple } in &changes {
+        for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
-                Action::Insert => model.admit(tuple)?,
+                Action::Insert => model.admit_grant(tuple, terms)?,
                 // A tuple that strict mode would refuse today must still be removable.
                 Action::Delete => require_namespaces(model, tuple)?,
             }
         }
-        for Change { action, tuple } in changes {
-            self.stored.insert(tuple, action == Action::Insert);
+        for Change { action, grant: Grant { tuple, terms } } in changes {
+            match (action, terms.issuer.clone()) {
+                (Action::Insert, issuer) => self.set(tuple, issuer, Some(terms)),
+                (Action::Delete, None) => self.remove(tuple),
+                (Action::Delete, issuer) => self.set(tuple, issuer, None),
+            }
         }
         Ok(())
     }
@@ -89,15 +97,28 @@ impl<'a> Plan<'a> {
     fn delete(&mut self, filter: &Filter) -> Result<(), Error> {
         let engine = self.state.engine();
         require_filter_namespaces(engine.model(), filter)?;
-        if let Some(tuple) = as_tuple(filter) {
-            self.stored.insert(tuple.owned(), false);
-            return Ok(());
-        }
-        for (tuple, stored) in &mut self.stored {
-            *stored &= !filter.matches(tuple);
-        }
-        self.stored.extend(engine.tuples(filter, None).map(|tuple| (tuple.owned(), false)));
+        let tuples: Vec<_> = match as_tuple(filter) {
+            Some(tuple) => vec![tuple.owned()],
+            None => {
+                let touched = self.touched.keys().filter(|tuple| filter.matches(tuple)).cloned();
+                touched.chain(engine.tuples(filter, None).map(|tuple| tuple.owned())).collect()
+            }
+        };
+        tuples.into_iter().for_each(|tuple| self.remove(tuple));
         Ok(())
+    }
+
+    fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<Terms>) {
+        let outcomes = self.touched.entry(tuple).or_insert_with(|| Vec::with_capacity(1));
+        outcomes.retain(|(other, _)| *other != issuer);
+        outcomes.push((issuer, outcome));
+    }
+
+    /// Removes the tuple's every grant, stored or only planned.
+    fn remove(&mut self, tuple: Tuple) {
+        let stored =
+            self.state.engine().grants(&tuple).into_iter().map(|terms| (terms.issuer, None));
+        self.touched.insert(tuple, stored.collect());
     }
 }
 

@@ -3,7 +3,7 @@ use std::mem;
 use std::sync::Arc;
 
 use stile_engine::Engine;
-use stile_wire::{Action, History, ModelSource, Revision, WriterId};
+use stile_wire::{Action, Change, Grant, History, ModelSource, Revision, WriterId};
 
 use super::tail::{Commit, Tail};
 use crate::error::Error;
@@ -89,10 +89,10 @@ impl State {
 
     /// The caller has made sure that `commit` follows this state.
     pub(super) fn apply(&mut self, commit: Commit) {
-        for change in &commit.changes {
-            match change.action {
-                Action::Insert => self.engine.insert(&change.tuple),
-                Action::Delete => self.engine.remove(&change.tuple),
+        for Change { action, grant: Grant { tuple, terms } } in &commit.changes {
+            match action {
+                Action::Insert => self.engine.grant(tuple, terms),
+                Action::Delete => self.engine.revoke(tuple, terms.issuer.as_ref()),
             };
         }
         self.revision = commit.revision;

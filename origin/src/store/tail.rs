@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use stile_engine::Subject;
-use stile_wire::{Change, Revision};
+use stile_wire::{Change, Grant, Revision};
 
 /// A heavier commit is neither logged nor kept: whoever lacks it reloads.
 const MAX_COMMIT_BYTES: usize = 32 << 20;
@@ -17,7 +17,7 @@ pub struct Commit {
     pub parent: Revision,
     /// The state that it made.
     pub revision: Revision,
-    /// Only those that had an effect, and at most one for a tuple.
+    /// Only those that had an effect, in order. A grant whose terms change is deleted and inserted.
     pub changes: Vec<Change>,
 }
 
@@ -66,13 +66,16 @@ impl Tail {
     }
 }
 
-fn bytes_of(Change { tuple, .. }: &Change) -> usize {
-    let subject = match &tuple.subject {
+fn bytes_of(Change { grant: Grant { tuple, terms }, .. }: &Change) -> usize {
+    let subjects = [&tuple.subject].into_iter().chain(&terms.issuer).map(|subject| match subject {
         Subject::Id(id) => id.len(),
         Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
-    };
+    });
     let set = tuple.namespace.len() + tuple.object.len() + tuple.relation.len();
-    size_of::<Change>() + set + subject
+    size_of::<Change>()
+        + set
+        + subjects.sum::<usize>()
+        + terms.extra.as_ref().map_or(0, String::len)
 }
 
 #[cfg(test)]

@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use stile_wire::Revision;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{Mutex, mpsc, oneshot};
 
 use super::plan::{Plan, Write};
-use super::postgres::{Database, DatabaseError, HeadLock, Link};
+use super::postgres::{DatabaseError, HeadLock, Link};
 use super::{Commit, Shared};
 use crate::error::Error;
 use crate::work;
@@ -28,7 +28,7 @@ pub(super) struct Request {
 
 pub(super) struct Writer {
     shared: Arc<Shared>,
-    link: Option<Link>,
+    link: Option<Arc<Mutex<Link>>>,
 }
 
 /// The writes of a group that were not refused.
@@ -40,14 +40,14 @@ struct Accepted {
 }
 
 impl Writer {
-    pub fn new(shared: Arc<Shared>, database: Option<Database>) -> Self {
-        Self { shared, link: database.map(Link::new) }
+    pub fn new(shared: Arc<Shared>, link: Option<Arc<Mutex<Link>>>) -> Self {
+        Self { shared, link }
     }
 
-    pub async fn run(mut self, mut queue: mpsc::Receiver<Request>) {
+    pub async fn run(self, mut queue: mpsc::Receiver<Request>) {
         while let Some(first) = queue.recv().await {
             // The group is gathered after the wait for the lock, so that more writes share it.
-            let lock = match &mut self.link {
+            let lock = match self.link.clone() {
                 Some(link) => lock_level_head(&self.shared, link).await.map(Some),
                 None => Ok(None),
             };
@@ -68,8 +68,11 @@ impl Writer {
 }
 
 /// Locks the head, and waits until memory has every commit up to it.
-async fn lock_level_head<'a>(shared: &Shared, link: &'a mut Link) -> Result<HeadLock<'a>, Error> {
-    let lock = link.lock_head().await.map_err(not_written)?;
+pub(super) async fn lock_level_head(
+    shared: &Shared,
+    link: Arc<Mutex<Link>>,
+) -> Result<HeadLock, Error> {
+    let lock = Link::lock_head(link).await.map_err(not_written)?;
     if lock.head() != shared.revision() {
         shared.lease.renew().await?;
     }
@@ -106,39 +109,51 @@ fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
     })
 }
 
-/// Makes the commit durable and then visible.
 async fn conclude(
     shared: &Shared,
-    lock: Option<HeadLock<'_>>,
+    lock: Option<HeadLock>,
     base: Revision,
     commit: Option<Commit>,
 ) -> Result<Revision, Error> {
-    let revision = commit.as_ref().map_or(base, |commit| commit.revision);
     match (lock, commit) {
-        (Some(lock), _) if lock.head() != base => return Err(Error::Unavailable),
-        (Some(lock), Some(commit)) => persist(shared, lock, commit).await?,
-        (Some(lock), None) => lock.release().await,
-        (None, Some(commit)) => shared.apply(commit),
-        (None, None) => {}
+        (Some(lock), commit) => commit_on(shared, lock, base, commit).await,
+        (None, Some(commit)) => {
+            let revision = commit.revision;
+            shared.apply(commit);
+            Ok(revision)
+        }
+        (None, None) => Ok(base),
     }
-    Ok(revision)
 }
 
-async fn persist(shared: &Shared, mut lock: HeadLock<'_>, commit: Commit) -> Result<(), Error> {
-    lock.stage(&commit).await.map_err(not_written)?;
-    let _turn = shared.turn.lock().await;
-    // The follower can have moved only if the lock was lost, or is on a server that was replaced.
-    if shared.revision() != commit.parent {
+/// Makes the transaction durable, and then its commit visible. It may have no commit of tuples.
+pub(super) async fn commit_on(
+    shared: &Shared,
+    mut lock: HeadLock,
+    base: Revision,
+    commit: Option<Commit>,
+) -> Result<Revision, Error> {
+    if lock.head() != base {
         return Err(Error::Unavailable);
     }
-    if let Err(error) = lock.commit().await {
+    if let Some(commit) = &commit {
+        lock.stage(commit).await.map_err(not_written)?;
+    }
+    let _turn = shared.turn.lock().await;
+    // The follower can have moved only if the lock was lost, or is on a server that was replaced.
+    if shared.revision() != base {
+        return Err(Error::Unavailable);
+    }
+    // The link is kept until memory has the commit, so that the next writer finds the two level.
+    let _link = lock.commit().await.map_err(|error| {
         tracing::error!("a commit ended in doubt: {error}");
         shared.state.write().renew_writer();
         shared.lease.wake_follower();
-        return Err(Error::InDoubt);
-    }
-    shared.apply(commit);
-    Ok(())
+        Error::InDoubt
+    })?;
+    let revision = commit.as_ref().map_or(base, |commit| commit.revision);
+    commit.into_iter().for_each(|commit| shared.apply(commit));
+    Ok(revision)
 }
 
 fn not_written(error: DatabaseError) -> Error {

@@ -107,7 +107,7 @@ fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Acti
 impl LooseChange<'_> {
     fn into_change(self, limits: &Limits) -> Result<Change, RequestError> {
         let Object(tuple) = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
-        Ok(Change { action: self.action, tuple: tuple.into_tuple(limits)?.owned() })
+        Ok(Change { action: self.action, grant: tuple.into_tuple(limits)?.owned().into() })
     }
 }
 

@@ -46,7 +46,9 @@ fn load(explanation: &Explanation, engine: &mut Engine) {
         match reason {
             // Only a tuple with terms leads to a part, and that shows the grant.
             Reason::Followed { claim, .. } if explanation.claims[*claim].part => {}
-            Reason::Followed { tuple, .. } | Reason::Stored { tuple, .. } => _ = engine.insert(tuple),
+            Reason::Followed { tuple, .. } | Reason::Stored { tuple, .. } => {
+                _ = engine.insert(tuple)
+            }
             Reason::Granted { tuple, terms, .. } => _ = engine.grant(tuple, terms),
             _ => {}
         }

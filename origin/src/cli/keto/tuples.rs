@@ -127,7 +127,8 @@ impl Get {
 impl Transact {
     async fn run(self, action: Action) -> anyhow::Result<()> {
         let tuples = self.tuples()?;
-        let deltas = tuples.iter().cloned().map(|tuple| Change { action, tuple }.into());
+        let deltas =
+            tuples.iter().cloned().map(|tuple| Change { action, grant: tuple.into() }.into());
         let request = TransactRelationTuplesRequest { relation_tuple_deltas: deltas.collect() };
         let client = WriteServiceClient::new(self.remote.connect(Endpoint::Write).await?);
         let mut client = client.max_decoding_message_size(usize::MAX);

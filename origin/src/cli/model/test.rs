@@ -9,6 +9,7 @@ use stile_engine::{Engine, Scratch, Tuple};
 use super::test_file::{ObjectList, SubjectList, TestFile};
 use crate::cli::output::{counted, note, print, visible};
 use crate::cli::{explain, input, question};
+use crate::clock;
 
 /// Judges assertions. One that does not hold, or cannot be decided, is an error that says why.
 struct Judge {
@@ -66,10 +67,11 @@ impl Judge {
     }
 
     fn check(&mut self, question: &Tuple, expected: bool) -> anyhow::Result<()> {
-        if self.engine.check(question, &mut self.scratch)? == expected {
+        if self.engine.check(question, clock::now(), &mut self.scratch)? == expected {
             return Ok(());
         }
-        let tree = explain::tree(&self.engine.explain(question, &mut self.scratch)?);
+        let tree =
+            explain::tree(&self.engine.explain(question, clock::now(), &mut self.scratch)?);
         let (wanted, found) = if expected { ("allowed", "denied") } else { ("denied", "allowed") };
         bail!("expected {wanted}, but it is {found}:\n{tree}")
     }
@@ -77,14 +79,15 @@ impl Judge {
     fn objects(&mut self, list: &ObjectList) -> anyhow::Result<()> {
         let ObjectList { subject, relation, namespace, expect } = list;
         let subject = question::subject(subject)?;
-        let found = self.engine.objects(namespace, relation, &subject, &mut self.scratch)?;
+        let found =
+            self.engine.objects(namespace, relation, &subject, clock::now(), &mut self.scratch)?;
         compare(expect, found.into_iter().map(String::from).collect())
     }
 
     fn subjects(&mut self, list: &SubjectList) -> anyhow::Result<()> {
         let set = question::set(&list.object, &list.relation)?;
         let namespace = list.subject_namespace.as_deref();
-        let found = self.engine.subjects(&set, namespace, &mut self.scratch)?;
+        let found = self.engine.subjects(&set, namespace, clock::now(), &mut self.scratch)?;
         compare(&list.expect, found.iter().map(ToString::to_string).collect())
     }
 }

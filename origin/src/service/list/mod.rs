@@ -10,7 +10,7 @@ mod snapshots;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use stile_engine::{CheckError, Scratch};
+use stile_engine::{CheckError, Scratch, Time};
 use stile_wire::Revision;
 
 pub use self::questions::{ListQuestion, WhichObjects, WhichSubjects};
@@ -19,7 +19,7 @@ use super::paging::{Paging, token};
 use super::{At, Service};
 use crate::error::Error;
 use crate::store::State;
-use crate::work;
+use crate::{clock, work};
 
 const MAX_PAGE_SIZE: usize = 10_000;
 
@@ -57,28 +57,29 @@ impl Service {
         question.admit(&self.limits)?;
         let (size, cursor) = (paging.size(MAX_PAGE_SIZE), paging.cursor::<Cursor<Q::Entry>>()?);
         let view = self.store.read(at_least).await?;
-        let (revision, model) = (view.revision(), view.model_fingerprint());
+        let (revision, model, now) = (view.revision(), view.model_fingerprint(), clock::now());
 
         let is_new_enough = |from: &Revision| {
             view.history().includes(*from) && at_least.is_none_or(|it| it.sequence <= from.sequence)
         };
         let earlier = cursor.as_ref().map(|cursor| cursor.from).filter(is_new_enough);
         let kept = Q::snapshots(self).find(|it| {
-            (it.revision == revision || Some(it.revision) == earlier)
+            (it.is_current(&view, now) || Some(it.revision) == earlier)
                 && it.model == model
                 && it.question == question
         });
 
         let after = cursor.map(|cursor| cursor.after);
         let value = match kept {
-            Some(kept) if kept.revision == revision => {
-                work::sized(size, || kept.page(after, size, &view))
+            Some(kept) if kept.is_current(&view, now) => {
+                work::sized(size, || kept.page(after, size, &view, now))
             }
-            Some(kept) => work::long(|| kept.page(after, size, &view)),
+            Some(kept) => work::long(|| kept.page(after, size, &view, now)),
             None => work::long(|| {
-                let entries = question.entries(view.engine(), &mut Scratch::default())?;
-                let snapshot = Arc::new(Snapshot { question, revision, model, entries });
-                let page = snapshot.page(after, size, &view)?;
+                let entries = question.entries(view.engine(), now, &mut Scratch::default())?;
+                let until = view.engine().next_expiry(now);
+                let snapshot = Arc::new(Snapshot { question, revision, model, until, entries });
+                let page = snapshot.page(after, size, &view, now)?;
                 if !page.next_page_token.is_empty() {
                     Q::snapshots(self).keep(snapshot);
                 }
@@ -90,11 +91,16 @@ impl Service {
 }
 
 impl<Q: ListQuestion> Snapshot<Q> {
+    fn is_current(&self, state: &State, now: Time) -> bool {
+        self.revision == state.revision() && self.until.is_none_or(|until| now < until)
+    }
+
     fn page(
         &self,
         after: Option<Q::Entry>,
         size: usize,
-        now: &State,
+        state: &State,
+        now: Time,
     ) -> Result<Page<Q::Entry>, CheckError> {
         let start = self.entries.partition_point(|entry| Some(entry) <= after.as_ref());
         let mut rest = self.entries.iter().skip(start);
@@ -102,8 +108,8 @@ impl<Q: ListQuestion> Snapshot<Q> {
         while entries.len() < size
             && let Some(entry) = rest.next()
         {
-            if self.revision == now.revision()
-                || now.engine().check(&self.question.check_of(entry), scratch)?
+            if self.is_current(state, now)
+                || state.engine().check(&self.question.check_of(entry), now, scratch)?
             {
                 entries.push(entry.clone());
             }

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stile_engine::{CheckError, Engine, Scratch, Subject, SubjectSet, Tuple};
+use stile_engine::{CheckError, Engine, Scratch, Subject, SubjectSet, Time, Tuple};
 use stile_wire::{Limits, RequestError};
 
 use super::Snapshots;
@@ -18,6 +18,7 @@ pub trait ListQuestion: Clone + Debug + Eq {
     fn entries(
         &self,
         engine: &Engine,
+        now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Self::Entry>, CheckError>;
     /// The check that `entry` stands for.
@@ -52,8 +53,13 @@ impl ListQuestion for WhichObjects {
         limits.admit(&self.check_of(&String::new()))
     }
 
-    fn entries(&self, engine: &Engine, scratch: &mut Scratch) -> Result<Vec<String>, CheckError> {
-        let ids = engine.objects(&self.namespace, &self.relation, &self.subject, scratch)?;
+    fn entries(
+        &self,
+        engine: &Engine,
+        now: Time,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<String>, CheckError> {
+        let ids = engine.objects(&self.namespace, &self.relation, &self.subject, now, scratch)?;
         Ok(ids.into_iter().map(String::from).collect())
     }
 
@@ -79,8 +85,13 @@ impl ListQuestion for WhichSubjects {
         limits.admit_id("subject_namespace", self.namespace.as_deref().unwrap_or_default())
     }
 
-    fn entries(&self, engine: &Engine, scratch: &mut Scratch) -> Result<Vec<Subject>, CheckError> {
-        let subjects = engine.subjects(&self.set, self.namespace.as_deref(), scratch)?;
+    fn entries(
+        &self,
+        engine: &Engine,
+        now: Time,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<Subject>, CheckError> {
+        let subjects = engine.subjects(&self.set, self.namespace.as_deref(), now, scratch)?;
         Ok(subjects.iter().map(Subject::owned).collect())
     }
 

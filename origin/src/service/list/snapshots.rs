@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use stile_engine::Time;
 use stile_wire::Revision;
 
 use super::ListQuestion;
@@ -17,6 +18,8 @@ pub struct Snapshot<Q: ListQuestion> {
     pub question: Q,
     pub revision: Revision,
     pub model: u64,
+    /// When a grant expires, which changes the list as a write would.
+    pub until: Option<Time>,
     pub entries: Vec<Q::Entry>,
 }
 

@@ -1,26 +1,35 @@
 //! A write transaction, from locking the head to committing.
 
+use std::sync::Arc;
+
+use sqlx::PgConnection;
 use stile_wire::Revision;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::{Connection, DatabaseError, Link, head_of, within};
 use crate::store::Commit;
 
 /// An open transaction in which nobody else can commit. Dropping it rolls back.
-pub(in crate::store) struct HeadLock<'a> {
-    link: &'a mut Link,
+#[derive(Debug)]
+pub(in crate::store) struct HeadLock {
+    link: OwnedMutexGuard<Link>,
     connection: Connection,
     head: Revision,
 }
 
 impl Link {
-    pub(in crate::store) async fn lock_head(&mut self) -> Result<HeadLock<'_>, DatabaseError> {
-        let was_connected = self.is_connected();
-        let (connection, head) = match self.begin().await {
+    /// Waits for this origin's other writers, and then for those of other origins.
+    pub(in crate::store) async fn lock_head(
+        link: Arc<Mutex<Self>>,
+    ) -> Result<HeadLock, DatabaseError> {
+        let mut link = link.lock_owned().await;
+        let was_connected = link.is_connected();
+        let (connection, head) = match link.begin().await {
             // A connection that died while idle says nothing about the database.
-            Err(DatabaseError::Driver(_)) if was_connected => self.begin().await?,
+            Err(DatabaseError::Driver(_)) if was_connected => link.begin().await?,
             outcome => outcome?,
         };
-        Ok(HeadLock { link: self, connection, head })
+        Ok(HeadLock { link, connection, head })
     }
 
     async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
@@ -34,7 +43,11 @@ impl Link {
     }
 }
 
-impl HeadLock<'_> {
+impl HeadLock {
+    pub fn sql(&mut self) -> &mut PgConnection {
+        &mut self.connection.raw
+    }
+
     pub fn head(&self) -> Revision {
         self.head
     }
@@ -46,7 +59,7 @@ impl HeadLock<'_> {
     }
 
     /// If this fails, the commit may or may not have taken effect.
-    pub async fn commit(self) -> Result<(), DatabaseError> {
+    pub async fn commit(self) -> Result<OwnedMutexGuard<Link>, DatabaseError> {
         self.end("COMMIT").await
     }
 
@@ -56,9 +69,12 @@ impl HeadLock<'_> {
         let _ = self.end("ROLLBACK").await;
     }
 
-    async fn end(mut self, statement: &'static str) -> Result<(), DatabaseError> {
+    async fn end(
+        mut self,
+        statement: &'static str,
+    ) -> Result<OwnedMutexGuard<Link>, DatabaseError> {
         self.connection.run(statement).await?;
         self.link.put_back(self.connection);
-        Ok(())
+        Ok(self.link)
     }
 }

@@ -4,8 +4,8 @@ use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
 use sqlx::Row;
 use sqlx::postgres::PgRow;
-use stile_engine::{Subject, SubjectSet, Tuple};
-use stile_wire::{Action, Change, History, Revision};
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_wire::{Action, Change, Grant, History, Revision};
 
 use super::{Connection, DatabaseError, head_of, revision, within};
 use crate::work;
@@ -15,8 +15,8 @@ const ROWS_PER_STATEMENT: usize = 5_000;
 
 type Key = [u8; 16];
 
-/// A tuple's columns after the key, in the table's order.
-type Columns<'a> = [Option<&'a str>; 6];
+/// The columns that the key is made of, in the table's order.
+type Columns<'a> = [Option<&'a str>; 9];
 
 impl Connection {
     /// Applies changes that each have an effect, and gives the growth in rows.
@@ -25,7 +25,7 @@ impl Connection {
         for chunk in changes.chunks(ROWS_PER_STATEMENT) {
             let rows = |action| -> Vec<_> {
                 let chosen = chunk.iter().filter(|change| change.action == action);
-                chosen.map(|change| columns(&change.tuple)).collect()
+                chosen.map(|change| &change.grant).collect()
             };
             growth -= self.delete(&rows(Action::Delete)).await?.cast_signed();
             growth += self.insert(&rows(Action::Insert)).await?.cast_signed();
@@ -36,7 +36,7 @@ impl Connection {
     /// Hands `push` every tuple of one instant, and gives that instant's revision and history.
     pub(in crate::store) async fn snapshot(
         &mut self,
-        push: impl FnMut(Tuple<&str>),
+        push: impl FnMut(Tuple<&str>, Terms),
     ) -> Result<(Revision, History), DatabaseError> {
         self.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?;
         let head = sqlx::query("SELECT format, writer, sequence, tuples FROM stile_head");
@@ -60,77 +60,113 @@ impl Connection {
         Ok((head, history))
     }
 
-    async fn scan(&mut self, mut push: impl FnMut(Tuple<&str>)) -> Result<i64, DatabaseError> {
+    async fn scan(
+        &mut self,
+        mut push: impl FnMut(Tuple<&str>, Terms),
+    ) -> Result<i64, DatabaseError> {
         let mut rows = sqlx::query(
-            "SELECT namespace, object, relation, subject_namespace, subject, subject_relation
+            "SELECT namespace, object, relation, subject_namespace, subject, subject_relation,
+                issuer_namespace, issuer, issuer_relation, expires_at, extra
             FROM stile_tuples",
         )
         .fetch(&mut self.raw);
         let mut count = 0;
         while let Some(row) = within(self.timeout, rows.try_next()).await? {
-            push(tuple_of(&row)?);
+            push(tuple_of(&row)?, terms_of(&row)?);
             count += 1;
         }
         Ok(count)
     }
 
-    async fn insert(&mut self, rows: &[Columns<'_>]) -> Result<u64, DatabaseError> {
-        if rows.is_empty() {
+    async fn insert(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        if grants.is_empty() {
             return Ok(0);
         }
         // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
         let mut insert = sqlx::query(
-            "INSERT INTO stile_tuples
-                (key, namespace, object, relation, subject_namespace, subject, subject_relation)
-            SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)",
+            "INSERT INTO stile_tuples (
+                key, namespace, object, relation, subject_namespace, subject, subject_relation,
+                issuer_namespace, issuer, issuer_relation, expires_at, extra
+            )
+            SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
         )
-        .bind(keys(rows));
+        .bind(keys(grants));
+        let rows: Vec<_> = grants.iter().map(|grant| columns(grant)).collect();
         for index in 0..Columns::default().len() {
             let column: Vec<_> = rows.iter().map(|row| row.get(index).copied().flatten()).collect();
             insert = insert.bind(column);
         }
+        let terms = || grants.iter().map(|grant| &grant.terms);
+        let insert = insert
+            .bind(Vec::from_iter(terms().map(|it| it.expires_at.map(|end| end.0))))
+            .bind(Vec::from_iter(terms().map(|it| it.extra.as_deref())));
         Ok(within(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
     }
 
-    async fn delete(&mut self, rows: &[Columns<'_>]) -> Result<u64, DatabaseError> {
-        if rows.is_empty() {
+    async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        if grants.is_empty() {
             return Ok(0);
         }
-        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(rows));
+        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
         Ok(within(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
     }
 }
 
-fn columns(tuple: &Tuple) -> Columns<'_> {
-    let Tuple { namespace, object, relation, subject } = tuple.borrowed();
-    let (class, id, member) = match subject {
-        Subject::Id(id) => (None, id, None),
-        Subject::Set(set) => (Some(set.namespace), set.object, Some(set.relation)),
-    };
-    [Some(namespace), Some(object), Some(relation), class, Some(id), member]
+fn columns(Grant { tuple, terms }: &Grant) -> Columns<'_> {
+    fn of(subject: &Subject) -> [Option<&str>; 3] {
+        match subject.borrowed() {
+            Subject::Id(id) => [None, Some(id), None],
+            Subject::Set(set) => [set.namespace, set.object, set.relation].map(Some),
+        }
+    }
+    let [a, b, c] =
+        [&tuple.namespace, &tuple.object, &tuple.relation].map(|part| Some(part.as_str()));
+    let ([d, e, f], [g, h, i]) =
+        (of(&tuple.subject), terms.issuer.as_ref().map(of).unwrap_or_default());
+    [a, b, c, d, e, f, g, h, i]
 }
 
 fn tuple_of(row: &PgRow) -> sqlx::Result<Tuple<&str>> {
     let text = |index: usize| row.try_get::<&str, _>(index);
-    let subject = match row.try_get(3)? {
+    Ok(Tuple {
+        namespace: text(0)?,
+        object: text(1)?,
+        relation: text(2)?,
+        subject: subject_of(row, 3)?,
+    })
+}
+
+fn terms_of(row: &PgRow) -> sqlx::Result<Terms> {
+    let has_issuer = row.try_get::<Option<&str>, _>(7)?.is_some();
+    Ok(Terms {
+        issuer: has_issuer.then(|| subject_of(row, 6)).transpose()?.map(|issuer| issuer.owned()),
+        expires_at: row.try_get::<Option<i64>, _>(9)?.map(Time),
+        extra: row.try_get(10)?,
+    })
+}
+
+/// The subject in the three columns from `first` on.
+fn subject_of(row: &PgRow, first: usize) -> sqlx::Result<Subject<&str>> {
+    let id = row.try_get(first + 1)?;
+    Ok(match row.try_get(first)? {
         Some(namespace) => {
-            Subject::Set(SubjectSet { namespace, object: text(4)?, relation: text(5)? })
+            Subject::Set(SubjectSet { namespace, object: id, relation: row.try_get(first + 2)? })
         }
-        None => Subject::Id(text(4)?),
-    };
-    Ok(Tuple { namespace: text(0)?, object: text(1)?, relation: text(2)?, subject })
+        None => Subject::Id(id),
+    })
 }
 
-fn keys(rows: &[Columns<'_>]) -> Vec<Key> {
-    work::sized(rows.len(), || rows.iter().map(key).collect())
+fn keys(grants: &[&Grant]) -> Vec<Key> {
+    work::sized(grants.len(), || grants.iter().map(|grant| key(&columns(grant))).collect())
 }
 
-/// Part of the stored format. Each part follows its length, so no two tuples hash the same bytes.
+/// Part of the stored format. Each part follows its length, and a null has a length that no text
+/// has, so no two rows hash the same bytes.
 fn key(columns: &Columns<'_>) -> Key {
     let mut hash = Sha256::new();
-    for part in columns.iter().flatten() {
-        hash.update((part.len() as u64).to_be_bytes());
-        hash.update(part);
+    for part in columns {
+        hash.update(part.map_or(u32::MAX, |text| text.len() as u32).to_be_bytes());
+        hash.update(part.unwrap_or_default());
     }
     let mut key = Key::default();
     key.iter_mut().zip(hash.finalize()).for_each(|(to, from)| *to = from);

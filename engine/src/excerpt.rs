@@ -1,0 +1,26 @@
+//! A small engine that answers for some objects as the whole does.
+
+use alloc::vec::Vec;
+
+use hashbrown::HashSet;
+
+use crate::{Engine, Loader};
+
+impl Engine {
+    /// A copy with only the tuples that can be reached from these objects, each a namespace and an
+    /// id. It is the place to try a change and see what would follow.
+    pub fn excerpt<'a>(&self, objects: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+        let graph = &self.graph;
+        let mut stack: Vec<_> =
+            objects.into_iter().filter_map(|(namespace, id)| graph.object(namespace, id)).collect();
+        let (mut seen, mut loader) = (HashSet::new(), Loader::new());
+        while let Some(object) = stack.pop() {
+            for link in seen.insert(object).then(|| graph.links_from(object)).into_iter().flatten()
+            {
+                graph.terms_of(link).for_each(|terms| loader.push_grant(&graph.tuple(link), terms));
+                stack.push(link.subject);
+            }
+        }
+        Self { budget: self.budget, ..loader.finish(self.model.clone()) }
+    }
+}

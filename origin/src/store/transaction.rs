@@ -1,0 +1,82 @@
+//! A write that changes other tables along with its tuples.
+//!
+//! It holds the head lock from the start, and memory is level with the head. So whatever is read
+//! from [`Transaction::view`] or through [`Transaction::sql`] is the state that it commits on.
+
+use std::sync::Arc;
+
+use sqlx::PgConnection;
+use stile_wire::{Change, Revision};
+
+use super::plan::{Plan, Write};
+use super::postgres::HeadLock;
+use super::writer::{commit_on, lock_level_head};
+use super::{Shared, Store, View};
+use crate::error::Error;
+use crate::work;
+
+/// Every other write of every origin waits for it, so nothing slow belongs inside. Dropping it
+/// rolls back.
+#[derive(Debug)]
+pub struct Transaction {
+    shared: Arc<Shared>,
+    /// Only taken at the end.
+    lock: Option<HeadLock>,
+    changes: Vec<Change>,
+}
+
+impl Store {
+    /// Waits for the turn to write.
+    pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, Error> {
+        let link = self.link.clone().ok_or(Error::Unavailable)?;
+        let lock = lock_level_head(&self.shared, link).await?;
+        let is_level = lock.head() == self.shared.revision();
+        let transaction =
+            Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
+        is_level.then_some(()).ok_or(Error::Unavailable)?;
+        transaction.view().require(at_least)?;
+        Ok(transaction)
+    }
+}
+
+impl Transaction {
+    /// The graph as it is before this transaction's own changes.
+    pub fn view(&self) -> View<'_> {
+        self.shared.view()
+    }
+
+    /// The connection, inside the transaction.
+    pub fn sql(&mut self) -> Result<&mut PgConnection, Error> {
+        self.lock.as_mut().map(HeadLock::sql).ok_or(Error::Unavailable)
+    }
+
+    /// Adds changes, to be made in order at the commit.
+    pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {
+        self.changes.extend(changes);
+    }
+
+    /// Once this returns, all of it is durable and in every view.
+    pub async fn commit(mut self) -> Result<Revision, Error> {
+        let changes = std::mem::take(&mut self.changes);
+        let (base, commit) = work::sized(changes.len(), || {
+            let view = self.view();
+            let mut plan = Plan::on(&view);
+            plan.add(Write::Changes(changes)).map(|()| (view.revision(), plan.finish()))
+        })?;
+        let (shared, lock) = (self.shared.clone(), self.lock.take().ok_or(Error::Unavailable)?);
+        // In a task, so that a client who goes away cannot leave memory behind Postgres.
+        let task = tokio::spawn(async move { commit_on(&shared, lock, base, commit).await });
+        task.await.map_err(|_| Error::InDoubt)?
+    }
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        // Dropping the lock would do as much, but at the price of a new connection.
+        if let Some((lock, runtime)) =
+            self.lock.take().zip(tokio::runtime::Handle::try_current().ok())
+        {
+            runtime.spawn(lock.release());
+        }
+    }
+}
