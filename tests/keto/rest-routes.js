@@ -48,6 +48,7 @@ export const paths = [
   ...["/relation-tuples/", "/namespaces/", "/health/ready/"].map(getFrom("read")),
   ...allDiffer("Escaped letter in a path", { status: 404 }, checksAt("/relation-tuples/%63heck")),
   rest("write", "PUT", "/admin/relation-tuples/", json(NEW)),
+  rest("write", "PUT", "//admin/relation-tuples", json(NEW)),
   rest("write", "PUT", "/relation-tuples", json(NEW)),
   rest("read", "PUT", "/admin/relation-tuples", json(NEW)),
   rest("read", "POST", "/ory.keto.relation_tuples.v1alpha2.VersionService/GetVersion", {}),

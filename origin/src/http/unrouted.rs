@@ -8,8 +8,9 @@ use crate::error::Error;
 /// As in Keto, an untidy path is redirected. A base URL that ends in `/` gives clients such paths.
 pub async fn unrouted(uri: Uri) -> Response {
     let path = tidy(uri.path());
+    let is_untidy = uri.path().starts_with('/') && path != uri.path();
     // Browsers read `/\host` as another host.
-    if path == uri.path() || path.contains('\\') {
+    if !is_untidy || path.contains('\\') {
         return Error::NoRoute.into_response();
     }
     let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();
