@@ -7,6 +7,8 @@ mod cli;
 mod clock;
 mod cluster;
 mod config;
+#[allow(dead_code, reason = "no command serves the drive yet")]
+mod drive;
 mod edge;
 mod error;
 mod grpc;

@@ -6,6 +6,7 @@
 
 mod answer;
 mod change;
+pub mod drive;
 mod error;
 mod grant;
 pub mod json;

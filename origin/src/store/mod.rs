@@ -10,7 +10,6 @@ mod plan;
 mod postgres;
 mod state;
 mod tail;
-#[expect(dead_code, reason = "the drive is its first user")]
 mod transaction;
 mod writer;
 
@@ -30,6 +29,7 @@ use self::postgres::Link;
 pub use self::postgres::{Database, MIGRATIONS, STARTING_UP};
 pub use self::state::State;
 pub use self::tail::Commit;
+pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
 use crate::error::Error;
 use crate::model::CompiledModel;

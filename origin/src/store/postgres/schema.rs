@@ -5,11 +5,18 @@ use std::time::{Duration, Instant};
 use super::{Connection, Database, DatabaseError, within};
 
 /// Applied in order. A database's format is the number of them that it has had.
-pub const MIGRATIONS: &[Migration] = &[Migration {
-    name: "tuples",
-    up: include_str!("../../../migrations/0001_tuples.sql"),
-    down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
-}];
+pub const MIGRATIONS: &[Migration] = &[
+    Migration {
+        name: "tuples",
+        up: include_str!("../../../migrations/0001_tuples.sql"),
+        down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
+    },
+    Migration {
+        name: "accounts",
+        up: include_str!("../../../migrations/0002_accounts.sql"),
+        down: "DROP TABLE stile_users, stile_groups",
+    },
+];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
 

@@ -1,0 +1,70 @@
+//! Why the drive refused a request. The body is the permission service's.
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use stile_engine::CheckError;
+use stile_wire::{ErrorBody, RequestError};
+
+use crate::error::Error;
+
+pub type Result<T, E = DriveError> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum DriveError {
+    #[error(transparent)]
+    Service(#[from] Error),
+    #[error("`{field}` {fault}")]
+    Invalid { field: &'static str, fault: String },
+    #[error("sign in first")]
+    SignedOut,
+    /// What the caller would need, as in "this needs `admin` on the item".
+    #[error("this needs {0}")]
+    Forbidden(&'static str),
+    /// The same for what is hidden as for what never was.
+    #[error("there is no such {0}")]
+    NotFound(&'static str),
+    #[error("{0}")]
+    Conflict(String),
+    #[error("the database is out of reach")]
+    Database(#[from] sqlx::Error),
+    #[error("the file store is out of reach")]
+    Storage(#[from] stile_storage::client::Error),
+}
+
+impl DriveError {
+    pub fn invalid(field: &'static str, fault: impl ToString) -> Self {
+        Self::Invalid { field, fault: fault.to_string() }
+    }
+}
+
+impl IntoResponse for DriveError {
+    fn into_response(self) -> Response {
+        let status = match self {
+            Self::Service(error) => return error.into_response(),
+            Self::Invalid { .. } => StatusCode::BAD_REQUEST,
+            Self::SignedOut => StatusCode::UNAUTHORIZED,
+            Self::Forbidden(_) => StatusCode::FORBIDDEN,
+            Self::NotFound(_) => StatusCode::NOT_FOUND,
+            Self::Conflict(_) => StatusCode::CONFLICT,
+            Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
+        };
+        if let Some(cause) = std::error::Error::source(&self) {
+            tracing::error!("{self}: {cause}");
+        }
+        let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
+        (status, Json(body)).into_response()
+    }
+}
+
+impl From<CheckError> for DriveError {
+    fn from(error: CheckError) -> Self {
+        Self::Service(error.into())
+    }
+}
+
+impl From<RequestError> for DriveError {
+    fn from(error: RequestError) -> Self {
+        Self::Service(error.into())
+    }
+}

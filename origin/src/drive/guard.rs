@@ -1,0 +1,195 @@
+//! The only way to an item.
+//!
+//! Whatever reads or changes an item demands an [`Authorized`] value, and only a [`Guard`] can make
+//! one. A write gets its guard from its own transaction, so it is authorised against the state that
+//! it commits on.
+
+use std::marker::PhantomData;
+
+use sqlx::PgConnection;
+use stile_engine::{Checker, Engine, Scratch, SubjectSet, Time};
+use stile_wire::{Change, Revision};
+
+use super::Drive;
+use super::caller::Caller;
+use super::entity::{Entity, ItemId, Level, UserId};
+use super::error::{DriveError, Result};
+use crate::clock;
+use crate::service::At;
+use crate::store::Transaction;
+
+/// A permit of `Item` in the model.
+pub trait Permit {
+    const NAME: &str;
+    /// Completes "this needs".
+    const NEEDS: &str;
+    /// The permit without which the item is absent, and not merely out of bounds.
+    const SEEN_BY: &str;
+}
+
+macro_rules! permits {
+    ($($type:ident = $name:literal, seen by $seen_by:literal, needs $needs:literal;)*) => {$(
+        #[derive(Clone, Copy, Debug)]
+        pub enum $type {}
+
+        impl Permit for $type {
+            const NAME: &str = $name;
+            const NEEDS: &str = $needs;
+            const SEEN_BY: &str = $seen_by;
+        }
+    )*};
+}
+
+permits! {
+    Read = "read", seen by "read", needs "`read` on the item";
+    Discover = "discover", seen by "discover", needs "`read` on the item";
+    Write = "write", seen by "read", needs "`write` on the item";
+    Admin = "admin", seen by "read", needs "`admin` on the item";
+    Own = "own", seen by "read", needs "the item's owner";
+    RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
+    Restore = "restore", seen by "restore", needs "`admin` on the item";
+    Purge = "purge", seen by "restore", needs "the item's owner";
+}
+
+/// Proof that the caller holds `P` on an item.
+#[derive(Clone, Copy, Debug)]
+pub struct Authorized<P> {
+    id: ItemId,
+    permit: PhantomData<P>,
+}
+
+/// Answers for one caller on one state. What its questions have in common is decided once.
+#[derive(Debug)]
+pub struct Guard<'a> {
+    engine: &'a Engine,
+    checker: Checker<'a>,
+    user: Option<UserId>,
+    now: Time,
+}
+
+/// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
+#[derive(Debug)]
+pub struct Writing {
+    transaction: Transaction,
+    caller: Caller,
+}
+
+impl<P> Authorized<P> {
+    pub fn id(&self) -> ItemId {
+        self.id
+    }
+}
+
+impl Drive {
+    /// Asks about a state that is fresh enough for the caller.
+    pub async fn ask<T>(
+        &self,
+        caller: &Caller,
+        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+    ) -> Result<At<T>> {
+        let view = self.service.store.read(caller.at_least).await?;
+        Ok(At { revision: view.revision(), value: Guard::with(view.engine(), caller, question)? })
+    }
+
+    /// Waits for the turn to write.
+    pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
+        let transaction = self.service.store.begin(caller.at_least).await?;
+        Ok(Writing { transaction, caller: caller.clone() })
+    }
+}
+
+impl Writing {
+    /// Asks about the state that this write commits on, without its own changes.
+    pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
+        Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    pub fn sql(&mut self) -> Result<&mut PgConnection> {
+        Ok(self.transaction.sql()?)
+    }
+
+    pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {
+        self.transaction.change(changes);
+    }
+
+    pub async fn commit(self) -> Result<Revision> {
+        Ok(self.transaction.commit().await?)
+    }
+}
+
+impl<'a> Guard<'a> {
+    /// A session that has ended is refused, and not taken for a visitor's request.
+    fn with<T>(
+        engine: &Engine,
+        caller: &Caller,
+        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let now = clock::now();
+        let user = caller.session.as_ref().map(|session| {
+            let users = engine.stored(&session.user_set(), now);
+            users.first().and_then(|(user, _)| UserId::within(user)).ok_or(DriveError::SignedOut)
+        });
+        let (user, scratch) = (user.transpose()?, &mut Scratch::default());
+        let checker = engine.checker(
+            &user.map_or(Entity::Anonymous, Entity::User).subject(),
+            now,
+            scratch,
+        )?;
+        question(&mut Guard { engine, checker, user, now })
+    }
+
+    /// The caller, who must be signed in.
+    pub fn user(&self) -> Result<UserId> {
+        self.user.ok_or(DriveError::SignedOut)
+    }
+
+    /// 404 if the item is hidden from the caller, and otherwise 403, or 401 for a visitor.
+    pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<P>> {
+        match self.try_authorize(id)? {
+            Some(authorized) => Ok(authorized),
+            None if self.holds(&id.set(P::SEEN_BY))? => Err(self.refusal(P::NEEDS)),
+            None => Err(DriveError::NotFound("item")),
+        }
+    }
+
+    /// For leaving out of a list what the caller may not have.
+    pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
+        Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// The caller's level, which is `hidden` for what is in the trash.
+    pub fn level(&mut self, id: ItemId) -> Result<Level> {
+        let mut level = Level::Hidden;
+        for (next, permit) in [
+            (Level::Read, Read::NAME),
+            (Level::Write, Write::NAME),
+            (Level::Admin, Admin::NAME),
+            (Level::Owner, Own::NAME),
+        ] {
+            if !self.holds(&id.set(permit))? {
+                break;
+            }
+            level = next;
+        }
+        Ok(level)
+    }
+
+    /// Whether the caller is in a set of the model, such as a group's `manage`.
+    pub fn holds(&mut self, set: &SubjectSet) -> Result<bool> {
+        Ok(self.checker.check(set)?)
+    }
+
+    /// The refusal of something that the caller can see.
+    pub fn refusal(&self, needs: &'static str) -> DriveError {
+        self.user.map_or(DriveError::SignedOut, |_| DriveError::Forbidden(needs))
+    }
+
+    /// The graph, to read parents, owners and shares from.
+    pub fn engine(&self) -> &'a Engine {
+        self.engine
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+}

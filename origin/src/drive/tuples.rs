@@ -1,0 +1,64 @@
+//! The tuples that say where an item is and whose it is: how each is written and read.
+
+use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+
+use super::entity::{Entity, ItemId, UserId};
+use super::guard::Guard;
+
+impl ItemId {
+    pub fn parent_tuple(self, parent: Self) -> Tuple {
+        Tuple::new(self.set("parent"), Subject::Set(parent.set("")))
+    }
+
+    pub fn owner_tuple(self, owner: Entity) -> Tuple {
+        Tuple::new(self.set("owner"), owner.as_keeper())
+    }
+
+    pub fn holder_tuple(self, holder: Entity) -> Tuple {
+        Tuple::new(self.set("holder"), holder.as_keeper())
+    }
+
+    pub fn creator_tuple(self, creator: UserId) -> Tuple {
+        Tuple::new(self.set("creator"), Entity::User(creator).subject())
+    }
+}
+
+impl Guard<'_> {
+    /// `None` for a home.
+    pub fn parent(&self, item: ItemId) -> Option<ItemId> {
+        ItemId::within(&self.only(&item.set("parent"))?)
+    }
+
+    /// The item, then each folder above it.
+    pub fn path(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
+        std::iter::successors(Some(item), |item| self.parent(*item))
+    }
+
+    pub fn owner(&self, item: ItemId) -> Option<Entity> {
+        Entity::within(&self.only(&item.set("owner"))?)
+    }
+
+    /// `None` unless the item is a home.
+    pub fn holder(&self, item: ItemId) -> Option<Entity> {
+        Entity::within(&self.only(&item.set("holder"))?)
+    }
+
+    /// Who owns what is put into a folder.
+    pub fn keeper(&self, folder: ItemId) -> Option<Entity> {
+        self.holder(folder).or_else(|| self.owner(folder))
+    }
+
+    /// Every tuple that has `object` as its object, to delete along with it.
+    pub fn tuples_of(&self, object: SubjectSet) -> Vec<Tuple> {
+        let filter = Filter {
+            namespace: Some(object.namespace),
+            object: Some(object.object),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
+    fn only(&self, set: &SubjectSet) -> Option<Subject> {
+        self.engine().stored(set, self.now()).pop().map(|(subject, _)| subject)
+    }
+}
