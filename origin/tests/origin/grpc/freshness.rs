@@ -13,7 +13,7 @@ fn check_at(snaptoken: &str) -> CheckRequest {
     CheckRequest { snaptoken: snaptoken.into(), ..check(VIEW) }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_call_that_asks_for_a_newer_state_is_never_answered_from_an_older_one() {
     let database = Database::new().await;
     let (proxy, url) = database.behind_proxy().await;
@@ -63,7 +63,7 @@ async fn a_call_that_asks_for_a_newer_state_is_never_answered_from_an_older_one(
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_snaptoken_is_the_revision_that_rest_and_the_metadata_name() {
     let server = Setup::memory().start().await;
     let changes = transact(&["Doc:a#viewers@ines", "-Doc:a#banned@ines", "Doc:b#viewers@ines"]);
@@ -77,7 +77,7 @@ async fn a_snaptoken_is_the_revision_that_rest_and_the_metadata_name() {
     assert_eq!(checked.results[0].snaptoken, revision);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn only_ketos_placeholder_passes_for_no_snaptoken() {
     let (server, other) = (Setup::memory().start().await, Setup::memory().start().await);
     let foreign = other.put("Doc:a#viewers@ines").await.revision().to_string();

@@ -18,7 +18,7 @@ fn gzipped(message: &impl Message) -> Vec<u8> {
     frame(true, &encoder.finish().unwrap())
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_key_that_is_set_is_demanded_by_every_service_but_health() {
     let setup = Setup::keto(ALL_PORTS).env("STILE_API_KEY", "w").env("STILE_READ_API_KEY", "r");
     let server = setup.start().await;
@@ -39,7 +39,7 @@ async fn a_key_that_is_set_is_demanded_by_every_service_but_health() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_service_answers_only_on_its_own_port() {
     let server = Setup::keto(ALL_PORTS).start().await;
     let write = transact(&["Doc:a#viewers@ines"]);
@@ -56,7 +56,7 @@ async fn a_service_answers_only_on_its_own_port() {
     assert!(server.tuples().await.is_empty());
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn each_limit_is_refused_by_name() {
     let limits = ["--max-batch-checks=2", "--max-batch-changes=2", "--max-body-bytes=3000"];
     let server = Setup::keto(ALL_PORTS).args(&limits).args(&["--max-model-bytes=1000"]);
@@ -83,7 +83,7 @@ async fn each_limit_is_refused_by_name() {
     assert!(server.tuples().await.is_empty());
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn neither_compression_nor_a_second_message_gets_round_a_limit() {
     let limits = ["--max-batch-checks=2", "--max-body-bytes=3000"];
     let server = Setup::memory().args(&limits).start().await;
@@ -97,7 +97,7 @@ async fn neither_compression_nor_a_second_message_gets_round_a_limit() {
     send([checks(1), checks(3)].concat()).assert_refused(Code::Internal, "one message").await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 #[allow(deprecated, reason = "the deprecated query must be guarded too")]
 async fn a_delete_that_selects_everything_is_refused() {
     let server = Setup::memory().start().await;

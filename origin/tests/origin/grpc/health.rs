@@ -10,7 +10,7 @@ async fn next_status(replies: &mut Replies) -> Option<ServingStatus> {
     Some(replies.next::<HealthCheckResponse>().await?.status())
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn health_follows_the_database() {
     let database = Database::new().await;
     let (proxy, url) = database.behind_proxy().await;
@@ -27,7 +27,7 @@ async fn health_follows_the_database() {
     assert_eq!(next_status(&mut watch).await, Some(Serving));
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_watcher_is_told_of_a_stop_and_does_not_hold_it_up() {
     let server = Setup::memory().start().await;
     let mut watch = server.rpc("read", WATCH_HEALTH, &()).open().await.unwrap();

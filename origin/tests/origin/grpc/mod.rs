@@ -1,4 +1,6 @@
 //! What Stile's gRPC API has beyond Keto's. `tests/` holds it to Keto and to Ory's clients.
+//!
+//! The tests are multi-threaded so that HTTP/2 connections can close while a dropped server waits.
 
 mod client;
 mod freshness;

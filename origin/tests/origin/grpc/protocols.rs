@@ -21,7 +21,7 @@ async fn reflect(server: &Server, method: &str, question: MessageRequest) -> Mes
     reply.message_response.unwrap()
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_port_with_a_certificate_serves_grpc_over_tls() {
     let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     let serve = json!({"read": {"tls": {"cert": {"path": "cert"}, "key": {"path": "key"}}}});
@@ -36,7 +36,7 @@ async fn a_port_with_a_certificate_serves_grpc_over_tls() {
     assert!(call.body(framed_check()).reply::<CheckResponse>().await.allowed);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn grpc_web_works_over_http_1_with_the_same_keys() {
     let server = Setup::memory().env("STILE_API_KEY", "w").start().await;
     server.put("Doc:a#viewers@ines").key("w").await.revision();
@@ -52,7 +52,7 @@ async fn grpc_web_works_over_http_1_with_the_same_keys() {
     assert_eq!(replies.next_frame().await.unwrap(), b"grpc-status:0\r\n");
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn reflection_lists_and_describes_the_services_of_its_port() {
     let server = Setup::memory().start().await;
     let mut served = [TRANSACT, VERSION, HEALTH, REFLECT, OLD_REFLECT]
@@ -73,7 +73,7 @@ async fn reflection_lists_and_describes_the_services_of_its_port() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_node_that_is_cut_off_says_why() {
     let server = Setup::memory().start().await;
     server.put("Group:a#members@Group:a#members").await.revision();
