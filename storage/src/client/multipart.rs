@@ -1,7 +1,8 @@
 //! Multipart uploads. Which parts have arrived is asked of the store, never of the uploader.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 
+use jiff::Timestamp;
 use rusty_s3::Method;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,8 @@ pub struct StoredPart {
     pub size: u64,
     #[serde(rename = "ETag")]
     etag: String,
+    #[serde(rename = "LastModified", default)]
+    modified: String,
 }
 
 #[derive(Deserialize)]
@@ -66,18 +69,20 @@ impl Client {
 
     /// Every part that has arrived, in order. An upload resumes by sending the others.
     pub async fn list_parts(&self, key: &Key, upload: &UploadId) -> Result<Vec<StoredPart>, Error> {
-        let mut parts = BTreeMap::new();
+        let mut attempts = Vec::new();
         let mut after = 0;
         loop {
             let request = self.on_upload(Method::Get, key, upload);
             let request = request.query("max-parts", self.limits.page_size);
             let page: PartsPage = request.query("part-number-marker", after).parse().await?;
-            parts.extend(page.part.into_iter().map(|part| (part.number, part)));
+            let last = page.part.iter().map(|part| part.number).max().filter(|last| *last > after);
+            attempts.extend(page.part);
             if !page.is_truncated {
-                return Ok(parts.into_values().collect());
+                return Ok(latest_of_each(attempts));
             }
-            let last = parts.keys().next_back().filter(|last| **last > after);
-            after = *last.ok_or(Error::Malformed("its list of parts does not advance"))?;
+            let last = last.ok_or(Error::Malformed("its list of parts does not advance"))?;
+            // Pages overlap by a part, in case this one ended among the attempts at it.
+            after = (last - 1).max(after + 1);
         }
     }
 
@@ -131,6 +136,18 @@ impl Client {
         let request = request.header("content-type", "application/xml").body(xml.len() as u64, xml);
         request.deadline(self.limits.work).parse::<Written>().await.map(drop)
     }
+}
+
+/// SeaweedFS lists every attempt at a part, in no order and timed to the second. Where the latest
+/// cannot be told from another with other content, the part counts as missing and is sent again.
+fn latest_of_each(mut attempts: Vec<StoredPart>) -> Vec<StoredPart> {
+    attempts.sort_by_cached_key(|it| (it.number, Reverse(it.modified.parse::<Timestamp>().ok())));
+    let latest = attempts.chunk_by(|a, b| a.number == b.number).filter_map(|attempts| {
+        let (latest, others) = attempts.split_first()?;
+        let is_rival = |it: &StoredPart| it.modified == latest.modified && it.etag != latest.etag;
+        (!others.iter().any(is_rival)).then(|| latest.clone())
+    });
+    latest.collect()
 }
 
 /// `stored` is in order, with no number twice.

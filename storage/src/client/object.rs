@@ -34,7 +34,8 @@ pub struct Content {
 }
 
 impl Client {
-    /// Looks an object up.
+    /// Looks an object up. Here alone a missing bucket is [`Error::NotFound`] too, as S3 gives
+    /// the same answer for both.
     pub async fn head(&self, key: &Key) -> Result<Object, Error> {
         let response = self.on_object(Method::Head, key).send().await?;
         Ok(Object { size: content_length(&response)? })

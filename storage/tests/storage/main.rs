@@ -1,0 +1,14 @@
+//! `presigned`, `objects` and `multipart` are one suite, which runs on every store.
+
+#![cfg(test)]
+
+#[macro_use]
+mod support;
+
+mod faults;
+mod local;
+mod multipart;
+mod objects;
+mod presigned;
+mod seaweedfs;
+mod signing;
