@@ -19,7 +19,7 @@ impl Client {
     /// Copies an object of any size to a free key.
     pub async fn copy(&self, from: &Key, to: &Key) -> Result<Object, Error> {
         let source = self.head(from).await?;
-        // Not every store honours `If-None-Match` on a copy.
+        // A store may ignore `If-None-Match` on a copy, and a large one should fail early.
         match self.head(to).await {
             Ok(_) => return Err(Error::PreconditionFailed),
             Err(Error::NotFound) => {}
