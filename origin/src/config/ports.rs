@@ -46,18 +46,28 @@ impl Api {
             Self::Opl => "opl",
         }
     }
+
+    /// Keto's default.
+    pub fn usual_port(self) -> u16 {
+        match self {
+            Self::Read => 4466,
+            Self::Write => 4467,
+            Self::Metrics => 4468,
+            Self::Opl => 4469,
+        }
+    }
 }
 
 pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Result<Vec<Port>> {
-    let as_keto = |number| flags.reads_keto_config().then_some(number);
     let given = &flags.ports;
     let mut ports = Vec::new();
-    for (api, endpoint, flag, default) in [
-        (Api::Read, &serve.read, given.read_port, Some(4466)),
-        (Api::Write, &serve.write, given.write_port, Some(4467)),
-        (Api::Metrics, &serve.metrics, given.metrics_port, as_keto(4468)),
-        (Api::Opl, &serve.opl, given.opl_port, as_keto(4469)),
+    for (api, endpoint, flag, is_open) in [
+        (Api::Read, &serve.read, given.read_port, true),
+        (Api::Write, &serve.write, given.write_port, true),
+        (Api::Metrics, &serve.metrics, given.metrics_port, flags.reads_keto_config()),
+        (Api::Opl, &serve.opl, given.opl_port, flags.reads_keto_config()),
     ] {
+        let default = is_open.then_some(api.usual_port());
         let Some(number) = flag.or(endpoint.port).or(default) else { continue };
         let address = address(given.host.as_deref().unwrap_or(&endpoint.host), number)?;
         let is_local = address.ip().to_canonical().is_loopback();

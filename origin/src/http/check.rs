@@ -7,11 +7,25 @@ use stile_engine::CheckError;
 use stile_wire::{BatchAnswer, CheckAnswer, RequestTuple, json};
 
 use super::extract::{MinRevision, WholeBody, query};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
 use crate::service::{At, Service, SharedService};
 use crate::work;
 
+/// Check, and deny by status
+///
 /// A denial is a 403, for gateways that read only the status.
+#[utoipa::path(
+    method(get, post),
+    path = "/relation-tuples/check",
+    params(parameters::IgnoredDepth),
+    request_body = schemas::Tuple,
+    responses(
+        (status = 200, description = "Allowed", body = schemas::CheckAnswer),
+        (status = 403, description = "Denied", body = schemas::CheckAnswer),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn enforce(
     State(service): State<SharedService>,
     method: Method,
@@ -23,7 +37,20 @@ pub async fn enforce(
     Ok(verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN)))
 }
 
+/// Check
+///
 /// A denial is a 200, for generated clients that throw on anything else.
+#[utoipa::path(
+    method(get, post),
+    path = "/relation-tuples/check/openapi",
+    operation_id = "check",
+    params(parameters::IgnoredDepth),
+    request_body = schemas::Tuple,
+    responses(
+        (status = 200, description = "Allowed or denied", body = schemas::CheckAnswer),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn report(
     State(service): State<SharedService>,
     method: Method,
@@ -35,6 +62,15 @@ pub async fn report(
     Ok(verdict.map(|verdict| answer(verdict, StatusCode::OK)))
 }
 
+/// Check many things on one state
+#[utoipa::path(
+    post,
+    path = "/relation-tuples/batch/check",
+    operation_id = "batch_check",
+    params(parameters::IgnoredDepth),
+    request_body = schemas::Batch,
+    responses((status = 200, description = "An answer for each", body = schemas::BatchAnswer))
+)]
 pub async fn batch(
     State(service): State<SharedService>,
     uri: Uri,
@@ -48,6 +84,18 @@ pub async fn batch(
     Ok(work::sized(questions.len(), || answers.into_response()))
 }
 
+/// Check, and say why
+#[utoipa::path(
+    method(get, post),
+    path = "/relation-tuples/explain",
+    params(parameters::IgnoredDepth),
+    request_body = schemas::Tuple,
+    responses(
+        (status = 200, description = "Allowed or denied", body = schemas::Explanation),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn explain(
     State(service): State<SharedService>,
     method: Method,

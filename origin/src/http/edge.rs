@@ -14,7 +14,21 @@ use crate::work;
 /// Whatever the body limit is, the edge's own fields must fit beside a caller's checks.
 const ENVELOPE_BYTES: usize = 64 << 10;
 
-/// The edge's key opens the route. Checks in the request need the caller's key as well.
+/// Bring an edge up to date
+///
+/// Internal: its bodies may change with any release. The edge's key opens the route. Checks in the
+/// request need the caller's key as well.
+#[utoipa::path(
+    post,
+    path = sync::PATH,
+    operation_id = "edge_sync",
+    request_body = Object,
+    responses(
+        (status = 200, description = "Changes, answers and a piece of the graph", body = Object),
+        (status = 409, description = "A revision that is not in this store's history"),
+        (status = 503, description = "Postgres is out of reach"),
+    )
+)]
 pub async fn sync(
     State(service): State<SharedService>,
     headers: HeaderMap,

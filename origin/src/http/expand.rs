@@ -3,21 +3,27 @@ use axum::extract::State;
 use axum::http::Uri;
 use serde::Serialize;
 use stile_engine::{Cut, Subject, SubjectSet, Tree, TreeKind};
+use utoipa::ToSchema;
 
 use super::extract::{MinRevision, query};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
 use crate::service::{At, SharedService};
 
 /// A node of a tree, in Keto's shape.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct TreeNode {
     #[serde(rename = "type")]
+    #[schema(value_type = schemas::TreeKind)]
     kind: TreeKind,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(no_recursion)]
     children: Vec<TreeNode>,
+    #[schema(value_type = schemas::TreeLabel)]
     tuple: TreeLabel,
     /// Why the node has more beneath it than is shown, if it has.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<schemas::Cut>, nullable = false)]
     cut: Option<Cut>,
 }
 
@@ -31,6 +37,20 @@ struct TreeLabel {
     subject: Option<Subject>,
 }
 
+/// Show who is in a set, and by which rules
+#[utoipa::path(
+    get,
+    path = "/relation-tuples/expand",
+    params(
+        parameters::Set,
+        ("max-depth" = Option<i64>, Query, description = "Levels of sets, counting the root"),
+    ),
+    responses(
+        (status = 200, description = "The root of the tree", body = TreeNode),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn expand(
     State(service): State<SharedService>,
     uri: Uri,

@@ -4,13 +4,15 @@ use axum::http::Uri;
 use serde::Serialize;
 use stile_engine::Subject;
 use stile_wire::RequestError;
+use utoipa::ToSchema;
 
 use super::extract::{MinRevision, paging, query};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
 use crate::service::{At, Page, SharedService, WhichObjects, WhichSubjects};
 
 /// A page of object ids.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct ObjectPage {
     objects: Vec<String>,
     /// Empty on the last page.
@@ -18,13 +20,31 @@ pub struct ObjectPage {
 }
 
 /// A page of subjects.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct SubjectPage {
+    #[schema(value_type = Vec<schemas::Subject>)]
     subjects: Vec<Subject>,
     /// Empty on the last page.
     next_page_token: String,
 }
 
+/// List the objects on which a subject holds a relation or permit
+#[utoipa::path(
+    get,
+    path = "/relation-tuples/objects",
+    operation_id = "list_objects",
+    params(
+        ("namespace" = String, Query),
+        ("relation" = String, Query, description = "A relation or a permit"),
+        parameters::Subject,
+        parameters::Paging,
+    ),
+    responses(
+        (status = 200, description = "Their ids, sorted", body = ObjectPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn objects(
     State(service): State<SharedService>,
     uri: Uri,
@@ -42,6 +62,22 @@ pub async fn objects(
     }))
 }
 
+/// List the subjects that hold a relation or permit on an object
+#[utoipa::path(
+    get,
+    path = "/relation-tuples/subjects",
+    operation_id = "list_subjects",
+    params(
+        parameters::Set,
+        ("subject_namespace" = Option<String>, Query, description = "Only objects of this one"),
+        parameters::Paging,
+    ),
+    responses(
+        (status = 200, description = "Subject ids and plain objects, sorted", body = SubjectPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
 pub async fn subjects(
     State(service): State<SharedService>,
     uri: Uri,

@@ -6,6 +6,7 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::extract::MinRevision;
 use crate::error::Error;
@@ -13,40 +14,68 @@ use crate::service::{At, SharedService};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Health {
     status: &'static str,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Version {
     version: &'static str,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Namespaces {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     namespaces: Vec<Namespace>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 struct Namespace {
     name: String,
 }
 
+/// Whether the server runs
+#[utoipa::path(
+    get,
+    path = "/health/alive",
+    responses((status = 200, description = "It does", body = Health))
+)]
 pub async fn alive() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
+/// Whether a check would be answered
+#[utoipa::path(
+    get,
+    path = "/health/ready",
+    responses(
+        (status = 200, description = "It would", body = Health),
+        (status = 503, description = "Postgres is out of reach"),
+    )
+)]
 pub async fn ready(State(service): State<SharedService>) -> Result<Json<Health>, Error> {
     service.ready().await?;
     Ok(alive().await)
 }
 
+/// The server's version
+#[utoipa::path(
+    get,
+    path = "/version",
+    responses((status = 200, description = "The version", body = Version))
+)]
 pub async fn version() -> Json<Version> {
     Json(Version { version: crate::VERSION })
 }
 
+/// List the model's namespaces
+#[utoipa::path(
+    get,
+    path = "/namespaces",
+    operation_id = "list_namespaces",
+    responses((status = 200, description = "Their names, sorted", body = Namespaces))
+)]
 pub async fn namespaces(
     State(service): State<SharedService>,
     MinRevision(at_least): MinRevision,
@@ -56,6 +85,18 @@ pub async fn namespaces(
     }))
 }
 
+/// The server's metrics
+#[utoipa::path(
+    get,
+    path = "/metrics/prometheus",
+    responses(
+        (
+            status = 200,
+            description = "For Prometheus",
+            content((String = "application/openmetrics-text"))
+        ),
+    )
+)]
 pub async fn metrics(State(service): State<SharedService>) -> impl IntoResponse {
     let page = service.metrics.render(&service.store.peek());
     page.map(|page| ([(CONTENT_TYPE, OPEN_METRICS)], page))

@@ -3,18 +3,19 @@ use axum::body::Body;
 use axum::extract::State;
 use serde::Serialize;
 use stile_engine::{Diagnostic, Position};
+use utoipa::ToSchema;
 
 use super::extract::read_body;
 use crate::error::Error;
 use crate::service::SharedService;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct SyntaxReport {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     errors: Vec<SyntaxError>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 struct SyntaxError {
     message: String,
     help: String,
@@ -22,7 +23,7 @@ struct SyntaxError {
     end: Place,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 struct Place {
     // Keto's capital, which its clients expect.
     #[serde(rename = "Line")]
@@ -30,8 +31,16 @@ struct Place {
     column: u32,
 }
 
+/// Check a model
+///
 /// A faulty model is a 200 that lists its faults.
-pub async fn check(
+#[utoipa::path(
+    post,
+    path = "/opl/syntax/check",
+    request_body(content = String, content_type = "text/plain", description = "OPL"),
+    responses((status = 200, description = "Its faults, if it has any", body = SyntaxReport))
+)]
+pub async fn check_syntax(
     State(service): State<SharedService>,
     body: Body,
 ) -> Result<Json<SyntaxReport>, Error> {

@@ -9,8 +9,10 @@ use axum::response::IntoResponse;
 use futures_util::{StreamExt, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use stile_wire::RequestError;
+use utoipa::ToSchema;
 
 use super::extract::MinRevision;
+use super::openapi::schemas;
 use crate::error::Error;
 use crate::service::{At, SharedService};
 
@@ -18,12 +20,22 @@ pub const IMPORT_PATH: &str = "/admin/relation-tuples/import";
 pub const EXPORT_PATH: &str = "/relation-tuples/export";
 
 /// The answer to an import.
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, ToSchema)]
 pub struct Imported {
     /// How many tuples the file held, with repeats and those that were stored already.
     pub tuples: usize,
 }
 
+/// Store a file of tuples as one write
+#[utoipa::path(
+    post,
+    path = IMPORT_PATH,
+    request_body(
+        description = "Tuple text, a JSON array, or JSON objects one after another",
+        content((String = "text/plain"), (Vec<schemas::Grant> = "application/json"))
+    ),
+    responses((status = 200, description = "All of it is stored", body = Imported))
+)]
 pub async fn import(
     State(service): State<SharedService>,
     MinRevision(at_least): MinRevision,
@@ -34,6 +46,14 @@ pub async fn import(
     Ok(imported.map(|tuples| Json(Imported { tuples })))
 }
 
+/// Every grant of one revision
+///
+/// Only the closing `]` shows that the answer is whole.
+#[utoipa::path(
+    get,
+    path = EXPORT_PATH,
+    responses((status = 200, description = "One grant a line", body = Vec<schemas::Grant>))
+)]
 pub async fn export(
     State(service): State<SharedService>,
     uri: Uri,

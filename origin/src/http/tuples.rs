@@ -6,10 +6,27 @@ use axum::response::IntoResponse;
 use stile_wire::{Change, json, to_query};
 
 use super::extract::{MinRevision, WholeBody, paging, query};
+use super::openapi::{UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
 use crate::service::{At, SharedService};
 use crate::work;
 
+/// List stored grants, expired ones too
+#[utoipa::path(
+    get,
+    path = "/relation-tuples",
+    operation_id = "list_tuples",
+    params(
+        ("namespace" = Option<String>, Query),
+        parameters::ObjectFilter,
+        parameters::Subject,
+        parameters::Paging,
+    ),
+    responses(
+        (status = 200, description = "A page of at most 500", body = schemas::GrantPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
 pub async fn list(
     State(service): State<SharedService>,
     uri: Uri,
@@ -21,6 +38,22 @@ pub async fn list(
     Ok(service.list_tuples(&filter, paging, at_least).await?.map(Json))
 }
 
+/// Store a grant, in place of any by the same issuer
+#[utoipa::path(
+    put,
+    path = "/admin/relation-tuples",
+    operation_id = "create_tuple",
+    request_body = schemas::Grant,
+    responses(
+        (
+            status = 201,
+            description = "It is stored",
+            body = schemas::Grant,
+            headers(("Location" = String, description = "The listing of the tuple's grants"))
+        ),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
 pub async fn create(
     State(service): State<SharedService>,
     MinRevision(at_least): MinRevision,
@@ -32,6 +65,17 @@ pub async fn create(
     Ok(At { revision, value: (StatusCode::CREATED, [(LOCATION, location)], Json(tuple)) })
 }
 
+/// Insert and delete in the order given, all or nothing
+#[utoipa::path(
+    patch,
+    path = "/admin/relation-tuples",
+    operation_id = "patch_tuples",
+    request_body = Vec<schemas::Change>,
+    responses(
+        (status = 204, description = "Every change is made"),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
 pub async fn patch(
     State(service): State<SharedService>,
     MinRevision(at_least): MinRevision,
@@ -42,6 +86,17 @@ pub async fn patch(
     Ok(At { revision, value: StatusCode::NO_CONTENT })
 }
 
+/// Remove every grant of every tuple that matches
+#[utoipa::path(
+    delete,
+    path = "/admin/relation-tuples",
+    operation_id = "delete_tuples",
+    params(("namespace" = String, Query), parameters::ObjectFilter, parameters::Subject),
+    responses(
+        (status = 204, description = "None is left"),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
 pub async fn delete(
     State(service): State<SharedService>,
     uri: Uri,

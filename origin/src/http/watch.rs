@@ -8,20 +8,40 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::stream::{self, StreamExt};
 use serde::Serialize;
 use stile_wire::{Change, Revision};
+use utoipa::ToSchema;
 
 use super::extract::{MinRevision, query, revision};
+use super::openapi::schemas;
 use crate::error::Error;
 use crate::service::{At, SharedService, Watcher};
 use crate::work;
 
 /// The data of a `ready` or a `commit` event.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ToSchema)]
 pub struct WatchEvent<'a> {
+    #[schema(value_type = String)]
     revision: Revision,
     /// Only those that had an effect. A grant whose terms change is deleted and inserted.
+    #[schema(value_type = Vec<schemas::Change>)]
     changes: &'a [Change],
 }
 
+/// Follow the changes
+///
+/// A `ready` event comes first and a `commit` event for each write, both with a `WatchEvent` as their
+/// data. An `error` event, with an `ErrorBody`, ends the stream.
+#[utoipa::path(
+    get,
+    path = "/relation-tuples/watch",
+    params(
+        ("since" = Option<String>, Query, description = "A revision; by default the latest"),
+        ("Last-Event-ID" = Option<String>, Header, nullable = false, description = "Wins over `since`"),
+    ),
+    responses(
+        (status = 200, description = "The events", content((String = "text/event-stream"))),
+        (status = 410, description = "The log no longer holds what followed that revision"),
+    )
+)]
 pub async fn watch(
     State(service): State<SharedService>,
     uri: Uri,

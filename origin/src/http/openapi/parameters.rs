@@ -1,0 +1,61 @@
+//! Descriptions of the parameters that several routes take. [`stile_wire::Query`] reads them.
+
+#![expect(dead_code, reason = "only their descriptions are used")]
+
+use utoipa::IntoParams;
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Set {
+    namespace: String,
+    object: String,
+    /// A relation or a permit.
+    relation: String,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Subject {
+    /// Give this, or all three parts of `subject_set`.
+    subject_id: Option<String>,
+    #[param(rename = "subject_set.namespace")]
+    namespace: Option<String>,
+    #[param(rename = "subject_set.object")]
+    object: Option<String>,
+    /// Empty for a plain object.
+    #[param(rename = "subject_set.relation")]
+    relation: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct ObjectFilter {
+    /// Left out, it matches anything; empty, only the empty string.
+    object: Option<String>,
+    relation: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    /// 100 by default.
+    page_size: Option<i64>,
+    /// The `next_page_token` of the page before.
+    page_token: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct IgnoredDepth {
+    /// Ignored: a check is exact at any depth.
+    #[param(rename = "max-depth")]
+    max_depth: Option<i64>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Header)]
+pub struct Freshness {
+    /// Answer from a state at least this new.
+    #[param(rename = "Stile-Min-Revision", nullable = false)]
+    min_revision: Option<String>,
+}

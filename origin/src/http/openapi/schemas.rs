@@ -1,0 +1,200 @@
+//! Descriptions of the JSON that the engine and `stile_wire` read and write.
+//!
+//! Those crates are compiled to WASM, so they know nothing of OpenAPI. A test holds real answers to
+//! these, and fails on a field that they lack.
+
+#![expect(dead_code, reason = "only their descriptions are used")]
+
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+/// `namespace:object#relation`. With an empty relation it names the object itself.
+#[derive(Serialize, ToSchema)]
+pub struct SubjectSet {
+    namespace: String,
+    object: String,
+    relation: String,
+}
+
+/// The id `User:ines` and the subject set `User:ines` are unrelated.
+#[derive(Serialize, ToSchema)]
+pub enum Subject {
+    #[serde(rename = "subject_id")]
+    Id(String),
+    #[serde(rename = "subject_set")]
+    Set(SubjectSet),
+}
+
+/// A stored fact, or a question. In a request, a missing string is empty.
+#[derive(Serialize, ToSchema)]
+pub struct Tuple {
+    #[serde(flatten)]
+    set: SubjectSet,
+    #[serde(flatten)]
+    subject: Subject,
+}
+
+/// A tuple has one grant for each issuer, and counts while any of them does.
+#[derive(Serialize, ToSchema)]
+pub struct Terms {
+    #[schema(nullable = false)]
+    issuer: Option<Subject>,
+    /// From then on the grant is stored, but does not count.
+    #[schema(format = DateTime, nullable = false)]
+    expires_at: Option<String>,
+    /// Any JSON of the caller's, which is kept and never read.
+    extra: Option<Value>,
+}
+
+/// A tuple, with its terms if it has any.
+#[derive(Serialize, ToSchema)]
+pub struct Grant {
+    #[serde(flatten)]
+    tuple: Tuple,
+    #[serde(flatten)]
+    terms: Terms,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Change {
+    action: Action,
+    relation_tuple: Grant,
+}
+
+/// A delete removes the grant of the issuer that it names, or with none, every grant of the tuple.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Action {
+    Insert,
+    Delete,
+}
+
+#[derive(ToSchema)]
+pub struct GrantPage {
+    relation_tuples: Vec<Grant>,
+    /// Empty on the last page.
+    next_page_token: String,
+}
+
+#[derive(ToSchema)]
+pub struct Batch {
+    tuples: Vec<Tuple>,
+}
+
+#[derive(ToSchema)]
+pub struct CheckAnswer {
+    /// Never true beside an error.
+    allowed: bool,
+    /// Why an entry of a batch could not be decided.
+    #[schema(nullable = false)]
+    error: Option<String>,
+}
+
+#[derive(ToSchema)]
+pub struct BatchAnswer {
+    /// In the order asked.
+    results: Vec<CheckAnswer>,
+}
+
+/// How a node's children combine.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TreeKind {
+    Union,
+    Intersection,
+    Exclusion,
+    Leaf,
+}
+
+/// Why a node has more beneath it than is shown.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Cut {
+    Depth,
+    Size,
+    Cycle,
+}
+
+/// A tuple with only a subject. A negation and a group in parentheses have none.
+#[derive(ToSchema)]
+pub struct TreeLabel {
+    namespace: String,
+    object: String,
+    relation: String,
+    #[schema(nullable = false)]
+    subject_id: Option<String>,
+    #[schema(nullable = false)]
+    subject_set: Option<SubjectSet>,
+}
+
+#[derive(ToSchema)]
+pub struct Explanation {
+    allowed: bool,
+    /// The first is the question. Reasons refer to the others by their positions here.
+    claims: Vec<Claim>,
+}
+
+/// That the subject is, or is not, in a set or in a part of a permit.
+#[derive(ToSchema)]
+struct Claim {
+    set: SubjectSet,
+    /// Whom it is about, if not the subject of the question: an issuer or a group.
+    #[schema(nullable = false)]
+    subject: Option<Subject>,
+    /// Whether it is about a part of the permit's expression, not the whole.
+    part: bool,
+    logic: Logic,
+    holds: bool,
+    reasons: Vec<Reason>,
+    /// Whether failed ways were left out for size.
+    #[schema(nullable = false)]
+    truncated: Option<bool>,
+}
+
+/// How a claim's reasons combine.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Logic {
+    Any,
+    All,
+    Not,
+    AnyGroup,
+    AnyGrant,
+}
+
+/// One thing that a claim rests on. `within` names the permit or relation that asked.
+#[derive(Serialize, ToSchema)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Reason {
+    /// `tuple` names the subject.
+    Stored { tuple: Tuple, within: String },
+    /// `tuple` leads to another `claim`.
+    Followed { tuple: Tuple, within: String, claim: usize },
+    /// Another `claim`.
+    Operand { claim: usize },
+    /// An unexpired grant. If its issuer needs a permit, `claim` is about that.
+    Granted { tuple: Tuple, terms: Terms, claim: Option<usize> },
+    /// A grant that has expired.
+    Expired { tuple: Tuple, terms: Terms },
+    /// No tuple in `set` names the subject.
+    NotStored { set: SubjectSet, within: String },
+    /// `set` has no object to traverse to.
+    NothingToTraverse { set: SubjectSet, within: String },
+}
+
+#[derive(ToSchema)]
+pub struct ErrorBody {
+    #[schema(inline)]
+    error: ErrorFields,
+}
+
+#[derive(ToSchema)]
+struct ErrorFields {
+    /// The HTTP status.
+    code: u16,
+    /// Its reason phrase.
+    status: String,
+    /// The cause.
+    message: String,
+}

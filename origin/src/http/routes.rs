@@ -1,0 +1,73 @@
+//! Every REST route, grouped by who may call it. Both the routers and the OpenAPI document are
+//! made from this.
+
+use stile_wire::Access;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::{check, edge, expand, list, meta, openapi, opl, transfer, tuples, watch};
+use crate::config::Api;
+use crate::service::SharedService;
+
+type Routes = OpenApiRouter<SharedService>;
+
+pub struct Group {
+    pub routes: Routes,
+    pub ports: &'static [Api],
+    pub guard: Guard,
+    /// Whether they take `Stile-Min-Revision` and give `Stile-Revision`.
+    pub has_revisions: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Guard {
+    None,
+    ApiKey(Access),
+    /// The handler demands it.
+    EdgeKey,
+}
+
+pub fn groups() -> [Group; 6] {
+    let [read, write] = [Access::Read, Access::Write].map(Guard::ApiKey);
+    let group = |routes, ports, guard| Group { routes, ports, guard, has_revisions: false };
+    [
+        Group { has_revisions: true, ..group(reads(), &[Api::Read][..], read) },
+        Group { has_revisions: true, ..group(writes(), &[Api::Write], write) },
+        group(Routes::new().routes(routes!(opl::check_syntax)), &[Api::Opl], read),
+        group(Routes::new().routes(routes!(edge::sync)), &[Api::Read], Guard::EdgeKey),
+        group(about(), &Api::ALL, read),
+        group(health(), &Api::ALL, Guard::None),
+    ]
+}
+
+fn reads() -> Routes {
+    Routes::new()
+        .routes(routes!(check::enforce))
+        .routes(routes!(check::report))
+        .routes(routes!(check::batch))
+        .routes(routes!(check::explain))
+        .routes(routes!(expand::expand))
+        .routes(routes!(list::objects))
+        .routes(routes!(list::subjects))
+        .routes(routes!(watch::watch))
+        .routes(routes!(transfer::export))
+        .routes(routes!(tuples::list))
+        .routes(routes!(meta::namespaces))
+}
+
+fn writes() -> Routes {
+    Routes::new()
+        .routes(routes!(tuples::create, tuples::patch, tuples::delete))
+        .routes(routes!(transfer::import))
+}
+
+fn about() -> Routes {
+    Routes::new()
+        .routes(routes!(meta::version))
+        .routes(routes!(meta::metrics))
+        .routes(routes!(openapi::openapi))
+}
+
+fn health() -> Routes {
+    Routes::new().routes(routes!(meta::alive)).routes(routes!(meta::ready))
+}
