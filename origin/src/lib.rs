@@ -1,13 +1,13 @@
 //! Stile's origin: the permission service, and the command line that runs it.
 //!
 //! A check comes in at `listener`, is read in `http` or `grpc`, and is decided in `service` from the graph
-//! that `store` keeps level with Postgres. `serve` puts them together.
+//! that `store` keeps level with Postgres. `serve` puts them together, and `up` adds the `drive`.
 
 mod cli;
 mod clock;
 mod cluster;
 mod config;
-#[allow(dead_code, reason = "no command serves the drive yet")]
+#[allow(dead_code, reason = "parts of the drive have no route yet")]
 mod drive;
 mod edge;
 mod error;
@@ -17,10 +17,12 @@ mod listener;
 mod logging;
 mod metrics;
 mod model;
+mod secret;
 mod serve;
 mod service;
 mod store;
 mod tuple_file;
+mod up;
 mod work;
 
 pub use cli::main;

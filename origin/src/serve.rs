@@ -3,9 +3,11 @@
 use std::io::{self, Write as _};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
 use stile_engine::{decode_text, read_tuples};
+use stile_storage::Bucket;
 use stile_wire::{Change, Limits};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
@@ -44,23 +46,21 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         None => None,
     };
 
-    let (cluster, address) = match &settings.storage {
-        Storage::Memory => (None, None),
-        Storage::Postgres(address) => (None, Some((**address).clone())),
-        Storage::Private(folder) => {
-            let cluster = Cluster::start(folder).await?;
-            let address = cluster.address();
-            (Some(cluster), Some(address))
-        }
-    };
-    let database = address.map(|address| Database::new(address, settings.database_timeout));
+    let (cluster, database) = start_postgres(&settings.storage, settings.database_timeout).await?;
 
     let outcome = async {
         let mut tasks = JoinSet::new();
-        let opening = open_service(&settings, database, model, seed, &stop, &mut tasks);
+        let opening = open_service(&settings, database, model, None, &stop, &mut tasks);
         let Some(service) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
+        if let Some(changes) = seed {
+            service
+                .store
+                .write(Write::Seed(changes), None)
+                .await
+                .context("cannot load --tuples")?;
+        }
         let current_settings = move || Settings::model_only(&flags);
         tasks.spawn(reload_on_change(
             service.store.clone(),
@@ -82,19 +82,33 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     outcome
 }
 
-async fn open_service(
+/// Starts a private Postgres if that is where the tuples are kept. The caller stops it.
+pub async fn start_postgres(
+    storage: &Storage,
+    timeout: Duration,
+) -> anyhow::Result<(Option<Cluster>, Option<Database>)> {
+    let (cluster, address) = match storage {
+        Storage::Memory => (None, None),
+        Storage::Postgres(address) => (None, Some((**address).clone())),
+        Storage::Private(folder) => {
+            let cluster = Cluster::start(folder).await?;
+            let address = cluster.address();
+            (Some(cluster), Some(address))
+        }
+    };
+    Ok((cluster, address.map(|address| Database::new(address, timeout))))
+}
+
+pub async fn open_service(
     settings: &Settings,
     database: Option<Database>,
     model: CompiledModel,
-    seed: Option<Vec<Change>>,
+    bucket: Option<Bucket>,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
     let store = Store::open(database, model, settings.store, tasks).await;
     let store = store.context("cannot open the database")?;
-    if let Some(changes) = seed {
-        store.write(Write::Seed(changes), None).await.context("cannot load --tuples")?;
-    }
     let (limits, keys) = (settings.limits, settings.keys);
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
     Ok(Arc::new(Service {
@@ -102,6 +116,7 @@ async fn open_service(
         limits,
         keys,
         edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors),
+        bucket,
         lists: Lists::default(),
         metrics: Metrics::default(),
         stopping: stop.clone(),
@@ -133,7 +148,7 @@ async fn listen(
     Ok(())
 }
 
-fn stop_on_signal() -> io::Result<CancellationToken> {
+pub fn stop_on_signal() -> io::Result<CancellationToken> {
     let stop = CancellationToken::new();
     for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
         let (mut signals, stop) = (signal(kind)?, stop.clone());

@@ -100,6 +100,16 @@ impl SessionId {
         Self(KeyDigest::of(token).to_string())
     }
 
+    /// The session whose id is `digest`.
+    pub fn from_digest(digest: String) -> Self {
+        Self(digest)
+    }
+
+    /// The id, in hexadecimal.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// The session that a request shows. An `Authorization` header wins over a cookie, and one that
     /// is not a Bearer token names a session that cannot exist.
     pub fn shown(authorization: Option<&[u8]>, cookies: Option<&str>) -> Option<Self> {

@@ -38,6 +38,9 @@ pub struct KeyDigest([u8; 32]);
 pub struct BadDigest;
 
 impl ApiKeys {
+    /// Demands a key that nobody has, since nothing is known to hash to zero.
+    pub const CLOSED: Self = Self { write: Some(KeyDigest([0; 32])), read: None };
+
     /// Whether a caller needs a key.
     pub fn are_demanded(&self) -> bool {
         self.write.is_some() || self.read.is_some()

@@ -21,7 +21,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use self::output::{note, print};
-use crate::config::ServeFlags;
+use crate::config::{ServeFlags, UpFlags};
 
 const FAILURE: u8 = 255;
 
@@ -40,6 +40,8 @@ struct Cli {
 enum Command {
     /// Run the permission service
     Serve(Box<ServeFlags>),
+    /// Run the drive
+    Up(Box<UpFlags>),
     /// Ask whether a subject has a relation or a permit on an object
     Check(keto::Check),
     /// The same as check, in the words of the Ory CLI
@@ -123,6 +125,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 async fn dispatch(Cli { config, command }: Cli) -> anyhow::Result<()> {
     match command {
         Command::Serve(flags) => crate::serve::run(*flags).await,
+        Command::Up(flags) => crate::up::run(*flags).await,
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,
         Command::Expand(expand) => expand.run().await,

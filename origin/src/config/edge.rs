@@ -3,9 +3,9 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
 
 use super::{Api, Port, ServeFlags};
+use crate::secret::Secret;
 
 /// How to run the edge.
 #[derive(Clone, Copy, Debug)]
@@ -33,9 +33,7 @@ impl EdgeSettings {
 pub(super) fn key(runs_edge: bool) -> anyhow::Result<Option<String>> {
     match super::key("STILE_EDGE_KEY")? {
         None if runs_edge => {
-            let mut bytes = [0; 32];
-            getrandom::fill(&mut bytes).context("cannot make a key for the edge")?;
-            Ok(Some(BASE64_URL_SAFE_NO_PAD.encode(bytes)))
+            Ok(Some(Secret::random().context("cannot make the edge a key")?.into()))
         }
         given => Ok(given),
     }

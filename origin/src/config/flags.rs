@@ -25,12 +25,8 @@ pub struct ServeFlags {
     /// Tuple text to load into a store that has never been written to
     #[arg(long, value_name = "FILE")]
     pub tuples: Option<PathBuf>,
-    /// The least that is logged [default: info]
-    #[arg(long, value_name = "LEVEL", env = "STILE_LOG_LEVEL")]
-    pub log_level: Option<LogLevel>,
-    /// How the log is written [default: text]
-    #[arg(long, value_name = "FORMAT", env = "STILE_LOG_FORMAT")]
-    pub log_format: Option<LogFormat>,
+    #[command(flatten)]
+    pub log: LogFlags,
     /// Accepted for Keto's sake: Stile never reports usage
     #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
     sqa_opt_out: Option<Option<bool>>,
@@ -41,6 +37,16 @@ pub struct ServeFlags {
     pub ports: PortFlags,
     #[command(flatten, next_help_heading = "Limits")]
     pub limits: LimitFlags,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct LogFlags {
+    /// The least that is logged [default: info]
+    #[arg(long, value_name = "LEVEL", env = "STILE_LOG_LEVEL")]
+    pub log_level: Option<LogLevel>,
+    /// How the log is written [default: text]
+    #[arg(long, value_name = "FORMAT", env = "STILE_LOG_FORMAT")]
+    pub log_format: Option<LogFormat>,
 }
 
 #[derive(Clone, clap::Args)]

@@ -1,6 +1,8 @@
 //! Settles what to run from flags, Keto's environment variables and keto.yml, in that order.
 
+mod bucket;
 mod cors;
+mod drive;
 mod edge;
 mod flags;
 mod keto;
@@ -15,8 +17,11 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use stile_wire::{ApiKeys, KeyDigest, Limits};
 
+pub use self::bucket::{BucketSettings, LocalBucket};
+pub use self::drive::{UpFlags, UpSettings};
 pub use self::edge::EdgeSettings;
-pub use self::flags::ServeFlags;
+use self::flags::LimitFlags;
+pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
 pub use self::layers::Syntax;
 pub use self::ports::{Api, Port};
@@ -24,12 +29,12 @@ pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
 use crate::logging::{LogFormat, LogLevel};
 use crate::model::{Location, ModelSettings, Namespaces};
-use crate::store::StoreSettings;
+use crate::store::{Purpose, StoreSettings};
 
 /// Where Keto looks when `namespaces` is not set.
 const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 
-/// Everything that `stile serve` needs to know, checked.
+/// Everything that the permission service needs to know, checked.
 pub struct Settings {
     pub model: ModelSettings,
     pub storage: Storage,
@@ -51,26 +56,21 @@ impl Settings {
     pub fn resolve(flags: &ServeFlags) -> anyhow::Result<Self> {
         let keto = KetoConfig::load(flags)?;
         let keys = keys()?;
-        let database_timeout = flags.storage.database_timeout;
-        ensure!(!database_timeout.is_zero(), "--database-timeout must be more than 0");
+        let database_timeout = flags.storage.timeout()?;
         let ports = ports::resolve(flags, &keto.serve, &keys)?;
         let edge = EdgeSettings::resolve(flags, &ports)?;
         Ok(Self {
             model: model(flags, &keto)?,
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
-            store: StoreSettings {
-                lease: flags.storage.lease,
-                log_retention: flags.storage.log_retention,
-                budget: flags.limits.max_check_steps,
-            },
+            store: store(&flags.storage, &flags.limits, Purpose::Service),
             ports,
             edge_key: edge::key(edge.is_some())?,
             edge,
             keys,
-            limits: limits(flags, &keto),
-            log_level: flags.log_level.unwrap_or(keto.log.level),
-            log_format: flags.log_format.unwrap_or(keto.log.format),
+            limits: limits(&flags.limits, &keto),
+            log_level: flags.log.log_level.unwrap_or(keto.log.level),
+            log_format: flags.log.log_format.unwrap_or(keto.log.format),
             notes: keto.notes(),
         })
     }
@@ -114,8 +114,12 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
     Ok(ModelSettings { namespaces, strict, max_bytes: flags.limits.max_model_bytes })
 }
 
-fn limits(flags: &ServeFlags, keto: &KetoConfig) -> Limits {
-    let flags = &flags.limits;
+fn store(flags: &StorageFlags, limits: &LimitFlags, purpose: Purpose) -> StoreSettings {
+    let StorageFlags { lease, log_retention, .. } = *flags;
+    StoreSettings { purpose, lease, log_retention, budget: limits.max_check_steps }
+}
+
+fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
     let ketos = keto.limit.max_batch_check_size.map(|size| size.get().into());
     let depth = keto.limit.max_read_depth.map(|depth| depth.get().into());
     let nodes = keto.limit.max_expand_size.map(usize::from);

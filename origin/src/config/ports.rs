@@ -83,7 +83,7 @@ pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Res
     Ok(ports)
 }
 
-fn address(host: &str, port: u16) -> anyhow::Result<SocketAddr> {
+pub(super) fn address(host: &str, port: u16) -> anyhow::Result<SocketAddr> {
     let host = if host.is_empty() { LOOPBACK } else { host.trim_matches(['[', ']']) };
     let found = (host, port).to_socket_addrs();
     // A name with both kinds of address is more often reached by IPv4.

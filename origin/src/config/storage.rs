@@ -1,13 +1,14 @@
 //! Where the tuples are kept. No error here quotes the URL, which may hold a password.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
-use super::ServeFlags;
+use super::{ServeFlags, StorageFlags};
 
 const DEFAULT_DATA: &str = "stile-data";
 
@@ -47,6 +48,26 @@ pub enum Storage {
     Postgres(Box<PgConnectOptions>),
     /// A Postgres of our own, under this folder.
     Private(PathBuf),
+}
+
+impl StorageFlags {
+    pub fn folder(&self) -> PathBuf {
+        self.data.clone().unwrap_or_else(|| DEFAULT_DATA.into())
+    }
+
+    pub fn timeout(&self) -> anyhow::Result<Duration> {
+        ensure!(!self.database_timeout.is_zero(), "--database-timeout must be more than 0");
+        Ok(self.database_timeout)
+    }
+
+    /// Where a drive is kept.
+    pub fn lasting(&self) -> anyhow::Result<Storage> {
+        match self.database_url.as_deref().map(|url| Storage::parse(url.trim())).transpose()? {
+            Some(Storage::Memory) => bail!("the drive needs Postgres: give a URL, or --data DIR"),
+            Some(storage) => Ok(storage),
+            None => Ok(Storage::Private(self.folder())),
+        }
+    }
 }
 
 impl Storage {

@@ -11,7 +11,8 @@ use super::SharedDrive;
 use super::error::{DriveError, Result};
 use crate::http::MinRevision;
 
-#[derive(Clone, Debug)]
+/// By default a visitor, which is also how the drive asks on its own behalf.
+#[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// `None` for a visitor.
     pub session: Option<SessionId>,

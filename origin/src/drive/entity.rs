@@ -6,12 +6,23 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet};
 use stile_wire::drive::ANONYMOUS;
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 macro_rules! id {
     ($name:ident in $namespace:literal) => {
         #[derive(
-            Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize,
+            Clone,
+            Copy,
+            Debug,
+            Deserialize,
+            Eq,
+            Hash,
+            Ord,
+            PartialEq,
+            PartialOrd,
+            Serialize,
+            ToSchema,
         )]
         pub struct $name(pub Uuid);
 
@@ -65,7 +76,9 @@ pub enum Entity {
 pub struct BadEntity;
 
 /// How much someone may do with an item. Each level includes those before it.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize, ToSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
     Hidden,
@@ -111,6 +124,14 @@ impl Entity {
         })
     }
 }
+
+impl utoipa::PartialSchema for Entity {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        String::schema()
+    }
+}
+
+impl ToSchema for Entity {}
 
 impl FromStr for Entity {
     type Err = BadEntity;

@@ -16,6 +16,9 @@ pub enum DriveError {
     Service(#[from] Error),
     #[error("`{field}` {fault}")]
     Invalid { field: &'static str, fault: String },
+    /// A body or a query that does not have the shape that the route takes.
+    #[error("{0}")]
+    Unreadable(String),
     #[error("sign in first")]
     SignedOut,
     /// What the caller would need, as in "this needs `admin` on the item".
@@ -26,6 +29,10 @@ pub enum DriveError {
     NotFound(&'static str),
     #[error("{0}")]
     Conflict(String),
+    #[error("the server is busy: try again shortly")]
+    Busy,
+    #[error("{0}")]
+    Internal(&'static str),
     #[error("the database is out of reach")]
     Database(#[from] sqlx::Error),
     #[error("the file store is out of reach")]
@@ -42,12 +49,13 @@ impl IntoResponse for DriveError {
     fn into_response(self) -> Response {
         let status = match self {
             Self::Service(error) => return error.into_response(),
-            Self::Invalid { .. } => StatusCode::BAD_REQUEST,
+            Self::Invalid { .. } | Self::Unreadable(_) => StatusCode::BAD_REQUEST,
             Self::SignedOut => StatusCode::UNAUTHORIZED,
             Self::Forbidden(_) => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict(_) => StatusCode::CONFLICT,
-            Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::Busy | Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
         };
         if let Some(cause) = std::error::Error::source(&self) {
             tracing::error!("{self}: {cause}");
@@ -66,5 +74,11 @@ impl From<CheckError> for DriveError {
 impl From<RequestError> for DriveError {
     fn from(error: RequestError) -> Self {
         Self::Service(error.into())
+    }
+}
+
+impl From<getrandom::Error> for DriveError {
+    fn from(_: getrandom::Error) -> Self {
+        Self::Internal("the system gives no random numbers")
     }
 }

@@ -12,6 +12,7 @@ use stile_wire::{Change, Revision};
 
 use super::Drive;
 use super::caller::Caller;
+use super::deadline::Countdown;
 use super::entity::{Entity, ItemId, Level, UserId};
 use super::error::{DriveError, Result};
 use crate::clock;
@@ -72,6 +73,7 @@ pub struct Guard<'a> {
 pub struct Writing {
     transaction: Transaction,
     caller: Caller,
+    countdown: Countdown,
 }
 
 impl<P> Authorized<P> {
@@ -93,8 +95,9 @@ impl Drive {
 
     /// Waits for the turn to write.
     pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
+        let countdown = Countdown::start(self.limits.transaction_timeout);
         let transaction = self.service.store.begin(caller.at_least).await?;
-        Ok(Writing { transaction, caller: caller.clone() })
+        Ok(Writing { transaction, caller: caller.clone(), countdown })
     }
 }
 
@@ -113,6 +116,8 @@ impl Writing {
     }
 
     pub async fn commit(self) -> Result<Revision> {
+        // A commit has deadlines of its own, and knows whether it may have taken effect.
+        drop(self.countdown);
         Ok(self.transaction.commit().await?)
     }
 }

@@ -4,17 +4,29 @@
 //! an item is, whose it is and with whom it is shared; tables hold its name and size. A write
 //! changes both in one transaction, and is authorised inside it.
 
+mod accounts;
+mod api;
 mod caller;
+mod deadline;
 mod entity;
 mod error;
+mod extract;
+mod groups;
 mod guard;
+mod items;
+mod jobs;
+mod label;
+mod limits;
 mod tuples;
 
 use std::sync::Arc;
 
-use axum::Router;
 use sqlx::PgPool;
+use url::Url;
 
+pub use self::api::router;
+pub use self::jobs::start_jobs;
+pub use self::limits::DriveLimits;
 use crate::service::SharedService;
 
 /// The sharing rules. They are served in strict mode.
@@ -29,9 +41,8 @@ pub struct Drive {
     /// For reads. A write uses its transaction's connection.
     pub pool: PgPool,
     pub storage: stile_storage::client::Client,
-}
-
-/// Everything under `/api`.
-pub fn router(drive: SharedDrive) -> Router {
-    Router::new().with_state(drive)
+    pub limits: DriveLimits,
+    /// Where browsers reach the drive.
+    pub public_url: Url,
+    pub open_signup: bool,
 }

@@ -1,4 +1,4 @@
-//! Runs the edge on workerd beside this origin, for `stile serve --edge-port`.
+//! Runs the edge on workerd beside this origin, for `stile serve --edge-port` and `stile up`.
 //!
 //! The origin owns the port and hands workerd the socket. So port 0 works, and a workerd that has
 //! to be started again loses no connection that was waiting.
@@ -11,8 +11,8 @@ use std::time::Duration;
 use anyhow::Context;
 use tokio_util::sync::CancellationToken;
 
-pub use self::workerd::exec_with_parent;
 use self::workerd::{Launcher, Workerd};
+pub use self::workerd::{exec_with_parent, find_workerd};
 use crate::config::{Api, EdgeSettings};
 use crate::listener::Listener;
 
@@ -53,6 +53,10 @@ impl Edge {
         Ok(Self { address, launcher, workerd })
     }
 
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
     pub fn url(&self) -> String {
         format!("http://{}", self.address)
     }
@@ -72,7 +76,7 @@ impl Edge {
 }
 
 /// How this machine reaches one of its own ports.
-fn local_url(mut address: SocketAddr) -> String {
+pub fn local_url(mut address: SocketAddr) -> String {
     match address.ip() {
         IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
         IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),

@@ -37,29 +37,7 @@ impl Launcher {
         socket: TcpListener,
         variables: Vec<(&'static str, String)>,
     ) -> anyhow::Result<Self> {
-        ensure!(
-            !WORKER.is_empty(),
-            "this stile was built without the edge: build it with `make build`"
-        );
-        let stile = env::current_exe()?;
-        let workerd = match env::var_os("STILE_WORKERD").map(PathBuf::from) {
-            Some(path) => {
-                ensure!(
-                    path.is_file(),
-                    "STILE_WORKERD names {}, which is not a file",
-                    path.display()
-                );
-                path
-            }
-            None => {
-                let path = env::var_os("PATH").unwrap_or_default();
-                let folders =
-                    stile.parent().map(PathBuf::from).into_iter().chain(env::split_paths(&path));
-                folders.map(|folder| folder.join("workerd")).find(|it| it.is_file()).context(
-                    "the edge needs workerd: put it beside stile or on PATH, or set STILE_WORKERD",
-                )?
-            }
-        };
+        let (stile, workerd) = (env::current_exe()?, find_workerd()?);
         Ok(Self { stile, workerd, socket, variables })
     }
 
@@ -119,6 +97,30 @@ impl Workerd {
             let _ = self.0.kill().await;
         }
     }
+}
+
+/// Where workerd is, or what keeps this stile from running an edge.
+pub fn find_workerd() -> anyhow::Result<PathBuf> {
+    ensure!(
+        !WORKER.is_empty(),
+        "this stile was built without the edge: build it with `make build`"
+    );
+    let stile = env::current_exe()?;
+    let workerd = match env::var_os("STILE_WORKERD").map(PathBuf::from) {
+        Some(path) => {
+            ensure!(path.is_file(), "STILE_WORKERD names {}, which is not a file", path.display());
+            path
+        }
+        None => {
+            let path = env::var_os("PATH").unwrap_or_default();
+            let folders =
+                stile.parent().map(PathBuf::from).into_iter().chain(env::split_paths(&path));
+            folders.map(|folder| folder.join("workerd")).find(|it| it.is_file()).context(
+                "the edge needs workerd: put it beside stile or on PATH, or set STILE_WORKERD",
+            )?
+        }
+    };
+    Ok(workerd)
 }
 
 /// Becomes `program`, having asked Linux to end it when the parent dies. A killed origin would

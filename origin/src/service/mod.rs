@@ -36,6 +36,8 @@ pub struct Service {
     pub limits: Limits,
     pub keys: ApiKeys,
     pub edge: EdgeTerms,
+    /// Where a drive keeps its files.
+    pub bucket: Option<stile_storage::Bucket>,
     pub lists: Lists,
     pub metrics: Metrics,
     /// Ends the answers that would otherwise never end.

@@ -26,7 +26,7 @@ use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
 use self::postgres::Link;
-pub use self::postgres::{Database, MIGRATIONS, STARTING_UP};
+pub use self::postgres::{Database, MIGRATIONS, Purpose, STARTING_UP};
 pub use self::state::State;
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;
@@ -41,6 +41,7 @@ const COMMITS_AT_ONCE: usize = 256;
 /// How a store is run.
 #[derive(Clone, Copy, Debug)]
 pub struct StoreSettings {
+    pub purpose: Purpose,
     /// How long the state may be served after Postgres last confirmed it.
     pub lease: Duration,
     /// How long a commit stays in Postgres's change log.
@@ -95,6 +96,7 @@ impl Store {
         });
         if let Some(database) = &database {
             database.migrate().await?;
+            database.claim(settings.purpose).await?;
             let follower = Follower::load(shared.clone(), database.clone()).await?;
             tasks.spawn(follower.run());
             tasks.spawn(follower::wake_on_commits(shared.clone(), database.clone()));

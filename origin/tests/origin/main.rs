@@ -15,6 +15,7 @@ mod support;
 mod cli;
 mod cluster;
 mod config;
+mod drive;
 mod durability;
 mod edge;
 mod expand;

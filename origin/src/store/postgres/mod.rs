@@ -5,17 +5,21 @@
 
 mod commit;
 mod log;
+mod purpose;
 mod schema;
 mod tuples;
 
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgRow};
-use sqlx::{ConnectOptions, PgConnection, Row};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
+use sqlx::{ConnectOptions, PgConnection, PgPool, Row};
 use stile_wire::{Revision, WriterId};
 
 pub(super) use self::commit::HeadLock;
+pub use self::purpose::Purpose;
 pub use self::schema::{MIGRATIONS, STARTING_UP};
+
+const POOL_SIZE: u32 = 8;
 
 /// Where Postgres is.
 #[derive(Clone)]
@@ -48,6 +52,10 @@ pub enum DatabaseError {
          edit by hand run `UPDATE stile_head SET tuples = {found}`"
     )]
     Miscount { found: i64, expected: i64 },
+    #[error("it holds tuples that no drive wrote: give the drive a database of its own")]
+    NotADrive,
+    #[error("it belongs to a drive, whose tuples only the drive may write: run `stile up` on it")]
+    IsADrive,
     #[error("cannot encode a commit: {0}")]
     Json(#[from] serde_json::Error),
 }
@@ -69,6 +77,12 @@ impl Database {
     /// `timeout` bounds each single wait on the server.
     pub fn new(options: PgConnectOptions, timeout: Duration) -> Self {
         Self { options: options.disable_statement_logging(), timeout }
+    }
+
+    /// Connections for the tables beside the tuples, opened as they are needed.
+    pub fn pool(&self) -> PgPool {
+        let pool = PgPoolOptions::new().max_connections(POOL_SIZE).acquire_timeout(self.timeout);
+        pool.connect_lazy_with(self.options.clone())
     }
 
     async fn connect(&self) -> Result<Connection, DatabaseError> {

@@ -14,7 +14,8 @@ pub const MIGRATIONS: &[Migration] = &[
     Migration {
         name: "accounts",
         up: include_str!("../../../migrations/0002_accounts.sql"),
-        down: "DROP TABLE stile_users, stile_groups",
+        down: "DROP TABLE stile_sessions, stile_invitations, stile_attempts, stile_users, stile_groups;
+            ALTER TABLE stile_head DROP COLUMN is_drive",
     },
 ];
 

@@ -1,4 +1,4 @@
-//! `stile serve` as a child process, in a folder of its own.
+//! `stile serve` or `stile up` as a child process, in a folder of its own.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -18,6 +18,7 @@ const FREE_PORTS: [&str; 4] =
 #[derive(Clone)]
 pub struct Setup {
     folder: Arc<TempDir>,
+    command: &'static str,
     args: Vec<String>,
     env: Vec<(String, String)>,
 }
@@ -34,7 +35,7 @@ impl Setup {
     /// No arguments, and [`MODEL`] in `model.ts`.
     pub fn bare() -> Self {
         let folder = Arc::new(TempDir::new().unwrap());
-        Self { folder, args: Vec::new(), env: Vec::new() }.model(MODEL)
+        Self { folder, command: "serve", args: Vec::new(), env: Vec::new() }.model(MODEL)
     }
 
     /// On free read and write ports, keeping nothing.
@@ -50,6 +51,11 @@ impl Setup {
     /// On free read and write ports, and a private Postgres.
     pub fn private() -> Self {
         Self::bare().args(&["--model=model.ts"]).args(&FREE_PORTS[..2])
+    }
+
+    /// `stile up` on a free port, and a private Postgres.
+    pub fn up() -> Self {
+        Self { command: "up", ..Self::bare() }.args(&["--data=data", "--port=0"])
     }
 
     /// From a `keto.yml` with this text, on four free ports.
@@ -91,7 +97,7 @@ impl Setup {
         let mut server = self.spawn();
         eventually("the server listens", async || {
             assert!(server.child.try_wait().unwrap().is_none(), "it stopped: {}", server.log());
-            server.find_url("write").is_some()
+            server.is_listening()
         })
         .await;
         server
@@ -101,7 +107,7 @@ impl Setup {
     pub async fn refusal(&self) -> String {
         let mut server = self.spawn();
         eventually("the server gives up", async || {
-            assert!(server.find_url("write").is_none(), "it started");
+            assert!(!server.is_listening(), "it started");
             server.child.try_wait().unwrap().is_some()
         })
         .await;
@@ -114,7 +120,7 @@ impl Setup {
         // Only the variables that say where programs are get through.
         let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
         let child = Command::new(env!("CARGO_BIN_EXE_stile"))
-            .arg("serve")
+            .arg(self.command)
             .args(&self.args)
             .env_clear()
             .envs(std::env::vars_os().filter(|(name, _)| kept.iter().any(|it| name == it)))
@@ -137,9 +143,18 @@ impl Server {
     }
 
     pub fn find_url(&self, port: &str) -> Option<String> {
-        let printed = fs::read_to_string(&self.stdout).unwrap();
+        let printed = self.printed();
         let (_, rest) = printed.split_once(&format!("{port} API: "))?;
         Some(rest.split_once('\n')?.0.to_owned())
+    }
+
+    fn is_listening(&self) -> bool {
+        self.find_url("write").or_else(|| self.find_url("drive")).is_some()
+    }
+
+    /// Standard output so far.
+    pub fn printed(&self) -> String {
+        fs::read_to_string(&self.stdout).unwrap()
     }
 
     /// Standard error so far.

@@ -1,0 +1,142 @@
+//! What `stile up` is told. It reads no keto.yml.
+
+use std::net::SocketAddr;
+
+use anyhow::ensure;
+use stile_wire::ApiKeys;
+use url::Url;
+
+use super::bucket::{BucketFlags, BucketSettings};
+use super::flags::{LimitFlags, LogFlags, StorageFlags};
+use super::keto::KetoConfig;
+use super::{Api, EdgeSettings, Port, Settings, edge, ports};
+use crate::drive::{self, DriveLimits};
+use crate::edge::find_workerd;
+use crate::model::{Location, ModelSettings, Namespaces};
+use crate::store::Purpose;
+
+#[derive(Clone, clap::Args)]
+#[command(after_help = "S3 takes its key from STILE_S3_ACCESS_KEY_ID and \
+    STILE_S3_SECRET_ACCESS_KEY. With STILE_API_KEY set, its bearer can read the drive's tuples \
+    and metrics.")]
+pub struct UpFlags {
+    /// Let anyone make an account, with no invitation
+    #[arg(long, env = "STILE_OPEN_SIGNUP")]
+    open_signup: bool,
+    /// Add demo accounts, whose passwords are public, and files shared in every way
+    #[arg(long)]
+    demo: bool,
+    #[command(flatten)]
+    log: LogFlags,
+
+    /// The address of every port
+    #[arg(long, env = "STILE_HOST", default_value = "127.0.0.1", help_heading = "Ports")]
+    host: String,
+    /// Where the drive is served; 0 picks a free port
+    #[arg(long, value_name = "N", env = "STILE_PORT", default_value_t = 8080)]
+    #[arg(help_heading = "Ports")]
+    port: u16,
+    /// For the origin, behind the edge [default: a free port]
+    #[arg(long, value_name = "N", env = "STILE_ORIGIN_PORT", help_heading = "Ports")]
+    origin_port: Option<u16>,
+    /// Run no edge, and give --port to the origin
+    #[arg(long, env = "STILE_NO_EDGE", help_heading = "Ports")]
+    no_edge: bool,
+    /// The URL by which browsers reach the drive [default: that of --port]
+    #[arg(long, value_name = "URL", env = "STILE_PUBLIC_URL", help_heading = "Ports")]
+    #[arg(value_parser = site)]
+    public_url: Option<Url>,
+
+    #[command(flatten, next_help_heading = "Storage")]
+    storage: StorageFlags,
+    #[command(flatten, next_help_heading = "Files")]
+    bucket: BucketFlags,
+    #[command(flatten, next_help_heading = "Limits")]
+    drive_limits: DriveLimits,
+    #[command(flatten, next_help_heading = "Limits")]
+    limits: LimitFlags,
+}
+
+/// Everything that `stile up` needs to know, checked.
+pub struct UpSettings {
+    /// Its first port is the origin's. With no edge, its last is the one that users are sent to.
+    pub service: Settings,
+    pub bucket: BucketSettings,
+    pub limits: DriveLimits,
+    pub public_url: Option<Url>,
+    pub open_signup: bool,
+    pub demo: bool,
+    /// Why there is no edge, when one was wanted.
+    pub missing_edge: Option<anyhow::Error>,
+}
+
+impl UpSettings {
+    pub fn resolve(flags: UpFlags) -> anyhow::Result<Self> {
+        let address = ports::address(&flags.host, flags.port)?;
+        ensure!(
+            !flags.demo || (is_loopback(address) && flags.public_url.is_none()),
+            "--demo makes accounts whose passwords are public, so it serves only on loopback and \
+             takes no --public-url"
+        );
+        let missing_edge = if flags.no_edge { None } else { find_workerd().err() };
+        let runs_edge = !flags.no_edge && missing_edge.is_none();
+        Ok(Self {
+            service: service(&flags, address, runs_edge)?,
+            bucket: flags.bucket.resolve(flags.storage.folder(), address)?,
+            limits: flags.drive_limits,
+            public_url: flags.public_url,
+            open_signup: flags.open_signup,
+            demo: flags.demo,
+            missing_edge,
+        })
+    }
+}
+
+/// The drive's tuples are as private as its files, so with no key nobody reads them.
+fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Result<Settings> {
+    let defaults = KetoConfig::default();
+    let numbers = match flags.origin_port {
+        given if runs_edge => vec![given.unwrap_or(0)],
+        given => given.into_iter().chain([flags.port]).collect(),
+    };
+    let port = |number| Port {
+        api: Api::Read,
+        address: SocketAddr::new(address.ip(), number),
+        listen_file: None,
+        cors: None,
+        tls: None,
+    };
+    let namespaces = Namespaces::Opl(Location::Inline(drive::MODEL.into()));
+    Ok(Settings {
+        model: ModelSettings { namespaces, strict: true, max_bytes: drive::MODEL.len() },
+        storage: flags.storage.lasting()?,
+        database_timeout: flags.storage.timeout()?,
+        store: super::store(&flags.storage, &flags.limits, Purpose::Drive),
+        ports: numbers.into_iter().map(port).collect(),
+        edge: runs_edge
+            .then_some(EdgeSettings { address, cache_bytes: flags.limits.edge_cache_bytes }),
+        edge_key: edge::key(runs_edge)?,
+        keys: Some(super::keys()?).filter(ApiKeys::are_demanded).unwrap_or(ApiKeys::CLOSED),
+        limits: super::limits(&flags.limits, &defaults),
+        log_level: flags.log.log_level.unwrap_or(defaults.log.level),
+        log_format: flags.log.log_format.unwrap_or(defaults.log.format),
+        notes: Vec::new(),
+    })
+}
+
+fn is_loopback(address: SocketAddr) -> bool {
+    address.ip().to_canonical().is_loopback()
+}
+
+fn site(text: &str) -> Result<Url, &'static str> {
+    let is_bare = |url: &Url| url.as_str() == url.origin().ascii_serialization() + "/";
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    url.filter(is_bare).ok_or("give a scheme and a host with no path, as in https://files.example")
+}
+
+// The database URL holds a password.
+impl std::fmt::Debug for UpFlags {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("UpFlags").field("port", &self.port).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,51 @@
+//! Making an account.
+
+use serde::Serialize;
+use stile_engine::{SubjectSet, Tuple};
+use stile_wire::Change;
+use stile_wire::drive::ANONYMOUS;
+use utoipa::ToSchema;
+
+use super::email::Email;
+use super::passwords::PasswordHash;
+use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::Writing;
+use crate::drive::items;
+use crate::drive::label::Label;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct User {
+    pub id: UserId,
+    pub name: String,
+    pub email: String,
+    /// Their top folder.
+    pub home: ItemId,
+}
+
+pub async fn create(
+    writing: &mut Writing,
+    name: &Label,
+    email: &Email,
+    password: &PasswordHash,
+) -> Result<User> {
+    let id = UserId::random();
+    let home = items::create_home(writing, Entity::User(id), name.as_str()).await?;
+    let inserted = sqlx::query(
+        "INSERT INTO stile_users (id, name, email, password_hash, home) VALUES ($1, $2, $3, $4, $5)
+        ON CONFLICT DO NOTHING",
+    )
+    .bind(id.0)
+    .bind(name.as_str())
+    .bind(email.as_str())
+    .bind(&password.0)
+    .bind(home.0)
+    .execute(writing.sql()?)
+    .await?;
+    if inserted.rows_affected() == 0 {
+        return Err(DriveError::Conflict("that `email` already has an account".into()));
+    }
+    let everybody = SubjectSet { relation: "members", ..ANONYMOUS }.owned();
+    writing.change([Change::insert(Tuple::new(everybody, Entity::User(id).subject()))]);
+    Ok(User { id, name: name.as_str().into(), email: email.as_str().into(), home })
+}

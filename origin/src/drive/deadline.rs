@@ -1,0 +1,46 @@
+//! Gives up on work that waits too long for Postgres.
+//!
+//! A transaction lends its connection out, so it cannot time each statement. Instead it starts a
+//! [`Countdown`], and [`enforce`] drops the whole request or job if that runs out, which rolls the
+//! transaction back. Time spent outside one, as in copying a large file, is not counted.
+
+use std::time::Duration;
+
+use tokio::task::AbortHandle;
+use tokio_util::sync::CancellationToken;
+
+use super::error::Result;
+use crate::error::Error;
+
+tokio::task_local! {
+    static OVERDUE: CancellationToken;
+}
+
+/// Runs until it is dropped.
+#[derive(Debug)]
+pub struct Countdown(AbortHandle);
+
+/// Runs `work` until it ends, or a countdown that it started does.
+pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
+    let overdue = CancellationToken::new();
+    let outcome = OVERDUE.scope(overdue.clone(), overdue.run_until_cancelled(work)).await;
+    Ok(outcome.ok_or(Error::Unavailable)?)
+}
+
+impl Countdown {
+    pub fn start(time: Duration) -> Self {
+        let overdue = OVERDUE.try_with(Clone::clone).unwrap_or_default();
+        let timer = tokio::spawn(async move {
+            tokio::time::sleep(time).await;
+            tracing::warn!("giving up on work that has taken over {time:?}");
+            overdue.cancel();
+        });
+        Self(timer.abort_handle())
+    }
+}
+
+impl Drop for Countdown {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}

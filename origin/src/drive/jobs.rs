@@ -1,0 +1,24 @@
+//! What the drive does unasked. Every origin runs every job, so a job decides what to do inside
+//! its transaction, and one that finds it done does nothing.
+
+use tokio::task::JoinSet;
+
+use super::error::Result;
+use super::{SharedDrive, accounts, deadline};
+
+pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
+    tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
+}
+
+/// Runs `job` at start-up and after each sweep interval. A failure waits for the next round.
+async fn repeat<F>(purpose: &str, drive: SharedDrive, job: impl Fn(SharedDrive) -> F)
+where
+    F: Future<Output = Result<()>>,
+{
+    loop {
+        if let Err(error) = deadline::enforce(job(drive.clone())).await.flatten() {
+            tracing::warn!("cannot {purpose}: {:#}", anyhow::Error::from(error));
+        }
+        tokio::time::sleep(drive.limits.sweep_interval).await;
+    }
+}

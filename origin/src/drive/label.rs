@@ -1,0 +1,33 @@
+//! The name of a person, a group or an API token.
+
+use super::DriveLimits;
+use super::error::{DriveError, Result};
+
+/// One line of text. It need not be unique.
+#[derive(Clone, Debug)]
+pub struct Label(String);
+
+impl Label {
+    pub fn new(text: &str, limits: &DriveLimits) -> Result<Self> {
+        let (text, limit) = (text.trim(), limits.name_chars);
+        let fault = if text.is_empty() {
+            "is empty".into()
+        } else if text.chars().count() > limit {
+            format!("is over the name limit of {limit} characters")
+        } else if text.chars().any(disturbs_its_line) {
+            "holds a control character".into()
+        } else {
+            return Ok(Self(text.into()));
+        };
+        Err(DriveError::invalid("name", fault))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+/// Also the line separators, and the marks that turn the text after them around.
+fn disturbs_its_line(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

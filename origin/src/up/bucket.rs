@@ -1,0 +1,63 @@
+//! Opens the bucket, which may mean serving it ourselves.
+
+use std::fs;
+use std::net::SocketAddr;
+
+use anyhow::Context;
+use stile_storage::local::Endpoint;
+use stile_storage::{Bucket, Settings};
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+use crate::config::{BucketSettings, LocalBucket};
+use crate::edge::local_url;
+use crate::work;
+
+/// The local endpoint. A port of its own keeps what users upload out of the app's origin.
+pub struct LocalS3 {
+    endpoint: Endpoint,
+    socket: TcpListener,
+}
+
+pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<LocalS3>)> {
+    let local = match settings {
+        BucketSettings::Remote(bucket) => return Ok(((**bucket).clone(), None)),
+        BucketSettings::Local(local) => local,
+    };
+    let endpoint = work::long(|| Endpoint::open(&local.folder))
+        .with_context(|| format!("cannot keep files in {}", local.folder.display()))?;
+    let socket = bind(local).await?;
+    let bucket = Bucket::new(Settings {
+        public_endpoint: local.public_url.clone(),
+        lifetimes: local.lifetimes,
+        ..endpoint.settings(&local_url(socket.local_addr()?))
+    })?;
+    Ok((bucket, Some(LocalS3 { endpoint, socket })))
+}
+
+impl LocalS3 {
+    pub async fn serve(self, stop: CancellationToken) {
+        self.endpoint.serve(self.socket, stop).await;
+    }
+}
+
+/// With no port given it tries the last one, so that URLs handed out before a restart still work.
+async fn bind(local: &LocalBucket) -> anyhow::Result<TcpListener> {
+    let bind = async |port| {
+        let address = SocketAddr::new(local.host.ip(), port);
+        let socket = TcpListener::bind(address).await;
+        socket.with_context(|| format!("cannot open the S3 port at {address}"))
+    };
+    if let Some(port) = local.port {
+        return bind(port).await;
+    }
+    let memo = local.folder.with_extension("port");
+    let last = fs::read_to_string(&memo).ok().and_then(|text| text.trim().parse().ok());
+    let socket = match bind(last.unwrap_or(0)).await {
+        Ok(socket) => socket,
+        Err(_) => bind(0).await?,
+    };
+    fs::write(&memo, socket.local_addr()?.port().to_string())
+        .with_context(|| format!("cannot write {}", memo.display()))?;
+    Ok(socket)
+}

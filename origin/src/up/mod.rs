@@ -1,0 +1,130 @@
+//! `stile up`: the permission service with the drive on top. Keto's write routes do not exist here.
+
+mod bucket;
+
+use std::io::{self, Write as _};
+use std::sync::Arc;
+
+use anyhow::{Context, bail};
+use stile_storage::Bucket;
+use stile_storage::client::Client;
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::config::{Api, Settings, UpFlags, UpSettings};
+use crate::drive::{self, Drive, SharedDrive};
+use crate::edge::{Edge, local_url};
+use crate::listener::Listener;
+use crate::model::ModelFiles;
+use crate::serve::{open_service, start_postgres, stop_on_signal};
+use crate::store::Database;
+use crate::{grpc, http, logging};
+
+/// The ports, bound but not yet served.
+struct Ports {
+    origin: Vec<Listener>,
+    edge: Option<Edge>,
+    /// Where users are sent.
+    front_url: String,
+}
+
+/// Serves until SIGTERM or SIGINT.
+pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
+    let stop = stop_on_signal()?;
+    let settings = UpSettings::resolve(flags)?;
+    let service = &settings.service;
+    logging::start(service.log_level, service.log_format);
+    if let Some(cause) = &settings.missing_edge {
+        tracing::warn!("the origin takes --port, with no edge before it: {cause:#}");
+    }
+
+    let ports = Ports::bind(service).await?;
+    let (bucket, local_s3) = bucket::open(&settings.bucket).await?;
+    let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
+    // It outlasts the ports, because the requests that they let finish may need it.
+    let stop_s3 = CancellationToken::new();
+    let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(stop_s3.clone())));
+
+    let outcome = async {
+        let mut tasks = JoinSet::new();
+        let database = database.context("the drive needs Postgres")?;
+        let opening = open_drive(&settings, database, bucket, &ports.front_url, &stop, &mut tasks);
+        let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
+            return Ok(());
+        };
+        drive::start_jobs(&drive, &mut tasks);
+        tokio::select! {
+            outcome = ports.serve(&drive, &stop) => outcome,
+            // These run for ever, so one has panicked, and memory can no longer be trusted.
+            Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
+        }
+    }
+    .await;
+
+    stop_s3.cancel();
+    if let Some(cluster) = cluster {
+        cluster.stop().await;
+    }
+    if let Some(local_s3) = local_s3 {
+        local_s3.await?;
+    }
+    outcome
+}
+
+async fn open_drive(
+    settings: &UpSettings,
+    database: Database,
+    bucket: Bucket,
+    front_url: &str,
+    stop: &CancellationToken,
+    tasks: &mut JoinSet<()>,
+) -> anyhow::Result<SharedDrive> {
+    let model = ModelFiles::read(&settings.service.model).await?.compile()?;
+    let (pool, storage) = (database.pool(), Client::new(bucket.clone())?);
+    let service = open_service(&settings.service, Some(database), model, Some(bucket), stop, tasks);
+    Ok(Arc::new(Drive {
+        service: service.await?,
+        pool,
+        storage,
+        limits: settings.limits,
+        public_url: settings.public_url.clone().map_or_else(|| front_url.parse(), Ok)?,
+        open_signup: settings.open_signup,
+    }))
+}
+
+impl Ports {
+    async fn bind(settings: &Settings) -> anyhow::Result<Self> {
+        let mut origin = Vec::new();
+        for port in &settings.ports {
+            origin.push(Listener::bind(port).await?);
+        }
+        let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
+            Some((edge, key)) => Some(Edge::start(&edge, key, &origin).await?),
+            None => None,
+        };
+        let front = edge.as_ref().map(Edge::address).or(origin.last().map(Listener::address));
+        Ok(Self { origin, edge, front_url: local_url(front.context("there is no port")?) })
+    }
+
+    /// Returns once `stop` is cancelled and the requests under way are answered.
+    async fn serve(self, drive: &SharedDrive, stop: &CancellationToken) -> anyhow::Result<()> {
+        let otherwise = grpc::router(Api::Read, &drive.service)?;
+        let otherwise = drive::router(drive.clone()).fallback_service(otherwise);
+        let router = http::router(Api::Read, &drive.service, otherwise);
+
+        let mut lines = format!("drive API: {}\n", self.front_url);
+        lines.extend(self.origin.first().map(|it| format!("origin API: {}\n", it.url())));
+        // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
+        let _ = io::stdout().write_all(lines.as_bytes());
+
+        let mut ports = JoinSet::new();
+        for listener in self.origin {
+            ports.spawn(listener.serve(router.clone(), stop.clone()));
+        }
+        if let Some(edge) = self.edge {
+            ports.spawn(edge.run(stop.clone()));
+        }
+        ports.join_all().await;
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The drive, through the routes of `stile up`.
+
+pub mod support;
+
+mod starting;
