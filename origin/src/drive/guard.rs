@@ -10,11 +10,11 @@ use sqlx::PgConnection;
 use stile_engine::{Checker, Engine, Scratch, SubjectSet, Time};
 use stile_wire::{Change, Revision};
 
-use super::Drive;
 use super::caller::Caller;
 use super::deadline::Countdown;
 use super::entity::{Entity, ItemId, Level, UserId};
 use super::error::{DriveError, Result};
+use super::{Drive, DriveLimits};
 use crate::clock;
 use crate::service::At;
 use crate::store::Transaction;
@@ -48,6 +48,8 @@ permits! {
     Admin = "admin", seen by "read", needs "`admin` on the item";
     Own = "own", seen by "read", needs "the item's owner";
     RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
+    AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
+    ReadOnceRestored = "readOnceRestored", seen by "read", needs "`read` on the item";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
 }
@@ -74,6 +76,7 @@ pub struct Writing {
     transaction: Transaction,
     caller: Caller,
     countdown: Countdown,
+    limits: DriveLimits,
 }
 
 impl<P> Authorized<P> {
@@ -97,7 +100,7 @@ impl Drive {
     pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
         let countdown = Countdown::start(self.limits.transaction_timeout);
         let transaction = self.service.store.begin(caller.at_least).await?;
-        Ok(Writing { transaction, caller: caller.clone(), countdown })
+        Ok(Writing { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 }
 
@@ -105,6 +108,10 @@ impl Writing {
     /// Asks about the state that this write commits on, without its own changes.
     pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
         Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    pub fn limits(&self) -> &DriveLimits {
+        &self.limits
     }
 
     pub fn sql(&mut self) -> Result<&mut PgConnection> {
@@ -148,6 +155,11 @@ impl<'a> Guard<'a> {
         self.user.ok_or(DriveError::SignedOut)
     }
 
+    /// The caller, signed in or not.
+    pub fn entity(&self) -> Entity {
+        self.user.map_or(Entity::Anonymous, Entity::User)
+    }
+
     /// 404 if the item is hidden from the caller, and otherwise 403, or 401 for a visitor.
     pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<P>> {
         match self.try_authorize(id)? {
@@ -160,6 +172,19 @@ impl<'a> Guard<'a> {
     /// For leaving out of a list what the caller may not have.
     pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
         Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// Those of `things` whose items grant `P`.
+    pub fn permitted<P: Permit, T>(
+        &mut self,
+        things: impl IntoIterator<Item = T>,
+        item: impl Fn(&T) -> ItemId,
+    ) -> Result<Vec<T>> {
+        let mut kept = Vec::new();
+        for thing in things {
+            kept.extend(self.try_authorize::<P>(item(&thing))?.map(|_| thing));
+        }
+        Ok(kept)
     }
 
     /// The caller's level, which is `hidden` for what is in the trash.

@@ -5,6 +5,7 @@
 //! changes both in one transaction, and is authorised inside it.
 
 mod accounts;
+mod activity;
 mod api;
 mod caller;
 mod deadline;
@@ -17,6 +18,7 @@ mod items;
 mod jobs;
 mod label;
 mod limits;
+mod sharing;
 mod tuples;
 
 use std::sync::Arc;

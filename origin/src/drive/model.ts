@@ -163,6 +163,10 @@ class Item implements Namespace {
       this.permits.admin(ctx) ||
       (this.related.creator.includes(ctx.subject) && this.permits.write(ctx)),
 
+    // What a folder in the trash would show again, which its size counts.
+    readOnceRestored: (ctx: Context): boolean =>
+      this.permits.isReader(ctx) && !this.permits.wasTrashed(ctx),
+
     restore: (ctx: Context): boolean =>
       (this.permits.isAdmin(ctx) ||
         (this.related.trashedBy.includes(ctx.subject) && this.permits.isWriter(ctx))) &&

@@ -6,6 +6,11 @@ use super::entity::{Entity, ItemId, UserId};
 use super::guard::Guard;
 
 impl ItemId {
+    /// The item that a tuple is about.
+    pub fn of(tuple: &Tuple<impl AsRef<str>>) -> Option<Self> {
+        Self::within(&Subject::Set(tuple.set()))
+    }
+
     pub fn parent_tuple(self, parent: Self) -> Tuple {
         Tuple::new(self.set("parent"), Subject::Set(parent.set("")))
     }
@@ -32,6 +37,26 @@ impl Guard<'_> {
     /// The item, then each folder above it.
     pub fn path(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
         std::iter::successors(Some(item), |item| self.parent(*item))
+    }
+
+    /// What is directly inside a folder, whoever may see it.
+    pub fn children(&self, folder: ItemId) -> Vec<ItemId> {
+        let filter = Filter {
+            relation: Some("parent".into()),
+            subject: Some(Subject::Set(folder.set(""))),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).filter_map(|tuple| ItemId::of(&tuple)).collect()
+    }
+
+    /// The item and all beneath it, parents first, whoever may see them.
+    pub fn beneath(&self, item: ItemId) -> Vec<ItemId> {
+        let (mut found, mut stack) = (Vec::new(), vec![item]);
+        while let Some(item) = stack.pop() {
+            found.push(item);
+            stack.extend(self.children(item));
+        }
+        found
     }
 
     pub fn owner(&self, item: ItemId) -> Option<Entity> {

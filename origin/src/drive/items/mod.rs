@@ -1,14 +1,19 @@
-//! Files and folders.
+//! Files and folders: their names, places and sizes.
 
-use stile_wire::Change;
+mod create;
+mod name;
+mod purge;
+mod rename;
+mod row;
+mod siblings;
+pub(super) mod totals;
+mod view;
+mod walk;
 
-use super::entity::{Entity, ItemId};
-use super::error::Result;
-use super::guard::Writing;
-
-pub async fn create_home(writing: &mut Writing, holder: Entity, _name: &str) -> Result<ItemId> {
-    let home = ItemId::random();
-    writing
-        .change([home.owner_tuple(Entity::System), home.holder_tuple(holder)].map(Change::insert));
-    Ok(home)
-}
+pub use self::create::{Place, create_home, set_content};
+pub use self::name::Name;
+pub use self::purge::remove_home;
+pub use self::rename::rename_home;
+pub use self::row::{Kind, Row};
+pub use self::view::ItemView;
+pub use self::walk::{Found, Walk};

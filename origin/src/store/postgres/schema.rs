@@ -17,6 +17,11 @@ pub const MIGRATIONS: &[Migration] = &[
         down: "DROP TABLE stile_sessions, stile_invitations, stile_attempts, stile_users, stile_groups;
             ALTER TABLE stile_head DROP COLUMN is_drive",
     },
+    Migration {
+        name: "items",
+        up: include_str!("../../../migrations/0003_items.sql"),
+        down: "DROP TABLE stile_activity, stile_items",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

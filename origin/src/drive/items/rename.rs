@@ -1,0 +1,45 @@
+//! Changes an item's name.
+
+use stile_engine::{Terms, Tuple};
+use stile_wire::drive::Content;
+use stile_wire::{Change, Grant};
+
+use super::name::Name;
+use crate::clock;
+use crate::drive::entity::ItemId;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Guard, Writing};
+
+/// A home bears its holder's name, and changes only with it.
+pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
+    set_name(writing, home, &Name::like(name)).await
+}
+
+pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
+    sqlx::query(
+        "UPDATE stile_items SET name = $2, sort_name = $3, grams = $4, modified_at = $5
+        WHERE id = $1",
+    )
+    .bind(item.0)
+    .bind(name.as_str())
+    .bind(name.sort_key())
+    .bind(name.grams())
+    .bind(clock::now().0)
+    .execute(writing.sql()?)
+    .await?;
+    let content = writing.ask(|guard| renamed_content(guard, item, name))?;
+    writing.change(content.map(Change::insert));
+    Ok(())
+}
+
+/// The edge names a download from the file's `content` tuple.
+fn renamed_content(guard: &Guard<'_>, file: ItemId, name: &Name) -> Result<Option<Grant>> {
+    let set = file.set("content");
+    let Some((blob, terms)) = guard.engine().stored(&set, guard.now()).pop() else {
+        return Ok(None);
+    };
+    let extra = serde_json::from_str(terms.extra.as_deref().unwrap_or_default())
+        .and_then(|old| serde_json::to_string(&Content { name: name.as_str().into(), ..old }))
+        .map_err(|_| DriveError::Conflict("the file's content is damaged".into()))?;
+    Ok(Some(Grant { tuple: Tuple::new(set, blob), terms: Terms { extra: Some(extra), ..terms } }))
+}

@@ -1,0 +1,131 @@
+//! Sets and removes shares. Each change is planned first, so that it can be previewed instead.
+
+use stile_engine::Time;
+use stile_wire::Change;
+
+use super::share::Share;
+use super::standing::Standings;
+use super::trial::Trial;
+use crate::drive::activity::{self, Event};
+use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
+use crate::drive::items::totals;
+use crate::{clock, work};
+
+/// Changes to shares, with what the activity log is to say of them.
+#[derive(Debug, Default)]
+pub(super) struct Edit {
+    pub changes: Vec<Change>,
+    events: Vec<(ItemId, Event)>,
+}
+
+/// The caller has made sure that `entity` exists.
+pub async fn set_share(
+    writing: &mut Writing,
+    item: &Authorized<Admin>,
+    entity: Entity,
+    level: Level,
+    expires_at: Option<Time>,
+) -> Result<()> {
+    writing.ask(|guard| Edit::set(guard, item, entity, level, expires_at))?.make(writing).await
+}
+
+/// With `recursive`, the entity's shares beneath go too, but for restrictions.
+pub async fn remove_share(
+    writing: &mut Writing,
+    item: &Authorized<Admin>,
+    entity: Entity,
+    recursive: bool,
+) -> Result<()> {
+    writing.ask(|guard| Edit::remove(guard, item, entity, recursive))?.make(writing).await
+}
+
+impl Edit {
+    pub fn set(
+        guard: &Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        level: Level,
+        expires_at: Option<Time>,
+    ) -> Result<Self> {
+        let (item, issuer, now) = (item.id(), guard.user()?, guard.now());
+        require_grantable(entity, level, expires_at, now)?;
+        let old = Share::read(guard.engine(), item, entity);
+        let new = match expires_at {
+            None => old.set(issuer, level),
+            Some(end) => {
+                let standings = Standings { engine: guard.engine(), now };
+                old.set_until(issuer, level, end, standings.inherited(entity, guard.parent(item))?)
+            }
+        };
+        let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
+        edit.add(&old, &new, Event::Shared { entity, level, expires_at });
+        Ok(edit)
+    }
+
+    pub fn remove(
+        guard: &mut Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        recursive: bool,
+    ) -> Result<Self> {
+        let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        edit.add(&share, &share.removed(), Event::Unshared { entity });
+        if recursive {
+            work::long(|| edit.remove_beneath(guard, item.id(), entity))?;
+        }
+        Ok(edit)
+    }
+
+    /// Returns the changes that it adds.
+    pub fn add(&mut self, old: &Share, new: &Share, event: Event) -> Vec<Change> {
+        let changes = old.changes_to(new);
+        if !changes.is_empty() {
+            self.changes.extend(changes.clone());
+            self.events.push((old.item, event));
+        }
+        changes
+    }
+
+    pub async fn make(self, writing: &mut Writing) -> Result<()> {
+        for (item, event) in self.events {
+            activity::record(writing, &[item], &event).await?;
+        }
+        totals::change(writing, self.changes).await
+    }
+
+    /// It reaches into the trash, or a restore would bring the share back. Parents go first, since
+    /// what is inherited depends on what has become of them.
+    fn remove_beneath(&mut self, guard: &mut Guard<'_>, top: ItemId, entity: Entity) -> Result<()> {
+        let mut shared = Share::items_of(guard.engine(), entity);
+        shared.retain(|&item| guard.path(item).skip(1).any(|folder| folder == top));
+        shared.sort_by_cached_key(|&item| guard.path(item).count());
+        let shared = guard.permitted::<AdminEvenInTrash, _>(shared, |item| *item)?;
+
+        let mut trial = Trial::new(guard, &shared, &self.changes);
+        for item in shared {
+            let old = Share::read(guard.engine(), item, entity);
+            let inherited = trial.standings().inherited(entity, guard.parent(item))?;
+            let (new, event) = match old.restriction(inherited) {
+                Some(level) => (old.restricted_to(level), Event::Restricted { entity, level }),
+                None => (old.removed(), Event::Unshared { entity }),
+            };
+            trial.change(&self.add(&old, &new, event));
+        }
+        Ok(())
+    }
+}
+
+/// Refuses what the model has no relation for.
+fn require_grantable(entity: Entity, level: Level, end: Option<Time>, now: Time) -> Result<()> {
+    let (field, fault) = match (entity, level, end) {
+        (Entity::System, ..) => ("entity", "cannot be `system`"),
+        (_, Level::Owner, _) => ("level", "cannot be `owner`: transfer the item instead"),
+        (Entity::Anonymous, Level::Admin, _) => ("level", "is at most `write` for `anonymous`"),
+        (_, Level::Hidden, Some(_)) => ("expires_at", "cannot be set for `hidden`"),
+        (.., Some(end)) if end <= now => ("expires_at", "is in the past"),
+        _ => return Ok(()),
+    };
+    Err(DriveError::invalid(field, fault))
+}

@@ -1,0 +1,11 @@
+//! Shares: who has been given what, by whom.
+//!
+//! This module only keeps grants. What they come to is the model's to say, also for a change that
+//! is not made yet: that is asked of a [`Trial`].
+
+mod edit;
+mod share;
+mod standing;
+mod trial;
+
+pub use self::edit::{remove_share, set_share};
