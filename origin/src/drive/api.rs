@@ -12,7 +12,7 @@ use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::deadline::{self, Countdown};
-use super::{SharedDrive, accounts, groups};
+use super::{SharedDrive, accounts, files, groups};
 use crate::error::Error;
 use crate::service::At;
 
@@ -25,6 +25,7 @@ fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::with_openapi(Document::openapi())
         // Each feature names its routes in full, from `/api` on.
         .merge(accounts::routes())
+        .merge(files::routes())
         .merge(groups::routes())
 }
 

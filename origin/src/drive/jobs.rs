@@ -4,10 +4,11 @@
 use tokio::task::JoinSet;
 
 use super::error::Result;
-use super::{SharedDrive, accounts, deadline};
+use super::{SharedDrive, accounts, deadline, files};
 
 pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
     tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
+    tasks.spawn(repeat("collect unused content", drive.clone(), files::collect));
 }
 
 /// Runs `job` at start-up and after each sweep interval. A failure waits for the next round.

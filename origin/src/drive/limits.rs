@@ -21,6 +21,14 @@ pub struct DriveLimits {
     #[arg(long = "max-file-bytes", value_name = "N", env = "STILE_MAX_FILE_BYTES")]
     #[arg(default_value_t = MAX_FILE_BYTES)]
     pub file_bytes: u64,
+    /// Items beneath a folder that is copied; every other write waits for a copy
+    #[arg(long = "max-copy-items", value_name = "N", env = "STILE_MAX_COPY_ITEMS")]
+    #[arg(default_value_t = 1000)]
+    pub copy_items: usize,
+    /// Items beneath a folder that is zipped
+    #[arg(long = "max-zip-items", value_name = "N", env = "STILE_MAX_ZIP_ITEMS")]
+    #[arg(default_value_t = 100_000)]
+    pub zip_items: usize,
     /// How long an item stays in the trash
     #[arg(long, value_name = "TIME", env = "STILE_TRASH_RETENTION", default_value = "30d")]
     #[arg(value_parser = time)]

@@ -12,6 +12,7 @@ mod deadline;
 mod entity;
 mod error;
 mod extract;
+mod files;
 mod groups;
 mod guard;
 mod items;

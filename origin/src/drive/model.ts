@@ -49,7 +49,7 @@ class Blob implements Namespace {}
 // An upload under way.
 class Upload implements Namespace {
   related: {
-    uploader: User[]
+    uploader: (User | Anonymous)[]
     // The folder that it goes into, or the file that it replaces.
     target: Item[]
   }

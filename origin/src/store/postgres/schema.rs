@@ -22,6 +22,11 @@ pub const MIGRATIONS: &[Migration] = &[
         up: include_str!("../../../migrations/0003_items.sql"),
         down: "DROP TABLE stile_activity, stile_items",
     },
+    Migration {
+        name: "files",
+        up: include_str!("../../../migrations/0004_files.sql"),
+        down: "DROP TABLE stile_uploads, stile_versions, stile_blobs",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

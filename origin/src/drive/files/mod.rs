@@ -1,0 +1,16 @@
+//! Files' bytes: putting them in, getting them out, copying them and collecting them.
+//!
+//! The store is never called inside a write. Bytes are stored first and referred to afterwards, and
+//! deleted in the opposite order, so a failure in between wastes space for a while and loses nothing.
+
+mod blob;
+mod collect;
+mod copy;
+mod media_type;
+mod routes;
+mod upload;
+mod version;
+mod zip;
+
+pub use self::collect::collect;
+pub use self::routes::routes;

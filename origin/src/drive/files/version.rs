@@ -1,0 +1,133 @@
+//! Which blob a file holds. The row keeps the blob from being collected, and the `content` tuple
+//! lets origin and edge sign for it; they are written together.
+
+use std::collections::HashMap;
+use std::time::SystemTime;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, PgExecutor, Row as _};
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_wire::drive::Content;
+use stile_wire::{Change, Grant};
+use uuid::Uuid;
+
+use super::blob::Blob;
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
+use crate::drive::items::{self, Name, Place, Row};
+use crate::service::At;
+
+#[derive(Clone, Debug)]
+pub struct Version {
+    pub id: Uuid,
+    pub blob: Blob,
+    pub media_type: String,
+}
+
+/// The current versions of some files.
+#[derive(Debug)]
+pub struct Versions(HashMap<ItemId, Version>);
+
+impl Version {
+    /// Makes a new file of it.
+    pub async fn create(self, writing: &mut Writing, place: &Place, name: &Name) -> Result<ItemId> {
+        let file = place.create_file(writing, name, self.blob.size, &self.media_type).await?;
+        self.record(writing, file, name.as_str()).await?;
+        Ok(file)
+    }
+
+    /// Puts it in the place of a file's current version.
+    pub async fn replace(self, writing: &mut Writing, file: &Authorized<Write>) -> Result<ItemId> {
+        let Row { id, name, .. } = Row::of(writing.sql()?, file).await?;
+        items::set_content(writing, file, self.blob.size, &self.media_type).await?;
+        let retire = sqlx::query(
+            "UPDATE stile_versions SET replaced_at = now() WHERE item = $1 AND replaced_at IS NULL",
+        );
+        retire.bind(id.0).execute(writing.sql()?).await?;
+        let set = id.set("content");
+        let former = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+        let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
+        writing.change(former.map(Change::delete));
+        self.record(writing, id, &name).await?;
+        Ok(id)
+    }
+
+    async fn record(self, writing: &mut Writing, file: ItemId, name: &str) -> Result<()> {
+        let Self { id, blob: Blob { key, .. }, media_type } = self;
+        let author = writing.ask(|guard| Ok(guard.user().ok()))?;
+        sqlx::query(
+            "INSERT INTO stile_versions (id, item, blob, media_type, author)
+            VALUES ($1, $2, $3, $4, $5)",
+        )
+        .bind(id)
+        .bind(file.0)
+        .bind(key.as_str())
+        .bind(&media_type)
+        .bind(author.map(|user| user.0))
+        .execute(writing.sql()?)
+        .await?;
+        let blob = SubjectSet { namespace: "Blob", object: key.as_str(), relation: "" };
+        let tuple = Tuple::new(file.set("content"), Subject::Set(blob.owned()));
+        let content = Content { key, name: name.to_owned(), media_type };
+        writing.change([Change::insert(grant(tuple, Some(&content), None))]);
+        Ok(())
+    }
+}
+
+impl Versions {
+    pub async fn of(sql: impl PgExecutor<'_>, files: &[Authorized<Read>]) -> Result<Self> {
+        let current = sqlx::query(
+            "SELECT item, id, media_type, key, size, is_multipart
+            FROM stile_versions JOIN stile_blobs ON key = blob
+            WHERE item = ANY($1) AND replaced_at IS NULL",
+        );
+        let ids: Vec<_> = files.iter().map(|file| file.id().0).collect();
+        let current = current.bind(ids).try_map(|row: PgRow| {
+            let (id, media_type) = (row.try_get("id")?, row.try_get("media_type")?);
+            let version = Version { id, blob: Blob::from_row(&row)?, media_type };
+            Ok((ItemId(row.try_get("item")?), version))
+        });
+        Ok(Self(current.fetch_all(sql).await?.into_iter().collect()))
+    }
+
+    pub fn get(&self, file: ItemId) -> Result<&Version> {
+        let purged = || DriveError::Conflict("a file was purged meanwhile; try again".into());
+        self.0.get(&file).ok_or_else(purged)
+    }
+}
+
+impl Drive {
+    /// Reads nothing but tuples, as the edge does.
+    pub(super) async fn download_url(
+        &self,
+        caller: &Caller,
+        id: ItemId,
+        inline: bool,
+    ) -> Result<At<String>> {
+        self.ask(caller, |guard| {
+            let file = guard.authorize::<Read>(id)?;
+            let content = extra::<Content>(guard, &file.id().set("content"));
+            let content =
+                content.ok_or(DriveError::invalid("id", "is a folder: ask for its zip"))?;
+            Ok(content.presign(inline, self.storage.bucket(), SystemTime::now()))
+        })
+        .await
+    }
+}
+
+/// A grant that carries `extra` as JSON.
+pub fn grant(tuple: Tuple, extra: Option<&impl Serialize>, expires_at: Option<Time>) -> Grant {
+    let extra = extra.map(|extra| serde_json::json!(extra).to_string());
+    Grant { tuple, terms: Terms { issuer: None, expires_at, extra } }
+}
+
+/// The `extra` of the one grant in `set`.
+pub fn extra<T: DeserializeOwned>(guard: &Guard<'_>, set: &SubjectSet) -> Option<T> {
+    let (_, terms) = guard.engine().stored(set, guard.now()).pop()?;
+    serde_json::from_str(&terms.extra?).ok()
+}

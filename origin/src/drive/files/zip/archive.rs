@@ -1,0 +1,133 @@
+//! Writes a zip whose length is known before its first byte.
+//!
+//! Entries are stored, not compressed, so their sizes settle the length. With it announced, a
+//! client notices an archive that was cut short, whatever cut it.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use futures_util::{Stream, TryStreamExt};
+use parking_lot::Mutex;
+use rawzip::time::UtcDateTime;
+use rawzip::{DataDescriptorOutput, ZipArchiveWriter, ZipEntryWriter};
+use tokio::sync::mpsc;
+
+/// A folder, whose path ends with `/`, or a file that is read from an `F`.
+#[derive(Debug)]
+pub struct Entry<F> {
+    pub path: String,
+    /// In seconds since 1970.
+    pub modified: i64,
+    pub file: Option<(F, u64)>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ArchiveError {
+    #[error(transparent)]
+    Format(#[from] rawzip::Error),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    #[error("a file does not have the size on record")]
+    WrongSize,
+    #[error("the client has gone")]
+    Unwanted,
+}
+
+/// What the archive has written and the client has not yet been sent.
+#[derive(Clone, Default)]
+struct Pending(Arc<Mutex<Vec<u8>>>);
+
+/// Keeps only the count of what is written to it.
+struct Counter(u64);
+
+/// How many bytes [`write`] sends for these entries.
+pub fn length<F>(entries: &[Entry<F>]) -> Result<u64, ArchiveError> {
+    let filler = vec![0; 16 << 20];
+    let mut archive = ZipArchiveWriter::new(Counter(0));
+    for entry in entries {
+        let Some((mut writer, _, size)) = entry.start(&mut archive)? else { continue };
+        while let left @ 1.. = size - writer.compressed_bytes() {
+            writer.write_all(filler.get(..left as usize).unwrap_or(&filler))?;
+        }
+        writer.finish(DataDescriptorOutput::new(0, size))?;
+    }
+    Ok(archive.finish()?.0)
+}
+
+/// Sends the archive as fast as it is taken. After a failure nothing more is sent, so what was
+/// sent has no central directory.
+pub async fn write<F, S>(
+    entries: &[Entry<F>],
+    open: impl Fn(&F) -> S,
+    output: &mpsc::Sender<Bytes>,
+) -> Result<(), ArchiveError>
+where
+    S: Stream<Item = io::Result<Bytes>> + Unpin,
+{
+    let pending = Pending::default();
+    let mut archive = ZipArchiveWriter::new(pending.clone());
+    for entry in entries {
+        let Some((mut writer, file, size)) = entry.start(&mut archive)? else { continue };
+        let (mut chunks, mut checksum) = (open(file), crc32fast::Hasher::new());
+        while let Some(chunk) = chunks.try_next().await? {
+            checksum.update(&chunk);
+            writer.write_all(&chunk)?;
+            if writer.compressed_bytes() > size {
+                break;
+            }
+            pending.send(output).await?;
+        }
+        if writer.compressed_bytes() != size {
+            return Err(ArchiveError::WrongSize);
+        }
+        writer.finish(DataDescriptorOutput::new(checksum.finalize(), size))?;
+    }
+    archive.finish()?;
+    pending.send(output).await
+}
+
+impl<F> Entry<F> {
+    /// Writes the header, which is all that a folder has.
+    fn start<'a, W: Write>(
+        &self,
+        archive: &'a mut ZipArchiveWriter<W>,
+    ) -> Result<Option<(ZipEntryWriter<'a, W>, &F, u64)>, rawzip::Error> {
+        let modified = UtcDateTime::from_unix(self.modified);
+        let Some((file, size)) = &self.file else {
+            let folder = archive.new_dir(&self.path).last_modified(modified);
+            return folder.unix_permissions(0o040_755).create().map(|_| None);
+        };
+        let header = archive.new_file(&self.path).last_modified(modified);
+        let (writer, _) = header.unix_permissions(0o100_644).start()?;
+        Ok(Some((writer, file, *size)))
+    }
+}
+
+impl Pending {
+    async fn send(&self, output: &mpsc::Sender<Bytes>) -> Result<(), ArchiveError> {
+        let bytes = std::mem::take(&mut *self.0.lock());
+        output.send(bytes.into()).await.map_err(|_| ArchiveError::Unwanted)
+    }
+}
+
+impl Write for Pending {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
