@@ -115,7 +115,7 @@ pub async fn open_service(
         store,
         limits,
         keys,
-        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors),
+        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, bucket.as_ref()),
         bucket,
         lists: Lists::default(),
         metrics: Metrics::default(),

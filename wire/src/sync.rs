@@ -7,7 +7,9 @@ use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
+use stile_storage::Bucket;
 
+use crate::drive::{Errand, Presigned};
 use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
 
 /// The route, on the read port. It takes a POST.
@@ -24,8 +26,10 @@ pub struct Request {
     pub since: Option<Position>,
     /// The caller's `Stile-Min-Revision`.
     pub min_revision: Option<Revision>,
-    /// None, to renew the lease alone.
+    /// With none and no errand, it only renews the lease.
     pub questions: Vec<Tuple>,
+    /// A URL that a user of the drive asks for. Their session is its credential.
+    pub errand: Option<Errand>,
     /// Objects that need not be sent, unless they have changed.
     pub held: Held,
 }
@@ -41,6 +45,8 @@ pub struct Answer {
     pub lease_ms: u64,
     /// One for each question.
     pub answers: Vec<CheckAnswer>,
+    /// What the errand came to, unless it was refused.
+    pub presigned: Option<Presigned>,
     /// What the cache needs to answer them by itself.
     pub piece: Piece,
 }
@@ -61,7 +67,7 @@ pub enum Update {
     /// Exactly these commits, oldest first.
     Commits(Vec<Commit>),
     /// Too much, or something that commits cannot express: start again from nothing.
-    Reset(Setup),
+    Reset(Box<Setup>),
 }
 
 /// One write.
@@ -84,6 +90,8 @@ pub struct Setup {
     pub limits: Limits,
     /// Whether the origin has a CORS policy, which only it applies.
     pub has_cors: bool,
+    /// The drive's bucket, with the secret to sign for it.
+    pub bucket: Option<Bucket>,
 }
 
 /// Fingerprints, packed: hundreds go with every miss.

@@ -3,11 +3,13 @@
 //! Everything in it is true of exactly one [`Position`]. Answers from the origin arrive in any
 //! order, and one that does not start from where the cache stands is not taken in.
 
+mod errand;
 mod lease;
 
 use lease::Lease;
 pub use lease::Millis;
-use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time, Tuple};
+use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
+use stile_storage::Bucket;
 use stile_wire::sync::{self, Commit, Held, Position, Setup, Update};
 use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 
@@ -29,6 +31,7 @@ struct State {
     keys: ApiKeys,
     limits: Limits,
     has_cors: bool,
+    bucket: Option<Bucket>,
 }
 
 /// A caller's checks.
@@ -42,11 +45,11 @@ pub struct Checks<'a> {
     pub min_revision: Option<Revision>,
 }
 
-/// What the cache can do for some checks.
+/// What the cache can do for a request.
 #[derive(Debug, Eq, PartialEq)]
-pub enum Lookup {
-    /// It has every answer, as of this revision.
-    Hit(Vec<bool>, Revision),
+pub enum Lookup<T> {
+    /// It has the answer, as of this revision.
+    Hit(T, Revision),
     /// It needs the origin.
     Miss,
     /// The origin is going to refuse, and should do so in its own words.
@@ -70,15 +73,13 @@ impl Cache {
     }
 
     /// Answers from what is held.
-    pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup {
-        let Some(state) = self.state.as_mut().filter(|state| state.lease.holds(now)) else {
+    pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
+        let Some(state) = self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, now))
+        else {
             return Lookup::Miss;
         };
         if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
             return Lookup::Pass;
-        }
-        if checks.min_revision.is_some_and(|revision| !state.history.includes(revision)) {
-            return Lookup::Miss;
         }
         let answers = checks.questions.iter().map(|question| {
             match state.engine.check(question, Time(now.cast_signed()), &mut self.scratch) {
@@ -94,19 +95,20 @@ impl Cache {
         }
     }
 
-    /// What to ask the origin after a miss.
-    pub fn request(&self, checks: &Checks<'_>) -> sync::Request {
-        sync::Request {
-            min_revision: checks.min_revision,
-            questions: checks.questions.iter().map(Tuple::owned).collect(),
-            held: Held(self.state.iter().flat_map(|state| state.engine.recent()).collect()),
-            ..self.renewal(None)
-        }
+    /// What to ask the origin after a miss, less the questions or the errand.
+    pub fn request(&self, min_revision: Option<Revision>) -> sync::Request {
+        let held = Held(self.state.iter().flat_map(|state| state.engine.recent()).collect());
+        sync::Request { held, ..self.renewal(min_revision) }
     }
 
     /// What to ask the origin to renew the lease, and to learn of `min_revision`.
     pub fn renewal(&self, min_revision: Option<Revision>) -> sync::Request {
         sync::Request { since: self.position(), min_revision, ..sync::Request::default() }
+    }
+
+    /// Whether the cache holds anything that `revision` may have changed.
+    pub fn is_behind(&self, revision: Revision) -> bool {
+        self.state.as_ref().is_some_and(|state| !state.history.includes(revision))
     }
 
     /// Whether this request should renew the lease in its background.
@@ -131,7 +133,7 @@ impl Cache {
                 state.advance(&commits, answer.position);
             }
             (Update::Reset(setup), _) if has_not_moved => {
-                self.state = State::new(setup, answer.position, self.max_bytes);
+                self.state = State::new(*setup, answer.position, self.max_bytes);
             }
             _ => return,
         }
@@ -150,7 +152,7 @@ impl Cache {
 impl State {
     /// `None` if the model is beyond this build of the edge, which then misses on every check.
     fn new(setup: Setup, position: Position, max_bytes: usize) -> Option<Self> {
-        let Setup { model, keys, limits, has_cors } = setup;
+        let Setup { model, keys, limits, has_cors, bucket } = setup;
         Some(Self {
             position,
             history: History::from_iter([position.revision]),
@@ -159,7 +161,12 @@ impl State {
             keys,
             limits,
             has_cors,
+            bucket,
         })
+    }
+
+    fn is_fresh(&self, min_revision: Option<Revision>, now: Millis) -> bool {
+        self.lease.holds(now) && min_revision.is_none_or(|revision| self.history.includes(revision))
     }
 
     /// Whether `commits` pass through this state on their way to `end`.

@@ -1,13 +1,12 @@
-//! The routes that the edge answers itself.
+//! The checks that the edge answers itself.
 
 use futures_util::TryStreamExt;
-use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, header, json};
+use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, json, sync};
 use web_sys::{Request, Response};
 use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
 
-use super::origin::{Failure, UNREACHABLE};
 use super::reply::{self, Outcome};
-use super::{Edge, Target, now};
+use super::{Edge, Undecided, header, min_revision, now};
 use crate::cache::{Checks, Lookup};
 
 /// A longer body is left to the origin, which has the memory for it.
@@ -19,84 +18,57 @@ pub(super) enum Route {
     Batch,
 }
 
-/// Answers, and how the edge came by them.
-struct Decision {
-    outcome: Outcome,
-    answers: Vec<CheckAnswer>,
-    revision: Revision,
-}
-
-/// Why the edge has no answers.
-enum Undecided {
-    /// The origin has something to say to this request.
-    Pass,
-    Unavailable,
-}
-
 pub(super) async fn answer(
     edge: &Edge,
     route: Route,
-    request: Request,
-    target: Target<'_>,
-) -> Result<Response> {
-    let decision = decide(edge, route, &request, target).await;
-    let Decision { outcome, answers, revision } = match decision {
-        Ok(decision) => decision,
-        Err(Undecided::Pass) => return edge.pass(&request, target).await,
-        Err(Undecided::Unavailable) => return reply::unavailable(Outcome::Miss, UNREACHABLE),
+    request: &Request,
+    query: &str,
+) -> Result<Response, Undecided> {
+    let body = match route {
+        Route::One { in_body: false, .. } => Vec::new(),
+        _ => read_body(request).await?.ok_or(Undecided::Pass)?,
     };
-    match (route, answers.as_slice()) {
-        (Route::Batch, _) => {
-            let body = serde_json::to_string(&BatchAnswer { results: answers })?;
-            reply::answered(outcome, 200, &body, revision)
-        }
-        (Route::One { denied_status, .. }, &[CheckAnswer { allowed, error: None }]) => {
-            let status = if allowed { 200 } else { denied_status };
-            reply::answered(outcome, status, CheckAnswer::json(allowed), revision)
-        }
-        (Route::One { .. }, _) => edge.pass(&request, target).await,
+    if edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some() {
+        return Err(Undecided::Pass);
     }
+    let (authorization, limits) = (header(request, "authorization")?, edge.cache.borrow().limits());
+    let checks = Checks {
+        questions: route.questions(query, &body, &limits).ok_or(Undecided::Pass)?,
+        authorization: authorization.as_deref(),
+        min_revision: min_revision(request)?,
+    };
+
+    let (outcome, results, revision) = decide(edge, &checks).await?;
+    Ok(match (route, results.as_slice()) {
+        (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
+        (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
+            reply::answered(
+                outcome,
+                if answer.allowed { 200 } else { denied_status },
+                answer,
+                revision,
+            )?
+        }
+        (Route::One { .. }, _) => return Err(Undecided::Pass),
+    })
 }
 
 async fn decide(
     edge: &Edge,
-    route: Route,
-    request: &Request,
-    target: Target<'_>,
-) -> Result<Decision, Undecided> {
-    let body = match route {
-        Route::One { in_body: false, .. } => Vec::new(),
-        _ => read_body(request).await.ok().flatten().ok_or(Undecided::Pass)?,
-    };
-    let headers = request.headers();
-    let header = |name| headers.get(name).map_err(|_| Undecided::Pass);
-    if edge.cache.borrow().may_need_cors() && header("origin")?.is_some() {
-        return Err(Undecided::Pass);
-    }
-    let authorization = header("authorization")?;
-    let min_revision = header(header::MIN_REVISION)?.map(|text| text.parse()).transpose();
-    let limits = edge.cache.borrow().limits();
-    let checks = Checks {
-        questions: route.questions(target.query, &body, &limits).ok_or(Undecided::Pass)?,
-        authorization: authorization.as_deref(),
-        min_revision: min_revision.map_err(|_| Undecided::Pass)?,
-    };
-
-    let lookup = edge.cache.borrow_mut().lookup(&checks, now());
+    checks: &Checks<'_>,
+) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Undecided> {
+    let lookup = edge.cache.borrow_mut().lookup(checks, now());
     match lookup {
         Lookup::Hit(allowed, revision) => {
             let answers = allowed.into_iter().map(|allowed| CheckAnswer { allowed, error: None });
-            Ok(Decision { outcome: Outcome::Hit, answers: answers.collect(), revision })
+            Ok((Outcome::Hit, answers.collect(), revision))
         }
         Lookup::Miss => {
-            let request = edge.cache.borrow().request(&checks);
-            match edge.sync(&request, checks.authorization).await {
-                Ok((answers, revision)) => {
-                    Ok(Decision { outcome: Outcome::Miss, answers, revision })
-                }
-                Err(Failure::Unreachable) => Err(Undecided::Unavailable),
-                Err(Failure::Refused(_) | Failure::Garbled) => Err(Undecided::Pass),
-            }
+            let questions = checks.questions.iter().map(RequestTuple::owned).collect();
+            let request =
+                sync::Request { questions, ..edge.cache.borrow().request(checks.min_revision) };
+            let found = edge.sync(&request, checks.authorization).await?;
+            Ok((Outcome::Miss, found.answers, found.revision))
         }
         Lookup::Pass => Err(Undecided::Pass),
     }

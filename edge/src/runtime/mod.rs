@@ -2,14 +2,16 @@
 
 mod check;
 mod origin;
+mod presign;
 mod reply;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use origin::Origin;
+use origin::{Failure, Origin};
 use reply::Outcome;
-use stile_wire::{Revision, header, sync};
+use stile_wire::drive::Presigned;
+use stile_wire::{CheckAnswer, Revision, header, sync};
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
 
@@ -36,6 +38,20 @@ struct Target<'a> {
     query: &'a str,
 }
 
+/// The origin's answer to a miss. It holds whether or not the cache takes the piece in.
+struct Found {
+    answers: Vec<CheckAnswer>,
+    presigned: Option<Presigned>,
+    revision: Revision,
+}
+
+/// Why the edge has no answer of its own.
+enum Undecided {
+    /// The origin has something to say to this request.
+    Pass,
+    Unavailable,
+}
+
 #[event(fetch)]
 async fn fetch(request: Request, env: Env, context: Context) -> Result<Response> {
     let edge = match Edge::of_isolate(&env) {
@@ -44,10 +60,19 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
     };
     let url = request.url();
     let target = Target::of(&url);
-    let Some(route) = check::Route::of(&request.method(), target.path) else {
-        return edge.pass(&request, target).await;
+    let method = request.method();
+    let answer = if let Some(route) = check::Route::of(&method, target.path) {
+        check::answer(&edge, route, &request, target.query).await
+    } else if let Some(task) = presign::task(&method, target) {
+        presign::answer(&edge, task, &request).await
+    } else {
+        return edge.pass(&request, target, method != "GET").await;
     };
-    let response = check::answer(&edge, route, request, target).await;
+    let response = match answer {
+        Ok(response) => Ok(response),
+        Err(Undecided::Pass) => edge.pass(&request, target, false).await,
+        Err(Undecided::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
+    };
     if edge.cache.borrow_mut().claim_renewal(now()) {
         context.wait_until(async move { edge.renew(None).await });
     }
@@ -70,14 +95,20 @@ impl Edge {
     }
 
     /// Hands a request to the origin.
-    async fn pass(&self, request: &Request, target: Target<'_>) -> Result<Response> {
+    async fn pass(
+        &self,
+        request: &Request,
+        target: Target<'_>,
+        may_write: bool,
+    ) -> Result<Response> {
         let Ok(response) = self.origin.forward(request, target).await else {
             return reply::unavailable(Outcome::Pass, origin::UNREACHABLE);
         };
         // Whoever writes through this edge sees the write in their next check, revision or not.
-        if target.is_write()
+        if may_write
             && let Some(revision) = response.headers().get(header::REVISION)?
             && let Ok(revision) = revision.parse()
+            && self.cache.borrow().is_behind(revision)
         {
             self.renew(Some(revision)).await;
         }
@@ -92,17 +123,17 @@ impl Edge {
         }
     }
 
-    /// Returns the answers to the request's questions, and the revision that they are true of.
     async fn sync(
         &self,
         request: &sync::Request,
         authorization: Option<&str>,
-    ) -> Result<(Vec<stile_wire::CheckAnswer>, Revision), origin::Failure> {
+    ) -> Result<Found, Failure> {
         let asked_at = now();
         let mut answer = self.origin.sync(request, authorization).await?;
-        let answers = (std::mem::take(&mut answer.answers), answer.position.revision);
+        let (answers, presigned) = (std::mem::take(&mut answer.answers), answer.presigned.take());
+        let found = Found { answers, presigned, revision: answer.position.revision };
         self.cache.borrow_mut().absorb(request, answer, asked_at, now());
-        Ok(answers)
+        Ok(found)
     }
 }
 
@@ -118,6 +149,32 @@ impl<'a> Target<'a> {
     fn is_write(self) -> bool {
         self.path.starts_with("/admin/")
     }
+}
+
+impl From<Failure> for Undecided {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Unreachable => Self::Unavailable,
+            Failure::Refused(_) | Failure::Garbled => Self::Pass,
+        }
+    }
+}
+
+impl From<worker::Error> for Undecided {
+    fn from(_: worker::Error) -> Self {
+        Self::Pass
+    }
+}
+
+fn header(request: &Request, name: &str) -> Result<Option<String>> {
+    Ok(request.headers().get(name)?)
+}
+
+fn min_revision(request: &Request) -> Result<Option<Revision>, Undecided> {
+    header(request, header::MIN_REVISION)?
+        .map(|text| text.parse())
+        .transpose()
+        .or(Err(Undecided::Pass))
 }
 
 fn setting(env: &Env, name: &str) -> Result<String, String> {

@@ -1,5 +1,6 @@
 //! Builds responses. Each says in `Stile-Cache` how it came about.
 
+use serde::Serialize;
 use stile_wire::{ErrorBody, Revision, header};
 use web_sys::{Response, ResponseInit};
 use worker::Result;
@@ -14,16 +15,20 @@ pub(super) enum Outcome {
 pub(super) fn answered(
     outcome: Outcome,
     status: u16,
-    body: &str,
+    body: &impl Serialize,
     revision: Revision,
 ) -> Result<Response> {
-    let response = json(outcome, status, body)?;
-    response.headers().set(header::REVISION, &revision.to_string())?;
-    Ok(response)
+    at(revision, json(outcome, status, body)?)
+}
+
+pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Result<Response> {
+    let response = new(302, None)?;
+    response.headers().set("location", url)?;
+    at(revision, marked(response, outcome)?)
 }
 
 pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {
-    json(outcome, 503, &serde_json::to_string(&ErrorBody::new(503, "Service Unavailable", cause))?)
+    json(outcome, 503, &ErrorBody::new(503, "Service Unavailable", cause))
 }
 
 /// The origin's response, whose own headers cannot be changed.
@@ -35,12 +40,21 @@ pub(super) fn passed(response: &Response) -> Result<Response> {
     marked(copy, Outcome::Pass)
 }
 
-fn json(outcome: Outcome, status: u16, body: &str) -> Result<Response> {
+fn new(status: u16, body: Option<&str>) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(status);
-    let response = Response::new_with_opt_str_and_init(Some(body), &init)?;
+    Ok(Response::new_with_opt_str_and_init(body, &init)?)
+}
+
+fn json(outcome: Outcome, status: u16, body: &impl Serialize) -> Result<Response> {
+    let response = new(status, Some(&(serde_json::to_string(body)? + "\n")))?;
     response.headers().set("content-type", "application/json")?;
     marked(response, outcome)
+}
+
+fn at(revision: Revision, response: Response) -> Result<Response> {
+    response.headers().set(header::REVISION, &revision.to_string())?;
+    Ok(response)
 }
 
 fn marked(response: Response, outcome: Outcome) -> Result<Response> {

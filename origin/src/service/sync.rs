@@ -2,9 +2,12 @@
 //! can fall between the changes that it reports and the piece that it carries.
 
 use std::collections::HashSet;
+use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
-use stile_engine::{Cutter, Fingerprint};
+use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_storage::Bucket;
+use stile_wire::drive::{Facts, Unsigned};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
@@ -28,8 +31,15 @@ pub struct EdgeTerms {
 }
 
 impl EdgeTerms {
-    pub fn new(key: Option<&str>, keys: ApiKeys, limits: Limits, has_cors: bool) -> Self {
-        let digest = Sha256::digest(serde_json::json!([keys, limits, has_cors]).to_string());
+    pub fn new(
+        key: Option<&str>,
+        keys: ApiKeys,
+        limits: Limits,
+        has_cors: bool,
+        bucket: Option<&Bucket>,
+    ) -> Self {
+        let digest =
+            Sha256::digest(serde_json::json!([keys, limits, has_cors, bucket]).to_string());
         let digest = digest.first_chunk().copied().map_or(0, u64::from_be_bytes);
         Self { key: key.map(KeyDigest::of), has_cors, digest }
     }
@@ -67,15 +77,22 @@ impl Service {
                 }
                 Update::Commits(commits)
             }
-            None => Update::Reset(Setup {
+            None => Update::Reset(Box::new(Setup {
                 model: view.model_source().as_ref().clone(),
                 keys: self.keys,
                 limits: self.limits,
                 has_cors: self.edge.has_cors,
-            }),
+                bucket: self.bucket.clone(),
+            })),
         };
 
-        let mut cutter = Cutter::new(view.engine(), clock::now(), held);
+        let now = clock::now();
+        let mut cutter = Cutter::new(view.engine(), now, held);
+        let presigned = request.errand.zip(self.bucket.as_ref()).and_then(|(errand, bucket)| {
+            let mut facts =
+                Cutting { engine: view.engine(), cutter: &mut cutter, limits: &self.limits, now };
+            errand.run(&mut facts, bucket, SystemTime::now()).ok()
+        });
         let answers = request.questions.iter().map(|question| {
             let outcome = with_scratch(|scratch| cutter.add_question(question, scratch));
             self.metrics.count_check(&outcome);
@@ -83,7 +100,28 @@ impl Service {
         });
         let answers = work::sized(request.questions.len(), || answers.collect());
         let position = Position { revision: view.revision(), setup };
-        Ok(Answer { position, update, lease_ms, answers, piece: cutter.finish() })
+        Ok(Answer { position, update, lease_ms, answers, presigned, piece: cutter.finish() })
+    }
+}
+
+/// The whole graph, from which whatever an errand reads goes into the piece.
+struct Cutting<'a, 'b> {
+    engine: &'a Engine,
+    cutter: &'b mut Cutter<'a>,
+    limits: &'b Limits,
+    now: Time,
+}
+
+impl Facts for Cutting<'_, '_> {
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Unsigned> {
+        self.cutter.add_object(set.namespace, set.object);
+        Ok(self.engine.stored(&set, self.now))
+    }
+
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Unsigned> {
+        self.limits.admit(&question).or(Err(Unsigned::Refused))?;
+        with_scratch(|scratch| self.cutter.add_question(&question, scratch))
+            .or(Err(Unsigned::Refused))
     }
 }
 
