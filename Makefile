@@ -2,6 +2,7 @@
 
 SHELL := bash
 .SHELLFLAGS := -eu -o pipefail -c
+export CARGO_TARGET_DIR := $(CURDIR)/target
 ENV := source scripts/env &&
 
 READ_PORT ?= 4466

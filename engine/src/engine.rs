@@ -94,6 +94,11 @@ impl Engine {
         self.budget = steps;
     }
 
+    /// The steps that one question may take.
+    pub fn budget(&self) -> usize {
+        self.budget
+    }
+
     /// Stores a plain tuple, and says whether that is a change. Ask [`Model::admit`] first to refuse
     /// bad ones.
     pub fn insert(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
@@ -115,6 +120,21 @@ impl Engine {
     /// Removes only the grant by `issuer`, or the one without an issuer, and says if it was there.
     pub fn revoke(&mut self, tuple: &Tuple<impl AsRef<str>>, issuer: Option<&Subject>) -> bool {
         self.graph.revoke(tuple.borrowed(), issuer.map(Subject::borrowed))
+    }
+
+    /// Makes every revocation and then every grant, at a cost that follows their number even where
+    /// they fall on one large group. A tuple is granted at most once by each issuer.
+    pub fn apply<'a>(
+        &mut self,
+        revocations: impl IntoIterator<Item = (&'a Tuple, Option<&'a Subject>)>,
+        grants: impl IntoIterator<Item = (&'a Tuple, &'a Terms)>,
+    ) {
+        let revocations = revocations.into_iter();
+        self.graph.revoke_all(
+            revocations.map(|(tuple, issuer)| (tuple.borrowed(), issuer.map(Subject::borrowed))),
+        );
+        self.graph.grant_all(grants.into_iter().map(|(tuple, terms)| (tuple.borrowed(), terms)));
+        self.rules.bind(&self.model, &self.graph.vocabulary);
     }
 
     /// Whether exactly this tuple is stored, in force or not. For what it implies, use [`Self::check`].

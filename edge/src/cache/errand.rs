@@ -24,7 +24,9 @@ impl Cache {
         min_revision: Option<Revision>,
         now: Millis,
     ) -> Lookup<Presigned> {
-        let Some(state) = self.state.as_mut().filter(|it| it.is_fresh(min_revision, now)) else {
+        let Some(state) =
+            self.state.as_mut().filter(|it| it.is_fresh(min_revision, self.last_write, now))
+        else {
             return Lookup::Miss;
         };
         let Some(bucket) = &state.bucket else { return Lookup::Pass };

@@ -23,6 +23,10 @@ impl Lease {
         (self.start..self.end).contains(&now)
     }
 
+    pub(super) fn began_by(&self, time: Millis) -> bool {
+        self.start <= time
+    }
+
     pub(super) fn extend(&mut self, other: Self, now: Millis) {
         if other.end > self.end || !self.holds(now) {
             *self = other;

@@ -18,6 +18,8 @@ use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 pub struct Cache {
     max_bytes: usize,
     state: Option<State>,
+    /// The newest write that went through this isolate, and when.
+    last_write: Option<(Revision, Millis)>,
     scratch: Scratch,
 }
 
@@ -59,7 +61,7 @@ pub enum Lookup<T> {
 impl Cache {
     /// An empty cache whose pieces will take at most `max_bytes`.
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, state: None, scratch: Scratch::default() }
+        Self { max_bytes, state: None, last_write: None, scratch: Scratch::default() }
     }
 
     /// The origin's limits, as far as they are known. The origin applies them again on a miss.
@@ -74,7 +76,8 @@ impl Cache {
 
     /// Answers from what is held.
     pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
-        let Some(state) = self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, now))
+        let Some(state) =
+            self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, self.last_write, now))
         else {
             return Lookup::Miss;
         };
@@ -106,8 +109,12 @@ impl Cache {
         sync::Request { since: self.position(), min_revision, ..sync::Request::default() }
     }
 
-    /// Whether the cache holds anything that `revision` may have changed.
-    pub fn is_behind(&self, revision: Revision) -> bool {
+    /// From now on, nothing that was asked for before this write is used. Says whether the cache
+    /// holds anything that it may have changed.
+    pub fn note_write(&mut self, revision: Revision, now: Millis) -> bool {
+        let earlier =
+            self.last_write.map(|(it, _)| it).filter(|it| it.sequence > revision.sequence);
+        self.last_write = Some((earlier.unwrap_or(revision), now));
         self.state.as_ref().is_some_and(|state| !state.history.includes(revision))
     }
 
@@ -165,8 +172,16 @@ impl State {
         })
     }
 
-    fn is_fresh(&self, min_revision: Option<Revision>, now: Millis) -> bool {
-        self.lease.holds(now) && min_revision.is_none_or(|revision| self.history.includes(revision))
+    fn is_fresh(
+        &self,
+        min_revision: Option<Revision>,
+        last_write: Option<(Revision, Millis)>,
+        now: Millis,
+    ) -> bool {
+        self.lease.holds(now)
+            && min_revision.is_none_or(|revision| self.history.includes(revision))
+            // By the time as well, since a restore can undo the write and leave it unknown for ever.
+            && last_write.is_none_or(|(it, at)| self.history.includes(it) || !self.lease.began_by(at))
     }
 
     /// Whether `commits` pass through this state on their way to `end`.

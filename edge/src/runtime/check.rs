@@ -39,6 +39,10 @@ pub(super) async fn answer(
     };
 
     let (outcome, results, revision) = decide(edge, &checks).await?;
+    // Only now, because a cold edge learns the limit with its first answer.
+    if body.len() > edge.cache.borrow().limits().body_bytes {
+        return Err(Undecided::Pass);
+    }
     Ok(match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
         (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
@@ -99,7 +103,6 @@ impl Route {
         let query = Query::parse(query).ok()?;
         query.max_depth().ok()?;
         let questions = match self {
-            _ if body.len() > limits.body_bytes => return None,
             Self::One { in_body: false, .. } => vec![query.tuple(limits)],
             Self::One { in_body: true, .. } => vec![json::tuple(body, limits)],
             Self::Batch => json::batch(body, limits).ok().filter(|batch| !batch.is_empty())?,

@@ -108,11 +108,15 @@ impl Edge {
         if may_write
             && let Some(revision) = response.headers().get(header::REVISION)?
             && let Ok(revision) = revision.parse()
-            && self.cache.borrow().is_behind(revision)
+            && self.note_write(revision)
         {
             self.renew(Some(revision)).await;
         }
         reply::passed(&response)
+    }
+
+    fn note_write(&self, revision: Revision) -> bool {
+        self.cache.borrow_mut().note_write(revision, now())
     }
 
     /// A renewal that fails only lets the lease run out.

@@ -27,6 +27,7 @@ pub struct Scratch {
     pub(super) subjects: Table<SubjectId, SubjectKey>,
     pub(super) subject_ids: HashMap<SubjectKey, SubjectId>,
     pub(super) group_walk: GroupWalk,
+    pub(super) steps: usize,
 }
 
 id! {
@@ -84,10 +85,15 @@ pub(super) struct Wait {
 }
 
 impl Scratch {
+    /// The steps taken since the last call, for a caller that gives many questions one budget.
+    pub fn take_steps(&mut self) -> usize {
+        core::mem::take(&mut self.steps)
+    }
+
     pub(super) fn reset(&mut self, asked: SubjectKey) {
         // Clearing a table costs its capacity, so one huge check must not tax all that follow it.
         if self.seen.capacity() > 1024.max(self.seen.len() * 16) {
-            *self = Self::default();
+            *self = Self { steps: self.steps, ..Self::default() };
         }
         self.forget_goals();
         self.subjects.clear();

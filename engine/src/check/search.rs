@@ -63,11 +63,13 @@ impl<'a, V: View> Search<'a, V> {
                 self.steps += self.leave(frame, budget.saturating_sub(self.steps));
             }
             if self.steps > budget {
+                self.count_steps();
                 // Half-settled goals must not be taken for settled ones by the next question.
                 self.scratch.forget_goals();
                 return Err(CheckError::OverBudget { budget });
             }
         }
+        self.count_steps();
         Ok(self.scratch.slots[root].truth.unwrap_or(Err(Doubt::NegativeCycle)))
     }
 
@@ -80,6 +82,10 @@ impl<'a, V: View> Search<'a, V> {
     pub(crate) fn reason(&self, goal: Goal) -> Option<Goal> {
         let Scratch { seen, slots, .. } = &*self.scratch;
         Some(slots[slots[*seen.get(&goal)?].reason?].goal)
+    }
+
+    fn count_steps(&mut self) {
+        self.scratch.steps = self.scratch.steps.saturating_add(self.steps);
     }
 
     fn visit(&mut self, goal: Goal) -> SlotId {

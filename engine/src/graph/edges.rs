@@ -4,6 +4,9 @@ use smallvec::SmallVec;
 
 use super::{NodeId, ShapeId};
 
+/// Up to this many shifts of a vector cost less than one pass over it.
+const FEW: usize = 32;
+
 /// A tuple seen from one end. `node` is the other end.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Edge {
@@ -61,6 +64,27 @@ impl Edges {
         if let Ok(at) = self.0.binary_search(&edge) {
             self.0.remove(at);
         }
+        self.give_back_room();
+    }
+
+    pub(super) fn insert_all(&mut self, edges: &[Edge]) {
+        if edges.len() <= FEW {
+            return edges.iter().for_each(|edge| self.insert(*edge));
+        }
+        self.0.extend_from_slice(edges);
+        self.sort();
+    }
+
+    /// `edges` are sorted.
+    pub(super) fn remove_all(&mut self, edges: &[Edge]) {
+        if edges.len() <= FEW {
+            return edges.iter().for_each(|edge| self.remove(*edge));
+        }
+        self.0.retain(|edge| edges.binary_search(edge).is_err());
+        self.give_back_room();
+    }
+
+    fn give_back_room(&mut self) {
         if self.0.len() <= self.0.capacity() / 4 {
             self.0.shrink_to_fit();
         }

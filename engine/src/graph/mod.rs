@@ -1,6 +1,7 @@
 //! The tuples, as integers, indexed from both ends. It knows nothing of the model, so a model can
 //! be replaced without touching them.
 
+mod bulk;
 mod edges;
 mod grants;
 mod nodes;

@@ -1,6 +1,7 @@
 //! Interns what many tuples share: names of namespaces and relations, and their combinations.
 //!
-//! Entries are never freed. Their number follows the model, not the number of tuples.
+//! Entries are never freed. They are as many as the distinct names ever written, which for all but
+//! a namespace that takes any relation name follows the model and not the number of tuples.
 
 use alloc::boxed::Box;
 

@@ -1,6 +1,7 @@
 //! `stile explain`.
 
 use anyhow::Context;
+use axum::http::Method;
 use serde_json::Value;
 use stile_engine::Explanation;
 
@@ -23,7 +24,8 @@ impl Explain {
     pub async fn run(self) -> anyhow::Result<()> {
         let question = serde_json::to_vec(&self.question.tuple()?)?;
         let server = self.remote.connect(Endpoint::Read).await?;
-        let explanation = server.post("/relation-tuples/explain", question.into()).await;
+        let explanation =
+            server.call(Method::POST, "/relation-tuples/explain", question.into()).await;
         self.output.print::<Explanation>(&explanation.context("cannot explain")?)
     }
 }

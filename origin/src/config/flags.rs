@@ -19,7 +19,7 @@ pub struct ServeFlags {
     /// An OPL file, or a folder of them
     #[arg(long, value_name = "FILE", env = "STILE_MODEL")]
     pub model: Option<PathBuf>,
-    /// Refuse tuples that do not fit the model's types, and ignore those already stored
+    /// Refuse tuples that do not fit the model's types, and grant nothing directly by those stored
     #[arg(long, env = "STILE_STRICT")]
     pub strict: bool,
     /// Tuple text to load into a store that has never been written to

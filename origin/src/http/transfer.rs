@@ -28,7 +28,8 @@ pub struct Imported {
 
 /// Store a file of tuples as one write
 #[utoipa::path(
-    post,
+    // Not a POST, which any web page may send to a port on loopback.
+    put,
     path = IMPORT_PATH,
     request_body(
         description = "Tuple text, a JSON array, or JSON objects one after another",

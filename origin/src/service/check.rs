@@ -26,7 +26,8 @@ impl Service {
     ) -> Result<At<Result<bool, CheckError>>, Error> {
         self.limits.admit(question)?;
         let view = self.store.read(at_least).await?;
-        Ok(At { revision: view.revision(), value: self.decide(view.engine(), question) })
+        let outcome = with_scratch(|scratch| view.engine().check(question, clock::now(), scratch));
+        Ok(At { revision: view.revision(), value: self.counted(outcome) })
     }
 
     /// Decides every check on one state. An entry that is faulty, or could not be read, fails alone.
@@ -37,10 +38,11 @@ impl Service {
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
         self.limits.admit_checks(questions.len())?;
         let view = self.store.read(at_least).await?;
+        let (mut batch, now) = (Batch::on(view.engine()), clock::now());
         let answer = |entry: &Result<_, RequestError>| -> Result<bool, Error> {
             let question = entry.as_ref().map_err(Clone::clone)?;
             self.limits.admit(question)?;
-            Ok(self.decide(view.engine(), question)?)
+            Ok(self.counted(batch.decide(|scratch| view.engine().check(question, now, scratch)))?)
         };
         let answers = questions.iter().map(answer).map(CheckAnswer::from);
         Ok(At {
@@ -63,13 +65,37 @@ impl Service {
         Ok(At { revision: view.revision(), value })
     }
 
-    fn decide(
-        &self,
-        engine: &Engine,
-        question: &Tuple<impl AsRef<str>>,
-    ) -> Result<bool, CheckError> {
-        let outcome = with_scratch(|scratch| engine.check(question, clock::now(), scratch));
+    pub(super) fn counted(&self, outcome: Result<bool, CheckError>) -> Result<bool, CheckError> {
         self.metrics.count_check(&outcome);
         outcome
+    }
+}
+
+/// One budget for many checks. Writes wait for a batch, so it cannot have a full budget for each.
+pub(super) struct Batch {
+    budget: usize,
+    spent: usize,
+}
+
+impl Batch {
+    const CHECK_BUDGETS: usize = 5;
+
+    pub(super) fn on(engine: &Engine) -> Self {
+        Self { budget: engine.budget().saturating_mul(Self::CHECK_BUDGETS), spent: 0 }
+    }
+
+    pub(super) fn decide(
+        &mut self,
+        check: impl FnOnce(&mut Scratch) -> Result<bool, CheckError>,
+    ) -> Result<bool, CheckError> {
+        if self.spent > self.budget {
+            return Err(CheckError::OverBudget { budget: self.budget });
+        }
+        with_scratch(|scratch| {
+            scratch.take_steps();
+            let outcome = check(scratch);
+            self.spent += scratch.take_steps();
+            outcome
+        })
     }
 }

@@ -12,7 +12,7 @@ use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
 use super::Service;
-use super::check::with_scratch;
+use super::check::{Batch, with_scratch};
 use crate::error::Error;
 use crate::store::State;
 use crate::{clock, work};
@@ -93,10 +93,11 @@ impl Service {
                 Cutting { engine: view.engine(), cutter: &mut cutter, limits: &self.limits, now };
             errand.run(&mut facts, bucket, SystemTime::now()).ok()
         });
+        let mut batch = Batch::on(view.engine());
         let answers = request.questions.iter().map(|question| {
-            let outcome = with_scratch(|scratch| cutter.add_question(question, scratch));
-            self.metrics.count_check(&outcome);
-            CheckAnswer::from(outcome)
+            CheckAnswer::from(
+                self.counted(batch.decide(|scratch| cutter.add_question(question, scratch))),
+            )
         });
         let answers = work::sized(request.questions.len(), || answers.collect());
         let position = Position { revision: view.revision(), setup };

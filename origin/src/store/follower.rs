@@ -106,7 +106,7 @@ async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), Data
 pub(super) async fn wake_on_commits(shared: Arc<Shared>, database: Database) {
     loop {
         let heard = |writer| {
-            if writer != Some(shared.state.read().writer()) {
+            if writer != Some(shared.view().writer()) {
                 shared.lease.wake_follower();
             }
         };

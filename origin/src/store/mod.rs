@@ -33,9 +33,13 @@ pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
 use crate::error::Error;
 use crate::model::CompiledModel;
+use crate::work;
 
 /// Writes that may wait for the writer before callers wait for a place among them.
 const QUEUE_LENGTH: usize = 1024;
+/// A longer wait for the state hands the thread's other tasks away, so that health checks and the
+/// follower go on while a long read holds up a write.
+const SHORT_WAIT: Duration = Duration::from_millis(1);
 const COMMITS_AT_ONCE: usize = 256;
 
 /// How a store is run.
@@ -194,21 +198,26 @@ impl Deref for View<'_> {
 
 impl Shared {
     fn view(&self) -> View<'_> {
-        View { state: self.state.read(), lease: &self.lease }
+        let state =
+            self.state.try_read_for(SHORT_WAIT).unwrap_or_else(|| work::long(|| self.state.read()));
+        View { state, lease: &self.lease }
     }
 
     fn revision(&self) -> Revision {
-        self.state.read().revision()
+        self.view().revision()
     }
 
     fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
-        let mut state = self.state.write();
+        let mut state = self
+            .state
+            .try_write_for(SHORT_WAIT)
+            .unwrap_or_else(|| work::long(|| self.state.write()));
         let result = change(&mut state);
         self.head.send_replace(state.revision());
         result
     }
 
     fn apply(&self, commit: Commit) {
-        crate::work::sized(commit.changes.len(), || self.update(|state| state.apply(commit)));
+        work::sized(commit.changes.len(), || self.update(|state| state.apply(commit)));
     }
 }

@@ -80,7 +80,8 @@ impl<'a> Plan<'a> {
         for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
                 Action::Insert => model.admit_grant(tuple, terms)?,
-                // A tuple that strict mode would refuse today must still be removable.
+                // What an earlier model let in must still be removable.
+                Action::Delete if self.state.engine().contains(tuple) => {}
                 Action::Delete => require_namespaces(model, tuple)?,
             }
         }
@@ -96,7 +97,9 @@ impl<'a> Plan<'a> {
 
     fn delete(&mut self, filter: &Filter) -> Result<(), Error> {
         let engine = self.state.engine();
-        require_filter_namespaces(engine.model(), filter)?;
+        if let Err(unknown) = require_filter_namespaces(engine.model(), filter) {
+            engine.tuples(filter, None).next().ok_or(unknown)?;
+        }
         let tuples: Vec<_> = match as_tuple(filter) {
             Some(tuple) => vec![tuple.owned()],
             None => {

@@ -3,7 +3,7 @@ use std::mem;
 use std::sync::Arc;
 
 use stile_engine::Engine;
-use stile_wire::{Action, Change, Grant, History, ModelSource, Revision, WriterId};
+use stile_wire::{Action, History, ModelSource, Revision, WriterId};
 
 use super::tail::{Commit, Tail};
 use crate::error::Error;
@@ -89,12 +89,13 @@ impl State {
 
     /// The caller has made sure that `commit` follows this state.
     pub(super) fn apply(&mut self, commit: Commit) {
-        for Change { action, grant: Grant { tuple, terms } } in &commit.changes {
-            match action {
-                Action::Insert => self.engine.grant(tuple, terms),
-                Action::Delete => self.engine.revoke(tuple, terms.issuer.as_ref()),
-            };
-        }
+        let grants = |action| {
+            commit.changes.iter().filter(move |it| it.action == action).map(|it| &it.grant)
+        };
+        self.engine.apply(
+            grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer.as_ref())),
+            grants(Action::Insert).map(|it| (&it.tuple, &it.terms)),
+        );
         self.revision = commit.revision;
         self.history.record(commit.revision);
         self.tail.push(commit);

@@ -1,6 +1,8 @@
 //! Limits and malformed requests: each is refused by name, and changes nothing.
 
-use crate::support::{Database, MODEL, Setup, tuple_json};
+use serde_json::json;
+
+use crate::support::{Database, MODEL, Setup, eventually, tuple_json};
 
 #[tokio::test]
 async fn an_id_may_have_1024_bytes() {
@@ -116,4 +118,42 @@ async fn a_malformed_body_is_refused_by_field() {
         server.admin("PATCH", "").body(body).await.assert_refused(400, cause);
     }
     assert_eq!(server.tuples().await, [""; 0]);
+}
+
+#[tokio::test]
+async fn a_batch_shares_one_work_budget() {
+    let server = Setup::memory().args(&["--max-check-steps=20"]).start().await;
+    server
+        .patch((0..15).map(|n| format!("Group:{n}#members@Group:{}#members", n + 1)))
+        .await
+        .revision();
+
+    let results =
+        server.check_batch(vec![tuple_json("Group:0#members@User:ines"); 10]).await.json();
+
+    assert_eq!(results["results"][0], json!({"allowed": false}));
+    assert!(results["results"][9]["error"].as_str().unwrap().contains("budget of 100 steps"));
+}
+
+#[tokio::test]
+async fn no_write_is_a_post_which_any_web_page_could_send() {
+    let server = Setup::memory().start().await;
+    for path in ["/admin/relation-tuples", "/admin/relation-tuples/import"] {
+        assert_eq!(server.call("write", "POST", path).body("Doc:a#viewers@ines").await.status, 405);
+    }
+}
+
+#[tokio::test]
+async fn tuples_of_a_class_that_the_model_has_lost_can_still_be_deleted() {
+    let setup = Setup::memory().model(&format!("{}class Team implements Namespace {{}}", MODEL));
+    let server = setup.start().await;
+    server.patch(["Team:a#members@ines", "Team:b#members@ines"]).await.revision();
+    setup.write("model.ts", MODEL);
+    eventually("it reloads", async || !server.get("/namespaces").await.text.contains("Team")).await;
+
+    server.patch(["-Team:a#members@ines"]).await.revision();
+    server.admin("DELETE", "?namespace=Team").await.revision();
+
+    assert!(server.tuples().await.is_empty());
+    server.admin("DELETE", "?namespace=Team").await.assert_refused(404, "`Team`");
 }

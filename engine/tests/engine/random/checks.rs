@@ -5,7 +5,7 @@ use stile_engine::{Engine, Filter, Loader, Model, Scratch, Terms, Tuple};
 
 use super::naive::{Naive, gives_up};
 use super::world::{World, grant, questions, tuple, world};
-use crate::support::NOW;
+use crate::support::{NOW, tuple as parse};
 
 fn all_grants(engine: &Engine) -> Vec<(Tuple<&str>, Vec<Terms>)> {
     engine.tuples(&Filter::default(), None).map(|tuple| (tuple, engine.grants(&tuple))).collect()
@@ -64,6 +64,26 @@ proptest! {
         for question in questions() {
             let [a, b] = [&changed, &loaded].map(|it| it.check(&question, NOW, &mut Scratch::default()));
             prop_assert!(gives_up(&a) || gives_up(&b) || a.ok() == b.ok(), "{}", question);
+        }
+    }
+
+    #[test]
+    fn changes_made_together_equal_the_same_made_one_by_one(before in world(), after in world(), width in 0..80usize) {
+        let crowd = |step| (0..width).step_by(step).map(|n| (parse(&format!("A:0#member@U:{n}x")), Terms::NONE));
+        let owned = |world: &World| Vec::from_iter(world.grants.iter().map(|(it, terms)| (it.owned(), terms.clone())));
+        let (mut together, mut singly) = (before.engine(), before.engine());
+        let mut revoked = Vec::from_iter(owned(&before).into_iter().step_by(2));
+        for granted in [Vec::from_iter(owned(&after).into_iter().chain(crowd(1))), crowd(3).collect()] {
+            together.apply(revoked.iter().map(|(it, terms)| (it, terms.issuer.as_ref())), granted.iter().map(|(it, terms)| (it, terms)));
+            revoked.iter().for_each(|(tuple, terms)| _ = singly.revoke(tuple, terms.issuer.as_ref()));
+            granted.iter().for_each(|(tuple, terms)| _ = singly.grant(tuple, terms));
+
+            prop_assert_eq!((together.len(), all_grants(&together)), (singly.len(), all_grants(&singly)));
+            for (tuple, _) in &granted {
+                let filter = Filter { subject: Some(tuple.subject.clone()), ..Filter::default() };
+                prop_assert!(together.tuples(&filter, None).eq(singly.tuples(&filter, None)));
+            }
+            revoked = granted;
         }
     }
 

@@ -110,8 +110,13 @@ impl Connection {
     }
 
     /// As [`Self::rest`], for an answer in JSON.
-    pub async fn post<T: DeserializeOwned>(&self, path: &str, body: Body) -> anyhow::Result<T> {
-        json(self.rest(Method::POST, path, body).await?).await
+    pub async fn call<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        path: &str,
+        body: Body,
+    ) -> anyhow::Result<T> {
+        json(self.rest(method, path, body).await?).await
     }
 
     async fn send(

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use axum::body::{Body, Bytes};
+use axum::http::Method;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use indicatif::ProgressBar;
 use tokio::fs::File;
@@ -88,7 +89,7 @@ async fn upload(
         waiting.set_message("committing");
         None.into()
     });
-    let outcome = server.post(IMPORT_PATH, Body::from_stream(pieces.chain(end))).await;
+    let outcome = server.call(Method::PUT, IMPORT_PATH, Body::from_stream(pieces.chain(end))).await;
     bar.finish_and_clear();
     outcome.map_err(|error| match failures.try_recv() {
         Ok(cause) => cause,

@@ -60,7 +60,8 @@ impl HeadLock {
 
     /// If this fails, the commit may or may not have taken effect.
     pub async fn commit(self) -> Result<OwnedMutexGuard<Link>, DatabaseError> {
-        self.end("COMMIT").await
+        // After a failed statement, COMMIT by itself would roll back and report no error.
+        self.end("SELECT 1; COMMIT").await
     }
 
     /// Gives the lock up with nothing written.

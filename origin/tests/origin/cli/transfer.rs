@@ -79,7 +79,7 @@ async fn a_body_that_breaks_off_between_two_lines_imports_nothing() {
     let framings = ["Content-Length: 99\r\n\r\n", "Transfer-Encoding: chunked\r\n\r\n15\r\n"];
     for (before, framing) in framings.into_iter().enumerate() {
         let mut stream = TcpStream::connect(address(&server, "write")).await.unwrap();
-        let request = format!("POST {IMPORT} HTTP/1.1\r\nHost: a\r\n{framing}{}", viewers(1));
+        let request = format!("PUT {IMPORT} HTTP/1.1\r\nHost: a\r\n{framing}{}", viewers(1));
         stream.write_all(request.as_bytes()).await.unwrap();
         stream.shutdown().await.unwrap();
         wait_for_refusals(&server, before + 1).await;
@@ -129,7 +129,7 @@ async fn an_export_is_of_one_revision_and_a_slow_reader_holds_up_no_write() {
     // More than the sockets hold, so the export is under way during the write.
     let id = "x".repeat(1000);
     let file: String = (0..6000).map(|n| format!("Doc:{n}{id}#viewers@{id}\n")).collect();
-    let revision = server.call("write", "POST", IMPORT).body(file).await.revision();
+    let revision = server.call("write", "PUT", IMPORT).body(file).await.revision();
 
     let mut slow = TcpStream::connect(address(&server, "read")).await.unwrap();
     slow.write_all(format!("GET {EXPORT} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
@@ -167,7 +167,7 @@ async fn a_request_that_is_reset_over_http_2_imports_nothing() {
         (hyper_util::rt::TokioExecutor::new(), hyper_util::rt::TokioIo::new(stream));
     let (mut sender, driver) = hyper::client::conn::http2::handshake(executor, io).await.unwrap();
     tokio::spawn(driver);
-    let request = axum::http::Request::post(server.url("write") + IMPORT).body(body).unwrap();
+    let request = axum::http::Request::put(server.url("write") + IMPORT).body(body).unwrap();
 
     assert!(sender.send_request(request).await.is_err());
     server.put("Doc:later#viewers@ines").await.revision();
@@ -178,7 +178,7 @@ async fn a_request_that_is_reset_over_http_2_imports_nothing() {
 async fn a_running_server_is_copied_page_by_page_and_each_gets_its_own_key() {
     let source = Setup::memory().env("STILE_API_KEY", "old").start().await;
     let copy = Setup::memory().env("STILE_API_KEY", "new").start().await;
-    source.call("write", "POST", IMPORT).key("old").body(viewers(1200)).await.revision();
+    source.call("write", "PUT", IMPORT).key("old").body(viewers(1200)).await.revision();
     let line = format!("import --from-keto {}/", source.url("read"));
     let shell = |name, key| Shell::at(&copy).env(name, key);
 

@@ -1,0 +1,74 @@
+//! Many changes at once. One at a time, each would shift a wide node's edges, and emptying a group
+//! would cost the square of its size.
+
+use alloc::vec::Vec;
+
+use super::{Edge, Edges, Graph, Link, NodeId};
+use crate::{Subject, Terms, Tuple};
+
+impl Graph {
+    pub(crate) fn revoke_all<'a>(
+        &mut self,
+        grants: impl Iterator<Item = (Tuple<&'a str>, Option<Subject<&'a str>>)>,
+    ) {
+        let mut links = Vec::new();
+        for (tuple, issuer) in grants {
+            match self.find(tuple, false).filter(|_| issuer.is_none()) {
+                Some(link) => links.push(link),
+                None => _ = self.revoke(tuple, issuer),
+            }
+        }
+        self.len -= self.edit_ends(&links, Edges::remove_all);
+        for link in links {
+            self.nodes.release(link.object);
+            self.nodes.release(link.subject);
+        }
+    }
+
+    pub(crate) fn grant_all<'a>(
+        &mut self,
+        grants: impl Iterator<Item = (Tuple<&'a str>, &'a Terms)>,
+    ) {
+        let (plain, with_terms): (Vec<_>, Vec<_>) =
+            grants.partition(|(_, terms)| **terms == Terms::NONE);
+        let mut new = Vec::new();
+        for (tuple, terms) in plain {
+            match self.terms_from(tuple, None) {
+                Some(_) => _ = self.grant(tuple, terms),
+                None => new.push(tuple),
+            }
+        }
+        // Only now, since a node that has no edge yet is freed by any revocation that touches it.
+        let links: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
+        self.len += self.edit_ends(&links, Edges::insert_all);
+        with_terms.into_iter().for_each(|(tuple, terms)| _ = self.grant(tuple, terms));
+    }
+
+    /// Edits each node's edges once, with its share of `links`. Returns how many distinct links
+    /// there were.
+    fn edit_ends(&mut self, links: &[Link], edit: fn(&mut Edges, &[Edge])) -> usize {
+        let mut count = 0;
+        for is_forward in [true, false] {
+            let end = |link: &Link| {
+                if is_forward {
+                    (link.object, link.forward())
+                } else {
+                    (link.subject, link.backward())
+                }
+            };
+            let mut ends: Vec<(NodeId, Edge)> = links.iter().map(end).collect();
+            ends.sort_unstable();
+            ends.dedup();
+            count = ends.len();
+            let mut edges = Vec::new();
+            for share in ends.chunk_by(|a, b| a.0 == b.0) {
+                let Some(&(node, _)) = share.first() else { continue };
+                edges.clear();
+                edges.extend(share.iter().map(|(_, edge)| *edge));
+                let node = &mut self.nodes[node];
+                edit(if is_forward { &mut node.outgoing } else { &mut node.incoming }, &edges);
+            }
+        }
+        count
+    }
+}
