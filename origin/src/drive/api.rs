@@ -12,7 +12,7 @@ use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::deadline::{self, Countdown};
-use super::{SharedDrive, accounts, files, groups};
+use super::{SharedDrive, accounts, activity, files, groups, items, sharing};
 use crate::error::Error;
 use crate::service::At;
 
@@ -27,6 +27,9 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         .merge(accounts::routes())
         .merge(files::routes())
         .merge(groups::routes())
+        .merge(items::routes())
+        .merge(sharing::routes())
+        .merge(activity::routes())
 }
 
 pub fn router(drive: SharedDrive) -> Router {

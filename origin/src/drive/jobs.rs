@@ -4,9 +4,10 @@
 use tokio::task::JoinSet;
 
 use super::error::Result;
-use super::{SharedDrive, accounts, deadline, files};
+use super::{SharedDrive, accounts, deadline, files, items};
 
 pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
+    tasks.spawn(repeat("empty the trash", drive.clone(), items::purge_expired));
     tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
     tasks.spawn(repeat("collect unused content", drive.clone(), files::collect));
 }

@@ -9,6 +9,7 @@ mod activity;
 mod api;
 mod caller;
 mod deadline;
+mod directory;
 mod entity;
 mod error;
 mod extract;

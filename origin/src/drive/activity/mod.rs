@@ -1,17 +1,21 @@
 //! The log of who changed an item's sharing, owner or place.
 
+mod log;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
+pub use self::log::routes;
 use super::entity::{Entity, ItemId, Level};
 use super::error::Result;
 use super::guard::Writing;
 use crate::clock;
 
 /// `Folder` is an id where it is stored, and a mention where it is shown.
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
 #[serde(tag = "action", rename_all = "snake_case")]
-pub enum Event<Folder = ItemId> {
+pub enum Event<Folder> {
     Shared {
         entity: Entity,
         level: Level,
@@ -30,7 +34,7 @@ pub enum Event<Folder = ItemId> {
         issuer: Entity,
     },
     Moved {
-        from: Option<Folder>,
+        from: Folder,
         to: Folder,
     },
     Transferred {
@@ -41,8 +45,41 @@ pub enum Event<Folder = ItemId> {
     Restored,
 }
 
+impl Event<ItemId> {
+    fn folders(&self) -> Vec<ItemId> {
+        if let Self::Moved { from, to } = *self { vec![from, to] } else { Vec::new() }
+    }
+
+    fn entities(&self) -> impl Iterator<Item = Entity> {
+        let entities = match *self {
+            Self::Shared { entity, .. }
+            | Self::Unshared { entity }
+            | Self::Restricted { entity, .. } => vec![entity],
+            Self::Adopted { entity, issuer } => vec![entity, issuer],
+            Self::Transferred { from, to } => vec![from, to],
+            Self::Moved { .. } | Self::Trashed | Self::Restored => Vec::new(),
+        };
+        entities.into_iter()
+    }
+
+    fn map_folders<T>(self, map: impl Fn(ItemId) -> T) -> Event<T> {
+        match self {
+            Self::Shared { entity, level, expires_at } => {
+                Event::Shared { entity, level, expires_at }
+            }
+            Self::Unshared { entity } => Event::Unshared { entity },
+            Self::Restricted { entity, level } => Event::Restricted { entity, level },
+            Self::Adopted { entity, issuer } => Event::Adopted { entity, issuer },
+            Self::Moved { from, to } => Event::Moved { from: map(from), to: map(to) },
+            Self::Transferred { from, to } => Event::Transferred { from, to },
+            Self::Trashed => Event::Trashed,
+            Self::Restored => Event::Restored,
+        }
+    }
+}
+
 /// Logs the caller's doing on each of `items`.
-pub async fn record(writing: &mut Writing, items: &[ItemId], event: &Event) -> Result<()> {
+pub async fn record(writing: &mut Writing, items: &[ItemId], event: &Event<ItemId>) -> Result<()> {
     let actor = writing.ask(|guard| Ok(guard.entity()))?;
     record_as(writing, actor, items, event).await
 }
@@ -51,7 +88,7 @@ pub async fn record_as(
     writing: &mut Writing,
     actor: Entity,
     items: &[ItemId],
-    event: &Event,
+    event: &Event<ItemId>,
 ) -> Result<()> {
     let event = serde_json::to_string(event).map_err(|error| sqlx::Error::Encode(error.into()))?;
     sqlx::query(

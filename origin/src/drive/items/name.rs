@@ -8,7 +8,7 @@ use crate::drive::error::{DriveError, Result};
 
 /// Keeps an index entry within what Postgres takes, whatever the limit on names.
 const SORTED_CHARS: usize = 400;
-const LONGEST_GRAM: usize = 3;
+pub(super) const LONGEST_GRAM: usize = 3;
 
 /// A name that is fit for a path and an archive. It is in NFC, so that two spellings of one
 /// accented name are equal. Its length is checked where it is given to an item.
@@ -82,7 +82,7 @@ pub(super) fn fold(text: &str) -> String {
     plain.flat_map(char::to_lowercase).nfc().collect()
 }
 
-/// The overrides of text direction count, since they can disguise an extension.
-fn is_control(letter: char) -> bool {
-    letter.is_control() || ('\u{202a}'..='\u{202e}').contains(&letter)
+/// Line separators count, and so do the overrides of direction, which can disguise an extension.
+pub(super) fn is_control(letter: char) -> bool {
+    letter.is_control() || ('\u{2028}'..='\u{202e}').contains(&letter)
 }

@@ -9,11 +9,14 @@ use super::rename::set_name;
 use super::row::Row;
 use super::siblings;
 use super::totals::Totals;
+use crate::drive::SharedDrive;
 use crate::drive::activity::{self, Event};
-use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, GroupId, ItemId, Level, UserId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
-use crate::work;
+use crate::drive::guard::{Authorized, Guard, Purge, Writing};
+use crate::drive::sharing::Standings;
+use crate::{clock, work};
 
 #[derive(Default)]
 struct Plan {
@@ -26,6 +29,29 @@ struct Plan {
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
     erase(writing, home).await
+}
+
+pub(super) async fn purge(writing: &mut Writing, item: &Authorized<Purge>) -> Result<()> {
+    erase(writing, item.id()).await
+}
+
+/// Purges what has been in the trash for long enough, one item to a write.
+pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
+    let kept_for = i64::try_from(drive.limits.trash_retention.as_millis()).unwrap_or(i64::MAX);
+    let cutoff = clock::now().0.saturating_sub(kept_for);
+    let overdue = || {
+        let query = "SELECT id FROM stile_items WHERE trashed_at < $1 ORDER BY trashed_at LIMIT 1";
+        sqlx::query_scalar::<_, Uuid>(query).bind(cutoff)
+    };
+    while overdue().fetch_optional(&drive.pool).await?.is_some() {
+        let mut writing = drive.begin(&Caller { session: None, at_least: None }).await?;
+        // Asked again, since it may have been restored while this write waited for its turn.
+        if let Some(item) = overdue().fetch_optional(writing.sql()?).await? {
+            erase(&mut writing, ItemId(item)).await?;
+            writing.commit().await?;
+        }
+    }
+    Ok(())
 }
 
 async fn erase(writing: &mut Writing, item: ItemId) -> Result<()> {
@@ -63,18 +89,16 @@ impl Plan {
 
 async fn send_home(writing: &mut Writing, item: ItemId, owner: Entity) -> Result<()> {
     let (Entity::User(UserId(id)) | Entity::Group(GroupId(id))) = owner else {
-        return Err(DriveError::NotFound("home"));
+        return Err(DriveError::Internal("an item is owned by neither a user nor a group"));
     };
     let home = "SELECT home FROM stile_users WHERE id = $1
         UNION ALL SELECT home FROM stile_groups WHERE id = $1";
     let home = ItemId(sqlx::query_scalar(home).bind(id).fetch_one(writing.sql()?).await?);
     let row = Row::load(writing.sql()?, item).await?;
 
-    // A holder is not taken to be hidden from what is in their own home.
-    let is_live = |sibling: &Row| sibling.trashed_at.is_none();
     let name = Name::like(&row.name);
     let (mut free, mut number) = (name.clone(), 1);
-    while siblings::named(writing.sql()?, home, &free).await?.iter().any(is_live) {
+    while is_taken(writing, home, &free).await? {
         number += 1;
         free = name.numbered(number, writing.limits().name_chars);
     }
@@ -84,6 +108,20 @@ async fn send_home(writing: &mut Writing, item: ItemId, owner: Entity) -> Result
     row.reparent(writing, home).await?;
     writing.change([Change::insert(item.parent_tuple(home))]);
     // As the system's doing: whoever purged may be unable to see the item.
-    let event = Event::Moved { from: row.parent, to: home };
+    let event = Event::Moved { from: row.parent.unwrap_or(home), to: home };
     activity::record_as(writing, Entity::System, &[item], &event).await
+}
+
+/// Whether the name clashes with one that the home's holder can see, whoever the caller is.
+async fn is_taken(writing: &mut Writing, home: ItemId, name: &Name) -> Result<bool> {
+    let siblings = siblings::named(writing.sql()?, home, name).await?;
+    writing.ask(|guard| {
+        let (graph, mut is_taken) = (Standings::of(guard), false);
+        for holder in graph.keepers(home)? {
+            for sibling in siblings.iter().filter(|sibling| sibling.trashed_at.is_none()) {
+                is_taken |= graph.in_all(holder, sibling.id)? > Level::Hidden;
+            }
+        }
+        Ok(is_taken)
+    })
 }

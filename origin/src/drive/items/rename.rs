@@ -5,14 +5,27 @@ use stile_wire::drive::Content;
 use stile_wire::{Change, Grant};
 
 use super::name::Name;
+use super::row::Row;
+use super::siblings;
 use crate::clock;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
+use crate::drive::guard::{Guard, Read, Writing};
 
 /// A home bears its holder's name, and changes only with it.
 pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
     set_name(writing, home, &Name::like(name)).await
+}
+
+/// Gives an item a name in the folder where it is, if that name is free there.
+pub(super) async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Result<()> {
+    let folder = row.parent.ok_or(DriveError::Conflict("a home bears its holder's name".into()))?;
+    // A clash inside a hidden folder would tell the caller what else is in it.
+    match writing.ask(|guard| guard.try_authorize::<Read>(folder))? {
+        Some(_) => siblings::require_free(writing, folder, name, Some(row.id)).await?,
+        None => name.require_within(writing.limits().name_chars)?,
+    }
+    if name.as_str() == row.name { Ok(()) } else { set_name(writing, row.id, name).await }
 }
 
 pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
@@ -40,6 +53,6 @@ fn renamed_content(guard: &Guard<'_>, file: ItemId, name: &Name) -> Result<Optio
     };
     let extra = serde_json::from_str(terms.extra.as_deref().unwrap_or_default())
         .and_then(|old| serde_json::to_string(&Content { name: name.as_str().into(), ..old }))
-        .map_err(|_| DriveError::Conflict("the file's content is damaged".into()))?;
+        .map_err(|_| DriveError::Internal("the file's `content` tuple is damaged"))?;
     Ok(Some(Grant { tuple: Tuple::new(set, blob), terms: Terms { extra: Some(extra), ..terms } }))
 }

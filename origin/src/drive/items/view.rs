@@ -7,11 +7,12 @@ use utoipa::ToSchema;
 
 use super::row::{Kind, Row};
 use crate::clock;
-use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Read};
+use crate::drive::guard::{Admin, Guard, Permit, Read};
+use crate::drive::sharing::Standings;
+use crate::drive::{Drive, directory};
 use crate::service::At;
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -22,8 +23,11 @@ pub struct ItemView {
     pub name: String,
     pub kind: Kind,
     pub owner: Entity,
-    /// The caller's level.
+    pub owner_name: Option<String>,
+    /// The caller's level, which is `hidden` in the trash.
     pub level: Level,
+    /// Whether the item has shares of its own. Only its admins are told.
+    pub shared: bool,
     /// In bytes. A folder's counts what the caller can reach beneath it.
     pub size: u64,
     pub media_type: Option<String>,
@@ -37,10 +41,29 @@ impl Drive {
     /// The item as the caller sees it, or 404.
     pub async fn item(&self, caller: &Caller, id: ItemId) -> Result<At<ItemView>> {
         let item = self.ask(caller, |guard| guard.authorize::<Read>(id)).await?.value;
-        let mut rows = [Row::of(&self.pool, &item).await?];
+        let mut rows = vec![Row::of(&self.pool, &item).await?];
         self.settle_sizes::<Read>(caller, &mut rows).await?;
-        let [row] = rows;
-        self.ask(caller, |guard| guard.authorize::<Read>(id).and(ItemView::new(guard, row))).await
+        let At { revision, value: mut views } = self.views::<Read>(caller, rows).await?;
+        Ok(At { revision, value: views.pop().ok_or(DriveError::NotFound("item"))? })
+    }
+
+    /// `rows` have their sizes settled. Any that has ceased to grant `P` meanwhile is left out.
+    pub(super) async fn views<P: Permit>(
+        &self,
+        caller: &Caller,
+        rows: Vec<Row>,
+    ) -> Result<At<Vec<ItemView>>> {
+        let views = self.ask(caller, |guard| {
+            let rows = guard.permitted::<P, _>(rows, |row| row.id)?;
+            rows.into_iter().map(|row| ItemView::new(guard, row)).collect()
+        });
+        let mut views: At<Vec<ItemView>> = views.await?;
+        let owners: Vec<_> = views.value.iter().map(|view| view.owner).collect();
+        let names = directory::names(&self.pool, &owners).await?;
+        for view in &mut views.value {
+            view.owner_name = names.get(&view.owner).cloned();
+        }
+        Ok(views)
     }
 
     /// The item that a write has just made or changed.
@@ -55,15 +78,17 @@ impl Drive {
 }
 
 impl ItemView {
-    /// `row` has its size settled.
-    pub(super) fn new(guard: &mut Guard<'_>, row: Row) -> Result<Self> {
+    fn new(guard: &mut Guard<'_>, row: Row) -> Result<Self> {
+        let is_admin = guard.try_authorize::<Admin>(row.id)?.is_some();
         Ok(Self {
             id: row.id,
             parent: guard.permitted::<Read, _>(row.parent, |parent| *parent)?.pop(),
             name: row.name,
             kind: row.kind,
             owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,
+            owner_name: None,
             level: guard.level(row.id)?,
+            shared: is_admin && Standings::of(guard).has_shares(row.id),
             size: row.size,
             media_type: row.media_type,
             tags: row.tags,

@@ -17,7 +17,7 @@ use crate::{clock, work};
 #[derive(Debug, Default)]
 pub(super) struct Edit {
     pub changes: Vec<Change>,
-    events: Vec<(ItemId, Event)>,
+    events: Vec<(ItemId, Event<ItemId>)>,
 }
 
 /// The caller has made sure that `entity` exists.
@@ -55,8 +55,7 @@ impl Edit {
         let new = match expires_at {
             None => old.set(issuer, level),
             Some(end) => {
-                let standings = Standings { engine: guard.engine(), now };
-                old.set_until(issuer, level, end, standings.inherited(entity, guard.parent(item))?)
+                old.set_until(issuer, level, end, Standings::of(guard).inherited(entity, item)?)
             }
         };
         let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
@@ -79,7 +78,7 @@ impl Edit {
     }
 
     /// Returns the changes that it adds.
-    pub fn add(&mut self, old: &Share, new: &Share, event: Event) -> Vec<Change> {
+    pub fn add(&mut self, old: &Share, new: &Share, event: Event<ItemId>) -> Vec<Change> {
         let changes = old.changes_to(new);
         if !changes.is_empty() {
             self.changes.extend(changes.clone());
@@ -104,9 +103,10 @@ impl Edit {
         let shared = guard.permitted::<AdminEvenInTrash, _>(shared, |item| *item)?;
 
         let mut trial = Trial::new(guard, &shared, &self.changes);
+        trial.change(&self.changes);
         for item in shared {
             let old = Share::read(guard.engine(), item, entity);
-            let inherited = trial.standings().inherited(entity, guard.parent(item))?;
+            let inherited = trial.standings().inherited(entity, item)?;
             let (new, event) = match old.restriction(inherited) {
                 Some(level) => (old.restricted_to(level), Event::Restricted { entity, level }),
                 None => (old.removed(), Event::Unshared { entity }),

@@ -1,11 +1,19 @@
 //! Shares: who has been given what, by whom.
 //!
 //! This module only keeps grants. What they come to is the model's to say, also for a change that
-//! is not made yet: that is asked of a [`Trial`].
+//! is not made yet: that is asked of a trial.
 
+mod access;
+mod adopt;
 mod edit;
+mod preview;
+mod received;
+mod routes;
 mod share;
 mod standing;
 mod trial;
 
 pub use self::edit::{remove_share, set_share};
+pub use self::preview::Proposal;
+pub use self::routes::{PreviewQuery, routes};
+pub use self::standing::Standings;

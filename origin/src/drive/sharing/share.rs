@@ -5,8 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use serde::Serialize;
 use stile_engine::{Engine, Filter, Terms, Time, Tuple};
 use stile_wire::Change;
+use utoipa::ToSchema;
 
 use crate::drive::entity::{Entity, ItemId, Level, UserId};
 
@@ -35,8 +37,29 @@ pub(super) struct Share {
     pub grants: BTreeMap<UserId, Grant>,
 }
 
+#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum GrantState {
+    InForce,
+    /// Its issuer is no longer an admin of the item.
+    Lapsed,
+    Expired,
+}
+
 impl Grant {
     const NOTHING: Self = Self { level: Level::Hidden, expires_at: None, cap: Level::Admin };
+
+    /// For showing, given the level that the model finds for its issuer. One that gives nothing has
+    /// nothing to lose.
+    pub fn state(&self, issuer: Level, now: Time) -> GrantState {
+        if self.expires_at.is_some_and(|end| end <= now) {
+            GrantState::Expired
+        } else if issuer < Level::Admin && self.level > Level::Hidden {
+            GrantState::Lapsed
+        } else {
+            GrantState::InForce
+        }
+    }
 
     fn permanent(level: Level) -> Self {
         Self { level, expires_at: None, cap: level }
@@ -50,8 +73,13 @@ impl Grant {
 }
 
 impl Share {
-    /// Every share on an item, with the grants that have lapsed or expired.
     pub fn all_on(engine: &Engine, item: ItemId) -> Vec<Self> {
+        let entities = Self::entities_on(engine, item);
+        entities.into_iter().map(|entity| Self::read(engine, item, entity)).collect()
+    }
+
+    /// Who has a share on an item, if only one that has lapsed or expired.
+    pub fn entities_on(engine: &Engine, item: ItemId) -> Vec<Entity> {
         let filter = Filter {
             namespace: Some(ItemId::NAMESPACE.into()),
             object: Some(item.to_string()),
@@ -61,7 +89,7 @@ impl Share {
         let mut entities: Vec<_> = tuples.filter_map(|it| Entity::within(&it.subject)).collect();
         entities.sort_unstable();
         entities.dedup();
-        entities.into_iter().map(|entity| Self::read(engine, item, entity)).collect()
+        entities
     }
 
     /// The items on which `entity` has a share.

@@ -1,9 +1,13 @@
 //! Asks the model about someone other than the caller. The answers authorise nothing.
 
-use stile_engine::{Engine, Scratch, Time};
+use std::collections::BTreeSet;
 
-use crate::drive::entity::{Entity, ItemId, Level};
+use stile_engine::{Engine, Scratch, Time, Tuple};
+
+use super::share::Share;
+use crate::drive::entity::{Entity, GroupId, ItemId, Level};
 use crate::drive::error::Result;
+use crate::drive::guard::Guard;
 
 /// Permits by the level that each stands for, lowest first. None of them minds the trash.
 type Ladder = [(Level, &'static str)];
@@ -12,6 +16,7 @@ const BY_ITSELF: &Ladder = &[
     (Level::Read, "entityReads"),
     (Level::Write, "entityWrites"),
     (Level::Admin, "entityAdministers"),
+    (Level::Owner, "owner"),
 ];
 const IN_ALL: &Ladder = &[
     (Level::Read, "isReader"),
@@ -20,39 +25,97 @@ const IN_ALL: &Ladder = &[
     (Level::Owner, "owner"),
 ];
 
-/// A graph at one instant.
+/// A graph at one instant: the real one, or a trial's.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standings<'a> {
-    pub engine: &'a Engine,
-    pub now: Time,
+pub struct Standings<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) now: Time,
 }
 
-impl Standings<'_> {
-    /// An entity's level without its groups and links, at most `admin`: what it passes down.
-    pub fn by_itself(self, entity: Entity, item: ItemId) -> Result<Level> {
-        self.climb(BY_ITSELF, entity, item)
-    }
-
-    /// What an entity would have without a share, on an item in `parent`.
-    pub fn inherited(self, entity: Entity, parent: Option<ItemId>) -> Result<Level> {
-        parent.map_or(Ok(Level::Hidden), |parent| self.by_itself(entity, parent))
+impl<'a> Standings<'a> {
+    pub fn of(guard: &Guard<'a>) -> Self {
+        Self { engine: guard.engine(), now: guard.now() }
     }
 
     /// An entity's level, with a user's groups and links counted.
     pub fn in_all(self, entity: Entity, item: ItemId) -> Result<Level> {
-        self.climb(IN_ALL, entity, item)
+        Ok(self.in_all_on_each(entity, [item])?.pop().unwrap_or(Level::Hidden))
     }
 
-    fn climb(self, ladder: &Ladder, entity: Entity, item: ItemId) -> Result<Level> {
+    /// The users who have the rights of the item's owner or holder.
+    pub fn keepers(self, item: ItemId) -> Result<Vec<Entity>> {
+        let (set, scratch) = (item.set("entityKeeps"), &mut Scratch::default());
+        let users = self.engine.subjects(&set, Some("User"), self.now, scratch)?;
+        Ok(users.iter().filter_map(Entity::within).collect())
+    }
+
+    pub fn has_shares(self, item: ItemId) -> bool {
+        !Share::entities_on(self.engine, item).is_empty()
+    }
+
+    pub(super) fn in_all_on_each(
+        self,
+        entity: Entity,
+        items: impl IntoIterator<Item = ItemId>,
+    ) -> Result<Vec<Level>> {
+        self.climb(IN_ALL, entity, items)
+    }
+
+    /// An entity's level without its groups and links.
+    pub(super) fn by_itself(self, entity: Entity, item: ItemId) -> Result<Level> {
+        Ok(self.climb(BY_ITSELF, entity, [item])?.pop().unwrap_or(Level::Hidden))
+    }
+
+    /// What an entity would have on an item without a share there.
+    pub(super) fn inherited(self, entity: Entity, item: ItemId) -> Result<Level> {
+        let above = self.parent(item).map(|parent| self.by_itself(entity, parent)).transpose()?;
+        Ok(above.map_or(Level::Hidden, |level| level.min(Level::Admin)))
+    }
+
+    /// Whether a user, or all of a group, belongs to `group`.
+    pub(super) fn belongs(self, member: Entity, group: GroupId) -> Result<bool> {
+        let question = Tuple::new(group.set("belong"), member.as_member());
+        Ok(self.engine.check(&question, self.now, &mut Scratch::default())?)
+    }
+
+    pub(super) fn parent(self, item: ItemId) -> Option<ItemId> {
+        ItemId::within(&self.engine.stored(&item.set("parent"), self.now).pop()?.0)
+    }
+
+    /// The item, then each folder above it.
+    pub(super) fn path(self, item: ItemId) -> impl Iterator<Item = ItemId> {
+        std::iter::successors(Some(item), move |item| self.parent(*item))
+    }
+
+    /// Whoever keeps the item or has a share on it.
+    pub(super) fn named_on(self, item: ItemId) -> Result<BTreeSet<Entity>> {
+        Ok(self.keepers(item)?.into_iter().chain(Share::entities_on(self.engine, item)).collect())
+    }
+
+    /// The same for the item and every folder above it.
+    pub(super) fn named_down_to(self, item: ItemId) -> Result<BTreeSet<Entity>> {
+        let named = self.path(item).map(|item| self.named_on(item));
+        Ok(named.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn climb(
+        self,
+        ladder: &Ladder,
+        entity: Entity,
+        items: impl IntoIterator<Item = ItemId>,
+    ) -> Result<Vec<Level>> {
         let scratch = &mut Scratch::default();
         let mut checker = self.engine.checker(&entity.subject(), self.now, scratch)?;
-        let mut level = Level::Hidden;
-        for &(next, permit) in ladder {
-            if !checker.check(&item.set(permit))? {
-                break;
+        let level_on = |item: ItemId| {
+            let mut level = Level::Hidden;
+            for &(next, permit) in ladder {
+                if !checker.check(&item.set(permit))? {
+                    break;
+                }
+                level = next;
             }
-            level = next;
-        }
-        Ok(level)
+            Ok(level)
+        };
+        items.into_iter().map(level_on).collect()
     }
 }

@@ -7,14 +7,14 @@ use super::standing::Standings;
 use crate::drive::entity::ItemId;
 use crate::drive::guard::Guard;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Trial {
     engine: Engine,
     now: Time,
 }
 
 impl Trial {
-    /// Answers for `items` and the folders above them, once `changes` are made.
+    /// Answers for `items` and the folders above them, as they are, and once `changes` are made.
     pub fn new(guard: &Guard<'_>, items: &[ItemId], changes: &[Change]) -> Self {
         let items: Vec<_> = items.iter().map(|item| Subject::Set(item.set(""))).collect();
         let named = changes.iter().map(|change| &change.grant.tuple.subject);
@@ -22,12 +22,10 @@ impl Trial {
             Subject::Set(set) => Some((set.namespace, set.object)),
             Subject::Id(_) => None,
         });
-        let mut trial = Self { engine: guard.engine().excerpt(objects), now: guard.now() };
-        trial.change(changes);
-        trial
+        Self { engine: guard.engine().excerpt(objects), now: guard.now() }
     }
 
-    /// Further changes may name only what the trial has already.
+    /// They may name only what the trial was made for.
     pub fn change(&mut self, changes: &[Change]) {
         for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, &terms.issuer) {

@@ -1,0 +1,73 @@
+//! Paths: from an item to its breadcrumbs, and from a path to its item.
+
+use uuid::Uuid;
+
+use super::mention::Mention;
+use super::name::Name;
+use super::siblings;
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Authorized, Discover, Read};
+
+const HOMES_NAMED: &str = "SELECT id FROM stile_items
+    WHERE parent IS NULL AND kind = 'folder' AND sort_name = $1 AND name = $2";
+
+impl Drive {
+    /// From the top down to the item. They start beneath the nearest hidden folder.
+    pub async fn breadcrumbs(
+        &self,
+        caller: &Caller,
+        item: &Authorized<Read>,
+    ) -> Result<Vec<Mention>> {
+        let path: Vec<_> =
+            self.ask(caller, |guard| Ok(guard.path(item.id()).collect())).await?.value;
+        let mentions = self.mentions::<Read>(caller, path.clone()).await?;
+        let crumbs = path.into_iter().map(|item| mentions.of(item));
+        let mut crumbs: Vec<_> =
+            crumbs.take_while(|it| matches!(it, Mention::Item { .. })).collect();
+        crumbs.reverse();
+        Ok(crumbs)
+    }
+
+    /// The one item at `path`, all of whose steps the caller must be able to see. It starts inside
+    /// `from`, or else with the name of a home.
+    pub async fn resolve(
+        &self,
+        caller: &Caller,
+        from: Option<&Authorized<Read>>,
+        path: &str,
+    ) -> Result<ItemId> {
+        let steps = path.split('/').filter(|step| !step.is_empty());
+        let mut names = steps.map(|step| Name::new(step).map_err(|_| DriveError::NotFound("item")));
+        let mut reached = match from {
+            Some(folder) => vec![folder.id()],
+            None => {
+                let home = names.next().ok_or(DriveError::invalid("path", "is empty"))??;
+                self.homes_named(caller, &home).await?
+            }
+        };
+        for name in names {
+            let (name, mut rows) = (name?, Vec::new());
+            for folder in reached {
+                rows.extend(siblings::named(&self.pool, folder, &name).await?);
+            }
+            let items = rows.iter().map(|row| row.id).collect();
+            reached = self.permitted::<Read, _>(caller, items, |item| *item).await?;
+        }
+        match reached.as_slice() {
+            [] => Err(DriveError::NotFound("item")),
+            [item] => Ok(*item),
+            _ => Err(DriveError::Conflict("the path fits more than one item: use an id".into())),
+        }
+    }
+
+    /// A home that is open only by its link cannot be found by guessing its name.
+    async fn homes_named(&self, caller: &Caller, name: &Name) -> Result<Vec<ItemId>> {
+        let homes = sqlx::query_scalar(HOMES_NAMED).bind(name.sort_key()).bind(name.as_str());
+        let homes: Vec<Uuid> = homes.fetch_all(&self.pool).await?;
+        let homes = homes.into_iter().map(ItemId).collect();
+        self.permitted::<Discover, _>(caller, homes, |home| *home).await
+    }
+}

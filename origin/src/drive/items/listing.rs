@@ -1,0 +1,157 @@
+//! Pages of items. Rows are read in order until enough of them are permitted, so a page is full,
+//! and has a `next` only if the caller may see more.
+
+use serde::Serialize;
+use sqlx::{Postgres, QueryBuilder};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::paging::{Paging, Position, Sort};
+use super::row::{Kind, Row, select_rows};
+use super::view::ItemView;
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
+use crate::drive::guard::{Authorized, Permit, Read};
+use crate::service::At;
+use crate::work;
+
+const MAX_BATCH: usize = 4096;
+/// The folders whose size depends on who asks.
+const VEILED: &str = "(veils > 0 AND size > 0)";
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Page {
+    items: Vec<ItemView>,
+    /// The `page_token` of the next page; null on the last.
+    next: Option<String>,
+}
+
+enum Scope {
+    Inside(ItemId),
+    Among(Vec<Uuid>),
+}
+
+struct Listing<'a> {
+    drive: &'a Drive,
+    caller: &'a Caller,
+    scope: Scope,
+    paging: &'a Paging,
+}
+
+impl Drive {
+    pub async fn children(
+        &self,
+        caller: &Caller,
+        folder: &Authorized<Read>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        let scope = Scope::Inside(folder.id());
+        Listing { drive: self, caller, scope, paging }.page::<Read, Read>().await
+    }
+
+    /// A page of those of `candidates` that grant `P`. Sizes count what grants `Counted`.
+    pub async fn page_among<P: Permit, Counted: Permit>(
+        &self,
+        caller: &Caller,
+        candidates: Vec<ItemId>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        let permitted = self.permitted::<P, _>(caller, candidates, |item| *item).await?;
+        let scope = Scope::Among(permitted.into_iter().map(|item| item.0).collect());
+        Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
+    }
+
+    /// Those of `things` whose items grant `P`.
+    pub(super) async fn permitted<P: Permit, T>(
+        &self,
+        caller: &Caller,
+        things: Vec<T>,
+        item: impl Fn(&T) -> ItemId,
+    ) -> Result<Vec<T>> {
+        let kept = self.ask(caller, |guard| {
+            work::sized(things.len(), || guard.permitted::<P, _>(things, item))
+        });
+        Ok(kept.await?.value)
+    }
+}
+
+impl Listing<'_> {
+    async fn page<P: Permit, Counted: Permit>(&self) -> Result<At<Page>> {
+        let Self { drive, caller, paging, .. } = *self;
+        // One more than a page tells whether there is a next.
+        let (wanted, mut rows) = (paging.size + 1, Vec::new());
+        if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
+            rows = self.read::<P>(Kind::Folder, wanted).await?;
+            if paging.sort == Sort::Size {
+                rows.extend(self.veiled_folders::<P, Counted>().await?);
+                rows.sort_by(|a, b| paging.compare(&paging.position(a), &paging.position(b)));
+            }
+        }
+        rows.extend(self.read::<P>(Kind::File, wanted.saturating_sub(rows.len())).await?);
+
+        let has_more = rows.len() > paging.size;
+        rows.truncate(paging.size);
+        let next = rows.last().filter(|_| has_more).and_then(|last| paging.token(last));
+        if paging.sort != Sort::Size {
+            drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+        }
+        Ok(drive.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
+    }
+
+    /// The first `wanted` permitted rows of a kind, from the index of the order.
+    async fn read<P: Permit>(&self, kind: Kind, wanted: usize) -> Result<Vec<Row>> {
+        let mut after = self.paging.after.clone().filter(|after| after.kind == kind);
+        let (mut kept, mut read) = (Vec::new(), 0);
+        while kept.len() < wanted {
+            // As many as it should take, going by the share that has been hidden so far.
+            let missing = wanted - kept.len();
+            let spare = if read == 0 { 0 } else { missing / 8 + 8 };
+            let count = (missing * (read + 1) / (kept.len() + 1) + spare).min(MAX_BATCH);
+            let batch = self.batch(kind, after.as_ref(), count).await?;
+            let is_last = batch.len() < count;
+            read += batch.len();
+            after = batch.last().map(|last| self.paging.position(last));
+            kept.extend(self.drive.permitted::<P, _>(self.caller, batch, |row| row.id).await?);
+            if is_last {
+                break;
+            }
+        }
+        kept.truncate(wanted);
+        Ok(kept)
+    }
+
+    async fn batch(&self, kind: Kind, after: Option<&Position>, count: usize) -> Result<Vec<Row>> {
+        let mut query = self.select(kind);
+        if (kind, self.paging.sort) == (Kind::Folder, Sort::Size) {
+            query.push(" AND NOT ").push(VEILED);
+        }
+        self.paging.push_order(&mut query, after);
+        query.push(" LIMIT ").push_bind(count as i64);
+        Ok(query.build_query_as().fetch_all(&self.drive.pool).await?)
+    }
+
+    /// Their place in the index would give away what is hidden in them, so they are placed here.
+    async fn veiled_folders<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
+        let Self { drive, caller, paging, .. } = *self;
+        let mut query = self.select(Kind::Folder);
+        let rows = query.push(" AND ").push(VEILED).build_query_as().fetch_all(&drive.pool).await?;
+        let mut rows = drive.permitted::<P, Row>(caller, rows, |row| row.id).await?;
+        drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+        if let Some(after) = &paging.after {
+            rows.retain(|row| paging.compare(&paging.position(row), after).is_gt());
+        }
+        Ok(rows)
+    }
+
+    fn select(&self, kind: Kind) -> QueryBuilder<Postgres> {
+        let mut query = QueryBuilder::new(select_rows!("kind = "));
+        query.push_bind(kind.as_str());
+        match &self.scope {
+            Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
+            Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),
+        };
+        query
+    }
+}

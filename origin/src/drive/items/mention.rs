@@ -1,0 +1,53 @@
+//! How an item is named in an answer about something else.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
+use crate::drive::guard::Permit;
+
+/// `{id, name}`, or the placeholder `{"hidden": true}`.
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum Mention {
+    Item { name: String, id: ItemId },
+    Placeholder { hidden: bool },
+}
+
+/// The names that an answer may use.
+#[derive(Debug)]
+pub struct Mentions(HashMap<Uuid, String>);
+
+impl Mention {
+    pub const PLACEHOLDER: Self = Self::Placeholder { hidden: true };
+}
+
+impl Drive {
+    /// Only those of `items` that grant `P` will be named.
+    pub async fn mentions<P: Permit>(
+        &self,
+        caller: &Caller,
+        items: Vec<ItemId>,
+    ) -> Result<Mentions> {
+        let items = self.permitted::<P, _>(caller, items, |item| *item).await?;
+        let names = sqlx::query_as("SELECT id, name FROM stile_items WHERE id = ANY ($1)")
+            .bind(Vec::from_iter(items.iter().map(|item| item.0)))
+            .fetch_all(&self.pool);
+        Ok(Mentions(names.await?.into_iter().collect()))
+    }
+}
+
+impl Mentions {
+    pub fn of(&self, id: ItemId) -> Mention {
+        match self.0.get(&id.0) {
+            Some(name) => Mention::Item { id, name: name.clone() },
+            None => Mention::PLACEHOLDER,
+        }
+    }
+}

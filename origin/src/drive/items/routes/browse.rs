@@ -1,0 +1,101 @@
+//! Routes that only read.
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::drive::SharedDrive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
+use crate::drive::extract::{Id, Params};
+use crate::drive::items::search::Search;
+use crate::drive::items::{ItemView, Mention, Page, PageQuery, Paging};
+use crate::service::At;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Breadcrumbs {
+    /// From the top down to the item itself.
+    items: Vec<Mention>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct PathQuery {
+    /// Names between slashes, starting with that of a home.
+    path: String,
+    /// A folder to start in instead.
+    from: Option<ItemId>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct SearchQuery {
+    /// Words in the name. Those before a slash are looked for in the folder's name.
+    q: Option<String>,
+    tag: Option<String>,
+}
+
+/// Show an item
+#[utoipa::path(get, path = "/api/items/{id}", params(("id" = ItemId, Path)),
+    responses((status = 200, body = ItemView)))]
+pub async fn show_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+) -> Result<At<Json<ItemView>>> {
+    Ok(drive.item(&caller, id).await?.map(Json))
+}
+
+/// List a folder
+#[utoipa::path(get, path = "/api/items/{id}/children", params(("id" = ItemId, Path), PageQuery),
+    responses((status = 200, body = Page)))]
+pub async fn list_children(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    let folder = drive.ask(&caller, |guard| guard.authorize(id)).await?.value;
+    Ok(drive.children(&caller, &folder, &Paging::new(page)?).await?.map(Json))
+}
+
+/// List the folders above an item, as far as the caller can see
+#[utoipa::path(get, path = "/api/items/{id}/breadcrumbs", params(("id" = ItemId, Path)),
+    responses((status = 200, body = Breadcrumbs)))]
+pub async fn list_breadcrumbs(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+) -> Result<At<Json<Breadcrumbs>>> {
+    let item = drive.ask(&caller, |guard| guard.authorize(id)).await?;
+    let items = drive.breadcrumbs(&caller, &item.value).await?;
+    Ok(item.map(|_| Json(Breadcrumbs { items })))
+}
+
+/// Find the item at a path
+#[utoipa::path(get, path = "/api/resolve", params(PathQuery),
+    responses((status = 200, body = ItemView)))]
+pub async fn resolve_path(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(query): Params<PathQuery>,
+) -> Result<At<Json<ItemView>>> {
+    let from = drive.ask(&caller, |guard| query.from.map(|id| guard.authorize(id)).transpose());
+    let id = drive.resolve(&caller, from.await?.value.as_ref(), &query.path).await?;
+    Ok(drive.item(&caller, id).await?.map(Json))
+}
+
+/// Search by name, path and tag
+#[utoipa::path(get, path = "/api/search", params(SearchQuery, PageQuery),
+    responses((status = 200, body = Page)))]
+pub async fn search_items(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(query): Params<SearchQuery>,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    let search = Search::new(&query.q.unwrap_or_default(), query.tag.as_deref())?;
+    Ok(drive.search(&caller, &search, &Paging::new(page)?).await?.map(Json))
+}

@@ -1,0 +1,100 @@
+//! Routes that make and change items.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::commit_and_show;
+use crate::drive::SharedDrive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::items::tags::{Tag, set_tags};
+use crate::drive::items::update::Update;
+use crate::drive::items::{ItemView, Kind, Name, Place};
+use crate::drive::sharing::PreviewQuery;
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewItem {
+    parent: ItemId,
+    name: String,
+    /// Always `folder`: a file is made by an upload.
+    kind: Kind,
+}
+
+/// `name` may go with either of the others.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ItemPatch {
+    name: Option<String>,
+    parent: Option<ItemId>,
+    owner: Option<Entity>,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Tags {
+    tags: Vec<String>,
+}
+
+/// Make a folder
+#[utoipa::path(post, path = "/api/items", request_body = NewItem,
+    responses((status = 201, body = ItemView)))]
+pub async fn create_folder(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    JsonBody(form): JsonBody<NewItem>,
+) -> Result<Response> {
+    if form.kind != Kind::Folder {
+        return Err(DriveError::invalid("kind", "must be `folder`: a file is made by an upload"));
+    }
+    let name = Name::new(&form.name)?;
+    let mut writing = drive.begin(&caller).await?;
+    let parent = writing.ask(|guard| guard.authorize(form.parent))?;
+    let parent = Place::open(&mut writing, &parent).await?;
+    let folder = parent.create_folder(&mut writing, &name).await?;
+    commit_and_show(&drive, &caller, writing, folder.id(), StatusCode::CREATED).await
+}
+
+/// Rename, move or transfer an item
+#[utoipa::path(patch, path = "/api/items/{id}", params(("id" = ItemId, Path), PreviewQuery),
+    request_body = ItemPatch,
+    responses((status = 200, body = ItemView, description = "The item, or a `Preview` if asked"),
+        (status = 204, description = "Done, and the caller no longer sees the item")))]
+pub async fn update_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Params(query): Params<PreviewQuery>,
+    JsonBody(form): JsonBody<ItemPatch>,
+) -> Result<Response> {
+    let update = Update::new(form.name.as_deref(), form.parent, form.owner)?;
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| update.propose(guard, id)).await?;
+        return Ok(preview.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    update.make(&mut writing, id).await?;
+    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+}
+
+/// Replace an item's tags
+#[utoipa::path(put, path = "/api/items/{id}/tags", params(("id" = ItemId, Path)),
+    request_body = Tags, responses((status = 200, body = ItemView)))]
+pub async fn tag_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    JsonBody(form): JsonBody<Tags>,
+) -> Result<Response> {
+    let tags = Tag::all(&form.tags)?;
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    set_tags(&mut writing, &item, &tags).await?;
+    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+}

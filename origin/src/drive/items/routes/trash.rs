@@ -1,0 +1,87 @@
+//! Routes into and out of the trash.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::Response;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::commit_and_show;
+use crate::drive::SharedDrive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
+use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::items::purge::purge;
+use crate::drive::items::trash::{restore, trash};
+use crate::drive::items::{ItemView, Name, Page, PageQuery, Paging};
+use crate::service::At;
+
+/// So that a `?preview=true`, which these routes lack, is refused and not carried out.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NoOptions {}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Restoration {
+    /// For when the item's own name has been taken meanwhile.
+    name: Option<String>,
+}
+
+/// Put an item in the trash
+#[utoipa::path(delete, path = "/api/items/{id}", params(("id" = ItemId, Path)),
+    responses((status = 204)))]
+pub async fn trash_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
+) -> Result<At<StatusCode>> {
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    trash(&mut writing, &item).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+}
+
+/// List what the caller can restore
+#[utoipa::path(get, path = "/api/trash", params(PageQuery), responses((status = 200, body = Page)))]
+pub async fn list_trash(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    Ok(drive.trashed(&caller, &Paging::new(page)?).await?.map(Json))
+}
+
+/// Take an item out of the trash
+#[utoipa::path(post, path = "/api/trash/{id}/restore", params(("id" = ItemId, Path)),
+    request_body = Restoration, responses((status = 200, body = ItemView)))]
+pub async fn restore_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    JsonBody(form): JsonBody<Restoration>,
+) -> Result<Response> {
+    let name = form.name.as_deref().map(Name::new).transpose()?;
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    restore(&mut writing, &item, name).await?;
+    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+}
+
+/// Delete a trashed item for good
+#[utoipa::path(delete, path = "/api/trash/{id}", params(("id" = ItemId, Path)),
+    responses((status = 204)))]
+pub async fn purge_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
+) -> Result<At<StatusCode>> {
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    purge(&mut writing, &item).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+}

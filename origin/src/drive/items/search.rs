@@ -1,0 +1,110 @@
+//! Search by name, path and tag. The index finds candidates in the whole drive, and the engine
+//! keeps those that the caller may discover.
+
+use sqlx::QueryBuilder;
+use uuid::Uuid;
+
+use super::listing::Page;
+use super::name::{LONGEST_GRAM, fold};
+use super::paging::Paging;
+use super::tags::Tag;
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Discover, Read};
+use crate::service::At;
+use crate::work;
+
+const MAX_QUERY_CHARS: usize = 1000;
+
+/// `plans/budget 24` finds names that hold `budget` and `24`, in folders whose names hold `plans`.
+#[derive(Debug)]
+pub(super) struct Search {
+    folders: Vec<Words>,
+    name: Words,
+    tag: Option<Tag>,
+}
+
+/// Each is to be found somewhere in a name.
+#[derive(Debug)]
+struct Words(Vec<String>);
+
+impl Search {
+    pub fn new(text: &str, tag: Option<&str>) -> Result<Self> {
+        if text.chars().count() > MAX_QUERY_CHARS || text.contains('\0') {
+            let fault = format!("is longer than {MAX_QUERY_CHARS} characters, or holds a NUL");
+            return Err(DriveError::invalid("q", fault));
+        }
+        let (folders, name) = text.rsplit_once('/').unwrap_or(("", text));
+        let folders = folders.split('/').map(Words::new).filter(|it| !it.0.is_empty()).collect();
+        let search = Self { folders, name: Words::new(name), tag: tag.map(Tag::new).transpose()? };
+        if search.folders.is_empty() && search.name.0.is_empty() && search.tag.is_none() {
+            return Err(DriveError::invalid("q", "is empty, and there is no `tag`"));
+        }
+        Ok(search)
+    }
+}
+
+impl Words {
+    fn new(text: &str) -> Self {
+        Self(fold(text).split_whitespace().map(String::from).collect())
+    }
+
+    fn grams(&self) -> Vec<String> {
+        let mut grams = Vec::new();
+        for word in &self.0 {
+            let letters: Vec<char> = word.chars().collect();
+            grams.extend(letters.windows(letters.len().min(LONGEST_GRAM)).map(String::from_iter));
+        }
+        grams
+    }
+
+    fn are_in(&self, name: &str) -> bool {
+        let name = fold(name);
+        self.0.iter().all(|word| name.contains(word))
+    }
+}
+
+impl Drive {
+    pub(super) async fn search(
+        &self,
+        caller: &Caller,
+        search: &Search,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        self.ask(caller, |guard| guard.user()).await?;
+        let mut folders = None;
+        for words in &search.folders {
+            folders = Some(self.matches(caller, words, folders, None).await?);
+        }
+        let found = self.matches(caller, &search.name, folders, search.tag.as_ref()).await?;
+        self.page_among::<Discover, Read>(caller, found, paging).await
+    }
+
+    async fn matches(
+        &self,
+        caller: &Caller,
+        words: &Words,
+        folders: Option<Vec<ItemId>>,
+        tag: Option<&Tag>,
+    ) -> Result<Vec<ItemId>> {
+        let mut query = QueryBuilder::new("SELECT id, name FROM stile_items WHERE true");
+        if !words.0.is_empty() {
+            query.push(" AND grams @> ").push_bind(words.grams());
+        }
+        if let Some(tag) = tag {
+            query.push(" AND tags @> ").push_bind([tag.as_str()]);
+        }
+        if let Some(folders) = folders {
+            let folders: Vec<_> = folders.into_iter().map(|folder| folder.0).collect();
+            query.push(" AND parent = ANY (").push_bind(folders).push(")");
+        }
+        let rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
+        let rows = self.permitted::<Discover, _>(caller, rows, |(id, _)| ItemId(*id)).await?;
+        // A name can have all of a word's grams, and yet not in a row.
+        Ok(work::sized(rows.len(), || {
+            rows.iter().filter(|(_, name)| words.are_in(name)).map(|(id, _)| ItemId(*id)).collect()
+        }))
+    }
+}

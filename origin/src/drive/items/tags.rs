@@ -1,0 +1,48 @@
+//! Tags: short labels on an item, the same for all who see it.
+
+use std::collections::BTreeSet;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::name::is_control;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Authorized, Write, Writing};
+
+const MAX_TAGS: usize = 50;
+const MAX_TAG_CHARS: usize = 64;
+
+/// In lower case and NFC, so that there is one way to write it.
+#[derive(Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) struct Tag(String);
+
+impl Tag {
+    pub fn new(text: &str) -> Result<Self> {
+        let tag: String = text.trim().to_lowercase().nfc().collect();
+        if !(1..=MAX_TAG_CHARS).contains(&tag.chars().count()) || tag.contains(is_control) {
+            let fault = format!("must be 1 to {MAX_TAG_CHARS} characters on one line");
+            return Err(DriveError::invalid("tag", fault));
+        }
+        Ok(Self(tag))
+    }
+
+    pub fn all(texts: &[String]) -> Result<BTreeSet<Self>> {
+        if texts.len() > MAX_TAGS {
+            return Err(DriveError::invalid("tags", format!("has more than {MAX_TAGS} entries")));
+        }
+        texts.iter().map(|text| Self::new(text)).collect()
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+pub(super) async fn set_tags(
+    writing: &mut Writing,
+    item: &Authorized<Write>,
+    tags: &BTreeSet<Tag>,
+) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_items SET tags = $2 WHERE id = $1").bind(item.id().0);
+    update.bind(Vec::from_iter(tags.iter().map(Tag::as_str))).execute(writing.sql()?).await?;
+    Ok(())
+}

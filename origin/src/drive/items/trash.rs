@@ -1,0 +1,65 @@
+//! The trash. One tuple marks the top of what is trashed, and the model hides all beneath it.
+
+use stile_engine::{Time, Tuple};
+use stile_wire::Change;
+use uuid::Uuid;
+
+use super::listing::Page;
+use super::name::Name;
+use super::paging::Paging;
+use super::rename::name_in_place;
+use super::row::Row;
+use super::totals;
+use crate::clock;
+use crate::drive::Drive;
+use crate::drive::activity::{self, Event};
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Authorized, ReadOnceRestored, RenameOrTrash, Restore, Writing};
+use crate::service::At;
+
+pub(super) async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
+    let item = item.id();
+    let user = writing.ask(|guard| match guard.parent(item) {
+        Some(_) => guard.user(),
+        None => Err(DriveError::Conflict("a home cannot be trashed".into())),
+    })?;
+    let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
+    totals::change(writing, vec![Change::insert(mark)]).await?;
+    set_trashed_at(writing, item, Some(clock::now())).await?;
+    activity::record(writing, &[item], &Event::Trashed).await
+}
+
+/// `name` is for when its own has been taken meanwhile.
+pub(super) async fn restore(
+    writing: &mut Writing,
+    item: &Authorized<Restore>,
+    name: Option<Name>,
+) -> Result<()> {
+    let row = Row::of(writing.sql()?, item).await?;
+    name_in_place(writing, &row, &name.unwrap_or_else(|| Name::like(&row.name))).await?;
+    let set = row.id.set("trashedBy");
+    let marks = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+    let marks = marks.into_iter().map(|(user, _)| Change::delete(Tuple::new(set.clone(), user)));
+    totals::change(writing, marks.collect()).await?;
+    set_trashed_at(writing, row.id, None).await?;
+    activity::record(writing, &[row.id], &Event::Restored).await
+}
+
+impl Drive {
+    /// What the caller could restore.
+    pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
+        self.ask(caller, |guard| guard.user()).await?;
+        let trashed = sqlx::query_scalar("SELECT id FROM stile_items WHERE trashed_at IS NOT NULL");
+        let trashed: Vec<Uuid> = trashed.fetch_all(&self.pool).await?;
+        let trashed = trashed.into_iter().map(ItemId).collect();
+        self.page_among::<Restore, ReadOnceRestored>(caller, trashed, paging).await
+    }
+}
+
+async fn set_trashed_at(writing: &mut Writing, item: ItemId, time: Option<Time>) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_items SET trashed_at = $2 WHERE id = $1").bind(item.0);
+    update.bind(time.map(|time| time.0)).execute(writing.sql()?).await?;
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! One request to rename, move or transfer an item.
+
+use super::name::Name;
+use super::relocate::{Handover, Move};
+use super::rename::name_in_place;
+use super::row::Row;
+use crate::drive::directory;
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Authorized, Guard, RenameOrTrash, Writing};
+use crate::drive::sharing::Proposal;
+
+#[derive(Debug)]
+pub(super) struct Update {
+    name: Option<Name>,
+    relocation: Option<Relocation<ItemId, Entity>>,
+}
+
+/// As it is asked for, and then as it is planned.
+#[derive(Clone, Copy, Debug)]
+enum Relocation<M = Move, T = Handover> {
+    Move(M),
+    Transfer(T),
+}
+
+impl Update {
+    pub fn new(name: Option<&str>, parent: Option<ItemId>, owner: Option<Entity>) -> Result<Self> {
+        let relocation = match (parent, owner) {
+            // Each would be authorised without the other's effect.
+            (Some(_), Some(_)) => {
+                return Err(DriveError::invalid("owner", "cannot go with `parent`"));
+            }
+            (None, None) if name.is_none() => {
+                return Err(DriveError::invalid("body", "needs `name`, `parent` or `owner`"));
+            }
+            _ => parent.map(Relocation::Move).or(owner.map(Relocation::Transfer)),
+        };
+        Ok(Self { name: name.map(Name::new).transpose()?, relocation })
+    }
+
+    pub fn propose(&self, guard: &mut Guard<'_>, id: ItemId) -> Result<Proposal> {
+        let changes = match self.plan(guard, id)?.1 {
+            Some(Relocation::Move(plan)) => plan.changes(),
+            Some(Relocation::Transfer(plan)) => plan.changes(),
+            None => Vec::new(),
+        };
+        Proposal::new(guard, id, changes)
+    }
+
+    pub async fn make(self, writing: &mut Writing, id: ItemId) -> Result<()> {
+        let (item, relocation) = writing.ask(|guard| self.plan(guard, id))?;
+        if let Some(Relocation::Transfer(owner)) = self.relocation {
+            directory::require_existing(writing.sql()?, owner).await?;
+        }
+        let row = Row::of(writing.sql()?, &item).await?;
+        match relocation {
+            Some(Relocation::Move(plan)) => {
+                return plan.make(writing, &self.name.unwrap_or(Name::like(&row.name))).await;
+            }
+            Some(Relocation::Transfer(plan)) => plan.make(writing).await?,
+            None => {}
+        }
+        match self.name {
+            Some(name) => name_in_place(writing, &row, &name).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Whoever may move or transfer an item may rename it too.
+    fn plan(
+        &self,
+        guard: &mut Guard<'_>,
+        id: ItemId,
+    ) -> Result<(Authorized<RenameOrTrash>, Option<Relocation>)> {
+        let relocation = match self.relocation {
+            Some(Relocation::Move(folder)) => {
+                Some(Relocation::Move(Move::plan(guard, id, folder)?))
+            }
+            Some(Relocation::Transfer(owner)) => {
+                let item = guard.authorize(id)?;
+                Some(Relocation::Transfer(Handover::plan(guard, &item, owner)?))
+            }
+            None => None,
+        };
+        Ok((guard.authorize(id)?, relocation))
+    }
+}

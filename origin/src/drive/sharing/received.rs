@@ -1,0 +1,69 @@
+//! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
+
+use stile_engine::Scratch;
+
+use super::share::GIVES;
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Discover, Guard, Read};
+use crate::drive::items::{Page, Paging};
+use crate::service::At;
+use crate::work;
+
+impl Drive {
+    /// `with` is the caller, unless it names a group that they belong to.
+    pub(super) async fn shared_with(
+        &self,
+        caller: &Caller,
+        with: Option<Entity>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        let items = self.ask(caller, |guard| work::long(|| received(guard, with))).await?.value;
+        self.page_among::<Discover, Read>(caller, items, paging).await
+    }
+}
+
+fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
+    let user = Entity::User(guard.user()?);
+    match with.unwrap_or(user) {
+        Entity::Group(group) if guard.holds(&group.set("belong"))? => {
+            granted(guard, Entity::Group(group))
+        }
+        Entity::Group(_) => Err(DriveError::NotFound("group")),
+        entity if entity == user => {
+            let mut items = granted(guard, user)?;
+            items.retain(|&item| guard.keeper(item) != Some(user));
+            items.extend(buried(guard, user)?);
+            Ok(items)
+        }
+        _ => Err(DriveError::invalid("with", "must be the caller or a group")),
+    }
+}
+
+/// The items on which `entity` has a grant in force.
+fn granted(guard: &Guard<'_>, entity: Entity) -> Result<Vec<ItemId>> {
+    let lists = GIVES.iter().map(|(_, relation)| related(guard, relation, entity));
+    Ok(lists.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// What the user owns in folders that they cannot find, and so could not reach otherwise.
+fn buried(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
+    let mut buried = Vec::new();
+    for item in related(guard, "owner", user)? {
+        if let Some(folder) = guard.parent(item)
+            && guard.try_authorize::<Discover>(folder)?.is_none()
+        {
+            buried.push(item);
+        }
+    }
+    Ok(buried)
+}
+
+fn related(guard: &Guard<'_>, relation: &str, entity: Entity) -> Result<Vec<ItemId>> {
+    let (subject, scratch) = (entity.subject(), &mut Scratch::default());
+    let ids =
+        guard.engine().objects(ItemId::NAMESPACE, relation, &subject, guard.now(), scratch)?;
+    Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
+}

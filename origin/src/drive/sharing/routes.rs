@@ -1,0 +1,170 @@
+//! The routes for shares.
+
+use std::collections::BTreeSet;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use stile_engine::Time;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::access::ShareList;
+use super::adopt::GrantName;
+use super::edit::{Edit, remove_share, set_share};
+use super::preview::{Preview, Proposal};
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::items::{Page, PageQuery, Paging};
+use crate::drive::{SharedDrive, directory};
+use crate::service::At;
+
+const MAX_ADOPTED: usize = 1000;
+
+// A misspelt `preview`, `recursive` or `expires_at` must not pass for one that was left out.
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct PreviewQuery {
+    /// Change nothing, and answer with who would gain and who would lose.
+    #[serde(default)]
+    pub preview: bool,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+struct RemovalQuery {
+    /// Also remove the entity's shares beneath, but for restrictions.
+    #[serde(default)]
+    recursive: bool,
+    /// Change nothing, and answer with who would gain and who would lose.
+    #[serde(default)]
+    preview: bool,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewShare {
+    level: Level,
+    /// With one, the grant only adds.
+    expires_at: Option<jiff::Timestamp>,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Adoption {
+    grants: BTreeSet<GrantName>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Recipient {
+    /// A group of the caller's; the caller unless given.
+    with: Option<Entity>,
+}
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new()
+        .routes(routes!(list_shares))
+        .routes(routes!(share_item, unshare_item))
+        .routes(routes!(adopt_grants))
+        .routes(routes!(list_shared))
+}
+
+/// List who has access to an item, and why
+#[utoipa::path(get, path = "/api/items/{id}/shares", params(("id" = ItemId, Path)),
+    responses((status = 200, body = ShareList)))]
+async fn list_shares(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+) -> Result<At<Json<ShareList>>> {
+    Ok(drive.share_list(&caller, id).await?.map(Json))
+}
+
+/// Set an entity's share on an item
+#[utoipa::path(put, path = "/api/items/{id}/shares/{entity}",
+    params(("id" = ItemId, Path), ("entity" = String, Path), PreviewQuery), request_body = NewShare,
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
+async fn share_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Id(entity): Id<Entity>,
+    Params(query): Params<PreviewQuery>,
+    JsonBody(form): JsonBody<NewShare>,
+) -> Result<Response> {
+    let (level, end) = (form.level, form.expires_at.map(|end| Time(end.as_millisecond())));
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| {
+            let item = guard.authorize(id)?;
+            Proposal::new(guard, id, Edit::set(guard, &item, entity, level, end)?.changes)
+        });
+        return Ok(preview.await?.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    directory::require_existing(writing.sql()?, entity).await?;
+    set_share(&mut writing, &item, entity, level, end).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+}
+
+/// Remove an entity's share, so that it inherits again
+#[utoipa::path(delete, path = "/api/items/{id}/shares/{entity}",
+    params(("id" = ItemId, Path), ("entity" = String, Path), RemovalQuery),
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
+async fn unshare_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Id(entity): Id<Entity>,
+    Params(query): Params<RemovalQuery>,
+) -> Result<Response> {
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| {
+            let item = guard.authorize(id)?;
+            let edit = Edit::remove(guard, &item, entity, query.recursive)?;
+            Proposal::new(guard, id, edit.changes)
+        });
+        return Ok(preview.await?.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    remove_share(&mut writing, &item, entity, query.recursive).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+}
+
+/// Become the issuer of others' grants, all or none
+#[utoipa::path(post, path = "/api/shares/adopt", request_body = Adoption, responses((status = 204)))]
+async fn adopt_grants(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    JsonBody(form): JsonBody<Adoption>,
+) -> Result<At<StatusCode>> {
+    if form.grants.len() > MAX_ADOPTED {
+        return Err(DriveError::invalid("grants", format!("has more than {MAX_ADOPTED} entries")));
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let edit = writing.ask(|guard| Edit::adopt(guard, &form.grants))?;
+    edit.make(&mut writing).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+}
+
+/// List what is shared with the caller, or with one of their groups
+#[utoipa::path(get, path = "/api/shared", params(Recipient, PageQuery),
+    responses((status = 200, body = Page)))]
+async fn list_shared(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(recipient): Params<Recipient>,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    Ok(drive.shared_with(&caller, recipient.with, &Paging::new(page)?).await?.map(Json))
+}
