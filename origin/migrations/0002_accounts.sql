@@ -3,17 +3,20 @@
 CREATE TABLE stile_users (
     id uuid PRIMARY KEY,
     name text NOT NULL,
-    email text NOT NULL,
+    -- The name without case or accents.
+    search_name text NOT NULL,
+    -- In lower case.
+    email text NOT NULL UNIQUE,
     password_hash text NOT NULL,
     home uuid NOT NULL,
     created_at timestamptz NOT NULL DEFAULT now(),
     disabled_at timestamptz
 );
-CREATE UNIQUE INDEX stile_users_email ON stile_users (lower(email));
 
 CREATE TABLE stile_groups (
     id uuid PRIMARY KEY,
     name text NOT NULL,
+    search_name text NOT NULL,
     home uuid NOT NULL,
     created_at timestamptz NOT NULL DEFAULT now()
 );

@@ -26,14 +26,14 @@ use crate::{grpc, http, logging};
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     let stop = stop_on_signal()?;
-    let settings = Settings::resolve(&flags)?;
+    let (settings, model_settings) = Settings::resolve(&flags)?;
     logging::start(settings.log_level, settings.log_format);
     for note in &settings.notes {
         tracing::warn!("{note}");
     }
 
     // What the operator may have got wrong is tried before anything slow or lasting is done.
-    let files = ModelFiles::read(&settings.model).await?;
+    let files = ModelFiles::read(&model_settings).await?;
     let model = files.compile()?;
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
     let mut listeners = Vec::new();
@@ -64,7 +64,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         let current_settings = move || Settings::model_only(&flags);
         tasks.spawn(reload_on_change(
             service.store.clone(),
-            settings.model,
+            model_settings,
             files,
             current_settings,
         ));

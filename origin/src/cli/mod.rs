@@ -11,6 +11,7 @@ mod output;
 mod question;
 mod remote;
 mod transfer;
+mod user;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -42,6 +43,9 @@ enum Command {
     Serve(Box<ServeFlags>),
     /// Run the drive
     Up(Box<UpFlags>),
+    /// Reset the password of a drive's user, or disable them
+    #[command(subcommand)]
+    User(user::User),
     /// Ask whether a subject has a relation or a permit on an object
     Check(keto::Check),
     /// The same as check, in the words of the Ory CLI
@@ -126,6 +130,7 @@ async fn dispatch(Cli { config, command }: Cli) -> anyhow::Result<()> {
     match command {
         Command::Serve(flags) => crate::serve::run(*flags).await,
         Command::Up(flags) => crate::up::run(*flags).await,
+        Command::User(command) => command.run().await,
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,
         Command::Expand(expand) => expand.run().await,

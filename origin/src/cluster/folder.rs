@@ -22,6 +22,9 @@ use super::{POLL, PORT};
 
 /// The cluster, under `postgres/`.
 pub const DATA: &str = "data";
+const HOME: &str = "postgres";
+const LOCK: &str = "lock";
+const PID_FILE: &str = "postmaster.pid";
 const DRAFT: &str = "data.new";
 const LOG: &str = "postgres.log";
 const PRIVATE: u32 = 0o700;
@@ -53,9 +56,9 @@ struct Leftover {
 impl Folder {
     pub fn claim(root: &Path) -> anyhow::Result<Self> {
         let root = std::path::absolute(root)?;
-        let home = root.join("postgres");
+        let home = root.join(HOME);
         DirBuilder::new().recursive(true).mode(PRIVATE).create(&home)?;
-        let lock = File::create(root.join("lock"))?;
+        let lock = File::create(root.join(LOCK))?;
         ensure!(try_lock(&lock)?, "another stile is using it: stop that, or pass another --data");
         let account = geteuid().is_root().then(|| Account::for_folder(&home)).transpose()?;
         let folder = Self { root, home, account, _lock: lock };
@@ -80,11 +83,11 @@ impl Folder {
     pub async fn evict(&self, own_sockets: &Path) -> anyhow::Result<File> {
         let tenancy = File::open(&self.home)?;
         let started = Instant::now();
-        let mut leftover = self.leftover();
+        let mut leftover = Leftover::read(&self.pid_file());
         let mut is_told = false;
         while !try_lock(&tenancy)? {
             // It may have been too young to write its file when we first looked.
-            leftover = leftover.or_else(|| self.leftover());
+            leftover = leftover.or_else(|| Leftover::read(&self.pid_file()));
             if !is_told && let Some(Leftover { pid, .. }) = &leftover {
                 tracing::info!("stopping the Postgres that an earlier run left behind");
                 // Fails if only its children are left, and they stop by themselves.
@@ -154,17 +157,19 @@ impl Folder {
     }
 
     fn pid_file(&self) -> PathBuf {
-        self.home.join(DATA).join("postmaster.pid")
+        self.home.join(DATA).join(PID_FILE)
     }
+}
 
+impl Leftover {
     /// A server started by hand is not ours to stop. Postgres itself refuses to run beside it.
-    fn leftover(&self) -> Option<Leftover> {
-        let text = fs::read_to_string(self.pid_file()).ok()?;
+    fn read(pid_file: &Path) -> Option<Self> {
+        let text = fs::read_to_string(pid_file).ok()?;
         let pid = text.lines().next()?.parse().ok().filter(|pid| *pid > 1)?;
         let sockets = PathBuf::from(text.lines().nth(4)?);
         let is_ours = sockets.parent()? == Path::new(SOCKET_PARENT)
             && sockets.file_name()?.to_str()?.starts_with(SOCKET_PREFIX);
-        is_ours.then_some(Leftover { pid: Pid::from_raw(pid)?, sockets })
+        is_ours.then_some(Self { pid: Pid::from_raw(pid)?, sockets })
     }
 }
 
@@ -186,6 +191,17 @@ impl Account {
         };
         Some(Self { uid: id("-u")?, gid: id("-g")? })
     }
+}
+
+/// Where the folder's Postgres listens, or `None` if no `stile` is using the folder.
+pub fn sockets_in_use(root: &Path) -> anyhow::Result<Option<PathBuf>> {
+    let cluster = root.join(HOME).join(DATA);
+    ensure!(cluster.try_exists()?, "it holds no database: pass the server's --data");
+    if try_lock(&File::open(root.join(LOCK))?)? {
+        return Ok(None);
+    }
+    let running = Leftover::read(&cluster.join(PID_FILE));
+    Ok(Some(running.context("its Postgres is starting or stopping: try again")?.sockets))
 }
 
 fn try_lock(file: &File) -> anyhow::Result<bool> {

@@ -60,6 +60,13 @@ impl Cluster {
         Ok(Self { address, keeper: tokio::spawn(launcher.keep(server, stop.clone())), stop })
     }
 
+    /// The address of the cluster in `data`, if another `stile` is running it. It must exist.
+    pub fn running_in(data: &Path) -> anyhow::Result<Option<PgConnectOptions>> {
+        let sockets = folder::sockets_in_use(data);
+        let sockets = sockets.with_context(|| format!("cannot use {}", data.display()))?;
+        Ok(sockets.as_deref().map(address))
+    }
+
     pub fn address(&self) -> PgConnectOptions {
         self.address.clone()
     }
@@ -75,13 +82,7 @@ impl Cluster {
 
 impl Launcher {
     fn address(&self) -> PgConnectOptions {
-        // All is set, so that PG* variables meant for another server do not apply.
-        PgConnectOptions::new_without_pgpass()
-            .socket(self.sockets.path())
-            .port(PORT)
-            .ssl_mode(PgSslMode::Disable)
-            .username(USER)
-            .database("postgres")
+        address(self.sockets.path())
     }
 
     async fn keep(self, mut server: Child, stop: CancellationToken) {
@@ -143,6 +144,16 @@ impl Launcher {
         self.folder.house(&mut command, tenancy, cluster)?;
         Ok(command)
     }
+}
+
+fn address(sockets: &Path) -> PgConnectOptions {
+    // All is set, so that PG* variables meant for another server do not apply.
+    PgConnectOptions::new_without_pgpass()
+        .socket(sockets)
+        .port(PORT)
+        .ssl_mode(PgSslMode::Disable)
+        .username(USER)
+        .database("postgres")
 }
 
 fn is_starting(refusal: &dyn sqlx::error::DatabaseError) -> bool {

@@ -10,9 +10,8 @@ use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
 use super::{Api, EdgeSettings, Port, Settings, edge, ports};
-use crate::drive::{self, DriveLimits};
+use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
-use crate::model::{Location, ModelSettings, Namespaces};
 use crate::store::Purpose;
 
 #[derive(Clone, clap::Args)]
@@ -106,9 +105,7 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
         cors: None,
         tls: None,
     };
-    let namespaces = Namespaces::Opl(Location::Inline(drive::MODEL.into()));
     Ok(Settings {
-        model: ModelSettings { namespaces, strict: true, max_bytes: drive::MODEL.len() },
         storage: flags.storage.lasting()?,
         database_timeout: flags.storage.timeout()?,
         store: super::store(&flags.storage, &flags.limits, Purpose::Drive),

@@ -34,9 +34,8 @@ use crate::store::{Purpose, StoreSettings};
 /// Where Keto looks when `namespaces` is not set.
 const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 
-/// Everything that the permission service needs to know, checked.
+/// Everything that the permission service needs to know beside its model, checked.
 pub struct Settings {
-    pub model: ModelSettings,
     pub storage: Storage,
     pub database_timeout: Duration,
     pub store: StoreSettings,
@@ -53,14 +52,14 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn resolve(flags: &ServeFlags) -> anyhow::Result<Self> {
+    pub fn resolve(flags: &ServeFlags) -> anyhow::Result<(Self, ModelSettings)> {
         let keto = KetoConfig::load(flags)?;
         let keys = keys()?;
         let database_timeout = flags.storage.timeout()?;
         let ports = ports::resolve(flags, &keto.serve, &keys)?;
         let edge = EdgeSettings::resolve(flags, &ports)?;
-        Ok(Self {
-            model: model(flags, &keto)?,
+        let model = model(flags, &keto)?;
+        let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
             store: store(&flags.storage, &flags.limits, Purpose::Service),
@@ -72,7 +71,8 @@ impl Settings {
             log_level: flags.log.log_level.unwrap_or(keto.log.level),
             log_format: flags.log.log_format.unwrap_or(keto.log.format),
             notes: keto.notes(),
-        })
+        };
+        Ok((settings, model))
     }
 
     /// Where the tuples are kept, for a command that needs no model.
@@ -115,7 +115,7 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
 }
 
 fn store(flags: &StorageFlags, limits: &LimitFlags, purpose: Purpose) -> StoreSettings {
-    let StorageFlags { lease, log_retention, .. } = *flags;
+    let (lease, log_retention) = (flags.lease, Some(flags.log_retention));
     StoreSettings { purpose, lease, log_retention, budget: limits.max_check_steps }
 }
 

@@ -11,8 +11,10 @@ use stile_wire::header::REVISION;
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::deadline::{self, Countdown};
-use super::{SharedDrive, accounts, activity, files, groups, items, sharing};
+use super::browser::{self, FORGED, Sender};
+use super::{
+    Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, sharing,
+};
 use crate::error::Error;
 use crate::service::At;
 
@@ -26,6 +28,7 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         // Each feature names its routes in full, from `/api` on.
         .merge(accounts::routes())
         .merge(files::routes())
+        .merge(directory::routes())
         .merge(groups::routes())
         .merge(items::routes())
         .merge(sharing::routes())
@@ -42,17 +45,31 @@ pub fn router(drive: SharedDrive) -> Router {
 }
 
 async fn answer(State(drive): State<SharedDrive>, request: Request, next: Next) -> Response {
-    let is_write = !request.method().is_safe();
     let handling = async {
-        let _reading = (!is_write).then(|| Countdown::start(drive.limits.transaction_timeout));
-        next.run(request).await
+        if request.method().is_safe() {
+            let _countdown = drive.countdown();
+            return next.run(request).await;
+        }
+        write(&drive, request, next).await
     };
     let mut response = deadline::enforce(handling).await.into_response();
-    if is_write && response.status().is_success() && !response.headers().contains_key(REVISION) {
-        let revision = drive.service.store.peek().revision();
-        response = At { revision, value: response }.into_response();
-    }
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
+}
+
+/// No other page may write, even with no cookie: it could sign a browser in to its own account.
+async fn write(drive: &Drive, request: Request, next: Next) -> Response {
+    let may_be_browser = !browser::has_bearer_token(request.headers());
+    if may_be_browser && drive.sender(request.headers()) == Sender::OtherPage {
+        return FORGED.into_response();
+    }
+    let response = next.run(request).await;
+    if !response.status().is_success() {
+        return response;
+    }
+    let given = response.headers().get(REVISION).and_then(|it| it.to_str().ok()?.parse().ok());
+    let revision = given.unwrap_or_else(|| drive.service.store.peek().revision());
+    let cookie = may_be_browser.then(|| drive.revision_cookie(revision));
+    At { revision, value: (cookie, response) }.into_response()
 }

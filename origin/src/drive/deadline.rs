@@ -4,11 +4,10 @@
 //! [`Countdown`], and [`enforce`] drops the whole request or job if that runs out, which rolls the
 //! transaction back. Time spent outside one, as in copying a large file, is not counted.
 
-use std::time::Duration;
-
 use tokio::task::AbortHandle;
 use tokio_util::sync::CancellationToken;
 
+use super::Drive;
 use super::error::Result;
 use crate::error::Error;
 
@@ -27,15 +26,16 @@ pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
     Ok(outcome.ok_or(Error::Unavailable)?)
 }
 
-impl Countdown {
-    pub fn start(time: Duration) -> Self {
+impl Drive {
+    pub(super) fn countdown(&self) -> Countdown {
+        let time = self.limits.transaction_timeout;
         let overdue = OVERDUE.try_with(Clone::clone).unwrap_or_default();
         let timer = tokio::spawn(async move {
             tokio::time::sleep(time).await;
             tracing::warn!("giving up on work that has taken over {time:?}");
             overdue.cancel();
         });
-        Self(timer.abort_handle())
+        Countdown(timer.abort_handle())
     }
 }
 

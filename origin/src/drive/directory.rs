@@ -1,12 +1,57 @@
-//! What users and groups are called.
+//! What users and groups are called, and finding them in order to share with them.
 
 use std::collections::HashMap;
 
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
 use sqlx::PgExecutor;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
 use uuid::Uuid;
 
+use super::caller::Caller;
 use super::entity::{Entity, GroupId, UserId};
 use super::error::{DriveError, Result};
+use super::extract::Params;
+use super::items::fold;
+use super::{Drive, SharedDrive};
+use crate::service::At;
+
+const MAX_MATCHES: i64 = 20;
+
+/// An entity with its name, which others may have too.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Named {
+    pub entity: Entity,
+    pub name: String,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Lookup {
+    /// Part of a name, or the start of an email address.
+    q: String,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+struct Matches {
+    /// The best 20, best first.
+    matches: Vec<Match>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+struct Match {
+    entity: Entity,
+    name: String,
+    /// A user's address, or that of a group's owner. It tells namesakes apart.
+    email: Option<String>,
+}
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new().routes(routes!(look_up))
+}
 
 /// The display name of each entity that exists.
 pub async fn names(
@@ -34,6 +79,65 @@ pub async fn names(
 pub async fn require_existing(sql: impl PgExecutor<'_>, entity: Entity) -> Result<()> {
     let exists = names(sql, &[entity]).await?.contains_key(&entity);
     exists.then_some(()).ok_or(DriveError::NotFound("user or group"))
+}
+
+impl Named {
+    pub fn from(names: &HashMap<Entity, String>, entity: Entity) -> Option<Self> {
+        Some(Self { entity, name: names.get(&entity)?.clone() })
+    }
+}
+
+/// Find users and groups
+#[utoipa::path(get, path = "/api/directory", params(Lookup),
+    responses((status = 200, body = Matches)))]
+async fn look_up(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(Lookup { q }): Params<Lookup>,
+) -> Result<At<Json<Matches>>> {
+    Ok(drive.look_up(&caller, q.trim()).await?.map(|matches| Json(Matches { matches })))
+}
+
+impl Drive {
+    async fn look_up(&self, caller: &Caller, text: &str) -> Result<At<Vec<Match>>> {
+        self.ask(caller, |guard| guard.user()).await?;
+        let limit = self.limits.name_chars;
+        if !(1..=limit).contains(&text.chars().count()) || text.contains(char::is_control) {
+            let fault = format!("must be one line of 1 to {limit} characters");
+            return Err(DriveError::invalid("q", fault));
+        }
+        // A whole address comes first, so that no number of look-alikes can crowd its user out.
+        let rows = sqlx::query_as(
+            "SELECT is_user, id, name FROM (
+                SELECT true AS is_user, id, name, search_name, email FROM stile_users
+                WHERE disabled_at IS NULL
+                UNION ALL SELECT false, id, name, search_name, '' FROM stile_groups
+            ) AS everyone
+            WHERE strpos(search_name, $1) > 0 OR starts_with(email, $2)
+            ORDER BY email <> $2, NOT starts_with(search_name, $1), search_name, id LIMIT $3",
+        );
+        let rows = rows.bind(fold(text)).bind(text.to_lowercase()).bind(MAX_MATCHES);
+        let rows: Vec<(bool, Uuid, String)> = rows.fetch_all(&self.pool).await?;
+
+        let contacts = self.ask(caller, |guard| {
+            let contact = |&(is_user, id, _): &_| match is_user {
+                true => Some(id),
+                false => guard.group_owner(GroupId(id)).map(|owner| owner.0),
+            };
+            Ok(Vec::from_iter(rows.iter().map(contact)))
+        });
+        let contacts = contacts.await?;
+        let emails = sqlx::query_as("SELECT id, email FROM stile_users WHERE id = ANY ($1)");
+        let emails = emails.bind(&contacts.value).fetch_all(&self.pool).await?;
+        let emails: HashMap<Uuid, String> = emails.into_iter().collect();
+        Ok(contacts.map(|contacts| {
+            let matches = rows.into_iter().zip(contacts).map(|((is_user, id, name), contact)| {
+                let email = contact.and_then(|contact| emails.get(&contact).cloned());
+                Match { entity: entity(is_user, id), name, email }
+            });
+            matches.collect()
+        }))
+    }
 }
 
 fn entity(is_user: bool, id: Uuid) -> Entity {

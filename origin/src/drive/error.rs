@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::http::StatusCode;
+use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
 use stile_wire::{ErrorBody, RequestError};
@@ -21,6 +22,10 @@ pub enum DriveError {
     Unreadable(String),
     #[error("sign in first")]
     SignedOut,
+    #[error("the email address or the password is wrong")]
+    WrongPassword,
+    #[error("too many wrong passwords: try again in {seconds} seconds")]
+    TooManyAttempts { seconds: u64 },
     /// What the caller would need, as in "this needs `admin` on the item".
     #[error("this needs {0}")]
     Forbidden(&'static str),
@@ -50,7 +55,8 @@ impl IntoResponse for DriveError {
         let status = match self {
             Self::Service(error) => return error.into_response(),
             Self::Invalid { .. } | Self::Unreadable(_) => StatusCode::BAD_REQUEST,
-            Self::SignedOut => StatusCode::UNAUTHORIZED,
+            Self::SignedOut | Self::WrongPassword => StatusCode::UNAUTHORIZED,
+            Self::TooManyAttempts { .. } => StatusCode::TOO_MANY_REQUESTS,
             Self::Forbidden(_) => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict(_) => StatusCode::CONFLICT,
@@ -60,8 +66,13 @@ impl IntoResponse for DriveError {
         if let Some(cause) = std::error::Error::source(&self) {
             tracing::error!("{self}: {cause}");
         }
+        let advice = match self {
+            Self::SignedOut => Some([(WWW_AUTHENTICATE, "Bearer".into())]),
+            Self::TooManyAttempts { seconds } => Some([(RETRY_AFTER, seconds.to_string())]),
+            _ => None,
+        };
         let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
-        (status, Json(body)).into_response()
+        (status, advice, Json(body)).into_response()
     }
 }
 

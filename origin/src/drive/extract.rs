@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
@@ -23,6 +24,11 @@ pub struct JsonBody<T>(pub T);
 /// The query string.
 #[derive(Debug)]
 pub struct Params<T>(pub T);
+
+/// An empty query, so that a `?preview=true` that a route lacks is refused and not carried out.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NoOptions {}
 
 /// One segment of the path: `{id}` for an id, `{entity}` for an entity, `{number}` for a number.
 #[derive(Debug)]

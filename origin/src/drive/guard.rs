@@ -98,7 +98,7 @@ impl Drive {
 
     /// Waits for the turn to write.
     pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
-        let countdown = Countdown::start(self.limits.transaction_timeout);
+        let countdown = self.countdown();
         let transaction = self.service.store.begin(caller.at_least).await?;
         Ok(Writing { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }

@@ -7,6 +7,7 @@
 mod accounts;
 mod activity;
 mod api;
+mod browser;
 mod caller;
 mod deadline;
 mod directory;
@@ -26,15 +27,18 @@ mod tuples;
 use std::sync::Arc;
 
 use sqlx::PgPool;
+use stile_wire::ModelSource;
 use url::Url;
 
+pub use self::accounts::{Email, operator};
 pub use self::api::router;
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
+use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
 
-/// The sharing rules. They are served in strict mode.
-pub const MODEL: &str = include_str!("model.ts");
+/// The sharing rules.
+const MODEL: &str = include_str!("model.ts");
 
 /// The drive as handlers hold it.
 pub type SharedDrive = Arc<Drive>;
@@ -49,4 +53,10 @@ pub struct Drive {
     /// Where browsers reach the drive.
     pub public_url: Url,
     pub open_signup: bool,
+}
+
+/// The sharing rules in strict mode, so that a tuple that does not fit them is never stored.
+pub fn model() -> anyhow::Result<CompiledModel> {
+    let source = ModelSource { files: vec![MODEL.into()], strict: true, ..ModelSource::default() };
+    ModelFiles { names: vec!["model.ts".into()], source }.compile()
 }

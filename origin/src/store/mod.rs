@@ -48,8 +48,8 @@ pub struct StoreSettings {
     pub purpose: Purpose,
     /// How long the state may be served after Postgres last confirmed it.
     pub lease: Duration,
-    /// How long a commit stays in Postgres's change log.
-    pub log_retention: Duration,
+    /// How long a commit stays in Postgres's change log. With `None`, this store trims nothing.
+    pub log_retention: Option<Duration>,
     /// The steps that one check may take.
     pub budget: usize,
 }
@@ -86,7 +86,7 @@ impl Store {
     /// Loads the tuples, and starts in `tasks` what keeps them current. With no database the store
     /// starts empty and keeps nothing.
     pub async fn open(
-        database: Option<Database>,
+        mut database: Option<Database>,
         model: CompiledModel,
         settings: StoreSettings,
         tasks: &mut JoinSet<()>,
@@ -98,13 +98,15 @@ impl Store {
             lease: Lease::new(settings.lease, database.is_some()),
             turn: Mutex::new(()),
         });
-        if let Some(database) = &database {
+        if let Some(database) = &mut database {
             database.migrate().await?;
             database.claim(settings.purpose).await?;
             let follower = Follower::load(shared.clone(), database.clone()).await?;
             tasks.spawn(follower.run());
             tasks.spawn(follower::wake_on_commits(shared.clone(), database.clone()));
-            tasks.spawn(database.clone().trim_log(settings.log_retention));
+            if let Some(retention) = settings.log_retention {
+                tasks.spawn(database.clone().trim_log(retention));
+            }
         }
         let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
         let new_link =

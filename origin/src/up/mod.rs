@@ -15,7 +15,6 @@ use crate::config::{Api, Settings, UpFlags, UpSettings};
 use crate::drive::{self, Drive, SharedDrive};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
-use crate::model::ModelFiles;
 use crate::serve::{open_service, start_postgres, stop_on_signal};
 use crate::store::Database;
 use crate::{grpc, http, logging};
@@ -52,9 +51,10 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
         let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
+        let welcome = welcome(&drive).await?;
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
-            outcome = ports.serve(&drive, &stop) => outcome,
+            outcome = ports.serve(&drive, &welcome, &stop) => outcome,
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -79,7 +79,7 @@ async fn open_drive(
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedDrive> {
-    let model = ModelFiles::read(&settings.service.model).await?.compile()?;
+    let model = drive::model()?;
     let (pool, storage) = (database.pool(), Client::new(bucket.clone())?);
     let service = open_service(&settings.service, Some(database), model, Some(bucket), stop, tasks);
     Ok(Arc::new(Drive {
@@ -90,6 +90,16 @@ async fn open_drive(
         public_url: settings.public_url.clone().map_or_else(|| front_url.parse(), Ok)?,
         open_signup: settings.open_signup,
     }))
+}
+
+/// How to get in. It holds secrets, so it is printed and not logged.
+async fn welcome(drive: &Drive) -> anyhow::Result<String> {
+    if drive.open_signup {
+        return Ok(String::new());
+    }
+    let invitation = drive.invite_first_user().await?;
+    let line = |url| format!("\nMake the first account with this link, which works once:\n{url}\n");
+    Ok(invitation.map(|it| line(String::from(it.url))).unwrap_or_default())
 }
 
 impl Ports {
@@ -107,13 +117,19 @@ impl Ports {
     }
 
     /// Returns once `stop` is cancelled and the requests under way are answered.
-    async fn serve(self, drive: &SharedDrive, stop: &CancellationToken) -> anyhow::Result<()> {
+    async fn serve(
+        self,
+        drive: &SharedDrive,
+        welcome: &str,
+        stop: &CancellationToken,
+    ) -> anyhow::Result<()> {
         let otherwise = grpc::router(Api::Read, &drive.service)?;
         let otherwise = drive::router(drive.clone()).fallback_service(otherwise);
         let router = http::router(Api::Read, &drive.service, otherwise);
 
         let mut lines = format!("drive API: {}\n", self.front_url);
         lines.extend(self.origin.first().map(|it| format!("origin API: {}\n", it.url())));
+        lines += welcome;
         // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
         let _ = io::stdout().write_all(lines.as_bytes());
 

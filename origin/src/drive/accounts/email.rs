@@ -1,12 +1,12 @@
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// The longest address that mail can be sent to.
 const MAX_BYTES: usize = 254;
 
 /// An address in lower case. It names an account, and nothing is ever sent to it.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(try_from = "String")]
-pub struct Email(String);
+pub struct Email(pub(super) String);
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 #[error("an email address is like ines@example.com, in at most {MAX_BYTES} bytes")]

@@ -1,6 +1,7 @@
-//! Making an account.
+//! The table of accounts.
 
 use serde::Serialize;
+use sqlx::PgExecutor;
 use stile_engine::{SubjectSet, Tuple};
 use stile_wire::Change;
 use stile_wire::drive::ANONYMOUS;
@@ -18,9 +19,18 @@ use crate::drive::label::Label;
 pub struct User {
     pub id: UserId,
     pub name: String,
-    pub email: String,
+    #[schema(value_type = String)]
+    pub email: Email,
     /// Their top folder.
     pub home: ItemId,
+}
+
+impl User {
+    pub async fn load(sql: impl PgExecutor<'_>, id: UserId) -> Result<Self> {
+        let row = sqlx::query_as("SELECT name, email, home FROM stile_users WHERE id = $1");
+        let (name, email, home) = row.bind(id.0).fetch_one(sql).await?;
+        Ok(Self { id, name, email: Email(email), home: ItemId(home) })
+    }
 }
 
 pub async fn create(
@@ -32,11 +42,12 @@ pub async fn create(
     let id = UserId::random();
     let home = items::create_home(writing, Entity::User(id), name.as_str()).await?;
     let inserted = sqlx::query(
-        "INSERT INTO stile_users (id, name, email, password_hash, home) VALUES ($1, $2, $3, $4, $5)
-        ON CONFLICT DO NOTHING",
+        "INSERT INTO stile_users (id, name, search_name, email, password_hash, home)
+        VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING",
     )
     .bind(id.0)
     .bind(name.as_str())
+    .bind(items::fold(name.as_str()))
     .bind(email.as_str())
     .bind(&password.0)
     .bind(home.0)
@@ -47,5 +58,15 @@ pub async fn create(
     }
     let everybody = SubjectSet { relation: "members", ..ANONYMOUS }.owned();
     writing.change([Change::insert(Tuple::new(everybody, Entity::User(id).subject()))]);
-    Ok(User { id, name: name.as_str().into(), email: email.as_str().into(), home })
+    Ok(User { id, name: name.as_str().into(), email: email.clone(), home })
+}
+
+pub async fn set_password(
+    sql: impl PgExecutor<'_>,
+    user: UserId,
+    password: &PasswordHash,
+) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_users SET password_hash = $2 WHERE id = $1");
+    update.bind(user.0).bind(&password.0).execute(sql).await?;
+    Ok(())
 }

@@ -23,7 +23,7 @@ mod walk;
 pub use self::create::{Place, create_home, set_content};
 pub use self::listing::Page;
 pub use self::mention::Mention;
-pub use self::name::Name;
+pub use self::name::{Name, fold};
 pub use self::paging::{PageQuery, Paging, page_size};
 pub use self::purge::{purge_expired, remove_home};
 pub use self::rename::rename_home;

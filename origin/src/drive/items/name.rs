@@ -77,7 +77,7 @@ impl Name {
 
 /// Without case, and without the accents of alphabets. Other scripts' marks are letters in their
 /// own right, and stay.
-pub(super) fn fold(text: &str) -> String {
+pub fn fold(text: &str) -> String {
     let plain = text.nfkd().filter(|it| !('\u{300}'..='\u{36f}').contains(it));
     plain.flat_map(char::to_lowercase).nfc().collect()
 }

@@ -15,7 +15,7 @@ use crate::{clock, work};
 
 /// Changes to shares, with what the activity log is to say of them.
 #[derive(Debug, Default)]
-pub(super) struct Edit {
+pub struct Edit {
     pub changes: Vec<Change>,
     events: Vec<(ItemId, Event<ItemId>)>,
 }
@@ -78,7 +78,7 @@ impl Edit {
     }
 
     /// Returns the changes that it adds.
-    pub fn add(&mut self, old: &Share, new: &Share, event: Event<ItemId>) -> Vec<Change> {
+    pub(super) fn add(&mut self, old: &Share, new: &Share, event: Event<ItemId>) -> Vec<Change> {
         let changes = old.changes_to(new);
         if !changes.is_empty() {
             self.changes.extend(changes.clone());

@@ -5,6 +5,7 @@
 
 mod access;
 mod adopt;
+mod bulk;
 mod edit;
 mod preview;
 mod received;
@@ -13,7 +14,7 @@ mod share;
 mod standing;
 mod trial;
 
-pub use self::edit::{remove_share, set_share};
-pub use self::preview::Proposal;
+pub use self::edit::{Edit, set_share};
+pub use self::preview::{Preview, Proposal};
 pub use self::routes::{PreviewQuery, routes};
 pub use self::standing::Standings;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use sqlx::PgConnection;
+use sqlx::{PgConnection, Row};
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::{Connection, DatabaseError, Link, head_of, within};
+use super::{Connection, DatabaseError, Link, head_of, purpose, within};
 use crate::store::Commit;
 
 /// An open transaction in which nobody else can commit. Dropping it rolls back.
@@ -36,10 +36,14 @@ impl Link {
         let mut connection = self.take().await?;
         let lock = sqlx::raw_sql(
             "BEGIN ISOLATION LEVEL READ COMMITTED;
-            SELECT format, writer, sequence FROM stile_head FOR UPDATE",
+            SELECT format, writer, sequence, is_drive FROM stile_head FOR UPDATE",
         );
         let rows = within(connection.timeout, lock.fetch_all(&mut connection.raw)).await?;
-        Ok((connection, head_of(rows.first().ok_or(DatabaseError::Headless)?)?))
+        let row = rows.first().ok_or(DatabaseError::Headless)?;
+        let head = head_of(row)?;
+        // A drive may have claimed the database since this origin found it empty.
+        purpose::require(self.database.purpose, row.try_get("is_drive")?)?;
+        Ok((connection, head))
     }
 }
 

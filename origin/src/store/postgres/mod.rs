@@ -26,6 +26,7 @@ const POOL_SIZE: u32 = 8;
 pub struct Database {
     options: PgConnectOptions,
     timeout: Duration,
+    purpose: Purpose,
 }
 
 /// Why Postgres was of no use. Clients are told less: see [`crate::error::Error::Unavailable`].
@@ -76,7 +77,7 @@ pub(super) struct Connection {
 impl Database {
     /// `timeout` bounds each single wait on the server.
     pub fn new(options: PgConnectOptions, timeout: Duration) -> Self {
-        Self { options: options.disable_statement_logging(), timeout }
+        Self { options: options.disable_statement_logging(), timeout, purpose: Purpose::Service }
     }
 
     /// Connections for the tables beside the tuples, opened as they are needed.

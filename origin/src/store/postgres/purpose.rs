@@ -2,7 +2,7 @@
 //!
 //! A drive trusts its tuples, sessions among them, so nothing else may ever have written one.
 
-use super::{Database, DatabaseError, within};
+use super::{Connection, Database, DatabaseError, MIGRATIONS, within};
 
 /// What a database is for.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -13,16 +13,33 @@ pub enum Purpose {
 
 impl Database {
     /// Refuses a database that serves the other purpose. One with no tuples can become a drive's.
-    pub async fn claim(&self, purpose: Purpose) -> Result<(), DatabaseError> {
+    pub async fn claim(&mut self, purpose: Purpose) -> Result<(), DatabaseError> {
         let mut connection = self.connect().await?;
         if purpose == Purpose::Drive {
             connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
         }
+        self.purpose = purpose;
+        require(purpose, connection.is_drive().await?)
+    }
+
+    /// Whether it is a drive's and needs no migration. Asking changes nothing.
+    pub async fn holds_current_drive(&self) -> Result<bool, DatabaseError> {
+        let is_current = self.applied_migrations().await? == MIGRATIONS.len();
+        Ok(is_current && self.connect().await?.is_drive().await?)
+    }
+}
+
+impl Connection {
+    async fn is_drive(&mut self) -> Result<bool, DatabaseError> {
         let is_drive = sqlx::query_scalar("SELECT is_drive FROM stile_head");
-        match (purpose, within(self.timeout, is_drive.fetch_one(&mut connection.raw)).await?) {
-            (Purpose::Drive, false) => Err(DatabaseError::NotADrive),
-            (Purpose::Service, true) => Err(DatabaseError::IsADrive),
-            _ => Ok(()),
-        }
+        within(self.timeout, is_drive.fetch_one(&mut self.raw)).await
+    }
+}
+
+pub(super) fn require(purpose: Purpose, is_drive: bool) -> Result<(), DatabaseError> {
+    match (purpose, is_drive) {
+        (Purpose::Drive, false) => Err(DatabaseError::NotADrive),
+        (Purpose::Service, true) => Err(DatabaseError::IsADrive),
+        _ => Ok(()),
     }
 }

@@ -12,16 +12,11 @@ use crate::drive::SharedDrive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::purge::purge;
 use crate::drive::items::trash::{restore, trash};
 use crate::drive::items::{ItemView, Name, Page, PageQuery, Paging};
 use crate::service::At;
-
-/// So that a `?preview=true`, which these routes lack, is refused and not carried out.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct NoOptions {}
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -1,0 +1,86 @@
+//! The guard's questions about groups.
+
+use stile_engine::{Filter, Scratch, Subject, Tuple};
+
+use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::Guard;
+
+/// Proof that the caller may change a group.
+#[derive(Clone, Copy, Debug)]
+pub struct Managed(GroupId);
+
+impl Managed {
+    pub fn id(self) -> GroupId {
+        self.0
+    }
+}
+
+impl GroupId {
+    pub(super) fn owner_tuple(self, owner: UserId) -> Tuple {
+        Tuple::new(self.set("owner"), Entity::User(owner).subject())
+    }
+
+    pub(super) fn member_tuple(self, member: Entity) -> Tuple {
+        Tuple::new(self.set("members"), member.as_member())
+    }
+}
+
+impl Guard<'_> {
+    /// `None` if there is no such group.
+    pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
+        let owners = self.engine().stored(&group.set("owner"), self.now());
+        UserId::within(&owners.first()?.0)
+    }
+
+    pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed> {
+        self.require_on(group, "manage", "the group's owner").map(|()| Managed(group))
+    }
+
+    pub(super) fn require_membership(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "belong", "a member of the group")
+    }
+
+    /// The groups that the caller belongs to.
+    pub(super) fn groups(&self) -> Result<Vec<GroupId>> {
+        let (user, scratch) = (Entity::User(self.user()?).subject(), &mut Scratch::default());
+        let ids =
+            self.engine().objects(GroupId::NAMESPACE, "belong", &user, self.now(), scratch)?;
+        Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
+    }
+
+    /// Its own members, without theirs.
+    pub(super) fn members(&self, group: GroupId) -> Vec<Entity> {
+        let members = self.engine().stored(&group.set("members"), self.now());
+        members.iter().filter_map(|(member, _)| Entity::within(member)).collect()
+    }
+
+    pub(super) fn home(&self, group: Managed) -> Result<ItemId> {
+        let holding = Filter {
+            namespace: Some(ItemId::NAMESPACE.into()),
+            relation: Some("holder".into()),
+            subject: Some(Entity::Group(group.0).as_keeper()),
+            ..Filter::default()
+        };
+        let home = self.engine().tuples(&holding, None).find_map(|tuple| ItemId::of(&tuple));
+        home.ok_or(DriveError::NotFound("group"))
+    }
+
+    /// What the group owns or holds, trashed or not.
+    pub(super) fn kept_by(&self, group: Managed) -> Vec<ItemId> {
+        let tuples = self.tuples_naming(Entity::Group(group.0).as_keeper());
+        tuples.iter().filter_map(ItemId::of).collect()
+    }
+
+    pub(super) fn tuples_naming(&self, subject: Subject) -> Vec<Tuple> {
+        let filter = Filter { subject: Some(subject), ..Filter::default() };
+        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
+    /// Any user can look a group up, so a refusal need not pretend that it is absent.
+    fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
+        self.user()?;
+        self.group_owner(group).ok_or(DriveError::NotFound("group"))?;
+        self.holds(&group.set(permit))?.then_some(()).ok_or_else(|| self.refusal(needs))
+    }
+}

@@ -1,0 +1,80 @@
+//! Groups as their members see them.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::directory::{self, Named};
+use crate::drive::entity::{Entity, GroupId, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::Read;
+use crate::drive::items::fold;
+use crate::service::At;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct GroupView {
+    pub id: GroupId,
+    pub name: String,
+    pub owner: Entity,
+    /// Its top folder, unless that is hidden from the caller.
+    pub home: Option<ItemId>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct GroupDetails {
+    #[serde(flatten)]
+    group: GroupView,
+    /// The owner first, and then by name. A group among them stands for its members.
+    members: Vec<Named>,
+}
+
+impl Drive {
+    /// The groups that the caller belongs to, by name.
+    pub async fn groups(&self, caller: &Caller) -> Result<At<Vec<GroupView>>> {
+        let ids = self.ask(caller, |guard| guard.groups()).await?.value;
+        self.view_groups(caller, &ids).await
+    }
+
+    pub(super) async fn group(&self, caller: &Caller, id: GroupId) -> Result<At<GroupDetails>> {
+        let members = self.ask(caller, |guard| {
+            guard.require_membership(id)?;
+            let owner = guard.group_owner(id).map(Entity::User);
+            Ok(Vec::from_iter(owner.into_iter().chain(guard.members(id))))
+        });
+        let members = members.await?.value;
+        let names = directory::names(&self.pool, &members).await?;
+        let At { revision, value: mut groups } = self.view_groups(caller, &[id]).await?;
+        let group = groups.pop().ok_or(DriveError::NotFound("group"))?;
+
+        let mut members =
+            Vec::from_iter(members.into_iter().filter_map(|it| Named::from(&names, it)));
+        members.sort_by_cached_key(|it| (it.entity != group.owner, fold(&it.name), it.entity));
+        members.dedup_by_key(|member| member.entity);
+        Ok(At { revision, value: GroupDetails { group, members } })
+    }
+
+    async fn view_groups(&self, caller: &Caller, ids: &[GroupId]) -> Result<At<Vec<GroupView>>> {
+        let rows = sqlx::query_as(
+            "SELECT id, name, home FROM stile_groups WHERE id = ANY ($1) ORDER BY search_name, id",
+        );
+        let rows = rows.bind(Vec::from_iter(ids.iter().map(|id| id.0))).fetch_all(&self.pool);
+        let rows: Vec<(Uuid, String, Uuid)> = rows.await?;
+        let views = self.ask(caller, |guard| {
+            let mut views = Vec::new();
+            for (id, name, home) in rows {
+                let (id, home) = (GroupId(id), guard.try_authorize::<Read>(ItemId(home))?);
+                let (owner, home) = (guard.group_owner(id), home.map(|home| home.id()));
+                views.extend(owner.map(Entity::User).map(|owner| GroupView {
+                    id,
+                    name,
+                    owner,
+                    home,
+                }));
+            }
+            Ok(views)
+        });
+        views.await
+    }
+}
