@@ -58,6 +58,11 @@ impl Call {
         self.header("content-type", "application/json").body(body.to_string())
     }
 
+    /// For a body that is not text, or that is read bit by bit.
+    pub async fn open(self) -> reqwest::Response {
+        self.0.send().await.unwrap()
+    }
+
     /// For a server that may go away.
     pub async fn try_send(self) -> reqwest::Result<Reply> {
         let response = self.0.send().await?;

@@ -3,6 +3,8 @@
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream, UnixStream};
@@ -12,6 +14,7 @@ use tokio::task::JoinSet;
 pub struct Proxy {
     address: SocketAddr,
     mode: watch::Sender<Mode>,
+    held: Arc<AtomicBool>,
     _acceptor: JoinSet<()>,
 }
 
@@ -46,6 +49,11 @@ impl Proxy {
         self.mode.send_replace(Mode::Hung);
     }
 
+    /// Whether any bytes have been held back.
+    pub fn has_held(&self) -> bool {
+        self.held.load(Ordering::Relaxed)
+    }
+
     /// Delivers any request that holds `marker`, and closes its connection in place of the reply.
     pub fn lose_reply_to(&self, marker: &'static [u8]) {
         self.mode.send_replace(Mode::LoseReplyTo(marker));
@@ -63,12 +71,14 @@ impl Proxy {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let address = listener.local_addr().unwrap();
         let (mode, modes) = watch::channel(Mode::Open);
+        let held = Arc::new(AtomicBool::new(false));
+        let notice = held.clone();
         let mut acceptor = JoinSet::new();
         acceptor.spawn(async move {
             while let Ok((client, _)) = listener.accept().await {
-                let (server, mut modes) = (connect(), modes.clone());
+                let (server, mut modes, held) = (connect(), modes.clone(), notice.clone());
                 tokio::spawn(async move {
-                    let relaying = relay(client, server.await?, modes.clone());
+                    let relaying = relay(client, server.await?, modes.clone(), &held);
                     tokio::select! {
                         biased;
                         _ = modes.wait_for(|mode| *mode == Mode::Cut) => Ok(()),
@@ -77,7 +87,7 @@ impl Proxy {
                 });
             }
         });
-        Self { address, mode, _acceptor: acceptor }
+        Self { address, mode, held, _acceptor: acceptor }
     }
 }
 
@@ -85,6 +95,7 @@ async fn relay(
     mut client: TcpStream,
     mut server: impl AsyncRead + AsyncWrite + Unpin,
     mut modes: watch::Receiver<Mode>,
+    held: &AtomicBool,
 ) -> io::Result<()> {
     client.set_nodelay(true)?;
     let (mut request, mut reply) = (vec![0; 1 << 16], vec![0; 1 << 16]);
@@ -94,6 +105,7 @@ async fn relay(
             size = client.read(&mut request) => (true, size?),
             size = server.read(&mut reply) => (false, size?),
         };
+        held.fetch_or(size > 0 && *modes.borrow() == Mode::Hung, Ordering::Relaxed);
         let mode = *modes.wait_for(|mode| *mode != Mode::Hung).await.map_err(io::Error::other)?;
         if size == 0 || (loses_reply && !is_request) {
             return Ok(());

@@ -1,0 +1,137 @@
+//! What is deleted from the bucket, and when. Time passes by moving the records' dates back.
+
+use serde_json::json;
+
+use super::support::{Store, put, upload_tuples};
+use crate::drive::support::{Drive, text};
+use crate::support::{Call, eventually};
+
+on_each_store!(
+    abandoned_uploads_leave_no_object_part_or_tuple,
+    replaced_content_outlives_its_download_urls_and_no_more,
+    content_stays_until_its_last_copy_is_purged,
+    a_key_is_tracked_until_no_url_can_fill_it,
+);
+
+async fn collecting(store: &Store, flags: &[&str]) -> Drive {
+    Drive::from(store.setup().args(&["--sweep-interval=100ms"]).args(flags)).await
+}
+
+/// Lets that much time go by, with a whole collection before it and one after.
+async fn wait(drive: &Drive, time: &str) {
+    collection(drive).await;
+    let shift = |column: &str| format!("{column} = {column} - interval '{time}'");
+    let [put, due, replaced, expiry] =
+        ["writable_until", "collect_at", "replaced_at", "expires_at"].map(shift);
+    let statements = format!(
+        "SELECT FROM stile_head FOR UPDATE;
+        UPDATE stile_blobs SET {put}, {due};
+        UPDATE stile_versions SET {replaced};
+        UPDATE stile_uploads SET {expiry}"
+    );
+    drive.database.run(&statements).await;
+    collection(drive).await;
+}
+
+/// A marker is last in its pass. The second one is met by a pass that began after this call.
+async fn collection(drive: &Drive) {
+    for _ in 0..2 {
+        let marker = "INSERT INTO stile_blobs VALUES ('marker', 0, false, now(), now())";
+        drive.database.run(marker).await;
+        let left = "SELECT count(*) FROM stile_blobs WHERE key = 'marker'";
+        eventually("a collection ends", async || drive.database.number(left).await == 0).await;
+    }
+}
+
+async fn blobs(drive: &Drive) -> i64 {
+    drive.database.number("SELECT count(*) FROM stile_blobs").await
+}
+
+async fn status(url: &str) -> u16 {
+    Call::new("GET", url).await.status
+}
+
+async fn abandoned_uploads_leave_no_object_part_or_tuple(store: Store) {
+    let drive = collecting(&store, &[]).await;
+    let ada = drive.user("ada").await;
+    let kept = ada.upload(&ada.home, "kept", "kept").await;
+    let whole = ada.stage(json!({"parent": ada.home, "name": "a"}), "x").await;
+    let parts = ada.stage(json!({"parent": ada.home, "name": "b", "multipart": true}), "x").await;
+    let part = parts.part_url(1).await.ok();
+
+    wait(&drive, "6 days").await;
+    assert_eq!([whole.stored().await, parts.stored().await], [json!([1]), json!([1])]);
+    wait(&drive, "1 day").await;
+    assert_eq!(upload_tuples(&drive).await, 0);
+    whole.complete().await.assert_refused(404, "no such upload");
+    wait(&drive, "8 hours").await;
+    assert_eq!(blobs(&drive).await, 1);
+    assert_eq!(put(&part, "x").await.status, 404);
+    // It would be 412 if the object were there.
+    assert_eq!(put(&whole.answer, "x").await.status, 200);
+    assert_eq!(ada.download(&kept).await, "kept");
+}
+
+async fn replaced_content_outlives_its_download_urls_and_no_more(store: Store) {
+    let drive = collecting(&store, &["--upload-lifetime=1h"]).await;
+    let ada = drive.user("ada").await;
+    let file = ada.upload(&ada.home, "a", "old").await;
+    let old = ada.download_url(&file).await;
+    ada.stage(json!({"item": file}), "new").await.complete().await.ok();
+
+    wait(&drive, "7 hours").await;
+    wait(&drive, "6 hours 30 minutes").await;
+    assert_eq!(status(&old).await, 200);
+    wait(&drive, "1 hour").await;
+    assert_eq!((status(&old).await, blobs(&drive).await), (404, 1));
+    assert_eq!(ada.download(&file).await, "new");
+}
+
+async fn content_stays_until_its_last_copy_is_purged(store: Store) {
+    let drive = collecting(&store, &[]).await;
+    let ada = drive.user("ada").await;
+    let folder = ada.folder(&ada.home, "doomed").await;
+    let original = ada.upload(&folder, "a", "shared").await;
+    let copy = ada.post(&format!("items/{original}/copy"), json!({"parent": ada.home})).await;
+    let copy = text(&copy.ok()["id"]);
+    let url = ada.download_url(&copy).await;
+    ada.stage(json!({"parent": folder, "name": "late"}), "x").await;
+
+    ada.delete(&format!("items/{folder}")).await.ok();
+    ada.delete(&format!("trash/{folder}")).await.ok();
+    wait(&drive, "1 day").await;
+    assert_eq!((upload_tuples(&drive).await, blobs(&drive).await), (0, 1));
+    ada.delete(&format!("items/{copy}")).await.ok();
+    wait(&drive, "1 day").await;
+    assert_eq!(status(&url).await, 200);
+
+    ada.delete(&format!("trash/{copy}")).await.ok();
+    wait(&drive, "1 day").await;
+    assert_eq!((status(&url).await, blobs(&drive).await), (404, 0));
+}
+
+async fn a_key_is_tracked_until_no_url_can_fill_it(store: Store) {
+    let drive = collecting(&store, &["--upload-lifetime=3d"]).await;
+    let ada = drive.user("ada").await;
+    let upload = ada.start_upload(json!({"parent": ada.home, "name": "a", "size": 1})).await;
+    ada.delete(&upload.path).await.ok();
+
+    wait(&drive, "3 days").await;
+    put(&upload.answer, "x").await.ok_at_store();
+    assert_eq!(blobs(&drive).await, 1);
+    wait(&drive, "7 hours").await;
+    assert_eq!(blobs(&drive).await, 0);
+    // It would be 412 if the object were there.
+    assert_eq!(put(&upload.answer, "x").await.status, 200);
+}
+
+#[tokio::test]
+async fn an_object_with_no_record_is_left_alone() {
+    let drive = collecting(&Store::Local, &[]).await;
+    let ada = drive.user("ada").await;
+    let url = ada.download_url(&ada.upload(&ada.home, "a", "x").await).await;
+    drive.database.run("DELETE FROM stile_versions; DELETE FROM stile_blobs").await;
+
+    wait(&drive, "1 year").await;
+    assert_eq!(status(&url).await, 200);
+}

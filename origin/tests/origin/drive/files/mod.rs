@@ -1,0 +1,14 @@
+//! Files' bytes. What depends on the store is tested on the local endpoint and on SeaweedFS.
+
+#[macro_use]
+pub mod support;
+
+mod collection;
+mod copy;
+mod faults;
+mod multipart;
+mod refusals;
+#[path = "../../../../../storage/tests/storage/seaweedfs.rs"]
+mod seaweedfs;
+mod transfer;
+mod zip;
