@@ -3,6 +3,7 @@
 #[macro_use]
 pub mod support;
 
+mod at_edge;
 mod collection;
 mod copy;
 mod faults;
