@@ -30,4 +30,4 @@ pub use self::rename::rename_home;
 pub use self::routes::routes;
 pub use self::row::{Kind, Row};
 pub use self::view::ItemView;
-pub use self::walk::{Found, Walk};
+pub use self::walk::Walk;

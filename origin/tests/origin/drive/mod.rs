@@ -3,4 +3,6 @@
 pub mod support;
 
 mod files;
+mod items;
+mod sharing;
 mod starting;

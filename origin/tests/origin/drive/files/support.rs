@@ -193,14 +193,3 @@ pub async fn records(drive: &Drive) -> (Vec<String>, i64) {
 pub async fn upload_tuples(drive: &Drive) -> usize {
     drive.tuples().await.iter().filter(|tuple| tuple.starts_with("Upload:")).count()
 }
-
-impl Actor {
-    pub async fn folder(&self, parent: &str, name: &str) -> String {
-        let folder = json!({"parent": parent, "name": name, "kind": "folder"});
-        text(&self.post("items", folder).await.ok()["id"])
-    }
-
-    pub async fn share(&self, item: &str, entity: &str, level: &str) {
-        self.put(&format!("items/{item}/shares/{entity}"), json!({"level": level})).await.ok();
-    }
-}

@@ -1,0 +1,11 @@
+//! Folders and files: names, listings, moves, search and the trash.
+
+pub mod support;
+
+mod listing;
+mod moving;
+mod naming;
+mod random;
+mod refusals;
+mod search;
+mod trash;

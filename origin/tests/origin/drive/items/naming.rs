@@ -1,0 +1,77 @@
+use serde_json::json;
+
+use super::support::encoded;
+use crate::drive::support::{Drive, text};
+
+#[tokio::test]
+async fn names_in_any_script_survive_and_resolve() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let longest = "\u{fdfa}".repeat(255);
+    for name in ["計画 📁", "مشروع", "हिन्दी", "100% 'a_b' \"c\"; --", "<b>", &longest]
+    {
+        let id = ines.folder(&ines.home, name).await;
+        assert!(ines.names_inside(&ines.home).await.contains(&name.into()));
+        let found = ines.get(&format!("resolve?path=/ines/{}", encoded(name))).await.ok();
+        assert_eq!(text(&found["id"]), id);
+    }
+}
+
+#[tokio::test]
+async fn two_spellings_of_an_accented_name_clash() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    ines.file(&ines.home, "caf\u{e9}", 1).await;
+    ines.try_folder(&ines.home, "cafe\u{301}").await.assert_refused(409, "already has");
+    let plain = ines.folder(&ines.home, "cafe").await;
+    ines.amend(&plain, json!({"name": "cafe\u{301}"})).await.assert_refused(409, "already has");
+    assert_eq!(ines.amend(&plain, json!({"name": "cafe"})).await.ok()["name"], "cafe");
+}
+
+#[tokio::test]
+async fn a_hidden_sibling_never_clashes_and_a_path_that_fits_two_is_refused() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    ines.share(&ines.home, &omar.entity, "admin").await;
+    let restored = omar.folder(&ines.home, "restored").await;
+    omar.bin(&restored).await.ok();
+    for name in ["made", "renamed", "moved", "restored"] {
+        let secret = ines.folder(&ines.home, name).await;
+        ines.share(&secret, &omar.entity, "hidden").await;
+    }
+
+    let made = omar.folder(&ines.home, "made").await;
+    let renamed = omar.folder(&ines.home, "draft").await;
+    omar.amend(&renamed, json!({"name": "renamed"})).await.ok();
+    omar.move_into(&omar.folder(&made, "moved").await, &ines.home).await.ok();
+    omar.unbin(&restored).await.ok();
+
+    assert_eq!(omar.names_inside(&ines.home).await, ["made", "moved", "renamed", "restored"]);
+    assert_eq!(text(&omar.get("resolve?path=/ines/made").await.ok()["id"]), made);
+    ines.get("resolve?path=/ines/made").await.assert_refused(409, "more than one");
+}
+
+#[tokio::test]
+async fn a_writer_renames_only_what_they_made() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    ines.share(&ines.home, &omar.entity, "write").await;
+    let hers = ines.folder(&ines.home, "hers").await;
+    let his = omar.folder(&ines.home, "his").await;
+    omar.amend(&hers, json!({"name": "x"})).await.assert_refused(403, "admin");
+    assert_eq!(omar.amend(&his, json!({"name": "x"})).await.ok()["owner"], ines.entity);
+    omar.move_into(&his, &hers).await.assert_refused(403, "admin");
+    ines.share(&ines.home, &omar.entity, "read").await;
+    omar.amend(&his, json!({"name": "y"})).await.assert_refused(403, "admin");
+}
+
+#[tokio::test]
+async fn a_renamed_file_downloads_under_its_new_name() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let file = ines.file(&ines.home, "draft.txt", 3).await;
+    ines.amend(&file, json!({"name": "final.txt"})).await.ok();
+    let download = ines.get(&format!("items/{file}/download")).await;
+    let location = download.header("location").unwrap();
+    assert!(location.contains("final.txt") && !location.contains("draft"), "{location}");
+}
