@@ -23,7 +23,7 @@ pub struct DriveLimits {
     pub file_bytes: u64,
     /// Items beneath a folder that is copied; every other write waits for a copy
     #[arg(long = "max-copy-items", value_name = "N", env = "STILE_MAX_COPY_ITEMS")]
-    #[arg(default_value_t = 1000)]
+    #[arg(default_value_t = 5000)]
     pub copy_items: usize,
     /// Items beneath a folder that is zipped
     #[arg(long = "max-zip-items", value_name = "N", env = "STILE_MAX_ZIP_ITEMS")]

@@ -7,15 +7,14 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 use utoipa::ToSchema;
-use uuid::Uuid;
 
-use super::version::{Version, Versions};
+use super::version::{self, Versions};
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{ItemView, Kind, Name, Place, Row, Walk};
+use crate::drive::items::{ItemView, Kind, Name, NewItem, Place, Row, Walk};
 use crate::service::At;
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -25,13 +24,6 @@ pub struct NewCopy {
     parent: ItemId,
     /// By default the original's, numbered if that is taken.
     name: Option<String>,
-}
-
-struct Copier {
-    versions: Versions,
-    /// For each folder copied so far, its copy and the names given out in it.
-    folders: HashMap<ItemId, (Place, HashSet<String>)>,
-    name_chars: usize,
 }
 
 impl Drive {
@@ -69,14 +61,14 @@ impl Drive {
             None => place.free_name(&mut writing, &Name::like(&top.name)).await?,
         };
         let versions = Versions::of(writing.sql()?, &readable).await?;
-        let name_chars = self.limits.name_chars;
-        let mut copier = Copier { versions, folders: HashMap::new(), name_chars };
-        let copy = copier.copy(&mut writing, &top, place, &name).await?;
-        for row in &rows {
-            if let Some((place, name)) = copier.spot_for(row) {
-                copier.copy(&mut writing, row, place, &name).await?;
+        let copy = match top.kind {
+            Kind::File => versions.get(top.id)?.copy().create(&mut writing, &place, &name).await?,
+            Kind::Folder => {
+                let folder = place.create_folder(&mut writing, &name).await?;
+                copy_contents(&mut writing, top.id, &rows, &versions, folder).await?;
+                folder.id()
             }
-        }
+        };
         self.item_after(caller, copy, writing.commit().await?).await
     }
 
@@ -93,29 +85,47 @@ impl Drive {
     }
 }
 
-impl Copier {
-    /// `None` if the row's folder was left out. Two siblings of one name get two names.
-    fn spot_for(&mut self, row: &Row) -> Option<(Place, Name)> {
-        let (place, taken) = self.folders.get_mut(&row.parent?)?;
-        let own = Name::like(&row.name);
-        let numbered = (2..).map(|number| own.numbered(number, self.name_chars));
-        let mut names = std::iter::once(own.clone()).chain(numbered);
-        Some((*place, names.find(|name| taken.insert(name.as_str().to_owned()))?))
-    }
-
-    async fn copy(
-        &mut self,
-        writing: &mut Writing,
-        row: &Row,
-        place: Place,
-        name: &Name,
-    ) -> Result<ItemId> {
-        if row.kind == Kind::File {
-            let version = Version { id: Uuid::new_v4(), ..self.versions.get(row.id)?.clone() };
-            return version.create(writing, &place, name).await;
+/// `rows` are beneath `top`, parents first. One whose folder is not among them is left out.
+async fn copy_contents(
+    writing: &mut Writing,
+    top: ItemId,
+    rows: &[Row],
+    versions: &Versions,
+    place: Place,
+) -> Result<()> {
+    let mut folders = HashMap::from([(top, (place.id(), HashSet::new()))]);
+    let (mut items, mut files) = (Vec::new(), Vec::new());
+    for row in rows {
+        let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
+            continue;
+        };
+        let name = free_name(taken, &row.name, writing.limits().name_chars);
+        let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
+        let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None };
+        match kind {
+            Kind::Folder => {
+                folders.insert(row.id, (id, HashSet::new()));
+            }
+            Kind::File => {
+                let version = versions.get(row.id)?.copy();
+                (item.size, item.media_type) =
+                    (version.blob.size, Some(version.media_type.clone()));
+                files.push((id, item.name.clone(), version));
+            }
         }
-        let folder = place.create_folder(writing, name).await?;
-        self.folders.insert(row.id, (folder, HashSet::new()));
-        Ok(folder.id())
+        items.push(item);
     }
+    place.fill(writing, &items).await?;
+    version::record(writing, files).await
+}
+
+/// The caller can see two siblings of one name, made by people who could not.
+fn free_name(taken: &mut HashSet<String>, name: &str, chars: usize) -> Name {
+    let own = Name::like(name);
+    let (mut name, mut number) = (own.clone(), 1);
+    while !taken.insert(name.as_str().to_owned()) {
+        number += 1;
+        name = own.numbered(number, chars);
+    }
+    name
 }

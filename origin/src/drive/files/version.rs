@@ -37,7 +37,7 @@ impl Version {
     /// Makes a new file of it.
     pub async fn create(self, writing: &mut Writing, place: &Place, name: &Name) -> Result<ItemId> {
         let file = place.create_file(writing, name, self.blob.size, &self.media_type).await?;
-        self.record(writing, file, name.as_str()).await?;
+        record(writing, vec![(file, name.clone(), self)]).await?;
         Ok(file)
     }
 
@@ -53,30 +53,37 @@ impl Version {
         let former = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
         let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
         writing.change(former.map(Change::delete));
-        self.record(writing, id, &name).await?;
+        record(writing, vec![(id, Name::like(&name), self)]).await?;
         Ok(id)
     }
 
-    async fn record(self, writing: &mut Writing, file: ItemId, name: &str) -> Result<()> {
-        let Self { id, blob: Blob { key, .. }, media_type } = self;
-        let author = writing.ask(|guard| Ok(guard.user().ok()))?;
-        sqlx::query(
-            "INSERT INTO stile_versions (id, item, blob, media_type, author)
-            VALUES ($1, $2, $3, $4, $5)",
-        )
-        .bind(id)
-        .bind(file.0)
-        .bind(key.as_str())
-        .bind(&media_type)
-        .bind(author.map(|user| user.0))
-        .execute(writing.sql()?)
-        .await?;
-        let blob = SubjectSet { namespace: "Blob", object: key.as_str(), relation: "" };
-        let tuple = Tuple::new(file.set("content"), Subject::Set(blob.owned()));
-        let content = Content { key, name: name.to_owned(), media_type };
-        writing.change([Change::insert(grant(tuple, Some(&content), None))]);
-        Ok(())
+    /// Another version on the same blob.
+    pub fn copy(&self) -> Self {
+        Self { id: Uuid::new_v4(), ..self.clone() }
     }
+}
+
+/// Makes each version the current one of a file that has none, and bears that name.
+pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
+    let author = writing.ask(|guard| Ok(guard.user().ok()))?;
+    sqlx::query(
+        "INSERT INTO stile_versions (item, id, blob, media_type, author)
+        SELECT *, $5 FROM unnest($1, $2, $3, $4)",
+    )
+    .bind(Vec::from_iter(files.iter().map(|(file, ..)| file.0)))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.id)))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.blob.key.as_str())))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.media_type.as_str())))
+    .bind(author.map(|user| user.0))
+    .execute(writing.sql()?)
+    .await?;
+    writing.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {
+        let object = SubjectSet { namespace: "Blob", object: blob.key.as_str(), relation: "" };
+        let tuple = Tuple::new(file.set("content"), Subject::Set(object.owned()));
+        let content = Content { key: blob.key, name: name.as_str().to_owned(), media_type };
+        Change::insert(grant(tuple, Some(&content), None))
+    }));
+    Ok(())
 }
 
 impl Versions {

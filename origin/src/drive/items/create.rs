@@ -1,5 +1,6 @@
 //! Makes items: the row and the tuples, together.
 
+use stile_engine::Tuple;
 use stile_wire::Change;
 
 use super::name::Name;
@@ -88,6 +89,12 @@ impl Place {
         Ok(())
     }
 
+    /// Those of a new item here, or in a new folder beneath.
+    pub(super) fn tuples(&self, item: ItemId, parent: ItemId) -> impl Iterator<Item = Tuple> {
+        let creator = self.creator.map(|creator| item.creator_tuple(creator));
+        [item.parent_tuple(parent), item.owner_tuple(self.keeper)].into_iter().chain(creator)
+    }
+
     async fn create(
         &self,
         writing: &mut Writing,
@@ -97,9 +104,7 @@ impl Place {
     ) -> Result<ItemId> {
         self.require_free(writing, name).await?;
         let item = insert(writing, Some(self.folder), name, kind, media_type).await?;
-        let tuples = [item.parent_tuple(self.folder), item.owner_tuple(self.keeper)];
-        let creator = self.creator.map(|creator| item.creator_tuple(creator));
-        writing.change(tuples.into_iter().chain(creator).map(Change::insert));
+        writing.change(self.tuples(item, self.folder).map(Change::insert));
         Ok(item)
     }
 }

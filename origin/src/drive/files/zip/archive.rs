@@ -131,3 +131,22 @@ impl Write for Counter {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use futures_util::stream;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn the_length_is_exact_when_the_count_needs_zip64() {
+        let entry = |n: u32| Entry { path: format!("é{n}"), modified: 0, file: Some(((), 0)) };
+        let entries: Vec<_> = (0..70_000).map(entry).collect();
+        let (sender, mut receiver) = mpsc::channel(1);
+        write(&entries, |()| stream::empty(), &sender).await.unwrap();
+
+        let bytes = receiver.recv().await.unwrap();
+        assert_eq!(bytes.len() as u64, length(&entries).unwrap());
+        assert_eq!(rawzip::ZipArchive::from_slice(&bytes).unwrap().entries_hint(), 70_000);
+    }
+}

@@ -136,6 +136,7 @@ impl File {
             drive.ask(caller, |guard| guard.authorize::<Read>(id)).await?;
             Ok::<_, DriveError>(drive.storage.get(&key).await?.err_into())
         };
-        content.try_flatten_stream().map_err(io::Error::other).boxed()
+        let with_cause = |error| io::Error::other(format!("{:#}", anyhow::Error::from(error)));
+        content.try_flatten_stream().map_err(with_cause).boxed()
     }
 }

@@ -50,6 +50,10 @@ async fn a_copy_holds_what_the_caller_sees_and_none_of_the_shares() {
     copy(&bob, &shown, &top).await.assert_refused(403, "`write`");
     let copied = copy(&bob, &top, &bob.home).await.ok();
     assert_eq!((&copied["owner"], &copied["size"]), (&json!(bob.entity), &json!(3)));
+    let found = bob.get("search?q=shown").await.ok();
+    assert_eq!(found["items"].as_array().unwrap().len(), 2, "{found}");
+    let page = bob.get(&format!("items/{}/children", text(&copied["id"]))).await.ok();
+    assert_eq!([&page["items"][0]["size"], &page["items"][1]["size"]], [0, 3]);
     assert_eq!(
         bob.unzip(&text(&copied["id"])).await,
         entries([("top/", ""), ("top/empty/", ""), ("top/inner/", ""), ("top/inner/shown", "yes")])
