@@ -21,6 +21,21 @@ pub enum RequestError {
     NotUtf8(String),
     #[error("`{0}` is not an integer")]
     NotInteger(&'static str),
+    #[error(
+        "`issuer` must be an object with either `subject_id` or `subject_set`, which has \
+         `namespace`, `object` and `relation`"
+    )]
+    Issuer,
+    #[error("`expires_at` must be a time such as 2030-01-31T12:00:00Z, before 9999-12-30")]
+    Expiry,
+    #[error("`extra` is not JSON that can be read back: {0}")]
+    Extra(String),
+    #[error("`extra` has {bytes} bytes, over the extra limit of {limit}")]
+    ExtraTooLarge { bytes: usize, limit: usize },
+    #[error("`extra` is nested over {0} levels deep")]
+    ExtraTooDeep(usize),
+    #[error("`{found}` is not read here: give `{meant}`")]
+    Misplaced { found: &'static str, meant: &'static str },
     #[error("the batch has {size} entries, over the batch limit of {limit}")]
     BatchTooLarge { size: usize, limit: usize },
     #[error("the body is not the JSON expected: {0}")]
@@ -33,5 +48,9 @@ impl RequestError {
     /// The same error, said of the entry at `index` of a batch.
     pub fn at(self, index: usize) -> Self {
         Self::Entry { index, cause: Box::new(self) }
+    }
+
+    pub(crate) fn extra(cause: serde_json::Error) -> Self {
+        Self::Extra(cause.to_string())
     }
 }

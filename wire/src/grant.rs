@@ -1,13 +1,15 @@
 //! A tuple with its terms, as JSON: Keto's fields, and `issuer`, `expires_at` and `extra` if set.
 
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize, Serializer, ser};
-use serde_json::Value;
-use stile_engine::{Subject, Terms, Time, Tuple};
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::RawValue;
+use stile_engine::{Terms, Tuple};
+
+use crate::RequestError;
+use crate::terms::{AsJson, Unread};
 
 /// What is stored. Its `extra` is JSON text.
 #[derive(Clone, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd)]
-#[serde(from = "Json<String>")]
+#[serde(try_from = "Incoming")]
 pub struct Grant {
     /// What is granted.
     pub tuple: Tuple,
@@ -15,36 +17,42 @@ pub struct Grant {
     pub terms: Terms,
 }
 
-#[derive(Deserialize, Serialize)]
-struct Json<S> {
+#[derive(Deserialize)]
+struct Incoming {
     #[serde(flatten)]
-    tuple: Tuple<S>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    issuer: Option<Subject<S>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    expires_at: Option<Timestamp>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    extra: Option<Value>,
+    tuple: Tuple,
+    issuer: Option<Box<RawValue>>,
+    expires_at: Option<Box<RawValue>>,
+    extra: Option<Box<RawValue>>,
 }
 
-impl From<Json<String>> for Grant {
-    fn from(Json { tuple, issuer, expires_at, extra }: Json<String>) -> Self {
-        let expires_at = expires_at.map(|end| Time(end.as_millisecond()));
-        Self { tuple, terms: Terms { issuer, expires_at, extra: extra.map(|it| it.to_string()) } }
+#[derive(Serialize)]
+struct Outgoing<'a> {
+    #[serde(flatten)]
+    tuple: &'a Tuple,
+    #[serde(flatten)]
+    terms: AsJson<&'a Terms>,
+}
+
+impl Grant {
+    /// Whether it is a tuple and no more, as in Keto.
+    pub fn is_plain(&self) -> bool {
+        self.terms == Terms::NONE
+    }
+}
+
+impl TryFrom<Incoming> for Grant {
+    type Error = RequestError;
+
+    fn try_from(json: Incoming) -> Result<Self, RequestError> {
+        let [issuer, expires_at, extra] =
+            [&json.issuer, &json.expires_at, &json.extra].map(Option::as_deref);
+        Ok(Self { terms: Unread { issuer, expires_at, extra }.read()?, tuple: json.tuple })
     }
 }
 
 impl Serialize for Grant {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Terms { issuer, expires_at, extra } = &self.terms;
-        let expires_at = expires_at.map(|end| Timestamp::from_millisecond(end.0)).transpose();
-        let extra = extra.as_deref().map(serde_json::from_str).transpose();
-        let json = Json {
-            tuple: self.tuple.borrowed(),
-            issuer: issuer.as_ref().map(Subject::borrowed),
-            expires_at: expires_at.map_err(ser::Error::custom)?,
-            extra: extra.map_err(ser::Error::custom)?,
-        };
-        json.serialize(serializer)
+        Outgoing { tuple: &self.tuple, terms: AsJson(&self.terms) }.serialize(serializer)
     }
 }

@@ -16,6 +16,7 @@ mod model;
 mod query;
 mod revision;
 pub mod sync;
+pub mod terms;
 
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
 pub use change::{Action, Change};

@@ -1,7 +1,10 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
 
-use crate::RequestError;
+use crate::{Grant, RequestError, terms};
+
+/// JSON parsers have depth limits of their own, and an answer nests an `extra` a few levels further.
+const EXTRA_DEPTH: usize = 32;
 
 /// The sizes past which a request or a model is refused.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -10,6 +13,8 @@ pub struct Limits {
     pub model_bytes: usize,
     /// Bytes in each part of a tuple.
     pub id_bytes: usize,
+    /// Bytes in a grant's `extra`, as JSON without white space.
+    pub extra_bytes: usize,
     /// Checks in one batch.
     pub batch_checks: usize,
     /// Changes in one write.
@@ -29,6 +34,7 @@ impl Limits {
     pub const DEFAULT: Self = Self {
         model_bytes: 1 << 20,
         id_bytes: 1024,
+        extra_bytes: 4 << 10,
         batch_checks: 10_000,
         batch_changes: 10_000,
         body_bytes: 16 << 20,
@@ -41,6 +47,27 @@ impl Limits {
     pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), RequestError> {
         self.admit_set(tuple.set())?;
         self.admit_subject(tuple.subject.borrowed())
+    }
+
+    /// Refuses a grant that could not be stored and read back.
+    pub fn admit_grant(&self, grant: &Grant) -> Result<(), RequestError> {
+        let Terms { issuer, expires_at, extra } = &grant.terms;
+        self.admit(&grant.tuple)?;
+        issuer.iter().try_for_each(|issuer| self.admit_issuer(issuer))?;
+        expires_at.map(terms::timestamp).transpose()?;
+        extra.iter().try_for_each(|extra| self.admit_extra(extra))
+    }
+
+    /// Refuses an issuer with a part that could not be stored.
+    pub fn admit_issuer(&self, issuer: &Subject) -> Result<(), RequestError> {
+        match issuer {
+            Subject::Id(id) => self.admit_id("issuer.subject_id", id),
+            Subject::Set(set) => {
+                self.admit_id("issuer.subject_set.namespace", &set.namespace)?;
+                self.admit_id("issuer.subject_set.object", &set.object)?;
+                self.admit_id("issuer.subject_set.relation", &set.relation)
+            }
+        }
     }
 
     /// Refuses an object and relation with a part that could not be stored.
@@ -89,6 +116,18 @@ impl Limits {
     /// Refuses a write of too many changes.
     pub fn admit_changes(&self, size: usize) -> Result<(), RequestError> {
         admit_batch(size, self.batch_changes)
+    }
+
+    fn admit_extra(&self, json: &str) -> Result<(), RequestError> {
+        if json.len() > self.extra_bytes {
+            return Err(RequestError::ExtraTooLarge { bytes: json.len(), limit: self.extra_bytes });
+        }
+        if terms::depth(json) > EXTRA_DEPTH {
+            return Err(RequestError::ExtraTooDeep(EXTRA_DEPTH));
+        }
+        // `1e999` and half of a surrogate pair are well formed, yet would fail a whole listing in
+        // many clients. A NUL does no harm: it stays escaped.
+        serde_json::from_str::<serde_json::Value>(json).map(drop).map_err(RequestError::extra)
     }
 }
 

@@ -14,16 +14,16 @@ use crate::{Subject, SubjectSet, Terms, Tuple};
 ///
 /// It is a flat list, because it can be as deep as the graph and many ways can share a claim.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Explanation {
+pub struct Explanation<T = Terms> {
     /// The answer.
     pub allowed: bool,
     /// The first is the question. Reasons refer to the others by their positions here.
-    pub claims: Vec<Claim>,
+    pub claims: Vec<Claim<T>>,
 }
 
 /// That the subject is, or is not, in a set or in a part of a permit.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Claim {
+pub struct Claim<T = Terms> {
     /// The relation or permit that the claim is about, or about a part of.
     pub set: SubjectSet,
     /// Whom it is about, if not the subject of the question: an issuer or a group.
@@ -36,7 +36,7 @@ pub struct Claim {
     /// Whether the subject is in it.
     pub holds: bool,
     /// Enough to show it: one way in, or every way that failed.
-    pub reasons: Vec<Reason>,
+    pub reasons: Vec<Reason<T>>,
     /// Whether failed ways were left out for size. What grants is never left out.
     #[serde(default, skip_serializing_if = "core::ops::Not::not")]
     pub truncated: bool,
@@ -63,7 +63,7 @@ pub enum Logic {
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's line describes its fields")]
-pub enum Reason {
+pub enum Reason<T = Terms> {
     /// `tuple` names the subject.
     Stored { tuple: Tuple, within: String },
     /// `tuple` leads to another `claim`.
@@ -71,9 +71,9 @@ pub enum Reason {
     /// Another `claim`.
     Operand { claim: usize },
     /// An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that.
-    Granted { tuple: Tuple, terms: Terms, claim: Option<usize> },
+    Granted { tuple: Tuple, terms: T, claim: Option<usize> },
     /// A grant of `tuple` that has expired.
-    Expired { tuple: Tuple, terms: Terms },
+    Expired { tuple: Tuple, terms: T },
     /// No tuple in `set` names the subject.
     NotStored { set: SubjectSet, within: String },
     /// `set` has no object to traverse to.
@@ -87,5 +87,31 @@ impl Explanation {
             Reason::Stored { tuple, .. } | Reason::Followed { tuple, .. } => Some(tuple),
             _ => None,
         })
+    }
+
+    /// The same explanation with its terms in another form, such as one that has dates.
+    pub fn map_terms<T>(self, convert: impl Fn(Terms) -> T) -> Explanation<T> {
+        let claims = self.claims.into_iter().map(|claim| {
+            let Claim { set, subject, part, logic, holds, reasons, truncated } = claim;
+            let reasons = reasons.into_iter().map(|reason| reason.map_terms(&convert)).collect();
+            Claim { set, subject, part, logic, holds, reasons, truncated }
+        });
+        Explanation { allowed: self.allowed, claims: claims.collect() }
+    }
+}
+
+impl Reason {
+    fn map_terms<T>(self, convert: impl Fn(Terms) -> T) -> Reason<T> {
+        match self {
+            Self::Granted { tuple, terms, claim } => {
+                Reason::Granted { tuple, terms: convert(terms), claim }
+            }
+            Self::Expired { tuple, terms } => Reason::Expired { tuple, terms: convert(terms) },
+            Self::Stored { tuple, within } => Reason::Stored { tuple, within },
+            Self::Followed { tuple, within, claim } => Reason::Followed { tuple, within, claim },
+            Self::Operand { claim } => Reason::Operand { claim },
+            Self::NotStored { set, within } => Reason::NotStored { set, within },
+            Self::NothingToTraverse { set, within } => Reason::NothingToTraverse { set, within },
+        }
     }
 }

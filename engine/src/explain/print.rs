@@ -10,21 +10,21 @@ use super::{Claim, Explanation, Logic, Reason};
 /// Lines are indented no further than this many levels, so that a long chain prints in linear size.
 const MAX_INDENT: usize = 24;
 
-enum Line<'a> {
+enum Line<'a, T> {
     /// With the relation or permit of the claim that it belongs to.
-    Reason(&'a Reason, &'a str),
+    Reason(&'a Reason<T>, &'a str),
     Truncated,
 }
 
-struct Printer<'a> {
-    claims: &'a [Claim],
+struct Printer<'a, T> {
+    claims: &'a [Claim<T>],
     /// The claims whose reasons have been printed.
     shown: Vec<bool>,
     /// Lines still to print: their depth, and whether each is the last of its siblings.
-    lines: Vec<(Line<'a>, usize, bool)>,
+    lines: Vec<(Line<'a, T>, usize, bool)>,
 }
 
-impl Display for Explanation {
+impl<T> Display for Explanation<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let shown = vec![false; self.claims.len()];
         let mut printer = Printer { claims: &self.claims, shown, lines: Vec::new() };
@@ -45,11 +45,11 @@ impl Display for Explanation {
     }
 }
 
-impl<'a> Printer<'a> {
+impl<T> Printer<'_, T> {
     fn reason(
         &mut self,
         f: &mut Formatter<'_>,
-        reason: &Reason,
+        reason: &Reason<T>,
         parent: &str,
         depth: usize,
     ) -> fmt::Result {

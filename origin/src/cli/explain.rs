@@ -2,6 +2,7 @@
 
 use anyhow::Context;
 use axum::http::Method;
+use serde::Serialize;
 use serde_json::Value;
 use stile_engine::Explanation;
 
@@ -26,11 +27,11 @@ impl Explain {
         let server = self.remote.connect(Endpoint::Read).await?;
         let explanation =
             server.call(Method::POST, "/relation-tuples/explain", question.into()).await;
-        self.output.print::<Explanation>(&explanation.context("cannot explain")?)
+        self.output.print::<Explanation<Value>>(&explanation.context("cannot explain")?)
     }
 }
 
-impl Report for Explanation {
+impl Report for Explanation<Value> {
     fn text(&self) -> String {
         format!("{}{}\n", self.quiet(), tree(self))
     }
@@ -41,10 +42,11 @@ impl Report for Explanation {
 }
 
 /// The explanation's tree. Ids are escaped first, as afterwards their line breaks look like its own.
-pub fn tree(explanation: &Explanation) -> String {
+pub fn tree(explanation: &Explanation<impl Serialize>) -> String {
     let mut json = serde_json::json!(explanation);
     escape_strings(&mut json);
-    serde_json::from_value::<Explanation>(json).map(|it| it.to_string()).unwrap_or_default()
+    let escaped = serde_json::from_value::<Explanation<Value>>(json);
+    escaped.map(|it| it.to_string()).unwrap_or_default()
 }
 
 fn escape_strings(value: &mut Value) {

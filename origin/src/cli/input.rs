@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use stile_engine::{Tuple, decode_text};
+use stile_engine::decode_text;
+use stile_wire::Grant;
 
 use crate::tuple_file::TupleReader;
 
@@ -39,7 +40,7 @@ pub fn text(path: &Path) -> anyhow::Result<String> {
 /// Hands `visit` each tuple of a file with its line, and says whether the file held anything at all.
 pub fn visit_tuples(
     path: &Path,
-    mut visit: impl FnMut(usize, Tuple) -> anyhow::Result<()>,
+    mut visit: impl FnMut(usize, Grant) -> anyhow::Result<()>,
 ) -> anyhow::Result<bool> {
     let mut file = open(path).with_context(|| unreadable(path))?;
     let (mut reader, mut piece) = (TupleReader::new(), Vec::new());
@@ -48,8 +49,8 @@ pub fn visit_tuples(
         let read = file.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut piece);
         read.with_context(|| unreadable(path))?;
         let entries = if piece.is_empty() { reader.finish() } else { reader.push(&piece) };
-        for (line, tuple) in entries.with_context(|| name(path))? {
-            visit(line, tuple)?;
+        for (line, grant) in entries.with_context(|| name(path))? {
+            visit(line, grant)?;
         }
         if piece.is_empty() {
             return Ok(!reader.is_blank());

@@ -1,12 +1,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::RangedU64ValueParser;
 use clap::{Args, Command, FromArgMatches};
 use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_wire::Limits;
 
 use crate::logging::{LogFormat, LogLevel};
+
+use crate::tuple_file::MAX_EXTRA_BYTES;
 
 /// What `stile serve` is told on its command line. A flag wins over keto.yml.
 #[derive(Clone, clap::Args)]
@@ -106,6 +109,11 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", env = "STILE_MAX_ID_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.id_bytes)]
     pub max_id_bytes: usize,
+    /// Bytes in a grant's `extra`
+    #[arg(long, value_name = "N", env = "STILE_MAX_EXTRA_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.extra_bytes)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MAX_EXTRA_BYTES))]
+    pub max_extra_bytes: usize,
     /// Checks in one batch [default: 10000]
     #[arg(long, value_name = "N", env = "STILE_MAX_BATCH_CHECKS")]
     pub max_batch_checks: Option<usize>,

@@ -126,6 +126,7 @@ fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
     Limits {
         model_bytes: flags.max_model_bytes,
         id_bytes: flags.max_id_bytes,
+        extra_bytes: flags.max_extra_bytes,
         batch_checks: flags.max_batch_checks.or(ketos).unwrap_or(Limits::DEFAULT.batch_checks),
         batch_changes: flags.max_batch_changes,
         body_bytes: flags.max_body_bytes,

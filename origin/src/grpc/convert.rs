@@ -2,14 +2,17 @@
 
 #![allow(deprecated, reason = "old clients still send and read the deprecated fields")]
 
-use stile_engine::{Cut, Filter, Subject, SubjectSet, Tree, TreeKind, Tuple};
-use stile_wire::{Action, Change, Grant, RequestError};
+use prost_types::Timestamp;
+use stile_engine::{Cut, Filter, Subject, SubjectSet, Terms, Time, Tree, TreeKind, Tuple};
+use stile_wire::{Action, Change, Grant, RequestError, terms};
 
 use super::proto::delete_relation_tuples_request::Query as DeleteQuery;
 use super::proto::list_relation_tuples_request::Query as ListQuery;
 use super::proto::relation_tuple_delta::Action as DeltaAction;
 use super::proto::subject::Ref;
 use super::proto::{self, NodeType};
+
+const NANOS_PER_MILLISECOND: i32 = 1_000_000;
 
 impl From<Subject> for proto::Subject {
     fn from(subject: Subject) -> Self {
@@ -33,10 +36,46 @@ pub fn subject(field: Option<proto::Subject>) -> Option<Subject> {
     })
 }
 
-impl From<Tuple> for proto::RelationTuple {
-    fn from(Tuple { namespace, object, relation, subject }: Tuple) -> Self {
-        Self { namespace, object, relation, subject: Some(subject.into()) }
+impl From<Grant> for proto::RelationTuple {
+    fn from(Grant { tuple, terms }: Grant) -> Self {
+        let Tuple { namespace, object, relation, subject } = tuple;
+        let timestamp = |Time(milliseconds)| Timestamp {
+            seconds: milliseconds.div_euclid(1000),
+            nanos: milliseconds.rem_euclid(1000) as i32 * NANOS_PER_MILLISECOND,
+        };
+        Self {
+            namespace,
+            object,
+            relation,
+            subject: Some(subject.into()),
+            issuer: terms.issuer.map(Into::into),
+            expires_at: terms.expires_at.map(timestamp),
+            extra: terms.extra,
+        }
     }
+}
+
+impl TryFrom<proto::RelationTuple> for Grant {
+    type Error = RequestError;
+
+    fn try_from(mut tuple: proto::RelationTuple) -> Result<Self, RequestError> {
+        // An empty issuer is not none, which would make the grant stand by itself.
+        let issuer = |it| subject(Some(it)).ok_or(RequestError::Missing("issuer.ref"));
+        let terms = Terms {
+            issuer: tuple.issuer.take().map(issuer).transpose()?,
+            expires_at: tuple
+                .expires_at
+                .map(|it| time(it).ok_or(RequestError::Expiry))
+                .transpose()?,
+            extra: tuple.extra.as_deref().map(terms::extra).transpose()?.flatten(),
+        };
+        Ok(Self { tuple: tuple.try_into()?, terms })
+    }
+}
+
+fn time(Timestamp { seconds, nanos }: Timestamp) -> Option<Time> {
+    let milliseconds = (0..1_000_000_000).contains(&nanos).then_some(nanos / NANOS_PER_MILLISECOND);
+    seconds.checked_mul(1000)?.checked_add(milliseconds?.into()).map(Time)
 }
 
 impl TryFrom<proto::RelationTuple> for Tuple {
@@ -78,12 +117,12 @@ impl From<DeleteQuery> for proto::RelationQuery {
 }
 
 impl From<Change> for proto::RelationTupleDelta {
-    fn from(Change { action, grant: Grant { tuple, .. } }: Change) -> Self {
+    fn from(Change { action, grant }: Change) -> Self {
         let action = match action {
             Action::Insert => DeltaAction::Insert,
             Action::Delete => DeltaAction::Delete,
         };
-        Self { action: action.into(), relation_tuple: Some(tuple.into()) }
+        Self { action: action.into(), relation_tuple: Some(grant.into()) }
     }
 }
 

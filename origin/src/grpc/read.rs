@@ -27,7 +27,8 @@ impl CheckService for Handlers {
     async fn check(&self, request: Request<CheckRequest>) -> Answer<CheckResponse> {
         let (metadata, _, request) = request.into_parts();
         let CheckRequest { namespace, object, relation, subject, latest, .. } = request;
-        let tuple = request.tuple.unwrap_or(RelationTuple { namespace, object, relation, subject });
+        let flat = RelationTuple { namespace, object, relation, subject, ..Default::default() };
+        let tuple = request.tuple.unwrap_or(flat);
         let question = Tuple::try_from(tuple).map_err(Error::from)?;
         let freshness = Freshness { snaptoken: &request.snaptoken, latest };
         let at_least = self.at_least(&metadata, freshness).await?;

@@ -2,7 +2,6 @@
 
 #![allow(deprecated, reason = "old clients still send the deprecated fields")]
 
-use stile_engine::Tuple;
 use stile_wire::{Action, Change, RequestError};
 use tonic::{Request, async_trait};
 
@@ -59,8 +58,8 @@ fn changes(deltas: Vec<RelationTupleDelta>) -> Result<Vec<Change>, Error> {
             DeltaAction::Unspecified => continue,
         };
         let tuple = delta.relation_tuple.ok_or(RequestError::Missing("relation_tuple"));
-        let tuple: Tuple = tuple.and_then(TryInto::try_into).map_err(|error| error.at(index))?;
-        changes.push(Change { action, grant: tuple.into() });
+        let grant = tuple.and_then(TryInto::try_into).map_err(|error| error.at(index))?;
+        changes.push(Change { action, grant });
     }
     Ok(changes)
 }

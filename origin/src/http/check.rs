@@ -4,6 +4,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
+use stile_wire::terms::AsJson;
 use stile_wire::{BatchAnswer, CheckAnswer, RequestTuple, json};
 
 use super::extract::{MinRevision, WholeBody, query};
@@ -104,7 +105,9 @@ pub async fn explain(
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
     let explanation = service.explain(&question(&service, &method, &uri, &body)?, at_least).await?;
-    Ok(work::sized(explanation.value.claims.len(), || explanation.map(Json).into_response()))
+    Ok(work::sized(explanation.value.claims.len(), || {
+        explanation.map(|it| Json(it.map_terms(AsJson))).into_response()
+    }))
 }
 
 fn question<'a>(

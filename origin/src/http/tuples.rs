@@ -59,10 +59,10 @@ pub async fn create(
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<impl IntoResponse, Error> {
-    let tuple = json::tuple(&body, &service.limits)?.owned();
-    let revision = service.write(vec![Change::insert(tuple.clone())], at_least).await?;
-    let location = format!("/relation-tuples?{}", to_query(&tuple));
-    Ok(At { revision, value: (StatusCode::CREATED, [(LOCATION, location)], Json(tuple)) })
+    let grant = json::grant(&body, &service.limits)?;
+    let revision = service.write(vec![Change::insert(grant.clone())], at_least).await?;
+    let location = format!("/relation-tuples?{}", to_query(&grant.tuple));
+    Ok(At { revision, value: (StatusCode::CREATED, [(LOCATION, location)], Json(grant)) })
 }
 
 /// Insert and delete in the order given, all or nothing

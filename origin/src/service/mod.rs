@@ -5,6 +5,7 @@
 
 mod check;
 mod expand;
+mod grants;
 mod list;
 mod paging;
 mod sync;

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use axum::body::Bytes;
 use futures_util::{Stream, StreamExt, stream};
-use stile_engine::{Engine, Filter, Tuple};
-use stile_wire::{Change, Revision};
+use stile_engine::{Engine, Filter};
+use stile_wire::{Change, Grant, Revision};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 
+use super::grants::grants;
 use super::{At, Service};
 use crate::error::Error;
 use crate::store::Write;
@@ -49,7 +50,7 @@ impl Service {
         Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
     }
 
-    /// Every tuple of one revision, as the pieces of a JSON array with one tuple a line. If the
+    /// Every grant of one revision, as the pieces of a JSON array with one grant a line. If the
     /// export is given up the array stays open, so no reader can take a part for the whole.
     pub async fn export(
         &self,
@@ -73,30 +74,30 @@ impl Service {
     /// The writer checks each tuple again, but by then its line is forgotten.
     fn admit_entries(&self, entries: Vec<Entry>, changes: &mut Vec<Change>) -> Result<(), Error> {
         let view = self.store.peek();
-        for (line, tuple) in entries {
+        for (line, grant) in entries {
             let refused = |cause| Error::RefusedLine { line, cause };
-            self.limits.admit(&tuple).map_err(|error| refused(error.to_string()))?;
-            let fit = view.engine().model().admit(&tuple);
-            fit.map_err(|misfit| refused(format!("`{tuple}`: {misfit}")))?;
-            changes.push(Change::insert(tuple));
+            self.limits.admit_grant(&grant).map_err(|error| refused(error.to_string()))?;
+            let fit = view.engine().model().admit_grant(&grant.tuple, &grant.terms);
+            fit.map_err(|misfit| refused(format!("`{}`: {misfit}", grant.tuple)))?;
+            changes.push(Change::insert(grant));
         }
         Ok(())
     }
 }
 
 async fn send_array(engine: &Engine, pieces: &mpsc::Sender<String>) -> Option<()> {
-    let mut tuples = engine.tuples(&Filter::default(), None);
+    let mut grants = grants(engine, &Filter::default(), None);
     let mut before = "\n";
-    let mut line = |tuple: Tuple<&str>| {
+    let mut line = |grant: Grant| {
         Some(
             std::mem::replace(&mut before, ",\n").to_owned()
-                + &serde_json::to_string(&tuple).ok()?,
+                + &serde_json::to_string(&grant).ok()?,
         )
     };
     let mut piece = String::from("[");
     while !piece.is_empty() {
         pieces.send_timeout(piece, STALL_DEADLINE).await.ok()?;
-        let lines = tuples.by_ref().take(TUPLES_PER_PIECE).map(&mut line);
+        let lines = grants.by_ref().take(TUPLES_PER_PIECE).map(&mut line);
         piece = work::long(|| lines.collect::<Option<_>>())?;
     }
     pieces.send_timeout("\n]\n".into(), STALL_DEADLINE).await.ok()

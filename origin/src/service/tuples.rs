@@ -1,7 +1,8 @@
 use serde::Serialize;
-use stile_engine::{Filter, Tuple};
-use stile_wire::{Change, Revision};
+use stile_engine::Filter;
+use stile_wire::{Change, Grant, Revision};
 
+use super::grants::{Place, grants};
 use super::paging::{Paging, token};
 use super::{At, Service};
 use crate::error::Error;
@@ -12,10 +13,10 @@ use crate::work;
 /// As in Keto.
 const MAX_PAGE_SIZE: usize = 500;
 
-/// One page of stored tuples.
+/// One page of stored tuples, with one entry for each grant.
 #[derive(Debug, Serialize)]
 pub struct TuplePage {
-    pub relation_tuples: Vec<Tuple>,
+    pub relation_tuples: Vec<Grant>,
     /// Empty on the last page.
     pub next_page_token: String,
 }
@@ -34,10 +35,10 @@ impl Service {
         require_filter_namespaces(view.engine().model(), filter)?;
         // A filter that few tuples match may have to pass over many.
         let value = work::long(|| {
-            let mut tuples = view.engine().tuples(filter, after.as_ref());
-            let page: Vec<_> = tuples.by_ref().take(size).map(|tuple| tuple.owned()).collect();
-            let last = page.last().filter(|_| page.len() == size && tuples.next().is_some());
-            let next_page_token = last.map(token).unwrap_or_default();
+            let mut grants = grants(view.engine(), filter, after);
+            let page: Vec<_> = grants.by_ref().take(size).collect();
+            let last = page.last().filter(|_| page.len() == size && grants.next().is_some());
+            let next_page_token = last.map(|last| token(&Place::of(last))).unwrap_or_default();
             TuplePage { relation_tuples: page, next_page_token }
         });
         Ok(At { revision: view.revision(), value })
@@ -51,7 +52,7 @@ impl Service {
     ) -> Result<Revision, Error> {
         self.limits.admit_changes(changes.len())?;
         for (index, change) in changes.iter().enumerate() {
-            self.limits.admit(&change.grant.tuple).map_err(|error| error.at(index))?;
+            self.limits.admit_grant(&change.grant).map_err(|error| error.at(index))?;
         }
         self.store.write(Write::Changes(changes), at_least).await
     }

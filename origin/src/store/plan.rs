@@ -20,13 +20,10 @@ pub enum Write {
     Seed(Vec<Change>),
 }
 
-/// A short list: all but a few tuples have one grant.
-type Outcomes = Vec<(Option<Subject>, Option<Terms>)>;
-
 pub(super) struct Plan<'a> {
     state: &'a State,
-    /// For each tuple touched so far, the grants touched, by issuer, and what each ends up as.
-    touched: BTreeMap<Tuple, Outcomes>,
+    /// The grants touched so far, by tuple and issuer, and what each ends up as.
+    touched: BTreeMap<(Tuple, Option<Subject>), Option<Terms>>,
 }
 
 impl Write {
@@ -60,14 +57,12 @@ impl<'a> Plan<'a> {
     /// The commit that has the same effect as the writes, if they have any.
     pub fn finish(self) -> Option<Commit> {
         let (state, mut changes) = (self.state, Vec::new());
-        for (tuple, outcomes) in self.touched {
-            for (issuer, after) in outcomes {
-                let before = state.engine().grant_by(&tuple, issuer.as_ref());
-                if before != after {
-                    let grant = |terms| Grant { tuple: tuple.clone(), terms };
-                    changes.extend(before.map(grant).map(Change::delete));
-                    changes.extend(after.map(grant).map(Change::insert));
-                }
+        for ((tuple, issuer), after) in self.touched {
+            let before = state.engine().grant_by(&tuple, issuer.as_ref());
+            if before != after {
+                let grant = |terms| Grant { tuple: tuple.clone(), terms };
+                changes.extend(before.map(grant).map(Change::delete));
+                changes.extend(after.map(grant).map(Change::insert));
             }
         }
         let parent = state.revision();
@@ -103,8 +98,9 @@ impl<'a> Plan<'a> {
         let tuples: Vec<_> = match as_tuple(filter) {
             Some(tuple) => vec![tuple.owned()],
             None => {
-                let touched = self.touched.keys().filter(|tuple| filter.matches(tuple)).cloned();
-                touched.chain(engine.tuples(filter, None).map(|tuple| tuple.owned())).collect()
+                let planned = self.touched.iter_mut().filter(|((it, _), _)| filter.matches(it));
+                planned.for_each(|(_, outcome)| *outcome = None);
+                engine.tuples(filter, None).map(|tuple| tuple.owned()).collect()
             }
         };
         tuples.into_iter().for_each(|tuple| self.remove(tuple));
@@ -112,16 +108,16 @@ impl<'a> Plan<'a> {
     }
 
     fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<Terms>) {
-        let outcomes = self.touched.entry(tuple).or_insert_with(|| Vec::with_capacity(1));
-        outcomes.retain(|(other, _)| *other != issuer);
-        outcomes.push((issuer, outcome));
+        self.touched.insert((tuple, issuer), outcome);
     }
 
     /// Removes the tuple's every grant, stored or only planned.
     fn remove(&mut self, tuple: Tuple) {
-        let stored =
-            self.state.engine().grants(&tuple).into_iter().map(|terms| (terms.issuer, None));
-        self.touched.insert(tuple, stored.collect());
+        let onwards = self.touched.range_mut((tuple.clone(), None)..);
+        onwards.take_while(|((it, _), _)| *it == tuple).for_each(|(_, outcome)| *outcome = None);
+        for terms in self.state.engine().grants(&tuple) {
+            self.set(tuple.clone(), terms.issuer, None);
+        }
     }
 }
 

@@ -2,7 +2,10 @@
 //! file it is most likely a typo, and would store a tuple about the empty id.
 
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet, Tuple};
+use stile_wire::terms::Unread;
+use stile_wire::{Grant, RequestError};
 
 use super::{Entry, Rest, TupleFileError, line_breaks};
 
@@ -20,12 +23,18 @@ pub enum JsonReader {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct JsonTuple {
+struct JsonTuple<'a> {
     namespace: String,
     object: String,
     relation: String,
     subject_id: Option<String>,
     subject_set: Option<JsonSet>,
+    #[serde(borrow)]
+    issuer: Option<&'a RawValue>,
+    #[serde(borrow)]
+    expires_at: Option<&'a RawValue>,
+    #[serde(borrow)]
+    extra: Option<&'a RawValue>,
 }
 
 #[derive(Deserialize)]
@@ -87,12 +96,14 @@ impl JsonReader {
 /// `None` if the text ends inside the tuple.
 fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
     let line = rest.line;
-    let mut values = serde_json::Deserializer::from_str(rest.text).into_iter::<JsonTuple>();
+    // Serde takes a number that is cut after one of these for a fault, not for an early end.
+    let text = rest.text.trim_end_matches(['-', '+', '.', 'e', 'E']);
+    let mut values = serde_json::Deserializer::from_str(text).into_iter::<JsonTuple>();
     match values.next() {
         Some(Ok(tuple)) => {
             rest.advance(values.byte_offset());
-            let tuple = tuple.into_tuple();
-            Ok(Some((line, tuple.map_err(|it| TupleFileError::Json { line, cause: it.into() })?)))
+            let refused = |it: RequestError| TupleFileError::Json { line, cause: it.to_string() };
+            Ok(Some((line, tuple.into_grant().map_err(refused)?)))
         }
         Some(Err(error)) if !error.is_eof() => Err(placed(&error, rest)),
         _ => Ok(None),
@@ -109,9 +120,9 @@ fn placed(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
     TupleFileError::Json { line: rest.line + line_breaks(before), cause: cause.into() }
 }
 
-impl JsonTuple {
-    fn into_tuple(self) -> Result<Tuple, &'static str> {
-        let Self { namespace, object, relation, subject_id, subject_set } = self;
+impl JsonTuple<'_> {
+    fn into_grant(self) -> Result<Grant, RequestError> {
+        let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
         let subject = match (subject_id, subject_set) {
             (Some(id), None) => Subject::Id(id),
             (None, Some(JsonSet { namespace, object, relation })) => Subject::Set(SubjectSet {
@@ -119,11 +130,11 @@ impl JsonTuple {
                 object,
                 relation: relation.unwrap_or_default(),
             }),
-            (None, None) => {
-                return Err("the subject is missing: give `subject_id` or `subject_set`");
-            }
-            (Some(_), Some(_)) => return Err("give `subject_id` or `subject_set`, not both"),
+            (None, None) => return Err(RequestError::NoSubject),
+            (Some(_), Some(_)) => return Err(RequestError::TwoSubjects),
         };
-        Ok(Tuple { namespace, object, relation, subject })
+        let Self { issuer, expires_at, extra, .. } = self;
+        let terms = Unread { issuer, expires_at, extra }.read()?;
+        Ok(Grant { tuple: Tuple { namespace, object, relation, subject }, terms })
     }
 }

@@ -6,20 +6,23 @@
 mod decode;
 mod json;
 
-use stile_engine::{EncodingError, Tuple, TupleTextError, read_tuples};
+use stile_engine::{EncodingError, TupleTextError, read_tuples};
+use stile_wire::Grant;
 
 use self::decode::Decoder;
 use self::json::JsonReader;
 
 /// The longest line of text or JSON tuple. It bounds what is held back between two pieces.
 const MAX_ENTRY_BYTES: usize = 1 << 20;
+/// With a larger `extra`, an export might not be read back.
+pub const MAX_EXTRA_BYTES: u64 = MAX_ENTRY_BYTES as u64 / 2;
 const JSON_OPENERS: [char; 2] = ['[', '{'];
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
 /// How much of a faulty line an error shows.
 const EXCERPT_CHARACTERS: usize = 60;
 
-/// A tuple, after the line that it starts on.
-pub type Entry = (usize, Tuple);
+/// A tuple with its terms, after the line that it starts on.
+pub type Entry = (usize, Grant);
 
 /// Takes a file's bytes in pieces cut anywhere, and gives its tuples.
 #[derive(Debug)]
@@ -114,9 +117,10 @@ impl TupleReader {
     }
 }
 
-/// The tuple as a line that is read back as itself wherever in a file it stands, if there is one.
-pub fn text_line(tuple: &Tuple) -> Option<String> {
-    (tuple.fits_text() && !tuple.namespace.starts_with(JSON_OPENERS)).then(|| tuple.to_string())
+/// The grant as a line that is read back as itself wherever in a file it stands, if there is one.
+pub fn text_line(grant @ Grant { tuple, .. }: &Grant) -> Option<String> {
+    let fits = grant.is_plain() && tuple.fits_text() && !tuple.namespace.starts_with(JSON_OPENERS);
+    fits.then(|| tuple.to_string())
 }
 
 /// Text that is still to be read, and the line that it starts on.
@@ -156,7 +160,7 @@ fn take_lines(rest: &mut Rest<'_>, is_last: bool) -> Result<Vec<Entry>, TupleFil
     let entries = read_tuples(text).map(|(number, tuple)| {
         let line = lines_before + number;
         let refused = |cause| TupleFileError::Text { line, cause, excerpt: excerpt(text, number) };
-        Ok((line, tuple.map_err(refused)?.owned()))
+        Ok((line, tuple.map_err(refused)?.owned().into()))
     });
     entries.collect()
 }

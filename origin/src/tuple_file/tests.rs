@@ -1,5 +1,6 @@
+use proptest::option;
 use proptest::prelude::*;
-use stile_engine::{Subject, SubjectSet, decode_text};
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple, decode_text};
 
 use super::*;
 
@@ -25,14 +26,22 @@ fn encodings(text: &str) -> [Vec<u8>; 6] {
     [text.into(), little(text), big(text), little(&marked), big(&marked), marked.into()]
 }
 
-fn hostile_tuple() -> impl Strategy<Value = Tuple> {
+fn hostile_grant() -> impl Strategy<Value = Grant> {
     let id = || "[a-c]{0,3}|[a:#@()/\\[{\\],\"\\\\ \t\r\n\u{1b}\u{85}\u{feff}éઅ🦀]{0,4}";
     let set = move || {
         let parts = (id(), id(), id());
         parts.prop_map(|(namespace, object, relation)| SubjectSet { namespace, object, relation })
     };
-    let subject = prop_oneof![id().prop_map(Subject::Id), set().prop_map(Subject::Set)];
-    (set(), subject).prop_map(|(set, subject)| Tuple::new(set, subject))
+    let subject = move || prop_oneof![id().prop_map(Subject::Id), set().prop_map(Subject::Set)];
+    let extra = prop_oneof![
+        id().prop_map(|text| serde_json::json!({&text: [text, "\0"]}).to_string()),
+        "-?[1-9][0-9]{0,24}(\\.[0-9]{1,20})?(e-[1-9])?|true|false|\\[null\\]",
+    ];
+    let end = (0..250_000_000_000_000i64).prop_map(Time);
+    let terms = (option::of(subject()), option::of(end), option::of(extra))
+        .prop_map(|(issuer, expires_at, extra)| Terms { issuer, expires_at, extra });
+    (set(), subject(), prop_oneof![Just(Terms::NONE), terms])
+        .prop_map(|(set, subject, terms)| Grant { tuple: Tuple::new(set, subject), terms })
 }
 
 proptest! {
@@ -40,7 +49,7 @@ proptest! {
 
     #[test]
     fn what_is_written_is_read_back_however_it_is_encoded_and_cut(
-        tuples in prop::collection::vec(hostile_tuple(), 0..120),
+        tuples in prop::collection::vec(hostile_grant(), 0..120),
         ending in prop::sample::select(vec!["\n", "\r\n", "\r"]),
         encoding in 0..6usize,
         piece in 1..300usize,
@@ -62,7 +71,7 @@ proptest! {
     }
 
     #[test]
-    fn a_line_of_text_is_never_taken_for_json(tuple in hostile_tuple()) {
+    fn a_line_of_text_is_never_taken_for_json(tuple in hostile_grant()) {
         if let Some(line) = text_line(&tuple) {
             prop_assert_eq!(read(&line), Ok(vec![(1, tuple)]));
         }
@@ -71,7 +80,8 @@ proptest! {
 
 #[test]
 fn an_array_that_is_cut_anywhere_is_refused() {
-    let file = format!("[\n{TUPLE},\n{TUPLE}\n]");
+    let grant = TUPLE.replace('}', r#","extra":[-1.5e+3,2E-1,true,"\u00e9"]}"#);
+    let file = format!("[\n{TUPLE},\n{grant}\n]");
     for end in 0..file.len() {
         let error = read_with(TupleReader::array(), &file.as_bytes()[..end], 7).unwrap_err();
         assert!(error.contains("cut short"), "{end}: {error}");
@@ -92,6 +102,8 @@ fn a_fault_is_reported_with_its_line() {
             TUPLE.replace('}', r#","subject_set":{"namespace":"","object":""}}"#),
             "line 1: give `subject_id` or",
         ),
+        (TUPLE.replace('}', r#","expires_at":"soon"}"#), "line 1: `expires_at` must be"),
+        (TUPLE.replace('}', r#","issuer":"ines"}"#), "line 1: `issuer` must be"),
         (format!("[{TUPLE},\n]"), "line 2: expected a tuple as a JSON object, found ']'"),
         (format!("[{TUPLE}\n{TUPLE}]"), "line 2: expected `,` or `]`"),
         (format!("[]\n[{TUPLE}]"), "line 2: expected nothing after the array"),
@@ -114,7 +126,7 @@ fn a_line_that_is_no_tuple_is_shown() {
 fn comments_may_come_before_json() {
     let file = format!("{}[{TUPLE}]", "// Exported on Monday.\r\n".repeat(100));
     let entries = read_with(TupleReader::new(), file.as_bytes(), 1);
-    assert_eq!(entries, Ok(vec![(101, "Doc:a#r@ines".parse().unwrap())]));
+    assert_eq!(entries, Ok(vec![(101, "Doc:a#r@ines".parse::<Tuple>().unwrap().into())]));
 }
 
 #[test]

@@ -28,4 +28,5 @@ mod ports;
 mod refusals;
 mod replicas;
 mod rest;
+mod terms;
 mod watch;

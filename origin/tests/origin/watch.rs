@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 use stile_wire::Revision;
 
-use crate::support::{Call, Database, Server, Setup, tuple_json};
+use crate::support::{Call, Database, Server, Setup, grant_json, tuple_json};
 
 const PATH: &str = "/relation-tuples/watch";
 
@@ -122,4 +122,25 @@ async fn a_watcher_is_told_when_its_origin_loses_the_database() {
     let (name, data) = events.next().await.unwrap();
     assert_eq!((&*name, &data["error"]["code"]), ("error", &json!(503)));
     assert_eq!(events.next().await, None);
+}
+
+#[tokio::test]
+async fn a_change_has_its_terms_and_a_delete_names_each_grant_that_it_removed() {
+    let server = Setup::memory().start().await;
+    let (tuple, issued) = ("Doc:a#viewers@omar", "Doc:a#viewers@omar by User:ines");
+    let [short, long] = ["2030", "2040"]
+        .map(|year| json!({"expires_at": format!("{year}-01-01T00:00:00Z"), "extra": ["a\nb"]}));
+    server.put(tuple).await.revision();
+    let start = server.grant(issued, short.clone()).await.revision();
+    let mut events = Events::open(&server, "", None).await;
+    events.expect("ready", start).await;
+
+    let extended = server.grant(issued, long.clone()).await.revision();
+    let removed = server.patch([format!("-{tuple}")]).await.revision();
+
+    let change = |action, grant, terms: &Value| json!({"action": action, "relation_tuple": grant_json(grant, terms.clone())});
+    let expected = [change("delete", issued, &short), change("insert", issued, &long)];
+    assert_eq!(events.expect("commit", extended).await, json!(expected));
+    let expected = [change("delete", tuple, &json!({})), change("delete", issued, &long)];
+    assert_eq!(events.expect("commit", removed).await, json!(expected));
 }

@@ -8,14 +8,21 @@ use std::borrow::Cow;
 use serde::de::IgnoredAny;
 use serde::de::value::CowStrDeserializer;
 use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet, Tuple};
 
 use self::object::Object;
-use crate::{Action, Change, Limits, RequestError, RequestTuple};
+use crate::terms::Unread;
+use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple};
 
-/// Reads the body of a check or of a PUT.
+/// Reads the body of a check. Terms mean nothing in a question, and are passed over.
 pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
     parse::<Object<LooseTuple>>(body)?.0.into_tuple(limits)
+}
+
+/// Reads the body of a PUT.
+pub fn grant(body: &[u8], limits: &Limits) -> Result<Grant, RequestError> {
+    parse::<Object<LooseTuple>>(body)?.0.into_grant(limits)
 }
 
 /// Reads the body of a batch check. A faulty entry fails alone.
@@ -63,6 +70,10 @@ struct LooseChange<'a> {
     action: Action,
     #[serde(borrow)]
     relation_tuple: Option<Object<LooseTuple<'a>>>,
+    // Terms are an easy thing to put here by mistake.
+    issuer: Option<IgnoredAny>,
+    expires_at: Option<IgnoredAny>,
+    extra: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
@@ -77,6 +88,14 @@ struct LooseTuple<'a> {
     subject_id: Option<Text<'a>>,
     #[serde(borrow)]
     subject_set: Option<Object<LooseSet<'a>>>,
+    #[serde(borrow)]
+    issuer: Option<&'a RawValue>,
+    #[serde(borrow)]
+    expires_at: Option<&'a RawValue>,
+    #[serde(borrow)]
+    extra: Option<&'a RawValue>,
+    /// `expiresAt`, which must not be ignored as other unknown fields are.
+    expiresat: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -104,16 +123,35 @@ fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Acti
     Action::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
 }
 
+fn refuse(
+    field: Option<IgnoredAny>,
+    found: &'static str,
+    meant: &'static str,
+) -> Result<(), RequestError> {
+    field.map_or(Ok(()), |_| Err(RequestError::Misplaced { found, meant }))
+}
+
 impl LooseChange<'_> {
     fn into_change(self, limits: &Limits) -> Result<Change, RequestError> {
         let Object(tuple) = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
-        Ok(Change { action: self.action, grant: tuple.into_tuple(limits)?.owned().into() })
+        refuse(self.issuer, "issuer", "relation_tuple.issuer")?;
+        refuse(self.expires_at, "expires_at", "relation_tuple.expires_at")?;
+        refuse(self.extra, "extra", "relation_tuple.extra")?;
+        Ok(Change { action: self.action, grant: tuple.into_grant(limits)? })
     }
 }
 
 impl<'a> LooseTuple<'a> {
+    fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
+        let Self { issuer, expires_at, extra, .. } = self;
+        refuse(self.expiresat, "expiresAt", "expires_at")?;
+        let terms = Unread { issuer, expires_at, extra }.read()?;
+        let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
+        limits.admit_grant(&grant).map(|()| grant)
+    }
+
     fn into_tuple(self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
-        let Self { namespace, object, relation, subject_id, subject_set } = self;
+        let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
         let subject = match (subject_id, subject_set) {
             (Some(id), _) => Subject::Id(id.0),
             (None, Some(Object(set))) => Subject::Set(set.into_set()),

@@ -1,7 +1,7 @@
 //! `stile check` and `stile is allowed`.
 
 use anyhow::Context;
-use stile_wire::CheckAnswer;
+use stile_wire::{CheckAnswer, Grant};
 
 use crate::cli::output::{OutputFlags, Report};
 use crate::cli::question::Question;
@@ -24,7 +24,7 @@ pub struct Check {
 
 impl Check {
     pub async fn run(self) -> anyhow::Result<()> {
-        let tuple = Some(self.question.tuple()?.into());
+        let tuple = Some(Grant::from(self.question.tuple()?).into());
         let request = CheckRequest { tuple, max_depth: self.max_depth, ..Default::default() };
         let mut client = CheckServiceClient::new(self.remote.connect(Endpoint::Read).await?);
         let response = client.check(request).await.map_err(refusal).context("cannot check")?;

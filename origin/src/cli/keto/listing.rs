@@ -2,16 +2,19 @@
 
 use anyhow::Context;
 use serde::Serialize;
-use stile_engine::{Filter, Tuple};
+use stile_engine::{Filter, Terms, Tuple};
+use stile_wire::{Grant, terms};
 
 use crate::cli::output::{Report, Table, visible};
 use crate::cli::remote::{Connection, refusal};
 use crate::grpc::proto::ListRelationTuplesRequest;
 use crate::grpc::proto::read_service_client::ReadServiceClient;
 
+const TERM_HEADINGS: [&str; 3] = ["ISSUER", "EXPIRES AT", "EXTRA"];
+
 #[derive(Debug, Serialize)]
 pub struct Page {
-    pub relation_tuples: Vec<Tuple>,
+    pub relation_tuples: Vec<Grant>,
     pub is_last_page: bool,
     pub next_page_token: String,
 }
@@ -28,7 +31,7 @@ pub async fn page(
     let mut client = ReadServiceClient::new(server.clone()).max_decoding_message_size(usize::MAX);
     let response = client.list_relation_tuples(request).await;
     let response = response.map_err(refusal).context("cannot list the tuples")?.into_inner();
-    let tuples = response.relation_tuples.into_iter().map(Tuple::try_from);
+    let tuples = response.relation_tuples.into_iter().map(Grant::try_from);
     Ok(Page {
         relation_tuples: tuples.collect::<Result<_, _>>()?,
         is_last_page: response.next_page_token.is_empty(),
@@ -50,37 +53,54 @@ impl Report for Page {
     }
 }
 
-impl Report for Vec<Tuple> {
+impl Report for Vec<Grant> {
     fn text(&self) -> String {
         table(self).render()
     }
 
     fn quiet(&self) -> String {
-        self.iter().map(Tuple::quiet).collect()
+        self.iter().map(Grant::quiet).collect()
     }
 }
 
-impl Report for Tuple {
+impl Report for Grant {
     fn text(&self) -> String {
         let mut table = Table::default();
         let headings = ["NAMESPACE", "OBJECT ID", "RELATION NAME", "SUBJECT"];
-        headings.into_iter().zip(cells(self)).for_each(|(it, cell)| table.push(&[it, &cell]));
+        let rows = headings.into_iter().chain(TERM_HEADINGS).zip(cells(self, !self.is_plain()));
+        rows.for_each(|(heading, cell)| table.push(&[heading, &cell]));
         table.render()
     }
 
+    /// Text cannot express terms. As JSON they cannot be lost by feeding the line to a command.
     fn quiet(&self) -> String {
-        format!("{}\n", visible(&self.to_string()))
+        let line = match self.is_plain() {
+            true => self.tuple.to_string(),
+            false => serde_json::to_string(self).unwrap_or_default(),
+        };
+        format!("{}\n", visible(&line))
     }
 }
 
-fn table(tuples: &[Tuple]) -> Table {
+/// Keto's table, with more columns only if some grant has terms.
+fn table(grants: &[Grant]) -> Table {
+    let has_terms = !grants.iter().all(Grant::is_plain);
+    let mut headings = vec!["NAMESPACE", "OBJECT", "RELATION NAME", "SUBJECT"];
+    headings.extend(TERM_HEADINGS.into_iter().filter(|_| has_terms));
     let mut table = Table::default();
-    table.push(&["NAMESPACE", "OBJECT", "RELATION NAME", "SUBJECT"]);
-    tuples.iter().for_each(|tuple| table.push(&cells(tuple)));
+    table.push(&headings);
+    grants.iter().for_each(|grant| table.push(&cells(grant, has_terms)));
     table
 }
 
-fn cells(tuple: &Tuple) -> [String; 4] {
-    let Tuple { namespace, object, relation, subject } = tuple.clone();
-    [namespace, object, relation, subject.to_string()]
+fn cells(grant: &Grant, with_terms: bool) -> Vec<String> {
+    let Tuple { namespace, object, relation, subject } = grant.tuple.clone();
+    let mut cells = vec![namespace, object, relation, subject.to_string()];
+    if with_terms {
+        let Terms { issuer, expires_at, extra } = grant.terms.clone();
+        let end = expires_at.and_then(|end| terms::timestamp(end).ok());
+        let terms = [issuer.map(|it| it.to_string()), end.map(|it| it.to_string()), extra];
+        cells.extend(terms.map(|term| term.unwrap_or_else(|| "-".into())));
+    }
+    cells
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use stile_engine::{Filter, Subject, SubjectSet, Tuple};
-use stile_wire::{Action, Change};
+use stile_wire::{Action, Change, Grant, header};
 
 use super::listing::page;
 use crate::cli::output::{OutputFlags, print};
@@ -127,16 +127,23 @@ impl Get {
 impl Transact {
     async fn run(self, action: Action) -> anyhow::Result<()> {
         let tuples = self.tuples()?;
-        let deltas =
-            tuples.iter().cloned().map(|tuple| Change { action, grant: tuple.into() }.into());
+        let deltas = tuples.iter().cloned().map(|grant| Change { action, grant }.into());
         let request = TransactRelationTuplesRequest { relation_tuple_deltas: deltas.collect() };
         let client = WriteServiceClient::new(self.remote.connect(Endpoint::Write).await?);
         let mut client = client.max_decoding_message_size(usize::MAX);
+        if !tuples.iter().all(Grant::is_plain) {
+            // Keto would store the tuples and drop their terms. It has no revisions, either.
+            let nothing = TransactRelationTuplesRequest::default();
+            let answer = client.transact_relation_tuples(nothing).await;
+            let answer = answer.map_err(refusal).context("cannot write")?;
+            let is_stile = answer.metadata().contains_key(header::REVISION);
+            ensure!(is_stile, "this server is not Stile, and would ignore the grants' terms");
+        }
         client.transact_relation_tuples(request).await.map_err(refusal).context("cannot write")?;
         self.output.print(&tuples)
     }
 
-    fn tuples(&self) -> anyhow::Result<Vec<Tuple>> {
+    fn tuples(&self) -> anyhow::Result<Vec<Grant>> {
         let is_path = |text: &String| text == "-" || Path::new(text).exists();
         let paths = match self.arguments.as_slice() {
             [] => self.file.clone(),
@@ -144,7 +151,7 @@ impl Transact {
             paths if paths.iter().all(is_path) => paths.iter().map(PathBuf::from).collect(),
             [subject, relation, object] if object.contains(':') => {
                 let set = question::set(object, relation)?;
-                return Ok(vec![Tuple::new(set, question::subject(subject)?)]);
+                return Ok(vec![Tuple::new(set, question::subject(subject)?).into()]);
             }
             arguments => {
                 let missing = arguments.iter().find(|it| !is_path(it)).map_or("", String::as_str);
@@ -204,7 +211,7 @@ impl From<FilterFlags> for Filter {
 }
 
 /// Says whether the file held anything at all.
-fn read_into(tuples: &mut Vec<Tuple>, path: &Path) -> anyhow::Result<bool> {
+fn read_into(tuples: &mut Vec<Grant>, path: &Path) -> anyhow::Result<bool> {
     input::visit_tuples(path, |_, tuple| {
         tuples.push(tuple);
         Ok(())

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use stile_engine::{Filter, Misfit, Model, Tuple};
+use stile_engine::{Filter, Misfit, Model};
+use stile_wire::Grant;
 
 use super::{Source, compile_one, sources};
 use crate::cli::output::{counted, print, visible};
@@ -91,7 +92,7 @@ impl Fitting<'_> {
         let mut token = String::new();
         loop {
             let page = keto::page(&server, Filter::default(), PAGE_SIZE, token).await?;
-            page.relation_tuples.iter().try_for_each(|tuple| self.check("", tuple))?;
+            page.relation_tuples.iter().try_for_each(|grant| self.check("", grant))?;
             if page.is_last_page {
                 return Ok(());
             }
@@ -99,10 +100,13 @@ impl Fitting<'_> {
         }
     }
 
-    fn check(&mut self, place: &str, tuple: &Tuple) -> anyhow::Result<()> {
+    fn check(&mut self, place: &str, Grant { tuple, terms }: &Grant) -> anyhow::Result<()> {
         self.seen += 1;
         let matters = |it: &Misfit| self.model.is_strict() || !matches!(it, Misfit::Untyped { .. });
-        let Some(misfit) = self.model.misfit(tuple).filter(matters) else { return Ok(()) };
+        let misfit = self.model.misfit(tuple).filter(matters);
+        let Some(misfit) = misfit.or(self.model.admit_grant(tuple, terms).err()) else {
+            return Ok(());
+        };
         self.misfits += 1;
         print(format_args!("{}\n", visible(&format!("{place}{tuple}: {misfit}"))))
     }

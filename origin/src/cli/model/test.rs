@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail, ensure};
-use stile_engine::{Engine, Scratch, Tuple};
+use stile_engine::{Engine, Scratch, Time, Tuple};
 
 use super::test_file::{ObjectList, SubjectList, TestFile};
 use crate::cli::output::{counted, note, print, visible};
@@ -14,6 +14,7 @@ use crate::clock;
 /// Judges assertions. One that does not hold, or cannot be decided, is an error that says why.
 struct Judge {
     engine: Engine,
+    now: Time,
     scratch: Scratch,
 }
 
@@ -35,7 +36,8 @@ async fn passes(path: &Path) -> anyhow::Result<bool> {
     let name = input::name(path);
     let file = TestFile::parse(&input::text(path)?).context(name.clone())?;
     let engine = file.engine(path).await.context(name.clone())?;
-    let failures = Judge { engine, scratch: Scratch::default() }.failures(&file);
+    let now = file.now.map_or_else(clock::now, |now| now.0);
+    let failures = Judge { engine, now, scratch: Scratch::default() }.failures(&file);
     for (assertion, why) in &failures {
         print(format_args!("FAILED {}\n", visible(assertion)))?;
         why.lines().try_for_each(|line| print(format_args!("  {}\n", visible(line))))?;
@@ -67,11 +69,10 @@ impl Judge {
     }
 
     fn check(&mut self, question: &Tuple, expected: bool) -> anyhow::Result<()> {
-        if self.engine.check(question, clock::now(), &mut self.scratch)? == expected {
+        if self.engine.check(question, self.now, &mut self.scratch)? == expected {
             return Ok(());
         }
-        let tree =
-            explain::tree(&self.engine.explain(question, clock::now(), &mut self.scratch)?);
+        let tree = explain::tree(&self.engine.explain(question, self.now, &mut self.scratch)?);
         let (wanted, found) = if expected { ("allowed", "denied") } else { ("denied", "allowed") };
         bail!("expected {wanted}, but it is {found}:\n{tree}")
     }
@@ -80,14 +81,14 @@ impl Judge {
         let ObjectList { subject, relation, namespace, expect } = list;
         let subject = question::subject(subject)?;
         let found =
-            self.engine.objects(namespace, relation, &subject, clock::now(), &mut self.scratch)?;
+            self.engine.objects(namespace, relation, &subject, self.now, &mut self.scratch)?;
         compare(expect, found.into_iter().map(String::from).collect())
     }
 
     fn subjects(&mut self, list: &SubjectList) -> anyhow::Result<()> {
         let set = question::set(&list.object, &list.relation)?;
         let namespace = list.subject_namespace.as_deref();
-        let found = self.engine.subjects(&set, namespace, clock::now(), &mut self.scratch)?;
+        let found = self.engine.subjects(&set, namespace, self.now, &mut self.scratch)?;
         compare(&list.expect, found.iter().map(ToString::to_string).collect())
     }
 }

@@ -5,12 +5,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use serde::de::{self, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
-use stile_engine::{Engine, Loader, Tuple};
+use stile_engine::{Engine, Terms, Time, Tuple};
+use stile_wire::{Grant, terms};
 
 use super::{compile, sources};
-use crate::cli::input;
+use crate::cli::{input, question};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a map with `model`, `tuples` and what to expect")]
@@ -19,10 +21,12 @@ pub struct TestFile {
     model: String,
     #[serde(default)]
     strict: bool,
+    /// When the questions are asked, if not by the clock.
+    pub now: Option<Instant>,
     #[serde(default)]
     tuple_files: Vec<PathBuf>,
     #[serde(default)]
-    tuples: Vec<TupleText>,
+    tuples: Vec<GrantEntry>,
     #[serde(default)]
     pub allowed: Vec<TupleText>,
     #[serde(default)]
@@ -34,6 +38,22 @@ pub struct TestFile {
 }
 
 pub struct TupleText(pub Tuple);
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Instant(pub Time);
+
+/// A tuple's text, or a map of [`GrantFields`].
+struct GrantEntry(Grant);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct GrantFields {
+    tuple: TupleText,
+    issuer: Option<String>,
+    expires_at: Option<Instant>,
+    extra: Option<serde_json::Value>,
+}
 
 /// The ids of all objects in `namespace` on which `subject` holds `relation`.
 #[derive(Deserialize)]
@@ -79,18 +99,19 @@ impl TestFile {
         };
         model.set_strict(self.strict);
 
-        let mut loader = Loader::new();
-        let mut load = |tuple: &Tuple| -> anyhow::Result<()> {
-            model.admit(tuple).with_context(|| format!("`{tuple}`"))?;
-            loader.push(tuple);
+        // Not by a loader: of two grants by one issuer the later must win, as on a server.
+        let mut engine = Engine::new(model.clone());
+        let mut load = |Grant { tuple, terms }: &Grant| -> anyhow::Result<()> {
+            model.admit_grant(tuple, terms).with_context(|| format!("`{tuple}`"))?;
+            engine.grant(tuple, terms);
             Ok(())
         };
         for file in self.tuple_files.iter().map(|file| folder.join(file)) {
             let place = |line| format!("{}: line {line}", file.display());
-            input::visit_tuples(&file, |line, tuple| load(&tuple).with_context(|| place(line)))?;
+            input::visit_tuples(&file, |line, grant| load(&grant).with_context(|| place(line)))?;
         }
-        self.tuples.iter().try_for_each(|TupleText(tuple)| load(tuple))?;
-        Ok(loader.finish(model))
+        self.tuples.iter().try_for_each(|GrantEntry(grant)| load(grant))?;
+        Ok(engine)
     }
 }
 
@@ -114,5 +135,47 @@ impl Visitor<'_> for TupleVisitor {
         let tuple = Tuple::parse_line(text).map_err(E::custom)?;
         let tuple = tuple.ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))?;
         Ok(TupleText(tuple.owned()))
+    }
+}
+
+impl TryFrom<String> for Instant {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let refused = |_| format!("`{text}` is not a time such as 2030-01-31T12:00:00Z");
+        terms::expiry(&text).map(Self).map_err(refused)
+    }
+}
+
+impl<'de> Deserialize<'de> for GrantEntry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(GrantVisitor)
+    }
+}
+
+struct GrantVisitor;
+
+impl<'de> Visitor<'de> for GrantVisitor {
+    type Value = GrantEntry;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        TupleVisitor.expecting(f)?;
+        f.write_str(", or a map with `tuple` and its terms")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<GrantEntry, E> {
+        TupleVisitor.visit_str(text).map(|TupleText(tuple)| GrantEntry(tuple.into()))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<GrantEntry, A::Error> {
+        let GrantFields { tuple: TupleText(tuple), issuer, expires_at, extra } =
+            GrantFields::deserialize(MapAccessDeserializer::new(map))?;
+        let issuer = issuer.as_deref().map(question::subject).transpose();
+        let terms = Terms {
+            issuer: issuer.map_err(de::Error::custom)?,
+            expires_at: expires_at.map(|Instant(end)| end),
+            extra: extra.map(|json| json.to_string()),
+        };
+        Ok(GrantEntry(Grant { tuple, terms }))
     }
 }

@@ -54,7 +54,7 @@ impl OutputFlags {
             Format::Quiet => report.quiet(),
             Format::Json => escaped(&serde_json::to_string(report)?),
             Format::JsonPretty => pretty(report)?,
-            Format::Yaml => yaml::render(&serde_norway::to_value(report)?),
+            Format::Yaml => yaml::render(&ordered(report)?),
             Format::JsonPath(path) if path.is_empty() => pretty(report)?,
             Format::JsonPath(path) => {
                 let json = serde_json::to_string(report)?;
@@ -62,7 +62,7 @@ impl OutputFlags {
                 pretty(&found.unwrap_or(serde_json::Value::Null))?
             }
             Format::JsonPointer(pointer) => {
-                let whole = serde_norway::to_value(report)?;
+                let whole = ordered(report)?;
                 let found = follow(&whole, pointer);
                 pretty(found.with_context(|| format!("the result has nothing at `{pointer}`"))?)?
             }
@@ -89,7 +89,12 @@ impl FromStr for Format {
     }
 }
 
-/// On a YAML value, because that keeps the order of fields and JSON's does not.
+/// As a YAML value, because that keeps the order of fields and JSON's does not. It goes by way of
+/// text, the one form that raw JSON can be written to.
+fn ordered(report: &impl Serialize) -> serde_json::Result<Value> {
+    serde_json::from_str(&serde_json::to_string(report)?)
+}
+
 fn follow<'a>(value: &'a Value, pointer: &str) -> Option<&'a Value> {
     pointer.split('/').skip(1).try_fold(value, |value, step| match value {
         Value::Sequence(items) => items.get(step.parse::<usize>().ok()?),

@@ -9,7 +9,7 @@ use axum::body::Body;
 use axum::http::Method;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
-use stile_engine::Tuple;
+use stile_wire::Grant;
 use tempfile::NamedTempFile;
 
 use super::tuple_counter;
@@ -32,7 +32,7 @@ pub struct Export {
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
 enum Format {
-    /// One tuple a line; it cannot hold every id
+    /// One tuple a line; it cannot hold terms, nor every id
     Text,
     /// An array
     Json,
@@ -101,13 +101,13 @@ impl Spool {
     }
 
     fn add_all(&mut self, entries: Vec<Entry>) -> anyhow::Result<()> {
-        entries.iter().try_for_each(|(_, tuple)| self.add(tuple))
+        entries.iter().try_for_each(|(_, grant)| self.add(grant))
     }
 
-    fn add(&mut self, tuple: &Tuple) -> anyhow::Result<()> {
-        let json = || serde_json::to_string(tuple);
+    fn add(&mut self, grant: &Grant) -> anyhow::Result<()> {
+        let json = || serde_json::to_string(grant);
         match self.format {
-            Format::Text => match text_line(tuple) {
+            Format::Text => match text_line(grant) {
                 Some(line) => writeln!(self.file, "{line}")?,
                 None => anyhow::bail!("text cannot express {}: pass --format json", json()?),
             },

@@ -1,4 +1,4 @@
-//! Pages through every tuple of a running Keto, over REST.
+//! Pages through every tuple of a running Keto or Stile, over REST.
 
 use std::time::Duration;
 
@@ -9,8 +9,7 @@ use indicatif::ProgressBar;
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{Client, StatusCode};
 use serde::Deserialize;
-use stile_engine::Tuple;
-use stile_wire::ErrorBody;
+use stile_wire::{ErrorBody, Grant};
 use url::Url;
 
 use crate::cli::output::visible;
@@ -32,7 +31,7 @@ pub struct Source {
 /// Both fields are demanded, so that some other server's JSON is not taken for an empty last page.
 #[derive(Deserialize)]
 struct Page {
-    relation_tuples: Vec<Tuple>,
+    relation_tuples: Vec<Grant>,
     next_page_token: String,
 }
 
@@ -59,9 +58,9 @@ impl Source {
             let origin = source.listing.origin().ascii_serialization();
             let page = source.page(&token).await.context(origin)?;
             let mut piece = if token.is_empty() { b"[".to_vec() } else { Vec::new() };
-            for tuple in &page.relation_tuples {
+            for grant in &page.relation_tuples {
                 piece.extend(if source.copied == 0 { "" } else { ",\n" }.bytes());
-                serde_json::to_writer(&mut piece, tuple)?;
+                serde_json::to_writer(&mut piece, grant)?;
                 source.copied += 1;
             }
             source.token = Some(page.next_page_token).filter(|token| !token.is_empty());

@@ -7,4 +7,5 @@ mod files;
 mod migrate;
 mod model_tools;
 mod shell;
+mod terms;
 mod transfer;

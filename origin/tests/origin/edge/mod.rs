@@ -5,3 +5,4 @@ mod caching;
 mod freshness;
 mod refusals;
 mod support;
+mod terms;

@@ -128,7 +128,7 @@ pub fn tuple(text: &str) -> proto::RelationTuple {
         }),
     };
     let subject = Some(proto::Subject { r#ref: Some(subject) });
-    proto::RelationTuple { namespace, object, relation, subject }
+    proto::RelationTuple { namespace, object, relation, subject, ..Default::default() }
 }
 
 pub fn check(text: &str) -> proto::CheckRequest {

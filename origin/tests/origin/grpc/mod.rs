@@ -7,3 +7,4 @@ mod freshness;
 mod guards;
 mod health;
 mod protocols;
+mod terms;

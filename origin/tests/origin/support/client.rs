@@ -3,8 +3,8 @@
 use reqwest::header::HeaderMap;
 use reqwest::{Client, ClientBuilder, Method, RequestBuilder};
 use serde_json::{Value, json};
-use stile_engine::Tuple;
-use stile_wire::{Revision, header};
+use stile_engine::{Subject, Tuple};
+use stile_wire::{Grant, Revision, header};
 
 use super::{DEADLINE, Server};
 
@@ -20,6 +20,17 @@ pub struct Reply {
 
 pub fn tuple_json(text: &str) -> Value {
     json!(text.parse::<Tuple>().unwrap())
+}
+
+/// `TUPLE` or `TUPLE by ISSUER`, with the fields of `terms`.
+pub fn grant_json(text: &str, mut terms: Value) -> Value {
+    let (tuple, issuer) = text.split_once(" by ").map_or((text, None), |(a, b)| (a, Some(b)));
+    if let Some(issuer) = issuer {
+        terms["issuer"] = json!(issuer.parse::<Subject>().unwrap());
+    }
+    let mut grant = tuple_json(tuple);
+    grant.as_object_mut().unwrap().append(terms.as_object_mut().unwrap());
+    grant
 }
 
 impl Call {
@@ -141,16 +152,22 @@ impl Server {
         self.admin("PUT", "").json(&tuple_json(tuple))
     }
 
-    /// Inserts each tuple, or deletes it if it is written after a `-`.
+    pub fn grant(&self, grant: &str, terms: Value) -> Call {
+        self.admin("PUT", "").json(&grant_json(grant, terms))
+    }
+
+    /// Inserts each `TUPLE` or `TUPLE by ISSUER`, or deletes it if it is written after a `-`.
     pub fn patch(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Call {
-        let changes = changes.into_iter().map(|change| match change.as_ref().strip_prefix('-') {
-            Some(tuple) => json!({"action": "delete", "relation_tuple": tuple_json(tuple)}),
-            None => json!({"action": "insert", "relation_tuple": tuple_json(change.as_ref())}),
+        let changes = changes.into_iter().map(|change| {
+            let change = change.as_ref();
+            let (action, grant) =
+                change.strip_prefix('-').map_or(("insert", change), |it| ("delete", it));
+            json!({"action": action, "relation_tuple": grant_json(grant, json!({}))})
         });
         self.admin("PATCH", "").json(&changes.collect())
     }
 
-    /// Every stored tuple as text, sorted.
+    /// Every stored grant as text, sorted.
     pub async fn tuples(&self) -> Vec<String> {
         self.tuples_where("page_size=500").await
     }
@@ -162,9 +179,12 @@ impl Server {
             let reply = self.get(&format!("/relation-tuples?{query}&page_token={token}")).await;
             assert_eq!(reply.status, 200, "{reply:?}");
             let mut page = reply.json();
-            let tuples: Vec<Tuple> =
+            let grants: Vec<Grant> =
                 serde_json::from_value(page["relation_tuples"].take()).unwrap();
-            found.extend(tuples.iter().map(Tuple::to_string));
+            found.extend(grants.iter().map(|Grant { tuple, terms }| match &terms.issuer {
+                Some(issuer) => format!("{tuple} by {issuer}"),
+                None => tuple.to_string(),
+            }));
             token = page["next_page_token"].as_str().unwrap().to_owned();
             if token.is_empty() {
                 found.sort();

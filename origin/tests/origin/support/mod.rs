@@ -3,13 +3,15 @@
 #![allow(dead_code, reason = "a toolbox: which tools are in use changes with the tests")]
 
 pub mod client;
+mod expiry;
 mod postgres;
 pub mod proxy;
 mod server;
 
 use std::time::{Duration, Instant};
 
-pub use client::{Call, tuple_json};
+pub use client::{Call, grant_json, tuple_json};
+pub use expiry::racing_expiry;
 pub use postgres::Database;
 pub use server::{Server, Setup};
 
@@ -35,6 +37,31 @@ class Doc implements Namespace {
       (this.related.viewers.includes(ctx.subject) ||
         this.related.parents.traverse((parent) => parent.permits.view(ctx))) &&
       !this.related.banned.includes(ctx.subject),
+  }
+}
+"#;
+
+/// A model in which owners share, and so do those whom they let.
+pub const SHARING: &str = r#"
+class User implements Namespace {}
+
+class Group implements Namespace {
+  related: { members: User[] }
+}
+
+class Doc implements Namespace {
+  related: {
+    owners: User[]
+    sharers: Delegated<User[], "share">
+    viewers: Delegated<(User | Group)[], "share">
+  }
+  permits = {
+    share: (ctx) =>
+      this.related.owners.includes(ctx.subject) || this.related.sharers.includes(ctx.subject),
+    view: (ctx) =>
+      this.permits.share(ctx) ||
+      ctx.orAnyGroup<SubjectSet<Group, "members">>((ctx) =>
+        this.related.viewers.includes(ctx.subject)),
   }
 }
 "#;

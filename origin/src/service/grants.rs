@@ -1,0 +1,38 @@
+//! Goes through stored grants in an order that every origin shares: by tuple, then by issuer.
+
+use serde::{Deserialize, Serialize};
+use stile_engine::{Engine, Filter, Subject, Tuple};
+use stile_wire::Grant;
+
+/// A place in that order. No grant need be stored there.
+#[derive(Debug, Deserialize, Serialize)]
+pub(super) struct Place {
+    #[serde(flatten)]
+    tuple: Tuple,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    issuer: Option<Subject>,
+}
+
+impl Place {
+    pub(super) fn of(grant: &Grant) -> Self {
+        Self { tuple: grant.tuple.clone(), issuer: grant.terms.issuer.clone() }
+    }
+}
+
+/// The grants that `filter` selects and that come after `after`, expired ones too.
+pub(super) fn grants<'a>(
+    engine: &'a Engine,
+    filter: &Filter,
+    after: Option<Place>,
+) -> impl Iterator<Item = Grant> + use<'a> {
+    let later = engine.tuples(filter, after.as_ref().map(|place| &place.tuple));
+    let begun = after.filter(|place| filter.matches(&place.tuple));
+    let rest = begun.into_iter().flat_map(|Place { tuple, issuer }| {
+        grants_of(engine, tuple).skip_while(move |grant| grant.terms.issuer <= issuer)
+    });
+    rest.chain(later.flat_map(|tuple| grants_of(engine, tuple.owned())))
+}
+
+fn grants_of(engine: &Engine, tuple: Tuple) -> impl Iterator<Item = Grant> + use<> {
+    engine.grants(&tuple).into_iter().map(move |terms| Grant { tuple: tuple.clone(), terms })
+}

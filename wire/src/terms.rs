@@ -1,0 +1,139 @@
+//! The terms of a grant as callers write them: `issuer`, `expires_at` and `extra`.
+//!
+//! Unlike a tuple they are read strictly, since a grant that loses a part of them allows too much.
+
+use std::borrow::Borrow;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize, Serializer, ser};
+use serde_json::value::RawValue;
+use stile_engine::{Subject, SubjectSet, Terms, Time};
+
+use crate::RequestError;
+
+/// The start of the year 1, before which neither RFC 3339 nor protobuf goes.
+const EARLIEST: Time = Time(-62_135_596_800_000);
+
+/// The JSON of each term, unread. One that is null is unset.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "they are the fields of `Terms`")]
+pub struct Unread<'a> {
+    pub issuer: Option<&'a RawValue>,
+    pub expires_at: Option<&'a RawValue>,
+    pub extra: Option<&'a RawValue>,
+}
+
+/// Serialises terms in the form that [`Unread`] reads.
+#[derive(Clone, Copy, Debug)]
+pub struct AsJson<T>(pub T);
+
+#[derive(Serialize)]
+struct Fields<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    issuer: Option<&'a Subject>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expires_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extra: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Issuer {
+    subject_id: Option<String>,
+    subject_set: Option<IssuerSet>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct IssuerSet {
+    namespace: String,
+    object: String,
+    /// Left out for a plain object, such as `User:ines`.
+    relation: Option<String>,
+}
+
+impl Unread<'_> {
+    /// The terms. [`Limits::admit_grant`](crate::Limits::admit_grant) is still to judge their size.
+    pub fn read(self) -> Result<Terms, RequestError> {
+        let text = |json: &RawValue| serde_json::from_str(json.get()).ok();
+        let end = |json| text(json).map_or(Err(RequestError::Expiry), |it: String| expiry(&it));
+        Ok(Terms {
+            issuer: self.issuer.map(|it| issuer(it).ok_or(RequestError::Issuer)).transpose()?,
+            expires_at: self.expires_at.map(end).transpose()?,
+            extra: self.extra.map(|json| compact(json.get())),
+        })
+    }
+}
+
+impl<T: Borrow<Terms>> Serialize for AsJson<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Terms { issuer, expires_at, extra } = self.0.borrow();
+        let expires_at = expires_at.map(timestamp).transpose().map_err(ser::Error::custom)?;
+        let extra = extra.as_deref().map(serde_json::from_str).transpose();
+        Fields { issuer: issuer.as_ref(), expires_at, extra: extra.map_err(ser::Error::custom)? }
+            .serialize(serializer)
+    }
+}
+
+/// Reads RFC 3339. What is finer than a millisecond is dropped, so a grant never lasts longer.
+pub fn expiry(text: &str) -> Result<Time, RequestError> {
+    let end: Timestamp = text.parse().map_err(|_| RequestError::Expiry)?;
+    Ok(Time(end.as_millisecond()))
+}
+
+/// An expiry in a form that prints as RFC 3339, if it is within the years that this can express.
+pub fn timestamp(end: Time) -> Result<Timestamp, RequestError> {
+    let timestamp = Timestamp::from_millisecond(end.0).ok().filter(|_| end >= EARLIEST);
+    timestamp.ok_or(RequestError::Expiry)
+}
+
+/// Reads JSON text as an `extra`.
+pub fn extra(text: &str) -> Result<Option<String>, RequestError> {
+    let json: Option<&RawValue> = serde_json::from_str(text).map_err(RequestError::extra)?;
+    Ok(json.map(|json| compact(json.get())))
+}
+
+/// How many arrays and objects are open at once in `json`, at most.
+pub(crate) fn depth(json: &str) -> usize {
+    let depths = outside_strings(json).scan(0, |depth: &mut usize, (character, is_outside)| {
+        match character {
+            '[' | '{' if is_outside => *depth += 1,
+            ']' | '}' if is_outside => *depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        Some(*depth)
+    });
+    depths.max().unwrap_or(0)
+}
+
+fn issuer(json: &RawValue) -> Option<Subject> {
+    // Serde would fill a struct from an array too.
+    let json = Some(json.get()).filter(|json| json.starts_with('{'))?;
+    match serde_json::from_str(json).ok()? {
+        Issuer { subject_id: Some(id), subject_set: None } => Some(Subject::Id(id)),
+        Issuer { subject_id: None, subject_set: Some(set) } => {
+            let IssuerSet { namespace, object, relation } = set;
+            let relation = relation.unwrap_or_default();
+            Some(Subject::Set(SubjectSet { namespace, object, relation }))
+        }
+        _ => None,
+    }
+}
+
+/// Drops the white space and nothing else. Parsing would round numbers and reorder fields.
+fn compact(json: &str) -> String {
+    let kept =
+        outside_strings(json).filter(|(it, is_outside)| !(*is_outside && it.is_whitespace()));
+    kept.map(|(character, _)| character).collect()
+}
+
+/// Each character of valid JSON, and whether it is outside every string.
+fn outside_strings(json: &str) -> impl Iterator<Item = (char, bool)> {
+    let (mut is_outside, mut is_escaped) = (true, false);
+    json.chars().map(move |character| {
+        is_outside ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        (character, is_outside)
+    })
+}
