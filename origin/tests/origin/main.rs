@@ -23,6 +23,7 @@ mod grpc;
 mod keys;
 mod lists;
 mod model;
+mod openapi;
 mod outages;
 mod ports;
 mod refusals;
