@@ -58,6 +58,7 @@ impl From<CheckError> for Failure {
             CheckError::UnknownNamespace { .. } => "unknown_namespace",
             CheckError::UnknownRelation { .. } => "unknown_relation",
             CheckError::NegativeCycle => "negative_cycle",
+            CheckError::UnnamedGroups => "unnamed_groups",
             CheckError::OverBudget { .. } => "over_budget",
             _ => "internal",
         };

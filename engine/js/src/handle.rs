@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 use stile_engine::{
-    Claim, Engine, Loader, Model, Scratch, SubjectSet, Time, Tuple, decode_text, read_tuples,
+    Claim, Engine, Loader, Model, Scratch, SubjectSet, Terms, Time, Tuple, decode_text, read_tuples,
 };
 use stile_wire::Limits;
 use wasm_bindgen::prelude::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::failure::Failure;
-use crate::packed::unpack;
+use crate::packed::{unpack, unpack_terms};
 use crate::to_js;
 
 #[wasm_bindgen]
@@ -19,6 +19,12 @@ pub struct Handle {
     scratch: Scratch,
     limits: Limits,
     budget: usize,
+}
+
+struct Change<'a> {
+    tuple: Tuple<&'a str>,
+    terms: Terms,
+    is_insert: bool,
 }
 
 #[derive(Serialize)]
@@ -56,17 +62,23 @@ impl Handle {
     }
 
     /// Inserts each of `tuples` whose place in `inserts` is 1, and deletes the others.
-    pub fn apply(&mut self, tuples: Vec<String>, inserts: &[u8]) -> Result<(), Failure> {
+    pub fn apply(
+        &mut self,
+        tuples: Vec<String>,
+        terms: Vec<String>,
+        inserts: &[u8],
+    ) -> Result<(), Failure> {
         let mut changes = Vec::with_capacity(tuples.len());
-        for (index, (packed, &insert)) in tuples.iter().zip(inserts).enumerate() {
-            changes.push(self.change(packed, insert == 1).map_err(|it| it.at_entry(index))?);
+        for (index, ((tuple, terms), &insert)) in tuples.iter().zip(terms).zip(inserts).enumerate()
+        {
+            changes.push(self.change(tuple, &terms, insert == 1).map_err(|it| it.at_entry(index))?);
         }
-        for (tuple, is_insert) in changes {
-            if is_insert {
-                self.engine.insert(&tuple);
-            } else {
-                self.engine.remove(&tuple);
-            }
+        for Change { tuple, terms, is_insert } in changes {
+            match (is_insert, &terms.issuer) {
+                (true, _) => self.engine.grant(&tuple, &terms),
+                (false, None) => self.engine.remove(&tuple),
+                (false, issuer) => self.engine.revoke(&tuple, issuer.as_ref()),
+            };
         }
         Ok(())
     }
@@ -75,7 +87,8 @@ impl Handle {
         let text = decode_text(text)?;
         // Reading twice spares a list of every tuple, and WASM never gives memory back.
         for (line, tuple) in read_tuples(&text) {
-            let admitted = tuple.map_err(Failure::from).and_then(|tuple| self.admit(tuple));
+            let admitted =
+                tuple.map_err(Failure::from).and_then(|tuple| self.admit(tuple, &Terms::NONE));
             admitted.map_err(|failure| failure.at_line(line))?;
         }
         let tuples = read_tuples(&text).filter_map(|(_, tuple)| tuple.ok());
@@ -90,34 +103,63 @@ impl Handle {
         Ok(())
     }
 
-    pub fn check(&mut self, question: &str) -> Result<bool, Failure> {
-        Ok(self.engine.check(&self.tuple(question)?, now(), &mut self.scratch)?)
+    pub fn check(&mut self, question: &str, now: f64) -> Result<bool, Failure> {
+        Ok(self.engine.check(&self.tuple(question)?, time(now), &mut self.scratch)?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "Explanation")]
-    pub fn explain(&mut self, question: &str) -> Result<JsValue, Failure> {
-        let explanation = self.engine.explain(&self.tuple(question)?, now(), &mut self.scratch)?;
+    pub fn explain(&mut self, question: &str, now: f64) -> Result<JsValue, Failure> {
+        let explanation =
+            self.engine.explain(&self.tuple(question)?, time(now), &mut self.scratch)?;
         let text = explanation.to_string();
         Ok(to_js(&Explanation { allowed: explanation.allowed, text, claims: explanation.claims }))
     }
 
     /// `query` is a tuple whose object is not read.
     #[wasm_bindgen(unchecked_return_type = "string[]")]
-    pub fn objects(&mut self, query: &str) -> Result<JsValue, Failure> {
+    pub fn objects(&mut self, query: &str, now: f64) -> Result<JsValue, Failure> {
         let Tuple { namespace, relation, subject, .. } = self.tuple(query)?;
-        Ok(to_js(&self.engine.objects(namespace, relation, &subject, now(), &mut self.scratch)?))
+        Ok(to_js(&self.engine.objects(
+            namespace,
+            relation,
+            &subject,
+            time(now),
+            &mut self.scratch,
+        )?))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Subject[]")]
-    pub fn subjects(&mut self, set: &str, namespace: Option<String>) -> Result<JsValue, Failure> {
+    pub fn subjects(
+        &mut self,
+        set: &str,
+        namespace: Option<String>,
+        now: f64,
+    ) -> Result<JsValue, Failure> {
         let namespace = namespace.as_deref();
         self.limits.admit_id("subject_namespace", namespace.unwrap_or_default())?;
-        Ok(to_js(&self.engine.subjects(&self.set(set)?, namespace, now(), &mut self.scratch)?))
+        Ok(to_js(&self.engine.subjects(
+            &self.set(set)?,
+            namespace,
+            time(now),
+            &mut self.scratch,
+        )?))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Tree")]
-    pub fn expand(&self, set: &str, depth: usize, nodes: usize) -> Result<JsValue, Failure> {
-        Ok(to_js(&self.engine.expand(&self.set(set)?, depth, nodes, now(), &mut self.scratch)?))
+    pub fn expand(
+        &mut self,
+        set: &str,
+        depth: usize,
+        nodes: usize,
+        now: f64,
+    ) -> Result<JsValue, Failure> {
+        Ok(to_js(&self.engine.expand(
+            &self.set(set)?,
+            depth,
+            nodes,
+            time(now),
+            &mut self.scratch,
+        )?))
     }
 }
 
@@ -145,23 +187,26 @@ impl Handle {
 
     fn change<'a>(
         &self,
-        packed: &'a str,
+        tuple: &'a str,
+        terms: &str,
         is_insert: bool,
-    ) -> Result<(Tuple<&'a str>, bool), Failure> {
-        let tuple = unpack(packed)?;
+    ) -> Result<Change<'a>, Failure> {
+        let (tuple, terms) = (unpack(tuple)?, unpack_terms(terms)?);
         // What an earlier model admitted can always be revoked. Any other misfit is a mistake.
         if is_insert || !self.engine.contains(&tuple) {
-            self.admit(tuple)?;
+            self.admit(tuple, &terms)?;
         }
-        Ok((tuple, is_insert))
+        Ok(Change { tuple, terms, is_insert })
     }
 
-    fn admit(&self, tuple: Tuple<&str>) -> Result<(), Failure> {
+    fn admit(&self, tuple: Tuple<&str>, terms: &Terms) -> Result<(), Failure> {
         self.limits.admit(&tuple)?;
-        Ok(self.engine.model().admit(&tuple)?)
+        terms.issuer.iter().try_for_each(|issuer| self.limits.admit_issuer(issuer))?;
+        Ok(self.engine.model().admit_grant(&tuple, terms)?)
     }
 }
 
-fn now() -> Time {
-    Time(js_sys::Date::now() as i64)
+/// JavaScript's milliseconds are whole numbers.
+fn time(milliseconds: f64) -> Time {
+    Time(milliseconds as i64)
 }

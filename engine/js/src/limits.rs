@@ -12,6 +12,7 @@ struct Limits {
     model_bytes: usize,
     text_bytes: usize,
     id_bytes: usize,
+    extra_bytes: usize,
     batch_size: usize,
     steps: usize,
 }
@@ -23,6 +24,7 @@ pub fn default_limits() -> JsValue {
         model_bytes: server.model_bytes,
         text_bytes: server.body_bytes,
         id_bytes: server.id_bytes,
+        extra_bytes: server.extra_bytes,
         batch_size: server.batch_changes,
         steps: Engine::DEFAULT_BUDGET,
     })

@@ -4,13 +4,36 @@ import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
 
 import { Project, readmeBlock } from "./project.js";
-import { drive, driveModel, roadmapReaders } from "./support.js";
+import {
+  drive,
+  driveModel,
+  insert,
+  planViewers,
+  repositoryFile,
+  roadmapReaders,
+  sharing,
+  user,
+} from "./support.js";
 
 const project = new Project();
 after(() => project.remove());
 
 const installed = (path) => project.path(`node_modules/@stile/engine/${path}`);
 const tsc = (...args) => project.run("tsc", "--strict", "--module", "nodenext", ...args);
+
+/** Type-checks `model`, and a copy of it with each `[right, wrong]` replacement. */
+function assertOnlyMistakesFail(folder, model, mistakes) {
+  project.write(`${folder}/tsconfig.json`, readmeBlock("json"));
+  project.write(`${folder}/model.ts`, model);
+  for (const [name, [right, wrong]] of Object.entries(mistakes)) {
+    project.write(`${folder}/${name}.ts`, model.replace(right, wrong));
+  }
+
+  const { stdout } = project.attempt("tsc", "--project", folder);
+  const faulty = stdout.match(/^\S+?(?=\(|:)/gm);
+  const expected = Object.keys(mistakes).map((name) => `${folder}/${name}.ts`);
+  assert.deepEqual(new Set(faulty), new Set(expected), stdout);
+}
 
 test("the README's example type-checks, and prints what the README says", () => {
   project.write("example.ts", readmeBlock("ts"));
@@ -20,11 +43,24 @@ test("the README's example type-checks, and prints what the README says", () => 
 
 test("the types describe real answers, and refuse wrong calls", () => {
   using engine = drive();
+  using shared = sharing();
+  const staff = { subject_set: { namespace: "Group", object: "staff", relation: "" } };
+  shared.apply([
+    insert({ ...planViewers, ...staff, issuer: user("ines"), extra: { why: ["audit"] } }),
+    insert({ ...planViewers, ...user("ana"), expires_at: "2020-01-01T00:00:00Z" }),
+    insert({ ...planViewers, ...user("eve"), expires_at: "9000-01-01T00:00:00Z" }),
+  ]);
   const answers = {
-    Explanation: ["omar", "ana"].map((name) => engine.explain(`File:roadmap#read@User:${name}`)),
+    Explanation: ["omar", "ana", "eve"].flatMap((name) => [
+      engine.explain(`File:roadmap#read@User:${name}`),
+      shared.explain(`Doc:plan#view@User:${name}`),
+    ]),
     Tree: [engine.expand(roadmapReaders, { maxDepth: 3 })],
     Subject: engine.listSubjects(roadmapReaders),
   };
+  for (const name of ["any_group", "any_grant", "granted", "expired", "subject"]) {
+    assert.match(JSON.stringify(answers.Explanation), new RegExp(`"${name}"`));
+  }
   const typed = Object.entries(answers).map(
     ([type, values]) => `(${JSON.stringify(values)}) satisfies stile.${type}[];`,
   );
@@ -40,6 +76,13 @@ test("the types describe real answers, and refuse wrong calls", () => {
     engine.check({ ...set, subject_id: "ines", subject_set: set });
     // @ts-expect-error: no such action
     engine.apply([{ action: "upsert", relation_tuple: "File:a#read@ines" }]);
+    const grant = { ...set, subject_id: "ines", expires_at: new Date(), extra: [{ a: null }] };
+    engine.apply([{ action: "insert", relation_tuple: { ...grant, issuer: { subject_id: "a" } } }]);
+    // @ts-expect-error: an issuer is a subject
+    engine.apply([{ action: "insert", relation_tuple: { ...grant, issuer: "User:ines" } }]);
+    // @ts-expect-error: seconds or milliseconds?
+    engine.check(grant, { now: 1800000000 });
+    engine.batchCheck([], { now: new Date() })[0]?.error?.code === "unnamed_groups";
     // @ts-expect-error: no such code
     engine.batchCheck([])[0]?.error?.code === "denied";`,
   );
@@ -61,16 +104,20 @@ test("a model type-checks against the OPL declarations, and a wrong one does not
     type: ["owners: User[]", "owners: string[]"],
     traversal: ["parents: Folder[]", "parents: (Folder | Group)[]"],
   };
-  project.write("models/tsconfig.json", readmeBlock("json"));
-  project.write("models/drive.ts", driveModel);
-  for (const [name, [right, wrong]] of Object.entries(mistakes)) {
-    project.write(`models/${name}.ts`, driveModel.replace(right, wrong));
-  }
+  assertOnlyMistakesFail("models", driveModel, mistakes);
+});
 
-  const { stdout } = project.attempt("tsc", "--project", "models");
-  const faulty = stdout.match(/^\S+?(?=\(|:)/gm);
-  const expected = Object.keys(mistakes).map((name) => `models/${name}.ts`);
-  assert.deepEqual(new Set(faulty), new Set(expected), stdout);
+test("delegation and `orAnyGroup` type-check, and wrong uses of them do not", () => {
+  const groups = 'orAnyGroup<SubjectSet<Group, "belong">>';
+  assertOnlyMistakesFail("additions", repositoryFile("origin/src/drive/model.ts"), {
+    unknownPermit: ['[], "isAdmin">', '[], "isAdmn">'],
+    noPermit: ['[], "isAdmin">', "[]>"],
+    noList: ['Delegated<(User | Group)[], "isAdmin">', 'Delegated<User, "isAdmin">'],
+    noGroups: [groups, "orAnyGroup"],
+    plainGroup: [groups, "orAnyGroup<Group>"],
+    unknownSet: [groups, 'orAnyGroup<SubjectSet<Group, "blong">>'],
+    noFunction: [`${groups}((ctx) => `, `${groups}(`],
+  });
 });
 
 test("the package exports only the engine and its error, to `require` too", () => {

@@ -14,29 +14,29 @@ test("the suite that passes natively gives the same answers in WASM", () => {
   assert.ok(existsSync(path), `${path} is missing: \`cargo test -p stile-engine suite\` writes it`);
 
   const answers = new Set();
-  for (const { model, strict, grants, checks } of JSON.parse(readFileSync(path, "utf8"))) {
-    if (grants.some(({ terms }) => Object.keys(terms).length > 0)) continue;
-    const tuples = grants.map(({ tuple }) => tuple);
+  for (const { model, strict, now, grants, checks } of JSON.parse(readFileSync(path, "utf8"))) {
     // The suite stores misfits, which strict mode has to ignore but would refuse to write.
     using engine = new Engine(model);
-    engine.apply(tuples.map(insert));
+    engine.apply(grants.map(grant).map(insert));
     engine.setModel(model, { strict });
 
     for (const { tuple, allowed } of checks) {
-      assert.equal(
-        answer(engine, tuple),
-        allowed,
-        JSON.stringify({ tuple, model, strict, tuples }),
-      );
+      const found = answer(engine, tuple, new Date(now));
+      if (found !== allowed) assert.fail(JSON.stringify({ tuple, found, model, strict, grants }));
       answers.add(allowed);
     }
   }
   assert.deepEqual(answers, new Set([true, false, null]));
 });
 
-function answer(engine, tuple) {
+/** The suite's times are in milliseconds. */
+function grant({ tuple, terms: { expires_at: end, ...terms } }) {
+  return { ...tuple, ...terms, expires_at: end === undefined ? end : new Date(end) };
+}
+
+function answer(engine, tuple, now) {
   try {
-    return engine.check(tuple);
+    return engine.check(tuple, { now });
   } catch (error) {
     if (["negative_cycle", "unknown_relation"].includes(error.code)) return null;
     throw error;

@@ -23,6 +23,29 @@ export const user = (object) => ({ subject_set: { namespace: "User", object, rel
 export const insert = (relation_tuple) => ({ action: "insert", relation_tuple });
 export const remove = (relation_tuple) => ({ action: "delete", relation_tuple });
 
+const SHARING = `
+  class User implements Namespace {}
+  class Group implements Namespace { related: { members: User[] } }
+  class Doc implements Namespace {
+    related: { owners: User[]; banned: User[]; viewers: Delegated<(User | Group)[], "owners"> }
+    permits = {
+      view: (ctx) => ctx.orAnyGroup<SubjectSet<Group, "members">>((ctx) =>
+        this.related.viewers.includes(ctx.subject)),
+      unbanned: (ctx) => !this.related.banned.includes(ctx.subject),
+      enter: (ctx) => ctx.orAnyGroup<SubjectSet<Group, "members">>((ctx) =>
+        this.permits.unbanned(ctx)),
+    }
+  }`;
+
+export const planViewers = { namespace: "Doc", object: "plan", relation: "viewers" };
+
+/** Ines and Zoe own the plan, and Omar is one of the staff. Owners let others view. */
+export function sharing(options) {
+  const engine = new Engine(SHARING, options);
+  engine.load("Doc:plan#owners@User:ines\nDoc:plan#owners@User:zoe\nGroup:staff#members@User:omar");
+  return engine;
+}
+
 /** Asserts that `call` throws a `StileError` with this code, and returns it. */
 export function refusal(code, call, message = /./) {
   try {

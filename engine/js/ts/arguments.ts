@@ -1,15 +1,18 @@
 // Reads each kind of argument into what WASM takes. Every property is read once, so what was
 // checked is what crosses.
 //
-// A tuple crosses as one string: its text, or its parts with NULs between them. `src/packed.rs`
-// is the other side.
+// A tuple crosses as one string: its text, or its parts with NULs between them. Terms cross
+// as another. `src/packed.rs` is the other side.
 
 import { StileError } from "./error.js";
+import { instant } from "./time.js";
 import type { Limits } from "./types.js";
 import * as values from "./values.js";
 import { type Fields, id } from "./values.js";
 
 const DEFAULT_TREE_NODES = 10_000;
+const TUPLE_FIELDS = ["namespace", "object", "relation", "subject_id", "subject_set"];
+const GRANT_FIELDS = [...TUPLE_FIELDS, "issuer", "expires_at", "extra"];
 
 export function engineOptions(value: unknown, defaults: Limits) {
   const { strict = false, limits } = values.settings(value, "options", ["strict", "limits"]);
@@ -25,9 +28,17 @@ export function modelOptions(value: unknown) {
   return { strict: strict === undefined ? undefined : values.flag(strict, "strict") };
 }
 
+/** The time that a question's options give, or else the clock's. */
+export function now(value: unknown): number {
+  const given = value === undefined ? undefined : values.settings(value, "options", ["now"]).now;
+  return given === undefined ? Date.now() : instant(given, "now");
+}
+
 export function expandOptions(value: unknown) {
-  const { maxDepth, maxNodes } = values.settings(value, "options", ["maxDepth", "maxNodes"]);
+  const fields = values.settings(value, "options", ["maxDepth", "maxNodes", "now"]);
+  const { maxDepth, maxNodes } = fields;
   return {
+    now: now({ now: fields.now }),
     maxDepth: values.count(maxDepth ?? values.MAX_COUNT, "maxDepth"),
     maxNodes: values.count(maxNodes ?? DEFAULT_TREE_NODES, "maxNodes"),
   };
@@ -69,6 +80,7 @@ export function changes(value: unknown, limits: Limits) {
   });
   return {
     tuples: read.map(({ packed }) => packed),
+    terms: read.map(({ terms }) => terms),
     inserts: Uint8Array.from(read, ({ isInsert }) => Number(isInsert)),
   };
 }
@@ -94,12 +106,24 @@ export function set(value: unknown, limits: Limits): string {
   return `${objectAndRelation(values.object(value, "set"), limits)}\0`;
 }
 
+/** An unknown field is refused: it may be an expiry that is misspelt or misplaced. */
 function change(value: unknown, limits: Limits) {
-  const { action, relation_tuple } = values.object(value, "change");
+  const { action, relation_tuple } = values.settings(value, "change", ["action", "relation_tuple"]);
   if (action !== "insert" && action !== "delete") {
     throw values.wrongType("action", '"insert" or "delete"');
   }
-  return { packed: tuple(relation_tuple, limits), isInsert: action === "insert" };
+  const packed = tuple(relation_tuple, limits);
+  const fields =
+    typeof relation_tuple === "string" ? {} : values.settings(relation_tuple, "tuple", GRANT_FIELDS);
+  return { packed, terms: terms(fields, limits), isInsert: action === "insert" };
+}
+
+/** The expiry and `extra`, each empty if unset, and then the issuer's parts if there is one. */
+function terms({ issuer, expires_at, extra }: Fields, limits: Limits): string {
+  const end = expires_at == null ? "" : instant(expires_at, "expires_at");
+  const packed = `${end}\0${extra == null ? "" : values.json(extra, "extra", limits)}`;
+  if (issuer == null) return packed;
+  return `${packed}\0${subject(values.object(issuer, "issuer"), limits, "issuer.")}`;
 }
 
 function objectAndRelation(fields: Fields, limits: Limits): string {
@@ -109,15 +133,16 @@ function objectAndRelation(fields: Fields, limits: Limits): string {
   return `${namespace}\0${object}\0${relation}`;
 }
 
-function subject({ subject_id, subject_set }: Fields, limits: Limits): string {
+function subject({ subject_id, subject_set }: Fields, limits: Limits, within = ""): string {
   if ((subject_id == null) === (subject_set == null)) {
-    throw new StileError("invalid_argument", "give one of `subject_id` and `subject_set`");
+    const message = `give one of \`${within}subject_id\` and \`${within}subject_set\``;
+    throw new StileError("invalid_argument", message);
   }
-  if (subject_id != null) return id(subject_id, "subject_id", limits);
+  if (subject_id != null) return id(subject_id, `${within}subject_id`, limits);
 
-  const fields = values.object(subject_set, "subject_set");
-  const namespace = id(fields.namespace, "subject_set.namespace", limits);
-  const object = id(fields.object, "subject_set.object", limits);
-  const relation = id(fields.relation, "subject_set.relation", limits);
+  const fields = values.object(subject_set, `${within}subject_set`);
+  const namespace = id(fields.namespace, `${within}subject_set.namespace`, limits);
+  const object = id(fields.object, `${within}subject_set.object`, limits);
+  const relation = id(fields.relation, `${within}subject_set.relation`, limits);
   return `${namespace}\0${object}\0${relation}`;
 }

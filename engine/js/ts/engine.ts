@@ -3,6 +3,7 @@
 import * as read from "./arguments.js";
 import { defaultLimits, Handle } from "./bindings.js";
 import { StileError } from "./error.js";
+import { withReadableTerms } from "./explanation.js";
 import type {
   Change,
   CheckResult,
@@ -14,6 +15,7 @@ import type {
   Model,
   ModelOptions,
   ObjectsQuery,
+  QuestionOptions,
   Subject,
   SubjectSet,
   SubjectsQuery,
@@ -60,8 +62,8 @@ export class Engine implements Disposable {
 
   /** Makes all of the changes in array order, or none of them. */
   apply(changes: readonly Change[]): void {
-    const { tuples, inserts } = this.#read(read.changes, changes);
-    this.#call((handle) => handle.apply(tuples, inserts));
+    const { tuples, terms, inserts } = this.#read(read.changes, changes);
+    this.#call((handle) => handle.apply(tuples, terms, inserts));
   }
 
   /** Inserts all the tuples of a text, one a line, or none. Skips blank and `//` lines. */
@@ -71,16 +73,16 @@ export class Engine implements Disposable {
   }
 
   /** Whether the subject holds the relation or permit on the object. */
-  check(tuple: Tuple | string): boolean {
-    const question = this.#read(read.tuple, tuple);
-    return this.#call((handle) => handle.check(question));
+  check(tuple: Tuple | string, options?: QuestionOptions): boolean {
+    return this.#check(tuple, this.#read(read.now, options));
   }
 
   /** A result for each tuple, in order. A check that fails does so alone, with an `error`. */
-  batchCheck(tuples: readonly (Tuple | string)[]): CheckResult[] {
+  batchCheck(tuples: readonly (Tuple | string)[], options?: QuestionOptions): CheckResult[] {
+    const now = this.#read(read.now, options);
     return this.#read(read.questions, tuples).map((tuple) => {
       try {
-        return { allowed: this.check(tuple as Tuple) };
+        return { allowed: this.#check(tuple, now) };
       } catch (error) {
         if (!(error instanceof StileError) || !this.#handle) throw error;
         return { allowed: false, error };
@@ -89,28 +91,31 @@ export class Engine implements Disposable {
   }
 
   /** The ids, sorted, of all objects on which the subject holds the relation or permit. */
-  listObjects(query: ObjectsQuery): string[] {
+  listObjects(query: ObjectsQuery, options?: QuestionOptions): string[] {
+    const now = this.#read(read.now, options);
     const tuple = this.#read(read.objectsQuery, query);
-    return this.#call((handle) => handle.objects(tuple));
+    return this.#call((handle) => handle.objects(tuple, now));
   }
 
   /** All subject ids and plain objects in a set, sorted. Groups are resolved to their members. */
-  listSubjects(query: SubjectsQuery): Subject[] {
+  listSubjects(query: SubjectsQuery, options?: QuestionOptions): Subject[] {
+    const now = this.#read(read.now, options);
     const { set, namespace } = this.#read(read.subjectsQuery, query);
-    return this.#call((handle) => handle.subjects(set, namespace));
+    return this.#call((handle) => handle.subjects(set, namespace, now));
   }
 
   /** Who is in a set, and by which rules. */
   expand(set: SubjectSet, options?: ExpandOptions): Tree {
     const root = this.#read(read.set, set);
-    const { maxDepth, maxNodes } = this.#read(read.expandOptions, options);
-    return this.#call((handle) => handle.expand(root, maxDepth, maxNodes));
+    const { maxDepth, maxNodes, now } = this.#read(read.expandOptions, options);
+    return this.#call((handle) => handle.expand(root, maxDepth, maxNodes, now));
   }
 
   /** Why a check comes out as it does. */
-  explain(tuple: Tuple | string): Explanation {
+  explain(tuple: Tuple | string, options?: QuestionOptions): Explanation {
+    const now = this.#read(read.now, options);
     const question = this.#read(read.tuple, tuple);
-    return this.#call((handle) => handle.explain(question));
+    return withReadableTerms(this.#call((handle) => handle.explain(question, now)));
   }
 
   /** Releases the memory without waiting for the garbage collector. Freeing twice is harmless. */
@@ -122,6 +127,11 @@ export class Engine implements Disposable {
   /** {@link free}, for `using`. */
   [Symbol.dispose](): void {
     this.free();
+  }
+
+  #check(tuple: unknown, now: number): boolean {
+    const question = this.#read(read.tuple, tuple);
+    return this.#call((handle) => handle.check(question, now));
   }
 
   #read<T>(reader: (value: unknown, limits: Limits) => T, value: unknown): T {

@@ -18,6 +18,8 @@ export type ErrorCode =
   | "unknown_relation"
   /** The answer depends on its own negation. */
   | "negative_cycle"
+  /** The answer hangs on an `orAnyGroup` whose permit has a bare `!` or another `orAnyGroup`. */
+  | "unnamed_groups"
   /** The question needs more than `limits.steps`. */
   | "over_budget"
   /** An input is larger than one of the other limits. */

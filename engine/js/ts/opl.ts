@@ -2,6 +2,7 @@
 // and never run, so nothing here exists at run time.
 
 declare const asked: unique symbol;
+declare const member: unique symbol;
 
 /** Whoever the check is about. A model can only pass it on. */
 interface AskedSubject {
@@ -12,25 +13,37 @@ interface AskedSubject {
 export interface Context {
   readonly subject: AskedSubject;
   /** Whether `check` holds for the subject, or for any one group whose set `Groups` it is in. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters, @typescript-eslint/no-unused-vars -- the engine reads it
-  orAnyGroup<Groups extends Namespace>(check: (ctx: Context) => boolean): boolean;
+  orAnyGroup<Groups extends AnySubjectSet = never>(
+    check: [Groups] extends [never] ? never : (ctx: Context) => boolean,
+  ): boolean;
 }
 
 /** A kind of object, with the relations that are stored and the permits that follow from them. */
 export interface Namespace {
-  related?: Record<string, Namespace[]>;
+  related?: Record<string, Namespace[] & DelegatedWithin<this>>;
   permits?: Record<string, (ctx: Context) => boolean>;
 }
 
 /** Everyone who holds the relation or permit `Name` on some object of `Class`. */
 export type SubjectSet<Class extends Namespace, Name extends MemberName<Class>> = Class & {
-  readonly [asked]?: Name;
+  readonly [member]: Name;
 };
 
 /** A relation whose grants count only while their issuer holds `Permit` on the same object. */
 export type Delegated<Subjects extends Namespace[], Permit extends string> = Subjects & {
-  readonly [asked]?: Permit;
+  readonly [member]?: Permit;
 };
+
+/** An interface, because only that may refer back to the `related` whose type it is part of. */
+interface DelegatedWithin<Class> {
+  readonly [member]?: Names<Class, "related"> | Names<Class, "permits">;
+}
+
+interface AnySubjectSet {
+  readonly [member]: PropertyKey;
+}
+
+type Names<Class, Block> = keyof NonNullable<Class[Block & keyof Class]>;
 
 type MemberName<Class> =
   | (Class extends { related: infer Relations } ? keyof Relations : never)

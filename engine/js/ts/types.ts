@@ -16,10 +16,29 @@ export type Subject =
 /** A stored fact or a question, in Keto's JSON. Its text is `namespace:object#relation@subject`. */
 export type Tuple = SubjectSet & Subject;
 
+/** What a stored tuple may carry. It has one grant for each issuer, and counts while any does. */
+export interface Terms<Time = string> {
+  /** Under a delegated relation, the grant counts only while its issuer holds the permit. */
+  issuer?: Subject;
+  /** From then on the grant is stored, but does not count. */
+  expires_at?: Time;
+  /** The caller's own, which is kept and never read. */
+  extra?: Json;
+}
+
+export type Json = null | boolean | number | string | readonly Json[] | { [name: string]: Json };
+
+/** As text it is RFC 3339, such as `2030-01-31T12:00:00Z`. */
+export type Instant = Date | string;
+
+/** A tuple, with its terms if it has any. */
+export type Grant = Tuple & Terms<Instant>;
+
 /** One step of a write, as in Keto's PATCH. */
 export interface Change {
+  /** A delete removes the grant of the issuer that it names, or with none, all of the tuple's. */
   action: "insert" | "delete";
-  relation_tuple: Tuple | string;
+  relation_tuple: Grant | string;
 }
 
 /** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */
@@ -42,6 +61,8 @@ export interface Limits {
   textBytes: number;
   /** UTF-8 bytes in each part of a tuple: 1,024 by default. */
   idBytes: number;
+  /** UTF-8 bytes in a grant's `extra`, as JSON: 4,096 by default. */
+  extraBytes: number;
   /** Checks, changes or legacy namespaces in one call: 10,000 by default. */
   batchSize: number;
   /** Tuples and operands that one question may follow: 2,000,000 by default. */
@@ -75,7 +96,12 @@ export interface SubjectsQuery extends SubjectSet {
   subject_namespace?: string;
 }
 
-export interface ExpandOptions {
+export interface QuestionOptions {
+  /** The time against which expiries are judged. By default, the clock's. */
+  now?: Instant;
+}
+
+export interface ExpandOptions extends QuestionOptions {
   /** Levels of sets, counting the root. By default as many as fit in a tree 200 nodes deep. */
   maxDepth?: number;
   /** Roughly the most nodes in the tree: 10,000 by default. */
@@ -105,10 +131,12 @@ export interface Explanation {
 /** That the subject is, or is not, in a set or in a part of a permit. */
 export interface Claim {
   set: SubjectSet;
+  /** Whom it is about, if not the subject of the question: an issuer or a group. */
+  subject?: Subject;
   /** Whether it is about a part of that permit's expression, not the whole. */
   part: boolean;
-  /** How the reasons combine. */
-  logic: "any" | "all" | "not";
+  /** How the reasons combine. The last two are `any`, over groups and over a tuple's grants. */
+  logic: "any" | "all" | "not" | "any_group" | "any_grant";
   holds: boolean;
   /** Enough to show it: one way in, or every way that failed. */
   reasons: Reason[];
@@ -122,8 +150,12 @@ export type Reason =
   | { kind: "stored"; tuple: Tuple; within: string }
   /** `tuple` leads to another `claim`. */
   | { kind: "followed"; tuple: Tuple; within: string; claim: number }
-  /** Another `claim` about the same object. */
+  /** Another `claim`. */
   | { kind: "operand"; claim: number }
+  /** An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that. */
+  | { kind: "granted"; tuple: Tuple; terms: Terms; claim: number | null }
+  /** A grant of `tuple` that has expired. */
+  | { kind: "expired"; tuple: Tuple; terms: Terms }
   /** No tuple in `set` names the subject. */
   | { kind: "not_stored"; set: SubjectSet; within: string }
   /** `set` has no object to traverse to. */

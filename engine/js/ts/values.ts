@@ -65,6 +65,14 @@ export function id(value: unknown, name: string, { idBytes }: Limits): string {
   return intact(value, name);
 }
 
+/** The JSON of a grant's `extra`. It has no NUL and no lone surrogate: both are escaped. */
+export function json(value: unknown, name: string, { extraBytes }: Limits): string {
+  const text = JSON.stringify(value) as string | undefined;
+  if (text === undefined) throw wrongType(name, "JSON");
+  if (new TextEncoder().encode(text).length <= extraBytes) return text;
+  throw overLimit(name, "extraBytes", extraBytes);
+}
+
 /** The bytes of a file, which may come as a string. */
 export function file(
   value: unknown,
