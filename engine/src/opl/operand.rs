@@ -46,6 +46,9 @@ impl<'a> Parser<'a, '_> {
         let parameter: &[_] = if self.peek().is("(") { &["(", "ctx", ")"] } else { &["ctx"] };
         self.expect(parameter, GROUP_FORM)?;
         self.expect(&["=>"], GROUP_FORM)?;
+        if self.peek().is("!") {
+            return Err(self.expected("a check", "this cannot negate; call a permit that does"));
+        }
         let Term::Member(member) = self.own_operand()? else {
             return Err(self.error(
                 start,

@@ -4,7 +4,7 @@ use stile_engine::{Engine, Model, Scratch, SubjectSet, Tree};
 
 use crate::support::{NOW, chain, docs, engine};
 
-fn outline(engine: &Engine, set: &str, max_depth: usize, max_size: usize) -> String {
+pub fn outline(engine: &Engine, set: &str, max_depth: usize, max_size: usize) -> String {
     fn print(tree: &Tree, depth: usize, text: &mut String) {
         let subject = tree.subject.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
         let cut = tree.cut.map(|it| format!(" (cut: {it:?})")).unwrap_or_default();

@@ -11,4 +11,5 @@ mod model;
 mod partial;
 mod random;
 mod support;
+mod terms;
 mod tuple_text;
