@@ -167,7 +167,7 @@ async fn every_operation_takes_and_answers_what_the_document_says() {
     let changes = grants.iter().map(|it| json!({"action": "insert", "relation_tuple": it}));
     api.expect(204, "PATCH /admin/relation-tuples", changes.collect()).await;
     api.expect(201, "PUT /admin/relation-tuples", grants[1].clone()).await;
-    api.expect(200, "POST /admin/relation-tuples/import", json!(grants)).await;
+    api.expect(200, "PUT /admin/relation-tuples/import", json!(grants)).await;
     api.expect(204, "DELETE /admin/relation-tuples?namespace=Doc&object=old", Value::Null).await;
     api.watch(&start).await;
 

@@ -103,7 +103,7 @@ async fn a_malformed_term_is_refused_by_name_and_nothing_is_stored() {
         let changes = format!(r#"[{{"action": "insert", "relation_tuple": {grant}}}]"#);
         server.admin("PUT", "").body(grant.as_str()).await.assert_refused(400, cause);
         server.admin("PATCH", "").body(changes).await.assert_refused(400, cause);
-        assert_eq!(server.admin("POST", "/import").body(grant).await.status, 400, "{fields}");
+        assert_eq!(server.admin("PUT", "/import").body(grant).await.status, 400, "{fields}");
     }
 
     let beside = json!([{"action": "insert", "relation_tuple": tuple_json(VIEWER), "issuer": {}}]);
