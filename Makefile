@@ -5,16 +5,22 @@ SHELL := bash
 export CARGO_TARGET_DIR := $(CURDIR)/target
 ENV := source scripts/env &&
 
+PORT ?= 8080
 READ_PORT ?= 4466
 WRITE_PORT ?= 4467
 EDGE_PORT ?= 8787
 # The generator of the benchmarks' graphs.
 WORKLOAD ?= ../shared/tools/workload.py
 
-.PHONY: run test lint build bench worker
+.PHONY: run run-service test lint build bench worker
 
-## Serves the example, with the edge in front and a private Postgres behind.
+## Serves the drive with its demo, the edge in front and a private Postgres behind.
 run: worker
+	$(ENV) cargo build --locked --package stile
+	@$(ENV) exec target/debug/stile up --demo --data "$${STILE_DATA:-.data/drive}" --port $(PORT)
+
+## The same for the permission service alone, with an example model.
+run-service: worker
 	$(ENV) cargo build --locked --package stile
 	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
 

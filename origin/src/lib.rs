@@ -7,7 +7,6 @@ mod cli;
 mod clock;
 mod cluster;
 mod config;
-#[allow(dead_code, reason = "parts of the drive have no route yet")]
 mod drive;
 mod edge;
 mod error;

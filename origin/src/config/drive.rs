@@ -65,6 +65,8 @@ pub struct UpSettings {
     pub public_url: Option<Url>,
     pub open_signup: bool,
     pub demo: bool,
+    /// Whether it is meant for this machine alone.
+    pub is_local: bool,
     /// Why there is no edge, when one was wanted.
     pub missing_edge: Option<anyhow::Error>,
 }
@@ -72,20 +74,27 @@ pub struct UpSettings {
 impl UpSettings {
     pub fn resolve(flags: UpFlags) -> anyhow::Result<Self> {
         let address = ports::address(&flags.host, flags.port)?;
+        let is_local = address.ip().to_canonical().is_loopback() && flags.public_url.is_none();
         ensure!(
-            !flags.demo || (is_loopback(address) && flags.public_url.is_none()),
+            is_local || !flags.demo,
             "--demo makes accounts whose passwords are public, so it serves only on loopback and \
              takes no --public-url"
+        );
+        let bucket = flags.bucket.resolve(flags.storage.folder(), address)?;
+        ensure!(
+            matches!(bucket, BucketSettings::Local(_)) || !flags.demo,
+            "--demo keeps its files under --data, so it takes no --s3-endpoint"
         );
         let missing_edge = if flags.no_edge { None } else { find_workerd().err() };
         let runs_edge = !flags.no_edge && missing_edge.is_none();
         Ok(Self {
             service: service(&flags, address, runs_edge)?,
-            bucket: flags.bucket.resolve(flags.storage.folder(), address)?,
+            bucket,
             limits: flags.drive_limits,
             public_url: flags.public_url,
             open_signup: flags.open_signup,
             demo: flags.demo,
+            is_local,
             missing_edge,
         })
     }
@@ -119,10 +128,6 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
         log_format: flags.log.log_format.unwrap_or(defaults.log.format),
         notes: Vec::new(),
     })
-}
-
-fn is_loopback(address: SocketAddr) -> bool {
-    address.ip().to_canonical().is_loopback()
 }
 
 fn site(text: &str) -> Result<Url, &'static str> {

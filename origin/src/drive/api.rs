@@ -1,30 +1,45 @@
 //! Everything under `/api`, and what all its answers have in common.
 
+use std::sync::LazyLock;
+
 use axum::extract::{Request, State};
 use axum::http::HeaderValue;
 use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
+use axum::routing::any;
 use axum::{Json, Router};
+use stile_wire::drive::SESSION_COOKIE;
 use stile_wire::header::REVISION;
-use utoipa::OpenApi;
+use utoipa::OpenApi as _;
+use utoipa::openapi::OpenApi;
+use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
 use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
 
 use super::browser::{self, FORGED, Sender};
 use super::{
     Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, sharing,
 };
 use crate::error::Error;
+use crate::http::openapi::schemas::ErrorBody;
+use crate::http::openapi::{operations, refusal};
+use crate::http::unrouted;
 use crate::service::At;
 
-#[derive(OpenApi)]
-#[openapi(info(title = "Stile drive", description = "Files, folders and who shares them"))]
-struct Document;
+#[derive(utoipa::OpenApi)]
+#[openapi(
+    info(title = "Stile drive", description = "Files, folders and who shares them"),
+    components(schemas(ErrorBody)),
+    // The last is a visitor.
+    security(("token" = []), ("cookie" = []), ())
+)]
+struct Frame;
 
 /// A route is added along with its description, so the document lists them all.
 fn routes() -> OpenApiRouter<SharedDrive> {
-    OpenApiRouter::with_openapi(Document::openapi())
+    OpenApiRouter::with_openapi(Frame::openapi())
+        .routes(routes!(openapi))
         // Each feature names its routes in full, from `/api` on.
         .merge(accounts::routes())
         .merge(files::routes())
@@ -36,12 +51,32 @@ fn routes() -> OpenApiRouter<SharedDrive> {
 }
 
 pub fn router(drive: SharedDrive) -> Router {
-    let (router, document) = routes().split_for_parts();
-    router
-        .route("/api/openapi.json", get(async || Json(document)))
+    Router::from(routes())
         .method_not_allowed_fallback(async || Error::WrongMethod)
+        .route("/api/{*unknown}", any(unrouted))
         .layer(from_fn_with_state(drive.clone(), answer))
         .with_state(drive)
+}
+
+/// This document
+#[utoipa::path(get, path = "/api/openapi.json", responses((status = 200, body = Object)))]
+async fn openapi() -> Json<&'static OpenApi> {
+    static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(document);
+    Json(&DOCUMENT)
+}
+
+fn document() -> OpenApi {
+    let mut document = routes().into_openapi();
+    for operation in operations(&mut document.paths) {
+        let responses = &mut operation.responses.responses;
+        responses.insert("default".into(), refusal("A refusal, which names its cause").into());
+    }
+    let components = document.components.get_or_insert_default();
+    let cookie = ApiKey::Cookie(ApiKeyValue::new(SESSION_COOKIE));
+    components.add_security_scheme("cookie", SecurityScheme::ApiKey(cookie));
+    components
+        .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    document
 }
 
 async fn answer(State(drive): State<SharedDrive>, request: Request, next: Next) -> Response {

@@ -40,6 +40,7 @@ macro_rules! id {
             }
 
             /// The id in a subject of this namespace, whatever its relation.
+            #[allow(dead_code, reason = "an upload is never a subject")]
             pub fn within(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
                 let Subject::Set(set) = subject.borrowed() else { return None };
                 set.object.parse().ok().filter(|_| set.namespace == Self::NAMESPACE).map(Self)

@@ -7,7 +7,7 @@ mod expand;
 mod extract;
 mod list;
 mod meta;
-mod openapi;
+pub mod openapi;
 mod opl;
 mod routes;
 mod transfer;

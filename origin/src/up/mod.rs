@@ -1,17 +1,19 @@
 //! `stile up`: the permission service with the drive on top. Keto's write routes do not exist here.
 
 mod bucket;
+mod demo;
 
 use std::io::{self, Write as _};
 use std::sync::Arc;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use stile_storage::Bucket;
 use stile_storage::client::Client;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
+use url::Url;
 
-use crate::config::{Api, Settings, UpFlags, UpSettings};
+use crate::config::{Api, BucketSettings, Settings, UpFlags, UpSettings};
 use crate::drive::{self, Drive, SharedDrive};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
@@ -37,8 +39,20 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
         tracing::warn!("the origin takes --port, with no edge before it: {cause:#}");
     }
 
+    if matches!(&settings.bucket, BucketSettings::Local(it) if it.public_url.is_none())
+        && !settings.is_local
+    {
+        tracing::warn!("other machines may not reach the files: set --s3-port and --s3-public-url");
+    }
+
     let ports = Ports::bind(service).await?;
     let (bucket, local_s3) = bucket::open(&settings.bucket).await?;
+    let public_url = settings.public_url.clone().map_or_else(|| ports.front_url.parse(), Ok)?;
+    ensure!(
+        bucket.public_origin() != public_url.origin().ascii_serialization(),
+        "--s3-public-url must be another origin than the drive's, where an uploaded page could act \
+         as whoever opens it"
+    );
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
@@ -47,11 +61,12 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
     let outcome = async {
         let mut tasks = JoinSet::new();
         let database = database.context("the drive needs Postgres")?;
-        let opening = open_drive(&settings, database, bucket, &ports.front_url, &stop, &mut tasks);
+        let opening = open_drive(&settings, database, bucket, public_url, &stop, &mut tasks);
         let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
-        let welcome = welcome(&drive).await?;
+        // Not cut short by `stop`, so that the demo is made whole.
+        let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
             outcome = ports.serve(&drive, &welcome, &stop) => outcome,
@@ -75,7 +90,7 @@ async fn open_drive(
     settings: &UpSettings,
     database: Database,
     bucket: Bucket,
-    front_url: &str,
+    public_url: Url,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedDrive> {
@@ -87,13 +102,19 @@ async fn open_drive(
         pool,
         storage,
         limits: settings.limits,
-        public_url: settings.public_url.clone().map_or_else(|| front_url.parse(), Ok)?,
+        public_url,
         open_signup: settings.open_signup,
     }))
 }
 
 /// How to get in. It holds secrets, so it is printed and not logged.
-async fn welcome(drive: &Drive) -> anyhow::Result<String> {
+async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<String> {
+    if settings.demo {
+        return demo::open(drive).await;
+    }
+    if !settings.is_local {
+        demo::require_absent(drive).await?;
+    }
     if drive.open_signup {
         return Ok(String::new());
     }

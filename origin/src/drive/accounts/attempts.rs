@@ -15,7 +15,9 @@ use crate::drive::guard::Writing;
 use crate::secret::Secret;
 
 /// A password that was right when it was checked, which is done outside any transaction.
-pub struct Verified {
+pub struct Verified(Account);
+
+struct Account {
     user: UserId,
     hash: PasswordHash,
 }
@@ -25,19 +27,20 @@ impl Drive {
     pub(super) async fn attempt(&self, email: &Email, guess: Secret) -> Result<Option<Verified>> {
         let _countdown = self.countdown();
         self.count_attempt(email).await?;
-        let account = sqlx::query_as(
-            "SELECT id, password_hash FROM stile_users WHERE email = $1 AND disabled_at IS NULL",
-        );
-        let account = account.bind(email.as_str()).fetch_optional(&self.pool).await?;
-        let account =
-            account.map(|(id, hash)| Verified { user: UserId(id), hash: PasswordHash(hash) });
+        let account = self.account(email).await?;
         if !PasswordHash::verify(account.as_ref().map(|it| it.hash.clone()), guess).await? {
             return Ok(None);
         }
         // Only its own count is taken back: clearing all would show a guesser that someone got in.
         let refund = "UPDATE stile_attempts SET attempts = attempts - 1 WHERE digest = $1";
         sqlx::query(refund).bind(digest(email)).execute(&self.pool).await?;
-        Ok(account)
+        Ok(account.map(Verified))
+    }
+
+    /// For the server's own questions: it counts no attempt, and its timing tells all.
+    pub async fn has_password(&self, email: &Email, password: Secret) -> Result<bool> {
+        let Some(account) = self.account(email).await? else { return Ok(false) };
+        PasswordHash::verify(Some(account.hash), password).await
     }
 
     pub(super) async fn collect_attempts(&self) -> Result<()> {
@@ -46,6 +49,14 @@ impl Drive {
             .execute(&self.pool)
             .await?;
         Ok(())
+    }
+
+    async fn account(&self, email: &Email) -> Result<Option<Account>> {
+        let account = sqlx::query_as(
+            "SELECT id, password_hash FROM stile_users WHERE email = $1 AND disabled_at IS NULL",
+        );
+        let account = account.bind(email.as_str()).fetch_optional(&self.pool).await?;
+        Ok(account.map(|(id, hash)| Account { user: UserId(id), hash: PasswordHash(hash) }))
     }
 
     async fn count_attempt(&self, email: &Email) -> Result<()> {
@@ -70,11 +81,12 @@ impl Drive {
 impl Verified {
     /// The user, unless the password has been changed or the account disabled in the meantime.
     pub async fn confirm(&self, writing: &mut Writing) -> Result<Option<UserId>> {
+        let Self(Account { user, hash }) = self;
         let holds = sqlx::query_scalar(
             "SELECT password_hash = $2 AND disabled_at IS NULL FROM stile_users WHERE id = $1",
         );
-        let holds = holds.bind(self.user.0).bind(&self.hash.0).fetch_optional(writing.sql()?);
-        Ok((holds.await? == Some(true)).then_some(self.user))
+        let holds = holds.bind(user.0).bind(&hash.0).fetch_optional(writing.sql()?);
+        Ok((holds.await? == Some(true)).then_some(*user))
     }
 }
 

@@ -51,7 +51,7 @@ pub async fn openapi() -> Json<&'static OpenApi> {
 }
 
 /// Keto's error body, for a refusal that has `cause`.
-fn refusal(cause: &str) -> Response {
+pub fn refusal(cause: &str) -> Response {
     let mut response = Response::new(cause);
     let body = Content::new(Some(Ref::from_schema_name(ErrorBody::name())));
     response.content.insert("application/json".into(), body.into());
@@ -73,7 +73,7 @@ fn document() -> OpenApi {
     document
 }
 
-fn operations(paths: &mut Paths) -> impl Iterator<Item = &mut Operation> {
+pub fn operations(paths: &mut Paths) -> impl Iterator<Item = &mut Operation> {
     let items = paths.paths.values_mut();
     items
         .flat_map(|it| [&mut it.get, &mut it.put, &mut it.post, &mut it.patch, &mut it.delete])

@@ -47,10 +47,10 @@ pub async fn register(
 }
 
 /// Sign in
-#[utoipa::path(post, path = "/api/auth/login", request_body = Credentials, responses(
-    (status = 200, body = SignedIn),
-    (status = 429, description = "Too many wrong passwords: see `Retry-After`"),
-))]
+///
+/// Too many wrong passwords get 429 with `Retry-After`.
+#[utoipa::path(post, path = "/api/auth/login", request_body = Credentials,
+    responses((status = 200, body = SignedIn)))]
 pub async fn sign_in(
     State(drive): State<SharedDrive>,
     JsonBody(form): JsonBody<Credentials>,
