@@ -6,6 +6,6 @@ mod connecting;
 mod files;
 mod migrate;
 mod model_tools;
-mod shell;
+pub mod shell;
 mod terms;
 mod transfer;

@@ -2,7 +2,14 @@
 
 pub mod support;
 
+mod accounts;
+mod browsers;
+mod demo;
 mod files;
+mod groups;
+mod invitations;
 mod items;
+mod operators;
+mod routes;
 mod sharing;
 mod starting;

@@ -1,8 +1,10 @@
 //! What `stile up` opens, and what it refuses to.
 
 use super::support::{API_KEY, Drive};
-use crate::support::{Call, Database, Setup, tuple_json};
+use crate::support::{Database, Setup, tuple_json};
 
+const UNIMPLEMENTED: &str = "12";
+const UNAUTHENTICATED: &str = "16";
 const CHECK: &str = "/relation-tuples/check/openapi";
 
 #[tokio::test]
@@ -19,6 +21,16 @@ async fn the_api_key_reads_tuples_and_nothing_writes_them() {
         check().key(&ines.token).await.assert_refused(401, "API key");
         let write = drive.server.call(port, "PUT", "/admin/relation-tuples").json(&tuple);
         write.key(API_KEY).await.assert_refused(404, "no such route");
+    }
+    for (method, key, status) in [
+        ("ReadService/ListRelationTuples", ines.token.as_str(), UNAUTHENTICATED),
+        ("WriteService/TransactRelationTuples", API_KEY, UNIMPLEMENTED),
+        ("WriteService/DeleteRelationTuples", API_KEY, UNIMPLEMENTED),
+    ] {
+        let path = format!("/ory.keto.relation_tuples.v1alpha2.{method}");
+        let call = drive.server.call("origin", "POST", &path).key(key).body([0; 5]);
+        let reply = call.header("content-type", "application/grpc-web+proto").await;
+        assert_eq!(reply.header("grpc-status"), Some(status), "{reply:?}");
     }
 }
 
@@ -48,11 +60,48 @@ async fn a_drive_and_the_service_refuse_each_others_databases() {
 }
 
 #[tokio::test]
+async fn a_service_stops_writing_once_a_drive_has_claimed_its_empty_database() {
+    let database = Database::new().await;
+    let service = Setup::on(&database.url()).start().await;
+    let setup = Setup::up().args(&["--no-edge"]).env("STILE_DATABASE_URL", &database.url());
+    let drive = Drive::on(database, setup).await;
+    assert_eq!(service.put("Doc:a#viewers@User:b").await.status, 503);
+    assert_eq!(drive.tuples().await, [""; 0]);
+}
+
+#[tokio::test]
+async fn a_setting_that_cannot_work_is_refused_by_name() {
+    let shared_origin =
+        ["--no-edge", "--public-url=https://a.example", "--s3-public-url=https://a.example/s3"];
+    let remote = ["--s3-endpoint=http://127.0.0.1:1", "--s3-bucket=files"];
+    for (setup, cause) in [
+        (Setup::up().args(&["--database-url=memory"]), "the drive needs Postgres"),
+        (Setup::up().args(&["--public-url=https://files.example/drive"]), "with no path"),
+        (Setup::up().args(&["--sweep-interval=0s"]), "more than 0"),
+        (Setup::up().args(&shared_origin), "another origin"),
+        (Setup::up().args(&remote[..1]), "--s3-bucket"),
+        (Setup::up().args(&remote), "STILE_S3_ACCESS_KEY_ID"),
+        (Setup::up().env("STILE_S3_ACCESS_KEY_ID", "id"), "--s3-endpoint"),
+    ] {
+        let refusal = setup.refusal().await;
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
+#[tokio::test]
 async fn without_workerd_the_origin_takes_the_port_and_says_so() {
     let drive = Drive::from(Setup::up().env("STILE_WORKERD", "missing")).await;
     assert_eq!(drive.url(), drive.server.url("origin"));
     assert!(drive.server.log().contains("the origin takes --port"));
-    let reply = Call::new("GET", &format!("{}/api/openapi.json", drive.url())).await;
-    assert_eq!(reply.header("cache-control"), Some("no-store"));
-    assert_eq!(reply.header("x-content-type-options"), Some("nosniff"));
+}
+
+#[tokio::test]
+async fn no_answer_of_the_api_is_cached_or_sniffed() {
+    let drive = Drive::start().await;
+    for (path, status) in [("auth/options", 200), ("me", 401), ("nowhere", 404), ("tokens", 405)] {
+        let reply = drive.visitor().get(path).await;
+        assert_eq!(reply.status, status);
+        assert_eq!(reply.header("cache-control"), Some("no-store"));
+        assert_eq!(reply.header("x-content-type-options"), Some("nosniff"));
+    }
 }

@@ -103,6 +103,10 @@ impl Drive {
         users.try_into().ok().unwrap()
     }
 
+    pub async fn sign_in(&self, email: &str, password: &str) -> Reply {
+        self.visitor.post("auth/login", json!({"email": email, "password": password})).await
+    }
+
     /// The user whom `reply` signed in.
     #[track_caller]
     pub fn signed_in(&self, reply: &Reply) -> Actor {
@@ -140,8 +144,12 @@ impl Actor {
 
     /// A request for `/api/{path}` to add to, and then [`Self::send`]. It follows no redirect.
     pub fn call(&self, method: &str, path: &str) -> Call {
+        self.call_url(method, &format!("{}/api/{path}", self.url))
+    }
+
+    pub fn call_url(&self, method: &str, url: &str) -> Call {
         let client = Call::client().redirect(reqwest::redirect::Policy::none());
-        let call = Call::by(client, method, &format!("{}/api/{path}", self.url));
+        let call = Call::by(client, method, url);
         let call = if self.token.is_empty() { call } else { call.key(&self.token) };
         self.revision.lock().unwrap().iter().fold(call, |call, it| call.at_least(*it))
     }
