@@ -13,6 +13,7 @@ interface AskedSubject {
 export interface Context {
   readonly subject: AskedSubject;
   /** Whether `check` holds for the subject, or for any one group whose set `Groups` it is in. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the engine reads it
   orAnyGroup<Groups extends AnySubjectSet = never>(
     check: [Groups] extends [never] ? never : (ctx: Context) => boolean,
   ): boolean;
