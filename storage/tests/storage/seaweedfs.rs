@@ -40,7 +40,7 @@ pub async fn settings() -> Option<Settings> {
             // Not `eprintln!`, which the harness hides when a test passes.
             let notice =
                 "SKIPPING the tests on SeaweedFS: WEED_BIN names no file. Use `make test`.";
-            writeln!(io::stderr(), "{notice}").unwrap();
+            let _ = writeln!(io::stderr(), "{notice}");
             return None;
         };
         // Another process can take a port between its choice and its use.

@@ -46,7 +46,7 @@ pub fn length<F>(entries: &[Entry<F>]) -> Result<u64, ArchiveError> {
     let filler = vec![0; 16 << 20];
     let mut archive = ZipArchiveWriter::new(Counter(0));
     for entry in entries {
-        let Some((mut writer, _, size)) = entry.start(&mut archive)? else { continue };
+        let Some((mut writer, size)) = entry.start(&mut archive)? else { continue };
         while let left @ 1.. = size - writer.compressed_bytes() {
             writer.write_all(filler.get(..left as usize).unwrap_or(&filler))?;
         }
@@ -68,7 +68,8 @@ where
     let pending = Pending::default();
     let mut archive = ZipArchiveWriter::new(pending.clone());
     for entry in entries {
-        let Some((mut writer, file, size)) = entry.start(&mut archive)? else { continue };
+        let started = entry.start(&mut archive)?.zip(entry.file.as_ref());
+        let Some(((mut writer, size), (file, _))) = started else { continue };
         let (mut chunks, mut checksum) = (open(file), crc32fast::Hasher::new());
         while let Some(chunk) = chunks.try_next().await? {
             checksum.update(&chunk);
@@ -88,19 +89,19 @@ where
 }
 
 impl<F> Entry<F> {
-    /// Writes the header, which is all that a folder has.
+    /// Writes the header, which is all that a folder has. A file's size comes with its writer.
     fn start<'a, W: Write>(
         &self,
         archive: &'a mut ZipArchiveWriter<W>,
-    ) -> Result<Option<(ZipEntryWriter<'a, W>, &F, u64)>, rawzip::Error> {
+    ) -> Result<Option<(ZipEntryWriter<'a, W>, u64)>, rawzip::Error> {
         let modified = UtcDateTime::from_unix(self.modified);
-        let Some((file, size)) = &self.file else {
+        let Some((_, size)) = &self.file else {
             let folder = archive.new_dir(&self.path).last_modified(modified);
             return folder.unix_permissions(0o040_755).create().map(|_| None);
         };
         let header = archive.new_file(&self.path).last_modified(modified);
         let (writer, _) = header.unix_permissions(0o100_644).start()?;
-        Ok(Some((writer, file, *size)))
+        Ok(Some((writer, *size)))
     }
 }
 
