@@ -14,9 +14,13 @@ pub(super) async fn named(
     folder: ItemId,
     name: &Name,
 ) -> Result<Vec<Row>> {
-    // Naming both kinds lets the index be used to its third column.
-    let query =
-        select_rows!("parent = $1 AND kind IN ('file', 'folder') AND sort_name = $2 AND name = $3");
+    // One ordered look-up for each kind. Asked more plainly, a Postgres that has no statistics yet
+    // reads the whole folder through another index.
+    let query = concat!(
+        "SELECT named.* FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+        select_rows!("parent = $1 AND kind = wanted AND sort_name = $2 AND name = $3 ORDER BY id"),
+        ") AS named"
+    );
     let query = sqlx::query_as(query).bind(folder.0).bind(name.sort_key()).bind(name.as_str());
     Ok(query.fetch_all(sql).await?)
 }

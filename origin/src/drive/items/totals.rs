@@ -136,6 +136,6 @@ impl Drive {
                 Ok(())
             })
         });
-        Ok(settled.await?.value)
+        settled.await.map(drop)
     }
 }
