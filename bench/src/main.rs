@@ -3,9 +3,11 @@
 
 mod cedar;
 mod checks;
+mod drive;
 mod lists;
 mod memory;
 mod timing;
+mod up;
 mod workload;
 
 use std::path::PathBuf;
@@ -22,8 +24,12 @@ fn main() -> Result<ExitCode> {
     let (small, large) = (Workload::new(small), Workload::new(large));
 
     // Memory comes first, while the allocator has nothing to reuse.
-    let met =
-        [memory::run(&large)?, checks::run(&small, &large)?, lists::run(stile, &small, &large)?];
+    let met = [
+        memory::run(&large)?,
+        checks::run(&small, &large)?,
+        lists::run(stile, &small, &large)?,
+        drive::run(stile)?,
+    ];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
