@@ -7,6 +7,7 @@ mod drive;
 mod lists;
 mod memory;
 mod timing;
+mod transfer;
 mod up;
 mod workload;
 
@@ -29,6 +30,7 @@ fn main() -> Result<ExitCode> {
         checks::run(&small, &large)?,
         lists::run(stile, &small, &large)?,
         drive::run(stile)?,
+        transfer::run(stile)?,
     ];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

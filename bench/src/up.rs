@@ -13,7 +13,7 @@ pub struct Up {
     // Before the folder, so that it stops before its files go.
     process: Process,
     folder: TempDir,
-    client: ureq::Agent,
+    pub client: ureq::Agent,
     url: String,
 }
 
@@ -39,6 +39,10 @@ impl Up {
     pub fn restart(self, stile: &Path) -> Result<Self> {
         drop(self.process);
         Self::start_in(stile, self.folder)
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.process.0.id()
     }
 
     pub fn register(&self, name: &str) -> Result<User> {

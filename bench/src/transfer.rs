@@ -1,0 +1,86 @@
+//! The origin's memory while a large file goes in and comes out, alone and in a zip.
+//!
+//! With no S3 settings the origin serves the bucket too, so every byte passes through it.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use rawzip::{RECOMMENDED_BUFFER_SIZE, ZipArchive};
+use serde_json::{Value, json};
+
+use crate::up::{Up, User, text};
+
+const MIB: usize = 1 << 20;
+const FILE_BYTES: usize = 1024 * MIB;
+const ALLOWED_GROWTH_MIB: f64 = 64.0;
+
+pub fn run(stile: &Path) -> Result<bool> {
+    let drive = Up::start(stile)?;
+    let user = drive.register("uploader")?;
+    // Afresh, so that the peak is not that of hashing the password.
+    let drive = drive.restart(stile)?;
+    let before = peak_mib(&drive)?;
+    println!("The origin's resident memory with a file of {} MiB", FILE_BYTES / MIB);
+    println!("  before, MiB                   {before:.1}");
+
+    let file = upload(&drive, &user)?;
+    println!("  peak by the upload's end      {:.1}", peak_mib(&drive)?);
+    verify(drive.get(&user, &format!("items/{file}/download"))?)?;
+    println!("  peak by the download's end    {:.1}", peak_mib(&drive)?);
+    verify_zip(&drive, &user)?;
+    let peak = peak_mib(&drive)?;
+    println!("  peak by the zip's end         {peak:.1}");
+    let target = format!("grows by under {ALLOWED_GROWTH_MIB} MiB");
+    Ok(crate::target(&target, peak - before < ALLOWED_GROWTH_MIB))
+}
+
+fn upload(drive: &Up, user: &User) -> Result<String> {
+    let file = json!({"parent": user.home, "name": "large", "size": FILE_BYTES, "multipart": true});
+    let upload = drive.send(user, "POST", "uploads", &file)?;
+    let path = format!("uploads/{}", text(&upload, "/id")?);
+    let part_size = upload.get("part_size").and_then(Value::as_u64).context("no part size")?;
+    let part_size = usize::try_from(part_size)?;
+    for (offset, number) in (0..FILE_BYTES).step_by(part_size).zip(1..) {
+        let put = serde_json::from_reader(drive.get(user, &format!("{path}/parts/{number}"))?)?;
+        let part = content(offset, part_size.min(FILE_BYTES - offset));
+        drive.client.put(text(&put, "/url")?).send(part)?;
+    }
+    text(&drive.send(user, "POST", &format!("{path}/complete"), &json!({}))?, "/id")
+}
+
+fn verify_zip(drive: &Up, user: &User) -> Result<()> {
+    let mut zip = tempfile::tempfile()?;
+    io::copy(&mut drive.get(user, &format!("items/{}/zip", user.home))?, &mut zip)?;
+    let mut buffer = vec![0; RECOMMENDED_BUFFER_SIZE];
+    let archive = ZipArchive::from_file(zip, &mut buffer)?;
+    let mut entries = archive.entries(&mut buffer);
+    ensure!(entries.next_entry()?.is_some_and(|it| it.is_dir()), "the zip lacks the folder");
+    let file = entries.next_entry()?.context("the zip lacks the file")?.wayfinder();
+    let file = archive.get_entry(file)?;
+    verify(file.verifying_reader(file.reader()))
+}
+
+/// The file's bytes from a whole MiB on. No two of its MiBs are alike.
+fn content(offset: usize, size: usize) -> Vec<u8> {
+    let mebibytes = (offset / MIB..(offset + size) / MIB).map(|n| n.to_le_bytes());
+    mebibytes.map(|word| word.repeat(MIB / word.len())).collect::<Vec<_>>().concat()
+}
+
+fn verify(mut file: impl Read) -> Result<()> {
+    let mut read = vec![0; MIB];
+    for offset in (0..FILE_BYTES).step_by(MIB) {
+        file.read_exact(&mut read)?;
+        ensure!(read == content(offset, MIB), "wrong bytes after {offset}");
+    }
+    ensure!(file.read(&mut read)? == 0, "the file is too long");
+    Ok(())
+}
+
+/// As Linux counts it.
+fn peak_mib(drive: &Up) -> Result<f64> {
+    let status = fs::read_to_string(format!("/proc/{}/status", drive.process_id()))?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    Ok(peak.context("cannot read the origin's memory")?.trim().parse::<f64>()? / 1024.0)
+}
