@@ -13,6 +13,8 @@ use crate::RequestError;
 
 /// The start of the year 1, before which neither RFC 3339 nor protobuf goes.
 const EARLIEST: Time = Time(-62_135_596_800_000);
+/// The last whole second that jiff has. It reads a fraction after that, but cannot make one.
+const LATEST: Time = Time(253_402_207_200_000);
 
 /// The JSON of each term, unread. One that is null is unset.
 #[derive(Clone, Copy, Debug)]
@@ -69,17 +71,25 @@ impl Unread<'_> {
 impl<T: Borrow<Terms>> Serialize for AsJson<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Terms { issuer, expires_at, extra } = self.0.borrow();
-        let expires_at = expires_at.map(timestamp).transpose().map_err(ser::Error::custom)?;
+        // Clamped, since a failure here would also fail the writes that share a commit.
+        let expires_at = expires_at.map(|end| timestamp(end.clamp(EARLIEST, LATEST)));
+        let expires_at = expires_at.transpose().map_err(ser::Error::custom)?;
         let extra = extra.as_deref().map(serde_json::from_str).transpose();
         Fields { issuer: issuer.as_ref(), expires_at, extra: extra.map_err(ser::Error::custom)? }
             .serialize(serializer)
     }
 }
 
-/// Reads RFC 3339. What is finer than a millisecond is dropped, so a grant never lasts longer.
+/// Reads RFC 3339, as [`expiry_at`] does a timestamp.
 pub fn expiry(text: &str) -> Result<Time, RequestError> {
-    let end: Timestamp = text.parse().map_err(|_| RequestError::Expiry)?;
-    Ok(Time(end.as_millisecond()))
+    expiry_at(text.parse().map_err(|_| RequestError::Expiry)?)
+}
+
+/// Refuses what could not be written back. What is finer than a millisecond is dropped, so a grant
+/// never lasts longer.
+pub fn expiry_at(end: Timestamp) -> Result<Time, RequestError> {
+    let end = Time(end.as_millisecond());
+    timestamp(end).map(|_| end)
 }
 
 /// An expiry in a form that prints as RFC 3339, if it is within the years that this can express.

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use stile_engine::{Subject, SubjectSet, Tuple};
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
-    Access, ApiKeys, History, KeyDigest, Limits, Query, Revision, WriterId, json, to_query,
+    Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, WriterId, json, terms,
+    to_query,
 };
 
 const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };
@@ -101,4 +102,16 @@ fn each_key_gives_its_own_access_and_nothing_else_gives_any() {
     }
     assert_eq!(keys.access(None), Access::None);
     assert_eq!(ApiKeys::default().access(None), Access::Write);
+}
+
+#[test]
+fn a_grant_is_written_whatever_its_time_and_can_be_read_back() {
+    assert!(terms::expiry("9999-12-30T22:00:00.999Z").is_err());
+    for (end, written) in [(i64::MAX, "9999-12-30T22:00:00Z"), (i64::MIN, "0001-01-01T00:00:00Z")] {
+        let tuple = "Doc:plan#viewers@User:ines".parse().unwrap();
+        let terms = Terms { expires_at: Some(Time(end)), ..Terms::NONE };
+        let json = serde_json::to_string(&Grant { tuple, terms }).unwrap();
+        let read: Grant = serde_json::from_str(&json).unwrap();
+        assert_eq!(read.terms.expires_at, terms::expiry(written).ok(), "{json}");
+    }
 }

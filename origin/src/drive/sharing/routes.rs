@@ -7,7 +7,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
-use stile_engine::Time;
+use stile_wire::terms;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -101,7 +101,7 @@ async fn share_item(
     Params(query): Params<PreviewQuery>,
     JsonBody(form): JsonBody<NewShare>,
 ) -> Result<Response> {
-    let (level, end) = (form.level, form.expires_at.map(|end| Time(end.as_millisecond())));
+    let (level, end) = (form.level, form.expires_at.map(terms::expiry_at).transpose()?);
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
             let item = guard.authorize(id)?;

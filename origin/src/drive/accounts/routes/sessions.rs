@@ -4,7 +4,7 @@ use axum::http::StatusCode;
 use axum::response::NoContent;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stile_engine::Time;
+use stile_wire::terms;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -59,7 +59,7 @@ pub async fn create_token(
     JsonBody(form): JsonBody<TokenRequest>,
 ) -> Result<At<(StatusCode, Json<NewToken>)>> {
     let name = Label::new(&form.name, &drive.limits)?;
-    let expires_at = form.expires_at.map(|end| Time(end.as_millisecond()));
+    let expires_at = form.expires_at.map(terms::expiry_at).transpose()?;
     let token = drive.create_token(&caller, &name, expires_at).await?;
     Ok(token.map(|token| (StatusCode::CREATED, Json(token))))
 }
