@@ -31,8 +31,7 @@ impl Edit {
             };
             let stored = || Share::read(guard.engine(), item, entity);
             let share = shares.entry((item, entity)).or_insert_with(stored);
-            let new =
-                share.adopted(user, heir, guard.now()).ok_or(DriveError::NotFound("grant"))?;
+            let new = share.adopted(user, heir).ok_or(DriveError::NotFound("grant"))?;
             edit.add(share, &new, Event::Adopted { entity, issuer });
             *share = new;
         }

@@ -11,7 +11,7 @@ impl Edit {
     pub fn reissue(guard: &Guard<'_>, items: &[ItemId], former: UserId, heir: UserId) -> Self {
         let mut edit = Self::default();
         for old in items.iter().flat_map(|&item| Share::all_on(guard.engine(), item)) {
-            let Some(new) = old.adopted(former, heir, guard.now()) else { continue };
+            let Some(new) = old.adopted(former, heir) else { continue };
             let (entity, issuer) = (old.entity, Entity::User(former));
             edit.add(&old, &new, Event::Adopted { entity, issuer });
         }

@@ -4,7 +4,6 @@ use stile_engine::Time;
 use stile_wire::Change;
 
 use super::share::Share;
-use super::standing::Standings;
 use super::trial::Trial;
 use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId, Level};
@@ -54,9 +53,10 @@ impl Edit {
         let old = Share::read(guard.engine(), item, entity);
         let new = match expires_at {
             None => old.set(issuer, level),
-            Some(end) => {
-                old.set_until(issuer, level, end, Standings::of(guard).inherited(entity, item)?)
-            }
+            Some(end) => old.set_until(issuer, level, end).ok_or_else(|| {
+                let fault = "your permanent grant already gives as much: remove the share first";
+                DriveError::Conflict(fault.into())
+            })?,
         };
         let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
         edit.add(&old, &new, Event::Shared { entity, level, expires_at });

@@ -1,7 +1,8 @@
 //! One entity's share on one item, and the tuples that it is stored as.
 //!
-//! A grant is up to two tuples, both with its issuer: one gives a level while the grant is in
-//! force, and one caps what is inherited whether it is or not.
+//! A permanent grant is up to two tuples, both with its issuer: one gives a level while the grant
+//! is in force, and one caps what is inherited whether it is or not. An expiring grant is only the
+//! first of these, and stands beside its issuer's permanent one.
 
 use std::collections::BTreeMap;
 
@@ -20,13 +21,13 @@ const CAPS: [(Level, &str); 3] = [
     (Level::Write, "cappedAtWrite"),
 ];
 
-/// One issuer's part of a share.
+/// The permanent part of what one issuer has given, or an expiring one.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) struct Grant {
     /// What it gives while it is in force; `hidden` is nothing.
     pub level: Level,
     pub expires_at: Option<Time>,
-    /// The most that it lets be inherited; `admin` is everything.
+    /// The most that it lets be inherited; `admin` is everything, as for every expiring grant.
     pub cap: Level,
 }
 
@@ -34,7 +35,8 @@ pub(super) struct Grant {
 pub(super) struct Share {
     pub item: ItemId,
     pub entity: Entity,
-    pub grants: BTreeMap<UserId, Grant>,
+    /// With their issuers, the permanent ones first.
+    pub grants: Vec<(UserId, Grant)>,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
@@ -65,9 +67,16 @@ impl Grant {
         Self { level, expires_at: None, cap: level }
     }
 
+    fn expiring(level: Level, end: Time) -> Self {
+        Self { level, expires_at: Some(end), ..Self::NOTHING }
+    }
+
+    fn is_permanent(&self) -> bool {
+        self.expires_at.is_none()
+    }
+
     fn lowered_to(self, level: Level) -> Self {
-        let only_adds = self.expires_at.is_some() && self.cap == Level::Admin;
-        let cap = if only_adds { self.cap } else { self.cap.min(level) };
+        let cap = if self.is_permanent() { self.cap.min(level) } else { self.cap };
         Self { level: self.level.min(level), cap, ..self }
     }
 }
@@ -110,30 +119,27 @@ impl Share {
                 Some((UserId::within(&terms.issuer?)?, level, terms.expires_at))
             })
         };
-        let mut grants = BTreeMap::new();
-        for (issuer, level, expires_at) in GIVES.into_iter().flat_map(stored) {
-            grants.insert(issuer, Grant { level, expires_at, ..Grant::NOTHING });
-        }
-        for (issuer, cap, _) in CAPS.into_iter().flat_map(stored) {
-            let grant = grants.entry(issuer).or_insert(Grant::NOTHING);
-            grant.cap = grant.cap.min(cap);
-        }
-        Self { item, entity, grants }
+        let gives = GIVES.into_iter().flat_map(stored).map(|(issuer, level, expires_at)| {
+            (issuer, Grant { level, expires_at, ..Grant::NOTHING })
+        });
+        let caps = CAPS.into_iter().flat_map(stored);
+        let caps = caps.map(|(issuer, cap, _)| (issuer, Grant { cap, ..Grant::NOTHING }));
+        Self { item, entity, grants: merged(gives.chain(caps)) }
     }
 
-    /// With the others' grants lowered to `level`, and the issuer's own set to it.
+    /// With the others' grants lowered to `level`, and all of the issuer's own replaced by it.
     pub fn set(&self, issuer: UserId, level: Level) -> Self {
-        let lowered = self.grants.iter().map(|(&other, grant)| (other, grant.lowered_to(level)));
+        let others = self.grants.iter().filter(|(other, _)| *other != issuer);
+        let lowered = others.map(|&(other, grant)| (other, grant.lowered_to(level)));
         self.with(lowered.chain([(issuer, Grant::permanent(level))]))
     }
 
-    /// With a grant that only adds. If the issuer's earlier one was a restriction its cap stays, so
-    /// that the expiry raises nobody.
-    pub fn set_until(&self, issuer: UserId, level: Level, end: Time, inherited: Level) -> Self {
-        let cap = self.grants.get(&issuer).map(|earlier| earlier.cap);
-        let cap = cap.filter(|&cap| restricts(cap, inherited)).unwrap_or(Level::Admin);
-        let own = Grant { level, expires_at: Some(end), cap };
-        self.with(self.grants.clone().into_iter().chain([(issuer, own)]))
+    /// With a grant that only adds, in place of the issuer's earlier expiring one. `None` if their
+    /// permanent one gives as much.
+    pub fn set_until(&self, issuer: UserId, level: Level, end: Time) -> Option<Self> {
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
+        let added = (issuer, Grant::expiring(level, end));
+        Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
     }
 
     pub fn removed(&self) -> Self {
@@ -142,33 +148,21 @@ impl Share {
 
     /// The level that it holds the entity down to, if it is `hidden` or lower than `inherited`.
     pub fn restriction(&self, inherited: Level) -> Option<Level> {
-        self.grants.values().map(|grant| grant.cap).min().filter(|&cap| restricts(cap, inherited))
+        let lowest = self.grants.iter().map(|(_, grant)| grant.cap).min();
+        lowest.filter(|&cap| cap == Level::Hidden || cap < inherited)
     }
 
     /// With nothing left but a restriction to `level`.
     pub fn restricted_to(&self, level: Level) -> Self {
-        self.with(self.grants.iter().map(|(&issuer, &grant)| {
-            let lasting = match grant.expires_at {
-                Some(_) if grant.cap == Level::Admin => return (issuer, Grant::NOTHING),
-                Some(_) => Grant { cap: grant.cap, ..Grant::NOTHING },
-                None => grant,
-            };
-            (issuer, lasting.lowered_to(level))
-        }))
+        let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
+        self.with(permanent.map(|&(issuer, grant)| (issuer, grant.lowered_to(level))))
     }
 
-    /// With the grant of `issuer` in the name of `heir`, who keeps the better of it and their own.
-    pub fn adopted(&self, issuer: UserId, heir: UserId, now: Time) -> Option<Self> {
-        let mut grants = self.grants.clone();
-        let taken = grants.remove(&issuer)?;
-        let own = grants.get(&heir).copied().unwrap_or(Grant::NOTHING);
-        let worth = |grant: &Grant| {
-            let end = grant.expires_at.unwrap_or(Time(i64::MAX));
-            (if end > now { grant.level } else { Level::Hidden }, end)
-        };
-        let better = std::cmp::max_by_key(own, taken, worth);
-        grants.insert(heir, Grant { cap: own.cap.min(taken.cap), ..better });
-        Some(self.with(grants))
+    /// With the grants of `issuer` in the name of `heir`, beside their own. `None` if there are none.
+    pub fn adopted(&self, issuer: UserId, heir: UserId) -> Option<Self> {
+        let renamed = |&(by, grant)| (if by == issuer { heir } else { by }, grant);
+        let has_issued = self.grants.iter().any(|(by, _)| *by == issuer);
+        has_issued.then(|| self.with(self.grants.iter().map(renamed)))
     }
 
     /// What turns the stored share into `new`. Every change names its issuer.
@@ -179,12 +173,12 @@ impl Share {
     }
 
     fn with(&self, grants: impl IntoIterator<Item = (UserId, Grant)>) -> Self {
-        Self { item: self.item, entity: self.entity, grants: grants.into_iter().collect() }
+        Self { item: self.item, entity: self.entity, grants: merged(grants) }
     }
 
     fn stored(&self) -> Vec<stile_wire::Grant> {
         let mut stored = Vec::new();
-        for (&issuer, grant) in &self.grants {
+        for &(issuer, grant) in &self.grants {
             for (relations, level, expires_at) in
                 [(GIVES, grant.level, grant.expires_at), (CAPS, grant.cap, None)]
             {
@@ -203,8 +197,24 @@ impl Share {
     }
 }
 
-fn restricts(cap: Level, inherited: Level) -> bool {
-    cap == Level::Hidden || cap < inherited
+/// A tuple is stored once for each issuer. So an issuer's permanent grants become one, and an
+/// expiring one stays only above that level, with the latest end that its own level has.
+fn merged(grants: impl IntoIterator<Item = (UserId, Grant)>) -> Vec<(UserId, Grant)> {
+    let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
+    for (issuer, grant) in grants {
+        if let Some(end) = grant.expires_at {
+            let latest = ends.entry((issuer, grant.level)).or_insert(end);
+            *latest = end.max(*latest);
+        } else {
+            let own = permanent.entry(issuer).or_insert(grant);
+            (own.level, own.cap) = (own.level.max(grant.level), own.cap.min(grant.cap));
+        }
+    }
+    ends.retain(|(issuer, level), _| {
+        *level > permanent.get(issuer).map_or(Level::Hidden, |own| own.level)
+    });
+    let expiring = ends.into_iter().map(|((by, level), end)| (by, Grant::expiring(level, end)));
+    permanent.into_iter().chain(expiring).collect()
 }
 
 fn is_share(relation: &str) -> bool {
