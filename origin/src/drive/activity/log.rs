@@ -17,7 +17,7 @@ use crate::drive::directory;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::extract::{Id, Params};
-use crate::drive::guard::{Admin, Authorized, Read};
+use crate::drive::guard::{Admin, Authorized, Discover};
 use crate::drive::items::{Mention, page_size};
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
@@ -90,7 +90,7 @@ impl Drive {
         let stored = stored.ok_or(DriveError::Internal("the activity log is damaged"))?;
 
         let folders = stored.iter().flat_map(|(.., event)| event.folders()).collect();
-        let mentions = self.mentions::<Read>(caller, folders).await?;
+        let mentions = self.mentions::<Discover>(caller, folders).await?;
         let entities = stored.iter().flat_map(|(_, actor, event)| event.entities().chain([*actor]));
         let names = directory::names(&self.pool, &Vec::from_iter(entities)).await?;
         let events = stored.into_iter().map(|(at, actor, event)| Entry {

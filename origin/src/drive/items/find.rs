@@ -15,15 +15,18 @@ const HOMES_NAMED: &str = "SELECT id FROM stile_items
     WHERE parent IS NULL AND kind = 'folder' AND sort_name = $1 AND name = $2";
 
 impl Drive {
-    /// From the top down to the item. They start beneath the nearest hidden folder.
+    /// From the top down to the item. They start beneath the nearest folder that may not be named.
     pub async fn breadcrumbs(
         &self,
         caller: &Caller,
         item: &Authorized<Read>,
     ) -> Result<Vec<Mention>> {
-        let path: Vec<_> =
-            self.ask(caller, |guard| Ok(guard.path(item.id()).collect())).await?.value;
-        let mentions = self.mentions::<Read>(caller, path.clone()).await?;
+        let path = self.ask(caller, |guard| {
+            let path = Vec::from_iter(guard.path(item.id()));
+            Ok((guard.nameable_above(item.id(), path.clone())?, path))
+        });
+        let (nameable, path) = path.await?.value;
+        let mentions = self.mentions::<Read>(caller, nameable).await?;
         let crumbs = path.into_iter().map(|item| mentions.of(item));
         let mut crumbs: Vec<_> =
             crumbs.take_while(|it| matches!(it, Mention::Item { .. })).collect();
@@ -65,6 +68,8 @@ impl Drive {
 
     /// A home that is open only by its link cannot be found by guessing its name.
     async fn homes_named(&self, caller: &Caller, name: &Name) -> Result<Vec<ItemId>> {
+        // A visitor has nothing but links.
+        self.ask(caller, |guard| guard.user()).await?;
         let homes = sqlx::query_scalar(HOMES_NAMED).bind(name.sort_key()).bind(name.as_str());
         let homes: Vec<Uuid> = homes.fetch_all(&self.pool).await?;
         let homes = homes.into_iter().map(ItemId).collect();

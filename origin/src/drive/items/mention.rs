@@ -10,7 +10,7 @@ use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
-use crate::drive::guard::Permit;
+use crate::drive::guard::{Discover, Guard, Permit, Read};
 
 /// `{id, name}`, or the placeholder `{"hidden": true}`.
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
@@ -40,6 +40,24 @@ impl Drive {
             .bind(Vec::from_iter(items.iter().map(|item| item.0)))
             .fetch_all(&self.pool);
         Ok(Mentions(names.await?.into_iter().collect()))
+    }
+}
+
+impl Guard<'_> {
+    /// Those of the `folders` above `item` that an answer about it may name. An id is a link, so a
+    /// folder that is open only by its link is named only to someone who came by a link.
+    pub(super) fn nameable_above(
+        &mut self,
+        item: ItemId,
+        folders: impl IntoIterator<Item = ItemId>,
+    ) -> Result<Vec<ItemId>> {
+        let came_by_link = self.try_authorize::<Discover>(item)?.is_none()
+            && self.try_authorize::<Read>(item)?.is_some();
+        if came_by_link {
+            self.permitted::<Read, _>(folders, |folder| *folder)
+        } else {
+            self.permitted::<Discover, _>(folders, |folder| *folder)
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::service::At;
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct ItemView {
     pub id: ItemId,
-    /// Null for a home, and when the folder is hidden from the caller.
+    /// Null for a home, and when the folder is hidden from the caller or would give a link away.
     pub parent: Option<ItemId>,
     pub name: String,
     pub kind: Kind,
@@ -82,7 +82,7 @@ impl ItemView {
         let is_admin = guard.try_authorize::<Admin>(row.id)?.is_some();
         Ok(Self {
             id: row.id,
-            parent: guard.permitted::<Read, _>(row.parent, |parent| *parent)?.pop(),
+            parent: guard.nameable_above(row.id, row.parent)?.pop(),
             name: row.name,
             kind: row.kind,
             owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,

@@ -12,7 +12,7 @@ use crate::drive::caller::Caller;
 use crate::drive::directory;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::Result;
-use crate::drive::guard::{Admin, Authorized, Read};
+use crate::drive::guard::{Admin, Authorized, Discover};
 use crate::drive::items::Mention;
 use crate::service::At;
 use crate::{clock, work};
@@ -74,7 +74,7 @@ impl Drive {
             })
             .await?;
         let sources = shares.iter().filter_map(|it| Some(it.inherited.as_ref()?.source)).collect();
-        let mentions = self.mentions::<Read>(caller, sources).await?;
+        let mentions = self.mentions::<Discover>(caller, sources).await?;
         for inherited in shares.iter_mut().filter_map(|it| it.inherited.as_mut()) {
             inherited.from = mentions.of(inherited.source);
         }

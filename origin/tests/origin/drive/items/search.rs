@@ -49,7 +49,7 @@ async fn what_is_open_only_by_its_link_is_not_discovered() {
     assert!(omar.names_at("shared").await.is_empty());
     omar.get("resolve?path=/ines/notes").await.assert_refused(404, "no such item");
     omar.get(&format!("resolve?from={}&path=notes", ines.home)).await.ok();
-    for path in ["search?q=notes", "shared", "trash"] {
+    for path in ["search?q=notes", "shared", "trash", "resolve?path=/ines"] {
         drive.visitor().get(path).await.assert_refused(401, "sign in");
     }
 }

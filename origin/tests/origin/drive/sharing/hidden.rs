@@ -114,3 +114,27 @@ async fn a_share_list_a_log_and_a_preview_have_placeholders_for_hidden_items() {
         assert!(!secrets.iter().any(|secret| reply.text.contains(secret)), "{}", reply.text);
     }
 }
+
+#[tokio::test]
+async fn a_folders_link_is_not_given_away_by_an_item_shared_beneath_it() {
+    let drive = Drive::start().await;
+    let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
+    let linked = ines.folder(&ines.home, "linked").await;
+    let item = ines.folder(&ines.home, "item").await;
+    ines.move_into(&item, &linked).await.ok();
+    ines.share(&linked, "anonymous", "read").await;
+    ines.share(&item, &omar.entity, "admin").await;
+
+    let routes = ["", "/breadcrumbs", "/shares", "/activity"].map(|it| format!("items/{item}{it}"));
+    for path in routes.iter().map(String::as_str).chain(["search?q=item", "shared"]) {
+        let answer = omar.get(path).await.ok().to_string();
+        assert!(!answer.contains(&linked), "{path}: {answer}");
+    }
+    for by_link in [pia, drive.visitor()] {
+        assert_eq!(by_link.item_at(&item).await["parent"], linked);
+        assert_eq!(by_link.names_at(&routes[1]).await, ["linked", "item"]);
+    }
+    omar.bin(&item).await.ok();
+    let trashed = omar.get("trash").await.ok()["items"][0].take();
+    assert_eq!([&trashed["id"], &trashed["parent"]], [&json!(item), &Value::Null]);
+}
