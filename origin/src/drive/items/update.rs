@@ -44,7 +44,11 @@ impl Update {
             Some(Relocation::Transfer(plan)) => plan.changes(),
             None => Vec::new(),
         };
-        Proposal::new(guard, id, changes)
+        let proposal = Proposal::new(guard, id, changes)?;
+        match self.relocation {
+            Some(Relocation::Move(folder)) => proposal.moving_to(guard, folder),
+            _ => Ok(proposal),
+        }
     }
 
     pub async fn make(self, writing: &mut Writing, id: ItemId) -> Result<()> {

@@ -27,6 +27,8 @@ pub struct Proposal {
     inner: Vec<ItemId>,
     before: Trial,
     changes: Vec<Change>,
+    /// The caller, if they may not learn who has access to where the item is going.
+    outsider: Option<Entity>,
 }
 
 /// An item that the caller does not administer appears as a placeholder.
@@ -34,6 +36,8 @@ pub struct Proposal {
 pub struct Preview {
     /// For the item, and for each one beneath it whose change is not its folder's.
     changes: BTreeSet<LevelChange>,
+    /// Some gain who are not in `changes`, as the caller does not administer a move's destination.
+    others_gain: bool,
     /// Grants that would stay, but no longer be in force.
     lapsing: BTreeSet<Lapse>,
     /// The name of each entity that the answer has.
@@ -60,6 +64,12 @@ struct Lapse {
 /// Findings whose `item` is still a placeholder, each with the item that it is about.
 type Unnamed<T> = Vec<(ItemId, T)>;
 
+struct Outcome {
+    changes: Unnamed<LevelChange>,
+    others_gain: bool,
+    lapsing: Unnamed<Lapse>,
+}
+
 impl Drive {
     pub async fn preview(
         &self,
@@ -67,7 +77,7 @@ impl Drive {
         propose: impl FnOnce(&mut Guard<'_>) -> Result<Proposal>,
     ) -> Result<At<Preview>> {
         let At { revision, value: proposal } = self.ask(caller, propose).await?;
-        let (changes, lapsing) = work::long(|| proposal.try_out())?;
+        let Outcome { changes, others_gain, lapsing } = work::long(|| proposal.try_out())?;
 
         let items = changes.iter().map(|it| it.0).chain(lapsing.iter().map(|it| it.0));
         let mentions = self.mentions::<Admin>(caller, items.collect()).await?;
@@ -82,7 +92,7 @@ impl Drive {
         let entities = lapsing.iter().flat_map(|it| [it.entity, it.issuer]);
         let entities: Vec<_> = entities.chain(changes.iter().map(|it| it.entity)).collect();
         let names = directory::names(&self.pool, &entities).await?;
-        Ok(At { revision, value: Preview { changes, lapsing, names } })
+        Ok(At { revision, value: Preview { changes, others_gain, lapsing, names } })
     }
 }
 
@@ -100,11 +110,17 @@ impl Proposal {
                 }
             }
             let before = Trial::new(guard, &[&[top], inner.as_slice()].concat(), &changes);
-            Ok(Self { top, inner, before, changes })
+            Ok(Self { top, inner, before, changes, outsider: None })
         })
     }
 
-    fn try_out(&self) -> Result<(Unnamed<LevelChange>, Unnamed<Lapse>)> {
+    /// For a move. Who has access to the destination is for its admins to know.
+    pub fn moving_to(self, guard: &mut Guard<'_>, folder: ItemId) -> Result<Self> {
+        let is_outsider = guard.try_authorize::<Admin>(folder)?.is_none();
+        Ok(Self { outsider: is_outsider.then(|| guard.entity()), ..self })
+    }
+
+    fn try_out(&self) -> Result<Outcome> {
         let mut after = self.before.clone();
         after.change(&self.changes);
         let (before, after) = (self.before.standings(), after.standings());
@@ -116,11 +132,31 @@ impl Proposal {
             }
             lapsing.extend(lapses(before, after, item)?.into_iter().map(|lapse| (item, lapse)));
         }
-        let mut changes = Vec::new();
+        let (mut changes, mut others_gain) = (Vec::new(), false);
         for (entity, items) in concerns {
-            changes.extend(self.level_changes(before, after, entity, &items)?);
+            for (item, change) in self.level_changes(before, after, entity, &items)? {
+                if self.may_tell(before, after, item, &change)? {
+                    changes.push((item, change));
+                } else {
+                    others_gain |= change.after > change.before;
+                }
+            }
         }
-        Ok((changes, lapsing))
+        Ok(Outcome { changes, others_gain, lapsing })
+    }
+
+    fn may_tell(
+        &self,
+        before: Standings<'_>,
+        after: Standings<'_>,
+        item: ItemId,
+        change: &LevelChange,
+    ) -> Result<bool> {
+        let entity = change.entity;
+        // Access through a group or a link does not count, or a link would have everyone named.
+        Ok(self.outsider.is_none_or(|caller| caller == entity)
+            || after.keepers(self.top)?.contains(&entity)
+            || (change.before > Level::Hidden && before.named_down_to(item)?.contains(&entity)))
     }
 
     fn level_changes(

@@ -126,6 +126,46 @@ async fn a_move_and_a_transfer_can_be_previewed() {
 }
 
 #[tokio::test]
+async fn a_move_preview_names_the_destinations_people_only_to_its_admins() {
+    let drive = Drive::start().await;
+    let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
+    let item = ines.folder(&ines.home, "item").await;
+    ines.share(&item, "anonymous", "read").await;
+    omar.share(&omar.home, &ines.entity, "write").await;
+    omar.share(&omar.home, &pia.entity, "write").await;
+    let path = format!("items/{item}?preview=true");
+
+    let preview = ines.patch(&path, json!({"parent": omar.home})).await.ok();
+    assert_eq!(
+        changes(&preview),
+        ["item Anyone with the link read hidden", "item ines owner write", "item omar read owner"]
+    );
+    assert_eq!(preview["others_gain"], true);
+    assert!(!preview.to_string().contains(&pia.id), "{preview}");
+
+    omar.share(&omar.home, &ines.entity, "admin").await;
+    let preview = ines.patch(&path, json!({"parent": omar.home})).await.ok();
+    assert!(changes(&preview).contains(&"item pia read write".into()), "{preview}");
+    assert_eq!(preview["others_gain"], false);
+}
+
+#[tokio::test]
+async fn a_write_that_has_no_preview_refuses_to_be_asked_for_one() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let item = ines.folder(&ines.home, "item").await;
+    for (method, path, body) in [
+        ("POST", "shares/adopt".into(), json!({"grants": []})),
+        ("POST", format!("trash/{item}/restore"), json!({})),
+        ("POST", format!("items/{item}/copy"), json!({"parent": ines.home})),
+        ("PUT", format!("items/{item}/tags"), json!({"tags": ["tax"]})),
+    ] {
+        let call = ines.call(method, &format!("{path}?preview=true")).json(&body);
+        call.await.assert_refused(400, "`preview`");
+    }
+}
+
+#[tokio::test]
 async fn shared_with_me_and_with_a_group_follow_the_graph() {
     let drive = Drive::start().await;
     let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
