@@ -20,7 +20,7 @@ use crate::drive::SharedDrive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{ItemId, UploadId};
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::ItemView;
 use crate::service::At;
 
@@ -138,6 +138,7 @@ async fn copy_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
     JsonBody(request): JsonBody<NewCopy>,
 ) -> Result<impl IntoResponse> {
     Ok((StatusCode::CREATED, drive.copy(&caller, id, request).await?.map(Json)))

@@ -19,7 +19,7 @@ use super::preview::{Preview, Proposal};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::{Page, PageQuery, Paging};
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
@@ -146,6 +146,7 @@ async fn unshare_item(
 async fn adopt_grants(
     State(drive): State<SharedDrive>,
     caller: Caller,
+    _: Params<NoOptions>,
     JsonBody(form): JsonBody<Adoption>,
 ) -> Result<At<StatusCode>> {
     if form.grants.len() > MAX_ADOPTED {

@@ -12,7 +12,7 @@ use crate::drive::SharedDrive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, JsonBody, Params};
+use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::tags::{Tag, set_tags};
 use crate::drive::items::update::Update;
 use crate::drive::items::{ItemView, Kind, Name, Place};
@@ -90,6 +90,7 @@ pub async fn tag_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
     JsonBody(form): JsonBody<Tags>,
 ) -> Result<Response> {
     let tags = Tag::all(&form.tags)?;

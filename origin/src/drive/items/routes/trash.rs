@@ -57,6 +57,7 @@ pub async fn restore_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
     JsonBody(form): JsonBody<Restoration>,
 ) -> Result<Response> {
     let name = form.name.as_deref().map(Name::new).transpose()?;
