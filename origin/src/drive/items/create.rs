@@ -10,7 +10,7 @@ use super::totals::Totals;
 use crate::clock;
 use crate::drive::entity::{Entity, ItemId, UserId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Write, Writing};
+use crate::drive::guard::{Authorized, Read, Write, Writing};
 
 /// A folder that this write may put items into.
 #[derive(Clone, Copy, Debug)]
@@ -52,12 +52,10 @@ impl Place {
 
     /// `name`, or the first of `name (2)`, `name (3)` and so on that is free.
     pub async fn free_name(&self, writing: &mut Writing, name: &Name) -> Result<Name> {
-        let (mut candidate, mut number) = (name.clone(), 1);
-        while !self.named(writing, &candidate).await?.is_empty() {
-            number += 1;
-            candidate = name.numbered(number, writing.limits().name_chars);
-        }
-        Ok(candidate)
+        let free = siblings::first_free(writing, self.folder, name, 1, |guard, sibling| {
+            Ok(guard.try_authorize::<Read>(sibling.id)?.is_some())
+        });
+        Ok(free.await?.0)
     }
 
     /// The new folder is a place too, so one write can make a whole tree.

@@ -1,5 +1,7 @@
 //! Deletes items for good. What others own beneath them goes to those owners' homes.
 
+use std::collections::HashMap;
+
 use stile_engine::{Filter, Subject};
 use stile_wire::Change;
 use uuid::Uuid;
@@ -9,13 +11,13 @@ use super::rename::set_name;
 use super::row::Row;
 use super::siblings;
 use super::totals::Totals;
-use crate::drive::SharedDrive;
 use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, GroupId, ItemId, Level, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Purge, Writing};
 use crate::drive::sharing::Standings;
+use crate::drive::{Drive, SharedDrive, deadline};
 use crate::{clock, work};
 
 #[derive(Default)]
@@ -26,6 +28,9 @@ struct Plan {
     changes: Vec<Change>,
 }
 
+/// The number that each name was last given in each home, from which the next search starts.
+type Numbers = HashMap<(ItemId, String), u32>;
+
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
     erase(writing, home).await
@@ -35,21 +40,34 @@ pub(super) async fn purge(writing: &mut Writing, item: &Authorized<Purge>) -> Re
     erase(writing, item.id()).await
 }
 
-/// Purges what has been in the trash for long enough, one item to a write.
+/// Purges what has been in the trash for long enough, one item to a write. One that fails is left
+/// for the next round, and does not hold up the rest.
 pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
     let kept_for = i64::try_from(drive.limits.trash_retention.as_millis()).unwrap_or(i64::MAX);
     let cutoff = clock::now().0.saturating_sub(kept_for);
-    let overdue = || {
-        let query = "SELECT id FROM stile_items WHERE trashed_at < $1 ORDER BY trashed_at LIMIT 1";
-        sqlx::query_scalar::<_, Uuid>(query).bind(cutoff)
-    };
-    while overdue().fetch_optional(&drive.pool).await?.is_some() {
-        let mut writing = drive.begin(&Caller { session: None, at_least: None }).await?;
-        // Asked again, since it may have been restored while this write waited for its turn.
-        if let Some(item) = overdue().fetch_optional(writing.sql()?).await? {
-            erase(&mut writing, ItemId(item)).await?;
-            writing.commit().await?;
+    let mut last = (i64::MIN, Uuid::nil());
+    loop {
+        let next = sqlx::query_as(
+            "SELECT trashed_at, id FROM stile_items
+            WHERE trashed_at < $1 AND (trashed_at, id) > ($2, $3) ORDER BY trashed_at, id LIMIT 1",
+        );
+        let next = next.bind(cutoff).bind(last.0).bind(last.1).fetch_optional(&drive.pool).await?;
+        let Some(next) = next else { return Ok(()) };
+        last = next;
+        let item = ItemId(last.1);
+        if let Err(error) = deadline::enforce(purge_overdue(&drive, item, cutoff)).await.flatten() {
+            tracing::warn!("cannot purge item {item}: {:#}", anyhow::Error::from(error));
         }
+    }
+}
+
+async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
+    let mut writing = drive.begin(&Caller::default()).await?;
+    // Asked again, since it may have been restored while this write waited for its turn.
+    let overdue = sqlx::query("SELECT FROM stile_items WHERE id = $1 AND trashed_at < $2");
+    if overdue.bind(item.0).bind(cutoff).fetch_optional(writing.sql()?).await?.is_some() {
+        erase(&mut writing, item).await?;
+        writing.commit().await?;
     }
     Ok(())
 }
@@ -57,8 +75,9 @@ pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
 async fn erase(writing: &mut Writing, item: ItemId) -> Result<()> {
     let plan = writing.ask(|guard| Ok(work::long(|| Plan::new(guard, item))))?;
     writing.change(plan.changes);
+    let mut numbers = Numbers::new();
     for (spared, owner) in plan.spared {
-        send_home(writing, spared, owner).await?;
+        send_home(writing, spared, owner, &mut numbers).await?;
     }
     let row = Row::load(writing.sql()?, item).await?;
     if let Some(parent) = row.parent {
@@ -87,7 +106,12 @@ impl Plan {
     }
 }
 
-async fn send_home(writing: &mut Writing, item: ItemId, owner: Entity) -> Result<()> {
+async fn send_home(
+    writing: &mut Writing,
+    item: ItemId,
+    owner: Entity,
+    numbers: &mut Numbers,
+) -> Result<()> {
     let (Entity::User(UserId(id)) | Entity::Group(GroupId(id))) = owner else {
         return Err(DriveError::Internal("an item is owned by neither a user nor a group"));
     };
@@ -97,11 +121,12 @@ async fn send_home(writing: &mut Writing, item: ItemId, owner: Entity) -> Result
     let row = Row::load(writing.sql()?, item).await?;
 
     let name = Name::like(&row.name);
-    let (mut free, mut number) = (name.clone(), 1);
-    while is_taken(writing, home, &free).await? {
-        number += 1;
-        free = name.numbered(number, writing.limits().name_chars);
-    }
+    let last = numbers.entry((home, row.name.clone())).or_insert(1);
+    let free = siblings::first_free(writing, home, &name, *last, |guard, sibling| {
+        is_seen_by_holder(guard, home, sibling)
+    });
+    let (free, number) = free.await?;
+    *last = number;
     if free != name {
         set_name(writing, item, &free).await?;
     }
@@ -112,16 +137,11 @@ async fn send_home(writing: &mut Writing, item: ItemId, owner: Entity) -> Result
     activity::record_as(writing, Entity::System, &[item], &event).await
 }
 
-/// Whether the name clashes with one that the home's holder can see, whoever the caller is.
-async fn is_taken(writing: &mut Writing, home: ItemId, name: &Name) -> Result<bool> {
-    let siblings = siblings::named(writing.sql()?, home, name).await?;
-    writing.ask(|guard| {
-        let (graph, mut is_taken) = (Standings::of(guard), false);
-        for holder in graph.keepers(home)? {
-            for sibling in siblings.iter().filter(|sibling| sibling.trashed_at.is_none()) {
-                is_taken |= graph.in_all(holder, sibling.id)? > Level::Hidden;
-            }
-        }
-        Ok(is_taken)
-    })
+/// A name must be free for the home's holder, whoever the caller is.
+fn is_seen_by_holder(guard: &Guard<'_>, home: ItemId, sibling: &Row) -> Result<bool> {
+    let (graph, mut is_seen) = (Standings::of(guard), false);
+    for holder in graph.keepers(home)? {
+        is_seen |= graph.in_all(holder, sibling.id)? > Level::Hidden;
+    }
+    Ok(is_seen && sibling.trashed_at.is_none())
 }

@@ -1,12 +1,16 @@
 //! Keeps names unique among the siblings that the caller can see. A hidden one never clashes.
 
+use std::collections::HashSet;
+
 use sqlx::PgExecutor;
 
 use super::name::Name;
 use super::row::{Row, select_rows};
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Read, Writing};
+use crate::drive::guard::{Guard, Read, Writing};
+
+const MAX_NAMES_AT_ONCE: u32 = 1024;
 
 /// Every item of that name in a folder, whoever may see it.
 pub(super) async fn named(
@@ -32,6 +36,46 @@ pub(super) async fn visible(
 ) -> Result<Vec<Row>> {
     let rows = named(writing.sql()?, folder, name).await?;
     writing.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
+}
+
+/// The first of `name`, `name (2)` and so on, from number `first`, that no sibling bears for which
+/// `clashes` holds, and its number. Many are tried in each query, since other writes are waiting.
+pub(super) async fn first_free(
+    writing: &mut Writing,
+    folder: ItemId,
+    name: &Name,
+    mut first: u32,
+    clashes: impl Fn(&mut Guard<'_>, &Row) -> Result<bool>,
+) -> Result<(Name, u32)> {
+    let (chars, mut count) = (writing.limits().name_chars, 4);
+    loop {
+        let numbered = |it| (if it == 1 { name.clone() } else { name.numbered(it, chars) }, it);
+        let candidates = Vec::from_iter((first..first + count).map(numbered));
+        let query = sqlx::query_as(concat!(
+            "SELECT named.* FROM unnest($2, $3) AS names (wanted_key, wanted_name), ",
+            "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+            select_rows!(
+                "parent = $1 AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+                ORDER BY id"
+            ),
+            ") AS named"
+        ));
+        let keys = Vec::from_iter(candidates.iter().map(|(name, _)| name.sort_key()));
+        let names = Vec::from_iter(candidates.iter().map(|(name, _)| name.as_str()));
+        let query = query.bind(folder.0).bind(keys).bind(names);
+        let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
+        let taken = writing.ask(|guard| {
+            let mut taken = HashSet::new();
+            for row in rows {
+                taken.extend(clashes(guard, &row)?.then_some(row.name));
+            }
+            Ok(taken)
+        })?;
+        if let Some(free) = candidates.into_iter().find(|(it, _)| !taken.contains(it.as_str())) {
+            return Ok(free);
+        }
+        (first, count) = (first + count, MAX_NAMES_AT_ONCE.min(count * 4));
+    }
 }
 
 /// `item` is the one that would bear the name, if it exists already.

@@ -84,6 +84,43 @@ async fn a_purge_sends_what_others_own_to_their_homes() {
 }
 
 #[tokio::test]
+async fn spared_items_of_one_name_take_the_free_numbers() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let top = ines.folder(&ines.home, "top").await;
+    for place in ["a", "b", "c"] {
+        let spared = ines.folder(&ines.folder(&top, place).await, "x").await;
+        ines.give(&spared, &omar.entity).await.ok();
+    }
+    for name in ["x", "x (2)", "x (3)", "x (4)", "x (6)"] {
+        omar.folder(&omar.home, name).await;
+    }
+    ines.bin(&top).await.ok();
+    ines.delete(&format!("trash/{top}")).await.ok();
+
+    let numbered = (2..=8).map(|number| format!("x ({number})"));
+    let expected = Vec::from_iter(["x".to_owned()].into_iter().chain(numbered));
+    assert_eq!(omar.names_inside(&omar.home).await, expected);
+}
+
+#[tokio::test]
+async fn an_item_that_cannot_be_purged_does_not_hold_up_the_rest() {
+    let drive = Drive::with(&["--sweep-interval=50ms"]).await;
+    let ines = drive.user("ines").await;
+    for name in ["stuck", "next"] {
+        ines.bin(&ines.folder(&ines.home, name).await).await.ok();
+    }
+    for statement in [
+        "CREATE TABLE pins (item uuid REFERENCES stile_items)",
+        "INSERT INTO pins SELECT id FROM stile_items WHERE name = 'stuck'",
+        "UPDATE stile_items SET trashed_at = (name = 'next')::int WHERE trashed_at IS NOT NULL",
+    ] {
+        drive.database.run(statement).await;
+    }
+    eventually("the next is gone", async || ines.names_at("trash").await == ["stuck"]).await;
+}
+
+#[tokio::test]
 async fn time_purges_only_what_has_been_trashed_for_long_enough() {
     let drive = Drive::with(&["--sweep-interval=50ms"]).await;
     let ines = drive.user("ines").await;
