@@ -8,6 +8,7 @@ use stile_wire::KeyDigest;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::sessions;
 use crate::clock;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -51,7 +52,7 @@ impl Drive {
 
     pub(super) async fn invite(&self, caller: &Caller) -> Result<At<NewInvitation>> {
         let mut writing = self.begin(caller).await?;
-        let inviter = writing.ask(|guard| guard.user())?;
+        let inviter = sessions::require_sign_in(&mut writing, caller).await?;
         if open(writing.sql()?, inviter).await?.len() >= MAX_OPEN_PER_USER {
             let fault = format!("you are at the limit of {MAX_OPEN_PER_USER} open invitations");
             return Err(DriveError::Conflict(fault));

@@ -76,7 +76,6 @@ impl Drive {
         Ok(start(writing, user, None, clock::after(self.limits.session_lifetime)).await?.token)
     }
 
-    /// A token cannot make another, so revoking one leaves its thief with nothing.
     pub(super) async fn create_token(
         &self,
         caller: &Caller,
@@ -84,16 +83,13 @@ impl Drive {
         expires_at: Option<Time>,
     ) -> Result<At<NewToken>> {
         let mut writing = self.begin(caller).await?;
-        let user = writing.ask(|guard| guard.user())?;
+        let user = require_sign_in(&mut writing, caller).await?;
         let expires_at = expires_at.unwrap_or_else(|| clock::after(TOKEN_LIFETIME));
         if expires_at <= clock::now() {
             return Err(DriveError::invalid("expires_at", "is in the past"));
         }
         let mut tokens = live(writing.sql()?, user, caller).await?;
         tokens.retain(|session| session.name.is_some());
-        if tokens.iter().any(|token| token.is_current) {
-            return Err(DriveError::Forbidden("a sign-in, and not an API token"));
-        }
         if tokens.len() >= MAX_PER_USER {
             let fault = format!("you are at the limit of {MAX_PER_USER} API tokens");
             return Err(DriveError::Conflict(fault));
@@ -142,6 +138,14 @@ impl Drive {
             writing.commit().await?;
         }
     }
+}
+
+/// Refuses an API token. One cannot open another way in, so revoking it leaves its thief nothing.
+pub async fn require_sign_in(writing: &mut Writing, caller: &Caller) -> Result<UserId> {
+    let user = writing.ask(|guard| guard.user())?;
+    let sessions = live(writing.sql()?, user, caller).await?;
+    let is_sign_in = sessions.iter().any(|session| session.is_current && session.name.is_none());
+    is_sign_in.then_some(user).ok_or(DriveError::Forbidden("a sign-in, and not an API token"))
 }
 
 /// Ends a user's sign-ins and tokens, if the changes are made in the same transaction.

@@ -78,7 +78,7 @@ impl Drive {
         Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
     }
 
-    /// Whoever knew the old password may have made tokens with it, so those end too.
+    /// Whoever knew the old password may have made tokens and invitations with it, so those end too.
     pub(super) async fn change_password(
         &self,
         caller: &Caller,
@@ -99,6 +99,7 @@ impl Drive {
         users::set_password(writing.sql()?, user, &password).await?;
         let ended = sessions::end_all(writing.sql()?, user, caller.session.as_ref()).await?;
         writing.change(ended);
+        invitations::withdraw_all(writing.sql()?, user).await?;
         Ok(At { revision: writing.commit().await?, value: () })
     }
 }

@@ -68,3 +68,17 @@ async fn an_invitation_works_once_unless_it_is_withdrawn_or_has_expired() {
     drive.database.run("UPDATE stile_invitations SET expires_at = 0").await;
     assert_eq!(register(&drive, "zoe", Some(&token)).await.status, 403);
 }
+
+#[tokio::test]
+async fn an_invitation_needs_a_sign_in_and_ends_with_the_password() {
+    let drive = closed_drive().await;
+    let first = first_invitation(&drive.server);
+    let ines = drive.signed_in(&register(&drive, "ines", first.as_deref()).await);
+    let token = text(&ines.post("tokens", json!({"name": "script"})).await.ok()["token"]);
+    ines.with_token(&token).post("invitations", json!({})).await.assert_refused(403, "a sign-in");
+
+    let invitation = text(&ines.post("invitations", json!({})).await.ok()["token"]);
+    let change = json!({"current_password": PASSWORD, "new_password": "another password"});
+    ines.post("auth/password", change).await.ok();
+    register(&drive, "omar", Some(&invitation)).await.assert_refused(403, "`invitation`");
+}
