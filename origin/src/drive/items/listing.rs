@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::paging::{Paging, Position, Sort};
 use super::row::{Kind, Row, select_rows};
+use super::search::Criteria;
 use super::view::ItemView;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -17,7 +18,8 @@ use crate::drive::guard::{Authorized, Permit, Read};
 use crate::service::At;
 use crate::work;
 
-const MAX_BATCH: usize = 4096;
+/// The most items that are checked under one hold of the graph's lock, which writes wait for.
+pub(super) const MAX_BATCH: usize = 4096;
 /// The folders whose size depends on who asks.
 const VEILED: &str = "(veils > 0 AND size > 0)";
 
@@ -28,15 +30,17 @@ pub struct Page {
     next: Option<String>,
 }
 
-enum Scope {
+pub(super) enum Scope<'a> {
     Inside(ItemId),
     Among(Vec<Uuid>),
+    Trashed,
+    Matching(Criteria<'a>),
 }
 
 struct Listing<'a> {
     drive: &'a Drive,
     caller: &'a Caller,
-    scope: Scope,
+    scope: Scope<'a>,
     paging: &'a Paging,
 }
 
@@ -47,8 +51,7 @@ impl Drive {
         folder: &Authorized<Read>,
         paging: &Paging,
     ) -> Result<At<Page>> {
-        let scope = Scope::Inside(folder.id());
-        Listing { drive: self, caller, scope, paging }.page::<Read, Read>().await
+        self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await
     }
 
     /// A page of those of `candidates` that grant `P`. Sizes count what grants `Counted`.
@@ -60,6 +63,15 @@ impl Drive {
     ) -> Result<At<Page>> {
         let permitted = self.permitted::<P, _>(caller, candidates, |item| *item).await?;
         let scope = Scope::Among(permitted.into_iter().map(|item| item.0).collect());
+        self.page::<P, Counted>(caller, scope, paging).await
+    }
+
+    pub(super) async fn page<P: Permit, Counted: Permit>(
+        &self,
+        caller: &Caller,
+        scope: Scope<'_>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
         Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
     }
 
@@ -70,10 +82,17 @@ impl Drive {
         things: Vec<T>,
         item: impl Fn(&T) -> ItemId,
     ) -> Result<Vec<T>> {
-        let kept = self.ask(caller, |guard| {
-            work::sized(things.len(), || guard.permitted::<P, _>(things, item))
-        });
-        Ok(kept.await?.value)
+        let (mut things, mut kept) = (things.into_iter(), Vec::new());
+        loop {
+            let batch = Vec::from_iter(things.by_ref().take(MAX_BATCH));
+            let batch = self.ask(caller, |guard| {
+                work::sized(batch.len(), || guard.permitted::<P, _>(batch, &item))
+            });
+            kept.extend(batch.await?.value);
+            if things.as_slice().is_empty() {
+                return Ok(kept);
+            }
+        }
     }
 }
 
@@ -113,7 +132,7 @@ impl Listing<'_> {
             let is_last = batch.len() < count;
             read += batch.len();
             after = batch.last().map(|last| self.paging.position(last));
-            kept.extend(self.drive.permitted::<P, _>(self.caller, batch, |row| row.id).await?);
+            kept.extend(self.shown::<P>(batch).await?);
             if is_last {
                 break;
             }
@@ -137,10 +156,18 @@ impl Listing<'_> {
         let Self { drive, caller, paging, .. } = *self;
         let mut query = self.select(Kind::Folder);
         let rows = query.push(" AND ").push(VEILED).build_query_as().fetch_all(&drive.pool).await?;
-        let mut rows = drive.permitted::<P, Row>(caller, rows, |row| row.id).await?;
+        let mut rows = self.shown::<P>(rows).await?;
         drive.settle_sizes::<Counted>(caller, &mut rows).await?;
         if let Some(after) = &paging.after {
             rows.retain(|row| paging.compare(&paging.position(row), after).is_gt());
+        }
+        Ok(rows)
+    }
+
+    async fn shown<P: Permit>(&self, rows: Vec<Row>) -> Result<Vec<Row>> {
+        let mut rows = self.drive.permitted::<P, _>(self.caller, rows, |row| row.id).await?;
+        if let Scope::Matching(criteria) = &self.scope {
+            work::sized(rows.len(), || rows.retain(|row| criteria.fit(&row.name)));
         }
         Ok(rows)
     }
@@ -151,6 +178,8 @@ impl Listing<'_> {
         match &self.scope {
             Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
             Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),
+            Scope::Trashed => query.push(" AND trashed_at IS NOT NULL"),
+            Scope::Matching(criteria) => criteria.narrow(&mut query),
         };
         query
     }

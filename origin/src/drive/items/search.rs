@@ -1,10 +1,10 @@
 //! Search by name, path and tag. The index finds candidates in the whole drive, and the engine
 //! keeps those that the caller may discover.
 
-use sqlx::QueryBuilder;
+use sqlx::{Postgres, QueryBuilder};
 use uuid::Uuid;
 
-use super::listing::Page;
+use super::listing::{MAX_BATCH, Page, Scope};
 use super::name::{LONGEST_GRAM, fold};
 use super::paging::Paging;
 use super::tags::Tag;
@@ -24,6 +24,14 @@ pub(super) struct Search {
     folders: Vec<Words>,
     name: Words,
     tag: Option<Tag>,
+}
+
+/// What one step of a search asks of an item.
+pub(super) struct Criteria<'a> {
+    words: &'a Words,
+    /// Where it must be, if the search has a step before.
+    folders: Option<Vec<Uuid>>,
+    tag: Option<&'a Tag>,
 }
 
 /// Each is to be found somewhere in a name.
@@ -66,6 +74,30 @@ impl Words {
     }
 }
 
+impl Criteria<'_> {
+    /// Adds to a query's condition. The names that it finds must still [`Self::fit`].
+    pub fn narrow<'q>(
+        &self,
+        query: &'q mut QueryBuilder<Postgres>,
+    ) -> &'q mut QueryBuilder<Postgres> {
+        if !self.words.0.is_empty() {
+            query.push(" AND grams @> ").push_bind(self.words.grams());
+        }
+        if let Some(tag) = self.tag {
+            query.push(" AND tags @> ").push_bind([tag.as_str()]);
+        }
+        if let Some(folders) = &self.folders {
+            query.push(" AND parent = ANY (").push_bind(folders).push(")");
+        }
+        query
+    }
+
+    /// A name can have all of a word's grams, and yet not in a row.
+    pub fn fit(&self, name: &str) -> bool {
+        self.words.are_in(name)
+    }
+}
+
 impl Drive {
     pub(super) async fn search(
         &self,
@@ -76,35 +108,30 @@ impl Drive {
         self.ask(caller, |guard| guard.user()).await?;
         let mut folders = None;
         for words in &search.folders {
-            folders = Some(self.matches(caller, words, folders, None).await?);
+            let criteria = Criteria { words, folders, tag: None };
+            folders = Some(self.matching_folders(caller, &criteria).await?);
         }
-        let found = self.matches(caller, &search.name, folders, search.tag.as_ref()).await?;
-        self.page_among::<Discover, Read>(caller, found, paging).await
+        let criteria = Criteria { words: &search.name, folders, tag: search.tag.as_ref() };
+        self.page::<Discover, Read>(caller, Scope::Matching(criteria), paging).await
     }
 
-    async fn matches(
+    async fn matching_folders(
         &self,
         caller: &Caller,
-        words: &Words,
-        folders: Option<Vec<ItemId>>,
-        tag: Option<&Tag>,
-    ) -> Result<Vec<ItemId>> {
-        let mut query = QueryBuilder::new("SELECT id, name FROM stile_items WHERE true");
-        if !words.0.is_empty() {
-            query.push(" AND grams @> ").push_bind(words.grams());
+        criteria: &Criteria<'_>,
+    ) -> Result<Vec<Uuid>> {
+        let (mut found, mut after) = (Vec::new(), Some(Uuid::nil()));
+        while let Some(last) = after {
+            let mut query =
+                QueryBuilder::new("SELECT id, name FROM stile_items WHERE kind = 'folder'");
+            criteria.narrow(&mut query).push(" AND id > ").push_bind(last);
+            query.push(" ORDER BY id LIMIT ").push_bind(MAX_BATCH as i64);
+            let rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
+            after = rows.get(MAX_BATCH - 1).map(|(id, _)| *id);
+            let mut rows = self.permitted::<Discover, _>(caller, rows, |row| ItemId(row.0)).await?;
+            work::sized(rows.len(), || rows.retain(|(_, name)| criteria.fit(name)));
+            found.extend(rows.into_iter().map(|(id, _)| id));
         }
-        if let Some(tag) = tag {
-            query.push(" AND tags @> ").push_bind([tag.as_str()]);
-        }
-        if let Some(folders) = folders {
-            let folders: Vec<_> = folders.into_iter().map(|folder| folder.0).collect();
-            query.push(" AND parent = ANY (").push_bind(folders).push(")");
-        }
-        let rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
-        let rows = self.permitted::<Discover, _>(caller, rows, |(id, _)| ItemId(*id)).await?;
-        // A name can have all of a word's grams, and yet not in a row.
-        Ok(work::sized(rows.len(), || {
-            rows.iter().filter(|(_, name)| words.are_in(name)).map(|(id, _)| ItemId(*id)).collect()
-        }))
+        Ok(found)
     }
 }

@@ -2,9 +2,8 @@
 
 use stile_engine::{Time, Tuple};
 use stile_wire::Change;
-use uuid::Uuid;
 
-use super::listing::Page;
+use super::listing::{Page, Scope};
 use super::name::Name;
 use super::paging::Paging;
 use super::rename::name_in_place;
@@ -51,10 +50,7 @@ impl Drive {
     /// What the caller could restore.
     pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
         self.ask(caller, |guard| guard.user()).await?;
-        let trashed = sqlx::query_scalar("SELECT id FROM stile_items WHERE trashed_at IS NOT NULL");
-        let trashed: Vec<Uuid> = trashed.fetch_all(&self.pool).await?;
-        let trashed = trashed.into_iter().map(ItemId).collect();
-        self.page_among::<Restore, ReadOnceRestored>(caller, trashed, paging).await
+        self.page::<Restore, ReadOnceRestored>(caller, Scope::Trashed, paging).await
     }
 }
 

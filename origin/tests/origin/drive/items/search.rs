@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::support::encoded;
+use super::support::{encoded, names};
 use crate::drive::support::Drive;
 
 #[tokio::test]
@@ -52,4 +52,24 @@ async fn what_is_open_only_by_its_link_is_not_discovered() {
     for path in ["search?q=notes", "shared", "trash", "resolve?path=/ines"] {
         drive.visitor().get(path).await.assert_refused(401, "sign in");
     }
+}
+
+#[tokio::test]
+async fn pages_of_a_search_and_of_the_trash_are_full_among_other_peoples_items() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let mut made = Vec::new();
+    for number in 0..9 {
+        let person = if number % 3 == 2 { &ines } else { &omar };
+        made.push((person, person.folder(&person.home, &format!("note {number}")).await));
+    }
+    let pages = async |path| {
+        let pages = ines.item_pages(path).await;
+        Vec::from_iter(pages.iter().map(|page| names(page).join(", ")))
+    };
+    assert_eq!(pages("search?q=note&page_size=2").await, ["note 2, note 5", "note 8"]);
+    for (person, item) in made {
+        person.bin(&item).await.ok();
+    }
+    assert_eq!(pages("trash?page_size=2").await, ["note 2, note 5", "note 8"]);
 }
