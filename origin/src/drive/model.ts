@@ -26,6 +26,8 @@ class Anonymous implements Namespace {
 class Group implements Namespace {
   related: {
     owner: User[]
+    // Whom the owner has offered the group to. It gives nothing until they accept.
+    heir: User[]
     members: (User | SubjectSet<Group, "belong">)[]
   }
 
@@ -33,6 +35,9 @@ class Group implements Namespace {
     belong: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) || this.related.members.includes(ctx.subject),
     manage: (ctx: Context): boolean => this.related.owner.includes(ctx.subject),
+    accept: (ctx: Context): boolean => this.related.heir.includes(ctx.subject),
+    // To see an offer, and to withdraw or decline it.
+    negotiate: (ctx: Context): boolean => this.permits.manage(ctx) || this.permits.accept(ctx),
   }
 }
 

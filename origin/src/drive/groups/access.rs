@@ -21,6 +21,10 @@ impl GroupId {
         Tuple::new(self.set("owner"), Entity::User(owner).subject())
     }
 
+    pub(super) fn heir_tuple(self, heir: UserId) -> Tuple {
+        Tuple::new(self.set("heir"), Entity::User(heir).subject())
+    }
+
     pub(super) fn member_tuple(self, member: Entity) -> Tuple {
         Tuple::new(self.set("members"), member.as_member())
     }
@@ -33,6 +37,11 @@ impl Guard<'_> {
         UserId::within(&owners.first()?.0)
     }
 
+    /// Whom the group is on offer to.
+    pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
+        UserId::within(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
+    }
+
     pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed> {
         self.require_on(group, "manage", "the group's owner").map(|()| Managed(group))
     }
@@ -41,11 +50,18 @@ impl Guard<'_> {
         self.require_on(group, "belong", "a member of the group")
     }
 
-    /// The groups that the caller belongs to.
-    pub(super) fn groups(&self) -> Result<Vec<GroupId>> {
+    pub(super) fn require_heir(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "accept", "an offer of the group")
+    }
+
+    pub(super) fn require_party(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "negotiate", "the group's owner, or an offer of the group")
+    }
+
+    /// The groups on which the caller holds a permit.
+    pub(super) fn groups(&self, permit: &str) -> Result<Vec<GroupId>> {
         let (user, scratch) = (Entity::User(self.user()?).subject(), &mut Scratch::default());
-        let ids =
-            self.engine().objects(GroupId::NAMESPACE, "belong", &user, self.now(), scratch)?;
+        let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
         Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }
 
@@ -67,8 +83,8 @@ impl Guard<'_> {
     }
 
     /// What the group owns or holds, trashed or not.
-    pub(super) fn kept_by(&self, group: Managed) -> Vec<ItemId> {
-        let tuples = self.tuples_naming(Entity::Group(group.0).as_keeper());
+    pub(super) fn kept_by(&self, group: GroupId) -> Vec<ItemId> {
+        let tuples = self.tuples_naming(Entity::Group(group).as_keeper());
         tuples.iter().filter_map(ItemId::of).collect()
     }
 

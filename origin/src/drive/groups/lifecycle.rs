@@ -1,4 +1,4 @@
-//! Makes, renames, transfers and deletes groups.
+//! Makes, renames and deletes groups.
 
 use stile_wire::Change;
 
@@ -7,7 +7,7 @@ use super::view::GroupView;
 use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
+use crate::drive::guard::Writing;
 use crate::drive::items;
 use crate::drive::label::Label;
 use crate::drive::sharing::Edit;
@@ -24,7 +24,13 @@ pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
         .execute(writing.sql()?)
         .await?;
     writing.change([Change::insert(id.owner_tuple(owner))]);
-    Ok(GroupView { id, name: name.into(), owner: Entity::User(owner), home: Some(home) })
+    Ok(GroupView {
+        id,
+        name: name.into(),
+        owner: Entity::User(owner),
+        heir: None,
+        home: Some(home),
+    })
 }
 
 pub async fn rename(writing: &mut Writing, group: Managed, name: &Label) -> Result<()> {
@@ -33,18 +39,6 @@ pub async fn rename(writing: &mut Writing, group: Managed, name: &Label) -> Resu
     update.bind(id.0).bind(name).bind(items::fold(name)).execute(writing.sql()?).await?;
     let home = writing.ask(|guard| guard.home(group))?;
     items::rename_home(writing, home, name).await
-}
-
-/// What the former owner has granted on the group's items would lapse, so it becomes the heir's.
-pub fn plan_transfer(guard: &Guard<'_>, group: Managed, heir: Entity) -> Result<Edit> {
-    let Entity::User(heir) = heir else {
-        return Err(DriveError::invalid("owner", "must be a user"));
-    };
-    let (id, former) = (group.id(), guard.user()?);
-    let mut edit = work::long(|| Edit::reissue(guard, &guard.kept_by(group), former, heir));
-    edit.changes.push(Change::delete(id.owner_tuple(former)));
-    edit.changes.push(Change::insert(id.owner_tuple(heir)));
-    Ok(edit)
 }
 
 /// Purges the group's home, which must be empty unless `purge` is set. What the group owns
@@ -58,7 +52,7 @@ pub async fn delete(writing: &mut Writing, group: Managed, purge: bool) -> Resul
             let fault = "the group's folder or its trash is not empty: `purge=true` deletes it all";
             return Err(DriveError::Conflict(fault.into()));
         }
-        Ok((Entity::User(guard.user()?), work::long(|| guard.kept_by(group))))
+        Ok((Entity::User(guard.user()?), work::long(|| guard.kept_by(id))))
     })?;
     let shares = writing.ask(|guard| Ok(work::long(|| Edit::remove_everywhere(guard, entity))))?;
     shares.make(writing).await?;

@@ -4,6 +4,7 @@ mod access;
 mod lifecycle;
 mod members;
 mod routes;
+mod transfer;
 mod view;
 
 pub use self::routes::routes;

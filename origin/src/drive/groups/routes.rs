@@ -11,14 +11,14 @@ use utoipa_axum::routes;
 
 use super::access::Managed;
 use super::view::{GroupDetails, GroupView};
-use super::{lifecycle, members};
+use super::{lifecycle, members, transfer};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, GroupId, Level};
 use crate::drive::error::Result;
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::guard::Guard;
 use crate::drive::label::Label;
-use crate::drive::sharing::{Edit, Preview, PreviewQuery, Proposal};
+use crate::drive::sharing::{Edit, Issued, Preview, PreviewQuery, Proposal};
 use crate::drive::{Drive, SharedDrive, directory};
 use crate::service::At;
 
@@ -30,13 +30,15 @@ struct NewGroup {
 #[derive(Debug, Serialize, ToSchema)]
 struct Groups {
     groups: Vec<GroupView>,
+    /// Those that the caller may accept.
+    offered: Vec<GroupView>,
 }
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct GroupChange {
     name: Option<String>,
-    /// A user. The former owner stays in the group only if they were added as a member.
+    /// A user to offer the group to. Nothing is theirs until they accept.
     owner: Option<Entity>,
 }
 
@@ -72,13 +74,15 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(list_groups, create_group))
         .routes(routes!(get_group, change_group, delete_group))
+        .routes(routes!(get_transfer, accept_transfer, cancel_transfer))
         .routes(routes!(add_member, remove_member))
 }
 
-/// List the groups that the caller belongs to
+/// List the groups that the caller belongs to, and those on offer to them
 #[utoipa::path(get, path = "/api/groups", responses((status = 200, body = Groups)))]
 async fn list_groups(State(drive): State<SharedDrive>, caller: Caller) -> Result<At<Json<Groups>>> {
-    Ok(drive.groups(&caller).await?.map(|groups| Json(Groups { groups })))
+    let offered = drive.offered_groups(&caller).await?;
+    Ok(drive.groups(&caller).await?.map(|groups| Json(Groups { groups, offered })))
 }
 
 /// Make a group, owned by the caller
@@ -106,7 +110,7 @@ async fn get_group(
     Ok(drive.group(&caller, id).await?.map(Json))
 }
 
-/// Rename or transfer a group
+/// Rename a group, or offer it to a new owner
 #[utoipa::path(patch, path = "/api/groups/{id}", params(("id" = GroupId, Path), PreviewQuery),
     request_body = GroupChange,
     responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
@@ -119,7 +123,7 @@ async fn change_group(
 ) -> Result<Response> {
     let name = name.map(|name| Label::new(&name, &drive.limits)).transpose()?;
     let plan = |guard: &mut Guard<'_>, group| match owner {
-        Some(heir) => lifecycle::plan_transfer(guard, group, heir),
+        Some(heir) => transfer::foresee(guard, group, heir),
         None => Ok(Edit::default()),
     };
     if query.preview {
@@ -127,15 +131,56 @@ async fn change_group(
     }
     let mut writing = drive.begin(&caller).await?;
     let group = writing.ask(|guard| guard.manage(id))?;
-    let transfer = writing.ask(|guard| plan(guard, group))?;
     if let Some(heir) = owner {
+        let offer = writing.ask(|guard| transfer::plan_offer(guard, group, heir))?;
         directory::require_existing(writing.sql()?, heir).await?;
+        writing.change(offer);
     }
     if let Some(name) = &name {
         lifecycle::rename(&mut writing, group, name).await?;
     }
-    transfer.make(&mut writing).await?;
     Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+}
+
+/// List the grants that would become the heir's, for a group on offer
+#[utoipa::path(get, path = "/api/groups/{id}/transfer", params(("id" = GroupId, Path)),
+    responses((status = 200, body = Issued)))]
+async fn get_transfer(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+) -> Result<At<Json<Issued>>> {
+    Ok(drive.offered_grants(&caller, id).await?.map(Json))
+}
+
+/// Accept a group, and its owner's grants on its items
+#[utoipa::path(post, path = "/api/groups/{id}/transfer", params(("id" = GroupId, Path)),
+    responses((status = 204)))]
+async fn accept_transfer(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+    _: Params<NoOptions>,
+) -> Result<At<NoContent>> {
+    let mut writing = drive.begin(&caller).await?;
+    let handover = writing.ask(|guard| transfer::plan_acceptance(guard, id))?;
+    handover.make(&mut writing).await?;
+    Ok(At { revision: writing.commit().await?, value: NoContent })
+}
+
+/// Withdraw or decline the offer of a group
+#[utoipa::path(delete, path = "/api/groups/{id}/transfer", params(("id" = GroupId, Path)),
+    responses((status = 204)))]
+async fn cancel_transfer(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+    _: Params<NoOptions>,
+) -> Result<At<NoContent>> {
+    let mut writing = drive.begin(&caller).await?;
+    let cancellation = writing.ask(|guard| transfer::plan_cancellation(guard, id))?;
+    writing.change(cancellation);
+    Ok(At { revision: writing.commit().await?, value: NoContent })
 }
 
 /// Delete a group, with its folder and its shares

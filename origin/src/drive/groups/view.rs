@@ -18,6 +18,8 @@ pub struct GroupView {
     pub id: GroupId,
     pub name: String,
     pub owner: Entity,
+    /// Whom it is on offer to.
+    pub heir: Option<Entity>,
     /// Its top folder, unless that is hidden from the caller.
     pub home: Option<ItemId>,
 }
@@ -33,8 +35,14 @@ pub struct GroupDetails {
 impl Drive {
     /// The groups that the caller belongs to, by name.
     pub async fn groups(&self, caller: &Caller) -> Result<At<Vec<GroupView>>> {
-        let ids = self.ask(caller, |guard| guard.groups()).await?.value;
+        let ids = self.ask(caller, |guard| guard.groups("belong")).await?.value;
         self.view_groups(caller, &ids).await
+    }
+
+    /// The groups that are on offer to the caller, by name.
+    pub(super) async fn offered_groups(&self, caller: &Caller) -> Result<Vec<GroupView>> {
+        let ids = self.ask(caller, |guard| guard.groups("accept")).await?.value;
+        Ok(self.view_groups(caller, &ids).await?.value)
     }
 
     pub(super) async fn group(&self, caller: &Caller, id: GroupId) -> Result<At<GroupDetails>> {
@@ -70,6 +78,7 @@ impl Drive {
                     id,
                     name,
                     owner,
+                    heir: guard.heir(id).map(Entity::User),
                     home,
                 }));
             }

@@ -7,6 +7,7 @@ mod access;
 mod adopt;
 mod bulk;
 mod edit;
+mod issued;
 mod preview;
 mod received;
 mod routes;
@@ -15,6 +16,7 @@ mod standing;
 mod trial;
 
 pub use self::edit::{Edit, set_share};
+pub use self::issued::Issued;
 pub use self::preview::{Preview, Proposal};
 pub use self::routes::{PreviewQuery, routes};
 pub use self::standing::Standings;

@@ -92,10 +92,45 @@ async fn a_transfer_keeps_the_grants_on_the_groups_items_and_on_no_others() {
     assert_eq!(foreseen(&preview, &zoe, &foreign), json!(["write", "hidden"]));
 
     ines.patch(&path(&org), change).await.ok();
+    heir.post(&format!("{}/transfer", path(&org)), json!({})).await.ok();
     assert_eq!([zoe.level_on(&owned).await, zoe.level_on(&foreign).await], ["write", "hidden"]);
     assert_eq!([heir.level_on(&owned).await, ines.level_on(&owned).await], ["owner", "hidden"]);
     assert_eq!(heir.get(&format!("items/{}", org.home)).await.ok()["name"], "Studio");
     ines.get(&path(&org)).await.assert_refused(403, "a member");
+}
+
+#[tokio::test]
+async fn a_group_and_its_owners_grants_are_the_heirs_only_once_they_accept() {
+    let drive = Drive::start().await;
+    let [ines, heir, zoe] = drive.users(["ines", "heir", "zoe"]).await;
+    let org = ines.group("Org").await;
+    ines.share(&org.home, &zoe.entity, "read").await;
+    let loan = json!({"level": "write", "expires_at": "2999-01-01T00:00:00Z"});
+    ines.put(&format!("items/{}/shares/{}", org.home, zoe.entity), loan).await.ok();
+    let offer = async |to: &Actor| ines.patch(&path(&org), json!({"owner": to.entity})).await.ok();
+    let (transfer, before) = (format!("{}/transfer", path(&org)), drive.tuples().await);
+
+    for party in [&ines, &heir] {
+        offer(&heir).await;
+        party.delete(&transfer).await.ok();
+        heir.post(&transfer, json!({})).await.assert_refused(403, "an offer");
+    }
+    assert_eq!(drive.tuples().await, before);
+
+    offer(&zoe).await;
+    offer(&heir).await;
+    zoe.post(&transfer, json!({})).await.assert_refused(403, "an offer");
+    assert_eq!(heir.level_on(&org.home).await, "hidden");
+    assert_eq!(column(&heir.get("groups").await.ok()["offered"], "heir"), json!([heir.entity]));
+    let grants = &heir.get(&transfer).await.ok()["grants"];
+    assert_eq!(column(grants, "level"), json!(["read", "write"]));
+    assert_eq!(column(grants, "item"), json!([{"hidden": true}, {"hidden": true}]));
+
+    heir.post(&transfer, json!({})).await.ok();
+    let list = heir.get(&format!("items/{}/shares", org.home)).await.ok();
+    let share = list["shares"].as_array().unwrap().iter().find(|it| it["entity"] == zoe.entity);
+    assert_eq!(column(&share.unwrap()["explicit"], "issuer"), json!([heir.entity, heir.entity]));
+    assert_eq!(heir.get("groups").await.ok()["offered"], json!([]));
 }
 
 #[tokio::test]

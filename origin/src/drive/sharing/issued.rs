@@ -1,0 +1,64 @@
+//! What one user has granted on some items, for whoever is about to take those grants over.
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::share::Share;
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId, Level, UserId};
+use crate::drive::error::Result;
+use crate::drive::guard::{Discover, Guard};
+use crate::drive::items::Mention;
+use crate::drive::{Drive, directory};
+use crate::service::At;
+use crate::{clock, work};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Issued {
+    /// A set, so that placeholders cannot be counted.
+    grants: BTreeSet<IssuedGrant>,
+    /// The name of each entity that the answer has.
+    names: HashMap<Entity, String>,
+}
+
+#[derive(Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
+struct IssuedGrant {
+    item: Mention,
+    entity: Entity,
+    level: Level,
+    expires_at: Option<jiff::Timestamp>,
+}
+
+impl Drive {
+    /// `choose` authorises the caller, and gives the issuer and the items.
+    pub async fn issued(
+        &self,
+        caller: &Caller,
+        choose: impl FnOnce(&mut Guard<'_>) -> Result<(UserId, Vec<ItemId>)>,
+    ) -> Result<At<Issued>> {
+        let found = self.ask(caller, |guard| {
+            work::long(|| {
+                let ((issuer, items), mut found) = (choose(guard)?, Vec::new());
+                for share in items.into_iter().flat_map(|it| Share::all_on(guard.engine(), it)) {
+                    let own = share.grants.iter().filter(|(by, _)| *by == issuer);
+                    found.extend(own.map(|(_, grant)| (share.item, share.entity, *grant)));
+                }
+                Ok(found)
+            })
+        });
+        let At { revision, value: found } = found.await?;
+        let items = found.iter().map(|it| it.0).collect();
+        let mentions = self.mentions::<Discover>(caller, items).await?;
+        let entities = Vec::from_iter(found.iter().map(|it| it.1));
+        let names = directory::names(&self.pool, &entities).await?;
+        let grants = found.into_iter().map(|(item, entity, grant)| IssuedGrant {
+            item: mentions.of(item),
+            entity,
+            level: grant.level,
+            expires_at: grant.expires_at.map(clock::timestamp),
+        });
+        Ok(At { revision, value: Issued { grants: grants.collect(), names } })
+    }
+}
