@@ -9,7 +9,7 @@ use crate::drive::caller::Caller;
 use crate::drive::directory::{self, Named};
 use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Read;
+use crate::drive::guard::Discover;
 use crate::drive::items::fold;
 use crate::service::At;
 
@@ -20,7 +20,7 @@ pub struct GroupView {
     pub owner: Entity,
     /// Whom it is on offer to.
     pub heir: Option<Entity>,
-    /// Its top folder, unless that is hidden from the caller.
+    /// Its top folder, unless that is hidden from the caller or open to them only by its link.
     pub home: Option<ItemId>,
 }
 
@@ -72,7 +72,7 @@ impl Drive {
         let views = self.ask(caller, |guard| {
             let mut views = Vec::new();
             for (id, name, home) in rows {
-                let (id, home) = (GroupId(id), guard.try_authorize::<Read>(ItemId(home))?);
+                let (id, home) = (GroupId(id), guard.try_authorize::<Discover>(ItemId(home))?);
                 let (owner, home) = (guard.group_owner(id), home.map(|home| home.id()));
                 views.extend(owner.map(Entity::User).map(|owner| GroupView {
                     id,

@@ -138,3 +138,14 @@ async fn a_folders_link_is_not_given_away_by_an_item_shared_beneath_it() {
     let trashed = omar.get("trash").await.ok()["items"][0].take();
     assert_eq!([&trashed["id"], &trashed["parent"]], [&json!(item), &Value::Null]);
 }
+
+#[tokio::test]
+async fn a_member_is_not_given_the_link_to_the_groups_home() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let team = ines.group("team").await;
+    ines.let_join(&team, &omar.entity).await;
+    ines.share(&team.home, "anonymous", "read").await;
+    let group = omar.get("groups").await.ok()["groups"][0].take();
+    assert_eq!([&group["name"], &group["home"]], [&json!("team"), &Value::Null]);
+}
