@@ -240,7 +240,7 @@ impl<'a> Expander<'a> {
             return Err(CheckError::UnnamedGroups);
         }
         let mut sets = Vec::new();
-        for group in self.search.named_groups(goal)? {
+        for group in self.search.named_groups(goal) {
             let (as_group, group) = (
                 self.search.for_subject(group, goal),
                 self.engine.graph.set(group.kind, group.node),

@@ -18,7 +18,7 @@ export type ErrorCode =
   | "unknown_relation"
   /** The answer depends on its own negation. */
   | "negative_cycle"
-  /** The answer hangs on an `orAnyGroup` whose permit has a bare `!` or another `orAnyGroup`. */
+  /** The answer hangs on an `orAnyGroup` whose permit has a bare `!`. */
   | "unnamed_groups"
   /** The question needs more than `limits.steps`. */
   | "over_budget"

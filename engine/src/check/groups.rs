@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use super::{Doubt, Goal, View};
+use super::{Goal, View};
 use crate::Engine;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId};
@@ -22,6 +22,9 @@ pub(super) struct GroupWalk {
     known: HashSet<SubjectKey>,
     /// In the order found.
     pub(super) groups: Vec<SubjectKey>,
+    /// Under a second `orAnyGroup` a group also counts by being in a named one, so from then on
+    /// their members are walked too. This is how many groups have been entered so.
+    entered: Option<usize>,
 }
 
 impl GroupWalk {
@@ -30,30 +33,29 @@ impl GroupWalk {
             self.seen.clear();
             self.known.clear();
             self.groups.clear();
+            self.entered = None;
         }
     }
 
-    /// Adds the groups named beneath `root`. Returns the steps taken, and any reason to think that
-    /// there are more.
+    /// Adds the groups named beneath `root`, and says whether the graph had every tuple to look at.
     pub(super) fn extend(
         &mut self,
         engine: &Engine,
         view: &mut impl View,
         root: Goal,
-    ) -> (usize, Option<Doubt>) {
-        let (mut steps, mut doubt) = (0, None);
+        steps: &mut usize,
+    ) -> bool {
+        let mut is_whole = true;
         self.stack.push((root.object, root.rule));
-        while let Some((object, id)) = self.stack.pop() {
-            steps += 1;
+        while let Some((object, id)) = self.next(engine) {
+            *steps += 1;
             if !self.seen.insert((object, id)) {
                 continue;
             }
             let rule = &engine.rules[id];
             match &rule.body {
-                Body::Any(union) if !view.has_every_tuple(Goal::new(object, id), union) => {
-                    doubt = Some(Doubt::Missing);
-                }
-                Body::AnyGroup { .. } => doubt = doubt.max(Some(Doubt::UnnamedGroups)),
+                Body::Any(union) => is_whole &= view.has_every_tuple(Goal::new(object, id), union),
+                Body::AnyGroup { .. } => self.entered = self.entered.or(Some(0)),
                 _ => {}
             }
             self.stack.extend(rule.operands().iter().map(|&operand| (object, operand)));
@@ -69,6 +71,17 @@ impl GroupWalk {
                 }
             }
         }
-        (steps, doubt)
+        is_whole
+    }
+
+    fn next(&mut self, engine: &Engine) -> Option<(NodeId, RuleId)> {
+        if let Some(entered) = &mut self.entered {
+            for group in self.groups.iter().skip(*entered) {
+                self.stack
+                    .extend(engine.rules.memberships_of(group.kind).map(|rule| (group.node, rule)));
+            }
+            *entered = self.groups.len();
+        }
+        self.stack.pop()
     }
 }

@@ -45,9 +45,7 @@ pub enum CheckError {
     #[error("the answer hangs on a cycle through `!`, so it is neither allowed nor denied")]
     NegativeCycle,
     /// The answer hangs on groups that no tuple under `orAnyGroup` names, which are never listed.
-    #[error(
-        "the answer hangs on an `orAnyGroup` whose permit has a bare `!` or another `orAnyGroup`"
-    )]
+    #[error("the answer hangs on an `orAnyGroup` whose permit has a bare `!`")]
     UnnamedGroups,
     /// The question needs more work than one question may have.
     #[error("the question needs more than the work budget of {budget} steps")]

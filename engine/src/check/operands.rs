@@ -75,10 +75,10 @@ impl<V: View> Search<'_, V> {
     }
 
     /// The groups that tuples beneath `goal` name, and no others.
-    pub(crate) fn named_groups(&mut self, goal: Goal) -> Result<Vec<SubjectKey>, CheckError> {
+    pub(crate) fn named_groups(&mut self, goal: Goal) -> Vec<SubjectKey> {
         let mut walk = GroupWalk::default();
-        let (_, doubt) = walk.extend(self.engine, &mut self.view, goal);
-        doubt.map_or(Ok(walk.groups), |_| Err(CheckError::UnnamedGroups))
+        walk.extend(self.engine, &mut self.view, goal, &mut 0);
+        walk.groups
     }
 
     /// Whether a stored tuple counts now.
@@ -148,18 +148,23 @@ impl<V: View> Search<'_, V> {
 
     fn open_groups(&mut self, goal: Goal, inner: RuleId, classes: &[(Name, RuleId)]) -> Opening {
         let walk = &mut self.scratch.group_walk;
-        let (steps, doubt) =
-            walk.extend(self.engine, &mut self.view, Goal::new(goal.object, inner));
-        self.steps += steps;
+        let root = Goal::new(goal.object, inner);
+        let mut extend =
+            |walk: &mut GroupWalk| walk.extend(self.engine, &mut self.view, root, &mut self.steps);
+        // What was missing may have mattered only to an earlier walk.
+        let is_whole = extend(walk) || {
+            walk.clear();
+            extend(walk)
+        };
         let unnamed = classes.first().map(|&(_, rule)| goal.then(goal.object, rule));
         self.scratch
             .agenda
             .extend(unnamed.into_iter().chain(goal.as_groups(classes, &walk.groups)));
-        if doubt.is_some() {
-            // The next walk would take the place of the doubt for one that it has seen in full.
+        if !is_whole {
+            // The next walk would take what this one has seen for complete.
             walk.clear();
         }
-        Opening { doubt, ..Opening::of(Gate::Any) }
+        Opening { doubt: (!is_whole).then_some(Doubt::Missing), ..Opening::of(Gate::Any) }
     }
 }
 

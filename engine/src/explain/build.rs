@@ -84,7 +84,7 @@ impl Builder<'_> {
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
             Body::AnyGroup { .. } if claim.holds => operands = Vec::from_iter(decider),
             Body::AnyGroup { inner, classes } => {
-                let groups = self.search.named_groups(Goal::new(goal.object, *inner))?;
+                let groups = self.search.named_groups(Goal::new(goal.object, *inner));
                 operands = goal.as_groups(classes, &groups).collect();
                 claim.truncated = self.keep_what_fits(&mut operands);
             }

@@ -167,3 +167,24 @@ fn a_warm_check_allocates_nothing() {
     assert!(cold.count_total > 0);
     assert_eq!(warm.count_total, 0);
 }
+
+#[test]
+fn one_or_any_group_within_another_reaches_a_group_in_a_group() {
+    let or_any_group = "ctx.orAnyGroup<SubjectSet<Team, 'members'>>";
+    let source = format!(
+        "class Team implements Namespace {{ related: {{ members: Team[] }} }}
+        class Doc implements Namespace {{
+          related: {{ viewers: Team[] }}
+          permits = {{
+            near: (ctx) => {or_any_group}((ctx) => this.related.viewers.includes(ctx.subject)),
+            far: (ctx) => {or_any_group}((ctx) => this.permits.near(ctx)),
+          }}
+        }}"
+    );
+    let tuples =
+        ["Doc:plans#viewers@Team:all", "Team:all#members@Team:design", "Team:design#members@ines"];
+    let engine = engine(Model::compile(&source).unwrap(), tuples);
+
+    let questions = ["Doc:plans#near@ines", "Doc:plans#far@ines", "Doc:plans#far@omar"];
+    assert_eq!(questions.map(|it| check(&engine, it)), [Ok(false), Ok(true), Ok(false)]);
+}
