@@ -11,9 +11,12 @@ async fn migrating_up_asks_first_and_may_be_repeated() {
     shell.run("migrate up").await.fails("pass --yes");
     assert_eq!(shell.run(STATE).await.ok(), "\"Pending\"\n");
     shell.pipe("y\n", "migrate up").await.ok();
-    let table = "Version\tName\tStatus\t\n0001\ttuples\tApplied\t\n";
-    assert!(shell.run("migrate up").await.ok().starts_with(table));
-    assert!(shell.run("migrate status --block").await.ok().starts_with(table));
+    for command in ["migrate up", "migrate status --block"] {
+        let table = shell.run(command).await.ok();
+        let cells: Vec<_> = table.split_whitespace().collect();
+        assert_eq!(cells[..6], ["Version", "Name", "Status", "0001", "tuples", "Applied"]);
+        assert!(!cells.contains(&"Pending"), "{table}");
+    }
 }
 
 #[tokio::test]
