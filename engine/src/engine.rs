@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::check::{Doubt, Goal, Search, Truth, View, WholeGraph};
 use crate::graph::{Graph, NodeId, SubjectKey};
 use crate::rules::{RuleId, Rules};
-use crate::{CheckError, Filter, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
+use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
 ///
@@ -27,45 +27,6 @@ pub struct Engine {
     pub(crate) graph: Graph,
     pub(crate) rules: Rules,
     pub(crate) budget: usize,
-}
-
-/// Builds an [`Engine`] from many tuples, faster than inserting them one at a time.
-#[derive(Debug, Default)]
-pub struct Loader {
-    graph: Graph,
-    with_terms: Vec<(Tuple, Terms)>,
-}
-
-impl Loader {
-    /// A loader with no tuples.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds a tuple. Repeats count once.
-    pub fn push(&mut self, tuple: &Tuple<impl AsRef<str>>) {
-        self.graph.append(tuple.borrowed());
-    }
-
-    /// Adds a grant. Of two by one issuer, one with terms wins, and then the later.
-    pub fn push_grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: Terms) {
-        if terms == Terms::NONE {
-            self.push(tuple)
-        } else {
-            self.with_terms.push((tuple.owned(), terms))
-        }
-    }
-
-    /// An engine that reads the tuples against `model`.
-    pub fn finish(self, model: Model) -> Engine {
-        let mut graph = self.graph;
-        graph.sort();
-        for (tuple, terms) in self.with_terms {
-            graph.grant(tuple.borrowed(), &terms);
-        }
-        let rules = Rules::new(&model, &mut graph.vocabulary);
-        Engine { model, graph, rules, budget: Engine::DEFAULT_BUDGET }
-    }
 }
 
 impl Engine {
@@ -207,18 +168,6 @@ impl Engine {
         self.check_in(WholeGraph, question.borrowed(), now, scratch)
     }
 
-    /// Checks many things for one subject. What they have in common, such as the folders above the
-    /// files of a listing, is decided once.
-    pub fn checker<'a>(
-        &'a self,
-        subject: &Subject<impl AsRef<str>>,
-        now: Time,
-        scratch: &'a mut Scratch,
-    ) -> Result<Checker<'a>, CheckError> {
-        let search = Search::new(self, self.subject(subject.borrowed())?, now, WholeGraph, scratch);
-        Ok(Checker { engine: self, search })
-    }
-
     pub(crate) fn check_in(
         &self,
         view: impl View,
@@ -275,20 +224,6 @@ impl Engine {
             Doubt::UnnamedGroups => CheckError::UnnamedGroups,
             Doubt::NegativeCycle | Doubt::Missing => CheckError::NegativeCycle,
         })
-    }
-}
-
-/// Answers for one subject at one instant. See [`Engine::checker`].
-#[derive(Debug)]
-pub struct Checker<'a> {
-    engine: &'a Engine,
-    search: Search<'a, WholeGraph>,
-}
-
-impl Checker<'_> {
-    /// Whether the subject is in `set`.
-    pub fn check(&mut self, set: &SubjectSet<impl AsRef<str>>) -> Result<bool, CheckError> {
-        self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
     }
 }
 

@@ -9,12 +9,14 @@
 extern crate alloc;
 
 mod check;
+mod checker;
 mod engine;
 mod excerpt;
 mod expand;
 mod explain;
 mod graph;
 mod list;
+mod loader;
 mod model;
 mod opl;
 mod partial;
@@ -24,9 +26,11 @@ mod text;
 mod tuple;
 
 pub use check::{CheckError, Scratch};
-pub use engine::{Checker, Engine, Loader};
+pub use checker::Checker;
+pub use engine::Engine;
 pub use expand::{Cut, Tree, TreeKind};
 pub use explain::{Claim, Explanation, Logic, Reason};
+pub use loader::Loader;
 pub use model::{Misfit, Model};
 pub use opl::{Diagnostic, ModelError, Position, Severity};
 pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};

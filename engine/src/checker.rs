@@ -1,0 +1,32 @@
+//! Many checks for one subject.
+
+use crate::check::{Search, WholeGraph};
+use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
+
+/// Answers for one subject at one instant. See [`Engine::checker`].
+#[derive(Debug)]
+pub struct Checker<'a> {
+    engine: &'a Engine,
+    search: Search<'a, WholeGraph>,
+}
+
+impl Engine {
+    /// Checks many things for one subject. What they have in common, such as the folders above the
+    /// files of a listing, is decided once.
+    pub fn checker<'a>(
+        &'a self,
+        subject: &Subject<impl AsRef<str>>,
+        now: Time,
+        scratch: &'a mut Scratch,
+    ) -> Result<Checker<'a>, CheckError> {
+        let search = Search::new(self, self.subject(subject.borrowed())?, now, WholeGraph, scratch);
+        Ok(Checker { engine: self, search })
+    }
+}
+
+impl Checker<'_> {
+    /// Whether the subject is in `set`.
+    pub fn check(&mut self, set: &SubjectSet<impl AsRef<str>>) -> Result<bool, CheckError> {
+        self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
+    }
+}

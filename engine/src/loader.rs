@@ -1,0 +1,46 @@
+//! Loads a whole graph at once.
+
+use alloc::vec::Vec;
+
+use crate::graph::Graph;
+use crate::rules::Rules;
+use crate::{Engine, Model, Terms, Tuple};
+
+/// Builds an [`Engine`] from many tuples, faster than inserting them one at a time.
+#[derive(Debug, Default)]
+pub struct Loader {
+    graph: Graph,
+    with_terms: Vec<(Tuple, Terms)>,
+}
+
+impl Loader {
+    /// A loader with no tuples.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a tuple. Repeats count once.
+    pub fn push(&mut self, tuple: &Tuple<impl AsRef<str>>) {
+        self.graph.append(tuple.borrowed());
+    }
+
+    /// Adds a grant. Of two by one issuer, one with terms wins, and then the later.
+    pub fn push_grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: Terms) {
+        if terms == Terms::NONE {
+            self.push(tuple)
+        } else {
+            self.with_terms.push((tuple.owned(), terms))
+        }
+    }
+
+    /// An engine that reads the tuples against `model`.
+    pub fn finish(self, model: Model) -> Engine {
+        let mut graph = self.graph;
+        graph.sort();
+        for (tuple, terms) in self.with_terms {
+            graph.grant(tuple.borrowed(), &terms);
+        }
+        let rules = Rules::new(&model, &mut graph.vocabulary);
+        Engine { model, graph, rules, budget: Engine::DEFAULT_BUDGET }
+    }
+}
