@@ -4,14 +4,14 @@
 //! another order, but it holds a complete proof either way.
 
 use alloc::collections::BTreeMap;
-use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::piece::{Fingerprint, ObjectPiece, Piece, Sent};
+use super::wide::WideReads;
 use crate::check::{Coverage, Goal, View};
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
-use crate::rules::{Read, Union, counts};
+use crate::rules::{Union, counts};
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
 /// Gathers a [`Piece`] of an engine's graph.
@@ -182,21 +182,14 @@ impl<'a> Cutter<'a> {
 impl Follower<'_, '_> {
     /// Adds the goal's object, and gives those of the union's reads that the piece has only a part
     /// of. `None` if the object does not fit.
-    fn add_object(&mut self, goal: Goal, union: &Union) -> Option<Vec<(Read, Sent)>> {
+    fn add_object(&mut self, goal: Goal, union: &Union) -> Option<WideReads> {
         let Engine { graph, rules, .. } = self.cutter.engine;
         let set = graph.set(rules[goal.rule].kind, goal.object);
         if goal.object == NodeId::ABSENT {
-            return Some(Vec::new());
+            return Some(WideReads::default());
         }
         self.cutter.add_object(set.namespace, set.object).then_some(())?;
-        let wide = self.cutter.covered.get(&goal.object)?;
-        Some(
-            union
-                .reads
-                .iter()
-                .filter_map(|read| Some((*read, *wide.get(&read.relation)?)))
-                .collect(),
-        )
+        Some(WideReads::of(union, self.cutter.covered.get(&goal.object)?))
     }
 
     /// Adds what `union` reads for the subject, and says whether that is all it needs.
@@ -204,21 +197,11 @@ impl Follower<'_, '_> {
         let Engine { graph, rules, .. } = self.cutter.engine;
         let subject = subject.map_or(self.subject, |subject| graph.subject(subject));
         let Some(wide_reads) = self.add_object(goal, union) else { return false };
-        let mut is_whole = true;
-        for (read, sent) in wide_reads {
-            let set =
-                graph.set(Kind { relation: read.relation, ..rules[goal.rule].kind }, goal.object);
-            let probe = match read.traverse {
-                None => self.cutter.add_probe(Tuple::new(set, subject)),
-                Some(_) => None,
-            };
-            match probe {
-                Some(true) => return true,
-                Some(false) => is_whole &= sent == Sent::Sets,
-                None => is_whole = false,
-            }
-        }
-        is_whole
+        let coverage = wide_reads.coverage(|relation| {
+            let set = graph.set(Kind { relation, ..rules[goal.rule].kind }, goal.object);
+            self.cutter.add_probe(Tuple::new(set, subject))
+        });
+        coverage != Coverage::Part
     }
 }
 

@@ -8,6 +8,7 @@ mod cutter;
 mod holdings;
 mod piece;
 mod view;
+mod wide;
 
 use alloc::vec::Vec;
 

@@ -4,10 +4,10 @@
 use alloc::vec::Vec;
 
 use super::holdings::Holdings;
-use super::piece::Sent;
+use super::wide::WideReads;
 use crate::check::{Coverage, Goal, View};
 use crate::graph::{Kind, SubjectKey};
-use crate::rules::{Read, Union};
+use crate::rules::Union;
 use crate::{Engine, Subject, SubjectSet, Tuple};
 
 pub(super) struct CacheView<'a> {
@@ -21,24 +21,10 @@ impl<'a> CacheView<'a> {
     fn stored(&mut self, goal: Goal, subject: Subject<&str>, union: &Union) -> Coverage {
         let kind = self.engine.rules[goal.rule].kind;
         let Some(held) = self.holdings.touch(goal.object) else { return Coverage::Part };
-        let sent = |read: &Read| Some((*read, *held.wide.get(&read.relation)?));
-        let wide_reads: Vec<_> = union.reads.iter().filter_map(sent).collect();
-
-        let Holdings { probes, now, .. } = &mut *self.holdings;
-        let mut coverage = Coverage::Whole;
-        for (read, sent) in wide_reads {
-            let set = self.engine.graph.set(Kind { relation: read.relation, ..kind }, goal.object);
-            let probe = match read.traverse {
-                None => probes.get(Tuple::new(set, subject), *now),
-                Some(_) => None,
-            };
-            match (probe, sent) {
-                (Some(true), _) => return Coverage::Settled(true),
-                (Some(false), Sent::Sets) => {}
-                _ => coverage = Coverage::Part,
-            }
-        }
-        coverage
+        WideReads::of(union, &held.wide).coverage(|relation| {
+            let set = self.engine.graph.set(Kind { relation, ..kind }, goal.object);
+            self.holdings.probes.get(Tuple::new(set, subject), self.holdings.now)
+        })
     }
 
     fn set(&self, goal: Goal) -> SubjectSet<&'a str> {
@@ -67,8 +53,7 @@ impl View for CacheView<'_> {
 
     fn has_every_tuple(&mut self, goal: Goal, union: &Union) -> bool {
         let held = self.holdings.touch(goal.object);
-        let has_all = held
-            .is_some_and(|it| union.reads.iter().all(|read| !it.wide.contains_key(&read.relation)));
+        let has_all = held.is_some_and(|held| WideReads::of(union, &held.wide).is_empty());
         if !has_all {
             self.missing.push(self.set(goal));
         }

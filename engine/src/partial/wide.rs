@@ -1,0 +1,39 @@
+//! When a piece is enough for a union that reads wide relations. The cutter and the cache have to
+//! agree on it, so it is decided here for both.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use super::piece::Sent;
+use crate::check::Coverage;
+use crate::graph::Name;
+use crate::rules::{Read, Union};
+
+/// Those of a union's reads that a piece has only a part of.
+#[derive(Default)]
+pub(super) struct WideReads(Vec<(Read, Sent)>);
+
+impl WideReads {
+    pub(super) fn of(union: &Union, wide: &BTreeMap<Name, Sent>) -> Self {
+        let sent = |read: &Read| Some((*read, *wide.get(&read.relation)?));
+        Self(union.reads.iter().filter_map(sent).collect())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// `probe` says whether the subject is stored under a relation, if that is known. A traverse
+    /// needs every tuple, so no probe helps it.
+    pub(super) fn coverage(self, mut probe: impl FnMut(Name) -> Option<bool>) -> Coverage {
+        let mut coverage = Coverage::Whole;
+        for (read, sent) in self.0 {
+            match (read.traverse.is_none().then(|| probe(read.relation)).flatten(), sent) {
+                (Some(true), _) => return Coverage::Settled(true),
+                (Some(false), Sent::Sets) => {}
+                _ => coverage = Coverage::Part,
+            }
+        }
+        coverage
+    }
+}
