@@ -1,0 +1,34 @@
+/** Whether something may be done, and if not, why, in words for the user. */
+export type Verdict = { allowed: true } | { allowed: false; reason: string };
+
+export type Action =
+  | "open"
+  | "download"
+  | "copy"
+  | "edit"
+  | "tag"
+  | "createIn"
+  | "rename"
+  | "trash"
+  | "move"
+  | "share"
+  | "viewActivity"
+  | "transfer"
+  | "restore"
+  | "purge";
+
+/** As much of an item as a question needs. The name is for the reason of a refusal. */
+export interface Target {
+  readonly id: string;
+  readonly name: string;
+}
+
+/** What this user may do with the items that a page has asked about. It changes when an answer may. */
+export interface Abilities {
+  /** Whether all of those items can be answered for. Until then the others are refused. */
+  readonly isReady: boolean;
+  /** Allowed if there is an item, and every one allows it. `move` asks whether they can go anywhere. */
+  can(action: Action, items: readonly Target[]): Verdict;
+  /** Whether every item may be moved into `folder`, which must have been asked about too. */
+  canMove(items: readonly Target[], folder: Target): Verdict;
+}

@@ -1,0 +1,3 @@
+export const abilities = {
+  loading: "Checking what you can do…",
+};
