@@ -1,0 +1,21 @@
+import createClient from "openapi-fetch";
+
+import { ApiError } from "./errors.ts";
+import type { paths } from "./schema.d.ts";
+
+/** The drive's routes. A call rejects with an `ApiError` unless the answer is a success. */
+export const api = createClient<paths>();
+
+api.use({
+  async onResponse({ response }) {
+    if (!response.ok) throw await ApiError.from(response);
+  },
+  onError: ({ error, request }) => (request.signal.aborted ? undefined : ApiError.unreachable(error)),
+});
+
+/** The body of an answer that must have one: `await body(api.GET("/api/me"))`. */
+export async function body<T>(call: Promise<{ data?: T; response: Response }>): Promise<NonNullable<T>> {
+  const { data, response } = await call;
+  if (data == null) throw new Error(`${response.url} answered ${response.status} with no body`);
+  return data;
+}

@@ -1,0 +1,62 @@
+// The one place where a failure becomes words.
+
+import * as text from "../text/index.ts";
+import type { Schemas } from "./types.ts";
+
+/** A refusal, with the server's own message. */
+export class ApiError extends Error {
+  /** 0 if there was no answer. */
+  readonly status: number;
+  /** Seconds, if the server said how long to wait. */
+  readonly retryAfter: number | undefined;
+
+  constructor(status: number, message: string, options?: ErrorOptions & { retryAfter?: number }) {
+    super(message, options);
+    this.status = status;
+    this.retryAfter = options?.retryAfter;
+  }
+
+  static async from(response: Response): Promise<ApiError> {
+    // A proxy's refusal has a shape of its own.
+    const body = (await response.json().catch(() => null)) as Partial<Schemas["ErrorBody"]> | null;
+    const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
+    return new ApiError(response.status, body?.error?.message ?? "", { retryAfter });
+  }
+
+  static unreachable(cause: unknown): ApiError {
+    return new ApiError(0, "", { cause });
+  }
+
+  /** The field at fault, which the server names first, as in "`name` is empty". */
+  get field(): string | undefined {
+    return /`(\w+)`/.exec(this.message)?.[1];
+  }
+
+  /** Whether the same request may succeed later. */
+  get isTransient(): boolean {
+    return this.status === 0 || this.status >= 502;
+  }
+}
+
+export function hasStatus(error: unknown, ...statuses: number[]): error is ApiError {
+  return error instanceof ApiError && statuses.includes(error.status);
+}
+
+/** A sentence for the user, whatever was thrown. */
+export function describeError(error: unknown): string {
+  if (!(error instanceof ApiError)) return text.errors.unexpected;
+  if (error.status === 0) return text.errors.offline;
+  if (error.isTransient) return text.errors.unavailable;
+  if (error.status === 401) return text.errors.signedOut;
+  if (error.status === 403) return text.errors.forbidden;
+  if (error.status === 404) return text.errors.notFound;
+  return error.status < 500 && error.message ? asSentence(error.message) : text.errors.unexpected;
+}
+
+/** "`new_password` is too short" becomes "New password is too short." */
+function asSentence(message: string): string {
+  const words = message
+    .replace(/^`(\w+)`/, (_, field: string) => field.replaceAll("_", " "))
+    .replace(/`([^`]*)`/g, "“$1”");
+  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
+}

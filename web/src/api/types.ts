@@ -1,0 +1,11 @@
+// `schema.d.ts` is generated from `openapi.json`, which a test of the origin holds to the server.
+
+import type { components } from "./schema.d.ts";
+
+export type Schemas = components["schemas"];
+
+export type Entity = Schemas["Entity"];
+export type Group = Schemas["GroupView"];
+export type Item = Schemas["ItemView"];
+export type Level = Schemas["Level"];
+export type Me = Schemas["Me"];

@@ -1,0 +1,16 @@
+import { Compass } from "lucide-react";
+import type { ReactNode } from "react";
+
+import * as text from "../text/index.ts";
+import { EmptyState, LinkButton, useTitle } from "../ui/index.ts";
+import { urls } from "./urls.ts";
+
+export function NotFound(): ReactNode {
+  const { title, message, home } = text.shell.notFound;
+  useTitle(title);
+  return (
+    <EmptyState level={1} icon={Compass} title={title} message={message}>
+      <LinkButton href={urls.myFiles}>{home}</LinkButton>
+    </EmptyState>
+  );
+}

@@ -1,0 +1,15 @@
+export const common = {
+  product: "Stile",
+  pageTitle: (page: string) => `${page} – Stile`,
+  cancel: "Cancel",
+  close: "Close",
+  done: "Done",
+  save: "Save",
+  undo: "Undo",
+  retry: "Try again",
+  reload: "Reload",
+  loading: "Loading…",
+  copy: "Copy",
+  copied: "Copied",
+  copyFailed: "The browser did not allow copying. Select the text, and copy it yourself.",
+};

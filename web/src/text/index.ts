@@ -1,0 +1,9 @@
+// The catalogue: every word that a user reads, in one file for each feature.
+// `import * as text` from here; a bundle carries only the files that it uses.
+
+export * from "./format.ts";
+
+export { abilities } from "./abilities.ts";
+export { common } from "./common.ts";
+export { errors } from "./errors.ts";
+export { shell } from "./shell.ts";

@@ -1,0 +1,21 @@
+import type { ReactNode } from "react";
+
+import * as text from "../text/index.ts";
+import styles from "./Loading.module.css";
+
+/** With no label it is decoration, for beside words that say the same. */
+export function Spinner({ label }: { label?: string }): ReactNode {
+  const name = label ? { role: "progressbar", "aria-label": label } : { "aria-hidden": true };
+  return <span {...name} className={styles.spinner} />;
+}
+
+/** Stands in for a list while it loads. */
+export function Skeleton({ rows = 6 }: { rows?: number }): ReactNode {
+  return (
+    <div role="progressbar" aria-label={text.common.loading} className={styles.skeleton}>
+      {Array.from({ length: rows }, (_, row) => (
+        <div key={row} />
+      ))}
+    </div>
+  );
+}

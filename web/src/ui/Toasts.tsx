@@ -1,0 +1,36 @@
+import { CircleAlert, X } from "lucide-react";
+import type { ReactNode } from "react";
+import * as Aria from "react-aria-components";
+
+import * as text from "../text/index.ts";
+import { Button, IconButton } from "./Button.tsx";
+import { toastQueue } from "./toastQueue.ts";
+import styles from "./Toasts.module.css";
+
+export function Toasts(): ReactNode {
+  return (
+    <Aria.UNSTABLE_ToastRegion queue={toastQueue} className={styles.region}>
+      {({ toast }) => {
+        const { message, action, isError } = toast.content;
+        const act = () => {
+          toastQueue.close(toast.key);
+          action?.onAction();
+        };
+        return (
+          <Aria.UNSTABLE_Toast toast={toast} className={styles.toast}>
+            {isError && <CircleAlert aria-hidden />}
+            <Aria.UNSTABLE_ToastContent className={styles.message}>
+              <Aria.Text slot="title">{message}</Aria.Text>
+            </Aria.UNSTABLE_ToastContent>
+            {action && (
+              <Button variant="quiet" size="small" onPress={act}>
+                {action.label}
+              </Button>
+            )}
+            <IconButton slot="close" size="small" icon={X} label={text.common.close} tooltip={undefined} />
+          </Aria.UNSTABLE_Toast>
+        );
+      }}
+    </Aria.UNSTABLE_ToastRegion>
+  );
+}

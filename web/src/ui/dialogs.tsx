@@ -1,0 +1,92 @@
+// Dialogs that are opened by a call, and answer with a promise.
+
+import { type ReactNode, Suspense, useEffect, useSyncExternalStore } from "react";
+
+import * as text from "../text/index.ts";
+import { Button } from "./Button.tsx";
+import { Dialog, DialogActions } from "./Dialog.tsx";
+import { ErrorBoundary } from "./ErrorBoundary.tsx";
+
+interface Opened {
+  key: number;
+  dialog: ReactNode;
+  close: () => void;
+}
+
+let opened: readonly Opened[] = [];
+let lastKey = 0;
+const listeners = new Set<() => void>();
+
+/**
+ * Shows a dialog, which may be lazy, above any that is open. Resolves to what `close` is given.
+ *
+ *     const name = await openDialog<string>((close) => <NameDialog onClose={close} />);
+ */
+export function openDialog<T = never>(
+  render: (close: (answer?: T) => void) => ReactNode,
+): Promise<T | undefined> {
+  return new Promise((resolve) => {
+    const key = ++lastKey;
+    const close = (answer?: T) => {
+      show(opened.filter((it) => it.key !== key));
+      resolve(answer);
+    };
+    show([...opened, { key, dialog: render(close), close }]);
+  });
+}
+
+interface Question {
+  title: string;
+  message: ReactNode;
+  /** The label of the button that says yes. */
+  action: string;
+  isDestructive?: boolean;
+}
+
+export async function confirm({ title, message, action, isDestructive }: Question): Promise<boolean> {
+  const answer = await openDialog<true>((close) => (
+    <Dialog title={title} role="alertdialog" onClose={close}>
+      <div>{message}</div>
+      <DialogActions>
+        <Button autoFocus={isDestructive} onPress={() => close()}>
+          {text.common.cancel}
+        </Button>
+        <Button
+          autoFocus={!isDestructive}
+          variant={isDestructive ? "danger" : "primary"}
+          onPress={() => close(true)}
+        >
+          {action}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  ));
+  return answer ?? false;
+}
+
+/** Where they are rendered. They are dismissed when it goes, or when `page` changes. */
+export function Dialogs({ page }: { page?: string }): ReactNode {
+  useEffect(() => () => opened.forEach((it) => it.close()), [page]);
+  return useSyncExternalStore(subscribe, () => opened).map(({ key, dialog, close }) => (
+    <ErrorBoundary
+      key={key}
+      frame={(failure) => (
+        <Dialog title={text.common.product} onClose={close}>
+          {failure}
+        </Dialog>
+      )}
+    >
+      <Suspense>{dialog}</Suspense>
+    </ErrorBoundary>
+  ));
+}
+
+function show(dialogs: readonly Opened[]): void {
+  opened = dialogs;
+  listeners.forEach((listener) => listener());
+}
+
+function subscribe(listener: () => void): () => void {
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}

@@ -1,0 +1,18 @@
+export { Avatar } from "./Avatar.tsx";
+export { Button, IconButton, LinkButton } from "./Button.tsx";
+export { Checkbox } from "./Checkbox.tsx";
+export { classes } from "./classes.ts";
+export { Dialog, DialogActions } from "./Dialog.tsx";
+export { confirm, openDialog } from "./dialogs.tsx";
+export { Skeleton, Spinner } from "./Loading.tsx";
+export { Logo } from "./Logo.tsx";
+export { Menu, MenuItem, MenuSection, MenuSeparator } from "./Menu.tsx";
+export { Notice } from "./Notice.tsx";
+export { Popover } from "./Popover.tsx";
+export { Select, SelectItem } from "./Select.tsx";
+export { EmptyState, ErrorState, LoadingState } from "./States.tsx";
+export { TextField } from "./TextField.tsx";
+export { copyText, toast, toastError } from "./toastQueue.ts";
+export { Tooltip } from "./Tooltip.tsx";
+export { useIsPhone } from "./useIsPhone.ts";
+export { useTitle } from "./useTitle.ts";

@@ -1,0 +1,23 @@
+import "../styles/base.css";
+
+import { type ReactNode, StrictMode } from "react";
+import { I18nProvider } from "react-aria-components";
+import { createRoot } from "react-dom/client";
+
+import { locale } from "../text/index.ts";
+import { restoreColorScheme } from "./colorScheme.ts";
+import { ErrorBoundary } from "./ErrorBoundary.tsx";
+import { Toasts } from "./Toasts.tsx";
+
+/** Starts an entry, with the base styles, the chosen colours and a place for toasts. */
+export function mount(page: ReactNode): void {
+  restoreColorScheme();
+  createRoot(document.getElementById("root") ?? document.body).render(
+    <StrictMode>
+      <I18nProvider locale={locale}>
+        <ErrorBoundary frame={(failure) => <main>{failure}</main>}>{page}</ErrorBoundary>
+        <Toasts />
+      </I18nProvider>
+    </StrictMode>,
+  );
+}

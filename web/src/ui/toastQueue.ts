@@ -1,0 +1,32 @@
+import { UNSTABLE_ToastQueue as ToastQueue } from "react-aria-components";
+
+import { describeError } from "../api/errors.ts";
+import * as text from "../text/index.ts";
+
+export interface ToastContent {
+  message: string;
+  action?: { label: string; onAction: () => void };
+  isError?: boolean;
+}
+
+export const toastQueue = new ToastQueue<ToastContent>({ maxVisibleToasts: 3 });
+
+/** Says what happened: `toast("Moved", { label: "Undo", onAction })`. */
+export function toast(message: string, action?: ToastContent["action"]): void {
+  toastQueue.add({ message, action }, { timeout: action ? 10_000 : 5000 });
+}
+
+/** Says what failed, if `attempt` is given, and why. */
+export function toastError(error: unknown, attempt?: string): void {
+  const message = [attempt, describeError(error)].filter(Boolean).join(" ");
+  toastQueue.add({ message, isError: true }, { timeout: 10_000 });
+}
+
+export async function copyText(content: string, confirmation = text.common.copied): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(content);
+    toast(confirmation);
+  } catch {
+    toast(text.common.copyFailed);
+  }
+}

@@ -1,0 +1,27 @@
+import react from "@vitejs/plugin-react";
+import { defineConfig, type Plugin } from "vite";
+
+export default defineConfig({
+  plugins: [react(), onlyEnglish()],
+  // The origin replaces it in each response. Libraries that add a `<style>` read it from the page.
+  html: { cspNonce: "{{nonce}}" },
+  build: {
+    // The first with `light-dark()`.
+    target: ["chrome123", "firefox131", "safari18"],
+    // The Content-Security-Policy allows no `data:` script or font.
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+    rolldownOptions: { input: { app: "index.html", playground: "playground.html" } },
+  },
+});
+
+/** React Aria ships its own text in 34 languages. The catalogue has one. */
+function onlyEnglish(): Plugin {
+  return {
+    name: "only-english",
+    load: {
+      filter: { id: /node_modules\/react-(aria|stately).*\/intl\/(.+\/)?(?!en-US)\w\w-\w\w\.mjs$/ },
+      handler: () => "export default undefined",
+    },
+  };
+}
