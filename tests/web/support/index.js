@@ -1,0 +1,70 @@
+// What a spec imports. Any page error or breach of the Content-Security-Policy fails its test.
+
+import { test as base, expect } from "@playwright/test";
+
+import { Account } from "./account.js";
+
+export { Account, PASSWORD } from "./account.js";
+export { startDrive } from "./drive.js";
+export { DESKTOP, expectAccessible, PHONE, screenshot } from "./looks.js";
+export { expect };
+
+/** A name that would run a script, and so fail the test, if a page took it for markup. */
+export const MARKUP = `<img src=x onerror="alert(1)"><b>&amp;`;
+
+export const test = base.extend({
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from its pattern
+  baseURL: ({}, use) => use(process.env.DRIVE_URL),
+
+  /** What went wrong in the test's pages. A test that provokes a fault takes it out of here. */
+  // eslint-disable-next-line no-empty-pattern -- likewise
+  faults: async ({}, use) => {
+    const faults = [];
+    await use(faults);
+    expect(faults, "page errors and breaches of the Content-Security-Policy").toEqual([]);
+  },
+
+  /** `page` is in it: a visitor, until `signIn`. */
+  context: async ({ context, faults }, use) => {
+    await watch(context, faults);
+    await use(context);
+  },
+
+  /** `await newUser("Ines")` is a fresh `Account`. */
+  newUser: ({ baseURL }, use) => use((name) => Account.register(baseURL, name)),
+
+  /** `await openAs(ines, "/trash")` is a page in a browser of its own. A visitor's, for `null`. */
+  openAs: async ({ browser, faults }, use) => {
+    const contexts = [];
+    await use(async (account, path = "/", options = {}) => {
+      const context = await browser.newContext(options);
+      contexts.push(context);
+      await watch(context, faults);
+      const page = await context.newPage();
+      if (account) await signIn(page, account);
+      await page.goto(path);
+      return page;
+    });
+    await Promise.all(contexts.map((context) => context.close()));
+  },
+});
+
+/** Gives the page's browser the account's own session, so signing out there ends both. */
+export function signIn(page, { url, token }) {
+  const cookie = { name: "stile_session", value: token, httpOnly: true, sameSite: "Lax" };
+  return page.context().addCookies([{ ...cookie, domain: new URL(url).hostname, path: "/api" }]);
+}
+
+async function watch(context, faults) {
+  context.on("weberror", (fault) => faults.push(fault.error().stack ?? fault.error().message));
+  await context.exposeFunction("reportBreach", (breach) => faults.push(breach));
+  await context.addInitScript(() => {
+    globalThis.addEventListener("securitypolicyviolation", ({ violatedDirective, blockedURI, sourceFile }) =>
+      globalThis.reportBreach(`${violatedDirective} blocked ${blockedURI} in ${sourceFile}`),
+    );
+  });
+  // React only logs what an error boundary catches.
+  context.on("console", (message) => {
+    if (message.type() === "error" && /^\w*Error\b/.test(message.text())) faults.push(message.text());
+  });
+}

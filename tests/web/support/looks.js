@@ -1,0 +1,39 @@
+// Checks of what a page looks like.
+
+import { join } from "node:path";
+
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect } from "@playwright/test";
+
+export const DESKTOP = { width: 1280, height: 800 };
+export const PHONE = { width: 375, height: 740 };
+
+/** Fails on anything that axe finds in either theme. */
+export async function expectAccessible(page) {
+  // In one frame, with no second page to gather the results, which halves the time.
+  const axe = () => new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"], iframes: false });
+  const light = await axe().analyze();
+  await page.emulateMedia({ colorScheme: "dark" });
+  // Only colours differ.
+  const dark = await axe().withRules(["color-contrast", "link-in-text-block"]).analyze();
+  await page.emulateMedia({ colorScheme: "light" });
+
+  const describe = (theme, { violations }) =>
+    violations.flatMap(({ id, nodes }) => nodes.map((node) => `${theme}, ${id}: ${node.html}\n${node.failureSummary}`));
+  expect([...describe("light", light), ...describe("dark", dark)]).toEqual([]);
+}
+
+/** If `SCREENSHOTS` names a folder, writes the page there at both widths and in both themes. */
+export async function screenshot(page, name) {
+  const folder = process.env.SCREENSHOTS;
+  if (!folder) return;
+  const before = page.viewportSize();
+  for (const [device, size] of Object.entries({ desktop: DESKTOP, phone: PHONE })) {
+    await page.setViewportSize(size);
+    for (const colorScheme of ["dark", "light"]) {
+      await page.emulateMedia({ colorScheme });
+      await page.screenshot({ path: join(folder, `${name}-${device}-${colorScheme}.png`) });
+    }
+  }
+  await page.setViewportSize(before);
+}
