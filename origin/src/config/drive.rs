@@ -9,7 +9,7 @@ use url::Url;
 use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
-use super::{Api, EdgeSettings, Port, Settings, edge, ports};
+use super::{Api, EdgeSettings, Port, Settings, WopiFlags, edge, ports};
 use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
 use crate::store::Purpose;
@@ -50,6 +50,8 @@ pub struct UpFlags {
     storage: StorageFlags,
     #[command(flatten, next_help_heading = "Files")]
     bucket: BucketFlags,
+    #[command(flatten, next_help_heading = "Editor")]
+    wopi: WopiFlags,
     #[command(flatten, next_help_heading = "Limits")]
     drive_limits: DriveLimits,
     #[command(flatten, next_help_heading = "Limits")]
@@ -61,6 +63,7 @@ pub struct UpSettings {
     /// Its first port is the origin's. With no edge, its last is the one that users are sent to.
     pub service: Settings,
     pub bucket: BucketSettings,
+    pub wopi: WopiFlags,
     pub limits: DriveLimits,
     pub public_url: Option<Url>,
     pub open_signup: bool,
@@ -90,6 +93,7 @@ impl UpSettings {
         Ok(Self {
             service: service(&flags, address, runs_edge)?,
             bucket,
+            wopi: flags.wopi,
             limits: flags.drive_limits,
             public_url: flags.public_url,
             open_signup: flags.open_signup,
@@ -130,7 +134,7 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
     })
 }
 
-fn site(text: &str) -> Result<Url, &'static str> {
+pub(super) fn site(text: &str) -> Result<Url, &'static str> {
     let is_bare = |url: &Url| url.as_str() == url.origin().ascii_serialization() + "/";
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     url.filter(is_bare).ok_or("give a scheme and a host with no path, as in https://files.example")

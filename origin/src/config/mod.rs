@@ -10,6 +10,7 @@ mod layers;
 mod ports;
 mod storage;
 mod tls;
+mod wopi;
 
 use std::env::{self, VarError};
 use std::time::Duration;
@@ -27,6 +28,7 @@ pub use self::layers::Syntax;
 pub use self::ports::{Api, Port};
 pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
+pub use self::wopi::WopiFlags;
 use crate::logging::{LogFormat, LogLevel};
 use crate::model::{Location, ModelSettings, Namespaces};
 use crate::store::{Purpose, StoreSettings};

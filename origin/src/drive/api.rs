@@ -20,6 +20,7 @@ use utoipa_axum::routes;
 use super::browser::{self, FORGED, Sender};
 use super::{
     Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, sharing,
+    wopi,
 };
 use crate::error::Error;
 use crate::http::openapi::schemas::ErrorBody;
@@ -48,6 +49,7 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         .merge(items::routes())
         .merge(sharing::routes())
         .merge(activity::routes())
+        .merge(wopi::routes())
 }
 
 pub fn router(drive: SharedDrive) -> Router {

@@ -27,6 +27,12 @@ pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
 }
 
 impl Drive {
+    /// Runs `work`, which uses the pool, under a countdown.
+    pub(super) async fn promptly<T>(&self, work: impl Future<Output = T>) -> T {
+        let _countdown = self.countdown();
+        work.await
+    }
+
     pub(super) fn countdown(&self) -> Countdown {
         let time = self.limits.transaction_timeout;
         let overdue = OVERDUE.try_with(Clone::clone).unwrap_or_default();

@@ -34,6 +34,9 @@ pub enum DriveError {
     NotFound(&'static str),
     #[error("{0}")]
     Conflict(String),
+    /// With the name of a file that the caller can see.
+    #[error("`{0}` is being edited: try again once it is closed")]
+    Locked(String),
     #[error("the server is busy: try again shortly")]
     Busy,
     #[error("{0}")]
@@ -60,6 +63,7 @@ impl IntoResponse for DriveError {
             Self::Forbidden(_) => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict(_) => StatusCode::CONFLICT,
+            Self::Locked(_) => StatusCode::LOCKED,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::Busy | Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
         };

@@ -45,6 +45,7 @@ permits! {
     Read = "read", seen by "read", needs "`read` on the item";
     Discover = "discover", seen by "discover", needs "`read` on the item";
     Write = "write", seen by "read", needs "`write` on the item";
+    ReadVersions = "readVersions", seen by "read", needs "`write` on the item";
     Admin = "admin", seen by "read", needs "`admin` on the item";
     Own = "own", seen by "read", needs "the item's owner";
     RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
@@ -172,6 +173,14 @@ impl<'a> Guard<'a> {
     /// For leaving out of a list what the caller may not have.
     pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
         Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// Whether somebody else holds `P`. Once their session has ended they do not.
+    pub fn would_authorize<P: Permit>(&self, other: &Caller, id: ItemId) -> Result<bool> {
+        match Guard::with(self.engine, other, |guard| guard.holds(&id.set(P::NAME))) {
+            Err(DriveError::SignedOut) => Ok(false),
+            outcome => outcome,
+        }
     }
 
     /// Those of `things` whose items grant `P`.

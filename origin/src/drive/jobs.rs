@@ -4,12 +4,14 @@
 use tokio::task::JoinSet;
 
 use super::error::Result;
-use super::{SharedDrive, accounts, deadline, files, items};
+use super::{SharedDrive, accounts, deadline, files, items, wopi};
 
 pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
     tasks.spawn(repeat("empty the trash", drive.clone(), items::purge_expired));
     tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
     tasks.spawn(repeat("collect unused content", drive.clone(), files::collect));
+    tasks.spawn(repeat("collect expired locks", drive.clone(), wopi::collect_expired));
+    tasks.spawn(repeat("refresh discovery", drive.clone(), wopi::rediscover));
 }
 
 /// Runs `job` at start-up and after each sweep interval. A failure waits for the next round.

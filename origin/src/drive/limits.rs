@@ -33,6 +33,14 @@ pub struct DriveLimits {
     #[arg(long, value_name = "TIME", env = "STILE_TRASH_RETENTION", default_value = "30d")]
     #[arg(value_parser = time)]
     pub trash_retention: Duration,
+    /// How long a version is kept after it was replaced; six hours at least
+    #[arg(long, value_name = "TIME", env = "STILE_VERSION_RETENTION", default_value = "90d")]
+    #[arg(value_parser = time)]
+    pub version_retention: Duration,
+    /// How long the editor's token for a file lasts
+    #[arg(long, value_name = "TIME", env = "STILE_WOPI_TOKEN_LIFETIME", default_value = "10h")]
+    #[arg(value_parser = time)]
+    pub wopi_token_lifetime: Duration,
     /// How long a sign-in lasts
     #[arg(long, value_name = "TIME", env = "STILE_SESSION_LIFETIME", default_value = "30d")]
     #[arg(value_parser = time)]

@@ -23,6 +23,7 @@ mod label;
 mod limits;
 mod sharing;
 mod tuples;
+mod wopi;
 
 use std::sync::Arc;
 
@@ -34,6 +35,7 @@ pub use self::accounts::{Email, operator};
 pub use self::api::router;
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
+pub use self::wopi::Wopi;
 use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
 
@@ -53,6 +55,7 @@ pub struct Drive {
     /// Where browsers reach the drive.
     pub public_url: Url,
     pub open_signup: bool,
+    pub wopi: Wopi,
 }
 
 /// The sharing rules in strict mode, so that a tuple that does not fit them is never stored.

@@ -168,6 +168,9 @@ class Item implements Namespace {
       this.permits.admin(ctx) ||
       (this.related.creator.includes(ctx.subject) && this.permits.write(ctx)),
 
+    // A former version may hold what was taken out before the file was shown to its readers.
+    readVersions: (ctx: Context): boolean => this.permits.write(ctx),
+
     // What a folder in the trash would show again, which its size counts.
     readOnceRestored: (ctx: Context): boolean =>
       this.permits.isReader(ctx) && !this.permits.wasTrashed(ctx),

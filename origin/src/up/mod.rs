@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::config::{Api, BucketSettings, Settings, UpFlags, UpSettings};
-use crate::drive::{self, Drive, SharedDrive};
+use crate::drive::{self, Drive, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::serve::{open_service, start_postgres, stop_on_signal};
@@ -53,6 +53,7 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
         "--s3-public-url must be another origin than the drive's, where an uploaded page could act \
          as whoever opens it"
     );
+    let wopi = Wopi::new(&settings.wopi, &ports.origin_url(&public_url)?)?;
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
@@ -61,7 +62,7 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
     let outcome = async {
         let mut tasks = JoinSet::new();
         let database = database.context("the drive needs Postgres")?;
-        let opening = open_drive(&settings, database, bucket, public_url, &stop, &mut tasks);
+        let opening = open_drive(&settings, database, bucket, public_url, wopi, &stop, &mut tasks);
         let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
@@ -91,6 +92,7 @@ async fn open_drive(
     database: Database,
     bucket: Bucket,
     public_url: Url,
+    wopi: Wopi,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedDrive> {
@@ -104,6 +106,7 @@ async fn open_drive(
         limits: settings.limits,
         public_url,
         open_signup: settings.open_signup,
+        wopi,
     }))
 }
 
@@ -135,6 +138,14 @@ impl Ports {
         };
         let front = edge.as_ref().map(Edge::address).or(origin.last().map(Listener::address));
         Ok(Self { origin, edge, front_url: local_url(front.context("there is no port")?) })
+    }
+
+    /// The way to the origin that passes no edge.
+    fn origin_url(&self, public_url: &Url) -> anyhow::Result<Url> {
+        match self.origin.first().filter(|_| self.edge.is_some()) {
+            Some(origin) => Ok(local_url(origin.address()).parse()?),
+            None => Ok(public_url.clone()),
+        }
     }
 
     /// Returns once `stop` is cancelled and the requests under way are answered.

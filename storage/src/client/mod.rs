@@ -9,6 +9,7 @@ mod list;
 mod multipart;
 mod object;
 mod request;
+mod unsized_put;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -52,13 +52,16 @@ impl Blob {
         Ok(Self { key, size, is_multipart })
     }
 
-    /// Keeps a reserved blob, for the reference that this transaction adds.
+    /// Keeps a reserved blob, for the reference that this transaction adds. Its size may have been
+    /// unknown until now.
     pub async fn claim(&self, sql: &mut PgConnection) -> Result<()> {
         // With time to spare, so that no collector can find it due before the commit.
         let claim = sqlx::query(
-            "UPDATE stile_blobs SET collect_at = NULL WHERE key = $1 AND collect_at > now() + $2",
+            "UPDATE stile_blobs SET collect_at = NULL, size = $3
+            WHERE key = $1 AND collect_at > now() + $2",
         );
-        match claim.bind(self.key.as_str()).bind(GRACE).execute(sql).await?.rows_affected() {
+        let claim = claim.bind(self.key.as_str()).bind(GRACE).bind(self.size.cast_signed());
+        match claim.execute(sql).await?.rows_affected() {
             0 => Err(Error::Unavailable.into()),
             _ => Ok(()),
         }

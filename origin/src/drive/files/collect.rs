@@ -1,4 +1,4 @@
-//! Gives back the space of abandoned uploads, purged files and replaced versions.
+//! Gives back the space of abandoned uploads, purged files and versions that are no longer kept.
 //!
 //! References are dropped under the head lock, where completions and copies add theirs. Objects are
 //! deleted later and outside it, each before its row, so a pass can be cut short or run twice.
@@ -7,8 +7,8 @@ use stile_storage::Key;
 use stile_storage::client::{Client, Error};
 use uuid::Uuid;
 
-use super::blob::{self, Blob, GRACE};
-use super::upload;
+use super::blob::{self, Blob};
+use super::{history, upload};
 use crate::drive::caller::Caller;
 use crate::drive::entity::UploadId;
 use crate::drive::error::Result;
@@ -28,6 +28,7 @@ pub async fn collect(drive: SharedDrive) -> Result<()> {
 
 /// Says whether there were any.
 async fn drop_references(drive: &Drive) -> Result<bool> {
+    let unwanted = history::unwanted(drive, BATCH).await?;
     let mut writing = drive.begin(&Caller::default()).await?;
     let abandoned: Vec<Uuid> = sqlx::query_scalar(
         "SELECT id FROM stile_uploads WHERE target IS NULL OR expires_at <= now() LIMIT $1",
@@ -38,13 +39,9 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
     let abandoned: Vec<_> = abandoned.into_iter().map(UploadId).collect();
     let mut keys = upload::end(&mut writing, &abandoned).await?;
 
-    // A replaced version lingers, so that a completion that is repeated late still finds its file.
-    let versions = sqlx::query_scalar::<_, String>(
-        "DELETE FROM stile_versions WHERE id IN (
-            SELECT id FROM stile_versions WHERE item IS NULL OR replaced_at < now() - $2 LIMIT $1
-        ) RETURNING blob",
-    );
-    keys.extend(versions.bind(BATCH).bind(GRACE).fetch_all(writing.sql()?).await?);
+    let versions = "DELETE FROM stile_versions WHERE id = ANY($1) RETURNING blob";
+    let versions = sqlx::query_scalar::<_, String>(versions);
+    keys.extend(versions.bind(unwanted).fetch_all(writing.sql()?).await?);
     if keys.is_empty() {
         return Ok(false);
     }

@@ -6,11 +6,16 @@
 mod blob;
 mod collect;
 mod copy;
-mod media_type;
+mod history;
+pub(super) mod media_type;
+mod receive;
 mod routes;
 mod upload;
 mod version;
 mod zip;
 
+pub use self::blob::Blob;
 pub use self::collect::collect;
+pub use self::history::Recorded;
 pub use self::routes::routes;
+pub use self::version::{Version, VersionKind};

@@ -14,6 +14,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::copy::NewCopy;
+use super::history;
 use super::upload::{NewUpload, OnClash, Progress, Started};
 use super::zip::{self, Zip};
 use crate::drive::SharedDrive;
@@ -55,6 +56,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(download))
         .routes(routes!(copy_item))
         .routes(routes!(zip_folder))
+        .merge(history::routes())
 }
 
 /// Start an upload

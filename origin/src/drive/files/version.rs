@@ -11,6 +11,7 @@ use sqlx::{FromRow, PgExecutor, Row as _};
 use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::drive::Content;
 use stile_wire::{Change, Grant};
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::blob::Blob;
@@ -27,6 +28,20 @@ pub struct Version {
     pub id: Uuid,
     pub blob: Blob,
     pub media_type: String,
+    pub kind: VersionKind,
+}
+
+/// How a version came about.
+#[derive(Clone, Copy, Debug, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum VersionKind {
+    Upload,
+    Copy,
+    /// By a user in the editor, or by the editor as it closed.
+    Save,
+    /// By the editor meanwhile. These are thinned.
+    Autosave,
+    Restore,
 }
 
 /// The current versions of some files.
@@ -34,6 +49,17 @@ pub struct Version {
 pub struct Versions(HashMap<ItemId, Version>);
 
 impl Version {
+    /// A version of bytes that have just been received.
+    pub async fn claim(
+        writing: &mut Writing,
+        blob: Blob,
+        media_type: String,
+        kind: VersionKind,
+    ) -> Result<Self> {
+        blob.claim(writing.sql()?).await?;
+        Ok(Self { id: Uuid::new_v4(), blob, media_type, kind })
+    }
+
     /// Makes a new file of it.
     pub async fn create(self, writing: &mut Writing, place: &Place, name: &Name) -> Result<ItemId> {
         let file = place.create_file(writing, name, self.blob.size, &self.media_type).await?;
@@ -46,7 +72,8 @@ impl Version {
         let Row { id, name, .. } = Row::of(writing.sql()?, file).await?;
         items::set_content(writing, file, self.blob.size, &self.media_type).await?;
         let retire = sqlx::query(
-            "UPDATE stile_versions SET replaced_at = now() WHERE item = $1 AND replaced_at IS NULL",
+            "UPDATE stile_versions SET replaced_at = clock_timestamp()
+            WHERE item = $1 AND replaced_at IS NULL",
         );
         retire.bind(id.0).execute(writing.sql()?).await?;
         let set = id.set("content");
@@ -59,7 +86,35 @@ impl Version {
 
     /// Another version on the same blob.
     pub fn copy(&self) -> Self {
-        Self { id: Uuid::new_v4(), ..self.clone() }
+        Self { id: Uuid::new_v4(), kind: VersionKind::Copy, ..self.clone() }
+    }
+}
+
+impl FromRow<'_, PgRow> for Version {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self {
+            id: row.try_get("id")?,
+            blob: Blob::from_row(row)?,
+            media_type: row.try_get("media_type")?,
+            kind: VersionKind::from_stored(row.try_get("kind")?),
+        })
+    }
+}
+
+impl VersionKind {
+    fn stored(self) -> &'static str {
+        match self {
+            Self::Upload => "upload",
+            Self::Copy => "copy",
+            Self::Save => "save",
+            Self::Autosave => "autosave",
+            Self::Restore => "restore",
+        }
+    }
+
+    fn from_stored(text: &str) -> Self {
+        let others = [Self::Copy, Self::Save, Self::Autosave, Self::Restore];
+        others.into_iter().find(|kind| kind.stored() == text).unwrap_or(Self::Upload)
     }
 }
 
@@ -67,13 +122,15 @@ impl Version {
 pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
     let author = writing.ask(|guard| Ok(guard.user().ok()))?;
     sqlx::query(
-        "INSERT INTO stile_versions (item, id, blob, media_type, author)
-        SELECT *, $5 FROM unnest($1, $2, $3, $4)",
+        "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, number)
+        SELECT *, $6, (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
+        FROM unnest($1, $2, $3, $4, $5) AS new (file, id, blob, media_type, kind)",
     )
     .bind(Vec::from_iter(files.iter().map(|(file, ..)| file.0)))
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.id)))
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.blob.key.as_str())))
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.media_type.as_str())))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.kind.stored())))
     .bind(author.map(|user| user.0))
     .execute(writing.sql()?)
     .await?;
@@ -89,16 +146,14 @@ pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) 
 impl Versions {
     pub async fn of(sql: impl PgExecutor<'_>, files: &[Authorized<Read>]) -> Result<Self> {
         let current = sqlx::query(
-            "SELECT item, id, media_type, key, size, is_multipart
+            "SELECT item, id, media_type, kind, key, size, is_multipart
             FROM stile_versions JOIN stile_blobs ON key = blob
             WHERE item = ANY($1) AND replaced_at IS NULL",
         );
         let ids: Vec<_> = files.iter().map(|file| file.id().0).collect();
-        let current = current.bind(ids).try_map(|row: PgRow| {
-            let (id, media_type) = (row.try_get("id")?, row.try_get("media_type")?);
-            let version = Version { id, blob: Blob::from_row(&row)?, media_type };
-            Ok((ItemId(row.try_get("item")?), version))
-        });
+        let current = current
+            .bind(ids)
+            .try_map(|row: PgRow| Ok((ItemId(row.try_get("item")?), Version::from_row(&row)?)));
         Ok(Self(current.fetch_all(sql).await?.into_iter().collect()))
     }
 

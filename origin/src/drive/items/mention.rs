@@ -46,7 +46,7 @@ impl Drive {
 impl Guard<'_> {
     /// Those of the `folders` above `item` that an answer about it may name. An id is a link, so a
     /// folder that is open only by its link is named only to someone who came by a link.
-    pub(super) fn nameable_above(
+    pub fn nameable_above(
         &mut self,
         item: ItemId,
         folders: impl IntoIterator<Item = ItemId>,

@@ -44,11 +44,30 @@ impl Name {
         Ok(())
     }
 
+    /// `plan` and `.txt` for `plan.txt`. The second is empty if it has no extension.
+    pub fn split(&self) -> (&str, &str) {
+        let dot = self.0.rfind('.').filter(|&dot| dot > 0 && self.0.len() - dot <= 16);
+        self.0.split_at(dot.unwrap_or(self.0.len()))
+    }
+
+    /// `txt` for `plan.TXT`.
+    pub fn extension(&self) -> String {
+        self.split().1.trim_start_matches('.').to_lowercase()
+    }
+
+    /// With the stem cut short if the whole would pass `chars`.
+    pub fn within(&self, chars: usize) -> Self {
+        self.marked("", chars)
+    }
+
     /// `plan (2).txt` for `plan.txt`, with the stem cut short if the whole would pass `chars`.
     pub fn numbered(&self, number: u32, chars: usize) -> Self {
-        let dot = self.0.rfind('.').filter(|&dot| dot > 0 && self.0.len() - dot <= 16);
-        let (stem, extension) = self.0.split_at(dot.unwrap_or(self.0.len()));
-        let ending = format!(" ({number}){extension}");
+        self.marked(&format!(" ({number})"), chars)
+    }
+
+    fn marked(&self, mark: &str, chars: usize) -> Self {
+        let (stem, extension) = self.split();
+        let ending = format!("{mark}{extension}");
         let room = chars.saturating_sub(ending.chars().count());
         Self(stem.chars().take(room).chain(ending.chars()).collect())
     }

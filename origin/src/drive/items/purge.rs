@@ -17,7 +17,7 @@ use crate::drive::entity::{Entity, GroupId, ItemId, Level, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Purge, Writing};
 use crate::drive::sharing::Standings;
-use crate::drive::{Drive, SharedDrive, deadline};
+use crate::drive::{Drive, SharedDrive, deadline, wopi};
 use crate::{clock, work};
 
 #[derive(Default)]
@@ -33,6 +33,7 @@ type Numbers = HashMap<(ItemId, String), u32>;
 
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
+    wopi::require_unedited(writing, home).await?;
     erase(writing, home).await
 }
 

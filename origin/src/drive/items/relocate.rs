@@ -13,6 +13,7 @@ use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Authorized, Guard, Own, Write, Writing};
+use crate::drive::wopi;
 use crate::work;
 
 /// How many levels of folders an item is, itself included.
@@ -69,6 +70,7 @@ impl Move {
     /// `name` is the one that it will have there.
     pub async fn make(self, writing: &mut Writing, name: &Name) -> Result<()> {
         let (row, to) = (Row::of(writing.sql()?, &self.item).await?, self.to.id());
+        wopi::require_unedited(writing, row.id).await?;
         let place = Place::open(writing, &self.to).await?;
         let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
         let height: i32 = height.fetch_one(writing.sql()?).await?;

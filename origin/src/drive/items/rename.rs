@@ -5,12 +5,13 @@ use stile_wire::drive::Content;
 use stile_wire::{Change, Grant};
 
 use super::name::Name;
-use super::row::Row;
+use super::row::{Kind, Row};
 use super::siblings;
 use crate::clock;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Guard, Read, Writing};
+use crate::drive::wopi;
 
 /// A home bears its holder's name, and changes only with it.
 pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
@@ -18,8 +19,12 @@ pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Res
 }
 
 /// Gives an item a name in the folder where it is, if that name is free there.
-pub(super) async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Result<()> {
+pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Result<()> {
     let folder = row.parent.ok_or(DriveError::Conflict("a home bears its holder's name".into()))?;
+    // The editor would go on saving in the former extension's format.
+    if row.kind == Kind::File && name.extension() != Name::like(&row.name).extension() {
+        wopi::require_unedited(writing, row.id).await?;
+    }
     // A clash inside a hidden folder would tell the caller what else is in it.
     match writing.ask(|guard| guard.try_authorize::<Read>(folder))? {
         Some(_) => siblings::require_free(writing, folder, name, Some(row.id)).await?,

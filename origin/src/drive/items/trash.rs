@@ -16,14 +16,16 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, ReadOnceRestored, RenameOrTrash, Restore, Writing};
+use crate::drive::wopi;
 use crate::service::At;
 
-pub(super) async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
+pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
     let item = item.id();
     let user = writing.ask(|guard| match guard.parent(item) {
         Some(_) => guard.user(),
         None => Err(DriveError::Conflict("a home cannot be trashed".into())),
     })?;
+    wopi::require_unedited(writing, item).await?;
     let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
     totals::change(writing, vec![Change::insert(mark)]).await?;
     set_trashed_at(writing, item, Some(clock::now())).await?;

@@ -12,6 +12,7 @@ use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Guard, Permit, Read};
 use crate::drive::sharing::Standings;
+use crate::drive::wopi::Locks;
 use crate::drive::{Drive, directory};
 use crate::service::At;
 
@@ -28,6 +29,8 @@ pub struct ItemView {
     pub level: Level,
     /// Whether the item has shares of its own. Only its admins are told.
     pub shared: bool,
+    /// Whether the file is open for editing, and so cannot be replaced, moved or trashed.
+    pub editing: bool,
     /// In bytes. A folder's counts what the caller can reach beneath it.
     pub size: u64,
     pub media_type: Option<String>,
@@ -53,9 +56,11 @@ impl Drive {
         caller: &Caller,
         rows: Vec<Row>,
     ) -> Result<At<Vec<ItemView>>> {
+        let files = Vec::from_iter(rows.iter().filter(|it| it.kind == Kind::File).map(|it| it.id));
+        let locks = Locks::on(&self.pool, &files).await?;
         let views = self.ask(caller, |guard| {
             let rows = guard.permitted::<P, _>(rows, |row| row.id)?;
-            rows.into_iter().map(|row| ItemView::new(guard, row)).collect()
+            rows.into_iter().map(|row| ItemView::new(guard, row, &locks)).collect()
         });
         let mut views: At<Vec<ItemView>> = views.await?;
         let owners: Vec<_> = views.value.iter().map(|view| view.owner).collect();
@@ -78,7 +83,7 @@ impl Drive {
 }
 
 impl ItemView {
-    fn new(guard: &mut Guard<'_>, row: Row) -> Result<Self> {
+    fn new(guard: &mut Guard<'_>, row: Row, locks: &Locks) -> Result<Self> {
         let is_admin = guard.try_authorize::<Admin>(row.id)?.is_some();
         Ok(Self {
             id: row.id,
@@ -89,6 +94,7 @@ impl ItemView {
             owner_name: None,
             level: guard.level(row.id)?,
             shared: is_admin && Standings::of(guard).has_shares(row.id),
+            editing: locks.is_edited(guard, row.id)?,
             size: row.size,
             media_type: row.media_type,
             tags: row.tags,

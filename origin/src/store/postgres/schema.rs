@@ -27,6 +27,12 @@ pub const MIGRATIONS: &[Migration] = &[
         up: include_str!("../../../migrations/0004_files.sql"),
         down: "DROP TABLE stile_uploads, stile_versions, stile_blobs",
     },
+    Migration {
+        name: "editing",
+        up: include_str!("../../../migrations/0005_editing.sql"),
+        down: "DROP TABLE stile_locks, stile_wopi_tokens;
+            ALTER TABLE stile_versions DROP COLUMN number, DROP COLUMN kind",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

@@ -15,7 +15,7 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::{ItemId, UploadId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::media_type;
-use crate::drive::files::version::Version;
+use crate::drive::files::version::{Version, VersionKind};
 use crate::drive::items::ItemView;
 use crate::service::At;
 
@@ -62,7 +62,12 @@ impl Drive {
         let Upload { blob, name, media_type, on_clash: at_start } =
             permitted.load(writing.sql()?).await?;
         let on_clash = on_clash.unwrap_or(at_start);
-        let version = |usual| Version { id: id.0, blob, media_type: media_type.unwrap_or(usual) };
+        let version = |usual| Version {
+            id: id.0,
+            blob,
+            media_type: media_type.unwrap_or(usual),
+            kind: VersionKind::Upload,
+        };
         let file = match Destination::find(&mut writing, &permitted.target, name, on_clash).await? {
             Destination::NewFile(place, name) => {
                 version(media_type::guess(name.as_str()))

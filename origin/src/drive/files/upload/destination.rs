@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Write, Writing};
 use crate::drive::items::{Kind, Name, Place, Row};
+use crate::drive::wopi;
 
 /// What to do if the caller can see an item of the same name in the folder.
 #[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
@@ -52,7 +53,7 @@ impl Destination {
         let Some(name) = name else {
             let row = Row::of(writing.sql()?, target).await?;
             return match row.kind {
-                Kind::File => Ok(Self::NewVersion(*target, row)),
+                Kind::File => Self::over(writing, *target, row).await,
                 Kind::Folder => Err(DriveError::invalid("item", "is a folder, not a file")),
             };
         };
@@ -63,12 +64,17 @@ impl Destination {
             OnClash::Replace => match <[Row; 1]>::try_from(place.named(writing, &name).await?) {
                 Ok([row]) if row.kind == Kind::File => {
                     let file = writing.ask(|guard| guard.authorize(row.id))?;
-                    return Ok(Self::NewVersion(file, row));
+                    return Self::over(writing, file, row).await;
                 }
                 _ => name,
             },
         };
         place.require_free(writing, &name).await?;
         Ok(Self::NewFile(place, name))
+    }
+
+    async fn over(writing: &mut Writing, file: Authorized<Write>, row: Row) -> Result<Self> {
+        wopi::require_unedited(writing, file.id()).await?;
+        Ok(Self::NewVersion(file, row))
     }
 }

@@ -73,7 +73,7 @@ async fn abandoned_uploads_leave_no_object_part_or_tuple(store: Store) {
 }
 
 async fn replaced_content_outlives_its_download_urls_and_no_more(store: Store) {
-    let drive = collecting(&store, &["--upload-lifetime=1h"]).await;
+    let drive = collecting(&store, &["--upload-lifetime=1h", "--version-retention=6h"]).await;
     let ada = drive.user("ada").await;
     let file = ada.upload(&ada.home, "a", "old").await;
     let old = ada.download_url(&file).await;

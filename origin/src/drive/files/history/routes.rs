@@ -1,0 +1,90 @@
+//! The routes for a file's versions.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::History;
+use crate::drive::SharedDrive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::extract::{Id, NoOptions, Params, Segment};
+use crate::drive::items::{ItemView, page_size};
+use crate::service::At;
+
+struct Number(i64);
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct HistoryQuery {
+    /// How many versions, up to 1,000; 100 unless given.
+    page_size: Option<usize>,
+    /// The `next` of the page before.
+    page_token: Option<i64>,
+}
+
+impl Segment for Number {
+    const NAME: &str = "number";
+
+    fn read(text: &str) -> Result<Self> {
+        text.parse().map(Self).map_err(|_| DriveError::invalid("number", "is not a whole number"))
+    }
+}
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new()
+        .routes(routes!(list_versions))
+        .routes(routes!(download_version))
+        .routes(routes!(restore_version))
+}
+
+/// List a file's versions
+#[utoipa::path(get, path = "/api/items/{id}/versions", tag = "files",
+    params(("id" = ItemId, Path), HistoryQuery), responses((status = OK, body = History)))]
+async fn list_versions(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Params(query): Params<HistoryQuery>,
+) -> Result<At<Json<History>>> {
+    let At { revision, value: file } = drive.ask(&caller, |guard| guard.authorize(id)).await?;
+    let before = query.page_token.unwrap_or(i64::MAX);
+    let history = drive.history(&file, page_size(query.page_size)?, before).await?;
+    Ok(At { revision, value: Json(history) })
+}
+
+/// Download a version
+#[utoipa::path(get, path = "/api/items/{id}/versions/{number}/download", tag = "files",
+    params(("id" = ItemId, Path), ("number" = i64, Path)),
+    responses((status = FOUND, description = "To a presigned URL")))]
+async fn download_version(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Id(Number(number)): Id<Number>,
+) -> Result<impl IntoResponse> {
+    let file = drive.ask(&caller, |guard| guard.authorize(id)).await?;
+    let url = drive.version_url(&file.value, number).await?;
+    Ok(file.map(|_| (StatusCode::FOUND, [(LOCATION, url)])))
+}
+
+/// Make a former version's content the current one
+#[utoipa::path(post, path = "/api/items/{id}/versions/{number}/restore", tag = "files",
+    params(("id" = ItemId, Path), ("number" = i64, Path)),
+    responses((status = OK, body = ItemView)))]
+async fn restore_version(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Id(Number(number)): Id<Number>,
+    _: Params<NoOptions>,
+) -> Result<At<Json<ItemView>>> {
+    Ok(drive.restore_version(&caller, id, number).await?.map(Json))
+}

@@ -1,0 +1,101 @@
+//! What the editor shows in place of a session.
+//!
+//! A token grants nothing by itself. It names one file and the session that asked for it, and the
+//! guard is asked about those on every call. So it ends with the session, the account or the share.
+
+use std::time::Duration;
+
+use sqlx::PgExecutor;
+use stile_engine::Time;
+use stile_wire::KeyDigest;
+use stile_wire::drive::SessionId;
+
+use crate::drive::caller::Caller;
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
+use crate::drive::guard::Guard;
+use crate::secret::Secret;
+
+/// For one file and one session, or all its visitors. Past it, the oldest ends.
+const MAX_PER_ASKER: i64 = 1000;
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub secret: Secret,
+    pub terms: Terms,
+}
+
+#[derive(Clone, Debug)]
+pub struct Terms {
+    pub file: ItemId,
+    pub caller: Caller,
+    /// The origin of the page that shows the editor, which is where the editor's messages go.
+    pub page: String,
+    pub expires_at: Time,
+}
+
+impl Token {
+    pub async fn issue(sql: impl PgExecutor<'_>, terms: Terms) -> Result<Self> {
+        let token = Self { secret: Secret::random()?, terms };
+        let Terms { file, caller, page, expires_at } = &token.terms;
+        sqlx::query(
+            "WITH surplus AS (
+                DELETE FROM stile_wopi_tokens WHERE digest IN (
+                    SELECT digest FROM stile_wopi_tokens WHERE item = $2 AND session = $3
+                    ORDER BY expires_at DESC OFFSET $6 - 1
+                )
+            )
+            INSERT INTO stile_wopi_tokens (digest, item, session, page, expires_at)
+            VALUES ($1, $2, $3, $4, to_timestamp($5 / 1000.0))",
+        )
+        .bind(token.digest())
+        .bind(file.0)
+        .bind(caller.session.as_ref().map_or("", SessionId::as_str))
+        .bind(page)
+        .bind(expires_at.0)
+        .bind(MAX_PER_ASKER)
+        .execute(sql)
+        .await?;
+        Ok(token)
+    }
+
+    /// `None` unless it is a token for that file, and has not expired.
+    pub async fn find(
+        sql: impl PgExecutor<'_>,
+        secret: Secret,
+        file: ItemId,
+    ) -> Result<Option<Self>> {
+        let row = sqlx::query_as(
+            "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint
+            FROM stile_wopi_tokens WHERE digest = $1 AND item = $2 AND expires_at > now()",
+        );
+        let row = row.bind(digest(&secret)).bind(file.0).fetch_optional(sql).await?;
+        Ok(row.map(|(session, page, expires_at)| {
+            let terms = Terms { file, caller: caller(session), page, expires_at: Time(expires_at) };
+            Self { secret, terms }
+        }))
+    }
+
+    /// What it is stored as.
+    pub fn digest(&self) -> String {
+        digest(&self.secret)
+    }
+}
+
+/// When a token that is issued now ends. Collabora warns its user shortly before, so this is no
+/// later than the end of the session.
+pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
+    let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
+    let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);
+    session_end.into_iter().fold(crate::clock::after(lifetime), Time::min)
+}
+
+/// The caller that a row's `session` stands for.
+pub fn caller(session: String) -> Caller {
+    let session = (!session.is_empty()).then(|| SessionId::from_digest(session));
+    Caller { session, at_least: None }
+}
+
+fn digest(secret: &Secret) -> String {
+    KeyDigest::of(secret.expose()).to_string()
+}
