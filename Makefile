@@ -12,10 +12,10 @@ EDGE_PORT ?= 8787
 # The generator of the benchmarks' graphs.
 WORKLOAD ?= ../shared/tools/workload.py
 
-.PHONY: run run-service test lint build bench worker
+.PHONY: run run-service test lint build bench worker web
 
 ## Serves the drive with its demo, the edge in front and a private Postgres behind.
-run: worker
+run: web
 	$(ENV) cargo build --locked --package stile
 	@$(ENV) exec target/debug/stile up --demo --data "$${STILE_DATA:-.data/drive}" --port $(PORT)
 
@@ -24,7 +24,7 @@ run-service: worker
 	$(ENV) cargo build --locked --package stile
 	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
 
-test: worker
+test: web
 	scripts/setup test
 	$(ENV) cargo test --locked --workspace --no-fail-fast
 	$(ENV) npm test
@@ -33,8 +33,8 @@ lint:
 	scripts/setup lint
 	scripts/lint
 
-## target/release/stile, with the Worker inside it and workerd beside it.
-build: worker
+## target/release/stile, with the web app and the Worker inside it and workerd beside it.
+build: web
 	$(ENV) cargo build --locked --release --package stile
 	$(ENV) install -C "$$STILE_WORKERD" target/release/workerd
 
@@ -45,6 +45,9 @@ bench: build target/workloads/100000/checks.txt target/workloads/1000000/checks.
 worker:
 	@scripts/setup
 	@scripts/build-worker
+
+web: worker
+	@scripts/build-web
 
 target/workloads/%/checks.txt:
 	@test -f $(WORKLOAD) || { echo "there is no $(WORKLOAD): set WORKLOAD to the generator" >&2; exit 1; }

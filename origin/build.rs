@@ -1,14 +1,15 @@
 //! Makes what the binary is built from beside its source.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
 fn main() -> Outcome {
     compile_protos()?;
-    list_worker_files()
+    list_worker_files()?;
+    list_web_files()
 }
 
 /// Generates gRPC servers and clients, and the descriptors that reflection serves. Needs no protoc.
@@ -45,4 +46,27 @@ fn list_worker_files() -> Outcome {
     let entries = entries.map(|file| format!("({file:?}, include_bytes!({:?})),", edge.join(file)));
     let out = PathBuf::from(env::var("OUT_DIR")?);
     Ok(fs::write(out.join("worker.rs"), format!("&[{}]", entries.collect::<String>()))?)
+}
+
+/// Lists the web app's files for embedding. Without them `stile up` serves only the API.
+fn list_web_files() -> Outcome {
+    let build = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("../web/build");
+    println!("cargo::rerun-if-changed={}", build.display());
+
+    let mut entries = String::new();
+    for file in files_beneath(&build)? {
+        entries += &format!("({:?}, include_bytes!({file:?})),", file.strip_prefix(&build)?);
+    }
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    Ok(fs::write(out.join("web.rs"), format!("&[{entries}]"))?)
+}
+
+fn files_beneath(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).into_iter().flatten() {
+        let path = entry?.path();
+        files.extend(if path.is_dir() { files_beneath(&path)? } else { vec![path] });
+    }
+    files.sort();
+    Ok(files)
 }

@@ -3,8 +3,10 @@
 //! It answers only what is well formed, authorised and decided. All else goes to the origin, so a
 //! refusal reads the same wherever it was asked for.
 //!
-//! [`cache`] holds the logic and does no I/O. `runtime` connects it to the Workers runtime.
+//! [`cache`] and [`assets`] hold the logic and do no I/O. `runtime` connects them to the Workers
+//! runtime.
 
+pub mod assets;
 pub mod cache;
 #[cfg(target_arch = "wasm32")]
 mod runtime;

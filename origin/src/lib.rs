@@ -1,7 +1,8 @@
 //! Stile's origin: the permission service, and the command line that runs it.
 //!
 //! A check comes in at `listener`, is read in `http` or `grpc`, and is decided in `service` from the graph
-//! that `store` keeps level with Postgres. `serve` puts them together, and `up` adds the `drive`.
+//! that `store` keeps level with Postgres. `serve` puts them together, and `up` adds the `drive`
+//! and its `web` app.
 
 mod cli;
 mod clock;
@@ -22,6 +23,7 @@ mod service;
 mod store;
 mod tuple_file;
 mod up;
+mod web;
 mod work;
 
 pub use cli::main;

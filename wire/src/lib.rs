@@ -17,6 +17,7 @@ mod query;
 mod revision;
 pub mod sync;
 pub mod terms;
+pub mod web;
 
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
 pub use change::{Action, Change};

@@ -1,5 +1,6 @@
 //! The Worker's entry point, and the state of its isolate.
 
+mod asset;
 mod check;
 mod origin;
 mod presign;
@@ -15,6 +16,7 @@ use stile_wire::{CheckAnswer, Revision, header, sync};
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
 
+use crate::assets::Assets;
 use crate::cache::{Cache, Millis};
 
 /// A quarter of an isolate's memory, which leaves room for requests in flight.
@@ -29,6 +31,7 @@ thread_local! {
 struct Edge {
     origin: Origin,
     cache: RefCell<Cache>,
+    assets: RefCell<Assets>,
 }
 
 /// A request's URL from its path on.
@@ -65,6 +68,8 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
         check::answer(&edge, route, &request, target.query).await
     } else if let Some(task) = presign::task(&method, target) {
         presign::answer(&edge, task, &request).await
+    } else if asset::is_asked_for(&method, target.path) {
+        asset::answer(&edge, target.path, &request).await
     } else {
         return edge.pass(&request, target, method != "GET").await;
     };
@@ -90,7 +95,11 @@ impl Edge {
             }
             Err(_) => DEFAULT_CACHE_BYTES,
         };
-        let edge = Self { origin: Origin::new(env)?, cache: RefCell::new(Cache::new(max_bytes)) };
+        let edge = Self {
+            origin: Origin::new(env)?,
+            cache: RefCell::new(Cache::new(max_bytes)),
+            assets: RefCell::new(Assets::new(asset::MAX_BYTES)),
+        };
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
     }
 

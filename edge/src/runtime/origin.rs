@@ -3,6 +3,7 @@
 use std::fmt;
 
 use stile_wire::sync;
+use stile_wire::web::Encoding;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{AbortSignal, Headers, Request, RequestInit, RequestRedirect, Response};
 use worker::wasm_bindgen_futures::JsFuture;
@@ -51,6 +52,16 @@ impl Origin {
         init.set_headers(&request.headers());
         init.set_body_opt_readable_stream(request.body().as_ref());
         send(&format!("{base}{}{mark}{}", target.path, target.query), &init).await
+    }
+
+    /// Asks as nobody, since all will get the answer. Its body is left compressed.
+    pub(super) async fn asset(&self, path: &str, encoding: Encoding) -> Result<Response, Failure> {
+        let headers = Headers::new()?;
+        headers.set("accept-encoding", encoding.name())?;
+        let init = RequestInit::new();
+        init.set_headers(&headers);
+        js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
+        Ok(send(&format!("{}{path}", self.read_url), &init).await?)
     }
 
     pub(super) async fn sync(

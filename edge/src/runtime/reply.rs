@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 use stile_wire::{ErrorBody, Revision, header};
-use web_sys::{Response, ResponseInit};
+use web_sys::{Headers, Response, ResponseInit};
 use worker::Result;
+use worker::js_sys::{Reflect, Uint8Array};
+
+use crate::assets::Asset;
 
 #[derive(Clone, Copy)]
 pub(super) enum Outcome {
@@ -25,6 +28,17 @@ pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Resul
     let response = new(302, None)?;
     response.headers().set("location", url)?;
     at(revision, marked(response, outcome)?)
+}
+
+pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
+    let headers = Headers::new()?;
+    asset.headers.iter().try_for_each(|(name, value)| headers.set(name, value))?;
+    let init = ResponseInit::new();
+    init.set_headers(&headers);
+    // Or the runtime would compress it a second time.
+    Reflect::set(&init, &"encodeBody".into(), &"manual".into())?;
+    let body = Uint8Array::from(asset.body.as_slice());
+    marked(Response::new_with_opt_buffer_source_and_init(Some(&body), &init)?, outcome)
 }
 
 pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {

@@ -3,6 +3,8 @@
 
 #![cfg(test)]
 
+mod assets;
+
 use stile_edge::cache::{Cache, Checks, Lookup, Millis};
 use stile_engine::{Cutter, Engine, Scratch, Time, Tuple};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};

@@ -9,7 +9,7 @@ use url::Url;
 use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
-use super::{Api, EdgeSettings, Port, Settings, WopiFlags, edge, ports};
+use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, ports};
 use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
 use crate::store::Purpose;
@@ -46,6 +46,8 @@ pub struct UpFlags {
     #[arg(value_parser = site)]
     public_url: Option<Url>,
 
+    #[command(flatten, next_help_heading = "Web app")]
+    web: WebSettings,
     #[command(flatten, next_help_heading = "Storage")]
     storage: StorageFlags,
     #[command(flatten, next_help_heading = "Files")]
@@ -64,6 +66,7 @@ pub struct UpSettings {
     pub service: Settings,
     pub bucket: BucketSettings,
     pub wopi: WopiFlags,
+    pub web: WebSettings,
     pub limits: DriveLimits,
     pub public_url: Option<Url>,
     pub open_signup: bool,
@@ -88,12 +91,14 @@ impl UpSettings {
             matches!(bucket, BucketSettings::Local(_)) || !flags.demo,
             "--demo keeps its files under --data, so it takes no --s3-endpoint"
         );
+        flags.web.check(flags.public_url.as_ref())?;
         let missing_edge = if flags.no_edge { None } else { find_workerd().err() };
         let runs_edge = !flags.no_edge && missing_edge.is_none();
         Ok(Self {
             service: service(&flags, address, runs_edge)?,
             bucket,
             wopi: flags.wopi,
+            web: flags.web,
             limits: flags.drive_limits,
             public_url: flags.public_url,
             open_signup: flags.open_signup,

@@ -10,6 +10,7 @@ mod layers;
 mod ports;
 mod storage;
 mod tls;
+mod web;
 mod wopi;
 
 use std::env::{self, VarError};
@@ -28,6 +29,7 @@ pub use self::layers::Syntax;
 pub use self::ports::{Api, Port};
 pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
+pub use self::web::WebSettings;
 pub use self::wopi::WopiFlags;
 use crate::logging::{LogFormat, LogLevel};
 use crate::model::{Location, ModelSettings, Namespaces};

@@ -19,6 +19,7 @@ use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::serve::{open_service, start_postgres, stop_on_signal};
 use crate::store::Database;
+use crate::web::Web;
 use crate::{grpc, http, logging};
 
 /// The ports, bound but not yet served.
@@ -54,6 +55,8 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
          as whoever opens it"
     );
     let wopi = Wopi::new(&settings.wopi, &ports.origin_url(&public_url)?)?;
+    let editor = settings.wopi.editor_origin().map(|origin| origin.parse()).transpose()?;
+    let web = Web::new(&settings.web, &bucket.public_origin().parse()?, editor.as_ref());
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
@@ -70,7 +73,7 @@ pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
         let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
-            outcome = ports.serve(&drive, &welcome, &stop) => outcome,
+            outcome = ports.serve(&drive, web, &welcome, &stop) => outcome,
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -152,15 +155,18 @@ impl Ports {
     async fn serve(
         self,
         drive: &SharedDrive,
+        web: Web,
         welcome: &str,
         stop: &CancellationToken,
     ) -> anyhow::Result<()> {
-        let otherwise = grpc::router(Api::Read, &drive.service)?;
+        let has_app = web.has_app();
+        let otherwise = web.router(grpc::router(Api::Read, &drive.service)?);
         let otherwise = drive::router(drive.clone()).fallback_service(otherwise);
         let router = http::router(Api::Read, &drive.service, otherwise);
 
         let mut lines = format!("drive API: {}\n", self.front_url);
         lines.extend(self.origin.first().map(|it| format!("origin API: {}\n", it.url())));
+        lines.extend(has_app.then(|| format!("\nOpen {} in a browser.\n", drive.public_url)));
         lines += welcome;
         // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
         let _ = io::stdout().write_all(lines.as_bytes());

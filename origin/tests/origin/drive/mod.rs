@@ -13,3 +13,4 @@ mod operators;
 mod routes;
 mod sharing;
 mod starting;
+mod web;

@@ -1,0 +1,58 @@
+//! Serves the web app's files, still compressed, from memory.
+
+use stile_wire::web::{ASSETS, Encoding};
+use web_sys::{Request, Response};
+use worker::js_sys::{Array, Uint8Array};
+use worker::wasm_bindgen_futures::JsFuture;
+
+use super::reply::{self, Outcome};
+use super::{Edge, Undecided, header};
+use crate::assets::Asset;
+
+/// Several times the whole app.
+pub(super) const MAX_BYTES: usize = 8 << 20;
+
+pub(super) fn is_asked_for(method: &str, path: &str) -> bool {
+    method == "GET" && path.starts_with(ASSETS)
+}
+
+pub(super) async fn answer(
+    edge: &Edge,
+    path: &str,
+    request: &Request,
+) -> Result<Response, Undecided> {
+    // Rare, since browsers are told that these never change.
+    if header(request, "if-none-match")?.is_some() {
+        return Err(Undecided::Pass);
+    }
+    let encoding = Encoding::accepted(&header(request, "accept-encoding")?.unwrap_or_default());
+    if let Some(asset) = edge.assets.borrow_mut().find(path, encoding) {
+        return Ok(reply::asset(Outcome::Hit, asset)?);
+    }
+
+    let response = edge.origin.asset(path, encoding).await?;
+    if !is_to_be_kept(&response)? {
+        return Err(Undecided::Pass);
+    }
+    let asset = read(path, encoding, &response).await?;
+    let response = reply::asset(Outcome::Miss, &asset)?;
+    edge.assets.borrow_mut().keep(asset);
+    Ok(response)
+}
+
+fn is_to_be_kept(response: &Response) -> worker::Result<bool> {
+    let headers = response.headers();
+    let is_immutable = headers.get("cache-control")?.is_some_and(|it| it.contains("immutable"));
+    Ok(response.status() == 200 && is_immutable)
+}
+
+async fn read(path: &str, encoding: Encoding, response: &Response) -> worker::Result<Asset> {
+    let pairs = Array::from(&response.headers());
+    let headers = pairs.iter().filter_map(|pair| {
+        let pair = Array::from(&pair);
+        pair.get(0).as_string().zip(pair.get(1).as_string())
+    });
+    let headers = headers.filter(|(name, _)| name != "date" && name != "set-cookie").collect();
+    let body = Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?).to_vec();
+    Ok(Asset { path: path.into(), encoding, headers, body })
+}
