@@ -1,7 +1,7 @@
 import { QueryClient, queryOptions } from "@tanstack/react-query";
 
 import { api, body } from "./client.ts";
-import { ApiError, hasStatus } from "./errors.ts";
+import { ApiError } from "./errors.ts";
 
 export const queryClient = new QueryClient({
   defaultOptions: {
@@ -27,16 +27,6 @@ export const keys = {
   /** An item, and all about it: `[...keys.item(id), "children"]`. */
   item: (id: string) => ["items", id],
 } as const;
-
-/** Null for a visitor. */
-export const meQuery = queryOptions({
-  queryKey: keys.me,
-  queryFn: ({ signal }) =>
-    body(api.GET("/api/me", { signal })).catch((error: unknown) => {
-      if (hasStatus(error, 401)) return null;
-      throw error;
-    }),
-});
 
 export function itemQuery(id: string) {
   return queryOptions({

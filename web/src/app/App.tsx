@@ -4,7 +4,8 @@ import { RouterProvider } from "react-aria-components";
 import { useLocation } from "wouter";
 
 import { MeContext } from "../api/me.ts";
-import { meQuery, queryClient } from "../api/queries.ts";
+import { queryClient } from "../api/queries.ts";
+import { meQuery } from "../api/session.ts";
 import { useFollowChanges } from "../features/abilities/index.ts";
 import { Dialogs } from "../ui/dialogs.tsx";
 import { ErrorState, LoadingState } from "../ui/index.ts";

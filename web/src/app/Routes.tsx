@@ -1,21 +1,51 @@
-import type { ReactNode } from "react";
-import { Route, Switch } from "wouter";
+import { type ReactNode, Suspense } from "react";
+import { matchRoute, Redirect, Route, useLocation, useRouter } from "wouter";
 
+import { useMe } from "../api/index.ts";
+import { LinkGate } from "../features/auth/LinkGate.tsx";
+import { SignIn, SignUp } from "../features/auth/pages.ts";
+import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
+import { LoadingState } from "../ui/index.ts";
 import { NotFound } from "./NotFound.tsx";
 import { pages } from "./pages.tsx";
 import { Shell } from "./Shell.tsx";
+import { returnUrl, urls } from "./urls.ts";
 
 export function Routes(): ReactNode {
+  const [path] = useLocation();
+  return (
+    <ErrorBoundary resetKey={path} frame={(failure) => <main>{failure}</main>}>
+      <Suspense
+        fallback={
+          <main>
+            <LoadingState />
+          </main>
+        }
+      >
+        <PageAt path={path} />
+      </Suspense>
+    </ErrorBoundary>
+  );
+}
+
+/** A visitor is not redirected to the sign-in form: it stands in for the page, whose URL stays. */
+function PageAt({ path }: { path: string }): ReactNode {
+  const me = useMe();
+  const { parser } = useRouter();
+  if (path === urls.signUp) return <SignUp />;
+  if (path === urls.signIn) return me ? <Redirect to={returnUrl()} replace /> : <SignIn />;
+
+  for (const page of pages) {
+    const [isMatch, params] = matchRoute<{ id?: string }>(parser, page.path, path);
+    if (!isMatch) continue;
+    const content = <Route key={page.path} path={page.path} component={page.component} />;
+    const framed = page.isBare ? content : <Shell>{content}</Shell>;
+    if (me) return framed;
+    return page.isLink && params.id ? <LinkGate id={params.id}>{framed}</LinkGate> : <SignIn />;
+  }
   return (
     <Shell>
-      <Switch>
-        {pages.map(({ path, component: Page }) => (
-          <Route key={path} path={path}>
-            <Page />
-          </Route>
-        ))}
-        <Route component={NotFound} />
-      </Switch>
+      <NotFound />
     </Shell>
   );
 }

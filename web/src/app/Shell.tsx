@@ -1,27 +1,53 @@
-import { type ReactNode, Suspense, useMemo, useState } from "react";
+import { type ReactNode, Suspense, useMemo, useRef, useState } from "react";
+import { Link } from "react-aria-components";
 import { useLocation } from "wouter";
 
+import { useMe } from "../api/index.ts";
+import { AppsMenu } from "../features/account/AppsMenu.tsx";
+import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
+import * as text from "../text/index.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
-import { LoadingState, Logo } from "../ui/index.ts";
+import { Button, classes, LinkButton, LoadingState, Logo, useIsPhone } from "../ui/index.ts";
 import styles from "./Shell.module.css";
+import { Drawer } from "./sidebar/Drawer.tsx";
+import { Sidebar } from "./sidebar/Sidebar.tsx";
 import { SlotsContext } from "./slots.tsx";
+import { urls } from "./urls.ts";
 
 /** What surrounds a page. `<main>` is a flex column of a fixed height, which scrolls if it must. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {
   const [path] = useLocation();
+  const me = useMe();
+  const isPhone = useIsPhone();
+  const main = useRef<HTMLElement>(null);
   const [header, setHeader] = useState<HTMLElement | null>(null);
   const [action, setAction] = useState<HTMLElement | null>(null);
   const slots = useMemo(() => ({ header, action }), [header, action]);
   return (
-    <div className={styles.shell}>
+    <div className={classes(styles.shell, me && !isPhone && styles.withSidebar)}>
       <header className={styles.header}>
-        <Logo />
+        <Button variant="primary" className={styles.skip} onPress={() => main.current?.focus()}>
+          {text.shell.skip}
+        </Button>
+        {me && isPhone && <Drawer me={me} />}
+        <Link href={urls.myFiles} className={styles.home}>
+          <Logo />
+        </Link>
         <div ref={setHeader} className={styles.headerSlot} />
+        <AppsMenu />
+        {me ? (
+          <ProfileMenu me={me} />
+        ) : (
+          <LinkButton variant="primary" href={urls.signInAndReturn()}>
+            {text.shell.signIn}
+          </LinkButton>
+        )}
       </header>
-      <nav className={styles.side}>
-        <div ref={setAction} />
-      </nav>
-      <main className={styles.main}>
+      <aside className={styles.side}>
+        <div ref={setAction} className={styles.actionSlot} />
+        {me && !isPhone && <Sidebar me={me} />}
+      </aside>
+      <main ref={main} tabIndex={-1} className={styles.main}>
         <SlotsContext value={slots}>
           <ErrorBoundary resetKey={path}>
             <Suspense fallback={<LoadingState />}>{children}</Suspense>

@@ -13,6 +13,24 @@ export const urls = {
   edit: (id: string) => `/edit/${id}`,
   signIn: "/sign-in",
   signUp: "/sign-up",
+  signInAndReturn: () => andReturn(urls.signIn),
+  signUpAndReturn: () => andReturn(urls.signUp),
   /** An entry of its own: link to it with a plain `<a>`. */
   playground: "/playground",
 };
+
+/** Where a form that the user was sent to leads back. It is never another site. */
+export function returnUrl(): string {
+  const next = URL.parse(new URLSearchParams(location.search).get("next") ?? "/", location.origin);
+  const isOurs = next?.origin === location.origin && !next.pathname.startsWith("//");
+  return isOurs && !isForm(next.pathname) ? next.pathname + next.search : urls.myFiles;
+}
+
+function andReturn(form: string): string {
+  const next = isForm(location.pathname) ? returnUrl() : location.pathname + location.search;
+  return next === urls.myFiles ? form : `${form}?${new URLSearchParams({ next })}`;
+}
+
+function isForm(path: string): boolean {
+  return path === urls.signIn || path === urls.signUp;
+}

@@ -4,6 +4,8 @@
 export * from "./format.ts";
 
 export { abilities } from "./abilities.ts";
+export { account } from "./account.ts";
+export { auth } from "./auth.ts";
 export { common } from "./common.ts";
 export { errors } from "./errors.ts";
 export { shell } from "./shell.ts";

@@ -7,6 +7,11 @@ export const shell = {
   groups: "Groups",
   permissions: "Permissions",
   playground: "Playground",
+  yourGroups: "Your groups",
+  navigation: "Main",
+  openNavigation: "Open the main menu",
+  skip: "Skip to the content",
+  signIn: "Sign in",
   notFound: {
     title: "There is no such page",
     message: "The address may be mistyped, or out of date.",

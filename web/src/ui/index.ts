@@ -4,6 +4,7 @@ export { Checkbox } from "./Checkbox.tsx";
 export { classes } from "./classes.ts";
 export { Dialog, DialogActions } from "./Dialog.tsx";
 export { confirm, openDialog } from "./dialogs.tsx";
+export { Form, type Refusal } from "./Form.tsx";
 export { Skeleton, Spinner } from "./Loading.tsx";
 export { Logo } from "./Logo.tsx";
 export { Menu, MenuItem, MenuSection, MenuSeparator } from "./Menu.tsx";

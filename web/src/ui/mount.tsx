@@ -7,11 +7,16 @@ import { createRoot } from "react-dom/client";
 import { locale } from "../text/index.ts";
 import { restoreColorScheme } from "./colorScheme.ts";
 import { ErrorBoundary } from "./ErrorBoundary.tsx";
+import { loadTheme } from "./site.ts";
 import { Toasts } from "./Toasts.tsx";
 
-/** Starts an entry, with the base styles, the chosen colours and a place for toasts. */
+/** Starts an entry, with the base styles, the chosen colours, the theme and a place for toasts. */
 export function mount(page: ReactNode): void {
   restoreColorScheme();
+  void loadTheme().then(() => render(page));
+}
+
+function render(page: ReactNode): void {
   createRoot(document.getElementById("root") ?? document.body).render(
     <StrictMode>
       <I18nProvider locale={locale}>

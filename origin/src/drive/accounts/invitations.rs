@@ -8,7 +8,7 @@ use stile_wire::KeyDigest;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::sessions;
+use super::{sessions, users};
 use crate::clock;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -41,8 +41,7 @@ impl Drive {
     /// An invitation to the first account, unless there is an account already.
     pub async fn invite_first_user(&self) -> Result<Option<NewInvitation>> {
         let mut writing = self.begin(&Caller::default()).await?;
-        let has_users = sqlx::query_scalar("SELECT EXISTS (SELECT FROM stile_users)");
-        if has_users.fetch_one(writing.sql()?).await? {
+        if users::exist(writing.sql()?).await? {
             return Ok(None);
         }
         let invitation = self.add_invitation(&mut writing, None).await?;

@@ -70,3 +70,7 @@ pub async fn set_password(
     update.bind(user.0).bind(&password.0).execute(sql).await?;
     Ok(())
 }
+
+pub async fn exist(sql: impl PgExecutor<'_>) -> Result<bool> {
+    Ok(sqlx::query_scalar("SELECT EXISTS (SELECT FROM stile_users)").fetch_one(sql).await?)
+}

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use crate::drive::SharedDrive;
 use crate::drive::accounts::signing::{Credentials, PasswordChange, Registration, SignedIn};
-use crate::drive::accounts::users::User;
+use crate::drive::accounts::users::{self, User};
 use crate::drive::browser::SetCookie;
 use crate::drive::caller::Caller;
 use crate::drive::error::Result;
@@ -19,6 +19,8 @@ use crate::service::At;
 pub struct SignUpOptions {
     /// Whether an account can be made with no invitation.
     open_signup: bool,
+    /// If not, the next account is the first.
+    has_accounts: bool,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -31,8 +33,9 @@ pub struct Me {
 
 /// Tell how an account can be made
 #[utoipa::path(get, path = "/api/auth/options", responses((status = 200, body = SignUpOptions)))]
-pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Json<SignUpOptions> {
-    Json(SignUpOptions { open_signup: drive.open_signup })
+pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Result<Json<SignUpOptions>> {
+    let has_accounts = users::exist(&drive.pool).await?;
+    Ok(Json(SignUpOptions { open_signup: drive.open_signup, has_accounts }))
 }
 
 /// Make an account, and sign in to it

@@ -1,0 +1,71 @@
+// What the dialogs for tokens, sign-ins and invitations have in common.
+
+import { useMutation, type UseQueryResult } from "@tanstack/react-query";
+import { Copy, type LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+
+import * as text from "../../text/index.ts";
+import { Button, copyText, EmptyState, ErrorState, Skeleton, TextField, toastError } from "../../ui/index.ts";
+import styles from "./Credentials.module.css";
+
+export interface Credential {
+  id: string;
+  title: string;
+  detail: string;
+  /** `name` tells this button from the others, for a screen reader. */
+  removal?: { label: string; name: string; run: () => Promise<unknown> };
+}
+
+interface ListProps {
+  query: UseQueryResult<Credential[]>;
+  icon: LucideIcon;
+  empty: string;
+}
+
+export function CredentialList({ query, icon, empty }: ListProps): ReactNode {
+  if (!query.data) return query.error ? <ErrorState level={3} error={query.error} onRetry={query.refetch} /> : <Skeleton rows={2} />;
+  if (query.data.length === 0) return <EmptyState level={3} icon={icon} title={empty} />;
+  return (
+    <ul className={styles.list}>
+      {query.data.map((credential) => (
+        <Row key={credential.id} icon={icon} {...credential} />
+      ))}
+    </ul>
+  );
+}
+
+function Row({ icon: Icon, title, detail, removal }: Credential & { icon: LucideIcon }): ReactNode {
+  const { mutate, isPending } = useMutation({ mutationFn: removal?.run, onError: (error) => toastError(error) });
+  return (
+    <li>
+      <Icon aria-hidden />
+      <p>
+        {title}
+        <small>{detail}</small>
+      </p>
+      {removal && (
+        <Button size="small" aria-label={removal.name} isPending={isPending} onPress={() => mutate()}>
+          {removal.label}
+        </Button>
+      )}
+    </li>
+  );
+}
+
+/** A secret that the server gives only once. */
+export function NewSecret({ label, secret, note }: { label: string; secret: string; note: string }): ReactNode {
+  return (
+    <div className={styles.secret}>
+      <TextField label={label} value={secret} isReadOnly onFocus={(event) => event.target.select()} />
+      <Button key={secret} variant="primary" icon={Copy} autoFocus onPress={() => void copyText(secret)}>
+        {text.common.copy}
+      </Button>
+      <p>{note}</p>
+    </div>
+  );
+}
+
+/** False only once it is known to be gone: a list that fails to load must not cost the secret. */
+export function mayBeListed(list: UseQueryResult<Credential[]>, id: string): boolean {
+  return !list.isSuccess || list.data.some((credential) => credential.id === id);
+}

@@ -1,0 +1,83 @@
+import { KeyRound, LockKeyhole, LogOut, Monitor, MonitorSmartphone, Moon, Sun, UserRoundPlus } from "lucide-react";
+import { type ComponentType, lazy, type ReactNode, useState } from "react";
+import { Header, MenuTrigger } from "react-aria-components";
+
+import type { Me } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { colorScheme, setColorScheme } from "../../ui/colorScheme.ts";
+import { Avatar, Button, Menu, MenuItem, MenuSection, MenuSeparator, openDialog, toastError } from "../../ui/index.ts";
+import { signOut } from "../auth/session.ts";
+import styles from "./ProfileMenu.module.css";
+
+const InviteDialog = lazy(() => import("./InviteDialog.tsx"));
+const PasswordDialog = lazy(() => import("./PasswordDialog.tsx"));
+const SignInsDialog = lazy(() => import("./SignInsDialog.tsx"));
+const TokensDialog = lazy(() => import("./TokensDialog.tsx"));
+
+const SCHEMES = [
+  ["light", Sun],
+  ["dark", Moon],
+  ["system", Monitor],
+] as const;
+
+export function ProfileMenu({ me }: { me: Me }): ReactNode {
+  const words = text.account;
+  const entity = `user:${me.id}`;
+  const [scheme, setScheme] = useState(colorScheme);
+  const leave = () => void signOut(urls.myFiles).catch((error: unknown) => toastError(error, words.signOutFailed));
+  return (
+    <MenuTrigger>
+      <Button variant="quiet" aria-label={words.menu(me.name)} className={styles.button}>
+        <Avatar name={me.name} entity={entity} />
+      </Button>
+      <Menu popover={{ placement: "bottom end", className: styles.popover }}>
+        <MenuSection>
+          <Header className={styles.who}>
+            <Avatar name={me.name} entity={entity} size="large" />
+            <span>
+              <strong>{me.name}</strong>
+              {me.email}
+            </span>
+          </Header>
+          <MenuItem icon={UserRoundPlus} onAction={opening(InviteDialog)}>
+            {words.invitations.title}
+          </MenuItem>
+          <MenuItem icon={LockKeyhole} onAction={opening(PasswordDialog)}>
+            {words.password.title}
+          </MenuItem>
+          <MenuItem icon={KeyRound} onAction={opening(TokensDialog)}>
+            {words.tokens.title}
+          </MenuItem>
+          <MenuItem icon={MonitorSmartphone} onAction={opening(SignInsDialog)}>
+            {words.signIns.title}
+          </MenuItem>
+        </MenuSection>
+        <MenuSeparator />
+        <MenuSection title={words.theme.title} selectionMode="single" selectedKeys={[scheme]}>
+          {SCHEMES.map(([choice, icon]) => (
+            <MenuItem
+              key={choice}
+              id={choice}
+              icon={icon}
+              onAction={() => {
+                setColorScheme(choice);
+                setScheme(choice);
+              }}
+            >
+              {words.theme[choice]}
+            </MenuItem>
+          ))}
+        </MenuSection>
+        <MenuSeparator />
+        <MenuItem icon={LogOut} onAction={leave}>
+          {words.signOut}
+        </MenuItem>
+      </Menu>
+    </MenuTrigger>
+  );
+}
+
+function opening(Dialog: ComponentType<{ onClose: () => void }>): () => void {
+  return () => void openDialog((close) => <Dialog onClose={close} />);
+}

@@ -1,0 +1,30 @@
+import { useQuery } from "@tanstack/react-query";
+import { MonitorSmartphone } from "lucide-react";
+import type { ReactNode } from "react";
+
+import type { Schemas } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Dialog } from "../../ui/index.ts";
+import styles from "./Credentials.module.css";
+import { type Credential, CredentialList } from "./Credentials.tsx";
+import { endSession, sessionsQuery } from "./sessions.ts";
+
+const words = text.account.signIns;
+
+export default function SignInsDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const signIns = useQuery({ ...sessionsQuery, select: (sessions) => sessions.flatMap(asSignIn) });
+  return (
+    <Dialog title={words.title} size="medium" onClose={onClose}>
+      <p className={styles.lead}>{words.lead}</p>
+      <CredentialList query={signIns} icon={MonitorSmartphone} empty={text.auth.signIn.ended} />
+    </Dialog>
+  );
+}
+
+function asSignIn({ id, name, created_at, is_current }: Schemas["Session"]): Credential[] {
+  if (name != null) return [];
+  const detail = words.since(created_at);
+  if (is_current) return [{ id, title: words.current, detail }];
+  const removal = { label: words.end, name: words.endNamed(created_at), run: () => endSession(id) };
+  return [{ id, title: words.other, detail, removal }];
+}

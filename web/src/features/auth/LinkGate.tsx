@@ -1,0 +1,39 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+
+import { api, hasStatus, keys } from "../../api/index.ts";
+import { LoadingState } from "../../ui/index.ts";
+import { SignIn } from "./pages.ts";
+
+/** Shows a visitor the page of an item that is open to anyone with its link, or else the sign-in form. */
+export function LinkGate({ id, children }: { id: string; children: ReactNode }): ReactNode {
+  const { data: isOpen, isFetched } = useQuery({
+    queryKey: [...keys.item(id), "isOpen"],
+    queryFn: () => isOpenToVisitors(id),
+    placeholderData: keepPreviousData,
+  });
+  if (isOpen === false) return <SignIn isForItem />;
+  // After any other failure, the page meets it too and says so.
+  if (isOpen || isFetched) return children;
+  return (
+    <main>
+      <LoadingState />
+    </main>
+  );
+}
+
+async function isOpenToVisitors(id: string): Promise<boolean> {
+  const open = () => api.GET("/api/items/{id}", { params: { path: { id } } });
+  try {
+    await open().catch(async (error: unknown) => {
+      if (!hasStatus(error, 401)) throw error;
+      // The cookie of a session that has ended is refused, and only the server can remove it.
+      await api.POST("/api/auth/logout");
+      await open();
+    });
+    return true;
+  } catch (error) {
+    if (hasStatus(error, 400, 401, 404)) return false;
+    throw error;
+  }
+}

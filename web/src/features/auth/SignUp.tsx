@@ -1,0 +1,89 @@
+import { useQuery } from "@tanstack/react-query";
+import { type ReactNode, useState } from "react";
+import { Link } from "react-aria-components";
+import { Redirect } from "wouter";
+import { navigate, useLocationProperty } from "wouter/use-browser-location";
+
+import { api, type ApiError, type Me, useMe } from "../../api/index.ts";
+import { returnUrl, urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { Form, type Refusal } from "../../ui/Form.tsx";
+import { Button, ErrorState, LinkButton, LoadingState, TextField, toastError } from "../../ui/index.ts";
+import { AuthPage } from "./AuthPage.tsx";
+import { explainCredentials } from "./refusals.ts";
+import { enter, signOut } from "./session.ts";
+import { signUpOptions } from "./signUpOptions.ts";
+
+const words = text.auth.signUp;
+
+/** One form for open sign-up, for an invitation and for the first account. */
+export default function SignUp(): ReactNode {
+  const me = useMe();
+  // In the fragment, which reaches no server's log.
+  const invitation = useLocationProperty(() => new URLSearchParams(location.hash.slice(1)).get("invitation") ?? "");
+  const { data: options, error, refetch } = useQuery(signUpOptions);
+  const [isRegistered, setIsRegistered] = useState(false);
+
+  if (me) return invitation ? <AlreadySignedIn me={me} /> : <Redirect to={returnUrl()} replace />;
+  if (!options) return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />}</main>;
+
+  const footer = options.has_accounts && (
+    <>
+      {words.hasAccount} <Link href={urls.signInAndReturn()}>{text.auth.signIn.title}</Link>
+    </>
+  );
+  if (!options.open_signup && !invitation && !isRegistered) {
+    const lead = options.has_accounts ? words.closed : text.auth.signIn.empty;
+    return <AuthPage title={words.closedTitle} lead={lead} footer={footer} />;
+  }
+
+  async function register(form: Record<"name" | "email" | "password", string>): Promise<void> {
+    await api.POST("/api/auth/register", { body: { ...form, invitation: invitation || undefined } });
+    setIsRegistered(true);
+    // The invitation is spent, and should not stay in the history.
+    navigate(location.pathname + location.search, { replace: true });
+    await enter();
+  }
+
+  const kind = !options.has_accounts ? "first" : options.open_signup ? "open" : "invited";
+  return (
+    <AuthPage title={words.titles[kind]} lead={words.leads[kind]} footer={footer}>
+      <Form action={register} explain={explain}>
+        {(isPending) => (
+          <>
+            <TextField name="name" autoComplete="name" label={text.auth.name} isRequired autoFocus />
+            <TextField name="email" inputMode="email" autoComplete="username" label={text.auth.email} isRequired />
+            <TextField
+              name="password"
+              type="password"
+              autoComplete="new-password"
+              label={text.auth.password}
+              description={text.auth.passwordRule}
+              isRequired
+            />
+            <Button type="submit" variant="primary" isPending={isPending}>
+              {words.submit}
+            </Button>
+          </>
+        )}
+      </Form>
+    </AuthPage>
+  );
+}
+
+function AlreadySignedIn({ me }: { me: Me }): ReactNode {
+  return (
+    <AuthPage title={words.signedInTitle} lead={words.signedIn(me.email)}>
+      <LinkButton variant="primary" href={urls.myFiles}>
+        {text.shell.notFound.home}
+      </LinkButton>
+      <Button onPress={() => void signOut(location.href).catch(toastError)}>{text.account.signOut}</Button>
+    </AuthPage>
+  );
+}
+
+function explain(error: ApiError): Refusal | undefined {
+  if (error.status === 403) return { message: words.spent };
+  if (error.status === 409) return { field: "email", message: words.taken };
+  return explainCredentials(error);
+}

@@ -1,0 +1,4 @@
+import { lazy } from "react";
+
+export const SignIn = lazy(() => import("./SignIn.tsx"));
+export const SignUp = lazy(() => import("./SignUp.tsx"));

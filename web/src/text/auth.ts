@@ -1,0 +1,39 @@
+import { plural } from "./format.ts";
+
+export const auth = {
+  name: "Name",
+  email: "Email",
+  password: "Password",
+  passwordRule: "At least 8 characters.",
+  playground: "Try the permission playground",
+  badEmail: "That doesn’t look like an email address.",
+  tooManyAttempts: (seconds: number) =>
+    `Too many wrong passwords. Try again in ${plural(Math.ceil(seconds / 60), "# minute", "# minutes")}.`,
+  signIn: {
+    title: "Sign in",
+    submit: "Sign in",
+    wrong: "The email address or the password is wrong.",
+    ended: "Your session has ended. Sign in again to go on where you were.",
+    forItem: "Sign in to open this. Its link alone doesn’t give access.",
+    noAccount: "No account yet?",
+    signUp: "Create one",
+    byInvitation: "No account yet? Ask someone who has one to invite you.",
+    empty: "This drive has no accounts yet. To make the first, open the link that the server printed when it started.",
+  },
+  signUp: {
+    titles: { open: "Create your account", invited: "Accept your invitation", first: "Create the first account" },
+    leads: {
+      open: "You get a space of your own, and decide who sees what in it.",
+      invited: "You have been invited to this drive. Create an account to join.",
+      first: "The drive is ready. Once you are in, you can invite others.",
+    },
+    submit: "Create account",
+    taken: "This address already has an account.",
+    spent: "This invitation has been used, was withdrawn or has expired. Ask for a new link.",
+    closedTitle: "You need an invitation",
+    closed: "Accounts on this drive are by invitation. Ask someone who has one for a link.",
+    hasAccount: "Already have an account?",
+    signedInTitle: "You already have an account",
+    signedIn: (email: string) => `You are signed in as ${email}. To use this invitation for another account, sign out first.`,
+  },
+};

@@ -1,0 +1,25 @@
+// The operator's settings, which the origin writes into each page.
+
+interface Site {
+  apps: { name: string; url: string; icon: string | null }[];
+  theme: string | null;
+}
+
+/** A theme's server that is slow or down delays the page by no more than this. */
+const THEME_PATIENCE_MS = 1000;
+
+const written = document.querySelector<HTMLMetaElement>('meta[name="stile-site"]')?.content;
+
+export const site: Site = written ? (JSON.parse(decodeURIComponent(written)) as Site) : { apps: [], theme: null };
+
+/** Resolves when the page can be drawn without a flash of the wrong colours. */
+export function loadTheme(): Promise<unknown> {
+  const href = site.theme;
+  if (!href) return Promise.resolve();
+  return new Promise((resolve) => {
+    const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href });
+    link.onload = link.onerror = resolve;
+    document.head.append(link);
+    setTimeout(resolve, THEME_PATIENCE_MS);
+  });
+}
