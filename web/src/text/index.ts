@@ -8,4 +8,5 @@ export { account } from "./account.ts";
 export { auth } from "./auth.ts";
 export { common } from "./common.ts";
 export { errors } from "./errors.ts";
+export { sharing } from "./sharing.ts";
 export { shell } from "./shell.ts";

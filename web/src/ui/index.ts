@@ -1,4 +1,5 @@
 export { Avatar } from "./Avatar.tsx";
+export { Badge } from "./Badge.tsx";
 export { Button, IconButton, LinkButton } from "./Button.tsx";
 export { Checkbox } from "./Checkbox.tsx";
 export { classes } from "./classes.ts";

@@ -1,0 +1,61 @@
+import { useQuery } from "@tanstack/react-query";
+import { EyeOff, Link, Lock, UserRoundPen } from "lucide-react";
+import type { ReactNode } from "react";
+
+import { hasStatus, type Item, itemQuery, useMe } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { Button, copyText, Dialog, EmptyState, ErrorState, openDialog, Skeleton, TextField } from "../../ui/index.ts";
+import { useAbilities } from "../abilities/index.ts";
+import { ShareList } from "./list/ShareList.tsx";
+import styles from "./ShareDialog.module.css";
+import { sharesQuery } from "./shares.ts";
+import { TransferDialog } from "./TransferDialog.tsx";
+
+/** Who has access to an item, and why. Each change is made at once, so there is nothing to save. */
+export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNode {
+  const words = text.sharing.dialog;
+  // Its owner and its name can change while the dialog is open.
+  const item = useQuery(itemQuery(props.item.id)).data ?? props.item;
+  const { data, error, refetch } = useQuery({ ...sharesQuery(item.id), staleTime: 0, gcTime: 0 });
+  const abilities = useAbilities([item]);
+  const me = useMe();
+  const link = new URL(urls.item(item), location.href).href;
+  const isGone = hasStatus(error, 404);
+
+  const content = () => {
+    if (isGone) return <EmptyState level={3} icon={EyeOff} title={words.gone} message={words.goneHint} />;
+    if (!me || hasStatus(error, 401, 403)) return <EmptyState level={3} icon={Lock} title={words.notAdmin} message={words.notAdminHint} />;
+    if (error) return <ErrorState level={3} title={words.loadFailed} error={error} onRetry={refetch} />;
+    return data ? <ShareList item={item} list={data} /> : <Skeleton rows={4} />;
+  };
+
+  return (
+    <Dialog title={words.title(item.name)} size="large" onClose={() => props.onClose()} className={styles.body}>
+      {content()}
+      <div className={styles.footer}>
+        {!isGone && (
+          <>
+            <div className={styles.link}>
+              <TextField aria-label={words.address} value={link} isReadOnly onFocus={({ target }) => target.select()} />
+              <Button icon={Link} onPress={() => void copyText(link, words.linkCopied)}>
+                {words.copyLink}
+              </Button>
+            </div>
+            <Button
+              variant="quiet"
+              icon={UserRoundPen}
+              verdict={abilities.can("transfer", [item])}
+              onPress={() => void openDialog((close) => <TransferDialog item={item} onClose={close} />)}
+            >
+              {words.changeOwner}
+            </Button>
+          </>
+        )}
+        <Button variant="primary" onPress={() => props.onClose()}>
+          {text.common.done}
+        </Button>
+      </div>
+    </Dialog>
+  );
+}

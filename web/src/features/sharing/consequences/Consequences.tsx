@@ -1,0 +1,96 @@
+import { ArrowRight } from "lucide-react";
+import { Fragment, type ReactNode } from "react";
+
+import type { Level } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { Badge, Notice } from "../../../ui/index.ts";
+import { EntityRow } from "../EntityRow.tsx";
+import { itemName, type Names, useNames } from "../names.ts";
+import type { Preview } from "../shares.ts";
+import styles from "./Consequences.module.css";
+import { Lapses } from "./Lapses.tsx";
+import { changesNothing, isUndoneBy, isWorthAdopting, type Lapse, type Shift, shifts } from "./outcome.ts";
+
+const ITEMS_NAMED = 5;
+
+interface Props {
+  preview: Preview;
+  adopted: readonly Lapse[];
+  onAdopt: (keys: ReadonlySet<string>) => void;
+}
+
+export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
+  const words = text.sharing.consequences;
+  const names = useNames(preview.names);
+  const { losses, gains } = shifts(preview);
+  if (changesNothing(preview)) return <Notice>{words.none}</Notice>;
+  return (
+    <>
+      <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={adopted} />
+      <Shifts title={words.gain} tone={styles.gain} shifts={gains} names={names} adopted={[]} />
+      {preview.others_gain && <Notice tone="warning">{words.othersGain}</Notice>}
+      {preview.lapsing.length > 0 && (
+        <Lapses lapses={preview.lapsing} names={names} adopted={adopted} onAdopt={isWorthAdopting(preview, names.me) ? onAdopt : undefined} />
+      )}
+    </>
+  );
+}
+
+interface ShiftsProps {
+  title: string;
+  tone: string | undefined;
+  shifts: readonly Shift[];
+  names: Names;
+  adopted: readonly Lapse[];
+}
+
+function Shifts({ title, tone, shifts, names, adopted }: ShiftsProps): ReactNode {
+  const words = text.sharing.consequences;
+  if (shifts.length === 0) return null;
+  return (
+    <div>
+      <h3>{title}</h3>
+      <ul aria-label={title}>
+        {shifts.map((shift) => (
+          <EntityRow
+            key={`${shift.entity} ${shift.before} ${shift.after}`}
+            entity={shift.entity}
+            name={names.title(shift.entity)}
+            controls={
+              isUndoneBy(shift, adopted) ? (
+                <Badge tone="success">{words.kept}</Badge>
+              ) : (
+                <span className={styles.shift}>
+                  {levelName(shift.before)}
+                  <ArrowRight role="img" aria-label={words.becomes} size={14} />
+                  <strong className={tone}>{levelName(shift.after)}</strong>
+                </span>
+              )
+            }
+          >
+            <Items items={shift.items} />
+          </EntityRow>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
+function Items({ items }: Pick<Shift, "items">): ReactNode {
+  const rest = items.length - ITEMS_NAMED;
+  return (
+    <p>
+      {items.slice(0, ITEMS_NAMED).map((item, index) => (
+        <Fragment key={index}>
+          {index > 0 && ", "}
+          {"name" in item ? <bdi>{item.name}</bdi> : <i>{itemName(item)}</i>}
+        </Fragment>
+      ))}
+      {rest > 0 && ` ${text.sharing.consequences.more(rest)}`}
+    </p>
+  );
+}
+
+function levelName(level: Level): string {
+  return level === "hidden" ? text.sharing.noAccess : text.sharing.levels[level];
+}

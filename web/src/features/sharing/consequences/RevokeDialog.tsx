@@ -1,0 +1,27 @@
+import { type ReactNode, useState } from "react";
+
+import { Checkbox } from "../../../ui/index.ts";
+import type { Preview } from "../shares.ts";
+import { ReviewDialog, type ReviewProps } from "./ReviewDialog.tsx";
+
+interface Props extends Pick<ReviewProps, "title" | "action" | "onClose"> {
+  message?: string;
+  /** The offer to revoke more, which starts out taken. */
+  option: string;
+  optionMeans: string;
+  preview: (revokesMore: boolean) => Promise<Preview>;
+  apply: (revokesMore: boolean) => Promise<unknown>;
+}
+
+/** Asks how far a removal should reach, and shows what each answer would do. */
+export function RevokeDialog({ message, option, optionMeans, preview, apply, ...rest }: Props): ReactNode {
+  const [revokesMore, setRevokesMore] = useState(true);
+  return (
+    <ReviewDialog {...rest} isDestructive variant={revokesMore} preview={() => preview(revokesMore)} apply={() => apply(revokesMore)}>
+      <p>{message}</p>
+      <Checkbox isSelected={revokesMore} onChange={setRevokesMore} description={optionMeans}>
+        {option}
+      </Checkbox>
+    </ReviewDialog>
+  );
+}

@@ -1,0 +1,73 @@
+// Previews, arranged for reading.
+
+import { ApiError, type Entity, type Level, type Schemas } from "../../../api/index.ts";
+import { isBelow } from "../levels.ts";
+import type { GrantName, Preview } from "../shares.ts";
+
+export type Lapse = Schemas["Lapse"];
+
+/** One entity's change from one level to another, on however many items. */
+export interface Shift {
+  entity: Entity;
+  before: Level;
+  after: Level;
+  items: Schemas["Mention"][];
+}
+
+/** Nothing if the server could not work it out, which need not stop the change. A refusal is thrown. */
+export async function tryPreview(preview: () => Promise<Preview>): Promise<Preview | undefined> {
+  try {
+    return await preview();
+  } catch (error) {
+    if (error instanceof ApiError && error.status >= 500) return undefined;
+    throw error;
+  }
+}
+
+export function merge(previews: readonly Preview[]): Preview {
+  return {
+    changes: previews.flatMap((it) => it.changes),
+    lapsing: previews.flatMap((it) => it.lapsing),
+    others_gain: previews.some((it) => it.others_gain),
+    names: Object.fromEntries(previews.flatMap((it) => Object.entries(it.names))),
+  };
+}
+
+export function changesNothing({ changes, lapsing, others_gain }: Preview): boolean {
+  return changes.length === 0 && lapsing.length === 0 && !others_gain;
+}
+
+export function shifts({ changes }: Preview): { losses: Shift[]; gains: Shift[] } {
+  const alike = new Map<string, Shift>();
+  for (const { item, ...change } of changes) {
+    const key = `${change.entity} ${change.before} ${change.after}`;
+    const shift = alike.get(key) ?? { ...change, items: [] };
+    shift.items.push(item);
+    alike.set(key, shift);
+  }
+  const isLoss = ({ before, after }: Shift) => isBelow(after, before);
+  return { losses: [...alike.values()].filter(isLoss), gains: [...alike.values()].filter((it) => !isLoss(it)) };
+}
+
+/** An adopted grant rests on the adopter, so it is no use offering one to someone who is losing out too. */
+export function isWorthAdopting({ changes, lapsing }: Preview, me: Entity): boolean {
+  const staysAdmin = !changes.some((it) => it.entity === me && isBelow(it.after, "admin"));
+  return staysAdmin && !lapsing.some((it) => it.issuer === me);
+}
+
+/** Nothing for a grant on an item that is a placeholder. */
+export function grantName({ item, entity, issuer }: Lapse): GrantName | undefined {
+  return "id" in item ? { item: item.id, entity, issuer } : undefined;
+}
+
+/** An issuer's permanent and expiring grants have the same key, as they are adopted together. */
+export function lapseKey(lapse: Lapse): string {
+  return JSON.stringify(grantName(lapse) ?? lapse);
+}
+
+/** Whether adopting these grants undoes the whole of a loss. */
+export function isUndoneBy({ entity, before, items }: Shift, adopted: readonly Lapse[]): boolean {
+  const restoring = adopted.filter((it) => it.entity === entity && it.level === before);
+  const restored = new Set(restoring.map((it) => grantName(it)?.item));
+  return items.every((item) => "id" in item && restored.has(item.id));
+}

@@ -1,0 +1,76 @@
+// Sets or removes a share, after asking about whatever the user may not expect.
+
+import type { Entity, Item, Level } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { openDialog } from "../../ui/index.ts";
+import { tryPreview } from "./consequences/outcome.ts";
+import { ReviewDialog } from "./consequences/ReviewDialog.tsx";
+import { RevokeDialog } from "./consequences/RevokeDialog.tsx";
+import { isBelow } from "./levels.ts";
+import { type Access, changeShare, previewShare, refreshAccess, type ShareChange } from "./shares.ts";
+
+export interface Sharing {
+  item: Item;
+  entity: Entity;
+  name: string;
+  /** Whose loss would be the user's own. */
+  mine: readonly Entity[];
+}
+
+interface Question {
+  title: string;
+  /** With none, it says why it asks. */
+  message?: string;
+  action: string;
+}
+
+const words = text.sharing.change;
+
+/** Here and below, resolves to whether the change was made. */
+export function proposeLevel(sharing: Sharing, level: Level, expiresAt?: string): Promise<boolean> {
+  const { item, entity, name } = sharing;
+  const change = { item: item.id, entity, level, expiresAt };
+  if (level === "hidden" && item.kind === "folder") {
+    return askAboutBeneath(change, { title: words.hideTitle(item.name, name), message: words.hideMessage, action: words.hide });
+  }
+  return askIfSurprising(sharing, change, { title: words.title(name, level), action: words.action });
+}
+
+export function proposeRemoval(sharing: Sharing, access: Access): Promise<boolean> {
+  const { item, entity, name } = sharing;
+  const change = { item: item.id, entity };
+  const message = words.removeMessage(item.name, access.inherited?.level ?? "hidden");
+  const question = { title: words.removeTitle(name), message, action: words.remove };
+  // To stop hiding a folder revokes nothing, so there is nothing to carry on beneath it.
+  const revokes = access.explicit.some((grant) => grant.level !== "hidden");
+  return item.kind === "folder" && revokes ? askAboutBeneath(change, question) : askIfSurprising(sharing, change, question);
+}
+
+async function askAboutBeneath(change: ShareChange, question: Question): Promise<boolean> {
+  const answer = await openDialog<true>((close) => (
+    <RevokeDialog
+      {...question}
+      option={words.beneath}
+      optionMeans={words.beneathMeans}
+      preview={(recursive) => previewShare({ ...change, recursive })}
+      apply={(recursive) => changeShare({ ...change, recursive })}
+      onClose={close}
+    />
+  ));
+  return answer ?? false;
+}
+
+async function askIfSurprising({ item, mine }: Sharing, change: ShareChange, question: Question): Promise<boolean> {
+  const preview = await tryPreview(() => previewShare(change));
+  const costsMe = preview?.changes.some((it) => mine.includes(it.entity) && isBelow(it.after, it.before));
+  if (preview?.lapsing.length === 0 && !costsMe && preview.changes.every((it) => it.entity === change.entity)) {
+    await changeShare(change).finally(refreshAccess);
+    return true;
+  }
+  const answer = await openDialog<true>((close) => (
+    <ReviewDialog {...question} known={preview} preview={() => previewShare(change)} apply={() => changeShare(change)} onClose={close}>
+      <p>{costsMe ? words.affectsYou(item.name) : (question.message ?? words.affectsOthers(item.name))}</p>
+    </ReviewDialog>
+  ));
+  return answer ?? false;
+}

@@ -1,0 +1,168 @@
+import type { Level } from "../api/types.ts";
+import { formatDateTime, formatList, plural } from "./format.ts";
+
+const levels: Record<Level, string> = {
+  hidden: "Hidden",
+  read: "Read",
+  write: "Write",
+  admin: "Admin",
+  owner: "Owner",
+};
+
+export const sharing = {
+  levels,
+  levelMeans: {
+    hidden: "Revokes access, whatever the folder above gives",
+    read: "Open, download and copy",
+    write: "Also edit, upload and create",
+    admin: "Also rename, move, trash and share",
+    owner: "Also change the owner, and delete for good",
+  } satisfies Record<Level, string>,
+  noAccess: "No access",
+  you: "you",
+  yourself: (name: string) => `${name} (you)`,
+  unknown: "Someone who is gone",
+  hiddenItem: "an item hidden from you",
+  hiddenFolder: "a folder hidden from you",
+  until: (time: string) => `until ${formatDateTime(time)}`,
+
+  picker: {
+    anyone: "Name, email address or group",
+    users: "Name or email address",
+    group: (owner: string | null | undefined) => (owner ? `Group, owned by ${owner}` : "Group"),
+    searching: "Searching…",
+    nobody: "Nobody matches that.",
+    required: "Choose someone from the list.",
+  },
+
+  dialog: {
+    title: (item: string) => `Share “${item}”`,
+    add: "Add a person or a group",
+    level: "Level",
+    share: "Share",
+    shared: (name: string) => `Shared with ${name}`,
+    hid: (name: string) => `Hidden from ${name}`,
+    people: "Who has access",
+    onlyYou: "Nobody else has access yet.",
+    link: "Link sharing",
+    address: "Link",
+    copyLink: "Copy link",
+    linkCopied: "Link copied",
+    changeOwner: "Change owner",
+    loadFailed: "Could not load who has access",
+    notAdmin: "Only admins can see who has access",
+    notAdminHint: "Ask an admin of this item to share it. Its link works for everyone who already has access.",
+    gone: "You no longer have access",
+    goneHint: "The item was deleted, or it is now hidden from you.",
+    hiddenMeans: "revokes access here, whatever the folder above gives.",
+    remove: "Remove",
+    removeMeans: "only drops what is set here, so the folder’s access applies again.",
+  },
+
+  row: {
+    link: "Anyone with the link",
+    linkOff: "Off",
+    linkOffMeans: "The link works only for people who have access",
+    levelOf: (name: string) => `Level of ${name}`,
+    expiryOf: (name: string) => `Set an expiry for ${name}`,
+    ownExpiry: "Only another admin can put an expiry on your access",
+    remove: (name: string) => `Remove the share of ${name}`,
+    removeLeaves: (level: Level) =>
+      level === "hidden" ? "Remove: inherit again, which gives no access" : `Remove: inherit ${levels[level]} again`,
+    nothingToRemove: "Nothing is set here. To revoke inherited access, choose Hidden.",
+    nothingSet: "Nothing is set here.",
+    removed: (name: string, level: Level) =>
+      level === "hidden" ? `Removed the share of ${name}` : `${name} inherits ${levels[level]} again`,
+  },
+
+  why: {
+    owns: "Owns this item",
+    ownsFor: (group: string) => `Owns the group ${group}, which owns this item`,
+    holds: "Always administers this home folder",
+    setHere: (issuer: string) => `set here by ${issuer}`,
+    setThere: (issuer: string) => `set by ${issuer}`,
+    inherited: "inherited from",
+    keeps: "as its keeper",
+    overridden: "Overridden",
+    lapsed: "Lapsed",
+    expired: "Expired",
+    lapsedBecause: (issuer: string) => `It gives nothing while ${issuer} is not an admin of it.`,
+    stillCaps: (level: Level) => `It still holds what is inherited down to ${levels[level]}.`,
+    adopt: "Adopt",
+    adoptMeans: "Put this grant back in force, in your name",
+    opening: (level: Level, group: string | undefined) =>
+      `${levels[level]} through ${group === undefined ? "the link" : `the group ${group}`}`,
+    stillIn: (name: string, openings: string[]) => `${name} can still get in: ${formatList(openings)}.`,
+    hasMore: (name: string, openings: string[]) => `${name} also has ${formatList(openings)}.`,
+    administersFolder: (name: string) =>
+      `${name} administers the folder above, and so could get more by sharing it with a group of their own.`,
+  },
+
+  expiry: {
+    add: "Add an expiry date",
+    drop: "No expiry",
+    lastDay: "Last day of access",
+    past: "Choose today or a later day.",
+    title: (name: string) => `Temporary access for ${name}`,
+    afterwards: "Afterwards",
+    inherit: (level: Level) => (level === "hidden" ? "No access" : `${levels[level]}, inherited`),
+    inheritMeans: "Whatever the folder above gives",
+    adminsGrants: "What they share as an admin lapses on that day too.",
+    makePermanent: "Make permanent",
+  },
+
+  change: {
+    title: (name: string, level: Level) => `Set ${name} to ${levels[level]}?`,
+    affectsOthers: (item: string) => `This changes more than one entry of “${item}”.`,
+    affectsYou: (item: string) => `This changes your own access to “${item}”. You may not be able to undo it.`,
+    action: "Change access",
+    hideTitle: (item: string, name: string) => `Hide “${item}” from ${name}?`,
+    hideMessage: "They lose the folder, but keep whatever inside it is shared with them separately, unless you revoke that too.",
+    hide: "Hide",
+    removeTitle: (name: string) => `Remove the share of ${name}?`,
+    removeMessage: (item: string, level: Level) =>
+      level === "hidden"
+        ? `“${item}” goes back to inheriting, which gives them no access.`
+        : `“${item}” goes back to inheriting, which gives them ${levels[level]}.`,
+    remove: "Remove",
+    beneath: "Also revoke their shares on everything inside",
+    beneathMeans: "Shares that hide or restrict something stay, as do those on items that you don’t administer.",
+  },
+
+  consequences: {
+    working: "Working out who gains and who loses…",
+    failed: "Could not work out who gains and who loses.",
+    none: "Nobody’s access changes.",
+    lose: "Who loses",
+    gain: "Who gains",
+    becomes: "becomes",
+    more: (count: number) => plural(count, "and # more", "and # more"),
+    othersGain: "Others will gain access too. Only the destination’s admins can see who.",
+    kept: "Kept by adoption",
+    lapsing: "Grants that would lapse",
+    adoptHint: "Their issuer would no longer be an admin. Tick those to adopt: they go on in your name, while you are one.",
+    cannotAdopt: "Their issuer would no longer be an admin. Someone who still is can adopt them afterwards, under Share.",
+    adoptAll: "Adopt all that were given to others",
+    grant: (name: string, level: Level, item: string) => `${name}: ${levels[level]} on ${item}`,
+    issuedBy: (issuer: string) => `Given by ${issuer}`,
+    selfIssued: (issuer: string) => `Given by ${issuer} to themselves. Adopting it keeps them in.`,
+  },
+
+  move: {
+    title: (items: readonly { name: string }[], folder: string) =>
+      `Move ${items.length === 1 ? `“${items[0]?.name ?? ""}”` : plural(items.length, "# item", "# items")} to “${folder}”?`,
+    message: "What is moved inherits its access from the new folder.",
+    action: "Move",
+    failed: "Could not move.",
+  },
+
+  transfer: {
+    title: (item: string) => `Change the owner of “${item}”`,
+    file: "It stays where it is. Only the new owner can give it back.",
+    folder: "It stays where it is, and what is inside keeps its owner. Only the new owner can give it back.",
+    newOwner: "New owner",
+    toGroup: "What a group owns gives rights to the group’s owner alone.",
+    action: "Change owner",
+    done: (name: string, item: string) => `${name} now owns “${item}”`,
+  },
+};

@@ -1,0 +1,14 @@
+import type { ReactNode } from "react";
+
+import styles from "./Badge.module.css";
+import { classes } from "./classes.ts";
+
+interface Props {
+  tone?: "neutral" | "accent" | "success" | "warning";
+  children: string;
+}
+
+/** A word or two on the state of what it stands beside. */
+export function Badge({ tone = "neutral", children }: Props): ReactNode {
+  return <span className={classes(styles.badge, styles[tone])}>{children}</span>;
+}
