@@ -3,6 +3,7 @@
 import { test as base, expect } from "@playwright/test";
 
 import { Account } from "./account.js";
+import { startDrive } from "./drive.js";
 
 export { Account, PASSWORD } from "./account.js";
 export { startDrive } from "./drive.js";
@@ -28,6 +29,14 @@ export const test = base.extend({
   context: async ({ context, faults }, use) => {
     await watch(context, faults);
     await use(context);
+  },
+
+  /** `await ownDrive("--flag")` starts a drive with other settings, which takes a few seconds. */
+  // eslint-disable-next-line no-empty-pattern -- likewise
+  ownDrive: async ({}, use) => {
+    let drive;
+    await use(async (...flags) => (drive = await startDrive(...flags)));
+    await drive?.stop();
   },
 
   /** `await newUser("Ines")` is a fresh `Account`. */

@@ -11,7 +11,8 @@ export const PHONE = { width: 375, height: 740 };
 /** Fails on anything that axe finds in either theme. */
 export async function expectAccessible(page) {
   // In one frame, with no second page to gather the results, which halves the time.
-  const axe = () => new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"], iframes: false });
+  const options = { resultTypes: ["violations"], iframes: false, preload: false };
+  const axe = () => new AxeBuilder({ page }).setLegacyMode().options({ ...options });
   const light = await axe().analyze();
   await page.emulateMedia({ colorScheme: "dark" });
   // Only colours differ.

@@ -25,16 +25,16 @@ export interface ButtonProps extends Look, Omit<Aria.ButtonProps, keyof Look> {
 }
 
 export function Button(props: ButtonProps): ReactNode {
-  const { variant, size, icon: Icon, className, children, verdict, tooltip, ...rest } = props;
+  const { variant, size, icon: Icon, className, children, verdict, tooltip, isPending, ...rest } = props;
   const reason = verdict?.allowed === false ? verdict.reason : undefined;
   return (
     <Tooltip text={reason ?? tooltip}>
       <Aria.Button
         {...rest}
-        {...(reason !== undefined && refusing(reason))}
-        className={look({ variant, size, className })}
+        {...((isPending === true || reason !== undefined) && inert(reason))}
+        className={classes(look({ variant, size, className }), isPending && styles.pending)}
       >
-        {rest.isPending ? <Spinner /> : Icon && <Icon aria-hidden />}
+        {isPending ? <Spinner /> : Icon && <Icon aria-hidden />}
         {children}
       </Aria.Button>
     </Tooltip>
@@ -74,12 +74,13 @@ function look({ variant = "secondary", size, className }: Look): string {
   return classes(styles.button, styles[variant], size === "small" && styles.small, className);
 }
 
-function refusing(reason: string): Aria.ButtonProps {
+/** React Aria's own `isPending` leaves an announcement that names the button after it has gone. */
+function inert(reason: string | undefined): Aria.ButtonProps {
   return {
     "aria-disabled": true,
     type: "button",
     onClick: undefined,
     // A finger cannot hover, so it never sees a tooltip.
-    onPress: ({ pointerType }) => pointerType === "touch" && toast(reason),
+    onPress: ({ pointerType }) => pointerType === "touch" && reason && toast(reason),
   };
 }
