@@ -7,6 +7,8 @@ import { MeContext } from "../api/me.ts";
 import { queryClient } from "../api/queries.ts";
 import { meQuery } from "../api/session.ts";
 import { useFollowChanges } from "../features/abilities/index.ts";
+import { DropHint } from "../features/browser/drag/DropHint.tsx";
+import { Uploads } from "../features/uploads/index.ts";
 import { Dialogs } from "../ui/dialogs.tsx";
 import { ErrorState, LoadingState } from "../ui/index.ts";
 import { Routes } from "./Routes.tsx";
@@ -40,6 +42,8 @@ function Pages(): ReactNode {
   return (
     <>
       <Routes />
+      <Uploads />
+      <DropHint />
       <Dialogs page={path} />
     </>
   );

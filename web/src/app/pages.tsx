@@ -1,6 +1,13 @@
 // The app's pages. The origin knows the first segment of each path too, in `origin/src/web`.
 
-import type { ComponentType } from "react";
+import { type ComponentType, lazy } from "react";
+
+import { FolderPage } from "../features/browser/FolderPage.tsx";
+import { SharedPage } from "../features/browser/SharedPage.tsx";
+import { SearchPage } from "../features/search/SearchPage.tsx";
+import { TrashPage } from "../features/trash/TrashPage.tsx";
+
+const FilePage = lazy(async () => ({ default: (await import("../features/preview/FilePage.tsx")).FilePage }));
 
 export interface Page {
   /** The page reads its parameters with wouter's `useParams`. */
@@ -14,4 +21,10 @@ export interface Page {
 }
 
 export const pages: readonly Page[] = [
+  { path: "/", component: FolderPage },
+  { path: "/folders/:id", component: FolderPage, isLink: true },
+  { path: "/files/:id", component: FilePage, isLink: true },
+  { path: "/shared/:id?", component: SharedPage },
+  { path: "/search", component: SearchPage },
+  { path: "/trash", component: TrashPage },
 ];

@@ -5,8 +5,13 @@ export * from "./format.ts";
 
 export { abilities } from "./abilities.ts";
 export { account } from "./account.ts";
+export { actions } from "./actions.ts";
 export { auth } from "./auth.ts";
+export { browser } from "./browser.ts";
 export { common } from "./common.ts";
+export { details } from "./details.ts";
 export { errors } from "./errors.ts";
+export { preview } from "./preview.ts";
 export { sharing } from "./sharing.ts";
 export { shell } from "./shell.ts";
+export { uploads } from "./uploads.ts";

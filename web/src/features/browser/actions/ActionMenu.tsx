@@ -1,0 +1,39 @@
+import { type ComponentProps, Fragment, type ReactNode } from "react";
+
+import { Menu, MenuItem, MenuSeparator, useIsPhone } from "../../../ui/index.ts";
+import type { Offers } from "./offers.ts";
+import { shortcutLabel } from "./shortcuts.ts";
+
+interface Props extends Omit<ComponentProps<typeof Menu>, "children"> {
+  offers: Offers;
+}
+
+export function ActionMenu({ offers, ...rest }: Props): ReactNode {
+  return (
+    <Menu {...rest}>
+      <Entries offers={offers} />
+    </Menu>
+  );
+}
+
+/** Apart, so that no verdict is worked out for a menu that is closed. */
+function Entries({ offers }: Pick<Props, "offers">): ReactNode {
+  const isPhone = useIsPhone();
+  return offers.map((section, index) => (
+    <Fragment key={index}>
+      {index > 0 && <MenuSeparator />}
+      {section.map(({ action: { label, icon, shortcut }, verdict, run }) => (
+        <MenuItem
+          key={label}
+          id={label}
+          icon={icon}
+          shortcut={shortcut && !isPhone ? shortcutLabel(shortcut) : undefined}
+          verdict={verdict}
+          onAction={run}
+        >
+          {label}
+        </MenuItem>
+      ))}
+    </Fragment>
+  ));
+}

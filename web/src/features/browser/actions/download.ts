@@ -1,0 +1,24 @@
+import type { Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { fetchContent } from "../items/content.ts";
+import { attemptEach } from "./batch.ts";
+import type { Items } from "./types.ts";
+
+const MAX_DOWNLOADS = 20;
+/** A link to another origin is a navigation until it is answered, and the next would cancel it. */
+const PAUSE_MS = 700;
+
+export function tooManyDownloads(items: Items): string | undefined {
+  return items.length > MAX_DOWNLOADS ? text.actions.tooManyDownloads(MAX_DOWNLOADS) : undefined;
+}
+
+export async function download(items: Items): Promise<void> {
+  const save = async (item: Item): Promise<void> => {
+    // Asked for twice, since the browser would show a refusal as a broken download.
+    const probe = await fetchContent(item);
+    await probe.body?.cancel();
+    Object.assign(document.createElement("a"), { href: probe.url, download: "" }).click();
+    if (item !== items.at(-1)) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  };
+  await attemptEach(items, save, text.actions.notDownloaded, 1);
+}

@@ -1,0 +1,35 @@
+import { api, body, type Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { openDialog } from "../../../ui/index.ts";
+import { askName, TagsDialog } from "../dialogs/index.tsx";
+import type { Place } from "../items/names.ts";
+import type { Items, Scene } from "./types.ts";
+
+export async function newFolder([parent]: Items, scene: Scene): Promise<void> {
+  const folder = await askNewFolder(parent);
+  if (folder) scene.reveal([folder.id]);
+}
+
+export function askNewFolder(parent: Place): Promise<Item | undefined> {
+  return askName({
+    title: text.actions.newFolder,
+    action: text.actions.create,
+    initial: { name: text.actions.untitledFolder, kind: "folder" },
+    save: (name) => body(api.POST("/api/items", { body: { parent: parent.id, name, kind: "folder" } })),
+  });
+}
+
+export async function rename([item]: Items, scene: Scene): Promise<void> {
+  const params = { path: { id: item.id } };
+  const renamed = await askName({
+    title: text.actions.rename,
+    action: text.actions.rename,
+    initial: item,
+    save: async (name) => (name === item.name ? item : body(api.PATCH("/api/items/{id}", { params, body: { name } }))),
+  });
+  if (renamed) scene.reveal([item.id]);
+}
+
+export function editTags([item]: Items): Promise<unknown> {
+  return openDialog((close) => <TagsDialog item={item} onClose={close} />);
+}

@@ -1,0 +1,47 @@
+import { api, body, type Item } from "../../../api/index.ts";
+import { urls } from "../../../app/urls.ts";
+import * as text from "../../../text/index.ts";
+import { openDialog, toast } from "../../../ui/index.ts";
+import { FolderPicker } from "../dialogs/index.tsx";
+import type { Place } from "../items/names.ts";
+import { attemptEach, refreshItems } from "./batch.ts";
+import type { Items, Scene } from "./types.ts";
+
+export async function moveTo(items: Items, scene: Scene): Promise<void> {
+  const folder = await openDialog<Place>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);
+  if (folder) await move(items, folder, scene);
+}
+
+export async function move(
+  items: readonly Item[],
+  folder: Place,
+  { confirmMove, navigate }: Pick<Scene, "confirmMove" | "navigate">,
+): Promise<void> {
+  const elsewhere = items.filter((item) => item.parent !== folder.id);
+  if (!(await confirmMove(elsewhere, folder))) return;
+  const moveOne = ({ id }: Item) =>
+    api.PATCH("/api/items/{id}", { params: { path: { id } }, body: { parent: folder.id } });
+  const moved = await attemptEach(elsewhere, moveOne, text.actions.notMoved);
+  await refreshItems();
+  if (moved.length > 0) toast(text.actions.moved(moved, folder.name), showing(folder, navigate));
+}
+
+export async function copyTo(items: Items, scene: Scene): Promise<void> {
+  const folder = await openDialog<Place>((close) => <FolderPicker purpose="copy" items={items} onClose={close} />);
+  if (!folder) return;
+  const copies: string[] = [];
+  const copyOne = async ({ id }: Item): Promise<void> => {
+    const request = { params: { path: { id } }, body: { parent: folder.id } };
+    copies.push((await body(api.POST("/api/items/{id}/copy", request))).id);
+  };
+  const copied = await attemptEach(items, copyOne, text.actions.notCopied);
+  await refreshItems();
+  if (copied.length === 0) return;
+  const isHere = folder.id === scene.current?.id;
+  toast(text.actions.copied(copied, folder.name), isHere ? undefined : showing(folder, scene.navigate));
+  if (isHere) scene.reveal(copies);
+}
+
+function showing(folder: Place, navigate: Scene["navigate"]): Parameters<typeof toast>[1] {
+  return { label: text.actions.show, onAction: () => navigate(urls.folder(folder.id)) };
+}

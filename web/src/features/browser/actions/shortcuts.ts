@@ -1,0 +1,57 @@
+import { useEffect, useEffectEvent } from "react";
+
+import * as text from "../../../text/index.ts";
+import type { Offers } from "./offers.ts";
+import type { Shortcut } from "./types.ts";
+import { undoLast } from "./undo.ts";
+
+const IS_MAC = /Mac|iPhone|iPad/.test(navigator.userAgent);
+const HAS_OWN_KEYS = "input:not([type=checkbox]), textarea, [role=menu], [role=dialog], [role=alertdialog]";
+
+/** Hears keys that are meant for the page, and not for a field, a menu or a dialog. Return true to take one. */
+export function usePageKeys(onKey: (keys: string, target: Element) => boolean): void {
+  const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
+    const { target } = event;
+    if (!(target instanceof Element) || target.closest(HAS_OWN_KEYS) || !onKey(keysOf(event), target)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  });
+  useEffect(() => {
+    // Before React Aria, whose widgets keep most keys to themselves.
+    const listening = new AbortController();
+    addEventListener("keydown", (event) => onKeyDown(event), { capture: true, signal: listening.signal });
+    return () => listening.abort();
+  }, []);
+}
+
+/** A shortcut whose action is refused says why. */
+export function useShortcuts(offersAt: (target: Element) => Offers): void {
+  usePageKeys((keys, target) => {
+    if (keys === "Mod+Z") {
+      undoLast();
+      return true;
+    }
+    const offer = offersAt(target)
+      .flat()
+      .find(({ action }) => action.shortcut === keys);
+    offer?.run();
+    return offer !== undefined;
+  });
+}
+
+export function shortcutLabel(shortcut: Shortcut): string {
+  const { keys } = text.actions;
+  return shortcut === "Delete" ? keys.Delete : shortcut.replace("Alt+", IS_MAC ? keys.macAlt : keys.alt);
+}
+
+/** "F2", "Alt+N", "Mod+Z" */
+function keysOf({ key, code, altKey, ctrlKey, metaKey, shiftKey, repeat }: KeyboardEvent): string {
+  // A Delete that is held down must not empty a folder.
+  if (repeat && !key.startsWith("Arrow")) return "";
+  if (metaKey && key === "Backspace") return "Delete";
+  // Some keyboards need Shift for it.
+  if (key === "/" && !ctrlKey && !metaKey) return key;
+  // On a Mac, Alt turns a letter into another character.
+  const name = /^[a-z]$/i.test(key) ? key.toUpperCase() : code.startsWith("Key") ? code.slice(3) : key;
+  return [(ctrlKey || metaKey) && "Mod", altKey && "Alt", shiftKey && "Shift", name].filter(Boolean).join("+");
+}

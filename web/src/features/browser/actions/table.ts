@@ -1,0 +1,128 @@
+// Every action. A row here is all that it takes to be in the menus, the toolbars and the shortcuts.
+
+import {
+  Copy,
+  Download,
+  Eye,
+  FileUp,
+  FolderDown,
+  FolderInput,
+  FolderOpen,
+  FolderPlus,
+  FolderUp,
+  Info,
+  Link,
+  Pencil,
+  Tag,
+  Trash2,
+  Undo2,
+  UserPlus,
+  UserRoundCog,
+} from "lucide-react";
+
+import { urls } from "../../../app/urls.ts";
+import * as text from "../../../text/index.ts";
+import { uploadPicked } from "../../uploads/index.ts";
+import { placeName } from "../items/names.ts";
+import { download, tooManyDownloads } from "./download.ts";
+import { editTags, newFolder, rename } from "./edit.tsx";
+import { copyTo, moveTo } from "./relocate.tsx";
+import { copyLink, share, transfer } from "./share.tsx";
+import { purge, restore, trash } from "./trash.ts";
+import type { Action, Items, Scene } from "./types.ts";
+
+/** Menus draw a line between sections. */
+export type Table = readonly (readonly Action[])[];
+
+const words = text.actions;
+
+const onlyOne = (items: Items): string | undefined => (items.length > 1 ? words.onlyOne : undefined);
+const areFolders = (items: Items): boolean => items.every((item) => item.kind === "folder");
+const upload = (kind: "files" | "folder") => (items: Items, { me }: Scene) =>
+  uploadPicked(kind, { id: items[0].id, name: placeName(items[0], me) });
+
+/** What can be made inside a folder, which is their one item. */
+export const CREATIONS: Table = [
+  [{ label: words.newFolder, icon: FolderPlus, needs: "createIn", shortcut: "Alt+N", run: newFolder }],
+  [
+    { label: words.uploadFiles, icon: FileUp, needs: "createIn", shortcut: "Alt+U", run: upload("files") },
+    { label: words.uploadFolder, icon: FolderUp, needs: "createIn", run: upload("folder") },
+  ],
+];
+
+export const ACTIONS: Table = [
+  [
+    {
+      label: words.open,
+      icon: Eye,
+      needs: "open",
+      fits: (items, { current }) => items.length === 1 && items[0].id !== current?.id,
+      run: ([item], scene) => scene.open(item),
+    },
+    {
+      label: words.showInFolder,
+      icon: FolderOpen,
+      fits: ([{ parent }, second], { current }) => !second && parent != null && parent !== current?.id,
+      run: ([item], { navigate }) => navigate(urls.folder(item.parent ?? "")),
+    },
+    {
+      label: words.download,
+      icon: Download,
+      needs: "download",
+      fits: (items) => !areFolders(items),
+      objection: tooManyDownloads,
+      button: "always",
+      run: download,
+    },
+    {
+      label: words.zip,
+      icon: FolderDown,
+      needs: "download",
+      fits: areFolders,
+      objection: tooManyDownloads,
+      button: "always",
+      run: download,
+    },
+  ],
+  [
+    {
+      label: words.share,
+      icon: UserPlus,
+      needs: "share",
+      objection: onlyOne,
+      button: "wide",
+      shortcut: "Alt+S",
+      run: share,
+    },
+    { label: words.copyLink, icon: Link, objection: onlyOne, run: copyLink },
+    { label: words.transfer, icon: UserRoundCog, needs: "transfer", objection: onlyOne, run: transfer },
+  ],
+  [
+    {
+      label: words.rename,
+      icon: Pencil,
+      needs: "rename",
+      objection: onlyOne,
+      button: "wide",
+      shortcut: "F2",
+      run: rename,
+    },
+    { label: words.move, icon: FolderInput, needs: "move", button: "wide", shortcut: "Alt+M", run: moveTo },
+    { label: words.copy, icon: Copy, needs: "copy", run: copyTo },
+    { label: words.tags, icon: Tag, needs: "tag", objection: onlyOne, run: editTags },
+    { label: words.details, icon: Info, shortcut: "Alt+I", run: (items, scene) => scene.showDetails(items) },
+  ],
+  [
+    { label: words.trash, icon: Trash2, needs: "trash", button: "wide", shortcut: "Delete", run: trash },
+    { label: words.restore, icon: Undo2, needs: "restore", isForTrash: true, button: "always", run: restore },
+    {
+      label: words.purge,
+      icon: Trash2,
+      needs: "purge",
+      isForTrash: true,
+      button: "always",
+      shortcut: "Delete",
+      run: purge,
+    },
+  ],
+];

@@ -1,0 +1,93 @@
+import { useQuery } from "@tanstack/react-query";
+import { ArrowUp, FolderPlus } from "lucide-react";
+import { type ReactNode, useState } from "react";
+
+import { type Item, type Me, useMe } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { Button, Dialog, DialogActions, IconButton } from "../../../ui/index.ts";
+import { useAbilities, type Verdict } from "../../abilities/index.ts";
+import { askNewFolder } from "../actions/edit.tsx";
+import type { Items } from "../actions/types.ts";
+import { type Place, placeName } from "../items/names.ts";
+import { trailQuery } from "../items/trail.ts";
+import { urlOf } from "../listing.ts";
+import styles from "./dialogs.module.css";
+import { type Stop, stopAt, Stops, Subfolders } from "./Stops.tsx";
+
+interface Props {
+  purpose: "move" | "copy";
+  items: Items;
+  onClose: (folder?: Place) => void;
+}
+
+const words = text.actions.picker;
+const refusal = (reason: string): Verdict => ({ allowed: false, reason });
+
+/** Starts where the items are. */
+export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
+  const me = useMe();
+  const start = useQuery({ ...trailQuery(items[0].parent ?? ""), enabled: items[0].parent != null });
+  const [walked, setWalked] = useState<readonly Stop[]>();
+  const path = walked ?? (start.data ?? []).map((place) => stopAt({ ...place, name: placeName(place, me) }));
+  const here = path.at(-1);
+  const folder = here?.source.kind === "folder" ? { id: here.source.id, name: here.name } : undefined;
+  const abilities = useAbilities(folder ? [...items, folder] : items);
+
+  const canCreate = folder ? abilities.can("createIn", [folder]) : refusal(words.choose);
+  const isHere = (item: Item): boolean => item.parent === folder?.id;
+  const judge = (): Verdict => {
+    if (!folder || purpose === "copy") return canCreate;
+    return items.every(isHere) ? refusal(words.alreadyHere) : abilities.canMove(items, folder);
+  };
+  const verdict = judge();
+  const enter = (stop: Stop): void => setWalked([...path, stop]);
+  const create = async (): Promise<void> => {
+    const made = folder && (await askNewFolder(folder));
+    if (made) enter(stopAt(made));
+  };
+
+  return (
+    <Dialog size="medium" title={purpose === "move" ? words.moveTitle(items) : words.copyTitle(items)} onClose={onClose}>
+      <div className={styles.picker}>
+        <div className={styles.place}>
+          <IconButton
+            icon={ArrowUp}
+            label={words.up}
+            verdict={here ? undefined : refusal(words.isTop)}
+            onPress={() => setWalked(path.slice(0, -1))}
+          />
+          <h3 aria-live="polite">{here?.name ?? words.top}</h3>
+          <IconButton icon={FolderPlus} label={text.actions.newFolder} verdict={canCreate} onPress={() => void create()} />
+        </div>
+        {here ? (
+          <Subfolders key={urlOf(here.source)} of={here.source} without={purpose === "move" ? items : []} onEnter={enter} />
+        ) : (
+          <Stops key={start.status} stops={start.isLoading ? undefined : topStops(me)} onEnter={enter} />
+        )}
+      </div>
+      <p role="status" className={styles.note}>
+        {!verdict.allowed && verdict.reason}
+      </p>
+      <DialogActions>
+        <Button onPress={() => onClose()}>{text.common.cancel}</Button>
+        <Button variant="primary" verdict={verdict} onPress={() => onClose(folder)}>
+          {purpose === "move" ? words.moveHere : words.copyHere}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}
+
+/** The sidebar's places. */
+function topStops(me: Me | null): Stop[] {
+  if (!me) return [];
+  const { myFiles, sharedWithMe, groupFiles, sharedWithGroup } = text.shell;
+  return [
+    stopAt({ id: me.home, name: myFiles }),
+    { name: sharedWithMe, source: { kind: "shared" } },
+    ...me.groups.flatMap(({ id, name, home }): Stop[] => [
+      ...(home ? [stopAt({ id: home, name: groupFiles(name) })] : []),
+      { name: sharedWithGroup(name), source: { kind: "shared", group: id } },
+    ]),
+  ];
+}

@@ -1,0 +1,67 @@
+// The lists of the folder picker.
+
+import { ChevronRight, Folder, Users } from "lucide-react";
+import type { ReactNode } from "react";
+import { Collection, GridList, GridListItem, GridListLoadMoreItem } from "react-aria-components";
+
+import type { Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { ErrorState, LoadingState } from "../../../ui/index.ts";
+import type { Place } from "../items/names.ts";
+import { type Source, urlOf, useListing } from "../listing.ts";
+import styles from "./dialogs.module.css";
+
+/** A folder, or a list such as "Shared with me", on the way to the one that is wanted. */
+export interface Stop {
+  name: string;
+  source: Source;
+}
+
+export function stopAt({ id, name }: Place): Stop {
+  return { name, source: { kind: "folder", id } };
+}
+
+interface StopsProps {
+  /** Undefined while they load. */
+  stops: readonly Stop[] | undefined;
+  onEnter: (stop: Stop) => void;
+  onLoadMore?: () => void;
+}
+
+export function Stops({ stops, onEnter, onLoadMore }: StopsProps): ReactNode {
+  const { folders, empty } = text.actions.picker;
+  return (
+    <GridList
+      autoFocus="first"
+      aria-label={folders}
+      className={styles.stops}
+      renderEmptyState={() => (stops ? <p className={styles.empty}>{empty}</p> : <LoadingState />)}
+    >
+      <Collection items={stops ?? []} dependencies={[onEnter]}>
+        {(stop) => (
+          <GridListItem id={urlOf(stop.source)} textValue={stop.name} className={styles.stop} onAction={() => onEnter(stop)}>
+            {stop.source.kind === "folder" ? <Folder aria-hidden /> : <Users aria-hidden />}
+            <span>{stop.name}</span>
+            <ChevronRight aria-hidden />
+          </GridListItem>
+        )}
+      </Collection>
+      {onLoadMore && <GridListLoadMoreItem onLoadMore={onLoadMore} />}
+    </GridList>
+  );
+}
+
+interface SubfoldersProps extends Pick<StopsProps, "onEnter"> {
+  of: Source;
+  without: readonly Item[];
+}
+
+export function Subfolders({ of, without, onEnter }: SubfoldersProps): ReactNode {
+  const { items, error, loadMore, retry } = useListing(of);
+  if (error && !items) return <ErrorState level={3} error={error} onRetry={retry} />;
+  const left = new Set(without.map((item) => item.id));
+  const folders = items?.filter((item) => item.kind === "folder" && !left.has(item.id));
+  // Folders come first, so after a file there are no more.
+  const mayHaveMore = items?.at(-1)?.kind === "folder";
+  return <Stops stops={folders?.map(stopAt)} onEnter={onEnter} onLoadMore={mayHaveMore ? loadMore : undefined} />;
+}

@@ -1,0 +1,45 @@
+// A drag is the browser's own, not React Aria's, which tells nothing to a target that would refuse:
+// ours must say why. From the keyboard, Move and New do the same.
+
+import type { DragEvent } from "react";
+
+import type { Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { Store } from "../../../ui/store.ts";
+import styles from "./drag.module.css";
+
+/** What a drop would do where the pointer is, or why it would not. */
+export interface Prospect {
+  /** The id of the target that says so. */
+  target: string;
+  isAllowed: boolean;
+  message: string;
+}
+
+export const NOTHING: readonly Item[] = [];
+
+/** The items that are being dragged in this page. */
+export const dragged = new Store(NOTHING);
+export const prospect = new Store<Prospect | undefined>(undefined);
+
+export function startDrag({ dataTransfer }: DragEvent, items: readonly Item[]): void {
+  dataTransfer.effectAllowed = "move";
+  dataTransfer.setData("application/x-stile-items", String(items.length));
+  const picture = Object.assign(document.createElement("div"), {
+    className: styles.picture,
+    textContent: items.length === 1 ? items[0]?.name : text.browser.items(items.length),
+  });
+  document.body.append(picture);
+  dataTransfer.setDragImage(picture, -8, -8);
+  setTimeout(() => picture.remove());
+  dragged.set(items);
+}
+
+export function endDrag(): void {
+  dragged.set(NOTHING);
+  prospect.set(undefined);
+}
+
+export function hasFiles(transfer: DataTransfer | null): boolean {
+  return transfer?.types.includes("Files") ?? false;
+}

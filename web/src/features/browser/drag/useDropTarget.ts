@@ -1,0 +1,80 @@
+import { type DOMAttributes, type DragEvent, useId, useMemo } from "react";
+import { useLocation } from "wouter";
+
+import * as text from "../../../text/index.ts";
+import { toastError } from "../../../ui/index.ts";
+import { useStore } from "../../../ui/store.ts";
+import { useAbilities, type Verdict } from "../../abilities/index.ts";
+import { useConfirmMove } from "../../sharing/index.ts";
+import { uploadDropped } from "../../uploads/index.ts";
+import { move } from "../actions/relocate.tsx";
+import { trash } from "../actions/trash.ts";
+import type { Place } from "../items/names.ts";
+import { dragged, endDrag, hasFiles, prospect } from "./state.ts";
+
+export interface DropProps extends Pick<DOMAttributes<Element>, "onDragEnter" | "onDragOver" | "onDrop"> {
+  "data-drop"?: "allowed" | "refused";
+}
+
+interface Outcome {
+  verdict: Verdict;
+  description: string;
+  perform: () => Promise<void>;
+}
+
+/** Props for an element that takes dragged items and, if it is a folder, files from outside. */
+export function useDropTarget(place: Place | "trash" | undefined): DropProps {
+  const target = useId();
+  const items = useStore(dragged);
+  const current = useStore(prospect);
+  const { id, name } = typeof place === "object" ? place : {};
+  const folder = useMemo(() => (id === undefined ? undefined : { id, name: name ?? "" }), [id, name]);
+  const abilities = useAbilities(useMemo(() => (folder ? [folder, ...items] : items), [folder, items]));
+  const confirmMove = useConfirmMove();
+  const [, navigate] = useLocation();
+
+  const outcomeOf = (transfer: DataTransfer): Outcome | undefined => {
+    const { drop } = text.browser;
+    if (items.length === 0) {
+      if (!folder || !hasFiles(transfer)) return undefined;
+      const perform = () => uploadDropped(transfer, folder);
+      return { verdict: abilities.can("createIn", [folder]), description: drop.upload(folder.name), perform };
+    }
+    if (place === "trash") {
+      return { verdict: abilities.can("trash", items), description: drop.trash, perform: () => trash(items, {}) };
+    }
+    const staysPut = items.some((item) => item.id === id) || items.every((item) => item.parent === id);
+    if (!folder || staysPut) return undefined;
+    const perform = () => move(items, folder, { confirmMove, navigate });
+    return { verdict: abilities.canMove(items, folder), description: drop.move(folder.name), perform };
+  };
+
+  // With no outcome, the event goes on to the target around this one.
+  const claim = (event: DragEvent): Outcome | undefined => {
+    const outcome = outcomeOf(event.dataTransfer);
+    if (outcome) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+    return outcome;
+  };
+  const onDragOver = (event: DragEvent): void => {
+    const outcome = claim(event);
+    if (!outcome) return;
+    const { verdict, description } = outcome;
+    const message = verdict.allowed ? description : verdict.reason;
+    event.dataTransfer.dropEffect = verdict.allowed ? (items.length > 0 ? "move" : "copy") : "none";
+    const before = prospect.get();
+    if (before?.target !== target || before.message !== message) {
+      prospect.set({ target, isAllowed: verdict.allowed, message });
+    }
+  };
+  const onDrop = (event: DragEvent): void => {
+    const outcome = claim(event);
+    endDrag();
+    if (outcome?.verdict.allowed) outcome.perform().catch(toastError);
+  };
+
+  const state = current?.isAllowed ? "allowed" : "refused";
+  return { onDragEnter: onDragOver, onDragOver, onDrop, "data-drop": current?.target === target ? state : undefined };
+}

@@ -1,0 +1,23 @@
+import { useLocation } from "wouter";
+
+import { type Item, keys, queryClient } from "../../../api/index.ts";
+import { urls } from "../../../app/urls.ts";
+import * as text from "../../../text/index.ts";
+import { toast } from "../../../ui/index.ts";
+import type { Source } from "../listing.ts";
+
+/** Kept with a page in the browser's history: the list that it was opened from. */
+export interface Arrival {
+  from?: Source;
+}
+
+/** Goes to an item of the list `from`. */
+export function useOpen(from: Source | undefined): (item: Item, options?: { replace: boolean }) => void {
+  const [, navigate] = useLocation();
+  return (item, options) => {
+    if (item.trashed_at) return toast(text.browser.openInTrash);
+    // Its page can be drawn at once, and will ask again.
+    queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
+    navigate(urls.item(item), { ...options, state: { from } satisfies Arrival });
+  };
+}

@@ -1,0 +1,141 @@
+import { type MouseEvent, type ReactNode, useMemo, useState } from "react";
+
+import { describeError, type Item, useMe } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
+import { useAbilities } from "../../abilities/index.ts";
+import { DetailsPanel, showDetails } from "../../details/index.tsx";
+import { NewButton } from "../actions/NewButton.tsx";
+import { type Offers, offersFor } from "../actions/offers.ts";
+import { useShortcuts } from "../actions/shortcuts.ts";
+import { ACTIONS, CREATIONS } from "../actions/table.ts";
+import { useScene } from "../actions/useScene.ts";
+import { useDropTarget } from "../drag/useDropTarget.ts";
+import { placeName } from "../items/names.ts";
+import { useOpen } from "../items/useOpen.ts";
+import { type Listing, type Source, urlOf } from "../listing.ts";
+import styles from "../Page.module.css";
+import { usePreferences } from "../preferences.ts";
+import { ContextMenu } from "./ContextMenu.tsx";
+import { ItemGrid } from "./ItemGrid.tsx";
+import { type Point, type Rows, RowsContext } from "./Row.tsx";
+import { Columns } from "./Sorting.tsx";
+import { Toolbar } from "./Toolbar.tsx";
+import { useListFocus } from "./useListFocus.ts";
+import { useSelection } from "./useSelection.ts";
+
+interface Props {
+  title: string;
+  source: Source;
+  listing: Listing;
+  /** The folder that is listed, if it is one. */
+  folder?: Item;
+  /** Shown in place of a list with nothing in it. */
+  empty: ReactNode;
+  /** Shown above a list with something in it. */
+  note?: string;
+}
+
+/** A list of items, with all that can be done to them. Give it a `key` that changes with its place. */
+export function Browser({ title, source, listing, folder, empty, note }: Props): ReactNode {
+  const { items, error, retry } = listing;
+  const me = useMe();
+  const isPhone = useIsPhone();
+  const { view } = usePreferences();
+  const selection = useSelection(listing);
+  const selected = selection.items;
+  const { cursor, heading, reveal, recover } = useListFocus(items, selected.length > 0);
+  const [menu, setMenu] = useState<{ at: Point; isForFolder: boolean }>();
+  const dropProps = useDropTarget(folder && { id: folder.id, name: placeName(folder, me) });
+  const open = useOpen(source);
+  useTitle(title);
+
+  const here = useMemo(() => (folder ? [folder] : []), [folder]);
+  const scene = useScene({
+    abilities: useAbilities(useMemo(() => [...here, ...(items ?? [])], [here, items])),
+    current: folder,
+    open,
+    reveal,
+    showDetails: (subject) => showDetails(subject, isPhone),
+    settle: recover,
+  });
+  const creations = offersFor(CREATIONS, here, scene);
+  const forFolder = offersFor(ACTIONS, here, scene);
+  const forSelection = offersFor(ACTIONS, selected, scene, selection.isComplete ? undefined : text.browser.selecting);
+  useShortcuts((target): Offers => {
+    // With nothing selected, keys act on the row that is seen to have the focus.
+    const id = target.closest("[role=row][data-focus-visible-within]")?.getAttribute("data-key");
+    const focused = items?.filter((item) => item.id === id) ?? [];
+    return [...creations, ...(selected.length > 0 ? forSelection : offersFor(ACTIONS, focused, scene))];
+  });
+
+  const rows: Rows = {
+    grasp(item) {
+      if (selected.includes(item)) return selected;
+      selection.set(new Set([item.id]));
+      return [item];
+    },
+    showMenu(item, at) {
+      rows.grasp(item);
+      setMenu({ at, isForFolder: false });
+    },
+  };
+  const clear = (): void => selection.set(new Set());
+  const onBackground = (event: MouseEvent): void => {
+    const { target, currentTarget } = event;
+    if (!(target instanceof Element) || !currentTarget.contains(target)) return;
+    if (target.closest("[role=row], button, label")) return;
+    clear();
+    if (event.type !== "contextmenu" || !folder) return;
+    event.preventDefault();
+    setMenu({ at: { x: event.clientX, y: event.clientY }, isForFolder: true });
+  };
+  const menuOffers = menu?.isForFolder ? creations : forSelection;
+  if (menu && menuOffers.length === 0) setMenu(undefined);
+
+  return (
+    <div className={styles.page}>
+      <NewButton offers={creations} />
+      <div className={styles.main}>
+        <Toolbar {...{ title, heading, selection, forSelection, forFolder }} onClear={clear} />
+        <div {...dropProps} className={styles.contents} onClick={onBackground} onContextMenu={onBackground}>
+          {!items && (error ? <ErrorState title={text.browser.notLoaded} error={error} onRetry={retry} /> : <Skeleton />)}
+          {items && error && (
+            <Notice tone="warning">
+              <div className={styles.stale}>
+                {text.browser.notFresh(describeError(error))}
+                <Button size="small" onPress={retry}>
+                  {text.common.retry}
+                </Button>
+              </div>
+            </Notice>
+          )}
+          {items?.length === 0 && empty}
+          {items && items.length > 0 && (
+            <RowsContext value={rows}>
+              {note && <p className={styles.note}>{note}</p>}
+              {view === "list" && !isPhone && (
+                <Columns selection={selection} count={items.length} isTrash={source.kind === "trash"} />
+              )}
+              <ItemGrid
+                {...{ listing, selection, cursor }}
+                label={text.browser.contents(title)}
+                place={urlOf(source)}
+                onOpen={open}
+              />
+            </RowsContext>
+          )}
+        </div>
+      </div>
+      <DetailsPanel items={selected.length > 0 ? selected : here} onClosed={recover} />
+      {menu && (
+        <ContextMenu
+          label={menu.isForFolder ? text.actions.new : text.actions.menu(selected)}
+          at={menu.at}
+          offers={menuOffers}
+          onClose={() => setMenu(undefined)}
+        />
+      )}
+    </div>
+  );
+}

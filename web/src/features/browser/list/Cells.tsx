@@ -1,0 +1,116 @@
+// What a row and a tile show of an item.
+
+import { EllipsisVertical, Users } from "lucide-react";
+import { type ReactNode, use, useState } from "react";
+import { Text } from "react-aria-components";
+
+import { type Item, useMe } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { Checkbox, IconButton } from "../../../ui/index.ts";
+import { contentUrl } from "../items/content.ts";
+import { fileType } from "../items/fileTypes.ts";
+import { ownerName } from "../items/names.ts";
+import { Tags } from "../items/Tags.tsx";
+import { TypeBadge } from "../items/TypeBadge.tsx";
+import styles from "./list.module.css";
+import { RowsContext } from "./Row.tsx";
+
+/** There are no thumbnails, so a tile shows the picture itself if that is small. */
+const MAX_PICTURE_BYTES = 3_000_000;
+
+export function RowCells({ item }: { item: Item }): ReactNode {
+  const me = useMe();
+  const time = item.trashed_at ?? item.modified_at;
+  return (
+    <>
+      <Handle item={item} />
+      <span className={styles.name}>
+        <Name item={item} />
+        <Tags tags={item.tags} className={styles.tags} />
+      </span>
+      <Text slot="description" className={styles.facts}>
+        <span className={styles.owner}>{ownerName(item, me)}</span>
+        <time dateTime={time} title={text.formatDateTime(time)} className={styles.time}>
+          {text.formatShortDate(time)}
+        </time>
+        <span className={styles.size}>{text.formatSize(item.size)}</span>
+      </Text>
+      <MenuButton item={item} />
+    </>
+  );
+}
+
+export function TileCells({ item }: { item: Item }): ReactNode {
+  const me = useMe();
+  return (
+    <>
+      <Picture key={item.id + item.modified_at} item={item} />
+      <span className={styles.corner}>
+        <Checkbox slot="selection" excludeFromTabOrder />
+      </span>
+      <span className={styles.name}>
+        <Name item={item} />
+      </span>
+      <Text slot="description" className={styles.facts}>
+        <span className={styles.owner}>{ownerName(item, me)}</span>
+        <span className={styles.size}>{text.formatSize(item.size)}</span>
+      </Text>
+      <MenuButton item={item} />
+    </>
+  );
+}
+
+/** The badge, which gives way to a checkbox. */
+function Handle({ item }: { item: Item }): ReactNode {
+  return (
+    <span className={styles.handle}>
+      <TypeBadge item={item} className={styles.badge} />
+      <Checkbox slot="selection" />
+    </span>
+  );
+}
+
+/** The name, and the marks that go beside it. */
+function Name({ item }: { item: Item }): ReactNode {
+  return (
+    <>
+      <bdi title={item.name}>{item.name}</bdi>
+      {item.shared && (
+        <span role="img" aria-label={text.browser.shared} title={text.browser.shared} className={styles.mark}>
+          <Users aria-hidden size={15} />
+        </span>
+      )}
+    </>
+  );
+}
+
+function Picture({ item }: { item: Item }): ReactNode {
+  const [isBroken, setBroken] = useState(false);
+  const isShown = fileType(item) === "image" && item.size <= MAX_PICTURE_BYTES && !item.trashed_at && !isBroken;
+  return (
+    <span className={styles.picture}>
+      {isShown ? (
+        <img src={contentUrl(item)} alt="" decoding="async" draggable={false} onError={() => setBroken(true)} />
+      ) : (
+        <TypeBadge item={item} />
+      )}
+    </span>
+  );
+}
+
+function MenuButton({ item }: { item: Item }): ReactNode {
+  const rows = use(RowsContext);
+  return (
+    <IconButton
+      icon={EllipsisVertical}
+      label={text.actions.menu([item])}
+      tooltip={undefined}
+      aria-haspopup="menu"
+      className={styles.menuButton}
+      onPress={({ target }) => {
+        const { left, bottom } = target.getBoundingClientRect();
+        rows?.showMenu(item, { x: left, y: bottom });
+      }}
+    />
+  );
+}

@@ -1,0 +1,94 @@
+import type { ReactNode, Ref } from "react";
+import * as Aria from "react-aria-components";
+
+import type { Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
+import { classes, Spinner, useIsPhone } from "../../../ui/index.ts";
+import type { Listing } from "../listing.ts";
+import { usePreferences } from "../preferences.ts";
+import { RowCells, TileCells } from "./Cells.tsx";
+import { Cursor, type CursorHandle } from "./Cursor.tsx";
+import styles from "./list.module.css";
+import { Row } from "./Row.tsx";
+import type { Selection } from "./useSelection.ts";
+
+interface Props {
+  label: string;
+  place: string;
+  listing: Listing;
+  selection: Selection;
+  cursor: Ref<CursorHandle>;
+  onOpen: (item: Item) => void;
+}
+
+const REM = parseFloat(getComputedStyle(document.documentElement).fontSize);
+const ROWS: Aria.ListLayoutOptions = { rowSize: 3 * REM, loaderSize: 3 * REM };
+const PHONE_ROWS: Aria.ListLayoutOptions = { ...ROWS, rowSize: 3.75 * REM };
+const TILES: Aria.GridLayoutOptions = {
+  minItemSize: new Aria.Size(11.5 * REM, 11 * REM),
+  maxItemSize: new Aria.Size(18 * REM, 11 * REM),
+  minSpace: new Aria.Size(0.75 * REM, 0.75 * REM),
+  preserveAspectRatio: true,
+};
+const PHONE_TILES: Aria.GridLayoutOptions = { ...TILES, minItemSize: new Aria.Size(9 * REM, 11 * REM) };
+
+/** With a finger, a tap opens until something is selected, and then selects. */
+const BEHAVIOR = matchMedia("(pointer: coarse)").matches ? "toggle" : "replace";
+
+/** Only the rows in view are in the page. */
+export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: Props): ReactNode {
+  const isTiles = usePreferences().view === "tiles";
+  const isPhone = useIsPhone();
+  const [rows, tiles] = isPhone ? [PHONE_ROWS, PHONE_TILES] : [ROWS, TILES];
+  const Cells = isTiles ? TileCells : RowCells;
+  const open = (key: Aria.Key): void => {
+    const item = listing.items?.find(({ id }) => id === key);
+    if (item) onOpen(item);
+  };
+  return (
+    <Aria.Virtualizer<object>
+      key={String(isTiles)}
+      layout={isTiles ? Aria.GridLayout : Aria.ListLayout}
+      layoutOptions={isTiles ? tiles : rows}
+    >
+      <Aria.GridList
+        aria-label={label}
+        className={classes(styles.grid, isTiles && styles.tiles)}
+        layout={isTiles ? "grid" : "stack"}
+        selectionMode="multiple"
+        selectionBehavior={BEHAVIOR}
+        // So that pressing one of several does not let go of the others, which a drag takes along.
+        shouldSelectOnPressUp
+        selectedKeys={selection.keys}
+        onSelectionChange={selection.set}
+        onAction={open}
+        render={({ children, ...dom }, { state }) => (
+          <div {...dom}>
+            {children}
+            <Cursor ref={cursor} state={state} place={place} />
+          </div>
+        )}
+      >
+        <Aria.Collection items={listing.items}>
+          {(item) => (
+            <Aria.GridListItem
+              textValue={item.name}
+              className={isTiles ? styles.tile : styles.row}
+              render={(dom) => <Row {...dom} item={item} />}
+            >
+              <Cells item={item} />
+            </Aria.GridListItem>
+          )}
+        </Aria.Collection>
+        <Aria.GridListLoadMoreItem
+          className={styles.loader}
+          scrollOffset={3}
+          isLoading={listing.hasMore && !listing.error}
+          onLoadMore={listing.loadMore}
+        >
+          <Spinner label={text.common.loading} />
+        </Aria.GridListLoadMoreItem>
+      </Aria.GridList>
+    </Aria.Virtualizer>
+  );
+}

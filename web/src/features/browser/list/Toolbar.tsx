@@ -1,0 +1,64 @@
+import { ChevronDown, LayoutGrid, List, X } from "lucide-react";
+import type { ReactNode, Ref } from "react";
+import { MenuTrigger } from "react-aria-components";
+
+import * as text from "../../../text/index.ts";
+import { classes, IconButton, useIsPhone } from "../../../ui/index.ts";
+import { DetailsButton } from "../../details/index.tsx";
+import { ActionBar } from "../actions/ActionBar.tsx";
+import { ActionMenu } from "../actions/ActionMenu.tsx";
+import type { Offers } from "../actions/offers.ts";
+import styles from "../Page.module.css";
+import { prefer, usePreferences } from "../preferences.ts";
+import { SortMenu } from "./Sorting.tsx";
+import type { Selection } from "./useSelection.ts";
+
+interface Props {
+  title: string;
+  heading: Ref<HTMLHeadingElement>;
+  selection: Selection;
+  forSelection: Offers;
+  forFolder: Offers;
+  onClear: () => void;
+}
+
+export function Toolbar({ title, heading, selection, forSelection, forFolder, onClear }: Props): ReactNode {
+  const isTiles = usePreferences().view === "tiles";
+  const isPhone = useIsPhone();
+  const count = selection.items.length;
+  // A phone has room for the selection's actions or for the rest.
+  const isCrowded = isPhone && count > 0;
+  return (
+    <div className={styles.toolbar}>
+      <div className={classes(styles.title, isCrowded && styles.offScreen)}>
+        <h1 ref={heading} tabIndex={-1}>
+          {title}
+        </h1>
+        {forFolder.length > 0 && !isCrowded && (
+          <MenuTrigger>
+            <IconButton size="small" icon={ChevronDown} label={text.actions.forFolder} />
+            <ActionMenu offers={forFolder} />
+          </MenuTrigger>
+        )}
+      </div>
+      {count > 0 && (
+        <div className={styles.selection}>
+          <IconButton icon={X} label={text.browser.clearSelection} onPress={onClear} />
+          <span>{selection.isComplete ? text.browser.selected(count) : text.browser.selecting}</span>
+          <ActionBar offers={forSelection} />
+        </div>
+      )}
+      {!isCrowded && (
+        <div className={styles.buttons}>
+          {(isTiles || isPhone) && <SortMenu />}
+          <IconButton
+            icon={isTiles ? List : LayoutGrid}
+            label={isTiles ? text.browser.showList : text.browser.showTiles}
+            onPress={() => prefer({ view: isTiles ? "list" : "tiles" })}
+          />
+          <DetailsButton />
+        </div>
+      )}
+    </div>
+  );
+}

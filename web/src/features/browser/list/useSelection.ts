@@ -1,0 +1,25 @@
+import { useEffect, useMemo, useState } from "react";
+import type { Selection as Keys } from "react-aria-components";
+
+import type { Item } from "../../../api/index.ts";
+import type { Listing } from "../listing.ts";
+
+export interface Selection {
+  keys: Keys;
+  /** Those that are selected and still listed, in the list's order. */
+  items: readonly Item[];
+  /** False while "select all" is loading the rest. */
+  isComplete: boolean;
+  set: (keys: Keys) => void;
+}
+
+export function useSelection({ items: listed, hasMore, loadMore }: Listing): Selection {
+  const [keys, set] = useState<Keys>(new Set());
+  // "All" is all that there is now: what arrives later must not be trashed unseen.
+  if (keys === "all" && !hasMore) set(new Set(listed?.map((item) => item.id)));
+  useEffect(() => {
+    if (keys === "all") loadMore();
+  });
+  const items = useMemo(() => listed?.filter((item) => keys === "all" || keys.has(item.id)) ?? [], [listed, keys]);
+  return { keys, items, isComplete: keys !== "all", set };
+}

@@ -1,0 +1,105 @@
+import { useQuery } from "@tanstack/react-query";
+import { ChevronLeft, ChevronRight, X } from "lucide-react";
+import { type ReactNode, useEffect, useMemo, useRef } from "react";
+import { Redirect, useParams } from "wouter";
+
+import { type Item, itemQuery } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { ErrorState, IconButton, LoadingState, useIsPhone, useTitle } from "../../ui/index.ts";
+import { useAbilities, type Verdict } from "../abilities/index.ts";
+import { ActionBar } from "../browser/actions/ActionBar.tsx";
+import { NewButton } from "../browser/actions/NewButton.tsx";
+import { offersFor } from "../browser/actions/offers.ts";
+import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
+import { ACTIONS } from "../browser/actions/table.ts";
+import { useScene } from "../browser/actions/useScene.ts";
+import { useOpen } from "../browser/items/useOpen.ts";
+import pageStyles from "../browser/Page.module.css";
+import { isAbsence, Unavailable } from "../browser/Unavailable.tsx";
+import { DetailsButton, DetailsPanel, showDetails } from "../details/index.tsx";
+import { LocationBar } from "../search/LocationBar.tsx";
+import styles from "./preview.module.css";
+import { useNeighbours } from "./useNeighbours.ts";
+import { Viewer } from "./Viewer.tsx";
+
+const words = text.preview;
+
+/** `/files/ID` */
+export function FilePage(): ReactNode {
+  const { id = "" } = useParams();
+  const { data: file, error, refetch } = useQuery(itemQuery(id));
+  const content = (): ReactNode => {
+    if (isAbsence(error)) return <Unavailable title={text.browser.unavailable.file} />;
+    if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />;
+    return file.kind === "file" ? <Preview file={file} /> : <Redirect replace to={urls.folder(id)} />;
+  };
+  return (
+    <>
+      <LocationBar item={id} />
+      {content()}
+    </>
+  );
+}
+
+function Preview({ file }: { file: Item }): ReactNode {
+  const isPhone = useIsPhone();
+  const { previous, next, close } = useNeighbours(file);
+  const heading = useRef<HTMLHeadingElement>(null);
+  const recoverFocus = (): void => void requestAnimationFrame(() => focusIfLost(heading.current));
+  useEffect(() => focusIfLost(heading.current), [file.id]);
+  useTitle(file.name);
+
+  const items = useMemo(() => [file], [file]);
+  const scene = useScene({
+    abilities: useAbilities(items),
+    current: file,
+    open: useOpen(undefined),
+    reveal: recoverFocus,
+    showDetails: (subject) => showDetails(subject, isPhone),
+    settle: recoverFocus,
+  });
+  const offers = offersFor(ACTIONS, items, scene);
+  useShortcuts(() => offers);
+  usePageKeys((keys, target) => {
+    const arrows = target.closest("audio, video, [role=toolbar]") ? {} : { ArrowLeft: previous, ArrowRight: next };
+    const action = Object.entries({ ...arrows, Escape: close }).find(([key]) => key === keys)?.[1];
+    action?.();
+    return action !== undefined;
+  });
+
+  const unless = (go: unknown, reason: string): Verdict => (go ? { allowed: true } : { allowed: false, reason });
+  return (
+    <div className={pageStyles.page}>
+      <NewButton />
+      <div className={pageStyles.main}>
+        <div className={styles.toolbar}>
+          {close && <IconButton icon={X} label={words.close} onPress={close} />}
+          <div className={pageStyles.title}>
+            <h1 ref={heading} tabIndex={-1}>
+              {file.name}
+            </h1>
+          </div>
+          {(previous ?? next) && (
+            <div className={styles.steps}>
+              <IconButton icon={ChevronLeft} label={words.previous} verdict={unless(previous, words.isFirst)} onPress={previous} />
+              <IconButton icon={ChevronRight} label={words.next} verdict={unless(next, words.isLast)} onPress={next} />
+            </div>
+          )}
+          <div className={pageStyles.buttons}>
+            <ActionBar offers={offers} />
+            <DetailsButton />
+          </div>
+        </div>
+        <div className={styles.stage}>
+          <Viewer key={file.id + file.modified_at} file={file} />
+        </div>
+      </div>
+      <DetailsPanel items={items} onClosed={recoverFocus} />
+    </div>
+  );
+}
+
+function focusIfLost(element: HTMLElement | null): void {
+  if (document.activeElement === document.body) element?.focus();
+}

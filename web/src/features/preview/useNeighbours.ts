@@ -1,0 +1,37 @@
+import { useEffect } from "react";
+import { useLocation } from "wouter";
+import { useHistoryState } from "wouter/use-browser-location";
+
+import { type Item, useMe } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import { type Arrival, useOpen } from "../browser/items/useOpen.ts";
+import { rememberRow } from "../browser/list/Cursor.tsx";
+import { type Source, urlOf, useListing } from "../browser/listing.ts";
+
+/** Ways to leave a file, where there are any. */
+export type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined>;
+
+/** The files around this one in the list that it was opened from, or else in its folder. */
+export function useNeighbours(file: Item): Neighbours {
+  const me = useMe();
+  const [, navigate] = useLocation();
+  const from = useHistoryState<Arrival | null>()?.from;
+  const source = from ?? (file.parent ? ({ kind: "folder", id: file.parent } satisfies Source) : undefined);
+  const place = source && urlOf(source);
+  const { items, loadMore } = useListing(source);
+  const open = useOpen(from);
+  const files = items?.filter(({ kind }) => kind === "file") ?? [];
+  const index = files.findIndex(({ id }) => id === file.id);
+
+  useEffect(() => {
+    if (index === files.length - 1) loadMore();
+  });
+  useEffect(() => {
+    if (place) rememberRow(place, file.id);
+  }, [place, file.id]);
+
+  const stepTo = (other: Item | undefined) => (other && index >= 0 ? () => open(other, { replace: true }) : undefined);
+  const elsewhere = place ?? (me ? urls.myFiles : undefined);
+  const close = from ? () => history.back() : elsewhere === undefined ? undefined : () => navigate(elsewhere);
+  return { previous: stepTo(files[index - 1]), next: stepTo(files[index + 1]), close };
+}

@@ -1,0 +1,61 @@
+import { Search, SearchX } from "lucide-react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
+import { useLocation } from "wouter";
+import { useSearch } from "wouter/use-browser-location";
+
+import { Slot } from "../../app/slots.tsx";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { EmptyState } from "../../ui/index.ts";
+import { usePageKeys } from "../browser/actions/shortcuts.ts";
+import { Browser } from "../browser/list/Browser.tsx";
+import { type Source, useListing } from "../browser/listing.ts";
+import { SearchField } from "./SearchField.tsx";
+
+const TYPING_PAUSE_MS = 250;
+
+/** `/search?q=`. Its results follow what is typed. */
+export function SearchPage(): ReactNode {
+  const query = new URLSearchParams(useSearch()).get("q") ?? "";
+  const source: Source = { kind: "search", query };
+  const listing = useListing(source);
+  const { title, start, none, help } = text.browser.search;
+  const empty = <EmptyState icon={query.trim() ? SearchX : Search} title={query.trim() ? none : start} message={help} />;
+  return (
+    <>
+      <LiveField query={query} />
+      <Browser {...{ title, source, listing, empty }} />
+    </>
+  );
+}
+
+function LiveField({ query }: { query: string }): ReactNode {
+  const [, navigate] = useLocation();
+  // Only until the URL has it.
+  const [typed, setTyped] = useState<string>();
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    if (typed === undefined) return undefined;
+    const pause = setTimeout(() => {
+      navigate(urls.search(typed), { replace: true, state: history.state });
+      setTyped(undefined);
+    }, TYPING_PAUSE_MS);
+    return () => clearTimeout(pause);
+  }, [typed, navigate]);
+  usePageKeys((keys) => {
+    if (keys === "/") input.current?.select();
+    return keys === "/";
+  });
+  return (
+    <Slot name="header">
+      <SearchField
+        autoFocus={query === ""}
+        inputRef={input}
+        value={typed ?? query}
+        onChange={setTyped}
+        onSubmit={() => document.querySelector<HTMLElement>("main [role=grid]")?.focus()}
+        onClose={() => (history.state ? history.back() : navigate(urls.myFiles))}
+      />
+    </Slot>
+  );
+}

@@ -1,0 +1,32 @@
+import { type ReactNode, useState } from "react";
+
+import * as text from "../../text/index.ts";
+import { Button, Checkbox, Dialog, DialogActions } from "../../ui/index.ts";
+import type { Choice, Question } from "./clashes.ts";
+
+const words = text.uploads.clash;
+
+export function ClashDialog({ entry, hasOthers, answer }: Question): ReactNode {
+  // Not a plain flag: the next question can come before this dialog has gone.
+  const [tickedFor, setTickedFor] = useState<Question["entry"]>();
+  const isForAll = tickedFor === entry;
+  const isFile = entry.kind === "file";
+  const choose = (choice: Choice) => (): void => answer(choice, isForAll);
+  return (
+    <Dialog role="alertdialog" title={words.title} onClose={choose("skip")}>
+      <p>{isFile ? words.file(entry.name) : words.folder(entry.name)}</p>
+      {hasOthers && (
+        <Checkbox isSelected={isForAll} onChange={(isTicked) => setTickedFor(isTicked ? entry : undefined)}>
+          {isFile ? words.allFiles : words.allFolders}
+        </Checkbox>
+      )}
+      <DialogActions>
+        <Button onPress={choose("skip")}>{words.skip}</Button>
+        <Button onPress={choose("replace")}>{isFile ? words.replace : words.merge}</Button>
+        <Button autoFocus variant="primary" onPress={choose("keep_both")}>
+          {words.keepBoth}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}

@@ -1,0 +1,60 @@
+// What to do when a name is taken. The user is asked about one at a time.
+
+import { api, body, hasStatus, type Item } from "../../api/index.ts";
+import { Store } from "../../ui/store.ts";
+import { Slots } from "../browser/slots.ts";
+import type { Entry } from "./entries.ts";
+
+/** To replace a folder is to merge with it. */
+export type Choice = "replace" | "keep_both" | "skip";
+
+export interface Question {
+  entry: Entry;
+  /** Whether more could clash in the same batch. */
+  hasOthers: boolean;
+  answer: (choice: Choice, isForAll: boolean) => void;
+}
+
+export const question = new Store<Question | undefined>(undefined);
+
+const turns = new Slots(1);
+
+/** The choices made for what was dropped or picked together. */
+export class Clashes {
+  readonly #hasOthers: boolean;
+  // Apart, so that merging every folder does not replace every file.
+  readonly #forAll = new Map<Entry["kind"], Choice>();
+
+  constructor(batch: readonly Entry[]) {
+    this.#hasOthers = batch.length > 1 || batch[0]?.kind === "folder";
+  }
+
+  choose(entry: Entry, signal: AbortSignal): Promise<Choice> {
+    return turns.run(async () => {
+      signal.throwIfAborted();
+      const known = this.#forAll.get(entry.kind);
+      if (known) return known;
+      const { promise, resolve } = Promise.withResolvers<Choice>();
+      const answer = (choice: Choice, isForAll: boolean): void => {
+        if (isForAll) this.#forAll.set(entry.kind, choice);
+        resolve(choice);
+      };
+      signal.addEventListener("abort", () => resolve("skip"));
+      question.set({ entry, hasOthers: this.#hasOthers, answer });
+      const choice = await promise;
+      question.set(undefined);
+      signal.throwIfAborted();
+      return choice;
+    });
+  }
+}
+
+/** The item that has `name` in `folder`, if there is one. */
+export async function itemNamed(folder: string, name: string): Promise<Item | undefined> {
+  try {
+    return await body(api.GET("/api/resolve", { params: { query: { from: folder, path: name } } }));
+  } catch (error) {
+    if (hasStatus(error, 404)) return undefined;
+    throw error;
+  }
+}

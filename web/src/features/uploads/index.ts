@@ -1,0 +1,30 @@
+import * as text from "../../text/index.ts";
+import { toast } from "../../ui/index.ts";
+import type { Place } from "../browser/items/names.ts";
+import { droppedEntries, pickedEntries } from "./entries.ts";
+import { enqueue } from "./queue.ts";
+
+export { Uploads } from "./Uploads.tsx";
+
+/** Call it during the drop event. */
+export async function uploadDropped(transfer: DataTransfer, folder: Place): Promise<void> {
+  try {
+    enqueue(await droppedEntries(transfer), folder);
+  } catch {
+    toast(text.uploads.unreadable);
+  }
+}
+
+/** Opens the system's picker, which a browser does only during a press. */
+export async function uploadPicked(kind: "files" | "folder", folder: Place): Promise<void> {
+  const input = document.createElement("input");
+  Object.assign(input, { type: "file", hidden: true, multiple: true, webkitdirectory: kind === "folder" });
+  // Safari drops the answer to an input that is not in the page.
+  document.body.append(input);
+  await new Promise((resolve) => {
+    input.onchange = input.oncancel = resolve;
+    input.click();
+  });
+  input.remove();
+  enqueue(pickedEntries(input.files ?? []), folder);
+}

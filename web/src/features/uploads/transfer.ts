@@ -1,0 +1,116 @@
+// One file's way into the drive. It keeps what it has achieved, so that a retry does only the rest.
+
+import { api, body, hasStatus, type Schemas } from "../../api/index.ts";
+import { Slots } from "../browser/slots.ts";
+import { type Choice, itemNamed } from "./clashes.ts";
+import { put } from "./put.ts";
+
+/** Above this a file goes in parts, and a failure costs one of them. */
+const MULTIPART_BYTES = 16 * 1024 * 1024;
+const PARTS_AT_ONCE = 3;
+
+export interface Attempt {
+  signal: AbortSignal;
+  choose: () => Promise<Choice>;
+  onProgress: (sent: number) => void;
+}
+
+export class Transfer {
+  readonly #file: File;
+  readonly #parent: string;
+  #started: Schemas["Started"] | undefined;
+  #isStored = false;
+  #choice: Schemas["OnClash"] = "refuse";
+
+  constructor(file: File, parent: string) {
+    this.#file = file;
+    this.#parent = parent;
+  }
+
+  /** Resolves to false if the user skips the file. */
+  async run(attempt: Attempt): Promise<boolean> {
+    try {
+      const started = this.#started ?? (await this.#pastClashes(() => this.#start(), attempt));
+      if (started) {
+        if (!this.#isStored) await this.#store(started, attempt);
+        attempt.signal.throwIfAborted();
+        if (await this.#pastClashes(() => this.#complete(started), attempt)) return true;
+      }
+      this.abandon();
+      return false;
+    } catch (error) {
+      // A single URL is good for one try, and a refusal is the end of the upload.
+      const isSpent = this.#started && "url" in this.#started && !this.#isStored;
+      if (isSpent || attempt.signal.aborted || hasStatus(error, 401, 403, 404, 409)) this.abandon();
+      throw error;
+    }
+  }
+
+  /** Lets the server go of what was sent. If this is lost, it does so by itself within a week. */
+  abandon(): void {
+    const id = this.#started?.id;
+    [this.#started, this.#isStored, this.#choice] = [undefined, false, "refuse"];
+    if (id) api.DELETE("/api/uploads/{id}", { params: { path: { id } } }).catch(() => undefined);
+  }
+
+  /** The name can be found taken at the start, and again at the end. Undefined is "skip". */
+  async #pastClashes<T>(request: () => Promise<T>, { choose }: Attempt): Promise<T | undefined> {
+    try {
+      return await request();
+    } catch (error) {
+      if (!hasStatus(error, 409) || this.#choice !== "refuse") throw error;
+      // At the end, missing bytes are a 409 too.
+      if (this.#started && !(await itemNamed(this.#parent, this.#file.name))) throw error;
+      const choice = await choose();
+      if (choice === "skip") return undefined;
+      this.#choice = choice;
+      return request();
+    }
+  }
+
+  async #start(): Promise<Schemas["Started"]> {
+    const { name, size } = this.#file;
+    const upload = { parent: this.#parent, name, size, multipart: size > MULTIPART_BYTES, on_clash: this.#choice };
+    this.#started = await body(api.POST("/api/uploads", { body: upload }));
+    return this.#started;
+  }
+
+  async #store(started: Schemas["Started"], attempt: Attempt): Promise<void> {
+    if ("url" in started) await put(started, this.#file, attempt.signal, attempt.onProgress);
+    else await this.#storeParts(started.id, attempt);
+    this.#isStored = true;
+  }
+
+  async #storeParts(id: string, { signal, onProgress }: Attempt): Promise<void> {
+    const progress = await body(api.GET("/api/uploads/{id}", { params: { path: { id } }, signal }));
+    const stored = new Set(progress.stored);
+    const slots = new Slots(PARTS_AT_ONCE);
+    const failures: unknown[] = [];
+    let total = 0;
+    const send = async (number: number): Promise<void> => {
+      const part = this.#file.slice((number - 1) * progress.part_size, number * progress.part_size);
+      let counted = 0;
+      const count = (sent: number): void => {
+        onProgress((total += sent - counted));
+        counted = sent;
+      };
+      if (stored.has(number)) return count(part.size);
+      await slots.run(async () => {
+        if (failures.length > 0) return;
+        try {
+          // Asked for only now, since it would expire in the queue.
+          const url = await body(api.GET("/api/uploads/{id}/parts/{number}", { params: { path: { id, number } }, signal }));
+          await put(url, part, signal, count);
+        } catch (error) {
+          failures.push(error);
+        }
+      });
+    };
+    await Promise.all(Array.from({ length: progress.part_count }, (_, index) => send(index + 1)));
+    if (failures.length > 0) throw failures[0];
+  }
+
+  #complete({ id }: Schemas["Started"]): Promise<unknown> {
+    return api.POST("/api/uploads/{id}/complete", { params: { path: { id } }, body: { on_clash: this.#choice } });
+  }
+}

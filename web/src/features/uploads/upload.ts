@@ -1,0 +1,149 @@
+import { describeError } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import type { Place } from "../browser/items/names.ts";
+import { Slots } from "../browser/slots.ts";
+import type { Clashes } from "./clashes.ts";
+import { type Entry, type FileEntry, filesIn, type FolderEntry } from "./entries.ts";
+import { makeFolder } from "./folders.ts";
+import { Transfer } from "./transfer.ts";
+
+export type Status = "waiting" | "running" | "done" | "skipped" | "failed" | "cancelled";
+
+/** What the queue shows of an upload at one moment. */
+export interface Progress {
+  status: Status;
+  bytes: { sent: number; all: number };
+  files: { done: number; all: number };
+  failures: readonly { name: string; reason: string }[];
+}
+
+interface Setting {
+  folder: Place;
+  clashes: Clashes;
+  /** `isWritten` says that the drive has changed. */
+  onChange: (isWritten: boolean) => void;
+}
+
+/** Shared by all uploads. */
+const slots = new Slots(4);
+let lastKey = 0;
+
+/** A file, or a folder with all that is beneath it. Starting it again does only what is not done. */
+export class Upload {
+  readonly key = ++lastKey;
+  readonly entry: Entry;
+  readonly folder: Place;
+  readonly #setting: Setting;
+  readonly #folders = new Map<FolderEntry, string>();
+  readonly #transfers = new Map<FileEntry, Transfer>();
+  readonly #finished = new Set<Entry>();
+  #progress: Progress;
+  #control = new AbortController();
+  #run = Promise.resolve();
+  #hasWritten = false;
+
+  constructor(entry: Entry, setting: Setting) {
+    [this.entry, this.folder, this.#setting] = [entry, setting.folder, setting];
+    const files = filesIn(entry);
+    const bytes = { sent: 0, all: sizeOf(files) };
+    this.#progress = { status: "waiting", bytes, files: { done: 0, all: files.length }, failures: [] };
+  }
+
+  get progress(): Progress {
+    return this.#progress;
+  }
+
+  start(): void {
+    const { signal } = (this.#control = new AbortController());
+    this.#report({ status: "waiting", failures: [] });
+    // A cancelled run may still be completing a file.
+    this.#run = this.#run.then(async () => {
+      await this.#send(this.entry, this.folder.id, signal);
+      if (signal !== this.#control.signal) return;
+      const unfinished = signal.aborted ? "cancelled" : "failed";
+      this.#report({ status: this.#finished.has(this.entry) ? (this.#hasWritten ? "done" : "skipped") : unfinished });
+    });
+  }
+
+  /** What is already in the drive stays there. */
+  cancel(): void {
+    this.#control.abort();
+    this.#report({ status: "cancelled" });
+    void this.#run.then(() => this.#transfers.forEach((transfer) => transfer.abandon()));
+  }
+
+  async #send(entry: Entry, parent: string, signal: AbortSignal): Promise<void> {
+    if (this.#finished.has(entry)) return;
+    try {
+      await (entry.kind === "file" ? this.#sendFile(entry, parent, signal) : this.#sendFolder(entry, parent, signal));
+    } catch (error) {
+      if (signal.aborted) return;
+      const reason = (await isReadable(entry)) ? describeError(error) : text.uploads.fileUnreadable;
+      this.#report({ failures: [...this.#progress.failures, { name: entry.name, reason }] });
+    }
+  }
+
+  async #sendFolder(entry: FolderEntry, parent: string, signal: AbortSignal): Promise<void> {
+    const choose = () => this.#setting.clashes.choose(entry, signal);
+    const id = this.#folders.get(entry) ?? (await this.#inTurn(() => makeFolder(entry, parent, choose), signal));
+    if (id === undefined) return this.#finish(entry, filesIn(entry), false);
+    this.#folders.set(entry, id);
+    this.#finish(undefined, [], true);
+    await Promise.all(entry.children.map((child) => this.#send(child, id, signal)));
+    if (entry.children.every((child) => this.#finished.has(child))) this.#finished.add(entry);
+  }
+
+  async #sendFile(entry: FileEntry, parent: string, signal: AbortSignal): Promise<void> {
+    const transfer = this.#transfers.get(entry) ?? new Transfer(entry.file, parent);
+    this.#transfers.set(entry, transfer);
+    let counted = 0;
+    const onProgress = (sent: number): void => {
+      const { bytes } = this.#progress;
+      this.#report({ bytes: { ...bytes, sent: bytes.sent + sent - counted } });
+      counted = sent;
+    };
+    const choose = () => this.#setting.clashes.choose(entry, signal);
+    const run = () => transfer.run({ signal, choose, onProgress }).finally(() => onProgress(0));
+    const isWritten = await this.#inTurn(run, signal);
+    this.#transfers.delete(entry);
+    this.#finish(entry, [entry.file], isWritten);
+  }
+
+  #inTurn<T>(task: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    return slots.run(() => {
+      signal.throwIfAborted();
+      this.#report({ status: "running" });
+      return task();
+    });
+  }
+
+  #finish(entry: Entry | undefined, dealtWith: readonly File[], isWritten: boolean): void {
+    if (entry) this.#finished.add(entry);
+    this.#hasWritten ||= isWritten;
+    const { bytes, files } = this.#progress;
+    const change = {
+      bytes: { ...bytes, sent: bytes.sent + sizeOf(dealtWith) },
+      files: { ...files, done: files.done + dealtWith.length },
+    };
+    this.#report(change, isWritten);
+  }
+
+  #report(change: Partial<Progress>, isWritten = false): void {
+    this.#progress = { ...this.#progress, ...change };
+    this.#setting.onChange(isWritten);
+  }
+}
+
+function sizeOf(files: readonly File[]): number {
+  return files.reduce((sum, file) => sum + file.size, 0);
+}
+
+/** A file that has changed on the disk fails to be sent just as if the network were down. */
+async function isReadable(entry: Entry): Promise<boolean> {
+  try {
+    if (entry.kind === "file") await entry.file.slice(0, 1).arrayBuffer();
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,89 @@
+import { formatNumber, plural } from "./format.ts";
+
+type Items = readonly { name: string }[];
+
+function named(items: Items): string {
+  const [first] = items;
+  return first && items.length === 1 ? `“${first.name}”` : plural(items.length, "# item", "# items");
+}
+
+export const actions = {
+  new: "New",
+  toolbar: "Actions",
+  more: "More actions",
+  forFolder: "Actions for this folder",
+  menu: (items: Items) => `Actions for ${named(items)}`,
+
+  newFolder: "New folder",
+  uploadFiles: "Upload files",
+  uploadFolder: "Upload a folder",
+  open: "Open",
+  showInFolder: "Show in folder",
+  download: "Download",
+  zip: "Download as zip",
+  share: "Share",
+  copyLink: "Copy link",
+  transfer: "Change owner",
+  rename: "Rename",
+  move: "Move",
+  copy: "Copy",
+  tags: "Tags",
+  details: "Details",
+  trash: "Move to trash",
+  restore: "Restore",
+  purge: "Delete for good",
+
+  needsFolder: "Open a folder to add something to it.",
+  onlyOne: "Select just one item for this.",
+  tooManyDownloads: (limit: number) => `Download up to ${formatNumber(limit)} at a time, or their folder as a zip.`,
+  linkCopied: "Link copied. It opens only for those who have access.",
+  working: (items: Items) => `Working on ${named(items)}…`,
+
+  moved: (items: Items, folder: string) => `Moved ${named(items)} to ${folder}`,
+  copied: (items: Items, folder: string) => `Copied ${named(items)} to ${folder}`,
+  trashed: (items: Items) => `Moved ${named(items)} to the trash`,
+  restored: (items: Items) => `Restored ${named(items)}`,
+  purged: (items: Items) => `Deleted ${named(items)} for good`,
+  show: "Show",
+
+  notDownloaded: (items: Items) => `Could not download ${named(items)}.`,
+  notMoved: (items: Items) => `Could not move ${named(items)}.`,
+  notCopied: (items: Items) => `Could not copy ${named(items)}.`,
+  notTrashed: (items: Items) => `Could not move ${named(items)} to the trash.`,
+  notRestored: (items: Items) => `Could not restore ${named(items)}.`,
+  notPurged: (items: Items) => `Could not delete ${named(items)}.`,
+
+  purgeTitle: (items: Items) => `Delete ${named(items)} for good?`,
+  purgeWarning: "This can’t be undone.",
+  purgeFolderWarning: "This can’t be undone. What others own inside a folder goes to their own files.",
+
+  name: "Name",
+  untitledFolder: "Untitled folder",
+  create: "Create",
+  restoreTitle: "Restore under another name",
+  restoreClash: (name: string) => `Its folder now has another item named “${name}”.`,
+
+  picker: {
+    moveTitle: (items: Items) => `Move ${named(items)}`,
+    copyTitle: (items: Items) => `Copy ${named(items)}`,
+    moveHere: "Move here",
+    copyHere: "Copy here",
+    top: "All places",
+    up: "Up one level",
+    isTop: "This is the top.",
+    folders: "Folders",
+    empty: "No folders here",
+    choose: "Open the folder that you want.",
+    alreadyHere: "Choose another folder than this one.",
+  },
+
+  tagging: {
+    title: (items: Items) => `Tags of ${named(items)}`,
+    add: "Add a tag",
+    addButton: "Add",
+    help: "Everyone who can open the item sees its tags.",
+    remove: "Remove",
+  },
+
+  keys: { Delete: "Del", alt: "Alt+", macAlt: "⌥" },
+};
