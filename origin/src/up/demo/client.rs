@@ -60,12 +60,33 @@ impl User {
         text(&self.call("POST", "items", folder).await?, "/id")
     }
 
-    pub async fn file(&self, parent: &str, name: &str, content: &str) -> anyhow::Result<String> {
-        let file = json!({"parent": parent, "name": name, "size": content.len()});
+    /// A second file of one name is a new version of the first.
+    pub async fn file(
+        &self,
+        parent: &str,
+        name: &str,
+        content: impl AsRef<[u8]>,
+    ) -> anyhow::Result<String> {
+        let content = content.as_ref();
+        let file =
+            json!({"parent": parent, "name": name, "size": content.len(), "on_clash": "replace"});
         let upload = self.call("POST", "uploads", file).await?;
         put(&upload, content).await.context("cannot store a file")?;
         let complete = format!("uploads/{}/complete", text(&upload, "/id")?);
         text(&self.call("POST", &complete, json!({})).await?, "/id")
+    }
+
+    pub async fn document(&self, parent: &str, name: &str, kind: &str) -> anyhow::Result<String> {
+        let document = json!({"parent": parent, "name": name, "kind": kind});
+        text(&self.call("POST", "documents", document).await?, "/id")
+    }
+
+    pub async fn tag(&self, item: &str, tags: &[&str]) -> anyhow::Result<()> {
+        self.call("PUT", &format!("items/{item}/tags"), json!({"tags": tags})).await.map(drop)
+    }
+
+    pub async fn trash(&self, item: &str) -> anyhow::Result<()> {
+        self.call("DELETE", &format!("items/{item}"), json!({})).await.map(drop)
     }
 
     pub async fn share(&self, item: &str, entity: &str, level: &str) -> anyhow::Result<()> {
@@ -101,7 +122,7 @@ async fn call(
 }
 
 /// The demo has the local endpoint, which needs neither a proxy nor certificates.
-async fn put(upload: &Value, content: &str) -> anyhow::Result<()> {
+async fn put(upload: &Value, content: &[u8]) -> anyhow::Result<()> {
     let client = reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?;
     let mut request = client.put(text(upload, "/url")?).body(content.to_owned());
     for (name, value) in upload.get("headers").and_then(Value::as_object).into_iter().flatten() {

@@ -11,14 +11,29 @@ use crate::clock;
 
 const WEEK: Duration = Duration::from_hours(7 * 24);
 
+const WELCOME: &[u8] = include_bytes!("files/welcome.pdf");
+const HILLS: &[u8] = include_bytes!("files/hills.png");
+const DUSK: &[u8] = include_bytes!("files/dusk.png");
+const CHIME: &[u8] = include_bytes!("files/chime.wav");
+
 pub async fn play(api: &Router, first_invitation: &str) -> anyhow::Result<()> {
     let ines = User::register(api, INES, first_invitation).await?;
     let (omar, zoe) = (ines.invite(OMAR).await?, ines.invite(ZOE).await?);
     let jacob = ines.invite(JACOB).await?;
+    own_files(&ines).await?;
     folder_with_exceptions(&ines, &omar).await?;
     nested_groups(&ines, &omar, &zoe).await?;
     grant_that_rests_on_another(&ines, &jacob, &zoe).await?;
-    link_and_expiry(&ines, &zoe).await
+    shared_from_within_a_private_folder(&omar, &ines).await?;
+    links_and_expiry(&ines, &zoe).await
+}
+
+async fn own_files(ines: &User) -> anyhow::Result<()> {
+    ines.file(&ines.home, "Welcome to Stile.pdf", WELCOME).await?;
+    ines.file(&ines.home, "Doorbell.wav", CHIME).await?;
+    let hills = ines.file(&ines.home, "Hills.png", HILLS).await?;
+    ines.tag(&hills, &["artwork"]).await?;
+    ines.document(&ines.home, "Expenses", "spreadsheet").await.map(drop)
 }
 
 async fn folder_with_exceptions(ines: &User, omar: &User) -> anyhow::Result<()> {
@@ -26,7 +41,9 @@ async fn folder_with_exceptions(ines: &User, omar: &User) -> anyhow::Result<()> 
     ines.share(&projects, &omar.entity, "write").await?;
 
     let roadmap = ines.file(&projects, "Roadmap.md", "# Roadmap\n\nOmar can edit this.\n").await?;
-    ines.call("PUT", &format!("items/{roadmap}/tags"), json!({"tags": ["planning"]})).await?;
+    omar.file(&projects, "Roadmap.md", "# Roadmap\n\nOmar can edit this, and has.\n").await?;
+    ines.tag(&roadmap, &["planning"]).await?;
+    ines.document(&projects, "Launch", "presentation").await?;
     let contract = ines.file(&projects, "Contract.txt", "Omar can only read this.\n").await?;
     ines.share(&contract, &omar.entity, "read").await?;
     let salaries = ines.file(&projects, "Salaries.csv", "hidden from\nOmar\n").await?;
@@ -35,7 +52,7 @@ async fn folder_with_exceptions(ines: &User, omar: &User) -> anyhow::Result<()> 
     ines.call("PATCH", &format!("items/{budget}"), json!({"owner": omar.entity})).await?;
 
     let sketch = omar.file(&projects, "Old sketch.txt", "Omar trashed this.\n").await?;
-    omar.call("DELETE", &format!("items/{sketch}"), json!({})).await.map(drop)
+    omar.trash(&sketch).await
 }
 
 async fn nested_groups(ines: &User, omar: &User, zoe: &User) -> anyhow::Result<()> {
@@ -44,7 +61,17 @@ async fn nested_groups(ines: &User, omar: &User, zoe: &User) -> anyhow::Result<(
     ines.add_member(&studio, &design.entity, "read").await?;
     zoe.file(&design.home, "Résumé – 履歴書.txt", "Zoë wrote this, and Design owns it.\n").await?;
     let handbook = "# Handbook\n\nZoë reads this because she is in Design.\n";
-    ines.file(&studio.home, "Handbook.md", handbook).await.map(drop)
+    ines.file(&studio.home, "Handbook.md", handbook).await?;
+    let minutes = ines.document(&ines.home, "Meeting notes", "document").await?;
+    ines.share(&minutes, &studio.entity, "write").await?;
+
+    let artwork = ines.folder(&ines.home, "Artwork").await?;
+    ines.share(&artwork, &design.entity, "write").await?;
+    let dusk = zoe.file(&artwork, "Dusk.png", DUSK).await?;
+    zoe.tag(&dusk, &["artwork"]).await?;
+    let surprise = "This is hidden from Zoë, but Design still lets her in.\n";
+    let surprise = ines.file(&artwork, "Surprise party.txt", surprise).await?;
+    ines.share(&surprise, &zoe.entity, "hidden").await
 }
 
 async fn grant_that_rests_on_another(ines: &User, jacob: &User, zoe: &User) -> anyhow::Result<()> {
@@ -56,10 +83,21 @@ async fn grant_that_rests_on_another(ines: &User, jacob: &User, zoe: &User) -> a
     jacob.share(&notes, &zoe.entity, "read").await
 }
 
-async fn link_and_expiry(ines: &User, zoe: &User) -> anyhow::Result<()> {
+async fn shared_from_within_a_private_folder(omar: &User, ines: &User) -> anyhow::Result<()> {
+    let private = omar.folder(&omar.home, "Private").await?;
+    let research = omar.folder(&private, "Research").await?;
+    omar.file(&research, "Interviews.txt", "Ines reads this, and cannot see what is above it.\n")
+        .await?;
+    omar.share(&research, &ines.entity, "read").await
+}
+
+async fn links_and_expiry(ines: &User, zoe: &User) -> anyhow::Result<()> {
     let press = ines.folder(&ines.home, "Press kit").await?;
     ines.file(&press, "About.txt", "Anyone with the link can read this.\n").await?;
+    ines.file(&press, "Cover.png", HILLS).await?;
     ines.share(&press, "anonymous", "read").await?;
+    let inbox = ines.folder(&ines.home, "Inbox").await?;
+    ines.share(&inbox, "anonymous", "write").await?;
 
     let draft = ines.file(&ines.home, "Draft.md", "Zoë can edit this for a week.\n").await?;
     let for_a_week = json!({"level": "write", "expires_at": clock::timestamp(clock::after(WEEK))});
