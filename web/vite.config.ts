@@ -6,8 +6,8 @@ export default defineConfig({
   // The origin replaces it in each response. Libraries that add a `<style>` read it from the page.
   html: { cspNonce: "{{nonce}}" },
   build: {
-    // The first with `light-dark()`.
-    target: ["chrome123", "firefox131", "safari18"],
+    // The app relies on `light-dark()`, `URL.parse` and iterator helpers.
+    target: ["chrome126", "firefox131", "safari18.4"],
     // The Content-Security-Policy allows no `data:` script or font.
     assetsInlineLimit: 0,
     reportCompressedSize: false,

@@ -34,7 +34,7 @@ export const account = {
   },
   signIns: {
     title: "Sign-ins",
-    lead: "Each time that you signed in and are still signed in. End any that you don’t recognise, and change your password.",
+    lead: "Where you are signed in. If you don’t recognise one, end it and change your password.",
     current: "This browser",
     other: "Elsewhere",
     since: (time: string) => `Signed in ${formatDateTime(time)}`,
