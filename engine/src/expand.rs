@@ -9,6 +9,7 @@ use crate::check::{Search, WholeGraph};
 use crate::graph::{Link, SubjectKey};
 use crate::model::{Member, SubjectType, Term};
 use crate::rules::counts;
+use crate::sort::sort_by;
 use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
 
 /// Trees are built, printed and parsed by recursion, so none is nested deeper than this.
@@ -168,12 +169,13 @@ impl<'a> Expander<'a> {
             return Tree::leaf(None, Some(cut));
         }
         let mut operands: Vec<_> = operands.iter().filter_map(|&index| terms.get(index)).collect();
-        operands.sort_by_key(|term| match term {
+        let rank = |term: &Term| match term {
             Term::Member(_) => 0,
             Term::Traverse { .. } => 1,
             Term::Any(_) | Term::All(_) | Term::OrAnyGroup { .. } => 2,
             Term::Not(_) => 3,
-        });
+        };
+        sort_by(&mut operands, |a, b| rank(a).cmp(&rank(b)));
         self.node(kind, None, operands, |this, term| this.term(set, terms, term, depth.next_node()))
             .finished()
     }
@@ -240,7 +242,7 @@ impl<'a> Expander<'a> {
             return Err(CheckError::UnnamedGroups);
         }
         let mut sets = Vec::new();
-        for group in self.search.named_groups(goal) {
+        for group in self.search.named_groups([goal]) {
             let (as_group, group) = (
                 self.search.for_subject(group, goal),
                 self.engine.graph.set(group.kind, group.node),
@@ -286,7 +288,7 @@ impl Tree {
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut items: Vec<_> = items.collect();
-    items.sort_unstable();
+    sort_by(&mut items, T::cmp);
     items.dedup();
     items
 }

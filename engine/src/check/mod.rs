@@ -12,12 +12,14 @@ mod scratch;
 mod search;
 
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 
 use groups::GroupWalk;
 pub use scratch::Scratch;
 pub(crate) use search::Search;
 
+use crate::Time;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{RuleId, Union};
 use crate::table::{Id, id};
@@ -119,6 +121,15 @@ pub(crate) trait View {
     fn has_every_tuple(&mut self, _goal: Goal, _union: &Union) -> bool {
         true
     }
+
+    /// The groups of the subject asked about, each with the rule by which they are in it, if the
+    /// view knows them in place of the tuples that would show it.
+    fn memberships(&self) -> Option<Vec<(SubjectKey, RuleId)>> {
+        None
+    }
+
+    /// Called for each grant that is read and has yet to expire.
+    fn rests_on_grant_until(&mut self, _end: Time) {}
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

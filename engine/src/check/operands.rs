@@ -38,7 +38,10 @@ impl<V: View> Search<'_, V> {
                 self.scratch.agenda.push(here(operand));
                 Opening::of(Gate::Not)
             }
-            Body::AnyGroup { inner, classes } => self.open_groups(goal, *inner, classes),
+            Body::AnyGroup { inner, classes } => match self.view.memberships() {
+                None => self.open_groups(goal, *inner, classes),
+                Some(known) => self.open_known_groups(goal, classes, &known),
+            },
             // Some group that no tuple names. Whether the subject is in one cannot be found out.
             Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
                 let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
@@ -74,10 +77,15 @@ impl<V: View> Search<'_, V> {
         }
     }
 
-    /// The groups that tuples beneath `goal` name, and no others.
-    pub(crate) fn named_groups(&mut self, goal: Goal) -> Vec<SubjectKey> {
+    /// The groups that tuples beneath `goals` name, and no others.
+    pub(crate) fn named_groups(
+        &mut self,
+        goals: impl IntoIterator<Item = Goal>,
+    ) -> Vec<SubjectKey> {
         let mut walk = GroupWalk::default();
-        walk.extend(self.engine, &mut self.view, goal, &mut 0);
+        for goal in goals {
+            walk.extend(self.engine, &mut self.view, goal, &mut 0);
+        }
         walk.groups
     }
 
@@ -137,6 +145,7 @@ impl<V: View> Search<'_, V> {
         for grant in
             self.engine.graph.grants(link).iter().filter(|it| !now.has_reached(it.expires_at))
         {
+            grant.expires_at.into_iter().for_each(|end| self.view.rests_on_grant_until(end));
             let Some((issuer, permit)) = grant.issuer.zip(permit) else {
                 return Opening::granted_if(true);
             };
@@ -165,6 +174,28 @@ impl<V: View> Search<'_, V> {
             walk.clear();
         }
         Opening { doubt: (!is_whole).then_some(Doubt::Missing), ..Opening::of(Gate::Any) }
+    }
+
+    fn open_known_groups(
+        &mut self,
+        goal: Goal,
+        classes: &[(Name, RuleId)],
+        known: &[(SubjectKey, RuleId)],
+    ) -> Opening {
+        if goal.subject != SubjectId::ASKED {
+            return Opening { doubt: Some(Doubt::Missing), ..Opening::of(Gate::Any) };
+        }
+        self.scratch.agenda.extend(classes.first().map(|&(_, rule)| goal.then(goal.object, rule)));
+        for &(_, class) in classes {
+            let Body::AsGroup { membership, inner } = self.engine.rules[class].body else {
+                continue;
+            };
+            for &(group, _) in known.iter().filter(|(_, rule)| *rule == membership) {
+                let as_group = self.for_subject(group, Goal::new(goal.object, inner));
+                self.scratch.agenda.push(as_group);
+            }
+        }
+        Opening::of(Gate::Any)
     }
 }
 

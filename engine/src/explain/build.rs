@@ -11,6 +11,7 @@ use crate::check::{Goal, Search, SubjectId, WholeGraph};
 use crate::graph::{Edge, Kind, Link, Name, NodeId, SubjectKey};
 use crate::model::Member;
 use crate::rules::{Action, Body, Read, RuleId, Step, Union};
+use crate::sort::sort_by;
 use crate::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
 
 /// How many tuples an explanation follows to show that they lead nowhere.
@@ -84,7 +85,7 @@ impl Builder<'_> {
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
             Body::AnyGroup { .. } if claim.holds => operands = Vec::from_iter(decider),
             Body::AnyGroup { inner, classes } => {
-                let groups = self.search.named_groups(Goal::new(goal.object, *inner));
+                let groups = self.search.named_groups([Goal::new(goal.object, *inner)]);
                 operands = goal.as_groups(classes, &groups).collect();
                 claim.truncated = self.keep_what_fits(&mut operands);
             }
@@ -145,7 +146,7 @@ impl Builder<'_> {
                 grants.push((terms, needs));
             }
         }
-        grants.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut grants, |a, b| a.0.cmp(&b.0));
         if claim.holds {
             grants.truncate(1)
         } else {
@@ -193,7 +194,7 @@ impl Builder<'_> {
         claim.reasons.extend(dead_ends);
         claim.reasons.dedup();
 
-        ways.sort_by_key(|(tuple, ..)| *tuple);
+        sort_by(&mut ways, |a, b| a.0.cmp(&b.0));
         claim.truncated = self.keep_what_fits(&mut ways);
         claim.reasons.extend(ways.into_iter().map(|(_, step, edge)| self.reason(goal, step, edge)));
     }

@@ -8,7 +8,7 @@ use super::{NodeId, ShapeId};
 const FEW: usize = 32;
 
 /// A tuple seen from one end. `node` is the other end.
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Edge {
     pub(crate) shape: ShapeId,
     pub(crate) node: NodeId,

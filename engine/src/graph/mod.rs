@@ -181,7 +181,7 @@ impl Graph {
         }
     }
 
-    fn intern_subject(&mut self, subject: Subject<&str>) -> SubjectKey {
+    pub(crate) fn intern_subject(&mut self, subject: Subject<&str>) -> SubjectKey {
         let (kind, id) = match subject {
             Subject::Id(id) => (Kind::ID, id),
             Subject::Set(it) => (self.vocabulary.intern_kind(it.namespace, it.relation), it.object),

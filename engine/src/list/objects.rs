@@ -8,6 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::check::{Goal, Search, WholeGraph};
 use crate::graph::{Kind, Name, ShapeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId, Rules};
+use crate::sort::sort_long;
 use crate::{CheckError, Engine, Scratch, Subject, Time};
 
 /// The rules that lead to one rule, turned round.
@@ -51,7 +52,7 @@ impl Engine {
                 ids.push(&*self.graph.nodes[goal.object].id);
             }
         }
-        ids.sort_unstable();
+        sort_long(&mut ids);
         Ok(ids)
     }
 

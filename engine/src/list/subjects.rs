@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 use crate::check::{Coverage, Goal, Search, View};
 use crate::graph::{Kind, Name, SubjectKey};
 use crate::rules::{Action, Body, Union};
+use crate::sort::sort_long;
 use crate::table::{Table, id};
 use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
 
@@ -70,7 +71,7 @@ impl Engine {
             }
         }
         let mut subjects: Vec<_> = keys.into_iter().map(|key| self.graph.subject(key)).collect();
-        subjects.sort_unstable();
+        sort_long(&mut subjects);
         Ok(subjects)
     }
 

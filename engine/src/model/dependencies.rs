@@ -10,8 +10,10 @@ use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::{EdgeFiltered, EdgeRef};
+use serde::Serialize;
 
 use super::{Expression, Member, Model, SubjectType, Term};
+use crate::sort::gather;
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(super) struct Node<'a> {
@@ -32,7 +34,8 @@ pub(super) enum Part<'a> {
     },
 }
 
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub(super) enum Link {
     /// From a relation to one of its types, or from a permit to the groups that it tries.
     Holds,
@@ -76,8 +79,7 @@ impl<'a> Dependencies<'a> {
         }
 
         let mut graph = DiGraph::new();
-        let indices: BTreeMap<_, _> =
-            nodes.into_iter().map(|it| (it, graph.add_node(it))).collect();
+        let indices: BTreeMap<_, _> = gather(nodes.into_iter().map(|it| (it, graph.add_node(it))));
         for (from, link, to) in links {
             if let (Some(&from), Some(&to)) = (indices.get(&from), indices.get(&to)) {
                 graph.add_edge(from, to, link);

@@ -5,11 +5,13 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use super::dependencies::{Dependencies, Link, Node, Part};
 use super::{Expression, Member, Model, SubjectType, Term};
 use crate::opl::{Diagnostic, Quoted, Report, Severity};
+use crate::sort::{gather, sort_by};
 
 /// The relation by which a class is taken to be a group.
 const MEMBERS: &str = "members";
@@ -33,7 +35,7 @@ impl Model {
 
         let mut findings = self.warnings.clone();
         findings.extend(linter.report.into_warnings());
-        findings.sort_by_key(|finding| finding.start);
+        sort_by(&mut findings, |a, b| a.start.cmp(&b.start));
         findings
     }
 }
@@ -74,7 +76,7 @@ impl<'a> Linter<'a> {
     fn cycles_through_negation(&mut self) {
         let graph = &self.dependencies.graph;
         for component in self.dependencies.components(|link| link != Link::Walks) {
-            let component = BTreeSet::from_iter(component);
+            let component: BTreeSet<NodeIndex> = gather(component);
             for &index in &component {
                 let mut negated = graph.edges(index).filter(|edge| *edge.weight() == Link::Negates);
                 if negated.any(|edge| component.contains(&edge.target()))
@@ -93,8 +95,8 @@ impl<'a> Linter<'a> {
     fn groups_that_do_not_nest(&mut self) {
         // `orAnyGroup` is the other way for a plain group to stand for its members.
         let members = self.model.namespaces.values().flat_map(|it| it.members.values());
-        let stand_ins: BTreeSet<_> =
-            members.flat_map(Member::groups).map(|it| &it.namespace).collect();
+        let stand_ins: BTreeSet<&String> =
+            gather(members.flat_map(Member::groups).map(|it| &it.namespace));
         let dependencies = self.dependencies;
         for (node, index) in dependencies.nodes() {
             if let Some(Member::Relation { types, .. }) = dependencies.member(node)
@@ -119,7 +121,7 @@ impl<'a> Linter<'a> {
     /// The subject set that one of a relation's plain `types` seems to stand for.
     fn subject_set_meant(&self, relation: Node<'a>, types: &[SubjectType]) -> Option<SubjectType> {
         let sets = types.iter().filter(|held| !held.relation.is_empty());
-        let nesting: BTreeSet<_> = sets.map(|held| &held.namespace).collect();
+        let nesting: BTreeSet<&String> = gather(sets.map(|held| &held.namespace));
         types.iter().filter(|held| !nesting.contains(&held.namespace)).find_map(|held| {
             let inner = if self.model.member(&held.namespace, MEMBERS).is_some() {
                 MEMBERS
@@ -135,7 +137,7 @@ impl<'a> Linter<'a> {
     fn unused_relations(&mut self) {
         let dependencies = self.dependencies;
         let permits = dependencies.nodes().filter(|(node, _)| matches!(node.part, Part::Permit(_)));
-        let has_permits: BTreeSet<_> = permits.map(|(node, _)| node.class).collect();
+        let has_permits: BTreeSet<&str> = gather(permits.map(|(node, _)| node.class));
         for (node, index) in dependencies.nodes() {
             if matches!(node.part, Part::Relation(_))
                 && has_permits.contains(node.class)

@@ -4,6 +4,7 @@ mod dependencies;
 mod diagram;
 mod lint;
 mod misfit;
+mod outline;
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
@@ -13,6 +14,7 @@ use alloc::vec::Vec;
 pub use misfit::Misfit;
 
 use crate::opl::{Diagnostic, Source, Span};
+use crate::sort::gather;
 
 /// The namespaces, relations and permits that tuples are read against.
 #[derive(Clone, Debug, Default)]
@@ -103,7 +105,7 @@ impl Model {
     /// Namespaces that declare nothing, as in Keto's legacy configuration.
     pub fn legacy(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let namespaces = names.into_iter().map(|name| (name.into(), Namespace::default()));
-        Self { namespaces: namespaces.collect(), ..Self::default() }
+        Self { namespaces: gather(namespaces), ..Self::default() }
     }
 
     /// Adds the namespaces of `other`, which replace those of the same name.

@@ -28,6 +28,7 @@ pub(crate) use source::{Source, Span};
 pub(crate) use wording::{Quoted, listing, nearest, visible};
 
 use crate::model::{Model, Namespace, Origin};
+use crate::sort::gather;
 use syntax::Class;
 
 impl Model {
@@ -49,7 +50,7 @@ impl Model {
         // Of two classes with one name the last wins, as in Keto.
         let classes = file.classes.into_iter();
         let namespaces = classes.map(|class| (class.name.text.into(), namespace(class, &source)));
-        Ok(Self::new(namespaces.collect(), warnings))
+        Ok(Self::new(gather(namespaces), warnings))
     }
 }
 

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::diagnostic::{Diagnostic, ModelError, Severity};
 use super::source::{Source, Span};
+use crate::sort::sort_by;
 
 /// How many errors, and how many warnings, are spelled out.
 const LIMIT: usize = 100;
@@ -57,7 +58,7 @@ impl Report {
 
 fn in_text_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let overflow = diagnostics.split_off(diagnostics.len().min(LIMIT));
-    diagnostics.sort_by_key(|diagnostic| diagnostic.start);
+    sort_by(&mut diagnostics, |a, b| a.start.cmp(&b.start));
     diagnostics.extend(overflow);
     diagnostics
 }

@@ -14,6 +14,7 @@ use super::report::Report;
 use super::syntax::{Class, File, Reference};
 use super::wording::{Quoted, listing, nearest};
 use crate::model::{Member, SubjectType};
+use crate::sort::gather;
 
 /// How many subject sets in a row Keto follows to find what a traversal arrives at.
 const MAX_DESCENTS: usize = 10;
@@ -25,7 +26,7 @@ pub(super) fn check(file: &File<'_>, report: &mut Report) {
         return;
     }
     let scopes: Vec<Scope<'_>> = file.classes.iter().map(Scope::new).collect();
-    let first_of_name = scopes.iter().rev().map(|scope| (scope.name(), scope)).collect();
+    let first_of_name = gather(scopes.iter().rev().map(|scope| (scope.name(), scope)));
     let mut resolver = Resolver {
         file,
         report,
@@ -50,7 +51,7 @@ struct Scope<'a> {
 impl<'a> Scope<'a> {
     fn new(class: &'a Class<'a>) -> Self {
         let members = class.members.iter().rev().map(|(name, member)| (name.text, member));
-        Self { class, members: members.collect() }
+        Self { class, members: gather(members) }
     }
 
     fn name(&self) -> &'a str {
@@ -186,7 +187,7 @@ impl<'a> Resolver<'a> {
         relation: &'a str,
         target: &str,
     ) -> Result<Option<&'a Scope<'a>>, Unchecked> {
-        let mut level = BTreeMap::from([((scope.name(), relation), scope.types(relation))]);
+        let mut level: BTreeMap<_, _> = gather([((scope.name(), relation), scope.types(relation))]);
         for _ in 0..=MAX_DESCENTS {
             for held in core::mem::take(&mut level).into_values().flatten() {
                 self.budget = self.budget.checked_sub(1).ok_or(Unchecked::OverBudget)?;

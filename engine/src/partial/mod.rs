@@ -6,6 +6,7 @@
 
 mod cutter;
 mod holdings;
+mod personal;
 mod piece;
 mod view;
 mod wide;
@@ -14,6 +15,7 @@ use alloc::vec::Vec;
 
 pub use cutter::Cutter;
 use holdings::{Held, Holdings, entry_bytes, terms_bytes, tuple_bytes};
+pub use personal::{Alike, PersonalContents, PersonalEngine, PersonalPiece};
 pub use piece::{Fingerprint, Piece};
 use piece::{ObjectPiece, Sent};
 use view::CacheView;

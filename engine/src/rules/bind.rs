@@ -10,6 +10,17 @@ use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
 use crate::model::Member;
 use crate::table::Id;
 
+/// What one way of reading a relation does with the tuples of one shape.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) struct Effect {
+    /// What it asks across the relation, if it is a traverse.
+    pub(crate) traverse: Option<Name>,
+    /// Whether a tuple grants to its own subject.
+    pub(crate) matches: bool,
+    /// The rule by which it grants to others, on the object in its subject.
+    pub(crate) enters: Option<RuleId>,
+}
+
 impl Rules {
     /// Binds the shapes that `words` has gained since the last call.
     pub(crate) fn bind(&mut self, model: &Model, words: &Vocabulary) {
@@ -37,6 +48,20 @@ impl Rules {
             }
         }
         is_new
+    }
+
+    /// All that the model does with the tuples of a shape that has been bound.
+    pub(crate) fn effects(&self, shape: Shape, model: &Model, words: &Vocabulary) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        for &(_, read) in self.readers.get(&shape.set).into_iter().flatten() {
+            let (matches, entered) = self.effect(read, shape, model, words);
+            let enters = entered.and_then(|kind| self.named(kind));
+            let effect = Effect { traverse: read.traverse, matches, enters };
+            if !effects.contains(&effect) {
+                effects.push(effect);
+            }
+        }
+        effects
     }
 
     /// What `read` does with tuples of `shape`: whether it matches their subjects, and which

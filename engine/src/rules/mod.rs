@@ -12,10 +12,10 @@ use core::ops::Index;
 
 use hashbrown::{HashMap, HashSet};
 
-pub(crate) use bind::counts;
+pub(crate) use bind::{Effect, counts};
 
 use crate::graph::{Kind, Name, ShapeId};
-use crate::table::{Table, id};
+use crate::table::{Id, Table, id};
 
 id! {
     /// A [`Rule`].
@@ -135,6 +135,14 @@ impl Rules {
     pub(crate) fn memberships_of(&self, kind: Kind) -> impl Iterator<Item = RuleId> {
         let fits = move |class: Name| kind == Kind { namespace: class, relation: Name::EMPTY };
         self.memberships.iter().filter(move |(class, _)| fits(*class)).map(|(_, rule)| *rule)
+    }
+
+    /// The rules that some `orAnyGroup` tries for each group.
+    pub(crate) fn tried_for_groups(&self) -> impl Iterator<Item = RuleId> {
+        (0..self.rules.len()).filter_map(|index| match self[RuleId::new(index as u32)].body {
+            Body::AnyGroup { inner, .. } => Some(inner),
+            _ => None,
+        })
     }
 
     /// Whether the rule is a whole relation or permit, not a part of one.

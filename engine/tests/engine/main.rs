@@ -9,6 +9,7 @@ mod explain;
 mod list;
 mod model;
 mod partial;
+mod personal;
 mod random;
 mod support;
 mod terms;

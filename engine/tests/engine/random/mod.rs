@@ -3,6 +3,7 @@
 
 mod checks;
 mod naive;
+mod personal;
 mod pieces;
 mod queries;
 mod suite;

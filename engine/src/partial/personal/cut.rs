@@ -1,0 +1,172 @@
+//! Cuts a [`PersonalPiece`], and finds out for how long it is true.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::facts::{Facts, FirstExpiry, Reach};
+use super::{Alike, PersonalContents, PersonalPiece};
+use crate::check::{Goal, Search};
+use crate::graph::{Name, NodeId, SubjectKey};
+use crate::rules::RuleId;
+use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
+
+/// How many expiries that change nothing are looked past. The piece ends at the next regardless.
+const MAX_RECUTS: usize = 16;
+
+/// What a piece is about, which stays the same whichever instant it is cut for.
+struct Cut<'a> {
+    engine: &'a Engine,
+    subject: Subject<&'a str>,
+    key: SubjectKey,
+    /// Namespace, id and node.
+    objects: Vec<(&'a str, &'a str, NodeId)>,
+    reach: Reach,
+}
+
+impl Engine {
+    /// What `subject` needs to check any relation or permit of `objects`, each a namespace and an
+    /// id, from the start of `time`.
+    ///
+    /// The piece names no object but those, the subject, groups that the subject is in, and what
+    /// the tuples that `may_follow` allows lead to. It ends with `time`, or when an expiry would
+    /// change it. An object is left out if some answer behind it is an error.
+    pub fn personal_piece<'a>(
+        &'a self,
+        subject: Subject<&'a str>,
+        objects: impl IntoIterator<Item = (&'a str, &'a str)>,
+        may_follow: impl FnMut(Tuple<&str>) -> bool,
+        time: Range<Time>,
+        scratch: &mut Scratch,
+    ) -> Result<PersonalPiece, CheckError> {
+        let (key, reach) = (self.subject(subject)?, Reach::default());
+        let mut cut = Cut { engine: self, subject, key, objects: Vec::new(), reach };
+        cut.gather(objects, may_follow, time.start, scratch)?;
+
+        // The next expiry may be that of someone else's grant, which is not for the subject to know
+        // unless it makes a difference to them.
+        let (contents, mut expiry) = cut.at(time.start, scratch)?;
+        for _ in 0..MAX_RECUTS {
+            let Some(instant) = expiry.filter(|it| *it < time.end) else { break };
+            match cut.at(instant, scratch) {
+                Ok((later, next)) if later == contents => expiry = next,
+                _ => break,
+            }
+        }
+        Ok(PersonalPiece { until: expiry.map_or(time.end, |it| it.min(time.end)), contents })
+    }
+}
+
+impl<'a> Cut<'a> {
+    /// Takes in the objects asked for, and those that can be followed to from them.
+    fn gather(
+        &mut self,
+        asked: impl IntoIterator<Item = (&'a str, &'a str)>,
+        mut may_follow: impl FnMut(Tuple<&str>) -> bool,
+        now: Time,
+        scratch: &mut Scratch,
+    ) -> Result<(), CheckError> {
+        let Engine { graph, rules, model, .. } = self.engine;
+        let mut search = Search::new(self.engine, self.key, now, FirstExpiry::default(), scratch);
+        let (mut stack, mut seen) = (Vec::from_iter(asked), HashSet::new());
+        while let Some((namespace, id)) = stack.pop() {
+            if !seen.insert((namespace, id)) {
+                continue;
+            }
+            self.engine.require_namespace(namespace)?;
+            let object = graph.object(namespace, id).unwrap_or(NodeId::ABSENT);
+            self.objects.push((namespace, id, object));
+            for (shape, run) in graph.nodes[object].outgoing.runs() {
+                let effects = self.reach.effects.entry(shape);
+                let effects = effects
+                    .or_insert_with(|| rules.effects(graph.shape(shape), model, &graph.vocabulary));
+                // Only the whole graph shows whether a plain subject can have members.
+                let mut entered = effects.iter().filter_map(|effect| effect.enters).peekable();
+                if entered.peek().is_none()
+                    || entered.any(|rule| rules[rule].kind.relation == Name::EMPTY)
+                {
+                    continue;
+                }
+                for link in run.iter().map(|edge| edge.from(object)) {
+                    let tuple = graph.tuple(link);
+                    if let Subject::Set(next) = tuple.subject
+                        && model.declares(next.namespace)
+                        && may_follow(tuple)
+                        && search.is_in_force(link) == Ok(true)
+                    {
+                        self.reach.followed.insert(link);
+                        stack.push((next.namespace, next.object));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The contents at `now`, and the first instant at which they could be otherwise.
+    fn at(
+        &self,
+        now: Time,
+        scratch: &mut Scratch,
+    ) -> Result<(PersonalContents, Option<Time>), CheckError> {
+        let engine @ Engine { graph, rules, model, .. } = self.engine;
+        let mut search = Search::new(engine, self.key, now, FirstExpiry::default(), scratch);
+        let memberships = self.memberships(&mut search)?;
+        let mut selves = Vec::from([self.key, SubjectKey::STRANGER]);
+        selves.extend(memberships.iter().map(|(group, _)| group));
+
+        let mut alike = HashMap::<_, Vec<_>>::new();
+        for &(namespace, id, object) in &self.objects {
+            if let Ok(facts) = Facts::of(engine, &mut search, &self.reach, &selves, object) {
+                alike.entry((namespace, facts)).or_default().push(id);
+            }
+        }
+
+        // To name a group that makes no difference would show that something left out names it.
+        let mut names = Vec::from([Some(Some(self.subject.owned())), Some(None)]);
+        let mut groups = BTreeSet::new();
+        for (group, rule) in memberships {
+            let counts = alike.keys().any(|(_, it)| it.single_out(engine, names.len(), group));
+            names.push(counts.then(|| Some(graph.subject(group).owned())));
+            groups.extend(counts.then(|| graph.set(rules[rule].kind, group.node).owned()));
+        }
+
+        let mut objects = BTreeMap::<_, BTreeSet<_>>::new();
+        for ((namespace, facts), ids) in alike {
+            objects.entry(facts.describe(engine, namespace, &names)).or_default().extend(ids);
+        }
+        let owned = |ids: BTreeSet<&str>| ids.into_iter().map(Into::into).collect();
+        let contents = PersonalContents {
+            subject: self.subject.owned(),
+            strict: model.is_strict(),
+            groups: groups.into_iter().collect(),
+            objects: objects.into_iter().map(|(it, ids)| Alike { ids: owned(ids), ..it }).collect(),
+        };
+        Ok((contents, search.view.0))
+    }
+
+    /// The groups that an `orAnyGroup` on these objects would try and find the subject in, each
+    /// with the rule by which they are.
+    fn memberships(
+        &self,
+        search: &mut Search<'_, FirstExpiry>,
+    ) -> Result<Vec<(SubjectKey, RuleId)>, CheckError> {
+        let Engine { graph, rules, .. } = self.engine;
+        let roots = rules.tried_for_groups().flat_map(|rule| {
+            let class = graph.vocabulary.text(rules[rule].kind.namespace);
+            let objects = self.objects.iter().filter(move |(namespace, ..)| *namespace == class);
+            objects.map(move |&(.., object)| Goal::new(object, rule))
+        });
+        let mut memberships = Vec::new();
+        for group in search.named_groups(roots) {
+            for rule in rules.memberships_of(group.kind) {
+                if search.holds(Goal::new(group.node, rule))? {
+                    memberships.push((group, rule));
+                }
+            }
+        }
+        Ok(memberships)
+    }
+}

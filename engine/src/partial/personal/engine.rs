@@ -1,0 +1,123 @@
+//! Answers from a [`PersonalPiece`], with the same evaluator as the whole graph.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::{Alike, PersonalContents, PersonalPiece};
+use crate::check::{Coverage, Doubt, Goal, Search, View};
+use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::rules::{RuleId, Union};
+use crate::table::Id;
+use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
+
+/// Answers for the subject of one piece as the whole graph did when it was cut, or says that it
+/// cannot. It takes no second piece, so two states of the graph are never mixed.
+#[derive(Debug)]
+pub struct PersonalEngine {
+    engine: Engine,
+    subject: SubjectKey,
+    until: Time,
+    memberships: Vec<(SubjectKey, RuleId)>,
+    /// For each node that the piece describes, its place in `settled`.
+    described: Vec<Option<usize>>,
+    settled: Vec<Vec<(Name, Option<Name>, SubjectKey)>>,
+}
+
+impl PersonalEngine {
+    /// `model` is the one that the piece was cut with. Strict mode is taken from the piece.
+    pub fn new(mut model: Model, piece: &PersonalPiece) -> Self {
+        let PersonalContents { subject, strict, groups, objects } = &piece.contents;
+        model.set_strict(*strict);
+        let mut engine = Engine::new(model);
+        let subject = engine.graph.intern_subject(subject.borrowed());
+        let (memberships, described, settled) = Default::default();
+        let mut this =
+            Self { engine, subject, until: piece.until, memberships, described, settled };
+        for set in groups.iter().map(SubjectSet::borrowed) {
+            let group = Subject::Set(SubjectSet { relation: "", ..set });
+            let group = this.engine.graph.intern_subject(group);
+            let (_, rule) = this.require(set.namespace, set.relation);
+            this.memberships.push((group, rule));
+        }
+        objects.iter().for_each(|alike| this.describe(alike));
+        this
+    }
+
+    /// Sets how many steps one question may take. See [`Engine::set_budget`].
+    pub fn set_budget(&mut self, steps: usize) {
+        self.engine.set_budget(steps);
+    }
+
+    /// Whether the piece's subject is in `set`. `None` if the piece has expired or lacks the object,
+    /// or if the answer hangs on one `orAnyGroup` within another.
+    pub fn check(
+        &self,
+        set: SubjectSet<&str>,
+        now: Time,
+        scratch: &mut Scratch,
+    ) -> Result<Option<bool>, CheckError> {
+        let goal = self.engine.goal(set)?;
+        let object = self.engine.graph.object(set.namespace, set.object);
+        if now >= self.until || object.and_then(|it| self.settled_on(it)).is_none() {
+            return Ok(None);
+        }
+        let Some(goal) = goal else { return Ok(Some(false)) };
+        match Search::new(&self.engine, self.subject, now, self, scratch).truth(goal)? {
+            Err(Doubt::Missing) => Ok(None),
+            truth => self.engine.answer(truth).map(Some),
+        }
+    }
+
+    fn describe(&mut self, alike: &Alike) {
+        let namespace = alike.namespace.as_str();
+        for object in alike.ids.iter().map(String::as_str) {
+            let graph = &mut self.engine.graph;
+            let node = graph.nodes.intern(graph.vocabulary.intern(namespace), object).index();
+            self.described.resize(self.described.len().max(node + 1), None);
+            if let Some(place) = self.described.get_mut(node) {
+                *place = Some(self.settled.len());
+            }
+            for (relation, subject) in &alike.tuples {
+                let tuple = Tuple { namespace, object, relation, subject: subject.borrowed() };
+                self.engine.grant(&tuple, &Terms::NONE);
+            }
+        }
+        let settled = alike.settled.iter().map(|(relation, traverse, subject)| {
+            let (relation, _) = self.require(namespace, relation);
+            let graph = &mut self.engine.graph;
+            let subject = subject.as_ref().map(|it| graph.intern_subject(it.borrowed()));
+            let traverse = traverse.as_ref().map(|it| graph.vocabulary.intern(it));
+            (relation, traverse, subject.unwrap_or(SubjectKey::STRANGER))
+        });
+        let settled = settled.collect();
+        self.settled.push(settled);
+    }
+
+    /// A relation that the model leaves open has no rule until something mentions it.
+    fn require(&mut self, namespace: &str, relation: &str) -> (Name, RuleId) {
+        let Engine { graph, rules, model, .. } = &mut self.engine;
+        let kind @ Kind { relation, .. } = graph.vocabulary.intern_kind(namespace, relation);
+        (relation, rules.require(kind, model, &graph.vocabulary))
+    }
+
+    fn settled_on(&self, object: NodeId) -> Option<&[(Name, Option<Name>, SubjectKey)]> {
+        Some(self.settled.get((*self.described.get(object.index())?)?)?)
+    }
+}
+
+// No grant in a piece has an issuer, so every subject is the piece's, a group of theirs or a stranger.
+impl View for &PersonalEngine {
+    fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
+        let Some(settled) = self.settled_on(goal.object) else { return Coverage::Part };
+        let subject = subject.unwrap_or(self.subject);
+        let mut reads = union.reads.iter();
+        if reads.any(|read| settled.contains(&(read.relation, read.traverse, subject))) {
+            return Coverage::Settled(true);
+        }
+        Coverage::Whole
+    }
+
+    fn memberships(&self) -> Option<Vec<(SubjectKey, RuleId)>> {
+        Some(self.memberships.clone())
+    }
+}

@@ -1,0 +1,138 @@
+//! Sorts an object's tuples into those that are sent and those that are settled.
+
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Alike;
+use crate::check::{Goal, Search, View};
+use crate::graph::{Edge, Link, Name, NodeId, ShapeId, SubjectKey};
+use crate::rules::Effect;
+use crate::{CheckError, Engine, Subject, Time};
+
+/// A position in the list of *selves*: the subject, a stranger, and then the subject's groups.
+const STRANGER: usize = 1;
+
+/// An [`Alike`], without its ids, in the graph's own numbers.
+#[derive(Default, Eq, Hash, PartialEq)]
+pub(super) struct Facts {
+    tuples: Vec<Edge>,
+    /// The last part is a position among the selves.
+    settled: BTreeSet<(Name, Option<Name>, usize)>,
+}
+
+/// Which tuples may be sent although they lead to another object.
+#[derive(Default)]
+pub(super) struct Reach {
+    pub(super) followed: HashSet<Link>,
+    /// For each shape on the objects of the piece.
+    pub(super) effects: HashMap<ShapeId, Vec<Effect>>,
+}
+
+/// Sees the whole graph, and notes the first expiry of a grant that an answer has rested on.
+#[derive(Default)]
+pub(super) struct FirstExpiry(pub(super) Option<Time>);
+
+impl View for FirstExpiry {
+    fn rests_on_grant_until(&mut self, end: Time) {
+        self.0 = Some(self.0.map_or(end, |first| first.min(end)));
+    }
+}
+
+impl Facts {
+    pub(super) fn of(
+        engine: &Engine,
+        search: &mut Search<'_, FirstExpiry>,
+        reach: &Reach,
+        selves: &[SubjectKey],
+        object: NodeId,
+    ) -> Result<Self, CheckError> {
+        let mut facts = Self::default();
+        for (shape, run) in engine.graph.nodes[object].outgoing.runs() {
+            let effects = reach.effects.get(&shape).map_or(&[][..], Vec::as_slice);
+            let kind = engine.graph.shape(shape).subject;
+            if effects.iter().any(|effect| effect.enters.is_some()) {
+                for &edge in run {
+                    let link = edge.from(object);
+                    if !reach.followed.contains(&link) {
+                        facts.settle(engine, search, effects, selves, link)?;
+                    } else if search.is_in_force(link)? {
+                        facts.tuples.push(edge);
+                    }
+                }
+            } else if effects.iter().any(|effect| effect.matches) {
+                // The run may be everybody, so the selves are looked up in it.
+                let own = selves.iter().filter(|it| it.kind == kind);
+                for edge in own.map(|it| Edge { shape, node: it.node }) {
+                    if run.binary_search(&edge).is_ok() && search.is_in_force(edge.from(object))? {
+                        facts.tuples.push(edge);
+                    }
+                }
+            }
+        }
+        Ok(facts)
+    }
+
+    /// Whether the self at `position` fares otherwise than a stranger by these facts.
+    pub(super) fn single_out(&self, engine: &Engine, position: usize, key: SubjectKey) -> bool {
+        let differs = |&(relation, traverse, _): &(Name, Option<Name>, usize)| {
+            let holds = |position| self.settled.contains(&(relation, traverse, position));
+            holds(position) != holds(STRANGER)
+        };
+        self.tuples.iter().any(|edge| subject_of(engine, *edge) == key)
+            || self.settled.iter().any(differs)
+    }
+
+    /// `selves` has the text of each self that is to be named, which for a stranger is `None`.
+    pub(super) fn describe(
+        &self,
+        engine: &Engine,
+        namespace: &str,
+        selves: &[Option<Option<Subject>>],
+    ) -> Alike {
+        let graph = &engine.graph;
+        let text = |name| graph.vocabulary.text(name).into();
+        let tuples = self.tuples.iter().map(|&edge| {
+            let relation = graph.shape(edge.shape).set.relation;
+            (text(relation), graph.subject(subject_of(engine, edge)).owned())
+        });
+        let settled = self.settled.iter().filter_map(|&(relation, traverse, position)| {
+            Some((text(relation), traverse.map(text), selves.get(position)?.clone()?))
+        });
+        Alike {
+            namespace: namespace.into(),
+            tuples: BTreeSet::from_iter(tuples).into_iter().collect(),
+            settled: BTreeSet::from_iter(settled).into_iter().collect(),
+            ids: Vec::new(),
+        }
+    }
+
+    fn settle(
+        &mut self,
+        engine: &Engine,
+        search: &mut Search<'_, FirstExpiry>,
+        effects: &[Effect],
+        selves: &[SubjectKey],
+        link: Link,
+    ) -> Result<(), CheckError> {
+        let shape = engine.graph.shape(link.shape);
+        let named = SubjectKey { kind: shape.subject, node: link.subject };
+        if !search.is_in_force(link)? {
+            return Ok(());
+        }
+        for &Effect { traverse, matches, enters } in effects {
+            for (position, &key) in selves.iter().enumerate() {
+                let across = enters.map(|it| search.for_subject(key, Goal::new(link.subject, it)));
+                if (matches && key == named) || across.map_or(Ok(false), |it| search.holds(it))? {
+                    self.settled.insert((shape.set.relation, traverse, position));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn subject_of(engine: &Engine, edge: Edge) -> SubjectKey {
+    SubjectKey { kind: engine.graph.shape(edge.shape).subject, node: edge.node }
+}

@@ -1,0 +1,60 @@
+//! A piece of the graph for one subject who is not trusted with the rest, such as a browser.
+//!
+//! Of each object it has the tuples that name the subject or one of their groups, and those that
+//! lead to other objects where the caller allows it. Any other tuple is left out, and what it comes
+//! to for the subject is *settled*. Only a yes is written down, so a tuple that gives the subject
+//! nothing leaves no trace. Terms are never sent: a grant is there if it is in force.
+
+mod cut;
+mod engine;
+mod facts;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+pub use engine::PersonalEngine;
+
+use crate::{Subject, SubjectSet, Time};
+
+/// What one subject needs to check themselves on some objects. [`Engine::personal_piece`] makes it,
+/// and a [`PersonalEngine`] with the same model takes it.
+///
+/// All of it is sorted by its text, so even its order says nothing of the rest of the graph.
+///
+/// [`Engine::personal_piece`]: crate::Engine::personal_piece
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct PersonalPiece {
+    /// From this instant on it answers nothing.
+    pub until: Time,
+    /// What it says until then.
+    pub contents: PersonalContents,
+}
+
+/// A [`PersonalPiece`] without its expiry. If two are equal, nothing has changed for the subject.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct PersonalContents {
+    /// Whom it answers for.
+    pub subject: Subject,
+    /// Whether the model is in strict mode.
+    pub strict: bool,
+    /// The sets that the subject is in and that `orAnyGroup` tries, if they make a difference here.
+    pub groups: Vec<SubjectSet>,
+    /// The files of a folder mostly share one entry.
+    pub objects: Vec<Alike>,
+}
+
+/// Objects whose tuples come to the same for the subject, for their groups and for a stranger.
+#[derive(Clone, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+pub struct Alike {
+    /// The class of them all.
+    pub namespace: String,
+    /// The relation and the subject of each tuple that each of them has.
+    pub tuples: Vec<(String, Subject)>,
+    /// In place of their other tuples: a relation, what a traverse asks across it if this is one,
+    /// and for whom that holds. `None` is a stranger: anyone whom no tuple names.
+    pub settled: Vec<(String, Option<String>, Option<Subject>)>,
+    /// Which objects they are.
+    pub ids: Vec<String>,
+}
