@@ -1,11 +1,14 @@
 //! A finding in a model or in tuple text, in the shape of `Diagnostic` in `ts/types.ts`.
 
 use serde::Serialize;
+use stile_engine::Position;
 
 #[derive(Debug, Serialize)]
 pub struct Diagnostic {
     line: usize,
     column: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end: Option<Position>,
     message: String,
     help: String,
     rendered: String,
@@ -16,7 +19,7 @@ impl Diagnostic {
     pub fn in_tuples(line: usize, message: &str) -> Self {
         let help = "correct or remove this line; nothing was loaded";
         let rendered = format!("error: {message}\n --> tuples:{line}:1\n  = help: {help}");
-        Self { line, column: 1, message: message.into(), help: help.into(), rendered }
+        Self { line, column: 1, end: None, message: message.into(), help: help.into(), rendered }
     }
 }
 
@@ -25,6 +28,7 @@ impl From<&stile_engine::Diagnostic> for Diagnostic {
         Self {
             line: diagnostic.start.line as usize,
             column: diagnostic.start.column as usize,
+            end: Some(diagnostic.end),
             message: diagnostic.message.clone(),
             help: diagnostic.help.clone(),
             rendered: diagnostic.render("model"),

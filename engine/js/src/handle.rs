@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 use stile_engine::{
-    Claim, Engine, Loader, Model, Scratch, SubjectSet, Terms, Time, Tuple, decode_text, read_tuples,
+    Claim, Engine, Loader, Model, Scratch, SubjectSet, Terms, Tuple, decode_text, read_tuples,
 };
 use stile_wire::Limits;
 use wasm_bindgen::prelude::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::failure::Failure;
-use crate::packed::{unpack, unpack_terms};
+use crate::packed::{time, unpack, unpack_terms};
 use crate::to_js;
 
 #[wasm_bindgen]
@@ -59,6 +59,16 @@ impl Handle {
     #[wasm_bindgen(unchecked_return_type = "Diagnostic[]")]
     pub fn warnings(&self) -> JsValue {
         to_js(&self.engine.model().warnings().iter().map(Diagnostic::from).collect::<Vec<_>>())
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Diagnostic[]")]
+    pub fn lint(&self) -> JsValue {
+        to_js(&self.engine.model().lint().iter().map(Diagnostic::from).collect::<Vec<_>>())
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Diagram")]
+    pub fn diagram(&self) -> JsValue {
+        to_js(&self.engine.model().diagram())
     }
 
     /// Inserts each of `tuples` whose place in `inserts` is 1, and deletes the others.
@@ -204,9 +214,4 @@ impl Handle {
         terms.issuer.iter().try_for_each(|issuer| self.limits.admit_issuer(issuer))?;
         Ok(self.engine.model().admit_grant(&tuple, terms)?)
     }
-}
-
-/// JavaScript's milliseconds are whole numbers.
-fn time(milliseconds: f64) -> Time {
-    Time(milliseconds as i64)
 }

@@ -8,6 +8,7 @@ mod failure;
 mod handle;
 mod limits;
 mod packed;
+mod personal;
 
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
@@ -15,7 +16,7 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
-import type { Diagnostic, Explanation, Limits, Subject, Tree } from "./types.js";
+import type { Diagnostic, Diagram, Explanation, Limits, Subject, Tree } from "./types.js";
 "#;
 
 /// Plain objects and arrays, as `JSON.parse` would give.

@@ -3,7 +3,7 @@
 //! The string is tuple text, or parts with NULs between them. `ts/arguments.ts` refuses a NUL in
 //! either, so no id can pass for several parts.
 
-use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{Alike, PersonalContents, Subject, SubjectSet, Terms, Time, Tuple};
 
 use crate::failure::Failure;
 
@@ -21,10 +21,40 @@ pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
     };
     let [end, extra] = [end, extra].map(|part| Some(part).filter(|it| !it.is_empty()));
     Ok(Terms {
-        issuer: if issuer == [None; 4] { None } else { Some(subject(issuer)?.owned()) },
+        issuer: optional_subject(issuer)?,
         expires_at: end.map(str::parse).transpose().map_err(|_| wrong_form())?.map(Time),
         extra: extra.map(String::from),
     })
+}
+
+/// The subject, and then lines that each start with what they are. `ts/piece.ts` writes them.
+pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, Failure> {
+    let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
+    let (mut groups, mut objects) = (Vec::new(), Vec::<Alike>::new());
+    for line in lines {
+        let (sort, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
+        match (sort, parts::<6>(rest), objects.last_mut()) {
+            ("group", [Some(namespace), Some(object), Some(relation), ..], _) => {
+                groups.push(SubjectSet { namespace, object, relation }.owned());
+            }
+            ("objects", ..) => objects.push(Alike { namespace: rest.into(), ..Alike::default() }),
+            ("id", _, Some(alike)) => alike.ids.push(rest.into()),
+            ("tuple", [Some(relation), who @ .., None], Some(alike)) => {
+                alike.tuples.push((relation.into(), subject(who)?.owned()));
+            }
+            ("settled", [Some(relation), Some(traverse), who @ ..], Some(alike)) => {
+                let traverse = (!traverse.is_empty()).then(|| traverse.into());
+                alike.settled.push((relation.into(), traverse, optional_subject(who)?));
+            }
+            _ => return Err(wrong_form()),
+        }
+    }
+    Ok(PersonalContents { subject: subject(parts(first))?.owned(), strict, groups, objects })
+}
+
+/// JavaScript's milliseconds are whole numbers.
+pub fn time(milliseconds: f64) -> Time {
+    Time(milliseconds as i64)
 }
 
 fn parts<const N: usize>(packed: &str) -> [Option<&str>; N] {
@@ -40,6 +70,10 @@ fn subject(parts: [Option<&str>; 4]) -> Result<Subject<&str>, Failure> {
         }
         _ => Err(wrong_form()),
     }
+}
+
+fn optional_subject(parts: [Option<&str>; 4]) -> Result<Option<Subject>, Failure> {
+    (parts != [None; 4]).then(|| Ok(subject(parts)?.owned())).transpose()
 }
 
 fn wrong_form() -> Failure {

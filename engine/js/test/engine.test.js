@@ -102,6 +102,19 @@ test("a model that does not compile carries its diagnostics, and the old one sta
   assert.equal(engine.check("File:roadmap#read@User:omar"), true);
 });
 
+test("lints say where they start and end, and the diagram links nodes by position", () => {
+  const engine = new Engine(`class Doc implements Namespace {
+related: { banned: Doc[] }
+permits = { view: (ctx) => !this.related.banned.includes(ctx.subject) } }`);
+  assert.deepEqual(engine.warnings, []);
+  const places = engine.lint().map(({ line, column, end }) => [line, column, end]);
+  assert.deepEqual(places, [[3, 13, { line: 3, column: 17 }]]);
+
+  const { nodes, links } = engine.diagram();
+  const sentences = links.map(({ from, to, kind }) => `${nodes[from].name} ${kind} ${nodes[to].name}`);
+  assert.deepEqual(sentences, ["banned holds Doc", "view negates banned"]);
+});
+
 test("warnings are those of the model in force", () => {
   const has = "this.related.r.includes(ctx.subject)";
   using engine = new Engine(`class A implements Namespace {

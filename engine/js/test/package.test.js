@@ -120,9 +120,9 @@ test("delegation and `orAnyGroup` type-check, and wrong uses of them do not", ()
   });
 });
 
-test("the package exports only the engine and its error, to `require` too", () => {
+test("the package exports only the engines and their error, to `require` too", () => {
   const names = project.run("node", "--print", 'Object.keys(require("@stile/engine")).join()');
-  assert.equal(names.trim(), "Engine,StileError");
+  assert.equal(names.trim(), "Engine,PersonalEngine,StileError");
 });
 
 test("the WASM is at most 200 KB gzipped", () => {

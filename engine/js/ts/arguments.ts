@@ -23,6 +23,10 @@ export function engineOptions(value: unknown, defaults: Limits) {
   return { strict: values.flag(strict, "strict"), limits: chosen };
 }
 
+export function limitOptions(value: unknown, defaults: Limits): Limits {
+  return engineOptions(values.settings(value, "options", ["limits"]), defaults).limits;
+}
+
 export function modelOptions(value: unknown) {
   const { strict } = values.settings(value, "options", ["strict"]);
   return { strict: strict === undefined ? undefined : values.flag(strict, "strict") };
@@ -46,12 +50,16 @@ export function expandOptions(value: unknown) {
 
 /** The bytes of OPL, or the names of legacy namespaces. */
 export function model(value: unknown, limits: Limits): Uint8Array | string[] {
-  if (values.isFile(value)) return values.file(value, "model", "modelBytes", limits);
+  if (values.isFile(value)) return modelText(value, limits);
   if (typeof value !== "object" || value === null || !("namespaces" in value)) {
     throw values.wrongType("model", "a string, a Uint8Array or an object with `namespaces`");
   }
   const names = values.batch(value.namespaces, "namespaces", limits);
   return names.map((name) => id(name, "namespace", limits));
+}
+
+export function modelText(value: unknown, limits: Limits): Uint8Array {
+  return values.file(value, "model", "modelBytes", limits);
 }
 
 export function tupleText(value: unknown, limits: Limits): Uint8Array {
@@ -126,14 +134,14 @@ function terms({ issuer, expires_at, extra }: Fields, limits: Limits): string {
   return `${packed}\0${subject(values.object(issuer, "issuer"), limits, "issuer.")}`;
 }
 
-function objectAndRelation(fields: Fields, limits: Limits): string {
+export function objectAndRelation(fields: Fields, limits: Limits): string {
   const namespace = id(fields.namespace, "namespace", limits);
   const object = id(fields.object, "object", limits);
   const relation = id(fields.relation, "relation", limits);
   return `${namespace}\0${object}\0${relation}`;
 }
 
-function subject({ subject_id, subject_set }: Fields, limits: Limits, within = ""): string {
+export function subject({ subject_id, subject_set }: Fields, limits: Limits, within = ""): string {
   if ((subject_id == null) === (subject_set == null)) {
     const message = `give one of \`${within}subject_id\` and \`${within}subject_set\``;
     throw new StileError("invalid_argument", message);

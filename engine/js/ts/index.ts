@@ -2,4 +2,5 @@
 
 export { Engine } from "./engine.js";
 export { type ErrorCode, StileError } from "./error.js";
+export { PersonalEngine } from "./personal.js";
 export type * from "./types.js";

@@ -75,12 +75,51 @@ export interface Diagnostic {
   line: number;
   /** Counted from 1, in code points. */
   column: number;
+  /** Just past the last character concerned. A fault in tuple text concerns its whole line. */
+  end?: { line: number; column: number };
   /** What is wrong, in one line. */
   message: string;
   /** What to try, in one line. */
   help: string;
   /** All of the above as a compiler prints it, for a model with the line underlined. */
   rendered: string;
+}
+
+/** A part of a graph that a server has cut for one subject, as parsed from its JSON. */
+export interface PersonalPiece {
+  /** From this time on, in milliseconds since 1970, it answers nothing. */
+  until: number;
+  /** Only the engine reads it, and its form may change from release to release. */
+  contents: unknown;
+}
+
+/** A model as a graph. */
+export interface Diagram {
+  /** Class by class. */
+  nodes: DiagramNode[];
+  links: DiagramLink[];
+}
+
+export interface DiagramNode {
+  namespace: string;
+  /** An `object` stands for any object of the class, as a subject. */
+  kind: "object" | "relation" | "permit" | "traversal";
+  /** For an object, its class; for a traversal, the relation that it walks. */
+  name: string;
+  /** What a traversal asks of each object that it reaches. */
+  target?: string;
+}
+
+/** `from` and `to` are positions in `nodes`. */
+export interface DiagramLink {
+  from: number;
+  to: number;
+  /**
+   * A relation `holds` its types and `requires` a permit of its issuers. A permit `checks` or
+   * `negates` its operands, and `holds` the groups that it tries. A traversal `walks` a relation
+   * and `reaches` its target in each class.
+   */
+  kind: "holds" | "requires" | "checks" | "negates" | "walks" | "reaches";
 }
 
 /** The outcome of one check of a batch. */

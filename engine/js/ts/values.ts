@@ -113,7 +113,7 @@ function intact(text: string, name: string): string {
   return text;
 }
 
-function overLimit(name: string, limit: keyof Limits, size: number): StileError {
+export function overLimit(name: string, limit: keyof Limits, size: number): StileError {
   return new StileError("over_limit", `\`${name}\` is over the limit \`${limit}\` of ${size}`);
 }
 

@@ -1,0 +1,36 @@
+//! A piece of a graph that JavaScript holds.
+
+use stile_engine::{Model, PersonalEngine, PersonalPiece, Scratch, decode_text};
+use wasm_bindgen::prelude::*;
+
+use crate::failure::Failure;
+use crate::packed::{time, unpack, unpack_piece};
+
+#[wasm_bindgen]
+#[derive(Debug)]
+pub struct PersonalHandle {
+    engine: PersonalEngine,
+    scratch: Scratch,
+}
+
+#[wasm_bindgen]
+impl PersonalHandle {
+    #[wasm_bindgen(constructor)]
+    pub fn new(
+        model: &[u8],
+        strict: bool,
+        lines: Vec<String>,
+        until: f64,
+        budget: usize,
+    ) -> Result<Self, Failure> {
+        let piece = PersonalPiece { until: time(until), contents: unpack_piece(&lines, strict)? };
+        let mut engine = PersonalEngine::new(Model::compile(&decode_text(model)?)?, &piece);
+        engine.set_budget(budget);
+        Ok(Self { engine, scratch: Scratch::default() })
+    }
+
+    /// `set` crosses as a tuple whose subject is not read.
+    pub fn check(&mut self, set: &str, now: f64) -> Result<Option<bool>, Failure> {
+        Ok(self.engine.check(unpack(set)?.set(), time(now), &mut self.scratch)?)
+    }
+}
