@@ -17,6 +17,7 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, Secur
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::abilities;
 use super::browser::{self, FORGED, Sender};
 use super::{
     Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, sharing,
@@ -37,11 +38,17 @@ use crate::service::At;
 )]
 struct Frame;
 
+/// Marks the answer to a POST that has changed nothing. It gets no revision cookie, which could
+/// take the place of a newer one from a write made meanwhile.
+#[derive(Clone, Copy, Debug)]
+pub struct OnlyRead;
+
 /// A route is added along with its description, so the document lists them all.
 fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::with_openapi(Frame::openapi())
         .routes(routes!(openapi))
         // Each feature names its routes in full, from `/api` on.
+        .merge(abilities::routes())
         .merge(accounts::routes())
         .merge(files::routes())
         .merge(directory::routes())
@@ -102,7 +109,7 @@ async fn write(drive: &Drive, request: Request, next: Next) -> Response {
         return FORGED.into_response();
     }
     let response = next.run(request).await;
-    if !response.status().is_success() {
+    if !response.status().is_success() || response.extensions().get::<OnlyRead>().is_some() {
         return response;
     }
     let given = response.headers().get(REVISION).and_then(|it| it.to_str().ok()?.parse().ok());

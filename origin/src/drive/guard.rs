@@ -49,6 +49,7 @@ permits! {
     Admin = "admin", seen by "read", needs "`admin` on the item";
     Own = "own", seen by "read", needs "the item's owner";
     RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
+    Movable = "move", seen by "read", needs "`admin` on the item";
     AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
     ReadOnceRestored = "readOnceRestored", seen by "read", needs "`read` on the item";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
@@ -168,6 +169,18 @@ impl<'a> Guard<'a> {
             None if self.holds(&id.set(P::SEEN_BY))? => Err(self.refusal(P::NEEDS)),
             None => Err(DriveError::NotFound("item")),
         }
+    }
+
+    /// For a permit that no home grants. Its admins are told `why` and not that they need more.
+    pub fn authorize_unless_home<P: Permit>(
+        &mut self,
+        id: ItemId,
+        why: &str,
+    ) -> Result<Authorized<P>> {
+        self.authorize(id).or_else(|refusal| {
+            let is_own_home = self.holds(&id.set("isHome"))? && self.holds(&id.set(Admin::NAME))?;
+            Err(if is_own_home { DriveError::Conflict(why.into()) } else { refusal })
+        })
     }
 
     /// For leaving out of a list what the caller may not have.

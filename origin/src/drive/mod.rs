@@ -4,6 +4,7 @@
 //! an item is, whose it is and with whom it is shared; tables hold its name and size. A write
 //! changes both in one transaction, and is authorised inside it.
 
+mod abilities;
 mod accounts;
 mod activity;
 mod api;

@@ -29,9 +29,11 @@ class Group implements Namespace {
     // Whom the owner has offered the group to. It gives nothing until they accept.
     heir: User[]
     members: (User | SubjectSet<Group, "belong">)[]
+    nobody: User[]
   }
 
   permits = {
+    exists: (ctx: Context): boolean => !this.related.nobody.includes(ctx.subject),
     belong: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) || this.related.members.includes(ctx.subject),
     manage: (ctx: Context): boolean => this.related.owner.includes(ctx.subject),
@@ -75,6 +77,8 @@ class Item implements Namespace {
     creator: User[]
     trashedBy: User[]
     content: Blob[]
+    // Gives nothing. Written again when only the item's row changes, so that open pages hear of it.
+    edited: System[]
 
     // A grant gives its level while its issuer is an admin of the item...
     readers: Delegated<(User | Group | Anonymous)[], "isAdmin">
@@ -137,6 +141,9 @@ class Item implements Namespace {
         this.permits.entityReads(ctx),
       ),
 
+    isHome: (ctx: Context): boolean =>
+      this.related.holder.traverse((holder) => holder.permits.exists(ctx)),
+
     // The trash.
 
     wasTrashed: (ctx: Context): boolean =>
@@ -165,8 +172,12 @@ class Item implements Namespace {
       !this.permits.isInTrash(ctx),
 
     renameOrTrash: (ctx: Context): boolean =>
-      this.permits.admin(ctx) ||
-      (this.related.creator.includes(ctx.subject) && this.permits.write(ctx)),
+      (this.permits.admin(ctx) ||
+        (this.related.creator.includes(ctx.subject) && this.permits.write(ctx))) &&
+      !this.permits.isHome(ctx),
+
+    // A move that changes the keepers above the item also needs `own`.
+    move: (ctx: Context): boolean => this.permits.admin(ctx) && !this.permits.isHome(ctx),
 
     // A former version may hold what was taken out before the file was shown to its readers.
     readVersions: (ctx: Context): boolean => this.permits.write(ctx),

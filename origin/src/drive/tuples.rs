@@ -1,9 +1,11 @@
 //! The tuples that say where an item is and whose it is: how each is written and read.
 
-use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
+use stile_wire::{Change, Grant};
 
 use super::entity::{Entity, ItemId, UserId};
-use super::guard::Guard;
+use super::guard::{Guard, Writing};
+use crate::clock;
 
 impl ItemId {
     /// The item that a tuple is about.
@@ -25,6 +27,15 @@ impl ItemId {
 
     pub fn creator_tuple(self, creator: UserId) -> Tuple {
         Tuple::new(self.set("creator"), Entity::User(creator).subject())
+    }
+}
+
+impl Writing {
+    /// Makes a revision of a write that changes only the item's row, so that open pages follow it.
+    pub fn touch(&mut self, item: ItemId) {
+        let tuple = Tuple::new(item.set("edited"), Entity::System.subject());
+        let terms = Terms { extra: Some(clock::now().0.to_string()), ..Terms::NONE };
+        self.change([Change::insert(Grant { tuple, terms })]);
     }
 }
 

@@ -5,6 +5,7 @@ use stile_wire::Change;
 use super::access::Managed;
 use super::view::GroupView;
 use crate::drive::activity::{self, Event};
+use crate::drive::directory;
 use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::Writing;
@@ -28,7 +29,12 @@ pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
         id,
         name: name.into(),
         owner: Entity::User(owner),
+        owner_name: directory::names(writing.sql()?, &[Entity::User(owner)])
+            .await?
+            .into_values()
+            .next(),
         heir: None,
+        heir_name: None,
         home: Some(home),
     })
 }

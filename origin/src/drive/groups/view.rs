@@ -12,14 +12,17 @@ use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::Discover;
 use crate::drive::items::fold;
 use crate::service::At;
+use crate::work;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct GroupView {
     pub id: GroupId,
     pub name: String,
     pub owner: Entity,
+    pub owner_name: Option<String>,
     /// Whom it is on offer to.
     pub heir: Option<Entity>,
+    pub heir_name: Option<String>,
     /// Its top folder, unless that is hidden from the caller or open to them only by its link.
     pub home: Option<ItemId>,
 }
@@ -43,6 +46,16 @@ impl Drive {
     pub(super) async fn offered_groups(&self, caller: &Caller) -> Result<Vec<GroupView>> {
         let ids = self.ask(caller, |guard| guard.groups("accept")).await?.value;
         Ok(self.view_groups(caller, &ids).await?.value)
+    }
+
+    /// All that the caller can see of their groups and of those on offer to them.
+    pub async fn group_overview(&self, caller: &Caller) -> Result<impl Serialize + use<>> {
+        let (own, offered) = (self.groups(caller).await?.value, self.offered_groups(caller).await?);
+        let members = self.ask(caller, |guard| {
+            Ok(work::long(|| Vec::from_iter(own.iter().map(|group| guard.members(group.id)))))
+        });
+        let members = members.await?.value;
+        Ok((own, offered, members))
     }
 
     pub(super) async fn group(&self, caller: &Caller, id: GroupId) -> Result<At<GroupDetails>> {
@@ -78,12 +91,21 @@ impl Drive {
                     id,
                     name,
                     owner,
+                    owner_name: None,
                     heir: guard.heir(id).map(Entity::User),
+                    heir_name: None,
                     home,
                 }));
             }
             Ok(views)
         });
-        views.await
+        let mut views = views.await?;
+        let people = views.value.iter().flat_map(|view| view.heir.into_iter().chain([view.owner]));
+        let names = directory::names(&self.pool, &Vec::from_iter(people)).await?;
+        for view in &mut views.value {
+            view.owner_name = names.get(&view.owner).cloned();
+            view.heir_name = view.heir.and_then(|heir| names.get(&heir).cloned());
+        }
+        Ok(views)
     }
 }

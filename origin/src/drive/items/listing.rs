@@ -19,7 +19,7 @@ use crate::service::At;
 use crate::work;
 
 /// The most items that are checked under one hold of the graph's lock, which writes wait for.
-pub(super) const MAX_BATCH: usize = 4096;
+pub const MAX_BATCH: usize = 4096;
 /// The folders whose size depends on who asks.
 const VEILED: &str = "(veils > 0 AND size > 0)";
 
@@ -76,7 +76,7 @@ impl Drive {
     }
 
     /// Those of `things` whose items grant `P`.
-    pub(super) async fn permitted<P: Permit, T>(
+    pub async fn permitted<P: Permit, T>(
         &self,
         caller: &Caller,
         things: Vec<T>,

@@ -22,11 +22,12 @@ mod view;
 mod walk;
 
 pub use self::create::{Place, create_home, set_content};
-pub use self::listing::Page;
+pub use self::listing::{MAX_BATCH, Page};
 pub use self::mention::Mention;
 pub use self::name::{Name, fold};
 pub use self::paging::{PageQuery, Paging, page_size};
 pub use self::purge::{purge_expired, remove_home};
+pub use self::relocate::Keepers;
 pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
 pub use self::row::{Kind, Row};

@@ -12,7 +12,7 @@ use super::siblings;
 use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Authorized, Guard, Own, Write, Writing};
+use crate::drive::guard::{Authorized, Guard, Movable, Own, Write, Writing};
 use crate::drive::wopi;
 use crate::work;
 
@@ -28,7 +28,7 @@ const HEIGHT: &str = "
 
 #[derive(Debug)]
 pub(super) struct Move {
-    item: Authorized<Admin>,
+    item: Authorized<Movable>,
     from: ItemId,
     to: Authorized<Write>,
     handover: Option<Handover>,
@@ -42,20 +42,38 @@ pub(super) struct Handover {
     to: Entity,
 }
 
+/// Who keeps a folder, and the folders above it. They administer all that is beneath them, so a
+/// move between folders that differ in this needs the item's owner.
+#[derive(Clone, Debug, Default, Eq, Hash, PartialEq)]
+pub struct Keepers {
+    own: Option<Entity>,
+    all: BTreeSet<Entity>,
+}
+
+impl Keepers {
+    fn of(guard: &Guard<'_>, folder: ItemId) -> Self {
+        let path = Vec::from_iter(guard.path(folder));
+        path.into_iter().rfold(Self::default(), |above, folder| above.down_to(guard, folder))
+    }
+
+    /// Those of a folder that is directly inside this one.
+    pub fn down_to(mut self, guard: &Guard<'_>, folder: ItemId) -> Self {
+        self.own = guard.keeper(folder);
+        self.all.extend(self.own);
+        self
+    }
+}
+
 impl Move {
     pub fn plan(guard: &mut Guard<'_>, id: ItemId, folder: ItemId) -> Result<Self> {
-        let (item, to) = (guard.authorize(id)?, guard.authorize(folder)?);
-        let from = guard.parent(id).ok_or(DriveError::Conflict("a home cannot be moved".into()))?;
+        let item = guard.authorize_unless_home(id, "a home cannot be moved")?;
+        let to = guard.authorize(folder)?;
+        let from = guard.parent(id).ok_or(DriveError::Internal("the item has no folder"))?;
         if guard.path(folder).any(|above| above == id) {
             return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
         }
-        // Keepers administer all beneath them, so only the owner may change who they are.
-        let keepers = |folder| {
-            let above: BTreeSet<_> = guard.path(folder).map(|it| guard.keeper(it)).collect();
-            (guard.keeper(folder), above)
-        };
         let mut handover = None;
-        if keepers(from) != keepers(folder) {
+        if Keepers::of(guard, from) != Keepers::of(guard, folder) {
             let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;
             let item = guard.authorize(id)?;
             handover = Some(Handover::plan(guard, &item, keeper)?.with_all_beneath(guard));

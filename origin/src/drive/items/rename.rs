@@ -20,7 +20,7 @@ pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Res
 
 /// Gives an item a name in the folder where it is, if that name is free there.
 pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Result<()> {
-    let folder = row.parent.ok_or(DriveError::Conflict("a home bears its holder's name".into()))?;
+    let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
     // The editor would go on saving in the former extension's format.
     if row.kind == Kind::File && name.extension() != Name::like(&row.name).extension() {
         wopi::require_unedited(writing, row.id).await?;
@@ -46,7 +46,10 @@ pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -
     .execute(writing.sql()?)
     .await?;
     let content = writing.ask(|guard| renamed_content(guard, item, name))?;
-    writing.change(content.map(Change::insert));
+    match content {
+        Some(content) => writing.change([Change::insert(content)]),
+        None => writing.touch(item),
+    }
     Ok(())
 }
 

@@ -44,5 +44,6 @@ pub(super) async fn set_tags(
 ) -> Result<()> {
     let update = sqlx::query("UPDATE stile_items SET tags = $2 WHERE id = $1").bind(item.id().0);
     update.bind(Vec::from_iter(tags.iter().map(Tag::as_str))).execute(writing.sql()?).await?;
+    writing.touch(item.id());
     Ok(())
 }

@@ -14,17 +14,14 @@ use crate::drive::Drive;
 use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
-use crate::drive::error::{DriveError, Result};
+use crate::drive::error::Result;
 use crate::drive::guard::{Authorized, ReadOnceRestored, RenameOrTrash, Restore, Writing};
 use crate::drive::wopi;
 use crate::service::At;
 
 pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
     let item = item.id();
-    let user = writing.ask(|guard| match guard.parent(item) {
-        Some(_) => guard.user(),
-        None => Err(DriveError::Conflict("a home cannot be trashed".into())),
-    })?;
+    let user = writing.ask(|guard| guard.user())?;
     wopi::require_unedited(writing, item).await?;
     let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
     totals::change(writing, vec![Change::insert(mark)]).await?;

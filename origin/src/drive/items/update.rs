@@ -86,6 +86,6 @@ impl Update {
             }
             None => None,
         };
-        Ok((guard.authorize(id)?, relocation))
+        Ok((guard.authorize_unless_home(id, "a home bears its holder's name")?, relocation))
     }
 }

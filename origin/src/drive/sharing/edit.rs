@@ -71,10 +71,21 @@ impl Edit {
     ) -> Result<Self> {
         let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
         edit.add(&share, &share.removed(), Event::Unshared { entity });
+        edit.and_beneath(guard, item, entity, recursive)
+    }
+
+    /// With `recursive`, the entity's shares beneath the item go too, but for restrictions.
+    pub fn and_beneath(
+        mut self,
+        guard: &mut Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        recursive: bool,
+    ) -> Result<Self> {
         if recursive {
-            work::long(|| edit.remove_beneath(guard, item.id(), entity))?;
+            work::long(|| self.remove_beneath(guard, item.id(), entity))?;
         }
-        Ok(edit)
+        Ok(self)
     }
 
     /// Returns the changes that it adds.

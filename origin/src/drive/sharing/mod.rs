@@ -18,5 +18,6 @@ mod trial;
 pub use self::edit::{Edit, set_share};
 pub use self::issued::Issued;
 pub use self::preview::{Preview, Proposal};
+pub use self::received::received;
 pub use self::routes::{PreviewQuery, routes};
 pub use self::standing::Standings;

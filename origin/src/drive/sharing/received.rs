@@ -25,7 +25,8 @@ impl Drive {
     }
 }
 
-fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
+/// Not all of them are the caller's to see.
+pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
     let user = Entity::User(guard.user()?);
     match with.unwrap_or(user) {
         Entity::Group(group) if guard.holds(&group.set("belong"))? => {

@@ -14,12 +14,13 @@ use utoipa_axum::routes;
 
 use super::access::ShareList;
 use super::adopt::GrantName;
-use super::edit::{Edit, remove_share, set_share};
+use super::edit::{Edit, remove_share};
 use super::preview::{Preview, Proposal};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
+use crate::drive::guard::Guard;
 use crate::drive::items::{Page, PageQuery, Paging};
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
@@ -40,7 +41,7 @@ pub struct PreviewQuery {
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
-struct RemovalQuery {
+struct ShareQuery {
     /// Also remove the entity's shares beneath, but for restrictions.
     #[serde(default)]
     recursive: bool,
@@ -91,41 +92,50 @@ async fn list_shares(
 
 /// Set an entity's share on an item
 #[utoipa::path(put, path = "/api/items/{id}/shares/{entity}",
-    params(("id" = ItemId, Path), ("entity" = String, Path), PreviewQuery), request_body = NewShare,
+    params(("id" = ItemId, Path), ("entity" = String, Path), ShareQuery), request_body = NewShare,
     responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
 async fn share_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Id(entity): Id<Entity>,
-    Params(query): Params<PreviewQuery>,
+    Params(query): Params<ShareQuery>,
     JsonBody(form): JsonBody<NewShare>,
 ) -> Result<Response> {
     let (level, end) = (form.level, form.expires_at.map(terms::expiry_at).transpose()?);
+    let plan = |guard: &mut Guard<'_>| {
+        let item = guard.authorize(id)?;
+        Edit::set(guard, &item, entity, level, end)?.and_beneath(
+            guard,
+            &item,
+            entity,
+            query.recursive,
+        )
+    };
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
-            let item = guard.authorize(id)?;
-            Proposal::new(guard, id, Edit::set(guard, &item, entity, level, end)?.changes)
+            let changes = plan(guard)?.changes;
+            Proposal::new(guard, id, changes)
         });
         return Ok(preview.await?.map(Json).into_response());
     }
     let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
+    let edit = writing.ask(plan)?;
     directory::require_existing(writing.sql()?, entity).await?;
-    set_share(&mut writing, &item, entity, level, end).await?;
+    edit.make(&mut writing).await?;
     Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// Remove an entity's share, so that it inherits again
 #[utoipa::path(delete, path = "/api/items/{id}/shares/{entity}",
-    params(("id" = ItemId, Path), ("entity" = String, Path), RemovalQuery),
+    params(("id" = ItemId, Path), ("entity" = String, Path), ShareQuery),
     responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
 async fn unshare_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Id(entity): Id<Entity>,
-    Params(query): Params<RemovalQuery>,
+    Params(query): Params<ShareQuery>,
 ) -> Result<Response> {
     if query.preview {
         let preview = drive.preview(&caller, |guard| {

@@ -176,7 +176,7 @@ impl Share {
         Self { item: self.item, entity: self.entity, grants: merged(grants) }
     }
 
-    fn stored(&self) -> Vec<stile_wire::Grant> {
+    pub fn stored(&self) -> Vec<stile_wire::Grant> {
         let mut stored = Vec::new();
         for &(issuer, grant) in &self.grants {
             for (relations, level, expires_at) in

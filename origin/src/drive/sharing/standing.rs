@@ -53,6 +53,11 @@ impl<'a> Standings<'a> {
         !Share::entities_on(self.engine, item).is_empty()
     }
 
+    /// The item's own shares, as they are stored.
+    pub fn grants_on(self, item: ItemId) -> Vec<stile_wire::Grant> {
+        Share::all_on(self.engine, item).iter().flat_map(Share::stored).collect()
+    }
+
     pub(super) fn in_all_on_each(
         self,
         entity: Entity,

@@ -2,6 +2,7 @@
 
 pub mod support;
 
+mod abilities;
 mod accounts;
 mod browsers;
 mod demo;

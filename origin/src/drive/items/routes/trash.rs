@@ -35,7 +35,7 @@ pub async fn trash_item(
     _: Params<NoOptions>,
 ) -> Result<At<StatusCode>> {
     let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
+    let item = writing.ask(|guard| guard.authorize_unless_home(id, "a home cannot be trashed"))?;
     trash(&mut writing, &item).await?;
     Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
 }

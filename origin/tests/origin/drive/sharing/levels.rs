@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::drive::support::Drive;
 
 #[tokio::test]
@@ -87,5 +89,22 @@ async fn a_write_that_races_its_revocation_commits_before_it_or_not_at_all() {
         let made = drive.database.number(&made).await.unsigned_abs();
         assert_eq!(made > 0, write.status != 404, "{}", write.text);
         assert!(made < revoke.revision().sequence);
+    }
+}
+
+#[tokio::test]
+async fn hiding_a_folder_can_revoke_beneath_it_in_the_same_write() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let plans = ines.folder(&ines.home, "plans").await;
+    let inner = ines.folder(&plans, "inner").await;
+    ines.share(&inner, &omar.entity, "write").await;
+
+    let share = format!("items/{plans}/shares/{}", omar.entity);
+    for (query, level) in
+        [("", "write"), ("?recursive=true&preview=true", "write"), ("?recursive=true", "hidden")]
+    {
+        ines.put(&format!("{share}{query}"), json!({"level": "hidden"})).await.ok();
+        assert_eq!(omar.level_on(&inner).await, level, "{query}");
     }
 }

@@ -1,0 +1,126 @@
+//! A digest of what the caller can see of the items and listings that a page shows.
+
+use base64::Engine as _;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use serde::Serialize;
+use sha2::{Digest as _, Sha256};
+use stile_engine::Time;
+use uuid::Uuid;
+
+use super::cursor::json;
+use super::watch::{Listing, Watch};
+use crate::drive::Drive;
+use crate::drive::caller::Caller;
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Admin, Discover, Guard, Read, Restore};
+use crate::drive::items::MAX_BATCH;
+use crate::drive::sharing::{Standings, received};
+use crate::work;
+
+struct Digest {
+    hash: Sha256,
+    /// When an expiry would change it.
+    until: Time,
+}
+
+impl Drive {
+    /// The digest, and until when no expiry changes it. All of `watch` is visible to the caller.
+    pub(super) async fn digest(
+        &self,
+        caller: &Caller,
+        watch: &Watch,
+        until: Time,
+    ) -> Result<(String, Time)> {
+        let mut digest = Digest { hash: Sha256::new(), until };
+        let entity = self.ask(caller, |guard| Ok(guard.entity())).await?.value;
+        digest.add(&(entity, &watch.listings))?;
+        if entity != Entity::Anonymous {
+            digest.add(&self.group_overview(caller).await?)?;
+        }
+        let mut items = Vec::from_iter(watch.items.iter().copied().chain(watch.folders()));
+        for &listing in &watch.listings {
+            let mut listed = self.listed(caller, listing).await?;
+            listed.sort_unstable();
+            items.extend(listed);
+        }
+        for folder in watch.folders() {
+            // It stands for the sizes of the folders inside.
+            digest.add(&unless_gone(self.item(caller, folder).await.map(|it| it.value.size))?)?;
+        }
+        let destinations =
+            Vec::from_iter(watch.destinations.iter().copied().chain(watch.folders()));
+        for batch in items.chunks(MAX_BATCH) {
+            let mut add = |guard: &mut Guard<'_>| digest.add_items(guard, batch, &destinations);
+            self.ask(caller, |guard| work::long(|| add(guard))).await?;
+        }
+        Ok((BASE64.encode(digest.hash.finalize()), digest.until))
+    }
+
+    async fn listed(&self, caller: &Caller, listing: Listing) -> Result<Vec<ItemId>> {
+        let id = |item: &ItemId| *item;
+        match listing {
+            Listing::Folder(folder) => {
+                let inside = self.ask(caller, |guard| Ok(work::long(|| guard.children(folder))));
+                self.permitted::<Read, _>(caller, inside.await?.value, id).await
+            }
+            Listing::Shared(with) => {
+                let given = self.ask(caller, |guard| work::long(|| received(guard, Some(with))));
+                let given = unless_gone(given.await.map(|it| it.value))?;
+                self.permitted::<Discover, _>(caller, given, id).await
+            }
+            Listing::Trash => {
+                let trashed = "SELECT id FROM stile_items WHERE trashed_at IS NOT NULL";
+                let trashed: Vec<Uuid> = sqlx::query_scalar(trashed).fetch_all(&self.pool).await?;
+                let trashed = trashed.into_iter().map(ItemId).collect();
+                self.permitted::<Restore, _>(caller, trashed, id).await
+            }
+        }
+    }
+}
+
+impl Listing {
+    pub(super) fn exists(self, guard: &mut Guard<'_>) -> Result<bool> {
+        let is_user = guard.user().is_ok();
+        match self {
+            Self::Folder(folder) => Ok(guard.try_authorize::<Read>(folder)?.is_some()),
+            Self::Shared(Entity::Group(group)) => guard.holds(&group.set("belong")),
+            Self::Shared(entity) => Ok(is_user && entity == guard.entity()),
+            Self::Trash => Ok(is_user),
+        }
+    }
+}
+
+impl Digest {
+    fn add(&mut self, value: &impl Serialize) -> Result<()> {
+        self.hash.update(json(value)?);
+        Ok(())
+    }
+
+    fn add_items(
+        &mut self,
+        guard: &mut Guard<'_>,
+        items: &[ItemId],
+        destinations: &[ItemId],
+    ) -> Result<()> {
+        let abilities = guard.abilities(items, destinations, &[], self.until)?;
+        self.add(&(abilities.piece.contents, abilities.moves))?;
+        self.until = abilities.piece.until;
+        for item in guard.present(items.iter().copied())? {
+            let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
+            self.add(&(item, ["owner", "content", "edited"].map(stored)))?;
+            if guard.try_authorize::<Admin>(item)?.is_some() {
+                self.add(&Standings::of(guard).grants_on(item))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What has gone since the watch was looked over will be missed at the next request.
+fn unless_gone<T: Default>(found: Result<T>) -> Result<T> {
+    match found {
+        Err(DriveError::NotFound(_)) => Ok(T::default()),
+        found => found,
+    }
+}
