@@ -1,6 +1,8 @@
 // Well-typed models with tuples, from a seed. They stay where Keto is exact: no cycle, and no
 // subject set that leads to a permit with `&&` or `!`.
 
+import { randomNumbers } from "../support/random.js";
+
 const USERS = ["User:a", "User:b", "User:c", "d"];
 const OBJECTS = [0, 1, 2, 3];
 const RELATIONS = ["r0", "r1", "r2"];
@@ -59,14 +61,4 @@ export function randomClass(seed) {
   // Keto expands neither a permit nor an empty set.
   const expandable = onlyUnions ? [] : [...new Set(tuples.map((it) => it.split("@")[0]))];
   return { model, tuples, batches, expandable };
-}
-
-/** A Lehmer generator, since `Math.random` takes no seed. */
-function randomNumbers(seed) {
-  const MODULUS = 2 ** 31 - 1;
-  let state = (seed * 1_000_003) % MODULUS;
-  return (limit) => {
-    state = (state * 48_271) % MODULUS;
-    return Math.floor((state / MODULUS) * limit);
-  };
 }

@@ -21,6 +21,15 @@ export type Action =
 export interface Target {
   readonly id: string;
   readonly name: string;
+  /** Anything but a file is taken for a place that items may be moved into. */
+  readonly kind?: string;
+  /** An item in a folder that is followed need not be followed by itself. */
+  readonly parent?: string | null;
+}
+
+export interface GroupAbilities {
+  /** Whether this user may rename, transfer or delete the group, and change its members. */
+  canManage(group: { readonly id: string }): Verdict;
 }
 
 /** What this user may do with the items that a page has asked about. It changes when an answer may. */

@@ -1,0 +1,52 @@
+// The web app's own store and verdicts, with the real WASM, as one user's page would run them.
+
+import { Interests } from "../../../web/src/features/abilities/interests.ts";
+import { pieceLoader } from "../../../web/src/features/abilities/loader.ts";
+import { PieceStore } from "../../../web/src/features/abilities/store.ts";
+import { can, canManage, canMove } from "../../../web/src/features/abilities/verdicts.ts";
+
+export class Page {
+  /** The text of every piece that it was sent. */
+  received = [];
+  #interests = new Interests();
+  #withdrawals = [];
+
+  constructor(account) {
+    const text = async (method, path, body) => {
+      const response = await account.fetch(method, path, body);
+      if (!response.ok) throw new Error(`${path}: ${response.status}`);
+      return response.text();
+    };
+    const abilities = async (query) => {
+      const answer = await text("POST", "abilities", query);
+      this.received.push(answer);
+      return JSON.parse(answer);
+    };
+    this.store = new PieceStore(this.#interests, pieceLoader({ model: () => text("GET", "model"), abilities }));
+  }
+
+  /** Resolves once there are answers for them, or it has failed to get any. */
+  show(items, groups = []) {
+    this.#withdrawals.push(this.#interests.add({ items, groups }));
+    return this.until(() => this.store.hasFailed || [...items, ...groups].every(({ id }) => this.store.about(id)));
+  }
+
+  /** Tries `condition` now, and whenever the page would be drawn again. */
+  async until(condition) {
+    while (!condition()) {
+      const { promise, resolve } = Promise.withResolvers();
+      const stop = this.store.subscribe(resolve);
+      await promise;
+      stop();
+    }
+  }
+
+  can = (action, ...items) => can(this.store, action, items);
+  canMove = (items, folder) => canMove(this.store, items, folder);
+  canManage = (group) => canManage(this.store, group.id);
+
+  [Symbol.dispose]() {
+    for (const withdraw of this.#withdrawals) withdraw();
+    this.store.reload();
+  }
+}

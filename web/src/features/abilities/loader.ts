@@ -1,0 +1,24 @@
+import { type Answer, Piece, type Query } from "./piece.ts";
+
+/** The two routes that pieces are made from. */
+export interface Origin {
+  model(): Promise<string>;
+  abilities(query: Query): Promise<Answer>;
+}
+
+/** Gives the function that fetches a piece. The engine is loaded alongside the first. */
+export function pieceLoader(origin: Origin): (query: Query) => Promise<Piece> {
+  let model: { version: string; source: string } | undefined;
+
+  async function fetchPiece(query: Query) {
+    const answer = await origin.abilities(query);
+    if (model?.version !== answer.model) model = { version: answer.model, source: await origin.model() };
+    return { answer, source: model.source };
+  }
+
+  return async (query) => {
+    const askedAt = Date.now();
+    const [{ PersonalEngine }, { answer, source }] = await Promise.all([import("@stile/engine"), fetchPiece(query)]);
+    return new Piece(new PersonalEngine(source, answer.piece), query, answer, askedAt);
+  };
+}

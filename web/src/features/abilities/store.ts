@@ -1,0 +1,127 @@
+// Keeps the pieces that cover what is on screen.
+
+import { batches, type Interests } from "./interests.ts";
+import type { Piece, Query } from "./piece.ts";
+import type { Pieces } from "./verdicts.ts";
+
+/** With this many, the next page of a listing is fetched together with all before it. */
+const MAX_PIECES = 32;
+const RENEW_AHEAD_MS = 5000;
+const RETRY_MS = 2000;
+const SOONEST_MS = 250;
+
+export class PieceStore implements Pieces {
+  /** Goes up whenever a verdict may have changed. */
+  version = 1;
+
+  readonly #interests: Interests;
+  readonly #load: (query: Query) => Promise<Piece>;
+  readonly #listeners = new Set<() => void>();
+  /** The newest first. */
+  #pieces: Piece[] = [];
+  #user: string | undefined;
+  #isStale = false;
+  #isLoading = false;
+  #couldNotLoad = false;
+  #isOutOfTouch = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(interests: Interests, load: (query: Query) => Promise<Piece>) {
+    this.#interests = interests;
+    this.#load = load;
+    interests.subscribe(() => {
+      // After a failure the timer tries again, or every render would.
+      if (!this.#couldNotLoad) void this.#catchUp();
+    });
+  }
+
+  get hasFailed(): boolean {
+    return this.#couldNotLoad || this.#isOutOfTouch;
+  }
+
+  about(id: string): Piece | undefined {
+    const piece = this.#pieces.find(({ asked }) => asked.has(id));
+    return piece && !this.#isOutOfTouch && Date.now() < piece.expiresAt ? piece : undefined;
+  }
+
+  subscribe = (listener: () => void): (() => void) => {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  };
+
+  /** Replaces every piece. The old ones answer until all the new ones are here. */
+  reload(): void {
+    this.#isStale = true;
+    void this.#catchUp();
+  }
+
+  /** Forgets the answers of anyone else. A visitor is `undefined`. */
+  actFor(user: string | undefined): void {
+    if (user === this.#user) return;
+    this.#user = user;
+    this.#replace([]);
+    this.reload();
+  }
+
+  /** While changes cannot be heard of, nothing is answered. */
+  setOutOfTouch(isOutOfTouch: boolean): void {
+    if (isOutOfTouch === this.#isOutOfTouch) return;
+    this.#isOutOfTouch = isOutOfTouch;
+    this.#publish();
+  }
+
+  async #catchUp(): Promise<void> {
+    if (this.#isLoading) return;
+    this.#isLoading = true;
+    try {
+      for (let plan = this.#plan(); plan; plan = this.#plan()) {
+        const user = this.#user;
+        const fresh = await Promise.all(batches(plan.query).map(this.#load));
+        this.#couldNotLoad = false;
+        if (user === this.#user) this.#replace(plan.isWhole ? fresh : [...fresh, ...this.#pieces]);
+      }
+    } catch {
+      this.#couldNotLoad = true;
+      this.#replace([]);
+    } finally {
+      this.#isLoading = false;
+    }
+  }
+
+  /** More files are fetched by themselves. A new destination must join every piece. */
+  #plan(): { query: Query; isWhole: boolean } | undefined {
+    const query = this.#interests.query();
+    const isMissing = (id: string) => !this.#pieces.some(({ asked }) => asked.has(id));
+    const lacksDestination = this.#pieces.some((piece) => query.destinations.some((id) => !piece.destinations.has(id)));
+    const missing = { ...query, items: query.items.filter(isMissing), groups: query.groups.filter(isMissing) };
+    const lacksMore = missing.items.length + missing.groups.length > 0;
+    if (this.#isStale || lacksDestination || (lacksMore && this.#pieces.length >= MAX_PIECES)) {
+      this.#isStale = false;
+      return { query, isWhole: true };
+    }
+    return lacksMore ? { query: missing, isWhole: false } : undefined;
+  }
+
+  #replace(pieces: Piece[]): void {
+    for (const old of this.#pieces) if (!pieces.includes(old)) old.free();
+    this.#pieces = pieces;
+    clearTimeout(this.#timer);
+    if (this.#couldNotLoad || pieces.length > 0) {
+      // Asking ahead renews a piece that only ran out. One that ends with a grant is asked for again then.
+      const left = Math.min(...pieces.map(({ expiresAt }) => expiresAt)) - Date.now();
+      const wait = this.#couldNotLoad ? RETRY_MS : left > RENEW_AHEAD_MS ? left - RENEW_AHEAD_MS : left;
+      this.#timer = setTimeout(this.#renew, Math.max(wait, SOONEST_MS));
+    }
+    this.#publish();
+  }
+
+  #renew = (): void => {
+    this.#publish();
+    this.reload();
+  };
+
+  #publish(): void {
+    this.version += 1;
+    for (const listener of this.#listeners) listener();
+  }
+}
