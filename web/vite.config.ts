@@ -11,6 +11,8 @@ export default defineConfig({
     // The Content-Security-Policy allows no `data:` script or font.
     assetsInlineLimit: 0,
     reportCompressedSize: false,
+    // What matters is the first load, and `tests/web/first-load.spec.js` holds that to its budget.
+    chunkSizeWarningLimit: 2000,
     rolldownOptions: { input: { app: "index.html", playground: "playground.html" } },
   },
 });

@@ -1,33 +1,33 @@
 import { FlaskConical, FolderOpen, HardDrive, KeyRound, type LucideIcon, Share2, Trash2, UsersRound } from "lucide-react";
 import { type ReactNode, useId } from "react";
 import { Link } from "react-aria-components";
-import { useLocation } from "wouter";
 
 import type { Group, Me } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { urls } from "../urls.ts";
 import { DropTarget } from "./DropTarget.tsx";
 import styles from "./Sidebar.module.css";
+import { useSection } from "./useSection.ts";
 
 const words = text.shell;
 
 export function Sidebar({ me }: { me: Me }): ReactNode {
-  const [path] = useLocation();
+  const section = useSection(me);
   const groupsTitle = useId();
   return (
     <nav aria-label={words.navigation} className={styles.sidebar}>
       <ul>
         <li>
           <DropTarget folder={{ id: me.home, name: words.myFiles }}>
-            <Place href={urls.myFiles} icon={HardDrive} name={words.myFiles} isCurrent={path === urls.folder(me.home)} />
+            <Place href={urls.myFiles} icon={HardDrive} name={words.myFiles} section={section} />
           </DropTarget>
         </li>
         <li>
-          <Place href={urls.shared} icon={Share2} name={words.sharedWithMe} />
+          <Place href={urls.shared} icon={Share2} name={words.sharedWithMe} section={section} />
         </li>
         <li>
           <DropTarget folder="trash">
-            <Place href={urls.trash} icon={Trash2} name={words.trash} />
+            <Place href={urls.trash} icon={Trash2} name={words.trash} section={section} />
           </DropTarget>
         </li>
       </ul>
@@ -38,17 +38,17 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
           </p>
           <ul aria-labelledby={groupsTitle}>
             {me.groups.map((group) => (
-              <GroupPlaces key={group.id} group={group} />
+              <GroupPlaces key={group.id} group={group} section={section} />
             ))}
           </ul>
         </div>
       )}
       <ul className={styles.tools}>
         <li>
-          <Place href={urls.groups} icon={UsersRound} name={words.groups} isCurrent={path.startsWith(urls.group(""))} />
+          <Place href={urls.groups} icon={UsersRound} name={words.groups} section={section} />
         </li>
         <li>
-          <Place href={urls.permissions} icon={KeyRound} name={words.permissions} />
+          <Place href={urls.permissions} icon={KeyRound} name={words.permissions} section={section} />
         </li>
         <li>
           <a href={urls.playground} className={styles.place}>
@@ -62,18 +62,18 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
 }
 
 /** A member to whom the group's home is hidden gets no link to it. */
-function GroupPlaces({ group: { id, name, home } }: { group: Group }): ReactNode {
+function GroupPlaces({ group: { id, name, home }, section }: { group: Group; section: string }): ReactNode {
   return (
     <>
       {home && (
         <li>
           <DropTarget folder={{ id: home, name: words.groupFiles(name) }}>
-            <Place href={urls.folder(home)} icon={FolderOpen} name={words.groupFiles(name)} />
+            <Place href={urls.folder(home)} icon={FolderOpen} name={words.groupFiles(name)} section={section} />
           </DropTarget>
         </li>
       )}
       <li>
-        <Place href={urls.sharedWith(id)} icon={Share2} name={words.sharedWithGroup(name)} />
+        <Place href={urls.sharedWith(id)} icon={Share2} name={words.sharedWithGroup(name)} section={section} />
       </li>
     </>
   );
@@ -83,14 +83,13 @@ interface PlaceProps {
   href: string;
   icon: LucideIcon;
   name: string;
-  /** At another URL than its own. */
-  isCurrent?: boolean;
+  /** Where the user is. */
+  section: string;
 }
 
-function Place({ href, icon: Icon, name, isCurrent }: PlaceProps): ReactNode {
-  const [path] = useLocation();
+function Place({ href, icon: Icon, name, section }: PlaceProps): ReactNode {
   return (
-    <Link href={href} aria-current={path === href || isCurrent ? "page" : undefined} className={styles.place}>
+    <Link href={href} aria-current={href === section ? "page" : undefined} className={styles.place}>
       <Icon aria-hidden />
       <span title={name}>{name}</span>
     </Link>

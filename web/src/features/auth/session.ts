@@ -4,7 +4,7 @@ import { meQuery } from "../../api/session.ts";
 /** After the server has set the cookie. */
 export async function enter(): Promise<void> {
   await queryClient.cancelQueries(meQuery);
-  await queryClient.fetchQuery({ ...meQuery, staleTime: 0 });
+  await queryClient.query({ ...meQuery, staleTime: 0 });
 }
 
 /** Loads the page anew, so that nothing of this user's stays in its memory. */
