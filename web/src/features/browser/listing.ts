@@ -3,8 +3,9 @@
 import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { useMemo } from "react";
 
-import { api, body, type Item, keys, type Schemas } from "../../api/index.ts";
+import { api, body, type Item, keys, type Me, type Schemas, useMe } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
+import { useFollowListing } from "../abilities/index.ts";
 import { parseTerms } from "../search/terms.ts";
 import { type Preferences, usePreferences } from "./preferences.ts";
 
@@ -30,10 +31,12 @@ export interface Listing {
 const PAGE_SIZES = { first: 200, later: 1000 };
 
 export function useListing(source: Source | undefined): Listing {
+  const me = useMe();
   const { sort, order } = usePreferences();
+  useFollowListing(watched(source, me));
   const query = useInfiniteQuery({
     queryKey: [...keys.items, "listing", source, sort, order],
-    queryFn: ({ pageParam, signal }) => fetchPage(source, { sort, order }, pageParam, signal),
+    queryFn: ({ pageParam, signal }) => fetchPage(source, me, { sort, order, page_token: pageParam }, signal),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: (page) => page.next,
     placeholderData: keepPreviousData,
@@ -69,15 +72,22 @@ export function urlOf(source: Source): string {
   }
 }
 
+/** A search's results are followed one by one, so a new match shows only when it is run again. */
+function watched(source: Source | undefined, me: Me | null): Schemas["Listing"] | undefined {
+  if (source?.kind === "folder") return { folder: source.id };
+  if (source?.kind === "shared" && me) return { shared: source.group ? `group:${source.group}` : `user:${me.id}` };
+  return source?.kind === "trash" ? "trash" : undefined;
+}
+
 type Page = Schemas["Page"];
 
 async function fetchPage(
   source: Source | undefined,
-  sorting: Pick<Preferences, "sort" | "order">,
-  page_token: string | undefined,
+  me: Me | null,
+  paging: Pick<Preferences, "sort" | "order"> & { page_token?: string },
   signal: AbortSignal,
 ): Promise<Page> {
-  const query = { ...sorting, page_token, page_size: page_token ? PAGE_SIZES.later : PAGE_SIZES.first };
+  const query = { ...paging, page_size: paging.page_token ? PAGE_SIZES.later : PAGE_SIZES.first };
   switch (source?.kind) {
     case undefined:
       return { items: [] };
@@ -90,14 +100,14 @@ async function fetchPage(
       return body(api.GET("/api/shared", { params: { query: { ...query, with: group } }, signal }));
     }
     case "search": {
-      const { words, tags } = parseTerms(source.query);
+      const { words, tags } = parseTerms(source.query, me);
       if (!words && tags.length === 0) return { items: [] };
       // The server takes one tag.
       const terms = { q: words, tag: tags[0] };
       const page = await body(api.GET("/api/search", { params: { query: { ...query, ...terms } }, signal }));
       const items = page.items.filter((item) => tags.slice(1).every((tag) => item.tags.includes(tag)));
-      const isBarren = items.length === 0 && page.next;
-      return isBarren ? fetchPage(source, sorting, isBarren, signal) : { ...page, items };
+      if (items.length > 0 || !page.next) return { ...page, items };
+      return fetchPage(source, me, { ...paging, page_token: page.next }, signal);
     }
   }
 }

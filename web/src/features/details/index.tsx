@@ -15,12 +15,13 @@ const Details = lazy(async () => ({ default: (await import("./Details.tsx")).Det
 const isPanelOpen = new Store(false);
 
 export function showDetails(items: readonly Item[], isPhone: boolean): void {
-  if (!isPhone) return isPanelOpen.set(true);
-  void openDialog((close) => (
+  const dialog = (close: () => void): ReactNode => (
     <Dialog title={text.details.title} onClose={close}>
       <Details items={items} />
     </Dialog>
-  ));
+  );
+  if (isPhone) void openDialog(dialog);
+  else isPanelOpen.set(true);
 }
 
 export function DetailsButton(): ReactNode {

@@ -60,7 +60,7 @@ function Preview({ file }: { file: Item }): ReactNode {
     settle: recoverFocus,
   });
   const offers = offersFor(ACTIONS, items, scene);
-  useShortcuts(() => offers);
+  useShortcuts(scene.abilities.isReady, () => offers);
   usePageKeys((keys, target) => {
     const arrows = target.closest("audio, video, [role=toolbar]") ? {} : { ArrowLeft: previous, ArrowRight: next };
     const action = Object.entries({ ...arrows, Escape: close }).find(([key]) => key === keys)?.[1];

@@ -8,27 +8,37 @@ import styles from "./preview.module.css";
 
 type MediaEvent = SyntheticEvent<HTMLMediaElement>;
 
+/** Chromium goes on trying a dead URL for over half a minute before it reports an error. */
+const PATIENCE_MS = 1000;
+
 /**
- * A player goes on asking for ranges at the URL that it was redirected to, which soon expires. So
- * after an error it is loaded afresh at the same moment, unless the last load got it no further.
+ * A player asks for every range at the URL that it was first redirected to, which soon expires. So
+ * when it fails or starves it is loaded afresh at the same moment, once for each such moment.
  */
 export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" | "video" }): ReactNode {
   const [isBroken, setBroken] = useState(false);
-  const [renewals, setRenewals] = useState(0);
-  const resume = useRef({ time: 0, isPlaying: false });
+  const [resume, setResume] = useState({ renewals: 0, time: 0, isPlaying: false, rate: 1 });
+  const watchdog = useRef<ReturnType<typeof setTimeout>>(undefined);
   if (isBroken) return <NoPreview file={file} reason="unreadable" />;
 
-  const onError = ({ currentTarget: { currentTime, paused } }: MediaEvent): void => {
-    const isStuck = currentTime === 0 || Math.abs(currentTime - resume.current.time) < 0.5;
-    if (renewals > 0 && isStuck) return setBroken(true);
-    resume.current = { time: currentTime, isPlaying: !paused };
-    setRenewals(renewals + 1);
+  const { renewals } = resume;
+  const hasMoved = (player: HTMLMediaElement): boolean => Math.abs(player.currentTime - resume.time) > 0.5;
+  const renew = ({ currentTime, paused, playbackRate }: HTMLMediaElement): void =>
+    setResume({ renewals: renewals + 1, time: currentTime, isPlaying: !paused, rate: playbackRate });
+  const onError = ({ currentTarget: player }: MediaEvent): void =>
+    renewals === 0 || hasMoved(player) ? renew(player) : setBroken(true);
+  const watch = ({ currentTarget: player }: MediaEvent): void => {
+    clearTimeout(watchdog.current);
+    watchdog.current = setTimeout(() => {
+      const isStarved = player.readyState > player.HAVE_NOTHING && player.readyState < player.HAVE_FUTURE_DATA;
+      if (isStarved && !player.ended && hasMoved(player)) renew(player);
+    }, PATIENCE_MS);
   };
   const onLoadedMetadata = ({ currentTarget: player }: MediaEvent): void => {
     if (renewals === 0) return;
-    player.currentTime = resume.current.time;
+    Object.assign(player, { currentTime: resume.time, playbackRate: resume.rate });
     // If the browser refuses, the user presses play.
-    if (resume.current.isPlaying) player.play().catch(() => undefined);
+    if (resume.isPlaying) player.play().catch(() => undefined);
   };
   return (
     <div className={styles.media}>
@@ -38,9 +48,12 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
         playsInline
         preload="metadata"
         aria-label={file.name}
-        // Chromium remembers a redirect for as long as the address stays the same.
+        // The redirect is remembered for as long as the address stays the same.
         src={renewals > 0 ? `${contentUrl(file)}?renewal=${renewals}` : contentUrl(file)}
         onError={onError}
+        onWaiting={watch}
+        onSeeking={watch}
+        onProgress={watch}
         onLoadedMetadata={onLoadedMetadata}
       />
     </div>

@@ -9,6 +9,7 @@ import * as text from "../../text/index.ts";
 import { EmptyState } from "../../ui/index.ts";
 import { usePageKeys } from "../browser/actions/shortcuts.ts";
 import { Browser } from "../browser/list/Browser.tsx";
+import { focusPage } from "../browser/list/useListFocus.ts";
 import { type Source, useListing } from "../browser/listing.ts";
 import { SearchField } from "./SearchField.tsx";
 
@@ -37,7 +38,7 @@ function LiveField({ query }: { query: string }): ReactNode {
   useEffect(() => {
     if (typed === undefined) return undefined;
     const pause = setTimeout(() => {
-      navigate(urls.search(typed), { replace: true, state: history.state });
+      navigate(urls.search(typed), { replace: true, state: history.state as unknown });
       setTyped(undefined);
     }, TYPING_PAUSE_MS);
     return () => clearTimeout(pause);
@@ -53,7 +54,7 @@ function LiveField({ query }: { query: string }): ReactNode {
         inputRef={input}
         value={typed ?? query}
         onChange={setTyped}
-        onSubmit={() => document.querySelector<HTMLElement>("main [role=grid]")?.focus()}
+        onSubmit={focusPage}
         onClose={() => (history.state ? history.back() : navigate(urls.myFiles))}
       />
     </Slot>

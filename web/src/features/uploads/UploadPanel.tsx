@@ -4,6 +4,7 @@ import { type ReactNode, useRef, useState } from "react";
 import * as text from "../../text/index.ts";
 import { Button, IconButton } from "../../ui/index.ts";
 import { useStore } from "../../ui/store.ts";
+import { focusPage } from "../browser/list/useListFocus.ts";
 import { ClashDialog } from "./ClashDialog.tsx";
 import { question } from "./clashes.ts";
 import { clearQueue, isActive, type Queued } from "./queue.ts";
@@ -53,7 +54,7 @@ export function UploadPanel({ queued }: { queued: readonly Queued[] }): ReactNod
           label={isOpen ? words.collapse : words.expand}
           onPress={() => setOpen(!isOpen)}
         />
-        {active.length === 0 && <IconButton icon={X} label={words.close} onPress={clearQueue} />}
+        {active.length === 0 && <IconButton icon={X} label={words.close} onPress={close} />}
       </div>
       {isOpen && (
         <ul tabIndex={0} aria-label={words.title} className={styles.rows}>
@@ -66,6 +67,11 @@ export function UploadPanel({ queued }: { queued: readonly Queued[] }): ReactNod
       {asked && <ClashDialog {...asked} />}
     </section>
   );
+}
+
+function close(): void {
+  focusPage();
+  clearQueue();
 }
 
 function summary(queued: readonly Queued[], active: number, failed: number): string {

@@ -94,7 +94,10 @@ export class Transfer {
         onProgress((total += sent - counted));
         counted = sent;
       };
-      if (stored.has(number)) return count(part.size);
+      if (stored.has(number)) {
+        count(part.size);
+        return;
+      }
       await slots.run(async () => {
         if (failures.length > 0) return;
         try {

@@ -86,7 +86,10 @@ export class Upload {
   async #sendFolder(entry: FolderEntry, parent: string, signal: AbortSignal): Promise<void> {
     const choose = () => this.#setting.clashes.choose(entry, signal);
     const id = this.#folders.get(entry) ?? (await this.#inTurn(() => makeFolder(entry, parent, choose), signal));
-    if (id === undefined) return this.#finish(entry, filesIn(entry), false);
+    if (id === undefined) {
+      this.#finish(entry, filesIn(entry), false);
+      return;
+    }
     this.#folders.set(entry, id);
     this.#finish(undefined, [], true);
     await Promise.all(entry.children.map((child) => this.#send(child, id, signal)));

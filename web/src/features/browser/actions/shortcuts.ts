@@ -1,10 +1,11 @@
-import { useEffect, useEffectEvent } from "react";
+import { useEffect, useEffectEvent, useState } from "react";
 
 import * as text from "../../../text/index.ts";
 import type { Offers } from "./offers.ts";
-import type { Shortcut } from "./types.ts";
+import type { Offer, Shortcut } from "./types.ts";
 import { undoLast } from "./undo.ts";
 
+const PATIENCE_MS = 5000;
 const IS_MAC = /Mac|iPhone|iPad/.test(navigator.userAgent);
 const HAS_OWN_KEYS = "input:not([type=checkbox]), textarea, [role=menu], [role=dialog], [role=alertdialog]";
 
@@ -24,19 +25,33 @@ export function usePageKeys(onKey: (keys: string, target: Element) => boolean): 
   }, []);
 }
 
-/** A shortcut whose action is refused says why. */
-export function useShortcuts(offersAt: (target: Element) => Offers): void {
-  usePageKeys((keys, target) => {
-    if (keys === "Mod+Z") {
-      undoLast();
-      return true;
-    }
-    const offer = offersAt(target)
+/** A shortcut whose action is refused says why. One that comes before the verdicts waits a moment for them. */
+export function useShortcuts(isReady: boolean, offersAt: (target: Element) => Offers): void {
+  const [early, setEarly] = useState<{ keys: string; target: Element }>();
+  const offerFor = (keys: string, target: Element): Offer | undefined =>
+    offersAt(target)
       .flat()
       .find(({ action }) => action.shortcut === keys);
-    offer?.run();
-    return offer !== undefined;
+
+  usePageKeys((keys, target) => {
+    const offer = offerFor(keys, target);
+    if (keys === "Mod+Z") undoLast();
+    else if (!offer) return false;
+    else if (isReady || offer.verdict.allowed) offer.run();
+    else setEarly({ keys, target });
+    return true;
   });
+
+  const runEarly = useEffectEvent(() => {
+    setEarly(undefined);
+    // If the focus has moved, so may the selection, and the key was not meant for that.
+    if (early?.target === document.activeElement) offerFor(early.keys, early.target)?.run();
+  });
+  useEffect(() => {
+    if (!early) return undefined;
+    const wait = setTimeout(() => runEarly(), isReady ? 0 : PATIENCE_MS);
+    return () => clearTimeout(wait);
+  }, [early, isReady]);
 }
 
 export function shortcutLabel(shortcut: Shortcut): string {

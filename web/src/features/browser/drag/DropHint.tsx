@@ -24,7 +24,10 @@ function watchDrags(): () => void {
   const listening = new AbortController();
   const { signal } = listening;
   const onUnclaimed = (event: DragEvent): void => {
-    if (!event.dataTransfer || !hasFiles(event.dataTransfer)) return prospect.set(undefined);
+    if (!event.dataTransfer || !hasFiles(event.dataTransfer)) {
+      prospect.set(undefined);
+      return;
+    }
     // Or else the browser would leave the app, to show the file.
     event.preventDefault();
     event.dataTransfer.dropEffect = "none";

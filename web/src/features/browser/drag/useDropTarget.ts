@@ -4,7 +4,7 @@ import { useLocation } from "wouter";
 import * as text from "../../../text/index.ts";
 import { toastError } from "../../../ui/index.ts";
 import { useStore } from "../../../ui/store.ts";
-import { useAbilities, type Verdict } from "../../abilities/index.ts";
+import { type Abilities, useAbilities, type Verdict } from "../../abilities/index.ts";
 import { useConfirmMove } from "../../sharing/index.ts";
 import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
@@ -23,13 +23,19 @@ interface Outcome {
 }
 
 /** Props for an element that takes dragged items and, if it is a folder, files from outside. */
-export function useDropTarget(place: Place | "trash" | undefined): DropProps {
+export function useDropTarget(place: Place | "trash"): DropProps {
+  const { id, name = "" } = place === "trash" ? {} : place;
+  // What is dragged comes from a list, which has asked about it already.
+  return useDrops(place, useAbilities(useMemo(() => (id === undefined ? [] : [{ id, name }]), [id, name])));
+}
+
+/** The same, for a caller who has asked about `place`. With none, the element takes no drops. */
+export function useDrops(place: Place | "trash" | undefined, abilities: Abilities): DropProps {
   const target = useId();
   const items = useStore(dragged);
   const current = useStore(prospect);
-  const { id, name } = typeof place === "object" ? place : {};
-  const folder = useMemo(() => (id === undefined ? undefined : { id, name: name ?? "" }), [id, name]);
-  const abilities = useAbilities(useMemo(() => (folder ? [folder, ...items] : items), [folder, items]));
+  const folder = place === "trash" ? undefined : place;
+  const id = folder?.id;
   const confirmMove = useConfirmMove();
   const [, navigate] = useLocation();
 

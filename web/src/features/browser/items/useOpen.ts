@@ -15,7 +15,10 @@ export interface Arrival {
 export function useOpen(from: Source | undefined): (item: Item, options?: { replace: boolean }) => void {
   const [, navigate] = useLocation();
   return (item, options) => {
-    if (item.trashed_at) return toast(text.browser.openInTrash);
+    if (item.trashed_at) {
+      toast(text.browser.openInTrash);
+      return;
+    }
     // Its page can be drawn at once, and will ask again.
     queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
     navigate(urls.item(item), { ...options, state: { from } satisfies Arrival });

@@ -1,6 +1,6 @@
 import { type MouseEvent, type ReactNode, useMemo, useState } from "react";
 
-import { describeError, type Item, useMe } from "../../../api/index.ts";
+import { describeError, type Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
 import { useAbilities } from "../../abilities/index.ts";
@@ -10,8 +10,7 @@ import { type Offers, offersFor } from "../actions/offers.ts";
 import { useShortcuts } from "../actions/shortcuts.ts";
 import { ACTIONS, CREATIONS } from "../actions/table.ts";
 import { useScene } from "../actions/useScene.ts";
-import { useDropTarget } from "../drag/useDropTarget.ts";
-import { placeName } from "../items/names.ts";
+import { useDrops } from "../drag/useDropTarget.ts";
 import { useOpen } from "../items/useOpen.ts";
 import { type Listing, type Source, urlOf } from "../listing.ts";
 import styles from "../Page.module.css";
@@ -39,20 +38,20 @@ interface Props {
 /** A list of items, with all that can be done to them. Give it a `key` that changes with its place. */
 export function Browser({ title, source, listing, folder, empty, note }: Props): ReactNode {
   const { items, error, retry } = listing;
-  const me = useMe();
   const isPhone = useIsPhone();
   const { view } = usePreferences();
   const selection = useSelection(listing);
   const selected = selection.items;
   const { cursor, heading, reveal, recover } = useListFocus(items, selected.length > 0);
   const [menu, setMenu] = useState<{ at: Point; isForFolder: boolean }>();
-  const dropProps = useDropTarget(folder && { id: folder.id, name: placeName(folder, me) });
   const open = useOpen(source);
   useTitle(title);
 
   const here = useMemo(() => (folder ? [folder] : []), [folder]);
+  const abilities = useAbilities(useMemo(() => [...here, ...(items ?? [])], [here, items]));
+  const dropProps = useDrops(folder && { id: folder.id, name: title }, abilities);
   const scene = useScene({
-    abilities: useAbilities(useMemo(() => [...here, ...(items ?? [])], [here, items])),
+    abilities,
     current: folder,
     open,
     reveal,
@@ -62,7 +61,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const creations = offersFor(CREATIONS, here, scene);
   const forFolder = offersFor(ACTIONS, here, scene);
   const forSelection = offersFor(ACTIONS, selected, scene, selection.isComplete ? undefined : text.browser.selecting);
-  useShortcuts((target): Offers => {
+  useShortcuts(abilities.isReady, (target): Offers => {
     // With nothing selected, keys act on the row that is seen to have the focus.
     const id = target.closest("[role=row][data-focus-visible-within]")?.getAttribute("data-key");
     const focused = items?.filter((item) => item.id === id) ?? [];
@@ -70,6 +69,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   });
 
   const rows: Rows = {
+    abilities,
     grasp(item) {
       if (selected.includes(item)) return selected;
       selection.set(new Set([item.id]));

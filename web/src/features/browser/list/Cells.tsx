@@ -1,7 +1,7 @@
 // What a row and a tile show of an item.
 
 import { EllipsisVertical, Users } from "lucide-react";
-import { type ReactNode, use, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { Text } from "react-aria-components";
 
 import { type Item, useMe } from "../../../api/index.ts";
@@ -13,7 +13,7 @@ import { ownerName } from "../items/names.ts";
 import { Tags } from "../items/Tags.tsx";
 import { TypeBadge } from "../items/TypeBadge.tsx";
 import styles from "./list.module.css";
-import { RowsContext } from "./Row.tsx";
+import { useRows } from "./Row.tsx";
 
 /** There are no thumbnails, so a tile shows the picture itself if that is small. */
 const MAX_PICTURE_BYTES = 3_000_000;
@@ -99,7 +99,7 @@ function Picture({ item }: { item: Item }): ReactNode {
 }
 
 function MenuButton({ item }: { item: Item }): ReactNode {
-  const rows = use(RowsContext);
+  const rows = useRows();
   return (
     <IconButton
       icon={EllipsisVertical}
@@ -109,7 +109,7 @@ function MenuButton({ item }: { item: Item }): ReactNode {
       className={styles.menuButton}
       onPress={({ target }) => {
         const { left, bottom } = target.getBoundingClientRect();
-        rows?.showMenu(item, { x: left, y: bottom });
+        rows.showMenu(item, { x: left, y: bottom });
       }}
     />
   );

@@ -1,8 +1,9 @@
 import { type ComponentProps, createContext, type DragEvent, type MouseEvent, type ReactNode, use } from "react";
 
 import type { Item } from "../../../api/index.ts";
+import type { Abilities } from "../../abilities/index.ts";
 import { startDrag } from "../drag/state.ts";
-import { useDropTarget } from "../drag/useDropTarget.ts";
+import { useDrops } from "../drag/useDropTarget.ts";
 
 export interface Point {
   x: number;
@@ -11,6 +12,7 @@ export interface Point {
 
 /** What rows ask of their list. React Aria keeps a row's elements, so it cannot come as props. */
 export interface Rows {
+  abilities: Abilities;
   /** The selection if the item is part of it, or else the item, which becomes the selection. */
   grasp: (item: Item) => readonly Item[];
   showMenu: (item: Item, at: Point) => void;
@@ -18,20 +20,26 @@ export interface Rows {
 
 export const RowsContext = createContext<Rows | null>(null);
 
+export function useRows(): Rows {
+  const rows = use(RowsContext);
+  if (!rows) throw new Error("a row is outside its list");
+  return rows;
+}
+
 /** The element of a row or a tile: it can be dragged, has a menu, and takes drops if it is a folder. */
 export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): ReactNode {
-  const rows = use(RowsContext);
+  const rows = useRows();
   const isInTrash = item.trashed_at != null;
-  const dropProps = useDropTarget(item.kind === "folder" && !isInTrash ? item : undefined);
+  const dropProps = useDrops(item.kind === "folder" && !isInTrash ? item : undefined, rows.abilities);
   const onDragStart = (event: DragEvent<HTMLDivElement>): void => {
     dom.onDragStart?.(event);
-    if (rows && !event.defaultPrevented) startDrag(event, rows.grasp(item));
+    if (!event.defaultPrevented) startDrag(event, rows.grasp(item));
   };
   const onContextMenu = (event: MouseEvent): void => {
     event.preventDefault();
     // A long press selects.
     if ((event.nativeEvent as PointerEvent).pointerType === "touch") return;
-    rows?.showMenu(item, { x: event.clientX, y: event.clientY });
+    rows.showMenu(item, { x: event.clientX, y: event.clientY });
   };
   return <div {...dom} {...dropProps} draggable={!isInTrash} onDragStart={onDragStart} onContextMenu={onContextMenu} />;
 }
