@@ -8,11 +8,13 @@ import { can, canManage, canMove } from "../../../web/src/features/abilities/ver
 export class Page {
   /** The text of every piece that it was sent. */
   received = [];
+  isOffline = false;
   #interests = new Interests();
   #withdrawals = [];
 
   constructor(account) {
     const text = async (method, path, body) => {
+      if (this.isOffline) throw new Error("offline");
       const response = await account.fetch(method, path, body);
       if (!response.ok) throw new Error(`${path}: ${response.status}`);
       return response.text();

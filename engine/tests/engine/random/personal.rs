@@ -8,7 +8,7 @@ use stile_engine::{
 };
 
 use super::naive::gives_up;
-use super::world::{CLASSES, IDS, OPEN, Text, World, set, sets, subjects, world};
+use super::world::{CLASSES, IDS, OPEN, PERMITS, Text, World, set, sets, subjects, world};
 use crate::support::NOW;
 
 /// Past the last expiry of any world.
@@ -52,7 +52,7 @@ impl Request {
     }
 }
 
-/// Whether every question has an answer, and none has one `orAnyGroup` within another.
+/// Whether nothing is an error, and no `orAnyGroup` can lie within another.
 fn is_simple(world: &World, engine: &Engine) -> bool {
     let scratch = &mut Scratch::default();
     let groups = IDS.map(|id| Subject::Set(set("A", id, "")));
@@ -60,9 +60,22 @@ fn is_simple(world: &World, engine: &Engine) -> bool {
         let mut questions = sets().into_iter().map(|set| Tuple::new(set, subject));
         questions.all(|question| engine.check(&question, NOW, scratch).is_ok())
     };
-    !world.source().contains("orAnyGroup")
-        && world.tuples().all(|it| !it.to_string().contains("undeclared"))
-        && world.tuples().all(|it| it.relation != "link" || !it.to_string().contains("@U"))
+    let is_sound = |tuple: Tuple<Text>| match tuple.subject {
+        Subject::Set(it) if it.relation == "undeclared" => false,
+        Subject::Set(it) if tuple.relation == "link" => it.namespace != OPEN,
+        _ => tuple.relation != "undeclared",
+    };
+    let is_flat = |tuple: Tuple<Text>| match tuple.subject {
+        Subject::Set(it) => !PERMITS.contains(&it.relation),
+        Subject::Id(_) => true,
+    };
+    let source = world.source();
+    let tries_only_relations = source
+        .split("orAnyGroup")
+        .skip(1)
+        .all(|rest| rest.find("this.related") == rest.find("this."));
+    (!source.contains("orAnyGroup") || (tries_only_relations && world.tuples().all(is_flat)))
+        && world.tuples().all(is_sound)
         && subjects().into_iter().chain(groups).all(has_answers)
 }
 

@@ -19,16 +19,18 @@ export interface Interest {
 
 export class Interests {
   readonly #all = new Set<Interest>();
+  /** How many interests name each item, so that a row that repeats its list costs no more than itself. */
+  readonly #mentions = new Map<string, number>();
   readonly #listeners = new Set<() => void>();
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** Gives the function that withdraws it. */
   add(interest: Interest): () => void {
     this.#all.add(interest);
-    this.#changed();
+    this.#count(interest, 1);
     return () => {
       this.#all.delete(interest);
-      this.#changed();
+      this.#count(interest, -1);
     };
   }
 
@@ -47,21 +49,33 @@ export class Interests {
   /** The same for any order of the same things. */
   watch(): Watch {
     const all = this.#all.values().flatMap(({ listing }) => (listing ? [JSON.stringify(listing)] : []));
-    const listings = [...new Set(all)].slice(-MAX_LISTINGS).sort();
-    const isListed = ({ parent }: Target) => listings.includes(JSON.stringify({ folder: parent }));
-    const { items, destinations } = lists(this.#items().filter((item) => !isListed(item)));
-    return {
-      items: items.slice(0, MAX_IDS).sort(),
-      destinations: destinations.sort(),
-      listings: listings.map((listing) => JSON.parse(listing) as Listing),
-    };
+    const distinct = [...new Set(all)].slice(-MAX_LISTINGS).sort();
+    const listings = distinct.map((listing) => JSON.parse(listing) as Listing);
+    const folders = new Set(listings.flatMap((it) => (typeof it === "object" && "folder" in it ? [it.folder] : [])));
+    const targets = this.#items();
+    const listed = new Set(targets.filter(({ parent }) => parent && folders.has(parent)).map(({ id }) => id));
+    const { items, destinations } = lists(targets.filter(({ id }) => !listed.has(id)));
+    return { items: items.slice(0, MAX_IDS).sort(), destinations: destinations.sort(), listings };
   }
 
   #items(): Target[] {
     return [...this.#all].flatMap(({ items = [] }) => items);
   }
 
-  #changed(): void {
+  #count({ items, groups, listing }: Interest, change: 1 | -1): void {
+    let isNews = Boolean(groups ?? listing);
+    for (const { id, kind } of items ?? []) {
+      const key = kind === "file" ? `file ${id}` : id;
+      const before = this.#mentions.get(key) ?? 0;
+      const after = before + change;
+      if (after === 0) this.#mentions.delete(key);
+      else this.#mentions.set(key, after);
+      isNews ||= before === 0 || after === 0;
+    }
+    if (isNews) this.#announce();
+  }
+
+  #announce(): void {
     this.#timer ??= setTimeout(() => {
       this.#timer = undefined;
       for (const listener of this.#listeners) listener();
