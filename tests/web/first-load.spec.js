@@ -1,0 +1,40 @@
+import { gzipSync } from "node:zlib";
+
+import { expect, signIn, test } from "./support/index.js";
+
+const BUDGET_BYTES = 450_000;
+/** A class name that only CodeMirror has. */
+const EDITOR = "cm-scroller";
+
+/** Gathers what the page loads from now on, the API's answers aside. */
+function record(page) {
+  const files = [];
+  page.on("response", (response) => {
+    const { pathname, protocol } = new URL(response.url());
+    if (protocol !== "http:" || pathname.startsWith("/api/")) return;
+    files.push(response.body().then((body) => ({ pathname, body })));
+  });
+  return () => Promise.all(files.splice(0));
+}
+
+test("the first load is under 450 KB gzipped, with the engine and without the playground", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  await ines.file("Plan.txt");
+  await signIn(page, ines);
+  const loaded = record(page);
+
+  await page.goto("/");
+  await expect(page.getByRole("row", { name: /Plan\.txt/ })).toBeVisible();
+  // Only the engine can allow it.
+  await expect(page.getByRole("button", { name: "New", exact: true })).toBeEnabled();
+  const app = await loaded();
+  const bytes = app.reduce((sum, { body }) => sum + gzipSync(body, { level: 9 }).length, 0);
+  console.log(`first load: ${bytes} bytes gzipped, in ${app.length} files`);
+  expect(app.filter(({ pathname }) => pathname.endsWith(".wasm"))).toHaveLength(1);
+  expect(bytes).toBeLessThan(BUDGET_BYTES);
+  expect(app.filter(({ body }) => body.includes(EDITOR)).map(({ pathname }) => pathname)).toEqual([]);
+
+  await page.getByRole("link", { name: "Playground" }).click();
+  await expect(page.locator(`.${EDITOR}`).first()).toBeVisible();
+  expect((await loaded()).some(({ body }) => body.includes(EDITOR))).toBe(true);
+});
