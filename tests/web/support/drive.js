@@ -8,12 +8,13 @@ import { join, resolve } from "node:path";
 
 const STILE = process.env.STILE_BIN ?? join(import.meta.dirname, "../../../target/debug/stile");
 
-/** Resolves to `{url, originUrl, output, stop}`. It inherits `STILE_WEB_DIR`, like any setting. */
+/** Resolves to `{url, originUrl, data, output, stop}`. It inherits `STILE_WEB_DIR`, like any setting. */
 export async function startDrive(...flags) {
   const folder = await mkdtemp(join(tmpdir(), "stile-web-"));
   // Under root, Postgres runs as another user.
   await chmod(folder, 0o755);
-  const place = ["--data", join(folder, "data"), "--port", "0", "--log-level", "warn"];
+  const data = join(folder, "data");
+  const place = ["--data", data, "--port", "0", "--log-level", "warn"];
   const child = spawn(resolve(STILE), ["up", ...place, ...flags], { stdio: ["ignore", "pipe", "pipe"] });
   let log = "";
   child.stderr.on("data", (text) => (log += text));
@@ -30,5 +31,5 @@ export async function startDrive(...flags) {
     await stop();
     throw new Error(`${STILE} did not start with its edge: ${log}`);
   }
-  return { url, originUrl, output, stop };
+  return { url, originUrl, data, output, stop };
 }

@@ -6,7 +6,7 @@ import type { ListState } from "react-aria-components";
 export interface CursorHandle {
   /** Focuses the row that had the focus last, or else the first. */
   focus: () => void;
-  /** Selects those of `ids` that are listed, and focuses the first, now or once the list has changed. */
+  /** Selects `ids` and focuses the first, if they are listed now or very soon. */
   reveal: (ids: readonly string[]) => void;
 }
 
@@ -27,44 +27,51 @@ export function rememberRow(place: string, id: string): void {
 }
 
 export function Cursor({ state: { collection, selectionManager: manager }, place, ref }: Props): null {
-  const errand = useRef<{ ids?: readonly string[]; until: number }>(undefined);
+  // React Aria builds its collection a render later than the items come, so a request may have to wait.
+  const wantsFocus = useRef(false);
+  const wanted = useRef<{ ids: readonly string[]; until: number }>(undefined);
   const unseen = useRef<string>(undefined);
 
   const proceed = (): void => {
-    if (!errand.current || performance.now() > errand.current.until) return;
-    const { ids } = errand.current;
-    const usual = [manager.focusedKey, lastRows.get(place), collection.getFirstKey()];
-    const keys = (ids ?? usual).filter((key) => key != null && collection.getItem(key)?.type === "item");
-    const [key] = keys;
-    if (typeof key !== "string") return;
-    errand.current = undefined;
-    if (key !== manager.focusedKey) unseen.current = key;
-    if (ids) manager.setSelectedKeys(ids);
+    const isListed = (key: unknown): key is string => typeof key === "string" && collection.getItem(key)?.type === "item";
+    const { ids = [], until = 0 } = wanted.current ?? {};
+    const revealed = performance.now() < until ? ids.filter(isListed) : [];
+    const usual = wantsFocus.current ? [manager.focusedKey, lastRows.get(place), collection.getFirstKey()] : [];
+    const key = revealed[0] ?? usual.find(isListed);
+    if (key === undefined) return;
+    wantsFocus.current = false;
+    if (revealed.length > 0) {
+      wanted.current = undefined;
+      manager.setSelectedKeys(revealed);
+    }
+    if (revealed.length > 0 || key !== manager.focusedKey) unseen.current = key;
     manager.setFocusedKey(key);
     manager.setFocused(true);
     rowOf(key)?.focus({ preventScroll: true });
   };
-  const start = (ids?: readonly string[]): void => {
-    errand.current = { ids: ids ?? pending(errand.current), until: performance.now() + PATIENCE_MS };
-    proceed();
-  };
 
-  useImperativeHandle(ref, () => ({ focus: () => start(), reveal: start }));
+  useImperativeHandle(ref, () => ({
+    focus() {
+      wantsFocus.current = true;
+      proceed();
+    },
+    reveal(ids) {
+      wanted.current = { ids, until: performance.now() + PATIENCE_MS };
+      proceed();
+    },
+  }));
   useEffect(() => {
     proceed();
-    if (typeof manager.focusedKey === "string") rememberRow(place, manager.focusedKey);
-    const key = unseen.current;
+    const key = manager.focusedKey;
+    if (typeof key !== "string") return;
+    rememberRow(place, key);
     // React Aria scrolls to a row only for the keyboard.
-    if (key === manager.focusedKey) {
+    if (key === unseen.current) {
       unseen.current = undefined;
       requestAnimationFrame(() => rowOf(key)?.scrollIntoView({ block: "nearest" }));
     }
   });
   return null;
-}
-
-function pending(errand: { ids?: readonly string[]; until: number } | undefined): readonly string[] | undefined {
-  return errand && performance.now() < errand.until ? errand.ids : undefined;
 }
 
 function rowOf(key: string): HTMLElement | null {
