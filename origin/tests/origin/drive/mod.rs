@@ -6,6 +6,7 @@ mod abilities;
 mod accounts;
 mod browsers;
 mod demo;
+#[macro_use]
 mod files;
 mod groups;
 mod invitations;
@@ -15,3 +16,4 @@ mod routes;
 mod sharing;
 mod starting;
 mod web;
+mod wopi;

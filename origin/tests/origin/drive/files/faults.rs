@@ -19,7 +19,7 @@ on_each_store!(
 );
 
 /// A drive whose origin, but not its clients, reaches the store through a proxy.
-async fn behind_proxy(store: Store) -> (Drive, Proxy, TempDir) {
+pub async fn behind_proxy(store: Store) -> (Drive, Proxy, TempDir) {
     let folder = TempDir::new().unwrap();
     let settings = match store {
         Store::Remote(settings) => *settings,

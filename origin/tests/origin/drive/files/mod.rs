@@ -6,7 +6,7 @@ pub mod support;
 mod at_edge;
 mod collection;
 mod copy;
-mod faults;
+pub mod faults;
 mod multipart;
 mod refusals;
 #[path = "../../../../../storage/tests/storage/seaweedfs.rs"]

@@ -1,0 +1,16 @@
+//! The WOPI host, and what it adds to the drive. Time passes by moving the records' dates back.
+
+mod stand_in;
+mod support;
+
+mod blank;
+mod discovery;
+mod faults;
+mod guarding;
+mod locks;
+mod mistakes;
+mod names;
+mod proofs;
+mod saving;
+mod tokens;
+mod versions;
