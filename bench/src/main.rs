@@ -6,6 +6,7 @@ mod checks;
 mod drive;
 mod lists;
 mod memory;
+mod save;
 mod timing;
 mod transfer;
 mod up;
@@ -31,6 +32,7 @@ fn main() -> Result<ExitCode> {
         lists::run(stile, &small, &large)?,
         drive::run(stile)?,
         transfer::run(stile)?,
+        save::run(stile)?,
     ];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

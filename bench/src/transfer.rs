@@ -12,9 +12,9 @@ use serde_json::{Value, json};
 
 use crate::up::{Up, User, text};
 
-const MIB: usize = 1 << 20;
+pub const MIB: usize = 1 << 20;
 const FILE_BYTES: usize = 1024 * MIB;
-const ALLOWED_GROWTH_MIB: f64 = 64.0;
+pub const ALLOWED_GROWTH_MIB: f64 = 64.0;
 
 pub fn run(stile: &Path) -> Result<bool> {
     let drive = Up::start(stile)?;
@@ -27,7 +27,7 @@ pub fn run(stile: &Path) -> Result<bool> {
 
     let file = upload(&drive, &user)?;
     println!("  peak by the upload's end      {:.1}", peak_mib(&drive)?);
-    verify(drive.get(&user, &format!("items/{file}/download"))?)?;
+    verify(drive.get(&user, &format!("items/{file}/download"))?, FILE_BYTES)?;
     println!("  peak by the download's end    {:.1}", peak_mib(&drive)?);
     verify_zip(&drive, &user)?;
     let peak = peak_mib(&drive)?;
@@ -59,18 +59,18 @@ fn verify_zip(drive: &Up, user: &User) -> Result<()> {
     ensure!(entries.next_entry()?.is_some_and(|it| it.is_dir()), "the zip lacks the folder");
     let file = entries.next_entry()?.context("the zip lacks the file")?.wayfinder();
     let file = archive.get_entry(file)?;
-    verify(file.verifying_reader(file.reader()))
+    verify(file.verifying_reader(file.reader()), FILE_BYTES)
 }
 
 /// The file's bytes from a whole MiB on. No two of its MiBs are alike.
-fn content(offset: usize, size: usize) -> Vec<u8> {
+pub fn content(offset: usize, size: usize) -> Vec<u8> {
     let mebibytes = (offset / MIB..(offset + size) / MIB).map(|n| n.to_le_bytes());
     mebibytes.map(|word| word.repeat(MIB / word.len())).collect::<Vec<_>>().concat()
 }
 
-fn verify(mut file: impl Read) -> Result<()> {
+pub fn verify(mut file: impl Read, size: usize) -> Result<()> {
     let mut read = vec![0; MIB];
-    for offset in (0..FILE_BYTES).step_by(MIB) {
+    for offset in (0..size).step_by(MIB) {
         file.read_exact(&mut read)?;
         ensure!(read == content(offset, MIB), "wrong bytes after {offset}");
     }
@@ -79,7 +79,7 @@ fn verify(mut file: impl Read) -> Result<()> {
 }
 
 /// As Linux counts it.
-fn peak_mib(drive: &Up) -> Result<f64> {
+pub fn peak_mib(drive: &Up) -> Result<f64> {
     let status = fs::read_to_string(format!("/proc/{}/status", drive.process_id()))?;
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
     Ok(peak.context("cannot read the origin's memory")?.trim().parse::<f64>()? / 1024.0)

@@ -37,6 +37,8 @@ pub enum DriveError {
     /// With the name of a file that the caller can see.
     #[error("`{0}` is being edited: try again once it is closed")]
     Locked(String),
+    #[error("the file is over the limit of {0} bytes")]
+    TooLarge(u64),
     #[error("the server is busy: try again shortly")]
     Busy,
     #[error("{0}")]
@@ -64,6 +66,7 @@ impl IntoResponse for DriveError {
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict(_) => StatusCode::CONFLICT,
             Self::Locked(_) => StatusCode::LOCKED,
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::Busy | Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
         };

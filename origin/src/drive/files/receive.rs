@@ -4,33 +4,38 @@ use axum::BoxError;
 use axum::body::Bytes;
 use futures_util::Stream;
 use stile_storage::MAX_PUT_BYTES;
+use stile_storage::client::Error;
 
 use super::blob::Blob;
 use crate::drive::Drive;
-use crate::drive::error::Result;
+use crate::drive::error::{DriveError, Result};
 
 impl Drive {
-    /// The most that [`Self::receive`] takes.
-    pub(in crate::drive) fn receivable_bytes(&self) -> u64 {
-        self.limits.file_bytes.min(MAX_PUT_BYTES)
-    }
-
-    /// Takes any time, as long as bytes keep coming. Once it returns they are durable, and they are
-    /// collected unless the blob is claimed.
+    /// No deadline cuts it short while bytes keep coming. Once it returns they are durable, and they
+    /// are collected unless the blob is claimed.
     pub(in crate::drive) async fn receive(
         &self,
         size: Option<u64>,
         content: impl Stream<Item = Result<Bytes, impl Into<BoxError>>>,
     ) -> Result<Blob> {
+        let limit = self.limits.file_bytes.min(MAX_PUT_BYTES);
+        if size.is_some_and(|size| size > limit) {
+            return Err(DriveError::TooLarge(limit));
+        }
         let reservation = async {
             let sql = &mut *self.pool.acquire().await?;
             Blob::reserve(sql, size.unwrap_or(0), size.is_none(), self.lifetimes()).await
         };
-        let (mut blob, limit) = (self.promptly(reservation).await?, self.receivable_bytes());
-        match size {
-            Some(size) => self.storage.put(&blob.key, size, content).await?,
-            None => blob.size = self.storage.put_unsized(&blob.key, limit, content).await?,
+        let blob = self.promptly(reservation).await?;
+        let stored = match size {
+            Some(size) => self.storage.put(&blob.key, size, content).await.map(|()| size),
+            None => self.storage.put_unsized(&blob.key, limit, content).await,
+        };
+        match stored {
+            Ok(size) => Ok(Blob { size, ..blob }),
+            Err(Error::TooLarge(_)) => Err(DriveError::TooLarge(limit)),
+            Err(Error::Source(_)) => Err(DriveError::invalid("body", "was cut short, or stalled")),
+            Err(error) => Err(error.into()),
         }
-        Ok(blob)
     }
 }

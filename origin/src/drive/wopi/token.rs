@@ -10,6 +10,7 @@ use stile_engine::Time;
 use stile_wire::KeyDigest;
 use stile_wire::drive::SessionId;
 
+use crate::clock;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
@@ -87,7 +88,7 @@ impl Token {
 pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
     let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
     let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);
-    session_end.into_iter().fold(crate::clock::after(lifetime), Time::min)
+    session_end.into_iter().fold(clock::after(lifetime), Time::min)
 }
 
 /// The caller that a row's `session` stands for.

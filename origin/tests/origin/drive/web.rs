@@ -6,6 +6,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::support::Drive;
+use super::wopi::stand_in::StandIn;
 use crate::support::{Call, Setup};
 
 const SCRIPT: &str = "/assets/app-1234.js";
@@ -150,6 +151,18 @@ async fn a_page_has_the_settings_and_a_policy_made_from_them() {
         serde_json::from_str::<Value>(&site).unwrap(),
         json!({"apps": [mail, chat], "theme": "https://themes.example/a.css"})
     );
+}
+
+#[tokio::test]
+async fn a_page_may_frame_and_post_to_the_editors_public_origin_alone() {
+    let collabora = StandIn::start("").await;
+    let internal = format!("--collabora-url={}", collabora.url);
+    let drive =
+        Drive::from(with_app(&[&internal, "--collabora-public-url=https://office.example"]));
+    let page = drive.await.server.call("drive", "GET", "/").await;
+    let policy = page.header("content-security-policy").unwrap();
+    let editor = "; frame-src https://office.example; form-action https://office.example;";
+    assert!(policy.contains(editor) && !policy.contains(&collabora.url), "{policy}");
 }
 
 #[tokio::test]

@@ -2,6 +2,8 @@
 //!
 //! A version that is unwanted stays so whatever is saved next, so they are found without any lock.
 
+use std::time::Duration;
+
 use uuid::Uuid;
 
 use crate::drive::Drive;
@@ -31,7 +33,8 @@ const UNWANTED: &str = "
 pub async fn unwanted(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
     // An upload's completion that is repeated late finds its file by its version.
     let retention = drive.limits.version_retention.max(GRACE);
-    let seconds = std::time::Duration::from_secs(retention.as_secs());
+    // Postgres refuses an interval that has nanoseconds.
+    let seconds = Duration::from_secs(retention.as_secs());
     let unwanted = sqlx::query_scalar(UNWANTED).bind(limit).bind(seconds);
     Ok(drive.promptly(unwanted.fetch_all(&drive.pool)).await?)
 }

@@ -5,12 +5,10 @@ use std::time::Duration;
 
 use axum::body::{Body, HttpBody as _};
 use http_body_util::BodyExt as _;
-use stile_storage::client::Error;
 use tokio::time::timeout;
 
-use super::refusal::{Refusal, Result};
 use crate::drive::Drive;
-use crate::drive::error::DriveError;
+use crate::drive::error::Result;
 use crate::drive::files::Blob;
 
 /// As long as Collabora waits, unless it is told otherwise.
@@ -25,17 +23,7 @@ impl Payload {
 
     /// Streams it to the store. The blob is collected unless it is claimed.
     pub async fn store(&mut self, drive: &Drive) -> Result<Blob> {
-        let (size, limit) = (self.0.size_hint().exact(), drive.receivable_bytes());
-        if size.is_some_and(|size| size > limit) {
-            return Err(Refusal::TooLarge(limit));
-        }
-        drive.receive(size, (&mut self.0).into_data_stream()).await.map_err(|error| match error {
-            DriveError::Storage(Error::TooLarge(_)) => Refusal::TooLarge(limit),
-            DriveError::Storage(Error::Source(_) | Error::WrongSize { .. }) => {
-                DriveError::invalid("body", "was cut short, or stopped arriving").into()
-            }
-            error => error.into(),
-        })
+        drive.receive(self.0.size_hint().exact(), (&mut self.0).into_data_stream()).await
     }
 
     pub async fn discard(&mut self) {

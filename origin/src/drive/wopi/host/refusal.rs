@@ -26,15 +26,15 @@ pub enum Refusal {
     BadToken,
     #[error("{0}")]
     Unproved(ProofError),
-    /// With the value of the lock that stands, if any does.
-    #[error("{}", if .0.is_some() { "the file is open in another editor" } else { "the file is not locked" })]
-    LockMismatch(Option<String>),
+    /// With the value of the lock that stands.
+    #[error("the file is open in another editor")]
+    Locked(String),
+    #[error("the file is not locked")]
+    Unlocked,
     #[error("the file has changed since the editor read it")]
     Outdated,
     #[error("{0}")]
     BadName(String),
-    #[error("the file is over the save limit of {0} bytes")]
-    TooLarge(u64),
     #[error("the file is larger than X-WOPI-MaxExpectedSize")]
     LargerThanExpected,
     #[error("{0}")]
@@ -43,7 +43,7 @@ pub enum Refusal {
 
 impl Refusal {
     pub fn mismatch(state: &State) -> Self {
-        Self::LockMismatch(state.standing().map(|lock| lock.value.clone()))
+        state.standing().map_or(Self::Unlocked, |lock| Self::Locked(lock.value.clone()))
     }
 }
 
@@ -56,6 +56,10 @@ impl<E: Into<DriveError>> From<E> for Refusal {
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         let (message, mut headers) = (self.to_string(), Vec::new());
+        let mut mismatch = |value| {
+            headers.extend([("x-wopi-lock", value), ("x-wopi-lockfailurereason", message.clone())]);
+            StatusCode::CONFLICT
+        };
         let status = match self {
             // The protocol has one status for what is missing and what is forbidden.
             Self::Drive(DriveError::Forbidden(_)) => StatusCode::NOT_FOUND,
@@ -66,11 +70,8 @@ impl IntoResponse for Refusal {
                 tracing::warn!("refusing a WOPI call that has a good token: {message}");
                 StatusCode::INTERNAL_SERVER_ERROR
             }
-            Self::LockMismatch(value) => {
-                headers.push(("x-wopi-lock", value.unwrap_or_default()));
-                headers.push(("x-wopi-lockfailurereason", message.clone()));
-                StatusCode::CONFLICT
-            }
+            Self::Locked(value) => mismatch(value),
+            Self::Unlocked => mismatch(String::new()),
             Self::Outdated => {
                 let body =
                     json!({"COOLStatusCode": DOCUMENT_CHANGED, "LOOLStatusCode": DOCUMENT_CHANGED});
@@ -81,7 +82,6 @@ impl IntoResponse for Refusal {
                 headers.push(("x-wopi-invalidfilenameerror", plain));
                 StatusCode::BAD_REQUEST
             }
-            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::LargerThanExpected => StatusCode::PRECONDITION_FAILED,
             Self::Unsupported(_) => StatusCode::NOT_IMPLEMENTED,
         };

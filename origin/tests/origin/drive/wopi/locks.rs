@@ -75,12 +75,14 @@ async fn a_lock_value_is_printable_and_of_bounded_length() {
     let drive = Drive::start().await;
     let (ada, file) = ada_and_file(&drive).await;
     let editor = ada.open(&file).await;
-    for value in ["", "é", "a\tb", &"x".repeat(1025)] {
+    for value in ["", "a\tb", &"x".repeat(1025)] {
         for operation in ["LOCK", "REFRESH_LOCK", "UNLOCK"] {
             let reply = editor.operation(operation).header("x-wopi-lock", value).await;
             reply.assert_refused(400, "`X-WOPI-Lock` must be 1 to 1024");
         }
     }
+    let foreign = editor.start_sending("", "X-WOPI-Override: LOCK\r\nX-WOPI-Lock: é", Some(0));
+    assert_eq!(foreign.await.status().await, 400);
     let odd = r#"{"a": "'); DROP TABLE stile_locks; --\"}"#;
     editor.lock(odd).await.ok();
     editor.lock(&odd.to_uppercase()).await.assert_mismatch(odd);

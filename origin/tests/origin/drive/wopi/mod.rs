@@ -1,6 +1,6 @@
 //! The WOPI host, and what it adds to the drive. Time passes by moving the records' dates back.
 
-mod stand_in;
+pub mod stand_in;
 mod support;
 
 mod blank;
