@@ -10,6 +10,8 @@ export default defineConfig({
     target: ["chrome126", "firefox131", "safari18.4"],
     // The Content-Security-Policy allows no `data:` script or font.
     assetsInlineLimit: 0,
+    // The playground, which is mostly CodeMirror, is the largest.
+    chunkSizeWarningLimit: 650,
     reportCompressedSize: false,
     // What matters is the first load, and `tests/web/first-load.spec.js` holds that to its budget.
     chunkSizeWarningLimit: 2000,

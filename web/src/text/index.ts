@@ -12,6 +12,7 @@ export { common } from "./common.ts";
 export { details } from "./details.ts";
 export { errors } from "./errors.ts";
 export { preview } from "./preview.ts";
+export { playground } from "./playground.ts";
 export { sharing } from "./sharing.ts";
 export { shell } from "./shell.ts";
 export { uploads } from "./uploads.ts";

@@ -1,0 +1,45 @@
+import { BookOpen, Link } from "lucide-react";
+import type { ReactNode } from "react";
+import { MenuTrigger } from "react-aria-components";
+
+import * as text from "../text/index.ts";
+import { Button, Checkbox, copyText, Logo, Menu, MenuItem, toast } from "../ui/index.ts";
+import { EXAMPLES } from "./examples/index.ts";
+import styles from "./Playground.module.css";
+import type { Sketch } from "./sketch/sketch.ts";
+import type { SketchStore } from "./sketch/store.ts";
+
+export function Header({ store, sketch }: { store: SketchStore; sketch: Sketch }): ReactNode {
+  async function copyLink(): Promise<void> {
+    const link = await store.link();
+    if (link) await copyText(link, text.playground.linkCopied);
+    else toast(text.playground.link.outgrown);
+  }
+
+  return (
+    <header className={styles.header}>
+      <div className={styles.name}>
+        <a href="/">
+          <Logo />
+        </a>
+        <h1>{text.playground.title}</h1>
+      </div>
+      <MenuTrigger>
+        <Button icon={BookOpen}>{text.playground.examplesMenu}</Button>
+        <Menu>
+          {EXAMPLES.map((example) => (
+            <MenuItem key={example.title} onAction={() => store.visit(example.sketch)}>
+              {example.title}
+            </MenuItem>
+          ))}
+        </Menu>
+      </MenuTrigger>
+      <Checkbox isSelected={sketch.strict} onChange={(strict) => store.edit({ strict })}>
+        {text.playground.strict}
+      </Checkbox>
+      <Button variant="primary" icon={Link} onPress={() => void copyLink()}>
+        {text.playground.copyLink}
+      </Button>
+    </header>
+  );
+}

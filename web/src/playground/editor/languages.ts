@@ -1,0 +1,39 @@
+import { typescriptLanguage } from "@codemirror/lang-javascript";
+import { LanguageSupport, StreamLanguage, type StringStream } from "@codemirror/language";
+import { completeFromList, snippetCompletion } from "@codemirror/autocomplete";
+import type { Extension } from "@codemirror/state";
+
+import { TERM_LINE } from "../world/grants.ts";
+
+/** OPL has so few forms that they can all be offered. */
+const FORMS = {
+  class: "class ${Name} implements Namespace {\n\t${}\n}",
+  related: "related: {\n\t${name}: ${User}[]\n}",
+  permits: "permits = {\n\t${name}: (ctx: Context): boolean => ${},\n}",
+  SubjectSet: 'SubjectSet<${Group}, "${members}">',
+  Delegated: 'Delegated<${User}[], "${permit}">',
+  includes: "includes(ctx.subject)",
+  traverse: "traverse((${parent}) => ${parent}.permits.${permit}(ctx))",
+  orAnyGroup: 'orAnyGroup<SubjectSet<${Group}, "${members}">>((ctx) => this.permits.${permit}(ctx))',
+};
+
+const forms = Object.entries(FORMS).map(([label, form]) => snippetCompletion(form, { label }));
+
+export const opl: Extension = new LanguageSupport(
+  typescriptLanguage,
+  typescriptLanguage.data.of({ autocomplete: completeFromList(forms) }),
+);
+
+/** Only colours: what a line means is for the engine to say. */
+export const tupleText: Extension = StreamLanguage.define({
+  token(stream: StringStream): string | null {
+    if (stream.sol() && stream.match(/^\s*\/\/.*/)) return "comment";
+    if (stream.sol() && stream.match(TERM_LINE)) return "keyword";
+    if (stream.match(/^[A-Za-z_]\w*(?=:)/)) return "typeName";
+    if (stream.match(/^#[^@\s)]*/)) return "propertyName";
+    if (stream.match(/^[:@()]/)) return "punctuation";
+    if (!stream.match(/^[^:#@()]+/)) stream.next();
+    return null;
+  },
+  languageData: { commentTokens: { line: "//" } },
+});

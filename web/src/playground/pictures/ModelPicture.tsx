@@ -1,0 +1,45 @@
+import type { Diagram } from "@stile/engine";
+import { Shapes } from "lucide-react";
+import { type ReactNode, useMemo, useState } from "react";
+
+import * as text from "../../text/index.ts";
+import { EmptyState, Select, SelectItem } from "../../ui/index.ts";
+import { describeModel, drawModel, nameOf } from "./ofModel.ts";
+import { Viewer } from "./Viewer.tsx";
+import styles from "./Viewer.module.css";
+
+const words = text.playground.model;
+const MAX_CHOICES = 500;
+/** Every permit's name has a `#`, so none is this. */
+const EVERYTHING = "everything";
+
+export function ModelPicture({ diagram }: { diagram: Diagram }): ReactNode {
+  // By name, because positions shift as the model is edited.
+  const [chosen, choose] = useState(EVERYTHING);
+  const { permits, focus, drawing, description } = useMemo(() => {
+    const position = diagram.nodes.findIndex((node) => nameOf(node) === chosen && node.kind === "permit");
+    return {
+      permits: [...new Set(diagram.nodes.filter(({ kind }) => kind === "permit").map(nameOf))],
+      focus: position < 0 ? EVERYTHING : chosen,
+      drawing: drawModel(diagram, position < 0 ? undefined : position),
+      description: describeModel(diagram),
+    };
+  }, [diagram, chosen]);
+
+  if (diagram.nodes.length === 0) return <EmptyState icon={Shapes} {...words.empty} />;
+  return (
+    <>
+      <Viewer name={words.picture} drawing={drawing} description={description} cutNote={words.cut}>
+        <Select aria-label={words.focus} value={focus} onChange={choose} className={styles.focus}>
+          <SelectItem id={EVERYTHING}>{words.everything}</SelectItem>
+          {permits.slice(0, MAX_CHOICES).map((name) => (
+            <SelectItem key={name} id={name}>
+              {name}
+            </SelectItem>
+          ))}
+        </Select>
+      </Viewer>
+      <p className={styles.legend}>{words.legend}</p>
+    </>
+  );
+}

@@ -1,0 +1,45 @@
+// What a picture shows, before it has been laid out.
+
+/** Classes of `Picture.module.css`. */
+export type Tone = "plain" | "relation" | "permit" | "step" | "holds" | "fails";
+
+export interface Card {
+  id: string;
+  title: string;
+  /** Smaller lines beneath the title. */
+  notes: string[];
+  tone: Tone;
+  /** The name of the frame that it stands in. */
+  frame?: string;
+}
+
+export interface Arrow {
+  from: string;
+  to: string;
+  label?: string;
+  tone: "plain" | "dotted" | "holds" | "fails";
+}
+
+export interface Drawing {
+  direction: "LR" | "TB";
+  cards: Card[];
+  arrows: Arrow[];
+  /** The card to bring into view, if the picture does not fit. */
+  start: string;
+  /** Whether something was left out for size. */
+  isCut: boolean;
+}
+
+/** Past these a picture can be neither read nor quickly laid out. */
+export const MAX_CARDS = 80;
+export const MAX_ARROWS = 200;
+
+/** Up to {@link MAX_CARDS} of what `roots` lead to, the nearest first. */
+export function nearest(roots: number[], next: (from: number) => number[]) {
+  const found = new Set(roots);
+  for (const from of found) {
+    if (found.size > MAX_CARDS) break;
+    for (const to of next(from)) found.add(to);
+  }
+  return { shown: new Set([...found].slice(0, MAX_CARDS)), isCut: found.size > MAX_CARDS };
+}

@@ -1,0 +1,72 @@
+// An explanation as a drawing: a card for each claim, on which stand the reasons that lead no further.
+
+import type { Claim, Explanation, Reason, Terms } from "@stile/engine";
+
+import * as text from "../../text/index.ts";
+import { setText, subjectText, tupleText } from "../world/notation.ts";
+import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./drawing.ts";
+
+const words = text.playground.explanation;
+const MAX_NOTES = 6;
+
+export function drawExplanation({ claims }: Explanation): Drawing {
+  const steps = (from: number) =>
+    (claims[from]?.reasons ?? []).flatMap((reason) =>
+      "claim" in reason && reason.claim !== null ? { from, to: reason.claim, reason } : [],
+    );
+  const { shown, isCut } = nearest([0], (from) => steps(from).map(({ to }) => to));
+
+  const cards = claims.flatMap((claim, position) => (shown.has(position) ? card(claim, position) : []));
+  const drawn = [...shown].flatMap(steps).filter(({ to }) => shown.has(to));
+  const arrows = drawn.slice(0, MAX_ARROWS).map(({ from, to, reason }): Arrow => {
+    const tone = claims[to]?.holds ? "holds" : "fails";
+    return { from: String(from), to: String(to), tone, ...labelOf(reason) };
+  });
+  return { direction: "TB", cards, arrows, start: "0", isCut: isCut || drawn.length > MAX_ARROWS };
+}
+
+function card(claim: Claim, position: number): Card {
+  const { set, subject, part, logic, holds, reasons, truncated } = claim;
+  const isNamed = !part && logic !== "any_grant";
+  const facts = [...new Set(reasons.flatMap(factsOf))];
+  const notes = [
+    ...(isNamed && subject ? [words.about(subjectText(subject))] : []),
+    ...(isNamed && logic !== "any" ? [words.logic[logic]] : []),
+    ...facts.slice(0, MAX_NOTES),
+    ...(facts.length > MAX_NOTES || truncated ? [words.more] : []),
+  ];
+  const title = marked(holds, isNamed ? setText(set) : words.logic[logic]);
+  return { id: String(position), title, notes, tone: holds ? "holds" : "fails" };
+}
+
+function factsOf(reason: Reason): string[] {
+  switch (reason.kind) {
+    case "stored":
+      return [marked(true, tupleText(reason.tuple))];
+    case "not_stored":
+      return [marked(false, words.notStored(reason.set.relation))];
+    case "nothing_to_traverse":
+      return [marked(false, words.nothingToTraverse(reason.set.relation))];
+    case "expired":
+      return [tupleText(reason.tuple), marked(false, words.expired(reason.terms.expires_at ?? ""))];
+    case "granted":
+      return [tupleText(reason.tuple), ...expiryOf(reason.terms)];
+    case "followed":
+    case "operand":
+      return [];
+  }
+}
+
+function expiryOf({ expires_at }: Terms): string[] {
+  return expires_at === undefined ? [] : [marked(true, words.expires(expires_at))];
+}
+
+function labelOf(reason: Reason): { label?: string } {
+  if (reason.kind === "followed") return { label: reason.tuple.relation };
+  return reason.kind === "granted" ? { label: words.issuer } : {};
+}
+
+/** So that colour is never all that tells the two apart. */
+function marked(holds: boolean, line: string): string {
+  return `${holds ? "✓" : "✗"} ${line}`;
+}

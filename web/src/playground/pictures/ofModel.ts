@@ -1,0 +1,98 @@
+// A model as a drawing, and in words.
+
+import type { Diagram, DiagramLink, DiagramNode } from "@stile/engine";
+
+import * as text from "../../text/index.ts";
+import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./drawing.ts";
+
+const words = text.playground.model;
+
+/** `Document#view`, or for an object its class. */
+export function nameOf({ namespace, kind, name, target }: DiagramNode): string {
+  if (kind === "object") return namespace;
+  return target === undefined ? `${namespace}#${name}` : `${namespace}#${name} → ${target}`;
+}
+
+/** The whole model, or with a `focus`, the position of a node, what that rests on. */
+export function drawModel(diagram: Diagram, focus?: number): Drawing {
+  const { nodes } = diagram;
+  const links = linksByNode(diagram);
+  // Nearly everything holds users, so a plain type is a note on its relation and not an arrow.
+  const drawn = (from: number) =>
+    links(from).filter(({ to }) => to !== from && nodes[to]?.kind !== "object");
+
+  const withMembers = new Set(nodes.filter((it) => it.kind !== "object").map((it) => it.namespace));
+  const all = nodes.flatMap((node, position) =>
+    node.kind === "object" && withMembers.has(node.namespace) ? [] : position,
+  );
+  const roots = focus === undefined ? all : [focus];
+  const { shown, isCut } = nearest(roots, (from) => drawn(from).map(({ to }) => to));
+
+  const cards = nodes.flatMap((node, position) =>
+    shown.has(position) ? card(node, position, typesOf(diagram, links(position))) : [],
+  );
+  const arrows = [...shown].flatMap(drawn).filter(({ to }) => shown.has(to));
+  const [busiest] = [...shown].sort((left, right) => drawn(right).length - drawn(left).length);
+  return {
+    direction: "LR",
+    cards,
+    arrows: arrows.slice(0, MAX_ARROWS).map(arrow),
+    start: String(focus ?? busiest),
+    isCut: isCut || arrows.length > MAX_ARROWS,
+  };
+}
+
+/** A line for each class, relation, permit and traversal, with one beneath it for each link. */
+export function describeModel(diagram: Diagram): string {
+  const links = linksByNode(diagram);
+  const lines = diagram.nodes.flatMap((node, position) => {
+    if (node.kind === "object") return node.namespace;
+    const ends = links(position).flatMap(({ kind, to }) => {
+      const end = diagram.nodes[to];
+      return end ? `    ${words.links[kind]} ${nameOf(end)}` : [];
+    });
+    return [`  ${words.kinds[node.kind]} ${titleOf(node)}`, ...ends];
+  });
+  return lines.join("\n");
+}
+
+function linksByNode({ links }: Diagram): (from: number) => DiagramLink[] {
+  const groups = Map.groupBy(links, ({ from }) => from);
+  return (from) => groups.get(from) ?? [];
+}
+
+function typesOf({ nodes }: Diagram, links: DiagramLink[]): string[] {
+  const held = links.filter(({ kind }) => kind === "holds").flatMap(({ to }) => nodes[to] ?? []);
+  return held.map(nameOf);
+}
+
+function titleOf({ name, target }: DiagramNode): string {
+  return target === undefined ? name : `${name} → ${target}`;
+}
+
+function card(node: DiagramNode, position: number, types: string[]): Card {
+  const tones = { object: "plain", relation: "relation", permit: "permit", traversal: "step" } as const;
+  return {
+    id: String(position),
+    title: titleOf(node),
+    notes: node.kind === "relation" && types.length > 0 ? [types.join(" | ")] : [],
+    tone: tones[node.kind],
+    ...(node.kind !== "object" && { frame: node.namespace }),
+  };
+}
+
+function arrow({ from, to, kind }: DiagramLink): Arrow {
+  const ends = { from: String(from), to: String(to) };
+  switch (kind) {
+    case "negates":
+      return { ...ends, tone: "fails", label: words.not };
+    case "requires":
+      return { ...ends, tone: "dotted", label: words.issuerNeeds };
+    case "holds":
+    case "walks":
+      return { ...ends, tone: "dotted" };
+    case "checks":
+    case "reaches":
+      return { ...ends, tone: "plain" };
+  }
+}

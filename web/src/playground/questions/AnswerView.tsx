@@ -1,0 +1,83 @@
+import type { Engine, Explanation } from "@stile/engine";
+import { CircleAlert, CircleCheck, CircleHelp, CircleX, List } from "lucide-react";
+import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
+import { Button } from "react-aria-components";
+
+import * as text from "../../text/index.ts";
+import { drawExplanation } from "../pictures/ofExplanation.ts";
+import { Viewer } from "../pictures/Viewer.tsx";
+import { Prose } from "../Prose.tsx";
+import type { Question } from "../sketch/sketch.ts";
+import { type Answer, ask } from "./ask.ts";
+import styles from "./Questions.module.css";
+
+const words = text.playground;
+const MAX_LISTED = 500;
+
+interface Props {
+  engine: Engine;
+  question: Question;
+  onPose: (question: Question) => void;
+}
+
+export function AnswerView({ engine, question: typed, onPose }: Props): ReactNode {
+  const question = useDeferredValue(typed);
+  const answer = useMemo(() => ask(engine, question), [engine, question]);
+  const { Icon, tone, title, detail } = headline(answer, question);
+  const status = useRef<HTMLDivElement>(null);
+
+  function explain(check: Question): void {
+    onPose(check);
+    // The list goes, and with it the button that has the focus.
+    status.current?.focus();
+  }
+
+  return (
+    <>
+      <div ref={status} role="status" tabIndex={-1} className={styles.headline} data-tone={tone}>
+        <Icon aria-hidden />
+        <strong>{title}</strong>{" "}
+        <span>
+          <Prose>{detail}</Prose>
+        </span>
+      </div>
+      {answer.kind === "explanation" && <ExplanationPicture explanation={answer.explanation} />}
+      {answer.kind === "list" && answer.entries.length > 0 && (
+        <ul aria-label={title} className={styles.entries}>
+          {answer.entries.slice(0, MAX_LISTED).map(({ name, check }, index) => (
+            <li key={index}>
+              <Button onPress={() => explain(check)}>{name}</Button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </>
+  );
+}
+
+function ExplanationPicture({ explanation }: { explanation: Explanation }): ReactNode {
+  const drawing = useMemo(() => drawExplanation(explanation), [explanation]);
+  const { picture, cut } = words.explanation;
+  return <Viewer name={picture} drawing={drawing} description={explanation.text} cutNote={cut} />;
+}
+
+function headline(answer: Answer, { kind, object, relation, subject }: Question) {
+  switch (answer.kind) {
+    case "explanation": {
+      const detail = `\`${object.trim()}#${relation.trim()}@${subject.trim()}\``;
+      return answer.explanation.allowed
+        ? { Icon: CircleCheck, tone: "allowed", title: words.answer.allowed, detail }
+        : { Icon: CircleX, tone: "denied", title: words.answer.denied, detail };
+    }
+    case "list": {
+      const count = answer.entries.length;
+      const title = kind === "objects" ? words.answer.objects(count) : words.answer.subjects(count);
+      const notes = [count > MAX_LISTED && words.answer.firstOf(MAX_LISTED), count > 0 && words.answer.choose];
+      return { Icon: List, title, detail: notes.filter(Boolean).join(" ") };
+    }
+    case "incomplete":
+      return { Icon: CircleHelp, title: words.question.incomplete, detail: answer.message };
+    case "failure":
+      return { Icon: CircleAlert, tone: "failed", title: words.answer.failed, detail: answer.message };
+  }
+}

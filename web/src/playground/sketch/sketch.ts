@@ -1,0 +1,38 @@
+// A sketch is all that a visitor has written, and so all that a link carries.
+
+export const QUESTION_KINDS = ["check", "objects", "subjects"] as const;
+
+/** The three kinds share their fields, so switching between them keeps what was typed. */
+export interface Question {
+  kind: (typeof QUESTION_KINDS)[number];
+  /** `Document:plan`. A list of objects reads only the namespace. */
+  object: string;
+  relation: string;
+  subject: string;
+  /** When expiries are judged, in RFC 3339. Empty for the clock's time. */
+  time: string;
+}
+
+export interface Sketch {
+  /** The id of the example that it began as. */
+  example: string;
+  model: string;
+  tuples: string;
+  strict: boolean;
+  question: Question;
+}
+
+export function isSketch(value: unknown): value is Sketch {
+  if (!hasText(value, ["example", "model", "tuples"])) return false;
+  const { strict, question } = value;
+  return (
+    typeof strict === "boolean" &&
+    hasText(question, ["object", "relation", "subject", "time"]) &&
+    QUESTION_KINDS.some((kind) => kind === question.kind)
+  );
+}
+
+function hasText(value: unknown, names: string[]): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  return names.every((name) => typeof Reflect.get(value, name) === "string");
+}

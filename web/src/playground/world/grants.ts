@@ -1,0 +1,102 @@
+// Reads the tuples pane: the engine's tuple text, in which a tuple may be followed by its terms.
+//
+//   Document:plan#viewers@User:omar
+//     issuer User:ines
+//     expires 2030-01-31T12:00:00Z
+//
+// Terms have lines of their own so that a reader which knows none refuses them. After the tuple,
+// they would silently become part of its subject.
+
+import { type Engine, type Grant, StileError, type Terms } from "@stile/engine";
+
+import * as text from "../../text/index.ts";
+import { parseSubject, parseTuple } from "./notation.ts";
+import { attempt, onLine, type Problem } from "./problem.ts";
+
+export const TERM_LINE = /^\s*(issuer|expires)(?:\s+|$)/;
+
+/** Where a grant is written, and each of its terms. */
+interface Entry {
+  line: number;
+  source: string;
+  terms: { line: number; name: string; value: string }[];
+}
+
+export interface Judges {
+  /** Refuses what the sketch's own mode refuses. */
+  admits: Engine;
+  /** In strict mode, so it refuses every misfit. */
+  fits: Engine;
+}
+
+/** Both judges are written to, and are good for nothing else afterwards. */
+export function readGrants(source: string, judges: Judges) {
+  const problems: Problem[] = [];
+  const grants = entries(source, problems).flatMap((entry) => grantsOf(entry, judges, problems));
+  return { grants, problems: problems.sort((left, right) => left.line - right.line) };
+}
+
+function entries(source: string, problems: Problem[]): Entry[] {
+  const found: Entry[] = [];
+  for (const [index, whole] of source.split(/\r\n?|\n/).entries()) {
+    const [line, trimmed] = [index + 1, whole.trim()];
+    if (trimmed === "" || trimmed.startsWith("//")) continue;
+    const [keyword, name] = TERM_LINE.exec(trimmed) ?? [];
+    const terms = found.at(-1)?.terms;
+    if (keyword === undefined || name === undefined) {
+      found.push({ line, source: trimmed, terms: [] });
+    } else if (!terms) {
+      problems.push(onLine(line, "error", text.playground.tuples.termWithoutTuple(name)));
+    } else if (terms.some((term) => term.name === name)) {
+      problems.push(onLine(line, "error", text.playground.tuples.repeatedTerm(name)));
+    } else {
+      terms.push({ line, name, value: trimmed.slice(keyword.length) });
+    }
+  }
+  return found;
+}
+
+/** The entry's grant, or none if it has an error. */
+function grantsOf(entry: Entry, { admits, fits }: Judges, problems: Problem[]): Grant[] {
+  const refuse = (line: number, message: string) => {
+    problems.push(onLine(line, "error", message));
+    return [];
+  };
+  const refusal = refusalOfLine(admits, entry.source);
+  const tuple = parseTuple(entry.source);
+  if (refusal !== undefined || !tuple) {
+    return refuse(entry.line, refusal ?? text.playground.tuples.noNamespace);
+  }
+  const misfit = refusalOfLine(fits, entry.source);
+  if (misfit !== undefined) {
+    problems.push({ ...onLine(entry.line, "warning", misfit), help: text.playground.tuples.misfit });
+  }
+
+  let whole: Grant = tuple;
+  for (const { line, name, value } of entry.terms) {
+    const term = readTerm(name, value);
+    if (!term) return refuse(line, text.playground.tuples.badIssuer);
+    whole = { ...whole, ...term };
+    const outcome = attempt(() => admits.apply([{ action: "insert", relation_tuple: whole }]));
+    if (outcome instanceof StileError) return refuse(line, termMessage(name, outcome));
+  }
+  return [whole];
+}
+
+function refusalOfLine(engine: Engine, line: string): string | undefined {
+  const outcome = attempt(() => engine.load(line));
+  if (!(outcome instanceof StileError)) return undefined;
+  return outcome.diagnostics[0]?.message ?? outcome.message;
+}
+
+function readTerm(name: string, value: string): Terms | undefined {
+  if (name === "expires") return { expires_at: value };
+  const issuer = value === "" ? undefined : parseSubject(value);
+  return issuer && { issuer };
+}
+
+/** The engine speaks of the batch and the JSON that it was given, which the visitor never saw. */
+function termMessage(name: string, error: StileError): string {
+  if (name === "expires") return text.playground.badTime;
+  return error.message.replace(/^entry 0: /, "");
+}
