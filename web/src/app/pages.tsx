@@ -7,6 +7,7 @@ import { SharedPage } from "../features/browser/SharedPage.tsx";
 import { SearchPage } from "../features/search/SearchPage.tsx";
 import { TrashPage } from "../features/trash/TrashPage.tsx";
 
+const EditorPage = lazy(() => import("../features/editor/EditorPage.tsx"));
 const FilePage = lazy(async () => ({ default: (await import("../features/preview/FilePage.tsx")).FilePage }));
 
 export interface Page {
@@ -24,6 +25,7 @@ export const pages: readonly Page[] = [
   { path: "/", component: FolderPage },
   { path: "/folders/:id", component: FolderPage, isLink: true },
   { path: "/files/:id", component: FilePage, isLink: true },
+  { path: "/edit/:id", component: EditorPage, isLink: true, isBare: true },
   { path: "/shared/:id?", component: SharedPage },
   { path: "/search", component: SearchPage },
   { path: "/trash", component: TrashPage },

@@ -18,6 +18,7 @@ import { useOpen } from "../browser/items/useOpen.ts";
 import pageStyles from "../browser/Page.module.css";
 import { isAbsence, Unavailable } from "../browser/Unavailable.tsx";
 import { DetailsButton, DetailsPanel, showDetails } from "../details/index.tsx";
+import { isOfficeFile } from "../editor/index.ts";
 import { LocationBar } from "../search/LocationBar.tsx";
 import styles from "./preview.module.css";
 import { useNeighbours } from "./useNeighbours.ts";
@@ -32,6 +33,8 @@ export function FilePage(): ReactNode {
   const content = (): ReactNode => {
     if (isAbsence(error)) return <Unavailable title={text.browser.unavailable.file} />;
     if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />;
+    // It was reached by a link, and not by stepping through previews.
+    if (isOfficeFile(file) && history.state === null) return <Redirect replace to={urls.edit(id)} />;
     return file.kind === "file" ? <Preview file={file} /> : <Redirect replace to={urls.folder(id)} />;
   };
   return (

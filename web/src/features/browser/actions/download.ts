@@ -1,6 +1,6 @@
 import type { Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { fetchContent } from "../items/content.ts";
+import { contentUrl, saveFrom } from "../items/content.ts";
 import { attemptEach } from "./batch.ts";
 import type { Items } from "./types.ts";
 
@@ -14,10 +14,7 @@ export function tooManyDownloads(items: Items): string | undefined {
 
 export async function download(items: Items): Promise<void> {
   const save = async (item: Item): Promise<void> => {
-    // Asked for twice, since the browser would show a refusal as a broken download.
-    const probe = await fetchContent(item);
-    await probe.body?.cancel();
-    Object.assign(document.createElement("a"), { href: probe.url, download: "" }).click();
+    await saveFrom(contentUrl(item));
     if (item !== items.at(-1)) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
   };
   await attemptEach(items, save, text.actions.notDownloaded, 1);

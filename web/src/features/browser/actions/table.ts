@@ -22,7 +22,9 @@ import {
 
 import { urls } from "../../../app/urls.ts";
 import * as text from "../../../text/index.ts";
+import { NEW_DOCUMENTS, UNLOCK } from "../../editor/index.ts";
 import { uploadPicked } from "../../uploads/index.ts";
+import { VERSIONS } from "../../versions/index.ts";
 import { placeName } from "../items/names.ts";
 import { download, tooManyDownloads } from "./download.ts";
 import { editTags, newFolder, rename } from "./edit.tsx";
@@ -48,6 +50,7 @@ export const CREATIONS: Table = [
     { label: words.uploadFiles, icon: FileUp, needs: "createIn", shortcut: "Alt+U", run: upload("files") },
     { label: words.uploadFolder, icon: FolderUp, needs: "createIn", run: upload("folder") },
   ],
+  NEW_DOCUMENTS,
 ];
 
 export const ACTIONS: Table = [
@@ -110,6 +113,8 @@ export const ACTIONS: Table = [
     { label: words.move, icon: FolderInput, needs: "move", button: "wide", shortcut: "Alt+M", run: moveTo },
     { label: words.copy, icon: Copy, needs: "copy", run: copyTo },
     { label: words.tags, icon: Tag, needs: "tag", objection: onlyOne, run: editTags },
+    VERSIONS,
+    UNLOCK,
     { label: words.details, icon: Info, shortcut: "Alt+I", run: (items, scene) => scene.showDetails(items) },
   ],
   [

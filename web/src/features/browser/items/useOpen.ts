@@ -4,6 +4,7 @@ import { type Item, keys, queryClient } from "../../../api/index.ts";
 import { urls } from "../../../app/urls.ts";
 import * as text from "../../../text/index.ts";
 import { toast } from "../../../ui/index.ts";
+import { isOfficeFile } from "../../editor/index.ts";
 import type { Source } from "../listing.ts";
 
 /** Kept with a page in the browser's history: the list that it was opened from. */
@@ -21,6 +22,8 @@ export function useOpen(from: Source | undefined): (item: Item, options?: { repl
     }
     // Its page can be drawn at once, and will ask again.
     queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
-    navigate(urls.item(item), { ...options, state: { from } satisfies Arrival });
+    // Stepping through previews does not stop to start an editor.
+    const url = isOfficeFile(item) && !options?.replace ? urls.edit(item.id) : urls.item(item);
+    navigate(url, { ...options, state: { from } satisfies Arrival });
   };
 }

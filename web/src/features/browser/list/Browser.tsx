@@ -5,6 +5,7 @@ import * as text from "../../../text/index.ts";
 import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
 import { useAbilities } from "../../abilities/index.ts";
 import { DetailsPanel, showDetails } from "../../details/index.tsx";
+import { useEditorStatus } from "../../editor/index.ts";
 import { NewButton } from "../actions/NewButton.tsx";
 import { type Offers, offersFor } from "../actions/offers.ts";
 import { useShortcuts } from "../actions/shortcuts.ts";
@@ -46,6 +47,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const [menu, setMenu] = useState<{ at: Point; isForFolder: boolean }>();
   const open = useOpen(source);
   useTitle(title);
+  useEditorStatus();
 
   const here = useMemo(() => (folder ? [folder] : []), [folder]);
   const abilities = useAbilities(useMemo(() => [...here, ...(items ?? [])], [here, items]));

@@ -1,7 +1,7 @@
 // What a row and a tile show of an item.
 
-import { EllipsisVertical, Users } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { EllipsisVertical, PenLine, Users } from "lucide-react";
 import { Text } from "react-aria-components";
 
 import { type Item, useMe } from "../../../api/index.ts";
@@ -78,6 +78,11 @@ function Name({ item }: { item: Item }): ReactNode {
       {item.shared && (
         <span role="img" aria-label={text.browser.shared} title={text.browser.shared} className={styles.mark}>
           <Users aria-hidden size={15} />
+        </span>
+      )}
+      {item.editing && (
+        <span role="img" aria-label={text.editor.beingEdited} title={text.editor.beingEdited} className={styles.mark}>
+          <PenLine aria-hidden size={15} />
         </span>
       )}
     </>

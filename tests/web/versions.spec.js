@@ -1,0 +1,56 @@
+import { text } from "node:stream/consumers";
+
+import { expect, expectAccessible, MARKUP, screenshot, test } from "./support/index.js";
+
+async function replace(account, file, content) {
+  const { id, url, headers } = await account.post("uploads", { item: file.id, size: content.length });
+  await fetch(url, { method: "PUT", headers, body: content });
+  await account.post(`uploads/${id}/complete`);
+}
+
+async function chooseVersions(page, name) {
+  await page.getByRole("row", { name }).click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Versions" }).click();
+}
+
+test("versions are listed, downloaded and restored", async ({ newUser, openAs }) => {
+  const [ines, other] = await Promise.all([newUser("Ines"), newUser(MARKUP)]);
+  const file = await ines.file(`${MARKUP}.txt`, ines.home, "First");
+  await ines.share(file, other, "write");
+  const page = await openAs(ines);
+  const dialog = page.getByRole("dialog", { name: `Versions of “${file.name}”` });
+  const versions = dialog.getByRole("listitem");
+
+  await page.route("**/versions", (route) => route.fulfill({ status: 500 }));
+  await chooseVersions(page, file.name);
+  await expect(dialog).toContainText("The versions could not be loaded");
+  await screenshot(page, "versions-error");
+  await page.unrouteAll();
+  await dialog.getByRole("button", { name: "Try again" }).click();
+  await expect(dialog).toContainText("There are no earlier versions yet");
+  await screenshot(page, "versions-one");
+
+  await replace(other, file, "The second");
+  await expect(versions).toHaveText([/^Version 2.*10 bytesCurrent$/, /^Version 1Uploaded by Ines.*5 bytesRestore$/]);
+  await expect(versions.first()).toContainText(`Uploaded by ${MARKUP}`);
+
+  const download = page.waitForEvent("download");
+  await dialog.getByRole("button", { name: "Download version 1" }).click();
+  expect(await text(await (await download).createReadStream())).toBe("First");
+
+  await dialog.getByRole("button", { name: "Restore version 1" }).click();
+  await expect(dialog.getByRole("status")).toContainText("Version 1 is current again");
+  await expect(versions).toHaveText([/^Version 3Restored by Ines.*Current$/, /^Version 2/, /^Version 1/]);
+  expect(await (await ines.fetch("GET", `items/${file.id}/download`)).text()).toBe("First");
+  await expectAccessible(page);
+  await screenshot(page, "versions");
+});
+
+test("a reader is offered no versions", async ({ newUser, openAs }) => {
+  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+  await ines.share(await ines.file("Plan.txt"), omar, "read");
+  const page = await openAs(omar, "/shared");
+  await page.getByRole("row", { name: "Plan.txt" }).click({ button: "right" });
+  await expect(page.getByRole("menuitem", { name: "Download" })).toBeEnabled();
+  await expect(page.getByRole("menuitem", { name: "Versions" })).toBeDisabled();
+});

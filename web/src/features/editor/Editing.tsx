@@ -1,0 +1,111 @@
+import { EyeOff, History } from "lucide-react";
+import { type ReactNode, useRef, useState } from "react";
+
+import { hasStatus, type Item, keys, refresh } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Badge, Button, EmptyState, IconButton, LoadingState, Notice } from "../../ui/index.ts";
+import { useAbilities } from "../abilities/index.ts";
+import { showVersions } from "../versions/index.ts";
+import styles from "./Editor.module.css";
+import { Frame } from "./Frame.tsx";
+import type { Launch } from "./launch.ts";
+import { Layout, useLeave } from "./Layout.tsx";
+import { type Session, type SessionEvent, STARTING } from "./session.ts";
+import { DownloadButton, Unavailable } from "./Unavailable.tsx";
+import { useCopies } from "./useCopies.tsx";
+import { useLeaving } from "./useLeaving.ts";
+
+interface Props {
+  /** As it was last seen. */
+  item: Item;
+  itemError: unknown;
+  launch: Launch;
+  onReopen: () => void;
+}
+
+/** The page while the editor runs. */
+export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode {
+  const sessionRef = useRef<Session>(null);
+  const [{ phase, failure, isModified, wasModified }, setState] = useState(STARTING);
+  const abilities = useAbilities([item]);
+  const mayEdit = abilities.can("edit", [item]);
+  const isGone = hasStatus(itemError, 401, 403, 404);
+  const isDemoted = launch.canEdit && abilities.isReady && !mayEdit.allowed;
+
+  // A viewer is told of its co-editors' changes, and has none of its own.
+  const hasChanges = launch.canEdit && isModified;
+  const { leaveBy, isSaving } = useLeaving(sessionRef, hasChanges);
+  const leave = useLeave(isGone ? undefined : item);
+  const copies = useCopies(sessionRef, item);
+
+  function handle(event: SessionEvent): void {
+    if (event.kind === "state") setState(event.state);
+    else if (event.kind === "close") leaveBy(leave);
+    else if (event.kind === "versions") void showVersions(item);
+    else if (event.kind === "renamed") void refresh(keys.item(item.id));
+    else if (event.kind === "saveAs") void copies.saveAs(event.format);
+    else if (event.kind === "shows") void copies.follow(event.name);
+  }
+
+  // Without access, the frame stays only for whoever may have something in it to rescue.
+  if (isGone && !(launch.canEdit && wasModified)) {
+    const { title, message } = text.editor.revoked;
+    return (
+      <Layout item={undefined}>
+        <EmptyState role="alert" icon={EyeOff} title={title} message={message} />
+      </Layout>
+    );
+  }
+  if (phase === "failed") {
+    return (
+      <Layout item={item}>
+        <Unavailable item={item} cause="failed" detail={failure} onRetry={onReopen} />
+      </Layout>
+    );
+  }
+
+  const tools = (
+    <>
+      <span role="status" className={styles.mark}>
+        {hasChanges && <Badge tone="warning">{text.editor.unsaved}</Badge>}
+        {!launch.canEdit && <Badge>{text.editor.viewOnly}</Badge>}
+      </span>
+      <IconButton icon={History} label={text.versions.action} verdict={mayEdit} onPress={() => void showVersions(item)} />
+    </>
+  );
+  return (
+    <Layout item={item} tools={tools} isClosing={isSaving} onClose={() => leaveBy(leave)}>
+      {isGone ? (
+        <Banner message={text.editor.revoked.withChanges} />
+      ) : isDemoted ? (
+        <Banner message={text.editor.revoked.readOnly}>
+          <Button onPress={() => leaveBy(onReopen)}>{text.editor.revoked.reopen}</Button>
+        </Banner>
+      ) : (
+        phase === "silent" && (
+          <Banner message={text.editor.silent}>
+            <DownloadButton item={item} />
+            <Button onPress={onReopen}>{text.common.retry}</Button>
+          </Banner>
+        )
+      )}
+      <div className={styles.stage}>
+        <Frame id={item.id} name={item.name} launch={launch} sessionRef={sessionRef} onEvent={handle} />
+        {phase === "starting" && (
+          <div className={styles.cover}>
+            <LoadingState />
+          </div>
+        )}
+      </div>
+    </Layout>
+  );
+}
+
+function Banner({ message, children }: { message: string; children?: ReactNode }): ReactNode {
+  return (
+    <div className={styles.banner}>
+      <Notice tone="error">{message}</Notice>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,51 @@
+import { ArrowLeft } from "lucide-react";
+import type { ReactNode } from "react";
+import { useLocation } from "wouter";
+import { useHistoryState } from "wouter/use-browser-location";
+
+import { type Item, useMe } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { IconButton } from "../../ui/index.ts";
+import type { Arrival } from "../browser/items/useOpen.ts";
+import { rememberRow } from "../browser/list/Cursor.tsx";
+import { urlOf } from "../browser/listing.ts";
+import styles from "./Editor.module.css";
+
+interface Props {
+  item: Item | undefined;
+  /** In place of simply leaving. */
+  onClose?: () => void;
+  isClosing?: boolean;
+  /** What follows the name. */
+  tools?: ReactNode;
+  children: ReactNode;
+}
+
+/** The whole window: a slim bar, and beneath it the editor or what stands in its place. */
+export function Layout({ item, onClose, isClosing, tools, children }: Props): ReactNode {
+  const leave = useLeave(item);
+  return (
+    <main className={styles.page}>
+      <div className={styles.bar}>
+        <IconButton icon={ArrowLeft} label={text.editor.close} isPending={isClosing} onPress={onClose ?? leave} />
+        <h1>{item?.name ?? text.common.product}</h1>
+        {tools}
+      </div>
+      {children}
+    </main>
+  );
+}
+
+/** Goes to the list that the file was opened from, or else to one that has it. */
+export function useLeave(item: Item | undefined): () => void {
+  const [, navigate] = useLocation();
+  const me = useMe();
+  const from = useHistoryState<Arrival | null>()?.from;
+  const elsewhere = item && me ? urls.shared : urls.myFiles;
+  const place = from ? urlOf(from) : item?.parent ? urls.folder(item.parent) : elsewhere;
+  return () => {
+    if (item) rememberRow(place, item.id);
+    navigate(place);
+  };
+}

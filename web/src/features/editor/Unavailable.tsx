@@ -1,0 +1,40 @@
+import { Download, FileX, RotateCw } from "lucide-react";
+import type { ReactNode } from "react";
+
+import type { Item } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Button, EmptyState } from "../../ui/index.ts";
+import { download } from "../browser/actions/download.ts";
+import type { Obstacle } from "./launch.ts";
+
+interface Props {
+  item: Item;
+  cause: Obstacle | "failed";
+  /** The editor's own words. */
+  detail?: string;
+  onRetry: () => void;
+}
+
+/** Says why there is no editor, and offers the download. */
+export function Unavailable({ item, cause, detail, onRetry }: Props): ReactNode {
+  const { title, message } = text.editor.unavailable[cause];
+  const mayPass = cause === "unreachable" || cause === "failed";
+  return (
+    <EmptyState icon={FileX} role={mayPass ? "alert" : undefined} title={title} message={detail ?? message}>
+      <DownloadButton item={item} />
+      {mayPass && (
+        <Button icon={RotateCw} onPress={onRetry}>
+          {text.common.retry}
+        </Button>
+      )}
+    </EmptyState>
+  );
+}
+
+export function DownloadButton({ item }: { item: Item }): ReactNode {
+  return (
+    <Button variant="primary" icon={Download} onPress={() => void download([item])}>
+      {text.editor.download}
+    </Button>
+  );
+}

@@ -1,0 +1,67 @@
+// The editor's rows in the browser's table of actions.
+
+import { queryOptions, useQuery } from "@tanstack/react-query";
+import { FileSpreadsheet, FileText, LockOpen, type LucideIcon, Presentation } from "lucide-react";
+
+import { api, body, keys, queryClient, refresh } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { confirm, toastError } from "../../ui/index.ts";
+import type { Action } from "../browser/actions/types.ts";
+
+const words = text.editor;
+
+/** Whether there is an editor at all, which only a restart of the server changes. */
+const statusQuery = queryOptions({
+  queryKey: ["editor"],
+  queryFn: ({ signal }) => body(api.GET("/api/editor", { signal })),
+  staleTime: "static",
+});
+
+/** For a page that offers {@link NEW_DOCUMENTS}, which are greyed out if there is no editor. */
+export function useEditorStatus(): string | undefined {
+  return useQuery(statusQuery).data?.status;
+}
+
+export const NEW_DOCUMENTS: readonly Action[] = [
+  creation("document", FileText),
+  creation("spreadsheet", FileSpreadsheet),
+  creation("presentation", Presentation),
+];
+
+/** Frees a file that an editor has left locked. */
+export const UNLOCK: Action = {
+  label: words.unlock.action,
+  icon: LockOpen,
+  needs: "edit",
+  fits: (items) => items.length === 1 && items[0].editing,
+  async run([{ id, name }]) {
+    const { title, message, action, failed } = words.unlock;
+    if (!(await confirm({ title: title(name), message, action, isDestructive: true }))) return;
+    try {
+      await api.DELETE("/api/items/{id}/lock", { params: { path: { id } } });
+      await refresh(keys.items);
+    } catch (error) {
+      toastError(error, failed);
+    }
+  },
+};
+
+function creation(kind: keyof typeof words.create.kinds, icon: LucideIcon): Action {
+  const { kinds, names, failed } = words.create;
+  return {
+    label: kinds[kind],
+    icon,
+    needs: "createIn",
+    objection: () =>
+      queryClient.getQueryData(statusQuery.queryKey)?.status === "absent" ? words.unavailable.absent.title : undefined,
+    async run([folder], { navigate }) {
+      try {
+        const made = await body(api.POST("/api/documents", { body: { parent: folder.id, kind, name: names[kind] } }));
+        navigate(urls.edit(made.id));
+      } catch (error) {
+        toastError(error, failed);
+      }
+    },
+  };
+}

@@ -1,0 +1,9 @@
+import type { Item } from "../../api/index.ts";
+
+// Collabora opens text, images and PDF as well, but the preview shows those sooner.
+const OFFICE = /\.(f?od[tspg]|ot[tspg]|(doc|dot|xls|xlt|ppt|pot|pps)[xm]?|xlsb|rtf)$/i;
+
+/** Whether opening it leads to the editor page, which offers the download if there is no editor. */
+export function isOfficeFile({ kind, name }: Pick<Item, "kind" | "name">): boolean {
+  return kind === "file" && OFFICE.test(name);
+}

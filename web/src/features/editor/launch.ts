@@ -1,0 +1,46 @@
+// What the origin knows of the editor, and the tokens that let it in.
+
+import { queryOptions } from "@tanstack/react-query";
+
+import { api, body } from "../../api/index.ts";
+
+export interface Token {
+  token: string;
+  /** When it expires, in milliseconds since 1970. */
+  ttl: number;
+}
+
+export interface Launch extends Token {
+  url: string;
+  canEdit: boolean;
+}
+
+export type Obstacle = "absent" | "unreachable" | "unsupported";
+
+/** Asked once for each attempt, and never refreshed: a new launch would reload the editor. */
+export function launchQuery(id: string, attempt: number) {
+  return queryOptions({
+    queryKey: ["launch", id, attempt],
+    queryFn: () => launch(id),
+    staleTime: "static",
+    gcTime: 0,
+    meta: { follows: false },
+  });
+}
+
+export async function newToken(id: string): Promise<Token> {
+  const { access_token, access_token_ttl } = await admit(id);
+  return { token: access_token, ttl: access_token_ttl };
+}
+
+async function launch(id: string): Promise<Launch | Obstacle> {
+  const { status } = await body(api.GET("/api/editor"));
+  if (status !== "ready") return status;
+  const { editor_url, access_token, access_token_ttl, can_edit } = await admit(id);
+  if (!editor_url) return "unsupported";
+  return { url: editor_url, token: access_token, ttl: access_token_ttl, canEdit: can_edit };
+}
+
+function admit(id: string) {
+  return body(api.POST("/api/items/{id}/wopi", { params: { path: { id } } }));
+}

@@ -1,0 +1,142 @@
+// The host's half of the conversation with one editor frame.
+
+import type { Channel, Message } from "./channel.ts";
+import type { Renewal } from "./renewal.ts";
+
+/** After this long without a word from the frame, the page offers other ways. */
+const SILENCE_MS = 20_000;
+const SAVE_TIMEOUT_MS = 30_000;
+
+export interface SessionState {
+  /** `silent` is a frame that has said nothing for long, and `answering` one that has yet to load. */
+  phase: "starting" | "silent" | "answering" | "loaded" | "failed";
+  /** The editor's own words for a failure. */
+  failure?: string;
+  isModified: boolean;
+  wasModified: boolean;
+}
+
+export const STARTING: SessionState = { phase: "starting", isModified: false, wasModified: false };
+
+/** What the frame tells the page, or asks of it. */
+export type SessionEvent =
+  | { kind: "state"; state: SessionState }
+  | { kind: "close" | "versions" | "renamed" }
+  | { kind: "saveAs"; format: string | undefined }
+  /** The name of the file that the frame shows, which after a Save As is another file. */
+  | { kind: "shows"; name: string };
+
+export class Session {
+  #state = STARTING;
+  #ended = new AbortController();
+  #silence = setTimeout(() => this.#set({ phase: "silent" }), SILENCE_MS);
+  #onSaved: ((response: Message["values"] | undefined) => void) | undefined;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly renewal: Renewal,
+    private readonly emit: (event: SessionEvent) => void,
+  ) {
+    channel.listen((message) => this.#receive(message), this.#ended.signal);
+  }
+
+  get hasEnded(): boolean {
+    return this.#ended.signal.aborted;
+  }
+
+  /** Whether the changes are known to be stored. */
+  async save(): Promise<boolean> {
+    const response = this.#saveResponse(SAVE_TIMEOUT_MS);
+    this.channel.send("Action_Save", { Notify: true, DontTerminateEdit: false, DontSaveIfUnmodified: false });
+    return (await response)?.success === true;
+  }
+
+  /** `name` is missing after an export, such as to PDF, which leaves the frame on its file. */
+  async saveAs(Filename: string): Promise<{ name?: string } | undefined> {
+    const response = this.#saveResponse(10 * SAVE_TIMEOUT_MS);
+    this.channel.send("Action_SaveAs", { Notify: true, Filename });
+    const { success, fileName } = (await response) ?? {};
+    if (success !== true) return undefined;
+    // This file's tokens are of no use to a frame that has moved to the copy.
+    if (fileName !== undefined) this.renewal.stop();
+    return { name: textOf(fileName) };
+  }
+
+  end(): void {
+    this.#ended.abort();
+    clearTimeout(this.#silence);
+    this.renewal.stop();
+  }
+
+  #receive({ id, values }: Message): void {
+    const request = requestIn(id, values);
+    if (request) {
+      this.emit(request);
+    } else if (id === "App_LoadingStatus" && values.Status !== "Failed") {
+      this.#loading(values.Status);
+    } else if (id === "App_LoadingStatus" || (id === "Action_Load_Resp" && values.success === false)) {
+      this.#fail(textOf(values.errorMsg));
+    } else if (id === "Doc_ModifiedStatus") {
+      const isModified = values.Modified === true;
+      this.#set({ isModified, wasModified: this.#state.wasModified || isModified });
+    } else if (id === "Action_Save_Resp") {
+      this.#onSaved?.(values);
+    } else if (id === "App_TokenExpiring" || id === "App_TokenExpired") {
+      void this.renewal.renew();
+    }
+  }
+
+  #loading(status: unknown): void {
+    clearTimeout(this.#silence);
+    this.channel.send("Host_PostmessageReady", {});
+    if (status === "Document_Loaded") {
+      if (this.#state.phase !== "loaded") this.channel.send("Grab_Focus", {});
+      this.#set({ phase: "loaded" });
+      this.renewal.deliver();
+    } else if (this.#state.phase === "starting" || this.#state.phase === "silent") {
+      this.#set({ phase: "answering" });
+    }
+  }
+
+  /** A frame that fails to reconnect says so itself, and may still show changes worth copying. */
+  #fail(failure: string | undefined): void {
+    clearTimeout(this.#silence);
+    if (!this.#state.wasModified) this.#set({ phase: "failed", failure });
+  }
+
+  #saveResponse(timeout: number): Promise<Message["values"] | undefined> {
+    return new Promise((resolve) => {
+      this.#onSaved = resolve;
+      const timer = setTimeout(resolve, timeout, undefined);
+      this.#ended.signal.addEventListener("abort", () => clearTimeout(timer));
+    });
+  }
+
+  #set(changes: Partial<SessionState>): void {
+    this.#state = { ...this.#state, ...changes };
+    this.emit({ kind: "state", state: this.#state });
+  }
+}
+
+/** What the message asks of the page, if anything. */
+function requestIn(id: string, values: Message["values"]): SessionEvent | undefined {
+  switch (id) {
+    case "UI_Cancel_Password":
+    case "UI_Close":
+      return { kind: "close" };
+    case "UI_SaveAs":
+      return { kind: "saveAs", format: textOf(values.format) };
+    case "UI_FileVersions":
+      return { kind: "versions" };
+    case "File_Rename":
+      return { kind: "renamed" };
+    case "Doc_Title":
+      return typeof values.DocName === "string" ? { kind: "shows", name: values.DocName } : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" ? value : undefined;
+}

@@ -1,0 +1,54 @@
+// Save As. Collabora moves its frame to the copy, and tells the page only the copy's name.
+
+import type { RefObject } from "react";
+import { useLocation } from "wouter";
+
+import { api, body, type Item, itemQuery, queryClient } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+import * as text from "../../text/index.ts";
+import { openDialog, toast } from "../../ui/index.ts";
+import { SaveAsDialog } from "./SaveAsDialog.tsx";
+import type { Session } from "./session.ts";
+
+const RECENT_FILES = 100;
+
+export interface Copies {
+  saveAs: (format: string | undefined) => Promise<void>;
+  /** Goes to the file of that name beside this one, unless it is this one. */
+  follow: (name: string) => Promise<void>;
+}
+
+export function useCopies(sessionRef: RefObject<Session | null>, item: Item): Copies {
+  const [, navigate] = useLocation();
+
+  async function follow(name: string): Promise<void> {
+    const session = sessionRef.current;
+    const fresh = await queryClient.query({ ...itemQuery(item.id), staleTime: 0 }).catch(() => item);
+    if (fresh.name === name || !fresh.parent) return;
+    const copy = await newest(fresh.parent, name).catch(() => undefined);
+    if (copy && !session?.hasEnded) navigate(urls.edit(copy.id), { replace: true });
+  }
+
+  async function saveAs(format: string | undefined): Promise<void> {
+    const suggestion = format ? item.name.replace(/(\.[^.]*)?$/, () => `.${format}`) : item.name;
+    const wanted = await openDialog<string>((close) => <SaveAsDialog suggestion={suggestion} onClose={close} />);
+    if (wanted === undefined) return;
+    const saved = await sessionRef.current?.saveAs(wanted);
+    toast(saved ? text.editor.saveAs.saved(saved.name ?? wanted) : text.editor.saveAs.failed);
+    if (saved?.name !== undefined) await follow(saved.name);
+  }
+
+  return { saveAs, follow };
+}
+
+/** A file that was made a moment ago. Folders are listed first, however many there are. */
+async function newest(parent: string, name: string): Promise<Item | undefined> {
+  for (let page_token: string | undefined; ; ) {
+    const query = { sort: "modified", order: "desc", page_size: 1000, page_token } as const;
+    const { items, next } = await body(api.GET("/api/items/{id}/children", { params: { path: { id: parent }, query } }));
+    const files = items.filter(({ kind }) => kind === "file");
+    const found = files.find((file) => file.name === name);
+    if (found || files.length >= RECENT_FILES || !next) return found;
+    page_token = next;
+  }
+}

@@ -1,0 +1,52 @@
+// Nobody leaves unsaved changes behind without being told.
+
+import { type RefObject, useEffect, useEffectEvent, useRef, useState } from "react";
+
+import * as text from "../../text/index.ts";
+import { confirm } from "../../ui/index.ts";
+import type { Session } from "./session.ts";
+
+export interface Leaving {
+  /** Saves and goes. If the save fails, asks first. */
+  leaveBy: (go: () => void) => void;
+  isSaving: boolean;
+}
+
+export function useLeaving(session: RefObject<Session | null>, hasChanges: boolean): Leaving {
+  const [isSaving, setSaving] = useState(false);
+  const isReleased = useRef(false);
+
+  async function mayLeave(): Promise<boolean> {
+    if (!hasChanges) return true;
+    setSaving(true);
+    const isSaved = await session.current?.save();
+    setSaving(false);
+    return isSaved === true || confirm({ ...text.editor.leave, isDestructive: true });
+  }
+
+  function leaveBy(go: () => void): void {
+    if (isSaving) return;
+    void mayLeave().then((may) => {
+      isReleased.current = may;
+      if (may) go();
+    });
+  }
+
+  // Back and Forward within the app unload nothing, so the browser would not ask.
+  const onNavigate = useEffectEvent((event: NavigateEvent) => {
+    if (event.navigationType !== "traverse" || !event.cancelable || isReleased.current) return;
+    event.preventDefault();
+    leaveBy(() => void navigation.traverseTo(event.destination.key));
+  });
+
+  useEffect(() => {
+    if (!hasChanges) return;
+    const listening = new AbortController();
+    const { signal } = listening;
+    addEventListener("beforeunload", (event) => event.preventDefault(), { signal });
+    if ("navigation" in window) navigation.addEventListener("navigate", (event) => onNavigate(event), { signal });
+    return () => listening.abort();
+  }, [hasChanges]);
+
+  return { leaveBy, isSaving };
+}

@@ -1,0 +1,22 @@
+import { History } from "lucide-react";
+import { createElement, lazy } from "react";
+
+import type { Item } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { openDialog } from "../../ui/index.ts";
+import type { Action } from "../browser/actions/types.ts";
+
+const VersionsDialog = lazy(() => import("./VersionsDialog.tsx"));
+
+/** A row in the browser's table of actions. */
+export const VERSIONS: Action = {
+  label: text.versions.action,
+  icon: History,
+  needs: "edit",
+  fits: (items) => items.length === 1 && items[0].kind === "file",
+  run: ([item]) => showVersions(item),
+};
+
+export async function showVersions(item: Item): Promise<void> {
+  await openDialog((close) => createElement(VersionsDialog, { item, onClose: close }));
+}

@@ -1,0 +1,16 @@
+export const versions = {
+  action: "Versions",
+  title: (name: string) => `Versions of “${name}”`,
+  failed: "The versions could not be loaded",
+  name: (number: number) => `Version ${number}`,
+  current: "Current",
+  kinds: { upload: "Uploaded", copy: "Copied", save: "Saved", autosave: "Autosaved", restore: "Restored" },
+  by: (deed: string, author: string) => `${deed} by ${author}`,
+  download: (number: number) => `Download version ${number}`,
+  restore: "Restore",
+  restoreVersion: (number: number) => `Restore version ${number}`,
+  restored: (number: number) => `Version ${number} is current again. The one it replaced is kept.`,
+  beingEdited: "This file is being edited. A version can be restored once every editor has closed it.",
+  onlyOne: "There are no earlier versions yet. Each save and each upload adds one.",
+  more: "Show older versions",
+};
