@@ -29,4 +29,16 @@ impl Checker<'_> {
     pub fn check(&mut self, set: &SubjectSet<impl AsRef<str>>) -> Result<bool, CheckError> {
         self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
     }
+
+    /// The same for another subject, such as an issuer, with what the two have in common reused.
+    pub fn check_for(
+        &mut self,
+        subject: &Subject<impl AsRef<str>>,
+        set: &SubjectSet<impl AsRef<str>>,
+    ) -> Result<bool, CheckError> {
+        let subject = self.engine.subject(subject.borrowed())?;
+        let Some(goal) = self.engine.goal(set.borrowed())? else { return Ok(false) };
+        let goal = self.search.for_subject(subject, goal);
+        self.search.holds(goal)
+    }
 }

@@ -132,6 +132,12 @@ impl Engine {
         grants
     }
 
+    /// Every stored grant by `issuer`, in no order. It costs a look at each tuple that has terms.
+    pub fn issued_by(&self, issuer: &Subject) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+        let issuer = self.graph.subject_key(issuer.borrowed());
+        issuer.into_iter().flat_map(|issuer| self.graph.issued_by(issuer))
+    }
+
     /// When the next grant expires. Until then, only a write can change an answer.
     pub fn next_expiry(&self, now: Time) -> Option<Time> {
         self.graph.next_expiry(now)

@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
 use stile_engine::{decode_text, read_tuples};
-use stile_storage::Bucket;
 use stile_wire::{Change, Limits};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
@@ -103,7 +102,7 @@ pub async fn open_service(
     settings: &Settings,
     database: Option<Database>,
     model: CompiledModel,
-    bucket: Option<Bucket>,
+    drive: Option<stile_wire::drive::Setup>,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
@@ -115,8 +114,8 @@ pub async fn open_service(
         store,
         limits,
         keys,
-        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, bucket.as_ref()),
-        bucket,
+        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, drive.as_ref()),
+        drive,
         lists: Lists::default(),
         metrics: Metrics::default(),
         stopping: stop.clone(),

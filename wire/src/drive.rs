@@ -1,16 +1,19 @@
-//! What the edge knows of the drive: enough to presign a download or a part by itself.
+//! What the edge knows of the drive: enough to presign a download or a part, and to check a
+//! permission string, by itself.
 //!
 //! Sessions, a file's content and uploads under way are all tuples. So they are cached, leased and
 //! dropped exactly as permissions are, and need no channel of their own.
 
 use std::time::SystemTime;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet, Terms, Tuple};
 use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
 
-use crate::KeyDigest;
 use crate::keys::bearer_token;
+use crate::permission::{Permission, Permissions, Rules, fs};
+use crate::{KeyDigest, Limits};
 
 /// Holds a browser's session token.
 pub const SESSION_COOKIE: &str = "stile_session";
@@ -20,6 +23,18 @@ pub const REVISION_COOKIE: &str = "stile_revision";
 /// A visitor who is not signed in.
 pub const ANONYMOUS: SubjectSet<&str> =
     SubjectSet { namespace: "Anonymous", object: "anonymous", relation: "" };
+/// Who owns every home and holds every permission string.
+pub const SYSTEM: SubjectSet<&str> =
+    SubjectSet { namespace: "System", object: "system", relation: "" };
+
+/// The drive's settings that bear on an [`Errand`].
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Setup {
+    /// With the secret to sign for it.
+    pub bucket: Bucket,
+    /// `None` if the origin has rules in code of its own, which only it can apply.
+    pub rules: Option<Rules>,
+}
 
 /// The id of a `Session` object: the SHA-256 of its token, which is stored nowhere.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -65,21 +80,25 @@ pub enum Task {
     Download { item: String, inline: bool },
     /// A URL for the part of `upload` that has this `number`.
     Part { upload: String, number: u16 },
+    /// Whether the caller holds any of these.
+    Check(Permissions),
 }
 
-/// What an errand that is allowed comes to.
+/// What an errand that is not refused comes to.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Presigned {
+pub enum Done {
     /// A URL to redirect to.
     Download(String),
     /// A PUT to make.
     Part(SignedPut),
+    /// The answer to a check.
+    Checked(bool),
 }
 
-/// Why an errand has no URL.
+/// Why an errand was not done.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Unsigned {
+pub enum Undone {
     /// The tuples at hand do not say.
     NotEnoughData,
     /// The origin has a refusal for it.
@@ -89,9 +108,9 @@ pub enum Unsigned {
 /// The graph, or a cached part of it.
 pub trait Facts {
     /// The unexpired grants in `set`.
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Unsigned>;
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone>;
     /// Whether `question` is allowed.
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Unsigned>;
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone>;
 }
 
 impl SessionId {
@@ -130,42 +149,64 @@ impl Errand {
     pub fn run(
         &self,
         facts: &mut impl Facts,
-        bucket: &Bucket,
+        setup: &Setup,
+        limits: &Limits,
         now: SystemTime,
-    ) -> Result<Presigned, Unsigned> {
+    ) -> Result<Done, Undone> {
         let caller = match &self.session {
-            Some(session) => facts.stored(session.user_set())?.pop().ok_or(Unsigned::Refused)?.0,
+            Some(session) => facts.stored(session.user_set())?.pop().ok_or(Undone::Refused)?.0,
             None => Subject::Set(ANONYMOUS.owned()),
         };
-        let (namespace, object, permit, relation) = match &self.task {
-            Task::Download { item, .. } => ("Item", item.as_str(), "read", "content"),
-            Task::Part { upload, .. } => ("Upload", upload.as_str(), "proceed", "uploader"),
-        };
-        if !facts.check(Tuple {
-            namespace,
-            object,
-            relation: permit,
-            subject: caller.borrowed(),
-        })? {
-            return Err(Unsigned::Refused);
+        match &self.task {
+            Task::Download { item, inline } => {
+                let read =
+                    SubjectSet { namespace: "Item", object: item.as_str(), relation: "read" };
+                let content: Content = extra_if_permitted(facts, &caller, read, "content")?;
+                Ok(Done::Download(content.presign(*inline, &setup.bucket, now)))
+            }
+            Task::Part { upload, number } => {
+                let proceed = SubjectSet {
+                    namespace: "Upload",
+                    object: upload.as_str(),
+                    relation: "proceed",
+                };
+                let parts: Multipart = extra_if_permitted(facts, &caller, proceed, "uploader")?;
+                parts.presign(*number, &setup.bucket, now).map(Done::Part).ok_or(Undone::Refused)
+            }
+            Task::Check(permissions) => {
+                let rules = setup.rules_for(permissions, limits).ok_or(Undone::Refused)?;
+                let asked = Vec::from_iter(permissions.iter().map(|it| rules.rewrite(it)));
+                let sufficient = rules.explode_all(&asked).or(Err(Undone::Refused))?;
+                let is_in = |set: SubjectSet<&str>| facts.check(Tuple::new(set, caller.borrowed()));
+                rules.is_held(&sufficient, &caller, is_in).map(Done::Checked)
+            }
         }
-        let grant = facts.stored(SubjectSet { namespace, object, relation })?.pop();
-        let signed = grant.and_then(|(_, terms)| self.task.sign(&terms.extra?, bucket, now));
-        signed.ok_or(Unsigned::Refused)
     }
 }
 
-impl Task {
-    fn sign(&self, extra: &str, bucket: &Bucket, now: SystemTime) -> Option<Presigned> {
-        Some(match *self {
-            Self::Download { inline, .. } => Presigned::Download(
-                serde_json::from_str::<Content>(extra).ok()?.presign(inline, bucket, now),
-            ),
-            Self::Part { number, .. } => Presigned::Part(
-                serde_json::from_str::<Multipart>(extra).ok()?.presign(number, bucket, now)?,
-            ),
-        })
+impl Setup {
+    /// `None` if only the origin's own route can check these: a path needs its table of names.
+    pub fn rules_for(&self, permissions: &Permissions, limits: &Limits) -> Option<&Rules> {
+        let is_plain = |it: &Permission| {
+            limits.admit_id("permission", it.as_str()).is_ok() && fs::path(it).is_none()
+        };
+        self.rules.as_ref().filter(|_| permissions.iter().all(is_plain))
     }
+}
+
+/// The `extra` of the one tuple under `relation`, on an object that grants the caller `permit`.
+fn extra_if_permitted<T: DeserializeOwned>(
+    facts: &mut impl Facts,
+    caller: &Subject,
+    permit: SubjectSet<&str>,
+    relation: &str,
+) -> Result<T, Undone> {
+    if !facts.check(Tuple::new(permit, caller.borrowed()))? {
+        return Err(Undone::Refused);
+    }
+    let grant = facts.stored(SubjectSet { relation, ..permit })?.pop();
+    let extra = grant.and_then(|(_, terms)| serde_json::from_str(&terms.extra?).ok());
+    extra.ok_or(Undone::Refused)
 }
 
 impl Content {

@@ -13,6 +13,7 @@ pub mod json;
 mod keys;
 mod limits;
 mod model;
+pub mod permission;
 mod query;
 mod revision;
 pub mod sync;

@@ -118,7 +118,8 @@ impl Limits {
         admit_batch(size, self.batch_changes)
     }
 
-    fn admit_extra(&self, json: &str) -> Result<(), RequestError> {
+    /// Refuses an `extra` that is too large, or that clients could not read back.
+    pub fn admit_extra(&self, json: &str) -> Result<(), RequestError> {
         if json.len() > self.extra_bytes {
             return Err(RequestError::ExtraTooLarge { bytes: json.len(), limit: self.extra_bytes });
         }

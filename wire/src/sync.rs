@@ -7,9 +7,8 @@ use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
-use stile_storage::Bucket;
 
-use crate::drive::{Errand, Presigned};
+use crate::drive::{self, Done, Errand};
 use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
 
 /// The route, on the read port. It takes a POST.
@@ -28,7 +27,7 @@ pub struct Request {
     pub min_revision: Option<Revision>,
     /// With none and no errand, it only renews the lease.
     pub questions: Vec<Tuple>,
-    /// A URL that a user of the drive asks for. Their session is its credential.
+    /// What a user of the drive asks for. Their session is its credential.
     pub errand: Option<Errand>,
     /// Objects that need not be sent, unless they have changed.
     pub held: Held,
@@ -46,7 +45,7 @@ pub struct Answer {
     /// One for each question.
     pub answers: Vec<CheckAnswer>,
     /// What the errand came to, unless it was refused.
-    pub presigned: Option<Presigned>,
+    pub done: Option<Done>,
     /// What the cache needs to answer them by itself.
     pub piece: Piece,
 }
@@ -90,8 +89,8 @@ pub struct Setup {
     pub limits: Limits,
     /// Whether the origin has a CORS policy, which only it applies.
     pub has_cors: bool,
-    /// The drive's bucket, with the secret to sign for it.
-    pub bucket: Option<Bucket>,
+    /// `None` unless the origin serves a drive.
+    pub drive: Option<drive::Setup>,
 }
 
 /// Fingerprints, packed: hundreds go with every miss.

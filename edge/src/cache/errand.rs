@@ -6,7 +6,7 @@ use stile_engine::{
     PartialAnswer, PartialEngine, Scratch, Subject, SubjectSet, Terms, Time, Tuple,
 };
 use stile_wire::Revision;
-use stile_wire::drive::{Errand, Facts, Presigned, Unsigned};
+use stile_wire::drive::{Done, Errand, Facts, Task, Undone};
 
 use super::{Cache, Lookup, Millis};
 
@@ -17,40 +17,47 @@ struct Cached<'a> {
 }
 
 impl Cache {
+    /// Whether an exchange could not do the task, so that trying one would only cost a round trip.
+    pub fn is_beyond(&self, task: &Task) -> bool {
+        let (Task::Check(permissions), Some(state)) = (task, &self.state) else { return false };
+        state.drive.as_ref().and_then(|it| it.rules_for(permissions, &state.limits)).is_none()
+    }
+
     /// Runs an errand on what is held.
     pub fn run(
         &mut self,
         errand: &Errand,
         min_revision: Option<Revision>,
         now: Millis,
-    ) -> Lookup<Presigned> {
+    ) -> Lookup<Done> {
         let Some(state) =
             self.state.as_mut().filter(|it| it.is_fresh(min_revision, self.last_write, now))
         else {
             return Lookup::Miss;
         };
-        let Some(bucket) = &state.bucket else { return Lookup::Pass };
+        let Some(drive) = &state.drive else { return Lookup::Pass };
         let mut facts = Cached {
             engine: &mut state.engine,
             scratch: &mut self.scratch,
             now: Time(now.cast_signed()),
         };
-        match errand.run(&mut facts, bucket, UNIX_EPOCH + Duration::from_millis(now)) {
-            Ok(presigned) => Lookup::Hit(presigned, state.position.revision),
-            Err(Unsigned::NotEnoughData) => Lookup::Miss,
-            Err(Unsigned::Refused) => Lookup::Pass,
+        match errand.run(&mut facts, drive, &state.limits, UNIX_EPOCH + Duration::from_millis(now))
+        {
+            Ok(done) => Lookup::Hit(done, state.position.revision),
+            Err(Undone::NotEnoughData) => Lookup::Miss,
+            Err(Undone::Refused) => Lookup::Pass,
         }
     }
 }
 
 impl Facts for Cached<'_> {
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Unsigned> {
-        self.engine.stored(&set, self.now).ok_or(Unsigned::NotEnoughData)
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone> {
+        self.engine.stored(&set, self.now).ok_or(Undone::NotEnoughData)
     }
 
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Unsigned> {
-        match self.engine.check(&question, self.now, self.scratch).or(Err(Unsigned::Refused))? {
-            PartialAnswer::NotEnoughData(_) => Err(Unsigned::NotEnoughData),
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
+        match self.engine.check(&question, self.now, self.scratch).or(Err(Undone::Refused))? {
+            PartialAnswer::NotEnoughData(_) => Err(Undone::NotEnoughData),
             answer => Ok(answer == PartialAnswer::Allowed),
         }
     }

@@ -9,9 +9,8 @@ mod lease;
 use lease::Lease;
 pub use lease::Millis;
 use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
-use stile_storage::Bucket;
 use stile_wire::sync::{self, Commit, Held, Position, Setup, Update};
-use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
+use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision, drive};
 
 /// Pieces of the graph, and the terms on which they may be used.
 #[derive(Debug)]
@@ -33,7 +32,7 @@ struct State {
     keys: ApiKeys,
     limits: Limits,
     has_cors: bool,
-    bucket: Option<Bucket>,
+    drive: Option<drive::Setup>,
 }
 
 /// A caller's checks.
@@ -159,7 +158,7 @@ impl Cache {
 impl State {
     /// `None` if the model is beyond this build of the edge, which then misses on every check.
     fn new(setup: Setup, position: Position, max_bytes: usize) -> Option<Self> {
-        let Setup { model, keys, limits, has_cors, bucket } = setup;
+        let Setup { model, keys, limits, has_cors, drive } = setup;
         Some(Self {
             position,
             history: History::from_iter([position.revision]),
@@ -168,7 +167,7 @@ impl State {
             keys,
             limits,
             has_cors,
-            bucket,
+            drive,
         })
     }
 

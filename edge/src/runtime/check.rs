@@ -112,7 +112,7 @@ impl Route {
 }
 
 /// Reads a copy of the body, so that the request can still be passed on. `None` if it is too long.
-async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
+pub(super) async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
     let length = request.headers().get("content-length")?;
     match length.and_then(|length| length.parse::<usize>().ok()) {
         Some(length) if length > MAX_BODY_BYTES => Ok(None),

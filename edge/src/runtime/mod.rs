@@ -2,8 +2,8 @@
 
 mod asset;
 mod check;
+mod drive;
 mod origin;
-mod presign;
 mod reply;
 
 use std::cell::{OnceCell, RefCell};
@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use origin::{Failure, Origin};
 use reply::Outcome;
-use stile_wire::drive::Presigned;
+use stile_wire::drive::Done;
 use stile_wire::{CheckAnswer, Revision, header, sync};
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
@@ -44,7 +44,7 @@ struct Target<'a> {
 /// The origin's answer to a miss. It holds whether or not the cache takes the piece in.
 struct Found {
     answers: Vec<CheckAnswer>,
-    presigned: Option<Presigned>,
+    done: Option<Done>,
     revision: Revision,
 }
 
@@ -66,10 +66,12 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
     let method = request.method();
     let answer = if let Some(route) = check::Route::of(&method, target.path) {
         check::answer(&edge, route, &request, target.query).await
-    } else if let Some(task) = presign::task(&method, target) {
-        presign::answer(&edge, task, &request).await
     } else if asset::is_asked_for(&method, target.path) {
         asset::answer(&edge, target.path, &request).await
+    } else if let Some(task) = drive::task(&method, target) {
+        drive::answer(&edge, task, &request).await
+    } else if drive::is_check(&method, target) {
+        drive::check(&edge, &request).await
     } else {
         return edge.pass(&request, target, method != "GET").await;
     };
@@ -143,8 +145,8 @@ impl Edge {
     ) -> Result<Found, Failure> {
         let asked_at = now();
         let mut answer = self.origin.sync(request, authorization).await?;
-        let (answers, presigned) = (std::mem::take(&mut answer.answers), answer.presigned.take());
-        let found = Found { answers, presigned, revision: answer.position.revision };
+        let (answers, done) = (std::mem::take(&mut answer.answers), answer.done.take());
+        let found = Found { answers, done, revision: answer.position.revision };
         self.cache.borrow_mut().absorb(request, answer, asked_at, now());
         Ok(found)
     }

@@ -43,7 +43,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         }
         None => {
             let (keys, limits) = (ApiKeys::default(), Limits::DEFAULT);
-            Update::Reset(Box::new(Setup { model, keys, limits, has_cors: false, bucket: None }))
+            Update::Reset(Box::new(Setup { model, keys, limits, has_cors: false, drive: None }))
         }
     };
     let position = Position { revision: revision(sequence), setup: 0 };
@@ -52,7 +52,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         update,
         lease_ms: LEASE,
         answers: vec![],
-        presigned: None,
+        done: None,
         piece: cutter.finish(),
     };
     Trip { request, answer, asked_at }

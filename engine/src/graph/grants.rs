@@ -104,6 +104,16 @@ impl Graph {
         }
     }
 
+    pub(crate) fn issued_by(
+        &self,
+        issuer: SubjectKey,
+    ) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+        self.grants.by_link.iter().filter_map(move |(link, grants)| {
+            let position = grants.binary_search_by_key(&Some(issuer), |it| it.issuer).ok()?;
+            Some((self.tuple(*link), self.terms(grants.get(position)?)))
+        })
+    }
+
     pub(crate) fn next_expiry(&self, now: Time) -> Option<Time> {
         let mut later = self.grants.expiries.range((Bound::Excluded(now), Bound::Unbounded));
         later.next().map(|(end, _)| *end)

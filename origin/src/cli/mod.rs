@@ -8,6 +8,7 @@ mod input;
 mod keto;
 mod model;
 mod output;
+mod permission;
 mod question;
 mod remote;
 mod transfer;
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
+use stile_wire::permission::Extensions;
 
 use self::output::{note, print};
 use crate::config::{ServeFlags, UpFlags};
@@ -46,6 +48,8 @@ enum Command {
     /// Reset the password of a drive's user, or disable them
     #[command(subcommand)]
     User(user::User),
+    /// Grant, revoke, check and scan a drive's permission strings
+    Permission(permission::PermissionCommand),
     /// Ask whether a subject has a relation or a permit on an object
     Check(keto::Check),
     /// The same as check, in the words of the Ory CLI
@@ -97,8 +101,13 @@ enum Is {
 
 /// Runs the command that this process was given.
 pub fn main() -> ExitCode {
+    main_with(Extensions::default())
+}
+
+/// The same, with a program's own rules for the drive's permission strings.
+pub fn main_with(extensions: Extensions) -> ExitCode {
     let outcome = match Cli::try_parse_from(keto::with_plain_switches(std::env::args_os())) {
-        Ok(cli) => run(cli),
+        Ok(cli) => run(cli, extensions),
         Err(help) if help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             print(help)
         }
@@ -116,20 +125,21 @@ fn fail(error: &anyhow::Error) -> ExitCode {
     FAILURE.into()
 }
 
-fn run(cli: Cli) -> anyhow::Result<()> {
+fn run(cli: Cli, extensions: Extensions) -> anyhow::Result<()> {
     // Only fails if one is installed already.
     let _ = crate::config::crypto_provider().install_default();
     let runtime = tokio::runtime::Runtime::new()?;
-    let outcome = runtime.block_on(dispatch(cli));
+    let outcome = runtime.block_on(dispatch(cli, extensions));
     // Work that is blocked on a file or a name look-up must not keep the process alive.
     runtime.shutdown_background();
     outcome
 }
 
-async fn dispatch(Cli { config, command }: Cli) -> anyhow::Result<()> {
+async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyhow::Result<()> {
     match command {
         Command::Serve(flags) => crate::serve::run(*flags).await,
-        Command::Up(flags) => crate::up::run(*flags).await,
+        Command::Up(flags) => crate::up::run(*flags, extensions).await,
+        Command::Permission(command) => command.run().await,
         Command::User(command) => command.run().await,
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,

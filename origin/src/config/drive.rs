@@ -4,12 +4,13 @@ use std::net::SocketAddr;
 
 use anyhow::ensure;
 use stile_wire::ApiKeys;
+use stile_wire::permission::{Extensions, Rules};
 use url::Url;
 
 use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
-use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, ports};
+use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, implied, ports};
 use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
 use crate::store::Purpose;
@@ -17,7 +18,7 @@ use crate::store::Purpose;
 #[derive(Clone, clap::Args)]
 #[command(after_help = "S3 takes its key from STILE_S3_ACCESS_KEY_ID and \
     STILE_S3_SECRET_ACCESS_KEY. With STILE_API_KEY set, its bearer can read the drive's tuples \
-    and metrics.")]
+    and metrics, and is System to the routes for permission strings.")]
 pub struct UpFlags {
     /// Let anyone make an account, with no invitation
     #[arg(long, env = "STILE_OPEN_SIGNUP")]
@@ -25,6 +26,9 @@ pub struct UpFlags {
     /// Add demo accounts, whose passwords are public, and files shared in every way
     #[arg(long)]
     demo: bool,
+    /// Let user:ID or group:ID hold a permission string with no grant; the variable takes one a line
+    #[arg(long, value_name = "ENTITY=PERMISSION", env = "STILE_IMPLIED", value_delimiter = '\n')]
+    implied: Vec<String>,
     #[command(flatten)]
     log: LogFlags,
 
@@ -71,6 +75,7 @@ pub struct UpSettings {
     pub public_url: Option<Url>,
     pub open_signup: bool,
     pub demo: bool,
+    pub rules: Rules,
     /// Whether it is meant for this machine alone.
     pub is_local: bool,
     /// Why there is no edge, when one was wanted.
@@ -78,7 +83,7 @@ pub struct UpSettings {
 }
 
 impl UpSettings {
-    pub fn resolve(flags: UpFlags) -> anyhow::Result<Self> {
+    pub fn resolve(flags: UpFlags, extensions: Extensions) -> anyhow::Result<Self> {
         let address = ports::address(&flags.host, flags.port)?;
         let is_local = address.ip().to_canonical().is_loopback() && flags.public_url.is_none();
         ensure!(
@@ -103,6 +108,7 @@ impl UpSettings {
             public_url: flags.public_url,
             open_signup: flags.open_signup,
             demo: flags.demo,
+            rules: implied::rules(&flags.implied, extensions)?,
             is_local,
             missing_edge,
         })

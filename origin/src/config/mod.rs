@@ -5,6 +5,7 @@ mod cors;
 mod drive;
 mod edge;
 mod flags;
+mod implied;
 mod keto;
 mod layers;
 mod ports;

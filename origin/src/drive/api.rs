@@ -20,8 +20,8 @@ use utoipa_axum::routes;
 use super::abilities;
 use super::browser::{self, FORGED, Sender};
 use super::{
-    Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, sharing,
-    wopi,
+    Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, permissions,
+    sharing, wopi,
 };
 use crate::error::Error;
 use crate::http::openapi::schemas::ErrorBody;
@@ -55,6 +55,7 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         .merge(groups::routes())
         .merge(items::routes())
         .merge(sharing::routes())
+        .merge(permissions::routes())
         .merge(activity::routes())
         .merge(wopi::routes())
 }

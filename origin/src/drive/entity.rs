@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet};
-use stile_wire::drive::ANONYMOUS;
+use stile_wire::drive::{ANONYMOUS, SYSTEM};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -59,8 +59,6 @@ id!(UserId in "User");
 id!(GroupId in "Group");
 id!(ItemId in "Item");
 id!(UploadId in "Upload");
-
-const SYSTEM: SubjectSet<&str> = SubjectSet { namespace: "System", object: "system", relation: "" };
 
 /// Someone who can have a level: `user:ID`, `group:ID`, `anonymous` or `system`.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -157,6 +155,12 @@ impl fmt::Display for Entity {
             Self::Anonymous => f.write_str("anonymous"),
             Self::System => f.write_str("system"),
         }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }
 

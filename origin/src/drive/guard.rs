@@ -231,6 +231,11 @@ impl<'a> Guard<'a> {
         Ok(self.checker.check(set)?)
     }
 
+    /// The same of someone else, such as an issuer. The answer authorises nothing.
+    pub fn is_in(&mut self, entity: Entity, set: &SubjectSet) -> Result<bool> {
+        Ok(self.checker.check_for(&entity.subject(), set)?)
+    }
+
     /// The refusal of something that the caller can see.
     pub fn refusal(&self, needs: &'static str) -> DriveError {
         self.user.map_or(DriveError::SignedOut, |_| DriveError::Forbidden(needs))

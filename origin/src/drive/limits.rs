@@ -29,6 +29,10 @@ pub struct DriveLimits {
     #[arg(long = "max-zip-items", value_name = "N", env = "STILE_MAX_ZIP_ITEMS")]
     #[arg(default_value_t = 100_000)]
     pub zip_items: usize,
+    /// Paths and options in a reading, beside those of one whole pathway
+    #[arg(long = "max-reading-steps", value_name = "N", env = "STILE_MAX_READING_STEPS")]
+    #[arg(default_value_t = 1000)]
+    pub reading_steps: usize,
     /// How long an item stays in the trash
     #[arg(long, value_name = "TIME", env = "STILE_TRASH_RETENTION", default_value = "30d")]
     #[arg(value_parser = time)]

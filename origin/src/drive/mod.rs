@@ -22,6 +22,7 @@ mod items;
 mod jobs;
 mod label;
 mod limits;
+mod permissions;
 mod sharing;
 mod tuples;
 mod wopi;
@@ -30,12 +31,14 @@ use std::sync::Arc;
 
 use sqlx::PgPool;
 use stile_wire::ModelSource;
+use stile_wire::permission::Rules;
 use url::Url;
 
 pub use self::accounts::{Email, operator};
 pub use self::api::router;
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
+pub use self::permissions::Sufficient;
 pub use self::wopi::Wopi;
 use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
@@ -53,6 +56,8 @@ pub struct Drive {
     pub pool: PgPool,
     pub storage: stile_storage::client::Client,
     pub limits: DriveLimits,
+    /// For permission strings.
+    pub rules: Rules,
     /// Where browsers reach the drive.
     pub public_url: Url,
     pub open_signup: bool,

@@ -196,3 +196,30 @@ class Item implements Namespace {
       this.related.owner.includes(ctx.subject) && this.permits.restore(ctx),
   }
 }
+
+// A permission string outside `fs`, which is its id.
+class Permission implements Namespace {
+  related: {
+    // A grant counts while its issuer holds the string.
+    holders: Delegated<(User | SubjectSet<Group, "belong">)[], "held">
+
+    // Never stored: who holds it by implication, and the holders of each string that suffices for
+    // it. Only a program's own exploder can lead to an item.
+    sufficient: (
+      User
+      | System
+      | SubjectSet<Group, "belong">
+      | SubjectSet<Group, "owner">
+      | SubjectSet<Anonymous, "members">
+      | SubjectSet<Permission, "holders">
+      | SubjectSet<Item, "read">
+      | SubjectSet<Item, "write">
+      | SubjectSet<Item, "admin">
+      | SubjectSet<Item, "own">
+    )[]
+  }
+
+  permits = {
+    held: (ctx: Context): boolean => this.related.sufficient.includes(ctx.subject),
+  }
+}

@@ -3,6 +3,8 @@
 mod location;
 mod reload;
 
+use std::sync::Arc;
+
 use anyhow::{Context, bail, ensure};
 use serde::Deserialize;
 use stile_engine::{Filter, Model, Subject, Tuple};
@@ -12,6 +14,7 @@ pub use self::location::Location;
 pub use self::reload::reload_on_change;
 use crate::config::Syntax;
 use crate::error::Error;
+use crate::store::Derivation;
 
 /// Where the model is, and how to read it.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -43,6 +46,8 @@ pub struct ModelFiles {
 pub struct CompiledModel {
     pub model: Model,
     pub source: ModelSource,
+    /// It stays for as long as the store does, whatever model is loaded later.
+    pub derivation: Option<Arc<dyn Derivation>>,
 }
 
 #[derive(Deserialize)]
@@ -82,7 +87,8 @@ impl ModelFiles {
         if !faults.is_empty() {
             bail!("the model is not valid\n\n{}", faults.join("\n").trim_end());
         }
-        Ok(CompiledModel { model: self.source.compile()?, source: self.source.clone() })
+        let (model, source) = (self.source.compile()?, self.source.clone());
+        Ok(CompiledModel { model, source, derivation: None })
     }
 }
 

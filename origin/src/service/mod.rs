@@ -20,7 +20,7 @@ use stile_wire::{Access, ApiKeys, Limits, Revision};
 use tokio_util::sync::CancellationToken;
 
 pub use self::list::{Lists, Page, WhichObjects, WhichSubjects};
-pub use self::paging::Paging;
+pub use self::paging::{Paging, token as page_token};
 pub use self::sync::EdgeTerms;
 pub use self::watch::Watcher;
 use crate::error::Error;
@@ -37,8 +37,8 @@ pub struct Service {
     pub limits: Limits,
     pub keys: ApiKeys,
     pub edge: EdgeTerms,
-    /// Where a drive keeps its files.
-    pub bucket: Option<stile_storage::Bucket>,
+    /// What an edge needs to know of the drive, if there is one.
+    pub drive: Option<stile_wire::drive::Setup>,
     pub lists: Lists,
     pub metrics: Metrics,
     /// Ends the answers that would otherwise never end.

@@ -26,7 +26,7 @@ impl Paging<'_> {
     }
 
     /// What [`token`] was given for the page before.
-    pub(super) fn cursor<T: DeserializeOwned>(self) -> Result<Option<T>, Error> {
+    pub fn cursor<T: DeserializeOwned>(self) -> Result<Option<T>, Error> {
         if self.token.is_empty() {
             return Ok(None);
         }
@@ -37,6 +37,6 @@ impl Paging<'_> {
     }
 }
 
-pub(super) fn token(cursor: &impl Serialize) -> String {
+pub fn token(cursor: &impl Serialize) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(serde_json::json!(cursor).to_string())
 }

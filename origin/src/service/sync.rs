@@ -6,8 +6,7 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
-use stile_storage::Bucket;
-use stile_wire::drive::{Facts, Unsigned};
+use stile_wire::drive::{self, Facts, Undone};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
@@ -36,10 +35,9 @@ impl EdgeTerms {
         keys: ApiKeys,
         limits: Limits,
         has_cors: bool,
-        bucket: Option<&Bucket>,
+        drive: Option<&drive::Setup>,
     ) -> Self {
-        let digest =
-            Sha256::digest(serde_json::json!([keys, limits, has_cors, bucket]).to_string());
+        let digest = Sha256::digest(serde_json::json!([keys, limits, has_cors, drive]).to_string());
         let digest = digest.first_chunk().copied().map_or(0, u64::from_be_bytes);
         Self { key: key.map(KeyDigest::of), has_cors, digest }
     }
@@ -82,16 +80,16 @@ impl Service {
                 keys: self.keys,
                 limits: self.limits,
                 has_cors: self.edge.has_cors,
-                bucket: self.bucket.clone(),
+                drive: self.drive.clone(),
             })),
         };
 
         let now = clock::now();
         let mut cutter = Cutter::new(view.engine(), now, held);
-        let presigned = request.errand.zip(self.bucket.as_ref()).and_then(|(errand, bucket)| {
+        let done = request.errand.zip(self.drive.as_ref()).and_then(|(errand, drive)| {
             let mut facts =
                 Cutting { engine: view.engine(), cutter: &mut cutter, limits: &self.limits, now };
-            errand.run(&mut facts, bucket, SystemTime::now()).ok()
+            errand.run(&mut facts, drive, &self.limits, SystemTime::now()).ok()
         });
         let mut batch = Batch::on(view.engine());
         let answers = request.questions.iter().map(|question| {
@@ -101,7 +99,7 @@ impl Service {
         });
         let answers = work::sized(request.questions.len(), || answers.collect());
         let position = Position { revision: view.revision(), setup };
-        Ok(Answer { position, update, lease_ms, answers, presigned, piece: cutter.finish() })
+        Ok(Answer { position, update, lease_ms, answers, done, piece: cutter.finish() })
     }
 }
 
@@ -114,15 +112,15 @@ struct Cutting<'a, 'b> {
 }
 
 impl Facts for Cutting<'_, '_> {
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Unsigned> {
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone> {
         self.cutter.add_object(set.namespace, set.object);
         Ok(self.engine.stored(&set, self.now))
     }
 
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Unsigned> {
-        self.limits.admit(&question).or(Err(Unsigned::Refused))?;
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
+        self.limits.admit(&question).or(Err(Undone::Refused))?;
         with_scratch(|scratch| self.cutter.add_question(&question, scratch))
-            .or(Err(Unsigned::Refused))
+            .or(Err(Undone::Refused))
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! It has a connection of its own, so reads go on while the writer waits for the head lock.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -89,10 +90,19 @@ impl Follower {
 }
 
 async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
-    let mut loader = Loader::new();
-    let (revision, history) =
-        connection.snapshot(|tuple, terms| loader.push_grant(&tuple, terms)).await?;
+    let (mut loader, mut sources) = (Loader::new(), HashSet::new());
+    let derivation = shared.state.read().derivation();
+    let snapshot = connection.snapshot(|tuple, terms| {
+        if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
+            sources.insert(tuple.object.to_owned());
+        }
+        loader.push_grant(&tuple, terms);
+    });
+    let (revision, history) = snapshot.await?;
     work::long(|| {
+        if let Some(derivation) = derivation {
+            sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
+        }
         let model = shared.state.read().engine().model().clone();
         let engine = loader.finish(model);
         tracing::info!("loaded {} tuples at revision {revision}", engine.len());

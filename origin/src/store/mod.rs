@@ -4,6 +4,7 @@
 //! those of other origins. A reader never queries Postgres, but is refused a state that the
 //! follower has not confirmed within the lease.
 
+mod derivation;
 mod follower;
 mod lease;
 mod plan;
@@ -22,6 +23,7 @@ use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
 
+pub use self::derivation::Derivation;
 use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use stile_engine::Engine;
 use stile_wire::{Action, History, ModelSource, Revision, WriterId};
 
+use super::derivation::{self, Derivation};
 use super::tail::{Commit, Tail};
 use crate::error::Error;
 use crate::model::CompiledModel;
@@ -18,6 +19,7 @@ pub struct State {
     tail: Tail,
     model_source: Arc<ModelSource>,
     model_fingerprint: u64,
+    derivation: Option<Arc<dyn Derivation>>,
     budget: usize,
     /// The id under which this origin makes its next commit.
     writer: WriterId,
@@ -66,6 +68,7 @@ impl State {
             tail: Tail::default(),
             model_fingerprint: model.source.fingerprint(),
             model_source: Arc::new(model.source),
+            derivation: model.derivation,
             budget,
             writer: random_id(),
         }
@@ -76,6 +79,10 @@ impl State {
             Some(wanted) if !self.history.includes(wanted) => Err(Error::ForeignRevision(wanted)),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn derivation(&self) -> Option<Arc<dyn Derivation>> {
+        self.derivation.clone()
     }
 
     pub(super) fn writer(&self) -> WriterId {
@@ -96,6 +103,10 @@ impl State {
             grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer.as_ref())),
             grants(Action::Insert).map(|it| (&it.tuple, &it.terms)),
         );
+        if let Some(derivation) = &self.derivation {
+            let touched = commit.changes.iter().map(|change| &change.grant.tuple);
+            derivation::refresh(derivation.as_ref(), &mut self.engine, touched);
+        }
         self.revision = commit.revision;
         self.history.record(commit.revision);
         self.tail.push(commit);

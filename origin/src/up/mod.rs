@@ -9,6 +9,7 @@ use std::sync::Arc;
 use anyhow::{Context, bail, ensure};
 use stile_storage::Bucket;
 use stile_storage::client::Client;
+use stile_wire::permission::Extensions;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
@@ -17,6 +18,7 @@ use crate::config::{Api, BucketSettings, Settings, UpFlags, UpSettings};
 use crate::drive::{self, Drive, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
+use crate::model::CompiledModel;
 use crate::serve::{open_service, start_postgres, stop_on_signal};
 use crate::store::Database;
 use crate::web::Web;
@@ -31,9 +33,9 @@ struct Ports {
 }
 
 /// Serves until SIGTERM or SIGINT.
-pub async fn run(flags: UpFlags) -> anyhow::Result<()> {
+pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let stop = stop_on_signal()?;
-    let settings = UpSettings::resolve(flags)?;
+    let settings = UpSettings::resolve(flags, extensions)?;
     let service = &settings.service;
     logging::start(service.log_level, service.log_format);
     if let Some(cause) = &settings.missing_edge {
@@ -99,14 +101,18 @@ async fn open_drive(
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedDrive> {
-    let model = drive::model()?;
+    let rules = settings.rules.clone();
+    let derivation = Arc::new(drive::Sufficient(rules.clone()));
+    let model = CompiledModel { derivation: Some(derivation), ..drive::model()? };
     let (pool, storage) = (database.pool(), Client::new(bucket.clone())?);
-    let service = open_service(&settings.service, Some(database), model, Some(bucket), stop, tasks);
+    let setup = stile_wire::drive::Setup { bucket, rules: rules.portable() };
+    let service = open_service(&settings.service, Some(database), model, Some(setup), stop, tasks);
     Ok(Arc::new(Drive {
         service: service.await?,
         pool,
         storage,
         limits: settings.limits,
+        rules,
         public_url,
         open_signup: settings.open_signup,
         wopi,

@@ -60,7 +60,12 @@ impl Guard<'_> {
 
     /// The groups on which the caller holds a permit.
     pub(super) fn groups(&self, permit: &str) -> Result<Vec<GroupId>> {
-        let (user, scratch) = (Entity::User(self.user()?).subject(), &mut Scratch::default());
+        self.groups_of(Entity::User(self.user()?), permit)
+    }
+
+    /// The same for anyone.
+    pub fn groups_of(&self, user: Entity, permit: &str) -> Result<Vec<GroupId>> {
+        let (user, scratch) = (user.subject(), &mut Scratch::default());
         let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
         Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }

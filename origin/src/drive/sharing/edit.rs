@@ -128,8 +128,20 @@ impl Edit {
     }
 }
 
+/// A change that the activity log has nothing to say of.
+impl From<Change> for Edit {
+    fn from(change: Change) -> Self {
+        Self { changes: vec![change], events: Vec::new() }
+    }
+}
+
 /// Refuses what the model has no relation for.
-fn require_grantable(entity: Entity, level: Level, end: Option<Time>, now: Time) -> Result<()> {
+pub(super) fn require_grantable(
+    entity: Entity,
+    level: Level,
+    end: Option<Time>,
+    now: Time,
+) -> Result<()> {
     let (field, fault) = match (entity, level, end) {
         (Entity::System, ..) => ("entity", "cannot be `system`"),
         (_, Level::Owner, _) => ("level", "cannot be `owner`: transfer the item instead"),

@@ -41,9 +41,9 @@ pub(super) struct Share {
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum GrantState {
+pub enum GrantState {
     InForce,
-    /// Its issuer is no longer an admin of the item.
+    /// Its issuer does not hold the permission, or for a share, is not an admin of the item.
     Lapsed,
     Expired,
 }
@@ -140,6 +140,23 @@ impl Share {
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
         let added = (issuer, Grant::expiring(level, end));
         Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
+    }
+
+    /// With the issuer's permanent grant at `level`, and every other grant as it is.
+    pub fn with_own(&self, issuer: UserId, level: Level) -> Self {
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || !grant.is_permanent());
+        self.with(kept.copied().chain([(issuer, Grant::permanent(level))]))
+    }
+
+    /// Without those of the issuer's grants that give `level` or more.
+    pub fn without_own(&self, issuer: UserId, level: Level) -> Self {
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.level < level);
+        self.with(kept.copied())
+    }
+
+    /// The part of a grant that gives its level, as it is stored.
+    pub fn gift(&self, by: UserId, level: Level, end: Option<Time>) -> Option<stile_wire::Grant> {
+        self.with([(by, Grant { level, expires_at: end, ..Grant::NOTHING })]).stored().pop()
     }
 
     pub fn removed(&self) -> Self {

@@ -1,0 +1,90 @@
+//! The drive's routes that the edge answers itself.
+
+use serde::Deserialize;
+use stile_wire::drive::{self, Done, Errand, SessionId, Task};
+use stile_wire::permission::Permissions;
+use stile_wire::{CheckAnswer, sync};
+use web_sys::{Request, Response};
+use worker::Result;
+
+use super::check::read_body;
+use super::reply::{self, Outcome};
+use super::{Edge, Target, Undecided, header, min_revision, now};
+use crate::cache::Lookup;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Asked {
+    permissions: Permissions,
+}
+
+/// Anything but the plainest form of a request is left to the origin.
+pub(super) fn task(method: &str, target: Target<'_>) -> Option<Task> {
+    let path = target.path.strip_prefix("/api/").filter(|_| method == "GET")?;
+    match (path.split('/').collect::<Vec<_>>().as_slice(), target.query) {
+        (&["items", item, "download"], "" | "inline=true") => {
+            Some(Task::Download { item: item.into(), inline: !target.query.is_empty() })
+        }
+        (&["uploads", upload, "parts", number], "") => {
+            Some(Task::Part { upload: upload.into(), number: number.parse().ok()? })
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn is_check(method: &str, target: Target<'_>) -> bool {
+    (method, target.path, target.query) == ("POST", "/api/permissions/check", "")
+}
+
+pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Undecided> {
+    // Whether any other POST may be forged is for the origin to judge.
+    let has_token = header(request, "authorization")?.is_some_and(|it| it.starts_with("Bearer "));
+    if !has_token && header(request, "sec-fetch-site")?.as_deref() != Some("same-origin") {
+        return Err(Undecided::Pass);
+    }
+    let body = read_body(request).await?.ok_or(Undecided::Pass)?;
+    let Asked { permissions } = serde_json::from_slice(&body).or(Err(Undecided::Pass))?;
+    let task = Task::Check(permissions);
+    if edge.cache.borrow().is_beyond(&task) {
+        return Err(Undecided::Pass);
+    }
+    let response = answer(edge, task, request).await?;
+    // Only now, because a cold edge learns the limit with its first answer.
+    let fits = body.len() <= edge.cache.borrow().limits().body_bytes;
+    fits.then_some(response).ok_or(Undecided::Pass)
+}
+
+pub(super) async fn answer(
+    edge: &Edge,
+    task: Task,
+    request: &Request,
+) -> Result<Response, Undecided> {
+    let (authorization, cookies) = (header(request, "authorization")?, header(request, "cookie")?);
+    let session = SessionId::shown(authorization.as_deref().map(str::as_bytes), cookies.as_deref());
+    let errand = Errand { session, task };
+    let last_write =
+        cookies.as_deref().and_then(|it| drive::cookie(it, drive::REVISION_COOKIE)?.parse().ok());
+    let min_revision = min_revision(request)?.or(last_write);
+
+    let lookup = edge.cache.borrow_mut().run(&errand, min_revision, now());
+    let (outcome, done, revision) = match lookup {
+        Lookup::Hit(done, revision) => (Outcome::Hit, done, revision),
+        Lookup::Miss => {
+            let request =
+                sync::Request { errand: Some(errand), ..edge.cache.borrow().request(min_revision) };
+            let found = edge.sync(&request, None).await?;
+            (Outcome::Miss, found.done.ok_or(Undecided::Pass)?, found.revision)
+        }
+        Lookup::Pass => return Err(Undecided::Pass),
+    };
+    let response = match done {
+        Done::Download(url) => reply::redirect(outcome, &url, revision)?,
+        Done::Part(put) => reply::answered(outcome, 200, &put, revision)?,
+        Done::Checked(allowed) => {
+            reply::answered(outcome, 200, &CheckAnswer { allowed, error: None }, revision)?
+        }
+    };
+    // A URL is a credential, and a check holds only for a lease.
+    response.headers().set("cache-control", "no-store").map_err(worker::Error::from)?;
+    Ok(response)
+}

@@ -1,0 +1,101 @@
+//! A reading as one line for each pathway.
+
+use anyhow::Context;
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use super::client::Client;
+use crate::cli::output::{Report, visible};
+
+pub struct Scan {
+    reading: Box<RawValue>,
+    whole: Vec<String>,
+    /// The pathways that end at someone who does not hold what they granted.
+    broken: Vec<String>,
+    is_cut: bool,
+}
+
+/// A nested reading stays unread until its turn, since there is no bound to their depth.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Step<'a> {
+    #[serde(rename = "$")]
+    kind: String,
+    permission: String,
+    by: String,
+    via: String,
+    holder_username: String,
+    group_name: Option<String>,
+    issuer_username: String,
+    #[serde(borrow)]
+    reading: Option<&'a RawValue>,
+}
+
+impl Scan {
+    pub async fn new(reading: Box<RawValue>, drive: &Client) -> anyhow::Result<Self> {
+        let outermost = steps(&reading)?;
+        let caller = match outermost.iter().find(|step| matches!(&*step.kind, "option" | "path")) {
+            Some(step) if step.by == "system" => "System".into(),
+            Some(step) if step.kind == "option" => drive.own_name().await?,
+            step => step.map(|path| path.holder_username.clone()).unwrap_or_default(),
+        };
+        let is_cut = outermost.iter().any(|step| step.kind == "cut");
+
+        let (mut whole, mut broken) = (Vec::new(), Vec::new());
+        let mut pending = vec![(caller, None, &*reading)];
+        while let Some((line, granted, reading)) = pending.pop() {
+            let steps = steps(reading)?;
+            let first = |kind| steps.iter().find(|step| step.kind == kind);
+            if let Some(option) = first("option") {
+                whole.push(format!("{line} ({})", option.permission));
+            } else if let Some(granted) = granted
+                && first("path").or(first("cut")).is_none()
+            {
+                broken.push(format!("{line} (cannot grant {granted})"));
+            }
+            for path in steps.into_iter().rev() {
+                let Some(inner) = path.reading else { continue };
+                let via = path.group_name.or((path.via == "link").then(|| "the link".into()));
+                let via = via.map(|name| format!(" <- {name}")).unwrap_or_default();
+                let line = format!("{line}{via} <- {}", path.issuer_username);
+                pending.push((line, Some(path.permission), inner));
+            }
+        }
+        Ok(Self { reading, whole, broken, is_cut })
+    }
+}
+
+fn steps(reading: &RawValue) -> anyhow::Result<Vec<Step<'_>>> {
+    serde_json::from_str(reading.get()).context("the answer is not a reading")
+}
+
+fn lines(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("{}\n", visible(line))).collect()
+}
+
+impl Report for Scan {
+    fn text(&self) -> String {
+        let mut text = if self.whole.is_empty() { "No pathway\n".into() } else { self.quiet() };
+        if !self.broken.is_empty() {
+            text += &format!("\nBroken:\n{}", lines(&self.broken));
+        }
+        if self.is_cut {
+            text += "\nThe reading was cut at its size limit, so there may be more.\n";
+        }
+        text
+    }
+
+    fn quiet(&self) -> String {
+        lines(&self.whole)
+    }
+}
+
+impl Serialize for Scan {
+    /// Parsed if it is not too deep for that, so that it can be laid out.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match serde_json::from_str::<serde_norway::Value>(self.reading.get()) {
+            Ok(parsed) => parsed.serialize(serializer),
+            Err(_) => self.reading.serialize(serializer),
+        }
+    }
+}

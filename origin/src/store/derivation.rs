@@ -1,0 +1,49 @@
+//! Tuples that follow from an object's id, by code or by settings.
+//!
+//! They are kept in memory only, for as long as the object has a stored tuple. Postgres never has
+//! them, so none can outlive the rule that it came from.
+
+use std::collections::BTreeSet;
+use std::fmt::Debug;
+
+use stile_engine::{Engine, Filter, Subject, Terms, Tuple};
+
+/// A relation whose tuples are computed.
+pub trait Derivation: Debug + Send + Sync {
+    fn namespace(&self) -> &'static str;
+    /// Nothing may be stored under it.
+    fn relation(&self) -> &'static str;
+    fn subjects(&self, id: &str) -> Vec<Subject>;
+
+    fn tuples(&self, id: &str) -> Vec<Tuple> {
+        let tuple = |subject| Tuple {
+            namespace: self.namespace().into(),
+            object: id.into(),
+            relation: self.relation().into(),
+            subject,
+        };
+        self.subjects(id).into_iter().map(tuple).collect()
+    }
+}
+
+/// Computes again the tuples of each object that one of `touched` is about.
+pub(super) fn refresh<'a>(
+    derivation: &dyn Derivation,
+    engine: &mut Engine,
+    touched: impl Iterator<Item = &'a Tuple>,
+) {
+    let namespace = derivation.namespace();
+    let touched = touched.filter(|tuple| tuple.namespace == namespace);
+    for id in BTreeSet::from_iter(touched.map(|tuple| &tuple.object)) {
+        let object = Filter {
+            namespace: Some(namespace.into()),
+            object: Some(id.clone()),
+            ..Filter::default()
+        };
+        let (derived, stored): (Vec<_>, Vec<_>) =
+            engine.tuples(&object, None).partition(|it| it.relation == derivation.relation());
+        let old = Vec::from_iter(derived.iter().map(Tuple::owned));
+        let new = if stored.is_empty() { Vec::new() } else { derivation.tuples(id) };
+        engine.apply(old.iter().map(|it| (it, None)), new.iter().map(|it| (it, &Terms::NONE)));
+    }
+}

@@ -1,0 +1,175 @@
+//! From a string to the others that suffice for it, and from those to sets of the model.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use stile_engine::{Subject, SubjectSet};
+
+use super::{Extensions, HOLDERS, Holder, Implied, NAMESPACE, Permission, fs};
+use crate::drive::{ANONYMOUS, SYSTEM};
+
+/// Only a program's exploders can get this far.
+const MAX_SUFFICIENT: usize = 256;
+
+/// The built-in rules, with the operator's and the program's.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Rules {
+    declared: Vec<Declared>,
+    #[serde(skip)]
+    extensions: Extensions,
+}
+
+/// An option that the operator has declared.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Declared {
+    /// Who holds it.
+    pub holder: Holder,
+    /// What they hold, with all beneath it.
+    pub permission: Permission,
+}
+
+/// Exploders have gone on for too long.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("explodes into more strings than the limit of {MAX_SUFFICIENT}")]
+pub struct TooManyStrings;
+
+impl Rules {
+    /// What is declared must have been rewritten already.
+    pub fn new(declared: Vec<Declared>, extensions: Extensions) -> Self {
+        Self { declared, extensions }
+    }
+
+    /// A copy for an edge, unless it would lack a program's code.
+    pub fn portable(&self) -> Option<Self> {
+        self.extensions.is_empty().then(|| self.clone())
+    }
+
+    /// The string as it is stored, unless it has a path, which only the drive can resolve.
+    pub fn rewrite(&self, permission: &Permission) -> Permission {
+        let rewriters = self.extensions.rewriters.iter();
+        let permission = rewriters.fold(permission.clone(), |it, rule| rule(&it).unwrap_or(it));
+        match fs::item(&permission) {
+            // An id is a UUID, which is read in either case.
+            Some(id) if fs::path(&permission).is_none() => {
+                fs::with_item(&permission, &id.to_ascii_lowercase())
+            }
+            _ => permission,
+        }
+    }
+
+    /// The string itself, then every other that suffices for it, nearest first.
+    pub fn explode(&self, permission: &Permission) -> Result<Vec<Permission>, TooManyStrings> {
+        let (mut found, mut done) = (vec![permission.clone()], 0);
+        while let Some(next) = found.get(done) {
+            for other in self.others(next).into_iter().chain(next.parent()) {
+                if !found.contains(&other) {
+                    found.push(other);
+                }
+                if found.len() > MAX_SUFFICIENT {
+                    return Err(TooManyStrings);
+                }
+            }
+            done += 1;
+        }
+        Ok(found)
+    }
+
+    /// Every string that suffices for any of `permissions`, once.
+    pub fn explode_all(
+        &self,
+        permissions: &[Permission],
+    ) -> Result<Vec<Permission>, TooManyStrings> {
+        let (mut all, mut seen) = (Vec::new(), HashSet::new());
+        for permission in permissions {
+            all.extend(self.explode(permission)?.into_iter().filter(|it| seen.insert(it.clone())));
+        }
+        Ok(all)
+    }
+
+    /// Who holds exactly this string by implication, each with the rule's name and claims.
+    pub fn options(
+        &self,
+        permission: &Permission,
+    ) -> Vec<(&'static str, Subject, Map<String, Value>)> {
+        if fs::contains(permission) {
+            return Vec::new();
+        }
+        let own = match permission.components().as_slice() {
+            [user, id] if user == "user" => {
+                Some(("is-user", Implied::to(Holder::User(id.clone()))))
+            }
+            _ => None,
+        };
+        let declared = self.declared.iter().filter(|it| it.permission == *permission);
+        let declared = declared.map(|it| ("configuration", Implied::to(it.holder.clone())));
+        let added = self.extensions.implied.iter();
+        let added = added.flat_map(|(by, rule)| rule(permission).into_iter().map(|it| (*by, it)));
+        let options = own.into_iter().chain(declared).chain(added);
+        options.map(|(by, Implied { holder, data })| (by, subject(holder), data)).collect()
+    }
+
+    /// All who hold one of `sufficient`. Those of the widest string come first, since they are the
+    /// likeliest to be in a cache.
+    pub fn holders(&self, sufficient: &[Permission]) -> Vec<Subject> {
+        let holders = sufficient.iter().rev().flat_map(|permission| {
+            let options = self.options(permission).into_iter().map(|(_, holder, _)| holder);
+            options.chain(granted(permission).map(Subject::Set))
+        });
+        let mut seen = HashSet::new();
+        let system = Subject::Set(SYSTEM.owned());
+        [system].into_iter().chain(holders).filter(|it| seen.insert(it.clone())).collect()
+    }
+
+    /// Whether `caller` holds one of `sufficient`, given whether they are in a set of the model. One
+    /// pathway is enough, whatever becomes of the other questions.
+    pub fn is_held<E>(
+        &self,
+        sufficient: &[Permission],
+        caller: &Subject,
+        mut is_in: impl FnMut(SubjectSet<&str>) -> Result<bool, E>,
+    ) -> Result<bool, E> {
+        let mut answer = Ok(false);
+        for holder in self.holders(sufficient) {
+            let is_holder = match holder.borrowed() {
+                Subject::Set(set) if !set.relation.is_empty() => is_in(set),
+                _ => Ok(holder == *caller),
+            };
+            match is_holder {
+                Ok(true) => return Ok(true),
+                Ok(false) => {}
+                Err(error) => answer = answer.and(Err(error)),
+            }
+        }
+        answer
+    }
+
+    /// What suffices for a string beside the strings above it.
+    fn others(&self, permission: &Permission) -> Vec<Permission> {
+        if fs::contains(permission) {
+            return fs::higher(permission);
+        }
+        self.extensions.exploders.iter().flat_map(|rule| rule(permission)).collect()
+    }
+}
+
+/// Those to whom exactly this string is granted, or under `fs`, who have that level.
+fn granted(permission: &Permission) -> Option<SubjectSet> {
+    if fs::contains(permission) {
+        return fs::holders(permission);
+    }
+    Some(set(NAMESPACE, permission.as_str(), HOLDERS))
+}
+
+fn subject(holder: Holder) -> Subject {
+    Subject::Set(match holder {
+        Holder::User(id) => set("User", &id, ""),
+        Holder::Group(id) => set("Group", &id, "belong"),
+        Holder::GroupOwner(id) => set("Group", &id, "owner"),
+        Holder::Everyone => SubjectSet { relation: "members", ..ANONYMOUS }.owned(),
+    })
+}
+
+fn set(namespace: &str, object: &str, relation: &str) -> SubjectSet {
+    SubjectSet { namespace, object, relation }.owned()
+}
