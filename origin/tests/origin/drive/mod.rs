@@ -12,6 +12,7 @@ mod groups;
 mod invitations;
 mod items;
 mod operators;
+mod permissions;
 mod routes;
 mod sharing;
 mod starting;

@@ -18,6 +18,7 @@ const FREE_PORTS: [&str; 4] =
 #[derive(Clone)]
 pub struct Setup {
     folder: Arc<TempDir>,
+    program: PathBuf,
     command: &'static str,
     args: Vec<String>,
     env: Vec<(String, String)>,
@@ -35,7 +36,8 @@ impl Setup {
     /// No arguments, and [`MODEL`] in `model.ts`.
     pub fn bare() -> Self {
         let folder = Arc::new(TempDir::new().unwrap());
-        Self { folder, command: "serve", args: Vec::new(), env: Vec::new() }.model(MODEL)
+        let program = env!("CARGO_BIN_EXE_stile").into();
+        Self { folder, program, command: "serve", args: Vec::new(), env: Vec::new() }.model(MODEL)
     }
 
     /// On free read and write ports, keeping nothing.
@@ -61,6 +63,13 @@ impl Setup {
     /// From a `keto.yml` with this text, on four free ports.
     pub fn keto(config: &str) -> Self {
         Self::bare().file("keto.yml", config).args(&["-c", "keto.yml"]).args(&FREE_PORTS)
+    }
+
+    /// With one of the crate's examples in place of `stile`.
+    pub fn example(self, name: &str) -> Self {
+        let program = self.program.with_file_name("examples").join(name);
+        assert!(program.is_file(), "`cargo test` with no `--test` builds {}", program.display());
+        Self { program, ..self }
     }
 
     pub fn args(mut self, args: &[&str]) -> Self {
@@ -119,7 +128,7 @@ impl Setup {
         let [stdout, stderr] = [(); 2].map(|()| NamedTempFile::new().unwrap());
         // Only the variables that say where programs are get through.
         let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
-        let child = Command::new(env!("CARGO_BIN_EXE_stile"))
+        let child = Command::new(&self.program)
             .arg(self.command)
             .args(&self.args)
             .env_clear()
