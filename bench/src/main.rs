@@ -6,6 +6,7 @@ mod checks;
 mod drive;
 mod lists;
 mod memory;
+mod permissions;
 mod save;
 mod timing;
 mod transfer;
@@ -31,6 +32,7 @@ fn main() -> Result<ExitCode> {
         checks::run(&small, &large)?,
         lists::run(stile, &small, &large)?,
         drive::run(stile)?,
+        permissions::run(stile)?,
         transfer::run(stile)?,
         save::run(stile)?,
     ];
