@@ -4,6 +4,8 @@ import { type ComponentType, lazy } from "react";
 
 import { FolderPage } from "../features/browser/FolderPage.tsx";
 import { SharedPage } from "../features/browser/SharedPage.tsx";
+import { GroupPage, GroupsPage } from "../features/groups/index.ts";
+import { PermissionsPage } from "../features/permissions/index.ts";
 import { SearchPage } from "../features/search/SearchPage.tsx";
 import { TrashPage } from "../features/trash/TrashPage.tsx";
 
@@ -29,4 +31,7 @@ export const pages: readonly Page[] = [
   { path: "/shared/:id?", component: SharedPage },
   { path: "/search", component: SearchPage },
   { path: "/trash", component: TrashPage },
+  { path: "/groups", component: GroupsPage },
+  { path: "/groups/:id", component: GroupPage },
+  { path: "/permissions", component: PermissionsPage },
 ];

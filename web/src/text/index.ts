@@ -12,6 +12,8 @@ export { common } from "./common.ts";
 export { details } from "./details.ts";
 export { editor } from "./editor.ts";
 export { errors } from "./errors.ts";
+export { groups } from "./groups.ts";
+export { permissions } from "./permissions.ts";
 export { playground } from "./playground.ts";
 export { preview } from "./preview.ts";
 export { sharing } from "./sharing.ts";

@@ -70,6 +70,7 @@ export const sharing = {
     removeLeaves: (level: Level) =>
       level === "hidden" ? "Remove: inherit again, which gives no access" : `Remove: inherit ${levels[level]} again`,
     nothingToRemove: "Nothing is set here. To revoke inherited access, choose Hidden.",
+    linkIsOff: "The link is off",
     nothingSet: "Nothing is set here.",
     removed: (name: string, level: Level) =>
       level === "hidden" ? `Removed the share of ${name}` : `${name} inherits ${levels[level]} again`,
@@ -125,7 +126,11 @@ export const sharing = {
         ? `“${item}” goes back to inheriting, which gives them no access.`
         : `“${item}” goes back to inheriting, which gives them ${levels[level]}.`,
     remove: "Remove",
+    linkOffTitle: "Turn off the link?",
+    linkOffMessage: (item: string) => `The link to “${item}” will work only for people who have access.`,
+    linkOff: "Turn off",
     beneath: "Also revoke their shares on everything inside",
+    linksBeneath: "Also turn off the links of everything inside",
     beneathMeans: "Shares that hide or restrict something stay, as do those on items that you don’t administer.",
   },
 

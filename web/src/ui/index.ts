@@ -10,6 +10,7 @@ export { Skeleton, Spinner } from "./Loading.tsx";
 export { Logo } from "./Logo.tsx";
 export { Menu, MenuItem, MenuSection, MenuSeparator } from "./Menu.tsx";
 export { Notice } from "./Notice.tsx";
+export { Page } from "./Page.tsx";
 export { Popover } from "./Popover.tsx";
 export { Select, SelectItem } from "./Select.tsx";
 export { EmptyState, ErrorState, LoadingState } from "./States.tsx";

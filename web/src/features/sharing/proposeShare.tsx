@@ -7,7 +7,7 @@ import { tryPreview } from "./consequences/outcome.ts";
 import { ReviewDialog } from "./consequences/ReviewDialog.tsx";
 import { RevokeDialog } from "./consequences/RevokeDialog.tsx";
 import { isBelow } from "./levels.ts";
-import { type Access, changeShare, previewShare, refreshAccess, type ShareChange } from "./shares.ts";
+import { type Access, changeShare, LINK, previewShare, refreshAccess, type ShareChange } from "./shares.ts";
 
 export interface Sharing {
   item: Item;
@@ -31,7 +31,8 @@ export function proposeLevel(sharing: Sharing, level: Level, expiresAt?: string)
   const { item, entity, name } = sharing;
   const change = { item: item.id, entity, level, expiresAt };
   if (level === "hidden" && item.kind === "folder") {
-    return askAboutBeneath(change, { title: words.hideTitle(item.name, name), message: words.hideMessage, action: words.hide });
+    const hiding = { title: words.hideTitle(item.name, name), message: words.hideMessage, action: words.hide };
+    return askAboutBeneath(change, entity === LINK ? linkOff(item) : hiding);
   }
   return askIfSurprising(sharing, change, { title: words.title(name, level), action: words.action });
 }
@@ -39,18 +40,23 @@ export function proposeLevel(sharing: Sharing, level: Level, expiresAt?: string)
 export function proposeRemoval(sharing: Sharing, access: Access): Promise<boolean> {
   const { item, entity, name } = sharing;
   const change = { item: item.id, entity };
-  const message = words.removeMessage(item.name, access.inherited?.level ?? "hidden");
-  const question = { title: words.removeTitle(name), message, action: words.remove };
+  const inherited = access.inherited?.level ?? "hidden";
+  const removal = { title: words.removeTitle(name), message: words.removeMessage(item.name, inherited), action: words.remove };
+  const question = entity === LINK && inherited === "hidden" ? linkOff(item) : removal;
   // To stop hiding a folder revokes nothing, so there is nothing to carry on beneath it.
   const revokes = access.explicit.some((grant) => grant.level !== "hidden");
   return item.kind === "folder" && revokes ? askAboutBeneath(change, question) : askIfSurprising(sharing, change, question);
+}
+
+function linkOff(item: Item): Question {
+  return { title: words.linkOffTitle, message: words.linkOffMessage(item.name), action: words.linkOff };
 }
 
 async function askAboutBeneath(change: ShareChange, question: Question): Promise<boolean> {
   const answer = await openDialog<true>((close) => (
     <RevokeDialog
       {...question}
-      option={words.beneath}
+      option={change.entity === LINK ? words.linksBeneath : words.beneath}
       optionMeans={words.beneathMeans}
       preview={(recursive) => previewShare({ ...change, recursive })}
       apply={(recursive) => changeShare({ ...change, recursive })}

@@ -9,7 +9,7 @@ import { itemName, type Names, useNames } from "../names.ts";
 import type { Preview } from "../shares.ts";
 import styles from "./Consequences.module.css";
 import { Lapses } from "./Lapses.tsx";
-import { changesNothing, isUndoneBy, isWorthAdopting, type Lapse, type Shift, shifts } from "./outcome.ts";
+import { isUndoneBy, isWorthAdopting, type Lapse, type Shift, shifts } from "./outcome.ts";
 
 const ITEMS_NAMED = 5;
 
@@ -23,7 +23,6 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const names = useNames(preview.names);
   const { losses, gains } = shifts(preview);
-  if (changesNothing(preview)) return <Notice>{words.none}</Notice>;
   return (
     <>
       <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={adopted} />

@@ -8,7 +8,7 @@ import { Button, Dialog, DialogActions, Notice, Spinner } from "../../../ui/inde
 import { adopt, type Preview, refreshAccess } from "../shares.ts";
 import { Consequences } from "./Consequences.tsx";
 import styles from "./Consequences.module.css";
-import { grantName, lapseKey } from "./outcome.ts";
+import { changesNothing, grantName, lapseKey } from "./outcome.ts";
 
 export interface ReviewProps {
   title: string;
@@ -23,13 +23,15 @@ export interface ReviewProps {
   known?: Preview;
   /** With none, the caller makes the change once the dialog has closed. */
   apply?: () => Promise<unknown>;
+  /** What to say if the preview is empty. */
+  unchanged?: string;
   onClose: (isConfirmed?: true) => void;
   children: ReactNode;
 }
 
 /** Shows who would gain and lose by a change, and makes it, with any adoptions, if the user agrees. */
 export function ReviewDialog(props: ReviewProps): ReactNode {
-  const { title, action, isDestructive, variant, preview, known, apply, onClose, children } = props;
+  const { title, action, isDestructive, variant, preview, known, apply, unchanged, onClose, children } = props;
   const words = text.sharing.consequences;
   const outcome = useQuery({
     queryKey: ["preview", useId(), variant],
@@ -70,7 +72,12 @@ export function ReviewDialog(props: ReviewProps): ReactNode {
             {words.working}
           </p>
         )}
-        {outcome.data && <Consequences preview={outcome.data} adopted={adopted} onAdopt={setTicked} />}
+        {outcome.data &&
+          (changesNothing(outcome.data) ? (
+            <Notice>{unchanged ?? words.none}</Notice>
+          ) : (
+            <Consequences preview={outcome.data} adopted={adopted} onAdopt={setTicked} />
+          ))}
         {outcome.error && !change.error && (
           <Notice tone="error">
             {words.failed} {describeError(outcome.error)}

@@ -4,7 +4,7 @@ import { Checkbox } from "../../../ui/index.ts";
 import type { Preview } from "../shares.ts";
 import { ReviewDialog, type ReviewProps } from "./ReviewDialog.tsx";
 
-interface Props extends Pick<ReviewProps, "title" | "action" | "onClose"> {
+interface Props extends Pick<ReviewProps, "title" | "action" | "unchanged" | "onClose"> {
   message?: string;
   /** The offer to revoke more, which starts out taken. */
   option: string;

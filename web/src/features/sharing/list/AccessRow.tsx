@@ -34,7 +34,7 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const setExpiry = (level: Level) =>
     openDialog((close) => <ExpiryDialog item={item.id} access={access} name={name} level={level} onClose={close} />);
   const remove = async () => {
-    if (await proposeRemoval(sharing, access)) toast(words.removed(name, inherited));
+    if (await proposeRemoval(sharing, access)) toast(isLink && inherited === "hidden" ? words.linkIsOff : words.removed(name, inherited));
   };
   const setLevel = (level: Level) => {
     // A link that nothing above turns on need not be hidden to be off.

@@ -1,0 +1,100 @@
+import { expect, MARKUP, screenshot, test } from "./support/index.js";
+import { button, dialogNamed, entry, inspect, list, outage, pick, pressByKeyboard } from "./support/sharing.js";
+
+const grant = (issuer, { entity }, permission) => issuer.post("permissions/grant", { entity, permission });
+const checking = (permission) => `/permissions?${new URLSearchParams({ check: permission })}`;
+const answer = (page) => page.getByRole("main").getByRole("status");
+
+test("a pathway is drawn, and becomes a dead end when a link of it is revoked", async ({ newUser, openAs }) => {
+  const [ed, fred, alice] = await Promise.all(["Ed", "Fred", "Alice"].map((name) => newUser(name)));
+  const group = await fred.group(MARKUP);
+  await fred.addMember(group, alice);
+  const permission = `${ed.entity}:reports`;
+  await grant(fred, group, permission);
+  const [his, hers] = [await openAs(ed, "/permissions"), await openAs(alice, "/permissions")];
+  await expect(his.getByText("You have granted nothing yet.")).toBeVisible();
+  await inspect(his, "permissions-empty");
+
+  const held = entry(list(hers, "Grants you hold"), "Fred");
+  await expect(held).toContainText(`Lapsed From Fred, through ${MARKUP}`);
+  await pressByKeyboard(button(held, `Pathways to ${permission}`));
+  await expect(answer(hers)).toHaveText(`You don’t hold ${permission}`);
+  await expect(list(hers, "Dead ends")).toContainText("from Fred, who has no pathway of their own");
+
+  await pressByKeyboard(button(his, "Grant a permission"));
+  const granting = dialogNamed(his, "Grant a permission");
+  await granting.getByLabel("Permission").fill("a::b");
+  await pick(granting, fred);
+  await granting.getByLabel("Extra").fill("{oops");
+  await button(granting, "Add an expiry date").click();
+  await granting.getByLabel("Last day of access").fill("2099-03-04");
+  await button(granting, "Grant").click();
+  await expect(granting).toContainText("This is not valid JSON.");
+  await granting.getByLabel("Extra").fill(`{"why": "<b>audit</b>"}`);
+  await button(granting, "Grant").click();
+  await expect(granting).toContainText(/empty component/);
+  await inspect(his, "permissions-grant");
+  await granting.getByLabel("Permission").fill(permission);
+  await button(granting, "Grant").click();
+  const issued = entry(list(his, "Grants you issued"), "Fred");
+  await expect(issued).toContainText("In force To Fred, until Mar 4, 2099");
+  await expect(issued).toContainText(`{"why":"<b>audit</b>"}`);
+
+  await expect(answer(hers)).toHaveText(`You hold ${permission}`);
+  await expect(held).toContainText("In force");
+  const pathway = list(hers, "Pathways").getByRole("listitem");
+  await expect(pathway.locator("bdi")).toHaveText(["Alice", MARKUP, "Fred", "Ed"]);
+  await expect(pathway.getByRole("paragraph")).toHaveText(
+    `Alice is in ${MARKUP}, which gets ${permission} from Fred, who gets ${permission} with {"why":"<b>audit</b>"} ` +
+      `until Mar 4, 2099, 11:59 PM from Ed, who holds ${ed.entity} as that user.`,
+  );
+  await inspect(hers, "permissions-pathway");
+
+  await issued.getByRole("button", { name: "Revoke" }).click();
+  await button(his.getByRole("alertdialog"), "Revoke").click();
+  await expect(issued).toBeHidden();
+  await expect(answer(hers)).toHaveText(`You don’t hold ${permission}`);
+  await expect(list(hers, "Pathways")).toBeHidden();
+  await inspect(hers, "permissions-dead-end");
+});
+
+test("a reading that is cut says so, and still shows a whole pathway", async ({ newUser, openAs }) => {
+  const users = await Promise.all([..."ABCDEFGH"].map((name) => newUser(name)));
+  const permission = `${users.at(-1).entity}:x`;
+  await Promise.all(users.flatMap((from) => users.filter((to) => to !== from).map((to) => grant(from, to, permission))));
+  const page = await openAs(users[0], checking(permission));
+
+  await expect(page.getByText(/The reading was cut at its limit/)).toBeVisible();
+  await expect(list(page, "Pathways").getByRole("listitem").first().locator("bdi")).toHaveText(["A", "H"]);
+  const cut = list(page, "Cut short").getByRole("listitem");
+  await expect(cut).toHaveCount(10);
+  await expect(cut.first()).toContainText("may have more pathways, which were not followed.");
+  await page.getByRole("button", { name: "Show 10 more" }).last().click();
+  await expect(cut).toHaveCount(20);
+  await cut.first().scrollIntoViewIfNeeded();
+  await inspect(page, "permissions-cut");
+});
+
+test("a share is a permission, a bad string is explained, and a failure can be retried", async ({ newUser, openAs }) => {
+  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+  const file = await ines.file("Notes.txt");
+  await ines.share(file, omar, "write");
+  const page = await openAs(omar, checking("a::b"));
+  await expect(page.getByRole("alert")).toContainText(/empty component/);
+  await expect(list(page, "Grants you hold").getByRole("link", { name: "Notes.txt" })).toBeVisible();
+
+  const { fail, mend } = await outage(page, "**/permissions/scan");
+  await page.getByLabel("Permission to check").fill(`fs:${file.id}:read`);
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
+  fail();
+  await expect(page.getByRole("alert")).toContainText("Could not check that permission");
+  await screenshot(page, "permissions-error");
+  await mend();
+  await button(page, "Try again").click();
+  await expect(list(page, "Pathways")).toContainText(`Omar gets fs:${file.id}:write from Ines, who holds fs:${file.id}:admin as the owner.`);
+  await screenshot(page, "permissions-share");
+
+  await page.goBack();
+  await expect(page.getByLabel("Permission to check")).toHaveValue("a::b");
+});

@@ -1,0 +1,75 @@
+// Steps that the specs of sharing, groups and permission strings have in common.
+
+import { expect } from "@playwright/test";
+
+import { expectAccessible, screenshot } from "./looks.js";
+
+/** A row of the file browser. */
+export const itemRow = (page, name) => page.getByRole("row").filter({ has: page.getByText(name, { exact: true }) });
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+
+export const dialogNamed = (page, name) => page.getByRole("dialog", { name });
+
+/** The entry for a user, a group or the link. */
+export const entry = (scope, name) => scope.getByRole("listitem", { name, exact: true });
+
+export const list = (scope, name) => scope.getByRole("list", { name, exact: true });
+
+/** Runs an action on an item of the open folder, from its context menu. */
+export async function act(page, item, action) {
+  await itemRow(page, item.name).click({ button: "right" });
+  await page.getByRole("menuitem", { name: action, exact: true }).click();
+}
+
+export async function openSharing(page, item) {
+  await act(page, item, "Share");
+  const dialog = dialogNamed(page, `Share “${item.name}”`);
+  await expect(list(dialog, "Who has access")).toBeVisible();
+  return dialog;
+}
+
+/** Finds a user by address, or a group by its name and its owner's address. */
+export async function pick(dialog, user, group) {
+  await dialog.getByRole("combobox").fill(group?.name ?? user.email);
+  await dialog.page().getByRole("option", { name: group?.name ?? user.name }).filter({ hasText: user.email }).click();
+}
+
+/** Chooses in the select whose label is `label`. */
+export async function choose(scope, label, option) {
+  await scope.getByRole("button", { name: label }).click();
+  await scope.page().getByRole("option", { name: option, exact: true }).click();
+}
+
+/** An account's level on an item, as the server has it. */
+export async function levelOf(account, item) {
+  const response = await account.fetch("GET", `items/${item.id ?? item}`);
+  return response.status === 404 ? "hidden" : (await response.json()).level;
+}
+
+/** Presses Tab until `target` has the focus. */
+export async function tabTo(target) {
+  await expect(target).toBeVisible();
+  for (let presses = 0; presses < 40; presses++) {
+    if (await target.evaluate((element) => element === document.activeElement)) return;
+    await target.page().keyboard.press("Tab");
+  }
+  throw new Error(`Tab does not reach ${target}`);
+}
+
+export async function pressByKeyboard(target) {
+  await tabTo(target);
+  await target.page().keyboard.press("Enter");
+}
+
+/** Holds back the answers to `url` until `fail` is called, and then refuses them until `mend` is. */
+export async function outage(page, url) {
+  const { promise: failed, resolve: fail } = Promise.withResolvers();
+  await page.route(url, (route) => failed.then(() => route.fulfill({ status: 503 })));
+  return { fail, mend: () => page.unroute(url) };
+}
+
+export async function inspect(page, name) {
+  await expectAccessible(page);
+  await screenshot(page, name);
+}

@@ -1,0 +1,81 @@
+import { useMutation, useQuery } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+
+import { api, describeError, type Group, hasStatus, type Schemas } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Button, Dialog, DialogActions, ErrorState, Notice, Skeleton, toast } from "../../ui/index.ts";
+import { EntityRow } from "../sharing/EntityRow.tsx";
+import { itemName, useNames } from "../sharing/names.ts";
+import { refreshAccess } from "../sharing/shares.ts";
+import styles from "./Groups.module.css";
+import { offerQuery } from "./queries.ts";
+
+const words = text.groups.offer;
+
+/** The heir sees which grants would bear their name, and accepts or declines. */
+export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => void }): ReactNode {
+  const { data, error, refetch } = useQuery(offerQuery(group.id));
+  const answer = useMutation({
+    mutationFn: (accepts: boolean) =>
+      (accepts ? api.POST : api.DELETE)("/api/groups/{id}/transfer", { params: { path: { id: group.id } } }),
+    onSuccess: (_, accepts) => {
+      onClose();
+      toast(accepts ? words.accepted(group.name) : words.declined);
+    },
+    onSettled: refreshAccess,
+  });
+
+  const content = () => {
+    if (error) return <ErrorState level={3} error={error} onRetry={refetch} />;
+    return data ? <Grants issued={data} owner={group.owner_name ?? text.sharing.unknown} /> : <Skeleton rows={2} />;
+  };
+
+  return (
+    <Dialog title={words.reviewTitle(group.name)} size="medium" onClose={onClose}>
+      {hasStatus(error, 403, 404) ? (
+        <Notice>{words.gone}</Notice>
+      ) : (
+        <>
+          <p>{words.reviewMessage}</p>
+          {content()}
+          {answer.error && <Notice tone="error">{describeError(answer.error)}</Notice>}
+          <DialogActions>
+            <Button isPending={answer.isPending && !answer.variables} onPress={() => answer.mutate(false)}>
+              {words.decline}
+            </Button>
+            <Button
+              variant="primary"
+              verdict={data ? undefined : { allowed: false, reason: words.unread }}
+              isPending={answer.isPending && answer.variables}
+              onPress={() => answer.mutate(true)}
+            >
+              {words.accept}
+            </Button>
+          </DialogActions>
+        </>
+      )}
+    </Dialog>
+  );
+}
+
+function Grants({ issued, owner }: { issued: Schemas["Issued"]; owner: string }): ReactNode {
+  const names = useNames(issued.names);
+  if (issued.grants.length === 0) return <Notice>{words.noGrants(owner)}</Notice>;
+  return (
+    <div>
+      <h3>{words.grants}</h3>
+      <p className={styles.hint}>{words.grantsHint(owner)}</p>
+      <ul aria-label={words.grants}>
+        {[...Map.groupBy(issued.grants, (grant) => grant.entity)].map(([entity, grants]) => (
+          <EntityRow key={entity} entity={entity} name={names.title(entity)}>
+            {grants.map(({ level, item, expires_at }, index) => (
+              <p key={index}>
+                {words.grant(level, itemName(item))} {expires_at && text.sharing.until(expires_at)}
+              </p>
+            ))}
+          </EntityRow>
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,4 @@
+import { lazy } from "react";
+
+export const GroupsPage = lazy(() => import("./GroupsPage.tsx"));
+export const GroupPage = lazy(() => import("./GroupPage.tsx"));

@@ -1,0 +1,111 @@
+import { useQuery } from "@tanstack/react-query";
+import { CircleCheck, CircleX, Copy } from "lucide-react";
+import { type ReactNode, type Ref, useMemo, useState } from "react";
+import { Form } from "react-aria-components";
+
+import { describeError, hasStatus } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Button, copyText, ErrorState, Notice, Skeleton, TextField } from "../../ui/index.ts";
+import { useMyEntity } from "../sharing/names.ts";
+import { PathwayList } from "./PathwayList.tsx";
+import { pathways, type Step } from "./pathways.ts";
+import styles from "./Permissions.module.css";
+import { checkQuery } from "./queries.ts";
+
+const words = text.permissions.check;
+
+interface Props {
+  /** The one that is being checked, if it is not empty. */
+  permission: string;
+  onCheck: (permission: string) => void;
+  headingRef: Ref<HTMLHeadingElement>;
+}
+
+export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
+  const own = useMyEntity();
+  const { data, error, refetch } = useQuery({ ...checkQuery(permission), enabled: permission !== "" });
+  // What was typed gives way when the URL comes to name another permission.
+  const [draft, setDraft] = useState({ over: permission, text: permission });
+  if (draft.over !== permission) setDraft({ over: permission, text: permission });
+
+  const result = () => {
+    if (permission === "") {
+      return (
+        <p className={styles.hint}>
+          {words.idle} <code className={styles.string}>{own}</code>
+        </p>
+      );
+    }
+    if (hasStatus(error, 400, 409)) return <Notice tone="error">{describeError(error)}</Notice>;
+    if (error) return <ErrorState level={3} title={words.failed} error={error} onRetry={refetch} />;
+    return data ? <Reading key={permission} permission={permission} {...data} /> : <Skeleton rows={2} />;
+  };
+
+  return (
+    <section className={styles.section}>
+      <h2 ref={headingRef} tabIndex={-1}>
+        {words.title}
+      </h2>
+      <Form
+        className={styles.ask}
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (draft.text.trim() === permission) void refetch();
+          else onCheck(draft.text.trim());
+        }}
+      >
+        <TextField
+          aria-label={words.field}
+          placeholder={text.permissions.example}
+          description={text.permissions.syntax}
+          value={draft.text}
+          onChange={(typed) => setDraft({ over: permission, text: typed })}
+          className={styles.code}
+          spellCheck="false"
+          isRequired
+        />
+        <Button type="submit">{words.action}</Button>
+      </Form>
+      {result()}
+    </section>
+  );
+}
+
+function Reading({ permission, allowed, reading }: { permission: string; allowed: boolean; reading: Step[] }): ReactNode {
+  const found = useMemo(() => pathways(reading), [reading]);
+  const sufficient = reading.find((step) => step.$ === "explode")?.to;
+  const cut = reading.find((step) => step.$ === "cut");
+  const time = reading.find((step) => step.$ === "time");
+
+  return (
+    <div className={styles.reading}>
+      <p role="status" className={allowed ? styles.held : styles.notHeld}>
+        {allowed ? <CircleCheck aria-hidden size={22} /> : <CircleX aria-hidden size={22} />}
+        <span>
+          {allowed ? words.held : words.notHeld} <code>{permission}</code>
+        </span>
+      </p>
+      {sufficient && (
+        <div className={styles.sufficient}>
+          <span className={styles.hint}>{words.sufficient}</span>
+          {sufficient.map((string) => (
+            <code key={string} className={styles.string}>
+              {string}
+            </code>
+          ))}
+        </div>
+      )}
+      {cut && <Notice tone="warning">{words.cut(cut.limit)}</Notice>}
+      {found.length === 0 && !cut && <p>{words.nothing}</p>}
+      {(["whole", "dead", "cut"] as const).map((kind) => (
+        <PathwayList key={kind} title={text.permissions.pathways.kinds[kind]} pathways={found.filter(({ end }) => end.kind === kind)} />
+      ))}
+      <div className={styles.footer}>
+        <span className={styles.hint}>{time && words.time(time.value)}</span>
+        <Button variant="quiet" size="small" icon={Copy} onPress={() => void copyText(JSON.stringify(reading))}>
+          {words.copy}
+        </Button>
+      </div>
+    </div>
+  );
+}

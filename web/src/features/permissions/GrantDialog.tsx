@@ -1,0 +1,76 @@
+import { type ReactNode, useState } from "react";
+
+import { api } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Button, Dialog, DialogActions, Form, TextField, toast } from "../../ui/index.ts";
+import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
+import { endOf, OptionalExpiry } from "../sharing/Expiry.tsx";
+import styles from "./Permissions.module.css";
+import { refreshGrants } from "./queries.ts";
+
+const words = text.permissions.grant;
+
+export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const [choice, setChoice] = useState(NOBODY);
+  const [day, setDay] = useState<string>();
+
+  async function grant(values: Record<"permission" | "extra", string>): Promise<void> {
+    if (!choice.match) return;
+    const permission = values.permission.trim();
+    await api.POST("/api/permissions/grant", {
+      body: { entity: choice.match.entity, permission, expires_at: day && endOf(day) },
+      // As it was typed: parsing it would round a long number.
+      bodySerializer: (body) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(body).slice(1)}`,
+    });
+    await refreshGrants();
+    onClose();
+    toast(words.done(permission, choice.match.name));
+  }
+
+  return (
+    <Dialog title={words.open} size="medium" onClose={onClose}>
+      <Form action={grant}>
+        {(isPending) => (
+          <>
+            <TextField
+              name="permission"
+              label={text.permissions.permission}
+              placeholder={text.permissions.example}
+              description={text.permissions.syntax}
+              className={styles.code}
+              spellCheck="false"
+              isRequired
+              autoFocus
+            />
+            <EntityPicker label={words.to} value={choice} onChange={setChoice} />
+            <TextField
+              name="extra"
+              label={words.extra}
+              placeholder={words.extraExample}
+              description={words.extraMeans}
+              validate={(json) => (json.trim() === "" || isJson(json) ? null : words.notJson)}
+              className={styles.code}
+              spellCheck="false"
+            />
+            <OptionalExpiry day={day} onChange={setDay} />
+            <DialogActions>
+              <Button onPress={() => onClose()}>{text.common.cancel}</Button>
+              <Button type="submit" variant="primary" isPending={isPending}>
+                {words.action}
+              </Button>
+            </DialogActions>
+          </>
+        )}
+      </Form>
+    </Dialog>
+  );
+}
+
+function isJson(json: string): boolean {
+  try {
+    JSON.parse(json);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,108 @@
+// Draws pathways: the user on the left, and an arrow to each holder from whoever they have it from.
+
+import { Anchor, Ellipsis, Unlink } from "lucide-react";
+import { Fragment, type ReactNode, useState } from "react";
+
+import { type Entity, useSignedInMe } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Avatar, Button, classes } from "../../ui/index.ts";
+import { LINK } from "../sharing/shares.ts";
+import styles from "./Pathway.module.css";
+import { type End, extraText, grantsOf, type Path, type Pathway } from "./pathways.ts";
+
+const words = text.permissions.pathways;
+const AT_A_TIME = 10;
+
+export function PathwayList({ title, pathways }: { title: string; pathways: readonly Pathway[] }): ReactNode {
+  const [shown, setShown] = useState(AT_A_TIME);
+  const left = pathways.length - shown;
+  if (pathways.length === 0) return null;
+  return (
+    <div className={styles.list}>
+      <h3>{title}</h3>
+      <ul aria-label={title}>
+        {pathways.slice(0, shown).map((pathway, index) => (
+          <Drawing key={index} pathway={pathway} />
+        ))}
+      </ul>
+      {left > 0 && (
+        <Button size="small" onPress={() => setShown(shown + AT_A_TIME)}>
+          {words.more(Math.min(left, AT_A_TIME), left)}
+        </Button>
+      )}
+    </div>
+  );
+}
+
+/** The sentence says all that the picture does, so a screen reader gets that alone. */
+function Drawing({ pathway }: { pathway: Pathway }): ReactNode {
+  const me = useSignedInMe();
+  const grants = grantsOf(pathway);
+  const { end } = pathway;
+  return (
+    <li className={classes(styles.pathway, styles[end.kind])}>
+      <div aria-hidden className={styles.picture}>
+        <Holder entity={`user:${me.id}`} name={me.name} />
+        {grants.map((grant, index) => (
+          <Fragment key={index}>
+            {grant.via !== "user" && (
+              <Hop label={grant.via === "group" ? words.member : words.byLink} isMembership>
+                <Holder entity={grant.group ?? LINK} name={grant.group_name ?? words.link} />
+              </Hop>
+            )}
+            <Hop label={<code>{shorten(grant.permission)}</code>}>
+              <Holder entity={grant.issuer} name={grant.issuer_username} />
+            </Hop>
+          </Fragment>
+        ))}
+        <Ending end={end} />
+      </div>
+      <p className={styles.sentence}>{[me.name, ...grants.flatMap(clauses), lastClause(end)].join(" ")}</p>
+    </li>
+  );
+}
+
+function Holder({ entity, name }: { entity: Entity; name: string }): ReactNode {
+  return (
+    <span className={styles.holder}>
+      <Avatar name={name} entity={entity} size="small" />
+      <bdi>{name}</bdi>
+    </span>
+  );
+}
+
+function Hop({ label, isMembership, children }: { label: ReactNode; isMembership?: boolean; children: ReactNode }): ReactNode {
+  return (
+    <span className={styles.hop}>
+      <span className={classes(styles.arrow, isMembership && styles.membership)}>{label}</span>
+      {children}
+    </span>
+  );
+}
+
+function Ending({ end }: { end: End }): ReactNode {
+  const Icon = { whole: Anchor, dead: Unlink, cut: Ellipsis }[end.kind];
+  return (
+    <span className={styles.ending}>
+      <Icon size={14} />
+      {end.kind === "whole" ? words.holds(end.option.by) : end.kind === "dead" ? words.lacks : words.unread}
+    </span>
+  );
+}
+
+function clauses({ via, group_name, permission, data, expires_at, issuer_username }: Path): string[] {
+  const extra = extraText(data);
+  const terms = [permission, extra && words.withExtra(extra), expires_at && text.sharing.until(expires_at)];
+  const through = { user: [], group: [words.isIn(group_name ?? "")], link: [words.hasLink] }[via];
+  return [...through, words.gets(terms.filter(Boolean).join(" "), issuer_username)];
+}
+
+function lastClause(end: End): string {
+  if (end.kind === "whole") return words.endHolds(end.option.permission, end.option.by);
+  return end.kind === "dead" ? words.endLacks : words.endUnread;
+}
+
+/** Ids are cut to their first digits. The sentence has them whole. */
+function shorten(permission: string): string {
+  return permission.replace(/\b([\da-f]{4})[\da-f]{4}(-[\da-f]{4}){3}-[\da-f]{12}\b/g, "$1…");
+}

@@ -1,0 +1,3 @@
+import { lazy } from "react";
+
+export const PermissionsPage = lazy(() => import("./PermissionsPage.tsx"));

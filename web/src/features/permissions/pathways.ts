@@ -1,0 +1,49 @@
+// A reading is a tree. Each way from its root to a leaf is one pathway.
+
+import type { Schemas } from "../../api/index.ts";
+
+export type Step = Schemas["ReadingStep"];
+export type Path = Extract<Step, { $: "path" }>;
+export type Option = Extract<Step, { $: "option" }>;
+
+/** How a pathway ends: at an option, at someone who has nothing, or where the reading was cut. */
+export type End = { kind: "whole"; option: Option } | { kind: "dead" } | { kind: "cut" };
+
+/** Pathways share their beginnings, so each keeps only a link to its last grant. */
+interface Trail {
+  path: Path;
+  before: Trail | undefined;
+}
+
+export interface Pathway {
+  trail: Trail | undefined;
+  end: End;
+}
+
+/** The shortest first. It does not recurse, since a pathway can be as long as there are users. */
+export function pathways(reading: readonly Step[]): Pathway[] {
+  const found: Pathway[] = [];
+  const queue: { steps: readonly Step[]; trail?: Trail }[] = [{ steps: reading }];
+  for (const { steps, trail } of queue) {
+    const paths = steps.filter((step) => step.$ === "path");
+    // Further options are the same holder's rights to wider strings.
+    const option = steps.find((step) => step.$ === "option");
+    if (option) found.push({ trail, end: { kind: "whole", option } });
+    else if (trail && paths.length === 0) found.push({ trail, end: { kind: steps.some((step) => step.$ === "cut") ? "cut" : "dead" } });
+    for (const path of paths) queue.push({ steps: path.reading, trail: { path, before: trail } });
+  }
+  return found;
+}
+
+/** From the grant that the user holds, back to the first that was made. */
+export function grantsOf({ trail }: Pathway): Path[] {
+  const paths: Path[] = [];
+  for (let at = trail; at; at = at.before) paths.push(at.path);
+  return paths.reverse();
+}
+
+/** A grant's `extra` as text, unless it says nothing. */
+export function extraText(extra: unknown): string | undefined {
+  const json = JSON.stringify(extra ?? {});
+  return json === "{}" ? undefined : json;
+}

@@ -1,0 +1,42 @@
+import { infiniteQueryOptions, queryOptions } from "@tanstack/react-query";
+
+import { api, body, keys, refresh, type Schemas } from "../../api/index.ts";
+
+export type PermissionGrant = Schemas["PermissionGrant"];
+export type Side = "issued" | "held";
+
+const KEY = ["permissions"];
+const PAGE_SIZE = 25;
+
+export function grantsQuery(side: Side) {
+  return infiniteQueryOptions({
+    queryKey: [...KEY, side],
+    queryFn: ({ pageParam, signal }) =>
+      body(api.GET(`/api/permissions/${side}`, { params: { query: { page_size: PAGE_SIZE, page_token: pageParam } }, signal })),
+    initialPageParam: undefined as string | undefined,
+    getNextPageParam: (page) => page.next,
+  });
+}
+
+/** The answer is the check's own, not one worked out from the reading. */
+export function checkQuery(permission: string) {
+  return queryOptions({
+    queryKey: [...KEY, "check", permission],
+    queryFn: async ({ signal }) => {
+      const request = { body: { permissions: [permission] }, signal };
+      const [{ allowed }, reading] = await Promise.all([
+        body(api.POST("/api/permissions/check", request)),
+        body(api.POST("/api/permissions/scan", request)),
+      ]);
+      return { allowed, reading };
+    },
+    gcTime: 0,
+    // It would recurse, and a reading is as deep as its longest pathway.
+    structuralSharing: false,
+  });
+}
+
+/** A grant under `fs:` is a share. */
+export function refreshGrants(): Promise<unknown> {
+  return refresh(KEY, keys.items);
+}
