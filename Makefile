@@ -38,9 +38,10 @@ build: web
 	$(ENV) cargo build --locked --release --package stile
 	$(ENV) install -C "$$STILE_WORKERD" target/release/workerd
 
+## Every benchmark, or those that ONLY names.
 bench: build target/workloads/100000/checks.txt target/workloads/1000000/checks.txt
 	$(ENV) cargo run --locked --release --package stile-bench --features run -- \
-		target/release/stile target/workloads/100000 target/workloads/1000000
+		target/release/stile target/workloads/100000 target/workloads/1000000 $(ONLY)
 
 worker:
 	@scripts/setup

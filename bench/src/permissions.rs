@@ -37,12 +37,19 @@ pub fn run(stile: &Path) -> Result<bool> {
     for (root, is_held) in [(&held, true), (&unheld, false)] {
         for route in ["check", "scan"] {
             let [few, many] = USERS.map(|users| format!("{root}:{users}"));
-            let times =
-                compare(9, || scene.ask(route, &few, is_held), || scene.ask(route, &many, is_held))?;
+            let times = compare(
+                9,
+                || scene.ask(route, &few, is_held),
+                || scene.ask(route, &many, is_held),
+            )?;
             let outcome = if is_held { "held" } else { "not held" };
             println!("A {route} of a string that all users grant to each other, {outcome}");
             for (users, time) in USERS.into_iter().zip([times.first, times.second]) {
-                println!("  {:<24}{}", format!("{} grants, µs", users * (users - 1)), time.micros());
+                println!(
+                    "  {:<24}{}",
+                    format!("{} grants, µs", users * (users - 1)),
+                    time.micros()
+                );
             }
             println!("  times as long           {}", times.ratio);
             are_met &= crate::target("at most 15 times as long", times.ratio.median <= 15.0);
