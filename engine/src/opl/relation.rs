@@ -60,6 +60,8 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn union(&mut self, closing: &str) -> Parsed<Vec<SubjectType>> {
+        // Prettier puts one before the first type of a union that it breaks over lines.
+        self.take_bare("|");
         let mut types = vec![self.subject_type()?];
         while self.take_bare("|") {
             types.push(self.subject_type()?);

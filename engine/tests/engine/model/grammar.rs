@@ -59,6 +59,14 @@ fn a_relation_may_end_in_one_comma_unless_it_is_an_array_type() {
 }
 
 #[test]
+fn a_union_may_begin_with_one_bar() {
+    assert_compiles(&with_relations("a: (\n| User\n| Doc\n)[]; b: Array<| User>"));
+    for relations in ["a: (| | User)[]", "a: (|)[]", "a: (User |)[]", "a: | User[]"] {
+        assert_eq!(errors(&with_relations(relations)).len(), 1, "{relations}");
+    }
+}
+
+#[test]
 fn a_string_can_stand_for_a_fixed_word_or_sign() {
     assert_compiles(
         r#"class "Doc" "implements" 'Namespace' "{" "related" ":" { a: "Array"<Doc> } }"#,
