@@ -1,7 +1,7 @@
 //! What grants with terms allow, and how that is shown.
 
 use insta::assert_snapshot;
-use stile_engine::{CheckError, Engine, Scratch, Time};
+use stile_engine::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
 
 use super::{SHARING, sharing, with_grants};
 use crate::expand::outline;
@@ -96,4 +96,39 @@ fn a_permit_that_holds_for_groups_that_no_tuple_names_is_an_error_unless_another
     let engine = with_grants(&model, ["Doc:plan#barred@User:omar"]);
     assert_eq!(check(&engine, "Doc:plan#view@User:omar"), Err(CheckError::UnnamedGroups));
     assert_eq!(check(&engine, "Doc:plan#view@User:zoe"), Ok(true));
+}
+
+#[test]
+fn one_checker_answers_for_other_subjects_as_a_check_of_their_own_would() {
+    let (engine, mut scratch) = (plan(), Scratch::default());
+    let set = |it: &Tuple| SubjectSet {
+        namespace: it.namespace.clone(),
+        object: it.object.clone(),
+        relation: it.relation.clone(),
+    };
+    let asker = tuple("Doc:plan#view@User:omar");
+    let mut checker = engine.checker(&asker.subject, NOW, &mut scratch).unwrap();
+    for name in ["zoe", "omar", "eve", "ana", "ines", "nobody"] {
+        for permit in ["view", "share"] {
+            let text = format!("Doc:plan#{permit}@User:{name}");
+            let question = tuple(&text);
+            let answer = checker.check_for(&question.subject, &set(&question));
+            assert_eq!(answer, check(&engine, &text), "{text}");
+        }
+    }
+    assert_eq!(checker.check(&set(&asker)), Ok(true));
+}
+
+#[test]
+fn an_issuers_grants_are_found_whether_in_force_or_not() {
+    let engine = plan();
+    let issued = |name: &str| {
+        let issuer = format!("User:{name}").parse().unwrap();
+        let mut tuples = Vec::from_iter(engine.issued_by(&issuer).map(|(it, _)| it.to_string()));
+        tuples.sort();
+        tuples
+    };
+    assert_eq!(issued("ines"), ["Doc:plan#sharers@User:zoe", "Doc:plan#viewers@User:ana"]);
+    assert_eq!(issued("eve"), ["Doc:plan#viewers@User:ana"]);
+    assert!(issued("li").is_empty() && issued("nobody").is_empty());
 }

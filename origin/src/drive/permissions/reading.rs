@@ -37,7 +37,7 @@ struct Builder<'a, 'g> {
     guard: &'a mut Guard<'g>,
     rules: &'a Rules,
     readings: Vec<Reading>,
-    /// How many more findings there is room for, beside those of the pathway that is kept.
+    /// How many more findings there is room for. The pathway that is kept goes on regardless.
     room: usize,
 }
 
@@ -140,7 +140,7 @@ impl Builder<'_, '_> {
                         reading.is_cut = true;
                         continue;
                     }
-                    self.room -= usize::from(rest.is_none());
+                    self.room = self.room.saturating_sub(1);
                     let inner = next.map(|Claim { holder, permission }| {
                         queue.push_back((self.readings.len(), rest.and_then(|it| it.get(1..))));
                         self.readings.push(Reading::new(

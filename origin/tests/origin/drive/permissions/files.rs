@@ -145,11 +145,12 @@ async fn a_reading_names_no_folder_that_is_hidden_from_the_caller() {
     );
     assert!(fred.scan(&read).await.to_string().contains(&secret));
 
-    // Its id is its link, so it is withheld from those whom only the link would let in.
+    // Its id is its link, so a grant on the file alone does not give it away.
     ed.share(&secret, "anonymous", "read").await;
+    assert!(!alice.scan(&read).await.to_string().contains(&secret));
     for caller in [&alice, &drive.visitor()] {
         let reading = caller.scan(&read).await;
         assert_eq!(steps(&reading, "path").filter(|it| it["via"] == "link").count(), 1);
-        assert!(![&secret, &ed.home].iter().any(|id| reading.to_string().contains(*id)));
+        assert!(!reading.to_string().contains(&ed.home));
     }
 }

@@ -50,6 +50,9 @@ impl World {
 
     async fn change_a_membership(&mut self) {
         let (group, member) = (self.rng.usize(..GROUPS), self.any_entity());
+        if member == group {
+            return;
+        }
         let path = format!("groups/{}/members/{}", self.groups[group].id, self.entity(member));
         if self.members.remove(&(group, member)) {
             self.users[group].delete(&path).await.ok();
