@@ -1,9 +1,25 @@
-import { expect, test } from "./support/index.js";
-import { act, button, choose, dialogNamed, entry, inspect, itemRow, levelOf, list, openSharing, outage, pick } from "./support/sharing.js";
+import { expect, screenshot, test } from "./support/index.js";
+import {
+  act,
+  button,
+  choose,
+  dialogNamed,
+  entry,
+  inspect,
+  itemRow,
+  levelOf,
+  list,
+  openSharing,
+  outage,
+  pick,
+} from "./support/sharing.js";
 
 const BENEATH = "Also revoke their shares on everything inside";
 
-test("removing or hiding a folder's share asks about what is beneath, and does as answered", async ({ newUser, openAs }) => {
+test("removing or hiding a folder's share asks about what is beneath, and does as answered", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar, zoe, jacob] = await Promise.all(["Ines", "Omar", "Zoë", "Jacob"].map((name) => newUser(name)));
   const folder = await ines.folder("Projects");
   const file = await ines.file("Roadmap.md", folder);
@@ -37,7 +53,10 @@ test("removing or hiding a folder's share asks about what is beneath, and does a
   expect(await levels(jacob)).toEqual(["hidden", "hidden"]);
 });
 
-test("lowering an admin shows the grants that would lapse, and adopts only those ticked", async ({ newUser, openAs }) => {
+test("lowering an admin shows the grants that would lapse, and adopts only those ticked", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, jacob, zoe, omar] = await Promise.all(["Ines", "Jacob", "Zoë", "Omar"].map((name) => newUser(name)));
   const folder = await ines.folder("Archive");
   const file = await ines.file("Notes.txt", folder);
@@ -47,7 +66,20 @@ test("lowering an admin shows the grants that would lapse, and adopts only those
   await jacob.share(file, omar, "write");
   const page = await openAs(ines);
 
-  await choose(await openSharing(page, folder), "Level of Jacob", "Read");
+  const dialog = await openSharing(page, folder);
+
+  // Lowering by way of an expiry is previewed too.
+  await button(dialog, "Set an expiry for Jacob").click();
+  const expiry = dialogNamed(page, "Temporary access for Jacob");
+  await choose(expiry, /Level$/, "Write");
+  await button(expiry, "Save").click();
+  const lowering = dialogNamed(page, "Set Jacob to Write?");
+  await expect(lowering).toContainText("Zoë: Read on Notes.txt");
+  await button(lowering, "Cancel").click();
+  await button(expiry, "Cancel").click();
+  expect(await levelOf(jacob, folder)).toBe("admin");
+
+  await choose(dialog, "Level of Jacob", "Read");
   const question = dialogNamed(page, "Set Jacob to Read?");
   const losers = list(question, "Who loses");
   await expect(entry(losers, "Zoë")).toContainText(/Notes\.txt.*Read.*No access/);
@@ -99,10 +131,62 @@ test("a move asks only if it changes someone's access", async ({ newUser, openAs
   await inspect(page, "consequences-move");
   await button(question, "Move").click();
   await expect(itemRow(page, report.name)).toBeHidden();
-  expect(await Promise.all([omar, jacob, zoe].map((user) => levelOf(user, report)))).toEqual(["write", "hidden", "read"]);
+  expect(await Promise.all([omar, jacob, zoe].map((user) => levelOf(user, report)))).toEqual([
+    "write",
+    "hidden",
+    "read",
+  ]);
 });
 
-test("a change of owner shows both sides, and goes on without a preview that has failed", async ({ newUser, openAs }) => {
+test("an owner who stays an admin can adopt, and one whose own grants lapse is not offered to", async ({
+  newUser,
+  openAs,
+}) => {
+  const [ines, omar, jacob, zoe] = await Promise.all(["Ines", "Omar", "Jacob", "Zoë"].map((name) => newUser(name)));
+  const [from, to] = [await ines.folder("Drafts"), await omar.folder("Final")];
+  const report = await ines.file("Report.txt", from);
+  await ines.share(from, jacob, "admin");
+  await jacob.share(report, zoe, "read");
+  await omar.share(to, ines, "admin");
+  const gift = await omar.file("Gift.txt");
+  await omar.patch(`items/${gift.id}`, { owner: ines.entity });
+  await ines.share(gift, zoe, "write");
+  const page = await openAs(ines, `/folders/${from.id}`);
+
+  await act(page, report, "Move");
+  const picker = dialogNamed(page, "Move “Report.txt”");
+  for (const place of ["Drafts", "My files"]) {
+    await expect(picker.getByRole("heading", { name: place })).toBeVisible();
+    await button(picker, "Up one level").click();
+  }
+  for (const place of ["Shared with me", "Final"]) await picker.getByText(place, { exact: true }).click();
+  await button(picker, "Move here").click();
+  const question = dialogNamed(page, "Move “Report.txt” to “Final”?");
+  await expect(question).toContainText("only if you are still an admin afterwards");
+  await question.getByText("Zoë: Read on Report.txt").click();
+  await expect(question).not.toContainText("Kept by adoption");
+  await button(question, "Move").click();
+  await expect(itemRow(page, report.name)).toBeHidden();
+  expect(await Promise.all([omar, jacob, zoe].map((user) => levelOf(user, report)))).toEqual([
+    "owner",
+    "hidden",
+    "read",
+  ]);
+
+  await page.getByRole("link", { name: "Shared with me" }).click();
+  await act(page, gift, "Change owner");
+  const transfer = dialogNamed(page, "Change the owner of “Gift.txt”");
+  await pick(transfer, omar);
+  await expect(transfer).toContainText("Zoë: Write on Gift.txt");
+  await expect(transfer).toContainText("Someone who still is can adopt them afterwards");
+  await expect(transfer.getByRole("checkbox")).toHaveCount(0);
+  await screenshot(page, "consequences-own-lapse");
+});
+
+test("a change of owner shows both sides, and goes on without a preview that has failed", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const file = await ines.file("Budget.csv");
   const page = await openAs(ines);

@@ -1,5 +1,17 @@
 import { expect, MARKUP, screenshot, test } from "./support/index.js";
-import { button, choose, dialogNamed, entry, inspect, levelOf, list, outage, pick, pressByKeyboard, tabTo } from "./support/sharing.js";
+import {
+  button,
+  choose,
+  dialogNamed,
+  entry,
+  inspect,
+  levelOf,
+  list,
+  outage,
+  pick,
+  pressByKeyboard,
+  tabTo,
+} from "./support/sharing.js";
 
 test("a member sees a group come, change and go, and may change nothing", async ({ newUser, openAs }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
@@ -49,7 +61,10 @@ test("a member sees a group come, change and go, and may change nothing", async 
   expect(await levelOf(omar, home)).toBe("hidden");
 });
 
-test("a group can be a member, a leaver can keep the folder, and deleting spares files unless told", async ({ newUser, openAs }) => {
+test("a group can be a member, a leaver can keep the folder, and deleting spares files unless told", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", "Zoë"].map((name) => newUser(name)));
   const [studio, design] = [await ines.group("Studio"), await omar.group(`Design ${omar.id.slice(0, 4)}`)];
   await ines.addMember(studio, zoe, "read");
@@ -85,7 +100,10 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   expect(await levelOf(ines, file)).toBe("hidden");
 });
 
-test("an offer can be withdrawn, declined, or accepted with the grants that come with it", async ({ newUser, openAs }) => {
+test("an offer can be withdrawn, declined, or accepted with the grants that come with it", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", MARKUP].map((name) => newUser(name)));
   const studio = await ines.group("Studio");
   await ines.addMember(studio, zoe, "write");
@@ -125,8 +143,10 @@ test("an offer can be withdrawn, declined, or accepted with the grants that come
   expect(await levelOf(zoe, studio.home)).toBe("write");
 });
 
-test("the groups page loads, fails and recovers, and says when there is no such group", async ({ newUser, openAs }) => {
-  const page = await openAs(await newUser("Ines"), "/groups/nonsense");
+test("both pages load, fail and recover, and say when there is no such group", async ({ newUser, openAs }) => {
+  const ines = await newUser("Ines");
+  const studio = await ines.group("Studio");
+  const page = await openAs(ines, "/groups/nonsense");
   await expect(page.getByText("There is no such group")).toBeVisible();
 
   const { fail, mend } = await outage(page, "**/api/groups");
@@ -139,5 +159,13 @@ test("the groups page loads, fails and recovers, and says when there is no such 
   await inspect(page, "groups-error");
   await mend();
   await button(page, "Try again").click();
-  await expect(page.getByText("You are in no group yet")).toBeVisible();
+
+  const ofGroup = await outage(page, `**/api/groups/${studio.id}`);
+  await list(page, "Your groups").getByRole("link").click();
+  await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
+  ofGroup.fail();
+  await expect(page.getByRole("alert")).toContainText("Could not load the group");
+  await ofGroup.mend();
+  await button(page, "Try again").click();
+  await expect(page.getByText("Nobody else is in this group yet.")).toBeVisible();
 });

@@ -32,7 +32,7 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
   await expect(granting).toContainText("This is not valid JSON.");
   await granting.getByLabel("Extra").fill(`{"why": "<b>audit</b>"}`);
   await button(granting, "Grant").click();
-  await expect(granting).toContainText(/empty component/);
+  await expect(granting).toContainText("Component 2 of the permission is empty.");
   await inspect(his, "permissions-grant");
   await granting.getByLabel("Permission").fill(permission);
   await button(granting, "Grant").click();
@@ -61,7 +61,9 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
 test("a reading that is cut says so, and still shows a whole pathway", async ({ newUser, openAs }) => {
   const users = await Promise.all([..."ABCDEFGH"].map((name) => newUser(name)));
   const permission = `${users.at(-1).entity}:x`;
-  await Promise.all(users.flatMap((from) => users.filter((to) => to !== from).map((to) => grant(from, to, permission))));
+  await Promise.all(
+    users.flatMap((from) => users.filter((to) => to !== from).map((to) => grant(from, to, permission))),
+  );
   const page = await openAs(users[0], checking(permission));
 
   await expect(page.getByText(/The reading was cut at its limit/)).toBeVisible();
@@ -75,24 +77,26 @@ test("a reading that is cut says so, and still shows a whole pathway", async ({ 
   await inspect(page, "permissions-cut");
 });
 
-test("a share is a permission, a bad string is explained, and a failure can be retried", async ({ newUser, openAs }) => {
+test("a share is a permission, a bad string is explained, and failures pass", async ({ newUser, openAs }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const file = await ines.file("Notes.txt");
   await ines.share(file, omar, "write");
   const page = await openAs(omar, checking("a::b"));
-  await expect(page.getByRole("alert")).toContainText(/empty component/);
+  await expect(page.getByRole("alert")).toContainText("Component 2 of the permission is empty.");
   await expect(list(page, "Grants you hold").getByRole("link", { name: "Notes.txt" })).toBeVisible();
 
-  const { fail, mend } = await outage(page, "**/permissions/scan");
+  const { fail, mend } = await outage(page, /permissions\/(scan|held)/);
   await page.getByLabel("Permission to check").fill(`fs:${file.id}:read`);
   await page.keyboard.press("Enter");
   await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
   fail();
-  await expect(page.getByRole("alert")).toContainText("Could not check that permission");
-  await screenshot(page, "permissions-error");
+  await expect(page.getByRole("alert")).toContainText(["Could not check that permission", "Could not load the grants"]);
+  await inspect(page, "permissions-error");
   await mend();
-  await button(page, "Try again").click();
-  await expect(list(page, "Pathways")).toContainText(`Omar gets fs:${file.id}:write from Ines, who holds fs:${file.id}:admin as the owner.`);
+  await expect(page.getByRole("alert")).toHaveCount(0);
+  await expect(list(page, "Pathways")).toContainText(
+    `Omar gets fs:${file.id}:write from Ines, who holds fs:${file.id}:admin as the owner.`,
+  );
   await screenshot(page, "permissions-share");
 
   await page.goBack();

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { deflateSync, inflateSync } from "node:zlib";
 
 import { expect, expectAccessible, MARKUP, PHONE, screenshot, test } from "./support/index.js";
+import { outage } from "./support/sharing.js";
 
 const MODEL = `class User implements Namespace {}
 class Doc implements Namespace {
@@ -117,7 +118,9 @@ test("the model's faults are underlined where they are, and the last good result
 
   // One is the compiler's warning, and the other a lint.
   const has = "this.related.viewers.includes(ctx.subject)";
-  await model.write(MODEL.replace("view:", `odd: (ctx) => ${has} || ${has} && ${has}, anyone: (ctx) => !${has}, view:`));
+  await model.write(
+    MODEL.replace("view:", `odd: (ctx) => ${has} || ${has} && ${has}, anyone: (ctx) => !${has}, view:`),
+  );
   await expect(model.status).toHaveText("2 warnings");
   await expect(model.underlined).toHaveText(["&&", "anyone"]);
   await expect(results).not.toContainText("Out of date");
@@ -209,7 +212,10 @@ test("large models, explanations and lists are shown in part, and say so", async
   const many = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
   const model = `${MODEL}\n${many(300, (n) => `class C${n} implements Namespace { related: { r: User[] } }`)}`;
   const tuples = `${many(1000, (n) => `Doc:${n}#parents@Doc:${n + 1}`)}\nDoc:1000#viewers@User:ines`;
-  const { answer, choose, picture, results } = await open(page, sketch({ model, tuples, question: { object: "Doc:0" } }));
+  const { answer, choose, picture, results } = await open(
+    page,
+    sketch({ model, tuples, question: { object: "Doc:0" } }),
+  );
 
   await expect(answer).toContainText("Allowed");
   await expect(picture.locator("title")).toHaveCount(80);
@@ -276,6 +282,19 @@ test("a damaged or oversized link says so, and neither it nor the work on screen
   await page.reload();
   await expect(model.editor).toContainText("// Kept");
   await expect(tuples.editor).toHaveText("Doc:b#viewers@User:ines");
+});
+
+test("the page says that the engine is loading, and that it failed to", async ({ page, faults }) => {
+  const { fail, mend } = await outage(page, "**/*.wasm");
+  const { answer, press } = await open(page);
+  await expect(page.getByRole("progressbar")).toBeVisible();
+  fail();
+  await expect(page.getByRole("alert")).toContainText("This page could not be loaded");
+  await screenshot(page, "playground-error");
+  await mend();
+  faults.length = 0;
+  await press("Reload");
+  await expect(answer).toContainText("Allowed");
 });
 
 test("on a phone nothing overflows, Tab leaves the editors, and a broken model has no results", async ({ page }) => {

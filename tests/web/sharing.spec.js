@@ -1,5 +1,20 @@
 import { expect, MARKUP, screenshot, test } from "./support/index.js";
-import { act, button, choose, dialogNamed, entry, inspect, itemRow, levelOf, list, openSharing, outage, pick, pressByKeyboard, tabTo } from "./support/sharing.js";
+import {
+  act,
+  button,
+  choose,
+  dialogNamed,
+  entry,
+  inspect,
+  itemRow,
+  levelOf,
+  list,
+  openSharing,
+  outage,
+  pick,
+  pressByKeyboard,
+  tabTo,
+} from "./support/sharing.js";
 
 const LINK = "Anyone with the link";
 
@@ -34,7 +49,10 @@ test("a share, a lowering and a removal each reach the page of whoever is lookin
   await expect(entry(dialog, "Omar")).toBeHidden();
 });
 
-test("hiding revokes, removing inherits again, and what still lets someone in is warned of", async ({ newUser, openAs }) => {
+test("hiding revokes, removing inherits again, and what still lets someone in is warned of", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser(MARKUP)]);
   const folder = await ines.folder("Projects");
   const file = await ines.file("Salaries.csv", folder);
@@ -80,8 +98,12 @@ test("lapsed and expired grants are marked, and a hidden source is a placeholder
   const [ines, omar, jacob, zoe] = await Promise.all(["Ines", "Omar", "Jacob", "Zoë"].map((name) => newUser(name)));
   const folder = await ines.folder("Mergers");
   const file = await ines.file("Notes.txt", folder);
-  const expiry = Date.now() + 2000;
-  await ines.share(file, jacob, "write", { expires_at: new Date(expiry).toISOString() });
+  let expiry;
+  // On a busy machine it can be past before it arrives.
+  await expect(() => {
+    expiry = Date.now() + 1000;
+    return ines.share(file, jacob, "write", { expires_at: new Date(expiry).toISOString() });
+  }).toPass();
   await ines.share(folder, jacob, "admin");
   await jacob.share(file, zoe, "write");
   await ines.share(folder, jacob, "read");
@@ -107,7 +129,10 @@ test("lapsed and expired grants are marked, and a hidden source is a placeholder
   expect(await levelOf(omar, file)).toBe("admin");
 });
 
-test("an expiry can be given, put on a standing share and taken off, but is never dropped unasked", async ({ newUser, openAs }) => {
+test("an expiry can be given, put on a standing share and taken off, but is never dropped unasked", async ({
+  newUser,
+  openAs,
+}) => {
   const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", "Zoë"].map((name) => newUser(name)));
   const file = await ines.file("Draft.md");
   await ines.share(file, zoe, "write");
@@ -143,7 +168,10 @@ test("an expiry can be given, put on a standing share and taken off, but is neve
   await inspect(page, "share-expiry");
   await button(expiry, "Save").click();
   await expect(expiry).toBeHidden();
-  expect(await grantsOf(zoe)).toEqual([["read", null], ["write", "2099-05-06T14:59:59Z"]]);
+  expect(await grantsOf(zoe)).toEqual([
+    ["read", null],
+    ["write", "2099-05-06T14:59:59Z"],
+  ]);
 });
 
 test("a copied link lets a visitor in until it is turned off", async ({ newUser, openAs }) => {

@@ -32,7 +32,11 @@ export async function openSharing(page, item) {
 /** Finds a user by address, or a group by its name and its owner's address. */
 export async function pick(dialog, user, group) {
   await dialog.getByRole("combobox").fill(group?.name ?? user.email);
-  await dialog.page().getByRole("option", { name: group?.name ?? user.name }).filter({ hasText: user.email }).click();
+  await dialog
+    .page()
+    .getByRole("option", { name: group?.name ?? user.name })
+    .filter({ hasText: user.email })
+    .click();
 }
 
 /** Chooses in the select whose label is `label`. */

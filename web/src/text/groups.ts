@@ -49,7 +49,8 @@ export const groups = {
     added: (name: string, group: string) => `Added ${name} to ${group}`,
     remove: (name: string) => `Remove ${name}`,
     removeTitle: (name: string, group: string) => `Remove ${name} from ${group}?`,
-    removeMessage: "They lose whatever they have through the group, anywhere. Below is what changes in the group’s own folder.",
+    removeMessage:
+      "They lose whatever they have through the group, anywhere. Below is what changes in the group’s own folder.",
     revoke: "Also revoke their access to the group’s folder",
     revokeMeans: "Their shares on it and on everything inside go, but for those that hide or restrict something.",
     folderUnchanged: "Nobody’s own level on the group’s folder changes.",
@@ -91,7 +92,8 @@ export const groups = {
       "Its members lose whatever is shared with it, and its folder goes. What others own in the folder moves to their own files. This can’t be undone.",
     purge: "Also delete the group’s files, for good",
     purgeMeans: "All that the group owns in its folder, and in that folder’s trash.",
-    notEmpty: "The group still has files, in its folder or in the trash. Move them out first, or tick the box to delete them.",
+    notEmpty:
+      "The group still has files, in its folder or in the trash. Move them out first, or tick the box to delete them.",
     done: (group: string) => `Deleted ${group}`,
   },
 };

@@ -26,7 +26,8 @@ export const permissions = {
     notHeld: "You don’t hold",
     sufficient: "Any of these suffices",
     nothing: "Nobody has granted it to you, or to a group of yours.",
-    cut: (limit: number) => `The reading was cut at its limit of ${formatNumber(limit)} steps, so there may be more pathways.`,
+    cut: (limit: number) =>
+      `The reading was cut at its limit of ${formatNumber(limit)} steps, so there may be more pathways.`,
     time: (milliseconds: number) => `Read in ${formatNumber(milliseconds)} ms`,
     copy: "Copy the reading as JSON",
   },
@@ -59,7 +60,8 @@ export const permissions = {
     loadFailed: "Could not load the grants",
     more: "Show more",
     to: (entity: string) => `To ${entity}`,
-    from: (issuer: string, group: string | undefined) => `From ${issuer}${group === undefined ? "" : `, through ${group}`}`,
+    from: (issuer: string, group: string | undefined) =>
+      `From ${issuer}${group === undefined ? "" : `, through ${group}`}`,
     states: { in_force: "In force", lapsed: "Lapsed", expired: "Expired" },
     youLack: "It counts once you hold this permission.",
     issuerLacks: (issuer: string) => `It counts once ${issuer} holds this permission.`,

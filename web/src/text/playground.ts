@@ -10,8 +10,7 @@ export const playground = {
     damaged:
       "This link is damaged, perhaps cut short, so what you see is not from it. Ask for it again, and copy it whole.",
     oversized: "This link holds more than the playground reads, so what you see is not from it.",
-    outgrown:
-      "This is too much for a link to carry. It stays in this tab; to share it, copy the model and the tuples.",
+    outgrown: "This is too much for a link to carry. It stays in this tab; to share it, copy the model and the tuples.",
   },
   badTime: "write the time with its zone, as in `2030-01-31T12:00:00Z`",
   results: "Results",

@@ -83,11 +83,11 @@ export const sharing = {
     setHere: (issuer: string) => `set here by ${issuer}`,
     setThere: (issuer: string) => `set by ${issuer}`,
     inherited: "inherited from",
-    keeps: "as its keeper",
+    keeps: "as its owner",
     overridden: "Overridden",
     lapsed: "Lapsed",
     expired: "Expired",
-    lapsedBecause: (issuer: string) => `It gives nothing while ${issuer} is not an admin of it.`,
+    lapsedBecause: (issuer: string) => `It gives nothing while ${issuer} is not an admin here.`,
     stillCaps: (level: Level) => `It still holds what is inherited down to ${levels[level]}.`,
     adopt: "Adopt",
     adoptMeans: "Put this grant back in force, in your name",
@@ -114,11 +114,12 @@ export const sharing = {
 
   change: {
     title: (name: string, level: Level) => `Set ${name} to ${levels[level]}?`,
-    affectsOthers: (item: string) => `This changes more than one entry of “${item}”.`,
+    affectsOthers: (item: string) => `This also changes other people’s access to “${item}”.`,
     affectsYou: (item: string) => `This changes your own access to “${item}”. You may not be able to undo it.`,
     action: "Change access",
     hideTitle: (item: string, name: string) => `Hide “${item}” from ${name}?`,
-    hideMessage: "They lose the folder, but keep whatever inside it is shared with them separately, unless you revoke that too.",
+    hideMessage:
+      "They lose the folder, but keep whatever inside it is shared with them separately, unless you revoke that too.",
     hide: "Hide",
     removeTitle: (name: string) => `Remove the share of ${name}?`,
     removeMessage: (item: string, level: Level) =>
@@ -145,8 +146,12 @@ export const sharing = {
     othersGain: "Others will gain access too. Only the destination’s admins can see who.",
     kept: "Kept by adoption",
     lapsing: "Grants that would lapse",
-    adoptHint: "Their issuer would no longer be an admin. Tick those to adopt: they go on in your name, while you are one.",
-    cannotAdopt: "Their issuer would no longer be an admin. Someone who still is can adopt them afterwards, under Share.",
+    adoptHints: {
+      holds: "Their issuer would no longer be an admin. Tick those to adopt, and they go on in your name.",
+      uncertain:
+        "Their issuer would no longer be an admin. Tick those to adopt. They go on in your name only if you are still an admin afterwards.",
+      lapses: "Their issuer would no longer be an admin. Someone who still is can adopt them afterwards, under Share.",
+    },
     adoptAll: "Adopt all that were given to others",
     grant: (name: string, level: Level, item: string) => `${name}: ${levels[level]} on ${item}`,
     issuedBy: (issuer: string) => `Given by ${issuer}`,

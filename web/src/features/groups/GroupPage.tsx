@@ -26,8 +26,10 @@ export default function GroupPage(): ReactNode {
   if (data && !error) return <Loaded group={data} />;
 
   const state = () => {
-    if (hasStatus(error, 403)) return <EmptyState icon={Lock} title={words.page.outsider} message={words.page.outsiderHint} />;
-    if (hasStatus(error, 400, 404)) return <EmptyState icon={UsersRound} title={words.page.missing} message={words.page.missingHint} />;
+    if (hasStatus(error, 403))
+      return <EmptyState icon={Lock} title={words.page.outsider} message={words.page.outsiderHint} />;
+    if (hasStatus(error, 400, 404))
+      return <EmptyState icon={UsersRound} title={words.page.missing} message={words.page.missingHint} />;
     return error ? <ErrorState title={words.page.loadFailed} error={error} onRetry={refetch} /> : <Skeleton rows={4} />;
   };
   return (
@@ -46,7 +48,9 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
     await refreshAccess();
   }
   const askForName = () =>
-    void openDialog((close) => <NameDialog title={words.renameTitle} action={words.rename} name={group.name} save={rename} onClose={close} />);
+    void openDialog((close) => (
+      <NameDialog title={words.renameTitle} action={words.rename} name={group.name} save={rename} onClose={close} />
+    ));
 
   return (
     <Page
@@ -61,7 +65,8 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
         )
       }
     >
-      {group.heir && (group.heir === me ? <OfferReceived group={group} /> : <OfferPending group={group} verdict={verdict} />)}
+      {group.heir &&
+        (group.heir === me ? <OfferReceived group={group} /> : <OfferPending group={group} verdict={verdict} />)}
       <Members group={group} verdict={verdict} />
       <section className={styles.section}>
         <h2>{words.page.manage}</h2>
@@ -70,10 +75,18 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
           <Button icon={Pencil} verdict={verdict} onPress={askForName}>
             {words.rename}
           </Button>
-          <Button icon={Crown} verdict={verdict} onPress={() => void openDialog((close) => <OfferDialog group={group} onClose={close} />)}>
+          <Button
+            icon={Crown}
+            verdict={verdict}
+            onPress={() => void openDialog((close) => <OfferDialog group={group} onClose={close} />)}
+          >
             {words.offer.make}
           </Button>
-          <Button icon={Trash2} verdict={verdict} onPress={() => void openDialog((close) => <DeleteDialog group={group} onClose={close} />)}>
+          <Button
+            icon={Trash2}
+            verdict={verdict}
+            onPress={() => void openDialog((close) => <DeleteDialog group={group} onClose={close} />)}
+          >
             {words.deletion.action}
           </Button>
         </div>

@@ -27,7 +27,9 @@ export default function GroupsPage(): ReactNode {
     navigate(urls.group(id));
   }
   const askForName = () =>
-    void openDialog((close) => <NameDialog title={words.create} action={words.createAction} save={create} onClose={close} />);
+    void openDialog((close) => (
+      <NameDialog title={words.create} action={words.createAction} save={create} onClose={close} />
+    ));
 
   const content = () => {
     if (error) return <ErrorState title={words.loadFailed} error={error} onRetry={refetch} />;
@@ -52,7 +54,9 @@ export default function GroupsPage(): ReactNode {
         </Button>
       }
     >
-      {data?.offered.map((group) => <OfferReceived key={group.id} group={group} />)}
+      {data?.offered.map((group) => (
+        <OfferReceived key={group.id} group={group} />
+      ))}
       {content()}
     </Page>
   );
@@ -66,7 +70,9 @@ function Card({ group }: { group: Group }): ReactNode {
         <Avatar name={group.name} entity={`group:${group.id}`} size="large" />
         <span className={styles.words}>
           <bdi>{group.name}</bdi>
-          <span className={styles.hint}>{words.ownedBy(isMine ? text.sharing.you : (group.owner_name ?? text.sharing.unknown))}</span>
+          <span className={styles.hint}>
+            {words.ownedBy(isMine ? text.sharing.you : (group.owner_name ?? text.sharing.unknown))}
+          </span>
         </span>
         {group.heir && <Badge tone="accent">{words.onOffer}</Badge>}
       </Link>

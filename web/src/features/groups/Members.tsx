@@ -34,7 +34,11 @@ export function Members({ group, verdict }: { group: GroupDetails; verdict: Verd
           {words.title}
         </h2>
         {home && (
-          <Button icon={FolderKey} verdict={mayShare} onPress={() => void openDialog((close) => <ShareDialog item={home} onClose={close} />)}>
+          <Button
+            icon={FolderKey}
+            verdict={mayShare}
+            onPress={() => void openDialog((close) => <ShareDialog item={home} onClose={close} />)}
+          >
             {text.groups.folderAccess}
           </Button>
         )}
@@ -62,7 +66,12 @@ export function Members({ group, verdict }: { group: GroupDetails; verdict: Verd
                 entity === group.owner ? (
                   <Badge>{words.owner}</Badge>
                 ) : (
-                  <IconButton icon={UserRoundMinus} label={words.remove(name)} verdict={verdict} onPress={() => void remove(group, member)} />
+                  <IconButton
+                    icon={UserRoundMinus}
+                    label={words.remove(name)}
+                    verdict={verdict}
+                    onPress={() => void remove(group, member)}
+                  />
                 )
               }
             >
@@ -91,7 +100,9 @@ function useHome(group: GroupDetails) {
 
 async function remove(group: GroupDetails, { entity, name }: Schemas["Named"]): Promise<void> {
   const send = (revoke: boolean, preview: boolean) =>
-    api.DELETE("/api/groups/{id}/members/{entity}", { params: { path: { id: group.id, entity }, query: { revoke, preview } } });
+    api.DELETE("/api/groups/{id}/members/{entity}", {
+      params: { path: { id: group.id, entity }, query: { revoke, preview } },
+    });
   const isRemoved = await openDialog<true>((close) => (
     <RevokeDialog
       title={words.removeTitle(name, group.name)}

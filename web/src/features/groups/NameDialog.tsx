@@ -17,7 +17,14 @@ export function NameDialog({ title, action, name, save, onClose }: Props): React
       <Form<"name"> action={(values) => save(values.name).then(() => onClose())}>
         {(isPending) => (
           <>
-            <TextField name="name" label={text.groups.name} defaultValue={name} onFocus={({ target }) => target.select()} isRequired autoFocus />
+            <TextField
+              name="name"
+              label={text.groups.name}
+              defaultValue={name}
+              onFocus={({ target }) => target.select()}
+              isRequired
+              autoFocus
+            />
             <DialogActions>
               <Button onPress={() => onClose()}>{text.common.cancel}</Button>
               <Button type="submit" variant="primary" isPending={isPending}>

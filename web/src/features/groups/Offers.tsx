@@ -32,7 +32,14 @@ export function OfferDialog({ group, onClose }: { group: Group; onClose: () => v
       onClose={() => onClose()}
     >
       <p>{words.message}</p>
-      <EntityPicker label={text.sharing.transfer.newOwner} value={choice} onChange={setChoice} without={[group.owner]} usersOnly autoFocus />
+      <EntityPicker
+        label={text.sharing.transfer.newOwner}
+        value={choice}
+        onChange={setChoice}
+        without={[group.owner]}
+        usersOnly
+        autoFocus
+      />
     </ReviewDialog>
   );
 }
@@ -56,7 +63,10 @@ export function OfferPending({ group, verdict }: { group: Group; verdict: Verdic
 export function OfferReceived({ group }: { group: Group }): ReactNode {
   return (
     <Banner message={words.received(group.owner_name ?? text.sharing.unknown, group.name)}>
-      <Button variant="primary" onPress={() => void openDialog((close) => <AnswerDialog group={group} onClose={close} />)}>
+      <Button
+        variant="primary"
+        onPress={() => void openDialog((close) => <AnswerDialog group={group} onClose={close} />)}
+      >
         {words.review}
       </Button>
     </Banner>

@@ -71,7 +71,15 @@ export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
   );
 }
 
-function Reading({ permission, allowed, reading }: { permission: string; allowed: boolean; reading: Step[] }): ReactNode {
+function Reading({
+  permission,
+  allowed,
+  reading,
+}: {
+  permission: string;
+  allowed: boolean;
+  reading: Step[];
+}): ReactNode {
   const found = useMemo(() => pathways(reading), [reading]);
   const sufficient = reading.find((step) => step.$ === "explode")?.to;
   const cut = reading.find((step) => step.$ === "cut");
@@ -98,7 +106,11 @@ function Reading({ permission, allowed, reading }: { permission: string; allowed
       {cut && <Notice tone="warning">{words.cut(cut.limit)}</Notice>}
       {found.length === 0 && !cut && <p>{words.nothing}</p>}
       {(["whole", "dead", "cut"] as const).map((kind) => (
-        <PathwayList key={kind} title={text.permissions.pathways.kinds[kind]} pathways={found.filter(({ end }) => end.kind === kind)} />
+        <PathwayList
+          key={kind}
+          title={text.permissions.pathways.kinds[kind]}
+          pathways={found.filter(({ end }) => end.kind === kind)}
+        />
       ))}
       <div className={styles.footer}>
         <span className={styles.hint}>{time && words.time(time.value)}</span>

@@ -31,11 +31,18 @@ export function Grants({ side, onTrace }: Props): ReactNode {
   const content = () => {
     if (error) return <ErrorState level={3} title={words.loadFailed} error={error} onRetry={refetch} />;
     if (!data) return <Skeleton rows={2} />;
-    if (grants.length === 0) return <p className={styles.none}>{side === "held" ? words.noneHeld : words.noneIssued}</p>;
+    if (grants.length === 0)
+      return <p className={styles.none}>{side === "held" ? words.noneHeld : words.noneIssued}</p>;
     return (
       <ul aria-label={words[side]} className={styles.grants}>
         {grants.map((grant) => (
-          <Row key={`${grant.entity} ${grant.issuer} ${grant.permission}`} grant={grant} names={names} side={side} onTrace={onTrace} />
+          <Row
+            key={`${grant.entity} ${grant.issuer} ${grant.permission}`}
+            grant={grant}
+            names={names}
+            side={side}
+            onTrace={onTrace}
+          />
         ))}
       </ul>
     );
@@ -65,11 +72,22 @@ function Row({ grant, names, side, onTrace }: Props & { grant: PermissionGrant; 
 
   const controls =
     side === "held" ? (
-      <Button variant="quiet" size="small" icon={Route} aria-label={words.traceOf(permission)} onPress={() => onTrace(permission)}>
+      <Button
+        variant="quiet"
+        size="small"
+        icon={Route}
+        aria-label={words.traceOf(permission)}
+        onPress={() => onTrace(permission)}
+      >
         {words.trace}
       </Button>
     ) : (
-      <Button variant="quiet" size="small" aria-label={words.revokeOf(permission, name)} onPress={() => void revoke(grant, name)}>
+      <Button
+        variant="quiet"
+        size="small"
+        aria-label={words.revokeOf(permission, name)}
+        onPress={() => void revoke(grant, name)}
+      >
         {words.revoke}
       </Button>
     );

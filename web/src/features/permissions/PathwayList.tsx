@@ -71,7 +71,15 @@ function Holder({ entity, name }: { entity: Entity; name: string }): ReactNode {
   );
 }
 
-function Hop({ label, isMembership, children }: { label: ReactNode; isMembership?: boolean; children: ReactNode }): ReactNode {
+function Hop({
+  label,
+  isMembership,
+  children,
+}: {
+  label: ReactNode;
+  isMembership?: boolean;
+  children: ReactNode;
+}): ReactNode {
   return (
     <span className={styles.hop}>
       <span className={classes(styles.arrow, isMembership && styles.membership)}>{label}</span>

@@ -23,7 +23,11 @@ export default function PermissionsPage(): ReactNode {
       title={words.title}
       intro={words.intro}
       actions={
-        <Button variant="primary" icon={Plus} onPress={() => void openDialog((close) => <GrantDialog onClose={close} />)}>
+        <Button
+          variant="primary"
+          icon={Plus}
+          onPress={() => void openDialog((close) => <GrantDialog onClose={close} />)}
+        >
           {words.grant.open}
         </Button>
       }

@@ -29,7 +29,8 @@ export function pathways(reading: readonly Step[]): Pathway[] {
     // Further options are the same holder's rights to wider strings.
     const option = steps.find((step) => step.$ === "option");
     if (option) found.push({ trail, end: { kind: "whole", option } });
-    else if (trail && paths.length === 0) found.push({ trail, end: { kind: steps.some((step) => step.$ === "cut") ? "cut" : "dead" } });
+    else if (trail && paths.length === 0)
+      found.push({ trail, end: { kind: steps.some((step) => step.$ === "cut") ? "cut" : "dead" } });
     for (const path of paths) queue.push({ steps: path.reading, trail: { path, before: trail } });
   }
   return found;

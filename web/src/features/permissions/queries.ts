@@ -1,20 +1,28 @@
 import { infiniteQueryOptions, queryOptions } from "@tanstack/react-query";
 
-import { api, body, keys, refresh, type Schemas } from "../../api/index.ts";
+import { api, body, hasStatus, keys, refresh, type Schemas } from "../../api/index.ts";
 
 export type PermissionGrant = Schemas["PermissionGrant"];
 export type Side = "issued" | "held";
 
 const KEY = ["permissions"];
 const PAGE_SIZE = 25;
+/** The digest that a page follows has items and groups, but not the grants along a pathway. */
+const REFETCH_MS = 3000;
 
 export function grantsQuery(side: Side) {
   return infiniteQueryOptions({
     queryKey: [...KEY, side],
     queryFn: ({ pageParam, signal }) =>
-      body(api.GET(`/api/permissions/${side}`, { params: { query: { page_size: PAGE_SIZE, page_token: pageParam } }, signal })),
+      body(
+        api.GET(`/api/permissions/${side}`, {
+          params: { query: { page_size: PAGE_SIZE, page_token: pageParam } },
+          signal,
+        }),
+      ),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: (page) => page.next,
+    refetchInterval: REFETCH_MS,
   });
 }
 
@@ -30,6 +38,7 @@ export function checkQuery(permission: string) {
       ]);
       return { allowed, reading };
     },
+    refetchInterval: ({ state }) => !hasStatus(state.error, 400) && REFETCH_MS,
     gcTime: 0,
     // It would recurse, and a reading is as deep as its longest pathway.
     structuralSharing: false,

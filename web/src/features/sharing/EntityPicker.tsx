@@ -31,7 +31,15 @@ interface Props {
 }
 
 /** Finds a user or a group in the directory. Its form is not submitted until one is chosen. */
-export function EntityPicker({ label, value, onChange, usersOnly, without = [], autoFocus, className }: Props): ReactNode {
+export function EntityPicker({
+  label,
+  value,
+  onChange,
+  usersOnly,
+  without = [],
+  autoFocus,
+  className,
+}: Props): ReactNode {
   const words = text.sharing.picker;
   const q = value.search.trim();
   const { data, error, isFetching } = useQuery({

@@ -42,7 +42,12 @@ export function OptionalExpiry({ day, onChange }: OptionalProps): ReactNode {
   return (
     <div className={styles.optional}>
       {isSet && <ExpiryField day={day} onChange={onChange} />}
-      <Button variant="quiet" size="small" icon={isSet ? X : CalendarClock} onPress={() => onChange(isSet ? undefined : dayOf())}>
+      <Button
+        variant="quiet"
+        size="small"
+        icon={isSet ? X : CalendarClock}
+        onPress={() => onChange(isSet ? undefined : dayOf())}
+      >
         {isSet ? text.sharing.expiry.drop : text.sharing.expiry.add}
       </Button>
     </div>

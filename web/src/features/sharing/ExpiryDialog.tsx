@@ -8,15 +8,15 @@ import { Button, Dialog, DialogActions, Notice, Select, SelectItem } from "../..
 import { dayOf, endOf, ExpiryField } from "./Expiry.tsx";
 import { givingLevels, isBelow } from "./levels.ts";
 import { LevelSelect } from "./LevelSelect.tsx";
-import { type Access, changeShare, type Grant, refreshAccess } from "./shares.ts";
+import { proposeLevel, proposeTemporary, type Sharing } from "./proposeShare.tsx";
+import type { Access, Grant } from "./shares.ts";
 
 /** What is left once the expiring grant has ended. */
 type Afterwards = Level | "inherit";
 
 interface Props {
-  item: string;
+  sharing: Sharing;
   access: Access;
-  name: string;
   level: Level;
   onClose: () => void;
 }
@@ -27,9 +27,9 @@ export function expiringGrant({ explicit, level }: Access): Grant | undefined {
 }
 
 /** An expiring grant only adds, so this also sets what lies under it. */
-export function ExpiryDialog({ item, access, name, onClose, ...initial }: Props): ReactNode {
+export function ExpiryDialog({ sharing, access, onClose, ...initial }: Props): ReactNode {
   const words = text.sharing.expiry;
-  const { entity } = access;
+  const { entity, name } = sharing;
   const inherited = access.inherited?.level ?? "hidden";
   const expiring = expiringGrant(access);
   const standing = permanentLevel(access) ?? "inherit";
@@ -43,14 +43,13 @@ export function ExpiryDialog({ item, access, name, onClose, ...initial }: Props)
   const afterwards = choices.includes(wanted) ? wanted : (choices[0] ?? "hidden");
 
   const save = useMutation({
-    mutationFn: async (expiresAt: string | undefined) => {
-      // The lower level first: if the second write fails, nobody is left with more than was meant.
-      if (expiresAt && afterwards !== standing) {
-        await changeShare({ item, entity, level: afterwards === "inherit" ? undefined : afterwards });
-      }
-      await changeShare({ item, entity, level, expiresAt });
+    mutationFn: (expiresAt: string | undefined) =>
+      expiresAt && afterwards !== standing
+        ? proposeTemporary(sharing, level, expiresAt, afterwards === "inherit" ? undefined : afterwards)
+        : proposeLevel(sharing, level, expiresAt),
+    onSuccess: (isMade) => {
+      if (isMade) onClose();
     },
-    onSettled: refreshAccess,
   });
 
   return (
@@ -58,14 +57,24 @@ export function ExpiryDialog({ item, access, name, onClose, ...initial }: Props)
       <Form
         onSubmit={(event) => {
           event.preventDefault();
-          save.mutate(endOf(day), { onSuccess: () => onClose() });
+          save.mutate(endOf(day));
         }}
       >
-        <LevelSelect label={text.sharing.dialog.level} levels={givingLevels(entity)} value={level} onChange={setLevel} autoFocus />
+        <LevelSelect
+          label={text.sharing.dialog.level}
+          levels={givingLevels(entity)}
+          value={level}
+          onChange={setLevel}
+          autoFocus
+        />
         <ExpiryField day={day} onChange={setDay} />
         <Select label={words.afterwards} value={afterwards} onChange={setWanted}>
           {choices.map((it) => (
-            <SelectItem key={it} id={it} description={it === "inherit" ? words.inheritMeans : text.sharing.levelMeans[it]}>
+            <SelectItem
+              key={it}
+              id={it}
+              description={it === "inherit" ? words.inheritMeans : text.sharing.levelMeans[it]}
+            >
               {it === "inherit" ? words.inherit(inherited) : text.sharing.levels[it]}
             </SelectItem>
           ))}
@@ -74,7 +83,7 @@ export function ExpiryDialog({ item, access, name, onClose, ...initial }: Props)
         {save.error && <Notice tone="error">{describeError(save.error)}</Notice>}
         <DialogActions>
           {expiring && (
-            <Button variant="quiet" onPress={() => save.mutate(undefined, { onSuccess: () => onClose() })}>
+            <Button variant="quiet" onPress={() => save.mutate(undefined)}>
               {words.makePermanent}
             </Button>
           )}
@@ -89,6 +98,8 @@ export function ExpiryDialog({ item, access, name, onClose, ...initial }: Props)
 }
 
 function permanentLevel({ explicit }: Access): Level | undefined {
-  const levels = explicit.filter((grant) => !grant.expires_at).map((grant) => grant.level);
+  const levels = explicit
+    .filter((grant) => !grant.expires_at && grant.state === "in_force")
+    .map((grant) => grant.level);
   return levels.reduce<Level | undefined>((best, level) => (best && isBelow(level, best) ? best : level), undefined);
 }

@@ -25,7 +25,8 @@ export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNo
 
   const content = () => {
     if (isGone) return <EmptyState level={3} icon={EyeOff} title={words.gone} message={words.goneHint} />;
-    if (!me || hasStatus(error, 401, 403)) return <EmptyState level={3} icon={Lock} title={words.notAdmin} message={words.notAdminHint} />;
+    if (!me || hasStatus(error, 401, 403))
+      return <EmptyState level={3} icon={Lock} title={words.notAdmin} message={words.notAdminHint} />;
     if (error) return <ErrorState level={3} title={words.loadFailed} error={error} onRetry={refetch} />;
     return data ? <ShareList item={item} list={data} /> : <Skeleton rows={4} />;
   };

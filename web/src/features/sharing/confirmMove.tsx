@@ -27,7 +27,13 @@ export async function confirmMove(items: readonly Named[], folder: Named): Promi
   if (known && changesNothing(known)) return true;
 
   const answer = await openDialog<true>((close) => (
-    <ReviewDialog title={words.title(items, folder.name)} action={words.action} known={known} preview={preview} onClose={close}>
+    <ReviewDialog
+      title={words.title(items, folder.name)}
+      action={words.action}
+      known={known}
+      preview={preview}
+      onClose={close}
+    >
       <p>{words.message}</p>
     </ReviewDialog>
   ));

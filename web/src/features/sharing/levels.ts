@@ -1,4 +1,4 @@
-// Levels as menus and summaries need them. Nothing here decides what anyone may do.
+// The order of levels, to word a change as a gain or a loss and to fill menus. It decides nothing.
 
 import type { Entity, Level } from "../../api/index.ts";
 import { LINK } from "./shares.ts";

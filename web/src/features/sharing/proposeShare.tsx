@@ -3,10 +3,9 @@
 import type { Entity, Item, Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { openDialog } from "../../ui/index.ts";
-import { tryPreview } from "./consequences/outcome.ts";
+import { isLoss, tryPreview } from "./consequences/outcome.ts";
 import { ReviewDialog } from "./consequences/ReviewDialog.tsx";
 import { RevokeDialog } from "./consequences/RevokeDialog.tsx";
-import { isBelow } from "./levels.ts";
 import { type Access, changeShare, LINK, previewShare, refreshAccess, type ShareChange } from "./shares.ts";
 
 export interface Sharing {
@@ -34,18 +33,45 @@ export function proposeLevel(sharing: Sharing, level: Level, expiresAt?: string)
     const hiding = { title: words.hideTitle(item.name, name), message: words.hideMessage, action: words.hide };
     return askAboutBeneath(change, entity === LINK ? linkOff(item) : hiding);
   }
-  return askIfSurprising(sharing, change, { title: words.title(name, level), action: words.action });
+  return askIfSurprising(sharing, change, setting(sharing, level));
+}
+
+/** Sets what will be left afterwards, where `undefined` is to inherit, and an expiring grant above it. */
+export function proposeTemporary(
+  sharing: Sharing,
+  level: Level,
+  expiresAt: string,
+  afterwards: Level | undefined,
+): Promise<boolean> {
+  const share = { item: sharing.item.id, entity: sharing.entity };
+  const apply = async () => {
+    // The lower level first: if the second write fails, nobody is left with more than was meant.
+    await changeShare({ ...share, level: afterwards });
+    await changeShare({ ...share, level, expiresAt });
+  };
+  // Until the expiry, the two come to the same as setting the level outright.
+  return askIfSurprising(sharing, { ...share, level }, setting(sharing, level), apply);
 }
 
 export function proposeRemoval(sharing: Sharing, access: Access): Promise<boolean> {
   const { item, entity, name } = sharing;
   const change = { item: item.id, entity };
   const inherited = access.inherited?.level ?? "hidden";
-  const removal = { title: words.removeTitle(name), message: words.removeMessage(item.name, inherited), action: words.remove };
+  const removal = {
+    title: words.removeTitle(name),
+    message: words.removeMessage(item.name, inherited),
+    action: words.remove,
+  };
   const question = entity === LINK && inherited === "hidden" ? linkOff(item) : removal;
   // To stop hiding a folder revokes nothing, so there is nothing to carry on beneath it.
   const revokes = access.explicit.some((grant) => grant.level !== "hidden");
-  return item.kind === "folder" && revokes ? askAboutBeneath(change, question) : askIfSurprising(sharing, change, question);
+  return item.kind === "folder" && revokes
+    ? askAboutBeneath(change, question)
+    : askIfSurprising(sharing, change, question);
+}
+
+function setting({ name }: Sharing, level: Level): Question {
+  return { title: words.title(name, level), action: words.action };
 }
 
 function linkOff(item: Item): Question {
@@ -66,15 +92,20 @@ async function askAboutBeneath(change: ShareChange, question: Question): Promise
   return answer ?? false;
 }
 
-async function askIfSurprising({ item, mine }: Sharing, change: ShareChange, question: Question): Promise<boolean> {
+async function askIfSurprising(
+  { item, mine }: Sharing,
+  change: ShareChange,
+  question: Question,
+  apply = () => changeShare(change),
+): Promise<boolean> {
   const preview = await tryPreview(() => previewShare(change));
-  const costsMe = preview?.changes.some((it) => mine.includes(it.entity) && isBelow(it.after, it.before));
+  const costsMe = preview?.changes.some((it) => mine.includes(it.entity) && isLoss(it));
   if (preview?.lapsing.length === 0 && !costsMe && preview.changes.every((it) => it.entity === change.entity)) {
-    await changeShare(change).finally(refreshAccess);
+    await apply().finally(refreshAccess);
     return true;
   }
   const answer = await openDialog<true>((close) => (
-    <ReviewDialog {...question} known={preview} preview={() => previewShare(change)} apply={() => changeShare(change)} onClose={close}>
+    <ReviewDialog {...question} known={preview} preview={() => previewShare(change)} apply={apply} onClose={close}>
       <p>{costsMe ? words.affectsYou(item.name) : (question.message ?? words.affectsOthers(item.name))}</p>
     </ReviewDialog>
   ));

@@ -64,6 +64,9 @@ function Entry({ problem, onPress }: { problem: Problem; onPress: () => void }):
 }
 
 function summary(errors: Problem[], warnings: Problem[]): string {
-  const counts = [errors.length > 0 && words.errors(errors.length), warnings.length > 0 && words.warnings(warnings.length)];
+  const counts = [
+    errors.length > 0 && words.errors(errors.length),
+    warnings.length > 0 && words.warnings(warnings.length),
+  ];
   return text.formatList(counts.filter((count) => count !== false)) || words.none;
 }

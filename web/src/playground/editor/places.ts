@@ -15,5 +15,10 @@ export function rangeOf(doc: Text, problem: Problem): { from: number; to: number
 function offsetOf(doc: Text, { line, column }: { line: number; column: number }): number {
   if (line > doc.lines) return doc.length;
   const { from, text } = doc.line(line);
-  return from + Array.from(text).slice(0, column - 1).join("").length;
+  return (
+    from +
+    Array.from(text)
+      .slice(0, column - 1)
+      .join("").length
+  );
 }

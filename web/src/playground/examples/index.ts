@@ -47,13 +47,7 @@ export const EXAMPLES = [
   ]),
 ] as const;
 
-function example(
-  id: string,
-  title: string,
-  model: string,
-  tuples: string,
-  prompts: [Prompt, ...Prompt[]],
-): Example {
+function example(id: string, title: string, model: string, tuples: string, prompts: [Prompt, ...Prompt[]]): Example {
   const sketch = { example: id, model, tuples, strict: false, question: prompts[0].question };
   return { title, sketch, prompts };
 }

@@ -18,8 +18,7 @@ export function drawModel(diagram: Diagram, focus?: number): Drawing {
   const { nodes } = diagram;
   const links = linksByNode(diagram);
   // Nearly everything holds users, so a plain type is a note on its relation and not an arrow.
-  const drawn = (from: number) =>
-    links(from).filter(({ to }) => to !== from && nodes[to]?.kind !== "object");
+  const drawn = (from: number) => links(from).filter(({ to }) => to !== from && nodes[to]?.kind !== "object");
 
   const withMembers = new Set(nodes.filter((it) => it.kind !== "object").map((it) => it.namespace));
   const all = nodes.flatMap((node, position) =>

@@ -36,7 +36,7 @@ async function inflate(deflated: Uint8Array<ArrayBuffer>): Promise<Blob | undefi
   const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
   const reader = stream.getReader();
   const chunks: BlobPart[] = [];
-  for (let size = 0; size <= MAX_SKETCH_BYTES; ) {
+  for (let size = 0; size <= MAX_SKETCH_BYTES;) {
     const { done, value } = await reader.read();
     if (done) return new Blob(chunks);
     chunks.push(value);

@@ -5,9 +5,7 @@ import type { Subject, SubjectSet, Tuple } from "@stile/engine";
 /** `Group:staff#members` or `User:ines`. */
 export function parseSet(text: string): SubjectSet | undefined {
   const [, namespace, object, relation = ""] = /^([^:#]*):([^#]*)(?:#(.*))?$/s.exec(text) ?? [];
-  return namespace === undefined || object === undefined
-    ? undefined
-    : { namespace, object, relation };
+  return namespace === undefined || object === undefined ? undefined : { namespace, object, relation };
 }
 
 /** Text with a `:` is an object or a subject set, and any other is an id. */

@@ -9,7 +9,7 @@ import { itemName, type Names, useNames } from "../names.ts";
 import type { Preview } from "../shares.ts";
 import styles from "./Consequences.module.css";
 import { Lapses } from "./Lapses.tsx";
-import { isUndoneBy, isWorthAdopting, type Lapse, type Shift, shifts } from "./outcome.ts";
+import { isUndoneBy, type Lapse, prospectOf, type Shift, shifts } from "./outcome.ts";
 
 const ITEMS_NAMED = 5;
 
@@ -23,13 +23,15 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const names = useNames(preview.names);
   const { losses, gains } = shifts(preview);
+  const prospect = prospectOf(preview, names.me);
+  const kept = prospect === "holds" ? adopted : [];
   return (
     <>
-      <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={adopted} />
+      <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={kept} />
       <Shifts title={words.gain} tone={styles.gain} shifts={gains} names={names} adopted={[]} />
       {preview.others_gain && <Notice tone="warning">{words.othersGain}</Notice>}
       {preview.lapsing.length > 0 && (
-        <Lapses lapses={preview.lapsing} names={names} adopted={adopted} onAdopt={isWorthAdopting(preview, names.me) ? onAdopt : undefined} />
+        <Lapses lapses={preview.lapsing} names={names} adopted={adopted} prospect={prospect} onAdopt={onAdopt} />
       )}
     </>
   );

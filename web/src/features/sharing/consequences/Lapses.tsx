@@ -4,24 +4,25 @@ import * as text from "../../../text/index.ts";
 import { Checkbox } from "../../../ui/index.ts";
 import { itemName, type Names } from "../names.ts";
 import styles from "./Consequences.module.css";
-import { grantName, type Lapse, lapseKey } from "./outcome.ts";
+import { grantName, type Lapse, lapseKey, type Prospect } from "./outcome.ts";
 
 interface Props {
   lapses: readonly Lapse[];
   names: Names;
   adopted: readonly Lapse[];
-  /** With none, the grants are only listed. */
-  onAdopt?: (keys: ReadonlySet<string>) => void;
+  prospect: Prospect;
+  onAdopt: (keys: ReadonlySet<string>) => void;
 }
 
 /** The grants that would lapse, none of which is adopted unless the user says so. */
-export function Lapses({ lapses, names, adopted, onAdopt }: Props): ReactNode {
+export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const heading = useId();
+  const offers = prospect !== "lapses";
   const ticked = new Set(adopted.map(lapseKey));
   const tick = (some: readonly Lapse[]) => (isTicked: boolean) => {
     const keys = new Set(some.map(lapseKey));
-    onAdopt?.(isTicked ? ticked.union(keys) : ticked.difference(keys));
+    onAdopt(isTicked ? ticked.union(keys) : ticked.difference(keys));
   };
   // What someone gave themselves would keep in the very person who is being removed.
   const toOthers = lapses.filter((it) => grantName(it) && it.entity !== it.issuer);
@@ -30,8 +31,8 @@ export function Lapses({ lapses, names, adopted, onAdopt }: Props): ReactNode {
   return (
     <div role="group" aria-labelledby={heading} className={styles.lapses}>
       <h3 id={heading}>{words.lapsing}</h3>
-      <p className={styles.hint}>{onAdopt ? words.adoptHint : words.cannotAdopt}</p>
-      {onAdopt && toOthers.length > 1 && (
+      <p className={styles.hint}>{words.adoptHints[prospect]}</p>
+      {offers && toOthers.length > 1 && (
         <Checkbox
           isSelected={tickedOthers === toOthers.length}
           isIndeterminate={tickedOthers > 0 && tickedOthers < toOthers.length}
@@ -44,8 +45,9 @@ export function Lapses({ lapses, names, adopted, onAdopt }: Props): ReactNode {
         {lapses.map((lapse, index) => {
           const { entity, issuer, level, item } = lapse;
           const grant = words.grant(names.title(entity), level, itemName(item));
-          const isOffered = onAdopt && grantName(lapse);
-          const source = isOffered && entity === issuer ? words.selfIssued(names.of(issuer)) : words.issuedBy(names.object(issuer));
+          const isOffered = offers && grantName(lapse);
+          const source =
+            isOffered && entity === issuer ? words.selfIssued(names.of(issuer)) : words.issuedBy(names.object(issuer));
           return (
             <li key={index}>
               {isOffered ? (

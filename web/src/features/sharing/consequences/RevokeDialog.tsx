@@ -17,7 +17,13 @@ interface Props extends Pick<ReviewProps, "title" | "action" | "unchanged" | "on
 export function RevokeDialog({ message, option, optionMeans, preview, apply, ...rest }: Props): ReactNode {
   const [revokesMore, setRevokesMore] = useState(true);
   return (
-    <ReviewDialog {...rest} isDestructive variant={revokesMore} preview={() => preview(revokesMore)} apply={() => apply(revokesMore)}>
+    <ReviewDialog
+      {...rest}
+      isDestructive
+      variant={revokesMore}
+      preview={() => preview(revokesMore)}
+      apply={() => apply(revokesMore)}
+    >
       <p>{message}</p>
       <Checkbox isSelected={revokesMore} onChange={setRevokesMore} description={optionMeans}>
         {option}

@@ -45,14 +45,19 @@ export function shifts({ changes }: Preview): { losses: Shift[]; gains: Shift[] 
     shift.items.push(item);
     alike.set(key, shift);
   }
-  const isLoss = ({ before, after }: Shift) => isBelow(after, before);
   return { losses: [...alike.values()].filter(isLoss), gains: [...alike.values()].filter((it) => !isLoss(it)) };
 }
 
-/** An adopted grant rests on the adopter, so it is no use offering one to someone who is losing out too. */
-export function isWorthAdopting({ changes, lapsing }: Preview, me: Entity): boolean {
-  const staysAdmin = !changes.some((it) => it.entity === me && isBelow(it.after, "admin"));
-  return staysAdmin && !lapsing.some((it) => it.issuer === me);
+export function isLoss({ before, after }: Pick<Shift, "before" | "after">): boolean {
+  return isBelow(after, before);
+}
+
+/** An adopted grant rests on its adopter. A preview may show that it would not hold, or leave that open. */
+export type Prospect = "holds" | "uncertain" | "lapses";
+
+export function prospectOf({ changes, lapsing }: Preview, adopter: Entity): Prospect {
+  if (lapsing.some((it) => it.issuer === adopter)) return "lapses";
+  return changes.some((it) => it.entity === adopter && isLoss(it)) ? "uncertain" : "holds";
 }
 
 /** Nothing for a grant on an item that is a placeholder. */

@@ -32,9 +32,10 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const work = useMutation({ mutationFn: (task: () => Promise<unknown>) => task(), onError: refreshAccess });
 
   const setExpiry = (level: Level) =>
-    openDialog((close) => <ExpiryDialog item={item.id} access={access} name={name} level={level} onClose={close} />);
+    openDialog((close) => <ExpiryDialog sharing={sharing} access={access} level={level} onClose={close} />);
   const remove = async () => {
-    if (await proposeRemoval(sharing, access)) toast(isLink && inherited === "hidden" ? words.linkIsOff : words.removed(name, inherited));
+    if (await proposeRemoval(sharing, access))
+      toast(isLink && inherited === "hidden" ? words.linkIsOff : words.removed(name, inherited));
   };
   const setLevel = (level: Level) => {
     // A link that nothing above turns on need not be hidden to be off.
@@ -72,7 +73,10 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
           icon={Trash2}
           label={words.remove(name)}
           tooltip={words.removeLeaves(inherited)}
-          verdict={refusedIf(explicit.length === 0, access.level === "hidden" ? words.nothingSet : words.nothingToRemove)}
+          verdict={refusedIf(
+            explicit.length === 0,
+            access.level === "hidden" ? words.nothingSet : words.nothingToRemove,
+          )}
           onPress={() => work.mutate(remove)}
         />
       )}

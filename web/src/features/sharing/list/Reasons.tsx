@@ -31,7 +31,11 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
   const keeps = isKeeper(item, access);
   return (
     <>
-      {keeps && <p>{level !== "owner" ? words.holds : isGroup(item.owner) ? words.ownsFor(item.owner_name ?? "") : words.owns}</p>}
+      {keeps && (
+        <p>
+          {level !== "owner" ? words.holds : isGroup(item.owner) ? words.ownsFor(item.owner_name ?? "") : words.owns}
+        </p>
+      )}
       {explicit.map((grant, index) => (
         <div key={index}>
           <Reason level={grant.level} grant={grant}>
@@ -40,7 +44,12 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
           {grant.state === "lapsed" && (
             <p>
               {words.lapsedBecause(names.of(grant.issuer))} {grant.cap && inherited && words.stillCaps(grant.cap)}{" "}
-              <Button size="small" tooltip={words.adoptMeans} className={styles.adopt} onPress={() => onAdopt(grant.issuer)}>
+              <Button
+                size="small"
+                tooltip={words.adoptMeans}
+                className={styles.adopt}
+                onPress={() => onAdopt(grant.issuer)}
+              >
                 {words.adopt}
               </Button>
             </p>
@@ -55,7 +64,9 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
 
 export function Warnings({ access, names }: Pick<Props, "access" | "names">): ReactNode {
   const name = names.of(access.entity);
-  const openings = access.let_in_by.map(({ entity, level }) => words.opening(level, entity === LINK ? undefined : names.of(entity)));
+  const openings = access.let_in_by.map(({ entity, level }) =>
+    words.opening(level, entity === LINK ? undefined : names.of(entity)),
+  );
   return (
     <>
       {openings.length > 0 &&
@@ -71,7 +82,8 @@ export function Warnings({ access, names }: Pick<Props, "access" | "names">): Re
 
 function Inherited(props: Schemas["Inherited"] & { names: Names; isOverridden: boolean }): ReactNode {
   const { level, from, grants, names, isOverridden } = props;
-  const folder = "id" in from ? <Link href={urls.folder(from.id)}>{from.name}</Link> : <i>{text.sharing.hiddenFolder}</i>;
+  const folder =
+    "id" in from ? <Link href={urls.folder(from.id)}>{from.name}</Link> : <i>{text.sharing.hiddenFolder}</i>;
   // With no grant to account for it, the level is that of the folder's owner or holder.
   const sources = grants.length > 0 ? grants : [undefined];
   return sources.map((grant, index) => (
@@ -96,7 +108,11 @@ function Reason({ level, grant, isOverridden, children }: ReasonProps): ReactNod
     <p>
       <span className={counts ? styles.counts : styles.idle}>{text.sharing.levels[level]}</span>
       {grant?.expires_at && ` ${text.sharing.until(grant.expires_at)}`}, {children}{" "}
-      {state !== "in_force" ? <Badge tone="warning">{words[state]}</Badge> : isOverridden && <Badge>{words.overridden}</Badge>}
+      {state !== "in_force" ? (
+        <Badge tone="warning">{words[state]}</Badge>
+      ) : (
+        isOverridden && <Badge>{words.overridden}</Badge>
+      )}
     </p>
   );
 }

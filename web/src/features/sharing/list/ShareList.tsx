@@ -19,7 +19,11 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
   // Not by level, or a row would jump away as it is changed.
   const people = list.shares
     .filter((it) => it.entity !== LINK)
-    .sort((a, b) => Number(b.level === "owner") - Number(a.level === "owner") || names.of(a.entity).localeCompare(names.of(b.entity)));
+    .sort(
+      (a, b) =>
+        Number(b.level === "owner") - Number(a.level === "owner") ||
+        names.of(a.entity).localeCompare(names.of(b.entity)),
+    );
   const link = list.shares.find((it) => it.entity === LINK) ?? NO_LINK;
   // A preview does not name a user who is here only through a group.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
