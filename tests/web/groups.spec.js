@@ -13,6 +13,8 @@ import {
   tabTo,
 } from "./support/sharing.js";
 
+const cards = (page) => list(page.getByRole("main"), "Your groups");
+
 test("a member sees a group come, change and go, and may change nothing", async ({ newUser, openAs }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const [hers, his] = [await openAs(ines, "/groups"), await openAs(omar, "/groups")];
@@ -37,7 +39,7 @@ test("a member sees a group come, change and go, and may change nothing", async 
   await expect(entry(hers, "Omar")).toContainText("Write on the folder");
   expect(await levelOf(omar, home)).toBe("write");
 
-  await list(his, "Your groups").getByRole("link", { name: "Studio Owned by Ines" }).click();
+  await cards(his).getByRole("link", { name: "Studio Owned by Ines" }).click();
   for (const name of ["Add member", "Remove Omar", "Rename", "Offer to a new owner", "Delete group"]) {
     await expect(button(his, name)).toBeDisabled();
   }
@@ -137,7 +139,7 @@ test("an offer can be withdrawn, declined, or accepted with the grants that come
   await offer();
   await button(his, "Review offer").click();
   await button(answering, "Accept").click();
-  await expect(list(his, "Your groups")).toContainText("Owned by you");
+  await expect(cards(his)).toContainText("Owned by you");
   await inspect(his, "groups-list");
   await expect(hers.getByText("You are not in this group")).toBeVisible();
   expect(await levelOf(zoe, studio.home)).toBe("write");
@@ -161,7 +163,7 @@ test("both pages load, fail and recover, and say when there is no such group", a
   await button(page, "Try again").click();
 
   const ofGroup = await outage(page, `**/api/groups/${studio.id}`);
-  await list(page, "Your groups").getByRole("link").click();
+  await cards(page).getByRole("link").click();
   await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
   ofGroup.fail();
   await expect(page.getByRole("alert")).toContainText("Could not load the group");

@@ -14,6 +14,8 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
   const [his, hers] = [await openAs(ed, "/permissions"), await openAs(alice, "/permissions")];
   await expect(his.getByText("You have granted nothing yet.")).toBeVisible();
   await inspect(his, "permissions-empty");
+  await his.getByRole("link", { name: "Try one that is always yours" }).click();
+  await expect(list(his, "Pathways")).toContainText(`Ed holds ${ed.entity} as that user.`);
 
   const held = entry(list(hers, "Grants you hold"), "Fred");
   await expect(held).toContainText(`Lapsed From Fred, through ${MARKUP}`);
@@ -45,7 +47,7 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
   const pathway = list(hers, "Pathways").getByRole("listitem");
   await expect(pathway.locator("bdi")).toHaveText(["Alice", MARKUP, "Fred", "Ed"]);
   await expect(pathway.getByRole("paragraph")).toHaveText(
-    `Alice is in ${MARKUP}, which gets ${permission} from Fred, who gets ${permission} with {"why":"<b>audit</b>"} ` +
+    `Alice is in ${MARKUP}, which gets ${permission} from Fred, who gets it with {"why":"<b>audit</b>"} ` +
       `until Mar 4, 2099, 11:59 PM from Ed, who holds ${ed.entity} as that user.`,
   );
   await inspect(hers, "permissions-pathway");

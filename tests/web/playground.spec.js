@@ -310,4 +310,6 @@ test("on a phone nothing overflows, Tab leaves the editors, and a broken model h
   await page.keyboard.press("Tab");
   await expect(page.getByRole("tab", { name: "Ask" })).toBeFocused();
   expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(PHONE.width);
+  await results.getByRole("img").scrollIntoViewIfNeeded();
+  await screenshot(page, "playground-results");
 });

@@ -30,6 +30,7 @@ test("a share, a lowering and a removal each reach the page of whoever is lookin
   await button(dialog, "Share").click();
   await expect(dialog).toContainText("Choose someone from the list.");
   await pick(dialog, omar);
+  await expect(dialog.getByRole("combobox")).toHaveAccessibleDescription(omar.email);
   await choose(dialog, /Level$/, "Admin");
   await button(dialog, "Share").click();
   await expect(entry(dialog, "Omar")).toContainText("Admin, set here by you");
@@ -115,6 +116,7 @@ test("lapsed and expired grants are marked, and a hidden source is a placeholder
   await expect(entry(dialog, "Jacob")).toContainText(/Write until .*, set here by Ines Expired/);
   await expect(entry(dialog, "Jacob")).toContainText("Read, inherited from a folder hidden from you, set by Ines");
   await expect(entry(dialog, "Zoë")).toContainText("Write, set here by Jacob Lapsed");
+  await expect(dialog.getByRole("button", { name: "Level of Zoë" })).toHaveText("No access");
   await expect(page.getByText("Mergers")).toHaveCount(0);
   await inspect(page, "share-lapsed");
 

@@ -56,6 +56,8 @@ export function describeError(error: unknown): string {
 /** "`new_password` is too short" becomes "New password is too short." */
 function asSentence(message: string): string {
   const words = message
+    // A parser's fault names its own subject, and its place is in JSON that the user never saw.
+    .replace(/^`[^`]*` is wrong: (.*?)(?: at line \d+ column \d+)?$/s, "$1")
     .replace(/^`(\w+)`/, (_, field: string) => field.replaceAll("_", " "))
     .replace(/`([^`]*)`/g, "“$1”");
   return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;

@@ -44,7 +44,8 @@ export const groups = {
     level: "Level on the group’s folder",
     noLevel: "None",
     noLevelMeans: "Only what is shared with the group",
-    addHint: "Members get whatever is shared with the group. Its folder is not, unless you give them a level on it.",
+    addHint:
+      "Members get whatever is shared with the group. Its own folder is open only to those who have a level on it.",
     addAction: "Add",
     added: (name: string, group: string) => `Added ${name} to ${group}`,
     remove: (name: string) => `Remove ${name}`,

@@ -20,7 +20,8 @@ export const permissions = {
     title: "Check a permission",
     field: "Permission to check",
     action: "Check",
-    idle: "Enter a permission to see whether you hold it, and by which pathways. One that is always yours:",
+    idle: "Enter a permission to see whether you hold it, and by which pathways.",
+    tryOwn: "Try one that is always yours",
     failed: "Could not check that permission",
     held: "You hold",
     notHeld: "You don’t hold",
@@ -46,10 +47,13 @@ export const permissions = {
     isIn: (group: string) => `is in ${group}, which`,
     hasLink: "has the link, which",
     gets: (grant: string, issuer: string) => `gets ${grant} from ${issuer}, who`,
+    same: "it",
     withExtra: (json: string) => `with ${json}`,
     endHolds: (permission: string, rule: string) => `holds ${permission} ${RULES[rule] ?? `by the rule ${rule}`}.`,
-    endLacks: "has no pathway of their own, so it ends here.",
-    endUnread: "may have more pathways, which were not followed.",
+    ends: {
+      dead: "has no pathway of their own, so it ends here.",
+      cut: "may have more pathways, which were not followed.",
+    },
   },
 
   grants: {

@@ -97,6 +97,7 @@ export const playground = {
     picture: "The explanation",
     cut: "This is too large to draw whole. The text has the rest.",
     logic: { any: "any of", all: "all of", not: "not", any_group: "as any one group", any_grant: "in force" },
+    notInForce: "not in force",
     about: (subject: string) => `for ${subject}`,
     notStored: (relation: string) => `not directly in ${relation}`,
     nothingToTraverse: (relation: string) => `nothing in ${relation}`,

@@ -30,6 +30,7 @@ export const sharing = {
     anyone: "Name, email address or group",
     users: "Name or email address",
     group: (owner: string | null | undefined) => (owner ? `Group, owned by ${owner}` : "Group"),
+    matches: "People and groups",
     searching: "Searching…",
     nobody: "Nobody matches that.",
     required: "Choose someone from the list.",

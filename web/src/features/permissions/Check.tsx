@@ -1,9 +1,10 @@
 import { useQuery } from "@tanstack/react-query";
 import { CircleCheck, CircleX, Copy } from "lucide-react";
 import { type ReactNode, type Ref, useMemo, useState } from "react";
-import { Form } from "react-aria-components";
+import { Form, Link } from "react-aria-components";
 
 import { describeError, hasStatus } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, copyText, ErrorState, Notice, Skeleton, TextField } from "../../ui/index.ts";
 import { useMyEntity } from "../sharing/names.ts";
@@ -32,7 +33,7 @@ export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
     if (permission === "") {
       return (
         <p className={styles.hint}>
-          {words.idle} <code className={styles.string}>{own}</code>
+          {words.idle} <Link href={`${urls.permissions}?${new URLSearchParams({ check: own })}`}>{words.tryOwn}</Link>
         </p>
       );
     }

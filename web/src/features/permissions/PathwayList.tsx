@@ -57,7 +57,7 @@ function Drawing({ pathway }: { pathway: Pathway }): ReactNode {
         ))}
         <Ending end={end} />
       </div>
-      <p className={styles.sentence}>{[me.name, ...grants.flatMap(clauses), lastClause(end)].join(" ")}</p>
+      <p className={styles.sentence}>{sentence(me.name, grants, end)}</p>
     </li>
   );
 }
@@ -98,16 +98,23 @@ function Ending({ end }: { end: End }): ReactNode {
   );
 }
 
-function clauses({ via, group_name, permission, data, expires_at, issuer_username }: Path): string[] {
+function sentence(holder: string, grants: readonly Path[], end: End): string {
+  const mention = (permission: string, index: number) =>
+    permission === grants[index - 1]?.permission ? words.same : permission;
+  const last =
+    end.kind === "whole"
+      ? words.endHolds(mention(end.option.permission, grants.length), end.option.by)
+      : words.ends[end.kind];
+  return [holder, ...grants.flatMap((grant, index) => clauses(grant, mention(grant.permission, index))), last].join(
+    " ",
+  );
+}
+
+function clauses({ via, group_name, data, expires_at, issuer_username }: Path, permission: string): string[] {
   const extra = extraText(data);
   const terms = [permission, extra && words.withExtra(extra), expires_at && text.sharing.until(expires_at)];
   const through = { user: [], group: [words.isIn(group_name ?? "")], link: [words.hasLink] }[via];
   return [...through, words.gets(terms.filter(Boolean).join(" "), issuer_username)];
-}
-
-function lastClause(end: End): string {
-  if (end.kind === "whole") return words.endHolds(end.option.permission, end.option.by);
-  return end.kind === "dead" ? words.endLacks : words.endUnread;
 }
 
 /** Ids are cut to their first digits. The sentence has them whole. */

@@ -67,25 +67,38 @@ export function EntityPicker({
     >
       <Aria.Label className={field.label}>{label}</Aria.Label>
       <Aria.Input autoFocus={autoFocus} placeholder={usersOnly ? words.users : words.anyone} className={field.input} />
+      {value.match && (
+        <Aria.Text slot="description" className={field.description}>
+          {describe(value.match)}
+        </Aria.Text>
+      )}
       <Aria.FieldError className={field.error} />
       <Popover className={styles.popover}>
-        <Aria.ListBox<Schemas["Match"]>
-          className={classes(menu.menu, styles.matches)}
-          renderEmptyState={() => <p className={styles.status}>{status}</p>}
-        >
-          {({ entity, name, email }) => (
-            <Aria.ListBoxItem id={entity} textValue={name} className={menu.item}>
-              <Avatar name={name} entity={entity} />
-              <span className={menu.words}>
-                <Aria.Text slot="label">{name}</Aria.Text>
-                <Aria.Text slot="description">{isGroup(entity) ? words.group(email) : email}</Aria.Text>
-              </span>
-            </Aria.ListBoxItem>
-          )}
-        </Aria.ListBox>
+        {/* A landmark, since the list opens outside its dialog. */}
+        <section aria-label={words.matches}>
+          <Aria.ListBox<Schemas["Match"]>
+            className={classes(menu.menu, styles.matches)}
+            renderEmptyState={() => <p className={styles.status}>{status}</p>}
+          >
+            {({ entity, name, email }) => (
+              <Aria.ListBoxItem id={entity} textValue={name} className={menu.item}>
+                <Avatar name={name} entity={entity} />
+                <span className={menu.words}>
+                  <Aria.Text slot="label">{name}</Aria.Text>
+                  <Aria.Text slot="description">{describe({ entity, name, email })}</Aria.Text>
+                </span>
+              </Aria.ListBoxItem>
+            )}
+          </Aria.ListBox>
+        </section>
       </Popover>
     </Aria.ComboBox>
   );
+}
+
+/** What tells apart those who have one name. */
+function describe({ entity, email }: Schemas["Match"]): ReactNode {
+  return isGroup(entity) ? text.sharing.picker.group(email) : email;
 }
 
 /** The next keystroke aborts it, most often before anything is sent. */

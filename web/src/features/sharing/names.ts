@@ -10,6 +10,8 @@ export interface Names {
   title: (entity: Entity) => string;
   /** After "by": "you". */
   object: (entity: Entity) => string;
+  /** To sort by name. */
+  compare: (a: { entity: Entity }, b: { entity: Entity }) => number;
 }
 
 export function useNames(names: Readonly<Record<Entity, string>>): Names {
@@ -20,6 +22,7 @@ export function useNames(names: Readonly<Record<Entity, string>>): Names {
     of,
     title: (entity) => (entity === me ? text.sharing.yourself(of(entity)) : of(entity)),
     object: (entity) => (entity === me ? text.sharing.you : of(entity)),
+    compare: (a, b) => of(a.entity).localeCompare(of(b.entity)),
   };
 }
 

@@ -35,7 +35,8 @@ function card(claim: Claim, position: number): Card {
     ...facts.slice(0, MAX_NOTES),
     ...(facts.length > MAX_NOTES || truncated ? [words.more] : []),
   ];
-  const title = marked(holds, isNamed ? setText(set) : words.logic[logic]);
+  const step = logic === "any_grant" && !holds ? words.notInForce : words.logic[logic];
+  const title = marked(holds, isNamed ? setText(set) : step);
   return { id: String(position), title, notes, tone: holds ? "holds" : "fails" };
 }
 

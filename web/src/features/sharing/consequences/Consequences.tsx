@@ -52,7 +52,7 @@ function Shifts({ title, tone, shifts, names, adopted }: ShiftsProps): ReactNode
     <div>
       <h3>{title}</h3>
       <ul aria-label={title}>
-        {shifts.map((shift) => (
+        {shifts.toSorted(names.compare).map((shift) => (
           <EntityRow
             key={`${shift.entity} ${shift.before} ${shift.after}`}
             entity={shift.entity}

@@ -42,7 +42,7 @@ export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): Re
         </Checkbox>
       )}
       <ul>
-        {lapses.map((lapse, index) => {
+        {lapses.toSorted(names.compare).map((lapse, index) => {
           const { entity, issuer, level, item } = lapse;
           const grant = words.grant(names.title(entity), level, itemName(item));
           const isOffered = offers && grantName(lapse);

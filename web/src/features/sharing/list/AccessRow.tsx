@@ -29,6 +29,9 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const inherited = access.inherited?.level ?? "hidden";
   const isLink = entity === LINK;
   const isFixed = isKeeper(item, access);
+  // Someone whose grants have all lapsed or expired has no access, but nobody has hidden the item from them.
+  const isUnset = access.level === "hidden" && !isLink && !hasHidingGrant(access);
+  const shown = isUnset ? null : access.level;
   const work = useMutation({ mutationFn: (task: () => Promise<unknown>) => task(), onError: refreshAccess });
 
   const setExpiry = (level: Level) =>
@@ -57,8 +60,9 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
             className={styles.level}
             levels={[...givingLevels(entity), "hidden"]}
             hiddenAs={isLink ? { name: words.linkOff, means: words.linkOffMeans } : undefined}
-            value={access.level}
-            onChange={(level) => level !== access.level && work.mutate(() => setLevel(level))}
+            value={shown}
+            placeholder={text.sharing.noAccess}
+            onChange={(level) => level !== shown && work.mutate(() => setLevel(level))}
           />
           <IconButton
             icon={CalendarClock}
@@ -99,6 +103,10 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
       />
     </EntityRow>
   );
+}
+
+function hasHidingGrant({ explicit, inherited }: Access): boolean {
+  return [...explicit, ...(inherited?.grants ?? [])].some((grant) => grant.level === "hidden");
 }
 
 function refusedIf(isRefused: boolean, reason: string): Verdict {

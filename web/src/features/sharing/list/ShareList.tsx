@@ -19,14 +19,11 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
   // Not by level, or a row would jump away as it is changed.
   const people = list.shares
     .filter((it) => it.entity !== LINK)
-    .sort(
-      (a, b) =>
-        Number(b.level === "owner") - Number(a.level === "owner") ||
-        names.of(a.entity).localeCompare(names.of(b.entity)),
-    );
+    .sort((a, b) => Number(b.level === "owner") - Number(a.level === "owner") || names.compare(a, b));
   const link = list.shares.find((it) => it.entity === LINK) ?? NO_LINK;
   // A preview does not name a user who is here only through a group.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
+  const isPrivate = people.length === 1 && link.level === "hidden";
   const heading = useFocusOnRemoval(people.length);
 
   return (
@@ -41,7 +38,7 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
             <AccessRow key={access.entity} item={item} access={access} names={names} mine={mine} />
           ))}
         </ul>
-        {people.length === 1 && link.level === "hidden" && <p className={styles.hint}>{words.onlyYou}</p>}
+        {isPrivate && <p className={styles.hint}>{words.onlyYou}</p>}
       </div>
       <div>
         <h3>{words.link}</h3>
@@ -49,16 +46,18 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
           <AccessRow item={item} access={link} names={names} mine={mine} />
         </ul>
       </div>
-      <div className={styles.legend}>
-        <EyeOff aria-hidden size={14} />
-        <p>
-          <strong>{text.sharing.levels.hidden}</strong> {words.hiddenMeans}
-        </p>
-        <Trash2 aria-hidden size={14} />
-        <p>
-          <strong>{words.remove}</strong> {words.removeMeans}
-        </p>
-      </div>
+      {!isPrivate && (
+        <div className={styles.legend}>
+          <EyeOff aria-hidden size={14} />
+          <p>
+            <strong>{text.sharing.levels.hidden}</strong> {words.hiddenMeans}
+          </p>
+          <Trash2 aria-hidden size={14} />
+          <p>
+            <strong>{words.remove}</strong> {words.removeMeans}
+          </p>
+        </div>
+      )}
     </>
   );
 }
