@@ -12,11 +12,13 @@ export const PHONE = { width: 375, height: 740 };
 export async function expectAccessible(page) {
   // In one frame, with no second page to gather the results, which halves the time.
   const options = { resultTypes: ["violations"], iframes: false, preload: false };
-  const axe = () => new AxeBuilder({ page }).setLegacyMode().options({ ...options });
-  const light = await axe().analyze();
+  // Loading axe takes longer than running it, so a page that has it is sent an empty script.
+  const axe = (isLoaded) =>
+    new AxeBuilder({ page, axeSource: isLoaded ? ";" : undefined }).setLegacyMode().options({ ...options });
+  const light = await axe(await page.evaluate(() => "axe" in window)).analyze();
   await page.emulateMedia({ colorScheme: "dark" });
   // Only colours differ.
-  const dark = await axe().withRules(["color-contrast", "link-in-text-block"]).analyze();
+  const dark = await axe(true).withRules(["color-contrast", "link-in-text-block"]).analyze();
   await page.emulateMedia({ colorScheme: "light" });
 
   const describe = (theme, { violations }) =>

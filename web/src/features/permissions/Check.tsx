@@ -9,7 +9,7 @@ import * as text from "../../text/index.ts";
 import { Button, copyText, ErrorState, Notice, Skeleton, TextField } from "../../ui/index.ts";
 import { useMyEntity } from "../sharing/names.ts";
 import { PathwayList } from "./PathwayList.tsx";
-import { pathways, type Step } from "./pathways.ts";
+import { pathways, shorten, type Step } from "./pathways.ts";
 import styles from "./Permissions.module.css";
 import { checkQuery } from "./queries.ts";
 
@@ -98,8 +98,8 @@ function Reading({
         <div className={styles.sufficient}>
           <span className={styles.hint}>{words.sufficient}</span>
           {sufficient.map((string) => (
-            <code key={string} className={styles.string}>
-              {string}
+            <code key={string} title={string} className={styles.string}>
+              {shorten(string)}
             </code>
           ))}
         </div>

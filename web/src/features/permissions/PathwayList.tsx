@@ -8,7 +8,7 @@ import * as text from "../../text/index.ts";
 import { Avatar, Button, classes } from "../../ui/index.ts";
 import { LINK } from "../sharing/shares.ts";
 import styles from "./Pathway.module.css";
-import { type End, extraText, grantsOf, type Path, type Pathway } from "./pathways.ts";
+import { type End, extraText, grantsOf, type Path, type Pathway, shorten } from "./pathways.ts";
 
 const words = text.permissions.pathways;
 const AT_A_TIME = 10;
@@ -115,9 +115,4 @@ function clauses({ via, group_name, data, expires_at, issuer_username }: Path, p
   const terms = [permission, extra && words.withExtra(extra), expires_at && text.sharing.until(expires_at)];
   const through = { user: [], group: [words.isIn(group_name ?? "")], link: [words.hasLink] }[via];
   return [...through, words.gets(terms.filter(Boolean).join(" "), issuer_username)];
-}
-
-/** Ids are cut to their first digits. The sentence has them whole. */
-function shorten(permission: string): string {
-  return permission.replace(/\b([\da-f]{4})[\da-f]{4}(-[\da-f]{4}){3}-[\da-f]{12}\b/g, "$1…");
 }

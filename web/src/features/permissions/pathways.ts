@@ -48,3 +48,8 @@ export function extraText(extra: unknown): string | undefined {
   const json = JSON.stringify(extra ?? {});
   return json === "{}" ? undefined : json;
 }
+
+/** With each id cut to its first digits, for where the whole string is near by. */
+export function shorten(permission: string): string {
+  return permission.replace(/\b([\da-f]{4})[\da-f]{4}(-[\da-f]{4}){3}-[\da-f]{12}\b/g, "$1…");
+}

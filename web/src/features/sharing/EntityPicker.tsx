@@ -61,6 +61,8 @@ export function EntityPicker({
       value={value.match?.entity ?? null}
       onChange={(key) => key !== null && onChange({ ...value, match: matches.find((it) => it.entity === key) })}
       validate={() => (value.match ? null : words.required)}
+      // Or the complaint would stay until the field is left.
+      isInvalid={value.match ? false : undefined}
       allowsCustomValue
       allowsEmptyCollection={q !== ""}
       className={classes(field.field, className)}
