@@ -3,7 +3,7 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use stile_engine::{
-    PartialAnswer, PartialEngine, Scratch, Subject, SubjectSet, Terms, Time, Tuple,
+    Engine, PartialAnswer, PartialEngine, Scratch, Subject, SubjectSet, Terms, Time, Tuple,
 };
 use stile_wire::Revision;
 use stile_wire::drive::{Done, Errand, Facts, Task, Undone};
@@ -14,6 +14,8 @@ struct Cached<'a> {
     engine: &'a mut PartialEngine,
     scratch: &'a mut Scratch,
     now: Time,
+    /// An errand can ask thousands of questions, and an isolate has one thread.
+    spent: usize,
 }
 
 impl Cache {
@@ -40,6 +42,7 @@ impl Cache {
             engine: &mut state.engine,
             scratch: &mut self.scratch,
             now: Time(now.cast_signed()),
+            spent: 0,
         };
         match errand.run(&mut facts, drive, &state.limits, UNIX_EPOCH + Duration::from_millis(now))
         {
@@ -56,7 +59,13 @@ impl Facts for Cached<'_> {
     }
 
     fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
-        match self.engine.check(&question, self.now, self.scratch).or(Err(Undone::Refused))? {
+        if self.spent > Engine::DEFAULT_BUDGET {
+            return Err(Undone::Refused);
+        }
+        self.scratch.take_steps();
+        let answer = self.engine.check(&question, self.now, self.scratch);
+        self.spent += self.scratch.take_steps();
+        match answer.or(Err(Undone::Refused))? {
             PartialAnswer::NotEnoughData(_) => Err(Undone::NotEnoughData),
             answer => Ok(answer == PartialAnswer::Allowed),
         }

@@ -84,6 +84,12 @@ impl<'a, V: View> Search<'a, V> {
         Some(slots[slots[*seen.get(&goal)?].reason?].goal)
     }
 
+    /// Fails once the steps since [`Scratch::take_steps`] exceed this many questions' budgets.
+    pub(crate) fn require_total_within(&self, budgets: usize) -> Result<(), CheckError> {
+        let budget = self.engine.budget.saturating_mul(budgets);
+        (self.scratch.steps <= budget).then_some(()).ok_or(CheckError::OverBudget { budget })
+    }
+
     fn count_steps(&mut self) {
         self.scratch.steps = self.scratch.steps.saturating_add(self.steps);
     }

@@ -1,5 +1,7 @@
 //! What a piece that is cut for one subject holds, and what leaves no trace in it.
 
+use std::collections::BTreeSet;
+
 use stile_engine::{
     Engine, Model, PersonalEngine, PersonalPiece, Scratch, Subject, Terms, Time, Tuple,
 };
@@ -114,4 +116,21 @@ fn a_file_that_is_like_its_siblings_costs_its_id() {
     let piece = cut(&world(&tuples), &ids);
     assert_eq!(views(&piece, "0999", NOW), Some(true));
     assert!(serde_json::to_string(&piece).unwrap().len() < 1000 * r#""0000","#.len() + 1000);
+}
+
+#[test]
+fn a_piece_has_one_budget_and_leaves_out_what_that_does_not_reach() {
+    let documents = Vec::from_iter((0..200).map(|n| format!("d{n}")));
+    let tuples = documents.iter().flat_map(|id| {
+        [format!("Doc:{id}#parent@Doc:secret-{id}"), format!("Doc:secret-{id}#parent@Doc:secret")]
+    });
+    let mut engine = world(&Vec::from_iter(Vec::from_iter(tuples).iter().map(String::as_str)));
+    let documents = Vec::from_iter(documents.iter().map(String::as_str));
+    let answers = |engine: &Engine| {
+        let piece = cut(engine, &documents);
+        BTreeSet::from_iter(documents.iter().map(|id| views(&piece, id, NOW)))
+    };
+    assert_eq!(answers(&engine), [Some(true)].into());
+    engine.set_budget(500);
+    assert_eq!(answers(&engine), [None, Some(true)].into());
 }

@@ -6,12 +6,12 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
-use stile_wire::drive::{self, Facts, Undone};
+use stile_wire::drive::{self, Facts, Task, Undone};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
 use super::Service;
-use super::check::{Batch, with_scratch};
+use super::check::Batch;
 use crate::error::Error;
 use crate::store::State;
 use crate::{clock, work};
@@ -86,12 +86,13 @@ impl Service {
 
         let now = clock::now();
         let mut cutter = Cutter::new(view.engine(), now, held);
+        let (engine, limits) = (view.engine(), &self.limits);
+        let mut batch = Batch::on(engine);
         let done = request.errand.zip(self.drive.as_ref()).and_then(|(errand, drive)| {
-            let mut facts =
-                Cutting { engine: view.engine(), cutter: &mut cutter, limits: &self.limits, now };
-            errand.run(&mut facts, drive, &self.limits, SystemTime::now()).ok()
+            let mut facts = Cutting { engine, cutter: &mut cutter, batch: &mut batch, limits, now };
+            let mut run = || errand.run(&mut facts, drive, limits, SystemTime::now()).ok();
+            if matches!(errand.task, Task::Check(_)) { work::long(run) } else { run() }
         });
-        let mut batch = Batch::on(view.engine());
         let answers = request.questions.iter().map(|question| {
             CheckAnswer::from(
                 self.counted(batch.decide(|scratch| cutter.add_question(question, scratch))),
@@ -107,6 +108,7 @@ impl Service {
 struct Cutting<'a, 'b> {
     engine: &'a Engine,
     cutter: &'b mut Cutter<'a>,
+    batch: &'b mut Batch,
     limits: &'b Limits,
     now: Time,
 }
@@ -119,7 +121,8 @@ impl Facts for Cutting<'_, '_> {
 
     fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
         self.limits.admit(&question).or(Err(Undone::Refused))?;
-        with_scratch(|scratch| self.cutter.add_question(&question, scratch))
+        self.batch
+            .decide(|scratch| self.cutter.add_question(&question, scratch))
             .or(Err(Undone::Refused))
     }
 }

@@ -9,12 +9,12 @@ const LEVELS: [&str; 3] = ["read", "write", "admin"];
 
 /// Whether a string is `fs` or beneath it.
 pub fn contains(permission: &Permission) -> bool {
-    permission.components().first().is_some_and(|first| first == "fs")
+    permission.begins_with("fs")
 }
 
 /// The id or the path that follows `fs`.
 pub fn item(permission: &Permission) -> Option<String> {
-    permission.components().into_iter().nth(1).filter(|_| contains(permission))
+    contains(permission).then(|| permission.components().into_iter().nth(1))?
 }
 
 /// The path in `fs:/home/name`, and in whatever is beneath that.

@@ -95,12 +95,9 @@ impl Rules {
         if fs::contains(permission) {
             return Vec::new();
         }
-        let own = match permission.components().as_slice() {
-            [user, id] if user == "user" => {
-                Some(("is-user", Implied::to(Holder::User(id.clone()))))
-            }
-            _ => None,
-        };
+        let is_users = permission.parent().is_some_and(|it| it.as_str() == "user");
+        let id = is_users.then(|| permission.components().pop()).flatten();
+        let own = id.map(|id| ("is-user", Implied::to(Holder::User(id))));
         let declared = self.declared.iter().filter(|it| it.permission == *permission);
         let declared = declared.map(|it| ("configuration", Implied::to(it.holder.clone())));
         let added = self.extensions.implied.iter();

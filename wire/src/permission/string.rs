@@ -55,8 +55,14 @@ impl Permission {
 
     /// Without its last component, unless that is its only one.
     pub fn parent(&self) -> Option<Self> {
-        let before = self.0.strip_suffix(split(&self.0).last()?)?;
-        Some(Self(before.strip_suffix(':')?.into()))
+        let mut befores = self.0.rmatch_indices(':').filter_map(|(colon, _)| self.0.get(..colon));
+        let backslashes = |text: &str| text.len() - text.trim_end_matches('\\').len();
+        befores.find(|it| backslashes(it).is_multiple_of(2)).map(|it| Self(it.into()))
+    }
+
+    /// Whether its first component is `word`, which needs no escape.
+    pub(super) fn begins_with(&self, word: &str) -> bool {
+        self.0.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
     }
 }
 

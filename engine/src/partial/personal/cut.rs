@@ -32,7 +32,8 @@ impl Engine {
     ///
     /// The piece names no object but those, the subject, groups that the subject is in, and what
     /// the tuples that `may_follow` allows lead to. It ends with `time`, or when an expiry would
-    /// change it. An object is left out if some answer behind it is an error.
+    /// change it. An object is left out if some answer behind it is an error, or if the piece as a
+    /// whole has used up twice the budget.
     pub fn personal_piece<'a>(
         &'a self,
         subject: Subject<&'a str>,
@@ -41,6 +42,7 @@ impl Engine {
         time: Range<Time>,
         scratch: &mut Scratch,
     ) -> Result<PersonalPiece, CheckError> {
+        scratch.take_steps();
         let (key, reach) = (self.subject(subject)?, Reach::default());
         let mut cut = Cut { engine: self, subject, key, objects: Vec::new(), reach };
         cut.gather(objects, may_follow, time.start, scratch)?;

@@ -14,6 +14,10 @@ use crate::{CheckError, Engine, Subject, Time};
 /// A position in the list of *selves*: the subject, a stranger, and then the subject's groups.
 const STRANGER: usize = 1;
 
+/// How many questions' budgets a whole piece has. Each boundary is settled for every one of the
+/// selves, and every goal is kept meanwhile.
+const BUDGETS: usize = 2;
+
 /// An [`Alike`], without its ids, in the graph's own numbers.
 #[derive(Default, Eq, Hash, PartialEq)]
 pub(super) struct Facts {
@@ -123,6 +127,7 @@ impl Facts {
         }
         for &Effect { traverse, matches, enters } in effects {
             for (position, &key) in selves.iter().enumerate() {
+                search.require_total_within(BUDGETS)?;
                 let across = enters.map(|it| search.for_subject(key, Goal::new(link.subject, it)));
                 if (matches && key == named) || across.map_or(Ok(false), |it| search.holds(it))? {
                     self.settled.insert((shape.set.relation, traverse, position));

@@ -10,7 +10,7 @@ use crate::cli::output::{Report, visible};
 pub struct Scan {
     reading: Box<RawValue>,
     whole: Vec<String>,
-    /// The pathways that end at someone who does not hold what they granted.
+    /// The pathways that end at someone who has nothing to grant, or only what came back to them.
     broken: Vec<String>,
     is_cut: bool,
 }
@@ -51,7 +51,9 @@ impl Scan {
             } else if let Some(granted) = granted
                 && first("path").or(first("cut")).is_none()
             {
-                broken.push(format!("{line} (cannot grant {granted})"));
+                let why =
+                    first("ring").map_or(format!("cannot grant {granted}"), |_| "a ring".into());
+                broken.push(format!("{line} ({why})"));
             }
             for path in steps.into_iter().rev() {
                 let Some(inner) = path.reading else { continue };

@@ -1,5 +1,7 @@
 //! A digest of what the caller can see of the items and listings that a page shows.
 
+use std::collections::BTreeSet;
+
 use base64::Engine as _;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
 use serde::Serialize;
@@ -8,6 +10,7 @@ use stile_engine::Time;
 use uuid::Uuid;
 
 use super::cursor::json;
+use super::moves::Moves;
 use super::watch::{Listing, Watch};
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -38,21 +41,23 @@ impl Drive {
         if entity != Entity::Anonymous {
             digest.add(&self.group_overview(caller).await?)?;
         }
-        let mut items = Vec::from_iter(watch.items.iter().copied().chain(watch.folders()));
+        let destinations =
+            Vec::from_iter(watch.destinations.iter().copied().chain(watch.folders()));
+        let mut items = BTreeSet::from_iter(watch.items.iter().chain(&destinations).copied());
         for &listing in &watch.listings {
-            let mut listed = self.listed(caller, listing).await?;
-            listed.sort_unstable();
+            let listed = BTreeSet::from_iter(self.listed(caller, listing).await?);
+            digest.add(&listed)?;
             items.extend(listed);
         }
         for folder in watch.folders() {
             // It stands for the sizes of the folders inside.
             digest.add(&unless_gone(self.item(caller, folder).await.map(|it| it.value.size))?)?;
         }
-        let destinations =
-            Vec::from_iter(watch.destinations.iter().copied().chain(watch.folders()));
-        for batch in items.chunks(MAX_BATCH) {
+        for batch in Vec::from_iter(items).chunks(MAX_BATCH) {
             let mut add = |guard: &mut Guard<'_>| digest.add_items(guard, batch, &destinations);
             self.ask(caller, |guard| work::long(|| add(guard))).await?;
+            // Nothing above has to wait, so this is where a deadline or a hang-up can end it.
+            tokio::task::yield_now().await;
         }
         Ok((BASE64.encode(digest.hash.finalize()), digest.until))
     }
@@ -103,9 +108,9 @@ impl Digest {
         items: &[ItemId],
         destinations: &[ItemId],
     ) -> Result<()> {
-        let abilities = guard.abilities(items, destinations, &[], self.until)?;
-        self.add(&(abilities.piece.contents, abilities.moves))?;
-        self.until = abilities.piece.until;
+        let piece = guard.piece(items.iter().copied(), &[], self.until)?;
+        self.add(&(piece.contents, Moves::of(guard, items, destinations)?))?;
+        self.until = piece.until;
         for item in guard.present(items.iter().copied())? {
             let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
             self.add(&(item, ["owner", "content", "edited"].map(stored)))?;

@@ -87,8 +87,11 @@ impl Ascent {
             unknown.push(folder);
         }
         for folder in unknown.into_iter().rev() {
-            let keepers = Keepers::clone(&found.0).down_to(guard, folder);
-            found = (Rc::new(keepers), self.movable.get(&folder).copied().or(found.1));
+            let (mut keepers, movable): (Rc<Keepers>, _) = found;
+            if keepers.own != guard.keeper(folder) {
+                keepers = Rc::new(Keepers::clone(&keepers).down_to(guard, folder));
+            }
+            found = (keepers, self.movable.get(&folder).copied().or(movable));
             self.known.insert(folder, found.clone());
         }
         found

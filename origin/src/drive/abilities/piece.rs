@@ -28,7 +28,6 @@ struct PieceSchema {
 }
 
 impl Guard<'_> {
-    /// A hidden item or group is passed over, as an unknown one is.
     pub(super) fn abilities(
         &mut self,
         items: &[ItemId],
@@ -36,8 +35,19 @@ impl Guard<'_> {
         groups: &[GroupId],
         until: Time,
     ) -> Result<Abilities> {
+        let piece = self.piece(items.iter().chain(destinations).copied(), groups, until)?;
+        Ok(Abilities { piece, moves: Moves::of(self, items, destinations)? })
+    }
+
+    /// A hidden item or group is passed over, as an unknown one is.
+    pub(super) fn piece(
+        &mut self,
+        items: impl Iterator<Item = ItemId>,
+        groups: &[GroupId],
+        until: Time,
+    ) -> Result<PersonalPiece> {
         let mut objects = Vec::new();
-        for item in self.present(items.iter().chain(destinations).copied())? {
+        for item in self.present(items)? {
             objects.push((ItemId::NAMESPACE, item.to_string()));
         }
         for group in groups {
@@ -45,8 +55,7 @@ impl Guard<'_> {
                 objects.push((GroupId::NAMESPACE, group.to_string()));
             }
         }
-        let piece = self.piece(&objects, self.now()..until)?;
-        Ok(Abilities { piece, moves: Moves::of(self, items, destinations)? })
+        self.cut(&objects, self.now()..until)
     }
 
     /// Those of `items` that exist for the caller, in a folder or in their trash.
@@ -62,7 +71,7 @@ impl Guard<'_> {
         Ok(present)
     }
 
-    fn piece(&mut self, objects: &[(&str, String)], time: Range<Time>) -> Result<PersonalPiece> {
+    fn cut(&mut self, objects: &[(&str, String)], time: Range<Time>) -> Result<PersonalPiece> {
         let (engine, subject) = (self.engine(), self.entity().subject());
         // Only where the item's own `parent` field would name the folder.
         let may_follow = |tuple: Tuple<&str>| {

@@ -79,15 +79,15 @@ async fn cut_abilities(
     JsonBody(query): JsonBody<AbilitiesQuery>,
 ) -> Answer<AbilitiesView> {
     let AbilitiesQuery { items, destinations, groups } = &query;
-    let count = at_most(MAX_IDS, "items", items)?
-        + at_most(MAX_IDS, "destinations", destinations)?
-        + at_most(MAX_IDS, "groups", groups)?;
+    at_most(MAX_IDS, "items", items)?;
+    at_most(MAX_IDS, "destinations", destinations)?;
+    at_most(MAX_IDS, "groups", groups)?;
     let _countdown = drive.countdown();
     let model = format!("{:016x}", drive.service.store.peek().model_fingerprint());
     let view = drive.ask(&caller, |guard| {
         let now = guard.now().0;
         let until = Time(now.saturating_add(PIECE_LIFETIME_MS));
-        let abilities = work::sized(count, || guard.abilities(items, destinations, groups, until))?;
+        let abilities = work::long(|| guard.abilities(items, destinations, groups, until))?;
         Ok((Extension(OnlyRead), Json(AbilitiesView { abilities, now, model })))
     });
     view.await
@@ -108,9 +108,9 @@ async fn follow_changes(
     Ok(drive.follow(&caller, watch, cursor).await?.map(|it| (Extension(OnlyRead), Json(it))))
 }
 
-fn at_most<T>(limit: usize, field: &'static str, list: &[T]) -> Result<usize> {
-    match list.len() {
-        count if count <= limit => Ok(count),
-        _ => Err(DriveError::invalid(field, format!("has more than {limit} entries"))),
+fn at_most<T>(limit: usize, field: &'static str, list: &[T]) -> Result<()> {
+    if list.len() > limit {
+        return Err(DriveError::invalid(field, format!("has more than {limit} entries")));
     }
+    Ok(())
 }

@@ -44,7 +44,7 @@ pub struct Watch {
     pub listings: Vec<Listing>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, ToSchema)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Listing {
     Folder(ItemId),
@@ -116,7 +116,7 @@ impl Watch {
     fn visible(&self, guard: &mut Guard<'_>) -> Result<Self> {
         let mut listings = Vec::new();
         for &listing in &self.listings {
-            if listing.exists(guard)? {
+            if !listings.contains(&listing) && listing.exists(guard)? {
                 listings.push(listing);
             }
         }
@@ -136,7 +136,7 @@ impl Watch {
     }
 
     /// It decides no permission: a yes too many costs a digest, and one too few delays a page.
-    fn may_feel(&self, guard: &Guard<'_>, commits: &[Arc<Commit>]) -> bool {
+    fn may_feel(&self, guard: &mut Guard<'_>, commits: &[Arc<Commit>]) -> bool {
         let changes = Vec::from_iter(commits.iter().flat_map(|commit| &commit.changes));
         if changes.is_empty() {
             return false;
@@ -152,16 +152,18 @@ impl Watch {
 }
 
 impl Vicinity {
-    fn has(&self, guard: &Guard<'_>, change: &Change) -> bool {
+    fn has(&self, guard: &mut Guard<'_>, change: &Change) -> bool {
         let tuple = &change.grant.tuple;
         let Some(item) = ItemId::of(tuple) else { return tuple.namespace == GroupId::NAMESPACE };
         let relation = tuple.relation.as_str();
         let is_local = OF_CONTENT.contains(&relation)
             || (change.action == Action::Insert && OF_A_NEW_ITEM.contains(&relation));
+        let is_hidden =
+            |guard: &mut Guard<'_>| guard.present([item].into_iter()).is_ok_and(|it| it.is_empty());
         // A `parent` tuple that is deleted names the folder that the item has left.
         let ends = [item].into_iter().chain(ItemId::within(&tuple.subject));
         self.above.contains(&item)
-            || (self.is_wide && !is_local)
+            || (self.is_wide && (!is_local || !is_hidden(guard)))
             || ends.flat_map(|it| guard.path(it)).any(|it| self.folders.contains(&it))
             // A group's name and its files' are its home's.
             || matches!(guard.holder(item), Some(Entity::Group(_)))

@@ -46,7 +46,7 @@ pub(super) struct Handover {
 /// move between folders that differ in this needs the item's owner.
 #[derive(Clone, Debug, Default, Eq, Hash, PartialEq)]
 pub struct Keepers {
-    own: Option<Entity>,
+    pub own: Option<Entity>,
     all: BTreeSet<Entity>,
 }
 

@@ -19,12 +19,8 @@ pub struct Asker {
 }
 
 impl Asker {
-    pub fn entity(&self, guard: &Guard<'_>) -> Entity {
-        if self.is_system { Entity::System } else { guard.entity() }
-    }
-
     /// Refuses a visitor.
-    pub fn issuer(&self, guard: &Guard<'_>) -> Result<Entity> {
+    pub fn signed_in(&self, guard: &Guard<'_>) -> Result<Entity> {
         if self.is_system { Ok(Entity::System) } else { guard.user().map(Entity::User) }
     }
 }

@@ -29,7 +29,7 @@ impl Drive {
 
         let mut writing = self.begin(&asker.caller).await?;
         let edit = writing.ask(|guard| {
-            let issuer = asker.issuer(guard)?;
+            let issuer = asker.signed_in(guard)?;
             if let Some((item, level)) = shared(guard, issuer, &permission)? {
                 return Edit::grant_own(guard, &item, entity, level, expires_at, extra);
             }
@@ -54,7 +54,7 @@ impl Drive {
         let permission = self.rewrite(&asker.caller, permission).await?;
         let mut writing = self.begin(&asker.caller).await?;
         let edit = writing.ask(|guard| {
-            let issuer = asker.issuer(guard)?;
+            let issuer = asker.signed_in(guard)?;
             if let Some((item, level)) = shared(guard, issuer, &permission)? {
                 return Edit::revoke_own(guard, &item, entity, level);
             }

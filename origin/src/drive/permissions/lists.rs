@@ -59,7 +59,7 @@ impl Drive {
         let after: Option<Key> = Paging { token, ..Paging::default() }.cursor()?;
         let found = self.ask(&asker.caller, |guard| {
             work::long(|| {
-                let (all, mut page) = (stored(guard, side, asker.issuer(guard)?)?, Vec::new());
+                let (all, mut page) = (stored(guard, side, asker.signed_in(guard)?)?, Vec::new());
                 for (key, terms) in all.into_iter().filter(|(key, _)| Some(key) > after.as_ref()) {
                     page.extend(shown(guard, key, terms)?);
                     if page.len() > size {

@@ -6,12 +6,16 @@
 use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
+use stile_engine::CheckError;
 use stile_wire::permission::{Permission, Rules};
 
-use super::scanners::{self, Claim, Finding};
+use super::scanners::{Claim, Finding, Scanning};
 use crate::drive::entity::Entity;
 use crate::drive::error::Result;
 use crate::drive::guard::Guard;
+
+/// Of strings and `extra`, past which a reading is cut as it is past its limit of steps.
+const MAX_BYTES: usize = 8 << 20;
 
 /// A reading and those nested in it, each after the one that holds it.
 #[derive(Debug)]
@@ -27,6 +31,8 @@ pub struct Reading {
     pub exploded: Vec<Vec<Permission>>,
     /// A path comes with the position of its own reading.
     pub findings: Vec<(Finding, Option<usize>)>,
+    /// Whether a grant was left out because it leads back to someone else on the pathway.
+    pub closes_ring: bool,
     /// These three count the readings nested in it too.
     pub has_terminal: bool,
     pub is_cut: bool,
@@ -34,11 +40,11 @@ pub struct Reading {
 }
 
 struct Builder<'a, 'g> {
-    guard: &'a mut Guard<'g>,
-    rules: &'a Rules,
+    scanning: Scanning<'a, 'g>,
     readings: Vec<Reading>,
-    /// How many more findings there is room for. The pathway that is kept goes on regardless.
-    room: usize,
+    /// What there is still room for. The pathway that is kept goes on regardless.
+    steps: usize,
+    bytes: usize,
 }
 
 impl Readings {
@@ -47,12 +53,14 @@ impl Readings {
         rules: &Rules,
         holder: Entity,
         asked: Vec<Permission>,
-        room: usize,
+        steps: usize,
     ) -> Result<Self> {
         let started = Instant::now();
         let is_held = holder == Entity::System || guard.holds_any(rules, &asked)?;
-        let mut builder = Builder { guard, rules, readings: Vec::new(), room };
+        let scanning = Scanning::new(guard, rules);
+        let mut builder = Builder { scanning, readings: Vec::new(), steps, bytes: MAX_BYTES };
         let kept = if is_held { builder.shortest_pathway(holder, &asked)? } else { None };
+        builder.scanning.effort = 0;
         builder.readings.push(Reading::new(holder, asked, None));
         builder.fill(kept.as_deref())?;
 
@@ -80,6 +88,7 @@ impl Reading {
             outer,
             exploded: Vec::new(),
             findings: Vec::new(),
+            closes_ring: false,
             has_terminal: false,
             is_cut: false,
             time: Duration::ZERO,
@@ -98,7 +107,7 @@ impl Builder<'_, '_> {
         let mut seen: HashSet<Claim> = own.collect();
         // Each claim with the one that it was reached from. The queue is those not yet scanned.
         let mut reached = Vec::<(Claim, Option<usize>)>::new();
-        let (mut at, mut findings) = (None, self.scan(holder, asked)?);
+        let (mut at, mut findings) = (None, self.scanning.scan(holder, asked)?);
         while findings.iter().all(|finding| finding.rests_on().is_some()) {
             for claim in findings.iter().filter_map(Finding::rests_on) {
                 if !seen.contains(claim) {
@@ -108,7 +117,8 @@ impl Builder<'_, '_> {
             }
             let next = at.map_or(0, |at| at + 1);
             let Some((claim, _)) = reached.get(next) else { return Ok(None) };
-            findings = self.scan(claim.holder, std::slice::from_ref(&claim.permission))?;
+            self.require_budget()?;
+            findings = self.scanning.scan(claim.holder, std::slice::from_ref(&claim.permission))?;
             at = Some(next);
         }
         let entry = |at: Option<usize>| reached.get(at?);
@@ -125,31 +135,27 @@ impl Builder<'_, '_> {
             let started = Instant::now();
             let Some(Reading { holder, asked, outer, .. }) = self.readings.get(at) else { break };
             let mut reading = Reading::new(*holder, asked.clone(), *outer);
-            reading.is_cut = self.room == 0 && kept.is_none();
+            reading.is_cut = !self.has_room() && kept.is_none();
             if !reading.is_cut {
-                reading.exploded = self.explode(&reading)?;
                 // With no room, only the kept pathway goes on, and that has no ring.
-                let ring = if self.room > 0 { self.claims_down_to(at) } else { HashSet::new() };
-                for finding in self.scan(reading.holder, &reading.asked)? {
+                let ring = if self.has_room() { self.claims_down_to(at) } else { HashSet::new() };
+                reading.exploded = self.explode(&reading)?;
+                for finding in self.scanning.scan(reading.holder, &reading.asked)? {
                     let next = finding.rests_on();
-                    if next.is_some_and(|claim| ring.contains(claim)) {
+                    if let Some(claim) = next.filter(|claim| ring.contains(claim)) {
+                        // A grant to one's own group is not worth a mention.
+                        reading.closes_ring |= claim.holder != reading.holder;
                         continue;
                     }
                     let rest = kept.take_if(|kept| kept.first() == next);
-                    if rest.is_none() && self.room == 0 {
+                    if rest.is_none() && !self.has_room() {
                         reading.is_cut = true;
                         continue;
                     }
-                    self.room = self.room.saturating_sub(1);
-                    let inner = next.map(|Claim { holder, permission }| {
-                        queue.push_back((self.readings.len(), rest.and_then(|it| it.get(1..))));
-                        self.readings.push(Reading::new(
-                            *holder,
-                            vec![permission.clone()],
-                            Some(at),
-                        ));
-                        self.readings.len() - 1
-                    });
+                    self.steps = self.steps.saturating_sub(1);
+                    self.bytes = self.bytes.saturating_sub(finding.bytes());
+                    let inner = next.map(|claim| self.nest(claim, at));
+                    queue.extend(inner.map(|inner| (inner, rest.and_then(|it| it.get(1..)))));
                     reading.has_terminal |= inner.is_none();
                     reading.findings.push((finding, inner));
                 }
@@ -158,6 +164,22 @@ impl Builder<'_, '_> {
             self.readings.splice(at..=at, [reading]);
         }
         Ok(())
+    }
+
+    /// Adds an empty reading inside another, and gives its position.
+    fn nest(&mut self, claim: &Claim, outer: usize) -> usize {
+        self.readings.push(Reading::new(claim.holder, vec![claim.permission.clone()], Some(outer)));
+        self.readings.len() - 1
+    }
+
+    fn has_room(&self) -> bool {
+        self.steps > 0 && self.bytes > 0 && self.require_budget().is_ok()
+    }
+
+    /// Writes wait for a reading, so it has the budget that a check has.
+    fn require_budget(&self) -> Result<(), CheckError> {
+        let budget = self.scanning.guard.engine().budget();
+        (self.scanning.effort <= budget).then_some(()).ok_or(CheckError::OverBudget { budget })
     }
 
     /// A grant that rests on one of these would close a ring.
@@ -170,12 +192,12 @@ impl Builder<'_, '_> {
     }
 
     /// System's reading stops before any exploding.
-    fn explode(&self, reading: &Reading) -> Result<Vec<Vec<Permission>>> {
+    fn explode(&mut self, reading: &Reading) -> Result<Vec<Vec<Permission>>> {
         let asked = reading.asked.iter().filter(|_| reading.holder != Entity::System);
-        Ok(asked.map(|it| self.rules.explode(it)).collect::<Result<_, _>>()?)
-    }
-
-    fn scan(&mut self, holder: Entity, asked: &[Permission]) -> Result<Vec<Finding>> {
-        scanners::run(self.guard, self.rules, holder, &self.rules.explode_all(asked)?)
+        let exploded = asked.map(|it| self.scanning.rules.explode(it));
+        let exploded: Vec<_> = exploded.collect::<Result<_, _>>()?;
+        let bytes = exploded.iter().flatten().map(|it| it.as_str().len()).sum();
+        self.bytes = self.bytes.saturating_sub(bytes);
+        Ok(exploded)
     }
 }

@@ -1,10 +1,10 @@
 //! The routes for permission strings.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
+use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use stile_wire::permission::{Permission, Permissions};
@@ -14,9 +14,11 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::asker::Asker;
+use super::check::Checked;
 use super::lists::{PermissionGrants, Side};
 use super::scanners::{SCANNERS, Scanner};
 use super::steps::Step;
+use crate::drive::api::OnlyRead;
 use crate::drive::entity::Entity;
 use crate::drive::error::Result;
 use crate::drive::extract::{JsonBody, NoOptions, Params};
@@ -73,11 +75,6 @@ struct Revoked {
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-struct Checked {
-    allowed: bool,
-}
-
-#[derive(Debug, Serialize, ToSchema)]
 struct Scanners {
     #[schema(value_type = Vec<Scanner>)]
     scanners: &'static [Scanner],
@@ -129,8 +126,8 @@ async fn check_permissions(
     State(drive): State<SharedDrive>,
     asker: Asker,
     JsonBody(form): JsonBody<AskedPermissions>,
-) -> Result<At<Json<Checked>>> {
-    Ok(drive.check(&asker, &form.permissions).await?.map(|allowed| Json(Checked { allowed })))
+) -> Result<At<(Extension<OnlyRead>, Json<Checked>)>> {
+    Ok(drive.check(&asker, &form.permissions).await?.map(|it| (Extension(OnlyRead), Json(it))))
 }
 
 /// Show the caller's pathways to some permissions
@@ -143,7 +140,7 @@ async fn scan_permissions(
 ) -> Result<impl IntoResponse> {
     let _countdown = drive.countdown();
     let reading = drive.scan(&asker, &form.permissions).await?;
-    Ok(reading.map(|json| ([(CONTENT_TYPE, "application/json")], json)))
+    Ok(reading.map(|json| (Extension(OnlyRead), [(CONTENT_TYPE, "application/json")], json)))
 }
 
 /// List the grants that the caller has issued

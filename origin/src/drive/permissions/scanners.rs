@@ -1,6 +1,7 @@
 //! The scanners. Each finds one kind of step that leads from a holder towards an option.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
@@ -71,29 +72,50 @@ pub enum Finding {
     },
 }
 
+/// Runs the scanners for one reading.
+pub struct Scanning<'a, 'g> {
+    pub guard: &'a mut Guard<'g>,
+    pub rules: &'a Rules,
+    /// The lookups made so far, and what they found.
+    pub effort: usize,
+    groups: HashMap<Entity, Rc<[Entity]>>,
+}
+
 struct Scan<'a, 'g> {
     guard: &'a mut Guard<'g>,
     rules: &'a Rules,
+    effort: &'a mut usize,
     holder: Entity,
-    groups: Vec<Entity>,
+    groups: Rc<[Entity]>,
     sufficient: &'a [Permission],
     found: Vec<Finding>,
 }
 
-/// Every first step from `holder` towards one of `sufficient`.
-pub fn run(
-    guard: &mut Guard<'_>,
-    rules: &Rules,
-    holder: Entity,
-    sufficient: &[Permission],
-) -> Result<Vec<Finding>> {
-    if holder == Entity::System {
-        return Ok(Vec::from_iter(sufficient.first().map(|it| option(it, "system"))));
+impl<'a, 'g> Scanning<'a, 'g> {
+    pub fn new(guard: &'a mut Guard<'g>, rules: &'a Rules) -> Self {
+        Self { guard, rules, effort: 0, groups: HashMap::new() }
     }
-    let groups = guard.groups_of(holder, "belong")?.into_iter().map(Entity::Group).collect();
-    let mut scan = Scan { guard, rules, holder, groups, sufficient, found: Vec::new() };
-    SCANNERS.iter().try_for_each(|scanner| (scanner.scan)(&mut scan))?;
-    Ok(scan.found)
+
+    /// Every first step from `holder` towards a string that suffices for one of `asked`.
+    pub fn scan(&mut self, holder: Entity, asked: &[Permission]) -> Result<Vec<Finding>> {
+        if holder == Entity::System {
+            return Ok(Vec::from_iter(asked.first().map(|it| option(it, "system"))));
+        }
+        let (sufficient, groups) = (&self.rules.explode_all(asked)?, self.groups_of(holder)?);
+        let Self { guard, rules, effort, .. } = self;
+        let mut scan = Scan { guard, rules, effort, holder, groups, sufficient, found: Vec::new() };
+        SCANNERS.iter().try_for_each(|scanner| (scanner.scan)(&mut scan))?;
+        *scan.effort += scan.found.iter().map(|it| 1 + it.bytes() / 512).sum::<usize>();
+        Ok(scan.found)
+    }
+
+    fn groups_of(&mut self, holder: Entity) -> Result<Rc<[Entity]>> {
+        if let Some(groups) = self.groups.get(&holder) {
+            return Ok(groups.clone());
+        }
+        let groups = self.guard.groups_of(holder, "belong")?.into_iter().map(Entity::Group);
+        Ok(self.groups.entry(holder).or_insert(groups.collect()).clone())
+    }
 }
 
 fn implied(scan: &mut Scan<'_, '_>) -> Result<()> {
@@ -127,7 +149,8 @@ fn drive(scan: &mut Scan<'_, '_>) -> Result<()> {
             continue;
         }
         let others = scan.groups.iter().copied().chain([Entity::Anonymous]);
-        for source in Standings::of(scan.guard).sources(scan.holder, others, item, least)? {
+        let standings = Standings::of(scan.guard);
+        for source in standings.sources(scan.holder, others, item, least, scan.effort)? {
             let (kept, by, up_to) = match source {
                 Source::Owner(kept) => (kept, "is-owner", Level::Owner),
                 Source::Holder(kept) => (kept, "is-holder", Level::Admin),
@@ -154,13 +177,14 @@ fn to_the_holder(scan: &mut Scan<'_, '_>) -> Result<()> {
 }
 
 fn to_groups(scan: &mut Scan<'_, '_>) -> Result<()> {
-    scan.groups.clone().into_iter().for_each(|group| scan.grants_to(group));
+    scan.groups.clone().iter().for_each(|group| scan.grants_to(*group));
     Ok(())
 }
 
 impl Scan<'_, '_> {
     fn grants_to(&mut self, entity: Entity) {
         let (engine, now) = (self.guard.engine(), self.guard.now());
+        *self.effort += self.sufficient.len();
         for permission in self.sufficient {
             let grants = engine.grants(&Tuple::new(set(permission, HOLDERS), entity.as_member()));
             let unexpired = grants.into_iter().filter(|terms| !terms.has_expired(now));
@@ -174,6 +198,15 @@ impl Finding {
     pub fn permission(&self) -> &Permission {
         let (Self::Option { permission, .. } | Self::Path { permission, .. }) = self;
         permission
+    }
+
+    /// Of what its issuer chose to write.
+    pub fn bytes(&self) -> usize {
+        let extra = match self {
+            Self::Option { .. } => None,
+            Self::Path { terms, .. } => terms.extra.as_ref(),
+        };
+        self.permission().as_str().len() + extra.map_or(0, String::len)
     }
 
     /// `None` for an option.

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
+use stile_engine::Terms;
 use stile_wire::permission::{Permission, fs};
 use utoipa::ToSchema;
 
@@ -14,7 +15,7 @@ use super::scanners::Finding;
 use super::strings::item_of;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Discover, Guard};
+use crate::drive::guard::{Discover, Guard, Read};
 use crate::drive::{Drive, directory};
 use crate::service::At;
 use crate::{clock, work};
@@ -60,6 +61,8 @@ pub enum Step {
         #[schema(no_recursion)]
         reading: Vec<Step>,
     },
+    /// A grant was left out because it rests on another holder who is already on this pathway.
+    Ring,
     /// Paths or options were left out of this reading, or of one inside it.
     Cut { limit: usize },
     /// Milliseconds.
@@ -85,12 +88,16 @@ struct Writer {
 impl Drive {
     /// The reading, as JSON.
     pub(super) async fn scan(&self, asker: &Asker, asked: &[Permission]) -> Result<At<String>> {
-        let (asked, limit) = (self.rewrite_for(asker, asked).await?, self.limits.reading_steps);
+        let (mut asked, mut seen) = (self.rewrite_for(asker, asked).await?, HashSet::new());
+        asked.retain(|it| seen.insert(it.clone()));
+        let limit = self.limits.reading_steps;
         let found = self.ask(&asker.caller, |guard| {
             work::long(|| {
-                let holder = asker.entity(guard);
+                // A reading names people, whom a visitor cannot look up.
+                let holder = asker.signed_in(guard)?;
                 let readings = Readings::build(guard, &self.rules, holder, asked.clone(), limit)?;
-                Ok((readings.hidden_items(guard, &asked)?, readings))
+                let hidden = (!asker.is_system).then(|| readings.hidden_items(guard, &asked));
+                Ok((hidden.transpose()?.unwrap_or_default(), readings))
             })
         });
         let At { revision, value: (hidden, readings) } = found.await?;
@@ -110,8 +117,8 @@ impl Readings {
         self.0.iter().map(|reading| reading.holder).chain(grantees).collect()
     }
 
-    /// An id is a link, so those that are open only by their link count too. What the caller asked
-    /// about is only said back to them.
+    /// An id is a link, so those that are open only by their link count too, unless the caller
+    /// has shown that they know it.
     fn hidden_items(&self, guard: &mut Guard<'_>, asked: &[Permission]) -> Result<HashSet<ItemId>> {
         let strings = self.0.iter().flat_map(|reading| {
             let found = reading.findings.iter().map(|(finding, _)| finding.permission());
@@ -119,7 +126,8 @@ impl Readings {
         });
         let mut items: HashSet<_> = strings.filter_map(item_of).collect();
         let known = guard.permitted::<Discover, _>(items.iter().copied(), |item| *item)?;
-        for item in known.into_iter().chain(asked.iter().filter_map(item_of)) {
+        let linked = guard.permitted::<Read, _>(asked.iter().filter_map(item_of), |item| *item)?;
+        for item in known.into_iter().chain(linked) {
             items.remove(&item);
         }
         Ok(items)
@@ -151,15 +159,18 @@ impl Writer {
     fn steps(&self, at: usize) -> serde_json::Result<Vec<(Step, Option<usize>)>> {
         let Some(reading) = self.readings.0.get(at) else { return Ok(Vec::new()) };
         let mut steps = Vec::new();
+        // The outermost only says back what was asked.
+        let shown = |it: &Permission| if at == 0 { it.to_string() } else { self.shown(it) };
         for strings in &reading.exploded {
             if let [from, _, ..] = strings.as_slice() {
-                let to = strings.iter().map(|it| self.shown(it)).collect();
-                steps.push((Step::Explode { from: self.shown(from), to }, None));
+                let to = strings.iter().map(shown).collect();
+                steps.push((Step::Explode { from: shown(from), to }, None));
             }
         }
         for (finding, inner) in &reading.findings {
             steps.push((self.step(reading, finding, *inner)?, *inner));
         }
+        steps.extend(reading.closes_ring.then_some((Step::Ring, None)));
         steps.extend(reading.is_cut.then_some((Step::Cut { limit: self.limit }, None)));
         let value = reading.time.as_millis().try_into().unwrap_or(u64::MAX);
         steps.push((Step::Time { value }, None));
@@ -179,6 +190,8 @@ impl Writer {
             }
             Finding::Path { to, terms, rests_on, .. } => (*to, terms, rests_on.holder),
         };
+        let is_hidden = item_of(finding.permission()).is_some_and(|it| self.hidden.contains(&it));
+        let terms = if is_hidden { &Terms::default() } else { terms };
         let (via, group) = match to {
             Entity::Group(_) => (Via::Group, Some(to)),
             Entity::Anonymous => (Via::Link, None),

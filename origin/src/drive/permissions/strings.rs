@@ -25,23 +25,10 @@ impl Drive {
         match self.resolve(caller, None, &path).await {
             Ok(item) => Ok(fs::with_item(&permission, &item.to_string())),
             Err(DriveError::NotFound(_) | DriveError::Invalid { .. }) => Ok(permission),
+            // A visitor finds nothing by name.
+            Err(DriveError::SignedOut) if caller.session.is_none() => Ok(permission),
             Err(error) => Err(error),
         }
-    }
-
-    pub(super) async fn rewrite_all(
-        &self,
-        caller: &Caller,
-        permissions: &[Permission],
-    ) -> Result<Vec<Permission>> {
-        let mut rewritten = Vec::new();
-        for permission in permissions {
-            let permission = self.rewrite(caller, permission).await?;
-            if !rewritten.contains(&permission) {
-                rewritten.push(permission);
-            }
-        }
-        Ok(rewritten)
     }
 }
 

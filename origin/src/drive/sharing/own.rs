@@ -1,6 +1,8 @@
 //! Adds and removes the caller's own grant in a share, as `fs:` permission strings do. Unlike
 //! setting a share, a grant here never lowers anybody and a revocation never raises them.
 
+use std::collections::BTreeSet;
+
 use stile_engine::Time;
 use stile_wire::Change;
 
@@ -12,6 +14,9 @@ use crate::drive::activity::Event;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Authorized, Guard};
+
+/// How many of the next expiries are looked at one by one, while other writes wait.
+const MAX_EXPIRIES: usize = 32;
 
 impl Edit {
     pub fn grant_own(
@@ -62,8 +67,8 @@ impl Edit {
         }
     }
 
-    /// The entity's level before and after, if they compare so. It also looks past every expiry,
-    /// since an expiring grant can mask the difference for a while.
+    /// The entity's level before and after, if they compare so. It also looks past the expiries
+    /// to come, since an expiring grant can mask the difference for a while.
     fn shift(
         &self,
         guard: &Guard<'_>,
@@ -73,8 +78,12 @@ impl Edit {
     ) -> Result<Option<(Level, Level)>> {
         let mut trial = Trial::new(guard, &[item], &self.changes);
         trial.change(&self.changes);
-        for now in [guard.now(), Time(i64::MAX)] {
-            let [before, after] = [Standings::of(guard), trial.standings()]
+        let stored = Standings::of(guard);
+        let grants = stored.path(item).flat_map(|item| stored.grants_on(item));
+        let ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at));
+        let ends = ends.range(guard.now()..).copied().take(MAX_EXPIRIES);
+        for now in [guard.now()].into_iter().chain(ends).chain([Time(i64::MAX)]) {
+            let [before, after] = [stored, trial.standings()]
                 .map(|graph| Standings { now, ..graph }.by_itself(entity, item));
             let (before, after) = (before?, after?);
             if compare(&before, &after) {

@@ -9,6 +9,9 @@ use super::standing::Standings;
 use crate::drive::entity::{Entity, ItemId, Level};
 use crate::drive::error::Result;
 
+/// Its parent, its keepers and each relation of a share, roughly.
+const LOOKS_AT_AN_ITEM: usize = 10;
+
 /// A way to a level on an item, at the item or at a folder above it.
 #[derive(Debug)]
 pub enum Source {
@@ -31,13 +34,14 @@ pub fn level_given_by(tuple: &Tuple<&str>) -> Option<Level> {
 
 impl Standings<'_> {
     /// The ways for `user` to have `level`, nearest first, by themselves or as one of `others`. Of
-    /// the folders that they keep, only the nearest is given.
+    /// the folders that they keep, only the nearest is given. Each look adds to `effort`.
     pub fn sources(
         self,
         user: Entity,
         others: impl IntoIterator<Item = Entity>,
         item: ItemId,
         level: Level,
+        effort: &mut usize,
     ) -> Result<Vec<Source>> {
         if level == Level::Owner {
             let keeping = self.keeping(user, item)?;
@@ -49,7 +53,9 @@ impl Standings<'_> {
             if kept.is_none() && entities.contains(&user) {
                 kept = self.keeping(user, item)?;
             }
-            for entity in Share::entities_on(self.engine, item) {
+            let named = Share::entities_on(self.engine, item);
+            *effort += LOOKS_AT_AN_ITEM + named.len();
+            for entity in named {
                 if entities.contains(&entity) {
                     granted.extend(self.grants(entity, item, level));
                     if Share::read(self.engine, item, entity).restriction(level).is_some() {

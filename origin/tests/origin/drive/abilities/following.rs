@@ -81,6 +81,8 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
     steps! { page:
         true ines.share(&veiled, &omar.entity, "admin");
         false ines.share(&secret, &board.entity, "read");
+        true ines.amend(&veiled, json!({"name": "unveiled"}));
+        false ines.amend(&secret, json!({"name": "secret again"}));
         true ines.bin(&veiled);
         true ines.delete(&format!("trash/{veiled}"));
     }

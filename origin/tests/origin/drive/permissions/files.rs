@@ -145,12 +145,49 @@ async fn a_reading_names_no_folder_that_is_hidden_from_the_caller() {
     );
     assert!(fred.scan(&read).await.to_string().contains(&secret));
 
+    // Nor does asking about it too show that it is the one.
+    let both = json!({"permissions": [read, format!("fs:{secret}:read")]});
+    let reading = alice.post("permissions/scan", both).await.ok();
+    assert!(steps(&reading, "path").map(|it| it.to_string().contains(&secret)).eq([false]));
+
     // Its id is its link, so a grant on the file alone does not give it away.
-    ed.share(&secret, "anonymous", "read").await;
-    assert!(!alice.scan(&read).await.to_string().contains(&secret));
-    for caller in [&alice, &drive.visitor()] {
-        let reading = caller.scan(&read).await;
-        assert_eq!(steps(&reading, "path").filter(|it| it["via"] == "link").count(), 1);
-        assert!(!reading.to_string().contains(&ed.home));
+    let noted = json!({"entity": "anonymous", "permission": format!("fs:{secret}:read"),
+        "extra": {"for": "the merger"}});
+    ed.post("permissions/grant", noted).await.ok();
+    let reading = alice.scan(&read).await;
+    assert_eq!(steps(&reading, "path").filter(|it| it["via"] == "link").count(), 1);
+    let reading = reading.to_string();
+    assert!([&secret, &ed.home, "merger"].iter().all(|it| !reading.contains(it)), "{reading}");
+    assert!(alice.scan(&format!("fs:{secret}:read")).await.to_string().contains("merger"));
+
+    let visitor = drive.visitor();
+    assert!(visitor.holds(&read).await && !visitor.holds("fs:/ed/secret:read").await);
+    assert_eq!(visitor.post("permissions/scan", json!({"permissions": [read]})).await.status, 401);
+}
+
+#[tokio::test]
+async fn a_check_by_path_says_which_item_it_was_about() {
+    let drive = Drive::start().await;
+    let [ed, fred] = drive.users(["ed", "fred"]).await;
+    let (path, namesake) = ("fs:/ed/notes.txt:write", fred.group("ed").await);
+    for (user, home) in [(&ed, &ed.home), (&fred, &namesake.home)] {
+        let own = format!("fs:{}:write", user.file(home, "notes.txt", 1).await);
+        let answer = user.try_check(path).await.ok();
+        assert_eq!(answer, json!({"allowed": true, "resolved": {path: own}}));
+        assert_eq!(user.try_check(&own).await.ok(), json!({"allowed": true}));
     }
+}
+
+#[tokio::test]
+async fn a_grant_does_not_lower_between_two_expiries_either() {
+    let drive = Drive::start().await;
+    let [ed, alice] = drive.users(["ed", "alice"]).await;
+    let file = ed.file(&ed.home, "notes.txt", 1).await;
+    for (item, level, year) in [(&ed.home, "write", 2999), (&file, "admin", 2998)] {
+        let form = json!({"entity": alice.entity, "permission": format!("fs:{item}:{level}"),
+            "expires_at": format!("{year}-01-01T00:00:00Z")});
+        ed.post("permissions/grant", form).await.ok();
+    }
+    let refusal = ed.try_grant(&alice.entity, &format!("fs:{file}:read")).await;
+    assert!(refusal.status == 409 && refusal.text.contains("from `write` to `read`"));
 }

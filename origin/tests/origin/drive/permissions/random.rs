@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use serde_json::json;
 
+use super::support::steps;
 use crate::drive::support::{Actor, Drive, Group};
 
 const USERS: [&str; 5] = ["a", "b", "c", "d", "e"];
@@ -191,11 +192,14 @@ async fn fs_strings_agree_with_the_drives_levels() {
                             "{context}"
                         );
                     }
-                    let reading = user.scan(&format!("fs:{item}:read")).await.to_string();
-                    assert!(
-                        hidden.iter().all(|it| *it == item || !reading.contains(*it)),
-                        "{reading}"
-                    );
+                }
+                if !user.token.is_empty() {
+                    let all = Vec::from_iter(items.iter().map(|item| format!("fs:{item}:read")));
+                    let reading = user.post("permissions/scan", json!({"permissions": all})).await;
+                    let reading = reading.ok();
+                    let found = steps(&reading, "path").chain(steps(&reading, "option"));
+                    let found = json!(Vec::from_iter(found)).to_string();
+                    assert!(hidden.iter().all(|it| !found.contains(*it)), "{found}");
                 }
                 seen.extend(levels);
             }

@@ -74,6 +74,45 @@ async fn a_chain_of_any_length_is_read_whole() {
 }
 
 #[tokio::test]
+async fn long_strings_cut_a_reading_before_its_steps_run_out() {
+    let drive = Drive::start().await;
+    let [ed, alice] = drive.users(["ed", "alice"]).await;
+    let long = format!("{}:{}{}", ed.entity, "x".repeat(900), ":y".repeat(29));
+    let issuers = strangers(600).into_iter().chain([ed.id.clone()]);
+    let grants = Vec::from_iter(issuers.map(|issuer| (issuer, alice.id.clone())));
+    let drive = with_grants(drive, &long, &grants).await;
+
+    let reading = alice.at(&drive.url()).scan(&long).await;
+    assert!(reaches_option(&reading) && steps(&reading, "cut").count() == 1);
+    assert!(reading.to_string().len() < 9 << 20);
+}
+
+#[tokio::test]
+async fn grants_that_close_rings_use_up_the_work_budget() {
+    let drive = Drive::with(&["--max-check-steps=3000"]).await;
+    let ed = drive.user("ed").await;
+    let long = ["p"; 30].join(":");
+    for _ in 0..12 {
+        ed.grant(&ed.group("group").await.entity, &long).await;
+    }
+    let reading = ed.scan(&format!("{long}:x")).await;
+    assert_eq!((size(&reading), steps(&reading, "cut").count()), (12, 1));
+    let inner = steps(&reading, "path").map(|path| steps(&path["reading"], "cut").count());
+    assert!((1..12).contains(&inner.sum::<usize>()));
+}
+
+#[tokio::test]
+async fn checks_and_scans_leave_a_browsers_revision_alone() {
+    let drive = Drive::start().await;
+    let cookie = format!("stile_session={}", drive.user("ed").await.token);
+    for route in ["permissions/check", "permissions/scan"] {
+        let call = drive.visitor().call("POST", route).json(&json!({"permissions": ["a"]}));
+        let reply = call.header("cookie", &cookie).header("sec-fetch-site", "same-origin").await;
+        assert_eq!((reply.status, reply.header("set-cookie")), (200, None));
+    }
+}
+
+#[tokio::test]
 async fn one_reading_covers_several_strings_and_the_scanners_can_be_listed() {
     let drive = Drive::start().await;
     let ed = drive.user("ed").await;

@@ -46,11 +46,13 @@ impl Actor {
         self.post("permissions/scan", json!({"permissions": [permission]})).await.ok()
     }
 
-    /// The answer of the check, which must be that of the reading.
+    /// The answer of the check, which must be that of the reading. A visitor gets no reading.
     pub async fn holds(&self, permission: &str) -> bool {
         let allowed = self.try_check(permission).await.ok()["allowed"].as_bool().unwrap();
-        let reading = self.scan(permission).await;
-        assert_eq!(reaches_option(&reading), allowed, "{permission}: {reading:#}");
+        if !self.token.is_empty() {
+            let reading = self.scan(permission).await;
+            assert_eq!(reaches_option(&reading), allowed, "{permission}: {reading:#}");
+        }
         allowed
     }
 
@@ -81,7 +83,7 @@ pub fn reaches_option(reading: &Value) -> bool {
     let rank = |kind: &String| match kind.as_str() {
         "explode" => 0,
         "option" | "path" => 1,
-        "cut" => 2,
+        "ring" | "cut" => 2,
         _ => 3,
     };
     assert!(kinds.iter().map(rank).is_sorted() && kinds.last().unwrap() == "time", "{kinds:?}");
