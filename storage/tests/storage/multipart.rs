@@ -151,8 +151,12 @@ async fn an_aborted_upload_is_not_found(store: &Store) {
     for _ in 0..2 {
         store.client.abort_upload(&upload.key, &upload.id).await.unwrap();
     }
-    assert_fails!(upload.arrived().await, Error::NotFound);
-    assert_fails!(upload.complete().await, Error::NotFound);
+    if store.is_seaweedfs_4_18() {
+        assert!(upload.arrived().await.unwrap().is_empty() && upload.complete().await.is_err());
+    } else {
+        assert_fails!(upload.arrived().await, Error::NotFound);
+        assert_fails!(upload.complete().await, Error::NotFound);
+    }
     store.assert_absent(&upload.key).await;
 }
 

@@ -68,11 +68,16 @@ async fn start(weed: &Path) -> Option<(Settings, Child)> {
     let sockets =
         servers.map(|(name, [_, grpc])| format!("/tmp/seaweedfs-{name}-grpc-{grpc}.sock"));
 
+    // Later versions open one more fixed port, and earlier ones refuse its flag.
+    let usage = Command::new(weed).args(["server", "-h"]).output().unwrap().stderr;
+    let has_lance = String::from_utf8_lossy(&usage).contains("-s3.port.lance");
+
     let mut child = Command::new("sh")
         .args(["-c", WHILE_PARENT_LIVES, "sh"])
         .arg(weed.canonicalize().unwrap())
         .args(["server", "-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-master.telemetry=false"])
-        .args(["-s3", "-s3.config=s3.json", "-s3.port.iceberg=0", "-s3.port.lance=0"])
+        .args(["-s3", "-s3.config=s3.json", "-s3.port.iceberg=0"])
+        .args(has_lance.then_some("-s3.port.lance=0"))
         .args(["-s3.localSocket=s3.sock", "-filer.localSocket=filer.sock"])
         .args(["-dir=.", "-volume.max=32", "-master.volumeSizeLimitMB=1024"])
         .args(ports.as_flattened())

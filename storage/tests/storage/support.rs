@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::Path;
+use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, SystemTime};
 
@@ -64,6 +65,13 @@ impl Store {
         let folder = tempfile::tempdir().unwrap();
         let store = Self::local_in(folder.path()).await;
         Self { _folder: Some(folder), ..store }
+    }
+
+    /// docs/storage.md says where that version falls short.
+    pub fn is_seaweedfs_4_18(&self) -> bool {
+        let version = |weed| Command::new(weed).arg("version").output().unwrap().stdout;
+        let weed = std::env::var_os("WEED_BIN").filter(|_| self.server.is_none());
+        weed.is_some_and(|weed| String::from_utf8_lossy(&version(weed)).contains(" 4.18 "))
     }
 
     pub async fn local_in(folder: &Path) -> Self {
