@@ -10,12 +10,22 @@ export default defineConfig({
     target: ["chrome126", "firefox131", "safari18.4"],
     // The Content-Security-Policy allows no `data:` script or font.
     assetsInlineLimit: 0,
-    // The playground, which is mostly CodeMirror, is the largest.
-    chunkSizeWarningLimit: 650,
+    modulePreload: { polyfill: false },
     reportCompressedSize: false,
     // What matters is the first load, and `tests/web/first-load.spec.js` holds that to its budget.
     chunkSizeWarningLimit: 2000,
-    rolldownOptions: { input: { app: "index.html", playground: "playground.html" } },
+    rolldownOptions: {
+      input: { app: "index.html", playground: "playground.html" },
+      // Left to itself, it cuts the first load into sixty files, which compress worse and take longer.
+      output: {
+        codeSplitting: {
+          groups: [
+            { name: "common", tags: ["$initial"], test: /node_modules|preload-helper|web\/src\/(ui|text)\// },
+            { name: "drive", tags: ["$initial"], test: /web\/src\/(api|app|features)\/(?!main)/ },
+          ],
+        },
+      },
+    },
   },
 });
 

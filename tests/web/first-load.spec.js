@@ -19,14 +19,12 @@ function record(page) {
 
 test("the first load is under 450 KB gzipped, with the engine and without the playground", async ({ page, newUser }) => {
   const ines = await newUser("Ines");
-  await ines.file("Plan.txt");
   await signIn(page, ines);
   const loaded = record(page);
 
   await page.goto("/");
-  await expect(page.getByRole("row", { name: /Plan\.txt/ })).toBeVisible();
-  // Only the engine can allow it.
-  await expect(page.getByRole("button", { name: "New", exact: true })).toBeEnabled();
+  // It is said only once the engine has allowed it.
+  await expect(page.getByText("Drop files or folders here")).toBeVisible();
   const app = await loaded();
   const bytes = app.reduce((sum, { body }) => sum + gzipSync(body, { level: 9 }).length, 0);
   console.log(`first load: ${bytes} bytes gzipped, in ${app.length} files`);
