@@ -5,13 +5,15 @@ import { useLocation } from "wouter";
 import { useMe } from "../api/index.ts";
 import { AppsMenu } from "../features/account/AppsMenu.tsx";
 import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
+import { NewButton } from "../features/browser/actions/NewButton.tsx";
+import { Bar } from "../features/search/LocationBar.tsx";
 import * as text from "../text/index.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
 import { Button, classes, LinkButton, LoadingState, Logo, useIsPhone } from "../ui/index.ts";
 import styles from "./Shell.module.css";
 import { Drawer } from "./sidebar/Drawer.tsx";
 import { Sidebar } from "./sidebar/Sidebar.tsx";
-import { SlotsContext } from "./slots.tsx";
+import { SlotDefault, SlotsContext } from "./slots.tsx";
 import { urls } from "./urls.ts";
 
 /** What surrounds a page. `<main>` is a flex column of a fixed height, which scrolls if it must. */
@@ -52,6 +54,8 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
           <ErrorBoundary resetKey={path}>
             <Suspense fallback={<LoadingState />}>{children}</Suspense>
           </ErrorBoundary>
+          <SlotDefault name="header">{me && <Bar />}</SlotDefault>
+          <SlotDefault name="action">{me && !isPhone && <NewButton />}</SlotDefault>
         </SlotsContext>
       </main>
     </div>

@@ -8,7 +8,7 @@ const needs = {
   read: "That takes Read access.",
   write: "That takes Write access.",
   admin: "That takes Admin access.",
-  adminOrCreator: "That takes Admin access, or Write access to what you created yourself.",
+  adminOrCreator: "That takes Admin access, or Write if you created it.",
   owner: "Only the owner can.",
 };
 

@@ -35,7 +35,7 @@ interface MenuItemProps extends Omit<Aria.MenuItemProps, "children" | "className
 export function MenuItem(props: MenuItemProps): ReactNode {
   const { children, icon: Icon, description, shortcut, isDestructive, verdict, ...rest } = props;
   const isRefused = verdict?.allowed === false;
-  const note = isRefused ? verdict.reason : description;
+  const note = isRefused ? (verdict.brief ?? verdict.reason) : description;
   return (
     <Aria.MenuItem
       textValue={children}

@@ -1,11 +1,12 @@
 // Dialogs that are opened by a call, and answer with a promise.
 
-import { type ReactNode, Suspense, useEffect, useSyncExternalStore } from "react";
+import { type ReactNode, Suspense, useEffect } from "react";
 
 import * as text from "../text/index.ts";
 import { Button } from "./Button.tsx";
 import { Dialog, DialogActions } from "./Dialog.tsx";
 import { ErrorBoundary } from "./ErrorBoundary.tsx";
+import { Store, useStore } from "./store.ts";
 
 interface Opened {
   key: number;
@@ -13,9 +14,8 @@ interface Opened {
   close: () => void;
 }
 
-let opened: readonly Opened[] = [];
+const opened = new Store<readonly Opened[]>([]);
 let lastKey = 0;
-const listeners = new Set<() => void>();
 
 /**
  * Shows a dialog, which may be lazy, above any that is open. Resolves to what `close` is given.
@@ -28,10 +28,10 @@ export function openDialog<T = never>(
   return new Promise((resolve) => {
     const key = ++lastKey;
     const close = (answer?: T) => {
-      show(opened.filter((it) => it.key !== key));
+      opened.set(opened.get().filter((it) => it.key !== key));
       resolve(answer);
     };
-    show([...opened, { key, dialog: render(close), close }]);
+    opened.set([...opened.get(), { key, dialog: render(close), close }]);
   });
 }
 
@@ -66,8 +66,8 @@ export async function confirm({ title, message, action, isDestructive }: Questio
 
 /** Where they are rendered. They are dismissed when it goes, or when `page` changes. */
 export function Dialogs({ page }: { page?: string }): ReactNode {
-  useEffect(() => () => opened.forEach((it) => it.close()), [page]);
-  return useSyncExternalStore(subscribe, () => opened).map(({ key, dialog, close }) => (
+  useEffect(() => () => opened.get().forEach((it) => it.close()), [page]);
+  return useStore(opened).map(({ key, dialog, close }) => (
     <ErrorBoundary
       key={key}
       frame={(failure) => (
@@ -79,14 +79,4 @@ export function Dialogs({ page }: { page?: string }): ReactNode {
       <Suspense>{dialog}</Suspense>
     </ErrorBoundary>
   ));
-}
-
-function show(dialogs: readonly Opened[]): void {
-  opened = dialogs;
-  listeners.forEach((listener) => listener());
-}
-
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener);
-  return () => listeners.delete(listener);
 }

@@ -2,7 +2,7 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useLocation } from "wouter";
 
 import type { Me } from "../../api/index.ts";
-import { trailQuery } from "../../features/browser/items/trail.ts";
+import { entranceOf, trailQuery } from "../../features/browser/items/trail.ts";
 import { urls } from "../urls.ts";
 
 /** The URL at the top of where the user is: a subfolder of their home is still in My files. */
@@ -13,5 +13,5 @@ export function useSection(me: Me): string {
   const { data: trail } = useQuery({ ...trailQuery(item ?? ""), enabled: !!item, placeholderData: keepPreviousData });
   if (!item) return kind === "groups" ? urls.groups : path;
   const top = trail?.[0]?.id ?? item;
-  return top === me.home ? urls.myFiles : urls.folder(top);
+  return top === me.home ? urls.myFiles : (entranceOf(trail ?? [], me)?.url ?? urls.folder(top));
 }

@@ -22,7 +22,7 @@ export class Interests {
   /** How many interests name each item, so that a row that repeats its list costs no more than itself. */
   readonly #mentions = new Map<string, number>();
   readonly #listeners = new Set<() => void>();
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isAnnouncing = false;
 
   /** Gives the function that withdraws it. */
   add(interest: Interest): () => void {
@@ -76,8 +76,10 @@ export class Interests {
   }
 
   #announce(): void {
-    this.#timer ??= setTimeout(() => {
-      this.#timer = undefined;
+    if (this.#isAnnouncing) return;
+    this.#isAnnouncing = true;
+    setTimeout(() => {
+      this.#isAnnouncing = false;
       for (const listener of this.#listeners) listener();
     });
   }

@@ -86,7 +86,9 @@ function permitted(action: Action, entries: Entry[]): Verdict {
   if (refused.length === 0) return ALLOWED;
   const [cannot, needs] = text.abilities.actions[action];
   const [cause, ...others] = new Set(refused.map((entry) => causeOf(action, entry)));
-  return refusal(`${cannot(which(refused, entries))} ${cause && others.length === 0 ? cause : needs}`);
+  const why = cause && others.length === 0 ? cause : needs;
+  const reason = `${cannot(which(refused, entries))} ${why}`;
+  return { allowed: false, reason, brief: refused.length === entries.length ? why : undefined };
 }
 
 /** Only for the wording: the engine has already refused. */

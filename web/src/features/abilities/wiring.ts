@@ -2,7 +2,7 @@
 
 import type { Query } from "@tanstack/react-query";
 
-import { api, body, hasStatus, keys, queryClient } from "../../api/index.ts";
+import { api, body, queryClient } from "../../api/index.ts";
 import { Follower } from "./follower.ts";
 import { Interests } from "./interests.ts";
 import { pieceLoader } from "./loader.ts";
@@ -33,11 +33,7 @@ const follower = new Follower({
     store.reload();
     return invalidate(({ meta }) => meta?.follows !== false);
   },
-  report(failure) {
-    store.setOutOfTouch(failure !== undefined);
-    const isSignedIn = Boolean(queryClient.getQueryData(keys.me));
-    if (isSignedIn && hasStatus(failure, 401)) void invalidate(({ queryKey }) => queryKey[0] === keys.me[0]);
-  },
+  report: (failure) => store.setOutOfTouch(failure !== undefined),
 });
 
 api.use({

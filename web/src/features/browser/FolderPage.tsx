@@ -9,7 +9,6 @@ import * as text from "../../text/index.ts";
 import { EmptyState, ErrorState, LoadingState } from "../../ui/index.ts";
 import { useAbilities } from "../abilities/index.ts";
 import { LocationBar } from "../search/LocationBar.tsx";
-import { NewButton } from "./actions/NewButton.tsx";
 import { type Place, placeName } from "./items/names.ts";
 import { Browser } from "./list/Browser.tsx";
 import { type Source, useListing } from "./listing.ts";
@@ -37,14 +36,7 @@ function Folder({ id }: { id: string }): ReactNode {
   if (isAbsence(error) || (folder && isAbsence(listing.error))) {
     return <Unavailable title={text.browser.unavailable.folder} />;
   }
-  if (!folder) {
-    return (
-      <>
-        <NewButton />
-        {error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />}
-      </>
-    );
-  }
+  if (!folder) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />;
   return <Browser {...{ source, listing, folder }} title={placeName(folder, me)} empty={<Empty folder={folder} />} />;
 }
 

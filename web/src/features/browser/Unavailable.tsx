@@ -5,7 +5,6 @@ import { hasStatus, useMe } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { EmptyState, LinkButton, useTitle } from "../../ui/index.ts";
-import { NewButton } from "./actions/NewButton.tsx";
 import styles from "./Page.module.css";
 
 /** Whether the server says that there is no such thing for this user. An id that is none is a 400. */
@@ -23,7 +22,6 @@ export function Unavailable({ title, message = text.browser.unavailable.message 
   }, []);
   return (
     <div ref={page} tabIndex={-1} className={styles.page}>
-      <NewButton />
       <EmptyState level={1} icon={EyeOff} title={title} message={message}>
         {me && <LinkButton href={urls.myFiles}>{text.shell.notFound.home}</LinkButton>}
       </EmptyState>

@@ -9,7 +9,6 @@ import * as text from "../../text/index.ts";
 import { ErrorState, IconButton, LoadingState, useIsPhone, useTitle } from "../../ui/index.ts";
 import { useAbilities, type Verdict } from "../abilities/index.ts";
 import { ActionBar } from "../browser/actions/ActionBar.tsx";
-import { NewButton } from "../browser/actions/NewButton.tsx";
 import { offersFor } from "../browser/actions/offers.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
 import { ACTIONS } from "../browser/actions/table.ts";
@@ -74,7 +73,6 @@ function Preview({ file }: { file: Item }): ReactNode {
   const unless = (go: unknown, reason: string): Verdict => (go ? { allowed: true } : { allowed: false, reason });
   return (
     <div className={pageStyles.page}>
-      <NewButton />
       <div className={pageStyles.main}>
         <div className={styles.toolbar}>
           {close && <IconButton icon={X} label={words.close} onPress={close} />}

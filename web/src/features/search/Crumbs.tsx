@@ -8,10 +8,17 @@ import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { IconButton, Menu, MenuItem, useIsPhone } from "../../ui/index.ts";
 import { useDropTarget } from "../browser/drag/useDropTarget.ts";
-import { type Place, placeName } from "../browser/items/names.ts";
-import { trailQuery } from "../browser/items/trail.ts";
+import { placeName } from "../browser/items/names.ts";
+import { entranceOf, trailQuery } from "../browser/items/trail.ts";
 import { isAbsence } from "../browser/Unavailable.tsx";
 import styles from "./bar.module.css";
+
+interface Step {
+  url: string;
+  name: string;
+  /** If it is a folder. */
+  id?: string;
+}
 
 /** The way down to an item. What there is no room for goes in a menu. */
 export function Crumbs({ item }: { item: string }): ReactNode {
@@ -19,7 +26,9 @@ export function Crumbs({ item }: { item: string }): ReactNode {
   const room = useIsPhone() ? 1 : 3;
   const { data, error } = useQuery({ ...trailQuery(item), placeholderData: keepPreviousData });
   if (!data || isAbsence(error)) return null;
-  const above = data.map((place) => ({ id: place.id, name: placeName(place, me) }));
+  const entrance = entranceOf(data, me);
+  const folders = data.map((place) => ({ id: place.id, url: urls.folder(place.id), name: placeName(place, me) }));
+  const above: Step[] = entrance ? [entrance, ...folders] : folders;
   const current = above.pop();
   const folded = above.splice(0, Math.max(0, above.length - room));
   return (
@@ -30,8 +39,8 @@ export function Crumbs({ item }: { item: string }): ReactNode {
             <MenuTrigger>
               <IconButton size="small" icon={Ellipsis} label={text.browser.bar.above} />
               <Menu>
-                {folded.map(({ id, name }) => (
-                  <MenuItem key={id} href={urls.folder(id)}>
+                {folded.map(({ url, name }) => (
+                  <MenuItem key={url} href={url}>
                     {name}
                   </MenuItem>
                 ))}
@@ -40,8 +49,8 @@ export function Crumbs({ item }: { item: string }): ReactNode {
             <ChevronRight aria-hidden size={14} />
           </li>
         )}
-        {above.map((folder) => (
-          <Crumb key={folder.id} folder={folder} />
+        {above.map((step) => (
+          <Crumb key={step.url} {...step} />
         ))}
         <li aria-current="page" className={styles.title}>
           {current?.name}
@@ -51,12 +60,12 @@ export function Crumbs({ item }: { item: string }): ReactNode {
   );
 }
 
-function Crumb({ folder }: { folder: Place }): ReactNode {
-  const dropProps = useDropTarget(folder);
+function Crumb({ id, url, name }: Step): ReactNode {
+  const dropProps = useDropTarget(id === undefined ? undefined : { id, name });
   return (
     <li>
       <span {...dropProps} className={styles.crumb}>
-        <Link href={urls.folder(folder.id)}>{folder.name}</Link>
+        <Link href={url}>{name}</Link>
       </span>
       <ChevronRight aria-hidden size={14} />
     </li>

@@ -20,8 +20,16 @@ interface Props {
   title?: string;
 }
 
+export function LocationBar(props: Props): ReactNode {
+  return (
+    <Slot name="header">
+      <Bar {...props} />
+    </Slot>
+  );
+}
+
 /** Says where the user is, and becomes the search field when it is pressed, or on `/`. */
-export function LocationBar({ item, title }: Props): ReactNode {
+export function Bar({ item, title }: Props): ReactNode {
   const canSearch = useMe() !== null;
   const [, navigate] = useLocation();
   const [typed, setTyped] = useState<string>();
@@ -35,28 +43,27 @@ export function LocationBar({ item, title }: Props): ReactNode {
     button.current?.focus();
   };
 
+  if (typed !== undefined) {
+    return (
+      <SearchField
+        autoFocus
+        value={typed}
+        onChange={setTyped}
+        onSubmit={() => typed.trim() && navigate(urls.search(typed), { state: { hasWayBack: true } })}
+        onClose={close}
+        onLeave={() => setTyped(undefined)}
+      />
+    );
+  }
   return (
-    <Slot name="header">
-      {typed === undefined ? (
-        <div className={styles.bar}>
-          {item ? <Crumbs item={item} /> : title && <span className={styles.title}>{title}</span>}
-          {canSearch && (
-            <Button ref={button} aria-keyshortcuts="/" className={styles.search} onPress={() => setTyped("")}>
-              <Search aria-hidden />
-              <span>{text.browser.bar.search}</span>
-            </Button>
-          )}
-        </div>
-      ) : (
-        <SearchField
-          autoFocus
-          value={typed}
-          onChange={setTyped}
-          onSubmit={() => typed.trim() && navigate(urls.search(typed), { state: { hasWayBack: true } })}
-          onClose={close}
-          onLeave={() => setTyped(undefined)}
-        />
+    <div className={styles.bar}>
+      {item ? <Crumbs item={item} /> : title && <span className={styles.title}>{title}</span>}
+      {canSearch && (
+        <Button ref={button} aria-keyshortcuts="/" className={styles.search} onPress={() => setTyped("")}>
+          <Search aria-hidden />
+          <span>{text.browser.bar.search}</span>
+        </Button>
       )}
-    </Slot>
+    </div>
   );
 }

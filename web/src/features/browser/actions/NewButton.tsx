@@ -1,34 +1,31 @@
 import { Plus } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useMemo, useState } from "react";
 import { MenuTrigger } from "react-aria-components";
 
-import { Slot } from "../../../app/slots.tsx";
+import type { Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { Button } from "../../../ui/index.ts";
-import type { Verdict } from "../../abilities/index.ts";
+import { useAbilities, type Verdict } from "../../abilities/index.ts";
 import styles from "../Page.module.css";
 import { ActionMenu } from "./ActionMenu.tsx";
 import type { Offers } from "./offers.ts";
 
 const NO_FOLDER: Verdict = { allowed: false, reason: text.actions.needsFolder };
 
-/** With no offers, on a page that is no folder, it stays where it is and is greyed out. */
-export function NewButton({ offers = [] }: { offers?: Offers }): ReactNode {
-  const button = (verdict?: Verdict): ReactNode => (
-    <Button variant="primary" icon={Plus} verdict={verdict} className={styles.new}>
-      {text.actions.new}
-    </Button>
-  );
+/** With no folder it is greyed out, and keeps the sidebar's links from moving. */
+export function NewButton({ folder, offers = [] }: { folder?: Item; offers?: Offers }): ReactNode {
+  const here = useMemo(() => (folder ? [folder] : []), [folder]);
+  const abilities = useAbilities(here);
+  const [isOpen, setOpen] = useState(false);
+  // Until the engine has answered only the menu's entries are grey, or the button would blink in every folder.
+  const verdict = !folder ? NO_FOLDER : abilities.isReady ? abilities.can("createIn", here) : undefined;
+  if (isOpen && verdict?.allowed === false) setOpen(false);
   return (
-    <Slot name="action">
-      {offers.length === 0 ? (
-        button(NO_FOLDER)
-      ) : (
-        <MenuTrigger>
-          {button()}
-          <ActionMenu offers={offers} />
-        </MenuTrigger>
-      )}
-    </Slot>
+    <MenuTrigger isOpen={isOpen} onOpenChange={setOpen}>
+      <Button variant="primary" icon={Plus} verdict={verdict} className={styles.new}>
+        {text.actions.new}
+      </Button>
+      <ActionMenu offers={offers} />
+    </MenuTrigger>
   );
 }

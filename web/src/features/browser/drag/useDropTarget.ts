@@ -23,8 +23,8 @@ interface Outcome {
 }
 
 /** Props for an element that takes dragged items and, if it is a folder, files from outside. */
-export function useDropTarget(place: Place | "trash"): DropProps {
-  const { id, name = "" } = place === "trash" ? {} : place;
+export function useDropTarget(place: Place | "trash" | undefined): DropProps {
+  const { id, name = "" } = typeof place === "object" ? place : {};
   // What is dragged comes from a list, which has asked about it already.
   return useDrops(place, useAbilities(useMemo(() => (id === undefined ? [] : [{ id, name }]), [id, name])));
 }

@@ -6,6 +6,7 @@ import * as text from "../../../text/index.ts";
 import { toast } from "../../../ui/index.ts";
 import { isOfficeFile } from "../../editor/index.ts";
 import type { Source } from "../listing.ts";
+import { rememberEntrance } from "./trail.ts";
 
 /** Kept with a page in the browser's history: the list that it was opened from. */
 export interface Arrival {
@@ -20,6 +21,7 @@ export function useOpen(from: Source | undefined): (item: Item, options?: { repl
       toast(text.browser.openInTrash);
       return;
     }
+    rememberEntrance(item.id, from);
     // Its page can be drawn at once, and will ask again.
     queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
     // Stepping through previews does not stop to start an editor.

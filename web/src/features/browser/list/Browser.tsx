@@ -1,6 +1,7 @@
 import { type MouseEvent, type ReactNode, useMemo, useState } from "react";
 
 import { describeError, type Item } from "../../../api/index.ts";
+import { Slot } from "../../../app/slots.tsx";
 import * as text from "../../../text/index.ts";
 import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
 import { useAbilities } from "../../abilities/index.ts";
@@ -97,7 +98,11 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
 
   return (
     <div className={styles.page}>
-      <NewButton offers={creations} />
+      {folder && (
+        <Slot name="action">
+          <NewButton folder={folder} offers={creations} />
+        </Slot>
+      )}
       <div className={styles.main}>
         <Toolbar {...{ title, heading, selection, forSelection, forFolder }} onClear={clear} />
         <div {...dropProps} className={styles.contents} onClick={onBackground} onContextMenu={onBackground}>
