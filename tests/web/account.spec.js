@@ -1,3 +1,4 @@
+import { tryAgain } from "./support/files.js";
 import { expect, expectAccessible, MARKUP, PASSWORD, screenshot, test } from "./support/index.js";
 
 async function choose(page, item, role = "menuitem") {
@@ -45,7 +46,7 @@ test("another sign-in is ended, and the password is changed", async ({ newUser, 
   await expect(page.getByRole("alert")).toContainText("The server can’t be reached.");
   await screenshot(page, "sign-ins-error");
   await page.unrouteAll();
-  await page.getByRole("button", { name: "Try again" }).click();
+  await tryAgain(page, page.getByText("This browser"));
   await expect(page.getByRole("dialog").getByRole("listitem")).toHaveText([/Elsewhere/, /This browser/]);
   await expectAccessible(page);
   await screenshot(page, "sign-ins");

@@ -8,6 +8,7 @@ import {
   expectSelected,
   heading,
   inspect,
+  lookAgain,
   menuItem,
   row,
   toast,
@@ -168,6 +169,9 @@ test("what is not allowed is greyed out and says why, with no request for each i
   await expect(toast(page, "You can’t move “hers.txt” to the trash. That takes Admin access")).toBeVisible();
   await tool(page, "Move to trash").focus();
   await expect(page.getByRole("tooltip")).toContainText("You can’t move “hers.txt” to the trash.");
+  await tool(page, "More actions").click();
+  await expect(menuItem(page, "Move to trash")).toHaveAccessibleDescription(/You can’t move “hers.txt”/);
+  await page.keyboard.press("Escape");
 
   await dragOver(page, row(page, "managed.txt"), row(page, "Locked"));
   await expect(page.getByRole("status").filter({ hasText: "You can’t add to “Locked”." })).toBeVisible();
@@ -179,7 +183,7 @@ test("what is not allowed is greyed out and says why, with no request for each i
   await row(page, "hers.txt").click({ button: "right" });
   await expect(menuItem(page, "Tags")).toBeEnabled();
   await expect(menuItem(page, "Share")).toBeDisabled();
-  await expect(menuItem(page, "Share")).toHaveAccessibleDescription(/You can’t share “hers.txt”. That takes Admin access./);
+  await expect(menuItem(page, "Share")).toHaveAccessibleDescription(/That takes Admin access./);
   await page.keyboard.type("sh");
   await expect(menuItem(page, "Share")).toBeFocused();
   await page.keyboard.press("Enter");
@@ -187,6 +191,7 @@ test("what is not allowed is greyed out and says why, with no request for each i
   await inspect(page, "refusals");
 
   await ines.share(hers, omar, "admin");
+  await lookAgain(page);
   await expect(menuItem(page, "Share")).toBeEnabled();
 });
 

@@ -1,3 +1,4 @@
+import { lookAgain, row, tool } from "./support/files.js";
 import { Account, expect, expectAccessible, MARKUP, PASSWORD, screenshot, signIn, test } from "./support/index.js";
 
 const heading = (page, name) => page.getByRole("heading", { level: 1, name });
@@ -58,10 +59,10 @@ test("the way back from a form never leads to another site", async ({ page, newU
   }
 });
 
-test("a link shows its item to a visitor only while it is open", async ({ page, newUser }) => {
+test("a link shows its item to a visitor, who can change nothing, only while it is open", async ({ page, newUser }) => {
   const [ines, gone] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const folder = await ines.folder("Press kit");
-  await ines.file("About.txt", folder);
+  await ines.file("About.txt", folder, "All about us");
   await ines.share(folder, "anonymous", "read");
   // The browser still has the cookie of a session that has ended.
   await signIn(page, gone);
@@ -73,7 +74,16 @@ test("a link shows its item to a visitor only while it is open", async ({ page, 
   await expectAccessible(page);
   await screenshot(page, "visitor");
 
+  await row(page, "About.txt").dblclick();
+  await page.reload();
+  await expect(page.getByRole("region", { name: /^Contents of/ })).toHaveText("All about us");
+  await expect(tool(page, "Download")).toBeEnabled();
+  await expect(tool(page, "Rename")).toBeDisabled();
+  await page.getByRole("button", { name: "Close the preview" }).click();
+  await expect(heading(page, "Press kit")).toBeVisible();
+
   await ines.unshare(folder, "anonymous");
+  await lookAgain(page);
   await expect(page.getByText("Its link alone doesn’t give access.")).toBeVisible();
   await expect(page.getByText("Press kit")).toHaveCount(0);
 });
@@ -85,6 +95,7 @@ test("a session that ends mid-use asks to sign in, and shows the next user nothi
   await expect(page).toHaveTitle(/Private plans/);
 
   await ines.post("auth/logout");
+  await lookAgain(page);
   await expect(page.getByText("Your session has ended.")).toBeVisible();
   await screenshot(page, "session-ended");
   const reloaded = page.waitForEvent("load");

@@ -1,5 +1,6 @@
-import { expectListed, expectSelected, heading, inspect, menuItem, row, rows, tool } from "./support/files.js";
+import { expectListed, expectSelected, heading, inspect, lookAgain, menuItem, row, rows, tool, tryAgain } from "./support/files.js";
 import { expect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
+import { outage } from "./support/sharing.js";
 
 test("a folder is listed, sorted and tiled, and every view has a URL", async ({ page, newUser }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser(MARKUP)]);
@@ -112,6 +113,7 @@ test("what is shared is listed for the user and for each group, and revoking it 
   await screenshot(page, "shared-empty");
 
   await ines.share(plans, omar, "read");
+  await lookAgain(page);
   await expectListed(page, ["Plans"]);
   await expect(row(page, "Plans")).toContainText("Ines");
   await inspect(page, "shared");
@@ -120,6 +122,15 @@ test("what is shared is listed for the user and for each group, and revoking it 
   await page.goBack();
   await row(page, "Plans").dblclick();
   await expectListed(page, ["plan.txt"]);
+  await expect(page.getByRole("navigation", { name: "Path" }).getByRole("listitem")).toHaveText(["Shared with me", "Plans"]);
+  await expect(page.getByRole("navigation", { name: "Main" }).locator("[aria-current]")).toHaveText("Shared with me");
+  const add = page.getByRole("button", { name: "New", exact: true });
+  await expect(add).toBeDisabled();
+  await add.press("Enter");
+  await expect(page.getByRole("menu")).toHaveCount(0);
+  await ines.share(plans, omar, "write");
+  await lookAgain(page);
+  await expect(add).toBeEnabled();
 
   await ines.unshare(plans, omar);
   await expect(heading(page)).toHaveText("This folder is not available");
@@ -167,21 +178,34 @@ test("the bar searches by name, path and tag", async ({ page, newUser }) => {
   await expect(heading(page)).toHaveText("My files");
 });
 
-test("a list says that it is loading, and that it failed, and can be tried again", async ({ page, newUser }) => {
-  const ines = await newUser("Ines");
-  await ines.folder("Plans");
-  const outage = Promise.withResolvers();
-  await page.route("**/children?*", (route) => outage.promise.then(() => route.abort()));
+test("every list says that it is loading, and that it failed, and can be tried again", async ({ page, newUser }) => {
+  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+  const [old, brief] = await Promise.all([ines.folder("Old"), omar.folder("Brief"), ines.folder("Plans")]);
+  await Promise.all([ines.delete(`items/${old.id}`), omar.share(brief, ines, "read")]);
+  const follow = (name) => () => page.getByRole("link", { name }).click();
+  const search = async () => {
+    await page.getByRole("button", { name: "Search" }).click();
+    await page.getByRole("searchbox").fill("plans");
+    await page.keyboard.press("Enter");
+  };
   await signIn(page, ines);
-  await page.goto("/");
-  await expect(heading(page)).toHaveText("My files");
-  await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
-  await screenshot(page, "folder-loading");
 
-  outage.resolve();
-  await expect(page.getByRole("alert")).toContainText("The server can’t be reached");
-  await inspect(page, "folder-error");
-  await page.unrouteAll();
-  await page.getByRole("button", { name: "Try again" }).click();
-  await expectListed(page, ["Plans"]);
+  for (const [list, go, title, found] of [
+    ["children", () => page.goto("/"), "My files", "Plans"],
+    ["shared", follow("Shared with me"), "Shared with me", "Brief"],
+    ["trash", follow("Trash"), "Trash", "Old"],
+    ["search", search, "Search results", "Plans"],
+  ]) {
+    const { fail, mend } = await outage(page, `**/api/**/${list}?*`);
+    await go();
+    await expect(heading(page)).toHaveText(title);
+    await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
+    await screenshot(page, `${list}-loading`);
+    fail();
+    await expect(page.getByRole("alert")).toContainText("These items could not be loaded");
+    // The four differ only in their heading.
+    await (list === "children" ? inspect : screenshot)(page, `${list}-error`);
+    await mend();
+    await tryAgain(page, row(page, found));
+  }
 });

@@ -1,4 +1,4 @@
-import { expectListed, heading, menuItem, row, toast } from "./support/files.js";
+import { expectListed, heading, lookAgain, menuItem, row, toast } from "./support/files.js";
 import { expect, test } from "./support/index.js";
 
 test("a whole journey by keyboard alone", async ({ page, newUser, openAs }) => {
@@ -59,9 +59,11 @@ test("a whole journey by keyboard alone", async ({ page, newUser, openAs }) => {
 
   await keyboard.press("Delete");
   await expect(toast(page, "Moved “plan.txt” to the trash")).toBeVisible();
+  await lookAgain(omars);
   await expectListed(omars, []);
   await keyboard.press("Control+z");
   await expect(row(page, "plan.txt")).toBeFocused();
+  await lookAgain(omars);
   await expectListed(omars, ["plan.txt"]);
 
   await pressUntil("Shift+Tab", page.getByRole("button", { name: "Account: Ines" }));

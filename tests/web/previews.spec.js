@@ -1,6 +1,7 @@
-import { expectListed, heading, inspect, row, tool } from "./support/files.js";
+import { heading, inspect, lookAgain, row, tryAgain } from "./support/files.js";
 import { expect, MARKUP, screenshot, signIn, test } from "./support/index.js";
 import { pdf, SVG, wav, webm } from "./support/samples.js";
+import { outage } from "./support/sharing.js";
 
 const contents = (page) => page.getByRole("region", { name: /^Contents of/ });
 
@@ -87,19 +88,29 @@ test("text reads the same however it was saved, stays text, and is cut short", a
   await expect(page.getByText("This kind of file can’t be shown here.")).toBeVisible();
 });
 
-test("a visitor with a link sees the folder and its files, and can change nothing", async ({ page, newUser }) => {
+test("a file's page, its contents and its activity each say that they are loading, and that they failed", async ({ page, newUser }) => {
   const ines = await newUser("Ines");
-  const kit = await ines.folder("Press kit");
-  await Promise.all([ines.file("about.txt", kit, "All about us"), ines.share(kit, "anonymous", "read")]);
-  await page.goto(`/folders/${kit.id}`);
-  await expectListed(page, ["about.txt"]);
-  await inspect(page, "visitor");
+  const file = await ines.file("plan.txt", ines.home, "A plan");
+  await signIn(page, ines);
+  const outages = await Promise.all(["", "/download", "/activity?*"].map((path) => outage(page, `**/api/items/${file.id}${path}`)));
+  const recover = async ({ fail, mend }, name, loaded) => {
+    await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
+    await screenshot(page, `${name}-loading`);
+    fail();
+    await expect(page.getByRole("alert")).toContainText("The server is busy or out of reach.");
+    await screenshot(page, `${name}-error`);
+    await mend();
+    await tryAgain(page, loaded);
+  };
 
-  await row(page, "about.txt").dblclick();
-  await page.reload();
-  await expect(contents(page)).toHaveText("All about us");
-  await expect(tool(page, "Download")).toBeEnabled();
-  await expect(tool(page, "Rename")).toBeDisabled();
-  await page.getByRole("button", { name: "Close the preview" }).click();
-  await expect(heading(page)).toHaveText("Press kit");
+  await page.goto(`/files/${file.id}`);
+  await recover(outages[0], "file", page.getByRole("heading", { name: "plan.txt" }));
+  await recover(outages[1], "contents", contents(page).getByText("A plan"));
+  await page.getByRole("button", { name: "Details" }).click();
+  await recover(outages[2], "activity", page.getByText("Changes to its sharing, owner or place will be listed here."));
+
+  await ines.delete(`items/${file.id}`);
+  await lookAgain(page);
+  await expect(heading(page)).toHaveText("This file is not available");
+  await expect(page.locator("body")).not.toContainText(/plan/);
 });

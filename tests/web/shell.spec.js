@@ -23,6 +23,12 @@ test("the sidebar has each group's places, and is a drawer on a phone", async ({
   await page.goBack();
   await page.goBack();
   await expect(sidebar.locator("[aria-current]")).toHaveText("Trash");
+  const place = await sidebar.boundingBox();
+  await sidebar.getByRole("link", { name: "Groups", exact: true }).click();
+  await expect(page.getByRole("heading", { level: 1, name: "Groups" })).toBeVisible();
+  await expect(page.getByRole("button", { name: "Search" })).toBeVisible();
+  expect(await sidebar.boundingBox()).toEqual(place);
+  await screenshot(page, "plain-page");
 
   await page.setViewportSize(PHONE);
   await expect(sidebar).toBeHidden();

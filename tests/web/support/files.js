@@ -45,6 +45,19 @@ export async function dragIn(page, target, files) {
   return { move: () => send("dragOver"), drop: () => send("drop") };
 }
 
+/** Has the page ask for changes now, as when its tab is shown again, and not within two seconds. */
+export function lookAgain(page) {
+  return page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+}
+
+/** Presses "Try again" until `loaded` shows, unless the page has refetched by itself after another test's write. */
+export function tryAgain(page, loaded) {
+  return expect(async () => {
+    await page.getByRole("button", { name: "Try again" }).evaluateAll(([button]) => button?.click());
+    await expect(loaded).toBeVisible({ timeout: 2000 });
+  }).toPass({ timeout: 30_000 });
+}
+
 /** Checks a screen with axe, and takes its screenshots. */
 export async function inspect(page, name) {
   await expectAccessible(page);
