@@ -25,7 +25,8 @@ pub async fn play(api: &Router, first_invitation: &str) -> anyhow::Result<()> {
     nested_groups(&ines, &omar, &zoe).await?;
     grant_that_rests_on_another(&ines, &jacob, &zoe).await?;
     shared_from_within_a_private_folder(&omar, &ines).await?;
-    links_and_expiry(&ines, &zoe).await
+    links_and_expiry(&ines, &zoe).await?;
+    permission_passed_along([&ines, &omar, &zoe]).await
 }
 
 async fn own_files(ines: &User) -> anyhow::Result<()> {
@@ -102,4 +103,14 @@ async fn links_and_expiry(ines: &User, zoe: &User) -> anyhow::Result<()> {
     let draft = ines.file(&ines.home, "Draft.md", "Zoë can edit this for a week.\n").await?;
     let for_a_week = json!({"level": "write", "expires_at": clock::timestamp(clock::after(WEEK))});
     ines.call("PUT", &format!("items/{draft}/shares/{}", zoe.entity), for_a_week).await.map(drop)
+}
+
+/// A user holds every string beneath their own name.
+async fn permission_passed_along([ines, omar, zoe]: [&User; 3]) -> anyhow::Result<()> {
+    let permission = format!("{}:calendar:read", ines.entity);
+    for (issuer, holder) in [(ines, omar), (omar, zoe)] {
+        let grant = json!({"entity": holder.entity, "permission": permission});
+        issuer.call("POST", "permissions/grant", grant).await?;
+    }
+    Ok(())
 }
