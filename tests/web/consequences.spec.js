@@ -1,4 +1,5 @@
-import { expect, screenshot, test } from "./support/index.js";
+import { expect, screenshot } from "./support/index.js";
+import { test } from "./support/regulars.js";
 import {
   act,
   button,
@@ -17,17 +18,19 @@ import {
 const BENEATH = "Also revoke their shares on everything inside";
 
 test("removing or hiding a folder's share asks about what is beneath, and does as answered", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar, zoe, jacob] = await Promise.all(["Ines", "Omar", "Zoë", "Jacob"].map((name) => newUser(name)));
-  const folder = await ines.folder("Projects");
+  const [zoe, jacob] = await Promise.all([newUser("Zoë"), newUser("Jacob")]);
+  const folder = await ines.folder("Research");
   const file = await ines.file("Roadmap.md", folder);
   for (const user of [omar, zoe, jacob]) {
     await ines.share(folder, user, "read");
     await ines.share(file, user, "write");
   }
-  const page = await openAs(ines);
+  const page = await showTo(ines);
   const dialog = await openSharing(page, folder);
   const levels = (user) => Promise.all([levelOf(user, folder), levelOf(user, file)]);
 
@@ -35,7 +38,7 @@ test("removing or hiding a folder's share asks about what is beneath, and does a
   let question = dialogNamed(page, "Remove the share of Omar?");
   await expect(list(question, "Who loses")).toContainText(/Roadmap\.md.*Write.*No access/);
   await question.getByText(BENEATH).click();
-  await expect(list(question, "Who loses").getByRole("listitem")).toHaveText([/Projects.*Read.*No access/]);
+  await expect(list(question, "Who loses").getByRole("listitem")).toHaveText([/Research.*Read.*No access/]);
   await button(question, "Remove").click();
   await expect(question).toBeHidden();
   expect(await levels(omar)).toEqual(["hidden", "write"]);
@@ -47,24 +50,26 @@ test("removing or hiding a folder's share asks about what is beneath, and does a
   expect(await levels(zoe)).toEqual(["hidden", "hidden"]);
 
   await choose(dialog, "Level of Jacob", "Hidden");
-  question = dialogNamed(page, "Hide “Projects” from Jacob?");
+  question = dialogNamed(page, "Hide “Research” from Jacob?");
   await button(question, "Hide").click();
   await expect(entry(dialog, "Jacob")).toContainText("Hidden, set here by you");
   expect(await levels(jacob)).toEqual(["hidden", "hidden"]);
 });
 
 test("lowering an admin shows the grants that would lapse, and adopts only those ticked", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, jacob, zoe, omar] = await Promise.all(["Ines", "Jacob", "Zoë", "Omar"].map((name) => newUser(name)));
+  const [jacob, zoe] = await Promise.all([newUser("Jacob"), newUser("Zoë")]);
   const folder = await ines.folder("Archive");
   const file = await ines.file("Notes.txt", folder);
   await ines.share(folder, jacob, "admin");
   await jacob.share(file, jacob, "admin");
   await jacob.share(file, zoe, "read");
   await jacob.share(file, omar, "write");
-  const page = await openAs(ines);
+  const page = await showTo(ines);
 
   const dialog = await openSharing(page, folder);
 
@@ -97,8 +102,8 @@ test("lowering an admin shows the grants that would lapse, and adopts only those
   expect(await Promise.all([jacob, zoe, omar].map((user) => levelOf(user, file)))).toEqual(["read", "read", "hidden"]);
 });
 
-test("a move asks only if it changes someone's access", async ({ newUser, openAs }) => {
-  const [ines, omar, jacob, zoe] = await Promise.all(["Ines", "Omar", "Jacob", "Zoë"].map((name) => newUser(name)));
+test("a move asks only if it changes someone's access", async ({ ines, omar, newUser, showTo }) => {
+  const [jacob, zoe] = await Promise.all([newUser("Jacob"), newUser("Zoë")]);
   const top = await ines.folder("Work");
   const [from, to] = [await ines.folder("Drafts", top), await ines.folder("Final", top)];
   await ines.folder("Old", from);
@@ -106,7 +111,7 @@ test("a move asks only if it changes someone's access", async ({ newUser, openAs
   await ines.share(from, jacob, "admin");
   await jacob.share(report, zoe, "read");
   await ines.share(to, omar, "write");
-  const page = await openAs(ines, `/folders/${from.id}`);
+  const page = await showTo(ines, `/folders/${from.id}`);
   const move = async (item, folder, { isBeside } = {}) => {
     await act(page, item, "Move");
     const picker = dialogNamed(page, `Move “${item.name}”`);
@@ -139,11 +144,13 @@ test("a move asks only if it changes someone's access", async ({ newUser, openAs
 });
 
 test("an owner who stays an admin can adopt, and one whose own grants lapse is not offered to", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar, jacob, zoe] = await Promise.all(["Ines", "Omar", "Jacob", "Zoë"].map((name) => newUser(name)));
-  const [from, to] = [await ines.folder("Drafts"), await omar.folder("Final")];
+  const [jacob, zoe] = await Promise.all([newUser("Jacob"), newUser("Zoë")]);
+  const [from, to] = [await ines.folder("Outbox"), await omar.folder("Final")];
   const report = await ines.file("Report.txt", from);
   await ines.share(from, jacob, "admin");
   await jacob.share(report, zoe, "read");
@@ -151,11 +158,11 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
   const gift = await omar.file("Gift.txt");
   await omar.patch(`items/${gift.id}`, { owner: ines.entity });
   await ines.share(gift, zoe, "write");
-  const page = await openAs(ines, `/folders/${from.id}`);
+  const page = await showTo(ines, `/folders/${from.id}`);
 
   await act(page, report, "Move");
   const picker = dialogNamed(page, "Move “Report.txt”");
-  for (const place of ["Drafts", "My files"]) {
+  for (const place of ["Outbox", "My files"]) {
     await expect(picker.getByRole("heading", { name: place })).toBeVisible();
     await button(picker, "Up one level").click();
   }
@@ -173,7 +180,7 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
     "read",
   ]);
 
-  await page.getByRole("link", { name: "Shared with me" }).click();
+  await showTo(ines, "/shared");
   await act(page, gift, "Change owner");
   const transfer = dialogNamed(page, "Change the owner of “Gift.txt”");
   await pick(transfer, omar);
@@ -184,12 +191,12 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
 });
 
 test("a change of owner shows both sides, and goes on without a preview that has failed", async ({
-  newUser,
-  openAs,
+  ines,
+  omar,
+  showTo,
 }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const file = await ines.file("Budget.csv");
-  const page = await openAs(ines);
+  const page = await showTo(ines);
   const dialog = await openSharing(page, file);
 
   await button(dialog, "Change owner").click();

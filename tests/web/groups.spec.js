@@ -1,4 +1,6 @@
-import { expect, MARKUP, screenshot, test } from "./support/index.js";
+import { tryAgain } from "./support/files.js";
+import { expect, MARKUP, screenshot } from "./support/index.js";
+import { test } from "./support/regulars.js";
 import {
   button,
   choose,
@@ -7,6 +9,7 @@ import {
   inspect,
   levelOf,
   list,
+  lookAgain,
   outage,
   pick,
   pressByKeyboard,
@@ -15,11 +18,8 @@ import {
 
 const cards = (page) => list(page.getByRole("main"), "Your groups");
 
-test("a member sees a group come, change and go, and may change nothing", async ({ newUser, openAs }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
-  const [hers, his] = [await openAs(ines, "/groups"), await openAs(omar, "/groups")];
-  await expect(his.getByText("You are in no group yet")).toBeVisible();
-  await inspect(his, "groups-empty");
+test("a member sees a group come, change and go, and may change nothing", async ({ ines, omar, showTo }) => {
+  const [hers, his] = [await showTo(ines, "/groups"), await showTo(omar, "/groups")];
 
   await pressByKeyboard(button(hers, "New group"));
   await expect(hers.getByRole("textbox", { name: "Name" })).toBeFocused();
@@ -27,7 +27,7 @@ test("a member sees a group come, change and go, and may change nothing", async 
   await inspect(hers, "groups-new");
   await hers.keyboard.press("Enter");
   await expect(hers.getByRole("heading", { level: 1 })).toHaveText("Studio");
-  const [{ home }] = (await ines.get("groups")).groups;
+  const { home } = (await ines.get("groups")).groups.find(({ name }) => name === "Studio");
 
   await expect(button(hers, "Add member")).toBeEnabled();
   await pressByKeyboard(button(hers, "Add member"));
@@ -51,6 +51,8 @@ test("a member sees a group come, change and go, and may change nothing", async 
   await button(hers, "Rename").click();
   await hers.getByRole("textbox", { name: "Name" }).fill(MARKUP);
   await hers.keyboard.press("Enter");
+  await expect(hers.getByRole("heading", { level: 1 })).toHaveText(MARKUP);
+  await lookAgain(his);
   await expect(his.getByRole("heading", { level: 1 })).toHaveText(MARKUP);
 
   await button(hers, "Remove Omar").click();
@@ -64,14 +66,16 @@ test("a member sees a group come, change and go, and may change nothing", async 
 });
 
 test("a group can be a member, a leaver can keep the folder, and deleting spares files unless told", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", "Zoë"].map((name) => newUser(name)));
-  const [studio, design] = [await ines.group("Studio"), await omar.group(`Design ${omar.id.slice(0, 4)}`)];
-  await ines.addMember(studio, zoe, "read");
-  const file = await ines.file("Handbook.md", studio.home);
-  const page = await openAs(ines, `/groups/${studio.id}`);
+  const zoe = await newUser("Zoë");
+  const [workshop, design] = [await ines.group("Workshop"), await omar.group(`Design ${omar.id.slice(0, 4)}`)];
+  await ines.addMember(workshop, zoe, "read");
+  const file = await ines.file("Handbook.md", workshop.home);
+  const page = await showTo(ines, `/groups/${workshop.id}`);
 
   await button(page, "Add member").click();
   const adding = dialogNamed(page, "Add a member");
@@ -79,12 +83,12 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   await choose(adding, "Level on the group’s folder", "None");
   await button(adding, "Add").click();
   await expect(entry(page, design.name)).toContainText("No access of their own to the folder");
-  expect((await omar.get("me")).groups.map((group) => group.id)).toContain(studio.id);
-  expect((await ines.get(`items/${studio.home}/shares`)).shares.map((it) => it.entity)).not.toContain(design.entity);
+  expect((await omar.get("me")).groups.map((group) => group.id)).toContain(workshop.id);
+  expect((await ines.get(`items/${workshop.home}/shares`)).shares.map((it) => it.entity)).not.toContain(design.entity);
   await inspect(page, "groups-owner");
 
   await button(page, "Remove Zoë").click();
-  const removing = dialogNamed(page, "Remove Zoë from Studio?");
+  const removing = dialogNamed(page, "Remove Zoë from Workshop?");
   await removing.getByText("Also revoke their access to the group’s folder").click();
   await expect(removing).toContainText("Nobody’s own level on the group’s folder changes.");
   await button(removing, "Remove").click();
@@ -92,41 +96,47 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   expect(await levelOf(zoe, file)).toBe("read");
 
   await button(page, "Delete group").click();
-  const deleting = page.getByRole("alertdialog", { name: "Delete Studio?" });
+  const deleting = page.getByRole("alertdialog", { name: "Delete Workshop?" });
   await button(deleting, "Delete group").click();
   await expect(deleting).toContainText("The group still has files");
   await inspect(page, "groups-delete");
   await deleting.getByText("Also delete the group’s files, for good").click();
   await button(deleting, "Delete group").click();
-  await expect(page.getByText("You are in no group yet")).toBeVisible();
+  await expect(page).toHaveURL("/groups");
+  await expect(page.getByRole("link", { name: "Workshop" })).toHaveCount(0);
   expect(await levelOf(ines, file)).toBe("hidden");
 });
 
 test("an offer can be withdrawn, declined, or accepted with the grants that come with it", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", MARKUP].map((name) => newUser(name)));
-  const studio = await ines.group("Studio");
-  await ines.addMember(studio, zoe, "write");
-  const [hers, his] = [await openAs(ines, `/groups/${studio.id}`), await openAs(omar, "/groups")];
-  const offer = () => ines.patch(`groups/${studio.id}`, { owner: omar.entity });
-  const answering = dialogNamed(his, "Become the owner of Studio?");
+  const zoe = await newUser(MARKUP);
+  const choir = await ines.group("Choir");
+  await ines.addMember(choir, zoe, "write");
+  const [hers, his] = [await showTo(ines, `/groups/${choir.id}`), await showTo(omar, "/groups")];
+  const offer = () => ines.patch(`groups/${choir.id}`, { owner: omar.entity }).then(() => lookAgain(his));
+  const answering = dialogNamed(his, "Become the owner of Choir?");
 
   await button(hers, "Offer to a new owner").click();
-  const offering = dialogNamed(hers, "Offer Studio to a new owner");
+  const offering = dialogNamed(hers, "Offer Choir to a new owner");
   await pick(offering, omar);
   await expect(entry(list(offering, "Who loses"), "Ines (you)")).toContainText(/Admin.*No access/);
   await inspect(hers, "groups-offer");
   await button(offering, "Offer").click();
   await expect(hers.getByText("On offer to Omar")).toBeVisible();
-  await expect(his.getByText("Ines offers you the group Studio.")).toBeVisible();
+  await lookAgain(his);
+  await expect(his.getByText("Ines offers you the group Choir.")).toBeVisible();
   await screenshot(his, "groups-offered");
 
   await button(his, "Review offer").click();
   await expect(entry(answering, MARKUP)).toContainText("Write on an item hidden from you");
   await inspect(his, "groups-answer");
   await button(hers, "Withdraw").click();
+  await expect(hers.getByText("On offer to Omar")).toBeHidden();
+  await lookAgain(his);
   await expect(answering).toContainText("This offer has been withdrawn.");
   await button(answering, "Close").click();
 
@@ -134,20 +144,19 @@ test("an offer can be withdrawn, declined, or accepted with the grants that come
   await button(his, "Review offer").click();
   await button(answering, "Decline").click();
   await expect(button(his, "Review offer")).toBeHidden();
-  expect(await ines.get(`groups/${studio.id}`)).toMatchObject({ owner: ines.entity, heir: null });
+  expect(await ines.get(`groups/${choir.id}`)).toMatchObject({ owner: ines.entity, heir: null });
 
   await offer();
   await button(his, "Review offer").click();
   await button(answering, "Accept").click();
-  await expect(cards(his)).toContainText("Owned by you");
+  await expect(cards(his).getByRole("link", { name: "Choir Owned by you" })).toBeVisible();
   await inspect(his, "groups-list");
   await expect(hers.getByText("You are not in this group")).toBeVisible();
-  expect(await levelOf(zoe, studio.home)).toBe("write");
+  expect(await levelOf(zoe, choir.home)).toBe("write");
 });
 
 test("both pages load, fail and recover, and say when there is no such group", async ({ newUser, openAs }) => {
   const ines = await newUser("Ines");
-  const studio = await ines.group("Studio");
   const page = await openAs(ines, "/groups/nonsense");
   await expect(page.getByText("There is no such group")).toBeVisible();
 
@@ -160,14 +169,16 @@ test("both pages load, fail and recover, and say when there is no such group", a
   await expect(page.getByRole("alert")).toContainText("Could not load your groups");
   await inspect(page, "groups-error");
   await mend();
-  await button(page, "Try again").click();
+  await tryAgain(page, page.getByText("You are in no group yet"));
+  await inspect(page, "groups-empty");
 
+  const studio = await ines.group("Studio");
+  await lookAgain(page);
   const ofGroup = await outage(page, `**/api/groups/${studio.id}`);
   await cards(page).getByRole("link").click();
   await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
   ofGroup.fail();
   await expect(page.getByRole("alert")).toContainText("Could not load the group");
   await ofGroup.mend();
-  await button(page, "Try again").click();
-  await expect(page.getByText("Nobody else is in this group yet.")).toBeVisible();
+  await tryAgain(page, page.getByText("Nobody else is in this group yet."));
 });

@@ -1,27 +1,46 @@
-import { expect, MARKUP, screenshot, test } from "./support/index.js";
-import { button, dialogNamed, entry, inspect, list, outage, pick, pressByKeyboard } from "./support/sharing.js";
+import { tryAgain } from "./support/files.js";
+import { expect, MARKUP, screenshot } from "./support/index.js";
+import { test } from "./support/regulars.js";
+import {
+  button,
+  dialogNamed,
+  entry,
+  inspect,
+  list,
+  lookAgain,
+  outage,
+  pick,
+  pressByKeyboard,
+} from "./support/sharing.js";
 
 const grant = (issuer, { entity }, permission) => issuer.post("permissions/grant", { entity, permission });
 const checking = (permission) => `/permissions?${new URLSearchParams({ check: permission })}`;
 const answer = (page) => page.getByRole("main").getByRole("status");
 
-test("a pathway is drawn, and becomes a dead end when a link of it is revoked", async ({ newUser, openAs }) => {
-  const [ed, fred, alice] = await Promise.all(["Ed", "Fred", "Alice"].map((name) => newUser(name)));
+test("a pathway is drawn, and becomes a dead end when a link of it is revoked", async ({
+  omar,
+  newUser,
+  showTo,
+  openAs,
+}) => {
+  const [fred, alice] = await Promise.all([newUser("Fred"), newUser("Alice")]);
   const group = await fred.group(MARKUP);
   await fred.addMember(group, alice);
-  const permission = `${ed.entity}:reports`;
+  const permission = `${omar.entity}:reports`;
+  const [his, hers] = [await showTo(omar, "/permissions"), await openAs(alice, "/permissions")];
+  await expect(hers.getByText("You have granted nothing yet.")).toBeVisible();
+  await expect(hers.getByText("Nothing has been granted to you")).toBeVisible();
+  await inspect(hers, "permissions-empty");
   await grant(fred, group, permission);
-  const [his, hers] = [await openAs(ed, "/permissions"), await openAs(alice, "/permissions")];
-  await expect(his.getByText("You have granted nothing yet.")).toBeVisible();
-  await inspect(his, "permissions-empty");
   await his.getByRole("link", { name: "Try one that is always yours" }).click();
-  await expect(list(his, "Pathways")).toContainText(`Ed holds ${ed.entity} as that user.`);
+  await expect(list(his, "Pathways")).toContainText(`Omar holds ${omar.entity} as that user.`);
 
   const held = entry(list(hers, "Grants you hold"), "Fred");
   await expect(held).toContainText(`Lapsed From Fred, through ${MARKUP}`);
   await pressByKeyboard(button(held, `Pathways to ${permission}`));
   await expect(answer(hers)).toHaveText(`You don’t hold ${permission}`);
   await expect(list(hers, "Dead ends")).toContainText("from Fred, who has no pathway of their own");
+  await inspect(hers, "permissions-dead-end");
 
   await pressByKeyboard(button(his, "Grant a permission"));
   const granting = dialogNamed(his, "Grant a permission");
@@ -44,58 +63,61 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
 
   await expect(answer(hers)).toHaveText(`You hold ${permission}`);
   await expect(held).toContainText("In force");
+  // The day ends where Omar is, in Tokyo.
   const pathway = list(hers, "Pathways").getByRole("listitem");
-  await expect(pathway.locator("bdi")).toHaveText(["Alice", MARKUP, "Fred", "Ed"]);
+  await expect(pathway.locator("bdi")).toHaveText(["Alice", MARKUP, "Fred", "Omar"]);
   await expect(pathway.getByRole("paragraph")).toHaveText(
     `Alice is in ${MARKUP}, which gets ${permission} from Fred, who gets it with {"why":"<b>audit</b>"} ` +
-      `until Mar 4, 2099, 11:59 PM from Ed, who holds ${ed.entity} as that user.`,
+      `until Mar 4, 2099, 2:59 PM from Omar, who holds ${omar.entity} as that user.`,
   );
   await inspect(hers, "permissions-pathway");
 
   await issued.getByRole("button", { name: "Revoke" }).click();
   await button(his.getByRole("alertdialog"), "Revoke").click();
   await expect(issued).toBeHidden();
+  await lookAgain(hers);
   await expect(answer(hers)).toHaveText(`You don’t hold ${permission}`);
   await expect(list(hers, "Pathways")).toBeHidden();
-  await inspect(hers, "permissions-dead-end");
 });
 
-test("a reading that is cut says so, and still shows a whole pathway", async ({ newUser, openAs }) => {
-  const users = await Promise.all([..."ABCDEFGH"].map((name) => newUser(name)));
-  const permission = `${users.at(-1).entity}:x`;
+test("a reading that is cut says so, and still shows a whole pathway", async ({ omar, newUser, showTo }) => {
+  const clique = await Promise.all([..."ABCDEFG"].map((name) => newUser(name)));
+  const permission = `${clique.at(-1).entity}:x`;
   await Promise.all(
-    users.flatMap((from) => users.filter((to) => to !== from).map((to) => grant(from, to, permission))),
+    clique.flatMap((from) => [omar, ...clique].filter((to) => to !== from).map((to) => grant(from, to, permission))),
   );
-  const page = await openAs(users[0], checking(permission));
+  const page = await showTo(omar, checking(permission));
 
   await expect(page.getByText(/The reading was cut at its limit/)).toBeVisible();
-  await expect(list(page, "Pathways").getByRole("listitem").first().locator("bdi")).toHaveText(["A", "H"]);
+  await expect(list(page, "Pathways").getByRole("listitem").first().locator("bdi")).toHaveText(["Omar", "G"]);
   const cut = list(page, "Cut short").getByRole("listitem");
   await expect(cut).toHaveCount(10);
   await expect(cut.first()).toContainText("may have more pathways, which were not followed.");
+  await inspect(page, "permissions-cut");
   await page.getByRole("button", { name: "Show 10 more" }).last().click();
   await expect(cut).toHaveCount(20);
-  await cut.first().scrollIntoViewIfNeeded();
-  await inspect(page, "permissions-cut");
 });
 
-test("a share is a permission, a bad string is explained, and failures pass", async ({ newUser, openAs }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
-  const file = await ines.file("Notes.txt");
+test("a share is a permission, a bad string is explained, and failures pass", async ({ ines, omar, showTo }) => {
+  const file = await ines.file("Minutes.txt");
   await ines.share(file, omar, "write");
-  const page = await openAs(omar, checking("a::b"));
-  await expect(page.getByRole("alert")).toContainText("Component 2 of the permission is empty.");
-  await expect(list(page, "Grants you hold").getByRole("link", { name: "Notes.txt" })).toBeVisible();
+  const page = await showTo(omar, checking("a::b"));
+  await expect(page.getByRole("main").getByRole("alert")).toContainText("Component 2 of the permission is empty.");
+  await expect(list(page, "Grants you hold").getByRole("link", { name: "Minutes.txt" })).toBeVisible();
 
   const { fail, mend } = await outage(page, /permissions\/(scan|held)/);
   await page.getByLabel("Permission to check").fill(`fs:${file.id}:read`);
   await page.keyboard.press("Enter");
   await expect(page.getByRole("main").getByRole("progressbar")).toBeVisible();
   fail();
-  await expect(page.getByRole("alert")).toContainText(["Could not check that permission", "Could not load the grants"]);
+  await expect(page.getByRole("main").getByRole("alert")).toContainText([
+    "Could not check that permission",
+    "Could not load the grants",
+  ]);
   await inspect(page, "permissions-error");
   await mend();
-  await expect(page.getByRole("alert")).toHaveCount(0);
+  await expect(list(page, "Grants you hold")).toBeVisible();
+  await tryAgain(page, answer(page));
   await expect(list(page, "Pathways")).toContainText(
     `Omar gets fs:${file.id}:write from Ines, who holds fs:${file.id}:admin as the owner.`,
   );

@@ -23,7 +23,8 @@ function sketch({ question, ...changes } = {}) {
 
 /** Opens the playground, and names its parts. */
 async function open(page, content) {
-  await page.goto(`/playground${content ? fragmentOf(content) : ""}`);
+  const visit = (shown) => page.goto(`/playground${shown ? fragmentOf(shown) : ""}`);
+  await visit(content);
   const results = page.getByRole("region", { name: "Results" });
   const pane = (name) => {
     const region = page.getByRole("region", { name, exact: true });
@@ -39,6 +40,7 @@ async function open(page, content) {
   return {
     results,
     press,
+    visit,
     model: pane("Model"),
     tuples: pane("Tuples"),
     answer: results.getByRole("status"),
@@ -51,265 +53,277 @@ async function open(page, content) {
   };
 }
 
-test("every example compiles and answers its questions, with no request but for static files", async ({ page }) => {
+test("the examples work, with no request but for static files", async ({ page }) => {
   const paths = [];
   page.on("request", (request) => paths.push(new URL(request.url()).pathname));
-  const { answer, example, model, tuples, picture, press } = await open(page);
-  await expect(answer).toHaveText("Allowed Document:roadmap#view@User:omar");
-  await expect(picture).toContainText("✓ Folder:company#viewers@User:omar");
-  await expectAccessible(page);
+  const { answer, choose, example, model, tuples, picture, press, results } = await open(page);
 
-  const examples = {
-    "Documents and folders": [
-      ["Can Priya edit it?", "Denied"],
-      ["What can Omar view?", "3 objects"],
-      ["Who can edit the budget?", "2 subjects"],
-    ],
-    "Nested groups with a ban": [
-      ["Can Omar post in strategy?", "Allowed"],
-      ["Can Priya?", "Denied", "✓ Group:contractors#members@User:priya"],
-      ["Who can post in general?", "3 subjects"],
-    ],
-    "Delegation with an expiry": [
-      ["Can Priya view the audit in June?", "Allowed", "until 2030-07-01"],
-      ["And in July?", "Denied", "expired 2030-07-01"],
-    ],
-    "Stile’s own drive": [
-      ["Can Omar write the roadmap?", "Allowed", "for Group:design"],
-      ["Can he read the salaries?", "Denied", "cappedAtHidden@Group:design"],
-      ["What can he read?", "2 objects"],
-    ],
-  };
-  for (const [name, questions] of Object.entries(examples)) {
-    await example(name);
-    for (const [question, outcome, drawn] of questions) {
-      await press(question);
-      await expect(answer).toContainText(outcome);
-      if (drawn) await expect(picture).toContainText(drawn);
-      await screenshot(page, `playground-${question.replace(/\W+/g, "-")}`);
+  await test.step("each compiles and answers its questions", async () => {
+    await expect(answer).toHaveText("Allowed Document:roadmap#view@User:omar");
+    await expect(picture).toContainText("✓ Folder:company#viewers@User:omar");
+    await expectAccessible(page);
+
+    const examples = {
+      "Documents and folders": [
+        ["Can Priya edit it?", "Denied"],
+        ["What can Omar view?", "3 objects"],
+        ["Who can edit the budget?", "2 subjects"],
+      ],
+      "Nested groups with a ban": [
+        ["Can Omar post in strategy?", "Allowed"],
+        ["Can Priya?", "Denied", "✓ Group:contractors#members@User:priya"],
+        ["Who can post in general?", "3 subjects"],
+      ],
+      "Delegation with an expiry": [
+        ["Can Priya view the audit in June?", "Allowed", "until 2030-07-01"],
+        ["And in July?", "Denied", "expired 2030-07-01"],
+      ],
+      "Stile’s own drive": [
+        ["Can Omar write the roadmap?", "Allowed", "for Group:design"],
+        ["Can he read the salaries?", "Denied", "cappedAtHidden@Group:design"],
+        ["What can he read?", "2 objects"],
+      ],
+    };
+    for (const [name, questions] of Object.entries(examples)) {
+      await example(name);
+      for (const [question, outcome, drawn] of questions) {
+        await press(question);
+        await expect(answer).toContainText(outcome);
+        if (drawn) await expect(picture).toContainText(drawn);
+        await screenshot(page, `playground-${question.replace(/\W+/g, "-")}`);
+      }
+      await expect(model.status).toHaveText(name.includes("drive") ? /^\d warnings$/ : "No problems");
+      await expect(tuples.status).toHaveText("No problems");
     }
-    await expect(model.status).toHaveText(name.includes("drive") ? /^\d warnings$/ : "No problems");
-    await expect(tuples.status).toHaveText("No problems");
-  }
 
-  expect(sketchIn(page.url()).model).toBe(readFileSync("origin/src/drive/model.ts", "utf8"));
+    await expect.poll(() => sketchIn(page.url()).model).toBe(readFileSync("origin/src/drive/model.ts", "utf8"));
+  });
+
+  await test.step("the model is drawn whole, for one permit, or as text", async () => {
+    await example("Documents and folders");
+    await page.getByRole("tab", { name: "Model picture" }).click();
+    await expect(picture).toContainText("folders → view");
+    await expectAccessible(page);
+    await screenshot(page, "playground-model");
+
+    await results.getByRole("button", { name: "The whole model" }).click();
+    await page.getByRole("option", { name: "Folder#edit" }).click();
+    await expect(picture.locator("title")).toHaveText([/^owners/, /^parents\s+Folder/, "edit", "parents → edit"]);
+    const { width } = await picture.boundingBox();
+    await press("Zoom in");
+    expect((await picture.boundingBox()).width).toBeCloseTo(width * 1.25, 0);
+
+    await example("Stile’s own drive");
+    await expect(picture).toContainText("issuer needs");
+    await press("Fit");
+    await screenshot(page, "playground-model-drive");
+    await choose("Text");
+    await expect(results).toContainText(
+      /relation readers\s+takes in Anonymous.*needs its issuers to hold Item#isAdmin/s,
+    );
+  });
+
   expect(paths.filter((path) => !path.startsWith("/assets/"))).toEqual(["/playground"]);
 });
 
-test("the model's faults are underlined where they are, and the last good results stay, marked", async ({ page }) => {
-  const { answer, model, tuples, results } = await open(page, sketch());
-  await expect(answer).toContainText("Allowed");
+test("what a visitor writes is checked, answered and drawn", async ({ page }) => {
+  const { answer, choose, model, tuples, picture, press, results, visit } = await open(page, sketch());
 
-  // Each emoji is one column, two UTF-16 units and four bytes.
-  await model.write(MODEL.replace("viewers: User[]", "/* é😀😀 */ viewers: Usr[]"));
-  await expect(model.underlined).toHaveText(["Usr"]);
-  await expect(model.problems).toHaveText([/Error, line 3 there is no class Usr.*did you mean User\?/]);
-  await expect(tuples.status).toHaveText("Checked once the model compiles");
-  await expect(results).toContainText("Out of date: the model has errors");
-  await expect(answer).toContainText("Allowed");
-  await expectAccessible(page);
-  await screenshot(page, "playground-stale");
+  await test.step("the model's faults are underlined where they are, and the last good results stay, marked", async () => {
+    await expect(answer).toContainText("Allowed");
 
-  // The list leads to the fault, so that typing replaces it.
-  await model.problems.getByRole("button").click();
-  await page.keyboard.type("User");
-  await expect(model.status).toHaveText("No problems");
-  await expect(results).not.toContainText("Out of date");
+    // Each emoji is one column, two UTF-16 units and four bytes.
+    await model.write(MODEL.replace("viewers: User[]", "/* é😀😀 */ viewers: Usr[]"));
+    await expect(model.underlined).toHaveText(["Usr"]);
+    await expect(model.problems).toHaveText([/Error, line 3 there is no class Usr.*did you mean User\?/]);
+    await expect(tuples.status).toHaveText("Checked once the model compiles");
+    await expect(results).toContainText("Out of date: the model has errors");
+    await expect(answer).toContainText("Allowed");
+    await expectAccessible(page);
+    await screenshot(page, "playground-stale");
 
-  // One is the compiler's warning, and the other a lint.
-  const has = "this.related.viewers.includes(ctx.subject)";
-  await model.write(
-    MODEL.replace("view:", `odd: (ctx) => ${has} || ${has} && ${has}, anyone: (ctx) => !${has}, view:`),
-  );
-  await expect(model.status).toHaveText("2 warnings");
-  await expect(model.underlined).toHaveText(["&&", "anyone"]);
-  await expect(results).not.toContainText("Out of date");
+    // The list leads to the fault, so that typing replaces it.
+    await model.problems.getByRole("button").click();
+    await page.keyboard.type("User");
+    await expect(model.status).toHaveText("No problems");
+    await expect(results).not.toContainText("Out of date");
+
+    // One is the compiler's warning, and the other a lint.
+    const has = "this.related.viewers.includes(ctx.subject)";
+    await model.write(
+      MODEL.replace("view:", `odd: (ctx) => ${has} || ${has} && ${has}, anyone: (ctx) => !${has}, view:`),
+    );
+    await expect(model.status).toHaveText("2 warnings");
+    await expect(model.underlined).toHaveText(["&&", "anyone"]);
+    await expect(results).not.toContainText("Out of date");
+  });
+
+  await test.step("tuples have faults of their own, misfits and terms", async () => {
+    await tuples.write("// None");
+    await expect(answer).toContainText("Denied");
+
+    const lines = [
+      ["issuer User:omar", /issuer needs a tuple/],
+      ["Doc:a#viewers", /the subject is missing/],
+      ["Dok:a#viewers@User:ines", /no namespace Dok; did you mean Doc\?/],
+      ["Doc:a#viewers@User:ines // why", /ends in a \/\/ comment/],
+      ["Doc:a#viewers@User:ines"],
+      ["  expires tomorrow", /write the time with its zone/],
+      ["  expires 2030-01-01T00:00:00Z", /already has expires/],
+      ["Doc:b#viewers@User:ines"],
+      ["  issuer Usr:omar", /no namespace Usr/],
+    ];
+    await tuples.write(lines.map(([line]) => line).join("\n"));
+    const faults = lines.flatMap(([, fault], index) => (fault ? RegExp(`line ${index + 1} .*${fault.source}`) : []));
+    await expect(tuples.problems).toHaveText(faults);
+    // A grant whose expiry cannot be read must not count as one without.
+    await expect(results).toContainText("Out of date: the tuples have errors");
+    await expect(answer).toContainText("Denied");
+
+    await tuples.write("Doc:a#view@User:ines\n  expires 2130-01-01T00:00:00Z");
+    await expect(tuples.problems).toHaveText([/Warning, line 1 view is a permit.*strict mode would refuse it/]);
+    await expect(answer).toContainText("Allowed");
+    await page.getByLabel("At time").fill("2130-01-01T00:00:00Z");
+    await expect(answer).toContainText("Denied");
+    await page.getByLabel("At time").fill("2130-01-01");
+    await expect(answer).toContainText("No answer write the time with its zone");
+
+    await page.getByText("Strict mode", { exact: true }).click();
+    await expect(tuples.status).toHaveText("1 error");
+  });
+
+  await test.step("lists lead to explanations, an error is no denial, and markup stays text", async () => {
+    const facts = `Doc:a#parents@Doc:${MARKUP}\nDoc:${MARKUP}#viewers@${MARKUP}\nDoc:a#viewers@User:ines`;
+    await visit(sketch({ model: `${MODEL}\nclass '${MARKUP}' implements Namespace {}`, tuples: facts }));
+    await expect(answer).toHaveText("Allowed Doc:a#view@User:ines");
+
+    await choose("List subjects");
+    await expect(results.getByRole("listitem")).toHaveText([MARKUP, "User:ines"]);
+    await expectAccessible(page);
+    await press(MARKUP);
+    await expect(answer).toHaveText(`Allowed Doc:a#view@${MARKUP}`);
+    await expect(answer).toBeFocused();
+    await expect(picture).toContainText(`Doc:${MARKUP}#view`);
+    await choose("Text");
+    await expect(results.getByRole("group", { name: "as text" })).toContainText(`through Doc:a#parents@Doc:${MARKUP}`);
+
+    await choose("List objects");
+    await expect(results.getByRole("listitem")).toHaveText([`Doc:${MARKUP}`, "Doc:a"]);
+    await page.getByLabel("Permit or relation").fill("veiw");
+    await expect(answer).toHaveText("No answer Doc has no relation or permit veiw");
+    await page.getByLabel("Subject", { exact: true }).fill("");
+    await expect(answer).toContainText("Name a subject");
+
+    await page.getByRole("tab", { name: "Model picture" }).click();
+    await expect(picture).toContainText(MARKUP);
+  });
+
+  await test.step("large models, explanations and lists are shown in part, and say so", async () => {
+    const many = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
+    const classes = `${MODEL}\n${many(300, (n) => `class C${n} implements Namespace { related: { r: User[] } }`)}`;
+    const chain = `${many(1000, (n) => `Doc:${n}#parents@Doc:${n + 1}`)}\nDoc:1000#viewers@User:ines`;
+    await visit(sketch({ model: classes, tuples: chain, question: { object: "Doc:0" } }));
+    await page.getByRole("tab", { name: "Ask" }).click();
+    const { answer, choose, picture, results } = await open(
+      page,
+      sketch({ model, tuples, question: { object: "Doc:0" } }),
+    );
+
+    await expect(answer).toContainText("Allowed Doc:0");
+    await expect(picture.locator("title")).toHaveCount(80);
+    await expect(results).toContainText("too large to draw whole");
+    await choose("Text");
+    await expect(results).toContainText("✓ Doc:1000#viewers@User:ines");
+
+    await choose("List objects");
+    await expect(answer).toContainText("1,001 objects These are the first 500.");
+    await page.getByRole("tab", { name: "Model picture" }).click();
+    await expect(picture.locator("title")).toHaveCount(80);
+    await expect(results).toContainText("too large to draw whole");
+  });
 });
 
-test("tuples have faults of their own, misfits and terms", async ({ page }) => {
-  const { answer, tuples, results } = await open(page, sketch({ tuples: "" }));
-  await expect(answer).toContainText("Denied");
+test("the address holds the state", async ({ page, context }) => {
+  const { answer, example, model, press, tuples } = await open(page, sketch());
 
-  const lines = [
-    ["issuer User:omar", /issuer needs a tuple/],
-    ["Doc:a#viewers", /the subject is missing/],
-    ["Dok:a#viewers@User:ines", /no namespace Dok; did you mean Doc\?/],
-    ["Doc:a#viewers@User:ines // why", /ends in a \/\/ comment/],
-    ["Doc:a#viewers@User:ines"],
-    ["  expires tomorrow", /write the time with its zone/],
-    ["  expires 2030-01-01T00:00:00Z", /already has expires/],
-    ["Doc:b#viewers@User:ines"],
-    ["  issuer Usr:omar", /no namespace Usr/],
-  ];
-  await tuples.write(lines.map(([line]) => line).join("\n"));
-  const faults = lines.flatMap(([, fault], index) => (fault ? RegExp(`line ${index + 1} .*${fault.source}`) : []));
-  await expect(tuples.problems).toHaveText(faults);
-  // A grant whose expiry cannot be read must not count as one without.
-  await expect(results).toContainText("Out of date: the tuples have errors");
-  await expect(answer).toContainText("Denied");
+  await test.step("it travels in the link, and Back brings edits back", async () => {
+    await context.grantPermissions(["clipboard-read", "clipboard-write"]);
+    await tuples.write("Doc:a#viewers@User:zoé😀");
+    await page.getByLabel("Subject", { exact: true }).fill("User:zoé😀");
+    await press("Copy link");
+    await expect(page.getByText("Link copied")).toBeVisible();
+    const link = await page.evaluate("navigator.clipboard.readText()");
+    await expect(page).toHaveURL(link);
 
-  await tuples.write("Doc:a#view@User:ines\n  expires 2130-01-01T00:00:00Z");
-  await expect(tuples.problems).toHaveText([/Warning, line 1 view is a permit.*strict mode would refuse it/]);
-  await expect(answer).toContainText("Allowed");
-  await page.getByLabel("At time").fill("2130-01-01T00:00:00Z");
-  await expect(answer).toContainText("Denied");
-  await page.getByLabel("At time").fill("2130-01-01");
-  await expect(answer).toContainText("No answer write the time with its zone");
+    await example("Nested groups");
+    await expect(answer).toContainText("Channel:strategy");
+    await page.goBack();
+    await expect(answer).toHaveText("Allowed Doc:a#view@User:zoé😀");
+    await expect(tuples.editor).toHaveText("Doc:a#viewers@User:zoé😀");
+    await page.goForward();
+    await expect(answer).toContainText("Channel:strategy");
 
-  await page.getByText("Strict mode", { exact: true }).click();
-  await expect(tuples.status).toHaveText("1 error");
+    await page.goto("about:blank");
+    await page.goto(link);
+    await expect(answer).toHaveText("Allowed Doc:a#view@User:zoé😀");
+  });
+
+  await test.step("a damaged or oversized link says so, and neither it nor the work on screen is lost", async () => {
+    const whole = fragmentOf(sketch({ tuples: "" }));
+    const links = [
+      [`#v1.${"A".repeat(100_000)}`, "holds more than the playground reads"],
+      [whole.slice(0, -3), "is damaged"],
+      [fragmentOf(sketch({ tuples: " ".repeat(20_000_000) })), "holds more than the playground reads"],
+      [fragmentOf({ ...sketch(), question: null }), "is damaged"],
+    ];
+    for (const [fragment, message] of links) {
+      await page.goto(`/playground${fragment}`);
+      await expect(page.getByRole("alert")).toContainText(message);
+      await expect(answer).toContainText("Allowed Doc:a");
+    }
+    await screenshot(page, "playground-damaged");
+
+    const damaged = page.url();
+    await tuples.write("Doc:b#viewers@User:ines");
+    await expect(page.getByRole("alert")).toBeHidden();
+    await page.goBack();
+    await expect(page).toHaveURL(damaged);
+    await page.goForward();
+
+    await model.write(`// Kept\n${MODEL}\n// ${randomBytes(90_000).toString("base64")}`);
+    await expect(page.getByRole("alert")).toContainText("too much for a link to carry");
+    await page.reload();
+    await expect(model.editor).toContainText("// Kept");
+    await expect(tuples.editor).toHaveText("Doc:b#viewers@User:ines");
+  });
 });
 
-test("lists lead to explanations, an error is no denial, and markup stays text", async ({ page }) => {
-  const tuples = `Doc:a#parents@Doc:${MARKUP}\nDoc:${MARKUP}#viewers@${MARKUP}\nDoc:a#viewers@User:ines`;
-  const model = `${MODEL}\nclass '${MARKUP}' implements Namespace {}`;
-  const { answer, choose, picture, press, results } = await open(page, sketch({ model, tuples }));
-
-  await choose("List subjects");
-  await expect(results.getByRole("listitem")).toHaveText([MARKUP, "User:ines"]);
-  await expectAccessible(page);
-  await press(MARKUP);
-  await expect(answer).toHaveText(`Allowed Doc:a#view@${MARKUP}`);
-  await expect(answer).toBeFocused();
-  await expect(picture).toContainText(`Doc:${MARKUP}#view`);
-  await choose("Text");
-  await expect(results.getByRole("group", { name: "as text" })).toContainText(`through Doc:a#parents@Doc:${MARKUP}`);
-
-  await choose("List objects");
-  await expect(results.getByRole("listitem")).toHaveText([`Doc:${MARKUP}`, "Doc:a"]);
-  await page.getByLabel("Permit or relation").fill("veiw");
-  await expect(answer).toHaveText("No answer Doc has no relation or permit veiw");
-  await page.getByLabel("Subject", { exact: true }).fill("");
-  await expect(answer).toContainText("Name a subject");
-
-  await page.getByRole("tab", { name: "Model picture" }).click();
-  await expect(picture).toContainText(MARKUP);
-});
-
-test("the model is drawn whole, for one permit, or as text", async ({ page }) => {
-  const { choose, example, picture, press, results } = await open(page);
-  await page.getByRole("tab", { name: "Model picture" }).click();
-  await expect(picture).toContainText("folders → view");
-  await expectAccessible(page);
-  await screenshot(page, "playground-model");
-
-  await results.getByRole("button", { name: "The whole model" }).click();
-  await page.getByRole("option", { name: "Folder#edit" }).click();
-  await expect(picture.locator("title")).toHaveText([/^owners/, /^parents\s+Folder/, "edit", "parents → edit"]);
-  const { width } = await picture.boundingBox();
-  await press("Zoom in");
-  expect((await picture.boundingBox()).width).toBeCloseTo(width * 1.25, 0);
-
-  await example("Stile’s own drive");
-  await expect(picture).toContainText("issuer needs");
-  await press("Fit");
-  await screenshot(page, "playground-model-drive");
-  await choose("Text");
-  await expect(results).toContainText(/relation readers\s+takes in Anonymous.*needs its issuers to hold Item#isAdmin/s);
-});
-
-test("large models, explanations and lists are shown in part, and say so", async ({ page }) => {
-  const many = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
-  const model = `${MODEL}\n${many(300, (n) => `class C${n} implements Namespace { related: { r: User[] } }`)}`;
-  const tuples = `${many(1000, (n) => `Doc:${n}#parents@Doc:${n + 1}`)}\nDoc:1000#viewers@User:ines`;
-  const { answer, choose, picture, results } = await open(
-    page,
-    sketch({ model, tuples, question: { object: "Doc:0" } }),
-  );
-
-  await expect(answer).toContainText("Allowed");
-  await expect(picture.locator("title")).toHaveCount(80);
-  await expect(results).toContainText("too large to draw whole");
-  await choose("Text");
-  await expect(results).toContainText("✓ Doc:1000#viewers@User:ines");
-
-  await choose("List objects");
-  await expect(answer).toContainText("1,001 objects These are the first 500.");
-  await page.getByRole("tab", { name: "Model picture" }).click();
-  await expect(picture.locator("title")).toHaveCount(80);
-  await expect(results).toContainText("too large to draw whole");
-});
-
-test("the state travels in the link, and Back brings edits back", async ({ page, context }) => {
-  await context.grantPermissions(["clipboard-read", "clipboard-write"]);
-  const { answer, example, press, tuples } = await open(page, sketch());
-  await tuples.write("Doc:a#viewers@User:zoé😀");
-  await page.getByLabel("Subject", { exact: true }).fill("User:zoé😀");
-  await press("Copy link");
-  await expect(page.getByText("Link copied")).toBeVisible();
-  const link = await page.evaluate("navigator.clipboard.readText()");
-  await expect(page).toHaveURL(link);
-
-  await example("Nested groups");
-  await expect(answer).toContainText("Channel:strategy");
-  await page.goBack();
-  await expect(answer).toHaveText("Allowed Doc:a#view@User:zoé😀");
-  await expect(tuples.editor).toHaveText("Doc:a#viewers@User:zoé😀");
-  await page.goForward();
-  await expect(answer).toContainText("Channel:strategy");
-
-  const other = await context.newPage();
-  await other.goto(link);
-  await expect(other.getByText("Allowed Doc:a#view@User:zoé😀")).toBeVisible();
-});
-
-test("a damaged or oversized link says so, and neither it nor the work on screen is lost", async ({ page }) => {
-  const { answer, model, tuples } = await open(page, sketch());
-  await expect(answer).toContainText("Allowed Doc:a");
-  const whole = fragmentOf(sketch({ tuples: "" }));
-  const links = [
-    [`#v1.${"A".repeat(100_000)}`, "holds more than the playground reads"],
-    [whole.slice(0, -3), "is damaged"],
-    [fragmentOf(sketch({ tuples: " ".repeat(20_000_000) })), "holds more than the playground reads"],
-    [fragmentOf({ ...sketch(), question: null }), "is damaged"],
-  ];
-  for (const [fragment, message] of links) {
-    await page.goto(`/playground${fragment}`);
-    await expect(page.getByRole("alert")).toContainText(message);
-    await expect(answer).toContainText("Allowed Doc:a");
-  }
-  await screenshot(page, "playground-damaged");
-
-  const damaged = page.url();
-  await tuples.write("Doc:b#viewers@User:ines");
-  await expect(page.getByRole("alert")).toBeHidden();
-  await page.goBack();
-  await expect(page).toHaveURL(damaged);
-  await page.goForward();
-
-  await model.write(`// Kept\n${MODEL}\n// ${randomBytes(90_000).toString("base64")}`);
-  await expect(page.getByRole("alert")).toContainText("too much for a link to carry");
-  await page.reload();
-  await expect(model.editor).toContainText("// Kept");
-  await expect(tuples.editor).toHaveText("Doc:b#viewers@User:ines");
-});
-
-test("the page says that the engine is loading, and that it failed to", async ({ page, faults }) => {
-  const { fail, mend } = await outage(page, "**/*.wasm");
-  const { answer, press } = await open(page);
-  await expect(page.getByRole("progressbar")).toBeVisible();
-  fail();
-  await expect(page.getByRole("alert")).toContainText("This page could not be loaded");
-  await screenshot(page, "playground-error");
-  await mend();
-  faults.length = 0;
-  await press("Reload");
-  await expect(answer).toContainText("Allowed");
-});
-
-test("on a phone nothing overflows, Tab leaves the editors, and a broken model has no results", async ({ page }) => {
+test("on a phone", async ({ page, faults }) => {
   await page.setViewportSize(PHONE);
-  const { model, tuples, results } = await open(page, sketch({ model: "class User implements Namespace {" }));
-  await expect(results).toContainText("Nothing to show yet");
-  await screenshot(page, "playground-empty");
-  await model.write(MODEL);
-  await expect(model.status).toHaveText("No problems");
+  const { fail, mend } = await outage(page, "**/*.wasm");
+  const { model, press, tuples, results } = await open(page, sketch({ model: "class User implements Namespace {" }));
 
-  await page.keyboard.press("Tab");
-  await expect(tuples.editor).toBeFocused();
-  await page.keyboard.press("Tab");
-  await expect(page.getByRole("tab", { name: "Ask" })).toBeFocused();
-  expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(PHONE.width);
-  await results.getByRole("img").scrollIntoViewIfNeeded();
-  await screenshot(page, "playground-results");
+  await test.step("the page says that the engine is loading, and that it failed to", async () => {
+    await expect(page.getByRole("progressbar")).toBeVisible();
+    fail();
+    await expect(page.getByRole("alert")).toContainText("This page could not be loaded");
+    await screenshot(page, "playground-error");
+    await mend();
+    faults.length = 0;
+    await press("Reload");
+    await expect(model.status).toHaveText("1 error");
+  });
+
+  await test.step("a broken model has no results, Tab leaves the editors, and nothing overflows", async () => {
+    await expect(results).toContainText("Nothing to show yet");
+    await screenshot(page, "playground-empty");
+    await model.write(MODEL);
+    await expect(model.status).toHaveText("No problems");
+
+    await page.keyboard.press("Tab");
+    await expect(tuples.editor).toBeFocused();
+    await page.keyboard.press("Tab");
+    await expect(page.getByRole("tab", { name: "Ask" })).toBeFocused();
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(PHONE.width);
+  });
 });

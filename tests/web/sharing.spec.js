@@ -1,4 +1,6 @@
-import { expect, MARKUP, screenshot, test } from "./support/index.js";
+import { tryAgain } from "./support/files.js";
+import { expect, MARKUP, screenshot } from "./support/index.js";
+import { test } from "./support/regulars.js";
 import {
   act,
   button,
@@ -9,6 +11,7 @@ import {
   itemRow,
   levelOf,
   list,
+  lookAgain,
   openSharing,
   outage,
   pick,
@@ -18,10 +21,9 @@ import {
 
 const LINK = "Anyone with the link";
 
-test("a share, a lowering and a removal each reach the page of whoever is looking", async ({ newUser, openAs }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+test("a share, a lowering and a removal each reach the page of whoever is looking", async ({ ines, omar, showTo }) => {
   const plan = await ines.file("Plan.txt");
-  const [his, hers] = [await openAs(omar, "/shared"), await openAs(ines)];
+  const [his, hers] = [await showTo(omar, "/shared"), await showTo(ines)];
 
   const dialog = await openSharing(hers, plan);
   await expect(entry(dialog, "Ines (you)")).toContainText("Owns this item");
@@ -35,6 +37,7 @@ test("a share, a lowering and a removal each reach the page of whoever is lookin
   await button(dialog, "Share").click();
   await expect(entry(dialog, "Omar")).toContainText("Admin, set here by you");
 
+  await lookAgain(his);
   const hisDialog = await openSharing(his, plan);
   await expect(entry(hisDialog, "Omar (you)")).toContainText("Admin, set here by Ines");
   await expect(button(hisDialog, "Change owner")).toBeDisabled();
@@ -46,24 +49,28 @@ test("a share, a lowering and a removal each reach the page of whoever is lookin
   await button(dialog, "Remove the share of Omar").click();
   await expect(hisDialog).toContainText("You no longer have access");
   await button(hisDialog, "Done").click();
-  await expect(his.getByText("Nothing is shared with you yet")).toBeVisible();
+  await expect(hisDialog).toBeHidden();
+  await expect(itemRow(his, plan.name)).toBeHidden();
   await expect(entry(dialog, "Omar")).toBeHidden();
 });
 
 test("hiding revokes, removing inherits again, and what still lets someone in is warned of", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser(MARKUP)]);
+  const other = await newUser(MARKUP);
   const folder = await ines.folder("Projects");
   const file = await ines.file("Salaries.csv", folder);
   await ines.share(folder, omar, "write");
-  const [his, hers] = [await openAs(omar, `/folders/${folder.id}`), await openAs(ines, `/folders/${folder.id}`)];
+  await ines.share(file, other, "hidden");
+  const [his, hers] = [await showTo(omar, `/folders/${folder.id}`), await showTo(ines, `/folders/${folder.id}`)];
   await expect(itemRow(his, file.name)).toBeVisible();
 
   const dialog = await openSharing(hers, file);
-  const row = entry(dialog, MARKUP);
-  const remove = button(row, `Remove the share of ${MARKUP}`);
+  const row = entry(dialog, "Omar");
+  const remove = button(row, "Remove the share of Omar");
   await expect(row).toContainText("Write, inherited from Projects, set by you");
   await expect(remove).toBeDisabled();
 
@@ -78,13 +85,14 @@ test("hiding revokes, removing inherits again, and what still lets someone in is
   await pick(dialog, ines, group);
   await button(dialog, "Share").click();
   const question = dialogNamed(hers, `Set ${group.name} to Read?`);
-  await expect(entry(list(question, "Who gains"), MARKUP)).toContainText(/No access.*Read/);
+  await expect(entry(list(question, "Who gains"), "Omar")).toContainText(/No access.*Read/);
   await button(question, "Change access").click();
-  await expect(row).toContainText(`${MARKUP} can still get in: Read through the group ${group.name}.`);
+  await expect(row).toContainText(`Omar can still get in: Read through the group ${group.name}.`);
 
   await ines.share(file, "anonymous", "write");
   await ines.share(folder, omar, "admin");
-  await expect(row).toContainText("Write through the link");
+  await lookAgain(hers);
+  await expect(entry(dialog, MARKUP)).toContainText(`${MARKUP} can still get in: Write through the link.`);
   await expect(row).toContainText("administers the folder above");
   await inspect(hers, "share-warnings");
 
@@ -92,11 +100,17 @@ test("hiding revokes, removing inherits again, and what still lets someone in is
   await expect(row).not.toContainText("set here");
   await expect(row).not.toContainText("can still get in");
   expect(await levelOf(omar, file)).toBe("admin");
+  await lookAgain(his);
   await expect(itemRow(his, file.name)).toBeVisible();
 });
 
-test("lapsed and expired grants are marked, and a hidden source is a placeholder", async ({ newUser, openAs }) => {
-  const [ines, omar, jacob, zoe] = await Promise.all(["Ines", "Omar", "Jacob", "Zoë"].map((name) => newUser(name)));
+test("lapsed and expired grants are marked, and a hidden source is a placeholder", async ({
+  ines,
+  omar,
+  newUser,
+  showTo,
+}) => {
+  const [jacob, zoe] = await Promise.all([newUser("Jacob"), newUser("Zoë")]);
   const folder = await ines.folder("Mergers");
   const file = await ines.file("Notes.txt", folder);
   let expiry;
@@ -109,7 +123,7 @@ test("lapsed and expired grants are marked, and a hidden source is a placeholder
   await jacob.share(file, zoe, "write");
   await ines.share(folder, jacob, "read");
   await ines.share(file, omar, "admin");
-  const page = await openAs(omar, "/shared");
+  const page = await showTo(omar, "/shared");
   await expect.poll(Date.now).toBeGreaterThan(expiry);
 
   const dialog = await openSharing(page, file);
@@ -132,13 +146,15 @@ test("lapsed and expired grants are marked, and a hidden source is a placeholder
 });
 
 test("an expiry can be given, put on a standing share and taken off, but is never dropped unasked", async ({
+  ines,
+  omar,
   newUser,
-  openAs,
+  showTo,
 }) => {
-  const [ines, omar, zoe] = await Promise.all(["Ines", "Omar", "Zoë"].map((name) => newUser(name)));
+  const zoe = await newUser("Zoë");
   const file = await ines.file("Draft.md");
   await ines.share(file, zoe, "write");
-  const page = await openAs(ines, "/", { timezoneId: "Asia/Tokyo" });
+  const page = await showTo(ines);
   const grantsOf = async ({ entity }) => {
     const { shares } = await ines.get(`items/${file.id}/shares`);
     return shares.find((it) => it.entity === entity).explicit.map((it) => [it.level, it.expires_at]);
@@ -176,11 +192,10 @@ test("an expiry can be given, put on a standing share and taken off, but is neve
   ]);
 });
 
-test("a copied link lets a visitor in until it is turned off", async ({ newUser, openAs }) => {
-  const ines = await newUser("Ines");
+test("a copied link lets a visitor in until it is turned off", async ({ ines, showTo, openAs }) => {
   const folder = await ines.folder("Press kit");
   await ines.file("About.txt", folder);
-  const page = await openAs(ines, "/", { permissions: ["clipboard-read", "clipboard-write"] });
+  const page = await showTo(ines);
 
   const dialog = await openSharing(page, folder);
   await choose(dialog, `Level of ${LINK}`, "Read");
@@ -196,22 +211,21 @@ test("a copied link lets a visitor in until it is turned off", async ({ newUser,
   await expect(itemRow(visitor, "About.txt")).toBeHidden();
 });
 
-test("the dialog loads, fails and recovers, and works by keyboard alone", async ({ newUser, openAs }) => {
-  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
-  const file = await ines.file("Plan.txt");
-  const page = await openAs(ines);
+test("the dialog loads, fails and recovers, and works by keyboard alone", async ({ ines, omar, showTo }) => {
+  const file = await ines.file("Agenda.txt");
+  const page = await showTo(ines);
   const { keyboard } = page;
   const { fail, mend } = await outage(page, "**/shares");
 
   await act(page, file, "Share");
-  const dialog = dialogNamed(page, "Share “Plan.txt”");
+  const dialog = dialogNamed(page, "Share “Agenda.txt”");
   await expect(dialog.getByRole("progressbar")).toBeVisible();
   await screenshot(page, "share-loading");
   fail();
   await expect(dialog.getByRole("alert")).toContainText("Could not load who has access");
   await inspect(page, "share-error");
   await mend();
-  await pressByKeyboard(button(dialog, "Try again"));
+  await tryAgain(page, dialog.getByRole("combobox"));
 
   await expect(dialog.getByRole("combobox")).toBeFocused();
   await keyboard.type(omar.email);

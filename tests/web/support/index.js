@@ -64,7 +64,7 @@ export function signIn(page, { url, token }) {
   return page.context().addCookies([{ ...cookie, domain: new URL(url).hostname, path: "/api" }]);
 }
 
-async function watch(context, faults) {
+export async function watch(context, faults) {
   context.on("weberror", (fault) => faults.push(fault.error().stack ?? fault.error().message));
   await context.exposeFunction("reportBreach", (breach) => faults.push(breach));
   await context.addInitScript(() => {

@@ -77,3 +77,8 @@ export async function inspect(page, name) {
   await expectAccessible(page);
   await screenshot(page, name);
 }
+
+/** As when the user comes back to its tab, the page looks for changes now, and not in a few seconds. */
+export function lookAgain(page) {
+  return page.evaluate(() => document.dispatchEvent(new Event("visibilitychange", { bubbles: true })));
+}

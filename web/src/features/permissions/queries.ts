@@ -1,6 +1,6 @@
 import { infiniteQueryOptions, queryOptions } from "@tanstack/react-query";
 
-import { api, body, hasStatus, keys, refresh, type Schemas } from "../../api/index.ts";
+import { api, body, keys, refresh, type Schemas } from "../../api/index.ts";
 
 export type PermissionGrant = Schemas["PermissionGrant"];
 export type Side = "issued" | "held";
@@ -22,7 +22,7 @@ export function grantsQuery(side: Side) {
       ),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: (page) => page.next,
-    refetchInterval: REFETCH_MS,
+    refetchInterval: onceLoaded,
   });
 }
 
@@ -38,11 +38,16 @@ export function checkQuery(permission: string) {
       ]);
       return { allowed, reading };
     },
-    refetchInterval: ({ state }) => !hasStatus(state.error, 400) && REFETCH_MS,
+    refetchInterval: onceLoaded,
     gcTime: 0,
     // It would recurse, and a reading is as deep as its longest pathway.
     structuralSharing: false,
   });
+}
+
+/** Asking again for what has never loaded would make its error flicker. */
+function onceLoaded({ state }: { state: { data: unknown } }): number | false {
+  return state.data !== undefined && REFETCH_MS;
 }
 
 /** A grant under `fs:` is a share. */
