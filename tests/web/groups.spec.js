@@ -87,6 +87,13 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   expect((await ines.get(`items/${workshop.home}/shares`)).shares.map((it) => it.entity)).not.toContain(design.entity);
   await inspect(page, "groups-owner");
 
+  await button(page, "Folder access").click();
+  const sharing = dialogNamed(page, "Share “Workshop”");
+  await expect(entry(sharing, "Ines (you)")).toContainText("Always administers this home folder");
+  await expect(entry(sharing, "Zoë")).toContainText("Read, set here by you");
+  await screenshot(page, "groups-folder");
+  await button(sharing, "Done").click();
+
   await button(page, "Remove Zoë").click();
   const removing = dialogNamed(page, "Remove Zoë from Workshop?");
   await removing.getByText("Also revoke their access to the group’s folder").click();

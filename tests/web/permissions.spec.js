@@ -98,6 +98,18 @@ test("a reading that is cut says so, and still shows a whole pathway", async ({ 
   await expect(cut).toHaveCount(20);
 });
 
+test("grants come a page at a time", async ({ omar, newUser, showTo }) => {
+  const zoe = await newUser("Zoë");
+  await Promise.all([..."abcdefghijklmnopqrstuvwxyz"].map((letter) => grant(zoe, omar, `zoo:${letter}`)));
+  const page = await showTo(omar, "/permissions");
+
+  const held = list(page, "Grants you hold");
+  await expect(held).toContainText("zoo:a");
+  await expect(held).not.toContainText("zoo:z");
+  await button(page, "Show more").click();
+  await expect(held).toContainText(/zoo:a.*zoo:z/);
+});
+
 test("a share is a permission, a bad string is explained, and failures pass", async ({ ines, omar, showTo }) => {
   const file = await ines.file("Minutes.txt");
   await ines.share(file, omar, "write");

@@ -240,7 +240,10 @@ test("the dialog loads, fails and recovers, and works by keyboard alone", async 
   for (const key of ["ArrowDown", "Enter"]) await keyboard.press(key);
   await expect(entry(dialog, "Omar")).toContainText("Write, set here by you");
 
+  await page.route("**/shares/*preview=false", (route) => route.fulfill({ status: 403 }), { times: 1 });
   await pressByKeyboard(button(dialog, "Remove the share of Omar"));
+  await expect(entry(dialog, "Omar").getByRole("alert")).toHaveText("You don’t have permission to do that.");
+  await keyboard.press("Enter");
   await expect(dialog.getByRole("heading", { name: "Who has access" })).toBeFocused();
   await tabTo(button(dialog, "Change owner"));
   await pressByKeyboard(button(dialog, "Done"));

@@ -128,6 +128,7 @@ export const sharing = {
         ? `“${item}” goes back to inheriting, which gives them no access.`
         : `“${item}” goes back to inheriting, which gives them ${levels[level]}.`,
     remove: "Remove",
+    linkTitle: (level: Level) => `Give ${levels[level]} to anyone with the link?`,
     linkOffTitle: "Turn off the link?",
     linkOffMessage: (item: string) => `The link to “${item}” will work only for people who have access.`,
     linkOff: "Turn off",

@@ -70,8 +70,9 @@ export function proposeRemoval(sharing: Sharing, access: Access): Promise<boolea
     : askIfSurprising(sharing, change, question);
 }
 
-function setting({ name }: Sharing, level: Level): Question {
-  return { title: words.title(name, level), action: words.action };
+function setting({ item, entity, name }: Sharing, level: Level): Question {
+  if (entity !== LINK) return { title: words.title(name, level), action: words.action };
+  return level === "hidden" ? linkOff(item) : { title: words.linkTitle(level), action: words.action };
 }
 
 function linkOff(item: Item): Question {
