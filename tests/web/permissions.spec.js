@@ -98,6 +98,20 @@ test("a reading that is cut says so, and still shows a whole pathway", async ({ 
   await expect(cut).toHaveCount(20);
 });
 
+test("a ring of grants is drawn as one, and a path shows the item that it names", async ({ omar, newUser, showTo }) => {
+  const jacob = await newUser("Jacob");
+  await Promise.all([grant(jacob, omar, "vault"), grant(omar, jacob, "vault")]);
+  const file = await omar.file("Keys.txt");
+  const page = await showTo(omar, checking("vault"));
+  await expect(answer(page)).toHaveText("You don’t hold vault");
+  await expect(list(page, "Rings")).toContainText("from Jacob, who has it only from someone already on this pathway");
+  await screenshot(page, "permissions-ring");
+
+  await showTo(omar, checking("fs:/Omar/Keys.txt:read"));
+  await expect(answer(page)).toContainText("You hold");
+  await expect(answer(page).getByRole("link", { name: "Keys.txt" })).toHaveAttribute("href", `/files/${file.id}`);
+});
+
 test("grants come a page at a time", async ({ omar, newUser, showTo }) => {
   const zoe = await newUser("Zoë");
   await Promise.all([..."abcdefghijklmnopqrstuvwxyz"].map((letter) => grant(zoe, omar, `zoo:${letter}`)));

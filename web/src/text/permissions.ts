@@ -34,14 +34,13 @@ export const permissions = {
   },
 
   pathways: {
-    kinds: { whole: "Pathways", dead: "Dead ends", cut: "Cut short" },
+    kinds: { whole: "Pathways", dead: "Dead ends", ring: "Rings", cut: "Cut short" },
     more: (count: number, left: number) => `Show ${formatNumber(count)} more of ${formatNumber(left)}`,
     member: "member",
     byLink: "by link",
     link: "The link",
     holds: (rule: string) => `Holds it ${RULES[rule] ?? `by the rule ${rule}`}`,
-    lacks: "Has nothing to pass on",
-    unread: "Not followed further",
+    endings: { dead: "Has nothing to pass on", ring: "Goes round in a ring", cut: "Not followed further" },
 
     // The picture as a sentence: a name, then a clause for each arrow, then one for the end.
     isIn: (group: string) => `is in ${group}, which`,
@@ -52,6 +51,7 @@ export const permissions = {
     endHolds: (permission: string, rule: string) => `holds ${permission} ${RULES[rule] ?? `by the rule ${rule}`}.`,
     ends: {
       dead: "has no pathway of their own, so it ends here.",
+      ring: "has it only from someone already on this pathway, which adds nothing.",
       cut: "may have more pathways, which were not followed.",
     },
   },

@@ -8,6 +8,7 @@ import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, copyText, ErrorState, Notice, Skeleton, TextField } from "../../ui/index.ts";
 import { useMyEntity } from "../sharing/names.ts";
+import { ItemLink } from "./ItemLink.tsx";
 import { PathwayList } from "./PathwayList.tsx";
 import { pathways, shorten, type Step } from "./pathways.ts";
 import styles from "./Permissions.module.css";
@@ -72,15 +73,15 @@ export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
   );
 }
 
-function Reading({
-  permission,
-  allowed,
-  reading,
-}: {
+interface ReadingProps {
   permission: string;
+  /** The same, with an item's id in place of any path. */
+  resolved: string;
   allowed: boolean;
   reading: Step[];
-}): ReactNode {
+}
+
+function Reading({ permission, resolved, allowed, reading }: ReadingProps): ReactNode {
   const found = useMemo(() => pathways(reading), [reading]);
   const sufficient = reading.find((step) => step.$ === "explode")?.to;
   const cut = reading.find((step) => step.$ === "cut");
@@ -92,6 +93,7 @@ function Reading({
         {allowed ? <CircleCheck aria-hidden size={22} /> : <CircleX aria-hidden size={22} />}
         <span>
           {allowed ? words.held : words.notHeld} <code>{permission}</code>
+          <ItemLink permission={resolved} />
         </span>
       </p>
       {sufficient && (
@@ -106,7 +108,7 @@ function Reading({
       )}
       {cut && <Notice tone="warning">{words.cut(cut.limit)}</Notice>}
       {found.length === 0 && !cut && <p>{words.nothing}</p>}
-      {(["whole", "dead", "cut"] as const).map((kind) => (
+      {(["whole", "dead", "ring", "cut"] as const).map((kind) => (
         <PathwayList
           key={kind}
           title={text.permissions.pathways.kinds[kind]}

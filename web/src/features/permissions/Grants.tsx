@@ -1,15 +1,14 @@
-import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
+import { useInfiniteQuery } from "@tanstack/react-query";
 import { Route } from "lucide-react";
 import type { ReactNode } from "react";
-import { Link } from "react-aria-components";
 
-import { api, itemQuery } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { api } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, confirm, ErrorState, Skeleton, toast, toastError } from "../../ui/index.ts";
 import { EntityRow } from "../sharing/EntityRow.tsx";
 import { isGroup, type Names, useNames } from "../sharing/names.ts";
 import { useFocusOnRemoval } from "../sharing/useFocusOnRemoval.ts";
+import { ItemLink } from "./ItemLink.tsx";
 import { extraText } from "./pathways.ts";
 import styles from "./Permissions.module.css";
 import { grantsQuery, type PermissionGrant, refreshGrants, type Side } from "./queries.ts";
@@ -102,20 +101,6 @@ function Row({ grant, names, side, onTrace }: Props & { grant: PermissionGrant; 
       {state === "lapsed" && <p>{issuer === names.me ? words.youLack : words.issuerLacks(names.of(issuer))}</p>}
       {extra && <code>{extra}</code>}
     </EntityRow>
-  );
-}
-
-/** The item that a string under `fs:` is about, by name. */
-function ItemLink({ permission }: { permission: string }): ReactNode {
-  const [, id = ""] = /^fs:([^:]+)/.exec(permission) ?? [];
-  const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "", meta: { follows: false } });
-  return (
-    item && (
-      <>
-        {" · "}
-        <Link href={urls.item(item)}>{item.name}</Link>
-      </>
-    )
   );
 }
 

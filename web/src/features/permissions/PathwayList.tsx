@@ -1,6 +1,6 @@
 // Draws pathways: the user on the left, and an arrow to each holder from whoever they have it from.
 
-import { Anchor, Ellipsis, Unlink } from "lucide-react";
+import { Anchor, Ellipsis, RefreshCcw, Unlink } from "lucide-react";
 import { Fragment, type ReactNode, useState } from "react";
 
 import { type Entity, useSignedInMe } from "../../api/index.ts";
@@ -89,11 +89,11 @@ function Hop({
 }
 
 function Ending({ end }: { end: End }): ReactNode {
-  const Icon = { whole: Anchor, dead: Unlink, cut: Ellipsis }[end.kind];
+  const Icon = { whole: Anchor, dead: Unlink, ring: RefreshCcw, cut: Ellipsis }[end.kind];
   return (
     <span className={styles.ending}>
       <Icon size={14} />
-      {end.kind === "whole" ? words.holds(end.option.by) : end.kind === "dead" ? words.lacks : words.unread}
+      {end.kind === "whole" ? words.holds(end.option.by) : words.endings[end.kind]}
     </span>
   );
 }

@@ -6,8 +6,8 @@ export type Step = Schemas["ReadingStep"];
 export type Path = Extract<Step, { $: "path" }>;
 export type Option = Extract<Step, { $: "option" }>;
 
-/** How a pathway ends: at an option, at someone who has nothing, or where the reading was cut. */
-export type End = { kind: "whole"; option: Option } | { kind: "dead" } | { kind: "cut" };
+/** How a pathway ends: at an option, at someone who has nothing, back in itself, or where the reading was cut. */
+export type End = { kind: "whole"; option: Option } | { kind: "dead" | "ring" | "cut" };
 
 /** Pathways share their beginnings, so each keeps only a link to its last grant. */
 interface Trail {
@@ -28,9 +28,9 @@ export function pathways(reading: readonly Step[]): Pathway[] {
     const paths = steps.filter((step) => step.$ === "path");
     // Further options are the same holder's rights to wider strings.
     const option = steps.find((step) => step.$ === "option");
+    const kind = (["cut", "ring"] as const).find((mark) => steps.some((step) => step.$ === mark)) ?? "dead";
     if (option) found.push({ trail, end: { kind: "whole", option } });
-    else if (trail && paths.length === 0)
-      found.push({ trail, end: { kind: steps.some((step) => step.$ === "cut") ? "cut" : "dead" } });
+    else if (trail && paths.length === 0) found.push({ trail, end: { kind } });
     for (const path of paths) queue.push({ steps: path.reading, trail: { path, before: trail } });
   }
   return found;

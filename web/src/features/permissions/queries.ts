@@ -32,11 +32,11 @@ export function checkQuery(permission: string) {
     queryKey: [...KEY, "check", permission],
     queryFn: async ({ signal }) => {
       const request = { body: { permissions: [permission] }, signal };
-      const [{ allowed }, reading] = await Promise.all([
+      const [{ allowed, resolved }, reading] = await Promise.all([
         body(api.POST("/api/permissions/check", request)),
         body(api.POST("/api/permissions/scan", request)),
       ]);
-      return { allowed, reading };
+      return { allowed, reading, resolved: Object.values(resolved ?? {})[0] ?? permission };
     },
     refetchInterval: onceLoaded,
     gcTime: 0,

@@ -1,0 +1,20 @@
+import { useQuery } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { Link } from "react-aria-components";
+
+import { itemQuery } from "../../api/index.ts";
+import { urls } from "../../app/urls.ts";
+
+/** The item that a string under `fs:` is about, by name. */
+export function ItemLink({ permission }: { permission: string }): ReactNode {
+  const [, id = ""] = /^fs:([\da-f-]{36})(?::|$)/.exec(permission) ?? [];
+  const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "", meta: { follows: false } });
+  return (
+    item && (
+      <>
+        {" · "}
+        <Link href={urls.item(item)}>{item.name}</Link>
+      </>
+    )
+  );
+}
