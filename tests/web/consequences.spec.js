@@ -113,7 +113,7 @@ test("a move asks only if it changes someone's access", async ({ ines, omar, new
   await ines.share(to, omar, "write");
   const page = await showTo(ines, `/folders/${from.id}`);
   const move = async (item, folder, { isBeside } = {}) => {
-    await act(page, item, "Move");
+    await act(page, item.name, "Move");
     const picker = dialogNamed(page, `Move “${item.name}”`);
     await expect(picker.getByText("Old", { exact: true })).toBeVisible();
     if (isBeside) await button(picker, "Up one level").click();
@@ -160,7 +160,7 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
   await ines.share(gift, zoe, "write");
   const page = await showTo(ines, `/folders/${from.id}`);
 
-  await act(page, report, "Move");
+  await act(page, report.name, "Move");
   const picker = dialogNamed(page, "Move “Report.txt”");
   for (const place of ["Outbox", "My files"]) {
     await expect(picker.getByRole("heading", { name: place })).toBeVisible();
@@ -181,7 +181,7 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
   ]);
 
   await showTo(ines, "/shared");
-  await act(page, gift, "Change owner");
+  await act(page, gift.name, "Change owner");
   const transfer = dialogNamed(page, "Change the owner of “Gift.txt”");
   await pick(transfer, omar);
   await expect(transfer).toContainText("Zoë: Write on Gift.txt");

@@ -1,4 +1,3 @@
-import { tryAgain } from "./support/files.js";
 import { expect, MARKUP, screenshot } from "./support/index.js";
 import { test } from "./support/regulars.js";
 import {
@@ -14,6 +13,7 @@ import {
   pick,
   pressByKeyboard,
   tabTo,
+  tryAgain,
 } from "./support/sharing.js";
 
 const cards = (page) => list(page.getByRole("main"), "Your groups");

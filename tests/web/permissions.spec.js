@@ -1,4 +1,3 @@
-import { tryAgain } from "./support/files.js";
 import { expect, MARKUP, screenshot } from "./support/index.js";
 import { test } from "./support/regulars.js";
 import {
@@ -7,10 +6,10 @@ import {
   entry,
   inspect,
   list,
-  lookAgain,
   outage,
   pick,
   pressByKeyboard,
+  tryAgain,
 } from "./support/sharing.js";
 
 const grant = (issuer, { entity }, permission) => issuer.post("permissions/grant", { entity, permission });
@@ -75,7 +74,6 @@ test("a pathway is drawn, and becomes a dead end when a link of it is revoked", 
   await issued.getByRole("button", { name: "Revoke" }).click();
   await button(his.getByRole("alertdialog"), "Revoke").click();
   await expect(issued).toBeHidden();
-  await lookAgain(hers);
   await expect(answer(hers)).toHaveText(`You don’t hold ${permission}`);
   await expect(list(hers, "Pathways")).toBeHidden();
 });

@@ -1,4 +1,3 @@
-import { tryAgain } from "./support/files.js";
 import { expect, MARKUP, screenshot } from "./support/index.js";
 import { test } from "./support/regulars.js";
 import {
@@ -17,6 +16,7 @@ import {
   pick,
   pressByKeyboard,
   tabTo,
+  tryAgain,
 } from "./support/sharing.js";
 
 const LINK = "Anyone with the link";
@@ -217,7 +217,7 @@ test("the dialog loads, fails and recovers, and works by keyboard alone", async 
   const { keyboard } = page;
   const { fail, mend } = await outage(page, "**/shares");
 
-  await act(page, file, "Share");
+  await act(page, file.name, "Share");
   const dialog = dialogNamed(page, "Share “Agenda.txt”");
   await expect(dialog.getByRole("progressbar")).toBeVisible();
   await screenshot(page, "share-loading");

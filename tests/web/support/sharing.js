@@ -2,10 +2,9 @@
 
 import { expect } from "@playwright/test";
 
-import { expectAccessible, screenshot } from "./looks.js";
+import { act } from "./files.js";
 
-/** A row of the file browser. */
-export const itemRow = (page, name) => page.getByRole("row").filter({ has: page.getByText(name, { exact: true }) });
+export { act, inspect, lookAgain, row as itemRow, tryAgain } from "./files.js";
 
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 
@@ -16,14 +15,8 @@ export const entry = (scope, name) => scope.getByRole("listitem", { name, exact:
 
 export const list = (scope, name) => scope.getByRole("list", { name, exact: true });
 
-/** Runs an action on an item of the open folder, from its context menu. */
-export async function act(page, item, action) {
-  await itemRow(page, item.name).click({ button: "right" });
-  await page.getByRole("menuitem", { name: action, exact: true }).click();
-}
-
 export async function openSharing(page, item) {
-  await act(page, item, "Share");
+  await act(page, item.name, "Share");
   const dialog = dialogNamed(page, `Share “${item.name}”`);
   await expect(list(dialog, "Who has access")).toBeVisible();
   return dialog;
@@ -71,14 +64,4 @@ export async function outage(page, url) {
   const { promise: failed, resolve: fail } = Promise.withResolvers();
   await page.route(url, (route) => failed.then(() => route.fulfill({ status: 503 })));
   return { fail, mend: () => page.unroute(url) };
-}
-
-export async function inspect(page, name) {
-  await expectAccessible(page);
-  await screenshot(page, name);
-}
-
-/** As when the user comes back to its tab, the page looks for changes now, and not in a few seconds. */
-export function lookAgain(page) {
-  return page.evaluate(() => document.dispatchEvent(new Event("visibilitychange", { bubbles: true })));
 }
