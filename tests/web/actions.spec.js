@@ -216,3 +216,20 @@ test("when the server refuses part of a batch, the rest is done and the refusal 
   await expectListed(page, ["b"]);
   await expect(tool(page, "Move to trash")).toBeDisabled();
 });
+
+test("a shortcut that comes before the page has loaded is kept until it has", async ({ page, newUser }) => {
+  const loading = Promise.withResolvers();
+  await page.route("**/children?*", (route) => loading.promise.then(() => route.continue()));
+  await page.route("**/api/abilities", async (route) => {
+    // By then the page has moved the focus.
+    await expect(heading(page)).toBeFocused();
+    await route.continue();
+  });
+  await signIn(page, await newUser("Ines"));
+  await page.goto("/");
+  await expect(heading(page)).toHaveText("My files");
+
+  await page.keyboard.press("Alt+n");
+  loading.resolve();
+  await expect(page.getByRole("dialog", { name: "New folder" })).toBeVisible();
+});

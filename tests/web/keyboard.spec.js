@@ -1,7 +1,7 @@
-import { expectListed, heading, lookAgain, menuItem, row, toast } from "./support/files.js";
+import { heading, menuItem, row, toast } from "./support/files.js";
 import { expect, test } from "./support/index.js";
 
-test("a whole journey by keyboard alone", async ({ page, newUser, openAs }) => {
+test("a whole journey by keyboard alone", async ({ page, newUser }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const { keyboard } = page;
   const typeInto = async (field, text, key = "Enter") => {
@@ -27,10 +27,12 @@ test("a whole journey by keyboard alone", async ({ page, newUser, openAs }) => {
   await keyboard.press("Enter");
   await typeInto(page.getByLabel("Name", { exact: true }), "Plans");
   await expect(row(page, "Plans")).toBeFocused();
+  // Early, since Playwright takes a moment to start listening.
+  const chooser = page.waitForEvent("filechooser");
   await keyboard.press("Enter");
   await expect(heading(page)).toHaveText("Plans");
 
-  const chooser = page.waitForEvent("filechooser");
+  await expect(page.getByText("Drop files or folders here")).toBeVisible();
   await keyboard.press("Alt+u");
   await (await chooser).setFiles({ name: "draft.txt", mimeType: "text/plain", buffer: Buffer.from("A plan") });
   await expect(row(page, "draft.txt")).toBeFocused();
@@ -54,17 +56,15 @@ test("a whole journey by keyboard alone", async ({ page, newUser, openAs }) => {
   await pressUntil("Shift+Tab", dialog.getByRole("button", { name: "Close" }));
   await keyboard.press("Enter");
   await expect(row(page, "plan.txt")).toBeFocused();
-  const omars = await openAs(omar, "/shared");
-  await expectListed(omars, ["plan.txt"]);
+  const sharedWithOmar = async () => (await omar.get("shared")).items.map(({ name }) => name);
+  expect(await sharedWithOmar()).toEqual(["plan.txt"]);
 
   await keyboard.press("Delete");
   await expect(toast(page, "Moved “plan.txt” to the trash")).toBeVisible();
-  await lookAgain(omars);
-  await expectListed(omars, []);
+  expect(await sharedWithOmar()).toEqual([]);
   await keyboard.press("Control+z");
   await expect(row(page, "plan.txt")).toBeFocused();
-  await lookAgain(omars);
-  await expectListed(omars, ["plan.txt"]);
+  expect(await sharedWithOmar()).toEqual(["plan.txt"]);
 
   await pressUntil("Shift+Tab", page.getByRole("button", { name: "Account: Ines" }));
   await keyboard.press("ArrowUp");

@@ -44,8 +44,9 @@ export function useShortcuts(isReady: boolean, offersAt: (target: Element) => Of
 
   const runEarly = useEffectEvent(() => {
     setEarly(undefined);
-    // If the focus has moved, so may the selection, and the key was not meant for that.
-    if (early?.target === document.activeElement) offerFor(early.keys, early.target)?.run();
+    const offer = early && offerFor(early.keys, early.target);
+    // If the focus has moved, so may the selection, and the key was not meant for that. The folder is the same.
+    if (early?.target === document.activeElement || offer?.action.needs === "createIn") offer?.run();
   });
   useEffect(() => {
     if (!early) return undefined;
