@@ -27,7 +27,7 @@ test("a visitor signs in, arrives where they were going, and signs out", async (
   expect((await ines.get("sessions")).sessions).toHaveLength(1);
 });
 
-test("sign-up says which field is at fault, and keeps the destination", async ({ page, newUser }) => {
+test("sign-up says which field is at fault, and leads back, but never to another site", async ({ page, newUser }) => {
   const taken = await newUser("Omar");
   await page.goto("/shared");
   await page.getByRole("link", { name: "Create one" }).click();
@@ -45,12 +45,9 @@ test("sign-up says which field is at fault, and keeps the destination", async ({
   await submit(page, { Email: `new.${taken.email}` });
   await expect(profile(page, MARKUP)).toBeVisible();
   await expect(page).toHaveURL("/shared");
-});
 
-test("the way back from a form never leads to another site", async ({ page, newUser }) => {
-  await signIn(page, await newUser("Ines"));
   for (const [next, arrival] of [
-    ["/shared", "/shared"],
+    ["/trash", "/trash"],
     ["https://elsewhere.invalid/", "/"],
     ["/.//elsewhere.invalid", "/"],
   ]) {

@@ -62,20 +62,7 @@ test("a wrong address, a server out of reach and a chunk that is gone each say s
   expect(faults.splice(0).filter((fault) => !fault.includes("dynamically imported module"))).toEqual([]);
 });
 
-test("the policy stops an inline script and an inline style", async ({ page, faults }) => {
-  await page.goto("/sign-in");
-  const hasRun = await page.evaluate(() => {
-    const add = (tag, textContent) => document.head.append(Object.assign(document.createElement(tag), { textContent }));
-    add("script", "window.hasRun = true");
-    add("style", "body { display: none }");
-    return "hasRun" in window;
-  });
-  expect(hasRun).toBe(false);
-  await expect.poll(() => faults.map((fault) => fault.split(" ")[0])).toEqual(["script-src-elem", "style-src-elem"]);
-  faults.length = 0;
-});
-
-test("the operator's theme and apps are loaded from another origin", async ({ ownDrive, page }) => {
+test("the operator's theme and apps are loaded from another origin, and nothing inline is", async ({ ownDrive, page, faults }) => {
   const files = {
     "/theme.css": ["text/css", ":root { --color-accent: light-dark(#8a1c5c, #ffb0d8); --logo: url(icon.svg) }"],
     "/icon.svg": ["image/svg+xml", '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2"><circle cx="1" cy="1" r="1" fill="#b3407f"/></svg>'],
@@ -99,5 +86,16 @@ test("the operator's theme and apps are loaded from another origin", async ({ ow
   await expect(links.first().locator("img")).not.toHaveJSProperty("naturalWidth", 0);
   await expectAccessible(page);
   await screenshot(page, "apps");
+
+  // Letting the theme in has not loosened the policy.
+  const hasRun = await page.evaluate(() => {
+    const add = (tag, textContent) => document.head.append(Object.assign(document.createElement(tag), { textContent }));
+    add("script", "window.hasRun = true");
+    add("style", "body { display: none }");
+    return "hasRun" in window;
+  });
+  expect(hasRun).toBe(false);
+  await expect.poll(() => faults.map((fault) => fault.split(" ")[0])).toEqual(["script-src-elem", "style-src-elem"]);
+  faults.length = 0;
   await page.close();
 });
