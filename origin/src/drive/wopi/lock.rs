@@ -4,8 +4,8 @@
 //! *stands*: while whoever last used it can still write the file. A revoked editor cannot unlock, so
 //! their lock gives way at once, and a co-editor who saves with it makes it stand again.
 //!
-//! Taking a lock waits for the head lock, and so has an order with every write of the drive.
-//! Renewing and releasing one are single statements that do not. None of them makes a revision.
+//! Taking or releasing a lock is a write of the drive: it has an order with every other, and open
+//! pages hear of it. Renewing one is a single statement, which waits for none and makes no revision.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -163,6 +163,7 @@ pub(super) async fn take(
     );
     let take = take.bind(file.id().0).bind(value).bind(token.digest()).bind(LIFETIME);
     take.execute(writing.sql()?).await?;
+    writing.touch(file.id());
     Ok(())
 }
 
@@ -183,14 +184,19 @@ pub(super) async fn renew(
 
 /// Says whether the lock was there.
 pub(super) async fn release(
-    sql: impl PgExecutor<'_>,
+    writing: &mut Writing,
     file: &Authorized<Write>,
     value: &str,
 ) -> Result<bool> {
     let release = sqlx::query(
         "DELETE FROM stile_locks WHERE item = $1 AND value = $2 AND expires_at > now()",
     );
-    Ok(release.bind(file.id().0).bind(value).execute(sql).await?.rows_affected() > 0)
+    let released = release.bind(file.id().0).bind(value).execute(writing.sql()?).await?;
+    if released.rows_affected() == 0 {
+        return Ok(false);
+    }
+    writing.touch(file.id());
+    Ok(true)
 }
 
 /// Makes the file's lock, if it has one, stand or fall with `token`. With none, it yields.

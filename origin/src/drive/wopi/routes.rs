@@ -113,6 +113,7 @@ async fn free_lock(
     let mut writing = drive.begin(&caller).await?;
     let file = writing.ask(|guard| guard.authorize(id))?;
     lock::entrust(writing.sql()?, &file, None).await?;
+    writing.touch(id);
     Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
 }
 

@@ -40,8 +40,9 @@ impl Call {
     }
 
     pub async fn unlock(&self) -> Result<Response> {
-        let (file, value) = (self.authorize().await?, self.lock_value(LOCK)?);
-        let was_there = self.drive.promptly(lock::release(&self.drive.pool, &file, &value)).await?;
+        let (mut writing, file) = self.begin().await?;
+        let was_there = lock::release(&mut writing, &file, &self.lock_value(LOCK)?).await?;
+        writing.commit().await?;
         self.conclude(&file, was_there).await
     }
 

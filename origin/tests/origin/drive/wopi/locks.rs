@@ -1,7 +1,7 @@
 //! Locks between editors, between origins and over time.
 
 use futures_util::future::join_all;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::support::{LOCK, ORIGINAL, ada_and_file, age_locks, await_storing};
 use crate::drive::support::Drive;
@@ -68,6 +68,29 @@ async fn renewing_a_lock_waits_for_no_write_and_makes_no_revision() {
     editor.lock("next").header("x-wopi-oldlock", LOCK).await.ok();
     assert_eq!(editor.held_lock().await, "next");
     assert_eq!(drive.database.number(head).await, before);
+}
+
+#[tokio::test]
+async fn an_open_listing_hears_of_a_lock_that_is_taken_released_or_freed() {
+    let drive = Drive::start().await;
+    let (ada, file) = ada_and_file(&drive).await;
+    let (editor, mut cursor) = (ada.open(&file).await, Value::Null);
+    let mut has_changed = async || {
+        let query = json!({"watch": {"listings": [{"folder": ada.home}]}, "cursor": cursor});
+        let former = std::mem::replace(&mut cursor, ada.post("changes", query).await.ok());
+        former["digest"] != cursor["digest"]
+    };
+    has_changed().await;
+    for (step, call, status, is_heard) in [
+        ("taken", editor.lock(LOCK), 200, true),
+        ("renewed", editor.lock(LOCK), 200, false),
+        ("not released", editor.unlock("another"), 409, false),
+        ("released", editor.unlock(LOCK), 200, true),
+        ("taken again", editor.lock(LOCK), 200, true),
+        ("freed", ada.call("DELETE", &format!("items/{file}/lock")), 204, true),
+    ] {
+        assert_eq!((call.await.status, has_changed().await), (status, is_heard), "{step}");
+    }
 }
 
 #[tokio::test]
