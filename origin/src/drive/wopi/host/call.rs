@@ -99,10 +99,10 @@ impl Call {
         self.ask(|guard| locks.state(guard, file.id())).await
     }
 
-    /// Where the editor finds the token's file.
-    pub fn url_for(&self, token: &Token) -> String {
-        let source = self.drive.wopi.source(token.terms.file);
-        format!("{source}?access_token={}", token.secret.expose())
+    /// Where the editor finds the token's file. Without the time, it would not warn of the end.
+    pub fn url_for(&self, Token { secret, terms }: &Token) -> String {
+        let (source, ttl) = (self.drive.wopi.source(terms.file), terms.expires_at.0);
+        format!("{source}?access_token={}&access_token_ttl={ttl}", secret.expose())
     }
 }
 

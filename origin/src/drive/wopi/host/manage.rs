@@ -55,7 +55,9 @@ impl Call {
 
 fn bad_name(error: DriveError) -> Refusal {
     match error {
-        DriveError::Invalid { .. } | DriveError::Conflict(_) => Refusal::BadName(error.to_string()),
+        DriveError::Invalid { .. } | DriveError::Conflict(_) | DriveError::Locked(_) => {
+            Refusal::BadName(error.to_string())
+        }
         error => error.into(),
     }
 }

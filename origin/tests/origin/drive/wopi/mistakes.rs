@@ -83,7 +83,12 @@ async fn the_ttl_is_a_time_in_milliseconds_well_beyond_the_editors_warning() {
     let (ada, file) = ada_and_file(&drive).await;
     let in_ten_hours = || (Timestamp::now() + SignedDuration::from_hours(10)).as_millisecond();
     let (earliest, launch) = (in_ten_hours(), ada.launch(&file).await);
-    assert!((earliest..=in_ten_hours()).contains(&launch["access_token_ttl"].as_i64().unwrap()));
+    let ttl = launch["access_token_ttl"].as_i64().unwrap();
+    assert!((earliest..=in_ten_hours()).contains(&ttl));
+
+    // After a Save As, Collabora knows only what the copy's URL says.
+    let copy = Editor::from_launch(&launch).save_as(".ods").await.ok();
+    assert!(text(&copy["Url"]).ends_with(&format!("&access_token_ttl={ttl}")), "{copy}");
 }
 
 #[tokio::test]
@@ -112,7 +117,7 @@ async fn a_rename_takes_the_whole_file_as_its_body_and_answers_with_a_url() {
 #[tokio::test]
 async fn a_proof_is_checked_against_the_public_url() {
     let ([key, ..], public) = (Key::all(), "https://wopi.example");
-    let collabora = StandIn::start(&key.listed_after(&key)).await;
+    let collabora = StandIn::start(&key.listed_after(key)).await;
     let drive = collabora.drive(&["--wopi-url=https://WOPI.example:443"]).await;
     let (ada, file) = ada_and_file(&drive).await;
     let editor = ada.open(&file).await.at(&drive.url());
@@ -140,9 +145,8 @@ async fn messages_are_addressed_to_the_page_and_not_to_the_wopi_host() {
     ] {
         let call = ada.call("POST", &format!("items/{file}/wopi")).header("origin", page);
         let launch = call.header("sec-fetch-site", site).await.ok();
-        let editor =
-            Editor { source: text(&launch["wopi_src"]), token: text(&launch["access_token"]) };
-        assert_eq!(editor.at(&drive.url()).info().await.ok()["PostMessageOrigin"], addressee);
+        let editor = Editor::from_launch(&launch).at(&drive.url());
+        assert_eq!(editor.info().await.ok()["PostMessageOrigin"], addressee);
     }
 }
 

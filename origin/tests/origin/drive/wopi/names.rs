@@ -74,6 +74,10 @@ async fn a_rename_is_refused_for_a_name_that_the_drive_would_refuse() {
     editor.rename("a%2Fb v1.2").await.ok();
     assert_eq!(ada.item_at(&file).await["name"], "a%2Fb v1.2.odt");
     assert!(ada.download_url(&file).await.contains("v1.2.odt"));
+
+    // A file with no extension would get one, under its editor.
+    let bare = ada.edit(&ada.upload(&ada.home, "bare", "x").await).await;
+    bare.rename("bare.docx").await.assert_refused(400, "is being edited");
 }
 
 #[tokio::test]

@@ -8,7 +8,7 @@ use crate::support::eventually;
 
 #[tokio::test]
 async fn a_proof_must_be_recent_for_this_request_and_by_a_listed_key() {
-    let [old, current, stranger] = &Key::all();
+    let [old, current, stranger] = Key::all();
     let collabora = StandIn::start(&current.listed_after(old)).await;
     let drive = collabora.drive(&[]).await;
     let ((ada, file), origin) = (ada_and_file(&drive).await, &drive.url());
@@ -47,7 +47,7 @@ async fn a_proof_must_be_recent_for_this_request_and_by_a_listed_key() {
 
 #[tokio::test]
 async fn an_unknown_key_has_discovery_fetched_again_at_a_limited_rate() {
-    let ([first, second, third], started) = (&Key::all(), Instant::now());
+    let ([first, second, third], started) = (Key::all(), Instant::now());
     let collabora = StandIn::start(&first.listed_after(first)).await;
     let drive = collabora.drive(&[]).await;
     let ((ada, file), origin) = (ada_and_file(&drive).await, &drive.url());

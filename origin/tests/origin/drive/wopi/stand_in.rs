@@ -1,6 +1,7 @@
 //! Serves discovery as Collabora does, and signs requests with its keys.
 
-use std::sync::{Arc, Mutex};
+use std::process::Command;
+use std::sync::{Arc, LazyLock, Mutex};
 
 use axum::Router;
 use axum::http::StatusCode;
@@ -17,9 +18,10 @@ use super::support::Editor;
 use crate::drive::support::Drive;
 use crate::support::Call;
 
-/// RSA keys in PKCS #8, made for these tests, since ring makes none.
-const KEYS: [&[u8]; 3] =
-    [include_bytes!("keys/1.der"), include_bytes!("keys/2.der"), include_bytes!("keys/3.der")];
+/// Prints a new RSA key in PKCS #8. Node makes it, since ring cannot.
+const GENERATE_KEY: &str = "
+    const { privateKey } = crypto.generateKeyPairSync('rsa', { modulusLength: 2048 });
+    process.stdout.write(privateKey.export({ type: 'pkcs8', format: 'der' }));";
 
 pub struct StandIn {
     pub url: String,
@@ -108,8 +110,10 @@ impl StandIn {
 }
 
 impl Key {
-    pub fn all() -> [Self; 3] {
-        KEYS.map(|der| Self(KeyPair::from_pkcs8(der).unwrap()))
+    /// The same for the whole run.
+    pub fn all() -> &'static [Self; 3] {
+        static KEYS: LazyLock<[Key; 3]> = LazyLock::new(|| [(); 3].map(|()| Key::generate()));
+        &KEYS
     }
 
     /// The `proof-key` element. One that was never rotated is its own `old`.
@@ -125,6 +129,12 @@ impl Key {
     /// As Collabora signs: the same in both headers, at this moment.
     pub fn signing<'a>(&'a self, origin: &'a str) -> Signing<'a> {
         Signing { key: self, old_key: self, origin, minutes_ago: 0 }
+    }
+
+    fn generate() -> Self {
+        let output = Command::new("node").args(["-e", GENERATE_KEY]).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        Self(KeyPair::from_pkcs8(&output.stdout).unwrap())
     }
 
     fn sign(&self, message: &[u8]) -> String {

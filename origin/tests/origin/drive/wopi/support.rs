@@ -51,8 +51,7 @@ impl Actor {
     }
 
     pub async fn open(&self, file: &str) -> Editor {
-        let launch = self.launch(file).await;
-        Editor { source: text(&launch["wopi_src"]), token: text(&launch["access_token"]) }
+        Editor::from_launch(&self.launch(file).await)
     }
 
     /// Opens the file, and locks it with [`LOCK`].
@@ -68,10 +67,15 @@ impl Actor {
 }
 
 impl Editor {
+    pub fn from_launch(launch: &Value) -> Self {
+        Self { source: text(&launch["wopi_src"]), token: text(&launch["access_token"]) }
+    }
+
     /// From the `Url` of an answer.
     pub fn from_url(url: &Value) -> Self {
         let url = text(url);
-        let (source, token) = url.split_once("?access_token=").unwrap();
+        let (source, query) = url.split_once("?access_token=").unwrap();
+        let (token, _) = query.split_once('&').unwrap();
         Self { source: source.into(), token: token.into() }
     }
 

@@ -185,7 +185,7 @@ async fn no_token_reaches_the_log_the_metrics_or_the_database() {
 
     drive.database.run("ALTER TABLE stile_locks RENAME TO lost").await;
     assert_eq!(offspring.lock(LOCK).await.status, 503);
-    collabora.serve(discovery("first", &key.listed_after(&key)));
+    collabora.serve(discovery("first", &key.listed_after(key)));
     eventually("proofs are demanded", async || offspring.info().await.status == 500).await;
     assert_eq!(key.signing("https://elsewhere.example").info(&offspring).await.status, 500);
 
