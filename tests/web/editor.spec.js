@@ -146,7 +146,7 @@ test("two editors share one lock, which the listing shows and the last of them f
   await expect(lockMark).toBeHidden();
 });
 
-test("an editor who loses access is told, can copy their changes, and saves nothing", async ({ collabora, edit, newUser, openAs }) => {
+test("an editor who loses access is told, can copy their changes, and saves nothing", async ({ collabora, edit, newUser }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const file = await ines.file("Plan.odt", ines.home, "Hers");
   await ines.share(file, omar, "write");
@@ -169,13 +169,22 @@ test("an editor who loses access is told, can copy their changes, and saves noth
   await expect(editor.page).toHaveURL("/");
   await expectCalls(collabora, file, [...OPENING, "PutFile 404", "PutFile 404", "Unlock 404"]);
   expect(await contentOf(ines, file)).toBe("Hers");
+  // His unlock was refused, and yet his lock keeps nobody out.
+  expect(await ines.get(`items/${file.id}`)).toMatchObject({ editing: false });
+});
 
-  // His token could not free the file either, so she does.
-  const listing = await openAs(ines);
-  await rowOf(listing, "Plan.odt").click({ button: "right" });
-  await listing.getByRole("menuitem", { name: "Unlock" }).click();
-  await listing.getByRole("button", { name: "Unlock" }).click();
-  await expect.poll(async () => (await ines.get(`items/${file.id}`)).editing).toBe(false);
+test("a visitor whose link is closed in mid-edit can copy their changes too", async ({ edit, newUser }) => {
+  const ines = await newUser("Ines");
+  const file = await ines.file("Plan.odt");
+  await ines.share(file, "anonymous", "write");
+  const editor = await edit(null, file);
+  await editor.type("A visitor’s");
+
+  await ines.unshare(file, "anonymous");
+  await expect(editor.page.getByRole("main").getByRole("alert")).toContainText("You no longer have access to this file");
+  await editor.press("Save");
+  await expect(editor.frame.getByRole("alert")).toHaveText("saveunauthorized");
+  await expect(editor.text).toHaveValue("A visitor’s");
 });
 
 test("a reader gets the viewer, which takes no lock and goes when their access does", async ({ collabora, edit, newUser }) => {
@@ -191,6 +200,7 @@ test("a reader gets the viewer, which takes no lock and goes when their access d
     await expect(text).not.toBeEditable();
   }
   await expectCalls(collabora, file, ["CheckFileInfo", "GetFile", "CheckFileInfo"]);
+  await screenshot(viewer.page, "editor-viewer");
 
   await ines.unshare(file, "anonymous");
   await ines.unshare(file, omar);
@@ -199,6 +209,7 @@ test("a reader gets the viewer, which takes no lock and goes when their access d
   for (const { page } of [viewer, visitor]) await expect(page.locator("iframe")).toHaveCount(0);
   await viewer.page.reload();
   await expect(viewer.page.getByRole("alert")).toContainText("This file could not be opened");
+  await screenshot(viewer.page, "editor-missing");
 });
 
 test("Save As goes on in the copy, and a rename shows in the bar", async ({ edit, newUser }) => {
@@ -234,6 +245,25 @@ test("Save As goes on in the copy, and a rename shows in the bar", async ({ edit
   await editor.name("CV.docx");
   await expect(editor.title).toHaveText("CV.docx");
   expect((await shown()).id).not.toBe(copy.id);
+});
+
+test("an export, which Collabora does not answer, is not called a failure", async ({ collabora, newUser, openAs }) => {
+  const ines = await newUser("Ines");
+  const file = await ines.file("Plan.odt");
+  const page = await openAs(ines, "/health/ready");
+  await page.clock.install();
+  await page.goto(`/edit/${file.id}`);
+  const editor = partsOf(page);
+  await expect(editor.text).toBeFocused();
+
+  await editor.press("Save As");
+  await page.getByRole("textbox", { name: "Name" }).fill("Plan.pdf");
+  await page.keyboard.press("Enter");
+  await expectCalls(collabora, file, [...OPENING, "PutRelativeFile"]);
+  await page.clock.fastForward("06:00");
+  await editor.type("Still in the original");
+  expect(await page.getByText("could not be saved").count()).toBe(0);
+  await expect(editor.title).toHaveText("Plan.odt");
 });
 
 test("the token is renewed when Collabora asks, and ahead of time if it does not", async ({ collabora, newUser, openAs }) => {
@@ -340,6 +370,7 @@ test("with Collabora down, silent or failing, the page says so and offers the do
   await page.route("**/wopi", spoilToken, { times: 1 });
   await retry();
   await expect(alert).toContainText(/could not open this file.*Unauthorized WOPI host/);
+  await screenshot(page, "editor-failed");
   await retry();
   await expect(partsOf(page).text).toHaveValue("Hers");
 });

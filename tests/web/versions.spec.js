@@ -1,5 +1,6 @@
 import { text } from "node:stream/consumers";
 
+import { tryAgain } from "./support/files.js";
 import { expect, expectAccessible, MARKUP, screenshot, test } from "./support/index.js";
 
 async function replace(account, file, content) {
@@ -8,9 +9,9 @@ async function replace(account, file, content) {
   await account.post(`uploads/${id}/complete`);
 }
 
-async function chooseVersions(page, name) {
+async function choose(page, name, action) {
   await page.getByRole("row", { name }).click({ button: "right" });
-  await page.getByRole("menuitem", { name: "Versions" }).click();
+  await page.getByRole("menuitem", { name: action }).click();
 }
 
 test("versions are listed, downloaded and restored", async ({ newUser, openAs }) => {
@@ -22,12 +23,11 @@ test("versions are listed, downloaded and restored", async ({ newUser, openAs })
   const versions = dialog.getByRole("listitem");
 
   await page.route("**/versions", (route) => route.fulfill({ status: 500 }));
-  await chooseVersions(page, file.name);
+  await choose(page, file.name, "Versions");
   await expect(dialog).toContainText("The versions could not be loaded");
   await screenshot(page, "versions-error");
   await page.unrouteAll();
-  await dialog.getByRole("button", { name: "Try again" }).click();
-  await expect(dialog).toContainText("There are no earlier versions yet");
+  await tryAgain(page, dialog.getByText("There are no earlier versions yet"));
   await screenshot(page, "versions-one");
 
   await replace(other, file, "The second");
@@ -44,6 +44,31 @@ test("versions are listed, downloaded and restored", async ({ newUser, openAs })
   expect(await (await ines.fetch("GET", `items/${file.id}/download`)).text()).toBe("First");
   await expectAccessible(page);
   await screenshot(page, "versions");
+});
+
+test("a file that a crashed editor has left locked is restored once it is unlocked", async ({ newUser, openAs }) => {
+  const ines = await newUser("Ines");
+  const file = await ines.file("Plan.odt", ines.home, "First");
+  await replace(ines, file, "Second");
+  const { wopi_src, access_token } = await ines.post(`items/${file.id}/wopi`);
+  const headers = { "X-WOPI-Override": "LOCK", "X-WOPI-Lock": "crashed" };
+  await fetch(`${wopi_src}?access_token=${access_token}`, { method: "POST", headers });
+  const page = await openAs(ines);
+  const restore = page.getByRole("button", { name: "Restore version 1" });
+
+  await choose(page, file.name, "Versions");
+  await expect(page.getByRole("dialog")).toContainText("This file is being edited");
+  await expect(restore).toBeDisabled();
+  await screenshot(page, "versions-edited");
+  await page.keyboard.press("Escape");
+
+  await choose(page, file.name, "Unlock");
+  await screenshot(page, "versions-unlock");
+  await page.getByRole("button", { name: "Unlock" }).click();
+  await expect(page.getByRole("img", { name: "Being edited" })).toBeHidden();
+  await choose(page, file.name, "Versions");
+  await restore.click();
+  await expect(page.getByRole("dialog")).toContainText("Version 1 is current again");
 });
 
 test("a reader is offered no versions", async ({ newUser, openAs }) => {

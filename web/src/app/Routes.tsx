@@ -41,7 +41,12 @@ function PageAt({ path }: { path: string }): ReactNode {
     const content = <Route key={page.path} path={page.path} component={page.component} />;
     const framed = page.isBare ? content : <Shell>{content}</Shell>;
     if (me) return framed;
-    return page.isLink && params.id ? <LinkGate id={params.id}>{framed}</LinkGate> : <SignIn />;
+    if (!page.isLink || !params.id) return <SignIn />;
+    return (
+      <LinkGate id={params.id} staysOpen={page.staysOpen}>
+        {framed}
+      </LinkGate>
+    );
   }
   return (
     <Shell>

@@ -19,6 +19,8 @@ export interface Page {
   component: ComponentType;
   /** Visitors see it too, if the item that `:id` names is open to anyone with its link. */
   isLink?: boolean;
+  /** It may hold unsaved work, so it stays when the link is closed, and tells the visitor itself. */
+  staysOpen?: boolean;
   /** It has the whole window, and brings its own `<main>`. */
   isBare?: boolean;
 }
@@ -27,7 +29,7 @@ export const pages: readonly Page[] = [
   { path: "/", component: FolderPage },
   { path: "/folders/:id", component: FolderPage, isLink: true },
   { path: "/files/:id", component: FilePage, isLink: true },
-  { path: "/edit/:id", component: EditorPage, isLink: true, isBare: true },
+  { path: "/edit/:id", component: EditorPage, isLink: true, staysOpen: true, isBare: true },
   { path: "/shared/:id?", component: SharedPage },
   { path: "/search", component: SearchPage },
   { path: "/trash", component: TrashPage },

@@ -90,8 +90,9 @@ export class Document {
     const size = String(Buffer.byteLength(this.#text));
     const headers = { "X-WOPI-SuggestedTarget": utf7(name), "X-WOPI-Size": size };
     const response = await this.#post(view, "PutRelativeFile", "PUT_RELATIVE", headers, this.#text);
-    if (response.ok) view.send("savedas", JSON.parse(response.text));
-    else view.send("saved", { success: false, result: "saveasfailed" });
+    if (!response.ok) return view.send("saved", { success: false, result: "saveasfailed" });
+    // An export is told to the user, and not to the page.
+    if (!name.endsWith(".pdf")) view.send("savedas", JSON.parse(response.text));
   }
 
   async rename(view, { stem }) {

@@ -49,7 +49,7 @@ const fromServer = {
   savedas({ Name, Url }) {
     const url = new URL(Url);
     launch.set("WOPISrc", url.origin + url.pathname);
-    launch.set("access_token", url.searchParams.get("access_token"));
+    for (const name of ["access_token", "access_token_ttl"]) launch.set(name, url.searchParams.get(name));
     connect();
     post("Action_Save_Resp", { success: true, fileName: Name });
   },

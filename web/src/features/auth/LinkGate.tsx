@@ -5,12 +5,20 @@ import { api, hasStatus, keys } from "../../api/index.ts";
 import { LoadingState } from "../../ui/index.ts";
 import { SignIn } from "./pages.ts";
 
+interface Props {
+  id: string;
+  /** Once shown, the page stays even if the link is closed. */
+  staysOpen?: boolean;
+  children: ReactNode;
+}
+
 /** Shows a visitor the page of an item that is open to anyone with its link, or else the sign-in form. */
-export function LinkGate({ id, children }: { id: string; children: ReactNode }): ReactNode {
+export function LinkGate({ id, staysOpen, children }: Props): ReactNode {
   const { data: isOpen, isFetched } = useQuery({
     queryKey: [...keys.item(id), "isOpen"],
     queryFn: () => isOpenToVisitors(id),
     placeholderData: keepPreviousData,
+    ...(staysOpen && { staleTime: ({ state }) => (state.data ? "static" : 0) }),
   });
   if (isOpen === false) return <SignIn isForItem />;
   // After any other failure, the page meets it too and says so.

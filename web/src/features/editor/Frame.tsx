@@ -21,7 +21,8 @@ interface Props {
 /** The editor. Its token goes by POST, so that it is in no address and no history. */
 export function Frame({ id, name, launch, sessionRef, onEvent }: Props): ReactNode {
   const { origin } = new URL(launch.url);
-  const target = useId();
+  // HTML reserves the names that start with `_`, as React's ids do.
+  const target = `editor${useId()}`;
   const form = useRef<HTMLFormElement>(null);
   const frame = useRef<HTMLIFrameElement>(null);
   const emit = useEffectEvent(onEvent);

@@ -51,15 +51,17 @@ export class Session {
     return (await response)?.success === true;
   }
 
-  /** `name` is missing after an export, such as to PDF, which leaves the frame on its file. */
-  async saveAs(Filename: string): Promise<{ name?: string } | undefined> {
-    const response = this.#saveResponse(10 * SAVE_TIMEOUT_MS);
+  /** An export, such as to PDF, leaves the frame on its file. It is answered with no `name`, or not at all. */
+  async saveAs(Filename: string): Promise<{ isSaved: boolean; name?: string } | undefined> {
+    const answer = this.#saveResponse(10 * SAVE_TIMEOUT_MS);
     this.channel.send("Action_SaveAs", { Notify: true, Filename });
-    const { success, fileName } = (await response) ?? {};
-    if (success !== true) return undefined;
+    const response = await answer;
+    if (!response) return undefined;
+    if (response.success !== true) return { isSaved: false };
+    const name = textOf(response.fileName);
     // This file's tokens are of no use to a frame that has moved to the copy.
-    if (fileName !== undefined) this.renewal.stop();
-    return { name: textOf(fileName) };
+    if (name) this.renewal.stop();
+    return { isSaved: true, name };
   }
 
   end(): void {

@@ -33,9 +33,11 @@ export function useCopies(sessionRef: RefObject<Session | null>, item: Item): Co
     const suggestion = format ? item.name.replace(/(\.[^.]*)?$/, () => `.${format}`) : item.name;
     const wanted = await openDialog<string>((close) => <SaveAsDialog suggestion={suggestion} onClose={close} />);
     if (wanted === undefined) return;
-    const saved = await sessionRef.current?.saveAs(wanted);
-    toast(saved ? text.editor.saveAs.saved(saved.name ?? wanted) : text.editor.saveAs.failed);
-    if (saved?.name !== undefined) await follow(saved.name);
+    const outcome = await sessionRef.current?.saveAs(wanted);
+    // Collabora has then told the user itself.
+    if (!outcome) return;
+    toast(outcome.isSaved ? text.editor.saveAs.saved(outcome.name ?? wanted) : text.editor.saveAs.failed);
+    if (outcome.name) await follow(outcome.name);
   }
 
   return { saveAs, follow };

@@ -91,7 +91,10 @@ function Row({ item, version, mayRestore, isRestoring, onRestore }: RowProps): R
     <li>
       <div>
         <h3>{words.name(number)}</h3>
-        <p>{[deed, text.formatDateTime(created_at), text.formatSize(size)].join(" · ")}</p>
+        <p>
+          <span>{deed}</span>
+          <span>{`${text.formatDateTime(created_at)} · ${text.formatSize(size)}`}</span>
+        </p>
       </div>
       {is_current ? (
         <Badge tone="success">{words.current}</Badge>
