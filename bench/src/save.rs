@@ -31,7 +31,7 @@ pub fn run(stile: &Path) -> Result<bool> {
     (0..FILE_BYTES).step_by(MIB).try_for_each(|offset| file.write_all(&content(offset, MIB)))?;
     let before = peak_mib(&drive)?;
     println!("The origin's resident memory with a save of {} MiB", FILE_BYTES / MIB);
-    println!("  before, MiB                          {before:.1}");
+    println!("  before, MiB                           {before:.1}");
     let read_back = |label: &str| {
         verify(drive.client.get(url("/contents")).call()?.into_body().into_reader(), FILE_BYTES)?;
         let peak = peak_mib(&drive)?;
