@@ -114,7 +114,9 @@ impl Collabora {
     }
 
     async fn fetch(&self) -> anyhow::Result<Discovery> {
-        let mut response = self.http.get(self.discovery_url.clone()).send().await?;
+        // A kept connection may be closed just as it is used again, which would pass for an outage.
+        let request = self.http.get(self.discovery_url.clone()).header("connection", "close");
+        let mut response = request.send().await?;
         ensure!(response.status().is_success(), "it answered {}", response.status());
         let mut xml = Vec::new();
         while let Some(chunk) = response.chunk().await? {
