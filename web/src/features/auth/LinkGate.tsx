@@ -18,7 +18,7 @@ export function LinkGate({ id, staysOpen, children }: Props): ReactNode {
     queryKey: [...keys.item(id), "isOpen"],
     queryFn: () => isOpenToVisitors(id),
     placeholderData: keepPreviousData,
-    ...(staysOpen && { staleTime: ({ state }) => (state.data ? "static" : 0) }),
+    staleTime: ({ state }): "static" | 0 => (staysOpen && state.data ? "static" : 0),
   });
   if (isOpen === false) return <SignIn isForItem />;
   // After any other failure, the page meets it too and says so.

@@ -42,9 +42,9 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
     if (event.kind === "state") setState(event.state);
     else if (event.kind === "close") leaveBy(leave);
     else if (event.kind === "versions") void showVersions(item);
-    else if (event.kind === "renamed") void refresh(keys.item(item.id));
     else if (event.kind === "saveAs") void copies.saveAs(event.format);
     else if (event.kind === "shows") void copies.follow(event.name);
+    else void refresh(keys.item(item.id));
   }
 
   // Without access, the frame stays only for whoever may have something in it to rescue.
