@@ -22,5 +22,17 @@ const edge :Workerd.Worker = (
     (name = "STILE_WRITE_URL", fromEnvironment = "STILE_WRITE_URL"),
     (name = "STILE_EDGE_KEY", fromEnvironment = "STILE_EDGE_KEY"),
     (name = "STILE_EDGE_CACHE_BYTES", fromEnvironment = "STILE_EDGE_CACHE_BYTES"),
+    # Under their own names, these would make workerd itself send every URL, with the tokens in it.
+    (name = "OTEL_ENABLED", fromEnvironment = "STILE_OTEL_ENABLED"),
+    (name = "OTEL_SDK_DISABLED", fromEnvironment = "STILE_OTEL_SDK_DISABLED"),
+    (name = "OTEL_TRACES_EXPORTER", fromEnvironment = "STILE_OTEL_TRACES_EXPORTER"),
+    (name = "OTEL_TRACES_SAMPLER", fromEnvironment = "STILE_OTEL_TRACES_SAMPLER"),
+    (name = "OTEL_TRACES_SAMPLER_ARG", fromEnvironment = "STILE_OTEL_TRACES_SAMPLER_ARG"),
+    (name = "OTEL_SERVICE_NAME", fromEnvironment = "STILE_OTEL_SERVICE_NAME"),
+    (name = "OTEL_RESOURCE_ATTRIBUTES", fromEnvironment = "STILE_OTEL_RESOURCE_ATTRIBUTES"),
+    (name = "OTEL_EXPORTER_OTLP_ENDPOINT", fromEnvironment = "STILE_OTEL_EXPORTER_OTLP_ENDPOINT"),
+    (name = "OTEL_EXPORTER_OTLP_HEADERS", fromEnvironment = "STILE_OTEL_EXPORTER_OTLP_HEADERS"),
+    (name = "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", fromEnvironment = "STILE_OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"),
+    (name = "OTEL_EXPORTER_OTLP_TRACES_HEADERS", fromEnvironment = "STILE_OTEL_EXPORTER_OTLP_TRACES_HEADERS"),
   ],
 );

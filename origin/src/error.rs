@@ -58,4 +58,11 @@ pub enum Error {
     Unavailable,
     #[error("the database was lost during the commit; the write may or may not have been made")]
     InDoubt,
+    /// With the flag that sets the limit.
+    #[error("the server is at its limit of --{0}: try again shortly")]
+    Overloaded(&'static str),
+    #[error("the server is at its limit of {0} imports at once: try again shortly")]
+    TooManyImports(usize),
+    #[error("the server is stopping")]
+    Stopping,
 }

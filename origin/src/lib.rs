@@ -4,6 +4,7 @@
 //! that `store` keeps level with Postgres. `serve` puts them together, and `up` adds the `drive`
 //! and its `web` app.
 
+mod capacity;
 mod cli;
 mod clock;
 mod cluster;
@@ -14,13 +15,12 @@ mod error;
 mod grpc;
 mod http;
 mod listener;
-mod logging;
-mod metrics;
 mod model;
 mod secret;
 mod serve;
 mod service;
 mod store;
+mod telemetry;
 mod tuple_file;
 mod up;
 mod web;

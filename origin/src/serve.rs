@@ -6,27 +6,30 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
+use axum::Router;
+use futures_util::future::OptionFuture;
 use stile_engine::{decode_text, read_tuples};
 use stile_wire::{Change, Limits};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
+use crate::capacity::Capacity;
 use crate::cluster::Cluster;
 use crate::config::{Api, ServeFlags, Settings, Storage};
 use crate::edge::Edge;
-use crate::listener::Listener;
-use crate::metrics::Metrics;
+use crate::listener::{Listener, allow_open_files};
 use crate::model::{CompiledModel, ModelFiles, reload_on_change};
 use crate::service::{EdgeTerms, Lists, Service, SharedService};
 use crate::store::{Database, Store, Write};
-use crate::{grpc, http, logging};
+use crate::telemetry::{Metrics, Telemetry, export_metrics};
+use crate::{grpc, http};
 
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     let stop = stop_on_signal()?;
     let (settings, model_settings) = Settings::resolve(&flags)?;
-    logging::start(settings.log_level, settings.log_format);
+    let _telemetry = Telemetry::start(settings.log_level, settings.log_format)?;
     for note in &settings.notes {
         tracing::warn!("{note}");
     }
@@ -68,7 +71,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
             current_settings,
         ));
         tokio::select! {
-            outcome = listen(listeners, edge, &service, &stop) => outcome,
+            outcome = listen(listeners, edge, &service) => outcome,
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -110,7 +113,7 @@ pub async fn open_service(
     let store = store.context("cannot open the database")?;
     let (limits, keys) = (settings.limits, settings.keys);
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
-    Ok(Arc::new(Service {
+    let service = Arc::new(Service {
         store,
         limits,
         keys,
@@ -118,16 +121,18 @@ pub async fn open_service(
         drive,
         lists: Lists::default(),
         metrics: Metrics::default(),
-        stopping: stop.clone(),
-    }))
+        capacity: Capacity::new(settings.capacity),
+        leaving: stop.clone(),
+        stopping: delayed(stop, settings.drain_delay),
+    });
+    export_metrics(&service);
+    Ok(service)
 }
 
-/// Returns once `stop` is cancelled and the requests under way are answered.
 async fn listen(
     listeners: Vec<Listener>,
     edge: Option<Edge>,
     service: &SharedService,
-    stop: &CancellationToken,
 ) -> anyhow::Result<()> {
     listeners.iter().try_for_each(Listener::write_listen_file)?;
     let lines = listeners.iter().map(|it| format!("{} API: {}\n", it.api().name(), it.url()));
@@ -135,16 +140,43 @@ async fn listen(
     // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
     let _ = io::stdout().write_all(lines.collect::<String>().as_bytes());
 
-    let mut ports = JoinSet::new();
+    let mut ports = Vec::new();
     for listener in listeners {
         let router = http::router(listener.api(), service, grpc::router(listener.api(), service)?);
-        ports.spawn(listener.serve(router, stop.clone()));
+        ports.push((listener, router));
     }
-    if let Some(edge) = edge {
-        ports.spawn(edge.run(stop.clone()));
-    }
-    ports.join_all().await;
+    serve_ports(ports, edge, service).await;
     Ok(())
+}
+
+/// Returns once the service is stopping and the requests under way are answered.
+pub async fn serve_ports(
+    ports: Vec<(Listener, Router)>,
+    mut edge: Option<Edge>,
+    service: &Service,
+) {
+    allow_open_files(service.capacity.limits.connections);
+    let mut serving = JoinSet::new();
+    for (listener, router) in ports {
+        serving.spawn(listener.serve(router, service.capacity.clone(), service.stopping.clone()));
+    }
+    let watching = OptionFuture::from(edge.as_mut().map(|edge| edge.run(&service.stopping)));
+    tokio::join!(serving.join_all(), watching);
+    // Only now, since answers may have been on their way through it until the origin's last.
+    if let Some(edge) = edge {
+        edge.finish().await;
+    }
+}
+
+fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
+    let (signal, later) = (signal.clone(), CancellationToken::new());
+    let cancel = later.clone();
+    tokio::spawn(async move {
+        signal.cancelled().await;
+        tokio::time::sleep(delay).await;
+        cancel.cancel();
+    });
+    later
 }
 
 pub fn stop_on_signal() -> io::Result<CancellationToken> {

@@ -17,6 +17,7 @@ pub mod permission;
 mod query;
 mod revision;
 pub mod sync;
+pub mod telemetry;
 pub mod terms;
 pub mod web;
 
@@ -41,4 +42,6 @@ pub mod header {
     pub const MIN_REVISION: &str = "stile-min-revision";
     /// On an answer of the edge: `hit`, `miss` or `pass`.
     pub const CACHE: &str = "stile-cache";
+    /// On a request and on the origin's answer: the id under which the request is logged.
+    pub const REQUEST_ID: &str = "x-request-id";
 }

@@ -38,7 +38,7 @@ pub(super) async fn answer(
         min_revision: min_revision(request)?,
     };
 
-    let (outcome, results, revision) = decide(edge, &checks).await?;
+    let (outcome, results, revision) = decide(edge, &checks, request).await?;
     // Only now, because a cold edge learns the limit with its first answer.
     if body.len() > edge.cache.borrow().limits().body_bytes {
         return Err(Undecided::Pass);
@@ -60,6 +60,7 @@ pub(super) async fn answer(
 async fn decide(
     edge: &Edge,
     checks: &Checks<'_>,
+    cause: &Request,
 ) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Undecided> {
     let lookup = edge.cache.borrow_mut().lookup(checks, now());
     match lookup {
@@ -71,7 +72,7 @@ async fn decide(
             let questions = checks.questions.iter().map(RequestTuple::owned).collect();
             let request =
                 sync::Request { questions, ..edge.cache.borrow().request(checks.min_revision) };
-            let found = edge.sync(&request, checks.authorization).await?;
+            let found = edge.sync(&request, checks.authorization, Some(cause)).await?;
             Ok((Outcome::Miss, found.answers, found.revision))
         }
         Lookup::Pass => Err(Undecided::Pass),

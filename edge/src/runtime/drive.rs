@@ -70,9 +70,9 @@ pub(super) async fn answer(
     let (outcome, done, revision) = match lookup {
         Lookup::Hit(done, revision) => (Outcome::Hit, done, revision),
         Lookup::Miss => {
-            let request =
+            let asked =
                 sync::Request { errand: Some(errand), ..edge.cache.borrow().request(min_revision) };
-            let found = edge.sync(&request, None).await?;
+            let found = edge.sync(&asked, None, Some(request)).await?;
             (Outcome::Miss, found.done.ok_or(Undecided::Pass)?, found.revision)
         }
         Lookup::Pass => return Err(Undecided::Pass),

@@ -5,6 +5,8 @@ mod check;
 mod drive;
 mod origin;
 mod reply;
+mod roster;
+mod trace;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -13,6 +15,7 @@ use origin::{Failure, Origin};
 use reply::Outcome;
 use stile_wire::drive::Done;
 use stile_wire::{CheckAnswer, Revision, header, sync};
+use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
 
@@ -32,6 +35,7 @@ struct Edge {
     origin: Origin,
     cache: RefCell<Cache>,
     assets: RefCell<Assets>,
+    tracer: Option<Rc<Tracer>>,
 }
 
 /// A request's URL from its path on.
@@ -61,6 +65,13 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
         Ok(edge) => edge,
         Err(error) => return reply::unavailable(Outcome::Pass, &error),
     };
+    match edge.tracer.clone() {
+        Some(tracer) => tracer.around(request, &context, |it| answer(edge, it, &context)).await,
+        None => answer(edge, request, &context).await,
+    }
+}
+
+async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<Response> {
     let url = request.url();
     let target = Target::of(&url);
     let method = request.method();
@@ -81,7 +92,7 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
         Err(Undecided::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
     };
     if edge.cache.borrow_mut().claim_renewal(now()) {
-        context.wait_until(async move { edge.renew(None).await });
+        context.wait_until(async move { edge.renew(None, None).await });
     }
     response
 }
@@ -101,6 +112,7 @@ impl Edge {
             origin: Origin::new(env)?,
             cache: RefCell::new(Cache::new(max_bytes)),
             assets: RefCell::new(Assets::new(asset::MAX_BYTES)),
+            tracer: Tracer::new(env).map(Rc::new),
         };
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
     }
@@ -113,7 +125,9 @@ impl Edge {
         may_write: bool,
     ) -> Result<Response> {
         let Ok(response) = self.origin.forward(request, target).await else {
-            return reply::unavailable(Outcome::Pass, origin::UNREACHABLE);
+            let is_safe = !may_write || origin::only_reads(request);
+            let cause = if is_safe { origin::UNREACHABLE } else { origin::IN_DOUBT };
+            return reply::unavailable(Outcome::Pass, cause);
         };
         // Whoever writes through this edge sees the write in their next check, revision or not.
         if may_write
@@ -121,7 +135,7 @@ impl Edge {
             && let Ok(revision) = revision.parse()
             && self.note_write(revision)
         {
-            self.renew(Some(revision)).await;
+            self.renew(Some(revision), Some(request)).await;
         }
         reply::passed(&response)
     }
@@ -131,9 +145,9 @@ impl Edge {
     }
 
     /// A renewal that fails only lets the lease run out.
-    async fn renew(&self, min_revision: Option<Revision>) {
+    async fn renew(&self, min_revision: Option<Revision>, cause: Option<&Request>) {
         let request = self.cache.borrow().renewal(min_revision);
-        if let Err(failure) = self.sync(&request, None).await {
+        if let Err(failure) = self.sync(&request, None, cause).await {
             console_error!("could not renew the lease: {failure}");
         }
     }
@@ -142,9 +156,10 @@ impl Edge {
         &self,
         request: &sync::Request,
         authorization: Option<&str>,
+        cause: Option<&Request>,
     ) -> Result<Found, Failure> {
         let asked_at = now();
-        let mut answer = self.origin.sync(request, authorization).await?;
+        let mut answer = self.origin.sync(request, authorization, cause).await?;
         let (answers, done) = (std::mem::take(&mut answer.answers), answer.done.take());
         let found = Found { answers, done, revision: answer.position.revision };
         self.cache.borrow_mut().absorb(request, answer, asked_at, now());

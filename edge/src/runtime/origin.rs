@@ -2,23 +2,29 @@
 
 use std::fmt;
 
-use stile_wire::sync;
+use stile_wire::telemetry::TALLY_HEADER;
 use stile_wire::web::Encoding;
+use stile_wire::{header, sync};
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{AbortSignal, Headers, Request, RequestInit, RequestRedirect, Response};
 use worker::wasm_bindgen_futures::JsFuture;
 use worker::{Env, js_sys};
 
-use super::{Target, setting};
+use super::roster::{Address, Roster};
+use super::{Target, reply, setting};
 
 pub(super) const UNREACHABLE: &str = "the origin cannot be reached";
+pub(super) const IN_DOUBT: &str =
+    "the origin cannot be reached; a write may or may not have been made";
+
+/// What ties an exchange to the request that caused it.
+const CARRIED: [&str; 3] = ["traceparent", "tracestate", header::REQUEST_ID];
 
 /// An origin that hangs is as unreachable as one that refuses the connection.
 const SYNC_TIMEOUT_MS: u32 = 5_000;
 
 pub(super) struct Origin {
-    read_url: String,
-    write_url: String,
+    roster: Roster,
     key: String,
 }
 
@@ -32,11 +38,7 @@ pub(super) enum Failure {
 
 impl Origin {
     pub(super) fn new(env: &Env) -> Result<Self, String> {
-        let url = |name| setting(env, name).map(|url| url.trim_end_matches('/').to_owned());
-        let read_url = url("STILE_READ_URL")?;
-        // With no URL of its own, a write gets the read port's 404.
-        let write_url = url("STILE_WRITE_URL").unwrap_or_else(|_| read_url.clone());
-        Ok(Self { read_url, write_url, key: setting(env, "STILE_EDGE_KEY")? })
+        Ok(Self { roster: Roster::new(env)?, key: setting(env, "STILE_EDGE_KEY")? })
     }
 
     /// Streams the request through as it came. It gets none of the edge's authority.
@@ -45,13 +47,26 @@ impl Origin {
         request: &Request,
         target: Target<'_>,
     ) -> Result<Response, JsValue> {
-        let base = if target.is_write() { &self.write_url } else { &self.read_url };
         let mark = if target.query.is_empty() { "" } else { "?" };
+        let url = |origin: &Address| {
+            let base = if target.is_write() { &origin.write } else { &origin.read };
+            format!("{base}{}{mark}{}", target.path, target.query)
+        };
         let init = RequestInit::new();
         init.set_method(&request.method());
         init.set_headers(&request.headers());
         init.set_body_opt_readable_stream(request.body().as_ref());
-        send(&format!("{base}{}{mark}{}", target.path, target.query), &init).await
+
+        let origin = self.roster.ready().await;
+        if only_reads(request) {
+            return self.anywhere(&origin, async |origin| send(&url(origin), &init).await).await;
+        }
+        // Never sent twice: the first origin may have carried it out.
+        let outcome = send(&url(&origin), &init).await;
+        if has_failed(&outcome) {
+            self.roster.doubt();
+        }
+        outcome
     }
 
     /// Asks as nobody, since all will get the answer. Its body is left compressed.
@@ -61,37 +76,73 @@ impl Origin {
         let init = RequestInit::new();
         init.set_headers(&headers);
         js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
-        Ok(send(&format!("{}{path}", self.read_url), &init).await?)
+        let fetch = async |origin: &Address| send(&format!("{}{path}", origin.read), &init).await;
+        Ok(self.anywhere(&*self.roster.ready().await, fetch).await?)
     }
 
+    /// `cause` is the request on whose behalf this is, and in whose trace it goes.
     pub(super) async fn sync(
         &self,
         request: &sync::Request,
         authorization: Option<&str>,
+        cause: Option<&Request>,
     ) -> Result<sync::Answer, Failure> {
         let headers = Headers::new()?;
         headers.set("content-type", "application/json")?;
         headers.set(sync::KEY_HEADER, &self.key)?;
+        headers.set(TALLY_HEADER, &reply::take_tally().to_string())?;
         if let Some(authorization) = authorization {
             headers.set("authorization", authorization)?;
+        }
+        if let Some(given) = cause.map(Request::headers) {
+            for name in CARRIED {
+                given.get(name)?.iter().try_for_each(|value| headers.set(name, value))?;
+            }
         }
         let init = RequestInit::new();
         init.set_method("POST");
         init.set_headers(&headers);
         init.set_body_opt_str(serde_json::to_string(request).ok().as_deref());
-        init.set_signal(Some(&AbortSignal::timeout_with_u32(SYNC_TIMEOUT_MS)));
 
-        let response = send(&format!("{}{}", self.read_url, sync::PATH), &init).await?;
+        let exchange = async |origin: &Address| {
+            init.set_signal(Some(&AbortSignal::timeout_with_u32(SYNC_TIMEOUT_MS)));
+            send(&format!("{}{}", origin.read, sync::PATH), &init).await
+        };
+        let response = self.anywhere(&self.roster.current(), exchange).await?;
         let body = js_sys::Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?);
         match response.status() {
             200 => serde_json::from_slice(&body.to_vec()).map_err(|_| Failure::Garbled),
             status => Err(Failure::Refused(status)),
         }
     }
+
+    /// Makes a call that changes nothing at `first`, and if that fails, at an origin that is ready.
+    async fn anywhere(
+        &self,
+        first: &Address,
+        call: impl AsyncFn(&Address) -> Result<Response, JsValue>,
+    ) -> Result<Response, JsValue> {
+        let outcome = call(first).await;
+        if has_failed(&outcome)
+            && let Some(other) = self.roster.instead_of(first, outcome.is_ok()).await
+        {
+            return call(&other).await;
+        }
+        outcome
+    }
+}
+
+pub(super) fn only_reads(request: &Request) -> bool {
+    matches!(request.method().as_str(), "GET" | "HEAD")
+}
+
+/// A proxy, and Cloudflare itself, answer for an origin that is down with a status from 502 on.
+fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
+    !outcome.as_ref().is_ok_and(|response| response.status() < 502)
 }
 
 /// Redirects are not followed, so credentials go to the configured origin and nowhere else.
-async fn send(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
+pub(super) async fn send(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
     init.set_redirect(RequestRedirect::Manual);
     let scope: web_sys::WorkerGlobalScope = js_sys::global().unchecked_into();
     Ok(JsFuture::from(scope.fetch_with_str_and_init(url, init)).await?.unchecked_into())

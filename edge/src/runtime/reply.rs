@@ -1,12 +1,19 @@
 //! Builds responses. Each says in `Stile-Cache` how it came about.
 
+use std::cell::RefCell;
+
 use serde::Serialize;
+use stile_wire::telemetry::Tally;
 use stile_wire::{ErrorBody, Revision, header};
 use web_sys::{Headers, Response, ResponseInit};
 use worker::Result;
 use worker::js_sys::{Reflect, Uint8Array};
 
 use crate::assets::Asset;
+
+thread_local! {
+    static TALLY: RefCell<Tally> = RefCell::default();
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Outcome {
@@ -54,6 +61,11 @@ pub(super) fn passed(response: &Response) -> Result<Response> {
     marked(copy, Outcome::Pass)
 }
 
+/// The responses built since the last call.
+pub(super) fn take_tally() -> Tally {
+    TALLY.take()
+}
+
 fn new(status: u16, body: Option<&str>) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(status);
@@ -72,11 +84,15 @@ fn at(revision: Revision, response: Response) -> Result<Response> {
 }
 
 fn marked(response: Response, outcome: Outcome) -> Result<Response> {
-    let word = match outcome {
-        Outcome::Hit => "hit",
-        Outcome::Miss => "miss",
-        Outcome::Pass => "pass",
-    };
+    let word = TALLY.with_borrow_mut(|tally| {
+        let (word, count) = match outcome {
+            Outcome::Hit => ("hit", &mut tally.hits),
+            Outcome::Miss => ("miss", &mut tally.misses),
+            Outcome::Pass => ("pass", &mut tally.passes),
+        };
+        *count = count.saturating_add(1);
+        word
+    });
     response.headers().set(header::CACHE, word)?;
     Ok(response)
 }

@@ -139,6 +139,8 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
         edge_key: edge::key(runs_edge)?,
         keys: Some(super::keys()?).filter(ApiKeys::are_demanded).unwrap_or(ApiKeys::CLOSED),
         limits: super::limits(&flags.limits, &defaults),
+        capacity: flags.limits.capacity,
+        drain_delay: flags.limits.drain_delay,
         log_level: flags.log.log_level.unwrap_or(defaults.log.level),
         log_format: flags.log.log_format.unwrap_or(defaults.log.format),
         notes: Vec::new(),

@@ -7,8 +7,8 @@ use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_wire::Limits;
 
-use crate::logging::{LogFormat, LogLevel};
-
+use crate::capacity::CapacityLimits;
+use crate::telemetry::{LogFormat, LogLevel};
 use crate::tuple_file::MAX_EXTRA_BYTES;
 
 /// What `stile serve` is told on its command line. A flag wins over keto.yml.
@@ -142,6 +142,12 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", env = "STILE_MAX_CHECK_STEPS")]
     #[arg(default_value_t = Engine::DEFAULT_BUDGET)]
     pub max_check_steps: usize,
+    #[command(flatten)]
+    pub capacity: CapacityLimits,
+    /// How long to go on serving after a signal to stop, while saying that it is not ready
+    #[arg(long, value_name = "TIME", env = "STILE_DRAIN_DELAY", default_value = "0s")]
+    #[arg(value_parser = parse_duration)]
+    pub drain_delay: Duration,
 }
 
 impl ServeFlags {

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::cors::Cors;
 use super::tls::Tls;
 use super::{ServeFlags, layers};
-use crate::logging::{LogFormat, LogLevel};
+use crate::telemetry::{LogFormat, LogLevel};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -133,7 +133,7 @@ impl KetoConfig {
     pub fn notes(&self) -> Vec<&'static str> {
         let traces = self.tracing.get("provider").is_some_and(|provider| provider != "");
         let notes = [
-            (traces, "`tracing` has no effect: no traces are sent"),
+            (traces, "`tracing` has no effect: set OTEL_ENABLED to send traces"),
             (!self.profiling.is_empty(), "`profiling` has no effect: use a profiler such as perf"),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()

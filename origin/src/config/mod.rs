@@ -32,9 +32,10 @@ pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
 pub use self::web::WebSettings;
 pub use self::wopi::WopiFlags;
-use crate::logging::{LogFormat, LogLevel};
+use crate::capacity::CapacityLimits;
 use crate::model::{Location, ModelSettings, Namespaces};
 use crate::store::{Purpose, StoreSettings};
+use crate::telemetry::{LogFormat, LogLevel};
 
 /// Where Keto looks when `namespaces` is not set.
 const DEFAULT_NAMESPACES: &str = "keto_namespaces";
@@ -50,6 +51,8 @@ pub struct Settings {
     pub edge_key: Option<String>,
     pub keys: ApiKeys,
     pub limits: Limits,
+    pub capacity: CapacityLimits,
+    pub drain_delay: Duration,
     pub log_level: LogLevel,
     pub log_format: LogFormat,
     /// What the operator should hear once there is a log.
@@ -73,6 +76,8 @@ impl Settings {
             edge,
             keys,
             limits: limits(&flags.limits, &keto),
+            capacity: flags.limits.capacity,
+            drain_delay: flags.limits.drain_delay,
             log_level: flags.log.log_level.unwrap_or(keto.log.level),
             log_format: flags.log.log_format.unwrap_or(keto.log.format),
             notes: keto.notes(),

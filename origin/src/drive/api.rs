@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use axum::extract::{Request, State};
 use axum::http::HeaderValue;
 use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
-use axum::middleware::{Next, from_fn_with_state};
+use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use axum::{Json, Router};
@@ -28,6 +28,7 @@ use crate::http::openapi::schemas::ErrorBody;
 use crate::http::openapi::{operations, refusal};
 use crate::http::unrouted;
 use crate::service::At;
+use crate::telemetry;
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
@@ -65,6 +66,7 @@ pub fn router(drive: SharedDrive) -> Router {
         .method_not_allowed_fallback(async || Error::WrongMethod)
         .route("/api/{*unknown}", any(unrouted))
         .layer(from_fn_with_state(drive.clone(), answer))
+        .layer(from_fn(telemetry::name_route))
         .with_state(drive)
 }
 

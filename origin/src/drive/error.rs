@@ -72,6 +72,8 @@ impl IntoResponse for DriveError {
         };
         if let Some(cause) = std::error::Error::source(&self) {
             tracing::error!("{self}: {cause}");
+        } else if status == StatusCode::INTERNAL_SERVER_ERROR {
+            tracing::error!("{self}");
         }
         let advice = match self {
             Self::SignedOut => Some([(WWW_AUTHENTICATE, "Bearer".into())]),

@@ -12,10 +12,14 @@ use super::SharedDrive;
 use super::entity::{BadEntity, Entity, GroupId, ItemId, UploadId, UserId};
 use super::error::{DriveError, Result};
 use crate::http::read_body;
-use crate::work;
+use crate::{capacity, work};
 
 /// A parser's message may quote its input, which may be as long as the body.
 const MAX_FAULT_CHARS: usize = 300;
+/// A list of short strings takes twenty times its size in memory. Only a grant's `extra` has use
+/// for half as many commas.
+const MAX_COMMAS: usize = 1 << 20;
+const VALUE_BYTES: usize = 64;
 
 /// The body as JSON. No body at all reads as `{}`.
 #[derive(Debug)]
@@ -49,6 +53,7 @@ impl<T: DeserializeOwned> FromRequest<SharedDrive> for JsonBody<T> {
         let body = read_body(request.into_body(), drive.service.limits.body_bytes).await?;
         let text: &[u8] = if body.is_empty() { b"{}" } else { &body };
         work::over_bytes(text.len(), || {
+            admit_values(text)?;
             let mut json = serde_json::Deserializer::from_slice(text);
             let value = serde_path_to_error::deserialize(&mut json);
             let value = value.map_err(|error| unreadable("the body", &error))?;
@@ -109,6 +114,18 @@ impl Segment for u16 {
     fn read(text: &str) -> Result<Self> {
         text.parse().map_err(|_| DriveError::invalid("number", "is not from 0 to 65535"))
     }
+}
+
+/// Counts them by their commas, before any is built.
+fn admit_values(json: &[u8]) -> Result<()> {
+    let commas = json.iter().filter(|byte| **byte == b',').count();
+    if commas > MAX_COMMAS {
+        return Err(DriveError::invalid(
+            "body",
+            format!("is over the limit of {MAX_COMMAS} values"),
+        ));
+    }
+    Ok(capacity::hold(commas * VALUE_BYTES)?)
 }
 
 fn unreadable(whole: &str, error: &serde_path_to_error::Error<impl Display>) -> DriveError {

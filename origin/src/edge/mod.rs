@@ -61,8 +61,8 @@ impl Edge {
         format!("http://{}", self.address)
     }
 
-    /// Keeps workerd running until `stop` is cancelled.
-    pub async fn run(mut self, stop: CancellationToken) {
+    /// Keeps workerd running until `stop` is cancelled, and then has it take no more requests.
+    pub async fn run(&mut self, stop: &CancellationToken) {
         while let Some(status) = stop.run_until_cancelled(self.workerd.ended()).await {
             tracing::error!("workerd ended ({status}): starting it again");
             tokio::time::sleep(RESTART_PAUSE).await;
@@ -71,7 +71,12 @@ impl Edge {
                 Err(error) => tracing::error!("{error:#}"),
             }
         }
-        self.workerd.stop().await;
+        self.workerd.drain();
+    }
+
+    /// Gives workerd a moment to pass on the origin's last answers.
+    pub async fn finish(self) {
+        self.workerd.finish().await;
     }
 }
 

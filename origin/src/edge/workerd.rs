@@ -12,8 +12,10 @@ use std::{env, fs};
 use anyhow::{Context, ensure};
 use rustix::process::{Pid, Signal, kill_process};
 use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::{Child, Command};
+use tokio::process::{Child, ChildStderr, Command};
 use tokio::time::timeout;
+
+use crate::telemetry;
 
 /// The Worker's files by their paths under `edge/`, or none if it had not been built. See build.rs.
 const WORKER: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/worker.rs"));
@@ -58,14 +60,17 @@ impl Launcher {
             .env_clear()
             .envs(env::var_os("PATH").map(|path| ("PATH", path)))
             .envs(self.variables.iter().cloned())
+            .envs(telemetry::settings_for_edge())
             .stdin(OwnedFd::from(self.socket.try_clone()?))
             .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
             // Out of the terminal's reach, so that Ctrl-C stops it through the origin.
             .process_group(0)
             .kill_on_drop(true)
             .spawn()
             .context("cannot start workerd")?;
 
+        tokio::spawn(log_lines(child.stderr.take().context("workerd has no log")?));
         let mut control = BufReader::new(child.stdout.take().context("workerd has no output")?);
         let mut listening = String::new();
         let read = timeout(START_DEADLINE, control.read_line(&mut listening)).await;
@@ -88,14 +93,25 @@ impl Workerd {
         self.0.wait().await.map_or_else(|error| error.to_string(), |status| status.to_string())
     }
 
-    pub async fn stop(mut self) {
+    pub fn drain(&self) {
         if let Some(pid) = self.0.id().and_then(|id| Pid::from_raw(id.cast_signed())) {
             // Only fails if it has ended already.
             let _ = kill_process(pid, Signal::TERM);
         }
+    }
+
+    pub async fn finish(mut self) {
         if timeout(DRAIN_DEADLINE, self.0.wait()).await.is_err() {
             let _ = self.0.kill().await;
         }
+    }
+}
+
+/// Through our own log, so that every line of that has one format.
+async fn log_lines(log: ChildStderr) {
+    let mut lines = BufReader::new(log).split(b'\n');
+    while let Ok(Some(line)) = lines.next_segment().await {
+        tracing::warn!("workerd: {}", String::from_utf8_lossy(&line));
     }
 }
 

@@ -12,9 +12,13 @@ use tonic::{Code, Status, Streaming};
 use tonic_prost::ProstCodec;
 
 use super::answer::Refusal;
+use crate::capacity;
 use crate::error::Error;
-use crate::http::{read_body, unrouted};
+use crate::http::{BODY_WEIGHT, read_body, unrouted};
 use crate::service::SharedService;
+
+/// The most that gzip can make of one byte.
+const MAX_INFLATION: usize = 1032;
 
 /// Either kind of batch, with entries that take no memory. Built in full, an empty one is seventy
 /// times its size on the wire.
@@ -50,6 +54,11 @@ pub async fn within_limits(
     let limits = &service.limits;
     let (head, body) = request.into_parts();
     let body = read_body(body, limits.body_bytes).await?;
+    let is_compressed = body.first() == Some(&1);
+    if is_compressed {
+        let inflated = body.len().saturating_mul(MAX_INFLATION).min(limits.body_bytes);
+        capacity::hold(inflated.saturating_mul(BODY_WEIGHT))?;
+    }
     let entries = async || only_message(&body, limits).await.map(|it: BatchOutline| it.entries);
     match head.uri.path().rsplit('/').next() {
         Some("BatchCheck") => limits.admit_checks(entries().await?.len())?,

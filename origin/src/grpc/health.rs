@@ -67,7 +67,7 @@ impl Watcher {
 async fn status(service: &Service, name: &str) -> ServingStatus {
     if !name.is_empty() {
         ServingStatus::ServiceUnknown
-    } else if service.stopping.is_cancelled() || service.ready().await.is_err() {
+    } else if service.ready().await.is_err() {
         ServingStatus::NotServing
     } else {
         ServingStatus::Serving

@@ -4,6 +4,7 @@ use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 use axum::response::{IntoResponse, Response};
+use stile_wire::telemetry::{TALLY_HEADER, Tally};
 use stile_wire::{Access, json, sync};
 
 use super::extract::read_body;
@@ -35,6 +36,8 @@ pub async fn sync(
     body: Body,
 ) -> Result<Response, Error> {
     service.authorize_edge(headers.get(sync::KEY_HEADER).map(AsRef::as_ref))?;
+    let tally = headers.get(TALLY_HEADER).and_then(|it| Tally::parse(it.to_str().ok()?));
+    service.metrics.count_at_edge(tally.unwrap_or_default());
     let body = read_body(body, service.limits.body_bytes.saturating_add(ENVELOPE_BYTES)).await?;
     let request: sync::Request = work::over_bytes(body.len(), || json::parse(&body))?;
     if !request.questions.is_empty() {

@@ -1,7 +1,7 @@
 //! The one place where a refusal gets its HTTP status, and an answer its revision header.
 
 use axum::Json;
-use axum::http::header::WWW_AUTHENTICATE;
+use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use stile_engine::{CheckError, Misfit};
@@ -34,7 +34,11 @@ impl Error {
                 StatusCode::PAYLOAD_TOO_LARGE
             }
             Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
-            Self::Unavailable | Self::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Unavailable
+            | Self::InDoubt
+            | Self::Overloaded(_)
+            | Self::TooManyImports(_)
+            | Self::Stopping => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
 
@@ -47,9 +51,12 @@ impl Error {
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let challenge =
-            matches!(self, Self::Unauthenticated).then_some([(WWW_AUTHENTICATE, "Bearer")]);
-        (self.status(), challenge, Json(self.body())).into_response()
+        let advice = match self {
+            Self::Unauthenticated => Some([(WWW_AUTHENTICATE, "Bearer")]),
+            Self::Overloaded(_) | Self::TooManyImports(_) => Some([(RETRY_AFTER, "1")]),
+            _ => None,
+        };
+        (self.status(), advice, Json(self.body())).into_response()
     }
 }
 

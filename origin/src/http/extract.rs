@@ -1,18 +1,18 @@
 //! The parts of a request that several routes read. Their refusals have Keto's error body.
 
-use std::time::Duration;
-
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Uri};
-use http_body_util::{BodyExt, LengthLimitError, Limited};
+use http_body_util::BodyExt;
 use stile_wire::{Query, Revision, header};
 
+use crate::capacity;
 use crate::error::Error;
 use crate::service::{Paging, SharedService};
 
-const BODY_DEADLINE: Duration = Duration::from_secs(60);
+/// A body is held as it came, as it was parsed, and as what is made of it.
+pub const BODY_WEIGHT: usize = 4;
 
 /// `Stile-Min-Revision`.
 #[derive(Clone, Copy, Debug)]
@@ -68,16 +68,31 @@ pub fn paging<'a>(query: &'a Query<'_>) -> Result<Paging<'a>, Error> {
     })
 }
 
+/// Room for it is taken as it arrives, so that announcing a body reserves nothing.
 pub async fn read_body(body: Body, limit: usize) -> Result<Bytes, Error> {
     if body.is_end_stream() {
         return Ok(Bytes::new());
     }
-    // A body announced as too long is still read up to the limit: a client that is cut off while
-    // it sends often never sees the answer.
-    match tokio::time::timeout(BODY_DEADLINE, Limited::new(body, limit).collect()).await {
-        Ok(Ok(body)) => Ok(body.to_bytes()),
-        Ok(Err(error)) if error.is::<LengthLimitError>() => Err(Error::BodyTooLarge(limit)),
-        Ok(Err(_)) => Err(Error::Malformed { field: "body", fault: "was cut short" }),
-        Err(_) => Err(Error::BodyTooSlow),
+    if body.size_hint().lower() > limit as u64 {
+        return Err(Error::BodyTooLarge(limit));
     }
+    let gathering = tokio::time::timeout(capacity::client_timeout(), gather(body, limit));
+    gathering.await.map_err(|_| Error::BodyTooSlow)?
+}
+
+async fn gather(mut body: Body, limit: usize) -> Result<Bytes, Error> {
+    let mut gathered = Vec::new();
+    while let Some(frame) = body.frame().await {
+        let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
+        let Ok(piece) = frame.map_err(cut_short)?.into_data() else { continue };
+        if gathered.len() + piece.len() > limit {
+            return Err(Error::BodyTooLarge(limit));
+        }
+        capacity::hold(piece.len() * BODY_WEIGHT)?;
+        if gathered.is_empty() && body.is_end_stream() {
+            return Ok(piece);
+        }
+        gathered.extend_from_slice(&piece);
+    }
+    Ok(gathered.into())
 }

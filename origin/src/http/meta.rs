@@ -11,6 +11,7 @@ use utoipa::ToSchema;
 use super::extract::MinRevision;
 use crate::error::Error;
 use crate::service::{At, SharedService};
+use crate::telemetry;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
@@ -51,7 +52,7 @@ pub async fn alive() -> Json<Health> {
     path = "/health/ready",
     responses(
         (status = 200, description = "It would", body = Health),
-        (status = 503, description = "Postgres is out of reach"),
+        (status = 503, description = "Postgres is out of reach, or the server is stopping"),
     )
 )]
 pub async fn ready(State(service): State<SharedService>) -> Result<Json<Health>, Error> {
@@ -98,7 +99,7 @@ pub async fn namespaces(
     )
 )]
 pub async fn metrics(State(service): State<SharedService>) -> impl IntoResponse {
-    let page = service.metrics.render(&service.store.peek());
+    let page = telemetry::prometheus_page(&service);
     page.map(|page| ([(CONTENT_TYPE, OPEN_METRICS)], page))
         .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
 }

@@ -23,13 +23,14 @@ use axum::response::Response;
 use stile_wire::Access;
 
 pub use self::expand::TreeNode;
-pub use self::extract::{MinRevision, read_body, revision};
+pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
 use self::routes::{Guard, groups};
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 pub use self::unrouted::unrouted;
 use crate::config::Api;
 use crate::error::Error;
 use crate::service::SharedService;
+use crate::telemetry;
 
 /// Everything that the port of `api` answers. Only health is open to a caller without a key.
 /// What matches no route goes to `otherwise`.
@@ -40,7 +41,7 @@ pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
         .fold(Router::new(), Router::merge)
         .fallback_service(otherwise)
         .method_not_allowed_fallback(async || Error::WrongMethod)
-        .layer(from_fn_with_state((service.clone(), api), count))
+        .layer(from_fn_with_state((service.clone(), api), telemetry::observe))
         .with_state(service.clone())
 }
 
@@ -64,14 +65,4 @@ async fn authorize(
 ) -> Result<Response, Error> {
     service.authorize(request.headers().get(AUTHORIZATION).map(AsRef::as_ref), needed)?;
     Ok(next.run(request).await)
-}
-
-async fn count(
-    State((service, api)): State<(SharedService, Api)>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let response = next.run(request).await;
-    service.metrics.count_request(api.name(), response.status().as_u16());
-    response
 }

@@ -53,7 +53,7 @@ impl Location {
     pub async fn read(&self, max_bytes: usize) -> anyhow::Result<Vec<(String, String)>> {
         let mut files = Files { found: Vec::new(), bytes: 0, max_bytes };
         match self {
-            Self::Path(path) => work::long(|| files.add_path(path, 0))?,
+            Self::Path(path) => work::blocked(|| files.add_path(path, 0))?,
             Self::Inline(bytes) => files.add("base64".into(), bytes)?,
             Self::Remote(url) => {
                 // The rest of a URL may hold a password or a token.

@@ -27,7 +27,7 @@ pub async fn reload_on_change(
     let mut handled = previous.clone();
     loop {
         tokio::time::sleep(INTERVAL).await;
-        let seen = look(work::long(&current_settings), &previous).await;
+        let seen = look(work::blocked(&current_settings), &previous).await;
         let seen = seen.map_err(|error| format!("{error:#}"));
         // Half of a file can be a valid model, so a change must be seen twice.
         if seen == previous && seen != handled {

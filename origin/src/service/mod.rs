@@ -23,9 +23,10 @@ pub use self::list::{Lists, Page, WhichObjects, WhichSubjects};
 pub use self::paging::{Paging, token as page_token};
 pub use self::sync::EdgeTerms;
 pub use self::watch::Watcher;
+use crate::capacity::Capacity;
 use crate::error::Error;
-use crate::metrics::Metrics;
 use crate::store::Store;
+use crate::telemetry::Metrics;
 
 /// The service as handlers hold it.
 pub type SharedService = Arc<Service>;
@@ -41,7 +42,10 @@ pub struct Service {
     pub drive: Option<stile_wire::drive::Setup>,
     pub lists: Lists,
     pub metrics: Metrics,
-    /// Ends the answers that would otherwise never end.
+    pub capacity: Arc<Capacity>,
+    /// From the signal on. The server then says that it is not ready, and still answers.
+    pub leaving: CancellationToken,
+    /// After the drain delay. Closes the ports, and ends the answers that would never end.
     pub stopping: CancellationToken,
 }
 
@@ -62,8 +66,11 @@ impl Service {
         }
     }
 
-    /// Succeeds if a check would be answered now.
+    /// Succeeds if a check would be answered now, and for a while to come.
     pub async fn ready(&self) -> Result<(), Error> {
+        if self.leaving.is_cancelled() {
+            return Err(Error::Stopping);
+        }
         self.store.read(None).await.map(drop)
     }
 

@@ -1,7 +1,6 @@
 //! Moves any number of tuples in or out, each way as one revision.
 
 use std::pin::pin;
-use std::time::Duration;
 
 use axum::body::Bytes;
 use futures_util::{Stream, StreamExt, stream};
@@ -15,12 +14,13 @@ use super::{At, Service};
 use crate::error::Error;
 use crate::store::Write;
 use crate::tuple_file::{Entry, TupleReader};
-use crate::work;
+use crate::{capacity, work};
 
-/// How long a client may go without sending, or without reading.
-const STALL_DEADLINE: Duration = Duration::from_secs(60);
 const TUPLES_PER_PIECE: usize = 1000;
+const MAX_IMPORTS: usize = 2;
 
+/// Each import holds its whole file, which may be more than all other requests together.
+static IMPORTS: Semaphore = Semaphore::const_new(MAX_IMPORTS);
 /// Each export holds a copy of the graph, so further ones wait their turn.
 static EXPORTS: Semaphore = Semaphore::const_new(2);
 
@@ -31,10 +31,12 @@ impl Service {
         file: impl Stream<Item = Result<Bytes, Error>>,
         at_least: Option<Revision>,
     ) -> Result<At<usize>, Error> {
-        let mut file = pin!(file);
+        let (mut file, patience) = (pin!(file), capacity::client_timeout());
+        let turn = timeout(patience, IMPORTS.acquire()).await;
+        let _turn = turn.map_err(|_| Error::TooManyImports(MAX_IMPORTS))?;
         let (mut reader, mut changes, mut size) = (TupleReader::new(), Vec::new(), 0);
         while let Some(piece) =
-            timeout(STALL_DEADLINE, file.next()).await.map_err(|_| Error::BodyTooSlow)?
+            timeout(patience, file.next()).await.map_err(|_| Error::BodyTooSlow)?
         {
             let piece = piece?;
             size += piece.len();
@@ -96,9 +98,9 @@ async fn send_array(engine: &Engine, pieces: &mpsc::Sender<String>) -> Option<()
     };
     let mut piece = String::from("[");
     while !piece.is_empty() {
-        pieces.send_timeout(piece, STALL_DEADLINE).await.ok()?;
+        pieces.send(piece).await.ok()?;
         let lines = grants.by_ref().take(TUPLES_PER_PIECE).map(&mut line);
         piece = work::long(|| lines.collect::<Option<_>>())?;
     }
-    pieces.send_timeout("\n]\n".into(), STALL_DEADLINE).await.ok()
+    pieces.send("\n]\n".into()).await.ok()
 }

@@ -10,6 +10,7 @@ use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
 
 use crate::error::Error;
+use crate::telemetry;
 
 /// How long a request waits for the follower before it is refused.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -61,6 +62,15 @@ impl Lease {
         Duration::from_nanos(self.end.load(Ordering::Acquire)).saturating_sub(now - self.epoch)
     }
 
+    /// How long ago memory was last known to have every commit.
+    pub fn age(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return Duration::ZERO;
+        }
+        let end = Duration::from_nanos(self.end.load(Ordering::Acquire));
+        (now - self.epoch).saturating_sub(end.saturating_sub(self.length))
+    }
+
     /// Waits until memory has all that was committed before this call. Callers share one query.
     pub async fn renew(&self) -> Result<(), Error> {
         if !self.expires {
@@ -69,7 +79,8 @@ impl Lease {
         let asked = Instant::now();
         let mut attempts = self.last_attempt.subscribe();
         self.wake_follower();
-        match timeout(PATIENCE, attempts.wait_for(|attempt| attempt.started >= asked)).await {
+        let attempt = timeout(PATIENCE, attempts.wait_for(|attempt| attempt.started >= asked));
+        match telemetry::timed("catch up with Postgres", attempt).await {
             Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
             _ => Err(Error::Unavailable),
         }

@@ -35,6 +35,7 @@ pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
 use crate::error::Error;
 use crate::model::CompiledModel;
+use crate::telemetry::Cause;
 use crate::work;
 
 /// Writes that may wait for the writer before callers wait for a place among them.
@@ -142,7 +143,7 @@ impl Store {
     /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
     pub async fn write(&self, write: Write, at_least: Option<Revision>) -> Result<Revision, Error> {
         let (reply, outcome) = oneshot::channel();
-        let request = Request { write, at_least, reply };
+        let request = Request { write, at_least, reply, cause: Cause::current() };
         self.requests.send(request).await.map_err(|_| Error::Unavailable)?;
         outcome.await.map_err(|_| Error::InDoubt)?
     }
@@ -190,6 +191,11 @@ impl View<'_> {
     pub fn lease_remaining(&self) -> Duration {
         self.lease.remaining(Instant::now())
     }
+
+    /// The longest that a commit can have been missing from this state.
+    pub fn lag(&self) -> Duration {
+        self.lease.age(Instant::now())
+    }
 }
 
 impl Deref for View<'_> {
@@ -202,8 +208,10 @@ impl Deref for View<'_> {
 
 impl Shared {
     fn view(&self) -> View<'_> {
-        let state =
-            self.state.try_read_for(SHORT_WAIT).unwrap_or_else(|| work::long(|| self.state.read()));
+        let state = self
+            .state
+            .try_read_for(SHORT_WAIT)
+            .unwrap_or_else(|| work::blocked(|| self.state.read()));
         View { state, lease: &self.lease }
     }
 
@@ -215,7 +223,7 @@ impl Shared {
         let mut state = self
             .state
             .try_write_for(SHORT_WAIT)
-            .unwrap_or_else(|| work::long(|| self.state.write()));
+            .unwrap_or_else(|| work::blocked(|| self.state.write()));
         let result = change(&mut state);
         self.head.send_replace(state.revision());
         result

@@ -13,6 +13,7 @@ use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_level_head};
 use super::{Shared, Store, View};
 use crate::error::Error;
+use crate::telemetry::Cause;
 use crate::work;
 
 /// Every other write of every origin waits for it, so nothing slow belongs inside. Dropping it
@@ -65,8 +66,8 @@ impl Transaction {
         })?;
         let (shared, lock) = (self.shared.clone(), self.lock.take().ok_or(Error::Unavailable)?);
         // In a task, so that a client who goes away cannot leave memory behind Postgres.
-        let task = tokio::spawn(async move { commit_on(&shared, lock, base, commit).await });
-        task.await.map_err(|_| Error::InDoubt)?
+        let commit = async move { commit_on(&shared, lock, base, commit).await };
+        tokio::spawn(Cause::current().run(commit)).await.map_err(|_| Error::InDoubt)?
     }
 }
 

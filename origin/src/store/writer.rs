@@ -12,6 +12,7 @@ use super::plan::{Plan, Write};
 use super::postgres::{DatabaseError, HeadLock, Link};
 use super::{Commit, Shared};
 use crate::error::Error;
+use crate::telemetry::Cause;
 use crate::work;
 
 /// A group takes no further write once it may touch this many tuples.
@@ -24,6 +25,7 @@ pub(super) struct Request {
     pub write: Write,
     pub at_least: Option<Revision>,
     pub reply: Reply,
+    pub cause: Cause,
 }
 
 pub(super) struct Writer {
@@ -48,14 +50,17 @@ impl Writer {
         while let Some(first) = queue.recv().await {
             // The group is gathered after the wait for the lock, so that more writes share it.
             let lock = match self.link.clone() {
-                Some(link) => lock_level_head(&self.shared, link).await.map(Some),
+                Some(link) => {
+                    first.cause.clone().run(lock_level_head(&self.shared, link)).await.map(Some)
+                }
                 None => Ok(None),
             };
             let group = gather(first, &mut queue);
             let (outcome, replies) = match lock {
                 Ok(lock) => {
+                    let cause = Cause::of_all(group.iter().map(|request| &request.cause));
                     let Accepted { base, commit, replies } = resolve(&self.shared, group);
-                    (conclude(&self.shared, lock, base, commit).await, replies)
+                    (cause.run(conclude(&self.shared, lock, base, commit)).await, replies)
                 }
                 Err(error) => (Err(error), group.into_iter().map(|it| it.reply).collect()),
             };
@@ -99,7 +104,7 @@ fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
         let state = shared.state.read();
         let mut plan = Plan::on(&state);
         let mut replies = Vec::with_capacity(group.len());
-        for Request { write, at_least, reply } in group {
+        for Request { write, at_least, reply, .. } in group {
             match state.require(at_least).and_then(|()| plan.add(write)) {
                 Ok(()) => replies.push(reply),
                 Err(refusal) => drop(reply.send(Err(refusal))),

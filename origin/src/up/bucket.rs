@@ -9,9 +9,10 @@ use stile_storage::{Bucket, Settings};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
+use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
 use crate::edge::local_url;
-use crate::work;
+use crate::{listener, work};
 
 /// The local endpoint. A port of its own keeps what users upload out of the app's origin.
 pub struct LocalS3 {
@@ -36,8 +37,10 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<L
 }
 
 impl LocalS3 {
-    pub async fn serve(self, stop: CancellationToken) {
-        self.endpoint.serve(self.socket, stop).await;
+    /// With room of its own, because the requests that fill the origin's may be waiting for it.
+    pub async fn serve(self, limits: CapacityLimits, stop: CancellationToken) {
+        listener::serve(self.socket, None, self.endpoint.router(), Capacity::new(limits), stop)
+            .await;
     }
 }
 

@@ -19,10 +19,11 @@ use crate::drive::{self, Drive, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::model::CompiledModel;
-use crate::serve::{open_service, start_postgres, stop_on_signal};
+use crate::serve::{open_service, serve_ports, start_postgres, stop_on_signal};
 use crate::store::Database;
+use crate::telemetry::Telemetry;
 use crate::web::Web;
-use crate::{grpc, http, logging};
+use crate::{grpc, http};
 
 /// The ports, bound but not yet served.
 struct Ports {
@@ -37,7 +38,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let stop = stop_on_signal()?;
     let settings = UpSettings::resolve(flags, extensions)?;
     let service = &settings.service;
-    logging::start(service.log_level, service.log_format);
+    let _telemetry = Telemetry::start(service.log_level, service.log_format)?;
     if let Some(cause) = &settings.missing_edge {
         tracing::warn!("the origin takes --port, with no edge before it: {cause:#}");
     }
@@ -62,7 +63,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
-    let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(stop_s3.clone())));
+    let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(service.capacity, stop_s3.clone())));
 
     let outcome = async {
         let mut tasks = JoinSet::new();
@@ -75,7 +76,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
-            outcome = ports.serve(&drive, web, &welcome, &stop) => outcome,
+            outcome = ports.serve(&drive, web, &welcome) => outcome,
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -157,14 +158,8 @@ impl Ports {
         }
     }
 
-    /// Returns once `stop` is cancelled and the requests under way are answered.
-    async fn serve(
-        self,
-        drive: &SharedDrive,
-        web: Web,
-        welcome: &str,
-        stop: &CancellationToken,
-    ) -> anyhow::Result<()> {
+    /// Returns once the service is stopping and the requests under way are answered.
+    async fn serve(self, drive: &SharedDrive, web: Web, welcome: &str) -> anyhow::Result<()> {
         let has_app = web.has_app();
         let otherwise = web.router(grpc::router(Api::Read, &drive.service)?);
         let otherwise = drive::router(drive.clone()).fallback_service(otherwise);
@@ -177,14 +172,8 @@ impl Ports {
         // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
         let _ = io::stdout().write_all(lines.as_bytes());
 
-        let mut ports = JoinSet::new();
-        for listener in self.origin {
-            ports.spawn(listener.serve(router.clone(), stop.clone()));
-        }
-        if let Some(edge) = self.edge {
-            ports.spawn(edge.run(stop.clone()));
-        }
-        ports.join_all().await;
+        let ports = self.origin.into_iter().map(|listener| (listener, router.clone()));
+        serve_ports(ports.collect(), self.edge, &drive.service).await;
         Ok(())
     }
 }

@@ -11,7 +11,7 @@ use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::header::ACCEPT;
 use axum::http::{Method, StatusCode};
-use axum::middleware::{Next, from_fn_with_state};
+use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use stile_wire::web::ASSETS;
@@ -21,6 +21,7 @@ use self::files::Files;
 use self::policy::Policy;
 use crate::config::WebSettings;
 use crate::error::Error;
+use crate::telemetry;
 
 const APP: &str = "index.html";
 const PLAYGROUND: &str = "playground.html";
@@ -83,6 +84,7 @@ impl Web {
             .fold(Router::new(), |router, path| router.route(path, page(APP)))
             .route("/playground", page(PLAYGROUND))
             .route(&format!("{ASSETS}{{*name}}"), get(asset::serve))
+            .route_layer(from_fn(telemetry::name_route))
             .method_not_allowed_fallback(async || Error::WrongMethod)
             .fallback_service(otherwise.layer(from_fn_with_state(web.clone(), no_such_page)))
             .with_state(web)

@@ -56,7 +56,7 @@ async fn every_setting_of_ketos_is_accepted() {
     let address = fs::read_to_string(setup.path("write.txt")).unwrap();
     assert_eq!(format!("http://{address}"), server.url("write"));
     let first: serde_json::Value = server.log().lines().next().unwrap().parse().unwrap();
-    assert_eq!(first["message"], "`tracing` has no effect: no traces are sent");
+    assert_eq!(first["message"], "`tracing` has no effect: set OTEL_ENABLED to send traces");
 }
 
 #[tokio::test]

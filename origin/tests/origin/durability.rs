@@ -6,7 +6,7 @@ use sqlx::Executor;
 
 use crate::support::{Database, Setup, eventually};
 
-async fn until_a_write_waits(database: &Database) {
+pub async fn until_a_write_waits(database: &Database) {
     let waiting =
         "SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = 'stile_tuples'::regclass";
     eventually("a write waits", async || database.number(waiting).await == 1).await;

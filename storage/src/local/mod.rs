@@ -52,8 +52,13 @@ impl Endpoint {
         }
     }
 
+    /// Its routes, for a caller that takes the connections itself.
+    pub fn router(self) -> axum::Router {
+        server::router(self.disk, self.credentials)
+    }
+
     /// Serves until `stop` is cancelled, and then gives the requests under way a moment to finish.
     pub async fn serve(self, listener: TcpListener, stop: CancellationToken) {
-        server::serve(server::router(self.disk, self.credentials), listener, stop).await;
+        server::serve(self.router(), listener, stop).await;
     }
 }

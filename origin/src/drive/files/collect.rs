@@ -3,6 +3,8 @@
 //! References are dropped under the head lock, where completions and copies add theirs. Objects are
 //! deleted later and outside it, each before its row, so a pass can be cut short or run twice.
 
+use std::time::Duration;
+
 use stile_storage::Key;
 use stile_storage::client::{Client, Error};
 use uuid::Uuid;
@@ -16,6 +18,9 @@ use crate::drive::{Drive, SharedDrive};
 
 /// Bounds the time for which other writes wait.
 const BATCH: i32 = 500;
+/// How long other origins leave a batch to the one that took it. It is far less than the time that
+/// a blob must have left to be claimed.
+const HEAD_START: Duration = Duration::from_mins(10);
 
 pub async fn collect(drive: SharedDrive) -> Result<()> {
     while drop_references(&drive).await? {}
@@ -53,10 +58,15 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
 /// Deletes a batch of the blobs that are due, and gives the key to go on from.
 async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
     let due = sqlx::query_as(
-        "SELECT key, size, is_multipart FROM stile_blobs
-        WHERE collect_at < now() AND key > $1 ORDER BY key LIMIT $2",
+        "WITH taken AS (
+            UPDATE stile_blobs SET collect_at = now() + $3 WHERE key IN (
+                SELECT key FROM stile_blobs WHERE collect_at < now() AND key > $1
+                ORDER BY key LIMIT $2 FOR UPDATE SKIP LOCKED
+            ) RETURNING key, size, is_multipart
+        ) SELECT * FROM taken ORDER BY key",
     );
-    let mut due: Vec<Blob> = due.bind(after).bind(BATCH).fetch_all(&drive.pool).await?;
+    let due = due.bind(after).bind(BATCH).bind(HEAD_START);
+    let mut due: Vec<Blob> = due.fetch_all(&drive.pool).await?;
     for blob in &due {
         match delete(&drive.storage, blob).await {
             Ok(()) => {

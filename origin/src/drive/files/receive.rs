@@ -3,10 +3,11 @@
 use axum::BoxError;
 use axum::body::Bytes;
 use futures_util::Stream;
-use stile_storage::MAX_PUT_BYTES;
 use stile_storage::client::Error;
+use stile_storage::{Layout, MAX_PUT_BYTES};
 
 use super::blob::Blob;
+use crate::capacity;
 use crate::drive::Drive;
 use crate::drive::error::{DriveError, Result};
 
@@ -21,6 +22,10 @@ impl Drive {
         let limit = self.limits.file_bytes.min(MAX_PUT_BYTES);
         if size.is_some_and(|size| size > limit) {
             return Err(DriveError::TooLarge(limit));
+        }
+        if size.is_none() {
+            // It is gathered a part at a time, in a buffer that doubles.
+            capacity::hold(Layout::of(limit).map_or(0, |it| 2 * it.part_size() as usize))?;
         }
         let reservation = async {
             let sql = &mut *self.pool.acquire().await?;

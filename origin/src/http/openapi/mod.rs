@@ -8,6 +8,7 @@ pub mod schemas;
 use std::sync::LazyLock;
 
 use axum::Json;
+use axum::extract::State;
 use stile_wire::{Access, sync};
 use utoipa::openapi::extensions::Extensions;
 use utoipa::openapi::path::Operation;
@@ -20,6 +21,8 @@ use utoipa::{IntoParams, OpenApi as _, PartialSchema, ToSchema};
 use self::parameters::{Freshness, Set, Subject};
 use self::schemas::ErrorBody;
 use super::routes::{Group, Guard, groups};
+use crate::config::Api;
+use crate::service::SharedService;
 
 pub const UNKNOWN_NAMESPACE: &str = "The model has no such namespace";
 pub const UNDECIDED: &str = "The answer cannot be decided, or not within the work budget";
@@ -45,9 +48,10 @@ struct Frame;
     path = "/openapi.json",
     responses((status = 200, description = "The routes of all ports", body = Object))
 )]
-pub async fn openapi() -> Json<&'static OpenApi> {
-    static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(document);
-    Json(&DOCUMENT)
+pub async fn openapi(State(service): State<SharedService>) -> Json<&'static OpenApi> {
+    static OF_SERVICE: LazyLock<OpenApi> = LazyLock::new(|| document(&Api::ALL));
+    static OF_DRIVE: LazyLock<OpenApi> = LazyLock::new(drive_document);
+    Json(if service.drive.is_some() { &OF_DRIVE } else { &OF_SERVICE })
 }
 
 /// Keto's error body, for a refusal that has `cause`.
@@ -58,9 +62,18 @@ pub fn refusal(cause: &str) -> Response {
     response
 }
 
-fn document() -> OpenApi {
+/// A drive has only the read port's routes, and at its own address.
+fn drive_document() -> OpenApi {
+    let mut document = document(&[Api::Read]);
+    for operation in operations(&mut document.paths) {
+        (operation.tags, operation.servers) = (Some(vec![Api::Read.name().into()]), None);
+    }
+    document
+}
+
+fn document(ports: &[Api]) -> OpenApi {
     let mut document = Frame::openapi();
-    for group in groups() {
+    for group in groups().into_iter().filter(|it| it.ports.iter().any(|api| ports.contains(api))) {
         let mut part = group.routes.get_openapi().clone();
         tell_queries_from_bodies(&mut part.paths);
         operations(&mut part.paths).for_each(|operation| describe(operation, &group));

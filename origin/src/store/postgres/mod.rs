@@ -77,7 +77,7 @@ pub(super) struct Connection {
 impl Database {
     /// `timeout` bounds each single wait on the server.
     pub fn new(options: PgConnectOptions, timeout: Duration) -> Self {
-        Self { options: options.disable_statement_logging(), timeout, purpose: Purpose::Service }
+        Self { options, timeout, purpose: Purpose::Service }
     }
 
     /// Connections for the tables beside the tuples, opened as they are needed.

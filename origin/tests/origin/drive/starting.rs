@@ -35,6 +35,23 @@ async fn the_api_key_reads_tuples_and_nothing_writes_them() {
 }
 
 #[tokio::test]
+async fn the_services_document_lists_only_what_a_drive_serves() {
+    let drive = Drive::start().await;
+    let call = |method: &str, path| drive.server.call("drive", method, path).key(API_KEY);
+    let document = call("GET", "/openapi.json").await.json();
+    assert!(document["paths"][CHECK].is_object());
+    for (path, operations) in document["paths"].as_object().unwrap() {
+        for (method, operation) in operations.as_object().unwrap() {
+            let reply = call(&method.to_uppercase(), path).open().await;
+            if [404, 405].contains(&reply.status().as_u16()) {
+                assert!(reply.text().await.unwrap().contains("namespace"), "{method} {path}");
+            }
+            assert!(operation["servers"].is_null(), "{method} {path} is said to be elsewhere");
+        }
+    }
+}
+
+#[tokio::test]
 async fn with_no_api_key_nobody_reads_tuples() {
     let server = Setup::up().env("STILE_DATABASE_URL", &Database::new().await.url()).start().await;
     let tuple = tuple_json("Item:a#read@User:b");

@@ -7,7 +7,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use super::support::{outcome, workerd};
-use crate::support::{Call, Server, Setup, eventually, tuple_json};
+use crate::durability::until_a_write_waits;
+use crate::support::{Call, Database, Server, Setup, eventually, tuple_json};
 
 const QUESTION: &str = "Doc:plans#view@User:ines";
 
@@ -87,6 +88,26 @@ async fn the_edge_ends_with_the_origin_even_if_that_is_killed() {
 
         eventually("the port is free", async || TcpStream::connect(&address).await.is_err()).await;
     }
+}
+
+#[tokio::test]
+async fn a_slow_write_through_the_edge_is_answered_before_the_server_stops() {
+    let database = Database::new().await;
+    let server = with_edge(Setup::on(&database.url()))
+        .args(&["--database-timeout=1m", "--lease=1h"])
+        .start()
+        .await;
+    let blocker = &mut database.connect().await;
+    sqlx::raw_sql("BEGIN; LOCK stile_tuples").execute(&mut *blocker).await.unwrap();
+    let write = tokio::spawn(grant(&server).into_future());
+    until_a_write_waits(&database).await;
+
+    server.signal(Signal::TERM);
+    // Longer than workerd is given once the origin has answered all.
+    tokio::time::sleep(Duration::from_millis(2200)).await;
+    sqlx::raw_sql("ROLLBACK").execute(blocker).await.unwrap();
+    assert_eq!(write.await.unwrap().status, 201);
+    assert!(server.stop().await.success());
 }
 
 #[cfg(target_os = "linux")]

@@ -2,7 +2,8 @@
 
 mod beside;
 mod caching;
+mod failover;
 mod freshness;
 mod refusals;
-mod support;
+pub mod support;
 mod terms;

@@ -2,7 +2,7 @@
 //!
 //! The tests are multi-threaded so that HTTP/2 connections can close while a dropped server waits.
 
-mod client;
+pub mod client;
 mod freshness;
 mod guards;
 mod health;

@@ -101,6 +101,14 @@ impl Reply {
         self.headers.get(name).map(|value| value.to_str().unwrap())
     }
 
+    /// The value of one series on a page of metrics, or 0 if there is none.
+    #[track_caller]
+    pub fn metric(&self, series: &str) -> f64 {
+        assert_eq!(self.status, 200, "{self:?}");
+        let value = self.text.lines().find_map(|it| it.strip_prefix(series)?.strip_prefix(' '));
+        value.map_or(0.0, |value| value.parse().unwrap())
+    }
+
     /// The revision of a request that succeeded.
     #[track_caller]
     pub fn revision(&self) -> Revision {
@@ -134,6 +142,11 @@ impl Server {
 
     pub fn get(&self, path: &str) -> Call {
         self.call("read", "GET", path)
+    }
+
+    /// The value of one series, such as `stile_tuples`, or 0 if there is none.
+    pub async fn metric(&self, series: &str) -> f64 {
+        self.get("/metrics/prometheus").await.metric(series)
     }
 
     pub fn admin(&self, method: &str, query: &str) -> Call {

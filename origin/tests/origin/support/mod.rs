@@ -3,9 +3,11 @@
 #![allow(dead_code, reason = "a toolbox: which tools are in use changes with the tests")]
 
 pub mod client;
+pub mod collector;
 mod expiry;
 mod postgres;
 pub mod proxy;
+pub mod raw;
 mod server;
 
 use std::time::{Duration, Instant};

@@ -22,6 +22,7 @@ pub struct Setup {
     command: &'static str,
     args: Vec<String>,
     env: Vec<(String, String)>,
+    memory_cap_mib: Option<usize>,
 }
 
 /// A running server, which is stopped when dropped.
@@ -37,7 +38,8 @@ impl Setup {
     pub fn bare() -> Self {
         let folder = Arc::new(TempDir::new().unwrap());
         let program = env!("CARGO_BIN_EXE_stile").into();
-        Self { folder, program, command: "serve", args: Vec::new(), env: Vec::new() }.model(MODEL)
+        let (args, env, memory_cap_mib) = Default::default();
+        Self { folder, program, command: "serve", args, env, memory_cap_mib }.model(MODEL)
     }
 
     /// On free read and write ports, keeping nothing.
@@ -70,6 +72,11 @@ impl Setup {
         let program = self.program.with_file_name("examples").join(name);
         assert!(program.is_file(), "`cargo test` with no `--test` builds {}", program.display());
         Self { program, ..self }
+    }
+
+    /// An allocation past the cap ends the server. Its threads' stacks count, so they are few.
+    pub fn memory_cap(self, mib: usize) -> Self {
+        Self { memory_cap_mib: Some(mib), ..self }.env("TOKIO_WORKER_THREADS", "2")
     }
 
     pub fn args(mut self, args: &[&str]) -> Self {
@@ -128,7 +135,13 @@ impl Setup {
         let [stdout, stderr] = [(); 2].map(|()| NamedTempFile::new().unwrap());
         // Only the variables that say where programs are get through.
         let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
-        let child = Command::new(&self.program)
+        let mut command = Command::new(&self.program);
+        if let Some(mib) = self.memory_cap_mib {
+            let script = format!(r#"ulimit -d {} && exec "$0" "$@""#, mib << 10);
+            command = Command::new("/bin/sh");
+            command.args(["-c", &script]).arg(&self.program);
+        }
+        let child = command
             .arg(self.command)
             .args(&self.args)
             .env_clear()

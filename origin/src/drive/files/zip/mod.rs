@@ -22,12 +22,14 @@ use crate::drive::guard::{Authorized, Read};
 use crate::drive::items::{Kind, Row, Walk};
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
-use crate::work;
+use crate::{capacity, work};
 
 /// The format's own limit.
 const MAX_PATH_BYTES: usize = u16::MAX as usize;
 /// Paths stay in memory to the end, so theirs is bounded along with their number.
 const PATH_BYTES_PER_ITEM: usize = 512;
+/// What an entry takes beside its path, here and in the archive's directory.
+const ENTRY_BYTES: usize = 256;
 
 #[derive(Debug)]
 pub struct Zip {
@@ -92,6 +94,7 @@ impl Contents {
                 let version = (row.kind == Kind::File).then(|| versions.get(row.id)).transpose()?;
                 let file =
                     version.map(|it| (File { id: row.id, key: it.blob.key.clone() }, it.blob.size));
+                capacity::hold(ENTRY_BYTES + 2 * path.len())?;
                 contents.add(row, path, file);
                 contents.require_within(drive.limits.zip_items)?;
             }

@@ -1,6 +1,15 @@
 //! What is deleted from the bucket, and when. Time passes by moving the records' dates back.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::{Request, State};
+use axum::middleware::map_request_with_state;
+use parking_lot::Mutex;
 use serde_json::json;
+use stile_storage::local::Endpoint;
+use tokio::net::TcpListener;
 
 use super::support::{Store, put, upload_tuples};
 use crate::drive::support::{Drive, text};
@@ -134,4 +143,41 @@ async fn an_object_with_no_record_is_left_alone() {
 
     wait(&drive, "1 year").await;
     assert_eq!(status(&url).await, 200);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn two_origins_purge_each_item_and_delete_each_object_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let endpoint = Endpoint::open(&folder.path().join("bucket")).unwrap();
+    let socket = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let settings = endpoint.settings(&format!("http://{}", socket.local_addr().unwrap()));
+    let deleted = Arc::<Mutex<Vec<String>>>::default();
+    // Slowly, so that the passes of the two overlap.
+    let note = async |State(deleted): State<Arc<Mutex<Vec<String>>>>, request: Request| {
+        if request.method() == "DELETE" && !request.uri().path().ends_with("/marker") {
+            deleted.lock().push(request.uri().path().into());
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+        request
+    };
+    let router = endpoint.router().layer(map_request_with_state(deleted.clone(), note));
+    tokio::spawn(async { axum::serve(socket, router).await });
+    let drive = collecting(&Store::Remote(Box::new(settings)), &["--trash-retention=1ms"]).await;
+    let other = drive.setup.start().await;
+    let ada = drive.user("ada").await;
+    let kept = ada.upload(&ada.home, "kept", "kept").await;
+    for name in 0..6 {
+        ada.bin(&ada.upload(&ada.home, &name.to_string(), "x").await).await.ok();
+    }
+
+    let released = "SELECT count(*) FROM stile_blobs WHERE collect_at IS NOT NULL";
+    eventually("all are purged", async || drive.database.number(released).await == 6).await;
+    wait(&drive, "1 day").await;
+    eventually("all are deleted", async || blobs(&drive).await == 1).await;
+    let deleted = deleted.lock().clone();
+    assert_eq!((deleted.len(), BTreeSet::from_iter(&deleted).len()), (6, 6), "{deleted:?}");
+    assert_eq!(ada.at(&other.url("drive")).download(&kept).await, "kept");
+    for log in [drive.server.log(), other.log()] {
+        assert!(!log.contains("cannot"), "{log}");
+    }
 }

@@ -61,6 +61,10 @@ impl Store {
 
     pub fn setup(&self) -> Setup {
         let setup = Setup::up().args(&["--open-signup", "--no-edge", "--download-lifetime=1h"]);
+        self.reached_by(setup)
+    }
+
+    pub fn reached_by(&self, setup: Setup) -> Setup {
         let Self::Remote(settings) = self else { return setup };
         let public = settings.public_endpoint.as_ref().unwrap_or(&settings.endpoint);
         setup

@@ -1,7 +1,7 @@
 //! The WOPI host, and what it adds to the drive. Time passes by moving the records' dates back.
 
 pub mod stand_in;
-mod support;
+pub mod support;
 
 mod blank;
 mod discovery;

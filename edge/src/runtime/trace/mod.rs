@@ -1,0 +1,102 @@
+//! The edge's own span of each request, which the origin's spans then hang from.
+//!
+//! OpenTelemetry's SDK needs threads and a clock that a Worker lacks. A span holds no part of the
+//! URL and no header, since tokens are in both.
+
+mod export;
+mod parent;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+use stile_wire::{header, telemetry};
+use web_sys::{Request, Response};
+use worker::{Context, Delay, Env, Result};
+
+use self::export::Collector;
+use self::parent::{Place, Sampler};
+use super::{now, setting};
+use crate::cache::Millis;
+
+/// Spans wait this long for others to be sent with.
+const BATCH_MS: Millis = 500;
+/// Past this many waiting, further spans are dropped.
+const MAX_WAITING: usize = 2048;
+const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
+
+pub(super) struct Tracer {
+    sampler: Sampler,
+    collector: Collector,
+    waiting: RefCell<Vec<Span>>,
+    /// A time and not a flag, since the runtime may cancel the request that meant to send them.
+    send_at: Cell<Millis>,
+}
+
+struct Span {
+    place: Place,
+    parent: Option<u64>,
+    method: &'static str,
+    status: u16,
+    cache: Option<String>,
+    start: Millis,
+    end: Millis,
+}
+
+impl Tracer {
+    /// `None` unless the settings ask for traces.
+    pub(super) fn new(env: &Env) -> Option<Self> {
+        let setting = |name: &str| setting(env, name).ok();
+        telemetry::exports("TRACES", setting).then(|| Self {
+            sampler: Sampler::new(setting),
+            collector: Collector::new(setting),
+            waiting: RefCell::default(),
+            send_at: Cell::default(),
+        })
+    }
+
+    /// Has `answer` answer the request, whose `traceparent` now names the edge's span.
+    pub(super) async fn around<F: Future<Output = Result<Response>>>(
+        self: Rc<Self>,
+        request: Request,
+        context: &Context,
+        answer: impl FnOnce(Request) -> F,
+    ) -> Result<Response> {
+        let parent = request.headers().get("traceparent")?.and_then(|it| Place::parse(&it));
+        let (place, method, start) = (self.sampler.place(parent), request.method(), now());
+        // The headers of the request as it came cannot be changed.
+        let request = Request::new_with_request(&request)?;
+        request.headers().set("traceparent", &place.to_string())?;
+
+        let response = answer(request).await;
+        if place.is_sampled {
+            let answered = response.as_ref().ok();
+            let span = Span {
+                place,
+                parent: parent.map(|parent| parent.span),
+                method: METHODS.into_iter().find(|it| *it == method).unwrap_or("_OTHER"),
+                status: answered.map_or(500, Response::status),
+                cache: answered.and_then(|it| it.headers().get(header::CACHE).ok()?),
+                start,
+                end: now(),
+            };
+            self.record(span, context);
+        }
+        response
+    }
+
+    fn record(self: Rc<Self>, span: Span, context: &Context) {
+        let now = span.end;
+        if self.waiting.borrow().len() < MAX_WAITING {
+            self.waiting.borrow_mut().push(span);
+        }
+        if now >= self.send_at.get() {
+            self.send_at.set(now + BATCH_MS);
+            context.wait_until(async move {
+                Delay::from(Duration::from_millis(BATCH_MS)).await;
+                self.send_at.set(0);
+                self.collector.send(self.waiting.take()).await;
+            });
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! One client's connection, from its handshake to its close.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioExecutor, TokioIo};
+use hyper_util::server::conn::auto::Builder;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
+use tokio::time::timeout;
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+
+use super::exchange::exchange;
+use super::pace::Pace;
+use crate::capacity::Seat;
+
+const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
+/// For the other streams of a connection that is closed because of one.
+const PARTING: Duration = Duration::from_secs(10);
+/// Bounds a request's line and headers, at what Cloudflare lets through.
+const BUFFER_BYTES: usize = 144 << 10;
+
+pub struct Connection {
+    pub router: Router,
+    pub seat: Arc<Seat>,
+    pub stop: CancellationToken,
+}
+
+impl Connection {
+    pub async fn serve(self, stream: TcpStream, tls: Option<TlsAcceptor>) {
+        // Only fails on a connection that is already dead.
+        let _ = stream.set_nodelay(true);
+        let Some(tls) = tls else { return self.converse(stream).await };
+        match timeout(HANDSHAKE_DEADLINE, tls.accept(stream)).await {
+            Ok(Ok(stream)) => self.converse(stream).await,
+            Ok(Err(error)) => tracing::debug!("a TLS handshake failed: {error}"),
+            Err(_) => tracing::debug!("a TLS handshake timed out"),
+        }
+    }
+
+    async fn converse(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
+        let Self { router, seat, stop } = self;
+        let (pace, capacity) = (Arc::<Pace>::default(), seat.capacity());
+        let mut http = Builder::new(TokioExecutor::new());
+        // `pace` times the headers, for both versions of HTTP.
+        http.http1().header_read_timeout(None).max_buf_size(BUFFER_BYTES);
+        http.http1().keep_alive(!seat.is_spare());
+        let service = service_fn(|it| exchange(router.clone(), seat.clone(), pace.busy(), it));
+        let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
+
+        let lapse = async {
+            let cause = pace.lapse(capacity).await;
+            tracing::debug!("closing a connection: {cause}");
+        };
+        let parting = tokio::select! {
+            biased;
+            outcome = &mut connection => return report(outcome),
+            () = stop.cancelled() => Duration::MAX,
+            () = lapse => PARTING.min(capacity.limits.client_timeout),
+        };
+        connection.as_mut().graceful_shutdown();
+        timeout(parting, connection).await.into_iter().for_each(report);
+    }
+}
+
+fn report(outcome: Result<(), axum::BoxError>) {
+    if let Err(error) = outcome {
+        tracing::debug!("a connection failed: {error}");
+    }
+}

@@ -1,0 +1,124 @@
+//! One port: HTTP/1.1 and HTTP/2 side by side, in the clear or over TLS.
+
+mod connection;
+mod exchange;
+mod inbound;
+mod outbound;
+mod pace;
+mod spares;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use axum::Router;
+use futures_util::FutureExt as _;
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+
+use self::connection::Connection;
+use self::spares::{LONGEST_STAY, Spares};
+use crate::capacity::Capacity;
+use crate::config::{Api, Port};
+
+const DRAIN_DEADLINE: Duration = Duration::from_secs(10);
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// A bound port that is not yet served.
+#[derive(Debug)]
+pub struct Listener {
+    socket: TcpListener,
+    address: SocketAddr,
+    port: Port,
+}
+
+impl Listener {
+    pub async fn bind(port: &Port) -> anyhow::Result<Self> {
+        let socket = TcpListener::bind(port.address).await.with_context(|| {
+            format!("cannot open the {} port at {}", port.api.name(), port.address)
+        })?;
+        Ok(Self { address: socket.local_addr()?, socket, port: port.clone() })
+    }
+
+    pub fn api(&self) -> Api {
+        self.port.api
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    pub fn url(&self) -> String {
+        format!("{}://{}", if self.port.tls.is_some() { "https" } else { "http" }, self.address)
+    }
+
+    pub fn write_listen_file(&self) -> anyhow::Result<()> {
+        let Some(path) = &self.port.listen_file else { return Ok(()) };
+        std::fs::write(path, self.address.to_string())
+            .with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    pub async fn serve(self, router: Router, capacity: Arc<Capacity>, stop: CancellationToken) {
+        let router = match self.port.cors {
+            Some(cors) => router.layer(cors),
+            None => router,
+        };
+        serve(self.socket, self.port.tls.map(TlsAcceptor::from), router, capacity, stop).await;
+    }
+}
+
+/// Serves until `stop` is cancelled, and then lets the requests under way finish.
+pub async fn serve(
+    socket: TcpListener,
+    tls: Option<TlsAcceptor>,
+    router: Router,
+    capacity: Arc<Capacity>,
+    stop: CancellationToken,
+) {
+    let (mut connections, mut spares) = (JoinSet::new(), Spares::default());
+    while let Some(accepted) = stop.run_until_cancelled(socket.accept()).await {
+        while connections.try_join_next().is_some() {}
+        let stream = match accepted {
+            Ok((stream, _)) => stream,
+            // Usually out of file descriptors, which passes as connections close.
+            Err(error) => {
+                tracing::warn!("cannot accept a connection: {error}");
+                sleep(ACCEPT_PAUSE).await;
+                continue;
+            }
+        };
+        let seat = capacity.seat();
+        let is_spare = seat.is_spare();
+        // A token of its own, because waiting on one takes its lock.
+        let connection = Connection { router: router.clone(), seat, stop: stop.child_token() };
+        let serving = connection.serve(stream, tls.clone());
+        if is_spare {
+            spares.add(connections.spawn(timeout(LONGEST_STAY, serving).map(drop))).await;
+        } else {
+            connections.spawn(serving);
+        }
+    }
+    drop(socket);
+    let drained = async { while connections.join_next().await.is_some() {} };
+    if timeout(DRAIN_DEADLINE, drained).await.is_err() {
+        tracing::warn!("cutting off requests that took over {DRAIN_DEADLINE:?} to finish");
+    }
+}
+
+/// The usual limit of 1,024 open files would be met long before that on connections, and would then
+/// also keep Postgres and S3 out of reach.
+pub fn allow_open_files(connections: usize) {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+    let maximum = getrlimit(Resource::Nofile).maximum;
+    // Some systems refuse their own maximum, and keep the limit as it was.
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    let files = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+    if files <= connections as u64 {
+        tracing::warn!("only {files} files can be open: raise that, or lower --max-connections");
+    }
+}

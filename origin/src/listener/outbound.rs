@@ -1,0 +1,75 @@
+//! An answer's body. Each piece is counted, and timed, until its last byte is on the socket.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use axum::body::{Body, Bytes, HttpBody};
+use hyper::body::{Buf, Frame, SizeHint};
+
+use super::pace::{Busy, Unread};
+use crate::capacity::Share;
+
+pub struct Outbound {
+    body: Body,
+    /// For the body if that is whole in memory, or else for what the request needs to stream it.
+    share: Share,
+    is_whole: bool,
+    busy: Busy,
+}
+
+pub struct Piece {
+    bytes: Bytes,
+    unread: Unread,
+    _share: Share,
+}
+
+impl Outbound {
+    pub fn new(body: Body, share: Share, busy: Busy) -> Self {
+        Self { is_whole: body.size_hint().exact().is_some(), body, share, busy }
+    }
+
+    fn piece(&mut self, bytes: Bytes) -> Piece {
+        let mut share = if self.is_whole { self.share.take() } else { self.share.sibling() };
+        // A stream that has begun is not broken off for want of room.
+        share.insist(bytes.len().saturating_sub(share.bytes()));
+        Piece { bytes, unread: self.busy.unread(), _share: share }
+    }
+}
+
+impl HttpBody for Outbound {
+    type Data = Piece;
+    type Error = axum::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Piece>, axum::Error>>> {
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
+        Poll::Ready(frame.map(|frame| Ok(frame?.map_data(|bytes| self.piece(bytes)))))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+impl Buf for Piece {
+    fn remaining(&self) -> usize {
+        self.bytes.len()
+    }
+
+    fn chunk(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.bytes.advance(count);
+        if !self.bytes.is_empty() {
+            self.unread.note_progress();
+        }
+    }
+}

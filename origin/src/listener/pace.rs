@@ -1,0 +1,111 @@
+//! Notices a client that has stopped sending requests, or stopped reading answers.
+//!
+//! Time is counted in ticks of the connection's one timer, so that a request neither reads the clock
+//! nor sets a timer of its own.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use tokio::time::sleep;
+
+use crate::capacity::Capacity;
+
+/// In one client time-out.
+const TICKS: usize = 12;
+/// Two minutes by default. Go's clients keep a connection for 90 s, and should close it first.
+const IDLE_TICKS: usize = 2 * TICKS;
+/// While others are turned away for want of a place.
+const CROWDED_IDLE_TICKS: usize = 2;
+/// A slot is looked at just before it is used again, when what it counts is a whole time-out old.
+const SLOTS: usize = TICKS + 1;
+
+/// What one connection has under way.
+#[derive(Debug, Default)]
+pub struct Pace(Mutex<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    tick: usize,
+    busy: usize,
+    last_busy: usize,
+    /// Pieces of answers that wait for the client, by the tick at which it last read of them.
+    unread: [usize; SLOTS],
+}
+
+/// Keeps the connection from counting as idle.
+#[derive(Debug)]
+pub struct Busy(Arc<Pace>);
+
+/// Something that the client is yet to read.
+#[derive(Debug)]
+pub struct Unread {
+    busy: Busy,
+    slot: usize,
+}
+
+impl Pace {
+    pub fn busy(self: &Arc<Self>) -> Busy {
+        self.0.lock().busy += 1;
+        Busy(self.clone())
+    }
+
+    /// Returns once the connection should be closed, and says why.
+    pub async fn lapse(&self, capacity: &Capacity) -> &'static str {
+        loop {
+            sleep(capacity.limits.client_timeout / TICKS as u32).await;
+            let mut state = self.0.lock();
+            state.tick += 1;
+            if state.unread.get(state.tick % SLOTS) != Some(&0) {
+                return "the client stopped reading";
+            }
+            let idle = if state.busy == 0 { state.tick - state.last_busy } else { 0 };
+            if idle >= IDLE_TICKS {
+                return "no whole request came in time";
+            }
+            if idle >= CROWDED_IDLE_TICKS && capacity.is_crowded() {
+                return "it is idle, and its place is needed";
+            }
+        }
+    }
+}
+
+impl State {
+    fn add_unread(&mut self) -> usize {
+        let slot = self.tick % SLOTS;
+        self.unread.get_mut(slot).into_iter().for_each(|count| *count += 1);
+        slot
+    }
+
+    fn remove_unread(&mut self, slot: usize) {
+        self.unread.get_mut(slot).into_iter().for_each(|count| *count -= 1);
+    }
+}
+
+impl Busy {
+    pub fn unread(&self) -> Unread {
+        Unread { busy: self.0.busy(), slot: self.0.0.lock().add_unread() }
+    }
+}
+
+impl Unread {
+    /// The client has read a part of it.
+    pub fn note_progress(&mut self) {
+        let mut state = self.busy.0.0.lock();
+        state.remove_unread(self.slot);
+        self.slot = state.add_unread();
+    }
+}
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        let mut state = self.0.0.lock();
+        state.busy -= 1;
+        state.last_busy = state.tick;
+    }
+}
+
+impl Drop for Unread {
+    fn drop(&mut self) {
+        self.busy.0.0.lock().remove_unread(self.slot);
+    }
+}

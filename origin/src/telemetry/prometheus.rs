@@ -1,0 +1,35 @@
+//! The metrics as Prometheus scrapes them.
+
+use std::fmt;
+
+use prometheus_client::encoding::text;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::ConstGauge;
+use prometheus_client::registry::Registry;
+
+use super::instruments::{INSTRUMENTS, Reading};
+use crate::service::Service;
+
+/// In the OpenMetrics text format.
+pub fn prometheus_page(service: &Service) -> Result<String, fmt::Error> {
+    let mut registry = Registry::with_prefix("stile");
+    for (name, help, reading) in INSTRUMENTS {
+        match reading {
+            Reading::Counter(read) => {
+                let family = Family::<_, Counter>::default();
+                for (labels, count) in read(service) {
+                    family.get_or_create(&labels).inc_by(count);
+                }
+                registry.register(name, help, family);
+            }
+            Reading::Number(read) => registry.register(name, help, ConstGauge::new(read(service))),
+            Reading::Time(read) => {
+                registry.register(name, help, ConstGauge::new(read(service).as_secs_f64()));
+            }
+        }
+    }
+    let mut page = String::new();
+    text::encode(&mut page, &registry)?;
+    Ok(page)
+}

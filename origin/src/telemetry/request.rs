@@ -1,0 +1,150 @@
+//! Gives each request an id, and counts, logs and traces its answer.
+
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
+use axum::middleware::Next;
+use axum::response::Response;
+use opentelemetry::propagation::TextMapPropagator as _;
+use opentelemetry::trace::{Span as _, SpanKind, Status, Tracer as _};
+use opentelemetry::{Context, KeyValue};
+use opentelemetry_http::HeaderExtractor;
+use opentelemetry_sdk::propagation::TraceContextPropagator;
+use opentelemetry_sdk::trace::Span;
+use stile_wire::header;
+use tonic::Code;
+use tracing::Level;
+
+use super::cause::Cause;
+use super::otlp;
+use crate::config::Api;
+use crate::service::SharedService;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static(header::REQUEST_ID);
+const MAX_ID_BYTES: usize = 64;
+/// Any other is the client's own text.
+const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
+
+/// How a request was answered.
+#[derive(Clone, Copy)]
+struct Outcome {
+    status: StatusCode,
+    /// For a gRPC call, whose HTTP status is always 200.
+    code: Option<Code>,
+}
+
+pub async fn observe(
+    State((service, api)): State<(SharedService, Api)>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let id = request_id(&request);
+    let cause = Cause { request_id: Some(id.clone()), spans: Vec::new() };
+    let mut response = if otlp::is_on() || tracing::enabled!(Level::DEBUG) {
+        Box::pin(describe(cause, api, request, next)).await
+    } else {
+        cause.run(next.run(request)).await
+    };
+    match Outcome::of(&response) {
+        Outcome { code: Some(code), .. } => service.metrics.count_call(api, code),
+        Outcome { status, .. } => service.metrics.count_request(api, status),
+    }
+    response.headers_mut().insert(REQUEST_ID, id);
+    response
+}
+
+/// For a router that is another's fallback, whose routes [`observe`] cannot see.
+pub async fn name_route(request: Request, next: Next) -> Response {
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let mut response = next.run(request).await;
+    if let Some(route) = route {
+        response.extensions_mut().insert(route);
+    }
+    response
+}
+
+/// A proxy's id is kept, so that its log and ours can be joined.
+fn request_id(request: &Request) -> HeaderValue {
+    let is_plain = |id: &&HeaderValue| {
+        (1..=MAX_ID_BYTES).contains(&id.len())
+            && id.as_bytes().iter().all(|it| it.is_ascii_alphanumeric() || b"-_.".contains(it))
+    };
+    let given = request.headers().get(REQUEST_ID).filter(is_plain).cloned();
+    given.unwrap_or_else(|| fastrand::u64(..).into())
+}
+
+async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> Response {
+    let (started, uri) = (Instant::now(), request.uri().clone());
+    let method = known(request.method());
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let span = start_span(&request, &mut cause);
+
+    let answering = async {
+        let response = next.run(request).await;
+        let (outcome, elapsed) = (Outcome::of(&response), started.elapsed());
+        let route = match outcome.code {
+            // Only a method that exists is named.
+            Some(Code::Unimplemented | Code::Unauthenticated) => None,
+            Some(_) => Some(uri.path()),
+            None => response.extensions().get().or(route.as_ref()).map(MatchedPath::as_str),
+        };
+        let (status, code) = (outcome.status.as_u16(), outcome.code.map(i32::from));
+        let (port, ms) = (api.name(), elapsed.as_micros() as f64 / 1000.0);
+        tracing::debug!(port, method, route, status, grpc_status = code, ms, "answered");
+
+        let mut attributes = vec![
+            KeyValue::new("stile.port", port),
+            KeyValue::new("http.request.method", method),
+            KeyValue::new("http.response.status_code", i64::from(status)),
+        ];
+        attributes.extend(route.map(|route| KeyValue::new("http.route", route.to_owned())));
+        attributes.extend(code.map(|code| KeyValue::new("rpc.grpc.status_code", i64::from(code))));
+        otlp::record_duration(elapsed, &attributes);
+        if let Some(mut span) = span {
+            span.update_name(route.map_or(method.into(), |route| format!("{method} {route}")));
+            span.set_attributes(attributes);
+            span.set_status(if outcome.is_failure() { Status::error("") } else { Status::Unset });
+        }
+        response
+    };
+    cause.run(answering).await
+}
+
+/// `None` if the request is not traced, as health checks never are.
+fn start_span(request: &Request, cause: &mut Cause) -> Option<Span> {
+    let tracer = otlp::tracer().filter(|_| !request.uri().path().starts_with("/health/"))?;
+    let headers = HeaderExtractor(request.headers());
+    let parent = TraceContextPropagator::new().extract_with_context(&Context::new(), &headers);
+    let ids = cause.ids().map(|(name, id)| KeyValue::new(format!("stile.{name}"), id));
+    let span = tracer.span_builder(known(request.method())).with_kind(SpanKind::Server);
+    let span = span.with_attributes(ids).start_with_context(tracer, &parent);
+    span.is_recording().then(|| {
+        cause.spans.push(span.span_context().clone());
+        span
+    })
+}
+
+fn known(method: &Method) -> &'static str {
+    METHODS.into_iter().find(|it| method == it).unwrap_or("_OTHER")
+}
+
+impl Outcome {
+    /// A call that is refused has no body, so its status comes with the headers.
+    fn of(response: &Response) -> Self {
+        let headers = response.headers();
+        let kind = headers.get(CONTENT_TYPE);
+        let code =
+            kind.is_some_and(|it| it.as_bytes().starts_with(b"application/grpc")).then(|| {
+                headers.get("grpc-status").map_or(Code::Ok, |it| Code::from_bytes(it.as_bytes()))
+            });
+        Self { status: response.status(), code }
+    }
+
+    /// Whether the fault is the server's.
+    fn is_failure(self) -> bool {
+        self.status.is_server_error()
+            || matches!(self.code, Some(Code::Unknown | Code::Internal | Code::Unavailable))
+    }
+}
