@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet, Terms, Tuple};
 use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
 
-use crate::keys::bearer_token;
 use crate::permission::{Permission, Permissions, Rules, fs};
 use crate::{KeyDigest, Limits};
 
@@ -34,6 +33,8 @@ pub struct Setup {
     pub bucket: Bucket,
     /// `None` if the origin has rules in code of its own, which only it can apply.
     pub rules: Option<Rules>,
+    /// The name of Kratos's session cookie, if users come from there.
+    pub kratos_cookie: Option<String>,
 }
 
 /// The id of a `Session` object: the SHA-256 of its token, which is stored nowhere.
@@ -67,6 +68,8 @@ pub struct Multipart {
 pub struct Errand {
     /// `None` for a visitor.
     pub session: Option<SessionId>,
+    /// What [`Setup::kratos_cookie`] was taken to be in finding the session.
+    pub kratos_cookie: Option<String>,
     /// What is asked for.
     pub task: Task,
 }
@@ -129,15 +132,6 @@ impl SessionId {
         &self.0
     }
 
-    /// The session that a request shows. An `Authorization` header wins over a cookie, and one that
-    /// is not a Bearer token names a session that cannot exist.
-    pub fn shown(authorization: Option<&[u8]>, cookies: Option<&str>) -> Option<Self> {
-        match authorization {
-            Some(header) => Some(Self::of(bearer_token(header).unwrap_or_default())),
-            None => cookie(cookies?, SESSION_COOKIE).map(Self::of),
-        }
-    }
-
     /// Where the session's user is stored, for as long as it lasts.
     pub fn user_set(&self) -> SubjectSet<&str> {
         SubjectSet { namespace: "Session", object: &self.0, relation: "user" }
@@ -153,6 +147,10 @@ impl Errand {
         limits: &Limits,
         now: SystemTime,
     ) -> Result<Done, Undone> {
+        // A cold edge has looked for the wrong cookie, and may have taken a user for a visitor.
+        if self.kratos_cookie != setup.kratos_cookie {
+            return Err(Undone::Refused);
+        }
         let caller = match &self.session {
             Some(session) => facts.stored(session.user_set())?.pop().ok_or(Undone::Refused)?.0,
             None => Subject::Set(ANONYMOUS.owned()),

@@ -6,6 +6,7 @@
 
 mod answer;
 mod change;
+pub mod credential;
 pub mod drive;
 mod error;
 mod grant;
@@ -44,4 +45,6 @@ pub mod header {
     pub const CACHE: &str = "stile-cache";
     /// On a request and on the origin's answer: the id under which the request is logged.
     pub const REQUEST_ID: &str = "x-request-id";
+    /// On a request to a drive whose users come from Kratos: a session token of theirs.
+    pub const SESSION_TOKEN: &str = "x-session-token";
 }

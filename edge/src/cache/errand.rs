@@ -25,6 +25,11 @@ impl Cache {
         state.drive.as_ref().and_then(|it| it.rules_for(permissions, &state.limits)).is_none()
     }
 
+    /// The name of Kratos's session cookie, if the drive is known to have one.
+    pub fn kratos_cookie(&self) -> Option<&str> {
+        self.state.as_ref()?.drive.as_ref()?.kratos_cookie.as_deref()
+    }
+
     /// Runs an errand on what is held.
     pub fn run(
         &mut self,

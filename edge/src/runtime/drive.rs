@@ -1,7 +1,9 @@
 //! The drive's routes that the edge answers itself.
 
 use serde::Deserialize;
-use stile_wire::drive::{self, Done, Errand, SessionId, Task};
+use stile_wire::credential::{Credential, Shown};
+use stile_wire::drive::{self, Done, Errand, Task};
+use stile_wire::header::SESSION_TOKEN;
 use stile_wire::permission::Permissions;
 use stile_wire::{CheckAnswer, sync};
 use web_sys::{Request, Response};
@@ -59,11 +61,17 @@ pub(super) async fn answer(
     task: Task,
     request: &Request,
 ) -> Result<Response, Undecided> {
-    let (authorization, cookies) = (header(request, "authorization")?, header(request, "cookie")?);
-    let session = SessionId::shown(authorization.as_deref().map(str::as_bytes), cookies.as_deref());
-    let errand = Errand { session, task };
-    let last_write =
-        cookies.as_deref().and_then(|it| drive::cookie(it, drive::REVISION_COOKIE)?.parse().ok());
+    let (bearer, token) = (header(request, "authorization")?, header(request, SESSION_TOKEN)?);
+    let cookies = header(request, "cookie")?.unwrap_or_default();
+    let shown = Shown {
+        authorization: bearer.as_deref().map(str::as_bytes),
+        session_token: token.as_deref().map(str::as_bytes),
+        cookies: &cookies,
+    };
+    let kratos_cookie = edge.cache.borrow().kratos_cookie().map(String::from);
+    let session = shown.credential(kratos_cookie.as_deref()).map(Credential::session);
+    let errand = Errand { session, kratos_cookie, task };
+    let last_write = drive::cookie(&cookies, drive::REVISION_COOKIE).and_then(|it| it.parse().ok());
     let min_revision = min_revision(request)?.or(last_write);
 
     let lookup = edge.cache.borrow_mut().run(&errand, min_revision, now());

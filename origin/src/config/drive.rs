@@ -10,6 +10,7 @@ use url::Url;
 use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
+use super::kratos::{KratosFlags, KratosSettings};
 use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, implied, ports};
 use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
@@ -58,6 +59,8 @@ pub struct UpFlags {
     bucket: BucketFlags,
     #[command(flatten, next_help_heading = "Editor")]
     wopi: WopiFlags,
+    #[command(flatten, next_help_heading = "Ory Kratos")]
+    kratos: KratosFlags,
     #[command(flatten, next_help_heading = "Limits")]
     drive_limits: DriveLimits,
     #[command(flatten, next_help_heading = "Limits")]
@@ -70,6 +73,8 @@ pub struct UpSettings {
     pub service: Settings,
     pub bucket: BucketSettings,
     pub wopi: WopiFlags,
+    /// `None` if the drive keeps its own accounts.
+    pub kratos: Option<KratosSettings>,
     pub web: WebSettings,
     pub limits: DriveLimits,
     pub public_url: Option<Url>,
@@ -103,6 +108,7 @@ impl UpSettings {
             service: service(&flags, address, runs_edge)?,
             bucket,
             wopi: flags.wopi,
+            kratos: flags.kratos.resolve(),
             web: flags.web,
             limits: flags.drive_limits,
             public_url: flags.public_url,

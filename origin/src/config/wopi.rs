@@ -27,7 +27,7 @@ impl WopiFlags {
 }
 
 /// It ends with `/`, so that paths can be joined to it.
-fn service_root(text: &str) -> Result<Url, &'static str> {
+pub(super) fn service_root(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(&format!("{}/", text.trim_end_matches('/'))).ok();
     let is_plain = |url: &Url| url.as_str() == url.origin().ascii_serialization() + url.path();
     url.filter(|url| matches!(url.scheme(), "http" | "https") && is_plain(url))

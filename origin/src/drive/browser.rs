@@ -9,7 +9,7 @@ use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, COOKIE, HOST, HeaderName, ORIGIN, SET_COOKIE};
 use axum::response::AppendHeaders;
 use stile_wire::Revision;
-use stile_wire::drive::{REVISION_COOKIE, SESSION_COOKIE};
+use stile_wire::drive::{REVISION_COOKIE, SESSION_COOKIE, SessionId};
 
 use super::Drive;
 use super::error::DriveError;
@@ -17,6 +17,10 @@ use crate::secret::Secret;
 
 /// Far longer than any replica may lag.
 const REVISION_LIFETIME: Duration = Duration::from_mins(10);
+
+/// Names a Kratos cookie whose session has ended. Kratos removes no such cookie and only Kratos knows
+/// its domain, so this is how its browser becomes a visitor.
+pub const ENDED_COOKIE: &str = "stile_ended";
 
 pub const FORGED: DriveError = DriveError::Forbidden(
     "a Bearer token, or `Origin` or `Sec-Fetch-Site` to show that it is from the drive's own pages",
@@ -55,6 +59,10 @@ impl Drive {
 
     pub(super) fn no_session_cookie(&self) -> SetCookie {
         self.cookie(SESSION_COOKIE, "", Duration::ZERO)
+    }
+
+    pub(super) fn ended_cookie(&self, session: &SessionId) -> SetCookie {
+        self.cookie(ENDED_COOKIE, session.as_str(), self.limits.session_lifetime)
     }
 
     pub(super) fn revision_cookie(&self, revision: Revision) -> SetCookie {

@@ -4,39 +4,65 @@
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use stile_wire::Revision;
+use stile_wire::credential::{Credential, Shown};
 use stile_wire::drive::{REVISION_COOKIE, SessionId, cookie};
+use stile_wire::header::SESSION_TOKEN;
+use stile_wire::{Access, Revision};
 
-use super::browser::{self, FORGED, Sender};
+use super::browser::{self, ENDED_COOKIE, FORGED, Sender};
 use super::error::{DriveError, Result};
 use super::{Drive, SharedDrive};
 use crate::error::Error;
 use crate::http::MinRevision;
+use crate::kratos;
 
 /// By default a visitor, which is also how the drive asks on its own behalf.
 #[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// `None` for a visitor.
     pub session: Option<SessionId>,
+    /// What to ask Kratos about, if users come from there.
+    pub credential: Option<kratos::Credential>,
     pub at_least: Option<Revision>,
 }
+
+/// A caller about whom Kratos has not been asked.
+#[derive(Debug)]
+pub struct Unconfirmed(pub Caller);
 
 impl FromRequestParts<SharedDrive> for Caller {
     type Rejection = DriveError;
 
     async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
-        let (headers, cookies) = (&parts.headers, browser::cookies(&parts.headers));
+        drive.confirm(Unconfirmed::from_request_parts(parts, drive).await?.0).await
+    }
+}
+
+impl FromRequestParts<SharedDrive> for Unconfirmed {
+    type Rejection = DriveError;
+
+    async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
+        let (headers, cookies) = (&parts.headers, &browser::cookies(&parts.headers));
         let authorization = headers.get(AUTHORIZATION).map(AsRef::as_ref);
-        let session = SessionId::shown(authorization, Some(&cookies));
-        let is_by_cookie = session.is_some() && authorization.is_none();
-        if is_by_cookie && !parts.method.is_safe() && drive.sender(headers) != Sender::OwnPage {
-            return Err(FORGED);
+        let session_token = headers.get(SESSION_TOKEN).map(AsRef::as_ref);
+        let kratos_cookie = drive.identities.as_ref().map(|it| it.settings().cookie.as_str());
+        let mut shown = Shown { authorization, session_token, cookies }.credential(kratos_cookie);
+        if let Some(it @ Credential::Cookie(_)) = shown {
+            if cookie(cookies, ENDED_COOKIE).is_some_and(|ended| ended == it.session().as_str()) {
+                shown = None;
+            } else if !parts.method.is_safe() && drive.sender(headers) != Sender::OwnPage {
+                return Err(FORGED);
+            }
         }
         let at_least = match MinRevision::of(headers)? {
-            MinRevision(None) => remembered_revision(drive, &cookies).await?,
+            MinRevision(None) => remembered_revision(drive, cookies).await?,
             MinRevision(named) => named,
         };
-        Ok(Self { session, at_least })
+        // The operator's keys are none of Kratos's business.
+        let is_for_kratos =
+            kratos_cookie.is_some() && drive.service.keys.access(authorization) == Access::None;
+        let credential = shown.filter(|_| is_for_kratos).map(kratos::Credential::from);
+        Ok(Self(Caller { session: shown.map(Credential::session), credential, at_least }))
     }
 }
 

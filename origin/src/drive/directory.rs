@@ -114,7 +114,7 @@ impl Drive {
                 UNION ALL SELECT false, id, name, search_name, '' FROM stile_groups
             ) AS everyone
             WHERE strpos(search_name, $1) > 0 OR starts_with(email, $2)
-            ORDER BY email <> $2, NOT starts_with(search_name, $1), search_name, id LIMIT $3",
+            ORDER BY email IS DISTINCT FROM $2, NOT starts_with(search_name, $1), search_name, id LIMIT $3",
         );
         let rows = rows.bind(fold(text)).bind(text.to_lowercase()).bind(MAX_MATCHES);
         let rows: Vec<(bool, Uuid, String)> = rows.fetch_all(&self.pool).await?;
@@ -127,7 +127,9 @@ impl Drive {
             Ok(Vec::from_iter(rows.iter().map(contact)))
         });
         let contacts = contacts.await?;
-        let emails = sqlx::query_as("SELECT id, email FROM stile_users WHERE id = ANY ($1)");
+        let emails = sqlx::query_as(
+            "SELECT id, email FROM stile_users WHERE id = ANY ($1) AND email IS NOT NULL",
+        );
         let emails = emails.bind(&contacts.value).fetch_all(&self.pool).await?;
         let emails: HashMap<Uuid, String> = emails.into_iter().collect();
         Ok(contacts.map(|contacts| {

@@ -22,6 +22,8 @@ pub enum DriveError {
     Unreadable(String),
     #[error("sign in first")]
     SignedOut,
+    #[error("show your second factor to Kratos first")]
+    NeedsSecondFactor,
     #[error("the email address or the password is wrong")]
     WrongPassword,
     #[error("too many wrong passwords: try again in {seconds} seconds")]
@@ -41,6 +43,8 @@ pub enum DriveError {
     TooLarge(u64),
     #[error("the server is busy: try again shortly")]
     Busy,
+    #[error("Kratos is out of reach, so nobody's sign-in can be checked")]
+    Kratos,
     #[error("{0}")]
     Internal(&'static str),
     #[error("the database is out of reach")]
@@ -60,7 +64,9 @@ impl IntoResponse for DriveError {
         let status = match self {
             Self::Service(error) => return error.into_response(),
             Self::Invalid { .. } | Self::Unreadable(_) => StatusCode::BAD_REQUEST,
-            Self::SignedOut | Self::WrongPassword => StatusCode::UNAUTHORIZED,
+            Self::SignedOut | Self::NeedsSecondFactor | Self::WrongPassword => {
+                StatusCode::UNAUTHORIZED
+            }
             Self::TooManyAttempts { .. } => StatusCode::TOO_MANY_REQUESTS,
             Self::Forbidden(_) => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
@@ -68,7 +74,9 @@ impl IntoResponse for DriveError {
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::Busy | Self::Database(_) | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Busy | Self::Kratos | Self::Database(_) | Self::Storage(_) => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         };
         if let Some(cause) = std::error::Error::source(&self) {
             tracing::error!("{self}: {cause}");
@@ -77,6 +85,11 @@ impl IntoResponse for DriveError {
         }
         let advice = match self {
             Self::SignedOut => Some([(WWW_AUTHENTICATE, "Bearer".into())]),
+            // As RFC 9470 has it.
+            Self::NeedsSecondFactor => Some([(
+                WWW_AUTHENTICATE,
+                r#"Bearer error="insufficient_user_authentication""#.into(),
+            )]),
             Self::TooManyAttempts { seconds } => Some([(RETRY_AFTER, seconds.to_string())]),
             _ => None,
         };

@@ -22,6 +22,18 @@ impl Label {
         Err(DriveError::invalid("name", fault))
     }
 
+    /// The nearest to a text that cannot be sent back to be corrected. `None` if it is blank.
+    pub fn like(text: &str, limits: &DriveLimits) -> Option<Self> {
+        let words = text.split(|it: char| disturbs_its_line(it) || it.is_whitespace());
+        let line = Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ");
+        Self::new(&String::from_iter(line.chars().take(limits.name_chars)), limits).ok()
+    }
+
+    /// For what has no other name.
+    pub fn of_id(id: uuid::Uuid) -> Self {
+        Self(id.to_string())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

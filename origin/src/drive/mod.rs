@@ -34,7 +34,7 @@ use stile_wire::ModelSource;
 use stile_wire::permission::Rules;
 use url::Url;
 
-pub use self::accounts::{Email, operator};
+pub use self::accounts::{Email, Identities, operator};
 pub use self::api::router;
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
@@ -61,6 +61,8 @@ pub struct Drive {
     /// Where browsers reach the drive.
     pub public_url: Url,
     pub open_signup: bool,
+    /// `None` if the drive keeps its own accounts.
+    pub identities: Option<Identities>,
     pub wopi: Wopi,
 }
 

@@ -15,7 +15,7 @@ use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::config::{Api, BucketSettings, Settings, UpFlags, UpSettings};
-use crate::drive::{self, Drive, SharedDrive, Wopi};
+use crate::drive::{self, Drive, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::model::CompiledModel;
@@ -59,7 +59,8 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     );
     let wopi = Wopi::new(&settings.wopi, &ports.origin_url(&public_url)?)?;
     let editor = settings.wopi.editor_origin().map(|origin| origin.parse()).transpose()?;
-    let web = Web::new(&settings.web, &bucket.public_origin().parse()?, editor.as_ref());
+    let kratos = settings.kratos.as_ref().map(|kratos| &kratos.public_url);
+    let web = Web::new(&settings.web, &bucket.public_origin().parse()?, editor.as_ref(), kratos);
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
@@ -106,7 +107,8 @@ async fn open_drive(
     let derivation = Arc::new(drive::Sufficient(rules.clone()));
     let model = CompiledModel { derivation: Some(derivation), ..drive::model()? };
     let (pool, storage) = (database.pool(), Client::new(bucket.clone())?);
-    let setup = stile_wire::drive::Setup { bucket, rules: rules.portable() };
+    let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
+    let setup = stile_wire::drive::Setup { bucket, rules: rules.portable(), kratos_cookie };
     let service = open_service(&settings.service, Some(database), model, Some(setup), stop, tasks);
     Ok(Arc::new(Drive {
         service: service.await?,
@@ -116,19 +118,21 @@ async fn open_drive(
         rules,
         public_url,
         open_signup: settings.open_signup,
+        identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
     }))
 }
 
 /// How to get in. It holds secrets, so it is printed and not logged.
 async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<String> {
+    drive.require_one_source_of_users().await?;
     if settings.demo {
         return demo::open(drive).await;
     }
     if !settings.is_local {
         demo::require_absent(drive).await?;
     }
-    if drive.open_signup {
+    if drive.open_signup || drive.identities.is_some() {
         return Ok(String::new());
     }
     let invitation = drive.invite_first_user().await?;

@@ -58,12 +58,17 @@ pub struct Web {
 }
 
 impl Web {
-    /// `store` and `editor` are where browsers reach the bucket and Collabora.
-    pub fn new(settings: &WebSettings, store: &Url, editor: Option<&Url>) -> Self {
+    /// The URLs are where browsers reach the bucket, Collabora and Kratos.
+    pub fn new(
+        settings: &WebSettings,
+        store: &Url,
+        editor: Option<&Url>,
+        kratos: Option<&Url>,
+    ) -> Self {
         let web = Self {
             files: settings.web_dir.clone().map_or(Files::Embedded, Files::Folder),
             policy: Policy::new(settings, store, editor),
-            settings: page::settings_element(settings),
+            settings: page::settings_element(settings, kratos),
         };
         if !web.has_app() {
             tracing::warn!("{NOT_BUILT}");

@@ -40,13 +40,14 @@ impl Web {
 }
 
 /// For `web/src/ui/site.ts`. In the page, they cost no request, and the playground has them too.
-pub fn settings_element(settings: &WebSettings) -> String {
+pub fn settings_element(settings: &WebSettings, kratos: Option<&Url>) -> String {
     let apps = settings.apps.iter().map(|app| {
         let icon = app.icon.as_ref().map(Url::as_str);
         json!({"name": app.name, "url": app.url.as_str(), "icon": icon})
     });
     let theme = settings.theme_url.as_ref().map(Url::as_str);
-    let json = json!({"apps": Vec::from_iter(apps), "theme": theme}).to_string();
+    let kratos = kratos.map(Url::as_str);
+    let json = json!({"apps": Vec::from_iter(apps), "theme": theme, "kratos": kratos}).to_string();
     let content = utf8_percent_encode(&json, NON_ALPHANUMERIC);
     format!(r#"<meta name="stile-site" content="{content}">"#)
 }

@@ -3,24 +3,30 @@
 import * as text from "../text/index.ts";
 import type { Schemas } from "./types.ts";
 
+type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
+
 /** A refusal, with the server's own message. */
 export class ApiError extends Error {
   /** 0 if there was no answer. */
   readonly status: number;
   /** Seconds, if the server said how long to wait. */
   readonly retryAfter: number | undefined;
+  /** Whether the session is good, but for a second factor. */
+  readonly needsSecondFactor: boolean;
 
-  constructor(status: number, message: string, options?: ErrorOptions & { retryAfter?: number }) {
+  constructor(status: number, message: string, options?: ErrorOptions & Advice) {
     super(message, options);
     this.status = status;
     this.retryAfter = options?.retryAfter;
+    this.needsSecondFactor = options?.needsSecondFactor ?? false;
   }
 
   static async from(response: Response): Promise<ApiError> {
     // A proxy's refusal has a shape of its own.
     const body = (await response.json().catch(() => null)) as Partial<Schemas["ErrorBody"]> | null;
     const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
-    return new ApiError(response.status, body?.error?.message ?? "", { retryAfter });
+    const needsSecondFactor = response.headers.get("WWW-Authenticate")?.includes("insufficient_user_authentication");
+    return new ApiError(response.status, body?.error?.message ?? "", { retryAfter, needsSecondFactor });
   }
 
   static unreachable(cause: unknown): ApiError {

@@ -14,7 +14,7 @@ export const meQuery = queryOptions({
   queryKey: keys.me,
   async queryFn({ signal }): Promise<Me | null> {
     const me = await body(api.GET("/api/me", { signal })).catch((error: unknown) => {
-      if (hasStatus(error, 401)) return null;
+      if (hasStatus(error, 401) && !error.needsSecondFactor) return null;
       throw error;
     });
     if (me?.id !== known()?.id) forgetAllBut(me);

@@ -1,12 +1,15 @@
 import { QueryClientProvider, useQuery } from "@tanstack/react-query";
-import type { ReactNode } from "react";
+import { type ReactNode, Suspense, useEffect } from "react";
 import { RouterProvider } from "react-aria-components";
 import { useLocation } from "wouter";
 
+import { hasStatus } from "../api/errors.ts";
 import { MeContext } from "../api/me.ts";
 import { queryClient } from "../api/queries.ts";
 import { meQuery } from "../api/session.ts";
 import { useFollowChanges } from "../features/abilities/index.ts";
+import { noteSentTo } from "../features/auth/kratos.ts";
+import { KratosSignIn } from "../features/auth/pages.ts";
 import { DropHint } from "../features/browser/drag/DropHint.tsx";
 import { Uploads } from "../features/uploads/index.ts";
 import { Dialogs } from "../ui/dialogs.tsx";
@@ -26,6 +29,16 @@ export function App(): ReactNode {
 
 function Session(): ReactNode {
   const { data: me, error, refetch } = useQuery(meQuery);
+  useEffect(() => {
+    if (me) noteSentTo(null);
+  }, [me]);
+  if (hasStatus(error, 401) && error.needsSecondFactor) {
+    return (
+      <Suspense>
+        <KratosSignIn step="secondFactor" />
+      </Suspense>
+    );
+  }
   if (me === undefined) {
     return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />}</main>;
   }

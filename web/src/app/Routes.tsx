@@ -6,6 +6,7 @@ import { LinkGate } from "../features/auth/LinkGate.tsx";
 import { SignIn, SignUp } from "../features/auth/pages.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
 import { LoadingState } from "../ui/index.ts";
+import { site } from "../ui/site.ts";
 import { NotFound } from "./NotFound.tsx";
 import { pages } from "./pages.tsx";
 import { Shell } from "./Shell.tsx";
@@ -32,8 +33,9 @@ export function Routes(): ReactNode {
 function PageAt({ path }: { path: string }): ReactNode {
   const me = useMe();
   const { parser } = useRouter();
-  if (path === urls.signUp) return <SignUp />;
-  if (path === urls.signIn) return me ? <Redirect to={returnUrl()} replace /> : <SignIn />;
+  // Kratos's sign-in page leads to its sign-up, where that is open.
+  if (path === urls.signUp && !site.kratos) return <SignUp />;
+  if (path === urls.signIn || path === urls.signUp) return me ? <Redirect to={returnUrl()} replace /> : <SignIn />;
 
   for (const page of pages) {
     const [isMatch, params] = matchRoute<{ id?: string }>(parser, page.path, path);

@@ -3,6 +3,7 @@ import { formatDate, formatDateTime, plural } from "./format.ts";
 export const account = {
   menu: (name: string) => `Account: ${name}`,
   apps: "Apps",
+  settings: "Account settings",
   signOut: "Sign out",
   signOutFailed: "You are still signed in.",
   expires: (time: string) => `Expires ${formatDate(time)}`,

@@ -20,6 +20,11 @@ export const auth = {
     byInvitation: "No account yet? Ask someone who has one to invite you.",
     empty: "This drive has no accounts yet. To make the first, open the link that the server printed when it started.",
   },
+  kratos: {
+    titles: { signIn: "Sign in", secondFactor: "Confirm that it’s you" },
+    proceed: "Continue",
+    cameBack: "You are not signed in to this drive yet. If you keep coming back here, tell whoever runs it.",
+  },
   signUp: {
     titles: { open: "Create your account", invited: "Accept your invitation", first: "Create the first account" },
     leads: {

@@ -3,6 +3,8 @@
 interface Site {
   apps: { name: string; url: string; icon: string | null }[];
   theme: string | null;
+  /** The root of Ory Kratos, if people sign in there. */
+  kratos: string | null;
 }
 
 /** A theme's server that is slow or down delays the page by no more than this. */
@@ -10,7 +12,9 @@ const THEME_PATIENCE_MS = 1000;
 
 const written = document.querySelector<HTMLMetaElement>('meta[name="stile-site"]')?.content;
 
-export const site: Site = written ? (JSON.parse(decodeURIComponent(written)) as Site) : { apps: [], theme: null };
+export const site: Site = written
+  ? (JSON.parse(decodeURIComponent(written)) as Site)
+  : { apps: [], theme: null, kratos: null };
 
 /** Resolves when the page can be drawn without a flash of the wrong colours. */
 export function loadTheme(): Promise<unknown> {

@@ -53,7 +53,8 @@ impl Drive {
 
     async fn account(&self, email: &Email) -> Result<Option<Account>> {
         let account = sqlx::query_as(
-            "SELECT id, password_hash FROM stile_users WHERE email = $1 AND disabled_at IS NULL",
+            "SELECT id, password_hash FROM stile_users
+            WHERE email = $1 AND disabled_at IS NULL AND password_hash IS NOT NULL",
         );
         let account = account.bind(email.as_str()).fetch_optional(&self.pool).await?;
         Ok(account.map(|(id, hash)| Account { user: UserId(id), hash: PasswordHash(hash) }))

@@ -3,6 +3,7 @@
 mod attempts;
 mod email;
 mod invitations;
+mod kratos;
 pub mod operator;
 mod passwords;
 mod routes;
@@ -11,6 +12,7 @@ mod signing;
 mod users;
 
 pub use self::email::Email;
+pub use self::kratos::Identities;
 pub use self::routes::routes;
 use super::SharedDrive;
 use super::error::Result;

@@ -14,6 +14,7 @@ use stile_wire::{Change, Grant};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::kratos;
 use crate::clock;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -61,18 +62,12 @@ pub struct NewToken {
 }
 
 impl Drive {
-    /// Past the limit, the oldest sign-in ends.
     pub(super) async fn start_sign_in(
         &self,
         writing: &mut Writing,
         user: UserId,
     ) -> Result<Secret> {
-        let oldest = ending!(
-            "id IN (SELECT id FROM stile_sessions WHERE user_id = $1 AND name IS NULL
-                ORDER BY created_at DESC OFFSET $2 - 1)"
-        );
-        let ended = end(writing.sql()?, oldest.bind(user.0).bind(MAX_PER_USER as i64)).await?;
-        writing.change(ended);
+        make_room(writing, user).await?;
         Ok(start(writing, user, None, clock::after(self.limits.session_lifetime)).await?.token)
     }
 
@@ -158,6 +153,17 @@ pub async fn end_all(
     end(sql, others.bind(user.0).bind(except.map(SessionId::as_str))).await
 }
 
+/// For a new sign-in: past the limit, the oldest ends.
+pub async fn make_room(writing: &mut Writing, user: UserId) -> Result<()> {
+    let oldest = ending!(
+        "id IN (SELECT id FROM stile_sessions WHERE user_id = $1 AND name IS NULL
+                ORDER BY created_at DESC OFFSET $2 - 1)"
+    );
+    let ended = end(writing.sql()?, oldest.bind(user.0).bind(MAX_PER_USER as i64)).await?;
+    writing.change(ended);
+    Ok(())
+}
+
 async fn start(
     writing: &mut Writing,
     user: UserId,
@@ -183,13 +189,17 @@ async fn start(
     Ok(NewToken { id, token, expires_at: clock::timestamp(expires_at) })
 }
 
-/// Deletes rows, and gives the changes that delete their tuples.
-async fn end(
+/// Runs a statement that ends rows, and gives the changes that delete their tuples.
+pub async fn end(
     sql: &mut PgConnection,
     statement: QueryAs<'_, Postgres, (String, Uuid), PgArguments>,
 ) -> Result<Vec<Change>> {
-    let delete = |(digest, id)| Change::delete(tuple(&SessionId::from_digest(digest), UserId(id)));
-    Ok(statement.fetch_all(sql).await?.into_iter().map(delete).collect())
+    let delete = |(digest, id)| {
+        let session = SessionId::from_digest(digest);
+        // Only one from Kratos has both, and deleting what is not there changes nothing.
+        [kratos::lasting(&session), session].map(|it| Change::delete(tuple(&it, UserId(id))))
+    };
+    Ok(statement.fetch_all(sql).await?.into_iter().flat_map(delete).collect())
 }
 
 async fn live(sql: impl PgExecutor<'_>, user: UserId, caller: &Caller) -> Result<Vec<Session>> {
@@ -206,6 +216,6 @@ async fn live(sql: impl PgExecutor<'_>, user: UserId, caller: &Caller) -> Result
     Ok(rows.into_iter().map(session).collect())
 }
 
-fn tuple(session: &SessionId, user: UserId) -> Tuple {
+pub fn tuple(session: &SessionId, user: UserId) -> Tuple {
     Tuple::new(session.user_set().owned(), Entity::User(user).subject())
 }

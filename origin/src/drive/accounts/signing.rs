@@ -12,6 +12,7 @@ use super::users::{self, User};
 use super::{invitations, sessions};
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
+use crate::drive::entity::UserId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::label::Label;
 use crate::secret::Secret;
@@ -62,7 +63,8 @@ impl Drive {
         let mut writing = self.begin(&Caller::default()).await?;
         self.require_welcome(writing.sql()?, invitation).await?;
         invitations::use_up(writing.sql()?, invitation).await?;
-        let user = users::create(&mut writing, &name, &form.email, &password).await?;
+        let sign_in = Some((&form.email, &password));
+        let user = users::create(&mut writing, UserId::random(), &name, sign_in).await?;
         let token = self.start_sign_in(&mut writing, user.id).await?;
         Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
     }
@@ -86,7 +88,7 @@ impl Drive {
     ) -> Result<At<()>> {
         let id = self.ask(caller, |guard| guard.user()).await?.value;
         let countdown = self.countdown();
-        let email = User::load(&self.pool, id).await?.email;
+        let email = User::load(&self.pool, id).await?.email.ok_or(NOT_CURRENT)?;
         drop(countdown);
         let verified = self.attempt(&email, form.current_password).await?.ok_or(NOT_CURRENT)?;
         let password = PasswordHash::new("new_password", form.new_password).await?;

@@ -19,8 +19,9 @@ use crate::drive::label::Label;
 pub struct User {
     pub id: UserId,
     pub name: String,
-    #[schema(value_type = String)]
-    pub email: Email,
+    /// Null for a user from Kratos who has verified no address.
+    #[schema(value_type = Option<String>, required)]
+    pub email: Option<Email>,
     /// Their top folder.
     pub home: ItemId,
 }
@@ -29,17 +30,18 @@ impl User {
     pub async fn load(sql: impl PgExecutor<'_>, id: UserId) -> Result<Self> {
         let row = sqlx::query_as("SELECT name, email, home FROM stile_users WHERE id = $1");
         let (name, email, home) = row.bind(id.0).fetch_one(sql).await?;
-        Ok(Self { id, name, email: Email(email), home: ItemId(home) })
+        Ok(Self { id, name, email: Option::map(email, Email), home: ItemId(home) })
     }
 }
 
+/// A user from Kratos has no `sign_in`.
 pub async fn create(
     writing: &mut Writing,
+    id: UserId,
     name: &Label,
-    email: &Email,
-    password: &PasswordHash,
+    sign_in: Option<(&Email, &PasswordHash)>,
 ) -> Result<User> {
-    let id = UserId::random();
+    let (email, password) = sign_in.unzip();
     let home = items::create_home(writing, Entity::User(id), name.as_str()).await?;
     let inserted = sqlx::query(
         "INSERT INTO stile_users (id, name, search_name, email, password_hash, home)
@@ -48,8 +50,8 @@ pub async fn create(
     .bind(id.0)
     .bind(name.as_str())
     .bind(items::fold(name.as_str()))
-    .bind(email.as_str())
-    .bind(&password.0)
+    .bind(email.map(Email::as_str))
+    .bind(password.map(|hash| &hash.0))
     .bind(home.0)
     .execute(writing.sql()?)
     .await?;
@@ -58,7 +60,7 @@ pub async fn create(
     }
     let everybody = SubjectSet { relation: "members", ..ANONYMOUS }.owned();
     writing.change([Change::insert(Tuple::new(everybody, Entity::User(id).subject()))]);
-    Ok(User { id, name: name.as_str().into(), email: email.clone(), home })
+    Ok(User { id, name: name.as_str().into(), email: email.cloned(), home })
 }
 
 pub async fn set_password(
@@ -66,8 +68,12 @@ pub async fn set_password(
     user: UserId,
     password: &PasswordHash,
 ) -> Result<()> {
-    let update = sqlx::query("UPDATE stile_users SET password_hash = $2 WHERE id = $1");
-    update.bind(user.0).bind(&password.0).execute(sql).await?;
+    let update = sqlx::query(
+        "UPDATE stile_users SET password_hash = $2 WHERE id = $1 AND password_hash IS NOT NULL",
+    );
+    if update.bind(user.0).bind(&password.0).execute(sql).await?.rows_affected() == 0 {
+        return Err(DriveError::Conflict("this user's password is kept by Kratos".into()));
+    }
     Ok(())
 }
 

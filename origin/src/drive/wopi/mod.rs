@@ -8,6 +8,7 @@ mod collabora;
 mod host;
 mod lock;
 mod routes;
+mod seal;
 mod token;
 
 use url::Url;

@@ -10,15 +10,18 @@ use stile_engine::Time;
 use stile_wire::KeyDigest;
 use stile_wire::drive::SessionId;
 
+use super::seal;
 use crate::clock;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
-use crate::drive::error::Result;
+use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::Guard;
 use crate::secret::Secret;
 
 /// For one file and one session, or all its visitors. Past it, the oldest ends.
 const MAX_PER_ASKER: i64 = 1000;
+
+const UNSEALABLE: DriveError = DriveError::Internal("the token does not fit its credential");
 
 #[derive(Clone, Debug)]
 pub struct Token {
@@ -39,6 +42,8 @@ impl Token {
     pub async fn issue(sql: impl PgExecutor<'_>, terms: Terms) -> Result<Self> {
         let token = Self { secret: Secret::random()?, terms };
         let Terms { file, caller, page, expires_at } = &token.terms;
+        let sealed =
+            caller.credential.as_ref().map(|it| seal::seal(&token.secret, it).ok_or(UNSEALABLE));
         sqlx::query(
             "WITH surplus AS (
                 DELETE FROM stile_wopi_tokens WHERE digest IN (
@@ -46,8 +51,8 @@ impl Token {
                     ORDER BY expires_at DESC OFFSET $6 - 1
                 )
             )
-            INSERT INTO stile_wopi_tokens (digest, item, session, page, expires_at)
-            VALUES ($1, $2, $3, $4, to_timestamp($5 / 1000.0))",
+            INSERT INTO stile_wopi_tokens (digest, item, session, page, expires_at, credential)
+            VALUES ($1, $2, $3, $4, to_timestamp($5 / 1000.0), $7)",
         )
         .bind(token.digest())
         .bind(file.0)
@@ -55,6 +60,7 @@ impl Token {
         .bind(page)
         .bind(expires_at.0)
         .bind(MAX_PER_ASKER)
+        .bind(sealed.transpose()?)
         .execute(sql)
         .await?;
         Ok(token)
@@ -67,14 +73,14 @@ impl Token {
         file: ItemId,
     ) -> Result<Option<Self>> {
         let row = sqlx::query_as(
-            "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint
+            "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint, credential
             FROM stile_wopi_tokens WHERE digest = $1 AND item = $2 AND expires_at > now()",
         );
         let row = row.bind(digest(&secret)).bind(file.0).fetch_optional(sql).await?;
-        Ok(row.map(|(session, page, expires_at)| {
-            let terms = Terms { file, caller: caller(session), page, expires_at: Time(expires_at) };
-            Self { secret, terms }
-        }))
+        let Some((session, page, expires_at, sealed)) = row else { return Ok(None) };
+        let credential = Option::map(sealed, |it| seal::open(&secret, it).ok_or(UNSEALABLE));
+        let caller = Caller { credential: credential.transpose()?, ..caller(session) };
+        Ok(Some(Self { secret, terms: Terms { file, caller, page, expires_at: Time(expires_at) } }))
     }
 
     /// What it is stored as.
@@ -94,7 +100,7 @@ pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
 /// The caller that a row's `session` stands for.
 pub fn caller(session: String) -> Caller {
     let session = (!session.is_empty()).then(|| SessionId::from_digest(session));
-    Caller { session, at_least: None }
+    Caller { session, ..Caller::default() }
 }
 
 fn digest(secret: &Secret) -> String {

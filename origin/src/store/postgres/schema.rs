@@ -33,6 +33,12 @@ pub const MIGRATIONS: &[Migration] = &[
         down: "DROP TABLE stile_locks, stile_wopi_tokens;
             ALTER TABLE stile_versions DROP COLUMN number, DROP COLUMN kind",
     },
+    Migration {
+        name: "kratos",
+        up: include_str!("../../../migrations/0006_kratos.sql"),
+        down: "ALTER TABLE stile_wopi_tokens DROP COLUMN credential;
+            ALTER TABLE stile_sessions DROP COLUMN kratos_id, DROP COLUMN is_barred",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

@@ -11,6 +11,7 @@ mod files;
 mod groups;
 mod invitations;
 mod items;
+mod kratos;
 mod operators;
 mod permissions;
 mod routes;

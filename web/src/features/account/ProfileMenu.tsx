@@ -1,4 +1,4 @@
-import { KeyRound, LockKeyhole, LogOut, Monitor, MonitorSmartphone, Moon, Sun, UserRoundPlus } from "lucide-react";
+import { KeyRound, LockKeyhole, LogOut, Monitor, MonitorSmartphone, Moon, Sun, UserRoundCog, UserRoundPlus } from "lucide-react";
 import { type ComponentType, lazy, type ReactNode, useState } from "react";
 import { Header, MenuTrigger } from "react-aria-components";
 
@@ -7,6 +7,8 @@ import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { colorScheme, setColorScheme } from "../../ui/colorScheme.ts";
 import { Avatar, Button, Menu, MenuItem, MenuSection, MenuSeparator, openDialog, toastError } from "../../ui/index.ts";
+import { site } from "../../ui/site.ts";
+import { kratosUrl } from "../auth/kratos.ts";
 import { signOut } from "../auth/session.ts";
 import styles from "./ProfileMenu.module.css";
 
@@ -40,18 +42,13 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
               {me.email}
             </span>
           </Header>
-          <MenuItem icon={UserRoundPlus} onAction={opening(InviteDialog)}>
-            {words.invitations.title}
-          </MenuItem>
-          <MenuItem icon={LockKeyhole} onAction={opening(PasswordDialog)}>
-            {words.password.title}
-          </MenuItem>
-          <MenuItem icon={KeyRound} onAction={opening(TokensDialog)}>
-            {words.tokens.title}
-          </MenuItem>
-          <MenuItem icon={MonitorSmartphone} onAction={opening(SignInsDialog)}>
-            {words.signIns.title}
-          </MenuItem>
+          {site.kratos ? (
+            <MenuItem icon={UserRoundCog} onAction={() => location.assign(kratosUrl("settings", location.href))}>
+              {words.settings}
+            </MenuItem>
+          ) : (
+            <OwnAccountItems />
+          )}
         </MenuSection>
         <MenuSeparator />
         <MenuSection title={words.theme.title} selectionMode="single" selectedKeys={[scheme]}>
@@ -75,6 +72,26 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
         </MenuItem>
       </Menu>
     </MenuTrigger>
+  );
+}
+
+function OwnAccountItems(): ReactNode {
+  const words = text.account;
+  return (
+    <>
+      <MenuItem icon={UserRoundPlus} onAction={opening(InviteDialog)}>
+        {words.invitations.title}
+      </MenuItem>
+      <MenuItem icon={LockKeyhole} onAction={opening(PasswordDialog)}>
+        {words.password.title}
+      </MenuItem>
+      <MenuItem icon={KeyRound} onAction={opening(TokensDialog)}>
+        {words.tokens.title}
+      </MenuItem>
+      <MenuItem icon={MonitorSmartphone} onAction={opening(SignInsDialog)}>
+        {words.signIns.title}
+      </MenuItem>
+    </>
   );
 }
 

@@ -73,7 +73,7 @@ export default function SignUp(): ReactNode {
 
 function AlreadySignedIn({ me }: { me: Me }): ReactNode {
   return (
-    <AuthPage title={words.signedInTitle} lead={words.signedIn(me.email)}>
+    <AuthPage title={words.signedInTitle} lead={words.signedIn(me.email ?? me.name)}>
       <LinkButton variant="primary" href={urls.myFiles}>
         {text.shell.notFound.home}
       </LinkButton>

@@ -1,4 +1,7 @@
 import { lazy } from "react";
 
-export const SignIn = lazy(() => import("./SignIn.tsx"));
+import { site } from "../../ui/site.ts";
+
+export const SignIn = lazy(() => (site.kratos ? import("./KratosSignIn.tsx") : import("./SignIn.tsx")));
 export const SignUp = lazy(() => import("./SignUp.tsx"));
+export const KratosSignIn = lazy(() => import("./KratosSignIn.tsx"));

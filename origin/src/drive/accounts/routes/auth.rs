@@ -1,18 +1,21 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::response::NoContent;
+use axum::http::header::{LOCATION, SET_COOKIE};
+use axum::response::{AppendHeaders, IntoResponse, NoContent, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::OwnAccounts;
 use crate::drive::SharedDrive;
 use crate::drive::accounts::signing::{Credentials, PasswordChange, Registration, SignedIn};
 use crate::drive::accounts::users::{self, User};
 use crate::drive::browser::SetCookie;
-use crate::drive::caller::Caller;
+use crate::drive::caller::{Caller, Unconfirmed};
 use crate::drive::error::Result;
 use crate::drive::extract::JsonBody;
 use crate::drive::groups::GroupView;
+use crate::kratos::Credential;
 use crate::service::At;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -21,6 +24,8 @@ pub struct SignUpOptions {
     open_signup: bool,
     /// If not, the next account is the first.
     has_accounts: bool,
+    /// Where browsers reach Kratos, if accounts are made and signed in to there.
+    kratos_url: Option<String>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -35,14 +40,15 @@ pub struct Me {
 #[utoipa::path(get, path = "/api/auth/options", responses((status = 200, body = SignUpOptions)))]
 pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Result<Json<SignUpOptions>> {
     let has_accounts = users::exist(&drive.pool).await?;
-    Ok(Json(SignUpOptions { open_signup: drive.open_signup, has_accounts }))
+    let kratos_url = drive.identities.as_ref().map(|it| it.settings().public_url.to_string());
+    Ok(Json(SignUpOptions { open_signup: drive.open_signup, has_accounts, kratos_url }))
 }
 
 /// Make an account, and sign in to it
 #[utoipa::path(post, path = "/api/auth/register", request_body = Registration,
     responses((status = 201, body = SignedIn)))]
 pub async fn register(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     JsonBody(form): JsonBody<Registration>,
 ) -> Result<At<(StatusCode, SetCookie, Json<SignedIn>)>> {
     let signed_in = drive.register(form).await?;
@@ -55,26 +61,38 @@ pub async fn register(
 #[utoipa::path(post, path = "/api/auth/login", request_body = Credentials,
     responses((status = 200, body = SignedIn)))]
 pub async fn sign_in(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     JsonBody(form): JsonBody<Credentials>,
 ) -> Result<At<(SetCookie, Json<SignedIn>)>> {
     Ok(drive.sign_in(form).await?.map(|it| (drive.session_cookie(&it.token), Json(it))))
 }
 
 /// End the session that the request comes with
+///
+/// One from Kratos ends there too, and `Location` then has the page that Kratos sends a browser to.
 #[utoipa::path(post, path = "/api/auth/logout", responses((status = 204)))]
 pub async fn sign_out(
     State(drive): State<SharedDrive>,
-    caller: Caller,
-) -> Result<At<(SetCookie, NoContent)>> {
-    Ok(drive.sign_out(&caller).await?.map(|()| (drive.no_session_cookie(), NoContent)))
+    Unconfirmed(caller): Unconfirmed,
+) -> Result<At<Response>> {
+    let Some(identities) = &drive.identities else {
+        let answer = (drive.no_session_cookie(), NoContent).into_response();
+        return Ok(drive.sign_out(&caller).await?.map(|()| answer));
+    };
+    let cookie = caller.credential.as_ref().filter(|it| matches!(it, Credential::Cookie(_)));
+    let ended = cookie.map(|cookie| drive.ended_cookie(&cookie.session()));
+    Ok(drive.sign_out_of_kratos(identities, &caller).await?.map(|farewell| {
+        let headers = [(SET_COOKIE, farewell.removal), (LOCATION, farewell.next_page)];
+        let headers = headers.into_iter().filter_map(|(name, value)| Some((name, value?)));
+        (ended, AppendHeaders(headers), NoContent).into_response()
+    }))
 }
 
 /// Change the password, and end every other sign-in and token
 #[utoipa::path(post, path = "/api/auth/password", request_body = PasswordChange,
     responses((status = 204)))]
 pub async fn change_password(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
     JsonBody(form): JsonBody<PasswordChange>,
 ) -> Result<At<NoContent>> {

@@ -1,12 +1,11 @@
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::NoContent;
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::drive::SharedDrive;
+use super::OwnAccounts;
 use crate::drive::accounts::invitations::{Invitation, NewInvitation};
 use crate::drive::caller::Caller;
 use crate::drive::error::Result;
@@ -21,7 +20,7 @@ pub struct Invitations {
 /// Make a link with which one account can be made
 #[utoipa::path(post, path = "/api/invitations", responses((status = 201, body = NewInvitation)))]
 pub async fn invite(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
 ) -> Result<At<(StatusCode, Json<NewInvitation>)>> {
     Ok(drive.invite(&caller).await?.map(|invitation| (StatusCode::CREATED, Json(invitation))))
@@ -30,7 +29,7 @@ pub async fn invite(
 /// List the caller's invitations that are still open
 #[utoipa::path(get, path = "/api/invitations", responses((status = 200, body = Invitations)))]
 pub async fn list_invitations(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
 ) -> Result<At<Json<Invitations>>> {
     Ok(drive.invitations(&caller).await?.map(|invitations| Json(Invitations { invitations })))
@@ -40,7 +39,7 @@ pub async fn list_invitations(
 #[utoipa::path(delete, path = "/api/invitations/{id}", params(("id" = Uuid, Path)),
     responses((status = 204)))]
 pub async fn withdraw_invitation(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
     Id(id): Id<Uuid>,
 ) -> Result<At<NoContent>> {

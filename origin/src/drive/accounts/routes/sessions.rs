@@ -1,5 +1,4 @@
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::NoContent;
 use jiff::Timestamp;
@@ -8,7 +7,7 @@ use stile_wire::terms;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::drive::SharedDrive;
+use super::OwnAccounts;
 use crate::drive::accounts::sessions::{NewToken, Session};
 use crate::drive::caller::Caller;
 use crate::drive::error::Result;
@@ -33,7 +32,7 @@ pub struct TokenRequest {
 /// List the caller's sign-ins and API tokens
 #[utoipa::path(get, path = "/api/sessions", responses((status = 200, body = Sessions)))]
 pub async fn list_sessions(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
 ) -> Result<At<Json<Sessions>>> {
     Ok(drive.sessions(&caller).await?.map(|sessions| Json(Sessions { sessions })))
@@ -43,7 +42,7 @@ pub async fn list_sessions(
 #[utoipa::path(delete, path = "/api/sessions/{id}", params(("id" = Uuid, Path)),
     responses((status = 204)))]
 pub async fn end_session(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
     Id(id): Id<Uuid>,
 ) -> Result<At<NoContent>> {
@@ -54,7 +53,7 @@ pub async fn end_session(
 #[utoipa::path(post, path = "/api/tokens", request_body = TokenRequest,
     responses((status = 201, body = NewToken)))]
 pub async fn create_token(
-    State(drive): State<SharedDrive>,
+    OwnAccounts(drive): OwnAccounts,
     caller: Caller,
     JsonBody(form): JsonBody<TokenRequest>,
 ) -> Result<At<(StatusCode, Json<NewToken>)>> {

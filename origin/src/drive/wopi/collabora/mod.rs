@@ -8,14 +8,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::ensure;
 use parking_lot::RwLock;
-use reqwest::redirect::Policy;
 use tokio::sync::Mutex;
-use url::{Host, Url};
+use url::Url;
 
 pub use self::discovery::Action;
 use self::discovery::Discovery;
 pub use self::proof::{Proof, ProofError};
 use crate::drive::items::Name;
+use crate::peer;
 
 const FETCH_DEADLINE: Duration = Duration::from_secs(5);
 /// Collabora's own is about 40 KB.
@@ -45,19 +45,10 @@ pub struct Known {
 
 impl Collabora {
     pub fn new(root: &Url, origin: String) -> anyhow::Result<Self> {
-        // Its keys must come from where the operator said, so no redirect is followed.
-        let http = reqwest::Client::builder().redirect(Policy::none()).timeout(FETCH_DEADLINE);
-        // Plain HTTP must work on a system that has no root certificates.
-        let http = if root.scheme() == "http" { http.tls_certs_only([]) } else { http };
-        let is_local = match root.host() {
-            Some(Host::Ipv4(address)) => address.is_loopback(),
-            Some(Host::Ipv6(address)) => address.is_loopback(),
-            name => name == Some(Host::Domain("localhost")),
-        };
         Ok(Self {
             discovery_url: root.join("hosting/discovery")?,
             origin,
-            http: if is_local { http.no_proxy() } else { http }.build()?,
+            http: peer::client(root, FETCH_DEADLINE)?,
             known: Arc::default(),
             fetched: Arc::default(),
         })
@@ -116,14 +107,9 @@ impl Collabora {
     async fn fetch(&self) -> anyhow::Result<Discovery> {
         // A kept connection may be closed just as it is used again, which would pass for an outage.
         let request = self.http.get(self.discovery_url.clone()).header("connection", "close");
-        let mut response = request.send().await?;
+        let response = request.send().await?;
         ensure!(response.status().is_success(), "it answered {}", response.status());
-        let mut xml = Vec::new();
-        while let Some(chunk) = response.chunk().await? {
-            xml.extend(chunk);
-            ensure!(xml.len() <= MAX_DISCOVERY_BYTES, "it is over {MAX_DISCOVERY_BYTES} bytes");
-        }
-        Discovery::parse(&xml)
+        Discovery::parse(&peer::body(response, MAX_DISCOVERY_BYTES).await?)
     }
 
     /// Logs only a change, since a fetch may fail every few seconds.

@@ -35,7 +35,7 @@ impl FromRequestParts<SharedDrive> for Call {
         let Id(file) = id.map_err(|_| DriveError::NotFound("item"))?;
         let secret = shown_token(parts).ok_or(Refusal::BadToken)?;
         let token = drive.promptly(Token::find(&drive.pool, secret, file)).await?;
-        let token = token.ok_or(Refusal::BadToken)?;
+        let mut token = token.ok_or(Refusal::BadToken)?;
         if let Some(collabora) = &drive.wopi.collabora {
             let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
             let url = format!("{}{target}", drive.wopi.url).into();
@@ -45,6 +45,7 @@ impl FromRequestParts<SharedDrive> for Call {
         // Collabora names no revision, and gives a token up for good at its first refusal. So
         // neither a sign-in nor a share that was made at another origin may be missing here.
         drive.service.store.catch_up().await?;
+        token.terms.caller = drive.confirm(token.terms.caller).await?;
         Ok(Self { drive: drive.clone(), token, headers: std::mem::take(&mut parts.headers) })
     }
 }

@@ -1,0 +1,30 @@
+//! HTTP calls to a service that the operator has named, such as Collabora or Kratos.
+
+use std::time::Duration;
+
+use anyhow::ensure;
+use reqwest::redirect::Policy;
+use reqwest::{Client, Response};
+use url::{Host, Url};
+
+/// It follows no redirect: secrets must go to where the operator said, and answers come from there.
+pub fn client(root: &Url, deadline: Duration) -> reqwest::Result<Client> {
+    let client = Client::builder().redirect(Policy::none()).timeout(deadline);
+    // Plain HTTP must work on a system that has no root certificates.
+    let client = if root.scheme() == "http" { client.tls_certs_only([]) } else { client };
+    let is_local = match root.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        name => name == Some(Host::Domain("localhost")),
+    };
+    if is_local { client.no_proxy() } else { client }.build()
+}
+
+pub async fn body(mut response: Response, max_bytes: usize) -> anyhow::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(reqwest::Error::without_url)? {
+        body.extend(chunk);
+        ensure!(body.len() <= max_bytes, "it is over {max_bytes} bytes");
+    }
+    Ok(body)
+}

@@ -1,0 +1,41 @@
+import { type ReactNode, useEffect, useState } from "react";
+
+import { hasBeenSignedIn } from "../../api/session.ts";
+import * as text from "../../text/index.ts";
+import { Button, LoadingState, Notice, toastError } from "../../ui/index.ts";
+import { AuthPage } from "./AuthPage.tsx";
+import { kratosUrl, noteSentTo, type Step, wasSentTo } from "./kratos.ts";
+import { signOut } from "./session.ts";
+
+/** Sends the browser to Kratos and back to this URL. Someone who was at work here is asked first. */
+export default function KratosSignIn({ step = "signIn" }: { step?: Step; isForItem?: boolean }): ReactNode {
+  const words = text.auth.kratos;
+  const [remark] = useState(() => (hasBeenSignedIn() ? text.auth.signIn.ended : wasSentTo(step) && words.cameBack));
+  useEffect(() => {
+    if (!remark) goTo(step);
+  }, [remark, step]);
+
+  if (!remark) {
+    return (
+      <main>
+        <LoadingState />
+      </main>
+    );
+  }
+  return (
+    <AuthPage title={words.titles[step]}>
+      <Notice>{remark}</Notice>
+      <Button variant="primary" onPress={() => goTo(step)}>
+        {words.proceed}
+      </Button>
+      {step === "secondFactor" && (
+        <Button onPress={() => void signOut(location.href).catch(toastError)}>{text.account.signOut}</Button>
+      )}
+    </AuthPage>
+  );
+}
+
+function goTo(step: Step): void {
+  noteSentTo(step);
+  location.replace(kratosUrl(step, location.href));
+}

@@ -1,0 +1,47 @@
+//! Which of a request's headers says who is asking. The edge and the origin must pick the same.
+
+use crate::drive::{SESSION_COOKIE, SessionId, cookie};
+use crate::keys::bearer_token;
+
+/// The headers that can hold a credential.
+#[derive(Clone, Copy)]
+#[expect(missing_debug_implementations, reason = "it holds secrets")]
+pub struct Shown<'a> {
+    /// `Authorization`.
+    pub authorization: Option<&'a [u8]>,
+    /// [`SESSION_TOKEN`](crate::header::SESSION_TOKEN).
+    pub session_token: Option<&'a [u8]>,
+    /// `Cookie`.
+    pub cookies: &'a str,
+}
+
+/// What a request shows to open a session.
+#[derive(Clone, Copy)]
+#[expect(missing_debug_implementations, reason = "it is a secret")]
+pub enum Credential<'a> {
+    /// Its sender chose to send it.
+    Token(&'a [u8]),
+    /// A browser sends it unasked.
+    Cookie(&'a str),
+}
+
+impl<'a> Shown<'a> {
+    /// A header wins over a cookie, and an `Authorization` that is not a Bearer token names a
+    /// session that cannot exist. `kratos_cookie` is `None` if the drive keeps its own accounts.
+    pub fn credential(self, kratos_cookie: Option<&str>) -> Option<Credential<'a>> {
+        let bearer = self.authorization.map(|header| bearer_token(header).unwrap_or_default());
+        let token = bearer.or(self.session_token.filter(|_| kratos_cookie.is_some()));
+        let name = kratos_cookie.unwrap_or(SESSION_COOKIE);
+        token.map(Credential::Token).or_else(|| cookie(self.cookies, name).map(Credential::Cookie))
+    }
+}
+
+impl Credential<'_> {
+    /// The session that it opens.
+    pub fn session(self) -> SessionId {
+        match self {
+            Self::Token(token) => SessionId::of(token),
+            Self::Cookie(value) => SessionId::of(value),
+        }
+    }
+}
