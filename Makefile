@@ -12,7 +12,7 @@ EDGE_PORT ?= 8787
 # The generator of the benchmarks' graphs.
 WORKLOAD ?= ../shared/tools/workload.py
 
-.PHONY: run run-service test lint build bench worker web
+.PHONY: run run-service test lint build dist check-dist bench worker web
 
 ## Serves the drive with its demo, the edge in front and a private Postgres behind.
 run: web
@@ -37,6 +37,17 @@ lint:
 build: web
 	$(ENV) cargo build --locked --release --package stile
 	$(ENV) install -C "$$STILE_WORKERD" target/release/workerd
+
+## target/dist: an archive with all that `build` makes, and the npm package. The time is the commit's,
+## so that packing it again compiles nothing.
+dist: export STILE_BUILD_COMMIT ?= $(shell git describe --always --abbrev=40 --dirty --exclude='*')
+dist: export STILE_BUILD_TIMESTAMP ?= $(shell TZ=UTC git log -1 --format=%cd --date=format-local:%FT%TZ)
+dist: build
+	@scripts/pack target/release/stile
+
+## Tries each package outside the checkout.
+check-dist: dist
+	$(ENV) node --test tests/packages/check.js
 
 ## Every benchmark, or those that ONLY names.
 bench: build target/workloads/100000/checks.txt target/workloads/1000000/checks.txt

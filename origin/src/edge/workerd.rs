@@ -119,7 +119,8 @@ async fn log_lines(log: ChildStderr) {
 pub fn find_workerd() -> anyhow::Result<PathBuf> {
     ensure!(
         !WORKER.is_empty(),
-        "this stile was built without the edge: build it with `make build`"
+        "this binary was built without the Worker: run `make build` in a checkout, which also puts \
+         workerd beside it"
     );
     let stile = env::current_exe()?;
     let workerd = match env::var_os("STILE_WORKERD").map(PathBuf::from) {

@@ -46,7 +46,7 @@ const APP_PATHS: [&str; 13] = [
 /// Beneath these, not even a browser is given the app's "no such page".
 const NOT_THE_APPS: [&str; 5] = ["api", "admin", "relation-tuples", "namespaces", "opl"];
 
-const NOT_BUILT: &str = "this binary was built without the web app: build it with `make build`, \
+const NOT_BUILT: &str = "this binary was built without the web app: run `make build` in a checkout, \
     or name a built app in STILE_WEB_DIR";
 
 #[derive(Debug)]

@@ -1,0 +1,71 @@
+# The drive with Postgres, S3 and Collabora, on this machine's loopback address.
+# Untried: no Docker engine has run this file. See docs/deploying.md.
+name: stile
+
+services:
+  stile:
+    build: .
+    restart: unless-stopped
+    init: true
+    stop_grace_period: 30s
+    ports: ["127.0.0.1:8080:8080"]
+    environment:
+      STILE_PUBLIC_URL: http://localhost:8080
+      STILE_DATABASE_URL: postgres://stile:${POSTGRES_PASSWORD:?set it in .env}@postgres/stile
+      STILE_S3_ENDPOINT: http://s3:8333
+      STILE_S3_PUBLIC_URL: http://localhost:8333
+      STILE_S3_BUCKET: stile
+      STILE_S3_ACCESS_KEY_ID: stile
+      STILE_S3_SECRET_ACCESS_KEY: ${S3_SECRET:?set it in .env}
+      STILE_COLLABORA_URL: http://collabora:9980
+      STILE_COLLABORA_PUBLIC_URL: http://localhost:9980
+      STILE_WOPI_URL: http://stile:8081
+    depends_on:
+      postgres: { condition: service_healthy }
+      s3: { condition: service_started }
+
+  postgres:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: stile
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      # Over TCP, which stays closed while the database is being made.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=stile]
+      interval: 2s
+      retries: 60
+
+  s3:
+    image: chrislusf/seaweedfs:4.18
+    restart: unless-stopped
+    # Only the S3 server asks for a key, so the others stay inside the container. The first upload
+    # makes the bucket.
+    command:
+      - server
+      - -ip=127.0.0.1
+      - -ip.bind=127.0.0.1
+      - -master.telemetry=false
+      - -s3
+      - -s3.ip.bind=0.0.0.0
+      - -s3.port.iceberg=0
+      - -s3.allowedOrigins=http://localhost:8080
+    environment:
+      AWS_ACCESS_KEY_ID: stile
+      AWS_SECRET_ACCESS_KEY: ${S3_SECRET:?set it in .env}
+    ports: ["127.0.0.1:8333:8333"]
+    volumes: ["files:/data"]
+
+  collabora:
+    image: collabora/code
+    restart: unless-stopped
+    cap_add: [MKNOD]
+    environment:
+      aliasgroup1: http://stile:8081
+      extra_params: --o:ssl.enable=false --o:ssl.termination=false --o:net.frame_ancestors=localhost:8080
+    ports: ["127.0.0.1:9980:9980"]
+
+volumes:
+  postgres:
+  files:
