@@ -4,11 +4,14 @@
 //! that `store` keeps level with Postgres. `serve` puts them together, and `up` adds the `drive`
 //! and its `web` app.
 
+mod backup;
 mod capacity;
 mod cli;
 mod clock;
 mod cluster;
 mod config;
+mod data_folder;
+mod doctor;
 mod drive;
 mod edge;
 mod error;

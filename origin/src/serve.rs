@@ -21,9 +21,9 @@ use crate::edge::Edge;
 use crate::listener::{Listener, allow_open_files};
 use crate::model::{CompiledModel, ModelFiles, reload_on_change};
 use crate::service::{EdgeTerms, Lists, Service, SharedService};
-use crate::store::{Database, Store, Write};
+use crate::store::{Database, MIGRATIONS, Store, Write};
 use crate::telemetry::{Metrics, Telemetry, export_metrics};
-use crate::{grpc, http};
+use crate::{data_folder, grpc, http};
 
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
@@ -111,6 +111,9 @@ pub async fn open_service(
 ) -> anyhow::Result<SharedService> {
     let store = Store::open(database, model, settings.store, tasks).await;
     let store = store.context("cannot open the database")?;
+    if let Storage::Private(folder) = &settings.storage {
+        data_folder::mark(folder, MIGRATIONS.len())?;
+    }
     let (limits, keys) = (settings.limits, settings.keys);
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
     let service = Arc::new(Service {

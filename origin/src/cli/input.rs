@@ -77,6 +77,6 @@ fn gather(path: &Path, depth: usize, found: &mut Vec<PathBuf>) -> anyhow::Result
     entries.iter().try_for_each(|entry| gather(&entry.path(), depth + 1, found))
 }
 
-fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }

@@ -3,6 +3,9 @@
 //! A result goes to standard output and all else to standard error. Any failure exits with 255, as
 //! in Keto; a denied check is no failure.
 
+mod backfill;
+mod backup;
+mod doctor;
 mod explain;
 mod input;
 mod keto;
@@ -32,7 +35,7 @@ const FAILURE: u8 = 255;
 #[derive(Debug, Parser)]
 #[command(name = "stile", version, args_override_self = true)]
 struct Cli {
-    /// Keto's configuration, for serve, migrate, namespace and lint
+    /// Keto's configuration, for serve, migrate, backup, restore, namespace and lint
     #[arg(short, long, global = true, value_name = "FILE", value_delimiter = ',')]
     config: Vec<PathBuf>,
     #[command(subcommand)]
@@ -48,6 +51,14 @@ enum Command {
     /// Reset the password of a drive's user, or disable them
     #[command(subcommand)]
     User(user::User),
+    /// Make a drive's files of objects that others put in its bucket
+    Backfill(backfill::Backfill),
+    /// Write a database to a file, whether or not it is being served
+    Backup(backup::Backup),
+    /// Fill an empty database from a backup
+    Restore(backup::Restore),
+    /// Examine a drive, given the flags of `stile up`, and say what to mend
+    Doctor(Box<doctor::Doctor>),
     /// Grant, revoke, check and scan a drive's permission strings
     Permission(permission::PermissionCommand),
     /// Ask whether a subject has a relation or a permit on an object
@@ -141,6 +152,10 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
         Command::Up(flags) => crate::up::run(*flags, extensions).await,
         Command::Permission(command) => command.run().await,
         Command::User(command) => command.run().await,
+        Command::Backfill(backfill) => backfill.run().await,
+        Command::Backup(backup) => backup.run(config).await,
+        Command::Restore(restore) => restore.run(config).await,
+        Command::Doctor(doctor) => doctor.run(extensions).await,
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,
         Command::Expand(expand) => expand.run().await,

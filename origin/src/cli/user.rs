@@ -4,10 +4,9 @@ use anyhow::{Context, ensure};
 use tokio::task::JoinSet;
 
 use super::output::{note, print};
-use crate::cluster::Cluster;
-use crate::config::{Storage, StorageFlags};
+use crate::cluster::visit;
+use crate::config::StorageFlags;
 use crate::drive::{self, Email, operator};
-use crate::serve::start_postgres;
 use crate::store::{Database, Purpose, Store, StoreSettings};
 
 #[derive(Debug, clap::Subcommand)]
@@ -20,7 +19,7 @@ pub enum User {
     Enable(Account),
 }
 
-#[derive(clap::Args)]
+#[derive(Debug, clap::Args)]
 pub struct Account {
     /// The account's address
     #[arg(value_parser = |text: &str| Email::try_from(text.to_owned()))]
@@ -32,24 +31,12 @@ pub struct Account {
 impl User {
     pub async fn run(self) -> anyhow::Result<()> {
         let (Self::ResetPassword(account) | Self::Disable(account) | Self::Enable(account)) = &self;
-        let storage = match account.storage.lasting()? {
-            Storage::Private(folder) => match Cluster::running_in(&folder)? {
-                Some(address) => Storage::Postgres(Box::new(address)),
-                None => Storage::Private(folder),
-            },
-            storage => storage,
-        };
-        let (cluster, database) = start_postgres(&storage, account.storage.timeout()?).await?;
-        let outcome = self.apply(account, database).await;
-        if let Some(cluster) = cluster {
-            cluster.stop().await;
-        }
-        outcome
+        let (storage, timeout) = (account.storage.lasting()?, account.storage.timeout()?);
+        visit(&storage, timeout, async |database| self.apply(account, database).await).await
     }
 
-    async fn apply(&self, account: &Account, database: Option<Database>) -> anyhow::Result<()> {
+    async fn apply(&self, account: &Account, database: Database) -> anyhow::Result<()> {
         let Account { email, storage } = account;
-        let database = database.context("the drive needs Postgres")?;
         ensure!(
             database.holds_current_drive().await.context("cannot open the database")?,
             "the database holds no drive that this version of `stile up` has run"
@@ -72,12 +59,5 @@ impl User {
             Self::Disable(_) => Ok(operator::set_disabled(&store, email, true).await?),
             Self::Enable(_) => Ok(operator::set_disabled(&store, email, false).await?),
         }
-    }
-}
-
-// The database URL holds a password.
-impl std::fmt::Debug for Account {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Account").field("email", &self.email).finish_non_exhaustive()
     }
 }

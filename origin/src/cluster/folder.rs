@@ -193,6 +193,11 @@ impl Account {
     }
 }
 
+/// One that cannot be looked into may well hold one.
+pub fn holds_cluster(root: &Path) -> bool {
+    root.join(HOME).join(DATA).try_exists().unwrap_or(true)
+}
+
 /// Where the folder's Postgres listens, or `None` if no `stile` is using the folder.
 pub fn sockets_in_use(root: &Path) -> anyhow::Result<Option<PathBuf>> {
     let cluster = root.join(HOME).join(DATA);

@@ -4,6 +4,7 @@
 
 mod folder;
 mod programs;
+mod visit;
 
 use std::fs::File;
 use std::path::Path;
@@ -21,6 +22,8 @@ use tokio_util::sync::CancellationToken;
 
 use self::folder::{DATA, Folder};
 use self::programs::Programs;
+pub use self::visit::{occupy, visit};
+use crate::data_folder;
 
 const USER: &str = "stile";
 /// Only names the socket.
@@ -45,6 +48,7 @@ struct Launcher {
 impl Cluster {
     /// Creates the cluster if `data` has none, and takes over from whatever a crash left running.
     pub async fn start(data: &Path) -> anyhow::Result<Self> {
+        data_folder::require_known(data)?;
         let started = async {
             let folder = Folder::claim(data)?;
             let programs = Programs::find(folder.major_version())?;
@@ -60,8 +64,13 @@ impl Cluster {
         Ok(Self { address, keeper: tokio::spawn(launcher.keep(server, stop.clone())), stop })
     }
 
+    pub fn exists_in(data: &Path) -> bool {
+        folder::holds_cluster(data)
+    }
+
     /// The address of the cluster in `data`, if another `stile` is running it. It must exist.
-    pub fn running_in(data: &Path) -> anyhow::Result<Option<PgConnectOptions>> {
+    fn running_in(data: &Path) -> anyhow::Result<Option<PgConnectOptions>> {
+        data_folder::require_known(data)?;
         let sockets = folder::sockets_in_use(data);
         let sockets = sockets.with_context(|| format!("cannot use {}", data.display()))?;
         Ok(sockets.as_deref().map(address))

@@ -1,7 +1,7 @@
 //! Where a drive's files are kept: in S3, or behind an endpoint of our own.
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
@@ -54,6 +54,13 @@ pub struct LocalBucket {
     pub port: Option<u16>,
     pub public_url: Option<String>,
     pub lifetimes: Lifetimes,
+}
+
+impl LocalBucket {
+    /// The folder that `--data` names.
+    pub fn data(&self) -> &Path {
+        self.folder.parent().unwrap_or(&self.folder)
+    }
 }
 
 impl BucketFlags {

@@ -62,11 +62,23 @@ impl StorageFlags {
 
     /// Where a drive is kept.
     pub fn lasting(&self) -> anyhow::Result<Storage> {
-        match self.database_url.as_deref().map(|url| Storage::parse(url.trim())).transpose()? {
-            Some(Storage::Memory) => bail!("the drive needs Postgres: give a URL, or --data DIR"),
-            Some(storage) => Ok(storage),
-            None => Ok(Storage::Private(self.folder())),
+        match self.given()? {
+            Storage::Memory => bail!("the drive needs Postgres: give a URL, or --data DIR"),
+            storage => Ok(storage),
         }
+    }
+
+    /// What these flags say by themselves.
+    pub fn given(&self) -> anyhow::Result<Storage> {
+        let url = self.database_url.as_deref();
+        url.map_or_else(|| Ok(Storage::Private(self.folder())), |url| Storage::parse(url.trim()))
+    }
+}
+
+// The database URL holds a password.
+impl std::fmt::Debug for StorageFlags {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("StorageFlags").field("data", &self.data).finish_non_exhaustive()
     }
 }
 

@@ -14,6 +14,7 @@ use super::caller::Caller;
 use super::deadline::Countdown;
 use super::entity::{Entity, ItemId, Level, UserId};
 use super::error::{DriveError, Result};
+use super::system::Operator;
 use super::{Drive, DriveLimits};
 use crate::clock;
 use crate::service::At;
@@ -186,6 +187,16 @@ impl<'a> Guard<'a> {
     /// For leaving out of a list what the caller may not have.
     pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
         Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// The same for the operator, whoever the caller is.
+    pub fn try_authorize_system<P: Permit>(
+        &mut self,
+        _: Operator,
+        id: ItemId,
+    ) -> Result<Option<Authorized<P>>> {
+        let holds = self.is_in(Entity::System, &id.set(P::NAME))?;
+        Ok(holds.then_some(Authorized { id, permit: PhantomData }))
     }
 
     /// Whether somebody else holds `P`. Once their session has ended they do not.

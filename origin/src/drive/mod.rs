@@ -24,6 +24,7 @@ mod label;
 mod limits;
 mod permissions;
 mod sharing;
+mod system;
 mod tuples;
 mod wopi;
 
@@ -36,10 +37,11 @@ use url::Url;
 
 pub use self::accounts::{Email, Identities, operator};
 pub use self::api::router;
+pub use self::files::{BackfillPage, BackfillTotals, Blob};
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
 pub use self::permissions::Sufficient;
-pub use self::wopi::Wopi;
+pub use self::wopi::{Wopi, collabora_signs};
 use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
 

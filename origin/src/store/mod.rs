@@ -28,7 +28,7 @@ use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
 use self::postgres::Link;
-pub use self::postgres::{Database, MIGRATIONS, Purpose, STARTING_UP};
+pub use self::postgres::{Database, DatabaseError, MIGRATIONS, Purpose, STARTING_UP, Snapshot};
 pub use self::state::State;
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;

@@ -12,7 +12,8 @@ use tokio_util::sync::CancellationToken;
 use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
 use crate::edge::local_url;
-use crate::{listener, work};
+use crate::store::MIGRATIONS;
+use crate::{data_folder, listener, work};
 
 /// The local endpoint. A port of its own keeps what users upload out of the app's origin.
 pub struct LocalS3 {
@@ -25,6 +26,7 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<L
         BucketSettings::Remote(bucket) => return Ok(((**bucket).clone(), None)),
         BucketSettings::Local(local) => local,
     };
+    data_folder::require_known(local.data())?;
     let endpoint = work::long(|| Endpoint::open(&local.folder))
         .with_context(|| format!("cannot keep files in {}", local.folder.display()))?;
     let socket = bind(local).await?;
@@ -34,6 +36,14 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<L
         ..endpoint.settings(&local_url(socket.local_addr()?))
     })?;
     Ok((bucket, Some(LocalS3 { endpoint, socket })))
+}
+
+/// Notes that this version has run the local endpoint's folder, if there is one.
+pub fn mark(settings: &BucketSettings) -> anyhow::Result<()> {
+    match settings {
+        BucketSettings::Local(local) => data_folder::mark(local.data(), MIGRATIONS.len()),
+        BucketSettings::Remote(_) => Ok(()),
+    }
 }
 
 impl LocalS3 {

@@ -73,6 +73,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
+        bucket::mark(&settings.bucket)?;
         // Not cut short by `stop`, so that the demo is made whole.
         let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);

@@ -21,6 +21,8 @@ use tempfile::NamedTempFile;
 
 use super::names;
 
+pub(super) const OBJECTS: &str = "objects";
+
 #[derive(Debug)]
 pub(super) struct Disk {
     root: PathBuf,
@@ -79,7 +81,7 @@ impl Disk {
     }
 
     pub fn objects(&self) -> PathBuf {
-        self.root.join("objects")
+        self.root.join(OBJECTS)
     }
 
     pub fn uploads(&self) -> PathBuf {

@@ -12,10 +12,25 @@ use s3s::dto::{
     ListObjectsV2Output, ListPartsInput, ListPartsOutput, MultipartUpload, Object, Part,
 };
 
-use super::disk::{Disk, Fault, stat};
+use super::disk::{Disk, Fault, OBJECTS, stat};
 use super::names;
 
 const MAX_PAGE_SIZE: i32 = 1000;
+
+/// Hands `visit` the key and size of each object in an endpoint's folder, in no order. It changes
+/// nothing, so the folder may be being served. This blocks.
+pub fn sizes(folder: &Path, mut visit: impl FnMut(String, u64)) -> io::Result<()> {
+    let (objects, mut keys) = (folder.join(OBJECTS), Vec::new());
+    if objects.try_exists()? {
+        visit_keys(&objects, "", &mut |key| keys.push(key))?;
+    }
+    for key in keys {
+        if let Some(stat) = stat(&objects.join(names::path_of(&key)))? {
+            visit(key, stat.size);
+        }
+    }
+    Ok(())
+}
 
 pub(super) fn objects(
     disk: &Disk,

@@ -20,6 +20,7 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 use self::disk::Disk;
+pub use self::listing::sizes;
 use crate::{Addressing, Credentials, Lifetimes, Settings};
 
 const BUCKET: &str = "stile";

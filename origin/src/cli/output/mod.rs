@@ -1,5 +1,6 @@
 //! Keto's `--format` and `--quiet`.
 
+mod destination;
 mod table;
 mod terminal;
 mod yaml;
@@ -10,6 +11,7 @@ use anyhow::Context;
 use serde::Serialize;
 use serde_norway::Value;
 
+pub use self::destination::Destination;
 pub use self::table::Table;
 pub use self::terminal::{counted, note, print, visible, written};
 

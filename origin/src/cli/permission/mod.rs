@@ -1,6 +1,5 @@
 //! `stile permission`: a drive's permission strings, as the user whose token is in `STILE_TOKEN`.
 
-mod client;
 mod pathways;
 
 use anyhow::{Context, ensure};
@@ -8,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use stile_wire::permission::Permission;
 
-use self::client::Client;
 use self::pathways::Scan;
 use super::keto::verdict;
 use super::output::{OutputFlags, Report};
+use super::remote::drive::Client;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "STILE_TOKEN holds the token of a sign-in, or an API token.")]
@@ -84,7 +83,7 @@ struct Checked {
 
 impl PermissionCommand {
     pub async fn run(self) -> anyhow::Result<()> {
-        let drive = Client::new(&self.url)?;
+        let drive = Client::new(&self.url, "STILE_TOKEN")?;
         match self.action {
             Action::Grant { whom, extra, expires_at } => {
                 let extra = extra.map(RawValue::from_string).transpose();

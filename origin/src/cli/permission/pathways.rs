@@ -4,8 +4,8 @@ use anyhow::Context;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use super::client::Client;
 use crate::cli::output::{Report, visible};
+use crate::cli::remote::drive::Client;
 
 pub struct Scan {
     reading: Box<RawValue>,

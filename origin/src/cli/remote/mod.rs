@@ -1,6 +1,7 @@
 //! Reaches a server by Keto's flags and variables. One HTTP/2 connection carries gRPC and REST.
 
 mod connection;
+pub mod drive;
 mod tls;
 
 use std::env;

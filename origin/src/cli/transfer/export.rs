@@ -1,7 +1,7 @@
 //! Gathers an export in a file that has no name, and hands it over only once it is whole.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Seek, Write};
+use std::fs::File;
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
@@ -10,11 +10,10 @@ use axum::http::Method;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use stile_wire::Grant;
-use tempfile::NamedTempFile;
 
 use super::tuple_counter;
 use crate::cli::input;
-use crate::cli::output::{counted, note, print, visible, written};
+use crate::cli::output::{Destination, counted, note};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 use crate::http::EXPORT_PATH;
 use crate::tuple_file::{Entry, TupleReader, text_line};
@@ -38,14 +37,6 @@ enum Format {
     Json,
     /// One JSON object a line
     Jsonl,
-}
-
-enum Destination {
-    Stdout,
-    /// Replaced in one step.
-    File(PathBuf),
-    /// A pipe or a device, which can only be written to.
-    Special(PathBuf),
 }
 
 struct Spool {
@@ -118,57 +109,4 @@ impl Spool {
         self.count += 1;
         Ok(())
     }
-}
-
-impl Destination {
-    fn at(path: PathBuf) -> Self {
-        match fs::metadata(&path) {
-            Ok(metadata) if !metadata.is_file() => Self::Special(path),
-            // A link stays, and what it leads to is replaced.
-            _ => Self::File(fs::canonicalize(&path).unwrap_or(path)),
-        }
-    }
-
-    fn spool(&self) -> anyhow::Result<File> {
-        match self {
-            Self::File(path) => {
-                tempfile::tempfile_in(folder(path)).with_context(|| unwritable(path))
-            }
-            _ => tempfile::tempfile().context("cannot make a temporary file; set TMPDIR"),
-        }
-    }
-
-    fn deliver(&self, mut spool: File) -> anyhow::Result<()> {
-        match self {
-            Self::Stdout if io::stdout().is_terminal() => BufReader::new(spool)
-                .lines()
-                .try_for_each(|line| print(format_args!("{}\n", visible(&line?)))),
-            Self::Stdout => written(io::copy(&mut spool, &mut io::stdout().lock()).map(drop)),
-            Self::Special(path) => {
-                let copied =
-                    File::create(path).and_then(|mut file| io::copy(&mut spool, &mut file));
-                copied.map(drop).with_context(|| unwritable(path))
-            }
-            Self::File(path) => replace(path, spool).with_context(|| unwritable(path)),
-        }
-    }
-}
-
-/// A new file is for its owner alone, since it tells who may do what.
-fn replace(path: &Path, mut contents: File) -> io::Result<()> {
-    let mut copy = NamedTempFile::new_in(folder(path))?;
-    io::copy(&mut contents, copy.as_file_mut())?;
-    if let Ok(old) = fs::metadata(path) {
-        copy.as_file().set_permissions(old.permissions())?;
-    }
-    copy.as_file().sync_all()?;
-    Ok(copy.persist(path).map(drop)?)
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn unwritable(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }

@@ -12,7 +12,7 @@ pub use self::export::Export;
 pub use self::import::Import;
 
 /// Drawn on standard error if that is a terminal, and wiped when dropped.
-fn progress(length: Option<u64>, template: &str) -> anyhow::Result<ProgressBar> {
+pub fn progress(length: Option<u64>, template: &str) -> anyhow::Result<ProgressBar> {
     let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
     let bar = bar.with_style(ProgressStyle::with_template(template)?);
     bar.enable_steady_tick(Duration::from_millis(100));

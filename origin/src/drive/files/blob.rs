@@ -2,6 +2,7 @@
 //!
 //! A blob gains a reference only under the head lock, and only by its claim or from another
 //! reference. So one that has been released stays so, and can be deleted without any lock.
+//! A backfilled one is somebody else's object, and is never released.
 
 use std::time::Duration;
 
@@ -13,8 +14,6 @@ use uuid::Uuid;
 use crate::drive::Drive;
 use crate::drive::error::{DriveError, Result};
 use crate::error::Error;
-
-const KEY_PREFIX: &str = "blobs/";
 
 /// How long a blob outlives the last URL for it. It covers a transfer that began just in time, an
 /// edge's lease, and clocks that differ.
@@ -29,6 +28,23 @@ pub struct Blob {
 }
 
 impl Blob {
+    /// What the drive's own keys start with.
+    pub const PREFIX: &str = "blobs/";
+
+    /// A key that no object has had.
+    pub fn fresh_key() -> Result<Key> {
+        let key = Key::fresh(Self::PREFIX, Uuid::new_v4().into_bytes());
+        key.map_err(|fault| DriveError::invalid("key", fault))
+    }
+
+    /// Whether a drive may have made this key. After a restore, such an object can lack its row and
+    /// still hold somebody's private file. Some stores ignore a repeated slash.
+    pub fn is_own_key(key: &str) -> bool {
+        let name = key.trim_start_matches('/').strip_prefix(Self::PREFIX).unwrap_or_default();
+        let name = name.trim_matches('/');
+        name.len() == 32 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+    }
+
     /// Records a fresh key before the store hears of it. Unless it is claimed, it is collected.
     pub async fn reserve(
         sql: &mut PgConnection,
@@ -36,8 +52,7 @@ impl Blob {
         is_multipart: bool,
         lifetimes: Lifetimes,
     ) -> Result<Self> {
-        let key = Key::fresh(KEY_PREFIX, Uuid::new_v4().into_bytes());
-        let key = key.map_err(|fault| DriveError::invalid("key", fault))?;
+        let key = Self::fresh_key()?;
         sqlx::query(
             "INSERT INTO stile_blobs (key, size, is_multipart, writable_until, collect_at)
             VALUES ($1, $2, $3, now() + $4, now() + $4 + 2 * $5)",
@@ -82,7 +97,7 @@ impl FromRow<'_, PgRow> for Blob {
 pub async fn release(sql: &mut PgConnection, keys: &[String], lifetimes: Lifetimes) -> Result<()> {
     let release = sqlx::query(
         "UPDATE stile_blobs SET collect_at = greatest(writable_until, now() + $2) + $3
-        WHERE key = ANY($1)
+        WHERE key = ANY($1) AND NOT is_backfilled
             AND NOT EXISTS (SELECT FROM stile_versions WHERE blob = key)
             AND NOT EXISTS (SELECT FROM stile_uploads WHERE blob = key)",
     );

@@ -101,7 +101,8 @@ async fn copy_contents(
         };
         let name = free_name(taken, &row.name, writing.limits().name_chars);
         let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
-        let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None };
+        let mut item =
+            NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         match kind {
             Kind::Folder => {
                 folders.insert(row.id, (id, HashSet::new()));

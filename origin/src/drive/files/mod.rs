@@ -3,6 +3,7 @@
 //! The store is never called inside a write. Bytes are stored first and referred to afterwards, and
 //! deleted in the opposite order, so a failure in between wastes space for a while and loses nothing.
 
+mod backfill;
 mod blob;
 mod collect;
 mod copy;
@@ -14,6 +15,7 @@ mod upload;
 mod version;
 mod zip;
 
+pub use self::backfill::{BackfillPage, BackfillTotals};
 pub use self::blob::Blob;
 pub use self::collect::collect;
 pub use self::history::Recorded;

@@ -14,9 +14,9 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::copy::NewCopy;
-use super::history;
 use super::upload::{NewUpload, OnClash, Progress, Started};
 use super::zip::{self, Zip};
+use super::{backfill, history};
 use crate::drive::SharedDrive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{ItemId, UploadId};
@@ -57,6 +57,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(copy_item))
         .routes(routes!(zip_folder))
         .merge(history::routes())
+        .merge(backfill::routes())
 }
 
 /// Start an upload

@@ -42,6 +42,8 @@ pub enum VersionKind {
     /// By the editor meanwhile. These are thinned.
     Autosave,
     Restore,
+    /// Of an object that was found in the bucket.
+    Backfill,
 }
 
 /// The current versions of some files.
@@ -109,11 +111,12 @@ impl VersionKind {
             Self::Save => "save",
             Self::Autosave => "autosave",
             Self::Restore => "restore",
+            Self::Backfill => "backfill",
         }
     }
 
     fn from_stored(text: &str) -> Self {
-        let others = [Self::Copy, Self::Save, Self::Autosave, Self::Restore];
+        let others = [Self::Copy, Self::Save, Self::Autosave, Self::Restore, Self::Backfill];
         others.into_iter().find(|kind| kind.stored() == text).unwrap_or(Self::Upload)
     }
 }

@@ -79,7 +79,7 @@ impl Place {
     }
 
     /// Refuses that many more levels of folders if they would pass the limit.
-    pub(super) fn require_room_for(&self, levels: usize, limit: usize) -> Result<()> {
+    pub fn require_room_for(&self, levels: usize, limit: usize) -> Result<()> {
         if self.depth + levels > limit {
             let fault = format!("is too deep: folders nest at most {limit} levels");
             return Err(DriveError::invalid("parent", fault));

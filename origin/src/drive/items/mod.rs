@@ -31,6 +31,7 @@ pub use self::relocate::Keepers;
 pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
 pub use self::row::{Kind, Row};
+pub use self::siblings::number_clashes;
 pub use self::trash::trash;
 pub use self::tree::NewItem;
 pub use self::view::ItemView;

@@ -13,10 +13,9 @@ use super::siblings;
 use super::totals::Totals;
 use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId, ItemId, Level, UserId};
+use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Purge, Writing};
-use crate::drive::sharing::Standings;
 use crate::drive::{Drive, SharedDrive, deadline, wopi};
 use crate::{clock, work};
 
@@ -124,7 +123,7 @@ async fn send_home(
     let name = Name::like(&row.name);
     let last = numbers.entry((home, row.name.clone())).or_insert(1);
     let free = siblings::first_free(writing, home, &name, *last, |guard, sibling| {
-        is_seen_by_holder(guard, home, sibling)
+        siblings::is_seen_by_keeper(guard, home, sibling)
     });
     let (free, number) = free.await?;
     *last = number;
@@ -136,13 +135,4 @@ async fn send_home(
     // As the system's doing: whoever purged may be unable to see the item.
     let event = Event::Moved { from: row.parent.unwrap_or(home), to: home };
     activity::record_as(writing, Entity::System, &[item], &event).await
-}
-
-/// A name must be free for the home's holder, whoever the caller is.
-fn is_seen_by_holder(guard: &Guard<'_>, home: ItemId, sibling: &Row) -> Result<bool> {
-    let (graph, mut is_seen) = (Standings::of(guard), false);
-    for holder in graph.keepers(home)? {
-        is_seen |= graph.in_all(holder, sibling.id)? > Level::Hidden;
-    }
-    Ok(is_seen && sibling.trashed_at.is_none())
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use stile_engine::Time;
 use stile_wire::Change;
 
 use super::create::Place;
@@ -22,11 +23,13 @@ pub struct NewItem {
     /// Zero for a folder.
     pub size: u64,
     pub media_type: Option<String>,
+    /// If it is not now.
+    pub modified: Option<Time>,
 }
 
 impl Place {
-    /// Fills a folder that this write has made. Parents come first in `items`, and siblings' names
-    /// differ. The caller adds the `content` tuples.
+    /// Parents come first in `items`, and their names clash with no sibling's. The caller
+    /// adds the `content` tuples.
     pub async fn fill(&self, writing: &mut Writing, items: &[NewItem]) -> Result<()> {
         let limits = writing.limits();
         let mut depths = HashMap::new();
@@ -50,9 +53,9 @@ impl Place {
                 (id, parent, kind, name, sort_name, media_type, size, grams, created_at,
                 modified_at)
             SELECT id, parent, kind, name, sort_name, type, size, string_to_array(grams, chr(10)),
-                $9, $9
-            FROM unnest($1, $2, $3, $4, $5, $6, $7, $8)
-                AS new (id, parent, kind, name, sort_name, grams, type, size)",
+                $10, coalesce(modified, $10)
+            FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)
+                AS new (id, parent, kind, name, sort_name, grams, type, size, modified)",
         )
         .bind(column(items, |item| item.id.0))
         .bind(column(items, |item| item.parent.0))
@@ -63,6 +66,7 @@ impl Place {
         .bind(column(items, |item| item.name.grams().join("\n")))
         .bind(column(items, |item| item.media_type.as_deref()))
         .bind(column(items, |item| total(item.id)))
+        .bind(column(items, |item| item.modified.map(|time| time.0)))
         .bind(clock::now().0)
         .execute(writing.sql()?)
         .await?;

@@ -47,6 +47,11 @@ impl Wopi {
     }
 }
 
+/// Whether the Collabora at `root` lists proof keys. It fails as a server's own fetch would.
+pub async fn collabora_signs(root: &Url) -> anyhow::Result<bool> {
+    Collabora::new(root, root.origin().ascii_serialization())?.signs().await
+}
+
 /// So that a key that Collabora has dropped, or newly lists, counts even while nobody asks.
 pub async fn rediscover(drive: SharedDrive) -> Result<()> {
     if let Some(collabora) = &drive.wopi.collabora {

@@ -7,6 +7,7 @@ mod commit;
 mod log;
 mod purpose;
 mod schema;
+mod tables;
 mod tuples;
 
 use std::time::Duration;
@@ -18,6 +19,7 @@ use stile_wire::{Revision, WriterId};
 pub(super) use self::commit::HeadLock;
 pub use self::purpose::Purpose;
 pub use self::schema::{MIGRATIONS, STARTING_UP};
+pub use self::tables::Snapshot;
 
 const POOL_SIZE: u32 = 8;
 
@@ -57,6 +59,15 @@ pub enum DatabaseError {
     NotADrive,
     #[error("it belongs to a drive, whose tuples only the drive may write: run `stile up` on it")]
     IsADrive,
+    #[error("the database has no tables of Stile's")]
+    Vacant,
+    #[error(
+        "the database has Stile's tables already: give a new database or --data folder, or remove \
+         them with `stile migrate down 0`"
+    )]
+    Occupied,
+    #[error("the database is being migrated: try again")]
+    Migrating,
     #[error("cannot encode a commit: {0}")]
     Json(#[from] serde_json::Error),
 }

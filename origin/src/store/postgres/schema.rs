@@ -39,6 +39,12 @@ pub const MIGRATIONS: &[Migration] = &[
         down: "ALTER TABLE stile_wopi_tokens DROP COLUMN credential;
             ALTER TABLE stile_sessions DROP COLUMN kratos_id, DROP COLUMN is_barred",
     },
+    Migration {
+        name: "backfill",
+        up: include_str!("../../../migrations/0007_backfill.sql"),
+        down: "DROP TABLE stile_backfills, stile_backfill_folders;
+            ALTER TABLE stile_blobs DROP COLUMN is_backfilled",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
@@ -51,7 +57,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(250);
 #[derive(Debug)]
 pub struct Migration {
     pub name: &'static str,
-    up: &'static str,
+    pub(super) up: &'static str,
     down: &'static str,
 }
 
@@ -93,14 +99,13 @@ impl Database {
     }
 
     /// A transaction in which nobody else migrates, and the number of migrations applied.
-    async fn lock_schema(&self) -> Result<(Connection, usize), DatabaseError> {
+    pub(super) async fn lock_schema(&self) -> Result<(Connection, usize), DatabaseError> {
         let mut connection = self.connect_patiently().await?;
         // Origins that start together take turns. The lock's number spells "stile".
         connection.run("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
         connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
-        let format = connection.format().await?;
-        let applied = usize::try_from(format).ok().filter(|it| *it <= MIGRATIONS.len());
-        Ok((connection, applied.ok_or(DatabaseError::Format(format))?))
+        let applied = connection.applied().await?;
+        Ok((connection, applied))
     }
 
     /// Postgres is often started at the same moment as its clients.
@@ -118,6 +123,13 @@ impl Database {
 }
 
 impl Connection {
+    /// How many migrations the database has had, unless it is from a newer version.
+    pub(super) async fn applied(&mut self) -> Result<usize, DatabaseError> {
+        let format = self.format().await?;
+        let applied = usize::try_from(format).ok().filter(|it| *it <= MIGRATIONS.len());
+        applied.ok_or(DatabaseError::Format(format))
+    }
+
     async fn format(&mut self) -> Result<i32, DatabaseError> {
         let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
         if within(self.timeout, is_new.fetch_one(&mut self.raw)).await? {

@@ -1,6 +1,7 @@
 //! The command line, run as a user runs it.
 
 mod against_keto;
+mod backup;
 mod commands;
 mod connecting;
 mod files;

@@ -81,6 +81,19 @@ impl Shell {
     }
 }
 
+impl Setup {
+    /// In the server's folder, with its variables.
+    pub fn shell(&self) -> Shell {
+        Shell { folder: self.clone(), env: self.variables(), ..Shell::new() }
+    }
+
+    /// `stile doctor`, given all that the server would be.
+    pub async fn doctor(&self) -> Outcome {
+        let mut command = self.shell().command(["doctor"].into_iter().chain(self.flags()));
+        Outcome::of(command.spawn().unwrap()).await
+    }
+}
+
 impl Outcome {
     pub async fn of(child: tokio::process::Child) -> Self {
         let output = tokio::time::timeout(DEADLINE, child.wait_with_output()).await;

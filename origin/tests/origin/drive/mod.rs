@@ -12,6 +12,7 @@ mod groups;
 mod invitations;
 mod items;
 mod kratos;
+mod operating;
 mod operators;
 mod permissions;
 mod routes;

@@ -131,10 +131,21 @@ impl Setup {
         server.log()
     }
 
+    /// The server's flags. Those of `stile serve` come after that word.
+    pub fn flags(&self) -> impl Iterator<Item = &str> {
+        let word = Some(self.command).filter(|it| *it == "serve");
+        word.into_iter().chain(self.args.iter().map(String::as_str))
+    }
+
+    /// Of the test's own, only those that say where programs are get through.
+    pub fn variables(&self) -> Vec<(String, String)> {
+        let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
+        let kept = kept.into_iter().filter_map(|it| Some((it.into(), std::env::var(it).ok()?)));
+        kept.chain(self.env.clone()).collect()
+    }
+
     fn spawn(&self) -> Server {
         let [stdout, stderr] = [(); 2].map(|()| NamedTempFile::new().unwrap());
-        // Only the variables that say where programs are get through.
-        let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
         let mut command = Command::new(&self.program);
         if let Some(mib) = self.memory_cap_mib {
             let script = format!(r#"ulimit -d {} && exec "$0" "$@""#, mib << 10);
@@ -145,9 +156,8 @@ impl Setup {
             .arg(self.command)
             .args(&self.args)
             .env_clear()
-            .envs(std::env::vars_os().filter(|(name, _)| kept.iter().any(|it| name == it)))
             .env("HOME", self.folder.path())
-            .envs(self.env.clone())
+            .envs(self.variables())
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
             .stdout(File::create(&stdout).unwrap())

@@ -88,11 +88,16 @@ impl FromRow<'_, PgRow> for Recorded {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
         let created_at = Timestamp::from_microsecond(row.try_get("created_at")?);
         let author = row.try_get::<Option<_>, _>("author")?.map(UserId);
+        let version = Version::from_row(row)?;
+        let no_user = match version.kind {
+            VersionKind::Backfill => Entity::System,
+            _ => Entity::Anonymous,
+        };
         Ok(Self {
-            version: Version::from_row(row)?,
+            version,
             created_at: created_at.map_err(sqlx::Error::decode)?,
             number: row.try_get("number")?,
-            author: author.map_or(Entity::Anonymous, Entity::User),
+            author: author.map_or(no_user, Entity::User),
             is_current: row.try_get("is_current")?,
         })
     }

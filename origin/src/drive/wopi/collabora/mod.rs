@@ -112,6 +112,11 @@ impl Collabora {
         Discovery::parse(&peer::body(response, MAX_DISCOVERY_BYTES).await?)
     }
 
+    /// Whether it lists proof keys just now. Nothing is remembered, and a failure has its cause.
+    pub async fn signs(&self) -> anyhow::Result<bool> {
+        Ok(self.fetch().await?.keys.is_some())
+    }
+
     /// Logs only a change, since a fetch may fail every few seconds.
     fn note(&self, outcome: anyhow::Result<Discovery>, is_first: bool) {
         let mut known = self.known.write();

@@ -27,7 +27,7 @@ async fn collecting(store: &Store, flags: &[&str]) -> Drive {
 }
 
 /// Lets that much time go by, with a whole collection before it and one after.
-async fn wait(drive: &Drive, time: &str) {
+pub async fn wait(drive: &Drive, time: &str) {
     collection(drive).await;
     let shift = |column: &str| format!("{column} = {column} - interval '{time}'");
     let [put, due, replaced, expiry] =

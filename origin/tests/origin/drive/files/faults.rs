@@ -2,10 +2,7 @@
 
 use serde_json::json;
 use stile_storage::Settings;
-use stile_storage::local::Endpoint;
 use tempfile::TempDir;
-use tokio::net::TcpListener;
-use tokio_util::sync::CancellationToken;
 
 use super::support::{Store, upload_tuples};
 use crate::drive::support::{Drive, text};
@@ -20,17 +17,7 @@ on_each_store!(
 
 /// A drive whose origin, but not its clients, reaches the store through a proxy.
 pub async fn behind_proxy(store: Store) -> (Drive, Proxy, TempDir) {
-    let folder = TempDir::new().unwrap();
-    let settings = match store {
-        Store::Remote(settings) => *settings,
-        Store::Local => {
-            let endpoint = Endpoint::open(&folder.path().join("bucket")).unwrap();
-            let socket = TcpListener::bind("127.0.0.1:0").await.unwrap();
-            let settings = endpoint.settings(&format!("http://{}", socket.local_addr().unwrap()));
-            tokio::spawn(endpoint.serve(socket, CancellationToken::new()));
-            settings
-        }
-    };
+    let (settings, folder) = store.served().await;
     let address = settings.endpoint.strip_prefix("http://").unwrap().parse().unwrap();
     let proxy = Proxy::to_port(address).await;
     let public_endpoint = Some(settings.endpoint.clone());

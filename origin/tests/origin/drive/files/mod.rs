@@ -4,6 +4,7 @@
 pub mod support;
 
 mod at_edge;
+mod backfill;
 mod collection;
 mod copy;
 pub mod faults;

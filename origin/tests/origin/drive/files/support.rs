@@ -5,6 +5,10 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 use stile_storage::Settings;
+use stile_storage::local::Endpoint;
+use tempfile::TempDir;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
 
 use super::seaweedfs;
 use crate::drive::support::{Actor, Drive, text};
@@ -57,6 +61,23 @@ macro_rules! on_each_store {
 impl Store {
     pub async fn seaweedfs() -> Option<Self> {
         seaweedfs::settings().await.map(Box::new).map(Self::Remote)
+    }
+
+    /// A store apart from any drive. A local one is served by this process, from `bucket/`.
+    pub async fn served(self) -> (Settings, TempDir) {
+        let folder = TempDir::new().unwrap();
+        let settings = match self {
+            Self::Remote(settings) => *settings,
+            Self::Local => {
+                let endpoint = Endpoint::open(&folder.path().join("bucket")).unwrap();
+                let socket = TcpListener::bind("127.0.0.1:0").await.unwrap();
+                let settings =
+                    endpoint.settings(&format!("http://{}", socket.local_addr().unwrap()));
+                tokio::spawn(endpoint.serve(socket, CancellationToken::new()));
+                settings
+            }
+        };
+        (settings, folder)
     }
 
     pub fn setup(&self) -> Setup {

@@ -12,14 +12,16 @@ use serde::{Deserialize, Serialize};
 use stile_wire::ErrorBody;
 use url::Url;
 
+use super::bearer;
 use crate::cli::output::visible;
-use crate::cli::remote::bearer;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
 pub struct Client {
     http: reqwest::Client,
     api: Url,
+    /// The variable that holds what it shows as its Bearer token.
+    credential: &'static str,
 }
 
 #[derive(Deserialize)]
@@ -39,17 +41,18 @@ struct Me {
 }
 
 impl Client {
-    pub fn new(url: &str) -> anyhow::Result<Self> {
+    pub fn new(url: &str, credential: &'static str) -> anyhow::Result<Self> {
         // No error quotes the URL, which may hold a password.
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.filter(|url| url.username().is_empty() && url.password().is_none());
         let api = url.context("--url must be as in https://files.example")?.join("/api/")?;
-        let token = bearer(&["STILE_TOKEN"])?.context("set STILE_TOKEN to your API token")?;
+        let token =
+            bearer(&[credential])?.with_context(|| format!("set {credential}: see --help"))?;
         let http = reqwest::Client::builder()
             .default_headers(HeaderMap::from_iter([(AUTHORIZATION, token)]))
             .redirect(Policy::none())
             .timeout(DEADLINE);
-        Ok(Self { http: http.build()?, api })
+        Ok(Self { http: http.build()?, api, credential })
     }
 
     /// An answer with no body reads as `null`.
@@ -89,7 +92,9 @@ impl Client {
             return serde_json::from_slice(body).context("the answer is not Stile's");
         }
         match (status, serde_json::from_slice::<ErrorBody>(&body)) {
-            (StatusCode::UNAUTHORIZED, _) => bail!("the drive does not take STILE_TOKEN for this"),
+            (StatusCode::UNAUTHORIZED, _) => {
+                bail!("the drive does not take {} for this", self.credential)
+            }
             (_, Ok(refusal)) => bail!("{}", visible(refusal.message())),
             (_, Err(_)) => bail!("{drive} answered {status}; is it a Stile drive?"),
         }

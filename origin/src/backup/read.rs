@@ -1,0 +1,117 @@
+//! Reads a backup. All of it is verified before a database hears of it, and none of it is run as
+//! SQL: the tables are made by this version's own migrations.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Take};
+
+use anyhow::{Context, bail, ensure};
+use sha2::{Digest, Sha256};
+
+use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
+use crate::store::{Database, MIGRATIONS};
+
+/// Of the first line, which may be that of any file at all.
+const MAX_MAGIC_BYTES: u64 = 64;
+const PIECE_BYTES: usize = 256 << 10;
+
+/// A backup that is whole, and that this version can read.
+#[derive(Debug)]
+pub struct Backup {
+    pub header: Header,
+    /// From the first table to the last.
+    tables: BufReader<Take<File>>,
+}
+
+impl Backup {
+    pub fn open(mut file: File) -> anyhow::Result<Self> {
+        let start = require_layout(&mut file)?;
+        let end = require_seal(&mut file)?;
+        file.seek(SeekFrom::Start(start))?;
+        let mut tables = BufReader::new(file.take(end.saturating_sub(start)));
+        let mut line = Vec::new();
+        tables.read_until(b'\n', &mut line)?;
+        let header: Header = serde_json::from_slice(&line).context("its header is malformed")?;
+        let (format, known) = (header.format, MIGRATIONS.len());
+        ensure!(format > 0, "its header is malformed: there is no format 0");
+        ensure!(
+            format <= known,
+            "Stile {} wrote it in format {format}, and this version reads format {known}: run a \
+             newer version",
+            header.written_by
+        );
+        Ok(Self { header, tables })
+    }
+
+    /// All or nothing. The database gets the backup's format, which a server then upgrades.
+    pub async fn restore(mut self, database: &Database) -> anyhow::Result<()> {
+        let mut filling = database.start_filling(self.header.format).await?;
+        for table in filling.tables.clone() {
+            let mut heading = Vec::new();
+            self.tables.read_until(b'\n', &mut heading)?;
+            ensure!(
+                heading == format!("{TABLE}{}\n", table.heading).as_bytes(),
+                "it lacks the table {}: were the tables changed by hand?",
+                table.heading
+            );
+            let mut copy = filling.copy(&table).await?;
+            let mut is_last = false;
+            while !is_last {
+                let mut rows = Vec::new();
+                is_last = self.read_rows(&mut rows)?;
+                copy.send(rows).await?;
+            }
+            copy.finish().await?;
+        }
+        ensure!(self.tables.fill_buf()?.is_empty(), "it has a table that its format lacks");
+        Ok(filling.commit().await?)
+    }
+
+    /// Reads a piece of a table, and says whether that was the last.
+    fn read_rows(&mut self, rows: &mut Vec<u8>) -> anyhow::Result<bool> {
+        while rows.len() < PIECE_BYTES {
+            let start = rows.len();
+            ensure!(self.tables.read_until(b'\n', rows)? > 0, "it ends inside a table");
+            if rows.get(start..) == Some(END_OF_TABLE) {
+                rows.truncate(start);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Gives the length of the first line. A later layout may be sealed in another way.
+fn require_layout(file: &mut File) -> anyhow::Result<u64> {
+    file.rewind()?;
+    let mut line = Vec::new();
+    BufReader::new(file.take(MAX_MAGIC_BYTES)).read_until(b'\n', &mut line)?;
+    let text = String::from_utf8_lossy(&line);
+    match text.strip_prefix(MAGIC).and_then(|rest| rest.trim().parse::<u32>().ok()) {
+        Some(LAYOUT) => Ok(line.len() as u64),
+        Some(other @ LAYOUT..) => {
+            bail!("it has layout {other}, and this version reads {LAYOUT}: run a newer version")
+        }
+        _ if line.is_empty() => bail!("it is empty"),
+        _ => bail!("it is not as `stile backup` wrote it: unpack it first if it is compressed"),
+    }
+}
+
+/// Gives the length of what is sealed.
+fn require_seal(file: &mut File) -> anyhow::Result<u64> {
+    let length = file.metadata()?.len().saturating_sub(seal(Sha256::new()).len() as u64);
+    file.rewind()?;
+    let (mut sealed, mut hash) = (BufReader::new(file.by_ref().take(length)), Sha256::new());
+    while let piece @ [_, ..] = sealed.fill_buf()? {
+        hash.update(piece);
+        let taken = piece.len();
+        sealed.consume(taken);
+    }
+    let mut last_line = Vec::new();
+    file.read_to_end(&mut last_line)?;
+    ensure!(
+        last_line.starts_with(b"sha256 "),
+        "it is cut short: it does not end with its checksum"
+    );
+    ensure!(last_line == seal(hash).as_bytes(), "it is damaged: its checksum does not match");
+    Ok(length)
+}

@@ -1,0 +1,32 @@
+//! Writes a backup, a row at a time.
+
+use std::io::{self, Write};
+
+use jiff::Timestamp;
+use sha2::{Digest, Sha256};
+
+use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
+use crate::store::{Database, Snapshot};
+
+/// All of it is of one instant, however the database is written to meanwhile.
+pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
+    let mut snapshot = database.snapshot().await?;
+    let Snapshot { format, revision, is_drive, .. } = snapshot;
+    let (written_by, taken_at) = (crate::VERSION.into(), Timestamp::now());
+    let header = Header { format, written_by, taken_at, revision, is_drive };
+
+    let mut hash = Sha256::new();
+    let mut put = |bytes: &[u8]| -> io::Result<()> {
+        hash.update(bytes);
+        output.write_all(bytes)
+    };
+    put(format!("{MAGIC}{LAYOUT}\n{}\n", serde_json::to_string(&header)?).as_bytes())?;
+    for table in snapshot.tables.clone() {
+        put(format!("{TABLE}{}\n", table.heading).as_bytes())?;
+        snapshot.copy(&table, &mut put).await?;
+        put(END_OF_TABLE)?;
+    }
+    output.write_all(seal(hash).as_bytes())?;
+    output.flush()?;
+    Ok(header)
+}

@@ -1,0 +1,98 @@
+//! `stile backup` and `stile restore`, for the permission service and the drive alike.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Seek};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+
+use super::input;
+use super::output::{Destination, note};
+use crate::backup::{self, Header};
+use crate::cluster::{occupy, visit};
+use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
+use crate::data_folder;
+
+#[derive(Debug, clap::Args)]
+pub struct Backup {
+    /// Where to write; `-` is standard output
+    file: PathBuf,
+    #[command(flatten)]
+    storage: StorageFlags,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Restore {
+    /// What `stile backup` wrote; `-` is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    storage: StorageFlags,
+}
+
+impl Backup {
+    pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
+        let (timeout, storage) = (self.storage.timeout()?, locate(self.storage, config)?);
+        let is_standard = input::is_standard(&self.file);
+        let destination =
+            if is_standard { Destination::Stdout } else { Destination::at(self.file) };
+        let mut spool = BufWriter::new(destination.spool()?);
+        let header = visit(&storage, timeout, async |it| backup::write(&it, &mut spool).await);
+        let header = header.await.context("no backup was written")?;
+
+        let mut spool = spool.into_inner()?;
+        spool.rewind()?;
+        destination.deliver(spool)?;
+        note(format_args!("Backed up {}.", described(&header)));
+        if header.is_drive {
+            note("Files' content is not in it: back the bucket up too.");
+        }
+        Ok(())
+    }
+}
+
+impl Restore {
+    pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
+        let (timeout, storage) = (self.storage.timeout()?, locate(self.storage, config)?);
+        let failure = || format!("nothing was restored from {}", input::name(&self.file));
+        let file = seekable(&self.file).with_context(|| input::unreadable(&self.file))?;
+        let backup = backup::Backup::open(file).with_context(failure)?;
+        let header = backup.header.clone();
+        let restored = occupy(&storage, timeout, async |it| backup.restore(&it).await).await;
+        restored.with_context(|| format!("cannot restore {}", input::name(&self.file)))?;
+        if let Storage::Private(folder) = &storage {
+            data_folder::mark(folder, header.format)?;
+        }
+
+        note(format_args!("Restored {}.", described(&header)));
+        note("Whatever was revoked after that is in force again.");
+        if header.is_drive {
+            note("The bucket was not touched: `stile doctor` finds files whose content it lacks.");
+        }
+        Ok(())
+    }
+}
+
+/// Never a default folder, which could be taken for the database that was meant.
+fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage> {
+    if config.is_empty() && (storage.database_url.is_some() || storage.data.is_some()) {
+        return storage.given();
+    }
+    let mut flags = ServeFlags::with_config(config)?;
+    flags.storage = storage;
+    Settings::storage_only(&flags)
+}
+
+/// A backup is read twice, so a pipe's is kept in a file that has no name.
+fn seekable(path: &Path) -> io::Result<File> {
+    if !input::is_standard(path) && path.metadata()?.is_file() {
+        return File::open(path);
+    }
+    let mut spool = tempfile::tempfile()?;
+    io::copy(&mut input::open(path)?, &mut spool)?;
+    Ok(spool)
+}
+
+fn described(Header { is_drive, taken_at, revision, .. }: &Header) -> String {
+    let what = if *is_drive { "drive" } else { "permission service" };
+    format!("the {what} as of {taken_at:.0}, at revision {revision}")
+}

@@ -1,0 +1,69 @@
+//! `stile doctor`: takes a server's own flags, so that it examines what the server would use.
+
+use anyhow::ensure;
+use stile_wire::permission::Extensions;
+
+use super::output::{OutputFlags, Report, counted, visible};
+use crate::config::{ServeFlags, UpFlags};
+use crate::doctor::{self, Finding, Findings, Verdict};
+
+#[derive(Debug, clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
+pub struct Doctor {
+    #[command(subcommand)]
+    service: Option<Service>,
+    #[command(flatten)]
+    drive: UpFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Service {
+    /// Examine the permission service instead, given the flags of `stile serve`
+    Serve {
+        #[command(flatten)]
+        flags: ServeFlags,
+        #[command(flatten)]
+        output: OutputFlags,
+    },
+}
+
+impl Doctor {
+    pub async fn run(self, extensions: Extensions) -> anyhow::Result<()> {
+        let (findings, output) = match self.service {
+            Some(Service::Serve { flags, output }) => (doctor::service(&flags).await, output),
+            None => (doctor::drive(self.drive, extensions).await, self.output),
+        };
+        output.print(&findings)?;
+        let problems = findings.iter().filter(|it| it.verdict == Verdict::Problem).count();
+        ensure!(problems == 0, "found {}", counted(problems, "problem"));
+        Ok(())
+    }
+}
+
+impl Report for Findings {
+    fn text(&self) -> String {
+        self.iter().map(lines).collect()
+    }
+
+    fn quiet(&self) -> String {
+        self.iter().filter(|it| it.verdict != Verdict::Ok).map(lines).collect()
+    }
+}
+
+fn lines(Finding { verdict, check, found, advice }: &Finding) -> String {
+    let verdict = match verdict {
+        Verdict::Ok => "ok",
+        Verdict::Warning => "warning",
+        Verdict::Problem => "PROBLEM",
+    };
+    let mut margin = format!("{verdict:9}{check:11}");
+    let advice = advice.as_ref().map(|advice| format!("To do: {advice}"));
+    let mut text = String::new();
+    for line in found.lines().chain(advice.as_deref()) {
+        text += &format!("{margin}{}\n", visible(line));
+        margin = " ".repeat(margin.len());
+    }
+    text
+}

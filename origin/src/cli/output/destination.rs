@@ -1,0 +1,73 @@
+//! Where a command's file goes. It is gathered in a spool, and handed over only once it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use tempfile::NamedTempFile;
+
+use super::{print, visible, written};
+
+#[derive(Debug)]
+pub enum Destination {
+    Stdout,
+    /// Replaced in one step.
+    File(PathBuf),
+    /// A pipe or a device, which can only be written to.
+    Special(PathBuf),
+}
+
+impl Destination {
+    pub fn at(path: PathBuf) -> Self {
+        match fs::metadata(&path) {
+            Ok(metadata) if !metadata.is_file() => Self::Special(path),
+            // A link stays, and what it leads to is replaced.
+            _ => Self::File(fs::canonicalize(&path).unwrap_or(path)),
+        }
+    }
+
+    pub fn spool(&self) -> anyhow::Result<File> {
+        match self {
+            Self::File(path) => {
+                tempfile::tempfile_in(folder(path)).with_context(|| unwritable(path))
+            }
+            _ => tempfile::tempfile().context("cannot make a temporary file; set TMPDIR"),
+        }
+    }
+
+    pub fn deliver(&self, mut spool: File) -> anyhow::Result<()> {
+        match self {
+            Self::Stdout if io::stdout().is_terminal() => BufReader::new(spool)
+                .lines()
+                .try_for_each(|line| print(format_args!("{}\n", visible(&line?)))),
+            Self::Stdout => written(io::copy(&mut spool, &mut io::stdout().lock()).map(drop)),
+            Self::Special(path) => {
+                let copied =
+                    File::create(path).and_then(|mut file| io::copy(&mut spool, &mut file));
+                copied.map(drop).with_context(|| unwritable(path))
+            }
+            Self::File(path) => replace(path, spool).with_context(|| unwritable(path)),
+        }
+    }
+}
+
+/// A new file is for its owner alone, since it tells who may do what.
+fn replace(path: &Path, mut contents: File) -> io::Result<()> {
+    let mut copy = NamedTempFile::new_in(folder(path))?;
+    io::copy(&mut contents, copy.as_file_mut())?;
+    if let Ok(old) = fs::metadata(path) {
+        copy.as_file().set_permissions(old.permissions())?;
+    }
+    copy.as_file().sync_all()?;
+    copy.persist(path)?;
+    File::open(folder(path))?.sync_all()
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn unwritable(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}

@@ -1,0 +1,41 @@
+//! Reaches a database from an operator's command, whether or not a server is running on it.
+
+use std::time::Duration;
+
+use anyhow::bail;
+
+use super::Cluster;
+use crate::config::Storage;
+use crate::store::Database;
+
+/// Runs `work` on a database that exists. A private Postgres that is not running is started for it.
+pub async fn visit<T>(
+    storage: &Storage,
+    timeout: Duration,
+    work: impl AsyncFnOnce(Database) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    match storage {
+        Storage::Private(folder) if let Some(address) = Cluster::running_in(folder)? => {
+            work(Database::new(address, timeout)).await
+        }
+        storage => occupy(storage, timeout, work).await,
+    }
+}
+
+/// The same, but a private Postgres is made if there is none, and must not be running.
+pub async fn occupy<T>(
+    storage: &Storage,
+    timeout: Duration,
+    work: impl AsyncFnOnce(Database) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    match storage {
+        Storage::Memory => bail!("`memory` keeps nothing: give a Postgres URL, or --data DIR"),
+        Storage::Postgres(address) => work(Database::new((**address).clone(), timeout)).await,
+        Storage::Private(folder) => {
+            let cluster = Cluster::start(folder).await?;
+            let outcome = work(Database::new(cluster.address(), timeout)).await;
+            cluster.stop().await;
+            outcome
+        }
+    }
+}

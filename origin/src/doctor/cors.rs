@@ -1,0 +1,90 @@
+//! Asks the bucket what a browser on the drive's page would ask, at the address that it would use.
+
+use std::time::{Duration, SystemTime};
+
+use reqwest::header::{
+    ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS, ACCESS_CONTROL_ALLOW_ORIGIN,
+    ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, HeaderName, ORIGIN,
+};
+use reqwest::{Method, Response};
+use stile_storage::{Bucket, Download, Key};
+use url::Url;
+
+use super::Findings;
+use crate::peer;
+
+const CHECK: &str = "cors";
+const DEADLINE: Duration = Duration::from_secs(10);
+/// Each method that pages use, with the headers that need leave.
+const REQUESTS: [(&str, &str); 2] = [("PUT", "content-type,if-none-match"), ("GET", "range")];
+
+/// `key` names an object that exists.
+pub async fn examine(bucket: &Bucket, key: &Key, page: &Url, findings: &mut Findings) {
+    let origin = page.origin().ascii_serialization();
+    if let Err(error) = ask(bucket, key, &origin, findings).await {
+        let found = format!("cannot reach {} from here: {error:#}", bucket.public_origin());
+        findings.warn(CHECK, found, "check --s3-public-url, or run this where browsers are");
+    }
+}
+
+async fn ask(
+    bucket: &Bucket,
+    key: &Key,
+    origin: &str,
+    findings: &mut Findings,
+) -> anyhow::Result<()> {
+    let download = Download::attachment("probe", "text/plain");
+    let url: Url = bucket.presign_download(key, &download, SystemTime::now()).parse()?;
+    let http = peer::client(&url, DEADLINE)?;
+    // The URL is a credential.
+    let send = async |request: reqwest::RequestBuilder| {
+        request.header(ORIGIN, origin).send().await.map_err(reqwest::Error::without_url)
+    };
+
+    let object = send(http.get(url.clone())).await?;
+    if !object.status().is_success() {
+        let found = format!("a presigned download gets {}", object.status());
+        let advice =
+            "check --s3-public-url, and that its proxy passes `Host` and the path unchanged";
+        findings.fail(CHECK, found, advice);
+        return Ok(());
+    }
+    let mut barred = Vec::new();
+    for (method, headers) in REQUESTS {
+        let preflight = http
+            .request(Method::OPTIONS, url.clone())
+            .header(ACCESS_CONTROL_REQUEST_METHOD, method)
+            .header(ACCESS_CONTROL_REQUEST_HEADERS, headers);
+        let answer = send(preflight).await?;
+        let is_allowed = answer.status().is_success()
+            && admits(&answer, origin)
+            && headers.split(',').all(|it| lists(&answer, ACCESS_CONTROL_ALLOW_HEADERS, it))
+            && match method {
+                "GET" => admits(&object, origin),
+                _ => lists(&answer, ACCESS_CONTROL_ALLOW_METHODS, method),
+            };
+        barred.extend((!is_allowed).then_some(method));
+    }
+    if !barred.is_empty() {
+        let found = format!("browsers at {origin} may not {}", barred.join(" or "));
+        let advice = format!(
+            "give the bucket a CORS rule for the origin {origin}, the methods GET and PUT, and the \
+             headers content-type, if-none-match and range"
+        );
+        findings.fail(CHECK, found, advice);
+    }
+    findings.pass(CHECK, format!("browsers at {origin} can upload and download"));
+    Ok(())
+}
+
+/// Browsers take exactly one value.
+fn admits(answer: &Response, origin: &str) -> bool {
+    let values = Vec::from_iter(answer.headers().get_all(ACCESS_CONTROL_ALLOW_ORIGIN));
+    matches!(values.as_slice(), [value] if *value == "*" || *value == origin)
+}
+
+fn lists(answer: &Response, header: HeaderName, wanted: &str) -> bool {
+    let values = answer.headers().get_all(header).into_iter().filter_map(|it| it.to_str().ok());
+    let mut entries = values.flat_map(|value| value.split(',')).map(str::trim);
+    entries.any(|entry| entry == "*" || entry.eq_ignore_ascii_case(wanted))
+}

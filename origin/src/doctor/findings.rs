@@ -1,0 +1,74 @@
+//! What was found. Nothing can be called wrong without advice.
+
+use std::fmt::Display;
+
+use serde::Serialize;
+
+/// A finding names no more of what it is about.
+pub const EXAMPLES: usize = 5;
+
+/// In the order of the checks.
+#[derive(Debug, Default, Serialize)]
+pub struct Findings(Vec<Finding>);
+
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    pub verdict: Verdict,
+    pub check: &'static str,
+    pub found: String,
+    pub advice: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Ok,
+    /// It works, but may not be what was meant.
+    Warning,
+    Problem,
+}
+
+impl Findings {
+    pub fn iter(&self) -> impl Iterator<Item = &Finding> {
+        self.0.iter()
+    }
+
+    /// Ends a check. It is said only if the check has found no problem.
+    pub(super) fn pass(&mut self, check: &'static str, found: impl Display) {
+        if !self.iter().any(|it| it.check == check && it.verdict == Verdict::Problem) {
+            self.add(Verdict::Ok, check, found, None);
+        }
+    }
+
+    pub(super) fn warn(&mut self, check: &'static str, found: impl Display, advice: impl Display) {
+        self.add(Verdict::Warning, check, found, Some(advice.to_string()));
+    }
+
+    pub(super) fn fail(&mut self, check: &'static str, found: impl Display, advice: impl Display) {
+        self.add(Verdict::Problem, check, found, Some(advice.to_string()));
+    }
+
+    fn add(
+        &mut self,
+        verdict: Verdict,
+        check: &'static str,
+        found: impl Display,
+        advice: Option<String>,
+    ) {
+        // An error's alternate form has its causes.
+        self.0.push(Finding { verdict, check, found: format!("{found:#}"), advice });
+    }
+}
+
+/// `what (count)`, and then an example on each line.
+pub fn listed(
+    what: &str,
+    count: usize,
+    examples: impl IntoIterator<Item = impl Display>,
+) -> String {
+    let mut text = format!("{what} ({count}):");
+    for example in examples.into_iter().take(EXAMPLES) {
+        text += &format!("\n  {}", example.to_string().replace('\n', "\\n"));
+    }
+    if count > EXAMPLES { text + "\n  …" } else { text }
+}

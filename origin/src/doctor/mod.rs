@@ -1,0 +1,47 @@
+//! Examines a deployment, running or not, and says what to do about each thing that is wrong.
+//!
+//! It repairs nothing. It writes only a small object or two to the bucket, and deletes them again.
+
+mod bucket;
+mod copying;
+mod cors;
+mod editor;
+mod findings;
+mod objects;
+mod postgres;
+mod records;
+mod settings;
+
+use sqlx::PgConnection;
+use stile_wire::permission::Extensions;
+
+pub use self::findings::{Finding, Findings, Verdict};
+use crate::config::{ServeFlags, UpFlags};
+
+/// What `stile up` would run on.
+pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
+    let mut findings = Findings::default();
+    let Some((settings, page)) = settings::of_drive(flags, extensions, &mut findings) else {
+        return findings;
+    };
+    let store = bucket::examine(&settings.bucket, &page, &mut findings).await;
+    let contents = async |sql: &mut PgConnection, findings: &mut Findings| {
+        records::examine(sql, findings).await?;
+        match &store {
+            Some(store) => objects::examine(sql, store, findings).await,
+            None => Ok(()),
+        }
+    };
+    postgres::examine(&settings.service, &mut findings, contents).await;
+    editor::examine(&settings, &mut findings).await;
+    findings
+}
+
+/// What `stile serve` would run on.
+pub async fn service(flags: &ServeFlags) -> Findings {
+    let mut findings = Findings::default();
+    if let Some(settings) = settings::of_service(flags, &mut findings).await {
+        postgres::examine(&settings, &mut findings, async |_, _| Ok(())).await;
+    }
+    findings
+}

@@ -1,0 +1,115 @@
+//! Whether the database is in reach, keeps what it is given, and is of this version and purpose.
+
+use sqlx::PgConnection;
+
+use super::Findings;
+use crate::cluster::{Cluster, visit};
+use crate::config::{Settings, Storage};
+use crate::store::{Database, DatabaseError, MIGRATIONS, Purpose};
+
+const CHECK: &str = "postgres";
+const NOTHING_YET: &str =
+    "start the server to make one; if you expected data, correct --data or --database-url";
+
+/// Runs `contents` if the database is one that the server would use as it is.
+pub async fn examine(
+    settings: &Settings,
+    findings: &mut Findings,
+    contents: impl AsyncFnOnce(&mut PgConnection, &mut Findings) -> anyhow::Result<()>,
+) {
+    match &settings.storage {
+        Storage::Memory => {
+            let found = "the tuples are in memory, and are lost at each restart";
+            return findings.warn(CHECK, found, "give a Postgres URL, or --data DIR");
+        }
+        Storage::Private(folder) if !Cluster::exists_in(folder) => {
+            let found = format!("{} holds no database yet", folder.display());
+            return findings.warn(CHECK, found, NOTHING_YET);
+        }
+        _ => {}
+    }
+    let outcome =
+        visit(&settings.storage, settings.database_timeout, async |database| {
+            match usable(&database, settings.store.purpose, findings).await? {
+                Some(mut sql) => contents(&mut sql, findings).await,
+                None => Ok(()),
+            }
+        });
+    if let Err(error) = outcome.await {
+        let advice = match error.downcast_ref() {
+            Some(DatabaseError::Driver(_) | DatabaseError::Timeout(_)) => {
+                "check that Postgres is running, and the host, user and password in its URL"
+            }
+            _ => "see to that first: nothing in the database was examined",
+        };
+        findings.fail(CHECK, error, advice);
+    }
+}
+
+async fn usable(
+    database: &Database,
+    purpose: Purpose,
+    findings: &mut Findings,
+) -> anyhow::Result<Option<PgConnection>> {
+    let (format, known) = (database.applied_migrations().await?, MIGRATIONS.len());
+    let mut sql = database.pool().acquire().await?.detach();
+    let version = examine_server(&mut sql, findings).await?;
+    if format == 0 {
+        findings.warn(
+            CHECK,
+            format!("Postgres {version} has no tables of Stile's yet"),
+            NOTHING_YET,
+        );
+        return Ok(None);
+    }
+    if format < known {
+        let found = format!("the database has format {format}, so its contents were not examined");
+        let advice = format!("run `stile backup`; the next start upgrades it to format {known}");
+        findings.warn(CHECK, found, advice);
+        return Ok(None);
+    }
+
+    let head = "SELECT is_drive, tuples, (SELECT count(*) FROM stile_tuples) FROM stile_head";
+    let (is_drive, expected, found): (bool, i64, i64) =
+        sqlx::query_as(head).fetch_one(&mut sql).await?;
+    if found != expected {
+        let advice = format!(
+            "restore a backup; or, if the edit was meant, run \
+             `UPDATE stile_head SET tuples = {found}`"
+        );
+        let found = format!("there are {found} tuples in place of {expected}, so no origin starts");
+        findings.fail(CHECK, found, advice);
+    }
+    match (purpose, is_drive) {
+        (Purpose::Service, true) => {
+            findings.fail(CHECK, "it is a drive's database", "run `stile doctor` without `serve`");
+        }
+        (Purpose::Drive, false) if found > 0 => {
+            let advice = "run `stile doctor serve`, or give the drive a database of its own";
+            findings.fail(CHECK, "it is a permission service's database", advice);
+            return Ok(None);
+        }
+        _ => {}
+    }
+    findings.pass(CHECK, format!("Postgres {version}, format {format}, {found} tuples"));
+    Ok(Some(sql))
+}
+
+/// Gives its version.
+async fn examine_server(sql: &mut PgConnection, findings: &mut Findings) -> sqlx::Result<String> {
+    let facts = sqlx::query_as(
+        "SELECT split_part(current_setting('server_version'), ' ', 1),
+            current_setting('default_transaction_read_only')::boolean,
+            current_setting('fsync')::boolean",
+    );
+    let (version, is_read_only, is_flushed): (String, bool, bool) = facts.fetch_one(sql).await?;
+    if is_read_only {
+        let advice = "turn `default_transaction_read_only` off for this user and database";
+        findings.fail(CHECK, "it takes no writes", advice);
+    }
+    if !is_flushed {
+        let found = "a power cut could lose acknowledged writes, or the whole database";
+        findings.warn(CHECK, found, "turn `fsync` on in Postgres");
+    }
+    Ok(version)
+}

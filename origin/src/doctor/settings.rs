@@ -1,0 +1,101 @@
+//! Whether the server would start, and whether browsers could then use it.
+
+use stile_wire::permission::Extensions;
+use url::{Host, Url};
+
+use super::Findings;
+use crate::config::{BucketSettings, ServeFlags, Settings, UpFlags, UpSettings};
+use crate::edge::{find_workerd, local_url};
+use crate::model::ModelFiles;
+
+const CHECK: &str = "settings";
+const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
+
+/// The settings, and the origin of the drive's pages.
+pub fn of_drive(
+    flags: UpFlags,
+    extensions: Extensions,
+    findings: &mut Findings,
+) -> Option<(UpSettings, Url)> {
+    let resolved = UpSettings::resolve(flags, extensions).and_then(|it| Ok((page(&it)?, it)));
+    let (page, settings) = resolved.map_err(|it| findings.fail(CHECK, it, WOULD_NOT_START)).ok()?;
+    if let Some(cause) = &settings.missing_edge {
+        let found = format!("there would be no edge: {cause:#}");
+        findings.warn(CHECK, found, "set STILE_WORKERD, or pass --no-edge to do without");
+    }
+    if !settings.is_local && settings.public_url.is_none() {
+        let found = "it serves beyond loopback, but links would lead to this machine's own address";
+        findings.warn(CHECK, found, "set --public-url to where browsers reach it");
+    } else if is_exposed(&page) {
+        let found = "passwords and cookies would cross the network in the clear";
+        findings.warn(CHECK, found, "end TLS in a proxy, and give --public-url with https");
+    }
+    examine_origins(&settings, &page, findings);
+    findings.pass(CHECK, format!("a drive at {}", page.origin().ascii_serialization()));
+    Some((settings, page))
+}
+
+pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<Settings> {
+    let resolved = Settings::resolve(flags);
+    let (settings, model) =
+        resolved.map_err(|it| findings.fail(CHECK, it, WOULD_NOT_START)).ok()?;
+    for note in &settings.notes {
+        findings.warn(CHECK, note, "remove that setting");
+    }
+    if settings.edge.is_some()
+        && let Err(cause) = find_workerd()
+    {
+        findings.fail(CHECK, cause, "set STILE_WORKERD, or drop --edge-port");
+    }
+    let is_open = settings.ports.iter().any(|it| !it.address.ip().to_canonical().is_loopback());
+    if is_open && !settings.keys.are_demanded() {
+        let found = "whoever can reach the ports can read and write every tuple";
+        findings.warn(CHECK, found, "set STILE_API_KEY, unless the network keeps others out");
+    }
+    findings.pass(CHECK, "a permission service");
+    match ModelFiles::read(&model).await.and_then(|files| files.compile()) {
+        Ok(_) => findings.pass("model", "it compiles"),
+        Err(error) => findings.fail("model", error, WOULD_NOT_START),
+    }
+    Some(settings)
+}
+
+fn page(settings: &UpSettings) -> anyhow::Result<Url> {
+    let service = &settings.service;
+    let front = service.edge.map(|it| it.address).or(service.ports.last().map(|it| it.address));
+    let own = || front.map(local_url).unwrap_or_default().parse();
+    Ok(settings.public_url.clone().map_or_else(own, Ok)?)
+}
+
+/// Those to which the drive's pages send browsers.
+fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
+    let files = match &settings.bucket {
+        BucketSettings::Remote(bucket) => Some(bucket.public_origin()),
+        BucketSettings::Local(local) => local.public_url.clone(),
+    };
+    if files.is_none() && !settings.is_local {
+        let found = "other machines may not reach the files";
+        findings.warn(CHECK, found, "set --s3-port and --s3-public-url, or use S3");
+    }
+    let editor = settings.wopi.editor_origin();
+    for (flag, url) in [("--s3-public-url", files), ("--collabora-public-url", editor)] {
+        let Some(url) = url.and_then(|it| Url::parse(&it).ok()) else { continue };
+        let origin = url.origin().ascii_serialization();
+        if flag == "--s3-public-url" && url.origin() == page.origin() {
+            let found = "an uploaded page could act as whoever opens it";
+            findings.fail(CHECK, found, format!("give {flag} another origin than the drive's"));
+        } else if page.scheme() == "https" && is_exposed(&url) {
+            let found = format!("browsers will not load {origin} into an https page");
+            findings.fail(CHECK, found, format!("give {flag} with https"));
+        }
+    }
+}
+
+fn is_exposed(url: &Url) -> bool {
+    let is_loopback = match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        name => name == Some(Host::Domain("localhost")),
+    };
+    url.scheme() == "http" && !is_loopback
+}

@@ -1,0 +1,161 @@
+//! Every table of Stile's, copied out of one instant or into an empty database.
+//!
+//! The tables and their columns come from the catalogue, so a migration needs no entry here.
+
+use futures_util::TryStreamExt;
+use sqlx::postgres::PgCopyIn;
+use sqlx::{AssertSqlSafe, PgConnection, Row};
+use stile_wire::Revision;
+
+use super::{Connection, Database, DatabaseError, MIGRATIONS, revision, within};
+
+/// A large table, or a slow disk at the other end, takes as long as it takes. A policy that hides
+/// rows must be an error.
+const UNHURRIED: &str = "SET LOCAL statement_timeout = 0;
+    SET LOCAL idle_in_transaction_session_timeout = 0;
+    SET LOCAL row_security = off";
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub struct Table {
+    name: String,
+    /// The name and the columns, quoted for `COPY`.
+    pub heading: String,
+}
+
+/// One instant of a database. Writers do not wait for it; a migration does.
+#[derive(Debug)]
+pub struct Snapshot {
+    connection: Connection,
+    /// How many migrations it has had.
+    pub format: usize,
+    pub revision: Revision,
+    pub is_drive: bool,
+    pub tables: Vec<Table>,
+}
+
+/// New tables being filled, in one transaction. Dropping it leaves the database as it was.
+#[derive(Debug)]
+pub struct Filling {
+    connection: Connection,
+    pub tables: Vec<Table>,
+    /// What puts the foreign keys back.
+    constraints: String,
+}
+
+impl Database {
+    /// Migrates nothing, so a newer version can copy a database before it upgrades it.
+    pub async fn snapshot(&self) -> Result<Snapshot, DatabaseError> {
+        let mut connection = self.connect().await?;
+        let format = connection.applied().await?;
+        if format == 0 {
+            return Err(DatabaseError::Vacant);
+        }
+        let tables = connection.tables(format).await?;
+        let names = Vec::from_iter(tables.iter().map(|it| it.name.as_str())).join(", ");
+        // Before the first query, which fixes the instant: a table rewritten later looks empty.
+        let begin = sqlx::raw_sql(AssertSqlSafe(format!(
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {UNHURRIED};
+            LOCK {names} IN ACCESS SHARE MODE"
+        )));
+        within(self.timeout, begin.execute(&mut connection.raw)).await?;
+        if connection.applied().await? != format {
+            return Err(DatabaseError::Migrating);
+        }
+        // By way of JSON, since the first format has no such column.
+        let head = sqlx::query(
+            "SELECT writer, sequence, to_jsonb(stile_head) @> '{\"is_drive\": true}'
+            FROM stile_head",
+        );
+        let head = within(self.timeout, head.fetch_one(&mut connection.raw)).await?;
+        let (revision, is_drive) = (revision(head.try_get(0)?, head.try_get(1)?), head.try_get(2)?);
+        Ok(Snapshot { connection, format, revision, is_drive, tables })
+    }
+
+    /// Makes the empty tables of `format` in a database that has none of Stile's.
+    pub async fn start_filling(&self, format: usize) -> Result<Filling, DatabaseError> {
+        let (mut connection, applied) = self.lock_schema().await?;
+        if applied > 0 {
+            return Err(DatabaseError::Occupied);
+        }
+        connection.run(UNHURRIED).await?;
+        for migration in MIGRATIONS.iter().take(format) {
+            connection.run(migration.up).await?;
+        }
+        let tables = connection.tables(format).await?;
+        let names = Vec::from_iter(tables.iter().map(|it| it.name.as_str()));
+        // With the foreign keys off, tables load in any order, and each key is checked in one pass.
+        let keys = sqlx::query_as(
+            "SELECT
+                format('ALTER TABLE %s DROP CONSTRAINT %I;', conrelid::regclass, conname),
+                format('ALTER TABLE %s ADD CONSTRAINT %I %s;', conrelid::regclass, conname,
+                    pg_get_constraintdef(oid))
+            FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY ($1::text[]::regclass[])",
+        );
+        let keys: Vec<(String, String)> =
+            within(self.timeout, keys.bind(&names).fetch_all(&mut connection.raw)).await?;
+        let (drops, constraints): (String, String) = keys.into_iter().unzip();
+        let empty = sqlx::raw_sql(AssertSqlSafe(format!("{drops} TRUNCATE {}", names.join(", "))));
+        within(self.timeout, empty.execute(&mut connection.raw)).await?;
+        Ok(Filling { connection, tables, constraints })
+    }
+}
+
+impl Snapshot {
+    /// Hands `write` the table's rows in the text format of `COPY`, one to a line.
+    pub async fn copy(
+        &mut self,
+        table: &Table,
+        mut write: impl FnMut(&[u8]) -> std::io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let Connection { raw, timeout } = &mut self.connection;
+        let statement = format!("COPY {} TO STDOUT", table.heading);
+        let mut rows = within(*timeout, raw.copy_out_raw(&statement)).await?;
+        while let Some(row) = within(*timeout, rows.try_next()).await? {
+            write(&row)?;
+        }
+        Ok(())
+    }
+}
+
+impl Filling {
+    /// Takes the table's rows as [`Snapshot::copy`] gave them.
+    pub async fn copy(
+        &mut self,
+        table: &Table,
+    ) -> Result<PgCopyIn<&mut PgConnection>, DatabaseError> {
+        let Connection { raw, timeout } = &mut self.connection;
+        within(*timeout, raw.copy_in_raw(&format!("COPY {} FROM STDIN", table.heading))).await
+    }
+
+    pub async fn commit(mut self) -> Result<(), DatabaseError> {
+        let analyses =
+            String::from_iter(self.tables.iter().map(|it| format!("ANALYZE {};", it.name)));
+        // No deadline: it reads every table.
+        let finish = AssertSqlSafe(format!("{} {analyses} COMMIT", self.constraints));
+        sqlx::raw_sql(finish).execute(&mut self.connection.raw).await?;
+        Ok(())
+    }
+}
+
+impl Connection {
+    /// By name. One that no migration mentions is somebody's copy, which no restore could make.
+    async fn tables(&mut self, format: usize) -> Result<Vec<Table>, DatabaseError> {
+        let tables = sqlx::query_as(
+            "SELECT relname::text,
+                format('%I (%s)', relname, string_agg(quote_ident(attname), ', ' ORDER BY attnum))
+            FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
+            WHERE relkind = 'r' AND starts_with(relname, 'stile_')
+                AND pg_table_is_visible(pg_class.oid)
+                AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+            GROUP BY relname ORDER BY relname",
+        );
+        let tables: Vec<(String, String)> =
+            within(self.timeout, tables.fetch_all(&mut self.raw)).await?;
+        let is_mentioned = |name: &str| {
+            let ends_word = |it: char| !it.is_ascii_alphanumeric() && it != '_';
+            MIGRATIONS.iter().take(format).any(|it| it.up.split(ends_word).any(|word| word == name))
+        };
+        let tables = tables.into_iter().filter(|(name, _)| is_mentioned(name));
+        Ok(tables.map(|(name, heading)| Table { name, heading }).collect())
+    }
+}
