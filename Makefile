@@ -12,7 +12,11 @@ EDGE_PORT ?= 8787
 # The generator of the benchmarks' graphs.
 WORKLOAD ?= ../shared/tools/workload.py
 
-.PHONY: run run-service test lint build dist check-dist bench worker web
+FAULTS ?= 200
+SEED ?= 1
+FUZZ_SECONDS ?= 600
+
+.PHONY: run run-service test lint build dist check-dist bench faults fuzz schemathesis worker web
 
 ## Serves the drive with its demo, the edge in front and a private Postgres behind.
 run: web
@@ -28,6 +32,20 @@ test: web
 	scripts/setup test
 	$(ENV) cargo test --locked --workspace --no-fail-fast
 	$(ENV) npm test
+
+## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
+faults: worker
+	$(ENV) FAULTS=$(FAULTS) SEED=$(SEED) \
+		cargo test --locked --workspace --test origin faults::at_length -- --ignored --nocapture
+
+fuzz:
+	scripts/setup fuzz
+	scripts/fuzz $(FUZZ_SECONDS) $(TARGETS)
+
+schemathesis: worker
+	scripts/setup schemathesis
+	$(ENV) cargo build --locked --package stile
+	$(ENV) SEED=$(SEED) "$$tools/schemathesis/bin/python" tests/schemathesis/run.py
 
 lint:
 	scripts/setup lint

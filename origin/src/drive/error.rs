@@ -49,6 +49,8 @@ pub enum DriveError {
     Internal(&'static str),
     #[error("the database is out of reach")]
     Database(#[from] sqlx::Error),
+    #[error("the write was made, but the database was lost before its item could be read")]
+    Unshown,
     #[error("the file store is out of reach")]
     Storage(#[from] stile_storage::client::Error),
 }
@@ -74,7 +76,7 @@ impl IntoResponse for DriveError {
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::Busy | Self::Kratos | Self::Database(_) | Self::Storage(_) => {
+            Self::Busy | Self::Kratos | Self::Database(_) | Self::Unshown | Self::Storage(_) => {
                 StatusCode::SERVICE_UNAVAILABLE
             }
         };

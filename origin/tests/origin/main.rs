@@ -19,6 +19,7 @@ mod drive;
 mod durability;
 mod edge;
 mod expand;
+mod faults;
 mod grpc;
 mod keys;
 mod limits;

@@ -3,6 +3,7 @@
 use jiff::Timestamp;
 use serde::Serialize;
 use stile_wire::Revision;
+use tokio::time::timeout;
 use utoipa::ToSchema;
 
 use super::row::{Kind, Row};
@@ -14,6 +15,7 @@ use crate::drive::guard::{Admin, Guard, Permit, Read};
 use crate::drive::sharing::Standings;
 use crate::drive::wopi::Locks;
 use crate::drive::{Drive, directory};
+use crate::error::Error;
 use crate::service::At;
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -71,14 +73,20 @@ impl Drive {
         Ok(views)
     }
 
-    /// The item that a write has just made or changed.
+    /// The item that a write has just made or changed. A failure must not read as the write's own.
     pub async fn item_after(
         &self,
         caller: &Caller,
         id: ItemId,
         revision: Revision,
     ) -> Result<At<ItemView>> {
-        self.item(&Caller { at_least: Some(revision), ..caller.clone() }, id).await
+        let caller = Caller { at_least: Some(revision), ..caller.clone() };
+        match timeout(self.limits.transaction_timeout, self.item(&caller, id)).await {
+            Err(_) | Ok(Err(DriveError::Service(Error::Unavailable) | DriveError::Database(_))) => {
+                Err(DriveError::Unshown)
+            }
+            Ok(outcome) => outcome,
+        }
     }
 }
 

@@ -7,7 +7,7 @@ mod accounts;
 mod browsers;
 mod demo;
 #[macro_use]
-mod files;
+pub mod files;
 mod groups;
 mod invitations;
 mod items;

@@ -8,6 +8,7 @@ use axum::body::{Bytes, to_bytes};
 use axum::extract::{Request, State};
 use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::net::TcpListener;
@@ -25,7 +26,14 @@ pub struct Edge {
     /// Between the edge and the tap.
     pub network: Proxy,
     tap: Arc<Mutex<Tap>>,
-    _running: (Child, Lines<BufReader<ChildStdout>>, JoinSet<()>),
+    _running: (Workerd, JoinSet<()>),
+}
+
+/// The Worker on a free port. It is killed when dropped.
+pub struct Workerd {
+    pub url: String,
+    child: Child,
+    _control: Lines<BufReader<ChildStdout>>,
 }
 
 /// The bytes that one round trip to the origin took each way.
@@ -67,23 +75,10 @@ impl Edge {
         let router = Router::new().fallback(relay).with_state(tap.clone());
         tasks.spawn(async { axum::serve(listener, router).await.unwrap() });
 
-        let mut workerd = Command::new(workerd())
-            .args(["serve", concat!(env!("CARGO_MANIFEST_DIR"), "/../edge/workerd.capnp")])
-            .args(["--socket-addr=http=127.0.0.1:0", "--control-fd=1"])
-            .env("STILE_READ_URL", format!("http://{}", network.address()))
-            .env("STILE_EDGE_KEY", EDGE_KEY)
-            .envs(variables.iter().copied())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .kill_on_drop(true)
-            .spawn()
-            .unwrap();
-        let mut control = BufReader::new(workerd.stdout.take().unwrap()).lines();
-        let line = control.next_line().await.unwrap().expect("no Worker: run `make test`");
-        let port = &serde_json::from_str::<Value>(&line).unwrap()["port"];
-
-        let url = format!("http://127.0.0.1:{port}");
-        let edge = Self { url, network, tap, _running: (workerd, control, tasks) };
+        let read_url = format!("http://{}", network.address());
+        let workerd =
+            Workerd::start(&[&[("STILE_READ_URL", &*read_url)], variables].concat()).await;
+        let edge = Self { url: workerd.url.clone(), network, tap, _running: (workerd, tasks) };
         edge.switch_to(origin);
         edge
     }
@@ -111,6 +106,30 @@ impl Edge {
 
     pub fn check(&self, tuple: &str) -> Call {
         self.call("POST", "/relation-tuples/check/openapi").json(&tuple_json(tuple))
+    }
+}
+
+impl Workerd {
+    pub async fn start(variables: &[(&str, &str)]) -> Self {
+        let mut child = Command::new(workerd())
+            .args(["serve", concat!(env!("CARGO_MANIFEST_DIR"), "/../edge/workerd.capnp")])
+            .args(["--socket-addr=http=127.0.0.1:0", "--control-fd=1"])
+            .env("STILE_EDGE_KEY", EDGE_KEY)
+            .envs(variables.iter().copied())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .kill_on_drop(true)
+            .spawn()
+            .unwrap();
+        let mut control = BufReader::new(child.stdout.take().unwrap()).lines();
+        let line = control.next_line().await.unwrap().expect("no Worker: run `make test`");
+        let port = &serde_json::from_str::<Value>(&line).unwrap()["port"];
+        Self { url: format!("http://127.0.0.1:{port}"), child, _control: control }
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        let pid = Pid::from_raw(self.child.id().unwrap().cast_signed());
+        kill_process(pid.unwrap(), signal).unwrap();
     }
 }
 

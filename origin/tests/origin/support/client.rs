@@ -46,7 +46,12 @@ impl Call {
     }
 
     pub fn by(client: ClientBuilder, method: &str, url: &str) -> Self {
-        Self(client.build().unwrap().request(method.parse::<Method>().unwrap(), url))
+        Self::on(&client.build().unwrap(), method, url)
+    }
+
+    /// On one of the connections that `client` keeps open.
+    pub fn on(client: &Client, method: &str, url: &str) -> Self {
+        Self(client.request(method.parse::<Method>().unwrap(), url))
     }
 
     pub fn header(self, name: &str, value: &str) -> Self {

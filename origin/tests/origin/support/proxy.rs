@@ -4,7 +4,7 @@ use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream, UnixStream};
@@ -14,8 +14,15 @@ use tokio::task::JoinSet;
 pub struct Proxy {
     address: SocketAddr,
     mode: watch::Sender<Mode>,
-    held: Arc<AtomicBool>,
+    harm: Arc<Harm>,
     _acceptor: JoinSet<()>,
+}
+
+/// What its failures have come to.
+#[derive(Default)]
+struct Harm {
+    has_held: AtomicBool,
+    lost_replies: AtomicUsize,
 }
 
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -24,6 +31,7 @@ enum Mode {
     Cut,
     Hung,
     LoseReplyTo(&'static [u8]),
+    Answer(&'static [u8]),
 }
 
 impl Proxy {
@@ -33,6 +41,15 @@ impl Proxy {
 
     pub async fn to_socket(target: PathBuf) -> Self {
         Self::start(move || UnixStream::connect(target.clone())).await
+    }
+
+    /// To a server that comes and goes. While it has no address, each connection is closed.
+    pub async fn to_wherever(target: impl Fn() -> Option<SocketAddr> + Send + 'static) -> Self {
+        let connect = async |target: Option<SocketAddr>| {
+            let server = TcpStream::connect(target.ok_or(io::ErrorKind::NotConnected)?).await?;
+            server.set_nodelay(true).map(|()| server)
+        };
+        Self::start(move || connect(target())).await
     }
 
     pub fn address(&self) -> SocketAddr {
@@ -51,12 +68,21 @@ impl Proxy {
 
     /// Whether any bytes have been held back.
     pub fn has_held(&self) -> bool {
-        self.held.load(Ordering::Relaxed)
+        self.harm.has_held.load(Ordering::Relaxed)
     }
 
     /// Delivers any request that holds `marker`, and closes its connection in place of the reply.
     pub fn lose_reply_to(&self, marker: &'static [u8]) {
         self.mode.send_replace(Mode::LoseReplyTo(marker));
+    }
+
+    pub fn lost_replies(&self) -> usize {
+        self.harm.lost_replies.load(Ordering::Relaxed)
+    }
+
+    /// Delivers no request, and closes each one's connection with `reply`.
+    pub fn answer(&self, reply: &'static [u8]) {
+        self.mode.send_replace(Mode::Answer(reply));
     }
 
     pub fn mend(&self) {
@@ -71,14 +97,14 @@ impl Proxy {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let address = listener.local_addr().unwrap();
         let (mode, modes) = watch::channel(Mode::Open);
-        let held = Arc::new(AtomicBool::new(false));
-        let notice = held.clone();
+        let harm = Arc::<Harm>::default();
+        let notice = harm.clone();
         let mut acceptor = JoinSet::new();
         acceptor.spawn(async move {
             while let Ok((client, _)) = listener.accept().await {
-                let (server, mut modes, held) = (connect(), modes.clone(), notice.clone());
+                let (server, mut modes, harm) = (connect(), modes.clone(), notice.clone());
                 tokio::spawn(async move {
-                    let relaying = relay(client, server.await?, modes.clone(), &held);
+                    let relaying = relay(client, server.await?, modes.clone(), &harm);
                     tokio::select! {
                         biased;
                         _ = modes.wait_for(|mode| *mode == Mode::Cut) => Ok(()),
@@ -87,7 +113,7 @@ impl Proxy {
                 });
             }
         });
-        Self { address, mode, held, _acceptor: acceptor }
+        Self { address, mode, harm, _acceptor: acceptor }
     }
 }
 
@@ -95,7 +121,7 @@ async fn relay(
     mut client: TcpStream,
     mut server: impl AsyncRead + AsyncWrite + Unpin,
     mut modes: watch::Receiver<Mode>,
-    held: &AtomicBool,
+    harm: &Harm,
 ) -> io::Result<()> {
     client.set_nodelay(true)?;
     let (mut request, mut reply) = (vec![0; 1 << 16], vec![0; 1 << 16]);
@@ -105,15 +131,22 @@ async fn relay(
             size = client.read(&mut request) => (true, size?),
             size = server.read(&mut reply) => (false, size?),
         };
-        held.fetch_or(size > 0 && *modes.borrow() == Mode::Hung, Ordering::Relaxed);
+        harm.has_held.fetch_or(size > 0 && *modes.borrow() == Mode::Hung, Ordering::Relaxed);
         let mode = *modes.wait_for(|mode| *mode != Mode::Hung).await.map_err(io::Error::other)?;
-        if size == 0 || (loses_reply && !is_request) {
+        if size == 0 {
             return Ok(());
+        } else if loses_reply && !is_request {
+            harm.lost_replies.fetch_add(1, Ordering::Relaxed);
+            return Ok(());
+        } else if let Mode::Answer(reply) = mode
+            && is_request
+        {
+            return client.write_all(reply).await;
         }
         if is_request {
             let holds =
                 |marker: &[u8]| request[..size].windows(marker.len()).any(|it| it == marker);
-            loses_reply = matches!(mode, Mode::LoseReplyTo(marker) if holds(marker));
+            loses_reply |= matches!(mode, Mode::LoseReplyTo(marker) if holds(marker));
             server.write_all(&request[..size]).await?;
         } else {
             client.write_all(&reply[..size]).await?;

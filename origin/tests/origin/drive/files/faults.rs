@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use super::support::{Store, upload_tuples};
 use crate::drive::support::{Drive, text};
 use crate::support::proxy::Proxy;
-use crate::support::{Database, eventually};
+use crate::support::{Call, Database, eventually};
 
 on_each_store!(
     a_completion_is_retried_after_the_store_was_out_of_reach,
@@ -85,4 +85,26 @@ async fn a_revocation_during_the_wait_for_the_store_holds(store: Store) {
     });
     completion.assert_refused(403, "`write`");
     assert_eq!(ada.download(&file).await, "ada's");
+}
+
+#[tokio::test]
+async fn a_write_whose_item_cannot_be_read_back_says_that_it_was_made() {
+    let database = Database::new().await;
+    let (proxy, url) = database.behind_proxy().await;
+    let drive = Drive::on(database, Store::Local.setup().env("STILE_DATABASE_URL", &url)).await;
+    let ada = drive.user("ada").await;
+    let file = ada.upload(&ada.home, "a", "old").await;
+    ada.stage(json!({"item": file}), "new").await.complete().await.ok();
+    let is_ready = async || Call::new("GET", &(drive.url() + "/health/ready")).await.status == 200;
+
+    proxy.cut();
+    eventually("its lease is over", async || !is_ready().await).await;
+    // From here on it can commit, but not renew its lease.
+    proxy.lose_reply_to(b"LEFT JOIN stile_log");
+    let restore = format!("items/{file}/versions/1/restore");
+    ada.post(&restore, json!({})).await.assert_refused(503, "the write was made");
+
+    proxy.mend();
+    eventually("it is ready", is_ready).await;
+    assert_eq!(ada.download(&file).await, "old");
 }
