@@ -7,6 +7,7 @@ mod copying;
 mod cors;
 mod editor;
 mod findings;
+mod kratos;
 mod objects;
 mod postgres;
 mod records;
@@ -33,6 +34,7 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
         }
     };
     postgres::examine(&settings.service, &mut findings, contents).await;
+    kratos::examine(settings.kratos.as_ref(), &page, &mut findings).await;
     editor::examine(&settings, &mut findings).await;
     findings
 }

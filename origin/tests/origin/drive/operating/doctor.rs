@@ -12,6 +12,7 @@ use tokio::net::TcpListener;
 
 use super::story::{Story, TIMELESS};
 use crate::drive::files::support::Store;
+use crate::drive::kratos::support::{Kratos, SITE};
 use crate::drive::support::{Drive, text};
 use crate::drive::wopi::stand_in::{Key, StandIn};
 use crate::support::{Database, Setup};
@@ -296,4 +297,20 @@ async fn a_collabora_that_is_down_or_signs_nothing_is_found() {
     finds(&drive(&[&flag(&silent)]), &["warning collabora", "generate-proof-key"]).await;
     signing.fail();
     finds(&drive(&[&flag(&signing)]), &["problem collabora", "502"]).await;
+}
+
+#[tokio::test]
+async fn kratos_must_be_in_reach_and_willing_to_send_browsers_back() {
+    for kratos in [Some(Kratos::stand_in().await), Kratos::real().await].into_iter().flatten() {
+        let at = |page| drive(&["--kratos-url", &kratos.url, "--public-url", page]);
+        let found = complaints(&at(SITE)).await;
+        assert!(!found.iter().any(|it| it.contains("kratos:")), "{found:#?}");
+
+        let elsewhere = at("https://files.example.com");
+        finds(&elsewhere, &["problem kratos", "allowed_return_urls"]).await;
+        finds(&elsewhere, &["warning kratos", "is never sent to"]).await;
+
+        kratos.proxy.cut();
+        finds(&at(SITE), &["problem kratos", "cannot reach"]).await;
+    }
 }

@@ -1,0 +1,31 @@
+//! Whether Kratos answers, and whether a browser that signs in there would arrive signed in.
+
+use url::Url;
+
+use super::Findings;
+use crate::config::KratosSettings;
+use crate::kratos::Kratos;
+
+const CHECK: &str = "kratos";
+
+pub async fn examine(settings: Option<&KratosSettings>, page: &Url, findings: &mut Findings) {
+    let Some(settings) = settings else {
+        return findings.pass(CHECK, "none is set, so the drive keeps its own accounts");
+    };
+    let probe = async { Kratos::new(settings.clone())?.probe(page).await };
+    if let Err(error) = probe.await {
+        findings.fail(CHECK, error, "correct that, since nobody could sign in");
+    }
+    if !could_share_cookies(&settings.public_url, page) {
+        let found = format!("a cookie set at {} is never sent to {page}", settings.public_url);
+        let advice = "give --kratos-public-url and --public-url names under one domain";
+        findings.warn(CHECK, found, advice);
+    }
+    findings.pass(CHECK, "it is ready, and returns browsers to the drive");
+}
+
+/// Only Kratos knows its cookie's domain, so this rules out just what no domain would cover.
+fn could_share_cookies(first: &Url, second: &Url) -> bool {
+    let site = |url: &Url| url.domain().map(|it| Vec::from_iter(it.rsplit('.').take(2)).join("."));
+    first.host() == second.host() || site(first).is_some_and(|it| Some(it) == site(second))
+}
