@@ -1,5 +1,5 @@
 import { tryAgain } from "./support/files.js";
-import { expect, expectAccessible, MARKUP, PASSWORD, screenshot, test } from "./support/index.js";
+import { expect, inspect, MARKUP, PASSWORD, screenshot, test } from "./support/index.js";
 
 async function choose(page, item, role = "menuitem") {
   await page.getByRole("button", { name: /^Account:/ }).click();
@@ -27,11 +27,10 @@ test("the profile menu", async ({ newUser, openAs }) => {
     const [{ name, expires_at }] = (await ines.get("sessions")).sessions;
     expect([name, Math.round((Date.parse(expires_at) - Date.now()) / 86_400_000)]).toEqual([MARKUP, 7]);
     await expect(page.getByRole("listitem").getByText(MARKUP)).toBeVisible();
-    await expectAccessible(page);
-    await screenshot(page, "tokens");
+    await inspect(page, "tokens");
 
     await page.getByRole("button", { name: `Revoke ${MARKUP}` }).click();
-    await screenshot(page, "confirm");
+    await inspect(page, "confirm");
     await page.getByRole("alertdialog").getByRole("button", { name: "Revoke" }).click();
     await expect(page.getByText("No tokens yet")).toBeVisible();
     await expect(page.getByLabel("Your new token")).toHaveCount(0);
@@ -43,8 +42,7 @@ test("the profile menu", async ({ newUser, openAs }) => {
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     await page.getByRole("button", { name: /^Account:/ }).click();
     await expect(page.getByRole("menu")).toContainText(MARKUP);
-    await expectAccessible(page);
-    await screenshot(page, "profile-menu");
+    await inspect(page, "profile-menu");
     const light = await background();
     await page.getByRole("menuitemradio", { name: "Dark" }).click();
     const dark = await background();
@@ -66,8 +64,7 @@ test("the profile menu", async ({ newUser, openAs }) => {
     await page.unrouteAll();
     await tryAgain(page, page.getByText("This browser"));
     await expect(page.getByRole("dialog").getByRole("listitem")).toHaveText([/Elsewhere/, /This browser/]);
-    await expectAccessible(page);
-    await screenshot(page, "sign-ins");
+    await inspect(page, "sign-ins");
     await page.getByRole("button", { name: /^End the sign-in/ }).click();
     await expect(page.getByRole("dialog").getByRole("listitem")).toHaveCount(1);
     expect(await statusWith(ines, elsewhere.token)).toBe(401);
@@ -78,8 +75,7 @@ test("the profile menu", async ({ newUser, openAs }) => {
     await page.getByLabel("New password").fill("another long password");
     await page.keyboard.press("Enter");
     await expect(page.getByLabel("Current password")).toHaveAccessibleDescription("That is not your current password.");
-    await expectAccessible(page);
-    await screenshot(page, "password");
+    await inspect(page, "password");
     await page.getByLabel("Current password").fill(PASSWORD);
     await page.keyboard.press("Enter");
     await expect(page.getByText("Your password has been changed")).toBeVisible();

@@ -7,14 +7,13 @@ import {
   expectListed,
   expectSelected,
   heading,
-  inspect,
   lookAgain,
   menuItem,
   row,
   toast,
   tool,
 } from "./support/files.js";
-import { expect, MARKUP, screenshot, signIn, test } from "./support/index.js";
+import { expect, inspect, MARKUP, screenshot, signIn, test } from "./support/index.js";
 
 async function enter(page, text) {
   await expect(page.getByRole("dialog").getByRole("textbox")).toBeFocused();

@@ -1,5 +1,5 @@
 import { lookAgain, row, tool } from "./support/files.js";
-import { Account, expect, expectAccessible, MARKUP, PASSWORD, screenshot, signIn, test } from "./support/index.js";
+import { Account, expect, expectAccessible, inspect, MARKUP, PASSWORD, screenshot, signIn, test } from "./support/index.js";
 
 const heading = (page, name) => page.getByRole("heading", { level: 1, name });
 const profile = (page, name) => page.getByRole("button", { name: `Account: ${name}` });
@@ -39,8 +39,7 @@ test("sign-up says which field is at fault, and leads back, but never to another
   await expect(page.getByLabel("Password")).toHaveAccessibleDescription(/Password must have from 8/);
   await submit(page, { Password: PASSWORD });
   await expect(page.getByLabel("Email")).toHaveAccessibleDescription("This address already has an account.");
-  await expectAccessible(page);
-  await screenshot(page, "sign-up");
+  await inspect(page, "sign-up");
 
   await submit(page, { Email: `new.${taken.email}` });
   await expect(profile(page, MARKUP)).toBeVisible();
@@ -68,8 +67,7 @@ test("a link shows its item to a visitor, who can change nothing, only while it 
   await page.goto(`/folders/${folder.id}`);
   await expect(page.getByRole("row", { name: /About\.txt/ })).toBeVisible();
   await expect(page.getByRole("link", { name: "Sign in" })).toBeVisible();
-  await expectAccessible(page);
-  await screenshot(page, "visitor");
+  await inspect(page, "visitor");
 
   await row(page, "About.txt").dblclick();
   await page.reload();
@@ -94,7 +92,7 @@ test("a session that ends mid-use asks to sign in, and shows the next user nothi
   await ines.post("auth/logout");
   await lookAgain(page);
   await expect(page.getByText("Your session has ended.")).toBeVisible();
-  await screenshot(page, "session-ended");
+  await inspect(page, "session-ended");
   const reloaded = page.waitForEvent("load");
   await submit(page, { Email: omar.email, Password: PASSWORD });
   await reloaded;
@@ -109,14 +107,14 @@ test("a closed drive gets its first account by the printed link, and others by i
   await expect(page.getByText("This drive has no accounts yet.")).toBeVisible();
   await page.goto(drive.output.match(/http:\S+#invitation=\S+/)[0]);
   await expect(heading(page, "Create the first account")).toBeVisible();
+  await inspect(page, "first-account");
   await submit(page, { Name: "Ines", Email: "ines@example.com", Password: PASSWORD });
 
   await profile(page, "Ines").click();
   await page.getByRole("menuitem", { name: "Invite someone" }).click();
   await page.getByRole("button", { name: "Create invitation link" }).click();
   const link = await page.getByRole("textbox", { name: "Invitation link" }).inputValue();
-  await expectAccessible(page);
-  await screenshot(page, "invite");
+  await inspect(page, "invite");
   await page.goto(link);
   await expect(heading(page, "You already have an account")).toBeVisible();
 

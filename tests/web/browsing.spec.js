@@ -1,5 +1,5 @@
-import { expectListed, expectSelected, heading, inspect, lookAgain, menuItem, row, rows, tool, tryAgain } from "./support/files.js";
-import { expect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
+import { expectListed, expectSelected, heading, lookAgain, menuItem, row, rows, tool, tryAgain } from "./support/files.js";
+import { expect, inspect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
 import { outage } from "./support/sharing.js";
 
 test("a folder is listed, sorted and tiled, and every view has a URL", async ({ page, newUser }) => {
@@ -200,7 +200,7 @@ test("every list says that it is loading, and that it failed, and can be tried a
     await go();
     await expect(heading(page)).toHaveText(title);
     await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
-    await screenshot(page, `${list}-loading`);
+    await inspect(page, `${list}-loading`);
     fail();
     await expect(page.getByRole("alert")).toContainText("These items could not be loaded");
     // The four differ only in their heading.

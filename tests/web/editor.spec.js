@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 
 import { Collabora } from "./support/collabora/index.js";
-import { expect, expectAccessible, MARKUP, screenshot, startDrive, test as plain } from "./support/index.js";
+import { expect, expectAccessible, inspect, MARKUP, screenshot, startDrive, test as plain } from "./support/index.js";
 
 // One drive with an editor, for this whole file.
 plain.describe.configure({ mode: "default" });
@@ -90,8 +90,7 @@ test("a document is opened from its folder, edited, saved, closed and reopened",
   expect((await launch).url()).not.toContain("access_token");
 
   await editor.type("Second draft");
-  await expectAccessible(page);
-  await screenshot(page, "editor");
+  await inspect(page, "editor");
   await editor.save();
   expect(await contentOf(ines, file)).toBe("Second draft");
 
@@ -224,8 +223,7 @@ test("Save As goes on in the copy, and a rename shows in the bar", async ({ edit
   await page.getByRole("textbox", { name: "Name" }).fill("Résumé 😀");
   await page.keyboard.press("Enter");
   await expect(page.getByText("End the name with its type")).toBeVisible();
-  await expectAccessible(page);
-  await screenshot(page, "editor-save-as");
+  await inspect(page, "editor-save-as");
   await page.getByRole("textbox", { name: "Name" }).fill("Résumé 😀.odt");
   await page.keyboard.press("Enter");
   await expect(editor.title).toHaveText("Résumé 😀 (2).odt");
@@ -344,8 +342,7 @@ test("with Collabora down, silent or failing, the page says so and offers the do
     await page.clock.install();
     await page.goto(`/edit/${file.id}`);
     await expect(alert).toContainText("The editor can’t be reached");
-    await expectAccessible(page);
-    await screenshot(page, "editor-down");
+    await inspect(page, "editor-down");
     await expectDownload(page, "Hers");
   } finally {
     await collabora.start();

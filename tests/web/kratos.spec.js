@@ -1,4 +1,4 @@
-import { expect, expectAccessible, screenshot, test as base } from "./support/index.js";
+import { expect, inspect, test as base } from "./support/index.js";
 import { Kratos } from "./support/kratos.js";
 
 const test = base.extend({
@@ -29,8 +29,7 @@ test("people sign in, show a second factor and sign out at Kratos", async ({ pag
     await page.goto(`${url}/trash`);
     await submit("password");
     await expect(page.getByText("You are not signed in to this drive yet.")).toBeVisible();
-    await expectAccessible(page);
-    await screenshot(page, "kratos-came-back");
+    await inspect(page, "kratos-came-back");
   });
 
   await test.step("two factors lead to the page that was asked for", async () => {

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { deflateSync, inflateSync } from "node:zlib";
 
-import { expect, expectAccessible, MARKUP, PHONE, screenshot, test } from "./support/index.js";
+import { expect, expectAccessible, inspect, MARKUP, PHONE, screenshot, test } from "./support/index.js";
 import { outage } from "./support/sharing.js";
 
 const MODEL = `class User implements Namespace {}
@@ -103,8 +103,7 @@ test("the examples work, with no request but for static files", async ({ page })
     await example("Documents and folders");
     await page.getByRole("tab", { name: "Model picture" }).click();
     await expect(picture).toContainText("folders → view");
-    await expectAccessible(page);
-    await screenshot(page, "playground-model");
+    await inspect(page, "playground-model");
 
     await results.getByRole("button", { name: "The whole model" }).click();
     await page.getByRole("option", { name: "Folder#edit" }).click();
@@ -139,8 +138,7 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
     await expect(tuples.status).toHaveText("Checked once the model compiles");
     await expect(results).toContainText("Out of date: the model has errors");
     await expect(answer).toContainText("Allowed");
-    await expectAccessible(page);
-    await screenshot(page, "playground-stale");
+    await inspect(page, "playground-stale");
 
     // The list leads to the fault, so that typing replaces it.
     await model.problems.getByRole("button").click();
@@ -307,7 +305,7 @@ test("on a phone", async ({ page, faults }) => {
     await expect(page.getByRole("progressbar")).toBeVisible();
     fail();
     await expect(page.getByRole("alert")).toContainText("This page could not be loaded");
-    await screenshot(page, "playground-error");
+    await inspect(page, "playground-error");
     await mend();
     faults.length = 0;
     await press("Reload");
@@ -316,7 +314,7 @@ test("on a phone", async ({ page, faults }) => {
 
   await test.step("a broken model has no results, Tab leaves the editors, and nothing overflows", async () => {
     await expect(results).toContainText("Nothing to show yet");
-    await screenshot(page, "playground-empty");
+    await inspect(page, "playground-empty");
     await model.write(MODEL);
     await expect(model.status).toHaveText("No problems");
 

@@ -1,5 +1,5 @@
-import { heading, inspect, lookAgain, row, tryAgain } from "./support/files.js";
-import { expect, MARKUP, screenshot, signIn, test } from "./support/index.js";
+import { heading, lookAgain, row, tryAgain } from "./support/files.js";
+import { expect, inspect, MARKUP, signIn, test } from "./support/index.js";
 import { pdf, SVG, wav, webm } from "./support/samples.js";
 import { outage } from "./support/sharing.js";
 
@@ -44,11 +44,12 @@ test("images, PDFs, audio and video are shown, one after another", async ({ page
   await inspect(page, "preview-audio");
   await next("4.webm");
   await expect(page.locator("video")).toHaveJSProperty("videoWidth", 64);
+  await inspect(page, "preview-video");
   await next("5.pdf");
   await expect(page.getByText("The browser could not read this file.")).toBeVisible();
   await next("6.zip");
   await expect(page.getByText("This kind of file can’t be shown here.")).toBeVisible();
-  await screenshot(page, "preview-none");
+  await inspect(page, "preview-none");
 
   await page.keyboard.press("Escape");
   await expect(page).toHaveURL("/");
@@ -95,10 +96,10 @@ test("a file's page, its contents and its activity each say that they are loadin
   const outages = await Promise.all(["", "/download", "/activity?*"].map((path) => outage(page, `**/api/items/${file.id}${path}`)));
   const recover = async ({ fail, mend }, name, loaded) => {
     await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
-    await screenshot(page, `${name}-loading`);
+    await inspect(page, `${name}-loading`);
     fail();
     await expect(page.getByRole("alert")).toContainText("The server is busy or out of reach.");
-    await screenshot(page, `${name}-error`);
+    await inspect(page, `${name}-error`);
     await mend();
     await tryAgain(page, loaded);
   };

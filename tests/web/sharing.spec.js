@@ -192,6 +192,31 @@ test("an expiry can be given, put on a standing share and taken off, but is neve
   ]);
 });
 
+test("an expiry shortens another admin's grant, and cannot lock out whoever sets it", async ({ ines, omar, newUser, showTo }) => {
+  const zoe = await newUser("Zoë");
+  const studio = await ines.post("groups", { name: "Studio" });
+  await ines.call("PUT", `groups/${studio.id}/members/${omar.entity}`, {});
+  const file = await ines.file("Brief.md");
+  await ines.share(file, { entity: `group:${studio.id}` }, "admin");
+  await ines.share(file, zoe, "write", { expires_at: "2099-12-01T00:00:00Z" });
+  const page = await showTo(omar, `/shared/${studio.id}`);
+  const dialog = await openSharing(page, file);
+  const endIn2098 = async (name) => {
+    await button(dialog, `Set an expiry for ${name}`).click();
+    const expiry = dialogNamed(page, `Temporary access for ${name}`);
+    await expiry.getByLabel("Last day of access").fill("2098-01-02");
+    await button(expiry, "Save").click();
+    return expiry;
+  };
+
+  await expect(await endIn2098("Zoë")).toBeHidden();
+  await expect(entry(dialog, "Zoë")).toContainText("Write until Jan 2, 2098");
+  await expect(entry(dialog, "Zoë")).not.toContainText("2099");
+
+  await expect(await endIn2098("Studio")).toContainText("Only another admin");
+  expect(await levelOf(omar, file)).toBe("admin");
+});
+
 test("a copied link lets a visitor in until it is turned off", async ({ ines, showTo, openAs }) => {
   const folder = await ines.folder("Press kit");
   await ines.file("About.txt", folder);

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 
-import { Account, expect, expectAccessible, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
+import { Account, expect, expectAccessible, inspect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
 
 test("the sidebar has each group's places, and is a drawer on a phone", async ({ newUser, openAs }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
@@ -44,18 +44,17 @@ test("a wrong address, a server out of reach and a chunk that is gone each say s
   await page.route("**/api/me", (route) => route.abort());
   expect((await page.goto("/no/such/page")).status()).toBe(404);
   await expect(page.getByRole("alert")).toContainText("The server can’t be reached.");
-  await screenshot(page, "unreachable");
+  await inspect(page, "unreachable");
   await page.unrouteAll();
   await page.getByRole("button", { name: "Try again" }).click();
   await expect(page.getByRole("heading", { name: "There is no such page" })).toBeVisible();
-  await expectAccessible(page);
-  await screenshot(page, "not-found");
+  await inspect(page, "not-found");
 
   // As after an upgrade.
   await page.route("**/assets/*.js", (route) => route.fulfill({ status: 404 }));
   await page.getByRole("link", { name: "Groups" }).click();
   await expect(page.getByRole("main").getByRole("alert")).toContainText("Stile may have been updated");
-  await screenshot(page, "outdated");
+  await inspect(page, "outdated");
   await page.unrouteAll();
   await page.getByRole("button", { name: "Reload" }).click();
   await expect(page.getByRole("heading", { level: 1, name: "Groups" })).toBeVisible();
@@ -84,8 +83,7 @@ test("the operator's theme and apps are loaded from another origin, and nothing 
   await expect(links).toHaveText(["Mail", "<b>Docs</b>", "Meet", "Chat"]);
   await expect(links.first()).toHaveAttribute("href", `${site}/mail`);
   await expect(links.first().locator("img")).not.toHaveJSProperty("naturalWidth", 0);
-  await expectAccessible(page);
-  await screenshot(page, "apps");
+  await inspect(page, "apps");
 
   // Letting the theme in has not loosened the policy.
   const hasRun = await page.evaluate(() => {

@@ -2,8 +2,8 @@ import { randomBytes } from "node:crypto";
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 
-import { childNames, dragIn, expectListed, inspect, menuItem, row } from "./support/files.js";
-import { expect, MARKUP, signIn, test } from "./support/index.js";
+import { childNames, dragIn, expectListed, menuItem, row } from "./support/files.js";
+import { expect, inspect, MARKUP, signIn, test } from "./support/index.js";
 
 const panel = (page) => page.getByRole("region", { name: "Uploads" });
 const hint = (page, words) => page.getByRole("status").filter({ hasText: words });

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 
 import { tryAgain } from "./support/files.js";
-import { expect, expectAccessible, MARKUP, screenshot, test } from "./support/index.js";
+import { expect, inspect, MARKUP, screenshot, test } from "./support/index.js";
 
 async function replace(account, file, content) {
   const { id, url, headers } = await account.post("uploads", { item: file.id, size: content.length });
@@ -42,8 +42,7 @@ test("versions are listed, downloaded and restored", async ({ newUser, openAs })
   await expect(dialog.getByRole("status")).toContainText("Version 1 is current again");
   await expect(versions).toHaveText([/^Version 3Restored by Ines.*Current$/, /^Version 2/, /^Version 1/]);
   expect(await (await ines.fetch("GET", `items/${file.id}/download`)).text()).toBe("First");
-  await expectAccessible(page);
-  await screenshot(page, "versions");
+  await inspect(page, "versions");
 });
 
 test("a file that a crashed editor has left locked is restored once it is unlocked", async ({ newUser, openAs }) => {

@@ -2,7 +2,6 @@
 
 import { expect } from "@playwright/test";
 
-import { expectAccessible, screenshot } from "./looks.js";
 
 export const rows = (page) => page.getByRole("main").getByRole("row");
 export const row = (page, name) => rows(page).filter({ has: page.getByText(name, { exact: true }) });
@@ -56,12 +55,6 @@ export function tryAgain(page, loaded) {
     await page.getByRole("button", { name: "Try again" }).evaluateAll(([button]) => button?.click());
     await expect(loaded).toBeVisible({ timeout: 2000 });
   }).toPass({ timeout: 30_000 });
-}
-
-/** Checks a screen with axe, and takes its screenshots. */
-export async function inspect(page, name) {
-  await expectAccessible(page);
-  await screenshot(page, name);
 }
 
 export async function childNames(account, folder) {

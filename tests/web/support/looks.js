@@ -40,3 +40,9 @@ export async function screenshot(page, name) {
   }
   await page.setViewportSize(before);
 }
+
+/** Checks a screen with axe, and takes its screenshots. */
+export async function inspect(page, name) {
+  await expectAccessible(page);
+  await screenshot(page, name);
+}

@@ -4,7 +4,8 @@ import { expect } from "@playwright/test";
 
 import { act } from "./files.js";
 
-export { act, inspect, lookAgain, row as itemRow, tryAgain } from "./files.js";
+export { act, lookAgain, row as itemRow, tryAgain } from "./files.js";
+export { inspect } from "./looks.js";
 
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 

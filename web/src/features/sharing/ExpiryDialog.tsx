@@ -2,7 +2,7 @@ import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { Form } from "react-aria-components";
 
-import { describeError, type Level } from "../../api/index.ts";
+import { describeError, type Entity, type Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Notice, Select, SelectItem } from "../../ui/index.ts";
 import { dayOf, endOf, ExpiryField } from "./Expiry.tsx";
@@ -18,6 +18,7 @@ interface Props {
   sharing: Sharing;
   access: Access;
   level: Level;
+  me: Entity;
   onClose: () => void;
 }
 
@@ -27,7 +28,7 @@ export function expiringGrant({ explicit, level }: Access): Grant | undefined {
 }
 
 /** An expiring grant only adds, so this also sets what lies under it. */
-export function ExpiryDialog({ sharing, access, onClose, ...initial }: Props): ReactNode {
+export function ExpiryDialog({ sharing, access, me, onClose, ...initial }: Props): ReactNode {
   const words = text.sharing.expiry;
   const { entity, name } = sharing;
   const inherited = access.inherited?.level ?? "hidden";
@@ -42,9 +43,12 @@ export function ExpiryDialog({ sharing, access, onClose, ...initial }: Props): R
   );
   const afterwards = choices.includes(wanted) ? wanted : (choices[0] ?? "hidden");
 
+  // A new expiring grant replaces only its issuer's own, so another admin's would outlast it.
+  const hasRival = access.explicit.some((it) => it.expires_at && it.state === "in_force" && it.issuer !== me);
+
   const save = useMutation({
     mutationFn: (expiresAt: string | undefined) =>
-      expiresAt && afterwards !== standing
+      expiresAt && (afterwards !== standing || hasRival)
         ? proposeTemporary(sharing, level, expiresAt, afterwards === "inherit" ? undefined : afterwards)
         : proposeLevel(sharing, level, expiresAt),
     onSuccess: (isMade) => {

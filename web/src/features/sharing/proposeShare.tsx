@@ -1,6 +1,6 @@
 // Sets or removes a share, after asking about whatever the user may not expect.
 
-import type { Entity, Item, Level } from "../../api/index.ts";
+import { ApiError, type Entity, type Item, type Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { openDialog } from "../../ui/index.ts";
 import { isLoss, tryPreview } from "./consequences/outcome.ts";
@@ -37,13 +37,18 @@ export function proposeLevel(sharing: Sharing, level: Level, expiresAt?: string)
 }
 
 /** Sets what will be left afterwards, where `undefined` is to inherit, and an expiring grant above it. */
-export function proposeTemporary(
+export async function proposeTemporary(
   sharing: Sharing,
   level: Level,
   expiresAt: string,
   afterwards: Level | undefined,
 ): Promise<boolean> {
   const share = { item: sharing.item.id, entity: sharing.entity };
+  // Whoever the first write costs their own right to share could not make the second.
+  const { changes } = await previewShare({ ...share, level: afterwards });
+  if (changes.some((it) => sharing.mine.includes(it.entity) && it.before === "admin" && isLoss(it))) {
+    throw new ApiError(409, text.sharing.row.ownExpiry);
+  }
   const apply = async () => {
     // The lower level first: if the second write fails, nobody is left with more than was meant.
     await changeShare({ ...share, level: afterwards });

@@ -35,7 +35,9 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const work = useMutation({ mutationFn: (task: () => Promise<unknown>) => task(), onError: refreshAccess });
 
   const setExpiry = (level: Level) =>
-    openDialog((close) => <ExpiryDialog sharing={sharing} access={access} level={level} onClose={close} />);
+    openDialog((close) => (
+      <ExpiryDialog sharing={sharing} access={access} level={level} me={names.me} onClose={close} />
+    ));
   const remove = async () => {
     if (await proposeRemoval(sharing, access))
       toast(isLink && inherited === "hidden" ? words.linkIsOff : words.removed(name, inherited));
