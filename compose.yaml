@@ -38,7 +38,7 @@ services:
       retries: 60
 
   s3:
-    image: chrislusf/seaweedfs:4.18
+    image: chrislusf/seaweedfs:4.48
     restart: unless-stopped
     # Only the S3 server asks for a key, so the others stay inside the container. The first upload
     # makes the bucket.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek};
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 
 use super::input;
 use super::output::{Destination, note};
@@ -34,7 +34,7 @@ impl Backup {
         let (timeout, storage) = (self.storage.timeout()?, locate(self.storage, config)?);
         let is_standard = input::is_standard(&self.file);
         let destination =
-            if is_standard { Destination::Stdout } else { Destination::at(self.file) };
+            if is_standard { Destination::WholeStdout } else { Destination::at(self.file) };
         let mut spool = BufWriter::new(destination.spool()?);
         let header = visit(&storage, timeout, async |it| backup::write(&it, &mut spool).await);
         let header = header.await.context("no backup was written")?;
@@ -75,6 +75,10 @@ impl Restore {
 /// Never a default folder, which could be taken for the database that was meant.
 fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage> {
     if config.is_empty() && (storage.database_url.is_some() || storage.data.is_some()) {
+        ensure!(
+            storage.database_url.is_some() || std::env::var_os("DSN").is_none(),
+            "both DSN and a data folder are set: unset one, or give --database-url"
+        );
         return storage.given();
     }
     let mut flags = ServeFlags::with_config(config)?;

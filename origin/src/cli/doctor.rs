@@ -1,5 +1,7 @@
 //! `stile doctor`: takes a server's own flags, so that it examines what the server would use.
 
+use std::path::PathBuf;
+
 use anyhow::ensure;
 use stile_wire::permission::Extensions;
 
@@ -30,7 +32,11 @@ enum Service {
 }
 
 impl Doctor {
-    pub async fn run(self, extensions: Extensions) -> anyhow::Result<()> {
+    pub async fn run(self, config: &[PathBuf], extensions: Extensions) -> anyhow::Result<()> {
+        ensure!(
+            config.is_empty() || self.service.is_some(),
+            "a drive reads no keto.yml: run `stile doctor serve` with it"
+        );
         let (findings, output) = match self.service {
             Some(Service::Serve { flags, output }) => (doctor::service(&flags).await, output),
             None => (doctor::drive(self.drive, extensions).await, self.output),

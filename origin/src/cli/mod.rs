@@ -155,7 +155,7 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
         Command::Backfill(backfill) => backfill.run().await,
         Command::Backup(backup) => backup.run(config).await,
         Command::Restore(restore) => restore.run(config).await,
-        Command::Doctor(doctor) => doctor.run(extensions).await,
+        Command::Doctor(doctor) => doctor.run(&config, extensions).await,
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,
         Command::Expand(expand) => expand.run().await,

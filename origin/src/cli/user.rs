@@ -6,7 +6,7 @@ use tokio::task::JoinSet;
 use super::output::{note, print};
 use crate::cluster::visit;
 use crate::config::StorageFlags;
-use crate::drive::{self, Email, operator};
+use crate::drive::{self, operator};
 use crate::store::{Database, Purpose, Store, StoreSettings};
 
 #[derive(Debug, clap::Subcommand)]
@@ -21,9 +21,9 @@ pub enum User {
 
 #[derive(Debug, clap::Args)]
 pub struct Account {
-    /// The account's address
-    #[arg(value_parser = |text: &str| Email::try_from(text.to_owned()))]
-    email: Email,
+    /// The account's address, or its id
+    #[arg(value_name = "EMAIL")]
+    named: operator::Named,
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -36,7 +36,7 @@ impl User {
     }
 
     async fn apply(&self, account: &Account, database: Database) -> anyhow::Result<()> {
-        let Account { email, storage } = account;
+        let Account { named, storage } = account;
         ensure!(
             database.holds_current_drive().await.context("cannot open the database")?,
             "the database holds no drive that this version of `stile up` has run"
@@ -52,12 +52,12 @@ impl User {
         let store = Store::open(Some(database), drive::model()?, settings, &mut tasks).await?;
         match self {
             Self::ResetPassword(_) => {
-                let password = operator::reset_password(&store, email).await?;
-                note(format_args!("The new password of {}:", email.as_str()));
+                let password = operator::reset_password(&store, named).await?;
+                note(format_args!("The new password:"));
                 print(format_args!("{}\n", password.expose()))
             }
-            Self::Disable(_) => Ok(operator::set_disabled(&store, email, true).await?),
-            Self::Enable(_) => Ok(operator::set_disabled(&store, email, false).await?),
+            Self::Disable(_) => Ok(operator::set_disabled(&store, named, true).await?),
+            Self::Enable(_) => Ok(operator::set_disabled(&store, named, false).await?),
         }
     }
 }

@@ -18,6 +18,7 @@ use stile_wire::permission::Extensions;
 
 pub use self::findings::{Finding, Findings, Verdict};
 use crate::config::{ServeFlags, UpFlags};
+use crate::drive::require_one_source_of_users;
 
 /// What `stile up` would run on.
 pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
@@ -27,6 +28,10 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     };
     let store = bucket::examine(&settings.bucket, &page, &mut findings).await;
     let contents = async |sql: &mut PgConnection, findings: &mut Findings| {
+        if let Err(error) = require_one_source_of_users(&mut *sql, settings.kratos.is_some()).await
+        {
+            findings.fail("kratos", error, settings::WOULD_NOT_START);
+        }
         records::examine(sql, findings).await?;
         match &store {
             Some(store) => objects::examine(sql, store, findings).await,

@@ -76,7 +76,9 @@ const COMPARISONS: &[Comparison] = &[
     Comparison {
         what: "users with a session that they can neither list nor end",
         test: Test::Within(
-            "SELECT subject, object FROM stile_tuples WHERE namespace = 'Session'",
+            // One from Kratos has a second, lasting tuple.
+            "SELECT subject, regexp_replace(object, '-lasting$', '') FROM stile_tuples
+            WHERE namespace = 'Session'",
             "SELECT user_id::text, digest FROM stile_sessions",
         ),
         advice: "add its row to stile_sessions, with the tuple's object as `digest`, and end it",

@@ -9,7 +9,7 @@ use crate::edge::{find_workerd, local_url};
 use crate::model::ModelFiles;
 
 const CHECK: &str = "settings";
-const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
+pub const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
 
 /// The settings, and the origin of the drive's pages.
 pub fn of_drive(

@@ -35,7 +35,7 @@ use stile_wire::ModelSource;
 use stile_wire::permission::Rules;
 use url::Url;
 
-pub use self::accounts::{Email, Identities, operator};
+pub use self::accounts::{Email, Identities, operator, require_one_source_of_users};
 pub use self::api::router;
 pub use self::files::{BackfillPage, BackfillTotals, Blob};
 pub use self::jobs::start_jobs;

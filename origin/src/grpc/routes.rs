@@ -61,11 +61,9 @@ impl Routes {
     }
 
     fn reflection(&self) -> Builder<'static> {
-        let builder = Builder::configure()
-            .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-            .register_encoded_file_descriptor_set(v1::FILE_DESCRIPTOR_SET)
-            .register_encoded_file_descriptor_set(v1alpha::FILE_DESCRIPTOR_SET);
+        let builder = proto::DESCRIPTORS
+            .into_iter()
+            .fold(Builder::configure(), Builder::register_encoded_file_descriptor_set);
         self.names.iter().fold(builder, |builder, name| builder.with_service_name(*name))
     }
 }

@@ -24,6 +24,8 @@ const DEADLINE: Duration = Duration::from_secs(5);
 /// A session is a few kilobytes, but a deployment's traits may hold a picture.
 const MAX_ANSWER_BYTES: usize = 1 << 20;
 const JSON: &str = "application/json";
+/// It takes a cookie or a token, and changes nothing.
+const LOGOUT_FLOW: &str = "self-service/logout/browser";
 
 #[derive(Debug)]
 pub struct Kratos {
@@ -63,7 +65,7 @@ impl Kratos {
                 let session: Session = read(response).await?;
                 Ok(if session.is_live() { Answer::Live(session) } else { Answer::Refused })
             }
-            StatusCode::UNAUTHORIZED => self.require_ready().await.map(|()| Answer::Refused),
+            StatusCode::UNAUTHORIZED => self.confirm_refusal(credential).await,
             StatusCode::FORBIDDEN => {
                 let body: Value = read(response).await?;
                 let cause = body.pointer("/error/id").and_then(Value::as_str);
@@ -94,12 +96,12 @@ impl Kratos {
 
     /// Takes both steps for the browser, so that none can be left out on the way.
     async fn sign_browser_out(&self, cookie: &Credential) -> anyhow::Result<Farewell> {
-        let Some(start) = self.get_as(cookie, "self-service/logout/browser") else {
+        let Some(start) = self.get_as(cookie, LOGOUT_FLOW) else {
             return Ok(Farewell::default());
         };
         let response = send(start.header(ACCEPT, JSON)).await?;
         if response.status() == StatusCode::UNAUTHORIZED {
-            return self.require_ready().await.map(|()| Farewell::default());
+            return Ok(Farewell::default());
         }
         ensure!(response.status().is_success(), "signing out answered {}", response.status());
         let flow: Value = read(response).await?;
@@ -119,12 +121,13 @@ impl Kratos {
         Ok(Farewell { removal, next_page: headers.get(LOCATION).cloned() })
     }
 
-    /// Kratos answers 401 to every session while it has lost its database. A proxy that hides this
-    /// route leaves no way to tell.
-    async fn require_ready(&self) -> anyhow::Result<()> {
-        let status = send(self.request(Method::GET, "health/ready")).await?.status();
-        ensure!(!status.is_server_error(), "it is not ready: {status}");
-        Ok(())
+    /// whoami answers 401 to any failure, its database's too. This route does so only to a session
+    /// that is over.
+    async fn confirm_refusal(&self, credential: &Credential) -> anyhow::Result<Answer> {
+        let request = self.get_as(credential, LOGOUT_FLOW).context("no credential")?;
+        let status = send(request.header(ACCEPT, JSON)).await?.status();
+        ensure!(status == StatusCode::UNAUTHORIZED, "whoami answered 401, {LOGOUT_FLOW} {status}");
+        Ok(Answer::Refused)
     }
 
     /// With that credential and no other. `None` if Kratos cannot have issued it.

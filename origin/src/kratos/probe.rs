@@ -6,7 +6,7 @@ use reqwest::{Method, StatusCode};
 use serde_json::Value;
 use url::Url;
 
-use super::{JSON, Kratos, query, read, send};
+use super::{JSON, Kratos, LOGOUT_FLOW, query, read, send};
 
 impl Kratos {
     /// Succeeds if Kratos is there, and would send a browser back to `drive` after signing it in.
@@ -20,7 +20,14 @@ impl Kratos {
             "{url}sessions/whoami answered {} and not 401: give --kratos-url Kratos's public port",
             status.status()
         );
-        self.require_ready().await?;
+        let status = get(LOGOUT_FLOW).await?.status();
+        ensure!(
+            status == StatusCode::UNAUTHORIZED,
+            "{url}{LOGOUT_FLOW} answered {status}, not 401"
+        );
+        // A proxy may hide this route.
+        let status = get("health/ready").await?.status();
+        ensure!(!status.is_server_error(), "it is not ready: {status}");
 
         let path = format!("self-service/login/browser?{}", query("return_to", drive.as_str()));
         let response = get(&path).await?;

@@ -20,6 +20,7 @@ use tracing::Level;
 use super::cause::Cause;
 use super::otlp;
 use crate::config::Api;
+use crate::grpc;
 use crate::service::SharedService;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static(header::REQUEST_ID);
@@ -85,9 +86,7 @@ async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> R
         let response = next.run(request).await;
         let (outcome, elapsed) = (Outcome::of(&response), started.elapsed());
         let route = match outcome.code {
-            // Only a method that exists is named.
-            Some(Code::Unimplemented | Code::Unauthenticated) => None,
-            Some(_) => Some(uri.path()),
+            Some(_) => Some(uri.path()).filter(|path| grpc::proto::is_method(path)),
             None => response.extensions().get().or(route.as_ref()).map(MatchedPath::as_str),
         };
         let (status, code) = (outcome.status.as_u16(), outcome.code.map(i32::from));

@@ -49,8 +49,9 @@ pub fn mark(settings: &BucketSettings) -> anyhow::Result<()> {
 impl LocalS3 {
     /// With room of its own, because the requests that fill the origin's may be waiting for it.
     pub async fn serve(self, limits: CapacityLimits, stop: CancellationToken) {
-        listener::serve(self.socket, None, self.endpoint.router(), Capacity::new(limits), stop)
-            .await;
+        // Computations are counted for the whole process, and these are the origin's.
+        let capacity = Capacity::new(CapacityLimits { computations: usize::MAX, ..limits });
+        listener::serve(self.socket, None, self.endpoint.router(), capacity, stop).await;
     }
 }
 

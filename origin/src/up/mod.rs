@@ -126,7 +126,7 @@ async fn open_drive(
 
 /// How to get in. It holds secrets, so it is printed and not logged.
 async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<String> {
-    drive.require_one_source_of_users().await?;
+    drive::require_one_source_of_users(&drive.pool, drive.identities.is_some()).await?;
     if settings.demo {
         return demo::open(drive).await;
     }

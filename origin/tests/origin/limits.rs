@@ -4,6 +4,7 @@
 use serde_json::json;
 
 use crate::drive::support::{Actor, Drive, text};
+use crate::edge::support::workerd;
 use crate::support::raw::Raw;
 use crate::support::{Database, MODEL, Setup, tuple_json};
 
@@ -59,6 +60,25 @@ async fn the_model_the_id_the_batch_and_the_body() {
     let model = std::fs::OpenOptions::new().write(true).open(setup.path("model.ts")).unwrap();
     model.set_len(4 << 30).unwrap();
     assert!(setup.refusal().await.contains("model limit of 1048576"));
+}
+
+#[tokio::test]
+async fn the_edge_passes_each_refusal_on() {
+    let setup = Setup::memory().env("STILE_WORKERD", &workerd()).args(&["--edge-port=0"]);
+    let server = setup.start().await;
+    let post = |path| server.call("edge", "POST", path);
+    let question = tuple_json("Doc:a#view@ines").to_string();
+    assert!(
+        !post("/relation-tuples/check/openapi").body(padded(&question, 16 * MIB)).await.allowed()
+    );
+
+    let long_id = tuple_json(&format!("Doc:{}#view@ines", "x".repeat(100_000)));
+    post("/relation-tuples/check").json(&long_id).await.assert_refused(400, "id limit of 1024");
+    let batch = format!(r#"{{"tuples":[{}{{}}]}}"#, "{},".repeat(200_000));
+    post("/relation-tuples/batch/check").body(batch).await.assert_refused(400, "batch limit");
+    for route in ["POST /relation-tuples/check", "PATCH /admin/relation-tuples"] {
+        assert_bodies_refused(&server.url("edge"), route, "body limit").await;
+    }
 }
 
 /// Makes a chain of that many folders, doubling it by copies, and gives its top and its end.

@@ -12,6 +12,8 @@ use super::{print, visible, written};
 #[derive(Debug)]
 pub enum Destination {
     Stdout,
+    /// The same, for what is of no use unless its reader takes all of it.
+    WholeStdout,
     /// Replaced in one step.
     File(PathBuf),
     /// A pipe or a device, which can only be written to.
@@ -38,10 +40,14 @@ impl Destination {
 
     pub fn deliver(&self, mut spool: File) -> anyhow::Result<()> {
         match self {
-            Self::Stdout if io::stdout().is_terminal() => BufReader::new(spool)
+            Self::Stdout | Self::WholeStdout if io::stdout().is_terminal() => BufReader::new(spool)
                 .lines()
                 .try_for_each(|line| print(format_args!("{}\n", visible(&line?)))),
             Self::Stdout => written(io::copy(&mut spool, &mut io::stdout().lock()).map(drop)),
+            Self::WholeStdout => {
+                let copied = io::copy(&mut spool, &mut io::stdout().lock());
+                copied.map(drop).context("the output was cut short")
+            }
             Self::Special(path) => {
                 let copied =
                     File::create(path).and_then(|mut file| io::copy(&mut spool, &mut file));

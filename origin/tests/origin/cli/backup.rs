@@ -164,3 +164,23 @@ async fn a_file_that_is_not_a_whole_backup_or_a_database_that_is_in_use_is_refus
         async || matches!(listing().await, it if it.status == 200 && !it.text.contains("later"));
     eventually("the server reloads", is_level).await;
 }
+
+#[tokio::test]
+async fn what_could_mean_another_database_is_refused() {
+    let shell = Shell::new().env("DSN", "postgres://stile@127.0.0.1:1/stile");
+    for command in ["backup saved --data data", "restore saved --data data"] {
+        shell.run(command).await.fails("both DSN and a data folder");
+    }
+    shell.run("doctor -c keto.yml").await.fails("stile doctor serve");
+}
+
+#[tokio::test]
+async fn a_backup_whose_reader_has_gone_fails() {
+    let database = Database::new().await;
+    let _server = Setup::on(&database.url()).start().await;
+    let shell = Shell::new().env("STILE_DATABASE_URL", &database.url());
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let child = shell.command(["backup", "-"]).stdout(writer).spawn().unwrap();
+    super::shell::Outcome::of(child).await.fails("cut short");
+}

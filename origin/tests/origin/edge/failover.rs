@@ -56,6 +56,19 @@ async fn checks_and_reads_go_on_while_any_origin_lives() {
 }
 
 #[tokio::test]
+async fn an_origin_that_hangs_is_left() {
+    let setup = origin(Setup::on(&Database::new().await.url()), "0");
+    let origins = [setup.start().await, setup.start().await];
+    let edge = before(&origins).await;
+    let first = in_use(&edge, &origins).await;
+
+    origins[first].signal(Signal::STOP);
+    assert_eq!(outcome(edge.check("Doc:probe#view@ines")).await, (true, "miss"));
+    grant(&edge, "a").await.revision();
+    origins.into_iter().for_each(Server::kill);
+}
+
+#[tokio::test]
 async fn an_origin_that_has_lost_postgres_is_left() {
     let database = Database::new().await;
     let (mut proxies, mut origins) = (Vec::new(), Vec::new());

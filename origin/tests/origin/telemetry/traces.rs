@@ -109,6 +109,18 @@ async fn a_call_that_fails_for_want_of_postgres_shows_its_wait_and_its_status() 
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_method_that_a_caller_makes_up_names_nothing() {
+    let collector = Collector::start().await;
+    let server = collector.hears(Setup::memory()).start().await;
+    let call = server.call("read", "POST", "/grpc.health.v1.Health/MadeUp");
+    traced(call.header("content-type", "application/grpc"), 1).await;
+
+    assert_eq!(first_span(&collector, 1).await.name, "POST");
+    assert!(server.stop().await.success());
+    assert!(!collector.everything().contains("MadeUp"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn the_edge_and_the_origin_keep_the_same_traces() {
     let collector = Collector::start().await;
     let setup =

@@ -34,7 +34,7 @@ async function isOpenToVisitors(id: string): Promise<boolean> {
   const open = () => api.GET("/api/items/{id}", { params: { path: { id } } });
   try {
     await open().catch(async (error: unknown) => {
-      if (!hasStatus(error, 401)) throw error;
+      if (!hasStatus(error, 401) || error.needsSecondFactor) throw error;
       // The cookie of a session that has ended is refused, and only the server can remove it.
       await api.POST("/api/auth/logout");
       await open();

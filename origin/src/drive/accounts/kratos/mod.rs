@@ -13,6 +13,7 @@ use std::sync::{Arc, Weak};
 
 use anyhow::{bail, ensure};
 use parking_lot::Mutex;
+use sqlx::PgExecutor;
 use stile_engine::Time;
 use stile_wire::drive::SessionId;
 use tokio::sync::OnceCell;
@@ -73,6 +74,27 @@ impl Identities {
     }
 }
 
+/// A drive has one source of users. With two, one that was shut out could come in by the other.
+pub async fn require_one_source_of_users(
+    sql: impl PgExecutor<'_>,
+    has_kratos: bool,
+) -> anyhow::Result<()> {
+    let found = sqlx::query_as(
+        "SELECT min(email) FILTER (WHERE password_hash IS NOT NULL AND disabled_at IS NULL),
+            count(*) FILTER (WHERE password_hash IS NULL) FROM stile_users",
+    );
+    let (own, from_kratos): (Option<String>, i64) = found.fetch_one(sql).await?;
+    if !has_kratos {
+        ensure!(from_kratos == 0, "this drive's users come from Kratos: set --kratos-url");
+    } else if let Some(email) = own {
+        bail!(
+            "this drive has accounts of its own, which Kratos cannot take over: drop \
+             --kratos-url, or disable each, as with `stile user disable {email}`"
+        );
+    }
+    Ok(())
+}
+
 impl Drive {
     /// Refuses a credential unless Kratos has said yes to it within the lease.
     pub(in crate::drive) async fn confirm(&self, caller: Caller) -> Result<Caller> {
@@ -104,6 +126,9 @@ impl Drive {
         let Some(credential) = &caller.credential else {
             return self.ask(&Caller::default(), |_| Ok(Farewell::default())).await;
         };
+        // A cookie that is new here needs a row, by which the session's other cookies are found.
+        // Whatever Kratos says to it, the sign-out goes on.
+        let _ = self.confirm(caller.clone()).await;
         let value = identities.kratos.sign_out(credential).await.map_err(|error| {
             tracing::warn!("cannot sign out at Kratos: {error:#}");
             DriveError::Kratos
@@ -112,24 +137,6 @@ impl Drive {
         let until = clock::after(identities.settings().lease + record::SLOWEST_ANSWER);
         record::bar(&mut writing, &credential.session(), until).await?;
         Ok(At { revision: writing.commit().await?, value })
-    }
-
-    /// A drive has one source of users. With two, one that was shut out could come in by the other.
-    pub async fn require_one_source_of_users(&self) -> anyhow::Result<()> {
-        let found = sqlx::query_as(
-            "SELECT min(email) FILTER (WHERE password_hash IS NOT NULL AND disabled_at IS NULL),
-                count(*) FILTER (WHERE password_hash IS NULL) FROM stile_users",
-        );
-        let (own, from_kratos): (Option<String>, i64) = found.fetch_one(&self.pool).await?;
-        if self.identities.is_none() {
-            ensure!(from_kratos == 0, "this drive's users come from Kratos: set --kratos-url");
-        } else if let Some(email) = own {
-            bail!(
-                "this drive has accounts of its own, which Kratos cannot take over: drop \
-                 --kratos-url, or disable each, as with `stile user disable {email}`"
-            );
-        }
-        Ok(())
     }
 
     async fn ask_kratos(

@@ -86,7 +86,9 @@ impl Call {
 
     /// Starts a write, and authorises it against the state that it will commit on.
     pub async fn begin<P: Permit>(&self) -> Result<(Writing, Authorized<P>)> {
-        let writing = self.drive.begin(&self.token.terms.caller).await?;
+        // A body can take hours to arrive, and Kratos's yes is good only for a lease.
+        let caller = self.drive.confirm(self.token.terms.caller.clone()).await?;
+        let writing = self.drive.begin(&caller).await?;
         let file = writing.ask(|guard| guard.authorize(self.file()))?;
         Ok((writing, file))
     }

@@ -48,9 +48,10 @@ async fn whatever_is_not_a_plain_yes_signs_nobody_in() {
         state.lock().faults.insert(WHOAMI, (status, body.clone()));
         assert_eq!(me().await.status, expected, "{status} {}", body.trim());
     }
-    // So Kratos answers when it has lost its database.
-    state.lock().faults =
-        [(WHOAMI, (401, "{}".into())), ("/health/ready", (503, "{}".into()))].into();
+    // So Kratos answers when its database fails it, once or for good.
+    state.lock().faults = [(WHOAMI, (401, "{}".into()))].into();
+    me().await.assert_refused(503, "Kratos");
+    state.lock().faults.insert("/self-service/logout/browser", (500, "{}".into()));
     me().await.assert_refused(503, "Kratos");
     kratos.proxy.cut();
     me().await.assert_refused(503, "Kratos");

@@ -119,8 +119,9 @@ impl Records {
         let shown = token.or(by_cookie.filter(|it| it.starts_with("cookie-"))).unwrap_or_default();
         let query = uri.query().unwrap_or_default();
         let returns = url::form_urlencoded::parse(query.as_bytes()).all(|(_, to)| to == SITE);
+        let is_active = |it: &&Session| self.identities[&it.identity]["state"] == "active";
 
-        match (uri.path(), self.sessions.get(shown)) {
+        match (uri.path(), self.sessions.get(shown).filter(is_active)) {
             ("/health/ready", _) => Json(json!({"status": "ok"})).into_response(),
             ("/self-service/login/browser", _) if returns => Json(json!({})).into_response(),
             ("/self-service/login/browser", _) => {
@@ -153,9 +154,6 @@ impl Records {
 
 impl Session {
     fn describe(&self, identity: &Value) -> Response {
-        if identity["state"] != "active" {
-            return refusal(401, "");
-        }
         if identity["available_aal"] == "aal2" && !self.has_second_factor {
             return refusal(403, "session_aal2_required");
         }

@@ -99,12 +99,15 @@ async fn there_is_no_way_in_but_kratos_and_an_operator_can_close_that() {
     shell.run("user reset-password ines@example.com").await.fails("kept by Kratos");
     shell.run("user disable ines@example.com").await.ok();
     ines.get("me").await.assert_refused(403, "an enabled account");
-    shell.run("user enable ines@example.com").await.ok();
+    shell.run(&format!("user enable {}", ines.entity)).await.ok();
     ines.get("me").await.ok();
+    let examined = drive.setup.doctor().await.stdout;
+    assert!(examined.contains("items, accounts and tuples match"), "{examined}");
 
     let forgetful =
         Setup::up().args(&["--no-edge"]).env("STILE_DATABASE_URL", &drive.database.url());
     assert!(forgetful.refusal().await.contains("set --kratos-url"));
+    assert!(forgetful.doctor().await.fails("1 problem").contains("set --kratos-url"));
 }
 
 #[tokio::test]

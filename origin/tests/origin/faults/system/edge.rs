@@ -17,8 +17,7 @@ pub struct Edge {
 impl Edge {
     pub async fn start(origins: &[Origin; 2]) -> Self {
         let urls = |port: usize| origins.each_ref().map(|it| it.from_edge.urls()[port].clone());
-        let (origins, whereabouts) =
-            ([0, 1].map(|it| urls(it)[..1].join(",")), Whereabouts::default());
+        let (origins, whereabouts) = ([0, 1].map(|it| urls(it).join(",")), Whereabouts::default());
         let from_clients = whereabouts.line().await;
         let mut edge = Self { from_clients, origins, workerd: None, whereabouts };
         edge.mend().await;

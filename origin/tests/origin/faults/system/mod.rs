@@ -41,7 +41,9 @@ impl System {
         let origin = || {
             let setup = match product {
                 Product::Service => Setup::private(),
-                Product::Drive => files::Store::Remote(store.settings.clone().into()).setup(),
+                Product::Drive => files::Store::Remote(store.settings.clone().into())
+                    .setup()
+                    .args(&["--transaction-timeout=5s"]),
             };
             let setup = crate::edge::support::origin(setup, &format!("{}ms", LEASE.as_millis()));
             // So that an origin that was away for long finds the log trimmed.
