@@ -23,6 +23,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     assert!(compiled.is_ok() || !diagnostics.is_empty());
     diagnostics.iter().take(4).for_each(|diagnostic| points_into(text, diagnostic));
 
+    // The one fault that mixed endings cause, on purpose.
+    if diagnostics.iter().any(|it| it.message.starts_with("a lone carriage return")) {
+        return;
+    }
     let saved = format!("\u{feff}{}", text.replace("\r\n", "\n").replace(['\r', '\n'], "\r\n"));
     let outline = |model: &Model| json!(model.diagram());
     let outline_as_saved = Model::compile(&saved).ok().as_ref().map(outline);

@@ -47,7 +47,8 @@ impl Source {
 
     pub(super) fn position(&self, offset: usize) -> Position {
         let (line, line_start) = self.line_of(offset);
-        let column = self.slice(line_start..offset).chars().count() + 1;
+        // An offset in the middle of a CRLF is at the line's end too.
+        let column = self.slice(line_start..offset).trim_end_matches('\r').chars().count() + 1;
         let narrow = |number| u32::try_from(number).unwrap_or(u32::MAX);
         Position { line: narrow(line), column: narrow(column) }
     }

@@ -185,4 +185,11 @@ mod stricter_than_keto {
         );
         assert_compiles(&with_permit("a // twice converted\r\r\n"));
     }
+
+    #[test]
+    fn a_fault_that_runs_up_to_a_crlf_ends_within_its_line() {
+        let error = Model::compile("// a\rbc\r\n").unwrap_err();
+        let end = error.diagnostics()[0].end;
+        assert_eq!((end.line, end.column), (2, 3));
+    }
 }
