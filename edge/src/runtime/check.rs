@@ -115,8 +115,8 @@ impl Route {
 /// Reads a copy of the body, so that the request can still be passed on. `None` if it is too long.
 pub(super) async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
     let length = request.headers().get("content-length")?;
-    match length.and_then(|length| length.parse::<usize>().ok()) {
-        Some(length) if length > MAX_BODY_BYTES => Ok(None),
+    match length.and_then(|length| length.parse::<u64>().ok()) {
+        Some(length) if length > MAX_BODY_BYTES as u64 => Ok(None),
         Some(_) => {
             let body = JsFuture::from(request.clone()?.array_buffer()?).await?;
             Ok(Some(js_sys::Uint8Array::new(&body).to_vec()))

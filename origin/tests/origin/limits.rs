@@ -76,8 +76,12 @@ async fn the_edge_passes_each_refusal_on() {
     post("/relation-tuples/check").json(&long_id).await.assert_refused(400, "id limit of 1024");
     let batch = format!(r#"{{"tuples":[{}{{}}]}}"#, "{},".repeat(200_000));
     post("/relation-tuples/batch/check").body(batch).await.assert_refused(400, "batch limit");
+    let url = server.url("edge");
     for route in ["POST /relation-tuples/check", "PATCH /admin/relation-tuples"] {
-        assert_bodies_refused(&server.url("edge"), route, "body limit").await;
+        // workerd closes the connection as it answers, so no body can be sent whole first.
+        let announce = |length| Raw::announce(&url, route, length);
+        announce(Some(1 << 40)).await.reply().await.assert_refused(413, "body limit");
+        announce(None).await.flood(4 * CAP_MIB).await.assert_refused(413, "body limit");
     }
 }
 

@@ -15,7 +15,10 @@ use crate::drive::wopi;
 
 /// A home bears its holder's name, and changes only with it.
 pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
-    set_name(writing, home, &Name::like(name)).await
+    // It asks the guard nothing, since a user from Kratos is renamed before their session starts.
+    update_row(writing, home, &Name::like(name)).await?;
+    writing.touch(home);
+    Ok(())
 }
 
 /// Gives an item a name in the folder where it is, if that name is free there.
@@ -34,6 +37,16 @@ pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Res
 }
 
 pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
+    update_row(writing, item, name).await?;
+    let content = writing.ask(|guard| renamed_content(guard, item, name))?;
+    match content {
+        Some(content) => writing.change([Change::insert(content)]),
+        None => writing.touch(item),
+    }
+    Ok(())
+}
+
+async fn update_row(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
     sqlx::query(
         "UPDATE stile_items SET name = $2, sort_name = $3, grams = $4, modified_at = $5
         WHERE id = $1",
@@ -45,11 +58,6 @@ pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -
     .bind(clock::now().0)
     .execute(writing.sql()?)
     .await?;
-    let content = writing.ask(|guard| renamed_content(guard, item, name))?;
-    match content {
-        Some(content) => writing.change([Change::insert(content)]),
-        None => writing.touch(item),
-    }
     Ok(())
 }
 

@@ -29,8 +29,11 @@ async fn every_route_answers_each_kind_of_caller_as_the_table_says() {
     let rows = TABLE.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
     let rows = Vec::from_iter(rows.map(Row::parse));
 
-    let known = BTreeSet::from_iter(rows.iter().map(|row| route(row.method, row.path)));
     let served = served_routes(&drive).await;
+    // The table also shows that the service's writes are absent.
+    let known = rows.iter().map(|row| (route(row.method, row.path), row.statuses == [404; 5]));
+    let known = known.filter(|(route, is_absent)| !is_absent || served.contains(route));
+    let known = BTreeSet::from_iter(known.map(|(route, _)| route));
     let differences = Vec::from_iter(served.symmetric_difference(&known));
     assert!(differences.is_empty(), "only served, or only in routes.txt: {differences:#?}");
 

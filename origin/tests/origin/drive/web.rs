@@ -149,7 +149,7 @@ async fn a_page_has_the_settings_and_a_policy_made_from_them() {
     let chat = json!({"name": "Chat", "url": "http://chat/", "icon": null});
     assert_eq!(
         serde_json::from_str::<Value>(&site).unwrap(),
-        json!({"apps": [mail, chat], "theme": "https://themes.example/a.css"})
+        json!({"apps": [mail, chat], "theme": "https://themes.example/a.css", "kratos": null})
     );
 }
 

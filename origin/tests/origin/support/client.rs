@@ -55,7 +55,7 @@ impl Call {
     }
 
     pub fn header(self, name: &str, value: &str) -> Self {
-        Self(self.0.header(name, value))
+        Self(self.0.header(name, value.as_bytes()))
     }
 
     pub fn key(self, key: &str) -> Self {

@@ -43,7 +43,9 @@ impl Raw {
             let size = format!("{:x}\r\n", SPACES.len());
             let chunk = [size.as_bytes(), &SPACES, b"\r\n"].concat();
             for _ in 0..mib {
-                self.writer.write_all(&chunk).await.unwrap();
+                if self.writer.write_all(&chunk).await.is_err() {
+                    return std::future::pending().await;
+                }
             }
         };
         tokio::select! {

@@ -289,7 +289,7 @@ async fn a_store_that_is_careless_or_bars_browsers_is_found() {
 async fn a_collabora_that_is_down_or_signs_nothing_is_found() {
     let [key, ..] = Key::all();
     let (signing, silent) =
-        (StandIn::start(&key.listed_after(&key)).await, StandIn::start("").await);
+        (StandIn::start(&key.listed_after(key)).await, StandIn::start("").await);
     let flag = |it: &StandIn| format!("--collabora-url={}/office", it.url);
     let said = complaints(&drive(&[&flag(&signing)])).await;
     assert!(!said.iter().any(|it| it.contains("collabora")), "{said:#?}");
