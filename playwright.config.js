@@ -22,6 +22,7 @@ export default defineConfig({
   reporter: "list",
   forbidOnly: Boolean(process.env.CI),
   fullyParallel: true,
+  workers: 2,
   // Far longer than anything takes, even on a busy machine.
   timeout: 180_000,
   expect: { timeout: 30_000 },
