@@ -28,9 +28,11 @@ run-service: worker
 	$(ENV) cargo build --locked --package stile
 	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
 
+## Most tests wait on a server for much of their time, so each core runs two.
 test: web
 	scripts/setup test
-	$(ENV) cargo test --locked --workspace --no-fail-fast
+	$(ENV) RUST_TEST_THREADS=$${RUST_TEST_THREADS:-$$((2 * $$(getconf _NPROCESSORS_ONLN)))} \
+		cargo test --locked --workspace --no-fail-fast
 	$(ENV) npm test
 
 ## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
@@ -67,10 +69,11 @@ dist: build
 check-dist: dist
 	$(ENV) node --test tests/packages/check.js
 
-## Every benchmark, or those that ONLY names.
-bench: build target/workloads/100000/checks.txt target/workloads/1000000/checks.txt
+## Every benchmark, or those that ONLY names. See docs/performance.md.
+bench: build
+	@scripts/build-bench
 	$(ENV) cargo run --locked --release --package stile-bench --features run -- \
-		target/release/stile target/workloads/100000 target/workloads/1000000 $(ONLY)
+		target/release/stile $(WORKLOAD) $(ONLY)
 
 worker:
 	@scripts/setup
@@ -78,7 +81,3 @@ worker:
 
 web: worker
 	@scripts/build-web
-
-target/workloads/%/checks.txt:
-	@test -f $(WORKLOAD) || { echo "there is no $(WORKLOAD): set WORKLOAD to the generator" >&2; exit 1; }
-	python3 $(WORKLOAD) $(@D) --tuples $*

@@ -49,7 +49,7 @@ export default defineConfig(
   },
   {
     // Models: the engine reads their classes, which may be empty and are never used as values.
-    files: ["examples/**/*.ts", "{engine,origin,tests}/**/*model*.ts"],
+    files: ["examples/**/*.ts", "{bench,engine,origin,tests}/**/*model*.ts"],
     rules: {
       "@typescript-eslint/no-extraneous-class": "off",
       "@typescript-eslint/no-unused-vars": "off",

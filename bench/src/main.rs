@@ -1,60 +1,61 @@
 //! Stile's benchmarks. Every timed answer is verified, and each figure is a ratio from one run or
 //! a count of bytes. docs/performance.md gives the method.
 
-mod cedar;
-mod checks;
 mod drive;
-mod lists;
-mod memory;
-mod permissions;
-mod save;
-mod timing;
-mod transfer;
-mod up;
-mod workload;
+mod edge;
+mod engine;
+mod harness;
+mod service;
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::path::Path;
 
-use anyhow::{Result, bail};
-use workload::Workload;
+use anyhow::{Context, Result, bail};
+use harness::Bench;
 
-/// Its name, and a run that says whether its targets were met.
-type Benchmark<'a> = (&'a str, &'a dyn Fn() -> Result<bool>);
+type Benchmark = fn(&mut Bench) -> Result<()>;
 
-fn main() -> Result<ExitCode> {
-    let arguments: Vec<_> = std::env::args_os().skip(1).map(PathBuf::from).collect();
-    let [stile, small, large, only @ ..] = arguments.as_slice() else {
-        bail!("usage: stile-bench STILE_BINARY SMALL_WORKLOAD LARGE_WORKLOAD [BENCHMARK...]");
+const BENCHMARKS: &[(&str, Benchmark)] = &[
+    ("checks", engine::checks::beside_cedar),
+    ("wasm", engine::wasm::run),
+    ("shapes", engine::shapes::run),
+    ("size", engine::checks::by_size),
+    ("http", service::checks::run),
+    ("lists", service::lists::run),
+    ("import", service::loading::import),
+    ("start-up", service::loading::start_up),
+    ("keto", service::peers::keto::run),
+    ("spicedb", service::peers::spicedb::run),
+    ("openfga", service::peers::openfga::run),
+    ("edge", edge::run),
+    ("drive", drive::listing::run),
+    ("permissions", drive::permissions::run),
+    ("transfer", drive::transfer::run),
+    ("save", drive::save::run),
+];
+
+const CHART: &str = "docs/speed.svg";
+
+/// To be run from the top of the checkout.
+fn main() -> Result<()> {
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    let [stile, generator, only @ ..] = arguments.as_slice() else {
+        bail!("usage: stile-bench STILE_BINARY WORKLOAD_GENERATOR [BENCHMARK...]");
     };
-    let (small, large) = (Workload::new(small), Workload::new(large));
-
-    // Memory comes first, while the allocator has nothing to reuse.
-    let benchmarks: &[Benchmark<'_>] = &[
-        ("memory", &|| memory::run(&large)),
-        ("checks", &|| checks::run(&small, &large)),
-        ("lists", &|| lists::run(stile, &small, &large)),
-        ("drive", &|| drive::run(stile)),
-        ("permissions", &|| permissions::run(stile)),
-        ("transfer", &|| transfer::run(stile)),
-        ("save", &|| save::run(stile)),
-    ];
-    let names = Vec::from_iter(benchmarks.iter().map(|(name, _)| *name));
-    let only = Vec::from_iter(only.iter().map(|name| name.to_string_lossy()));
-    if let Some(unknown) = only.iter().find(|name| !names.contains(&name.as_ref())) {
+    let names = Vec::from_iter(BENCHMARKS.iter().map(|(name, _)| *name));
+    if let Some(unknown) = only.iter().find(|name| !names.contains(&name.as_str())) {
         bail!("there is no benchmark `{unknown}`: choose from {}", names.join(", "));
     }
-    let mut are_met = true;
-    for &(name, run) in benchmarks {
-        if only.is_empty() || only.contains(&name.into()) {
-            are_met &= run()?;
+    let mut bench = Bench::new(Path::new(stile), Path::new(generator))?;
+    for (name, run) in BENCHMARKS {
+        if only.is_empty() || only.iter().any(|it| it == name) {
+            run(&mut bench).with_context(|| format!("the benchmark `{name}` failed"))?;
         }
     }
-    Ok(if are_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// Prints a target, and passes on whether it was met.
-fn target(text: &str, is_met: bool) -> bool {
-    println!("  target: {text}: {}\n", if is_met { "met" } else { "MISSED" });
-    is_met
+    // A chart of part of a run would drop the bars of the rest.
+    if only.is_empty() && bench.report.is_whole() {
+        harness::chart::draw(&bench.report.leads, Path::new(CHART))?;
+        println!("\nDrew {CHART}");
+    }
+    bench.report.summarise();
+    Ok(())
 }

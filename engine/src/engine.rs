@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::check::{Doubt, Goal, Search, Truth, View, WholeGraph};
-use crate::graph::{Graph, NodeId, SubjectKey};
+use crate::graph::{Graph, Kind, Name, NodeId, SubjectKey};
 use crate::rules::{RuleId, Rules};
 use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
@@ -171,7 +171,13 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        self.check_in(WholeGraph, question.borrowed(), now, scratch)
+        let question = question.borrowed();
+        let subject = self.subject(question.subject)?;
+        let Some(goal) = self.goal(question.set())? else { return Ok(false) };
+        match self.glance(goal, subject, scratch) {
+            Some(holds) => Ok(holds),
+            None => Search::new(self, subject, now, WholeGraph, scratch).holds(goal),
+        }
     }
 
     pub(crate) fn check_in(
@@ -199,9 +205,7 @@ impl Engine {
         namespace: &str,
         relation: &str,
     ) -> Result<Option<RuleId>, CheckError> {
-        self.require_namespace(namespace)?;
-        let kind = self.graph.vocabulary.kind(namespace, relation);
-        match kind.and_then(|kind| self.rules.named(kind)) {
+        match self.kind(namespace, relation)?.and_then(|kind| self.rules.named(kind)) {
             Some(rule) if self.rules[rule].is_declared() => Ok(Some(rule)),
             None if self.model.takes_undeclared(namespace, relation) => Ok(None),
             _ => Err(unknown_relation(namespace, relation)),
@@ -209,15 +213,25 @@ impl Engine {
     }
 
     pub(crate) fn subject(&self, subject: Subject<&str>) -> Result<SubjectKey, CheckError> {
-        if let Subject::Set(set) = subject {
-            self.require_namespace(set.namespace)?;
-        }
-        Ok(self.graph.subject_key(subject).unwrap_or(SubjectKey::STRANGER))
+        let (kind, id) = match subject {
+            Subject::Id(id) => (Some(Kind::ID), id),
+            Subject::Set(set) => (self.kind(set.namespace, set.relation)?, set.object),
+        };
+        let key = |kind: Kind| {
+            Some(SubjectKey { kind, node: self.graph.nodes.find(kind.namespace, id)? })
+        };
+        Ok(kind.and_then(key).unwrap_or(SubjectKey::STRANGER))
     }
 
-    pub(crate) fn require_namespace(&self, namespace: &str) -> Result<(), CheckError> {
+    pub(crate) fn require_namespace(&self, namespace: &str) -> Result<Name, CheckError> {
         let missing = || CheckError::UnknownNamespace { namespace: namespace.into() };
-        self.model.declares(namespace).then_some(()).ok_or_else(missing)
+        self.rules.namespaces.get(namespace).copied().ok_or_else(missing)
+    }
+
+    /// `None` if neither the model nor any tuple has used the relation's name.
+    fn kind(&self, namespace: &str, relation: &str) -> Result<Option<Kind>, CheckError> {
+        let namespace = self.require_namespace(namespace)?;
+        Ok(self.graph.vocabulary.name(relation).map(|relation| Kind { namespace, relation }))
     }
 
     /// Only a part of the graph can leave data missing, and its caller handles that first.

@@ -5,6 +5,7 @@
 
 #![no_std]
 #![warn(missing_docs)]
+#![deny(unreachable_pub)]
 
 extern crate alloc;
 

@@ -36,7 +36,7 @@ impl Loader {
     /// An engine that reads the tuples against `model`.
     pub fn finish(self, model: Model) -> Engine {
         let mut graph = self.graph;
-        graph.sort();
+        graph.complete();
         for (tuple, terms) in self.with_terms {
             graph.grant(tuple.borrowed(), &terms);
         }

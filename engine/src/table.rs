@@ -36,6 +36,13 @@ pub(crate) struct Table<I, T> {
 }
 
 impl<I: Id, T> Table<I, T> {
+    pub(crate) fn filled(len: usize, row: T) -> Self
+    where
+        T: Clone,
+    {
+        Self { rows: alloc::vec![row; len], id: PhantomData }
+    }
+
     /// The id that the next row will get.
     #[expect(clippy::expect_used, reason = "a wrapped id could grant access, so stopping is safer")]
     pub(crate) fn next_id(&self) -> I {
@@ -60,8 +67,8 @@ impl<I: Id, T> Table<I, T> {
         self.rows.clear();
     }
 
-    pub(crate) fn shrink_to_fit(&mut self) {
-        self.rows.shrink_to_fit();
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (I, &T)> {
+        self.rows.iter().enumerate().map(|(index, row)| (I::new(index as u32), row))
     }
 }
 

@@ -3,9 +3,11 @@
 //! There is one evaluator. [`search`] walks depth first on a stack of its own and visits each goal
 //! once; [`cycle`] settles the goals that wait on one another. Together they compute the
 //! well-founded model: a cycle grants nothing by itself, and a goal that hangs on its own negation,
-//! or on data that is not at hand, is neither true nor false.
+//! or on data that is not at hand, is neither true nor false. [`glance`] spares it the questions that
+//! need none of that.
 
 mod cycle;
+mod glance;
 mod groups;
 mod operands;
 mod scratch;

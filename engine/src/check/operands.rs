@@ -113,28 +113,16 @@ impl<V: View> Search<'_, V> {
     /// Whether a plain tuple of the object names the subject. Those that lead on join the agenda.
     fn read(&mut self, goal: Goal, subject: SubjectKey, union: &Union) -> bool {
         let agenda = &mut self.scratch.agenda;
-        let mut steps = union.steps.iter().peekable();
-        for (shape, run) in self.engine.graph.nodes[goal.object].outgoing.runs() {
-            while let Some(step) = steps.next_if(|step| step.shape <= shape) {
-                match step.action {
-                    _ if step.shape != shape => {}
-                    Action::Match(kind) => {
-                        if kind == subject.kind
-                            && run.binary_search_by_key(&subject.node, |edge| edge.node).is_ok()
-                        {
-                            let Some(operand) = goal.across(step, subject.node) else {
-                                return true;
-                            };
-                            agenda.push(operand);
-                        }
-                    }
-                    Action::Enter(_) => {
-                        agenda.extend(run.iter().filter_map(|edge| goal.across(step, edge.node)))
-                    }
+        for (step, run) in union.steps_over(&self.engine.graph.nodes.outgoing[goal.object]) {
+            match step.action {
+                Action::Match(kind) if subject.is_in(kind, run) => {
+                    let Some(operand) = goal.across(step, subject.node) else { return true };
+                    agenda.push(operand);
                 }
-            }
-            if steps.peek().is_none() {
-                break;
+                Action::Match(_) => {}
+                Action::Enter(_) => {
+                    agenda.extend(run.iter().filter_map(|edge| goal.across(step, edge.node)))
+                }
             }
         }
         false

@@ -121,7 +121,7 @@ impl Builder<'_> {
                 Action::Enter(_) => decider?.object,
             };
             let edge = Edge { shape: step.shape, node };
-            let is_stored = self.engine.graph.nodes[goal.object].outgoing.contains(edge);
+            let is_stored = self.engine.graph.nodes.outgoing[goal.object].contains(edge);
             (is_stored && goal.across(step, node) == decider).then(|| self.reason(goal, step, edge))
         })
     }
@@ -180,7 +180,7 @@ impl Builder<'_> {
                 Action::Match(kind) => SubjectKey { kind, node: edge.node } == subject,
                 Action::Enter(_) => true,
             };
-            let run = graph.nodes[goal.object].outgoing.run(step.shape).iter().filter(leads_on);
+            let run = graph.nodes.outgoing[goal.object].run(step.shape).iter().filter(leads_on);
             ways.extend(run.map(|edge| (graph.tuple(edge.from(goal.object)), step, *edge)));
         }
         let dead_ends = union.reads.iter().filter_map(|read| {

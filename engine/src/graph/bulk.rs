@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Edge, Edges, Graph, Link, NodeId};
+use super::{Edge, Edges, Graph, Link, NodeId, Nodes};
 use crate::{Subject, Terms, Tuple};
 
 impl Graph {
@@ -65,8 +65,8 @@ impl Graph {
                 let Some(&(node, _)) = share.first() else { continue };
                 edges.clear();
                 edges.extend(share.iter().map(|(_, edge)| *edge));
-                let node = &mut self.nodes[node];
-                edit(if is_forward { &mut node.outgoing } else { &mut node.incoming }, &edges);
+                let Nodes { outgoing, incoming, .. } = &mut self.nodes;
+                edit(if is_forward { &mut outgoing[node] } else { &mut incoming[node] }, &edges);
             }
         }
         count

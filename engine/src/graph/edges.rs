@@ -14,11 +14,15 @@ pub(crate) struct Edge {
     pub(crate) node: NodeId,
 }
 
-/// Most objects have an owner and a parent and no more, and two edges fit without an allocation.
+/// Most objects have an owner, a parent and at most one share, which fit without an allocation.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Edges(SmallVec<[Edge; 2]>);
+pub(crate) struct Edges(SmallVec<[Edge; 3]>);
 
 impl Edges {
+    pub(super) fn with_capacity(capacity: usize) -> Self {
+        Self(SmallVec::with_capacity(capacity))
+    }
+
     pub(crate) fn as_slice(&self) -> &[Edge] {
         &self.0
     }
@@ -33,21 +37,22 @@ impl Edges {
 
     /// The edges of one shape, sorted by node.
     pub(crate) fn run(&self, shape: ShapeId) -> &[Edge] {
-        let (_, rest) = self.0.split_at(self.0.partition_point(|edge| edge.shape < shape));
-        rest.split_at(rest.partition_point(|edge| edge.shape == shape)).0
+        Self::seek(&self.0, shape).0
+    }
+
+    /// The run of one shape within sorted `edges`, and all of them from that run on.
+    #[inline]
+    pub(crate) fn seek(edges: &[Edge], shape: ShapeId) -> (&[Edge], &[Edge]) {
+        let (_, rest) = edges.split_at(count_while(edges, |edge| edge.shape < shape));
+        (rest.split_at(count_while(rest, |edge| edge.shape == shape)).0, rest)
     }
 
     /// Each shape that is present, with its edges.
     pub(crate) fn runs(&self) -> impl Iterator<Item = (ShapeId, &[Edge])> {
         let mut rest = self.as_slice();
         core::iter::from_fn(move || {
-            let (first, tail) = rest.split_first()?;
-            let length = match tail.first() {
-                Some(next) if next.shape == first.shape => {
-                    rest.partition_point(|edge| edge.shape == first.shape)
-                }
-                _ => 1,
-            };
+            let first = rest.first()?;
+            let length = count_while(rest, |edge| edge.shape == first.shape);
             let run;
             (run, rest) = rest.split_at(length);
             Some((first.shape, run))
@@ -99,5 +104,16 @@ impl Edges {
         self.0.sort_unstable();
         self.0.dedup();
         self.0.shrink_to_fit();
+    }
+}
+
+/// `partition_point`, which first tries the answers that are usual among edges.
+#[inline]
+fn count_while(edges: &[Edge], is_so: impl Fn(&Edge) -> bool) -> usize {
+    match edges {
+        [first, ..] if !is_so(first) => 0,
+        [_, second, ..] if !is_so(second) => 1,
+        [.., last] if is_so(last) => edges.len(),
+        _ => edges.partition_point(is_so),
     }
 }

@@ -39,7 +39,7 @@ impl Graph {
         self.link(link);
         if has_terms {
             let issuer = issuer.map(|issuer| self.intern_subject(issuer));
-            issuer.into_iter().for_each(|issuer| self.nodes[issuer.node].pins += 1);
+            issuer.into_iter().for_each(|issuer| self.nodes.pin(issuer.node));
             let Terms { expires_at, extra, .. } = terms;
             let grant =
                 Grant { issuer, expires_at: *expires_at, extra: extra.as_deref().map(Box::from) };

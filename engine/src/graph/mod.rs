@@ -4,6 +4,7 @@
 mod bulk;
 mod edges;
 mod grants;
+mod key;
 mod nodes;
 mod scan;
 mod vocabulary;
@@ -42,6 +43,11 @@ pub(crate) struct SubjectKey {
 impl SubjectKey {
     /// Any subject that no tuple mentions.
     pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
+
+    /// Whether one of `run`, whose subjects are of `kind`, names this one.
+    pub(crate) fn is_in(self, kind: Kind, run: &[Edge]) -> bool {
+        kind == self.kind && run.binary_search_by_key(&self.node, |edge| edge.node).is_ok()
+    }
 }
 
 impl Edge {
@@ -66,15 +72,14 @@ impl Graph {
         self.len
     }
 
-    /// Adds a plain tuple out of order. The graph cannot be read until [`Self::sort`] is called.
+    /// Adds half of a plain tuple. The graph cannot be read until [`Self::complete`] is called.
     pub(crate) fn append(&mut self, tuple: Tuple<&str>) {
         let link = self.intern(tuple, false);
-        self.nodes[link.object].outgoing.append(link.forward());
-        self.nodes[link.subject].incoming.append(link.backward());
+        self.nodes.outgoing[link.object].append(link.forward());
     }
 
-    pub(crate) fn sort(&mut self) {
-        self.len = self.nodes.sort_edges();
+    pub(crate) fn complete(&mut self) {
+        self.len = self.nodes.complete_edges();
     }
 
     /// The tuple's links: one if it is stored plain, and one if it has grants with terms.
@@ -90,7 +95,7 @@ impl Graph {
             shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind, has_terms })?,
             subject: subject.node,
         };
-        self.nodes[link.object].outgoing.contains(link.forward()).then_some(link)
+        self.nodes.outgoing[link.object].contains(link.forward()).then_some(link)
     }
 
     pub(crate) fn object(&self, namespace: &str, id: &str) -> Option<NodeId> {
@@ -111,7 +116,7 @@ impl Graph {
 
     /// The tuples that have `object` as their object.
     pub(crate) fn links_from(&self, object: NodeId) -> impl Iterator<Item = Link> {
-        let edges = self.nodes[object].outgoing.as_slice().iter();
+        let edges = self.nodes.outgoing[object].as_slice().iter();
         edges.map(move |edge| edge.from(object))
     }
 
@@ -122,7 +127,7 @@ impl Graph {
     ) -> impl Iterator<Item = Link> + use<'a> {
         let kind = self.vocabulary.kind(set.namespace, set.relation);
         let object = self.object(set.namespace, set.object).unwrap_or(NodeId::ABSENT);
-        let runs = self.nodes[object].outgoing.runs();
+        let runs = self.nodes.outgoing[object].runs();
         let runs = runs.filter(move |(shape, _)| Some(self.shape(*shape).set) == kind);
         runs.flat_map(|(_, run)| run).map(move |edge| edge.from(object))
     }
@@ -135,7 +140,7 @@ impl Graph {
 
     pub(crate) fn subject(&self, key: SubjectKey) -> Subject<&str> {
         match key.kind {
-            Kind::ID => Subject::Id(&self.nodes[key.node].id),
+            Kind::ID => Subject::Id(self.nodes.id(key.node)),
             kind => Subject::Set(self.set(kind, key.node)),
         }
     }
@@ -143,7 +148,7 @@ impl Graph {
     pub(crate) fn set(&self, kind: Kind, object: NodeId) -> SubjectSet<&str> {
         SubjectSet {
             namespace: self.vocabulary.text(kind.namespace),
-            object: &self.nodes[object].id,
+            object: self.nodes.id(object),
             relation: self.vocabulary.text(kind.relation),
         }
     }
@@ -160,13 +165,13 @@ impl Graph {
     }
 
     fn link(&mut self, link: Link) {
-        self.nodes[link.object].outgoing.insert(link.forward());
-        self.nodes[link.subject].incoming.insert(link.backward());
+        self.nodes.outgoing[link.object].insert(link.forward());
+        self.nodes.incoming[link.subject].insert(link.backward());
     }
 
     fn unlink(&mut self, link: Link) {
-        self.nodes[link.object].outgoing.remove(link.forward());
-        self.nodes[link.subject].incoming.remove(link.backward());
+        self.nodes.outgoing[link.object].remove(link.forward());
+        self.nodes.incoming[link.subject].remove(link.backward());
         self.nodes.release(link.object);
         self.nodes.release(link.subject);
     }

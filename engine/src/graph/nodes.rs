@@ -1,14 +1,13 @@
 //! Interns objects and subject ids. A node lives while a tuple mentions it or it is pinned.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
-use core::ops::{Index, IndexMut};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use xxhash_rust::xxh64::xxh64;
 
-use super::{Edges, Name};
+use super::key::Key;
+use super::{Edge, Edges, Name};
 use crate::table::{Id, Table, id};
 
 id! {
@@ -39,36 +38,16 @@ impl Shard {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub(crate) namespace: Name,
-    pub(crate) id: Box<str>,
-    /// The tuples that have this node as their object.
-    pub(crate) outgoing: Edges,
-    /// The tuples that have this node in their subject.
-    pub(crate) incoming: Edges,
-    /// How many things other than edges need it: grants that it issued, and a cache that holds it.
-    pub(crate) pins: u32,
-}
-
-impl Node {
-    fn new(namespace: Name, id: &str) -> Self {
-        let (outgoing, incoming) = Default::default();
-        Self { namespace, id: id.into(), outgoing, incoming, pins: 0 }
-    }
-
-    fn has_edges(&self) -> bool {
-        !self.outgoing.is_empty() || !self.incoming.is_empty()
-    }
-
-    fn key(&self) -> (Name, &str) {
-        (self.namespace, &self.id)
-    }
-}
-
+/// A table for each part of a node, so that a walk reads only the edges that it follows.
 #[derive(Clone, Debug)]
 pub(crate) struct Nodes {
-    nodes: Table<NodeId, Node>,
+    keys: Table<NodeId, Key>,
+    /// The tuples that have a node as their object.
+    pub(crate) outgoing: Table<NodeId, Edges>,
+    /// The tuples that have a node in their subject.
+    pub(crate) incoming: Table<NodeId, Edges>,
+    /// How many things other than edges need it: grants that it issued, and a cache that holds it.
+    pins: Table<NodeId, u32>,
     free: Vec<NodeId>,
     index: Table<Shard, HashTable<NodeId>>,
     /// Seeded at random, so that chosen ids cannot be made to collide within a shard.
@@ -77,19 +56,28 @@ pub(crate) struct Nodes {
 
 impl Default for Nodes {
     fn default() -> Self {
-        let (mut nodes, mut index) = (Table::default(), Table::default());
-        nodes.push(Node::new(Name::UNTYPED, ""));
+        let (keys, outgoing, incoming, pins, free, index, hasher) = Default::default();
+        let mut nodes = Self { keys, outgoing, incoming, pins, free, index, hasher };
+        nodes.add(Key::new(Name::UNTYPED, ""));
         for _ in Shard::all() {
-            index.push(HashTable::new());
+            nodes.index.push(HashTable::new());
         }
-        Self { nodes, free: Vec::new(), index, hasher: DefaultHashBuilder::default() }
+        nodes
     }
 }
 
 impl Nodes {
+    pub(crate) fn namespace(&self, node: NodeId) -> Name {
+        self.keys[node].parts().0
+    }
+
+    pub(crate) fn id(&self, node: NodeId) -> &str {
+        self.keys[node].parts().1
+    }
+
     pub(crate) fn find(&self, namespace: Name, id: &str) -> Option<NodeId> {
         let hash = self.hasher.hash_one((namespace, id));
-        let is_it = |node: &NodeId| self.nodes[*node].key() == (namespace, id);
+        let is_it = |node: &NodeId| self.keys[*node].parts() == (namespace, id);
         self.index[Shard::of(id)].find(hash, is_it).copied()
     }
 
@@ -97,68 +85,77 @@ impl Nodes {
         if let Some(node) = self.find(namespace, id) {
             return node;
         }
-        let node = match self.free.pop() {
-            Some(node) => {
-                self.nodes[node] = Node::new(namespace, id);
-                node
-            }
-            None => self.nodes.push(Node::new(namespace, id)),
-        };
-        let hash = |node: &NodeId| self.hasher.hash_one(self.nodes[*node].key());
+        let node = self.add(Key::new(namespace, id));
+        let hash = |node: &NodeId| self.hasher.hash_one(self.keys[*node].parts());
         self.index[Shard::of(id)].insert_unique(hash(&node), node, hash);
         node
     }
 
-    pub(crate) fn unpin(&mut self, id: NodeId) {
-        self.nodes[id].pins -= 1;
-        self.release(id);
+    pub(crate) fn pin(&mut self, node: NodeId) {
+        self.pins[node] += 1;
+    }
+
+    pub(crate) fn unpin(&mut self, node: NodeId) {
+        self.pins[node] -= 1;
+        self.release(node);
     }
 
     /// Frees the node if nothing needs it any more.
-    pub(super) fn release(&mut self, id: NodeId) {
-        let node = &self.nodes[id];
-        if node.pins > 0 || node.has_edges() {
+    pub(super) fn release(&mut self, node: NodeId) {
+        if self.pins[node] > 0 || self.has_edges(node) {
             return;
         }
-        let hash = self.hasher.hash_one(node.key());
-        if let Ok(entry) = self.index[Shard::of(&node.id)].find_entry(hash, |it| *it == id) {
+        let key @ (_, id) = self.keys[node].parts();
+        let hash = self.hasher.hash_one(key);
+        if let Ok(entry) = self.index[Shard::of(id)].find_entry(hash, |it| *it == node) {
             entry.remove();
-            self.nodes[id] = Node::new(Name::UNTYPED, "");
-            self.free.push(id);
+            self.keys[node] = Key::new(Name::UNTYPED, "");
+            (self.outgoing[node], self.incoming[node]) = Default::default();
+            self.free.push(node);
         }
     }
 
     /// Every node that is the object or the subject of some tuple.
     pub(crate) fn all(&self) -> impl Iterator<Item = NodeId> {
-        Shard::all().flat_map(|shard| self.in_shard(shard)).filter(|&id| self.nodes[id].has_edges())
+        Shard::all().flat_map(|shard| self.in_shard(shard)).filter(|&node| self.has_edges(node))
     }
 
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {
         self.index[shard].iter().copied()
     }
 
-    /// Sorts edges that were appended, and returns how many tuples they make.
-    pub(super) fn sort_edges(&mut self) -> usize {
-        self.nodes.shrink_to_fit();
-        let sorted = self.nodes.rows_mut().iter_mut().map(|node| {
-            node.outgoing.sort();
-            node.incoming.sort();
-            node.outgoing.as_slice().len()
-        });
-        sorted.sum()
+    /// Sorts the outgoing edges that were appended and gives each its incoming one. Returns how
+    /// many tuples they make.
+    pub(super) fn complete_edges(&mut self) -> usize {
+        let mut degrees = Table::<NodeId, usize>::filled(self.keys.len(), 0);
+        for edges in self.outgoing.rows_mut() {
+            edges.sort();
+            edges.as_slice().iter().for_each(|edge| degrees[edge.node] += 1);
+        }
+        for (node, degree) in degrees.iter() {
+            self.incoming[node] = Edges::with_capacity(*degree);
+        }
+        for (object, edges) in self.outgoing.iter() {
+            for edge in edges.as_slice() {
+                self.incoming[edge.node].append(Edge { node: object, ..*edge });
+            }
+        }
+        self.incoming.rows_mut().iter_mut().for_each(Edges::sort);
+        degrees.iter().map(|(_, degree)| degree).sum()
     }
-}
 
-impl Index<NodeId> for Nodes {
-    type Output = Node;
-
-    fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id]
+    fn add(&mut self, key: Key) -> NodeId {
+        if let Some(node) = self.free.pop() {
+            self.keys[node] = key;
+            return node;
+        }
+        self.outgoing.push(Edges::default());
+        self.incoming.push(Edges::default());
+        self.pins.push(0);
+        self.keys.push(key)
     }
-}
 
-impl IndexMut<NodeId> for Nodes {
-    fn index_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id]
+    fn has_edges(&self, node: NodeId) -> bool {
+        !self.outgoing[node].is_empty() || !self.incoming[node].is_empty()
     }
 }

@@ -49,11 +49,11 @@ impl Graph {
         let object = filter.namespace.as_ref().zip(filter.object.as_ref());
         let object = object.map(|(namespace, id)| {
             let node = self.object(namespace, id).unwrap_or(NodeId::ABSENT);
-            (self.nodes[node].outgoing.as_slice().len(), Source::Object(node))
+            (self.nodes.outgoing[node].as_slice().len(), Source::Object(node))
         });
         let subject = filter.subject.as_ref().map(|subject| {
             let node = self.subject_key(subject.borrowed()).map_or(NodeId::ABSENT, |key| key.node);
-            (self.nodes[node].incoming.as_slice().len(), Source::Subject(node))
+            (self.nodes.incoming[node].as_slice().len(), Source::Subject(node))
         });
         let shortest = object.into_iter().chain(subject).min_by_key(|(length, _)| *length);
         match (shortest, &filter.object) {
@@ -69,7 +69,7 @@ impl Graph {
         match *source {
             Source::Object(object) => self.links_from(object).for_each(visit),
             Source::Subject(subject) => {
-                let edges = self.nodes[subject].incoming.as_slice().iter();
+                let edges = self.nodes.incoming[subject].as_slice().iter();
                 let links =
                     edges.map(|edge| Link { object: edge.node, shape: edge.shape, subject });
                 links.for_each(visit);

@@ -49,7 +49,7 @@ impl Engine {
         let mut ids = Vec::new();
         for goal in self.candidates(&plan, subject).into_iter().filter(|goal| goal.rule == rule) {
             if !plan.needs_checks || search.holds(goal)? {
-                ids.push(&*self.graph.nodes[goal.object].id);
+                ids.push(self.graph.nodes.id(goal.object));
             }
         }
         sort_long(&mut ids);
@@ -60,7 +60,7 @@ impl Engine {
     fn candidates(&self, plan: &Plan, subject: SubjectKey) -> HashSet<Goal> {
         let nodes = &self.graph.nodes;
         let across = |node, shape, rule| {
-            nodes[node].incoming.run(shape).iter().map(move |edge| Goal::new(edge.node, rule))
+            nodes.incoming[node].run(shape).iter().map(move |edge| Goal::new(edge.node, rule))
         };
         let named = |subject: SubjectKey| {
             let matches = plan.matches.iter().filter(move |(kind, ..)| *kind == subject.kind);
@@ -69,7 +69,7 @@ impl Engine {
         let mut stack = Vec::from_iter(named(subject));
         for &rule in &plan.anywhere {
             let namespace = self.rules[rule].kind.namespace;
-            let objects = nodes.all().filter(|&node| nodes[node].namespace == namespace);
+            let objects = nodes.all().filter(|&node| nodes.namespace(node) == namespace);
             stack.extend(objects.map(|object| Goal::new(object, rule)));
         }
 

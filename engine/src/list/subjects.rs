@@ -104,8 +104,7 @@ impl Engine {
     /// Each subject id and plain object that is the subject of some tuple.
     fn known_subjects(&self) -> impl Iterator<Item = SubjectKey> {
         self.graph.nodes.all().filter_map(|node| {
-            let mut kinds = self.graph.nodes[node]
-                .incoming
+            let mut kinds = self.graph.nodes.incoming[node]
                 .runs()
                 .map(|(shape, _)| self.graph.shape(shape).subject);
             kinds.find(|kind| kind.relation == Name::EMPTY).map(|kind| SubjectKey { kind, node })
@@ -128,7 +127,7 @@ impl Reach {
             gates.extend((!matches!(rule.body, Body::Any(_))).then_some(id));
             stack.extend(rule.operands().iter().map(|&rule| (Goal { rule, ..goal }, Some(id))));
             for step in rule.steps() {
-                for edge in engine.graph.nodes[goal.object].outgoing.run(step.shape) {
+                for edge in engine.graph.nodes.outgoing[goal.object].run(step.shape) {
                     gates.extend(step.guard.map(|_| id));
                     match step.action {
                         Action::Enter(rule) => stack.push((Goal::new(edge.node, rule), Some(id))),

@@ -121,7 +121,7 @@ impl<'a> Cutter<'a> {
     fn wide_relations(&self, node: NodeId) -> BTreeMap<Name, Sent> {
         let Engine { graph, rules, .. } = self.engine;
         let mut sizes = BTreeMap::<Name, (usize, usize)>::new();
-        for (shape, run) in graph.nodes[node].outgoing.runs() {
+        for (shape, run) in graph.nodes.outgoing[node].runs() {
             let shape = graph.shape(shape);
             let (all, sets) = sizes.entry(shape.set.relation).or_default();
             *all += run.len();
@@ -140,7 +140,7 @@ impl<'a> Cutter<'a> {
         wide: &BTreeMap<Name, Sent>,
     ) -> ObjectPiece {
         let Engine { graph, rules, .. } = self.engine;
-        let sent = graph.nodes[object].outgoing.runs().filter(|(shape, _)| {
+        let sent = graph.nodes.outgoing[object].runs().filter(|(shape, _)| {
             let shape = graph.shape(*shape);
             let sent = wide.get(&shape.set.relation);
             sent.is_none_or(|sent| *sent == Sent::Sets && rules.has_members(shape.subject))

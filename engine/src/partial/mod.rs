@@ -202,7 +202,7 @@ impl PartialEngine {
         let Engine { graph, rules, model, .. } = &mut self.engine;
         let name = graph.vocabulary.intern(namespace);
         let object = graph.nodes.intern(name, id);
-        graph.nodes[object].pins += 1;
+        graph.nodes.pin(object);
 
         let mut bytes = entry_bytes(&[id]);
         for (relation, subject, terms) in &piece.tuples {

@@ -38,8 +38,10 @@ impl Rules {
     pub(crate) fn new(model: &Model, vocabulary: &mut Vocabulary) -> Self {
         let (mut rules, mut any_groups) = (Self::default(), Vec::new());
         for (name, namespace) in &model.namespaces {
+            let interned = vocabulary.intern(name);
+            rules.namespaces.insert(name.as_str().into(), interned);
             let compiler = Compiler {
-                name: vocabulary.intern(name),
+                name: interned,
                 rules: &mut rules,
                 vocabulary,
                 namespace,

@@ -7,6 +7,7 @@
 mod bind;
 mod compile;
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Index;
 
@@ -14,7 +15,7 @@ use hashbrown::{HashMap, HashSet};
 
 pub(crate) use bind::{Effect, counts};
 
-use crate::graph::{Kind, Name, ShapeId};
+use crate::graph::{Edge, Edges, Kind, Name, ShapeId};
 use crate::table::{Id, Table, id};
 
 id! {
@@ -103,6 +104,8 @@ pub(crate) enum Action {
 pub(crate) struct Rules {
     rules: Table<RuleId, Rule>,
     named: HashMap<Kind, RuleId>,
+    /// The namespaces that the model declares.
+    pub(crate) namespaces: HashMap<Box<str>, Name>,
     /// The unions that read each relation.
     readers: HashMap<Kind, Vec<(RuleId, Read)>>,
     /// Namespaces with tuples under the empty relation. Only there can a plain subject such as
@@ -156,6 +159,29 @@ impl Index<RuleId> for Rules {
 
     fn index(&self, id: RuleId) -> &Rule {
         &self.rules[id]
+    }
+}
+
+impl Union {
+    /// Each step that has tuples among `edges`, with those tuples.
+    pub(crate) fn steps_over<'a>(
+        &'a self,
+        edges: &'a Edges,
+    ) -> impl Iterator<Item = (&'a Step, &'a [Edge])> {
+        let (mut steps, mut rest) = (self.steps.iter(), edges.as_slice());
+        core::iter::from_fn(move || {
+            loop {
+                let (step, first) = (steps.next()?, rest.first()?);
+                if step.shape < first.shape {
+                    continue;
+                }
+                let run;
+                (run, rest) = Edges::seek(rest, step.shape);
+                if !run.is_empty() {
+                    return Some((step, run));
+                }
+            }
+        })
     }
 }
 

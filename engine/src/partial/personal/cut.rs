@@ -80,7 +80,7 @@ impl<'a> Cut<'a> {
             self.engine.require_namespace(namespace)?;
             let object = graph.object(namespace, id).unwrap_or(NodeId::ABSENT);
             self.objects.push((namespace, id, object));
-            for (shape, run) in graph.nodes[object].outgoing.runs() {
+            for (shape, run) in graph.nodes.outgoing[object].runs() {
                 let effects = self.reach.effects.entry(shape);
                 let effects = effects
                     .or_insert_with(|| rules.effects(graph.shape(shape), model, &graph.vocabulary));

@@ -53,7 +53,7 @@ impl Facts {
         object: NodeId,
     ) -> Result<Self, CheckError> {
         let mut facts = Self::default();
-        for (shape, run) in engine.graph.nodes[object].outgoing.runs() {
+        for (shape, run) in engine.graph.nodes.outgoing[object].runs() {
             let effects = reach.effects.get(&shape).map_or(&[][..], Vec::as_slice);
             let kind = engine.graph.shape(shape).subject;
             if effects.iter().any(|effect| effect.enters.is_some()) {

@@ -61,6 +61,10 @@ proptest! {
         prop_assert_eq!((changed.len(), loaded.len()), (expected.len(), expected.len()));
         prop_assert_eq!(all_grants(&changed), all_grants(&loaded));
         prop_assert_eq!(changed.next_expiry(NOW), loaded.next_expiry(NOW));
+        for (tuple, _) in expected.keys() {
+            let filter = Filter { subject: Some(tuple.subject.owned()), ..Filter::default() };
+            prop_assert!(changed.tuples(&filter, None).eq(loaded.tuples(&filter, None)));
+        }
         for question in questions() {
             let [a, b] = [&changed, &loaded].map(|it| it.check(&question, NOW, &mut Scratch::default()));
             prop_assert!(gives_up(&a) || gives_up(&b) || a.ok() == b.ok(), "{}", question);

@@ -2,13 +2,13 @@
 //!
 //! The grants are stored through `psql`, since each would take a commit through the API.
 
-use std::path::Path;
-
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
-use crate::timing::{compare, seconds};
-use crate::up::{Up, User};
+use super::up::{Up, User};
+use crate::harness::Bench;
+use crate::harness::report::Target::AtMost;
+use crate::harness::timing::{compare, seconds};
 
 /// The second has ten times the grants of the first.
 const USERS: [usize; 2] = [317, 1000];
@@ -19,7 +19,7 @@ struct Scene {
     asker: User,
 }
 
-pub fn run(stile: &Path) -> Result<bool> {
+pub fn run(Bench { stile, report, .. }: &mut Bench) -> Result<()> {
     let drive = Up::start(stile)?;
     let (asker, source) = (drive.register("asker")?, drive.register("source")?);
     // The source holds its own string. Nobody holds the other, so every grant has to be tried.
@@ -33,29 +33,24 @@ pub fn run(stile: &Path) -> Result<bool> {
     }
     let scene = Scene { drive: drive.restart(stile)?, asker };
 
-    let mut are_met = true;
     for (root, is_held) in [(&held, true), (&unheld, false)] {
         for route in ["check", "scan"] {
             let [few, many] = USERS.map(|users| format!("{root}:{users}"));
             let times = compare(
                 9,
-                || scene.ask(route, &few, is_held),
-                || scene.ask(route, &many, is_held),
+                |_| scene.ask(route, &few, is_held),
+                |_| scene.ask(route, &many, is_held),
             )?;
             let outcome = if is_held { "held" } else { "not held" };
-            println!("A {route} of a string that all users grant to each other, {outcome}");
+            report
+                .heading(format!("A {route} of a string that all grant to each other, {outcome}"));
             for (users, time) in USERS.into_iter().zip([times.first, times.second]) {
-                println!(
-                    "  {:<24}{}",
-                    format!("{} grants, µs", users * (users - 1)),
-                    time.micros()
-                );
+                report.figure(format!("{} grants, ms", users * (users - 1)), time.millis());
             }
-            println!("  times as long           {}", times.ratio);
-            are_met &= crate::target("at most 15 times as long", times.ratio.median <= 15.0);
+            report.judge("times as long", times.ratio, AtMost(15.0));
         }
     }
-    Ok(are_met)
+    Ok(())
 }
 
 impl Scene {

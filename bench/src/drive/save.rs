@@ -1,18 +1,19 @@
 //! The origin's memory while an editor saves a large file and reads it back.
 
 use std::io::{self, Seek, Write};
-use std::path::Path;
 
 use anyhow::Result;
 use serde_json::json;
 use ureq::SendBody;
 
-use crate::transfer::{ALLOWED_GROWTH_MIB, MIB, content, peak_mib, verify};
-use crate::up::{Up, text};
+use super::transfer::{ALLOWED_GROWTH_MIB, MIB, content, peak_mib, verify};
+use super::up::Up;
+use crate::harness::report::Target::AtMost;
+use crate::harness::{Bench, text};
 
 const FILE_BYTES: usize = 500 * MIB;
 
-pub fn run(stile: &Path) -> Result<bool> {
+pub fn run(Bench { stile, report, .. }: &mut Bench) -> Result<()> {
     let drive = Up::start(stile)?;
     let user = drive.register("editor")?;
     let drive = drive.restart(stile)?;
@@ -30,13 +31,14 @@ pub fn run(stile: &Path) -> Result<bool> {
     let mut file = tempfile::tempfile()?;
     (0..FILE_BYTES).step_by(MIB).try_for_each(|offset| file.write_all(&content(offset, MIB)))?;
     let before = peak_mib(&drive)?;
-    println!("The origin's resident memory with a save of {} MiB", FILE_BYTES / MIB);
-    println!("  before, MiB                           {before:.1}");
-    let read_back = |label: &str| {
+    report
+        .heading(format!("The origin's memory for a save of {} MiB, read back", FILE_BYTES / MIB));
+    report.figure("before, MiB", before.round());
+    let mut read_back = |label: &str| {
         verify(drive.client.get(url("/contents")).call()?.into_body().into_reader(), FILE_BYTES)?;
-        let peak = peak_mib(&drive)?;
-        println!("  peak, saved {label} and read  {peak:.1}");
-        anyhow::Ok(peak)
+        let growth = peak_mib(&drive)? - before;
+        report.judge(format!("more at its peak {label}, MiB"), growth, AtMost(ALLOWED_GROWTH_MIB));
+        anyhow::Ok(())
     };
 
     file.rewind()?;
@@ -46,7 +48,5 @@ pub fn run(stile: &Path) -> Result<bool> {
     post("/contents", "PUT").send("")?;
     file.rewind()?;
     post("/contents", "PUT").send(SendBody::from_reader(&mut io::BufReader::new(file)))?;
-    let growth = read_back("with no length ")? - before;
-    let target = format!("grows by under {ALLOWED_GROWTH_MIB} MiB");
-    Ok(crate::target(&target, growth < ALLOWED_GROWTH_MIB))
+    read_back("with no length")
 }

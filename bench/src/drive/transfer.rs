@@ -2,38 +2,33 @@
 //!
 //! With no S3 settings the origin serves the bucket too, so every byte passes through it.
 
-use std::fs;
 use std::io::{self, Read};
-use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use rawzip::{RECOMMENDED_BUFFER_SIZE, ZipArchive};
 use serde_json::{Value, json};
 
-use crate::up::{Up, User, text};
+use super::up::{Up, User};
+use crate::harness::report::Target::AtMost;
+use crate::harness::{Bench, text};
 
 pub const MIB: usize = 1 << 20;
 const FILE_BYTES: usize = 1024 * MIB;
 pub const ALLOWED_GROWTH_MIB: f64 = 64.0;
 
-pub fn run(stile: &Path) -> Result<bool> {
+pub fn run(Bench { stile, report, .. }: &mut Bench) -> Result<()> {
     let drive = Up::start(stile)?;
     let user = drive.register("uploader")?;
     // Afresh, so that the peak is not that of hashing the password.
     let drive = drive.restart(stile)?;
     let before = peak_mib(&drive)?;
-    println!("The origin's resident memory with a file of {} MiB", FILE_BYTES / MIB);
-    println!("  before, MiB                   {before:.1}");
-
     let file = upload(&drive, &user)?;
-    println!("  peak by the upload's end      {:.1}", peak_mib(&drive)?);
     verify(drive.get(&user, &format!("items/{file}/download"))?, FILE_BYTES)?;
-    println!("  peak by the download's end    {:.1}", peak_mib(&drive)?);
     verify_zip(&drive, &user)?;
-    let peak = peak_mib(&drive)?;
-    println!("  peak by the zip's end         {peak:.1}");
-    let target = format!("grows by under {ALLOWED_GROWTH_MIB} MiB");
-    Ok(crate::target(&target, peak - before < ALLOWED_GROWTH_MIB))
+    report.heading(format!("The origin's memory for {} MiB up, down and zipped", FILE_BYTES / MIB));
+    report.figure("before, MiB", before.round());
+    report.judge("more at its peak, MiB", peak_mib(&drive)? - before, AtMost(ALLOWED_GROWTH_MIB));
+    Ok(())
 }
 
 fn upload(drive: &Up, user: &User) -> Result<String> {
@@ -78,9 +73,6 @@ pub fn verify(mut file: impl Read, size: usize) -> Result<()> {
     Ok(())
 }
 
-/// As Linux counts it.
 pub fn peak_mib(drive: &Up) -> Result<f64> {
-    let status = fs::read_to_string(format!("/proc/{}/status", drive.process_id()))?;
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-    Ok(peak.context("cannot read the origin's memory")?.trim().parse::<f64>()? / 1024.0)
+    Ok(drive.process.peak_bytes()? / MIB as f64)
 }

@@ -4,14 +4,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
 use cedar_policy::{
     Authorizer, Context, Decision, Entities, Entity, EntityId, EntityTypeName, EntityUid,
     PolicySet, Request, RestrictedExpression,
 };
-use stile_engine::{Subject, Tuple};
+use serde_json::{Value, json};
+use stile_engine::Tuple;
 
-use crate::workload::Workload;
+use crate::harness::workload::{Workload, subject_of};
 
 /// Each action, with the relations that grant it.
 const ACTIONS: [(&str, &[&str]); 3] = [
@@ -30,19 +31,24 @@ pub struct Cedar {
 }
 
 #[derive(Default)]
-struct Drive {
+pub struct Drive {
     groups: HashMap<EntityUid, HashSet<EntityUid>>,
     parents: HashMap<EntityUid, EntityUid>,
     grants: HashMap<EntityUid, Vec<(String, EntityUid)>>,
 }
 
+/// Each action, with its one policy.
+pub fn policies() -> [(&'static str, String); 3] {
+    ACTIONS.map(|(action, _)| {
+        let condition = format!("principal in resource.{action}");
+        (action, format!("permit (principal, action, resource) when {{ {condition} }};"))
+    })
+}
+
 impl Cedar {
     pub fn new(workload: &Workload) -> Result<Self> {
         let mut actions = HashMap::new();
-        for (action, _) in ACTIONS {
-            let policy = format!(
-                "permit (principal, action, resource) when {{ principal in resource.{action} }};"
-            );
+        for (action, policy) in policies() {
             actions.insert(action, (uid("Action", action)?, policy.parse()?));
         }
         let entities = Entities::from_entities(Drive::read(workload)?.entities()?, None)?;
@@ -51,12 +57,12 @@ impl Cedar {
     }
 
     pub fn check(&self, question: &Tuple) -> Result<bool> {
-        let Subject::Set(subject) = &question.subject else { bail!("{question} has no user") };
         let (action, policies) = self.actions.get(&*question.relation).context("unknown action")?;
         let of = |kind: &EntityTypeName, id| {
             EntityUid::from_type_name_and_id(kind.clone(), EntityId::new(id))
         };
-        let (user, file) = (of(&self.user, &subject.object), of(&self.file, &question.object));
+        let user = of(&self.user, &subject_of(question)?.object);
+        let file = of(&self.file, &question.object);
         let request = Request::new(user, action.clone(), file, Context::empty(), None)?;
         let response = self.authorizer.is_authorized(&request, policies, &self.entities);
         Ok(response.decision() == Decision::Allow)
@@ -64,20 +70,42 @@ impl Cedar {
 }
 
 impl Drive {
-    fn read(workload: &Workload) -> Result<Self> {
+    pub fn read(workload: &Workload) -> Result<Self> {
         let mut drive = Self::default();
         for tuple in workload.tuples()? {
-            let Tuple { namespace, object, relation, subject } = tuple?;
-            let Subject::Set(subject) = subject else { bail!("the workload has a subject id") };
-            let (object, subject) =
-                (uid(&namespace, &object)?, uid(&subject.namespace, &subject.object)?);
-            match relation.as_str() {
+            let (object, subject) = (uid(&tuple.namespace, &tuple.object)?, subject_of(&tuple)?);
+            let subject = uid(&subject.namespace, &subject.object)?;
+            match tuple.relation.as_str() {
                 "members" => _ = drive.groups.entry(subject).or_default().insert(object),
                 "parents" => _ = drive.parents.insert(object, subject),
-                _ => drive.grants.entry(object).or_default().push((relation, subject)),
+                _ => drive.grants.entry(object).or_default().push((tuple.relation, subject)),
             }
         }
         Ok(drive)
+    }
+
+    /// A call for cedar-wasm, which keeps no entities. It has only the two that it needs, and of the
+    /// file only the attribute for its action.
+    pub fn wasm_call(&self, question: &Tuple) -> Result<Value> {
+        let (user, file) = (&subject_of(question)?.object, &question.object);
+        let (user, file) = (uid("User", user)?, uid("File", file)?);
+        let action = ACTIONS.iter().find(|(action, _)| *action == question.relation);
+        let (action, relations) = action.context("unknown action")?;
+        let of =
+            |it: &EntityUid| json!({"type": it.type_name().basename(), "id": it.id().unescaped()});
+        let allowed = self.allowed(&file, relations).map(|who| json!({"__entity": of(who)}));
+        let groups = Vec::from_iter(self.groups_of(&user).into_iter().map(of));
+        Ok(json!({
+            "principal": of(&user),
+            "action": {"type": "Action", "id": action},
+            "resource": of(&file),
+            "context": {},
+            "preparsedPolicySetId": action,
+            "entities": [
+                {"uid": of(&user), "attrs": {}, "parents": groups},
+                {"uid": of(&file), "attrs": {*action: Vec::from_iter(allowed)}, "parents": []},
+            ],
+        }))
     }
 
     fn entities(&self) -> Result<Vec<Entity>> {
@@ -90,13 +118,26 @@ impl Drive {
 
     fn file(&self, file: &EntityUid) -> Result<Entity> {
         let attributes = ACTIONS.map(|(action, relations)| {
-            let path = std::iter::successors(Some(file), |item| self.parents.get(item));
-            let grants = path.filter_map(|item| self.grants.get(item)).flatten();
-            let allowed = grants.filter(|(relation, _)| relations.contains(&relation.as_str()));
-            let allowed = allowed.map(|(_, who)| RestrictedExpression::new_entity_uid(who.clone()));
+            let allowed = self.allowed(file, relations).cloned();
+            let allowed = allowed.map(RestrictedExpression::new_entity_uid);
             (action.to_owned(), RestrictedExpression::new_set(allowed))
         });
         Ok(Entity::new(file.clone(), attributes.into(), HashSet::new())?)
+    }
+
+    fn allowed<'a>(
+        &'a self,
+        file: &'a EntityUid,
+        relations: &[&str],
+    ) -> impl Iterator<Item = &'a EntityUid> {
+        let path = std::iter::successors(Some(file), |item| self.parents.get(item));
+        let grants = path.filter_map(|item| self.grants.get(item)).flatten();
+        grants.filter(|(relation, _)| relations.contains(&relation.as_str())).map(|(_, who)| who)
+    }
+
+    fn groups_of(&self, member: &EntityUid) -> HashSet<&EntityUid> {
+        let direct = self.groups.get(member).into_iter().flatten();
+        direct.flat_map(|group| self.groups_of(group).into_iter().chain([group])).collect()
     }
 }
 

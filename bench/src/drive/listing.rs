@@ -2,13 +2,13 @@
 //!
 //! Large folders are filled through `psql`, since each file would take two commits through the API.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use crate::timing::{Comparison, compare, seconds};
-use crate::up::{Up, User, text};
+use super::up::{Up, User};
+use crate::harness::report::Target::AtMost;
+use crate::harness::timing::{compare, seconds};
+use crate::harness::{Bench, text};
 
 const SMALL: usize = 10_000;
 const LARGE: usize = 100_000;
@@ -21,39 +21,37 @@ struct Scene {
     guest: User,
 }
 
-pub fn run(stile: &Path) -> Result<bool> {
+pub fn run(Bench { stile, report, .. }: &mut Bench) -> Result<()> {
     let drive = Up::start(stile)?;
     let scene = Scene { owner: drive.register("owner")?, guest: drive.register("guest")?, drive };
     let open = scene.folder("open", SMALL, false)?;
     let (small, large) = (scene.folder("small", SMALL, true)?, scene.folder("large", LARGE, true)?);
     let scene = Scene { drive: scene.drive.restart(stile)?, ..scene };
 
-    let filtering = compare(201, || scene.page(&open, 1), || scene.page(&small, 2))?;
-    println!("A page of {PAGE_SIZE} in a folder of {SMALL} files");
-    let filters = report("none hidden", "half hidden", &filtering);
-    let growth = compare(201, || scene.page(&small, 2), || scene.page(&large, 2))?;
-    println!("A page of {PAGE_SIZE} in a folder with half its files hidden");
-    let scales = report(&format!("of {SMALL}"), &format!("of {LARGE}"), &growth);
+    let filtering = compare(201, |_| scene.page(&open, 1), |_| scene.page(&small, 2))?;
+    report.heading(format!("A page of {PAGE_SIZE} in a folder of {SMALL} files"));
+    report.figure("none hidden, ms", filtering.first.millis());
+    report.figure("half hidden, ms", filtering.second.millis());
+    report.judge("times as long", filtering.ratio, AtMost(2.0));
 
-    let sizing = compare(5, || scene.size(&small, SMALL / 2), || scene.size(&large, LARGE / 2))?;
-    println!("The size of a folder with half its files hidden, each by a share of its own");
-    println!("  {:<24}{}", format!("of {SMALL}, µs"), sizing.first.micros());
-    println!("  {:<24}{}\n", format!("of {LARGE}, µs"), sizing.second.micros());
+    let growth = compare(201, |_| scene.page(&small, 2), |_| scene.page(&large, 2))?;
+    report.heading(format!("A page of {PAGE_SIZE} in a folder with half its files hidden"));
+    report.figure(format!("of {SMALL}, ms"), growth.first.millis());
+    report.figure(format!("of {LARGE}, ms"), growth.second.millis());
+    report.judge("times as long", growth.ratio, AtMost(2.0));
+
+    let sizing = compare(5, |_| scene.size(&small, SMALL / 2), |_| scene.size(&large, LARGE / 2))?;
+    report.heading("The size of a folder with half its files hidden, each by a share of its own");
+    report.figure(format!("of {SMALL}, ms"), sizing.first.millis());
+    report.figure(format!("of {LARGE}, ms"), sizing.second.millis());
 
     let target = scene.folder("target", 0, false)?;
     let empty = scene.tuples_written(&scene.folder("empty", 0, false)?, &target)?;
     let full = scene.tuples_written(&large, &target)?;
-    println!("Tuples written to share a folder, and to move it");
-    println!("  {:<24}{empty:?}", "empty");
-    println!("  {:<24}{full:?}", format!("with {LARGE} files"));
-    Ok(crate::target("the same number", empty == full) && filters && scales)
-}
-
-fn report(first: &str, second: &str, times: &Comparison) -> bool {
-    println!("  {:<24}{}", format!("{first}, µs"), times.first.micros());
-    println!("  {:<24}{}", format!("{second}, µs"), times.second.micros());
-    println!("  times as long           {}", times.ratio);
-    crate::target("at most twice as long", times.ratio.median <= 2.0)
+    report.heading("Tuples written to share a folder and to move it");
+    report.figure("empty", empty);
+    report.judge(format!("with {LARGE} files"), full, AtMost(empty));
+    Ok(())
 }
 
 impl Scene {
@@ -98,16 +96,15 @@ impl Scene {
     }
 
     /// As the change log has them.
-    fn tuples_written(&self, folder: &str, target: &str) -> Result<[usize; 2]> {
-        let count = |method, path: String, body| -> Result<usize> {
+    fn tuples_written(&self, folder: &str, target: &str) -> Result<f64> {
+        let count = |method, path: String, body| -> Result<f64> {
             self.drive.send(&self.owner, method, &path, &body)?;
             let last = "SELECT json_array_length(changes::json) FROM stile_log
                 ORDER BY sequence DESC LIMIT 1";
             Ok(self.drive.sql(last)?.trim().parse()?)
         };
-        Ok([
-            count("PUT", format!("items/{folder}/shares/anonymous"), json!({"level": "read"}))?,
-            count("PATCH", format!("items/{folder}"), json!({"parent": target}))?,
-        ])
+        let share = format!("items/{folder}/shares/anonymous");
+        Ok(count("PUT", share, json!({"level": "read"}))?
+            + count("PATCH", format!("items/{folder}"), json!({"parent": target}))?)
     }
 }
