@@ -6,10 +6,14 @@
 mod commit;
 mod log;
 mod purpose;
+mod rows;
 mod schema;
 mod tables;
 mod tuples;
 
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::Poll;
 use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
@@ -55,6 +59,8 @@ pub enum DatabaseError {
          edit by hand run `UPDATE stile_head SET tuples = {found}`"
     )]
     Miscount { found: i64, expected: i64 },
+    #[error(transparent)]
+    BadRow(#[from] rows::BadRow),
     #[error("it holds tuples that no drive wrote: give the drive a database of its own")]
     NotADrive,
     #[error("it belongs to a drive, whose tuples only the drive may write: run `stile up` on it")]
@@ -169,6 +175,12 @@ async fn within<T>(
     timeout: Duration,
     step: impl Future<Output = sqlx::Result<T>>,
 ) -> Result<T, DatabaseError> {
+    let mut step = pin!(step);
+    // Most rows of a large answer have come already, and a timer would cost more than one does.
+    if let Poll::Ready(outcome) = poll_fn(|context| Poll::Ready(step.as_mut().poll(context))).await
+    {
+        return Ok(outcome?);
+    }
     Ok(tokio::time::timeout(timeout, step).await.map_err(|_| DatabaseError::Timeout(timeout))??)
 }
 

@@ -3,11 +3,10 @@
 use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
 use sqlx::Row;
-use sqlx::postgres::PgRow;
-use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, History, Revision};
 
-use super::{Connection, DatabaseError, head_of, revision, within};
+use super::{Connection, DatabaseError, head_of, revision, rows, within};
 use crate::work;
 
 /// Bounds the size of a statement, and so the time that it needs.
@@ -64,16 +63,13 @@ impl Connection {
         &mut self,
         mut push: impl FnMut(Tuple<&str>, Terms),
     ) -> Result<i64, DatabaseError> {
-        let mut rows = sqlx::query(
-            "SELECT namespace, object, relation, subject_namespace, subject, subject_relation,
-                issuer_namespace, issuer, issuer_relation, expires_at, extra
-            FROM stile_tuples",
-        )
-        .fetch(&mut self.raw);
+        let mut messages = within(self.timeout, self.raw.copy_out_raw(rows::COPY)).await?;
         let mut count = 0;
-        while let Some(row) = within(self.timeout, rows.try_next()).await? {
-            push(tuple_of(&row)?, terms_of(&row)?);
-            count += 1;
+        while let Some(message) = within(self.timeout, messages.try_next()).await? {
+            if let Some((tuple, terms)) = rows::read(&message)? {
+                push(tuple, terms);
+                count += 1;
+            }
         }
         Ok(count)
     }
@@ -124,36 +120,6 @@ fn columns(Grant { tuple, terms }: &Grant) -> Columns<'_> {
     let ([d, e, f], [g, h, i]) =
         (of(&tuple.subject), terms.issuer.as_ref().map(of).unwrap_or_default());
     [a, b, c, d, e, f, g, h, i]
-}
-
-fn tuple_of(row: &PgRow) -> sqlx::Result<Tuple<&str>> {
-    let text = |index: usize| row.try_get::<&str, _>(index);
-    Ok(Tuple {
-        namespace: text(0)?,
-        object: text(1)?,
-        relation: text(2)?,
-        subject: subject_of(row, 3)?,
-    })
-}
-
-fn terms_of(row: &PgRow) -> sqlx::Result<Terms> {
-    let has_issuer = row.try_get::<Option<&str>, _>(7)?.is_some();
-    Ok(Terms {
-        issuer: has_issuer.then(|| subject_of(row, 6)).transpose()?.map(|issuer| issuer.owned()),
-        expires_at: row.try_get::<Option<i64>, _>(9)?.map(Time),
-        extra: row.try_get(10)?,
-    })
-}
-
-/// The subject in the three columns from `first` on.
-fn subject_of(row: &PgRow, first: usize) -> sqlx::Result<Subject<&str>> {
-    let id = row.try_get(first + 1)?;
-    Ok(match row.try_get(first)? {
-        Some(namespace) => {
-            Subject::Set(SubjectSet { namespace, object: id, relation: row.try_get(first + 2)? })
-        }
-        None => Subject::Id(id),
-    })
 }
 
 fn keys(grants: &[&Grant]) -> Vec<Key> {

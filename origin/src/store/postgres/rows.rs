@@ -1,0 +1,100 @@
+//! Reads the table of tuples from a binary `COPY`, which sends each row as one message. The
+//! driver's own rows would take as long to read as all the rest of a start-up.
+
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+
+pub(super) const COPY: &str = "COPY stile_tuples (
+    namespace, object, relation, subject_namespace, subject, subject_relation,
+    issuer_namespace, issuer, issuer_relation, expires_at, extra
+) TO STDOUT (FORMAT binary)";
+
+const COLUMNS: i16 = 11;
+/// Before the first row: a signature, no flags and no extension.
+const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+const TRAILER: &[u8] = b"\xff\xff";
+const NULL: i32 = -1;
+
+#[derive(Debug, thiserror::Error)]
+#[error("stile_tuples has a row that is no tuple: was the table altered by hand?")]
+pub struct BadRow;
+
+/// What is left of a row.
+struct Fields<'a>(&'a [u8]);
+
+/// `None` for the message that ends the table.
+pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRow> {
+    let mut fields = match message.strip_prefix(HEADER).unwrap_or(message) {
+        TRAILER => return Ok(None),
+        row => Fields(row.strip_prefix(&COLUMNS.to_be_bytes()).ok_or(BadRow)?),
+    };
+    let mut required = || fields.text()?.ok_or(BadRow);
+    let (namespace, object, relation) = (required()?, required()?, required()?);
+    let tuple = Tuple { namespace, object, relation, subject: fields.subject()?.ok_or(BadRow)? };
+    let terms = Terms {
+        issuer: fields.subject()?.map(|issuer| issuer.owned()),
+        expires_at: fields.integer()?.map(Time),
+        extra: fields.text()?.map(String::from),
+    };
+    fields.0.is_empty().then_some(Some((tuple, terms))).ok_or(BadRow)
+}
+
+impl<'a> Fields<'a> {
+    fn subject(&mut self) -> Result<Option<Subject<&'a str>>, BadRow> {
+        match (self.text()?, self.text()?, self.text()?) {
+            (None, id, None) => Ok(id.map(Subject::Id)),
+            (Some(namespace), Some(object), Some(relation)) => {
+                Ok(Some(Subject::Set(SubjectSet { namespace, object, relation })))
+            }
+            _ => Err(BadRow),
+        }
+    }
+
+    fn text(&mut self) -> Result<Option<&'a str>, BadRow> {
+        self.bytes()?.map(str::from_utf8).transpose().or(Err(BadRow))
+    }
+
+    fn integer(&mut self) -> Result<Option<i64>, BadRow> {
+        self.bytes()?.map(|it| it.try_into().map(i64::from_be_bytes)).transpose().or(Err(BadRow))
+    }
+
+    fn bytes(&mut self) -> Result<Option<&'a [u8]>, BadRow> {
+        let (length, rest) = self.0.split_first_chunk().ok_or(BadRow)?;
+        self.0 = rest;
+        match i32::from_be_bytes(*length) {
+            NULL => Ok(None),
+            length => self.0.split_off(..length as usize).map(Some).ok_or(BadRow),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(texts: [Option<&str>; 9]) -> Vec<u8> {
+        let mut row = COLUMNS.to_be_bytes().to_vec();
+        for text in texts.into_iter().chain([None, None]) {
+            row.extend(text.map_or(NULL, |it| it.len() as i32).to_be_bytes());
+            row.extend(text.unwrap_or_default().bytes());
+        }
+        row
+    }
+
+    fn issued_by([a, b, c]: [Option<&str>; 3]) -> Vec<u8> {
+        row([Some("n"), Some("o"), Some("r"), None, Some("s"), None, a, b, c])
+    }
+
+    #[test]
+    fn a_row_that_is_cut_short_or_runs_on_is_refused() {
+        let whole = issued_by([None, Some("i"), None]);
+        let (tuple, terms) = read(&whole).unwrap().unwrap();
+        assert_eq!((tuple.to_string(), terms.issuer), ("n:o#r@s".into(), "i".parse().ok()));
+        assert!((0..whole.len()).all(|end| read(whole.split_at(end).0).is_err()));
+        assert!(read(&[&whole[..], &whole].concat()).is_err());
+    }
+
+    #[test]
+    fn half_an_issuer_is_never_taken_for_none() {
+        assert!(read(&issued_by([Some("User"), None, Some("")])).is_err());
+    }
+}
