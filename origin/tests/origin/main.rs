@@ -33,6 +33,7 @@ mod refusals;
 mod replicas;
 mod rest;
 mod settings_page;
+mod surface;
 mod telemetry;
 mod terms;
 mod watch;

@@ -1,0 +1,112 @@
+//! The engine denies `unreachable_pub`, so whatever it marks `pub` is public.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use syn::visit_mut::VisitMut;
+use syn::{Attribute, ImplItem, Item, Type, Visibility};
+
+/// Leaves signatures, and the attributes that callers can depend on.
+struct Bare;
+
+impl VisitMut for Bare {
+    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
+        let kept = ["derive", "non_exhaustive", "serde"];
+        attributes.retain(|it| kept.iter().any(|name| it.path().is_ident(name)));
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        block.stmts.clear();
+    }
+}
+
+fn items(path: &Path) -> Vec<Item> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| items(&entry.unwrap().path())).collect(),
+        Err(_) => syn::parse_file(&fs::read_to_string(path).unwrap()).unwrap().items,
+    }
+}
+
+fn is_public(visibility: &Visibility) -> bool {
+    matches!(visibility, Visibility::Public(_))
+}
+
+fn public_type(item: &Item) -> Option<String> {
+    match item {
+        Item::Struct(it) if is_public(&it.vis) => Some(it.ident.to_string()),
+        Item::Enum(it) if is_public(&it.vis) => Some(it.ident.to_string()),
+        _ => None,
+    }
+}
+
+/// The public parts of an item: one for each method, so that moving one changes nothing.
+fn public_parts(mut item: Item, types: &BTreeSet<String>) -> Vec<Item> {
+    Bare.visit_item_mut(&mut item);
+    let is_kept = match &mut item {
+        Item::Struct(it) => {
+            let private = it.fields.iter_mut().filter(|field| !is_public(&field.vis));
+            private.for_each(|field| field.ty = syn::parse_quote!(_));
+            if let syn::Fields::Named(fields) = &mut it.fields
+                && !fields.named.iter().any(|field| is_public(&field.vis))
+            {
+                fields.named.clear();
+            }
+            is_public(&it.vis)
+        }
+        Item::Enum(it) => is_public(&it.vis),
+        Item::Fn(it) => is_public(&it.vis),
+        Item::Const(it) => is_public(&it.vis),
+        Item::Trait(it) => is_public(&it.vis),
+        Item::Type(it) => is_public(&it.vis),
+        Item::Impl(it) => {
+            let Type::Path(owner) = &*it.self_ty else { return Vec::new() };
+            let is_ours = types.contains(&owner.path.segments.last().unwrap().ident.to_string());
+            if is_ours && it.trait_.is_none() {
+                let members = std::mem::take(&mut it.items).into_iter().filter(|it| match it {
+                    ImplItem::Fn(it) => is_public(&it.vis),
+                    ImplItem::Const(it) => is_public(&it.vis),
+                    _ => false,
+                });
+                let alone = |member| syn::ItemImpl { items: vec![member], ..it.clone() }.into();
+                return members.map(alone).collect();
+            }
+            it.items.retain(|member| matches!(member, ImplItem::Type(_)));
+            is_ours
+        }
+        _ => false,
+    };
+    Vec::from_iter(is_kept.then_some(item))
+}
+
+fn surface(paths: &[&str], is_exported: impl Fn(&str) -> bool) -> String {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let items = Vec::from_iter(paths.iter().flat_map(|path| items(&root.join(path))));
+    let types = items.iter().filter_map(public_type).filter(|name| is_exported(name)).collect();
+    let items = items.into_iter().filter(|it| public_type(it).is_none_or(|it| is_exported(&it)));
+    let line = |item| {
+        let file = syn::File { items: vec![item], ..syn::parse_quote!() };
+        Vec::from_iter(prettyplease::unparse(&file).split_whitespace()).join(" ") + "\n"
+    };
+    let lines = BTreeSet::from_iter(items.flat_map(|item| public_parts(item, &types)).map(line));
+    lines.into_iter().collect()
+}
+
+#[test]
+fn the_engine_crate_changes_only_on_purpose() {
+    insta::assert_snapshot!("engine_crate", surface(&["../engine/src"], |_| true));
+}
+
+#[test]
+fn the_stile_crate_changes_only_on_purpose() {
+    let exports = include_str!("../../../src/lib.rs").lines().filter(|it| it.contains("pub "));
+    let exports = String::from_iter(exports.map(|line| format!("{}\n", line.trim())));
+    let is_exported =
+        |name: &str| exports.split(|it: char| !it.is_alphanumeric()).any(|it| it == name);
+    let paths = [
+        "src/cli/mod.rs",
+        "../wire/src/permission/extensions.rs",
+        "../wire/src/permission/string.rs",
+    ];
+    insta::assert_snapshot!("stile_crate", exports.clone() + &surface(&paths, is_exported));
+}
