@@ -4,7 +4,7 @@
 use serde_json::json;
 
 use crate::drive::support::{Actor, Drive, text};
-use crate::edge::support::workerd;
+use crate::edge::support::with_edge;
 use crate::support::raw::Raw;
 use crate::support::{Database, MODEL, Setup, tuple_json};
 
@@ -64,7 +64,7 @@ async fn the_model_the_id_the_batch_and_the_body() {
 
 #[tokio::test]
 async fn the_edge_passes_each_refusal_on() {
-    let setup = Setup::memory().env("STILE_WORKERD", &workerd()).args(&["--edge-port=0"]);
+    let setup = with_edge(Setup::memory());
     let server = setup.start().await;
     let post = |path| server.call("edge", "POST", path);
     let question = tuple_json("Doc:a#view@ines").to_string();

@@ -3,7 +3,7 @@
 //! A copy shares its original's blob, which never changes, so no byte moves. Shares are not copied:
 //! the copy is new work in its destination, and inherits from there.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -93,7 +93,7 @@ async fn copy_contents(
     versions: &Versions,
     place: Place,
 ) -> Result<()> {
-    let mut folders = HashMap::from([(top, (place.id(), HashSet::new()))]);
+    let mut folders = HashMap::from([(top, (place.id(), HashMap::new()))]);
     let (mut items, mut files) = (Vec::new(), Vec::new());
     for row in rows {
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
@@ -105,7 +105,7 @@ async fn copy_contents(
             NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         match kind {
             Kind::Folder => {
-                folders.insert(row.id, (id, HashSet::new()));
+                folders.insert(row.id, (id, HashMap::new()));
             }
             Kind::File => {
                 let version = versions.get(row.id)?.copy();
@@ -120,13 +120,16 @@ async fn copy_contents(
     version::record(writing, files).await
 }
 
-/// The caller can see two siblings of one name, made by people who could not.
-fn free_name(taken: &mut HashSet<String>, name: &str, chars: usize) -> Name {
+/// The caller can see two siblings of one name, made by people who could not. `taken` has the last
+/// number that was tried on each name.
+fn free_name(taken: &mut HashMap<String, u32>, name: &str, chars: usize) -> Name {
     let own = Name::like(name);
-    let (mut name, mut number) = (own.clone(), 1);
-    while !taken.insert(name.as_str().to_owned()) {
-        number += 1;
-        name = own.numbered(number, chars);
+    let mut name = own.clone();
+    while taken.contains_key(name.as_str()) {
+        let number = taken.entry(own.as_str().to_owned()).or_insert(1);
+        *number += 1;
+        name = own.numbered(*number, chars);
     }
+    taken.insert(name.as_str().to_owned(), 1);
     name
 }

@@ -6,15 +6,11 @@ use rustix::process::Signal;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use super::support::{outcome, workerd};
+use super::support::{outcome, with_edge};
 use crate::durability::until_a_write_waits;
 use crate::support::{Call, Database, Server, Setup, eventually, tuple_json};
 
 const QUESTION: &str = "Doc:plans#view@User:ines";
-
-fn with_edge(setup: Setup) -> Setup {
-    setup.env("STILE_WORKERD", &workerd()).args(&["--edge-port=0"])
-}
 
 fn check(server: &Server) -> Call {
     server.call("edge", "POST", "/relation-tuples/check/openapi").json(&tuple_json(QUESTION))

@@ -133,7 +133,12 @@ impl Workerd {
     }
 }
 
-pub fn workerd() -> String {
+/// An origin that starts an edge beside itself.
+pub fn with_edge(setup: Setup) -> Setup {
+    setup.env("STILE_WORKERD", &workerd()).args(&["--edge-port=0"])
+}
+
+fn workerd() -> String {
     let installed = concat!(env!("CARGO_MANIFEST_DIR"), "/../node_modules/workerd/bin/workerd");
     std::env::var("STILE_WORKERD").unwrap_or_else(|_| installed.into())
 }

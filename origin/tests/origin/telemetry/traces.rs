@@ -2,7 +2,7 @@ use serde_json::json;
 use tonic::Code;
 
 use crate::drive::support::Drive;
-use crate::edge::support::workerd;
+use crate::edge::support::with_edge;
 use crate::grpc::client::{CHECK, check};
 use crate::support::collector::{Collector, Span};
 use crate::support::{Call, Database, Setup, tuple_json};
@@ -33,14 +33,14 @@ async fn statement(collector: &Collector, parent: &Span, text: &str) -> Span {
     collector.span(text, fits).await
 }
 
-fn with_edge(setup: Setup) -> Setup {
-    setup.env("STILE_WORKERD", &workerd()).args(&["--edge-port=0", "--lease=1h"])
+fn with_lasting_edge(setup: Setup) -> Setup {
+    with_edge(setup).args(&["--lease=1h"])
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn one_trace_runs_from_the_caller_through_the_edge_and_the_origin_to_postgres() {
     let collector = Collector::start().await;
-    let setup = collector.hears(with_edge(Setup::on(&Database::new().await.url())));
+    let setup = collector.hears(with_lasting_edge(Setup::on(&Database::new().await.url())));
     let server = setup.env("OTEL_RESOURCE_ATTRIBUTES", "region=north").start().await;
     let send = |method, path, tuple| server.call("edge", method, path).json(&tuple_json(tuple));
     let ask = || send("POST", "/relation-tuples/check", "Doc:a#view@ines");
@@ -123,8 +123,9 @@ async fn a_method_that_a_caller_makes_up_names_nothing() {
 #[tokio::test(flavor = "multi_thread")]
 async fn the_edge_and_the_origin_keep_the_same_traces() {
     let collector = Collector::start().await;
-    let setup =
-        collector.hears(with_edge(Setup::memory())).env("OTEL_TRACES_SAMPLER", "traceidratio");
+    let setup = collector
+        .hears(with_lasting_edge(Setup::memory()))
+        .env("OTEL_TRACES_SAMPLER", "traceidratio");
     let server = setup.env("OTEL_TRACES_SAMPLER_ARG", "0.5").start().await;
     for number in [0xf0, 0x81, 0x10, 0x7e] {
         traced(server.call("edge", "GET", "/namespaces"), number).await.revision();
@@ -139,7 +140,7 @@ async fn the_edge_and_the_origin_keep_the_same_traces() {
 #[tokio::test(flavor = "multi_thread")]
 async fn nothing_is_sent_unless_it_is_turned_on() {
     let collector = Collector::start().await;
-    let setup = collector.hears(with_edge(Setup::memory()));
+    let setup = collector.hears(with_lasting_edge(Setup::memory()));
     let server = setup.clone().env("OTEL_ENABLED", "false").start().await;
     traced(server.call("edge", "GET", "/namespaces"), 1).await.revision();
     assert!(server.stop().await.success());
