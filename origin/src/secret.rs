@@ -4,6 +4,7 @@ use std::fmt;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
 use serde::{Deserialize, Serialize};
+use stile_wire::KeyDigest;
 use utoipa::ToSchema;
 
 #[derive(Clone, Deserialize, Serialize, ToSchema)]
@@ -19,6 +20,11 @@ impl Secret {
 
     pub fn expose(&self) -> &str {
         &self.0
+    }
+
+    /// What is stored in its place.
+    pub fn digest(&self) -> String {
+        KeyDigest::of(&self.0).to_string()
     }
 }
 

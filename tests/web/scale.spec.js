@@ -9,7 +9,7 @@ import { Account, expect, signIn, startDrive, test } from "./support/index.js";
 import { wav } from "./support/samples.js";
 
 const FILES = 10_000;
-const FILL = readFileSync(join(import.meta.dirname, "../../bench/src/fill.sql"), "utf8");
+const FILL = readFileSync(join(import.meta.dirname, "../../bench/src/drive/fill.sql"), "utf8");
 /** A commit with no list of changes, on which an origin loads its tuples anew. */
 const ANNOUNCE = `BEGIN;
   INSERT INTO stile_log (sequence, writer, parent_writer) SELECT sequence + 1, 1, writer FROM stile_head;

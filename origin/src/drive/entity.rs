@@ -74,19 +74,6 @@ pub enum Entity {
 #[error("an entity is `user:ID`, `group:ID` or `anonymous`")]
 pub struct BadEntity;
 
-/// How much someone may do with an item. Each level includes those before it.
-#[derive(
-    Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize, ToSchema,
-)]
-#[serde(rename_all = "lowercase")]
-pub enum Level {
-    Hidden,
-    Read,
-    Write,
-    Admin,
-    Owner,
-}
-
 impl Entity {
     /// The entity itself, as a share names it and as a check asks about it.
     pub fn subject(self) -> Subject {
@@ -155,12 +142,6 @@ impl fmt::Display for Entity {
             Self::Anonymous => f.write_str("anonymous"),
             Self::System => f.write_str("system"),
         }
-    }
-}
-
-impl fmt::Display for Level {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
     }
 }
 

@@ -12,8 +12,9 @@ use stile_wire::{Change, Revision};
 
 use super::caller::Caller;
 use super::deadline::Countdown;
-use super::entity::{Entity, ItemId, Level, UserId};
+use super::entity::{Entity, ItemId, UserId};
 use super::error::{DriveError, Result};
+use super::level::Level;
 use super::system::Operator;
 use super::{Drive, DriveLimits};
 use crate::clock;

@@ -21,6 +21,7 @@ mod guard;
 mod items;
 mod jobs;
 mod label;
+mod level;
 mod limits;
 mod permissions;
 mod sharing;

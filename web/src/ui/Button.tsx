@@ -17,7 +17,7 @@ interface Look {
   children?: ReactNode;
 }
 
-export interface ButtonProps extends Look, Omit<Aria.ButtonProps, keyof Look> {
+interface ButtonProps extends Look, Omit<Aria.ButtonProps, keyof Look> {
   /** A refusal greys the button out. It still takes the focus, and says why. */
   verdict?: Verdict;
   tooltip?: string;

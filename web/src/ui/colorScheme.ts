@@ -1,4 +1,4 @@
-export type ColorScheme = "light" | "dark" | "system";
+type ColorScheme = "light" | "dark" | "system";
 
 const KEY = "stile.theme";
 

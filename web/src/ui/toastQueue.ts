@@ -3,7 +3,7 @@ import { UNSTABLE_ToastQueue as ToastQueue } from "react-aria-components";
 import { describeError } from "../api/errors.ts";
 import * as text from "../text/index.ts";
 
-export interface ToastContent {
+interface ToastContent {
   message: string;
   action?: { label: string; onAction: () => void };
   isError?: boolean;

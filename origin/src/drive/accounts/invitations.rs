@@ -4,7 +4,6 @@ use jiff::Timestamp;
 use serde::Serialize;
 use sqlx::PgExecutor;
 use stile_engine::Time;
-use stile_wire::KeyDigest;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -87,7 +86,8 @@ impl Drive {
         let is_open = sqlx::query_scalar(
             "SELECT EXISTS (SELECT FROM stile_invitations WHERE digest = $1 AND expires_at > $2)",
         );
-        let is_open = is_open.bind(invitation.map(digest)).bind(clock::now().0).fetch_one(sql);
+        let is_open =
+            is_open.bind(invitation.map(Secret::digest)).bind(clock::now().0).fetch_one(sql);
         let is_open: bool = is_open.await?;
         is_open.then_some(()).ok_or(DriveError::Forbidden("an `invitation` that is still open"))
     }
@@ -108,7 +108,7 @@ impl Drive {
         let expires_at = clock::after(self.limits.invitation_lifetime);
         sqlx::query("INSERT INTO stile_invitations VALUES ($1, $2, $3, $4)")
             .bind(id)
-            .bind(digest(&token))
+            .bind(token.digest())
             .bind(inviter.map(|inviter| inviter.0))
             .bind(expires_at.0)
             .execute(writing.sql()?)
@@ -122,7 +122,7 @@ impl Drive {
 /// Closes the invitation that an account was made with, and every one to the first account.
 pub async fn use_up(sql: impl PgExecutor<'_>, invitation: Option<&Secret>) -> Result<()> {
     let delete = sqlx::query("DELETE FROM stile_invitations WHERE digest = $1 OR inviter IS NULL");
-    delete.bind(invitation.map(digest)).execute(sql).await?;
+    delete.bind(invitation.map(Secret::digest)).execute(sql).await?;
     Ok(())
 }
 
@@ -140,8 +140,4 @@ async fn open(sql: impl PgExecutor<'_>, inviter: UserId) -> Result<Vec<Invitatio
     let rows = rows.bind(inviter.0).bind(clock::now().0).fetch_all(sql).await?;
     let listed = |(id, end)| Invitation { id, expires_at: clock::timestamp(Time(end)) };
     Ok(rows.into_iter().map(listed).collect())
-}
-
-fn digest(token: &Secret) -> String {
-    KeyDigest::of(token.expose()).to_string()
 }

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::log::routes;
-use super::entity::{Entity, ItemId, Level};
+use super::entity::{Entity, ItemId};
 use super::error::Result;
 use super::guard::Writing;
+use super::level::Level;
 use crate::clock;
 
 /// `Folder` is an id where it is stored, and a mention where it is shown.

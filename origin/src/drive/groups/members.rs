@@ -4,9 +4,10 @@ use stile_wire::Change;
 
 use super::access::Managed;
 use crate::drive::directory;
-use crate::drive::entity::{Entity, Level};
+use crate::drive::entity::Entity;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Guard, Writing};
+use crate::drive::level::Level;
 use crate::drive::sharing::{self, Edit};
 
 /// With a level, the group's home is shared with them too.

@@ -7,9 +7,10 @@ use sqlx::PgExecutor;
 use super::name::Name;
 use super::row::{Row, select_rows};
 use super::tree::NewItem;
-use crate::drive::entity::{ItemId, Level};
+use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Guard, Read, Writing};
+use crate::drive::level::Level;
 use crate::drive::sharing::Standings;
 
 const MAX_NAMES_AT_ONCE: u32 = 1024;

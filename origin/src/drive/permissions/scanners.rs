@@ -10,9 +10,10 @@ use stile_wire::permission::{HOLDERS, Permission, Rules};
 use utoipa::ToSchema;
 
 use super::strings::{item_of, level_of, set, string_for};
-use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
 use crate::drive::guard::{Guard, Permit, Read};
+use crate::drive::level::Level;
 use crate::drive::sharing::{Source, Standings};
 
 #[derive(Debug, Serialize, ToSchema)]

@@ -5,8 +5,9 @@ use stile_wire::permission::{NAMESPACE, Permission, TooManyStrings, fs};
 
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
-use crate::drive::entity::{ItemId, Level};
+use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
+use crate::drive::level::Level;
 
 impl Drive {
     /// The string as it is stored. A path to nothing that the caller can see stays as it is, and

@@ -6,10 +6,11 @@ use stile_wire::Change;
 use super::share::Share;
 use super::trial::Trial;
 use crate::drive::activity::{self, Event};
-use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
 use crate::drive::items::totals;
+use crate::drive::level::Level;
 use crate::{clock, work};
 
 /// Changes to shares, with what the activity log is to say of them.

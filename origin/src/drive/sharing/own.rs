@@ -11,9 +11,10 @@ use super::share::Share;
 use super::standing::Standings;
 use super::trial::Trial;
 use crate::drive::activity::Event;
-use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Authorized, Guard};
+use crate::drive::level::Level;
 
 /// How many of the next expiries are looked at one by one, while other writes wait.
 const MAX_EXPIRIES: usize = 32;

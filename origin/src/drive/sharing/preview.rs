@@ -12,10 +12,11 @@ use super::trial::Trial;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::directory;
-use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
 use crate::drive::guard::{Admin, Guard};
 use crate::drive::items::Mention;
+use crate::drive::level::Level;
 use crate::service::At;
 use crate::work;
 

@@ -17,11 +17,12 @@ use super::adopt::GrantName;
 use super::edit::{Edit, remove_share};
 use super::preview::{Preview, Proposal};
 use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId, Level};
+use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::guard::Guard;
 use crate::drive::items::{Page, PageQuery, Paging};
+use crate::drive::level::Level;
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
 

@@ -11,7 +11,8 @@ use stile_engine::{Engine, Filter, Terms, Time, Tuple};
 use stile_wire::Change;
 use utoipa::ToSchema;
 
-use crate::drive::entity::{Entity, ItemId, Level, UserId};
+use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::level::Level;
 
 pub(super) const GIVES: [(Level, &str); 3] =
     [(Level::Read, "readers"), (Level::Write, "writers"), (Level::Admin, "admins")];

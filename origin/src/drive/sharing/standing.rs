@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use stile_engine::{Engine, Scratch, Time, Tuple};
 
 use super::share::Share;
-use crate::drive::entity::{Entity, GroupId, ItemId, Level};
+use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::Result;
 use crate::drive::guard::Guard;
+use crate::drive::level::Level;
 
 /// Permits by the level that each stands for, lowest first. None of them minds the trash.
 type Ladder = [(Level, &'static str)];

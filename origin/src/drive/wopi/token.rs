@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use sqlx::PgExecutor;
 use stile_engine::Time;
-use stile_wire::KeyDigest;
 use stile_wire::drive::SessionId;
 
 use super::seal;
@@ -76,7 +75,7 @@ impl Token {
             "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint, credential
             FROM stile_wopi_tokens WHERE digest = $1 AND item = $2 AND expires_at > now()",
         );
-        let row = row.bind(digest(&secret)).bind(file.0).fetch_optional(sql).await?;
+        let row = row.bind(secret.digest()).bind(file.0).fetch_optional(sql).await?;
         let Some((session, page, expires_at, sealed)) = row else { return Ok(None) };
         let credential = Option::map(sealed, |it| seal::open(&secret, it).ok_or(UNSEALABLE));
         let caller = Caller { credential: credential.transpose()?, ..caller(session) };
@@ -85,7 +84,7 @@ impl Token {
 
     /// What it is stored as.
     pub fn digest(&self) -> String {
-        digest(&self.secret)
+        self.secret.digest()
     }
 }
 
@@ -101,8 +100,4 @@ pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
 pub fn caller(session: String) -> Caller {
     let session = (!session.is_empty()).then(|| SessionId::from_digest(session));
     Caller { session, ..Caller::default() }
-}
-
-fn digest(secret: &Secret) -> String {
-    KeyDigest::of(secret.expose()).to_string()
 }

@@ -11,7 +11,7 @@ const MAX_LISTINGS = 8;
 export type Listing = Schemas["Listing"];
 export type Watch = Required<Schemas["Watch"]>;
 
-export interface Interest {
+interface Interest {
   items?: readonly Target[];
   groups?: readonly { readonly id: string }[];
   listing?: Listing | undefined;

@@ -1,7 +1,7 @@
 import { type Answer, Piece, type Query } from "./piece.ts";
 
 /** The two routes that pieces are made from. */
-export interface Origin {
+interface Origin {
   model(): Promise<string>;
   abilities(query: Query): Promise<Answer>;
 }

@@ -7,7 +7,7 @@ import type { Renewal } from "./renewal.ts";
 const SILENCE_MS = 20_000;
 const SAVE_TIMEOUT_MS = 30_000;
 
-export interface SessionState {
+interface SessionState {
   /** `silent` is a frame that has said nothing for long, and `answering` one that has yet to load. */
   phase: "starting" | "silent" | "answering" | "loaded" | "failed";
   /** The editor's own words for a failure. */

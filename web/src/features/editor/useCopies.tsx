@@ -12,7 +12,7 @@ import type { Session } from "./session.ts";
 
 const RECENT_FILES = 100;
 
-export interface Copies {
+interface Copies {
   saveAs: (format: string | undefined) => Promise<void>;
   /** Goes to the file of that name beside this one, unless it is this one. */
   follow: (name: string) => Promise<void>;

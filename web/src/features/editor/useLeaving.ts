@@ -6,7 +6,7 @@ import * as text from "../../text/index.ts";
 import { confirm } from "../../ui/index.ts";
 import type { Session } from "./session.ts";
 
-export interface Leaving {
+interface Leaving {
   /** Saves and goes. If the save fails, asks first. */
   leaveBy: (go: () => void) => void;
   isSaving: boolean;

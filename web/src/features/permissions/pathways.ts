@@ -4,7 +4,7 @@ import type { Schemas } from "../../api/index.ts";
 
 export type Step = Schemas["ReadingStep"];
 export type Path = Extract<Step, { $: "path" }>;
-export type Option = Extract<Step, { $: "option" }>;
+type Option = Extract<Step, { $: "option" }>;
 
 /** How a pathway ends: at an option, at someone who has nothing, back in itself, or where the reading was cut. */
 export type End = { kind: "whole"; option: Option } | { kind: "dead" | "ring" | "cut" };

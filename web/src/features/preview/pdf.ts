@@ -8,7 +8,7 @@ import jbig2 from "pdfjs-dist/wasm/jbig2.wasm?url";
 import openjpeg from "pdfjs-dist/wasm/openjpeg.wasm?url";
 
 export { PasswordException, TextLayer } from "pdfjs-dist/legacy/build/pdf.mjs";
-export type { PDFDocumentProxy, PDFPageProxy } from "pdfjs-dist";
+export type { PDFDocumentProxy } from "pdfjs-dist";
 
 GlobalWorkerOptions.workerSrc = workerUrl;
 

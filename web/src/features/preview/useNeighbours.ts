@@ -9,7 +9,7 @@ import { rememberRow } from "../browser/list/Cursor.tsx";
 import { type Source, urlOf, useListing } from "../browser/listing.ts";
 
 /** Ways to leave a file, where there are any. */
-export type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined>;
+type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined>;
 
 /** The files around this one in the list that it was opened from, or else in its folder. */
 export function useNeighbours(file: Item): Neighbours {

@@ -9,7 +9,7 @@ import { put } from "./put.ts";
 const MULTIPART_BYTES = 16 * 1024 * 1024;
 const PARTS_AT_ONCE = 3;
 
-export interface Attempt {
+interface Attempt {
   signal: AbortSignal;
   choose: () => Promise<Choice>;
   onProgress: (sent: number) => void;

@@ -12,7 +12,7 @@ import { setup } from "./setup.ts";
 /** Marks a change that the visitor did not type. */
 const fromOutside = Annotation.define<true>();
 
-export interface Findings {
+interface Findings {
   /** The text in which they were found, which typing may have left behind. */
   source: string;
   problems: Problem[] | undefined;

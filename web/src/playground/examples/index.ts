@@ -9,7 +9,7 @@ import driveTuples from "./drive.txt?raw";
 import groupsModel from "./groups.opl?raw";
 import groupsTuples from "./groups.txt?raw";
 
-export interface Example {
+interface Example {
   title: string;
   sketch: Sketch;
   /** Questions worth asking of it. It opens with the first. */

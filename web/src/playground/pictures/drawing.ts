@@ -1,7 +1,7 @@
 // What a picture shows, before it has been laid out.
 
 /** Classes of `Picture.module.css`. */
-export type Tone = "plain" | "relation" | "permit" | "step" | "holds" | "fails";
+type Tone = "plain" | "relation" | "permit" | "step" | "holds" | "fails";
 
 export interface Card {
   id: string;
@@ -31,7 +31,7 @@ export interface Drawing {
 }
 
 /** Past these a picture can be neither read nor quickly laid out. */
-export const MAX_CARDS = 80;
+const MAX_CARDS = 80;
 export const MAX_ARROWS = 200;
 
 /** Up to {@link MAX_CARDS} of what `roots` lead to, the nearest first. */

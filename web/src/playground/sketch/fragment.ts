@@ -4,8 +4,8 @@
 import { isSketch, type Sketch } from "./sketch.ts";
 
 const PREFIX = "v1.";
-export const MAX_FRAGMENT_LENGTH = 100_000;
-export const MAX_SKETCH_BYTES = 1024 * 1024;
+const MAX_FRAGMENT_LENGTH = 100_000;
+const MAX_SKETCH_BYTES = 1024 * 1024;
 
 export type LinkFault = "damaged" | "oversized";
 

@@ -1,6 +1,6 @@
 // A sketch is all that a visitor has written, and so all that a link carries.
 
-export const QUESTION_KINDS = ["check", "objects", "subjects"] as const;
+const QUESTION_KINDS = ["check", "objects", "subjects"] as const;
 
 /** The three kinds share their fields, so switching between them keeps what was typed. */
 export interface Question {

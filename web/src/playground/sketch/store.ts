@@ -7,7 +7,7 @@ import { isSketch, type Sketch } from "./sketch.ts";
 /** Browsers refuse more than about ten changes of the history a second. */
 const SAVE_DELAY_MS = 250;
 
-export interface Snapshot {
+interface Snapshot {
   sketch: Sketch;
   /** Changes with each move through the history, and with no edit. */
   move: number;

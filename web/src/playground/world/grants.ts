@@ -22,7 +22,7 @@ interface Entry {
   terms: { line: number; name: string; value: string }[];
 }
 
-export interface Judges {
+interface Judges {
   /** Refuses what the sketch's own mode refuses. */
   admits: Engine;
   /** In strict mode, so it refuses every misfit. */

@@ -6,7 +6,7 @@ import type { Sketch } from "../sketch/sketch.ts";
 import { readGrants } from "./grants.ts";
 import { attempt, onLine, type Problem } from "./problem.ts";
 
-export type Sources = Pick<Sketch, "model" | "tuples" | "strict">;
+type Sources = Pick<Sketch, "model" | "tuples" | "strict">;
 
 /** A model and its tuples, with no error in either. The garbage collector frees the engine. */
 export interface World {

@@ -16,7 +16,7 @@ export interface Prospect {
   message: string;
 }
 
-export const NOTHING: readonly Item[] = [];
+const NOTHING: readonly Item[] = [];
 
 /** The items that are being dragged in this page. */
 export const dragged = new Store(NOTHING);

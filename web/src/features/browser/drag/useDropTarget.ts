@@ -12,7 +12,7 @@ import { trash } from "../actions/trash.ts";
 import type { Place } from "../items/names.ts";
 import { dragged, endDrag, hasFiles, prospect } from "./state.ts";
 
-export interface DropProps extends Pick<DOMAttributes<Element>, "onDragEnter" | "onDragOver" | "onDrop"> {
+interface DropProps extends Pick<DOMAttributes<Element>, "onDragEnter" | "onDragOver" | "onDrop"> {
   "data-drop"?: "allowed" | "refused";
 }
 

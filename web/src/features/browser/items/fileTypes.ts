@@ -32,7 +32,7 @@ export function fileType({ name, kind, media_type }: Typed): FileType {
 }
 
 /** In lower case and with no dot. Empty for `README` and for `.profile`. */
-export function extensionOf(name: string): string {
+function extensionOf(name: string): string {
   return /(?<=.\.)\w{1,15}$/.exec(name)?.[0].toLowerCase() ?? "";
 }
 

@@ -3,7 +3,7 @@ import * as Aria from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { classes, Spinner, useIsPhone } from "../../../ui/index.ts";
+import { Spinner, useIsPhone } from "../../../ui/index.ts";
 import type { Listing } from "../listing.ts";
 import { usePreferences } from "../preferences.ts";
 import { RowCells, TileCells } from "./Cells.tsx";
@@ -53,7 +53,7 @@ export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: P
     >
       <Aria.GridList
         aria-label={label}
-        className={classes(styles.grid, isTiles && styles.tiles)}
+        className={styles.grid}
         layout={isTiles ? "grid" : "stack"}
         selectionMode="multiple"
         selectionBehavior={BEHAVIOR}

@@ -2,7 +2,7 @@ import { type RefObject, useEffect, useRef } from "react";
 
 import type { CursorHandle } from "./Cursor.tsx";
 
-export interface ListFocus {
+interface ListFocus {
   cursor: RefObject<CursorHandle | null>;
   heading: RefObject<HTMLHeadingElement | null>;
   reveal: (ids: readonly string[]) => void;
