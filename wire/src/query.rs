@@ -20,11 +20,13 @@ pub struct Query<'a> {
 impl<'a> Query<'a> {
     /// Reads what follows the `?`. Invalid UTF-8 is refused: repaired, two ids could become one.
     pub fn parse(text: &'a str) -> Result<Self, RequestError> {
-        let pairs = text.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
+        let mut pairs = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
+        for pair in text.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
-            decode(key).zip(decode(value)).ok_or_else(|| RequestError::NotUtf8(key.into()))
-        });
-        Ok(Self { pairs: pairs.collect::<Result<_, _>>()? })
+            let decoded = decode(key).zip(decode(value));
+            pairs.push(decoded.ok_or_else(|| RequestError::NotUtf8(key.into()))?);
+        }
+        Ok(Self { pairs })
     }
 
     /// The value of `key`.

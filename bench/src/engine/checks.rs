@@ -10,6 +10,8 @@ use crate::harness::timing::{compare, seconds};
 use crate::harness::workload::{CHECKS, Check, HUGE, SMALL};
 
 const ROUNDS: usize = 7;
+/// Few enough that the processor's cache holds all that they read.
+const CACHED_CHECKS: usize = 300;
 
 pub fn beside_cedar(bench: &mut Bench) -> Result<()> {
     let workload = bench.workload(SMALL)?;
@@ -42,6 +44,18 @@ pub fn by_size(bench: &mut Bench) -> Result<()> {
     bench.report.figure(format!("{} tuples, µs", small.len()), times.first.micros());
     bench.report.figure(format!("{} tuples, µs", huge.len()), times.second.micros());
     bench.report.judge("times as long", times.ratio, AtMost(3.0));
+
+    // What is left of that ratio when no read waits for memory.
+    let again = |engine, checks: &[Check], round| {
+        let few = share(checks, round)?.split_at(CACHED_CHECKS).0;
+        time_stile(engine, few).and_then(|_| time_stile(engine, few))
+    };
+    let times = compare(
+        ROUNDS,
+        |round| again(&small, &small_checks, round),
+        |round| again(&huge, &huge_checks, round),
+    )?;
+    bench.report.figure("the same, asked a second time", times.ratio);
     Ok(())
 }
 

@@ -1,18 +1,20 @@
 //! Tuples into Postgres and out of it again, beside `COPY` on the same table.
 
 use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use stile_engine::Tuple;
 use tempfile::NamedTempFile;
 
 use super::keto_api;
 use super::stile::Stile;
 use crate::harness::Bench;
-use crate::harness::postgres::Postgres;
+use crate::harness::postgres::{Database, Postgres};
 use crate::harness::report::Target::AtMost;
 use crate::harness::timing::{Comparison, Spread, seconds};
-use crate::harness::workload::{HUGE, LARGE, Workload};
+use crate::harness::workload::{HUGE, LARGE, Workload, subject_of};
 
 const ROUNDS: usize = 3;
 const TABLE: &str = "stile_tuples";
@@ -49,10 +51,10 @@ pub fn start_up(bench: &mut Bench) -> Result<()> {
     let (workload, postgres) = (bench.workload(HUGE)?, Postgres::start(&bench.stile)?);
     let database = postgres.create("stile")?;
     let start = || Stile::start(&bench.stile, &workload, &database.url, &[]);
-    fill(&start()?, &workload)?;
+    drop(start()?);
+    fill(&database, &workload)?;
     database.settle()?;
     let count = database.rows(TABLE)?;
-    ensure!(count == workload.lines()?.count(), "the imports lost tuples");
 
     let (mut pairs, mut sizes, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
@@ -76,13 +78,23 @@ pub fn start_up(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
-/// In parts, since the whole is over the limit of an import.
-fn fill(stile: &Stile, workload: &Workload) -> Result<()> {
-    let mut lines = workload.lines()?.map(|line| Ok(line? + "\n")).peekable();
-    while lines.peek().is_some() {
-        stile.import(lines.by_ref().take(LARGE).collect::<Result<String>>()?)?;
+/// Behind Stile's back and with keys that only count up, which takes a tenth of the time. A start-up
+/// reads no key.
+fn fill(database: &Database, workload: &Workload) -> Result<()> {
+    let file = NamedTempFile::new()?;
+    let mut rows = BufWriter::new(&file);
+    for (number, line) in workload.lines()?.enumerate() {
+        let tuple: Tuple = line?.parse()?;
+        let (set, subject) = (tuple.set(), subject_of(&tuple)?.borrowed());
+        let parts = [set, subject].map(|it| [it.namespace, it.object, it.relation]);
+        writeln!(rows, "{number:016}\t{}", parts.as_flattened().join("\t"))?;
     }
-    Ok(())
+    rows.flush()?;
+    let columns = "key, namespace, object, relation, subject_namespace, subject, subject_relation";
+    database.sql(&format!("\\copy {TABLE} ({columns}) FROM '{}'", file.path().display()))?;
+    database
+        .sql(&format!("UPDATE stile_head SET tuples = (SELECT count(*) FROM {TABLE})"))
+        .map(drop)
 }
 
 fn verify(stile: &Stile, workload: &Workload) -> Result<()> {

@@ -1,7 +1,8 @@
 //! Works out what a group of writes does to a state, without touching the state.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
+use indexmap::IndexMap;
 use stile_engine::{Filter, Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
@@ -22,8 +23,11 @@ pub enum Write {
 
 pub(super) struct Plan<'a> {
     state: &'a State,
-    /// The grants touched so far, by tuple and issuer, and what each ends up as.
-    touched: BTreeMap<(Tuple, Option<Subject>), Option<Terms>>,
+    /// The grants touched so far, by tuple and issuer, and what each ends up as. They keep the order
+    /// of the writes, which is also that of their strings in memory.
+    touched: IndexMap<(Tuple, Option<Subject>), Option<Terms>>,
+    /// The issuers of each tuple's planned grants.
+    issuers: HashMap<Tuple, Vec<Subject>>,
 }
 
 impl Write {
@@ -42,7 +46,7 @@ const UNKNOWN_SIZE: usize = 500;
 
 impl<'a> Plan<'a> {
     pub fn on(state: &'a State) -> Self {
-        Self { state, touched: BTreeMap::new() }
+        Self { state, touched: IndexMap::new(), issuers: HashMap::new() }
     }
 
     /// Adds `write` after those added so far. If it is refused, it leaves no trace.
@@ -56,15 +60,18 @@ impl<'a> Plan<'a> {
 
     /// The commit that has the same effect as the writes, if they have any.
     pub fn finish(self) -> Option<Commit> {
-        let (state, mut changes) = (self.state, Vec::new());
+        let (state, mut changes) = (self.state, Vec::with_capacity(self.touched.len()));
         for ((tuple, issuer), after) in self.touched {
             let before = state.engine().grant_by(&tuple, issuer.as_ref());
             if before != after {
-                let grant = |terms| Grant { tuple: tuple.clone(), terms };
-                changes.extend(before.map(grant).map(Change::delete));
-                changes.extend(after.map(grant).map(Change::insert));
+                changes.extend(
+                    before.map(|terms| Change::delete(Grant { tuple: tuple.clone(), terms })),
+                );
+                changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
             }
         }
+        // The commit is kept, and weighed by its changes alone.
+        changes.shrink_to_fit();
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
         (!changes.is_empty()).then_some(Commit { parent, revision, changes })
@@ -80,6 +87,7 @@ impl<'a> Plan<'a> {
                 Action::Delete => require_namespaces(model, tuple)?,
             }
         }
+        self.touched.reserve(changes.len());
         for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, terms.issuer.clone()) {
                 (Action::Insert, issuer) => self.set(tuple, issuer, Some(terms)),
@@ -108,16 +116,18 @@ impl<'a> Plan<'a> {
     }
 
     fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<Terms>) {
+        if let (Some(issuer), Some(_)) = (&issuer, &outcome) {
+            self.issuers.entry(tuple.clone()).or_default().push(issuer.clone());
+        }
         self.touched.insert((tuple, issuer), outcome);
     }
 
     /// Removes the tuple's every grant, stored or only planned.
     fn remove(&mut self, tuple: Tuple) {
-        let onwards = self.touched.range_mut((tuple.clone(), None)..);
-        onwards.take_while(|((it, _), _)| *it == tuple).for_each(|(_, outcome)| *outcome = None);
-        for terms in self.state.engine().grants(&tuple) {
-            self.set(tuple.clone(), terms.issuer, None);
-        }
+        let planned = self.issuers.remove(&tuple).into_iter().flatten();
+        let stored = self.state.engine().grants(&tuple).into_iter().filter_map(|it| it.issuer);
+        self.set(tuple.clone(), None, None);
+        planned.chain(stored).for_each(|issuer| self.set(tuple.clone(), Some(issuer), None));
     }
 }
 

@@ -163,6 +163,28 @@ async fn terms_are_kept_to_the_byte_by_the_log_and_by_the_table() {
 }
 
 #[tokio::test]
+async fn a_large_write_stores_the_rows_that_small_ones_would() {
+    let grants = Vec::from_iter((0..600).map(|n| match n % 3 {
+        0 => grant_json(&format!("Doc:é\\{n}#viewers@User:omar"), json!({})),
+        1 => grant_json(&by(&n.to_string()), json!({"expires_at": "2100-01-01T00:00:00Z"})),
+        _ => grant_json(&format!("Doc:{n}#viewers@zoe by ines"), json!({"extra": ["\t\n", n]})),
+    }));
+    let mut tables = Vec::new();
+    for size in [grants.len(), 100] {
+        let database = Database::new().await;
+        let server = Setup::on(&database.url()).model(SHARING).start().await;
+        for batch in grants.chunks(size) {
+            let changes = batch.iter().map(|it| json!({"action": "insert", "relation_tuple": it}));
+            server.admin("PATCH", "").json(&Value::from_iter(changes)).await.revision();
+        }
+        let rows = sqlx::query_scalar("SELECT stile_tuples::text FROM stile_tuples ORDER BY key");
+        let rows: Vec<String> = rows.fetch_all(&mut database.connect().await).await.unwrap();
+        tables.push(rows);
+    }
+    assert_eq!((tables[0].len(), &tables[0]), (grants.len(), &tables[1]));
+}
+
+#[tokio::test]
 async fn an_expiry_takes_effect_without_a_write_in_checks_and_in_a_list_being_paged() {
     let server = sharing().await;
     server.patch(["Doc:a#viewers@User:omar", "Doc:z#viewers@User:omar"]).await.revision();

@@ -1,17 +1,24 @@
-//! Reads the table of tuples from a binary `COPY`, which sends each row as one message. The
-//! driver's own rows would take as long to read as all the rest of a start-up.
+//! Tuples as the rows of a binary `COPY`. The driver's own rows and arrays would take as long to
+//! handle as all the rest of a start-up or an import.
 
 use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
 
-pub(super) const COPY: &str = "COPY stile_tuples (
+/// Postgres sends each row as one message.
+pub(super) const COPY_OUT: &str = "COPY stile_tuples (
     namespace, object, relation, subject_namespace, subject, subject_relation,
     issuer_namespace, issuer, issuer_relation, expires_at, extra
 ) TO STDOUT (FORMAT binary)";
 
+pub(super) const COPY_IN: &str = "COPY stile_tuples (
+    key, namespace, object, relation, subject_namespace, subject, subject_relation,
+    issuer_namespace, issuer, issuer_relation, expires_at, extra
+) FROM STDIN (FORMAT binary)";
+
+/// Without the key.
 const COLUMNS: i16 = 11;
 /// Before the first row: a signature, no flags and no extension.
-const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-const TRAILER: &[u8] = b"\xff\xff";
+pub(super) const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+pub(super) const TRAILER: &[u8] = b"\xff\xff";
 const NULL: i32 = -1;
 
 #[derive(Debug, thiserror::Error)]
@@ -36,6 +43,17 @@ pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRo
         extra: fields.text()?.map(String::from),
     };
     fields.0.is_empty().then_some(Some((tuple, terms))).ok_or(BadRow)
+}
+
+/// Appends a row for [`COPY_IN`].
+pub(super) fn write(rows: &mut Vec<u8>, key: &[u8], texts: [Option<&str>; 9], terms: &Terms) {
+    let end = terms.expires_at.map(|end| end.0.to_be_bytes());
+    let last = [end.as_ref().map(|it| it.as_slice()), terms.extra.as_deref().map(str::as_bytes)];
+    rows.extend((COLUMNS + 1).to_be_bytes());
+    for field in [Some(key)].into_iter().chain(texts.map(|it| it.map(str::as_bytes))).chain(last) {
+        rows.extend(field.map_or(NULL, |it| it.len() as i32).to_be_bytes());
+        rows.extend(field.unwrap_or_default());
+    }
 }
 
 impl<'a> Fields<'a> {

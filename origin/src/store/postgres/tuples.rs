@@ -11,6 +11,8 @@ use crate::work;
 
 /// Bounds the size of a statement, and so the time that it needs.
 const ROWS_PER_STATEMENT: usize = 5_000;
+/// More inserts than this are worth the second round trip of a `COPY`.
+const FEW_ROWS: usize = 250;
 
 type Key = [u8; 16];
 
@@ -20,14 +22,18 @@ type Columns<'a> = [Option<&'a str>; 9];
 impl Connection {
     /// Applies changes that each have an effect, and gives the growth in rows.
     pub(super) async fn change_tuples(&mut self, changes: &[Change]) -> Result<i64, DatabaseError> {
+        let grants = |action| -> Vec<_> {
+            changes.iter().filter(|it| it.action == action).map(|it| &it.grant).collect()
+        };
         let mut growth = 0;
-        for chunk in changes.chunks(ROWS_PER_STATEMENT) {
-            let rows = |action| -> Vec<_> {
-                let chosen = chunk.iter().filter(|change| change.action == action);
-                chosen.map(|change| &change.grant).collect()
-            };
-            growth -= self.delete(&rows(Action::Delete)).await?.cast_signed();
-            growth += self.insert(&rows(Action::Insert)).await?.cast_signed();
+        for chunk in grants(Action::Delete).chunks(ROWS_PER_STATEMENT) {
+            growth -= self.delete(chunk).await?.cast_signed();
+        }
+        // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
+        for chunk in grants(Action::Insert).chunks(ROWS_PER_STATEMENT) {
+            let is_few = chunk.len() <= FEW_ROWS;
+            let count = if is_few { self.insert(chunk).await } else { self.copy(chunk).await };
+            growth += count?.cast_signed();
         }
         Ok(growth)
     }
@@ -63,7 +69,7 @@ impl Connection {
         &mut self,
         mut push: impl FnMut(Tuple<&str>, Terms),
     ) -> Result<i64, DatabaseError> {
-        let mut messages = within(self.timeout, self.raw.copy_out_raw(rows::COPY)).await?;
+        let mut messages = within(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
         let mut count = 0;
         while let Some(message) = within(self.timeout, messages.try_next()).await? {
             if let Some((tuple, terms)) = rows::read(&message)? {
@@ -75,10 +81,6 @@ impl Connection {
     }
 
     async fn insert(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        if grants.is_empty() {
-            return Ok(0);
-        }
-        // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
         let mut insert = sqlx::query(
             "INSERT INTO stile_tuples (
                 key, namespace, object, relation, subject_namespace, subject, subject_relation,
@@ -99,10 +101,23 @@ impl Connection {
         Ok(within(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
     }
 
-    async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        if grants.is_empty() {
-            return Ok(0);
+    /// Postgres stores one piece while the next is made.
+    async fn copy(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        let mut copy = within(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
+        let mut piece = rows::HEADER.to_vec();
+        for chunk in grants.chunks(FEW_ROWS) {
+            for grant in chunk {
+                let columns = columns(grant);
+                rows::write(&mut piece, &key(&columns), columns, &grant.terms);
+            }
+            within(self.timeout, copy.send(piece.as_slice())).await?;
+            piece.clear();
         }
+        within(self.timeout, copy.send(rows::TRAILER)).await?;
+        within(self.timeout, copy.finish()).await
+    }
+
+    async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
         let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
         Ok(within(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
     }
