@@ -92,7 +92,9 @@ impl Drive {
                 self.digest(caller, &watch, known.map_or(latest, |it| it.until.min(latest))).await?
             }
         };
-        Ok(At { revision, value: Cursor::signed(revision, digest, until, &about)? })
+        // The digest may show writes made meanwhile, and the page must learn that it could lack them.
+        let newest = self.service.store.peek().revision();
+        Ok(At { revision: newest, value: Cursor::signed(revision, digest, until, &about)? })
     }
 
     /// The newest revision, and the commits since the cursor if they are at hand and few.

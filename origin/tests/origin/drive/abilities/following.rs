@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use crate::drive::support::{Actor, Drive};
-use crate::support::racing_expiry;
+use crate::support::{eventually, racing_expiry};
 
 /// An open page.
 struct Page<'a> {
@@ -134,4 +134,22 @@ async fn a_page_is_told_of_an_expiry_with_no_write() {
         true
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_digest_comes_with_the_revision_of_every_write_that_it_may_show() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let ask = || ines.post("changes", json!({"watch": {}}));
+    let mut blocker = drive.database.connect().await;
+    sqlx::raw_sql("BEGIN; LOCK stile_groups").execute(&mut blocker).await.unwrap();
+
+    let (overtaken, ()) = tokio::join!(async { ask().await }, async {
+        let waiting = "SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = 'stile_groups'::regclass";
+        eventually("the digest waits", async || drive.database.number(waiting).await == 1).await;
+        drive.user("newcomer").await;
+        drop(blocker);
+    });
+    assert_eq!(overtaken.revision(), ask().await.revision());
+    assert_ne!(overtaken.json()["revision"], json!(overtaken.revision()));
 }
