@@ -55,12 +55,13 @@ impl Origin {
         let init = RequestInit::new();
         init.set_method(&request.method());
         init.set_headers(&request.headers());
-        init.set_body_opt_readable_stream(request.body().as_ref());
 
         let origin = self.roster.ready().await;
         if only_reads(request) {
+            // A body means nothing here, and `fetch` would fail on one as if the origin were down.
             return self.anywhere(&origin, async |origin| send(&url(origin), &init).await).await;
         }
+        init.set_body_opt_readable_stream(request.body().as_ref());
         // Never sent twice: the first origin may have carried it out.
         let outcome = send(&url(&origin), &init).await;
         if has_failed(&outcome) {

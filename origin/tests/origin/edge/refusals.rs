@@ -120,6 +120,7 @@ async fn every_request_gets_the_origins_status_and_body_cold_and_warm() {
         batch(json!([allowed, allowed, allowed])),
         ("DELETE", check.into(), String::new()),
         ("GET", "/namespaces".into(), String::new()),
+        ("GET", "/namespaces".into(), "{}".into()),
         ("GET", "//nowhere".into(), String::new()),
     ];
 

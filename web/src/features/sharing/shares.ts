@@ -41,8 +41,7 @@ export async function changeShare(change: ShareChange): Promise<void> {
 
 export async function previewUpdate(id: string, update: { parent: string } | { owner: Entity }): Promise<Preview> {
   const params = { path: { id }, query: { preview: true } };
-  // The route's type has only its answer to the change itself.
-  return (await body<unknown>(api.PATCH("/api/items/{id}", { params, body: update }))) as Preview;
+  return (await body(api.PATCH("/api/items/{id}", { params, body: update }))) as Preview;
 }
 
 export async function adopt(grants: readonly GrantName[]): Promise<void> {

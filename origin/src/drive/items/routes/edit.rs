@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::commit_and_show;
@@ -16,7 +16,7 @@ use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::tags::{Tag, set_tags};
 use crate::drive::items::update::Update;
 use crate::drive::items::{ItemView, Kind, Name, Place};
-use crate::drive::sharing::PreviewQuery;
+use crate::drive::sharing::{Preview, PreviewQuery};
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -42,6 +42,15 @@ pub struct Tags {
     tags: Vec<String>,
 }
 
+/// The item, or a preview if that was asked for.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "only its description is used")]
+enum Updated {
+    Item(Box<ItemView>),
+    Preview(Preview),
+}
+
 /// Make a folder
 #[utoipa::path(post, path = "/api/items", request_body = NewItem,
     responses((status = 201, body = ItemView)))]
@@ -64,7 +73,7 @@ pub async fn create_folder(
 /// Rename, move or transfer an item
 #[utoipa::path(patch, path = "/api/items/{id}", params(("id" = ItemId, Path), PreviewQuery),
     request_body = ItemPatch,
-    responses((status = 200, body = ItemView, description = "The item, or a `Preview` if asked"),
+    responses((status = 200, body = Updated),
         (status = 204, description = "Done, and the caller no longer sees the item")))]
 pub async fn update_item(
     State(drive): State<SharedDrive>,
