@@ -141,8 +141,9 @@ fn run(cli: Cli, extensions: Extensions) -> anyhow::Result<()> {
     let _ = crate::config::crypto_provider().install_default();
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(dispatch(cli, extensions));
-    // Work that is blocked on a file or a name look-up must not keep the process alive.
-    runtime.shutdown_background();
+    // Work that is blocked on a file or a name look-up must not keep the process alive. Nor is the
+    // runtime shut down, since a long computation that ended just then would panic at its next timer.
+    std::mem::forget(runtime);
     outcome
 }
 

@@ -40,7 +40,7 @@ function Session(): ReactNode {
     );
   }
   if (me === undefined) {
-    return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />}</main>;
+    return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />}</main>;
   }
   return (
     <MeContext key={me?.id} value={me}>

@@ -19,7 +19,7 @@ export function Routes(): ReactNode {
       <Suspense
         fallback={
           <main>
-            <LoadingState />
+            <LoadingState isPage />
           </main>
         }
       >

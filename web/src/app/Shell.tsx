@@ -52,7 +52,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
       <main ref={main} tabIndex={-1} className={styles.main}>
         <SlotsContext value={slots}>
           <ErrorBoundary resetKey={path}>
-            <Suspense fallback={<LoadingState />}>{children}</Suspense>
+            <Suspense fallback={<LoadingState isPage />}>{children}</Suspense>
           </ErrorBoundary>
           <SlotDefault name="header">{me && <Bar />}</SlotDefault>
           <SlotDefault name="action">{me && !isPhone && <NewButton />}</SlotDefault>

@@ -8,7 +8,7 @@ const Playground = lazy(() => import("./Playground.tsx"));
 
 const loading = (
   <main>
-    <LoadingState />
+    <LoadingState isPage />
   </main>
 );
 

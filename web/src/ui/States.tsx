@@ -2,6 +2,7 @@
 
 import { CloudAlert, type LucideIcon, RotateCw } from "lucide-react";
 import type { ReactNode } from "react";
+import { VisuallyHidden } from "react-aria-components";
 
 import { describeError } from "../api/errors.ts";
 import * as text from "../text/index.ts";
@@ -52,9 +53,10 @@ export function ErrorState({ error, title = text.errors.title, level, onRetry }:
 }
 
 /** It shows only after a moment, so that a quick answer does not flicker. */
-export function LoadingState(): ReactNode {
+export function LoadingState({ isPage = false }: { isPage?: boolean }): ReactNode {
   return (
     <div className={styles.loading}>
+      {isPage && <VisuallyHidden elementType="h1">{text.common.loading}</VisuallyHidden>}
       <Spinner label={text.common.loading} />
     </div>
   );

@@ -18,7 +18,7 @@ export default function KratosSignIn({ step = "signIn" }: { step?: Step; isForIt
   if (!remark) {
     return (
       <main>
-        <LoadingState />
+        <LoadingState isPage />
       </main>
     );
   }

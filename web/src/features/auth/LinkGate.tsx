@@ -25,7 +25,7 @@ export function LinkGate({ id, staysOpen, children }: Props): ReactNode {
   if (isOpen || isFetched) return children;
   return (
     <main>
-      <LoadingState />
+      <LoadingState isPage />
     </main>
   );
 }

@@ -25,7 +25,7 @@ export default function SignUp(): ReactNode {
   const [isRegistered, setIsRegistered] = useState(false);
 
   if (me) return invitation ? <AlreadySignedIn me={me} /> : <Redirect to={returnUrl()} replace />;
-  if (!options) return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />}</main>;
+  if (!options) return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />}</main>;
 
   const footer = options.has_accounts && (
     <>

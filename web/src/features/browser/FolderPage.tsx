@@ -36,7 +36,7 @@ function Folder({ id }: { id: string }): ReactNode {
   if (isAbsence(error) || (folder && isAbsence(listing.error))) {
     return <Unavailable title={text.browser.unavailable.folder} />;
   }
-  if (!folder) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />;
+  if (!folder) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
   return <Browser {...{ source, listing, folder }} title={placeName(folder, me)} empty={<Empty folder={folder} />} />;
 }
 

@@ -31,7 +31,7 @@ export function FilePage(): ReactNode {
   const { data: file, error, refetch } = useQuery(itemQuery(id));
   const content = (): ReactNode => {
     if (isAbsence(error)) return <Unavailable title={text.browser.unavailable.file} />;
-    if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState />;
+    if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
     // It was reached by a link, and not by stepping through previews.
     if (isOfficeFile(file) && history.state === null) return <Redirect replace to={urls.edit(id)} />;
     return file.kind === "file" ? <Preview file={file} /> : <Redirect replace to={urls.folder(id)} />;
