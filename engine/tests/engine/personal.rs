@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use stile_engine::{
-    Engine, Model, PersonalEngine, PersonalPiece, Scratch, Subject, Terms, Time, Tuple,
+    CheckError, Engine, Model, PersonalEngine, PersonalPiece, Scratch, Subject, Terms, Time, Tuple,
 };
 
 use crate::support::{self, NOW, tuple};
@@ -133,4 +133,17 @@ fn a_piece_has_one_budget_and_leaves_out_what_that_does_not_reach() {
     assert_eq!(answers(&engine), [Some(true)].into());
     engine.set_budget(500);
     assert_eq!(answers(&engine), [None, Some(true)].into());
+}
+
+#[test]
+fn a_piece_for_a_subject_that_the_model_lacks_fails_as_the_whole_graph_does() {
+    let (engine, ines, scratch) = (world(&[]), subject("User:ines"), &mut Scratch::default());
+    let piece =
+        engine.personal_piece(ines.borrowed(), [("Doc", "plan")], |_| true, NOW..END, scratch);
+    let (mut piece, question) = (piece.unwrap(), tuple("Doc:plan#view@Robot:r2"));
+    piece.contents.subject = question.subject.clone();
+
+    let answer = PersonalEngine::new(model(), &piece).check(question.set(), NOW, scratch);
+    assert_eq!(answer, Err(CheckError::UnknownNamespace { namespace: "Robot".into() }));
+    assert_eq!(answer.err(), engine.check(&question, NOW, scratch).err());
 }

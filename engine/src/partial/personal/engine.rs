@@ -56,6 +56,9 @@ impl PersonalEngine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Option<bool>, CheckError> {
+        if let Subject::Set(subject) = self.engine.graph.subject(self.subject) {
+            self.engine.require_namespace(subject.namespace)?;
+        }
         let goal = self.engine.goal(set)?;
         let object = self.engine.graph.object(set.namespace, set.object);
         if now >= self.until || object.and_then(|it| self.settled_on(it)).is_none() {
