@@ -53,6 +53,8 @@ async fn usable(
 ) -> anyhow::Result<Option<PgConnection>> {
     let (format, known) = (database.applied_migrations().await?, MIGRATIONS.len());
     let mut sql = database.pool().acquire().await?.detach();
+    // Whole tables are compared, and just after a backfill their statistics may call them tiny.
+    sqlx::raw_sql("SET enable_nestloop = off; SET jit = off").execute(&mut sql).await?;
     let version = examine_server(&mut sql, findings).await?;
     if format == 0 {
         findings.warn(
