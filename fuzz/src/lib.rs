@@ -18,7 +18,7 @@ const NAMES: [&str; 10] =
     ["viewers", "members", "parents", "banned", "sharers", "view", "share", "hidden", "shared", ""];
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
-    Model::compile(include_str!("../seeds/opl/every_feature.ts")).expect("a valid model")
+    Model::compile(include_str!("../seeds/opl/every_feature.opl")).expect("a valid model")
 });
 
 pub fn model(strict: bool) -> Model {

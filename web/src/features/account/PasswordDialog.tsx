@@ -23,7 +23,7 @@ export default function PasswordDialog({ onClose }: { onClose: () => void }): Re
         {(isPending) => (
           <>
             {/* Tells a password manager which entry to update. */}
-            <input hidden readOnly autoComplete="username" value={email} />
+            <input hidden readOnly autoComplete="username" value={email ?? ""} />
             <TextField
               name="current_password"
               type="password"

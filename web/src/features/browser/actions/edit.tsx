@@ -25,7 +25,10 @@ export async function rename([item]: Items, scene: Scene): Promise<void> {
     title: text.actions.rename,
     action: text.actions.rename,
     initial: item,
-    save: async (name) => (name === item.name ? item : body(api.PATCH("/api/items/{id}", { params, body: { name } }))),
+    async save(name) {
+      if (name !== item.name) await api.PATCH("/api/items/{id}", { params, body: { name } });
+      return item;
+    },
   });
   if (renamed) scene.reveal([item.id]);
 }
