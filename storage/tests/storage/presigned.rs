@@ -91,7 +91,8 @@ async fn a_used_upload_url_cannot_replace_the_file(store: &Store) {
 async fn of_racing_uploads_exactly_one_is_kept(store: &Store) {
     let key = store.key("file");
     let put = store.upload_url(&key, 1000);
-    let bodies: Vec<_> = (0..16).map(|byte| [byte; 1000]).collect();
+    // Few, since SeaweedFS makes each wait seconds for its turn at the key.
+    let bodies: Vec<_> = (0..4).map(|byte| [byte; 1000]).collect();
     let statuses = join_all(bodies.iter().map(|body| store.send(&put, body))).await;
 
     let winners: Vec<_> = bodies.iter().zip(&statuses).filter(|(_, it)| it.is_success()).collect();

@@ -8,10 +8,13 @@ import { expect } from "@playwright/test";
 export const DESKTOP = { width: 1280, height: 800 };
 export const PHONE = { width: 375, height: 740 };
 
+/** A tooltip opens wherever the pointer was left. Like a dialog it floats above the landmarks, and is read with its control. */
+const CHECKS = { region: { options: { regionMatcher: "dialog, [role=dialog], [role=alertdialog], svg, [role=tooltip]" } } };
+
 /** Fails on anything that axe finds in either theme. */
 export async function expectAccessible(page) {
   // In one frame, with no second page to gather the results, which halves the time.
-  const options = { resultTypes: ["violations"], iframes: false, preload: false };
+  const options = { resultTypes: ["violations"], iframes: false, preload: false, checks: CHECKS };
   // Loading axe takes longer than running it, so a page that has it is sent an empty script.
   const axe = (isLoaded) =>
     new AxeBuilder({ page, axeSource: isLoaded ? ";" : undefined }).setLegacyMode().options({ ...options });
