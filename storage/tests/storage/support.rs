@@ -159,7 +159,12 @@ impl Store {
     }
 
     pub async fn send(&self, put: &SignedPut, content: &[u8]) -> StatusCode {
-        self.request(put, content).send().await.unwrap().status()
+        let attempt = async || self.request(put, content).send().await.unwrap().status();
+        match attempt().await {
+            // S3 asks its clients to try again after a 500, and a new SeaweedFS gives one now and then.
+            StatusCode::INTERNAL_SERVER_ERROR if self.server.is_none() => attempt().await,
+            status => status,
+        }
     }
 
     pub async fn fetch(&self, url: &str) -> Response {
