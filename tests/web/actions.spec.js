@@ -217,18 +217,17 @@ test("when the server refuses part of a batch, the rest is done and the refusal 
 });
 
 test("a shortcut that comes before the page has loaded is kept until it has", async ({ page, newUser }) => {
-  const loading = Promise.withResolvers();
-  await page.route("**/children?*", (route) => loading.promise.then(() => route.continue()));
-  await page.route("**/api/abilities", async (route) => {
-    // By then the page has moved the focus.
-    await expect(heading(page)).toBeFocused();
-    await route.continue();
-  });
+  const [listing, verdicts] = [Promise.withResolvers(), Promise.withResolvers()];
+  await page.route("**/children?*", (route) => listing.promise.then(() => route.continue()));
+  await page.route("**/api/abilities", (route) => verdicts.promise.then(() => route.continue()));
   await signIn(page, await newUser("Ines"));
   await page.goto("/");
   await expect(heading(page)).toHaveText("My files");
 
   await page.keyboard.press("Alt+n");
-  loading.resolve();
+  listing.resolve();
+  // The page moves the focus before the verdicts come.
+  await expect(heading(page)).toBeFocused();
+  verdicts.resolve();
   await expect(page.getByRole("dialog", { name: "New folder" })).toBeVisible();
 });
