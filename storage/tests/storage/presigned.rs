@@ -91,8 +91,9 @@ async fn a_used_upload_url_cannot_replace_the_file(store: &Store) {
 async fn of_racing_uploads_exactly_one_is_kept(store: &Store) {
     let key = store.key("file");
     let put = store.upload_url(&key, 1000);
-    // Few, since SeaweedFS makes each wait seconds for its turn at the key.
-    let bodies: Vec<_> = (0..4).map(|byte| [byte; 1000]).collect();
+    // SeaweedFS makes each wait seconds for its turn at the key.
+    let racers = if store.is_seaweedfs() { 4 } else { 16 };
+    let bodies: Vec<_> = (0..racers).map(|byte| [byte; 1000]).collect();
     let statuses = join_all(bodies.iter().map(|body| store.send(&put, body))).await;
 
     let winners: Vec<_> = bodies.iter().zip(&statuses).filter(|(_, it)| it.is_success()).collect();

@@ -67,10 +67,14 @@ impl Store {
         Self { _folder: Some(folder), ..store }
     }
 
+    pub fn is_seaweedfs(&self) -> bool {
+        self.server.is_none()
+    }
+
     /// docs/storage.md says where that version falls short.
     pub fn is_seaweedfs_4_18(&self) -> bool {
         let version = |weed| Command::new(weed).arg("version").output().unwrap().stdout;
-        let weed = std::env::var_os("WEED_BIN").filter(|_| self.server.is_none());
+        let weed = std::env::var_os("WEED_BIN").filter(|_| self.is_seaweedfs());
         weed.is_some_and(|weed| String::from_utf8_lossy(&version(weed)).contains(" 4.18 "))
     }
 
@@ -162,7 +166,7 @@ impl Store {
         let attempt = async || self.request(put, content).send().await.unwrap().status();
         match attempt().await {
             // S3 asks its clients to try again after a 500, and a new SeaweedFS gives one now and then.
-            StatusCode::INTERNAL_SERVER_ERROR if self.server.is_none() => attempt().await,
+            StatusCode::INTERNAL_SERVER_ERROR if self.is_seaweedfs() => attempt().await,
             status => status,
         }
     }

@@ -163,10 +163,7 @@ impl Upload {
     /// Sends that part of the whole `content`.
     pub async fn send_part(&self, number: usize, content: &str) {
         let part = &content[(number - 1) * PART_BYTES..content.len().min(number * PART_BYTES)];
-        let signed = self.part_url(number).await.ok();
-        // A new SeaweedFS gives a 500 now and then.
-        let reply = put(&signed, part).await;
-        if reply.status == 500 { put(&signed, part).await } else { reply }.ok_at_store();
+        put(&self.part_url(number).await.ok(), part).await.ok_at_store();
     }
 
     pub async fn stored(&self) -> Value {
