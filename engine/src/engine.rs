@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::check::{Doubt, Goal, Search, Truth, View, WholeGraph};
-use crate::graph::{Graph, Kind, Name, NodeId, SubjectKey};
-use crate::rules::{RuleId, Rules};
+use crate::check::{Doubt, Search, Truth, View, WholeGraph};
+use crate::graph::{Graph, NodeId};
+use crate::rules::Rules;
 use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
@@ -112,6 +112,7 @@ impl Engine {
     }
 
     /// The terms of the stored grant by `issuer`, or of the one without an issuer.
+    #[doc(hidden)]
     pub fn grant_by(
         &self,
         tuple: &Tuple<impl AsRef<str>>,
@@ -133,6 +134,7 @@ impl Engine {
     }
 
     /// Every stored grant by `issuer`, in no order. It costs a look at each tuple that has terms.
+    #[doc(hidden)]
     pub fn issued_by(&self, issuer: &Subject) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
         let issuer = self.graph.subject_key(issuer.borrowed());
         issuer.into_iter().flat_map(|issuer| self.graph.issued_by(issuer))
@@ -171,9 +173,7 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let question = question.borrowed();
-        let subject = self.subject(question.subject)?;
-        let Some(goal) = self.goal(question.set())? else { return Ok(false) };
+        let Some((goal, subject)) = self.ends(question.borrowed())? else { return Ok(false) };
         match self.glance(goal, subject, scratch) {
             Some(holds) => Ok(holds),
             None => Search::new(self, subject, now, WholeGraph, scratch).holds(goal),
@@ -187,51 +187,8 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let subject = self.subject(question.subject)?;
-        let Some(goal) = self.goal(question.set())? else { return Ok(false) };
+        let Some((goal, subject)) = self.ends(question)? else { return Ok(false) };
         Search::new(self, subject, now, view, scratch).holds(goal)
-    }
-
-    /// `None` if no tuple was ever stored under a relation that the model leaves open.
-    pub(crate) fn goal(&self, set: SubjectSet<&str>) -> Result<Option<Goal>, CheckError> {
-        Ok(self.rule(set.namespace, set.relation)?.map(|rule| {
-            let object = self.graph.nodes.find(self.rules[rule].kind.namespace, set.object);
-            Goal::new(object.unwrap_or(NodeId::ABSENT), rule)
-        }))
-    }
-
-    pub(crate) fn rule(
-        &self,
-        namespace: &str,
-        relation: &str,
-    ) -> Result<Option<RuleId>, CheckError> {
-        match self.kind(namespace, relation)?.and_then(|kind| self.rules.named(kind)) {
-            Some(rule) if self.rules[rule].is_declared() => Ok(Some(rule)),
-            None if self.model.takes_undeclared(namespace, relation) => Ok(None),
-            _ => Err(unknown_relation(namespace, relation)),
-        }
-    }
-
-    pub(crate) fn subject(&self, subject: Subject<&str>) -> Result<SubjectKey, CheckError> {
-        let (kind, id) = match subject {
-            Subject::Id(id) => (Some(Kind::ID), id),
-            Subject::Set(set) => (self.kind(set.namespace, set.relation)?, set.object),
-        };
-        let key = |kind: Kind| {
-            Some(SubjectKey { kind, node: self.graph.nodes.find(kind.namespace, id)? })
-        };
-        Ok(kind.and_then(key).unwrap_or(SubjectKey::STRANGER))
-    }
-
-    pub(crate) fn require_namespace(&self, namespace: &str) -> Result<Name, CheckError> {
-        let missing = || CheckError::UnknownNamespace { namespace: namespace.into() };
-        self.rules.namespaces.get(namespace).copied().ok_or_else(missing)
-    }
-
-    /// `None` if neither the model nor any tuple has used the relation's name.
-    fn kind(&self, namespace: &str, relation: &str) -> Result<Option<Kind>, CheckError> {
-        let namespace = self.require_namespace(namespace)?;
-        Ok(self.graph.vocabulary.name(relation).map(|relation| Kind { namespace, relation }))
     }
 
     /// Only a part of the graph can leave data missing, and its caller handles that first.
@@ -239,14 +196,10 @@ impl Engine {
         truth.map_err(|doubt| match doubt {
             Doubt::Undeclared(rule) => {
                 let set = self.graph.set(self.rules[rule].kind, NodeId::ABSENT);
-                unknown_relation(set.namespace, set.relation)
+                CheckError::unknown_relation(set.namespace, set.relation)
             }
             Doubt::UnnamedGroups => CheckError::UnnamedGroups,
             Doubt::NegativeCycle | Doubt::Missing => CheckError::NegativeCycle,
         })
     }
-}
-
-fn unknown_relation(namespace: &str, relation: &str) -> CheckError {
-    CheckError::UnknownRelation { namespace: namespace.into(), relation: relation.into() }
 }

@@ -2,14 +2,14 @@
 
 use alloc::vec::Vec;
 
-use crate::graph::Graph;
+use crate::graph::Loading;
 use crate::rules::Rules;
 use crate::{Engine, Model, Terms, Tuple};
 
 /// Builds an [`Engine`] from many tuples, faster than inserting them one at a time.
 #[derive(Debug, Default)]
 pub struct Loader {
-    graph: Graph,
+    graph: Loading,
     with_terms: Vec<(Tuple, Terms)>,
 }
 
@@ -21,7 +21,7 @@ impl Loader {
 
     /// Adds a tuple. Repeats count once.
     pub fn push(&mut self, tuple: &Tuple<impl AsRef<str>>) {
-        self.graph.append(tuple.borrowed());
+        self.graph.push(tuple.borrowed());
     }
 
     /// Adds a grant. Of two by one issuer, one with terms wins, and then the later.
@@ -35,8 +35,7 @@ impl Loader {
 
     /// An engine that reads the tuples against `model`.
     pub fn finish(self, model: Model) -> Engine {
-        let mut graph = self.graph;
-        graph.complete();
+        let mut graph = self.graph.finish();
         for (tuple, terms) in self.with_terms {
             graph.grant(tuple.borrowed(), &terms);
         }

@@ -10,6 +10,7 @@ mod cycle;
 mod glance;
 mod groups;
 mod operands;
+mod question;
 mod scratch;
 mod search;
 
@@ -57,6 +58,12 @@ pub enum CheckError {
         /// The budget in force.
         budget: usize,
     },
+}
+
+impl CheckError {
+    pub(crate) fn unknown_relation(namespace: &str, relation: &str) -> Self {
+        Self::UnknownRelation { namespace: namespace.into(), relation: relation.into() }
+    }
 }
 
 /// Whether `rule` holds on `object` for `subject`.

@@ -1,8 +1,10 @@
 //! The memory that a search works in.
 
 use alloc::vec::Vec;
+use core::hash::BuildHasher;
 
-use hashbrown::HashMap;
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::{Doubt, Goal, GroupWalk, SubjectId, Truth};
 use crate::graph::SubjectKey;
@@ -12,7 +14,9 @@ use crate::table::{Table, id};
 /// asked, a check allocates nothing.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    pub(super) seen: HashMap<Goal, SlotId>,
+    /// The goals are in `slots` alone. This is read at random, so it should fit the nearest cache.
+    seen: HashTable<SlotId>,
+    hasher: DefaultHashBuilder,
     pub(super) slots: Table<SlotId, Slot>,
     /// The path from the question to the goal being worked on.
     pub(super) frames: Vec<Frame>,
@@ -86,6 +90,7 @@ pub(super) struct Wait {
 
 impl Scratch {
     /// The steps taken since the last call, for a caller that gives many questions one budget.
+    #[doc(hidden)]
     pub fn take_steps(&mut self) -> usize {
         core::mem::take(&mut self.steps)
     }
@@ -108,6 +113,22 @@ impl Scratch {
         self.agenda.clear();
         self.waiting.clear();
         self.waits.clear();
+    }
+
+    pub(super) fn slot(&self, goal: Goal) -> Option<&Slot> {
+        let slot = self.seen.find(self.hasher.hash_one(goal), |it| self.slots[*it].goal == goal)?;
+        Some(&self.slots[*slot])
+    }
+
+    /// The slot of a goal that was met before. Any other takes the next, which the caller must fill.
+    pub(super) fn meet(&mut self, goal: Goal) -> Option<SlotId> {
+        let Self { seen, hasher, slots, .. } = self;
+        let hash = |slot: &SlotId| hasher.hash_one(slots[*slot].goal);
+        match seen.entry(hasher.hash_one(goal), |slot| slots[*slot].goal == goal, hash) {
+            Entry::Occupied(met) => return Some(*met.get()),
+            Entry::Vacant(new) => new.insert(slots.next_id()),
+        };
+        None
     }
 
     pub(super) fn subject_id(&mut self, subject: SubjectKey) -> SubjectId {

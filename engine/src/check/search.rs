@@ -1,7 +1,5 @@
 //! The depth-first walk over goals. It finds cycles as Tarjan's algorithm finds components.
 
-use hashbrown::hash_map::Entry;
-
 use super::operands::Opening;
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
 use super::{CheckError, Doubt, Goal, Scratch, SubjectId, Truth, View};
@@ -75,13 +73,12 @@ impl<'a, V: View> Search<'a, V> {
 
     /// What the search has already found of `goal`, if that is true or false.
     pub(crate) fn known(&self, goal: Goal) -> Option<bool> {
-        self.scratch.slots[*self.scratch.seen.get(&goal)?].truth?.ok()
+        self.scratch.slot(goal)?.truth?.ok()
     }
 
     /// The operand that decided `goal`. Following these from a true goal never goes round a cycle.
     pub(crate) fn reason(&self, goal: Goal) -> Option<Goal> {
-        let Scratch { seen, slots, .. } = &*self.scratch;
-        Some(slots[slots[*seen.get(&goal)?].reason?].goal)
+        Some(self.scratch.slots[self.scratch.slot(goal)?.reason?].goal)
     }
 
     /// Fails once the steps since [`Scratch::take_steps`] exceed this many questions' budgets.
@@ -95,23 +92,15 @@ impl<'a, V: View> Search<'a, V> {
     }
 
     fn visit(&mut self, goal: Goal) -> SlotId {
-        match self.scratch.seen.entry(goal) {
-            Entry::Occupied(seen) => {
-                let slot = *seen.get();
-                let is_open = self.scratch.slots[slot].truth.is_none();
-                self.report(slot, is_open.then_some(slot));
-                slot
-            }
-            Entry::Vacant(unseen) => {
-                let slot = *unseen.insert(self.scratch.slots.next_id());
-                self.enter(goal, slot);
-                slot
-            }
-        }
+        let Some(slot) = self.scratch.meet(goal) else { return self.enter(goal) };
+        let is_open = self.scratch.slots[slot].truth.is_none();
+        self.report(slot, is_open.then_some(slot));
+        slot
     }
 
     /// Starts on a goal: settles it if its own tuples do, and lists its operands otherwise.
-    fn enter(&mut self, goal: Goal, slot: SlotId) {
+    fn enter(&mut self, goal: Goal) -> SlotId {
+        let slot = self.scratch.slots.next_id();
         let Scratch { frames, agenda, waiting, waits, .. } = &mut *self.scratch;
         let (agenda, waiting, waits) = (agenda.len(), waiting.len(), waits.len());
         frames.push(Frame { slot, earliest: slot, agenda, waiting, waits });
@@ -119,7 +108,7 @@ impl<'a, V: View> Search<'a, V> {
         let Opening { gate, answer, doubt } = self.open(goal);
         let (truth, bounds) = (answer.map(Ok), Bounds::default());
         let new = Slot { goal, gate, truth, doubt, unsettled: 0, reason: None, bounds };
-        self.scratch.slots.push(new);
+        self.scratch.slots.push(new)
     }
 
     /// Finishes the current goal, and returns the steps spent on the cycle that it closes, if any.

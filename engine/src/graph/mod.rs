@@ -4,13 +4,16 @@
 mod bulk;
 mod edges;
 mod grants;
+mod index;
 mod key;
+mod loading;
 mod nodes;
 mod scan;
 mod vocabulary;
 
 pub(crate) use edges::{Edge, Edges};
 use grants::Grants;
+pub(crate) use loading::Loading;
 pub(crate) use nodes::{NodeId, Nodes};
 pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
 
@@ -70,16 +73,6 @@ impl Link {
 impl Graph {
     pub(crate) fn len(&self) -> usize {
         self.len
-    }
-
-    /// Adds half of a plain tuple. The graph cannot be read until [`Self::complete`] is called.
-    pub(crate) fn append(&mut self, tuple: Tuple<&str>) {
-        let link = self.intern(tuple, false);
-        self.nodes.outgoing[link.object].append(link.forward());
-    }
-
-    pub(crate) fn complete(&mut self) {
-        self.len = self.nodes.complete_edges();
     }
 
     /// The tuple's links: one if it is stored plain, and one if it has grants with terms.
@@ -187,10 +180,7 @@ impl Graph {
     }
 
     pub(crate) fn intern_subject(&mut self, subject: Subject<&str>) -> SubjectKey {
-        let (kind, id) = match subject {
-            Subject::Id(id) => (Kind::ID, id),
-            Subject::Set(it) => (self.vocabulary.intern_kind(it.namespace, it.relation), it.object),
-        };
+        let (kind, id) = self.vocabulary.intern_subject_kind(subject);
         SubjectKey { kind, node: self.nodes.intern(kind.namespace, id) }
     }
 }

@@ -2,10 +2,12 @@
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::hint::black_box;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 use xxhash_rust::xxh64::xxh64;
 
+use super::index::Index;
 use super::key::Key;
 use super::{Edge, Edges, Name};
 use crate::table::{Id, Table, id};
@@ -38,6 +40,13 @@ impl Shard {
     }
 }
 
+/// Where the index has a key, or would.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    shard: Shard,
+    hash: u32,
+}
+
 /// A table for each part of a node, so that a walk reads only the edges that it follows.
 #[derive(Clone, Debug)]
 pub(crate) struct Nodes {
@@ -49,7 +58,7 @@ pub(crate) struct Nodes {
     /// How many things other than edges need it: grants that it issued, and a cache that holds it.
     pins: Table<NodeId, u32>,
     free: Vec<NodeId>,
-    index: Table<Shard, HashTable<NodeId>>,
+    index: Table<Shard, Index>,
     /// Seeded at random, so that chosen ids cannot be made to collide within a shard.
     hasher: DefaultHashBuilder,
 }
@@ -60,7 +69,7 @@ impl Default for Nodes {
         let mut nodes = Self { keys, outgoing, incoming, pins, free, index, hasher };
         nodes.add(Key::new(Name::UNTYPED, ""));
         for _ in Shard::all() {
-            nodes.index.push(HashTable::new());
+            nodes.index.push(Index::default());
         }
         nodes
     }
@@ -76,19 +85,47 @@ impl Nodes {
     }
 
     pub(crate) fn find(&self, namespace: Name, id: &str) -> Option<NodeId> {
-        let hash = self.hasher.hash_one((namespace, id));
-        let is_it = |node: &NodeId| self.keys[*node].parts() == (namespace, id);
-        self.index[Shard::of(id)].find(hash, is_it).copied()
+        self.find_at(self.place((namespace, id)), (namespace, id))
+    }
+
+    /// As [`Self::find`] twice. In a large graph each search waits for memory two times over, and
+    /// so do the object's edges, which are read next. Asking for all three together shares the wait.
+    pub(crate) fn find_ends(
+        &self,
+        object: (Name, &str),
+        subject: (Name, &str),
+    ) -> [Option<NodeId>; 2] {
+        let places = (self.place(object), self.place(subject));
+        if let (Some(object), Some(subject)) = (self.guess(places.0), self.guess(places.1)) {
+            let edges = self.outgoing[object].is_empty();
+            black_box((self.namespace(object), self.namespace(subject), edges));
+        }
+        [self.find_at(places.0, object), self.find_at(places.1, subject)]
     }
 
     pub(crate) fn intern(&mut self, namespace: Name, id: &str) -> NodeId {
-        if let Some(node) = self.find(namespace, id) {
-            return node;
+        self.intern_at(self.place((namespace, id)), (namespace, id))
+    }
+
+    pub(super) fn intern_at(&mut self, place: Place, (namespace, id): (Name, &str)) -> NodeId {
+        self.find_at(place, (namespace, id)).unwrap_or_else(|| {
+            let node = self.add(Key::new(namespace, id));
+            self.index[place.shard].insert(place.hash, node);
+            node
+        })
+    }
+
+    #[inline]
+    pub(super) fn place(&self, key: (Name, &str)) -> Place {
+        Place { shard: Shard::of(key.1), hash: self.hasher.hash_one(key) as u32 }
+    }
+
+    /// Brings into the processor's cache what searches at these places will read.
+    pub(super) fn fetch(&self, places: impl Iterator<Item = Place> + Clone) {
+        places.clone().for_each(|place| self.index[place.shard].fetch(place.hash));
+        for node in places.filter_map(|place| self.guess(place)) {
+            black_box((self.id(node).bytes().last(), self.outgoing[node].is_empty()));
         }
-        let node = self.add(Key::new(namespace, id));
-        let hash = |node: &NodeId| self.hasher.hash_one(self.keys[*node].parts());
-        self.index[Shard::of(id)].insert_unique(hash(&node), node, hash);
-        node
     }
 
     pub(crate) fn pin(&mut self, node: NodeId) {
@@ -105,10 +142,8 @@ impl Nodes {
         if self.pins[node] > 0 || self.has_edges(node) {
             return;
         }
-        let key @ (_, id) = self.keys[node].parts();
-        let hash = self.hasher.hash_one(key);
-        if let Ok(entry) = self.index[Shard::of(id)].find_entry(hash, |it| *it == node) {
-            entry.remove();
+        let Place { shard, hash } = self.place(self.keys[node].parts());
+        if self.index[shard].remove(hash, node) {
             self.keys[node] = Key::new(Name::UNTYPED, "");
             (self.outgoing[node], self.incoming[node]) = Default::default();
             self.free.push(node);
@@ -121,7 +156,7 @@ impl Nodes {
     }
 
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {
-        self.index[shard].iter().copied()
+        self.index[shard].nodes()
     }
 
     /// Sorts the outgoing edges that were appended and gives each its incoming one. Returns how
@@ -142,6 +177,17 @@ impl Nodes {
         }
         self.incoming.rows_mut().iter_mut().for_each(Edges::sort);
         degrees.iter().map(|(_, degree)| degree).sum()
+    }
+
+    /// Nearly always the node that is sought, if that exists.
+    #[inline]
+    fn guess(&self, Place { shard, hash }: Place) -> Option<NodeId> {
+        self.index[shard].candidates(hash).next()
+    }
+
+    #[inline]
+    fn find_at(&self, Place { shard, hash }: Place, key: (Name, &str)) -> Option<NodeId> {
+        self.index[shard].candidates(hash).find(|&node| self.keys[node].parts() == key)
     }
 
     fn add(&mut self, key: Key) -> NodeId {

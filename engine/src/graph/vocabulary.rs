@@ -7,6 +7,7 @@ use alloc::boxed::Box;
 
 use hashbrown::HashMap;
 
+use crate::Subject;
 use crate::table::{Table, id};
 
 id! {
@@ -65,8 +66,9 @@ impl Default for Vocabulary {
             shapes: Table::default(),
             shape_ids: HashMap::new(),
         };
-        vocabulary.texts.push("".into());
-        vocabulary.intern("");
+        for _ in [Name::UNTYPED, Name::EMPTY] {
+            vocabulary.texts.push("".into());
+        }
         vocabulary
     }
 }
@@ -77,6 +79,7 @@ impl Vocabulary {
     }
 
     pub(crate) fn name(&self, text: &str) -> Option<Name> {
+        // Comparing two empty strings is slow on some processors, since they point at no memory.
         if text.is_empty() { Some(Name::EMPTY) } else { self.names.get(text).copied() }
     }
 
@@ -94,7 +97,7 @@ impl Vocabulary {
     }
 
     pub(crate) fn intern(&mut self, text: &str) -> Name {
-        self.names.get(text).copied().unwrap_or_else(|| {
+        self.name(text).unwrap_or_else(|| {
             let name = self.texts.push(text.into());
             self.names.insert(text.into(), name);
             self.text_bytes += text.len();
@@ -104,6 +107,14 @@ impl Vocabulary {
 
     pub(crate) fn intern_kind(&mut self, namespace: &str, relation: &str) -> Kind {
         Kind { namespace: self.intern(namespace), relation: self.intern(relation) }
+    }
+
+    /// With the subject's id.
+    pub(super) fn intern_subject_kind<'a>(&mut self, subject: Subject<&'a str>) -> (Kind, &'a str) {
+        match subject {
+            Subject::Id(id) => (Kind::ID, id),
+            Subject::Set(set) => (self.intern_kind(set.namespace, set.relation), set.object),
+        }
     }
 
     pub(crate) fn intern_shape(&mut self, shape: Shape) -> ShapeId {

@@ -1,0 +1,74 @@
+//! Turns a question's strings into the graph's own numbers.
+
+use super::{CheckError, Goal};
+use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::rules::RuleId;
+use crate::{Engine, Subject, SubjectSet, Tuple};
+
+impl Engine {
+    /// Both [`Self::goal`] and [`Self::subject`], in less time than one after the other.
+    pub(crate) fn ends(
+        &self,
+        question: Tuple<&str>,
+    ) -> Result<Option<(Goal, SubjectKey)>, CheckError> {
+        let (kind, id) = self.subject_kind(question.subject)?;
+        Ok(self.rule(question.namespace, question.relation)?.map(|rule| {
+            let [object, subject] = self.graph.nodes.find_ends(
+                (self.rules[rule].kind.namespace, question.object),
+                (kind.unwrap_or(Kind::ID).namespace, id),
+            );
+            (Goal::new(object.unwrap_or(NodeId::ABSENT), rule), key_or_stranger(kind, subject))
+        }))
+    }
+
+    /// `None` if no tuple was ever stored under a relation that the model leaves open.
+    pub(crate) fn goal(&self, set: SubjectSet<&str>) -> Result<Option<Goal>, CheckError> {
+        Ok(self.rule(set.namespace, set.relation)?.map(|rule| {
+            let object = self.graph.nodes.find(self.rules[rule].kind.namespace, set.object);
+            Goal::new(object.unwrap_or(NodeId::ABSENT), rule)
+        }))
+    }
+
+    pub(crate) fn subject(&self, subject: Subject<&str>) -> Result<SubjectKey, CheckError> {
+        let (kind, id) = self.subject_kind(subject)?;
+        Ok(key_or_stranger(kind, kind.and_then(|kind| self.graph.nodes.find(kind.namespace, id))))
+    }
+
+    pub(crate) fn rule(
+        &self,
+        namespace: &str,
+        relation: &str,
+    ) -> Result<Option<RuleId>, CheckError> {
+        match self.kind(namespace, relation)?.and_then(|kind| self.rules.named(kind)) {
+            Some(rule) if self.rules[rule].is_declared() => Ok(Some(rule)),
+            None if self.model.takes_undeclared(namespace, relation) => Ok(None),
+            _ => Err(CheckError::unknown_relation(namespace, relation)),
+        }
+    }
+
+    pub(crate) fn require_namespace(&self, namespace: &str) -> Result<Name, CheckError> {
+        let missing = || CheckError::UnknownNamespace { namespace: namespace.into() };
+        self.rules.namespaces.get(namespace).copied().ok_or_else(missing)
+    }
+
+    /// With the subject's id.
+    fn subject_kind<'a>(
+        &self,
+        subject: Subject<&'a str>,
+    ) -> Result<(Option<Kind>, &'a str), CheckError> {
+        Ok(match subject {
+            Subject::Id(id) => (Some(Kind::ID), id),
+            Subject::Set(set) => (self.kind(set.namespace, set.relation)?, set.object),
+        })
+    }
+
+    /// `None` if neither the model nor any tuple has used the relation's name.
+    fn kind(&self, namespace: &str, relation: &str) -> Result<Option<Kind>, CheckError> {
+        let namespace = self.require_namespace(namespace)?;
+        Ok(self.graph.vocabulary.name(relation).map(|relation| Kind { namespace, relation }))
+    }
+}
+
+fn key_or_stranger(kind: Option<Kind>, node: Option<NodeId>) -> SubjectKey {
+    kind.zip(node).map_or(SubjectKey::STRANGER, |(kind, node)| SubjectKey { kind, node })
+}

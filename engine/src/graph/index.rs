@@ -1,0 +1,132 @@
+//! Finds nodes by the hashes of their keys, by linear probing.
+//!
+//! A general hash table reads its control bytes and then its bucket. In a large graph each of those
+//! waits for memory, so here a hash lies beside its node, and growing reads no key.
+
+use alloc::vec::Vec;
+use core::hint::black_box;
+use core::mem;
+
+use super::NodeId;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Index {
+    /// At least a quarter are free, and no free one lies between a slot and its hash's home.
+    slots: Vec<Slot>,
+    len: usize,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+struct Slot {
+    hash: u32,
+    node: NodeId,
+}
+
+const FREE: Slot = Slot { hash: 0, node: NodeId::ABSENT };
+
+impl Index {
+    /// The nodes that have this hash. Their keys may differ.
+    #[inline]
+    pub(super) fn candidates(&self, hash: u32) -> impl Iterator<Item = NodeId> {
+        self.probe(hash).filter(move |(_, slot)| slot.hash == hash).map(|(_, slot)| slot.node)
+    }
+
+    /// Starts reading where a search for this hash will.
+    pub(super) fn fetch(&self, hash: u32) {
+        black_box(self.slots.get(self.home(hash)).map(|slot| slot.hash));
+    }
+
+    pub(super) fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.slots.iter().filter(|slot| **slot != FREE).map(|slot| slot.node)
+    }
+
+    pub(super) fn insert(&mut self, hash: u32, node: NodeId) {
+        self.len += 1;
+        if self.len * 4 > self.slots.len() * 3 {
+            let old = mem::replace(&mut self.slots, alloc::vec![FREE; self.len * 2]);
+            old.into_iter().filter(|slot| *slot != FREE).for_each(|slot| self.place(slot));
+        }
+        self.place(Slot { hash, node });
+    }
+
+    /// Says whether the node was there.
+    pub(super) fn remove(&mut self, hash: u32, node: NodeId) -> bool {
+        let Some((mut at, _)) = self.probe(hash).find(|(_, slot)| slot.node == node) else {
+            return false;
+        };
+        self.swap(at, FREE);
+        self.len -= 1;
+        // The gap would hide those that were placed past it.
+        loop {
+            at = self.after(at);
+            match self.swap(at, FREE) {
+                FREE => return true,
+                slot => self.place(slot),
+            }
+        }
+    }
+
+    fn place(&mut self, slot: Slot) {
+        let last = self.probe(slot.hash).last();
+        self.swap(last.map_or(self.home(slot.hash), |(at, _)| self.after(at)), slot);
+    }
+
+    /// The slots from the hash's home up to a free one, with their positions.
+    #[inline]
+    fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Slot)> {
+        let mut next = self.home(hash);
+        core::iter::from_fn(move || {
+            let at = next;
+            next = self.after(at);
+            self.slots.get(at).filter(|slot| slot.node != NodeId::ABSENT).map(|slot| (at, *slot))
+        })
+    }
+
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
+    }
+
+    fn after(&self, at: usize) -> usize {
+        if at + 1 < self.slots.len() { at + 1 } else { 0 }
+    }
+
+    fn swap(&mut self, at: usize, slot: Slot) -> Slot {
+        self.slots.get_mut(at).map_or(FREE, |old| mem::replace(old, slot))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::collections::BTreeMap;
+
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::table::Id;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        /// Few hashes, at both ends of the range, so that runs are long and wrap round.
+        #[test]
+        fn it_holds_what_a_map_would(toggles in vec((1..60u32, -4..4i32), 0..300)) {
+            let (mut index, mut map) = (Index::default(), BTreeMap::new());
+            for (node, hash) in toggles {
+                let (node, hash) = (NodeId::new(node), (hash << 27).cast_unsigned());
+                if let Some(hash) = map.remove(&node) {
+                    prop_assert!(index.remove(hash, node));
+                } else {
+                    prop_assert!(!index.remove(hash, node));
+                    index.insert(hash, node);
+                    map.insert(node, hash);
+                }
+                prop_assert_eq!(index.nodes().count(), map.len());
+                for (&node, &hash) in &map {
+                    prop_assert!(index.candidates(hash).any(|it| it == node));
+                }
+            }
+        }
+    }
+}

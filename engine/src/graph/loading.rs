@@ -1,0 +1,50 @@
+//! Builds a graph from nothing. Finding a node in a large one is mostly waiting for memory, so
+//! tuples are taken a few at a time, and their waits overlap.
+
+use alloc::vec::Vec;
+
+use super::key::Key;
+use super::nodes::Place;
+use super::{Edge, Graph, Shape, ShapeId};
+use crate::Tuple;
+
+/// About as many as a processor can wait for at once.
+const BATCH: usize = 32;
+
+/// A graph whose tuples have only their outgoing edges, in no order.
+#[derive(Debug, Default)]
+pub(crate) struct Loading {
+    graph: Graph,
+    /// Each tuple's shape, object and subject.
+    batch: Vec<(ShapeId, [(Key, Place); 2])>,
+}
+
+impl Loading {
+    /// Adds a plain tuple.
+    pub(crate) fn push(&mut self, tuple: Tuple<&str>) {
+        let Graph { vocabulary, nodes, .. } = &mut self.graph;
+        let set = vocabulary.intern_kind(tuple.namespace, tuple.relation);
+        let (subject, id) = vocabulary.intern_subject_kind(tuple.subject);
+        let shape = vocabulary.intern_shape(Shape { set, subject, has_terms: false });
+        let end = |namespace, id| (Key::new(namespace, id), nodes.place((namespace, id)));
+        self.batch.push((shape, [end(set.namespace, tuple.object), end(subject.namespace, id)]));
+        if self.batch.len() == BATCH {
+            self.flush();
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Graph {
+        self.flush();
+        self.graph.len = self.graph.nodes.complete_edges();
+        self.graph
+    }
+
+    fn flush(&mut self) {
+        let nodes = &mut self.graph.nodes;
+        nodes.fetch(self.batch.iter().flat_map(|(_, ends)| ends).map(|(_, place)| *place));
+        for (shape, ends) in self.batch.drain(..) {
+            let [object, node] = ends.map(|(key, place)| nodes.intern_at(place, key.parts()));
+            nodes.outgoing[object].append(Edge { shape, node });
+        }
+    }
+}
