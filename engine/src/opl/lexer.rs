@@ -93,7 +93,7 @@ fn token(rest: &str, first: char) -> (Kind, usize) {
 
 fn line_comment(rest: &str, line_end: char) -> (Option<Kind>, usize) {
     let comment = rest.split(line_end).next().unwrap_or(rest);
-    let mut further_lines = comment.split('\r').skip(1).map(str::trim);
+    let mut further_lines = comment.split(['\r', '\u{2028}', '\u{2029}']).skip(1).map(str::trim);
     let hides_code = further_lines.any(|line| !line.is_empty() && !line.starts_with("//"));
     (hides_code.then_some(Kind::Flawed(Flaw::AmbiguousComment)), comment.len())
 }
@@ -143,7 +143,7 @@ impl Flaw {
             Self::UnclosedString => ("this string is never closed".into(), "add the closing quote"),
             Self::UnclosedComment => ("this comment is never closed".into(), "end it with `*/`"),
             Self::AmbiguousComment => (
-                "a lone carriage return leaves it unclear where this comment ends".into(),
+                "a lone carriage return or line separator leaves it unclear where this comment ends".into(),
                 "Keto ignores what follows it and editors do not; use one kind of line ending",
             ),
         };

@@ -178,11 +178,15 @@ mod stricter_than_keto {
     }
 
     #[test]
-    fn a_lone_carriage_return_cannot_hide_code_in_a_comment() {
-        assert_eq!(
-            errors(&with_permit("a // unless banned\r&& !b\n")),
-            ["a lone carriage return leaves it unclear where this comment ends"]
-        );
+    fn a_line_end_that_keto_ignores_cannot_hide_code_in_a_comment() {
+        for end in ['\r', '\u{2028}', '\u{2029}'] {
+            assert_eq!(
+                errors(&with_permit(&format!("a // unless banned{end}&& !b\n"))),
+                [
+                    "a lone carriage return or line separator leaves it unclear where this comment ends"
+                ]
+            );
+        }
         assert_compiles(&with_permit("a // twice converted\r\r\n"));
     }
 
