@@ -8,6 +8,7 @@ use std::fs::{self, DirBuilder, File, Permissions, TryLockError};
 use std::io;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, chown};
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -101,10 +102,14 @@ impl Folder {
             // Postgres would take any process that has the old id by now for a rival. These files
             // are already gone if it stopped cleanly.
             let _ = fs::remove_file(self.pid_file());
-            let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}")));
-            let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}.lock")));
-            if sockets != own_sockets {
-                let _ = fs::remove_dir(sockets);
+            let socket = sockets.join(format!(".s.PGSQL.{PORT}"));
+            // A copy of a folder that is being served names the original's socket.
+            if UnixStream::connect(&socket).is_err() {
+                let _ = fs::remove_file(socket);
+                let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}.lock")));
+                if sockets != own_sockets {
+                    let _ = fs::remove_dir(sockets);
+                }
             }
         }
         Ok(tenancy)

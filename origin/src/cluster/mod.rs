@@ -156,7 +156,7 @@ impl Launcher {
 }
 
 fn address(sockets: &Path) -> PgConnectOptions {
-    // All is set, so that PG* variables meant for another server do not apply.
+    // All that says where to connect is set, since PG* variables may be meant for another server.
     PgConnectOptions::new_without_pgpass()
         .socket(sockets)
         .port(PORT)

@@ -2,7 +2,9 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
+use std::process::Command;
 
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -34,6 +36,12 @@ async fn a_private_postgres_keeps_every_write_however_it_or_its_owner_ends() {
     assert_eq!(fs::metadata(&first_sockets).unwrap().permissions().mode() & 0o777, 0o700);
     assert_eq!(server_fact(&setup, &data, 5), "", "it listens on no address");
     assert!(setup.refusal().await.contains("another stile is using it"));
+
+    let copied =
+        Command::new("cp").arg("-a").args([&data, "copy"].map(|it| setup.path(it))).status();
+    assert!(copied.unwrap().success());
+    setup.shell().run("backup saved --data copy").await.ok();
+    assert!(UnixStream::connect(first_sockets.join(".s.PGSQL.5432")).is_ok());
 
     server.kill();
     let server = setup.start().await;
