@@ -14,6 +14,7 @@
 //! so under a new id, so no revision given out since the backup ever comes round again.
 
 mod read;
+mod resaved;
 mod write;
 
 use jiff::Timestamp;

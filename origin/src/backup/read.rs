@@ -7,6 +7,7 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Take};
 use anyhow::{Context, bail, ensure};
 use sha2::{Digest, Sha256};
 
+use super::resaved::as_written;
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
 use crate::store::{Database, MIGRATIONS};
 
@@ -23,7 +24,8 @@ pub struct Backup {
 }
 
 impl Backup {
-    pub fn open(mut file: File) -> anyhow::Result<Self> {
+    pub fn open(file: File) -> anyhow::Result<Self> {
+        let mut file = as_written(file)?;
         let start = require_layout(&mut file)?;
         let end = require_seal(&mut file)?;
         file.seek(SeekFrom::Start(start))?;

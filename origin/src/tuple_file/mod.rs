@@ -9,7 +9,7 @@ mod json;
 use stile_engine::{EncodingError, TupleTextError, read_tuples};
 use stile_wire::Grant;
 
-use self::decode::Decoder;
+pub use self::decode::Decoder;
 use self::json::JsonReader;
 
 /// The longest line of text or JSON tuple. It bounds what is held back between two pieces.

@@ -1,0 +1,43 @@
+//! A backup that a shell or an editor has saved as text of its own kind: with a byte-order mark, in
+//! UTF-16 or with CRLF. `COPY` escapes every CR, so this can be undone, and the checksum proves it.
+
+use std::fs::File;
+use std::io::{BufWriter, Read, Seek, Write};
+
+use stile_engine::decode_text;
+
+use super::MAGIC;
+use crate::tuple_file::Decoder;
+
+/// Holds the first line, even in UTF-16, and no more than the ASCII that follows it.
+const START_BYTES: u64 = 48;
+const BLOCK_BYTES: u64 = 256 << 10;
+
+/// The file as `stile backup` wrote it. Whatever is no backup is given back as it is.
+pub fn as_written(mut file: File) -> anyhow::Result<File> {
+    file.rewind()?;
+    let start = next(&mut file, START_BYTES)?;
+    let is_resaved = decode_text(&start).is_ok_and(|text| {
+        text.starts_with(MAGIC) && (text.as_bytes() != start || text.contains('\r'))
+    });
+    if !is_resaved {
+        return Ok(file);
+    }
+    let (mut decoder, mut plain) = (Decoder::new(), BufWriter::new(tempfile::tempfile()?));
+    let (mut block, mut text) = (start, String::new());
+    while !block.is_empty() {
+        decoder.push(&block, &mut text)?;
+        block = next(&mut file, BLOCK_BYTES)?;
+        if block.is_empty() {
+            decoder.finish(&mut text)?;
+        }
+        plain.write_all(text.replace("\r\n", "\n").as_bytes())?;
+        text.clear();
+    }
+    Ok(plain.into_inner()?)
+}
+
+fn next(file: &mut File, bytes: u64) -> std::io::Result<Vec<u8>> {
+    let mut block = Vec::new();
+    file.take(bytes).read_to_end(&mut block).map(|_| block)
+}
