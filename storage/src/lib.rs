@@ -8,6 +8,8 @@
 //!
 //! An object is written once: give each version of a file a fresh [`Key`]. Every write made or
 //! signed here fails if its key is taken, so a URL that was handed out cannot change a file later.
+//!
+//! The crate is internal to Stile, and may change in any version.
 
 #![warn(missing_docs)]
 

@@ -1,11 +1,12 @@
 //! Copies within the store, so that the bytes never pass through here.
 
+use std::ops::Range;
+
 use futures_util::{TryStreamExt, stream};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rusty_s3::Method;
 
 use super::multipart::Written;
-use super::object::range_header;
 use super::request::Request;
 use super::{Client, Error, Object};
 use crate::{Key, Layout, Part, UploadId};
@@ -67,4 +68,9 @@ impl Client {
         let request = request.header("x-amz-copy-source", source).body(0, "");
         request.deadline(self.limits.work).parse::<Written>().await.map(drop)
     }
+}
+
+/// `range` must not be empty.
+fn range_header(range: Range<u64>) -> String {
+    format!("bytes={}-{}", range.start, range.end - 1)
 }

@@ -31,9 +31,6 @@ pub enum Error {
     /// The store's answer is not what S3 would give.
     #[error("the store's answer is malformed: {0}")]
     Malformed(&'static str),
-    /// The range is empty, or starts past the end of the object.
-    #[error("the range holds none of the object's bytes")]
-    InvalidRange,
     /// The content does not have the size that was declared.
     #[error("expected {expected} bytes, but got {actual}")]
     WrongSize {
@@ -64,7 +61,6 @@ impl Error {
             // Not `NoSuchBucket`: a mistake in the settings must not read as a file that is gone.
             (_, "NoSuchKey" | "NoSuchUpload") => Self::NotFound,
             (412, _) | (_, "PreconditionFailed") => Self::PreconditionFailed,
-            (416, _) => Self::InvalidRange,
             (408 | 429 | 500 | 502.., _)
             | (_, "ConditionalRequestConflict" | "InternalError" | "OperationAborted")
             | (_, "RequestTimeout" | "ServiceUnavailable" | "SlowDown") => {

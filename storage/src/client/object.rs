@@ -2,7 +2,6 @@
 
 use std::error::Error as StdError;
 use std::fmt;
-use std::ops::Range;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -11,7 +10,7 @@ use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{Stream, StreamExt};
 use reqwest::header::CONTENT_LENGTH;
-use reqwest::{Body, Response, StatusCode};
+use reqwest::{Body, Response};
 use rusty_s3::Method;
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -52,21 +51,6 @@ impl Client {
     /// Reads a whole object.
     pub async fn get(&self, key: &Key) -> Result<Content, Error> {
         Content::new(self.on_object(Method::Get, key).send().await?, self.limits.stall)
-    }
-
-    /// Reads those bytes of `range` that the object has.
-    pub async fn get_range(&self, key: &Key, range: Range<u64>) -> Result<Content, Error> {
-        // Stores read offsets as signed numbers, and ignore a range that they cannot read.
-        let range = range.start..range.end.min(i64::MAX.cast_unsigned());
-        if range.is_empty() {
-            return Err(Error::InvalidRange);
-        }
-        let request = self.on_object(Method::Get, key).header("range", range_header(range));
-        let response = request.send().await?;
-        if response.status() != StatusCode::PARTIAL_CONTENT {
-            return Err(Error::Malformed("it ignores the range"));
-        }
-        Content::new(response, self.limits.stall)
     }
 
     /// Stores up to 5 GiB under a free key. Unless `content` ends after exactly `size` bytes,
@@ -138,11 +122,6 @@ async fn feed<E: Into<Box<dyn StdError + Send + Sync>>>(
         let _ = timeout(stall, sender.send(Ok(chunk))).await?;
     }
     Ok(())
-}
-
-/// `range` must not be empty.
-pub(super) fn range_header(range: Range<u64>) -> String {
-    format!("bytes={}-{}", range.start, range.end - 1)
 }
 
 fn content_length(response: &Response) -> Result<u64, Error> {

@@ -106,12 +106,6 @@ async fn content_that_is_cut_short_ends_in_an_error() {
 }
 
 #[tokio::test]
-async fn a_whole_object_is_not_taken_for_a_range() {
-    let client = scripted(vec![answer(200, "whole")]).await;
-    assert_fails!(client.get_range(&key(), 1..2).await, Error::Malformed(_));
-}
-
-#[tokio::test]
 async fn a_listing_that_would_never_end_is_an_error() {
     let stuck = answer(200, "<Result><IsTruncated>true</IsTruncated></Result>");
     let client = scripted(vec![stuck; 3]).await;

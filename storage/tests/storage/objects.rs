@@ -7,11 +7,10 @@ use futures_util::{StreamExt, stream};
 use stile_storage::Settings;
 use stile_storage::client::Error;
 
-use crate::support::{MIB, Store, chunks, collect, pattern};
+use crate::support::{MIB, Store, chunks, pattern};
 
 on_every_store! {
     what_is_streamed_in_streams_out,
-    a_range_gives_the_bytes_that_the_object_has,
     a_put_never_replaces,
     a_spawned_task_can_stream_one_object_into_another,
     a_stream_of_another_size_stores_nothing,
@@ -30,15 +29,6 @@ async fn what_is_streamed_in_streams_out(store: &Store) {
         assert_eq!(store.client.head(&key).await.unwrap().size, size as u64);
         assert!(store.read(&key).await == content);
     }
-}
-
-async fn a_range_gives_the_bytes_that_the_object_has(store: &Store) {
-    let key = store.write("file", b"0123456789").await;
-    let get = |range| store.client.get_range(&key, range);
-    assert_eq!(collect(get(2..5).await.unwrap()).await, b"234");
-    assert_eq!(collect(get(8..u64::MAX).await.unwrap()).await, b"89");
-    assert_fails!(get(10..12).await, Error::InvalidRange);
-    assert_fails!(get(3..3).await, Error::InvalidRange);
 }
 
 async fn a_put_never_replaces(store: &Store) {

@@ -33,6 +33,8 @@ async fn an_uploaded_file_downloads_whole_and_by_range(store: &Store) {
     let tail = store.browser.get(&url).header("range", "bytes=-3").send().await.unwrap();
     assert_eq!((tail.status().as_u16(), header(&tail, "content-range")), (206, "bytes 7-9/10"));
     assert_eq!(tail.text().await.unwrap(), "789");
+    let beyond = store.browser.get(&url).header("range", "bytes=10-11").send().await.unwrap();
+    assert_eq!(beyond.status(), 416);
 }
 
 async fn a_file_can_be_empty(store: &Store) {
