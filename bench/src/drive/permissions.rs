@@ -61,8 +61,9 @@ impl Scene {
             answer = self.drive.send(&self.asker, "POST", &path, &body)?;
             Ok(())
         })?;
-        let found = answer.get("allowed").and_then(Value::as_bool);
-        ensure!(found.unwrap_or_else(|| reaches_option(&answer)) == is_held, "wrong {route}");
+        let scanned = answer.is_array().then(|| reaches_option(&answer));
+        let found = scanned.or(answer.get("allowed").and_then(Value::as_bool));
+        ensure!(found == Some(is_held), "wrong {route}");
         Ok(time)
     }
 }

@@ -1,17 +1,20 @@
 //! A check in process, from strings to the answer.
 
+use std::hint::black_box;
+
 use anyhow::{Context, Result, ensure};
 use stile_engine::{Engine, Scratch, Time, Tuple};
 
 use super::cedar::Cedar;
 use crate::harness::Bench;
 use crate::harness::report::Target::AtMost;
-use crate::harness::timing::{compare, seconds};
+use crate::harness::timing::{Spread, compare, seconds};
 use crate::harness::workload::{CHECKS, Check, HUGE, SMALL};
 
 const ROUNDS: usize = 7;
-/// Few enough that the processor's cache holds all that they read.
-const CACHED_CHECKS: usize = 300;
+/// About what the graph of ten million tuples takes for its nodes.
+const MEMORY_BYTES: usize = 512 << 20;
+const WAITS: usize = 200_000;
 
 pub fn beside_cedar(bench: &mut Bench) -> Result<()> {
     let workload = bench.workload(SMALL)?;
@@ -45,18 +48,25 @@ pub fn by_size(bench: &mut Bench) -> Result<()> {
     bench.report.figure(format!("{} tuples, µs", huge.len()), times.second.micros());
     bench.report.judge("times as long", times.ratio, AtMost(3.0));
 
-    // What is left of that ratio when no read waits for memory.
-    let again = |engine, checks: &[Check], round| {
-        let few = share(checks, round)?.split_at(CACHED_CHECKS).0;
-        time_stile(engine, few).and_then(|_| time_stile(engine, few))
-    };
-    let times = compare(
-        ROUNDS,
-        |round| again(&small, &small_checks, round),
-        |round| again(&huge, &huge_checks, round),
-    )?;
-    bench.report.figure("the same, asked a second time", times.ratio);
+    bench.report.figure("beside: one wait for memory, µs", memory_wait()?.micros());
     Ok(())
+}
+
+/// Seconds for one read at a random place, which cannot start before the last has ended.
+fn memory_wait() -> Result<Spread> {
+    // Sattolo's shuffle, which makes one cycle of them all.
+    let mut next = Vec::from_iter(0..MEMORY_BYTES / size_of::<usize>());
+    let mut random = fastrand::Rng::with_seed(1);
+    (1..next.len()).rev().for_each(|last| next.swap(last, random.usize(..last)));
+    let mut at = 0;
+    let round = |_| {
+        let all = seconds(|| {
+            let end = (0..WAITS).try_fold(at, |at, _| next.get(at).copied());
+            end.map(|end| at = black_box(end)).context("the cycle is broken")
+        });
+        Ok(all? / WAITS as f64)
+    };
+    Ok(Spread::of((0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?))
 }
 
 /// Seconds for one check.

@@ -53,8 +53,10 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             Ok(load.p99())
         },
     )?;
+    let rates = Spread::of(rates);
+    ensure!(rates.median >= 0.95 * f64::from(WRITES_A_SECOND), "only {rates} writes a second");
     report.heading("Their 99th percentile, while writes commit");
-    report.figure("writes a second", Spread::of(rates));
+    report.figure("writes a second", rates);
     report.figure("without writes, µs", times.first.micros());
     report.figure("with writes, µs", times.second.micros());
     report.judge("times as long", times.ratio, AtMost(2.0));

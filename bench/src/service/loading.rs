@@ -18,12 +18,17 @@ use crate::harness::workload::{HUGE, LARGE, Workload, subject_of};
 
 const ROUNDS: usize = 3;
 const TABLE: &str = "stile_tuples";
+/// The columns that a start-up reads.
+const LOADED: &str = "namespace, object, relation, subject_namespace, subject, subject_relation, \
+    issuer_namespace, issuer, issuer_relation, expires_at, extra";
 const VERIFYING_CHECKS: usize = 20_000;
 
 pub fn import(bench: &mut Bench) -> Result<()> {
     let (workload, postgres) = (bench.workload(LARGE)?, Postgres::start(&bench.stile)?);
     let (count, rows) = (workload.lines()?.count(), NamedTempFile::new()?);
-    let copy = |direction| format!("\\copy {TABLE} {direction} '{}'", rows.path().display());
+    let copy = |direction| {
+        format!("\\copy {TABLE} {direction} '{}' (FORMAT binary)", rows.path().display())
+    };
     let (mut pairs, mut peaks) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let database = postgres.create("stile")?;
@@ -55,11 +60,11 @@ pub fn start_up(bench: &mut Bench) -> Result<()> {
     fill(&database, &workload)?;
     database.settle()?;
     let count = database.rows(TABLE)?;
+    let copy_out = format!("\\copy {TABLE} ({LOADED}) TO '/dev/null' (FORMAT binary)");
 
     let (mut pairs, mut sizes, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
-        let copying =
-            seconds(|| database.sql(&format!("\\copy {TABLE} TO '/dev/null'")).map(drop))?;
+        let copying = seconds(|| database.sql(&copy_out).map(drop))?;
         let started = Instant::now();
         let stile = start()?;
         pairs.push((copying, started.elapsed().as_secs_f64()));

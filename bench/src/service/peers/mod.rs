@@ -7,9 +7,11 @@ pub mod spicedb;
 use std::collections::BTreeSet;
 use std::env;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
 use serde_json::Value;
 use stile_engine::{Scratch, Time, Tuple};
 
@@ -107,7 +109,8 @@ impl Contest {
             let (user, expected) = cases.get(round).context("too few users")?;
             let mut files = Vec::new();
             let time = seconds(|| list(user).map(|listed| files = listed))?;
-            let files = BTreeSet::from_iter(files.iter().map(String::as_str));
+            // OpenFGA's ids come with their type.
+            let files = BTreeSet::from_iter(files.iter().map(|it| it.trim_start_matches("File:")));
             ensure!(files == *expected, "{} files for {user}, not {}", files.len(), expected.len());
             Ok(time)
         };
@@ -125,9 +128,28 @@ impl Contest {
     }
 }
 
-/// Sends JSON, and reads an answer of one JSON value or of one a line.
-fn post(server: &Server, path: &str, body: &Value) -> Result<Vec<Value>> {
-    let mut request = client().post(format!("http://{}{path}", server.address));
+/// One line of a list, as SpiceDB or OpenFGA streams it.
+#[derive(Deserialize)]
+struct Line {
+    result: Listed,
+}
+
+#[derive(Deserialize)]
+struct Listed {
+    #[serde(alias = "resourceObjectId")]
+    object: String,
+}
+
+fn list(server: &Server, path: &str, body: &Value) -> Result<Vec<String>> {
+    let text = post(server, path, body)?;
+    let lines = serde_json::Deserializer::from_str(&text).into_iter::<Line>();
+    lines.map(|line| Ok(line?.result.object)).collect()
+}
+
+/// Sends JSON, over a connection that is kept as Stile's is.
+fn post(server: &Server, path: &str, body: &Value) -> Result<String> {
+    static CLIENT: LazyLock<ureq::Agent> = LazyLock::new(client);
+    let mut request = CLIENT.post(format!("http://{}{path}", server.address));
     if let Some(token) = &server.token {
         request = request.header("authorization", format!("Bearer {token}"));
     }
@@ -135,5 +157,5 @@ fn post(server: &Server, path: &str, body: &Value) -> Result<Vec<Value>> {
     let (head, body) = request.send(body.to_string())?.into_parts();
     let text = std::io::read_to_string(body.into_reader())?;
     ensure!(head.status.is_success(), "{path} answered {}: {text}", head.status);
-    Ok(serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<_, _>>()?)
+    Ok(text)
 }

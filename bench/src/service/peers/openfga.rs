@@ -1,11 +1,11 @@
 //! OpenFGA, with all of its caches on.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use hyper::Method;
 use serde_json::{Map, Value, json};
 use stile_engine::Tuple;
 
-use super::{Contest, post};
+use super::{Contest, list, post};
 use crate::harness::load::{CLIENTS, Call, Expected, Server};
 use crate::harness::process::{Process, command, free_address, output};
 use crate::harness::workload::Check;
@@ -51,7 +51,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let server = Server::open(http);
 
     let create = |path: &str, body: Value, id| {
-        text(post(&server, path, &body)?.first().context("no answer")?, id)
+        text(&serde_json::from_str(&post(&server, path, &body)?)?, id)
     };
     let store = format!("/stores/{}", create("/stores", json!({"name": "bench"}), "/id")?);
     let id = create(&format!("{store}/authorization-models"), model(), "/authorization_model_id")?;
@@ -69,8 +69,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let user = format!("User:{user}");
         let body =
             json!({"type": "File", "relation": "read", "user": user, "authorization_model_id": id});
-        let lines = post(&server, &format!("{store}/streamed-list-objects"), &body)?;
-        lines.iter().map(|line| Ok(text(line, "/result/object")?.replace("File:", ""))).collect()
+        list(&server, &format!("{store}/streamed-list-objects"), &body)
     })
 }
 

@@ -7,11 +7,11 @@ use hyper::Method;
 use serde_json::{Value, json};
 use stile_engine::Tuple;
 
-use super::{Contest, post};
+use super::{Contest, list, post};
+use crate::harness::Bench;
 use crate::harness::load::{CLIENTS, Call, Expected, Server};
 use crate::harness::process::{Process, command, free_address, output};
 use crate::harness::workload::{Check, subject_of};
-use crate::harness::{Bench, text};
 
 const SCHEMA: &str = include_str!("spicedb.zed");
 const KEY: &str = "benchmark";
@@ -62,8 +62,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     contest.lists(&mut bench.report, |user| {
         let subject = json!({"object": object("user", user)});
         let body = json!({"resourceObjectType": "file", "permission": "read", "subject": subject});
-        let lines = post(&server, "/v1/permissions/resources", &body)?;
-        lines.iter().map(|line| text(line, "/result/resourceObjectId")).collect()
+        list(&server, "/v1/permissions/resources", &body)
     })
 }
 
