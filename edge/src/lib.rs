@@ -4,7 +4,7 @@
 //! refusal reads the same wherever it was asked for.
 //!
 //! [`cache`] and [`assets`] hold the logic and do no I/O. `runtime` connects them to the Workers
-//! runtime.
+//! runtime. Both are public only for their tests.
 
 pub mod assets;
 pub mod cache;

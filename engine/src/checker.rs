@@ -31,6 +31,7 @@ impl Checker<'_> {
     }
 
     /// The same for another subject, such as an issuer, with what the two have in common reused.
+    #[doc(hidden)]
     pub fn check_for(
         &mut self,
         subject: &Subject<impl AsRef<str>>,

@@ -9,6 +9,7 @@ use crate::{Engine, Loader};
 impl Engine {
     /// A copy with only the tuples that can be reached from these objects, each a namespace and an
     /// id. It is the place to try a change and see what would follow.
+    #[doc(hidden)]
     pub fn excerpt<'a>(&self, objects: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let graph = &self.graph;
         let mut stack: Vec<_> =

@@ -2,6 +2,8 @@
 //!
 //! It does no I/O and reads no clock, so a server, an edge worker and a browser that hold the same
 //! tuples give the same answers.
+//!
+//! What this manual shows keeps working in later versions. Hidden items are for Stile's own crates.
 
 #![no_std]
 #![warn(missing_docs)]

@@ -4,20 +4,28 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use reqwest::redirect::Policy;
-use reqwest::{Client, Response};
+use reqwest::{Client, ClientBuilder, Response};
 use url::{Host, Url};
 
 /// It follows no redirect: secrets must go to where the operator said, and answers come from there.
 pub fn client(root: &Url, deadline: Duration) -> reqwest::Result<Client> {
-    let client = Client::builder().redirect(Policy::none()).timeout(deadline);
+    builder(root).redirect(Policy::none()).timeout(deadline).build()
+}
+
+/// What is meant for this machine goes to no proxy.
+pub fn builder(root: &Url) -> ClientBuilder {
+    let client = Client::builder();
     // Plain HTTP must work on a system that has no root certificates.
     let client = if root.scheme() == "http" { client.tls_certs_only([]) } else { client };
-    let is_local = match root.host() {
+    if is_local(root) { client.no_proxy() } else { client }
+}
+
+pub fn is_local(url: &Url) -> bool {
+    match url.host() {
         Some(Host::Ipv4(address)) => address.is_loopback(),
         Some(Host::Ipv6(address)) => address.is_loopback(),
         name => name == Some(Host::Domain("localhost")),
-    };
-    if is_local { client.no_proxy() } else { client }.build()
+    }
 }
 
 pub async fn body(mut response: Response, max_bytes: usize) -> anyhow::Result<Vec<u8>> {

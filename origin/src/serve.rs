@@ -2,28 +2,21 @@
 
 use std::io::{self, Write as _};
 use std::path::Path;
-use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
-use axum::Router;
-use futures_util::future::OptionFuture;
 use stile_engine::{decode_text, read_tuples};
 use stile_wire::{Change, Limits};
-use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
-use tokio_util::sync::CancellationToken;
 
-use crate::capacity::Capacity;
-use crate::cluster::Cluster;
-use crate::config::{Api, ServeFlags, Settings, Storage};
+use crate::config::{ServeFlags, Settings};
 use crate::edge::Edge;
-use crate::listener::{Listener, allow_open_files};
-use crate::model::{CompiledModel, ModelFiles, reload_on_change};
-use crate::service::{EdgeTerms, Lists, Service, SharedService};
-use crate::store::{Database, MIGRATIONS, Store, Write};
-use crate::telemetry::{Metrics, Telemetry, export_metrics};
-use crate::{data_folder, grpc, http};
+use crate::listener::Listener;
+use crate::model::{ModelFiles, reload_on_change};
+use crate::service::SharedService;
+use crate::startup::{bind_ports, open_service, serve_ports, start_postgres, stop_on_signal};
+use crate::store::Write;
+use crate::telemetry::Telemetry;
+use crate::{grpc, http};
 
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
@@ -38,16 +31,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     let files = ModelFiles::read(&model_settings).await?;
     let model = files.compile()?;
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
-    let mut listeners = Vec::new();
-    for port in &settings.ports {
-        listeners.push(Listener::bind(port).await?);
-    }
-
-    let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
-        Some((edge, key)) => Some(Edge::start(&edge, key, &listeners).await?),
-        None => None,
-    };
-
+    let (listeners, edge) = bind_ports(&settings).await?;
     let (cluster, database) = start_postgres(&settings.storage, settings.database_timeout).await?;
 
     let outcome = async {
@@ -84,54 +68,6 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     outcome
 }
 
-/// Starts a private Postgres if that is where the tuples are kept. The caller stops it.
-pub async fn start_postgres(
-    storage: &Storage,
-    timeout: Duration,
-) -> anyhow::Result<(Option<Cluster>, Option<Database>)> {
-    let (cluster, address) = match storage {
-        Storage::Memory => (None, None),
-        Storage::Postgres(address) => (None, Some((**address).clone())),
-        Storage::Private(folder) => {
-            let cluster = Cluster::start(folder).await?;
-            let address = cluster.address();
-            (Some(cluster), Some(address))
-        }
-    };
-    Ok((cluster, address.map(|address| Database::new(address, timeout))))
-}
-
-pub async fn open_service(
-    settings: &Settings,
-    database: Option<Database>,
-    model: CompiledModel,
-    drive: Option<stile_wire::drive::Setup>,
-    stop: &CancellationToken,
-    tasks: &mut JoinSet<()>,
-) -> anyhow::Result<SharedService> {
-    let store = Store::open(database, model, settings.store, tasks).await;
-    let store = store.context("cannot open the database")?;
-    if let Storage::Private(folder) = &settings.storage {
-        data_folder::mark(folder, MIGRATIONS.len())?;
-    }
-    let (limits, keys) = (settings.limits, settings.keys);
-    let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
-    let service = Arc::new(Service {
-        store,
-        limits,
-        keys,
-        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, drive.as_ref()),
-        drive,
-        lists: Lists::default(),
-        metrics: Metrics::default(),
-        capacity: Capacity::new(settings.capacity),
-        leaving: stop.clone(),
-        stopping: delayed(stop, settings.drain_delay),
-    });
-    export_metrics(&service);
-    Ok(service)
-}
-
 async fn listen(
     listeners: Vec<Listener>,
     edge: Option<Edge>,
@@ -150,49 +86,6 @@ async fn listen(
     }
     serve_ports(ports, edge, service).await;
     Ok(())
-}
-
-/// Returns once the service is stopping and the requests under way are answered.
-pub async fn serve_ports(
-    ports: Vec<(Listener, Router)>,
-    mut edge: Option<Edge>,
-    service: &Service,
-) {
-    allow_open_files(service.capacity.limits.connections);
-    let mut serving = JoinSet::new();
-    for (listener, router) in ports {
-        serving.spawn(listener.serve(router, service.capacity.clone(), service.stopping.clone()));
-    }
-    let watching = OptionFuture::from(edge.as_mut().map(|edge| edge.run(&service.stopping)));
-    tokio::join!(serving.join_all(), watching);
-    // Only now, since answers may have been on their way through it until the origin's last.
-    if let Some(edge) = edge {
-        edge.finish().await;
-    }
-}
-
-fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
-    let (signal, later) = (signal.clone(), CancellationToken::new());
-    let cancel = later.clone();
-    tokio::spawn(async move {
-        signal.cancelled().await;
-        tokio::time::sleep(delay).await;
-        cancel.cancel();
-    });
-    later
-}
-
-pub fn stop_on_signal() -> io::Result<CancellationToken> {
-    let stop = CancellationToken::new();
-    for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
-        let (mut signals, stop) = (signal(kind)?, stop.clone());
-        tokio::spawn(async move {
-            signals.recv().await;
-            tracing::info!("stopping");
-            stop.cancel();
-        });
-    }
-    Ok(stop)
 }
 
 fn read_seed(path: &Path, limits: &Limits) -> anyhow::Result<Vec<Change>> {

@@ -1,7 +1,12 @@
 //! Which of a request's headers says who is asking. The edge and the origin must pick the same.
 
-use crate::drive::{SESSION_COOKIE, SessionId, cookie};
+use crate::drive::SessionId;
 use crate::keys::bearer_token;
+
+/// Holds a browser's session token.
+pub const SESSION_COOKIE: &str = "stile_session";
+/// Holds the revision of a browser's last write, and stands in for `Stile-Min-Revision`.
+pub const REVISION_COOKIE: &str = "stile_revision";
 
 /// The headers that can hold a credential.
 #[derive(Clone, Copy)]
@@ -44,4 +49,9 @@ impl Credential<'_> {
             Self::Cookie(value) => SessionId::of(value),
         }
     }
+}
+
+/// The value of the cookie `name` in a `Cookie` header.
+pub fn cookie<'a>(header: &'a str, name: &str) -> Option<&'a str> {
+    header.split(';').find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
 }

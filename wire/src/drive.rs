@@ -14,11 +14,6 @@ use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
 use crate::permission::{Permission, Permissions, Rules, fs};
 use crate::{KeyDigest, Limits};
 
-/// Holds a browser's session token.
-pub const SESSION_COOKIE: &str = "stile_session";
-/// Holds the revision of a browser's last write, and stands in for `Stile-Min-Revision`.
-pub const REVISION_COOKIE: &str = "stile_revision";
-
 /// A visitor who is not signed in.
 pub const ANONYMOUS: SubjectSet<&str> =
     SubjectSet { namespace: "Anonymous", object: "anonymous", relation: "" };
@@ -223,9 +218,4 @@ impl Multipart {
         let part = Layout::of(self.size).ok()?.part(number)?;
         Some(bucket.presign_part(&self.key, &self.upload, part, now))
     }
-}
-
-/// The value of the cookie `name` in a `Cookie` header.
-pub fn cookie<'a>(header: &'a str, name: &str) -> Option<&'a str> {
-    header.split(';').find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
 }

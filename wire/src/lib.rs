@@ -1,6 +1,8 @@
 //! What the origin and the edge both read and write, defined once so that they cannot disagree.
 //!
 //! It is compiled into the edge's WASM, so it does no I/O and knows no HTTP framework.
+//!
+//! It is internal to Stile, and may change in any version.
 
 #![warn(missing_docs)]
 

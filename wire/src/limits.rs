@@ -85,8 +85,7 @@ impl Limits {
         filter.subject.as_ref().map_or(Ok(()), |subject| self.admit_subject(subject.borrowed()))
     }
 
-    /// Refuses a subject with a part that could not be stored.
-    pub fn admit_subject(&self, subject: Subject<&str>) -> Result<(), RequestError> {
+    fn admit_subject(&self, subject: Subject<&str>) -> Result<(), RequestError> {
         match subject {
             Subject::Id(id) => self.admit_id("subject_id", id),
             Subject::Set(set) => {

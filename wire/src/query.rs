@@ -21,6 +21,9 @@ impl<'a> Query<'a> {
     /// Reads what follows the `?`. Invalid UTF-8 is refused: repaired, two ids could become one.
     pub fn parse(text: &'a str) -> Result<Self, RequestError> {
         let mut pairs = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
+        // Most queries have no escape, and one look at the whole is far quicker than one at each part.
+        let is_plain = !has_escapes(text);
+        let decode = |part| if is_plain { Some(Cow::Borrowed(part)) } else { decode(part) };
         for pair in text.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
             let decoded = decode(key).zip(decode(value));
@@ -120,8 +123,12 @@ pub fn to_query(tuple: &Tuple<impl AsRef<str>>) -> String {
     pairs.into_iter().map(encode).collect::<Vec<_>>().join("&").replace("%20", "+")
 }
 
+fn has_escapes(text: &str) -> bool {
+    text.contains('%') || text.contains('+')
+}
+
 fn decode(text: &str) -> Option<Cow<'_, str>> {
-    if !text.bytes().any(|byte| matches!(byte, b'%' | b'+')) {
+    if !has_escapes(text) {
         return Some(text.into());
     }
     let bytes = percent_decode_str(&text.replace('+', " ")).collect();

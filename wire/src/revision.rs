@@ -71,7 +71,7 @@ impl From<History> for Vec<Revision> {
 // The width is fixed so that a revision cut short is refused, not read as an older one.
 impl fmt::Display for Revision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:016x}{:016x}", self.writer.0, self.sequence)
+        write!(f, "{:032x}", u128::from(self.writer.0) << 64 | u128::from(self.sequence))
     }
 }
 

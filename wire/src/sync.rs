@@ -18,9 +18,16 @@ pub const PATH: &str = "/edge/sync";
 /// origin demands it of any request with questions.
 pub const KEY_HEADER: &str = "stile-edge-key";
 
+/// Which form the exchange has. Count it up with any change to what it carries or what that means:
+/// an older edge would drop a new field, though that may be a restriction.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Protocol(u32);
+
 /// What the edge asks.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Request {
+    /// The origin refuses any but its own.
+    pub protocol: Protocol,
     /// Where the cache stands, unless it has never been filled.
     pub since: Option<Position>,
     /// The caller's `Stile-Min-Revision`.
@@ -97,6 +104,12 @@ pub struct Setup {
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Held(pub Vec<Fingerprint>);
+
+impl Default for Protocol {
+    fn default() -> Self {
+        Self(1)
+    }
+}
 
 impl Answer {
     /// About how many tuples it carries.

@@ -1,8 +1,8 @@
 //! The drive's routes that the edge answers itself.
 
 use serde::Deserialize;
-use stile_wire::credential::{Credential, Shown};
-use stile_wire::drive::{self, Done, Errand, Task};
+use stile_wire::credential::{Credential, REVISION_COOKIE, Shown, cookie};
+use stile_wire::drive::{Done, Errand, Task};
 use stile_wire::header::SESSION_TOKEN;
 use stile_wire::permission::Permissions;
 use stile_wire::{CheckAnswer, sync};
@@ -71,7 +71,7 @@ pub(super) async fn answer(
     let kratos_cookie = edge.cache.borrow().kratos_cookie().map(String::from);
     let session = shown.credential(kratos_cookie.as_deref()).map(Credential::session);
     let errand = Errand { session, kratos_cookie, task };
-    let last_write = drive::cookie(&cookies, drive::REVISION_COOKIE).and_then(|it| it.parse().ok());
+    let last_write = cookie(&cookies, REVISION_COOKIE).and_then(|it| it.parse().ok());
     let min_revision = min_revision(request)?.or(last_write);
 
     let lookup = edge.cache.borrow_mut().run(&errand, min_revision, now());

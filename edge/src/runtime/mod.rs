@@ -25,6 +25,24 @@ use crate::cache::{Cache, Millis};
 /// A quarter of an isolate's memory, which leaves room for requests in flight.
 const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
+/// What crosses into JavaScript with every hit. Each is decoded once, and then passed by reference.
+const COMMON_STRINGS: [&str; 14] = [
+    "authorization",
+    "cookie",
+    header::MIN_REVISION,
+    header::SESSION_TOKEN,
+    header::CACHE,
+    header::REVISION,
+    "cache-control",
+    "content-type",
+    "location",
+    "application/json",
+    "hit",
+    "no-store",
+    CheckAnswer::json(true),
+    CheckAnswer::json(false),
+];
+
 thread_local! {
     static EDGE: OnceCell<Rc<Edge>> = const { OnceCell::new() };
 }
@@ -114,6 +132,7 @@ impl Edge {
             assets: RefCell::new(Assets::new(asset::MAX_BYTES)),
             tracer: Tracer::new(env).map(Rc::new),
         };
+        COMMON_STRINGS.into_iter().for_each(|text| _ = wasm_bindgen::intern(text));
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
     }
 

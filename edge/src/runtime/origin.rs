@@ -160,8 +160,10 @@ impl fmt::Display for Failure {
         match self {
             Self::Unreachable => f.write_str(UNREACHABLE),
             Self::Refused(401) => f.write_str("the origin does not accept this STILE_EDGE_KEY"),
+            Self::Refused(400) | Self::Garbled => {
+                f.write_str("the origin's version does not match the edge's")
+            }
             Self::Refused(status) => write!(f, "the origin answered with status {status}"),
-            Self::Garbled => f.write_str("the origin's version does not match the edge's"),
         }
     }
 }

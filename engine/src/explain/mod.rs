@@ -14,6 +14,7 @@ use crate::{Subject, SubjectSet, Terms, Tuple};
 ///
 /// It is a flat list, because it can be as deep as the graph and many ways can share a claim.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Explanation<T = Terms> {
     /// The answer.
     pub allowed: bool,
@@ -23,6 +24,7 @@ pub struct Explanation<T = Terms> {
 
 /// That the subject is, or is not, in a set or in a part of a permit.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Claim<T = Terms> {
     /// The relation or permit that the claim is about, or about a part of.
     pub set: SubjectSet,
@@ -45,6 +47,7 @@ pub struct Claim<T = Terms> {
 /// How a claim's reasons combine.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Logic {
     /// It holds if any does.
     Any,
@@ -82,6 +85,7 @@ pub enum Reason<T = Terms> {
 
 impl Explanation {
     /// The stored tuples that the explanation rests on.
+    #[doc(hidden)]
     pub fn tuples(&self) -> impl Iterator<Item = &Tuple> {
         self.claims.iter().flat_map(|claim| &claim.reasons).filter_map(|reason| match reason {
             Reason::Stored { tuple, .. } | Reason::Followed { tuple, .. } => Some(tuple),
@@ -90,6 +94,7 @@ impl Explanation {
     }
 
     /// The same explanation with its terms in another form, such as one that has dates.
+    #[doc(hidden)]
     pub fn map_terms<T>(self, convert: impl Fn(Terms) -> T) -> Explanation<T> {
         let claims = self.claims.into_iter().map(|claim| {
             let Claim { set, subject, part, logic, holds, reasons, truncated } = claim;

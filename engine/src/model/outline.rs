@@ -33,6 +33,7 @@ struct OutlineLink {
 impl Model {
     /// What [`to_mermaid`](Self::to_mermaid) draws, as data: `nodes`, class by class, and `links`
     /// between their positions.
+    #[doc(hidden)]
     pub fn diagram(&self) -> impl Serialize {
         let dependencies = Dependencies::of(self);
         let links = dependencies.graph.edge_references().map(|edge| OutlineLink {

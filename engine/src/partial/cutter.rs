@@ -15,6 +15,7 @@ use crate::rules::{Union, counts};
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
 /// Gathers a [`Piece`] of an engine's graph.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct Cutter<'a> {
     engine: &'a Engine,
@@ -55,9 +56,8 @@ impl<'a> Cutter<'a> {
 
     /// Never sends a relation of more than `width` tuples whole (64 by default), and stops adding
     /// objects and probes at `size` (2,048).
-    #[must_use]
-    pub fn with_limits(self, width: usize, size: usize) -> Self {
-        Self { width, room: size, ..self }
+    pub fn set_limits(&mut self, width: usize, size: usize) {
+        (self.width, self.room) = (width, size);
     }
 
     /// Answers the question, and adds what the receiver needs to answer it too. Where the tuples
@@ -75,17 +75,6 @@ impl<'a> Cutter<'a> {
         if !is_complete {
             self.piece.settled.push((question.owned(), answer));
         }
-        Ok(answer)
-    }
-
-    /// Answers the question, and adds the answer without the tuples behind it.
-    pub fn add_answer(
-        &mut self,
-        question: &Tuple<impl AsRef<str>>,
-        scratch: &mut Scratch,
-    ) -> Result<bool, CheckError> {
-        let answer = self.engine.check(question, self.now, scratch)?;
-        self.piece.settled.push((question.owned(), answer));
         Ok(answer)
     }
 

@@ -25,6 +25,7 @@ use crate::graph::{Kind, NodeId};
 use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// What a part of the graph says to a question.
+#[doc(hidden)]
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub enum PartialAnswer {
     /// The whole graph allows it.
@@ -39,6 +40,7 @@ pub enum PartialAnswer {
 ///
 /// Everything in it must be true of one state of the graph. So before adding a piece from a later
 /// state, pass each tuple that has changed since to [`Self::forget`].
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct PartialEngine {
     engine: Engine,
@@ -55,11 +57,6 @@ impl PartialEngine {
         let engine = Engine::new(model);
         let model_bytes = engine.graph.vocabulary.bytes();
         Self { engine, holdings: Holdings::default(), object_bytes: 0, model_bytes, max_bytes }
-    }
-
-    /// The model in force.
-    pub fn model(&self) -> &Model {
-        self.engine.model()
     }
 
     /// A generous estimate of the memory that the pieces take.
@@ -175,7 +172,7 @@ impl PartialEngine {
     }
 
     /// Drops everything but the model.
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         *self = Self::new(core::mem::take(&mut self.engine.model), self.max_bytes);
     }
 

@@ -13,6 +13,7 @@ const TUPLE_BYTES: usize = 128;
 
 /// A part of a graph at one moment. A [`Cutter`](crate::Cutter) makes it and a
 /// [`PartialEngine`](crate::PartialEngine) with the same model takes it.
+#[doc(hidden)]
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Piece {
     /// Namespaces with tuples under the empty relation, whose plain objects can have members.
@@ -47,6 +48,7 @@ pub(super) enum Sent {
 
 /// A short name for an object, by which a cache says what it need not be sent. A collision leaves
 /// data missing, and so can cost a fetch but never changes an answer.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub struct Fingerprint(pub u32);
 

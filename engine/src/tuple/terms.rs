@@ -13,6 +13,7 @@ pub struct Time(pub i64);
 /// The terms on which a tuple is granted. A tuple has one grant for each issuer, and one more with
 /// none; it counts while any of them does.
 #[derive(Clone, Debug, Default, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(deny_unknown_fields)]
 pub struct Terms {
     /// Under a delegated relation, the grant counts only while its issuer holds that relation's
     /// permit on the same object. Elsewhere the issuer only tells grants apart.

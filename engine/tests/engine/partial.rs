@@ -55,7 +55,8 @@ fn a_settled_answer_stands_in_for_what_lies_beyond_it_for_one_subject() {
     let mut cache = Cache::of(&origin);
     cache.add(|cutter, scratch| {
         cutter.add_object("Doc", "budget");
-        cutter.add_answer(&tuple("Doc:secret#edit@User:ines"), scratch)
+        cutter.set_limits(0, 0);
+        cutter.add_question(&tuple("Doc:secret#edit@User:ines"), scratch)
     });
 
     assert_eq!(cache.check("Doc:budget#edit@User:ines"), Allowed);

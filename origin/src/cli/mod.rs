@@ -21,6 +21,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::ensure;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -35,7 +36,7 @@ const FAILURE: u8 = 255;
 #[derive(Debug, Parser)]
 #[command(name = "stile", version, args_override_self = true)]
 struct Cli {
-    /// Keto's configuration, for serve, migrate, backup, restore, namespace and lint
+    /// Keto's configuration, for serve, migrate, backup, restore, doctor, namespace and lint
     #[arg(short, long, global = true, value_name = "FILE", value_delimiter = ',')]
     config: Vec<PathBuf>,
     #[command(subcommand)]
@@ -148,6 +149,11 @@ fn run(cli: Cli, extensions: Extensions) -> anyhow::Result<()> {
 }
 
 async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyhow::Result<()> {
+    // Other commands ignore it, as Keto's do. These would act on another database than it names.
+    ensure!(
+        config.is_empty() || !matches!(command, Command::Up(_) | Command::User(_)),
+        "a drive does not read Keto's configuration: give --database-url or --data, and no --config"
+    );
     match command {
         Command::Serve(flags) => crate::serve::run(*flags).await,
         Command::Up(flags) => crate::up::run(*flags, extensions).await,

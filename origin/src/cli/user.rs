@@ -1,5 +1,7 @@
 //! `stile user`: what an operator does to a drive's accounts, whether or not it is running.
 
+use std::time::Duration;
+
 use anyhow::{Context, ensure};
 use tokio::task::JoinSet;
 
@@ -8,6 +10,9 @@ use crate::cluster::visit;
 use crate::config::StorageFlags;
 use crate::drive::{self, operator};
 use crate::store::{Database, Purpose, Store, StoreSettings};
+
+/// Any would do, since a write catches up first.
+const LEASE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, clap::Subcommand)]
 pub enum User {
@@ -32,18 +37,17 @@ impl User {
     pub async fn run(self) -> anyhow::Result<()> {
         let (Self::ResetPassword(account) | Self::Disable(account) | Self::Enable(account)) = &self;
         let (storage, timeout) = (account.storage.lasting()?, account.storage.timeout()?);
-        visit(&storage, timeout, async |database| self.apply(account, database).await).await
+        visit(&storage, timeout, async |database| self.apply(&account.named, database).await).await
     }
 
-    async fn apply(&self, account: &Account, database: Database) -> anyhow::Result<()> {
-        let Account { named, storage } = account;
+    async fn apply(&self, named: &operator::Named, database: Database) -> anyhow::Result<()> {
         ensure!(
             database.holds_current_drive().await.context("cannot open the database")?,
             "the database holds no drive that this version of `stile up` has run"
         );
         let settings = StoreSettings {
             purpose: Purpose::Drive,
-            lease: storage.lease,
+            lease: LEASE,
             // How much of the log to keep is the servers' business.
             log_retention: None,
             budget: stile_engine::Engine::DEFAULT_BUDGET,

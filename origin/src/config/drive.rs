@@ -8,7 +8,7 @@ use stile_wire::permission::{Extensions, Rules};
 use url::Url;
 
 use super::bucket::{BucketFlags, BucketSettings};
-use super::flags::{LimitFlags, LogFlags, StorageFlags};
+use super::flags::{FollowFlags, LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
 use super::kratos::{KratosFlags, KratosSettings};
 use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, implied, ports};
@@ -55,6 +55,8 @@ pub struct UpFlags {
     web: WebSettings,
     #[command(flatten, next_help_heading = "Storage")]
     storage: StorageFlags,
+    #[command(flatten, next_help_heading = "Storage")]
+    follow: FollowFlags,
     #[command(flatten, next_help_heading = "Files")]
     bucket: BucketFlags,
     #[command(flatten, next_help_heading = "Editor")]
@@ -138,7 +140,7 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
     Ok(Settings {
         storage: flags.storage.lasting()?,
         database_timeout: flags.storage.timeout()?,
-        store: super::store(&flags.storage, &flags.limits, Purpose::Drive),
+        store: super::store(&flags.follow, &flags.limits, Purpose::Drive),
         ports: numbers.into_iter().map(port).collect(),
         edge: runs_edge
             .then_some(EdgeSettings { address, cache_bytes: flags.limits.edge_cache_bytes }),

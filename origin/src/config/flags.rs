@@ -36,6 +36,8 @@ pub struct ServeFlags {
 
     #[command(flatten, next_help_heading = "Storage")]
     pub storage: StorageFlags,
+    #[command(flatten, next_help_heading = "Storage")]
+    pub follow: FollowFlags,
     #[command(flatten, next_help_heading = "Ports")]
     pub ports: PortFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -60,14 +62,19 @@ pub struct StorageFlags {
     /// Where a private Postgres lives when there is no URL [default: stile-data]
     #[arg(long, value_name = "DIR", env = "STILE_DATA")]
     pub data: Option<PathBuf>,
-    /// How stale an answer may be; 0 asks Postgres before each one
-    #[arg(long, value_name = "TIME", env = "STILE_LEASE", default_value = "2s")]
-    #[arg(value_parser = parse_duration)]
-    pub lease: Duration,
     /// How long to wait for Postgres at each step before giving the connection up
     #[arg(long, value_name = "TIME", env = "STILE_DATABASE_TIMEOUT", default_value = "5s")]
     #[arg(value_parser = parse_duration)]
     pub database_timeout: Duration,
+}
+
+/// How a server keeps level with Postgres.
+#[derive(Clone, Debug, clap::Args)]
+pub struct FollowFlags {
+    /// How stale an answer may be; 0 asks Postgres before each one
+    #[arg(long, value_name = "TIME", env = "STILE_LEASE", default_value = "2s")]
+    #[arg(value_parser = parse_duration)]
+    pub lease: Duration,
     /// How long the change log keeps a commit; an origin further behind reloads
     #[arg(long, value_name = "TIME", env = "STILE_LOG_RETENTION", default_value = "1h")]
     #[arg(value_parser = parse_duration)]

@@ -24,7 +24,7 @@ use stile_wire::{ApiKeys, KeyDigest, Limits};
 pub use self::bucket::{BucketSettings, LocalBucket};
 pub use self::drive::{UpFlags, UpSettings};
 pub use self::edge::EdgeSettings;
-use self::flags::LimitFlags;
+use self::flags::{FollowFlags, LimitFlags};
 pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
 pub use self::kratos::KratosSettings;
@@ -72,7 +72,7 @@ impl Settings {
         let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
-            store: store(&flags.storage, &flags.limits, Purpose::Service),
+            store: store(&flags.follow, &flags.limits, Purpose::Service),
             ports,
             edge_key: edge::key(edge.is_some())?,
             edge,
@@ -126,7 +126,7 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
     Ok(ModelSettings { namespaces, strict, max_bytes: flags.limits.max_model_bytes })
 }
 
-fn store(flags: &StorageFlags, limits: &LimitFlags, purpose: Purpose) -> StoreSettings {
+fn store(flags: &FollowFlags, limits: &LimitFlags, purpose: Purpose) -> StoreSettings {
     let (lease, log_retention) = (flags.lease, Some(flags.log_retention));
     StoreSettings { purpose, lease, log_retention, budget: limits.max_check_steps }
 }

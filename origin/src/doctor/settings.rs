@@ -1,12 +1,13 @@
 //! Whether the server would start, and whether browsers could then use it.
 
 use stile_wire::permission::Extensions;
-use url::{Host, Url};
+use url::Url;
 
 use super::Findings;
 use crate::config::{BucketSettings, ServeFlags, Settings, UpFlags, UpSettings};
 use crate::edge::{find_workerd, local_url};
 use crate::model::ModelFiles;
+use crate::peer;
 
 const CHECK: &str = "settings";
 pub const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
@@ -92,10 +93,5 @@ fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
 }
 
 fn is_exposed(url: &Url) -> bool {
-    let is_loopback = match url.host() {
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.is_loopback(),
-        name => name == Some(Host::Domain("localhost")),
-    };
-    url.scheme() == "http" && !is_loopback
+    url.scheme() == "http" && !peer::is_local(url)
 }

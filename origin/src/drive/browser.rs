@@ -9,7 +9,8 @@ use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, COOKIE, HOST, HeaderName, ORIGIN, SET_COOKIE};
 use axum::response::AppendHeaders;
 use stile_wire::Revision;
-use stile_wire::drive::{REVISION_COOKIE, SESSION_COOKIE, SessionId};
+use stile_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
+use stile_wire::drive::SessionId;
 
 use super::Drive;
 use super::error::DriveError;

@@ -4,8 +4,8 @@
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use stile_wire::credential::{Credential, Shown};
-use stile_wire::drive::{REVISION_COOKIE, SessionId, cookie};
+use stile_wire::credential::{Credential, REVISION_COOKIE, Shown, cookie};
+use stile_wire::drive::SessionId;
 use stile_wire::header::SESSION_TOKEN;
 use stile_wire::{Access, Revision};
 

@@ -2,6 +2,7 @@
 
 use super::DriveLimits;
 use super::error::{DriveError, Result};
+use crate::text::disturbs_its_line;
 
 /// One line of text. It need not be unique.
 #[derive(Clone, Debug)]
@@ -37,9 +38,4 @@ impl Label {
     pub fn as_str(&self) -> &str {
         &self.0
     }
-}
-
-/// Also the line separators, and the marks that turn the text after them around.
-fn disturbs_its_line(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

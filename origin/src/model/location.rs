@@ -108,7 +108,9 @@ fn is_clutter(name: &str) -> bool {
 
 /// Stops once it has more than `max_bytes`.
 async fn fetch(url: &Url, max_bytes: usize) -> reqwest::Result<Vec<u8>> {
-    let client = reqwest::Client::builder().timeout(FETCH_DEADLINE).build()?;
+    // It may be redirected to https, so it keeps the root certificates that `peer::builder` drops.
+    let client = reqwest::Client::builder().timeout(FETCH_DEADLINE);
+    let client = if crate::peer::is_local(url) { client.no_proxy() } else { client }.build()?;
     let mut response = client.get(url.clone()).send().await?.error_for_status()?;
     let mut bytes = Vec::new();
     while bytes.len() <= max_bytes

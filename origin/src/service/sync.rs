@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use sha2::{Digest, Sha256};
 use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::drive::{self, Facts, Task, Undone};
-use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
+use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
 use super::Service;
@@ -52,6 +52,10 @@ impl Service {
 
     /// Brings an edge up to date and answers its questions.
     pub async fn sync(&self, request: Request) -> Result<Answer, Error> {
+        if request.protocol != Protocol::default() {
+            let fault = "is another version's: deploy the edge that came with this origin";
+            return Err(Error::Malformed { field: "protocol", fault });
+        }
         self.limits.admit_checks(request.questions.len())?;
         request.questions.iter().try_for_each(|question| self.limits.admit(question))?;
         if let Some(since) = request.since {

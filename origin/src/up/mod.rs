@@ -19,7 +19,7 @@ use crate::drive::{self, Drive, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::model::CompiledModel;
-use crate::serve::{open_service, serve_ports, start_postgres, stop_on_signal};
+use crate::startup::{bind_ports, open_service, serve_ports, start_postgres, stop_on_signal};
 use crate::store::Database;
 use crate::telemetry::Telemetry;
 use crate::web::Web;
@@ -143,14 +143,7 @@ async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<S
 
 impl Ports {
     async fn bind(settings: &Settings) -> anyhow::Result<Self> {
-        let mut origin = Vec::new();
-        for port in &settings.ports {
-            origin.push(Listener::bind(port).await?);
-        }
-        let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
-            Some((edge, key)) => Some(Edge::start(&edge, key, &origin).await?),
-            None => None,
-        };
+        let (origin, edge) = bind_ports(settings).await?;
         let front = edge.as_ref().map(Edge::address).or(origin.last().map(Listener::address));
         Ok(Self { origin, edge, front_url: local_url(front.context("there is no port")?) })
     }

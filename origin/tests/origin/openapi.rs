@@ -183,7 +183,7 @@ async fn every_operation_takes_and_answers_what_the_document_says() {
     api.expect(200, "POST /relation-tuples/batch/check", json!({"tuples": [allowed, faulty]}))
         .await;
     api.expect(200, "POST /opl/syntax/check", json!("class")).await;
-    api.expect(200, "POST /edge/sync", json!({"questions": [], "held": ""})).await;
+    api.expect(200, "POST /edge/sync", json!({"protocol": 1, "questions": [], "held": ""})).await;
 
     for (status, target) in [
         (200, format!("/expand?{PLAN}&max-depth=2")),

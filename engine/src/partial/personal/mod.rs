@@ -29,11 +29,14 @@ pub struct PersonalPiece {
     /// From this instant on it answers nothing.
     pub until: Time,
     /// What it says until then.
+    #[doc(hidden)]
     pub contents: PersonalContents,
 }
 
 /// A [`PersonalPiece`] without its expiry. If two are equal, nothing has changed for the subject.
+#[doc(hidden)]
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(deny_unknown_fields)]
 pub struct PersonalContents {
     /// Whom it answers for.
     pub subject: Subject,
@@ -46,7 +49,9 @@ pub struct PersonalContents {
 }
 
 /// Objects whose tuples come to the same for the subject, for their groups and for a stranger.
+#[doc(hidden)]
 #[derive(Clone, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(deny_unknown_fields)]
 pub struct Alike {
     /// The class of them all.
     pub namespace: String,

@@ -79,10 +79,14 @@ proptest! {
         let mut cache = PartialEngine::new(world.model(), max_bytes);
         let mut now = NOW;
         for event in events {
-            let mut cutter = Cutter::new(&engine, now, cache.recent()).with_limits(width, size);
+            let mut cutter = Cutter::new(&engine, now, cache.recent());
+            cutter.set_limits(width, size);
             match &event {
                 Event::Question(question) => drop(cutter.add_question(question, scratch)),
-                Event::Answer(question) => drop(cutter.add_answer(question, scratch)),
+                Event::Answer(question) => {
+                    cutter.set_limits(width, 0);
+                    drop(cutter.add_question(question, scratch));
+                }
                 Event::Object(it) => drop(cutter.add_object(it.namespace, it.object)),
                 _ => {}
             }
@@ -114,7 +118,8 @@ proptest! {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut cache = PartialEngine::new(world.model(), usize::MAX);
         for question in questions {
-            let mut cutter = Cutter::new(&engine, NOW, cache.recent()).with_limits(width, size);
+            let mut cutter = Cutter::new(&engine, NOW, cache.recent());
+            cutter.set_limits(width, size);
             let Ok(allowed) = cutter.add_question(&question, scratch) else { continue };
             prop_assert_eq!(Ok(allowed), engine.check(&question, NOW, scratch));
             let piece = over_the_wire(cutter);

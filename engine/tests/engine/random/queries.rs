@@ -77,6 +77,7 @@ fn is_sound(explanation: &Explanation) -> bool {
                 }
                 Logic::All => claim.holds != values.contains(&false),
                 Logic::Not => values == [!claim.holds],
+                _ => false,
             });
         }
     }

@@ -14,6 +14,7 @@ use serde_norway::Value;
 pub use self::destination::Destination;
 pub use self::table::Table;
 pub use self::terminal::{counted, note, print, visible, written};
+use crate::text::disturbs_its_line;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -113,7 +114,7 @@ fn pretty(value: &impl Serialize) -> serde_json::Result<String> {
 fn escaped(json: &str) -> String {
     let mut text = String::with_capacity(json.len() + 1);
     for character in json.chars() {
-        if "<>&".contains(character) || character != '\n' && terminal::is_unprintable(character) {
+        if "<>&".contains(character) || character != '\n' && disturbs_its_line(character) {
             text += &format!("\\u{:04x}", u32::from(character));
         } else {
             text.push(character);

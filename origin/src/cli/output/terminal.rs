@@ -7,6 +7,8 @@ use std::io::{self, ErrorKind, Write};
 
 use anyhow::Context;
 
+use crate::text::disturbs_its_line;
+
 /// Writes a command's result.
 pub fn print(text: impl Display) -> anyhow::Result<()> {
     let mut stdout = io::stdout().lock();
@@ -31,16 +33,13 @@ pub fn note(text: impl Display) {
 
 /// `text` with escapes for whatever would drive a terminal, break a line or reorder one.
 pub fn visible(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
+    if !text.contains(disturbs_its_line) {
         return text.into();
     }
-    let shown =
-        |it: char| if is_unprintable(it) { it.escape_default().collect() } else { it.to_string() };
+    let shown = |it: char| {
+        if disturbs_its_line(it) { it.escape_default().collect() } else { it.to_string() }
+    };
     text.chars().map(shown).collect::<String>().into()
-}
-
-pub(super) fn is_unprintable(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `1 tuple`, `2 tuples`.

@@ -3,7 +3,7 @@
 
 use serde_norway::Value;
 
-use super::terminal::is_unprintable;
+use crate::text::disturbs_its_line;
 
 const KEYWORDS: [&str; 14] = [
     "~", "-", "null", "true", "false", "y", "n", "yes", "no", "on", "off", ".inf", "-.inf", ".nan",
@@ -68,7 +68,7 @@ fn looks_numeric(text: &str) -> bool {
 }
 
 fn needs_escape(character: char) -> bool {
-    is_unprintable(character) || matches!(character, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+    disturbs_its_line(character) || matches!(character, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
 
 fn quoted(text: &str) -> String {

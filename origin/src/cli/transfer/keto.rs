@@ -14,6 +14,7 @@ use url::Url;
 
 use crate::cli::output::visible;
 use crate::cli::remote::{KETO_TOKEN, bearer};
+use crate::peer;
 
 /// The most that Keto gives.
 const PAGE_SIZE: &str = "500";
@@ -41,11 +42,7 @@ impl Source {
         let mut listing = url.context("--from-keto takes a URL such as http://keto:4466")?;
         listing.set_path(&format!("{}/relation-tuples", listing.path().trim_end_matches('/')));
         let token = bearer(&[KETO_TOKEN])?.map(|value| (AUTHORIZATION, value));
-        let mut client = Client::builder().default_headers(HeaderMap::from_iter(token));
-        if listing.scheme() == "http" {
-            // A machine with no certificates can still copy in plain text.
-            client = client.tls_certs_only([]);
-        }
+        let client = peer::builder(&listing).default_headers(HeaderMap::from_iter(token));
         let client = client.timeout(PAGE_DEADLINE).build()?;
         Ok(Self { client, listing, token: Some(String::new()), copied: 0 })
     }

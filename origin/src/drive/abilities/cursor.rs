@@ -7,9 +7,8 @@ use std::sync::LazyLock;
 
 use base64::Engine as _;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
-use hmac::{Hmac, KeyInit, Mac};
+use ring::hmac::{self, HMAC_SHA256, Key};
 use serde::{Deserialize, Serialize};
-use sha2::Sha256;
 use stile_engine::Time;
 use stile_wire::Revision;
 use utoipa::ToSchema;
@@ -18,7 +17,7 @@ use uuid::Uuid;
 use crate::drive::error::{DriveError, Result};
 
 /// Another origin has another key, and merely works the digest out again.
-static KEY: LazyLock<Uuid> = LazyLock::new(Uuid::new_v4);
+static KEY: LazyLock<Key> = LazyLock::new(|| Key::new(HMAC_SHA256, Uuid::new_v4().as_bytes()));
 
 #[derive(Debug, Deserialize, Serialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -42,19 +41,17 @@ impl Cursor {
         about: &[u8],
     ) -> Result<Self> {
         let cursor = Self { revision, digest, until, signature: String::new() };
-        let signature = BASE64.encode(cursor.mac(about)?.finalize().into_bytes());
+        let signature = BASE64.encode(hmac::sign(&KEY, &cursor.message(about)?));
         Ok(Self { signature, ..cursor })
     }
 
     pub(super) fn is_signed_for(&self, about: &[u8]) -> Result<bool> {
         let signature = BASE64.decode(&self.signature).unwrap_or_default();
-        Ok(self.mac(about)?.verify_slice(&signature).is_ok())
+        Ok(hmac::verify(&KEY, &self.message(about)?, &signature).is_ok())
     }
 
-    fn mac(&self, about: &[u8]) -> Result<Hmac<Sha256>> {
-        let mac = Hmac::new_from_slice(KEY.as_bytes());
-        let mac: Hmac<Sha256> = mac.map_err(|_| DriveError::Internal("a key was refused"))?;
-        Ok(mac.chain_update(json(&(self.revision, &self.digest, self.until))?).chain_update(about))
+    fn message(&self, about: &[u8]) -> Result<Vec<u8>> {
+        Ok([&json(&(self.revision, &self.digest, self.until))?, about].concat())
     }
 }
 

@@ -14,7 +14,7 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{ItemView, Kind, Name, NewItem, Place, Row, Walk};
+use crate::drive::items::{ItemView, Kind, Name, NewItem, Numbering, Place, Row, Walk};
 use crate::service::At;
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -93,19 +93,20 @@ async fn copy_contents(
     versions: &Versions,
     place: Place,
 ) -> Result<()> {
-    let mut folders = HashMap::from([(top, (place.id(), HashMap::new()))]);
+    let mut folders = HashMap::from([(top, (place.id(), Numbering::default()))]);
     let (mut items, mut files) = (Vec::new(), Vec::new());
     for row in rows {
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
             continue;
         };
-        let name = free_name(taken, &row.name, writing.limits().name_chars);
+        // The caller can see two siblings of one name, made by people who could not.
+        let name = taken.admit(&Name::like(&row.name), writing.limits().name_chars, str::to_owned);
         let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
         let mut item =
             NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         match kind {
             Kind::Folder => {
-                folders.insert(row.id, (id, HashMap::new()));
+                folders.insert(row.id, (id, Numbering::default()));
             }
             Kind::File => {
                 let version = versions.get(row.id)?.copy();
@@ -118,18 +119,4 @@ async fn copy_contents(
     }
     place.fill(writing, &items).await?;
     version::record(writing, files).await
-}
-
-/// The caller can see two siblings of one name, made by people who could not. `taken` has the last
-/// number that was tried on each name.
-fn free_name(taken: &mut HashMap<String, u32>, name: &str, chars: usize) -> Name {
-    let own = Name::like(name);
-    let mut name = own.clone();
-    while taken.contains_key(name.as_str()) {
-        let number = taken.entry(own.as_str().to_owned()).or_insert(1);
-        *number += 1;
-        name = own.numbered(*number, chars);
-    }
-    taken.insert(name.as_str().to_owned(), 1);
-    name
 }

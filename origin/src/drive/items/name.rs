@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::drive::error::{DriveError, Result};
+use crate::text::disturbs_its_line;
 
 /// Keeps an index entry within what Postgres takes, whatever the limit on names.
 const SORTED_CHARS: usize = 400;
@@ -21,7 +22,7 @@ impl Name {
             _ if text.trim().is_empty() => "is empty",
             "." | ".." => "cannot be `.` or `..`",
             _ if text.contains(['/', '\\']) => "cannot contain a slash or a backslash",
-            _ if text.contains(is_control) => "cannot contain control characters",
+            _ if text.contains(disturbs_its_line) => "cannot contain control characters",
             _ => return Ok(Self(text.nfc().collect())),
         };
         Err(DriveError::invalid("name", fault))
@@ -29,7 +30,7 @@ impl Name {
 
     /// The nearest name to any text, such as a person's name.
     pub fn like(text: &str) -> Self {
-        let text = text.replace(|it| is_control(it) || it == '/' || it == '\\', "_");
+        let text = text.replace(|it| disturbs_its_line(it) || it == '/' || it == '\\', "_");
         Self::new(&text).unwrap_or_else(|_| Self("_".into()))
     }
 
@@ -99,9 +100,4 @@ impl Name {
 pub fn fold(text: &str) -> String {
     let plain = text.nfkd().filter(|it| !('\u{300}'..='\u{36f}').contains(it));
     plain.flat_map(char::to_lowercase).nfc().collect()
-}
-
-/// Line separators count, and so do the overrides of direction, which can disguise an extension.
-pub(super) fn is_control(letter: char) -> bool {
-    letter.is_control() || ('\u{2028}'..='\u{202e}').contains(&letter)
 }

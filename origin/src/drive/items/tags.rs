@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::name::is_control;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Write, Writing};
+use crate::text::disturbs_its_line;
 
 const MAX_TAGS: usize = 50;
 const MAX_TAG_CHARS: usize = 64;
@@ -18,7 +18,7 @@ pub(super) struct Tag(String);
 impl Tag {
     pub fn new(text: &str) -> Result<Self> {
         let tag: String = text.trim().to_lowercase().nfc().collect();
-        if !(1..=MAX_TAG_CHARS).contains(&tag.chars().count()) || tag.contains(is_control) {
+        if !(1..=MAX_TAG_CHARS).contains(&tag.chars().count()) || tag.contains(disturbs_its_line) {
             let fault = format!("must be 1 to {MAX_TAG_CHARS} characters on one line");
             return Err(DriveError::invalid("tag", fault));
         }

@@ -166,7 +166,31 @@ async fn a_file_that_is_not_a_whole_backup_or_a_database_that_is_in_use_is_refus
 }
 
 #[tokio::test]
+async fn a_backup_that_was_saved_again_as_text_restores_the_same() {
+    let database = Database::new().await;
+    let server = Setup::on(&database.url()).start().await;
+    server.patch(["Doc:año#viewers@inês"]).await.revision();
+    let backup = on(&database).run("backup -").await.ok();
+    let tables = |backup: &str| {
+        backup[backup.find("table ").unwrap()..backup.rfind("sha256").unwrap()].to_owned()
+    };
+
+    let windows = format!("\u{feff}{}", backup.replace('\n', "\r\n"));
+    let utf16 = Vec::from_iter(windows.encode_utf16().flat_map(u16::to_le_bytes));
+    for file in [windows.as_bytes(), &windows.as_bytes()[3..], &utf16] {
+        let empty = Database::new().await;
+        on(&empty).file("saved", file).run("restore saved").await.ok();
+        assert_eq!(tables(&on(&empty).run("backup -").await.ok()), tables(&backup));
+    }
+    let damaged = windows.replace("año", "ano");
+    on(&database).file("saved", damaged).run("restore saved").await.fails("damaged");
+}
+
+#[tokio::test]
 async fn what_could_mean_another_database_is_refused() {
+    for line in ["up -c keto.yml", "user disable ines@example.com -c keto.yml"] {
+        Shell::new().run(line).await.fails("does not read Keto's configuration");
+    }
     let shell = Shell::new().env("DSN", "postgres://stile@127.0.0.1:1/stile");
     for command in ["backup saved --data data", "restore saved --data data"] {
         shell.run(command).await.fails("both DSN and a data folder");

@@ -63,6 +63,16 @@ async fn pieces_go_only_to_a_caller_with_the_edges_key() {
 }
 
 #[tokio::test]
+async fn an_edge_of_another_protocol_gets_no_piece() {
+    let server = keyed().start().await;
+    let call = || server.call("read", "POST", sync::PATH).header(sync::KEY_HEADER, EDGE_KEY);
+    let mut body = json!(sync::Request::default());
+    assert_eq!(call().json(&body).await.status, 200);
+    body["protocol"] = json!(0);
+    call().json(&body).await.assert_refused(400, "deploy the edge");
+}
+
+#[tokio::test]
 async fn an_edge_with_the_wrong_key_caches_nothing_and_one_with_none_serves_nothing() {
     let server = origin(Setup::memory(), "1h").start().await;
 

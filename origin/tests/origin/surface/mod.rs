@@ -2,4 +2,5 @@
 //! somebody's. The routes have theirs in `openapi` and `drive::routes`.
 
 mod flags;
+mod protos;
 mod rust;

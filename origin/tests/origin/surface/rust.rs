@@ -1,4 +1,4 @@
-//! The engine denies `unreachable_pub`, so whatever it marks `pub` is public.
+//! The engine denies `unreachable_pub`, so whatever it marks `pub` and does not hide is public.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,6 +11,18 @@ use syn::{Attribute, ImplItem, Item, Type, Visibility};
 struct Bare;
 
 impl VisitMut for Bare {
+    fn visit_field_mut(&mut self, field: &mut syn::Field) {
+        if is_hidden(&field.attrs) {
+            field.vis = Visibility::Inherited;
+        }
+        syn::visit_mut::visit_field_mut(self, field);
+    }
+
+    fn visit_item_impl_mut(&mut self, block: &mut syn::ItemImpl) {
+        block.items.retain(|member| !matches!(member, ImplItem::Fn(it) if is_hidden(&it.attrs)));
+        syn::visit_mut::visit_item_impl_mut(self, block);
+    }
+
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
         let kept = ["derive", "non_exhaustive", "serde"];
         attributes.retain(|it| kept.iter().any(|name| it.path().is_ident(name)));
@@ -30,6 +42,20 @@ fn items(path: &Path) -> Vec<Item> {
 
 fn is_public(visibility: &Visibility) -> bool {
     matches!(visibility, Visibility::Public(_))
+}
+
+fn is_hidden(attributes: &[Attribute]) -> bool {
+    attributes.iter().any(|it| {
+        it.path().is_ident("doc") && it.parse_args::<syn::Ident>().is_ok_and(|it| it == "hidden")
+    })
+}
+
+fn is_hidden_type(item: &Item) -> bool {
+    match item {
+        Item::Struct(it) => is_hidden(&it.attrs),
+        Item::Enum(it) => is_hidden(&it.attrs),
+        _ => false,
+    }
 }
 
 fn public_type(item: &Item) -> Option<String> {
@@ -81,7 +107,8 @@ fn public_parts(mut item: Item, types: &BTreeSet<String>) -> Vec<Item> {
 
 fn surface(paths: &[&str], is_exported: impl Fn(&str) -> bool) -> String {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let items = Vec::from_iter(paths.iter().flat_map(|path| items(&root.join(path))));
+    let mut items = Vec::from_iter(paths.iter().flat_map(|path| items(&root.join(path))));
+    items.retain(|item| !is_hidden_type(item));
     let types = items.iter().filter_map(public_type).filter(|name| is_exported(name)).collect();
     let items = items.into_iter().filter(|it| public_type(it).is_none_or(|it| is_exported(&it)));
     let line = |item| {

@@ -1,29 +1,19 @@
 //! Names that extract to one new file inside their folder, on any system.
 
-use std::collections::HashMap;
-
-use crate::drive::items::Name;
+use crate::drive::items::{Name, Numbering};
 
 /// Windows reads these as devices, whatever the extension.
 const DEVICES: [&str; 4] = ["AUX", "CON", "NUL", "PRN"];
 const NUMBERED_DEVICES: [&str; 2] = ["COM", "LPT"];
 
-/// The names given out in one folder, each with the last number that was tried on it.
+/// The names given out in one folder.
 #[derive(Debug, Default)]
-pub struct Siblings(HashMap<String, u32>);
+pub struct Siblings(Numbering);
 
 impl Siblings {
     /// `name` if it is harmless and free, and otherwise the nearest that is.
     pub fn admit(&mut self, name: &str) -> String {
-        let wanted = harmless(name);
-        let mut name = wanted.clone();
-        while self.0.contains_key(&identity(&name)) {
-            let number = self.0.entry(identity(&wanted)).or_insert(1);
-            *number += 1;
-            name = Name::like(&wanted).numbered(*number, usize::MAX).as_str().to_owned();
-        }
-        self.0.insert(identity(&name), 1);
-        name
+        self.0.admit(&Name::like(&harmless(name)), usize::MAX, identity).as_str().to_owned()
     }
 }
 

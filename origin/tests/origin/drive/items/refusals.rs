@@ -19,7 +19,8 @@ async fn a_bad_request_is_told_its_fault_and_changes_nothing() {
     let before = state().await;
 
     let too_long = "é".repeat(256);
-    for name in ["", " ", ".", "..", "a/b", "a\\b", "a\0", "a\nb", "a\u{202e}txt.exe", &too_long] {
+    let disturbing = ["a\0", "a\nb", "a\u{202e}txt.exe", "a\u{2067}txt.exe"];
+    for name in ["", " ", ".", "..", "a/b", "a\\b", &too_long].into_iter().chain(disturbing) {
         ines.try_folder(&folder, name).await.assert_refused(400, "`name`");
         ines.amend(&folder, json!({"name": name})).await.assert_refused(400, "`name`");
     }

@@ -10,6 +10,8 @@ use crate::drive::support::{Actor, Drive};
 async fn run(drive: &Drive, actor: &Actor, arguments: &[&str]) -> String {
     let mut command = Command::new(env!("CARGO_BIN_EXE_stile"));
     command.env_clear().env("STILE_TOKEN", &actor.token).env("STILE_URL", drive.url());
+    // A token for this machine goes to no proxy. Nothing can listen on port 0.
+    command.env("HTTP_PROXY", "http://127.0.0.1:0");
     let output = command.arg("permission").args(arguments).output().await.unwrap();
     let name = actor.email.split('@').next().unwrap();
     let mut shown = format!("{name}$ {}\n", arguments.join(" "));

@@ -1,0 +1,127 @@
+//! The steps that `stile serve` and `stile up` share, from binding the ports to closing them.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use axum::Router;
+use futures_util::future::OptionFuture;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::capacity::Capacity;
+use crate::cluster::Cluster;
+use crate::config::{Api, Settings, Storage};
+use crate::data_folder;
+use crate::edge::Edge;
+use crate::listener::{Listener, allow_open_files};
+use crate::model::CompiledModel;
+use crate::service::{EdgeTerms, Lists, Service, SharedService};
+use crate::store::{Database, MIGRATIONS, Store};
+use crate::telemetry::{Metrics, export_metrics};
+
+/// The origin's ports, not yet served, and the edge before them if there is one.
+pub async fn bind_ports(settings: &Settings) -> anyhow::Result<(Vec<Listener>, Option<Edge>)> {
+    let mut listeners = Vec::new();
+    for port in &settings.ports {
+        listeners.push(Listener::bind(port).await?);
+    }
+    let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
+        Some((edge, key)) => Some(Edge::start(&edge, key, &listeners).await?),
+        None => None,
+    };
+    Ok((listeners, edge))
+}
+
+/// Starts a private Postgres if that is where the tuples are kept. The caller stops it.
+pub async fn start_postgres(
+    storage: &Storage,
+    timeout: Duration,
+) -> anyhow::Result<(Option<Cluster>, Option<Database>)> {
+    let (cluster, address) = match storage {
+        Storage::Memory => (None, None),
+        Storage::Postgres(address) => (None, Some((**address).clone())),
+        Storage::Private(folder) => {
+            let cluster = Cluster::start(folder).await?;
+            let address = cluster.address();
+            (Some(cluster), Some(address))
+        }
+    };
+    Ok((cluster, address.map(|address| Database::new(address, timeout))))
+}
+
+pub async fn open_service(
+    settings: &Settings,
+    database: Option<Database>,
+    model: CompiledModel,
+    drive: Option<stile_wire::drive::Setup>,
+    stop: &CancellationToken,
+    tasks: &mut JoinSet<()>,
+) -> anyhow::Result<SharedService> {
+    let store = Store::open(database, model, settings.store, tasks).await;
+    let store = store.context("cannot open the database")?;
+    if let Storage::Private(folder) = &settings.storage {
+        data_folder::mark(folder, MIGRATIONS.len())?;
+    }
+    let (limits, keys) = (settings.limits, settings.keys);
+    let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
+    let service = Arc::new(Service {
+        store,
+        limits,
+        keys,
+        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, drive.as_ref()),
+        drive,
+        lists: Lists::default(),
+        metrics: Metrics::default(),
+        capacity: Capacity::new(settings.capacity),
+        leaving: stop.clone(),
+        stopping: delayed(stop, settings.drain_delay),
+    });
+    export_metrics(&service);
+    Ok(service)
+}
+
+/// Returns once the service is stopping and the requests under way are answered.
+pub async fn serve_ports(
+    ports: Vec<(Listener, Router)>,
+    mut edge: Option<Edge>,
+    service: &Service,
+) {
+    allow_open_files(service.capacity.limits.connections);
+    let mut serving = JoinSet::new();
+    for (listener, router) in ports {
+        serving.spawn(listener.serve(router, service.capacity.clone(), service.stopping.clone()));
+    }
+    let watching = OptionFuture::from(edge.as_mut().map(|edge| edge.run(&service.stopping)));
+    tokio::join!(serving.join_all(), watching);
+    // Only now, since answers may have been on their way through it until the origin's last.
+    if let Some(edge) = edge {
+        edge.finish().await;
+    }
+}
+
+fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
+    let (signal, later) = (signal.clone(), CancellationToken::new());
+    let cancel = later.clone();
+    tokio::spawn(async move {
+        signal.cancelled().await;
+        tokio::time::sleep(delay).await;
+        cancel.cancel();
+    });
+    later
+}
+
+pub fn stop_on_signal() -> io::Result<CancellationToken> {
+    let stop = CancellationToken::new();
+    for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
+        let (mut signals, stop) = (signal(kind)?, stop.clone());
+        tokio::spawn(async move {
+            signals.recv().await;
+            tracing::info!("stopping");
+            stop.cancel();
+        });
+    }
+    Ok(stop)
+}
