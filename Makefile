@@ -33,7 +33,7 @@ test: web
 	scripts/setup test
 	$(ENV) RUST_TEST_THREADS=$${RUST_TEST_THREADS:-$$((2 * $$(getconf _NPROCESSORS_ONLN)))} \
 		cargo test --locked --workspace --no-fail-fast
-	$(ENV) npm test
+	$(ENV) node --run test
 
 ## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
 faults: worker
