@@ -82,6 +82,15 @@ impl Database {
         Ok(self.sql(&format!("SELECT count(*) FROM {table}"))?.trim().parse()?)
     }
 
+    /// How many rows have been read so far by scanning whole tables, and how many through indexes.
+    pub fn rows_read(&self) -> Result<[f64; 2]> {
+        let sum = |what| anyhow::Ok(self.sql(&format!("SELECT sum{what}"))?.trim().parse()?);
+        Ok([
+            sum("(seq_tup_read) FROM pg_stat_user_tables")?,
+            sum("(idx_tup_read) FROM pg_stat_user_indexes")?,
+        ])
+    }
+
     /// Does now what would otherwise go on in the background of a measurement.
     pub fn settle(&self) -> Result<()> {
         self.sql("VACUUM ANALYZE; CHECKPOINT;").map(drop)

@@ -22,7 +22,7 @@ use crate::harness::load::{Call, Server};
 use crate::harness::postgres::{Database, Postgres};
 use crate::harness::process::client;
 use crate::harness::report::Report;
-use crate::harness::timing::{compare, seconds};
+use crate::harness::timing::{Spread, compare, seconds};
 use crate::harness::workload::{CHECKS, Check, LARGE, Workload, subject_of};
 
 const ROUNDS: usize = 5;
@@ -85,6 +85,7 @@ impl Contest {
         let theirs = checks.iter().take(CHECKS / 2).map(call).collect::<Result<Vec<_>>>()?;
         let (mut ours, mut theirs) = (ours.iter().cycle().cloned(), theirs.into_iter());
         server.load(WARM_UP, &mut theirs)?;
+        let (unasked, before) = (theirs.len(), self.peer_database.rows_read()?);
         let times = compare(
             ROUNDS,
             |_| Ok(self.stile.read.load(STILE_ROUND, &mut ours)?.seconds_each()),
@@ -93,6 +94,12 @@ impl Contest {
         report.heading(format!("Checks over HTTP at a million tuples, beside {}", self.peer));
         report.figure("Stile, a second", times.first.per_second());
         report.figure(format!("{}, a second", self.peer), times.second.per_second());
+        // Many rows would show that a missing index or a bad plan is holding the peer back.
+        let read = before.into_iter().zip(self.peer_database.rows_read()?);
+        for (way, (before, after)) in ["scans", "indexes"].into_iter().zip(read) {
+            let each = (after - before) / (unasked - theirs.len()) as f64;
+            report.figure(format!("its rows for a check, by {way}"), Spread::from(each));
+        }
         report.lead(format!("Checks over HTTP: {}", self.peer), times.ratio, at_least);
         Ok(())
     }
@@ -120,7 +127,7 @@ impl Contest {
         let times = compare(LISTED_USERS, |round| time(round, &ours), |round| time(round, &list))?;
         let sizes = cases.iter().take(LISTED_USERS).map(|(_, files)| files.len() as f64);
         report.heading(format!("Listing a user's files, beside {}", self.peer));
-        report.figure("files", crate::harness::timing::Spread::of(sizes));
+        report.figure("files", Spread::of(sizes));
         report.figure("Stile, ms", times.first.millis());
         report.figure(format!("{}, ms", self.peer), times.second.millis());
         report.lead(format!("Listing a user's objects: {}", self.peer), times.ratio, 20.0);
