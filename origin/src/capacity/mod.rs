@@ -73,7 +73,7 @@ impl Capacity {
 
     pub fn seat(self: &Arc<Self>) -> Arc<Seat> {
         let one_more = |count| (count < self.limits.connections).then_some(count + 1);
-        let is_spare = self.connections.fetch_update(Relaxed, Relaxed, one_more).is_err();
+        let is_spare = self.connections.try_update(Relaxed, Relaxed, one_more).is_err();
         Arc::new(Seat { capacity: self.clone(), is_spare, used_bytes: AtomicUsize::new(0) })
     }
 

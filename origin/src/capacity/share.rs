@@ -76,7 +76,7 @@ impl Share {
             let total = held.checked_add(bytes)?;
             (total <= capacity.limits.held_bytes || held == self.pooled).then_some(total)
         };
-        let drawn = capacity.held_bytes.fetch_update(Relaxed, Relaxed, with_more);
+        let drawn = capacity.held_bytes.try_update(Relaxed, Relaxed, with_more);
         drawn.map_err(|_| capacity.refuse(Shortage::Memory))?;
         self.pooled += bytes;
         Ok(())
@@ -101,7 +101,7 @@ impl Share {
 
     fn grow_own(&mut self, bytes: usize) -> bool {
         let with_more = |used: usize| used.checked_add(bytes).filter(|total| *total <= OWN_BYTES);
-        let fits = self.seat.used_bytes.fetch_update(Relaxed, Relaxed, with_more).is_ok();
+        let fits = self.seat.used_bytes.try_update(Relaxed, Relaxed, with_more).is_ok();
         self.own += if fits { bytes } else { 0 };
         fits
     }

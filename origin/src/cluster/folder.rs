@@ -7,7 +7,7 @@
 use std::fs::{self, DirBuilder, File, Permissions, TryLockError};
 use std::io;
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, chown};
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt, chown};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -19,6 +19,7 @@ use rustix::process::{Pid, Signal, geteuid, kill_process};
 use tempfile::TempDir;
 use tokio::process::Command;
 
+use super::account::Account;
 use super::{POLL, PORT};
 
 /// The cluster, under `postgres/`.
@@ -37,15 +38,9 @@ const EVICTION_DEADLINE: Duration = Duration::from_secs(60);
 pub struct Folder {
     root: PathBuf,
     home: PathBuf,
-    /// Whom Postgres runs as when we are root, which it refuses to be.
+    /// `None` unless we are root.
     account: Option<Account>,
     _lock: File,
-}
-
-#[derive(Clone, Copy)]
-struct Account {
-    uid: u32,
-    gid: u32,
 }
 
 /// What `postmaster.pid` says of a server that we started.
@@ -175,26 +170,6 @@ impl Leftover {
         let is_ours = sockets.parent()? == Path::new(SOCKET_PARENT)
             && sockets.file_name()?.to_str()?.starts_with(SOCKET_PREFIX);
         is_ours.then_some(Self { pid: Pid::from_raw(pid)?, sockets })
-    }
-}
-
-impl Account {
-    /// The folder's owner, unless that is root.
-    fn for_folder(home: &Path) -> anyhow::Result<Self> {
-        let owner = fs::metadata(home)?;
-        if owner.uid() != 0 {
-            return Ok(Self { uid: owner.uid(), gid: owner.gid() });
-        }
-        let account = ["postgres", "nobody"].into_iter().find_map(Self::named);
-        account.context("Postgres cannot run as root, and there is no user `postgres` or `nobody`")
-    }
-
-    fn named(user: &str) -> Option<Self> {
-        let id = |kind| {
-            let output = std::process::Command::new("id").args([kind, user]).output().ok()?;
-            String::from_utf8(output.stdout).ok()?.trim().parse().ok()
-        };
-        Some(Self { uid: id("-u")?, gid: id("-g")? })
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! It listens only on a Unix socket in a private folder, so it needs no password.
 
+mod account;
 mod folder;
 mod programs;
 mod visit;
