@@ -166,6 +166,16 @@ async fn a_page_may_frame_and_post_to_the_editors_public_origin_alone() {
 }
 
 #[tokio::test]
+async fn a_page_knows_kratos_by_its_public_url_alone() {
+    let flags = ["--kratos-url=http://127.0.0.1:1", "--kratos-public-url=https://auth.example"];
+    let setup = Setup::up().args(&flags).args(&["--no-edge", "--web-dir=app"]);
+    let drive = Drive::from(setup.file("app/index.html", "<head></head>")).await;
+    let page = drive.server.call("drive", "GET", "/").await;
+    let site = percent_decode_str(between(&page.text, "content=\"", "\"")).decode_utf8().unwrap();
+    assert_eq!(serde_json::from_str::<Value>(&site).unwrap()["kratos"], "https://auth.example/");
+}
+
+#[tokio::test]
 async fn a_setting_of_the_app_that_cannot_work_is_refused_by_name() {
     let mixed = ["--public-url=https://a.example", "--theme-url=http://b.example/a.css"];
     for (flags, cause) in [
