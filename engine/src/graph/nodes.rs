@@ -88,18 +88,14 @@ impl Nodes {
         self.find_at(self.place((namespace, id)), (namespace, id))
     }
 
-    /// As [`Self::find`] twice. In a large graph each search waits for memory two times over, and
-    /// so do the object's edges, which are read next. Asking for all three together shares the wait.
+    /// As [`Self::find`] twice, with their waits for memory shared.
     pub(crate) fn find_ends(
         &self,
         object: (Name, &str),
         subject: (Name, &str),
     ) -> [Option<NodeId>; 2] {
         let places = (self.place(object), self.place(subject));
-        if let (Some(object), Some(subject)) = (self.guess(places.0), self.guess(places.1)) {
-            let edges = self.outgoing[object].is_empty();
-            black_box((self.namespace(object), self.namespace(subject), edges));
-        }
+        self.fetch([places.0, places.1].into_iter());
         [self.find_at(places.0, object), self.find_at(places.1, subject)]
     }
 
