@@ -2,7 +2,7 @@
 //!
 //! It is compiled into the edge's WASM, so it does no I/O and knows no HTTP framework.
 //!
-//! It is internal to Stile, and may change in any version.
+//! It is internal to Stile and may change in any version, apart from what the `stile` crate exports.
 
 #![warn(missing_docs)]
 
