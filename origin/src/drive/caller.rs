@@ -24,6 +24,8 @@ pub struct Caller {
     /// What to ask Kratos about, if users come from there.
     pub credential: Option<kratos::Credential>,
     pub at_least: Option<Revision>,
+    /// The editing that the call is part of, if it comes from the editor. It tells visitors apart.
+    pub editing: Option<String>,
 }
 
 /// A caller about whom Kratos has not been asked.
@@ -62,7 +64,8 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
         let is_for_kratos =
             kratos_cookie.is_some() && drive.service.keys.access(authorization) == Access::None;
         let credential = shown.filter(|_| is_for_kratos).map(kratos::Credential::from);
-        Ok(Self(Caller { session: shown.map(Credential::session), credential, at_least }))
+        let session = shown.map(Credential::session);
+        Ok(Self(Caller { session, credential, at_least, editing: None }))
     }
 }
 

@@ -118,6 +118,7 @@ impl Drive {
         );
         let rows = rows.bind(fold(text)).bind(text.to_lowercase()).bind(MAX_MATCHES);
         let rows: Vec<(bool, Uuid, String)> = rows.fetch_all(&self.pool).await?;
+        self.catch_up_with_rows().await?;
 
         let contacts = self.ask(caller, |guard| {
             let contact = |&(is_user, id, _): &_| match is_user {

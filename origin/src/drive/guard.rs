@@ -53,7 +53,7 @@ permits! {
     RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
     Movable = "move", seen by "read", needs "`admin` on the item";
     AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
-    ReadOnceRestored = "readOnceRestored", seen by "read", needs "`read` on the item";
+    CountsInTrash = "countsInTrash", seen by "read", needs "`read` on the item";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
 }
@@ -112,6 +112,10 @@ impl Writing {
     /// Asks about the state that this write commits on, without its own changes.
     pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
         Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    pub fn caller(&self) -> &Caller {
+        &self.caller
     }
 
     pub fn limits(&self) -> &DriveLimits {

@@ -16,6 +16,7 @@ mod entity;
 mod error;
 mod extract;
 mod files;
+mod freshness;
 mod groups;
 mod guard;
 mod items;
@@ -42,6 +43,7 @@ pub use self::files::{BackfillPage, BackfillTotals, Blob};
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
 pub use self::permissions::Sufficient;
+pub use self::sharing::restrict_lowered_shares;
 pub use self::wopi::{Wopi, collabora_signs};
 use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
@@ -55,7 +57,7 @@ pub type SharedDrive = Arc<Drive>;
 #[derive(Debug)]
 pub struct Drive {
     pub service: SharedService,
-    /// For reads. A write uses its transaction's connection.
+    /// For reads, which `freshness` authorises afterwards. A write uses its transaction's connection.
     pub pool: PgPool,
     pub storage: stile_storage::client::Client,
     pub limits: DriveLimits,

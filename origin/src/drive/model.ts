@@ -86,7 +86,7 @@ class Item implements Namespace {
     admins: Delegated<(User | Group)[], "isAdmin">
 
     // ...and, unless it has an expiry, caps what is inherited, whatever becomes of its issuer.
-    // So a grant that lapses raises nobody.
+    // So a grant that lapses raises nobody. A restriction is a cap alone.
     cappedAtHidden: (User | Group | Anonymous)[]
     cappedAtRead: (User | Group | Anonymous)[]
     cappedAtWrite: (User | Group | Anonymous)[]
@@ -155,6 +155,19 @@ class Item implements Namespace {
     isInTrash: (ctx: Context): boolean =>
       this.permits.wasTrashed(ctx) || this.permits.isBeneathTrashed(ctx),
 
+    // The nearest trashed item at or above this one is the subject's own.
+    isInOwnTrash: (ctx: Context): boolean =>
+      (this.permits.wasTrashed(ctx) && this.related.owner.includes(ctx.subject)) ||
+      (!this.permits.wasTrashed(ctx) &&
+        this.related.parent.traverse((folder) => folder.permits.isInOwnTrash(ctx))),
+
+    // The top of what the subject owns inside somebody else's trashed folder.
+    isStranded: (ctx: Context): boolean =>
+      this.related.owner.includes(ctx.subject) &&
+      this.permits.isBeneathTrashed(ctx) &&
+      !this.related.parent.traverse((folder) => folder.permits.entityKeeps(ctx)) &&
+      !this.related.parent.traverse((folder) => folder.permits.isInOwnTrash(ctx)),
+
     // What the drive asks.
 
     read: (ctx: Context): boolean => this.permits.isReader(ctx) && !this.permits.isInTrash(ctx),
@@ -182,15 +195,19 @@ class Item implements Namespace {
     // A former version may hold what was taken out before the file was shown to its readers.
     readVersions: (ctx: Context): boolean => this.permits.write(ctx),
 
-    // What a folder in the trash would show again, which its size counts.
+    // What a folder in the trash would show again.
     readOnceRestored: (ctx: Context): boolean =>
       this.permits.isReader(ctx) && !this.permits.wasTrashed(ctx),
 
+    // A trashed folder's size also counts what was trashed before it, since its purge takes that too.
+    countsInTrash: (ctx: Context): boolean =>
+      this.permits.readOnceRestored(ctx) || this.permits.restore(ctx),
+
     restore: (ctx: Context): boolean =>
-      (this.permits.isAdmin(ctx) ||
-        (this.related.trashedBy.includes(ctx.subject) && this.permits.isWriter(ctx))) &&
-      this.permits.wasTrashed(ctx) &&
-      !this.permits.isBeneathTrashed(ctx),
+      (this.permits.wasTrashed(ctx) &&
+        (this.permits.isAdmin(ctx) ||
+          (this.related.trashedBy.includes(ctx.subject) && this.permits.isWriter(ctx)))) ||
+      this.permits.isStranded(ctx),
 
     purge: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) && this.permits.restore(ctx),

@@ -1,9 +1,10 @@
 //! The tuples that say where an item is and whose it is: how each is written and read.
 
-use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{Filter, Scratch, Subject, SubjectSet, Terms, Tuple};
 use stile_wire::{Change, Grant};
 
 use super::entity::{Entity, ItemId, UserId};
+use super::error::Result;
 use super::guard::{Guard, Writing};
 use crate::clock;
 
@@ -77,6 +78,25 @@ impl Guard<'_> {
     /// `None` unless the item is a home.
     pub fn holder(&self, item: ItemId) -> Option<Entity> {
         Entity::within(&self.only(&item.set("holder"))?)
+    }
+
+    /// The home that a user or a group holds.
+    pub fn home_of(&self, holder: Entity) -> Option<ItemId> {
+        let holding = Filter {
+            namespace: Some(ItemId::NAMESPACE.into()),
+            relation: Some("holder".into()),
+            subject: Some(holder.as_keeper()),
+            ..Filter::default()
+        };
+        self.engine().tuples(&holding, None).find_map(|tuple| ItemId::of(&tuple))
+    }
+
+    /// The items on which `entity` holds a relation or a permit.
+    pub fn items_where(&self, entity: Entity, relation: &str) -> Result<Vec<ItemId>> {
+        let (subject, scratch) = (entity.subject(), &mut Scratch::default());
+        let ids =
+            self.engine().objects(ItemId::NAMESPACE, relation, &subject, self.now(), scratch)?;
+        Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
     }
 
     /// Who owns what is put into a folder.

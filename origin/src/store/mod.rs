@@ -19,6 +19,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::{RwLock, RwLockReadGuard};
+use sqlx::PgPool;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
@@ -133,6 +134,17 @@ impl Store {
     /// Returns once memory has all that any origin committed before this call.
     pub async fn catch_up(&self) -> Result<(), Error> {
         self.shared.lease.renew().await
+    }
+
+    /// Returns once memory has all that the earlier queries on `pool` could see. Unlike
+    /// [`Self::catch_up`], it waits for the follower only if memory is behind.
+    pub async fn catch_up_with(&self, pool: &PgPool) -> Result<(), Error> {
+        let head = postgres::head_seen_by(pool).await.map_err(|error| {
+            tracing::warn!("cannot read the head: {error}");
+            Error::Unavailable
+        })?;
+        // A head that memory still lacks was lost to a restore meanwhile.
+        self.read(Some(head)).await.map(drop).map_err(|_| Error::Unavailable)
     }
 
     /// The state however stale, for what decides no permission.

@@ -111,7 +111,7 @@ async fn open_drive(
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
     let setup = stile_wire::drive::Setup { bucket, rules: rules.portable(), kratos_cookie };
     let service = open_service(&settings.service, Some(database), model, Some(setup), stop, tasks);
-    Ok(Arc::new(Drive {
+    let drive = Arc::new(Drive {
         service: service.await?,
         pool,
         storage,
@@ -121,7 +121,9 @@ async fn open_drive(
         open_signup: settings.open_signup,
         identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
-    }))
+    });
+    drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;
+    Ok(drive)
 }
 
 /// How to get in. It holds secrets, so it is printed and not logged.

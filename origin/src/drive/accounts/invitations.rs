@@ -60,8 +60,7 @@ impl Drive {
     }
 
     pub(super) async fn invitations(&self, caller: &Caller) -> Result<At<Vec<Invitation>>> {
-        let At { revision, value: inviter } = self.ask(caller, |guard| guard.user()).await?;
-        Ok(At { revision, value: open(&self.pool, inviter).await? })
+        self.read_rows(caller, |guard| guard.user(), |inviter| open(&self.pool, inviter)).await
     }
 
     pub(super) async fn withdraw_invitation(&self, caller: &Caller, id: Uuid) -> Result<At<()>> {

@@ -94,8 +94,7 @@ impl Drive {
     }
 
     pub(super) async fn sessions(&self, caller: &Caller) -> Result<At<Vec<Session>>> {
-        let At { revision, value: user } = self.ask(caller, |guard| guard.user()).await?;
-        Ok(At { revision, value: live(&self.pool, user, caller).await? })
+        self.read_rows(caller, |guard| guard.user(), |user| live(&self.pool, user, caller)).await
     }
 
     pub(super) async fn end_session(&self, caller: &Caller, id: Uuid) -> Result<At<()>> {

@@ -61,10 +61,14 @@ async fn list_activity(
     Id(id): Id<ItemId>,
     Params(query): Params<LogQuery>,
 ) -> Result<At<Json<Activity>>> {
-    let item = drive.ask(&caller, |guard| guard.authorize(id)).await?;
     let (size, before) = (page_size(query.page_size)?, query.page_token.unwrap_or(i64::MAX));
-    let activity = drive.activity(&caller, &item.value, size, before).await?;
-    Ok(item.map(|_| Json(activity)))
+    let (drive, caller) = (&drive, &caller);
+    let activity = drive.read_rows(
+        caller,
+        |guard| guard.authorize(id),
+        |item| async move { drive.activity(caller, &item, size, before).await },
+    );
+    Ok(activity.await?.map(Json))
 }
 
 impl Drive {

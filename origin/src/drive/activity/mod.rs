@@ -25,7 +25,7 @@ pub enum Event<Folder> {
     Unshared {
         entity: Entity,
     },
-    /// A recursive removal left the share as a restriction.
+    /// The share became, or gained, a restriction.
     Restricted {
         entity: Entity,
         level: Level,
@@ -51,7 +51,7 @@ impl Event<ItemId> {
         if let Self::Moved { from, to } = *self { vec![from, to] } else { Vec::new() }
     }
 
-    fn entities(&self) -> impl Iterator<Item = Entity> {
+    pub fn entities(&self) -> impl Iterator<Item = Entity> {
         let entities = match *self {
             Self::Shared { entity, .. }
             | Self::Unshared { entity }

@@ -124,9 +124,11 @@ impl VersionKind {
 /// Makes each version the current one of a file that has none, and bears that name.
 pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
     let author = writing.ask(|guard| Ok(guard.user().ok()))?;
+    let visitor = writing.caller().editing.clone().filter(|_| author.is_none());
     sqlx::query(
-        "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, number)
-        SELECT *, $6, (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
+        "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, visitor, number)
+        SELECT *, $6, $7,
+            (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
         FROM unnest($1, $2, $3, $4, $5) AS new (file, id, blob, media_type, kind)",
     )
     .bind(Vec::from_iter(files.iter().map(|(file, ..)| file.0)))
@@ -135,6 +137,7 @@ pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) 
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.media_type.as_str())))
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.kind.stored())))
     .bind(author.map(|user| user.0))
+    .bind(visitor)
     .execute(writing.sql()?)
     .await?;
     writing.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {

@@ -37,6 +37,15 @@ impl Guard<'_> {
         UserId::within(&owners.first()?.0)
     }
 
+    /// Who has the rights of an owner or a holder: a user, or a group's owner.
+    pub fn acting_user(&self, keeper: Entity) -> Option<UserId> {
+        match keeper {
+            Entity::User(user) => Some(user),
+            Entity::Group(group) => self.group_owner(group),
+            Entity::Anonymous | Entity::System => None,
+        }
+    }
+
     /// Whom the group is on offer to.
     pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
         UserId::within(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
@@ -77,14 +86,7 @@ impl Guard<'_> {
     }
 
     pub(super) fn home(&self, group: Managed) -> Result<ItemId> {
-        let holding = Filter {
-            namespace: Some(ItemId::NAMESPACE.into()),
-            relation: Some("holder".into()),
-            subject: Some(Entity::Group(group.0).as_keeper()),
-            ..Filter::default()
-        };
-        let home = self.engine().tuples(&holding, None).find_map(|tuple| ItemId::of(&tuple));
-        home.ok_or(DriveError::NotFound("group"))
+        self.home_of(Entity::Group(group.0)).ok_or(DriveError::NotFound("group"))
     }
 
     /// What the group owns or holds, trashed or not.

@@ -82,10 +82,14 @@ impl Drive {
         );
         let rows = rows.bind(Vec::from_iter(ids.iter().map(|id| id.0))).fetch_all(&self.pool);
         let rows: Vec<(Uuid, String, Uuid)> = rows.await?;
+        self.catch_up_with_rows().await?;
         let views = self.ask(caller, |guard| {
             let mut views = Vec::new();
             for (id, name, home) in rows {
                 let (id, home) = (GroupId(id), guard.try_authorize::<Discover>(ItemId(home))?);
+                if !guard.holds(&id.set("belong"))? && !guard.holds(&id.set("accept"))? {
+                    continue;
+                }
                 let (owner, home) = (guard.group_owner(id), home.map(|home| home.id()));
                 views.extend(owner.map(Entity::User).map(|owner| GroupView {
                     id,

@@ -57,7 +57,7 @@ impl Drive {
                 rows.extend(siblings::named(&self.pool, folder, &name).await?);
             }
             let items = rows.iter().map(|row| row.id).collect();
-            reached = self.permitted::<Read, _>(caller, items, |item| *item).await?;
+            reached = self.permitted_rows::<Read, _>(caller, items, |item| *item).await?;
         }
         match reached.as_slice() {
             [] => Err(DriveError::NotFound("item")),
@@ -73,6 +73,6 @@ impl Drive {
         let homes = sqlx::query_scalar(HOMES_NAMED).bind(name.sort_key()).bind(name.as_str());
         let homes: Vec<Uuid> = homes.fetch_all(&self.pool).await?;
         let homes = homes.into_iter().map(ItemId).collect();
-        self.permitted::<Discover, _>(caller, homes, |home| *home).await
+        self.permitted_rows::<Discover, _>(caller, homes, |home| *home).await
     }
 }

@@ -33,7 +33,7 @@ pub struct Page {
 pub(super) enum Scope<'a> {
     Inside(ItemId),
     Among(Vec<Uuid>),
-    Trashed,
+    Trashed { stranded: Vec<Uuid> },
     Matching(Criteria<'a>),
 }
 
@@ -51,7 +51,10 @@ impl Drive {
         folder: &Authorized<Read>,
         paging: &Paging,
     ) -> Result<At<Page>> {
-        self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await
+        let page = self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await?;
+        // Again, since reading the page has brought memory up to its rows.
+        self.ask(caller, |guard| guard.authorize::<Read>(folder.id())).await?;
+        Ok(page)
     }
 
     /// A page of those of `candidates` that grant `P`. Sizes count what grants `Counted`.
@@ -165,7 +168,7 @@ impl Listing<'_> {
     }
 
     async fn shown<P: Permit>(&self, rows: Vec<Row>) -> Result<Vec<Row>> {
-        let mut rows = self.drive.permitted::<P, _>(self.caller, rows, |row| row.id).await?;
+        let mut rows = self.drive.permitted_rows::<P, _>(self.caller, rows, |row| row.id).await?;
         if let Scope::Matching(criteria) = &self.scope {
             work::sized(rows.len(), || rows.retain(|row| criteria.fit(&row.name)));
         }
@@ -178,7 +181,10 @@ impl Listing<'_> {
         match &self.scope {
             Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
             Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),
-            Scope::Trashed => query.push(" AND trashed_at IS NOT NULL"),
+            Scope::Trashed { stranded } => query
+                .push(" AND (trashed_at IS NOT NULL OR id = ANY (")
+                .push_bind(stranded)
+                .push("))"),
             Scope::Matching(criteria) => criteria.narrow(&mut query),
         };
         query

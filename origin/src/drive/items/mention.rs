@@ -36,10 +36,15 @@ impl Drive {
         items: Vec<ItemId>,
     ) -> Result<Mentions> {
         let items = self.permitted::<P, _>(caller, items, |item| *item).await?;
+        if items.is_empty() {
+            return Ok(Mentions(HashMap::new()));
+        }
         let names = sqlx::query_as("SELECT id, name FROM stile_items WHERE id = ANY ($1)")
             .bind(Vec::from_iter(items.iter().map(|item| item.0)))
             .fetch_all(&self.pool);
-        Ok(Mentions(names.await?.into_iter().collect()))
+        let names: Vec<(Uuid, String)> = names.await?;
+        let names = self.permitted_rows::<P, _>(caller, names, |row| ItemId(row.0)).await?;
+        Ok(Mentions(names.into_iter().collect()))
     }
 }
 

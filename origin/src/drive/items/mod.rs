@@ -1,6 +1,7 @@
 //! Files and folders: their names, places and sizes.
 
 mod create;
+mod deletion_preview;
 mod find;
 mod listing;
 mod mention;
@@ -8,6 +9,7 @@ mod name;
 mod numbering;
 mod paging;
 mod purge;
+mod rehome;
 mod relocate;
 mod rename;
 mod routes;
@@ -34,7 +36,7 @@ pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
 pub use self::row::{Kind, Row};
 pub use self::siblings::number_clashes;
-pub use self::trash::trash;
+pub use self::trash::{stranded, trash};
 pub use self::tree::NewItem;
 pub use self::view::ItemView;
 pub use self::walk::Walk;

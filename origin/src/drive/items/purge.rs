@@ -1,34 +1,33 @@
 //! Deletes items for good. What others own beneath them goes to those owners' homes.
 
-use std::collections::HashMap;
-
 use stile_engine::{Filter, Subject};
 use stile_wire::Change;
 use uuid::Uuid;
 
-use super::name::Name;
-use super::rename::set_name;
+use super::rehome::Rehoming;
 use super::row::Row;
-use super::siblings;
 use super::totals::Totals;
-use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
-use crate::drive::error::{DriveError, Result};
+use crate::drive::entity::ItemId;
+use crate::drive::error::Result;
 use crate::drive::guard::{Authorized, Guard, Purge, Writing};
+use crate::drive::sharing::Standings;
 use crate::drive::{Drive, SharedDrive, deadline, wopi};
 use crate::{clock, work};
 
+/// What a purge does with an item and all beneath it.
 #[derive(Default)]
-struct Plan {
-    doomed: Vec<Uuid>,
-    /// Each with its owner.
-    spared: Vec<(ItemId, Entity)>,
-    changes: Vec<Change>,
+pub(super) struct Fates {
+    pub doomed: Vec<ItemId>,
+    /// The topmost of what others own.
+    pub spared: Vec<ItemId>,
 }
 
-/// The number that each name was last given in each home, from which the next search starts.
-type Numbers = HashMap<(ItemId, String), u32>;
+struct Plan {
+    doomed: Vec<Uuid>,
+    deletions: Vec<Change>,
+    rehomings: Vec<Rehoming>,
+}
 
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
@@ -73,12 +72,9 @@ async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
 }
 
 async fn erase(writing: &mut Writing, item: ItemId) -> Result<()> {
-    let plan = writing.ask(|guard| Ok(work::long(|| Plan::new(guard, item))))?;
-    writing.change(plan.changes);
-    let mut numbers = Numbers::new();
-    for (spared, owner) in plan.spared {
-        send_home(writing, spared, owner, &mut numbers).await?;
-    }
+    let plan = writing.ask(|guard| work::long(|| Plan::new(guard, item)))?;
+    writing.change(plan.deletions);
+    Rehoming::make_all(writing, plan.rehomings).await?;
     let row = Row::load(writing.sql()?, item).await?;
     if let Some(parent) = row.parent {
         (-Totals::of(&row)).add_to(writing, parent).await?;
@@ -88,51 +84,39 @@ async fn erase(writing: &mut Writing, item: ItemId) -> Result<()> {
     Ok(())
 }
 
-impl Plan {
-    fn new(guard: &Guard<'_>, top: ItemId) -> Self {
-        let (keeper, mut plan, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
+impl Fates {
+    pub fn beneath(guard: &Guard<'_>, top: ItemId) -> Self {
+        let (keeper, mut fates, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
         while let Some(item) = stack.pop() {
-            if let Some(other) = guard.keeper(item).filter(|it| Some(*it) != keeper) {
-                plan.spared.push((item, other));
-                continue;
+            if guard.keeper(item) == keeper {
+                fates.doomed.push(item);
+                stack.extend(guard.children(item));
+            } else {
+                fates.spared.push(item);
             }
-            let naming = Filter { subject: Some(Subject::Set(item.set(""))), ..Filter::default() };
-            let naming = guard.engine().tuples(&naming, None).map(|tuple| tuple.owned());
-            plan.changes.extend(naming.chain(guard.tuples_of(item.set(""))).map(Change::delete));
-            plan.doomed.push(item.0);
-            stack.extend(guard.children(item));
         }
-        plan
+        fates
     }
 }
 
-async fn send_home(
-    writing: &mut Writing,
-    item: ItemId,
-    owner: Entity,
-    numbers: &mut Numbers,
-) -> Result<()> {
-    let (Entity::User(UserId(id)) | Entity::Group(GroupId(id))) = owner else {
-        return Err(DriveError::Internal("an item is owned by neither a user nor a group"));
-    };
-    let home = "SELECT home FROM stile_users WHERE id = $1
-        UNION ALL SELECT home FROM stile_groups WHERE id = $1";
-    let home = ItemId(sqlx::query_scalar(home).bind(id).fetch_one(writing.sql()?).await?);
-    let row = Row::load(writing.sql()?, item).await?;
-
-    let name = Name::like(&row.name);
-    let last = numbers.entry((home, row.name.clone())).or_insert(1);
-    let free = siblings::first_free(writing, home, &name, *last, |guard, sibling| {
-        siblings::is_seen_by_keeper(guard, home, sibling)
-    });
-    let (free, number) = free.await?;
-    *last = number;
-    if free != name {
-        set_name(writing, item, &free).await?;
+impl Plan {
+    fn new(guard: &Guard<'_>, top: ItemId) -> Result<Self> {
+        let Fates { doomed, spared } = Fates::beneath(guard, top);
+        let mut deletions = Vec::new();
+        for item in &doomed {
+            let naming = Filter { subject: Some(Subject::Set(item.set(""))), ..Filter::default() };
+            let naming = guard.engine().tuples(&naming, None).map(|tuple| tuple.owned());
+            deletions.extend(naming.chain(guard.tuples_of(item.set(""))).map(Change::delete));
+        }
+        let mut rehomings = Vec::new();
+        for item in spared {
+            let rehoming = Rehoming::to_home(guard, &[Standings::of(guard)], item)?;
+            // A home is purged only along with its group.
+            rehomings.push(match guard.holder(top) {
+                Some(group) => rehoming.without(group),
+                None => rehoming,
+            });
+        }
+        Ok(Self { doomed: doomed.iter().map(|item| item.0).collect(), deletions, rehomings })
     }
-    row.reparent(writing, home).await?;
-    writing.change([Change::insert(item.parent_tuple(home))]);
-    // As the system's doing: whoever purged may be unable to see the item.
-    let event = Event::Moved { from: row.parent.unwrap_or(home), to: home };
-    activity::record_as(writing, Entity::System, &[item], &event).await
 }

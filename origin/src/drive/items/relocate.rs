@@ -1,11 +1,12 @@
 //! Moves and transfers. Neither touches a grant, so neither can put one in somebody else's name.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use stile_wire::Change;
 
 use super::create::Place;
 use super::name::Name;
+use super::rehome::Rehoming;
 use super::rename::set_name;
 use super::row::Row;
 use super::siblings;
@@ -13,6 +14,7 @@ use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Movable, Own, Write, Writing};
+use crate::drive::sharing::{Beneficiary, Standings, Trial, require_no_lasting_gain};
 use crate::drive::wopi;
 use crate::work;
 
@@ -31,7 +33,9 @@ pub(super) struct Move {
     item: Authorized<Movable>,
     from: ItemId,
     to: Authorized<Write>,
-    handover: Option<Handover>,
+    handovers: Vec<Handover>,
+    /// What third parties own beneath the item, if it is given away.
+    rehomings: Vec<Rehoming>,
 }
 
 /// Items that pass from one owner to another.
@@ -72,23 +76,27 @@ impl Move {
         if guard.path(folder).any(|above| above == id) {
             return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
         }
-        let mut handover = None;
+        let mut plan = Self { item, from, to, handovers: Vec::new(), rehomings: Vec::new() };
         if Keepers::of(guard, from) != Keepers::of(guard, folder) {
-            let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;
             let item = guard.authorize(id)?;
-            handover = Some(Handover::plan(guard, &item, keeper)?.with_all_beneath(guard));
+            work::long(|| plan.change_hands(guard, &item))?;
         }
-        Ok(Self { item, from, to, handover })
+        require_no_lasting_gain(guard, id, &plan.changes(), Beneficiary::Anybody)?;
+        Ok(plan)
     }
 
     pub fn changes(&self) -> Vec<Change> {
-        self.own_changes().chain(self.handover.iter().flat_map(Handover::changes)).collect()
+        let handovers = self.handovers.iter().flat_map(Handover::changes);
+        let rehomings = self.rehomings.iter().flat_map(Rehoming::changes);
+        self.own_changes().chain(handovers).chain(rehomings).collect()
     }
 
     /// `name` is the one that it will have there.
-    pub async fn make(self, writing: &mut Writing, name: &Name) -> Result<()> {
+    pub async fn make(mut self, writing: &mut Writing, name: &Name) -> Result<()> {
+        wopi::require_unedited(writing, self.item.id()).await?;
+        // First, so that the item's totals and height are of what stays in it.
+        Rehoming::make_all(writing, std::mem::take(&mut self.rehomings)).await?;
         let (row, to) = (Row::of(writing.sql()?, &self.item).await?, self.to.id());
-        wopi::require_unedited(writing, row.id).await?;
         let place = Place::open(writing, &self.to).await?;
         let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
         let height: i32 = height.fetch_one(writing.sql()?).await?;
@@ -104,10 +112,50 @@ impl Move {
             let event = Event::Moved { from: self.from, to };
             activity::record(writing, &[row.id], &event).await?;
         }
-        match self.handover {
-            Some(handover) => handover.make(writing).await,
-            None => Ok(()),
+        for handover in self.handovers {
+            handover.make(writing).await?;
         }
+        Ok(())
+    }
+
+    /// Hands the item, and all that its owner has beneath it, to the new keeper. Nothing may come to
+    /// lie under that keeper in other hands without their say. So if the caller does not act for
+    /// them, all else of the caller's goes to them too, and what third parties own goes home.
+    fn change_hands(&mut self, guard: &mut Guard<'_>, top: &Authorized<Own>) -> Result<()> {
+        let keeper = guard.keeper(self.to.id()).ok_or(DriveError::NotFound("item"))?;
+        let (caller, keepers_user) = (Some(guard.user()?), guard.acting_user(keeper));
+        let is_gift = keepers_user != caller;
+        let former_owner = guard.owner(top.id());
+
+        let (mut handed, mut foreign) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        let mut stack = vec![top.id()];
+        while let Some(item) = stack.pop() {
+            let owner = guard.owner(item).ok_or(DriveError::Internal("an item has no owner"))?;
+            let owners_user = guard.acting_user(owner);
+            if Some(owner) == former_owner || (is_gift && owners_user == caller) {
+                handed.entry(owner).or_default().push(item);
+            } else if is_gift && owners_user != keepers_user {
+                foreign.push(item);
+                continue;
+            }
+            stack.extend(guard.children(item));
+        }
+        handed.remove(&keeper);
+        self.handovers =
+            handed.into_iter().map(|(from, items)| Handover { items, from, to: keeper }).collect();
+        if foreign.is_empty() {
+            return Ok(());
+        }
+
+        // Whom the move shuts out of the folder must not keep a part of it by way of a home.
+        let changes = self.changes();
+        let mut moved = Trial::new(guard, &foreign, &changes);
+        moved.change(&changes);
+        let graphs = [Standings::of(guard), moved.standings()];
+        for item in foreign {
+            self.rehomings.push(Rehoming::to_home(guard, &graphs, item)?);
+        }
+        Ok(())
     }
 
     fn own_changes(&self) -> impl Iterator<Item = Change> + use<> {
@@ -137,11 +185,5 @@ impl Handover {
         writing.change(self.changes());
         let event = Event::Transferred { from: self.from, to: self.to };
         activity::record(writing, &self.items, &event).await
-    }
-
-    fn with_all_beneath(self, guard: &Guard<'_>) -> Self {
-        let all = self.items.iter().flat_map(|&item| guard.beneath(item));
-        let owned = all.filter(|&item| guard.owner(item) == Some(self.from));
-        Self { items: work::long(|| owned.collect()), ..self }
     }
 }

@@ -128,7 +128,8 @@ impl Drive {
             query.push(" ORDER BY id LIMIT ").push_bind(MAX_BATCH as i64);
             let rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
             after = rows.get(MAX_BATCH - 1).map(|(id, _)| *id);
-            let mut rows = self.permitted::<Discover, _>(caller, rows, |row| ItemId(row.0)).await?;
+            let mut rows =
+                self.permitted_rows::<Discover, _>(caller, rows, |row| ItemId(row.0)).await?;
             work::sized(rows.len(), || rows.retain(|(_, name)| criteria.fit(name)));
             found.extend(rows.into_iter().map(|(id, _)| id));
         }

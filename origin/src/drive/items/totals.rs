@@ -114,6 +114,7 @@ impl Drive {
         }
         let veiled: Vec<(Uuid, Option<Uuid>, i64)> =
             sqlx::query_as(VEILED_BENEATH).bind(folders).fetch_all(&self.pool).await?;
+        self.catch_up_with_rows().await?;
         let (mut totals, mut inside) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
         for &(id, parent, size) in &veiled {
             totals.insert(id, size.unsigned_abs());

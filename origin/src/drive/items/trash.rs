@@ -6,18 +6,19 @@ use stile_wire::Change;
 use super::listing::{Page, Scope};
 use super::name::Name;
 use super::paging::Paging;
+use super::rehome::Rehoming;
 use super::rename::name_in_place;
 use super::row::Row;
 use super::totals;
-use crate::clock;
 use crate::drive::Drive;
 use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, ReadOnceRestored, RenameOrTrash, Restore, Writing};
+use crate::drive::guard::{Authorized, CountsInTrash, Guard, RenameOrTrash, Restore, Writing};
 use crate::drive::wopi;
 use crate::service::At;
+use crate::{clock, work};
 
 pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
     let item = item.id();
@@ -29,14 +30,22 @@ pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> R
     activity::record(writing, &[item], &Event::Trashed).await
 }
 
-/// `name` is for when its own has been taken meanwhile.
+/// `name` is for when its own has been taken meanwhile. If its folder is in the trash, it leaves that.
 pub(super) async fn restore(
     writing: &mut Writing,
     item: &Authorized<Restore>,
     name: Option<Name>,
 ) -> Result<()> {
     let row = Row::of(writing.sql()?, item).await?;
-    name_in_place(writing, &row, &name.unwrap_or_else(|| Name::like(&row.name))).await?;
+    if writing.ask(|guard| guard.holds(&row.id.set("isBeneathTrashed")))? {
+        if let Some(name) = &name {
+            name.require_within(writing.limits().name_chars)?;
+        }
+        let rehoming = writing.ask(|guard| Rehoming::out_of_trash(guard, row.id))?;
+        Rehoming::make_all(writing, vec![rehoming.named(name)]).await?;
+    } else {
+        name_in_place(writing, &row, &name.unwrap_or_else(|| Name::like(&row.name))).await?;
+    }
     let set = row.id.set("trashedBy");
     let marks = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
     let marks = marks.into_iter().map(|(user, _)| Change::delete(Tuple::new(set.clone(), user)));
@@ -48,9 +57,16 @@ pub(super) async fn restore(
 impl Drive {
     /// What the caller could restore.
     pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
-        self.ask(caller, |guard| guard.user()).await?;
-        self.page::<Restore, ReadOnceRestored>(caller, Scope::Trashed, paging).await
+        let stranded = self.ask(caller, |guard| stranded(guard)).await?.value;
+        let scope = Scope::Trashed { stranded: stranded.into_iter().map(|it| it.0).collect() };
+        self.page::<Restore, CountsInTrash>(caller, scope, paging).await
     }
+}
+
+/// What the caller owns inside others' trashed folders. No row marks these as trashed.
+pub fn stranded(guard: &Guard<'_>) -> Result<Vec<ItemId>> {
+    let user = Entity::User(guard.user()?);
+    work::long(|| guard.items_where(user, "isStranded"))
 }
 
 async fn set_trashed_at(writing: &mut Writing, item: ItemId, time: Option<Time>) -> Result<()> {

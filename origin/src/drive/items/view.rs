@@ -40,14 +40,21 @@ pub struct ItemView {
     pub tags: Vec<String>,
     pub created_at: Timestamp,
     pub modified_at: Timestamp,
+    /// Null if it is in the trash only because a folder above it is.
     pub trashed_at: Option<Timestamp>,
+    /// A folder above it is in the trash, so a restore puts it elsewhere.
+    pub folder_in_trash: bool,
 }
 
 impl Drive {
     /// The item as the caller sees it, or 404.
     pub async fn item(&self, caller: &Caller, id: ItemId) -> Result<At<ItemView>> {
-        let item = self.ask(caller, |guard| guard.authorize::<Read>(id)).await?.value;
-        let mut rows = vec![Row::of(&self.pool, &item).await?];
+        let row = self.read_rows(
+            caller,
+            |guard| guard.authorize::<Read>(id),
+            |item| async move { Row::of(&self.pool, &item).await },
+        );
+        let mut rows = vec![row.await?.value];
         self.settle_sizes::<Read>(caller, &mut rows).await?;
         let At { revision, value: mut views } = self.views::<Read>(caller, rows).await?;
         Ok(At { revision, value: views.pop().ok_or(DriveError::NotFound("item"))? })
@@ -61,6 +68,9 @@ impl Drive {
     ) -> Result<At<Vec<ItemView>>> {
         let files = Vec::from_iter(rows.iter().filter(|it| it.kind == Kind::File).map(|it| it.id));
         let locks = Locks::on(&self.pool, &files).await?;
+        if !locks.is_empty() {
+            self.catch_up_with_rows().await?;
+        }
         let views = self.ask(caller, |guard| {
             let rows = guard.permitted::<P, _>(rows, |row| row.id)?;
             rows.into_iter().map(|row| ItemView::new(guard, row, &locks)).collect()
@@ -110,6 +120,7 @@ impl ItemView {
             created_at: clock::timestamp(row.created_at),
             modified_at: clock::timestamp(row.modified_at),
             trashed_at: row.trashed_at.map(clock::timestamp),
+            folder_in_trash: guard.holds(&row.id.set("isBeneathTrashed"))?,
         })
     }
 }

@@ -39,6 +39,7 @@ impl Walk {
     pub async fn next(&mut self, drive: &Drive, caller: &Caller) -> Result<Option<Vec<Found>>> {
         while let Some(&folder) = self.folders.front() {
             let rows = self.read(drive, folder).await?;
+            drive.catch_up_with_rows().await?;
             let found = drive.ask(caller, |guard| {
                 let mut found = Vec::new();
                 if guard.try_authorize::<Read>(folder)?.is_some() {

@@ -52,8 +52,12 @@ struct Inherited {
 
 #[derive(Debug, Serialize, ToSchema)]
 struct GrantView {
+    /// `system` for a restriction that was left when the item was sent to its owner's home.
     issuer: Entity,
+    /// What it gives, which for a restriction is `hidden`.
     level: Level,
+    /// It gives nothing, and only holds the entity down to `cap`.
+    restriction: bool,
     expires_at: Option<jiff::Timestamp>,
     /// The most that it lets be inherited, in force or not; null if it has no such effect.
     cap: Option<Level>,
@@ -151,11 +155,12 @@ impl GrantView {
         let grants = Share::read(graph.engine, item, entity).grants.into_iter();
         let views = grants.map(|(issuer, grant)| {
             Ok(Self {
-                issuer: Entity::User(issuer),
+                issuer,
                 level: grant.level,
+                restriction: grant.is_restriction(),
                 expires_at: grant.expires_at.map(clock::timestamp),
                 cap: Some(grant.cap).filter(|&cap| cap < Level::Admin),
-                state: grant.state(graph.in_all(Entity::User(issuer), item)?, graph.now),
+                state: grant.state(graph.in_all(issuer, item)?, graph.now),
             })
         });
         views.collect()

@@ -3,6 +3,7 @@
 use stile_engine::Time;
 use stile_wire::Change;
 
+use super::gain::{Beneficiary, require_no_lasting_gain};
 use super::share::Share;
 use super::trial::Trial;
 use crate::drive::activity::{self, Event};
@@ -61,7 +62,23 @@ impl Edit {
         };
         let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
         edit.add(&old, &new, Event::Shared { entity, level, expires_at });
-        Ok(edit)
+        edit.unless_caller_gains_for_good(guard, item)
+    }
+
+    /// Replaces the share by a cap on what the entity inherits.
+    pub fn restrict(
+        guard: &Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        level: Level,
+    ) -> Result<Self> {
+        if level > Level::Write {
+            return Err(DriveError::invalid("level", "is at most `write` for a restriction"));
+        }
+        require_grantable(entity, level, None, guard.now())?;
+        let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        edit.add(&old, &old.restrict(guard.user()?, level), Event::Restricted { entity, level });
+        edit.unless_caller_gains_for_good(guard, item.id())
     }
 
     pub fn remove(
@@ -72,6 +89,7 @@ impl Edit {
     ) -> Result<Self> {
         let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
         edit.add(&share, &share.removed(), Event::Unshared { entity });
+        let edit = edit.unless_caller_gains_for_good(guard, item.id())?;
         edit.and_beneath(guard, item, entity, recursive)
     }
 
@@ -99,11 +117,32 @@ impl Edit {
         changes
     }
 
+    /// Drops all that it would do for one entity.
+    pub fn forget(&mut self, entity: Entity) {
+        self.changes.retain(|change| change.grant.tuple.subject != entity.subject());
+        self.events.retain(|(_, event)| event.entities().all(|named| named != entity));
+    }
+
     pub async fn make(self, writing: &mut Writing) -> Result<()> {
+        let caller = writing.ask(|guard| Ok(guard.entity()))?;
+        self.make_as(writing, caller).await
+    }
+
+    /// `actor` is whom the activity log names.
+    pub async fn make_as(self, writing: &mut Writing, actor: Entity) -> Result<()> {
         for (item, event) in self.events {
-            activity::record(writing, &[item], &event).await?;
+            activity::record_as(writing, actor, &[item], &event).await?;
         }
         totals::change(writing, self.changes).await
+    }
+
+    /// An admin with an expiry could otherwise lift the cap that will hold them down afterwards.
+    pub(super) fn unless_caller_gains_for_good(
+        self,
+        guard: &Guard<'_>,
+        item: ItemId,
+    ) -> Result<Self> {
+        require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
     }
 
     /// It reaches into the trash, or a restore would bring the share back. Parents go first, since

@@ -29,6 +29,8 @@ struct IssuedGrant {
     item: Mention,
     entity: Entity,
     level: Level,
+    /// For a restriction, which gives nothing, the level that it holds the entity to.
+    restricts_to: Option<Level>,
     expires_at: Option<jiff::Timestamp>,
 }
 
@@ -43,7 +45,7 @@ impl Drive {
             work::long(|| {
                 let ((issuer, items), mut found) = (choose(guard)?, Vec::new());
                 for share in items.into_iter().flat_map(|it| Share::all_on(guard.engine(), it)) {
-                    let own = share.grants.iter().filter(|(by, _)| *by == issuer);
+                    let own = share.grants.iter().filter(|(by, _)| *by == Entity::User(issuer));
                     found.extend(own.map(|(_, grant)| (share.item, share.entity, *grant)));
                 }
                 Ok(found)
@@ -58,6 +60,7 @@ impl Drive {
             item: mentions.of(item),
             entity,
             level: grant.level,
+            restricts_to: grant.is_restriction().then_some(grant.cap),
             expires_at: grant.expires_at.map(clock::timestamp),
         });
         Ok(At { revision, value: Issued { grants: grants.collect(), names } })

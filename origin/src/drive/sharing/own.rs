@@ -1,8 +1,6 @@
 //! Adds and removes the caller's own grant in a share, as `fs:` permission strings do. Unlike
 //! setting a share, a grant here never lowers anybody and a revocation never raises them.
 
-use std::collections::BTreeSet;
-
 use stile_engine::Time;
 use stile_wire::Change;
 
@@ -15,9 +13,6 @@ use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Authorized, Guard};
 use crate::drive::level::Level;
-
-/// How many of the next expiries are looked at one by one, while other writes wait.
-const MAX_EXPIRIES: usize = 32;
 
 impl Edit {
     pub fn grant_own(
@@ -36,6 +31,7 @@ impl Edit {
             require_grantable(entity, level, None, guard.now())?;
             let event = Event::Shared { entity, level, expires_at: None };
             edit.add(&old, &old.with_own(issuer, level), event);
+            edit = edit.unless_caller_gains_for_good(guard, item.id())?;
         }
         if let Some((before, after)) = edit.shift(guard, item.id(), entity, Level::gt)? {
             return Err(DriveError::Conflict(format!(
@@ -80,12 +76,10 @@ impl Edit {
         let mut trial = Trial::new(guard, &[item], &self.changes);
         trial.change(&self.changes);
         let stored = Standings::of(guard);
-        let grants = stored.path(item).flat_map(|item| stored.grants_on(item));
-        let ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at));
-        let ends = ends.range(guard.now()..).copied().take(MAX_EXPIRIES);
-        for now in [guard.now()].into_iter().chain(ends).chain([Time(i64::MAX)]) {
-            let [before, after] = [stored, trial.standings()]
-                .map(|graph| Standings { now, ..graph }.by_itself(entity, item));
+        let spans = stored.spans(&[item]);
+        for now in spans.iter().map(|it| it.first).chain(spans.last().map(|it| it.last)) {
+            let [before, after] =
+                [stored, trial.standings()].map(|graph| graph.at(now).by_itself(entity, item));
             let (before, after) = (before?, after?);
             if compare(&before, &after) {
                 return Ok(Some((before, after)));

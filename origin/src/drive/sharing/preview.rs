@@ -191,7 +191,6 @@ fn lapses(before: Standings<'_>, after: Standings<'_>, item: ItemId) -> Result<V
     let mut lapses = Vec::new();
     for Share { entity, grants, .. } in Share::all_on(after.engine, item) {
         for (issuer, grant) in grants {
-            let issuer = Entity::User(issuer);
             if grant.state(after.in_all(issuer, item)?, after.now) == GrantState::Lapsed
                 && grant.state(before.in_all(issuer, item)?, before.now) == GrantState::InForce
             {

@@ -1,7 +1,5 @@
 //! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
 
-use stile_engine::Scratch;
-
 use super::share::GIVES;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
@@ -45,14 +43,14 @@ pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemI
 
 /// The items on which `entity` has a grant in force.
 fn granted(guard: &Guard<'_>, entity: Entity) -> Result<Vec<ItemId>> {
-    let lists = GIVES.iter().map(|(_, relation)| related(guard, relation, entity));
+    let lists = GIVES.iter().map(|(_, relation)| guard.items_where(entity, relation));
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
 /// What the user owns in folders that they cannot find, and so could not reach otherwise.
 fn buried(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
     let mut buried = Vec::new();
-    for item in related(guard, "owner", user)? {
+    for item in guard.items_where(user, "owner")? {
         if let Some(folder) = guard.parent(item)
             && guard.try_authorize::<Discover>(folder)?.is_none()
         {
@@ -60,11 +58,4 @@ fn buried(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
         }
     }
     Ok(buried)
-}
-
-fn related(guard: &Guard<'_>, relation: &str, entity: Entity) -> Result<Vec<ItemId>> {
-    let (subject, scratch) = (entity.subject(), &mut Scratch::default());
-    let ids =
-        guard.engine().objects(ItemId::NAMESPACE, relation, &subject, guard.now(), scratch)?;
-    Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
 }

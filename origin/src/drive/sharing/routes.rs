@@ -28,7 +28,7 @@ use crate::service::At;
 
 const MAX_ADOPTED: usize = 1000;
 
-// A misspelt `preview`, `recursive` or `expires_at` must not pass for one that was left out.
+// A misspelt `preview`, `recursive`, `restrict` or `expires_at` must not pass for one that was left out.
 
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -57,6 +57,9 @@ struct NewShare {
     level: Level,
     /// With one, the grant only adds.
     expires_at: Option<jiff::Timestamp>,
+    /// Give nothing, and only hold what is inherited down to `level`. It replaces the whole share.
+    #[serde(default)]
+    restrict: bool,
 }
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -104,14 +107,17 @@ async fn share_item(
     JsonBody(form): JsonBody<NewShare>,
 ) -> Result<Response> {
     let (level, end) = (form.level, form.expires_at.map(terms::expiry_at).transpose()?);
+    if form.restrict && end.is_some() {
+        return Err(DriveError::invalid("expires_at", "cannot be set for a restriction"));
+    }
     let plan = |guard: &mut Guard<'_>| {
         let item = guard.authorize(id)?;
-        Edit::set(guard, &item, entity, level, end)?.and_beneath(
-            guard,
-            &item,
-            entity,
-            query.recursive,
-        )
+        let edit = if form.restrict {
+            Edit::restrict(guard, &item, entity, level)?
+        } else {
+            Edit::set(guard, &item, entity, level, end)?
+        };
+        edit.and_beneath(guard, &item, entity, query.recursive)
     };
     if query.preview {
         let preview = drive.preview(&caller, |guard| {

@@ -2,7 +2,7 @@
 //!
 //! A permanent grant is up to two tuples, both with its issuer: one gives a level while the grant
 //! is in force, and one caps what is inherited whether it is or not. An expiring grant is only the
-//! first of these, and stands beside its issuer's permanent one.
+//! first of these, and stands beside its issuer's permanent one. A restriction is only the second.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ use crate::drive::level::Level;
 
 pub(super) const GIVES: [(Level, &str); 3] =
     [(Level::Read, "readers"), (Level::Write, "writers"), (Level::Admin, "admins")];
-const CAPS: [(Level, &str); 3] = [
+pub(super) const CAPS: [(Level, &str); 3] = [
     (Level::Hidden, "cappedAtHidden"),
     (Level::Read, "cappedAtRead"),
     (Level::Write, "cappedAtWrite"),
@@ -36,8 +36,8 @@ pub(super) struct Grant {
 pub(super) struct Share {
     pub item: ItemId,
     pub entity: Entity,
-    /// With their issuers, the permanent ones first.
-    pub grants: Vec<(UserId, Grant)>,
+    /// With their issuers, the permanent ones first. The system issues only restrictions.
+    pub grants: Vec<(Entity, Grant)>,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
@@ -62,6 +62,15 @@ impl Grant {
         } else {
             GrantState::InForce
         }
+    }
+
+    /// It gives nothing, and only caps what is inherited. A `hidden` share is one.
+    pub fn is_restriction(&self) -> bool {
+        self.level == Level::Hidden
+    }
+
+    fn restriction(cap: Level) -> Self {
+        Self { cap, ..Self::NOTHING }
     }
 
     fn permanent(level: Level) -> Self {
@@ -117,27 +126,39 @@ impl Share {
         let stored = |(level, relation)| {
             let grants = engine.grants(&Tuple::new(item.set(relation), entity.subject()));
             grants.into_iter().filter_map(move |terms| {
-                Some((UserId::within(&terms.issuer?)?, level, terms.expires_at))
+                Some((Entity::within(&terms.issuer?)?, level, terms.expires_at))
             })
         };
         let gives = GIVES.into_iter().flat_map(stored).map(|(issuer, level, expires_at)| {
             (issuer, Grant { level, expires_at, ..Grant::NOTHING })
         });
         let caps = CAPS.into_iter().flat_map(stored);
-        let caps = caps.map(|(issuer, cap, _)| (issuer, Grant { cap, ..Grant::NOTHING }));
+        let caps = caps.map(|(issuer, cap, _)| (issuer, Grant::restriction(cap)));
         Self { item, entity, grants: merged(gives.chain(caps)) }
     }
 
     /// With the others' grants lowered to `level`, and all of the issuer's own replaced by it.
     pub fn set(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
         let others = self.grants.iter().filter(|(other, _)| *other != issuer);
         let lowered = others.map(|&(other, grant)| (other, grant.lowered_to(level)));
         self.with(lowered.chain([(issuer, Grant::permanent(level))]))
     }
 
+    /// With every grant replaced by one restriction.
+    pub fn restrict(&self, issuer: UserId, level: Level) -> Self {
+        self.with([(Entity::User(issuer), Grant::restriction(level))])
+    }
+
+    /// With a restriction of the system's beside what it has.
+    pub fn capped_by_system(&self, level: Level) -> Self {
+        self.with(self.grants.iter().copied().chain([(Entity::System, Grant::restriction(level))]))
+    }
+
     /// With a grant that only adds, in place of the issuer's earlier expiring one. `None` if their
     /// permanent one gives as much.
     pub fn set_until(&self, issuer: UserId, level: Level, end: Time) -> Option<Self> {
+        let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
         let added = (issuer, Grant::expiring(level, end));
         Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
@@ -145,19 +166,22 @@ impl Share {
 
     /// With the issuer's permanent grant at `level`, and every other grant as it is.
     pub fn with_own(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || !grant.is_permanent());
         self.with(kept.copied().chain([(issuer, Grant::permanent(level))]))
     }
 
     /// Without those of the issuer's grants that give `level` or more.
     pub fn without_own(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.level < level);
         self.with(kept.copied())
     }
 
     /// The part of a grant that gives its level, as it is stored.
     pub fn gift(&self, by: UserId, level: Level, end: Option<Time>) -> Option<stile_wire::Grant> {
-        self.with([(by, Grant { level, expires_at: end, ..Grant::NOTHING })]).stored().pop()
+        let gift = Grant { level, expires_at: end, ..Grant::NOTHING };
+        self.with([(Entity::User(by), gift)]).stored().pop()
     }
 
     pub fn removed(&self) -> Self {
@@ -173,11 +197,24 @@ impl Share {
     /// With nothing left but a restriction to `level`.
     pub fn restricted_to(&self, level: Level) -> Self {
         let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
-        self.with(permanent.map(|&(issuer, grant)| (issuer, grant.lowered_to(level))))
+        self.with(permanent.copied()).only_restricting(level)
+    }
+
+    /// With each permanent grant turned into a restriction to `level`, and the expiring ones as they are.
+    pub fn only_restricting(&self, level: Level) -> Self {
+        self.with(self.grants.iter().map(|&(issuer, grant)| {
+            (issuer, if grant.is_permanent() { Grant::restriction(level) } else { grant })
+        }))
+    }
+
+    pub fn highest_permanent_level(&self) -> Level {
+        let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
+        permanent.map(|(_, grant)| grant.level).max().unwrap_or(Level::Hidden)
     }
 
     /// With the grants of `issuer` in the name of `heir`, beside their own. `None` if there are none.
     pub fn adopted(&self, issuer: UserId, heir: UserId) -> Option<Self> {
+        let (issuer, heir) = (Entity::User(issuer), Entity::User(heir));
         let renamed = |&(by, grant)| (if by == issuer { heir } else { by }, grant);
         let has_issued = self.grants.iter().any(|(by, _)| *by == issuer);
         has_issued.then(|| self.with(self.grants.iter().map(renamed)))
@@ -190,7 +227,7 @@ impl Share {
         gone.chain(new.iter().filter(|it| !old.contains(it)).cloned().map(Change::insert)).collect()
     }
 
-    fn with(&self, grants: impl IntoIterator<Item = (UserId, Grant)>) -> Self {
+    fn with(&self, grants: impl IntoIterator<Item = (Entity, Grant)>) -> Self {
         Self { item: self.item, entity: self.entity, grants: merged(grants) }
     }
 
@@ -203,11 +240,7 @@ impl Share {
                 let relation = relations.into_iter().find(|(it, _)| *it == level);
                 stored.extend(relation.map(|(_, relation)| stile_wire::Grant {
                     tuple: Tuple::new(self.item.set(relation), self.entity.subject()),
-                    terms: Terms {
-                        issuer: Some(Entity::User(issuer).subject()),
-                        expires_at,
-                        extra: None,
-                    },
+                    terms: Terms { issuer: Some(issuer.subject()), expires_at, extra: None },
                 }));
             }
         }
@@ -217,7 +250,7 @@ impl Share {
 
 /// A tuple is stored once for each issuer. So an issuer's permanent grants become one, and an
 /// expiring one stays only above that level, with the latest end that its own level has.
-fn merged(grants: impl IntoIterator<Item = (UserId, Grant)>) -> Vec<(UserId, Grant)> {
+fn merged(grants: impl IntoIterator<Item = (Entity, Grant)>) -> Vec<(Entity, Grant)> {
     let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
     for (issuer, grant) in grants {
         if let Some(end) = grant.expires_at {

@@ -8,7 +8,7 @@ use crate::drive::entity::ItemId;
 use crate::drive::guard::Guard;
 
 #[derive(Clone, Debug)]
-pub(super) struct Trial {
+pub struct Trial {
     engine: Engine,
     now: Time,
 }

@@ -72,6 +72,10 @@ impl Locks {
         Self::read(select_locks!("lock.item = ANY ($1)").bind(files).fetch_all(sql).await?)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn is_edited(&self, guard: &Guard<'_>, file: ItemId) -> Result<bool> {
         Ok(self.state(guard, file)?.standing().is_some())
     }

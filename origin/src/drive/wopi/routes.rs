@@ -132,11 +132,16 @@ impl Drive {
     async fn launch(&self, caller: Caller, id: ItemId, page: String) -> Result<At<Launch>> {
         let asked = self.ask(&caller, |guard| {
             let expires_at = token::expiry(guard, &caller, self.limits.wopi_token_lifetime);
-            let file = guard.authorize::<Read>(id)?;
-            Ok((file, guard.try_authorize::<Write>(id)?.is_some(), expires_at))
+            guard.authorize::<Read>(id)?;
+            Ok((guard.try_authorize::<Write>(id)?.is_some(), expires_at))
         });
-        let At { revision, value: (file, may_write, expires_at) } = asked.await?;
-        let row = self.promptly(Row::of(&self.pool, &file)).await?;
+        let At { revision, value: (may_write, expires_at) } = asked.await?;
+        let row = self.read_rows(
+            &caller,
+            |guard| guard.authorize::<Read>(id),
+            |file| async move { Row::of(&self.pool, &file).await },
+        );
+        let row = self.promptly(row).await?.value;
         if row.kind != Kind::File {
             return Err(DriveError::invalid("id", "is a folder, not a file"));
         }

@@ -2,6 +2,9 @@
 //!
 //! A token grants nothing by itself. It names one file and the session that asked for it, and the
 //! guard is asked about those on every call. So it ends with the session, the account or the share.
+//!
+//! An *editing* is a token that the app asked for, with those of the files that were saved from it.
+//! It is named by the first token's digest.
 
 use std::time::Duration;
 
@@ -50,8 +53,9 @@ impl Token {
                     ORDER BY expires_at DESC OFFSET $6 - 1
                 )
             )
-            INSERT INTO stile_wopi_tokens (digest, item, session, page, expires_at, credential)
-            VALUES ($1, $2, $3, $4, to_timestamp($5 / 1000.0), $7)",
+            INSERT INTO stile_wopi_tokens
+                (digest, item, session, page, expires_at, credential, made_in)
+            VALUES ($1, $2, $3, $4, to_timestamp($5 / 1000.0), $7, $8)",
         )
         .bind(token.digest())
         .bind(file.0)
@@ -60,6 +64,7 @@ impl Token {
         .bind(expires_at.0)
         .bind(MAX_PER_ASKER)
         .bind(sealed.transpose()?)
+        .bind(&caller.editing)
         .execute(sql)
         .await?;
         Ok(token)
@@ -72,14 +77,22 @@ impl Token {
         file: ItemId,
     ) -> Result<Option<Self>> {
         let row = sqlx::query_as(
-            "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint, credential
+            "SELECT session, page, (extract(epoch FROM expires_at) * 1000)::bigint, credential,
+                coalesce(made_in, digest)
             FROM stile_wopi_tokens WHERE digest = $1 AND item = $2 AND expires_at > now()",
         );
         let row = row.bind(secret.digest()).bind(file.0).fetch_optional(sql).await?;
-        let Some((session, page, expires_at, sealed)) = row else { return Ok(None) };
+        let Some((session, page, expires_at, sealed, editing)) = row else { return Ok(None) };
         let credential = Option::map(sealed, |it| seal::open(&secret, it).ok_or(UNSEALABLE));
-        let caller = Caller { credential: credential.transpose()?, ..caller(session) };
+        let caller = Caller { credential: credential.transpose()?, editing, ..caller(session) };
         Ok(Some(Self { secret, terms: Terms { file, caller, page, expires_at: Time(expires_at) } }))
+    }
+
+    /// Whether `file` was made by a Save As in this token's editing.
+    pub async fn editing_made(&self, sql: impl PgExecutor<'_>, file: ItemId) -> Result<bool> {
+        let made = sqlx::query("SELECT FROM stile_wopi_tokens WHERE item = $1 AND made_in = $2");
+        let made = made.bind(file.0).bind(&self.terms.caller.editing).fetch_optional(sql).await?;
+        Ok(made.is_some())
     }
 
     /// What it is stored as.

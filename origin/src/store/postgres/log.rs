@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
-use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
+use sqlx::{PgPool, Row};
 use stile_wire::{Revision, WriterId};
 
 use super::{Connection, Database, DatabaseError, Link, head_of, revision, within};
@@ -17,6 +17,12 @@ const PAGE_BYTES: i64 = 4 << 20;
 const TRIM_ROWS: u32 = 5_000;
 const FASTEST_TRIM: Duration = Duration::from_secs(1);
 const SLOWEST_TRIM: Duration = Duration::from_secs(60);
+
+/// The newest commit that a query on `pool` can see.
+pub(in crate::store) async fn head_seen_by(pool: &PgPool) -> Result<Revision, DatabaseError> {
+    let head = sqlx::query("SELECT format, writer, sequence FROM stile_head").fetch_optional(pool);
+    head_of(&head.await?.ok_or(DatabaseError::Headless)?)
+}
 
 impl Connection {
     /// Logs `commit` and makes it the head. It added `growth` tuples, less those it removed.

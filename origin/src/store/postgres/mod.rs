@@ -21,6 +21,7 @@ use sqlx::{ConnectOptions, PgConnection, PgPool, Row};
 use stile_wire::{Revision, WriterId};
 
 pub(super) use self::commit::HeadLock;
+pub(super) use self::log::head_seen_by;
 pub use self::purpose::Purpose;
 pub use self::schema::{MIGRATIONS, STARTING_UP};
 pub use self::tables::Snapshot;

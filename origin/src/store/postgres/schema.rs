@@ -45,6 +45,13 @@ pub const MIGRATIONS: &[Migration] = &[
         down: "DROP TABLE stile_backfills, stile_backfill_folders;
             ALTER TABLE stile_blobs DROP COLUMN is_backfilled",
     },
+    Migration {
+        name: "restrictions",
+        up: include_str!("../../../migrations/0008_restrictions.sql"),
+        down: "ALTER TABLE stile_head DROP COLUMN has_restrictions;
+            ALTER TABLE stile_wopi_tokens DROP COLUMN made_in;
+            ALTER TABLE stile_versions DROP COLUMN visitor",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

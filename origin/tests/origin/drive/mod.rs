@@ -12,6 +12,7 @@ mod groups;
 mod invitations;
 mod items;
 mod kratos;
+mod lagging;
 mod operating;
 mod operators;
 mod permissions;

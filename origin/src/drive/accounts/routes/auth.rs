@@ -102,7 +102,7 @@ pub async fn change_password(
 /// Describe the caller
 #[utoipa::path(get, path = "/api/me", responses((status = 200, body = Me)))]
 pub async fn me(State(drive): State<SharedDrive>, caller: Caller) -> Result<At<Json<Me>>> {
-    let id = drive.ask(&caller, |guard| guard.user()).await?.value;
-    let user = User::load(&drive.pool, id).await?;
+    let user = drive.read_rows(&caller, |guard| guard.user(), |id| User::load(&drive.pool, id));
+    let user = user.await?.value;
     Ok(drive.groups(&caller).await?.map(|groups| Json(Me { user, groups })))
 }

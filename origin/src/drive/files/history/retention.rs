@@ -11,13 +11,14 @@ use crate::drive::error::Result;
 use crate::drive::files::blob::GRACE;
 
 /// An autosave goes only if its author's own next save carries the work on. So the last state before
-/// somebody else's save, an upload or a restore is never thinned away.
+/// somebody else's save, an upload or a restore is never thinned away. A visitor is the same author
+/// only within one editing.
 const UNWANTED: &str = "
     SELECT id FROM stile_versions WHERE item IS NULL OR replaced_at < now() - $2
     UNION ALL
     SELECT id FROM stile_versions AS older,
         LATERAL (
-            SELECT kind, author, created_at FROM stile_versions
+            SELECT kind, author, visitor, created_at FROM stile_versions
             WHERE item = older.item AND number > older.number ORDER BY number LIMIT 1
         ) AS following,
         LATERAL (
@@ -25,7 +26,7 @@ const UNWANTED: &str = "
         ) AS span (unit)
     WHERE older.kind = 'autosave' AND replaced_at < now() - interval '1 hour'
         AND following.kind IN ('save', 'autosave')
-        AND following.author IS NOT DISTINCT FROM older.author
+        AND (following.author = older.author OR following.visitor = older.visitor)
         AND date_trunc(unit, following.created_at, 'UTC') = date_trunc(unit, older.created_at, 'UTC')
     LIMIT $1";
 

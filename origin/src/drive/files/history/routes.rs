@@ -54,10 +54,14 @@ async fn list_versions(
     Id(id): Id<ItemId>,
     Params(query): Params<HistoryQuery>,
 ) -> Result<At<Json<History>>> {
-    let At { revision, value: file } = drive.ask(&caller, |guard| guard.authorize(id)).await?;
-    let before = query.page_token.unwrap_or(i64::MAX);
-    let history = drive.history(&file, page_size(query.page_size)?, before).await?;
-    Ok(At { revision, value: Json(history) })
+    let (size, before) = (page_size(query.page_size)?, query.page_token.unwrap_or(i64::MAX));
+    let drive = &drive;
+    let history = drive.read_rows(
+        &caller,
+        |guard| guard.authorize(id),
+        |file| async move { drive.history(&file, size, before).await },
+    );
+    Ok(history.await?.map(Json))
 }
 
 /// Download a version
@@ -70,9 +74,13 @@ async fn download_version(
     Id(id): Id<ItemId>,
     Id(Number(number)): Id<Number>,
 ) -> Result<impl IntoResponse> {
-    let file = drive.ask(&caller, |guard| guard.authorize(id)).await?;
-    let url = drive.version_url(&file.value, number).await?;
-    Ok(file.map(|_| (StatusCode::FOUND, [(LOCATION, url)])))
+    let drive = &drive;
+    let url = drive.read_rows(
+        &caller,
+        |guard| guard.authorize(id),
+        |file| async move { drive.version_url(&file, number).await },
+    );
+    Ok(url.await?.map(|url| (StatusCode::FOUND, [(LOCATION, url)])))
 }
 
 /// Make a former version's content the current one

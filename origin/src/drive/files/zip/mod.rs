@@ -54,8 +54,13 @@ struct Contents {
 }
 
 pub async fn zip(drive: SharedDrive, caller: Caller, id: ItemId) -> Result<At<Zip>> {
-    let At { revision, value: folder } = drive.ask(&caller, |guard| guard.authorize(id)).await?;
-    let top = Row::of(&drive.pool, &folder).await?;
+    let pool = &drive.pool;
+    let found = drive.read_rows(
+        &caller,
+        |guard| guard.authorize(id),
+        |folder| async move { Ok((folder, Row::of(pool, &folder).await?)) },
+    );
+    let At { revision, value: (folder, top) } = found.await?;
     if top.kind != Kind::Folder {
         return Err(DriveError::invalid("id", "is a file: download it"));
     }
@@ -89,6 +94,7 @@ impl Contents {
         while let Some(found) = walk.next(drive, caller).await? {
             let items: Vec<_> = found.iter().map(|found| found.item).collect();
             let versions = Versions::of(&drive.pool, &items).await?;
+            let found = drive.permitted_rows::<Read, _>(caller, found, |it| it.row.id).await?;
             for row in found.iter().map(|found| &found.row) {
                 let Some(path) = contents.path_for(row) else { continue };
                 let version = (row.kind == Kind::File).then(|| versions.get(row.id)).transpose()?;

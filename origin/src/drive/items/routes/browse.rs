@@ -69,9 +69,13 @@ pub async fn list_breadcrumbs(
     caller: Caller,
     Id(id): Id<ItemId>,
 ) -> Result<At<Json<Breadcrumbs>>> {
-    let item = drive.ask(&caller, |guard| guard.authorize(id)).await?;
-    let items = drive.breadcrumbs(&caller, &item.value).await?;
-    Ok(item.map(|_| Json(Breadcrumbs { items })))
+    let (drive, caller) = (&drive, &caller);
+    let items = drive.read_rows(
+        caller,
+        |guard| guard.authorize(id),
+        |item| async move { drive.breadcrumbs(caller, &item).await },
+    );
+    Ok(items.await?.map(|items| Json(Breadcrumbs { items })))
 }
 
 /// Find the item at a path
@@ -82,9 +86,13 @@ pub async fn resolve_path(
     caller: Caller,
     Params(query): Params<PathQuery>,
 ) -> Result<At<Json<ItemView>>> {
-    let from = drive.ask(&caller, |guard| query.from.map(|id| guard.authorize(id)).transpose());
-    let id = drive.resolve(&caller, from.await?.value.as_ref(), &query.path).await?;
-    Ok(drive.item(&caller, id).await?.map(Json))
+    let (drive, caller, path) = (&drive, &caller, &query.path);
+    let found = drive.read_rows(
+        caller,
+        |guard| query.from.map(|id| guard.authorize(id)).transpose(),
+        |from| async move { drive.resolve(caller, from.as_ref(), path).await },
+    );
+    Ok(drive.item(caller, found.await?.value).await?.map(Json))
 }
 
 /// Search by name, path and tag

@@ -3,9 +3,9 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::commit_and_show;
 use crate::drive::SharedDrive;
@@ -13,10 +13,21 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
+use crate::drive::guard::{Guard, Purge, RenameOrTrash};
+use crate::drive::items::deletion_preview::DeletionPreview;
 use crate::drive::items::purge::purge;
 use crate::drive::items::trash::{restore, trash};
 use crate::drive::items::{ItemView, Name, Page, PageQuery, Paging};
 use crate::service::At;
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct DeletionQuery {
+    /// Change nothing, and answer with what else the deletion would touch.
+    #[serde(default)]
+    preview: bool,
+}
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -26,18 +37,24 @@ pub struct Restoration {
 }
 
 /// Put an item in the trash
-#[utoipa::path(delete, path = "/api/items/{id}", params(("id" = ItemId, Path)),
-    responses((status = 204)))]
+#[utoipa::path(delete, path = "/api/items/{id}", params(("id" = ItemId, Path), DeletionQuery),
+    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for")))]
 pub async fn trash_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
-    _: Params<NoOptions>,
-) -> Result<At<StatusCode>> {
+    Params(query): Params<DeletionQuery>,
+) -> Result<Response> {
+    let authorize = |guard: &mut Guard<'_>| {
+        guard.authorize_unless_home::<RenameOrTrash>(id, "a home cannot be trashed")
+    };
+    if query.preview {
+        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+    }
     let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize_unless_home(id, "a home cannot be trashed"))?;
+    let item = writing.ask(authorize)?;
     trash(&mut writing, &item).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// List what the caller can restore
@@ -52,7 +69,9 @@ pub async fn list_trash(
 
 /// Take an item out of the trash
 #[utoipa::path(post, path = "/api/trash/{id}/restore", params(("id" = ItemId, Path)),
-    request_body = Restoration, responses((status = 200, body = ItemView)))]
+    request_body = Restoration,
+    responses((status = 200, body = ItemView),
+        (status = 204, description = "Done, and the caller does not see the item where it went")))]
 pub async fn restore_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
@@ -68,16 +87,20 @@ pub async fn restore_item(
 }
 
 /// Delete a trashed item for good
-#[utoipa::path(delete, path = "/api/trash/{id}", params(("id" = ItemId, Path)),
-    responses((status = 204)))]
+#[utoipa::path(delete, path = "/api/trash/{id}", params(("id" = ItemId, Path), DeletionQuery),
+    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for")))]
 pub async fn purge_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
-    _: Params<NoOptions>,
-) -> Result<At<StatusCode>> {
+    Params(query): Params<DeletionQuery>,
+) -> Result<Response> {
+    let authorize = |guard: &mut Guard<'_>| guard.authorize::<Purge>(id);
+    if query.preview {
+        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+    }
     let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
+    let item = writing.ask(authorize)?;
     purge(&mut writing, &item).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }

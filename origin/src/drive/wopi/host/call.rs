@@ -93,13 +93,23 @@ impl Call {
         Ok((writing, file))
     }
 
-    pub async fn current_version<P>(&self, file: &Authorized<P>) -> Result<Recorded> {
-        Ok(self.drive.promptly(Recorded::current(&self.drive.pool, file)).await?)
+    pub async fn current_version<P: Permit>(&self, file: &Authorized<P>) -> Result<Recorded> {
+        self.read_rows::<P, _>(Recorded::current(&self.drive.pool, file)).await
     }
 
-    pub async fn lock_state<P>(&self, file: &Authorized<P>) -> Result<State> {
-        let locks = self.drive.promptly(Locks::on(&self.drive.pool, &[file.id()])).await?;
+    pub async fn lock_state<P: Permit>(&self, file: &Authorized<P>) -> Result<State> {
+        let locks = self.read_rows::<P, _>(Locks::on(&self.drive.pool, &[file.id()])).await?;
         self.ask(|guard| locks.state(guard, file.id())).await
+    }
+
+    /// The outcome of `query`, and so of any before it, if the caller still holds `P` afterwards.
+    async fn read_rows<P: Permit, T>(
+        &self,
+        query: impl Future<Output = error::Result<T>>,
+    ) -> Result<T> {
+        let authorize = |guard: &mut Guard<'_>| guard.authorize::<P>(self.file()).map(drop);
+        let rows = self.drive.read_rows(&self.token.terms.caller, authorize, |()| query);
+        Ok(self.drive.promptly(rows).await?.value)
     }
 
     /// Where the editor finds the token's file. Without the time, it would not warn of the end.

@@ -55,7 +55,7 @@ impl Call {
             }
             Target::Exact { name, may_overwrite: false } => (name, None),
             Target::Exact { name, may_overwrite: true } => {
-                let overwritten = overwritable(&mut writing, &place, &name).await?;
+                let overwritten = overwritable(&mut writing, &self.token, &place, &name).await?;
                 (name, overwritten)
             }
         };
@@ -107,9 +107,11 @@ fn adjusted(suggestion: &str, source: &Name) -> Name {
     }
 }
 
-/// The one file of that name, if there is one.
+/// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and
+/// so be given a token for, any that its own editing did not make.
 async fn overwritable(
     writing: &mut Writing,
+    token: &Token,
     place: &Place,
     name: &Name,
 ) -> Result<Option<Authorized<Write>>> {
@@ -117,6 +119,9 @@ async fn overwritable(
         [row] if row.kind == Kind::File => row.id,
         _ => return Ok(None),
     };
+    if !token.editing_made(writing.sql()?, id).await? {
+        return Err(Refusal::Unsupported("only a file that this editing made can be overwritten"));
+    }
     let file = writing.ask(|guard| guard.try_authorize(id))?;
     let file = file.ok_or(Refusal::Unsupported("this needs `write` on the file of that name"))?;
     match State::pinned(writing, id).await? {

@@ -2,6 +2,7 @@
 
 pub mod support;
 
+mod going_home;
 mod listing;
 mod moving;
 mod naming;

@@ -9,6 +9,7 @@ async fn a_move_to_another_keeper_needs_the_owner_and_hands_over_what_they_own_b
     let top = ines.folder(&ines.home, "top").await;
     let pias = ines.folder(&top, "pias").await;
     let deep = ines.folder(&pias, "deep").await;
+    let inner = ines.folder(&top, "inner").await;
     ines.give(&pias, &pia.entity).await.ok();
     ines.share(&top, &omar.entity, "admin").await;
 
@@ -16,9 +17,12 @@ async fn a_move_to_another_keeper_needs_the_owner_and_hands_over_what_they_own_b
     ines.move_into(&top, &omar.home).await.assert_refused(404, "no such item");
     omar.share(&omar.home, &ines.entity, "write").await;
     assert_eq!(ines.move_into(&top, &omar.home).await.ok()["level"], "write");
-    for (item, owner) in [(&top, &omar), (&pias, &pia), (&deep, &omar)] {
-        assert_eq!(omar.item_at(item).await["owner"], owner.entity);
+    for item in [&top, &inner] {
+        assert_eq!(omar.item_at(item).await["owner"], omar.entity);
     }
+    // A third party's folder goes home, with all that is in it.
+    assert_eq!(pia.item_at(&pias).await["parent"], pia.home);
+    assert_eq!(ines.item_at(&deep).await["owner"], ines.entity);
 }
 
 #[tokio::test]

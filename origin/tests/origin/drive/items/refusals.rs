@@ -42,7 +42,7 @@ async fn a_bad_request_is_told_its_fault_and_changes_nothing() {
         ("PATCH", &home, &json!({"parent": folder}), 409, "home"),
         ("PATCH", &home, &json!({"owner": omar.entity}), 403, "owner"),
         ("DELETE", &home, &none, 409, "home"),
-        ("DELETE", &format!("{item}?preview=true"), &none, 400, "preview"),
+        ("DELETE", &format!("{item}?previw=true"), &none, 400, "previw"),
         ("PUT", &format!("{item}/tags"), &json!({"tags": ["ok", ""]}), 400, "`tag`"),
         ("PUT", &omars, &json!({"level": "boss"}), 400, "`level`"),
         ("PUT", &omars, &json!({"level": "owner"}), 400, "`level`"),

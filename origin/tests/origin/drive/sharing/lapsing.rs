@@ -101,7 +101,9 @@ async fn a_gift_carries_no_grants_in_and_no_other_keeper() {
 
     jacob.move_into(outer, &gift).await.assert_refused(403, "owner");
     jacob.move_into(&parcel, &org.home).await.ok();
-    jacob.move_into(outer, &lining).await.assert_refused(403, "owner");
+    // His group's folder has changed hands along with the parcel.
+    assert_eq!(jacob.item_at(&kept).await["owner"], org.entity);
+    jacob.move_into(outer, &lining).await.ok();
     jacob.move_into(outer, &gift).await.ok();
     firm.dismiss_jacob_and_find_him_shut_out().await;
 }

@@ -4,4 +4,5 @@ mod expiry;
 mod hidden;
 mod lapsing;
 mod levels;
+mod restrictions;
 mod telling;

@@ -125,13 +125,27 @@ async fn save_as_neither_reveals_nor_replaces_what_the_caller_may_not() {
     assert_eq!(editor.save_as("b").await.ok()["Name"], "b");
     assert_eq!(editor.save_exactly_as("c").await.ok()["Name"], "c");
     overwrite("d").await.ok();
-    overwrite("a").await.assert_refused(501, "`write` on the file");
+    // The token is for one file, though Bob could write `e` himself.
+    for name in ["a", "e"] {
+        overwrite(name).await.assert_refused(501, "this editing made");
+    }
     editor.save_exactly_as("e").await.assert_refused(409, "already has");
     editor.save_exactly_as("../e").await.assert_refused(400, "slash");
     for file in &files {
         assert_eq!(ada.download(file).await, ORIGINAL);
     }
-    assert_eq!(Editor::from_url(&overwrite("e").await.ok()["Url"]).file(), files[4]);
+
+    // What an editing made, any token of that editing may overwrite, and none of another.
+    let first = Editor::from_url(&editor.save_exactly_as("f").await.ok()["Url"]);
+    let second = Editor::from_url(&first.save_exactly_as("g").await.ok()["Url"]);
+    assert_eq!(Editor::from_url(&overwrite("g").await.ok()["Url"]).file(), second.file());
+    let overwrite_by = |editor: &Editor, name| {
+        editor.save_exactly_as(name).header("x-wopi-overwriterelativetarget", "True")
+    };
+    overwrite_by(&second, "f").await.ok();
+    overwrite_by(&bob.open(&files[0]).await, "f").await.assert_refused(501, "this editing made");
+    ada.share(first.file(), &bob.entity, "read").await;
+    overwrite("f").await.assert_refused(501, "`write` on the file");
 
     // What Bob made is his to rename and to trash, and the folder's keeper owns it.
     let made = Editor::from_url(&editor.save_as("made").await.ok()["Url"]);

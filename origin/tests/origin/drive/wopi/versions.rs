@@ -82,6 +82,8 @@ async fn autosaves_are_thinned_and_old_versions_dropped_with_their_objects() {
     let ((ada, file), bob) = (ada_and_file(&drive).await, drive.user("bob").await);
     ada.share(&file, &bob.entity, "write").await;
     let (adas, bobs) = (ada.edit(&file).await, bob.open(&file).await);
+    ada.share(&file, "anonymous", "write").await;
+    let guests = [drive.visitor().open(&file).await, drive.visitor().open(&file).await];
     let day = |days: u32, time: &str| {
         format!("date_trunc('day', now(), 'UTC') - interval '{days} days' + '{time}'")
     };
@@ -98,6 +100,9 @@ async fn autosaves_are_thinned_and_old_versions_dropped_with_their_objects() {
         (&adas, "autosave", day(4, "11:00"), true),
         (&bobs, "autosave", day(4, "12:00"), true),
         (&bobs, "restore", day(4, "13:00"), true),
+        (&guests[0], "autosave", day(3, "9:00"), false),
+        (&guests[0], "autosave", day(3, "10:00"), true),
+        (&guests[1], "autosave", day(3, "11:00"), true),
         (&adas, "autosave", hour(4, 10), false),
         (&adas, "autosave", hour(4, 50), true),
         (&adas, "autosave", hour(3, 10), true),
@@ -117,8 +122,8 @@ async fn autosaves_are_thinned_and_old_versions_dropped_with_their_objects() {
     drive.database.run(&changes).await;
 
     let numbers = async || column(&ada, &file, "number").await;
-    eventually("some are dropped", async || numbers().await.as_array().unwrap().len() < 14).await;
-    let kept = (2..15).zip(&saves).filter(|(_, save)| save.3).map(|(number, _)| number);
+    eventually("some are dropped", async || numbers().await.as_array().unwrap().len() < 17).await;
+    let kept = (2..).zip(&saves).filter(|(_, save)| save.3).map(|(number, _)| number);
     let mut kept = Vec::from_iter(kept);
     kept.reverse();
     assert_eq!(numbers().await, json!(kept));

@@ -1,0 +1,74 @@
+//! What trashing or purging a folder touches that a look at the folder would not show.
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::mention::Mention;
+use super::purge::Fates;
+use crate::drive::caller::Caller;
+use crate::drive::entity::Entity;
+use crate::drive::error::Result;
+use crate::drive::guard::{Authorized, CountsInTrash, Guard, Permit, Restore};
+use crate::drive::{Drive, directory};
+use crate::service::At;
+use crate::work;
+
+/// Neither list has what is hidden from the caller.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct DeletionPreview {
+    /// They go into the trash along with the folder, and to their owners' homes when it is purged.
+    owned_by_others: BTreeSet<OwnedItem>,
+    /// Items that were trashed before the folder. Its purge deletes them too.
+    trashed_inside: BTreeSet<Mention>,
+    /// The name of each entity that the answer has.
+    names: HashMap<Entity, String>,
+}
+
+#[derive(Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
+struct OwnedItem {
+    item: Mention,
+    owner: Entity,
+}
+
+impl Drive {
+    /// `authorize` is that of the deletion itself.
+    pub(super) async fn preview_deletion<P: Permit>(
+        &self,
+        caller: &Caller,
+        authorize: impl FnOnce(&mut Guard<'_>) -> Result<Authorized<P>>,
+    ) -> Result<At<DeletionPreview>> {
+        let found = self.ask(caller, |guard| {
+            let top = authorize(guard)?.id();
+            work::long(|| {
+                let Fates { mut doomed, spared } = Fates::beneath(guard, top);
+                doomed.retain(|&item| item != top);
+                let mut trashed = Vec::new();
+                for item in doomed {
+                    if guard.holds(&item.set("wasTrashed"))? {
+                        trashed.push(item);
+                    }
+                }
+                let owners = spared.into_iter().filter_map(|it| Some((it, guard.owner(it)?)));
+                Ok((Vec::from_iter(owners), trashed))
+            })
+        });
+        let At { revision, value: (spared, trashed) } = found.await?;
+        let is_named = |mention: &Mention| matches!(mention, Mention::Item { .. });
+
+        let mentions = self.mentions::<Restore>(caller, trashed.clone()).await?;
+        let trashed_inside =
+            trashed.into_iter().map(|it| mentions.of(it)).filter(is_named).collect();
+
+        let items = spared.iter().map(|(item, _)| *item).collect();
+        let mentions = self.mentions::<CountsInTrash>(caller, items).await?;
+        let owned =
+            spared.into_iter().map(|(it, owner)| OwnedItem { item: mentions.of(it), owner });
+        let owned_by_others = BTreeSet::from_iter(owned.filter(|it| is_named(&it.item)));
+
+        let owners = Vec::from_iter(owned_by_others.iter().map(|it| it.owner));
+        let names = directory::names(&self.pool, &owners).await?;
+        Ok(At { revision, value: DeletionPreview { owned_by_others, trashed_inside, names } })
+    }
+}

@@ -1,0 +1,104 @@
+//! Puts an item where nobody chose to: in its owner's home, when its folder is purged or changes
+//! hands, or above a folder that is in the trash.
+//!
+//! That opens it to nobody. Whoever would inherit more there is restricted to the level that they had.
+
+use std::collections::HashMap;
+
+use stile_wire::Change;
+
+use super::name::Name;
+use super::rename::set_name;
+use super::row::Row;
+use super::siblings;
+use crate::drive::activity::{self, Event};
+use crate::drive::entity::{Entity, ItemId};
+use crate::drive::error::{DriveError, Result};
+use crate::drive::guard::{Guard, Writing};
+use crate::drive::sharing::{Edit, Standings};
+
+#[derive(Debug)]
+pub(super) struct Rehoming {
+    item: ItemId,
+    from: ItemId,
+    to: ItemId,
+    restrictions: Edit,
+    /// In place of its own.
+    name: Option<Name>,
+}
+
+impl Rehoming {
+    /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
+    pub fn to_home(guard: &Guard<'_>, graphs: &[Standings<'_>], item: ItemId) -> Result<Self> {
+        let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
+        let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
+        Self::to(guard, graphs, item, home)
+    }
+
+    /// Into the nearest folder above that is not in the trash if its owner keeps that, or else home.
+    pub fn out_of_trash(guard: &mut Guard<'_>, item: ItemId) -> Result<Self> {
+        let stored = [Standings::of(guard)];
+        for folder in Vec::from_iter(guard.path(item).skip(1)) {
+            if guard.holds(&folder.set("isInTrash"))? {
+                continue;
+            }
+            if guard.keeper(folder) == guard.owner(item) {
+                return Self::to(guard, &stored, item, folder);
+            }
+            break;
+        }
+        Self::to_home(guard, &stored, item)
+    }
+
+    pub fn named(self, name: Option<Name>) -> Self {
+        Self { name, ..self }
+    }
+
+    /// Leaves out the restriction of an entity that is about to be deleted.
+    pub fn without(mut self, entity: Entity) -> Self {
+        self.restrictions.forget(entity);
+        self
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = Change> {
+        self.own_changes().into_iter().chain(self.restrictions.changes.iter().cloned())
+    }
+
+    /// A name that the folder's keeper sees there already is numbered.
+    pub async fn make_all(writing: &mut Writing, all: Vec<Self>) -> Result<()> {
+        // The number that each name was last given in each folder, from which the next search starts.
+        let mut numbers = HashMap::new();
+        for rehoming in all {
+            writing.change(rehoming.own_changes());
+            let Self { item, from, to, restrictions, name } = rehoming;
+            let row = Row::load(writing.sql()?, item).await?;
+            let name = name.unwrap_or_else(|| Name::like(&row.name));
+            let last = numbers.entry((to, name.as_str().to_owned())).or_insert(1);
+            let free = siblings::first_free(writing, to, &name, *last, |guard, sibling| {
+                siblings::is_seen_by_keeper(guard, to, sibling)
+            });
+            let (free, number) = free.await?;
+            *last = number;
+            if free.as_str() != row.name {
+                set_name(writing, item, &free).await?;
+            }
+            row.reparent(writing, to).await?;
+            // As the system's doing: whoever caused it may be unable to see the item.
+            activity::record_as(writing, Entity::System, &[item], &Event::Moved { from, to })
+                .await?;
+            restrictions.make_as(writing, Entity::System).await?;
+        }
+        Ok(())
+    }
+
+    fn to(guard: &Guard<'_>, graphs: &[Standings<'_>], item: ItemId, to: ItemId) -> Result<Self> {
+        let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
+        let restrictions = Edit::holding_levels(guard, graphs, item, to)?;
+        Ok(Self { item, from, to, restrictions, name: None })
+    }
+
+    fn own_changes(&self) -> [Change; 2] {
+        let parent = |folder| self.item.parent_tuple(folder);
+        [Change::delete(parent(self.from)), Change::insert(parent(self.to))]
+    }
+}
