@@ -1,10 +1,14 @@
 //! The guard's questions about groups.
 
+use std::collections::BTreeSet;
+
 use stile_engine::{Filter, Scratch, Subject, Tuple};
 
 use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::Guard;
+use crate::drive::sharing::Standings;
+use crate::work;
 
 /// Proof that the caller may change a group.
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +97,19 @@ impl Guard<'_> {
     pub(super) fn kept_by(&self, group: GroupId) -> Vec<ItemId> {
         let tuples = self.tuples_naming(Entity::Group(group).as_keeper());
         tuples.iter().filter_map(ItemId::of).collect()
+    }
+
+    /// The items whose access may hang on who is in the group: its home, and those that are shared
+    /// with it or with a group above it. So may all that lies beneath them.
+    pub(super) fn reach_of(&self, group: GroupId) -> Result<BTreeSet<ItemId>> {
+        let (members, scratch) = (Entity::Group(group).as_member(), &mut Scratch::default());
+        let above =
+            self.engine().objects(GroupId::NAMESPACE, "belong", &members, self.now(), scratch)?;
+        let above = above.into_iter().filter_map(|id| id.parse().ok()).map(GroupId);
+        let shared = above
+            .chain([group])
+            .flat_map(|group| Standings::of(self).items_shared_with(Entity::Group(group)));
+        Ok(work::long(|| shared.chain(self.home_of(Entity::Group(group))).collect()))
     }
 
     pub(super) fn tuples_naming(&self, subject: Subject) -> Vec<Tuple> {

@@ -3,26 +3,27 @@
 use stile_wire::Change;
 
 use super::access::Managed;
-use crate::drive::directory;
-use crate::drive::entity::Entity;
+use crate::drive::entity::{Entity, GroupId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
+use crate::drive::guard::Guard;
 use crate::drive::level::Level;
-use crate::drive::sharing::{self, Edit};
+use crate::drive::sharing::Edit;
 
-/// With a level, the group's home is shared with them too.
-pub async fn add(
-    writing: &mut Writing,
+/// With a level, the group's home is shared with them too. The caller makes sure that they exist.
+pub fn plan_addition(
+    guard: &mut Guard<'_>,
     group: Managed,
     member: Entity,
     level: Option<Level>,
-) -> Result<()> {
+) -> Result<Edit> {
     require_possible(member)?;
-    directory::require_existing(writing.sql()?, member).await?;
-    writing.change([Change::insert(group.id().member_tuple(member))]);
-    let Some(level) = level else { return Ok(()) };
-    let home = writing.ask(|guard| guard.authorize(guard.home(group)?))?;
-    sharing::set_share(writing, &home, member, level, None).await
+    let mut edit = Edit::default();
+    if let Some(level) = level {
+        let home = guard.authorize(guard.home(group)?)?;
+        edit = Edit::set(guard, &home, member, level, None)?;
+    }
+    edit.changes.push(Change::insert(group.id().member_tuple(member)));
+    Ok(edit)
 }
 
 /// With `revoke`, their own shares on the group's home and beneath it go too.
@@ -33,10 +34,7 @@ pub fn plan_removal(
     revoke: bool,
 ) -> Result<Edit> {
     require_possible(member)?;
-    if guard.group_owner(group.id()).map(Entity::User) == Some(member) {
-        let fault = "a group's owner is always a member: transfer the group first";
-        return Err(DriveError::Conflict(fault.into()));
-    }
+    require_other_than_owner(guard, group.id(), member)?;
     let mut edit = Edit::default();
     if revoke {
         let home = guard.authorize(guard.home(group)?)?;
@@ -44,6 +42,31 @@ pub fn plan_removal(
     }
     edit.changes.push(Change::delete(group.id().member_tuple(member)));
     Ok(edit)
+}
+
+/// The caller leaves. With `revoke`, they give up their own share on the group's home too.
+pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Result<Edit> {
+    guard.require_membership(group)?;
+    let member = guard.entity();
+    require_other_than_owner(guard, group, member)?;
+    if !guard.members(group).contains(&member) {
+        let fault = "you belong to this group through another one: leave that instead";
+        return Err(DriveError::Conflict(fault.into()));
+    }
+    let mut edit = Edit::default();
+    if revoke {
+        edit = Edit::renounce_home(guard, Entity::Group(group));
+    }
+    edit.changes.push(Change::delete(group.member_tuple(member)));
+    Ok(edit)
+}
+
+fn require_other_than_owner(guard: &Guard<'_>, group: GroupId, member: Entity) -> Result<()> {
+    if guard.group_owner(group).map(Entity::User) == Some(member) {
+        let fault = "a group's owner is always a member: transfer the group first";
+        return Err(DriveError::Conflict(fault.into()));
+    }
+    Ok(())
 }
 
 fn require_possible(member: Entity) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod access;
 mod lifecycle;
+mod member_routes;
 mod members;
 mod routes;
 mod transfer;

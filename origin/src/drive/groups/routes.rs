@@ -1,5 +1,7 @@
 //! The routes for groups.
 
+use std::collections::BTreeSet;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -9,18 +11,17 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::access::Managed;
+use super::transfer::Offer;
 use super::view::{GroupDetails, GroupView};
-use super::{lifecycle, members, transfer};
+use super::{lifecycle, member_routes, transfer};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, GroupId};
 use crate::drive::error::Result;
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
-use crate::drive::guard::Guard;
 use crate::drive::label::Label;
 use crate::drive::level::Level;
-use crate::drive::sharing::{Edit, Issued, Preview, PreviewQuery, Proposal};
-use crate::drive::{Drive, SharedDrive, directory};
+use crate::drive::sharing::{Issued, Preview, PreviewQuery, Proposal};
+use crate::drive::{SharedDrive, directory};
 use crate::service::At;
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -41,6 +42,10 @@ struct GroupChange {
     name: Option<String>,
     /// A user to offer the group to. Nothing is theirs until they accept.
     owner: Option<Entity>,
+    /// With `owner`: whether the caller stays a member once the offer is accepted.
+    stay: Option<bool>,
+    /// With `stay`: the level that the caller keeps on the group's folder.
+    level: Option<Level>,
 }
 
 #[derive(Debug, Deserialize, IntoParams)]
@@ -52,31 +57,12 @@ struct Deletion {
     purge: bool,
 }
 
-#[derive(Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Membership {
-    /// Their level on the group's folder.
-    level: Option<Level>,
-}
-
-#[derive(Debug, Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-#[serde(deny_unknown_fields)]
-struct Departure {
-    /// Remove their shares on the group's folder and beneath it too.
-    #[serde(default)]
-    revoke: bool,
-    /// Change nothing, and answer with who would gain and who would lose in the group's folder.
-    #[serde(default)]
-    preview: bool,
-}
-
 pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(list_groups, create_group))
         .routes(routes!(get_group, change_group, delete_group))
         .routes(routes!(get_transfer, accept_transfer, cancel_transfer))
-        .routes(routes!(add_member, remove_member))
+        .merge(member_routes::routes())
 }
 
 /// List the groups that the caller belongs to, and those on offer to them
@@ -120,22 +106,25 @@ async fn change_group(
     caller: Caller,
     Id(id): Id<GroupId>,
     Params(query): Params<PreviewQuery>,
-    JsonBody(GroupChange { name, owner }): JsonBody<GroupChange>,
+    JsonBody(GroupChange { name, owner, stay, level }): JsonBody<GroupChange>,
 ) -> Result<Response> {
     let name = name.map(|name| Label::new(&name, &drive.limits)).transpose()?;
-    let plan = |guard: &mut Guard<'_>, group| match owner {
-        Some(heir) => transfer::foresee(guard, group, heir),
-        None => Ok(Edit::default()),
-    };
     if query.preview {
-        return preview(&drive, &caller, id, plan).await;
+        let preview = drive.preview(&caller, |guard| {
+            let group = guard.manage(id)?;
+            match Offer::new(owner, stay, level)? {
+                Some(offer) => offer.foresee(guard, group),
+                None => Proposal::across(guard, &BTreeSet::new(), Vec::new()),
+            }
+        });
+        return Ok(preview.await?.map(Json).into_response());
     }
     let mut writing = drive.begin(&caller).await?;
     let group = writing.ask(|guard| guard.manage(id))?;
-    if let Some(heir) = owner {
-        let offer = writing.ask(|guard| transfer::plan_offer(guard, group, heir))?;
-        directory::require_existing(writing.sql()?, heir).await?;
-        writing.change(offer);
+    if let Some(offer) = Offer::new(owner, stay, level)? {
+        let edit = writing.ask(|guard| offer.plan(guard, group))?;
+        directory::require_existing(writing.sql()?, offer.heir()).await?;
+        edit.make(&mut writing).await?;
     }
     if let Some(name) = &name {
         lifecycle::rename(&mut writing, group, name).await?;
@@ -197,59 +186,4 @@ async fn delete_group(
     let group = writing.ask(|guard| guard.manage(id))?;
     lifecycle::delete(&mut writing, group, purge).await?;
     Ok(At { revision: writing.commit().await?, value: NoContent })
-}
-
-/// Add a user or a group to a group
-#[utoipa::path(put, path = "/api/groups/{id}/members/{entity}",
-    params(("id" = GroupId, Path), ("entity" = Entity, Path)),
-    request_body = Membership, responses((status = 204)))]
-async fn add_member(
-    State(drive): State<SharedDrive>,
-    caller: Caller,
-    Id(id): Id<GroupId>,
-    Id(member): Id<Entity>,
-    _: Params<NoOptions>,
-    JsonBody(Membership { level }): JsonBody<Membership>,
-) -> Result<At<NoContent>> {
-    let mut writing = drive.begin(&caller).await?;
-    let group = writing.ask(|guard| guard.manage(id))?;
-    members::add(&mut writing, group, member, level).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent })
-}
-
-/// Remove a member
-#[utoipa::path(delete, path = "/api/groups/{id}/members/{entity}",
-    params(("id" = GroupId, Path), ("entity" = Entity, Path), Departure),
-    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
-async fn remove_member(
-    State(drive): State<SharedDrive>,
-    caller: Caller,
-    Id(id): Id<GroupId>,
-    Id(member): Id<Entity>,
-    Params(query): Params<Departure>,
-) -> Result<Response> {
-    let plan =
-        |guard: &mut Guard<'_>, group| members::plan_removal(guard, group, member, query.revoke);
-    if query.preview {
-        return preview(&drive, &caller, id, plan).await;
-    }
-    let mut writing = drive.begin(&caller).await?;
-    let removal = writing.ask(|guard| guard.manage(id).and_then(|group| plan(guard, group)))?;
-    removal.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
-}
-
-/// Shows what the plan would do in the group's home.
-async fn preview(
-    drive: &Drive,
-    caller: &Caller,
-    id: GroupId,
-    plan: impl FnOnce(&mut Guard<'_>, Managed) -> Result<Edit>,
-) -> Result<Response> {
-    let preview = drive.preview(caller, |guard| {
-        let group = guard.manage(id)?;
-        let edit = plan(guard, group)?;
-        Proposal::new(guard, guard.home(group)?, edit.changes)
-    });
-    Ok(preview.await?.map(Json).into_response())
 }

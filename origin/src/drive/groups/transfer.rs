@@ -9,25 +9,85 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, GroupId, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::Guard;
-use crate::drive::sharing::{Edit, Issued};
+use crate::drive::level::Level;
+use crate::drive::sharing::{Edit, Issued, Proposal};
 use crate::service::At;
 use crate::work;
 
-/// In place of any earlier offer. One to the owner only withdraws that.
-pub fn plan_offer(guard: &Guard<'_>, group: Managed, heir: Entity) -> Result<Vec<Change>> {
-    let (id, heir) = (group.id(), user(heir)?);
-    let offer = (heir != guard.user()?).then(|| Change::insert(id.heir_tuple(heir)));
-    Ok(end_of_offer(guard, id).into_iter().chain(offer).collect())
+/// An owner's offer of their group.
+#[derive(Clone, Copy, Debug)]
+pub struct Offer {
+    heir: UserId,
+    /// Whether the owner stays a member afterwards. With `None`, only if they were added as one.
+    stay: Option<bool>,
+    /// The level on the group's home of an owner who stays.
+    level: Option<Level>,
 }
 
-/// What would happen if `heir` accepted, for a preview.
-pub fn foresee(guard: &Guard<'_>, group: Managed, heir: Entity) -> Result<Edit> {
-    handover(guard, group.id(), user(heir)?)
+impl Offer {
+    pub fn new(
+        heir: Option<Entity>,
+        stay: Option<bool>,
+        level: Option<Level>,
+    ) -> Result<Option<Self>> {
+        if level.is_some() && stay != Some(true) {
+            return Err(DriveError::invalid("level", "needs `stay` to be true"));
+        }
+        match heir {
+            Some(Entity::User(heir)) => Ok(Some(Self { heir, stay, level })),
+            Some(_) => Err(DriveError::invalid("owner", "must be a user")),
+            None if stay.is_some() => Err(DriveError::invalid("stay", "needs `owner`")),
+            None => Ok(None),
+        }
+    }
+
+    pub fn heir(self) -> Entity {
+        Entity::User(self.heir)
+    }
+
+    /// In place of any earlier offer. One to the owner only withdraws that.
+    pub fn plan(self, guard: &mut Guard<'_>, group: Managed) -> Result<Edit> {
+        let mut edit = self.plan_staying(guard, group)?;
+        edit.changes.extend(end_of_offer(guard, group.id()));
+        if self.heir != guard.user()? {
+            edit.changes.push(Change::insert(group.id().heir_tuple(self.heir)));
+        }
+        Ok(edit)
+    }
+
+    /// What would happen if it were made and accepted, for a preview.
+    pub fn foresee(self, guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+        let staying = self.plan_staying(guard, group)?;
+        let edit = handover(guard, staying, group.id(), self.heir)?;
+        let mut reached = guard.reach_of(group.id())?;
+        reached.extend(work::long(|| guard.kept_by(group.id())));
+        let proposal = Proposal::across(guard, &reached, edit.changes)?;
+        Ok(proposal.about(guard.entity()).about(self.heir()))
+    }
+
+    /// Makes the owner an ordinary member too, or undoes that. Neither shows while they own the
+    /// group, and the heir sees their level among the grants that come with it.
+    fn plan_staying(self, guard: &mut Guard<'_>, group: Managed) -> Result<Edit> {
+        let Some(stay) = self.stay else { return Ok(Edit::default()) };
+        let owner = guard.entity();
+        let home = guard.authorize(guard.home(group)?)?;
+        let mut edit = match self.level {
+            Some(level) => Edit::set(guard, &home, owner, level, None)?,
+            None => Edit::remove(guard, &home, owner, false)?,
+        };
+        let membership = group.id().member_tuple(owner);
+        edit.changes.push(if stay {
+            Change::insert(membership)
+        } else {
+            Change::delete(membership)
+        });
+        Ok(edit)
+    }
 }
 
 pub fn plan_acceptance(guard: &mut Guard<'_>, group: GroupId) -> Result<Edit> {
     guard.require_heir(group)?;
-    let mut edit = handover(guard, group, guard.user()?)?;
+    let mut edit = handover(guard, Edit::default(), group, guard.user()?)?;
     edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)
 }
@@ -54,9 +114,10 @@ impl Drive {
     }
 }
 
-fn handover(guard: &Guard<'_>, group: GroupId, heir: UserId) -> Result<Edit> {
+/// It follows on from `earlier`.
+fn handover(guard: &Guard<'_>, earlier: Edit, group: GroupId, heir: UserId) -> Result<Edit> {
     let former = owner(guard, group)?;
-    let mut edit = work::long(|| Edit::reissue(guard, &guard.kept_by(group), former, heir));
+    let mut edit = work::long(|| earlier.and_reissue(guard, &guard.kept_by(group), former, heir));
     edit.changes.push(Change::delete(group.owner_tuple(former)));
     edit.changes.push(Change::insert(group.owner_tuple(heir)));
     Ok(edit)
@@ -68,11 +129,4 @@ fn end_of_offer(guard: &Guard<'_>, group: GroupId) -> Option<Change> {
 
 fn owner(guard: &Guard<'_>, group: GroupId) -> Result<UserId> {
     guard.group_owner(group).ok_or(DriveError::NotFound("group"))
-}
-
-fn user(heir: Entity) -> Result<UserId> {
-    match heir {
-        Entity::User(heir) => Ok(heir),
-        _ => Err(DriveError::invalid("owner", "must be a user")),
-    }
 }

@@ -21,17 +21,6 @@ pub struct Edit {
     events: Vec<(ItemId, Event<ItemId>)>,
 }
 
-/// The caller has made sure that `entity` exists.
-pub async fn set_share(
-    writing: &mut Writing,
-    item: &Authorized<Admin>,
-    entity: Entity,
-    level: Level,
-    expires_at: Option<Time>,
-) -> Result<()> {
-    writing.ask(|guard| Edit::set(guard, item, entity, level, expires_at))?.make(writing).await
-}
-
 /// With `recursive`, the entity's shares beneath go too, but for restrictions.
 pub async fn remove_share(
     writing: &mut Writing,

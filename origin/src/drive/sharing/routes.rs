@@ -15,7 +15,8 @@ use utoipa_axum::routes;
 use super::access::ShareList;
 use super::adopt::GrantName;
 use super::edit::{Edit, remove_share};
-use super::preview::{Preview, Proposal};
+use super::preview::Preview;
+use super::proposal::Proposal;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
@@ -122,7 +123,7 @@ async fn share_item(
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
             let changes = plan(guard)?.changes;
-            Proposal::new(guard, id, changes)
+            Ok(Proposal::new(guard, id, changes)?.about(entity))
         });
         return Ok(preview.await?.map(Json).into_response());
     }
@@ -148,7 +149,7 @@ async fn unshare_item(
         let preview = drive.preview(&caller, |guard| {
             let item = guard.authorize(id)?;
             let edit = Edit::remove(guard, &item, entity, query.recursive)?;
-            Proposal::new(guard, id, edit.changes)
+            Ok(Proposal::new(guard, id, edit.changes)?.about(entity))
         });
         return Ok(preview.await?.map(Json).into_response());
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use stile_engine::{Engine, Scratch, Time, Tuple};
+use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::share::Share;
 use crate::drive::entity::{Entity, GroupId, ItemId};
@@ -40,7 +40,7 @@ impl<'a> Standings<'a> {
 
     /// An entity's level, with a user's groups and links counted.
     pub fn in_all(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.in_all_on_each(entity, [item])?.pop().unwrap_or(Level::Hidden))
+        Ok(self.climb(IN_ALL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// The users who have the rights of the item's owner or holder.
@@ -59,17 +59,28 @@ impl<'a> Standings<'a> {
         Share::all_on(self.engine, item).iter().flat_map(Share::stored).collect()
     }
 
-    pub(super) fn in_all_on_each(
-        self,
-        entity: Entity,
-        items: impl IntoIterator<Item = ItemId>,
-    ) -> Result<Vec<Level>> {
-        self.climb(IN_ALL, entity, items)
+    /// The items on which an entity has a share, if only one that gives nothing.
+    pub fn items_shared_with(self, entity: Entity) -> Vec<ItemId> {
+        Share::items_of(self.engine, entity)
+    }
+
+    /// A user's level on each item, or for a group the level that all its members have through it,
+    /// through the groups that it is in, or by the link.
+    pub(super) fn effective_levels(self, entity: Entity, items: &[ItemId]) -> Result<Vec<Level>> {
+        let mut levels = self.climb(IN_ALL, &entity.subject(), items)?;
+        if let Entity::Group(_) = entity {
+            for subject in [entity.as_member(), Entity::Anonymous.subject()] {
+                for (level, other) in levels.iter_mut().zip(self.climb(IN_ALL, &subject, items)?) {
+                    *level = other.max(*level);
+                }
+            }
+        }
+        Ok(levels)
     }
 
     /// An entity's level without its groups and links.
     pub(super) fn by_itself(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.climb(BY_ITSELF, entity, [item])?.pop().unwrap_or(Level::Hidden))
+        Ok(self.climb(BY_ITSELF, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// What an entity would have on an item without a share there.
@@ -104,15 +115,10 @@ impl<'a> Standings<'a> {
         Ok(named.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    fn climb(
-        self,
-        ladder: &Ladder,
-        entity: Entity,
-        items: impl IntoIterator<Item = ItemId>,
-    ) -> Result<Vec<Level>> {
+    fn climb(self, ladder: &Ladder, subject: &Subject, items: &[ItemId]) -> Result<Vec<Level>> {
         let scratch = &mut Scratch::default();
-        let mut checker = self.engine.checker(&entity.subject(), self.now, scratch)?;
-        let level_on = |item: ItemId| {
+        let mut checker = self.engine.checker(subject, self.now, scratch)?;
+        let level_on = |item: &ItemId| {
             let mut level = Level::Hidden;
             for &(next, permit) in ladder {
                 if !checker.check(&item.set(permit))? {
@@ -122,6 +128,6 @@ impl<'a> Standings<'a> {
             }
             Ok(level)
         };
-        items.into_iter().map(level_on).collect()
+        items.iter().map(level_on).collect()
     }
 }

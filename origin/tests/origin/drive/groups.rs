@@ -188,11 +188,13 @@ async fn a_bad_change_to_a_group_names_its_cause_and_changes_nothing() {
         ("PUT", of(&nobody), json!({}), 404, "no such user"),
         ("PUT", of(&omar.entity), json!({"level": "boss"}), 400, "`level`"),
         ("PUT", of(&omar.entity), json!({"level": "owner"}), 400, "`level`"),
-        ("PUT", of(&omar.entity) + "?preview=true", json!({}), 400, "`preview`"),
+        ("PUT", of(&omar.entity) + "?previe=true", json!({}), 400, "`previe`"),
         ("DELETE", of(&omar.entity) + "?revok=true", json!({}), 400, "`revok`"),
         ("DELETE", of(&omar.entity) + "?revoke=yes", json!({}), 400, "`revoke`"),
         ("DELETE", of(&ines.entity), json!({}), 409, "transfer the group"),
         ("PATCH", group.clone(), json!({"owner": org.entity}), 400, "`owner` must be a user"),
+        ("PATCH", group.clone(), json!({"stay": true}), 400, "`stay` needs `owner`"),
+        ("PATCH", group.clone(), json!({"owner": omar.entity, "level": "read"}), 400, "`stay`"),
         ("PATCH", group.clone(), json!({"name": "New", "owner": nobody}), 404, "no such user"),
     ] {
         ines.call(method, &path).json(&body).await.assert_refused(status, cause);

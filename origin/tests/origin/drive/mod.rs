@@ -13,6 +13,7 @@ mod invitations;
 mod items;
 mod kratos;
 mod lagging;
+mod membership;
 mod operating;
 mod operators;
 mod permissions;

@@ -6,4 +6,4 @@ mod hidden;
 mod lapsing;
 mod levels;
 mod restrictions;
-mod telling;
+pub mod telling;

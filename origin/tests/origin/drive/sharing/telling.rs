@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::drive::support::{Actor, Drive, text};
 
 /// The entries of `answer[list]` as sorted lines of the values at `fields`, with names for ids.
-fn table(answer: &Value, list: &str, fields: &[&str]) -> Vec<String> {
+pub fn table(answer: &Value, list: &str, fields: &[&str]) -> Vec<String> {
     let cell = |entry: &Value, field: &str| match entry.pointer(field) {
         Some(Value::String(it)) => answer["names"][it].as_str().unwrap_or(it).to_owned(),
         Some(Value::Bool(true)) => "yes".into(),
@@ -17,8 +17,12 @@ fn table(answer: &Value, list: &str, fields: &[&str]) -> Vec<String> {
     lines
 }
 
-fn changes(preview: &Value) -> Vec<String> {
+pub fn changes(preview: &Value) -> Vec<String> {
     table(preview, "changes", &["/item/name", "/entity", "/before", "/after"])
+}
+
+pub fn kept(preview: &Value) -> Vec<String> {
+    table(preview, "kept", &["/item/name", "/entity", "/level"])
 }
 
 async fn shares(admin: &Actor, item: &str, fields: &[&str]) -> Vec<String> {
@@ -123,6 +127,26 @@ async fn a_move_and_a_transfer_can_be_previewed() {
         ["item ines owner admin", "item omar hidden owner"]
     );
     assert_eq!(drive.tuples().await, tuples);
+}
+
+#[tokio::test]
+async fn a_preview_says_what_someone_keeps_in_spite_of_the_change() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let top = ines.folder(&ines.home, "top").await;
+    ines.folder(&top, "inner").await;
+    ines.give(&top, &omar.entity).await.ok();
+    let hide = async |entity: &str| {
+        let path = format!("items/{top}/shares/{entity}?preview=true&recursive=true");
+        omar.put(&path, json!({"level": "hidden"})).await.ok()
+    };
+
+    let preview = hide(&ines.entity).await;
+    assert_eq!(changes(&preview), ["top ines admin hidden"]);
+    assert_eq!(kept(&preview), ["inner ines owner"]);
+    let preview = hide(&omar.entity).await;
+    assert_eq!(preview["changes"], json!([]));
+    assert_eq!(kept(&preview), ["top omar owner"]);
 }
 
 #[tokio::test]
