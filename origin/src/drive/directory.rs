@@ -120,25 +120,39 @@ impl Drive {
         let rows: Vec<(bool, Uuid, String)> = rows.fetch_all(&self.pool).await?;
         self.catch_up_with_rows().await?;
 
+        let entities = Vec::from_iter(rows.iter().map(|&(is_user, id, _)| entity(is_user, id)));
+        Ok(self.emails(caller, &entities).await?.map(|mut emails| {
+            let matches = entities.into_iter().zip(rows).map(|(entity, (_, _, name))| Match {
+                entity,
+                name,
+                email: emails.remove(&entity),
+            });
+            matches.collect()
+        }))
+    }
+
+    /// The address of each user, and of each group's owner, which tells namesakes apart. Any user
+    /// can find these in the directory.
+    pub async fn emails(
+        &self,
+        caller: &Caller,
+        entities: &[Entity],
+    ) -> Result<At<HashMap<Entity, String>>> {
         let contacts = self.ask(caller, |guard| {
-            let contact = |&(is_user, id, _): &_| match is_user {
-                true => Some(id),
-                false => guard.group_owner(GroupId(id)).map(|owner| owner.0),
-            };
-            Ok(Vec::from_iter(rows.iter().map(contact)))
+            guard.user()?;
+            let contact = |&entity: &Entity| Some((entity, guard.acting_user(entity)?.0));
+            Ok(HashMap::<Entity, Uuid>::from_iter(entities.iter().filter_map(contact)))
         });
         let contacts = contacts.await?;
         let emails = sqlx::query_as(
             "SELECT id, email FROM stile_users WHERE id = ANY ($1) AND email IS NOT NULL",
         );
-        let emails = emails.bind(&contacts.value).fetch_all(&self.pool).await?;
-        let emails: HashMap<Uuid, String> = emails.into_iter().collect();
+        let emails = emails.bind(Vec::from_iter(contacts.value.values().copied()));
+        let emails: HashMap<Uuid, String> =
+            emails.fetch_all(&self.pool).await?.into_iter().collect();
         Ok(contacts.map(|contacts| {
-            let matches = rows.into_iter().zip(contacts).map(|((is_user, id, name), contact)| {
-                let email = contact.and_then(|contact| emails.get(&contact).cloned());
-                Match { entity: entity(is_user, id), name, email }
-            });
-            matches.collect()
+            let email = |(entity, user)| Some((entity, emails.get(&user)?.clone()));
+            contacts.into_iter().filter_map(email).collect()
         }))
     }
 }

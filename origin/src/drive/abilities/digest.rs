@@ -115,8 +115,13 @@ impl Digest {
         for item in guard.present(items.iter().copied())? {
             let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
             self.add(&(item, ["owner", "content", "edited"].map(stored)))?;
+            self.add(&guard.exposure(item)?)?;
             if guard.try_authorize::<Admin>(item)?.is_some() {
-                self.add(&Standings::of(guard).grants_on(item))?;
+                let mut grants = Standings::of(guard).grants_on(item);
+                grants.retain(|grant| !grant.terms.has_expired(guard.now()));
+                let ends = grants.iter().filter_map(|grant| grant.terms.expires_at);
+                self.until = ends.fold(self.until, Time::min);
+                self.add(&grants)?;
             }
         }
         Ok(())

@@ -8,10 +8,10 @@ use crate::drive::activity::{self, Event};
 use crate::drive::directory;
 use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
+use crate::drive::guard::{Guard, Writing};
 use crate::drive::items;
 use crate::drive::label::Label;
-use crate::drive::sharing::Edit;
+use crate::drive::sharing::{Edit, Proposal};
 use crate::work;
 
 pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
@@ -81,4 +81,17 @@ pub async fn delete(writing: &mut Writing, group: Managed, purge: bool) -> Resul
         .execute(writing.sql()?)
         .await?;
     Ok(())
+}
+
+/// What the members would lose outside the group's home, for a preview of its deletion.
+pub fn foresee_deletion(guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+    let (entity, home) = (Entity::Group(group.id()), guard.home(group)?);
+    let mut reached = guard.reach_of(group.id())?;
+    let changes = work::long(|| {
+        reached.retain(|&item| guard.path(item).all(|above| above != home));
+        let mut changes = Edit::remove_everywhere(guard, entity).changes;
+        changes.extend(guard.tuples_naming(entity.as_member()).into_iter().map(Change::delete));
+        changes
+    });
+    Ok(Proposal::across(guard, &reached, changes)?.about(entity))
 }

@@ -55,6 +55,9 @@ struct Deletion {
     /// Delete what is in the group's folder too, for good.
     #[serde(default)]
     purge: bool,
+    /// Change nothing, and answer with who would lose what outside the group's folder.
+    #[serde(default)]
+    preview: bool,
 }
 
 pub fn routes() -> OpenApiRouter<SharedDrive> {
@@ -175,15 +178,22 @@ async fn cancel_transfer(
 
 /// Delete a group, with its folder and its shares
 #[utoipa::path(delete, path = "/api/groups/{id}", params(("id" = GroupId, Path), Deletion),
-    responses((status = 204)))]
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
 async fn delete_group(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<GroupId>,
-    Params(Deletion { purge }): Params<Deletion>,
-) -> Result<At<NoContent>> {
+    Params(query): Params<Deletion>,
+) -> Result<Response> {
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| {
+            let group = guard.manage(id)?;
+            lifecycle::foresee_deletion(guard, group)
+        });
+        return Ok(preview.await?.map(Json).into_response());
+    }
     let mut writing = drive.begin(&caller).await?;
     let group = writing.ask(|guard| guard.manage(id))?;
-    lifecycle::delete(&mut writing, group, purge).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent })
+    lifecycle::delete(&mut writing, group, query.purge).await?;
+    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
 }

@@ -1,5 +1,7 @@
 //! Groups as their members see them.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -33,6 +35,8 @@ pub struct GroupDetails {
     group: GroupView,
     /// The owner first, and then by name. A group among them stands for its members.
     members: Vec<Named>,
+    /// The address of each user among them, and of each group's owner.
+    emails: HashMap<Entity, String>,
 }
 
 impl Drive {
@@ -43,8 +47,11 @@ impl Drive {
     }
 
     /// The groups that are on offer to the caller, by name.
-    pub(super) async fn offered_groups(&self, caller: &Caller) -> Result<Vec<GroupView>> {
+    pub async fn offered_groups(&self, caller: &Caller) -> Result<Vec<GroupView>> {
         let ids = self.ask(caller, |guard| guard.groups("accept")).await?.value;
+        if ids.is_empty() {
+            return Ok(Vec::new());
+        }
         Ok(self.view_groups(caller, &ids).await?.value)
     }
 
@@ -66,6 +73,7 @@ impl Drive {
         });
         let members = members.await?.value;
         let names = directory::names(&self.pool, &members).await?;
+        let emails = self.emails(caller, &members).await?.value;
         let At { revision, value: mut groups } = self.view_groups(caller, &[id]).await?;
         let group = groups.pop().ok_or(DriveError::NotFound("group"))?;
 
@@ -73,7 +81,7 @@ impl Drive {
             Vec::from_iter(members.into_iter().filter_map(|it| Named::from(&names, it)));
         members.sort_by_cached_key(|it| (it.entity != group.owner, fold(&it.name), it.entity));
         members.dedup_by_key(|member| member.entity);
-        Ok(At { revision, value: GroupDetails { group, members } })
+        Ok(At { revision, value: GroupDetails { group, members, emails } })
     }
 
     async fn view_groups(&self, caller: &Caller, ids: &[GroupId]) -> Result<At<Vec<GroupView>>> {

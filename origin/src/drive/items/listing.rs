@@ -13,7 +13,7 @@ use super::view::ItemView;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
-use crate::drive::error::Result;
+use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Permit, Read};
 use crate::service::At;
 use crate::work;
@@ -75,6 +75,9 @@ impl Drive {
         scope: Scope<'_>,
         paging: &Paging,
     ) -> Result<At<Page>> {
+        if paging.sort == Sort::Trashed && !matches!(scope, Scope::Trashed { .. }) {
+            return Err(DriveError::invalid("sort", "can be `trashed` only in the trash"));
+        }
         Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
     }
 
@@ -103,15 +106,11 @@ impl Listing<'_> {
     async fn page<P: Permit, Counted: Permit>(&self) -> Result<At<Page>> {
         let Self { drive, caller, paging, .. } = *self;
         // One more than a page tells whether there is a next.
-        let (wanted, mut rows) = (paging.size + 1, Vec::new());
-        if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
-            rows = self.read::<P>(Kind::Folder, wanted).await?;
-            if paging.sort == Sort::Size {
-                rows.extend(self.veiled_folders::<P, Counted>().await?);
-                rows.sort_by(|a, b| paging.compare(&paging.position(a), &paging.position(b)));
-            }
-        }
-        rows.extend(self.read::<P>(Kind::File, wanted.saturating_sub(rows.len())).await?);
+        let wanted = paging.size + 1;
+        let mut rows = match paging.sort {
+            Sort::Trashed => self.read::<P>(None, wanted).await?,
+            _ => self.read_folders_first::<P, Counted>(wanted).await?,
+        };
 
         let has_more = rows.len() > paging.size;
         rows.truncate(paging.size);
@@ -122,9 +121,26 @@ impl Listing<'_> {
         Ok(drive.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
     }
 
-    /// The first `wanted` permitted rows of a kind, from the index of the order.
-    async fn read<P: Permit>(&self, kind: Kind, wanted: usize) -> Result<Vec<Row>> {
-        let mut after = self.paging.after.clone().filter(|after| after.kind == kind);
+    async fn read_folders_first<P: Permit, Counted: Permit>(
+        &self,
+        wanted: usize,
+    ) -> Result<Vec<Row>> {
+        let (paging, mut rows) = (self.paging, Vec::new());
+        if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
+            rows = self.read::<P>(Some(Kind::Folder), wanted).await?;
+            if paging.sort == Sort::Size {
+                rows.extend(self.veiled_folders::<P, Counted>().await?);
+                rows.sort_by(|a, b| paging.compare(&paging.position(a), &paging.position(b)));
+            }
+        }
+        rows.extend(self.read::<P>(Some(Kind::File), wanted.saturating_sub(rows.len())).await?);
+        Ok(rows)
+    }
+
+    /// The first `wanted` permitted rows of one kind or of both, from the index of the order.
+    async fn read<P: Permit>(&self, kind: Option<Kind>, wanted: usize) -> Result<Vec<Row>> {
+        let mut after =
+            self.paging.after.clone().filter(|after| kind.is_none_or(|it| it == after.kind));
         let (mut kept, mut read) = (Vec::new(), 0);
         while kept.len() < wanted {
             // As many as it should take, going by the share that has been hidden so far.
@@ -144,9 +160,14 @@ impl Listing<'_> {
         Ok(kept)
     }
 
-    async fn batch(&self, kind: Kind, after: Option<&Position>, count: usize) -> Result<Vec<Row>> {
+    async fn batch(
+        &self,
+        kind: Option<Kind>,
+        after: Option<&Position>,
+        count: usize,
+    ) -> Result<Vec<Row>> {
         let mut query = self.select(kind);
-        if (kind, self.paging.sort) == (Kind::Folder, Sort::Size) {
+        if (kind, self.paging.sort) == (Some(Kind::Folder), Sort::Size) {
             query.push(" AND NOT ").push(VEILED);
         }
         self.paging.push_order(&mut query, after);
@@ -157,7 +178,7 @@ impl Listing<'_> {
     /// Their place in the index would give away what is hidden in them, so they are placed here.
     async fn veiled_folders<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
         let Self { drive, caller, paging, .. } = *self;
-        let mut query = self.select(Kind::Folder);
+        let mut query = self.select(Some(Kind::Folder));
         let rows = query.push(" AND ").push(VEILED).build_query_as().fetch_all(&drive.pool).await?;
         let mut rows = self.shown::<P>(rows).await?;
         drive.settle_sizes::<Counted>(caller, &mut rows).await?;
@@ -175,9 +196,11 @@ impl Listing<'_> {
         Ok(rows)
     }
 
-    fn select(&self, kind: Kind) -> QueryBuilder<Postgres> {
-        let mut query = QueryBuilder::new(select_rows!("kind = "));
-        query.push_bind(kind.as_str());
+    fn select(&self, kind: Option<Kind>) -> QueryBuilder<Postgres> {
+        let mut query = QueryBuilder::new(select_rows!("true"));
+        if let Some(kind) = kind {
+            query.push(" AND kind = ").push_bind(kind.as_str());
+        }
         match &self.scope {
             Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
             Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),

@@ -18,7 +18,7 @@ const MAX_PAGE_SIZE: usize = 1000;
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct PageQuery {
-    /// By name unless given. Folders come first in every order.
+    /// By name unless given. Folders come first in every order but `trashed`, which is the trash's alone.
     #[param(inline)]
     sort: Option<Sort>,
     #[param(inline)]
@@ -35,6 +35,7 @@ pub(super) enum Sort {
     Name,
     Size,
     Modified,
+    Trashed,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize, ToSchema)]
@@ -87,6 +88,7 @@ impl Paging {
             Sort::Name => (row.sort_name.clone(), 0),
             Sort::Size => (String::new(), row.size.cast_signed()),
             Sort::Modified => (String::new(), row.modified_at.0),
+            Sort::Trashed => (String::new(), row.trashed_at.unwrap_or(row.modified_at).0),
         };
         Position { kind: row.kind, name, number, id: row.id }
     }
@@ -109,13 +111,14 @@ impl Paging {
             Sort::Name => "sort_name",
             Sort::Size => "size",
             Sort::Modified => "modified_at",
+            Sort::Trashed => "coalesce(trashed_at, modified_at)",
         };
         let (past, way) = if self.order == Order::Asc { (">", "ASC") } else { ("<", "DESC") };
         if let Some(after) = after {
             query.push(format_args!(" AND ({column}, id) {past} ("));
             match self.sort {
                 Sort::Name => query.push_bind(after.name.clone()),
-                Sort::Size | Sort::Modified => query.push_bind(after.number),
+                Sort::Size | Sort::Modified | Sort::Trashed => query.push_bind(after.number),
             };
             query.push(", ").push_bind(after.id.0).push(")");
         }

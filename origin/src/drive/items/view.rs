@@ -11,9 +11,8 @@ use crate::clock;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Guard, Permit, Read};
+use crate::drive::guard::{Guard, Permit, Read};
 use crate::drive::level::Level;
-use crate::drive::sharing::Standings;
 use crate::drive::wopi::Locks;
 use crate::drive::{Drive, directory};
 use crate::error::Error;
@@ -30,8 +29,10 @@ pub struct ItemView {
     pub owner_name: Option<String>,
     /// The caller's level, which is `hidden` in the trash.
     pub level: Level,
-    /// Whether the item has shares of its own. Only its admins are told.
+    /// Whether it is open by its link, or has a grant of its own in force. Only its admins are told.
     pub shared: bool,
+    /// The level of anyone with the link, whether that is set here or inherited.
+    pub link_level: Level,
     /// Whether the file is open for editing, and so cannot be replaced, moved or trashed.
     pub editing: bool,
     /// In bytes. A folder's counts what the caller can reach beneath it.
@@ -103,7 +104,7 @@ impl Drive {
 
 impl ItemView {
     fn new(guard: &mut Guard<'_>, row: Row, locks: &Locks) -> Result<Self> {
-        let is_admin = guard.try_authorize::<Admin>(row.id)?.is_some();
+        let exposure = guard.exposure(row.id)?;
         Ok(Self {
             id: row.id,
             parent: guard.nameable_above(row.id, row.parent)?.pop(),
@@ -112,7 +113,8 @@ impl ItemView {
             owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,
             owner_name: None,
             level: guard.level(row.id)?,
-            shared: is_admin && Standings::of(guard).has_shares(row.id),
+            shared: exposure.is_shared,
+            link_level: exposure.link,
             editing: locks.is_edited(guard, row.id)?,
             size: row.size,
             media_type: row.media_type,

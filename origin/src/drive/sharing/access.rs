@@ -23,6 +23,8 @@ pub(super) struct ShareList {
     shares: Vec<Access>,
     /// The name of each entity that the answer has.
     names: HashMap<Entity, String>,
+    /// The address of each user among them, and of each group's owner.
+    emails: HashMap<Entity, String>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -85,7 +87,8 @@ impl Drive {
         }
         let entities: Vec<_> = shares.iter().flat_map(Access::entities).collect();
         let names = directory::names(&self.pool, &entities).await?;
-        Ok(At { revision, value: ShareList { shares, names } })
+        let emails = self.emails(caller, &entities).await?.value;
+        Ok(At { revision, value: ShareList { shares, names, emails } })
     }
 }
 

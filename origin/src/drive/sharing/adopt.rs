@@ -16,7 +16,7 @@ use crate::drive::guard::{Admin, Guard};
 #[derive(Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct GrantName {
-    item: ItemId,
+    pub item: ItemId,
     entity: Entity,
     issuer: Entity,
 }

@@ -22,6 +22,8 @@ pub struct Issued {
     grants: BTreeSet<IssuedGrant>,
     /// The name of each entity that the answer has.
     names: HashMap<Entity, String>,
+    /// The address of each user among them, and of each group's owner.
+    emails: HashMap<Entity, String>,
 }
 
 #[derive(Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
@@ -56,6 +58,7 @@ impl Drive {
         let mentions = self.mentions::<Discover>(caller, items).await?;
         let entities = Vec::from_iter(found.iter().map(|it| it.1));
         let names = directory::names(&self.pool, &entities).await?;
+        let emails = self.emails(caller, &entities).await?.value;
         let grants = found.into_iter().map(|(item, entity, grant)| IssuedGrant {
             item: mentions.of(item),
             entity,
@@ -63,6 +66,6 @@ impl Drive {
             restricts_to: grant.is_restriction().then_some(grant.cap),
             expires_at: grant.expires_at.map(clock::timestamp),
         });
-        Ok(At { revision, value: Issued { grants: grants.collect(), names } })
+        Ok(At { revision, value: Issued { grants: grants.collect(), names, emails } })
     }
 }

@@ -7,6 +7,7 @@ mod access;
 mod adopt;
 mod bulk;
 mod edit;
+mod exposure;
 mod gain;
 mod issued;
 mod own;
@@ -17,6 +18,7 @@ mod routes;
 mod share;
 mod sources;
 mod standing;
+mod temporary;
 mod trial;
 mod upgrade;
 

@@ -33,6 +33,8 @@ pub struct Preview {
     lapsing: BTreeSet<Lapse>,
     /// The name of each entity that the answer has.
     names: HashMap<Entity, String>,
+    /// The address of each user among them, and of each group's owner.
+    emails: HashMap<Entity, String>,
 }
 
 /// A level counts the entity's groups and the link.
@@ -76,7 +78,10 @@ impl Drive {
 
         let mut entities = Vec::from_iter(shifts.iter().map(|it| it.entity));
         entities.extend(lapsing.iter().flat_map(|(_, it)| [it.entity, it.issuer]));
+        entities.sort_unstable();
+        entities.dedup();
         let names = directory::names(&self.pool, &entities).await?;
+        let emails = self.emails(caller, &entities).await?.value;
 
         let (mut changes, mut kept) = (BTreeSet::new(), BTreeSet::new());
         for shift in shifts {
@@ -90,7 +95,7 @@ impl Drive {
         }
         let lapsing =
             lapsing.into_iter().map(|(id, it)| Lapse { item: administered.of(id), ..it }).collect();
-        Ok(At { revision, value: Preview { changes, kept, others_gain, lapsing, names } })
+        Ok(At { revision, value: Preview { changes, kept, others_gain, lapsing, names, emails } })
     }
 }
 

@@ -17,10 +17,11 @@ use super::adopt::GrantName;
 use super::edit::{Edit, remove_share};
 use super::preview::Preview;
 use super::proposal::Proposal;
+use super::temporary::Afterwards;
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
+use crate::drive::extract::{Id, JsonBody, Params};
 use crate::drive::guard::Guard;
 use crate::drive::items::{Page, PageQuery, Paging};
 use crate::drive::level::Level;
@@ -61,6 +62,8 @@ struct NewShare {
     /// Give nothing, and only hold what is inherited down to `level`. It replaces the whole share.
     #[serde(default)]
     restrict: bool,
+    /// With `expires_at`: set what is left after it too, in the same write.
+    afterwards: Option<Afterwards>,
 }
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -111,10 +114,15 @@ async fn share_item(
     if form.restrict && end.is_some() {
         return Err(DriveError::invalid("expires_at", "cannot be set for a restriction"));
     }
+    if form.afterwards.is_some() && end.is_none() {
+        return Err(DriveError::invalid("afterwards", "needs `expires_at`"));
+    }
     let plan = |guard: &mut Guard<'_>| {
         let item = guard.authorize(id)?;
         let edit = if form.restrict {
             Edit::restrict(guard, &item, entity, level)?
+        } else if let Some((end, afterwards)) = end.zip(form.afterwards) {
+            Edit::set_temporarily(guard, &item, entity, level, end, afterwards)?
         } else {
             Edit::set(guard, &item, entity, level, end)?
         };
@@ -160,20 +168,28 @@ async fn unshare_item(
 }
 
 /// Become the issuer of others' grants, all or none
-#[utoipa::path(post, path = "/api/shares/adopt", request_body = Adoption, responses((status = 204)))]
+#[utoipa::path(post, path = "/api/shares/adopt", params(PreviewQuery), request_body = Adoption,
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
 async fn adopt_grants(
     State(drive): State<SharedDrive>,
     caller: Caller,
-    _: Params<NoOptions>,
+    Params(query): Params<PreviewQuery>,
     JsonBody(form): JsonBody<Adoption>,
-) -> Result<At<StatusCode>> {
+) -> Result<Response> {
     if form.grants.len() > MAX_ADOPTED {
         return Err(DriveError::invalid("grants", format!("has more than {MAX_ADOPTED} entries")));
+    }
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| {
+            let changes = Edit::adopt(guard, &form.grants)?.changes;
+            Proposal::across(guard, &form.grants.iter().map(|it| it.item).collect(), changes)
+        });
+        return Ok(preview.await?.map(Json).into_response());
     }
     let mut writing = drive.begin(&caller).await?;
     let edit = writing.ask(|guard| Edit::adopt(guard, &form.grants))?;
     edit.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// List what is shared with the caller, or with one of their groups

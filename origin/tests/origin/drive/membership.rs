@@ -47,6 +47,9 @@ async fn a_preview_of_joining_covers_the_groups_above_and_grants_that_come_back(
     for secret in [&zoe.id, &foreign] {
         assert!(!preview.to_string().contains(secret), "{preview}");
     }
+
+    let deletion = ines.delete(&format!("groups/{}?preview=true", team.id)).await.ok();
+    assert_eq!(changes(&deletion), ["- team write hidden", "plans team admin hidden"]);
     assert_eq!(drive.tuples().await, tuples);
 }
 

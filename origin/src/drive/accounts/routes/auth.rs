@@ -34,6 +34,10 @@ pub struct Me {
     user: User,
     /// Those that they own or are in, directly or through another.
     groups: Vec<GroupView>,
+    /// The groups that they may accept.
+    offered: Vec<GroupView>,
+    /// How long the trash keeps an item.
+    trash_retention_seconds: u64,
 }
 
 /// Tell how an account can be made
@@ -104,5 +108,8 @@ pub async fn change_password(
 pub async fn me(State(drive): State<SharedDrive>, caller: Caller) -> Result<At<Json<Me>>> {
     let user = drive.read_rows(&caller, |guard| guard.user(), |id| User::load(&drive.pool, id));
     let user = user.await?.value;
-    Ok(drive.groups(&caller).await?.map(|groups| Json(Me { user, groups })))
+    let offered = drive.offered_groups(&caller).await?;
+    let trash_retention_seconds = drive.limits.trash_retention.as_secs();
+    let groups = drive.groups(&caller).await?;
+    Ok(groups.map(|groups| Json(Me { user, groups, offered, trash_retention_seconds })))
 }

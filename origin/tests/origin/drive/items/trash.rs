@@ -134,3 +134,20 @@ async fn time_purges_only_what_has_been_trashed_for_long_enough() {
     }
     eventually("the old one is gone", async || ines.names_at("trash").await == ["recent"]).await;
 }
+
+#[tokio::test]
+async fn the_trash_sorts_by_the_time_of_trashing_whatever_the_kind() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let items = [
+        ines.file(&ines.home, "c", 1).await,
+        ines.folder(&ines.home, "a").await,
+        ines.file(&ines.home, "b", 1).await,
+    ];
+    for item in items.iter().rev() {
+        ines.bin(item).await.ok();
+    }
+    let pages = ines.item_pages("trash?sort=trashed&order=desc&page_size=1").await;
+    assert_eq!(super::support::names(&pages.concat()), ["c", "a", "b"]);
+    ines.get("shared?sort=trashed").await.assert_refused(400, "`sort`");
+}

@@ -101,6 +101,36 @@ async fn an_expiring_grant_must_be_above_the_permanent_one_and_is_replaced_with_
 }
 
 #[tokio::test]
+async fn one_write_sets_an_expiry_and_what_is_left_afterwards() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let item = ines.folder(&ines.home, "item").await;
+    let set = async |level: &str, afterwards: &str| {
+        let end = Timestamp::now() + FAR_OFF;
+        let body = json!({"level": level, "expires_at": end, "afterwards": afterwards});
+        ines.put(&format!("items/{item}/shares/{}", omar.entity), body).await
+    };
+    ines.share(&item, &omar.entity, "write").await;
+
+    set("write", "write").await.assert_refused(400, "`afterwards` must be below");
+    assert_eq!(grants(&ines, &item, &omar).await, json!([["write", false]]));
+    set("write", "read").await.ok();
+    assert_eq!(grants(&ines, &item, &omar).await, json!([["read", false], ["write", true]]));
+    for _ in 0..2 {
+        set("write", "inherit").await.ok();
+        assert_eq!(grants(&ines, &item, &omar).await, json!([["write", true]]));
+    }
+
+    // Below what is inherited, what is left is a restriction, which gives nothing.
+    ines.share(&ines.home, &omar.entity, "write").await;
+    set("admin", "read").await.ok();
+    assert_eq!(grants(&ines, &item, &omar).await, json!([["hidden", false], ["admin", true]]));
+    let endless = json!({"level": "write", "afterwards": "read"});
+    let reply = ines.put(&format!("items/{item}/shares/{}", omar.entity), endless).await;
+    reply.assert_refused(400, "needs `expires_at`");
+}
+
+#[tokio::test]
 async fn adoption_keeps_the_permanent_grant_and_the_expiring_one() {
     let drive = Drive::start().await;
     let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;

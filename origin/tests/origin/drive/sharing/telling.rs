@@ -57,8 +57,34 @@ async fn the_share_list_says_where_each_level_is_from_and_from_whom() {
         ["ines owner - - admin top -", "pia read omar lapsed read ines ines"]
     );
     pia.get(&format!("items/{item}/shares")).await.assert_refused(403, "admin");
-    assert_eq!(ines.item_at(&item).await["shared"], true);
-    assert_eq!(pia.item_at(&item).await["shared"], false);
+    let list = ines.get(&format!("items/{item}/shares")).await.ok();
+    assert_eq!(list["emails"][&pia.entity], pia.email);
+
+    let adoption = json!({"grants": [{"item": item, "entity": pia.entity, "issuer": omar.entity}]});
+    let preview = ines.post("shares/adopt?preview=true", adoption).await.ok();
+    assert_eq!(changes(&preview), ["item pia read admin"]);
+    assert_eq!(pia.level_on(&item).await, "read");
+}
+
+#[tokio::test]
+async fn an_item_is_shared_while_a_grant_on_it_is_in_force_or_its_link_is_open() {
+    let drive = Drive::start().await;
+    let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
+    let item = ines.folder(&ines.home, "item").await;
+    let marks = async |viewer: &Actor| {
+        let item = viewer.item_at(&item).await;
+        json!([item["shared"], item["link_level"]])
+    };
+
+    ines.share(&ines.home, &omar.entity, "admin").await;
+    omar.share(&item, &pia.entity, "read").await;
+    assert_eq!(marks(&ines).await, json!([true, "hidden"]));
+    assert_eq!(marks(&pia).await, json!([false, "hidden"]));
+    ines.share(&item, &omar.entity, "hidden").await;
+    assert_eq!(marks(&ines).await, json!([false, "hidden"]));
+    ines.share(&ines.home, "anonymous", "write").await;
+    assert_eq!(marks(&ines).await, json!([true, "write"]));
+    assert_eq!(marks(&pia).await, json!([false, "write"]));
 }
 
 #[tokio::test]
@@ -179,7 +205,6 @@ async fn a_write_that_has_no_preview_refuses_to_be_asked_for_one() {
     let ines = drive.user("ines").await;
     let item = ines.folder(&ines.home, "item").await;
     for (method, path, body) in [
-        ("POST", "shares/adopt".into(), json!({"grants": []})),
         ("POST", format!("trash/{item}/restore"), json!({})),
         ("POST", format!("items/{item}/copy"), json!({"parent": ines.home})),
         ("PUT", format!("items/{item}/tags"), json!({"tags": ["tax"]})),
