@@ -1,4 +1,4 @@
-import { expect, inspect, test as base } from "./support/index.js";
+import { expect, expectFaults, inspect, test as base } from "./support/index.js";
 import { Kratos } from "./support/kratos.js";
 
 const test = base.extend({
@@ -10,7 +10,7 @@ const test = base.extend({
   },
 });
 
-test("people sign in, show a second factor and sign out at Kratos", async ({ page, kratos, ownDrive }) => {
+test("people sign in, show a second factor and sign out at Kratos", async ({ page, kratos, ownDrive, faults }) => {
   const { url } = await ownDrive("--kratos-url", kratos.url, "--kratos-lease", "0s");
   const heading = (name) => page.getByRole("heading", { level: 1, name });
   const press = (name) => page.getByRole("button", { name }).click();
@@ -49,6 +49,7 @@ test("people sign in, show a second factor and sign out at Kratos", async ({ pag
     kratos.isDown = false;
     await page.reload();
     await expect(heading("My files")).toBeVisible();
+    expectFaults(faults, /^503 from /);
   });
 
   await test.step("after a session has ended, a link still opens", async () => {

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 
-import { Account, expect, expectAccessible, inspect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
+import { Account, expect, expectAccessible, expectFaults, inspect, MARKUP, PHONE, screenshot, signIn, test } from "./support/index.js";
 
 test("the sidebar has each group's places, and is a drawer on a phone", async ({ newUser, openAs }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
@@ -58,7 +58,8 @@ test("a wrong address, a server out of reach and a chunk that is gone each say s
   await page.unrouteAll();
   await page.getByRole("button", { name: "Reload" }).click();
   await expect(page.getByRole("heading", { level: 1, name: "Groups" })).toBeVisible();
-  expect(faults.splice(0).filter((fault) => !fault.includes("dynamically imported module"))).toEqual([]);
+  expectFaults(faults, /^404 from .*no\/such\/page$/);
+  expectFaults(faults, /dynamically imported module/);
 });
 
 test("the operator's theme and apps are loaded from another origin, and nothing inline is", async ({ ownDrive, page, faults }) => {
@@ -93,7 +94,7 @@ test("the operator's theme and apps are loaded from another origin, and nothing 
     return "hasRun" in window;
   });
   expect(hasRun).toBe(false);
-  await expect.poll(() => faults.map((fault) => fault.split(" ")[0])).toEqual(["script-src-elem", "style-src-elem"]);
-  faults.length = 0;
+  await expect.poll(() => faults.flatMap((fault) => /^\S+-src-elem/.exec(fault) ?? [])).toEqual(["script-src-elem", "style-src-elem"]);
+  expectFaults(faults, /-src-elem blocked inline|Content Security Policy/);
   await page.close();
 });

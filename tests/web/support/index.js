@@ -1,4 +1,4 @@
-// What a spec imports. Any page error or breach of the Content-Security-Policy fails its test.
+// What a spec imports. Any page error, console error or breach of the Content-Security-Policy fails its test.
 
 import { test as base, expect } from "@playwright/test";
 
@@ -22,7 +22,7 @@ export const test = base.extend({
   faults: async ({}, use) => {
     const faults = [];
     await use(faults);
-    expect(faults, "page errors and breaches of the Content-Security-Policy").toEqual([]);
+    expect(faults, "page errors, console errors and breaches of the Content-Security-Policy").toEqual([]);
   },
 
   /** `page` is in it: a visitor, until `signIn`. */
@@ -72,8 +72,24 @@ export async function watch(context, faults) {
       globalThis.reportBreach(`${violatedDirective} blocked ${blockedURI} in ${sourceFile}`),
     );
   });
-  // React only logs what an error boundary catches.
   context.on("console", (message) => {
-    if (message.type() === "error" && /^\w*Error\b/.test(message.text())) faults.push(message.text());
+    // The browser's line for a failed request does not say who failed it, so its response is judged instead.
+    if (message.type() === "error" && !message.text().startsWith("Failed to load resource")) faults.push(message.text());
   });
+  context.on("response", async (response) => {
+    if (await isUnexpectedFailure(response)) faults.push(`${response.status()} from ${response.url()}`);
+  });
+}
+
+/** A refusal by the API is an answer that the app acts on. A failure that came from no server is the test's own doing. */
+async function isUnexpectedFailure(response) {
+  const isRefusal = response.status() < 500 && new URL(response.url()).pathname.startsWith("/api/");
+  if (response.status() < 400 || isRefusal) return false;
+  return Boolean(await response.serverAddr().catch(() => null));
+}
+
+/** Takes the faults that a test has provoked out of `faults`. There must be some. */
+export function expectFaults(faults, pattern) {
+  expect(faults).toContainEqual(expect.stringMatching(pattern));
+  faults.splice(0, Infinity, ...faults.filter((fault) => !pattern.test(fault)));
 }

@@ -1,11 +1,12 @@
 // The one place where a failure becomes words.
 
 import * as text from "../text/index.ts";
+import { describeRefusal } from "./refusals.ts";
 import type { Schemas } from "./types.ts";
 
 type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
 
-/** A refusal, with the server's own message. */
+/** A refusal, with the server's own message, which is not for showing. */
 export class ApiError extends Error {
   /** 0 if there was no answer. */
   readonly status: number;
@@ -56,15 +57,5 @@ export function describeError(error: unknown): string {
   if (error.status === 401) return text.errors.signedOut;
   if (error.status === 403) return text.errors.forbidden;
   if (error.status === 404) return text.errors.notFound;
-  return error.status < 500 && error.message ? asSentence(error.message) : text.errors.unexpected;
-}
-
-/** "`new_password` is too short" becomes "New password is too short." */
-function asSentence(message: string): string {
-  const words = message
-    // A parser's fault names its own subject, and its place is in JSON that the user never saw.
-    .replace(/^`[^`]*` is wrong: (.*?)(?: at line \d+ column \d+)?$/s, "$1")
-    .replace(/^`(\w+)`/, (_, field: string) => field.replaceAll("_", " "))
-    .replace(/`([^`]*)`/g, "“$1”");
-  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
+  return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;
 }

@@ -16,6 +16,7 @@ export { groups } from "./groups.ts";
 export { permissions } from "./permissions.ts";
 export { playground } from "./playground.ts";
 export { preview } from "./preview.ts";
+export { refusals } from "./refusals.ts";
 export { sharing } from "./sharing.ts";
 export { shell } from "./shell.ts";
 export { uploads } from "./uploads.ts";

@@ -1,0 +1,62 @@
+// The refusals that a person can bring about, by the server's message, and what the app says of each.
+// The message itself is written for programmers and is never shown: one that is not listed gets
+// general words. `tests/web/refusals.spec.js` holds the patterns to a real server.
+
+import * as text from "../text/index.ts";
+
+/** A function is given the pattern's groups. */
+type Words = string | ((...groups: string[]) => string);
+
+const words = text.refusals;
+
+const KNOWN: readonly [RegExp, Words][] = [
+  // Users' names come first, since they may hold any of the other messages.
+  [/^the folder already has an item named `(.*)`$/s, words.nameTaken],
+  [/^`(.*)` is being edited: /s, words.beingEdited],
+
+  [/^`id` is not a UUID/, text.errors.notFound],
+  [/^`name` is empty/, words.nameEmpty],
+  [/^`name` cannot be `\.`/, words.nameDots],
+  [/^`name` cannot contain a slash/, words.nameSlash],
+  [/^`name` .* control character/, words.nameControl],
+  [/^`name` .* (\d+) characters$/, words.nameLong],
+  [/^`tag` must be 1 to (\d+)/, words.tagUnfit],
+  [/^`(?:tags|add|remove)` .* more than (\d+)/, words.tagsMany],
+  [/^`q` .* characters/, words.searchLong],
+
+  [/^a folder cannot be moved into itself/, words.intoItself],
+  [/^a home /, words.home],
+  [/^`parent` is too deep: .* (\d+) levels/, words.tooDeep],
+  [/^`id` holds more than the copy limit of (\d+)/, words.tooManyToCopy],
+  [/^`id` .*\bzip (?:limit|can)/, words.tooMuchToZip],
+  [/^(?:the file|`size`) is over the (?:file )?limit of (\d+) bytes/, words.fileLarge],
+  [/^the store does not have the file's bytes/, words.bytesMissing],
+  [/^the path fits more than one item/, words.ambiguousPath],
+
+  [/^`expires_at` is in the past/, words.expiryPast],
+  [/^`expires_at` /, words.expiryUnfit],
+  [/^your permanent grant already gives as much/, words.expiryAddsNothing],
+  [/^this grant would lower/, words.wouldLower],
+  [/^your grant holds the entity down/, words.wouldRaise],
+  [/^a group's owner is always a member/, words.ownerIsMember],
+
+  [/component (\d+) of the permission is empty/, words.componentEmpty],
+  [/component (\d+) of the permission has a control/, words.componentControl],
+  [/component (\d+) of the permission has a backslash/, words.componentEscape],
+  [/^`permissions?\b.* limit/, words.permissionLong],
+  [/^`permission` must be `fs:/, words.permissionOfFile],
+  [/^`entity` must be a user or a group outside/, words.permissionHolder],
+  [/^`extra` (?:has|is nested)/, words.extraLarge],
+
+  [/^`(?:new_)?password` must have from (\d+) to (\d+)/, words.passwordLength],
+  [/^you are at the limit of (\d+) API tokens/, words.tokensMany],
+  [/^you are at the limit of (\d+) open invitations/, words.invitationsMany],
+];
+
+export function describeRefusal(status: number, message: string): string {
+  for (const [pattern, said] of KNOWN) {
+    const match = pattern.exec(message);
+    if (match) return typeof said === "string" ? said : said(...match.slice(1));
+  }
+  return status === 409 ? words.otherConflict : words.other;
+}
