@@ -28,11 +28,15 @@ pub async fn bind_ports(settings: &Settings) -> anyhow::Result<(Vec<Listener>, O
     for port in &settings.ports {
         listeners.push(Listener::bind(port).await?);
     }
-    let edge = match settings.edge.zip(settings.edge_key.as_deref()) {
-        Some((edge, key)) => Some(Edge::start(&edge, key, &listeners).await?),
-        None => None,
-    };
+    let edge = start_edge(settings, &listeners).await?;
     Ok((listeners, edge))
+}
+
+pub async fn start_edge(settings: &Settings, origin: &[Listener]) -> anyhow::Result<Option<Edge>> {
+    match settings.edge.zip(settings.edge_key.as_deref()) {
+        Some((edge, key)) => Ok(Some(Edge::start(&edge, key, origin).await?)),
+        None => Ok(None),
+    }
 }
 
 /// Starts a private Postgres if that is where the tuples are kept. The caller stops it.

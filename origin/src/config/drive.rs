@@ -11,9 +11,12 @@ use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{FollowFlags, LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
 use super::kratos::{KratosFlags, KratosSettings};
-use super::{Api, EdgeSettings, Port, Settings, WebSettings, WopiFlags, edge, implied, ports};
+use super::{
+    Api, EdgeSettings, Port, Settings, Storage, WebSettings, WopiFlags, edge, implied, ports,
+};
 use crate::drive::DriveLimits;
 use crate::edge::find_workerd;
+use crate::listener::LastPort;
 use crate::store::Purpose;
 
 #[derive(Clone, clap::Args)]
@@ -40,7 +43,7 @@ pub struct UpFlags {
     #[arg(long, value_name = "N", env = "STILE_PORT", default_value_t = 8080)]
     #[arg(help_heading = "Ports")]
     port: u16,
-    /// For the origin, behind the edge [default: a free port]
+    /// For the origin, behind the edge [default: that of the last run, or a free port]
     #[arg(long, value_name = "N", env = "STILE_ORIGIN_PORT", help_heading = "Ports")]
     origin_port: Option<u16>,
     /// Run no edge, and give --port to the origin
@@ -73,6 +76,8 @@ pub struct UpFlags {
 pub struct UpSettings {
     /// Its first port is the origin's. With no edge, its last is the one that users are sent to.
     pub service: Settings,
+    /// Set if the origin is to choose its own port, and has a folder to note it in.
+    pub last_origin_port: Option<LastPort>,
     pub bucket: BucketSettings,
     pub wopi: WopiFlags,
     /// `None` if the drive keeps its own accounts.
@@ -106,8 +111,14 @@ impl UpSettings {
         flags.web.check(flags.public_url.as_ref())?;
         let missing_edge = if flags.no_edge { None } else { find_workerd().err() };
         let runs_edge = !flags.no_edge && missing_edge.is_none();
+        let service = service(&flags, address, runs_edge)?;
+        let uses_folder = matches!(service.storage, Storage::Private(_))
+            || matches!(bucket, BucketSettings::Local(_));
+        let last_origin_port = (runs_edge && flags.origin_port.is_none() && uses_folder)
+            .then(|| LastPort(flags.storage.folder().join("origin.port")));
         Ok(Self {
-            service: service(&flags, address, runs_edge)?,
+            service,
+            last_origin_port,
             bucket,
             wopi: flags.wopi,
             kratos: flags.kratos.resolve(),

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use axum::http::HeaderMap;
-use axum::http::header::{AUTHORIZATION, COOKIE, HOST, HeaderName, ORIGIN, SET_COOKIE};
+use axum::http::header::{AUTHORIZATION, COOKIE, HOST, HeaderName, ORIGIN, SET_COOKIE, USER_AGENT};
 use axum::response::AppendHeaders;
 use stile_wire::Revision;
 use stile_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
@@ -18,6 +18,8 @@ use crate::secret::Secret;
 
 /// Far longer than any replica may lag.
 const REVISION_LIFETIME: Duration = Duration::from_mins(10);
+
+const MAX_USER_AGENT_BYTES: usize = 512;
 
 /// Names a Kratos cookie whose session has ended. Kratos removes no such cookie and only Kratos knows
 /// its domain, so this is how its browser becomes a visitor.
@@ -83,6 +85,11 @@ impl Drive {
 pub fn has_bearer_token(headers: &HeaderMap) -> bool {
     let scheme = headers.get(AUTHORIZATION).and_then(|header| header.as_bytes().first_chunk());
     scheme.is_some_and(|scheme: &[u8; 7]| scheme.eq_ignore_ascii_case(b"bearer "))
+}
+
+/// What the client says that it is, if that is plain text of a likely length.
+pub fn user_agent(headers: &HeaderMap) -> Option<&str> {
+    headers.get(USER_AGENT)?.to_str().ok().filter(|text| text.len() <= MAX_USER_AGENT_BYTES)
 }
 
 /// HTTP/2 may split the header, and another application's cookie may hold any bytes.

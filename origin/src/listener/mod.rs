@@ -3,6 +3,7 @@
 mod connection;
 mod exchange;
 mod inbound;
+mod last_port;
 mod outbound;
 mod pace;
 mod spares;
@@ -21,6 +22,7 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
 use self::connection::Connection;
+pub use self::last_port::LastPort;
 use self::spares::{LONGEST_STAY, Spares};
 use crate::capacity::Capacity;
 use crate::config::{Api, Port};
@@ -41,6 +43,10 @@ impl Listener {
         let socket = TcpListener::bind(port.address).await.with_context(|| {
             format!("cannot open the {} port at {}", port.api.name(), port.address)
         })?;
+        Self::on(socket, port)
+    }
+
+    pub fn on(socket: TcpListener, port: &Port) -> anyhow::Result<Self> {
         Ok(Self { address: socket.local_addr()?, socket, port: port.clone() })
     }
 

@@ -1,6 +1,5 @@
 //! Opens the bucket, which may mean serving it ourselves.
 
-use std::fs;
 use std::net::SocketAddr;
 
 use anyhow::Context;
@@ -12,6 +11,7 @@ use tokio_util::sync::CancellationToken;
 use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
 use crate::edge::local_url;
+use crate::listener::LastPort;
 use crate::store::MIGRATIONS;
 use crate::{data_folder, listener, work};
 
@@ -55,23 +55,15 @@ impl LocalS3 {
     }
 }
 
-/// With no port given it tries the last one, so that URLs handed out before a restart still work.
 async fn bind(local: &LocalBucket) -> anyhow::Result<TcpListener> {
-    let bind = async |port| {
+    if let Some(port) = local.port {
         let address = SocketAddr::new(local.host.ip(), port);
         let socket = TcpListener::bind(address).await;
-        socket.with_context(|| format!("cannot open the S3 port at {address}"))
-    };
-    if let Some(port) = local.port {
-        return bind(port).await;
+        return socket.with_context(|| format!("cannot open the S3 port at {address}"));
     }
-    let memo = local.folder.with_extension("port");
-    let last = fs::read_to_string(&memo).ok().and_then(|text| text.trim().parse().ok());
-    let socket = match bind(last.unwrap_or(0)).await {
-        Ok(socket) => socket,
-        Err(_) => bind(0).await?,
-    };
-    fs::write(&memo, socket.local_addr()?.port().to_string())
-        .with_context(|| format!("cannot write {}", memo.display()))?;
+    let last = LastPort(local.folder.with_extension("port"));
+    let socket = last.bind(local.host.ip(), local.host.port()).await;
+    let socket = socket.context("cannot open an S3 port")?;
+    last.record(socket.local_addr()?.port())?;
     Ok(socket)
 }

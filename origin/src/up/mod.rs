@@ -14,12 +14,14 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use crate::config::{Api, BucketSettings, Settings, UpFlags, UpSettings};
+use crate::config::{Api, BucketSettings, UpFlags, UpSettings};
 use crate::drive::{self, Drive, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::model::CompiledModel;
-use crate::startup::{bind_ports, open_service, serve_ports, start_postgres, stop_on_signal};
+use crate::startup::{
+    bind_ports, open_service, serve_ports, start_edge, start_postgres, stop_on_signal,
+};
 use crate::store::Database;
 use crate::telemetry::Telemetry;
 use crate::web::Web;
@@ -49,7 +51,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         tracing::warn!("other machines may not reach the files: set --s3-port and --s3-public-url");
     }
 
-    let ports = Ports::bind(service).await?;
+    let ports = Ports::bind(&settings).await?;
     let (bucket, local_s3) = bucket::open(&settings.bucket).await?;
     let public_url = settings.public_url.clone().map_or_else(|| ports.front_url.parse(), Ok)?;
     ensure!(
@@ -74,6 +76,10 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
             return Ok(());
         };
         bucket::mark(&settings.bucket)?;
+        // Only once the folder is known to be ours, and not that of a drive which is still running.
+        if let Some((last, origin)) = settings.last_origin_port.as_ref().zip(ports.origin.first()) {
+            last.record(origin.address().port())?;
+        }
         // Not cut short by `stop`, so that the demo is made whole.
         let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);
@@ -144,8 +150,18 @@ async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<S
 }
 
 impl Ports {
-    async fn bind(settings: &Settings) -> anyhow::Result<Self> {
-        let (origin, edge) = bind_ports(settings).await?;
+    async fn bind(settings: &UpSettings) -> anyhow::Result<Self> {
+        let service = &settings.service;
+        let (origin, edge) = match (&settings.last_origin_port, &*service.ports, service.edge) {
+            (Some(last), [port], Some(edge)) => {
+                let socket = last.bind(port.address.ip(), edge.address.port()).await;
+                let socket = socket.context("cannot open a port for the origin")?;
+                let origin = vec![Listener::on(socket, port)?];
+                let edge = start_edge(service, &origin).await?;
+                (origin, edge)
+            }
+            _ => bind_ports(service).await?,
+        };
         let front = edge.as_ref().map(Edge::address).or(origin.last().map(Listener::address));
         Ok(Self { origin, edge, front_url: local_url(front.context("there is no port")?) })
     }

@@ -79,16 +79,24 @@ impl Drive {
         sql: impl PgExecutor<'_>,
         invitation: Option<&Secret>,
     ) -> Result<()> {
+        let is_welcome = self.is_welcome(sql, invitation).await?;
+        is_welcome.then_some(()).ok_or(DriveError::Forbidden("an `invitation` that is still open"))
+    }
+
+    pub(super) async fn is_welcome(
+        &self,
+        sql: impl PgExecutor<'_>,
+        invitation: Option<&Secret>,
+    ) -> Result<bool> {
         if self.open_signup {
-            return Ok(());
+            return Ok(true);
         }
         let is_open = sqlx::query_scalar(
             "SELECT EXISTS (SELECT FROM stile_invitations WHERE digest = $1 AND expires_at > $2)",
         );
         let is_open =
             is_open.bind(invitation.map(Secret::digest)).bind(clock::now().0).fetch_one(sql);
-        let is_open: bool = is_open.await?;
-        is_open.then_some(()).ok_or(DriveError::Forbidden("an `invitation` that is still open"))
+        Ok(is_open.await?)
     }
 
     pub(super) async fn collect_invitations(&self) -> Result<()> {

@@ -47,6 +47,8 @@ pub struct Session {
     id: Uuid,
     /// An API token's name. A sign-in has none.
     name: Option<String>,
+    /// The `User-Agent` that a sign-in was made with.
+    user_agent: Option<String>,
     created_at: Timestamp,
     expires_at: Timestamp,
     /// Whether it is the one that this request came with.
@@ -66,9 +68,11 @@ impl Drive {
         &self,
         writing: &mut Writing,
         user: UserId,
+        user_agent: Option<&str>,
     ) -> Result<Secret> {
         make_room(writing, user).await?;
-        Ok(start(writing, user, None, clock::after(self.limits.session_lifetime)).await?.token)
+        let expires_at = clock::after(self.limits.session_lifetime);
+        Ok(start(writing, user, None, user_agent, expires_at).await?.token)
     }
 
     pub(super) async fn create_token(
@@ -89,7 +93,7 @@ impl Drive {
             let fault = format!("you are at the limit of {MAX_PER_USER} API tokens");
             return Err(DriveError::Conflict(fault));
         }
-        let value = start(&mut writing, user, Some(name), expires_at).await?;
+        let value = start(&mut writing, user, Some(name), None, expires_at).await?;
         Ok(At { revision: writing.commit().await?, value })
     }
 
@@ -167,13 +171,14 @@ async fn start(
     writing: &mut Writing,
     user: UserId,
     name: Option<&Label>,
+    user_agent: Option<&str>,
     expires_at: Time,
 ) -> Result<NewToken> {
     let (id, token) = (Uuid::new_v4(), Secret::random()?);
     let session = SessionId::of(token.expose());
     sqlx::query(
-        "INSERT INTO stile_sessions (id, digest, user_id, name, created_at, expires_at)
-        VALUES ($1, $2, $3, $4, $5, $6)",
+        "INSERT INTO stile_sessions (id, digest, user_id, name, created_at, expires_at, user_agent)
+        VALUES ($1, $2, $3, $4, $5, $6, $7)",
     )
     .bind(id)
     .bind(session.as_str())
@@ -181,6 +186,7 @@ async fn start(
     .bind(name.map(Label::as_str))
     .bind(clock::now().0)
     .bind(expires_at.0)
+    .bind(user_agent)
     .execute(writing.sql()?)
     .await?;
     let terms = Terms { expires_at: Some(expires_at), ..Terms::NONE };
@@ -203,14 +209,14 @@ pub async fn end(
 
 async fn live(sql: impl PgExecutor<'_>, user: UserId, caller: &Caller) -> Result<Vec<Session>> {
     let rows = sqlx::query_as(
-        "SELECT id, name, created_at, expires_at, digest IS NOT DISTINCT FROM $3
+        "SELECT id, name, user_agent, created_at, expires_at, digest IS NOT DISTINCT FROM $3
         FROM stile_sessions WHERE user_id = $1 AND expires_at > $2 ORDER BY created_at DESC, id",
     );
     let current = caller.session.as_ref().map(SessionId::as_str);
     let rows = rows.bind(user.0).bind(clock::now().0).bind(current).fetch_all(sql).await?;
-    let session = |(id, name, created_at, expires_at, is_current)| {
+    let session = |(id, name, user_agent, created_at, expires_at, is_current)| {
         let [created_at, expires_at] = [created_at, expires_at].map(Time).map(clock::timestamp);
-        Session { id, name, created_at, expires_at, is_current }
+        Session { id, name, user_agent, created_at, expires_at, is_current }
     };
     Ok(rows.into_iter().map(session).collect())
 }

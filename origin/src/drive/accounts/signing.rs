@@ -51,7 +51,11 @@ pub struct SignedIn {
 }
 
 impl Drive {
-    pub(super) async fn register(&self, form: Registration) -> Result<At<SignedIn>> {
+    pub(super) async fn register(
+        &self,
+        form: Registration,
+        user_agent: Option<&str>,
+    ) -> Result<At<SignedIn>> {
         let invitation = form.invitation.as_ref();
         let countdown = self.countdown();
         // So that the uninvited cannot have us hash.
@@ -65,18 +69,22 @@ impl Drive {
         invitations::use_up(writing.sql()?, invitation).await?;
         let sign_in = Some((&form.email, &password));
         let user = users::create(&mut writing, UserId::random(), &name, sign_in).await?;
-        let token = self.start_sign_in(&mut writing, user.id).await?;
+        let token = self.start_sign_in(&mut writing, user.id, user_agent).await?;
         Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
     }
 
-    pub(super) async fn sign_in(&self, form: Credentials) -> Result<At<SignedIn>> {
+    pub(super) async fn sign_in(
+        &self,
+        form: Credentials,
+        user_agent: Option<&str>,
+    ) -> Result<At<SignedIn>> {
         let verified = self.attempt(&form.email, form.password).await?;
         let verified = verified.ok_or(DriveError::WrongPassword)?;
 
         let mut writing = self.begin(&Caller::default()).await?;
         let id = verified.confirm(&mut writing).await?.ok_or(DriveError::WrongPassword)?;
         let user = User::load(writing.sql()?, id).await?;
-        let token = self.start_sign_in(&mut writing, id).await?;
+        let token = self.start_sign_in(&mut writing, id, user_agent).await?;
         Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
     }
 

@@ -65,6 +65,26 @@ impl Place {
         Ok(Self { folder, depth: self.depth + 1, ..*self })
     }
 
+    /// The same, but a repeat with the same `key` finds the folder that the first call made.
+    pub async fn create_folder_once(
+        &self,
+        writing: &mut Writing,
+        name: &Name,
+        key: &str,
+    ) -> Result<ItemId> {
+        let namesakes = Vec::from_iter(self.named(writing, name).await?.iter().map(|it| it.id.0));
+        let made = sqlx::query_scalar(
+            "SELECT id FROM stile_items WHERE id = ANY ($1) AND idempotency_key = $2",
+        );
+        if let Some(made) = made.bind(namesakes).bind(key).fetch_optional(writing.sql()?).await? {
+            return Ok(ItemId(made));
+        }
+        let folder = self.create_folder(writing, name).await?.id();
+        let mark = sqlx::query("UPDATE stile_items SET idempotency_key = $2 WHERE id = $1");
+        mark.bind(folder.0).bind(key).execute(writing.sql()?).await?;
+        Ok(folder)
+    }
+
     /// The caller adds the `content` tuple.
     pub async fn create_file(
         &self,

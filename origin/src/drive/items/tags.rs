@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::row::Row;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Write, Writing};
 use crate::text::disturbs_its_line;
@@ -46,4 +47,23 @@ pub(super) async fn set_tags(
     update.bind(Vec::from_iter(tags.iter().map(Tag::as_str))).execute(writing.sql()?).await?;
     writing.touch(item.id());
     Ok(())
+}
+
+/// Leaves all other tags as they are, whoever has added them meanwhile.
+pub(super) async fn change_tags(
+    writing: &mut Writing,
+    item: &Authorized<Write>,
+    added: BTreeSet<Tag>,
+    removed: &BTreeSet<Tag>,
+) -> Result<()> {
+    let mut tags = Tag::all(&Row::of(writing.sql()?, item).await?.tags)?;
+    tags.retain(|tag| !removed.contains(tag));
+    tags.extend(added);
+    if tags.len() > MAX_TAGS {
+        return Err(DriveError::invalid(
+            "tags",
+            format!("would have more than {MAX_TAGS} entries"),
+        ));
+    }
+    set_tags(writing, item, &tags).await
 }

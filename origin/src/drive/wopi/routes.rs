@@ -1,11 +1,11 @@
 //! What the app asks for in order to open the editor.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::header::ORIGIN;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
-use serde::Serialize;
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
 use url::Url;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
@@ -15,6 +15,7 @@ use super::blank::NewDocument;
 use super::collabora::{Action, Known};
 use super::token::{self, Terms, Token};
 use super::{host, lock};
+use crate::drive::api::OnlyRead;
 use crate::drive::browser::Sender;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
@@ -62,10 +63,23 @@ struct Launch {
     can_edit: bool,
 }
 
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct LaunchQuery {
+    access_token: Secret,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+struct LaunchStatus {
+    /// Whether the editor was refused the file's lock, and so shows the file read-only.
+    is_locked_out: bool,
+}
+
 pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(show_editor))
         .routes(routes!(launch_editor))
+        .routes(routes!(show_launch))
         .routes(routes!(free_lock))
         .routes(routes!(create_document))
         .merge(host::routes())
@@ -96,6 +110,22 @@ async fn launch_editor(
 ) -> Result<At<Json<Launch>>> {
     let page = drive.page_origin(&headers);
     Ok(drive.launch(caller, id, page).await?.map(Json))
+}
+
+/// See whether another's lock has kept out the editor that was given a token
+#[utoipa::path(post, path = "/api/items/{id}/wopi/status", tag = "editor",
+    params(("id" = ItemId, Path)), request_body = LaunchQuery,
+    responses((status = OK, body = LaunchStatus)))]
+async fn show_launch(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    JsonBody(query): JsonBody<LaunchQuery>,
+) -> Result<At<(Extension<OnlyRead>, Json<LaunchStatus>)>> {
+    let _countdown = drive.countdown();
+    let read = |file| token::is_locked_out(&drive.pool, &query.access_token, file);
+    let status = drive.read_rows(&caller, |guard| guard.authorize(id), read).await?;
+    Ok(status.map(|is_locked_out| (Extension(OnlyRead), Json(LaunchStatus { is_locked_out }))))
 }
 
 /// Free a file that an editor has left locked

@@ -17,7 +17,7 @@ use crate::clock;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
+use crate::drive::guard::{Authorized, Guard, Read};
 use crate::secret::Secret;
 
 /// For one file and one session, or all its visitors. Past it, the oldest ends.
@@ -95,10 +95,32 @@ impl Token {
         Ok(made.is_some())
     }
 
+    /// Notes how the editor's request for a lock went. The editor does not tell its page.
+    pub async fn set_locked_out(&self, sql: impl PgExecutor<'_>, is_so: bool) -> Result<()> {
+        let update = sqlx::query(
+            "UPDATE stile_wopi_tokens SET is_locked_out = $2
+            WHERE digest = $1 AND is_locked_out <> $2",
+        );
+        update.bind(self.digest()).bind(is_so).execute(sql).await?;
+        Ok(())
+    }
+
     /// What it is stored as.
     pub fn digest(&self) -> String {
         self.secret.digest()
     }
+}
+
+/// Whether the editor that has this token was refused the file's lock, and so is read-only.
+pub async fn is_locked_out(
+    sql: impl PgExecutor<'_>,
+    secret: &Secret,
+    file: Authorized<Read>,
+) -> Result<bool> {
+    let flag = sqlx::query_scalar(
+        "SELECT is_locked_out FROM stile_wopi_tokens WHERE digest = $1 AND item = $2",
+    );
+    Ok(flag.bind(secret.digest()).bind(file.id().0).fetch_optional(sql).await?.unwrap_or(false))
 }
 
 /// When a token that is issued now ends. Collabora warns its user shortly before, so this is no

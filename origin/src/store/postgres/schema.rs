@@ -52,6 +52,13 @@ pub const MIGRATIONS: &[Migration] = &[
             ALTER TABLE stile_wopi_tokens DROP COLUMN made_in;
             ALTER TABLE stile_versions DROP COLUMN visitor",
     },
+    Migration {
+        name: "clients",
+        up: include_str!("../../../migrations/0009_clients.sql"),
+        down: "ALTER TABLE stile_sessions DROP COLUMN user_agent;
+            ALTER TABLE stile_wopi_tokens DROP COLUMN is_locked_out;
+            ALTER TABLE stile_items DROP COLUMN idempotency_key",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;

@@ -52,9 +52,16 @@ async fn an_invitation_works_once_unless_it_is_withdrawn_or_has_expired() {
         (text(&invitation["id"]), text(&invitation["token"]))
     };
 
+    let is_usable = async |token: &str| {
+        let status = drive.visitor().post("auth/invitation", json!({"invitation": token})).await;
+        status.ok()["is_usable"] == true
+    };
+
     let (_, token) = invite().await;
     register(&drive, "ines", Some(&token)).await.assert_refused(409, "`email`");
+    assert!(is_usable(&token).await);
     let omar = drive.signed_in(&register(&drive, "omar", Some(&token)).await);
+    assert!(!is_usable(&token).await);
     assert_eq!(register(&drive, "zoe", Some(&token)).await.status, 403);
 
     let (id, token) = invite().await;

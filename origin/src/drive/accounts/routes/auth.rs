@@ -1,20 +1,20 @@
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::{LOCATION, SET_COOKIE};
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::{AppendHeaders, IntoResponse, NoContent, Response};
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
 use super::OwnAccounts;
-use crate::drive::SharedDrive;
 use crate::drive::accounts::signing::{Credentials, PasswordChange, Registration, SignedIn};
 use crate::drive::accounts::users::{self, User};
-use crate::drive::browser::SetCookie;
+use crate::drive::browser::{SetCookie, user_agent};
 use crate::drive::caller::{Caller, Unconfirmed};
-use crate::drive::error::Result;
-use crate::drive::extract::JsonBody;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::extract::{JsonBody, Params};
 use crate::drive::groups::GroupView;
+use crate::drive::{Drive, SharedDrive};
 use crate::kratos::Credential;
 use crate::service::At;
 
@@ -40,6 +40,14 @@ pub struct Me {
     trash_retention_seconds: u64,
 }
 
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct MeQuery {
+    /// Answers a visitor with 204 in place of 401, which a browser would log as an error.
+    #[serde(default)]
+    optional: bool,
+}
+
 /// Tell how an account can be made
 #[utoipa::path(get, path = "/api/auth/options", responses((status = 200, body = SignUpOptions)))]
 pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Result<Json<SignUpOptions>> {
@@ -53,9 +61,10 @@ pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Result<Json<Si
     responses((status = 201, body = SignedIn)))]
 pub async fn register(
     OwnAccounts(drive): OwnAccounts,
+    headers: HeaderMap,
     JsonBody(form): JsonBody<Registration>,
 ) -> Result<At<(StatusCode, SetCookie, Json<SignedIn>)>> {
-    let signed_in = drive.register(form).await?;
+    let signed_in = drive.register(form, user_agent(&headers)).await?;
     Ok(signed_in.map(|it| (StatusCode::CREATED, drive.session_cookie(&it.token), Json(it))))
 }
 
@@ -66,9 +75,11 @@ pub async fn register(
     responses((status = 200, body = SignedIn)))]
 pub async fn sign_in(
     OwnAccounts(drive): OwnAccounts,
+    headers: HeaderMap,
     JsonBody(form): JsonBody<Credentials>,
 ) -> Result<At<(SetCookie, Json<SignedIn>)>> {
-    Ok(drive.sign_in(form).await?.map(|it| (drive.session_cookie(&it.token), Json(it))))
+    let signed_in = drive.sign_in(form, user_agent(&headers)).await?;
+    Ok(signed_in.map(|it| (drive.session_cookie(&it.token), Json(it))))
 }
 
 /// End the session that the request comes with
@@ -104,12 +115,24 @@ pub async fn change_password(
 }
 
 /// Describe the caller
-#[utoipa::path(get, path = "/api/me", responses((status = 200, body = Me)))]
-pub async fn me(State(drive): State<SharedDrive>, caller: Caller) -> Result<At<Json<Me>>> {
-    let user = drive.read_rows(&caller, |guard| guard.user(), |id| User::load(&drive.pool, id));
+#[utoipa::path(get, path = "/api/me", params(MeQuery), responses((status = 200, body = Me),
+    (status = 204, description = "Nobody is signed in, and `optional` was given")))]
+pub async fn me(
+    State(drive): State<SharedDrive>,
+    Params(query): Params<MeQuery>,
+    caller: Result<Caller>,
+) -> Result<Response> {
+    match async { describe(&drive, &caller?).await }.await {
+        Err(DriveError::SignedOut) if query.optional => Ok(NoContent.into_response()),
+        me => Ok(me?.map(Json).into_response()),
+    }
+}
+
+async fn describe(drive: &Drive, caller: &Caller) -> Result<At<Me>> {
+    let user = drive.read_rows(caller, |guard| guard.user(), |id| User::load(&drive.pool, id));
     let user = user.await?.value;
-    let offered = drive.offered_groups(&caller).await?;
+    let offered = drive.offered_groups(caller).await?;
     let trash_retention_seconds = drive.limits.trash_retention.as_secs();
-    let groups = drive.groups(&caller).await?;
-    Ok(groups.map(|groups| Json(Me { user, groups, offered, trash_retention_seconds })))
+    let groups = drive.groups(caller).await?;
+    Ok(groups.map(|groups| Me { user, groups, offered, trash_retention_seconds }))
 }

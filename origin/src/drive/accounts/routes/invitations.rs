@@ -1,20 +1,45 @@
-use axum::Json;
 use axum::http::StatusCode;
 use axum::response::NoContent;
-use serde::Serialize;
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::OwnAccounts;
 use crate::drive::accounts::invitations::{Invitation, NewInvitation};
+use crate::drive::api::OnlyRead;
 use crate::drive::caller::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::Id;
+use crate::drive::extract::{Id, JsonBody};
+use crate::secret::Secret;
 use crate::service::At;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Invitations {
     invitations: Vec<Invitation>,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct InvitationQuery {
+    invitation: Secret,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct InvitationStatus {
+    is_usable: bool,
+}
+
+/// Tell whether an account can be made with an invitation, without using it up
+#[utoipa::path(post, path = "/api/auth/invitation", request_body = InvitationQuery,
+    responses((status = 200, body = InvitationStatus)))]
+pub async fn check_invitation(
+    OwnAccounts(drive): OwnAccounts,
+    JsonBody(query): JsonBody<InvitationQuery>,
+) -> Result<(Extension<OnlyRead>, Json<InvitationStatus>)> {
+    let _countdown = drive.countdown();
+    let is_usable = drive.is_welcome(&drive.pool, Some(&query.invitation)).await?;
+    Ok((Extension(OnlyRead), Json(InvitationStatus { is_usable })))
 }
 
 /// Make a link with which one account can be made

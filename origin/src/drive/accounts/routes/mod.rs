@@ -33,6 +33,7 @@ impl FromRequestParts<SharedDrive> for OwnAccounts {
 pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(auth::sign_up_options))
+        .routes(routes!(invitations::check_invitation))
         .routes(routes!(auth::register))
         .routes(routes!(auth::sign_in))
         .routes(routes!(auth::sign_out))

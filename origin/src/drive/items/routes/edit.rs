@@ -13,7 +13,7 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
-use crate::drive::items::tags::{Tag, set_tags};
+use crate::drive::items::tags::{Tag, change_tags, set_tags};
 use crate::drive::items::update::Update;
 use crate::drive::items::{ItemView, Kind, Name, Place};
 use crate::drive::sharing::{Preview, PreviewQuery};
@@ -25,6 +25,9 @@ pub struct NewItem {
     name: String,
     /// Always `folder`: a file is made by an upload.
     kind: Kind,
+    /// Any text that is unique to this request. A repeat of the request then answers with the
+    /// folder that it made, and not with a name clash.
+    idempotency_key: Option<String>,
 }
 
 /// `name` may go with either of the others.
@@ -40,6 +43,16 @@ pub struct ItemPatch {
 #[serde(deny_unknown_fields)]
 pub struct Tags {
     tags: Vec<String>,
+}
+
+/// A tag that is in both is added.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TagChanges {
+    #[serde(default)]
+    add: Vec<String>,
+    #[serde(default)]
+    remove: Vec<String>,
 }
 
 /// The item, or a preview if that was asked for.
@@ -63,11 +76,17 @@ pub async fn create_folder(
         return Err(DriveError::invalid("kind", "must be `folder`: a file is made by an upload"));
     }
     let name = Name::new(&form.name)?;
+    if let Some(key) = &form.idempotency_key {
+        drive.service.limits.admit_id("idempotency_key", key)?;
+    }
     let mut writing = drive.begin(&caller).await?;
     let parent = writing.ask(|guard| guard.authorize(form.parent))?;
     let parent = Place::open(&mut writing, &parent).await?;
-    let folder = parent.create_folder(&mut writing, &name).await?;
-    commit_and_show(&drive, &caller, writing, folder.id(), StatusCode::CREATED).await
+    let folder = match &form.idempotency_key {
+        Some(key) => parent.create_folder_once(&mut writing, &name, key).await?,
+        None => parent.create_folder(&mut writing, &name).await?.id(),
+    };
+    commit_and_show(&drive, &caller, writing, folder, StatusCode::CREATED).await
 }
 
 /// Rename, move or transfer an item
@@ -106,5 +125,23 @@ pub async fn tag_item(
     let mut writing = drive.begin(&caller).await?;
     let item = writing.ask(|guard| guard.authorize(id))?;
     set_tags(&mut writing, &item, &tags).await?;
+    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+}
+
+/// Add and remove some of an item's tags
+#[utoipa::path(patch, path = "/api/items/{id}/tags", params(("id" = ItemId, Path)),
+    request_body = TagChanges, responses((status = 200, body = ItemView)))]
+pub async fn retag_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
+    JsonBody(form): JsonBody<TagChanges>,
+) -> Result<Response> {
+    let added = Tag::all(&form.add)?;
+    let removed = Tag::all(&form.remove)?;
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    change_tags(&mut writing, &item, added, &removed).await?;
     commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
 }

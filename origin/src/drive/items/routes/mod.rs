@@ -21,7 +21,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(edit::create_folder))
         .routes(routes!(browse::show_item, edit::update_item, trash::trash_item))
-        .routes(routes!(edit::tag_item))
+        .routes(routes!(edit::tag_item, edit::retag_item))
         .routes(routes!(browse::list_children))
         .routes(routes!(browse::list_breadcrumbs))
         .routes(routes!(browse::resolve_path))

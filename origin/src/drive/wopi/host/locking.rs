@@ -26,10 +26,12 @@ impl Call {
             let was_there = self.renew(&file, [&self.lock_value(OLD_LOCK)?, &value]).await?;
             return self.conclude(&file, was_there).await;
         }
-        if !self.renew(&file, [&value, &value]).await? {
-            self.await_release(&file, &value).await?;
-            self.take(&value).await?;
+        let outcome = self.acquire(&file, &value).await;
+        if let Ok(()) | Err(Refusal::Locked(_)) = outcome {
+            let note = self.token.set_locked_out(&self.drive.pool, outcome.is_err());
+            self.drive.promptly(note).await?;
         }
+        outcome?;
         self.conclude(&file, true).await
     }
 
@@ -59,6 +61,14 @@ impl Call {
         let value = self.header(header).filter(|value| is_fit(value));
         let fault = format!("must be 1 to {MAX_VALUE_BYTES} printable ASCII characters");
         Ok(value.ok_or(DriveError::invalid(header, fault))?.into_owned())
+    }
+
+    async fn acquire(&self, file: &Authorized<Write>, value: &str) -> Result<()> {
+        if self.renew(file, [value, value]).await? {
+            return Ok(());
+        }
+        self.await_release(file, value).await?;
+        self.take(value).await
     }
 
     async fn renew(&self, file: &Authorized<Write>, values: [&str; 2]) -> Result<bool> {

@@ -96,15 +96,28 @@ impl Call {
     }
 }
 
-/// A suggestion may have folders in front, and may be just an extension.
+/// A suggestion is a name, just an extension, or an absolute path whose folders are dropped. Any
+/// other slash was typed as a part of the name.
 fn adjusted(suggestion: &str, source: &Name) -> Name {
-    match suggestion.rsplit('/').next().unwrap_or_default() {
-        "" | "." | ".." => source.clone(),
-        extension if extension.starts_with('.') => {
-            Name::like(&format!("{}{extension}", source.split().0))
-        }
-        name => Name::like(name),
+    let (source_stem, source_ending) = source.split();
+    let last_segment = suggestion.rsplit('/').next().unwrap_or_default();
+    if matches!(last_segment, "" | "." | "..") {
+        return source.clone();
     }
+    let text = if suggestion.starts_with('/') { last_segment } else { suggestion };
+    let stem = if text.starts_with('.') { source_stem } else { "" };
+    let name = Name::like(&format!("{stem}{text}"));
+    if names_a_format(&name.extension()) {
+        name
+    } else {
+        Name::like(&format!("{}{source_ending}", name.as_str()))
+    }
+}
+
+/// False for what follows the dot in `Plan v1.2` or `Dr. Lee`. An editor opens a file by its extension.
+fn names_a_format(extension: &str) -> bool {
+    extension.starts_with(|it: char| it.is_ascii_alphabetic())
+        && extension.chars().all(|it| it.is_ascii_alphanumeric())
 }
 
 /// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and

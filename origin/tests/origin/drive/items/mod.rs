@@ -8,5 +8,6 @@ mod moving;
 mod naming;
 mod random;
 mod refusals;
+mod retrying;
 mod search;
 mod trash;

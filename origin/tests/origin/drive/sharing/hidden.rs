@@ -34,6 +34,8 @@ async fn every_route_answers_for_a_hidden_item_as_for_an_unknown_one() {
         ("PATCH", &mine, json!({"parent": "ID"})),
         ("PATCH", &format!("{mine}?preview=true"), json!({"parent": "ID"})),
         ("PUT", "items/ID/tags", json!({"tags": []})),
+        ("PATCH", "items/ID/tags", json!({"add": ["a"]})),
+        ("POST", "items/ID/wopi/status", json!({"access_token": "a"})),
         ("PUT", &share, json!({"level": "read"})),
         ("PUT", &format!("{share}?preview=true"), json!({"level": "read"})),
         ("DELETE", &share, json!({})),

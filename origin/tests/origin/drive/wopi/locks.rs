@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 
-use super::support::{LOCK, ORIGINAL, ada_and_file, age_locks, await_storing};
+use super::support::{Editor, LOCK, ORIGINAL, ada_and_file, age_locks, await_storing};
 use crate::drive::support::Drive;
 
 #[tokio::test]
@@ -167,4 +167,42 @@ async fn a_lock_that_is_lost_while_the_bytes_arrive_refuses_the_save() {
     editor.lock("another").await.ok();
     assert_eq!(save.finish().await, 409);
     assert_eq!(ada.download(&file).await, ORIGINAL);
+}
+
+#[tokio::test]
+async fn the_page_can_learn_that_its_editor_was_locked_out() {
+    let drive = Drive::start().await;
+    let (ada, file) = ada_and_file(&drive).await;
+    let is_locked_out = async |launch: &Value| {
+        let query = json!({"access_token": launch["access_token"]});
+        ada.post(&format!("items/{file}/wopi/status"), query).await.ok()["is_locked_out"] == true
+    };
+    let [first, second] = [ada.launch(&file).await, ada.launch(&file).await];
+    Editor::from_launch(&first).lock(LOCK).await.ok();
+    assert!(!is_locked_out(&second).await);
+
+    Editor::from_launch(&second).lock("another").await.assert_mismatch(LOCK);
+    assert_eq!([is_locked_out(&first).await, is_locked_out(&second).await], [false, true]);
+
+    ada.delete(&format!("items/{file}/lock")).await.ok();
+    Editor::from_launch(&second).lock("another").await.ok();
+    assert!(!is_locked_out(&second).await);
+}
+
+#[tokio::test]
+async fn an_editor_saves_to_the_same_address_after_a_restart() {
+    let drive = Drive::behind_edge(&[]).await;
+    let (ada, file) = ada_and_file(&drive).await;
+    let (editor, origin) = (ada.edit(&file).await, drive.server.url("origin"));
+    drive.server.stop().await;
+
+    let server = drive.setup.start().await;
+    assert_eq!(server.url("origin"), origin, "{}", server.log());
+    editor.save("after the restart").await.ok();
+    server.stop().await;
+
+    let _squatter = std::net::TcpListener::bind(origin.trim_start_matches("http://")).unwrap();
+    let server = drive.setup.start().await;
+    assert!(server.log().contains("cannot keep port"), "{}", server.log());
+    assert_eq!(ada.at(&server.url("drive")).download(&file).await, "after the restart");
 }

@@ -93,6 +93,10 @@ async fn a_suggested_name_is_adjusted_until_it_will_do() {
         ("../..", "plan (3).odt"),
         ("a\\b+AAo.odt", "a_b_.odt"),
         ("c++.odt", "c++.odt"),
+        ("Plan 2026/27.odt", "Plan 2026_27.odt"),
+        ("Plan v1.2", "Plan v1.2.odt"),
+        ("For Dr. Lee", "For Dr. Lee.odt"),
+        ("Notes", "Notes.odt"),
         (&long, &cut),
     ] {
         let saved = editor.save_as(suggestion).await.ok();
