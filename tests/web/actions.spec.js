@@ -49,12 +49,13 @@ test("a folder is made, and a file renamed, tagged, downloaded and looked into",
   await inspect(page, "tags");
   await page.getByRole("button", { name: "Remove wrong" }).click();
   await page.getByRole("textbox").fill("Typed");
+  await omar.put(`items/${draft.id}/tags`, { tags: ["meanwhile"] });
   await page.getByRole("button", { name: "Save" }).click();
   await expect(row(page, "zebra.txt")).toBeFocused();
 
   await page.keyboard.press("Alt+i");
   const details = page.getByRole("region", { name: "Details" });
-  await expect(details.getByRole("link")).toHaveText(["My files", MARKUP, "typed"]);
+  await expect(details.getByRole("link")).toHaveText(["My files", MARKUP, "meanwhile", "typed"]);
   await expect(details.getByRole("listitem")).toHaveText([/^Ines gave Omar Write access/]);
   await inspect(page, "details");
 

@@ -17,8 +17,10 @@ export function TagsDialog({ item, onClose }: { item: Item; onClose: () => void 
   const [typed, setTyped] = useState("");
   // What is typed and not yet added is saved too.
   const all = [...new Set([...tags, typed.trim().toLowerCase()])].filter(Boolean);
+  // Only what was changed here, since others may be tagging too.
+  const changes = { add: all.filter((tag) => !item.tags.includes(tag)), remove: item.tags.filter((tag) => !all.includes(tag)) };
   const saving = useMutation({
-    mutationFn: () => api.PUT("/api/items/{id}/tags", { params: { path: { id: item.id } }, body: { tags: all } }),
+    mutationFn: () => api.PATCH("/api/items/{id}/tags", { params: { path: { id: item.id } }, body: changes }),
     onSettled: refreshItems,
   });
 
