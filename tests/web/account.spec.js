@@ -55,7 +55,9 @@ test("the profile menu", async ({ newUser, openAs }) => {
   });
 
   await test.step("another sign-in is ended, and the password is changed", async () => {
-    const elsewhere = await ines.post("auth/login", { email: ines.email, password: PASSWORD });
+    const headers = { "User-Agent": "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:140.0) Gecko/20100101 Firefox/140.0" };
+    const body = JSON.stringify({ email: ines.email, password: PASSWORD });
+    const elsewhere = await (await fetch(`${ines.url}/api/auth/login`, { method: "POST", headers, body })).json();
 
     await page.route("**/api/sessions", (route) => route.abort());
     await choose(page, "Sign-ins");
@@ -63,7 +65,7 @@ test("the profile menu", async ({ newUser, openAs }) => {
     await screenshot(page, "sign-ins-error");
     await page.unrouteAll();
     await tryAgain(page, page.getByText("This browser"));
-    await expect(page.getByRole("dialog").getByRole("listitem")).toHaveText([/Elsewhere/, /This browser/]);
+    await expect(page.getByRole("dialog").getByRole("listitem")).toHaveText([/^Firefox on Windows/, /^This browser: node/]);
     await inspect(page, "sign-ins");
     await page.getByRole("button", { name: /^End the sign-in/ }).click();
     await expect(page.getByRole("dialog").getByRole("listitem")).toHaveCount(1);

@@ -11,13 +11,20 @@ async function submit(page, fields) {
 
 test("a visitor signs in, arrives where they were going, and signs out", async ({ page, newUser }) => {
   const ines = await newUser("Ines");
+  const logged = [];
+  page.on("console", (message) => message.type() === "error" && logged.push(message.text()));
   await page.goto("/trash");
   await expect(page.getByLabel("Email")).toBeFocused();
+  await expect(page.getByText("Forgot your password? Ask whoever runs this drive")).toBeVisible();
   await screenshot(page, "sign-in");
 
   await submit(page, { Email: ines.email, Password: "not the password" });
   await expect(page.getByRole("alert")).toHaveText("The email address or the password is wrong.");
   await expectAccessible(page);
+  await page.getByRole("button", { name: "Show password" }).click();
+  await expect(page.getByLabel("Password")).toHaveAttribute("type", "text");
+  await page.getByRole("button", { name: "Hide password" }).click();
+  await expect(page.getByLabel("Password")).toHaveAttribute("type", "password");
   await submit(page, { Password: PASSWORD });
   await expect(page.getByRole("link", { name: "Trash" })).toHaveAttribute("aria-current", "page");
 
@@ -25,6 +32,29 @@ test("a visitor signs in, arrives where they were going, and signs out", async (
   await page.getByRole("menuitem", { name: "Sign out" }).click();
   await expect(heading(page, "Sign in")).toBeVisible();
   expect((await ines.get("sessions")).sessions).toHaveLength(1);
+  // The browser logs every refusal, and only the wrong password was one.
+  expect(logged).toEqual([expect.stringContaining("401")]);
+});
+
+test("the first click after correcting a field is not lost", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  const button = page.getByRole("button", { name: "Sign in" });
+  /** At its lower edge, which would leave the pointer if the form lost a line. */
+  const clickOnce = async () => {
+    const { x, y, height } = await button.boundingBox();
+    await page.mouse.click(x + 20, y + height - 3, { delay: 100 });
+  };
+  await page.goto("/");
+  await page.getByLabel("Password").fill(PASSWORD);
+  await clickOnce();
+  await expect(page.getByLabel("Email")).toHaveAccessibleDescription("Fill in this field.");
+  await page.keyboard.type("no at sign");
+  await clickOnce();
+  await expect(page.getByLabel("Email")).toHaveAccessibleDescription(/doesn’t look like an email address/);
+  await page.keyboard.press("Control+a");
+  await page.keyboard.type(ines.email);
+  await clickOnce();
+  await expect(profile(page, "Ines")).toBeVisible();
 });
 
 test("sign-up says which field is at fault, and leads back, but never to another site", async ({ page, newUser }) => {
@@ -121,12 +151,12 @@ test("a closed drive gets its first account by the printed link, and others by i
   const guest = await openAs(null, `${drive.url}/sign-up`);
   await expect(heading(guest, "You need an invitation")).toBeVisible();
   await guest.goto(`${drive.url}/sign-up#invitation=spent`);
-  await expect(heading(guest, "Accept your invitation")).toBeVisible();
-  await submit(guest, { Name: "Omar", Email: "omar@example.com", Password: PASSWORD });
-  await expect(guest.getByRole("alert")).toContainText("has been used, was withdrawn or has expired");
+  await expect(guest.getByText("has been used, was withdrawn or has expired")).toBeVisible();
+  await expect(guest.getByRole("textbox")).toHaveCount(0);
   await screenshot(guest, "invitation-spent");
   await guest.goto(link);
-  await guest.getByRole("button", { name: "Create account" }).click();
+  await expect(heading(guest, "Accept your invitation")).toBeVisible();
+  await submit(guest, { Name: "Omar", Email: "omar@example.com", Password: PASSWORD });
   await expect(profile(guest, "Omar")).toBeVisible();
   await expect(guest).toHaveURL(`${drive.url}/`);
   await expect(Account.register(drive.url, "Zoë", link.split("=")[1])).rejects.toThrow("403");

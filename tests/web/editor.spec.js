@@ -1,63 +1,11 @@
 import { text } from "node:stream/consumers";
 
-import { Collabora } from "./support/collabora/index.js";
-import { expect, expectAccessible, inspect, MARKUP, screenshot, startDrive, test as plain } from "./support/index.js";
+import { contentOf, partsOf, test } from "./support/editor.js";
+import { expect, expectAccessible, inspect, MARKUP, screenshot, test as plain } from "./support/index.js";
 
 // One drive with an editor, for this whole file.
 plain.describe.configure({ mode: "default" });
 
-const test = plain.extend({
-  office: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from its pattern
-    async ({}, use) => {
-      const collabora = await new Collabora().start();
-      const drive = await startDrive("--open-signup", "--collabora-url", collabora.url);
-      await use({ collabora, url: drive.url });
-      await drive.stop();
-      await collabora.stop();
-    },
-    { scope: "worker" },
-  ],
-  baseURL: ({ office }, use) => use(office.url),
-  collabora: ({ office }, use) => use(office.collabora),
-
-  /** `await edit(ines, file)` is the editor page, loaded. */
-  edit: ({ openAs }, use) =>
-    use(async (account, file) => {
-      const editor = partsOf(await openAs(account, `/edit/${file.id}`));
-      await expect(editor.text).toBeEnabled();
-      return editor;
-    }),
-});
-
-function partsOf(page) {
-  const frame = page.frameLocator("iframe");
-  const mark = page.getByRole("main").getByRole("status");
-  const text = frame.getByLabel("Text");
-  return {
-    page,
-    frame,
-    mark,
-    text,
-    title: page.getByRole("heading", { level: 1 }),
-    press: (name) => frame.getByRole("button", { name, exact: true }).click(),
-    close: () => page.getByRole("button", { name: "Close the editor" }).click(),
-    async type(content) {
-      await text.fill(content);
-      await expect(mark).toHaveText("Unsaved changes");
-    },
-    async save() {
-      await this.press("Save");
-      await expect(mark).toBeEmpty();
-    },
-    async name(name) {
-      await frame.getByLabel("Document name").fill(name);
-      await frame.getByLabel("Document name").press("Enter");
-    },
-  };
-}
-
-const contentOf = async (account, { id }) => (await account.fetch("GET", `items/${id}/download`)).text();
 const rowOf = (page, name) => page.getByRole("row", { name });
 
 /** Waits until these, and no others, are the calls that were made for the file. */
@@ -220,9 +168,9 @@ test("Save As goes on in the copy, and a rename shows in the bar", async ({ edit
   const shown = () => ines.get(`items/${page.url().split("/").at(-1)}`);
 
   await editor.press("Save As");
-  await page.getByRole("textbox", { name: "Name" }).fill("Résumé 😀");
+  await page.getByRole("textbox", { name: "Name" }).fill("Plan 2026/27.odt");
   await page.keyboard.press("Enter");
-  await expect(page.getByText("End the name with its type")).toBeVisible();
+  await expect(page.getByText("A name can’t contain a slash")).toBeVisible();
   await inspect(page, "editor-save-as");
   await page.getByRole("textbox", { name: "Name" }).fill("Résumé 😀.odt");
   await page.keyboard.press("Enter");
@@ -236,6 +184,12 @@ test("Save As goes on in the copy, and a rename shows in the bar", async ({ edit
   await editor.name("CV + lettre é.odt");
   await expect(editor.title).toHaveText("CV + lettre é.odt");
   expect(await shown()).toMatchObject({ id: copy.id, name: "CV + lettre é.odt" });
+
+  await editor.press("Save As");
+  await page.getByRole("textbox", { name: "Name" }).fill("Plan v1.2");
+  await page.keyboard.press("Enter");
+  await expect(editor.title).toHaveText("Plan v1.2.odt");
+  await expect(editor.text).toBeFocused();
 
   // With another extension, Collabora makes a copy unasked.
   await editor.type("Renamed");
@@ -366,7 +320,7 @@ test("with Collabora down, silent or failing, the page says so and offers the do
   };
   await page.route("**/wopi", spoilToken, { times: 1 });
   await retry();
-  await expect(alert).toContainText(/could not open this file.*Unauthorized WOPI host/);
+  await expect(alert).toContainText(/could not open this file\s*Try again, or download/);
   await screenshot(page, "editor-failed");
   await retry();
   await expect(partsOf(page).text).toHaveValue("Hers");

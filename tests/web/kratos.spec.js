@@ -1,5 +1,6 @@
 import { expect, expectFaults, inspect, test as base } from "./support/index.js";
 import { Kratos } from "./support/kratos.js";
+import { onDisk, panel, pick } from "./support/uploads.js";
 
 const test = base.extend({
   // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from its pattern
@@ -52,6 +53,22 @@ test("people sign in, show a second factor and sign out at Kratos", async ({ pag
     expectFaults(faults, /^503 from /);
   });
 
+  await test.step("an upload waits for a sign-in in another tab", async () => {
+    const held = Promise.withResolvers();
+    await page.route(/X-Amz-Signature/, held.resolve, { times: 1 });
+    await pick(page, "Upload files", await onDisk({ "notes.txt": "sun" }));
+    const put = await held.promise;
+    kratos.sessions.clear();
+    kratos.factorsNeeded = 1;
+    await put.continue();
+    const opened = page.context().waitForEvent("page");
+    await page.getByRole("link", { name: "Sign in, in a new tab" }).click();
+    const tab = await opened;
+    await tab.getByRole("button", { name: "Submit" }).click();
+    await expect(panel(page).getByRole("heading")).toHaveText("1 upload complete");
+    await tab.close();
+  });
+
   await test.step("after a session has ended, a link still opens", async () => {
     const call = async (method, path, data) => {
       const response = await page.request.fetch(`${url}/api/${path}`, { method, data, headers: { Origin: url } });
@@ -68,7 +85,6 @@ test("people sign in, show a second factor and sign out at Kratos", async ({ pag
   });
 
   await test.step("signing out ends where Kratos says", async () => {
-    kratos.factorsNeeded = 1;
     await page.goto(`${url}/sign-in`);
     await submit("password");
     await choose("Sign out");

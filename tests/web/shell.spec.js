@@ -41,7 +41,7 @@ test("the sidebar has each group's places, and is a drawer on a phone", async ({
 
 test("a wrong address, a server out of reach and a chunk that is gone each say so", async ({ page, newUser, faults }) => {
   await signIn(page, await newUser("Ines"));
-  await page.route("**/api/me", (route) => route.abort());
+  await page.route("**/api/me?*", (route) => route.abort());
   expect((await page.goto("/no/such/page")).status()).toBe(404);
   await expect(page.getByRole("alert")).toContainText("The server can’t be reached.");
   await inspect(page, "unreachable");

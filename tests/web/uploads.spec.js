@@ -1,34 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { mkdir, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
 
-import { childNames, dragIn, expectListed, menuItem, row } from "./support/files.js";
+import { childNames, dragIn, expectListed, row } from "./support/files.js";
 import { expect, inspect, MARKUP, signIn, test } from "./support/index.js";
+import { contentAt, onDisk, panel, pick } from "./support/uploads.js";
 
-const panel = (page) => page.getByRole("region", { name: "Uploads" });
 const hint = (page, words) => page.getByRole("status").filter({ hasText: words });
-
-/** Writes files to the disk, and folders where the content is null. Gives the paths of the topmost. */
-async function onDisk(tree) {
-  for (const [name, content] of Object.entries(tree)) {
-    const path = test.info().outputPath(name);
-    await mkdir(content === null ? path : dirname(path), { recursive: true });
-    if (content !== null) await writeFile(path, content);
-  }
-  return [...new Set(Object.keys(tree).map((name) => test.info().outputPath(name.split("/")[0])))];
-}
-
-async function pick(page, action, files) {
-  const chooser = page.waitForEvent("filechooser");
-  await page.getByRole("button", { name: "New", exact: true }).click();
-  await menuItem(page, action).click();
-  await (await chooser).setFiles(files);
-}
-
-async function contentAt(account, path) {
-  const { id } = await account.get(`resolve?${new URLSearchParams({ from: account.home, path })}`);
-  return Buffer.from(await (await account.fetch("GET", `items/${id}/download`)).arrayBuffer());
-}
 
 test("files and whole folders are dropped in, where that is allowed", async ({ page, newUser }) => {
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);

@@ -8,13 +8,27 @@ import { join, resolve } from "node:path";
 
 const STILE = process.env.STILE_BIN ?? join(import.meta.dirname, "../../../target/debug/stile");
 
-/** Resolves to `{url, originUrl, data, output, stop}`. It inherits `STILE_WEB_DIR`, like any setting. */
+/** Resolves to `{url, originUrl, data, output, restart, stop}`. It inherits `STILE_WEB_DIR`, like any setting. */
 export async function startDrive(...flags) {
   const folder = await mkdtemp(join(tmpdir(), "stile-web-"));
   // Under root, Postgres runs as another user.
   await chmod(folder, 0o755);
   const data = join(folder, "data");
-  const place = ["--data", data, "--port", "0", "--log-level", "warn"];
+  const remove = () => rm(folder, { recursive: true });
+  let server = await run(data, "0", flags).catch(async (error) => {
+    await remove();
+    throw error;
+  });
+  const { url, originUrl, output } = server;
+  const restart = async () => {
+    await server.stop();
+    server = await run(data, new URL(url).port, flags);
+  };
+  return { url, originUrl, data, output, restart, stop: () => server.stop().then(remove) };
+}
+
+async function run(data, port, flags) {
+  const place = ["--data", data, "--port", port, "--log-level", "warn"];
   const child = spawn(resolve(STILE), ["up", ...place, ...flags], { stdio: ["ignore", "pipe", "pipe"] });
   let log = "";
   child.stderr.on("data", (text) => (log += text));
@@ -22,7 +36,6 @@ export async function startDrive(...flags) {
   const stop = async () => {
     child.kill("SIGTERM");
     await closed;
-    await rm(folder, { recursive: true });
   };
 
   const output = await Promise.race([once(child.stdout, "data").then(String), closed.then(() => "")]);
@@ -31,5 +44,5 @@ export async function startDrive(...flags) {
     await stop();
     throw new Error(`${STILE} did not start with its edge: ${log}`);
   }
-  return { url, originUrl, data, output, stop };
+  return { url, originUrl, output, stop };
 }

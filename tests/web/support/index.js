@@ -91,5 +91,10 @@ async function isUnexpectedFailure(response) {
 /** Takes the faults that a test has provoked out of `faults`. There must be some. */
 export function expectFaults(faults, pattern) {
   expect(faults).toContainEqual(expect.stringMatching(pattern));
+  dropFaults(faults, pattern);
+}
+
+/** The same for those that it may or may not have provoked. */
+export function dropFaults(faults, pattern) {
   faults.splice(0, Infinity, ...faults.filter((fault) => !pattern.test(fault)));
 }

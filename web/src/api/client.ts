@@ -2,15 +2,15 @@ import createClient from "openapi-fetch";
 
 import { ApiError } from "./errors.ts";
 import type { paths } from "./schema.d.ts";
+import { send } from "./send.ts";
 
 /** The drive's routes. A call rejects with an `ApiError` unless the answer is a success. */
-export const api = createClient<paths>();
+export const api = createClient<paths>({ fetch: send });
 
 api.use({
   async onResponse({ response }) {
     if (!response.ok) throw await ApiError.from(response);
   },
-  onError: ({ error, request }) => (request.signal.aborted ? undefined : ApiError.unreachable(error)),
 });
 
 /** The body of an answer that must have one: `await body(api.GET("/api/me"))`. */

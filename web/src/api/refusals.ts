@@ -39,6 +39,7 @@ const KNOWN: readonly [RegExp, Words][] = [
   [/^this grant would lower/, words.wouldLower],
   [/^your grant holds the entity down/, words.wouldRaise],
   [/^a group's owner is always a member/, words.ownerIsMember],
+  [/^you belong to this group through another/, words.memberThroughAnother],
 
   [/component (\d+) of the permission is empty/, words.componentEmpty],
   [/component (\d+) of the permission has a control/, words.componentControl],

@@ -2,24 +2,25 @@
 
 import { queryOptions } from "@tanstack/react-query";
 
-import { api, body } from "./client.ts";
+import { api } from "./client.ts";
 import { hasStatus } from "./errors.ts";
 import { keys, queryClient, refresh } from "./queries.ts";
+import { isSuspended, unsavedWork, whenActive } from "./suspension.ts";
 import type { Me } from "./types.ts";
+
+/** With no cookie left a request is a visitor's, for whom things are forbidden or absent. */
+const SIGNS_OF_AN_END = [401, 403, 404];
+/** They go through during a suspension, since they are the way out of it. */
+const SESSION_ROUTES = ["/api/me", "/api/auth/login", "/api/auth/logout"];
+
+const otherTabs = new BroadcastChannel("stile-session");
 
 let firstUser: string | undefined;
 
-/** Null for a visitor. */
+/** Whom the page acts for. Null for a visitor. */
 export const meQuery = queryOptions({
   queryKey: keys.me,
-  async queryFn({ signal }): Promise<Me | null> {
-    const me = await body(api.GET("/api/me", { signal })).catch((error: unknown) => {
-      if (hasStatus(error, 401) && !error.needsSecondFactor) return null;
-      throw error;
-    });
-    if (me?.id !== known()?.id) forgetAllBut(me);
-    return me;
-  },
+  queryFn: async ({ signal }) => reconcile(await whoIsSignedIn(signal)),
 });
 
 /** Whether a visitor is someone whose session has ended while this page was open. */
@@ -27,10 +28,40 @@ export function hasBeenSignedIn(): boolean {
   return firstUser !== undefined;
 }
 
-// Any request can be the first to learn that the session has ended.
+/** After a form of this page has had the server set the cookie. */
+export async function enter(): Promise<void> {
+  await queryClient.cancelQueries(meQuery);
+  const me = await whoIsSignedIn();
+  queryClient.setQueryData(keys.me, adopt(me));
+  tellOtherTabs();
+}
+
+/** Has them ask who is signed in. */
+export function tellOtherTabs(): void {
+  otherTabs.postMessage(null);
+}
+
+otherTabs.addEventListener("message", () => void refresh(keys.me));
+
+// A visitor's page may have put off following a sign-in.
+unsavedWork.subscribe(() => {
+  if (unsavedWork.get() === 0 && known() === null) void refresh(keys.me);
+});
+
 api.use({
-  onResponse({ response, schemaPath }) {
-    if (response.status === 401 && schemaPath !== "/api/me" && known()) void refresh(keys.me);
+  async onRequest({ request, schemaPath }) {
+    if (!SESSION_ROUTES.includes(schemaPath)) await whenActive(request.signal);
+  },
+  // Any request can be the first to learn that the session has ended. It has then changed nothing.
+  async onResponse({ request, response, schemaPath, options }) {
+    if (SESSION_ROUTES.includes(schemaPath) || !known()) return undefined;
+    let answer = response;
+    while (SIGNS_OF_AN_END.includes(answer.status) && (await suspendIfSignedOut())) {
+      await whenActive(request.signal);
+      answer = await options.fetch(request);
+    }
+    if (answer.status === 401) void refresh(keys.me);
+    return answer;
   },
 });
 
@@ -38,9 +69,50 @@ function known(): Me | null | undefined {
   return queryClient.getQueryData(keys.me);
 }
 
-function forgetAllBut(me: Me | null): void {
+function mustStay(): boolean {
+  return unsavedWork.get() > 0 || isSuspended.get();
+}
+
+async function whoIsSignedIn(signal?: AbortSignal): Promise<Me | null> {
+  try {
+    const { data } = await api.GET("/api/me", { params: { query: { optional: true } }, signal });
+    return data ?? null;
+  } catch (error) {
+    // Kratos wants a second factor, and the way there would leave the page.
+    if (hasStatus(error, 401) && mustStay()) return null;
+    throw error;
+  }
+}
+
+async function suspendIfSignedOut(): Promise<boolean> {
+  if (!isSuspended.get() && mustStay()) {
+    const me = await whoIsSignedIn();
+    if (me?.id !== known()?.id) isSuspended.set(true);
+  }
+  return isSuspended.get();
+}
+
+/** A page with unsaved work stays that of whoever did the work. */
+function reconcile(me: Me | null): Me | null {
+  const before = known();
+  if (before === undefined || me?.id === before?.id || !mustStay()) return adopt(me);
+  if (before) isSuspended.set(true);
+  return before;
+}
+
+function adopt(me: Me | null): Me | null {
+  const before = known();
+  if (me?.id === before?.id) {
+    if (isSuspended.get()) isSuspended.set(false);
+    return me;
+  }
+  // More than queries may hold what the first user saw: uploads, toasts, the engine.
+  if (me && firstUser && me.id !== firstUser) location.reload();
+  // Its user can refuse that reload.
+  if (before && isSuspended.get()) return before;
   queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== keys.me[0] });
   firstUser ??= me?.id;
-  // More than queries may hold what the first user saw: uploads, toasts, the engine.
-  if (me && me.id !== firstUser) location.reload();
+  // A sign-in at Kratos is first known to the page that it leads back to.
+  if (before === undefined) tellOtherTabs();
+  return me;
 }

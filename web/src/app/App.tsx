@@ -10,6 +10,7 @@ import { meQuery } from "../api/session.ts";
 import { useFollowChanges } from "../features/abilities/index.ts";
 import { noteSentTo } from "../features/auth/kratos.ts";
 import { KratosSignIn } from "../features/auth/pages.ts";
+import { Suspension } from "../features/auth/Suspension.tsx";
 import { DropHint } from "../features/browser/drag/DropHint.tsx";
 import { Uploads } from "../features/uploads/index.ts";
 import { Dialogs } from "../ui/dialogs.tsx";
@@ -58,6 +59,7 @@ function Pages(): ReactNode {
       <Uploads />
       <DropHint />
       <Dialogs page={path} />
+      <Suspension />
     </>
   );
 }

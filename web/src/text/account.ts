@@ -36,7 +36,8 @@ export const account = {
   signIns: {
     title: "Sign-ins",
     lead: "Where you are signed in. If you don’t recognise one, end it and change your password.",
-    current: "This browser",
+    current: (browser: string | undefined) => (browser ? `This browser: ${browser}` : "This browser"),
+    browserOn: (browser: string, system: string) => `${browser} on ${system}`,
     other: "Elsewhere",
     since: (time: string) => `Signed in ${formatDateTime(time)}`,
     end: "End",

@@ -13,12 +13,19 @@ export const auth = {
     title: "Sign in",
     submit: "Sign in",
     wrong: "The email address or the password is wrong.",
+    forgotten: "Forgot your password? Ask whoever runs this drive to reset it.",
     ended: "Your session has ended. Sign in again to go on where you were.",
     forItem: "Sign in to open this. Its link alone doesn’t give access.",
     noAccount: "No account yet?",
     signUp: "Create one",
     byInvitation: "No account yet? Ask someone who has one to invite you.",
     empty: "This drive has no accounts yet. To make the first, open the link that the server printed when it started.",
+  },
+  suspension: {
+    waiting: (name: string) =>
+      `Your session has ended. This tab keeps your edits and uploads. Sign in again as ${name} to go on where you were.`,
+    inNewTab: "Sign in, in a new tab",
+    giveUp: "Discard them and leave",
   },
   kratos: {
     titles: { signIn: "Sign in", secondFactor: "Confirm that it’s you" },
@@ -34,6 +41,7 @@ export const auth = {
     },
     submit: "Create account",
     taken: "This address already has an account.",
+    spentTitle: "This invitation can’t be used",
     spent: "This invitation has been used, was withdrawn or has expired. Ask for a new link.",
     closedTitle: "You need an invitation",
     closed: "Accounts on this drive are by invitation. Ask someone who has one for a link.",

@@ -37,6 +37,13 @@ export const editor = {
     reopen: "Reopen to view",
   },
 
+  lockedOut: {
+    locked:
+      "This file is read-only, because another editing session has locked it. If nobody is editing it, that lock was left behind and you can unlock it.",
+    free: "This file was locked when you opened it. It is free now.",
+    reopen: "Reopen to edit",
+  },
+
   leave: {
     title: "Leave without saving?",
     message: "Your latest changes could not be saved. If you leave now, they may be lost.",
@@ -47,7 +54,6 @@ export const editor = {
     title: "Save a copy",
     name: "Name",
     description: "It goes in the same folder, and you go on editing the copy.",
-    noExtension: "End the name with its type, such as .odt.",
     saved: (name: string) => `Saved as “${name}”`,
     failed: "The copy could not be saved.",
   },

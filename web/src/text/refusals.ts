@@ -33,6 +33,7 @@ export const refusals = {
   wouldLower: "That would lower their access. To do so, use the item’s Share dialog.",
   wouldRaise: "That would raise their access. To do so, use the item’s Share dialog.",
   ownerIsMember: "A group’s owner is always a member. Hand the group over first.",
+  memberThroughAnother: "You are in this group through another one. Leave that one instead.",
 
   componentEmpty: (number: string) => `Component ${number} of the permission is empty.`,
   componentControl: (number: string) => `Component ${number} of the permission has a control character.`,

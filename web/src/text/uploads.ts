@@ -26,6 +26,12 @@ export const uploads = {
   unreadable: "Could not read what was dropped.",
   fileUnreadable: "The file has changed or gone since it was chosen.",
 
+  signOut: {
+    title: "Sign out and stop uploading?",
+    message: "Files that have not arrived yet will not be uploaded.",
+    action: "Sign out",
+  },
+
   clash: {
     title: "This name is taken",
     file: (name: string) => `There is already an item named “${name}” here. Replacing a file keeps its sharing.`,

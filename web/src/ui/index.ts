@@ -11,6 +11,7 @@ export { Logo } from "./Logo.tsx";
 export { Menu, MenuItem, MenuSection, MenuSeparator } from "./Menu.tsx";
 export { Notice } from "./Notice.tsx";
 export { Page } from "./Page.tsx";
+export { PasswordField } from "./PasswordField.tsx";
 export { Popover } from "./Popover.tsx";
 export { Select, SelectItem } from "./Select.tsx";
 export { EmptyState, ErrorState, LoadingState } from "./States.tsx";

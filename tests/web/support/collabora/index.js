@@ -45,6 +45,11 @@ export class Collabora {
     await closed;
   }
 
+  /** Locks a file and forgets it, as a Collabora that crashes does. */
+  leaveLock({ wopi_src, access_token }) {
+    return new Document(wopi_src, () => {}).join({ token: access_token, send() {} });
+  }
+
   /** The calls for one item. */
   callsFor({ id }) {
     return this.calls.filter(({ wopiSrc }) => wopiSrc.endsWith(`/${id}`));

@@ -2,7 +2,8 @@
 
 import type { Query } from "@tanstack/react-query";
 
-import { api, body, queryClient } from "../../api/index.ts";
+import { api, body, onResume, queryClient } from "../../api/index.ts";
+import { isSuspended } from "../../api/suspension.ts";
 import { Follower } from "./follower.ts";
 import { Interests } from "./interests.ts";
 import { pieceLoader } from "./loader.ts";
@@ -27,12 +28,9 @@ let isRefreshing = false;
 
 const follower = new Follower({
   watch: () => interests.watch(),
-  isVisible: () => !document.hidden,
+  isVisible: () => !document.hidden && !isSuspended.get(),
   ask: (watch, cursor) => body(api.POST("/api/changes", { body: { watch, cursor }, ...patiently() })),
-  refresh() {
-    store.reload();
-    return invalidate(({ meta }) => meta?.follows !== false);
-  },
+  refresh: refreshAll,
   report: (failure) => store.setOutOfTouch(failure !== undefined),
 });
 
@@ -48,6 +46,9 @@ export function follow(): () => void {
   document.addEventListener("visibilitychange", follower.askSoon);
   const stops = [
     follower.start(),
+    // What was fetched as the session ended may be what a visitor sees.
+    onResume(() => void refreshAll()),
+    onResume(follower.askSoon),
     interests.subscribe(follower.askIfWatchChanged),
     // Whatever else invalidates a query has just written, which may change what this user can do.
     queryClient.getQueryCache().subscribe((event) => {
@@ -58,6 +59,11 @@ export function follow(): () => void {
     document.removeEventListener("visibilitychange", follower.askSoon);
     for (const stop of stops) stop();
   };
+}
+
+function refreshAll(): Promise<void> {
+  store.reload();
+  return invalidate(({ meta }) => meta?.follows !== false);
 }
 
 function invalidate(predicate: (query: Query) => boolean): Promise<void> {

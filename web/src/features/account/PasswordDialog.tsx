@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { api, type ApiError, useSignedInMe } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
-import { Button, Dialog, DialogActions, Notice, TextField, toast } from "../../ui/index.ts";
+import { Button, Dialog, DialogActions, Notice, PasswordField, toast } from "../../ui/index.ts";
 import { explainCredentials } from "../auth/refusals.ts";
 
 const words = text.account.password;
@@ -24,17 +24,15 @@ export default function PasswordDialog({ onClose }: { onClose: () => void }): Re
           <>
             {/* Tells a password manager which entry to update. */}
             <input hidden readOnly autoComplete="username" value={email ?? ""} />
-            <TextField
+            <PasswordField
               name="current_password"
-              type="password"
               autoComplete="current-password"
               label={words.current}
               isRequired
               autoFocus
             />
-            <TextField
+            <PasswordField
               name="new_password"
-              type="password"
               autoComplete="new-password"
               label={words.next}
               description={text.auth.passwordRule}

@@ -10,6 +10,7 @@ import { Avatar, Button, Menu, MenuItem, MenuSection, MenuSeparator, openDialog,
 import { site } from "../../ui/site.ts";
 import { kratosUrl } from "../auth/kratos.ts";
 import { signOut } from "../auth/session.ts";
+import { stopUploads } from "../uploads/index.ts";
 import styles from "./ProfileMenu.module.css";
 
 const InviteDialog = lazy(() => import("./InviteDialog.tsx"));
@@ -27,7 +28,6 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
   const words = text.account;
   const entity = `user:${me.id}`;
   const [scheme, setScheme] = useState(colorScheme);
-  const leave = () => void signOut(urls.myFiles).catch((error: unknown) => toastError(error, words.signOutFailed));
   return (
     <MenuTrigger>
       <Button variant="quiet" aria-label={words.menu(me.name)} className={styles.button}>
@@ -67,12 +67,17 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
           ))}
         </MenuSection>
         <MenuSeparator />
-        <MenuItem icon={LogOut} onAction={leave}>
+        <MenuItem icon={LogOut} onAction={() => void leave()}>
           {words.signOut}
         </MenuItem>
       </Menu>
     </MenuTrigger>
   );
+}
+
+async function leave(): Promise<void> {
+  if (!(await stopUploads())) return;
+  await signOut(urls.myFiles).catch((error: unknown) => toastError(error, text.account.signOutFailed));
 }
 
 function OwnAccountItems(): ReactNode {

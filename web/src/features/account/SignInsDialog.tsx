@@ -5,6 +5,7 @@ import type { ReactNode } from "react";
 import type { Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Dialog } from "../../ui/index.ts";
+import { browserName } from "./browserName.ts";
 import styles from "./Credentials.module.css";
 import { type Credential, CredentialList } from "./Credentials.tsx";
 import { endSession, sessionsQuery } from "./sessions.ts";
@@ -21,10 +22,11 @@ export default function SignInsDialog({ onClose }: { onClose: () => void }): Rea
   );
 }
 
-function asSignIn({ id, name, created_at, is_current }: Schemas["Session"]): Credential[] {
+function asSignIn({ id, name, user_agent, created_at, is_current }: Schemas["Session"]): Credential[] {
   if (name != null) return [];
   const detail = words.since(created_at);
-  if (is_current) return [{ id, title: words.current, detail }];
+  const browser = browserName(user_agent ?? "");
+  if (is_current) return [{ id, title: words.current(browser), detail }];
   const removal = { label: words.end, name: words.endNamed(created_at), run: () => endSession(id) };
-  return [{ id, title: words.other, detail, removal }];
+  return [{ id, title: browser ?? words.other, detail, removal }];
 }

@@ -1,17 +1,18 @@
-import { useQuery } from "@tanstack/react-query";
+import { queryOptions, useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { Link } from "react-aria-components";
 import { Redirect } from "wouter";
 import { navigate, useLocationProperty } from "wouter/use-browser-location";
 
-import { api, type ApiError, type Me, useMe } from "../../api/index.ts";
+import { api, type ApiError, body, type Me, useMe } from "../../api/index.ts";
+import { enter } from "../../api/session.ts";
 import { returnUrl, urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
-import { Button, ErrorState, LinkButton, LoadingState, TextField, toastError } from "../../ui/index.ts";
+import { Button, ErrorState, LinkButton, LoadingState, PasswordField, TextField, toastError } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";
 import { explainCredentials } from "./refusals.ts";
-import { enter, signOut } from "./session.ts";
+import { signOut } from "./session.ts";
 import { signUpOptions } from "./signUpOptions.ts";
 
 const words = text.auth.signUp;
@@ -22,16 +23,21 @@ export default function SignUp(): ReactNode {
   // In the fragment, which reaches no server's log.
   const invitation = useLocationProperty(() => new URLSearchParams(location.hash.slice(1)).get("invitation") ?? "");
   const { data: options, error, refetch } = useQuery(signUpOptions);
+  const usability = useQuery({ ...usabilityOf(invitation), enabled: !me && invitation !== "" });
   const [isRegistered, setIsRegistered] = useState(false);
 
   if (me) return invitation ? <AlreadySignedIn me={me} /> : <Redirect to={returnUrl()} replace />;
-  if (!options) return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />}</main>;
+  if (!options || usability.isLoading) {
+    return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />}</main>;
+  }
 
   const footer = options.has_accounts && (
     <>
       {words.hasAccount} <Link href={urls.signInAndReturn()}>{text.auth.signIn.title}</Link>
     </>
   );
+  // If that could not be found out, the form says so when it is sent.
+  if (usability.data === false) return <AuthPage title={words.spentTitle} lead={words.spent} footer={footer} />;
   if (!options.open_signup && !invitation && !isRegistered) {
     const lead = options.has_accounts ? words.closed : text.auth.signIn.empty;
     return <AuthPage title={words.closedTitle} lead={lead} footer={footer} />;
@@ -53,9 +59,8 @@ export default function SignUp(): ReactNode {
           <>
             <TextField name="name" autoComplete="name" label={text.auth.name} isRequired autoFocus />
             <TextField name="email" inputMode="email" autoComplete="username" label={text.auth.email} isRequired />
-            <TextField
+            <PasswordField
               name="password"
-              type="password"
               autoComplete="new-password"
               label={text.auth.password}
               description={text.auth.passwordRule}
@@ -69,6 +74,15 @@ export default function SignUp(): ReactNode {
       </Form>
     </AuthPage>
   );
+}
+
+function usabilityOf(invitation: string) {
+  return queryOptions({
+    queryKey: ["invitation", invitation],
+    queryFn: async ({ signal }) => (await body(api.POST("/api/auth/invitation", { body: { invitation }, signal }))).is_usable,
+    // Asking again could race the registration that uses it up.
+    staleTime: "static",
+  });
 }
 
 function AlreadySignedIn({ me }: { me: Me }): ReactNode {

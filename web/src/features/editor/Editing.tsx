@@ -1,14 +1,16 @@
+import { useQuery } from "@tanstack/react-query";
 import { EyeOff, History } from "lucide-react";
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 
-import { hasStatus, type Item, keys, refresh } from "../../api/index.ts";
+import { hasStatus, type Item, keys, onResume, refresh, useUnsavedWork } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, EmptyState, IconButton, LoadingState, Notice } from "../../ui/index.ts";
 import { useAbilities } from "../abilities/index.ts";
 import { showVersions } from "../versions/index.ts";
+import { unlock } from "./actions.ts";
 import styles from "./Editor.module.css";
 import { Frame } from "./Frame.tsx";
-import type { Launch } from "./launch.ts";
+import { type Launch, lockedOutQuery } from "./launch.ts";
 import { Layout, useLeave } from "./Layout.tsx";
 import { type Session, type SessionEvent, STARTING } from "./session.ts";
 import { DownloadButton, Unavailable } from "./Unavailable.tsx";
@@ -26,14 +28,19 @@ interface Props {
 /** The page while the editor runs. */
 export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode {
   const sessionRef = useRef<Session>(null);
-  const [{ phase, failure, isModified, wasModified }, setState] = useState(STARTING);
+  const [{ phase, isModified, wasModified }, setState] = useState(STARTING);
   const abilities = useAbilities([item]);
   const mayEdit = abilities.can("edit", [item]);
   const isGone = hasStatus(itemError, 401, 403, 404);
   const isDemoted = launch.canEdit && abilities.isReady && !mayEdit.allowed;
+  const isLockedOut = useQuery({ ...lockedOutQuery(item.id, launch), enabled: launch.canEdit && phase === "loaded" }).data;
+  const isViewer = !launch.canEdit || isLockedOut === true;
 
   // A viewer is told of its co-editors' changes, and has none of its own.
-  const hasChanges = launch.canEdit && isModified;
+  const hasChanges = !isViewer && isModified;
+  // The editor tells of a change only some time after it is made.
+  useUnsavedWork(!isViewer && phase !== "failed");
+  useEffect(() => onResume(() => void sessionRef.current?.resume()), []);
   const { leaveBy, isSaving } = useLeaving(sessionRef, hasChanges);
   const leave = useLeave(isGone ? undefined : item);
   const copies = useCopies(sessionRef, item);
@@ -59,7 +66,7 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
   if (phase === "failed") {
     return (
       <Layout item={item}>
-        <Unavailable item={item} cause="failed" detail={failure} onRetry={onReopen} />
+        <Unavailable item={item} cause="failed" onRetry={onReopen} />
       </Layout>
     );
   }
@@ -68,7 +75,7 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
     <>
       <span role="status" className={styles.mark}>
         {hasChanges && <Badge tone="warning">{text.editor.unsaved}</Badge>}
-        {!launch.canEdit && <Badge>{text.editor.viewOnly}</Badge>}
+        {isViewer && <Badge>{text.editor.viewOnly}</Badge>}
       </span>
       <IconButton icon={History} label={text.versions.action} verdict={mayEdit} onPress={() => void showVersions(item)} />
     </>
@@ -81,6 +88,8 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
         <Banner message={text.editor.revoked.readOnly}>
           <Button onPress={() => leaveBy(onReopen)}>{text.editor.revoked.reopen}</Button>
         </Banner>
+      ) : isLockedOut ? (
+        <LockedOut item={item} onReopen={onReopen} />
       ) : (
         phase === "silent" && (
           <Banner message={text.editor.silent}>
@@ -98,6 +107,22 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
         )}
       </div>
     </Layout>
+  );
+}
+
+function LockedOut({ item, onReopen }: Pick<Props, "item" | "onReopen">): ReactNode {
+  const words = text.editor.lockedOut;
+  async function unlockAndReopen(): Promise<void> {
+    if (await unlock(item)) onReopen();
+  }
+  return item.editing ? (
+    <Banner message={words.locked}>
+      <Button onPress={() => void unlockAndReopen()}>{text.editor.unlock.action}</Button>
+    </Banner>
+  ) : (
+    <Banner message={words.free}>
+      <Button onPress={onReopen}>{words.reopen}</Button>
+    </Banner>
   );
 }
 

@@ -1,38 +1,44 @@
-import { type ReactNode, useState } from "react";
-import { Form } from "react-aria-components";
+import type { ReactNode } from "react";
 
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, TextField } from "../../ui/index.ts";
+import { Button, Dialog, DialogActions, Form, TextField } from "../../ui/index.ts";
+import { stemLength } from "../browser/items/fileTypes.ts";
+import { withFormat } from "./formats.ts";
 
 const words = text.editor.saveAs;
 
 export function SaveAsDialog({ suggestion, onClose }: { suggestion: string; onClose: (name?: string) => void }): ReactNode {
-  const [name, setName] = useState(suggestion);
+  const stem = stemLength({ name: suggestion, kind: "file" });
   return (
     <Dialog title={words.title} onClose={onClose}>
-      <Form
-        onSubmit={(event) => {
-          event.preventDefault();
-          onClose(name.trim());
-        }}
-      >
-        <TextField
-          autoFocus
-          label={words.name}
-          description={words.description}
-          value={name}
-          onChange={setName}
-          // Collabora takes the format from it.
-          validate={(value) => (/.\.\w+$/.test(value.trim()) ? null : words.noExtension)}
-          onFocus={({ target }) => target.setSelectionRange(0, name.lastIndexOf("."))}
-        />
-        <DialogActions>
-          <Button onPress={() => onClose()}>{text.common.cancel}</Button>
-          <Button type="submit" variant="primary">
-            {text.common.save}
-          </Button>
-        </DialogActions>
+      <Form<"name"> action={({ name }) => Promise.resolve(onClose(withFormat(name.trim(), suggestion.slice(stem))))}>
+        {() => (
+          <>
+            <TextField
+              autoFocus
+              name="name"
+              label={words.name}
+              description={words.description}
+              autoComplete="off"
+              defaultValue={suggestion}
+              validate={objection}
+              onFocus={({ target }) => target.setSelectionRange(0, stem)}
+            />
+            <DialogActions>
+              <Button onPress={() => onClose()}>{text.common.cancel}</Button>
+              <Button type="submit" variant="primary">
+                {text.common.save}
+              </Button>
+            </DialogActions>
+          </>
+        )}
       </Form>
     </Dialog>
   );
+}
+
+/** The name goes by way of Collabora, which reads it as a path, and the host adjusts it rather than refuse. */
+function objection(name: string): string | undefined {
+  if (name.trim() === "") return text.refusals.nameEmpty;
+  return /[/\\]/.test(name) ? text.refusals.nameSlash : undefined;
 }

@@ -10,17 +10,15 @@ import type { Obstacle } from "./launch.ts";
 interface Props {
   item: Item;
   cause: Obstacle | "failed";
-  /** The editor's own words. */
-  detail?: string;
   onRetry: () => void;
 }
 
 /** Says why there is no editor, and offers the download. */
-export function Unavailable({ item, cause, detail, onRetry }: Props): ReactNode {
+export function Unavailable({ item, cause, onRetry }: Props): ReactNode {
   const { title, message } = text.editor.unavailable[cause];
   const mayPass = cause === "unreachable" || cause === "failed";
   return (
-    <EmptyState icon={FileX} role={mayPass ? "alert" : undefined} title={title} message={detail ?? message}>
+    <EmptyState icon={FileX} role={mayPass ? "alert" : undefined} title={title} message={message}>
       <DownloadButton item={item} />
       {mayPass && (
         <Button icon={RotateCw} onPress={onRetry}>

@@ -3,7 +3,7 @@
 import { queryOptions, useQuery } from "@tanstack/react-query";
 import { FileSpreadsheet, FileText, LockOpen, type LucideIcon, Presentation } from "lucide-react";
 
-import { api, body, keys, queryClient, refresh } from "../../api/index.ts";
+import { api, body, type Item, keys, queryClient, refresh } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toastError } from "../../ui/index.ts";
@@ -35,17 +35,22 @@ export const UNLOCK: Action = {
   icon: LockOpen,
   needs: "edit",
   fits: (items) => items.length === 1 && items[0].editing,
-  async run([{ id, name }]) {
-    const { title, message, action, failed } = words.unlock;
-    if (!(await confirm({ title: title(name), message, action, isDestructive: true }))) return;
-    try {
-      await api.DELETE("/api/items/{id}/lock", { params: { path: { id } } });
-      await refresh(keys.items);
-    } catch (error) {
-      toastError(error, failed);
-    }
-  },
+  run: ([file]) => unlock(file),
 };
+
+/** Asks first. Resolves to whether the file was unlocked. */
+export async function unlock({ id, name }: Item): Promise<boolean> {
+  const { title, message, action, failed } = words.unlock;
+  if (!(await confirm({ title: title(name), message, action, isDestructive: true }))) return false;
+  try {
+    await api.DELETE("/api/items/{id}/lock", { params: { path: { id } } });
+    await refresh(keys.items);
+    return true;
+  } catch (error) {
+    toastError(error, failed);
+    return false;
+  }
+}
 
 function creation(kind: keyof typeof words.create.kinds, icon: LucideIcon): Action {
   const { kinds, names, failed } = words.create;

@@ -7,3 +7,12 @@ const OFFICE = /\.(f?od[tspg]|ot[tspg]|(doc|dot|xls|xlt|ppt|pot|pps)[xm]?|xlsb|r
 export function isOfficeFile({ kind, name }: Pick<Item, "kind" | "name">): boolean {
   return kind === "file" && OFFICE.test(name);
 }
+
+/** What Collabora writes besides office files. */
+const EXPORTS = /\.(pdf|epub|html|txt|md|csv|png|svg)$/i;
+
+/** Collabora takes a copy's format from its name, and the `.2` of `Plan v1.2` is none. */
+export function withFormat(name: string, fallback: string): string {
+  const hasFormat = OFFICE.test(name) || EXPORTS.test(name) || name.toLowerCase().endsWith(fallback.toLowerCase());
+  return hasFormat ? name : name + fallback;
+}

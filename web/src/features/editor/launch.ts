@@ -28,6 +28,17 @@ export function launchQuery(id: string, attempt: number) {
   });
 }
 
+/** Whether the editor was refused the lock. It then opens read-only, and does not tell its page. */
+export function lockedOutQuery(id: string, { token }: Token) {
+  const request = { params: { path: { id } }, body: { access_token: token } };
+  return queryOptions({
+    queryKey: ["launch", id, "isLockedOut", token],
+    queryFn: async () => (await body(api.POST("/api/items/{id}/wopi/status", request))).is_locked_out,
+    staleTime: Infinity,
+    gcTime: 0,
+  });
+}
+
 export async function newToken(id: string): Promise<Token> {
   const { access_token, access_token_ttl } = await admit(id);
   return { token: access_token, ttl: access_token_ttl };

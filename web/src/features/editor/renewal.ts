@@ -22,14 +22,16 @@ export class Renewal {
     this.#schedule(first);
   }
 
-  async renew(): Promise<void> {
-    if (this.#isStopped) return;
+  /** Whether there is a new token. */
+  async renew(): Promise<boolean> {
+    if (this.#isStopped) return false;
     clearTimeout(this.#timer);
     // A refusal is for the page to tell, which follows the item. Access may yet come back.
     const token = await newToken(this.item).catch(() => undefined);
     this.#renewed = token ?? this.#renewed;
     this.#schedule(token);
     if (token) this.deliver();
+    return token !== undefined;
   }
 
   /** Again after each load, because a frame that is idle or reconnecting drops what it is sent. */

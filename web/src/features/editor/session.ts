@@ -10,8 +10,6 @@ const SAVE_TIMEOUT_MS = 30_000;
 interface SessionState {
   /** `silent` is a frame that has said nothing for long, and `answering` one that has yet to load. */
   phase: "starting" | "silent" | "answering" | "loaded" | "failed";
-  /** The editor's own words for a failure. */
-  failure?: string;
   isModified: boolean;
   wasModified: boolean;
 }
@@ -31,6 +29,7 @@ export class Session {
   #ended = new AbortController();
   #silence = setTimeout(() => this.#set({ phase: "silent" }), SILENCE_MS);
   #onSaved: ((response: Message["values"] | undefined) => void) | undefined;
+  #saving: Promise<Message["values"] | undefined> | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -46,9 +45,17 @@ export class Session {
 
   /** Whether the changes are known to be stored. */
   async save(): Promise<boolean> {
-    const response = this.#saveResponse(SAVE_TIMEOUT_MS);
-    this.channel.send("Action_Save", { Notify: true, DontTerminateEdit: false, DontSaveIfUnmodified: false });
-    return (await response)?.success === true;
+    let response = await this.#requestSave();
+    // The token may have ended with a sign-in that another has replaced since.
+    if (response?.success === false && (await this.renewal.renew())) response = await this.#requestSave();
+    return response?.success === true;
+  }
+
+  /** After a new sign-in. The token ended with the former one, and saves have failed since. */
+  async resume(): Promise<void> {
+    if (!(await this.renewal.renew())) return;
+    this.channel.send("Grab_Focus", {});
+    if (this.#state.isModified) await this.#requestSave();
   }
 
   /** An export, such as to PDF, leaves the frame on its file. It is answered with no `name`, or not at all. */
@@ -101,9 +108,19 @@ export class Session {
   }
 
   /** A frame that fails to reconnect says so itself, and may still show changes worth copying. */
-  #fail(failure: string | undefined): void {
+  #fail(cause: string | undefined): void {
     clearTimeout(this.#silence);
-    if (!this.#state.wasModified) this.#set({ phase: "failed", failure });
+    // The editor's words are for whoever set it up.
+    if (cause) console.warn(`The editor failed: ${cause}`);
+    if (!this.#state.wasModified) this.#set({ phase: "failed" });
+  }
+
+  /** One at a time, since an answer does not say which request it is for. */
+  #requestSave(): Promise<Message["values"] | undefined> {
+    if (this.#saving) return this.#saving;
+    this.#saving = this.#saveResponse(SAVE_TIMEOUT_MS).finally(() => (this.#saving = undefined));
+    this.channel.send("Action_Save", { Notify: true, DontTerminateEdit: false, DontSaveIfUnmodified: false });
+    return this.#saving;
   }
 
   #saveResponse(timeout: number): Promise<Message["values"] | undefined> {

@@ -1,28 +1,23 @@
-import { lazy, type ReactNode, Suspense, useEffect } from "react";
+import { type ReactNode, useEffect } from "react";
 
-import { ErrorBoundary } from "../../ui/ErrorBoundary.tsx";
+import { useMe, useUnsavedWork } from "../../api/index.ts";
 import { useStore } from "../../ui/store.ts";
 import { clearQueue, isActive, queue } from "./queue.ts";
+// Not lazy: it is needed most when the network is down.
+import { UploadPanel } from "./UploadPanel.tsx";
 
-const UploadPanel = lazy(async () => ({ default: (await import("./UploadPanel.tsx")).UploadPanel }));
-
-/** Mount it once for each user: their uploads end when it goes. */
+/** Mount it once for each user: their uploads end when it goes. A visitor's go on if they sign in. */
 export function Uploads(): ReactNode {
   const queued = useStore(queue);
+  const isSignedIn = useMe() !== null;
   const isBusy = queued.some(isActive);
-  useEffect(() => clearQueue, []);
+  useUnsavedWork(isBusy || queued.some(({ status }) => status === "failed"));
+  useEffect(() => (isSignedIn ? clearQueue : undefined), [isSignedIn]);
   useEffect(() => {
     if (!isBusy) return undefined;
     const askFirst = (event: Event): void => event.preventDefault();
     addEventListener("beforeunload", askFirst);
     return () => removeEventListener("beforeunload", askFirst);
   }, [isBusy]);
-  if (queued.length === 0) return null;
-  return (
-    <ErrorBoundary>
-      <Suspense>
-        <UploadPanel queued={queued} />
-      </Suspense>
-    </ErrorBoundary>
-  );
+  return queued.length > 0 && <UploadPanel queued={queued} />;
 }

@@ -1,29 +1,47 @@
-import { api, body, hasStatus } from "../../api/index.ts";
+// One folder's way into the drive. If an answer is lost, a retry repeats that very request, and so
+// finds the folder that it made.
+
+import { api, body, hasStatus, newIdempotencyKey, promptly } from "../../api/index.ts";
 import { numberedName } from "../browser/items/fileTypes.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import type { FolderEntry } from "./entries.ts";
 
 const MAX_NUMBER = 1000;
 
-/** The id of the folder that takes what `entry` holds, or undefined if the user skips it. */
-export async function makeFolder(
-  entry: FolderEntry,
-  parent: string,
-  choose: () => Promise<Choice>,
-): Promise<string | undefined> {
-  let choice: Choice | undefined;
-  for (let number = 1; ; number++) {
-    const name = number === 1 ? entry.name : numberedName(entry, number);
-    try {
-      return (await body(api.POST("/api/items", { body: { parent, name, kind: "folder" } }))).id;
-    } catch (error) {
-      if (!hasStatus(error, 409) || number === MAX_NUMBER) throw error;
-      choice ??= await choose();
-      if (choice === "skip") return undefined;
-      if (choice === "replace") {
-        const existing = await itemNamed(parent, name);
-        if (existing?.kind !== "folder") throw error;
-        return existing.id;
+export class FolderCreation {
+  readonly #entry: FolderEntry;
+  readonly #parent: string;
+  readonly #key = newIdempotencyKey();
+  /** Over 1 once the user has chosen to keep both. */
+  #number = 1;
+  #id: string | undefined;
+
+  constructor(entry: FolderEntry, parent: string) {
+    this.#entry = entry;
+    this.#parent = parent;
+  }
+
+  /** The id of the folder that takes what the entry holds, or undefined if the user skips it. */
+  async run(choose: () => Promise<Choice>): Promise<string | undefined> {
+    this.#id ??= await this.#createPastClashes(choose);
+    return this.#id;
+  }
+
+  async #createPastClashes(choose: () => Promise<Choice>): Promise<string | undefined> {
+    for (; ; this.#number++) {
+      const name = this.#number === 1 ? this.#entry.name : numberedName(this.#entry, this.#number);
+      const folder = { parent: this.#parent, name, kind: "folder", idempotency_key: this.#key } as const;
+      try {
+        return (await body(api.POST("/api/items", { body: folder, ...promptly }))).id;
+      } catch (error) {
+        if (!hasStatus(error, 409) || this.#number === MAX_NUMBER) throw error;
+        const choice = this.#number === 1 ? await choose() : "keep_both";
+        if (choice === "skip") return undefined;
+        if (choice === "replace") {
+          const existing = await itemNamed(this.#parent, name);
+          if (existing?.kind !== "folder") throw error;
+          return existing.id;
+        }
       }
     }
   }

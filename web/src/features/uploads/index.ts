@@ -1,8 +1,8 @@
 import * as text from "../../text/index.ts";
-import { toast } from "../../ui/index.ts";
+import { confirm, toast } from "../../ui/index.ts";
 import type { Place } from "../browser/items/names.ts";
 import { droppedEntries, pickedEntries } from "./entries.ts";
-import { enqueue } from "./queue.ts";
+import { clearQueue, enqueue, isActive, queue } from "./queue.ts";
 
 export { Uploads } from "./Uploads.tsx";
 
@@ -27,4 +27,11 @@ export async function uploadPicked(kind: "files" | "folder", folder: Place): Pro
   });
   input.remove();
   enqueue(pickedEntries(input.files ?? []), folder);
+}
+
+/** Before a sign-out. Asks if any is under way, and resolves to false if the user wants it to go on. */
+export async function stopUploads(): Promise<boolean> {
+  if (queue.get().some(isActive) && !(await confirm({ ...text.uploads.signOut, isDestructive: true }))) return false;
+  clearQueue();
+  return true;
 }

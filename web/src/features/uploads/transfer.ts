@@ -1,6 +1,6 @@
 // One file's way into the drive. It keeps what it has achieved, so that a retry does only the rest.
 
-import { api, body, hasStatus, type Schemas } from "../../api/index.ts";
+import { api, body, hasStatus, promptly, type Schemas } from "../../api/index.ts";
 import { Slots } from "../browser/slots.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import { put } from "./put.ts";
@@ -71,7 +71,7 @@ export class Transfer {
   async #start(): Promise<Schemas["Started"]> {
     const { name, size } = this.#file;
     const upload = { parent: this.#parent, name, size, multipart: size > MULTIPART_BYTES, on_clash: this.#choice };
-    this.#started = await body(api.POST("/api/uploads", { body: upload }));
+    this.#started = await body(api.POST("/api/uploads", { body: upload, ...promptly }));
     return this.#started;
   }
 
@@ -113,7 +113,9 @@ export class Transfer {
     if (failures.length > 0) throw failures[0];
   }
 
-  #complete({ id }: Schemas["Started"]): Promise<unknown> {
-    return api.POST("/api/uploads/{id}/complete", { params: { path: { id } }, body: { on_clash: this.#choice } });
+  #complete(started: Schemas["Started"]): Promise<unknown> {
+    const request = { params: { path: { id: started.id } }, body: { on_clash: this.#choice } };
+    // A store may take minutes to join parts.
+    return api.POST("/api/uploads/{id}/complete", { ...request, ...("url" in started && promptly) });
   }
 }

@@ -4,7 +4,7 @@ import type { Place } from "../browser/items/names.ts";
 import { Slots } from "../browser/slots.ts";
 import type { Clashes } from "./clashes.ts";
 import { type Entry, type FileEntry, filesIn, type FolderEntry } from "./entries.ts";
-import { makeFolder } from "./folders.ts";
+import { FolderCreation } from "./folders.ts";
 import { Transfer } from "./transfer.ts";
 
 export type Status = "waiting" | "running" | "done" | "skipped" | "failed" | "cancelled";
@@ -34,7 +34,7 @@ export class Upload {
   readonly entry: Entry;
   readonly folder: Place;
   readonly #setting: Setting;
-  readonly #folders = new Map<FolderEntry, string>();
+  readonly #folders = new Map<FolderEntry, FolderCreation>();
   readonly #transfers = new Map<FileEntry, Transfer>();
   readonly #finished = new Set<Entry>();
   #progress: Progress;
@@ -85,12 +85,13 @@ export class Upload {
 
   async #sendFolder(entry: FolderEntry, parent: string, signal: AbortSignal): Promise<void> {
     const choose = () => this.#setting.clashes.choose(entry, signal);
-    const id = this.#folders.get(entry) ?? (await this.#inTurn(() => makeFolder(entry, parent, choose), signal));
+    const creation = this.#folders.get(entry) ?? new FolderCreation(entry, parent);
+    this.#folders.set(entry, creation);
+    const id = await this.#inTurn(() => creation.run(choose), signal);
     if (id === undefined) {
       this.#finish(entry, filesIn(entry), false);
       return;
     }
-    this.#folders.set(entry, id);
     this.#finish(undefined, [], true);
     await Promise.all(entry.children.map((child) => this.#send(child, id, signal)));
     if (entry.children.every((child) => this.#finished.has(child))) this.#finished.add(entry);

@@ -1,4 +1,4 @@
-import { api, body, type Item } from "../../../api/index.ts";
+import { api, body, type Item, newIdempotencyKey, promptly } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
 import { askName, TagsDialog } from "../dialogs/index.tsx";
@@ -11,11 +11,12 @@ export async function newFolder([parent]: Items, scene: Scene): Promise<void> {
 }
 
 export function askNewFolder(parent: Place): Promise<Item | undefined> {
+  const folder = { parent: parent.id, kind: "folder", idempotency_key: newIdempotencyKey() } as const;
   return askName({
     title: text.actions.newFolder,
     action: text.actions.create,
     initial: { name: text.actions.untitledFolder, kind: "folder" },
-    save: (name) => body(api.POST("/api/items", { body: { parent: parent.id, name, kind: "folder" } })),
+    save: (name) => body(api.POST("/api/items", { body: { ...folder, name }, ...promptly })),
   });
 }
 

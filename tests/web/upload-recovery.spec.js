@@ -1,0 +1,109 @@
+// Uploads on a network that is down, stalls or loses answers, and in a session that ends.
+
+import { childNames, expectListed, row } from "./support/files.js";
+import { expect, PASSWORD, signIn, test } from "./support/index.js";
+import { contentAt, onDisk, panel, pick } from "./support/uploads.js";
+
+const STORE = /X-Amz-Signature/;
+
+const retry = (page, name) => panel(page).getByRole("button", { name: `Retry ${name}` }).click();
+
+/** Lets the next request for `url` that has `word` in it reach the server, and drops its answer. */
+async function loseAnswer(page, url, word = "") {
+  let isLost = false;
+  await page.route(url, async (route) => {
+    if (isLost || !route.request().postData()?.includes(word)) return route.fallback();
+    isLost = true;
+    const headers = await route.request().allHeaders();
+    expect((await route.fetch({ headers })).ok()).toBe(true);
+    await route.abort();
+  });
+}
+
+test("an upload that starts offline, or stalls, is seen to fail and can be retried", async ({ page, context, newUser }) => {
+  const ines = await newUser("Ines");
+  await ines.file("taken.txt");
+  const [taken, stalled, unanswered] = await onDisk({ "taken.txt": "new", "stalled.txt": "s", "unanswered.txt": "u" });
+  await signIn(page, ines);
+  await page.clock.install();
+  await page.goto("/");
+
+  await pick(page, "Upload files", taken, () => context.setOffline(true));
+  await expect(panel(page)).toContainText("The server can’t be reached.");
+  await context.setOffline(false);
+  await retry(page, "taken.txt");
+  await page.getByRole("button", { name: "Keep both" }).click();
+  await expect(row(page, "taken (2).txt")).toBeVisible();
+
+  for (const [file, name, url] of [
+    [stalled, "stalled.txt", STORE],
+    [unanswered, "unanswered.txt", "**/complete"],
+  ]) {
+    const held = Promise.withResolvers();
+    await page.route(url, held.resolve, { times: 1 });
+    await pick(page, "Upload files", file);
+    await held.promise;
+    await page.clock.fastForward("00:31");
+    await expect(panel(page).getByRole("heading")).toHaveText("1 upload failed");
+    await retry(page, name);
+    await expect(row(page, name)).toBeVisible();
+  }
+});
+
+test("a retry after a lost answer makes no second folder or file", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  const [trip] = await onDisk({ "Trip/notes.txt": "sun" });
+  await signIn(page, ines);
+  await page.goto("/");
+  const failThenRetry = async () => {
+    await expect(panel(page).getByRole("heading")).toHaveText("1 upload failed");
+    const sent = page.waitForRequest(/\/api\/(items|uploads\/.*)$/);
+    await retry(page, "Trip");
+    await sent;
+  };
+
+  await loseAnswer(page, "**/api/items");
+  await pick(page, "Upload a folder", trip);
+  await failThenRetry();
+  await expect(panel(page).getByRole("heading")).toHaveText("1 upload complete");
+
+  await loseAnswer(page, "**/api/items", "Trip (2)");
+  await pick(page, "Upload a folder", trip);
+  await page.getByRole("button", { name: "Keep both" }).click();
+  await failThenRetry();
+  await expect(panel(page).getByRole("heading")).toHaveText("2 uploads complete");
+
+  await loseAnswer(page, "**/complete");
+  await pick(page, "Upload files", `${trip}/notes.txt`);
+  await retry(page, "notes.txt");
+  await expect(panel(page).getByRole("heading")).toHaveText("3 uploads complete");
+  expect(await childNames(ines, ines.home)).toEqual(["Trip", "Trip (2)", "notes.txt"]);
+  expect(String(await contentAt(ines, "Trip (2)/notes.txt"))).toBe("sun");
+});
+
+test("the queue waits out the end of the session, and goes on after the sign-in", async ({ page, context, newUser }) => {
+  const ines = await newUser("Ines");
+  const names = ["1.txt", "2.txt", "3.txt", "4.txt", "5.txt", "6.txt"];
+  const store = Promise.withResolvers();
+  await page.route(STORE, (route) => store.promise.then(() => route.continue()));
+  await signIn(page, ines);
+  await page.goto("/");
+  await pick(page, "Upload files", await onDisk(Object.fromEntries(names.map((name) => [name, name]))));
+  await expect(panel(page).getByRole("progressbar")).toHaveCount(4);
+
+  await page.getByRole("button", { name: "Account: Ines" }).click();
+  await page.getByRole("menuitem", { name: "Sign out" }).click();
+  await page.getByRole("alertdialog", { name: "Sign out and stop uploading?" }).getByRole("button", { name: "Cancel" }).click();
+
+  // With no poll to tell the page, and no cookie, the uploads meet a 404.
+  await page.route("**/api/changes", (route) => route.abort());
+  await context.clearCookies();
+  store.resolve();
+  await expect(page.getByRole("dialog", { name: "Sign in" })).toBeVisible();
+  await expect(page.getByLabel("Password")).toBeFocused();
+  expect(await childNames(ines, ines.home)).toEqual([]);
+
+  await page.keyboard.type(`${PASSWORD}\n`);
+  await expect(panel(page).getByRole("heading")).toHaveText("6 uploads complete");
+  await expectListed(page, names);
+});

@@ -1,0 +1,46 @@
+import type { ReactNode } from "react";
+
+import { api, type ApiError } from "../../api/index.ts";
+import { enter } from "../../api/session.ts";
+import * as text from "../../text/index.ts";
+import { Form, type Refusal } from "../../ui/Form.tsx";
+import { Button, PasswordField, TextField } from "../../ui/index.ts";
+import styles from "./AuthPage.module.css";
+import { explainCredentials } from "./refusals.ts";
+
+const words = text.auth.signIn;
+
+/** `email` is that of whoever is expected, if anybody is. */
+export function SignInForm({ email }: { email?: string }): ReactNode {
+  return (
+    <Form action={signIn} explain={explain}>
+      {(isPending) => (
+        <>
+          <TextField
+            name="email"
+            inputMode="email"
+            autoComplete="username"
+            label={text.auth.email}
+            defaultValue={email}
+            isRequired
+            autoFocus={!email}
+          />
+          <PasswordField name="password" autoComplete="current-password" label={text.auth.password} isRequired autoFocus={!!email} />
+          <Button type="submit" variant="primary" isPending={isPending}>
+            {words.submit}
+          </Button>
+          <p className={styles.footer}>{words.forgotten}</p>
+        </>
+      )}
+    </Form>
+  );
+}
+
+async function signIn(credentials: Record<"email" | "password", string>): Promise<void> {
+  await api.POST("/api/auth/login", { body: credentials });
+  await enter();
+}
+
+function explain(error: ApiError): Refusal | undefined {
+  return error.status === 401 ? { message: words.wrong } : explainCredentials(error);
+}
