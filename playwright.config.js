@@ -23,8 +23,6 @@ export default defineConfig({
   forbidOnly: Boolean(process.env.CI),
   fullyParallel: true,
   workers: 2,
-  // One that passes only at its second try is listed as flaky.
-  retries: 1,
   // Far longer than anything takes, even on a busy machine.
   timeout: 180_000,
   expect: { timeout: 30_000 },
