@@ -5,6 +5,7 @@ export { Checkbox } from "./Checkbox.tsx";
 export { classes } from "./classes.ts";
 export { Dialog, DialogActions } from "./Dialog.tsx";
 export { confirm, openDialog } from "./dialogs.tsx";
+export { repeatable } from "./doubleClicks.ts";
 export { Form } from "./Form.tsx";
 export { Skeleton, Spinner } from "./Loading.tsx";
 export { Logo } from "./Logo.tsx";

@@ -6,6 +6,7 @@ import { createRoot } from "react-dom/client";
 
 import { locale } from "../text/index.ts";
 import { restoreColorScheme } from "./colorScheme.ts";
+import { ignoreDoubleClicks } from "./doubleClicks.ts";
 import { ErrorBoundary } from "./ErrorBoundary.tsx";
 import { loadTheme } from "./site.ts";
 import { Toasts } from "./Toasts.tsx";
@@ -13,6 +14,7 @@ import { Toasts } from "./Toasts.tsx";
 /** Starts an entry, with the base styles, the chosen colours, the theme and a place for toasts. */
 export function mount(page: ReactNode): void {
   restoreColorScheme();
+  ignoreDoubleClicks();
   void loadTheme().then(() => render(page));
 }
 

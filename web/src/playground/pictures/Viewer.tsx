@@ -2,7 +2,7 @@ import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
 import { type ReactNode, useCallback, useLayoutEffect, useMemo, useRef, useState } from "react";
 
 import * as text from "../../text/index.ts";
-import { IconButton, Notice } from "../../ui/index.ts";
+import { IconButton, Notice, repeatable } from "../../ui/index.ts";
 import { Segments } from "../Segments.tsx";
 import type { Drawing } from "./drawing.ts";
 import { layOut } from "./layout.ts";
@@ -53,8 +53,8 @@ export function Viewer({ name, drawing, description, cutNote, children }: Props)
         <Segments label={words.form} options={words.forms} value={form} onChange={setForm} />
         {form === "picture" && (
           <div className={styles.zoom}>
-            <IconButton icon={ZoomOut} label={words.zoomOut} onPress={() => zoomTo(scale / SCALE.step)} />
-            <IconButton icon={ZoomIn} label={words.zoomIn} onPress={() => zoomTo(scale * SCALE.step)} />
+            <IconButton {...repeatable} icon={ZoomOut} label={words.zoomOut} onPress={() => zoomTo(scale / SCALE.step)} />
+            <IconButton {...repeatable} icon={ZoomIn} label={words.zoomIn} onPress={() => zoomTo(scale * SCALE.step)} />
             <IconButton icon={Maximize} label={words.fit} onPress={() => zoomTo(fit)} />
           </div>
         )}
