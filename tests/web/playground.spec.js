@@ -325,3 +325,42 @@ test("on a phone", async ({ page, faults }) => {
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(PHONE.width);
   });
 });
+
+test("an answer for now follows the clock past an expiry", async ({ page }) => {
+  await page.clock.setFixedTime("2030-01-31T11:59:59Z");
+  const { answer } = await open(page, sketch({ tuples: "Doc:a#viewers@User:ines\n  expires 2030-01-31T12:00:00Z" }));
+  await expect(answer).toContainText("Allowed");
+  await page.clock.setFixedTime("2030-01-31T12:00:00Z");
+  await expect(answer).toContainText("Denied");
+});
+
+test("one’s own model has no example’s questions, and leaving at once loses none of it", async ({ page }) => {
+  await page.clock.install();
+  const { answer, example, model, tuples } = await open(page);
+  const prompts = page.getByRole("group", { name: "Questions to try" });
+  await expect(prompts).toBeVisible();
+  await model.write(MODEL);
+  await expect(prompts).toBeHidden();
+
+  await example("Start blank");
+  await expect(model.editor).toHaveText("");
+  await expect(tuples.editor).toHaveText("");
+  await expect(answer).toContainText("Finish the question");
+  await inspect(page, "playground-blank");
+
+  // With the timers stopped, the history is never told of what is typed.
+  const stopTimers = async () => page.clock.pauseAt(await page.evaluate(() => Date.now() + 60_000));
+  await stopTimers();
+  await model.write("// typed before a reload");
+  await page.reload();
+  await page.clock.resume();
+  await expect(model.editor).toHaveText("// typed before a reload");
+
+  await stopTimers();
+  await model.write("// typed before Back");
+  await page.goBack();
+  await page.clock.resume();
+  await expect(model.editor).toContainText("class Doc implements");
+  await page.goForward();
+  await expect(model.editor).toHaveText("// typed before Back");
+});

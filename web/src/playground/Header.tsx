@@ -3,10 +3,10 @@ import type { ReactNode } from "react";
 import { MenuTrigger } from "react-aria-components";
 
 import * as text from "../text/index.ts";
-import { Button, Checkbox, copyText, Logo, Menu, MenuItem, toast } from "../ui/index.ts";
+import { Button, Checkbox, copyText, Logo, Menu, MenuItem, MenuSeparator, toast } from "../ui/index.ts";
 import { EXAMPLES } from "./examples/index.ts";
 import styles from "./Playground.module.css";
-import type { Sketch } from "./sketch/sketch.ts";
+import { BLANK, type Sketch } from "./sketch/sketch.ts";
 import type { SketchStore } from "./sketch/store.ts";
 
 export function Header({ store, sketch }: { store: SketchStore; sketch: Sketch }): ReactNode {
@@ -27,6 +27,8 @@ export function Header({ store, sketch }: { store: SketchStore; sketch: Sketch }
       <MenuTrigger>
         <Button icon={BookOpen}>{text.playground.examplesMenu}</Button>
         <Menu>
+          <MenuItem onAction={() => store.visit(BLANK)}>{text.playground.blank}</MenuItem>
+          <MenuSeparator />
           {EXAMPLES.map((example) => (
             <MenuItem key={example.title} onAction={() => store.visit(example.sketch)}>
               {example.title}

@@ -34,10 +34,10 @@ export function Results({ store, sketch, progress: { latest, world, diagram } }:
           <Tab id="model">{words.model.tab}</Tab>
         </TabList>
         <TabPanel id="ask" className={styles.panel}>
-          <Prompts example={sketch.example} onPose={pose} />
+          <Prompts example={sketch.example} diagram={diagram} world={world} onPose={pose} />
           <QuestionForm world={world} question={sketch.question} onChange={(question) => store.edit({ question })} />
           <Outcome stale={staleWorld}>
-            {world && <AnswerView engine={world.engine} question={sketch.question} onPose={pose} />}
+            {world && <AnswerView world={world} question={sketch.question} onPose={pose} />}
           </Outcome>
         </TabPanel>
         <TabPanel id="model" className={styles.panel}>

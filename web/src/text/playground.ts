@@ -3,6 +3,7 @@ import { formatNumber, plural } from "./format.ts";
 export const playground = {
   title: "Playground",
   examplesMenu: "Examples",
+  blank: "Start blank",
   strict: "Strict mode",
   copyLink: "Copy link",
   linkCopied: "Link copied. It holds the model, the tuples and the question.",

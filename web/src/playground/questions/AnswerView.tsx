@@ -1,4 +1,4 @@
-import type { Engine, Explanation } from "@stile/engine";
+import type { Explanation } from "@stile/engine";
 import { CircleAlert, CircleCheck, CircleHelp, CircleX, List } from "lucide-react";
 import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
 import { Button } from "react-aria-components";
@@ -8,21 +8,25 @@ import { drawExplanation } from "../pictures/ofExplanation.ts";
 import { Viewer } from "../pictures/Viewer.tsx";
 import { Prose } from "../Prose.tsx";
 import type { Question } from "../sketch/sketch.ts";
+import type { World } from "../world/world.ts";
 import { type Answer, ask } from "./ask.ts";
 import styles from "./Questions.module.css";
+import { useExpiredCount } from "./useExpiredCount.ts";
 
 const words = text.playground;
 const MAX_LISTED = 500;
 
 interface Props {
-  engine: Engine;
+  world: World;
   question: Question;
   onPose: (question: Question) => void;
 }
 
-export function AnswerView({ engine, question: typed, onPose }: Props): ReactNode {
+export function AnswerView({ world: { engine, grants }, question: typed, onPose }: Props): ReactNode {
   const question = useDeferredValue(typed);
-  const answer = useMemo(() => ask(engine, question), [engine, question]);
+  const expired = useExpiredCount(grants);
+  // The engine reads the clock, so the question is asked again whenever a grant expires.
+  const answer = useMemo(() => ({ ...ask(engine, question), expired }), [engine, question, expired]);
   const { Icon, tone, title, detail } = headline(answer, question);
   const status = useRef<HTMLDivElement>(null);
 

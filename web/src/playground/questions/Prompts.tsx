@@ -1,15 +1,30 @@
+import type { Diagram } from "@stile/engine";
 import type { ReactNode } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
 import { EXAMPLES } from "../examples/index.ts";
 import type { Question } from "../sketch/sketch.ts";
+import { objectText } from "../world/notation.ts";
+import type { World } from "../world/world.ts";
+import { namespaceOf } from "./ask.ts";
 import styles from "./Questions.module.css";
 
-/** The questions that come with an example. */
-export function Prompts({ example, onPose }: { example: string; onPose: (question: Question) => void }): ReactNode {
-  const prompts = EXAMPLES.find(({ sketch }) => sketch.example === example)?.prompts;
-  if (!prompts) return null;
+interface Props {
+  example: string;
+  diagram: Diagram | undefined;
+  world: World | undefined;
+  onPose: (question: Question) => void;
+}
+
+/** The questions that come with an example, each for as long as the model and the tuples have what it names. */
+export function Prompts({ example, diagram, world, onPose }: Props): ReactNode {
+  const fits = (question: Question): boolean =>
+    Boolean(diagram?.nodes.some((node) => node.namespace === namespaceOf(question) && node.name === question.relation)) &&
+    Boolean(world?.grants.some((grant) => objectText(grant) === question.object));
+  const all = EXAMPLES.find(({ sketch }) => sketch.example === example)?.prompts ?? [];
+  const prompts = all.filter(({ question }) => fits(question));
+  if (prompts.length === 0) return null;
   return (
     <div role="group" aria-label={text.playground.question.prompts} className={styles.chips}>
       {prompts.map(({ label, question }) => (

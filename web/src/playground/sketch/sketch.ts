@@ -22,6 +22,14 @@ export interface Sketch {
   question: Question;
 }
 
+export const BLANK: Sketch = {
+  example: "",
+  model: "",
+  tuples: "",
+  strict: false,
+  question: { kind: "check", object: "", relation: "", subject: "", time: "" },
+};
+
 export function isSketch(value: unknown): value is Sketch {
   if (!hasText(value, ["example", "model", "tuples"])) return false;
   const { strict, question } = value;

@@ -1,6 +1,8 @@
 // Keeps the sketch in the browser's history. Each entry holds it twice: in the fragment, for
 // sharing, and as its state, which is there at once and has room for what no link can carry.
+// An entry cannot be changed once it is left, so edits that it lacks by then wait in the tab's storage.
 
+import { keepInTab, keptInTab } from "../../ui/tabStorage.ts";
 import { fromFragment, type LinkFault, toFragment } from "./fragment.ts";
 import { isSketch, type Sketch } from "./sketch.ts";
 
@@ -21,6 +23,8 @@ export class SketchStore {
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** Counts moves through the history, so that slow work for an entry never lands on another. */
   #moves = 0;
+  /** The address of the entry that lacks the latest edits, if one does. */
+  #unsavedAt: string | undefined;
 
   private constructor(private readonly first: Sketch) {
     this.#snapshot = { sketch: first, move: 0 };
@@ -30,6 +34,7 @@ export class SketchStore {
   static async open(first: Sketch): Promise<SketchStore> {
     const store = new SketchStore(first);
     addEventListener("popstate", () => void store.#load());
+    addEventListener("pagehide", () => store.#keepDraft());
     await store.#load();
     return store;
   }
@@ -48,6 +53,7 @@ export class SketchStore {
       return;
     }
     this.#show({ ...this.#snapshot, sketch: { ...this.#snapshot.sketch, ...changes } });
+    this.#unsavedAt = location.href;
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => void this.#save(), SAVE_DELAY_MS);
   }
@@ -57,6 +63,7 @@ export class SketchStore {
     if (!this.#isUnreadable()) history.replaceState(this.#snapshot.sketch, "");
     const sketch = { ...this.#snapshot.sketch, ...changes };
     this.#moves += 1;
+    this.#unsavedAt = undefined;
     history.pushState(sketch, "");
     this.#show({ sketch });
     void this.#save();
@@ -73,11 +80,19 @@ export class SketchStore {
     return this.#snapshot.fault === "damaged" || this.#snapshot.fault === "oversized";
   }
 
+  #keepDraft(): void {
+    if (this.#unsavedAt !== undefined) keepInTab(draftKey(this.#unsavedAt), this.#snapshot.sketch);
+    this.#unsavedAt = undefined;
+  }
+
   async #load(): Promise<void> {
     clearTimeout(this.#timer);
+    this.#keepDraft();
     const move = ++this.#moves;
-    const state: unknown = history.state;
+    const state: unknown = keptInTab(draftKey(location.href)) ?? history.state;
     if (isSketch(state)) {
+      history.replaceState(state, "");
+      keepInTab(draftKey(location.href), undefined);
       this.#show({ sketch: state });
       return this.#save();
     }
@@ -93,6 +108,7 @@ export class SketchStore {
     const link = await this.link();
     if (move !== this.#moves || sketch !== this.#snapshot.sketch) return;
     history.replaceState(sketch, "", link ?? location.pathname);
+    this.#unsavedAt = undefined;
     this.#show(link ? { sketch } : { sketch, fault: "outgrown" });
   }
 
@@ -100,4 +116,8 @@ export class SketchStore {
     this.#snapshot = { ...shown, move: this.#moves };
     this.#listeners.forEach((listener) => listener());
   }
+}
+
+function draftKey(address: string): string {
+  return `stile.draft ${address}`;
 }
