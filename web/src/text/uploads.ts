@@ -34,8 +34,9 @@ export const uploads = {
 
   clash: {
     title: "This name is taken",
-    file: (name: string) => `There is already an item named “${name}” here. Replacing a file keeps its sharing.`,
-    folder: (name: string) => `There is already an item named “${name}” here. Merging adds to that folder.`,
+    taken: (name: string) => `There is already an item named “${name}” here.`,
+    replacing: "Replacing a file keeps its sharing.",
+    merging: "Merging adds to that folder.",
     replace: "Replace",
     merge: "Merge",
     keepBoth: "Keep both",

@@ -6,7 +6,7 @@ import type { Choice, Question } from "./clashes.ts";
 
 const words = text.uploads.clash;
 
-export function ClashDialog({ entry, hasOthers, answer }: Question): ReactNode {
+export function ClashDialog({ entry, canReplace, hasOthers, answer }: Question): ReactNode {
   // Not a plain flag: the next question can come before this dialog has gone.
   const [tickedFor, setTickedFor] = useState<Question["entry"]>();
   const isForAll = tickedFor === entry;
@@ -14,7 +14,9 @@ export function ClashDialog({ entry, hasOthers, answer }: Question): ReactNode {
   const choose = (choice: Choice) => (): void => answer(choice, isForAll);
   return (
     <Dialog role="alertdialog" title={words.title} onClose={choose("skip")}>
-      <p>{isFile ? words.file(entry.name) : words.folder(entry.name)}</p>
+      <p>
+        {words.taken(entry.name)} {canReplace && (isFile ? words.replacing : words.merging)}
+      </p>
       {hasOthers && (
         <Checkbox isSelected={isForAll} onChange={(isTicked) => setTickedFor(isTicked ? entry : undefined)}>
           {isFile ? words.allFiles : words.allFolders}
@@ -22,7 +24,7 @@ export function ClashDialog({ entry, hasOthers, answer }: Question): ReactNode {
       )}
       <DialogActions>
         <Button onPress={choose("skip")}>{words.skip}</Button>
-        <Button onPress={choose("replace")}>{isFile ? words.replace : words.merge}</Button>
+        {canReplace && <Button onPress={choose("replace")}>{isFile ? words.replace : words.merge}</Button>}
         <Button autoFocus variant="primary" onPress={choose("keep_both")}>
           {words.keepBoth}
         </Button>

@@ -10,6 +10,8 @@ export type Choice = "replace" | "keep_both" | "skip";
 
 export interface Question {
   entry: Entry;
+  /** Whether what has the name is one item of the same kind, and is not being edited. */
+  canReplace: boolean;
   /** Whether more could clash in the same batch. */
   hasOthers: boolean;
   answer: (choice: Choice, isForAll: boolean) => void;
@@ -29,23 +31,35 @@ export class Clashes {
     this.#hasOthers = batch.length > 1 || batch[0]?.kind === "folder";
   }
 
-  choose(entry: Entry, signal: AbortSignal): Promise<Choice> {
+  async choose(entry: Entry, parent: string, signal: AbortSignal): Promise<Choice> {
+    const canReplace = await isReplaceable(entry, parent);
     return turns.run(async () => {
       signal.throwIfAborted();
       const known = this.#forAll.get(entry.kind);
-      if (known) return known;
+      if (known && (known !== "replace" || canReplace)) return known;
       const { promise, resolve } = Promise.withResolvers<Choice>();
       const answer = (choice: Choice, isForAll: boolean): void => {
         if (isForAll) this.#forAll.set(entry.kind, choice);
         resolve(choice);
       };
       signal.addEventListener("abort", () => resolve("skip"));
-      question.set({ entry, hasOthers: this.#hasOthers, answer });
+      question.set({ entry, canReplace, hasOthers: this.#hasOthers, answer });
       const choice = await promise;
       question.set(undefined);
       signal.throwIfAborted();
       return choice;
     });
+  }
+}
+
+async function isReplaceable({ name, kind }: Entry, parent: string): Promise<boolean> {
+  try {
+    const existing = await itemNamed(parent, name);
+    return existing?.kind === kind && !existing.editing;
+  } catch (error) {
+    // Several items have the name.
+    if (hasStatus(error, 409)) return false;
+    throw error;
   }
 }
 

@@ -84,7 +84,7 @@ export class Upload {
   }
 
   async #sendFolder(entry: FolderEntry, parent: string, signal: AbortSignal): Promise<void> {
-    const choose = () => this.#setting.clashes.choose(entry, signal);
+    const choose = () => this.#setting.clashes.choose(entry, parent, signal);
     const creation = this.#folders.get(entry) ?? new FolderCreation(entry, parent);
     this.#folders.set(entry, creation);
     const id = await this.#inTurn(() => creation.run(choose), signal);
@@ -106,7 +106,7 @@ export class Upload {
       this.#report({ bytes: { ...bytes, sent: bytes.sent + sent - counted } });
       counted = sent;
     };
-    const choose = () => this.#setting.clashes.choose(entry, signal);
+    const choose = () => this.#setting.clashes.choose(entry, parent, signal);
     const run = () => transfer.run({ signal, choose, onProgress }).finally(() => onProgress(0));
     const isWritten = await this.#inTurn(run, signal);
     this.#transfers.delete(entry);
