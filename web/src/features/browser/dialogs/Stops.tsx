@@ -1,7 +1,7 @@
 // The lists of the folder picker.
 
 import { ChevronRight, Folder, Users } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Collection, GridList, GridListItem, GridListLoadMoreItem } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
@@ -30,14 +30,14 @@ interface StopsProps {
 
 export function Stops({ stops, onEnter, onLoadMore }: StopsProps): ReactNode {
   const { folders, empty } = text.actions.picker;
+  const [hasFocusLeft, setFocusLeft] = useState(false);
+  // Not the list's own empty state: a list with `autoFocus` keeps taking the focus back until it has a row.
+  if (!stops || stops.length === 0) {
+    return <Placeholder onLeave={() => setFocusLeft(true)}>{stops ? empty : <LoadingState />}</Placeholder>;
+  }
   return (
-    <GridList
-      autoFocus="first"
-      aria-label={folders}
-      className={styles.stops}
-      renderEmptyState={() => (stops ? <p className={styles.empty}>{empty}</p> : <LoadingState />)}
-    >
-      <Collection items={stops ?? []} dependencies={[onEnter]}>
+    <GridList autoFocus={!hasFocusLeft && "first"} aria-label={folders} className={styles.stops}>
+      <Collection items={stops} dependencies={[onEnter]}>
         {(stop) => (
           <GridListItem id={urlOf(stop.source)} textValue={stop.name} className={styles.stop} onAction={() => onEnter(stop)}>
             {stop.source.kind === "folder" ? <Folder aria-hidden /> : <Users aria-hidden />}
@@ -48,6 +48,22 @@ export function Stops({ stops, onEnter, onLoadMore }: StopsProps): ReactNode {
       </Collection>
       {onLoadMore && <GridListLoadMoreItem onLoadMore={onLoadMore} />}
     </GridList>
+  );
+}
+
+/** Takes the focus, which was on the row that led here. */
+function Placeholder({ onLeave, children }: { onLeave: () => void; children: ReactNode }): ReactNode {
+  const element = useRef<HTMLDivElement>(null);
+  useEffect(() => element.current?.focus(), []);
+  return (
+    <div
+      ref={element}
+      tabIndex={-1}
+      className={styles.placeholder}
+      onBlur={({ relatedTarget }) => relatedTarget && onLeave()}
+    >
+      {children}
+    </div>
   );
 }
 
