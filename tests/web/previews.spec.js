@@ -93,7 +93,7 @@ test("a file's page, its contents and its activity each say that they are loadin
   const ines = await newUser("Ines");
   const file = await ines.file("plan.txt", ines.home, "A plan");
   await signIn(page, ines);
-  const outages = await Promise.all(["", "/download", "/activity?*"].map((path) => outage(page, `**/api/items/${file.id}${path}`)));
+  const outages = await Promise.all(["", "/download?*", "/activity?*"].map((path) => outage(page, `**/api/items/${file.id}${path}`)));
   const recover = async ({ fail, mend }, name, loaded) => {
     await expect(page.getByRole("progressbar", { name: "Loading…" })).toBeVisible();
     await inspect(page, `${name}-loading`);

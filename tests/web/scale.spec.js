@@ -12,8 +12,8 @@ const FILES = 10_000;
 const FILL = readFileSync(join(import.meta.dirname, "../../bench/src/drive/fill.sql"), "utf8");
 /** A commit with no list of changes, on which an origin loads its tuples anew. */
 const ANNOUNCE = `BEGIN;
-  INSERT INTO stile_log (sequence, writer, parent_writer) SELECT sequence + 1, 1, writer FROM stile_head;
-  UPDATE stile_head SET sequence = sequence + 1, writer = 1;
+  INSERT INTO stile_log (sequence, writer, parent_writer) SELECT sequence + 1, sequence + 1, writer FROM stile_head;
+  UPDATE stile_head SET sequence = sequence + 1, writer = sequence + 1;
   INSERT INTO stile_writers SELECT writer, sequence FROM stile_head;
   NOTIFY stile_commits, '1';
 COMMIT;`;
@@ -27,10 +27,20 @@ test.beforeAll(async () => {
 });
 test.afterAll(() => drive.stop());
 
+async function filledFolder(name, files) {
+  const folder = await ines.folder(name);
+  const socket = readFileSync(join(drive.data, "postgres/data/postmaster.pid"), "utf8").split("\n")[4];
+  const settings = { ON_ERROR_STOP: 1, files, folder: folder.id, owner: ines.id, guest: "", hides_half: false };
+  const variables = Object.entries(settings).map(([key, value]) => `--set=${key}=${value}`);
+  execFileSync("psql", ["-h", socket, "-U", "stile", ...variables, "postgres"], { input: FILL + ANNOUNCE });
+  await expect.poll(async () => (await ines.get(`items/${folder.id}/children?page_size=1`)).items.length).toBe(1);
+  return folder;
+}
+
 test("a player goes on after its URL has expired", async ({ page }) => {
   const talk = await ines.file("talk.wav", ines.home, wav(4000));
   await signIn(page, ines);
-  const redirect = page.waitForResponse("**/download");
+  const redirect = page.waitForResponse("**/download?*");
   await page.goto(`${drive.url}/files/${talk.id}`);
   const player = page.locator("audio");
   await expect(player).toHaveJSProperty("duration", 4000);
@@ -43,13 +53,7 @@ test("a player goes on after its URL has expired", async ({ page }) => {
 });
 
 test("a folder of 10,000 files scrolls to its end with few rows in the page", async ({ page }) => {
-  const folder = await ines.folder("Many");
-  const socket = readFileSync(join(drive.data, "postgres/data/postmaster.pid"), "utf8").split("\n")[4];
-  const settings = { ON_ERROR_STOP: 1, files: FILES, folder: folder.id, owner: ines.id, guest: "", hides_half: false };
-  const variables = Object.entries(settings).map(([name, value]) => `--set=${name}=${value}`);
-  execFileSync("psql", ["-h", socket, "-U", "stile", ...variables, "postgres"], { input: FILL + ANNOUNCE });
-  await expect.poll(async () => (await ines.get(`items/${folder.id}/children?page_size=1`)).items.length).toBe(1);
-
+  const folder = await filledFolder("Many", FILES);
   const requests = [];
   page.on("request", (request) => request.url().includes("/api/") && requests.push(request.url()));
   await signIn(page, ines);
@@ -71,4 +75,33 @@ test("a folder of 10,000 files scrolls to its end with few rows in the page", as
   await expect(page.getByText("10,000 selected")).toBeVisible();
   await expect(tool(page, "Move to trash")).toBeEnabled();
   expect(requests.filter((url) => !url.includes("/changes")).length).toBeLessThan(50);
+});
+
+test("a reload loads a long list as far as the rows that were in view, and shows them again", async ({ page }) => {
+  const folder = await filledFolder("Long", 300);
+  await signIn(page, ines);
+  await page.goto(`${drive.url}/folders/${folder.id}`);
+  const kept = row(page, "file 255");
+  await expect(async () => {
+    await page.getByRole("grid").evaluate((grid) => grid.scrollTo(0, 12_010));
+    await expect(kept).toBeInViewport({ timeout: 1000 });
+  }).toPass();
+  const before = await kept.boundingBox();
+  const expectSameView = () => expect.poll(() => kept.boundingBox()).toEqual(before);
+
+  await page.reload();
+  await expectSameView();
+  await expect(row(page, "file 251")).toBeFocused();
+
+  await row(page, "file 258").click();
+  await ines.file("a file that comes first", folder);
+  await page.reload();
+  await expectSameView();
+  await expect(row(page, "file 258")).toBeFocused();
+
+  await page.getByRole("link", { name: "Trash" }).click();
+  await page.goBack();
+  await expectSameView();
+  await page.getByRole("button", { name: "Show as tiles" }).click();
+  await expect(row(page, "file 258")).toBeInViewport();
 });

@@ -39,9 +39,9 @@ export class Account {
     return this.post("items", { parent: idOf(parent), name, kind: "folder" });
   }
 
-  async file(name, parent = this.home, content = name) {
+  async file(name, parent = this.home, content = name, more = {}) {
     const body = Buffer.from(content);
-    const { id, url, headers } = await this.post("uploads", { parent: idOf(parent), name, size: body.length });
+    const { id, url, headers } = await this.post("uploads", { parent: idOf(parent), name, size: body.length, ...more });
     const stored = await fetch(url, { method: "PUT", headers, body });
     if (!stored.ok) throw new Error(`the store refused ${name}: ${stored.status}`);
     return this.post(`uploads/${id}/complete`);

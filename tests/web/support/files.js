@@ -24,6 +24,15 @@ export async function act(page, name, action) {
   await menuItem(page, action).click();
 }
 
+/** A double click whose second half comes only after `between`, by when the page has changed under it. */
+export async function slowDoubleClick(target, between) {
+  const { mouse } = target.page();
+  await target.click();
+  await between();
+  await mouse.down({ clickCount: 2 });
+  await mouse.up({ clickCount: 2 });
+}
+
 /** Leaves the pointer over `target`, with the button held. */
 export async function dragOver(page, source, target) {
   await source.hover();

@@ -41,10 +41,12 @@ export const actions = {
 
   moved: (items: Items, folder: string) => `Moved ${named(items)} to ${folder}`,
   copied: (items: Items, folder: string) => `Copied ${named(items)} to ${folder}`,
+  renamed: (items: Items) => `Renamed ${named(items)}`,
   trashed: (items: Items) => `Moved ${named(items)} to the trash`,
   restored: (items: Items) => `Restored ${named(items)}`,
   purged: (items: Items) => `Deleted ${named(items)} for good`,
   show: "Show",
+  nothingToUndo: "There is nothing to undo.",
 
   notDownloaded: (items: Items) => `Could not download ${named(items)}.`,
   notMoved: (items: Items) => `Could not move ${named(items)}.`,

@@ -2,7 +2,8 @@ import { formatNumber, plural } from "./format.ts";
 
 export const browser = {
   contents: (place: string) => `Items in ${place}`,
-  columns: { name: "Name", owner: "Owner", modified: "Modified", size: "Size", trashed: "Trashed" },
+  columns: { name: "Name", location: "Location", owner: "Owner", modified: "Modified", size: "Size", trashed: "Trashed" },
+  path: (folders: readonly string[]) => folders.join(" / "),
   sort: "Sort",
   sortBy: "Sort by",
   order: "Order",

@@ -1,6 +1,6 @@
 import { useEffect, useLayoutEffect, useMemo, useSyncExternalStore } from "react";
 
-import { useMe } from "../../api/index.ts";
+import { hasStatus, useMe } from "../../api/index.ts";
 import type { Listing } from "./interests.ts";
 import type { Abilities, GroupAbilities, Target } from "./types.ts";
 import { can, canManage, canMove } from "./verdicts.ts";
@@ -35,6 +35,12 @@ export function useGroupAbilities(groups: readonly { readonly id: string }[]): G
 /** Follows a listing while it is on screen, so that what comes into it is noticed too. */
 export function useFollowListing(listing: Listing | undefined): void {
   useEffect(() => interests.add({ listing }), [listing]);
+}
+
+/** Follows an item for as long as `error` says that it is absent, so that its return is noticed. */
+export function useFollowAbsent(id: string, error: unknown): void {
+  const isAbsent = hasStatus(error, 404);
+  useEffect(() => (isAbsent ? interests.add({ items: [{ id, name: "", kind: "file" }] }) : undefined), [id, isAbsent]);
 }
 
 /**

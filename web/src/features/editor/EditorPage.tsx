@@ -5,6 +5,7 @@ import { useParams } from "wouter";
 import { itemQuery, keys, refresh } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { ErrorState, LoadingState, useTitle } from "../../ui/index.ts";
+import { useFollowAbsent } from "../abilities/index.ts";
 import { Editing } from "./Editing.tsx";
 import { Layout } from "./Layout.tsx";
 import { launchQuery } from "./launch.ts";
@@ -22,6 +23,7 @@ function Launcher({ id }: { id: string }): ReactNode {
   const item = useQuery(itemQuery(id));
   const launch = useQuery(launchQuery(id, attempt));
   useTitle(item.data?.name);
+  useFollowAbsent(id, item.error);
 
   function retry(): void {
     setAttempt(attempt + 1);

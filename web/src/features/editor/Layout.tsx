@@ -8,7 +8,7 @@ import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { IconButton } from "../../ui/index.ts";
 import type { Arrival } from "../browser/items/useOpen.ts";
-import { rememberRow } from "../browser/list/Cursor.tsx";
+import { bookmarkRow } from "../browser/list/bookmark.ts";
 import { urlOf } from "../browser/listing.ts";
 import styles from "./Editor.module.css";
 
@@ -45,7 +45,7 @@ export function useLeave(item: Item | undefined): () => void {
   const elsewhere = item && me ? urls.shared : urls.myFiles;
   const place = from ? urlOf(from) : item?.parent ? urls.folder(item.parent) : elsewhere;
   return () => {
-    if (item) rememberRow(place, item.id);
+    if (item) bookmarkRow(place, item.id);
     navigate(place);
   };
 }

@@ -6,8 +6,8 @@ import { Redirect, useParams } from "wouter";
 import { type Item, itemQuery } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
-import { ErrorState, IconButton, LoadingState, useIsPhone, useTitle } from "../../ui/index.ts";
-import { useAbilities, type Verdict } from "../abilities/index.ts";
+import { ErrorState, IconButton, LoadingState, repeatable, useIsPhone, useTitle } from "../../ui/index.ts";
+import { useAbilities, useFollowAbsent, type Verdict } from "../abilities/index.ts";
 import { ActionBar } from "../browser/actions/ActionBar.tsx";
 import { offersFor } from "../browser/actions/offers.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
@@ -29,6 +29,7 @@ const words = text.preview;
 export function FilePage(): ReactNode {
   const { id = "" } = useParams();
   const { data: file, error, refetch } = useQuery(itemQuery(id));
+  useFollowAbsent(id, error);
   const content = (): ReactNode => {
     if (isAbsence(error)) return <Unavailable title={text.browser.unavailable.file} />;
     if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
@@ -70,7 +71,10 @@ function Preview({ file }: { file: Item }): ReactNode {
     return action !== undefined;
   });
 
-  const unless = (go: unknown, reason: string): Verdict => (go ? { allowed: true } : { allowed: false, reason });
+  const step = (go: (() => void) | undefined, reason: string) => {
+    const verdict: Verdict = go ? { allowed: true } : { allowed: false, reason };
+    return { ...repeatable, verdict, onPress: go };
+  };
   return (
     <div className={pageStyles.page}>
       <div className={pageStyles.main}>
@@ -83,8 +87,8 @@ function Preview({ file }: { file: Item }): ReactNode {
           </div>
           {(previous ?? next) && (
             <div className={styles.steps}>
-              <IconButton icon={ChevronLeft} label={words.previous} verdict={unless(previous, words.isFirst)} onPress={previous} />
-              <IconButton icon={ChevronRight} label={words.next} verdict={unless(next, words.isLast)} onPress={next} />
+              <IconButton icon={ChevronLeft} label={words.previous} {...step(previous, words.isFirst)} />
+              <IconButton icon={ChevronRight} label={words.next} {...step(next, words.isLast)} />
             </div>
           )}
           <div className={pageStyles.buttons}>

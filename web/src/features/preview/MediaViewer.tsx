@@ -1,7 +1,7 @@
 import { type ReactNode, type SyntheticEvent, useRef, useState } from "react";
 
 import type { Item } from "../../api/index.ts";
-import { contentUrl } from "../browser/items/content.ts";
+import { previewUrl } from "../browser/items/content.ts";
 import { TypeBadge } from "../browser/items/TypeBadge.tsx";
 import { NoPreview } from "./NoPreview.tsx";
 import styles from "./preview.module.css";
@@ -49,7 +49,7 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
         preload="metadata"
         aria-label={file.name}
         // The redirect is remembered for as long as the address stays the same.
-        src={renewals > 0 ? `${contentUrl(file)}?renewal=${renewals}` : contentUrl(file)}
+        src={`${previewUrl(file)}&renewal=${renewals}`}
         onError={onError}
         onWaiting={watch}
         onSeeking={watch}

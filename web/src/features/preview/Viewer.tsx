@@ -2,7 +2,7 @@ import { lazy, type ReactNode, Suspense, useState } from "react";
 
 import type { Item } from "../../api/index.ts";
 import { LoadingState } from "../../ui/index.ts";
-import { contentUrl } from "../browser/items/content.ts";
+import { previewUrl } from "../browser/items/content.ts";
 import { fileType } from "../browser/items/fileTypes.ts";
 import { MediaViewer } from "./MediaViewer.tsx";
 import { NoPreview } from "./NoPreview.tsx";
@@ -48,7 +48,7 @@ function ImageViewer({ file }: { file: Item }): ReactNode {
     <>
       {state === "loading" && <LoadingState />}
       <img
-        src={contentUrl(file)}
+        src={previewUrl(file)}
         alt={file.name}
         hidden={state === "loading"}
         className={styles.picture}

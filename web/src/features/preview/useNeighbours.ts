@@ -5,7 +5,7 @@ import { useHistoryState } from "wouter/use-browser-location";
 import { type Item, useMe } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import { type Arrival, useOpen } from "../browser/items/useOpen.ts";
-import { rememberRow } from "../browser/list/Cursor.tsx";
+import { bookmarkRow } from "../browser/list/bookmark.ts";
 import { type Source, urlOf, useListing } from "../browser/listing.ts";
 
 /** Ways to leave a file, where there are any. */
@@ -27,7 +27,7 @@ export function useNeighbours(file: Item): Neighbours {
     if (index === files.length - 1) loadMore();
   });
   useEffect(() => {
-    if (place) rememberRow(place, file.id);
+    if (place) bookmarkRow(place, file.id);
   }, [place, file.id]);
 
   const stepTo = (other: Item | undefined) => (other && index >= 0 ? () => open(other, { replace: true }) : undefined);

@@ -3,7 +3,9 @@ import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
 import { askName, TagsDialog } from "../dialogs/index.tsx";
 import type { Place } from "../items/names.ts";
+import { refreshItems } from "./batch.ts";
 import type { Items, Scene } from "./types.ts";
+import { toastWithUndo } from "./undo.ts";
 
 export async function newFolder([parent]: Items, scene: Scene): Promise<void> {
   const folder = await askNewFolder(parent);
@@ -21,17 +23,23 @@ export function askNewFolder(parent: Place): Promise<Item | undefined> {
 }
 
 export async function rename([item]: Items, scene: Scene): Promise<void> {
-  const params = { path: { id: item.id } };
+  const renameTo = (name: string) => api.PATCH("/api/items/{id}", { params: { path: { id: item.id } }, body: { name } });
   const renamed = await askName({
     title: text.actions.rename,
     action: text.actions.rename,
     initial: item,
     async save(name) {
-      if (name !== item.name) await api.PATCH("/api/items/{id}", { params, body: { name } });
-      return item;
+      if (name !== item.name) await renameTo(name);
+      return { ...item, name };
     },
   });
-  if (renamed) scene.reveal([item.id]);
+  if (!renamed) return;
+  scene.reveal([item.id]);
+  if (renamed.name === item.name) return;
+  toastWithUndo(text.actions.renamed([item]), async () => {
+    await renameTo(item.name).finally(refreshItems);
+    scene.reveal([item.id]);
+  });
 }
 
 export function editTags([item]: Items): Promise<unknown> {

@@ -3,6 +3,7 @@ import { toast, toastError } from "../../../ui/index.ts";
 import type { Verdict } from "../../abilities/index.ts";
 import type { Table } from "./table.ts";
 import type { Action, Items, Offer, Scene } from "./types.ts";
+import { forgetUndo } from "./undo.ts";
 
 /** In sections, none of them empty. */
 export type Offers = readonly (readonly Offer[])[];
@@ -26,6 +27,7 @@ function offer(action: Action, items: Items, scene: Scene, hindrance: string | u
     return action.needs ? scene.abilities.can(action.needs, items) : { allowed: true };
   };
   const perform = async (): Promise<void> => {
+    forgetUndo();
     try {
       await action.run(items, scene);
     } catch (error) {

@@ -26,6 +26,7 @@ import { NEW_DOCUMENTS, UNLOCK } from "../../editor/index.ts";
 import { uploadPicked } from "../../uploads/index.ts";
 import { VERSIONS } from "../../versions/index.ts";
 import { placeName } from "../items/names.ts";
+import { bookmarkRow } from "../list/bookmark.ts";
 import { download, tooManyDownloads } from "./download.ts";
 import { editTags, newFolder, rename } from "./edit.tsx";
 import { copyTo, moveTo } from "./relocate.tsx";
@@ -42,6 +43,12 @@ const onlyOne = (items: Items): string | undefined => (items.length > 1 ? words.
 const areFolders = (items: Items): boolean => items.every((item) => item.kind === "folder");
 const upload = (kind: "files" | "folder") => (items: Items, { me }: Scene) =>
   uploadPicked(kind, { id: items[0].id, name: placeName(items[0], me) });
+
+function showInFolder([{ id, parent }]: Items, { navigate }: Scene): void {
+  const folder = urls.folder(parent ?? "");
+  bookmarkRow(folder, id);
+  navigate(folder);
+}
 
 /** What can be made inside a folder, which is their one item. */
 export const CREATIONS: Table = [
@@ -66,7 +73,7 @@ export const ACTIONS: Table = [
       label: words.showInFolder,
       icon: FolderOpen,
       fits: ([{ parent }, second], { current }) => !second && parent != null && parent !== current?.id,
-      run: ([item], { navigate }) => navigate(urls.folder(item.parent ?? "")),
+      run: showInFolder,
     },
     {
       label: words.download,

@@ -9,6 +9,7 @@ import { useConfirmMove } from "../../sharing/index.ts";
 import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
 import { trash } from "../actions/trash.ts";
+import { forgetUndo } from "../actions/undo.ts";
 import type { Place } from "../items/names.ts";
 import { dragged, endDrag, hasFiles, prospect } from "./state.ts";
 
@@ -78,7 +79,9 @@ export function useDrops(place: Place | "trash" | undefined, abilities: Abilitie
   const onDrop = (event: DragEvent): void => {
     const outcome = claim(event);
     endDrag();
-    if (outcome?.verdict.allowed) outcome.perform().catch(toastError);
+    if (!outcome?.verdict.allowed) return;
+    forgetUndo();
+    outcome.perform().catch(toastError);
   };
 
   const state = current?.isAllowed ? "allowed" : "refused";

@@ -5,8 +5,16 @@ export function contentUrl({ id, kind }: Item): string {
   return `/api/items/${id}/${kind === "folder" ? "zip" : "download"}`;
 }
 
-export function fetchContent(item: Item, signal?: AbortSignal): Promise<Response> {
-  return fetchBytes(contentUrl(item), signal);
+/**
+ * A file's bytes, for showing. The address changes with them, since a page keeps a picture for as long
+ * as its address stays the same. The query also takes it past the edge, which may be a version behind.
+ */
+export function previewUrl(file: Item): string {
+  return `${contentUrl(file)}?${new URLSearchParams({ modified: file.modified_at })}`;
+}
+
+export function fetchContent(file: Item, signal?: AbortSignal): Promise<Response> {
+  return fetchBytes(previewUrl(file), signal);
 }
 
 /** Has the browser save what is at `url`. It is asked for twice, since a refusal would show as a broken download. */

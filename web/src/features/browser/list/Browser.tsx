@@ -37,6 +37,12 @@ interface Props {
   note?: string;
 }
 
+interface Menu {
+  at: Point;
+  /** The id of its row. The menu of the space around the rows has none. */
+  row?: string;
+}
+
 /** A list of items, with all that can be done to them. Give it a `key` that changes with its place. */
 export function Browser({ title, source, listing, folder, empty, note }: Props): ReactNode {
   const { items, error, retry } = listing;
@@ -45,7 +51,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const selection = useSelection(listing);
   const selected = selection.items;
   const { cursor, heading, reveal, recover } = useListFocus(items, selected.length > 0);
-  const [menu, setMenu] = useState<{ at: Point; isForFolder: boolean }>();
+  const [menu, setMenu] = useState<Menu>();
   const open = useOpen(source);
   useTitle(title);
   useEditorStatus();
@@ -58,32 +64,40 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     current: folder,
     open,
     reveal,
-    showDetails: (subject) => showDetails(subject, isPhone),
+    showDetails(subject) {
+      // The panel shows the selection, or with none the folder.
+      if (!isPhone) selection.set(new Set(subject.map(({ id }) => id)));
+      showDetails(subject, isPhone);
+    },
     settle: recover,
   });
   const creations = offersFor(CREATIONS, here, scene);
   const forFolder = offersFor(ACTIONS, here, scene);
   const forSelection = offersFor(ACTIONS, selected, scene, selection.isComplete ? undefined : text.browser.selecting);
+  const subjectAt = (row: string | null | undefined): readonly Item[] =>
+    selected.length > 0 ? selected : (items?.filter(({ id }) => id === row) ?? []);
+  const offersAt = (row: string | null | undefined): Offers =>
+    selected.length > 0 ? forSelection : offersFor(ACTIONS, subjectAt(row), scene);
   useShortcuts(abilities.isReady, (target): Offers => {
     // With nothing selected, keys act on the row that is seen to have the focus.
-    const id = target.closest("[role=row][data-focus-visible-within]")?.getAttribute("data-key");
-    const focused = items?.filter((item) => item.id === id) ?? [];
-    return [...creations, ...(selected.length > 0 ? forSelection : offersFor(ACTIONS, focused, scene))];
+    const row = target.closest("[role=row][data-focus-visible-within]")?.getAttribute("data-key");
+    return [...creations, ...offersAt(row)];
   });
 
+  const clear = (): void => selection.set(new Set());
   const rows: Rows = {
     abilities,
+    showsLocation: source.kind === "search" || source.kind === "trash",
     grasp(item) {
       if (selected.includes(item)) return selected;
       selection.set(new Set([item.id]));
       return [item];
     },
     showMenu(item, at) {
-      rows.grasp(item);
-      setMenu({ at, isForFolder: false });
+      if (!selected.includes(item)) clear();
+      setMenu({ at, row: item.id });
     },
   };
-  const clear = (): void => selection.set(new Set());
   const onBackground = (event: MouseEvent): void => {
     const { target, currentTarget } = event;
     if (!(target instanceof Element) || !currentTarget.contains(target)) return;
@@ -91,9 +105,9 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     clear();
     if (event.type !== "contextmenu" || !folder) return;
     event.preventDefault();
-    setMenu({ at: { x: event.clientX, y: event.clientY }, isForFolder: true });
+    setMenu({ at: { x: event.clientX, y: event.clientY } });
   };
-  const menuOffers = menu?.isForFolder ? creations : forSelection;
+  const menuOffers = menu?.row ? offersAt(menu.row) : creations;
   if (menu && menuOffers.length === 0) setMenu(undefined);
 
   return (
@@ -137,7 +151,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
       <DetailsPanel items={selected.length > 0 ? selected : here} onClosed={recover} />
       {menu && (
         <ContextMenu
-          label={menu.isForFolder ? text.actions.new : text.actions.menu(selected)}
+          label={menu.row ? text.actions.menu(subjectAt(menu.row)) : text.actions.new}
           at={menu.at}
           offers={menuOffers}
           onClose={() => setMenu(undefined)}

@@ -7,8 +7,9 @@ import { Text } from "react-aria-components";
 import { type Item, useMe } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { Checkbox, IconButton } from "../../../ui/index.ts";
-import { contentUrl } from "../items/content.ts";
+import { previewUrl } from "../items/content.ts";
 import { fileType } from "../items/fileTypes.ts";
+import { Location } from "../items/Location.tsx";
 import { ownerName } from "../items/names.ts";
 import { Tags } from "../items/Tags.tsx";
 import { TypeBadge } from "../items/TypeBadge.tsx";
@@ -20,6 +21,7 @@ const MAX_PICTURE_BYTES = 3_000_000;
 
 export function RowCells({ item }: { item: Item }): ReactNode {
   const me = useMe();
+  const { showsLocation } = useRows();
   const time = item.trashed_at ?? item.modified_at;
   return (
     <>
@@ -29,6 +31,7 @@ export function RowCells({ item }: { item: Item }): ReactNode {
         <Tags tags={item.tags} className={styles.tags} />
       </span>
       <Text slot="description" className={styles.facts}>
+        {showsLocation && <Location item={item} className={styles.location} />}
         <span className={styles.owner}>{ownerName(item, me)}</span>
         <time dateTime={time} title={text.formatDateTime(time)} className={styles.time}>
           {text.formatShortDate(time)}
@@ -42,9 +45,11 @@ export function RowCells({ item }: { item: Item }): ReactNode {
 
 export function TileCells({ item }: { item: Item }): ReactNode {
   const me = useMe();
+  const { showsLocation } = useRows();
   return (
     <>
       <Picture key={item.id + item.modified_at} item={item} />
+      <Tags tags={item.tags} className={styles.tags} />
       <span className={styles.corner}>
         <Checkbox slot="selection" excludeFromTabOrder />
       </span>
@@ -52,6 +57,7 @@ export function TileCells({ item }: { item: Item }): ReactNode {
         <Name item={item} />
       </span>
       <Text slot="description" className={styles.facts}>
+        {showsLocation && <Location item={item} className={styles.location} />}
         <span className={styles.owner}>{ownerName(item, me)}</span>
         <span className={styles.size}>{text.formatSize(item.size)}</span>
       </Text>
@@ -95,7 +101,7 @@ function Picture({ item }: { item: Item }): ReactNode {
   return (
     <span className={styles.picture}>
       {isShown ? (
-        <img src={contentUrl(item)} alt="" decoding="async" draggable={false} onError={() => setBroken(true)} />
+        <img src={previewUrl(item)} alt="" decoding="async" draggable={false} onError={() => setBroken(true)} />
       ) : (
         <TypeBadge item={item} />
       )}

@@ -1,12 +1,15 @@
 // React Aria takes the selection as a prop, but not the focused row. This is the way in to that.
 
-import { type Ref, useEffect, useImperativeHandle, useRef } from "react";
+import { type Ref, type RefObject, useEffect, useImperativeHandle, useRef } from "react";
 import type { ListState } from "react-aria-components";
+
+import type { Listing } from "../listing.ts";
+import { rowOf, useBookmark } from "./bookmark.ts";
 
 export interface CursorHandle {
   /** Focuses the row that had the focus last, or else the first. */
   focus: () => void;
-  /** Selects `ids` and focuses the first, if they are listed now or very soon. */
+  /** Focuses the first of `ids`, if they are listed now or very soon. Except on a touch screen, it selects them. */
   reveal: (ids: readonly string[]) => void;
 }
 
@@ -14,19 +17,17 @@ interface Props {
   state: ListState<unknown>;
   /** The list's URL. Coming back to it brings the focus back to the same row. */
   place: string;
+  grid: RefObject<HTMLElement | null>;
+  listing: Listing;
   ref: Ref<CursorHandle>;
 }
 
 /** Long enough for the list to be drawn, and too short for the user to have gone on to something else. */
 const PATIENCE_MS = 1500;
 
-const lastRows = new Map<string, string>();
-
-export function rememberRow(place: string, id: string): void {
-  lastRows.set(place, id);
-}
-
-export function Cursor({ state: { collection, selectionManager: manager }, place, ref }: Props): null {
+export function Cursor({ state, place, grid, listing, ref }: Props): null {
+  const { collection, selectionManager: manager } = state;
+  const isSeeking = useBookmark(place, grid, state, listing);
   // React Aria builds its collection a render later than the items come, so a request may have to wait.
   const wantsFocus = useRef(false);
   const wanted = useRef<{ ids: readonly string[]; until: number }>(undefined);
@@ -36,13 +37,14 @@ export function Cursor({ state: { collection, selectionManager: manager }, place
     const isListed = (key: unknown): key is string => typeof key === "string" && collection.getItem(key)?.type === "item";
     const { ids = [], until = 0 } = wanted.current ?? {};
     const revealed = performance.now() < until ? ids.filter(isListed) : [];
-    const usual = wantsFocus.current ? [manager.focusedKey, lastRows.get(place), collection.getFirstKey()] : [];
+    const usual = wantsFocus.current && !isSeeking ? [manager.focusedKey, collection.getFirstKey()] : [];
     const key = revealed[0] ?? usual.find(isListed);
     if (key === undefined) return;
     wantsFocus.current = false;
     if (revealed.length > 0) {
       wanted.current = undefined;
-      manager.setSelectedKeys(revealed);
+      // Where a tap adds to the selection, the next action would take these along.
+      manager.setSelectedKeys(manager.selectionBehavior === "replace" ? revealed : []);
     }
     if (revealed.length > 0 || key !== manager.focusedKey) unseen.current = key;
     manager.setFocusedKey(key);
@@ -64,7 +66,6 @@ export function Cursor({ state: { collection, selectionManager: manager }, place
     proceed();
     const key = manager.focusedKey;
     if (typeof key !== "string") return;
-    rememberRow(place, key);
     // React Aria scrolls to a row only for the keyboard.
     if (key === unseen.current) {
       unseen.current = undefined;
@@ -72,8 +73,4 @@ export function Cursor({ state: { collection, selectionManager: manager }, place
     }
   });
   return null;
-}
-
-function rowOf(key: string): HTMLElement | null {
-  return document.querySelector(`[role=row][data-key="${CSS.escape(key)}"]`);
 }

@@ -1,15 +1,16 @@
-import type { ReactNode, Ref } from "react";
+import { type ReactNode, type Ref, useRef } from "react";
 import * as Aria from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { Spinner, useIsPhone } from "../../../ui/index.ts";
+import { repeatable, Spinner, useIsPhone } from "../../../ui/index.ts";
 import type { Listing } from "../listing.ts";
 import { usePreferences } from "../preferences.ts";
 import { RowCells, TileCells } from "./Cells.tsx";
 import { Cursor, type CursorHandle } from "./Cursor.tsx";
 import styles from "./list.module.css";
 import { Row } from "./Row.tsx";
+import { selectingTypeAhead } from "./typeAhead.ts";
 import type { Selection } from "./useSelection.ts";
 
 interface Props {
@@ -34,11 +35,14 @@ const PHONE_TILES: Aria.GridLayoutOptions = { ...TILES, minItemSize: new Aria.Si
 
 /** With a finger, a tap opens until something is selected, and then selects. */
 const BEHAVIOR = matchMedia("(pointer: coarse)").matches ? "toggle" : "replace";
+/** With a mouse, it takes a double click to open. */
+const ROW_CLICKS = BEHAVIOR === "replace" ? repeatable : {};
 
 /** Only the rows in view are in the page. */
 export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: Props): ReactNode {
   const isTiles = usePreferences().view === "tiles";
   const isPhone = useIsPhone();
+  const grid = useRef<HTMLDivElement>(null);
   const [rows, tiles] = isPhone ? [PHONE_ROWS, PHONE_TILES] : [ROWS, TILES];
   const Cells = isTiles ? TileCells : RowCells;
   const open = (key: Aria.Key): void => {
@@ -52,6 +56,7 @@ export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: P
       layoutOptions={isTiles ? tiles : rows}
     >
       <Aria.GridList
+        ref={grid}
         aria-label={label}
         className={styles.grid}
         layout={isTiles ? "grid" : "stack"}
@@ -63,9 +68,9 @@ export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: P
         onSelectionChange={selection.set}
         onAction={open}
         render={({ children, ...dom }, { state }) => (
-          <div {...dom}>
+          <div {...dom} {...selectingTypeAhead(dom, state)}>
             {children}
-            <Cursor ref={cursor} state={state} place={place} />
+            <Cursor ref={cursor} {...{ state, place, grid, listing }} />
           </div>
         )}
       >
@@ -74,7 +79,7 @@ export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: P
             <Aria.GridListItem
               textValue={item.name}
               className={isTiles ? styles.tile : styles.row}
-              render={(dom) => <Row {...dom} item={item} />}
+              render={(dom) => <Row {...dom} {...ROW_CLICKS} item={item} />}
             >
               <Cells item={item} />
             </Aria.GridListItem>

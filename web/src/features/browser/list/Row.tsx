@@ -13,8 +13,11 @@ export interface Point {
 /** What rows ask of their list. React Aria keeps a row's elements, so it cannot come as props. */
 export interface Rows {
   abilities: Abilities;
+  /** Whether the items are from many folders, so that each must say where it is. */
+  showsLocation: boolean;
   /** The selection if the item is part of it, or else the item, which becomes the selection. */
   grasp: (item: Item) => readonly Item[];
+  /** For the selection if the item is part of it, or else for the item, which it does not select. */
   showMenu: (item: Item, at: Point) => void;
 }
 
@@ -40,6 +43,7 @@ export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): R
     // A long press selects.
     if ((event.nativeEvent as PointerEvent).pointerType === "touch") return;
     rows.showMenu(item, { x: event.clientX, y: event.clientY });
+    rows.grasp(item);
   };
   return <div {...dom} {...dropProps} draggable={!isInTrash} onDragStart={onDragStart} onContextMenu={onContextMenu} />;
 }

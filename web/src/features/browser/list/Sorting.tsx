@@ -6,6 +6,7 @@ import * as text from "../../../text/index.ts";
 import { Checkbox, classes, IconButton, Menu, MenuItem, MenuSection, MenuSeparator } from "../../../ui/index.ts";
 import { ORDERS, prefer, type Preferences, SORTS, usePreferences } from "../preferences.ts";
 import styles from "./list.module.css";
+import { useRows } from "./Row.tsx";
 import type { Selection } from "./useSelection.ts";
 
 const { columns, orders } = text.browser;
@@ -18,6 +19,7 @@ interface ColumnsProps {
 
 /** The heads of the list's columns, which sort it. */
 export function Columns({ selection, count, isTrash }: ColumnsProps): ReactNode {
+  const { showsLocation } = useRows();
   const selected = selection.items.length;
   return (
     <div className={styles.columns}>
@@ -29,6 +31,7 @@ export function Columns({ selection, count, isTrash }: ColumnsProps): ReactNode 
       />
       <Column by="name" />
       <span className={styles.facts}>
+        {showsLocation && <span className={styles.location}>{columns.location}</span>}
         <span className={styles.owner}>{columns.owner}</span>
         {isTrash ? <span className={styles.time}>{columns.trashed}</span> : <Column by="modified" className={styles.time} />}
         <Column by="size" className={styles.size} />

@@ -21,5 +21,7 @@ export function useSelection({ items: listed, hasMore, loadMore }: Listing): Sel
     if (keys === "all") loadMore();
   });
   const items = useMemo(() => listed?.filter((item) => keys === "all" || keys.has(item.id)) ?? [], [listed, keys]);
+  // An item that has left the list must not be selected when it comes back.
+  if (keys !== "all" && keys.size > items.length) set(new Set(items.map((item) => item.id)));
   return { keys, items, isComplete: keys !== "all", set };
 }
