@@ -28,12 +28,15 @@ run-service: worker
 	$(ENV) cargo build --locked --package stile
 	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
 
-## Most tests wait on a server for much of their time, so each core runs two.
+## Most tests wait on a server for much of their time, so each core runs two. The Node tests run
+## whatever comes of the Rust tests.
 test: web
 	scripts/setup test
-	$(ENV) RUST_TEST_THREADS=$${RUST_TEST_THREADS:-$$((2 * $$(getconf _NPROCESSORS_ONLN)))} \
-		cargo test --locked --workspace --no-fail-fast
-	$(ENV) node --run test
+	source scripts/env; failed=; \
+	RUST_TEST_THREADS=$${RUST_TEST_THREADS:-$$((2 * $$(getconf _NPROCESSORS_ONLN)))} \
+		cargo test --locked --workspace --no-fail-fast || failed+=" Rust"; \
+	node --run test || failed+=" Node"; \
+	[[ -z $$failed ]] || { echo "Tests failed in:$$failed" >&2; exit 1; }
 
 ## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
 faults: worker

@@ -106,15 +106,22 @@ async fn start(weed: &Path) -> Option<(Settings, Child)> {
         lifetimes: Default::default(),
     };
     let client = Client::new(Bucket::new(settings.clone()).unwrap()).unwrap();
-    let (probe, started) = ("probe".parse().unwrap(), Instant::now());
+    // The first write makes the bucket and its volumes. Having volumes, a 4.18 master that is under
+    // 15 s old says that it is warming up. Each such refusal makes the filer close its shared
+    // connection, which fails any other write under way with a 500. A lone write just waits, so
+    // SeaweedFS is ready once a second one has succeeded.
+    let (mut writes, started) = (0, Instant::now());
     while child.try_wait().unwrap().is_none() {
-        // The first write makes the bucket.
+        let probe = format!("probe-{writes}").parse().unwrap();
         match client.put(&probe, 1, stream::iter([io::Result::Ok("x".into())])).await {
             Ok(()) | Err(Error::PreconditionFailed) => {
                 client.delete(&probe).await.unwrap();
-                return Some((settings, child));
+                writes += 1;
             }
             Err(error) => assert!(started.elapsed() < START_DEADLINE, "SeaweedFS: {error}"),
+        }
+        if writes == 2 {
+            return Some((settings, child));
         }
         tokio::time::sleep(Duration::from_millis(200)).await;
     }

@@ -163,12 +163,7 @@ impl Store {
     }
 
     pub async fn send(&self, put: &SignedPut, content: &[u8]) -> StatusCode {
-        let attempt = async || self.request(put, content).send().await.unwrap().status();
-        match attempt().await {
-            // S3 asks its clients to try again after a 500, and a new SeaweedFS gives one now and then.
-            StatusCode::INTERNAL_SERVER_ERROR if self.is_seaweedfs() => attempt().await,
-            status => status,
-        }
+        self.request(put, content).send().await.unwrap().status()
     }
 
     pub async fn fetch(&self, url: &str) -> Response {
