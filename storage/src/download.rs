@@ -5,26 +5,38 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 const UNKNOWN_TYPE: &str = "application/octet-stream";
 
-/// Types that a browser shows without running script. SVG, XML and PDF can all hold some.
-const INERT_TYPES: &[&str] = &[
-    "audio/aac",
-    "audio/flac",
-    "audio/mp4",
-    "audio/mpeg",
-    "audio/ogg",
-    "audio/wav",
-    "audio/webm",
-    "image/avif",
-    "image/bmp",
-    "image/gif",
-    "image/jpeg",
-    "image/png",
-    "image/webp",
-    "text/plain",
-    "video/mp4",
-    "video/ogg",
-    "video/quicktime",
-    "video/webm",
+/// Types that a browser shows without running script. SVG, XML and PDF can all hold some. Each comes
+/// with the other names that systems give it, which not every browser knows.
+const INERT_TYPES: &[(&str, &[&str])] = &[
+    ("audio/3gpp", &[]),
+    ("audio/aac", &["audio/vnd.dlna.adts", "audio/x-aac"]),
+    ("audio/aiff", &["audio/x-aiff"]),
+    ("audio/amr", &[]),
+    ("audio/flac", &["audio/x-flac"]),
+    ("audio/mp4", &["audio/m4a", "audio/m4b", "audio/mp4a-latm", "audio/x-m4a", "audio/x-m4b"]),
+    ("audio/mpeg", &["audio/mp3", "audio/x-mp3", "audio/x-mpeg"]),
+    ("audio/ogg", &["application/ogg", "audio/opus", "audio/vorbis"]),
+    ("audio/wav", &["audio/vnd.wave", "audio/wave", "audio/x-wav"]),
+    ("audio/webm", &[]),
+    ("audio/x-caf", &[]),
+    ("audio/x-matroska", &["audio/matroska"]),
+    ("image/apng", &[]),
+    ("image/avif", &[]),
+    ("image/bmp", &["image/x-ms-bmp"]),
+    ("image/gif", &[]),
+    ("image/jpeg", &["image/jpg", "image/pjpeg"]),
+    ("image/png", &[]),
+    ("image/webp", &[]),
+    ("text/plain", &[]),
+    ("video/3gpp", &[]),
+    ("video/3gpp2", &[]),
+    ("video/mp4", &["video/m4v", "video/x-m4v"]),
+    ("video/mpeg", &[]),
+    ("video/ogg", &[]),
+    ("video/quicktime", &[]),
+    ("video/webm", &[]),
+    ("video/x-matroska", &["video/matroska"]),
+    ("video/x-msvideo", &["video/avi", "video/vnd.avi"]),
 ];
 
 const ESCAPED_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
@@ -47,10 +59,14 @@ impl Download {
 
     /// To be shown in the browser, or `None` if content of that type might run script.
     pub fn inline(name: &str, content_type: &str) -> Option<Self> {
-        let mut content_type = essence(content_type).filter(|it| INERT_TYPES.contains(&&**it))?;
-        if content_type == "text/plain" {
-            content_type.push_str("; charset=utf-8");
-        }
+        let given = essence(content_type)?;
+        let (usual, _) = INERT_TYPES
+            .iter()
+            .find(|(usual, others)| *usual == given || others.contains(&given.as_str()))?;
+        let content_type = match *usual {
+            "text/plain" => "text/plain; charset=utf-8".to_owned(),
+            usual => usual.to_owned(),
+        };
         Some(Self { content_disposition: disposition("inline", name), content_type })
     }
 

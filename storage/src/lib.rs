@@ -22,9 +22,13 @@ mod layout;
 #[cfg(feature = "local")]
 pub mod local;
 mod settings;
+#[cfg(any(feature = "client", feature = "local"))]
+mod validators;
 
 pub use bucket::{Bucket, SignedPut};
 pub use download::Download;
 pub use key::{Key, KeyError, UploadId};
 pub use layout::{Layout, MAX_FILE_BYTES, MAX_PUT_BYTES, Part, TooLarge};
 pub use settings::{Addressing, Credentials, Lifetimes, Settings, SettingsError};
+#[cfg(any(feature = "client", feature = "local"))]
+pub use validators::Validators;

@@ -205,10 +205,14 @@ fn extra_if_permitted<T: DeserializeOwned>(
 impl Content {
     /// A URL that downloads it.
     pub fn presign(&self, inline: bool, bucket: &Bucket, now: SystemTime) -> String {
+        bucket.presign_download(&self.key, &self.download(inline), now)
+    }
+
+    /// The headers that it is sent with. It is `inline` only if its type is harmless.
+    pub fn download(&self, inline: bool) -> Download {
         let (name, media_type) = (&self.name, &self.media_type);
         let download = inline.then(|| Download::inline(name, media_type)).flatten();
-        let download = download.unwrap_or_else(|| Download::attachment(name, media_type));
-        bucket.presign_download(&self.key, &download, now)
+        download.unwrap_or_else(|| Download::attachment(name, media_type))
     }
 }
 

@@ -71,6 +71,14 @@ impl Backfill {
         };
         drop(bar);
         print(summary(totals, request.dry_run))?;
+        if totals.listed == 0 {
+            note(format_args!(
+                "No key starts with `{}`. A prefix is a path inside the bucket, with no `/` in front. \
+                 With local storage the bucket is the folder files/objects under --data, and the \
+                 server's log names what it cannot list there.",
+                visible(&request.prefix)
+            ));
+        }
         ensure!(totals.skipped == 0, "{} cannot be registered", count(totals.skipped, "object"));
         Ok(())
     }

@@ -16,14 +16,16 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 
 use super::{Client, Error};
-use crate::{Key, MAX_PUT_BYTES, TooLarge};
+use crate::{Key, MAX_PUT_BYTES, TooLarge, Validators};
 
 /// An object that exists.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[derive(Clone, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub struct Object {
     /// In bytes.
     pub size: u64,
+    /// What conditions on reading it are compared with.
+    pub validators: Validators,
 }
 
 /// The bytes of an object or of a range. If they are cut short, the stream ends with an error.
@@ -37,7 +39,10 @@ impl Client {
     /// the same answer for both.
     pub async fn head(&self, key: &Key) -> Result<Object, Error> {
         let response = self.on_object(Method::Head, key).send().await?;
-        Ok(Object { size: content_length(&response)? })
+        Ok(Object {
+            size: content_length(&response)?,
+            validators: Validators::of(response.headers()),
+        })
     }
 
     /// Succeeds if the object is there with `size` bytes. Ask this before trusting an upload.

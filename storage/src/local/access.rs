@@ -57,7 +57,8 @@ impl S3Access for SignedOnly {
     }
 }
 
-fn presigned_headers(query: &str) -> Option<String> {
+/// The names of the headers that a presigned URL covers, joined by `;`.
+pub(super) fn presigned_headers(query: &str) -> Option<String> {
     let mut parameters = url::form_urlencoded::parse(query.as_bytes());
     parameters.find(|(name, _)| name == "X-Amz-SignedHeaders").map(|(_, value)| value.into_owned())
 }

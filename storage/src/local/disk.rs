@@ -6,6 +6,7 @@
 //! lock
 //! drafts/         emptied at each start
 //! objects/NAME    an object's content, and nothing else
+//! objects/PATH    the same, copied in by somebody else
 //! uploads/ID/     `key`, and a file for each part
 //! ```
 
@@ -19,7 +20,7 @@ use s3s::dto::{ETag, Timestamp};
 use s3s::{S3Error, S3ErrorCode, S3Result, s3_error};
 use tempfile::NamedTempFile;
 
-use super::names;
+use super::{names, objects};
 
 pub(super) const OBJECTS: &str = "objects";
 
@@ -134,7 +135,10 @@ impl Disk {
         draft: NamedTempFile,
         taken: IfTaken,
     ) -> Result<Stat, Fault> {
-        let path = self.object(key);
+        if matches!(taken, IfTaken::Refuse) && self.locate(key)?.is_some() {
+            return Err(S3ErrorCode::PreconditionFailed.into());
+        }
+        let path = self.objects().join(names::path_of(key));
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         self.publish(draft, &path, taken).map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => S3ErrorCode::PreconditionFailed.into(),
@@ -143,19 +147,21 @@ impl Disk {
     }
 
     pub fn open_object(&self, key: &str) -> Result<(File, Stat), Fault> {
-        Ok(open_file(&self.object(key))?.ok_or(S3ErrorCode::NoSuchKey)?)
+        let path = self.locate(key)?.ok_or(S3ErrorCode::NoSuchKey)?;
+        Ok(open_file(&path)?.ok_or(S3ErrorCode::NoSuchKey)?)
     }
 
     pub fn delete_object(&self, key: &str) -> Result<(), Fault> {
-        let path = self.object(key);
-        if if_present(fs::remove_file(&path))?.is_some() {
+        // A written object can hide a copied file of the same key.
+        while let Some(path) = self.locate(key)? {
+            if_present(fs::remove_file(&path))?;
             self.flush_folders_above(&path)?;
         }
         Ok(())
     }
 
-    pub fn object(&self, key: &str) -> PathBuf {
-        self.objects().join(names::path_of(key))
+    fn locate(&self, key: &str) -> io::Result<Option<PathBuf>> {
+        objects::locate(&self.objects(), key)
     }
 }
 

@@ -12,20 +12,21 @@ use s3s::dto::{
     ListObjectsV2Output, ListPartsInput, ListPartsOutput, MultipartUpload, Object, Part,
 };
 
-use super::disk::{Disk, Fault, OBJECTS, stat};
+use super::disk::{Disk, Fault, OBJECTS};
 use super::names;
+use super::objects::{Walk, describe};
 
 const MAX_PAGE_SIZE: i32 = 1000;
 
 /// Hands `visit` the key and size of each object in an endpoint's folder, in no order. It changes
 /// nothing, so the folder may be being served. This blocks.
 pub fn sizes(folder: &Path, mut visit: impl FnMut(String, u64)) -> io::Result<()> {
-    let (objects, mut keys) = (folder.join(OBJECTS), Vec::new());
-    if objects.try_exists()? {
-        visit_keys(&objects, "", &mut |key| keys.push(key))?;
+    let (folder, mut keys) = (folder.join(OBJECTS), Vec::new());
+    if folder.try_exists()? {
+        Walk { prefix: "", after: "", visit: |key| keys.push(key) }.run(&folder)?;
     }
     for key in keys {
-        if let Some(stat) = stat(&objects.join(names::path_of(&key)))? {
+        if let Some(stat) = describe(&folder, &key)? {
             visit(key, stat.size);
         }
     }
@@ -43,18 +44,15 @@ pub(super) fn objects(
         None => input.start_after.unwrap_or_default(),
     };
     let mut page = FirstPage::new(input.max_keys);
-    visit_keys(&disk.objects(), "", &mut |key| {
-        if key.starts_with(&prefix) && key > after {
-            page.offer(key, ());
-        }
-    })?;
+    Walk { prefix: &prefix, after: &after, visit: |key| page.offer(key, ()) }
+        .run(&disk.objects())?;
 
     let next = page.last_if_truncated().map(|key| escape(key));
     let encoding_type = input.encoding_type.filter(|it| it.as_str() == EncodingType::URL);
     let mut contents = Vec::new();
     for key in page.entries.into_keys() {
         // It may have been deleted since the folder was read.
-        let Some(stat) = stat(&disk.object(&key))? else { continue };
+        let Some(stat) = describe(&disk.objects(), &key)? else { continue };
         contents.push(Object {
             key: Some(if encoding_type.is_some() { escape(&key) } else { key }),
             size: Some(stat.size.cast_signed()),
@@ -160,20 +158,6 @@ impl<K: Ord, V> FirstPage<K, V> {
     fn last_if_truncated(&self) -> Option<&K> {
         self.entries.keys().next_back().filter(|_| self.is_truncated)
     }
-}
-
-/// `start` is the part of each name that the folders above have spelled.
-fn visit_keys(folder: &Path, start: &str, visit: &mut impl FnMut(String)) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let name = format!("{start}{}", entry.file_name().to_string_lossy());
-        if let Some(start) = name.strip_suffix(names::CONTINUED) {
-            visit_keys(&entry.path(), start, visit)?;
-        } else if let Some(key) = names::key_of(&name) {
-            visit(key);
-        }
-    }
-    Ok(())
 }
 
 fn refuse_delimiter(delimiter: Option<&str>) -> Result<(), Fault> {

@@ -4,14 +4,14 @@
 //! key leads out of the folder. So are capitals, for file systems that ignore case.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
 /// File systems allow 255 bytes. A longer name is cut up, and all but its end become folders.
 const MAX_NAME_BYTES: usize = 240;
 /// Ends the name of such a folder, which therefore never clashes with a file.
-pub(super) const CONTINUED: char = '+';
+const CONTINUED: char = '+';
 
 pub(super) fn path_of(key: &str) -> PathBuf {
     let mut path = PathBuf::new();
@@ -27,6 +27,17 @@ pub(super) fn path_of(key: &str) -> PathBuf {
         }
     }
     path.join(name)
+}
+
+/// The key for which [`path_of`] gives exactly `path`, if there is one.
+pub(super) fn key_at(path: &str) -> Option<String> {
+    let key = key_of(&path.replace(&format!("{CONTINUED}/"), ""))?;
+    (path_of(&key) == Path::new(path)).then_some(key)
+}
+
+/// Whether `folder`, which ends with `/`, holds the rest of some long names.
+pub(super) fn is_continued(folder: &str) -> bool {
+    key_at(&format!("{folder}x")).is_some()
 }
 
 /// The key that was escaped as `name`, with its pieces joined again.

@@ -1,11 +1,13 @@
 //! Translates S3's operations, as s3s has parsed them, into work on the disk.
 
+use std::fs::File;
 use std::sync::Arc;
 
 use s3s::dto::*;
 use s3s::{S3, S3Request, S3Response, S3Result, s3_error};
 
 use super::disk::{Disk, IfTaken};
+use super::reading::Opened;
 use super::{listing, transfer};
 
 /// The type that an uploader claims is never kept, so only a signed URL can name another.
@@ -22,36 +24,29 @@ impl S3 for Operations {
     }
 
     async fn head_object(&self, request: S3Request<HeadObjectInput>) -> Answer<HeadObjectOutput> {
-        let (_, stat) = self.0.run(move |disk| disk.open_object(&request.input.key)).await?;
-        Ok(S3Response::new(HeadObjectOutput {
+        let (file, stat) = self.0.run(move |disk| disk.open_object(&request.input.key)).await?;
+        let output = HeadObjectOutput {
             accept_ranges: Some("bytes".to_owned()),
             content_length: Some(stat.size.cast_signed()),
             content_type: Some(CONTENT_TYPE.to_owned()),
             e_tag: Some(stat.etag),
             last_modified: Some(stat.modified),
             ..Default::default()
-        }))
+        };
+        Ok(with_object(output, file, stat.size))
     }
 
     async fn get_object(&self, request: S3Request<GetObjectInput>) -> Answer<GetObjectOutput> {
-        let GetObjectInput { key, range, .. } = request.input;
-        let opened = self.0.run(move |disk| {
-            let (mut file, stat) = disk.open_object(&key)?;
-            Ok((transfer::seek(&mut file, stat.size, range)?, file, stat))
-        });
-        let (bytes, file, stat) = opened.await?;
-        let length = bytes.end - bytes.start;
-        Ok(S3Response::new(GetObjectOutput {
+        let (file, stat) = self.0.run(move |disk| disk.open_object(&request.input.key)).await?;
+        let output = GetObjectOutput {
             accept_ranges: Some("bytes".to_owned()),
-            body: Some(transfer::send(file, length)),
-            content_length: Some(length.cast_signed()),
-            content_range: range
-                .map(|_| format!("bytes {}-{}/{}", bytes.start, bytes.end - 1, stat.size)),
+            content_length: Some(stat.size.cast_signed()),
             content_type: Some(CONTENT_TYPE.to_owned()),
             e_tag: Some(stat.etag),
             last_modified: Some(stat.modified),
             ..Default::default()
-        }))
+        };
+        Ok(with_object(output, file, stat.size))
     }
 
     async fn put_object(&self, request: S3Request<PutObjectInput>) -> Answer<PutObjectOutput> {
@@ -164,6 +159,13 @@ impl S3 for Operations {
     async fn list_parts(&self, request: S3Request<ListPartsInput>) -> Answer<ListPartsOutput> {
         self.0.run(|disk| listing::parts(disk, request.input)).await.map(S3Response::new)
     }
+}
+
+/// Leaves the body to [`super::reading`].
+fn with_object<T>(output: T, file: File, size: u64) -> S3Response<T> {
+    let mut answer = S3Response::new(output);
+    answer.extensions.insert(Opened { file: Arc::new(file), size });
+    answer
 }
 
 /// A condition that cannot be kept is refused, never ignored.

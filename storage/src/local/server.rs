@@ -26,6 +26,7 @@ use tracing::instrument::WithSubscriber;
 use super::access::SignedOnly;
 use super::disk::Disk;
 use super::operations::Operations;
+use super::reading::Selection;
 use crate::Credentials;
 
 /// Also how long a connection may idle. The client keeps one for 90 s, and should close it first.
@@ -58,6 +59,24 @@ pub(super) fn router(disk: Arc<Disk>, credentials: Credentials) -> Router {
 }
 
 async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
+    if !matches!(*request.method(), Method::GET | Method::HEAD) {
+        return call(&s3, request).await;
+    }
+    let (mut request, _) = request.into_parts();
+    let selection = Selection::take_from(&mut request);
+    let mut answer = call(&s3, Request::from_parts(request.clone(), Body::empty())).await;
+    // A signature covers the method, but whoever may get an object may ask for its headers.
+    if request.method == Method::HEAD && answer.status() == StatusCode::FORBIDDEN {
+        request.method = Method::GET;
+        answer = call(&s3, Request::from_parts(request, Body::empty())).await;
+    }
+    selection.apply(answer).unwrap_or_else(|error| {
+        tracing::error!("cannot answer a read: {error}");
+        StatusCode::INTERNAL_SERVER_ERROR.into_response()
+    })
+}
+
+async fn call(s3: &S3Service, request: Request) -> Response {
     // s3s would log signed URLs, and each missing key as an error.
     match s3.call(request.map(s3s::Body::http_body_unsync)).with_subscriber(Dispatch::none()).await
     {

@@ -1,4 +1,4 @@
-//! Moves content into drafts and out of objects, a chunk at a time.
+//! Moves content into drafts, a chunk at a time.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -10,16 +10,13 @@ use futures_util::StreamExt;
 use s3s::dto::{CopySource, Range, StreamingBlob};
 use s3s::{S3ErrorCode, S3Result, s3_error};
 use tempfile::NamedTempFile;
-use tokio::io::AsyncReadExt;
 use tokio::time::timeout;
-use tokio_util::io::ReaderStream;
 
 use super::BUCKET;
 use super::disk::{Disk, Fault};
 use crate::MAX_PUT_BYTES;
 
 const STALL_DEADLINE: Duration = Duration::from_secs(60);
-const CHUNK_BYTES: usize = 256 << 10;
 
 /// A draft of the body, if that has exactly the declared length.
 pub(super) async fn receive(
@@ -66,20 +63,10 @@ pub(super) fn copy(
 }
 
 /// Goes to the start of `range`, and says which of the file's bytes it covers.
-pub(super) fn seek(
-    file: &mut File,
-    size: u64,
-    range: Option<Range>,
-) -> Result<ops::Range<u64>, Fault> {
+fn seek(file: &mut File, size: u64, range: Option<Range>) -> Result<ops::Range<u64>, Fault> {
     let Some(range) = range else { return Ok(0..size) };
     let range = range.check(size).ok().filter(|range| !range.is_empty());
     let range = range.ok_or(S3ErrorCode::InvalidRange)?;
     file.seek(SeekFrom::Start(range.start))?;
     Ok(range)
-}
-
-/// The next `length` bytes of `file`.
-pub(super) fn send(file: File, length: u64) -> StreamingBlob {
-    let reader = tokio::fs::File::from_std(file).take(length);
-    StreamingBlob::wrap(ReaderStream::with_capacity(reader, CHUNK_BYTES))
 }

@@ -5,10 +5,12 @@
 #[macro_use]
 mod support;
 
+mod copied;
 mod faults;
 mod local;
 mod multipart;
 mod objects;
 mod presigned;
+mod reading;
 mod seaweedfs;
 mod signing;

@@ -137,6 +137,8 @@ fn only_types_that_cannot_run_script_are_shown_inline() {
         assert_eq!(shown(kind), None, "{kind}");
     }
     assert_eq!(shown("IMAGE/PNG; a=b, text/html").unwrap(), "image/png");
+    assert_eq!(shown("video/mp4+xml"), None);
+    assert_eq!(shown("audio/x-m4a").unwrap(), "audio/mp4");
     assert_eq!(shown("text/plain").unwrap(), "text/plain; charset=utf-8");
 }
 

@@ -114,3 +114,25 @@ async fn only_the_key_that_writes_opens_the_route() {
     let call = keyless.call("drive", "POST", "/api/backfill").json(&request);
     call.await.assert_refused(401, "API key");
 }
+
+#[tokio::test]
+async fn a_tree_that_was_copied_into_the_local_folder_is_registered_with_its_times() {
+    let scene = Scene::new(Store::Local, &[]).await;
+    let archive = scene.folder.path().join("bucket/objects/Archive");
+    for folder in ["2020", "empty"] {
+        std::fs::create_dir_all(archive.join(folder)).unwrap();
+    }
+    std::fs::write(archive.join("2020/Plan é.txt"), "plan").unwrap();
+    let file = std::fs::File::open(archive.join("2020/Plan é.txt")).unwrap();
+    file.set_modified("2020-01-02T03:04:05Z".parse::<jiff::Timestamp>().unwrap().into()).unwrap();
+
+    scene.backfill("Archive").await;
+    assert_eq!(scene.tree().await, ["2020/", "2020/Plan é.txt = plan", "empty/"]);
+    let plan = scene.ada.get(&format!("items/{}", scene.id("2020/Plan é.txt").await)).await;
+    assert_eq!(plan.ok()["modified_at"], "2020-01-02T03:04:05Z");
+
+    let mistaken = format!("backfill --into {} /srv/Archive", scene.ada.home);
+    assert!(
+        scene.shell().run(&mistaken).await.stderr.contains("No key starts with `/srv/Archive`")
+    );
+}
