@@ -20,6 +20,7 @@ mod http;
 mod kratos;
 mod listener;
 mod model;
+mod names;
 mod peer;
 mod secret;
 mod serve;

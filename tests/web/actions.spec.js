@@ -140,7 +140,7 @@ test("the trash undoes, restores under another name, and purges", async ({ page,
   await expect(page.getByRole("textbox")).toHaveValue("a (2).txt");
   await page.keyboard.press("Enter");
   await expect(row(page, "b.txt")).toBeFocused();
-  expect(await childNames(ines, ines.home)).toEqual(["a (2).txt", "a.txt", "c.txt"]);
+  expect(await childNames(ines, ines.home)).toEqual(["a.txt", "a (2).txt", "c.txt"]);
 
   await page.keyboard.press("Delete");
   await page.getByRole("alertdialog", { name: "Delete “b.txt” for good?" }).getByText("Delete for good").click();

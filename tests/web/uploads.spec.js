@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { utimes } from "node:fs/promises";
 
 import { childNames, dragIn, expectListed, row } from "./support/files.js";
 import { expect, inspect, MARKUP, signIn, test } from "./support/index.js";
@@ -11,6 +12,8 @@ test("files and whole folders are dropped in, where that is allowed", async ({ p
   const [, locked] = await Promise.all([ines.folder("Inbox"), omar.folder("Locked")]);
   await omar.share(locked, ines, "read");
   const paths = await onDisk({ "Trip/Day 1/notes.txt": "sun", "Trip/Empty": null, "Trip/nothing.txt": "", [MARKUP]: "text" });
+  const written = new Date("2019-03-04T05:06:07Z");
+  await utimes(test.info().outputPath("Trip/nothing.txt"), written, written);
   await signIn(page, ines);
   await page.goto("/");
   const dropOn = async (target, words) => {
@@ -28,6 +31,8 @@ test("files and whole folders are dropped in, where that is allowed", async ({ p
     "nothing.txt",
   ]);
   expect(String(await contentAt(ines, "Inbox/Trip/Day 1/notes.txt"))).toBe("sun");
+  const { modified_at } = await ines.get(`resolve?from=${ines.home}&path=Inbox/Trip/nothing.txt`);
+  expect(new Date(modified_at)).toEqual(written);
   await dropOn(page.getByRole("grid"), "Upload to My files");
   await expectListed(page, ["Inbox", "Trip", MARKUP]);
 
@@ -52,7 +57,7 @@ test("on a name clash the user replaces, keeps both or skips, for one or for all
   await expect(panel(page)).toContainText("Skipped");
   await pick(page, "Upload files", file);
   await choose("Keep both");
-  await expectListed(page, ["Trip", "c (2).txt", "c.txt"]);
+  await expectListed(page, ["Trip", "c.txt", "c (2).txt"]);
   expect(String(await contentAt(ines, "c.txt"))).toBe("old");
 
   await pick(page, "Upload a folder", folder);
@@ -95,7 +100,7 @@ test("four go at a time, and one can be cancelled and tried again", async ({ pag
   store.resolve();
   await page.getByRole("button", { name: "Keep both" }).click();
   await expect(panel(page).getByRole("heading")).toHaveText("5 uploads complete");
-  await expectListed(page, ["1.txt", "3 (2).txt", "3.txt", "4.txt", "5.txt", "6.txt"]);
+  await expectListed(page, ["1.txt", "3.txt", "3 (2).txt", "4.txt", "5.txt", "6.txt"]);
   await panel(page).getByRole("button", { name: "Retry 2.txt" }).click();
   await expect(row(page, "2.txt")).toBeVisible();
 });

@@ -61,6 +61,10 @@ pub(super) async fn answer(
     task: Task,
     request: &Request,
 ) -> Result<Response, Undecided> {
+    // Not every store honours it, so the origin compares the version.
+    if header(request, "if-range")?.is_some() {
+        return Err(Undecided::Pass);
+    }
     let (bearer, token) = (header(request, "authorization")?, header(request, SESSION_TOKEN)?);
     let cookies = header(request, "cookie")?.unwrap_or_default();
     let shown = Shown {

@@ -8,13 +8,16 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use super::media_type;
 use super::version::{self, Versions};
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{ItemView, Kind, Name, NewItem, Numbering, Place, Row, Walk};
+use crate::drive::items::{
+    self, ItemView, Kind, Length, Name, NewItem, Numbering, Place, Row, Walk,
+};
 use crate::service::At;
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -56,19 +59,27 @@ impl Drive {
 
         let top = Row::of(writing.sql()?, &original).await?;
         let place = Place::open(&mut writing, &destination).await?;
+        let former = Name::like(&top.name);
         let name = match name {
             Some(name) => name,
-            None => place.free_name(&mut writing, &Name::like(&top.name)).await?,
+            None => place.free_name(&mut writing, &former, top.kind).await?,
         };
         let versions = Versions::of(writing.sql()?, &readable).await?;
         let copy = match top.kind {
-            Kind::File => versions.get(top.id)?.copy().create(&mut writing, &place, &name).await?,
+            Kind::File => {
+                let mut version = versions.get(top.id)?.copy();
+                if let Some(media_type) = media_type::after_rename(&former, &name) {
+                    version.media_type = media_type;
+                }
+                version.create(&mut writing, &place, &name).await?
+            }
             Kind::Folder => {
                 let folder = place.create_folder(&mut writing, &name).await?;
                 copy_contents(&mut writing, top.id, &rows, &versions, folder).await?;
                 folder.id()
             }
         };
+        items::set_modified(&mut writing, copy, top.modified_at).await?;
         self.item_after(caller, copy, writing.commit().await?).await
     }
 
@@ -95,15 +106,16 @@ async fn copy_contents(
 ) -> Result<()> {
     let mut folders = HashMap::from([(top, (place.id(), Numbering::default()))]);
     let (mut items, mut files) = (Vec::new(), Vec::new());
+    let length = Length::Chars(writing.limits().name_chars);
     for row in rows {
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
             continue;
         };
         // The caller can see two siblings of one name, made by people who could not.
-        let name = taken.admit(&Name::like(&row.name), writing.limits().name_chars, str::to_owned);
+        let name = taken.admit(&Name::like(&row.name), row.kind, length, str::to_owned);
         let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
-        let mut item =
-            NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
+        let modified = Some(row.modified_at);
+        let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None, modified };
         match kind {
             Kind::Folder => {
                 folders.insert(row.id, (id, Numbering::default()));

@@ -3,6 +3,7 @@
 use mime_guess::Mime;
 
 use crate::drive::error::{DriveError, Result};
+use crate::drive::items::Name;
 
 const MAX_BYTES: usize = 255;
 
@@ -18,4 +19,10 @@ pub fn parse(text: &str) -> Result<Option<String>> {
 
 pub fn guess(name: &str) -> String {
     mime_guess::from_path(name).first_or_octet_stream().to_string()
+}
+
+/// The type that a file takes with a new extension. One that loses its extension keeps its type.
+pub fn after_rename(former: &Name, name: &Name) -> Option<String> {
+    let extension = name.extension();
+    (!extension.is_empty() && extension != former.extension()).then(|| guess(name.as_str()))
 }

@@ -7,6 +7,7 @@ mod backfill;
 mod blob;
 mod collect;
 mod copy;
+mod download;
 mod history;
 pub(super) mod media_type;
 mod receive;

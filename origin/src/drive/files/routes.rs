@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE, LOCATION};
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
+use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
 use stile_storage::{Download, SignedPut};
@@ -123,15 +123,19 @@ async fn complete_upload(
 /// Download a file
 #[utoipa::path(get, path = "/api/items/{id}/download", tag = "files",
     params(("id" = ItemId, Path), Showing),
-    responses((status = FOUND, description = "To a presigned URL")))]
+    responses((status = FOUND, description = "To a presigned URL"),
+        (status = OK, description = "The whole file, if `If-Range` names other content",
+            content_type = "application/octet-stream")))]
 async fn download(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Params(Showing { inline }): Params<Showing>,
+    method: Method,
+    headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
-    let url = drive.download_url(&caller, id, inline).await?;
-    Ok(url.map(|url| (StatusCode::FOUND, [(LOCATION, url)])))
+    let At { revision, value: content } = drive.content(&caller, id).await?;
+    Ok(At { revision, value: drive.deliver(&content, inline, &method, &headers).await? })
 }
 
 /// Copy a file or a folder

@@ -2,7 +2,6 @@
 //! lets origin and edge sign for it; they are written together.
 
 use std::collections::HashMap;
-use std::time::SystemTime;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -171,18 +170,11 @@ impl Versions {
 
 impl Drive {
     /// Reads nothing but tuples, as the edge does.
-    pub(super) async fn download_url(
-        &self,
-        caller: &Caller,
-        id: ItemId,
-        inline: bool,
-    ) -> Result<At<String>> {
+    pub(super) async fn content(&self, caller: &Caller, id: ItemId) -> Result<At<Content>> {
         self.ask(caller, |guard| {
             let file = guard.authorize::<Read>(id)?;
-            let content = extra::<Content>(guard, &file.id().set("content"));
-            let content =
-                content.ok_or(DriveError::invalid("id", "is a folder: ask for its zip"))?;
-            Ok(content.presign(inline, self.storage.bucket(), SystemTime::now()))
+            let content = extra(guard, &file.id().set("content"));
+            content.ok_or(DriveError::invalid("id", "is a folder: ask for its zip"))
         })
         .await
     }

@@ -1,6 +1,6 @@
 //! Makes items: the row and the tuples, together.
 
-use stile_engine::Tuple;
+use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
 use super::name::Name;
@@ -51,8 +51,8 @@ impl Place {
     }
 
     /// `name`, or the first of `name (2)`, `name (3)` and so on that is free.
-    pub async fn free_name(&self, writing: &mut Writing, name: &Name) -> Result<Name> {
-        let free = siblings::first_free(writing, self.folder, name, 1, |guard, sibling| {
+    pub async fn free_name(&self, writing: &mut Writing, name: &Name, kind: Kind) -> Result<Name> {
+        let free = siblings::first_free(writing, self.folder, name, kind, 1, |guard, sibling| {
             Ok(guard.try_authorize::<Read>(sibling.id)?.is_some())
         });
         Ok(free.await?.0)
@@ -151,6 +151,13 @@ pub async fn set_content(
     update.bind(row.id.0).bind(media_type).bind(clock::now().0).execute(writing.sql()?).await?;
     let bytes = size.cast_signed() - row.size.cast_signed();
     Totals { bytes, veils: 0 }.add_to(writing, row.id).await
+}
+
+/// Gives an item that this write has made or filled the time at which its content last changed.
+pub async fn set_modified(writing: &mut Writing, item: ItemId, time: Time) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_items SET modified_at = $2 WHERE id = $1");
+    update.bind(item.0).bind(time.0).execute(writing.sql()?).await?;
+    Ok(())
 }
 
 async fn insert(

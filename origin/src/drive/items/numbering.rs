@@ -1,24 +1,112 @@
-//! Tells apart the names that are given out in one folder.
+//! Tells clashing names apart as a person would, and keeps them within a length.
 
 use std::collections::HashMap;
 
-use super::Name;
+use super::{Kind, Name};
+use crate::names::split_whole_extension;
 
-/// What each name given out comes to, with the last number that was tried on it.
+/// A longer number in brackets, as in `Budget (2024)`, is part of the name.
+const MAX_COPY_DIGITS: usize = 3;
+
+/// How long a name may be.
+#[derive(Clone, Copy, Debug)]
+pub enum Length {
+    Chars(usize),
+    /// In UTF-8.
+    Bytes(usize),
+}
+
+/// What each name given out in one folder comes to, with the last attempt that was made on it.
 #[derive(Debug, Default)]
 pub struct Numbering(HashMap<String, u32>);
 
 impl Numbering {
-    /// `wanted` if it is free, and otherwise with the next number that is, within `chars`. Two names
-    /// clash if `identity` makes the same of them.
-    pub fn admit(&mut self, wanted: &Name, chars: usize, identity: fn(&str) -> String) -> Name {
+    /// `wanted` if it is free, and otherwise with the next number that is. Two names clash if
+    /// `identity` makes the same of them.
+    pub fn admit(
+        &mut self,
+        wanted: &Name,
+        kind: Kind,
+        length: Length,
+        identity: fn(&str) -> String,
+    ) -> Name {
         let mut name = wanted.clone();
         while self.0.contains_key(&identity(name.as_str())) {
-            let number = self.0.entry(identity(wanted.as_str())).or_insert(1);
-            *number += 1;
-            name = wanted.numbered(*number, chars);
+            let attempt = self.0.entry(identity(wanted.as_str())).or_insert(1);
+            *attempt += 1;
+            name = wanted.numbered(kind, *attempt, length);
         }
         self.0.insert(identity(name.as_str()), 1);
         name
+    }
+}
+
+impl Name {
+    /// With the stem cut short if the whole would pass `length`.
+    pub fn shortened(&self, kind: Kind, length: Length) -> Self {
+        let (stem, extension) = self.stem_and_extension(kind);
+        length.join(stem, extension)
+    }
+
+    /// The name for the second or a later `attempt`. The second is `plan (2).txt` for `plan.txt`,
+    /// and `plan (3).txt` for that. The stem is cut short if the whole would pass `length`.
+    pub fn numbered(&self, kind: Kind, attempt: u32, length: Length) -> Self {
+        let (stem, extension) = self.stem_and_extension(kind);
+        let (stem, first) = split_number(stem).unwrap_or((stem, 1));
+        length.join(stem, &format!(" ({}){extension}", first + attempt - 1))
+    }
+
+    fn stem_and_extension(&self, kind: Kind) -> (&str, &str) {
+        match kind {
+            Kind::File => split_whole_extension(self.as_str()),
+            Kind::Folder => (self.as_str(), ""),
+        }
+    }
+}
+
+impl Length {
+    fn join(self, stem: &str, ending: &str) -> Name {
+        let end = match self {
+            Self::Chars(chars) => {
+                let room = chars.saturating_sub(ending.chars().count());
+                stem.char_indices().nth(room).map_or(stem.len(), |(at, _)| at)
+            }
+            Self::Bytes(bytes) => stem.floor_char_boundary(bytes.saturating_sub(ending.len())),
+        };
+        Name::like(&format!("{}{ending}", stem.split_at(end).0))
+    }
+}
+
+/// `plan` and 2 for `plan (2)`.
+fn split_number(stem: &str) -> Option<(&str, u32)> {
+    let (rest, digits) = stem.strip_suffix(')')?.rsplit_once(" (")?;
+    let is_copy = !rest.is_empty()
+        && digits.len() <= MAX_COPY_DIGITS
+        && digits.starts_with(|it| matches!(it, '1'..='9'));
+    Some((rest, digits.parse().ok().filter(|_| is_copy)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_is_numbered_as_a_person_would() {
+        for (kind, name, copy) in [
+            (Kind::File, "plan.txt", "plan (2).txt"),
+            (Kind::File, "plan (9).txt", "plan (10).txt"),
+            (Kind::File, "site.TAR.gz", "site (2).TAR.gz"),
+            (Kind::File, "a.b.7z", "a.b (2).7z"),
+            (Kind::File, ".profile", ".profile (2)"),
+            (Kind::File, "Notes v1.2", "Notes v1.2 (2)"),
+            (Kind::File, "Dr. Okafor", "Dr. Okafor (2)"),
+            (Kind::File, "Tax (2024).ods", "Tax (2024) (2).ods"),
+            (Kind::File, "Bond (007)", "Bond (007) (2)"),
+            (Kind::File, "éééééééééééééééé.txt", "éééééééééééé (2).txt"),
+            (Kind::Folder, "example.com", "example.com (2)"),
+            (Kind::Folder, "Photos (2)", "Photos (3)"),
+        ] {
+            assert_eq!(Name::like(name).numbered(kind, 2, Length::Chars(20)).as_str(), copy);
+        }
     }
 }

@@ -11,6 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::row::{Kind, Row};
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
+use crate::names::KEYS_VERSION;
 
 const DEFAULT_PAGE_SIZE: usize = 100;
 const MAX_PAGE_SIZE: usize = 1000;
@@ -58,6 +59,9 @@ pub struct Paging {
 pub(super) struct Position {
     pub kind: Kind,
     name: String,
+    /// That of the sort key in `name`.
+    #[serde(default)]
+    version: u32,
     number: i64,
     id: ItemId,
 }
@@ -75,7 +79,9 @@ impl Paging {
         let read = |token: String| {
             let json = BASE64.decode(token).ok()?;
             let (issued_for, after): (_, Position) = serde_json::from_slice(&json).ok()?;
-            ((sort, order) == issued_for && !after.name.contains('\0')).then_some(after)
+            let is_same_order = (sort, order) == issued_for
+                && (sort != Sort::Name || after.version == KEYS_VERSION);
+            (is_same_order && !after.name.contains('\0')).then_some(after)
         };
         let foreign = || DriveError::invalid("page_token", "is not from a listing in this order");
         let token = query.page_token.filter(|token| !token.is_empty());
@@ -90,7 +96,7 @@ impl Paging {
             Sort::Modified => (String::new(), row.modified_at.0),
             Sort::Trashed => (String::new(), row.trashed_at.unwrap_or(row.modified_at).0),
         };
-        Position { kind: row.kind, name, number, id: row.id }
+        Position { kind: row.kind, name, version: KEYS_VERSION, number, id: row.id }
     }
 
     /// A token is readable, so `last` must be an item that the caller is shown.

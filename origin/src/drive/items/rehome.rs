@@ -74,9 +74,10 @@ impl Rehoming {
             let row = Row::load(writing.sql()?, item).await?;
             let name = name.unwrap_or_else(|| Name::like(&row.name));
             let last = numbers.entry((to, name.as_str().to_owned())).or_insert(1);
-            let free = siblings::first_free(writing, to, &name, *last, |guard, sibling| {
-                siblings::is_seen_by_keeper(guard, to, sibling)
-            });
+            let free =
+                siblings::first_free(writing, to, &name, row.kind, *last, |guard, sibling| {
+                    siblings::is_seen_by_keeper(guard, to, sibling)
+                });
             let (free, number) = free.await?;
             *last = number;
             if free.as_str() != row.name {

@@ -1,4 +1,4 @@
-//! Changes an item's name.
+//! Changes an item's name. A file's type follows it, and its modified time stays its content's.
 
 use stile_engine::{Terms, Tuple};
 use stile_wire::drive::Content;
@@ -7,10 +7,10 @@ use stile_wire::{Change, Grant};
 use super::name::Name;
 use super::row::{Kind, Row};
 use super::siblings;
-use crate::clock;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Read, Writing};
+use crate::drive::files::media_type;
+use crate::drive::guard::{Read, Writing};
 use crate::drive::wopi;
 
 /// A home bears its holder's name, and changes only with it.
@@ -38,37 +38,43 @@ pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Res
 
 pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
     update_row(writing, item, name).await?;
-    let content = writing.ask(|guard| renamed_content(guard, item, name))?;
-    match content {
-        Some(content) => writing.change([Change::insert(content)]),
-        None => writing.touch(item),
+    // The edge gives a download its name and its type from the file's `content` tuple.
+    let set = item.set("content");
+    let stored = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now()).pop()))?;
+    let Some((blob, terms)) = stored else {
+        writing.touch(item);
+        return Ok(());
+    };
+    let damaged = |_| DriveError::Internal("the file's `content` tuple is damaged");
+    let mut content: Content =
+        serde_json::from_str(terms.extra.as_deref().unwrap_or_default()).map_err(damaged)?;
+    if let Some(media_type) = media_type::after_rename(&Name::like(&content.name), name) {
+        update_type(writing, item, &media_type).await?;
+        content.media_type = media_type;
     }
+    content.name = name.as_str().into();
+    let terms = Terms { extra: Some(serde_json::to_string(&content).map_err(damaged)?), ..terms };
+    writing.change([Change::insert(Grant { tuple: Tuple::new(set, blob), terms })]);
     Ok(())
 }
 
 async fn update_row(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
-    sqlx::query(
-        "UPDATE stile_items SET name = $2, sort_name = $3, grams = $4, modified_at = $5
-        WHERE id = $1",
-    )
-    .bind(item.0)
-    .bind(name.as_str())
-    .bind(name.sort_key())
-    .bind(name.grams())
-    .bind(clock::now().0)
-    .execute(writing.sql()?)
-    .await?;
+    sqlx::query("UPDATE stile_items SET name = $2, sort_name = $3, grams = $4 WHERE id = $1")
+        .bind(item.0)
+        .bind(name.as_str())
+        .bind(name.sort_key())
+        .bind(name.grams())
+        .execute(writing.sql()?)
+        .await?;
     Ok(())
 }
 
-/// The edge names a download from the file's `content` tuple.
-fn renamed_content(guard: &Guard<'_>, file: ItemId, name: &Name) -> Result<Option<Grant>> {
-    let set = file.set("content");
-    let Some((blob, terms)) = guard.engine().stored(&set, guard.now()).pop() else {
-        return Ok(None);
-    };
-    let extra = serde_json::from_str(terms.extra.as_deref().unwrap_or_default())
-        .and_then(|old| serde_json::to_string(&Content { name: name.as_str().into(), ..old }))
-        .map_err(|_| DriveError::Internal("the file's `content` tuple is damaged"))?;
-    Ok(Some(Grant { tuple: Tuple::new(set, blob), terms: Terms { extra: Some(extra), ..terms } }))
+/// Of every version, since each is downloaded and restored under the file's present name.
+async fn update_type(writing: &mut Writing, file: ItemId, media_type: &str) -> Result<()> {
+    let update = sqlx::query(
+        "WITH versions AS (UPDATE stile_versions SET media_type = $2 WHERE item = $1)
+        UPDATE stile_items SET media_type = $2 WHERE id = $1",
+    );
+    update.bind(file.0).bind(media_type).execute(writing.sql()?).await?;
+    Ok(())
 }

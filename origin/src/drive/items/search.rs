@@ -5,7 +5,6 @@ use sqlx::{Postgres, QueryBuilder};
 use uuid::Uuid;
 
 use super::listing::{MAX_BATCH, Page, Scope};
-use super::name::{LONGEST_GRAM, fold};
 use super::paging::Paging;
 use super::tags::Tag;
 use crate::drive::Drive;
@@ -13,6 +12,7 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Discover, Read};
+use crate::names::{LONGEST_GRAM, fold};
 use crate::service::At;
 use crate::work;
 
@@ -23,7 +23,7 @@ const MAX_QUERY_CHARS: usize = 1000;
 pub(super) struct Search {
     folders: Vec<Words>,
     name: Words,
-    tag: Option<Tag>,
+    tags: Vec<Tag>,
 }
 
 /// What one step of a search asks of an item.
@@ -31,7 +31,7 @@ pub(super) struct Criteria<'a> {
     words: &'a Words,
     /// Where it must be, if the search has a step before.
     folders: Option<Vec<Uuid>>,
-    tag: Option<&'a Tag>,
+    tags: &'a [Tag],
 }
 
 /// Each is to be found somewhere in a name.
@@ -39,15 +39,16 @@ pub(super) struct Criteria<'a> {
 struct Words(Vec<String>);
 
 impl Search {
-    pub fn new(text: &str, tag: Option<&str>) -> Result<Self> {
+    pub fn new(text: &str, tag_lines: Option<&str>) -> Result<Self> {
         if text.chars().count() > MAX_QUERY_CHARS || text.contains('\0') {
             let fault = format!("is longer than {MAX_QUERY_CHARS} characters, or holds a NUL");
             return Err(DriveError::invalid("q", fault));
         }
         let (folders, name) = text.rsplit_once('/').unwrap_or(("", text));
         let folders = folders.split('/').map(Words::new).filter(|it| !it.0.is_empty()).collect();
-        let search = Self { folders, name: Words::new(name), tag: tag.map(Tag::new).transpose()? };
-        if search.folders.is_empty() && search.name.0.is_empty() && search.tag.is_none() {
+        let tags = tag_lines.into_iter().flat_map(|lines| lines.trim().split('\n')).map(Tag::new);
+        let search = Self { folders, name: Words::new(name), tags: tags.collect::<Result<_>>()? };
+        if search.folders.is_empty() && search.name.0.is_empty() && search.tags.is_empty() {
             return Err(DriveError::invalid("q", "is empty, and there is no `tag`"));
         }
         Ok(search)
@@ -83,8 +84,10 @@ impl Criteria<'_> {
         if !self.words.0.is_empty() {
             query.push(" AND grams @> ").push_bind(self.words.grams());
         }
-        if let Some(tag) = self.tag {
-            query.push(" AND tags @> ").push_bind([tag.as_str()]);
+        if !self.tags.is_empty() {
+            query
+                .push(" AND tag_keys @> ")
+                .push_bind(Vec::from_iter(self.tags.iter().map(Tag::key)));
         }
         if let Some(folders) = &self.folders {
             query.push(" AND parent = ANY (").push_bind(folders).push(")");
@@ -108,10 +111,10 @@ impl Drive {
         self.ask(caller, |guard| guard.user()).await?;
         let mut folders = None;
         for words in &search.folders {
-            let criteria = Criteria { words, folders, tag: None };
+            let criteria = Criteria { words, folders, tags: &[] };
             folders = Some(self.matching_folders(caller, &criteria).await?);
         }
-        let criteria = Criteria { words: &search.name, folders, tag: search.tag.as_ref() };
+        let criteria = Criteria { words: &search.name, folders, tags: &search.tags };
         self.page::<Discover, Read>(caller, Scope::Matching(criteria), paging).await
     }
 

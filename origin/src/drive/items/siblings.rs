@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use sqlx::PgExecutor;
 
 use super::name::Name;
-use super::row::{Row, select_rows};
+use super::numbering::Length;
+use super::row::{Kind, Row, select_rows};
 use super::tree::NewItem;
 use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
@@ -41,18 +42,20 @@ pub(super) async fn visible(
     writing.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
 }
 
-/// The first of `name`, `name (2)` and so on, from number `first`, that no sibling bears for which
-/// `clashes` holds, and its number. Many are tried in each query, since other writes are waiting.
+/// The first of `name`, `name (2)` and so on, from attempt `first`, that no sibling bears for which
+/// `clashes` holds, and its attempt. Many are tried in each query, since other writes are waiting.
 pub(super) async fn first_free(
     writing: &mut Writing,
     folder: ItemId,
     name: &Name,
+    kind: Kind,
     mut first: u32,
     clashes: impl Fn(&mut Guard<'_>, &Row) -> Result<bool>,
 ) -> Result<(Name, u32)> {
-    let (chars, mut count) = (writing.limits().name_chars, 4);
+    let (length, mut count) = (Length::Chars(writing.limits().name_chars), 4);
     loop {
-        let numbered = |it| (if it == 1 { name.clone() } else { name.numbered(it, chars) }, it);
+        let numbered =
+            |it| (if it == 1 { name.clone() } else { name.numbered(kind, it, length) }, it);
         let candidates = Vec::from_iter((first..first + count).map(numbered));
         let query = sqlx::query_as(concat!(
             "SELECT named.* FROM unnest($2, $3) AS names (wanted_key, wanted_name), ",
@@ -112,9 +115,10 @@ pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Res
         let (folder, wanted) = (item.parent, item.name.clone());
         while !taken.insert((folder, item.name.as_str().to_owned())) {
             let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
-            let free = first_free(writing, folder, &wanted, *last + 1, |guard, sibling| {
-                is_seen_by_keeper(guard, folder, sibling)
-            });
+            let free =
+                first_free(writing, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
+                    is_seen_by_keeper(guard, folder, sibling)
+                });
             (item.name, *last) = free.await?;
         }
     }

@@ -1,5 +1,6 @@
 //! Tags: short labels on an item, the same for all who see it.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use unicode_normalization::UnicodeNormalization;
@@ -7,14 +8,19 @@ use unicode_normalization::UnicodeNormalization;
 use super::row::Row;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Write, Writing};
+use crate::names::fold;
 use crate::text::disturbs_its_line;
 
 const MAX_TAGS: usize = 50;
 const MAX_TAG_CHARS: usize = 64;
 
-/// In lower case and NFC, so that there is one way to write it.
-#[derive(Debug, Eq, Ord, PartialEq, PartialOrd)]
-pub(super) struct Tag(String);
+/// Two tags are the same if they differ only in case and accents.
+#[derive(Debug, Eq)]
+pub(super) struct Tag {
+    /// As it is shown: in lower case and NFC.
+    text: String,
+    key: String,
+}
 
 impl Tag {
     pub fn new(text: &str) -> Result<Self> {
@@ -23,18 +29,45 @@ impl Tag {
             let fault = format!("must be 1 to {MAX_TAG_CHARS} characters on one line");
             return Err(DriveError::invalid("tag", fault));
         }
-        Ok(Self(tag))
+        Ok(Self { key: fold(&tag), text: tag })
     }
 
     pub fn all(texts: &[String]) -> Result<BTreeSet<Self>> {
         if texts.len() > MAX_TAGS {
             return Err(DriveError::invalid("tags", format!("has more than {MAX_TAGS} entries")));
         }
-        texts.iter().map(|text| Self::new(text)).collect()
+        // One at a time, so that of two spellings the first is kept.
+        let mut tags = BTreeSet::new();
+        for text in texts {
+            tags.insert(Self::new(text)?);
+        }
+        Ok(tags)
     }
 
     pub fn as_str(&self) -> &str {
-        &self.0
+        &self.text
+    }
+
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+}
+
+impl PartialEq for Tag {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Ord for Tag {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.key.cmp(&other.key)
+    }
+}
+
+impl PartialOrd for Tag {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -43,8 +76,12 @@ pub(super) async fn set_tags(
     item: &Authorized<Write>,
     tags: &BTreeSet<Tag>,
 ) -> Result<()> {
-    let update = sqlx::query("UPDATE stile_items SET tags = $2 WHERE id = $1").bind(item.id().0);
-    update.bind(Vec::from_iter(tags.iter().map(Tag::as_str))).execute(writing.sql()?).await?;
+    sqlx::query("UPDATE stile_items SET tags = $2, tag_keys = $3 WHERE id = $1")
+        .bind(item.id().0)
+        .bind(Vec::from_iter(tags.iter().map(Tag::as_str)))
+        .bind(Vec::from_iter(tags.iter().map(Tag::key)))
+        .execute(writing.sql()?)
+        .await?;
     writing.touch(item.id());
     Ok(())
 }

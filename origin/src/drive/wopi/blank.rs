@@ -14,7 +14,7 @@ use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::{Version, VersionKind};
 use crate::drive::guard::Write;
-use crate::drive::items::{ItemView, Name, Place};
+use crate::drive::items::{ItemView, Kind, Name, Place};
 use crate::service::At;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
@@ -107,7 +107,7 @@ impl Drive {
         let mut writing = self.begin(caller).await?;
         let folder = writing.ask(|guard| guard.authorize(parent))?;
         let place = Place::open(&mut writing, &folder).await?;
-        let name = place.free_name(&mut writing, &name).await?;
+        let name = place.free_name(&mut writing, &name, Kind::File).await?;
         let version = Version::claim(&mut writing, blob, blank.media_type(), VersionKind::Save);
         let file = version.await?.create(&mut writing, &place, &name).await?;
         self.item_after(caller, file, writing.commit().await?).await

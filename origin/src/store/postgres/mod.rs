@@ -5,6 +5,7 @@
 
 mod commit;
 mod log;
+mod name_keys;
 mod purpose;
 mod rows;
 mod schema;

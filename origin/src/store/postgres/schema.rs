@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Connection, Database, DatabaseError, within};
+use super::{Connection, Database, DatabaseError, name_keys, within};
 
 /// Applied in order. A database's format is the number of them that it has had.
 pub const MIGRATIONS: &[Migration] = &[
@@ -59,6 +59,12 @@ pub const MIGRATIONS: &[Migration] = &[
             ALTER TABLE stile_wopi_tokens DROP COLUMN is_locked_out;
             ALTER TABLE stile_items DROP COLUMN idempotency_key",
     },
+    Migration {
+        name: "names",
+        up: include_str!("../../../migrations/0010_names.sql"),
+        down: "ALTER TABLE stile_items DROP COLUMN tag_keys;
+            ALTER TABLE stile_uploads DROP COLUMN modified_at",
+    },
 ];
 
 pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
@@ -82,6 +88,9 @@ impl Database {
         for migration in MIGRATIONS.iter().skip(applied) {
             // No deadline: a migration may have to rewrite a large table.
             sqlx::raw_sql(migration.up).execute(&mut connection.raw).await?;
+        }
+        if MIGRATIONS.iter().skip(applied).any(|it| it.name == name_keys::LAST_CHANGED_BY) {
+            name_keys::rewrite(&mut connection.raw).await?;
         }
         if applied < MIGRATIONS.len() {
             let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);

@@ -102,12 +102,8 @@ async function fetchPage(
     case "search": {
       const { words, tags } = parseTerms(source.query, me);
       if (!words && tags.length === 0) return { items: [] };
-      // The server takes one tag.
-      const terms = { q: words, tag: tags[0] };
-      const page = await body(api.GET("/api/search", { params: { query: { ...query, ...terms } }, signal }));
-      const items = page.items.filter((item) => tags.slice(1).every((tag) => item.tags.includes(tag)));
-      if (items.length > 0 || !page.next) return { ...page, items };
-      return fetchPage(source, me, { ...paging, page_token: page.next }, signal);
+      const terms = { q: words, tag: tags.join("\n") || undefined };
+      return body(api.GET("/api/search", { params: { query: { ...query, ...terms } }, signal }));
     }
   }
 }

@@ -15,7 +15,7 @@ export function parseTerms(query: string, me: Me | null): Terms {
   const words = query.replace(TAG, "").trim();
   return {
     words: /[^\s/]/.test(words) ? withHomeName(words, me) : "",
-    tags: tags.map((tag) => tag.trim().toLowerCase().normalize()).filter(Boolean),
+    tags: tags.map((tag) => tag.trim()).filter(Boolean),
   };
 }
 

@@ -69,8 +69,16 @@ export class Transfer {
   }
 
   async #start(): Promise<Schemas["Started"]> {
-    const { name, size } = this.#file;
-    const upload = { parent: this.#parent, name, size, multipart: size > MULTIPART_BYTES, on_clash: this.#choice };
+    const { name, size, lastModified } = this.#file;
+    const upload = {
+      parent: this.#parent,
+      name,
+      size,
+      // Zero or less is what some systems give for a time that they do not know.
+      modified_at: lastModified > 0 ? new Date(lastModified).toISOString() : null,
+      multipart: size > MULTIPART_BYTES,
+      on_clash: this.#choice,
+    };
     this.#started = await body(api.POST("/api/uploads", { body: upload, ...promptly }));
     return this.#started;
   }

@@ -95,8 +95,7 @@ impl<'a> Tree<'a> {
     }
 
     fn add(&mut self, parent: ItemId, source: Source<'a>, chars: usize) -> ItemId {
-        // Once more at the end, since cutting a name short can leave only spaces.
-        let name = Name::like(Name::like(source.segment()).within(chars).as_str());
+        let name = Name::like(source.segment()).within(chars);
         let (id, kind) = (ItemId::random(), Kind::Folder);
         let folder = NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         self.items.push(match source {

@@ -3,8 +3,6 @@
 mod retention;
 mod routes;
 
-use std::time::SystemTime;
-
 use jiff::Timestamp;
 use serde::Serialize;
 use sqlx::postgres::PgRow;
@@ -135,12 +133,15 @@ impl Drive {
         Ok(History { versions: page.iter().map(view).collect(), next })
     }
 
-    async fn version_url(&self, file: &Authorized<ReadVersions>, number: i64) -> Result<String> {
+    async fn version_content(
+        &self,
+        file: &Authorized<ReadVersions>,
+        number: i64,
+    ) -> Result<Content> {
         let Version { blob, media_type, .. } =
             Recorded::numbered(&self.pool, file, number).await?.version;
         let name = Row::of(&self.pool, file).await?.name;
-        let content = Content { key: blob.key, name, media_type };
-        Ok(content.presign(false, self.storage.bucket(), SystemTime::now()))
+        Ok(Content { key: blob.key, name, media_type })
     }
 
     async fn restore_version(

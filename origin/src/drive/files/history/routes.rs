@@ -2,8 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
-use axum::http::header::LOCATION;
+use axum::http::{HeaderMap, Method};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -67,20 +66,25 @@ async fn list_versions(
 /// Download a version
 #[utoipa::path(get, path = "/api/items/{id}/versions/{number}/download", tag = "files",
     params(("id" = ItemId, Path), ("number" = i64, Path)),
-    responses((status = FOUND, description = "To a presigned URL")))]
+    responses((status = FOUND, description = "To a presigned URL"),
+        (status = OK, description = "The whole file, if `If-Range` names other content",
+            content_type = "application/octet-stream")))]
 async fn download_version(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Id(Number(number)): Id<Number>,
+    method: Method,
+    headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     let drive = &drive;
-    let url = drive.read_rows(
+    let content = drive.read_rows(
         &caller,
         |guard| guard.authorize(id),
-        |file| async move { drive.version_url(&file, number).await },
+        |file| async move { drive.version_content(&file, number).await },
     );
-    Ok(url.await?.map(|url| (StatusCode::FOUND, [(LOCATION, url)])))
+    let At { revision, value: content } = content.await?;
+    Ok(At { revision, value: drive.deliver(&content, false, &method, &headers).await? })
 }
 
 /// Make a former version's content the current one

@@ -16,7 +16,7 @@ use crate::drive::entity::{ItemId, UploadId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::media_type;
 use crate::drive::files::version::{Version, VersionKind};
-use crate::drive::items::ItemView;
+use crate::drive::items::{self, ItemView};
 use crate::service::At;
 
 impl Drive {
@@ -59,7 +59,7 @@ impl Drive {
     ) -> Result<(ItemId, Revision)> {
         let mut writing = self.begin(caller).await?;
         let permitted = writing.ask(|guard| Permitted::by(guard, id))?;
-        let Upload { blob, name, media_type, on_clash: at_start } =
+        let Upload { blob, name, media_type, modified, on_clash: at_start } =
             permitted.load(writing.sql()?).await?;
         let on_clash = on_clash.unwrap_or(at_start);
         let version = |usual| Version {
@@ -78,6 +78,9 @@ impl Drive {
                 version(row.media_type.unwrap_or_default()).replace(&mut writing, &file).await?
             }
         };
+        if let Some(modified) = modified {
+            items::set_modified(&mut writing, file, modified).await?;
+        }
         super::end(&mut writing, &[id]).await?;
         Ok((file, writing.commit().await?))
     }

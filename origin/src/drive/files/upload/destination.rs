@@ -60,7 +60,7 @@ impl Destination {
         let place = Place::open(writing, target).await?;
         let name = match on_clash {
             OnClash::Refuse => name,
-            OnClash::KeepBoth => place.free_name(writing, &name).await?,
+            OnClash::KeepBoth => place.free_name(writing, &name, Kind::File).await?,
             OnClash::Replace => match <[Row; 1]>::try_from(place.named(writing, &name).await?) {
                 Ok([row]) if row.kind == Kind::File => {
                     let file = writing.ask(|guard| guard.authorize(row.id))?;

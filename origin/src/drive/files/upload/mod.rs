@@ -7,6 +7,7 @@ mod start;
 
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgExecutor, Row};
+use stile_engine::Time;
 use stile_wire::Change;
 use stile_wire::drive::Multipart;
 
@@ -40,6 +41,7 @@ struct Upload {
     name: Option<Name>,
     on_clash: OnClash,
     media_type: Option<String>,
+    modified: Option<Time>,
 }
 
 impl Permitted {
@@ -59,7 +61,7 @@ impl Permitted {
 
     async fn load(&self, sql: impl PgExecutor<'_>) -> Result<Upload> {
         let upload = sqlx::query_as(
-            "SELECT key, size, is_multipart, name, on_clash, media_type
+            "SELECT key, size, is_multipart, name, on_clash, media_type, modified_at
             FROM stile_uploads JOIN stile_blobs ON key = blob WHERE id = $1",
         );
         upload.bind(self.id.0).fetch_optional(sql).await?.ok_or(NO_UPLOAD)
@@ -73,6 +75,7 @@ impl FromRow<'_, PgRow> for Upload {
             name: row.try_get::<Option<&str>, _>("name")?.map(Name::like),
             on_clash: OnClash::from_stored(row.try_get("on_clash")?),
             media_type: row.try_get("media_type")?,
+            modified: row.try_get::<Option<_>, _>("modified_at")?.map(Time),
         })
     }
 }

@@ -26,6 +26,8 @@ use crate::service::At;
 
 /// Seven days, after which R2 drops a multipart upload anyway.
 const LIFETIME_MILLIS: i64 = 7 * 24 * 60 * 60 * 1000;
+/// Not every client can read an earlier time.
+const YEAR_ONE_MILLIS: i64 = -62_135_596_800_000;
 
 /// Give `parent` and `name` for a new file, or `item` for a new version of one.
 #[derive(Debug, Deserialize, ToSchema)]
@@ -38,6 +40,8 @@ pub struct NewUpload {
     size: u64,
     /// By default what the name suggests, or what the file had.
     media_type: Option<String>,
+    /// When the content last changed. By default when the upload is completed.
+    modified_at: Option<Timestamp>,
     #[serde(default)]
     on_clash: OnClash,
     /// Send it in parts, which can be resumed. A file of over 5 GiB always is.
@@ -69,6 +73,7 @@ impl Drive {
         request: NewUpload,
     ) -> Result<At<Started>> {
         let (target, name) = request.target(self.limits.name_chars)?;
+        let modified = request.modified()?;
         let NewUpload { size, on_clash, multipart, media_type, .. } = request;
         let media_type = media_type::parse(&media_type.unwrap_or_default())?;
         let limit = self.limits.file_bytes.min(MAX_FILE_BYTES);
@@ -90,7 +95,7 @@ impl Drive {
         }
 
         let (id, expiry) = (UploadId::random(), Time(clock::now().0 + LIFETIME_MILLIS));
-        let upload = Upload { blob, name, on_clash, media_type };
+        let upload = Upload { blob, name, on_clash, media_type, modified };
         upload.record(&mut writing, id, target, multipart, expiry).await?;
         let revision = writing.commit().await?;
         let transfer = self.transfer(&upload.blob)?;
@@ -110,6 +115,15 @@ impl Drive {
 }
 
 impl NewUpload {
+    fn modified(&self) -> Result<Option<Time>> {
+        match self.modified_at.map(Timestamp::as_millisecond) {
+            Some(..YEAR_ONE_MILLIS) => {
+                Err(DriveError::invalid("modified_at", "is before the year 1"))
+            }
+            time => Ok(time.map(Time)),
+        }
+    }
+
     fn target(&self, name_chars: usize) -> Result<(ItemId, Option<Name>)> {
         match (self.item, self.parent, &self.name) {
             (Some(file), None, None) => Ok((file, None)),
@@ -141,8 +155,9 @@ impl Upload {
         })?;
         self.blob.claim(writing.sql()?).await?;
         sqlx::query(
-            "INSERT INTO stile_uploads (id, target, blob, name, on_clash, media_type, expires_at)
-            VALUES ($1, $2, $3, $4, $5, $6, to_timestamp($7 / 1000.0))",
+            "INSERT INTO stile_uploads
+                (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
+            VALUES ($1, $2, $3, $4, $5, $6, to_timestamp($7 / 1000.0), $8)",
         )
         .bind(id.0)
         .bind(target.0)
@@ -151,6 +166,7 @@ impl Upload {
         .bind(self.on_clash.stored())
         .bind(&self.media_type)
         .bind(expiry.0)
+        .bind(self.modified.map(|time| time.0))
         .execute(writing.sql()?)
         .await?;
         let uploader = Tuple::new(id.set("uploader"), uploader.subject());

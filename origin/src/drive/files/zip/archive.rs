@@ -1,6 +1,6 @@
 //! Writes a zip whose length is known before its first byte.
 //!
-//! Entries are stored, not compressed, so their sizes settle the length. With it announced, a
+//! Entries are not compressed, so their sizes settle the length. With it announced, a
 //! client notices an archive that was cut short, whatever cut it.
 
 use std::io::{self, Write};
@@ -9,16 +9,21 @@ use std::sync::Arc;
 use axum::body::Bytes;
 use futures_util::{Stream, TryStreamExt};
 use parking_lot::Mutex;
-use rawzip::time::UtcDateTime;
-use rawzip::{DataDescriptorOutput, ZipArchiveWriter, ZipEntryWriter};
+use rawzip::extra_fields::ExtraFieldId;
+use rawzip::{CompressionMethod, DataDescriptorOutput, Header, ZipArchiveWriter, ZipEntryWriter};
 use tokio::sync::mpsc;
+
+use super::deflate::{self, StoredBlocks};
+use super::times::Modified;
+
+/// From this length on, an entry's sizes take eight bytes each.
+const ZIP64_BYTES: u64 = u32::MAX as u64;
 
 /// A folder, whose path ends with `/`, or a file that is read from an `F`.
 #[derive(Debug)]
 pub struct Entry<F> {
     pub path: String,
-    /// In seconds since 1970.
-    pub modified: i64,
+    pub modified: Modified,
     pub file: Option<(F, u64)>,
 }
 
@@ -28,8 +33,6 @@ pub enum ArchiveError {
     Format(#[from] rawzip::Error),
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error("a file does not have the size on record")]
-    WrongSize,
     #[error("the client has gone")]
     Unwanted,
 }
@@ -47,7 +50,7 @@ pub fn length<F>(entries: &[Entry<F>]) -> Result<u64, ArchiveError> {
     let mut archive = ZipArchiveWriter::new(Counter(0));
     for entry in entries {
         let Some((mut writer, size)) = entry.start(&mut archive)? else { continue };
-        while let left @ 1.. = size - writer.compressed_bytes() {
+        while let left @ 1.. = deflate::length(size) - writer.compressed_bytes() {
             writer.write_all(filler.get(..left as usize).unwrap_or(&filler))?;
         }
         writer.finish(DataDescriptorOutput::new(0, size))?;
@@ -69,20 +72,15 @@ where
     let mut archive = ZipArchiveWriter::new(pending.clone());
     for entry in entries {
         let started = entry.start(&mut archive)?.zip(entry.file.as_ref());
-        let Some(((mut writer, size), (file, _))) = started else { continue };
+        let Some(((writer, size), (file, _))) = started else { continue };
+        let mut blocks = StoredBlocks::new(writer, size)?;
         let (mut chunks, mut checksum) = (open(file), crc32fast::Hasher::new());
         while let Some(chunk) = chunks.try_next().await? {
             checksum.update(&chunk);
-            writer.write_all(&chunk)?;
-            if writer.compressed_bytes() > size {
-                break;
-            }
+            blocks.push(&chunk)?;
             pending.send(output).await?;
         }
-        if writer.compressed_bytes() != size {
-            return Err(ArchiveError::WrongSize);
-        }
-        writer.finish(DataDescriptorOutput::new(checksum.finalize(), size))?;
+        blocks.finish()?.finish(DataDescriptorOutput::new(checksum.finalize(), size))?;
     }
     archive.finish()?;
     pending.send(output).await
@@ -94,13 +92,30 @@ impl<F> Entry<F> {
         &self,
         archive: &'a mut ZipArchiveWriter<W>,
     ) -> Result<Option<(ZipEntryWriter<'a, W>, u64)>, rawzip::Error> {
-        let modified = UtcDateTime::from_unix(self.modified);
+        // The library writes the central directory's extended timestamp itself.
+        let (extended, ntfs) = (self.modified.extended_timestamp(), self.modified.ntfs());
         let Some((_, size)) = &self.file else {
-            let folder = archive.new_dir(&self.path).last_modified(modified);
-            return folder.unix_permissions(0o040_755).create().map(|_| None);
+            archive
+                .new_dir(&self.path)
+                .unix_permissions(0o040_755)
+                .last_modified(self.modified.for_header())
+                .extra_field(ExtraFieldId::EXTENDED_TIMESTAMP, &extended, Header::LOCAL)?
+                .extra_field(ExtraFieldId::NTFS, &ntfs, Header::CENTRAL)?
+                .create()?;
+            return Ok(None);
         };
-        let header = archive.new_file(&self.path).last_modified(modified);
-        let (writer, _) = header.unix_permissions(0o100_644).start()?;
+        let mut header = archive
+            .new_file(&self.path)
+            .compression_method(CompressionMethod::DEFLATE)
+            .unix_permissions(0o100_644)
+            .last_modified(self.modified.for_header())
+            .extra_field(ExtraFieldId::EXTENDED_TIMESTAMP, &extended, Header::LOCAL)?
+            .extra_field(ExtraFieldId::NTFS, &ntfs, Header::CENTRAL)?;
+        if deflate::length(*size) >= ZIP64_BYTES {
+            // Tells a reader that streams how wide the sizes after the content are.
+            header = header.extra_field(ExtraFieldId::ZIP64, &[0; 16], Header::LOCAL)?;
+        }
+        let (writer, _) = header.start()?;
         Ok(Some((writer, *size)))
     }
 }
@@ -141,7 +156,8 @@ mod tests {
 
     #[tokio::test]
     async fn the_length_is_exact_when_the_count_needs_zip64() {
-        let entry = |n: u32| Entry { path: format!("é{n}"), modified: 0, file: Some(((), 0)) };
+        let entry =
+            |n: u32| Entry { path: format!("é{n}"), modified: Modified(0), file: Some(((), 0)) };
         let entries: Vec<_> = (0..70_000).map(entry).collect();
         let (sender, mut receiver) = mpsc::channel(1);
         write(&entries, |()| stream::empty(), &sender).await.unwrap();

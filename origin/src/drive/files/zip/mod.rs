@@ -1,7 +1,9 @@
 //! A folder as a zip. Its entries are listed first, and their bytes fetched as the client takes them.
 
 mod archive;
+mod deflate;
 mod names;
+mod times;
 
 use std::collections::HashMap;
 use std::io;
@@ -14,6 +16,7 @@ use tokio::sync::mpsc;
 
 use self::archive::{ArchiveError, Entry};
 use self::names::Siblings;
+use self::times::Modified;
 use super::version::Versions;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
@@ -29,7 +32,7 @@ const MAX_PATH_BYTES: usize = u16::MAX as usize;
 /// Paths stay in memory to the end, so theirs is bounded along with their number.
 const PATH_BYTES_PER_ITEM: usize = 512;
 /// What an entry takes beside its path, here and in the archive's directory.
-const ENTRY_BYTES: usize = 256;
+const ENTRY_BYTES: usize = 384;
 
 #[derive(Debug)]
 pub struct Zip {
@@ -90,7 +93,7 @@ impl Contents {
         top: &Row,
     ) -> Result<Self> {
         let (mut contents, mut walk) = (Self::default(), Walk::beneath(folder));
-        contents.add(top, Siblings::default().admit(&top.name), None);
+        contents.add(top, Siblings::default().admit(&top.name, top.kind), None);
         while let Some(found) = walk.next(drive, caller).await? {
             let items: Vec<_> = found.iter().map(|found| found.item).collect();
             let versions = Versions::of(&drive.pool, &items).await?;
@@ -110,7 +113,7 @@ impl Contents {
 
     fn path_for(&mut self, row: &Row) -> Option<String> {
         let (folder, siblings) = self.folders.get_mut(&row.parent?)?;
-        Some(format!("{folder}{}", siblings.admit(&row.name)))
+        Some(format!("{folder}{}", siblings.admit(&row.name, row.kind)))
     }
 
     fn add(&mut self, row: &Row, mut path: String, file: Option<(File, u64)>) {
@@ -119,7 +122,11 @@ impl Contents {
             self.folders.insert(row.id, (path.clone(), Siblings::default()));
         }
         self.path_bytes += path.len();
-        self.entries.push(Entry { path, modified: row.modified_at.0 / 1000, file });
+        self.entries.push(Entry {
+            path,
+            modified: Modified(row.modified_at.0.div_euclid(1000)),
+            file,
+        });
     }
 
     fn require_within(&self, items: usize) -> Result<()> {

@@ -1,9 +1,19 @@
-//! Names that extract to one new file inside their folder, on any system.
+//! Names that extract to one new file inside their folder, on Windows, macOS and Linux.
 
-use crate::drive::items::{Name, Numbering};
+use unicase::UniCase;
+use unicode_normalization::UnicodeNormalization;
 
+use crate::drive::items::{Kind, Length, Name, Numbering};
+use crate::names::is_invisible;
+
+/// Linux's limit. Those of macOS and Windows count in larger units.
+const LONGEST: Length = Length::Bytes(255);
+/// On Windows these separate, name a drive or a stream, or are wildcards.
+const FORBIDDEN: [char; 9] = ['/', '\\', ':', '*', '?', '"', '<', '>', '|'];
+/// Windows drops these from the end of a name.
+const DROPPED: [char; 2] = ['.', ' '];
 /// Windows reads these as devices, whatever the extension.
-const DEVICES: [&str; 4] = ["AUX", "CON", "NUL", "PRN"];
+const DEVICES: [&str; 6] = ["AUX", "CON", "CONIN$", "CONOUT$", "NUL", "PRN"];
 const NUMBERED_DEVICES: [&str; 2] = ["COM", "LPT"];
 
 /// The names given out in one folder.
@@ -11,21 +21,31 @@ const NUMBERED_DEVICES: [&str; 2] = ["COM", "LPT"];
 pub struct Siblings(Numbering);
 
 impl Siblings {
-    /// `name` if it is harmless and free, and otherwise the nearest that is.
-    pub fn admit(&mut self, name: &str) -> String {
-        self.0.admit(&Name::like(&harmless(name)), usize::MAX, identity).as_str().to_owned()
+    /// `name` if it is portable and free, and otherwise the nearest that is.
+    pub fn admit(&mut self, name: &str, kind: Kind) -> String {
+        self.0.admit(&portable(name, kind), kind, LONGEST, identity).as_str().to_owned()
     }
 }
 
-fn harmless(name: &str) -> String {
-    // On Windows a backslash separates, and a colon names a drive or a stream.
-    let name = name.replace(['/', '\\', ':'], "_");
-    if identity(&name).is_empty() || is_device(&name) { format!("_{name}") } else { name }
+/// Each step can leave work for another: a name that is cut short may end with a dot, and one that
+/// loses its last spaces may be a device's.
+fn portable(name: &str, kind: Kind) -> Name {
+    let mut name = Name::like(&name.replace(FORBIDDEN, "_"));
+    loop {
+        let trimmed = name.as_str().trim_end_matches(DROPPED);
+        let prefix = if is_device(trimmed) { "_" } else { "" };
+        let next = Name::like(&format!("{prefix}{trimmed}")).shortened(kind, LONGEST);
+        if next == name {
+            return name;
+        }
+        name = next;
+    }
 }
 
-/// Windows and macOS ignore case, and Windows drops dots and spaces from the end.
+/// Windows compares names in upper case. macOS folds them, and HFS+ skips what is invisible.
 fn identity(name: &str) -> String {
-    name.trim_end_matches(['.', ' ']).to_lowercase()
+    let visible: String = name.nfd().filter(|&it| !is_invisible(it)).collect();
+    UniCase::new(visible.to_uppercase()).to_folded_case()
 }
 
 fn is_device(name: &str) -> bool {
@@ -40,22 +60,37 @@ mod tests {
 
     fn admitted<const N: usize>(names: [&str; N]) -> [String; N] {
         let mut siblings = Siblings::default();
-        names.map(|name| siblings.admit(name))
+        names.map(|name| siblings.admit(name, Kind::File))
     }
 
     #[test]
-    fn no_name_leads_out_of_its_folder() {
+    fn no_name_leads_out_of_its_folder_or_is_refused_by_windows() {
         assert_eq!(
-            admitted(["..", "..\\up", "../up2", "C:boot.ini", "nul.txt", "COM1", "common"]),
-            ["_..", ".._up", ".._up2", "C_boot.ini", "_nul.txt", "_COM1", "common"]
+            admitted([".. ", "..\\up", "../up2", "C:boot.ini", "<\"a*\">|?", "Tern Ltd."]),
+            ["_", ".._up", ".._up2", "C_boot.ini", "__a_____", "Tern Ltd"]
+        );
+        assert_eq!(
+            admitted(["nul.txt", "COM1", "lpt².tar.gz", "conin$", "aux .", "common"]),
+            ["_nul.txt", "_COM1", "_lpt².tar.gz", "_conin$", "_aux", "common"]
         );
     }
 
     #[test]
     fn names_that_some_system_takes_for_one_are_told_apart() {
         assert_eq!(
-            admitted(["a.txt", "a (2).txt", "A.TXT", "a.txt", "b:c", "b_c"]),
+            admitted(["a.txt", "a (2).txt", "A.TXT", "a.txt.", "b:c", "b?c"]),
             ["a.txt", "a (2).txt", "A (3).TXT", "a (4).txt", "b_c", "b_c (2)"]
         );
+        assert_eq!(admitted(["ΟΣ", "οσ", "é", "e"]), ["ΟΣ", "οσ (2)", "é", "e"]);
+    }
+
+    #[test]
+    fn a_long_name_is_cut_between_characters_and_keeps_its_extension() {
+        let forest = |trees, ending| format!("{}{ending}", "森".repeat(trees));
+        assert_eq!(
+            admitted([&forest(90, ".txt"), &forest(91, ".txt")]),
+            [forest(83, ".txt"), forest(82, " (2).txt")]
+        );
+        assert_eq!(admitted([&format!("con{}森", " ".repeat(251))]), ["_con"]);
     }
 }

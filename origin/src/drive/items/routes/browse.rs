@@ -34,6 +34,7 @@ pub struct PathQuery {
 pub struct SearchQuery {
     /// Words in the name. Those before a slash are looked for in the folder's name.
     q: Option<String>,
+    /// A tag that the item must have, or several on a line each.
     tag: Option<String>,
 }
 

@@ -51,7 +51,7 @@ impl Call {
             Target::Suggested(text) => {
                 let source = Name::like(&Row::of(writing.sql()?, &source).await?.name);
                 let name = adjusted(&text, &source).within(writing.limits().name_chars);
-                (place.free_name(&mut writing, &name).await?, None)
+                (place.free_name(&mut writing, &name, Kind::File).await?, None)
             }
             Target::Exact { name, may_overwrite: false } => (name, None),
             Target::Exact { name, may_overwrite: true } => {

@@ -7,10 +7,12 @@ mod at_edge;
 mod backfill;
 mod collection;
 mod copy;
+mod downloads;
 pub mod faults;
 mod multipart;
 mod refusals;
 #[path = "../../../../../storage/tests/storage/seaweedfs.rs"]
 mod seaweedfs;
 mod transfer;
+mod types;
 mod zip;

@@ -37,7 +37,8 @@ async fn names_in_any_script_survive_upload_listing_download_and_zip(store: Stor
     names.sort_unstable();
     assert_eq!(listed, names);
     let zipped = ada.unzip(&folder).await;
-    assert_eq!(names.map(|name| zipped[&format!("資料/{name}")].as_str()), names);
+    let path = |name: &str| format!("資料/{}", name.replace(['*', '"', '?'], "_"));
+    assert_eq!(names.map(|name| zipped[&path(name)].as_str()), names);
 }
 
 async fn bytes_of_another_size_are_refused(store: Store) {

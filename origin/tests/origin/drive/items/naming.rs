@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::support::encoded;
+use super::support::{encoded, names};
 use crate::drive::support::{Drive, text};
 
 #[tokio::test]
@@ -74,4 +74,20 @@ async fn a_renamed_file_downloads_under_its_new_name() {
     let download = ines.get(&format!("items/{file}/download")).await;
     let location = download.header("location").unwrap();
     assert!(location.contains("final.txt") && !location.contains("draft"), "{location}");
+}
+
+#[tokio::test]
+async fn copies_are_numbered_as_people_would_and_listed_after_their_originals() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    let (home, folder) = (&ines.home, ines.folder(&ines.home, "example.com").await);
+    let (site, plan) = (ines.file(home, "site.tar.gz", 1).await, ines.file(home, "p (2)", 1).await);
+    for item in [&folder, &site, &plan, &plan] {
+        ines.post(&format!("items/{item}/copy"), json!({"parent": home})).await.ok();
+    }
+    let pages = ines.item_pages(&format!("items/{home}/children?page_size=1")).await;
+    assert_eq!(
+        Vec::from_iter(pages.iter().map(|page| names(page).concat())).join(", "),
+        "example.com, example.com (2), p (2), p (3), p (4), site.tar.gz, site (2).tar.gz"
+    );
 }

@@ -73,3 +73,19 @@ async fn pages_of_a_search_and_of_the_trash_are_full_among_other_peoples_items()
     }
     assert_eq!(pages("trash?page_size=2").await, ["note 2, note 5", "note 8"]);
 }
+
+#[tokio::test]
+async fn names_and_tags_are_found_without_their_case_and_accents() {
+    let drive = Drive::start().await;
+    let ines = drive.user("ines").await;
+    for (name, typed) in [("ΧΑΡΤΗΣ", "χάρτης"), ("Straße", "STRASSE"), ("Łódź", "lodz")]
+    {
+        let folder = ines.folder(&ines.home, name).await;
+        let tags = json!({"tags": [name, typed, "Đà"]});
+        let tagged = ines.put(&format!("items/{folder}/tags"), tags).await.ok();
+        assert_eq!(tagged["tags"], json!(["đà", name.to_lowercase()]));
+        for query in ["q=", "tag=", "tag=DA%0A"] {
+            assert_eq!(ines.names_at(&format!("search?{query}{}", encoded(typed))).await, [name]);
+        }
+    }
+}

@@ -77,7 +77,7 @@ async fn a_purge_sends_what_others_own_to_their_homes() {
     ines.bin(&top).await.ok();
     ines.delete(&format!("trash/{top}")).await.ok();
 
-    assert_eq!(omar.names_inside(&omar.home).await, ["plan (2).txt", "plan.txt"]);
+    assert_eq!(omar.names_inside(&omar.home).await, ["plan.txt", "plan (2).txt"]);
     assert_eq!(omar.item_at(&omar.home).await["size"], 320);
     assert_eq!(ines.level_on(&spared).await, "hidden");
     assert!(!drive.tuples().await.iter().any(|it| it.contains(&top) || it.contains(&doomed)));

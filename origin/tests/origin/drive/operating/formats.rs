@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
 use serde_json::json;
 
 use super::answers::{Answer, Tokens};
@@ -78,6 +79,44 @@ async fn open(fixture: PathBuf) {
     ada.with_token(&tokens["bob"]).post("auth/logout", json!({})).await.ok();
     let examined = drive.setup.doctor().await.ok();
     assert!(!examined.contains("warning"), "{examined}");
+}
+
+#[tokio::test]
+async fn the_names_and_tags_of_an_older_backup_get_their_keys() {
+    let database = Database::new().await;
+    let setup = Setup::up().args(&TIMELESS).env("STILE_DATABASE_URL", &database.url());
+    setup.shell().run(&format!("restore {}", fixture(7).join("backup.txt").display())).await.ok();
+    // More items than one batch, with keys that no version would give them.
+    database
+        .run(
+            "INSERT INTO stile_items
+                (id, parent, kind, name, sort_name, grams, created_at, modified_at)
+            SELECT gen_random_uuid(), id, 'file', 'Łódź ' || n, 'stale', '{}', 0, 0
+            FROM stile_items, generate_series(1, 1500) AS n WHERE name = 'Lapsed';
+            UPDATE stile_items SET name = 'Straße', tags = '{søren,tax}' WHERE name = 'Lapsed';
+            UPDATE stile_users SET name = 'Đức' WHERE name = 'bob';
+            UPDATE stile_groups SET name = 'Ærø' WHERE name = 'Staff'",
+        )
+        .await;
+    let drive = Drive::on(database, setup).await;
+    let ada = drive.signed_in(&drive.sign_in("ada@example.com", PASSWORD).await);
+
+    for query in ["q=STRASSE", "tag=soren", "tag=tax"] {
+        assert_eq!(ada.names_at(&format!("search?{query}")).await, ["Straße"]);
+    }
+    ada.try_folder(&ada.home, "Straße").await.assert_refused(409, "already has");
+    for (typed, name) in [("duc", "Đức"), ("aero", "Ærø")] {
+        assert_eq!(ada.get(&format!("directory?q={typed}")).await.ok()["matches"][0]["name"], name);
+    }
+    let rewritten =
+        "SELECT count(*) FROM stile_items WHERE sort_name LIKE 'lodz 0%' AND grams @> '{lod}'";
+    assert_eq!(drive.database.number(rewritten).await, 1500);
+
+    // A page token of that format holds a key of the former order.
+    let position = json!({"kind": "folder", "name": "a", "number": 0, "id": ada.home});
+    let token = BASE64_URL_SAFE_NO_PAD.encode(json!([["name", "asc"], position]).to_string());
+    let page = ada.get(&format!("items/{}/children?page_token={token}", ada.home)).await;
+    page.assert_refused(400, "in this order");
 }
 
 #[tokio::test]

@@ -63,7 +63,7 @@ async fn what_does_not_disturb_the_editor_goes_on() {
     let listing = ada.get(&format!("items/{folder}/children")).await.ok();
     let items = listing["items"].as_array().unwrap().iter();
     let marks = Vec::from_iter(items.map(|item| json!([item["name"], item["editing"]])));
-    assert_eq!(marks, [json!(["draft (2).ODT", false]), json!(["draft.ODT", true])]);
+    assert_eq!(marks, [json!(["draft.ODT", true]), json!(["draft (2).ODT", false])]);
     assert!(!ada.sees_editing(&folder).await);
 }
 

@@ -1,5 +1,5 @@
 // What kind of thing a file is, for its badge and its preview. Its name counts before its media
-// type, which is only the uploader's claim and does not follow a renaming.
+// type, which is only the uploader's claim.
 
 import type { Item } from "../../../api/index.ts";
 
@@ -31,19 +31,21 @@ export function fileType({ name, kind, media_type }: Typed): FileType {
   return BY_EXTENSION.get(extensionOf(name)) ?? family ?? "other";
 }
 
-/** In lower case and with no dot. Empty for `README` and for `.profile`. */
+/** In lower case and with no dot. Empty for `README`, `.profile` and `v1.2`. */
 function extensionOf(name: string): string {
-  return /(?<=.\.)\w{1,15}$/.exec(name)?.[0].toLowerCase() ?? "";
+  return /(?<=.\.)(?=[^.]*[a-z])[\w+-]{1,15}$/i.exec(name)?.[0].toLowerCase() ?? "";
 }
 
-/** The length of the name without its extension. */
+/** The length of the name without its extension, which is `.tar.gz` for `site.tar.gz`. */
 export function stemLength({ name, kind }: Pick<Item, "name" | "kind">): number {
   const extension = kind === "file" ? extensionOf(name) : "";
-  return extension ? name.length - extension.length - 1 : name.length;
+  if (!extension) return name.length;
+  return name.slice(0, -extension.length - 1).replace(/(?<=.)\.tar$/i, "").length;
 }
 
-/** `plan (2).txt` for `plan.txt`, as the server numbers. */
-export function numberedName(item: Pick<Item, "name" | "kind">, number: number): string {
-  const stem = stemLength(item);
-  return `${item.name.slice(0, stem)} (${number})${item.name.slice(stem)}`;
+/** As the server numbers: the second attempt is `plan (2).txt` for `plan.txt`, and `plan (3).txt` for that. */
+export function numberedName(item: Pick<Item, "name" | "kind">, attempt: number): string {
+  const stem = item.name.slice(0, stemLength(item));
+  const [, plain = stem, first = "1"] = /^(.+) \(([1-9]\d{0,2})\)$/.exec(stem) ?? [];
+  return `${plain} (${Number(first) + attempt - 1})${item.name.slice(stem.length)}`;
 }

@@ -36,7 +36,7 @@ async fn nothing_that_users_or_time_do_changes_or_deletes_the_object() {
     scene.backfill("in --again").await;
     scene.backfill("in --again").await;
     let names =
-        ["empty", "copied", "edited (2).odt", "edited.odt", "purged", "replaced", "replaced (2)"];
+        ["empty", "copied", "edited.odt", "edited (2).odt", "purged", "replaced", "replaced (2)"];
     assert_eq!(ada.names_inside(&ada.home).await, names);
 }
 

@@ -29,7 +29,7 @@ async fn objects_become_files_in_folders_once(store: Store) {
         "docs/",
         "docs/2020/",
         "docs/2020/b c+d%20.pdf = plain/docs/2020/b c+d%20.pdf",
-        "docs/é?#.txt = plain/docs/é?#.txt",
+        "docs/é_#.txt = plain/docs/é?#.txt",
         "empty/",
     ];
     assert_eq!(scene.tree().await, tree);
