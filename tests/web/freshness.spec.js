@@ -5,6 +5,13 @@ import { expect, inspect, signIn, test } from "./support/index.js";
 
 const picture = (width) => `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="10"/>`;
 
+/** After its third question, only a change to what the page follows can refresh it. */
+async function settle(page) {
+  for (let questions = 0; questions < 3; questions++) {
+    await Promise.all([page.waitForResponse("**/api/changes"), lookAgain(page)]);
+  }
+}
+
 test("a picture’s tile and preview follow a replacement and a restore", async ({ page, newUser }) => {
   const ines = await newUser("Ines");
   const file = await ines.file("logo.svg", ines.home, picture(10));
@@ -36,12 +43,23 @@ test("a file that is shared again comes back to its open page", async ({ page, n
 
   await ines.unshare(file, omar);
   await expect(heading(page)).toHaveText("This file is not available");
-  // By the third question the page has settled, and only what it follows can refresh it.
-  for (let questions = 0; questions < 3; questions++) {
-    await Promise.all([page.waitForResponse("**/api/changes"), lookAgain(page)]);
-  }
+  await settle(page);
   await ines.share(file, omar, "read");
   await expect(heading(page)).toHaveText("brief.txt");
+});
+
+test("a shared folder’s size follows what is put deep inside it", async ({ page, newUser }) => {
+  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+  const year = await ines.folder("2027", await ines.folder("Plans"));
+  await ines.share(year.parent, omar, "read");
+  await signIn(page, omar);
+  await page.goto("/shared");
+  await expect(row(page, "Plans")).toContainText("0 bytes");
+
+  await settle(page);
+  await ines.file("plan.txt", year, "x".repeat(2500));
+  await lookAgain(page);
+  await expect(row(page, "Plans")).toContainText("2.5 kB");
 });
 
 test("search results and the trash say where each item is, as far up as may be seen", async ({ page, newUser }) => {

@@ -44,14 +44,18 @@ impl Drive {
         let destinations =
             Vec::from_iter(watch.destinations.iter().copied().chain(watch.folders()));
         let mut items = BTreeSet::from_iter(watch.items.iter().chain(&destinations).copied());
+        let folders = Vec::from_iter(watch.folders());
+        let mut sized = folders.clone();
         for &listing in &watch.listings {
             let listed = BTreeSet::from_iter(self.listed(caller, listing).await?);
             digest.add(&listed)?;
+            if matches!(listing, Listing::Shared(_)) {
+                sized.extend(&listed);
+            }
             items.extend(listed);
         }
-        for folder in watch.folders() {
-            // It stands for the sizes of the folders inside.
-            digest.add(&unless_gone(self.item(caller, folder).await.map(|it| it.value.size))?)?;
+        if !sized.is_empty() {
+            digest.add(&Vec::from_iter(self.folder_sizes(caller, &sized, &folders).await?))?;
         }
         for batch in Vec::from_iter(items).chunks(MAX_BATCH) {
             let mut add = |guard: &mut Guard<'_>| digest.add_items(guard, batch, &destinations);

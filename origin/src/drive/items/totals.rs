@@ -4,18 +4,18 @@
 //! an item absent while its folder is not. A size is that total, less the veiled items that the
 //! engine refuses. So veils only say where to ask: one too many costs a check, and no more.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Neg;
 
 use stile_wire::{Action, Change};
 use uuid::Uuid;
 
-use super::row::{Kind, Row};
+use super::row::{Kind, Row, select_rows};
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
-use crate::drive::guard::{Permit, Writing};
+use crate::drive::guard::{Permit, Read, Writing};
 use crate::work;
 
 const VEILS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
@@ -101,6 +101,22 @@ pub async fn change(writing: &mut Writing, changes: Vec<Change>) -> Result<()> {
 }
 
 impl Drive {
+    /// The sizes of the folders that the caller can read among `items` and directly inside `parents`.
+    pub async fn folder_sizes(
+        &self,
+        caller: &Caller,
+        items: &[ItemId],
+        parents: &[ItemId],
+    ) -> Result<BTreeMap<ItemId, u64>> {
+        let uuids = |ids: &[ItemId]| Vec::from_iter(ids.iter().map(|id| id.0));
+        let query = select_rows!("kind = 'folder' AND (id = ANY ($1) OR parent = ANY ($2))");
+        let query = sqlx::query_as(query).bind(uuids(items)).bind(uuids(parents));
+        let rows: Vec<Row> = query.fetch_all(&self.pool).await?;
+        let mut rows = self.permitted_rows::<Read, _>(caller, rows, |row| row.id).await?;
+        self.settle_sizes::<Read>(caller, &mut rows).await?;
+        Ok(rows.into_iter().map(|row| (row.id, row.size)).collect())
+    }
+
     /// Cuts each folder's size down to what a walk through the items that grant `P` would find.
     pub(super) async fn settle_sizes<P: Permit>(
         &self,

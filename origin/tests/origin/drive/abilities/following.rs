@@ -76,9 +76,17 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
         true ines.share(&secret, &zoe.entity, "admin");
     }
 
+    // The listed folder's own size stays the same.
+    let (left, right) = (ines.folder(&aside, "left").await, ines.folder(&aside, "right").await);
+    let moved = ines.file(&left, "moved", 1).await;
+    let mut page = Page::open(&omar, json!({"listings": [{"folder": aside}]})).await;
+    steps! { page: true ines.move_into(&moved, &right); }
+
     let watch = json!({"listings": [{"shared": omar.entity}, "trash"]});
     let mut page = Page::open(&omar, watch).await;
     steps! { page:
+        true ines.file(&aside, "grows a listed folder", 1);
+        false ines.file(&veiled, "grows it out of sight", 1);
         true ines.share(&veiled, &omar.entity, "admin");
         false ines.share(&secret, &board.entity, "read");
         true ines.amend(&veiled, json!({"name": "unveiled"}));
