@@ -1,7 +1,7 @@
 // The one place where a failure becomes words.
 
 import * as text from "../text/index.ts";
-import { describeRefusal } from "./refusals.ts";
+import { describeRefusal, NAME_TAKEN } from "./refusals.ts";
 import type { Schemas } from "./types.ts";
 
 type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
@@ -47,6 +47,11 @@ export class ApiError extends Error {
 
 export function hasStatus(error: unknown, ...statuses: number[]): error is ApiError {
   return error instanceof ApiError && statuses.includes(error.status);
+}
+
+/** A 409 has other causes too, such as a file that is being edited. */
+export function isNameTaken(error: unknown): boolean {
+  return hasStatus(error, 409) && NAME_TAKEN.test(error.message);
 }
 
 /** A sentence for the user, whatever was thrown. */

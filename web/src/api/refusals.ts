@@ -9,9 +9,11 @@ type Words = string | ((...groups: string[]) => string);
 
 const words = text.refusals;
 
+export const NAME_TAKEN = /^the folder already has an item named `(.*)`$/s;
+
 const KNOWN: readonly [RegExp, Words][] = [
   // Users' names come first, since they may hold any of the other messages.
-  [/^the folder already has an item named `(.*)`$/s, words.nameTaken],
+  [NAME_TAKEN, words.nameTaken],
   [/^`(.*)` is being edited: /s, words.beingEdited],
 
   [/^`id` is not a UUID/, text.errors.notFound],

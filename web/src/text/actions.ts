@@ -62,6 +62,10 @@ export const actions = {
   name: "Name",
   untitledFolder: "Untitled folder",
   create: "Create",
+  moveClash: (items: Items, folder: string) =>
+    items.length === 1
+      ? `${folder} already has an item named ${named(items)}. To keep both, the one that you move gets a number.`
+      : `The names of ${named(items)} are taken in ${folder}. To keep both, those that you move get numbers.`,
   restoreTitle: "Restore under another name",
   restoreClash: (name: string) => `Its folder now has another item named “${name}”.`,
 

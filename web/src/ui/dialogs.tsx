@@ -40,16 +40,18 @@ interface Question {
   message: ReactNode;
   /** The label of the button that says yes. */
   action: string;
+  /** The label of the button that says no, if it is not "Cancel". */
+  refusal?: string;
   isDestructive?: boolean;
 }
 
-export async function confirm({ title, message, action, isDestructive }: Question): Promise<boolean> {
+export async function confirm({ title, message, action, refusal, isDestructive }: Question): Promise<boolean> {
   const answer = await openDialog<true>((close) => (
     <Dialog title={title} role="alertdialog" onClose={close}>
       <div>{message}</div>
       <DialogActions>
         <Button autoFocus={isDestructive} onPress={() => close()}>
-          {text.common.cancel}
+          {refusal ?? text.common.cancel}
         </Button>
         <Button
           autoFocus={!isDestructive}

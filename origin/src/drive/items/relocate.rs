@@ -91,6 +91,10 @@ impl Move {
         self.own_changes().chain(handovers).chain(rehomings).collect()
     }
 
+    pub fn destination(&self) -> &Authorized<Write> {
+        &self.to
+    }
+
     /// `name` is the one that it will have there.
     pub async fn make(mut self, writing: &mut Writing, name: &Name) -> Result<()> {
         wopi::require_unedited(writing, self.item.id()).await?;

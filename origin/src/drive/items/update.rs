@@ -1,5 +1,9 @@
 //! One request to rename, move or transfer an item.
 
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::create::Place;
 use super::name::Name;
 use super::relocate::{Handover, Move};
 use super::rename::name_in_place;
@@ -14,6 +18,17 @@ use crate::drive::sharing::Proposal;
 pub(super) struct Update {
     name: Option<Name>,
     relocation: Option<Relocation<ItemId, Entity>>,
+    on_clash: OnMoveClash,
+}
+
+/// What to do if the caller can see an item of the same name in the new folder.
+#[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum OnMoveClash {
+    #[default]
+    Refuse,
+    /// Number the item that is moved, as in `plan (2).txt`.
+    KeepBoth,
 }
 
 /// As it is asked for, and then as it is planned.
@@ -24,7 +39,15 @@ enum Relocation<M = Move, T = Handover> {
 }
 
 impl Update {
-    pub fn new(name: Option<&str>, parent: Option<ItemId>, owner: Option<Entity>) -> Result<Self> {
+    pub fn new(
+        name: Option<&str>,
+        parent: Option<ItemId>,
+        owner: Option<Entity>,
+        on_clash: Option<OnMoveClash>,
+    ) -> Result<Self> {
+        if on_clash.is_some() && parent.is_none() {
+            return Err(DriveError::invalid("on_clash", "needs `parent`"));
+        }
         let relocation = match (parent, owner) {
             // Each would be authorised without the other's effect.
             (Some(_), Some(_)) => {
@@ -35,7 +58,8 @@ impl Update {
             }
             _ => parent.map(Relocation::Move).or(owner.map(Relocation::Transfer)),
         };
-        Ok(Self { name: name.map(Name::new).transpose()?, relocation })
+        let name = name.map(Name::new).transpose()?;
+        Ok(Self { name, relocation, on_clash: on_clash.unwrap_or_default() })
     }
 
     pub fn propose(&self, guard: &mut Guard<'_>, id: ItemId) -> Result<Proposal> {
@@ -59,7 +83,12 @@ impl Update {
         let row = Row::of(writing.sql()?, &item).await?;
         match relocation {
             Some(Relocation::Move(plan)) => {
-                return plan.make(writing, &self.name.unwrap_or(Name::like(&row.name))).await;
+                let wanted = self.name.unwrap_or(Name::like(&row.name));
+                let name = match self.on_clash {
+                    OnMoveClash::Refuse => wanted,
+                    OnMoveClash::KeepBoth => free_name(writing, &plan, &row, wanted).await?,
+                };
+                return plan.make(writing, &name).await;
             }
             Some(Relocation::Transfer(plan)) => plan.make(writing).await?,
             None => {}
@@ -88,4 +117,14 @@ impl Update {
         };
         Ok((guard.authorize_unless_home(id, "a home bears its holder's name")?, relocation))
     }
+}
+
+/// `wanted`, or its first numbered form that is free where the item goes.
+async fn free_name(writing: &mut Writing, plan: &Move, row: &Row, wanted: Name) -> Result<Name> {
+    let place = Place::open(writing, plan.destination()).await?;
+    // An item that is there already does not clash with itself.
+    if place.named(writing, &wanted).await?.iter().all(|sibling| sibling.id == row.id) {
+        return Ok(wanted);
+    }
+    place.free_name(writing, &wanted, row.kind).await
 }

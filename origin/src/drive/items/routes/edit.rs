@@ -14,7 +14,7 @@ use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::tags::{Tag, change_tags, set_tags};
-use crate::drive::items::update::Update;
+use crate::drive::items::update::{OnMoveClash, Update};
 use crate::drive::items::{ItemView, Kind, Name, Place};
 use crate::drive::sharing::{Preview, PreviewQuery};
 
@@ -37,6 +37,8 @@ pub struct ItemPatch {
     name: Option<String>,
     parent: Option<ItemId>,
     owner: Option<Entity>,
+    /// Only with `parent`.
+    on_clash: Option<OnMoveClash>,
 }
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -101,7 +103,7 @@ pub async fn update_item(
     Params(query): Params<PreviewQuery>,
     JsonBody(form): JsonBody<ItemPatch>,
 ) -> Result<Response> {
-    let update = Update::new(form.name.as_deref(), form.parent, form.owner)?;
+    let update = Update::new(form.name.as_deref(), form.parent, form.owner, form.on_clash)?;
     if query.preview {
         let preview = drive.preview(&caller, |guard| update.propose(guard, id)).await?;
         return Ok(preview.map(Json).into_response());

@@ -52,6 +52,28 @@ async fn a_hidden_sibling_never_clashes_and_a_path_that_fits_two_is_refused() {
 }
 
 #[tokio::test]
+async fn a_move_that_keeps_both_is_numbered_past_the_names_that_the_mover_can_see() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    ines.share(&ines.home, &omar.entity, "admin").await;
+    let plans = ines.folder(&ines.home, "plans").await;
+    ines.file(&plans, "a.txt", 1).await;
+    ines.share(&ines.file(&plans, "a (2).txt", 1).await, &omar.entity, "hidden").await;
+    let moved = ines.file(&ines.home, "a.txt", 1).await;
+
+    omar.move_into(&moved, &plans).await.assert_refused(409, "already has");
+    let keep_both = json!({"parent": plans, "on_clash": "keep_both"});
+    assert_eq!(omar.amend(&moved, keep_both.clone()).await.ok()["name"], "a (2).txt");
+    // Sent again, as after a lost answer.
+    assert_eq!(omar.amend(&moved, keep_both).await.ok()["name"], "a (2).txt");
+
+    let renaming = json!({"name": "a.txt", "on_clash": "keep_both"});
+    omar.amend(&moved, renaming).await.assert_refused(400, "needs `parent`");
+    let replacing = json!({"parent": plans, "on_clash": "replace"});
+    omar.amend(&moved, replacing).await.assert_refused(400, "keep_both");
+}
+
+#[tokio::test]
 async fn a_writer_renames_only_what_they_made() {
     let drive = Drive::start().await;
     let [ines, omar] = drive.users(["ines", "omar"]).await;

@@ -1,4 +1,4 @@
-import { type Item, keys, refresh } from "../../../api/index.ts";
+import { isNameTaken, type Item, keys, refresh } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { toast, toastError } from "../../../ui/index.ts";
 import { Slots } from "../slots.ts";
@@ -22,6 +22,22 @@ export async function attemptEach(
   const [error] = failures.values();
   if (failures.size > 0) toastError(error, describeFailure([...failures.keys()]));
   return items.filter((item) => !failures.has(item));
+}
+
+/** Like `attemptEach`, but an item whose name is taken is no failure: it is set aside, for the user to decide. */
+export async function attemptUnlessTaken(
+  items: readonly Item[],
+  task: (item: Item) => Promise<unknown>,
+  describeFailure: (items: readonly Item[]) => string,
+): Promise<{ done: Item[]; taken: Item[] }> {
+  const taken = new Set<Item>();
+  const attempt = (item: Item) =>
+    task(item).catch((error: unknown) => {
+      if (!isNameTaken(error)) throw error;
+      taken.add(item);
+    });
+  const attempted = await attemptEach(items, attempt, describeFailure);
+  return { done: attempted.filter((item) => !taken.has(item)), taken: attempted.filter((item) => taken.has(item)) };
 }
 
 /** After a refusal too, which is a sign that the page is out of date. */

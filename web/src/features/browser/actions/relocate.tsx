@@ -1,10 +1,10 @@
 import { api, body, type Item } from "../../../api/index.ts";
 import { urls } from "../../../app/urls.ts";
 import * as text from "../../../text/index.ts";
-import { openDialog, toast } from "../../../ui/index.ts";
+import { confirm, openDialog, toast } from "../../../ui/index.ts";
 import { FolderPicker } from "../dialogs/index.tsx";
 import type { Place } from "../items/names.ts";
-import { attemptEach, refreshItems } from "./batch.ts";
+import { attemptEach, attemptUnlessTaken, refreshItems } from "./batch.ts";
 import type { Items, Scene } from "./types.ts";
 
 export async function moveTo(items: Items, scene: Scene): Promise<void> {
@@ -19,11 +19,20 @@ export async function move(
 ): Promise<void> {
   const elsewhere = items.filter((item) => item.parent !== folder.id);
   if (!(await confirmMove(elsewhere, folder))) return;
-  const moveOne = ({ id }: Item) =>
-    api.PATCH("/api/items/{id}", { params: { path: { id } }, body: { parent: folder.id } });
-  const moved = await attemptEach(elsewhere, moveOne, text.actions.notMoved);
+  const moving = (on_clash: "refuse" | "keep_both") => ({ id }: Item) =>
+    api.PATCH("/api/items/{id}", { params: { path: { id } }, body: { parent: folder.id, on_clash } });
+  const { done: moved, taken } = await attemptUnlessTaken(elsewhere, moving("refuse"), text.actions.notMoved);
   await refreshItems();
+  if (taken.length > 0 && (await askToKeepBoth(taken, folder))) {
+    moved.push(...(await attemptEach(taken, moving("keep_both"), text.actions.notMoved)));
+    await refreshItems();
+  }
   if (moved.length > 0) toast(text.actions.moved(moved, folder.name), showing(folder, navigate));
+}
+
+function askToKeepBoth(items: readonly Item[], folder: Place): Promise<boolean> {
+  const { title, keepBoth, skip } = text.uploads.clash;
+  return confirm({ title, message: text.actions.moveClash(items, folder.name), action: keepBoth, refusal: skip });
 }
 
 export async function copyTo(items: Items, scene: Scene): Promise<void> {

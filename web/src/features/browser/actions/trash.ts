@@ -1,10 +1,10 @@
-import { api, body, hasStatus, type Item } from "../../../api/index.ts";
+import { api, body, type Item } from "../../../api/index.ts";
 import { urls } from "../../../app/urls.ts";
 import * as text from "../../../text/index.ts";
 import { confirm, toast } from "../../../ui/index.ts";
 import { askName } from "../dialogs/index.tsx";
 import { numberedName } from "../items/fileTypes.ts";
-import { attemptEach, refreshItems } from "./batch.ts";
+import { attemptEach, attemptUnlessTaken, refreshItems } from "./batch.ts";
 import type { Scene } from "./types.ts";
 import { toastWithUndo } from "./undo.ts";
 
@@ -20,14 +20,7 @@ export async function trash(items: readonly Item[], page: Page): Promise<void> {
 }
 
 export async function restore(items: readonly Item[], page: Page): Promise<void> {
-  const taken = new Set<Item>();
-  const restoreOne = (item: Item) =>
-    restoreAs(item).catch((error: unknown) => {
-      if (!hasStatus(error, 409)) throw error;
-      taken.add(item);
-    });
-  const attempted = await attemptEach(items, restoreOne, text.actions.notRestored);
-  const restored = attempted.filter((item) => !taken.has(item));
+  const { done: restored, taken } = await attemptUnlessTaken(items, restoreAs, text.actions.notRestored);
   await refreshItems();
   for (const item of taken) {
     const renamed = await askName({
