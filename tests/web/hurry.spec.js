@@ -13,6 +13,7 @@ import {
   tool,
 } from "./support/files.js";
 import { expect, inspect, PHONE, signIn, test } from "./support/index.js";
+import { SVG } from "./support/samples.js";
 
 async function upload(page, ...names) {
   const chooser = page.waitForEvent("filechooser");
@@ -172,4 +173,79 @@ test("a file is not offered to replace a folder, even after “do the same”", 
   await expect(clash.getByRole("button")).toHaveText(["", "Skip", "Keep both"]);
   await clash.getByRole("button", { name: "Keep both" }).click();
   await expectListed(page, ["notes", "a.txt", "notes (2)"]);
+});
+
+test("a move onto a taken name moves the rest, and offers to keep both", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  const plans = await ines.folder("Plans");
+  await Promise.all([ines.file("a.txt", plans), ines.file("a.txt"), ines.file("b.txt")]);
+  await signIn(page, ines);
+  await page.goto("/");
+  const clash = page.getByRole("alertdialog", { name: "This name is taken" });
+  const moveToPlans = async () => {
+    await tool(page, "Move").click();
+    await page.getByRole("dialog").getByRole("row", { name: "Plans" }).click();
+    await page.getByRole("button", { name: "Move here" }).click();
+    await expect(clash).toContainText("Plans already has an item named “a.txt”.");
+  };
+
+  await row(page, "a.txt").click();
+  await row(page, "b.txt").click({ modifiers: ["Shift"] });
+  await moveToPlans();
+  await inspect(page, "move-clash");
+  await clash.getByRole("button", { name: "Skip" }).click();
+  await expect(toast(page, "Moved “b.txt” to Plans")).toBeVisible();
+  await expectSelected(page, ["a.txt"]);
+
+  await moveToPlans();
+  await clash.getByRole("button", { name: "Keep both" }).click();
+  await expectListed(page, ["Plans"]);
+  expect(await childNames(ines, plans)).toEqual(["a (2).txt", "a.txt", "b.txt"]);
+});
+
+test("on a bad network a second Delete sends nothing, and a picture can be tried again", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  const [file] = await Promise.all([ines.file("a.txt"), ines.file("sun.svg", ines.home, SVG)]);
+  await signIn(page, ines);
+  await page.goto("/");
+  const network = Promise.withResolvers();
+  const methods = [];
+  await page.route(`**/api/items/${file.id}`, async (route) => {
+    methods.push(route.request().method());
+    await network.promise;
+    await route.continue();
+  });
+
+  await row(page, "a.txt").click();
+  await expect(tool(page, "Move to trash")).toBeEnabled();
+  await page.keyboard.press("Delete");
+  await page.keyboard.press("Delete");
+  await expect(toast(page, "Working on “a.txt”…")).toBeVisible();
+  network.resolve();
+  await expectListed(page, ["sun.svg"]);
+  expect(methods).toEqual(["DELETE"]);
+
+  await page.route("**/download?*", (route) => route.abort());
+  await row(page, "sun.svg").dblclick();
+  await expect(page.getByText("No preview")).toBeVisible();
+  await page.unroute("**/download?*");
+  await page.getByRole("button", { name: "Try again" }).click();
+  await expect(page.getByRole("img", { name: "sun.svg" })).toHaveJSProperty("naturalWidth", 480);
+});
+
+test("Enter in the search field goes to the results of what was typed, once they have come", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  await Promise.all(["apples", "beans"].map((name) => ines.file(name)));
+  await signIn(page, ines);
+  await page.goto("/search?q=apples");
+  await expect(row(page, "apples")).toBeFocused();
+  const network = Promise.withResolvers();
+  await page.route("**/api/search?*", (route) => network.promise.then(() => route.continue()));
+
+  await page.getByRole("searchbox").fill("beans");
+  await page.keyboard.press("Enter");
+  await expect(page).toHaveURL("/search?q=beans");
+  await expect(page.getByRole("searchbox")).toBeFocused();
+  network.resolve();
+  await expect(row(page, "beans")).toBeFocused();
 });

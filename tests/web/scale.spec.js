@@ -86,6 +86,9 @@ test("a reload loads a long list as far as the rows that were in view, and shows
     await page.getByRole("grid").evaluate((grid) => grid.scrollTo(0, 12_010));
     await expect(kept).toBeInViewport({ timeout: 1000 });
   }).toPass();
+  // The first row has the focus, but is out of sight.
+  await page.keyboard.press("F2");
+  await expect(page.getByRole("dialog")).toHaveCount(0);
   const before = await kept.boundingBox();
   const expectSameView = () => expect.poll(() => kept.boundingBox()).toEqual(before);
 

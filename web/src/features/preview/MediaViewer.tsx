@@ -19,7 +19,7 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
   const [isBroken, setBroken] = useState(false);
   const [resume, setResume] = useState({ renewals: 0, time: 0, isPlaying: false, rate: 1 });
   const watchdog = useRef<ReturnType<typeof setTimeout>>(undefined);
-  if (isBroken) return <NoPreview file={file} reason="unreadable" />;
+  if (isBroken) return <NoPreview file={file} reason="unreadable" onRetry={() => setBroken(false)} />;
 
   const { renewals } = resume;
   const hasMoved = (player: HTMLMediaElement): boolean => Math.abs(player.currentTime - resume.time) > 0.5;

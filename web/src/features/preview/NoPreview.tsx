@@ -1,4 +1,4 @@
-import { Download, FileQuestionMark } from "lucide-react";
+import { Download, FileQuestionMark, RotateCw } from "lucide-react";
 import type { ReactNode } from "react";
 
 import type { Item } from "../../api/index.ts";
@@ -8,10 +8,22 @@ import { Button, EmptyState, LinkButton } from "../../ui/index.ts";
 import { download } from "../browser/actions/download.ts";
 import { isOfficeFile } from "../editor/index.ts";
 
-export function NoPreview({ file, reason }: { file: Item; reason: keyof typeof text.preview.reasons }): ReactNode {
+interface Props {
+  file: Item;
+  reason: keyof typeof text.preview.reasons;
+  /** For a viewer that cannot tell a broken file from a broken connection. */
+  onRetry?: () => void;
+}
+
+export function NoPreview({ file, reason, onRetry }: Props): ReactNode {
   return (
     <EmptyState icon={FileQuestionMark} title={text.preview.none} message={text.preview.reasons[reason]}>
       {isOfficeFile(file) && <LinkButton href={urls.edit(file.id)}>{text.editor.open}</LinkButton>}
+      {onRetry && (
+        <Button icon={RotateCw} onPress={onRetry}>
+          {text.common.retry}
+        </Button>
+      )}
       <Button variant="primary" icon={Download} onPress={() => void download([file])}>
         {text.preview.download(file.size)}
       </Button>

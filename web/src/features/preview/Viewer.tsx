@@ -43,7 +43,7 @@ export function Viewer({ file }: { file: Item }): ReactNode {
 
 function ImageViewer({ file }: { file: Item }): ReactNode {
   const [state, setState] = useState<"loading" | "shown" | "broken">("loading");
-  if (state === "broken") return <NoPreview file={file} reason="unreadable" />;
+  if (state === "broken") return <NoPreview file={file} reason="unreadable" onRetry={() => setState("loading")} />;
   return (
     <>
       {state === "loading" && <LoadingState />}

@@ -24,13 +24,13 @@ export function SearchPage(): ReactNode {
   const empty = <EmptyState icon={query.trim() ? SearchX : Search} title={query.trim() ? none : start} message={help} />;
   return (
     <>
-      <LiveField query={query} />
+      <LiveField query={query} isAnswered={!listing.isFetching} />
       <Browser {...{ title, source, listing, empty }} />
     </>
   );
 }
 
-function LiveField({ query }: { query: string }): ReactNode {
+function LiveField({ query, isAnswered }: { query: string; isAnswered: boolean }): ReactNode {
   const [, navigate] = useLocation();
   // Only until the URL has it.
   const [typed, setTyped] = useState<string>();
@@ -43,6 +43,13 @@ function LiveField({ query }: { query: string }): ReactNode {
     }, TYPING_PAUSE_MS);
     return () => clearTimeout(pause);
   }, [typed, navigate]);
+  // Until the answer comes the list has the former results, which the next key must not act on.
+  const [isSubmitted, setSubmitted] = useState(false);
+  useEffect(() => {
+    if (!isSubmitted || typed !== undefined || !isAnswered) return;
+    setSubmitted(false);
+    if (document.activeElement === input.current) focusPage();
+  }, [isSubmitted, typed, isAnswered]);
   usePageKeys((keys) => {
     if (keys === "/") input.current?.select();
     return keys === "/";
@@ -53,8 +60,11 @@ function LiveField({ query }: { query: string }): ReactNode {
         autoFocus={query === ""}
         inputRef={input}
         value={typed ?? query}
-        onChange={setTyped}
-        onSubmit={focusPage}
+        onChange={(value) => {
+          setTyped(value);
+          setSubmitted(false);
+        }}
+        onSubmit={() => setSubmitted(true)}
         onClose={() => (history.state ? history.back() : navigate(urls.myFiles))}
       />
     </Slot>

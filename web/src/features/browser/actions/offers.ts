@@ -1,4 +1,5 @@
 import type { Item } from "../../../api/index.ts";
+import * as text from "../../../text/index.ts";
 import { toast, toastError } from "../../../ui/index.ts";
 import type { Verdict } from "../../abilities/index.ts";
 import type { Table } from "./table.ts";
@@ -7,6 +8,9 @@ import { forgetUndo } from "./undo.ts";
 
 /** In sections, none of them empty. */
 export type Offers = readonly (readonly Offer[])[];
+
+/** The actions that have begun and not ended. On a slow network, a key is soon pressed a second time. */
+const underWay = new Set<string>();
 
 /** The actions of `table` that make sense for `items`. `hindrance` refuses them all. */
 export function offersFor(table: Table, items: readonly Item[], scene: Scene, hindrance?: string): Offers {
@@ -27,12 +31,20 @@ function offer(action: Action, items: Items, scene: Scene, hindrance: string | u
     return action.needs ? scene.abilities.can(action.needs, items) : { allowed: true };
   };
   const perform = async (): Promise<void> => {
+    const key = JSON.stringify([action.label, items.map(({ id }) => id)]);
+    if (underWay.has(key)) {
+      toast(text.actions.working(items));
+      return;
+    }
+    // What makes something new may well be meant twice.
+    if (action.needs !== "createIn") underWay.add(key);
     forgetUndo();
     try {
       await action.run(items, scene);
     } catch (error) {
       toastError(error);
     }
+    underWay.delete(key);
     scene.settle?.();
   };
   return {

@@ -15,7 +15,7 @@ export function Tags({ tags, className }: { tags: readonly string[]; className?:
           {tag}
         </span>
       ))}
-      {tags.length > SHOWN && <span className={styles.tag}>{text.browser.moreTags(tags.length - SHOWN)}</span>}
+      {tags.length > SHOWN && <span className={styles.count}>{text.browser.moreTags(tags.length - SHOWN)}</span>}
     </span>
   );
 }

@@ -80,8 +80,8 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     selected.length > 0 ? forSelection : offersFor(ACTIONS, subjectAt(row), scene);
   useShortcuts(abilities.isReady, (target): Offers => {
     // With nothing selected, keys act on the row that is seen to have the focus.
-    const row = target.closest("[role=row][data-focus-visible-within]")?.getAttribute("data-key");
-    return [...creations, ...offersAt(row)];
+    const row = target.closest("[role=row][data-focus-visible-within]");
+    return [...creations, ...offersAt(row && isInView(row) ? row.getAttribute("data-key") : undefined)];
   });
 
   const clear = (): void => selection.set(new Set());
@@ -159,4 +159,10 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
       )}
     </div>
   );
+}
+
+function isInView(row: Element): boolean {
+  const view = row.closest("[role=grid]")?.getBoundingClientRect();
+  const { top, bottom } = row.getBoundingClientRect();
+  return view !== undefined && bottom > view.top && top < view.bottom;
 }

@@ -28,7 +28,7 @@ export function useListFocus(items: readonly unknown[] | undefined, hasSelection
 /** For what is outside the page, and has no more use for the focus. */
 export function focusPage(): void {
   const find = (selector: string): HTMLElement | null => document.querySelector(selector);
-  (find("main [role=grid]") ?? find("main h1[tabindex]") ?? find("main"))?.focus();
+  afterPaint(() => (find("main [role=grid]") ?? find("main h1[tabindex]") ?? find("main"))?.focus());
 }
 
 function recover(cursor: ListFocus["cursor"], heading: ListFocus["heading"]): void {
