@@ -9,9 +9,15 @@ const words = text.editor.saveAs;
 
 export function SaveAsDialog({ suggestion, onClose }: { suggestion: string; onClose: (name?: string) => void }): ReactNode {
   const stem = stemLength({ name: suggestion, kind: "file" });
+
+  function save({ name }: Record<"name", string>): Promise<void> {
+    onClose(withFormat(name.trim(), suggestion.slice(stem)));
+    return Promise.resolve();
+  }
+
   return (
     <Dialog title={words.title} onClose={onClose}>
-      <Form<"name"> action={({ name }) => Promise.resolve(onClose(withFormat(name.trim(), suggestion.slice(stem))))}>
+      <Form action={save}>
         {() => (
           <>
             <TextField
