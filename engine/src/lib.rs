@@ -35,9 +35,11 @@ pub use engine::Engine;
 pub use expand::{Cut, Tree, TreeKind};
 pub use explain::{Claim, Explanation, Logic, Reason};
 pub use loader::Loader;
-pub use model::{Misfit, Model};
+pub use model::{Misfit, Model, Stranded};
 pub use opl::{Diagnostic, ModelError, Position, Severity};
 pub use partial::{Alike, PersonalContents, PersonalEngine, PersonalPiece};
 pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};
 pub use text::{EncodingError, decode_text};
-pub use tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples};
+pub use tuple::{
+    Filter, Misreading, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples,
+};

@@ -89,7 +89,7 @@ impl<T> Printer<'_, T> {
             Logic::AnyGrant => f.write_str("in force")?,
         }
         if let Some(subject) = claim.subject.as_ref().filter(|_| !claim.part) {
-            write!(f, " for {subject}")?;
+            write!(f, " for {subject:#}")?;
         }
         if core::mem::replace(shown, true) {
             return f.write_str(" (as above)");

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Edge, Edges, Graph, Link, NodeId, Nodes};
+use super::{Counts, Edge, Edges, Graph, Link, NodeId, Nodes, ShapeId};
 use crate::{Subject, Terms, Tuple};
 
 impl Graph {
@@ -18,7 +18,7 @@ impl Graph {
                 None => _ = self.revoke(tuple, issuer),
             }
         }
-        self.len -= self.edit_ends(&links, Edges::remove_all);
+        self.edit_ends(&links, Edges::remove_all, Counts::subtract);
         for link in links {
             self.nodes.release(link.object);
             self.nodes.release(link.subject);
@@ -40,14 +40,17 @@ impl Graph {
         }
         // Only now, since a node that has no edge yet is freed by any revocation that touches it.
         let links: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
-        self.len += self.edit_ends(&links, Edges::insert_all);
+        self.edit_ends(&links, Edges::insert_all, Counts::add);
         with_terms.into_iter().for_each(|(tuple, terms)| _ = self.grant(tuple, terms));
     }
 
-    /// Edits each node's edges once, with its share of `links`. Returns how many distinct links
-    /// there were.
-    fn edit_ends(&mut self, links: &[Link], edit: fn(&mut Edges, &[Edge])) -> usize {
-        let mut count = 0;
+    /// Edits each node's edges once, with its share of `links`, and counts each distinct link.
+    fn edit_ends(
+        &mut self,
+        links: &[Link],
+        edit: fn(&mut Edges, &[Edge]),
+        count: fn(&mut Counts, ShapeId),
+    ) {
         for is_forward in [true, false] {
             let end = |link: &Link| {
                 if is_forward {
@@ -59,7 +62,9 @@ impl Graph {
             let mut ends: Vec<(NodeId, Edge)> = links.iter().map(end).collect();
             ends.sort_unstable();
             ends.dedup();
-            count = ends.len();
+            if is_forward {
+                ends.iter().for_each(|(_, edge)| count(&mut self.counts, edge.shape));
+            }
             let mut edges = Vec::new();
             for share in ends.chunk_by(|a, b| a.0 == b.0) {
                 let Some(&(node, _)) = share.first() else { continue };
@@ -69,6 +74,5 @@ impl Graph {
                 edit(if is_forward { &mut outgoing[node] } else { &mut incoming[node] }, &edges);
             }
         }
-        count
     }
 }

@@ -47,7 +47,7 @@ impl Graph {
             grants.insert(grants.partition_point(|it| it.issuer < issuer), grant);
             expires_at.iter().for_each(|end| *self.grants.expiries.entry(*end).or_default() += 1);
         }
-        self.len += 1;
+        self.counts.add(link.shape);
         true
     }
 
@@ -68,7 +68,7 @@ impl Graph {
         match self.grants(link).len() {
             0 => {
                 self.unlink(link);
-                self.len -= 1;
+                self.counts.subtract(link.shape);
             }
             count => (0..count).rev().for_each(|position| self.remove_grant(link, position)),
         }
@@ -151,6 +151,6 @@ impl Graph {
         if let Some(issuer) = grant.issuer {
             self.nodes.unpin(issuer.node);
         }
-        self.len -= 1;
+        self.counts.subtract(link.shape);
     }
 }

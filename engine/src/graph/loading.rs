@@ -35,7 +35,8 @@ impl Loading {
 
     pub(crate) fn finish(mut self) -> Graph {
         self.flush();
-        self.graph.len = self.graph.nodes.complete_edges();
+        let Graph { nodes, counts, .. } = &mut self.graph;
+        nodes.complete_edges(counts);
         self.graph
     }
 

@@ -2,6 +2,7 @@
 //! be replaced without touching them.
 
 mod bulk;
+mod counts;
 mod edges;
 mod grants;
 mod index;
@@ -11,6 +12,7 @@ mod nodes;
 mod scan;
 mod vocabulary;
 
+use counts::Counts;
 pub(crate) use edges::{Edge, Edges};
 use grants::Grants;
 pub(crate) use loading::Loading;
@@ -24,8 +26,7 @@ pub(crate) struct Graph {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Nodes,
     grants: Grants,
-    /// How many grants there are. A plain tuple is one.
-    len: usize,
+    counts: Counts,
 }
 
 /// A tuple in the graph's own numbers.
@@ -72,7 +73,12 @@ impl Link {
 
 impl Graph {
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.counts.total()
+    }
+
+    /// Each shape that some stored tuple has, with its number of grants.
+    pub(crate) fn stored_shapes(&self) -> impl Iterator<Item = (Shape, usize)> {
+        self.counts.by_shape().map(|(shape, count)| (self.shape(shape), count))
     }
 
     /// The tuple's links: one if it is stored plain, and one if it has grants with terms.

@@ -7,6 +7,7 @@ use core::hint::black_box;
 use hashbrown::DefaultHashBuilder;
 use xxhash_rust::xxh64::xxh64;
 
+use super::counts::Counts;
 use super::index::Index;
 use super::key::Key;
 use super::{Edge, Edges, Name};
@@ -155,13 +156,15 @@ impl Nodes {
         self.index[shard].nodes()
     }
 
-    /// Sorts the outgoing edges that were appended and gives each its incoming one. Returns how
-    /// many tuples they make.
-    pub(super) fn complete_edges(&mut self) -> usize {
+    /// Sorts the outgoing edges that were appended, counts them, and gives each its incoming one.
+    pub(super) fn complete_edges(&mut self, counts: &mut Counts) {
         let mut degrees = Table::<NodeId, usize>::filled(self.keys.len(), 0);
         for edges in self.outgoing.rows_mut() {
             edges.sort();
-            edges.as_slice().iter().for_each(|edge| degrees[edge.node] += 1);
+            for edge in edges.as_slice() {
+                degrees[edge.node] += 1;
+                counts.add(edge.shape);
+            }
         }
         for (node, degree) in degrees.iter() {
             self.incoming[node] = Edges::with_capacity(*degree);
@@ -172,7 +175,6 @@ impl Nodes {
             }
         }
         self.incoming.rows_mut().iter_mut().for_each(Edges::sort);
-        degrees.iter().map(|(_, degree)| degree).sum()
     }
 
     /// Nearly always the node that is sought, if that exists.

@@ -183,7 +183,7 @@ impl Model {
 }
 
 /// Every term, and whether the permit plainly checks it or negates it.
-fn linked_terms(expression: &Expression) -> Vec<(Link, &Term)> {
+pub(super) fn linked_terms(expression: &Expression) -> Vec<(Link, &Term)> {
     let mut linked = Vec::new();
     let mut pending = vec![(Link::Checks, expression.terms.len().saturating_sub(1))];
     while let Some((link, index)) = pending.pop() {

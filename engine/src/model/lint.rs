@@ -23,6 +23,8 @@ impl Model {
     /// - a group as a plain type, as in `members: (User | Group)[]`, which does not nest;
     /// - a permit that depends on itself through `!`;
     /// - a permit that a `!` grants to subjects whom no tuple names.
+    ///
+    /// A comment with `stile-lint-ignore` in it, on a line or above it, silences that line's findings.
     pub fn lint(&self) -> Vec<Diagnostic> {
         let dependencies = Dependencies::of(self);
         let mut linter =
@@ -101,7 +103,7 @@ impl<'a> Linter<'a> {
         for (node, index) in dependencies.nodes() {
             if let Some(Member::Relation { types, .. }) = dependencies.member(node)
                 && !dependencies.uses(index).any(|link| link == Link::Walks)
-                && let Some(meant) = self.subject_set_meant(node, types)
+                && let Some(meant) = self.subject_set_meant(node, index, types)
                 && !stand_ins.contains(&meant.namespace)
             {
                 self.warn(node, |name| {
@@ -118,16 +120,31 @@ impl<'a> Linter<'a> {
         }
     }
 
-    /// The subject set that one of a relation's plain `types` seems to stand for.
-    fn subject_set_meant(&self, relation: Node<'a>, types: &[SubjectType]) -> Option<SubjectType> {
+    /// The subject set that one of a relation's plain `types` plainly stands for. A group that is
+    /// only pointed at, as by `org: Org[]`, stands for itself.
+    fn subject_set_meant(
+        &self,
+        relation: Node<'a>,
+        index: NodeIndex,
+        types: &[SubjectType],
+    ) -> Option<SubjectType> {
         let sets = types.iter().filter(|held| !held.relation.is_empty());
         let nesting: BTreeSet<&String> = gather(sets.map(|held| &held.namespace));
+        let classes: BTreeSet<&String> = gather(types.iter().map(|held| &held.namespace));
+        let lists_subjects =
+            relation.name() == Some(MEMBERS) || self.dependencies.uses(index).next().is_some();
         types.iter().filter(|held| !nesting.contains(&held.namespace)).find_map(|held| {
-            let inner = if self.model.member(&held.namespace, MEMBERS).is_some() {
-                MEMBERS
-            } else {
+            let inner = match self.members_of(held) {
+                Some(members) => {
+                    let is_beside_a_member = members.iter().any(|member| {
+                        member.namespace != held.namespace && classes.contains(&member.namespace)
+                    });
+                    (lists_subjects || is_beside_a_member).then_some(MEMBERS)?
+                }
                 // Its own class beside another is a group by any name; alone it is a mere link.
-                relation.name().filter(|_| held.namespace == relation.class && types.len() > 1)?
+                None => relation
+                    .name()
+                    .filter(|_| held.namespace == relation.class && types.len() > 1)?,
             };
             Some(SubjectType { namespace: held.namespace.clone(), relation: inner.into() })
         })
@@ -141,6 +158,7 @@ impl<'a> Linter<'a> {
         for (node, index) in dependencies.nodes() {
             if matches!(node.part, Part::Relation(_))
                 && has_permits.contains(node.class)
+                && !self.points_back(node)
                 && dependencies.uses(index).next().is_none()
             {
                 self.warn(node, |name| {
@@ -148,6 +166,24 @@ impl<'a> Linter<'a> {
                     (format!("no permit or subject set uses {name}"), help.into())
                 });
             }
+        }
+    }
+
+    /// Whether a relation only says which group an object belongs to, as `org: Org[]` does.
+    fn points_back(&self, relation: Node<'_>) -> bool {
+        let is_group = |held: &SubjectType| {
+            held.relation.is_empty()
+                && held.namespace != relation.class
+                && self.members_of(held).is_some()
+        };
+        matches!(self.dependencies.member(relation), Some(Member::Relation { types, .. }) if types.iter().all(is_group))
+    }
+
+    /// The types of a group's members, or `None` if the class is no group.
+    fn members_of(&self, group: &SubjectType) -> Option<&'a [SubjectType]> {
+        match self.model.member(&group.namespace, MEMBERS)? {
+            Member::Relation { types, .. } => Some(types),
+            Member::Permit(_) => Some(&[]),
         }
     }
 

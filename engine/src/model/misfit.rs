@@ -94,6 +94,26 @@ impl Model {
         self.namespace_of(tuple).and_then(|namespace| namespace.fit(tuple)).err()
     }
 
+    /// A warning, if the grant's subject or issuer is an id that [`Self::looks_like_object`].
+    #[doc(hidden)]
+    pub fn lookalike(&self, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) -> Option<String> {
+        let issuer = terms.issuer.as_ref().map(Subject::borrowed);
+        [tuple.subject.borrowed()].into_iter().chain(issuer).find_map(|subject| match subject {
+            Subject::Id(id) if self.looks_like_object(id) => Some(format!(
+                "the `subject_id` {} is a plain id, unrelated to the object that is spelt the same; \
+                 for that, give `subject_set`",
+                Quoted(id)
+            )),
+            _ => None,
+        })
+    }
+
+    /// Whether a subject id starts with one of the namespaces and a `:`, as in `User:ines`.
+    #[doc(hidden)]
+    pub fn looks_like_object(&self, id: &str) -> bool {
+        id.split_once(':').is_some_and(|(namespace, _)| self.declares(namespace))
+    }
+
     /// The object's namespace, provided that the subject's exists too.
     fn namespace_of(&self, tuple: Tuple<&str>) -> Result<&Namespace, Misfit> {
         let find = |name: &str| {

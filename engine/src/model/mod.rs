@@ -5,6 +5,7 @@ mod diagram;
 mod lint;
 mod misfit;
 mod outline;
+mod stranded;
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
@@ -12,6 +13,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 pub use misfit::Misfit;
+pub use stranded::Stranded;
 
 use crate::opl::{Diagnostic, Source, Span};
 use crate::sort::gather;
@@ -87,10 +89,14 @@ pub(crate) enum Term {
 }
 
 impl Member {
+    /// A relation has none.
+    fn terms(&self) -> &[Term] {
+        if let Self::Permit(body) = self { &body.terms } else { &[] }
+    }
+
     /// The sets that its `orAnyGroup` terms name.
     fn groups(&self) -> impl Iterator<Item = &SubjectType> {
-        let terms = if let Self::Permit(body) = self { body.terms.as_slice() } else { &[] };
-        terms.iter().flat_map(|term| match term {
+        self.terms().iter().flat_map(|term| match term {
             Term::OrAnyGroup { groups, .. } => groups.as_slice(),
             _ => &[],
         })

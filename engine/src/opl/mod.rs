@@ -15,6 +15,7 @@ mod relation;
 mod render;
 mod report;
 mod resolve;
+mod silence;
 mod source;
 mod syntax;
 mod wording;

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! whole   = type | "Delegated" "<" type "," name ">" [ "," ]
-//! type    = "Array" "<" union ">" | ( subject | "(" union ")" ) "[" "]" [ "," ]
+//! type    = ( "Array" "<" union ">" | ( subject | "(" union ")" ) "[" "]" ) [ "," ]
 //! union   = subject { "|" subject }
 //! subject = name | "SubjectSet" "<" name "," name ">"
 //! ```
@@ -43,7 +43,9 @@ impl Parser<'_, '_> {
     fn relation_type(&mut self) -> Parsed<Vec<SubjectType>> {
         if self.take("Array") {
             self.expect(&["<"], "write `Array<User>` or `User[]`")?;
-            return self.union(">");
+            let types = self.union(">")?;
+            self.take_bare(",");
+            return Ok(types);
         }
         let types = if self.take_bare("(") { self.union(")")? } else { vec![self.subject_type()?] };
         let next = self.peek();

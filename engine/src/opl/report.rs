@@ -29,6 +29,7 @@ impl Report {
     ) {
         let (list, kind) = match severity {
             Severity::Error => (&mut self.errors, "errors"),
+            Severity::Warning if source.is_silenced(span) => return,
             Severity::Warning => (&mut self.warnings, "warnings"),
         };
         let (message, help) = match list.len() {

@@ -6,6 +6,7 @@ use core::fmt;
 use core::ops::Range;
 
 use super::diagnostic::Position;
+use super::silence::silenced_offsets;
 use super::wording::visible;
 
 /// How many bytes of a long line an excerpt keeps on each side of where its span starts.
@@ -22,6 +23,8 @@ pub(crate) struct Span {
 pub(crate) struct Source {
     text: String,
     line_starts: Vec<usize>,
+    /// The lines whose warnings a comment silences, in order.
+    silenced: Vec<usize>,
 }
 
 /// The line on which a span starts, cut down if it is long and safe to print on a terminal.
@@ -38,7 +41,14 @@ impl Source {
         let ends_line = |&at: &usize| !text.get(at..).is_some_and(|rest| rest.starts_with("\r\n"));
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
         let line_starts = [0].into_iter().chain(breaks.map(|at| at + 1)).collect();
-        Self { text: text.into(), line_starts }
+        let mut source = Self { text: text.into(), line_starts, silenced: Vec::new() };
+        source.silenced =
+            silenced_offsets(text).into_iter().map(|at| source.line_of(at).0).collect();
+        source
+    }
+
+    pub(super) fn is_silenced(&self, span: Span) -> bool {
+        self.silenced.binary_search(&self.line_of(span.start).0).is_ok()
     }
 
     pub(super) fn text(&self) -> &str {

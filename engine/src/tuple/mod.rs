@@ -2,6 +2,7 @@
 //!
 //! Each type is generic over its strings, so that a check can borrow them from a request.
 
+mod misreading;
 mod terms;
 mod text;
 
@@ -9,6 +10,7 @@ use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
 
+pub use misreading::Misreading;
 pub use terms::{Terms, Time};
 pub use text::{TupleTextError, read_tuples};
 

@@ -7,6 +7,7 @@ use alloc::string::ToString;
 use core::fmt;
 use core::str::FromStr;
 
+use super::misreading::Misreading;
 use super::{Subject, SubjectSet, Tuple};
 use crate::text::lines;
 
@@ -35,6 +36,10 @@ pub enum TupleTextError {
     /// A line holds a zero character.
     #[error("the line holds a zero byte; the file may be UTF-16, so save it as UTF-8")]
     Nul,
+    /// A name would take in text that was not meant to be part of it.
+    #[doc(hidden)]
+    #[error(transparent)]
+    Misread(Misreading),
 }
 
 /// The tuples of a file, each with its line number, counted from 1. See [`Tuple::parse_line`].
@@ -58,6 +63,8 @@ impl<'a> Tuple<&'a str> {
     ///
     /// Text that fails this and has no namespace, such as `file#access@(dir#access)`, is read into
     /// the empty namespace. Only there is a subject with a `#` and no `:` a set.
+    ///
+    /// Whatever follows the subject becomes part of it. [`Self::parse_line`] guards against that.
     pub fn parse(text: &'a str) -> Result<Self, TupleTextError> {
         let namespaced = text
             .split_once(':')
@@ -73,8 +80,9 @@ impl<'a> Tuple<&'a str> {
 
     /// Reads one line of a tuple file: trimmed, and `None` if it is blank or starts with `//`.
     ///
-    /// Ids may hold spaces, so a second tuple or a comment after the first would silently become
-    /// part of its subject. Such a line is refused.
+    /// Ids may hold any character, so a second tuple, a comment, an expiry or a `[caveat]` after the
+    /// tuple would silently become part of its subject. Such a line is refused, as is one with an
+    /// empty subject, a `#...`, or a space at either end of a name.
     pub fn parse_line(line: &'a str) -> Result<Option<Self>, TupleTextError> {
         // Joining files leaves a byte-order mark at the start of a line.
         let line = line.trim_start_matches('\u{feff}').trim();
@@ -84,15 +92,7 @@ impl<'a> Tuple<&'a str> {
         if line.is_empty() || line.starts_with("//") {
             return Ok(None);
         }
-        let tuple = Self::parse(line)?;
-        let subject = line.split_once('#').and_then(|(_, rest)| rest.split_once('@'));
-        match subject.and_then(|(_, subject)| subject.split_once(char::is_whitespace)) {
-            Some((_, tail)) if tail.split_whitespace().any(|word| word.starts_with("//")) => {
-                Err(TupleTextError::TrailingComment)
-            }
-            Some((_, tail)) if Self::parse(tail).is_ok() => Err(TupleTextError::SeveralTuples),
-            _ => Ok(Some(tuple)),
-        }
+        Self::parse_for_write(line).map(Some)
     }
 
     fn parse_within(
@@ -166,16 +166,21 @@ impl FromStr for SubjectSet {
     }
 }
 
+/// A subject id with a `:` is put in quotes, or it would pass for a subject set.
 impl<S: AsRef<str>> fmt::Display for Tuple<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Tuple { namespace, object, relation, subject } = self.borrowed();
-        write!(f, "{namespace}:{object}#{relation}@{subject}")
+        write!(f, "{namespace}:{object}#{relation}@{subject:#}")
     }
 }
 
+/// With `{:#}`, an id that has a `:` is put in quotes, as it is in a tuple.
 impl<S: AsRef<str>> fmt::Display for Subject<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Id(id) if f.alternate() && id.as_ref().contains(':') => {
+                write!(f, "\"{}\"", id.as_ref())
+            }
             Self::Id(id) => f.write_str(id.as_ref()),
             Self::Set(set) => set.fmt(f),
         }

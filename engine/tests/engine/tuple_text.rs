@@ -101,6 +101,64 @@ fn what_follows_a_tuple_on_its_line_is_never_taken_into_the_subject() {
 }
 
 #[test]
+fn a_line_that_would_be_about_nobody_is_refused_with_the_way_to_say_it() {
+    for (subjects, advice) in [
+        (
+            &[
+                "User:li expires 2099-01-01T00:00:00Z",
+                "li\tEXPIRES_AT=2099",
+                "(Team:x#members) until 2099-01-01",
+                "User:li issuer User:ines",
+                "User:li by User:ines",
+                "User:li,ttl=60",
+                "User:li (expires 2099)",
+                r#"User:li {"expires_at": "2099"}"#,
+                "User:li with office_hours",
+            ][..],
+            "an expiry, an issuer or a condition",
+        ),
+        (
+            &[
+                "User:li[expiration:2099-01-01T00:00:00Z]",
+                "li[caveat]",
+                "Team:x#members[a:{\"b\":1}]",
+                "User:li [caveat]",
+            ],
+            "the `[…]`",
+        ),
+        (&["User:li#...", "(User:li#...)"], "leave it out"),
+        (&["", "()", "User:"], "the subject is empty"),
+        (&[r#""User:li""#, "'li'"], "quotes"),
+        (&["User:li,", "User:li;", "User:li, User:bo"], "a line of its own"),
+        (&["User: li", " li", "User:li # spam"], "a space"),
+    ] {
+        for subject in subjects {
+            let line = format!("Note:n#banned@{subject}");
+            let refusal = Tuple::parse_line(&line).expect_err(&line).to_string();
+            assert!(refusal.contains(advice), "{line}: {refusal}");
+        }
+    }
+    assert!(Tuple::parse_line("Note:n #banned@li").is_err());
+}
+
+#[test]
+fn ids_that_only_resemble_annotations_are_read() {
+    let ids =
+        ["Air conditioning", "Lunch with Omar", "expires", "[::1]", "a[0].b", "Doe, Jo", "wait..."];
+    for object in ids {
+        let subject = Subject::Set(set("Folder", object, ""));
+        assert!(Tuple::new(set("File", "a[1]", "parents"), subject).fits_text(), "{object}");
+    }
+}
+
+#[test]
+fn an_id_with_a_colon_prints_unlike_the_object_in_a_tuple_and_as_it_is_alone() {
+    let id = Subject::Id("User:bob");
+    assert_eq!(Tuple::new(set("a", "b", "c"), id).to_string(), r#"a:b#c@"User:bob""#);
+    assert_eq!(format!("{id} {id:#}"), r#"User:bob "User:bob""#);
+}
+
+#[test]
 fn ordinary_ids_fit_text_with_their_spaces_and_slashes() {
     for object in ["my plans", "https://example.com/a // b", "ines@example.com"] {
         let subject = Subject::Set(set("Team", "night shift", "members"));

@@ -49,11 +49,11 @@ fn blocks_come_in_any_order_and_number() {
 }
 
 #[test]
-fn a_relation_may_end_in_one_comma_unless_it_is_an_array_type() {
+fn a_relation_may_end_in_one_comma() {
     assert_compiles(&with_relations(
-        "a: User[] b: (User)[], c: SubjectSet<Doc, a>[],;; d: Array<Doc>;",
+        "a: User[] b: (User)[], c: SubjectSet<Doc, a>[],;; d: Array<Doc>; e: Array<User>,",
     ));
-    for relations in ["a: Array<User>,", "a: User[],,", "a: User[];,"] {
+    for relations in ["a: Array<User>,,", "a: User[],,", "a: User[];,"] {
         assert_eq!(errors(&with_relations(relations)), ["expected a relation, found `,`"]);
     }
 }

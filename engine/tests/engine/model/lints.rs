@@ -67,6 +67,51 @@ fn a_plain_group_is_fine_when_traversed_or_beside_its_subject_set() {
 }
 
 #[test]
+fn a_pointer_to_a_group_is_a_trap_only_where_it_stands_for_the_members() {
+    let lint = |project: &str| {
+        let source = format!(
+            "class User implements Namespace {{}}
+             class Org implements Namespace {{ related: {{ members: User[] }} }}
+             class Project implements Namespace {{ {project} }}"
+        );
+        messages(&compile(&source).lint()).len()
+    };
+    let permit = |relation| {
+        format!("permits = {{ p: (ctx) => this.related.{relation}.includes(ctx.subject) }}")
+    };
+    assert_eq!(lint("related: { org: Org[] }"), 0);
+    assert_eq!(lint(&format!("related: {{ org: Org[]; leads: User[] }} {}", permit("leads"))), 0);
+    assert_eq!(lint(&format!("related: {{ viewers: Org[] }} {}", permit("viewers"))), 1);
+    assert_eq!(lint("related: { viewers: (User | Org)[] }"), 1);
+    assert_eq!(lint("related: { members: Org[] }"), 1);
+}
+
+#[test]
+fn a_comment_silences_the_findings_of_its_own_line_or_of_the_next() {
+    let source = r#"class Doc implements Namespace {
+      related: {
+        a: Doc[] // stile-lint-ignore: checked directly
+        b: Doc[]
+        /* stile-lint-ignore */
+        // Kept for the audit.
+        c: Doc[]
+        "stile-lint-ignore": Doc[]
+        d: Doc[]
+      }
+      permits = {
+        // stile-lint-ignore
+        open: (ctx) => !this.related.d.includes(ctx.subject) ||,
+      }
+    }"#;
+    for source in [source.into(), source.replace('\n', "\r\n"), source.replace('\n', "\r")] {
+        let unused =
+            ["b", "stile-lint-ignore"].map(|it| format!("no permit or subject set uses `{it}`"));
+        assert_eq!(messages(&compile(&source).lint()), unused);
+    }
+    assert!(Model::compile(&with_class("related: { a: Usr[] } // stile-lint-ignore\n")).is_err());
+}
+
+#[test]
 fn a_link_to_the_same_class_is_not_a_group() {
     assert_eq!(findings(&with_class("related: { successor: Doc[] }"), "bring").len(), 0);
     assert_eq!(findings(&with_class("related: { staff: (User | Doc)[] }"), "bring").len(), 1);

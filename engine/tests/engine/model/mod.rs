@@ -7,6 +7,7 @@ mod lints;
 mod meaning;
 mod misfits;
 mod robustness;
+mod stranded;
 
 use stile_engine::{Diagnostic, Model};
 

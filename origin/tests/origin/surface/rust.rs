@@ -23,6 +23,12 @@ impl VisitMut for Bare {
         syn::visit_mut::visit_item_impl_mut(self, block);
     }
 
+    fn visit_item_enum_mut(&mut self, item: &mut syn::ItemEnum) {
+        let variants = std::mem::take(&mut item.variants).into_iter();
+        item.variants = variants.filter(|variant| !is_hidden(&variant.attrs)).collect();
+        syn::visit_mut::visit_item_enum_mut(self, item);
+    }
+
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
         let kept = ["derive", "non_exhaustive", "serde"];
         attributes.retain(|it| kept.iter().any(|name| it.path().is_ident(name)));

@@ -1,0 +1,147 @@
+//! Finds the stored tuples that a model strands: those that name what it lacks, and so do not count.
+//!
+//! A stranded grant only denies. A stranded ban lets its subject in, so those are told apart.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::dependencies::{Link, linked_terms};
+use super::{Member, Model, Term};
+use crate::graph::{Kind, Shape};
+use crate::{Engine, rules};
+
+/// A class, and the name of one of its relations or permits.
+type Name<'a> = (&'a str, &'a str);
+
+/// The stranded tuples of one relation.
+#[doc(hidden)]
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub struct Stranded {
+    /// Such as `Note#banned`.
+    pub relation: String,
+    /// Each grant counts as one.
+    pub count: usize,
+}
+
+impl Engine {
+    /// The tuples that the model in force strands. The cost does not depend on their number.
+    #[doc(hidden)]
+    pub fn stranded(&self) -> Vec<Stranded> {
+        self.count_by_relation(|shape| self.is_stranded(shape, &self.model))
+    }
+
+    /// The tuples that count beneath a `!` of the model in force, and that `next` would strand.
+    #[doc(hidden)]
+    pub fn exclusions_stranded_by(&self, next: &Model) -> Vec<Stranded> {
+        let negated = self.negated();
+        self.count_by_relation(|shape| {
+            negated.contains(&self.name_of(shape.set))
+                && !self.is_stranded(shape, &self.model)
+                && self.is_stranded(shape, next)
+        })
+    }
+
+    fn count_by_relation(&self, selects: impl Fn(Shape) -> bool) -> Vec<Stranded> {
+        let mut counts = BTreeMap::<Name<'_>, usize>::new();
+        for (shape, count) in self.graph.stored_shapes().filter(|(shape, _)| selects(*shape)) {
+            *counts.entry(self.name_of(shape.set)).or_default() += count;
+        }
+        let stranded =
+            |((class, name), count)| Stranded { relation: format!("{class}#{name}"), count };
+        counts.into_iter().map(stranded).collect()
+    }
+
+    fn is_stranded(&self, shape: Shape, model: &Model) -> bool {
+        let (set, subject) = (self.name_of(shape.set), self.name_of(shape.subject));
+        let knows_subject = match subject {
+            _ if shape.subject == Kind::ID => true,
+            (class, "") => model.declares(class),
+            // A traversal passes over the subject's relation.
+            (class, _) => model.knows(subject) || (model.declares(class) && model.traverses(set)),
+        };
+        !(model.knows(set) && knows_subject && rules::counts(shape, model, &self.graph.vocabulary))
+    }
+
+    /// Every relation and permit that a check can reach beneath a `!`. It goes by the stored tuples
+    /// and not by the declared types, since outside strict mode a tuple can lead anywhere.
+    fn negated(&self) -> BTreeSet<Name<'_>> {
+        let mut subjects = BTreeMap::<Name<'_>, Vec<Name<'_>>>::new();
+        for (shape, _) in self.graph.stored_shapes().filter(|(it, _)| it.subject != Kind::ID) {
+            subjects.entry(self.name_of(shape.set)).or_default().push(self.name_of(shape.subject));
+        }
+        let mut walk = Walk { subjects, pending: Vec::new() };
+        for (class, namespace) in &self.model.namespaces {
+            for member in namespace.members.values() {
+                let Member::Permit(body) = member else { continue };
+                let negated =
+                    linked_terms(body).into_iter().filter(|(link, _)| *link == Link::Negates);
+                negated.for_each(|(_, term)| walk.enter_term(class, term));
+            }
+        }
+        let mut reached = BTreeSet::new();
+        while let Some(name) = walk.pending.pop() {
+            if reached.insert(name) {
+                walk.enter_member(name, &self.model);
+            }
+        }
+        reached
+    }
+
+    fn name_of(&self, kind: Kind) -> Name<'_> {
+        let words = &self.graph.vocabulary;
+        (words.text(kind.namespace), words.text(kind.relation))
+    }
+}
+
+struct Walk<'a> {
+    /// The kinds of subject that are stored under each relation.
+    subjects: BTreeMap<Name<'a>, Vec<Name<'a>>>,
+    pending: Vec<Name<'a>>,
+}
+
+impl<'a> Walk<'a> {
+    fn enter_member(&mut self, (class, name): Name<'a>, model: &'a Model) {
+        self.pending.extend(self.subjects.get(&(class, name)).into_iter().flatten());
+        match model.member(class, name) {
+            Some(Member::Permit(body)) => {
+                body.terms.iter().for_each(|it| self.enter_term(class, it))
+            }
+            Some(Member::Relation { delegated_by: Some(permit), .. }) => {
+                self.pending.push((class, permit))
+            }
+            _ => {}
+        }
+    }
+
+    fn enter_term(&mut self, class: &'a str, term: &'a Term) {
+        match term {
+            Term::Member(name) => self.pending.push((class, name)),
+            Term::OrAnyGroup { groups, member } => {
+                self.pending.push((class, member));
+                self.pending.extend(groups.iter().map(|it| (&*it.namespace, &*it.relation)));
+            }
+            Term::Traverse { relation, target } => {
+                self.pending.push((class, relation));
+                let parents = self.subjects.get(&(class, relation)).into_iter().flatten();
+                self.pending.extend(parents.map(|&(parent, _)| (parent, target.as_str())));
+            }
+            Term::Any(_) | Term::All(_) | Term::Not(_) => {}
+        }
+    }
+}
+
+impl Model {
+    /// A class that declares nothing takes any name.
+    fn knows(&self, (class, name): Name<'_>) -> bool {
+        let members = self.namespaces.get(class).map(|it| &it.members);
+        members.is_some_and(|it| it.is_empty() || it.contains_key(name))
+    }
+
+    fn traverses(&self, (class, name): Name<'_>) -> bool {
+        let members = self.namespaces.get(class).into_iter().flat_map(|it| it.members.values());
+        let mut terms = members.flat_map(Member::terms);
+        terms.any(|term| matches!(term, Term::Traverse { relation, .. } if relation == name))
+    }
+}

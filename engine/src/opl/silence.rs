@@ -1,0 +1,35 @@
+//! The comment by which an author says that a warning is known and the line is meant.
+
+use alloc::vec::Vec;
+
+use super::lexer::tokenize;
+
+const MARKER: &str = "stile-lint-ignore";
+
+/// An offset in each line that such a comment is about: its own line if code comes before it there,
+/// and otherwise the line of the next code.
+pub(super) fn silenced_offsets(text: &str) -> Vec<usize> {
+    let mut offsets = Vec::new();
+    if !text.contains(MARKER) {
+        return offsets;
+    }
+    // Only comments and white space lie between tokens, so a marker in a string does not count.
+    let mut gap_start = 0;
+    for span in tokenize(text).into_iter().map(|token| token.span) {
+        let gap = text.get(gap_start..span.start).unwrap_or_default();
+        let own_line = if gap_start == 0 { 0 } else { gap.find(['\n', '\r']).unwrap_or(gap.len()) };
+        let (after_code, before_code) = gap.split_at(own_line);
+        if after_code.contains(MARKER) {
+            offsets.push(gap_start);
+        }
+        if before_code.contains(MARKER) {
+            offsets.push(span.start);
+        }
+        gap_start = span.end;
+    }
+    let last_line = text.get(gap_start..).and_then(|rest| rest.split(['\n', '\r']).next());
+    if last_line.is_some_and(|it| it.contains(MARKER)) {
+        offsets.push(gap_start);
+    }
+    offsets
+}
