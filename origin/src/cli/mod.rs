@@ -23,12 +23,12 @@ use std::process::ExitCode;
 
 use anyhow::ensure;
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 use stile_wire::permission::Extensions;
 
 use self::output::{note, print};
-use crate::config::{ServeFlags, UpFlags};
+use crate::config::{ServeFlags, UpFlags, variables_behind, with_everyday_variables};
 
 const FAILURE: u8 = 255;
 
@@ -118,7 +118,7 @@ pub fn main() -> ExitCode {
 
 /// The same, with a program's own rules for the drive's permission strings.
 pub fn main_with(extensions: Extensions) -> ExitCode {
-    let outcome = match Cli::try_parse_from(keto::with_plain_switches(std::env::args_os())) {
+    let outcome = match parse() {
         Ok(cli) => run(cli, extensions),
         Err(help) if help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             print(help)
@@ -126,15 +126,30 @@ pub fn main_with(extensions: Extensions) -> ExitCode {
         Err(help) if !help.use_stderr() => output::written(help.print()),
         Err(usage) => {
             let _ = usage.print();
+            name_variables(&usage.to_string());
             return FAILURE.into();
         }
     };
     outcome.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
 }
 
+fn parse() -> Result<Cli, clap::Error> {
+    let arguments = keto::with_plain_switches(std::env::args_os());
+    Cli::from_arg_matches(&with_everyday_variables(Cli::command()).try_get_matches_from(arguments)?)
+}
+
 fn fail(error: &anyhow::Error) -> ExitCode {
-    note(format_args!("error: {error:#}"));
+    let message = format!("error: {error:#}");
+    note(&message);
+    name_variables(&message);
     FAILURE.into()
+}
+
+/// A message about a flag is a riddle to someone who set only its variable.
+fn name_variables(message: &str) {
+    for (flag, variable) in variables_behind(&Cli::command(), message) {
+        note(format_args!("note: {flag} is set by {variable}"));
+    }
 }
 
 fn run(cli: Cli, extensions: Extensions) -> anyhow::Result<()> {

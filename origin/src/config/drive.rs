@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use stile_wire::ApiKeys;
 use stile_wire::permission::{Extensions, Rules};
 use url::Url;
@@ -96,7 +96,7 @@ pub struct UpSettings {
 
 impl UpSettings {
     pub fn resolve(flags: UpFlags, extensions: Extensions) -> anyhow::Result<Self> {
-        let address = ports::address(&flags.host, flags.port)?;
+        let address = ports::address(&flags.host, flags.port).context("--host")?;
         let is_local = address.ip().to_canonical().is_loopback() && flags.public_url.is_none();
         ensure!(
             is_local || !flags.demo,

@@ -7,6 +7,7 @@ use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_wire::Limits;
 
+use super::environment::{switch, with_everyday_variables};
 use crate::capacity::CapacityLimits;
 use crate::telemetry::{LogFormat, LogLevel};
 use crate::tuple_file::MAX_EXTRA_BYTES;
@@ -33,6 +34,9 @@ pub struct ServeFlags {
     /// Accepted for Keto's sake: Stile never reports usage
     #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
     sqa_opt_out: Option<Option<bool>>,
+    /// Keto passes over these, so deployments say `serve all`, as they do for Ory's other servers
+    #[arg(hide = true, value_name = "WORD", value_parser = stray_word)]
+    stray_words: Vec<String>,
 
     #[command(flatten, next_help_heading = "Storage")]
     pub storage: StorageFlags,
@@ -47,10 +51,10 @@ pub struct ServeFlags {
 #[derive(Clone, Debug, clap::Args)]
 pub struct LogFlags {
     /// The least that is logged [default: info]
-    #[arg(long, value_name = "LEVEL", env = "STILE_LOG_LEVEL")]
+    #[arg(long, value_name = "LEVEL", env = "STILE_LOG_LEVEL", ignore_case = true)]
     pub log_level: Option<LogLevel>,
     /// How the log is written [default: text]
-    #[arg(long, value_name = "FORMAT", env = "STILE_LOG_FORMAT")]
+    #[arg(long, value_name = "FORMAT", env = "STILE_LOG_FORMAT", ignore_case = true)]
     pub log_format: Option<LogFormat>,
 }
 
@@ -160,7 +164,8 @@ pub struct LimitFlags {
 impl ServeFlags {
     /// What `stile serve` would go by, given these files and no other flag.
     pub fn with_config(config: Vec<PathBuf>) -> Result<Self, clap::Error> {
-        let defaults = Self::augment_args(Command::new("serve")).try_get_matches_from(["serve"])?;
+        let command = with_everyday_variables(Self::augment_args(Command::new("serve")));
+        let defaults = command.try_get_matches_from(["serve"])?;
         Ok(Self { config, ..Self::from_arg_matches(&defaults)? })
     }
 
@@ -168,6 +173,23 @@ impl ServeFlags {
     pub fn reads_keto_config(&self) -> bool {
         !self.config.is_empty() || self.model.is_none()
     }
+
+    /// What the operator should hear of the command line.
+    pub(super) fn note(&self) -> Option<&'static str> {
+        let is_misleading = self.stray_words.iter().any(|word| word != "all");
+        is_misleading.then_some("a word after `serve` has no effect: every API is served")
+    }
+}
+
+/// Refuses what was meant as a setting, such as a file or the `false` of `--allow-unauthenticated false`.
+fn stray_word(text: &str) -> Result<String, &'static str> {
+    if switch(text) == Ok(false) {
+        return Err("a switch takes no value: leave it out to turn it off");
+    }
+    if !text.chars().all(|it| it.is_ascii_alphabetic()) || ["help", "strict"].contains(&text) {
+        return Err("`serve` takes only flags, such as --model FILE and -c keto.yml");
+    }
+    Ok(text.into())
 }
 
 // The database URL holds a password.

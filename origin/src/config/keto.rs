@@ -116,8 +116,9 @@ impl KetoConfig {
         if !flags.reads_keto_config() {
             return Ok(Self::default());
         }
-        serde_path_to_error::deserialize(layers::merged(&flags.config)?)
-            .map_err(|error| anyhow!("the setting `{}`: {}", error.path(), error.inner()))
+        serde_path_to_error::deserialize(layers::merged(&flags.config)?).map_err(|error| {
+            anyhow!("{}: {}", layers::setting_name(&error.path().to_string()), error.inner())
+        })
     }
 
     pub fn is_strict(&self) -> bool {

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use stile_engine::decode_text;
 
 use super::Api;
+use super::environment::{switch, variable};
 
 /// The keys that a variable can set. Its name is the key in upper case, with `_` for `.`.
 const KEYS: &[(&str, Kind)] = &[
@@ -19,8 +20,8 @@ const KEYS: &[(&str, Kind)] = &[
     ("limit.max_batch_check_size", Kind::Json),
     ("limit.max_read_depth", Kind::Json),
     ("limit.max_expand_size", Kind::Json),
-    ("log.level", Kind::Text),
-    ("log.format", Kind::Text),
+    ("log.level", Kind::Word),
+    ("log.format", Kind::Word),
     ("clients.http.disallow_private_ip_ranges", Kind::Switch),
     ("tracing.provider", Kind::Text),
     ("profiling", Kind::Text),
@@ -56,6 +57,8 @@ pub enum Syntax {
 #[derive(Clone, Copy)]
 enum Kind {
     Text,
+    /// One of a few words, in any case.
+    Word,
     Json,
     Switch,
     List,
@@ -71,13 +74,27 @@ pub fn merged(files: &[PathBuf]) -> anyhow::Result<Value> {
         overlay(&mut settings, layer);
     }
     for (key, kind) in variable_keys() {
-        let text = env::var(key.to_uppercase().replace('.', "_")).unwrap_or_default();
-        if !text.is_empty() {
-            let layer = key.rsplit('.').fold(kind.read(&text), |inner, name| json!({name: inner}));
+        let name = variable_name(&key);
+        if let Some(value) = variable(&name) {
+            let text = value.to_str().with_context(|| format!("{name} is not UTF-8"))?;
+            let layer = key.rsplit('.').fold(kind.read(text), |inner, name| json!({name: inner}));
             overlay(&mut settings, layer);
         }
     }
     Ok(settings)
+}
+
+/// What to call the setting at `path` in a message: with its variable, if that is what set it.
+pub fn setting_name(path: &str) -> String {
+    let is_within = |key: &str| {
+        path.strip_prefix(key).is_some_and(|it| it.is_empty() || it.starts_with(['.', '[']))
+    };
+    let names =
+        variable_keys().filter(|(key, _)| is_within(key)).map(|(key, _)| variable_name(&key));
+    match names.filter(|name| variable(name).is_some()).max_by_key(String::len) {
+        Some(name) => format!("the setting `{path}`, from {name}"),
+        None => format!("the setting `{path}`"),
+    }
 }
 
 impl Syntax {
@@ -110,14 +127,18 @@ impl Syntax {
 
 impl Kind {
     fn read(self, text: &str) -> Value {
-        match (self, text) {
-            (Self::Switch, "1" | "t" | "T" | "true" | "True" | "TRUE") => true.into(),
-            (Self::Switch, "0" | "f" | "F" | "false" | "False" | "FALSE") => false.into(),
-            (Self::Text | Self::Switch, _) => text.into(),
-            (Self::List, _) if !text.starts_with('[') => text.split(',').map(str::trim).collect(),
-            (Self::Json | Self::List, _) => text.parse().unwrap_or_else(|_| text.into()),
+        match self {
+            Self::Text => text.into(),
+            Self::Word => text.trim().to_ascii_lowercase().into(),
+            Self::Switch => switch(text).map_or_else(|_| text.into(), Value::from),
+            Self::List if !text.starts_with('[') => text.split(',').map(str::trim).collect(),
+            Self::Json | Self::List => text.parse().unwrap_or_else(|_| text.into()),
         }
     }
+}
+
+fn variable_name(key: &str) -> String {
+    key.to_uppercase().replace('.', "_")
 }
 
 fn variable_keys() -> impl Iterator<Item = (String, Kind)> {

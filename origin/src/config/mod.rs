@@ -4,6 +4,7 @@ mod bucket;
 mod cors;
 mod drive;
 mod edge;
+mod environment;
 mod flags;
 mod implied;
 mod keto;
@@ -15,7 +16,7 @@ mod tls;
 mod web;
 mod wopi;
 
-use std::env::{self, VarError};
+use std::env;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
@@ -24,6 +25,7 @@ use stile_wire::{ApiKeys, KeyDigest, Limits};
 pub use self::bucket::{BucketSettings, LocalBucket};
 pub use self::drive::{UpFlags, UpSettings};
 pub use self::edge::EdgeSettings;
+pub use self::environment::{variable, variables_behind, with_everyday_variables};
 use self::flags::{FollowFlags, LimitFlags};
 pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
@@ -82,7 +84,7 @@ impl Settings {
             drain_delay: flags.limits.drain_delay,
             log_level: flags.log.log_level.unwrap_or(keto.log.level),
             log_format: flags.log.log_format.unwrap_or(keto.log.format),
-            notes: keto.notes(),
+            notes: keto.notes().into_iter().chain(flags.note()).collect(),
         };
         Ok((settings, model))
     }
@@ -151,6 +153,12 @@ fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
 /// Keys are not flags, because any user of the machine can read a command line.
 fn keys() -> anyhow::Result<ApiKeys> {
     let (write, read) = (key("STILE_API_KEY")?, key("STILE_READ_API_KEY")?);
+    // Unlike any other empty variable: it is likely a secret that failed to load, and taking it for
+    // unset would open the server.
+    ensure!(
+        write.is_some() || env::var_os("STILE_API_KEY").is_none(),
+        "STILE_API_KEY is empty: give it a key or unset it"
+    );
     if read.is_some() {
         ensure!(write.is_some(), "STILE_READ_API_KEY is set, so STILE_API_KEY must be too");
         ensure!(write != read, "STILE_READ_API_KEY must differ from STILE_API_KEY");
@@ -158,12 +166,8 @@ fn keys() -> anyhow::Result<ApiKeys> {
     Ok(ApiKeys { write: write.map(KeyDigest::of), read: read.map(KeyDigest::of) })
 }
 
-fn key(variable: &str) -> anyhow::Result<Option<String>> {
-    match env::var(variable) {
-        Err(VarError::NotPresent) => Ok(None),
-        // An empty key is most likely a secret that failed to load, and must not open the server.
-        Ok(key) if key.trim().is_empty() => bail!("{variable} is empty: give it a key or unset it"),
-        Ok(key) if key.is_ascii() => Ok(Some(key.trim().into())),
-        _ => bail!("{variable} must be ASCII, to fit in a header"),
-    }
+fn key(name: &str) -> anyhow::Result<Option<String>> {
+    let Some(key) = variable(name) else { return Ok(None) };
+    ensure!(key.is_ascii(), "{name} must be ASCII, to fit in a header");
+    Ok(Some(key.to_string_lossy().trim().into()))
 }

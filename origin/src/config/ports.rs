@@ -10,6 +10,7 @@ use tower_http::cors::CorsLayer;
 
 use super::ServeFlags;
 use super::keto::{Endpoint, Serve};
+use super::layers::setting_name;
 use crate::model::Location;
 
 const LOOPBACK: &str = "127.0.0.1";
@@ -69,7 +70,11 @@ pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Res
     ] {
         let default = is_open.then_some(api.usual_port());
         let Some(number) = flag.or(endpoint.port).or(default) else { continue };
-        let address = address(given.host.as_deref().unwrap_or(&endpoint.host), number)?;
+        let address = match &given.host {
+            Some(host) => address(host, number).context("--host")?,
+            None => address(&endpoint.host, number)
+                .with_context(|| setting_name(&format!("serve.{}.host", api.name())))?,
+        };
         let is_local = address.ip().to_canonical().is_loopback();
         ensure!(
             is_local || keys.are_demanded() || given.allow_unauthenticated,

@@ -8,6 +8,7 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
+use super::layers::setting_name;
 use super::{ServeFlags, StorageFlags};
 
 const DEFAULT_DATA: &str = "stile-data";
@@ -70,8 +71,10 @@ impl StorageFlags {
 
     /// What these flags say by themselves.
     pub fn given(&self) -> anyhow::Result<Storage> {
-        let url = self.database_url.as_deref();
-        url.map_or_else(|| Ok(Storage::Private(self.folder())), |url| Storage::parse(url.trim()))
+        match &self.database_url {
+            Some(url) => Storage::parse(url.trim()).context("--database-url"),
+            None => Ok(Storage::Private(self.folder())),
+        }
     }
 }
 
@@ -84,8 +87,11 @@ impl std::fmt::Debug for StorageFlags {
 
 impl Storage {
     pub(super) fn resolve(flags: &ServeFlags, dsn: Option<&str>) -> anyhow::Result<Self> {
-        match (flags.storage.database_url.as_deref().or(dsn), &flags.storage.data) {
-            (Some(url), _) => Self::parse(url.trim()),
+        if flags.storage.database_url.is_some() {
+            return flags.storage.given();
+        }
+        match (dsn, &flags.storage.data) {
+            (Some(url), _) => Self::parse(url.trim()).with_context(|| setting_name("dsn")),
             (None, Some(folder)) => Ok(Self::Private(folder.clone())),
             // An empty new store in place of the database that was meant would deny everyone.
             (None, None) if flags.reads_keto_config() => {

@@ -123,7 +123,7 @@ pub fn find_workerd() -> anyhow::Result<PathBuf> {
          workerd beside it"
     );
     let stile = env::current_exe()?;
-    let workerd = match env::var_os("STILE_WORKERD").map(PathBuf::from) {
+    let workerd = match crate::config::variable("STILE_WORKERD").map(PathBuf::from) {
         Some(path) => {
             ensure!(path.is_file(), "STILE_WORKERD names {}, which is not a file", path.display());
             path

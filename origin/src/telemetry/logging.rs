@@ -16,8 +16,10 @@ use super::statements::{self, Statements};
 #[serde(rename_all = "lowercase")]
 pub enum LogLevel {
     #[serde(alias = "fatal", alias = "panic")]
+    #[value(aliases = ["fatal", "panic"])]
     Error,
     #[serde(alias = "warning")]
+    #[value(alias = "warning")]
     Warn,
     #[default]
     Info,
@@ -32,6 +34,7 @@ pub enum LogFormat {
     #[default]
     Text,
     #[serde(alias = "json_pretty")]
+    #[value(alias = "json_pretty")]
     Json,
 }
 

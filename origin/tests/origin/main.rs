@@ -18,6 +18,7 @@ mod config;
 mod drive;
 mod durability;
 mod edge;
+mod environment;
 mod expand;
 mod faults;
 mod grpc;
