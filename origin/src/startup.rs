@@ -17,7 +17,7 @@ use crate::config::{Api, Settings, Storage};
 use crate::data_folder;
 use crate::edge::Edge;
 use crate::listener::{Listener, allow_open_files};
-use crate::model::CompiledModel;
+use crate::model::{CompiledModel, log_stranded};
 use crate::service::{EdgeTerms, Lists, Service, SharedService};
 use crate::store::{Database, MIGRATIONS, Store};
 use crate::telemetry::{Metrics, export_metrics};
@@ -66,6 +66,7 @@ pub async fn open_service(
 ) -> anyhow::Result<SharedService> {
     let store = Store::open(database, model, settings.store, tasks).await;
     let store = store.context("cannot open the database")?;
+    log_stranded(&store);
     if let Storage::Private(folder) = &settings.storage {
         data_folder::mark(folder, MIGRATIONS.len())?;
     }

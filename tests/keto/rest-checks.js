@@ -45,7 +45,6 @@ export const queries = [
     `${VIEW_PLAN}&subject_id=ines&${STAFF}`,
     `${VIEW_PLAN}&subject_id=ines&subject_set.object=staff`,
     `${VIEW_PLAN}&subject_id=&${STAFF}`,
-    `${VIEW_PLAN}&subject_set.namespace=User&subject_set.object=omar`,
     `${VIEW_PLAN}&subject_set=Group:staff%23members`,
     `${VIEW_PLAN}&subject%5Fid=%69nes`,
     `&&${VIEW_PLAN}&subject_id=ines&unknown=1&=&`,
@@ -53,6 +52,9 @@ export const queries = [
     `${VIEW_PLAN}&subject_id=ines&note=%zz`,
     `${VIEW_PLAN};subject_id=ines`,
   ].map(byQuery),
+  byQuery(`${VIEW_PLAN}&subject_set.namespace=User&subject_set.object=nobody`).differs("No `subject_set.relation`", {
+    status: 403,
+  }),
   byQuery(`${VIEW_PLAN}&subject_id=ines;x`).differs("Unescaped `;` or `%`", { status: 403 }),
   byQuery(`${VIEW_PLAN}&subject_id=100%`).differs("Unescaped `;` or `%`", { status: 403 }),
   ...allDiffer("NUL or invalid Unicode", { status: 400 }, [

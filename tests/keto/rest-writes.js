@@ -25,6 +25,7 @@ export const puts = [
     put({ ...json(NEW), subject_set: set("User:omar") }),
     put({ ...json(NEW), subject_set: set("Nowhere:omar") }),
   ]),
+  put({ ...json(NEW), ttl: 60 }).differs("Unknown restriction", REFUSED),
   put(json(STORED)).differs("Tuple written twice", { status: 201, changes: [] }),
   put(JSON.stringify(json(NEW)).repeat(2)).differs("Ambiguous JSON", REFUSED),
 ];

@@ -170,6 +170,11 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
       ["  expires 2030-01-01T00:00:00Z", /already has expires/],
       ["Doc:b#viewers@User:ines"],
       ["  issuer Usr:omar", /no namespace Usr/],
+      ["Doc:c#viewers@User:ines issuer User:omar", /put issuer on a line of its own/],
+      ["Doc:c#viewers@User:ines[caveat]", /would become part of its id/],
+      ["Doc:c#viewers@", /the subject is empty/],
+      ["Doc:c#viewers@User:ines"],
+      ["  issuer User:omar expires 2030-01-01T00:00:00Z", /put expires on a line of its own/],
     ];
     await tuples.write(lines.map(([line]) => line).join("\n"));
     const faults = lines.flatMap(([, fault], index) => (fault ? RegExp(`line ${index + 1} .*${fault.source}`) : []));

@@ -36,6 +36,18 @@ pub enum RequestError {
     ExtraTooDeep(usize),
     #[error("`{found}` is not read here: give `{meant}`")]
     Misplaced { found: &'static str, meant: &'static str },
+    #[error(
+        "`{0}` is not understood, and ignoring it could grant more than was meant: a grant's terms \
+         are `expires_at`, `issuer` and `extra`, beside its `relation`"
+    )]
+    UnknownRestriction(String),
+    #[error(
+        "field {number} of `{message}` is not understood, and ignoring it could grant more than was \
+         meant"
+    )]
+    UnknownFieldNumber { message: String, number: u32 },
+    #[error("{0} is not an action: give ACTION_INSERT or ACTION_DELETE")]
+    UnknownAction(i32),
     #[error("the batch has {size} entries, over the batch limit of {limit}")]
     BatchTooLarge { size: usize, limit: usize },
     #[error("the body is not the JSON expected: {0}")]

@@ -18,10 +18,12 @@ mod limits;
 mod model;
 pub mod permission;
 mod query;
+mod restriction;
 mod revision;
 pub mod sync;
 pub mod telemetry;
 pub mod terms;
+mod warnings;
 pub mod web;
 
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
@@ -33,6 +35,7 @@ pub use limits::Limits;
 pub use model::ModelSource;
 pub use query::{Query, to_query};
 pub use revision::{BadRevision, History, Revision, WriterId};
+pub use warnings::Warnings;
 
 /// A tuple that borrows from the request wherever the request needed no unescaping.
 pub type RequestTuple<'a> = stile_engine::Tuple<std::borrow::Cow<'a, str>>;
@@ -43,6 +46,8 @@ pub mod header {
     pub const REVISION: &str = "stile-revision";
     /// On a request: answer from state at least this new.
     pub const MIN_REVISION: &str = "stile-min-revision";
+    /// On an answer: what in the request was ignored, or is likely a mistake.
+    pub const WARNING: &str = "stile-warning";
     /// On an answer of the edge: `hit`, `miss` or `pass`.
     pub const CACHE: &str = "stile-cache";
     /// On a request and on the origin's answer: the id under which the request is logged.

@@ -1,40 +1,69 @@
 //! Keto's query form. A key that is present but empty means the empty string, not "any".
 
 use std::borrow::Cow;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use stile_engine::{Filter, Subject, SubjectSet, Tuple};
 
-use crate::{Limits, RequestError, RequestTuple};
+use crate::{Limits, RequestError, RequestTuple, Warnings};
 
 const SET_KEYS: [&str; 3] = ["subject_set.namespace", "subject_set.object", "subject_set.relation"];
 const OTHER_FILTER_KEYS: [&str; 4] = ["namespace", "object", "relation", "subject_id"];
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// A decoded query string. Of a repeated key the first value counts, as in Keto.
-#[derive(Clone, Debug, Default)]
+///
+/// It remembers which parameters were asked for, so no route needs a list of those that it knows.
+#[derive(Debug, Default)]
 pub struct Query<'a> {
-    pairs: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+    parameters: Vec<Parameter<'a>>,
+}
+
+#[derive(Debug)]
+struct Parameter<'a> {
+    key: Cow<'a, str>,
+    value: Cow<'a, str>,
+    /// Not a `Cell`, since a handler holds its query across an `await`.
+    was_read: AtomicBool,
 }
 
 impl<'a> Query<'a> {
     /// Reads what follows the `?`. Invalid UTF-8 is refused: repaired, two ids could become one.
     pub fn parse(text: &'a str) -> Result<Self, RequestError> {
-        let mut pairs = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
+        let mut parameters = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
         // Most queries have no escape, and one look at the whole is far quicker than one at each part.
         let is_plain = !has_escapes(text);
         let decode = |part| if is_plain { Some(Cow::Borrowed(part)) } else { decode(part) };
         for pair in text.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
             let decoded = decode(key).zip(decode(value));
-            pairs.push(decoded.ok_or_else(|| RequestError::NotUtf8(key.into()))?);
+            let (key, value) = decoded.ok_or_else(|| RequestError::NotUtf8(key.into()))?;
+            parameters.push(Parameter { key, value, was_read: AtomicBool::new(false) });
         }
-        Ok(Self { pairs })
+        Ok(Self { parameters })
     }
 
     /// The value of `key`.
     pub fn value(&self, key: &str) -> Option<&Cow<'a, str>> {
-        self.pairs.iter().find(|(name, _)| name == key).map(|(_, value)| value)
+        let parameter = self.parameters.iter().find(|it| it.key == key)?;
+        parameter.was_read.store(true, Relaxed);
+        Some(&parameter.value)
+    }
+
+    /// For a read that has taken all that it knows: a warning of each other parameter.
+    pub fn warnings(&self) -> Warnings {
+        let mut warnings = Warnings::default();
+        self.unread_keys().for_each(|key| warnings.ignored(key));
+        warnings
+    }
+
+    /// The same for a write, which refuses a parameter that looks like a restriction.
+    pub fn warnings_of_write(&self) -> Result<Warnings, RequestError> {
+        let mut warnings = Warnings::default();
+        self.unread_keys().try_for_each(|key| warnings.unknown_in_write("", key))?;
+        Ok(warnings)
     }
 
     /// The value of `key`, which must be given.
@@ -62,14 +91,18 @@ impl<'a> Query<'a> {
         match (self.value("subject_id"), names_a_set) {
             (Some(_), true) => Err(RequestError::TwoSubjects),
             (Some(id), false) => Ok(Some(Subject::Id(id.clone()))),
-            (None, true) => Ok(Some(Subject::Set(self.set(SET_KEYS)?))),
+            (None, true) => Ok(Some(Subject::Set(self.subject_set()?))),
             (None, false) => Ok(None),
         }
     }
 
     /// The part of a tuple before its subject.
     pub fn object_set(&self) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
-        self.set(["namespace", "object", "relation"])
+        Ok(SubjectSet {
+            namespace: self.required("namespace")?,
+            object: self.required("object")?,
+            relation: self.required("relation")?,
+        })
     }
 
     /// A whole tuple.
@@ -96,16 +129,25 @@ impl<'a> Query<'a> {
     /// A filter with a namespace and no foreign key, since a misspelt key would widen a delete.
     pub fn delete_filter(&self, limits: &Limits) -> Result<Filter, RequestError> {
         let is_known = |key: &str| SET_KEYS.contains(&key) || OTHER_FILTER_KEYS.contains(&key);
-        if let Some((key, _)) = self.pairs.iter().find(|(key, _)| !is_known(key)) {
+        if let Some(key) = self.parameters.iter().map(|it| &it.key).find(|key| !is_known(key)) {
             return Err(RequestError::UnknownParameter(key.to_string()));
         }
         self.required("namespace")?;
         self.filter(limits)
     }
 
-    fn set(&self, keys: [&'static str; 3]) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
-        let [namespace, object, relation] = keys.map(|key| self.required(key));
-        Ok(SubjectSet { namespace: namespace?, object: object?, relation: relation? })
+    /// The relation may be left out, since many clients drop a parameter that is empty.
+    fn subject_set(&self) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
+        let [namespace, object, relation] = SET_KEYS;
+        Ok(SubjectSet {
+            namespace: self.required(namespace)?,
+            object: self.required(object)?,
+            relation: self.value(relation).cloned().unwrap_or_default(),
+        })
+    }
+
+    fn unread_keys(&self) -> impl Iterator<Item = &str> {
+        self.parameters.iter().filter(|it| !it.was_read.load(Relaxed)).map(|it| it.key.as_ref())
     }
 }
 

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::permission::{Permission, fs};
 use stile_wire::{
-    Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, WriterId, json, terms,
-    to_query,
+    Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, Warnings, WriterId, json,
+    terms, to_query,
 };
 
 const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };
@@ -31,7 +31,7 @@ fn a_faulty_query_is_refused_by_field() {
         ("", "the subject is missing"),
         ("subject=a", "`subject` is not read"),
         ("subject_id=a&subject_set.object=b", "not both"),
-        ("subject_set.namespace=a&subject_set.object=b", "`subject_set.relation` is missing"),
+        ("subject_set.namespace=a&subject_set.relation=", "`subject_set.object` is missing"),
         ("subject_id=123456789", "`subject_id` has 9 bytes, over the id limit of 8"),
         ("subject_id=a%00", "`subject_id` holds a NUL"),
         ("subject_id=%ff", "`subject_id` is not valid UTF-8"),
@@ -59,15 +59,47 @@ fn json_names_match_in_any_case_but_only_once_and_only_in_objects() {
     assert!(json::tuple(br#"{"object":"a","OBJECT":"b","subject_id":"s"}"#, &LIMITS).is_err());
     assert!(json::tuple(br#"["n","o","r","s",null]"#, &LIMITS).is_err());
     let change = br#"[{"action":{"insert":null},"relation_tuple":{"subject_id":"s"}}]"#;
-    assert!(json::changes(change, &LIMITS).is_err());
+    assert!(json::changes(change, &LIMITS, &mut Warnings::default()).is_err());
 }
 
 #[test]
 fn faulty_json_is_refused_by_field() {
     let error = json::tuple(br#"{"subject_set":{"object":1}}"#, &LIMITS).unwrap_err();
     assert!(error.to_string().contains("`subject_set.object`"), "{error}");
-    let error = json::changes(br#"[{"action":"upsert"}]"#, &LIMITS).unwrap_err();
+    let error =
+        json::changes(br#"[{"action":"upsert"}]"#, &LIMITS, &mut Warnings::default()).unwrap_err();
     assert!(error.to_string().contains("`[0].action`"), "{error}");
+}
+
+#[test]
+fn a_restriction_is_told_from_a_harmless_name_in_any_spelling() {
+    let is_refused = |name| Warnings::default().unknown_in_write("", name).is_err();
+    let restrictions = "expires expire_at ExpiresIn expiry optionalExpiresAt expries_at exp TTL \
+        ttl_seconds timeToLive not_before notAfter valid_until validFrom end_date condition condtion \
+        optional_caveat context issued_by dry-run";
+    assert_eq!(Vec::from_iter(restrictions.split(' ').filter(|name| !is_refused(name))), [""; 0]);
+    let harmless = "id note comment created_at commit_time tenant shard_id trace_context export \
+        throttle sender issue notify __typename";
+    assert_eq!(Vec::from_iter(harmless.split(' ').filter(|name| is_refused(name))), [""; 0]);
+}
+
+#[test]
+fn warnings_fit_a_header_and_no_number_of_them_hides_a_restriction() {
+    let fields = String::from_iter((0..999).map(|n| format!(r#""{n}{}":1,"#, "x".repeat(n))));
+    let mut warnings = Warnings::default();
+    json::grant(format!(r#"{{{fields}"subject_id":"a"}}"#).as_bytes(), &LIMITS, &mut warnings)
+        .unwrap();
+    (0..999).for_each(|n| warnings.ignored(&"é".repeat(n)));
+    let text = warnings.text().unwrap();
+    assert!(text.is_ascii() && text.len() < 1500 && text.ends_with("and more"), "{text}");
+
+    let body = format!(r#"{{{fields}"subject_id":"a","ttl":0}}"#);
+    assert!(
+        json::grant(body.as_bytes(), &LIMITS, &mut warnings)
+            .unwrap_err()
+            .to_string()
+            .contains("`ttl`")
+    );
 }
 
 #[test]

@@ -32,8 +32,9 @@ pub(super) async fn answer(
         return Err(Undecided::Pass);
     }
     let (authorization, limits) = (header(request, "authorization")?, edge.cache.borrow().limits());
+    let query = Query::parse(query).or(Err(Undecided::Pass))?;
     let checks = Checks {
-        questions: route.questions(query, &body, &limits).ok_or(Undecided::Pass)?,
+        questions: route.questions(&query, &body, &limits).ok_or(Undecided::Pass)?,
         authorization: authorization.as_deref(),
         min_revision: min_revision(request)?,
     };
@@ -43,7 +44,7 @@ pub(super) async fn answer(
     if body.len() > edge.cache.borrow().limits().body_bytes {
         return Err(Undecided::Pass);
     }
-    Ok(match (route, results.as_slice()) {
+    let response = match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
         (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
             reply::answered(
@@ -54,7 +55,8 @@ pub(super) async fn answer(
             )?
         }
         (Route::One { .. }, _) => return Err(Undecided::Pass),
-    })
+    };
+    Ok(reply::warned(response, &query.warnings())?)
 }
 
 async fn decide(
@@ -97,11 +99,10 @@ impl Route {
     /// `None` if anything in the request is malformed, or there is no question in it.
     fn questions<'a>(
         self,
-        query: &'a str,
+        query: &Query<'a>,
         body: &'a [u8],
         limits: &Limits,
     ) -> Option<Vec<RequestTuple<'a>>> {
-        let query = Query::parse(query).ok()?;
         query.max_depth().ok()?;
         let questions = match self {
             Self::One { in_body: false, .. } => vec![query.tuple(limits)],

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use serde::Serialize;
 use stile_wire::telemetry::Tally;
-use stile_wire::{ErrorBody, Revision, header};
+use stile_wire::{ErrorBody, Revision, Warnings, header};
 use web_sys::{Headers, Response, ResponseInit};
 use worker::Result;
 use worker::js_sys::{Reflect, Uint8Array};
@@ -29,6 +29,13 @@ pub(super) fn answered(
     revision: Revision,
 ) -> Result<Response> {
     at(revision, json(outcome, status, body)?)
+}
+
+pub(super) fn warned(response: Response, warnings: &Warnings) -> Result<Response> {
+    if let Some(text) = warnings.text() {
+        response.headers().set(header::WARNING, &text)?;
+    }
+    Ok(response)
 }
 
 pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Result<Response> {

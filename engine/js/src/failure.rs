@@ -89,6 +89,7 @@ impl From<RequestError> for Failure {
     fn from(error: RequestError) -> Self {
         match error {
             RequestError::IdTooLong { .. } => Self::new("over_limit", error),
+            RequestError::UnknownRestriction(_) => Self::new("invalid_argument", error),
             _ => Self::new("internal", error),
         }
     }

@@ -4,12 +4,12 @@ use serde::Serialize;
 use stile_engine::{
     Claim, Engine, Loader, Model, Scratch, SubjectSet, Terms, Tuple, decode_text, read_tuples,
 };
-use stile_wire::Limits;
+use stile_wire::{Limits, Warnings};
 use wasm_bindgen::prelude::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::failure::Failure;
-use crate::packed::{time, unpack, unpack_terms};
+use crate::packed::{time, unpack, unpack_for_write, unpack_terms};
 use crate::to_js;
 
 #[wasm_bindgen]
@@ -24,7 +24,15 @@ pub struct Handle {
 struct Change<'a> {
     tuple: Tuple<&'a str>,
     terms: Terms,
-    is_insert: bool,
+    action: Action,
+}
+
+/// What a change does. `ts/arguments.ts` has the same numbers.
+#[derive(Clone, Copy, Eq, PartialEq)]
+enum Action {
+    Delete,
+    Insert,
+    DeleteExactly,
 }
 
 #[derive(Serialize)]
@@ -71,26 +79,33 @@ impl Handle {
         to_js(&self.engine.model().diagram())
     }
 
-    /// Inserts each of `tuples` whose place in `inserts` is 1, and deletes the others.
+    /// Makes the changes, and gives their warnings. `unknown` has the fields that each has beside
+    /// those that were read, as paths with a NUL after each.
     pub fn apply(
         &mut self,
         tuples: Vec<String>,
         terms: Vec<String>,
-        inserts: &[u8],
-    ) -> Result<(), Failure> {
+        actions: &[u8],
+        unknown: Vec<String>,
+    ) -> Result<Option<String>, Failure> {
+        let mut warnings = Warnings::default();
         let mut changes = Vec::with_capacity(tuples.len());
-        for (index, ((tuple, terms), &insert)) in tuples.iter().zip(terms).zip(inserts).enumerate()
-        {
-            changes.push(self.change(tuple, &terms, insert == 1).map_err(|it| it.at_entry(index))?);
+        let entries = tuples.iter().zip(terms).zip(actions).zip(unknown);
+        for (index, (((tuple, terms), &action), unknown)) in entries.enumerate() {
+            judge_fields(&unknown, &mut warnings).map_err(|it| it.at_entry(index))?;
+            changes.push(self.change(tuple, &terms, action).map_err(|it| it.at_entry(index))?);
         }
-        for Change { tuple, terms, is_insert } in changes {
-            match (is_insert, &terms.issuer) {
-                (true, _) => self.engine.grant(&tuple, &terms),
-                (false, None) => self.engine.remove(&tuple),
-                (false, issuer) => self.engine.revoke(&tuple, issuer.as_ref()),
+        for Change { tuple, terms, action } in changes {
+            match (action, &terms.issuer) {
+                (Action::Insert, _) => {
+                    warnings.inspect_grant(self.engine.model(), &tuple, &terms);
+                    self.engine.grant(&tuple, &terms)
+                }
+                (Action::Delete, None) => self.engine.remove(&tuple),
+                (_, issuer) => self.engine.revoke(&tuple, issuer.as_ref()),
             };
         }
-        Ok(())
+        Ok(warnings.text())
     }
 
     pub fn load(&mut self, text: &[u8]) -> Result<(), Failure> {
@@ -195,18 +210,18 @@ impl Handle {
         Ok(SubjectSet { namespace, object, relation })
     }
 
-    fn change<'a>(
-        &self,
-        tuple: &'a str,
-        terms: &str,
-        is_insert: bool,
-    ) -> Result<Change<'a>, Failure> {
-        let (tuple, terms) = (unpack(tuple)?, unpack_terms(terms)?);
+    fn change<'a>(&self, tuple: &'a str, terms: &str, action: u8) -> Result<Change<'a>, Failure> {
+        let (tuple, terms) = (unpack_for_write(tuple)?, unpack_terms(terms)?);
+        let action = match action {
+            1 => Action::Insert,
+            2 => Action::DeleteExactly,
+            _ => Action::Delete,
+        };
         // What an earlier model admitted can always be revoked. Any other misfit is a mistake.
-        if is_insert || !self.engine.contains(&tuple) {
+        if action == Action::Insert || !self.engine.contains(&tuple) {
             self.admit(tuple, &terms)?;
         }
-        Ok(Change { tuple, terms, is_insert })
+        Ok(Change { tuple, terms, action })
     }
 
     fn admit(&self, tuple: Tuple<&str>, terms: &Terms) -> Result<(), Failure> {
@@ -214,4 +229,12 @@ impl Handle {
         terms.issuer.iter().try_for_each(|issuer| self.limits.admit_issuer(issuer))?;
         Ok(self.engine.model().admit_grant(&tuple, terms)?)
     }
+}
+
+fn judge_fields(paths: &str, warnings: &mut Warnings) -> Result<(), Failure> {
+    for path in paths.split_terminator('\0') {
+        let (within, name) = path.split_at(path.rfind('.').map_or(0, |dot| dot + 1));
+        warnings.unknown_in_write(within, name)?;
+    }
+    Ok(())
 }

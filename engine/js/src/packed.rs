@@ -14,6 +14,11 @@ pub fn unpack(packed: &str) -> Result<Tuple<&str>, Failure> {
     Ok(Tuple { namespace, object, relation, subject: subject(rest)? })
 }
 
+/// As [`unpack`], but text is refused if a name would take in what was not meant for it.
+pub fn unpack_for_write(packed: &str) -> Result<Tuple<&str>, Failure> {
+    if packed.contains('\0') { unpack(packed) } else { Ok(Tuple::parse_for_write(packed)?) }
+}
+
 /// The expiry and `extra`, each empty if unset, and then the issuer's parts if there is one.
 pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
     let [Some(end), Some(extra), issuer @ ..] = parts::<6>(packed) else {

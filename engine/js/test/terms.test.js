@@ -75,3 +75,45 @@ test("an answer that hangs on groups that no tuple names is an error of its own"
   engine.load("Doc:plan#banned@User:omar");
   refusal("unnamed_groups", () => engine.check({ ...question, relation: "enter" }));
 });
+
+test("inside a subject or an issuer, a restriction is refused and any other field is warned of", () => {
+  const warnings = [];
+  using engine = sharing({ onWarning: (message) => warnings.push(message) });
+  const omar = (fields) => ({ subject_set: { ...user("omar").subject_set, ...fields } });
+  for (const [terms, path] of [
+    [omar({ expires_at: END }), /`subject_set.expires_at`/],
+    [{ issuer: { ...user("ines"), ttl: 60 } }, /`issuer.ttl`/],
+    [{ issuer: omar({ condition: {} }) }, /`issuer.subject_set.condition`/],
+  ]) {
+    refusal("invalid_argument", () => engine.apply([insert(grant(terms))]), path);
+  }
+  assert.equal(engine.check(question), false);
+
+  engine.apply([insert(grant(omar({ label: "Omar", ttl: undefined })))]);
+  engine.apply([insert(grant())]);
+  engine.apply([insert({ ...planViewers, subject_id: "User:zoe" })]);
+  assert.equal(engine.check(question), true);
+  assert.equal(warnings.length, 2);
+  assert.equal(warnings[0], "`subject_set.label` was ignored");
+  assert.match(warnings[1], /`User:zoe` is a plain id/);
+});
+
+test("text with a term after its subject is not written, though such an id can be asked about", () => {
+  using engine = sharing();
+  for (const rest of [` expires ${END}`, `[expiration:${END}]`, "[caveat]", "#...", " // spam"]) {
+    const ban = `Doc:plan#banned@User:omar${rest}`;
+    refusal("invalid_tuple", () => engine.load(ban));
+    refusal("invalid_tuple", () => engine.apply([insert(ban)]));
+    refusal("invalid_tuple", () => engine.apply([remove(ban)]));
+  }
+  engine.apply([insert({ ...planViewers, ...user("helper[bot]") })]);
+  assert.equal(engine.check("Doc:plan#view@User:helper[bot]"), true);
+});
+
+test("an exact delete with no issuer leaves the issued grants", () => {
+  using engine = sharing();
+  engine.apply([insert(grant()), insert(by("ines")), { ...remove(grant()), exact: true }]);
+  assert.equal(engine.check(question), true);
+  engine.apply([remove(by("ines"))]);
+  assert.equal(engine.check(question), false);
+});

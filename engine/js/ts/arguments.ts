@@ -6,21 +6,25 @@
 
 import { StileError } from "./error.js";
 import { instant } from "./time.js";
-import type { Limits } from "./types.js";
+import type { EngineOptions, Limits } from "./types.js";
 import * as values from "./values.js";
 import { type Fields, id } from "./values.js";
 
 const DEFAULT_TREE_NODES = 10_000;
-const TUPLE_FIELDS = ["namespace", "object", "relation", "subject_id", "subject_set"];
-const GRANT_FIELDS = [...TUPLE_FIELDS, "issuer", "expires_at", "extra"];
+const SET_FIELDS = ["namespace", "object", "relation"];
+const SUBJECT_FIELDS = ["subject_id", "subject_set"];
+const GRANT_FIELDS = [...SET_FIELDS, ...SUBJECT_FIELDS, "issuer", "expires_at", "extra"];
+/** `src/handle.rs` has the same numbers. */
+const ACTIONS = { delete: 0, insert: 1, deleteExactly: 2 };
 
 export function engineOptions(value: unknown, defaults: Limits) {
-  const { strict = false, limits } = values.settings(value, "options", ["strict", "limits"]);
+  const { strict = false, limits, onWarning } = values.settings(value, "options", ["strict", "limits", "onWarning"]);
+  if (onWarning !== undefined && typeof onWarning !== "function") throw values.wrongType("onWarning", "a function");
   const names = Object.keys(defaults) as (keyof Limits)[];
   const given = values.settings(limits, "limits", names);
   const chosen = { ...defaults };
   for (const name of names) chosen[name] = values.count(given[name] ?? defaults[name], name);
-  return { strict: values.flag(strict, "strict"), limits: chosen };
+  return { strict: values.flag(strict, "strict"), limits: chosen, onWarning: onWarning as EngineOptions["onWarning"] };
 }
 
 export function limitOptions(value: unknown, defaults: Limits): Limits {
@@ -89,7 +93,8 @@ export function changes(value: unknown, limits: Limits) {
   return {
     tuples: read.map(({ packed }) => packed),
     terms: read.map(({ terms }) => terms),
-    inserts: Uint8Array.from(read, ({ isInsert }) => Number(isInsert)),
+    actions: Uint8Array.from(read, ({ action }) => action),
+    unknown: read.map(({ unknown }) => unknown),
   };
 }
 
@@ -116,14 +121,33 @@ export function set(value: unknown, limits: Limits): string {
 
 /** An unknown field is refused: it may be an expiry that is misspelt or misplaced. */
 function change(value: unknown, limits: Limits) {
-  const { action, relation_tuple } = values.settings(value, "change", ["action", "relation_tuple"]);
+  const { action, relation_tuple, exact } = values.settings(value, "change", ["action", "relation_tuple", "exact"]);
   if (action !== "insert" && action !== "delete") {
     throw values.wrongType("action", '"insert" or "delete"');
   }
   const packed = tuple(relation_tuple, limits);
   const fields =
     typeof relation_tuple === "string" ? {} : values.settings(relation_tuple, "tuple", GRANT_FIELDS);
-  return { packed, terms: terms(fields, limits), isInsert: action === "insert" };
+  const isExact = values.flag(exact ?? false, "exact");
+  return {
+    packed,
+    terms: terms(fields, limits),
+    action: ACTIONS[action === "delete" && isExact ? "deleteExactly" : action],
+    unknown: unknownWithin(fields).map((path) => `${id(path, "field", limits)}\0`).join(""),
+  };
+}
+
+/** The paths of the fields that are set and not read, inside a grant's subject and its issuer. */
+function unknownWithin({ subject_set, issuer }: Fields): string[] {
+  const beside = (value: unknown, known: string[], within: string) =>
+    Object.entries(value ?? {})
+      .filter(([name, field]) => !known.includes(name) && field != null)
+      .map(([name]) => `${within}.${name}`);
+  return [
+    ...beside(subject_set, SET_FIELDS, "subject_set"),
+    ...beside(issuer, SUBJECT_FIELDS, "issuer"),
+    ...beside((issuer as Fields | null | undefined)?.subject_set, SET_FIELDS, "issuer.subject_set"),
+  ];
 }
 
 /** The expiry and `extra`, each empty if unset, and then the issuer's parts if there is one. */

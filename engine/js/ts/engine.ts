@@ -31,10 +31,12 @@ import { guarded } from "./values.js";
  */
 export class Engine implements Disposable {
   readonly #owner: Owner<Handle>;
+  readonly #warn: (message: string) => void;
 
   /** An engine with no tuples. */
   constructor(model: Model, options?: EngineOptions) {
-    const { strict, limits } = guarded(read.engineOptions, options, defaultLimits());
+    const { strict, limits, onWarning } = guarded(read.engineOptions, options, defaultLimits());
+    this.#warn = onWarning ?? firstToConsole();
     this.#owner = new Owner(limits, () => new Handle(limits.idBytes, limits.steps));
     try {
       this.setModel(model, { strict });
@@ -71,8 +73,9 @@ export class Engine implements Disposable {
 
   /** Makes all of the changes in array order, or none of them. */
   apply(changes: readonly Change[]): void {
-    const { tuples, terms, inserts } = this.#owner.read(read.changes, changes);
-    this.#owner.call((handle) => handle.apply(tuples, terms, inserts));
+    const { tuples, terms, actions, unknown } = this.#owner.read(read.changes, changes);
+    const warning = this.#owner.call((handle) => handle.apply(tuples, terms, actions, unknown));
+    if (warning !== undefined) this.#warn(warning);
   }
 
   /** Inserts all the tuples of a text, one a line, or none. Skips blank and `//` lines. */
@@ -141,4 +144,13 @@ export class Engine implements Disposable {
     const question = this.#owner.read(read.tuple, tuple);
     return this.#owner.call((handle) => handle.check(question, now));
   }
+}
+
+/** Only the first, since a program that repeats a mistake in a loop would flood its log. */
+function firstToConsole(): (message: string) => void {
+  let hasWarned = false;
+  return (message) => {
+    if (!hasWarned) console.warn(`@stile/engine: ${message}`);
+    hasWarned = true;
+  };
 }

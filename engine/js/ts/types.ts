@@ -39,6 +39,8 @@ export interface Change {
   /** A delete removes the grant of the issuer that it names, or with none, all of the tuple's. */
   action: "insert" | "delete";
   relation_tuple: Grant | string;
+  /** On a delete that names no issuer: only the grant without one goes, as in a server's watch. */
+  exact?: boolean;
 }
 
 /** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */
@@ -51,6 +53,8 @@ export interface ModelOptions {
 
 export interface EngineOptions extends ModelOptions {
   limits?: Partial<Limits>;
+  /** Told after a write that was made but looks mistaken. By default the first goes to the console. */
+  onWarning?: (message: string) => void;
 }
 
 /** The sizes past which a call is refused. */

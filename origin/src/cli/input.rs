@@ -73,6 +73,8 @@ fn gather(path: &Path, depth: usize, found: &mut Vec<PathBuf>) -> anyhow::Result
     }
     let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.with_context(|| unreadable(path))?;
+    // Kubernetes keeps a volume's files in `..data` and a dated folder, and links to each by name.
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".."));
     entries.sort_by_key(fs::DirEntry::file_name);
     entries.iter().try_for_each(|entry| gather(&entry.path(), depth + 1, found))
 }

@@ -51,3 +51,9 @@ pub fn subject(text: &str) -> anyhow::Result<Subject> {
         format!("`{text}` is not a subject: expected ID or NAMESPACE:OBJECT[#RELATION]")
     })
 }
+
+/// As [`subject`], but text is refused if the id would take in what was not meant for it.
+pub fn subject_for_write(text: &str) -> anyhow::Result<Subject> {
+    subject(text)?;
+    Subject::parse_for_write(text).with_context(|| format!("`{text}`"))
+}

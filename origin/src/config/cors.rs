@@ -42,7 +42,7 @@ impl Default for Cors {
 }
 
 impl Cors {
-    /// The revision headers are always let through, so that a page can read its own writes.
+    /// Stile's own headers are always let through, so that a page can read its own writes.
     pub fn layer(&self) -> anyhow::Result<Option<CorsLayer>> {
         if !self.enabled {
             return Ok(None);
@@ -56,11 +56,11 @@ impl Cors {
         );
         let allowed: AllowHeaders = match has_any(&self.allowed_headers) {
             true => AllowHeaders::mirror_request(),
-            false => headers(&self.allowed_headers, header::MIN_REVISION)?.into(),
+            false => headers(&self.allowed_headers, &[header::MIN_REVISION])?.into(),
         };
         let exposed: ExposeHeaders = match has_any(&self.exposed_headers) {
             true => ExposeHeaders::any(),
-            false => headers(&self.exposed_headers, header::REVISION)?.into(),
+            false => headers(&self.exposed_headers, &[header::REVISION, header::WARNING])?.into(),
         };
         let layer = CorsLayer::new()
             .allow_origin(self.origins())
@@ -97,8 +97,9 @@ fn has_any(list: &[String]) -> bool {
     list.iter().any(|item| item == ANY)
 }
 
-fn headers(listed: &[String], own: &'static str) -> anyhow::Result<Vec<HeaderName>> {
-    Ok([parse_all(listed)?, vec![HeaderName::from_static(own)]].concat())
+fn headers(listed: &[String], own: &[&'static str]) -> anyhow::Result<Vec<HeaderName>> {
+    let own = own.iter().copied().map(HeaderName::from_static);
+    Ok([parse_all(listed)?, own.collect()].concat())
 }
 
 fn parse_all<T: FromStr>(list: &[String]) -> anyhow::Result<Vec<T>> {

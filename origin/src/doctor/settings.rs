@@ -55,6 +55,9 @@ pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<S
     }
     findings.pass(CHECK, "a permission service");
     match ModelFiles::read(&model).await.and_then(|files| files.compile()) {
+        Ok(compiled) if compiled.model.namespaces().next().is_none() => {
+            findings.warn("model", "it has no namespaces", "run `stile model check` on it");
+        }
         Ok(_) => findings.pass("model", "it compiles"),
         Err(error) => findings.fail("model", error, WOULD_NOT_START),
     }

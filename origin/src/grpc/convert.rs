@@ -4,7 +4,7 @@
 
 use prost_types::Timestamp;
 use stile_engine::{Cut, Filter, Subject, SubjectSet, Terms, Time, Tree, TreeKind, Tuple};
-use stile_wire::{Action, Change, Grant, RequestError, terms};
+use stile_wire::{Action, Grant, RequestError, terms};
 
 use super::proto::delete_relation_tuples_request::Query as DeleteQuery;
 use super::proto::list_relation_tuples_request::Query as ListQuery;
@@ -116,8 +116,8 @@ impl From<DeleteQuery> for proto::RelationQuery {
     }
 }
 
-impl From<Change> for proto::RelationTupleDelta {
-    fn from(Change { action, grant }: Change) -> Self {
+impl From<(Action, Grant)> for proto::RelationTupleDelta {
+    fn from((action, grant): (Action, Grant)) -> Self {
         let action = match action {
             Action::Insert => DeltaAction::Insert,
             Action::Delete => DeltaAction::Delete,

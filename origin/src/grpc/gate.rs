@@ -6,16 +6,17 @@ use axum::http::header::{AUTHORIZATION, CONTENT_TYPE};
 use axum::middleware::Next;
 use axum::response::Response;
 use prost::Message;
+use prost::bytes::Buf;
 use stile_wire::{Access, Limits};
-use tonic::codec::{Codec, CompressionEncoding};
+use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming};
-use tonic_prost::ProstCodec;
 
 use super::answer::Refusal;
-use crate::capacity;
+use super::unknown_fields;
 use crate::error::Error;
 use crate::http::{BODY_WEIGHT, read_body, unrouted};
 use crate::service::SharedService;
+use crate::{capacity, work};
 
 /// The most that gzip can make of one byte.
 const MAX_INFLATION: usize = 1032;
@@ -26,6 +27,18 @@ const MAX_INFLATION: usize = 1032;
 struct BatchOutline {
     #[prost(message, repeated, tag = "1")]
     entries: Vec<()>,
+}
+
+/// Gives a message as its bytes.
+struct Undecoded;
+
+impl Decoder for Undecoded {
+    type Item = Bytes;
+    type Error = Status;
+
+    fn decode(&mut self, source: &mut DecodeBuf<'_>) -> Result<Option<Bytes>, Status> {
+        Ok(Some(source.copy_to_bytes(source.remaining())))
+    }
 }
 
 /// What is neither gRPC nor gRPC-Web is a REST request that found no route.
@@ -45,7 +58,8 @@ pub async fn authorize(
     Ok(next.run(request).await)
 }
 
-/// Holds a call to REST's limits on a body's size and time, and on a batch's length.
+/// Holds a call to REST's limits on a body's size and time, and on a batch's length. A write may
+/// have no field that is not understood.
 pub async fn within_limits(
     State(service): State<SharedService>,
     request: Request,
@@ -59,24 +73,35 @@ pub async fn within_limits(
         let inflated = body.len().saturating_mul(MAX_INFLATION).min(limits.body_bytes);
         capacity::hold(inflated.saturating_mul(BODY_WEIGHT))?;
     }
-    let entries = async || only_message(&body, limits).await.map(|it: BatchOutline| it.entries);
-    match head.uri.path().rsplit('/').next() {
-        Some("BatchCheck") => limits.admit_checks(entries().await?.len())?,
-        Some("TransactRelationTuples") => limits.admit_changes(entries().await?.len())?,
-        _ => only_message::<()>(&body, limits).await?,
-    }
+    let message = only_message(&body, limits).await?;
+    let method = head.uri.path().rsplit('/').next().unwrap_or_default();
+    work::over_bytes(message.len(), || admit(method, &message, limits))?;
+    drop(message);
     Ok(next.run(Request::from_parts(head, body.into())).await)
 }
 
+fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
+    let entries = || match BatchOutline::decode(message) {
+        Ok(batch) => Ok(batch.entries.len()),
+        Err(error) => Err(Status::internal(error.to_string())),
+    };
+    match method {
+        "BatchCheck" => limits.admit_checks(entries()?)?,
+        "TransactRelationTuples" => {
+            limits.admit_changes(entries()?)?;
+            unknown_fields::refuse_in_request(method, message)?;
+        }
+        "DeleteRelationTuples" => unknown_fields::refuse_in_request(method, message)?,
+        _ => {}
+    }
+    Ok(())
+}
+
 /// A second message is refused, since tonic would build it before throwing it away.
-async fn only_message<T>(body: &Bytes, limits: &Limits) -> Result<T, Status>
-where
-    T: Message + Default + 'static,
-{
-    let decoder = ProstCodec::<(), T>::default().decoder();
+async fn only_message(body: &Bytes, limits: &Limits) -> Result<Bytes, Status> {
     let (gzip, limit) = (CompressionEncoding::Gzip, limits.body_bytes);
     let mut stream =
-        Streaming::new_request(decoder, Body::from(body.clone()), Some(gzip), Some(limit));
+        Streaming::new_request(Undecoded, Body::from(body.clone()), Some(gzip), Some(limit));
     let reword = |status: Status| match status.code() {
         Code::OutOfRange | Code::ResourceExhausted => Error::BodyTooLarge(limit).into(),
         _ => status,

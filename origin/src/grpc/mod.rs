@@ -10,6 +10,7 @@ mod meta;
 pub mod proto;
 mod read;
 mod routes;
+mod unknown_fields;
 mod write;
 
 use axum::Router;

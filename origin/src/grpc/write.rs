@@ -2,7 +2,7 @@
 
 #![allow(deprecated, reason = "old clients still send the deprecated fields")]
 
-use stile_wire::{Action, Change, RequestError};
+use stile_wire::{Action, Change, RequestError, Warnings, header};
 use tonic::{Request, async_trait};
 
 use super::Handlers;
@@ -28,10 +28,16 @@ impl WriteService for Handlers {
         let inserts = changes.iter().filter(|change| change.action == Action::Insert).count();
         let at_least = self.at_least(&metadata, Freshness::default()).await?;
 
-        let revision = self.service.write(changes, at_least).await?;
+        let mut warnings = Warnings::default();
+        let revision = self.service.write(changes, at_least, &mut warnings).await?;
         // Keto gives one for each insert, but a revocation is what most needs a token.
         let snaptokens = vec![revision.to_string(); inserts.max(1)];
-        At { revision, value: TransactRelationTuplesResponse { snaptokens } }.into_answer()
+        let mut answer =
+            At { revision, value: TransactRelationTuplesResponse { snaptokens } }.into_answer()?;
+        if let Some(Ok(text)) = warnings.text().map(|text| text.parse()) {
+            answer.metadata_mut().insert(header::WARNING, text);
+        }
+        Ok(answer)
     }
 
     async fn delete_relation_tuples(
@@ -48,18 +54,19 @@ impl WriteService for Handlers {
     }
 }
 
-/// As in Keto, an entry with no action is skipped.
+/// As in Keto, an entry with no action is skipped. One of an unknown action may be a precondition.
 fn changes(deltas: Vec<RelationTupleDelta>) -> Result<Vec<Change>, Error> {
     let mut changes = Vec::with_capacity(deltas.len());
     for (index, delta) in deltas.into_iter().enumerate() {
-        let action = match delta.action() {
-            DeltaAction::Insert => Action::Insert,
-            DeltaAction::Delete => Action::Delete,
-            DeltaAction::Unspecified => continue,
+        let action = match DeltaAction::try_from(delta.action) {
+            Ok(DeltaAction::Insert) => Action::Insert,
+            Ok(DeltaAction::Delete) => Action::Delete,
+            Ok(DeltaAction::Unspecified) => continue,
+            Err(_) => return Err(RequestError::UnknownAction(delta.action).at(index).into()),
         };
         let tuple = delta.relation_tuple.ok_or(RequestError::Missing("relation_tuple"));
         let grant = tuple.and_then(TryInto::try_into).map_err(|error| error.at(index))?;
-        changes.push(Change { action, grant });
+        changes.push(Change { action, grant, exact: false });
     }
     Ok(changes)
 }

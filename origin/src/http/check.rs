@@ -5,8 +5,9 @@ use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
 use stile_wire::terms::AsJson;
-use stile_wire::{BatchAnswer, CheckAnswer, RequestTuple, json};
+use stile_wire::{BatchAnswer, CheckAnswer, Query, RequestTuple, json};
 
+use super::error::Warned;
 use super::extract::{MinRevision, WholeBody, query};
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
@@ -33,9 +34,10 @@ pub async fn enforce(
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
-) -> Result<At<Response>, Error> {
-    let verdict = service.check(&question(&service, &method, &uri, &body)?, at_least).await?;
-    Ok(verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN)))
+) -> Result<Warned<At<Response>>, Error> {
+    let query = query(&uri)?;
+    let verdict = service.check(&question(&service, &method, &query, &body)?, at_least).await?;
+    Ok(Warned(query.warnings(), verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN))))
 }
 
 /// Check
@@ -58,9 +60,10 @@ pub async fn report(
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
-) -> Result<At<Response>, Error> {
-    let verdict = service.check(&question(&service, &method, &uri, &body)?, at_least).await?;
-    Ok(verdict.map(|verdict| answer(verdict, StatusCode::OK)))
+) -> Result<Warned<At<Response>>, Error> {
+    let query = query(&uri)?;
+    let verdict = service.check(&question(&service, &method, &query, &body)?, at_least).await?;
+    Ok(Warned(query.warnings(), verdict.map(|verdict| answer(verdict, StatusCode::OK))))
 }
 
 /// Check many things on one state
@@ -78,11 +81,12 @@ pub async fn batch(
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
-    query(&uri)?.max_depth()?;
+    let query = query(&uri)?;
+    query.max_depth()?;
     let questions = work::over_bytes(body.len(), || json::batch(&body, &service.limits))?;
     let answers = service.check_batch(&questions, at_least).await?;
     let answers = answers.map(|results| Json(BatchAnswer { results }));
-    Ok(work::sized(questions.len(), || answers.into_response()))
+    Ok(work::sized(questions.len(), || Warned(query.warnings(), answers).into_response()))
 }
 
 /// Check, and say why
@@ -104,19 +108,20 @@ pub async fn explain(
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
-    let explanation = service.explain(&question(&service, &method, &uri, &body)?, at_least).await?;
+    let query = query(&uri)?;
+    let explanation =
+        service.explain(&question(&service, &method, &query, &body)?, at_least).await?;
     Ok(work::sized(explanation.value.claims.len(), || {
-        explanation.map(|it| Json(it.map_terms(AsJson))).into_response()
+        Warned(query.warnings(), explanation.map(|it| Json(it.map_terms(AsJson)))).into_response()
     }))
 }
 
 fn question<'a>(
     service: &Service,
     method: &Method,
-    uri: &'a Uri,
+    query: &Query<'a>,
     body: &'a [u8],
 ) -> Result<RequestTuple<'a>, Error> {
-    let query = query(uri)?;
     query.max_depth()?;
     Ok(match *method {
         Method::POST => json::tuple(body, &service.limits)?,

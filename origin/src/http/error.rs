@@ -1,14 +1,18 @@
-//! The one place where a refusal gets its HTTP status, and an answer its revision header.
+//! The one place where a refusal gets its HTTP status, and an answer its revision and warnings.
 
 use axum::Json;
 use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use stile_engine::{CheckError, Misfit};
-use stile_wire::{ErrorBody, header};
+use stile_wire::{ErrorBody, Warnings, header};
 
 use crate::error::Error;
 use crate::service::At;
+
+/// An answer, with `Stile-Warning` if there is anything to say.
+#[derive(Debug)]
+pub struct Warned<T>(pub Warnings, pub T);
 
 impl Error {
     /// The status that Keto gives the same fault, where it has one.
@@ -66,6 +70,18 @@ impl<T: IntoResponse> IntoResponse for At<T> {
         let mut response = self.value.into_response();
         if let Ok(revision) = HeaderValue::try_from(self.revision.to_string()) {
             response.headers_mut().insert(NAME, revision);
+        }
+        response
+    }
+}
+
+impl<T: IntoResponse> IntoResponse for Warned<T> {
+    fn into_response(self) -> Response {
+        const NAME: HeaderName = HeaderName::from_static(header::WARNING);
+        let Self(warnings, answer) = self;
+        let mut response = answer.into_response();
+        if let Some(Ok(text)) = warnings.text().map(HeaderValue::try_from) {
+            response.headers_mut().insert(NAME, text);
         }
         response
     }

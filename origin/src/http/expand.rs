@@ -5,6 +5,7 @@ use serde::Serialize;
 use stile_engine::{Cut, Subject, SubjectSet, Tree, TreeKind};
 use utoipa::ToSchema;
 
+use super::error::Warned;
 use super::extract::{MinRevision, query};
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
@@ -55,7 +56,7 @@ pub async fn expand(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<At<Json<TreeNode>>, Error> {
+) -> Result<Warned<At<Json<TreeNode>>>, Error> {
     let query = query(&uri)?;
     let max_depth = query.max_depth()?.unwrap_or_default();
     // Keto takes a missing part as empty here, though not in a check.
@@ -63,7 +64,7 @@ pub async fn expand(
         ["namespace", "object", "relation"].map(|key| query.value(key).map_or("", AsRef::as_ref));
     let tree =
         service.expand(&SubjectSet { namespace, object, relation }, max_depth, at_least).await?;
-    Ok(tree.map(|tree| Json(tree.into())))
+    Ok(Warned(query.warnings(), tree.map(|tree| Json(tree.into()))))
 }
 
 impl From<Tree> for TreeNode {

@@ -6,6 +6,7 @@ use stile_engine::Subject;
 use stile_wire::RequestError;
 use utoipa::ToSchema;
 
+use super::error::Warned;
 use super::extract::{MinRevision, paging, query};
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
@@ -49,7 +50,7 @@ pub async fn objects(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<At<Json<ObjectPage>>, Error> {
+) -> Result<Warned<At<Json<ObjectPage>>>, Error> {
     let query = query(&uri)?;
     let question = WhichObjects {
         namespace: query.required("namespace")?.into(),
@@ -57,9 +58,10 @@ pub async fn objects(
         subject: query.subject()?.ok_or(RequestError::NoSubject)?.owned(),
     };
     let page = service.list(question, paging(&query)?, at_least).await?;
-    Ok(page.map(|Page { entries, next_page_token }| {
+    let page = page.map(|Page { entries, next_page_token }| {
         Json(ObjectPage { objects: entries, next_page_token })
-    }))
+    });
+    Ok(Warned(query.warnings(), page))
 }
 
 /// List the subjects that hold a relation or permit on an object
@@ -82,14 +84,15 @@ pub async fn subjects(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<At<Json<SubjectPage>>, Error> {
+) -> Result<Warned<At<Json<SubjectPage>>>, Error> {
     let query = query(&uri)?;
     let question = WhichSubjects {
         set: query.object_set()?.owned(),
         namespace: query.value("subject_namespace").map(|namespace| namespace.to_string()),
     };
     let page = service.list(question, paging(&query)?, at_least).await?;
-    Ok(page.map(|Page { entries, next_page_token }| {
+    let page = page.map(|Page { entries, next_page_token }| {
         Json(SubjectPage { subjects: entries, next_page_token })
-    }))
+    });
+    Ok(Warned(query.warnings(), page))
 }

@@ -2,12 +2,14 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
+use axum::http::{StatusCode, Uri};
 use axum::response::IntoResponse;
 use serde::Serialize;
+use stile_wire::Query;
 use utoipa::ToSchema;
 
+use super::error::Warned;
 use super::extract::MinRevision;
 use crate::error::Error;
 use crate::service::{At, SharedService};
@@ -79,11 +81,14 @@ pub async fn version() -> Json<Version> {
 )]
 pub async fn namespaces(
     State(service): State<SharedService>,
+    uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<At<Json<Namespaces>>, Error> {
-    Ok(service.namespaces(at_least).await?.map(|names| {
+) -> Result<Warned<At<Json<Namespaces>>>, Error> {
+    let warnings = Query::parse(uri.query().unwrap_or_default()).unwrap_or_default().warnings();
+    let namespaces = service.namespaces(at_least).await?.map(|names| {
         Json(Namespaces { namespaces: names.into_iter().map(|name| Namespace { name }).collect() })
-    }))
+    });
+    Ok(Warned(warnings, namespaces))
 }
 
 /// The server's metrics

@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use stile_wire::RequestError;
 use utoipa::ToSchema;
 
-use super::extract::MinRevision;
+use super::error::Warned;
+use super::extract::{MinRevision, query};
 use super::openapi::schemas;
 use crate::error::Error;
 use crate::service::{At, SharedService};
@@ -39,12 +40,15 @@ pub struct Imported {
 )]
 pub async fn import(
     State(service): State<SharedService>,
+    uri: Uri,
     MinRevision(at_least): MinRevision,
     body: Body,
-) -> Result<At<Json<Imported>>, Error> {
+) -> Result<Warned<At<Json<Imported>>>, Error> {
+    let mut warnings = query(&uri)?.warnings_of_write()?;
     let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
-    let imported = service.import(body.into_data_stream().map_err(cut_short), at_least).await?;
-    Ok(imported.map(|tuples| Json(Imported { tuples })))
+    let file = body.into_data_stream().map_err(cut_short);
+    let imported = service.import(file, at_least, &mut warnings).await?;
+    Ok(Warned(warnings, imported.map(|tuples| Json(Imported { tuples }))))
 }
 
 /// Every grant of one revision

@@ -5,6 +5,7 @@ use axum::http::{StatusCode, Uri};
 use axum::response::IntoResponse;
 use stile_wire::{Change, json, to_query};
 
+use super::error::Warned;
 use super::extract::{MinRevision, WholeBody, paging, query};
 use super::openapi::{UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
@@ -35,7 +36,7 @@ pub async fn list(
     let query = query(&uri)?;
     let paging = paging(&query)?;
     let filter = query.filter(&service.limits)?;
-    Ok(service.list_tuples(&filter, paging, at_least).await?.map(Json))
+    Ok(Warned(query.warnings(), service.list_tuples(&filter, paging, at_least).await?.map(Json)))
 }
 
 /// Store a grant, in place of any by the same issuer
@@ -56,13 +57,17 @@ pub async fn list(
 )]
 pub async fn create(
     State(service): State<SharedService>,
+    uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<impl IntoResponse, Error> {
-    let grant = json::grant(&body, &service.limits)?;
-    let revision = service.write(vec![Change::insert(grant.clone())], at_least).await?;
+    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let grant = json::grant(&body, &service.limits, &mut warnings)?;
+    let revision =
+        service.write(vec![Change::insert(grant.clone())], at_least, &mut warnings).await?;
     let location = format!("/relation-tuples?{}", to_query(&grant.tuple));
-    Ok(At { revision, value: (StatusCode::CREATED, [(LOCATION, location)], Json(grant)) })
+    let value = (StatusCode::CREATED, [(LOCATION, location)], Json(grant));
+    Ok(Warned(warnings, At { revision, value }))
 }
 
 /// Insert and delete in the order given, all or nothing
@@ -78,12 +83,15 @@ pub async fn create(
 )]
 pub async fn patch(
     State(service): State<SharedService>,
+    uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
-) -> Result<At<StatusCode>, Error> {
-    let changes = work::over_bytes(body.len(), || json::changes(&body, &service.limits))?;
-    let revision = service.write(changes, at_least).await?;
-    Ok(At { revision, value: StatusCode::NO_CONTENT })
+) -> Result<Warned<At<StatusCode>>, Error> {
+    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let changes =
+        work::over_bytes(body.len(), || json::changes(&body, &service.limits, &mut warnings))?;
+    let revision = service.write(changes, at_least, &mut warnings).await?;
+    Ok(Warned(warnings, At { revision, value: StatusCode::NO_CONTENT }))
 }
 
 /// Remove every grant of every tuple that matches

@@ -10,6 +10,7 @@ use serde::Serialize;
 use stile_wire::{Change, Revision};
 use utoipa::ToSchema;
 
+use super::error::Warned;
 use super::extract::{MinRevision, query, revision};
 use super::openapi::schemas;
 use crate::error::Error;
@@ -47,9 +48,10 @@ pub async fn watch(
     uri: Uri,
     headers: HeaderMap,
     MinRevision(at_least): MinRevision,
-) -> Result<At<impl IntoResponse>, Error> {
+) -> Result<impl IntoResponse, Error> {
+    let query = query(&uri)?;
     // A browser reconnects to the URL that it began with, so the header has to win.
-    let since = match (headers.get("last-event-id"), query(&uri)?.value("since")) {
+    let since = match (headers.get("last-event-id"), query.value("since")) {
         (Some(id), _) => Some(revision("Last-Event-ID", id.as_bytes())?),
         (None, since) => since.map(|since| revision("since", since.as_bytes())).transpose()?,
     };
@@ -57,7 +59,8 @@ pub async fn watch(
     let start = watcher.revision();
     let ready = stream::iter([event("ready", start, &[])]);
     let events = ready.chain(stream::unfold(Some(watcher), next_event));
-    Ok(At { revision: start, value: Sse::new(events).keep_alive(KeepAlive::default()) })
+    let value = Sse::new(events).keep_alive(KeepAlive::default());
+    Ok(Warned(query.warnings(), At { revision: start, value }))
 }
 
 /// An error is the last event.

@@ -1,20 +1,27 @@
 //! Gets the model from wherever the settings say it is, at start-up and whenever it changes.
 
+mod legacy;
 mod location;
 mod reload;
+mod stranded;
 
 use std::sync::Arc;
 
-use anyhow::{Context, bail, ensure};
-use serde::Deserialize;
+use anyhow::bail;
 use stile_engine::{Filter, Model, Subject, Tuple};
 use stile_wire::ModelSource;
 
+pub use self::legacy::legacy_entries;
+use self::legacy::legacy_names;
 pub use self::location::Location;
 pub use self::reload::reload_on_change;
-use crate::config::Syntax;
+pub use self::stranded::{count_stranded, log_stranded};
 use crate::error::Error;
 use crate::store::Derivation;
+
+/// Said of a file that compiles to nothing, as almost any text does: OPL skips all outside a class.
+pub const NO_CLASS: &str =
+    "has no class: a model is OPL, in which each starts `class Name implements Namespace {`";
 
 /// Where the model is, and how to read it.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -29,7 +36,7 @@ pub struct ModelSettings {
 pub enum Namespaces {
     Opl(Location),
     Names(Vec<String>),
-    /// YAML, JSON or TOML files with a `name` each.
+    /// YAML, JSON or TOML files with a namespace each, or a list of them.
     LegacyFiles(Location),
 }
 
@@ -42,17 +49,12 @@ pub struct ModelFiles {
 }
 
 /// A valid model, beside what it was compiled from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct CompiledModel {
     pub model: Model,
     pub source: ModelSource,
     /// It stays for as long as the store does, whatever model is loaded later.
     pub derivation: Option<Arc<dyn Derivation>>,
-}
-
-#[derive(Deserialize)]
-struct LegacyNamespace {
-    name: String,
 }
 
 impl ModelFiles {
@@ -80,6 +82,9 @@ impl ModelFiles {
             match Model::compile(text) {
                 Ok(model) => {
                     model.warnings().iter().for_each(|it| tracing::warn!("{}", it.render(name)));
+                    if model.namespaces().next().is_none() {
+                        tracing::warn!("{name} {NO_CLASS}");
+                    }
                 }
                 Err(error) => faults.push(error.render(name)),
             }
@@ -90,24 +95,6 @@ impl ModelFiles {
         let (model, source) = (self.source.compile()?, self.source.clone());
         Ok(CompiledModel { model, source, derivation: None })
     }
-}
-
-/// As in Keto, files of other types are passed over.
-fn legacy_names(files: &[(String, String)], location: &Location) -> anyhow::Result<Vec<String>> {
-    // Inline text has no extension, and YAML reads JSON too.
-    let inline = matches!(location, Location::Inline(_)).then_some(Syntax::Yaml);
-    let mut names = Vec::new();
-    for (file, text) in files {
-        let Some(syntax) = Syntax::of(file.as_ref()).or(inline) else { continue };
-        let namespace = syntax.parse(text).and_then(|it| Ok(LegacyNamespace::deserialize(it)?));
-        names.push(namespace.with_context(|| format!("cannot read {file}"))?.name);
-    }
-    ensure!(
-        !names.is_empty() || files.is_empty(),
-        "`namespaces` as a plain string names legacy YAML, JSON or TOML files, and there are none: \
-         for OPL, set `namespaces.location`"
-    );
-    Ok(names)
 }
 
 /// Refuses a tuple whose object or subject is of no namespace in `model`.

@@ -5,7 +5,7 @@ use std::pin::pin;
 use axum::body::Bytes;
 use futures_util::{Stream, StreamExt, stream};
 use stile_engine::{Engine, Filter};
-use stile_wire::{Change, Grant, Revision};
+use stile_wire::{Change, Grant, Revision, Warnings};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 
@@ -30,6 +30,7 @@ impl Service {
         &self,
         file: impl Stream<Item = Result<Bytes, Error>>,
         at_least: Option<Revision>,
+        warnings: &mut Warnings,
     ) -> Result<At<usize>, Error> {
         let (mut file, patience) = (pin!(file), capacity::client_timeout());
         let turn = timeout(patience, IMPORTS.acquire()).await;
@@ -49,6 +50,7 @@ impl Service {
         }
         self.admit_entries(reader.finish()?, &mut changes)?;
         let value = changes.len();
+        work::sized(value, || self.inspect(&changes, warnings));
         Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
     }
 

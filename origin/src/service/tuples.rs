@@ -1,6 +1,6 @@
 use serde::Serialize;
 use stile_engine::Filter;
-use stile_wire::{Change, Grant, Revision};
+use stile_wire::{Action, Change, Grant, Revision, Warnings};
 
 use super::grants::{Place, grants};
 use super::paging::{Paging, token};
@@ -49,12 +49,22 @@ impl Service {
         &self,
         changes: Vec<Change>,
         at_least: Option<Revision>,
+        warnings: &mut Warnings,
     ) -> Result<Revision, Error> {
         self.limits.admit_changes(changes.len())?;
         for (index, change) in changes.iter().enumerate() {
             self.limits.admit_grant(&change.grant).map_err(|error| error.at(index))?;
         }
+        self.inspect(&changes, warnings);
         self.store.write(Write::Changes(changes), at_least).await
+    }
+
+    /// Warns of the inserts that the model admits, but that are likely mistakes.
+    pub fn inspect(&self, changes: &[Change], warnings: &mut Warnings) {
+        let view = self.store.peek();
+        for Change { grant, .. } in changes.iter().filter(|it| it.action == Action::Insert) {
+            warnings.inspect_grant(view.engine().model(), &grant.tuple, &grant.terms);
+        }
     }
 
     /// Removes every tuple that `filter` selects. A filter that selects everything is refused.

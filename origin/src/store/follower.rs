@@ -4,6 +4,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use stile_engine::Loader;
@@ -83,6 +84,8 @@ impl Follower {
                 shared.revision()
             );
             reload(shared, &mut connection).await?;
+        } else if shared.has_diverged.load(Ordering::Acquire) {
+            reload(shared, &mut connection).await?;
         }
         self.link.put_back(connection);
         Ok(())
@@ -108,6 +111,7 @@ async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), Data
         tracing::info!("loaded {} tuples at revision {revision}", engine.len());
         drop(shared.update(|state| state.replace(engine, revision, history)));
     });
+    shared.has_diverged.store(false, Ordering::Release);
     Ok(())
 }
 

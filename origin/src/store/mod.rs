@@ -16,10 +16,12 @@ mod writer;
 
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use parking_lot::{RwLock, RwLockReadGuard};
 use sqlx::PgPool;
+use stile_engine::Stranded;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
@@ -84,6 +86,8 @@ struct Shared {
     /// Held from asking Postgres until its answer is in `state`. Without it the follower could
     /// take a head read just before the writer's commit for a restore.
     turn: Mutex<()>,
+    /// Set from when a write finds that Postgres has other tuples than memory, until the reload.
+    has_diverged: AtomicBool,
 }
 
 impl Store {
@@ -101,6 +105,7 @@ impl Store {
             state: RwLock::new(state),
             lease: Lease::new(settings.lease, database.is_some()),
             turn: Mutex::new(()),
+            has_diverged: AtomicBool::new(false),
         });
         if let Some(database) = &mut database {
             database.migrate().await?;
@@ -182,9 +187,17 @@ impl Store {
         Ok(commits.into_iter().map(Arc::new).collect())
     }
 
-    /// Replaces the model and keeps the tuples.
-    pub fn set_model(&self, model: CompiledModel) {
-        self.shared.update(|state| state.set_model(model));
+    /// Replaces the model and keeps the tuples, unless that would strand some that count under a `!`.
+    pub fn set_model(&self, model: CompiledModel) -> Result<(), Vec<Stranded>> {
+        // Under one lock, so that no ban is stored between the look and the change.
+        self.shared.update(|state| {
+            let lifted = state.engine().exclusions_stranded_by(&model.model);
+            if !lifted.is_empty() {
+                return Err(lifted);
+            }
+            state.set_model(model);
+            Ok(())
+        })
     }
 
     /// The newest revision in memory. It also signals when the model changes.

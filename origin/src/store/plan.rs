@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use indexmap::IndexMap;
-use stile_engine::{Filter, Subject, Terms, Tuple};
+use stile_engine::{Engine, Filter, Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
 use super::{Commit, State};
@@ -70,6 +70,7 @@ impl<'a> Plan<'a> {
                 changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
             }
         }
+        mark_exact_deletes(state.engine(), &mut changes);
         // The commit is kept, and weighed by its changes alone.
         changes.shrink_to_fit();
         let parent = state.revision();
@@ -79,7 +80,7 @@ impl<'a> Plan<'a> {
 
     fn change(&mut self, changes: Vec<Change>) -> Result<(), Error> {
         let model = self.state.engine().model();
-        for Change { action, grant: Grant { tuple, terms } } in &changes {
+        for Change { action, grant: Grant { tuple, terms }, .. } in &changes {
             match action {
                 Action::Insert => model.admit_grant(tuple, terms)?,
                 // What an earlier model let in must still be removable.
@@ -88,10 +89,10 @@ impl<'a> Plan<'a> {
             }
         }
         self.touched.reserve(changes.len());
-        for Change { action, grant: Grant { tuple, terms } } in changes {
+        for Change { action, grant: Grant { tuple, terms }, exact } in changes {
             match (action, terms.issuer.clone()) {
                 (Action::Insert, issuer) => self.set(tuple, issuer, Some(terms)),
-                (Action::Delete, None) => self.remove(tuple),
+                (Action::Delete, None) if !exact => self.remove(tuple),
                 (Action::Delete, issuer) => self.set(tuple, issuer, None),
             }
         }
@@ -128,6 +129,26 @@ impl<'a> Plan<'a> {
         let stored = self.state.engine().grants(&tuple).into_iter().filter_map(|it| it.issuer);
         self.set(tuple.clone(), None, None);
         planned.chain(stored).for_each(|issuer| self.set(tuple.clone(), Some(issuer), None));
+    }
+}
+
+/// Marks each delete of a grant with no issuer whose tuple keeps an issued one, so that the commit
+/// does the same when it is sent to a mirror as a write.
+fn mark_exact_deletes(engine: &Engine, changes: &mut [Change]) {
+    let is_unissued_delete =
+        |it: &Change| it.action == Action::Delete && it.grant.terms.issuer.is_none();
+    if !changes.iter().any(is_unissued_delete) {
+        return;
+    }
+    let mut growth = HashMap::<Tuple, isize>::new();
+    for change in changes.iter().filter(|it| it.grant.terms.issuer.is_some()) {
+        let step = if change.action == Action::Insert { 1 } else { -1 };
+        *growth.entry(change.grant.tuple.clone()).or_default() += step;
+    }
+    for change in changes.iter_mut().filter(|it| is_unissued_delete(it)) {
+        let tuple = &change.grant.tuple;
+        let issued = engine.grants(tuple).iter().filter(|it| it.issuer.is_some()).count();
+        change.exact = issued.cast_signed() + growth.get(tuple).unwrap_or(&0) > 0;
     }
 }
 

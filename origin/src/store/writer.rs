@@ -4,6 +4,7 @@
 //! task of its own, it finishes a commit even if the client that asked for it goes away.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot};
@@ -78,7 +79,7 @@ pub(super) async fn lock_level_head(
     link: Arc<Mutex<Link>>,
 ) -> Result<HeadLock, Error> {
     let lock = Link::lock_head(link).await.map_err(not_written)?;
-    if lock.head() != shared.revision() {
+    if lock.head() != shared.revision() || shared.has_diverged.load(Ordering::Acquire) {
         shared.lease.renew().await?;
     }
     Ok(lock)
@@ -141,8 +142,18 @@ pub(super) async fn commit_on(
     if lock.head() != base {
         return Err(Error::Unavailable);
     }
-    if let Some(commit) = &commit {
-        lock.stage(commit).await.map_err(not_written)?;
+    if let Some(commit) = &commit
+        && let Err(error) = lock.stage(commit).await
+    {
+        if matches!(error, DatabaseError::Diverged) {
+            tracing::error!("reloading: {error}");
+            shared.has_diverged.store(true, Ordering::Release);
+            drop(lock);
+            // So that the caller's next request finds what Postgres has.
+            shared.lease.renew().await?;
+            return Err(Error::Unavailable);
+        }
+        return Err(not_written(error));
     }
     let _turn = shared.turn.lock().await;
     // The follower can have moved only if the lock was lost, or is on a server that was replaced.

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use self::Reading::{Counter, Number, Time};
 use super::metrics::Sample;
+use crate::model::count_stranded;
 use crate::service::Service;
 
 /// Its name, its meaning, and how it is read.
@@ -16,7 +17,7 @@ pub enum Reading {
     Time(fn(&Service) -> Duration),
 }
 
-pub const INSTRUMENTS: [Instrument; 11] = [
+pub const INSTRUMENTS: [Instrument; 12] = [
     ("checks", "Checks decided, alone or in a batch", Counter(|it| it.metrics.checks())),
     ("http_requests", "Requests answered", Counter(|it| it.metrics.requests())),
     ("grpc_requests", "gRPC calls answered", Counter(|it| it.metrics.calls())),
@@ -25,6 +26,11 @@ pub const INSTRUMENTS: [Instrument; 11] = [
     ("connections", "Open connections", Number(|it| it.capacity.connections() as u64)),
     ("held_bytes", "Memory for large requests", Number(|it| it.capacity.held_bytes() as u64)),
     ("tuples", "Tuples in the graph", Number(|it| it.store.peek().engine().len() as u64)),
+    (
+        "stranded_tuples",
+        "Stored tuples that the model does not count",
+        Number(|it| count_stranded(&it.store)),
+    ),
     (
         "commits_applied",
         "The store's commits that this origin has",

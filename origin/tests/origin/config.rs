@@ -113,6 +113,7 @@ async fn every_form_of_namespaces_is_read() {
         with_namespaces(&format!("{{location: 'base64://{encoded}'}}")),
         with_namespaces(&format!("base64://{}", BASE64_STANDARD.encode("name: A"))),
         with_namespaces("{location: 'file://my%20model.ts'}").file("my model.ts", class("A")),
+        with_namespaces("file://./a.yml").file("a.yml", "- {id: 0, name: A}"),
         with_namespaces("file://./a.json").file("a.json", r#"{"name": "A"}"#),
     ];
     for setup in setups {
@@ -127,7 +128,9 @@ async fn every_form_of_namespaces_is_read() {
         .file("keto_namespaces/a.yml", "name: A\nid: 0")
         .file("keto_namespaces/b.toml", "name = 'B'")
         .file("keto_namespaces/README.md", "# Namespaces");
-    for setup in [opl_folder, legacy_folder] {
+    let listing = with_namespaces("file://.").file("all.yml", "namespaces: [{id: 0, name: A}, B]");
+    listing.shell().run("namespace validate all.yml").await.ok();
+    for setup in [opl_folder, legacy_folder, listing] {
         assert_eq!(namespaces(&setup.start().await).await, ["A", "B"]);
     }
 }

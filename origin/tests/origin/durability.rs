@@ -175,3 +175,26 @@ async fn a_table_that_lacks_tuples_is_never_served() {
 
     assert!(setup.refusal().await.contains("has 1 rows but should have 2"));
 }
+
+#[tokio::test]
+async fn a_write_that_finds_other_rows_than_memory_has_fails_and_reloads() {
+    let database = Database::new().await;
+    let server = Setup::on(&database.url()).start().await;
+    server.patch(["Doc:a#viewers@ines", "Doc:b#viewers@ines"]).await.revision();
+    database
+        .run("UPDATE stile_tuples SET subject = 'omar', key = substr(sha256('x'), 1, 16) WHERE object = 'a'")
+        .await;
+
+    let reply = server.patch(["-Doc:a#viewers@ines", "-Doc:b#viewers@ines"]).await;
+    reply.assert_refused(503, "nothing was changed");
+    assert_eq!(server.tuples().await, ["Doc:a#viewers@omar", "Doc:b#viewers@ines"]);
+
+    // Its key is not the one that a delete looks for, so a restart would bring it back.
+    server
+        .admin("DELETE", "?namespace=Doc&object=a")
+        .await
+        .assert_refused(503, "nothing was changed");
+    assert!(server.log().contains("must be removed by hand"));
+    server.patch(["-Doc:b#viewers@ines"]).await.revision();
+    assert_eq!(database.number("SELECT count(*) FROM stile_tuples").await, 1);
+}

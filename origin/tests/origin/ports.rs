@@ -56,7 +56,8 @@ async fn cors_lets_in_only_the_origins_listed_and_only_on_its_own_port() {
     assert!(reply.header("access-control-allow-headers").unwrap().contains("stile-min-revision"));
     assert_eq!(reply.header("access-control-max-age"), Some("9"));
     let reply = server.get("/namespaces").key("key").header("origin", app).await;
-    assert!(reply.header("access-control-expose-headers").unwrap().contains("stile-revision"));
+    let exposed = reply.header("access-control-expose-headers").unwrap();
+    assert!(exposed.contains("stile-revision") && exposed.contains("stile-warning"));
 
     for (port, origin) in [("read", "https://app.example.com.test"), ("write", app)] {
         assert_eq!(preflight(port, origin).await.header("access-control-allow-origin"), None);

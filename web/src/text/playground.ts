@@ -36,6 +36,8 @@ export const playground = {
     hint: "One a line, then any `issuer` or `expires`.",
     termWithoutTuple: (term: string) => `\`${term}\` needs a tuple on a line above it`,
     repeatedTerm: (term: string) => `the tuple already has \`${term}\`; write the tuple again for another grant`,
+    termWithinLine: (term: string) => `put \`${term}\` on a line of its own, beneath the tuple`,
+    noSubject: "the subject is empty: name one after the `@`, as in `@User:ines`",
     noNamespace: "the namespace is missing: expected `namespace:object#relation@subject`",
     badIssuer: "the issuer must be a subject, as in `issuer User:ines`",
     misfit: "it is stored all the same, but strict mode would refuse it",

@@ -1,5 +1,5 @@
-//! Keto's JSON form. A missing or null string is empty, unknown fields are ignored, and of two
-//! subjects `subject_id` wins.
+//! Keto's JSON form. A missing or null string is empty, and of two subjects `subject_id` wins. A
+//! question ignores unknown fields. A write warns of them, and refuses one that looks like a restriction.
 
 mod object;
 
@@ -13,7 +13,7 @@ use stile_engine::{Subject, SubjectSet, Tuple};
 
 use self::object::Object;
 use crate::terms::Unread;
-use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple};
+use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple, Warnings};
 
 /// Reads the body of a check. Terms mean nothing in a question, and are passed over.
 pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
@@ -21,8 +21,15 @@ pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, Re
 }
 
 /// Reads the body of a PUT.
-pub fn grant(body: &[u8], limits: &Limits) -> Result<Grant, RequestError> {
-    parse::<Object<LooseTuple>>(body)?.0.into_grant(limits)
+pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Grant, RequestError> {
+    let tuple = parse::<Object<LooseTuple>>(body)?;
+    tuple.judge_fields("", warnings)?;
+    tuple.0.into_grant(limits)
+}
+
+/// Refuses a grant from another server's listing if it has a restriction that this one would drop.
+pub fn refuse_unknown_restrictions(grant: &[u8]) -> Result<(), RequestError> {
+    parse::<Object<LooseTuple>>(grant)?.judge_fields("", &mut Warnings::default())
 }
 
 /// Reads the body of a batch check. A faulty entry fails alone.
@@ -37,12 +44,18 @@ pub fn batch<'a>(
 }
 
 /// Reads the body of a PATCH. A faulty entry fails it all.
-pub fn changes(body: &[u8], limits: &Limits) -> Result<Vec<Change>, RequestError> {
+pub fn changes(
+    body: &[u8],
+    limits: &Limits,
+    warnings: &mut Warnings,
+) -> Result<Vec<Change>, RequestError> {
     // Go sends an empty list as `null`.
     limits.admit_changes(parse::<Option<Vec<IgnoredAny>>>(body)?.map_or(0, |all| all.len()))?;
     let entries =
         parse::<Option<Vec<Object<LooseChange>>>>(body)?.into_iter().flatten().enumerate();
-    entries.map(|(index, entry)| entry.0.into_change(limits).map_err(|it| it.at(index))).collect()
+    entries
+        .map(|(index, entry)| entry.into_change(limits, warnings).map_err(|it| it.at(index)))
+        .collect()
 }
 
 /// Reads any JSON body, with an error that names the faulty field.
@@ -70,6 +83,7 @@ struct LooseChange<'a> {
     action: Action,
     #[serde(borrow)]
     relation_tuple: Option<Object<LooseTuple<'a>>>,
+    exact: Option<bool>,
     // Terms are an easy thing to put here by mistake.
     issuer: Option<IgnoredAny>,
     expires_at: Option<IgnoredAny>,
@@ -94,7 +108,7 @@ struct LooseTuple<'a> {
     expires_at: Option<&'a RawValue>,
     #[serde(borrow)]
     extra: Option<&'a RawValue>,
-    /// `expiresAt`, which must not be ignored as other unknown fields are.
+    /// `expiresAt`, for a refusal that says how to spell it.
     expiresat: Option<IgnoredAny>,
 }
 
@@ -115,7 +129,7 @@ struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 fn batch_entries<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<Vec<T>, RequestError> {
     let batch = parse::<Option<Object<Batch<T>>>>(body)?;
-    Ok(batch.and_then(|Object(batch)| batch.tuples).unwrap_or_default())
+    Ok(batch.and_then(|Object(batch, _)| batch.tuples).unwrap_or_default())
 }
 
 /// Serde alone would also take `{"insert": null}`.
@@ -131,20 +145,37 @@ fn refuse(
     field.map_or(Ok(()), |_| Err(RequestError::Misplaced { found, meant }))
 }
 
-impl LooseChange<'_> {
-    fn into_change(self, limits: &Limits) -> Result<Change, RequestError> {
-        let Object(tuple) = self.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
-        refuse(self.issuer, "issuer", "relation_tuple.issuer")?;
-        refuse(self.expires_at, "expires_at", "relation_tuple.expires_at")?;
-        refuse(self.extra, "extra", "relation_tuple.extra")?;
-        Ok(Change { action: self.action, grant: tuple.into_grant(limits)? })
+impl Object<LooseChange<'_>> {
+    fn into_change(self, limits: &Limits, warnings: &mut Warnings) -> Result<Change, RequestError> {
+        let Self(change, unknown) = self;
+        let tuple = change.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
+        refuse(change.issuer, "issuer", "relation_tuple.issuer")?;
+        refuse(change.expires_at, "expires_at", "relation_tuple.expires_at")?;
+        refuse(change.extra, "extra", "relation_tuple.extra")?;
+        unknown.judge("", warnings)?;
+        tuple.judge_fields("relation_tuple.", warnings)?;
+        let exact = change.exact.unwrap_or_default();
+        Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)?, exact })
+    }
+}
+
+impl Object<LooseTuple<'_>> {
+    /// Judges every field that storing the tuple would drop. `within` is the path to the tuple.
+    fn judge_fields(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
+        let Self(tuple, unknown) = self;
+        refuse(tuple.expiresat, "expiresAt", "expires_at")?;
+        unknown.judge(within, warnings)?;
+        let Some(Object(_, unknown_in_set)) = &tuple.subject_set else { return Ok(()) };
+        if tuple.subject_id.is_some() {
+            warnings.ignored(&format!("{within}subject_set"));
+        }
+        unknown_in_set.judge(&format!("{within}subject_set."), warnings)
     }
 }
 
 impl<'a> LooseTuple<'a> {
     fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
         let Self { issuer, expires_at, extra, .. } = self;
-        refuse(self.expiresat, "expiresAt", "expires_at")?;
         let terms = Unread { issuer, expires_at, extra }.read()?;
         let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
         limits.admit_grant(&grant).map(|()| grant)
@@ -154,7 +185,7 @@ impl<'a> LooseTuple<'a> {
         let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
         let subject = match (subject_id, subject_set) {
             (Some(id), _) => Subject::Id(id.0),
-            (None, Some(Object(set))) => Subject::Set(set.into_set()),
+            (None, Some(Object(set, _))) => Subject::Set(set.into_set()),
             (None, None) => return Err(RequestError::NoSubject),
         };
         let tuple = Tuple::new(LooseSet { namespace, object, relation }.into_set(), subject);

@@ -1,24 +1,59 @@
 //! Reads a struct as Keto does: only from a JSON object, whose names may be in any case.
 //!
-//! Serde alone would also fill it from an array, and would skip `"OBJECT"` and leave that part empty.
+//! Serde alone would also fill it from an array, would skip `"OBJECT"` and leave that part empty, and
+//! would not say which fields it skipped.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::value::{CowStrDeserializer, MapAccessDeserializer};
-use serde::de::{DeserializeSeed, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::de::value::StrDeserializer;
+use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 
 use super::Text;
+use crate::restriction::looks_like_restriction;
+use crate::{RequestError, Warnings};
 
-/// A `T` whose fields are named in lower case.
+/// How many harmless names are kept of one object, which may have millions.
+const MAX_HARMLESS_NAMES: usize = 16;
+
+/// A `T`, and the fields beside it.
 #[derive(Default)]
-pub struct Object<T>(pub T);
+pub struct Object<T>(pub T, pub UnknownFields);
+
+/// The names of the fields that a struct lacks.
+#[derive(Default)]
+pub struct UnknownFields {
+    /// The first that looks like a restriction and is not null.
+    restriction: Option<Box<str>>,
+    harmless: Vec<Box<str>>,
+}
 
 struct ObjectVisitor<T>(PhantomData<T>);
 
-struct LowerCaseNames<A>(A);
+/// Hands a struct the entries that it has a field for, and notes the others.
+struct Sieve<'a, A> {
+    entries: A,
+    known: &'static [&'static str],
+    unknown: &'a mut UnknownFields,
+}
+
+impl UnknownFields {
+    /// Refuses a restriction, and warns of the rest. `within` is the path to their object.
+    pub fn judge(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
+        self.restriction.iter().try_for_each(|name| warnings.unknown_in_write(within, name))?;
+        self.harmless.iter().for_each(|name| warnings.ignored(&format!("{within}{name}")));
+        Ok(())
+    }
+
+    fn note(&mut self, name: &str, is_null: bool) {
+        if self.restriction.is_none() && !is_null && looks_like_restriction(name) {
+            self.restriction = Some(name.into());
+        } else if self.harmless.len() < MAX_HARMLESS_NAMES {
+            self.harmless.push(name.into());
+        }
+    }
+}
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Object<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -33,26 +68,53 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for ObjectVisitor<T> {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Object<T>, A::Error> {
-        T::deserialize(MapAccessDeserializer::new(LowerCaseNames(fields))).map(Object)
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Object<T>, A::Error> {
+        let mut unknown = UnknownFields::default();
+        let value = T::deserialize(Sieve { entries, known: &[], unknown: &mut unknown })?;
+        Ok(Object(value, unknown))
     }
 }
 
-impl<'de, A: MapAccess<'de>> MapAccess<'de> for LowerCaseNames<A> {
+impl<'de, A: MapAccess<'de>> Deserializer<'de> for Sieve<'_, A> {
+    type Error = A::Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, A::Error> {
+        visitor.visit_map(self)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        known: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, A::Error> {
+        visitor.visit_map(Self { known, ..self })
+    }
+
+    forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
+
+impl<'de, A: MapAccess<'de>> MapAccess<'de> for Sieve<'_, A> {
     type Error = A::Error;
 
     fn next_key_seed<K>(&mut self, seed: K) -> Result<Option<K::Value>, A::Error>
     where
         K: DeserializeSeed<'de>,
     {
-        let Some(Text(mut name)) = self.0.next_key()? else { return Ok(None) };
-        if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            name = Cow::Owned(name.to_ascii_lowercase());
+        while let Some(Text(name)) = self.entries.next_key()? {
+            if let Some(field) = self.known.iter().find(|field| field.eq_ignore_ascii_case(&name)) {
+                return seed.deserialize(StrDeserializer::new(field)).map(Some);
+            }
+            let value: Option<IgnoredAny> = self.entries.next_value()?;
+            self.unknown.note(&name, value.is_none());
         }
-        seed.deserialize(CowStrDeserializer::new(name)).map(Some)
+        Ok(None)
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, A::Error> {
-        self.0.next_value_seed(seed)
+        self.entries.next_value_seed(seed)
     }
 }

@@ -66,7 +66,7 @@ fn draw(tree: &Tree, indent: &str, text: &mut String) {
         TreeKind::Exclusion => ("\\", ""),
         TreeKind::Leaf => ("∋", "\u{fe0f}"),
     };
-    let label = tree.subject.as_ref().map(|it| format!(" :#@{it}")).unwrap_or_default();
+    let label = tree.subject.as_ref().map(|it| format!(" :#@{it:#}")).unwrap_or_default();
     let mark = match tree.cut {
         None => "",
         Some(Cut::Depth) => " … cut off at the depth limit",

@@ -95,11 +95,11 @@ fn table(grants: &[Grant]) -> Table {
 
 fn cells(grant: &Grant, with_terms: bool) -> Vec<String> {
     let Tuple { namespace, object, relation, subject } = grant.tuple.clone();
-    let mut cells = vec![namespace, object, relation, subject.to_string()];
+    let mut cells = vec![namespace, object, relation, format!("{subject:#}")];
     if with_terms {
         let Terms { issuer, expires_at, extra } = grant.terms.clone();
         let end = expires_at.and_then(|end| terms::timestamp(end).ok());
-        let terms = [issuer.map(|it| it.to_string()), end.map(|it| it.to_string()), extra];
+        let terms = [issuer.map(|it| format!("{it:#}")), end.map(|it| it.to_string()), extra];
         cells.extend(terms.map(|term| term.unwrap_or_else(|| "-".into())));
     }
     cells

@@ -9,14 +9,14 @@ use serde::de::IgnoredAny;
 use crate::cli::input;
 use crate::cli::output::print;
 use crate::config::{ServeFlags, Settings, Syntax};
-use crate::model::ModelFiles;
+use crate::model::{ModelFiles, legacy_entries};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Namespace {
     /// Check legacy namespace files, or the namespaces of -c
     #[command(visible_alias = "validate")]
     ValidateLegacy {
-        /// YAML, JSON or TOML, with one namespace each
+        /// YAML, JSON or TOML, with a namespace each or a list of them
         #[arg(value_name = "FILE")]
         files: Vec<PathBuf>,
     },
@@ -52,9 +52,14 @@ impl Namespace {
     }
 }
 
-fn validate(path: &Path, text: &str) -> anyhow::Result<Legacy> {
+fn validate(path: &Path, text: &str) -> anyhow::Result<()> {
     let syntax = Syntax::of(path).context(
         "its name does not end in .yml, .yaml, .json or .toml; for OPL, use `stile model check`",
     )?;
-    serde_path_to_error::deserialize(syntax.parse(text)?).map_err(|error| anyhow!("{error}"))
+    let entries = legacy_entries(syntax.parse(text)?);
+    ensure!(!entries.is_empty(), "it holds no namespace");
+    for entry in entries {
+        serde_path_to_error::deserialize::<_, Legacy>(entry).map_err(|error| anyhow!("{error}"))?;
+    }
+    Ok(())
 }

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use stile_engine::{Filter, Subject, SubjectSet, Tuple};
-use stile_wire::{Action, Change, Grant, header};
+use stile_wire::{Action, Grant, header};
 
 use super::listing::page;
 use crate::cli::output::{OutputFlags, print};
-use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::cli::remote::{Endpoint, RemoteFlags, refusal, show_warning};
 use crate::cli::{input, question};
 use crate::grpc::proto::write_service_client::WriteServiceClient;
 use crate::grpc::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
@@ -127,7 +127,7 @@ impl Get {
 impl Transact {
     async fn run(self, action: Action) -> anyhow::Result<()> {
         let tuples = self.tuples()?;
-        let deltas = tuples.iter().cloned().map(|grant| Change { action, grant }.into());
+        let deltas = tuples.iter().cloned().map(|grant| (action, grant).into());
         let request = TransactRelationTuplesRequest { relation_tuple_deltas: deltas.collect() };
         let client = WriteServiceClient::new(self.remote.connect(Endpoint::Write).await?);
         let mut client = client.max_decoding_message_size(usize::MAX);
@@ -139,7 +139,8 @@ impl Transact {
             let is_stile = answer.metadata().contains_key(header::REVISION);
             ensure!(is_stile, "this server is not Stile, and would ignore the grants' terms");
         }
-        client.transact_relation_tuples(request).await.map_err(refusal).context("cannot write")?;
+        let answer = client.transact_relation_tuples(request).await;
+        show_warning(answer.map_err(refusal).context("cannot write")?.metadata().as_ref());
         self.output.print(&tuples)
     }
 
@@ -151,7 +152,7 @@ impl Transact {
             paths if paths.iter().all(is_path) => paths.iter().map(PathBuf::from).collect(),
             [subject, relation, object] if object.contains(':') => {
                 let set = question::set(object, relation)?;
-                return Ok(vec![Tuple::new(set, question::subject(subject)?).into()]);
+                return Ok(vec![Tuple::new(set, question::subject_for_write(subject)?).into()]);
             }
             arguments => {
                 let missing = arguments.iter().find(|it| !is_path(it)).map_or("", String::as_str);

@@ -6,8 +6,8 @@ use anyhow::{bail, ensure};
 use stile_engine::{Filter, Misfit, Model};
 use stile_wire::Grant;
 
-use super::{Source, compile_one, sources};
-use crate::cli::output::{counted, print, visible};
+use super::{Source, compile_one, require_class, sources};
+use crate::cli::output::{counted, note, print, visible};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 use crate::cli::{input, keto};
 use crate::config::{ServeFlags, Settings};
@@ -48,6 +48,10 @@ impl Lint {
                 traps += 1;
             }
             model.merge(part);
+        }
+        require_class(&model)?;
+        if traps > 0 {
+            note("note: where a finding is meant, put `// stile-lint-ignore` on or above its line");
         }
         model.set_strict(model.is_strict() || self.strict);
 
@@ -104,7 +108,8 @@ impl Fitting<'_> {
         self.seen += 1;
         let matters = |it: &Misfit| self.model.is_strict() || !matches!(it, Misfit::Untyped { .. });
         let misfit = self.model.misfit(tuple).filter(matters);
-        let Some(misfit) = misfit.or(self.model.admit_grant(tuple, terms).err()) else {
+        let misfit = misfit.or(self.model.admit_grant(tuple, terms).err()).map(|it| it.to_string());
+        let Some(misfit) = misfit.or_else(|| self.model.lookalike(tuple, terms)) else {
             return Ok(());
         };
         self.misfits += 1;

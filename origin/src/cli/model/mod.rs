@@ -13,7 +13,8 @@ use stile_wire::Limits;
 pub use self::lint::Lint;
 use super::input;
 use super::output::{counted, note, print};
-use crate::model::Location;
+use crate::config::variable;
+use crate::model::{Location, NO_CLASS};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum ModelCommand {
@@ -76,6 +77,11 @@ async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
         });
         for (name, text) in &sources {
             match Model::compile(text) {
+                Ok(model) if model.namespaces().next().is_none() => {
+                    show(model.warnings(), name);
+                    note(format_args!("error: {name} {NO_CLASS}"));
+                    faulty += 1;
+                }
                 Ok(model) => {
                     show(model.warnings(), name);
                     let namespaces = counted(model.namespaces().count(), "namespace");
@@ -103,10 +109,10 @@ async fn sources(path: &Path) -> anyhow::Result<Vec<Source>> {
 }
 
 fn max_bytes() -> anyhow::Result<usize> {
-    let Ok(limit) = std::env::var("STILE_MAX_MODEL_BYTES") else {
+    let Some(limit) = variable("STILE_MAX_MODEL_BYTES") else {
         return Ok(Limits::DEFAULT.model_bytes);
     };
-    limit.parse().map_err(|_| anyhow!("STILE_MAX_MODEL_BYTES is not a number"))
+    limit.to_string_lossy().parse().map_err(|_| anyhow!("STILE_MAX_MODEL_BYTES is not a number"))
 }
 
 fn compile(sources: &[Source]) -> anyhow::Result<Model> {
@@ -114,7 +120,13 @@ fn compile(sources: &[Source]) -> anyhow::Result<Model> {
     for source in sources {
         model.merge(compile_one(source)?);
     }
+    require_class(&model)?;
     Ok(model)
+}
+
+fn require_class(model: &Model) -> anyhow::Result<()> {
+    ensure!(model.namespaces().next().is_some(), "the model {NO_CLASS}");
+    Ok(())
 }
 
 fn compile_one((name, text): &Source) -> anyhow::Result<Model> {

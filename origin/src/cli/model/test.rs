@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail, ensure};
-use stile_engine::{Engine, Scratch, Time, Tuple};
+use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::test_file::{ObjectList, SubjectList, TestFile};
 use crate::cli::output::{counted, note, print, visible};
@@ -89,7 +89,12 @@ impl Judge {
         let set = question::set(&list.object, &list.relation)?;
         let namespace = list.subject_namespace.as_deref();
         let found = self.engine.subjects(&set, namespace, self.now, &mut self.scratch)?;
-        compare(&list.expect, found.iter().map(ToString::to_string).collect())
+        // In quotes, an id cannot pass for the object that the test expects.
+        let spelling = |subject: &Subject<&str>| match subject {
+            Subject::Id(id) if self.engine.model().looks_like_object(id) => format!("{subject:#}"),
+            _ => subject.to_string(),
+        };
+        compare(&list.expect, found.iter().map(spelling).collect())
     }
 }
 

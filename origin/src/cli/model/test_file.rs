@@ -170,9 +170,9 @@ impl<'de> Visitor<'de> for GrantVisitor {
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<GrantEntry, A::Error> {
         let GrantFields { tuple: TupleText(tuple), issuer, expires_at, extra } =
             GrantFields::deserialize(MapAccessDeserializer::new(map))?;
-        let issuer = issuer.as_deref().map(question::subject).transpose();
+        let issuer = issuer.as_deref().map(question::subject_for_write).transpose();
         let terms = Terms {
-            issuer: issuer.map_err(de::Error::custom)?,
+            issuer: issuer.map_err(|error| de::Error::custom(format!("{error:#}")))?,
             expires_at: expires_at.map(|Instant(end)| end),
             extra: extra.map(|json| json.to_string()),
         };

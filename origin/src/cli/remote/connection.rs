@@ -9,14 +9,14 @@ use anyhow::{Context as _, anyhow, bail};
 use axum::body::Body;
 use axum::http::header::{AUTHORIZATION, HeaderValue};
 use axum::http::uri::{Authority, PathAndQuery, Scheme};
-use axum::http::{Method, Request, Response, StatusCode, Uri};
+use axum::http::{HeaderMap, Method, Request, Response, StatusCode, Uri};
 use futures_util::future::BoxFuture;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::client::conn::http2::{Builder, SendRequest};
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use serde::de::DeserializeOwned;
-use stile_wire::ErrorBody;
+use stile_wire::{ErrorBody, header};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
@@ -100,6 +100,7 @@ impl Connection {
             response.map_err(|lost| Lost(format!("{lost}; a Keto cannot serve this command")))?;
         let status = response.status();
         if status.is_success() {
+            show_warning(response.headers());
             return Ok(response);
         }
         match (status, json::<ErrorBody>(response).await) {
@@ -149,6 +150,13 @@ impl tower_service::Service<Request<tonic::body::Body>> for Connection {
 
     fn call(&mut self, request: Request<tonic::body::Body>) -> Self::Future {
         Box::pin(self.clone().send(request))
+    }
+}
+
+/// Passes on what an answer's `Stile-Warning` says.
+pub fn show_warning(headers: &HeaderMap) {
+    if let Some(warning) = headers.get(header::WARNING) {
+        note(format_args!("warning: {}", String::from_utf8_lossy(warning.as_bytes())));
     }
 }
 

@@ -11,7 +11,7 @@ use anyhow::{Context, bail, ensure};
 use axum::http::HeaderValue;
 use axum::http::uri::Authority;
 
-pub use self::connection::{Connection, Lost, refusal};
+pub use self::connection::{Connection, Lost, refusal, show_warning};
 use self::tls::Security;
 use super::output::note;
 

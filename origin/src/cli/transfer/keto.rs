@@ -9,7 +9,8 @@ use indicatif::ProgressBar;
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{Client, StatusCode};
 use serde::Deserialize;
-use stile_wire::{ErrorBody, Grant};
+use serde_json::value::RawValue;
+use stile_wire::{ErrorBody, Grant, json};
 use url::Url;
 
 use crate::cli::output::visible;
@@ -31,8 +32,8 @@ pub struct Source {
 
 /// Both fields are demanded, so that some other server's JSON is not taken for an empty last page.
 #[derive(Deserialize)]
-struct Page {
-    relation_tuples: Vec<Grant>,
+struct Page<T = Grant> {
+    relation_tuples: Vec<T>,
     next_page_token: String,
 }
 
@@ -80,6 +81,9 @@ impl Source {
             (_, Err(_)) => bail!("it answered {status}; is it the read API?"),
         }
         let page: Page = serde_json::from_slice(&body).context("its answer is not a listing")?;
+        for grant in serde_json::from_slice::<Page<&RawValue>>(&body)?.relation_tuples {
+            json::refuse_unknown_restrictions(grant.get().as_bytes())?;
+        }
         ensure!(token.is_empty() || page.next_page_token != token, "it repeats a page");
         Ok(page)
     }

@@ -61,6 +61,11 @@ pub enum DatabaseError {
          edit by hand run `UPDATE stile_head SET tuples = {found}`"
     )]
     Miscount { found: i64, expected: i64 },
+    #[error(
+        "stile_tuples does not hold what memory does, as after an edit by hand; a row whose `key` \
+         does not fit its other columns must be removed by hand too"
+    )]
+    Diverged,
     #[error(transparent)]
     BadRow(#[from] rows::BadRow),
     #[error("it holds tuples that no drive wrote: give the drive a database of its own")]

@@ -27,13 +27,18 @@ impl Connection {
         };
         let mut growth = 0;
         for chunk in grants(Action::Delete).chunks(ROWS_PER_STATEMENT) {
-            growth -= self.delete(chunk).await?.cast_signed();
+            let count = self.delete(chunk).await?;
+            // A row that was missed would bring its grant back at the next start.
+            if count != chunk.len() as u64 {
+                return Err(DatabaseError::Diverged);
+            }
+            growth -= count.cast_signed();
         }
         // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
         for chunk in grants(Action::Insert).chunks(ROWS_PER_STATEMENT) {
             let is_few = chunk.len() <= FEW_ROWS;
             let count = if is_few { self.insert(chunk).await } else { self.copy(chunk).await };
-            growth += count?.cast_signed();
+            growth += count.map_err(conflict_as_divergence)?.cast_signed();
         }
         Ok(growth)
     }
@@ -120,6 +125,15 @@ impl Connection {
     async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
         let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
         Ok(within(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
+    }
+}
+
+fn conflict_as_divergence(error: DatabaseError) -> DatabaseError {
+    match error {
+        DatabaseError::Driver(sqlx::Error::Database(cause)) if cause.is_unique_violation() => {
+            DatabaseError::Diverged
+        }
+        other => other,
     }
 }
 

@@ -1,5 +1,7 @@
 //! Files as editors and shells save them.
 
+use std::os::unix::fs::symlink;
+
 use super::shell::Shell;
 use crate::support::{MODEL, Setup, tuple_json};
 
@@ -50,4 +52,22 @@ async fn a_file_in_a_code_page_is_refused_with_its_line() {
     shell.pipe(latin(TEXT), "relation-tuple parse -").await.fails("line 2 is not UTF-8");
     shell.pipe(latin(TEST), "model test -").await.fails("line 4 is not UTF-8");
     shell.pipe(latin("\n// é"), "model check -").await.fails("line 2 is not UTF-8");
+}
+
+#[tokio::test]
+async fn a_folder_mounted_from_a_config_map_is_read_once() {
+    let dated = "..2031_03_04_05_06_07.1";
+    let shell = Shell::new()
+        .file(&format!("seed/{dated}/a/b/deep.txt"), "Doc:a#viewers@ines")
+        .file(&format!("seed/{dated}/.bans"), "Doc:a#banned@omar")
+        .file(&format!("opl/{dated}/model.ts"), MODEL);
+    for (folder, names) in [("seed", &["a", ".bans"][..]), ("opl", &["model.ts"])] {
+        symlink(dated, shell.path(folder).join("..data")).unwrap();
+        for name in names {
+            symlink(format!("..data/{name}"), shell.path(folder).join(name)).unwrap();
+        }
+    }
+    let parsed = shell.run("relation-tuple parse -q -f seed").await.ok();
+    assert_eq!(parsed, "Doc:a#banned@omar\nDoc:a#viewers@ines\n");
+    assert_eq!(shell.run("model check opl").await.ok(), "opl/model.ts: ok, 3 namespaces\n");
 }

@@ -20,6 +20,20 @@ async fn checking_models_shows_the_errors_of_every_file_and_fails() {
 }
 
 #[tokio::test]
+async fn a_file_with_no_class_is_no_model() {
+    for text in ["", "// To be written.\n", "model\n  schema v\ntype user\n", "definition user {}"]
+    {
+        let shell = Shell::new().file("m", text);
+        for command in ["model check m", "model graph m", "lint m"] {
+            assert_eq!(shell.run(command).await.fails("has no class"), "");
+        }
+    }
+    assert!(
+        Setup::memory().model("// None.").start().await.log().contains("model.ts has no class")
+    );
+}
+
+#[tokio::test]
 async fn a_warning_is_shown_and_does_not_fail_the_check() {
     let twice = "class A implements Namespace {}\n".repeat(2);
     let outcome = Shell::new().pipe(twice, "model check -").await;

@@ -150,3 +150,20 @@ async fn every_request_gets_the_origins_status_and_body_cold_and_warm() {
     let garbled = warm.check("Doc:a#view@ines").header("stile-min-revision", "7");
     garbled.await.assert_refused(400, "Stile-Min-Revision");
 }
+
+#[tokio::test]
+async fn an_ignored_parameter_is_named_on_a_hit_as_at_the_origin() {
+    let server = origin(Setup::memory(), "1h").start().await;
+    let edge = Edge::before(&server).await;
+    let check = "/relation-tuples/check?namespace=Doc&object=a&relation=view\
+                 &subject_set.namespace=User&subject_set.object=li";
+    for (rest, way, warning) in [
+        ("&at=1", "miss", Some("`at` was ignored")),
+        ("&at=1", "hit", Some("`at` was ignored")),
+        ("&max-depth=2", "hit", None),
+    ] {
+        let reply = edge.call("GET", &format!("{check}{rest}")).await;
+        assert_eq!((reply.status, reply.header("stile-cache")), (403, Some(way)));
+        assert_eq!(reply.header("stile-warning"), warning);
+    }
+}

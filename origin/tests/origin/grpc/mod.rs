@@ -8,3 +8,4 @@ mod guards;
 mod health;
 mod protocols;
 mod terms;
+mod unknown_fields;

@@ -4,16 +4,17 @@
 //     issuer User:ines
 //     expires 2030-01-31T12:00:00Z
 //
-// Terms have lines of their own so that a reader which knows none refuses them. After the tuple,
-// they would silently become part of its subject.
+// Terms have lines of their own so that a reader which knows none refuses them. The engine
+// refuses a term on the tuple's own line, where it would become part of the subject.
 
 import { type Engine, type Grant, StileError, type Terms } from "@stile/engine";
 
 import * as text from "../../text/index.ts";
-import { parseSubject, parseTuple } from "./notation.ts";
+import { parseSubject, parseTuple, setText } from "./notation.ts";
 import { attempt, onLine, type Problem } from "./problem.ts";
 
 export const TERM_LINE = /^\s*(issuer|expires)(?:\s+|$)/;
+const TERM_WITHIN_LINE = /[\s,;(](issuer|expires)\b/;
 
 /** Where a grant is written, and each of its terms. */
 interface Entry {
@@ -76,6 +77,11 @@ function grantsOf(entry: Entry, { admits, fits }: Judges, problems: Problem[]): 
   for (const { line, name, value } of entry.terms) {
     const term = readTerm(name, value);
     if (!term) return refuse(line, text.playground.tuples.badIssuer);
+    // An issuer is held to the engine's rules for a subject in text, whatever its type.
+    const asSubject = name === "issuer" && attempt(() => admits.load(`${setText(tuple)}@${value}`));
+    if (asSubject instanceof StileError && asSubject.code === "invalid_tuple") {
+      return refuse(line, misplacedTerm(value) ?? text.playground.tuples.badIssuer);
+    }
     whole = { ...whole, ...term };
     const outcome = attempt(() => admits.apply([{ action: "insert", relation_tuple: whole }]));
     if (outcome instanceof StileError) return refuse(line, termMessage(name, outcome));
@@ -86,7 +92,18 @@ function grantsOf(entry: Entry, { admits, fits }: Judges, problems: Problem[]): 
 function refusalOfLine(engine: Engine, line: string): string | undefined {
   const outcome = attempt(() => engine.load(line));
   if (!(outcome instanceof StileError)) return undefined;
-  return outcome.diagnostics[0]?.message ?? outcome.message;
+  const advice = outcome.code === "invalid_tuple" ? adviceOn(line) : undefined;
+  return advice ?? outcome.diagnostics[0]?.message ?? outcome.message;
+}
+
+/** The engine's own advice is to write JSON, which this pane does not take. */
+function adviceOn(line: string): string | undefined {
+  return /@([^:]*:)?$/.test(line) ? text.playground.tuples.noSubject : misplacedTerm(line);
+}
+
+function misplacedTerm(line: string): string | undefined {
+  const [, name] = TERM_WITHIN_LINE.exec(line) ?? [];
+  return name && text.playground.tuples.termWithinLine(name);
 }
 
 function readTerm(name: string, value: string): Terms | undefined {

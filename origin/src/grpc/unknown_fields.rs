@@ -1,0 +1,61 @@
+//! Finds the fields of a write that Stile's messages lack, which decoding would drop without a trace.
+//!
+//! On the wire a field has only a number, so none can be told to be harmless, and all are refused.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use prost::Message;
+use prost::encoding::{DecodeContext, WireType, decode_key, skip_field};
+use prost_types::field_descriptor_proto::Type;
+use prost_types::{DescriptorProto, FileDescriptorSet};
+use stile_wire::RequestError;
+
+use super::proto::DESCRIPTORS;
+
+const PACKAGE: &str = ".ory.keto.relation_tuples.v1alpha2";
+
+/// Every message, by its full name.
+static MESSAGES: LazyLock<HashMap<String, DescriptorProto>> = LazyLock::new(|| {
+    let files = DESCRIPTORS.into_iter().flat_map(FileDescriptorSet::decode).flat_map(|it| it.file);
+    let mut pending =
+        Vec::from_iter(files.map(|file| (format!(".{}", file.package()), file.message_type)));
+    let mut messages = HashMap::new();
+    while let Some((scope, declared)) = pending.pop() {
+        for mut message in declared {
+            let name = format!("{scope}.{}", message.name());
+            pending.push((name.clone(), std::mem::take(&mut message.nested_type)));
+            messages.insert(name, message);
+        }
+    }
+    messages
+});
+
+/// `bytes` is the request of `method`. If it is malformed, saying so is left to the decoder.
+pub fn refuse_in_request(method: &str, bytes: &[u8]) -> Result<(), RequestError> {
+    first_unknown(&format!("{PACKAGE}.{method}Request"), bytes).map_or(Ok(()), Err)
+}
+
+/// No message of a write holds itself, so the recursion is shallow.
+fn first_unknown(name: &str, mut bytes: &[u8]) -> Option<RequestError> {
+    let message = MESSAGES.get(name)?;
+    while !bytes.is_empty() {
+        let (number, wire_type) = decode_key(&mut bytes).ok()?;
+        let Some(field) = message.field.iter().find(|it| it.number().cast_unsigned() == number)
+        else {
+            return Some(RequestError::UnknownFieldNumber {
+                message: message.name().into(),
+                number,
+            });
+        };
+        if field.r#type() == Type::Message && wire_type == WireType::LengthDelimited {
+            let length = prost::decode_length_delimiter(&mut bytes).ok()?;
+            if let Some(unknown) = first_unknown(field.type_name(), bytes.split_off(..length)?) {
+                return Some(unknown);
+            }
+        } else {
+            skip_field(wire_type, number, &mut bytes, DecodeContext::default()).ok()?;
+        }
+    }
+    None
+}

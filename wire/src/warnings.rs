@@ -1,0 +1,76 @@
+//! What an answer says in `Stile-Warning`: the parts of a request that were taken, yet may not do
+//! what their sender thinks.
+
+use stile_engine::{Model, Terms, Tuple};
+
+use crate::RequestError;
+use crate::restriction::looks_like_restriction;
+
+/// Proxies refuse an answer whose headers pass a few kilobytes.
+const MAX_BYTES: usize = 1024;
+const MAX_NAME_CHARACTERS: usize = 64;
+
+/// Each warning once, in printable ASCII, and no more of them than fit in a header.
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Warnings {
+    messages: Vec<String>,
+    is_cut_short: bool,
+}
+
+impl Warnings {
+    /// Notes that a field or a parameter had no effect.
+    pub fn ignored(&mut self, name: &str) {
+        if !self.is_cut_short {
+            self.add(&format!("`{}` was ignored", shortened(name)));
+        }
+    }
+
+    /// Judges an unknown field or parameter of a write. `within` is the path to it, if any, with its
+    /// final dot.
+    pub fn unknown_in_write(&mut self, within: &str, name: &str) -> Result<(), RequestError> {
+        let path = format!("{within}{name}");
+        if looks_like_restriction(name) {
+            return Err(RequestError::UnknownRestriction(shortened(&path)));
+        }
+        self.ignored(&path);
+        Ok(())
+    }
+
+    /// Notes a grant whose subject id was likely meant to be an object.
+    pub fn inspect_grant(&mut self, model: &Model, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) {
+        if !self.is_cut_short
+            && let Some(message) = model.lookalike(tuple, terms)
+        {
+            self.add(&message);
+        }
+    }
+
+    /// All of them on one line, or `None` if there are none.
+    pub fn text(&self) -> Option<String> {
+        let end = if self.is_cut_short { " | and more" } else { "" };
+        (!self.messages.is_empty()).then(|| self.messages.join(" | ") + end)
+    }
+
+    fn add(&mut self, message: &str) {
+        let printable = |letter: char| match letter {
+            ' '..='~' => letter.to_string(),
+            _ => letter.escape_default().to_string(),
+        };
+        let message: String = message.chars().map(printable).collect();
+        if self.messages.contains(&message) {
+            return;
+        }
+        if self.messages.iter().map(String::len).sum::<usize>() + message.len() > MAX_BYTES {
+            self.is_cut_short = true;
+        } else {
+            self.messages.push(message);
+        }
+    }
+}
+
+fn shortened(name: &str) -> String {
+    match name.char_indices().nth(MAX_NAME_CHARACTERS) {
+        Some((end, _)) => format!("{}...", name.split_at(end).0),
+        None => name.into(),
+    }
+}
