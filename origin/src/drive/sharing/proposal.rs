@@ -9,7 +9,7 @@ use super::standing::Standings;
 use super::trial::Trial;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::guard::{Admin, Guard};
+use crate::drive::guard::{Admin, AdminEvenInTrash, Guard};
 use crate::drive::level::Level;
 use crate::work;
 
@@ -20,6 +20,8 @@ pub struct Proposal {
     tops: BTreeSet<ItemId>,
     /// Those, and the items beneath that do not simply follow their folders.
     items: Vec<ItemId>,
+    /// Those of `items` that are in the trash. Only gains are told of them, which a restore would bring.
+    trashed: BTreeSet<ItemId>,
     /// Those of `items` at or beneath one that the caller administers. Who else has access to the
     /// rest is not for the caller to know.
     overseen: BTreeSet<ItemId>,
@@ -64,20 +66,22 @@ impl Proposal {
             let is_top = |item: &ItemId| !guard.path(*item).skip(1).any(|it| reached.contains(&it));
             let tops = BTreeSet::from_iter(reached.iter().copied().filter(is_top));
 
-            let mut items = Vec::new();
-            for item in Vec::from_iter(tops.iter().flat_map(|&top| guard.beneath(top))) {
-                if (tops.contains(&item) || !follows_its_folder(guard, item))
-                    && !guard.holds(&item.set("isInTrash"))?
-                {
-                    items.push(item);
+            let mut items = Vec::from_iter(tops.iter().flat_map(|&top| guard.beneath(top)));
+            items.retain(|&item| tops.contains(&item) || !follows_its_folder(guard, item));
+            let mut trashed = BTreeSet::new();
+            for &item in &items {
+                if guard.holds(&item.set("isInTrash"))? {
+                    trashed.insert(item);
                 }
             }
-            let administered = guard.permitted::<Admin, _>(items.clone(), |item| *item)?;
+            let administered =
+                guard.permitted::<AdminEvenInTrash, _>(items.clone(), |item| *item)?;
             let administered = BTreeSet::from_iter(administered);
             let is_overseen =
                 |item: &ItemId| guard.path(*item).any(|it| administered.contains(&it));
             Ok(Self {
                 tops,
+                trashed,
                 overseen: items.iter().copied().filter(is_overseen).collect(),
                 before: Trial::new(guard, &items, &changes),
                 items,
@@ -116,6 +120,8 @@ impl Proposal {
             if self.overseen.contains(&item) {
                 entities.extend(before.named_down_to(item)?);
                 entities.extend(after.named_down_to(item)?);
+            }
+            if self.overseen.contains(&item) && !self.trashed.contains(&item) {
                 let lapses = lapses(before, after, item)?;
                 outcome.lapsing.extend(lapses.into_iter().map(|lapse| (item, lapse)));
             }
@@ -143,6 +149,9 @@ impl Proposal {
 
     /// Whether a shift says more than `above`, the one on the item's folder, leads one to expect.
     fn is_news(&self, shift: Shift, above: Shift) -> bool {
+        if self.trashed.contains(&shift.item) && shift.after <= shift.before {
+            return false;
+        }
         match (self.tops.contains(&shift.item), shift.is_change()) {
             (true, true) => true,
             (true, false) => shift.after > Level::Hidden && self.subjects.contains(&shift.entity),

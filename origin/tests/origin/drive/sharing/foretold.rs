@@ -56,7 +56,7 @@ async fn no_step_gives_anybody_more_access_unless_its_preview_said_so() {
         walk.made.into_iter().for_each(|(kind, count)| *made.entry(kind).or_default() += count);
     }
     let kinds = ["share", "unshare", "move", "transfer", "trash", "restore", "purge", "expire"];
-    for kind in kinds.into_iter().chain(["gain", "sent home"]) {
+    for kind in kinds.into_iter().chain(["member", "gain", "sent home"]) {
         assert!(made.get(kind) >= Some(&3), "too few of `{kind}` in {made:?}");
     }
 }
@@ -93,6 +93,7 @@ impl Walk {
             ("restore", 2),
             ("purge", 2),
             ("expire", 1),
+            ("member", 3),
         ];
         let weighted = Vec::from_iter(kinds.iter().flat_map(|&(kind, weight)| vec![kind; weight]));
         let kind = self.rng.choice(weighted).unwrap();
@@ -170,6 +171,13 @@ impl Walk {
             "unshare" => return previewed(actor, "DELETE", &recursive, &json!({})).await,
             "move" => return previewed(actor, "PATCH", &path, &json!({"parent": folder})).await,
             "transfer" => return previewed(actor, "PATCH", &path, &json!({"owner": entity})).await,
+            "member" => {
+                let (group, owner) = self.rng.choice(&self.groups).unwrap();
+                let member = format!("groups/{}/members/{entity}", group.id);
+                let level = self.rng.choice([None, Some("read"), Some("admin")]).unwrap();
+                let method = self.rng.choice(["PUT", "DELETE"]).unwrap();
+                return previewed(owner, method, &member, &json!({"level": level})).await;
+            }
             "expire" => return self.expire().await,
             "create" => actor.try_folder(item, name).await,
             "trash" => actor.bin(item).await,

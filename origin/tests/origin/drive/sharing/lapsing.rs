@@ -118,3 +118,19 @@ async fn a_lapse_brings_an_earlier_hidden_back() {
     assert_eq!(friend.level_on(outer).await, "read");
     firm.dismiss_jacob_and_find_him_shut_out().await;
 }
+
+#[tokio::test]
+async fn a_preview_tells_of_a_grant_that_would_come_back_in_the_trash() {
+    let firm = Firm::new().await;
+    let Firm { boss, jacob, friend, org, outer, .. } = &firm;
+    jacob.share(outer, &friend.entity, "read").await;
+    firm.dismiss_jacob_and_find_him_shut_out().await;
+    boss.bin(outer).await.ok();
+
+    let path = format!("items/{}/shares/{}?preview=true", org.home, jacob.entity);
+    let preview = boss.put(&path, json!({"level": "admin"})).await.ok();
+    let gain = json!({
+        "item": {"hidden": true}, "entity": friend.entity, "before": "hidden", "after": "read"
+    });
+    assert!(preview["changes"].as_array().unwrap().contains(&gain), "{preview}");
+}
