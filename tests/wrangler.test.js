@@ -32,3 +32,10 @@ test("Cloudflare and workerd run the Worker as of the same date", () => {
 
   assert.equal(date("wrangler.toml"), date("edge/workerd.capnp"));
 });
+
+test("wrangler would open no address under workers.dev", async () => {
+  const { unstable_readConfig: readConfig } = await import("wrangler");
+  const config = readConfig({ config: join(root, "wrangler.toml") });
+
+  assert.deepEqual([config.workers_dev, config.preview_urls], [false, false]);
+});

@@ -89,14 +89,11 @@ pub(super) async fn answer(
         }
         Lookup::Pass => return Err(Undecided::Pass),
     };
-    let response = match done {
+    Ok(match done {
         Done::Download(url) => reply::redirect(outcome, &url, revision)?,
         Done::Part(put) => reply::answered(outcome, 200, &put, revision)?,
         Done::Checked(allowed) => {
             reply::answered(outcome, 200, &CheckAnswer { allowed, error: None }, revision)?
         }
-    };
-    // A URL is a credential, and a check holds only for a lease.
-    response.headers().set("cache-control", "no-store").map_err(worker::Error::from)?;
-    Ok(response)
+    })
 }

@@ -59,11 +59,11 @@ impl Origin {
         let origin = self.roster.ready().await;
         if only_reads(request) {
             // A body means nothing here, and `fetch` would fail on one as if the origin were down.
-            return self.anywhere(&origin, async |origin| send(&url(origin), &init).await).await;
+            return self.anywhere(&origin, async |origin| reach(&url(origin), &init).await).await;
         }
         init.set_body_opt_readable_stream(request.body().as_ref());
         // Never sent twice: the first origin may have carried it out.
-        let outcome = send(&url(&origin), &init).await;
+        let outcome = reach(&url(&origin), &init).await;
         if has_failed(&outcome) {
             self.roster.doubt();
         }
@@ -77,7 +77,7 @@ impl Origin {
         let init = RequestInit::new();
         init.set_headers(&headers);
         js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
-        let fetch = async |origin: &Address| send(&format!("{}{path}", origin.read), &init).await;
+        let fetch = async |origin: &Address| reach(&format!("{}{path}", origin.read), &init).await;
         Ok(self.anywhere(&*self.roster.ready().await, fetch).await?)
     }
 
@@ -107,7 +107,7 @@ impl Origin {
 
         let exchange = async |origin: &Address| {
             init.set_signal(Some(&AbortSignal::timeout_with_u32(SYNC_TIMEOUT_MS)));
-            send(&format!("{}{}", origin.read, sync::PATH), &init).await
+            reach(&format!("{}{}", origin.read, sync::PATH), &init).await
         };
         let response = self.anywhere(&self.roster.current(), exchange).await?;
         let body = js_sys::Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?);
@@ -137,9 +137,19 @@ pub(super) fn only_reads(request: &Request) -> bool {
     matches!(request.method().as_str(), "GET" | "HEAD")
 }
 
-/// A proxy, and Cloudflare itself, answer for an origin that is down with a status from 502 on.
+/// Whether the origin is out of reach, or says that it cannot serve.
 fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
     !outcome.as_ref().is_ok_and(|response| response.status() < 502)
+}
+
+/// Fails if the origin gave no answer. workerd's `fetch` throws then, but Cloudflare's makes up an
+/// answer from 520 to 530, and a proxy in between a 502 or a 504. No origin gives those itself.
+async fn reach(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
+    let response = send(url, init).await?;
+    match response.status() {
+        502 | 504 | 520..=530 => Err(UNREACHABLE.into()),
+        _ => Ok(response),
+    }
 }
 
 /// Redirects are not followed, so credentials go to the configured origin and nowhere else.

@@ -73,10 +73,13 @@ pub(super) fn take_tally() -> Tally {
     TALLY.take()
 }
 
+/// No cache further out may keep it: a URL is a credential, and a check holds only for a lease.
 fn new(status: u16, body: Option<&str>) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(status);
-    Ok(Response::new_with_opt_str_and_init(body, &init)?)
+    let response = Response::new_with_opt_str_and_init(body, &init)?;
+    response.headers().set("cache-control", "no-store")?;
+    Ok(response)
 }
 
 fn json(outcome: Outcome, status: u16, body: &impl Serialize) -> Result<Response> {

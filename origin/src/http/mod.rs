@@ -17,7 +17,8 @@ mod watch;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::header::AUTHORIZATION;
+use axum::http::HeaderValue;
+use axum::http::header::{AUTHORIZATION, CACHE_CONTROL};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 use stile_wire::Access;
@@ -32,6 +33,8 @@ use crate::error::Error;
 use crate::service::SharedService;
 use crate::telemetry;
 
+const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
+
 /// Everything that the port of `api` answers. Only health is open to a caller without a key.
 /// What matches no route goes to `otherwise`.
 pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
@@ -41,8 +44,16 @@ pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
         .fold(Router::new(), Router::merge)
         .fallback_service(otherwise)
         .method_not_allowed_fallback(async || Error::WrongMethod)
-        .layer(from_fn_with_state((service.clone(), api), telemetry::observe))
+        .layer(from_fn_with_state((service.clone(), api), answer))
         .with_state(service.clone())
+}
+
+/// What every answer has in common. Unless its route says otherwise no cache may keep it, since a
+/// kept allow would outlive its revocation.
+async fn answer(port: State<(SharedService, Api)>, request: Request, next: Next) -> Response {
+    let mut response = telemetry::observe(port, request, next).await;
+    response.headers_mut().entry(CACHE_CONTROL).or_insert(NO_STORE);
+    response
 }
 
 fn guarded(

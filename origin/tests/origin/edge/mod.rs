@@ -2,6 +2,7 @@
 
 mod beside;
 mod caching;
+mod cloudflare;
 mod failover;
 mod freshness;
 mod refusals;
