@@ -36,6 +36,10 @@ pub struct CapacityLimits {
     #[arg(long, value_name = "TIME", env = "STILE_CLIENT_TIMEOUT", default_value = "60s")]
     #[arg(value_parser = client_time)]
     pub client_timeout: Duration,
+    /// After how long a gRPC client is asked to connect again; 0 for never
+    #[arg(long = "max-connection-age", value_name = "TIME", env = "STILE_MAX_CONNECTION_AGE")]
+    #[arg(default_value = "30m", value_parser = humantime::parse_duration)]
+    pub connection_age: Duration,
 }
 
 /// The limits, and how much of each is in use.

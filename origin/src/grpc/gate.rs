@@ -2,7 +2,7 @@
 
 use axum::body::{Body, Bytes};
 use axum::extract::{Request, State};
-use axum::http::header::{AUTHORIZATION, CONTENT_TYPE};
+use axum::http::header::AUTHORIZATION;
 use axum::middleware::Next;
 use axum::response::Response;
 use prost::Message;
@@ -11,6 +11,7 @@ use stile_wire::{Access, Limits};
 use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming};
 
+use super::Dialect;
 use super::answer::Refusal;
 use super::unknown_fields;
 use crate::error::Error;
@@ -43,9 +44,9 @@ impl Decoder for Undecoded {
 
 /// What is neither gRPC nor gRPC-Web is a REST request that found no route.
 pub async fn only_grpc(request: Request, next: Next) -> Response {
-    match request.headers().get(CONTENT_TYPE) {
-        Some(kind) if kind.as_bytes().starts_with(b"application/grpc") => next.run(request).await,
-        _ => unrouted(request.uri().clone()).await,
+    match Dialect::of(request.headers()) {
+        Some(_) => next.run(request).await,
+        None => unrouted(request.uri().clone()).await,
     }
 }
 

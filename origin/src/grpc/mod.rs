@@ -3,6 +3,8 @@
 
 mod answer;
 pub mod convert;
+mod deadline;
+mod dialect;
 mod freshness;
 mod gate;
 mod health;
@@ -20,6 +22,7 @@ use tonic::codec::CompressionEncoding::Gzip;
 use tonic_health::pb::health_server::HealthServer;
 use tonic_web::GrpcWebLayer;
 
+pub use self::dialect::Dialect;
 use self::proto::check_service_server::CheckServiceServer;
 use self::proto::expand_service_server::ExpandServiceServer;
 use self::proto::namespaces_service_server::NamespacesServiceServer;
@@ -63,5 +66,6 @@ pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
         .add(server!(VersionServiceServer), Access::Read)
         .add(server!(HealthServer), Access::None)
         .with_reflection(Access::Read)?;
+    let router = router.layer(from_fn(deadline::enforce));
     Ok(router.layer(GrpcWebLayer::new()).layer(from_fn(gate::only_grpc)))
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use futures_util::FutureExt as _;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioExecutor, TokioIo};
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto::Builder;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
@@ -14,6 +15,7 @@ use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
+use super::age::Age;
 use super::exchange::exchange;
 use super::pace::Pace;
 use crate::capacity::Seat;
@@ -49,18 +51,31 @@ impl Connection {
         // `pace` times the headers, for both versions of HTTP.
         http.http1().header_read_timeout(None).max_buf_size(BUFFER_BYTES);
         http.http1().keep_alive(!seat.is_spare());
-        let service = service_fn(|it| exchange(router.clone(), seat.clone(), pace.busy(), it));
+        // Pings find a client that has vanished while a stream keeps its connection from idling.
+        let patience = capacity.limits.client_timeout;
+        http.http2().timer(TokioTimer::new());
+        http.http2().keep_alive_interval(patience).keep_alive_timeout(patience);
+        let age = Age::default();
+        let service = service_fn(|request| {
+            age.note(&request);
+            exchange(router.clone(), seat.clone(), pace.busy(), request)
+        });
         let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
 
-        let lapse = async {
-            let cause = pace.lapse(capacity).await;
-            tracing::debug!("closing a connection: {cause}");
-        };
-        let parting = tokio::select! {
-            biased;
-            outcome = &mut connection => return report(outcome),
-            () = stop.cancelled() => Duration::MAX,
-            () = lapse => PARTING.min(capacity.limits.client_timeout),
+        let mut lapse = pin!(pace.lapse(capacity));
+        let mut old_age = pin!(age.reached(capacity.limits.connection_age).fuse());
+        let parting = loop {
+            tokio::select! {
+                biased;
+                outcome = &mut connection => return report(outcome),
+                () = stop.cancelled() => break Duration::MAX,
+                cause = &mut lapse => {
+                    tracing::debug!("closing a connection: {cause}");
+                    break PARTING.min(patience);
+                }
+                // The calls under way go on for as long as their client keeps pace.
+                () = &mut old_age => connection.as_mut().graceful_shutdown(),
+            }
         };
         connection.as_mut().graceful_shutdown();
         timeout(parting, connection).await.into_iter().for_each(report);

@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::body::HttpBody as _;
-use axum::http::header::CONTENT_TYPE;
 use axum::http::{Request, Response};
 use axum::response::IntoResponse;
 use hyper::body::Incoming;
 use stile_wire::sync;
-use tonic::Status;
 use tower_service::Service as _;
 
 use super::inbound::Inbound;
@@ -18,6 +16,7 @@ use super::outbound::Outbound;
 use super::pace::Busy;
 use crate::capacity::{Seat, Share};
 use crate::error::Error;
+use crate::grpc::Dialect;
 
 /// What a request takes with no body, which bounds the streams of one HTTP/2 connection.
 const REQUEST_BYTES: usize = 2 << 10;
@@ -38,11 +37,10 @@ pub async fn exchange(
 ) -> Result<Response<Outbound>, Infallible> {
     let request = Inbound::wrap(request);
     let is_among = |paths: &[&str]| paths.iter().any(|it| request.uri().path().starts_with(it));
-    let kind = request.headers().get(CONTENT_TYPE);
-    let is_grpc = kind.is_some_and(|kind| kind.as_bytes() == b"application/grpc");
-    let refusal = |error: Error| match is_grpc {
-        true => Status::from(error).into_http(),
-        false => error.into_response(),
+    let dialect = Dialect::of(request.headers());
+    let refusal = |error: Error| match dialect {
+        Some(dialect) => dialect.refuse(error.into()),
+        None => error.into_response(),
     };
 
     let admission = if is_among(&VITAL) { None } else { Some(seat.admit(!is_among(&CHECKS))) };

@@ -1,5 +1,6 @@
 //! One port: HTTP/1.1 and HTTP/2 side by side, in the clear or over TLS.
 
+mod age;
 mod connection;
 mod exchange;
 mod inbound;
@@ -13,7 +14,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
-use axum::Router;
+use axum::http::uri::Scheme;
+use axum::{Extension, Router};
 use futures_util::FutureExt as _;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -71,6 +73,11 @@ impl Listener {
     pub async fn serve(self, router: Router, capacity: Arc<Capacity>, stop: CancellationToken) {
         let router = match self.port.cors {
             Some(cors) => router.layer(cors),
+            None => router,
+        };
+        // An HTTP/1 request does not say by which scheme it came.
+        let router = match self.port.tls {
+            Some(_) => router.layer(Extension(Scheme::HTTPS)),
             None => router,
         };
         serve(self.socket, self.port.tls.map(TlsAcceptor::from), router, capacity, stop).await;

@@ -34,8 +34,16 @@ async fn past_the_connection_limit_only_health_and_metrics_are_answered() {
     assert_eq!(refused.header("retry-after"), Some("1"));
     let call = server.rpc("read", CHECK, &check(QUESTION));
     call.assert_refused(Code::Unavailable, "--max-connections").await;
+    for dialect in ["grpc+proto", "grpc-web+proto", "grpc-web-text+proto"] {
+        let content_type = format!("application/{dialect}");
+        let call = server.call("read", "POST", &format!("/{CHECK}"));
+        let refused = call.header("content-type", &content_type).await;
+        assert_eq!((refused.status, refused.header("grpc-status")), (200, Some("14")));
+        let answered_as = refused.header("content-type").unwrap();
+        assert_eq!(answered_as.trim_end_matches("+proto"), content_type.trim_end_matches("+proto"));
+    }
     assert_eq!(server.get("/health/ready").await.status, 200);
-    assert_eq!(refusals(&server, "max-connections").await, 2.0);
+    assert_eq!(refusals(&server, "max-connections").await, 5.0);
 
     drop((watchers, silent));
     eventually("there is room", async || server.check(QUESTION).await.status == 200).await;

@@ -3,6 +3,8 @@
 //! The tests are multi-threaded so that HTTP/2 connections can close while a dropped server waits.
 
 pub mod client;
+mod connections;
+mod deadlines;
 mod freshness;
 mod guards;
 mod health;
