@@ -1,4 +1,4 @@
-//! Every metric. Prometheus and OTLP both read this list, so they cannot differ.
+//! Every counter and gauge. Prometheus and OTLP both read this list, so they cannot differ.
 
 use std::time::Duration;
 

@@ -7,6 +7,7 @@ use axum::http::StatusCode;
 use stile_wire::telemetry::Tally;
 use tonic::Code;
 
+use super::durations::Durations;
 use crate::config::Api;
 
 const STATUSES: usize = 600;
@@ -21,6 +22,7 @@ pub struct Metrics {
     at_edge: [AtomicU64; 3],
     requests: ByPort,
     calls: ByPort,
+    pub(super) durations: Durations,
 }
 
 /// A row for each port, with a count for each code.
@@ -29,8 +31,13 @@ struct ByPort([Box<[AtomicU64]>; Api::ALL.len()]);
 
 impl Default for Metrics {
     fn default() -> Self {
-        let (checks, at_edge) = Default::default();
-        Self { checks, at_edge, requests: ByPort::new(STATUSES), calls: ByPort::new(GRPC_CODES) }
+        Self {
+            checks: Default::default(),
+            at_edge: Default::default(),
+            requests: ByPort::new(STATUSES),
+            calls: ByPort::new(GRPC_CODES),
+            durations: Durations::default(),
+        }
     }
 }
 

@@ -4,10 +4,13 @@
 //! which there are secrets. A statement is described by its text, which holds no value.
 
 mod cause;
+mod collector;
+mod durations;
 mod instruments;
 mod logging;
 mod metrics;
 mod otlp;
+mod outcome;
 mod prometheus;
 mod request;
 mod statements;

@@ -5,23 +5,23 @@ use std::env;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use anyhow::bail;
 use opentelemetry::KeyValue;
 use opentelemetry::metrics::{Histogram, Meter, MeterProvider as _};
 use opentelemetry::trace::TracerProvider as _;
-use opentelemetry_otlp::{MetricExporter, Protocol, SpanExporter, WithExportConfig as _};
+use opentelemetry_otlp::{
+    MetricExporter, SpanExporter, WithExportConfig as _, WithHttpConfig as _,
+};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::resource::{EnvResourceDetector, TelemetryResourceDetector};
 use opentelemetry_sdk::trace::{SdkTracer, SdkTracerProvider};
 
+use super::collector::Collector;
+use super::durations::BOUNDS;
 use super::instruments::{INSTRUMENTS, Reading};
 use crate::service::SharedService;
 
 const NAME: &str = "stile";
-/// In seconds. They start lower than the usual ones, all of which a check would be under.
-const DURATION_BOUNDS: [f64; 12] =
-    [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1.0, 5.0, 30.0];
 
 static TRACES: OnceLock<(SdkTracerProvider, SdkTracer)> = OnceLock::new();
 static METRICS: OnceLock<(SdkMeterProvider, Histogram<f64>)> = OnceLock::new();
@@ -46,7 +46,9 @@ pub(super) fn record_duration(time: Duration, attributes: &[KeyValue]) {
 
 pub(super) fn start() -> anyhow::Result<()> {
     if exports("TRACES") {
-        let exporter = SpanExporter::builder().with_http().with_protocol(protocol("TRACES")?);
+        let collector = Collector("TRACES");
+        let exporter = SpanExporter::builder().with_http().with_protocol(collector.protocol()?);
+        let exporter = exporter.with_http_client(collector.client()?);
         let provider = SdkTracerProvider::builder()
             .with_batch_exporter(exporter.build().map_err(unusable)?)
             .with_resource(resource())
@@ -54,14 +56,16 @@ pub(super) fn start() -> anyhow::Result<()> {
         TRACES.get_or_init(|| (provider.clone(), provider.tracer(NAME)));
     }
     if exports("METRICS") {
-        let exporter = MetricExporter::builder().with_http().with_protocol(protocol("METRICS")?);
+        let collector = Collector("METRICS");
+        let exporter = MetricExporter::builder().with_http().with_protocol(collector.protocol()?);
+        let exporter = exporter.with_http_client(collector.client()?);
         let provider = SdkMeterProvider::builder()
             .with_periodic_exporter(exporter.build().map_err(unusable)?)
             .with_resource(resource())
             .build();
         let meter = provider.meter(NAME);
         let durations = meter.f64_histogram("http.server.request.duration").with_unit("s");
-        let durations = durations.with_boundaries(DURATION_BOUNDS.into()).build();
+        let durations = durations.with_boundaries(BOUNDS.into()).build();
         METRICS.get_or_init(|| (provider, durations));
     }
     Ok(())
@@ -133,22 +137,10 @@ fn resource() -> Resource {
         .build()
 }
 
-fn protocol(signal: &str) -> anyhow::Result<Protocol> {
-    let own = setting(&format!("OTEL_EXPORTER_OTLP_{signal}_PROTOCOL"));
-    match own.or_else(|| setting("OTEL_EXPORTER_OTLP_PROTOCOL")).as_deref() {
-        None | Some("http/protobuf") => Ok(Protocol::HttpBinary),
-        Some("http/json") => Ok(Protocol::HttpJson),
-        Some(other) => bail!(
-            "OTEL_EXPORTER_OTLP_PROTOCOL is `{other}`: Stile sends http/protobuf or http/json, \
-             which collectors take on port 4318"
-        ),
-    }
-}
-
 fn unusable(error: impl std::fmt::Display) -> anyhow::Error {
     anyhow::anyhow!("cannot use the OTEL_EXPORTER_OTLP_ variables: {error}")
 }
 
-fn setting(name: &str) -> Option<String> {
+pub(super) fn setting(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }

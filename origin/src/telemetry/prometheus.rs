@@ -29,6 +29,9 @@ pub fn prometheus_page(service: &Service) -> Result<String, fmt::Error> {
             }
         }
     }
+    // OTLP's is `http.server.request.duration`, which its SDK keeps.
+    let durations = service.metrics.durations.clone();
+    registry.register("http_request_duration_seconds", "Time until an answer began", durations);
     let mut page = String::new();
     text::encode(&mut page, &registry)?;
     Ok(page)

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::header::CONTENT_TYPE;
-use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
+use axum::http::uri::Scheme;
+use axum::http::{HeaderName, HeaderValue, Method};
 use axum::middleware::Next;
 use axum::response::Response;
 use opentelemetry::propagation::TextMapPropagator as _;
@@ -14,11 +14,11 @@ use opentelemetry_http::HeaderExtractor;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::Span;
 use stile_wire::header;
-use tonic::Code;
 use tracing::Level;
 
 use super::cause::Cause;
 use super::otlp;
+use super::outcome::Outcome;
 use crate::config::Api;
 use crate::grpc;
 use crate::service::SharedService;
@@ -28,19 +28,12 @@ const MAX_ID_BYTES: usize = 64;
 /// Any other is the client's own text.
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-/// How a request was answered.
-#[derive(Clone, Copy)]
-struct Outcome {
-    status: StatusCode,
-    /// For a gRPC call, whose HTTP status is always 200.
-    code: Option<Code>,
-}
-
 pub async fn observe(
     State((service, api)): State<(SharedService, Api)>,
     request: Request,
     next: Next,
 ) -> Response {
+    let started = Instant::now();
     let id = request_id(&request);
     let cause = Cause { request_id: Some(id.clone()), spans: Vec::new() };
     let mut response = if otlp::is_on() || tracing::enabled!(Level::DEBUG) {
@@ -48,6 +41,7 @@ pub async fn observe(
     } else {
         cause.run(next.run(request)).await
     };
+    service.metrics.durations.record(api, started.elapsed());
     match Outcome::of(&response) {
         Outcome { code: Some(code), .. } => service.metrics.count_call(api, code),
         Outcome { status, .. } => service.metrics.count_request(api, status),
@@ -80,6 +74,7 @@ async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> R
     let (started, uri) = (Instant::now(), request.uri().clone());
     let method = known(request.method());
     let route = request.extensions().get::<MatchedPath>().cloned();
+    let is_secure = request.extensions().get() == Some(&Scheme::HTTPS);
     let span = start_span(&request, &mut cause);
 
     let answering = async {
@@ -93,13 +88,19 @@ async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> R
         let (port, ms) = (api.name(), elapsed.as_micros() as f64 / 1000.0);
         tracing::debug!(port, method, route, status, grpc_status = code, ms, "answered");
 
-        let mut attributes = vec![
+        let mut attributes = outcome.attributes();
+        attributes.extend([
             KeyValue::new("stile.port", port),
             KeyValue::new("http.request.method", method),
-            KeyValue::new("http.response.status_code", i64::from(status)),
-        ];
-        attributes.extend(route.map(|route| KeyValue::new("http.route", route.to_owned())));
-        attributes.extend(code.map(|code| KeyValue::new("rpc.grpc.status_code", i64::from(code))));
+            KeyValue::new("url.scheme", if is_secure { "https" } else { "http" }),
+        ]);
+        if let Some(route) = route {
+            attributes.push(KeyValue::new("http.route", route.to_owned()));
+            if code.is_some() {
+                let name = route.trim_start_matches('/');
+                attributes.push(KeyValue::new("rpc.method", name.to_owned()));
+            }
+        }
         otlp::record_duration(elapsed, &attributes);
         if let Some(mut span) = span {
             span.update_name(route.map_or(method.into(), |route| format!("{method} {route}")));
@@ -127,23 +128,4 @@ fn start_span(request: &Request, cause: &mut Cause) -> Option<Span> {
 
 fn known(method: &Method) -> &'static str {
     METHODS.into_iter().find(|it| method == it).unwrap_or("_OTHER")
-}
-
-impl Outcome {
-    /// A call that is refused has no body, so its status comes with the headers.
-    fn of(response: &Response) -> Self {
-        let headers = response.headers();
-        let kind = headers.get(CONTENT_TYPE);
-        let code =
-            kind.is_some_and(|it| it.as_bytes().starts_with(b"application/grpc")).then(|| {
-                headers.get("grpc-status").map_or(Code::Ok, |it| Code::from_bytes(it.as_bytes()))
-            });
-        Self { status: response.status(), code }
-    }
-
-    /// Whether the fault is the server's.
-    fn is_failure(self) -> bool {
-        self.status.is_server_error()
-            || matches!(self.code, Some(Code::Unknown | Code::Internal | Code::Unavailable))
-    }
 }

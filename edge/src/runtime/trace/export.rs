@@ -73,6 +73,17 @@ impl Collector {
 }
 
 fn encode(span: &Span) -> Value {
+    let status = span.status.to_string();
+    let mut attributes = vec![
+        text("http.request.method", span.method),
+        json!({"key": "http.response.status_code", "value": {"intValue": status}}),
+        text("url.scheme", span.scheme),
+        text("stile.cache", span.cache.as_deref().unwrap_or_default()),
+    ];
+    let has_failed = span.status >= 500;
+    if has_failed {
+        attributes.push(text("error.type", &status));
+    }
     json!({
         "traceId": format!("{:032x}", span.place.trace),
         "spanId": format!("{:016x}", span.place.span),
@@ -81,12 +92,8 @@ fn encode(span: &Span) -> Value {
         "kind": SERVER,
         "startTimeUnixNano": format!("{}000000", span.start),
         "endTimeUnixNano": format!("{}000000", span.end),
-        "attributes": [
-            text("http.request.method", span.method),
-            {"key": "http.response.status_code", "value": {"intValue": span.status.to_string()}},
-            text("stile.cache", span.cache.as_deref().unwrap_or_default()),
-        ],
-        "status": {"code": if span.status >= 500 { ERROR } else { UNSET }},
+        "attributes": attributes,
+        "status": {"code": if has_failed { ERROR } else { UNSET }},
     })
 }
 

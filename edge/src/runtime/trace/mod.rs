@@ -1,7 +1,7 @@
 //! The edge's own span of each request, which the origin's spans then hang from.
 //!
-//! OpenTelemetry's SDK needs threads and a clock that a Worker lacks. A span holds no part of the
-//! URL and no header, since tokens are in both.
+//! OpenTelemetry's SDK needs threads and a clock that a Worker lacks. A span holds no path,
+//! query or header, since tokens are in them.
 
 mod export;
 mod parent;
@@ -37,6 +37,7 @@ struct Span {
     place: Place,
     parent: Option<u64>,
     method: &'static str,
+    scheme: &'static str,
     status: u16,
     cache: Option<String>,
     start: Millis,
@@ -67,6 +68,11 @@ impl Tracer {
         // The headers of the request as it came cannot be changed.
         let request = Request::new_with_request(&request)?;
         request.headers().set("traceparent", &place.to_string())?;
+        if parent.is_none() {
+            // It belongs to the trace that has been left behind.
+            request.headers().delete("tracestate")?;
+        }
+        let scheme = if request.url().starts_with("https:") { "https" } else { "http" };
 
         let response = answer(request).await;
         if place.is_sampled {
@@ -75,6 +81,7 @@ impl Tracer {
                 place,
                 parent: parent.map(|parent| parent.span),
                 method: METHODS.into_iter().find(|it| *it == method).unwrap_or("_OTHER"),
+                scheme,
                 status: answered.map_or(500, Response::status),
                 cache: answered.and_then(|it| it.headers().get(header::CACHE).ok()?),
                 start,

@@ -23,12 +23,13 @@ impl Place {
     pub(super) fn parse(header: &str) -> Option<Self> {
         let mut fields = header.split('-');
         let mut hex = |digits| {
-            let is_hex =
-                |it: &&str| it.len() == digits && it.bytes().all(|b| b.is_ascii_hexdigit());
+            let is_hex = |it: &&str| it.len() == digits && it.bytes().all(is_lower_case_hex);
             u128::from_str_radix(fields.next().filter(is_hex)?, 16).ok()
         };
         let (version, trace, span, flags) = (hex(2)?, hex(32)?, hex(16)? as u64, hex(2)?);
-        let is_valid = version != 0xff && trace != 0 && span != 0;
+        // Only a later version may have more fields.
+        let is_whole = version > 0 || fields.next().is_none();
+        let is_valid = is_whole && version != 0xff && trace != 0 && span != 0;
         is_valid.then_some(Self { trace, span, is_sampled: flags & 1 == 1 })
     }
 }
@@ -61,6 +62,10 @@ impl Sampler {
         };
         Place { trace, span: random_id(), is_sampled }
     }
+}
+
+fn is_lower_case_hex(digit: u8) -> bool {
+    matches!(digit, b'0'..=b'9' | b'a'..=b'f')
 }
 
 /// Ids must differ, but need not be secret.

@@ -23,7 +23,7 @@ pub const COLLECTOR_KEY: &str = "the-collectors-own-key";
 
 /// A server flushes to it while being dropped, so tests that use one have several threads.
 pub struct Collector {
-    url: String,
+    pub url: String,
     posts: Arc<Mutex<Vec<Post>>>,
     _serving: JoinSet<()>,
 }

@@ -26,6 +26,24 @@ async fn a_grpc_call_counts_under_its_own_status() {
 }
 
 #[tokio::test]
+async fn each_answer_is_in_the_histogram_of_its_port() {
+    let (proxy, url) = Database::new().await.behind_proxy().await;
+    let server = Setup::on(&url).args(&["--database-timeout=1s"]).start().await;
+    server.put("Doc:a#viewers@ines").await.revision();
+    proxy.hang();
+    assert_eq!(server.put("Doc:b#viewers@ines").await.status, 503);
+    proxy.mend();
+
+    let page = server.get("/metrics/prometheus").await;
+    let series = |rest: &str| page.metric(&format!("stile_http_request_duration_seconds_{rest}"));
+    assert_eq!(series(r#"count{port="write"}"#), 2.0);
+    assert_eq!(series(r#"bucket{le="+Inf",port="write"}"#), 2.0, "{}", page.text);
+    // The second waited for a second at least.
+    assert!(series(r#"bucket{le="0.25",port="write"}"#) <= 1.0);
+    assert!(series(r#"sum{port="write"}"#) >= 0.9);
+}
+
+#[tokio::test]
 async fn the_origin_counts_the_edges_hits_for_it() {
     let server = origin(Setup::memory(), "1h").start().await;
     let edge = Edge::before(&server).await;
@@ -62,10 +80,13 @@ async fn a_collector_gets_every_metric_that_prometheus_does_and_the_last_at_shut
     let metrics = collector.metrics();
     let documented = include_str!("../../../../docs/telemetry.md");
     let names = page.lines().filter_map(|it| it.strip_prefix("# TYPE stile_")?.split(' ').next());
-    let mut expected = vec!["http.server.request.duration".to_owned()];
+    let mut expected = Vec::new();
     for name in names {
         assert!(documented.contains(&format!("`stile_{name}")), "docs/telemetry.md lacks {name}");
-        expected.push(format!("stile.{name}"));
+        expected.push(match name {
+            "http_request_duration_seconds" => "http.server.request.duration".into(),
+            name => format!("stile.{name}"),
+        });
     }
     expected.sort();
     assert_eq!(Vec::from_iter(metrics.keys().cloned()), expected);

@@ -57,6 +57,7 @@ async fn one_trace_runs_from_the_caller_through_the_edge_and_the_origin_to_postg
     for (span, service) in [(&edge, "stile-edge"), (&origin, "stile")] {
         let names = ["service.name", "region", "http.response.status_code"];
         assert_eq!(names.map(|name| span.attribute(name)), [service, "north", "201"]);
+        assert_eq!(["url.scheme", "error.type"].map(|name| span.attribute(name)), ["http", ""]);
     }
 
     let (miss, hit) = (first_span(&collector, 2).await, first_span(&collector, 3).await);
@@ -105,6 +106,9 @@ async fn a_call_that_fails_for_want_of_postgres_shows_its_wait_and_its_status() 
 
     let call = collector.span("the call", |it| it.name == format!("POST /{CHECK}")).await;
     assert_eq!((call.failed, call.attribute("rpc.grpc.status_code")), (true, "14"));
+    let names = ["rpc.system.name", "rpc.method", "rpc.response.status_code", "error.type"];
+    let values = names.map(|name| call.attribute(name));
+    assert_eq!(values, ["grpc", CHECK, "UNAVAILABLE", "UNAVAILABLE"]);
     child(&collector, &call, "catch up with Postgres").await;
 }
 
