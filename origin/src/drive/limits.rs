@@ -45,6 +45,10 @@ pub struct DriveLimits {
     #[arg(long, value_name = "TIME", env = "STILE_WOPI_TOKEN_LIFETIME", default_value = "10h")]
     #[arg(value_parser = time)]
     pub wopi_token_lifetime: Duration,
+    /// How long the editor's call for a lock waits for an outage to end
+    #[arg(long, value_name = "TIME", env = "STILE_WOPI_LOCK_WAIT", default_value = "25s")]
+    #[arg(value_parser = humantime::parse_duration)]
+    pub wopi_lock_wait: Duration,
     /// How long a sign-in lasts
     #[arg(long, value_name = "TIME", env = "STILE_SESSION_LIFETIME", default_value = "30d")]
     #[arg(value_parser = time)]

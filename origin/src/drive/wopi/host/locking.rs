@@ -11,7 +11,7 @@ use crate::drive::guard::{Authorized, Read, Write};
 use crate::drive::wopi::lock::{self, State};
 
 pub const LOCK: &str = "X-WOPI-Lock";
-const OLD_LOCK: &str = "X-WOPI-OldLock";
+pub const OLD_LOCK: &str = "X-WOPI-OldLock";
 const MAX_VALUE_BYTES: usize = 1024;
 
 /// How long a new editor waits for another's lock. A file that is closed and opened again is locked

@@ -4,6 +4,7 @@ mod call;
 mod info;
 mod locking;
 mod manage;
+mod outage;
 mod payload;
 mod refusal;
 mod save;
@@ -61,6 +62,9 @@ async fn put_file(State(drive): State<SharedDrive>, request: Request) -> Result<
 #[utoipa::path(post, path = "/wopi/files/{id}", tag = "wopi", security(()),
     params(("id" = ItemId, Path), ("access_token" = String, Query)), responses((status = OK)))]
 async fn operate_on_file(State(drive): State<SharedDrive>, request: Request) -> Result<Response> {
+    if outage::is_plain_lock(&request) {
+        return Ok(outage::lock_patiently(&drive, request.into_parts().0).await);
+    }
     let (call, mut payload) = Call::with_payload(&drive, request).await?;
     match call.header(OVERRIDE).as_deref().unwrap_or_default() {
         "LOCK" => call.lock().await,

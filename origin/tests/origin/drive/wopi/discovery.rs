@@ -92,7 +92,7 @@ async fn a_discovery_that_is_of_no_use_is_named_in_the_log_and_lets_no_call_in()
     let refused = async |(document, cause): (String, &str)| {
         let collabora = StandIn::start("").await;
         collabora.serve(document);
-        let drive = collabora.drive(&[]).await;
+        let drive = collabora.drive(&["--wopi-lock-wait=0"]).await;
         drive.server.wait_for_log(cause).await;
         assert_eq!(editor(&drive).await["status"], "unreachable");
         let (ada, file) = ada_and_file(&drive).await;

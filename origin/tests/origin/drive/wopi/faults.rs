@@ -79,7 +79,7 @@ async fn an_outage_of_the_store_is_a_503_and_loses_nothing() {
 
 #[tokio::test]
 async fn an_outage_of_the_database_is_a_503_and_loses_nothing() {
-    let setup = Store::Local.setup().args(&["--transaction-timeout=3s"]);
+    let setup = Store::Local.setup().args(&["--transaction-timeout=3s", "--wopi-lock-wait=1s"]);
     let database = Database::new().await;
     let (proxy, url) = database.behind_proxy().await;
     let drive = Drive::on(database, setup.env("STILE_DATABASE_URL", &url)).await;
@@ -114,4 +114,24 @@ async fn an_outage_of_the_database_is_a_503_and_loses_nothing() {
     proxy.lose_reply_to(b"SELECT 1; COMMIT");
     editor.save("in doubt").await.assert_refused(503, "may or may not");
     assert_eq!(recover().await, "in doubt");
+}
+
+#[tokio::test]
+async fn a_lock_and_its_renewal_wait_for_the_database_to_come_back() {
+    let setup = Store::Local.setup().args(&["--transaction-timeout=3s"]);
+    let database = Database::new().await;
+    let (proxy, url) = database.behind_proxy().await;
+    let drive = Drive::on(database, setup.env("STILE_DATABASE_URL", &url)).await;
+    let (ada, file) = ada_and_file(&drive).await;
+    let editor = ada.open(&file).await;
+
+    for _ in ["taking", "renewing"] {
+        proxy.cut();
+        let (lock, ()) = tokio::join!(editor.lock(LOCK), async {
+            assert_eq!(editor.info().await.status, 503);
+            proxy.mend();
+        });
+        lock.ok();
+        assert_eq!(editor.held_lock().await, LOCK);
+    }
 }
