@@ -62,7 +62,11 @@ fn routes() -> OpenApiRouter<SharedDrive> {
 }
 
 pub fn router(drive: SharedDrive) -> Router {
-    Router::from(routes())
+    let mut router = Router::from(routes());
+    if drive.identities.is_some() {
+        router = router.layer(from_fn(accounts::CookieRelay::around));
+    }
+    router
         .method_not_allowed_fallback(async || Error::WrongMethod)
         .route("/api/{*unknown}", any(unrouted))
         .layer(from_fn_with_state(drive.clone(), answer))

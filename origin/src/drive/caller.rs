@@ -36,7 +36,8 @@ impl FromRequestParts<SharedDrive> for Caller {
     type Rejection = DriveError;
 
     async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
-        drive.confirm(Unconfirmed::from_request_parts(parts, drive).await?.0).await
+        let Unconfirmed(caller) = Unconfirmed::from_request_parts(parts, drive).await?;
+        drive.confirm_and_relay(caller, parts.extensions.get()).await
     }
 }
 

@@ -9,7 +9,9 @@ mod session;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
-use reqwest::header::{ACCEPT, CONTENT_TYPE, COOKIE, HeaderValue, LOCATION, SET_COOKIE};
+use reqwest::header::{
+    ACCEPT, CACHE_CONTROL, CONTENT_TYPE, COOKIE, HeaderValue, LOCATION, SET_COOKIE,
+};
 use reqwest::{Method, RequestBuilder, Response, StatusCode};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -36,7 +38,11 @@ pub struct Kratos {
 /// What Kratos makes of a credential.
 #[derive(Debug)]
 pub enum Answer {
-    Live(Session),
+    Live {
+        session: Session,
+        /// The `Set-Cookie` for a cookie that would end before its session, which was extended.
+        reissued: Option<HeaderValue>,
+    },
     NeedsSecondFactor,
     Refused,
 }
@@ -55,24 +61,20 @@ impl Kratos {
         Ok(Self { http: peer::client(&settings.url, DEADLINE)?, settings })
     }
 
+    /// whoami answers 401 to any failure, its database's too, so that alone is no refusal. The logout
+    /// flow tells the two apart, but newer releases do not look there at whether the identity has
+    /// been deactivated. If the flow finds the session, Kratos is up, and a second 401 is believed.
     pub async fn whoami(&self, credential: &Credential) -> anyhow::Result<Answer> {
-        let Some(request) = self.get_as(credential, "sessions/whoami") else {
+        let Some(flow) = self.get_as(credential, LOGOUT_FLOW) else {
             return Ok(Answer::Refused);
         };
-        let response = send(request.header(ACCEPT, JSON)).await?;
-        match response.status() {
-            StatusCode::OK => {
-                let session: Session = read(response).await?;
-                Ok(if session.is_live() { Answer::Live(session) } else { Answer::Refused })
-            }
-            StatusCode::UNAUTHORIZED => self.confirm_refusal(credential).await,
-            StatusCode::FORBIDDEN => {
-                let body: Value = read(response).await?;
-                let cause = body.pointer("/error/id").and_then(Value::as_str);
-                ensure!(cause == Some("session_aal2_required"), "whoami answered 403");
-                Ok(Answer::NeedsSecondFactor)
-            }
-            status => bail!("whoami answered {status}"),
+        if let Some(answer) = self.ask_whoami(credential).await? {
+            return Ok(answer);
+        }
+        match send(flow.header(ACCEPT, JSON)).await?.status() {
+            StatusCode::UNAUTHORIZED => Ok(Answer::Refused),
+            StatusCode::OK => Ok(self.ask_whoami(credential).await?.unwrap_or(Answer::Refused)),
+            status => bail!("whoami answered 401, {LOGOUT_FLOW} {status}"),
         }
     }
 
@@ -110,24 +112,45 @@ impl Kratos {
         let path = format!("self-service/logout?{}", query("token", token));
         let response = send(self.get_as(cookie, &path).context("no cookie")?).await?;
         // A failure is a redirect too, to an error page. Only a success removes the cookie.
-        let (headers, name) = (response.headers(), format!("{}=", self.settings.cookie));
-        let mut cookies = headers.get_all(SET_COOKIE).iter();
-        let removal = cookies.find(|it| it.as_bytes().starts_with(name.as_bytes())).cloned();
+        let removal = self.session_cookie(&response);
         ensure!(
             removal.is_some(),
             "signing out answered {} and kept the cookie",
             response.status()
         );
-        Ok(Farewell { removal, next_page: headers.get(LOCATION).cloned() })
+        Ok(Farewell { removal, next_page: response.headers().get(LOCATION).cloned() })
     }
 
-    /// whoami answers 401 to any failure, its database's too. This route does so only to a session
-    /// that is over.
-    async fn confirm_refusal(&self, credential: &Credential) -> anyhow::Result<Answer> {
-        let request = self.get_as(credential, LOGOUT_FLOW).context("no credential")?;
-        let status = send(request.header(ACCEPT, JSON)).await?.status();
-        ensure!(status == StatusCode::UNAUTHORIZED, "whoami answered 401, {LOGOUT_FLOW} {status}");
-        Ok(Answer::Refused)
+    /// `None` for a 401.
+    async fn ask_whoami(&self, credential: &Credential) -> anyhow::Result<Option<Answer>> {
+        let request = self.get_as(credential, "sessions/whoami").context("no credential")?;
+        // Ory Network would otherwise answer from a cache, whose age adds to the lease.
+        let request = request.header(CACHE_CONTROL, "max-age=0");
+        let response = send(request.header(ACCEPT, JSON)).await?;
+        Ok(Some(match response.status() {
+            StatusCode::OK => {
+                let reissued = self.session_cookie(&response);
+                let session: Session = read(response).await?;
+                if session.is_live() { Answer::Live { session, reissued } } else { Answer::Refused }
+            }
+            StatusCode::UNAUTHORIZED => return Ok(None),
+            StatusCode::FORBIDDEN => {
+                let body: Value = read(response).await?;
+                let cause = body.pointer("/error/id").and_then(Value::as_str);
+                ensure!(cause == Some("session_aal2_required"), "whoami answered 403");
+                Answer::NeedsSecondFactor
+            }
+            status => bail!("whoami answered {status}"),
+        }))
+    }
+
+    /// The `Set-Cookie` for the session's cookie, and for no other.
+    fn session_cookie(&self, response: &Response) -> Option<HeaderValue> {
+        let name = format!("{}=", self.settings.cookie);
+        let mut cookies = response.headers().get_all(SET_COOKIE).iter();
+        let mut cookie = cookies.find(|it| it.as_bytes().starts_with(name.as_bytes()))?.clone();
+        cookie.set_sensitive(true);
+        Some(cookie)
     }
 
     /// With that credential and no other. `None` if Kratos cannot have issued it.

@@ -12,7 +12,7 @@ mod signing;
 mod users;
 
 pub use self::email::Email;
-pub use self::kratos::{Identities, require_one_source_of_users};
+pub use self::kratos::{CookieRelay, Identities, require_one_source_of_users};
 pub use self::routes::routes;
 use super::SharedDrive;
 use super::error::Result;

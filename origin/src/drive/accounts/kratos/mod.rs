@@ -6,12 +6,14 @@
 //! lock does not end in the middle. No credential names that one: only [`Drive::confirm`] gives it.
 
 mod record;
+mod relay;
 mod users;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
 use anyhow::{bail, ensure};
+use axum::http::HeaderValue;
 use parking_lot::Mutex;
 use sqlx::PgExecutor;
 use stile_engine::Time;
@@ -19,6 +21,7 @@ use stile_wire::drive::SessionId;
 use tokio::sync::OnceCell;
 
 pub(super) use self::record::lasting;
+pub use self::relay::CookieRelay;
 use crate::clock;
 use crate::config::KratosSettings;
 use crate::drive::Drive;
@@ -41,9 +44,10 @@ struct Question {
     verdict: OnceCell<Verdict>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 enum Verdict {
-    SignedIn,
+    /// With the `Set-Cookie` for a cookie that Kratos has reissued.
+    SignedIn(Option<HeaderValue>),
     SignedOut,
     NeedsSecondFactor,
     Disabled,
@@ -98,6 +102,15 @@ pub async fn require_one_source_of_users(
 impl Drive {
     /// Refuses a credential unless Kratos has said yes to it within the lease.
     pub(in crate::drive) async fn confirm(&self, caller: Caller) -> Result<Caller> {
+        self.confirm_and_relay(caller, None).await
+    }
+
+    /// As [`Self::confirm`], for a request whose answer can carry a cookie that Kratos reissues.
+    pub(in crate::drive) async fn confirm_and_relay(
+        &self,
+        caller: Caller,
+        relay: Option<&CookieRelay>,
+    ) -> Result<Caller> {
         let (Some(identities), Some(credential)) = (&self.identities, &caller.credential) else {
             return Ok(caller);
         };
@@ -107,7 +120,11 @@ impl Drive {
             let asking =
                 || self.ask_kratos(&identities.kratos, &caller, credential, question.lease_end);
             match question.verdict.get_or_try_init(asking).await? {
-                Verdict::SignedIn => {}
+                Verdict::SignedIn(reissued) => {
+                    if let Some((relay, cookie)) = relay.zip(reissued.as_ref()) {
+                        relay.hold(cookie);
+                    }
+                }
                 Verdict::SignedOut => return Err(DriveError::SignedOut),
                 Verdict::NeedsSecondFactor => return Err(DriveError::NeedsSecondFactor),
                 Verdict::Disabled => return Err(DriveError::Forbidden("an enabled account")),
@@ -148,10 +165,14 @@ impl Drive {
     ) -> Result<Verdict> {
         let (session, answer) = (credential.session(), kratos.whoami(credential).await);
         let refusal = match answer {
-            Ok(Answer::Live(live)) => {
+            Ok(Answer::Live { session: live, reissued }) => {
                 let mut writing = self.begin(caller).await?;
                 let verdict = record::admit(&mut writing, &session, &live, lease_end).await?;
-                return writing.commit().await.map(|_| verdict);
+                writing.commit().await?;
+                return Ok(match verdict {
+                    Verdict::SignedIn(_) => Verdict::SignedIn(reissued),
+                    refusal => refusal,
+                });
             }
             Ok(Answer::NeedsSecondFactor) => Verdict::NeedsSecondFactor,
             Ok(Answer::Refused) => Verdict::SignedOut,

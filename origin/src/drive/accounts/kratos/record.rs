@@ -52,7 +52,7 @@ pub async fn admit(
     };
     let lasting = lasting(session);
     writing.change([grant(session, lease_end.min(expires_at)), grant(&lasting, expires_at)]);
-    Ok(Verdict::SignedIn)
+    Ok(Verdict::SignedIn(None))
 }
 
 /// Takes a no down. It may not be the last word, as when a second factor is due.

@@ -6,7 +6,7 @@ use tokio::sync::oneshot;
 
 use super::stand_in::StandIn;
 use super::support::{COOKIE, Kratos, Side, from_page};
-use crate::drive::support::API_KEY;
+use crate::drive::support::{API_KEY, Drive};
 use crate::support::eventually;
 
 const WHOAMI: &str = "/sessions/whoami";
@@ -48,9 +48,8 @@ async fn whatever_is_not_a_plain_yes_signs_nobody_in() {
         state.lock().faults.insert(WHOAMI, (status, body.clone()));
         assert_eq!(me().await.status, expected, "{status} {}", body.trim());
     }
-    // So Kratos answers when its database fails it, once or for good.
+    // So Kratos answers when its database is lost.
     state.lock().faults = [(WHOAMI, (401, "{}".into()))].into();
-    me().await.assert_refused(503, "Kratos");
     state.lock().faults.insert("/self-service/logout/browser", (500, "{}".into()));
     me().await.assert_refused(503, "Kratos");
     kratos.proxy.cut();
@@ -108,6 +107,52 @@ async fn kratos_is_asked_once_and_shown_only_its_own_credential() {
     assert!(join_all(page).await.iter().all(|reply| reply.status == 200));
     let asked = stand_in(&kratos).state.lock().asked.clone();
     assert_eq!(Vec::from_iter(asked.iter().map(|headers| &headers["cookie"])), [&cookie]);
+    // Or Ory Network would answer from its cache.
+    assert_eq!(asked[0]["cache-control"], "max-age=0");
+}
+
+#[tokio::test]
+async fn one_stray_401_signs_nobody_out() {
+    let kratos = Kratos::stand_in().await;
+    let (drive, state) = (kratos.drive("0s").await, &stand_in(&kratos).state);
+    let ines = kratos.actor(&drive, &kratos.person("ines").await).await;
+
+    let (release, gate) = oneshot::channel();
+    state.lock().faults.insert(WHOAMI, (401, "{}".into()));
+    state.lock().gate = Some(gate);
+    let (me, ()) = tokio::join!(ines.get("me"), async {
+        eventually("Kratos has failed", async || state.lock().gate.is_none()).await;
+        state.lock().faults.clear();
+        let _ = release.send(());
+    });
+    me.ok();
+}
+
+#[tokio::test]
+async fn the_cookie_of_an_extended_session_reaches_the_browser() {
+    let kratos = Kratos::stand_in().await;
+    let drive = Drive::from(kratos.setup("0s")).await;
+    let person = kratos.person("ines").await;
+    let cookie = kratos.cookie(&person).await;
+    let cookies_set = async |cookie: &str| {
+        let reply = from_page(&drive, cookie, "GET", "me").await;
+        assert_eq!(reply.ok()["id"], person.id);
+        let cookies = reply.headers.get_all("set-cookie").iter();
+        Vec::from_iter(cookies.map(|it| it.to_str().unwrap().to_owned()))
+    };
+    assert_eq!(cookies_set(&cookie).await, [""; 0]);
+
+    stand_in(&kratos).extend(cookie.split_once('=').unwrap().1);
+    let [reissued] = cookies_set(&cookie).await.try_into().unwrap();
+    let (next, attributes) = reissued.split_once("; ").unwrap();
+    assert_eq!(attributes, "Path=/; Domain=example.com; HttpOnly");
+    assert_ne!(next, cookie);
+    assert_eq!(cookies_set(next).await, [""; 0]);
+
+    // Nobody whom the drive refuses is given it.
+    from_page(&drive, next, "POST", "auth/logout").await.ok();
+    let refused = from_page(&drive, &cookie, "GET", "me").await;
+    assert_eq!((refused.status, refused.header("set-cookie")), (401, None));
 }
 
 #[tokio::test]

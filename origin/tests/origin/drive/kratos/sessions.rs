@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::support::{COOKIE, Kratos, SITE, from_page};
 use crate::drive::support::Drive;
+use crate::drive::wopi::support::LOCK;
 use crate::support::client::Reply;
 use crate::support::eventually;
 
@@ -128,11 +129,21 @@ async fn the_editor_lasts_as_long_as_the_session_and_no_longer(kratos: Kratos) {
     );
     assert_eq!(drive.database.number(&in_clear).await, 0);
 
-    // Collabora gives a token up at a 401, and tries again after a 503.
+    // Collabora gives a token up at a 401, and tries a save again after a 503.
     kratos.proxy.cut();
     assert_eq!(editor.save("third").await.status, 503);
     kratos.proxy.mend();
     editor.save("third").await.ok();
+
+    // It never tries a lock again, so that waits.
+    let failures = || drive.server.log().matches("cannot use Kratos").count();
+    let before = failures();
+    kratos.proxy.cut();
+    let (renewal, ()) = tokio::join!(editor.lock(LOCK), async {
+        eventually("it has failed once", async || failures() > before).await;
+        kratos.proxy.mend();
+    });
+    renewal.ok();
 
     kratos.edit(&person, "/state", json!("inactive")).await;
     assert_eq!(editor.statuses().await, [401; 10]);

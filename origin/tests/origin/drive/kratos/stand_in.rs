@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, Uri};
-use axum::response::{IntoResponse, Response};
+use axum::response::{AppendHeaders, IntoResponse, Response};
 use axum::{Json, Router};
 use jiff::{SignedDuration, Timestamp};
 use parking_lot::Mutex;
@@ -37,11 +37,14 @@ pub struct Records {
     sessions: HashMap<String, Session>,
 }
 
+#[derive(Clone)]
 struct Session {
     id: Uuid,
     identity: String,
     expires_at: Timestamp,
     has_second_factor: bool,
+    /// For a cookie that ends before its session: the one that whoami issues in its place.
+    successor: Option<String>,
 }
 
 impl StandIn {
@@ -74,9 +77,20 @@ impl StandIn {
         let (id, identity) = (Uuid::new_v4(), person.id.clone());
         let expires_at = Timestamp::now() + SignedDuration::from_hours(2);
         let credential = format!("{kind}-{}", Uuid::new_v4());
-        let session = Session { id, identity, expires_at, has_second_factor: false };
+        let session =
+            Session { id, identity, expires_at, has_second_factor: false, successor: None };
         self.state.lock().sessions.insert(credential.clone(), session);
         credential
+    }
+
+    /// As the admin API does, to the session of a cookie's value.
+    pub fn extend(&self, cookie: &str) {
+        let (mut state, successor) = (self.state.lock(), format!("cookie-{}", Uuid::new_v4()));
+        let session = state.sessions.get_mut(cookie).unwrap();
+        session.expires_at += SignedDuration::from_hours(2);
+        let extended = session.clone();
+        session.successor = Some(successor.clone());
+        state.sessions.insert(successor, extended);
     }
 
     pub fn add_second_factor(&self, person: &Person) -> String {
@@ -119,7 +133,10 @@ impl Records {
         let shown = token.or(by_cookie.filter(|it| it.starts_with("cookie-"))).unwrap_or_default();
         let query = uri.query().unwrap_or_default();
         let returns = url::form_urlencoded::parse(query.as_bytes()).all(|(_, to)| to == SITE);
-        let is_active = |it: &&Session| self.identities[&it.identity]["state"] == "active";
+        // Newer releases do not load the identity to sign somebody out.
+        let is_active = |it: &&Session| {
+            uri.path() != "/sessions/whoami" || self.identities[&it.identity]["state"] == "active"
+        };
 
         match (uri.path(), self.sessions.get(shown).filter(is_active)) {
             ("/health/ready", _) => Json(json!({"status": "ok"})).into_response(),
@@ -158,8 +175,13 @@ impl Session {
             return refusal(403, "session_aal2_required");
         }
         let Self { id, expires_at, .. } = self;
-        Json(json!({"id": id, "active": true, "expires_at": expires_at, "identity": identity}))
-            .into_response()
+        let cookies = self.successor.iter().flat_map(|successor| {
+            let reissued = format!("{COOKIE}={successor}; Path=/; Domain=example.com; HttpOnly");
+            [("set-cookie", "csrf_token=private".into()), ("set-cookie", reissued)]
+        });
+        let body =
+            json!({"id": id, "active": true, "expires_at": expires_at, "identity": identity});
+        (AppendHeaders(cookies), Json(body)).into_response()
     }
 }
 
