@@ -14,6 +14,9 @@ use crate::{
     UploadId,
 };
 
+/// The URL goes in a `Location`, and nginx by default answers 502 for headers of over 4 KiB in all.
+const MAX_DOWNLOAD_URL_BYTES: usize = 3 << 10;
+
 /// Query parameters or headers. A signature needs them sorted, and headers in lower case.
 pub(crate) type Fields = BTreeMap<&'static str, String>;
 
@@ -63,8 +66,18 @@ impl Bucket {
         self.public.base_url().origin().ascii_serialization()
     }
 
-    /// A URL that gets the object, whole or by ranges.
+    /// A URL that gets the object, whole or by ranges. A name that would take it over 3 KiB is cut.
     pub fn presign_download(&self, key: &Key, download: &Download, now: SystemTime) -> String {
+        let url = self.presign_get(key, download, now);
+        if url.len() > MAX_DOWNLOAD_URL_BYTES
+            && let Some(shorter) = download.shortened(url.len() - MAX_DOWNLOAD_URL_BYTES)
+        {
+            return self.presign_get(key, &shorter, now);
+        }
+        url
+    }
+
+    fn presign_get(&self, key: &Key, download: &Download, now: SystemTime) -> String {
         let query = Fields::from([
             ("response-content-disposition", download.content_disposition().to_owned()),
             ("response-content-type", download.content_type().to_owned()),

@@ -41,9 +41,17 @@ const INERT_TYPES: &[(&str, &[&str])] = &[
 
 const ESCAPED_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
+const CUT_MARK: char = '…';
+/// In bytes, with its dot.
+const LONGEST_EXTENSION: usize = 16;
+/// In characters.
+const SHORTEST_STEM: usize = 20;
+
 /// The headers that a download is answered with.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Download {
+    kind: &'static str,
+    name: String,
     content_disposition: String,
     content_type: String,
 }
@@ -51,10 +59,8 @@ pub struct Download {
 impl Download {
     /// To be saved as `name`. A malformed type becomes `application/octet-stream`.
     pub fn attachment(name: &str, content_type: &str) -> Self {
-        Self {
-            content_disposition: disposition("attachment", name),
-            content_type: essence(content_type).unwrap_or_else(|| UNKNOWN_TYPE.to_owned()),
-        }
+        let content_type = essence(content_type).unwrap_or_else(|| UNKNOWN_TYPE.to_owned());
+        Self::new("attachment", name, content_type)
     }
 
     /// To be shown in the browser, or `None` if content of that type might run script.
@@ -67,7 +73,7 @@ impl Download {
             "text/plain" => "text/plain; charset=utf-8".to_owned(),
             usual => usual.to_owned(),
         };
-        Some(Self { content_disposition: disposition("inline", name), content_type })
+        Some(Self::new("inline", name, content_type))
     }
 
     /// The value of `Content-Disposition`, all in ASCII.
@@ -79,6 +85,27 @@ impl Download {
     pub fn content_type(&self) -> &str {
         &self.content_type
     }
+
+    /// With the name cut before its extension, so that it takes `bytes` fewer in a URL. `None` if
+    /// too little of it would be left.
+    pub(crate) fn shortened(&self, bytes: usize) -> Option<Self> {
+        let dot = self.name.rfind('.').filter(|dot| self.name.len() - dot <= LONGEST_EXTENSION);
+        let (stem, extension) = self.name.split_at(dot.unwrap_or(self.name.len()));
+        let mut stem = stem.to_owned();
+        let mut saved = 0;
+        while saved < bytes + bytes_in_url(CUT_MARK) {
+            saved += bytes_in_url(stem.pop()?);
+        }
+        if stem.chars().count() < SHORTEST_STEM {
+            return None;
+        }
+        let name = format!("{stem}{CUT_MARK}{extension}");
+        Some(Self::new(self.kind, &name, self.content_type.clone()))
+    }
+
+    fn new(kind: &'static str, name: &str, content_type: String) -> Self {
+        Self { kind, name: name.into(), content_disposition: disposition(kind, name), content_type }
+    }
 }
 
 /// RFC 6266: the true name in `filename*`, after a likeness for clients that cannot read that.
@@ -87,6 +114,15 @@ fn disposition(kind: &str, name: &str) -> String {
     let likeness: String = name.chars().map(|c| if is_plain(c) { c } else { '_' }).collect();
     let exact = utf8_percent_encode(name, ESCAPED_IN_NAMES);
     format!("{kind}; filename=\"{likeness}\"; filename*=UTF-8''{exact}")
+}
+
+/// The least that a character of a name adds to a URL. It is in the header twice, and each `%` of
+/// the header is escaped again.
+fn bytes_in_url(character: char) -> usize {
+    let mut buffer = [0; 4];
+    let exact =
+        utf8_percent_encode(character.encode_utf8(&mut buffer), ESCAPED_IN_NAMES).to_string();
+    1 + exact.len() + 2 * exact.matches('%').count()
 }
 
 /// `type/subtype` in lower case. Parameters go, as a browser can find a second type among them.

@@ -17,6 +17,9 @@ use crate::error::Error;
 use crate::service::{At, SharedService, Watcher};
 use crate::work;
 
+/// Without the second, nginx holds events back until they fill its buffer.
+const UNBUFFERED: [(&str, &str); 2] = [("cache-control", "no-store"), ("x-accel-buffering", "no")];
+
 /// The data of a `ready` or a `commit` event.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct WatchEvent<'a> {
@@ -59,7 +62,7 @@ pub async fn watch(
     let start = watcher.revision();
     let ready = stream::iter([event("ready", start, &[])]);
     let events = ready.chain(stream::unfold(Some(watcher), next_event));
-    let value = Sse::new(events).keep_alive(KeepAlive::default());
+    let value = (UNBUFFERED, Sse::new(events).keep_alive(KeepAlive::default()));
     Ok(Warned(query.warnings(), At { revision: start, value }))
 }
 

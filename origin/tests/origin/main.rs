@@ -14,6 +14,7 @@ mod support;
 
 mod cli;
 mod cluster;
+mod compose;
 mod config;
 mod drive;
 mod durability;
@@ -26,6 +27,7 @@ mod keys;
 mod limits;
 mod lists;
 mod model;
+mod nginx;
 mod openapi;
 mod outages;
 mod overload;

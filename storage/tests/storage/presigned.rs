@@ -56,7 +56,7 @@ async fn browsers_need_only_the_public_endpoint(store: &Store) {
 
 async fn odd_names_survive_a_download(store: &Store) {
     let key = store.write("file", b"x").await;
-    let longest = "🗂".repeat(255);
+    let longest = "🗂".repeat(100);
     let names = [
         "Résumé – 1.txt",
         "報告書 (最終).pdf",

@@ -148,3 +148,30 @@ fn a_malformed_type_becomes_plain_bytes() {
         assert_eq!(Download::attachment("n", kind).content_type(), "application/octet-stream");
     }
 }
+
+#[test]
+fn a_name_is_cut_only_as_far_as_its_url_needs() {
+    let presign = |name: &str, token_bytes: usize| {
+        let mut settings = settings();
+        settings.credentials.session_token = Some("t".repeat(token_bytes));
+        let (bucket, download) = (Bucket::new(settings).unwrap(), Download::attachment(name, ""));
+        let url = bucket.presign_download(&"a".parse().unwrap(), &download, SystemTime::now());
+        let decode = |text: &str| {
+            percent_encoding::percent_decode_str(text).decode_utf8().unwrap().into_owned()
+        };
+        let query = decode(&url);
+        let (_, rest) = query.split_once("UTF-8''").unwrap();
+        (decode(rest.split('&').next().unwrap()), url.len())
+    };
+
+    for name in ["a".repeat(255), "é".repeat(200), "報".repeat(150)] {
+        assert_eq!(presign(&name, 1).0, name);
+    }
+    for (character, token_bytes) in [("報", 1), ("🗂", 1), ("報", 1500), ("%", 1500)] {
+        let (name, url_bytes) = presign(&(character.repeat(251) + ".pdf"), token_bytes);
+        assert_eq!(name.trim_start_matches(character), "….pdf");
+        assert!((2900..=3072).contains(&url_bytes), "{character}: {url_bytes}");
+    }
+    // No cut would bring this one within the bound.
+    assert_eq!(presign(&"報".repeat(50), 3000).0, "報".repeat(50));
+}

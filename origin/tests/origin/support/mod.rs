@@ -5,6 +5,7 @@
 pub mod client;
 pub mod collector;
 mod expiry;
+pub mod nginx;
 mod postgres;
 pub mod proxy;
 pub mod raw;
