@@ -68,6 +68,22 @@ test("a hidden page rests, and a failing one asks less often", async (t) => {
   assert.equal(await pass(12), "ask,fail,ask,fail,ask,fail");
 });
 
+test("an idle page asks twice a minute, until there is input or a change", async (t) => {
+  const { state, follower, pass } = following(t);
+  const questions = async (seconds) => (await pass(seconds)).match(/ask/g).length;
+  assert.equal(await questions(200), 100);
+  follower.noteInput();
+  assert.equal(await questions(300), 150);
+  assert.equal(await questions(3600), 120);
+
+  follower.noteInput();
+  assert.equal(await pass(3), "ask,ask");
+  await pass(600);
+  state.digest = "y";
+  assert.match(await pass(30), /^ask,refresh/);
+  assert.equal(await questions(10), 5);
+});
+
 test("the items of a followed folder are not named in the watch, even by rows that omit their folder", () => {
   const interests = new Interests();
   const inside = { id: "inside", parent: "plans", kind: "folder" };

@@ -5,6 +5,10 @@ import type { Watch } from "./interests.ts";
 
 const INTERVAL_MS = 2000;
 const LONGEST_INTERVAL_MS = 10_000;
+/** After five minutes' worth of answers with no input and no change, a page counts as idle. */
+const ANSWERS_UNTIL_IDLE = 150;
+/** Each question is a request at the edge, where requests are metered. */
+const IDLE_INTERVAL_MS = 30_000;
 
 type Cursor = Schemas["Cursor"];
 
@@ -24,6 +28,7 @@ export class Follower {
   /** Those of the answers since the last refresh, until there are two. */
   #revisions = new Set<string>();
   #failures = 0;
+  #quietAnswers = 0;
   #state: "stopped" | "waiting" | "asking" | "askingAgain" = "stopped";
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -46,7 +51,14 @@ export class Follower {
     if (this.#revisions.size < 2) this.#revisions.add(revision);
   }
 
+  /** To be told whenever the user does anything. An idle page catches up at once. */
+  noteInput = (): void => {
+    if (this.#isIdle()) this.askSoon();
+    this.#quietAnswers = 0;
+  };
+
   askSoon = (): void => {
+    this.#quietAnswers = 0;
     if (this.#state === "waiting") this.#wait(0);
     else if (this.#state === "asking") this.#state = "askingAgain";
   };
@@ -78,7 +90,16 @@ export class Follower {
     if (this.#state === "stopped") return;
     const isUrgent = this.#state === "askingAgain" && this.#failures === 0;
     this.#state = "waiting";
-    this.#wait(isUrgent ? 0 : Math.min(INTERVAL_MS * Math.max(this.#failures, 1), LONGEST_INTERVAL_MS));
+    this.#wait(isUrgent ? 0 : this.#interval());
+  }
+
+  #interval(): number {
+    if (this.#isIdle()) return IDLE_INTERVAL_MS;
+    return Math.min(INTERVAL_MS * Math.max(this.#failures, 1), LONGEST_INTERVAL_MS);
+  }
+
+  #isIdle(): boolean {
+    return this.#quietAnswers >= ANSWERS_UNTIL_IDLE;
   }
 
   async #ask(): Promise<void> {
@@ -89,6 +110,7 @@ export class Follower {
     this.#last = { watch: key, cursor };
     this.saw(cursor.revision);
     this.#page.report(undefined);
+    this.#quietAnswers = known?.digest === cursor.digest ? this.#quietAnswers + 1 : 0;
     // A new watch has no digest to compare with, and what it shows may be from before some write.
     if (known ? known.digest !== cursor.digest : this.#revisions.size > 1) {
       this.#revisions = new Set([cursor.revision]);

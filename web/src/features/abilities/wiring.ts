@@ -12,6 +12,8 @@ import { PieceStore } from "./store.ts";
 /** A request that hangs must fail, or old answers would stand for as long. */
 const TIMEOUT_MS = 30_000;
 
+const INPUT_EVENTS = ["keydown", "pointerdown", "pointermove", "wheel", "focusin"];
+
 const patiently = () => ({ signal: AbortSignal.timeout(TIMEOUT_MS) });
 
 export const interests = new Interests();
@@ -44,6 +46,7 @@ api.use({
 /** Gives the function that stops it. */
 export function follow(): () => void {
   document.addEventListener("visibilitychange", follower.askSoon);
+  for (const type of INPUT_EVENTS) document.addEventListener(type, follower.noteInput, { capture: true, passive: true });
   const stops = [
     follower.start(),
     // What was fetched as the session ended may be what a visitor sees.
@@ -57,6 +60,7 @@ export function follow(): () => void {
   ];
   return () => {
     document.removeEventListener("visibilitychange", follower.askSoon);
+    for (const type of INPUT_EVENTS) document.removeEventListener(type, follower.noteInput, { capture: true });
     for (const stop of stops) stop();
   };
 }
