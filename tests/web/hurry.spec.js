@@ -200,7 +200,7 @@ test("a move onto a taken name moves the rest, and offers to keep both", async (
   await moveToPlans();
   await clash.getByRole("button", { name: "Keep both" }).click();
   await expectListed(page, ["Plans"]);
-  expect(await childNames(ines, plans)).toEqual(["a (2).txt", "a.txt", "b.txt"]);
+  expect(await childNames(ines, plans)).toEqual(["a.txt", "a (2).txt", "b.txt"]);
 });
 
 test("on a bad network a second Delete sends nothing, and a picture can be tried again", async ({ page, newUser }) => {
