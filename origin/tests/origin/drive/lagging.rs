@@ -1,6 +1,7 @@
 //! An origin whose memory lags Postgres shows nobody rows that are newer than their permission.
 
 use serde_json::json;
+use sqlx::{Connection, PgConnection};
 
 use super::support::{Drive, text};
 use crate::support::{Database, Setup};
@@ -9,9 +10,15 @@ const NEW: &str = "unseen";
 
 /// A drive whose commits nobody is told of, so that another origin lags until its next heartbeat.
 async fn silent_drive() -> Drive {
+    // In a database of its own, since the other tests' commits are announced to all of theirs.
     let database = Database::new().await;
-    database.run("CREATE FUNCTION pg_notify(text, text) RETURNS void LANGUAGE sql AS ''").await;
-    let shadowing = format!("{},pg_catalog", database.url());
+    database.run("CREATE DATABASE silent").await;
+    let url = database.url().replace("/postgres?", "/silent?");
+    let (url, _) = url.split_once("&search_path=").unwrap();
+    let shadow =
+        sqlx::raw_sql("CREATE FUNCTION pg_notify(text, text) RETURNS void LANGUAGE sql AS ''");
+    shadow.execute(&mut PgConnection::connect(url).await.unwrap()).await.unwrap();
+    let shadowing = format!("{url}&search_path=public,pg_catalog");
     let setup = Setup::up().args(&["--open-signup", "--no-edge", "--lease=1h"]);
     Drive::on(database, setup.env("STILE_DATABASE_URL", &shadowing)).await
 }
