@@ -17,7 +17,7 @@ use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Discover, Guard, Read, Restore};
-use crate::drive::items::{MAX_BATCH, stranded};
+use crate::drive::items::MAX_BATCH;
 use crate::drive::sharing::{Standings, received};
 use crate::work;
 
@@ -81,7 +81,7 @@ impl Drive {
             Listing::Trash => {
                 let trashed = "SELECT id FROM stile_items WHERE trashed_at IS NOT NULL";
                 let trashed: Vec<Uuid> = sqlx::query_scalar(trashed).fetch_all(&self.pool).await?;
-                let stranded = self.ask(caller, |guard| stranded(guard)).await?.value;
+                let stranded = self.stranded(caller).await?;
                 let trashed = trashed.into_iter().map(ItemId).chain(stranded).collect();
                 self.permitted_rows::<Restore, _>(caller, trashed, id).await
             }

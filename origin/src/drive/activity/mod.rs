@@ -11,7 +11,7 @@ use super::entity::{Entity, ItemId};
 use super::error::Result;
 use super::guard::Writing;
 use super::level::Level;
-use crate::clock;
+use crate::{clock, work};
 
 /// `Folder` is an id where it is stored, and a mention where it is shown.
 #[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
@@ -82,26 +82,33 @@ impl Event<ItemId> {
 /// Logs the caller's doing on each of `items`.
 pub async fn record(writing: &mut Writing, items: &[ItemId], event: &Event<ItemId>) -> Result<()> {
     let actor = writing.ask(|guard| Ok(guard.entity()))?;
-    record_as(writing, actor, items, event).await
+    record_as(writing, actor, &Vec::from_iter(items.iter().map(|&item| (item, event.clone()))))
+        .await
 }
 
+/// Logs any number of events in order, by one statement, since other writes are waiting.
 pub async fn record_as(
     writing: &mut Writing,
     actor: Entity,
-    items: &[ItemId],
-    event: &Event<ItemId>,
+    events: &[(ItemId, Event<ItemId>)],
 ) -> Result<()> {
-    let event = serde_json::to_string(event).map_err(|error| sqlx::Error::Encode(error.into()))?;
+    if events.is_empty() {
+        return Ok(());
+    }
+    let texts = events.iter().map(|(_, event)| serde_json::to_string(event));
+    let texts: serde_json::Result<Vec<_>> = work::sized(events.len(), || texts.collect());
     sqlx::query(
         "INSERT INTO stile_activity (item, number, at, actor, event)
-        SELECT id, (SELECT coalesce(max(number), 0) + 1 FROM stile_activity WHERE item = id),
-            $2, $3, $4
-        FROM unnest($1::uuid[]) AS id",
+        SELECT id,
+            (SELECT coalesce(max(number), 0) FROM stile_activity WHERE item = id)
+                + row_number() OVER (PARTITION BY id ORDER BY position),
+            $3, $4, event
+        FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS new (id, event, position)",
     )
-    .bind(Vec::from_iter(items.iter().map(|item| item.0)))
+    .bind(Vec::from_iter(events.iter().map(|(item, _)| item.0)))
+    .bind(texts.map_err(|error| sqlx::Error::Encode(error.into()))?)
     .bind(clock::now().0)
     .bind(actor.to_string())
-    .bind(event)
     .execute(writing.sql()?)
     .await?;
     Ok(())

@@ -1,6 +1,6 @@
 //! What trashing or purging a folder touches that a look at the folder would not show.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -42,15 +42,24 @@ impl Drive {
         let found = self.ask(caller, |guard| {
             let top = authorize(guard)?.id();
             work::long(|| {
-                let Fates { mut doomed, spared } = Fates::beneath(guard, top);
-                doomed.retain(|&item| item != top);
+                let Fates { doomed, spared } = Fates::beneath(guard, top);
                 let mut trashed = Vec::new();
-                for item in doomed {
+                for &item in doomed.iter().filter(|item| **item != top) {
                     if guard.holds(&item.set("wasTrashed"))? {
                         trashed.push(item);
                     }
                 }
-                let owners = spared.into_iter().filter_map(|it| Some((it, guard.owner(it)?)));
+                // Only what a walk down from the top would meet, since an id can be a link.
+                let mut reached = HashSet::from([top]);
+                for &item in doomed.iter().chain(&spared) {
+                    if guard.parent(item).is_some_and(|folder| reached.contains(&folder))
+                        && guard.try_authorize::<CountsInTrash>(item)?.is_some()
+                    {
+                        reached.insert(item);
+                    }
+                }
+                let spared = spared.into_iter().filter(|item| reached.contains(item));
+                let owners = spared.filter_map(|it| Some((it, guard.owner(it)?)));
                 Ok((Vec::from_iter(owners), trashed))
             })
         });

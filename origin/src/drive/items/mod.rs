@@ -36,7 +36,7 @@ pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
 pub use self::row::{Kind, Row};
 pub use self::siblings::number_clashes;
-pub use self::trash::{stranded, trash};
+pub use self::trash::trash;
 pub use self::tree::NewItem;
 pub use self::view::ItemView;
 pub use self::walk::Walk;

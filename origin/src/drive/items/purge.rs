@@ -18,6 +18,7 @@ use crate::{clock, work};
 /// What a purge does with an item and all beneath it.
 #[derive(Default)]
 pub(super) struct Fates {
+    /// Parents first.
     pub doomed: Vec<ItemId>,
     /// The topmost of what others own.
     pub spared: Vec<ItemId>,
@@ -100,7 +101,7 @@ impl Fates {
 }
 
 impl Plan {
-    fn new(guard: &Guard<'_>, top: ItemId) -> Result<Self> {
+    fn new(guard: &mut Guard<'_>, top: ItemId) -> Result<Self> {
         let Fates { doomed, spared } = Fates::beneath(guard, top);
         let mut deletions = Vec::new();
         for item in &doomed {

@@ -14,7 +14,7 @@ use super::siblings;
 use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
+use crate::drive::guard::{Guard, Read, Writing};
 use crate::drive::sharing::{Edit, Standings};
 
 #[derive(Debug)]
@@ -25,11 +25,13 @@ pub(super) struct Rehoming {
     restrictions: Edit,
     /// In place of its own.
     name: Option<Name>,
+    /// The caller may see it there, so its number must not tell of siblings that they cannot.
+    may_be_seen: bool,
 }
 
 impl Rehoming {
     /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
-    pub fn to_home(guard: &Guard<'_>, graphs: &[Standings<'_>], item: ItemId) -> Result<Self> {
+    pub fn to_home(guard: &mut Guard<'_>, graphs: &[Standings<'_>], item: ItemId) -> Result<Self> {
         let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
         let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
         Self::to(guard, graphs, item, home)
@@ -68,15 +70,18 @@ impl Rehoming {
     pub async fn make_all(writing: &mut Writing, all: Vec<Self>) -> Result<()> {
         // The number that each name was last given in each folder, from which the next search starts.
         let mut numbers = HashMap::new();
+        let (mut moves, mut all_restrictions) = (Vec::new(), Edit::default());
         for rehoming in all {
             writing.change(rehoming.own_changes());
-            let Self { item, from, to, restrictions, name } = rehoming;
+            let Self { item, from, to, restrictions, name, may_be_seen } = rehoming;
             let row = Row::load(writing.sql()?, item).await?;
             let name = name.unwrap_or_else(|| Name::like(&row.name));
-            let last = numbers.entry((to, name.as_str().to_owned())).or_insert(1);
+            let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
             let free =
                 siblings::first_free(writing, to, &name, row.kind, *last, |guard, sibling| {
-                    siblings::is_seen_by_keeper(guard, to, sibling)
+                    let is_secret =
+                        may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
+                    Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
                 });
             let (free, number) = free.await?;
             *last = number;
@@ -84,18 +89,26 @@ impl Rehoming {
                 set_name(writing, item, &free).await?;
             }
             row.reparent(writing, to).await?;
-            // As the system's doing: whoever caused it may be unable to see the item.
-            activity::record_as(writing, Entity::System, &[item], &Event::Moved { from, to })
-                .await?;
-            restrictions.make_as(writing, Entity::System).await?;
+            moves.push((item, Event::Moved { from, to }));
+            all_restrictions.append(restrictions);
         }
-        Ok(())
+        // As the system's doing: whoever caused it may be unable to see the items.
+        activity::record_as(writing, Entity::System, &moves).await?;
+        all_restrictions.make_as(writing, Entity::System).await
     }
 
-    fn to(guard: &Guard<'_>, graphs: &[Standings<'_>], item: ItemId, to: ItemId) -> Result<Self> {
+    fn to(
+        guard: &mut Guard<'_>,
+        graphs: &[Standings<'_>],
+        item: ItemId,
+        to: ItemId,
+    ) -> Result<Self> {
         let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
         let restrictions = Edit::holding_levels(guard, graphs, item, to)?;
-        Ok(Self { item, from, to, restrictions, name: None })
+        let may_be_seen = guard.user().is_ok()
+            && (guard.try_authorize::<Read>(to)?.is_some()
+                || Standings::of(guard).has_grant_for(guard.entity(), item)?);
+        Ok(Self { item, from, to, restrictions, name: None, may_be_seen })
     }
 
     fn own_changes(&self) -> [Change; 2] {

@@ -15,7 +15,7 @@ use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, CountsInTrash, Guard, RenameOrTrash, Restore, Writing};
+use crate::drive::guard::{Authorized, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing};
 use crate::drive::wopi;
 use crate::service::At;
 use crate::{clock, work};
@@ -57,16 +57,18 @@ pub(super) async fn restore(
 impl Drive {
     /// What the caller could restore.
     pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
-        let stranded = self.ask(caller, |guard| stranded(guard)).await?.value;
-        let scope = Scope::Trashed { stranded: stranded.into_iter().map(|it| it.0).collect() };
-        self.page::<Restore, CountsInTrash>(caller, scope, paging).await
+        let stranded = self.stranded(caller).await?.into_iter().map(|item| item.0).collect();
+        self.page::<Restore, CountsInTrash>(caller, Scope::Trashed { stranded }, paging).await
     }
-}
 
-/// What the caller owns inside others' trashed folders. No row marks these as trashed.
-pub fn stranded(guard: &Guard<'_>) -> Result<Vec<ItemId>> {
-    let user = Entity::User(guard.user()?);
-    work::long(|| guard.items_where(user, "isStranded"))
+    /// What the caller owns inside others' trashed folders. No row marks these as trashed.
+    pub async fn stranded(&self, caller: &Caller) -> Result<Vec<ItemId>> {
+        let owned = self.ask(caller, |guard| {
+            let user = Entity::User(guard.user()?);
+            work::long(|| guard.items_where(user, "owner"))
+        });
+        self.permitted::<Stranded, _>(caller, owned.await?.value, |item| *item).await
+    }
 }
 
 async fn set_trashed_at(writing: &mut Writing, item: ItemId, time: Option<Time>) -> Result<()> {

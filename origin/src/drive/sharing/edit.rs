@@ -106,6 +106,12 @@ impl Edit {
         changes
     }
 
+    /// Goes on with another edit, which is of other shares.
+    pub fn append(&mut self, other: Self) {
+        self.changes.extend(other.changes);
+        self.events.extend(other.events);
+    }
+
     /// Drops all that it would do for one entity.
     pub fn forget(&mut self, entity: Entity) {
         self.changes.retain(|change| change.grant.tuple.subject != entity.subject());
@@ -119,9 +125,7 @@ impl Edit {
 
     /// `actor` is whom the activity log names.
     pub async fn make_as(self, writing: &mut Writing, actor: Entity) -> Result<()> {
-        for (item, event) in self.events {
-            activity::record_as(writing, actor, &[item], &event).await?;
-        }
+        activity::record_as(writing, actor, &self.events).await?;
         totals::change(writing, self.changes).await
     }
 

@@ -87,8 +87,12 @@ pub fn require_no_lasting_gain(
             continue;
         }
         // Each entity by itself: a gain that a group masks here could show on an item beneath.
+        let (before, after) = (before.at(last), after.at(first));
         for &entity in &entities {
-            if after.at(first).by_itself(entity, item)? > before.at(last).by_itself(entity, item)? {
+            if after.by_itself(entity, item)? > before.by_itself(entity, item)?
+                || (after.administers_path(entity, item)?
+                    && !before.administers_path(entity, item)?)
+            {
                 return Err(DriveError::Forbidden(
                     "`admin` with no expiry, since it gives access that would outlast yours",
                 ));

@@ -83,6 +83,27 @@ impl<'a> Standings<'a> {
         Ok(self.climb(BY_ITSELF, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
+    /// Whether an entity by itself administers the item or a folder above it. Such an admin can let
+    /// a group of their own in, whatever holds them down further below.
+    pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {
+        let levels = self.climb(BY_ITSELF, &entity.subject(), &Vec::from_iter(self.path(item)))?;
+        Ok(levels.into_iter().any(|level| level >= Level::Admin))
+    }
+
+    /// Whether a grant on the item itself names the user, a group of theirs or the link.
+    pub fn has_grant_for(self, user: Entity, item: ItemId) -> Result<bool> {
+        for Share { entity, grants, .. } in Share::all_on(self.engine, item) {
+            let is_theirs = match entity {
+                Entity::Group(group) => self.belongs(user, group)?,
+                other => other == user || other == Entity::Anonymous,
+            };
+            if is_theirs && grants.iter().any(|(_, grant)| !grant.is_restriction()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// What an entity would have on an item without a share there.
     pub(super) fn inherited(self, entity: Entity, item: ItemId) -> Result<Level> {
         let above = self.parent(item).map(|parent| self.by_itself(entity, parent)).transpose()?;

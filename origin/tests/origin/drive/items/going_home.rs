@@ -148,3 +148,27 @@ async fn whoever_owns_something_in_a_trashed_folder_can_take_it_home() {
     assert!(omar.names_at("trash").await.is_empty());
     assert_eq!(ines.get("trash").await.ok()["items"][0]["size"], 0);
 }
+
+#[tokio::test]
+async fn neither_a_preview_nor_a_number_tells_of_what_is_hidden() {
+    let drive = Drive::start().await;
+    let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
+    let folder = ines.folder(&ines.home, "folder").await;
+    let (hidden, file) =
+        (ines.folder(&folder, "hidden").await, ines.file(&folder, "file", 1).await);
+    let linked = ines.folder(&hidden, "linked").await;
+    ines.file(&ines.home, "salaries", 1).await;
+    ines.share(&folder, &omar.entity, "admin").await;
+    ines.share(&file, &omar.entity, "admin").await;
+    ines.share(&hidden, &omar.entity, "hidden").await;
+    ines.share(&linked, "anonymous", "read").await;
+    ines.give(&linked, &pia.entity).await.ok();
+
+    let preview = omar.delete(&format!("items/{folder}?preview=true")).await.ok();
+    assert_eq!(preview["owned_by_others"], json!([]));
+    for item in [&file, &folder] {
+        omar.bin(item).await.ok();
+    }
+    let restored = omar.post(&format!("trash/{file}/restore"), json!({"name": "salaries"})).await;
+    assert_eq!(restored.ok()["name"], "salaries");
+}

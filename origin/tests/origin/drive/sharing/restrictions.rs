@@ -97,6 +97,14 @@ async fn an_admin_with_an_expiry_opens_nothing_for_good() {
     temp.move_into(&pay, &archive).await.ok();
     temp.move_into(&friends, &archive).await.ok();
 
+    // A cap on the item would not hold an admin of the folder, who can let a group of their own in.
+    let (vault, desk) =
+        (ines.folder(&ines.home, "vault").await, ines.folder(&ines.home, "desk").await);
+    ines.share(&vault, &temp.entity, "hidden").await;
+    ines.lend(&vault, &temp.entity, "admin").await;
+    ines.share(&desk, &temp.entity, "admin").await;
+    temp.move_into(&vault, &desk).await.assert_refused(403, "no expiry");
+
     // Nor can they lift what will hold them down afterwards.
     let secret = ines.folder(&drop, "secret").await;
     ines.share(&secret, &temp.entity, "hidden").await;
