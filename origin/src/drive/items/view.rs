@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 use serde::Serialize;
+use stile_engine::Subject;
 use stile_wire::Revision;
 use tokio::time::timeout;
 use utoipa::ToSchema;
@@ -38,6 +39,8 @@ pub struct ItemView {
     /// In bytes. A folder's counts what the caller can reach beneath it.
     pub size: u64,
     pub media_type: Option<String>,
+    /// Changes with a file's bytes, which `modified_at` need not: an upload can bring any time.
+    pub content_id: Option<String>,
     pub tags: Vec<String>,
     pub created_at: Timestamp,
     pub modified_at: Timestamp,
@@ -118,6 +121,7 @@ impl ItemView {
             editing: locks.is_edited(guard, row.id)?,
             size: row.size,
             media_type: row.media_type,
+            content_id: content_id(guard, row.id),
             tags: row.tags,
             created_at: clock::timestamp(row.created_at),
             modified_at: clock::timestamp(row.modified_at),
@@ -125,4 +129,13 @@ impl ItemView {
             folder_in_trash: guard.holds(&row.id.set("isBeneathTrashed"))?,
         })
     }
+}
+
+/// A checksum of the blob's key. The key itself can be a backfilled path, or lead to the bytes.
+fn content_id(guard: &Guard<'_>, file: ItemId) -> Option<String> {
+    let (Subject::Set(blob), _) = guard.engine().stored(&file.set("content"), guard.now()).pop()?
+    else {
+        return None;
+    };
+    Some(format!("{:08x}", crc32fast::hash(blob.object.as_bytes())))
 }

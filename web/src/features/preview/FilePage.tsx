@@ -13,6 +13,7 @@ import { offersFor } from "../browser/actions/offers.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
 import { ACTIONS } from "../browser/actions/table.ts";
 import { useScene } from "../browser/actions/useScene.ts";
+import { previewUrl } from "../browser/items/content.ts";
 import { useOpen } from "../browser/items/useOpen.ts";
 import pageStyles from "../browser/Page.module.css";
 import { isAbsence, Unavailable } from "../browser/Unavailable.tsx";
@@ -97,7 +98,7 @@ function Preview({ file }: { file: Item }): ReactNode {
           </div>
         </div>
         <div className={styles.stage}>
-          <Viewer key={file.id + file.modified_at} file={file} />
+          <Viewer key={previewUrl(file)} file={file} />
         </div>
       </div>
       <DetailsPanel items={items} onClosed={recoverFocus} />

@@ -6,7 +6,7 @@ import { fetchContent } from "../browser/items/content.ts";
 /** A file's first `limit` bytes, or all. They are read once for each version, and not kept. */
 export function useBytes(file: Item, limit = Infinity): UseQueryResult<Uint8Array<ArrayBuffer>> {
   return useQuery({
-    queryKey: ["bytes", file.id, file.modified_at, limit],
+    queryKey: ["bytes", file.id, file.content_id, limit],
     queryFn: async ({ signal }) => {
       const response = await fetchContent(file, signal);
       return readUpTo(response, limit).catch((cause: unknown) => {

@@ -67,7 +67,15 @@ async fn an_upload_brings_a_modified_time_that_only_new_content_changes() {
     assert!(text(&replaced["modified_at"]) >= text(&replaced["created_at"]));
     let dated =
         ada.stage(json!({"item": file, "modified_at": "2001-02-03T05:05:06+01:00"}), "z").await;
-    assert_eq!(dated.complete().await.ok()["modified_at"], "2001-02-03T04:05:06Z");
+    let dated = dated.complete().await.ok();
+    assert_eq!(dated["modified_at"], "2001-02-03T04:05:06Z");
+    let again = json!({"item": file, "modified_at": dated["modified_at"]});
+    let again = ada.stage(again, "?").await.complete().await.ok();
+    assert_ne!(again["content_id"], dated["content_id"]);
+    assert_eq!(
+        ada.amend(&file, json!({"name": "d"})).await.ok()["content_id"],
+        again["content_id"]
+    );
     for bad in ["yesterday", "0000-01-01T00:00:00Z"] {
         let request = json!({"item": file, "size": 1, "modified_at": bad});
         ada.post("uploads", request).await.assert_refused(400, "modified_at");

@@ -10,7 +10,7 @@ export function contentUrl({ id, kind }: Item): string {
  * as its address stays the same. The query also takes it past the edge, which may be a version behind.
  */
 export function previewUrl(file: Item): string {
-  return `${contentUrl(file)}?${new URLSearchParams({ modified: file.modified_at })}`;
+  return `${contentUrl(file)}?${new URLSearchParams({ content: file.content_id ?? "" })}`;
 }
 
 export function fetchContent(file: Item, signal?: AbortSignal): Promise<Response> {

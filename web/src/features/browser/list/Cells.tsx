@@ -48,7 +48,7 @@ export function TileCells({ item }: { item: Item }): ReactNode {
   const { showsLocation } = useRows();
   return (
     <>
-      <Picture key={item.id + item.modified_at} item={item} />
+      <Picture key={previewUrl(item)} item={item} />
       <Tags tags={item.tags} className={styles.tags} />
       <span className={styles.corner}>
         <Checkbox slot="selection" excludeFromTabOrder />
