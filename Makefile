@@ -14,6 +14,8 @@ WORKLOAD ?= ../shared/tools/workload.py
 
 FAULTS ?= 200
 SEED ?= 1
+# `session` or `transaction` puts PgBouncer in that mode before Postgres.
+POOLER ?=
 FUZZ_SECONDS ?= 600
 
 .PHONY: run run-service test lint build dist check-dist bench faults fuzz schemathesis worker web
@@ -40,7 +42,8 @@ test: web
 
 ## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
 faults: worker
-	$(ENV) FAULTS=$(FAULTS) SEED=$(SEED) \
+	$(if $(POOLER),scripts/setup pooler)
+	$(ENV) FAULTS=$(FAULTS) SEED=$(SEED) POOLER=$(POOLER) \
 		cargo test --locked --workspace --test origin faults::at_length -- --ignored --nocapture
 
 fuzz:

@@ -49,7 +49,7 @@ pub async fn start_postgres(
         Storage::Postgres(address) => (None, Some((**address).clone())),
         Storage::Private(folder) => {
             let cluster = Cluster::start(folder).await?;
-            let address = cluster.address();
+            let address = cluster.address().into();
             (Some(cluster), Some(address))
         }
     };

@@ -164,6 +164,7 @@ fn address(sockets: &Path) -> PgConnectOptions {
         .ssl_mode(PgSslMode::Disable)
         .username(USER)
         .database("postgres")
+        .application_name("stile")
 }
 
 fn is_starting(refusal: &dyn sqlx::error::DatabaseError) -> bool {

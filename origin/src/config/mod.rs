@@ -11,6 +11,7 @@ mod keto;
 mod kratos;
 mod layers;
 mod ports;
+mod postgres;
 mod storage;
 mod tls;
 mod web;

@@ -4,49 +4,17 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
-use sqlx::ConnectOptions;
-use sqlx::postgres::PgConnectOptions;
-use url::Url;
 
 use super::layers::setting_name;
-use super::{ServeFlags, StorageFlags};
+use super::{ServeFlags, StorageFlags, postgres};
+use crate::store::Address;
 
 const DEFAULT_DATA: &str = "stile-data";
-
-/// Parameters that our driver reads.
-const DRIVER_PARAMETERS: &[&str] = &[
-    "application_name",
-    "dbname",
-    "host",
-    "hostaddr",
-    "options",
-    "password",
-    "port",
-    "sslcert",
-    "sslkey",
-    "sslmode",
-    "sslrootcert",
-    "user",
-];
-
-/// Parameters that tune Keto's driver and its pool, as do those starting with `pool_`. An origin
-/// has no pool: it holds at most four connections.
-const KETO_PARAMETERS: &[&str] = &[
-    "connect_timeout",
-    "default_query_exec_mode",
-    "description_cache_capacity",
-    "max_conn_idle_time",
-    "max_conn_lifetime",
-    "max_conns",
-    "max_idle_conns",
-    "statement_cache_capacity",
-    "target_session_attrs",
-];
 
 /// What `dsn` or the flags ask for.
 pub enum Storage {
     Memory,
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Box<Address>),
     /// A Postgres of our own, under this folder.
     Private(PathBuf),
 }
@@ -107,7 +75,7 @@ impl Storage {
             "memory" | ":memory:" => return Ok(Self::Memory),
             "sqlite" | "sqlite3" if in_memory => return Ok(Self::Memory),
             "postgres" | "postgresql" => {
-                let address = postgres(dsn).context("the Postgres URL is not valid")?;
+                let address = postgres::address(dsn).context("the Postgres URL is not valid")?;
                 return Ok(Self::Postgres(Box::new(address)));
             }
             "sqlite" | "sqlite3" => "SQLite",
@@ -120,24 +88,4 @@ impl Storage {
              for a private Postgres; then copy the tuples with `stile import --from-keto URL`"
         )
     }
-}
-
-fn postgres(dsn: &str) -> anyhow::Result<PgConnectOptions> {
-    let mut url: Url = dsn.parse()?;
-    let (own, mut rest): (Vec<_>, Vec<_>) = url
-        .query_pairs()
-        .into_owned()
-        .partition(|(key, _)| DRIVER_PARAMETERS.contains(&key.as_str()));
-    url.query_pairs_mut().clear().extend_pairs(own);
-    rest.retain(|(key, _)| !KETO_PARAMETERS.contains(&key.as_str()) && !key.starts_with("pool_"));
-
-    let mut options = PgConnectOptions::from_url(&url)?;
-    // As with Keto, any other parameter is a setting of the session, such as `search_path`.
-    if !rest.is_empty() {
-        options = options.options(rest);
-    }
-    if options.get_application_name().is_none() {
-        options = options.application_name("stile");
-    }
-    Ok(options)
 }

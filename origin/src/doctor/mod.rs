@@ -7,6 +7,7 @@ mod copying;
 mod cors;
 mod editor;
 mod findings;
+mod grants;
 mod kratos;
 mod objects;
 mod postgres;

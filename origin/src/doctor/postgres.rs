@@ -2,12 +2,12 @@
 
 use sqlx::PgConnection;
 
-use super::Findings;
+use super::{Findings, grants};
 use crate::cluster::{Cluster, visit};
 use crate::config::{Settings, Storage};
 use crate::store::{Database, DatabaseError, MIGRATIONS, Purpose};
 
-const CHECK: &str = "postgres";
+pub const CHECK: &str = "postgres";
 const NOTHING_YET: &str =
     "start the server to make one; if you expected data, correct --data or --database-url";
 
@@ -37,9 +37,9 @@ pub async fn examine(
         });
     if let Err(error) = outcome.await {
         let advice = match error.downcast_ref() {
-            Some(DatabaseError::Driver(_) | DatabaseError::Timeout(_)) => {
-                "check that Postgres is running, and the host, user and password in its URL"
-            }
+            Some(
+                DatabaseError::Driver(_) | DatabaseError::Timeout(_) | DatabaseError::NoPrimary(_),
+            ) => "check that Postgres is running, and the host, user and password in its URL",
             _ => "see to that first: nothing in the database was examined",
         };
         findings.fail(CHECK, error, advice);
@@ -52,9 +52,9 @@ async fn usable(
     findings: &mut Findings,
 ) -> anyhow::Result<Option<PgConnection>> {
     let (format, known) = (database.applied_migrations().await?, MIGRATIONS.len());
-    let mut sql = database.pool().acquire().await?.detach();
+    let mut sql = database.inspect().await?;
     // Whole tables are compared, and just after a backfill their statistics may call them tiny.
-    sqlx::raw_sql("SET enable_nestloop = off; SET jit = off").execute(&mut sql).await?;
+    sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL jit = off").execute(&mut sql).await?;
     let version = examine_server(&mut sql, findings).await?;
     if format == 0 {
         findings.warn(
@@ -64,6 +64,7 @@ async fn usable(
         );
         return Ok(None);
     }
+    grants::examine(&mut sql, findings).await?;
     if format < known {
         let found = format!("the database has format {format}, so its contents were not examined");
         let advice = format!("run `stile backup`; the next start upgrades it to format {known}");
@@ -93,7 +94,8 @@ async fn usable(
         }
         _ => {}
     }
-    findings.pass(CHECK, format!("Postgres {version}, format {format}, {found} tuples"));
+    let way = if database.is_pooled() { " through a pooler" } else { "" };
+    findings.pass(CHECK, format!("Postgres {version}{way}, format {format}, {found} tuples"));
     Ok(Some(sql))
 }
 

@@ -32,7 +32,6 @@ mod wopi;
 
 use std::sync::Arc;
 
-use sqlx::PgPool;
 use stile_wire::ModelSource;
 use stile_wire::permission::Rules;
 use url::Url;
@@ -47,6 +46,7 @@ pub use self::sharing::restrict_lowered_shares;
 pub use self::wopi::{Wopi, collabora_signs};
 use crate::model::{CompiledModel, ModelFiles};
 use crate::service::SharedService;
+use crate::store::Pool;
 
 /// The sharing rules.
 const MODEL: &str = include_str!("model.ts");
@@ -58,7 +58,7 @@ pub type SharedDrive = Arc<Drive>;
 pub struct Drive {
     pub service: SharedService,
     /// For reads, which `freshness` authorises afterwards. A write uses its transaction's connection.
-    pub pool: PgPool,
+    pub pool: Pool,
     pub storage: stile_storage::client::Client,
     pub limits: DriveLimits,
     /// For permission strings.

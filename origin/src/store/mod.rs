@@ -20,7 +20,6 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use parking_lot::{RwLock, RwLockReadGuard};
-use sqlx::PgPool;
 use stile_engine::Stranded;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
@@ -31,7 +30,10 @@ use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
 use self::postgres::Link;
-pub use self::postgres::{Database, DatabaseError, MIGRATIONS, Purpose, STARTING_UP, Snapshot};
+pub use self::postgres::{
+    Address, Database, DatabaseError, Host, MIGRATIONS, Pool, Purpose, STARTING_UP, Setting,
+    Snapshot, Tunnel,
+};
 pub use self::state::State;
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;
@@ -143,7 +145,7 @@ impl Store {
 
     /// Returns once memory has all that the earlier queries on `pool` could see. Unlike
     /// [`Self::catch_up`], it waits for the follower only if memory is behind.
-    pub async fn catch_up_with(&self, pool: &PgPool) -> Result<(), Error> {
+    pub async fn catch_up_with(&self, pool: &Pool) -> Result<(), Error> {
         let head = postgres::head_seen_by(pool).await.map_err(|error| {
             tracing::warn!("cannot read the head: {error}");
             Error::Unavailable

@@ -32,6 +32,7 @@ mod openapi;
 mod outages;
 mod overload;
 mod ports;
+mod postgres;
 mod refusals;
 mod replicas;
 mod rest;

@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use sqlx::postgres::PgRow;
-use sqlx::{FromRow, PgConnection, Row};
+use sqlx::{FromRow, PgConnection, PgExecutor, Row};
 use stile_storage::{Key, Lifetimes};
 use uuid::Uuid;
 
@@ -47,7 +47,7 @@ impl Blob {
 
     /// Records a fresh key before the store hears of it. Unless it is claimed, it is collected.
     pub async fn reserve(
-        sql: &mut PgConnection,
+        sql: impl PgExecutor<'_>,
         size: u64,
         is_multipart: bool,
         lifetimes: Lifetimes,

@@ -27,10 +27,8 @@ impl Drive {
             // It is gathered a part at a time, in a buffer that doubles.
             capacity::hold(Layout::of(limit).map_or(0, |it| 2 * it.part_size() as usize))?;
         }
-        let reservation = async {
-            let sql = &mut *self.pool.acquire().await?;
-            Blob::reserve(sql, size.unwrap_or(0), size.is_none(), self.lifetimes()).await
-        };
+        let reservation =
+            Blob::reserve(&self.pool, size.unwrap_or(0), size.is_none(), self.lifetimes());
         let blob = self.promptly(reservation).await?;
         let stored = match size {
             Some(size) => self.storage.put(&blob.key, size, content).await.map(|()| size),

@@ -6,7 +6,8 @@ use sqlx::{PgConnection, Row};
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::{Connection, DatabaseError, Link, head_of, purpose, within};
+use super::session::BEGIN;
+use super::{Connection, DatabaseError, Link, head_of, purpose};
 use crate::store::Commit;
 
 /// An open transaction in which nobody else can commit. Dropping it rolls back.
@@ -34,13 +35,9 @@ impl Link {
 
     async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
         let mut connection = self.take().await?;
-        let lock = sqlx::raw_sql(
-            "BEGIN ISOLATION LEVEL READ COMMITTED;
-            SELECT format, writer, sequence, is_drive FROM stile_head FOR UPDATE",
-        );
-        let rows = within(connection.timeout, lock.fetch_all(&mut connection.raw)).await?;
-        let row = rows.first().ok_or(DatabaseError::Headless)?;
-        let head = head_of(row)?;
+        let lock = "SELECT format, writer, sequence, is_drive FROM stile_head FOR UPDATE";
+        let row = connection.begin_and_fetch(BEGIN, lock).await?.ok_or(DatabaseError::Headless)?;
+        let head = head_of(&row)?;
         // A drive may have claimed the database since this origin found it empty.
         purpose::require(self.database.purpose, row.try_get("is_drive")?)?;
         Ok((connection, head))

@@ -3,23 +3,25 @@
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
+use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
-use sqlx::{PgPool, Row};
 use stile_wire::{Revision, WriterId};
 
-use super::{Connection, Database, DatabaseError, Link, head_of, revision, within};
+use super::{Connection, Database, DatabaseError, Link, Pool, head_of, revision, within};
 use crate::store::Commit;
 use crate::work;
 
 /// Each commit is announced here, with its writer as the payload.
 const CHANNEL: &str = "stile_commits";
+/// How often the log is read where no announcement can be heard.
+const POLL: Duration = Duration::from_millis(250);
 const PAGE_BYTES: i64 = 4 << 20;
 const TRIM_ROWS: u32 = 5_000;
 const FASTEST_TRIM: Duration = Duration::from_secs(1);
 const SLOWEST_TRIM: Duration = Duration::from_secs(60);
 
 /// The newest commit that a query on `pool` can see.
-pub(in crate::store) async fn head_seen_by(pool: &PgPool) -> Result<Revision, DatabaseError> {
+pub(in crate::store) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
     let head = sqlx::query("SELECT format, writer, sequence FROM stile_head").fetch_optional(pool);
     head_of(&head.await?.ok_or(DatabaseError::Headless)?)
 }
@@ -62,6 +64,7 @@ impl Connection {
         mut from: Revision,
         mut apply: impl FnMut(Commit),
     ) -> Result<Revision, DatabaseError> {
+        self.pin().await?;
         let mut rows = sqlx::query(
             "SELECT head.format, head.writer, head.sequence, log.parent_writer, log.changes,
                 log.writer AS log_writer, log.sequence AS log_sequence
@@ -78,6 +81,8 @@ impl Connection {
                 apply(commit);
             }
         }
+        drop(rows);
+        self.unpin().await?;
         head.ok_or(DatabaseError::Headless)
     }
 }
@@ -100,7 +105,9 @@ impl Link {
             ORDER BY sequence",
         );
         let page = page.bind(from.sequence.cast_signed()).bind(count as i64).bind(PAGE_BYTES);
+        connection.pin().await?;
         let rows = within(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
+        connection.unpin().await?;
         self.put_back(connection);
 
         let mut commits = Vec::new();
@@ -133,7 +140,14 @@ impl Database {
         &self,
         heard: impl Fn(Option<WriterId>),
     ) -> Result<(), DatabaseError> {
-        let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(self.options.clone());
+        // A pooler would leave the LISTEN on a connection that goes on to serve other clients.
+        while self.is_pooled() {
+            heard(None);
+            tokio::time::sleep(POLL).await;
+        }
+        let (_, primary) = self.route.hosts().next().ok_or(DatabaseError::NoPrimary(Vec::new()))?;
+        let options = self.with_settings(within(self.timeout, primary.dial()).await?);
+        let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
         let mut listener = within(self.timeout, PgListener::connect_with(&pool)).await?;
         listener.eager_reconnect(false);
         within(self.timeout, listener.listen(CHANNEL)).await?;
@@ -164,7 +178,9 @@ impl Database {
                     AND extract(epoch FROM now() - committed_at) > $2",
             );
             let trim = trim.bind(i64::from(TRIM_ROWS)).bind(retention.as_secs_f64());
+            connection.pin().await?;
             let done = within(self.timeout, trim.execute(&mut connection.raw)).await?;
+            connection.unpin().await?;
             if done.rows_affected() < TRIM_ROWS.into() {
                 return Ok(sqlx::Connection::close(connection.raw).await?);
             }

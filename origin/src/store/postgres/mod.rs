@@ -3,36 +3,44 @@
 //! Each wait on the server has a deadline, because a server that hangs must count as down. A
 //! connection on which anything failed is dropped, which also rolls its transaction back.
 
+mod address;
 mod commit;
+mod connect;
 mod log;
 mod name_keys;
+mod pool;
 mod purpose;
 mod rows;
 mod schema;
+mod session;
 mod tables;
+mod tunnel;
 mod tuples;
 
 use std::future::poll_fn;
 use std::pin::pin;
+use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
-use sqlx::{ConnectOptions, PgConnection, PgPool, Row};
+use sqlx::postgres::PgRow;
+use sqlx::{PgConnection, Row};
 use stile_wire::{Revision, WriterId};
 
+pub use self::address::{Address, Host, Setting};
 pub(super) use self::commit::HeadLock;
+use self::connect::Route;
 pub(super) use self::log::head_seen_by;
+pub use self::pool::Pool;
 pub use self::purpose::Purpose;
 pub use self::schema::{MIGRATIONS, STARTING_UP};
 pub use self::tables::Snapshot;
-
-const POOL_SIZE: u32 = 8;
+pub use self::tunnel::Tunnel;
 
 /// Where Postgres is.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Database {
-    options: PgConnectOptions,
+    route: Arc<Route>,
     timeout: Duration,
     purpose: Purpose,
 }
@@ -46,6 +54,11 @@ pub enum DatabaseError {
     Timeout(Duration),
     #[error("the database is a standby, which may lag: give the address of the primary")]
     Standby,
+    #[error("the database is read-only, and `target_session_attrs` asks for read-write")]
+    ReadOnly,
+    /// Each host, with why it was of no use.
+    #[error("no host is a primary within reach: {}", listed(.0))]
+    NoPrimary(Vec<(String, DatabaseError)>),
     #[error("the database's encoding is {0}: create one with ENCODING 'UTF8'")]
     Encoding(String),
     #[error(
@@ -96,51 +109,20 @@ pub(super) struct Link {
 pub(super) struct Connection {
     raw: PgConnection,
     timeout: Duration,
+    route: Arc<Route>,
+    /// Whether the session may be shared with other clients, or change between transactions.
+    is_pooled: bool,
 }
 
 impl Database {
     /// `timeout` bounds each single wait on the server.
-    pub fn new(options: PgConnectOptions, timeout: Duration) -> Self {
-        Self { options, timeout, purpose: Purpose::Service }
-    }
-
-    /// Connections for the tables beside the tuples, opened as they are needed.
-    pub fn pool(&self) -> PgPool {
-        let pool = PgPoolOptions::new().max_connections(POOL_SIZE).acquire_timeout(self.timeout);
-        pool.connect_lazy_with(self.options.clone())
-    }
-
-    async fn connect(&self) -> Result<Connection, DatabaseError> {
-        let mut raw = within(self.timeout, self.options.connect()).await?;
-        let lock_timeout = format!("{}ms", self.timeout.as_millis().min(i32::MAX as u128));
-        let session = sqlx::query(
-            "SELECT pg_is_in_recovery() AS standby,
-                current_setting('server_encoding') AS encoding,
-                -- An acknowledged write must survive a crash. Stricter levels are left alone.
-                CASE current_setting('synchronous_commit')
-                    WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END,
-                set_config('lock_timeout', $1, false),
-                -- A frozen origin must not hold the head lock for ever.
-                set_config('idle_in_transaction_session_timeout', '30s', false),
-                -- A plan made for a table while it was small would go on scanning it.
-                set_config('plan_cache_mode', 'force_custom_plan', false)",
-        );
-        let row = within(self.timeout, session.bind(lock_timeout).fetch_one(&mut raw)).await?;
-        if row.try_get("standby")? {
-            return Err(DatabaseError::Standby);
-        }
-        match row.try_get("encoding")? {
-            "UTF8" | "SQL_ASCII" => Ok(Connection { raw, timeout: self.timeout }),
-            other => Err(DatabaseError::Encoding(other.to_owned())),
-        }
+    pub fn new(address: impl Into<Address>, timeout: Duration) -> Self {
+        Self { route: Arc::new(Route::new(address.into())), timeout, purpose: Purpose::Service }
     }
 }
 
-// The options hold the password.
-impl std::fmt::Debug for Database {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Database").field("host", &self.options.get_host()).finish_non_exhaustive()
-    }
+fn listed(failures: &[(String, DatabaseError)]) -> String {
+    Vec::from_iter(failures.iter().map(|(host, error)| format!("{host}: {error}"))).join("; ")
 }
 
 // Not a `source`: the driver's message already repeats its causes.

@@ -16,7 +16,9 @@ impl Database {
     pub async fn claim(&mut self, purpose: Purpose) -> Result<(), DatabaseError> {
         let mut connection = self.connect().await?;
         if purpose == Purpose::Drive {
+            connection.pin().await?;
             connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
+            connection.unpin().await?;
         }
         self.purpose = purpose;
         require(purpose, connection.is_drive().await?)
@@ -31,8 +33,11 @@ impl Database {
 
 impl Connection {
     async fn is_drive(&mut self) -> Result<bool, DatabaseError> {
+        self.pin().await?;
         let is_drive = sqlx::query_scalar("SELECT is_drive FROM stile_head");
-        within(self.timeout, is_drive.fetch_one(&mut self.raw)).await
+        let is_drive = within(self.timeout, is_drive.fetch_one(&mut self.raw)).await?;
+        self.unpin().await?;
+        Ok(is_drive)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Brings a database to this version's format.
 
+use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
+use super::session::BEGIN;
 use super::{Connection, Database, DatabaseError, name_keys, within};
 
 /// Applied in order. A database's format is the number of them that it has had.
@@ -101,14 +103,18 @@ impl Database {
 
     /// How many of [`MIGRATIONS`] the database has had.
     pub async fn applied_migrations(&self) -> Result<usize, DatabaseError> {
-        Ok(self.lock_schema().await?.1)
+        let (mut connection, applied) = self.lock_schema().await?;
+        connection.run("COMMIT").await?;
+        Ok(applied)
     }
 
     /// How many tuples a migrated database holds.
     pub async fn count_tuples(&self) -> Result<usize, DatabaseError> {
         let mut connection = self.connect().await?;
+        connection.pin().await?;
         let count = sqlx::query_scalar("SELECT tuples FROM stile_head");
         let count: i64 = within(self.timeout, count.fetch_one(&mut connection.raw)).await?;
+        connection.unpin().await?;
         Ok(count.unsigned_abs() as usize)
     }
 
@@ -124,8 +130,9 @@ impl Database {
     /// A transaction in which nobody else migrates, and the number of migrations applied.
     pub(super) async fn lock_schema(&self) -> Result<(Connection, usize), DatabaseError> {
         let mut connection = self.connect_patiently().await?;
+        connection.begin(BEGIN).await?;
+        connection.lift_time_limits().await?;
         // Origins that start together take turns. The lock's number spells "stile".
-        connection.run("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
         connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
         let applied = connection.applied().await?;
         Ok((connection, applied))
@@ -167,10 +174,12 @@ impl Connection {
 
 fn may_pass(error: &DatabaseError) -> bool {
     match error {
-        DatabaseError::Driver(sqlx::Error::Io(_)) => true,
+        // That kind is how the driver reports a certificate that it refuses.
+        DatabaseError::Driver(sqlx::Error::Io(error)) => error.kind() != ErrorKind::InvalidData,
         DatabaseError::Driver(sqlx::Error::Database(refusal)) => {
             refusal.code().is_some_and(|code| code == STARTING_UP)
         }
+        DatabaseError::NoPrimary(failures) => failures.iter().any(|(_, error)| may_pass(error)),
         _ => false,
     }
 }

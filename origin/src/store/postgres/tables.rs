@@ -7,16 +7,17 @@ use sqlx::postgres::PgCopyIn;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 
+use super::session::{BEGIN, BEGIN_SNAPSHOT};
 use super::{Connection, Database, DatabaseError, MIGRATIONS, revision, within};
 
-/// A large table, or a slow disk at the other end, takes as long as it takes. A policy that hides
-/// rows must be an error.
-const UNHURRIED: &str = "SET LOCAL statement_timeout = 0;
-    SET LOCAL idle_in_transaction_session_timeout = 0;
-    SET LOCAL row_security = off";
+/// A slow disk or bucket at the other end takes as long as it takes.
+const UNHURRIED: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
+/// A policy that hides rows must be an error.
+const EVERY_ROW: &str = "SET LOCAL row_security = off";
 
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Table {
+    /// With its schema, quoted.
     name: String,
     /// The name and the columns, quoted for `COPY`.
     pub heading: String,
@@ -46,18 +47,19 @@ impl Database {
     /// Migrates nothing, so a newer version can copy a database before it upgrades it.
     pub async fn snapshot(&self) -> Result<Snapshot, DatabaseError> {
         let mut connection = self.connect().await?;
+        connection.pin().await?;
         let format = connection.applied().await?;
         if format == 0 {
             return Err(DatabaseError::Vacant);
         }
         let tables = connection.tables(format).await?;
+        connection.unpin().await?;
         let names = Vec::from_iter(tables.iter().map(|it| it.name.as_str())).join(", ");
         // Before the first query, which fixes the instant: a table rewritten later looks empty.
-        let begin = sqlx::raw_sql(AssertSqlSafe(format!(
-            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {UNHURRIED};
-            LOCK {names} IN ACCESS SHARE MODE"
-        )));
-        within(self.timeout, begin.execute(&mut connection.raw)).await?;
+        connection.begin(&format!("{BEGIN_SNAPSHOT}; LOCK {names} IN ACCESS SHARE MODE")).await?;
+        connection.lift_time_limits().await?;
+        connection.run(UNHURRIED).await?;
+        connection.run(EVERY_ROW).await?;
         if connection.applied().await? != format {
             return Err(DatabaseError::Migrating);
         }
@@ -71,6 +73,15 @@ impl Database {
         Ok(Snapshot { connection, format, revision, is_drive, tables })
     }
 
+    /// A read-only transaction with no time limit, for reading whole tables.
+    pub async fn inspect(&self) -> Result<PgConnection, DatabaseError> {
+        let mut connection = self.connect().await?;
+        connection.begin(&format!("{BEGIN} READ ONLY")).await?;
+        connection.lift_time_limits().await?;
+        connection.run(UNHURRIED).await?;
+        Ok(connection.raw)
+    }
+
     /// Makes the empty tables of `format` in a database that has none of Stile's.
     pub async fn start_filling(&self, format: usize) -> Result<Filling, DatabaseError> {
         let (mut connection, applied) = self.lock_schema().await?;
@@ -78,6 +89,7 @@ impl Database {
             return Err(DatabaseError::Occupied);
         }
         connection.run(UNHURRIED).await?;
+        connection.run(EVERY_ROW).await?;
         for migration in MIGRATIONS.iter().take(format) {
             connection.run(migration.up).await?;
         }
@@ -107,7 +119,7 @@ impl Snapshot {
         table: &Table,
         mut write: impl FnMut(&[u8]) -> std::io::Result<()>,
     ) -> anyhow::Result<()> {
-        let Connection { raw, timeout } = &mut self.connection;
+        let Connection { raw, timeout, .. } = &mut self.connection;
         let statement = format!("COPY {} TO STDOUT", table.heading);
         let mut rows = within(*timeout, raw.copy_out_raw(&statement)).await?;
         while let Some(row) = within(*timeout, rows.try_next()).await? {
@@ -123,7 +135,7 @@ impl Filling {
         &mut self,
         table: &Table,
     ) -> Result<PgCopyIn<&mut PgConnection>, DatabaseError> {
-        let Connection { raw, timeout } = &mut self.connection;
+        let Connection { raw, timeout, .. } = &mut self.connection;
         within(*timeout, raw.copy_in_raw(&format!("COPY {} FROM STDIN", table.heading))).await
     }
 
@@ -141,21 +153,21 @@ impl Connection {
     /// By name. One that no migration mentions is somebody's copy, which no restore could make.
     async fn tables(&mut self, format: usize) -> Result<Vec<Table>, DatabaseError> {
         let tables = sqlx::query_as(
-            "SELECT relname::text,
+            "SELECT relname::text, format('%s.%I', relnamespace::regnamespace, relname),
                 format('%I (%s)', relname, string_agg(quote_ident(attname), ', ' ORDER BY attnum))
             FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
             WHERE relkind = 'r' AND starts_with(relname, 'stile_')
                 AND pg_table_is_visible(pg_class.oid)
                 AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
-            GROUP BY relname ORDER BY relname",
+            GROUP BY relname, relnamespace ORDER BY relname",
         );
-        let tables: Vec<(String, String)> =
+        let tables: Vec<(String, String, String)> =
             within(self.timeout, tables.fetch_all(&mut self.raw)).await?;
         let is_mentioned = |name: &str| {
             let ends_word = |it: char| !it.is_ascii_alphanumeric() && it != '_';
             MIGRATIONS.iter().take(format).any(|it| it.up.split(ends_word).any(|word| word == name))
         };
-        let tables = tables.into_iter().filter(|(name, _)| is_mentioned(name));
-        Ok(tables.map(|(name, heading)| Table { name, heading }).collect())
+        let tables = tables.into_iter().filter(|(bare_name, ..)| is_mentioned(bare_name));
+        Ok(tables.map(|(_, name, heading)| Table { name, heading }).collect())
     }
 }

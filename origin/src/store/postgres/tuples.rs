@@ -6,6 +6,7 @@ use sqlx::Row;
 use stile_engine::{Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, History, Revision};
 
+use super::session::BEGIN_SNAPSHOT;
 use super::{Connection, DatabaseError, head_of, revision, rows, within};
 use crate::work;
 
@@ -48,7 +49,8 @@ impl Connection {
         &mut self,
         push: impl FnMut(Tuple<&str>, Terms),
     ) -> Result<(Revision, History), DatabaseError> {
-        self.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?;
+        self.begin(BEGIN_SNAPSHOT).await?;
+        self.lift_time_limits().await?;
         let head = sqlx::query("SELECT format, writer, sequence, tuples FROM stile_head");
         let row = within(self.timeout, head.fetch_optional(&mut self.raw)).await?;
         let row = row.ok_or(DatabaseError::Headless)?;

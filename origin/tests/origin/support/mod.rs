@@ -4,8 +4,10 @@
 
 pub mod client;
 pub mod collector;
+pub mod daemon;
 mod expiry;
 pub mod nginx;
+pub mod pgbouncer;
 mod postgres;
 pub mod proxy;
 pub mod raw;

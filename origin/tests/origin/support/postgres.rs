@@ -1,7 +1,7 @@
 //! One Postgres for all tests, with a schema for each.
 
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -51,6 +51,15 @@ impl Database {
         let database = Self { schema: format!("test_{}", COUNT.fetch_add(1, Ordering::Relaxed)) };
         database.run(&format!("CREATE SCHEMA {}", database.schema)).await;
         database
+    }
+
+    /// The folder of the server's socket.
+    pub fn sockets() -> &'static Path {
+        &SHARED.0
+    }
+
+    pub fn schema(&self) -> &str {
+        &self.schema
     }
 
     pub fn url(&self) -> String {

@@ -1,10 +1,11 @@
-//! A Postgres for one run alone, which can be killed or paused.
+//! A Postgres for one run alone, which can be killed or paused. `POOLER` puts PgBouncer before it.
 
 use std::path::PathBuf;
 
 use rustix::process::{Pid, Signal, kill_process};
 use sqlx::{Connection, PgConnection};
 
+use crate::support::pgbouncer::PgBouncer;
 use crate::support::proxy::Proxy;
 use crate::support::{Server, Setup, eventually};
 
@@ -14,6 +15,7 @@ pub struct Postgres {
     sockets: PathBuf,
     pid_file: PathBuf,
     paused: Vec<Pid>,
+    pooler: Option<PgBouncer>,
 }
 
 impl Postgres {
@@ -23,15 +25,24 @@ impl Postgres {
         let log = keeper.log();
         let sockets = log.split_once("psql -h ").unwrap().1.split(' ').next().unwrap().into();
         let pid_file = setup.path("data/postgres/data/postmaster.pid");
-        let postgres = Self { _keeper: keeper, sockets, pid_file, paused: Vec::new() };
+        let mut postgres =
+            Self { _keeper: keeper, sockets, pid_file, paused: Vec::new(), pooler: None };
         let mut connection = postgres.connect().await.unwrap();
         sqlx::raw_sql("CREATE SCHEMA run").execute(&mut connection).await.unwrap();
+        if let Some(mode) = std::env::var("POOLER").ok().filter(|mode| !mode.is_empty()) {
+            // So that a commit which misses Stile's own setting is lost when Postgres is killed.
+            let careless = sqlx::raw_sql("ALTER ROLE stile SET synchronous_commit = off");
+            careless.execute(&mut connection).await.unwrap();
+            let settings = format!("pool_mode = {mode}\ndefault_pool_size = 40");
+            postgres.pooler = Some(PgBouncer::start(&postgres.sockets, "stile", &settings).await);
+        }
         postgres
     }
 
     /// A way to it that can be made to fail, and its URL.
     pub async fn behind_proxy(&self) -> (Proxy, String) {
-        let proxy = Proxy::to_socket(self.sockets.join(".s.PGSQL.5432")).await;
+        let sockets = self.pooler.as_ref().map_or(self.sockets.as_path(), PgBouncer::sockets);
+        let proxy = Proxy::to_socket(sockets.join(".s.PGSQL.5432")).await;
         let address = proxy.address();
         (proxy, format!("postgres://stile@{address}/postgres?sslmode=disable&search_path=run"))
     }
@@ -54,6 +65,9 @@ impl Postgres {
     pub async fn mend(&mut self) {
         self.release(Signal::CONT);
         eventually("Postgres is back", async || self.connect().await.is_ok()).await;
+        if let Some(pooler) = &self.pooler {
+            eventually("PgBouncer has found it", async || pooler.answers().await).await;
+        }
     }
 
     fn stop(&mut self, id: i32) {

@@ -1,0 +1,166 @@
+//! Connections for the tables beside the tuples, opened as they are needed.
+//!
+//! The driver's own pool knows one host, and cannot put a statement in a transaction. This one
+//! connects as the store does, and checks a connection each time that it is lent.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures_util::future::BoxFuture;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{FutureExt, StreamExt, TryStreamExt};
+use parking_lot::Mutex;
+use sqlx::postgres::{PgQueryResult, PgRow, PgStatement, PgTypeInfo};
+use sqlx::{Connection as _, Either, Execute, Executor, PgConnection, Postgres, SqlStr};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::{Connection, Database, DatabaseError, within};
+
+const SIZE: usize = 8;
+/// A firewall may have forgotten a connection that has been quiet for longer.
+const LONGEST_IDLE: Duration = Duration::from_secs(300);
+
+/// Runs one statement at a time, as an [`Executor`]. Clones share the connections.
+#[derive(Clone, Debug)]
+pub struct Pool {
+    database: Database,
+    permits: Arc<Semaphore>,
+    /// Each with the time that it came back, the latest last.
+    idle: Arc<Mutex<Vec<(Connection, Instant)>>>,
+}
+
+/// A connection on loan. Unless it is given back, it is closed.
+struct Loan {
+    /// Only taken at the end.
+    held: Option<(Connection, OwnedSemaphorePermit)>,
+}
+
+impl Database {
+    pub fn pool(&self) -> Pool {
+        let permits = Arc::new(Semaphore::new(SIZE));
+        Pool { database: self.clone(), permits, idle: Arc::default() }
+    }
+}
+
+impl Pool {
+    async fn lend(&self) -> sqlx::Result<Loan> {
+        let permit = self.permits.clone().acquire_owned();
+        let Ok(Ok(permit)) = tokio::time::timeout(self.database.timeout, permit).await else {
+            return Err(sqlx::Error::PoolTimedOut);
+        };
+        let connection = match self.reuse().await {
+            Some(connection) => connection,
+            None => {
+                let mut connection = self.database.connect().await?;
+                connection.pin().await?;
+                connection
+            }
+        };
+        Ok(Loan { held: Some((connection, permit)) })
+    }
+
+    /// An idle connection that still leads to the primary, pinned.
+    async fn reuse(&self) -> Option<Connection> {
+        let (mut connection, since) = self.idle.lock().pop()?;
+        if since.elapsed() < LONGEST_IDLE {
+            // Pinning checks the server only where it opens a transaction.
+            let checked = if connection.is_pooled {
+                connection.pin().await
+            } else {
+                connection.check().await
+            };
+            if checked.is_ok() {
+                return Some(connection);
+            }
+        }
+        // The others are older, and lead to the same server.
+        self.idle.lock().clear();
+        None
+    }
+
+    async fn take_back(&self, mut loan: Loan) -> sqlx::Result<()> {
+        if let Some((mut connection, _permit)) = loan.held.take() {
+            connection.unpin().await?;
+            self.idle.lock().push((connection, Instant::now()));
+        }
+        Ok(())
+    }
+}
+
+impl Loan {
+    fn sql(&mut self) -> sqlx::Result<&mut PgConnection> {
+        self.held.as_mut().map(|(connection, _)| &mut connection.raw).ok_or(sqlx::Error::PoolClosed)
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        let runtime = tokio::runtime::Handle::try_current().ok();
+        if let Some(((mut connection, permit), runtime)) = self.held.take().zip(runtime) {
+            // Postgres goes on with a statement whose caller has left, so it keeps its place.
+            runtime.spawn(async move {
+                let _ = within(connection.timeout, connection.raw.ping()).await;
+                drop((connection, permit));
+            });
+        }
+    }
+}
+
+impl<'c> Executor<'c> for &'_ Pool {
+    type Database = Postgres;
+
+    /// No row is given before the statement has been committed.
+    fn fetch_many<'e, 'q: 'e, E>(
+        self,
+        query: E,
+    ) -> BoxStream<'e, sqlx::Result<Either<PgQueryResult, PgRow>>>
+    where
+        'c: 'e,
+        E: 'q + Execute<'q, Postgres>,
+    {
+        let pool = self.clone();
+        let steps = async move {
+            let mut loan = pool.lend().await?;
+            let steps: Vec<_> = loan.sql()?.fetch_many(query).try_collect().await?;
+            pool.take_back(loan).await?;
+            Ok::<_, sqlx::Error>(stream::iter(steps).map(Ok))
+        };
+        stream::once(steps).try_flatten().boxed()
+    }
+
+    fn fetch_optional<'e, 'q: 'e, E>(self, query: E) -> BoxFuture<'e, sqlx::Result<Option<PgRow>>>
+    where
+        'c: 'e,
+        E: 'q + Execute<'q, Postgres>,
+    {
+        let mut rows = self.fetch(query);
+        async move { rows.try_next().await }.boxed()
+    }
+
+    fn prepare_with<'e>(
+        self,
+        sql: SqlStr,
+        parameters: &'e [PgTypeInfo],
+    ) -> BoxFuture<'e, sqlx::Result<PgStatement>>
+    where
+        'c: 'e,
+    {
+        let pool = self.clone();
+        async move {
+            let mut loan = pool.lend().await?;
+            let statement = loan.sql()?.prepare_with(sql, parameters).await?;
+            pool.take_back(loan).await?;
+            Ok(statement)
+        }
+        .boxed()
+    }
+}
+
+impl From<DatabaseError> for sqlx::Error {
+    fn from(error: DatabaseError) -> Self {
+        match error {
+            DatabaseError::Driver(error) => error,
+            other => Self::Io(std::io::Error::other(other)),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! What every statement may rely on: a primary, a durable commit and bounded waits.
+//!
+//! A pooler in transaction mode may run each transaction on another connection to another server,
+//! and even a statement's `Parse` and its `Bind`. So each `BEGIN` brings the settings and the checks
+//! along, in the same round trip, and through a pooler no statement runs outside a transaction.
+
+use sqlx::postgres::PgRow;
+use sqlx::{AssertSqlSafe, Row};
+
+use super::{Connection, DatabaseError, within};
+
+pub(super) const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+pub(super) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+const CHECKS: &str = "pg_is_in_recovery() AS is_standby,
+    current_setting('default_transaction_read_only')::boolean AS is_read_only,
+    current_setting('server_encoding') AS encoding";
+
+/// Postgres 17 added `transaction_timeout`.
+const UNTIMED: &str = "SET LOCAL statement_timeout = 0;
+    SELECT set_config('transaction_timeout', '0', true)
+    WHERE current_setting('transaction_timeout', true) IS NOT NULL";
+
+/// How long a setting lasts.
+#[derive(Clone, Copy, Eq, PartialEq)]
+enum Scope {
+    Session,
+    Transaction,
+}
+
+impl Connection {
+    /// For a session that is ours alone, so that a lone statement needs no transaction.
+    pub(super) async fn set_up_session(&mut self) -> Result<(), DatabaseError> {
+        let sql = format!("SELECT {}, {CHECKS}", self.settings(Scope::Session));
+        self.checked(sql).await.map(drop)
+    }
+
+    /// Fails unless a usable primary answers.
+    pub(super) async fn check(&mut self) -> Result<(), DatabaseError> {
+        self.checked(format!("SELECT {CHECKS}")).await.map(drop)
+    }
+
+    /// Opens a transaction with the statement `begin`.
+    pub(super) async fn begin(&mut self, begin: &str) -> Result<(), DatabaseError> {
+        self.begin_and_fetch(begin, "").await.map(drop)
+    }
+
+    /// The same, and gives the first row of `query`, which costs no round trip of its own.
+    pub(super) async fn begin_and_fetch(
+        &mut self,
+        begin: &str,
+        query: &'static str,
+    ) -> Result<Option<PgRow>, DatabaseError> {
+        let settings = self.settings(Scope::Transaction);
+        self.checked(format!("{begin}; SELECT {settings}, {CHECKS}; {query}")).await
+    }
+
+    /// Comes before statements that need no transaction of their own. [`Self::unpin`] follows them.
+    pub(super) async fn pin(&mut self) -> Result<(), DatabaseError> {
+        if self.is_pooled { self.begin(BEGIN).await } else { Ok(()) }
+    }
+
+    pub(super) async fn unpin(&mut self) -> Result<(), DatabaseError> {
+        if self.is_pooled { self.run("COMMIT").await } else { Ok(()) }
+    }
+
+    /// Frees this transaction from a role's time limits, for work that grows with the tables.
+    pub(super) async fn lift_time_limits(&mut self) -> Result<(), DatabaseError> {
+        self.run(UNTIMED).await
+    }
+
+    /// Runs `sql`, whose first row has [`CHECKS`], and gives its second row.
+    async fn checked(&mut self, sql: String) -> Result<Option<PgRow>, DatabaseError> {
+        let rows = sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut self.raw);
+        let mut rows = within(self.timeout, rows).await?.into_iter();
+        let checks = rows.next().ok_or(sqlx::Error::RowNotFound)?;
+        if checks.try_get("is_standby")? {
+            return Err(DatabaseError::Standby);
+        }
+        if self.route.address.must_be_writable && checks.try_get("is_read_only")? {
+            return Err(DatabaseError::ReadOnly);
+        }
+        match checks.try_get("encoding")? {
+            "UTF8" | "SQL_ASCII" => Ok(rows.next()),
+            other => Err(DatabaseError::Encoding(other.to_owned())),
+        }
+    }
+
+    /// Calls for a select list. Ours come last, and so win.
+    fn settings(&self, scope: Scope) -> String {
+        let is_local = scope == Scope::Transaction;
+        let set = |name: &str, value: &str| {
+            format!("set_config({}, {}, {is_local})", literal(name), literal(value))
+        };
+        let mut calls = Vec::new();
+        if self.is_pooled {
+            calls.extend(self.route.address.settings.iter().map(|(name, value)| set(name, value)));
+            // The default is read at `BEGIN`, which was before the URL's settings.
+            let read_only = set("transaction_read_only", "on");
+            calls.push(when("default_transaction_read_only", "on", &read_only));
+        }
+        let lock_timeout = format!("{}ms", self.timeout.as_millis().min(i32::MAX as u128));
+        calls.extend([
+            // An acknowledged write must survive a crash. Stricter levels are left alone.
+            when("synchronous_commit", "off", &set("synchronous_commit", "on")),
+            set("lock_timeout", &lock_timeout),
+            // A frozen origin must not hold the head lock for ever.
+            set("idle_in_transaction_session_timeout", "30s"),
+            // A plan made for a table while it was small would go on scanning it.
+            set("plan_cache_mode", "force_custom_plan"),
+        ]);
+        calls.join(", ")
+    }
+}
+
+/// Makes `call` only if the setting `name` has `value`.
+fn when(name: &str, value: &str, call: &str) -> String {
+    format!("CASE current_setting({}) WHEN {} THEN {call} END", literal(name), literal(value))
+}
+
+/// Reads the same whatever `standard_conforming_strings` is.
+fn literal(text: &str) -> String {
+    format!("E'{}'", text.replace('\\', r"\\").replace('\'', "''"))
+}
