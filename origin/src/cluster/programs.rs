@@ -36,13 +36,23 @@ impl Programs {
             .filter_map(|folder| Some((major_version(&folder)?, folder)))
             .filter(|(major, _)| needed.map_or(*major >= OLDEST_VERSION, |it| it == *major))
             .min_by_key(|(major, _)| Reverse(*major));
+        if let Some((_, folder)) = found {
+            return Ok(Self(folder));
+        }
         let version = needed.map_or(format!("{OLDEST_VERSION} or later"), |it| it.to_string());
-        match (found, chosen) {
-            (Some((_, folder)), _) => Ok(Self(folder)),
-            (None, Some(_)) => bail!("{VARIABLE} names no folder with Postgres {version} in it"),
-            (None, None) => bail!(
-                "Postgres {version} is not installed: install it, set {VARIABLE} to the folder of \
-                 its programs, or pass --database-url"
+        let missing = match chosen {
+            Some(_) => format!("{VARIABLE} names no folder with Postgres {version} in it"),
+            None => format!("Postgres {version} is not installed"),
+        };
+        match needed {
+            Some(_) => bail!(
+                "{missing}, and only that version can open this folder. Install it beside any \
+                 other, or set {VARIABLE} to the folder of its programs. To move to a newer one, \
+                 then run `stile backup`, and `stile restore` into a new --data folder"
+            ),
+            None => bail!(
+                "{missing}: install it, set {VARIABLE} to the folder of its programs, or pass \
+                 --database-url"
             ),
         }
     }

@@ -70,5 +70,11 @@ async fn a_missing_postgres_is_named_with_what_to_do() {
     assert!(said.contains("STILE_POSTGRES_BIN names no folder with Postgres"), "{said}");
 
     let setup = Setup::private().file("stile-data/postgres/data/PG_VERSION", "99\n");
-    assert!(setup.refusal().await.contains("Postgres 99"));
+    setup.write("stile-data/lock", "");
+    for said in
+        [setup.refusal().await, setup.shell().run("backup saved --data stile-data").await.stderr]
+    {
+        let parts = ["Postgres 99 is not installed", "Install it beside", "`stile restore`"];
+        assert!(parts.iter().all(|part| said.contains(part)), "{said}");
+    }
 }
