@@ -38,6 +38,7 @@ async fn no_secret_is_in_the_log_the_spans_or_the_metrics() {
     let url = database.url().replace("stile@", &format!("stile:{DATABASE_PASSWORD}@"));
     let setup = collector
         .hears(setup.args(&["--open-signup", "--log-level=trace", "--log-format=json"]))
+        .args(&["--wopi-lock-wait=0"])
         .env("STILE_DATABASE_URL", &url)
         .env("STILE_S3_SESSION_TOKEN", S3_TOKEN)
         .env("STILE_EDGE_KEY", EDGE_KEY)

@@ -18,7 +18,8 @@ use super::locking::OLD_LOCK;
 use super::refusal::Result;
 use crate::drive::{SharedDrive, deadline};
 
-const PAUSE: Duration = Duration::from_millis(500);
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
 /// UnlockAndRelock has the same name, and is not safe to repeat.
 pub fn is_plain_lock(request: &Request) -> bool {
@@ -29,14 +30,16 @@ pub fn is_plain_lock(request: &Request) -> bool {
 /// Each attempt is authorised afresh, and has a deadline of its own.
 pub async fn lock_patiently(drive: &SharedDrive, request: Parts) -> Response {
     let started = Instant::now();
+    let mut pause = FIRST_PAUSE;
     loop {
         let response = deadline::enforce(lock(drive, request.clone())).await.into_response();
-        let may_wait = started.elapsed() + PAUSE < drive.limits.wopi_lock_wait
+        let may_wait = started.elapsed() + pause < drive.limits.wopi_lock_wait
             && !drive.service.stopping.is_cancelled();
         if response.status() != StatusCode::SERVICE_UNAVAILABLE || !may_wait {
             return response;
         }
-        sleep(PAUSE).await;
+        sleep(pause).await;
+        pause = (pause * 2).min(LONGEST_PAUSE);
     }
 }
 
