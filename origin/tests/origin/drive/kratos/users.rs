@@ -31,7 +31,10 @@ async fn every_credential_of_an_identity_is_one_user_with_one_home(kratos: Krato
     let replies = join_all(first_sights.into_iter().flatten().map(IntoFuture::into_future)).await;
     let home = replies[0].ok()["home"].clone();
     for reply in replies {
-        let user = json!({"id": ines.id, "name": "ines Test", "email": ines.email, "home": home, "groups": []});
+        let user = json!({
+            "id": ines.id, "name": "ines Test", "email": ines.email, "home": home,
+            "groups": [], "offered": [], "trash_retention_seconds": 30 * 24 * 3600,
+        });
         assert_eq!(reply.ok(), user);
     }
     assert_eq!(drive.database.number("SELECT count(*) FROM stile_items").await, 1);
