@@ -78,7 +78,7 @@ test("lowering an admin shows the grants that would lapse, and adopts only those
   const expiry = dialogNamed(page, "Temporary access for Jacob");
   await choose(expiry, /Level$/, "Write");
   await button(expiry, "Save").click();
-  const lowering = dialogNamed(page, "Set Jacob to Write?");
+  const lowering = dialogNamed(page, "Give Jacob Write until");
   await expect(lowering).toContainText("Zoë: Read on Notes.txt");
   await button(lowering, "Cancel").click();
   await button(expiry, "Cancel").click();
@@ -87,6 +87,7 @@ test("lowering an admin shows the grants that would lapse, and adopts only those
   await choose(dialog, "Level of Jacob", "Read");
   const question = dialogNamed(page, "Set Jacob to Read?");
   const losers = list(question, "Who loses");
+  await question.getByText(BENEATH).click();
   await expect(entry(losers, "Zoë")).toContainText(/Notes\.txt.*Read.*No access/);
   await expect(question.getByRole("checkbox", { checked: true })).toHaveCount(0);
 
@@ -169,6 +170,7 @@ test("an owner who stays an admin can adopt, and one whose own grants lapse is n
   for (const place of ["Shared with me", "Final"]) await picker.getByText(place, { exact: true }).click();
   await button(picker, "Move here").click();
   const question = dialogNamed(page, "Move “Report.txt” to “Final”?");
+  await expect(question).toContainText("It changes owner");
   await expect(question).toContainText("only if you are still an admin afterwards");
   await question.getByText("Zoë: Read on Report.txt").click();
   await expect(question).not.toContainText("Kept by adoption");

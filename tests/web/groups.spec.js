@@ -97,9 +97,9 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   await button(page, "Remove Zoë").click();
   const removing = dialogNamed(page, "Remove Zoë from Workshop?");
   await removing.getByText("Also revoke their access to the group’s folder").click();
-  await expect(removing).toContainText("Nobody’s own level on the group’s folder changes.");
+  await expect(removing).toContainText("Nobody’s access changes.");
   await button(removing, "Remove").click();
-  await expect(entry(page, "Zoë")).toBeHidden();
+  await expect(entry(page, "Zoë")).toHaveCount(0);
   expect(await levelOf(zoe, file)).toBe("read");
 
   await button(page, "Delete group").click();

@@ -150,3 +150,14 @@ test("a share is a permission, a bad string is explained, and failures pass", as
   await page.goBack();
   await expect(page.getByLabel("Permission to check")).toHaveValue("a::b");
 });
+
+test("granting a string that one does not hold says that it gives nothing yet", async ({ ines, omar, showTo }) => {
+  const page = await showTo(ines, "/permissions");
+  await button(page, "Grant a permission").click();
+  const granting = dialogNamed(page, "Grant a permission");
+  await granting.getByLabel("Permission").fill("payroll:sign");
+  await pick(granting, omar);
+  await button(granting, "Grant").click();
+  await expect(page.getByText("You don’t hold payroll:sign, so your grant gives Omar nothing until you do.")).toBeVisible();
+  await ines.post("permissions/revoke", { entity: omar.entity, permission: "payroll:sign" });
+});

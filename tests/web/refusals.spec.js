@@ -6,6 +6,10 @@ test("the server's refusals are put in the app's own words", async ({ newUser })
   const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
   const [folder, group] = await Promise.all([ines.folder("`name` is empty"), ines.group("Design")]);
   const unsent = await ines.post("uploads", { parent: ines.home, name: "unsent", size: 1 });
+  const lent = await omar.folder("Lent");
+  await omar.share(omar.home, ines, "write");
+  await omar.share(lent, ines, "read");
+  await omar.share(lent, ines, "admin", { expires_at: "2099-01-01T00:00:00Z" });
   const named = (name) => ["POST", "items", { parent: ines.home, name, kind: "folder" }];
   const tagged = (tags) => ["PUT", `items/${folder.id}/tags`, { tags }];
   const sharedUntil = (expires_at) => ["PUT", `items/${folder.id}/shares/${omar.entity}`, { level: "read", expires_at }];
@@ -31,6 +35,7 @@ test("the server's refusals are put in the app's own words", async ({ newUser })
     [granted("a:b", { expires_at: "2001-01-01T00:00:00Z" }), words.expiryPast],
     [sharedUntil("+020266-01-01T00:00:00Z"), words.expiryUnfit],
     [["DELETE", `groups/${group.id}/members/${ines.entity}`], words.ownerIsMember],
+    [["DELETE", `items/${lent.id}/shares/${ines.entity}`], words.wouldOutlast],
     [granted("a::b"), words.componentEmpty("2")],
     [granted("a:\n"), words.componentControl("2")],
     [granted("a\\b"), words.componentEscape("1")],

@@ -192,7 +192,7 @@ test("an expiry can be given, put on a standing share and taken off, but is neve
   ]);
 });
 
-test("an expiry shortens another admin's grant, and cannot lock out whoever sets it", async ({ ines, omar, newUser, showTo }) => {
+test("an expiry shortens another admin's grant, and warns whoever it would lock out", async ({ ines, omar, newUser, showTo }) => {
   const zoe = await newUser("Zoë");
   const studio = await ines.post("groups", { name: "Studio" });
   await ines.call("PUT", `groups/${studio.id}/members/${omar.entity}`, {});
@@ -213,7 +213,8 @@ test("an expiry shortens another admin's grant, and cannot lock out whoever sets
   await expect(entry(dialog, "Zoë")).toContainText("Write until Jan 2, 2098");
   await expect(entry(dialog, "Zoë")).not.toContainText("2099");
 
-  await expect(await endIn2098("Studio")).toContainText("Only another admin");
+  await endIn2098("Studio");
+  await expect(dialogNamed(page, "Give Studio Admin until")).toContainText("This changes your own access");
   expect(await levelOf(omar, file)).toBe("admin");
 });
 

@@ -60,7 +60,6 @@ export function describeError(error: unknown): string {
   if (error.status === 0) return text.errors.offline;
   if (error.isTransient) return text.errors.unavailable;
   if (error.status === 401) return text.errors.signedOut;
-  if (error.status === 403) return text.errors.forbidden;
   if (error.status === 404) return text.errors.notFound;
   return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;
 }

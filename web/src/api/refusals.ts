@@ -40,6 +40,7 @@ const KNOWN: readonly [RegExp, Words][] = [
   [/^your permanent grant already gives as much/, words.expiryAddsNothing],
   [/^this grant would lower/, words.wouldLower],
   [/^your grant holds the entity down/, words.wouldRaise],
+  [/needs `admin` with no expiry/, words.wouldOutlast],
   [/^a group's owner is always a member/, words.ownerIsMember],
   [/^you belong to this group through another/, words.memberThroughAnother],
 
@@ -61,5 +62,6 @@ export function describeRefusal(status: number, message: string): string {
     const match = pattern.exec(message);
     if (match) return typeof said === "string" ? said : said(...match.slice(1));
   }
+  if (status === 403) return text.errors.forbidden;
   return status === 409 ? words.otherConflict : words.other;
 }

@@ -6,6 +6,7 @@ import { useMe } from "../api/index.ts";
 import { AppsMenu } from "../features/account/AppsMenu.tsx";
 import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
 import { NewButton } from "../features/browser/actions/NewButton.tsx";
+import { useOfferNotices } from "../features/groups/index.ts";
 import { Bar } from "../features/search/LocationBar.tsx";
 import * as text from "../text/index.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
@@ -25,6 +26,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
   const [header, setHeader] = useState<HTMLElement | null>(null);
   const [action, setAction] = useState<HTMLElement | null>(null);
   const slots = useMemo(() => ({ header, action }), [header, action]);
+  useOfferNotices(me);
   return (
     <div className={classes(styles.shell, me && !isPhone && styles.withSidebar)}>
       <header className={styles.header}>

@@ -36,7 +36,6 @@ export const actions = {
   needsFolder: "Open a folder to add something to it.",
   onlyOne: "Select just one item for this.",
   tooManyDownloads: (limit: number) => `Download up to ${formatNumber(limit)} at a time, or their folder as a zip.`,
-  linkCopied: "Link copied. It opens only for those who have access.",
   working: (items: Items) => `Working on ${named(items)}…`,
 
   moved: (items: Items, folder: string) => `Moved ${named(items)} to ${folder}`,
@@ -44,6 +43,11 @@ export const actions = {
   renamed: (items: Items) => `Renamed ${named(items)}`,
   trashed: (items: Items) => `Moved ${named(items)} to the trash`,
   restored: (items: Items) => `Restored ${named(items)}`,
+  restoredTo: (items: Items, folder: string) => `Restored ${named(items)} to ${folder}, since its folder is in the trash`,
+  restoredToOwner: (items: Items, owner: string) =>
+    `Restored ${named(items)} to the files of ${owner}, since its folder is in the trash`,
+  restoredSomeElsewhere: (items: Items) =>
+    `Restored ${named(items)}. Those whose folder is in the trash went to a folder above it, or to their owner’s files.`,
   purged: (items: Items) => `Deleted ${named(items)} for good`,
   show: "Show",
   nothingToUndo: "There is nothing to undo.",
@@ -57,7 +61,15 @@ export const actions = {
 
   purgeTitle: (items: Items) => `Delete ${named(items)} for good?`,
   purgeWarning: "This can’t be undone.",
-  purgeFolderWarning: "This can’t be undone. What others own inside a folder goes to their own files.",
+  purgeFolderWarning:
+    "This can’t be undone. What was trashed inside a folder goes with it. What others own there goes to their own files.",
+  trashTitle: (items: Items) => `Move ${named(items)} to the trash?`,
+  othersInsideTrashed:
+    "These have other owners, and go into the trash too. Their owners find them in their own trash, and can take them out.",
+  insideUnknown: "It is not known whether others own something inside. If so, it goes into the trash too.",
+  othersInsidePurged: "These have other owners, and go to their own files:",
+  trashedInside: "These were trashed on their own, and are deleted too:",
+  ownedBy: (item: string, owner: string) => `${item}, owned by ${owner}`,
 
   name: "Name",
   untitledFolder: "Untitled folder",

@@ -1,4 +1,4 @@
-import { formatNumber, plural } from "./format.ts";
+import { formatDuration, formatNumber, plural } from "./format.ts";
 
 export const browser = {
   contents: (place: string) => `Items in ${place}`,
@@ -51,8 +51,14 @@ export const browser = {
     title: "Nothing is shared with this group yet",
     message: "Files and folders that are shared with the whole group will be here.",
   },
-  emptyTrash: { title: "The trash is empty", message: "What you move to the trash can be restored from here." },
-  trashNote: "Items in the trash are deleted for good after a while.",
+  emptyTrash: {
+    title: "The trash is empty",
+    message: (seconds: number) => `What you move to the trash can be restored from here for ${formatDuration(seconds)}.`,
+  },
+  trashNote: (seconds: number) => `Items are deleted for good after ${formatDuration(seconds)} in the trash.`,
+  strandedNote: "What you own inside somebody else’s trashed folder is not deleted: it then goes to your files.",
+  withItsFolder: "With its folder",
+  inTrashedFolder: "A trashed folder",
   unavailable: {
     folder: "This folder is not available",
     file: "This file is not available",

@@ -13,6 +13,7 @@ export const common = {
   showPassword: "Show password",
   hidePassword: "Hide password",
   copy: "Copy",
+  notSaved: "Your change was not saved.",
   copied: "Copied",
   copyFailed: "The browser did not allow copying. Select the text, and copy it yourself.",
 };

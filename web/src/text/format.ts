@@ -61,6 +61,14 @@ export function formatShortDate(time: Time, now = new Date()): string {
   return (date.getFullYear() === now.getFullYear() ? days : dates).format(date);
 }
 
+/** "30 days", "36 hours": in the largest unit that fits exactly, up to a day. */
+export function formatDuration(seconds: number): string {
+  const units = ["day", "hour", "minute"] as const;
+  const unit = units.find((it) => seconds >= SECONDS_IN[it] && seconds % SECONDS_IN[it] === 0);
+  const format = new Intl.NumberFormat(locale, { style: "unit", unit: unit ?? "second", unitDisplay: "long" });
+  return format.format(unit ? seconds / SECONDS_IN[unit] : seconds);
+}
+
 /** "5 minutes ago", "in 7 days" */
 export function formatRelative(time: Time, now = new Date()): string {
   const seconds = (new Date(time).getTime() - now.getTime()) / 1000;

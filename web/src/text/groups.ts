@@ -1,4 +1,5 @@
 import type { Level } from "../api/types.ts";
+import { plural } from "./format.ts";
 import { sharing } from "./sharing.ts";
 
 export const groups = {
@@ -42,28 +43,43 @@ export const groups = {
     addTitle: (group: string) => `Add a member to ${group}`,
     who: "Person or group",
     level: "Level on the group’s folder",
-    noLevel: "None",
-    noLevelMeans: "Only what is shared with the group",
+    noLevel: { name: "None", means: "Only what is shared with the group" },
+    sameLevel: (level: Level) => ({ name: `Keep ${sharing.levels[level]}`, means: "The level that they have now" }),
     addHint:
       "Members get whatever is shared with the group. Its own folder is open only to those who have a level on it.",
     addAction: "Add",
     added: (name: string, group: string) => `Added ${name} to ${group}`,
     remove: (name: string) => `Remove ${name}`,
     removeTitle: (name: string, group: string) => `Remove ${name} from ${group}?`,
-    removeMessage:
-      "They lose whatever they have through the group, anywhere. Below is what changes in the group’s own folder.",
+    removeMessage: "They lose what they have only through being its member, permissions included.",
     revoke: "Also revoke their access to the group’s folder",
     revokeMeans: "Their shares on it and on everything inside go, but for those that hide or restrict something.",
-    folderUnchanged: "Nobody’s own level on the group’s folder changes.",
     removeAction: "Remove",
     removed: (name: string, group: string) => `Removed ${name} from ${group}`,
+    removedButKeeps: (name: string, group: string) =>
+      `Removed ${name} from ${group}. They still have some of that access in other ways.`,
+  },
+
+  leaving: {
+    open: "Leave group",
+    title: (group: string) => `Leave ${group}?`,
+    message: "You lose what you have only through being its member. Only its owner can add you again.",
+    revoke: "Also give up your access to the group’s folder",
+    revokeMeans: "What is shared with you separately inside it stays.",
+    action: "Leave",
+    done: (group: string) => `You left ${group}`,
+    stillIn: (group: string) => `You left ${group}, but still belong to it through another group.`,
+    ownerCannot: "An owner cannot leave. Offer the group to a new owner first.",
+    indirect: "You are in this group through another one. Leave that instead.",
   },
 
   offer: {
     make: "Offer to a new owner",
     title: (group: string) => `Offer ${group} to a new owner`,
-    message:
-      "Nothing changes until they accept. Then the group is theirs, with your grants on its files, and you stay in it only if you were added as a member.",
+    message: "Nothing changes until they accept. Then the group is theirs, with your grants on its files.",
+    stay: "Stay in the group as a member",
+    ownLevel: "Your level on the group’s folder",
+    count: (offers: number) => plural(offers, "# offer", "# offers"),
     action: "Offer",
     made: (heir: string) => `Offered to ${heir}`,
     pending: (heir: string) => `On offer to ${heir}, who has not answered yet.`,
@@ -78,6 +94,8 @@ export const groups = {
     grantsHint: (owner: string) => `${owner} gave these on the group’s files. They would go on in your name.`,
     noGrants: (owner: string) => `${owner} has made no grants on the group’s files, so none would become yours.`,
     grant: (level: Level, item: string) => `${sharing.levels[level]} on ${item}`,
+    restriction: (cap: Level, item: string) => `${sharing.why.restrictedTo(cap)} on ${item}`,
+    answerFailed: "The offer was not answered.",
     gone: "This offer has been withdrawn.",
     unread: "The grants that come with the group have not loaded yet.",
     accept: "Accept",
@@ -91,6 +109,7 @@ export const groups = {
     title: (group: string) => `Delete ${group}?`,
     message:
       "Its members lose whatever is shared with it, and its folder goes. What others own in the folder moves to their own files. This can’t be undone.",
+    nothingElsewhere: "Nothing outside its folder is open to anyone through this group.",
     purge: "Also delete the group’s files, for good",
     purgeMeans: "All that the group owns in its folder, and in that folder’s trash.",
     notEmpty:

@@ -89,5 +89,9 @@ export const permissions = {
     notJson: "This is not valid JSON.",
     action: "Grant",
     done: (permission: string, entity: string) => `Granted ${permission} to ${entity}`,
+    notInForce: (permission: string, entity: string) =>
+      `You don’t hold ${permission}, so your grant gives ${entity} nothing until you do.`,
+    recorded: (permission: string, entity: string) =>
+      `Your grant to ${entity} counts while you hold ${permission}.`,
   },
 };

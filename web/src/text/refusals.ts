@@ -32,6 +32,7 @@ export const refusals = {
   expiryAddsNothing: "You already give them as much with no end date. Remove that share first.",
   wouldLower: "That would lower their access. To do so, use the item’s Share dialog.",
   wouldRaise: "That would raise their access. To do so, use the item’s Share dialog.",
+  wouldOutlast: "You are an admin here only for a time, so you can’t give access that would outlast yours.",
   ownerIsMember: "A group’s owner is always a member. Hand the group over first.",
   memberThroughAnother: "You are in this group through another one. Leave that one instead.",
 

@@ -21,10 +21,17 @@ export const sharing = {
   noAccess: "No access",
   you: "you",
   yourself: (name: string) => `${name} (you)`,
+  namesake: (name: string, detail: string) => (detail ? `${name} (${detail})` : name),
+  tagged: (detail: string, tag: string) => (detail ? `${detail}, #${tag}` : `#${tag}`),
   unknown: "Someone who is gone",
   hiddenItem: "an item hidden from you",
   hiddenFolder: "a folder hidden from you",
   until: (time: string) => `until ${formatDateTime(time)}`,
+  linkCopied: (level: Level) =>
+    level === "hidden"
+      ? "Link copied. It opens only for those who have access."
+      : `Link copied. Anyone who has it can ${level === "read" ? "open" : "open and change"} this.`,
+  publicMark: (level: Level) => `Shared: anyone with the link has ${levels[level]}`,
 
   picker: {
     anyone: "Name, email address or group",
@@ -41,21 +48,21 @@ export const sharing = {
     add: "Add a person or a group",
     level: "Level",
     share: "Share",
-    shared: (name: string) => `Shared with ${name}`,
-    hid: (name: string) => `Hidden from ${name}`,
     people: "Who has access",
     onlyYou: "Nobody else has access yet.",
     link: "Link sharing",
     address: "Link",
     copyLink: "Copy link",
-    linkCopied: "Link copied",
     changeOwner: "Change owner",
     loadFailed: "Could not load who has access",
+    notFresh: (reason: string) => `This list may be out of date. ${reason}`,
     notAdmin: "Only admins can see who has access",
     notAdminHint: "Ask an admin of this item to share it. Its link works for everyone who already has access.",
     gone: "You no longer have access",
     goneHint: "The item was deleted, or it is now hidden from you.",
     hiddenMeans: "revokes access here, whatever the folder above gives.",
+    restricted: "Restricted",
+    restrictedMeans: "lowers what the folder above gives, and gives nothing once that ends.",
     remove: "Remove",
     removeMeans: "only drops what is set here, so the folder’s access applies again.",
   },
@@ -71,10 +78,21 @@ export const sharing = {
     removeLeaves: (level: Level) =>
       level === "hidden" ? "Remove: inherit again, which gives no access" : `Remove: inherit ${levels[level]} again`,
     nothingToRemove: "Nothing is set here. To revoke inherited access, choose Hidden.",
-    linkIsOff: "The link is off",
     nothingSet: "Nothing is set here.",
-    removed: (name: string, level: Level) =>
-      level === "hidden" ? `Removed the share of ${name}` : `${name} inherits ${levels[level]} again`,
+  },
+
+  outcome: {
+    has: (name: string, level: Level) => `${name} now has ${levels[level]}.`,
+    hasUntil: (name: string, level: Level, time: string) =>
+      `${name} has ${levels[level]} until ${formatDateTime(time)}.`,
+    hasNone: (name: string) => `${name} has no access to it.`,
+    hasMore: (name: string, level: Level) => `${name} still has ${levels[level]}, which comes to them in another way.`,
+    hadAlready: (name: string, level: Level) => `${name} had ${levels[level]} already, so nothing changes for now.`,
+    stillHas: (name: string, level: Level) => `${name} still has ${levels[level]}.`,
+    stillOwns: (name: string) => `${name} owns it, so their access stays as it is.`,
+    linkIsOff: "The link is off.",
+    moreInside: "They keep more on some items inside.",
+    saved: (name: string) => `Changed the share of ${name}.`,
   },
 
   why: {
@@ -83,6 +101,8 @@ export const sharing = {
     holds: "Always administers this home folder",
     setHere: (issuer: string) => `set here by ${issuer}`,
     setThere: (issuer: string) => `set by ${issuer}`,
+    setOnGoingHome: "set when it was sent to its owner’s files, so that this opened nothing",
+    restrictedTo: (level: Level) => `Restricted to ${levels[level]}`,
     inherited: "inherited from",
     keeps: "as its owner",
     overridden: "Overridden",
@@ -117,15 +137,26 @@ export const sharing = {
     title: (name: string, level: Level) => `Set ${name} to ${levels[level]}?`,
     affectsOthers: (item: string) => `This also changes other people’s access to “${item}”.`,
     affectsYou: (item: string) => `This changes your own access to “${item}”. You may not be able to undo it.`,
+    unforeseen: "It is not yet known whether this changes anybody else’s access.",
     action: "Change access",
+    failed: "Access was not changed.",
+    failedFor: (name: string) => `The access of ${name} was not changed.`,
+    hasMoreNow: (name: string, level: Level) => `${name} has ${levels[level]} now, so this lowers their access.`,
+    lowerMessage: (level: Level) =>
+      `They have ${levels[level]} now. They keep whatever inside is shared with them separately, unless you revoke that too.`,
+    limitTitle: (name: string, level: Level, time: string) =>
+      `Give ${name} ${levels[level]} until ${formatDateTime(time)}?`,
+    limitMessage: "Whatever inside is shared with them separately outlasts that day, unless you revoke it too.",
+    replacesPermanent: (name: string) => `${name} has a share with no end date, which this replaces.`,
+    adoptTitle: (name: string) => `Adopt the grant to ${name}?`,
     hideTitle: (item: string, name: string) => `Hide “${item}” from ${name}?`,
     hideMessage:
-      "They lose the folder, but keep whatever inside it is shared with them separately, unless you revoke that too.",
+      "They keep what they own inside, and whatever there is shared with them separately, unless you revoke that too.",
     hide: "Hide",
     removeTitle: (name: string) => `Remove the share of ${name}?`,
     removeMessage: (item: string, level: Level) =>
       level === "hidden"
-        ? `“${item}” goes back to inheriting, which gives them no access.`
+        ? `“${item}” goes back to inheriting, which gives them nothing of their own.`
         : `“${item}” goes back to inheriting, which gives them ${levels[level]}.`,
     remove: "Remove",
     linkTitle: (level: Level) => `Give ${levels[level]} to anyone with the link?`,
@@ -143,6 +174,8 @@ export const sharing = {
     none: "Nobody’s access changes.",
     lose: "Who loses",
     gain: "Who gains",
+    keep: "Who keeps access",
+    unnamed: "what you don’t administer",
     becomes: "becomes",
     more: (count: number) => plural(count, "and # more", "and # more"),
     othersGain: "Others will gain access too. Only the destination’s admins can see who.",
@@ -164,6 +197,8 @@ export const sharing = {
     title: (items: readonly { name: string }[], folder: string) =>
       `Move ${items.length === 1 ? `“${items[0]?.name ?? ""}”` : plural(items.length, "# item", "# items")} to “${folder}”?`,
     message: "What is moved inherits its access from the new folder.",
+    changesHands:
+      "It changes owner, and so does what its owner has inside. What others own inside may go to their own files instead.",
     action: "Move",
     failed: "Could not move.",
   },

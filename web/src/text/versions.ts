@@ -16,6 +16,7 @@ export const versions = {
   download: (number: number) => `Download version ${number}`,
   restore: "Restore",
   restoreVersion: (number: number) => `Restore version ${number}`,
+  notRestored: "The version was not restored.",
   restored: (number: number) => `Version ${number} is current again. The one it replaced is kept.`,
   beingEdited: "This file is being edited. A version can be restored once every editor has closed it.",
   onlyOne: "There are no earlier versions yet. Each save and each upload adds one.",

@@ -35,6 +35,7 @@ export function Dialog({ title, onClose, size = "small", role, className, childr
   );
 }
 
+/** They stay in view while the rest scrolls, as does an error that is put among them. */
 export function DialogActions({ children }: { children: ReactNode }): ReactNode {
   return <div className={styles.actions}>{children}</div>;
 }

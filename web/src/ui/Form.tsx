@@ -2,7 +2,9 @@ import { type ReactNode, type SyntheticEvent, useState } from "react";
 import * as Aria from "react-aria-components";
 
 import { ApiError, describeError } from "../api/errors.ts";
+import * as text from "../text/index.ts";
 import { Notice } from "./Notice.tsx";
+import { toastError } from "./toastQueue.ts";
 
 /** What to say of a failure. It goes under `field` if the form has it, and otherwise at the top. */
 export interface Refusal {
@@ -24,6 +26,11 @@ export function Form<Field extends string>({ action, explain, className, childre
   const [failure, setFailure] = useState<{ ofForm?: string; ofFields?: Record<string, string> }>({});
 
   function refuse(form: HTMLFormElement, error: unknown): void {
+    // Its dialog was closed while the request was under way.
+    if (!form.isConnected) {
+      toastError(error, text.common.notSaved);
+      return;
+    }
     const known = error instanceof ApiError ? error : undefined;
     const { message, field = "" } = (known && explain?.(known)) ?? { message: describeError(error), field: known?.field };
     const input = form.elements.namedItem(field);

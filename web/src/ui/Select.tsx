@@ -1,5 +1,5 @@
 import { Check, ChevronDown } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import * as Aria from "react-aria-components";
 
 import { classes } from "./classes.ts";
@@ -8,7 +8,7 @@ import menu from "./Menu.module.css";
 import { Popover } from "./Popover.tsx";
 import styles from "./Select.module.css";
 
-type Replaced = "children" | "className" | "value" | "onChange";
+type Replaced = "children" | "className" | "value" | "onChange" | "isOpen" | "onOpenChange";
 
 interface Props<Value> extends Omit<Aria.SelectProps, Replaced> {
   /** Without one, give `aria-label`. */
@@ -21,12 +21,16 @@ interface Props<Value> extends Omit<Aria.SelectProps, Replaced> {
   children: ReactNode;
 }
 
+/** Only a choice in the open list counts. On a closed one, a stray key would change the value unseen. */
 export function Select<Value extends Aria.Key>(props: Props<Value>): ReactNode {
   const { label, onChange, isQuiet, className, children, ...rest } = props;
+  const [isOpen, setIsOpen] = useState(false);
   return (
     <Aria.Select
       {...rest}
-      onChange={(key) => key !== null && onChange(key as Value)}
+      isOpen={isOpen}
+      onOpenChange={setIsOpen}
+      onChange={(key) => isOpen && key !== null && onChange(key as Value)}
       className={classes(field.field, className)}
     >
       {label && <Aria.Label className={field.label}>{label}</Aria.Label>}

@@ -17,6 +17,7 @@ export { Popover } from "./Popover.tsx";
 export { Select, SelectItem } from "./Select.tsx";
 export { EmptyState, ErrorState, LoadingState } from "./States.tsx";
 export { TextField } from "./TextField.tsx";
-export { copyText, toast, toastError } from "./toastQueue.ts";
+export { copyText, toast, toastError, toastOn } from "./toastQueue.ts";
+export { useChange } from "./useChange.ts";
 export { useIsPhone } from "./useIsPhone.ts";
 export { useTitle } from "./useTitle.ts";

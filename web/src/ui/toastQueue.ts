@@ -16,6 +16,15 @@ export function toast(message: string, action?: ToastContent["action"]): void {
   toastQueue.add({ message, action }, { timeout: action ? 10_000 : 5000 });
 }
 
+const latestByTopic = new Map<string, string>();
+
+/** The same, in place of what was last said on `topic`, which may have ceased to be true. */
+export function toastOn(topic: string, message: string): void {
+  const earlier = latestByTopic.get(topic);
+  if (earlier) toastQueue.close(earlier);
+  latestByTopic.set(topic, toastQueue.add({ message }, { timeout: 10_000 }));
+}
+
 /** Says what failed, if `attempt` is given, and why. */
 export function toastError(error: unknown, attempt?: string): void {
   const message = [attempt, describeError(error)].filter(Boolean).join(" ");

@@ -4,6 +4,7 @@ import { Link } from "react-aria-components";
 
 import type { Group, Me } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
+import { Badge } from "../../ui/index.ts";
 import { urls } from "../urls.ts";
 import { DropTarget } from "./DropTarget.tsx";
 import styles from "./Sidebar.module.css";
@@ -45,7 +46,9 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
       )}
       <ul className={styles.tools}>
         <li>
-          <Place href={urls.groups} icon={UsersRound} name={words.groups} section={section} />
+          <Place href={urls.groups} icon={UsersRound} name={words.groups} section={section}>
+            {me.offered.length > 0 && <Badge tone="accent">{text.groups.offer.count(me.offered.length)}</Badge>}
+          </Place>
         </li>
         <li>
           <Place href={urls.permissions} icon={KeyRound} name={words.permissions} section={section} />
@@ -85,13 +88,16 @@ interface PlaceProps {
   name: string;
   /** Where the user is. */
   section: string;
+  /** After the name. */
+  children?: ReactNode;
 }
 
-function Place({ href, icon: Icon, name, section }: PlaceProps): ReactNode {
+function Place({ href, icon: Icon, name, section, children }: PlaceProps): ReactNode {
   return (
     <Link href={href} aria-current={href === section ? "page" : undefined} className={styles.place}>
       <Icon aria-hidden />
       <span title={name}>{name}</span>
+      {children}
     </Link>
   );
 }

@@ -7,7 +7,7 @@ import { api, body, type Item, keys, type Me, type Schemas, useMe } from "../../
 import { urls } from "../../app/urls.ts";
 import { useFollowListing } from "../abilities/index.ts";
 import { parseTerms } from "../search/terms.ts";
-import { type Preferences, usePreferences } from "./preferences.ts";
+import { type Order, useOrdering } from "./ordering.ts";
 
 export type Source =
   | { kind: "folder"; id: string }
@@ -32,7 +32,7 @@ const PAGE_SIZES = { first: 200, later: 1000 };
 
 export function useListing(source: Source | undefined): Listing {
   const me = useMe();
-  const { sort, order } = usePreferences();
+  const { sort, order } = useOrdering(source?.kind === "trash");
   useFollowListing(watched(source, me));
   const query = useInfiniteQuery({
     queryKey: [...keys.items, "listing", source, sort, order],
@@ -84,7 +84,7 @@ type Page = Schemas["Page"];
 async function fetchPage(
   source: Source | undefined,
   me: Me | null,
-  paging: Pick<Preferences, "sort" | "order"> & { page_token?: string },
+  paging: Order & { page_token?: string },
   signal: AbortSignal,
 ): Promise<Page> {
   const query = { ...paging, page_size: paging.page_token ? PAGE_SIZES.later : PAGE_SIZES.first };

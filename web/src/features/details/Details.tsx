@@ -8,6 +8,7 @@ import * as text from "../../text/index.ts";
 import { fileType } from "../browser/items/fileTypes.ts";
 import { ownerName, placeName } from "../browser/items/names.ts";
 import tagStyles from "../browser/items/Tags.module.css";
+import { isInTrash } from "../browser/items/trashed.ts";
 import { TypeBadge } from "../browser/items/TypeBadge.tsx";
 import { tagTerm } from "../search/terms.ts";
 import { Activity } from "./Activity.tsx";
@@ -40,7 +41,7 @@ export function Details({ items }: { items: readonly Item[] }): ReactNode {
         <Fact label={words.size}>{text.formatSize(item.size)}</Fact>
         <Fact label={words.owner}>{ownerName(item, me)}</Fact>
         {item.parent && <Location folder={item.parent} />}
-        {!item.trashed_at && <Fact label={words.access}>{text.sharing.levels[item.level]}</Fact>}
+        {!isInTrash(item) && <Fact label={words.access}>{text.sharing.levels[item.level]}</Fact>}
         {item.trashed_at && <Fact label={words.trashed}>{text.formatDateTime(item.trashed_at)}</Fact>}
         <Fact label={words.modified}>{text.formatDateTime(item.modified_at)}</Fact>
         <Fact label={words.created}>{text.formatDateTime(item.created_at)}</Fact>
@@ -55,7 +56,7 @@ export function Details({ items }: { items: readonly Item[] }): ReactNode {
           </span>
         </Fact>
       </dl>
-      {!item.trashed_at && <Activity item={item} />}
+      {!isInTrash(item) && <Activity item={item} />}
     </div>
   );
 }

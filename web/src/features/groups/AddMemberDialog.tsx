@@ -1,60 +1,59 @@
 import { type ReactNode, useState } from "react";
 
-import { api, type Level } from "../../api/index.ts";
+import { api, body, type Entity, type Level, type Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, Form, Notice, toast } from "../../ui/index.ts";
+import { toast } from "../../ui/index.ts";
+import { ReviewDialog } from "../sharing/consequences/ReviewDialog.tsx";
 import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
 import { givingLevels } from "../sharing/levels.ts";
 import { LevelSelect } from "../sharing/LevelSelect.tsx";
-import { refreshAccess } from "../sharing/shares.ts";
 import type { GroupDetails } from "./queries.ts";
+import { useHome } from "./useHome.ts";
 
 const words = text.groups.members;
 
 export function AddMemberDialog({ group, onClose }: { group: GroupDetails; onClose: () => void }): ReactNode {
   const [choice, setChoice] = useState(NOBODY);
-  const [level, setLevel] = useState<Level>("read");
+  const [chosenLevel, setChosenLevel] = useState<Level>();
+  const { match } = choice;
+  const present = useHome(group).levelOf(match?.entity) ?? "hidden";
+  // Here `hidden` is to leave the folder's share alone, which is the default for whoever has one.
+  const level = chosenLevel ?? (present === "hidden" ? "read" : "hidden");
 
-  async function add(): Promise<void> {
-    if (!choice.match) return;
-    const { entity, name } = choice.match;
-    // Here the lowest choice is to share nothing, not to hide the folder.
-    const body = level === "hidden" ? {} : { level };
-    await api.PUT("/api/groups/{id}/members/{entity}", { params: { path: { id: group.id, entity } }, body });
-    await refreshAccess();
-    onClose();
+  const send = (entity: Entity, preview: boolean) =>
+    api.PUT("/api/groups/{id}/members/{entity}", {
+      params: { path: { id: group.id, entity }, query: { preview } },
+      body: level === "hidden" ? {} : { level },
+    });
+  const add = async ({ entity, name }: Schemas["Match"]) => {
+    await send(entity, false);
     toast(words.added(name, group.name));
-  }
+  };
 
   return (
-    <Dialog title={words.addTitle(group.name)} onClose={onClose}>
-      <Form action={add}>
-        {(isPending) => (
-          <>
-            <EntityPicker
-              label={words.who}
-              value={choice}
-              onChange={setChoice}
-              without={[`group:${group.id}`, ...group.members.map((member) => member.entity)]}
-              autoFocus
-            />
-            <LevelSelect
-              label={words.level}
-              levels={[...givingLevels(), "hidden"]}
-              hiddenAs={{ name: words.noLevel, means: words.noLevelMeans }}
-              value={level}
-              onChange={setLevel}
-            />
-            <Notice>{words.addHint}</Notice>
-            <DialogActions>
-              <Button onPress={() => onClose()}>{text.common.cancel}</Button>
-              <Button type="submit" variant="primary" isPending={isPending}>
-                {words.addAction}
-              </Button>
-            </DialogActions>
-          </>
-        )}
-      </Form>
-    </Dialog>
+    <ReviewDialog
+      title={words.addTitle(group.name)}
+      action={words.addAction}
+      variant={match && `${match.entity} ${level}`}
+      preview={match && (() => body(send(match.entity, true)))}
+      apply={match && (() => add(match))}
+      onClose={() => onClose()}
+    >
+      <p>{words.addHint}</p>
+      <EntityPicker
+        label={words.who}
+        value={choice}
+        onChange={setChoice}
+        without={[`group:${group.id}`, ...group.members.map((member) => member.entity)]}
+        autoFocus
+      />
+      <LevelSelect
+        label={words.level}
+        levels={[...givingLevels(), "hidden"]}
+        hiddenAs={present === "hidden" ? words.noLevel : words.sameLevel(present)}
+        value={level}
+        onChange={setChosenLevel}
+      />
+    </ReviewDialog>
   );
 }

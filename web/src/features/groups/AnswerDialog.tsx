@@ -1,9 +1,9 @@
-import { useMutation, useQuery } from "@tanstack/react-query";
+import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 
 import { api, describeError, type Group, hasStatus, type Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, ErrorState, Notice, Skeleton, toast } from "../../ui/index.ts";
+import { Button, Dialog, DialogActions, ErrorState, Notice, Skeleton, toast, useChange } from "../../ui/index.ts";
 import { EntityRow } from "../sharing/EntityRow.tsx";
 import { itemName, useNames } from "../sharing/names.ts";
 import { refreshAccess } from "../sharing/shares.ts";
@@ -15,7 +15,7 @@ const words = text.groups.offer;
 /** The heir sees which grants would bear their name, and accepts or declines. */
 export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => void }): ReactNode {
   const { data, error, refetch } = useQuery(offerQuery(group.id));
-  const answer = useMutation({
+  const answer = useChange(() => words.answerFailed, {
     mutationFn: (accepts: boolean) =>
       (accepts ? api.POST : api.DELETE)("/api/groups/{id}/transfer", { params: { path: { id: group.id } } }),
     onSuccess: (_, accepts) => {
@@ -38,8 +38,8 @@ export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => 
         <>
           <p>{words.reviewMessage}</p>
           {content()}
-          {answer.error && <Notice tone="error">{describeError(answer.error)}</Notice>}
           <DialogActions>
+            {answer.error && <Notice tone="error">{describeError(answer.error)}</Notice>}
             <Button isPending={answer.isPending && !answer.variables} onPress={() => answer.mutate(false)}>
               {words.decline}
             </Button>
@@ -59,7 +59,7 @@ export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => 
 }
 
 function Grants({ issued, owner }: { issued: Schemas["Issued"]; owner: string }): ReactNode {
-  const names = useNames(issued.names);
+  const names = useNames(issued);
   if (issued.grants.length === 0) return <Notice>{words.noGrants(owner)}</Notice>;
   return (
     <div>
@@ -67,10 +67,10 @@ function Grants({ issued, owner }: { issued: Schemas["Issued"]; owner: string })
       <p className={styles.hint}>{words.grantsHint(owner)}</p>
       <ul aria-label={words.grants}>
         {[...Map.groupBy(issued.grants, (grant) => grant.entity)].map(([entity, grants]) => (
-          <EntityRow key={entity} entity={entity} name={names.title(entity)}>
-            {grants.map(({ level, item, expires_at }, index) => (
+          <EntityRow key={entity} {...names.row(entity)}>
+            {grants.map((grant, index) => (
               <p key={index}>
-                {words.grant(level, itemName(item))} {expires_at && text.sharing.until(expires_at)}
+                {describe(grant)} {grant.expires_at && text.sharing.until(grant.expires_at)}
               </p>
             ))}
           </EntityRow>
@@ -78,4 +78,8 @@ function Grants({ issued, owner }: { issued: Schemas["Issued"]; owner: string })
       </ul>
     </div>
   );
+}
+
+function describe({ level, restricts_to: cap, item }: Schemas["IssuedGrant"]): string {
+  return cap && cap !== "hidden" ? words.restriction(cap, itemName(item)) : words.grant(level, itemName(item));
 }

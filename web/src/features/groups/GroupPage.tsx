@@ -1,5 +1,5 @@
 import { useQuery } from "@tanstack/react-query";
-import { ArrowLeft, Crown, FolderOpen, Lock, Pencil, Trash2, UsersRound } from "lucide-react";
+import { ArrowLeft, Crown, FolderOpen, Lock, LogOut, Pencil, Trash2, UsersRound } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 import { useParams } from "wouter";
@@ -13,6 +13,7 @@ import { useMyEntity } from "../sharing/names.ts";
 import { refreshAccess } from "../sharing/shares.ts";
 import { DeleteDialog } from "./DeleteDialog.tsx";
 import styles from "./Groups.module.css";
+import { LeaveDialog } from "./LeaveDialog.tsx";
 import { Members } from "./Members.tsx";
 import { NameDialog } from "./NameDialog.tsx";
 import { OfferDialog, OfferPending, OfferReceived } from "./Offers.tsx";
@@ -42,6 +43,8 @@ export default function GroupPage(): ReactNode {
 function Loaded({ group }: { group: GroupDetails }): ReactNode {
   const me = useMyEntity();
   const verdict = useGroupAbilities([group]).canManage(group);
+  const isListed = group.members.some(({ entity }) => entity === me);
+  const whyNotLeave = group.owner === me ? words.leaving.ownerCannot : isListed ? undefined : words.leaving.indirect;
 
   async function rename(name: string): Promise<void> {
     await api.PATCH("/api/groups/{id}", { params: { path: { id: group.id } }, body: { name } });
@@ -88,6 +91,13 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
             onPress={() => void openDialog((close) => <DeleteDialog group={group} onClose={close} />)}
           >
             {words.deletion.action}
+          </Button>
+          <Button
+            icon={LogOut}
+            verdict={whyNotLeave ? { allowed: false, reason: whyNotLeave } : undefined}
+            onPress={() => void openDialog((close) => <LeaveDialog group={group} onClose={close} />)}
+          >
+            {words.leaving.open}
           </Button>
         </div>
       </section>

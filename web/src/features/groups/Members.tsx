@@ -1,28 +1,32 @@
-import { useQuery } from "@tanstack/react-query";
 import { FolderKey, UserRoundMinus, UserRoundPlus } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
-import { api, body, type Entity, itemQuery, type Schemas, useSignedInMe } from "../../api/index.ts";
+import { api, body, type Entity, useSignedInMe } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, IconButton, openDialog, toast } from "../../ui/index.ts";
-import { useAbilities, type Verdict } from "../abilities/index.ts";
+import type { Verdict } from "../abilities/index.ts";
+import { levelsIn } from "../sharing/consequences/outcome.ts";
 import { RevokeDialog } from "../sharing/consequences/RevokeDialog.tsx";
 import { EntityRow } from "../sharing/EntityRow.tsx";
 import { ShareDialog } from "../sharing/index.ts";
-import { isGroup, useMyEntity } from "../sharing/names.ts";
-import { sharesQuery } from "../sharing/shares.ts";
+import { isGroup, useNames } from "../sharing/names.ts";
+import type { Preview } from "../sharing/shares.ts";
 import { useFocusOnRemoval } from "../sharing/useFocusOnRemoval.ts";
 import { AddMemberDialog } from "./AddMemberDialog.tsx";
 import styles from "./Groups.module.css";
 import type { GroupDetails } from "./queries.ts";
+import { useHome } from "./useHome.ts";
 
 const words = text.groups.members;
 
 /** `verdict` is whether the user may change them. */
 export function Members({ group, verdict }: { group: GroupDetails; verdict: Verdict }): ReactNode {
-  const me = useMyEntity();
+  const names = useNames({
+    names: Object.fromEntries(group.members.map(({ entity, name }) => [entity, name])),
+    emails: group.emails,
+  });
   const { groups } = useSignedInMe();
   const heading = useFocusOnRemoval(group.members.length);
   const { home, mayShare, levelOf } = useHome(group);
@@ -52,16 +56,16 @@ export function Members({ group, verdict }: { group: GroupDetails; verdict: Verd
         </Button>
       </div>
       <ul aria-label={words.title} className={styles.members}>
-        {group.members.map((member) => {
-          const { entity, name } = member;
+        {group.members.map(({ entity }) => {
+          const name = names.of(entity);
+          const row = names.row(entity);
           const level = levelOf(entity);
           const alsoMine = groups.find(({ id }) => `group:${id}` === entity);
           return (
             <EntityRow
               key={entity}
-              entity={entity}
-              name={entity === me ? text.sharing.yourself(name) : name}
-              heading={alsoMine && <Link href={urls.group(alsoMine.id)}>{name}</Link>}
+              {...row}
+              heading={alsoMine ? <Link href={urls.group(alsoMine.id)}>{row.heading}</Link> : row.heading}
               controls={
                 entity === group.owner ? (
                   <Badge>{words.owner}</Badge>
@@ -70,7 +74,7 @@ export function Members({ group, verdict }: { group: GroupDetails; verdict: Verd
                     icon={UserRoundMinus}
                     label={words.remove(name)}
                     verdict={verdict}
-                    onPress={() => void remove(group, member)}
+                    onPress={() => void remove(group, entity, name)}
                   />
                 )
               }
@@ -86,35 +90,26 @@ export function Members({ group, verdict }: { group: GroupDetails; verdict: Verd
   );
 }
 
-/** The group's folder, and for its admins the level that each member has on it. */
-function useHome(group: GroupDetails) {
-  const id = group.home ?? "";
-  const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "" });
-  const homes = item ? [item] : [];
-  const mayShare = useAbilities(homes).can("share", homes);
-  const { data: list } = useQuery({ ...sharesQuery(id), enabled: mayShare.allowed });
-  const levelOf = (entity: Entity) =>
-    list && mayShare.allowed ? (list.shares.find((it) => it.entity === entity)?.level ?? "hidden") : undefined;
-  return { home: item, mayShare, levelOf };
-}
-
-async function remove(group: GroupDetails, { entity, name }: Schemas["Named"]): Promise<void> {
+async function remove(group: GroupDetails, entity: Entity, name: string): Promise<void> {
   const send = (revoke: boolean, preview: boolean) =>
     api.DELETE("/api/groups/{id}/members/{entity}", {
       params: { path: { id: group.id, entity }, query: { revoke, preview } },
     });
-  const isRemoved = await openDialog<true>((close) => (
+  const apply = async (revoke: boolean, shown: Preview | undefined) => {
+    await send(revoke, false);
+    const keepsSome = shown && levelsIn(shown).some((it) => it.entity === entity && it.after !== "hidden");
+    toast(keepsSome ? words.removedButKeeps(name, group.name) : words.removed(name, group.name));
+  };
+  await openDialog<true>((close) => (
     <RevokeDialog
       title={words.removeTitle(name, group.name)}
       message={words.removeMessage}
       option={words.revoke}
       optionMeans={words.revokeMeans}
       action={words.removeAction}
-      unchanged={words.folderUnchanged}
       preview={(revoke) => body(send(revoke, true))}
-      apply={(revoke) => send(revoke, false)}
+      apply={apply}
       onClose={close}
     />
   ));
-  if (isRemoved) toast(words.removed(name, group.name));
 }

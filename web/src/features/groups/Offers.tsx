@@ -4,12 +4,14 @@ import { useMutation } from "@tanstack/react-query";
 import { Crown } from "lucide-react";
 import { type ReactNode, useState } from "react";
 
-import { api, body, type Entity, type Group } from "../../api/index.ts";
+import { api, body, type Entity, type Group, type Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Button, openDialog, toast, toastError } from "../../ui/index.ts";
+import { Button, Checkbox, openDialog, toast, toastError } from "../../ui/index.ts";
 import type { Verdict } from "../abilities/index.ts";
 import { ReviewDialog } from "../sharing/consequences/ReviewDialog.tsx";
 import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
+import { givingLevels } from "../sharing/levels.ts";
+import { LevelSelect } from "../sharing/LevelSelect.tsx";
 import { refreshAccess } from "../sharing/shares.ts";
 import { AnswerDialog } from "./AnswerDialog.tsx";
 import styles from "./Groups.module.css";
@@ -18,15 +20,20 @@ const words = text.groups.offer;
 
 export function OfferDialog({ group, onClose }: { group: Group; onClose: () => void }): ReactNode {
   const [choice, setChoice] = useState(NOBODY);
+  const [stay, setStay] = useState(false);
+  const [level, setLevel] = useState<Level>("write");
   const { match } = choice;
   const send = (owner: Entity, preview: boolean) =>
-    api.PATCH("/api/groups/{id}", { params: { path: { id: group.id }, query: { preview } }, body: { owner } });
+    api.PATCH("/api/groups/{id}", {
+      params: { path: { id: group.id }, query: { preview } },
+      body: { owner, stay, level: stay && level !== "hidden" ? level : undefined },
+    });
 
   return (
     <ReviewDialog
       title={words.title(group.name)}
       action={words.action}
-      variant={match?.entity}
+      variant={match && [match.entity, stay, level].join()}
       preview={match && (() => body(send(match.entity, true)))}
       apply={match && (() => send(match.entity, false).then(() => toast(words.made(match.name))))}
       onClose={() => onClose()}
@@ -40,6 +47,18 @@ export function OfferDialog({ group, onClose }: { group: Group; onClose: () => v
         usersOnly
         autoFocus
       />
+      <Checkbox isSelected={stay} onChange={setStay}>
+        {words.stay}
+      </Checkbox>
+      {stay && (
+        <LevelSelect
+          label={words.ownLevel}
+          levels={[...givingLevels(), "hidden"]}
+          hiddenAs={text.groups.members.noLevel}
+          value={level}
+          onChange={setLevel}
+        />
+      )}
     </ReviewDialog>
   );
 }

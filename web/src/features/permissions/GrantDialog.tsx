@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 
-import { api } from "../../api/index.ts";
+import { api, body } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Form, TextField, toast } from "../../ui/index.ts";
 import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
@@ -20,11 +20,11 @@ export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
     await api.POST("/api/permissions/grant", {
       body: { entity: choice.match.entity, permission, expires_at: day && endOf(day) },
       // As it was typed: parsing it would round a long number.
-      bodySerializer: (body) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(body).slice(1)}`,
+      bodySerializer: (form) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(form).slice(1)}`,
     });
-    await refreshGrants();
+    const [summarize] = await Promise.all([summaryOf(permission), refreshGrants()]);
     onClose();
-    toast(words.done(permission, choice.match.name));
+    toast(summarize(permission, choice.match.name));
   }
 
   return (
@@ -64,6 +64,16 @@ export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
       </Form>
     </Dialog>
   );
+}
+
+/** A grant counts only while its issuer holds the permission. */
+async function summaryOf(permission: string): Promise<typeof words.done> {
+  try {
+    const { allowed } = await body(api.POST("/api/permissions/check", { body: { permissions: [permission] } }));
+    return allowed ? words.done : words.notInForce;
+  } catch {
+    return words.recorded;
+  }
 }
 
 function isJson(json: string): boolean {

@@ -24,7 +24,7 @@ export function Grants({ side, onTrace }: Props): ReactNode {
   const { data, error, refetch, hasNextPage, fetchNextPage, isFetchingNextPage } = useInfiniteQuery(grantsQuery(side));
   const pages = data?.pages ?? [];
   const grants = pages.flatMap((page) => page.grants);
-  const names = useNames(Object.fromEntries(pages.flatMap((page) => Object.entries(page.names))));
+  const names = useNames({ names: Object.fromEntries(pages.flatMap((page) => Object.entries(page.names))) });
   const heading = useFocusOnRemoval(grants.length);
 
   const content = () => {

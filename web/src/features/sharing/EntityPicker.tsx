@@ -8,7 +8,7 @@ import field from "../../ui/Field.module.css";
 import { Avatar, classes, Popover } from "../../ui/index.ts";
 import menu from "../../ui/Menu.module.css";
 import styles from "./EntityPicker.module.css";
-import { isGroup } from "./names.ts";
+import { distinguish, isGroup } from "./names.ts";
 
 const TYPING_PAUSE_MS = 120;
 
@@ -52,6 +52,11 @@ export function EntityPicker({
   const found = q === "" ? [] : (data?.matches ?? []);
   const matches = found.filter(({ entity }) => !without.includes(entity) && !(usersOnly && isGroup(entity)));
   const status = isFetching ? words.searching : error ? describeError(error) : words.nobody;
+  const describe = (match: Schemas["Match"]) =>
+    distinguish(
+      match,
+      found.filter(({ name }) => name === match.name),
+    );
 
   return (
     <Aria.ComboBox
@@ -96,11 +101,6 @@ export function EntityPicker({
       </Popover>
     </Aria.ComboBox>
   );
-}
-
-/** What tells apart those who have one name. */
-function describe({ entity, email }: Schemas["Match"]): ReactNode {
-  return isGroup(entity) ? text.sharing.picker.group(email) : email;
 }
 
 /** The next keystroke aborts it, most often before anything is sent. */

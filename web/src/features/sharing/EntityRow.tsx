@@ -9,6 +9,8 @@ interface Props {
   name: string;
   /** In place of the plain name. */
   heading?: ReactNode;
+  /** The first line of the small print, such as an address. */
+  detail?: string;
   controls?: ReactNode;
   /** Across the row, beneath the rest. */
   notices?: ReactNode;
@@ -17,12 +19,15 @@ interface Props {
 }
 
 /** A user, a group or the link, as an entry of a list. */
-export function EntityRow({ entity, name, heading, controls, notices, children }: Props): ReactNode {
+export function EntityRow({ entity, name, heading, detail, controls, notices, children }: Props): ReactNode {
   return (
     <li aria-label={name} className={styles.row}>
       <Avatar name={name} entity={entity} />
       <bdi className={styles.name}>{heading ?? name}</bdi>
-      <div className={styles.details}>{children}</div>
+      <div className={styles.details}>
+        {detail && <p>{detail}</p>}
+        {children}
+      </div>
       <div className={styles.controls}>{controls}</div>
       <div className={styles.notices}>{notices}</div>
     </li>

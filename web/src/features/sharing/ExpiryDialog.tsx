@@ -1,22 +1,20 @@
-import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { Form } from "react-aria-components";
 
 import { describeError, type Entity, type Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, Notice, Select, SelectItem } from "../../ui/index.ts";
+import { Button, Dialog, DialogActions, Notice, Select, SelectItem, useChange } from "../../ui/index.ts";
+import type { Sharing } from "./consequences/ask.tsx";
 import { dayOf, endOf, ExpiryField } from "./Expiry.tsx";
 import { givingLevels, isBelow } from "./levels.ts";
 import { LevelSelect } from "./LevelSelect.tsx";
-import { proposeLevel, proposeTemporary, type Sharing } from "./proposeShare.tsx";
-import type { Access, Grant } from "./shares.ts";
+import { inheritedLevel, proposeExpiry, proposeLevel } from "./proposeShare.ts";
+import type { Access, Afterwards, Grant } from "./shares.ts";
 
-/** What is left once the expiring grant has ended. */
-type Afterwards = Level | "inherit";
+const AFTERWARDS: readonly Afterwards[] = ["inherit", "hidden", "read", "write"];
 
 interface Props {
   sharing: Sharing;
-  access: Access;
   level: Level;
   me: Entity;
   onClose: () => void;
@@ -28,29 +26,30 @@ export function expiringGrant({ explicit, level }: Access): Grant | undefined {
 }
 
 /** An expiring grant only adds, so this also sets what lies under it. */
-export function ExpiryDialog({ sharing, access, me, onClose, ...initial }: Props): ReactNode {
+export function ExpiryDialog({ sharing, me, onClose, ...initial }: Props): ReactNode {
   const words = text.sharing.expiry;
-  const { entity, name } = sharing;
-  const inherited = access.inherited?.level ?? "hidden";
+  const { access, name } = sharing;
+  const { entity } = access;
+  const inherited = inheritedLevel(access);
   const expiring = expiringGrant(access);
   const standing = permanentLevel(access) ?? "inherit";
 
   const [level, setLevel] = useState(initial.level);
   const [day, setDay] = useState(dayOf(expiring?.expires_at));
-  const [wanted, setWanted] = useState<Afterwards>(standing);
-  const choices = (["inherit", "hidden", ...givingLevels(entity)] as const).filter((it) =>
-    isBelow(it === "inherit" ? inherited : it, level),
-  );
-  const afterwards = choices.includes(wanted) ? wanted : (choices[0] ?? "hidden");
+  const [wanted, setWanted] = useState(standing);
+  const choices = AFTERWARDS.filter((it) => isBelow(it === "inherit" ? inherited : it, level));
+  const afterwards = choices.find((it) => it === wanted) ?? choices[0] ?? "hidden";
 
   // A new expiring grant replaces only its issuer's own, so another admin's would outlast it.
   const hasRival = access.explicit.some((it) => it.expires_at && it.state === "in_force" && it.issuer !== me);
 
-  const save = useMutation({
+  const isPermanentPartKept = afterwards === standing && !hasRival;
+
+  const save = useChange(() => text.sharing.change.failedFor(name), {
     mutationFn: (expiresAt: string | undefined) =>
-      expiresAt && (afterwards !== standing || hasRival)
-        ? proposeTemporary(sharing, level, expiresAt, afterwards === "inherit" ? undefined : afterwards)
-        : proposeLevel(sharing, level, expiresAt),
+      expiresAt
+        ? proposeExpiry(sharing, level, expiresAt, isPermanentPartKept ? undefined : afterwards)
+        : proposeLevel(sharing, level),
     onSuccess: (isMade) => {
       if (isMade) onClose();
     },
@@ -84,8 +83,8 @@ export function ExpiryDialog({ sharing, access, me, onClose, ...initial }: Props
           ))}
         </Select>
         {level === "admin" && <Notice>{words.adminsGrants}</Notice>}
-        {save.error && <Notice tone="error">{describeError(save.error)}</Notice>}
         <DialogActions>
+          {save.error && <Notice tone="error">{describeError(save.error)}</Notice>}
           {expiring && (
             <Button variant="quiet" onPress={() => save.mutate(undefined)}>
               {words.makePermanent}
@@ -101,9 +100,12 @@ export function ExpiryDialog({ sharing, access, me, onClose, ...initial }: Props
   );
 }
 
-function permanentLevel({ explicit }: Access): Level | undefined {
-  const levels = explicit
-    .filter((grant) => !grant.expires_at && grant.state === "in_force")
-    .map((grant) => grant.level);
-  return levels.reduce<Level | undefined>((best, level) => (best && isBelow(level, best) ? best : level), undefined);
+/** What the share comes to without its expiring grants, if that is not simply what is inherited. */
+function permanentLevel(access: Access): Level | undefined {
+  const permanent = access.explicit.filter((grant) => !grant.expires_at && grant.state === "in_force");
+  const byLevel = (a: Level, b: Level) => (isBelow(a, b) ? -1 : 1);
+  const given = permanent.filter((grant) => !grant.restriction).map((grant) => grant.level);
+  const holdsDown = (cap: Level) => cap === "hidden" || isBelow(cap, inheritedLevel(access));
+  const caps = permanent.flatMap(({ cap }) => cap ?? []).filter(holdsDown);
+  return given.toSorted(byLevel).at(-1) ?? caps.toSorted(byLevel)[0];
 }

@@ -1,12 +1,23 @@
 import { useQuery } from "@tanstack/react-query";
 import { EyeOff, Link, Lock, UserRoundPen } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useRef } from "react";
 
-import { hasStatus, type Item, itemQuery, useMe } from "../../api/index.ts";
+import { describeError, hasStatus, type Item, itemQuery, useMe } from "../../api/index.ts";
 import { urls } from "../../app/urls.ts";
 import * as text from "../../text/index.ts";
-import { Button, copyText, Dialog, EmptyState, ErrorState, openDialog, Skeleton, TextField } from "../../ui/index.ts";
+import {
+  Button,
+  copyText,
+  Dialog,
+  EmptyState,
+  ErrorState,
+  Notice,
+  openDialog,
+  Skeleton,
+  TextField,
+} from "../../ui/index.ts";
 import { useAbilities } from "../abilities/index.ts";
+import type { Draft } from "./list/AddPeople.tsx";
 import { ShareList } from "./list/ShareList.tsx";
 import styles from "./ShareDialog.module.css";
 import { sharesQuery } from "./shares.ts";
@@ -22,13 +33,26 @@ export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNo
   const me = useMe();
   const link = new URL(urls.item(item), location.href).href;
   const isGone = hasStatus(error, 404);
+  const draft = useRef<Draft>(null);
+  const finish = async () => {
+    if (!draft.current || (await draft.current.finish())) props.onClose();
+  };
 
   const content = () => {
     if (isGone) return <EmptyState level={3} icon={EyeOff} title={words.gone} message={words.goneHint} />;
     if (!me || hasStatus(error, 401, 403))
       return <EmptyState level={3} icon={Lock} title={words.notAdmin} message={words.notAdminHint} />;
+    if (data) {
+      // The list stays through a failure to fetch it again, with what was typed and what its rows have to say.
+      return (
+        <>
+          {error && <Notice tone="warning">{words.notFresh(describeError(error))}</Notice>}
+          <ShareList item={item} list={data} draft={draft} />
+        </>
+      );
+    }
     if (error) return <ErrorState level={3} title={words.loadFailed} error={error} onRetry={refetch} />;
-    return data ? <ShareList item={item} list={data} /> : <Skeleton rows={4} />;
+    return <Skeleton rows={4} />;
   };
 
   return (
@@ -39,7 +63,7 @@ export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNo
           <>
             <div className={styles.link}>
               <TextField aria-label={words.address} value={link} isReadOnly onFocus={({ target }) => target.select()} />
-              <Button icon={Link} onPress={() => void copyText(link, words.linkCopied)}>
+              <Button icon={Link} onPress={() => void copyText(link, text.sharing.linkCopied(item.link_level))}>
                 {words.copyLink}
               </Button>
             </div>
@@ -53,7 +77,7 @@ export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNo
             </Button>
           </>
         )}
-        <Button variant="primary" onPress={() => props.onClose()}>
+        <Button variant="primary" onPress={() => void finish()}>
           {text.common.done}
         </Button>
       </div>

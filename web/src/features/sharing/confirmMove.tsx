@@ -35,6 +35,7 @@ export async function confirmMove(items: readonly Named[], folder: Named): Promi
       onClose={close}
     >
       <p>{words.message}</p>
+      {known?.changes.some((it) => it.after === "owner") && <p>{words.changesHands}</p>}
     </ReviewDialog>
   ));
   return answer ?? false;

@@ -5,6 +5,7 @@ import { queryOptions } from "@tanstack/react-query";
 import { api, body, type Entity, keys, type Level, refresh, type Schemas } from "../../api/index.ts";
 
 export type Access = Schemas["Access"];
+export type Afterwards = Schemas["Afterwards"];
 export type Grant = Schemas["GrantView"];
 export type GrantName = Schemas["GrantName"];
 export type Preview = Schemas["Preview"];
@@ -19,9 +20,19 @@ export interface ShareChange {
   entity: Entity;
   /** With none, the share is removed, and the entity inherits again. */
   level?: Level;
+  /** The level only holds down what is inherited, and gives nothing. */
+  restrict?: boolean;
   expiresAt?: string;
+  /** What is left after the expiry, in place of all that the share has. */
+  afterwards?: Afterwards;
   /** The entity's shares beneath go too. */
   recursive?: boolean;
+}
+
+/** An entity's entry in a share list, which leaves out those who have nothing. */
+export function accessOf(shares: readonly Access[], entity: Entity): Access {
+  const listed = shares.find((it) => it.entity === entity);
+  return listed ?? { entity, level: "hidden", explicit: [], let_in_by: [], administers_folder: false };
 }
 
 export function sharesQuery(id: string) {
@@ -44,6 +55,10 @@ export async function previewUpdate(id: string, update: { parent: string } | { o
   return (await body(api.PATCH("/api/items/{id}", { params, body: update }))) as Preview;
 }
 
+export function previewAdoption(grant: GrantName): Promise<Preview> {
+  return body(api.POST("/api/shares/adopt", { params: { query: { preview: true } }, body: { grants: [grant] } }));
+}
+
 export async function adopt(grants: readonly GrantName[]): Promise<void> {
   for (let start = 0; start < grants.length; start += MAX_ADOPTED) {
     await api.POST("/api/shares/adopt", { body: { grants: grants.slice(start, start + MAX_ADOPTED) } });
@@ -55,7 +70,8 @@ export function refreshAccess(): Promise<unknown> {
   return refresh(keys.items, keys.groups, keys.me);
 }
 
-function send({ item, entity, level, expiresAt, recursive }: ShareChange, preview: boolean) {
+function send({ item, entity, level, restrict, expiresAt, afterwards, recursive }: ShareChange, preview: boolean) {
   const params = { path: { id: item, entity }, query: { preview, ...(recursive && { recursive }) } };
-  return level ? api.PUT(SHARE, { params, body: { level, expires_at: expiresAt } }) : api.DELETE(SHARE, { params });
+  if (!level) return api.DELETE(SHARE, { params });
+  return api.PUT(SHARE, { params, body: { level, restrict, expires_at: expiresAt, afterwards } });
 }

@@ -1,6 +1,7 @@
 import { Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 
+import { useSignedInMe } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { EmptyState } from "../../ui/index.ts";
 import { Browser } from "../browser/list/Browser.tsx";
@@ -11,6 +12,9 @@ const TRASH: Source = { kind: "trash" };
 
 export function TrashPage(): ReactNode {
   const listing = useListing(TRASH);
+  const { trashNote, strandedNote, emptyTrash } = text.browser;
+  const retention = useSignedInMe().trash_retention_seconds;
+  const hasStranded = listing.items?.some((item) => item.trashed_at == null);
   return (
     <>
       <LocationBar title={text.shell.trash} />
@@ -18,8 +22,8 @@ export function TrashPage(): ReactNode {
         title={text.shell.trash}
         source={TRASH}
         listing={listing}
-        note={text.browser.trashNote}
-        empty={<EmptyState icon={Trash2} {...text.browser.emptyTrash} />}
+        note={hasStranded ? `${trashNote(retention)} ${strandedNote}` : trashNote(retention)}
+        empty={<EmptyState icon={Trash2} title={emptyTrash.title} message={emptyTrash.message(retention)} />}
       />
     </>
   );

@@ -1,10 +1,10 @@
-import { useInfiniteQuery, useMutation, useQuery } from "@tanstack/react-query";
+import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 
 import { api, body, describeError, type Item, itemQuery, keys, refresh, type Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Badge, Button, Dialog, ErrorState, IconButton, Notice, Skeleton, toastError } from "../../ui/index.ts";
+import { Badge, Button, Dialog, ErrorState, IconButton, Notice, Skeleton, toastError, useChange } from "../../ui/index.ts";
 import { useAbilities, type Verdict } from "../abilities/index.ts";
 import { saveFrom } from "../browser/items/content.ts";
 import styles from "./Versions.module.css";
@@ -25,7 +25,7 @@ export default function VersionsDialog({ item: opened, onClose }: { item: Item; 
     getNextPageParam: ({ next }) => (next ? Number(next) : undefined),
     staleTime: 0,
   });
-  const restore = useMutation({
+  const restore = useChange(() => words.notRestored, {
     mutationFn: (number: number) =>
       api.POST("/api/items/{id}/versions/{number}/restore", { params: { path: { id, number } } }),
     onSettled: async () => {

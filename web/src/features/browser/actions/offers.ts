@@ -2,6 +2,7 @@ import type { Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { toast, toastError } from "../../../ui/index.ts";
 import type { Verdict } from "../../abilities/index.ts";
+import { isInTrash } from "../items/trashed.ts";
 import type { Table } from "./table.ts";
 import type { Action, Items, Offer, Scene } from "./types.ts";
 import { forgetUndo } from "./undo.ts";
@@ -15,9 +16,9 @@ const underWay = new Set<string>();
 /** The actions of `table` that make sense for `items`. `hindrance` refuses them all. */
 export function offersFor(table: Table, items: readonly Item[], scene: Scene, hindrance?: string): Offers {
   if (!isSome(items)) return [];
-  const isInTrash = items[0].trashed_at != null;
+  const areInTrash = isInTrash(items[0]);
   const fits = (action: Action): boolean =>
-    (action.isForTrash ?? false) === isInTrash && (action.fits?.(items, scene) ?? true);
+    (action.isForTrash ?? false) === areInTrash && (action.fits?.(items, scene) ?? true);
   return table
     .map((section) => section.filter(fits).map((action) => offer(action, items, scene, hindrance)))
     .filter((section) => section.length > 0);

@@ -13,5 +13,5 @@ export function transfer([item]: Items): Promise<void> {
 }
 
 export function copyLink([item]: Items): Promise<void> {
-  return copyText(location.origin + urls.item(item), text.actions.linkCopied);
+  return copyText(location.origin + urls.item(item), text.sharing.linkCopied(item.link_level));
 }

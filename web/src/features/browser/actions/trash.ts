@@ -1,16 +1,19 @@
-import { api, body, type Item } from "../../../api/index.ts";
+import { api, type Item, itemQuery, queryClient } from "../../../api/index.ts";
 import { urls } from "../../../app/urls.ts";
 import * as text from "../../../text/index.ts";
-import { confirm, toast } from "../../../ui/index.ts";
+import { toast } from "../../../ui/index.ts";
+import { confirmPurging, confirmTrashing } from "../../trash/warnings.tsx";
 import { askName } from "../dialogs/index.tsx";
 import { numberedName } from "../items/fileTypes.ts";
+import { placeName } from "../items/names.ts";
 import { attemptEach, attemptUnlessTaken, refreshItems } from "./batch.ts";
 import type { Scene } from "./types.ts";
 import { toastWithUndo } from "./undo.ts";
 
-type Page = Partial<Pick<Scene, "current" | "navigate" | "reveal">>;
+type Page = Partial<Pick<Scene, "current" | "me" | "navigate" | "reveal">>;
 
 export async function trash(items: readonly Item[], page: Page): Promise<void> {
+  if (!(await confirmTrashing(items))) return;
   const trashOne = ({ id }: Item) => api.DELETE("/api/items/{id}", { params: { path: { id } } });
   const trashed = await attemptEach(items, trashOne, text.actions.notTrashed);
   const shown = trashed.find((item) => item.id === page.current?.id);
@@ -20,7 +23,9 @@ export async function trash(items: readonly Item[], page: Page): Promise<void> {
 }
 
 export async function restore(items: readonly Item[], page: Page): Promise<void> {
-  const { done: restored, taken } = await attemptUnlessTaken(items, restoreAs, text.actions.notRestored);
+  const outcomes = new Map<Item, Item | undefined>();
+  const restoreOne = async (item: Item) => outcomes.set(item, await restoreAs(item));
+  const { done: restored, taken } = await attemptUnlessTaken(items, restoreOne, text.actions.notRestored);
   await refreshItems();
   for (const item of taken) {
     const renamed = await askName({
@@ -28,32 +33,41 @@ export async function restore(items: readonly Item[], page: Page): Promise<void>
       message: text.actions.restoreClash(item.name),
       action: text.actions.restore,
       initial: { ...item, name: numberedName(item, 2) },
-      save: (name) => restoreAs(item, name),
+      save: async (name) => (await restoreAs(item, name)) ?? { ...item, name },
     });
     // Whoever cancels once does not want to be asked about the rest.
     if (!renamed) break;
     restored.push(renamed);
   }
   if (restored.length === 0) return;
-  toast(text.actions.restored(restored));
+  const [only, second] = restored;
+  if (only?.folder_in_trash && !second) await tellWhere(only, outcomes.get(only), page);
+  else if (restored.some((item) => item.folder_in_trash)) toast(text.actions.restoredSomeElsewhere(restored));
+  else toast(text.actions.restored(restored));
   page.reveal?.(restored.map((item) => item.id));
 }
 
 export async function purge(items: readonly Item[]): Promise<void> {
-  const hasFolder = items.some((item) => item.kind === "folder");
-  const isSure = await confirm({
-    title: text.actions.purgeTitle(items),
-    message: hasFolder ? text.actions.purgeFolderWarning : text.actions.purgeWarning,
-    action: text.actions.purge,
-    isDestructive: true,
-  });
-  if (!isSure) return;
+  if (!(await confirmPurging(items))) return;
   const purgeOne = ({ id }: Item) => api.DELETE("/api/trash/{id}", { params: { path: { id } } });
   const purged = await attemptEach(items, purgeOne, text.actions.notPurged);
   await refreshItems();
   if (purged.length > 0) toast(text.actions.purged(purged));
 }
 
-function restoreAs({ id }: Item, name?: string): Promise<Item> {
-  return body(api.POST("/api/trash/{id}/restore", { params: { path: { id } }, body: { name } }));
+/** An item whose folder is in the trash does not go back to where it was. */
+async function tellWhere(item: Item, restored: Item | undefined, { navigate, me = null }: Page): Promise<void> {
+  const parent = restored?.parent;
+  const folder = parent && (await queryClient.query(itemQuery(parent)).catch(() => undefined));
+  if (!restored || !folder) {
+    toast(text.actions.restoredToOwner([item], item.owner_name ?? text.sharing.unknown));
+    return;
+  }
+  const show = navigate && { label: text.actions.show, onAction: () => navigate(urls.folder(folder.id)) };
+  toast(text.actions.restoredTo([restored], placeName(folder, me)), show);
+}
+
+/** Nothing if it is hidden from the user where it went. */
+async function restoreAs({ id }: Item, name?: string): Promise<Item | undefined> {
+  return (await api.POST("/api/trash/{id}/restore", { params: { path: { id } }, body: { name } })).data;
 }

@@ -12,11 +12,13 @@ import { trailQuery } from "./trail.ts";
  * The path of the folder that an item is in. The server leaves out what is hidden from the user, so
  * the path may start part of the way down, or be empty. Items of one folder share a request.
  */
-export function Location({ item: { parent }, className }: { item: Item; className?: string }): ReactNode {
+export function Location({ item, className }: { item: Item; className?: string }): ReactNode {
+  const { parent, folder_in_trash } = item;
   const me = useMe();
   const { data, isError } = useQuery({ ...trailQuery(parent ?? ""), enabled: parent != null });
   const folders = data && !isError ? data : [];
-  const path = text.browser.path(folders.map((folder) => placeName(folder, me)));
+  const names = folders.map((folder) => placeName(folder, me));
+  const path = folder_in_trash ? text.browser.inTrashedFolder : text.browser.path(names);
   return (
     <span title={path} className={classes(styles.location, className)}>
       {path && <span dir="ltr">{path}</span>}

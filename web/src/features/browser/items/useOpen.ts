@@ -7,6 +7,7 @@ import { toast } from "../../../ui/index.ts";
 import { isOfficeFile } from "../../editor/index.ts";
 import type { Source } from "../listing.ts";
 import { rememberEntrance } from "./trail.ts";
+import { isInTrash } from "./trashed.ts";
 
 /** Kept with a page in the browser's history: the list that it was opened from. */
 export interface Arrival {
@@ -17,7 +18,7 @@ export interface Arrival {
 export function useOpen(from: Source | undefined): (item: Item, options?: { replace: boolean }) => void {
   const [, navigate] = useLocation();
   return (item, options) => {
-    if (item.trashed_at) {
+    if (isInTrash(item)) {
       toast(text.browser.openInTrash);
       return;
     }

@@ -46,6 +46,7 @@ interface Menu {
 /** A list of items, with all that can be done to them. Give it a `key` that changes with its place. */
 export function Browser({ title, source, listing, folder, empty, note }: Props): ReactNode {
   const { items, error, retry } = listing;
+  const isTrash = source.kind === "trash";
   const isPhone = useIsPhone();
   const { view } = usePreferences();
   const selection = useSelection(listing);
@@ -118,7 +119,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
         </Slot>
       )}
       <div className={styles.main}>
-        <Toolbar {...{ title, heading, selection, forSelection, forFolder }} onClear={clear} />
+        <Toolbar {...{ title, heading, selection, forSelection, forFolder, isTrash }} onClear={clear} />
         <div {...dropProps} className={styles.contents} onClick={onBackground} onContextMenu={onBackground}>
           {!items && (error ? <ErrorState title={text.browser.notLoaded} error={error} onRetry={retry} /> : <Skeleton />)}
           {items && error && (
@@ -136,7 +137,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
             <RowsContext value={rows}>
               {note && <p className={styles.note}>{note}</p>}
               {view === "list" && !isPhone && (
-                <Columns selection={selection} count={items.length} isTrash={source.kind === "trash"} />
+                <Columns selection={selection} count={items.length} isTrash={isTrash} />
               )}
               <ItemGrid
                 {...{ listing, selection, cursor }}

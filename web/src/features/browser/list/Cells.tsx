@@ -1,7 +1,7 @@
 // What a row and a tile show of an item.
 
 import { type ReactNode, useState } from "react";
-import { EllipsisVertical, PenLine, Users } from "lucide-react";
+import { EllipsisVertical, Globe, PenLine, Users } from "lucide-react";
 import { Text } from "react-aria-components";
 
 import { type Item, useMe } from "../../../api/index.ts";
@@ -12,6 +12,7 @@ import { fileType } from "../items/fileTypes.ts";
 import { Location } from "../items/Location.tsx";
 import { ownerName } from "../items/names.ts";
 import { Tags } from "../items/Tags.tsx";
+import { isInTrash } from "../items/trashed.ts";
 import { TypeBadge } from "../items/TypeBadge.tsx";
 import styles from "./list.module.css";
 import { useRows } from "./Row.tsx";
@@ -22,7 +23,6 @@ const MAX_PICTURE_BYTES = 3_000_000;
 export function RowCells({ item }: { item: Item }): ReactNode {
   const me = useMe();
   const { showsLocation } = useRows();
-  const time = item.trashed_at ?? item.modified_at;
   return (
     <>
       <Handle item={item} />
@@ -33,9 +33,7 @@ export function RowCells({ item }: { item: Item }): ReactNode {
       <Text slot="description" className={styles.facts}>
         {showsLocation && <Location item={item} className={styles.location} />}
         <span className={styles.owner}>{ownerName(item, me)}</span>
-        <time dateTime={time} title={text.formatDateTime(time)} className={styles.time}>
-          {text.formatShortDate(time)}
-        </time>
+        <When item={item} />
         <span className={styles.size}>{text.formatSize(item.size)}</span>
       </Text>
       <MenuButton item={item} />
@@ -81,11 +79,7 @@ function Name({ item }: { item: Item }): ReactNode {
   return (
     <>
       <bdi title={item.name}>{item.name}</bdi>
-      {item.shared && (
-        <span role="img" aria-label={text.browser.shared} title={text.browser.shared} className={styles.mark}>
-          <Users aria-hidden size={15} />
-        </span>
-      )}
+      {item.shared && <SharedMark item={item} />}
       {item.editing && (
         <span role="img" aria-label={text.editor.beingEdited} title={text.editor.beingEdited} className={styles.mark}>
           <PenLine aria-hidden size={15} />
@@ -95,9 +89,31 @@ function Name({ item }: { item: Item }): ReactNode {
   );
 }
 
+function SharedMark({ item: { link_level } }: { item: Item }): ReactNode {
+  const isPublic = link_level !== "hidden";
+  const label = isPublic ? text.sharing.publicMark(link_level) : text.browser.shared;
+  const Icon = isPublic ? Globe : Users;
+  return (
+    <span role="img" aria-label={label} title={label} className={styles.mark}>
+      <Icon aria-hidden size={15} />
+    </span>
+  );
+}
+
+/** When it was modified, or in the trash, when it was put there. */
+function When({ item }: { item: Item }): ReactNode {
+  const time = isInTrash(item) ? item.trashed_at : item.modified_at;
+  if (!time) return <span className={styles.time}>{text.browser.withItsFolder}</span>;
+  return (
+    <time dateTime={time} title={text.formatDateTime(time)} className={styles.time}>
+      {text.formatShortDate(time)}
+    </time>
+  );
+}
+
 function Picture({ item }: { item: Item }): ReactNode {
   const [isBroken, setBroken] = useState(false);
-  const isShown = fileType(item) === "image" && item.size <= MAX_PICTURE_BYTES && !item.trashed_at && !isBroken;
+  const isShown = fileType(item) === "image" && item.size <= MAX_PICTURE_BYTES && !isInTrash(item) && !isBroken;
   return (
     <span className={styles.picture}>
       {isShown ? (

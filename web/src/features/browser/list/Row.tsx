@@ -4,6 +4,7 @@ import type { Item } from "../../../api/index.ts";
 import type { Abilities } from "../../abilities/index.ts";
 import { startDrag } from "../drag/state.ts";
 import { useDrops } from "../drag/useDropTarget.ts";
+import { isInTrash } from "../items/trashed.ts";
 
 export interface Point {
   x: number;
@@ -32,8 +33,8 @@ export function useRows(): Rows {
 /** The element of a row or a tile: it can be dragged, has a menu, and takes drops if it is a folder. */
 export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): ReactNode {
   const rows = useRows();
-  const isInTrash = item.trashed_at != null;
-  const dropProps = useDrops(item.kind === "folder" && !isInTrash ? item : undefined, rows.abilities);
+  const isLive = !isInTrash(item);
+  const dropProps = useDrops(item.kind === "folder" && isLive ? item : undefined, rows.abilities);
   const onDragStart = (event: DragEvent<HTMLDivElement>): void => {
     dom.onDragStart?.(event);
     if (!event.defaultPrevented) startDrag(event, rows.grasp(item));
@@ -45,5 +46,5 @@ export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): R
     rows.showMenu(item, { x: event.clientX, y: event.clientY });
     rows.grasp(item);
   };
-  return <div {...dom} {...dropProps} draggable={!isInTrash} onDragStart={onDragStart} onContextMenu={onContextMenu} />;
+  return <div {...dom} {...dropProps} draggable={isLive} onDragStart={onDragStart} onContextMenu={onContextMenu} />;
 }

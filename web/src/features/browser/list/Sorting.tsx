@@ -4,7 +4,8 @@ import { Button, MenuTrigger } from "react-aria-components";
 
 import * as text from "../../../text/index.ts";
 import { Checkbox, classes, IconButton, Menu, MenuItem, MenuSection, MenuSeparator } from "../../../ui/index.ts";
-import { ORDERS, prefer, type Preferences, SORTS, usePreferences } from "../preferences.ts";
+import { type Ordering, type Sort, useOrdering } from "../ordering.ts";
+import { ORDERS } from "../preferences.ts";
 import styles from "./list.module.css";
 import { useRows } from "./Row.tsx";
 import type { Selection } from "./useSelection.ts";
@@ -21,6 +22,7 @@ interface ColumnsProps {
 export function Columns({ selection, count, isTrash }: ColumnsProps): ReactNode {
   const { showsLocation } = useRows();
   const selected = selection.items.length;
+  const ordering = useOrdering(isTrash);
   return (
     <div className={styles.columns}>
       <Checkbox
@@ -29,28 +31,28 @@ export function Columns({ selection, count, isTrash }: ColumnsProps): ReactNode 
         isIndeterminate={selected > 0 && selected < count}
         onChange={(isSelected) => selection.set(isSelected ? "all" : new Set())}
       />
-      <Column by="name" />
+      <Column by="name" ordering={ordering} />
       <span className={styles.facts}>
         {showsLocation && <span className={styles.location}>{columns.location}</span>}
         <span className={styles.owner}>{columns.owner}</span>
-        {isTrash ? <span className={styles.time}>{columns.trashed}</span> : <Column by="modified" className={styles.time} />}
-        <Column by="size" className={styles.size} />
+        <Column by={isTrash ? "trashed" : "modified"} ordering={ordering} className={styles.time} />
+        <Column by="size" ordering={ordering} className={styles.size} />
       </span>
     </div>
   );
 }
 
-function Column({ by, className }: { by: Preferences["sort"]; className?: string }): ReactNode {
-  const { sort, order } = usePreferences();
+function Column({ by, ordering, className }: { by: Sort; ordering: Ordering; className?: string }): ReactNode {
+  const { sort, order, change } = ordering;
   const isSorted = sort === by;
   const Arrow = order === "asc" ? ArrowUp : ArrowDown;
   // The newest and the largest are what people look for.
-  const next = isSorted ? ORDERS.find((other) => other !== order) : by === "name" ? "asc" : "desc";
+  const next = isSorted ? (order === "asc" ? "desc" : "asc") : by === "name" ? "asc" : "desc";
   return (
     <Button
       aria-label={isSorted ? text.browser.sortedBy(columns[by], orders[order]) : undefined}
       className={classes(styles.column, className)}
-      onPress={() => prefer({ sort: by, order: next })}
+      onPress={() => change({ sort: by, order: next })}
     >
       {columns[by]}
       {isSorted && <Arrow aria-hidden size={14} />}
@@ -59,15 +61,15 @@ function Column({ by, className }: { by: Preferences["sort"]; className?: string
 }
 
 /** For where there are no columns. */
-export function SortMenu(): ReactNode {
-  const { sort, order } = usePreferences();
+export function SortMenu({ isTrash }: { isTrash: boolean }): ReactNode {
+  const { sort, order, sorts, change } = useOrdering(isTrash);
   return (
     <MenuTrigger>
       <IconButton icon={ArrowUpDown} label={text.browser.sort} />
       <Menu popover={{ placement: "bottom end" }}>
         <MenuSection title={text.browser.sortBy} selectionMode="single" selectedKeys={[sort]}>
-          {SORTS.map((by) => (
-            <MenuItem key={by} id={by} onAction={() => prefer({ sort: by })}>
+          {sorts.map((by) => (
+            <MenuItem key={by} id={by} onAction={() => change({ sort: by })}>
               {columns[by]}
             </MenuItem>
           ))}
@@ -75,7 +77,7 @@ export function SortMenu(): ReactNode {
         <MenuSeparator />
         <MenuSection aria-label={text.browser.order} selectionMode="single" selectedKeys={[order]}>
           {ORDERS.map((choice) => (
-            <MenuItem key={choice} id={choice} onAction={() => prefer({ order: choice })}>
+            <MenuItem key={choice} id={choice} onAction={() => change({ order: choice })}>
               {orders[choice]}
             </MenuItem>
           ))}

@@ -19,10 +19,11 @@ interface Props {
   selection: Selection;
   forSelection: Offers;
   forFolder: Offers;
+  isTrash: boolean;
   onClear: () => void;
 }
 
-export function Toolbar({ title, heading, selection, forSelection, forFolder, onClear }: Props): ReactNode {
+export function Toolbar({ title, heading, selection, forSelection, forFolder, isTrash, onClear }: Props): ReactNode {
   const isTiles = usePreferences().view === "tiles";
   const isPhone = useIsPhone();
   const count = selection.items.length;
@@ -50,7 +51,7 @@ export function Toolbar({ title, heading, selection, forSelection, forFolder, on
       )}
       {!isCrowded && (
         <div className={styles.buttons}>
-          {(isTiles || isPhone) && <SortMenu />}
+          {(isTiles || isPhone) && <SortMenu isTrash={isTrash} />}
           <IconButton
             icon={isTiles ? List : LayoutGrid}
             label={isTiles ? text.browser.showList : text.browser.showTiles}

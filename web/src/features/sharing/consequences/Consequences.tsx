@@ -5,7 +5,7 @@ import type { Level } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { Badge, Notice } from "../../../ui/index.ts";
 import { EntityRow } from "../EntityRow.tsx";
-import { itemName, type Names, useNames } from "../names.ts";
+import { type Names, useNames } from "../names.ts";
 import type { Preview } from "../shares.ts";
 import styles from "./Consequences.module.css";
 import { Lapses } from "./Lapses.tsx";
@@ -21,14 +21,15 @@ interface Props {
 
 export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
-  const names = useNames(preview.names);
-  const { losses, gains } = shifts(preview);
+  const names = useNames(preview);
+  const { losses, gains, kept } = shifts(preview);
   const prospect = prospectOf(preview, names.me);
-  const kept = prospect === "holds" ? adopted : [];
+  const saved = prospect === "holds" ? adopted : [];
   return (
     <>
-      <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={kept} />
+      <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={saved} />
       <Shifts title={words.gain} tone={styles.gain} shifts={gains} names={names} adopted={[]} />
+      <Shifts title={words.keep} shifts={kept} names={names} adopted={[]} />
       {preview.others_gain && <Notice tone="warning">{words.othersGain}</Notice>}
       {preview.lapsing.length > 0 && (
         <Lapses lapses={preview.lapsing} names={names} adopted={adopted} prospect={prospect} onAdopt={onAdopt} />
@@ -39,7 +40,7 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
 
 interface ShiftsProps {
   title: string;
-  tone: string | undefined;
+  tone?: string;
   shifts: readonly Shift[];
   names: Names;
   adopted: readonly Lapse[];
@@ -62,8 +63,12 @@ function Shifts({ title, tone, shifts, names, adopted }: ShiftsProps): ReactNode
                 <Badge tone="success">{words.kept}</Badge>
               ) : (
                 <span className={styles.shift}>
-                  {levelName(shift.before)}
-                  <ArrowRight role="img" aria-label={words.becomes} size={14} />
+                  {shift.before !== shift.after && (
+                    <>
+                      {levelName(shift.before)}
+                      <ArrowRight role="img" aria-label={words.becomes} size={14} />
+                    </>
+                  )}
                   <strong className={tone}>{levelName(shift.after)}</strong>
                 </span>
               )
@@ -84,7 +89,7 @@ function Items({ items }: Pick<Shift, "items">): ReactNode {
       {items.slice(0, ITEMS_NAMED).map((item, index) => (
         <Fragment key={index}>
           {index > 0 && ", "}
-          {"name" in item ? <bdi>{item.name}</bdi> : <i>{itemName(item)}</i>}
+          {"name" in item ? <bdi>{item.name}</bdi> : <i>{text.sharing.consequences.unnamed}</i>}
         </Fragment>
       ))}
       {rest > 0 && ` ${text.sharing.consequences.more(rest)}`}

@@ -4,16 +4,16 @@ import { Checkbox } from "../../../ui/index.ts";
 import type { Preview } from "../shares.ts";
 import { ReviewDialog, type ReviewProps } from "./ReviewDialog.tsx";
 
-interface Props extends Pick<ReviewProps, "title" | "action" | "unchanged" | "onClose"> {
+interface Props extends Pick<ReviewProps, "title" | "action" | "onClose"> {
   message?: string;
   /** The offer to revoke more, which starts out taken. */
   option: string;
   optionMeans: string;
   preview: (revokesMore: boolean) => Promise<Preview>;
-  apply: (revokesMore: boolean) => Promise<unknown>;
+  apply: (revokesMore: boolean, shown: Preview | undefined) => Promise<unknown>;
 }
 
-/** Asks how far a removal should reach, and shows what each answer would do. */
+/** Asks how far a revocation should reach, and shows what each answer would do. */
 export function RevokeDialog({ message, option, optionMeans, preview, apply, ...rest }: Props): ReactNode {
   const [revokesMore, setRevokesMore] = useState(true);
   return (
@@ -22,7 +22,7 @@ export function RevokeDialog({ message, option, optionMeans, preview, apply, ...
       isDestructive
       variant={revokesMore}
       preview={() => preview(revokesMore)}
-      apply={() => apply(revokesMore)}
+      apply={(shown) => apply(revokesMore, shown)}
     >
       <p>{message}</p>
       <Checkbox isSelected={revokesMore} onChange={setRevokesMore} description={optionMeans}>

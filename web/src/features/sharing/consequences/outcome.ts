@@ -14,10 +14,16 @@ export interface Shift {
   items: Schemas["Mention"][];
 }
 
-/** Nothing if the server could not work it out, which need not stop the change. A refusal is thrown. */
-export async function tryPreview(preview: () => Promise<Preview>): Promise<Preview | undefined> {
+/**
+ * Nothing if the server could not work it out, or has not within `patienceMs`. Neither need stop the
+ * change. A refusal is thrown.
+ */
+export async function tryPreview(preview: () => Promise<Preview>, patienceMs?: number): Promise<Preview | undefined> {
+  const overdue = new Promise<undefined>((resolve) => {
+    if (patienceMs !== undefined) setTimeout(resolve, patienceMs);
+  });
   try {
-    return await preview();
+    return await Promise.race([preview(), overdue]);
   } catch (error) {
     if (error instanceof ApiError && error.status >= 500) return undefined;
     throw error;
@@ -27,9 +33,11 @@ export async function tryPreview(preview: () => Promise<Preview>): Promise<Previ
 export function merge(previews: readonly Preview[]): Preview {
   return {
     changes: previews.flatMap((it) => it.changes),
+    kept: previews.flatMap((it) => it.kept),
     lapsing: previews.flatMap((it) => it.lapsing),
     others_gain: previews.some((it) => it.others_gain),
     names: Object.fromEntries(previews.flatMap((it) => Object.entries(it.names))),
+    emails: Object.fromEntries(previews.flatMap((it) => Object.entries(it.emails))),
   };
 }
 
@@ -37,15 +45,25 @@ export function changesNothing({ changes, lapsing, others_gain }: Preview): bool
   return changes.length === 0 && lapsing.length === 0 && !others_gain;
 }
 
-export function shifts({ changes }: Preview): { losses: Shift[]; gains: Shift[] } {
+/** Every level that a preview gives, where one that is kept is the same before and after. */
+export function levelsIn({ changes, kept }: Preview): Schemas["LevelChange"][] {
+  return [...changes, ...kept.map(({ level, ...rest }) => ({ ...rest, before: level, after: level }))];
+}
+
+export function shifts(preview: Preview): Record<"losses" | "gains" | "kept", Shift[]> {
   const alike = new Map<string, Shift>();
-  for (const { item, ...change } of changes) {
+  for (const { item, ...change } of levelsIn(preview)) {
     const key = `${change.entity} ${change.before} ${change.after}`;
     const shift = alike.get(key) ?? { ...change, items: [] };
     shift.items.push(item);
     alike.set(key, shift);
   }
-  return { losses: [...alike.values()].filter(isLoss), gains: [...alike.values()].filter((it) => !isLoss(it)) };
+  const all = [...alike.values()];
+  return {
+    losses: all.filter(isLoss),
+    gains: all.filter((it) => isBelow(it.before, it.after)),
+    kept: all.filter((it) => it.before === it.after),
+  };
 }
 
 export function isLoss({ before, after }: Pick<Shift, "before" | "after">): boolean {

@@ -1,18 +1,18 @@
-import { useMutation } from "@tanstack/react-query";
 import { CalendarClock, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 
 import { describeError, type Level } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { IconButton, Notice, openDialog, Spinner, toast } from "../../../ui/index.ts";
+import { IconButton, Notice, openDialog, Spinner, useChange } from "../../../ui/index.ts";
 import type { Verdict } from "../../abilities/index.ts";
+import type { Sharing } from "../consequences/ask.tsx";
 import { EntityRow } from "../EntityRow.tsx";
 import { expiringGrant, ExpiryDialog } from "../ExpiryDialog.tsx";
-import { givingLevels } from "../levels.ts";
+import { givingLevels, isBelow } from "../levels.ts";
 import { LevelSelect } from "../LevelSelect.tsx";
 import type { Names } from "../names.ts";
-import { proposeLevel, proposeRemoval, type Sharing } from "../proposeShare.tsx";
-import { type Access, adopt, LINK, refreshAccess } from "../shares.ts";
+import { inheritedLevel, proposeAdoption, proposeLevel, proposeRemoval } from "../proposeShare.ts";
+import { type Access, LINK, refreshAccess } from "../shares.ts";
 import { isKeeper, Reasons, Warnings } from "./Reasons.tsx";
 import styles from "./ShareList.module.css";
 
@@ -21,32 +21,41 @@ interface Props extends Pick<Sharing, "item" | "mine"> {
   names: Names;
 }
 
+interface Task {
+  run: () => Promise<unknown>;
+  /** The level that it sets, if it sets one. */
+  level?: Level;
+}
+
 export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const words = text.sharing.row;
   const { entity, explicit } = access;
   const name = names.of(entity);
-  const sharing = { item, entity, name, mine };
-  const inherited = access.inherited?.level ?? "hidden";
+  const sharing = { item, access, name, mine };
+  const inherited = inheritedLevel(access);
   const isLink = entity === LINK;
   const isFixed = isKeeper(item, access);
   // Someone whose grants have all lapsed or expired has no access, but nobody has hidden the item from them.
   const isUnset = access.level === "hidden" && !isLink && !hasHidingGrant(access);
-  const shown = isUnset ? null : access.level;
-  const work = useMutation({ mutationFn: (task: () => Promise<unknown>) => task(), onError: refreshAccess });
+  const work = useChange(() => text.sharing.change.failedFor(name), {
+    mutationFn: ({ run }: Task) => run(),
+    // One at a time, so that the last choice is the one that holds.
+    scope: { id: `share ${item.id} ${entity}` },
+    onError: () => void refreshAccess(),
+  });
+  // A level on its way shows beside the spinner, so that the former one can be chosen again.
+  const shown = (work.isPending ? work.variables.level : undefined) ?? (isUnset ? null : access.level);
 
   const setExpiry = (level: Level) =>
-    openDialog((close) => (
-      <ExpiryDialog sharing={sharing} access={access} level={level} me={names.me} onClose={close} />
-    ));
-  const remove = async () => {
-    if (await proposeRemoval(sharing, access))
-      toast(isLink && inherited === "hidden" ? words.linkIsOff : words.removed(name, inherited));
-  };
+    openDialog((close) => <ExpiryDialog sharing={sharing} level={level} me={names.me} onClose={close} />);
+  const remove = () => proposeRemoval(sharing);
   const setLevel = (level: Level) => {
-    // A link that nothing above turns on need not be hidden to be off.
-    if (level === "hidden" && isLink && inherited === "hidden") return remove();
     // Setting a level outright would make temporary access permanent, unasked.
-    return level !== "hidden" && expiringGrant(access) ? setExpiry(level) : proposeLevel(sharing, level);
+    const mayOutlast = isBelow(inherited, level) || explicit.some((grant) => !grant.expires_at);
+    if (level !== "hidden" && mayOutlast && expiringGrant(access)) return setExpiry(level);
+    // A grant of the inherited level would outlive the folder's share. A link need not be hidden to be off.
+    if (level === inherited && (level !== "hidden" || isLink)) return remove();
+    return proposeLevel(sharing, level);
   };
 
   const controls = (
@@ -64,7 +73,7 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
             hiddenAs={isLink ? { name: words.linkOff, means: words.linkOffMeans } : undefined}
             value={shown}
             placeholder={text.sharing.noAccess}
-            onChange={(level) => level !== shown && work.mutate(() => setLevel(level))}
+            onChange={(level) => level !== shown && work.mutate({ level, run: () => setLevel(level) })}
           />
           <IconButton
             icon={CalendarClock}
@@ -83,7 +92,7 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
             explicit.length === 0,
             access.level === "hidden" ? words.nothingSet : words.nothingToRemove,
           )}
-          onPress={() => work.mutate(remove)}
+          onPress={() => work.mutate({ run: remove })}
         />
       )}
     </>
@@ -96,19 +105,19 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   );
 
   return (
-    <EntityRow entity={entity} name={names.title(entity)} controls={controls} notices={notices}>
+    <EntityRow {...names.row(entity)} controls={controls} notices={notices}>
       <Reasons
         item={item}
         access={access}
         names={names}
-        onAdopt={(issuer) => work.mutate(() => adopt([{ item: item.id, entity, issuer }]).then(refreshAccess))}
+        onAdopt={(issuer) => work.mutate({ run: () => proposeAdoption(sharing, issuer) })}
       />
     </EntityRow>
   );
 }
 
 function hasHidingGrant({ explicit, inherited }: Access): boolean {
-  return [...explicit, ...(inherited?.grants ?? [])].some((grant) => grant.level === "hidden");
+  return [...explicit, ...(inherited?.grants ?? [])].some((grant) => grant.restriction && grant.cap === "hidden");
 }
 
 function refusedIf(isRefused: boolean, reason: string): Verdict {

@@ -1,36 +1,60 @@
-import { useMutation } from "@tanstack/react-query";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, type Ref, useImperativeHandle, useRef, useState } from "react";
 import { Form } from "react-aria-components";
 
 import { describeError, type Level, type Schemas } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { Button, Notice, toast } from "../../../ui/index.ts";
+import { Button, Notice, useChange } from "../../../ui/index.ts";
+import type { Sharing } from "../consequences/ask.tsx";
 import { EntityPicker, NOBODY } from "../EntityPicker.tsx";
 import { endOf, OptionalExpiry } from "../Expiry.tsx";
 import { givingLevels } from "../levels.ts";
 import { LevelSelect } from "../LevelSelect.tsx";
-import { proposeLevel, type Sharing } from "../proposeShare.tsx";
+import { proposeAddition } from "../proposeShare.ts";
+import { type Access, accessOf, refreshAccess } from "../shares.ts";
 import styles from "./ShareList.module.css";
 
-export function AddPeople({ item, mine }: Pick<Sharing, "item" | "mine">): ReactNode {
+export interface Draft {
+  /** Makes the share that has been filled in, if there is one. Resolves to whether nothing is left to do. */
+  finish: () => Promise<boolean>;
+}
+
+interface Props extends Pick<Sharing, "item" | "mine"> {
+  shares: readonly Access[];
+  ref: Ref<Draft>;
+}
+
+export function AddPeople({ item, mine, shares, ref }: Props): ReactNode {
   const words = text.sharing.dialog;
+  const form = useRef<HTMLFormElement>(null);
   const [choice, setChoice] = useState(NOBODY);
   const [level, setLevel] = useState<Level>("read");
   const [day, setDay] = useState<string>();
   const canExpire = level !== "hidden";
 
-  const share = useMutation({
-    mutationFn: ({ entity, name }: Schemas["Match"]) =>
-      proposeLevel({ item, entity, name, mine }, level, canExpire && day ? endOf(day) : undefined),
-    onSuccess: (isMade, { name }) => {
-      if (!isMade) return;
-      setChoice(NOBODY);
-      toast(canExpire ? words.shared(name) : words.hid(name));
+  const share = useChange(({ name }: Schemas["Match"]) => text.sharing.change.failedFor(name), {
+    mutationFn: ({ entity, name }) => {
+      const sharing = { item, access: accessOf(shares, entity), name, mine };
+      return proposeAddition(sharing, level, canExpire && day ? endOf(day) : undefined);
     },
+    onSuccess: (isMade, match) => {
+      // The next person may have been typed meanwhile.
+      if (isMade) setChoice((current) => (current.match === match ? NOBODY : current));
+    },
+    onError: () => void refreshAccess(),
   });
+
+  useImperativeHandle(ref, () => ({
+    async finish() {
+      const isUnderWay = share.isPending && share.variables === choice.match;
+      if (isUnderWay || choice.search.trim() === "") return true;
+      if (!form.current?.checkValidity() || !choice.match) return false;
+      return share.mutateAsync(choice.match).catch(() => false);
+    },
+  }));
 
   return (
     <Form
+      ref={form}
       className={styles.add}
       onSubmit={(event) => {
         event.preventDefault();

@@ -12,6 +12,7 @@ import { type Access, type Grant, LINK } from "../shares.ts";
 import styles from "./ShareList.module.css";
 
 const words = text.sharing.why;
+const SYSTEM: Entity = "system";
 
 interface Props {
   item: Item;
@@ -23,7 +24,7 @@ interface Props {
 /** An owner or a home's holder, whose level comes from no share. */
 export function isKeeper(item: Item, { level, explicit }: Access): boolean {
   const isGranted = explicit.some((grant) => grant.level === level && grant.state === "in_force");
-  return level === "owner" || (item.owner === "system" && level === "admin" && !isGranted);
+  return level === "owner" || (item.owner === SYSTEM && level === "admin" && !isGranted);
 }
 
 export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
@@ -39,7 +40,7 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
       {explicit.map((grant, index) => (
         <div key={index}>
           <Reason level={grant.level} grant={grant}>
-            {words.setHere(names.object(grant.issuer))}
+            {grant.issuer === SYSTEM ? words.setOnGoingHome : words.setHere(names.object(grant.issuer))}
           </Reason>
           {grant.state === "lapsed" && (
             <p>
@@ -86,9 +87,13 @@ function Inherited(props: Schemas["Inherited"] & { names: Names; isOverridden: b
     "id" in from ? <Link href={urls.folder(from.id)}>{from.name}</Link> : <i>{text.sharing.hiddenFolder}</i>;
   // With no grant to account for it, the level is that of the folder's owner or holder.
   const sources = grants.length > 0 ? grants : [undefined];
+  const origin = (grant: Grant | undefined) => {
+    if (!grant) return words.keeps;
+    return grant.issuer === SYSTEM ? words.setOnGoingHome : words.setThere(names.object(grant.issuer));
+  };
   return sources.map((grant, index) => (
     <Reason key={index} level={grant?.level ?? level} grant={grant} isOverridden={isOverridden}>
-      {words.inherited} {folder}, {grant ? words.setThere(names.object(grant.issuer)) : words.keeps}
+      {words.inherited} {folder}, {origin(grant)}
     </Reason>
   ));
 }
@@ -104,9 +109,12 @@ interface ReasonProps {
 function Reason({ level, grant, isOverridden, children }: ReasonProps): ReactNode {
   const state = grant?.state ?? "in_force";
   const counts = state === "in_force" && !isOverridden;
+  const cap = grant?.restriction && grant.cap !== "hidden" ? grant.cap : undefined;
   return (
     <p>
-      <span className={counts ? styles.counts : styles.idle}>{text.sharing.levels[level]}</span>
+      <span className={counts ? styles.counts : styles.idle}>
+        {cap ? words.restrictedTo(cap) : text.sharing.levels[level]}
+      </span>
       {grant?.expires_at && ` ${text.sharing.until(grant.expires_at)}`}, {children}{" "}
       {state !== "in_force" ? (
         <Badge tone="warning">{words[state]}</Badge>

@@ -1,26 +1,30 @@
-import { EyeOff, Trash2 } from "lucide-react";
-import type { ReactNode } from "react";
+import { EyeOff, ShieldMinus, Trash2 } from "lucide-react";
+import type { ReactNode, Ref } from "react";
 
 import { type Item, type Schemas, useSignedInMe } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
 import { useNames } from "../names.ts";
-import { type Access, LINK } from "../shares.ts";
+import { accessOf, LINK } from "../shares.ts";
 import { useFocusOnRemoval } from "../useFocusOnRemoval.ts";
 import { AccessRow } from "./AccessRow.tsx";
-import { AddPeople } from "./AddPeople.tsx";
+import { AddPeople, type Draft } from "./AddPeople.tsx";
 import styles from "./ShareList.module.css";
 
-const NO_LINK: Access = { entity: LINK, level: "hidden", explicit: [], let_in_by: [], administers_folder: false };
+interface Props {
+  item: Item;
+  list: Schemas["ShareList"];
+  draft: Ref<Draft>;
+}
 
-export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList"] }): ReactNode {
+export function ShareList({ item, list, draft }: Props): ReactNode {
   const words = text.sharing.dialog;
-  const names = useNames(list.names);
+  const names = useNames(list);
   const { groups } = useSignedInMe();
   // Not by level, or a row would jump away as it is changed.
   const people = list.shares
     .filter((it) => it.entity !== LINK)
     .sort((a, b) => Number(b.level === "owner") - Number(a.level === "owner") || names.compare(a, b));
-  const link = list.shares.find((it) => it.entity === LINK) ?? NO_LINK;
+  const link = accessOf(list.shares, LINK);
   // A preview does not name a user who is here only through a group.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
   const isPrivate = people.length === 1 && link.level === "hidden";
@@ -28,7 +32,7 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
 
   return (
     <>
-      <AddPeople item={item} mine={mine} />
+      <AddPeople ref={draft} item={item} mine={mine} shares={list.shares} />
       <div>
         <h3 ref={heading} tabIndex={-1}>
           {words.people}
@@ -51,6 +55,10 @@ export function ShareList({ item, list }: { item: Item; list: Schemas["ShareList
           <EyeOff aria-hidden size={14} />
           <p>
             <strong>{text.sharing.levels.hidden}</strong> {words.hiddenMeans}
+          </p>
+          <ShieldMinus aria-hidden size={14} />
+          <p>
+            <strong>{words.restricted}</strong> {words.restrictedMeans}
           </p>
           <Trash2 aria-hidden size={14} />
           <p>

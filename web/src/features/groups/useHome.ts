@@ -1,0 +1,27 @@
+import { useQuery } from "@tanstack/react-query";
+
+import { type Entity, type Item, itemQuery, type Level } from "../../api/index.ts";
+import { useAbilities, type Verdict } from "../abilities/index.ts";
+import { accessOf, sharesQuery } from "../sharing/shares.ts";
+import type { GroupDetails } from "./queries.ts";
+
+interface Home {
+  home: Item | undefined;
+  mayShare: Verdict;
+  /** Their own level on it, without their groups'. Nothing if that is not known. */
+  levelOf: (entity: Entity | undefined) => Level | undefined;
+}
+
+/** The group's folder, and for its admins the level that anyone has on it. */
+export function useHome(group: GroupDetails): Home {
+  const id = group.home ?? "";
+  const { data: home } = useQuery({ ...itemQuery(id), enabled: id !== "" });
+  const homes = home ? [home] : [];
+  const mayShare = useAbilities(homes).can("share", homes);
+  const { data: list } = useQuery({ ...sharesQuery(id), enabled: mayShare.allowed });
+  return {
+    home,
+    mayShare,
+    levelOf: (entity) => (entity && list && mayShare.allowed ? accessOf(list.shares, entity).level : undefined),
+  };
+}
