@@ -121,11 +121,11 @@ impl Digest {
             self.add(&(item, ["owner", "content", "edited"].map(stored)))?;
             self.add(&guard.exposure(item)?)?;
             if guard.try_authorize::<Admin>(item)?.is_some() {
-                let mut grants = Standings::of(guard).grants_on(item);
-                grants.retain(|grant| !grant.terms.has_expired(guard.now()));
+                let grants = Standings::of(guard).grants_on(item);
                 let ends = grants.iter().filter_map(|grant| grant.terms.expires_at);
-                self.until = ends.fold(self.until, Time::min);
-                self.add(&grants)?;
+                let next_end = ends.filter(|&end| end > guard.now()).min();
+                self.until = next_end.map_or(self.until, |end| end.min(self.until));
+                self.add(&(grants, next_end.map(|end| end.0)))?;
             }
         }
         Ok(())

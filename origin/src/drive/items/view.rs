@@ -30,8 +30,10 @@ pub struct ItemView {
     pub owner_name: Option<String>,
     /// The caller's level, which is `hidden` in the trash.
     pub level: Level,
-    /// Whether it is open by its link, or has a grant of its own in force. Only its admins are told.
+    /// Whether the item has shares of its own, whatever they give. Only its admins are told.
     pub shared: bool,
+    /// Whether it is open by its link, or has a grant of its own in force. Only its admins are told.
+    pub exposed: bool,
     /// The level of anyone with the link, whether that is set here or inherited.
     pub link_level: Level,
     /// Whether the file is open for editing, and so cannot be replaced, moved or trashed.
@@ -116,7 +118,8 @@ impl ItemView {
             owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,
             owner_name: None,
             level: guard.level(row.id)?,
-            shared: exposure.is_shared,
+            shared: exposure.has_shares,
+            exposed: exposure.is_exposed,
             link_level: exposure.link,
             editing: locks.is_edited(guard, row.id)?,
             size: row.size,

@@ -11,8 +11,10 @@ use crate::drive::level::Level;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Exposure {
+    /// It has shares of its own, if only restrictions or expired ones. Only its admins are told.
+    pub has_shares: bool,
     /// It is open by its link, or has a grant of its own in force. Only its admins are told.
-    pub is_shared: bool,
+    pub is_exposed: bool,
     /// What its link gives. That is no secret, since whoever sees the item can try the link.
     pub link: Level,
 }
@@ -26,9 +28,11 @@ impl Guard<'_> {
             }
             link = level;
         }
-        let is_shared = self.try_authorize::<Admin>(item)?.is_some()
-            && (link > Level::Hidden || has_grant_in_force(Standings::of(self), item)?);
-        Ok(Exposure { is_shared, link })
+        let (graph, is_admin) = (Standings::of(self), self.try_authorize::<Admin>(item)?.is_some());
+        let has_shares = is_admin && graph.has_shares(item);
+        let is_exposed =
+            (is_admin && link > Level::Hidden) || (has_shares && has_grant_in_force(graph, item)?);
+        Ok(Exposure { has_shares, is_exposed, link })
     }
 }
 

@@ -67,13 +67,13 @@ async fn the_share_list_says_where_each_level_is_from_and_from_whom() {
 }
 
 #[tokio::test]
-async fn an_item_is_shared_while_a_grant_on_it_is_in_force_or_its_link_is_open() {
+async fn an_item_is_exposed_while_a_grant_on_it_is_in_force_or_its_link_is_open() {
     let drive = Drive::start().await;
     let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
     let item = ines.folder(&ines.home, "item").await;
     let marks = async |viewer: &Actor| {
         let item = viewer.item_at(&item).await;
-        json!([item["shared"], item["link_level"]])
+        json!([item["exposed"], item["link_level"]])
     };
 
     ines.share(&ines.home, &omar.entity, "admin").await;
@@ -82,7 +82,9 @@ async fn an_item_is_shared_while_a_grant_on_it_is_in_force_or_its_link_is_open()
     assert_eq!(marks(&pia).await, json!([false, "hidden"]));
     ines.share(&item, &omar.entity, "hidden").await;
     assert_eq!(marks(&ines).await, json!([false, "hidden"]));
+    assert_eq!(ines.item_at(&item).await["shared"], true);
     ines.share(&ines.home, "anonymous", "write").await;
+    assert_eq!(pia.item_at(&item).await["shared"], false);
     assert_eq!(marks(&ines).await, json!([true, "write"]));
     assert_eq!(marks(&pia).await, json!([false, "write"]));
 }

@@ -79,7 +79,7 @@ function Name({ item }: { item: Item }): ReactNode {
   return (
     <>
       <bdi title={item.name}>{item.name}</bdi>
-      {item.shared && <SharedMark item={item} />}
+      {item.exposed && <SharedMark item={item} />}
       {item.editing && (
         <span role="img" aria-label={text.editor.beingEdited} title={text.editor.beingEdited} className={styles.mark}>
           <PenLine aria-hidden size={15} />
