@@ -19,6 +19,17 @@ pub(crate) fn sort_long<T: Ord>(items: &mut Vec<T>) {
     if cfg!(target_family = "wasm") { sort_by(items, T::cmp) } else { items.sort_unstable() }
 }
 
+/// The same for a slice.
+pub(crate) fn sort_slice_by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
+    if cfg!(target_family = "wasm") {
+        let mut sorted = items.to_vec();
+        sort_by(&mut sorted, |a, b| key(a).cmp(&key(b)));
+        items.copy_from_slice(&sorted);
+    } else {
+        items.sort_unstable_by_key(key);
+    }
+}
+
 /// `collect` for a B-tree, whose own brings a sort with it.
 pub(crate) fn gather<T, Tree: Default + Extend<T>>(items: impl IntoIterator<Item = T>) -> Tree {
     let mut tree = Tree::default();

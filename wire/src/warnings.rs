@@ -52,11 +52,7 @@ impl Warnings {
     }
 
     fn add(&mut self, message: &str) {
-        let printable = |letter: char| match letter {
-            ' '..='~' => letter.to_string(),
-            _ => letter.escape_default().to_string(),
-        };
-        let message: String = message.chars().map(printable).collect();
+        let message = printable(message);
         if self.messages.contains(&message) {
             return;
         }
@@ -66,6 +62,17 @@ impl Warnings {
             self.messages.push(message);
         }
     }
+}
+
+fn printable(text: &str) -> String {
+    let mut printable = String::new();
+    for letter in text.chars() {
+        match letter {
+            ' '..='~' => printable.push(letter),
+            _ => letter.escape_default().for_each(|it| printable.push(it)),
+        }
+    }
+    printable
 }
 
 fn shortened(name: &str) -> String {

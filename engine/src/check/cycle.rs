@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use super::scratch::{Frame, Gate, Slot, SlotId, Wait};
 use super::{Doubt, Scratch};
+use crate::sort::sort_slice_by_key;
 use crate::table::Table;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -30,7 +31,7 @@ impl Scratch {
     pub(super) fn settle_cycle(&mut self, frame: Frame, budget: usize) -> usize {
         let (_, members) = self.waiting.split_at(frame.waiting);
         let (_, waits) = self.waits.split_at_mut(frame.waits);
-        waits.sort_unstable_by_key(|wait| wait.operand);
+        sort_slice_by_key(waits, |wait| wait.operand);
         let cycle = Cycle { slots: &mut self.slots, members, waits, derived: &mut self.derived };
         let steps = cycle.settle(budget);
         self.waiting.truncate(frame.waiting);

@@ -2,7 +2,7 @@
 //!
 //! It follows the declared types. Outside strict mode, tuples can make further connections.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -13,7 +13,7 @@ use petgraph::visit::{EdgeFiltered, EdgeRef};
 use serde::Serialize;
 
 use super::{Expression, Member, Model, SubjectType, Term};
-use crate::sort::gather;
+use crate::sort::sort_by;
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(super) struct Node<'a> {
@@ -59,17 +59,19 @@ pub(super) struct Dependencies<'a> {
 
 impl<'a> Dependencies<'a> {
     pub(super) fn of(model: &'a Model) -> Self {
-        let mut links = BTreeSet::new();
-        let mut nodes = BTreeSet::new();
+        // Each kind of B-tree costs the WASM kilobytes, so this map is the set of nodes too.
+        let mut indices = BTreeMap::new();
+        let mut add = |node| indices.insert(node, NodeIndex::end()).is_none();
+        let mut links = Vec::new();
         for (class, namespace) in &model.namespaces {
-            nodes.insert(Node { class, part: Part::Object });
+            add(Node { class, part: Part::Object });
             for (name, member) in &namespace.members {
                 let from = Node::of_member(class, name, member);
-                nodes.insert(from);
+                add(from);
                 for (link, to) in model.links_of_member(class, member) {
-                    links.insert((from, link, to));
+                    links.push((from, link, to));
                     if let Part::Traversal { relation, target } = to.part
-                        && nodes.insert(to)
+                        && add(to)
                     {
                         let onward = model.links_of_traversal(class, relation, target);
                         links.extend(onward.map(|(link, end)| (to, link, end)));
@@ -79,7 +81,9 @@ impl<'a> Dependencies<'a> {
         }
 
         let mut graph = DiGraph::new();
-        let indices: BTreeMap<_, _> = gather(nodes.into_iter().map(|it| (it, graph.add_node(it))));
+        indices.iter_mut().for_each(|(node, index)| *index = graph.add_node(*node));
+        sort_by(&mut links, Ord::cmp);
+        links.dedup();
         for (from, link, to) in links {
             if let (Some(&from), Some(&to)) = (indices.get(&from), indices.get(&to)) {
                 graph.add_edge(from, to, link);
@@ -91,6 +95,11 @@ impl<'a> Dependencies<'a> {
     /// Every node, class by class.
     pub(super) fn nodes(&self) -> impl Iterator<Item = (Node<'a>, NodeIndex)> {
         self.indices.iter().map(|(&node, &index)| (node, index))
+    }
+
+    /// The node of a relation or a permit.
+    pub(super) fn index_of(&self, class: &'a str, name: &'a str) -> Option<NodeIndex> {
+        self.indices.get(&self.model.node(class, name)?).copied()
     }
 
     /// The declaration behind a relation's or a permit's node.

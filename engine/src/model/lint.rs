@@ -1,9 +1,9 @@
 //! Finds traps: models that compile, yet likely allow or deny what their author did not mean.
 
-use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::format;
+use alloc::collections::BTreeSet;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
+use alloc::{format, vec};
 
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
@@ -53,16 +53,18 @@ impl<'a> Linter<'a> {
         let dependencies = self.dependencies;
         let operands_first =
             dependencies.components(|link| matches!(link, Link::Checks | Link::Negates));
-        let mut known = BTreeMap::new();
+        let mut known = vec![None; dependencies.graph.node_count()];
         for index in operands_first.into_iter().flatten() {
             let Some(&node) = dependencies.graph.node_weight(index) else { continue };
             let holds = match dependencies.member(node) {
-                Some(Member::Permit(body)) => {
-                    holds_without_tuples(body, |name| known.get(&(node.class, name)).copied())
-                }
+                Some(Member::Permit(body)) => holds_without_tuples(body, |name| {
+                    *known.get(dependencies.index_of(node.class, name)?.index())?
+                }),
                 _ => Some(false),
             };
-            known.extend(node.name().zip(holds).map(|(name, holds)| ((node.class, name), holds)));
+            if let Some(known) = known.get_mut(index.index()) {
+                *known = holds;
+            }
             if holds == Some(true) {
                 self.warn(node, |name| {
                     let help = "unless it is meant to be public, require a relation too: `a && !b`";
@@ -77,11 +79,11 @@ impl<'a> Linter<'a> {
 
     fn cycles_through_negation(&mut self) {
         let graph = &self.dependencies.graph;
-        for component in self.dependencies.components(|link| link != Link::Walks) {
-            let component: BTreeSet<NodeIndex> = gather(component);
+        for mut component in self.dependencies.components(|link| link != Link::Walks) {
+            sort_by(&mut component, Ord::cmp);
             for &index in &component {
                 let mut negated = graph.edges(index).filter(|edge| *edge.weight() == Link::Negates);
-                if negated.any(|edge| component.contains(&edge.target()))
+                if negated.any(|edge| component.binary_search(&edge.target()).is_ok())
                     && let Some(&node) = graph.node_weight(index)
                 {
                     self.warn(node, |name| {
@@ -97,14 +99,14 @@ impl<'a> Linter<'a> {
     fn groups_that_do_not_nest(&mut self) {
         // `orAnyGroup` is the other way for a plain group to stand for its members.
         let members = self.model.namespaces.values().flat_map(|it| it.members.values());
-        let stand_ins: BTreeSet<&String> =
-            gather(members.flat_map(Member::groups).map(|it| &it.namespace));
+        let stand_ins: BTreeSet<&str> =
+            gather(members.flat_map(Member::groups).map(|it| it.namespace.as_str()));
         let dependencies = self.dependencies;
         for (node, index) in dependencies.nodes() {
             if let Some(Member::Relation { types, .. }) = dependencies.member(node)
                 && !dependencies.uses(index).any(|link| link == Link::Walks)
                 && let Some(meant) = self.subject_set_meant(node, index, types)
-                && !stand_ins.contains(&meant.namespace)
+                && !stand_ins.contains(meant.namespace.as_str())
             {
                 self.warn(node, |name| {
                     let (group, inner) = (Quoted(&meant.namespace), Quoted(&meant.relation));
@@ -129,15 +131,16 @@ impl<'a> Linter<'a> {
         types: &[SubjectType],
     ) -> Option<SubjectType> {
         let sets = types.iter().filter(|held| !held.relation.is_empty());
-        let nesting: BTreeSet<&String> = gather(sets.map(|held| &held.namespace));
-        let classes: BTreeSet<&String> = gather(types.iter().map(|held| &held.namespace));
+        let nesting: BTreeSet<&str> = gather(sets.map(|held| held.namespace.as_str()));
+        let classes: BTreeSet<&str> = gather(types.iter().map(|held| held.namespace.as_str()));
         let lists_subjects =
             relation.name() == Some(MEMBERS) || self.dependencies.uses(index).next().is_some();
-        types.iter().filter(|held| !nesting.contains(&held.namespace)).find_map(|held| {
+        types.iter().filter(|held| !nesting.contains(held.namespace.as_str())).find_map(|held| {
             let inner = match self.members_of(held) {
                 Some(members) => {
                     let is_beside_a_member = members.iter().any(|member| {
-                        member.namespace != held.namespace && classes.contains(&member.namespace)
+                        member.namespace != held.namespace
+                            && classes.contains(member.namespace.as_str())
                     });
                     (lists_subjects || is_beside_a_member).then_some(MEMBERS)?
                 }
