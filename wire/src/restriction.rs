@@ -6,7 +6,7 @@
 use strsim::osa_distance;
 
 /// These count anywhere in a name, once its case and punctuation are dropped.
-const STEMS: [&str; 22] = [
+const STEMS: [&str; 20] = [
     "caveat",
     "condition",
     "constraint",
@@ -27,8 +27,6 @@ const STEMS: [&str; 22] = [
     "timeout",
     "timetolive",
     "until",
-    "validity",
-    "validto",
 ];
 
 /// These are too short for that, and count only as a word of the name.
@@ -71,6 +69,9 @@ pub fn looks_like_restriction(name: &str) -> bool {
     };
     STEMS.iter().any(|stem| joined.contains(stem))
         || words.split(' ').chain([joined.as_str()]).any(|word| WORDS.contains(&word))
+        || joined.starts_with("ttl")
+        || joined.ends_with("ttl")
+        || (joined.starts_with("valid") && !joined.starts_with("validat"))
         || NAMES.contains(&joined.as_str())
         || MISSPELT.iter().any(is_misspelt)
 }

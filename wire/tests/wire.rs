@@ -76,10 +76,10 @@ fn a_restriction_is_told_from_a_harmless_name_in_any_spelling() {
     let is_refused = |name| Warnings::default().unknown_in_write("", name).is_err();
     let restrictions = "expires expire_at ExpiresIn expiry optionalExpiresAt expries_at exp TTL \
         ttl_seconds timeToLive not_before notAfter valid_until validFrom end_date condition condtion \
-        optional_caveat context issued_by dry-run";
+        optional_caveat context issued_by dry-run TTLSeconds ttlms grantttl validfrom validthru validity";
     assert_eq!(Vec::from_iter(restrictions.split(' ').filter(|name| !is_refused(name))), [""; 0]);
     let harmless = "id note comment created_at commit_time tenant shard_id trace_context export \
-        throttle sender issue notify __typename";
+        throttle sender issue notify validated __typename";
     assert_eq!(Vec::from_iter(harmless.split(' ').filter(|name| is_refused(name))), [""; 0]);
 }
 

@@ -5,9 +5,9 @@
 
 use super::{Subject, Tuple, TupleTextError};
 
-/// How the words begin that bring in a term or a condition, here or in another system.
+/// How the keys begin that name a term or a condition, here or in another system.
 const TERM_STEMS: [&str; 8] =
-    ["expir", "issuer", "ttl", "condition", "caveat", "not_before", "valid_", "extra="];
+    ["expir", "issuer", "ttl", "condition", "caveat", "not_before", "valid_", "extra"];
 
 /// What would become part of a name.
 #[doc(hidden)]
@@ -85,9 +85,10 @@ fn in_subject(text: &str) -> Option<Misreading> {
     let is_quoted = |quote| text.starts_with(quote) && text.ends_with(quote);
     // After a `&`, a `;` closes an escape such as `&amp;`.
     let ends_in_separator = text.ends_with(',') || (text.ends_with(';') && !text.contains('&'));
-    let lists_subjects = rest.split_once([',', ';']).is_some_and(|(_, next)| next.contains(':'));
+    let lists_subjects =
+        rest.split_once(',').is_some_and(|(_, next)| starts_with_object(next.trim()));
 
-    if text.ends_with(']') && text.contains('[') && !id.starts_with('[') {
+    if has_caveat(text) {
         Some(Misreading::Brackets)
     } else if has_term(text) {
         Some(Misreading::Term)
@@ -106,31 +107,55 @@ fn in_subject(text: &str) -> Option<Misreading> {
     }
 }
 
-/// Whether a word after the first brings in a term. Ids such as `Air conditioning` and
-/// `Lunch with Omar` are ordinary, so the word must have a value after it that suits it.
+fn starts_with_object(text: &str) -> bool {
+    let is_name = |name: &str| name.bytes().all(|it| it.is_ascii_alphabetic() || it == b'_');
+    text.split_once(':').is_some_and(|(class, id)| is_name(class) && !id.starts_with(' '))
+}
+
+/// SpiceDB's `li[name]` or `li[name:…]`, and not `[::1]`, `rows[0]` or `Report [draft]`.
+fn has_caveat(subject: &str) -> bool {
+    let Some((before, inside)) = subject.split_once('[') else { return false };
+    let is_attached = !(before.is_empty() || before.ends_with(' ') || before.ends_with(':'));
+    inside.ends_with(']')
+        && inside.bytes().next().is_some_and(|first| first.is_ascii_alphabetic())
+        && (is_attached || holds_any(inside, b":_"))
+}
+
+/// Whether a word after the first brings in a term. Ids such as `Trip with family` and
+/// `Terms and conditions apply` are ordinary, so it must be shaped like one.
 fn has_term(subject: &str) -> bool {
-    let words = subject.split(|it: char| it.is_whitespace() || ",;".contains(it));
-    let mut words = words.filter(|word| !word.is_empty()).skip(1).peekable();
-    while let Some(word) = words.next() {
-        let word =
-            word.trim_start_matches(|it: char| it.is_ascii_punctuation()).to_ascii_lowercase();
-        let next = words.peek().copied().unwrap_or_default();
-        let is_term = match word.as_str() {
-            "until" | "till" => next.starts_with(|it: char| it.is_ascii_digit()),
-            "by" => next.contains(':'),
-            "with" | "if" | "when" | "unless" => {
-                next.starts_with(|it: char| it.is_ascii_lowercase())
-            }
-            _ => {
-                let has_value = !next.is_empty() || word.contains(['=', ':']);
-                has_value && TERM_STEMS.iter().any(|stem| word.starts_with(stem))
-            }
-        };
-        if is_term {
+    let is_separator = |it: char| it.is_whitespace() || matches!(it, ',' | ';');
+    let mut words = subject.split(is_separator).filter(|word| !word.is_empty()).skip(1);
+    let mut next = words.next();
+    while let Some(word) = next {
+        next = words.next();
+        let word = word.trim_start_matches(|it: char| it.is_ascii_punctuation());
+        if is_term(&word.to_ascii_lowercase(), next.unwrap_or_default()) {
             return true;
         }
     }
     false
+}
+
+fn is_term(word: &str, next: &str) -> bool {
+    let is_date = matches!(next.as_bytes(), [b'0'..=b'9', _, _, _, b'-', _, _, b'-', ..]);
+    match word {
+        "expires" | "expires_at" | "issuer" | "ttl" => !next.is_empty(),
+        "until" | "till" => is_date,
+        "by" => starts_with_object(next),
+        "with" | "if" | "when" | "unless" => {
+            holds_any(next, b"_({=") || matches!(next, "condition" | "caveat")
+        }
+        _ => {
+            // `Conditions: general` is prose, and `ttl:60` or `"expires_at":` is not.
+            let has_value = is_date || holds_any(word.strip_suffix(':').unwrap_or(word), b"=:\"");
+            has_value && TERM_STEMS.iter().any(|stem| word.starts_with(stem))
+        }
+    }
+}
+
+fn holds_any(text: &str, signs: &[u8]) -> bool {
+    text.bytes().any(|byte| signs.contains(&byte))
 }
 
 fn is_padded(name: &str) -> bool {

@@ -114,6 +114,8 @@ fn a_line_that_would_be_about_nobody_is_refused_with_the_way_to_say_it() {
                 "User:li (expires 2099)",
                 r#"User:li {"expires_at": "2099"}"#,
                 "User:li with office_hours",
+                "User:li with condition office",
+                "User:li expiration 2099-01-01",
             ][..],
             "an expiry, an issuer or a condition",
         ),
@@ -122,7 +124,7 @@ fn a_line_that_would_be_about_nobody_is_refused_with_the_way_to_say_it() {
                 "User:li[expiration:2099-01-01T00:00:00Z]",
                 "li[caveat]",
                 "Team:x#members[a:{\"b\":1}]",
-                "User:li [caveat]",
+                "User:li [office_hours]",
             ],
             "the `[…]`",
         ),
@@ -143,8 +145,25 @@ fn a_line_that_would_be_about_nobody_is_refused_with_the_way_to_say_it() {
 
 #[test]
 fn ids_that_only_resemble_annotations_are_read() {
-    let ids =
-        ["Air conditioning", "Lunch with Omar", "expires", "[::1]", "a[0].b", "Doe, Jo", "wait..."];
+    let ids = [
+        "Air conditioning",
+        "Lunch with Omar",
+        "Trip with family",
+        "What if we",
+        "Terms and conditions apply",
+        "Sales conditions: general",
+        "Contracts expiring 2024",
+        "Open until 5",
+        "Due by 10:30",
+        "Standup, 10:30",
+        "Report [draft]",
+        "rows[0]",
+        "expires",
+        "[::1]",
+        "a[0].b",
+        "Doe, Jo",
+        "wait...",
+    ];
     for object in ids {
         let subject = Subject::Set(set("Folder", object, ""));
         assert!(Tuple::new(set("File", "a[1]", "parents"), subject).fits_text(), "{object}");
