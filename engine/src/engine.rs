@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::check::{Doubt, Search, Truth, View, WholeGraph};
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, Name, NodeId};
 use crate::rules::Rules;
 use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
@@ -138,6 +138,14 @@ impl Engine {
     pub fn issued_by(&self, issuer: &Subject) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
         let issuer = self.graph.subject_key(issuer.borrowed());
         issuer.into_iter().flat_map(|issuer| self.graph.issued_by(issuer))
+    }
+
+    /// Whether some stored tuple's subject is a set of `namespace`, and not a plain object of it.
+    #[doc(hidden)]
+    pub fn has_sets_of(&self, namespace: &str) -> bool {
+        let namespace = self.graph.vocabulary.name(namespace);
+        let mut subjects = self.graph.stored_shapes().map(|(shape, _)| shape.subject);
+        subjects.any(|it| Some(it.namespace) == namespace && it.relation != Name::EMPTY)
     }
 
     /// When the next grant expires. Until then, only a write can change an answer.

@@ -11,9 +11,6 @@ pub struct Change {
     /// The tuple, with its terms if it has any.
     #[serde(rename = "relation_tuple")]
     pub grant: Grant,
-    /// On a delete that names no issuer: only the grant without one goes, and issued ones stay.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub exact: bool,
 }
 
 /// What a change does.
@@ -22,20 +19,20 @@ pub struct Change {
 pub enum Action {
     /// Stores the grant, in place of any by the same issuer.
     Insert,
-    /// Removes the issuer's grant. With no issuer, and unless it is [`exact`](Change::exact), it
-    /// removes every grant of the tuple, so that a client that knows nothing of issuers still revokes.
+    /// Removes the issuer's grant. A request that names no issuer removes every grant of the tuple,
+    /// so that a client that knows nothing of issuers still revokes; the log names each one.
     Delete,
 }
 
 impl Change {
     /// The change that stores a tuple or a grant.
     pub fn insert(grant: impl Into<Grant>) -> Self {
-        Self { action: Action::Insert, grant: grant.into(), exact: false }
+        Self { action: Action::Insert, grant: grant.into() }
     }
 
     /// The change that removes a tuple or a grant.
     pub fn delete(grant: impl Into<Grant>) -> Self {
-        Self { action: Action::Delete, grant: grant.into(), exact: false }
+        Self { action: Action::Delete, grant: grant.into() }
     }
 }
 

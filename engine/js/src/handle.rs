@@ -24,15 +24,7 @@ pub struct Handle {
 struct Change<'a> {
     tuple: Tuple<&'a str>,
     terms: Terms,
-    action: Action,
-}
-
-/// What a change does. `ts/arguments.ts` has the same numbers.
-#[derive(Clone, Copy, Eq, PartialEq)]
-enum Action {
-    Delete,
-    Insert,
-    DeleteExactly,
+    is_insert: bool,
 }
 
 #[derive(Serialize)]
@@ -79,30 +71,30 @@ impl Handle {
         to_js(&self.engine.model().diagram())
     }
 
-    /// Makes the changes, and gives their warnings. `unknown` has the fields that each has beside
-    /// those that were read, as paths with a NUL after each.
+    /// Inserts each of `tuples` whose place in `inserts` is 1, deletes the others, and gives the
+    /// warnings. `unknown` has each one's fields that were not read, as paths with a NUL after each.
     pub fn apply(
         &mut self,
         tuples: Vec<String>,
         terms: Vec<String>,
-        actions: &[u8],
+        inserts: &[u8],
         unknown: Vec<String>,
     ) -> Result<Option<String>, Failure> {
         let mut warnings = Warnings::default();
         let mut changes = Vec::with_capacity(tuples.len());
-        let entries = tuples.iter().zip(terms).zip(actions).zip(unknown);
-        for (index, (((tuple, terms), &action), unknown)) in entries.enumerate() {
+        let entries = tuples.iter().zip(terms).zip(inserts).zip(unknown);
+        for (index, (((tuple, terms), &insert), unknown)) in entries.enumerate() {
             judge_fields(&unknown, &mut warnings).map_err(|it| it.at_entry(index))?;
-            changes.push(self.change(tuple, &terms, action).map_err(|it| it.at_entry(index))?);
+            changes.push(self.change(tuple, &terms, insert == 1).map_err(|it| it.at_entry(index))?);
         }
-        for Change { tuple, terms, action } in changes {
-            match (action, &terms.issuer) {
-                (Action::Insert, _) => {
+        for Change { tuple, terms, is_insert } in changes {
+            match (is_insert, &terms.issuer) {
+                (true, _) => {
                     warnings.inspect_grant(self.engine.model(), &tuple, &terms);
                     self.engine.grant(&tuple, &terms)
                 }
-                (Action::Delete, None) => self.engine.remove(&tuple),
-                (_, issuer) => self.engine.revoke(&tuple, issuer.as_ref()),
+                (false, None) => self.engine.remove(&tuple),
+                (false, issuer) => self.engine.revoke(&tuple, issuer.as_ref()),
             };
         }
         Ok(warnings.text())
@@ -210,18 +202,18 @@ impl Handle {
         Ok(SubjectSet { namespace, object, relation })
     }
 
-    fn change<'a>(&self, tuple: &'a str, terms: &str, action: u8) -> Result<Change<'a>, Failure> {
+    fn change<'a>(
+        &self,
+        tuple: &'a str,
+        terms: &str,
+        is_insert: bool,
+    ) -> Result<Change<'a>, Failure> {
         let (tuple, terms) = (unpack_for_write(tuple)?, unpack_terms(terms)?);
-        let action = match action {
-            1 => Action::Insert,
-            2 => Action::DeleteExactly,
-            _ => Action::Delete,
-        };
         // What an earlier model admitted can always be revoked. Any other misfit is a mistake.
-        if action == Action::Insert || !self.engine.contains(&tuple) {
+        if is_insert || !self.engine.contains(&tuple) {
             self.admit(tuple, &terms)?;
         }
-        Ok(Change { tuple, terms, action })
+        Ok(Change { tuple, terms, is_insert })
     }
 
     fn admit(&self, tuple: Tuple<&str>, terms: &Terms) -> Result<(), Failure> {

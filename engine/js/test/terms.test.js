@@ -109,11 +109,3 @@ test("text with a term after its subject is not written, though such an id can b
   engine.apply([insert({ ...planViewers, ...user("helper[bot]") })]);
   assert.equal(engine.check("Doc:plan#view@User:helper[bot]"), true);
 });
-
-test("an exact delete with no issuer leaves the issued grants", () => {
-  using engine = sharing();
-  engine.apply([insert(grant()), insert(by("ines")), { ...remove(grant()), exact: true }]);
-  assert.equal(engine.check(question), true);
-  engine.apply([remove(by("ines"))]);
-  assert.equal(engine.check(question), false);
-});

@@ -14,8 +14,6 @@ const DEFAULT_TREE_NODES = 10_000;
 const SET_FIELDS = ["namespace", "object", "relation"];
 const SUBJECT_FIELDS = ["subject_id", "subject_set"];
 const GRANT_FIELDS = [...SET_FIELDS, ...SUBJECT_FIELDS, "issuer", "expires_at", "extra"];
-/** `src/handle.rs` has the same numbers. */
-const ACTIONS = { delete: 0, insert: 1, deleteExactly: 2 };
 
 export function engineOptions(value: unknown, defaults: Limits) {
   const { strict = false, limits, onWarning } = values.settings(value, "options", ["strict", "limits", "onWarning"]);
@@ -93,7 +91,7 @@ export function changes(value: unknown, limits: Limits) {
   return {
     tuples: read.map(({ packed }) => packed),
     terms: read.map(({ terms }) => terms),
-    actions: Uint8Array.from(read, ({ action }) => action),
+    inserts: Uint8Array.from(read, ({ isInsert }) => Number(isInsert)),
     unknown: read.map(({ unknown }) => unknown),
   };
 }
@@ -121,18 +119,17 @@ export function set(value: unknown, limits: Limits): string {
 
 /** An unknown field is refused: it may be an expiry that is misspelt or misplaced. */
 function change(value: unknown, limits: Limits) {
-  const { action, relation_tuple, exact } = values.settings(value, "change", ["action", "relation_tuple", "exact"]);
+  const { action, relation_tuple } = values.settings(value, "change", ["action", "relation_tuple"]);
   if (action !== "insert" && action !== "delete") {
     throw values.wrongType("action", '"insert" or "delete"');
   }
   const packed = tuple(relation_tuple, limits);
   const fields =
     typeof relation_tuple === "string" ? {} : values.settings(relation_tuple, "tuple", GRANT_FIELDS);
-  const isExact = values.flag(exact ?? false, "exact");
   return {
     packed,
     terms: terms(fields, limits),
-    action: ACTIONS[action === "delete" && isExact ? "deleteExactly" : action],
+    isInsert: action === "insert",
     unknown: unknownWithin(fields).map((path) => `${id(path, "field", limits)}\0`).join(""),
   };
 }

@@ -73,8 +73,8 @@ export class Engine implements Disposable {
 
   /** Makes all of the changes in array order, or none of them. */
   apply(changes: readonly Change[]): void {
-    const { tuples, terms, actions, unknown } = this.#owner.read(read.changes, changes);
-    const warning = this.#owner.call((handle) => handle.apply(tuples, terms, actions, unknown));
+    const { tuples, terms, inserts, unknown } = this.#owner.read(read.changes, changes);
+    const warning = this.#owner.call((handle) => handle.apply(tuples, terms, inserts, unknown));
     if (warning !== undefined) this.#warn(warning);
   }
 

@@ -39,8 +39,6 @@ export interface Change {
   /** A delete removes the grant of the issuer that it names, or with none, all of the tuple's. */
   action: "insert" | "delete";
   relation_tuple: Grant | string;
-  /** On a delete that names no issuer: only the grant without one goes, as in a server's watch. */
-  exact?: boolean;
 }
 
 /** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */

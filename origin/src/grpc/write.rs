@@ -66,7 +66,7 @@ fn changes(deltas: Vec<RelationTupleDelta>) -> Result<Vec<Change>, Error> {
         };
         let tuple = delta.relation_tuple.ok_or(RequestError::Missing("relation_tuple"));
         let grant = tuple.and_then(TryInto::try_into).map_err(|error| error.at(index))?;
-        changes.push(Change { action, grant, exact: false });
+        changes.push(Change { action, grant });
     }
     Ok(changes)
 }

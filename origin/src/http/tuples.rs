@@ -118,7 +118,13 @@ pub async fn delete(
             fault: "must be empty: filter by the query",
         });
     }
-    let filter = query(&uri)?.delete_filter(&service.limits)?;
+    let query = query(&uri)?;
+    let filter = query.delete_filter(&service.limits)?;
+    if let (Some(namespace), None) =
+        (query.value("subject_set.namespace"), query.value("subject_set.relation"))
+    {
+        service.require_only_plain_objects(namespace).await?;
+    }
     let revision = service.delete(filter, at_least).await?;
     Ok(At { revision, value: StatusCode::NO_CONTENT })
 }

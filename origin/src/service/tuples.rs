@@ -67,6 +67,19 @@ impl Service {
         }
     }
 
+    /// For a delete that leaves its subject's relation out. Where that could mean any relation, taking
+    /// it for the empty one would leave grants that the caller thinks are gone.
+    pub async fn require_only_plain_objects(&self, namespace: &str) -> Result<(), Error> {
+        self.store.catch_up().await?;
+        if self.store.peek().engine().has_sets_of(namespace) {
+            return Err(Error::Malformed {
+                field: "subject_set.relation",
+                fault: "is missing, and sets of that namespace are stored: give it, empty for the object itself",
+            });
+        }
+        Ok(())
+    }
+
     /// Removes every tuple that `filter` selects. A filter that selects everything is refused.
     pub async fn delete(
         &self,

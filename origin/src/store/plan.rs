@@ -1,9 +1,9 @@
 //! Works out what a group of writes does to a state, without touching the state.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use stile_engine::{Engine, Filter, Subject, Terms, Tuple};
+use stile_engine::{Filter, Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
 use super::{Commit, State};
@@ -29,6 +29,9 @@ pub(super) struct Plan<'a> {
     /// The issuers of each tuple's planned grants.
     issuers: HashMap<Tuple, Vec<Subject>>,
 }
+
+/// The tuples that lose their grant with no issuer and have or gain others, with those that they have.
+type Cleared = IndexMap<Tuple, Vec<Terms>>;
 
 impl Write {
     /// How many tuples it may touch.
@@ -61,16 +64,25 @@ impl<'a> Plan<'a> {
     /// The commit that has the same effect as the writes, if they have any.
     pub fn finish(self) -> Option<Commit> {
         let (state, mut changes) = (self.state, Vec::with_capacity(self.touched.len()));
+        let mut cleared = Cleared::new();
         for ((tuple, issuer), after) in self.touched {
             let before = state.engine().grant_by(&tuple, issuer.as_ref());
-            if before != after {
-                changes.extend(
-                    before.map(|terms| Change::delete(Grant { tuple: tuple.clone(), terms })),
-                );
-                changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
+            // Postgres has no derived tuple, and memory computes them again by itself.
+            if before == after || state.is_derived(&tuple) {
+                continue;
             }
+            if issuer.is_none() && before.is_some() {
+                let mut issued = state.engine().grants(&tuple);
+                issued.retain(|terms| terms.issuer.is_some());
+                if !issued.is_empty() || self.issuers.contains_key(&tuple) {
+                    cleared.insert(tuple.clone(), issued);
+                }
+            }
+            changes
+                .extend(before.map(|terms| Change::delete(Grant { tuple: tuple.clone(), terms })));
+            changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
         }
-        mark_exact_deletes(state.engine(), &mut changes);
+        restate_issued_grants(&cleared, &mut changes);
         // The commit is kept, and weighed by its changes alone.
         changes.shrink_to_fit();
         let parent = state.revision();
@@ -80,7 +92,7 @@ impl<'a> Plan<'a> {
 
     fn change(&mut self, changes: Vec<Change>) -> Result<(), Error> {
         let model = self.state.engine().model();
-        for Change { action, grant: Grant { tuple, terms }, .. } in &changes {
+        for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
                 Action::Insert => model.admit_grant(tuple, terms)?,
                 // What an earlier model let in must still be removable.
@@ -89,10 +101,10 @@ impl<'a> Plan<'a> {
             }
         }
         self.touched.reserve(changes.len());
-        for Change { action, grant: Grant { tuple, terms }, exact } in changes {
+        for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, terms.issuer.clone()) {
                 (Action::Insert, issuer) => self.set(tuple, issuer, Some(terms)),
-                (Action::Delete, None) if !exact => self.remove(tuple),
+                (Action::Delete, None) => self.remove(tuple),
                 (Action::Delete, issuer) => self.set(tuple, issuer, None),
             }
         }
@@ -132,24 +144,29 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Marks each delete of a grant with no issuer whose tuple keeps an issued one, so that the commit
-/// does the same when it is sent to a mirror as a write.
-fn mark_exact_deletes(engine: &Engine, changes: &mut [Change]) {
-    let is_unissued_delete =
-        |it: &Change| it.action == Action::Delete && it.grant.terms.issuer.is_none();
-    if !changes.iter().any(is_unissued_delete) {
+/// In the log a delete with no issuer is of one grant, and in a write it is of all the tuple's. The
+/// two agree once each issued grant that stays is deleted too, and inserted after it. So a commit
+/// can be sent to a mirror as it is.
+fn restate_issued_grants(cleared: &Cleared, changes: &mut Vec<Change>) {
+    if cleared.is_empty() {
         return;
     }
-    let mut growth = HashMap::<Tuple, isize>::new();
-    for change in changes.iter().filter(|it| it.grant.terms.issuer.is_some()) {
-        let step = if change.action == Action::Insert { 1 } else { -1 };
-        *growth.entry(change.grant.tuple.clone()).or_default() += step;
+    let is_issued =
+        |it: &Change| it.grant.terms.issuer.is_some() && cleared.contains_key(&it.grant.tuple);
+    let mut last =
+        Vec::from_iter(changes.extract_if(.., |it| it.action == Action::Insert && is_issued(it)));
+    let deleted: HashSet<_> = changes
+        .iter()
+        .filter(|it| is_issued(it))
+        .map(|it| (&it.grant.tuple, &it.grant.terms))
+        .collect();
+    for (tuple, issued) in cleared {
+        for terms in issued.iter().filter(|terms| !deleted.contains(&(tuple, *terms))) {
+            let grant = Grant { tuple: tuple.clone(), terms: terms.clone() };
+            last.extend([Change::delete(grant.clone()), Change::insert(grant)]);
+        }
     }
-    for change in changes.iter_mut().filter(|it| is_unissued_delete(it)) {
-        let tuple = &change.grant.tuple;
-        let issued = engine.grants(tuple).iter().filter(|it| it.issuer.is_some()).count();
-        change.exact = issued.cast_signed() + growth.get(tuple).unwrap_or(&0) > 0;
-    }
+    changes.append(&mut last);
 }
 
 /// The one tuple that a filter with every part can select.

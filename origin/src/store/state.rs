@@ -2,7 +2,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::mem;
 use std::sync::Arc;
 
-use stile_engine::Engine;
+use stile_engine::{Engine, Tuple};
 use stile_wire::{Action, History, ModelSource, Revision, WriterId};
 
 use super::derivation::{self, Derivation};
@@ -83,6 +83,12 @@ impl State {
 
     pub(super) fn derivation(&self) -> Option<Arc<dyn Derivation>> {
         self.derivation.clone()
+    }
+
+    pub(super) fn is_derived(&self, tuple: &Tuple) -> bool {
+        let derivation = self.derivation.as_ref();
+        derivation
+            .is_some_and(|it| it.namespace() == tuple.namespace && it.relation() == tuple.relation)
     }
 
     pub(super) fn writer(&self) -> WriterId {

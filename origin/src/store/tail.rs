@@ -17,7 +17,8 @@ pub struct Commit {
     pub parent: Revision,
     /// The state that it made.
     pub revision: Revision,
-    /// Only those that had an effect, in order. A grant whose terms change is deleted and inserted.
+    /// Only those that had an effect, in order. A grant whose terms change is deleted and inserted,
+    /// as is an issued one whose tuple loses its grant with no issuer.
     pub changes: Vec<Change>,
 }
 

@@ -88,8 +88,13 @@ async fn every_read_names_the_parameters_that_it_ignored() {
     assert_eq!(watch.headers()["stile-warning"], "`namespace` was ignored");
 
     assert_eq!(server.tuples_where(li).await, [VIEWER]);
+    let staff = "Doc:a#viewers@Group:staff#members";
+    server.put(staff).await.revision();
     server.admin("DELETE", &format!("?namespace=Doc&{li}")).await.revision();
-    assert_eq!(server.tuples().await, [""; 0]);
+    let vague = server
+        .admin("DELETE", "?namespace=Doc&subject_set.namespace=Group&subject_set.object=staff");
+    vague.await.assert_refused(400, "`subject_set.relation` is missing");
+    assert_eq!(server.tuples().await, [staff]);
 }
 
 #[tokio::test]

@@ -147,21 +147,21 @@ async fn a_change_has_its_terms_and_a_delete_names_each_grant_that_it_removed() 
 
 #[tokio::test]
 async fn a_mirror_that_is_patched_with_each_event_keeps_what_the_source_keeps() {
-    let (source, mirror) = (Setup::memory().start().await, Setup::memory().start().await);
+    let source = Setup::on(&Database::new().await.url()).start().await;
+    let mirror = Setup::memory().start().await;
     let (tuple, issued) = ("Doc:a#viewers@omar", "Doc:a#viewers@omar by User:ines");
     let mut events = Events::open(&source, "", None).await;
     events.next().await.unwrap();
 
-    let exact = json!([{"action": "delete", "relation_tuple": tuple_json(tuple), "exact": true}]);
     let remove_all = format!("-{tuple}");
     for (write, left) in [
         (source.patch([tuple, issued]), &[tuple, issued][..]),
         (source.grant(tuple, json!({"extra": 1})), &[tuple, issued]),
-        (source.admin("PATCH", "").json(&exact), &[issued]),
-        (source.put(tuple), &[tuple, issued]),
         (source.patch([&remove_all, issued]), &[issued]),
         (source.patch([&remove_all, tuple]), &[tuple]),
         (source.patch([issued, &remove_all, issued]), &[issued]),
+        (source.patch([&remove_all, tuple]), &[tuple]),
+        (source.patch([issued, tuple, &remove_all, tuple, issued]), &[tuple, issued]),
         (source.patch([&remove_all]), &[]),
     ] {
         let changes = events.expect("commit", write.await.revision()).await;

@@ -83,7 +83,6 @@ struct LooseChange<'a> {
     action: Action,
     #[serde(borrow)]
     relation_tuple: Option<Object<LooseTuple<'a>>>,
-    exact: Option<bool>,
     // Terms are an easy thing to put here by mistake.
     issuer: Option<IgnoredAny>,
     expires_at: Option<IgnoredAny>,
@@ -154,8 +153,7 @@ impl Object<LooseChange<'_>> {
         refuse(change.extra, "extra", "relation_tuple.extra")?;
         unknown.judge("", warnings)?;
         tuple.judge_fields("relation_tuple.", warnings)?;
-        let exact = change.exact.unwrap_or_default();
-        Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)?, exact })
+        Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)? })
     }
 }
 

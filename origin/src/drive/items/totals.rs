@@ -86,7 +86,7 @@ impl Row {
 /// Makes changes that may add or remove veils. Each delete must be of one grant that is stored.
 pub async fn change(writing: &mut Writing, changes: Vec<Change>) -> Result<()> {
     let mut veils = HashMap::<ItemId, i64>::new();
-    for Change { action, grant, .. } in &changes {
+    for Change { action, grant } in &changes {
         if let Some(item) = ItemId::of(&grant.tuple)
             && VEILS.contains(&grant.tuple.relation.as_str())
         {

@@ -27,11 +27,11 @@ impl Trial {
 
     /// They may name only what the trial was made for.
     pub fn change(&mut self, changes: &[Change]) {
-        for Change { action, grant: Grant { tuple, terms }, exact } in changes {
+        for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, &terms.issuer) {
                 (Action::Insert, _) => self.engine.grant(tuple, terms),
-                (Action::Delete, None) if !exact => self.engine.remove(tuple),
-                (Action::Delete, issuer) => self.engine.revoke(tuple, issuer.as_ref()),
+                (Action::Delete, None) => self.engine.remove(tuple),
+                (Action::Delete, Some(issuer)) => self.engine.revoke(tuple, Some(issuer)),
             };
         }
     }

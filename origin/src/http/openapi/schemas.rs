@@ -60,9 +60,6 @@ pub struct Grant {
 pub struct Change {
     action: Action,
     relation_tuple: Grant,
-    /// On a delete that names no issuer: only the grant without one goes, and issued ones stay.
-    #[schema(nullable = false)]
-    exact: Option<bool>,
 }
 
 /// A delete removes the grant of the issuer that it names, or with none, every grant of the tuple.

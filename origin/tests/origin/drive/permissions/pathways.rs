@@ -196,6 +196,10 @@ async fn another_origin_follows_and_nothing_derived_is_stored_or_outlives_its_gr
     assert_eq!(stored.iter().filter(|it| it.starts_with("Permission:")).count(), 1);
 
     ed.grant(&group.entity, "z").await;
+    // Memory has a derived tuple that names the group, and Postgres has none to delete.
+    let derived = format!("{}/relation-tuples?relation=sufficient", drive.url());
+    let derived = drive.system().call_url("GET", &derived).await.ok();
+    assert!(derived.to_string().contains(&group.id), "{derived}");
     ed.delete(&format!("groups/{}", group.id)).await.ok();
     assert!(!alice.holds("a:b").await && !alice.at(&drive.url()).holds("a:b").await);
     let entity = format!("user:{}", alice.get("me").await.ok()["id"].as_str().unwrap());
