@@ -10,7 +10,7 @@ use crate::drive::entity::Entity;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Admin, Authorized, Guard};
 use crate::drive::level::Level;
-use crate::drive::sharing::Edit;
+use crate::drive::sharing::{Edit, Preview, Proposal};
 use crate::drive::{Drive, directory};
 use crate::service::At;
 
@@ -66,6 +66,52 @@ impl Drive {
         let value = !edit.changes.is_empty();
         edit.make(&mut writing).await?;
         Ok(At { revision: writing.commit().await?, value })
+    }
+
+    /// What `grant` would do, for a string under `fs`.
+    pub(super) async fn preview_grant(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+        expires_at: Option<Time>,
+    ) -> Result<At<Preview>> {
+        self.preview_own(asker, entity, permission, |guard, item, level| {
+            Edit::grant_own(guard, item, entity, level, expires_at, None)
+        })
+        .await
+    }
+
+    /// What `revoke` would do, for a string under `fs`.
+    pub(super) async fn preview_revocation(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+    ) -> Result<At<Preview>> {
+        self.preview_own(asker, entity, permission, |guard, item, level| {
+            Edit::revoke_own(guard, item, entity, level)
+        })
+        .await
+    }
+
+    async fn preview_own(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+        plan: impl FnOnce(&Guard<'_>, &Authorized<Admin>, Level) -> Result<Edit>,
+    ) -> Result<At<Preview>> {
+        let permission = self.rewrite(&asker.caller, permission).await?;
+        self.preview(&asker.caller, |guard| {
+            let issuer = asker.signed_in(guard)?;
+            let Some((item, level)) = shared(guard, issuer, &permission)? else {
+                return Err(DriveError::invalid("preview", "is only for a permission under `fs`"));
+            };
+            let changes = plan(guard, &item, level)?.changes;
+            Ok(Proposal::new(guard, item.id(), changes)?.about(entity))
+        })
+        .await
     }
 }
 

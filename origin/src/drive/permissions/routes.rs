@@ -3,7 +3,7 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -21,8 +21,9 @@ use super::steps::Step;
 use crate::drive::api::OnlyRead;
 use crate::drive::entity::Entity;
 use crate::drive::error::Result;
-use crate::drive::extract::{JsonBody, NoOptions, Params};
+use crate::drive::extract::{JsonBody, Params};
 use crate::drive::items::page_size;
+use crate::drive::sharing::{Preview, PreviewQuery};
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
 
@@ -74,6 +75,15 @@ struct Revoked {
     revoked: bool,
 }
 
+/// What was revoked, or a preview if that was asked for.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "only its description is used")]
+enum RevokedOrPreview {
+    Revoked(Revoked),
+    Preview(Box<Preview>),
+}
+
 #[derive(Debug, Serialize, ToSchema)]
 struct Scanners {
     #[schema(value_type = Vec<Scanner>)]
@@ -92,31 +102,40 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
 }
 
 /// Grant a permission to a user or a group
-#[utoipa::path(post, path = "/api/permissions/grant", request_body = NewGrant,
-    responses((status = 204)))]
+#[utoipa::path(post, path = "/api/permissions/grant", params(PreviewQuery),
+    request_body = NewGrant,
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
 async fn grant_permission(
     State(drive): State<SharedDrive>,
     asker: Asker,
-    _: Params<NoOptions>,
+    Params(query): Params<PreviewQuery>,
     JsonBody(form): JsonBody<NewGrant>,
-) -> Result<At<StatusCode>> {
+) -> Result<Response> {
     let end = form.expires_at.map(terms::expiry_at).transpose()?;
     let extra = form.extra.map(|json| terms::extra(json.get())).transpose()?.flatten();
+    if query.preview {
+        let preview = drive.preview_grant(&asker, form.entity, &form.permission, end).await?;
+        return Ok(preview.map(Json).into_response());
+    }
     let revision = drive.grant(&asker, form.entity, &form.permission, end, extra).await?;
-    Ok(At { revision, value: StatusCode::NO_CONTENT })
+    Ok(At { revision, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// Remove the caller's own grant
-#[utoipa::path(post, path = "/api/permissions/revoke", request_body = Revocation,
-    responses((status = 200, body = Revoked)))]
+#[utoipa::path(post, path = "/api/permissions/revoke", params(PreviewQuery),
+    request_body = Revocation, responses((status = 200, body = RevokedOrPreview)))]
 async fn revoke_permission(
     State(drive): State<SharedDrive>,
     asker: Asker,
-    _: Params<NoOptions>,
+    Params(query): Params<PreviewQuery>,
     JsonBody(form): JsonBody<Revocation>,
-) -> Result<At<Json<Revoked>>> {
+) -> Result<Response> {
+    if query.preview {
+        let preview = drive.preview_revocation(&asker, form.entity, &form.permission).await?;
+        return Ok(preview.map(Json).into_response());
+    }
     let revoked = drive.revoke(&asker, form.entity, &form.permission).await?;
-    Ok(revoked.map(|revoked| Json(Revoked { revoked })))
+    Ok(revoked.map(|revoked| Json(Revoked { revoked })).into_response())
 }
 
 /// Ask whether the caller holds any of some permissions

@@ -191,3 +191,25 @@ async fn a_grant_does_not_lower_between_two_expiries_either() {
     let refusal = ed.try_grant(&alice.entity, &format!("fs:{file}:read")).await;
     assert!(refusal.status == 409 && refusal.text.contains("from `write` to `read`"));
 }
+
+#[tokio::test]
+async fn a_preview_of_a_grant_or_a_revocation_changes_nothing() {
+    let drive = Drive::start().await;
+    let [ed, fred, alice] = drive.users(["ed", "fred", "alice"]).await;
+    let file = ed.file(&ed.home, "notes.txt", 1).await;
+    let admin = format!("fs:{file}:admin");
+    ed.grant(&fred.entity, &admin).await;
+    fred.grant(&alice.entity, &format!("fs:{file}:read")).await;
+    let before = drive.tuples().await;
+
+    let form = json!({"entity": alice.entity, "permission": "fs:/ed/notes.txt:write"});
+    let preview = ed.post("permissions/grant?preview=true", form).await.ok();
+    let change = &preview["changes"][0];
+    assert_eq!(change["entity"], alice.entity);
+    assert_eq!([&change["before"], &change["after"]], ["read", "write"]);
+
+    let form = json!({"entity": fred.entity, "permission": admin});
+    let preview = ed.post("permissions/revoke?preview=true", form).await.ok();
+    assert_eq!(preview["lapsing"][0]["entity"], alice.entity);
+    assert_eq!(drive.tuples().await, before);
+}
