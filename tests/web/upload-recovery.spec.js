@@ -1,7 +1,7 @@
 // Uploads on a network that is down, stalls or loses answers, and in a session that ends.
 
-import { childNames, expectListed, row } from "./support/files.js";
-import { expect, PASSWORD, signIn, test } from "./support/index.js";
+import { act, childNames, expectListed, row, toast } from "./support/files.js";
+import { expect, PASSWORD, screenshot, signIn, test } from "./support/index.js";
 import { contentAt, onDisk, panel, pick } from "./support/uploads.js";
 
 const STORE = /X-Amz-Signature/;
@@ -106,4 +106,47 @@ test("the queue waits out the end of the session, and goes on after the sign-in"
   await page.keyboard.type(`${PASSWORD}\n`);
   await expect(panel(page).getByRole("heading")).toHaveText("6 uploads complete");
   await expectListed(page, names);
+});
+
+test("another tab's sign-in holds back requests, dialogs, toasts and the title", async ({ page, context, newUser }) => {
+  const [ines, omar] = await Promise.all([newUser("Ines"), newUser("Omar")]);
+  const folder = await ines.folder("Merger");
+  await Promise.all([ines.share(folder, omar, "write"), ines.folder("Drafts", folder), ines.file("old.txt", folder)]);
+  const [store, preview, asking] = [Promise.withResolvers(), Promise.withResolvers(), Promise.withResolvers()];
+  await page.route(STORE, (route) => store.promise.then(() => route.continue()));
+  await signIn(page, ines);
+  await page.goto(`/folders/${folder.id}`);
+  await pick(page, "Upload files", await onDisk({ "bid.txt": "1" }));
+  await expect(panel(page).getByRole("progressbar")).toHaveCount(1);
+  await act(page, "old.txt", "Move to trash");
+  await expect(toast(page, "old.txt")).toBeVisible();
+  await page.route("**/*preview=true", preview.resolve);
+  await act(page, "Drafts", "Move to trash");
+  const previewing = await preview.promise;
+
+  // No poll tells the page, and the bytes arrive while it is still asking who is signed in.
+  await page.route("**/api/changes", () => undefined);
+  await page.route("**/api/me?*", asking.resolve, { times: 1 });
+  await signIn(page, omar);
+  await (await context.newPage()).goto("/");
+  const question = await asking.promise;
+  const completions = [];
+  page.on("request", (request) => request.url().endsWith("/complete") && completions.push(request));
+  const stored = page.waitForEvent("requestfinished", (request) => request.method() === "PUT");
+  store.resolve();
+  await stored;
+  await question.continue();
+  await expect(page.getByRole("dialog", { name: "Sign in" })).toBeVisible();
+  await previewing.abort();
+  await expect(page).not.toHaveTitle(/Merger/);
+  expect(await toast(page, "old.txt").count()).toBe(0);
+  await screenshot(page, "suspended-uploads");
+  expect(completions).toEqual([]);
+  await page.unroute("**/api/changes");
+
+  await page.getByLabel("Password").click();
+  await page.keyboard.type(`${PASSWORD}\n`);
+  await page.getByRole("alertdialog", { name: /Drafts/ }).getByRole("button", { name: "Cancel" }).click();
+  await expect(panel(page).getByRole("heading")).toHaveText("1 upload complete");
+  await expect(page).toHaveTitle(/Merger/);
 });

@@ -1,6 +1,6 @@
 // Keeps track of who is signed in, which can change in another tab or by a session's end.
 
-import { queryOptions } from "@tanstack/react-query";
+import { CancelledError, queryOptions } from "@tanstack/react-query";
 
 import { api } from "./client.ts";
 import { hasStatus } from "./errors.ts";
@@ -16,11 +16,18 @@ const SESSION_ROUTES = ["/api/me", "/api/auth/login", "/api/auth/logout"];
 const otherTabs = new BroadcastChannel("stile-session");
 
 let firstUser: string | undefined;
+/** How often other tabs have told of a new session, and how many of those the last answer came after. */
+const news = { heard: 0, checked: 0 };
 
 /** Whom the page acts for. Null for a visitor. */
 export const meQuery = queryOptions({
   queryKey: keys.me,
-  queryFn: async ({ signal }) => reconcile(await whoIsSignedIn(signal)),
+  async queryFn({ signal }) {
+    const { heard } = news;
+    const me = await whoIsSignedIn(signal);
+    news.checked = heard;
+    return reconcile(me);
+  },
 });
 
 /** Whether a visitor is someone whose session has ended while this page was open. */
@@ -41,7 +48,10 @@ export function tellOtherTabs(): void {
   otherTabs.postMessage(null);
 }
 
-otherTabs.addEventListener("message", () => void refresh(keys.me));
+otherTabs.addEventListener("message", () => {
+  news.heard++;
+  void refresh(keys.me);
+});
 
 // A visitor's page may have put off following a sign-in.
 unsavedWork.subscribe(() => {
@@ -50,14 +60,14 @@ unsavedWork.subscribe(() => {
 
 api.use({
   async onRequest({ request, schemaPath }) {
-    if (!SESSION_ROUTES.includes(schemaPath)) await whenActive(request.signal);
+    if (!SESSION_ROUTES.includes(schemaPath)) await whenUserIsKnown(request.signal);
   },
   // Any request can be the first to learn that the session has ended. It has then changed nothing.
   async onResponse({ request, response, schemaPath, options }) {
     if (SESSION_ROUTES.includes(schemaPath) || !known()) return undefined;
     let answer = response;
     while (SIGNS_OF_AN_END.includes(answer.status) && (await suspendIfSignedOut())) {
-      await whenActive(request.signal);
+      await whenUserIsKnown(request.signal);
       answer = await options.fetch(request);
     }
     if (answer.status === 401) void refresh(keys.me);
@@ -67,6 +77,19 @@ api.use({
 
 function known(): Me | null | undefined {
   return queryClient.getQueryData(keys.me);
+}
+
+/** Holds a request while the cookie is, or may be, another user's. Rejects if that cannot be found out. */
+async function whenUserIsKnown(signal: AbortSignal): Promise<void> {
+  await whenActive(signal);
+  while (news.checked < news.heard) {
+    try {
+      await queryClient.query({ ...meQuery, staleTime: 0 });
+    } catch (error) {
+      if (!(error instanceof CancelledError)) throw error;
+    }
+    await whenActive(signal);
+  }
 }
 
 function mustStay(): boolean {
@@ -107,7 +130,11 @@ function adopt(me: Me | null): Me | null {
     return me;
   }
   // More than queries may hold what the first user saw: uploads, toasts, the engine.
-  if (me && firstUser && me.id !== firstUser) location.reload();
+  if (me && firstUser && me.id !== firstUser) {
+    // Nothing may go out in the new user's name before the page has gone.
+    if (before) isSuspended.set(true);
+    location.reload();
+  }
   // Its user can refuse that reload.
   if (before && isSuspended.get()) return before;
   queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== keys.me[0] });

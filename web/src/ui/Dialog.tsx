@@ -1,11 +1,13 @@
 import { X } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import * as Aria from "react-aria-components";
 
+import { isSuspended } from "../api/suspension.ts";
 import * as text from "../text/index.ts";
 import { IconButton } from "./Button.tsx";
 import { classes } from "./classes.ts";
 import styles from "./Dialog.module.css";
+import { useStore } from "./store.ts";
 
 interface Props {
   title: string;
@@ -18,6 +20,11 @@ interface Props {
 
 /** A modal dialog, open for as long as it is rendered. End it, or its form, with `DialogActions`. */
 export function Dialog({ title, onClose, size = "small", role, className, children }: Props): ReactNode {
+  const isCovered = useStore(isSuspended);
+  // One that opened beneath the sign-in form would take the focus from it, so it waits.
+  const [isWaiting, setIsWaiting] = useState(isCovered);
+  if (isWaiting && !isCovered) setIsWaiting(false);
+  if (isWaiting) return null;
   return (
     <Aria.ModalOverlay isOpen isDismissable onOpenChange={() => onClose()} className={styles.overlay}>
       <Aria.Modal className={classes(styles.modal, styles[size])}>

@@ -2,12 +2,16 @@ import { CircleAlert, X } from "lucide-react";
 import type { ReactNode } from "react";
 import * as Aria from "react-aria-components";
 
+import { isSuspended } from "../api/suspension.ts";
 import * as text from "../text/index.ts";
 import { Button, IconButton } from "./Button.tsx";
+import { useStore } from "./store.ts";
 import { toastQueue } from "./toastQueue.ts";
 import styles from "./Toasts.module.css";
 
 export function Toasts(): ReactNode {
+  // They name files and people, so they wait in their queue until the user is back.
+  if (useStore(isSuspended)) return null;
   return (
     <Aria.UNSTABLE_ToastRegion queue={toastQueue} className={styles.region}>
       {({ toast }) => {
