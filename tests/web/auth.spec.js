@@ -36,25 +36,30 @@ test("a visitor signs in, arrives where they were going, and signs out", async (
   expect(logged).toEqual([expect.stringContaining("401")]);
 });
 
-test("the first click after correcting a field is not lost", async ({ page, newUser }) => {
+test("the first click after correcting a field is not lost", async ({ page, context, newUser }) => {
   const ines = await newUser("Ines");
-  const button = page.getByRole("button", { name: "Sign in" });
-  /** At its lower edge, which would leave the pointer if the form lost a line. */
-  const clickOnce = async () => {
-    const { x, y, height } = await button.boundingBox();
-    await page.mouse.click(x + 20, y + height - 3, { delay: 100 });
-  };
-  await page.goto("/");
-  await page.getByLabel("Password").fill(PASSWORD);
-  await clickOnce();
-  await expect(page.getByLabel("Email")).toHaveAccessibleDescription("Fill in this field.");
-  await page.keyboard.type("no at sign");
-  await clickOnce();
-  await expect(page.getByLabel("Email")).toHaveAccessibleDescription(/doesn’t look like an email address/);
-  await page.keyboard.press("Control+a");
-  await page.keyboard.type(ines.email);
-  await clickOnce();
-  await expect(profile(page, "Ines")).toBeVisible();
+  for (const [path, action, fields, email] of [
+    ["/", "Sign in", { Password: PASSWORD }, ines.email],
+    ["/sign-up", "Create account", { Name: "Ines", Password: PASSWORD }, `new.${ines.email}`],
+  ]) {
+    /** At its lower edge, which would leave the pointer if the form lost a line. */
+    const clickOnce = async () => {
+      const { x, y, height } = await page.getByRole("button", { name: action }).boundingBox();
+      await page.mouse.click(x + 20, y + height - 3, { delay: 100 });
+    };
+    await context.clearCookies();
+    await page.goto(path);
+    for (const [label, value] of Object.entries(fields)) await page.getByLabel(label).fill(value);
+    await clickOnce();
+    await expect(page.getByLabel("Email")).toHaveAccessibleDescription("Fill in this field.");
+    await page.keyboard.type("no at sign");
+    await clickOnce();
+    await expect(page.getByLabel("Email")).toHaveAccessibleDescription(/doesn’t look like an email address/);
+    await page.keyboard.press("Control+a");
+    await page.keyboard.type(email);
+    await clickOnce();
+    await expect(profile(page, "Ines")).toBeVisible();
+  }
 });
 
 test("sign-up says which field is at fault, and leads back, but never to another site", async ({ page, newUser }) => {

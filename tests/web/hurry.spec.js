@@ -14,6 +14,7 @@ import {
 } from "./support/files.js";
 import { expect, inspect, PHONE, signIn, test } from "./support/index.js";
 import { SVG } from "./support/samples.js";
+import { outage } from "./support/sharing.js";
 
 async function upload(page, ...names) {
   const chooser = page.waitForEvent("filechooser");
@@ -133,27 +134,60 @@ test("a double click counts once, whatever has come under the pointer", async ({
   expect((await ines.get("invitations")).invitations).toHaveLength(1);
 });
 
-test("the keyboard alone moves a file into a folder that has no subfolders", async ({ page, newUser }) => {
+test("the keyboard alone copies and moves a file into a folder that has no subfolders", async ({ page, newUser }) => {
   const ines = await newUser("Ines");
-  const [plans] = await Promise.all([ines.folder("Plans"), ines.file("a.txt")]);
+  const [plans] = await Promise.all([ines.folder("Plans"), ines.file("a.txt"), ines.file("b.txt")]);
   await signIn(page, ines);
   await page.goto("/");
   const picker = page.getByRole("dialog");
+  const choosePlans = async (action) => {
+    await expect(picker.getByRole("row", { name: "Plans" })).toBeFocused();
+    await page.keyboard.press("Enter");
+    await expect(picker.getByText("No folders here")).toBeFocused();
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("Tab");
+    await expect(picker.getByRole("button", { name: action })).toBeFocused();
+    await expect(picker.getByRole("button", { name: action })).toBeEnabled();
+  };
+
+  await act(page, "b.txt", "Copy");
+  await choosePlans("Copy here");
+  await page.keyboard.press("Enter");
+  await expect(toast(page, "Copied")).toBeVisible();
 
   await row(page, "a.txt").click();
   await page.keyboard.press("Alt+m");
-  await expect(picker.getByRole("row", { name: "Plans" })).toBeFocused();
-  await page.keyboard.press("Enter");
-  await expect(picker.getByText("No folders here")).toBeFocused();
+  await choosePlans("Move here");
   await inspect(page, "move-empty");
-  await page.keyboard.press("Tab");
-  await page.keyboard.press("Tab");
-  const move = picker.getByRole("button", { name: "Move here" });
-  await expect(move).toBeFocused();
-  await expect(move).toBeEnabled();
   await page.keyboard.press("Enter");
-  await expectListed(page, ["Plans"]);
-  expect(await childNames(ines, plans)).toEqual(["a.txt"]);
+  await expectListed(page, ["Plans", "b.txt"]);
+  expect(await childNames(ines, plans)).toEqual(["a.txt", "b.txt"]);
+});
+
+test("a slow copy does not take over an open menu, and tags that fail late say so", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  await Promise.all([ines.file("a.txt"), ines.file("b.txt")]);
+  await signIn(page, ines);
+  await page.goto("/");
+  const copying = Promise.withResolvers();
+  await page.route("**/copy", (route) => copying.promise.then(() => route.continue()));
+
+  await act(page, "a.txt", "Copy");
+  await page.getByRole("button", { name: "Copy here" }).click();
+  await row(page, "b.txt").click({ button: "right" });
+  await expect(menuItem(page, "Tags")).toBeVisible();
+  copying.resolve();
+  await expect(page.locator("[role=row][aria-selected=true] bdi")).toHaveText(["a (2).txt"]);
+  await menuItem(page, "Tags").click();
+
+  const saving = await outage(page, "**/tags");
+  const tagging = page.getByRole("dialog", { name: "Tags of “b.txt”" });
+  await tagging.getByRole("textbox").fill("late");
+  await tagging.getByRole("button", { name: "Save" }).click();
+  await tagging.getByRole("button", { name: "Close" }).click();
+  await expect(tagging).toBeHidden();
+  saving.fail();
+  await expect(toast(page, "The tags of “b.txt” were not saved.")).toBeVisible();
 });
 
 test("a file is not offered to replace a folder, even after “do the same”", async ({ page, newUser }) => {

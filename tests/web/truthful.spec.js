@@ -148,6 +148,8 @@ test("the mark and a copied link tell what is public through its folder, and wha
   const mark = itemRow(page, file.name).getByRole("img", { name: /^Shared/ });
 
   await expect(mark).toHaveAccessibleName("Shared: anyone with the link has Read");
+  const his = await showTo(omar, `/folders/${folder.id}`);
+  await expect(itemRow(his, file.name).getByRole("img", { name: "Shared: anyone with the link has Read" })).toBeVisible();
   await act(page, file.name, "Copy link");
   await expect(toast(page, "Link copied. Anyone who has it can open this.")).toBeVisible();
 
@@ -200,6 +202,23 @@ test("Done loses neither a choice nor a failure, and no preview holds up a revoc
     await button(dialog, "Done").click();
   }
   await previews.mend();
+});
+
+test("a failure is told even when a later change has taken its place", async ({ ines, omar, newUser, showTo }) => {
+  const zoe = await newUser("Zoë");
+  const file = await ines.file("Overtaken.txt");
+  const page = await showTo(ines);
+  const dialog = await openSharing(page, file);
+  const [his, hers] = [await outage(page, `**/shares/*${omar.id}?preview=false`), await outage(page, `**/shares/*${zoe.id}?*`)];
+
+  await pick(dialog, omar);
+  await button(dialog, "Share").click();
+  await pick(dialog, zoe);
+  await button(dialog, "Done").click();
+  his.fail();
+  await expect(toast(page, "The access of Omar was not changed.")).toBeVisible();
+  await expect(dialog).toBeVisible();
+  await Promise.all([his.mend(), hers.mend()]);
 });
 
 test("on a slow line the last choice holds, and a list that cannot be refreshed stays", async ({ ines, omar, showTo }) => {

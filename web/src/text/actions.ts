@@ -100,6 +100,7 @@ export const actions = {
     add: "Add a tag",
     addButton: "Add",
     help: "Everyone who can open the item sees its tags.",
+    failed: (items: Items) => `The tags of ${named(items)} were not saved.`,
     remove: "Remove",
   },
 

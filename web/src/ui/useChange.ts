@@ -4,14 +4,15 @@ import { useEffect, useRef } from "react";
 import { toastError } from "./toastQueue.ts";
 
 /**
- * A mutation whose component shows its error. If the component has gone by the time that it fails,
- * as when its dialog was closed, a toast says so instead, beginning with `describeFailure`.
+ * A mutation whose component shows its error. If by the time that it fails the component has gone, or
+ * has started another, a toast says so instead, beginning with `describeFailure`.
  */
 export function useChange<Result, Input = void>(
   describeFailure: (input: Input) => string,
-  options: UseMutationOptions<Result, Error, Input>,
+  options: Omit<UseMutationOptions<Result, Error, Input>, "onMutate">,
 ): UseMutationResult<Result, Error, Input> {
   const isShown = useRef(false);
+  const latest = useRef(0);
   useEffect(() => {
     isShown.current = true;
     return () => {
@@ -20,10 +21,11 @@ export function useChange<Result, Input = void>(
   }, []);
   return useMutation({
     ...options,
-    async onError(error, input, ...rest) {
+    onMutate: () => ++latest.current,
+    async onError(error, input, number, context) {
       // First, since fetching again may itself take the component away.
-      await options.onError?.(error, input, ...rest);
-      if (!isShown.current) toastError(error, describeFailure(input));
+      await options.onError?.(error, input, number, context);
+      if (!isShown.current || number !== latest.current) toastError(error, describeFailure(input));
     },
   });
 }

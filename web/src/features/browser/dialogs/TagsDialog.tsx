@@ -1,11 +1,10 @@
-import { useMutation } from "@tanstack/react-query";
 import { X } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Tag, TagGroup, TagList } from "react-aria-components";
 
 import { api, describeError, type Item } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { Button, Dialog, DialogActions, IconButton, Notice, TextField } from "../../../ui/index.ts";
+import { Button, Dialog, DialogActions, IconButton, Notice, TextField, useChange } from "../../../ui/index.ts";
 import { refreshItems } from "../actions/batch.ts";
 import tagStyles from "../items/Tags.module.css";
 import styles from "./dialogs.module.css";
@@ -19,7 +18,7 @@ export function TagsDialog({ item, onClose }: { item: Item; onClose: () => void 
   const all = [...new Set([...tags, typed.trim().toLowerCase()])].filter(Boolean);
   // Only what was changed here, since others may be tagging too.
   const changes = { add: all.filter((tag) => !item.tags.includes(tag)), remove: item.tags.filter((tag) => !all.includes(tag)) };
-  const saving = useMutation({
+  const saving = useChange(() => words.failed([item]), {
     mutationFn: () => api.PATCH("/api/items/{id}/tags", { params: { path: { id: item.id } }, body: changes }),
     onSettled: refreshItems,
   });

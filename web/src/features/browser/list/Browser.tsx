@@ -75,14 +75,14 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const creations = offersFor(CREATIONS, here, scene);
   const forFolder = offersFor(ACTIONS, here, scene);
   const forSelection = offersFor(ACTIONS, selected, scene, selection.isComplete ? undefined : text.browser.selecting);
-  const subjectAt = (row: string | null | undefined): readonly Item[] =>
-    selected.length > 0 ? selected : (items?.filter(({ id }) => id === row) ?? []);
-  const offersAt = (row: string | null | undefined): Offers =>
-    selected.length > 0 ? forSelection : offersFor(ACTIONS, subjectAt(row), scene);
+  const itemAt = (row: string | null | undefined): readonly Item[] => items?.filter(({ id }) => id === row) ?? [];
+  const offersOf = (subject: readonly Item[]): Offers =>
+    subject === selected ? forSelection : offersFor(ACTIONS, subject, scene);
   useShortcuts(abilities.isReady, (target): Offers => {
     // With nothing selected, keys act on the row that is seen to have the focus.
     const row = target.closest("[role=row][data-focus-visible-within]");
-    return [...creations, ...offersAt(row && isInView(row) ? row.getAttribute("data-key") : undefined)];
+    const focused = itemAt(row && isInView(row) ? row.getAttribute("data-key") : undefined);
+    return [...creations, ...offersOf(selected.length > 0 ? selected : focused)];
   });
 
   const clear = (): void => selection.set(new Set());
@@ -108,7 +108,9 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     event.preventDefault();
     setMenu({ at: { x: event.clientX, y: event.clientY } });
   };
-  const menuOffers = menu?.row ? offersAt(menu.row) : creations;
+  // A copy or a restore that ends late selects its item, while a menu may be open on another.
+  const menuSubject = selected.some(({ id }) => id === menu?.row) ? selected : itemAt(menu?.row);
+  const menuOffers = menu?.row ? offersOf(menuSubject) : creations;
   if (menu && menuOffers.length === 0) setMenu(undefined);
 
   return (
@@ -152,7 +154,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
       <DetailsPanel items={selected.length > 0 ? selected : here} onClosed={recover} />
       {menu && (
         <ContextMenu
-          label={menu.row ? text.actions.menu(subjectAt(menu.row)) : text.actions.new}
+          label={menu.row ? text.actions.menu(menuSubject) : text.actions.new}
           at={menu.at}
           offers={menuOffers}
           onClose={() => setMenu(undefined)}

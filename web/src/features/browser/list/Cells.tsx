@@ -79,7 +79,7 @@ function Name({ item }: { item: Item }): ReactNode {
   return (
     <>
       <bdi title={item.name}>{item.name}</bdi>
-      {item.exposed && <SharedMark item={item} />}
+      <SharedMark item={item} />
       {item.editing && (
         <span role="img" aria-label={text.editor.beingEdited} title={text.editor.beingEdited} className={styles.mark}>
           <PenLine aria-hidden size={15} />
@@ -89,8 +89,9 @@ function Name({ item }: { item: Item }): ReactNode {
   );
 }
 
-function SharedMark({ item: { link_level } }: { item: Item }): ReactNode {
+function SharedMark({ item: { exposed, link_level } }: { item: Item }): ReactNode {
   const isPublic = link_level !== "hidden";
+  if (!isPublic && !exposed) return null;
   const label = isPublic ? text.sharing.publicMark(link_level) : text.browser.shared;
   const Icon = isPublic ? Globe : Users;
   return (
