@@ -147,7 +147,9 @@ export const sharing = {
     limitTitle: (name: string, level: Level, time: string) =>
       `Give ${name} ${levels[level]} until ${formatDateTime(time)}?`,
     limitMessage: "Whatever inside is shared with them separately outlasts that day, unless you revoke it too.",
-    replacesPermanent: (name: string) => `${name} has a share with no end date, which this replaces.`,
+    replacesPermanent: (name: string, left: Level) =>
+      `${name} has a share with no end date, which this replaces. Afterwards they have ${left === "hidden" ? "no access of their own" : levels[left]}.`,
+    replacesMore: (name: string) => `${name} has a share that gives more or lasts longer, which this replaces.`,
     adoptTitle: (name: string) => `Adopt the grant to ${name}?`,
     hideTitle: (item: string, name: string) => `Hide “${item}” from ${name}?`,
     hideMessage:

@@ -3,36 +3,25 @@
 import type { Entity, Item, Level } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { ask, askAboutBeneath, askIfSurprising, planOf, type Question, type Sharing } from "./consequences/ask.tsx";
-import { isBelow } from "./levels.ts";
-import { type Access, adopt, type Afterwards, LINK, previewAdoption, type ShareChange } from "./shares.ts";
+import { inheritedLevel, isBelow } from "./levels.ts";
+import { adopt, LINK, previewAdoption, type ShareChange } from "./shares.ts";
+import { chooseAfterwards, type Expiring, levelLeft, takesAway } from "./temporary.ts";
 
 const words = text.sharing.change;
-
-export function inheritedLevel({ inherited }: Access): Level {
-  return inherited?.level ?? "hidden";
-}
 
 /** Here and below, resolves to whether the change was made. */
 export function proposeLevel(sharing: Sharing, level: Level): Promise<boolean> {
   const { item, access } = sharing;
   const change = lastingChange(sharing, level);
   const question = setting(sharing, level);
-  const takesAway = level === "hidden" || isBelow(level, access.level);
-  if (item.kind === "folder" && takesAway) return askAboutBeneath(sharing, change, question);
-  return askIfSurprising(sharing, planOf(sharing, change), { ...question, isDestructive: takesAway });
+  const lowers = level === "hidden" || isBelow(level, access.level);
+  if (item.kind === "folder" && lowers) return askAboutBeneath(sharing, change, question);
+  return askIfSurprising(sharing, planOf(sharing, change), { ...question, isDestructive: lowers });
 }
 
 /** The same from the form for adding people, whose user may not know that they have more already. */
-export function proposeAddition(sharing: Sharing, level: Level, expiresAt: string | undefined): Promise<boolean> {
+export function proposeAddition(sharing: Sharing, level: Level): Promise<boolean> {
   const { item, access, name } = sharing;
-  if (expiresAt) {
-    const isCovered = access.explicit.some((grant) => !grant.expires_at && !isBelow(grant.level, level));
-    const change = changeTo(sharing, { level, expiresAt, afterwards: isCovered ? "inherit" : undefined });
-    if (!isCovered) return askIfSurprising(sharing, planOf(sharing, change), setting(sharing, level));
-    const question = { ...limiting(sharing, level, expiresAt), message: words.replacesPermanent(name) };
-    if (item.kind === "folder") return askAboutBeneath(sharing, change, question);
-    return ask(planOf(sharing, change), question);
-  }
   const lowers = level !== "hidden" && access.level !== "owner" && isBelow(level, access.level);
   if (!lowers || item.kind === "folder") return proposeLevel(sharing, level);
   const change = lastingChange(sharing, level);
@@ -40,19 +29,30 @@ export function proposeAddition(sharing: Sharing, level: Level, expiresAt: strin
   return ask(planOf(sharing, change), { ...setting(sharing, level), message, isDestructive: true });
 }
 
-/** Without `afterwards`, the share's permanent grants stay as they are. */
-export function proposeExpiry(
-  sharing: Sharing,
-  level: Level,
-  expiresAt: string,
-  afterwards: Afterwards | undefined,
-): Promise<boolean> {
-  const change = changeTo(sharing, { level, expiresAt, afterwards });
-  const question = limiting(sharing, level, expiresAt);
-  if (sharing.item.kind === "folder") {
+export function proposeExpiry(sharing: Sharing, terms: Expiring): Promise<boolean> {
+  const { item, access, me } = sharing;
+  const change = changeTo(sharing, terms);
+  const question = { ...limiting(sharing, terms), isDestructive: takesAway(access, me, terms) };
+  if (item.kind === "folder" && question.isDestructive) {
     return askAboutBeneath(sharing, change, { ...question, message: words.limitMessage });
   }
   return askIfSurprising(sharing, planOf(sharing, change), question);
+}
+
+/** The same from the form for adding people, which asks before it takes anything away. */
+export function proposeExpiringAddition(sharing: Sharing, level: Level, expiresAt: string): Promise<boolean> {
+  const { item, access, name, me } = sharing;
+  // Beside a permanent grant of as much, an expiring one would mean nothing.
+  const isCovered = access.explicit.some((grant) => !grant.expires_at && !isBelow(grant.level, level));
+  const afterwards = isCovered ? chooseAfterwards(access, level) : undefined;
+  const terms = { level, expiresAt, afterwards };
+  if (!takesAway(access, me, terms)) return proposeExpiry(sharing, terms);
+
+  const change = changeTo(sharing, terms);
+  const message = afterwards ? words.replacesPermanent(name, levelLeft(access, afterwards)) : words.replacesMore(name);
+  const question = { ...limiting(sharing, terms), message, isDestructive: true };
+  if (item.kind === "folder") return askAboutBeneath(sharing, change, question);
+  return ask(planOf(sharing, change), question);
 }
 
 export function proposeRemoval(sharing: Sharing): Promise<boolean> {
@@ -98,7 +98,7 @@ function setting({ item, access, name }: Sharing, level: Level): Question {
   return { title, message: lowersFolder ? words.lowerMessage(access.level) : undefined, action: words.action };
 }
 
-function limiting({ name }: Sharing, level: Level, expiresAt: string): Question {
+function limiting({ name }: Sharing, { level, expiresAt }: Expiring): Question {
   return { title: words.limitTitle(name, level, expiresAt), action: words.action };
 }
 

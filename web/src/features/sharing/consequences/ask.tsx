@@ -22,6 +22,7 @@ export interface Sharing {
   /** As the share list has it. */
   access: Access;
   name: string;
+  me: Entity;
   /** Whose loss would be the user's own. */
   mine: readonly Entity[];
 }
@@ -81,6 +82,11 @@ export async function askIfSurprising(sharing: Sharing, plan: Plan, question: Qu
   const reason = preview ? words.affectsOthers(item.name) : words.unforeseen;
   const message = costsMe ? words.affectsYou(item.name) : (question.message ?? reason);
   return ask(plan, { ...question, message }, preview);
+}
+
+/** As `ask`, but a refusal of the preview is thrown, for a form to show beside its fields. */
+export async function askUnlessRefused(plan: Plan, question: Question): Promise<boolean> {
+  return ask(plan, question, await tryPreview(plan.preview, PATIENCE_MS));
 }
 
 export async function ask(plan: Plan, { message, ...question }: Question, known?: Preview): Promise<boolean> {

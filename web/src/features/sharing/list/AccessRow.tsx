@@ -3,16 +3,17 @@ import type { ReactNode } from "react";
 
 import { describeError, type Level } from "../../../api/index.ts";
 import * as text from "../../../text/index.ts";
-import { IconButton, Notice, openDialog, Spinner, useChange } from "../../../ui/index.ts";
+import { IconButton, Notice, Spinner, useChange } from "../../../ui/index.ts";
 import type { Verdict } from "../../abilities/index.ts";
 import type { Sharing } from "../consequences/ask.tsx";
 import { EntityRow } from "../EntityRow.tsx";
-import { expiringGrant, ExpiryDialog } from "../ExpiryDialog.tsx";
-import { givingLevels, isBelow } from "../levels.ts";
+import { askExpiry } from "../ExpiryDialog.tsx";
+import { givingLevels, inheritedLevel, isBelow } from "../levels.ts";
 import { LevelSelect } from "../LevelSelect.tsx";
 import type { Names } from "../names.ts";
-import { inheritedLevel, proposeAdoption, proposeLevel, proposeRemoval } from "../proposeShare.ts";
+import { proposeAdoption, proposeLevel, proposeRemoval } from "../proposeShare.ts";
 import { type Access, LINK, refreshAccess } from "../shares.ts";
+import { dropsExpiry } from "../temporary.ts";
 import { isKeeper, Reasons, Warnings } from "./Reasons.tsx";
 import styles from "./ShareList.module.css";
 
@@ -31,7 +32,7 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const words = text.sharing.row;
   const { entity, explicit } = access;
   const name = names.of(entity);
-  const sharing = { item, access, name, mine };
+  const sharing = { item, access, name, me: names.me, mine };
   const inherited = inheritedLevel(access);
   const isLink = entity === LINK;
   const isFixed = isKeeper(item, access);
@@ -46,13 +47,11 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   // A level on its way shows beside the spinner, so that the former one can be chosen again.
   const shown = (work.isPending ? work.variables.level : undefined) ?? (isUnset ? null : access.level);
 
-  const setExpiry = (level: Level) =>
-    openDialog((close) => <ExpiryDialog sharing={sharing} level={level} me={names.me} onClose={close} />);
   const remove = () => proposeRemoval(sharing);
   const setLevel = (level: Level) => {
-    // Setting a level outright would make temporary access permanent, unasked.
+    // At or below what is inherited no grant is made, so none can outlast an expiry.
     const mayOutlast = isBelow(inherited, level) || explicit.some((grant) => !grant.expires_at);
-    if (level !== "hidden" && mayOutlast && expiringGrant(access)) return setExpiry(level);
+    if (mayOutlast && dropsExpiry(access, level)) return askExpiry(sharing, level);
     // A grant of the inherited level would outlive the folder's share. A link need not be hidden to be off.
     if (level === inherited && (level !== "hidden" || isLink)) return remove();
     return proposeLevel(sharing, level);
@@ -79,7 +78,7 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
             icon={CalendarClock}
             label={words.expiryOf(name)}
             verdict={refusedIf(entity === names.me, words.ownExpiry)}
-            onPress={() => void setExpiry(access.level === "hidden" ? "read" : access.level)}
+            onPress={() => void askExpiry(sharing, access.level === "hidden" ? "read" : access.level)}
           />
         </>
       )}

@@ -7,10 +7,12 @@ import { Button, Notice, useChange } from "../../../ui/index.ts";
 import type { Sharing } from "../consequences/ask.tsx";
 import { EntityPicker, NOBODY } from "../EntityPicker.tsx";
 import { endOf, OptionalExpiry } from "../Expiry.tsx";
+import { askExpiry } from "../ExpiryDialog.tsx";
 import { givingLevels } from "../levels.ts";
 import { LevelSelect } from "../LevelSelect.tsx";
-import { proposeAddition } from "../proposeShare.ts";
+import { proposeAddition, proposeExpiringAddition } from "../proposeShare.ts";
 import { type Access, accessOf, refreshAccess } from "../shares.ts";
+import { dropsExpiry } from "../temporary.ts";
 import styles from "./ShareList.module.css";
 
 export interface Draft {
@@ -18,12 +20,12 @@ export interface Draft {
   finish: () => Promise<boolean>;
 }
 
-interface Props extends Pick<Sharing, "item" | "mine"> {
+interface Props extends Pick<Sharing, "item" | "me" | "mine"> {
   shares: readonly Access[];
   ref: Ref<Draft>;
 }
 
-export function AddPeople({ item, mine, shares, ref }: Props): ReactNode {
+export function AddPeople({ item, me, mine, shares, ref }: Props): ReactNode {
   const words = text.sharing.dialog;
   const form = useRef<HTMLFormElement>(null);
   const [choice, setChoice] = useState(NOBODY);
@@ -33,8 +35,10 @@ export function AddPeople({ item, mine, shares, ref }: Props): ReactNode {
 
   const share = useChange(({ name }: Schemas["Match"]) => text.sharing.change.failedFor(name), {
     mutationFn: ({ entity, name }) => {
-      const sharing = { item, access: accessOf(shares, entity), name, mine };
-      return proposeAddition(sharing, level, canExpire && day ? endOf(day) : undefined);
+      const sharing = { item, access: accessOf(shares, entity), name, me, mine };
+      if (canExpire && day) return proposeExpiringAddition(sharing, level, endOf(day));
+      if (dropsExpiry(sharing.access, level)) return askExpiry(sharing, level);
+      return proposeAddition(sharing, level);
     },
     onSuccess: (isMade, match) => {
       // The next person may have been typed meanwhile.

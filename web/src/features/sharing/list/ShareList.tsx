@@ -32,7 +32,7 @@ export function ShareList({ item, list, draft }: Props): ReactNode {
 
   return (
     <>
-      <AddPeople ref={draft} item={item} mine={mine} shares={list.shares} />
+      <AddPeople ref={draft} item={item} me={names.me} mine={mine} shares={list.shares} />
       <div>
         <h3 ref={heading} tabIndex={-1}>
           {words.people}
