@@ -1,7 +1,7 @@
 import { toast } from "./support/files.js";
 import { expect, screenshot } from "./support/index.js";
 import { test } from "./support/regulars.js";
-import { button, choose, dialogNamed, entry, inspect, levelOf, list, lookAgain, pick } from "./support/sharing.js";
+import { button, choose, dialogNamed, entry, inspect, levelOf, list, lookAgain, outage, pick } from "./support/sharing.js";
 
 test("adding a member shows the old grants that come back, and keeps the level that they have", async ({
   ines,
@@ -31,6 +31,24 @@ test("adding a member shows the old grants that come back, and keeps the level t
   await button(adding, "Add").click();
   await expect(adding).toBeHidden();
   expect(await levelOf(omar, crew.home)).toBe("admin");
+});
+
+test("a new member's level is left alone if it cannot be found out", async ({ ines, omar, showTo }) => {
+  const watch = await ines.group("Night watch");
+  await ines.share({ id: watch.home }, omar, "admin");
+  const page = await showTo(ines);
+  const shares = await outage(page, "**/shares");
+  shares.fail();
+  await showTo(ines, `/groups/${watch.id}`);
+
+  await button(page, "Add member").click();
+  const adding = dialogNamed(page, "Add a member to Night watch");
+  await pick(adding, omar);
+  await expect(adding.getByRole("button", { name: "Level on the group’s folder" })).toHaveText("Leave as it is");
+  await button(adding, "Add").click();
+  await expect(adding).toBeHidden();
+  expect(await levelOf(omar, watch.home)).toBe("admin");
+  await shares.mend();
 });
 
 test("someone who is also in a nested group loses nothing by removal, and can leave", async ({ ines, omar, showTo }) => {

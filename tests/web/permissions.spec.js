@@ -5,6 +5,7 @@ import {
   dialogNamed,
   entry,
   inspect,
+  levelOf,
   list,
   outage,
   pick,
@@ -160,4 +161,31 @@ test("granting a string that one does not hold says that it gives nothing yet", 
   await button(granting, "Grant").click();
   await expect(page.getByText("You don’t hold payroll:sign, so your grant gives Omar nothing until you do.")).toBeVisible();
   await ines.post("permissions/revoke", { entity: omar.entity, permission: "payroll:sign" });
+});
+
+test("granting and revoking an item's string show who gains and who loses", async ({ newUser, omar, openAs }) => {
+  const fred = await newUser("Fred");
+  const file = await fred.file("Rota.txt");
+  const permission = `fs:${file.id}:admin`;
+  const page = await openAs(fred, "/permissions");
+
+  await button(page, "Grant a permission").click();
+  const granting = dialogNamed(page, "Grant a permission");
+  await granting.getByLabel("Permission").fill(permission);
+  await pick(granting, omar);
+  await button(granting, "Grant").click();
+  const sharing = dialogNamed(page, "Share with Omar?");
+  await expect(entry(list(sharing, "Who gains"), "Omar")).toContainText(/Rota\.txt.*No access.*Admin/);
+  await screenshot(page, "permissions-grant-preview");
+  expect(await levelOf(omar, file)).toBe("hidden");
+  await button(sharing, "Grant").click();
+  await expect(granting).toBeHidden();
+
+  await omar.share(file, "anonymous", "read");
+  await button(page, `Revoke ${permission} from Omar`).click();
+  const revoking = dialogNamed(page, "Revoke this grant?");
+  await expect(entry(list(revoking, "Who loses"), "Anyone with the link")).toContainText(/Read.*No access/);
+  await button(revoking, "Revoke").click();
+  await expect(revoking).toBeHidden();
+  expect(await levelOf(omar, file)).toBe("hidden");
 });

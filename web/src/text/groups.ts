@@ -44,7 +44,10 @@ export const groups = {
     who: "Person or group",
     level: "Level on the group’s folder",
     noLevel: { name: "None", means: "Only what is shared with the group" },
-    sameLevel: (level: Level) => ({ name: `Keep ${sharing.levels[level]}`, means: "The level that they have now" }),
+    sameLevel: (level: Level | undefined) => ({
+      name: level ? `Keep ${sharing.levels[level]}` : "Leave as it is",
+      means: "The level that they have now",
+    }),
     addHint:
       "Members get whatever is shared with the group. Its own folder is open only to those who have a level on it.",
     addAction: "Add",

@@ -88,6 +88,8 @@ export const permissions = {
     extraExample: '{"reason": "on call"}',
     notJson: "This is not valid JSON.",
     action: "Grant",
+    reviewTitle: (entity: string) => `Share with ${entity}?`,
+    reviewMessage: (permission: string) => `A grant of ${permission} is a share of that item.`,
     done: (permission: string, entity: string) => `Granted ${permission} to ${entity}`,
     notInForce: (permission: string, entity: string) =>
       `You don’t hold ${permission}, so your grant gives ${entity} nothing until you do.`,

@@ -16,8 +16,9 @@ export function AddMemberDialog({ group, onClose }: { group: GroupDetails; onClo
   const [choice, setChoice] = useState(NOBODY);
   const [chosenLevel, setChosenLevel] = useState<Level>();
   const { match } = choice;
-  const present = useHome(group).levelOf(match?.entity) ?? "hidden";
-  // Here `hidden` is to leave the folder's share alone, which is the default for whoever has one.
+  const { levelOf } = useHome(group);
+  const present = match ? levelOf(match.entity) : "hidden";
+  // Here `hidden` is to leave the folder's share alone, which is the default for whoever has one, or may.
   const level = chosenLevel ?? (present === "hidden" ? "read" : "hidden");
 
   const send = (entity: Entity, preview: boolean) =>

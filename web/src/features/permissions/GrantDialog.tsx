@@ -3,10 +3,11 @@ import { type ReactNode, useState } from "react";
 import { api, body } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Form, TextField, toast } from "../../ui/index.ts";
+import { askUnlessRefused } from "../sharing/consequences/ask.tsx";
 import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
 import { endOf, OptionalExpiry } from "../sharing/Expiry.tsx";
 import styles from "./Permissions.module.css";
-import { refreshGrants } from "./queries.ts";
+import { isOfItem, refreshGrants } from "./queries.ts";
 
 const words = text.permissions.grant;
 
@@ -16,15 +17,24 @@ export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
 
   async function grant(values: Record<"permission" | "extra", string>): Promise<void> {
     if (!choice.match) return;
+    const { entity, name } = choice.match;
     const permission = values.permission.trim();
-    await api.POST("/api/permissions/grant", {
-      body: { entity: choice.match.entity, permission, expires_at: day && endOf(day) },
-      // As it was typed: parsing it would round a long number.
-      bodySerializer: (form) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(form).slice(1)}`,
-    });
-    const [summarize] = await Promise.all([summaryOf(permission), refreshGrants()]);
-    onClose();
-    toast(summarize(permission, choice.match.name));
+    const send = (preview: boolean) =>
+      api.POST("/api/permissions/grant", {
+        params: { query: { preview } },
+        body: { entity, permission, expires_at: day && endOf(day) },
+        // As it was typed: parsing it would round a long number.
+        bodySerializer: (form) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(form).slice(1)}`,
+      });
+    const apply = async () => {
+      await send(false);
+      const [summarize] = await Promise.all([summaryOf(permission), refreshGrants()]);
+      onClose();
+      toast(summarize(permission, name));
+    };
+    if (!isOfItem(permission)) return apply();
+    const question = { title: words.reviewTitle(name), message: words.reviewMessage(permission), action: words.action };
+    await askUnlessRefused({ preview: () => body(send(true)), apply }, question);
   }
 
   return (

@@ -2,16 +2,18 @@ import { useInfiniteQuery } from "@tanstack/react-query";
 import { Route } from "lucide-react";
 import type { ReactNode } from "react";
 
-import { api } from "../../api/index.ts";
+import { api, body } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, confirm, ErrorState, Skeleton, toast, toastError } from "../../ui/index.ts";
+import { ask } from "../sharing/consequences/ask.tsx";
 import { EntityRow } from "../sharing/EntityRow.tsx";
 import { isGroup, type Names, useNames } from "../sharing/names.ts";
+import type { Preview } from "../sharing/shares.ts";
 import { useFocusOnRemoval } from "../sharing/useFocusOnRemoval.ts";
 import { ItemLink } from "./ItemLink.tsx";
 import { extraText } from "./pathways.ts";
 import styles from "./Permissions.module.css";
-import { grantsQuery, type PermissionGrant, refreshGrants, type Side } from "./queries.ts";
+import { grantsQuery, isOfItem, type PermissionGrant, refreshGrants, type Side } from "./queries.ts";
 
 const words = text.permissions.grants;
 
@@ -106,12 +108,17 @@ function Row({ grant, names, side, onTrace }: Props & { grant: PermissionGrant; 
 
 async function revoke({ entity, permission }: PermissionGrant, name: string): Promise<void> {
   const message = words.revokeMessage(permission, name);
-  if (!(await confirm({ title: words.revokeTitle, message, action: words.revoke, isDestructive: true }))) return;
-  try {
-    await api.POST("/api/permissions/revoke", { body: { entity, permission } });
+  const question = { title: words.revokeTitle, message, action: words.revoke, isDestructive: true };
+  const send = (preview: boolean) =>
+    api.POST("/api/permissions/revoke", { params: { query: { preview } }, body: { entity, permission } });
+  const apply = async () => {
+    await send(false);
     toast(words.revoked);
-  } catch (error) {
-    toastError(error, words.revokeFailed);
+  };
+  if (isOfItem(permission)) {
+    await ask({ preview: async () => (await body(send(true))) as Preview, apply }, question);
+  } else if (await confirm(question)) {
+    await apply().catch((error: unknown) => toastError(error, words.revokeFailed));
   }
   await refreshGrants();
 }

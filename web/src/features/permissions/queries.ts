@@ -50,7 +50,12 @@ function onceLoaded({ state }: { state: { data: unknown } }): number | false {
   return state.data !== undefined && REFETCH_MS;
 }
 
-/** A grant under `fs:` is a share. */
+/** A grant of such a string is a share. */
+export function isOfItem(permission: string): boolean {
+  return permission.startsWith("fs:");
+}
+
+/** Items too, since a grant may be a share. */
 export function refreshGrants(): Promise<unknown> {
   return refresh(KEY, keys.items);
 }
