@@ -22,6 +22,7 @@ mod listener;
 mod model;
 mod names;
 mod peer;
+mod s3;
 mod secret;
 mod serve;
 mod service;

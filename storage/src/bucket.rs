@@ -11,7 +11,7 @@ use url::Url;
 
 use crate::{
     Addressing, Download, Key, Lifetimes, MAX_PUT_BYTES, Part, Settings, SettingsError, TooLarge,
-    UploadId,
+    UploadId, host,
 };
 
 /// The URL goes in a `Location`, and nginx by default answers 502 for headers of over 4 KiB in all.
@@ -20,14 +20,27 @@ const MAX_DOWNLOAD_URL_BYTES: usize = 3 << 10;
 /// Query parameters or headers. A signature needs them sorted, and headers in lower case.
 pub(crate) type Fields = BTreeMap<&'static str, String>;
 
-/// A bucket that can be signed for. It serialises as its [`Settings`], secret included.
+/// R2 takes 5 MiB less in one request than Amazon S3 does.
+const MAX_R2_PUT_BYTES: u64 = MAX_PUT_BYTES - (5 << 20);
+
+/// A bucket that can be signed for. Serialised, it holds the secret in the clear.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(into = "Settings", try_from = "Settings")]
+#[serde(into = "Serialized", try_from = "Serialized")]
 pub struct Bucket {
     settings: Settings,
+    key_expiry: Option<SystemTime>,
+    has_copy_guard: bool,
     #[cfg(feature = "client")]
     pub(crate) private: rusty_s3::Bucket,
     public: rusty_s3::Bucket,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Serialized {
+    #[serde(flatten)]
+    settings: Settings,
+    key_expiry: Option<SystemTime>,
+    has_copy_guard: bool,
 }
 
 /// A PUT for someone else to make. The URL is a credential, so `Debug` leaves it out.
@@ -40,6 +53,9 @@ pub struct SignedPut {
 }
 
 impl Bucket {
+    /// The header that [`with_copy_guard`](Self::with_copy_guard) adds, which CORS must allow.
+    pub const COPY_GUARD_HEADER: &str = "x-amz-copy-source-if-match";
+
     /// Checks the settings, without asking the store.
     pub fn new(settings: Settings) -> Result<Self, SettingsError> {
         check(&settings)?;
@@ -50,10 +66,68 @@ impl Bucket {
         };
         Ok(Self {
             settings,
+            key_expiry: None,
+            has_copy_guard: false,
             #[cfg(feature = "client")]
             private,
             public,
         })
+    }
+
+    /// For a temporary key. A URL stops working with its key, so none is signed for longer.
+    #[must_use]
+    pub fn with_key_expiry(self, key_expiry: Option<SystemTime>) -> Self {
+        Self { key_expiry, ..self }
+    }
+
+    /// For a store that obeys an `x-amz-copy-source` which nobody signed, so that an upload's URL
+    /// could copy any object. With the guard, each signs a condition on the source that no object
+    /// meets. An upload ignores it, and a copy fails.
+    #[must_use]
+    pub fn with_copy_guard(self, has_copy_guard: bool) -> Self {
+        Self { has_copy_guard, ..self }
+    }
+
+    /// The same bucket, presigning for the endpoint that the origin uses.
+    #[cfg(feature = "client")]
+    #[must_use]
+    pub fn at_private_endpoint(&self) -> Self {
+        let mut bucket = self.clone();
+        bucket.settings.public_endpoint = None;
+        bucket.public = self.private.clone();
+        bucket
+    }
+
+    #[cfg(feature = "client")]
+    pub(crate) fn set_key(&mut self, key: crate::Credentials, expiry: Option<SystemTime>) {
+        self.settings.credentials = key;
+        self.key_expiry = expiry;
+    }
+
+    /// When its key stops working, if that is known.
+    pub fn key_expiry(&self) -> Option<SystemTime> {
+        self.key_expiry
+    }
+
+    /// Whether its upload URLs bar copying.
+    pub fn has_copy_guard(&self) -> bool {
+        self.has_copy_guard
+    }
+
+    /// Whether a URL that is signed at `now` can work at all.
+    pub fn can_sign(&self, now: SystemTime) -> bool {
+        self.key_seconds(now) > 0
+    }
+
+    /// The largest file that the store takes in one PUT.
+    pub fn max_put_bytes(&self) -> u64 {
+        if host::is_r2(self.public.base_url()) { MAX_R2_PUT_BYTES } else { MAX_PUT_BYTES }
+    }
+
+    /// Whether browsers reach it at Amazon S3 or at R2.
+    pub fn is_amazon_or_r2(&self) -> bool {
+        let url = self.public.base_url();
+        host::is_amazon(url) || host::is_r2(url)
     }
 
     /// What it was made from.
@@ -94,7 +168,7 @@ impl Bucket {
         size: u64,
         now: SystemTime,
     ) -> Result<SignedPut, TooLarge> {
-        TooLarge::check(size, MAX_PUT_BYTES)?;
+        TooLarge::check(size, self.max_put_bytes())?;
         let headers = [("content-length", size.to_string()), ("if-none-match", "*".to_owned())];
         Ok(self.presign_put(key, &Fields::new(), headers.into(), now))
     }
@@ -118,9 +192,12 @@ impl Bucket {
         &self,
         key: &Key,
         query: &Fields,
-        headers: Fields,
+        mut headers: Fields,
         now: SystemTime,
     ) -> SignedPut {
+        if self.has_copy_guard {
+            headers.insert(Self::COPY_GUARD_HEADER, r#""none""#.to_owned());
+        }
         let url = self.public.object_url(key.as_str());
         let seconds = self.settings.lifetimes.upload_seconds;
         SignedPut {
@@ -129,7 +206,13 @@ impl Bucket {
         }
     }
 
-    pub(crate) fn sign(
+    /// How many whole seconds the key has left.
+    fn key_seconds(&self, now: SystemTime) -> u64 {
+        let left = |expiry: SystemTime| expiry.duration_since(now).unwrap_or_default().as_secs();
+        self.key_expiry.map_or(u64::MAX, left)
+    }
+
+    fn sign(
         &self,
         method: Method,
         url: Url,
@@ -148,7 +231,7 @@ impl Bucket {
             &credentials.secret_access_key,
             credentials.session_token.as_deref(),
             region,
-            seconds.into(),
+            self.key_seconds(now).min(seconds.into()),
             query.iter().map(|(name, value)| (*name, value.as_str())),
             headers.iter().map(|(name, value)| (*name, value.as_str())),
         )
@@ -157,15 +240,11 @@ impl Bucket {
 
 fn check(settings: &Settings) -> Result<(), SettingsError> {
     let Settings { bucket, region, credentials, lifetimes, .. } = settings;
-    let required = [
-        ("bucket", bucket),
-        ("region", region),
-        ("access key id", &credentials.access_key_id),
-        ("secret access key", &credentials.secret_access_key),
-    ];
+    let required = [("bucket", bucket), ("region", region)];
     if let Some((name, _)) = required.iter().find(|(_, value)| value.is_empty()) {
         return Err(SettingsError::Empty(name));
     }
+    credentials.check()?;
     if !bucket.starts_with(|c: char| c.is_ascii_alphanumeric())
         || !bucket.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
     {
@@ -200,17 +279,18 @@ fn locate(
         .map_err(|_| SettingsError::VirtualHost)
 }
 
-impl TryFrom<Settings> for Bucket {
+impl TryFrom<Serialized> for Bucket {
     type Error = SettingsError;
 
-    fn try_from(settings: Settings) -> Result<Self, SettingsError> {
-        Self::new(settings)
+    fn try_from(serialized: Serialized) -> Result<Self, SettingsError> {
+        let Serialized { settings, key_expiry, has_copy_guard } = serialized;
+        Ok(Self { key_expiry, has_copy_guard, ..Self::new(settings)? })
     }
 }
 
-impl From<Bucket> for Settings {
-    fn from(bucket: Bucket) -> Self {
-        bucket.settings
+impl From<Bucket> for Serialized {
+    fn from(Bucket { settings, key_expiry, has_copy_guard, .. }: Bucket) -> Self {
+        Self { settings, key_expiry, has_copy_guard }
     }
 }
 

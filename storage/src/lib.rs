@@ -17,6 +17,7 @@ mod bucket;
 #[cfg(feature = "client")]
 pub mod client;
 mod download;
+mod host;
 mod key;
 mod layout;
 #[cfg(feature = "local")]

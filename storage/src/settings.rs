@@ -47,6 +47,18 @@ pub struct Credentials {
     pub session_token: Option<String>,
 }
 
+impl Credentials {
+    pub(crate) fn check(&self) -> Result<(), SettingsError> {
+        if self.access_key_id.is_empty() {
+            return Err(SettingsError::Empty("access key id"));
+        }
+        if self.secret_access_key.is_empty() {
+            return Err(SettingsError::Empty("secret access key"));
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Debug for Credentials {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Credentials")

@@ -151,6 +151,9 @@ impl Errand {
             None => Subject::Set(ANONYMOUS.owned()),
         };
         match &self.task {
+            Task::Download { .. } | Task::Part { .. } if !setup.bucket.can_sign(now) => {
+                Err(Undone::Refused)
+            }
             Task::Download { item, inline } => {
                 let read =
                     SubjectSet { namespace: "Item", object: item.as_str(), relation: "read" };

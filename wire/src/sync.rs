@@ -7,6 +7,7 @@ use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
+use stile_storage::Bucket;
 
 use crate::drive::{self, Done, Errand};
 use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
@@ -26,7 +27,7 @@ pub struct Protocol(u32);
 /// What the edge asks.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Request {
-    /// The origin refuses any but its own.
+    /// The origin refuses any that cannot carry its settings.
     pub protocol: Protocol,
     /// Where the cache stands, unless it has never been filled.
     pub since: Option<Position>,
@@ -107,7 +108,16 @@ pub struct Held(pub Vec<Fingerprint>);
 
 impl Default for Protocol {
     fn default() -> Self {
-        Self(1)
+        Self(2)
+    }
+}
+
+impl Protocol {
+    /// Whether an edge of this form would drop nothing. The first knows of neither a key's expiry
+    /// nor the copy guard.
+    pub fn can_carry(self, drive: Option<&drive::Setup>) -> bool {
+        let is_plain = |bucket: &Bucket| bucket.key_expiry().is_none() && !bucket.has_copy_guard();
+        self == Self::default() || (self == Self(1) && drive.is_none_or(|it| is_plain(&it.bucket)))
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use humantime::parse_duration;
-use stile_storage::{Addressing, Bucket, Credentials, Lifetimes, Settings};
+use stile_storage::{Addressing, Bucket, Credentials, Lifetimes, Settings, SettingsError};
 
 use super::key;
 
@@ -27,6 +27,10 @@ pub struct BucketFlags {
     /// The URL by which browsers reach the store, if it is another
     #[arg(long, value_name = "URL", env = "STILE_S3_PUBLIC_URL")]
     s3_public_url: Option<String>,
+    /// Neither test whether an upload's URL can copy other objects, nor bar it; for a store behind
+    /// a proxy that drops `x-amz-copy-source`
+    #[arg(long, env = "STILE_S3_NO_COPY_GUARD", requires = "s3_endpoint")]
+    s3_no_copy_guard: bool,
     /// For the local endpoint [default: the one that it had last, or a free one]
     #[arg(long, value_name = "N", env = "STILE_S3_PORT", conflicts_with = "s3_endpoint")]
     s3_port: Option<u16>,
@@ -42,8 +46,22 @@ pub struct BucketFlags {
 
 #[derive(Debug)]
 pub enum BucketSettings {
-    Remote(Box<Bucket>),
+    Remote(Box<RemoteBucket>),
     Local(LocalBucket),
+}
+
+/// A store of somebody else's.
+#[derive(Debug)]
+pub struct RemoteBucket {
+    pub endpoint: String,
+    public_url: Option<String>,
+    name: String,
+    region: String,
+    addressing: Addressing,
+    lifetimes: Lifetimes,
+    /// With none, it is sought where AWS's tools would.
+    pub key: Option<Credentials>,
+    pub guards_copies: bool,
 }
 
 /// How to run the local endpoint.
@@ -54,6 +72,34 @@ pub struct LocalBucket {
     pub port: Option<u16>,
     pub public_url: Option<String>,
     pub lifetimes: Lifetimes,
+}
+
+impl RemoteBucket {
+    pub fn signed_by(&self, credentials: Credentials) -> Result<Bucket, SettingsError> {
+        Bucket::new(Settings {
+            endpoint: self.endpoint.clone(),
+            public_endpoint: self.public_url.clone(),
+            bucket: self.name.clone(),
+            region: self.region.clone(),
+            addressing: self.addressing,
+            credentials,
+            lifetimes: self.lifetimes,
+        })
+    }
+
+    /// The bucket before its key is known, to check the other settings and to tell where it is.
+    fn unsigned(&self) -> Result<Bucket, SettingsError> {
+        let unknown = || "unknown".to_owned();
+        self.signed_by(Credentials {
+            access_key_id: unknown(),
+            secret_access_key: unknown(),
+            session_token: None,
+        })
+    }
+
+    pub fn public_origin(&self) -> Option<String> {
+        self.unsigned().ok().map(|bucket| bucket.public_origin())
+    }
 }
 
 impl LocalBucket {
@@ -75,7 +121,7 @@ impl BucketFlags {
             upload_seconds: seconds(self.upload_lifetime),
         };
         let public_url = self.s3_public_url.clone();
-        let Some((endpoint, bucket)) = self.s3_endpoint.clone().zip(self.s3_bucket.clone()) else {
+        let Some((endpoint, name)) = self.s3_endpoint.clone().zip(self.s3_bucket.clone()) else {
             // Files would go to this disk while the operator thinks that they go to S3.
             ensure!(
                 key("STILE_S3_ACCESS_KEY_ID")?.is_none(),
@@ -85,24 +131,36 @@ impl BucketFlags {
             let local = LocalBucket { folder, host, port, public_url, lifetimes };
             return Ok(BucketSettings::Local(local));
         };
-        let required = |name| key(name)?.with_context(|| format!("--s3-endpoint needs {name}"));
-        let bucket = Bucket::new(Settings {
+        let remote = RemoteBucket {
             endpoint,
-            public_endpoint: public_url,
-            bucket,
+            public_url,
+            name,
             region: self.s3_region.clone(),
             addressing: if self.s3_virtual_host {
                 Addressing::VirtualHost
             } else {
                 Addressing::Path
             },
-            credentials: Credentials {
-                access_key_id: required("STILE_S3_ACCESS_KEY_ID")?,
-                secret_access_key: required("STILE_S3_SECRET_ACCESS_KEY")?,
-                session_token: key("STILE_S3_SESSION_TOKEN")?,
-            },
             lifetimes,
-        })?;
-        Ok(BucketSettings::Remote(Box::new(bucket)))
+            key: fixed_key()?,
+            guards_copies: !self.s3_no_copy_guard,
+        };
+        remote.unsigned()?;
+        Ok(BucketSettings::Remote(Box::new(remote)))
     }
+}
+
+/// A part of a key is an error, and no reason to look for another key elsewhere.
+fn fixed_key() -> anyhow::Result<Option<Credentials>> {
+    let id = key("STILE_S3_ACCESS_KEY_ID")?;
+    let secret = key("STILE_S3_SECRET_ACCESS_KEY")?;
+    let session_token = key("STILE_S3_SESSION_TOKEN")?;
+    if id.is_none() && secret.is_none() && session_token.is_none() {
+        return Ok(None);
+    }
+    Ok(Some(Credentials {
+        access_key_id: id.context("--s3-endpoint needs STILE_S3_ACCESS_KEY_ID")?,
+        secret_access_key: secret.context("--s3-endpoint needs STILE_S3_SECRET_ACCESS_KEY")?,
+        session_token,
+    }))
 }

@@ -21,7 +21,8 @@ use crate::store::Purpose;
 
 #[derive(Clone, clap::Args)]
 #[command(after_help = "S3 takes its key from STILE_S3_ACCESS_KEY_ID and \
-    STILE_S3_SECRET_ACCESS_KEY. With STILE_API_KEY set, its bearer can read the drive's tuples \
+    STILE_S3_SECRET_ACCESS_KEY, or else from AWS's variables, a profile or a role. \
+    With STILE_API_KEY set, its bearer can read the drive's tuples \
     and metrics, and is System to the routes for permission strings and backfill.")]
 pub struct UpFlags {
     /// Let anyone make an account, with no invitation

@@ -23,7 +23,7 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use stile_wire::{ApiKeys, KeyDigest, Limits};
 
-pub use self::bucket::{BucketSettings, LocalBucket};
+pub use self::bucket::{BucketSettings, LocalBucket, RemoteBucket};
 pub use self::drive::{UpFlags, UpSettings};
 pub use self::edge::EdgeSettings;
 pub use self::environment::{variable, variables_behind, with_everyday_variables};

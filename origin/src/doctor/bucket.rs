@@ -2,17 +2,21 @@
 
 use std::convert::Infallible;
 use std::path::Path;
+use std::time::SystemTime;
 
+use anyhow::{Context as _, ensure};
 use axum::body::Bytes;
 use futures_util::stream;
 use stile_storage::client::{Client, Error};
-use stile_storage::{Bucket, Key};
+use stile_storage::{Key, Layout, UploadId};
 use url::Url;
 
-use super::{Findings, copying, cors};
+use super::{Findings, cors};
 use crate::config::BucketSettings;
 use crate::data_folder;
 use crate::drive::Blob;
+use crate::s3::copy_guard::{self, Guard};
+use crate::s3::{self, status_of, uploader_request};
 
 const CHECK: &str = "bucket";
 const PROBE: Bytes = Bytes::from_static(b"stile doctor");
@@ -30,8 +34,8 @@ pub async fn examine<'a>(
     page: &Url,
     findings: &mut Findings,
 ) -> Option<Store<'a>> {
-    let bucket = match settings {
-        BucketSettings::Remote(bucket) => bucket,
+    let remote = match settings {
+        BucketSettings::Remote(remote) => remote,
         BucketSettings::Local(local) => {
             let known = data_folder::require_known(local.data());
             known.map_err(|it| findings.fail(CHECK, it, "do not use this version on it")).ok()?;
@@ -39,25 +43,31 @@ pub async fn examine<'a>(
             return Some(Store::Local(&local.folder));
         }
     };
+    let no_key = |error| findings.fail(CHECK, error, "give it a key, or mend the key's source");
+    let (client, source) = s3::connect(remote).await.map_err(no_key).ok()?;
     // Nothing is written until this works, since some stores make a missing bucket on a write.
-    let client = attempt("list objects", connect(bucket).await, findings)?;
+    attempt("list objects", client.list_objects(Blob::PREFIX, None).await, findings)?;
     attempt("list unfinished uploads", client.list_uploads(Blob::PREFIX, None).await, findings);
     // Shaped as the drive's own, so that no backfill takes it for somebody's file.
     let key = Blob::fresh_key().ok()?;
     let is_stored = attempt("store an object", put(&client, &key).await, findings).is_some();
     if is_stored {
         attempt("read an object", client.get(&key).await, findings);
-        examine_guards(&client, &key, findings).await;
-        cors::examine(bucket, &key, page, findings).await;
+        examine_overwriting(&client, &key, findings).await;
+        examine_copying(&client, remote.guards_copies, findings).await;
+        examine_parts(&client, findings).await;
+        cors::examine(&client.bucket(), &key, page, findings).await;
         attempt(&format!("delete its test object {key}"), client.delete(&key).await, findings);
     }
-    let name = &bucket.settings().bucket;
-    findings.pass(CHECK, format!("`{name}` lists, stores, guards, serves and deletes objects"));
+    let name = client.bucket().settings().bucket.clone();
+    let source = source.map_or("STILE_S3_ACCESS_KEY_ID".to_owned(), |source| source.to_string());
+    let found = "lists, stores, joins, guards, serves and deletes objects";
+    findings.pass(CHECK, format!("`{name}` {found}, with a key from {source}"));
     Some(Store::Remote(client))
 }
 
-/// What keeps an upload's URL to its purpose. `key` names an object that exists.
-async fn examine_guards(client: &Client, key: &Key, findings: &mut Findings) {
+/// `key` names an object that exists.
+async fn examine_overwriting(client: &Client, key: &Key, findings: &mut Findings) {
     match put(client, key).await {
         Err(Error::PreconditionFailed) => {}
         Ok(()) => findings.fail(
@@ -67,14 +77,22 @@ async fn examine_guards(client: &Client, key: &Key, findings: &mut Findings) {
         ),
         refused => drop(attempt("repeat a write", refused, findings)),
     }
-    match copying::upload_url_copies(client, key).await {
+}
+
+/// Leaves the copy guard as `stile up` would set it.
+async fn examine_copying(client: &Client, is_guarded: bool, findings: &mut Findings) {
+    let copies = async {
+        if is_guarded {
+            match copy_guard::probe(client).await? {
+                Guard::Ineffective => return Ok(true),
+                guard => client.set_copy_guard(guard == Guard::Effective),
+            }
+        }
+        copy_guard::upload_urls_copy(client, &client.bucket()).await
+    };
+    match copies.await {
         Ok(false) => {}
-        Ok(true) => findings.fail(
-            CHECK,
-            "it obeys an unsigned `x-amz-copy-source`, so whoever can upload can read any object \
-             whose key they know",
-            "upgrade the store, or drop that header in a proxy at --s3-public-url",
-        ),
+        Ok(true) => findings.fail(CHECK, copy_guard::FAULT, copy_guard::ADVICE),
         Err(error) => findings.warn(
             CHECK,
             format!("cannot tell whether an upload's URL can copy other objects: {error:#}"),
@@ -83,10 +101,28 @@ async fn examine_guards(client: &Client, key: &Key, findings: &mut Findings) {
     }
 }
 
-async fn connect(bucket: &Bucket) -> Result<Client, Error> {
-    let client = Client::new(bucket.clone())?;
-    client.list_objects(Blob::PREFIX, None).await?;
-    Ok(client)
+async fn examine_parts(client: &Client, findings: &mut Findings) {
+    let Ok(key) = Blob::fresh_key() else { return };
+    let started = client.create_upload(&key).await;
+    let Some(upload) = attempt("start a multipart upload", started, findings) else { return };
+    if let Err(error) = upload_in_parts(client, &key, &upload).await {
+        let found = format!("cannot finish a multipart upload: {error:#}");
+        findings.fail(CHECK, found, "let the key list parts, or use a store that takes them");
+        attempt("abort a multipart upload", client.abort_upload(&key, &upload).await, findings);
+    }
+    // A store that cannot delete is reported by itself.
+    let _ = client.delete(&key).await;
+}
+
+/// At the private endpoint, so that it also works where browsers are not.
+async fn upload_in_parts(client: &Client, key: &Key, upload: &UploadId) -> anyhow::Result<()> {
+    let layout = Layout::of(PROBE.len() as u64)?;
+    let part = layout.part(1).context("the file has no part")?;
+    let put =
+        client.signer()?.at_private_endpoint().presign_part(key, upload, part, SystemTime::now());
+    let status = status_of(uploader_request(put)?.body(PROBE)).await?;
+    ensure!(status.is_success(), "a presigned part gets {status}");
+    Ok(client.complete_upload(key, upload, layout).await?)
 }
 
 async fn put(client: &Client, key: &Key) -> Result<(), Error> {

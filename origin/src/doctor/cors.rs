@@ -15,8 +15,6 @@ use crate::peer;
 
 const CHECK: &str = "cors";
 const DEADLINE: Duration = Duration::from_secs(10);
-/// Each method that pages use, with the headers that need leave.
-const REQUESTS: [(&str, &str); 2] = [("PUT", "content-type,if-none-match"), ("GET", "range")];
 
 /// `key` names an object that exists.
 pub async fn examine(bucket: &Bucket, key: &Key, page: &Url, findings: &mut Findings) {
@@ -50,7 +48,12 @@ async fn ask(
         return Ok(());
     }
     let mut barred = Vec::new();
-    for (method, headers) in REQUESTS {
+    let mut put_headers = "content-type,if-none-match".to_owned();
+    if bucket.has_copy_guard() {
+        put_headers += &format!(",{}", Bucket::COPY_GUARD_HEADER);
+    }
+    // Each method that pages use, with the headers that need leave.
+    for (method, headers) in [("PUT", put_headers.as_str()), ("GET", "range")] {
         let preflight = http
             .request(Method::OPTIONS, url.clone())
             .header(ACCESS_CONTROL_REQUEST_METHOD, method)
@@ -69,7 +72,8 @@ async fn ask(
         let found = format!("browsers at {origin} may not {}", barred.join(" or "));
         let advice = format!(
             "give the bucket a CORS rule for the origin {origin}, the methods GET and PUT, and the \
-             headers content-type, if-none-match and range"
+             headers {} and range",
+            put_headers.replace(',', ", ")
         );
         findings.fail(CHECK, found, advice);
     }

@@ -1,9 +1,8 @@
 //! Examines a deployment, running or not, and says what to do about each thing that is wrong.
 //!
-//! It repairs nothing. It writes only a small object or two to the bucket, and deletes them again.
+//! It repairs nothing. It writes only a few small objects to the bucket, and deletes them again.
 
 mod bucket;
-mod copying;
 mod cors;
 mod editor;
 mod findings;

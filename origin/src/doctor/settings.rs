@@ -74,7 +74,7 @@ fn page(settings: &UpSettings) -> anyhow::Result<Url> {
 /// Those to which the drive's pages send browsers.
 fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
     let files = match &settings.bucket {
-        BucketSettings::Remote(bucket) => Some(bucket.public_origin()),
+        BucketSettings::Remote(remote) => remote.public_origin(),
         BucketSettings::Local(local) => local.public_url.clone(),
     };
     if files.is_none() && !settings.is_local {

@@ -38,8 +38,6 @@ pub struct Service {
     pub limits: Limits,
     pub keys: ApiKeys,
     pub edge: EdgeTerms,
-    /// What an edge needs to know of the drive, if there is one.
-    pub drive: Option<stile_wire::drive::Setup>,
     pub lists: Lists,
     pub metrics: Metrics,
     pub capacity: Arc<Capacity>,

@@ -2,12 +2,16 @@
 //! can fall between the changes that it reports and the piece that it carries.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::SystemTime;
 
+use parking_lot::RwLock;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_storage::Bucket;
 use stile_wire::drive::{self, Facts, Task, Undone};
-use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
+use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, CheckAnswer, KeyDigest, Limits};
 
 use super::Service;
@@ -20,12 +24,20 @@ use crate::{clock, work};
 const MAX_UPDATE_BYTES: usize = 4 << 20;
 
 /// How this origin deals with edges.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct EdgeTerms {
     /// With none, no edge is served.
     key: Option<KeyDigest>,
     has_cors: bool,
-    /// Of everything in a [`Setup`] but the model, which alone can change while serving.
+    /// Of everything in a [`Setup`] but the model and the drive, which can change while serving.
+    digest: u64,
+    drive: Option<RwLock<Arc<DriveTerms>>>,
+}
+
+/// What an edge needs to know of the drive.
+#[derive(Debug)]
+struct DriveTerms {
+    setup: drive::Setup,
     digest: u64,
 }
 
@@ -35,12 +47,36 @@ impl EdgeTerms {
         keys: ApiKeys,
         limits: Limits,
         has_cors: bool,
-        drive: Option<&drive::Setup>,
+        drive: Option<drive::Setup>,
     ) -> Self {
-        let digest = Sha256::digest(serde_json::json!([keys, limits, has_cors, drive]).to_string());
-        let digest = digest.first_chunk().copied().map_or(0, u64::from_be_bytes);
-        Self { key: key.map(KeyDigest::of), has_cors, digest }
+        Self {
+            key: key.map(KeyDigest::of),
+            has_cors,
+            digest: digest(&json!([keys, limits, has_cors])),
+            drive: drive.map(|setup| RwLock::new(DriveTerms::new(setup))),
+        }
     }
+
+    pub fn serves_drive(&self) -> bool {
+        self.drive.is_some()
+    }
+
+    /// If it differs, each edge starts afresh with it at its next exchange.
+    pub fn set_bucket(&self, bucket: Bucket) {
+        if let Some(mut terms) = self.drive.as_ref().map(RwLock::write) {
+            *terms = DriveTerms::new(drive::Setup { bucket, ..terms.setup.clone() });
+        }
+    }
+}
+
+impl DriveTerms {
+    fn new(setup: drive::Setup) -> Arc<Self> {
+        Arc::new(Self { digest: digest(&json!(setup)), setup })
+    }
+}
+
+fn digest(value: &Value) -> u64 {
+    Sha256::digest(value.to_string()).first_chunk().copied().map_or(0, u64::from_be_bytes)
 }
 
 impl Service {
@@ -52,7 +88,9 @@ impl Service {
 
     /// Brings an edge up to date and answers its questions.
     pub async fn sync(&self, request: Request) -> Result<Answer, Error> {
-        if request.protocol != Protocol::default() {
+        let terms = self.edge.drive.as_ref().map(|terms| terms.read().clone());
+        let drive = terms.as_ref().map(|terms| &terms.setup);
+        if !request.protocol.can_carry(drive) {
             let fault = "is another version's: deploy the edge that came with this origin";
             return Err(Error::Malformed { field: "protocol", fault });
         }
@@ -67,7 +105,8 @@ impl Service {
         }
         let view = self.store.read(request.min_revision).await?;
         let lease_ms = view.lease_remaining().as_millis().try_into().unwrap_or(u64::MAX);
-        let setup = view.model_fingerprint() ^ self.edge.digest;
+        let setup =
+            view.model_fingerprint() ^ self.edge.digest ^ terms.as_ref().map_or(0, |it| it.digest);
 
         let since = request.since.filter(|since| since.setup == setup);
         let mut held = HashSet::new();
@@ -84,7 +123,7 @@ impl Service {
                 keys: self.keys,
                 limits: self.limits,
                 has_cors: self.edge.has_cors,
-                drive: self.drive.clone(),
+                drive: drive.cloned(),
             })),
         };
 
@@ -92,7 +131,7 @@ impl Service {
         let mut cutter = Cutter::new(view.engine(), now, held);
         let (engine, limits) = (view.engine(), &self.limits);
         let mut batch = Batch::on(engine);
-        let done = request.errand.zip(self.drive.as_ref()).and_then(|(errand, drive)| {
+        let done = request.errand.zip(drive).and_then(|(errand, drive)| {
             let mut facts = Cutting { engine, cutter: &mut cutter, batch: &mut batch, limits, now };
             let mut run = || errand.run(&mut facts, drive, limits, SystemTime::now()).ok();
             if matches!(errand.task, Task::Check(_)) { work::long(run) } else { run() }

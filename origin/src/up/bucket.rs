@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 
 use anyhow::Context;
+use stile_storage::client::{Client, CredentialSource};
 use stile_storage::local::Endpoint;
 use stile_storage::{Bucket, Settings};
 use tokio::net::TcpListener;
@@ -12,8 +13,9 @@ use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
 use crate::edge::local_url;
 use crate::listener::LastPort;
+use crate::service::SharedService;
 use crate::store::MIGRATIONS;
-use crate::{data_folder, listener, work};
+use crate::{data_folder, listener, s3, work};
 
 /// The local endpoint. A port of its own keeps what users upload out of the app's origin.
 pub struct LocalS3 {
@@ -21,9 +23,19 @@ pub struct LocalS3 {
     socket: TcpListener,
 }
 
-pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<LocalS3>)> {
+pub struct Opened {
+    pub client: Client,
+    /// Where the next key comes from, unless the settings fix it.
+    pub key_source: Option<CredentialSource>,
+    pub local: Option<LocalS3>,
+}
+
+pub async fn open(settings: &BucketSettings) -> anyhow::Result<Opened> {
     let local = match settings {
-        BucketSettings::Remote(bucket) => return Ok(((**bucket).clone(), None)),
+        BucketSettings::Remote(remote) => {
+            let (client, key_source) = s3::connect(remote).await?;
+            return Ok(Opened { client, key_source, local: None });
+        }
         BucketSettings::Local(local) => local,
     };
     data_folder::require_known(local.data())?;
@@ -35,7 +47,19 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<(Bucket, Option<L
         lifetimes: local.lifetimes,
         ..endpoint.settings(&local_url(socket.local_addr()?))
     })?;
-    Ok((bucket, Some(LocalS3 { endpoint, socket })))
+    let local = Some(LocalS3 { endpoint, socket });
+    Ok(Opened { client: Client::new(bucket)?, key_source: None, local })
+}
+
+/// Runs for ever, so that edges sign as the origin does.
+pub async fn share_with_edges(client: Client, service: SharedService) {
+    let mut changes = client.watch_bucket();
+    loop {
+        let bucket = Bucket::clone(&changes.borrow_and_update());
+        service.edge.set_bucket(bucket);
+        // Cannot fail while `client` lives.
+        let _ = changes.changed().await;
+    }
 }
 
 /// Notes that this version has run the local endpoint's folder, if there is one.

@@ -7,6 +7,7 @@ use std::io::{self, Write as _};
 use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
+use futures_util::future::OptionFuture;
 use stile_storage::Bucket;
 use stile_storage::client::Client;
 use stile_wire::permission::Extensions;
@@ -25,7 +26,7 @@ use crate::startup::{
 use crate::store::Database;
 use crate::telemetry::Telemetry;
 use crate::web::Web;
-use crate::{grpc, http};
+use crate::{grpc, http, s3};
 
 /// The ports, bound but not yet served.
 struct Ports {
@@ -52,7 +53,13 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     }
 
     let ports = Ports::bind(&settings).await?;
-    let (bucket, local_s3) = bucket::open(&settings.bucket).await?;
+    let bucket::Opened { client: storage, key_source, local: local_s3 } =
+        bucket::open(&settings.bucket).await?;
+    let mut tasks = JoinSet::new();
+    if let Some(source) = key_source {
+        tasks.spawn(s3::renew_key(storage.clone(), source));
+    }
+    let bucket = storage.bucket();
     let public_url = settings.public_url.clone().map_or_else(|| ports.front_url.parse(), Ok)?;
     ensure!(
         bucket.public_origin() != public_url.origin().ascii_serialization(),
@@ -63,15 +70,20 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let editor = settings.wopi.editor_origin().map(|origin| origin.parse()).transpose()?;
     let kratos = settings.kratos.as_ref().map(|kratos| &kratos.public_url);
     let web = Web::new(&settings.web, &bucket.public_origin().parse()?, editor.as_ref(), kratos);
+    let copy_guard = match &settings.bucket {
+        BucketSettings::Remote(remote) if remote.guards_copies => {
+            Some(s3::copy_guard::start(&storage).await?)
+        }
+        _ => None,
+    };
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // It outlasts the ports, because the requests that they let finish may need it.
     let stop_s3 = CancellationToken::new();
     let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(service.capacity, stop_s3.clone())));
 
     let outcome = async {
-        let mut tasks = JoinSet::new();
         let database = database.context("the drive needs Postgres")?;
-        let opening = open_drive(&settings, database, bucket, public_url, wopi, &stop, &mut tasks);
+        let opening = open_drive(&settings, database, storage, public_url, wopi, &stop, &mut tasks);
         let Some(drive) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
@@ -85,12 +97,14 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
             outcome = ports.serve(&drive, web, &welcome) => outcome,
+            Some(refusal) = OptionFuture::from(copy_guard) => Err(refusal),
             // These run for ever, so one has panicked, and memory can no longer be trusted.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
     }
     .await;
 
+    drop(tasks);
     stop_s3.cancel();
     if let Some(cluster) = cluster {
         cluster.stop().await;
@@ -104,7 +118,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
 async fn open_drive(
     settings: &UpSettings,
     database: Database,
-    bucket: Bucket,
+    storage: Client,
     public_url: Url,
     wopi: Wopi,
     stop: &CancellationToken,
@@ -113,7 +127,8 @@ async fn open_drive(
     let rules = settings.rules.clone();
     let derivation = Arc::new(drive::Sufficient(rules.clone()));
     let model = CompiledModel { derivation: Some(derivation), ..drive::model()? };
-    let (pool, storage) = (database.pool(), Client::new(bucket.clone())?);
+    let pool = database.pool();
+    let bucket = Bucket::clone(&storage.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
     let setup = stile_wire::drive::Setup { bucket, rules: rules.portable(), kratos_cookie };
     let service = open_service(&settings.service, Some(database), model, Some(setup), stop, tasks);
@@ -128,6 +143,7 @@ async fn open_drive(
         identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
     });
+    tasks.spawn(bucket::share_with_edges(drive.storage.clone(), drive.service.clone()));
     drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;
     Ok(drive)
 }

@@ -3,18 +3,17 @@
 use std::ops::Range;
 
 use futures_util::{TryStreamExt, stream};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rusty_s3::Method;
+use percent_encoding::{AsciiSet, utf8_percent_encode};
+use reqwest::Method;
 
 use super::multipart::Written;
-use super::request::Request;
+use super::request::{ESCAPED, Request};
 use super::{Client, Error, Object};
 use crate::{Key, Layout, Part, UploadId};
 
 const PARTS_AT_ONCE: usize = 4;
 
-const ESCAPED_IN_PATHS: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'/').remove(b'_').remove(b'~');
+const ESCAPED_IN_PATHS: &AsciiSet = &ESCAPED.remove(b'/');
 
 impl Client {
     /// Copies an object of any size to a free key.
@@ -28,7 +27,7 @@ impl Client {
         }
         let layout = Layout::with_parts_near(source.size, self.limits.copy_part_bytes)?;
         if layout.part_count() == 1 {
-            let request = self.on_object(Method::Put, to).unless_taken();
+            let request = self.on_object(Method::PUT, to).unless_taken();
             self.fill_from(from, request).await?;
             self.confirm(to, source.size).await?;
         } else {
@@ -52,7 +51,7 @@ impl Client {
         let parts: Vec<Result<Part, Error>> = layout.parts().map(Ok).collect();
         let copy = |part: Part| {
             let request =
-                self.on_upload(Method::Put, to, upload).query("partNumber", part.number());
+                self.on_upload(Method::PUT, to, upload).query("partNumber", part.number());
             self.fill_from(
                 from,
                 request.header("x-amz-copy-source-range", range_header(part.range())),
@@ -64,9 +63,13 @@ impl Client {
 
     async fn fill_from(&self, from: &Key, request: Request<'_>) -> Result<(), Error> {
         let key = utf8_percent_encode(from.as_str(), ESCAPED_IN_PATHS);
-        let source = format!("/{}/{key}", self.bucket.settings().bucket);
-        let request = request.header("x-amz-copy-source", source).body(0, "");
-        request.deadline(self.limits.work).parse::<Written>().await.map(drop)
+        let source = format!("/{}/{key}", self.bucket().settings().bucket);
+        let request = request.header("x-amz-copy-source", source).body("");
+        let request = request.deadline(self.limits.work);
+        match request.parse::<Written>().await {
+            Err(Error::PreconditionFailed) if request.was_repeated() => Ok(()),
+            outcome => outcome.map(drop),
+        }
     }
 }
 

@@ -17,7 +17,16 @@ pub enum Error {
     /// The key is taken, and what it holds was left alone.
     #[error("the store already has an object with that key")]
     PreconditionFailed,
-    /// The store is down, slow or overloaded. Trying again may help.
+    /// Another program wrote to the key in the middle of a read.
+    #[error("the object was replaced while it was being read")]
+    Replaced,
+    /// A temporary key has run out, and its source has given no other.
+    #[error("the store's key has expired, and could not be renewed")]
+    KeyExpired,
+    /// The key or the region holds a character that HTTP cannot carry.
+    #[error("the store's key or region cannot be sent in a header")]
+    Unsignable,
+    /// The store was down, slow or overloaded at every attempt. Trying later may help.
     #[error("the store is unavailable: {0}")]
     Unavailable(String),
     /// The store said no, as to wrong credentials or a missing bucket. Trying again will not help.

@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use jiff::Timestamp;
 use percent_encoding::percent_decode_str;
-use rusty_s3::Method;
+use reqwest::Method;
 use serde::{Deserialize, Serialize};
 
 use super::{Client, Error};
@@ -95,7 +95,7 @@ impl Client {
         from: Option<&Cursor>,
     ) -> Result<Page<ListedObject>, Error> {
         let mut request = self
-            .on_bucket(Method::Get)
+            .on_bucket(Method::GET)
             .query("list-type", 2)
             // XML cannot carry every character that a key can hold.
             .query("encoding-type", "url")
@@ -122,7 +122,7 @@ impl Client {
         from: Option<&Cursor>,
     ) -> Result<Page<UnfinishedUpload>, Error> {
         let mut request = self
-            .on_bucket(Method::Get)
+            .on_bucket(Method::GET)
             .query("uploads", "")
             .query("max-uploads", self.limits.page_size)
             .query("prefix", prefix);

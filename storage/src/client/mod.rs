@@ -1,31 +1,41 @@
 //! What the origin asks of the store itself, at the private endpoint.
 //!
-//! Nothing is retried here. After [`Error::Unavailable`] a write may or may not have happened, and
-//! is safe to repeat, since none replaces an object.
+//! A request that fails in a way that may pass is sent again, with backoff. That is safe since no
+//! write replaces an object. After [`Error::Unavailable`] a write may or may not have happened.
 
+mod content;
 mod copy;
+mod credentials;
 mod error;
 mod list;
 mod multipart;
 mod object;
+mod put;
 mod request;
-mod unsized_put;
+mod signature;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use url::Host;
+use backon::ExponentialBuilder;
+use tokio::sync::watch;
+use url::{Host, Url};
 
+pub use self::content::Content;
+pub use self::credentials::{CredentialError, CredentialSource, IssuedKey};
 pub use self::error::Error;
 pub use self::list::{Cursor, ListedObject, Page, UnfinishedUpload};
 pub use self::multipart::StoredPart;
-pub use self::object::{Content, Object};
-use crate::Bucket;
+pub use self::object::Object;
+use crate::{Bucket, SettingsError};
 
-/// A connection pool to one bucket. Clones share it.
+/// Amazon S3 closes a connection that has been idle for about twice as long.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// A connection pool to one bucket. Clones share the pool, and any change to the bucket.
 #[derive(Clone, Debug)]
 pub struct Client {
-    bucket: Arc<Bucket>,
+    bucket: watch::Sender<Arc<Bucket>>,
     http: reqwest::Client,
     limits: Limits,
 }
@@ -37,6 +47,11 @@ pub struct Limits {
     pub stall: Duration,
     /// The longest wait for the store to copy, join or flush content; 15 minutes by default.
     pub work: Duration,
+    /// How often a request is sent before its failure stands; 6 by default.
+    pub attempts: usize,
+    /// The pause before the second attempt, which then doubles; 50 ms by default. Jitter adds up to
+    /// as much again.
+    pub first_pause: Duration,
     /// Entries in a page of a listing; 1,000 by default, which is also the most that S3 gives.
     pub page_size: u16,
     /// A larger object is copied in parts of about this size; 1 GiB by default, 5 GiB at most.
@@ -48,31 +63,28 @@ impl Default for Limits {
         Self {
             stall: Duration::from_secs(30),
             work: Duration::from_secs(15 * 60),
+            attempts: 6,
+            first_pause: Duration::from_millis(50),
             page_size: 1000,
             copy_part_bytes: 1 << 30,
         }
     }
 }
 
+impl Limits {
+    fn backoff(self) -> ExponentialBuilder {
+        ExponentialBuilder::new()
+            .with_min_delay(self.first_pause)
+            .with_max_times(self.attempts.saturating_sub(1))
+            .with_jitter()
+    }
+}
+
 impl Client {
     /// Makes no request yet. Fails only if TLS cannot be set up.
     pub fn new(bucket: Bucket) -> Result<Self, Error> {
-        // Only fails if one is installed already.
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is quick to build")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
-        let url = bucket.private.base_url();
-        // A redirect would carry a signed request to a host that nobody configured.
-        let mut http = reqwest::Client::builder()
-            .redirect(reqwest::redirect::Policy::none())
-            .connect_timeout(Duration::from_secs(10));
-        if url.scheme() == "http" {
-            // So that it also works on a system without root certificates.
-            http = http.tls_certs_only([]);
-        }
-        if url.host().is_some_and(is_loopback) {
-            http = http.no_proxy();
-        }
-        Ok(Self { http: http.build()?, bucket: Arc::new(bucket), limits: Limits::default() })
+        let http = http_client(bucket.private.base_url()).build()?;
+        Ok(Self { http, bucket: watch::Sender::new(Arc::new(bucket)), limits: Limits::default() })
     }
 
     /// The same client under other limits.
@@ -81,10 +93,52 @@ impl Client {
         Self { limits, ..self }
     }
 
-    /// The bucket, for presigning.
-    pub fn bucket(&self) -> &Bucket {
-        &self.bucket
+    /// The bucket as it stands.
+    pub fn bucket(&self) -> Arc<Bucket> {
+        self.bucket.borrow().clone()
     }
+
+    /// The bucket, for presigning: an error is better than a URL that the store would refuse.
+    pub fn signer(&self) -> Result<Arc<Bucket>, Error> {
+        let bucket = self.bucket();
+        if bucket.can_sign(SystemTime::now()) { Ok(bucket) } else { Err(Error::KeyExpired) }
+    }
+
+    /// Tells of each change to the bucket.
+    pub fn watch_bucket(&self) -> watch::Receiver<Arc<Bucket>> {
+        self.bucket.subscribe()
+    }
+
+    /// Signs with `key` from here on.
+    pub fn set_key(&self, key: IssuedKey) -> Result<(), SettingsError> {
+        key.credentials.check()?;
+        self.bucket.send_modify(|it| Arc::make_mut(it).set_key(key.credentials, key.expiry));
+        Ok(())
+    }
+
+    /// See [`Bucket::with_copy_guard`].
+    pub fn set_copy_guard(&self, is_on: bool) {
+        self.bucket.send_modify(|it| *it = Arc::new(Bucket::clone(it).with_copy_guard(is_on)));
+    }
+}
+
+fn http_client(url: &Url) -> reqwest::ClientBuilder {
+    // Only fails if one is installed already.
+    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is quick to build")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    // A redirect would carry a signed request to a host that nobody configured.
+    let mut http = reqwest::Client::builder()
+        .redirect(reqwest::redirect::Policy::none())
+        .connect_timeout(Duration::from_secs(10))
+        .pool_idle_timeout(IDLE_TIMEOUT);
+    if url.scheme() == "http" {
+        // So that it also works on a system without root certificates.
+        http = http.tls_certs_only([]);
+    }
+    if url.host().is_some_and(is_loopback) {
+        http = http.no_proxy();
+    }
+    http
 }
 
 fn is_loopback(host: Host<&str>) -> bool {

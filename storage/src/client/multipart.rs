@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use jiff::Timestamp;
-use rusty_s3::Method;
+use reqwest::Method;
 use serde::{Deserialize, Serialize};
 
 use super::{Client, Error};
@@ -63,7 +63,7 @@ pub(super) struct Written {
 impl Client {
     /// Starts an upload, whose parts [`Bucket::presign_part`](crate::Bucket::presign_part) signs.
     pub async fn create_upload(&self, key: &Key) -> Result<UploadId, Error> {
-        let request = self.on_object(Method::Post, key).query("uploads", "").body(0, "");
+        let request = self.on_object(Method::POST, key).query("uploads", "").body("");
         Ok(request.parse::<Created>().await?.upload_id.into())
     }
 
@@ -72,7 +72,7 @@ impl Client {
         let mut attempts = Vec::new();
         let mut after = 0;
         loop {
-            let request = self.on_upload(Method::Get, key, upload);
+            let request = self.on_upload(Method::GET, key, upload);
             let request = request.query("max-parts", self.limits.page_size);
             let page: PartsPage = request.query("part-number-marker", after).parse().await?;
             let last = page.part.iter().map(|part| part.number).max().filter(|last| *last > after);
@@ -110,7 +110,7 @@ impl Client {
 
     /// Discards an upload and its parts. One that has already ended is no error.
     pub async fn abort_upload(&self, key: &Key, upload: &UploadId) -> Result<(), Error> {
-        match self.on_upload(Method::Delete, key, upload).send().await {
+        match self.on_upload(Method::DELETE, key, upload).send().await {
             Ok(_) | Err(Error::NotFound) => Ok(()),
             Err(error) => Err(error),
         }
@@ -132,8 +132,8 @@ impl Client {
         let parts = stored.iter().map(|it| CompletedPart { number: it.number, etag: &it.etag });
         let xml = quick_xml::se::to_string(&Completion { parts: parts.collect() })
             .map_err(|_| Error::Malformed("an ETag cannot be sent back"))?;
-        let request = self.on_upload(Method::Post, key, upload).unless_taken();
-        let request = request.header("content-type", "application/xml").body(xml.len() as u64, xml);
+        let request = self.on_upload(Method::POST, key, upload).unless_taken();
+        let request = request.header("content-type", "application/xml").body(xml);
         request.deadline(self.limits.work).parse::<Written>().await.map(drop)
     }
 }

@@ -1,22 +1,27 @@
-//! One signed request, and the reading of its answer.
+//! One request: its signature, its attempts, and the reading of its answer.
 
-use std::time::{Duration, SystemTime};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
-use reqwest::{Body, Response};
-use rusty_s3::Method;
+use backon::Retryable as _;
+use bytes::Bytes;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use reqwest::{Method, Response};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tokio::time::timeout;
 use url::Url;
 
-use super::{Client, Error};
+use super::{Client, Error, signature};
 use crate::bucket::Fields;
 use crate::{Key, UploadId};
 
-/// As much as S3 lets clocks differ. These URLs never leave the process.
-const SIGNATURE_SECONDS: u32 = 15 * 60;
 /// A full page of the longest keys, every byte escaped, is under 4 MiB.
 const MAX_ANSWER_BYTES: usize = 8 << 20;
+
+/// All but RFC 3986's unreserved characters.
+pub(super) const ESCAPED: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(super) struct Request<'a> {
     client: &'a Client,
@@ -24,8 +29,10 @@ pub(super) struct Request<'a> {
     url: Url,
     query: Fields,
     headers: Fields,
-    body: Option<Body>,
+    body: Bytes,
+    /// For each attempt.
     deadline: Duration,
+    was_repeated: AtomicBool,
 }
 
 /// `<Error>`. No other answer has a `Code` at its top.
@@ -37,7 +44,7 @@ struct Failure {
 
 impl Client {
     pub(super) fn on_object(&self, method: Method, key: &Key) -> Request<'_> {
-        self.request(method, self.bucket.private.object_url(key.as_str()))
+        self.request(method, self.bucket().private.object_url(key.as_str()))
     }
 
     pub(super) fn on_upload(&self, method: Method, key: &Key, upload: &UploadId) -> Request<'_> {
@@ -45,19 +52,19 @@ impl Client {
     }
 
     pub(super) fn on_bucket(&self, method: Method) -> Request<'_> {
-        self.request(method, self.bucket.private.base_url().clone())
+        self.request(method, self.bucket().private.base_url().clone())
     }
 
     fn request(&self, method: Method, url: Url) -> Request<'_> {
-        let (query, headers) = Default::default();
         Request {
             client: self,
             method,
             url,
-            query,
-            headers,
-            body: None,
+            query: Fields::new(),
+            headers: Fields::new(),
+            body: Bytes::new(),
             deadline: self.limits.stall,
+            was_repeated: AtomicBool::new(false),
         }
     }
 }
@@ -77,9 +84,10 @@ impl Request<'_> {
         self.header("if-none-match", "*")
     }
 
-    pub fn body(mut self, size: u64, body: impl Into<Body>) -> Self {
-        self.body = Some(body.into());
-        self.header("content-length", size)
+    pub fn body(self, body: impl Into<Bytes>) -> Self {
+        let body = body.into();
+        let size = body.len();
+        Self { body, ..self }.header("content-length", size)
     }
 
     pub fn deadline(self, deadline: Duration) -> Self {
@@ -87,54 +95,77 @@ impl Request<'_> {
     }
 
     /// The head of a successful answer.
-    pub async fn send(self) -> Result<Response, Error> {
-        timeout(self.deadline, self.exchange()).await?
+    pub async fn send(&self) -> Result<Response, Error> {
+        self.retry(|| self.exchange()).await
     }
 
     /// The document in a successful answer.
-    pub async fn parse<T: DeserializeOwned>(self) -> Result<T, Error> {
-        let (status, text) = timeout(self.deadline, async {
-            let response = self.exchange().await?;
-            Ok::<_, Error>((response.status(), read(response).await?))
-        })
-        .await??;
-        // S3 sends 200 before it starts on long work, and reports a failure in the body.
-        if let Ok(Failure { code }) = quick_xml::de::from_str(&text) {
-            return Err(Error::answered(status, &code));
-        }
+    pub async fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        let text = self.retry(|| self.document()).await?;
         quick_xml::de::from_str(&text).map_err(|_| Error::Malformed("not the expected XML"))
     }
 
-    async fn exchange(self) -> Result<Response, Error> {
-        let Self { client, method, url, query, headers, body, .. } = self;
-        let now = SystemTime::now();
-        let url = client.bucket.sign(method, url, &query, &headers, now, SIGNATURE_SECONDS);
-        let mut request = match method {
-            Method::Head => client.http.head(url),
-            Method::Get => client.http.get(url),
-            Method::Post => client.http.post(url),
-            Method::Put => client.http.put(url),
-            Method::Delete => client.http.delete(url),
-        };
-        for (name, value) in headers {
-            request = request.header(name, value);
-        }
-        if let Some(body) = body {
-            request = request.body(body);
-        }
+    /// If so, a key that is taken may hold the work of an attempt whose answer was lost.
+    pub fn was_repeated(&self) -> bool {
+        self.was_repeated.load(Ordering::Relaxed)
+    }
 
-        let response = request.send().await?;
+    async fn retry<T, F>(&self, attempt: impl Fn() -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        // A silent store is waited for twice, not once for every attempt.
+        let started = Instant::now();
+        let has_time = || started.elapsed() < self.deadline.saturating_mul(2);
+        (|| async { timeout(self.deadline, attempt()).await? })
+            .retry(self.client.limits.backoff())
+            .when(|error| matches!(error, Error::Unavailable(_)) && has_time())
+            .notify(|_, _| self.was_repeated.store(true, Ordering::Relaxed))
+            .await
+    }
+
+    async fn document(&self) -> Result<String, Error> {
+        let response = self.exchange().await?;
+        let status = response.status();
+        let text = read(response).await?;
+        // S3 sends 200 before it starts on long work, and reports a failure in the body.
+        match quick_xml::de::from_str(&text) {
+            Ok(Failure { code }) => Err(Error::answered(status, &code)),
+            Err(_) => Ok(text),
+        }
+    }
+
+    async fn exchange(&self) -> Result<Response, Error> {
+        let mut request = http::Request::builder().method(&self.method).uri(self.target().as_str());
+        for (name, value) in &self.headers {
+            request = request.header(*name, value);
+        }
+        let request = request.body(self.body.clone()).map_err(|_| Error::Unsignable)?;
+        let request = signature::sign(request, &*self.client.signer()?).await?;
+
+        let response = self.client.http.execute(request.try_into()?).await?;
         let status = response.status();
         if status.is_success() {
             return Ok(response);
         }
         // The answer to a HEAD has no body to say what is missing.
-        if matches!(method, Method::Head) && status == 404 {
+        if self.method == Method::HEAD && status == 404 {
             return Err(Error::NotFound);
         }
         let text = read(response).await.unwrap_or_default();
         let code = quick_xml::de::from_str(&text).map(|Failure { code }| code).unwrap_or_default();
         Err(Error::answered(status, &code))
+    }
+
+    /// Not by `Url`'s own encoding, whose `+` for a space stores read in different ways.
+    fn target(&self) -> Url {
+        let mut url = self.url.clone();
+        let pair =
+            |(name, value): (_, &String)| format!("{name}={}", utf8_percent_encode(value, ESCAPED));
+        if !self.query.is_empty() {
+            url.set_query(Some(&Vec::from_iter(self.query.iter().map(pair)).join("&")));
+        }
+        url
     }
 }
 

@@ -16,7 +16,7 @@ use crate::signing::settings;
 const ONE_PART: &str = "<ListPartsResult><IsTruncated>false</IsTruncated>\
     <Part><PartNumber>1</PartNumber><Size>5</Size><ETag>a</ETag></Part></ListPartsResult>";
 
-/// A client of a store that gives these answers in turn, and then says nothing.
+/// A client that makes one attempt, of a store that gives these answers in turn, and then says nothing.
 async fn scripted(answers: Vec<String>) -> Client {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let endpoint = format!("http://{}", listener.local_addr().unwrap());
@@ -32,7 +32,8 @@ async fn scripted(answers: Vec<String>) -> Client {
         }
         pending::<()>().await;
     });
-    Client::new(Bucket::new(Settings { endpoint, ..settings() }).unwrap()).unwrap()
+    let client = Client::new(Bucket::new(Settings { endpoint, ..settings() }).unwrap()).unwrap();
+    client.with_limits(Limits { attempts: 1, ..Limits::default() })
 }
 
 fn answer(status: u16, body: &str) -> String {

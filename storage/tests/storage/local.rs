@@ -104,7 +104,7 @@ async fn an_upload_answers_only_to_its_own_id_and_key() {
 async fn every_answer_is_sandboxed_and_never_sniffed() {
     let store = Store::local().await;
     let url = store.download_url(&store.write("page", b"<script>alert(1)</script>").await);
-    let root = &store.bucket().settings().endpoint;
+    let root = &store.bucket().settings().endpoint.clone();
     let answers = [
         (200, store.fetch(&url).await),
         (200, store.browser.request(Method::OPTIONS, &url).send().await.unwrap()),

@@ -7,10 +7,12 @@ mod support;
 
 mod copied;
 mod faults;
+mod flaky;
 mod local;
 mod multipart;
 mod objects;
 mod presigned;
 mod reading;
+mod retries;
 mod seaweedfs;
 mod signing;

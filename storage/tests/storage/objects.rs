@@ -111,7 +111,7 @@ async fn a_listing_gives_each_key_once_and_exactly(store: &Store) {
 
 async fn wrong_settings_are_a_refusal_and_not_a_missing_file(store: &Store) {
     let key = store.write("file", b"x").await;
-    let right = store.bucket().settings();
+    let right = store.bucket().settings().clone();
     let mut wrong_secret = right.clone();
     wrong_secret.credentials.secret_access_key.push('x');
     let wrong_secret = Store::at(wrong_secret).client;

@@ -52,6 +52,39 @@ fn a_bucket_signs_the_same_after_a_trip_through_json() {
 }
 
 #[test]
+fn a_url_ends_with_its_key_wherever_it_is_signed() {
+    let at = |seconds| SystemTime::UNIX_EPOCH + Duration::from_secs(seconds);
+    let bucket = Bucket::new(settings()).unwrap().with_key_expiry(Some(at(1_800_000_007)));
+    let json = serde_json::to_string(&bucket.with_copy_guard(true)).unwrap();
+    let bucket: Bucket = serde_json::from_str(&json).unwrap();
+    assert!(download_url(&bucket).contains("&X-Amz-Expires=7&"));
+    assert!(bucket.can_sign(at(1_800_000_006)) && !bucket.can_sign(at(1_800_000_007)));
+    assert!(bucket.has_copy_guard());
+}
+
+#[test]
+fn r2_takes_less_in_one_put() {
+    let endpoint = "https://account.eu.r2.cloudflarestorage.com".into();
+    let r2 = Bucket::new(Settings { endpoint, ..settings() }).unwrap();
+    assert_eq!(r2.max_put_bytes(), (5 << 30) - 5 * MIB);
+}
+
+#[test]
+fn a_customers_host_at_amazon_is_not_amazon_s3() {
+    for (host, is_known) in [
+        ("s3.eu-west-3.amazonaws.com", true),
+        ("s3-fips.us-east-1.amazonaws.com", true),
+        ("account.r2.cloudflarestorage.com", true),
+        ("s3-gateway-1.us-east-1.elb.amazonaws.com", false),
+        ("ec2-192-0-2-1.compute-1.amazonaws.com", false),
+        ("s3.example", false),
+    ] {
+        let bucket = Bucket::new(Settings { endpoint: format!("https://{host}"), ..settings() });
+        assert_eq!(bucket.unwrap().is_amazon_or_r2(), is_known, "{host}");
+    }
+}
+
+#[test]
 fn debug_output_holds_no_secret() {
     let bucket = Bucket::new(settings()).unwrap();
     let put = bucket.presign_upload(&"key".parse().unwrap(), 1, SystemTime::now()).unwrap();

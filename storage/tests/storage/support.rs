@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 use std::process::Command;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, SystemTime};
 
@@ -111,7 +112,7 @@ impl Store {
         serving.await.unwrap();
     }
 
-    pub fn bucket(&self) -> &Bucket {
+    pub fn bucket(&self) -> Arc<Bucket> {
         self.client.bucket()
     }
 

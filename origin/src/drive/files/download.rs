@@ -28,7 +28,7 @@ impl Drive {
         let is_head = method == Method::HEAD;
         let is_resumed = request.contains_key(RANGE) && request.contains_key(IF_RANGE);
         if !is_head && !is_resumed {
-            return Ok(self.redirect(content, inline));
+            return self.redirect(content, inline);
         }
         let object = self.storage.head(&content.key).await?;
         let validators = object.validators.headers();
@@ -38,7 +38,7 @@ impl Drive {
         let (download, body) = if is_head {
             (content.download(inline), Body::empty())
         } else if object.validators.allows_range(request) {
-            return Ok(self.redirect(content, inline));
+            return self.redirect(content, inline);
         } else {
             // It comes from the app's own origin, so no browser may show it or run it.
             let download = Download::attachment(&content.name, "application/octet-stream");
@@ -53,8 +53,8 @@ impl Drive {
         Ok((validators, headers, body).into_response())
     }
 
-    fn redirect(&self, content: &Content, inline: bool) -> Response {
-        let url = content.presign(inline, self.storage.bucket(), SystemTime::now());
-        (StatusCode::FOUND, [(LOCATION, url)]).into_response()
+    fn redirect(&self, content: &Content, inline: bool) -> Result<Response> {
+        let url = content.presign(inline, &*self.storage.signer()?, SystemTime::now());
+        Ok((StatusCode::FOUND, [(LOCATION, url)]).into_response())
     }
 }

@@ -23,12 +23,13 @@ impl Drive {
         if size.is_some_and(|size| size > limit) {
             return Err(DriveError::TooLarge(limit));
         }
-        if size.is_none() {
-            // It is gathered a part at a time, in a buffer that doubles.
-            capacity::hold(Layout::of(limit).map_or(0, |it| 2 * it.part_size() as usize))?;
-        }
+        // It is gathered a part at a time, in a buffer that doubles.
+        let part_size = Layout::of(limit)?.part_size();
+        let gathered = size.map_or(part_size, |size| size.min(part_size));
+        capacity::hold(2 * gathered as usize)?;
+        let is_multipart = gathered == part_size;
         let reservation =
-            Blob::reserve(&self.pool, size.unwrap_or(0), size.is_none(), self.lifetimes());
+            Blob::reserve(&self.pool, size.unwrap_or(0), is_multipart, self.lifetimes());
         let blob = self.promptly(reservation).await?;
         let stored = match size {
             Some(size) => self.storage.put(&blob.key, size, content).await.map(|()| size),

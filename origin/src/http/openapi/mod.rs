@@ -51,7 +51,7 @@ struct Frame;
 pub async fn openapi(State(service): State<SharedService>) -> Json<&'static OpenApi> {
     static OF_SERVICE: LazyLock<OpenApi> = LazyLock::new(|| document(&Api::ALL));
     static OF_DRIVE: LazyLock<OpenApi> = LazyLock::new(drive_document);
-    Json(if service.drive.is_some() { &OF_DRIVE } else { &OF_SERVICE })
+    Json(if service.edge.serves_drive() { &OF_DRIVE } else { &OF_SERVICE })
 }
 
 /// Keto's error body, for a refusal that has `cause`.

@@ -141,7 +141,9 @@ impl Setup {
     pub fn variables(&self) -> Vec<(String, String)> {
         let kept = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
         let kept = kept.into_iter().filter_map(|it| Some((it.into(), std::env::var(it).ok()?)));
-        kept.chain(self.env.clone()).collect()
+        // No test may reach a real metadata address.
+        let offline = ("AWS_EC2_METADATA_DISABLED".into(), "true".into());
+        kept.chain([offline]).chain(self.env.clone()).collect()
     }
 
     fn spawn(&self) -> Server {

@@ -61,7 +61,7 @@ impl Drive {
             let multipart = Permitted::by(guard, id)?.multipart;
             let multipart = multipart.ok_or(DriveError::invalid("id", "is not sent in parts"))?;
             let count = Layout::of(multipart.size)?.part_count();
-            let put = multipart.presign(number, self.storage.bucket(), SystemTime::now());
+            let put = multipart.presign(number, &*self.storage.signer()?, SystemTime::now());
             put.ok_or_else(|| DriveError::invalid("number", format!("is not from 1 to {count}")))
         })
         .await

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, Time, Tuple};
-use stile_storage::{Layout, MAX_FILE_BYTES, MAX_PUT_BYTES, SignedPut, TooLarge};
+use stile_storage::{Layout, MAX_FILE_BYTES, SignedPut, TooLarge};
 use stile_wire::Change;
 use stile_wire::drive::Multipart;
 use utoipa::ToSchema;
@@ -81,10 +81,13 @@ impl Drive {
             return Err(TooLarge { size, limit }.into());
         }
 
+        // Nothing is recorded for an upload that could get no URL.
+        self.storage.signer()?;
+
         let mut writing = self.begin(caller).await?;
         let authorized = writing.ask(|guard| guard.authorize(target))?;
         Destination::find(&mut writing, &authorized, name.clone(), on_clash).await?;
-        let is_multipart = multipart || size > MAX_PUT_BYTES;
+        let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
         let blob = Blob::reserve(writing.sql()?, size, is_multipart, self.lifetimes()).await?;
         let mut multipart = None;
         if is_multipart {
@@ -102,14 +105,14 @@ impl Drive {
         Ok(At { revision, value: Started { id, expires_at: clock::timestamp(expiry), transfer } })
     }
 
-    fn transfer(&self, blob: &Blob) -> Result<Transfer, TooLarge> {
+    fn transfer(&self, blob: &Blob) -> Result<Transfer> {
         if blob.is_multipart {
             let layout = Layout::of(blob.size)?;
             let (part_size, part_count) = (layout.part_size(), layout.part_count());
             return Ok(Transfer::InParts { part_size, part_count });
         }
         let SignedPut { url, headers } =
-            self.storage.bucket().presign_upload(&blob.key, blob.size, SystemTime::now())?;
+            self.storage.signer()?.presign_upload(&blob.key, blob.size, SystemTime::now())?;
         Ok(Transfer::Whole { url, headers })
     }
 }

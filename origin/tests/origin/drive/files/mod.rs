@@ -7,8 +7,12 @@ mod at_edge;
 mod backfill;
 mod collection;
 mod copy;
+mod credentials;
 mod downloads;
 pub mod faults;
+#[path = "../../../../../storage/tests/storage/flaky.rs"]
+mod flaky;
+mod habits;
 mod multipart;
 mod refusals;
 #[path = "../../../../../storage/tests/storage/seaweedfs.rs"]

@@ -45,7 +45,8 @@ fn drive(flags: &[&str]) -> Setup {
 /// A store that takes any write, deletes nothing, and gives these CORS headers.
 async fn careless_store(cors: &'static [(&str, &str)]) -> String {
     let answer = async move |request: Request| {
-        let (method, query) = (request.method().clone(), request.uri().query().unwrap().to_owned());
+        let method = request.method().clone();
+        let query = request.uri().query().unwrap_or_default().to_owned();
         axum::body::to_bytes(request.into_body(), 100).await.unwrap();
         let mut response = match method {
             _ if query.contains("list-type") => {
@@ -219,17 +220,12 @@ async fn a_database_that_cannot_be_used_is_found() {
 on_each_store!(a_bucket_is_tried_as_the_drive_and_browsers_would_use_it);
 
 async fn a_bucket_is_tried_as_the_drive_and_browsers_would_use_it(store: Store) {
-    let version = |weed| std::process::Command::new(weed).arg("version").output().unwrap().stdout;
-    let weed = std::env::var_os("WEED_BIN").filter(|_| matches!(store, Store::Remote(_)));
-    // docs/storage.md warns of it.
-    let copies = weed.is_some_and(|it| String::from_utf8_lossy(&version(it)).contains(" 4.18 "));
     let (good, _folder) = store.served().await;
     let drive = Drive::from(on(good.clone())).await;
     let ada = drive.user("ada").await;
     let file = ada.upload(&ada.home, "a", "a").await;
     let examined = drive.setup.doctor().await.stdout;
-    let problems = ["PROBLEM", "x-amz-copy-source"].map(|word| examined.matches(word).count());
-    assert_eq!(problems, [usize::from(copies); 2], "{examined}");
+    assert!(!examined.contains("PROBLEM") && !examined.contains("cannot tell"), "{examined}");
     assert!(
         examined.contains("can upload and download") && examined.contains("hold (1)"),
         "{examined}"
@@ -256,6 +252,7 @@ async fn a_store_that_is_careless_or_bars_browsers_is_found() {
         "If-None-Match",
         "copy-source",
         "cannot list unfinished",
+        "cannot start a multipart upload",
         "cannot delete",
         "may not PUT or GET",
     ] {

@@ -1,0 +1,159 @@
+//! Keeps leave to upload from being leave to read.
+//!
+//! Some stores obey an `x-amz-copy-source` that nobody signed. [`Bucket::with_copy_guard`] stops
+//! that, but adds a header that a bucket's CORS rule may not allow. So the store is tried with
+//! objects of the probe's own. Until it has answered the guard is on, except at Amazon S3 and R2.
+
+use std::future::pending;
+use std::time::{Duration, Instant, SystemTime};
+
+use anyhow::{Context as _, bail, ensure};
+use stile_storage::client::{Client, Limits};
+use stile_storage::{Bucket, Key, Layout, SignedPut};
+use tokio::time::sleep;
+
+use super::{DEADLINE, status_of, uploader_request};
+use crate::drive::Blob;
+
+pub const FAULT: &str = "it obeys an unsigned `x-amz-copy-source`, so whoever can upload can read \
+    any object whose key they know";
+pub const ADVICE: &str = "upgrade the store, or drop that header in a proxy at --s3-public-url and \
+    give --s3-no-copy-guard";
+
+/// Before the ports open, so that one `SlowDown` does not show users the guard.
+const QUICK_RETRIES: usize = 3;
+const QUICK_PAUSE: Duration = Duration::from_millis(250);
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const CONTENT: &str = "stile probe";
+
+/// What the guard does for a store.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Guard {
+    Needless,
+    Effective,
+    Ineffective,
+}
+
+/// Sets the guard as the store needs it, and fails if nothing makes the store safe.
+///
+/// A store that is down must not keep the origin from starting. The future that this gives then goes
+/// on trying, and ends only with that failure.
+pub async fn start(client: &Client) -> anyhow::Result<impl Future<Output = anyhow::Error> + use<>> {
+    client.set_copy_guard(!client.bucket().is_amazon_or_r2());
+    let limits = Limits { attempts: 1, stall: DEADLINE, ..Limits::default() };
+    let client = client.clone().with_limits(limits);
+    let started = Instant::now();
+    let mut is_settled = settle(&client).await?;
+    for _ in 0..QUICK_RETRIES {
+        if is_settled || started.elapsed() > DEADLINE {
+            break;
+        }
+        sleep(QUICK_PAUSE).await;
+        is_settled = settle(&client).await?;
+    }
+    Ok(async move {
+        let mut pause = FIRST_PAUSE;
+        while !is_settled {
+            sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+            is_settled = match settle(&client).await {
+                Ok(is_settled) => is_settled,
+                Err(refusal) => return refusal,
+            };
+        }
+        pending().await
+    })
+}
+
+/// Says whether the store gave an answer.
+async fn settle(client: &Client) -> anyhow::Result<bool> {
+    match probe(client).await {
+        Ok(Guard::Needless) => client.set_copy_guard(false),
+        Ok(Guard::Effective) => {
+            client.set_copy_guard(true);
+            tracing::info!("the store obeys an unsigned copy header, so {}", cors_need());
+        }
+        Ok(Guard::Ineffective) => bail!("the store is not safe: {FAULT}; {ADVICE}"),
+        Err(error) => {
+            tracing::warn!("cannot tell yet whether an upload's URL can copy objects: {error:#}");
+            if client.bucket().has_copy_guard() {
+                tracing::warn!("until then {}", cors_need());
+            }
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn cors_need() -> String {
+    let header = Bucket::COPY_GUARD_HEADER;
+    format!("uploads carry `{header}`, which the bucket's CORS rule must allow")
+}
+
+/// At the private endpoint, since an origin often cannot reach the public one.
+pub async fn probe(client: &Client) -> anyhow::Result<Guard> {
+    let bucket = client.signer()?.at_private_endpoint().with_copy_guard(false);
+    if !upload_urls_copy(client, &bucket).await? {
+        return Ok(Guard::Needless);
+    }
+    let still_copy = upload_urls_copy(client, &bucket.with_copy_guard(true)).await?;
+    Ok(if still_copy { Guard::Ineffective } else { Guard::Effective })
+}
+
+/// Tries the URLs that `signer` makes, for a whole file and for a part.
+pub async fn upload_urls_copy(client: &Client, signer: &Bucket) -> anyhow::Result<bool> {
+    let trial = Trial { client, signer, source: Blob::fresh_key()?, target: Blob::fresh_key()? };
+    // By such a URL too, so that a refusal of the copy is not just a refusal of every URL.
+    let put = signer.presign_upload(&trial.source, CONTENT.len() as u64, SystemTime::now())?;
+    let status = status_of(uploader_request(put)?.body(CONTENT)).await?;
+    ensure!(status.is_success(), "a presigned upload gets {status}");
+    let copies = async { Ok(trial.copies_whole().await? || trial.copies_part().await?) }.await;
+    // The doctor reports a store that cannot delete.
+    let _ = client.delete(&trial.source).await;
+    copies
+}
+
+/// Each upload here is empty, so any bytes that it leaves were copied.
+struct Trial<'a> {
+    client: &'a Client,
+    signer: &'a Bucket,
+    source: Key,
+    target: Key,
+}
+
+impl Trial<'_> {
+    async fn copies_whole(&self) -> anyhow::Result<bool> {
+        let put = self.signer.presign_upload(&self.target, 0, SystemTime::now())?;
+        if !self.accepts_copy(put).await? {
+            return Ok(false);
+        }
+        let made = self.client.head(&self.target).await;
+        let _ = self.client.delete(&self.target).await;
+        Ok(made?.size > 0)
+    }
+
+    async fn copies_part(&self) -> anyhow::Result<bool> {
+        let part = Layout::of(0)?.part(1).context("an empty file has no part")?;
+        let upload = self.client.create_upload(&self.target).await?;
+        let put = self.signer.presign_part(&self.target, &upload, part, SystemTime::now());
+        let copies = async {
+            if !self.accepts_copy(put).await? {
+                return Ok(false);
+            }
+            let parts = self.client.list_parts(&self.target, &upload).await?;
+            Ok(parts.iter().any(|part| part.size > 0))
+        };
+        let copies = copies.await;
+        let _ = self.client.abort_upload(&self.target, &upload).await;
+        copies
+    }
+
+    async fn accepts_copy(&self, put: SignedPut) -> anyhow::Result<bool> {
+        let source = format!("/{}/{}", self.signer.settings().bucket, self.source);
+        let status = status_of(uploader_request(put)?.header("x-amz-copy-source", source)).await?;
+        let may_pass = matches!(status.as_u16(), 408 | 429 | 500 | 502..);
+        ensure!(!may_pass, "the store answered {status}");
+        Ok(status.is_success())
+    }
+}

@@ -1,0 +1,43 @@
+//! What a store that is not our own needs: a key that stays fresh, and a look at its habits.
+
+pub mod copy_guard;
+mod renewal;
+
+use std::time::Duration;
+
+use anyhow::Context as _;
+use reqwest::{RequestBuilder, StatusCode};
+use stile_storage::SignedPut;
+use stile_storage::client::{Client, CredentialSource};
+
+pub use self::renewal::renew_key;
+use crate::config::RemoteBucket;
+use crate::peer;
+
+/// For each request of a probe.
+const DEADLINE: Duration = Duration::from_secs(10);
+
+/// Asks nothing of the store yet. The source is `None` if the settings hold the key themselves.
+pub async fn connect(remote: &RemoteBucket) -> anyhow::Result<(Client, Option<CredentialSource>)> {
+    if let Some(key) = &remote.key {
+        return Ok((Client::new(remote.signed_by(key.clone())?)?, None));
+    }
+    let (source, key) = CredentialSource::find(&remote.endpoint).await?.context(
+        "--s3-endpoint needs STILE_S3_ACCESS_KEY_ID and STILE_S3_SECRET_ACCESS_KEY, or a key from \
+         AWS's variables, a profile or a role",
+    )?;
+    let bucket = remote.signed_by(key.credentials)?.with_key_expiry(key.expiry);
+    Ok((Client::new(bucket)?, Some(source)))
+}
+
+/// The PUT that an uploader would make.
+pub fn uploader_request(put: SignedPut) -> anyhow::Result<RequestBuilder> {
+    let url = put.url.parse()?;
+    let request = peer::client(&url, DEADLINE)?.put(url);
+    Ok(put.headers.into_iter().fold(request, |request, (name, value)| request.header(name, value)))
+}
+
+/// The error leaves the URL out, since that is a credential.
+pub async fn status_of(request: RequestBuilder) -> anyhow::Result<StatusCode> {
+    Ok(request.send().await.map_err(reqwest::Error::without_url)?.status())
+}

@@ -1,0 +1,16 @@
+//! Tells the large public stores by their host names.
+
+use url::Url;
+
+/// Amazon's customers have hosts under the same domains, and choose how a load balancer's begins.
+pub(crate) fn is_amazon(url: &Url) -> bool {
+    let host = url.domain().unwrap_or_default();
+    let is_s3 = |label: &str| label == "s3" || label.starts_with("s3-");
+    [".amazonaws.com", ".amazonaws.com.cn"].iter().any(|domain| host.ends_with(domain))
+        && host.split('.').any(is_s3)
+        && !host.split('.').any(|label| label == "elb")
+}
+
+pub(crate) fn is_r2(url: &Url) -> bool {
+    url.domain().is_some_and(|host| host.ends_with(".r2.cloudflarestorage.com"))
+}
