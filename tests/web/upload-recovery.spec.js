@@ -1,12 +1,17 @@
 // Uploads on a network that is down, stalls or loses answers, and in a session that ends.
 
+import { randomBytes } from "node:crypto";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+
 import { act, childNames, expectListed, row, toast } from "./support/files.js";
-import { expect, PASSWORD, screenshot, signIn, test } from "./support/index.js";
+import { Account, expect, PASSWORD, screenshot, signIn, test } from "./support/index.js";
 import { contentAt, onDisk, panel, pick } from "./support/uploads.js";
 
 const STORE = /X-Amz-Signature/;
 
 const retry = (page, name) => panel(page).getByRole("button", { name: `Retry ${name}` }).click();
+const refuse = (route, status) => route.fulfill({ status, headers: { "Access-Control-Allow-Origin": "*" } });
 
 /** Lets the next request for `url` that has `word` in it reach the server, and drops its answer. */
 async function loseAnswer(page, url, word = "") {
@@ -149,4 +154,48 @@ test("another tab's sign-in holds back requests, dialogs, toasts and the title",
   await page.getByRole("alertdialog", { name: /Drafts/ }).getByRole("button", { name: "Cancel" }).click();
   await expect(panel(page).getByRole("heading")).toHaveText("1 upload complete");
   await expect(page).toHaveTitle(/Merger/);
+});
+
+test("a store that is busy or breaks connections fails no upload", async ({ page, newUser }) => {
+  const ines = await newUser("Ines");
+  const files = { "film.mp4": randomBytes(17 * 2 ** 20), "notes.txt": Buffer.from("sun") };
+  const attempts = new Map();
+  await page.route(STORE, async (route) => {
+    const url = route.request().url();
+    attempts.set(url, (attempts.get(url) ?? 0) + 1);
+    if (attempts.get(url) === 1) return refuse(route, 503);
+    if (attempts.get(url) === 2) return refuse(route, 500);
+    if (attempts.get(url) === 3) return route.abort("connectionreset");
+    return route.continue();
+  });
+  await signIn(page, ines);
+  await page.goto("/");
+
+  await pick(page, "Upload files", await onDisk(files));
+  await expect(panel(page).getByRole("heading")).toHaveText("2 uploads complete", { timeout: 30_000 });
+  expect([...attempts.values()]).toEqual([4, 4, 4, 4]);
+  for (const [name, bytes] of Object.entries(files)) expect(bytes.equals(await contentAt(ines, name))).toBe(true);
+});
+
+test("an upload that the store has dropped starts again unasked", async ({ page, ownDrive }) => {
+  const drive = await ownDrive("--open-signup");
+  const ines = await Account.register(drive.url, "Ines");
+  const bytes = randomBytes(17 * 2 ** 20);
+  const [paused, moving] = await onDisk({ "paused.mp4": bytes, "moving.mp4": bytes });
+  await signIn(page, ines);
+  await page.goto(drive.url);
+
+  await page.route("**/parts/3", (route) => route.abort(), { times: 1 });
+  const part = page.waitForRequest(STORE);
+  await pick(page, "Upload files", paused);
+  await expect(panel(page).getByRole("heading")).toHaveText("1 upload failed");
+  const upload = new URL((await part).url()).searchParams.get("uploadId");
+  await rm(join(drive.data, "files/uploads", upload), { recursive: true });
+  await retry(page, "paused.mp4");
+  await expect(panel(page).getByRole("heading")).toHaveText("1 upload complete");
+
+  await page.route(STORE, (route) => refuse(route, 404), { times: 1 });
+  await pick(page, "Upload files", moving);
+  await expect(panel(page).getByRole("heading")).toHaveText("2 uploads complete");
+  for (const name of ["paused.mp4", "moving.mp4"]) expect(bytes.equals(await contentAt(ines, name))).toBe(true);
 });

@@ -1,10 +1,59 @@
 import { ApiError, type Schemas, STALL_MS } from "../../api/index.ts";
 
+/** The longest pauses between attempts. Each is shortened at random, so that parts do not come back together. */
+const PAUSES_MS = [500, 1000, 2000, 4000];
+
+/** The store's refusals are about the URL, and must not be read as about the user's rights. */
+export class StoreError extends ApiError {
+  /** 0 if the connection broke. */
+  readonly storeStatus: number;
+
+  constructor(storeStatus: number) {
+    super(storeStatus === 0 ? 0 : 502, "");
+    this.storeStatus = storeStatus;
+  }
+
+  get mayPass(): boolean {
+    return this.storeStatus >= 500 || [0, 408, 429].includes(this.storeStatus);
+  }
+}
+
 const underWay = new Set<XMLHttpRequest>();
 let watchdog: ReturnType<typeof setTimeout> | undefined;
 
-/** One PUT to a presigned URL. Not by `fetch`, which tells nothing of an upload's progress. */
-export function put(
+/** A PUT to a presigned URL, sent again while the store fails in a way that may pass. */
+export async function put(
+  signed: Schemas["PartUrl"],
+  bytes: Blob,
+  signal: AbortSignal,
+  onProgress: (sent: number) => void,
+): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      await putOnce(signed, bytes, signal, onProgress);
+      return;
+    } catch (error) {
+      if (!(error instanceof StoreError)) throw error;
+      // Only this URL can have filled its key, so an earlier attempt's answer was lost.
+      if (error.storeStatus === 412 && attempt > 0) return;
+      const pause = PAUSES_MS[attempt];
+      if (!error.mayPass || pause === undefined) throw error;
+      onProgress(0);
+      await wait(pause * (0.5 + Math.random() / 2), signal);
+    }
+  }
+}
+
+/** Ends early if `signal` is aborted. */
+function wait(milliseconds: number, signal: AbortSignal): Promise<unknown> {
+  return new Promise((resolve) => {
+    setTimeout(resolve, milliseconds);
+    signal.addEventListener("abort", resolve, { once: true });
+  });
+}
+
+/** Not by `fetch`, which tells nothing of an upload's progress. */
+function putOnce(
   { url, headers }: Schemas["PartUrl"],
   bytes: Blob,
   signal: AbortSignal,
@@ -19,13 +68,14 @@ export function put(
       restartWatchdog();
       onProgress(loaded);
     };
+    // Cancelled, or given up after a stall. It comes before `loadend`.
+    request.onabort = () => reject(new ApiError(0, ""));
     request.onloadend = () => {
       underWay.delete(request);
       signal.removeEventListener("abort", abort);
       const { status } = request;
       if (status >= 200 && status < 300) resolve();
-      // The store's refusals are about the URL, and must not be read as about the user's rights.
-      else reject(new ApiError(status === 0 ? 0 : 502, ""));
+      else reject(new StoreError(status));
     };
     request.open("PUT", url);
     for (const [name, value] of Object.entries(headers)) {

@@ -3,7 +3,7 @@
 import { api, body, hasStatus, promptly, type Schemas } from "../../api/index.ts";
 import { Slots } from "../browser/slots.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
-import { put } from "./put.ts";
+import { put, StoreError } from "./put.ts";
 
 /** Above this a file goes in parts, and a failure costs one of them. */
 const MULTIPART_BYTES = 16 * 1024 * 1024;
@@ -30,12 +30,8 @@ export class Transfer {
   /** Resolves to false if the user skips the file. */
   async run(attempt: Attempt): Promise<boolean> {
     try {
-      const started = this.#started ?? (await this.#pastClashes(() => this.#start(), attempt));
-      if (started) {
-        if (!this.#isStored) await this.#store(started, attempt);
-        attempt.signal.throwIfAborted();
-        if (await this.#pastClashes(() => this.#complete(started), attempt)) return true;
-      }
+      const isDone = await this.#send(attempt).catch((error: unknown) => this.#sendAgainIfDropped(error, attempt));
+      if (isDone) return true;
       this.abandon();
       return false;
     } catch (error) {
@@ -51,6 +47,26 @@ export class Transfer {
     const id = this.#started?.id;
     [this.#started, this.#isStored, this.#choice] = [undefined, false, "refuse"];
     if (id) api.DELETE("/api/uploads/{id}", { params: { path: { id } } }).catch(() => undefined);
+  }
+
+  async #send(attempt: Attempt): Promise<boolean> {
+    const started = this.#started ?? (await this.#pastClashes(() => this.#start(), attempt));
+    if (!started) return false;
+    if (!this.#isStored) await this.#store(started, attempt);
+    attempt.signal.throwIfAborted();
+    return Boolean(await this.#pastClashes(() => this.#complete(started), attempt));
+  }
+
+  /** A store may drop an upload's parts long before the server gives it up: MinIO does after a day. */
+  #sendAgainIfDropped(error: unknown, attempt: Attempt): Promise<boolean> {
+    const isInParts = this.#started !== undefined && !("url" in this.#started);
+    const isDropped = hasStatus(error, 409) || (error instanceof StoreError && error.storeStatus === 404);
+    if (!isInParts || !isDropped) throw error;
+    const choice = this.#choice;
+    this.abandon();
+    this.#choice = choice;
+    attempt.onProgress(0);
+    return this.#send(attempt);
   }
 
   /** The name can be found taken at the start, and again at the end. Undefined is "skip". */
