@@ -45,6 +45,7 @@ impl Story {
         let copy = ada.post(&format!("items/{draft}/copy"), json!({"parent": staff.home})).await;
         let copy = text(&copy.ok()["id"]);
         ada.share(&copy, "anonymous", "read").await;
+        ada.restrict(&draft, &staff.entity, "read").await.ok();
         ada.bin(&ada.upload(&plans, "old.txt", "trashed").await).await.ok();
 
         // Cleo's grant hangs on Bob's, which is gone.
