@@ -39,7 +39,7 @@ pub struct Kratos {
 #[derive(Debug)]
 pub enum Answer {
     Live {
-        session: Session,
+        session: Box<Session>,
         /// The `Set-Cookie` for a cookie that would end before its session, which was extended.
         reissued: Option<HeaderValue>,
     },
@@ -131,7 +131,11 @@ impl Kratos {
             StatusCode::OK => {
                 let reissued = self.session_cookie(&response);
                 let session: Session = read(response).await?;
-                if session.is_live() { Answer::Live { session, reissued } } else { Answer::Refused }
+                if session.is_live() {
+                    Answer::Live { session: Box::new(session), reissued }
+                } else {
+                    Answer::Refused
+                }
             }
             StatusCode::UNAUTHORIZED => return Ok(None),
             StatusCode::FORBIDDEN => {

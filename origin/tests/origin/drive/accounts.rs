@@ -13,7 +13,10 @@ async fn a_password_opens_a_session_until_it_is_signed_out() {
     let laptop = drive.signed_in(&drive.sign_in(" INES@example.com ", PASSWORD).await);
     assert_eq!(
         laptop.get("me").await.ok(),
-        json!({"id": ines.id, "name": "ines", "email": ines.email, "home": ines.home, "groups": []})
+        json!({
+            "id": ines.id, "name": "ines", "email": ines.email, "home": ines.home,
+            "groups": [], "offered": [], "trash_retention_seconds": 30 * 24 * 3600,
+        })
     );
 
     laptop.post("auth/logout", json!({})).await.ok();
