@@ -49,7 +49,11 @@ impl Security {
         }
         ensure!(demands_tls || !trusts_system, "`sslrootcert=system` needs `sslmode=verify-full`");
 
-        let identity = Identity::read(parameters)?;
+        let identity = match Identity::read(parameters) {
+            // Files that nobody named may be meant for psql. Going without proves less, never more.
+            Err(_) if ["sslcert", "sslkey"].iter().all(|it| parameters.get(it).is_none()) => None,
+            identity => identity?,
+        };
         let roots = match parameters.get("sslrootcert") {
             Some("system") => None,
             // psql would go on without TLS if a CA that nobody named did not fit.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::postgres::PgConnectOptions;
 
-use super::tunnel::Tunnel;
+use super::tunnel::{Dialled, Tunnel};
 
 /// A name and a value, as in `postgresql.conf`.
 pub type Setting = (String, String);
@@ -37,11 +37,10 @@ impl Host {
         Self { options: options.extra_float_digits(None), tunnel }
     }
 
-    /// Options that are good for one connection, made at once.
-    pub(super) async fn dial(&self) -> sqlx::Result<PgConnectOptions> {
+    pub(super) async fn dial(&self) -> sqlx::Result<Dialled> {
         match &self.tunnel {
             Some(tunnel) => tunnel.open(self.options.clone()).await,
-            None => Ok(self.options.clone()),
+            None => Ok(Dialled { options: self.options.clone(), entrance: None }),
         }
     }
 }

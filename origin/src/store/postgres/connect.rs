@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Row};
 
+use super::tunnel::Dialled;
 use super::{Address, Connection, Database, DatabaseError, Host, within};
 
 /// Stile sends these four in its start-up packet. A pooler opens its connections itself, and passes
@@ -98,7 +99,7 @@ impl Database {
 
     async fn open(&self, host: &Host, is_pooled: bool) -> Result<Connection, DatabaseError> {
         let opening = async {
-            let options = host.dial().await?;
+            let Dialled { options, entrance: _entrance } = host.dial().await?;
             if is_pooled {
                 // On the next server connection, a statement's name would mean somebody else's.
                 options.statement_cache_capacity(0).connect().await

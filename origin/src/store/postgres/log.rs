@@ -7,6 +7,7 @@ use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
 use stile_wire::{Revision, WriterId};
 
+use super::tunnel::Dialled;
 use super::{Connection, Database, DatabaseError, Link, Pool, head_of, revision, within};
 use crate::store::Commit;
 use crate::work;
@@ -146,7 +147,8 @@ impl Database {
             tokio::time::sleep(POLL).await;
         }
         let (_, primary) = self.route.hosts().next().ok_or(DatabaseError::NoPrimary(Vec::new()))?;
-        let options = self.with_settings(within(self.timeout, primary.dial()).await?);
+        let Dialled { options, entrance: _entrance } = within(self.timeout, primary.dial()).await?;
+        let options = self.with_settings(options);
         let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
         let mut listener = within(self.timeout, PgListener::connect_with(&pool)).await?;
         listener.eager_reconnect(false);

@@ -35,8 +35,16 @@ pub struct Tunnel {
     pub is_optional: bool,
 }
 
+/// Options that are good for one connection, made at once.
+pub(super) struct Dialled {
+    pub options: PgConnectOptions,
+    /// To be kept while the driver may use the options. Once its name is free, any local user can
+    /// take it, and ask a driver that dials again for the password.
+    pub entrance: Option<Arc<Entrance>>,
+}
+
 /// Where the driver finds the tunnel.
-struct Entrance {
+pub(super) struct Entrance {
     listener: UnixListener,
     folder: PathBuf,
     _on_disk: Option<TempDir>,
@@ -44,26 +52,26 @@ struct Entrance {
 
 impl Tunnel {
     /// Makes the handshake, and points `options` at the result.
-    pub(super) async fn open(&self, options: PgConnectOptions) -> sqlx::Result<PgConnectOptions> {
+    pub(super) async fn open(&self, options: PgConnectOptions) -> sqlx::Result<Dialled> {
         let mut stream = TcpStream::connect((self.host.as_str(), options.get_port())).await?;
         stream.set_nodelay(true)?;
         stream.write_all(&TLS_REQUEST).await?;
         match stream.read_u8().await? {
             b'S' => {}
-            b'N' if self.is_optional => return Ok(options),
+            b'N' if self.is_optional => return Ok(Dialled { options, entrance: None }),
             _ => return Err(sqlx::Error::Tls("the server does not offer TLS".into())),
         }
         let handshake = TlsConnector::from(self.config.clone()).connect(self.name.clone(), stream);
         let server = handshake.await.map_err(diagnose)?;
 
-        let entrance = Entrance::bind(options.get_port())?;
-        let options = options.socket(&entrance.folder);
+        let entrance = Arc::new(Entrance::bind(options.get_port())?);
+        let accepting = tokio::time::timeout(ACCEPT_DEADLINE, entrance.clone().accept());
         tokio::spawn(async move {
-            if let Ok(Ok(driver)) = tokio::time::timeout(ACCEPT_DEADLINE, entrance.accept()).await {
+            if let Ok(Ok(driver)) = accepting.await {
                 relay(driver, server).await;
             }
         });
-        Ok(options)
+        Ok(Dialled { options: options.socket(&entrance.folder), entrance: Some(entrance) })
     }
 }
 
@@ -80,7 +88,7 @@ impl Entrance {
     }
 
     /// Admits this process alone, since a client certificate may have signed the stream in.
-    async fn accept(self) -> io::Result<UnixStream> {
+    async fn accept(self: Arc<Self>) -> io::Result<UnixStream> {
         loop {
             let (stream, _) = self.listener.accept().await?;
             if stream.peer_cred()?.pid() == Some(std::process::id().cast_signed()) {
