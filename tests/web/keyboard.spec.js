@@ -52,7 +52,7 @@ test("a whole journey by keyboard alone", async ({ page, newUser }) => {
   await keyboard.press("Enter");
   await pressUntil("Tab", dialog.getByRole("button", { name: "Share", exact: true }));
   await keyboard.press("Enter");
-  await expect(toast(page, "Shared with Omar")).toBeVisible();
+  await expect(toast(page, "Omar now has Read")).toBeVisible();
   await pressUntil("Shift+Tab", dialog.getByRole("button", { name: "Close" }));
   await keyboard.press("Enter");
   await expect(row(page, "plan.txt")).toBeFocused();
