@@ -36,6 +36,7 @@ test("a member sees a group come, change and go, and may change nothing", async 
   await choose(adding, "Level on the group’s folder", "Write");
   await inspect(hers, "groups-add");
   await button(adding, "Add").click();
+  await expect(adding).toBeHidden();
   await expect(entry(hers, "Omar")).toContainText("Write on the folder");
   expect(await levelOf(omar, home)).toBe("write");
 
@@ -82,6 +83,7 @@ test("a group can be a member, a leaver can keep the folder, and deleting spares
   await pick(adding, omar, design);
   await choose(adding, "Level on the group’s folder", "None");
   await button(adding, "Add").click();
+  await expect(adding).toBeHidden();
   await expect(entry(page, design.name)).toContainText("No access of their own to the folder");
   expect((await omar.get("me")).groups.map((group) => group.id)).toContain(workshop.id);
   expect((await ines.get(`items/${workshop.home}/shares`)).shares.map((it) => it.entity)).not.toContain(design.entity);

@@ -96,7 +96,11 @@ test("a reload loads a long list as far as the rows that were in view, and shows
   await expectSameView();
   await expect(row(page, "file 251")).toBeFocused();
 
+  // Rows take no clicks just after a scroll, and Playwright would scroll the list to try again.
+  await expect(row(page, "file 258")).toHaveCSS("pointer-events", "auto");
   await row(page, "file 258").click();
+  // The open page must not hear of the new file, which would move its rows before the reload.
+  await page.route("**/api/changes", (route) => route.abort());
   await ines.file("a file that comes first", folder);
   await page.reload();
   await expectSameView();

@@ -164,6 +164,8 @@ async fn two_origins_purge_each_item_and_delete_each_object_once() {
     tokio::spawn(async { axum::serve(socket, router).await });
     let drive = collecting(&Store::Remote(Box::new(settings)), &["--trash-retention=1ms"]).await;
     let other = drive.setup.start().await;
+    // Each has probed the store as it started, and deleted what it put there.
+    deleted.lock().clear();
     let ada = drive.user("ada").await;
     let kept = ada.upload(&ada.home, "kept", "kept").await;
     for name in 0..6 {
