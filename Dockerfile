@@ -1,4 +1,4 @@
-# Untried: no Docker engine has built this file. See docs/deploying.md.
+# Untried: no Docker engine has built this file. See docs/operators/deploying.md.
 
 FROM rust:1-trixie AS build
 WORKDIR /src

@@ -40,7 +40,7 @@ test: web
 	node --run test || failed+=" Node"; \
 	[[ -z $$failed ]] || { echo "Tests failed in:$$failed" >&2; exit 1; }
 
-## Two origins, the edge and their clients under seeded faults. See docs/testing.md.
+## Two origins, the edge and their clients under seeded faults. See docs/contributors/testing.md.
 faults: worker
 	$(if $(POOLER),scripts/setup pooler)
 	$(ENV) FAULTS=$(FAULTS) SEED=$(SEED) POOLER=$(POOLER) \
@@ -75,7 +75,7 @@ dist: build
 check-dist: dist
 	$(ENV) node --test tests/packages/check.js
 
-## Every benchmark, or those that ONLY names. See docs/performance.md.
+## Every benchmark, or those that ONLY names. See docs/operators/performance.md.
 bench: build
 	@scripts/build-bench
 	$(ENV) cargo run --locked --release --package stile-bench --features run -- \

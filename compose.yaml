@@ -1,5 +1,5 @@
 # The drive with Postgres, S3 and Collabora, on this machine's loopback address.
-# Untried: no Docker engine has run this file. See docs/deploying.md.
+# Untried: no Docker engine has run this file. See docs/operators/deploying.md.
 name: stile
 
 services:
@@ -87,7 +87,7 @@ services:
       extra_params: --o:ssl.enable=false --o:ssl.termination=false
     ports: ["127.0.0.1:9980:9980"]
     networks: [editor]
-    # docs/deploying.md says how to make these two.
+    # docs/operators/deploying.md says how to make these two.
     volumes:
       - { type: bind, source: .collabora/proof_key, target: /etc/coolwsd/proof_key, read_only: true, bind: { create_host_path: false } }
       - { type: bind, source: .collabora/quarantine, target: /opt/cool/quarantine, bind: { create_host_path: false } }

@@ -1,4 +1,4 @@
-# The edge on workerd. `stile serve --edge-port` carries a copy; docs/edge.md shows how to run it alone.
+# The edge on workerd. `stile serve --edge-port` carries a copy; docs/operators/edge.md shows how to run it alone.
 using Workerd = import "/workerd/workerd.capnp";
 
 const config :Workerd.Config = (

@@ -1,5 +1,5 @@
 //! Stile's benchmarks. Every timed answer is verified, and each figure is a ratio from one run or
-//! a count of bytes. docs/performance.md gives the method.
+//! a count of bytes. docs/operators/performance.md gives the method.
 
 mod drive;
 mod edge;

@@ -19,7 +19,7 @@ import { SCENARIOS } from "./scenarios.js";
 import { json, set, subjectText } from "./tuples.js";
 import { TUPLES } from "./world.js";
 
-const GUIDE = join(import.meta.dirname, "../../docs/migrating-from-keto.md");
+const GUIDE = join(import.meta.dirname, "../../docs/developers/migrating-from-keto.md");
 const skip = !process.env.KETO_BIN && "set KETO_BIN to a Keto v26.2.0 that was built with SQLite";
 const SEEDS = Number(process.env.KETO_SEEDS ?? 12);
 // So that Keto's cut-offs hide nothing else.

@@ -10,7 +10,7 @@ class Request {
   }
 
   /**
-   * Expects the difference that `row` of docs/migrating-from-keto.md describes. `stile` pins some of
+   * Expects the difference that `row` of docs/developers/migrating-from-keto.md describes. `stile` pins some of
    * Stile's `status`, `body` and `changes` to its tuples, so that a row cannot cover for a fault.
    */
   differs(row, stile) {

@@ -1,11 +1,11 @@
-//! docs/configuration.md, held to what the servers really take.
+//! docs/operators/configuration.md, held to what the servers really take.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-const PAGE: &str = include_str!("../../../docs/configuration.md");
+const PAGE: &str = include_str!("../../../docs/operators/configuration.md");
 
 /// What the help says of each flag of `stile serve` and `stile up`, from its name on.
 fn flags() -> Vec<(String, String)> {

@@ -130,7 +130,10 @@ async fn an_upload_url_cannot_copy_another_file(store: &Store) {
     let request = store.request(&store.upload_url(&key, 0), b"");
     let status = request.header("x-amz-copy-source", source).send().await.unwrap().status();
     if store.is_seaweedfs_4_18() {
-        assert_eq!(status, 200, "docs/storage.md warns of a fault that this build lacks");
+        assert_eq!(
+            status, 200,
+            "docs/drive-admins/storage.md warns of a fault that this build lacks"
+        );
         return;
     }
     assert_eq!(status, 403);

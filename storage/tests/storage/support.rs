@@ -72,7 +72,7 @@ impl Store {
         self.server.is_none()
     }
 
-    /// docs/storage.md says where that version falls short.
+    /// docs/drive-admins/storage.md says where that version falls short.
     pub fn is_seaweedfs_4_18(&self) -> bool {
         let version = |weed| Command::new(weed).arg("version").output().unwrap().stdout;
         let weed = std::env::var_os("WEED_BIN").filter(|_| self.is_seaweedfs());

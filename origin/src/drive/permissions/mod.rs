@@ -1,4 +1,4 @@
-//! Permission strings, passed from user to user or group. docs/permissions.md has the rules.
+//! Permission strings, passed from user to user or group. docs/developers/drive/permissions.md has the rules.
 //!
 //! A grant is one tuple under a delegated relation, so the engine follows the pathways. What the
 //! rules imply about a granted string is derived in memory. Under `fs` there is no store at all:

@@ -1,4 +1,4 @@
-//! Two origins, the edge and their clients under seeded faults. See docs/testing.md.
+//! Two origins, the edge and their clients under seeded faults. See docs/contributors/testing.md.
 
 mod checker;
 mod client;

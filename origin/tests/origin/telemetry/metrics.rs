@@ -78,11 +78,14 @@ async fn a_collector_gets_every_metric_that_prometheus_does_and_the_last_at_shut
     assert!(server.stop().await.success());
 
     let metrics = collector.metrics();
-    let documented = include_str!("../../../../docs/telemetry.md");
+    let documented = include_str!("../../../../docs/operators/telemetry.md");
     let names = page.lines().filter_map(|it| it.strip_prefix("# TYPE stile_")?.split(' ').next());
     let mut expected = Vec::new();
     for name in names {
-        assert!(documented.contains(&format!("`stile_{name}")), "docs/telemetry.md lacks {name}");
+        assert!(
+            documented.contains(&format!("`stile_{name}")),
+            "docs/operators/telemetry.md lacks {name}"
+        );
         expected.push(match name {
             "http_request_duration_seconds" => "http.server.request.duration".into(),
             name => format!("stile.{name}"),
