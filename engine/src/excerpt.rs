@@ -10,7 +10,7 @@ impl Engine {
     /// A copy with only the tuples that can be reached from these objects, each a namespace and an
     /// id. It is the place to try a change and see what would follow.
     #[doc(hidden)]
-    pub fn excerpt<'a>(&self, objects: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+    pub fn subgraph<'a>(&self, objects: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let graph = &self.graph;
         let mut stack: Vec<_> =
             objects.into_iter().filter_map(|(namespace, id)| graph.object(namespace, id)).collect();

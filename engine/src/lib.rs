@@ -37,8 +37,8 @@ pub use explain::{Claim, Explanation, Logic, Reason};
 pub use loader::Loader;
 pub use model::{Misfit, Model, Stranded};
 pub use opl::{Diagnostic, ModelError, Position, Severity};
-pub use partial::{Alike, PersonalContents, PersonalEngine, PersonalPiece};
-pub use partial::{Cutter, Fingerprint, PartialAnswer, PartialEngine, Piece};
+pub use partial::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
+pub use partial::{Fingerprint, PartialAnswer, PartialEngine, Piece, PieceBuilder};
 pub use text::{EncodingError, decode_text};
 pub use tuple::{
     Filter, Misreading, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples,

@@ -5,8 +5,8 @@
 
 use serde_json::{Value, json};
 use stile_engine::{
-    CheckError, Cutter, Diagnostic, Engine, Model, PartialAnswer, PartialEngine, Scratch, Subject,
-    SubjectSet, Tuple,
+    CheckError, Diagnostic, Engine, Model, PartialAnswer, PartialEngine, PieceBuilder, Scratch,
+    Subject, SubjectSet, Tuple,
 };
 use stile_fuzz::NOW;
 
@@ -79,7 +79,7 @@ fn evaluate(model: Model, outline: &Value) {
             let is_mentioned = relations.iter().any(|it| it.namespace == set.namespace);
             assert_eq!(objects.contains(&"a"), allowed && is_mentioned, "{question}");
         }
-        let mut cutter = Cutter::new(&engine, NOW, cache.recent());
+        let mut cutter = PieceBuilder::new(&engine, NOW, cache.recent());
         assert_eq!(cutter.add_question(&question, scratch), Ok(allowed), "{question}");
         cache.add(cutter.finish());
         match cache.check(&question, NOW, scratch) {

@@ -6,8 +6,8 @@
 use arbitrary::{Result, Unstructured};
 use serde_json::json;
 use stile_engine::{
-    Alike, Engine, PersonalContents, PersonalEngine, PersonalPiece, Scratch, Subject, SubjectSet,
-    Tuple,
+    Engine, EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece, Scratch, Subject,
+    SubjectSet, Tuple,
 };
 use stile_fuzz::{
     NOW, assert_agrees, class, id, maybe, model, name, set, some, subject, time, tuple,
@@ -54,8 +54,8 @@ fn run(bytes: &mut Unstructured) -> Result<()> {
     Ok(())
 }
 
-fn alike(bytes: &mut Unstructured) -> Result<Alike> {
-    Ok(Alike {
+fn alike(bytes: &mut Unstructured) -> Result<EquivalentObjects> {
+    Ok(EquivalentObjects {
         namespace: class(bytes)?,
         tuples: some(bytes, 4, |it| Ok((name(it)?, subject(it)?)))?,
         settled: some(bytes, 2, |it| Ok((name(it)?, maybe(it, name)?, maybe(it, subject)?)))?,
@@ -63,7 +63,9 @@ fn alike(bytes: &mut Unstructured) -> Result<Alike> {
     })
 }
 
-fn tuples_of(Alike { namespace, tuples, ids, .. }: &Alike) -> impl Iterator<Item = Tuple> {
+fn tuples_of(
+    EquivalentObjects { namespace, tuples, ids, .. }: &EquivalentObjects,
+) -> impl Iterator<Item = Tuple> {
     ids.iter().flat_map(move |object| {
         tuples.iter().map(move |(relation, subject)| {
             Tuple::new(SubjectSet { namespace, object, relation }.owned(), subject.clone())

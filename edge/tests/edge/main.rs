@@ -6,7 +6,7 @@
 mod assets;
 
 use stile_edge::cache::{Cache, Checks, Lookup, Millis};
-use stile_engine::{Cutter, Engine, Scratch, Time, Tuple};
+use stile_engine::{Engine, PieceBuilder, Scratch, Time, Tuple};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
 use stile_wire::{ApiKeys, Limits, ModelSource, Query, Revision, WriterId};
 
@@ -32,7 +32,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
     if sequence % 2 == 1 {
         engine.insert(&grant);
     }
-    let mut cutter = Cutter::new(&engine, Time(0), []);
+    let mut cutter = PieceBuilder::new(&engine, Time(0), []);
     cutter.add_question(&grant, &mut Scratch::default()).unwrap();
 
     let request = cache.request(None);

@@ -3,7 +3,7 @@
 //! The string is tuple text, or parts with NULs between them. `ts/arguments.ts` refuses a NUL in
 //! either, so no id can pass for several parts.
 
-use stile_engine::{Alike, PersonalContents, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{EquivalentObjects, PersonalContents, Subject, SubjectSet, Terms, Time, Tuple};
 
 use crate::failure::Failure;
 
@@ -35,14 +35,15 @@ pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
 /// The subject, and then lines that each start with what they are. `ts/piece.ts` writes them.
 pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, Failure> {
     let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
-    let (mut groups, mut objects) = (Vec::new(), Vec::<Alike>::new());
+    let (mut groups, mut objects) = (Vec::new(), Vec::<EquivalentObjects>::new());
     for line in lines {
         let (sort, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
         match (sort, parts::<6>(rest), objects.last_mut()) {
             ("group", [Some(namespace), Some(object), Some(relation), ..], _) => {
                 groups.push(SubjectSet { namespace, object, relation }.owned());
             }
-            ("objects", ..) => objects.push(Alike { namespace: rest.into(), ..Alike::default() }),
+            ("objects", ..) => objects
+                .push(EquivalentObjects { namespace: rest.into(), ..EquivalentObjects::default() }),
             ("id", _, Some(alike)) => alike.ids.push(rest.into()),
             ("tuple", [Some(relation), who @ .., None], Some(alike)) => {
                 alike.tuples.push((relation.into(), subject(who)?.owned()));

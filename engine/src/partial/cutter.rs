@@ -17,7 +17,7 @@ use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 /// Gathers a [`Piece`] of an engine's graph.
 #[doc(hidden)]
 #[derive(Debug)]
-pub struct Cutter<'a> {
+pub struct PieceBuilder<'a> {
     engine: &'a Engine,
     now: Time,
     held: HashSet<Fingerprint>,
@@ -32,12 +32,12 @@ pub struct Cutter<'a> {
 
 /// Follows one check, adding what it reads to the piece.
 struct Follower<'a, 'b> {
-    cutter: &'b mut Cutter<'a>,
+    cutter: &'b mut PieceBuilder<'a>,
     subject: Subject<&'b str>,
     is_complete: &'b mut bool,
 }
 
-impl<'a> Cutter<'a> {
+impl<'a> PieceBuilder<'a> {
     /// Starts a piece for a receiver that already has the objects in `held`.
     pub fn new(engine: &'a Engine, now: Time, held: impl IntoIterator<Item = Fingerprint>) -> Self {
         let text = |name: &Name| engine.graph.vocabulary.text(*name).into();

@@ -13,9 +13,9 @@ mod wide;
 
 use alloc::vec::Vec;
 
-pub use cutter::Cutter;
+pub use cutter::PieceBuilder;
 use holdings::{Held, Holdings, entry_bytes, terms_bytes, tuple_bytes};
-pub use personal::{Alike, PersonalContents, PersonalEngine, PersonalPiece};
+pub use personal::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use piece::{Fingerprint, Piece};
 use piece::{ObjectPiece, Sent};
 use view::CacheView;
@@ -66,7 +66,7 @@ impl PartialEngine {
         self.object_bytes + probes.bytes() + settled.bytes() + vocabulary
     }
 
-    /// The objects used most recently, to tell a [`Cutter`] what it need not send.
+    /// The objects used most recently, to tell a [`PieceBuilder`] what it need not send.
     pub fn recent(&self) -> impl Iterator<Item = Fingerprint> {
         self.holdings.recent.iter()
     }

@@ -11,7 +11,7 @@ use crate::{Subject, Terms, Time, Tuple};
 /// Extra text counts as one tuple for every so many bytes.
 const TUPLE_BYTES: usize = 128;
 
-/// A part of a graph at one moment. A [`Cutter`](crate::Cutter) makes it and a
+/// A part of a graph at one moment. A [`PieceBuilder`](crate::PieceBuilder) makes it and a
 /// [`PartialEngine`](crate::PartialEngine) with the same model takes it.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

@@ -1,5 +1,5 @@
 use stile_engine::PartialAnswer::{self, Allowed, Denied, NotEnoughData};
-use stile_engine::{Cutter, Engine, PartialEngine, Scratch};
+use stile_engine::{Engine, PartialEngine, PieceBuilder, Scratch};
 
 use crate::support::{NOW, chain, docs, tuple};
 
@@ -14,8 +14,8 @@ impl<'a> Cache<'a> {
     }
 
     /// Adds what `cut` takes from the origin, and returns the size of that piece.
-    fn add<T>(&mut self, cut: impl FnOnce(&mut Cutter<'_>, &mut Scratch) -> T) -> usize {
-        let mut cutter = Cutter::new(self.origin, NOW, self.partial.recent());
+    fn add<T>(&mut self, cut: impl FnOnce(&mut PieceBuilder<'_>, &mut Scratch) -> T) -> usize {
+        let mut cutter = PieceBuilder::new(self.origin, NOW, self.partial.recent());
         cut(&mut cutter, &mut Scratch::default());
         let piece = cutter.finish();
         let size = piece.size();

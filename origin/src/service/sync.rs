@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use parking_lot::RwLock;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use stile_engine::{Cutter, Engine, Fingerprint, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_storage::Bucket;
 use stile_wire::drive::{self, Facts, Task, Undone};
 use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
@@ -128,7 +128,7 @@ impl Service {
         };
 
         let now = clock::now();
-        let mut cutter = Cutter::new(view.engine(), now, held);
+        let mut cutter = PieceBuilder::new(view.engine(), now, held);
         let (engine, limits) = (view.engine(), &self.limits);
         let mut batch = Batch::on(engine);
         let done = request.errand.zip(drive).and_then(|(errand, drive)| {
@@ -150,7 +150,7 @@ impl Service {
 /// The whole graph, from which whatever an errand reads goes into the piece.
 struct Cutting<'a, 'b> {
     engine: &'a Engine,
-    cutter: &'b mut Cutter<'a>,
+    cutter: &'b mut PieceBuilder<'a>,
     batch: &'b mut Batch,
     limits: &'b Limits,
     now: Time,

@@ -7,7 +7,7 @@ use core::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::facts::{Facts, FirstExpiry, Reach};
-use super::{Alike, PersonalContents, PersonalPiece};
+use super::{EquivalentObjects, PersonalContents, PersonalPiece};
 use crate::check::{Goal, Search};
 use crate::graph::{Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
@@ -144,7 +144,10 @@ impl<'a> Cut<'a> {
             subject: self.subject.owned(),
             strict: model.is_strict(),
             groups: groups.into_iter().collect(),
-            objects: objects.into_iter().map(|(it, ids)| Alike { ids: owned(ids), ..it }).collect(),
+            objects: objects
+                .into_iter()
+                .map(|(it, ids)| EquivalentObjects { ids: owned(ids), ..it })
+                .collect(),
         };
         Ok((contents, search.view.0))
     }

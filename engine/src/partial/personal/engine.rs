@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{Alike, PersonalContents, PersonalPiece};
+use super::{EquivalentObjects, PersonalContents, PersonalPiece};
 use crate::check::{Coverage, Doubt, Goal, Search, View};
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{RuleId, Union};
@@ -71,7 +71,7 @@ impl PersonalEngine {
         }
     }
 
-    fn describe(&mut self, alike: &Alike) {
+    fn describe(&mut self, alike: &EquivalentObjects) {
         let namespace = alike.namespace.as_str();
         for object in alike.ids.iter().map(String::as_str) {
             let graph = &mut self.engine.graph;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Alike;
+use super::EquivalentObjects;
 use crate::check::{Goal, Search, View};
 use crate::graph::{Edge, Link, Name, NodeId, ShapeId, SubjectKey};
 use crate::rules::Effect;
@@ -18,7 +18,7 @@ const STRANGER: usize = 1;
 /// selves, and every goal is kept meanwhile.
 const BUDGETS: usize = 2;
 
-/// An [`Alike`], without its ids, in the graph's own numbers.
+/// An [`EquivalentObjects`], without its ids, in the graph's own numbers.
 #[derive(Default, Eq, Hash, PartialEq)]
 pub(super) struct Facts {
     tuples: Vec<Edge>,
@@ -94,7 +94,7 @@ impl Facts {
         engine: &Engine,
         namespace: &str,
         selves: &[Option<Option<Subject>>],
-    ) -> Alike {
+    ) -> EquivalentObjects {
         let graph = &engine.graph;
         let text = |name| graph.vocabulary.text(name).into();
         let tuples = self.tuples.iter().map(|&edge| {
@@ -104,7 +104,7 @@ impl Facts {
         let settled = self.settled.iter().filter_map(|&(relation, traverse, position)| {
             Some((text(relation), traverse.map(text), selves.get(position)?.clone()?))
         });
-        Alike {
+        EquivalentObjects {
             namespace: namespace.into(),
             tuples: BTreeSet::from_iter(tuples).into_iter().collect(),
             settled: BTreeSet::from_iter(settled).into_iter().collect(),

@@ -45,14 +45,14 @@ pub struct PersonalContents {
     /// The sets that the subject is in and that `orAnyGroup` tries, if they make a difference here.
     pub groups: Vec<SubjectSet>,
     /// The files of a folder mostly share one entry.
-    pub objects: Vec<Alike>,
+    pub objects: Vec<EquivalentObjects>,
 }
 
 /// Objects whose tuples come to the same for the subject, for their groups and for a stranger.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(deny_unknown_fields)]
-pub struct Alike {
+pub struct EquivalentObjects {
     /// The class of them all.
     pub namespace: String,
     /// The relation and the subject of each tuple that each of them has.

@@ -1,6 +1,8 @@
 use proptest::prelude::*;
 use proptest::sample::select;
-use stile_engine::{Cutter, Engine, PartialAnswer, PartialEngine, Piece, Scratch, Time, Tuple};
+use stile_engine::{
+    Engine, PartialAnswer, PartialEngine, Piece, PieceBuilder, Scratch, Time, Tuple,
+};
 
 use super::naive::gives_up;
 use super::world::{Grant, Text, grant, questions, sets, subjects, world};
@@ -39,7 +41,7 @@ fn limits() -> impl Strategy<Value = (usize, usize)> {
     (select(&[0, 1, 2, 64][..]), select(&[3, 12, 2048][..]))
 }
 
-fn over_the_wire(cutter: Cutter<'_>) -> Piece {
+fn over_the_wire(cutter: PieceBuilder<'_>) -> Piece {
     serde_json::from_str(&serde_json::to_string(&cutter.finish()).unwrap()).unwrap()
 }
 
@@ -79,7 +81,7 @@ proptest! {
         let mut cache = PartialEngine::new(world.model(), max_bytes);
         let mut now = NOW;
         for event in events {
-            let mut cutter = Cutter::new(&engine, now, cache.recent());
+            let mut cutter = PieceBuilder::new(&engine, now, cache.recent());
             cutter.set_limits(width, size);
             match &event {
                 Event::Question(question) => drop(cutter.add_question(question, scratch)),
@@ -118,7 +120,7 @@ proptest! {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut cache = PartialEngine::new(world.model(), usize::MAX);
         for question in questions {
-            let mut cutter = Cutter::new(&engine, NOW, cache.recent());
+            let mut cutter = PieceBuilder::new(&engine, NOW, cache.recent());
             cutter.set_limits(width, size);
             let Ok(allowed) = cutter.add_question(&question, scratch) else { continue };
             prop_assert_eq!(Ok(allowed), engine.check(&question, NOW, scratch));

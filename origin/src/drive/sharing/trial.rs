@@ -22,7 +22,7 @@ impl Trial {
             Subject::Set(set) => Some((set.namespace, set.object)),
             Subject::Id(_) => None,
         });
-        Self { engine: guard.engine().excerpt(objects), now: guard.now() }
+        Self { engine: guard.engine().subgraph(objects), now: guard.now() }
     }
 
     /// They may name only what the trial was made for.
