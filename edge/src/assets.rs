@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use stile_wire::web::Encoding;
+use stile_drive_wire::web::Encoding;
 
 /// An answer of the origin.
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 
 #![no_main]
 
-#[path = "../../wire/src/permission/string.rs"]
+#[path = "../../wire/drive/src/permission/string.rs"]
 #[allow(dead_code, unfulfilled_lint_expectations, reason = "its crate uses and lints all of it")]
 mod string;
 

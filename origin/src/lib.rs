@@ -39,7 +39,9 @@ pub use cli::{main, main_with};
 
 /// What a program needs to add rules of its own for permission strings. See [`main_with`].
 pub mod permission {
-    pub use stile_wire::permission::{BadPermission, Extensions, Holder, Implied, Permission};
+    pub use stile_drive_wire::permission::{
+        BadPermission, Extensions, Holder, Implied, Permission,
+    };
 }
 
 const VERSION: &str = concat!("v", env!("CARGO_PKG_VERSION"));

@@ -36,7 +36,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
 
     let outcome = async {
         let mut tasks = JoinSet::new();
-        let opening = open_service(&settings, database, model, None, &stop, &mut tasks);
+        let opening = open_service(&settings, database, model, &stop, &mut tasks);
         let Some(service) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };

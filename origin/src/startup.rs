@@ -18,7 +18,7 @@ use crate::data_folder;
 use crate::edge::Edge;
 use crate::listener::{Listener, allow_open_files};
 use crate::model::{CompiledModel, log_stranded};
-use crate::service::{EdgeTerms, Lists, Service, SharedService};
+use crate::service::{Edges, Lists, Service, SharedService};
 use crate::store::{Database, MIGRATIONS, Store};
 use crate::telemetry::{Metrics, export_metrics};
 
@@ -60,7 +60,6 @@ pub async fn open_service(
     settings: &Settings,
     database: Option<Database>,
     model: CompiledModel,
-    drive: Option<stile_wire::drive::Setup>,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
@@ -76,7 +75,8 @@ pub async fn open_service(
         store,
         limits,
         keys,
-        edge: EdgeTerms::new(settings.edge_key.as_deref(), keys, limits, has_cors, drive),
+        edges: Edges::new(settings.edge_key.as_deref(), keys, limits, has_cors),
+        has_read_api_only: settings.ports.iter().all(|port| port.api == Api::Read),
         lists: Lists::default(),
         metrics: Metrics::default(),
         capacity: Capacity::new(settings.capacity),

@@ -93,7 +93,7 @@ test("the engine's crate runs its README's example", (t) => {
 test("`cargo install` of the last commit serves the API, and says how to get the rest", async (t) => {
   const place = new Elsewhere(t);
   // Cargo would take what it built of an earlier commit for this one's.
-  const ours = ["stile", "stile-engine", "stile-storage", "stile-wire"].map((name) => `--package=${name}`);
+  const ours = ["stile", "stile-drive-wire", "stile-engine", "stile-storage", "stile-wire"].map((name) => `--package=${name}`);
   place.run("cargo", "clean", "--manifest-path", join(ROOT, "Cargo.toml"), ...ours);
   place.run("cargo", "install", "--locked", "--debug", "--root", ".", "--git", pathToFileURL(ROOT).href, "stile");
   const { output, log } = await place.start("bin/stile", UP);

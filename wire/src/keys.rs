@@ -63,7 +63,8 @@ impl ApiKeys {
     }
 }
 
-pub(crate) fn bearer_token(header: &[u8]) -> Option<&[u8]> {
+/// The token in an `Authorization` header, if its scheme is Bearer.
+pub fn bearer_token(header: &[u8]) -> Option<&[u8]> {
     const SCHEME: &[u8] = b"bearer ";
     let (scheme, token) = header.split_at_checked(SCHEME.len())?;
     scheme.eq_ignore_ascii_case(SCHEME).then(|| token.trim_ascii())

@@ -8,15 +8,13 @@
 
 mod answer;
 mod change;
-pub mod credential;
-pub mod drive;
 mod error;
+pub mod extension;
 mod grant;
 pub mod json;
 mod keys;
 mod limits;
 mod model;
-pub mod permission;
 mod query;
 mod restriction;
 mod revision;
@@ -24,13 +22,12 @@ pub mod sync;
 pub mod telemetry;
 pub mod terms;
 mod warnings;
-pub mod web;
 
 pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
 pub use change::{Action, Change};
 pub use error::RequestError;
 pub use grant::Grant;
-pub use keys::{Access, ApiKeys, BadDigest, KeyDigest};
+pub use keys::{Access, ApiKeys, BadDigest, KeyDigest, bearer_token};
 pub use limits::Limits;
 pub use model::ModelSource;
 pub use query::{Query, to_query};
@@ -52,6 +49,4 @@ pub mod header {
     pub const CACHE: &str = "stile-cache";
     /// On a request and on the origin's answer: the id under which the request is logged.
     pub const REQUEST_ID: &str = "x-request-id";
-    /// On a request to a drive whose users come from Kratos: a session token of theirs.
-    pub const SESSION_TOKEN: &str = "x-session-token";
 }

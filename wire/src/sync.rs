@@ -2,14 +2,16 @@
 //!
 //! A single round trip brings the edge's cache up to date, renews its lease, answers its questions
 //! and gives it the piece of the graph behind them. The origin takes all of that from one state.
+//!
+//! An [extension](crate::extension) adds its settings `S`, its request `Q` and its response `R`. The
+//! service leaves them as [`OpaqueJson`], and the edge names their types.
 
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
-use stile_storage::Bucket;
 
-use crate::drive::{self, Done, Errand};
+use crate::extension::OpaqueJson;
 use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
 
 /// The route, on the read port. It takes a POST.
@@ -21,39 +23,41 @@ pub const KEY_HEADER: &str = "stile-edge-key";
 
 /// Which form the exchange has. Count it up with any change to what it carries or what that means:
 /// an older edge would drop a new field, though that may be a restriction.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 pub struct Protocol(u32);
 
 /// What the edge asks.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub struct Request {
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Request<Q = OpaqueJson> {
     /// The origin refuses any that cannot carry its settings.
     pub protocol: Protocol,
     /// Where the cache stands, unless it has never been filled.
     pub since: Option<Position>,
     /// The caller's `Stile-Min-Revision`.
     pub min_revision: Option<Revision>,
-    /// With none and no errand, it only renews the lease.
+    /// With none, and nothing for the extension, the request only renews the lease.
     pub questions: Vec<Tuple>,
-    /// What a user of the drive asks for. Their session is its credential.
-    pub errand: Option<Errand>,
+    /// A request for the extension. It carries its own credential, so it needs no API key.
+    #[serde(rename = "errand")]
+    pub extension: Option<Q>,
     /// Objects that need not be sent, unless they have changed.
     pub held: Held,
 }
 
 /// What the origin answers.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Answer {
+pub struct Answer<S = OpaqueJson, R = OpaqueJson> {
     /// The state that everything here is true of.
     pub position: Position,
     /// How to get there from the request's `since`.
-    pub update: Update,
+    pub update: Update<S>,
     /// How long that state may be used, counted from when the request was sent.
     pub lease_ms: u64,
     /// One for each question.
     pub answers: Vec<CheckAnswer>,
-    /// What the errand came to, unless it was refused.
-    pub done: Option<Done>,
+    /// The extension's response. `None` if it declined the request, or if the origin has none.
+    #[serde(rename = "done")]
+    pub extension: Option<R>,
     /// What the cache needs to answer them by itself.
     pub piece: Piece,
 }
@@ -70,11 +74,11 @@ pub struct Position {
 /// What happened between two positions.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Update {
+pub enum Update<S = OpaqueJson> {
     /// Exactly these commits, oldest first.
     Commits(Vec<Commit>),
     /// Too much, or something that commits cannot express: start again from nothing.
-    Reset(Box<Setup>),
+    Reset(Box<Setup<S>>),
 }
 
 /// One write.
@@ -88,7 +92,7 @@ pub struct Commit {
 
 /// The origin's settings that bear on a check. The edge has none of its own to get wrong.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Setup {
+pub struct Setup<S = OpaqueJson> {
     /// The model.
     pub model: ModelSource,
     /// The keys that callers need.
@@ -97,8 +101,9 @@ pub struct Setup {
     pub limits: Limits,
     /// Whether the origin has a CORS policy, which only it applies.
     pub has_cors: bool,
-    /// `None` unless the origin serves a drive.
-    pub drive: Option<drive::Setup>,
+    /// The extension's settings, if the origin has one.
+    #[serde(rename = "drive")]
+    pub extension: Option<S>,
 }
 
 /// Fingerprints, packed: hundreds go with every miss.
@@ -106,22 +111,29 @@ pub struct Setup {
 #[serde(into = "String", try_from = "String")]
 pub struct Held(pub Vec<Fingerprint>);
 
-impl Default for Protocol {
-    fn default() -> Self {
-        Self(2)
-    }
-}
-
 impl Protocol {
-    /// Whether an edge of this form would drop nothing. The first knows of neither a key's expiry
-    /// nor the copy guard.
-    pub fn can_carry(self, drive: Option<&drive::Setup>) -> bool {
-        let is_plain = |bucket: &Bucket| bucket.key_expiry().is_none() && !bucket.has_copy_guard();
-        self == Self::default() || (self == Self(1) && drive.is_none_or(|it| is_plain(&it.bucket)))
+    /// The first form.
+    pub const V1: Self = Self(1);
+    /// Adds to the extension's settings. The rest is as in the first.
+    pub const V2: Self = Self(2);
+    /// The form that this build's edge speaks, and the newest that its origin understands.
+    pub const CURRENT: Self = Self::V2;
+}
+
+impl<Q> Default for Request<Q> {
+    fn default() -> Self {
+        Self {
+            protocol: Protocol::CURRENT,
+            since: None,
+            min_revision: None,
+            questions: Vec::new(),
+            extension: None,
+            held: Held::default(),
+        }
     }
 }
 
-impl Answer {
+impl<S, R> Answer<S, R> {
     /// About how many tuples it carries.
     pub fn size(&self) -> usize {
         let changed = match &self.update {

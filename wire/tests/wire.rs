@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
-use stile_wire::permission::{Permission, fs};
 use stile_wire::{
     Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, Warnings, WriterId, json,
     terms, to_query,
@@ -146,17 +145,5 @@ fn a_grant_is_written_whatever_its_time_and_can_be_read_back() {
         let json = serde_json::to_string(&Grant { tuple, terms }).unwrap();
         let read: Grant = serde_json::from_str(&json).unwrap();
         assert_eq!(read.terms.expires_at, terms::expiry(written).ok(), "{json}");
-    }
-}
-
-#[test]
-fn a_permission_keeps_its_components_whatever_needs_escaping() {
-    let words = ["fs", "fs:", ":", "\\", "a\\:", "\\\\", "é"];
-    for (first, second) in words.iter().flat_map(|a| words.map(|b| (*a, b))) {
-        let top = Permission::new([first]).unwrap();
-        let both = Permission::new([first, second]).unwrap();
-        assert_eq!(both.components(), [first, second]);
-        assert_eq!((top.parent(), both.parent()), (None, Some(top.clone())));
-        assert_eq!([fs::contains(&top), fs::contains(&both)], [first == "fs"; 2]);
     }
 }

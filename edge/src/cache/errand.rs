@@ -2,11 +2,12 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
+use stile_drive_wire::{Done, Errand, Task};
 use stile_engine::{
     Engine, PartialAnswer, PartialEngine, Scratch, Subject, SubjectSet, Terms, Time, Tuple,
 };
 use stile_wire::Revision;
-use stile_wire::drive::{Done, Errand, Facts, Task, Undone};
+use stile_wire::extension::{Facts, Undone};
 
 use super::{Cache, Lookup, Millis};
 

@@ -8,9 +8,10 @@ mod lease;
 
 use lease::Lease;
 pub use lease::Millis;
+use stile_drive_wire::{self as drive, sync};
 use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
-use stile_wire::sync::{self, Commit, Held, Position, Setup, Update};
-use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision, drive};
+use stile_wire::sync::{Commit, Held, Position, Setup, Update};
+use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 
 /// Pieces of the graph, and the terms on which they may be used.
 #[derive(Debug)]
@@ -157,8 +158,8 @@ impl Cache {
 
 impl State {
     /// `None` if the model is beyond this build of the edge, which then misses on every check.
-    fn new(setup: Setup, position: Position, max_bytes: usize) -> Option<Self> {
-        let Setup { model, keys, limits, has_cors, drive } = setup;
+    fn new(setup: Setup<drive::Setup>, position: Position, max_bytes: usize) -> Option<Self> {
+        let Setup { model, keys, limits, has_cors, extension: drive } = setup;
         Some(Self {
             position,
             history: History::from_iter([position.revision]),

@@ -1,6 +1,6 @@
 //! Serves the web app's files, still compressed, from memory.
 
-use stile_wire::web::{ASSETS, Encoding};
+use stile_drive_wire::web::{ASSETS, Encoding};
 use web_sys::{Request, Response};
 use worker::js_sys::{Array, Uint8Array};
 use worker::wasm_bindgen_futures::JsFuture;

@@ -1,7 +1,8 @@
 //! The checks that the edge answers itself.
 
 use futures_util::TryStreamExt;
-use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, json, sync};
+use stile_drive_wire::sync;
+use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, json};
 use web_sys::{Request, Response};
 use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
 

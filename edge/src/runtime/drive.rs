@@ -1,11 +1,10 @@
 //! The drive's routes that the edge answers itself.
 
 use serde::Deserialize;
-use stile_wire::credential::{Credential, REVISION_COOKIE, Shown, cookie};
-use stile_wire::drive::{Done, Errand, Task};
-use stile_wire::header::SESSION_TOKEN;
-use stile_wire::permission::Permissions;
-use stile_wire::{CheckAnswer, sync};
+use stile_drive_wire::credential::{Credential, REVISION_COOKIE, SESSION_TOKEN, Shown, cookie};
+use stile_drive_wire::permission::Permissions;
+use stile_drive_wire::{Done, Errand, Task, sync};
+use stile_wire::CheckAnswer;
 use web_sys::{Request, Response};
 use worker::Result;
 
@@ -82,8 +81,10 @@ pub(super) async fn answer(
     let (outcome, done, revision) = match lookup {
         Lookup::Hit(done, revision) => (Outcome::Hit, done, revision),
         Lookup::Miss => {
-            let asked =
-                sync::Request { errand: Some(errand), ..edge.cache.borrow().request(min_revision) };
+            let asked = sync::Request {
+                extension: Some(errand),
+                ..edge.cache.borrow().request(min_revision)
+            };
             let found = edge.sync(&asked, None, Some(request)).await?;
             (Outcome::Miss, found.done.ok_or(Undecided::Pass)?, found.revision)
         }

@@ -13,8 +13,9 @@ use std::rc::Rc;
 
 use origin::{Failure, Origin};
 use reply::Outcome;
-use stile_wire::drive::Done;
-use stile_wire::{CheckAnswer, Revision, header, sync};
+use stile_drive_wire::credential::SESSION_TOKEN;
+use stile_drive_wire::{Done, sync};
+use stile_wire::{CheckAnswer, Revision, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
@@ -30,7 +31,7 @@ const COMMON_STRINGS: [&str; 14] = [
     "authorization",
     "cookie",
     header::MIN_REVISION,
-    header::SESSION_TOKEN,
+    SESSION_TOKEN,
     header::CACHE,
     header::REVISION,
     "cache-control",
@@ -179,7 +180,7 @@ impl Edge {
     ) -> Result<Found, Failure> {
         let asked_at = now();
         let mut answer = self.origin.sync(request, authorization, cause).await?;
-        let (answers, done) = (std::mem::take(&mut answer.answers), answer.done.take());
+        let (answers, done) = (std::mem::take(&mut answer.answers), answer.extension.take());
         let found = Found { answers, done, revision: answer.position.revision };
         self.cache.borrow_mut().absorb(request, answer, asked_at, now());
         Ok(found)

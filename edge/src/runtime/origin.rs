@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use stile_drive_wire::sync::{Answer, Request as SyncRequest};
+use stile_drive_wire::web::Encoding;
 use stile_wire::telemetry::TALLY_HEADER;
-use stile_wire::web::Encoding;
 use stile_wire::{header, sync};
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{AbortSignal, Headers, Request, RequestInit, RequestRedirect, Response};
@@ -84,10 +85,10 @@ impl Origin {
     /// `cause` is the request on whose behalf this is, and in whose trace it goes.
     pub(super) async fn sync(
         &self,
-        request: &sync::Request,
+        request: &SyncRequest,
         authorization: Option<&str>,
         cause: Option<&Request>,
-    ) -> Result<sync::Answer, Failure> {
+    ) -> Result<Answer, Failure> {
         let headers = Headers::new()?;
         headers.set("content-type", "application/json")?;
         headers.set(sync::KEY_HEADER, &self.key)?;

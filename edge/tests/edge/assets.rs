@@ -1,7 +1,7 @@
 //! The bound on the web app's files.
 
+use stile_drive_wire::web::Encoding::Gzip;
 use stile_edge::assets::{Asset, Assets};
-use stile_wire::web::Encoding::Gzip;
 
 fn asset(path: &str, bytes: usize) -> Asset {
     Asset { path: path.into(), encoding: Gzip, headers: Vec::new(), body: vec![0; bytes] }

@@ -5,9 +5,10 @@
 
 mod assets;
 
+use stile_drive_wire::sync::{Answer, Request};
 use stile_edge::cache::{Cache, Checks, Lookup, Millis};
 use stile_engine::{Engine, PieceBuilder, Scratch, Time, Tuple};
-use stile_wire::sync::{Answer, Commit, Position, Request, Setup, Update};
+use stile_wire::sync::{Commit, Position, Setup, Update};
 use stile_wire::{ApiKeys, Limits, ModelSource, Query, Revision, WriterId};
 
 const LEASE: Millis = 1000;
@@ -43,7 +44,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         }
         None => {
             let (keys, limits) = (ApiKeys::default(), Limits::DEFAULT);
-            Update::Reset(Box::new(Setup { model, keys, limits, has_cors: false, drive: None }))
+            Update::Reset(Box::new(Setup { model, keys, limits, has_cors: false, extension: None }))
         }
     };
     let position = Position { revision: revision(sequence), setup: 0 };
@@ -52,7 +53,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         update,
         lease_ms: LEASE,
         answers: vec![],
-        done: None,
+        extension: None,
         piece: cutter.finish(),
     };
     Trip { request, answer, asked_at }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use stile_wire::permission::Extensions;
+use stile_drive_wire::permission::Extensions;
 
 use super::output::{OutputFlags, Report, counted, visible};
 use crate::config::{ServeFlags, UpFlags};

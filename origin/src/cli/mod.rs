@@ -25,7 +25,7 @@ use anyhow::ensure;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
-use stile_wire::permission::Extensions;
+use stile_drive_wire::permission::Extensions;
 
 use self::output::{note, print};
 use crate::config::{ServeFlags, UpFlags, variables_behind, with_everyday_variables};

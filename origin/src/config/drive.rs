@@ -3,8 +3,8 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
+use stile_drive_wire::permission::{Extensions, Rules};
 use stile_wire::ApiKeys;
-use stile_wire::permission::{Extensions, Rules};
 use url::Url;
 
 use super::bucket::{BucketFlags, BucketSettings};

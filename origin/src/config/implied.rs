@@ -1,7 +1,7 @@
 //! `--implied`: the options that an operator declares.
 
 use anyhow::{Context, bail, ensure};
-use stile_wire::permission::{Declared, Extensions, Holder, Rules, fs};
+use stile_drive_wire::permission::{Declared, Extensions, Holder, Rules, fs};
 use uuid::Uuid;
 
 pub(super) fn rules(lines: &[String], extensions: Extensions) -> anyhow::Result<Rules> {

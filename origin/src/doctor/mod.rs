@@ -14,7 +14,7 @@ mod records;
 mod settings;
 
 use sqlx::PgConnection;
-use stile_wire::permission::Extensions;
+use stile_drive_wire::permission::Extensions;
 
 pub use self::findings::{Finding, Findings, Verdict};
 use crate::config::{ServeFlags, UpFlags};

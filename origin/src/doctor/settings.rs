@@ -1,6 +1,6 @@
 //! Whether the server would start, and whether browsers could then use it.
 
-use stile_wire::permission::Extensions;
+use stile_drive_wire::permission::Extensions;
 use url::Url;
 
 use super::Findings;

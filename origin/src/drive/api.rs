@@ -9,7 +9,7 @@ use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use axum::{Json, Router};
-use stile_wire::credential::SESSION_COOKIE;
+use stile_drive_wire::credential::SESSION_COOKIE;
 use stile_wire::header::REVISION;
 use utoipa::OpenApi as _;
 use utoipa::openapi::OpenApi;

@@ -8,9 +8,9 @@ use std::time::Duration;
 use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, COOKIE, HOST, HeaderName, ORIGIN, SET_COOKIE, USER_AGENT};
 use axum::response::AppendHeaders;
+use stile_drive_wire::SessionId;
+use stile_drive_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
 use stile_wire::Revision;
-use stile_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
-use stile_wire::drive::SessionId;
 
 use super::Drive;
 use super::error::DriveError;

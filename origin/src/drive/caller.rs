@@ -4,9 +4,8 @@
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use stile_wire::credential::{Credential, REVISION_COOKIE, Shown, cookie};
-use stile_wire::drive::SessionId;
-use stile_wire::header::SESSION_TOKEN;
+use stile_drive_wire::SessionId;
+use stile_drive_wire::credential::{Credential, REVISION_COOKIE, SESSION_TOKEN, Shown, cookie};
 use stile_wire::{Access, Revision};
 
 use super::browser::{self, ENDED_COOKIE, FORGED, Sender};

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use stile_drive_wire::{ANONYMOUS, SYSTEM};
 use stile_engine::{Subject, SubjectSet};
-use stile_wire::drive::{ANONYMOUS, SYSTEM};
 use utoipa::ToSchema;
 use uuid::Uuid;
 

@@ -8,6 +8,7 @@ mod abilities;
 mod accounts;
 mod activity;
 mod api;
+mod at_edge;
 mod browser;
 mod caller;
 mod deadline;
@@ -32,12 +33,13 @@ mod wopi;
 
 use std::sync::Arc;
 
+use stile_drive_wire::permission::Rules;
 use stile_wire::ModelSource;
-use stile_wire::permission::Rules;
 use url::Url;
 
 pub use self::accounts::{Email, Identities, operator, require_one_source_of_users};
 pub use self::api::router;
+pub use self::at_edge::DriveAtEdge;
 pub use self::files::{BackfillPage, BackfillTotals, Blob};
 pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
-use stile_wire::credential;
-use stile_wire::drive::SessionId;
+use stile_drive_wire::SessionId;
+use stile_drive_wire::credential;
 
 use crate::secret::Secret;
 

@@ -15,7 +15,7 @@ use reqwest::header::{
 use reqwest::{Method, RequestBuilder, Response, StatusCode};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use stile_wire::header::SESSION_TOKEN;
+use stile_drive_wire::credential::SESSION_TOKEN;
 
 pub use self::credential::Credential;
 pub use self::session::{Identity, Session};

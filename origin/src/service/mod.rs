@@ -4,6 +4,7 @@
 //! call takes `at_least`, the oldest revision that the caller will accept.
 
 mod check;
+mod edges;
 mod expand;
 mod grants;
 mod list;
@@ -19,9 +20,9 @@ use std::sync::Arc;
 use stile_wire::{Access, ApiKeys, Limits, Revision};
 use tokio_util::sync::CancellationToken;
 
+pub use self::edges::{EdgeExtension, Edges};
 pub use self::list::{Lists, Page, WhichObjects, WhichSubjects};
 pub use self::paging::{Paging, token as page_token};
-pub use self::sync::EdgeTerms;
 pub use self::watch::Watcher;
 use crate::capacity::Capacity;
 use crate::error::Error;
@@ -37,7 +38,9 @@ pub struct Service {
     pub store: Store,
     pub limits: Limits,
     pub keys: ApiKeys,
-    pub edge: EdgeTerms,
+    pub edges: Edges,
+    /// Whether every port serves the read API, so that no caller can write a tuple directly.
+    pub has_read_api_only: bool,
     pub lists: Lists,
     pub metrics: Metrics,
     pub capacity: Arc<Capacity>,

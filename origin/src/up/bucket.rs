@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 
 use anyhow::Context;
+use stile_drive_wire::Setup;
 use stile_storage::client::{Client, CredentialSource};
 use stile_storage::local::Endpoint;
 use stile_storage::{Bucket, Settings};
@@ -11,6 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
+use crate::drive::DriveAtEdge;
 use crate::edge::local_url;
 use crate::listener::LastPort;
 use crate::service::SharedService;
@@ -52,11 +54,14 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<Opened> {
 }
 
 /// Runs for ever, so that edges sign as the origin does.
-pub async fn share_with_edges(client: Client, service: SharedService) {
+pub async fn share_with_edges(setup: Setup, client: Client, service: SharedService) {
     let mut changes = client.watch_bucket();
     loop {
         let bucket = Bucket::clone(&changes.borrow_and_update());
-        service.edge.set_bucket(bucket);
+        match DriveAtEdge::new(Setup { bucket, ..setup.clone() }) {
+            Ok(extension) => service.edges.set_extension(extension),
+            Err(error) => tracing::error!(%error, "cannot give edges the bucket's new key"),
+        }
         // Cannot fail while `client` lives.
         let _ = changes.changed().await;
     }

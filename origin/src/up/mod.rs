@@ -8,15 +8,15 @@ use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
 use futures_util::future::OptionFuture;
+use stile_drive_wire::permission::Extensions;
 use stile_storage::Bucket;
 use stile_storage::client::Client;
-use stile_wire::permission::Extensions;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::config::{Api, BucketSettings, UpFlags, UpSettings};
-use crate::drive::{self, Drive, Identities, SharedDrive, Wopi};
+use crate::drive::{self, Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
 use crate::model::CompiledModel;
@@ -130,10 +130,11 @@ async fn open_drive(
     let pool = database.pool();
     let bucket = Bucket::clone(&storage.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
-    let setup = stile_wire::drive::Setup { bucket, rules: rules.portable(), kratos_cookie };
-    let service = open_service(&settings.service, Some(database), model, Some(setup), stop, tasks);
+    let setup = stile_drive_wire::Setup { bucket, rules: rules.portable(), kratos_cookie };
+    let service = open_service(&settings.service, Some(database), model, stop, tasks).await?;
+    service.edges.set_extension(DriveAtEdge::new(setup.clone())?);
     let drive = Arc::new(Drive {
-        service: service.await?,
+        service,
         pool,
         storage,
         limits: settings.limits,
@@ -143,7 +144,7 @@ async fn open_drive(
         identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
     });
-    tasks.spawn(bucket::share_with_edges(drive.storage.clone(), drive.service.clone()));
+    tasks.spawn(bucket::share_with_edges(setup, drive.storage.clone(), drive.service.clone()));
     drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;
     Ok(drive)
 }

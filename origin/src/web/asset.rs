@@ -9,7 +9,7 @@ use axum::http::header::{
 };
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
-use stile_wire::web::Encoding;
+use stile_drive_wire::web::Encoding;
 
 use super::{Web, policy};
 use crate::error::Error;

@@ -14,7 +14,7 @@ use axum::http::{Method, StatusCode};
 use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use stile_wire::web::ASSETS;
+use stile_drive_wire::web::ASSETS;
 use url::Url;
 
 use self::files::Files;

@@ -5,7 +5,7 @@ mod pathways;
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use stile_wire::permission::Permission;
+use stile_drive_wire::permission::Permission;
 
 use self::pathways::Scan;
 use super::keto::verdict;

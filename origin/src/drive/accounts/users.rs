@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 use sqlx::PgExecutor;
+use stile_drive_wire::ANONYMOUS;
 use stile_engine::{SubjectSet, Tuple};
 use stile_wire::Change;
-use stile_wire::drive::ANONYMOUS;
 use utoipa::ToSchema;
 
 use super::email::Email;

@@ -10,8 +10,8 @@ use axum::http::header::{
 };
 use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
+use stile_drive_wire::Content;
 use stile_storage::Download;
-use stile_wire::drive::Content;
 
 use crate::drive::Drive;
 use crate::drive::error::Result;

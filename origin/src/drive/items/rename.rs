@@ -1,7 +1,7 @@
 //! Changes an item's name. A file's type follows it, and its modified time stays its content's.
 
+use stile_drive_wire::Content;
 use stile_engine::{Terms, Tuple};
-use stile_wire::drive::Content;
 use stile_wire::{Change, Grant};
 
 use super::name::Name;

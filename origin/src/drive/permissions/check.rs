@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use stile_wire::permission::{Permission, Rules, fs};
+use stile_drive_wire::permission::{Permission, Rules, fs};
 use utoipa::ToSchema;
 
 use super::asker::Asker;

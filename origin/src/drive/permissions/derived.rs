@@ -1,7 +1,7 @@
 //! Tells the engine what the rules imply about each string that is granted.
 
+use stile_drive_wire::permission::{NAMESPACE, Rules};
 use stile_engine::Subject;
-use stile_wire::permission::{NAMESPACE, Rules};
 
 use crate::store::Derivation;
 

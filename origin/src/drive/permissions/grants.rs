@@ -1,7 +1,7 @@
 //! Grants and revokes, in the caller's own name only.
 
+use stile_drive_wire::permission::{HOLDERS, Permission, fs};
 use stile_engine::{Terms, Time, Tuple};
-use stile_wire::permission::{HOLDERS, Permission, fs};
 use stile_wire::{Change, Grant, Revision};
 
 use super::asker::Asker;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Serialize;
 use serde_json::value::RawValue;
+use stile_drive_wire::permission::{HOLDERS, NAMESPACE, Permission};
 use stile_engine::{Filter, Terms, Tuple};
-use stile_wire::permission::{HOLDERS, NAMESPACE, Permission};
 use utoipa::ToSchema;
 
 use super::asker::Asker;

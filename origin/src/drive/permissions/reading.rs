@@ -6,8 +6,8 @@
 use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
+use stile_drive_wire::permission::{Permission, Rules};
 use stile_engine::CheckError;
-use stile_wire::permission::{Permission, Rules};
 
 use super::scanners::{Claim, Finding, Scanning};
 use crate::drive::entity::Entity;

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
+use stile_drive_wire::permission::{HOLDERS, Permission, Rules};
 use stile_engine::{Subject, Terms, Tuple};
-use stile_wire::permission::{HOLDERS, Permission, Rules};
 use utoipa::ToSchema;
 
 use super::strings::{item_of, level_of, set, string_for};

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
+use stile_drive_wire::permission::{Permission, fs};
 use stile_engine::Terms;
-use stile_wire::permission::{Permission, fs};
 use utoipa::ToSchema;
 
 use super::asker::Asker;

@@ -1,7 +1,7 @@
 //! Between permission strings and the drive's own ids and levels.
 
+use stile_drive_wire::permission::{NAMESPACE, Permission, TooManyStrings, fs};
 use stile_engine::SubjectSet;
-use stile_wire::permission::{NAMESPACE, Permission, TooManyStrings, fs};
 
 use crate::drive::Drive;
 use crate::drive::caller::Caller;

@@ -9,8 +9,8 @@
 use std::time::Duration;
 
 use sqlx::PgExecutor;
+use stile_drive_wire::SessionId;
 use stile_engine::Time;
-use stile_wire::drive::SessionId;
 
 use super::seal;
 use crate::clock;

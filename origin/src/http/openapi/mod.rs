@@ -49,9 +49,9 @@ struct Frame;
     responses((status = 200, description = "The routes of all ports", body = Object))
 )]
 pub async fn openapi(State(service): State<SharedService>) -> Json<&'static OpenApi> {
-    static OF_SERVICE: LazyLock<OpenApi> = LazyLock::new(|| document(&Api::ALL));
-    static OF_DRIVE: LazyLock<OpenApi> = LazyLock::new(drive_document);
-    Json(if service.edge.serves_drive() { &OF_DRIVE } else { &OF_SERVICE })
+    static OF_ALL_PORTS: LazyLock<OpenApi> = LazyLock::new(|| document(&Api::ALL));
+    static OF_READ_API: LazyLock<OpenApi> = LazyLock::new(read_api_document);
+    Json(if service.has_read_api_only { &OF_READ_API } else { &OF_ALL_PORTS })
 }
 
 /// Keto's error body, for a refusal that has `cause`.
@@ -62,8 +62,8 @@ pub fn refusal(cause: &str) -> Response {
     response
 }
 
-/// A drive has only the read port's routes, and at its own address.
-fn drive_document() -> OpenApi {
+/// The read API alone. It names no servers, since its routes are wherever this document is served.
+fn read_api_document() -> OpenApi {
     let mut document = document(&[Api::Read]);
     for operation in operations(&mut document.paths) {
         (operation.tags, operation.servers) = (Some(vec![Api::Read.name().into()]), None);

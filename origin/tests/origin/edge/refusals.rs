@@ -51,7 +51,7 @@ async fn a_key_that_the_origin_has_dropped_stops_working_at_the_edge() {
 async fn pieces_go_only_to_a_caller_with_the_edges_key() {
     let server = keyed().start().await;
     let edge = Edge::before(&server).await;
-    let body = json!(sync::Request::default());
+    let body = json!(<sync::Request>::default());
 
     for call in [server.call("read", "POST", sync::PATH), edge.call("POST", sync::PATH)] {
         let call = call.key("writer").header(sync::KEY_HEADER, "writer");
@@ -66,7 +66,7 @@ async fn pieces_go_only_to_a_caller_with_the_edges_key() {
 async fn an_edge_of_another_protocol_gets_no_piece() {
     let server = keyed().start().await;
     let call = || server.call("read", "POST", sync::PATH).header(sync::KEY_HEADER, EDGE_KEY);
-    let mut body = json!(sync::Request::default());
+    let mut body = json!(<sync::Request>::default());
     assert_eq!(call().json(&body).await.status, 200);
     body["protocol"] = json!(0);
     call().json(&body).await.assert_refused(400, "deploy the edge");

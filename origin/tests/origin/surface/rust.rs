@@ -134,12 +134,14 @@ fn the_engine_crate_changes_only_on_purpose() {
 fn the_stile_crate_changes_only_on_purpose() {
     let exports = include_str!("../../../src/lib.rs").lines().filter(|it| it.contains("pub "));
     let exports = String::from_iter(exports.map(|line| format!("{}\n", line.trim())));
+    // Which internal crate a name comes from is no part of the surface. Print it as it was released.
+    let exports = exports.replace("stile_drive_wire::", "stile_wire::");
     let is_exported =
         |name: &str| exports.split(|it: char| !it.is_alphanumeric()).any(|it| it == name);
     let paths = [
         "src/cli/mod.rs",
-        "../wire/src/permission/extensions.rs",
-        "../wire/src/permission/string.rs",
+        "../wire/drive/src/permission/extensions.rs",
+        "../wire/drive/src/permission/string.rs",
     ];
     insta::assert_snapshot!("stile_crate", exports.clone() + &surface(&paths, is_exported));
 }

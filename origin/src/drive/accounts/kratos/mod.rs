@@ -16,8 +16,8 @@ use anyhow::{bail, ensure};
 use axum::http::HeaderValue;
 use parking_lot::Mutex;
 use sqlx::PgExecutor;
+use stile_drive_wire::SessionId;
 use stile_engine::Time;
-use stile_wire::drive::SessionId;
 use tokio::sync::OnceCell;
 
 pub(super) use self::record::lasting;

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use stile_drive_wire::SessionId;
 use stile_engine::{Terms, Time};
-use stile_wire::drive::SessionId;
 use stile_wire::{Change, Grant};
 use uuid::Uuid;
 

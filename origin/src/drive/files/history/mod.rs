@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgExecutor, Row as _};
-use stile_wire::drive::Content;
+use stile_drive_wire::Content;
 use utoipa::ToSchema;
 
 pub use self::retention::unwanted;

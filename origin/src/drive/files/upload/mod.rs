@@ -7,9 +7,9 @@ mod start;
 
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgExecutor, Row};
+use stile_drive_wire::Multipart;
 use stile_engine::Time;
 use stile_wire::Change;
-use stile_wire::drive::Multipart;
 
 pub use self::destination::OnClash;
 pub use self::progress::Progress;

@@ -3,9 +3,9 @@
 use std::time::SystemTime;
 
 use serde::Serialize;
+use stile_drive_wire::Multipart;
 use stile_storage::client::{Error, StoredPart};
 use stile_storage::{Layout, Part, SignedPut};
-use stile_wire::drive::Multipart;
 use utoipa::ToSchema;
 
 use super::Permitted;

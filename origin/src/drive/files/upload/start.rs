@@ -5,10 +5,10 @@ use std::time::SystemTime;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use stile_drive_wire::Multipart;
 use stile_engine::{Subject, Time, Tuple};
 use stile_storage::{Layout, MAX_FILE_BYTES, SignedPut, TooLarge};
 use stile_wire::Change;
-use stile_wire::drive::Multipart;
 use utoipa::ToSchema;
 
 use super::Upload;

@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 use serde_json::json;
-use stile_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
+use stile_drive_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
 
 use super::support::{put, two_parts};
 use crate::drive::support::{Actor, Drive};

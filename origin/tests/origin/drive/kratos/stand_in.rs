@@ -10,7 +10,7 @@ use axum::{Json, Router};
 use jiff::{SignedDuration, Timestamp};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
-use stile_wire::credential::cookie;
+use stile_drive_wire::credential::cookie;
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;

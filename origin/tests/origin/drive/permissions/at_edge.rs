@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 use serde_json::json;
-use stile_wire::credential::SESSION_COOKIE;
+use stile_drive_wire::credential::SESSION_COOKIE;
 
 use crate::drive::support::{Actor, Drive};
 use crate::support::{Call, eventually};

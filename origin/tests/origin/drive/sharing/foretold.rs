@@ -249,7 +249,7 @@ impl Walk {
 impl State {
     fn check(&self, set: &str, person: &Actor, now: Time) -> bool {
         let subject = match person.id.as_str() {
-            "" => stile_wire::drive::ANONYMOUS.owned().to_string(),
+            "" => stile_drive_wire::ANONYMOUS.owned().to_string(),
             id => format!("User:{id}"),
         };
         let question: Tuple = format!("{set}@{subject}").parse().unwrap();

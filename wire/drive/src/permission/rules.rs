@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use stile_engine::{Subject, SubjectSet};
 
 use super::{Extensions, HOLDERS, Holder, Implied, NAMESPACE, Permission, fs};
-use crate::drive::{ANONYMOUS, SYSTEM};
+use crate::{ANONYMOUS, SYSTEM};
 
 /// Only a program's exploders can get this far.
 const MAX_SUFFICIENT: usize = 256;

@@ -1,8 +1,11 @@
 //! Which of a request's headers says who is asking. The edge and the origin must pick the same.
 
-use crate::drive::SessionId;
-use crate::keys::bearer_token;
+use stile_wire::bearer_token;
 
+use crate::SessionId;
+
+/// The header that holds a Kratos session token, in a drive whose users come from Kratos.
+pub const SESSION_TOKEN: &str = "x-session-token";
 /// Holds a browser's session token.
 pub const SESSION_COOKIE: &str = "stile_session";
 /// Holds the revision of a browser's last write, and stands in for `Stile-Min-Revision`.
@@ -14,7 +17,7 @@ pub const REVISION_COOKIE: &str = "stile_revision";
 pub struct Shown<'a> {
     /// `Authorization`.
     pub authorization: Option<&'a [u8]>,
-    /// [`SESSION_TOKEN`](crate::header::SESSION_TOKEN).
+    /// [`SESSION_TOKEN`].
     pub session_token: Option<&'a [u8]>,
     /// `Cookie`.
     pub cookies: &'a str,

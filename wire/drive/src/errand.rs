@@ -1,18 +1,15 @@
-//! What the edge knows of the drive: enough to presign a download or a part, and to check a
-//! permission string, by itself.
-//!
-//! Sessions, a file's content and uploads under way are all tuples. So they are cached, leased and
-//! dropped exactly as permissions are, and need no channel of their own.
+//! The drive's requests that the edge can serve, and the one function that serves them.
 
 use std::time::SystemTime;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use stile_engine::{Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{Subject, SubjectSet, Tuple};
 use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
+use stile_wire::extension::{Facts, Undone};
+use stile_wire::{KeyDigest, Limits};
 
 use crate::permission::{Permission, Permissions, Rules, fs};
-use crate::{KeyDigest, Limits};
 
 /// A visitor who is not signed in.
 pub const ANONYMOUS: SubjectSet<&str> =
@@ -94,23 +91,6 @@ pub enum Done {
     Checked(bool),
 }
 
-/// Why an errand was not done.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Undone {
-    /// The tuples at hand do not say.
-    NotEnoughData,
-    /// The origin has a refusal for it.
-    Refused,
-}
-
-/// The graph, or a cached part of it.
-pub trait Facts {
-    /// The unexpired grants in `set`.
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone>;
-    /// Whether `question` is allowed.
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone>;
-}
-
 impl SessionId {
     /// The session that `token` opens.
     pub fn of(token: impl AsRef<[u8]>) -> Self {
@@ -137,7 +117,7 @@ impl Errand {
     /// Authenticates, checks and signs.
     pub fn run(
         &self,
-        facts: &mut impl Facts,
+        facts: &mut dyn Facts,
         setup: &Setup,
         limits: &Limits,
         now: SystemTime,
@@ -192,7 +172,7 @@ impl Setup {
 
 /// The `extra` of the one tuple under `relation`, on an object that grants the caller `permit`.
 fn extra_if_permitted<T: DeserializeOwned>(
-    facts: &mut impl Facts,
+    facts: &mut dyn Facts,
     caller: &Subject,
     permit: SubjectSet<&str>,
     relation: &str,

@@ -1,0 +1,27 @@
+//! What an extension of the service, such as the drive, needs to serve its own requests at the edge.
+//!
+//! An extension serves a request with one function that reads through [`Facts`]. The edge runs it on
+//! its cache. On a miss the origin runs it on the whole graph, and sends the edge all that it read.
+
+use serde_json::value::RawValue;
+use stile_engine::{Subject, SubjectSet, Terms, Tuple};
+
+/// An extension's settings, request or response, which the service passes on without reading it.
+pub type OpaqueJson = Box<RawValue>;
+
+/// The graph, or a cached part of it.
+pub trait Facts {
+    /// The unexpired grants in `set`.
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone>;
+    /// Whether `question` is allowed.
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone>;
+}
+
+/// Why an extension's request was not served.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Undone {
+    /// The tuples at hand do not say.
+    NotEnoughData,
+    /// The origin has a refusal for it.
+    Refused,
+}
