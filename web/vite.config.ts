@@ -20,8 +20,8 @@ export default defineConfig({
       output: {
         codeSplitting: {
           groups: [
-            { name: "common", tags: ["$initial"], test: /node_modules|preload-helper|web\/src\/(ui|text)\// },
-            { name: "drive", tags: ["$initial"], test: /web\/src\/(api|app|features)\/(?!main)/ },
+            { name: "common", tags: ["$initial"], test: /node_modules|preload-helper|web\/src\/(lib|text|ui)\// },
+            { name: "drive", tags: ["$initial"], test: /web\/src\/(?!playground\/|app\/main)/ },
           ],
         },
       },

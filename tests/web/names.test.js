@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
-import { numberedName } from "../../web/src/features/browser/items/fileTypes.ts";
+import { numberedName } from "../../web/src/items/fileTypes.ts";
 import { Account } from "./support/account.js";
 import { startDrive } from "./support/drive.js";
 

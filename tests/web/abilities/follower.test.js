@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setImmediate as settle } from "node:timers/promises";
 
-import { Follower } from "../../../web/src/features/abilities/follower.ts";
-import { Interests } from "../../../web/src/features/abilities/interests.ts";
+import { Follower } from "../../../web/src/abilities/follower.ts";
+import { Interests } from "../../../web/src/abilities/interests.ts";
 
 /** A page whose origin answers with `state`. `pass(seconds)` gives what it did meanwhile. */
 function following(t) {

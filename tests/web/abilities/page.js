@@ -1,9 +1,9 @@
 // The web app's own store and verdicts, with the real WASM, as one user's page would run them.
 
-import { Interests } from "../../../web/src/features/abilities/interests.ts";
-import { pieceLoader } from "../../../web/src/features/abilities/loader.ts";
-import { PieceStore } from "../../../web/src/features/abilities/store.ts";
-import { can, canManage, canMove } from "../../../web/src/features/abilities/verdicts.ts";
+import { Interests } from "../../../web/src/abilities/interests.ts";
+import { pieceLoader } from "../../../web/src/abilities/loader.ts";
+import { PieceStore } from "../../../web/src/abilities/store.ts";
+import { can, canManage, canMove } from "../../../web/src/abilities/verdicts.ts";
 
 export class Page {
   /** The text of every piece that it was sent. */

@@ -3,7 +3,7 @@
 
 import { useEffect } from "react";
 
-import { Store } from "../ui/store.ts";
+import { Store } from "../lib/store.ts";
 
 export const isSuspended = new Store(false);
 

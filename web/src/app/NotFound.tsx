@@ -1,9 +1,9 @@
 import { Compass } from "lucide-react";
 import type { ReactNode } from "react";
 
+import { urls } from "../navigation/urls.ts";
 import * as text from "../text/index.ts";
 import { EmptyState, LinkButton, useTitle } from "../ui/index.ts";
-import { urls } from "./urls.ts";
 
 export function NotFound(): ReactNode {
   const { title, message, home } = text.shell.notFound;

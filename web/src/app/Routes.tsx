@@ -4,13 +4,13 @@ import { matchRoute, Redirect, Route, useLocation, useRouter } from "wouter";
 import { useMe } from "../api/index.ts";
 import { LinkGate } from "../features/auth/LinkGate.tsx";
 import { SignIn, SignUp } from "../features/auth/pages.ts";
+import { returnUrl, urls } from "../navigation/urls.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
 import { LoadingState } from "../ui/index.ts";
 import { site } from "../ui/site.ts";
 import { NotFound } from "./NotFound.tsx";
 import { pages } from "./pages.tsx";
 import { Shell } from "./Shell.tsx";
-import { returnUrl, urls } from "./urls.ts";
 
 export function Routes(): ReactNode {
   const [path] = useLocation();

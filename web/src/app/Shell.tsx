@@ -6,16 +6,16 @@ import { useMe } from "../api/index.ts";
 import { AppsMenu } from "../features/account/AppsMenu.tsx";
 import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
 import { NewButton } from "../features/browser/actions/NewButton.tsx";
+import { Bar } from "../features/browser/location/LocationBar.tsx";
 import { useOfferNotices } from "../features/groups/index.ts";
-import { Bar } from "../features/search/LocationBar.tsx";
+import { SlotDefault, SlotsContext } from "../navigation/slots.tsx";
+import { urls } from "../navigation/urls.ts";
 import * as text from "../text/index.ts";
 import { ErrorBoundary } from "../ui/ErrorBoundary.tsx";
 import { Button, classes, LinkButton, LoadingState, Logo, useIsPhone } from "../ui/index.ts";
-import styles from "./Shell.module.css";
 import { Drawer } from "./sidebar/Drawer.tsx";
 import { Sidebar } from "./sidebar/Sidebar.tsx";
-import { SlotDefault, SlotsContext } from "./slots.tsx";
-import { urls } from "./urls.ts";
+import styles from "./Shell.module.css";
 
 /** What surrounds a page. `<main>` is a flex column of a fixed height, which scrolls if it must. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {

@@ -2,12 +2,12 @@
 
 import { type ComponentType, lazy } from "react";
 
-import { FolderPage } from "../features/browser/FolderPage.tsx";
-import { SharedPage } from "../features/browser/SharedPage.tsx";
+import { FolderPage } from "../features/browser/pages/FolderPage.tsx";
+import { SearchPage } from "../features/browser/pages/SearchPage.tsx";
+import { SharedPage } from "../features/browser/pages/SharedPage.tsx";
+import { TrashPage } from "../features/browser/pages/TrashPage.tsx";
 import { GroupPage, GroupsPage } from "../features/groups/index.ts";
 import { PermissionsPage } from "../features/permissions/index.ts";
-import { SearchPage } from "../features/search/SearchPage.tsx";
-import { TrashPage } from "../features/trash/TrashPage.tsx";
 
 const EditorPage = lazy(() => import("../features/editor/EditorPage.tsx"));
 const FilePage = lazy(async () => ({ default: (await import("../features/preview/FilePage.tsx")).FilePage }));

@@ -1,4 +1,4 @@
-import type { Action } from "../features/abilities/types.ts";
+import type { Action } from "../abilities/types.ts";
 import { formatList, formatNumber } from "./format.ts";
 
 const NAMED = 2;

@@ -3,11 +3,11 @@ import { type ReactNode, useState } from "react";
 import * as Aria from "react-aria-components";
 
 import { isSuspended } from "../api/suspension.ts";
+import { useStore } from "../lib/store.ts";
 import * as text from "../text/index.ts";
 import { IconButton } from "./Button.tsx";
 import { classes } from "./classes.ts";
 import styles from "./Dialog.module.css";
-import { useStore } from "./store.ts";
 
 interface Props {
   title: string;

@@ -2,10 +2,10 @@ import { Check, type LucideIcon } from "lucide-react";
 import type { ComponentProps, ReactNode } from "react";
 import * as Aria from "react-aria-components";
 
-import type { Verdict } from "../features/abilities/types.ts";
+import type { Verdict } from "../abilities/types.ts";
 import { classes } from "./classes.ts";
-import styles from "./Menu.module.css";
 import { Popover, type PopoverProps } from "./Popover.tsx";
+import styles from "./Menu.module.css";
 
 // Each item has its own `onAction`, so that a refusal can withhold it.
 interface MenuProps<T> extends Omit<Aria.MenuProps<T>, "className" | "onAction"> {

@@ -3,9 +3,9 @@ import type { ReactNode } from "react";
 import * as Aria from "react-aria-components";
 
 import { isSuspended } from "../api/suspension.ts";
+import { useStore } from "../lib/store.ts";
 import * as text from "../text/index.ts";
 import { Button, IconButton } from "./Button.tsx";
-import { useStore } from "./store.ts";
 import { toastQueue } from "./toastQueue.ts";
 import styles from "./Toasts.module.css";
 

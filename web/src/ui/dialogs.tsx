@@ -2,11 +2,11 @@
 
 import { type ReactNode, Suspense, useEffect } from "react";
 
+import { Store, useStore } from "../lib/store.ts";
 import * as text from "../text/index.ts";
 import { Button } from "./Button.tsx";
 import { Dialog, DialogActions } from "./Dialog.tsx";
 import { ErrorBoundary } from "./ErrorBoundary.tsx";
-import { Store, useStore } from "./store.ts";
 
 interface Opened {
   key: number;

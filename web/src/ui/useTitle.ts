@@ -1,8 +1,8 @@
 import { useEffect } from "react";
 
 import { isSuspended } from "../api/suspension.ts";
+import { useStore } from "../lib/store.ts";
 import * as text from "../text/index.ts";
-import { useStore } from "./store.ts";
 
 /** Names the browser's tab while the caller is on screen, and not covered by the sign-in form. */
 export function useTitle(title: string | undefined): void {

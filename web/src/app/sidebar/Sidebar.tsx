@@ -3,12 +3,12 @@ import { type ReactNode, useId } from "react";
 import { Link } from "react-aria-components";
 
 import type { Group, Me } from "../../api/index.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge } from "../../ui/index.ts";
-import { urls } from "../urls.ts";
 import { DropTarget } from "./DropTarget.tsx";
-import styles from "./Sidebar.module.css";
 import { useSection } from "./useSection.ts";
+import styles from "./Sidebar.module.css";
 
 const words = text.shell;
 

@@ -2,8 +2,8 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useLocation } from "wouter";
 
 import type { Me } from "../../api/index.ts";
-import { entranceOf, trailQuery } from "../../features/browser/items/trail.ts";
-import { urls } from "../urls.ts";
+import { entranceOf, trailQuery } from "../../items/trail.ts";
+import { urls } from "../../navigation/urls.ts";
 
 /** The URL at the top of where the user is: a subfolder of their home is still in My files. */
 export function useSection(me: Me): string {

@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
 
 import { api, type ApiError, useSignedInMe } from "../../api/index.ts";
+import { explainCredentials } from "../../identity/credentialErrors.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
 import { Button, Dialog, DialogActions, Notice, PasswordField, toast } from "../../ui/index.ts";
-import { explainCredentials } from "../auth/refusals.ts";
 
 const words = text.account.password;
 

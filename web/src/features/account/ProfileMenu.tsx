@@ -3,13 +3,13 @@ import { type ComponentType, lazy, type ReactNode, useState } from "react";
 import { Header, MenuTrigger } from "react-aria-components";
 
 import type { Me } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { kratosUrl } from "../../identity/kratos.ts";
+import { signOut } from "../../identity/signOut.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { colorScheme, setColorScheme } from "../../ui/colorScheme.ts";
 import { Avatar, Button, Menu, MenuItem, MenuSection, MenuSeparator, openDialog, toastError } from "../../ui/index.ts";
 import { site } from "../../ui/site.ts";
-import { kratosUrl } from "../auth/kratos.ts";
-import { signOut } from "../auth/session.ts";
 import { stopUploads } from "../uploads/index.ts";
 import styles from "./ProfileMenu.module.css";
 

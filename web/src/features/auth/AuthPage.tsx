@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Logo, useTitle } from "../../ui/index.ts";
 import styles from "./AuthPage.module.css";

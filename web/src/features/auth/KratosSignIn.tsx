@@ -1,11 +1,11 @@
 import { type ReactNode, useEffect, useState } from "react";
 
 import { hasBeenSignedIn } from "../../api/session.ts";
+import { kratosUrl, noteSentTo, type Step, wasSentTo } from "../../identity/kratos.ts";
+import { signOut } from "../../identity/signOut.ts";
 import * as text from "../../text/index.ts";
 import { Button, LoadingState, Notice, toastError } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";
-import { kratosUrl, noteSentTo, type Step, wasSentTo } from "./kratos.ts";
-import { signOut } from "./session.ts";
 
 /** Sends the browser to Kratos and back to this URL. Someone who was at work here is asked first. */
 export default function KratosSignIn({ step = "signIn" }: { step?: Step; isForItem?: boolean }): ReactNode {

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
 import { hasBeenSignedIn } from "../../api/session.ts";
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Notice } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";

@@ -2,11 +2,11 @@ import type { ReactNode } from "react";
 
 import { api, type ApiError } from "../../api/index.ts";
 import { enter } from "../../api/session.ts";
+import { explainCredentials } from "../../identity/credentialErrors.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
 import { Button, PasswordField, TextField } from "../../ui/index.ts";
 import styles from "./AuthPage.module.css";
-import { explainCredentials } from "./refusals.ts";
 
 const words = text.auth.signIn;
 

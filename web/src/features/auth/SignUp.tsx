@@ -6,13 +6,13 @@ import { navigate, useLocationProperty } from "wouter/use-browser-location";
 
 import { api, type ApiError, body, type Me, useMe } from "../../api/index.ts";
 import { enter } from "../../api/session.ts";
-import { returnUrl, urls } from "../../app/urls.ts";
+import { explainCredentials } from "../../identity/credentialErrors.ts";
+import { signOut } from "../../identity/signOut.ts";
+import { returnUrl, urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
 import { Button, ErrorState, LinkButton, LoadingState, PasswordField, TextField, toastError } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";
-import { explainCredentials } from "./refusals.ts";
-import { signOut } from "./session.ts";
 import { signUpOptions } from "./signUpOptions.ts";
 
 const words = text.auth.signUp;

@@ -4,13 +4,13 @@ import { Dialog, Heading, Modal, ModalOverlay } from "react-aria-components";
 
 import { useMe } from "../../api/index.ts";
 import { isSuspended } from "../../api/suspension.ts";
-import { urls } from "../../app/urls.ts";
+import { useStore } from "../../lib/store.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, LinkButton, Notice } from "../../ui/index.ts";
 import { site } from "../../ui/site.ts";
-import { useStore } from "../../ui/store.ts";
-import styles from "./AuthPage.module.css";
 import { SignInForm } from "./SignInForm.tsx";
+import styles from "./AuthPage.module.css";
 
 const words = text.auth.suspension;
 

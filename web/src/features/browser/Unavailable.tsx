@@ -2,7 +2,7 @@ import { EyeOff } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 
 import { hasStatus, useMe } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { EmptyState, LinkButton, useTitle } from "../../ui/index.ts";
 import styles from "./Page.module.css";

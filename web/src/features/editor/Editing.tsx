@@ -3,12 +3,11 @@ import { EyeOff, History } from "lucide-react";
 import { type ReactNode, useEffect, useRef, useState } from "react";
 
 import { hasStatus, type Item, keys, onResume, refresh, useUnsavedWork } from "../../api/index.ts";
+import { useAbilities } from "../../abilities/index.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, EmptyState, IconButton, LoadingState, Notice } from "../../ui/index.ts";
-import { useAbilities } from "../abilities/index.ts";
 import { showVersions } from "../versions/index.ts";
 import { unlock } from "./actions.ts";
-import styles from "./Editor.module.css";
 import { Frame } from "./Frame.tsx";
 import { type Launch, lockedOutQuery } from "./launch.ts";
 import { Layout, useLeave } from "./Layout.tsx";
@@ -16,6 +15,7 @@ import { type Session, type SessionEvent, STARTING } from "./session.ts";
 import { DownloadButton, Unavailable } from "./Unavailable.tsx";
 import { useCopies } from "./useCopies.tsx";
 import { useLeaving } from "./useLeaving.ts";
+import styles from "./Editor.module.css";
 
 interface Props {
   /** As it was last seen. */

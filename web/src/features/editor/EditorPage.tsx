@@ -3,12 +3,12 @@ import { type ReactNode, useEffect, useState } from "react";
 import { useParams } from "wouter";
 
 import { itemQuery, keys, refresh } from "../../api/index.ts";
+import { useFollowAbsent } from "../../abilities/index.ts";
 import * as text from "../../text/index.ts";
 import { ErrorState, LoadingState, useTitle } from "../../ui/index.ts";
-import { useFollowAbsent } from "../abilities/index.ts";
 import { Editing } from "./Editing.tsx";
-import { Layout } from "./Layout.tsx";
 import { launchQuery } from "./launch.ts";
+import { Layout } from "./Layout.tsx";
 import { Unavailable } from "./Unavailable.tsx";
 
 export default function EditorPage(): ReactNode {

@@ -4,12 +4,12 @@ import { useLocation } from "wouter";
 import { useHistoryState } from "wouter/use-browser-location";
 
 import { type Item, useMe } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { bookmarkRow } from "../../items/bookmark.ts";
+import { urlOf } from "../../items/listing.ts";
+import type { Arrival } from "../../items/useOpen.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { IconButton } from "../../ui/index.ts";
-import type { Arrival } from "../browser/items/useOpen.ts";
-import { bookmarkRow } from "../browser/list/bookmark.ts";
-import { urlOf } from "../browser/listing.ts";
 import styles from "./Editor.module.css";
 
 interface Props {

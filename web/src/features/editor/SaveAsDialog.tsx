@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 
+import { stemLength } from "../../items/fileTypes.ts";
+import { withFormat } from "../../items/officeFormats.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Form, TextField } from "../../ui/index.ts";
-import { stemLength } from "../browser/items/fileTypes.ts";
-import { withFormat } from "./formats.ts";
 
 const words = text.editor.saveAs;
 

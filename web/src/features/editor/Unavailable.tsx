@@ -2,9 +2,9 @@ import { Download, FileX, RotateCw } from "lucide-react";
 import type { ReactNode } from "react";
 
 import type { Item } from "../../api/index.ts";
+import { download } from "../../items/download.ts";
 import * as text from "../../text/index.ts";
 import { Button, EmptyState } from "../../ui/index.ts";
-import { download } from "../browser/actions/download.ts";
 import type { Obstacle } from "./launch.ts";
 
 interface Props {

@@ -4,10 +4,10 @@ import { queryOptions, useQuery } from "@tanstack/react-query";
 import { FileSpreadsheet, FileText, LockOpen, type LucideIcon, Presentation } from "lucide-react";
 
 import { api, body, type Item, keys, queryClient, refresh } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import type { Action } from "../../items/actions.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toastError } from "../../ui/index.ts";
-import type { Action } from "../browser/actions/types.ts";
 
 const words = text.editor;
 

@@ -1,2 +1,2 @@
 export { NEW_DOCUMENTS, UNLOCK, useEditorStatus } from "./actions.ts";
-export { isOfficeFile } from "./formats.ts";
+export { isOfficeFile } from "../../items/officeFormats.ts";

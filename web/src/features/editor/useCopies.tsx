@@ -4,7 +4,7 @@ import type { RefObject } from "react";
 import { useLocation } from "wouter";
 
 import { api, body, type Item, itemQuery, queryClient } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { openDialog, toast } from "../../ui/index.ts";
 import { SaveAsDialog } from "./SaveAsDialog.tsx";

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from "react";
 
 import { api, body, type Entity, type Level, type Schemas } from "../../api/index.ts";
+import { givingLevels } from "../../access/levels.ts";
+import { LevelSelect } from "../../access/LevelSelect.tsx";
+import { ReviewDialog } from "../../access/review/ReviewDialog.tsx";
+import { EntityPicker, NOBODY } from "../../entities/EntityPicker.tsx";
 import * as text from "../../text/index.ts";
 import { toast } from "../../ui/index.ts";
-import { ReviewDialog } from "../sharing/consequences/ReviewDialog.tsx";
-import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
-import { givingLevels } from "../sharing/levels.ts";
-import { LevelSelect } from "../sharing/LevelSelect.tsx";
 import type { GroupDetails } from "./queries.ts";
 import { useHome } from "./useHome.ts";
 

@@ -2,13 +2,13 @@ import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 
 import { api, describeError, type Group, hasStatus, type Schemas } from "../../api/index.ts";
+import { refreshAccess } from "../../access/shares.ts";
+import { EntityRow } from "../../entities/EntityRow.tsx";
+import { itemName, useNames } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, ErrorState, Notice, Skeleton, toast, useChange } from "../../ui/index.ts";
-import { EntityRow } from "../sharing/EntityRow.tsx";
-import { itemName, useNames } from "../sharing/names.ts";
-import { refreshAccess } from "../sharing/shares.ts";
-import styles from "./Groups.module.css";
 import { offerQuery } from "./queries.ts";
+import styles from "./Groups.module.css";
 
 const words = text.groups.offer;
 

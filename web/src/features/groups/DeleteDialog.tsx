@@ -2,10 +2,10 @@ import { type ReactNode, useState } from "react";
 import { useLocation } from "wouter";
 
 import { api, body, type Group, hasStatus } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { ReviewDialog } from "../../access/review/ReviewDialog.tsx";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Checkbox, toast } from "../../ui/index.ts";
-import { ReviewDialog } from "../sharing/consequences/ReviewDialog.tsx";
 
 const words = text.groups.deletion;
 

@@ -5,19 +5,19 @@ import { Link } from "react-aria-components";
 import { useParams } from "wouter";
 
 import { api, hasStatus } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { useGroupAbilities } from "../../abilities/index.ts";
+import { refreshAccess } from "../../access/shares.ts";
+import { useMyEntity } from "../../entities/names.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, EmptyState, ErrorState, LinkButton, openDialog, Page, Skeleton } from "../../ui/index.ts";
-import { useGroupAbilities } from "../abilities/index.ts";
-import { useMyEntity } from "../sharing/names.ts";
-import { refreshAccess } from "../sharing/shares.ts";
 import { DeleteDialog } from "./DeleteDialog.tsx";
-import styles from "./Groups.module.css";
 import { LeaveDialog } from "./LeaveDialog.tsx";
 import { Members } from "./Members.tsx";
 import { NameDialog } from "./NameDialog.tsx";
 import { OfferDialog, OfferPending, OfferReceived } from "./Offers.tsx";
 import { type GroupDetails, groupQuery } from "./queries.ts";
+import styles from "./Groups.module.css";
 
 const words = text.groups;
 

@@ -5,15 +5,15 @@ import { Link } from "react-aria-components";
 import { useLocation } from "wouter";
 
 import { api, body, type Group } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { refreshAccess } from "../../access/shares.ts";
+import { useMyEntity } from "../../entities/names.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Avatar, Badge, Button, EmptyState, ErrorState, openDialog, Page, Skeleton } from "../../ui/index.ts";
-import { useMyEntity } from "../sharing/names.ts";
-import { refreshAccess } from "../sharing/shares.ts";
-import styles from "./Groups.module.css";
 import { NameDialog } from "./NameDialog.tsx";
 import { OfferReceived } from "./Offers.tsx";
 import { groupsQuery } from "./queries.ts";
+import styles from "./Groups.module.css";
 
 const words = text.groups;
 

@@ -2,10 +2,10 @@ import type { ReactNode } from "react";
 import { useLocation } from "wouter";
 
 import { api, body, type Group } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { RevokeDialog } from "../../access/review/RevokeDialog.tsx";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { toast } from "../../ui/index.ts";
-import { RevokeDialog } from "../sharing/consequences/RevokeDialog.tsx";
 
 const words = text.groups.leaving;
 

@@ -3,21 +3,21 @@ import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
 import { api, body, type Entity, useSignedInMe } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import type { Verdict } from "../../abilities/index.ts";
+import { levelsIn } from "../../access/review/outcome.ts";
+import { RevokeDialog } from "../../access/review/RevokeDialog.tsx";
+import type { Preview } from "../../access/shares.ts";
+import { EntityRow } from "../../entities/EntityRow.tsx";
+import { isGroup, useNames } from "../../entities/names.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, IconButton, openDialog, toast } from "../../ui/index.ts";
-import type { Verdict } from "../abilities/index.ts";
-import { levelsIn } from "../sharing/consequences/outcome.ts";
-import { RevokeDialog } from "../sharing/consequences/RevokeDialog.tsx";
-import { EntityRow } from "../sharing/EntityRow.tsx";
+import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { ShareDialog } from "../sharing/index.ts";
-import { isGroup, useNames } from "../sharing/names.ts";
-import type { Preview } from "../sharing/shares.ts";
-import { useFocusOnRemoval } from "../sharing/useFocusOnRemoval.ts";
 import { AddMemberDialog } from "./AddMemberDialog.tsx";
-import styles from "./Groups.module.css";
 import type { GroupDetails } from "./queries.ts";
 import { useHome } from "./useHome.ts";
+import styles from "./Groups.module.css";
 
 const words = text.groups.members;
 

@@ -2,7 +2,7 @@ import { useEffect, useRef } from "react";
 import { useLocation } from "wouter";
 
 import type { Me } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { toast } from "../../ui/index.ts";
 

@@ -4,15 +4,15 @@ import { type ReactNode, type Ref, useMemo, useState } from "react";
 import { Form, Link } from "react-aria-components";
 
 import { describeError, hasStatus } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { useMyEntity } from "../../entities/names.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, copyText, ErrorState, Notice, Skeleton, TextField } from "../../ui/index.ts";
-import { useMyEntity } from "../sharing/names.ts";
 import { ItemLink } from "./ItemLink.tsx";
 import { PathwayList } from "./PathwayList.tsx";
 import { pathways, shorten, type Step } from "./pathways.ts";
-import styles from "./Permissions.module.css";
 import { checkQuery } from "./queries.ts";
+import styles from "./Permissions.module.css";
 
 const words = text.permissions.check;
 

@@ -1,13 +1,13 @@
 import { type ReactNode, useState } from "react";
 
 import { api, body } from "../../api/index.ts";
+import { endOf, OptionalExpiry } from "../../access/Expiry.tsx";
+import { askUnlessRefused } from "../../access/review/ask.tsx";
+import { EntityPicker, NOBODY } from "../../entities/EntityPicker.tsx";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Form, TextField, toast } from "../../ui/index.ts";
-import { askUnlessRefused } from "../sharing/consequences/ask.tsx";
-import { EntityPicker, NOBODY } from "../sharing/EntityPicker.tsx";
-import { endOf, OptionalExpiry } from "../sharing/Expiry.tsx";
-import styles from "./Permissions.module.css";
 import { isOfItem, refreshGrants } from "./queries.ts";
+import styles from "./Permissions.module.css";
 
 const words = text.permissions.grant;
 

@@ -3,17 +3,17 @@ import { Route } from "lucide-react";
 import type { ReactNode } from "react";
 
 import { api, body } from "../../api/index.ts";
+import { ask } from "../../access/review/ask.tsx";
+import type { Preview } from "../../access/shares.ts";
+import { EntityRow } from "../../entities/EntityRow.tsx";
+import { isGroup, type Names, useNames } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, confirm, ErrorState, Skeleton, toast, toastError } from "../../ui/index.ts";
-import { ask } from "../sharing/consequences/ask.tsx";
-import { EntityRow } from "../sharing/EntityRow.tsx";
-import { isGroup, type Names, useNames } from "../sharing/names.ts";
-import type { Preview } from "../sharing/shares.ts";
-import { useFocusOnRemoval } from "../sharing/useFocusOnRemoval.ts";
+import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { ItemLink } from "./ItemLink.tsx";
 import { extraText } from "./pathways.ts";
-import styles from "./Permissions.module.css";
 import { grantsQuery, isOfItem, type PermissionGrant, refreshGrants, type Side } from "./queries.ts";
+import styles from "./Permissions.module.css";
 
 const words = text.permissions.grants;
 

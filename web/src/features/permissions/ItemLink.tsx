@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
 import { itemQuery } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { urls } from "../../navigation/urls.ts";
 
 /** The item that a string under `fs:` is about, by name. */
 export function ItemLink({ permission }: { permission: string }): ReactNode {

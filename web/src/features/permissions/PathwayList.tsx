@@ -4,11 +4,11 @@ import { Anchor, Ellipsis, RefreshCcw, Unlink } from "lucide-react";
 import { Fragment, type ReactNode, useState } from "react";
 
 import { type Entity, useSignedInMe } from "../../api/index.ts";
+import { LINK } from "../../access/shares.ts";
 import * as text from "../../text/index.ts";
 import { Avatar, Button, classes } from "../../ui/index.ts";
-import { LINK } from "../sharing/shares.ts";
-import styles from "./Pathway.module.css";
 import { type End, extraText, grantsOf, type Path, type Pathway, shorten } from "./pathways.ts";
+import styles from "./Pathway.module.css";
 
 const words = text.permissions.pathways;
 const AT_A_TIME = 10;

@@ -4,25 +4,25 @@ import { type ReactNode, useEffect, useMemo, useRef } from "react";
 import { Redirect, useParams } from "wouter";
 
 import { type Item, itemQuery } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { useAbilities, useFollowAbsent, type Verdict } from "../../abilities/index.ts";
+import { previewUrl } from "../../items/content.ts";
+import { DetailsButton, DetailsPanel, showDetails } from "../../items/details/index.tsx";
+import { useOpen } from "../../items/useOpen.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { ErrorState, IconButton, LoadingState, repeatable, useIsPhone, useTitle } from "../../ui/index.ts";
-import { useAbilities, useFollowAbsent, type Verdict } from "../abilities/index.ts";
 import { ActionBar } from "../browser/actions/ActionBar.tsx";
 import { offersFor } from "../browser/actions/offers.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
 import { ACTIONS } from "../browser/actions/table.ts";
 import { useScene } from "../browser/actions/useScene.ts";
-import { previewUrl } from "../browser/items/content.ts";
-import { useOpen } from "../browser/items/useOpen.ts";
+import { LocationBar } from "../browser/location/LocationBar.tsx";
 import pageStyles from "../browser/Page.module.css";
 import { isAbsence, Unavailable } from "../browser/Unavailable.tsx";
-import { DetailsButton, DetailsPanel, showDetails } from "../details/index.tsx";
 import { isOfficeFile } from "../editor/index.ts";
-import { LocationBar } from "../search/LocationBar.tsx";
-import styles from "./preview.module.css";
 import { useNeighbours } from "./useNeighbours.ts";
 import { Viewer } from "./Viewer.tsx";
+import styles from "./preview.module.css";
 
 const words = text.preview;
 

@@ -1,8 +1,8 @@
 import { type ReactNode, type SyntheticEvent, useRef, useState } from "react";
 
 import type { Item } from "../../api/index.ts";
-import { previewUrl } from "../browser/items/content.ts";
-import { TypeBadge } from "../browser/items/TypeBadge.tsx";
+import { previewUrl } from "../../items/content.ts";
+import { TypeBadge } from "../../items/TypeBadge.tsx";
 import { NoPreview } from "./NoPreview.tsx";
 import styles from "./preview.module.css";
 

@@ -2,10 +2,10 @@ import { Download, FileQuestionMark, RotateCw } from "lucide-react";
 import type { ReactNode } from "react";
 
 import type { Item } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { download } from "../../items/download.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, EmptyState, LinkButton } from "../../ui/index.ts";
-import { download } from "../browser/actions/download.ts";
 import { isOfficeFile } from "../editor/index.ts";
 
 interface Props {

@@ -1,13 +1,13 @@
 import { lazy, type ReactNode, Suspense, useState } from "react";
 
 import type { Item } from "../../api/index.ts";
+import { previewUrl } from "../../items/content.ts";
+import { fileType } from "../../items/fileTypes.ts";
 import { LoadingState } from "../../ui/index.ts";
-import { previewUrl } from "../browser/items/content.ts";
-import { fileType } from "../browser/items/fileTypes.ts";
 import { MediaViewer } from "./MediaViewer.tsx";
 import { NoPreview } from "./NoPreview.tsx";
-import styles from "./preview.module.css";
 import { TextViewer } from "./TextViewer.tsx";
+import styles from "./preview.module.css";
 
 const PdfViewer = lazy(async () => ({ default: (await import("./PdfViewer.tsx")).PdfViewer }));
 

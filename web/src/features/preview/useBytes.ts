@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from "@tanstack/react-query";
 
 import { ApiError, type Item } from "../../api/index.ts";
-import { fetchContent } from "../browser/items/content.ts";
+import { fetchContent } from "../../items/content.ts";
 
 /** A file's first `limit` bytes, or all. They are read once for each version, and not kept. */
 export function useBytes(file: Item, limit = Infinity): UseQueryResult<Uint8Array<ArrayBuffer>> {

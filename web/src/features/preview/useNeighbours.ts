@@ -3,10 +3,10 @@ import { useLocation } from "wouter";
 import { useHistoryState } from "wouter/use-browser-location";
 
 import { type Item, useMe } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
-import { type Arrival, useOpen } from "../browser/items/useOpen.ts";
-import { bookmarkRow } from "../browser/list/bookmark.ts";
-import { type Source, urlOf, useListing } from "../browser/listing.ts";
+import { bookmarkRow } from "../../items/bookmark.ts";
+import { type Source, urlOf, useListing } from "../../items/listing.ts";
+import { type Arrival, useOpen } from "../../items/useOpen.ts";
+import { urls } from "../../navigation/urls.ts";
 
 /** Ways to leave a file, where there are any. */
 type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined>;

@@ -2,14 +2,14 @@ import { type ReactNode, useState } from "react";
 import { Form } from "react-aria-components";
 
 import { describeError, type Level } from "../../api/index.ts";
+import { dayOf, endOf, ExpiryField } from "../../access/Expiry.tsx";
+import { givingLevels, inheritedLevel } from "../../access/levels.ts";
+import { LevelSelect } from "../../access/LevelSelect.tsx";
+import type { Sharing } from "../../access/review/ask.tsx";
+import type { Afterwards } from "../../access/shares.ts";
 import * as text from "../../text/index.ts";
 import { Button, Dialog, DialogActions, Notice, openDialog, Select, SelectItem, useChange } from "../../ui/index.ts";
-import type { Sharing } from "./consequences/ask.tsx";
-import { dayOf, endOf, ExpiryField } from "./Expiry.tsx";
-import { givingLevels, inheritedLevel } from "./levels.ts";
-import { LevelSelect } from "./LevelSelect.tsx";
 import { proposeExpiry, proposeLevel } from "./proposeShare.ts";
-import type { Afterwards } from "./shares.ts";
 import { afterwardsChoices, chooseAfterwards, expiringGrant, isLeftAnyway } from "./temporary.ts";
 
 interface Props {

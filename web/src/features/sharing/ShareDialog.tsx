@@ -3,7 +3,9 @@ import { EyeOff, Link, Lock, UserRoundPen } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 
 import { describeError, hasStatus, type Item, itemQuery, useMe } from "../../api/index.ts";
-import { urls } from "../../app/urls.ts";
+import { useAbilities } from "../../abilities/index.ts";
+import { sharesQuery } from "../../access/shares.ts";
+import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import {
   Button,
@@ -16,12 +18,10 @@ import {
   Skeleton,
   TextField,
 } from "../../ui/index.ts";
-import { useAbilities } from "../abilities/index.ts";
-import type { Draft } from "./list/AddPeople.tsx";
-import { ShareList } from "./list/ShareList.tsx";
-import styles from "./ShareDialog.module.css";
-import { sharesQuery } from "./shares.ts";
+import type { Draft } from "./AddPeople.tsx";
+import { ShareList } from "./ShareList.tsx";
 import { TransferDialog } from "./TransferDialog.tsx";
+import styles from "./ShareDialog.module.css";
 
 /** Who has access to an item, and why. Each change is made at once, so there is nothing to save. */
 export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNode {

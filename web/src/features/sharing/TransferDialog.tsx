@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from "react";
 
 import { api, type Item, type Schemas } from "../../api/index.ts";
+import { ReviewDialog } from "../../access/review/ReviewDialog.tsx";
+import { previewUpdate } from "../../access/shares.ts";
+import { EntityPicker, NOBODY } from "../../entities/EntityPicker.tsx";
+import { isGroup } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { Notice, toast } from "../../ui/index.ts";
-import { ReviewDialog } from "./consequences/ReviewDialog.tsx";
-import { EntityPicker, NOBODY } from "./EntityPicker.tsx";
-import { isGroup } from "./names.ts";
-import { previewUpdate } from "./shares.ts";
 
 export function TransferDialog({ item, onClose }: { item: Item; onClose: () => void }): ReactNode {
   const words = text.sharing.transfer;

@@ -15,5 +15,5 @@ export function useConfirmMove(): (items: readonly Named[], folder: Named) => Pr
 }
 
 async function confirmMove(items: readonly Named[], folder: Named): Promise<boolean> {
-  return (await import("./confirmMove.tsx")).confirmMove(items, folder);
+  return (await import("../../access/review/confirmMove.tsx")).confirmMove(items, folder);
 }

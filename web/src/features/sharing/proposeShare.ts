@@ -1,10 +1,10 @@
 // Turns what the user chose into a change of a share, and into what to ask about it.
 
 import type { Entity, Item, Level } from "../../api/index.ts";
+import { inheritedLevel, isBelow } from "../../access/levels.ts";
+import { ask, askAboutBeneath, askIfSurprising, planOf, type Question, type Sharing } from "../../access/review/ask.tsx";
+import { adopt, LINK, previewAdoption, type ShareChange } from "../../access/shares.ts";
 import * as text from "../../text/index.ts";
-import { ask, askAboutBeneath, askIfSurprising, planOf, type Question, type Sharing } from "./consequences/ask.tsx";
-import { inheritedLevel, isBelow } from "./levels.ts";
-import { adopt, LINK, previewAdoption, type ShareChange } from "./shares.ts";
 import { chooseAfterwards, type Expiring, levelLeft, takesAway } from "./temporary.ts";
 
 const words = text.sharing.change;

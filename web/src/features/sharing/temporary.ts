@@ -1,8 +1,8 @@
 // Reads a share in two parts: its expiring grants, and what is left after them.
 
 import type { Entity, Level } from "../../api/index.ts";
-import { inheritedLevel, isBelow } from "./levels.ts";
-import type { Access, Afterwards, Grant } from "./shares.ts";
+import { inheritedLevel, isBelow } from "../../access/levels.ts";
+import type { Access, Afterwards, Grant } from "../../access/shares.ts";
 
 const AFTERWARDS: readonly Afterwards[] = ["inherit", "hidden", "read", "write"];
 

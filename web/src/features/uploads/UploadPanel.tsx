@@ -1,9 +1,9 @@
 import { ChevronDown, ChevronUp, X } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 
+import { useStore } from "../../lib/store.ts";
 import * as text from "../../text/index.ts";
 import { Button, IconButton } from "../../ui/index.ts";
-import { useStore } from "../../ui/store.ts";
 import { focusPage } from "../browser/list/useListFocus.ts";
 import { ClashDialog } from "./ClashDialog.tsx";
 import { question } from "./clashes.ts";

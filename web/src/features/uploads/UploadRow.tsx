@@ -1,9 +1,9 @@
 import { CircleCheck, RotateCw, X } from "lucide-react";
 import type { ReactNode } from "react";
 
+import { TypeBadge } from "../../items/TypeBadge.tsx";
 import * as text from "../../text/index.ts";
 import { IconButton } from "../../ui/index.ts";
-import { TypeBadge } from "../browser/items/TypeBadge.tsx";
 import { isActive, type Queued } from "./queue.ts";
 import styles from "./uploads.module.css";
 

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect } from "react";
 
 import { useMe, useUnsavedWork } from "../../api/index.ts";
-import { useStore } from "../../ui/store.ts";
+import { useStore } from "../../lib/store.ts";
 import { clearQueue, isActive, queue } from "./queue.ts";
 // Not lazy: it is needed most when the network is down.
 import { UploadPanel } from "./UploadPanel.tsx";

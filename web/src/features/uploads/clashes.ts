@@ -1,8 +1,8 @@
 // What to do when a name is taken. The user is asked about one at a time.
 
 import { api, body, hasStatus, type Item } from "../../api/index.ts";
-import { Store } from "../../ui/store.ts";
-import { Slots } from "../browser/slots.ts";
+import { Slots } from "../../lib/semaphore.ts";
+import { Store } from "../../lib/store.ts";
 import type { Entry } from "./entries.ts";
 
 /** To replace a folder is to merge with it. */

@@ -2,7 +2,7 @@
 // finds the folder that it made.
 
 import { api, body, hasStatus, newIdempotencyKey, promptly } from "../../api/index.ts";
-import { numberedName } from "../browser/items/fileTypes.ts";
+import { numberedName } from "../../items/fileTypes.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import type { FolderEntry } from "./entries.ts";
 

@@ -1,6 +1,6 @@
+import type { Place } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toast } from "../../ui/index.ts";
-import type { Place } from "../browser/items/names.ts";
 import { droppedEntries, pickedEntries } from "./entries.ts";
 import { clearQueue, enqueue, isActive, queue } from "./queue.ts";
 

@@ -1,6 +1,6 @@
 import { keys, refresh } from "../../api/index.ts";
-import { Store } from "../../ui/store.ts";
-import type { Place } from "../browser/items/names.ts";
+import type { Place } from "../../items/names.ts";
+import { Store } from "../../lib/store.ts";
 import { Clashes } from "./clashes.ts";
 import type { Entry } from "./entries.ts";
 import { type Progress, Upload } from "./upload.ts";

@@ -1,7 +1,7 @@
 // One file's way into the drive. It keeps what it has achieved, so that a retry does only the rest.
 
 import { api, body, hasStatus, promptly, type Schemas } from "../../api/index.ts";
-import { Slots } from "../browser/slots.ts";
+import { Slots } from "../../lib/semaphore.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import { put, StoreError } from "./put.ts";
 

@@ -1,7 +1,7 @@
 import { describeError } from "../../api/index.ts";
+import type { Place } from "../../items/names.ts";
+import { Slots } from "../../lib/semaphore.ts";
 import * as text from "../../text/index.ts";
-import type { Place } from "../browser/items/names.ts";
-import { Slots } from "../browser/slots.ts";
 import type { Clashes } from "./clashes.ts";
 import { type Entry, type FileEntry, filesIn, type FolderEntry } from "./entries.ts";
 import { FolderCreation } from "./folders.ts";

@@ -2,9 +2,9 @@ import { History } from "lucide-react";
 import { createElement, lazy } from "react";
 
 import type { Item } from "../../api/index.ts";
+import type { Action } from "../../items/actions.ts";
 import * as text from "../../text/index.ts";
 import { openDialog } from "../../ui/index.ts";
-import type { Action } from "../browser/actions/types.ts";
 
 const VersionsDialog = lazy(() => import("./VersionsDialog.tsx"));
 

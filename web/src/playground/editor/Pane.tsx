@@ -3,7 +3,7 @@ import { type ReactNode, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
-import { Prose } from "../Prose.tsx";
+import { Prose } from "../controls/Prose.tsx";
 import type { Problem } from "../world/problem.ts";
 import { CodeEditor, type CodeEditorHandle, type CodeEditorProps } from "./CodeEditor.tsx";
 import styles from "./Pane.module.css";

@@ -3,7 +3,7 @@ import { type ReactNode, useCallback, useLayoutEffect, useMemo, useRef, useState
 
 import * as text from "../../text/index.ts";
 import { IconButton, Notice, repeatable } from "../../ui/index.ts";
-import { Segments } from "../Segments.tsx";
+import { Segments } from "../controls/Segments.tsx";
 import type { Drawing } from "./drawing.ts";
 import { layOut } from "./layout.ts";
 import { Picture } from "./Picture.tsx";

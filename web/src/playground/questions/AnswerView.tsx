@@ -4,14 +4,14 @@ import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import { Prose } from "../controls/Prose.tsx";
 import { drawExplanation } from "../pictures/ofExplanation.ts";
 import { Viewer } from "../pictures/Viewer.tsx";
-import { Prose } from "../Prose.tsx";
 import type { Question } from "../sketch/sketch.ts";
 import type { World } from "../world/world.ts";
 import { type Answer, ask } from "./ask.ts";
-import styles from "./Questions.module.css";
 import { useExpiredCount } from "./useExpiredCount.ts";
+import styles from "./Questions.module.css";
 
 const words = text.playground;
 const MAX_LISTED = 500;

@@ -2,7 +2,7 @@ import { type ReactNode, useMemo } from "react";
 
 import * as text from "../../text/index.ts";
 import { TextField } from "../../ui/index.ts";
-import { Segments } from "../Segments.tsx";
+import { Segments } from "../controls/Segments.tsx";
 import type { Question } from "../sketch/sketch.ts";
 import { objectText, subjectText } from "../world/notation.ts";
 import type { World } from "../world/world.ts";

@@ -2,7 +2,7 @@
 // sharing, and as its state, which is there at once and has room for what no link can carry.
 // An entry cannot be changed once it is left, so edits that it lacks by then wait in the tab's storage.
 
-import { keepInTab, keptInTab } from "../../ui/tabStorage.ts";
+import { keepInTab, keptInTab } from "../../lib/tabStorage.ts";
 import { fromFragment, type LinkFault, toFragment } from "./fragment.ts";
 import { isSketch, type Sketch } from "./sketch.ts";
 

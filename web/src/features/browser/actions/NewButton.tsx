@@ -3,12 +3,12 @@ import { type ReactNode, useMemo, useState } from "react";
 import { MenuTrigger } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
+import { useAbilities, type Verdict } from "../../../abilities/index.ts";
 import * as text from "../../../text/index.ts";
 import { Button } from "../../../ui/index.ts";
-import { useAbilities, type Verdict } from "../../abilities/index.ts";
-import styles from "../Page.module.css";
 import { ActionMenu } from "./ActionMenu.tsx";
 import type { Offers } from "./offers.ts";
+import styles from "../Page.module.css";
 
 const NO_FOLDER: Verdict = { allowed: false, reason: text.actions.needsFolder };
 

@@ -1,10 +1,10 @@
 import { api, body, type Item, newIdempotencyKey, promptly } from "../../../api/index.ts";
+import type { Items, Scene } from "../../../items/actions.ts";
+import { refreshItems } from "../../../items/batch.ts";
+import type { Place } from "../../../items/names.ts";
 import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
 import { askName, TagsDialog } from "../dialogs/index.tsx";
-import type { Place } from "../items/names.ts";
-import { refreshItems } from "./batch.ts";
-import type { Items, Scene } from "./types.ts";
 import { toastWithUndo } from "./undo.ts";
 
 export async function newFolder([parent]: Items, scene: Scene): Promise<void> {

@@ -1,10 +1,10 @@
 import type { Item } from "../../../api/index.ts";
+import type { Verdict } from "../../../abilities/index.ts";
+import type { Action, Items, Offer, Scene } from "../../../items/actions.ts";
+import { isInTrash } from "../../../items/trashed.ts";
 import * as text from "../../../text/index.ts";
 import { toast, toastError } from "../../../ui/index.ts";
-import type { Verdict } from "../../abilities/index.ts";
-import { isInTrash } from "../items/trashed.ts";
 import type { Table } from "./table.ts";
-import type { Action, Items, Offer, Scene } from "./types.ts";
 import { forgetUndo } from "./undo.ts";
 
 /** In sections, none of them empty. */

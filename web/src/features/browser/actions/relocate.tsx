@@ -1,11 +1,11 @@
 import { api, body, type Item } from "../../../api/index.ts";
-import { urls } from "../../../app/urls.ts";
+import type { Items, Scene } from "../../../items/actions.ts";
+import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
+import type { Place } from "../../../items/names.ts";
+import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { confirm, openDialog, toast } from "../../../ui/index.ts";
 import { FolderPicker } from "../dialogs/index.tsx";
-import type { Place } from "../items/names.ts";
-import { attemptEach, attemptUnlessTaken, refreshItems } from "./batch.ts";
-import type { Items, Scene } from "./types.ts";
 
 export async function moveTo(items: Items, scene: Scene): Promise<void> {
   const folder = await openDialog<Place>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);

@@ -1,8 +1,8 @@
-import { urls } from "../../../app/urls.ts";
+import type { Items } from "../../../items/actions.ts";
+import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { copyText, openDialog } from "../../../ui/index.ts";
 import { ShareDialog, TransferDialog } from "../../sharing/index.ts";
-import type { Items } from "./types.ts";
 
 export function share([item]: Items): Promise<void> {
   return openDialog((close) => <ShareDialog item={item} onClose={close} />);

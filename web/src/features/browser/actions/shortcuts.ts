@@ -1,8 +1,8 @@
 import { useEffect, useEffectEvent, useState } from "react";
 
+import type { Offer, Shortcut } from "../../../items/actions.ts";
 import * as text from "../../../text/index.ts";
 import type { Offers } from "./offers.ts";
-import type { Offer, Shortcut } from "./types.ts";
 import { undoLast } from "./undo.ts";
 
 const PATIENCE_MS = 5000;

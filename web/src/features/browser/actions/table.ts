@@ -20,19 +20,19 @@ import {
   UserRoundCog,
 } from "lucide-react";
 
-import { urls } from "../../../app/urls.ts";
+import type { Action, Items, Scene } from "../../../items/actions.ts";
+import { bookmarkRow } from "../../../items/bookmark.ts";
+import { download, tooManyDownloads } from "../../../items/download.ts";
+import { placeName } from "../../../items/names.ts";
+import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { NEW_DOCUMENTS, UNLOCK } from "../../editor/index.ts";
 import { uploadPicked } from "../../uploads/index.ts";
 import { VERSIONS } from "../../versions/index.ts";
-import { placeName } from "../items/names.ts";
-import { bookmarkRow } from "../list/bookmark.ts";
-import { download, tooManyDownloads } from "./download.ts";
 import { editTags, newFolder, rename } from "./edit.tsx";
 import { copyTo, moveTo } from "./relocate.tsx";
 import { copyLink, share, transfer } from "./share.tsx";
 import { purge, restore, trash } from "./trash.ts";
-import type { Action, Items, Scene } from "./types.ts";
 
 /** Menus draw a line between sections. */
 export type Table = readonly (readonly Action[])[];

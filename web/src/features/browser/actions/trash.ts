@@ -1,13 +1,13 @@
 import { api, type Item, itemQuery, queryClient } from "../../../api/index.ts";
-import { urls } from "../../../app/urls.ts";
+import type { Scene } from "../../../items/actions.ts";
+import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
+import { numberedName } from "../../../items/fileTypes.ts";
+import { placeName } from "../../../items/names.ts";
+import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { toast } from "../../../ui/index.ts";
-import { confirmPurging, confirmTrashing } from "../../trash/warnings.tsx";
 import { askName } from "../dialogs/index.tsx";
-import { numberedName } from "../items/fileTypes.ts";
-import { placeName } from "../items/names.ts";
-import { attemptEach, attemptUnlessTaken, refreshItems } from "./batch.ts";
-import type { Scene } from "./types.ts";
+import { confirmPurging, confirmTrashing } from "./trashWarnings.tsx";
 import { toastWithUndo } from "./undo.ts";
 
 type Page = Partial<Pick<Scene, "current" | "me" | "navigate" | "reveal">>;

@@ -1,10 +1,10 @@
 import { type ReactNode, useEffect, useRef } from "react";
 
 import { describeError, type Item } from "../../../api/index.ts";
+import { refreshItems } from "../../../items/batch.ts";
+import { stemLength } from "../../../items/fileTypes.ts";
 import * as text from "../../../text/index.ts";
 import { Button, Dialog, DialogActions, Form, TextField } from "../../../ui/index.ts";
-import { refreshItems } from "../actions/batch.ts";
-import { stemLength } from "../items/fileTypes.ts";
 
 export interface NameQuestion {
   title: string;

@@ -5,10 +5,10 @@ import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Collection, GridList, GridListItem, GridListLoadMoreItem } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
+import { type Source, urlOf, useListing } from "../../../items/listing.ts";
+import type { Place } from "../../../items/names.ts";
 import * as text from "../../../text/index.ts";
 import { ErrorState, LoadingState } from "../../../ui/index.ts";
-import type { Place } from "../items/names.ts";
-import { type Source, urlOf, useListing } from "../listing.ts";
 import styles from "./dialogs.module.css";
 
 /** A folder, or a list such as "Shared with me", on the way to the one that is wanted. */

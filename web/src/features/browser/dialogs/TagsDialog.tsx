@@ -3,10 +3,10 @@ import { type ReactNode, useState } from "react";
 import { Tag, TagGroup, TagList } from "react-aria-components";
 
 import { api, describeError, type Item } from "../../../api/index.ts";
+import { refreshItems } from "../../../items/batch.ts";
+import tagStyles from "../../../items/Tags.module.css";
 import * as text from "../../../text/index.ts";
 import { Button, Dialog, DialogActions, IconButton, Notice, TextField, useChange } from "../../../ui/index.ts";
-import { refreshItems } from "../actions/batch.ts";
-import tagStyles from "../items/Tags.module.css";
 import styles from "./dialogs.module.css";
 
 const words = text.actions.tagging;

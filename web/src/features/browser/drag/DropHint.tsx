@@ -1,10 +1,10 @@
 import { Ban, CornerDownRight } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
 
+import { useStore } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
-import { useStore } from "../../../ui/store.ts";
-import styles from "./drag.module.css";
 import { endDrag, hasFiles, prospect } from "./state.ts";
+import styles from "./drag.module.css";
 
 /** Says what a drop would do, or why it is refused. Mount it once. */
 export function DropHint(): ReactNode {

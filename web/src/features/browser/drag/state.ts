@@ -4,8 +4,8 @@
 import type { DragEvent } from "react";
 
 import type { Item } from "../../../api/index.ts";
+import { Store } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
-import { Store } from "../../../ui/store.ts";
 import styles from "./drag.module.css";
 
 /** What a drop would do where the pointer is, or why it would not. */

@@ -1,16 +1,16 @@
 import { type DOMAttributes, type DragEvent, useId, useMemo } from "react";
 import { useLocation } from "wouter";
 
+import { type Abilities, useAbilities, type Verdict } from "../../../abilities/index.ts";
+import type { Place } from "../../../items/names.ts";
+import { useStore } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
 import { toastError } from "../../../ui/index.ts";
-import { useStore } from "../../../ui/store.ts";
-import { type Abilities, useAbilities, type Verdict } from "../../abilities/index.ts";
 import { useConfirmMove } from "../../sharing/index.ts";
 import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
 import { trash } from "../actions/trash.ts";
 import { forgetUndo } from "../actions/undo.ts";
-import type { Place } from "../items/names.ts";
 import { dragged, endDrag, hasFiles, prospect } from "./state.ts";
 
 interface DropProps extends Pick<DOMAttributes<Element>, "onDragEnter" | "onDragOver" | "onDrop"> {

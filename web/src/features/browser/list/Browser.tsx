@@ -1,11 +1,14 @@
 import { type MouseEvent, type ReactNode, useMemo, useState } from "react";
 
 import { describeError, type Item } from "../../../api/index.ts";
-import { Slot } from "../../../app/slots.tsx";
+import { useAbilities } from "../../../abilities/index.ts";
+import { DetailsPanel, showDetails } from "../../../items/details/index.tsx";
+import { type Listing, type Source, urlOf } from "../../../items/listing.ts";
+import { usePreferences } from "../../../items/preferences.ts";
+import { useOpen } from "../../../items/useOpen.ts";
+import { Slot } from "../../../navigation/slots.tsx";
 import * as text from "../../../text/index.ts";
 import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
-import { useAbilities } from "../../abilities/index.ts";
-import { DetailsPanel, showDetails } from "../../details/index.tsx";
 import { useEditorStatus } from "../../editor/index.ts";
 import { NewButton } from "../actions/NewButton.tsx";
 import { type Offers, offersFor } from "../actions/offers.ts";
@@ -13,10 +16,6 @@ import { useShortcuts } from "../actions/shortcuts.ts";
 import { ACTIONS, CREATIONS } from "../actions/table.ts";
 import { useScene } from "../actions/useScene.ts";
 import { useDrops } from "../drag/useDropTarget.ts";
-import { useOpen } from "../items/useOpen.ts";
-import { type Listing, type Source, urlOf } from "../listing.ts";
-import styles from "../Page.module.css";
-import { usePreferences } from "../preferences.ts";
 import { ContextMenu } from "./ContextMenu.tsx";
 import { ItemGrid } from "./ItemGrid.tsx";
 import { type Point, type Rows, RowsContext } from "./Row.tsx";
@@ -24,6 +23,7 @@ import { Columns } from "./Sorting.tsx";
 import { Toolbar } from "./Toolbar.tsx";
 import { useListFocus } from "./useListFocus.ts";
 import { useSelection } from "./useSelection.ts";
+import styles from "../Page.module.css";
 
 interface Props {
   title: string;

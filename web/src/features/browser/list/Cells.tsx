@@ -5,17 +5,17 @@ import { EllipsisVertical, Globe, PenLine, Users } from "lucide-react";
 import { Text } from "react-aria-components";
 
 import { type Item, useMe } from "../../../api/index.ts";
+import { previewUrl } from "../../../items/content.ts";
+import { fileType } from "../../../items/fileTypes.ts";
+import { Location } from "../../../items/Location.tsx";
+import { ownerName } from "../../../items/names.ts";
+import { Tags } from "../../../items/Tags.tsx";
+import { isInTrash } from "../../../items/trashed.ts";
+import { TypeBadge } from "../../../items/TypeBadge.tsx";
 import * as text from "../../../text/index.ts";
 import { Checkbox, IconButton } from "../../../ui/index.ts";
-import { previewUrl } from "../items/content.ts";
-import { fileType } from "../items/fileTypes.ts";
-import { Location } from "../items/Location.tsx";
-import { ownerName } from "../items/names.ts";
-import { Tags } from "../items/Tags.tsx";
-import { isInTrash } from "../items/trashed.ts";
-import { TypeBadge } from "../items/TypeBadge.tsx";
-import styles from "./list.module.css";
 import { useRows } from "./Row.tsx";
+import styles from "./list.module.css";
 
 /** There are no thumbnails, so a tile shows the picture itself if that is small. */
 const MAX_PICTURE_BYTES = 3_000_000;

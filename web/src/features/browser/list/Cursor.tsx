@@ -3,8 +3,8 @@
 import { type Ref, type RefObject, useEffect, useImperativeHandle, useRef } from "react";
 import type { ListState } from "react-aria-components";
 
-import type { Listing } from "../listing.ts";
-import { rowOf, useBookmark } from "./bookmark.ts";
+import { rowOf, useBookmark } from "../../../items/bookmark.ts";
+import type { Listing } from "../../../items/listing.ts";
 
 export interface CursorHandle {
   /** Focuses the row that had the focus last, or else the first. */

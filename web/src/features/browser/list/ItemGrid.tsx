@@ -2,16 +2,16 @@ import { type ReactNode, type Ref, useRef } from "react";
 import * as Aria from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
+import type { Listing } from "../../../items/listing.ts";
+import { usePreferences } from "../../../items/preferences.ts";
 import * as text from "../../../text/index.ts";
 import { repeatable, Spinner, useIsPhone } from "../../../ui/index.ts";
-import type { Listing } from "../listing.ts";
-import { usePreferences } from "../preferences.ts";
 import { RowCells, TileCells } from "./Cells.tsx";
 import { Cursor, type CursorHandle } from "./Cursor.tsx";
-import styles from "./list.module.css";
 import { Row } from "./Row.tsx";
 import { selectingTypeAhead } from "./typeAhead.ts";
 import type { Selection } from "./useSelection.ts";
+import styles from "./list.module.css";
 
 interface Props {
   label: string;

@@ -1,10 +1,10 @@
 import { type ComponentProps, createContext, type DragEvent, type MouseEvent, type ReactNode, use } from "react";
 
 import type { Item } from "../../../api/index.ts";
-import type { Abilities } from "../../abilities/index.ts";
+import type { Abilities } from "../../../abilities/index.ts";
+import { isInTrash } from "../../../items/trashed.ts";
 import { startDrag } from "../drag/state.ts";
 import { useDrops } from "../drag/useDropTarget.ts";
-import { isInTrash } from "../items/trashed.ts";
 
 export interface Point {
   x: number;

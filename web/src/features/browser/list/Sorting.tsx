@@ -2,13 +2,13 @@ import { ArrowDown, ArrowUp, ArrowUpDown } from "lucide-react";
 import type { ReactNode } from "react";
 import { Button, MenuTrigger } from "react-aria-components";
 
+import { type Ordering, type Sort, useOrdering } from "../../../items/ordering.ts";
+import { ORDERS } from "../../../items/preferences.ts";
 import * as text from "../../../text/index.ts";
 import { Checkbox, classes, IconButton, Menu, MenuItem, MenuSection, MenuSeparator } from "../../../ui/index.ts";
-import { type Ordering, type Sort, useOrdering } from "../ordering.ts";
-import { ORDERS } from "../preferences.ts";
-import styles from "./list.module.css";
 import { useRows } from "./Row.tsx";
 import type { Selection } from "./useSelection.ts";
+import styles from "./list.module.css";
 
 const { columns, orders } = text.browser;
 

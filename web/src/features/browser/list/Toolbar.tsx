@@ -2,16 +2,16 @@ import { ChevronDown, LayoutGrid, List, X } from "lucide-react";
 import type { ReactNode, Ref } from "react";
 import { MenuTrigger } from "react-aria-components";
 
+import { DetailsButton } from "../../../items/details/index.tsx";
+import { prefer, usePreferences } from "../../../items/preferences.ts";
 import * as text from "../../../text/index.ts";
 import { classes, IconButton, useIsPhone } from "../../../ui/index.ts";
-import { DetailsButton } from "../../details/index.tsx";
 import { ActionBar } from "../actions/ActionBar.tsx";
 import { ActionMenu } from "../actions/ActionMenu.tsx";
 import type { Offers } from "../actions/offers.ts";
-import styles from "../Page.module.css";
-import { prefer, usePreferences } from "../preferences.ts";
 import { SortMenu } from "./Sorting.tsx";
 import type { Selection } from "./useSelection.ts";
+import styles from "../Page.module.css";
 
 interface Props {
   title: string;

@@ -2,7 +2,7 @@ import { useEffect, useMemo, useState } from "react";
 import type { Selection as Keys } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
-import type { Listing } from "../listing.ts";
+import type { Listing } from "../../../items/listing.ts";
 
 export interface Selection {
   keys: Keys;

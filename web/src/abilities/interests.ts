@@ -1,0 +1,101 @@
+// What the components on screen have asked about, and the requests that cover it.
+
+import type { Schemas } from "../api/index.ts";
+import type { Query } from "./piece.ts";
+import type { Target } from "./types.ts";
+
+/** The origin's limits on one request. */
+export const MAX_IDS = 10_000;
+const MAX_LISTINGS = 8;
+
+export type Listing = Schemas["Listing"];
+export type Watch = Required<Schemas["Watch"]>;
+
+interface Interest {
+  items?: readonly Target[];
+  groups?: readonly { readonly id: string }[];
+  listing?: Listing | undefined;
+}
+
+export class Interests {
+  readonly #all = new Set<Interest>();
+  /** How many interests name each item, so that a row that repeats its list costs no more than itself. */
+  readonly #mentions = new Map<string, number>();
+  readonly #listeners = new Set<() => void>();
+  #isAnnouncing = false;
+
+  /** Gives the function that withdraws it. */
+  add(interest: Interest): () => void {
+    this.#all.add(interest);
+    this.#count(interest, 1);
+    return () => {
+      this.#all.delete(interest);
+      this.#count(interest, -1);
+    };
+  }
+
+  /** `listener` is called once for all the changes of one render, which may cancel out. */
+  subscribe(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** Everything, as if one request could hold it. */
+  query(): Query {
+    const groups = this.#all.values().flatMap(({ groups = [] }) => groups);
+    return { ...lists(this.#items()), groups: [...new Set(groups.map(({ id }) => id))].slice(0, MAX_IDS) };
+  }
+
+  /** The same for any order of the same things. */
+  watch(): Watch {
+    const all = this.#all.values().flatMap(({ listing }) => (listing ? [JSON.stringify(listing)] : []));
+    const distinct = [...new Set(all)].slice(-MAX_LISTINGS).sort();
+    const listings = distinct.map((listing) => JSON.parse(listing) as Listing);
+    const folders = new Set(listings.flatMap((it) => (typeof it === "object" && "folder" in it ? [it.folder] : [])));
+    const targets = this.#items();
+    const listed = new Set(targets.filter(({ parent }) => parent && folders.has(parent)).map(({ id }) => id));
+    const { items, destinations } = lists(targets.filter(({ id }) => !listed.has(id)));
+    return { items: items.slice(0, MAX_IDS).sort(), destinations: destinations.sort(), listings };
+  }
+
+  #items(): Target[] {
+    return [...this.#all].flatMap(({ items = [] }) => items);
+  }
+
+  #count({ items, groups, listing }: Interest, change: 1 | -1): void {
+    let isNews = Boolean(groups ?? listing);
+    for (const { id, kind } of items ?? []) {
+      const key = kind === "file" ? `file ${id}` : id;
+      const before = this.#mentions.get(key) ?? 0;
+      const after = before + change;
+      if (after === 0) this.#mentions.delete(key);
+      else this.#mentions.set(key, after);
+      isNews ||= before === 0 || after === 0;
+    }
+    if (isNews) this.#announce();
+  }
+
+  #announce(): void {
+    if (this.#isAnnouncing) return;
+    this.#isAnnouncing = true;
+    setTimeout(() => {
+      this.#isAnnouncing = false;
+      for (const listener of this.#listeners) listener();
+    });
+  }
+}
+
+/** Each has every destination, so that one piece knows both ends of any move. */
+export function batches({ items, destinations, groups }: Query): Query[] {
+  const count = Math.ceil(Math.max(items.length, groups.length) / MAX_IDS);
+  return Array.from({ length: count }, (_, batch) => ({
+    items: items.slice(batch * MAX_IDS, (batch + 1) * MAX_IDS),
+    destinations,
+    groups: batch === 0 ? groups : [],
+  }));
+}
+
+function lists(items: Target[]) {
+  const ids = (some: Target[]) => [...new Set(some.map(({ id }) => id))];
+  return { items: ids(items), destinations: ids(items.filter(({ kind }) => kind !== "file")).slice(-MAX_IDS) };
+}

@@ -1,0 +1,69 @@
+import { type ReactNode, useId } from "react";
+
+import { itemName, type Names } from "../../entities/names.ts";
+import * as text from "../../text/index.ts";
+import { Checkbox } from "../../ui/index.ts";
+import { grantName, type Lapse, lapseKey, type Prospect } from "./outcome.ts";
+import styles from "./Consequences.module.css";
+
+interface Props {
+  lapses: readonly Lapse[];
+  names: Names;
+  adopted: readonly Lapse[];
+  prospect: Prospect;
+  onAdopt: (keys: ReadonlySet<string>) => void;
+}
+
+/** The grants that would lapse, none of which is adopted unless the user says so. */
+export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): ReactNode {
+  const words = text.sharing.consequences;
+  const heading = useId();
+  const offers = prospect !== "lapses";
+  const ticked = new Set(adopted.map(lapseKey));
+  const tick = (some: readonly Lapse[]) => (isTicked: boolean) => {
+    const keys = new Set(some.map(lapseKey));
+    onAdopt(isTicked ? ticked.union(keys) : ticked.difference(keys));
+  };
+  // What someone gave themselves would keep in the very person who is being removed.
+  const toOthers = lapses.filter((it) => grantName(it) && it.entity !== it.issuer);
+  const tickedOthers = toOthers.filter((it) => ticked.has(lapseKey(it))).length;
+
+  return (
+    <div role="group" aria-labelledby={heading} className={styles.lapses}>
+      <h3 id={heading}>{words.lapsing}</h3>
+      <p className={styles.hint}>{words.adoptHints[prospect]}</p>
+      {offers && toOthers.length > 1 && (
+        <Checkbox
+          isSelected={tickedOthers === toOthers.length}
+          isIndeterminate={tickedOthers > 0 && tickedOthers < toOthers.length}
+          onChange={tick(toOthers)}
+        >
+          <strong>{words.adoptAll}</strong>
+        </Checkbox>
+      )}
+      <ul>
+        {lapses.toSorted(names.compare).map((lapse, index) => {
+          const { entity, issuer, level, item } = lapse;
+          const grant = words.grant(names.title(entity), level, itemName(item));
+          const isOffered = offers && grantName(lapse);
+          const source =
+            isOffered && entity === issuer ? words.selfIssued(names.of(issuer)) : words.issuedBy(names.object(issuer));
+          return (
+            <li key={index}>
+              {isOffered ? (
+                <Checkbox isSelected={ticked.has(lapseKey(lapse))} onChange={tick([lapse])} description={source}>
+                  {grant}
+                </Checkbox>
+              ) : (
+                <>
+                  <p>{grant}</p>
+                  <p className={styles.hint}>{source}</p>
+                </>
+              )}
+            </li>
+          );
+        })}
+      </ul>
+    </div>
+  );
+}

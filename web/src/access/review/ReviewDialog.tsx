@@ -1,0 +1,116 @@
+import { skipToken, useQuery } from "@tanstack/react-query";
+import { type ReactNode, useId, useState } from "react";
+import { Form } from "react-aria-components";
+
+import { describeError } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { Button, Dialog, DialogActions, Notice, Spinner, useChange } from "../../ui/index.ts";
+import { adopt, type Preview, refreshAccess } from "../shares.ts";
+import { Consequences } from "./Consequences.tsx";
+import { changesNothing, grantName, lapseKey } from "./outcome.ts";
+import styles from "./Consequences.module.css";
+
+export interface ReviewProps {
+  title: string;
+  /** The label of the button that makes the change. */
+  action: string;
+  /** It takes access away, so it need not wait for its preview. */
+  isDestructive?: boolean;
+  role?: "alertdialog";
+  /** The choices that the preview depends on. */
+  variant?: string | boolean;
+  /** With none, there is still something to choose. */
+  preview: (() => Promise<Preview>) | undefined;
+  /** The preview, if it is already at hand. */
+  known?: Preview;
+  /** It is given the preview that was shown. With none, the caller makes the change once the dialog has closed. */
+  apply?: (shown: Preview | undefined) => Promise<unknown>;
+  /** What to say if the preview is empty. */
+  unchanged?: string;
+  /** What to say of a failure, if not what `describeError` does. */
+  explain?: (error: Error) => string | undefined;
+  onClose: (isConfirmed?: true) => void;
+  children: ReactNode;
+}
+
+/** Shows who would gain and lose by a change, and makes it, with any adoptions, if the user agrees. */
+export function ReviewDialog(props: ReviewProps): ReactNode {
+  const { title, action, isDestructive, role, variant, preview, known, apply, unchanged, explain, onClose } = props;
+  const words = text.sharing.consequences;
+  const outcome = useQuery({
+    queryKey: ["preview", useId(), variant],
+    queryFn: preview ?? skipToken,
+    initialData: known,
+    // The user agrees to what they read, so it holds still.
+    staleTime: Infinity,
+    gcTime: 0,
+    meta: { follows: false },
+  });
+  const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
+  const adopted = outcome.data?.lapsing.filter((lapse) => ticked.has(lapseKey(lapse))) ?? [];
+
+  const change = useChange(() => text.sharing.change.failed, {
+    mutationFn: async () => {
+      // First, so that nobody loses access in between.
+      await adopt(adopted.flatMap((lapse) => grantName(lapse) ?? []));
+      setTicked(new Set());
+      await apply?.(outcome.data);
+    },
+    onSuccess: () => (apply ? refreshAccess() : undefined),
+    // Some grants may have been adopted by now, and the refusal may mean that others' have changed.
+    onError: () => {
+      void outcome.refetch();
+      void refreshAccess();
+    },
+  });
+  const mustWait = outcome.isLoading && !isDestructive;
+
+  return (
+    <Dialog title={title} size="medium" role={role} onClose={onClose}>
+      <Form
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (preview && !mustWait) change.mutate(undefined, { onSuccess: () => onClose(true) });
+        }}
+      >
+        {props.children}
+        {outcome.isLoading && (
+          <p role="status" className={styles.working}>
+            <Spinner />
+            {words.working}
+          </p>
+        )}
+        {outcome.data && (
+          <>
+            {changesNothing(outcome.data) && <Notice>{unchanged ?? words.none}</Notice>}
+            <Consequences preview={outcome.data} adopted={adopted} onAdopt={setTicked} />
+          </>
+        )}
+        <DialogActions>
+          {outcome.error && !change.error && (
+            <Notice tone="error">
+              {words.failed} {describeError(outcome.error)}
+            </Notice>
+          )}
+          {change.error && <Notice tone="error">{explain?.(change.error) ?? describeError(change.error)}</Notice>}
+          {outcome.error && (
+            <Button variant="quiet" onPress={() => void outcome.refetch()}>
+              {text.common.retry}
+            </Button>
+          )}
+          <Button autoFocus={role === "alertdialog"} onPress={() => onClose()}>
+            {text.common.cancel}
+          </Button>
+          <Button
+            type="submit"
+            variant={isDestructive ? "danger" : "primary"}
+            isPending={change.isPending}
+            verdict={mustWait ? { allowed: false, reason: words.working } : undefined}
+          >
+            {action}
+          </Button>
+        </DialogActions>
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,99 @@
+// The ways to ask before a share is changed. Each resolves to whether the change was made.
+
+import type { Entity, Item } from "../../api/index.ts";
+import * as text from "../../text/index.ts";
+import { openDialog, toastOn } from "../../ui/index.ts";
+import {
+  type Access,
+  changeShare,
+  LINK,
+  type Preview,
+  previewShare,
+  refreshAccess,
+  type ShareChange,
+} from "../shares.ts";
+import { isLoss, tryPreview } from "./outcome.ts";
+import { ReviewDialog } from "./ReviewDialog.tsx";
+import { RevokeDialog } from "./RevokeDialog.tsx";
+import { summarize } from "./summary.ts";
+
+export interface Sharing {
+  item: Item;
+  /** As the share list has it. */
+  access: Access;
+  name: string;
+  me: Entity;
+  /** Whose loss would be the user's own. */
+  mine: readonly Entity[];
+}
+
+export interface Question {
+  title: string;
+  /** With none, it says why it asks. */
+  message?: string;
+  action: string;
+  isDestructive?: boolean;
+}
+
+export interface Plan {
+  preview: () => Promise<Preview>;
+  apply: (shown: Preview | undefined) => Promise<unknown>;
+}
+
+/** After this long the user is asked, and can go on without the preview. */
+const PATIENCE_MS = 4000;
+
+const words = text.sharing.change;
+
+export function planOf({ name }: Sharing, change: ShareChange): Plan {
+  return {
+    preview: () => previewShare(change),
+    async apply(shown) {
+      await changeShare(change);
+      toastOn("share", summarize(change, name, shown));
+    },
+  };
+}
+
+export async function askAboutBeneath(sharing: Sharing, change: ShareChange, question: Question): Promise<boolean> {
+  const plan = (recursive: boolean) => planOf(sharing, { ...change, recursive });
+  const answer = await openDialog<true>((close) => (
+    <RevokeDialog
+      {...question}
+      option={change.entity === LINK ? words.linksBeneath : words.beneath}
+      optionMeans={words.beneathMeans}
+      preview={(recursive) => plan(recursive).preview()}
+      apply={(recursive, shown) => plan(recursive).apply(shown)}
+      onClose={close}
+    />
+  ));
+  return answer ?? false;
+}
+
+export async function askIfSurprising(sharing: Sharing, plan: Plan, question: Question): Promise<boolean> {
+  const { item, access, mine } = sharing;
+  const preview = await tryPreview(plan.preview, PATIENCE_MS);
+  const costsMe = preview?.changes.some((it) => mine.includes(it.entity) && isLoss(it));
+  if (preview?.lapsing.length === 0 && !costsMe && preview.changes.every((it) => it.entity === access.entity)) {
+    await plan.apply(preview);
+    await refreshAccess();
+    return true;
+  }
+  const reason = preview ? words.affectsOthers(item.name) : words.unforeseen;
+  const message = costsMe ? words.affectsYou(item.name) : (question.message ?? reason);
+  return ask(plan, { ...question, message }, preview);
+}
+
+/** As `ask`, but a refusal of the preview is thrown, for a form to show beside its fields. */
+export async function askUnlessRefused(plan: Plan, question: Question): Promise<boolean> {
+  return ask(plan, question, await tryPreview(plan.preview, PATIENCE_MS));
+}
+
+export async function ask(plan: Plan, { message, ...question }: Question, known?: Preview): Promise<boolean> {
+  const answer = await openDialog<true>((close) => (
+    <ReviewDialog {...question} {...plan} known={known} onClose={close}>
+      <p>{message}</p>
+    </ReviewDialog>
+  ));
+  return answer ?? false;
+}

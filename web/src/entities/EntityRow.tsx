@@ -1,0 +1,35 @@
+import type { ReactNode } from "react";
+
+import type { Entity } from "../api/index.ts";
+import { Avatar } from "../ui/index.ts";
+import styles from "./EntityRow.module.css";
+
+interface Props {
+  entity: Entity;
+  name: string;
+  /** In place of the plain name. */
+  heading?: ReactNode;
+  /** The first line of the small print, such as an address. */
+  detail?: string;
+  controls?: ReactNode;
+  /** Across the row, beneath the rest. */
+  notices?: ReactNode;
+  /** The small print under the name. */
+  children?: ReactNode;
+}
+
+/** A user, a group or the link, as an entry of a list. */
+export function EntityRow({ entity, name, heading, detail, controls, notices, children }: Props): ReactNode {
+  return (
+    <li aria-label={name} className={styles.row}>
+      <Avatar name={name} entity={entity} />
+      <bdi className={styles.name}>{heading ?? name}</bdi>
+      <div className={styles.details}>
+        {detail && <p>{detail}</p>}
+        {children}
+      </div>
+      <div className={styles.controls}>{controls}</div>
+      <div className={styles.notices}>{notices}</div>
+    </li>
+  );
+}

@@ -1,0 +1,78 @@
+import { type Entity, type Schemas, useSignedInMe } from "../api/index.ts";
+import { LINK } from "../access/shares.ts";
+import * as text from "../text/index.ts";
+
+/** The part of an answer that says who its entities are. */
+export interface Directory {
+  names: Readonly<Record<Entity, string>>;
+  emails?: Readonly<Record<Entity, string>>;
+}
+
+/** Enough of an id to tell two apart. */
+const TAG_LENGTH = 4;
+
+/** What to call the entities of one answer. No two are called the same. */
+export interface Names {
+  me: Entity;
+  of: (entity: Entity) => string;
+  /** At the head of a row: "Ines (you)". */
+  title: (entity: Entity) => string;
+  /** After "by": "you". */
+  object: (entity: Entity) => string;
+  /** For an `EntityRow`, which has room beneath the name for what tells namesakes apart. */
+  row: (entity: Entity) => { entity: Entity; name: string; heading: string; detail: string | undefined };
+  /** To sort by name. */
+  compare: (a: { entity: Entity }, b: { entity: Entity }) => number;
+}
+
+export function useNames({ names, emails = {} }: Directory): Names {
+  const me = useMyEntity();
+  const byName = Map.groupBy(Object.keys(names), (entity) => names[entity]);
+  const namesakes = (entity: Entity) => byName.get(names[entity]) ?? [];
+  const detail = (entity: Entity) =>
+    distinguish(
+      { entity, email: emails[entity] },
+      namesakes(entity).map((other) => ({ entity: other, email: emails[other] })),
+    );
+  const plain = (entity: Entity) =>
+    entity === LINK ? text.sharing.row.link : (names[entity] ?? text.sharing.unknown);
+  const isAmbiguous = (entity: Entity) => entity !== LINK && entity !== me && namesakes(entity).length > 1;
+  const of = (entity: Entity) =>
+    isAmbiguous(entity) ? text.sharing.namesake(plain(entity), detail(entity)) : plain(entity);
+  const title = (entity: Entity) => (entity === me ? text.sharing.yourself(of(entity)) : of(entity));
+  return {
+    me,
+    of,
+    title,
+    object: (entity) => (entity === me ? text.sharing.you : of(entity)),
+    row: (entity) => ({
+      entity,
+      name: title(entity),
+      heading: entity === me ? title(entity) : plain(entity),
+      detail: entity === LINK || entity === me ? undefined : detail(entity),
+    }),
+    compare: (a, b) => of(a.entity).localeCompare(of(b.entity)),
+  };
+}
+
+type Contact = Pick<Schemas["Match"], "entity" | "email">;
+
+/** What sets one entity apart from its namesakes: an address, and where that is not enough, part of its id. */
+export function distinguish(contact: Contact, namesakes: readonly Contact[]): string {
+  const describe = ({ entity, email }: Contact) => (isGroup(entity) ? text.sharing.picker.group(email) : (email ?? ""));
+  const own = describe(contact);
+  const hasDouble = namesakes.some((other) => other.entity !== contact.entity && describe(other) === own);
+  return hasDouble ? text.sharing.tagged(own, contact.entity.slice(-TAG_LENGTH)) : own;
+}
+
+export function useMyEntity(): Entity {
+  return `user:${useSignedInMe().id}`;
+}
+
+export function isGroup(entity: Entity): boolean {
+  return entity.startsWith("group:");
+}
+
+export function itemName(item: Schemas["Mention"]): string {
+  return "name" in item ? item.name : text.sharing.hiddenItem;
+}

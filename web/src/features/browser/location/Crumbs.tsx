@@ -1,0 +1,73 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { ChevronRight, Ellipsis } from "lucide-react";
+import type { ReactNode } from "react";
+import { Link, MenuTrigger } from "react-aria-components";
+
+import { useMe } from "../../../api/index.ts";
+import { placeName } from "../../../items/names.ts";
+import { entranceOf, trailQuery } from "../../../items/trail.ts";
+import { urls } from "../../../navigation/urls.ts";
+import * as text from "../../../text/index.ts";
+import { IconButton, Menu, MenuItem, useIsPhone } from "../../../ui/index.ts";
+import { useDropTarget } from "../drag/useDropTarget.ts";
+import { isAbsence } from "../Unavailable.tsx";
+import styles from "./bar.module.css";
+
+interface Step {
+  url: string;
+  name: string;
+  /** If it is a folder. */
+  id?: string;
+}
+
+/** The way down to an item. What there is no room for goes in a menu. */
+export function Crumbs({ item }: { item: string }): ReactNode {
+  const me = useMe();
+  const room = useIsPhone() ? 1 : 3;
+  const { data, error } = useQuery({ ...trailQuery(item), placeholderData: keepPreviousData });
+  if (!data || isAbsence(error)) return null;
+  const entrance = entranceOf(data, me);
+  const folders = data.map((place) => ({ id: place.id, url: urls.folder(place.id), name: placeName(place, me) }));
+  const above: Step[] = entrance ? [entrance, ...folders] : folders;
+  const current = above.pop();
+  const folded = above.splice(0, Math.max(0, above.length - room));
+  return (
+    <nav aria-label={text.browser.bar.path} className={styles.crumbs}>
+      <ol>
+        {folded.length > 0 && (
+          <li className={styles.folded}>
+            <MenuTrigger>
+              <IconButton size="small" icon={Ellipsis} label={text.browser.bar.above} />
+              <Menu>
+                {folded.map(({ url, name }) => (
+                  <MenuItem key={url} href={url}>
+                    {name}
+                  </MenuItem>
+                ))}
+              </Menu>
+            </MenuTrigger>
+            <ChevronRight aria-hidden size={14} />
+          </li>
+        )}
+        {above.map((step) => (
+          <Crumb key={step.url} {...step} />
+        ))}
+        <li aria-current="page" className={styles.title}>
+          {current?.name}
+        </li>
+      </ol>
+    </nav>
+  );
+}
+
+function Crumb({ id, url, name }: Step): ReactNode {
+  const dropProps = useDropTarget(id === undefined ? undefined : { id, name });
+  return (
+    <li>
+      <span {...dropProps} className={styles.crumb}>
+        <Link href={url}>{name}</Link>
+      </span>
+      <ChevronRight aria-hidden size={14} />
+    </li>
+  );
+}

@@ -1,0 +1,48 @@
+import { useQuery } from "@tanstack/react-query";
+import { FolderOpen } from "lucide-react";
+import { type ReactNode, useMemo } from "react";
+import { Redirect, useParams } from "wouter";
+
+import { itemQuery, useMe } from "../../../api/index.ts";
+import { useAbilities } from "../../../abilities/index.ts";
+import { type Source, useListing } from "../../../items/listing.ts";
+import { type Place, placeName } from "../../../items/names.ts";
+import { urls } from "../../../navigation/urls.ts";
+import * as text from "../../../text/index.ts";
+import { EmptyState, ErrorState, LoadingState } from "../../../ui/index.ts";
+import { Browser } from "../list/Browser.tsx";
+import { LocationBar } from "../location/LocationBar.tsx";
+import { isAbsence, Unavailable } from "../Unavailable.tsx";
+
+/** `/folders/ID`, and `/` for the user's home. */
+export function FolderPage(): ReactNode {
+  const me = useMe();
+  const { id = me?.home ?? "" } = useParams();
+  return (
+    <>
+      <LocationBar item={id} />
+      <Folder key={id} id={id} />
+    </>
+  );
+}
+
+function Folder({ id }: { id: string }): ReactNode {
+  const me = useMe();
+  const source: Source = { kind: "folder", id };
+  const { data: folder, error, refetch } = useQuery(itemQuery(id));
+  const listing = useListing(source);
+
+  if (folder?.kind === "file") return <Redirect replace to={urls.file(id)} />;
+  if (isAbsence(error) || (folder && isAbsence(listing.error))) {
+    return <Unavailable title={text.browser.unavailable.folder} />;
+  }
+  if (!folder) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
+  return <Browser {...{ source, listing, folder }} title={placeName(folder, me)} empty={<Empty folder={folder} />} />;
+}
+
+function Empty({ folder }: { folder: Place }): ReactNode {
+  const here = useMemo(() => [folder], [folder]);
+  const { allowed } = useAbilities(here).can("createIn", here);
+  const { title, writable } = text.browser.emptyFolder;
+  return <EmptyState icon={FolderOpen} title={title} message={allowed ? writable : undefined} />;
+}

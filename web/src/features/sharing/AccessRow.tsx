@@ -1,0 +1,124 @@
+import { CalendarClock, Trash2 } from "lucide-react";
+import type { ReactNode } from "react";
+
+import { describeError, type Level } from "../../api/index.ts";
+import type { Verdict } from "../../abilities/index.ts";
+import { givingLevels, inheritedLevel, isBelow } from "../../access/levels.ts";
+import { LevelSelect } from "../../access/LevelSelect.tsx";
+import type { Sharing } from "../../access/review/ask.tsx";
+import { type Access, LINK, refreshAccess } from "../../access/shares.ts";
+import { EntityRow } from "../../entities/EntityRow.tsx";
+import type { Names } from "../../entities/names.ts";
+import * as text from "../../text/index.ts";
+import { IconButton, Notice, Spinner, useChange } from "../../ui/index.ts";
+import { askExpiry } from "./ExpiryDialog.tsx";
+import { proposeAdoption, proposeLevel, proposeRemoval } from "./proposeShare.ts";
+import { isKeeper, Reasons, Warnings } from "./Reasons.tsx";
+import { dropsExpiry } from "./temporary.ts";
+import styles from "./ShareList.module.css";
+
+interface Props extends Pick<Sharing, "item" | "mine"> {
+  access: Access;
+  names: Names;
+}
+
+interface Task {
+  run: () => Promise<unknown>;
+  /** The level that it sets, if it sets one. */
+  level?: Level;
+}
+
+export function AccessRow({ item, access, names, mine }: Props): ReactNode {
+  const words = text.sharing.row;
+  const { entity, explicit } = access;
+  const name = names.of(entity);
+  const sharing = { item, access, name, me: names.me, mine };
+  const inherited = inheritedLevel(access);
+  const isLink = entity === LINK;
+  const isFixed = isKeeper(item, access);
+  // Someone whose grants have all lapsed or expired has no access, but nobody has hidden the item from them.
+  const isUnset = access.level === "hidden" && !isLink && !hasHidingGrant(access);
+  const work = useChange(() => text.sharing.change.failedFor(name), {
+    mutationFn: ({ run }: Task) => run(),
+    // One at a time, so that the last choice is the one that holds.
+    scope: { id: `share ${item.id} ${entity}` },
+    onError: () => void refreshAccess(),
+  });
+  // A level on its way shows beside the spinner, so that the former one can be chosen again.
+  const shown = (work.isPending ? work.variables.level : undefined) ?? (isUnset ? null : access.level);
+
+  const remove = () => proposeRemoval(sharing);
+  const setLevel = (level: Level) => {
+    // At or below what is inherited no grant is made, so none can outlast an expiry.
+    const mayOutlast = isBelow(inherited, level) || explicit.some((grant) => !grant.expires_at);
+    if (mayOutlast && dropsExpiry(access, level)) return askExpiry(sharing, level);
+    // A grant of the inherited level would outlive the folder's share. A link need not be hidden to be off.
+    if (level === inherited && (level !== "hidden" || isLink)) return remove();
+    return proposeLevel(sharing, level);
+  };
+
+  const controls = (
+    <>
+      {work.isPending && <Spinner />}
+      {isFixed ? (
+        <span className={styles.fixed}>{text.sharing.levels[access.level]}</span>
+      ) : (
+        <>
+          <LevelSelect
+            aria-label={words.levelOf(name)}
+            isQuiet
+            className={styles.level}
+            levels={[...givingLevels(entity), "hidden"]}
+            hiddenAs={isLink ? { name: words.linkOff, means: words.linkOffMeans } : undefined}
+            value={shown}
+            placeholder={text.sharing.noAccess}
+            onChange={(level) => level !== shown && work.mutate({ level, run: () => setLevel(level) })}
+          />
+          <IconButton
+            icon={CalendarClock}
+            label={words.expiryOf(name)}
+            verdict={refusedIf(entity === names.me, words.ownExpiry)}
+            onPress={() => void askExpiry(sharing, access.level === "hidden" ? "read" : access.level)}
+          />
+        </>
+      )}
+      {(!isFixed || explicit.length > 0) && (
+        <IconButton
+          icon={Trash2}
+          label={words.remove(name)}
+          tooltip={words.removeLeaves(inherited)}
+          verdict={refusedIf(
+            explicit.length === 0,
+            access.level === "hidden" ? words.nothingSet : words.nothingToRemove,
+          )}
+          onPress={() => work.mutate({ run: remove })}
+        />
+      )}
+    </>
+  );
+  const notices = (
+    <>
+      <Warnings access={access} names={names} />
+      {work.error && <Notice tone="error">{describeError(work.error)}</Notice>}
+    </>
+  );
+
+  return (
+    <EntityRow {...names.row(entity)} controls={controls} notices={notices}>
+      <Reasons
+        item={item}
+        access={access}
+        names={names}
+        onAdopt={(issuer) => work.mutate({ run: () => proposeAdoption(sharing, issuer) })}
+      />
+    </EntityRow>
+  );
+}
+
+function hasHidingGrant({ explicit, inherited }: Access): boolean {
+  return [...explicit, ...(inherited?.grants ?? [])].some((grant) => grant.restriction && grant.cap === "hidden");
+}
+
+function refusedIf(isRefused: boolean, reason: string): Verdict {
+  return isRefused ? { allowed: false, reason } : { allowed: true };
+}

@@ -1,0 +1,35 @@
+import { queryOptions } from "@tanstack/react-query";
+
+import { api, body, keys, type Me } from "../api/index.ts";
+import * as text from "../text/index.ts";
+import { type Source, urlOf } from "./listing.ts";
+import type { Place } from "./names.ts";
+
+/** The folders above an item, as far up as the user may see, and then the item itself. */
+export function trailQuery(id: string) {
+  return queryOptions({
+    queryKey: [...keys.item(id), "breadcrumbs"],
+    queryFn: async ({ signal }): Promise<Place[]> => {
+      const { items } = await body(api.GET("/api/items/{id}/breadcrumbs", { params: { path: { id } }, signal }));
+      return items.filter((mention) => "id" in mention);
+    },
+  });
+}
+
+/** A trail into someone else's files starts in mid-air. These are the lists by which the user came in. */
+const entrances = new Map<string, Source & { kind: "shared" }>();
+
+export function rememberEntrance(id: string, from: Source | undefined): void {
+  if (from?.kind === "shared") entrances.set(id, from);
+}
+
+/** The list of shared items that the top of `trail` was opened from, if it was. */
+export function entranceOf(trail: readonly Place[], me: Me | null): { url: string; name: string } | undefined {
+  const top = trail[0]?.id;
+  const source = top && entrances.get(top);
+  // A group's home has a place of its own in the sidebar.
+  if (!source || me?.groups.some(({ home }) => home === top)) return undefined;
+  if (!source.group) return { url: urlOf(source), name: text.shell.sharedWithMe };
+  const group = me?.groups.find(({ id }) => id === source.group);
+  return group && { url: urlOf(source), name: text.shell.sharedWithGroup(group.name) };
+}

@@ -1,0 +1,32 @@
+import { useLocation } from "wouter";
+
+import { type Item, keys, queryClient } from "../api/index.ts";
+import { isOfficeFile } from "../features/editor/index.ts";
+import { urls } from "../navigation/urls.ts";
+import * as text from "../text/index.ts";
+import { toast } from "../ui/index.ts";
+import type { Source } from "./listing.ts";
+import { rememberEntrance } from "./trail.ts";
+import { isInTrash } from "./trashed.ts";
+
+/** Kept with a page in the browser's history: the list that it was opened from. */
+export interface Arrival {
+  from?: Source;
+}
+
+/** Goes to an item of the list `from`. */
+export function useOpen(from: Source | undefined): (item: Item, options?: { replace: boolean }) => void {
+  const [, navigate] = useLocation();
+  return (item, options) => {
+    if (isInTrash(item)) {
+      toast(text.browser.openInTrash);
+      return;
+    }
+    rememberEntrance(item.id, from);
+    // Its page can be drawn at once, and will ask again.
+    queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
+    // Stepping through previews does not stop to start an editor.
+    const url = isOfficeFile(item) && !options?.replace ? urls.edit(item.id) : urls.item(item);
+    navigate(url, { ...options, state: { from } satisfies Arrival });
+  };
+}

@@ -1,0 +1,37 @@
+// Places in the shell that a page can fill.
+
+import { createContext, type ReactNode, use, useLayoutEffect } from "react";
+import { createPortal } from "react-dom";
+
+import { Store, useStore } from "../lib/store.ts";
+
+export interface Slots {
+  /** The middle of the top bar. */
+  header?: HTMLElement | null;
+  /** Above the sidebar's links. On a phone, it floats in the bottom corner. */
+  action?: HTMLElement | null;
+}
+
+interface Props {
+  name: keyof Slots;
+  children: ReactNode;
+}
+
+export const SlotsContext = createContext<Slots>({});
+
+const isFilled = { header: new Store(false), action: new Store(false) };
+
+export function Slot({ name, children }: Props): ReactNode {
+  const place = use(SlotsContext)[name];
+  useLayoutEffect(() => {
+    isFilled[name].set(true);
+    return () => isFilled[name].set(false);
+  }, [name]);
+  return place && createPortal(children, place);
+}
+
+/** What stands there while no page fills it, so that the shell does not shift from page to page. */
+export function SlotDefault({ name, children }: Props): ReactNode {
+  const place = use(SlotsContext)[name];
+  return !useStore(isFilled[name]) && place && createPortal(children, place);
+}
