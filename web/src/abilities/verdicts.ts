@@ -1,9 +1,10 @@
 // Puts each action to the engine, and its refusals into words.
 
 import * as text from "../text/index.ts";
+import type { Verdict } from "../ui/verdict.ts";
 import { MAX_IDS } from "./interests.ts";
 import type { Piece } from "./piece.ts";
-import type { Action, Target, Verdict } from "./types.ts";
+import type { Action, Target } from "./types.ts";
 
 /** The permit of the model that the origin asks for each action. */
 const PERMITS: Record<Action, string> = {

@@ -1,7 +1,8 @@
 import type { LucideIcon } from "lucide-react";
 
 import type { Item, Me } from "../api/index.ts";
-import type { Abilities, Action as Ability, Verdict } from "../abilities/index.ts";
+import type { Abilities, Action as Ability } from "../abilities/index.ts";
+import type { Verdict } from "../ui/index.ts";
 import type { Place } from "./names.ts";
 
 export type Items = readonly [Item, ...Item[]];

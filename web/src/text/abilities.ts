@@ -1,4 +1,3 @@
-import type { Action } from "../abilities/types.ts";
 import { formatList, formatNumber } from "./format.ts";
 
 const NAMED = 2;
@@ -48,7 +47,7 @@ export const abilities = {
     transfer: [(which) => `You can’t change the owner of ${which}.`, needs.owner],
     restore: [(which) => `You can’t restore ${which}.`, "Only what is in your trash can be restored."],
     purge: [(which) => `You can’t delete ${which} for good.`, "Only the owner can, from the trash."],
-  } satisfies Record<Action, [(which: string) => string, string]>,
+  } satisfies Record<string, [(which: string) => string, string]>,
 
   /** Causes that no level would mend. */
   because: {

@@ -1,6 +1,5 @@
-import type { Level } from "../api/types.ts";
 import { plural } from "./format.ts";
-import { sharing } from "./sharing.ts";
+import { type Level, sharing } from "./sharing.ts";
 
 export const groups = {
   title: "Groups",

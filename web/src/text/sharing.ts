@@ -1,13 +1,15 @@
-import type { Level } from "../api/types.ts";
 import { formatDateTime, formatList, plural } from "./format.ts";
 
-const levels: Record<Level, string> = {
+const levels = {
   hidden: "Hidden",
   read: "Read",
   write: "Write",
   admin: "Admin",
   owner: "Owner",
 };
+
+/** The levels that have a name here. A level of the API that has none fails to compile where it is shown. */
+export type Level = keyof typeof levels;
 
 export const sharing = {
   levels,

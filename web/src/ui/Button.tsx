@@ -2,11 +2,11 @@ import type { LucideIcon } from "lucide-react";
 import type { ReactNode, Ref } from "react";
 import * as Aria from "react-aria-components";
 
-import type { Verdict } from "../abilities/types.ts";
 import { classes } from "./classes.ts";
 import { Spinner } from "./Loading.tsx";
 import { toast } from "./toastQueue.ts";
 import { Tooltip } from "./Tooltip.tsx";
+import type { Verdict } from "./verdict.ts";
 import styles from "./Button.module.css";
 
 interface Look {

@@ -2,9 +2,9 @@ import { Check, type LucideIcon } from "lucide-react";
 import type { ComponentProps, ReactNode } from "react";
 import * as Aria from "react-aria-components";
 
-import type { Verdict } from "../abilities/types.ts";
 import { classes } from "./classes.ts";
 import { Popover, type PopoverProps } from "./Popover.tsx";
+import type { Verdict } from "./verdict.ts";
 import styles from "./Menu.module.css";
 
 // Each item has its own `onAction`, so that a refusal can withhold it.

@@ -21,3 +21,4 @@ export { copyText, toast, toastError, toastOn } from "./toastQueue.ts";
 export { useChange } from "./useChange.ts";
 export { useIsPhone } from "./useIsPhone.ts";
 export { useTitle } from "./useTitle.ts";
+export type { Verdict } from "./verdict.ts";

@@ -3,7 +3,6 @@ import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
 import { api, body, type Entity, useSignedInMe } from "../../api/index.ts";
-import type { Verdict } from "../../abilities/index.ts";
 import { levelsIn } from "../../access/review/outcome.ts";
 import { RevokeDialog } from "../../access/review/RevokeDialog.tsx";
 import type { Preview } from "../../access/shares.ts";
@@ -11,7 +10,7 @@ import { EntityRow } from "../../entities/EntityRow.tsx";
 import { isGroup, useNames } from "../../entities/names.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
-import { Badge, Button, IconButton, openDialog, toast } from "../../ui/index.ts";
+import { Badge, Button, IconButton, openDialog, toast, type Verdict } from "../../ui/index.ts";
 import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { ShareDialog } from "../sharing/index.ts";
 import { AddMemberDialog } from "./AddMemberDialog.tsx";

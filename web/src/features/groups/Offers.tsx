@@ -5,14 +5,13 @@ import { Crown } from "lucide-react";
 import { type ReactNode, useState } from "react";
 
 import { api, body, type Entity, type Group, type Level } from "../../api/index.ts";
-import type { Verdict } from "../../abilities/index.ts";
 import { givingLevels } from "../../access/levels.ts";
 import { LevelSelect } from "../../access/LevelSelect.tsx";
 import { ReviewDialog } from "../../access/review/ReviewDialog.tsx";
 import { refreshAccess } from "../../access/shares.ts";
 import { EntityPicker, NOBODY } from "../../entities/EntityPicker.tsx";
 import * as text from "../../text/index.ts";
-import { Button, Checkbox, openDialog, toast, toastError } from "../../ui/index.ts";
+import { Button, Checkbox, openDialog, toast, toastError, type Verdict } from "../../ui/index.ts";
 import { AnswerDialog } from "./AnswerDialog.tsx";
 import styles from "./Groups.module.css";
 

@@ -1,8 +1,9 @@
 import { useQuery } from "@tanstack/react-query";
 
 import { type Entity, type Item, itemQuery, type Level } from "../../api/index.ts";
-import { useAbilities, type Verdict } from "../../abilities/index.ts";
+import { useAbilities } from "../../abilities/index.ts";
 import { accessOf, sharesQuery } from "../../access/shares.ts";
+import type { Verdict } from "../../ui/index.ts";
 import type { GroupDetails } from "./queries.ts";
 
 interface Home {

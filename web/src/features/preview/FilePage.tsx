@@ -4,13 +4,21 @@ import { type ReactNode, useEffect, useMemo, useRef } from "react";
 import { Redirect, useParams } from "wouter";
 
 import { type Item, itemQuery } from "../../api/index.ts";
-import { useAbilities, useFollowAbsent, type Verdict } from "../../abilities/index.ts";
+import { useAbilities, useFollowAbsent } from "../../abilities/index.ts";
 import { previewUrl } from "../../items/content.ts";
 import { DetailsButton, DetailsPanel, showDetails } from "../../items/details/index.tsx";
 import { useOpen } from "../../items/useOpen.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
-import { ErrorState, IconButton, LoadingState, repeatable, useIsPhone, useTitle } from "../../ui/index.ts";
+import {
+  ErrorState,
+  IconButton,
+  LoadingState,
+  repeatable,
+  useIsPhone,
+  useTitle,
+  type Verdict,
+} from "../../ui/index.ts";
 import { ActionBar } from "../browser/actions/ActionBar.tsx";
 import { offersFor } from "../browser/actions/offers.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";

@@ -2,7 +2,6 @@ import { CalendarClock, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 
 import { describeError, type Level } from "../../api/index.ts";
-import type { Verdict } from "../../abilities/index.ts";
 import { givingLevels, inheritedLevel, isBelow } from "../../access/levels.ts";
 import { LevelSelect } from "../../access/LevelSelect.tsx";
 import type { Sharing } from "../../access/review/ask.tsx";
@@ -10,7 +9,7 @@ import { type Access, LINK, refreshAccess } from "../../access/shares.ts";
 import { EntityRow } from "../../entities/EntityRow.tsx";
 import type { Names } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
-import { IconButton, Notice, Spinner, useChange } from "../../ui/index.ts";
+import { IconButton, Notice, Spinner, useChange, type Verdict } from "../../ui/index.ts";
 import { askExpiry } from "./ExpiryDialog.tsx";
 import { proposeAdoption, proposeLevel, proposeRemoval } from "./proposeShare.ts";
 import { isKeeper, Reasons, Warnings } from "./Reasons.tsx";

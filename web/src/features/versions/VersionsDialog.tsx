@@ -3,10 +3,21 @@ import { Download } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 
 import { api, body, describeError, type Item, itemQuery, keys, refresh, type Schemas } from "../../api/index.ts";
-import { useAbilities, type Verdict } from "../../abilities/index.ts";
+import { useAbilities } from "../../abilities/index.ts";
 import { saveFrom } from "../../items/content.ts";
 import * as text from "../../text/index.ts";
-import { Badge, Button, Dialog, ErrorState, IconButton, Notice, Skeleton, toastError, useChange } from "../../ui/index.ts";
+import {
+  Badge,
+  Button,
+  Dialog,
+  ErrorState,
+  IconButton,
+  Notice,
+  Skeleton,
+  toastError,
+  useChange,
+  type Verdict,
+} from "../../ui/index.ts";
 import styles from "./Versions.module.css";
 
 const words = text.versions;

@@ -3,9 +3,9 @@ import { type ReactNode, useMemo, useState } from "react";
 import { MenuTrigger } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
-import { useAbilities, type Verdict } from "../../../abilities/index.ts";
+import { useAbilities } from "../../../abilities/index.ts";
 import * as text from "../../../text/index.ts";
-import { Button } from "../../../ui/index.ts";
+import { Button, type Verdict } from "../../../ui/index.ts";
 import { ActionMenu } from "./ActionMenu.tsx";
 import type { Offers } from "./offers.ts";
 import styles from "../Page.module.css";

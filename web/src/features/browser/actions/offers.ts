@@ -1,9 +1,8 @@
 import type { Item } from "../../../api/index.ts";
-import type { Verdict } from "../../../abilities/index.ts";
 import type { Action, Items, Offer, Scene } from "../../../items/actions.ts";
 import { isInTrash } from "../../../items/trashed.ts";
 import * as text from "../../../text/index.ts";
-import { toast, toastError } from "../../../ui/index.ts";
+import { toast, toastError, type Verdict } from "../../../ui/index.ts";
 import type { Table } from "./table.ts";
 import { forgetUndo } from "./undo.ts";
 

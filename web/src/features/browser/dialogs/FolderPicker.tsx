@@ -3,13 +3,13 @@ import { ArrowUp, FolderPlus } from "lucide-react";
 import { type ReactNode, useState } from "react";
 
 import { type Item, type Me, useMe } from "../../../api/index.ts";
-import { useAbilities, type Verdict } from "../../../abilities/index.ts";
+import { useAbilities } from "../../../abilities/index.ts";
 import type { Items } from "../../../items/actions.ts";
 import { urlOf } from "../../../items/listing.ts";
 import { type Place, placeName } from "../../../items/names.ts";
 import { trailQuery } from "../../../items/trail.ts";
 import * as text from "../../../text/index.ts";
-import { Button, Dialog, DialogActions, IconButton } from "../../../ui/index.ts";
+import { Button, Dialog, DialogActions, IconButton, type Verdict } from "../../../ui/index.ts";
 import { askNewFolder } from "../actions/edit.tsx";
 import { type Stop, stopAt, Stops, Subfolders } from "./Stops.tsx";
 import styles from "./dialogs.module.css";

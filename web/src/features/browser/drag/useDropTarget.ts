@@ -1,11 +1,11 @@
 import { type DOMAttributes, type DragEvent, useId, useMemo } from "react";
 import { useLocation } from "wouter";
 
-import { type Abilities, useAbilities, type Verdict } from "../../../abilities/index.ts";
+import { type Abilities, useAbilities } from "../../../abilities/index.ts";
 import type { Place } from "../../../items/names.ts";
 import { useStore } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
-import { toastError } from "../../../ui/index.ts";
+import { toastError, type Verdict } from "../../../ui/index.ts";
 import { useConfirmMove } from "../../sharing/index.ts";
 import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
