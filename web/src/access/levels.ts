@@ -1,7 +1,8 @@
 // The order of levels, to word a change as a gain or a loss and to fill menus. It decides nothing.
 
 import type { Entity, Level } from "../api/index.ts";
-import { type Access, LINK } from "./shares.ts";
+import { LINK } from "../entities/names.ts";
+import type { Access } from "./shares.ts";
 
 const ORDER: readonly Level[] = ["hidden", "read", "write", "admin", "owner"];
 

@@ -10,7 +10,6 @@ export type Grant = Schemas["GrantView"];
 export type GrantName = Schemas["GrantName"];
 export type Preview = Schemas["Preview"];
 
-export const LINK: Entity = "anonymous";
 
 const SHARE = "/api/items/{id}/shares/{entity}";
 const MAX_ADOPTED = 1000;

@@ -63,3 +63,8 @@ export function describeError(error: unknown): string {
   if (error.status === 404) return text.errors.notFound;
   return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;
 }
+
+/** Whether the server says that there is no such thing for this user. An id that is none is a 400. */
+export function isAbsence(error: unknown): boolean {
+  return hasStatus(error, 400, 401, 403, 404);
+}

@@ -1,5 +1,5 @@
 export { api, body } from "./client.ts";
-export { ApiError, describeError, hasStatus, isNameTaken } from "./errors.ts";
+export { ApiError, describeError, hasStatus, isAbsence, isNameTaken } from "./errors.ts";
 export { newIdempotencyKey } from "./idempotency.ts";
 export { useMe, useSignedInMe } from "./me.ts";
 export { itemQuery, keys, queryClient, refresh } from "./queries.ts";

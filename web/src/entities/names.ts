@@ -1,6 +1,8 @@
 import { type Entity, type Schemas, useSignedInMe } from "../api/index.ts";
-import { LINK } from "../access/shares.ts";
 import * as text from "../text/index.ts";
+
+/** The entity that stands for anyone who has an item's link, signed in or not. */
+export const LINK: Entity = "anonymous";
 
 /** The part of an answer that says who its entities are. */
 export interface Directory {
@@ -71,8 +73,4 @@ export function useMyEntity(): Entity {
 
 export function isGroup(entity: Entity): boolean {
   return entity.startsWith("group:");
-}
-
-export function itemName(item: Schemas["Mention"]): string {
-  return "name" in item ? item.name : text.sharing.hiddenItem;
 }

@@ -1,4 +1,4 @@
-import type { Item, Me } from "../api/index.ts";
+import type { Item, Me, Schemas } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
 /** As much of a folder as a breadcrumb or the sidebar knows. */
@@ -16,4 +16,8 @@ export function placeName({ id, name }: Place, me: Me | null): string {
 
 export function ownerName({ owner, owner_name }: Item, me: Me | null): string {
   return me && owner === `user:${me.id}` ? text.browser.me : (owner_name ?? text.browser.system);
+}
+
+export function itemName(item: Schemas["Mention"]): string {
+  return "name" in item ? item.name : text.sharing.hiddenItem;
 }

@@ -1,6 +1,7 @@
 import { type ReactNode, useId } from "react";
 
-import { itemName, type Names } from "../../entities/names.ts";
+import type { Names } from "../../entities/names.ts";
+import { itemName } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
 import { Checkbox } from "../../ui/index.ts";
 import { grantName, type Lapse, lapseKey, type Prospect } from "./outcome.ts";

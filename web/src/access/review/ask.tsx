@@ -1,17 +1,10 @@
 // The ways to ask before a share is changed. Each resolves to whether the change was made.
 
 import type { Entity, Item } from "../../api/index.ts";
+import { LINK } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { openDialog, toastOn } from "../../ui/index.ts";
-import {
-  type Access,
-  changeShare,
-  LINK,
-  type Preview,
-  previewShare,
-  refreshAccess,
-  type ShareChange,
-} from "../shares.ts";
+import { type Access, changeShare, type Preview, previewShare, refreshAccess, type ShareChange } from "../shares.ts";
 import { isLoss, tryPreview } from "./outcome.ts";
 import { ReviewDialog } from "./ReviewDialog.tsx";
 import { RevokeDialog } from "./RevokeDialog.tsx";

@@ -1,9 +1,10 @@
 // What a change has come to for the person that it is about, which is not always what was asked for.
 
 import type { Entity, Level } from "../../api/index.ts";
+import { LINK } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { isBelow } from "../levels.ts";
-import { LINK, type Preview, type ShareChange } from "../shares.ts";
+import type { Preview, ShareChange } from "../shares.ts";
 import { isLoss, levelsIn } from "./outcome.ts";
 
 const words = text.sharing.outcome;

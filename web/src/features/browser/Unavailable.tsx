@@ -1,16 +1,11 @@
 import { EyeOff } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 
-import { hasStatus, useMe } from "../../api/index.ts";
+import { useMe } from "../../api/index.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { EmptyState, LinkButton, useTitle } from "../../ui/index.ts";
 import styles from "./Page.module.css";
-
-/** Whether the server says that there is no such thing for this user. An id that is none is a 400. */
-export function isAbsence(error: unknown): boolean {
-  return hasStatus(error, 400, 401, 403, 404);
-}
 
 /** In place of what was revoked, trashed, or never there: the server does not say which. */
 export function Unavailable({ title, message = text.browser.unavailable.message }: Props): ReactNode {

@@ -4,7 +4,7 @@ import { Anchor, Ellipsis, RefreshCcw, Unlink } from "lucide-react";
 import { Fragment, type ReactNode, useState } from "react";
 
 import { type Entity, useSignedInMe } from "../../api/index.ts";
-import { LINK } from "../../access/shares.ts";
+import { LINK } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { Avatar, Button, classes } from "../../ui/index.ts";
 import { type End, extraText, grantsOf, type Path, type Pathway, shorten } from "./pathways.ts";

@@ -3,7 +3,7 @@ import { ChevronLeft, ChevronRight, X } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useRef } from "react";
 import { Redirect, useParams } from "wouter";
 
-import { type Item, itemQuery } from "../../api/index.ts";
+import { isAbsence, type Item, itemQuery } from "../../api/index.ts";
 import { useAbilities, useFollowAbsent } from "../../abilities/index.ts";
 import { previewUrl } from "../../items/content.ts";
 import { DetailsButton, DetailsPanel, showDetails } from "../../items/details/index.tsx";
@@ -26,7 +26,7 @@ import { ACTIONS } from "../browser/actions/table.ts";
 import { useScene } from "../browser/actions/useScene.ts";
 import { LocationBar } from "../browser/location/LocationBar.tsx";
 import pageStyles from "../browser/Page.module.css";
-import { isAbsence, Unavailable } from "../browser/Unavailable.tsx";
+import { Unavailable } from "../browser/Unavailable.tsx";
 import { isOfficeFile } from "../editor/index.ts";
 import { useNeighbours } from "./useNeighbours.ts";
 import { Viewer } from "./Viewer.tsx";

@@ -4,8 +4,8 @@ import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
 
 import type { Entity, Item, Level, Schemas } from "../../api/index.ts";
-import { type Access, type Grant, LINK } from "../../access/shares.ts";
-import { isGroup, type Names } from "../../entities/names.ts";
+import type { Access, Grant } from "../../access/shares.ts";
+import { isGroup, LINK, type Names } from "../../entities/names.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, Notice } from "../../ui/index.ts";

@@ -2,8 +2,8 @@ import { EyeOff, ShieldMinus, Trash2 } from "lucide-react";
 import type { ReactNode, Ref } from "react";
 
 import { type Item, type Schemas, useSignedInMe } from "../../api/index.ts";
-import { accessOf, LINK } from "../../access/shares.ts";
-import { useNames } from "../../entities/names.ts";
+import { accessOf } from "../../access/shares.ts";
+import { LINK, useNames } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { AccessRow } from "./AccessRow.tsx";

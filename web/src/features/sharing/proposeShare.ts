@@ -3,7 +3,8 @@
 import type { Entity, Item, Level } from "../../api/index.ts";
 import { inheritedLevel, isBelow } from "../../access/levels.ts";
 import { ask, askAboutBeneath, askIfSurprising, planOf, type Question, type Sharing } from "../../access/review/ask.tsx";
-import { adopt, LINK, previewAdoption, type ShareChange } from "../../access/shares.ts";
+import { adopt, previewAdoption, type ShareChange } from "../../access/shares.ts";
+import { LINK } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { chooseAfterwards, type Expiring, levelLeft, takesAway } from "./temporary.ts";
 

@@ -2,9 +2,9 @@ import { ChevronDown, ChevronUp, X } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 
 import { useStore } from "../../lib/store.ts";
+import { focusPage } from "../../navigation/focus.ts";
 import * as text from "../../text/index.ts";
 import { Button, IconButton } from "../../ui/index.ts";
-import { focusPage } from "../browser/list/useListFocus.ts";
 import { ClashDialog } from "./ClashDialog.tsx";
 import { question } from "./clashes.ts";
 import { clearQueue, isActive, type Queued } from "./queue.ts";

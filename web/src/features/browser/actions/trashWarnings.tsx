@@ -3,7 +3,7 @@
 import type { ReactNode } from "react";
 
 import { api, body, hasStatus, type Item, type Schemas } from "../../../api/index.ts";
-import { itemName } from "../../../entities/names.ts";
+import { itemName } from "../../../items/names.ts";
 import { Slots } from "../../../lib/semaphore.ts";
 import * as text from "../../../text/index.ts";
 import { confirm } from "../../../ui/index.ts";

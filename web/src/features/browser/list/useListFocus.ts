@@ -1,5 +1,6 @@
 import { type RefObject, useEffect, useRef } from "react";
 
+import { afterPaint } from "../../../navigation/focus.ts";
 import type { CursorHandle } from "./Cursor.tsx";
 
 interface ListFocus {
@@ -25,12 +26,6 @@ export function useListFocus(items: readonly unknown[] | undefined, hasSelection
   };
 }
 
-/** For what is outside the page, and has no more use for the focus. */
-export function focusPage(): void {
-  const find = (selector: string): HTMLElement | null => document.querySelector(selector);
-  afterPaint(() => (find("main [role=grid]") ?? find("main h1[tabindex]") ?? find("main"))?.focus());
-}
-
 function recover(cursor: ListFocus["cursor"], heading: ListFocus["heading"]): void {
   afterPaint(() => {
     const { activeElement, body } = document;
@@ -38,9 +33,4 @@ function recover(cursor: ListFocus["cursor"], heading: ListFocus["heading"]): vo
     if ((activeElement !== body && activeElement !== heading.current) || getSelection()?.type === "Range") return;
     (cursor.current ?? heading.current)?.focus();
   });
-}
-
-/** By then, a dialog that has closed has given the focus back. */
-function afterPaint(task: () => void): void {
-  requestAnimationFrame(() => setTimeout(task));
 }

@@ -3,14 +3,13 @@ import { ChevronRight, Ellipsis } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link, MenuTrigger } from "react-aria-components";
 
-import { useMe } from "../../../api/index.ts";
+import { isAbsence, useMe } from "../../../api/index.ts";
 import { placeName } from "../../../items/names.ts";
 import { entranceOf, trailQuery } from "../../../items/trail.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { IconButton, Menu, MenuItem, useIsPhone } from "../../../ui/index.ts";
 import { useDropTarget } from "../drag/useDropTarget.ts";
-import { isAbsence } from "../Unavailable.tsx";
 import styles from "./bar.module.css";
 
 interface Step {

@@ -3,7 +3,7 @@ import { FolderOpen } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Redirect, useParams } from "wouter";
 
-import { itemQuery, useMe } from "../../../api/index.ts";
+import { isAbsence, itemQuery, useMe } from "../../../api/index.ts";
 import { useAbilities } from "../../../abilities/index.ts";
 import { type Source, useListing } from "../../../items/listing.ts";
 import { type Place, placeName } from "../../../items/names.ts";
@@ -12,7 +12,7 @@ import * as text from "../../../text/index.ts";
 import { EmptyState, ErrorState, LoadingState } from "../../../ui/index.ts";
 import { Browser } from "../list/Browser.tsx";
 import { LocationBar } from "../location/LocationBar.tsx";
-import { isAbsence, Unavailable } from "../Unavailable.tsx";
+import { Unavailable } from "../Unavailable.tsx";
 
 /** `/folders/ID`, and `/` for the user's home. */
 export function FolderPage(): ReactNode {

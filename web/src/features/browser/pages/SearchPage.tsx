@@ -4,13 +4,13 @@ import { useLocation } from "wouter";
 import { useSearch } from "wouter/use-browser-location";
 
 import { type Source, useListing } from "../../../items/listing.ts";
+import { focusPage } from "../../../navigation/focus.ts";
 import { Slot } from "../../../navigation/slots.tsx";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { EmptyState } from "../../../ui/index.ts";
 import { usePageKeys } from "../actions/shortcuts.ts";
 import { Browser } from "../list/Browser.tsx";
-import { focusPage } from "../list/useListFocus.ts";
 import { SearchField } from "../location/SearchField.tsx";
 
 const TYPING_PAUSE_MS = 250;
