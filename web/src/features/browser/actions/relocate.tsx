@@ -5,7 +5,7 @@ import type { Place } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { confirm, openDialog, toast } from "../../../ui/index.ts";
-import { FolderPicker } from "../dialogs/index.tsx";
+import { FolderPicker } from "../dialogs/lazy.ts";
 
 export async function moveTo(items: Items, scene: Scene): Promise<void> {
   const folder = await openDialog<Place>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);

@@ -6,7 +6,7 @@ import { placeName } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { toast } from "../../../ui/index.ts";
-import { askName } from "../dialogs/index.tsx";
+import { askName } from "../dialogs/askName.tsx";
 import { confirmPurging, confirmTrashing } from "./trashWarnings.tsx";
 import { toastWithUndo } from "./undo.ts";
 

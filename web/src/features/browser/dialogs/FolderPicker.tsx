@@ -10,7 +10,7 @@ import { type Place, placeName } from "../../../items/names.ts";
 import { trailQuery } from "../../../items/trail.ts";
 import * as text from "../../../text/index.ts";
 import { Button, Dialog, DialogActions, IconButton, type Verdict } from "../../../ui/index.ts";
-import { askNewFolder } from "../actions/edit.tsx";
+import { askNewFolder } from "./askName.tsx";
 import { type Stop, stopAt, Stops, Subfolders } from "./Stops.tsx";
 import styles from "./dialogs.module.css";
 

@@ -1,0 +1,20 @@
+import { api, body, type Item, newIdempotencyKey, promptly } from "../../../api/index.ts";
+import type { Place } from "../../../items/names.ts";
+import * as text from "../../../text/index.ts";
+import { openDialog } from "../../../ui/index.ts";
+import { NameDialog, type NameQuestion } from "./NameDialog.tsx";
+
+/** This one is not lazy: after F2, what is typed at once must reach it, and not the list. */
+export function askName(question: NameQuestion): Promise<Item | undefined> {
+  return openDialog<Item>((close) => <NameDialog {...question} onClose={close} />);
+}
+
+export function askNewFolder(parent: Place): Promise<Item | undefined> {
+  const folder = { parent: parent.id, kind: "folder", idempotency_key: newIdempotencyKey() } as const;
+  return askName({
+    title: text.actions.newFolder,
+    action: text.actions.create,
+    initial: { name: text.actions.untitledFolder, kind: "folder" },
+    save: (name) => body(api.POST("/api/items", { body: { ...folder, name }, ...promptly })),
+  });
+}
