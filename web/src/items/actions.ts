@@ -3,7 +3,6 @@ import type { LucideIcon } from "lucide-react";
 import type { Item, Me } from "../api/index.ts";
 import type { Abilities, Action as Ability } from "../abilities/index.ts";
 import type { Verdict } from "../ui/index.ts";
-import type { Place } from "./names.ts";
 
 export type Items = readonly [Item, ...Item[]];
 
@@ -38,7 +37,6 @@ export interface Scene {
   /** Selects these items, if the page lists them, and gives the first the focus. */
   reveal: (ids: readonly string[]) => void;
   showDetails: (items: Items) => void;
-  confirmMove: (items: readonly Item[], folder: Place) => Promise<boolean>;
   /** Called when an action is over, as it may have taken away what had the focus. */
   settle?: () => void;
 }

@@ -9,15 +9,12 @@ import { FolderPicker } from "../dialogs/lazy.ts";
 
 export async function moveTo(items: Items, scene: Scene): Promise<void> {
   const folder = await openDialog<Place>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);
-  if (folder) await move(items, folder, scene);
+  if (folder) await move(items, folder, scene.navigate);
 }
 
-export async function move(
-  items: readonly Item[],
-  folder: Place,
-  { confirmMove, navigate }: Pick<Scene, "confirmMove" | "navigate">,
-): Promise<void> {
+export async function move(items: readonly Item[], folder: Place, navigate: Scene["navigate"]): Promise<void> {
   const elsewhere = items.filter((item) => item.parent !== folder.id);
+  const { confirmMove } = await import("../../../access/review/confirmMove.tsx");
   if (!(await confirmMove(elsewhere, folder))) return;
   const moving = (on_clash: "refuse" | "keep_both") => ({ id }: Item) =>
     api.PATCH("/api/items/{id}", { params: { path: { id } }, body: { parent: folder.id, on_clash } });

@@ -6,7 +6,6 @@ import type { Place } from "../../../items/names.ts";
 import { useStore } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
 import { toastError, type Verdict } from "../../../ui/index.ts";
-import { useConfirmMove } from "../../sharing/index.ts";
 import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
 import { trash } from "../actions/trash.ts";
@@ -37,7 +36,6 @@ export function useDrops(place: Place | "trash" | undefined, abilities: Abilitie
   const current = useStore(prospect);
   const folder = place === "trash" ? undefined : place;
   const id = folder?.id;
-  const confirmMove = useConfirmMove();
   const [, navigate] = useLocation();
 
   const outcomeOf = (transfer: DataTransfer): Outcome | undefined => {
@@ -52,7 +50,7 @@ export function useDrops(place: Place | "trash" | undefined, abilities: Abilitie
     }
     const staysPut = items.some((item) => item.id === id) || items.every((item) => item.parent === id);
     if (!folder || staysPut) return undefined;
-    const perform = () => move(items, folder, { confirmMove, navigate });
+    const perform = () => move(items, folder, navigate);
     return { verdict: abilities.canMove(items, folder), description: drop.move(folder.name), perform };
   };
 
