@@ -8,6 +8,7 @@ import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
 import { NewButton } from "../features/browser/actions/NewButton.tsx";
 import { Bar } from "../features/browser/location/LocationBar.tsx";
 import { useOfferNotices } from "../features/groups/index.ts";
+import { stopUploads } from "../features/uploads/index.ts";
 import { SlotDefault, SlotsContext } from "../navigation/slots.tsx";
 import { urls } from "../navigation/urls.ts";
 import * as text from "../text/index.ts";
@@ -40,7 +41,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
         <div ref={setHeader} className={styles.headerSlot} />
         <AppsMenu />
         {me ? (
-          <ProfileMenu me={me} />
+          <ProfileMenu me={me} beforeSignOut={stopUploads} />
         ) : (
           <LinkButton variant="primary" href={urls.signInAndReturn()}>
             {text.shell.signIn}

@@ -10,7 +10,6 @@ import * as text from "../../text/index.ts";
 import { colorScheme, setColorScheme } from "../../ui/colorScheme.ts";
 import { Avatar, Button, Menu, MenuItem, MenuSection, MenuSeparator, openDialog, toastError } from "../../ui/index.ts";
 import { site } from "../../ui/site.ts";
-import { stopUploads } from "../uploads/index.ts";
 import styles from "./ProfileMenu.module.css";
 
 const InviteDialog = lazy(() => import("./InviteDialog.tsx"));
@@ -24,7 +23,13 @@ const SCHEMES = [
   ["system", Monitor],
 ] as const;
 
-export function ProfileMenu({ me }: { me: Me }): ReactNode {
+interface Props {
+  me: Me;
+  /** Runs before a sign-out, and cancels it by resolving to false. */
+  beforeSignOut: () => Promise<boolean>;
+}
+
+export function ProfileMenu({ me, beforeSignOut }: Props): ReactNode {
   const words = text.account;
   const entity = `user:${me.id}`;
   const [scheme, setScheme] = useState(colorScheme);
@@ -67,7 +72,7 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
           ))}
         </MenuSection>
         <MenuSeparator />
-        <MenuItem icon={LogOut} onAction={() => void leave()}>
+        <MenuItem icon={LogOut} onAction={() => void leave(beforeSignOut)}>
           {words.signOut}
         </MenuItem>
       </Menu>
@@ -75,8 +80,8 @@ export function ProfileMenu({ me }: { me: Me }): ReactNode {
   );
 }
 
-async function leave(): Promise<void> {
-  if (!(await stopUploads())) return;
+async function leave(beforeSignOut: Props["beforeSignOut"]): Promise<void> {
+  if (!(await beforeSignOut())) return;
   await signOut(urls.myFiles).catch((error: unknown) => toastError(error, text.account.signOutFailed));
 }
 
