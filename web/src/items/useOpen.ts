@@ -1,11 +1,11 @@
 import { useLocation } from "wouter";
 
 import { type Item, keys, queryClient } from "../api/index.ts";
-import { isOfficeFile } from "../features/editor/index.ts";
 import { urls } from "../navigation/urls.ts";
 import * as text from "../text/index.ts";
 import { toast } from "../ui/index.ts";
 import type { Source } from "./listing.ts";
+import { isOfficeFile } from "./officeFormats.ts";
 import { rememberEntrance } from "./trail.ts";
 import { isInTrash } from "./trashed.ts";
 

@@ -1,2 +1,1 @@
 export { NEW_DOCUMENTS, UNLOCK, useEditorStatus } from "./actions.ts";
-export { isOfficeFile } from "../../items/officeFormats.ts";

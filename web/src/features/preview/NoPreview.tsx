@@ -3,10 +3,10 @@ import type { ReactNode } from "react";
 
 import type { Item } from "../../api/index.ts";
 import { download } from "../../items/download.ts";
+import { isOfficeFile } from "../../items/officeFormats.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Button, EmptyState, LinkButton } from "../../ui/index.ts";
-import { isOfficeFile } from "../editor/index.ts";
 
 interface Props {
   file: Item;
