@@ -4,6 +4,8 @@ import reactHooks from "eslint-plugin-react-hooks";
 import globals from "globals";
 import ts from "typescript-eslint";
 
+import { layers } from "./web/eslint.layers.js";
+
 const WORD = "[value=/[A-Za-z]{2}/]";
 
 export default defineConfig(
@@ -42,6 +44,7 @@ export default defineConfig(
       ],
     },
   },
+  layers,
   {
     // Parts of these run in the page.
     files: ["tests/web/**"],
