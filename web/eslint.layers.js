@@ -44,8 +44,8 @@ const APP = ["app/sidebar", "app"];
 
 const PLAYGROUND = [
   "playground/controls",
-  "playground/sketch",
-  "playground/world",
+  "playground/workspace",
+  "playground/analysis",
   "playground/examples",
   "playground/editor",
   "playground/pictures",

@@ -1,5 +1,5 @@
 import { expect, screenshot } from "./support/index.js";
-import { test } from "./support/regulars.js";
+import { test } from "./support/shared-users.js";
 import {
   act,
   button,

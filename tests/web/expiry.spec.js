@@ -1,7 +1,7 @@
 // Temporary access neither becomes permanent nor takes anything away unasked, by whichever way it is changed.
 
 import { expect } from "./support/index.js";
-import { test } from "./support/regulars.js";
+import { test } from "./support/shared-users.js";
 import { button, choose, dialogNamed, entry, levelOf, list, openSharing, outage, pick } from "./support/sharing.js";
 
 const UNTIL_2098 = { expires_at: "2098-06-01T00:00:00Z" };

@@ -1,6 +1,6 @@
 import { toast } from "./support/files.js";
 import { expect, screenshot } from "./support/index.js";
-import { test } from "./support/regulars.js";
+import { test } from "./support/shared-users.js";
 import { button, choose, dialogNamed, entry, inspect, levelOf, list, lookAgain, outage, pick } from "./support/sharing.js";
 
 test("adding a member shows the old grants that come back, and keeps the level that they have", async ({

@@ -2,7 +2,7 @@
 
 import { toast } from "./support/files.js";
 import { expect, PHONE, screenshot } from "./support/index.js";
-import { test } from "./support/regulars.js";
+import { test } from "./support/shared-users.js";
 import {
   act,
   button,

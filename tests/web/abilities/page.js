@@ -1,6 +1,6 @@
 // The web app's own store and verdicts, with the real WASM, as one user's page would run them.
 
-import { Interests } from "../../../web/src/abilities/interests.ts";
+import { Subscriptions } from "../../../web/src/abilities/subscriptions.ts";
 import { pieceLoader } from "../../../web/src/abilities/loader.ts";
 import { PieceStore } from "../../../web/src/abilities/store.ts";
 import { can, canManage, canMove } from "../../../web/src/abilities/verdicts.ts";
@@ -9,7 +9,7 @@ export class Page {
   /** The text of every piece that it was sent. */
   received = [];
   isOffline = false;
-  #interests = new Interests();
+  #subscriptions = new Subscriptions();
   #withdrawals = [];
 
   constructor(account) {
@@ -24,13 +24,13 @@ export class Page {
       this.received.push(answer);
       return JSON.parse(answer);
     };
-    this.store = new PieceStore(this.#interests, pieceLoader({ model: () => text("GET", "model"), abilities }));
+    this.store = new PieceStore(this.#subscriptions, pieceLoader({ model: () => text("GET", "model"), abilities }));
   }
 
   /** Resolves once there are answers for them, or it has failed to get any. */
   show(items, groups = []) {
-    this.#withdrawals.push(this.#interests.add({ items, groups }));
-    return this.until(() => this.store.hasFailed || [...items, ...groups].every(({ id }) => this.store.about(id)));
+    this.#withdrawals.push(this.#subscriptions.add({ items, groups }));
+    return this.until(() => this.store.hasFailed || [...items, ...groups].every(({ id }) => this.store.pieceFor(id)));
   }
 
   /** Tries `condition` now, and whenever the page would be drawn again. */

@@ -66,8 +66,8 @@ test("items are asked about in batches, and only once", async () => {
   assert.deepEqual(page.canMove([file], target), { allowed: true });
 
   page.store.reload();
-  const old = page.store.about(file.id);
-  await page.until(() => page.store.about(file.id) !== old);
+  const old = page.store.pieceFor(file.id);
+  await page.until(() => page.store.pieceFor(file.id) !== old);
   assert.equal(page.received.length, 4);
   assert.deepEqual(page.canMove([file], target), { allowed: true });
 });

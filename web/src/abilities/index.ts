@@ -1,2 +1,2 @@
-export { useAbilities, useFollowAbsent, useFollowChanges, useFollowListing, useGroupAbilities } from "./hooks.ts";
+export { useAbilities, useGroupAbilities, useWatchChanges, useWatchListing, useWatchMissing } from "./hooks.ts";
 export type { Abilities, Action } from "./types.ts";

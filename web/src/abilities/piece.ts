@@ -46,12 +46,12 @@ export class Piece {
   }
 
   /** The folder itself, and those above it that this user could move. */
-  around(folder: string): Set<string> {
-    const around = new Set<string>();
-    for (let id = folder as string | undefined; id && !around.has(id); id = this.#enclosedBy.get(id)) {
-      around.add(id);
+  selfAndAncestors(folder: string): Set<string> {
+    const ids = new Set<string>();
+    for (let id = folder as string | undefined; id && !ids.has(id); id = this.#enclosedBy.get(id)) {
+      ids.add(id);
     }
-    return around;
+    return ids;
   }
 
   /** The permit that the origin asks for to move this item there. */

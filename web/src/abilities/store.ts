@@ -1,7 +1,7 @@
 // Keeps the pieces that cover what is on screen.
 
-import { batches, type Interests } from "./interests.ts";
 import type { Piece, Query } from "./piece.ts";
+import { batches, type Subscriptions } from "./subscriptions.ts";
 import type { Pieces } from "./verdicts.ts";
 
 /** With this many, the next page of a listing is fetched together with all before it. */
@@ -14,7 +14,7 @@ export class PieceStore implements Pieces {
   /** Goes up whenever a verdict may have changed. */
   version = 1;
 
-  readonly #interests: Interests;
+  readonly #subscriptions: Subscriptions;
   readonly #load: (query: Query) => Promise<Piece>;
   readonly #listeners = new Set<() => void>();
   /** The newest first. */
@@ -23,25 +23,25 @@ export class PieceStore implements Pieces {
   #isStale = false;
   #isLoading = false;
   #couldNotLoad = false;
-  #isOutOfTouch = false;
+  #isDisconnected = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(interests: Interests, load: (query: Query) => Promise<Piece>) {
-    this.#interests = interests;
+  constructor(subscriptions: Subscriptions, load: (query: Query) => Promise<Piece>) {
+    this.#subscriptions = subscriptions;
     this.#load = load;
-    interests.subscribe(() => {
+    subscriptions.subscribe(() => {
       // After a failure the timer tries again, or every render would.
       if (!this.#couldNotLoad) void this.#catchUp();
     });
   }
 
   get hasFailed(): boolean {
-    return this.#couldNotLoad || this.#isOutOfTouch;
+    return this.#couldNotLoad || this.#isDisconnected;
   }
 
-  about(id: string): Piece | undefined {
+  pieceFor(id: string): Piece | undefined {
     const piece = this.#pieces.find(({ asked }) => asked.has(id));
-    return piece && !this.#isOutOfTouch && Date.now() < piece.expiresAt ? piece : undefined;
+    return piece && !this.#isDisconnected && Date.now() < piece.expiresAt ? piece : undefined;
   }
 
   subscribe = (listener: () => void): (() => void) => {
@@ -64,9 +64,9 @@ export class PieceStore implements Pieces {
   }
 
   /** While changes cannot be heard of, nothing is answered. */
-  setOutOfTouch(isOutOfTouch: boolean): void {
-    if (isOutOfTouch === this.#isOutOfTouch) return;
-    this.#isOutOfTouch = isOutOfTouch;
+  setDisconnected(isDisconnected: boolean): void {
+    if (isDisconnected === this.#isDisconnected) return;
+    this.#isDisconnected = isDisconnected;
     this.#publish();
   }
 
@@ -90,7 +90,7 @@ export class PieceStore implements Pieces {
 
   /** More files are fetched by themselves. A new destination must join every piece. */
   #plan(): { query: Query; isWhole: boolean } | undefined {
-    const query = this.#interests.query();
+    const query = this.#subscriptions.query();
     const isMissing = (id: string) => !this.#pieces.some(({ asked }) => asked.has(id));
     const lacksDestination = this.#pieces.some((piece) => query.destinations.some((id) => !piece.destinations.has(id)));
     const missing = { ...query, items: query.items.filter(isMissing), groups: query.groups.filter(isMissing) };

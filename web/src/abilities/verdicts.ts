@@ -2,8 +2,8 @@
 
 import * as text from "../text/index.ts";
 import type { Verdict } from "../ui/verdict.ts";
-import { MAX_IDS } from "./interests.ts";
 import type { Piece } from "./piece.ts";
+import { MAX_IDS } from "./subscriptions.ts";
 import type { Action, Target } from "./types.ts";
 
 /** The permit of the model that the origin asks for each action. */
@@ -29,7 +29,7 @@ const ALLOWED: Verdict = { allowed: true };
 /** Where verdicts come from. */
 export interface Pieces {
   /** The newest unexpired piece that was asked about `id`. */
-  about(id: string): Piece | undefined;
+  pieceFor(id: string): Piece | undefined;
   /** Why there may be none. */
   readonly hasFailed: boolean;
 }
@@ -44,16 +44,16 @@ export function canMove(pieces: Pieces, items: readonly Target[], folder: Target
   return withPieces(pieces, items, (entries) => {
     const movable = permitted("move", entries);
     if (!movable.allowed) return movable;
-    const around = new Set<string>();
+    const enclosingIds = new Set<string>();
     for (const piece of new Set(entries.map(({ piece }) => piece))) {
       if (!piece.destinations.has(folder.id)) {
         return piece.destinations.size < MAX_IDS ? unknown(pieces) : refusal(text.abilities.tooManyFolders);
       }
       const writable = permitted("createIn", [{ item: folder, piece }]);
       if (!writable.allowed) return writable;
-      for (const id of piece.around(folder.id)) around.add(id);
+      for (const id of piece.selfAndAncestors(folder.id)) enclosingIds.add(id);
     }
-    const enclosing = items.find(({ id }) => around.has(id));
+    const enclosing = items.find(({ id }) => enclosingIds.has(id));
     if (enclosing) return refusal(text.abilities.intoItself(text.abilities.which([enclosing], 1)));
 
     const refused = entries.filter(({ item, piece }) => !piece.holds(piece.permitToMove(item.id, folder.id), item.id));
@@ -62,7 +62,7 @@ export function canMove(pieces: Pieces, items: readonly Target[], folder: Target
 }
 
 export function canManage(pieces: Pieces, group: string): Verdict {
-  const piece = pieces.about(group);
+  const piece = pieces.pieceFor(group);
   if (!piece) return unknown(pieces);
   return piece.holds("manage", group, "Group") ? ALLOWED : refusal(text.abilities.onlyGroupOwner);
 }
@@ -75,7 +75,7 @@ interface Entry {
 function withPieces(pieces: Pieces, items: readonly Target[], decide: (entries: Entry[]) => Verdict): Verdict {
   const entries: Entry[] = [];
   for (const item of items) {
-    const piece = pieces.about(item.id);
+    const piece = pieces.pieceFor(item.id);
     if (!piece) return unknown(pieces);
     entries.push({ item, piece });
   }

@@ -4,70 +4,70 @@ import type { Query } from "@tanstack/react-query";
 
 import { api, body, onResume, queryClient } from "../api/index.ts";
 import { isSuspended } from "../api/suspension.ts";
-import { Follower } from "./follower.ts";
-import { Interests } from "./interests.ts";
 import { pieceLoader } from "./loader.ts";
+import { ChangePoller } from "./poller.ts";
 import { PieceStore } from "./store.ts";
+import { Subscriptions } from "./subscriptions.ts";
 
 /** A request that hangs must fail, or old answers would stand for as long. */
 const TIMEOUT_MS = 30_000;
 
 const INPUT_EVENTS = ["keydown", "pointerdown", "pointermove", "wheel", "focusin"];
 
-const patiently = () => ({ signal: AbortSignal.timeout(TIMEOUT_MS) });
+const withTimeout = () => ({ signal: AbortSignal.timeout(TIMEOUT_MS) });
 
-export const interests = new Interests();
+export const subscriptions = new Subscriptions();
 
 export const store = new PieceStore(
-  interests,
+  subscriptions,
   pieceLoader({
-    model: () => body(api.GET("/api/model", { parseAs: "text", ...patiently() })),
-    abilities: (query) => body(api.POST("/api/abilities", { body: query, ...patiently() })),
+    model: () => body(api.GET("/api/model", { parseAs: "text", ...withTimeout() })),
+    abilities: (query) => body(api.POST("/api/abilities", { body: query, ...withTimeout() })),
   }),
 );
 
 let isRefreshing = false;
 
-const follower = new Follower({
-  watch: () => interests.watch(),
+const poller = new ChangePoller({
+  watch: () => subscriptions.watch(),
   isVisible: () => !document.hidden && !isSuspended.get(),
-  ask: (watch, cursor) => body(api.POST("/api/changes", { body: { watch, cursor }, ...patiently() })),
+  ask: (watch, cursor) => body(api.POST("/api/changes", { body: { watch, cursor }, ...withTimeout() })),
   refresh: refreshAll,
-  report: (failure) => store.setOutOfTouch(failure !== undefined),
+  report: (failure) => store.setDisconnected(failure !== undefined),
 });
 
 api.use({
   onResponse({ response }) {
     const revision = response.headers.get("Stile-Revision");
-    if (revision) follower.saw(revision);
+    if (revision) poller.noteRevision(revision);
   },
 });
 
 /** Gives the function that stops it. */
-export function follow(): () => void {
-  document.addEventListener("visibilitychange", follower.askSoon);
-  for (const type of INPUT_EVENTS) document.addEventListener(type, follower.noteInput, { capture: true, passive: true });
+export function startPolling(): () => void {
+  document.addEventListener("visibilitychange", poller.askSoon);
+  for (const type of INPUT_EVENTS) document.addEventListener(type, poller.noteInput, { capture: true, passive: true });
   const stops = [
-    follower.start(),
+    poller.start(),
     // What was fetched as the session ended may be what a visitor sees.
     onResume(() => void refreshAll()),
-    onResume(follower.askSoon),
-    interests.subscribe(follower.askIfWatchChanged),
+    onResume(poller.askSoon),
+    subscriptions.subscribe(poller.askIfWatchChanged),
     // Whatever else invalidates a query has just written, which may change what this user can do.
     queryClient.getQueryCache().subscribe((event) => {
-      if (!isRefreshing && event.type === "updated" && event.action.type === "invalidate") follower.askSoon();
+      if (!isRefreshing && event.type === "updated" && event.action.type === "invalidate") poller.askSoon();
     }),
   ];
   return () => {
-    document.removeEventListener("visibilitychange", follower.askSoon);
-    for (const type of INPUT_EVENTS) document.removeEventListener(type, follower.noteInput, { capture: true });
+    document.removeEventListener("visibilitychange", poller.askSoon);
+    for (const type of INPUT_EVENTS) document.removeEventListener(type, poller.noteInput, { capture: true });
     for (const stop of stops) stop();
   };
 }
 
 function refreshAll(): Promise<void> {
   store.reload();
-  return invalidate(({ meta }) => meta?.follows !== false);
+  return invalidate(({ meta }) => meta?.refetchOnChange !== false);
 }
 
 function invalidate(predicate: (query: Query) => boolean): Promise<void> {

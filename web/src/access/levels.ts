@@ -1,7 +1,7 @@
 // The order of levels, to word a change as a gain or a loss and to fill menus. It decides nothing.
 
 import type { Entity, Level } from "../api/index.ts";
-import { LINK } from "../entities/names.ts";
+import { ANONYMOUS } from "../entities/names.ts";
 import type { Access } from "./shares.ts";
 
 const ORDER: readonly Level[] = ["hidden", "read", "write", "admin", "owner"];
@@ -16,5 +16,5 @@ export function inheritedLevel({ inherited }: Access): Level {
 
 /** The levels that give `entity` something, of those that a share can have. */
 export function givingLevels(entity?: Entity): Level[] {
-  return entity === LINK ? ["read", "write"] : ["read", "write", "admin"];
+  return entity === ANONYMOUS ? ["read", "write"] : ["read", "write", "admin"];
 }

@@ -65,6 +65,6 @@ export function describeError(error: unknown): string {
 }
 
 /** Whether the server says that there is no such thing for this user. An id that is none is a 400. */
-export function isAbsence(error: unknown): boolean {
+export function isUnavailable(error: unknown): boolean {
   return hasStatus(error, 400, 401, 403, 404);
 }

@@ -1,8 +1,8 @@
 export { api, body } from "./client.ts";
-export { ApiError, describeError, hasStatus, isAbsence, isNameTaken } from "./errors.ts";
+export { ApiError, describeError, hasStatus, isNameTaken, isUnavailable } from "./errors.ts";
 export { newIdempotencyKey } from "./idempotency.ts";
 export { useMe, useSignedInMe } from "./me.ts";
 export { itemQuery, keys, queryClient, refresh } from "./queries.ts";
-export { promptly, STALL_MS } from "./send.ts";
+export { shortTimeout, STALL_MS } from "./send.ts";
 export { onResume, useUnsavedWork } from "./suspension.ts";
 export type * from "./types.ts";

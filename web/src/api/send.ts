@@ -12,7 +12,7 @@ export function send(request: Request): Promise<Response> {
 }
 
 /** An option for a write that takes the server no time: `api.POST(path, { body, ...promptly })`. */
-export const promptly = { fetch: (request: Request) => sendWithin(STALL_MS, request) };
+export const shortTimeout = { fetch: (request: Request) => sendWithin(STALL_MS, request) };
 
 /** Leaves `request` fit to be sent again. */
 async function sendWithin(milliseconds: number, request: Request): Promise<Response> {

@@ -9,7 +9,7 @@ import { isSuspended, unsavedWork, whenActive } from "./suspension.ts";
 import type { Me } from "./types.ts";
 
 /** With no cookie left a request is a visitor's, for whom things are forbidden or absent. */
-const SIGNS_OF_AN_END = [401, 403, 404];
+const SIGNED_OUT_STATUSES = [401, 403, 404];
 /** They go through during a suspension, since they are the way out of it. */
 const SESSION_ROUTES = ["/api/me", "/api/auth/login", "/api/auth/logout"];
 
@@ -17,15 +17,15 @@ const otherTabs = new BroadcastChannel("stile-session");
 
 let firstUser: string | undefined;
 /** How often other tabs have told of a new session, and how many of those the last answer came after. */
-const news = { heard: 0, checked: 0 };
+const broadcasts = { heard: 0, checked: 0 };
 
 /** Whom the page acts for. Null for a visitor. */
 export const meQuery = queryOptions({
   queryKey: keys.me,
   async queryFn({ signal }) {
-    const { heard } = news;
+    const { heard } = broadcasts;
     const me = await whoIsSignedIn(signal);
-    news.checked = heard;
+    broadcasts.checked = heard;
     return reconcile(me);
   },
 });
@@ -36,10 +36,10 @@ export function hasBeenSignedIn(): boolean {
 }
 
 /** After a form of this page has had the server set the cookie. */
-export async function enter(): Promise<void> {
+export async function completeSignIn(): Promise<void> {
   await queryClient.cancelQueries(meQuery);
   const me = await whoIsSignedIn();
-  queryClient.setQueryData(keys.me, adopt(me));
+  queryClient.setQueryData(keys.me, switchTo(me));
   tellOtherTabs();
 }
 
@@ -49,13 +49,13 @@ export function tellOtherTabs(): void {
 }
 
 otherTabs.addEventListener("message", () => {
-  news.heard++;
+  broadcasts.heard++;
   void refresh(keys.me);
 });
 
 // A visitor's page may have put off following a sign-in.
 unsavedWork.subscribe(() => {
-  if (unsavedWork.get() === 0 && known() === null) void refresh(keys.me);
+  if (unsavedWork.get() === 0 && currentUser() === null) void refresh(keys.me);
 });
 
 api.use({
@@ -64,9 +64,9 @@ api.use({
   },
   // Any request can be the first to learn that the session has ended. It has then changed nothing.
   async onResponse({ request, response, schemaPath, options }) {
-    if (SESSION_ROUTES.includes(schemaPath) || !known()) return undefined;
+    if (SESSION_ROUTES.includes(schemaPath) || !currentUser()) return undefined;
     let answer = response;
-    while (SIGNS_OF_AN_END.includes(answer.status) && (await suspendIfSignedOut())) {
+    while (SIGNED_OUT_STATUSES.includes(answer.status) && (await suspendIfSignedOut())) {
       await whenUserIsKnown(request.signal);
       answer = await options.fetch(request);
     }
@@ -75,14 +75,14 @@ api.use({
   },
 });
 
-function known(): Me | null | undefined {
+function currentUser(): Me | null | undefined {
   return queryClient.getQueryData(keys.me);
 }
 
 /** Holds a request while the cookie is, or may be, another user's. Rejects if that cannot be found out. */
 async function whenUserIsKnown(signal: AbortSignal): Promise<void> {
   await whenActive(signal);
-  while (news.checked < news.heard) {
+  while (broadcasts.checked < broadcasts.heard) {
     try {
       await queryClient.query({ ...meQuery, staleTime: 0 });
     } catch (error) {
@@ -92,7 +92,7 @@ async function whenUserIsKnown(signal: AbortSignal): Promise<void> {
   }
 }
 
-function mustStay(): boolean {
+function mustKeepPage(): boolean {
   return unsavedWork.get() > 0 || isSuspended.get();
 }
 
@@ -102,29 +102,29 @@ async function whoIsSignedIn(signal?: AbortSignal): Promise<Me | null> {
     return data ?? null;
   } catch (error) {
     // Kratos wants a second factor, and the way there would leave the page.
-    if (hasStatus(error, 401) && mustStay()) return null;
+    if (hasStatus(error, 401) && mustKeepPage()) return null;
     throw error;
   }
 }
 
 async function suspendIfSignedOut(): Promise<boolean> {
-  if (!isSuspended.get() && mustStay()) {
+  if (!isSuspended.get() && mustKeepPage()) {
     const me = await whoIsSignedIn();
-    if (me?.id !== known()?.id) isSuspended.set(true);
+    if (me?.id !== currentUser()?.id) isSuspended.set(true);
   }
   return isSuspended.get();
 }
 
 /** A page with unsaved work stays that of whoever did the work. */
 function reconcile(me: Me | null): Me | null {
-  const before = known();
-  if (before === undefined || me?.id === before?.id || !mustStay()) return adopt(me);
+  const before = currentUser();
+  if (before === undefined || me?.id === before?.id || !mustKeepPage()) return switchTo(me);
   if (before) isSuspended.set(true);
   return before;
 }
 
-function adopt(me: Me | null): Me | null {
-  const before = known();
+function switchTo(me: Me | null): Me | null {
+  const before = currentUser();
   if (me?.id === before?.id) {
     if (isSuspended.get()) isSuspended.set(false);
     return me;

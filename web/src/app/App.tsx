@@ -7,7 +7,7 @@ import { hasStatus } from "../api/errors.ts";
 import { MeContext } from "../api/me.ts";
 import { queryClient } from "../api/queries.ts";
 import { meQuery } from "../api/session.ts";
-import { useFollowChanges } from "../abilities/index.ts";
+import { useWatchChanges } from "../abilities/index.ts";
 import { KratosSignIn } from "../features/auth/pages.ts";
 import { Suspension } from "../features/auth/Suspension.tsx";
 import { DropHint } from "../features/browser/drag/DropHint.tsx";
@@ -52,7 +52,7 @@ function Session(): ReactNode {
 
 function Pages(): ReactNode {
   const [path] = useLocation();
-  useFollowChanges();
+  useWatchChanges();
   return (
     <>
       <Routes />

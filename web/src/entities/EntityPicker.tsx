@@ -47,7 +47,7 @@ export function EntityPicker({
     queryFn: ({ signal }) => lookUp(q, signal),
     enabled: q !== "",
     placeholderData: keepPreviousData,
-    meta: { follows: false },
+    meta: { refetchOnChange: false },
   });
   const found = q === "" ? [] : (data?.matches ?? []);
   const matches = found.filter(({ entity }) => !without.includes(entity) && !(usersOnly && isGroup(entity)));

@@ -2,7 +2,7 @@ import { type Entity, type Schemas, useSignedInMe } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
 /** The entity that stands for anyone who has an item's link, signed in or not. */
-export const LINK: Entity = "anonymous";
+export const ANONYMOUS: Entity = "anonymous";
 
 /** The part of an answer that says who its entities are. */
 export interface Directory {
@@ -37,8 +37,8 @@ export function useNames({ names, emails = {} }: Directory): Names {
       namesakes(entity).map((other) => ({ entity: other, email: emails[other] })),
     );
   const plain = (entity: Entity) =>
-    entity === LINK ? text.sharing.row.link : (names[entity] ?? text.sharing.unknown);
-  const isAmbiguous = (entity: Entity) => entity !== LINK && entity !== me && namesakes(entity).length > 1;
+    entity === ANONYMOUS ? text.sharing.row.link : (names[entity] ?? text.sharing.unknown);
+  const isAmbiguous = (entity: Entity) => entity !== ANONYMOUS && entity !== me && namesakes(entity).length > 1;
   const of = (entity: Entity) =>
     isAmbiguous(entity) ? text.sharing.namesake(plain(entity), detail(entity)) : plain(entity);
   const title = (entity: Entity) => (entity === me ? text.sharing.yourself(of(entity)) : of(entity));
@@ -51,7 +51,7 @@ export function useNames({ names, emails = {} }: Directory): Names {
       entity,
       name: title(entity),
       heading: entity === me ? title(entity) : plain(entity),
-      detail: entity === LINK || entity === me ? undefined : detail(entity),
+      detail: entity === ANONYMOUS || entity === me ? undefined : detail(entity),
     }),
     compare: (a, b) => of(a.entity).localeCompare(of(b.entity)),
   };

@@ -4,8 +4,8 @@ import type { ReactNode } from "react";
 import { type Item, useMe } from "../api/index.ts";
 import * as text from "../text/index.ts";
 import { classes } from "../ui/index.ts";
-import { placeName } from "./names.ts";
-import { trailQuery } from "./trail.ts";
+import { breadcrumbsQuery } from "./breadcrumbs.ts";
+import { displayName } from "./names.ts";
 import styles from "./Location.module.css";
 
 /**
@@ -15,9 +15,9 @@ import styles from "./Location.module.css";
 export function Location({ item, className }: { item: Item; className?: string }): ReactNode {
   const { parent, folder_in_trash } = item;
   const me = useMe();
-  const { data, isError } = useQuery({ ...trailQuery(parent ?? ""), enabled: parent != null });
+  const { data, isError } = useQuery({ ...breadcrumbsQuery(parent ?? ""), enabled: parent != null });
   const folders = data && !isError ? data : [];
-  const names = folders.map((folder) => placeName(folder, me));
+  const names = folders.map((folder) => displayName(folder, me));
   const path = folder_in_trash ? text.browser.inTrashedFolder : text.browser.path(names);
   return (
     <span title={path} className={classes(styles.location, className)}>

@@ -16,7 +16,7 @@ import type { ReactNode } from "react";
 
 import * as text from "../text/index.ts";
 import { classes } from "../ui/index.ts";
-import { type FileType, fileType, type Typed } from "./fileTypes.ts";
+import { fileType, type FileType, type Typed } from "./fileTypes.ts";
 import styles from "./TypeBadge.module.css";
 
 const ICONS: Record<FileType, LucideIcon> = {

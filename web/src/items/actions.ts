@@ -1,33 +1,33 @@
 import type { LucideIcon } from "lucide-react";
 
 import type { Item, Me } from "../api/index.ts";
-import type { Abilities, Action as Ability } from "../abilities/index.ts";
+import type { Abilities, Action } from "../abilities/index.ts";
 import type { Verdict } from "../ui/index.ts";
 
 export type Items = readonly [Item, ...Item[]];
 
 /** Something that can be done to items. Menus, toolbars and shortcuts are all made from these. */
-export interface Action {
+export interface ItemAction {
   label: string;
   icon: LucideIcon;
   /** What the engine must allow on every item. */
-  needs?: Ability;
+  needs?: Action;
   /** A refusal that has nothing to do with permissions, such as of too many items. */
-  objection?: (items: Items) => string | undefined;
+  disabledReason?: (items: Items) => string | undefined;
   /** Whether it makes any sense for these items. If not it is left out, where a refusal is greyed out. */
-  fits?: (items: Items, scene: Scene) => boolean;
+  appliesTo?: (items: Items, context: ActionContext) => boolean;
   /** It is for items in the trash, which no other action is. */
   isForTrash?: boolean;
   /** It has a button of its own in toolbars, on wide screens or on all. */
   button?: "wide" | "always";
   shortcut?: Shortcut;
-  run: (items: Items, scene: Scene) => unknown;
+  run: (items: Items, context: ActionContext) => unknown;
 }
 
 export type Shortcut = "F2" | "Delete" | `Alt+${string}`;
 
 /** The page on which an action is taken. */
-export interface Scene {
+export interface ActionContext {
   me: Me | null;
   abilities: Abilities;
   /** The folder or file that the page is about. */
@@ -38,12 +38,12 @@ export interface Scene {
   reveal: (ids: readonly string[]) => void;
   showDetails: (items: Items) => void;
   /** Called when an action is over, as it may have taken away what had the focus. */
-  settle?: () => void;
+  onSettled?: () => void;
 }
 
 /** An action, as it stands for some items. */
-export interface Offer {
-  action: Action;
+export interface BoundAction {
+  action: ItemAction;
   verdict: Verdict;
   /** Does it, or says why not. */
   run: () => void;

@@ -1,5 +1,5 @@
 import { isNameTaken, type Item, keys, refresh } from "../api/index.ts";
-import { Slots } from "../lib/semaphore.ts";
+import { Semaphore } from "../lib/semaphore.ts";
 import * as text from "../text/index.ts";
 import { toast, toastError } from "../ui/index.ts";
 
@@ -15,9 +15,9 @@ export async function attemptEach(
   atOnce = AT_ONCE,
 ): Promise<Item[]> {
   if (items.length > MANY) toast(text.actions.working(items));
-  const slots = new Slots(atOnce);
+  const semaphore = new Semaphore(atOnce);
   const failures = new Map<Item, unknown>();
-  const attempt = (item: Item) => slots.run(() => task(item)).catch((error: unknown) => failures.set(item, error));
+  const attempt = (item: Item) => semaphore.run(() => task(item)).catch((error: unknown) => failures.set(item, error));
   await Promise.all(items.map(attempt));
   const [error] = failures.values();
   if (failures.size > 0) toastError(error, describeFailure([...failures.keys()]));

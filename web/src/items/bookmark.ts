@@ -3,7 +3,7 @@
 import { type RefObject, useEffect, useLayoutEffect, useRef, useState } from "react";
 import type { ListState } from "react-aria-components";
 
-import { keepInTab, keptInTab } from "../lib/tabStorage.ts";
+import { loadFromTab, saveInTab } from "../lib/tabStorage.ts";
 import type { Listing } from "./listing.ts";
 
 /** A row, and not a scroll position, so that it holds when items have come or gone above it. */
@@ -16,8 +16,8 @@ interface Bookmark {
 }
 
 /** Makes the list at the URL `place` open at this item's row. */
-export function bookmarkRow(place: string, id: string): void {
-  keepInTab(keyOf(place), { index: 0, offset: 0, ...bookmarkOf(place), id });
+export function bookmarkRow(listUrl: string, id: string): void {
+  saveInTab(keyOf(listUrl), { index: 0, offset: 0, ...bookmarkOf(listUrl), id });
 }
 
 /**
@@ -25,7 +25,7 @@ export function bookmarkRow(place: string, id: string): void {
  * the bookmarked row is the list's current one.
  */
 export function useBookmark(
-  place: string,
+  listUrl: string,
   grid: RefObject<HTMLElement | null>,
   { collection, selectionManager: manager }: ListState<unknown>,
   { items = [], hasMore, loadMore, error }: Listing,
@@ -35,7 +35,7 @@ export function useBookmark(
 
   useEffect(() => {
     if (!isSeeking) return;
-    const bookmark = bookmarkOf(place);
+    const bookmark = bookmarkOf(listUrl);
     const hasUserMoved = manager.focusedKey !== null || (grid.current?.scrollTop ?? 0) > 0;
     if (!bookmark || hasUserMoved) {
       setSeeking(false);
@@ -53,7 +53,7 @@ export function useBookmark(
     manager.setFocusedKey(item.id);
     setSeeking(false);
     setReached({ ...bookmark, id: item.id });
-  }, [isSeeking, place, items, hasMore, loadMore, error, collection, manager, grid]);
+  }, [isSeeking, listUrl, items, hasMore, loadMore, error, collection, manager, grid]);
 
   useEffect(() => {
     // By the next frame the row has been laid out.
@@ -68,13 +68,13 @@ export function useBookmark(
   useLayoutEffect(() => {
     if (isSeeking) return undefined;
     const element = grid.current;
-    const save = (): void => keepInTab(keyOf(place), element ? bookmarkIn(element, current.current) : undefined);
+    const save = (): void => saveInTab(keyOf(listUrl), element ? bookmarkIn(element, current.current) : undefined);
     addEventListener("pagehide", save);
     return () => {
       removeEventListener("pagehide", save);
       save();
     };
-  }, [place, grid, isSeeking]);
+  }, [listUrl, grid, isSeeking]);
 
   return isSeeking;
 }
@@ -101,10 +101,10 @@ function scrollTo(grid: HTMLElement | null, { id, offset }: Bookmark): void {
   grid.scrollTop += row.getBoundingClientRect().top - grid.getBoundingClientRect().top - offset;
 }
 
-function bookmarkOf(place: string): Bookmark | undefined {
-  return (keptInTab(keyOf(place)) as Bookmark | null) ?? undefined;
+function bookmarkOf(listUrl: string): Bookmark | undefined {
+  return (loadFromTab(keyOf(listUrl)) as Bookmark | null) ?? undefined;
 }
 
-function keyOf(place: string): string {
-  return `stile.bookmark ${place}`;
+function keyOf(listUrl: string): string {
+  return `stile.bookmark ${listUrl}`;
 }

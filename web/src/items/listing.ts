@@ -4,12 +4,12 @@ import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { useMemo } from "react";
 
 import { api, body, type Item, keys, type Me, type Schemas, useMe } from "../api/index.ts";
-import { useFollowListing } from "../abilities/index.ts";
+import { useWatchListing } from "../abilities/index.ts";
 import { urls } from "../navigation/urls.ts";
 import { type Order, useOrdering } from "./ordering.ts";
 import { parseTerms } from "./searchTerms.ts";
 
-export type Source =
+export type ListSource =
   | { kind: "folder"; id: string }
   | { kind: "shared"; group?: string }
   | { kind: "search"; query: string }
@@ -30,10 +30,10 @@ export interface Listing {
 /** The first page is quick to come. Whoever scrolls past it is likely to go far. */
 const PAGE_SIZES = { first: 200, later: 1000 };
 
-export function useListing(source: Source | undefined): Listing {
+export function useListing(source: ListSource | undefined): Listing {
   const me = useMe();
   const { sort, order } = useOrdering(source?.kind === "trash");
-  useFollowListing(watched(source, me));
+  useWatchListing(watched(source, me));
   const query = useInfiniteQuery({
     queryKey: [...keys.items, "listing", source, sort, order],
     queryFn: ({ pageParam, signal }) => fetchPage(source, me, { sort, order, page_token: pageParam }, signal),
@@ -59,7 +59,7 @@ export function useListing(source: Source | undefined): Listing {
   };
 }
 
-export function urlOf(source: Source): string {
+export function urlOf(source: ListSource): string {
   switch (source.kind) {
     case "folder":
       return urls.folder(source.id);
@@ -73,7 +73,7 @@ export function urlOf(source: Source): string {
 }
 
 /** A search's results are followed one by one, so a new match shows only when it is run again. */
-function watched(source: Source | undefined, me: Me | null): Schemas["Listing"] | undefined {
+function watched(source: ListSource | undefined, me: Me | null): Schemas["Listing"] | undefined {
   if (source?.kind === "folder") return { folder: source.id };
   if (source?.kind === "shared" && me) return { shared: source.group ? `group:${source.group}` : `user:${me.id}` };
   return source?.kind === "trash" ? "trash" : undefined;
@@ -82,7 +82,7 @@ function watched(source: Source | undefined, me: Me | null): Schemas["Listing"] 
 type Page = Schemas["Page"];
 
 async function fetchPage(
-  source: Source | undefined,
+  source: ListSource | undefined,
   me: Me | null,
   paging: Order & { page_token?: string },
   signal: AbortSignal,

@@ -2,13 +2,13 @@ import type { Item, Me, Schemas } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
 /** As much of a folder as a breadcrumb or the sidebar knows. */
-export interface Place {
+export interface FolderRef {
   readonly id: string;
   readonly name: string;
 }
 
 /** A home goes by the name that the sidebar gives it. */
-export function placeName({ id, name }: Place, me: Me | null): string {
+export function displayName({ id, name }: FolderRef, me: Me | null): string {
   if (id === me?.home) return text.shell.myFiles;
   const group = me?.groups.find((it) => it.home === id);
   return group ? text.shell.groupFiles(group.name) : name;

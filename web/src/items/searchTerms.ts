@@ -2,7 +2,7 @@ import type { Me } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
 /** What the bar's text asks for. */
-export interface Terms {
+export interface SearchTerms {
   /** Words of the name, after those of its folders: `plans/budget 24`. */
   readonly words: string;
   readonly tags: readonly string[];
@@ -10,7 +10,7 @@ export interface Terms {
 
 const TAG = /(?<=^|\s)tag:(?:"((?:[^"]|"")*)"?|(\S*))/gi;
 
-export function parseTerms(query: string, me: Me | null): Terms {
+export function parseTerms(query: string, me: Me | null): SearchTerms {
   const tags = [...query.matchAll(TAG)].map(([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain ?? "");
   const words = query.replace(TAG, "").trim();
   return {

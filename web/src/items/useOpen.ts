@@ -4,29 +4,29 @@ import { type Item, keys, queryClient } from "../api/index.ts";
 import { urls } from "../navigation/urls.ts";
 import * as text from "../text/index.ts";
 import { toast } from "../ui/index.ts";
-import type { Source } from "./listing.ts";
+import { rememberEntryPoint } from "./breadcrumbs.ts";
+import type { ListSource } from "./listing.ts";
 import { isOfficeFile } from "./officeFormats.ts";
-import { rememberEntrance } from "./trail.ts";
 import { isInTrash } from "./trashed.ts";
 
 /** Kept with a page in the browser's history: the list that it was opened from. */
-export interface Arrival {
-  from?: Source;
+export interface ItemPageState {
+  from?: ListSource;
 }
 
 /** Goes to an item of the list `from`. */
-export function useOpen(from: Source | undefined): (item: Item, options?: { replace: boolean }) => void {
+export function useOpen(from: ListSource | undefined): (item: Item, options?: { replace: boolean }) => void {
   const [, navigate] = useLocation();
   return (item, options) => {
     if (isInTrash(item)) {
       toast(text.browser.openInTrash);
       return;
     }
-    rememberEntrance(item.id, from);
+    rememberEntryPoint(item.id, from);
     // Its page can be drawn at once, and will ask again.
     queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
     // Stepping through previews does not stop to start an editor.
     const url = isOfficeFile(item) && !options?.replace ? urls.edit(item.id) : urls.item(item);
-    navigate(url, { ...options, state: { from } satisfies Arrival });
+    navigate(url, { ...options, state: { from } satisfies ItemPageState });
   };
 }

@@ -1,5 +1,5 @@
 /** Runs a bounded number of tasks at a time, and the others in the order in which they came. */
-export class Slots {
+export class Semaphore {
   #free: number;
   readonly #waiting = new Set<() => void>();
 

@@ -1,7 +1,7 @@
 // Values that outlive a reload, and end with the tab. Where storage is forbidden or full, none is kept.
 
 /** Keeps `value` as JSON, or forgets the key if it is undefined. */
-export function keepInTab(key: string, value: unknown): void {
+export function saveInTab(key: string, value: unknown): void {
   try {
     if (value === undefined) sessionStorage.removeItem(key);
     else sessionStorage.setItem(key, JSON.stringify(value));
@@ -10,7 +10,7 @@ export function keepInTab(key: string, value: unknown): void {
   }
 }
 
-export function keptInTab(key: string): unknown {
+export function loadFromTab(key: string): unknown {
   try {
     return JSON.parse(sessionStorage.getItem(key) ?? "null");
   } catch {

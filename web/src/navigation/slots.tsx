@@ -22,16 +22,16 @@ export const SlotsContext = createContext<Slots>({});
 const isFilled = { header: new Store(false), action: new Store(false) };
 
 export function Slot({ name, children }: Props): ReactNode {
-  const place = use(SlotsContext)[name];
+  const container = use(SlotsContext)[name];
   useLayoutEffect(() => {
     isFilled[name].set(true);
     return () => isFilled[name].set(false);
   }, [name]);
-  return place && createPortal(children, place);
+  return container && createPortal(children, container);
 }
 
 /** What stands there while no page fills it, so that the shell does not shift from page to page. */
 export function SlotDefault({ name, children }: Props): ReactNode {
-  const place = use(SlotsContext)[name];
-  return !useStore(isFilled[name]) && place && createPortal(children, place);
+  const container = use(SlotsContext)[name];
+  return !useStore(isFilled[name]) && container && createPortal(children, container);
 }

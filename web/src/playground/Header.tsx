@@ -5,11 +5,11 @@ import { MenuTrigger } from "react-aria-components";
 import * as text from "../text/index.ts";
 import { Button, Checkbox, copyText, Logo, Menu, MenuItem, MenuSeparator, toast } from "../ui/index.ts";
 import { EXAMPLES } from "./examples/index.ts";
+import type { WorkspaceStore } from "./workspace/store.ts";
+import { BLANK, type Workspace } from "./workspace/workspace.ts";
 import styles from "./Playground.module.css";
-import { BLANK, type Sketch } from "./sketch/sketch.ts";
-import type { SketchStore } from "./sketch/store.ts";
 
-export function Header({ store, sketch }: { store: SketchStore; sketch: Sketch }): ReactNode {
+export function Header({ store, workspace }: { store: WorkspaceStore; workspace: Workspace }): ReactNode {
   async function copyLink(): Promise<void> {
     const link = await store.link();
     if (link) await copyText(link, text.playground.linkCopied);
@@ -30,13 +30,13 @@ export function Header({ store, sketch }: { store: SketchStore; sketch: Sketch }
           <MenuItem onAction={() => store.visit(BLANK)}>{text.playground.blank}</MenuItem>
           <MenuSeparator />
           {EXAMPLES.map((example) => (
-            <MenuItem key={example.title} onAction={() => store.visit(example.sketch)}>
+            <MenuItem key={example.title} onAction={() => store.visit(example.workspace)}>
               {example.title}
             </MenuItem>
           ))}
         </Menu>
       </MenuTrigger>
-      <Checkbox isSelected={sketch.strict} onChange={(strict) => store.edit({ strict })}>
+      <Checkbox isSelected={workspace.strict} onChange={(strict) => store.edit({ strict })}>
         {text.playground.strict}
       </Checkbox>
       <Button variant="primary" icon={Link} onPress={() => void copyLink()}>

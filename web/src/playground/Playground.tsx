@@ -2,25 +2,25 @@ import { type ReactNode, useSyncExternalStore } from "react";
 
 import * as text from "../text/index.ts";
 import { Notice } from "../ui/index.ts";
+import { useAnalysis } from "./analysis/useAnalysis.ts";
 import { opl, tupleText } from "./editor/languages.ts";
 import { Pane } from "./editor/Pane.tsx";
 import { EXAMPLES } from "./examples/index.ts";
 import { Header } from "./Header.tsx";
-import styles from "./Playground.module.css";
 import { Results } from "./Results.tsx";
-import { SketchStore } from "./sketch/store.ts";
-import { useAnalysis } from "./world/useAnalysis.ts";
+import { WorkspaceStore } from "./workspace/store.ts";
+import styles from "./Playground.module.css";
 
-const store = await SketchStore.open(EXAMPLES[0].sketch);
+const store = await WorkspaceStore.open(EXAMPLES[0].workspace);
 
 export default function Playground(): ReactNode {
-  const { sketch, move, fault } = useSyncExternalStore(store.subscribe, store.snapshot);
-  const progress = useAnalysis(sketch, move);
-  const { sources, modelProblems, tupleProblems } = progress.latest;
+  const { workspace, navigationId, fault } = useSyncExternalStore(store.subscribe, store.snapshot);
+  const analysis = useAnalysis(workspace, navigationId);
+  const { sources, modelProblems, tupleProblems } = analysis.latest;
 
   return (
     <div className={styles.page}>
-      <Header store={store} sketch={sketch} />
+      <Header store={store} workspace={workspace} />
       <main className={styles.main}>
         {fault && (
           <div className={styles.fault}>
@@ -32,7 +32,7 @@ export default function Playground(): ReactNode {
             title={text.playground.model.title}
             hint={text.playground.model.hint}
             language={opl}
-            value={sketch.model}
+            value={workspace.model}
             findings={{ source: sources.model, problems: modelProblems }}
             onChange={(model) => store.edit({ model })}
           />
@@ -40,12 +40,12 @@ export default function Playground(): ReactNode {
             title={text.playground.tuples.title}
             hint={text.playground.tuples.hint}
             language={tupleText}
-            value={sketch.tuples}
+            value={workspace.tuples}
             findings={{ source: sources.tuples, problems: tupleProblems }}
             onChange={(tuples) => store.edit({ tuples })}
           />
         </div>
-        <Results store={store} sketch={sketch} progress={progress} />
+        <Results store={store} workspace={workspace} analysis={analysis} />
       </main>
     </div>
   );

@@ -4,27 +4,27 @@ import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 
 import * as text from "../text/index.ts";
 import { classes, EmptyState, Notice } from "../ui/index.ts";
+import type { AnalysisState } from "./analysis/useAnalysis.ts";
 import { ModelPicture } from "./pictures/ModelPicture.tsx";
-import styles from "./Playground.module.css";
 import { AnswerView } from "./questions/AnswerView.tsx";
 import { Prompts } from "./questions/Prompts.tsx";
 import { QuestionForm } from "./questions/QuestionForm.tsx";
-import type { Question, Sketch } from "./sketch/sketch.ts";
-import type { SketchStore } from "./sketch/store.ts";
-import type { Progress } from "./world/useAnalysis.ts";
+import type { WorkspaceStore } from "./workspace/store.ts";
+import type { Question, Workspace } from "./workspace/workspace.ts";
+import styles from "./Playground.module.css";
 
 const words = text.playground;
 
 interface Props {
-  store: SketchStore;
-  sketch: Sketch;
-  progress: Progress;
+  store: WorkspaceStore;
+  workspace: Workspace;
+  analysis: AnalysisState;
 }
 
-export function Results({ store, sketch, progress: { latest, world, diagram } }: Props): ReactNode {
-  const pose = (question: Question) => store.visit({ question });
+export function Results({ store, workspace, analysis: { latest, loaded, diagram } }: Props): ReactNode {
+  const ask = (question: Question) => store.visit({ question });
   const staleModel = latest.diagram ? undefined : words.stale.model;
-  const staleWorld = latest.world ? undefined : (staleModel ?? words.stale.tuples);
+  const staleAnswer = latest.loaded ? undefined : (staleModel ?? words.stale.tuples);
 
   return (
     <section aria-label={words.results} className={styles.results}>
@@ -34,10 +34,14 @@ export function Results({ store, sketch, progress: { latest, world, diagram } }:
           <Tab id="model">{words.model.tab}</Tab>
         </TabList>
         <TabPanel id="ask" className={styles.panel}>
-          <Prompts example={sketch.example} diagram={diagram} world={world} onPose={pose} />
-          <QuestionForm world={world} question={sketch.question} onChange={(question) => store.edit({ question })} />
-          <Outcome stale={staleWorld}>
-            {world && <AnswerView world={world} question={sketch.question} onPose={pose} />}
+          <Prompts example={workspace.example} diagram={diagram} loaded={loaded} onAsk={ask} />
+          <QuestionForm
+            loaded={loaded}
+            question={workspace.question}
+            onChange={(question) => store.edit({ question })}
+          />
+          <Outcome stale={staleAnswer}>
+            {loaded && <AnswerView loaded={loaded} question={workspace.question} onAsk={ask} />}
           </Outcome>
         </TabPanel>
         <TabPanel id="model" className={styles.panel}>

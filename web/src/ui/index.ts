@@ -18,7 +18,7 @@ export { Select, SelectItem } from "./Select.tsx";
 export { EmptyState, ErrorState, LoadingState } from "./States.tsx";
 export { TextField } from "./TextField.tsx";
 export { copyText, toast, toastError, toastOn } from "./toastQueue.ts";
-export { useChange } from "./useChange.ts";
+export { useReportedMutation } from "./useReportedMutation.ts";
 export { useIsPhone } from "./useIsPhone.ts";
 export { useTitle } from "./useTitle.ts";
 export type { Verdict } from "./verdict.ts";

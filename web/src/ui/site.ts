@@ -8,7 +8,7 @@ interface Site {
 }
 
 /** A theme's server that is slow or down delays the page by no more than this. */
-const THEME_PATIENCE_MS = 1000;
+const THEME_TIMEOUT_MS = 1000;
 
 const written = document.querySelector<HTMLMetaElement>('meta[name="stile-site"]')?.content;
 
@@ -24,6 +24,6 @@ export function loadTheme(): Promise<unknown> {
     const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href });
     link.onload = link.onerror = resolve;
     document.head.append(link);
-    setTimeout(resolve, THEME_PATIENCE_MS);
+    setTimeout(resolve, THEME_TIMEOUT_MS);
   });
 }

@@ -8,7 +8,7 @@ import * as text from "../../text/index.ts";
 import { Badge, Notice } from "../../ui/index.ts";
 import type { Preview } from "../shares.ts";
 import { Lapses } from "./Lapses.tsx";
-import { isUndoneBy, type Lapse, prospectOf, type Shift, shifts } from "./outcome.ts";
+import { adoptionOutlook, isUndoneBy, type Lapse, type LevelShift, shifts } from "./outcome.ts";
 import styles from "./Consequences.module.css";
 
 const ITEMS_NAMED = 5;
@@ -23,8 +23,8 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const names = useNames(preview);
   const { losses, gains, kept } = shifts(preview);
-  const prospect = prospectOf(preview, names.me);
-  const saved = prospect === "holds" ? adopted : [];
+  const outlook = adoptionOutlook(preview, names.me);
+  const saved = outlook === "holds" ? adopted : [];
   return (
     <>
       <Shifts title={words.lose} tone={styles.loss} shifts={losses} names={names} adopted={saved} />
@@ -32,7 +32,7 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
       <Shifts title={words.keep} shifts={kept} names={names} adopted={[]} />
       {preview.others_gain && <Notice tone="warning">{words.othersGain}</Notice>}
       {preview.lapsing.length > 0 && (
-        <Lapses lapses={preview.lapsing} names={names} adopted={adopted} prospect={prospect} onAdopt={onAdopt} />
+        <Lapses lapses={preview.lapsing} names={names} adopted={adopted} outlook={outlook} onAdopt={onAdopt} />
       )}
     </>
   );
@@ -41,7 +41,7 @@ export function Consequences({ preview, adopted, onAdopt }: Props): ReactNode {
 interface ShiftsProps {
   title: string;
   tone?: string;
-  shifts: readonly Shift[];
+  shifts: readonly LevelShift[];
   names: Names;
   adopted: readonly Lapse[];
 }
@@ -82,7 +82,7 @@ function Shifts({ title, tone, shifts, names, adopted }: ShiftsProps): ReactNode
   );
 }
 
-function Items({ items }: Pick<Shift, "items">): ReactNode {
+function Items({ items }: Pick<LevelShift, "items">): ReactNode {
   const rest = items.length - ITEMS_NAMED;
   return (
     <p>

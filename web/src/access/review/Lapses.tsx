@@ -4,22 +4,22 @@ import type { Names } from "../../entities/names.ts";
 import { itemName } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
 import { Checkbox } from "../../ui/index.ts";
-import { grantName, type Lapse, lapseKey, type Prospect } from "./outcome.ts";
+import { type AdoptionOutlook, grantName, type Lapse, lapseKey } from "./outcome.ts";
 import styles from "./Consequences.module.css";
 
 interface Props {
   lapses: readonly Lapse[];
   names: Names;
   adopted: readonly Lapse[];
-  prospect: Prospect;
+  outlook: AdoptionOutlook;
   onAdopt: (keys: ReadonlySet<string>) => void;
 }
 
 /** The grants that would lapse, none of which is adopted unless the user says so. */
-export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): ReactNode {
+export function Lapses({ lapses, names, adopted, outlook, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const heading = useId();
-  const offers = prospect !== "lapses";
+  const canAdopt = outlook !== "lapses";
   const ticked = new Set(adopted.map(lapseKey));
   const tick = (some: readonly Lapse[]) => (isTicked: boolean) => {
     const keys = new Set(some.map(lapseKey));
@@ -32,8 +32,8 @@ export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): Re
   return (
     <div role="group" aria-labelledby={heading} className={styles.lapses}>
       <h3 id={heading}>{words.lapsing}</h3>
-      <p className={styles.hint}>{words.adoptHints[prospect]}</p>
-      {offers && toOthers.length > 1 && (
+      <p className={styles.hint}>{words.adoptHints[outlook]}</p>
+      {canAdopt && toOthers.length > 1 && (
         <Checkbox
           isSelected={tickedOthers === toOthers.length}
           isIndeterminate={tickedOthers > 0 && tickedOthers < toOthers.length}
@@ -46,12 +46,14 @@ export function Lapses({ lapses, names, adopted, prospect, onAdopt }: Props): Re
         {lapses.toSorted(names.compare).map((lapse, index) => {
           const { entity, issuer, level, item } = lapse;
           const grant = words.grant(names.title(entity), level, itemName(item));
-          const isOffered = offers && grantName(lapse);
+          const isAdoptable = canAdopt && grantName(lapse);
           const source =
-            isOffered && entity === issuer ? words.selfIssued(names.of(issuer)) : words.issuedBy(names.object(issuer));
+            isAdoptable && entity === issuer
+              ? words.selfIssued(names.of(issuer))
+              : words.issuedBy(names.object(issuer));
           return (
             <li key={index}>
-              {isOffered ? (
+              {isAdoptable ? (
                 <Checkbox isSelected={ticked.has(lapseKey(lapse))} onChange={tick([lapse])} description={source}>
                   {grant}
                 </Checkbox>

@@ -4,7 +4,7 @@ import { Form } from "react-aria-components";
 
 import { describeError } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, Notice, Spinner, useChange } from "../../ui/index.ts";
+import { Button, Dialog, DialogActions, Notice, Spinner, useReportedMutation } from "../../ui/index.ts";
 import { adopt, type Preview, refreshAccess } from "../shares.ts";
 import { Consequences } from "./Consequences.tsx";
 import { changesNothing, grantName, lapseKey } from "./outcome.ts";
@@ -44,12 +44,12 @@ export function ReviewDialog(props: ReviewProps): ReactNode {
     // The user agrees to what they read, so it holds still.
     staleTime: Infinity,
     gcTime: 0,
-    meta: { follows: false },
+    meta: { refetchOnChange: false },
   });
   const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
   const adopted = outcome.data?.lapsing.filter((lapse) => ticked.has(lapseKey(lapse))) ?? [];
 
-  const change = useChange(() => text.sharing.change.failed, {
+  const change = useReportedMutation(() => text.sharing.change.failed, {
     mutationFn: async () => {
       // First, so that nobody loses access in between.
       await adopt(adopted.flatMap((lapse) => grantName(lapse) ?? []));

@@ -1,7 +1,7 @@
 // The ways to ask before a share is changed. Each resolves to whether the change was made.
 
 import type { Entity, Item } from "../../api/index.ts";
-import { LINK } from "../../entities/names.ts";
+import { ANONYMOUS } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { openDialog, toastOn } from "../../ui/index.ts";
 import { type Access, changeShare, type Preview, previewShare, refreshAccess, type ShareChange } from "../shares.ts";
@@ -10,7 +10,7 @@ import { ReviewDialog } from "./ReviewDialog.tsx";
 import { RevokeDialog } from "./RevokeDialog.tsx";
 import { summarize } from "./summary.ts";
 
-export interface Sharing {
+export interface ShareContext {
   item: Item;
   /** As the share list has it. */
   access: Access;
@@ -34,11 +34,11 @@ export interface Plan {
 }
 
 /** After this long the user is asked, and can go on without the preview. */
-const PATIENCE_MS = 4000;
+const PREVIEW_TIMEOUT_MS = 4000;
 
 const words = text.sharing.change;
 
-export function planOf({ name }: Sharing, change: ShareChange): Plan {
+export function planOf({ name }: ShareContext, change: ShareChange): Plan {
   return {
     preview: () => previewShare(change),
     async apply(shown) {
@@ -48,12 +48,16 @@ export function planOf({ name }: Sharing, change: ShareChange): Plan {
   };
 }
 
-export async function askAboutBeneath(sharing: Sharing, change: ShareChange, question: Question): Promise<boolean> {
+export async function askAboutBeneath(
+  sharing: ShareContext,
+  change: ShareChange,
+  question: Question,
+): Promise<boolean> {
   const plan = (recursive: boolean) => planOf(sharing, { ...change, recursive });
   const answer = await openDialog<true>((close) => (
     <RevokeDialog
       {...question}
-      option={change.entity === LINK ? words.linksBeneath : words.beneath}
+      option={change.entity === ANONYMOUS ? words.linksBeneath : words.beneath}
       optionMeans={words.beneathMeans}
       preview={(recursive) => plan(recursive).preview()}
       apply={(recursive, shown) => plan(recursive).apply(shown)}
@@ -63,9 +67,9 @@ export async function askAboutBeneath(sharing: Sharing, change: ShareChange, que
   return answer ?? false;
 }
 
-export async function askIfSurprising(sharing: Sharing, plan: Plan, question: Question): Promise<boolean> {
+export async function askIfSurprising(sharing: ShareContext, plan: Plan, question: Question): Promise<boolean> {
   const { item, access, mine } = sharing;
-  const preview = await tryPreview(plan.preview, PATIENCE_MS);
+  const preview = await tryPreview(plan.preview, PREVIEW_TIMEOUT_MS);
   const costsMe = preview?.changes.some((it) => mine.includes(it.entity) && isLoss(it));
   if (preview?.lapsing.length === 0 && !costsMe && preview.changes.every((it) => it.entity === access.entity)) {
     await plan.apply(preview);
@@ -79,7 +83,7 @@ export async function askIfSurprising(sharing: Sharing, plan: Plan, question: Qu
 
 /** As `ask`, but a refusal of the preview is thrown, for a form to show beside its fields. */
 export async function askUnlessRefused(plan: Plan, question: Question): Promise<boolean> {
-  return ask(plan, question, await tryPreview(plan.preview, PATIENCE_MS));
+  return ask(plan, question, await tryPreview(plan.preview, PREVIEW_TIMEOUT_MS));
 }
 
 export async function ask(plan: Plan, { message, ...question }: Question, known?: Preview): Promise<boolean> {

@@ -8,13 +8,13 @@ import { ReviewDialog } from "./ReviewDialog.tsx";
 type Named = Pick<Item, "id" | "name">;
 
 const PREVIEWS_AT_ONCE = 6;
-const PATIENCE_MS = 1500;
+const SLOW_PREVIEW_MS = 1500;
 
 /** The caller makes the move. Grants that the user adopts are theirs before this resolves. */
 export async function confirmMove(items: readonly Named[], folder: Named): Promise<boolean> {
   const words = text.sharing.move;
   const preview = () => previewMove(items, folder.id);
-  const slow = setTimeout(() => toast(text.sharing.consequences.working), PATIENCE_MS);
+  const slow = setTimeout(() => toast(text.sharing.consequences.working), SLOW_PREVIEW_MS);
   let known: Preview | undefined;
   try {
     known = await tryPreview(preview);

@@ -7,7 +7,7 @@ import type { GrantName, Preview } from "../shares.ts";
 export type Lapse = Schemas["Lapse"];
 
 /** One entity's change from one level to another, on however many items. */
-export interface Shift {
+export interface LevelShift {
   entity: Entity;
   before: Level;
   after: Level;
@@ -18,9 +18,9 @@ export interface Shift {
  * Nothing if the server could not work it out, or has not within `patienceMs`. Neither need stop the
  * change. A refusal is thrown.
  */
-export async function tryPreview(preview: () => Promise<Preview>, patienceMs?: number): Promise<Preview | undefined> {
+export async function tryPreview(preview: () => Promise<Preview>, timeoutMs?: number): Promise<Preview | undefined> {
   const overdue = new Promise<undefined>((resolve) => {
-    if (patienceMs !== undefined) setTimeout(resolve, patienceMs);
+    if (timeoutMs !== undefined) setTimeout(resolve, timeoutMs);
   });
   try {
     return await Promise.race([preview(), overdue]);
@@ -50,8 +50,8 @@ export function levelsIn({ changes, kept }: Preview): Schemas["LevelChange"][] {
   return [...changes, ...kept.map(({ level, ...rest }) => ({ ...rest, before: level, after: level }))];
 }
 
-export function shifts(preview: Preview): Record<"losses" | "gains" | "kept", Shift[]> {
-  const alike = new Map<string, Shift>();
+export function shifts(preview: Preview): Record<"losses" | "gains" | "kept", LevelShift[]> {
+  const alike = new Map<string, LevelShift>();
   for (const { item, ...change } of levelsIn(preview)) {
     const key = `${change.entity} ${change.before} ${change.after}`;
     const shift = alike.get(key) ?? { ...change, items: [] };
@@ -66,14 +66,14 @@ export function shifts(preview: Preview): Record<"losses" | "gains" | "kept", Sh
   };
 }
 
-export function isLoss({ before, after }: Pick<Shift, "before" | "after">): boolean {
+export function isLoss({ before, after }: Pick<LevelShift, "before" | "after">): boolean {
   return isBelow(after, before);
 }
 
 /** An adopted grant rests on its adopter. A preview may show that it would not hold, or leave that open. */
-export type Prospect = "holds" | "uncertain" | "lapses";
+export type AdoptionOutlook = "holds" | "uncertain" | "lapses";
 
-export function prospectOf({ changes, lapsing }: Preview, adopter: Entity): Prospect {
+export function adoptionOutlook({ changes, lapsing }: Preview, adopter: Entity): AdoptionOutlook {
   if (lapsing.some((it) => it.issuer === adopter)) return "lapses";
   return changes.some((it) => it.entity === adopter && isLoss(it)) ? "uncertain" : "holds";
 }
@@ -89,7 +89,7 @@ export function lapseKey(lapse: Lapse): string {
 }
 
 /** Whether adopting these grants undoes the whole of a loss. */
-export function isUndoneBy({ entity, before, items }: Shift, adopted: readonly Lapse[]): boolean {
+export function isUndoneBy({ entity, before, items }: LevelShift, adopted: readonly Lapse[]): boolean {
   const restoring = adopted.filter((it) => it.entity === entity && it.level === before);
   const restored = new Set(restoring.map((it) => grantName(it)?.item));
   return items.every((item) => "id" in item && restored.has(item.id));

@@ -1,7 +1,7 @@
 // What a change has come to for the person that it is about, which is not always what was asked for.
 
 import type { Entity, Level } from "../../api/index.ts";
-import { LINK } from "../../entities/names.ts";
+import { ANONYMOUS } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { isBelow } from "../levels.ts";
 import type { Preview, ShareChange } from "../shares.ts";
@@ -24,7 +24,7 @@ export function summarize(change: ShareChange, name: string, preview: Preview | 
 
   const summary = () => {
     if (after === "owner") return words.stillOwns(name);
-    if (after === "hidden") return entity === LINK ? words.linkIsOff : words.hasNone(name);
+    if (after === "hidden") return entity === ANONYMOUS ? words.linkIsOff : words.hasNone(name);
     if (wanted && isBelow(wanted, after)) return words.hasMore(name, after);
     if (before === after && !expiresAt) return wanted ? words.hadAlready(name, after) : words.stillHas(name, after);
     return expiresAt && after === wanted ? words.hasUntil(name, after, expiresAt) : words.has(name, after);

@@ -20,15 +20,15 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
       <ul>
         <li>
           <DropTarget folder={{ id: me.home, name: words.myFiles }}>
-            <Place href={urls.myFiles} icon={HardDrive} name={words.myFiles} section={section} />
+            <NavLink href={urls.myFiles} icon={HardDrive} name={words.myFiles} section={section} />
           </DropTarget>
         </li>
         <li>
-          <Place href={urls.shared} icon={Share2} name={words.sharedWithMe} section={section} />
+          <NavLink href={urls.shared} icon={Share2} name={words.sharedWithMe} section={section} />
         </li>
         <li>
           <DropTarget folder="trash">
-            <Place href={urls.trash} icon={Trash2} name={words.trash} section={section} />
+            <NavLink href={urls.trash} icon={Trash2} name={words.trash} section={section} />
           </DropTarget>
         </li>
       </ul>
@@ -39,22 +39,22 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
           </p>
           <ul aria-labelledby={groupsTitle}>
             {me.groups.map((group) => (
-              <GroupPlaces key={group.id} group={group} section={section} />
+              <GroupLinks key={group.id} group={group} section={section} />
             ))}
           </ul>
         </div>
       )}
       <ul className={styles.tools}>
         <li>
-          <Place href={urls.groups} icon={UsersRound} name={words.groups} section={section}>
+          <NavLink href={urls.groups} icon={UsersRound} name={words.groups} section={section}>
             {me.offered.length > 0 && <Badge tone="accent">{text.groups.offer.count(me.offered.length)}</Badge>}
-          </Place>
+          </NavLink>
         </li>
         <li>
-          <Place href={urls.permissions} icon={KeyRound} name={words.permissions} section={section} />
+          <NavLink href={urls.permissions} icon={KeyRound} name={words.permissions} section={section} />
         </li>
         <li>
-          <a href={urls.playground} className={styles.place}>
+          <a href={urls.playground} className={styles.link}>
             <FlaskConical aria-hidden />
             {words.playground}
           </a>
@@ -65,24 +65,24 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
 }
 
 /** A member to whom the group's home is hidden gets no link to it. */
-function GroupPlaces({ group: { id, name, home }, section }: { group: Group; section: string }): ReactNode {
+function GroupLinks({ group: { id, name, home }, section }: { group: Group; section: string }): ReactNode {
   return (
     <>
       {home && (
         <li>
           <DropTarget folder={{ id: home, name: words.groupFiles(name) }}>
-            <Place href={urls.folder(home)} icon={FolderOpen} name={words.groupFiles(name)} section={section} />
+            <NavLink href={urls.folder(home)} icon={FolderOpen} name={words.groupFiles(name)} section={section} />
           </DropTarget>
         </li>
       )}
       <li>
-        <Place href={urls.sharedWith(id)} icon={Share2} name={words.sharedWithGroup(name)} section={section} />
+        <NavLink href={urls.sharedWith(id)} icon={Share2} name={words.sharedWithGroup(name)} section={section} />
       </li>
     </>
   );
 }
 
-interface PlaceProps {
+interface NavLinkProps {
   href: string;
   icon: LucideIcon;
   name: string;
@@ -92,9 +92,9 @@ interface PlaceProps {
   children?: ReactNode;
 }
 
-function Place({ href, icon: Icon, name, section, children }: PlaceProps): ReactNode {
+function NavLink({ href, icon: Icon, name, section, children }: NavLinkProps): ReactNode {
   return (
-    <Link href={href} aria-current={href === section ? "page" : undefined} className={styles.place}>
+    <Link href={href} aria-current={href === section ? "page" : undefined} className={styles.link}>
       <Icon aria-hidden />
       <span title={name}>{name}</span>
       {children}

@@ -2,7 +2,7 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useLocation } from "wouter";
 
 import type { Me } from "../../api/index.ts";
-import { entranceOf, trailQuery } from "../../items/trail.ts";
+import { breadcrumbsQuery, entryPointOf } from "../../items/breadcrumbs.ts";
 import { urls } from "../../navigation/urls.ts";
 
 /** The URL at the top of where the user is: a subfolder of their home is still in My files. */
@@ -10,8 +10,12 @@ export function useSection(me: Me): string {
   const [path] = useLocation();
   const [, kind, id] = path.split("/");
   const item = kind === "folders" || kind === "files" ? id : undefined;
-  const { data: trail } = useQuery({ ...trailQuery(item ?? ""), enabled: !!item, placeholderData: keepPreviousData });
+  const { data: breadcrumbs } = useQuery({
+    ...breadcrumbsQuery(item ?? ""),
+    enabled: !!item,
+    placeholderData: keepPreviousData,
+  });
   if (!item) return kind === "groups" ? urls.groups : path;
-  const top = trail?.[0]?.id ?? item;
-  return top === me.home ? urls.myFiles : (entranceOf(trail ?? [], me)?.url ?? urls.folder(top));
+  const top = breadcrumbs?.[0]?.id ?? item;
+  return top === me.home ? urls.myFiles : (entryPointOf(breadcrumbs ?? [], me)?.url ?? urls.folder(top));
 }

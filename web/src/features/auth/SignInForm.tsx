@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 
 import { api, type ApiError } from "../../api/index.ts";
-import { enter } from "../../api/session.ts";
+import { completeSignIn } from "../../api/session.ts";
 import { explainCredentials } from "../../identity/credentialErrors.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
@@ -38,7 +38,7 @@ export function SignInForm({ email }: { email?: string }): ReactNode {
 
 async function signIn(credentials: Record<"email" | "password", string>): Promise<void> {
   await api.POST("/api/auth/login", { body: credentials });
-  await enter();
+  await completeSignIn();
 }
 
 function explain(error: ApiError): Refusal | undefined {

@@ -5,7 +5,7 @@ import { Redirect } from "wouter";
 import { navigate, useLocationProperty } from "wouter/use-browser-location";
 
 import { api, type ApiError, body, type Me, useMe } from "../../api/index.ts";
-import { enter } from "../../api/session.ts";
+import { completeSignIn } from "../../api/session.ts";
 import { explainCredentials } from "../../identity/credentialErrors.ts";
 import { signOut } from "../../identity/signOut.ts";
 import { returnUrl, urls } from "../../navigation/urls.ts";
@@ -48,7 +48,7 @@ export default function SignUp(): ReactNode {
     setIsRegistered(true);
     // The invitation is spent, and should not stay in the history.
     navigate(location.pathname + location.search, { replace: true });
-    await enter();
+    await completeSignIn();
   }
 
   const kind = !options.has_accounts ? "first" : options.open_signup ? "open" : "invited";

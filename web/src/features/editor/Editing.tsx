@@ -11,7 +11,7 @@ import { unlock } from "./actions.ts";
 import { Frame } from "./Frame.tsx";
 import { type Launch, lockedOutQuery } from "./launch.ts";
 import { Layout, useLeave } from "./Layout.tsx";
-import { type Session, type SessionEvent, STARTING } from "./session.ts";
+import { type EditorSession, type SessionEvent, STARTING } from "./session.ts";
 import { DownloadButton, Unavailable } from "./Unavailable.tsx";
 import { useCopies } from "./useCopies.tsx";
 import { useLeaving } from "./useLeaving.ts";
@@ -27,7 +27,7 @@ interface Props {
 
 /** The page while the editor runs. */
 export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode {
-  const sessionRef = useRef<Session>(null);
+  const sessionRef = useRef<EditorSession>(null);
   const [{ phase, isModified, wasModified }, setState] = useState(STARTING);
   const abilities = useAbilities([item]);
   const mayEdit = abilities.can("edit", [item]);

@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useState } from "react";
 import { useParams } from "wouter";
 
 import { itemQuery, keys, refresh } from "../../api/index.ts";
-import { useFollowAbsent } from "../../abilities/index.ts";
+import { useWatchMissing } from "../../abilities/index.ts";
 import * as text from "../../text/index.ts";
 import { ErrorState, LoadingState, useTitle } from "../../ui/index.ts";
 import { Editing } from "./Editing.tsx";
@@ -23,7 +23,7 @@ function Launcher({ id }: { id: string }): ReactNode {
   const item = useQuery(itemQuery(id));
   const launch = useQuery(launchQuery(id, attempt));
   useTitle(item.data?.name);
-  useFollowAbsent(id, item.error);
+  useWatchMissing(id, item.error);
 
   function retry(): void {
     setAttempt(attempt + 1);

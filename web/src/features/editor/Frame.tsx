@@ -4,8 +4,8 @@ import * as text from "../../text/index.ts";
 import { Channel } from "./channel.ts";
 import styles from "./Editor.module.css";
 import type { Launch } from "./launch.ts";
-import { Renewal } from "./renewal.ts";
-import { Session, type SessionEvent } from "./session.ts";
+import { TokenRenewal } from "./renewal.ts";
+import { EditorSession, type SessionEvent } from "./session.ts";
 
 // The frame has no `src` from which the browser could tell whom they are for.
 const FEATURES = ["clipboard-read", "clipboard-write", "fullscreen"];
@@ -14,7 +14,7 @@ interface Props {
   id: string;
   name: string;
   launch: Launch;
-  sessionRef: RefObject<Session | null>;
+  sessionRef: RefObject<EditorSession | null>;
   onEvent: (event: SessionEvent) => void;
 }
 
@@ -30,7 +30,7 @@ export function Frame({ id, name, launch, sessionRef, onEvent }: Props): ReactNo
   useEffect(() => {
     if (!frame.current) return;
     const channel = new Channel(frame.current, origin);
-    const session = new Session(channel, new Renewal(id, channel, launch), (event) => emit(event));
+    const session = new EditorSession(channel, new TokenRenewal(id, channel, launch), (event) => emit(event));
     sessionRef.current = session;
     form.current?.submit();
     return () => session.end();

@@ -6,7 +6,7 @@ import { useHistoryState } from "wouter/use-browser-location";
 import { type Item, useMe } from "../../api/index.ts";
 import { bookmarkRow } from "../../items/bookmark.ts";
 import { urlOf } from "../../items/listing.ts";
-import type { Arrival } from "../../items/useOpen.ts";
+import type { ItemPageState } from "../../items/useOpen.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { IconButton } from "../../ui/index.ts";
@@ -41,11 +41,11 @@ export function Layout({ item, onClose, isClosing, tools, children }: Props): Re
 export function useLeave(item: Item | undefined): () => void {
   const [, navigate] = useLocation();
   const me = useMe();
-  const from = useHistoryState<Arrival | null>()?.from;
+  const from = useHistoryState<ItemPageState | null>()?.from;
   const elsewhere = item && me ? urls.shared : urls.myFiles;
-  const place = from ? urlOf(from) : item?.parent ? urls.folder(item.parent) : elsewhere;
+  const listUrl = from ? urlOf(from) : item?.parent ? urls.folder(item.parent) : elsewhere;
   return () => {
-    if (item) bookmarkRow(place, item.id);
-    navigate(place);
+    if (item) bookmarkRow(listUrl, item.id);
+    navigate(listUrl);
   };
 }

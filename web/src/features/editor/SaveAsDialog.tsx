@@ -27,7 +27,7 @@ export function SaveAsDialog({ suggestion, onClose }: { suggestion: string; onCl
               description={words.description}
               autoComplete="off"
               defaultValue={suggestion}
-              validate={objection}
+              validate={validateName}
               onFocus={({ target }) => target.setSelectionRange(0, stem)}
             />
             <DialogActions>
@@ -44,7 +44,7 @@ export function SaveAsDialog({ suggestion, onClose }: { suggestion: string; onCl
 }
 
 /** The name goes by way of Collabora, which reads it as a path, and the host adjusts it rather than refuse. */
-function objection(name: string): string | undefined {
+function validateName(name: string): string | undefined {
   if (name.trim() === "") return text.refusals.nameEmpty;
   return /[/\\]/.test(name) ? text.refusals.nameSlash : undefined;
 }

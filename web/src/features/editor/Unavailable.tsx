@@ -5,22 +5,22 @@ import type { Item } from "../../api/index.ts";
 import { download } from "../../items/download.ts";
 import * as text from "../../text/index.ts";
 import { Button, EmptyState } from "../../ui/index.ts";
-import type { Obstacle } from "./launch.ts";
+import type { LaunchFailure } from "./launch.ts";
 
 interface Props {
   item: Item;
-  cause: Obstacle | "failed";
+  cause: LaunchFailure | "failed";
   onRetry: () => void;
 }
 
 /** Says why there is no editor, and offers the download. */
 export function Unavailable({ item, cause, onRetry }: Props): ReactNode {
   const { title, message } = text.editor.unavailable[cause];
-  const mayPass = cause === "unreachable" || cause === "failed";
+  const isTransient = cause === "unreachable" || cause === "failed";
   return (
-    <EmptyState icon={FileX} role={mayPass ? "alert" : undefined} title={title} message={message}>
+    <EmptyState icon={FileX} role={isTransient ? "alert" : undefined} title={title} message={message}>
       <DownloadButton item={item} />
-      {mayPass && (
+      {isTransient && (
         <Button icon={RotateCw} onPress={onRetry}>
           {text.common.retry}
         </Button>

@@ -4,7 +4,7 @@ import { queryOptions, useQuery } from "@tanstack/react-query";
 import { FileSpreadsheet, FileText, LockOpen, type LucideIcon, Presentation } from "lucide-react";
 
 import { api, body, type Item, keys, queryClient, refresh } from "../../api/index.ts";
-import type { Action } from "../../items/actions.ts";
+import type { ItemAction } from "../../items/actions.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toastError } from "../../ui/index.ts";
@@ -23,18 +23,18 @@ export function useEditorStatus(): string | undefined {
   return useQuery(statusQuery).data?.status;
 }
 
-export const NEW_DOCUMENTS: readonly Action[] = [
+export const NEW_DOCUMENTS: readonly ItemAction[] = [
   creation("document", FileText),
   creation("spreadsheet", FileSpreadsheet),
   creation("presentation", Presentation),
 ];
 
 /** Frees a file that an editor has left locked. */
-export const UNLOCK: Action = {
+export const UNLOCK: ItemAction = {
   label: words.unlock.action,
   icon: LockOpen,
   needs: "edit",
-  fits: (items) => items.length === 1 && items[0].editing,
+  appliesTo: (items) => items.length === 1 && items[0].editing,
   run: ([file]) => unlock(file),
 };
 
@@ -52,13 +52,13 @@ export async function unlock({ id, name }: Item): Promise<boolean> {
   }
 }
 
-function creation(kind: keyof typeof words.create.kinds, icon: LucideIcon): Action {
+function creation(kind: keyof typeof words.create.kinds, icon: LucideIcon): ItemAction {
   const { kinds, names, failed } = words.create;
   return {
     label: kinds[kind],
     icon,
     needs: "createIn",
-    objection: () =>
+    disabledReason: () =>
       queryClient.getQueryData(statusQuery.queryKey)?.status === "absent" ? words.unavailable.absent.title : undefined,
     async run([folder], { navigate }) {
       try {

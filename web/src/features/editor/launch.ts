@@ -15,7 +15,7 @@ export interface Launch extends Token {
   canEdit: boolean;
 }
 
-export type Obstacle = "absent" | "unreachable" | "unsupported";
+export type LaunchFailure = "absent" | "unreachable" | "unsupported";
 
 /** Asked once for each attempt, and never refreshed: a new launch would reload the editor. */
 export function launchQuery(id: string, attempt: number) {
@@ -24,7 +24,7 @@ export function launchQuery(id: string, attempt: number) {
     queryFn: () => launch(id),
     staleTime: "static",
     gcTime: 0,
-    meta: { follows: false },
+    meta: { refetchOnChange: false },
   });
 }
 
@@ -40,18 +40,18 @@ export function lockedOutQuery(id: string, { token }: Token) {
 }
 
 export async function newToken(id: string): Promise<Token> {
-  const { access_token, access_token_ttl } = await admit(id);
+  const { access_token, access_token_ttl } = await requestAccess(id);
   return { token: access_token, ttl: access_token_ttl };
 }
 
-async function launch(id: string): Promise<Launch | Obstacle> {
+async function launch(id: string): Promise<Launch | LaunchFailure> {
   const { status } = await body(api.GET("/api/editor"));
   if (status !== "ready") return status;
-  const { editor_url, access_token, access_token_ttl, can_edit } = await admit(id);
+  const { editor_url, access_token, access_token_ttl, can_edit } = await requestAccess(id);
   if (!editor_url) return "unsupported";
   return { url: editor_url, token: access_token, ttl: access_token_ttl, canEdit: can_edit };
 }
 
-function admit(id: string) {
+function requestAccess(id: string) {
   return body(api.POST("/api/items/{id}/wopi", { params: { path: { id } } }));
 }

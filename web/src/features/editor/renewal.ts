@@ -5,11 +5,11 @@ import { newToken, type Token } from "./launch.ts";
 
 const MINUTE = 60_000;
 /** Collabora starts to warn its user fifteen minutes before the end. */
-const LEAD = 20 * MINUTE;
+const RENEW_AHEAD = 20 * MINUTE;
 /** A timer that is set much further off than this fires at once. */
 const LONGEST_WAIT = 24 * 60 * MINUTE;
 
-export class Renewal {
+export class TokenRenewal {
   #renewed: Token | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isStopped = false;
@@ -46,7 +46,7 @@ export class Renewal {
 
   #schedule(token: Token | undefined): void {
     const left = token ? token.ttl - Date.now() : 0;
-    const wait = Math.min(Math.max(left - LEAD, left / 2, MINUTE), LONGEST_WAIT);
+    const wait = Math.min(Math.max(left - RENEW_AHEAD, left / 2, MINUTE), LONGEST_WAIT);
     clearTimeout(this.#timer);
     if (!this.#isStopped) this.#timer = setTimeout(() => void this.renew(), wait);
   }

@@ -1,7 +1,7 @@
 // The host's half of the conversation with one editor frame.
 
 import type { Channel, Message } from "./channel.ts";
-import type { Renewal } from "./renewal.ts";
+import type { TokenRenewal } from "./renewal.ts";
 
 /** After this long without a word from the frame, the page offers other ways. */
 const SILENCE_MS = 20_000;
@@ -24,7 +24,7 @@ export type SessionEvent =
   /** The name of the file that the frame shows, which after a Save As is another file. */
   | { kind: "shows"; name: string };
 
-export class Session {
+export class EditorSession {
   #state = STARTING;
   #ended = new AbortController();
   #silence = setTimeout(() => this.#set({ phase: "silent" }), SILENCE_MS);
@@ -33,7 +33,7 @@ export class Session {
 
   constructor(
     private readonly channel: Channel,
-    private readonly renewal: Renewal,
+    private readonly renewal: TokenRenewal,
     private readonly emit: (event: SessionEvent) => void,
   ) {
     channel.listen((message) => this.#receive(message), this.#ended.signal);

@@ -8,7 +8,7 @@ import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { openDialog, toast } from "../../ui/index.ts";
 import { SaveAsDialog } from "./SaveAsDialog.tsx";
-import type { Session } from "./session.ts";
+import type { EditorSession } from "./session.ts";
 
 const RECENT_FILES = 100;
 
@@ -18,7 +18,7 @@ interface Copies {
   follow: (name: string) => Promise<void>;
 }
 
-export function useCopies(sessionRef: RefObject<Session | null>, item: Item): Copies {
+export function useCopies(sessionRef: RefObject<EditorSession | null>, item: Item): Copies {
   const [, navigate] = useLocation();
 
   async function follow(name: string): Promise<void> {

@@ -4,7 +4,7 @@ import { type RefObject, useEffect, useEffectEvent, useRef, useState } from "rea
 
 import * as text from "../../text/index.ts";
 import { confirm } from "../../ui/index.ts";
-import type { Session } from "./session.ts";
+import type { EditorSession } from "./session.ts";
 
 interface Leaving {
   /** Saves and goes. If the save fails, asks first. */
@@ -12,7 +12,7 @@ interface Leaving {
   isSaving: boolean;
 }
 
-export function useLeaving(session: RefObject<Session | null>, hasChanges: boolean): Leaving {
+export function useLeaving(session: RefObject<EditorSession | null>, hasChanges: boolean): Leaving {
   const [isSaving, setSaving] = useState(false);
   const isReleased = useRef(false);
 

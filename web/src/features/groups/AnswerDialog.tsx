@@ -7,7 +7,16 @@ import { EntityRow } from "../../entities/EntityRow.tsx";
 import { useNames } from "../../entities/names.ts";
 import { itemName } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, ErrorState, Notice, Skeleton, toast, useChange } from "../../ui/index.ts";
+import {
+  Button,
+  Dialog,
+  DialogActions,
+  ErrorState,
+  Notice,
+  Skeleton,
+  toast,
+  useReportedMutation,
+} from "../../ui/index.ts";
 import { offerQuery } from "./queries.ts";
 import styles from "./Groups.module.css";
 
@@ -16,7 +25,7 @@ const words = text.groups.offer;
 /** The heir sees which grants would bear their name, and accepts or declines. */
 export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => void }): ReactNode {
   const { data, error, refetch } = useQuery(offerQuery(group.id));
-  const answer = useChange(() => words.answerFailed, {
+  const answer = useReportedMutation(() => words.answerFailed, {
     mutationFn: (accepts: boolean) =>
       (accepts ? api.POST : api.DELETE)("/api/groups/{id}/transfer", { params: { path: { id: group.id } } }),
     onSuccess: (_, accepts) => {

@@ -8,7 +8,7 @@ import { urls } from "../../navigation/urls.ts";
 /** The item that a string under `fs:` is about, by name. */
 export function ItemLink({ permission }: { permission: string }): ReactNode {
   const [, id = ""] = /^fs:([\da-f-]{36})(?::|$)/.exec(permission) ?? [];
-  const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "", meta: { follows: false } });
+  const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "", meta: { refetchOnChange: false } });
   return (
     item && (
       <>

@@ -4,7 +4,7 @@ import { Anchor, Ellipsis, RefreshCcw, Unlink } from "lucide-react";
 import { Fragment, type ReactNode, useState } from "react";
 
 import { type Entity, useSignedInMe } from "../../api/index.ts";
-import { LINK } from "../../entities/names.ts";
+import { ANONYMOUS } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { Avatar, Button, classes } from "../../ui/index.ts";
 import { type End, extraText, grantsOf, type Path, type Pathway, shorten } from "./pathways.ts";
@@ -47,7 +47,7 @@ function Drawing({ pathway }: { pathway: Pathway }): ReactNode {
           <Fragment key={index}>
             {grant.via !== "user" && (
               <Hop label={grant.via === "group" ? words.member : words.byLink} isMembership>
-                <Holder entity={grant.group ?? LINK} name={grant.group_name ?? words.link} />
+                <Holder entity={grant.group ?? ANONYMOUS} name={grant.group_name ?? words.link} />
               </Hop>
             )}
             <Hop label={<code>{shorten(grant.permission)}</code>}>

@@ -10,36 +10,36 @@ type Option = Extract<Step, { $: "option" }>;
 export type End = { kind: "whole"; option: Option } | { kind: "dead" | "ring" | "cut" };
 
 /** Pathways share their beginnings, so each keeps only a link to its last grant. */
-interface Trail {
+interface GrantChain {
   path: Path;
-  before: Trail | undefined;
+  before: GrantChain | undefined;
 }
 
 export interface Pathway {
-  trail: Trail | undefined;
+  chain: GrantChain | undefined;
   end: End;
 }
 
 /** The shortest first. It does not recurse, since a pathway can be as long as there are users. */
 export function pathways(reading: readonly Step[]): Pathway[] {
   const found: Pathway[] = [];
-  const queue: { steps: readonly Step[]; trail?: Trail }[] = [{ steps: reading }];
-  for (const { steps, trail } of queue) {
+  const queue: { steps: readonly Step[]; chain?: GrantChain }[] = [{ steps: reading }];
+  for (const { steps, chain } of queue) {
     const paths = steps.filter((step) => step.$ === "path");
     // Further options are the same holder's rights to wider strings.
     const option = steps.find((step) => step.$ === "option");
     const kind = (["cut", "ring"] as const).find((mark) => steps.some((step) => step.$ === mark)) ?? "dead";
-    if (option) found.push({ trail, end: { kind: "whole", option } });
-    else if (trail && paths.length === 0) found.push({ trail, end: { kind } });
-    for (const path of paths) queue.push({ steps: path.reading, trail: { path, before: trail } });
+    if (option) found.push({ chain, end: { kind: "whole", option } });
+    else if (chain && paths.length === 0) found.push({ chain, end: { kind } });
+    for (const path of paths) queue.push({ steps: path.reading, chain: { path, before: chain } });
   }
   return found;
 }
 
 /** From the grant that the user holds, back to the first that was made. */
-export function grantsOf({ trail }: Pathway): Path[] {
+export function grantsOf({ chain }: Pathway): Path[] {
   const paths: Path[] = [];
-  for (let at = trail; at; at = at.before) paths.push(at.path);
+  for (let at = chain; at; at = at.before) paths.push(at.path);
   return paths.reverse();
 }
 

@@ -3,8 +3,8 @@ import { ChevronLeft, ChevronRight, X } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useRef } from "react";
 import { Redirect, useParams } from "wouter";
 
-import { isAbsence, type Item, itemQuery } from "../../api/index.ts";
-import { useAbilities, useFollowAbsent } from "../../abilities/index.ts";
+import { isUnavailable, type Item, itemQuery } from "../../api/index.ts";
+import { useAbilities, useWatchMissing } from "../../abilities/index.ts";
 import { previewUrl } from "../../items/content.ts";
 import { DetailsButton, DetailsPanel, showDetails } from "../../items/details/index.tsx";
 import { isOfficeFile } from "../../items/officeFormats.ts";
@@ -21,10 +21,10 @@ import {
   type Verdict,
 } from "../../ui/index.ts";
 import { ActionBar } from "../browser/actions/ActionBar.tsx";
-import { offersFor } from "../browser/actions/offers.ts";
+import { bindActions } from "../browser/actions/bind.ts";
 import { usePageKeys, useShortcuts } from "../browser/actions/shortcuts.ts";
 import { ACTIONS } from "../browser/actions/table.ts";
-import { useScene } from "../browser/actions/useScene.ts";
+import { useActionContext } from "../browser/actions/useActionContext.ts";
 import { LocationBar } from "../browser/location/LocationBar.tsx";
 import pageStyles from "../browser/Page.module.css";
 import { Unavailable } from "../browser/Unavailable.tsx";
@@ -38,9 +38,9 @@ const words = text.preview;
 export function FilePage(): ReactNode {
   const { id = "" } = useParams();
   const { data: file, error, refetch } = useQuery(itemQuery(id));
-  useFollowAbsent(id, error);
+  useWatchMissing(id, error);
   const content = (): ReactNode => {
-    if (isAbsence(error)) return <Unavailable title={text.browser.unavailable.file} />;
+    if (isUnavailable(error)) return <Unavailable title={text.browser.unavailable.file} />;
     if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
     // It was reached by a link, and not by stepping through previews.
     if (isOfficeFile(file) && history.state === null) return <Redirect replace to={urls.edit(id)} />;
@@ -63,16 +63,16 @@ function Preview({ file }: { file: Item }): ReactNode {
   useTitle(file.name);
 
   const items = useMemo(() => [file], [file]);
-  const scene = useScene({
+  const context = useActionContext({
     abilities: useAbilities(items),
     current: file,
     open: useOpen(undefined),
     reveal: recoverFocus,
     showDetails: (subject) => showDetails(subject, isPhone),
-    settle: recoverFocus,
+    onSettled: recoverFocus,
   });
-  const offers = offersFor(ACTIONS, items, scene);
-  useShortcuts(scene.abilities.isReady, () => offers);
+  const actions = bindActions(ACTIONS, items, context);
+  useShortcuts(context.abilities.isReady, () => actions);
   usePageKeys((keys, target) => {
     const arrows = target.closest("audio, video, [role=toolbar]") ? {} : { ArrowLeft: previous, ArrowRight: next };
     const action = Object.entries({ ...arrows, Escape: close }).find(([key]) => key === keys)?.[1];
@@ -101,7 +101,7 @@ function Preview({ file }: { file: Item }): ReactNode {
             </div>
           )}
           <div className={pageStyles.buttons}>
-            <ActionBar offers={offers} />
+            <ActionBar actions={actions} />
             <DetailsButton />
           </div>
         </div>

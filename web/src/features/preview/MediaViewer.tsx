@@ -9,7 +9,7 @@ import styles from "./preview.module.css";
 type MediaEvent = SyntheticEvent<HTMLMediaElement>;
 
 /** Chromium goes on trying a dead URL for over half a minute before it reports an error. */
-const PATIENCE_MS = 1000;
+const STALL_CHECK_MS = 1000;
 
 /**
  * A player asks for every range at the URL that it was first redirected to, which soon expires. So
@@ -32,7 +32,7 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
     watchdog.current = setTimeout(() => {
       const isStarved = player.readyState > player.HAVE_NOTHING && player.readyState < player.HAVE_FUTURE_DATA;
       if (isStarved && !player.ended && hasMoved(player)) renew(player);
-    }, PATIENCE_MS);
+    }, STALL_CHECK_MS);
   };
   const onLoadedMetadata = ({ currentTarget: player }: MediaEvent): void => {
     if (renewals === 0) return;

@@ -16,7 +16,7 @@ export function useBytes(file: Item, limit = Infinity): UseQueryResult<Uint8Arra
     staleTime: Infinity,
     gcTime: 0,
     structuralSharing: false,
-    meta: { follows: false },
+    meta: { refetchOnChange: false },
   });
 }
 

@@ -4,8 +4,8 @@ import { useHistoryState } from "wouter/use-browser-location";
 
 import { type Item, useMe } from "../../api/index.ts";
 import { bookmarkRow } from "../../items/bookmark.ts";
-import { type Source, urlOf, useListing } from "../../items/listing.ts";
-import { type Arrival, useOpen } from "../../items/useOpen.ts";
+import { type ListSource, urlOf, useListing } from "../../items/listing.ts";
+import { type ItemPageState, useOpen } from "../../items/useOpen.ts";
 import { urls } from "../../navigation/urls.ts";
 
 /** Ways to leave a file, where there are any. */
@@ -15,9 +15,9 @@ type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined
 export function useNeighbours(file: Item): Neighbours {
   const me = useMe();
   const [, navigate] = useLocation();
-  const from = useHistoryState<Arrival | null>()?.from;
-  const source = from ?? (file.parent ? ({ kind: "folder", id: file.parent } satisfies Source) : undefined);
-  const place = source && urlOf(source);
+  const from = useHistoryState<ItemPageState | null>()?.from;
+  const source = from ?? (file.parent ? ({ kind: "folder", id: file.parent } satisfies ListSource) : undefined);
+  const listUrl = source && urlOf(source);
   const { items, loadMore } = useListing(source);
   const open = useOpen(from);
   const files = items?.filter(({ kind }) => kind === "file") ?? [];
@@ -27,11 +27,11 @@ export function useNeighbours(file: Item): Neighbours {
     if (index === files.length - 1) loadMore();
   });
   useEffect(() => {
-    if (place) bookmarkRow(place, file.id);
-  }, [place, file.id]);
+    if (listUrl) bookmarkRow(listUrl, file.id);
+  }, [listUrl, file.id]);
 
   const stepTo = (other: Item | undefined) => (other && index >= 0 ? () => open(other, { replace: true }) : undefined);
-  const elsewhere = place ?? (me ? urls.myFiles : undefined);
+  const elsewhere = listUrl ?? (me ? urls.myFiles : undefined);
   const close = from ? () => history.back() : elsewhere === undefined ? undefined : () => navigate(elsewhere);
   return { previous: stepTo(files[index - 1]), next: stepTo(files[index + 1]), close };
 }

@@ -4,19 +4,19 @@ import type { ReactNode } from "react";
 import { describeError, type Level } from "../../api/index.ts";
 import { givingLevels, inheritedLevel, isBelow } from "../../access/levels.ts";
 import { LevelSelect } from "../../access/LevelSelect.tsx";
-import type { Sharing } from "../../access/review/ask.tsx";
+import type { ShareContext } from "../../access/review/ask.tsx";
 import { type Access, refreshAccess } from "../../access/shares.ts";
 import { EntityRow } from "../../entities/EntityRow.tsx";
-import { LINK, type Names } from "../../entities/names.ts";
+import { ANONYMOUS, type Names } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
-import { IconButton, Notice, Spinner, useChange, type Verdict } from "../../ui/index.ts";
+import { IconButton, Notice, Spinner, useReportedMutation, type Verdict } from "../../ui/index.ts";
 import { askExpiry } from "./ExpiryDialog.tsx";
 import { proposeAdoption, proposeLevel, proposeRemoval } from "./proposeShare.ts";
 import { isKeeper, Reasons, Warnings } from "./Reasons.tsx";
 import { dropsExpiry } from "./temporary.ts";
 import styles from "./ShareList.module.css";
 
-interface Props extends Pick<Sharing, "item" | "mine"> {
+interface Props extends Pick<ShareContext, "item" | "mine"> {
   access: Access;
   names: Names;
 }
@@ -33,11 +33,11 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const name = names.of(entity);
   const sharing = { item, access, name, me: names.me, mine };
   const inherited = inheritedLevel(access);
-  const isLink = entity === LINK;
+  const isLink = entity === ANONYMOUS;
   const isFixed = isKeeper(item, access);
   // Someone whose grants have all lapsed or expired has no access, but nobody has hidden the item from them.
   const isUnset = access.level === "hidden" && !isLink && !hasHidingGrant(access);
-  const work = useChange(() => text.sharing.change.failedFor(name), {
+  const work = useReportedMutation(() => text.sharing.change.failedFor(name), {
     mutationFn: ({ run }: Task) => run(),
     // One at a time, so that the last choice is the one that holds.
     scope: { id: `share ${item.id} ${entity}` },

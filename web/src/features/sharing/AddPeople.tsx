@@ -5,11 +5,11 @@ import { describeError, type Level, type Schemas } from "../../api/index.ts";
 import { endOf, OptionalExpiry } from "../../access/Expiry.tsx";
 import { givingLevels } from "../../access/levels.ts";
 import { LevelSelect } from "../../access/LevelSelect.tsx";
-import type { Sharing } from "../../access/review/ask.tsx";
+import type { ShareContext } from "../../access/review/ask.tsx";
 import { type Access, accessOf, refreshAccess } from "../../access/shares.ts";
 import { EntityPicker, NOBODY } from "../../entities/EntityPicker.tsx";
 import * as text from "../../text/index.ts";
-import { Button, Notice, useChange } from "../../ui/index.ts";
+import { Button, Notice, useReportedMutation } from "../../ui/index.ts";
 import { askExpiry } from "./ExpiryDialog.tsx";
 import { proposeAddition, proposeExpiringAddition } from "./proposeShare.ts";
 import { dropsExpiry } from "./temporary.ts";
@@ -20,7 +20,7 @@ export interface Draft {
   finish: () => Promise<boolean>;
 }
 
-interface Props extends Pick<Sharing, "item" | "me" | "mine"> {
+interface Props extends Pick<ShareContext, "item" | "me" | "mine"> {
   shares: readonly Access[];
   ref: Ref<Draft>;
 }
@@ -33,7 +33,7 @@ export function AddPeople({ item, me, mine, shares, ref }: Props): ReactNode {
   const [day, setDay] = useState<string>();
   const canExpire = level !== "hidden";
 
-  const share = useChange(({ name }: Schemas["Match"]) => text.sharing.change.failedFor(name), {
+  const share = useReportedMutation(({ name }: Schemas["Match"]) => text.sharing.change.failedFor(name), {
     mutationFn: ({ entity, name }) => {
       const sharing = { item, access: accessOf(shares, entity), name, me, mine };
       if (canExpire && day) return proposeExpiringAddition(sharing, level, endOf(day));

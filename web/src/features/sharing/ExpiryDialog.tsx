@@ -5,21 +5,30 @@ import { describeError, type Level } from "../../api/index.ts";
 import { dayOf, endOf, ExpiryField } from "../../access/Expiry.tsx";
 import { givingLevels, inheritedLevel } from "../../access/levels.ts";
 import { LevelSelect } from "../../access/LevelSelect.tsx";
-import type { Sharing } from "../../access/review/ask.tsx";
+import type { ShareContext } from "../../access/review/ask.tsx";
 import type { Afterwards } from "../../access/shares.ts";
 import * as text from "../../text/index.ts";
-import { Button, Dialog, DialogActions, Notice, openDialog, Select, SelectItem, useChange } from "../../ui/index.ts";
+import {
+  Button,
+  Dialog,
+  DialogActions,
+  Notice,
+  openDialog,
+  Select,
+  SelectItem,
+  useReportedMutation,
+} from "../../ui/index.ts";
 import { proposeExpiry, proposeLevel } from "./proposeShare.ts";
 import { afterwardsChoices, chooseAfterwards, expiringGrant, isLeftAnyway } from "./temporary.ts";
 
 interface Props {
-  sharing: Sharing;
+  sharing: ShareContext;
   level: Level;
   onClose: (isMade?: true) => void;
 }
 
 /** Asks how long `level` is to last. Resolves to whether the share was changed. */
-export async function askExpiry(sharing: Sharing, level: Level): Promise<boolean> {
+export async function askExpiry(sharing: ShareContext, level: Level): Promise<boolean> {
   const answer = await openDialog<true>((close) => <ExpiryDialog sharing={sharing} level={level} onClose={close} />);
   return answer ?? false;
 }
@@ -39,7 +48,7 @@ function ExpiryDialog({ sharing, onClose, ...initial }: Props): ReactNode {
   const afterwards = chooseAfterwards(access, level, wanted);
   const toSet = isLeftAnyway(access, me, afterwards) ? undefined : afterwards;
 
-  const save = useChange(() => text.sharing.change.failedFor(name), {
+  const save = useReportedMutation(() => text.sharing.change.failedFor(name), {
     mutationFn: (expiresAt: string | undefined) =>
       expiresAt ? proposeExpiry(sharing, { level, expiresAt, afterwards: toSet }) : proposeLevel(sharing, level),
     onSuccess: (isMade) => {

@@ -5,7 +5,7 @@ import { Link } from "react-aria-components";
 
 import type { Entity, Item, Level, Schemas } from "../../api/index.ts";
 import type { Access, Grant } from "../../access/shares.ts";
-import { isGroup, LINK, type Names } from "../../entities/names.ts";
+import { ANONYMOUS, isGroup, type Names } from "../../entities/names.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge, Button, Notice } from "../../ui/index.ts";
@@ -58,7 +58,7 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
         </div>
       ))}
       {inherited && !keeps && <Inherited {...inherited} names={names} isOverridden={inherited.level !== level} />}
-      {entity === LINK && explicit.length === 0 && !inherited && <p>{text.sharing.row.linkOffMeans}</p>}
+      {entity === ANONYMOUS && explicit.length === 0 && !inherited && <p>{text.sharing.row.linkOffMeans}</p>}
     </>
   );
 }
@@ -66,7 +66,7 @@ export function Reasons({ item, access, names, onAdopt }: Props): ReactNode {
 export function Warnings({ access, names }: Pick<Props, "access" | "names">): ReactNode {
   const name = names.of(access.entity);
   const openings = access.let_in_by.map(({ entity, level }) =>
-    words.opening(level, entity === LINK ? undefined : names.of(entity)),
+    words.opening(level, entity === ANONYMOUS ? undefined : names.of(entity)),
   );
   return (
     <>

@@ -3,7 +3,7 @@ import type { ReactNode, Ref } from "react";
 
 import { type Item, type Schemas, useSignedInMe } from "../../api/index.ts";
 import { accessOf } from "../../access/shares.ts";
-import { LINK, useNames } from "../../entities/names.ts";
+import { ANONYMOUS, useNames } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { AccessRow } from "./AccessRow.tsx";
@@ -22,9 +22,9 @@ export function ShareList({ item, list, draft }: Props): ReactNode {
   const { groups } = useSignedInMe();
   // Not by level, or a row would jump away as it is changed.
   const people = list.shares
-    .filter((it) => it.entity !== LINK)
+    .filter((it) => it.entity !== ANONYMOUS)
     .sort((a, b) => Number(b.level === "owner") - Number(a.level === "owner") || names.compare(a, b));
-  const link = accessOf(list.shares, LINK);
+  const link = accessOf(list.shares, ANONYMOUS);
   // A preview does not name a user who is here only through a group.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
   const isPrivate = people.length === 1 && link.level === "hidden";

@@ -2,38 +2,45 @@
 
 import type { Entity, Item, Level } from "../../api/index.ts";
 import { inheritedLevel, isBelow } from "../../access/levels.ts";
-import { ask, askAboutBeneath, askIfSurprising, planOf, type Question, type Sharing } from "../../access/review/ask.tsx";
+import {
+  ask,
+  askAboutBeneath,
+  askIfSurprising,
+  planOf,
+  type Question,
+  type ShareContext,
+} from "../../access/review/ask.tsx";
 import { adopt, previewAdoption, type ShareChange } from "../../access/shares.ts";
-import { LINK } from "../../entities/names.ts";
+import { ANONYMOUS } from "../../entities/names.ts";
 import * as text from "../../text/index.ts";
 import { chooseAfterwards, type Expiring, levelLeft, takesAway } from "./temporary.ts";
 
 const words = text.sharing.change;
 
 /** Here and below, resolves to whether the change was made. */
-export function proposeLevel(sharing: Sharing, level: Level): Promise<boolean> {
+export function proposeLevel(sharing: ShareContext, level: Level): Promise<boolean> {
   const { item, access } = sharing;
   const change = lastingChange(sharing, level);
-  const question = setting(sharing, level);
+  const question = levelQuestion(sharing, level);
   const lowers = level === "hidden" || isBelow(level, access.level);
   if (item.kind === "folder" && lowers) return askAboutBeneath(sharing, change, question);
   return askIfSurprising(sharing, planOf(sharing, change), { ...question, isDestructive: lowers });
 }
 
 /** The same from the form for adding people, whose user may not know that they have more already. */
-export function proposeAddition(sharing: Sharing, level: Level): Promise<boolean> {
+export function proposeAddition(sharing: ShareContext, level: Level): Promise<boolean> {
   const { item, access, name } = sharing;
   const lowers = level !== "hidden" && access.level !== "owner" && isBelow(level, access.level);
   if (!lowers || item.kind === "folder") return proposeLevel(sharing, level);
   const change = lastingChange(sharing, level);
   const message = words.hasMoreNow(name, access.level);
-  return ask(planOf(sharing, change), { ...setting(sharing, level), message, isDestructive: true });
+  return ask(planOf(sharing, change), { ...levelQuestion(sharing, level), message, isDestructive: true });
 }
 
-export function proposeExpiry(sharing: Sharing, terms: Expiring): Promise<boolean> {
+export function proposeExpiry(sharing: ShareContext, terms: Expiring): Promise<boolean> {
   const { item, access, me } = sharing;
   const change = changeTo(sharing, terms);
-  const question = { ...limiting(sharing, terms), isDestructive: takesAway(access, me, terms) };
+  const question = { ...expiryQuestion(sharing, terms), isDestructive: takesAway(access, me, terms) };
   if (item.kind === "folder" && question.isDestructive) {
     return askAboutBeneath(sharing, change, { ...question, message: words.limitMessage });
   }
@@ -41,7 +48,7 @@ export function proposeExpiry(sharing: Sharing, terms: Expiring): Promise<boolea
 }
 
 /** The same from the form for adding people, which asks before it takes anything away. */
-export function proposeExpiringAddition(sharing: Sharing, level: Level, expiresAt: string): Promise<boolean> {
+export function proposeExpiringAddition(sharing: ShareContext, level: Level, expiresAt: string): Promise<boolean> {
   const { item, access, name, me } = sharing;
   // Beside a permanent grant of as much, an expiring one would mean nothing.
   const isCovered = access.explicit.some((grant) => !grant.expires_at && !isBelow(grant.level, level));
@@ -51,12 +58,12 @@ export function proposeExpiringAddition(sharing: Sharing, level: Level, expiresA
 
   const change = changeTo(sharing, terms);
   const message = afterwards ? words.replacesPermanent(name, levelLeft(access, afterwards)) : words.replacesMore(name);
-  const question = { ...limiting(sharing, terms), message, isDestructive: true };
+  const question = { ...expiryQuestion(sharing, terms), message, isDestructive: true };
   if (item.kind === "folder") return askAboutBeneath(sharing, change, question);
   return ask(planOf(sharing, change), question);
 }
 
-export function proposeRemoval(sharing: Sharing): Promise<boolean> {
+export function proposeRemoval(sharing: ShareContext): Promise<boolean> {
   const { item, access, name } = sharing;
   const change = changeTo(sharing, {});
   const inherited = inheritedLevel(access);
@@ -65,7 +72,7 @@ export function proposeRemoval(sharing: Sharing): Promise<boolean> {
     message: words.removeMessage(item.name, inherited),
     action: words.remove,
   };
-  const question = access.entity === LINK && inherited === "hidden" ? linkOff(item) : removal;
+  const question = access.entity === ANONYMOUS && inherited === "hidden" ? linkOff(item) : removal;
   // To lift a restriction revokes nothing, so there is nothing to carry on beneath it.
   const revokes = access.explicit.some((grant) => !grant.restriction);
   if (item.kind === "folder" && revokes) return askAboutBeneath(sharing, change, question);
@@ -73,23 +80,23 @@ export function proposeRemoval(sharing: Sharing): Promise<boolean> {
 }
 
 /** An admin whose grant is back in force brings back those that they issued. */
-export function proposeAdoption(sharing: Sharing, issuer: Entity): Promise<boolean> {
+export function proposeAdoption(sharing: ShareContext, issuer: Entity): Promise<boolean> {
   const grant = { item: sharing.item.id, entity: sharing.access.entity, issuer };
   const plan = { preview: () => previewAdoption(grant), apply: () => adopt([grant]) };
   return askIfSurprising(sharing, plan, { title: words.adoptTitle(sharing.name), action: text.sharing.why.adopt });
 }
 
-function changeTo({ item, access }: Sharing, terms: Omit<ShareChange, "item" | "entity">): ShareChange {
+function changeTo({ item, access }: ShareContext, terms: Omit<ShareChange, "item" | "entity">): ShareChange {
   return { item: item.id, entity: access.entity, ...terms };
 }
 
 /** Below what is inherited it is a restriction, since a grant would outlive the share on the folder above. */
-function lastingChange(sharing: Sharing, level: Level): ShareChange {
+function lastingChange(sharing: ShareContext, level: Level): ShareChange {
   return changeTo(sharing, { level, restrict: isBelow(level, inheritedLevel(sharing.access)) });
 }
 
-function setting({ item, access, name }: Sharing, level: Level): Question {
-  const isLink = access.entity === LINK;
+function levelQuestion({ item, access, name }: ShareContext, level: Level): Question {
+  const isLink = access.entity === ANONYMOUS;
   if (isLink && level === "hidden") return linkOff(item);
   const title = isLink ? words.linkTitle(level) : words.title(name, level);
   if (item.kind === "folder" && level === "hidden") {
@@ -99,7 +106,7 @@ function setting({ item, access, name }: Sharing, level: Level): Question {
   return { title, message: lowersFolder ? words.lowerMessage(access.level) : undefined, action: words.action };
 }
 
-function limiting({ name }: Sharing, { level, expiresAt }: Expiring): Question {
+function expiryQuestion({ name }: ShareContext, { level, expiresAt }: Expiring): Question {
   return { title: words.limitTitle(name, level, expiresAt), action: words.action };
 }
 

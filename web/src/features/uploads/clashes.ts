@@ -1,7 +1,7 @@
 // What to do when a name is taken. The user is asked about one at a time.
 
 import { api, body, hasStatus, type Item } from "../../api/index.ts";
-import { Slots } from "../../lib/semaphore.ts";
+import { Semaphore } from "../../lib/semaphore.ts";
 import { Store } from "../../lib/store.ts";
 import type { Entry } from "./entries.ts";
 
@@ -19,7 +19,7 @@ export interface Question {
 
 export const question = new Store<Question | undefined>(undefined);
 
-const turns = new Slots(1);
+const dialogLock = new Semaphore(1);
 
 /** The choices made for what was dropped or picked together. */
 export class Clashes {
@@ -33,7 +33,7 @@ export class Clashes {
 
   async choose(entry: Entry, parent: string, signal: AbortSignal): Promise<Choice> {
     const canReplace = await isReplaceable(entry, parent);
-    return turns.run(async () => {
+    return dialogLock.run(async () => {
       signal.throwIfAborted();
       const known = this.#forAll.get(entry.kind);
       if (known && (known !== "replace" || canReplace)) return known;

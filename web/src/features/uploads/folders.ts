@@ -1,7 +1,7 @@
 // One folder's way into the drive. If an answer is lost, a retry repeats that very request, and so
 // finds the folder that it made.
 
-import { api, body, hasStatus, newIdempotencyKey, promptly } from "../../api/index.ts";
+import { api, body, hasStatus, newIdempotencyKey, shortTimeout } from "../../api/index.ts";
 import { numberedName } from "../../items/fileTypes.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import type { FolderEntry } from "./entries.ts";
@@ -32,7 +32,7 @@ export class FolderCreation {
       const name = this.#number === 1 ? this.#entry.name : numberedName(this.#entry, this.#number);
       const folder = { parent: this.#parent, name, kind: "folder", idempotency_key: this.#key } as const;
       try {
-        return (await body(api.POST("/api/items", { body: folder, ...promptly }))).id;
+        return (await body(api.POST("/api/items", { body: folder, ...shortTimeout }))).id;
       } catch (error) {
         if (!hasStatus(error, 409) || this.#number === MAX_NUMBER) throw error;
         const choice = this.#number === 1 ? await choose() : "keep_both";

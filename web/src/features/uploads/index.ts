@@ -1,4 +1,4 @@
-import type { Place } from "../../items/names.ts";
+import type { FolderRef } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toast } from "../../ui/index.ts";
 import { droppedEntries, pickedEntries } from "./entries.ts";
@@ -7,7 +7,7 @@ import { clearQueue, enqueue, isActive, queue } from "./queue.ts";
 export { Uploads } from "./Uploads.tsx";
 
 /** Call it during the drop event. */
-export async function uploadDropped(transfer: DataTransfer, folder: Place): Promise<void> {
+export async function uploadDropped(transfer: DataTransfer, folder: FolderRef): Promise<void> {
   try {
     enqueue(await droppedEntries(transfer), folder);
   } catch {
@@ -16,7 +16,7 @@ export async function uploadDropped(transfer: DataTransfer, folder: Place): Prom
 }
 
 /** Opens the system's picker, which a browser does only during a press. */
-export async function uploadPicked(kind: "files" | "folder", folder: Place): Promise<void> {
+export async function uploadPicked(kind: "files" | "folder", folder: FolderRef): Promise<void> {
   const input = document.createElement("input");
   Object.assign(input, { type: "file", hidden: true, multiple: true, webkitdirectory: kind === "folder" });
   // Safari drops the answer to an input that is not in the page.

@@ -13,7 +13,7 @@ export class StoreError extends ApiError {
     this.storeStatus = storeStatus;
   }
 
-  get mayPass(): boolean {
+  get isRetryable(): boolean {
     return this.storeStatus >= 500 || [0, 408, 429].includes(this.storeStatus);
   }
 }
@@ -37,7 +37,7 @@ export async function put(
       // Only this URL can have filled its key, so an earlier attempt's answer was lost.
       if (error.storeStatus === 412 && attempt > 0) return;
       const pause = PAUSES_MS[attempt];
-      if (!error.mayPass || pause === undefined) throw error;
+      if (!error.isRetryable || pause === undefined) throw error;
       onProgress(0);
       await wait(pause * (0.5 + Math.random() / 2), signal);
     }

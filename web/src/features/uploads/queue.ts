@@ -1,5 +1,5 @@
 import { keys, refresh } from "../../api/index.ts";
-import type { Place } from "../../items/names.ts";
+import type { FolderRef } from "../../items/names.ts";
 import { Store } from "../../lib/store.ts";
 import { Clashes } from "./clashes.ts";
 import type { Entry } from "./entries.ts";
@@ -21,13 +21,13 @@ const draw = (): void => queue.set(uploads.map((upload) => ({ upload, ...upload.
 const drawSoon = throttled(draw, DRAW_EVERY_MS);
 const refreshSoon = throttled(() => refresh(keys.items), REFRESH_EVERY_MS);
 
-export function enqueue(entries: readonly Entry[], folder: Place): void {
+export function enqueue(entries: readonly Entry[], folder: FolderRef): void {
   const onChange = (isWritten: boolean): void => {
     drawSoon();
     if (isWritten) refreshSoon();
   };
-  const setting = { folder, clashes: new Clashes(entries), onChange };
-  const added = entries.map((entry) => new Upload(entry, setting));
+  const options = { folder, clashes: new Clashes(entries), onChange };
+  const added = entries.map((entry) => new Upload(entry, options));
   uploads = [...uploads, ...added];
   for (const upload of added) upload.start();
   draw();

@@ -1,7 +1,7 @@
 // One file's way into the drive. It keeps what it has achieved, so that a retry does only the rest.
 
-import { api, body, hasStatus, promptly, type Schemas } from "../../api/index.ts";
-import { Slots } from "../../lib/semaphore.ts";
+import { api, body, hasStatus, type Schemas, shortTimeout } from "../../api/index.ts";
+import { Semaphore } from "../../lib/semaphore.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import { put, StoreError } from "./put.ts";
 
@@ -95,7 +95,7 @@ export class Transfer {
       multipart: size > MULTIPART_BYTES,
       on_clash: this.#choice,
     };
-    this.#started = await body(api.POST("/api/uploads", { body: upload, ...promptly }));
+    this.#started = await body(api.POST("/api/uploads", { body: upload, ...shortTimeout }));
     return this.#started;
   }
 
@@ -108,7 +108,7 @@ export class Transfer {
   async #storeParts(id: string, { signal, onProgress }: Attempt): Promise<void> {
     const progress = await body(api.GET("/api/uploads/{id}", { params: { path: { id } }, signal }));
     const stored = new Set(progress.stored);
-    const slots = new Slots(PARTS_AT_ONCE);
+    const semaphore = new Semaphore(PARTS_AT_ONCE);
     const failures: unknown[] = [];
     let total = 0;
     const send = async (number: number): Promise<void> => {
@@ -122,7 +122,7 @@ export class Transfer {
         count(part.size);
         return;
       }
-      await slots.run(async () => {
+      await semaphore.run(async () => {
         if (failures.length > 0) return;
         try {
           // Asked for only now, since it would expire in the queue.
@@ -140,6 +140,6 @@ export class Transfer {
   #complete(started: Schemas["Started"]): Promise<unknown> {
     const request = { params: { path: { id: started.id } }, body: { on_clash: this.#choice } };
     // A store may take minutes to join parts.
-    return api.POST("/api/uploads/{id}/complete", { ...request, ...("url" in started && promptly) });
+    return api.POST("/api/uploads/{id}/complete", { ...request, ...("url" in started && shortTimeout) });
   }
 }

@@ -1,6 +1,6 @@
 import { describeError } from "../../api/index.ts";
-import type { Place } from "../../items/names.ts";
-import { Slots } from "../../lib/semaphore.ts";
+import type { FolderRef } from "../../items/names.ts";
+import { Semaphore } from "../../lib/semaphore.ts";
 import * as text from "../../text/index.ts";
 import type { Clashes } from "./clashes.ts";
 import { type Entry, type FileEntry, filesIn, type FolderEntry } from "./entries.ts";
@@ -17,23 +17,23 @@ export interface Progress {
   failures: readonly { name: string; reason: string }[];
 }
 
-interface Setting {
-  folder: Place;
+interface UploadOptions {
+  folder: FolderRef;
   clashes: Clashes;
   /** `isWritten` says that the drive has changed. */
   onChange: (isWritten: boolean) => void;
 }
 
 /** Shared by all uploads. */
-const slots = new Slots(4);
+const semaphore = new Semaphore(4);
 let lastKey = 0;
 
 /** A file, or a folder with all that is beneath it. Starting it again does only what is not done. */
 export class Upload {
   readonly key = ++lastKey;
   readonly entry: Entry;
-  readonly folder: Place;
-  readonly #setting: Setting;
+  readonly folder: FolderRef;
+  readonly #options: UploadOptions;
   readonly #folders = new Map<FolderEntry, FolderCreation>();
   readonly #transfers = new Map<FileEntry, Transfer>();
   readonly #finished = new Set<Entry>();
@@ -42,8 +42,8 @@ export class Upload {
   #run = Promise.resolve();
   #hasWritten = false;
 
-  constructor(entry: Entry, setting: Setting) {
-    [this.entry, this.folder, this.#setting] = [entry, setting.folder, setting];
+  constructor(entry: Entry, options: UploadOptions) {
+    [this.entry, this.folder, this.#options] = [entry, options.folder, options];
     const files = filesIn(entry);
     const bytes = { sent: 0, all: sizeOf(files) };
     this.#progress = { status: "waiting", bytes, files: { done: 0, all: files.length }, failures: [] };
@@ -84,10 +84,10 @@ export class Upload {
   }
 
   async #sendFolder(entry: FolderEntry, parent: string, signal: AbortSignal): Promise<void> {
-    const choose = () => this.#setting.clashes.choose(entry, parent, signal);
+    const choose = () => this.#options.clashes.choose(entry, parent, signal);
     const creation = this.#folders.get(entry) ?? new FolderCreation(entry, parent);
     this.#folders.set(entry, creation);
-    const id = await this.#inTurn(() => creation.run(choose), signal);
+    const id = await this.#whenSlotIsFree(() => creation.run(choose), signal);
     if (id === undefined) {
       this.#finish(entry, filesIn(entry), false);
       return;
@@ -106,15 +106,15 @@ export class Upload {
       this.#report({ bytes: { ...bytes, sent: bytes.sent + sent - counted } });
       counted = sent;
     };
-    const choose = () => this.#setting.clashes.choose(entry, parent, signal);
+    const choose = () => this.#options.clashes.choose(entry, parent, signal);
     const run = () => transfer.run({ signal, choose, onProgress }).finally(() => onProgress(0));
-    const isWritten = await this.#inTurn(run, signal);
+    const isWritten = await this.#whenSlotIsFree(run, signal);
     this.#transfers.delete(entry);
     this.#finish(entry, [entry.file], isWritten);
   }
 
-  #inTurn<T>(task: () => Promise<T>, signal: AbortSignal): Promise<T> {
-    return slots.run(() => {
+  #whenSlotIsFree<T>(task: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    return semaphore.run(() => {
       signal.throwIfAborted();
       this.#report({ status: "running" });
       return task();
@@ -134,7 +134,7 @@ export class Upload {
 
   #report(change: Partial<Progress>, isWritten = false): void {
     this.#progress = { ...this.#progress, ...change };
-    this.#setting.onChange(isWritten);
+    this.#options.onChange(isWritten);
   }
 }
 

@@ -15,7 +15,7 @@ import {
   Notice,
   Skeleton,
   toastError,
-  useChange,
+  useReportedMutation,
   type Verdict,
 } from "../../ui/index.ts";
 import styles from "./Versions.module.css";
@@ -36,7 +36,7 @@ export default function VersionsDialog({ item: opened, onClose }: { item: Item; 
     getNextPageParam: ({ next }) => (next ? Number(next) : undefined),
     staleTime: 0,
   });
-  const restore = useChange(() => words.notRestored, {
+  const restore = useReportedMutation(() => words.notRestored, {
     mutationFn: (number: number) =>
       api.POST("/api/items/{id}/versions/{number}/restore", { params: { path: { id, number } } }),
     onSettled: async () => {

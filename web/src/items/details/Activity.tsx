@@ -5,7 +5,7 @@ import { api, body, type Item, keys, type Me, type Schemas, useMe } from "../../
 import { useAbilities } from "../../abilities/index.ts";
 import * as text from "../../text/index.ts";
 import { Button, ErrorState, Skeleton } from "../../ui/index.ts";
-import { placeName } from "../names.ts";
+import { displayName } from "../names.ts";
 import styles from "./Details.module.css";
 
 const PAGE_SIZE = 20;
@@ -61,7 +61,8 @@ function Events({ id }: { id: string }): ReactNode {
 
 function describe(event: Schemas["Entry"], names: Schemas["Activity"]["names"], me: Me | null): string {
   const who = (entity: string): string => (entity === "anonymous" ? words.anyone : (names[entity] ?? text.sharing.unknown));
-  const where = (folder: Schemas["Mention"]): string => ("id" in folder ? placeName(folder, me) : text.sharing.hiddenFolder);
+  const where = (folder: Schemas["Mention"]): string =>
+    "id" in folder ? displayName(folder, me) : text.sharing.hiddenFolder;
   const actor = names[event.actor] ?? text.browser.system;
   const { events } = words;
   switch (event.action) {

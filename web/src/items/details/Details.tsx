@@ -6,7 +6,7 @@ import { type Item, itemQuery, useMe } from "../../api/index.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { fileType } from "../fileTypes.ts";
-import { ownerName, placeName } from "../names.ts";
+import { displayName, ownerName } from "../names.ts";
 import { tagTerm } from "../searchTerms.ts";
 import tagStyles from "../Tags.module.css";
 import { isInTrash } from "../trashed.ts";
@@ -34,7 +34,7 @@ export function Details({ items }: { items: readonly Item[] }): ReactNode {
     <div className={styles.details}>
       <div className={styles.heading}>
         <TypeBadge item={item} />
-        <h3 className={styles.name}>{placeName(item, me)}</h3>
+        <h3 className={styles.name}>{displayName(item, me)}</h3>
       </div>
       <dl className={styles.facts}>
         <Fact label={words.type}>{text.browser.types[fileType(item)]}</Fact>
@@ -76,7 +76,7 @@ function Location({ folder }: { folder: string }): ReactNode {
   if (!data || isError) return null;
   return (
     <Fact label={words.location}>
-      <Link href={urls.folder(folder)}>{placeName(data, me)}</Link>
+      <Link href={urls.folder(folder)}>{displayName(data, me)}</Link>
     </Fact>
   );
 }

@@ -4,10 +4,10 @@ import { Annotation, type Extension } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import { type ReactNode, type Ref, useEffect, useEffectEvent, useImperativeHandle, useRef } from "react";
 
-import type { Problem } from "../world/problem.ts";
-import styles from "./Pane.module.css";
-import { rangeOf } from "./places.ts";
+import type { Problem } from "../analysis/problem.ts";
+import { rangeOf } from "./positions.ts";
 import { setup } from "./setup.ts";
+import styles from "./Pane.module.css";
 
 /** Marks a change that the visitor did not type. */
 const fromOutside = Annotation.define<true>();

@@ -3,8 +3,8 @@ import { type ReactNode, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import type { Problem } from "../analysis/problem.ts";
 import { Prose } from "../controls/Prose.tsx";
-import type { Problem } from "../world/problem.ts";
 import { CodeEditor, type CodeEditorHandle, type CodeEditorProps } from "./CodeEditor.tsx";
 import styles from "./Pane.module.css";
 

@@ -3,7 +3,7 @@ import { LanguageSupport, StreamLanguage, type StringStream } from "@codemirror/
 import { completeFromList, snippetCompletion } from "@codemirror/autocomplete";
 import type { Extension } from "@codemirror/state";
 
-import { TERM_LINE } from "../world/grants.ts";
+import { TERM_LINE } from "../analysis/grants.ts";
 
 /** OPL has so few forms that they can all be offered. */
 const FORMS = {

@@ -1,6 +1,6 @@
 import driveModel from "../../../../origin/src/drive/model.ts?raw";
 import * as text from "../../text/index.ts";
-import type { Question, Sketch } from "../sketch/sketch.ts";
+import type { Question, Workspace } from "../workspace/workspace.ts";
 import delegationModel from "./delegation.opl?raw";
 import delegationTuples from "./delegation.txt?raw";
 import documentsModel from "./documents.opl?raw";
@@ -11,7 +11,7 @@ import groupsTuples from "./groups.txt?raw";
 
 interface Example {
   title: string;
-  sketch: Sketch;
+  workspace: Workspace;
   /** Questions worth asking of it. It opens with the first. */
   prompts: Prompt[];
 }
@@ -48,8 +48,8 @@ export const EXAMPLES = [
 ] as const;
 
 function example(id: string, title: string, model: string, tuples: string, prompts: [Prompt, ...Prompt[]]): Example {
-  const sketch = { example: id, model, tuples, strict: false, question: prompts[0].question };
-  return { title, sketch, prompts };
+  const workspace = { example: id, model, tuples, strict: false, question: prompts[0].question };
+  return { title, workspace, prompts };
 }
 
 function prompt(

@@ -42,7 +42,7 @@ export function Viewer({ name, drawing, description, cutNote, children }: Props)
     const start = layout.cards.find(({ card }) => card.id === drawing.start)?.box;
     if (form !== "picture" || !start) return;
     // The least scale at which a picture opens, and so the only one at which it can overflow.
-    const centre = (place: number, length: number) => place * SCALE.readable - length / 2;
+    const centre = (position: number, length: number) => position * SCALE.readable - length / 2;
     scroller.current?.scrollTo(centre(start.x, room.width), centre(start.y, room.height));
   }, [layout, drawing, form, room]);
 

@@ -3,7 +3,7 @@
 import type { Claim, Explanation, Reason, Terms } from "@stile/engine";
 
 import * as text from "../../text/index.ts";
-import { setText, subjectText, tupleText } from "../world/notation.ts";
+import { setText, subjectText, tupleText } from "../analysis/notation.ts";
 import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./drawing.ts";
 
 const words = text.playground.explanation;

@@ -4,11 +4,11 @@ import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import type { LoadedEngine } from "../analysis/analyse.ts";
 import { Prose } from "../controls/Prose.tsx";
 import { drawExplanation } from "../pictures/ofExplanation.ts";
 import { Viewer } from "../pictures/Viewer.tsx";
-import type { Question } from "../sketch/sketch.ts";
-import type { World } from "../world/world.ts";
+import type { Question } from "../workspace/workspace.ts";
 import { type Answer, ask } from "./ask.ts";
 import { useExpiredCount } from "./useExpiredCount.ts";
 import styles from "./Questions.module.css";
@@ -17,12 +17,12 @@ const words = text.playground;
 const MAX_LISTED = 500;
 
 interface Props {
-  world: World;
+  loaded: LoadedEngine;
   question: Question;
-  onPose: (question: Question) => void;
+  onAsk: (question: Question) => void;
 }
 
-export function AnswerView({ world: { engine, grants }, question: typed, onPose }: Props): ReactNode {
+export function AnswerView({ loaded: { engine, grants }, question: typed, onAsk }: Props): ReactNode {
   const question = useDeferredValue(typed);
   const expired = useExpiredCount(grants);
   // The engine reads the clock, so the question is asked again whenever a grant expires.
@@ -31,7 +31,7 @@ export function AnswerView({ world: { engine, grants }, question: typed, onPose 
   const status = useRef<HTMLDivElement>(null);
 
   function explain(check: Question): void {
-    onPose(check);
+    onAsk(check);
     // The list goes, and with it the button that has the focus.
     status.current?.focus();
   }

@@ -3,32 +3,32 @@ import type { ReactNode } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import type { LoadedEngine } from "../analysis/analyse.ts";
+import { objectText } from "../analysis/notation.ts";
 import { EXAMPLES } from "../examples/index.ts";
-import type { Question } from "../sketch/sketch.ts";
-import { objectText } from "../world/notation.ts";
-import type { World } from "../world/world.ts";
+import type { Question } from "../workspace/workspace.ts";
 import { namespaceOf } from "./ask.ts";
 import styles from "./Questions.module.css";
 
 interface Props {
   example: string;
   diagram: Diagram | undefined;
-  world: World | undefined;
-  onPose: (question: Question) => void;
+  loaded: LoadedEngine | undefined;
+  onAsk: (question: Question) => void;
 }
 
 /** The questions that come with an example, each for as long as the model and the tuples have what it names. */
-export function Prompts({ example, diagram, world, onPose }: Props): ReactNode {
+export function Prompts({ example, diagram, loaded, onAsk }: Props): ReactNode {
   const fits = (question: Question): boolean =>
     Boolean(diagram?.nodes.some((node) => node.namespace === namespaceOf(question) && node.name === question.relation)) &&
-    Boolean(world?.grants.some((grant) => objectText(grant) === question.object));
-  const all = EXAMPLES.find(({ sketch }) => sketch.example === example)?.prompts ?? [];
+    Boolean(loaded?.grants.some((grant) => objectText(grant) === question.object));
+  const all = EXAMPLES.find(({ workspace }) => workspace.example === example)?.prompts ?? [];
   const prompts = all.filter(({ question }) => fits(question));
   if (prompts.length === 0) return null;
   return (
     <div role="group" aria-label={text.playground.question.prompts} className={styles.chips}>
       {prompts.map(({ label, question }) => (
-        <Button key={label} onPress={() => onPose(question)}>
+        <Button key={label} onPress={() => onAsk(question)}>
           {label}
         </Button>
       ))}

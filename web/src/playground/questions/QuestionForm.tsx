@@ -2,10 +2,10 @@ import { type ReactNode, useMemo } from "react";
 
 import * as text from "../../text/index.ts";
 import { TextField } from "../../ui/index.ts";
+import type { LoadedEngine } from "../analysis/analyse.ts";
+import { objectText, subjectText } from "../analysis/notation.ts";
 import { Segments } from "../controls/Segments.tsx";
-import type { Question } from "../sketch/sketch.ts";
-import { objectText, subjectText } from "../world/notation.ts";
-import type { World } from "../world/world.ts";
+import type { Question } from "../workspace/workspace.ts";
 import { namespaceOf } from "./ask.ts";
 import { NameField } from "./NameField.tsx";
 import styles from "./Questions.module.css";
@@ -13,15 +13,15 @@ import styles from "./Questions.module.css";
 const words = text.playground.question;
 
 interface Props {
-  world: World | undefined;
+  loaded: LoadedEngine | undefined;
   question: Question;
   onChange: (question: Question) => void;
 }
 
 /** It has no button: the answer follows each key press. */
-export function QuestionForm({ world, question, onChange }: Props): ReactNode {
+export function QuestionForm({ loaded, question, onChange }: Props): ReactNode {
   const namespace = namespaceOf(question);
-  const names = useMemo(() => namesIn(world, namespace), [world, namespace]);
+  const names = useMemo(() => namesIn(loaded, namespace), [loaded, namespace]);
   const bind = (name: Exclude<keyof Question, "kind">) => ({
     label: words[name],
     value: question[name],
@@ -51,9 +51,9 @@ export function QuestionForm({ world, question, onChange }: Props): ReactNode {
 }
 
 /** What there is to suggest. */
-function namesIn(world: World | undefined, namespace: string) {
-  const nodes = world?.diagram.nodes ?? [];
-  const grants = world?.grants ?? [];
+function namesIn(loaded: LoadedEngine | undefined, namespace: string) {
+  const nodes = loaded?.diagram.nodes ?? [];
+  const grants = loaded?.grants ?? [];
   const members = (kind: string) =>
     nodes.filter((node) => node.kind === kind && node.namespace === namespace).map(({ name }) => name);
   const distinct = (names: string[]) => [...new Set(names)].sort();

@@ -3,9 +3,9 @@
 import { type Engine, type Explanation, StileError } from "@stile/engine";
 
 import * as text from "../../text/index.ts";
-import type { Question } from "../sketch/sketch.ts";
-import { parseSet, parseSubject, subjectText } from "../world/notation.ts";
-import { attempt } from "../world/problem.ts";
+import { parseSet, parseSubject, subjectText } from "../analysis/notation.ts";
+import { attempt } from "../analysis/problem.ts";
+import type { Question } from "../workspace/workspace.ts";
 
 export type Answer =
   | { kind: "explanation"; explanation: Explanation }

@@ -4,14 +4,14 @@ import { MenuTrigger, Toolbar } from "react-aria-components";
 
 import * as text from "../../../text/index.ts";
 import { IconButton, useIsPhone } from "../../../ui/index.ts";
-import styles from "../Page.module.css";
 import { ActionMenu } from "./ActionMenu.tsx";
-import type { Offers } from "./offers.ts";
+import type { ActionSections } from "./bind.ts";
+import styles from "../Page.module.css";
 
 /** Buttons for the commonest actions, and a menu of them all. */
-export function ActionBar({ offers }: { offers: Offers }): ReactNode {
+export function ActionBar({ actions }: { actions: ActionSections }): ReactNode {
   const isPhone = useIsPhone();
-  const all = offers.flat();
+  const all = actions.flat();
   const buttons = all.filter(({ action: { button } }) => button === "always" || (button && !isPhone));
   return (
     <Toolbar aria-label={text.actions.toolbar} className={styles.buttons}>
@@ -21,7 +21,7 @@ export function ActionBar({ offers }: { offers: Offers }): ReactNode {
       {buttons.length < all.length && (
         <MenuTrigger>
           <IconButton icon={EllipsisVertical} label={text.actions.more} />
-          <ActionMenu offers={offers} popover={{ placement: "bottom end" }} />
+          <ActionMenu actions={actions} popover={{ placement: "bottom end" }} />
         </MenuTrigger>
       )}
     </Toolbar>

@@ -1,25 +1,25 @@
 import { type ComponentProps, Fragment, type ReactNode } from "react";
 
 import { Menu, MenuItem, MenuSeparator, useIsPhone } from "../../../ui/index.ts";
-import type { Offers } from "./offers.ts";
+import type { ActionSections } from "./bind.ts";
 import { shortcutLabel } from "./shortcuts.ts";
 
 interface Props extends Omit<ComponentProps<typeof Menu>, "children"> {
-  offers: Offers;
+  actions: ActionSections;
 }
 
-export function ActionMenu({ offers, ...rest }: Props): ReactNode {
+export function ActionMenu({ actions, ...rest }: Props): ReactNode {
   return (
     <Menu {...rest}>
-      <Entries offers={offers} />
+      <Entries actions={actions} />
     </Menu>
   );
 }
 
 /** Apart, so that no verdict is worked out for a menu that is closed. */
-function Entries({ offers }: Pick<Props, "offers">): ReactNode {
+function Entries({ actions }: Pick<Props, "actions">): ReactNode {
   const isPhone = useIsPhone();
-  return offers.map((section, index) => (
+  return actions.map((section, index) => (
     <Fragment key={index}>
       {index > 0 && <MenuSeparator />}
       {section.map(({ action: { label, icon, shortcut }, verdict, run }) => (

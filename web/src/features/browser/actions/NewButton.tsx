@@ -7,13 +7,13 @@ import { useAbilities } from "../../../abilities/index.ts";
 import * as text from "../../../text/index.ts";
 import { Button, type Verdict } from "../../../ui/index.ts";
 import { ActionMenu } from "./ActionMenu.tsx";
-import type { Offers } from "./offers.ts";
+import type { ActionSections } from "./bind.ts";
 import styles from "../Page.module.css";
 
 const NO_FOLDER: Verdict = { allowed: false, reason: text.actions.needsFolder };
 
 /** With no folder it is greyed out, and keeps the sidebar's links from moving. */
-export function NewButton({ folder, offers = [] }: { folder?: Item; offers?: Offers }): ReactNode {
+export function NewButton({ folder, actions = [] }: { folder?: Item; actions?: ActionSections }): ReactNode {
   const here = useMemo(() => (folder ? [folder] : []), [folder]);
   const abilities = useAbilities(here);
   const [isOpen, setOpen] = useState(false);
@@ -25,7 +25,7 @@ export function NewButton({ folder, offers = [] }: { folder?: Item; offers?: Off
       <Button variant="primary" icon={Plus} verdict={verdict} className={styles.new}>
         {text.actions.new}
       </Button>
-      <ActionMenu offers={offers} />
+      <ActionMenu actions={actions} />
     </MenuTrigger>
   );
 }

@@ -1,5 +1,5 @@
 import { api } from "../../../api/index.ts";
-import type { Items, Scene } from "../../../items/actions.ts";
+import type { ActionContext, Items } from "../../../items/actions.ts";
 import { refreshItems } from "../../../items/batch.ts";
 import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
@@ -7,12 +7,12 @@ import { askName, askNewFolder } from "../dialogs/askName.tsx";
 import { TagsDialog } from "../dialogs/lazy.ts";
 import { toastWithUndo } from "./undo.ts";
 
-export async function newFolder([parent]: Items, scene: Scene): Promise<void> {
+export async function newFolder([parent]: Items, context: ActionContext): Promise<void> {
   const folder = await askNewFolder(parent);
-  if (folder) scene.reveal([folder.id]);
+  if (folder) context.reveal([folder.id]);
 }
 
-export async function rename([item]: Items, scene: Scene): Promise<void> {
+export async function rename([item]: Items, context: ActionContext): Promise<void> {
   const renameTo = (name: string) => api.PATCH("/api/items/{id}", { params: { path: { id: item.id } }, body: { name } });
   const renamed = await askName({
     title: text.actions.rename,
@@ -24,11 +24,11 @@ export async function rename([item]: Items, scene: Scene): Promise<void> {
     },
   });
   if (!renamed) return;
-  scene.reveal([item.id]);
+  context.reveal([item.id]);
   if (renamed.name === item.name) return;
   toastWithUndo(text.actions.renamed([item]), async () => {
     await renameTo(item.name).finally(refreshItems);
-    scene.reveal([item.id]);
+    context.reveal([item.id]);
   });
 }
 

@@ -1,18 +1,22 @@
 import { api, body, type Item } from "../../../api/index.ts";
-import type { Items, Scene } from "../../../items/actions.ts";
+import type { ActionContext, Items } from "../../../items/actions.ts";
 import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
-import type { Place } from "../../../items/names.ts";
+import type { FolderRef } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { confirm, openDialog, toast } from "../../../ui/index.ts";
 import { FolderPicker } from "../dialogs/lazy.ts";
 
-export async function moveTo(items: Items, scene: Scene): Promise<void> {
-  const folder = await openDialog<Place>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);
-  if (folder) await move(items, folder, scene.navigate);
+export async function moveTo(items: Items, context: ActionContext): Promise<void> {
+  const folder = await openDialog<FolderRef>((close) => <FolderPicker purpose="move" items={items} onClose={close} />);
+  if (folder) await move(items, folder, context.navigate);
 }
 
-export async function move(items: readonly Item[], folder: Place, navigate: Scene["navigate"]): Promise<void> {
+export async function move(
+  items: readonly Item[],
+  folder: FolderRef,
+  navigate: ActionContext["navigate"],
+): Promise<void> {
   const elsewhere = items.filter((item) => item.parent !== folder.id);
   const { confirmMove } = await import("../../../access/review/confirmMove.tsx");
   if (!(await confirmMove(elsewhere, folder))) return;
@@ -27,13 +31,13 @@ export async function move(items: readonly Item[], folder: Place, navigate: Scen
   if (moved.length > 0) toast(text.actions.moved(moved, folder.name), showing(folder, navigate));
 }
 
-function askToKeepBoth(items: readonly Item[], folder: Place): Promise<boolean> {
+function askToKeepBoth(items: readonly Item[], folder: FolderRef): Promise<boolean> {
   const { title, keepBoth, skip } = text.uploads.clash;
   return confirm({ title, message: text.actions.moveClash(items, folder.name), action: keepBoth, refusal: skip });
 }
 
-export async function copyTo(items: Items, scene: Scene): Promise<void> {
-  const folder = await openDialog<Place>((close) => <FolderPicker purpose="copy" items={items} onClose={close} />);
+export async function copyTo(items: Items, context: ActionContext): Promise<void> {
+  const folder = await openDialog<FolderRef>((close) => <FolderPicker purpose="copy" items={items} onClose={close} />);
   if (!folder) return;
   const copies: string[] = [];
   const copyOne = async ({ id }: Item): Promise<void> => {
@@ -43,11 +47,11 @@ export async function copyTo(items: Items, scene: Scene): Promise<void> {
   const copied = await attemptEach(items, copyOne, text.actions.notCopied);
   await refreshItems();
   if (copied.length === 0) return;
-  const isHere = folder.id === scene.current?.id;
-  toast(text.actions.copied(copied, folder.name), isHere ? undefined : showing(folder, scene.navigate));
-  if (isHere) scene.reveal(copies);
+  const isHere = folder.id === context.current?.id;
+  toast(text.actions.copied(copied, folder.name), isHere ? undefined : showing(folder, context.navigate));
+  if (isHere) context.reveal(copies);
 }
 
-function showing(folder: Place, navigate: Scene["navigate"]): Parameters<typeof toast>[1] {
+function showing(folder: FolderRef, navigate: ActionContext["navigate"]): Parameters<typeof toast>[1] {
   return { label: text.actions.show, onAction: () => navigate(urls.folder(folder.id)) };
 }

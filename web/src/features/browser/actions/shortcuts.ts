@@ -1,11 +1,11 @@
 import { useEffect, useEffectEvent, useState } from "react";
 
-import type { Offer, Shortcut } from "../../../items/actions.ts";
+import type { BoundAction, Shortcut } from "../../../items/actions.ts";
 import * as text from "../../../text/index.ts";
-import type { Offers } from "./offers.ts";
+import type { ActionSections } from "./bind.ts";
 import { undoLast } from "./undo.ts";
 
-const PATIENCE_MS = 5000;
+const VERDICT_TIMEOUT_MS = 5000;
 const IS_MAC = /Mac|iPhone|iPad/.test(navigator.userAgent);
 const HAS_OWN_KEYS = "input:not([type=checkbox]), textarea, [role=menu], [role=dialog], [role=alertdialog]";
 
@@ -26,31 +26,31 @@ export function usePageKeys(onKey: (keys: string, target: Element) => boolean): 
 }
 
 /** A shortcut whose action is refused says why. One that comes before the verdicts waits a moment for them. */
-export function useShortcuts(isReady: boolean, offersAt: (target: Element) => Offers): void {
+export function useShortcuts(isReady: boolean, actionsAt: (target: Element) => ActionSections): void {
   const [early, setEarly] = useState<{ keys: string; target: Element }>();
-  const offerFor = (keys: string, target: Element): Offer | undefined =>
-    offersAt(target)
+  const actionFor = (keys: string, target: Element): BoundAction | undefined =>
+    actionsAt(target)
       .flat()
       .find(({ action }) => action.shortcut === keys);
 
   usePageKeys((keys, target) => {
-    const offer = offerFor(keys, target);
+    const bound = actionFor(keys, target);
     if (keys === "Mod+Z") undoLast();
-    else if (!offer) return false;
-    else if (isReady || offer.verdict.allowed) offer.run();
+    else if (!bound) return false;
+    else if (isReady || bound.verdict.allowed) bound.run();
     else setEarly({ keys, target });
     return true;
   });
 
   const runEarly = useEffectEvent(() => {
     setEarly(undefined);
-    const offer = early && offerFor(early.keys, early.target);
+    const bound = early && actionFor(early.keys, early.target);
     // If the focus has moved, so may the selection, and the key was not meant for that. The folder is the same.
-    if (early?.target === document.activeElement || offer?.action.needs === "createIn") offer?.run();
+    if (early?.target === document.activeElement || bound?.action.needs === "createIn") bound?.run();
   });
   useEffect(() => {
     if (!early) return undefined;
-    const wait = setTimeout(() => runEarly(), isReady ? 0 : PATIENCE_MS);
+    const wait = setTimeout(() => runEarly(), isReady ? 0 : VERDICT_TIMEOUT_MS);
     return () => clearTimeout(wait);
   }, [early, isReady]);
 }

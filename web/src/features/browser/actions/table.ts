@@ -20,10 +20,10 @@ import {
   UserRoundCog,
 } from "lucide-react";
 
-import type { Action, Items, Scene } from "../../../items/actions.ts";
+import type { ActionContext, ItemAction, Items } from "../../../items/actions.ts";
 import { bookmarkRow } from "../../../items/bookmark.ts";
 import { download, tooManyDownloads } from "../../../items/download.ts";
-import { placeName } from "../../../items/names.ts";
+import { displayName } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { NEW_DOCUMENTS, UNLOCK } from "../../editor/index.ts";
@@ -35,23 +35,23 @@ import { copyLink, share, transfer } from "./share.tsx";
 import { purge, restore, trash } from "./trash.ts";
 
 /** Menus draw a line between sections. */
-export type Table = readonly (readonly Action[])[];
+export type ActionTable = readonly (readonly ItemAction[])[];
 
 const words = text.actions;
 
 const onlyOne = (items: Items): string | undefined => (items.length > 1 ? words.onlyOne : undefined);
 const areFolders = (items: Items): boolean => items.every((item) => item.kind === "folder");
-const upload = (kind: "files" | "folder") => (items: Items, { me }: Scene) =>
-  uploadPicked(kind, { id: items[0].id, name: placeName(items[0], me) });
+const upload = (kind: "files" | "folder") => (items: Items, { me }: ActionContext) =>
+  uploadPicked(kind, { id: items[0].id, name: displayName(items[0], me) });
 
-function showInFolder([{ id, parent }]: Items, { navigate }: Scene): void {
+function showInFolder([{ id, parent }]: Items, { navigate }: ActionContext): void {
   const folder = urls.folder(parent ?? "");
   bookmarkRow(folder, id);
   navigate(folder);
 }
 
 /** What can be made inside a folder, which is their one item. */
-export const CREATIONS: Table = [
+export const CREATIONS: ActionTable = [
   [{ label: words.newFolder, icon: FolderPlus, needs: "createIn", shortcut: "Alt+N", run: newFolder }],
   [
     { label: words.uploadFiles, icon: FileUp, needs: "createIn", shortcut: "Alt+U", run: upload("files") },
@@ -60,27 +60,27 @@ export const CREATIONS: Table = [
   NEW_DOCUMENTS,
 ];
 
-export const ACTIONS: Table = [
+export const ACTIONS: ActionTable = [
   [
     {
       label: words.open,
       icon: Eye,
       needs: "open",
-      fits: (items, { current }) => items.length === 1 && items[0].id !== current?.id,
-      run: ([item], scene) => scene.open(item),
+      appliesTo: (items, { current }) => items.length === 1 && items[0].id !== current?.id,
+      run: ([item], context) => context.open(item),
     },
     {
       label: words.showInFolder,
       icon: FolderOpen,
-      fits: ([{ parent }, second], { current }) => !second && parent != null && parent !== current?.id,
+      appliesTo: ([{ parent }, second], { current }) => !second && parent != null && parent !== current?.id,
       run: showInFolder,
     },
     {
       label: words.download,
       icon: Download,
       needs: "download",
-      fits: (items) => !areFolders(items),
-      objection: tooManyDownloads,
+      appliesTo: (items) => !areFolders(items),
+      disabledReason: tooManyDownloads,
       button: "always",
       run: download,
     },
@@ -88,8 +88,8 @@ export const ACTIONS: Table = [
       label: words.zip,
       icon: FolderDown,
       needs: "download",
-      fits: areFolders,
-      objection: tooManyDownloads,
+      appliesTo: areFolders,
+      disabledReason: tooManyDownloads,
       button: "always",
       run: download,
     },
@@ -99,30 +99,30 @@ export const ACTIONS: Table = [
       label: words.share,
       icon: UserPlus,
       needs: "share",
-      objection: onlyOne,
+      disabledReason: onlyOne,
       button: "wide",
       shortcut: "Alt+S",
       run: share,
     },
-    { label: words.copyLink, icon: Link, objection: onlyOne, run: copyLink },
-    { label: words.transfer, icon: UserRoundCog, needs: "transfer", objection: onlyOne, run: transfer },
+    { label: words.copyLink, icon: Link, disabledReason: onlyOne, run: copyLink },
+    { label: words.transfer, icon: UserRoundCog, needs: "transfer", disabledReason: onlyOne, run: transfer },
   ],
   [
     {
       label: words.rename,
       icon: Pencil,
       needs: "rename",
-      objection: onlyOne,
+      disabledReason: onlyOne,
       button: "wide",
       shortcut: "F2",
       run: rename,
     },
     { label: words.move, icon: FolderInput, needs: "move", button: "wide", shortcut: "Alt+M", run: moveTo },
     { label: words.copy, icon: Copy, needs: "copy", run: copyTo },
-    { label: words.tags, icon: Tag, needs: "tag", objection: onlyOne, run: editTags },
+    { label: words.tags, icon: Tag, needs: "tag", disabledReason: onlyOne, run: editTags },
     VERSIONS,
     UNLOCK,
-    { label: words.details, icon: Info, shortcut: "Alt+I", run: (items, scene) => scene.showDetails(items) },
+    { label: words.details, icon: Info, shortcut: "Alt+I", run: (items, context) => context.showDetails(items) },
   ],
   [
     { label: words.trash, icon: Trash2, needs: "trash", button: "wide", shortcut: "Delete", run: trash },

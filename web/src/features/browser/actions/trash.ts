@@ -1,8 +1,8 @@
 import { api, type Item, itemQuery, queryClient } from "../../../api/index.ts";
-import type { Scene } from "../../../items/actions.ts";
+import type { ActionContext } from "../../../items/actions.ts";
 import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
 import { numberedName } from "../../../items/fileTypes.ts";
-import { placeName } from "../../../items/names.ts";
+import { displayName } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { toast } from "../../../ui/index.ts";
@@ -10,7 +10,7 @@ import { askName } from "../dialogs/askName.tsx";
 import { confirmPurging, confirmTrashing } from "./trashWarnings.tsx";
 import { toastWithUndo } from "./undo.ts";
 
-type Page = Partial<Pick<Scene, "current" | "me" | "navigate" | "reveal">>;
+type Page = Partial<Pick<ActionContext, "current" | "me" | "navigate" | "reveal">>;
 
 export async function trash(items: readonly Item[], page: Page): Promise<void> {
   if (!(await confirmTrashing(items))) return;
@@ -64,7 +64,7 @@ async function tellWhere(item: Item, restored: Item | undefined, { navigate, me 
     return;
   }
   const show = navigate && { label: text.actions.show, onAction: () => navigate(urls.folder(folder.id)) };
-  toast(text.actions.restoredTo([restored], placeName(folder, me)), show);
+  toast(text.actions.restoredTo([restored], displayName(folder, me)), show);
 }
 
 /** Nothing if it is hidden from the user where it went. */

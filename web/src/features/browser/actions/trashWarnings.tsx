@@ -4,7 +4,7 @@ import type { ReactNode } from "react";
 
 import { api, body, hasStatus, type Item, type Schemas } from "../../../api/index.ts";
 import { itemName } from "../../../items/names.ts";
-import { Slots } from "../../../lib/semaphore.ts";
+import { Semaphore } from "../../../lib/semaphore.ts";
 import * as text from "../../../text/index.ts";
 import { confirm } from "../../../ui/index.ts";
 import styles from "./trashWarnings.module.css";
@@ -16,7 +16,7 @@ const words = text.actions;
 
 const PREVIEWS_AT_ONCE = 6;
 /** After this long the user is told that it is not known, and can go on. */
-const PATIENCE_MS = 4000;
+const PREVIEW_TIMEOUT_MS = 4000;
 const ITEMS_NAMED = 10;
 
 /** It asks only if the folders hold what is somebody else's, or may. */
@@ -70,9 +70,10 @@ function ownedByOthers({ owned_by_others, names }: Inside): string[] {
 
 /** Nothing if it cannot be had in time. */
 async function lookInside(items: readonly Item[], route: Deletion): Promise<Inside | undefined> {
-  const slots = new Slots(PREVIEWS_AT_ONCE);
+  const semaphore = new Semaphore(PREVIEWS_AT_ONCE);
   const folders = items.filter(({ kind }) => kind === "folder");
-  const previews = await Promise.all(folders.map((it) => slots.run(() => preview(it, route)))).catch(() => undefined);
+  const requests = folders.map((it) => semaphore.run(() => preview(it, route)));
+  const previews = await Promise.all(requests).catch(() => undefined);
   return (
     previews && {
       owned_by_others: previews.flatMap((it) => it.owned_by_others),
@@ -85,7 +86,7 @@ async function lookInside(items: readonly Item[], route: Deletion): Promise<Insi
 async function preview({ id }: Item, route: Deletion): Promise<Inside> {
   const params = { path: { id }, query: { preview: true } };
   try {
-    return await body(api.DELETE(route, { params, signal: AbortSignal.timeout(PATIENCE_MS) }));
+    return await body(api.DELETE(route, { params, signal: AbortSignal.timeout(PREVIEW_TIMEOUT_MS) }));
   } catch (error) {
     // The deletion itself will meet the same refusal, and tell of it.
     if (hasStatus(error, 403, 404)) return { owned_by_others: [], trashed_inside: [], names: {} };

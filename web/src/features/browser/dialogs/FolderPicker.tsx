@@ -5,19 +5,19 @@ import { type ReactNode, useState } from "react";
 import { type Item, type Me, useMe } from "../../../api/index.ts";
 import { useAbilities } from "../../../abilities/index.ts";
 import type { Items } from "../../../items/actions.ts";
+import { breadcrumbsQuery } from "../../../items/breadcrumbs.ts";
 import { urlOf } from "../../../items/listing.ts";
-import { type Place, placeName } from "../../../items/names.ts";
-import { trailQuery } from "../../../items/trail.ts";
+import { displayName, type FolderRef } from "../../../items/names.ts";
 import * as text from "../../../text/index.ts";
 import { Button, Dialog, DialogActions, IconButton, type Verdict } from "../../../ui/index.ts";
 import { askNewFolder } from "./askName.tsx";
-import { type Stop, stopAt, Stops, Subfolders } from "./Stops.tsx";
+import { folderEntry, type PickerEntry, PickerList, Subfolders } from "./PickerList.tsx";
 import styles from "./dialogs.module.css";
 
 interface Props {
   purpose: "move" | "copy";
   items: Items;
-  onClose: (folder?: Place) => void;
+  onClose: (folder?: FolderRef) => void;
 }
 
 const words = text.actions.picker;
@@ -26,9 +26,10 @@ const refusal = (reason: string): Verdict => ({ allowed: false, reason });
 /** Starts where the items are. */
 export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
   const me = useMe();
-  const start = useQuery({ ...trailQuery(items[0].parent ?? ""), enabled: items[0].parent != null });
-  const [walked, setWalked] = useState<readonly Stop[]>();
-  const path = walked ?? (start.data ?? []).map((place) => stopAt({ ...place, name: placeName(place, me) }));
+  const start = useQuery({ ...breadcrumbsQuery(items[0].parent ?? ""), enabled: items[0].parent != null });
+  const [chosenPath, setChosenPath] = useState<readonly PickerEntry[]>();
+  const path =
+    chosenPath ?? (start.data ?? []).map((ancestor) => folderEntry({ ...ancestor, name: displayName(ancestor, me) }));
   const here = path.at(-1);
   const folder = here?.source.kind === "folder" ? { id: here.source.id, name: here.name } : undefined;
   const abilities = useAbilities(folder ? [...items, folder] : items);
@@ -40,21 +41,21 @@ export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
     return items.every(isHere) ? refusal(words.alreadyHere) : abilities.canMove(items, folder);
   };
   const verdict = judge();
-  const enter = (stop: Stop): void => setWalked([...path, stop]);
+  const enter = (entry: PickerEntry): void => setChosenPath([...path, entry]);
   const create = async (): Promise<void> => {
     const made = folder && (await askNewFolder(folder));
-    if (made) enter(stopAt(made));
+    if (made) enter(folderEntry(made));
   };
 
   return (
     <Dialog size="medium" title={purpose === "move" ? words.moveTitle(items) : words.copyTitle(items)} onClose={onClose}>
       <div className={styles.picker}>
-        <div className={styles.place}>
+        <div className={styles.current}>
           <IconButton
             icon={ArrowUp}
             label={words.up}
             verdict={here ? undefined : refusal(words.isTop)}
-            onPress={() => setWalked(path.slice(0, -1))}
+            onPress={() => setChosenPath(path.slice(0, -1))}
           />
           <h3 aria-live="polite">{here?.name ?? words.top}</h3>
           <IconButton icon={FolderPlus} label={text.actions.newFolder} verdict={canCreate} onPress={() => void create()} />
@@ -62,7 +63,7 @@ export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
         {here ? (
           <Subfolders key={urlOf(here.source)} of={here.source} without={purpose === "move" ? items : []} onEnter={enter} />
         ) : (
-          <Stops key={start.status} stops={start.isLoading ? undefined : topStops(me)} onEnter={enter} />
+          <PickerList key={start.status} entries={start.isLoading ? undefined : topEntries(me)} onEnter={enter} />
         )}
       </div>
       <p role="status" className={styles.note}>
@@ -79,14 +80,14 @@ export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
 }
 
 /** The sidebar's places. */
-function topStops(me: Me | null): Stop[] {
+function topEntries(me: Me | null): PickerEntry[] {
   if (!me) return [];
   const { myFiles, sharedWithMe, groupFiles, sharedWithGroup } = text.shell;
   return [
-    stopAt({ id: me.home, name: myFiles }),
+    folderEntry({ id: me.home, name: myFiles }),
     { name: sharedWithMe, source: { kind: "shared" } },
-    ...me.groups.flatMap(({ id, name, home }): Stop[] => [
-      ...(home ? [stopAt({ id: home, name: groupFiles(name) })] : []),
+    ...me.groups.flatMap(({ id, name, home }): PickerEntry[] => [
+      ...(home ? [folderEntry({ id: home, name: groupFiles(name) })] : []),
       { name: sharedWithGroup(name), source: { kind: "shared", group: id } },
     ]),
   ];

@@ -6,7 +6,15 @@ import { api, describeError, type Item } from "../../../api/index.ts";
 import { refreshItems } from "../../../items/batch.ts";
 import tagStyles from "../../../items/Tags.module.css";
 import * as text from "../../../text/index.ts";
-import { Button, Dialog, DialogActions, IconButton, Notice, TextField, useChange } from "../../../ui/index.ts";
+import {
+  Button,
+  Dialog,
+  DialogActions,
+  IconButton,
+  Notice,
+  TextField,
+  useReportedMutation,
+} from "../../../ui/index.ts";
 import styles from "./dialogs.module.css";
 
 const words = text.actions.tagging;
@@ -18,7 +26,7 @@ export function TagsDialog({ item, onClose }: { item: Item; onClose: () => void 
   const all = [...new Set([...tags, typed.trim().toLowerCase()])].filter(Boolean);
   // Only what was changed here, since others may be tagging too.
   const changes = { add: all.filter((tag) => !item.tags.includes(tag)), remove: item.tags.filter((tag) => !all.includes(tag)) };
-  const saving = useChange(() => words.failed([item]), {
+  const saving = useReportedMutation(() => words.failed([item]), {
     mutationFn: () => api.PATCH("/api/items/{id}/tags", { params: { path: { id: item.id } }, body: changes }),
     onSettled: refreshItems,
   });

@@ -1,5 +1,5 @@
-import { api, body, type Item, newIdempotencyKey, promptly } from "../../../api/index.ts";
-import type { Place } from "../../../items/names.ts";
+import { api, body, type Item, newIdempotencyKey, shortTimeout } from "../../../api/index.ts";
+import type { FolderRef } from "../../../items/names.ts";
 import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
 import { NameDialog, type NameQuestion } from "./NameDialog.tsx";
@@ -9,12 +9,12 @@ export function askName(question: NameQuestion): Promise<Item | undefined> {
   return openDialog<Item>((close) => <NameDialog {...question} onClose={close} />);
 }
 
-export function askNewFolder(parent: Place): Promise<Item | undefined> {
+export function askNewFolder(parent: FolderRef): Promise<Item | undefined> {
   const folder = { parent: parent.id, kind: "folder", idempotency_key: newIdempotencyKey() } as const;
   return askName({
     title: text.actions.newFolder,
     action: text.actions.create,
     initial: { name: text.actions.untitledFolder, kind: "folder" },
-    save: (name) => body(api.POST("/api/items", { body: { ...folder, name }, ...promptly })),
+    save: (name) => body(api.POST("/api/items", { body: { ...folder, name }, ...shortTimeout })),
   });
 }

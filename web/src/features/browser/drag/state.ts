@@ -9,7 +9,7 @@ import * as text from "../../../text/index.ts";
 import styles from "./drag.module.css";
 
 /** What a drop would do where the pointer is, or why it would not. */
-export interface Prospect {
+export interface DropPreview {
   /** The id of the target that says so. */
   target: string;
   isAllowed: boolean;
@@ -20,7 +20,7 @@ const NOTHING: readonly Item[] = [];
 
 /** The items that are being dragged in this page. */
 export const dragged = new Store(NOTHING);
-export const prospect = new Store<Prospect | undefined>(undefined);
+export const dropPreview = new Store<DropPreview | undefined>(undefined);
 
 export function startDrag({ dataTransfer }: DragEvent, items: readonly Item[]): void {
   dataTransfer.effectAllowed = "move";
@@ -37,7 +37,7 @@ export function startDrag({ dataTransfer }: DragEvent, items: readonly Item[]): 
 
 export function endDrag(): void {
   dragged.set(NOTHING);
-  prospect.set(undefined);
+  dropPreview.set(undefined);
 }
 
 export function hasFiles(transfer: DataTransfer | null): boolean {

@@ -2,7 +2,7 @@ import { type DOMAttributes, type DragEvent, useId, useMemo } from "react";
 import { useLocation } from "wouter";
 
 import { type Abilities, useAbilities } from "../../../abilities/index.ts";
-import type { Place } from "../../../items/names.ts";
+import type { FolderRef } from "../../../items/names.ts";
 import { useStore } from "../../../lib/store.ts";
 import * as text from "../../../text/index.ts";
 import { toastError, type Verdict } from "../../../ui/index.ts";
@@ -10,7 +10,7 @@ import { uploadDropped } from "../../uploads/index.ts";
 import { move } from "../actions/relocate.tsx";
 import { trash } from "../actions/trash.ts";
 import { forgetUndo } from "../actions/undo.ts";
-import { dragged, endDrag, hasFiles, prospect } from "./state.ts";
+import { dragged, dropPreview, endDrag, hasFiles } from "./state.ts";
 
 interface DropProps extends Pick<DOMAttributes<Element>, "onDragEnter" | "onDragOver" | "onDrop"> {
   "data-drop"?: "allowed" | "refused";
@@ -23,18 +23,18 @@ interface Outcome {
 }
 
 /** Props for an element that takes dragged items and, if it is a folder, files from outside. */
-export function useDropTarget(place: Place | "trash" | undefined): DropProps {
-  const { id, name = "" } = typeof place === "object" ? place : {};
+export function useDropTarget(destination: FolderRef | "trash" | undefined): DropProps {
+  const { id, name = "" } = typeof destination === "object" ? destination : {};
   // What is dragged comes from a list, which has asked about it already.
-  return useDrops(place, useAbilities(useMemo(() => (id === undefined ? [] : [{ id, name }]), [id, name])));
+  return useDrops(destination, useAbilities(useMemo(() => (id === undefined ? [] : [{ id, name }]), [id, name])));
 }
 
 /** The same, for a caller who has asked about `place`. With none, the element takes no drops. */
-export function useDrops(place: Place | "trash" | undefined, abilities: Abilities): DropProps {
+export function useDrops(destination: FolderRef | "trash" | undefined, abilities: Abilities): DropProps {
   const target = useId();
   const items = useStore(dragged);
-  const current = useStore(prospect);
-  const folder = place === "trash" ? undefined : place;
+  const current = useStore(dropPreview);
+  const folder = destination === "trash" ? undefined : destination;
   const id = folder?.id;
   const [, navigate] = useLocation();
 
@@ -45,7 +45,7 @@ export function useDrops(place: Place | "trash" | undefined, abilities: Abilitie
       const perform = () => uploadDropped(transfer, folder);
       return { verdict: abilities.can("createIn", [folder]), description: drop.upload(folder.name), perform };
     }
-    if (place === "trash") {
+    if (destination === "trash") {
       return { verdict: abilities.can("trash", items), description: drop.trash, perform: () => trash(items, {}) };
     }
     const staysPut = items.some((item) => item.id === id) || items.every((item) => item.parent === id);
@@ -69,9 +69,9 @@ export function useDrops(place: Place | "trash" | undefined, abilities: Abilitie
     const { verdict, description } = outcome;
     const message = verdict.allowed ? description : verdict.reason;
     event.dataTransfer.dropEffect = verdict.allowed ? (items.length > 0 ? "move" : "copy") : "none";
-    const before = prospect.get();
+    const before = dropPreview.get();
     if (before?.target !== target || before.message !== message) {
-      prospect.set({ target, isAllowed: verdict.allowed, message });
+      dropPreview.set({ target, isAllowed: verdict.allowed, message });
     }
   };
   const onDrop = (event: DragEvent): void => {

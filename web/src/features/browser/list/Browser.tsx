@@ -3,18 +3,18 @@ import { type MouseEvent, type ReactNode, useMemo, useState } from "react";
 import { describeError, type Item } from "../../../api/index.ts";
 import { useAbilities } from "../../../abilities/index.ts";
 import { DetailsPanel, showDetails } from "../../../items/details/index.tsx";
-import { type Listing, type Source, urlOf } from "../../../items/listing.ts";
+import { type Listing, type ListSource, urlOf } from "../../../items/listing.ts";
 import { usePreferences } from "../../../items/preferences.ts";
 import { useOpen } from "../../../items/useOpen.ts";
 import { Slot } from "../../../navigation/slots.tsx";
 import * as text from "../../../text/index.ts";
 import { Button, ErrorState, Notice, Skeleton, useIsPhone, useTitle } from "../../../ui/index.ts";
 import { useEditorStatus } from "../../editor/index.ts";
+import { type ActionSections, bindActions } from "../actions/bind.ts";
 import { NewButton } from "../actions/NewButton.tsx";
-import { type Offers, offersFor } from "../actions/offers.ts";
 import { useShortcuts } from "../actions/shortcuts.ts";
 import { ACTIONS, CREATIONS } from "../actions/table.ts";
-import { useScene } from "../actions/useScene.ts";
+import { useActionContext } from "../actions/useActionContext.ts";
 import { useDrops } from "../drag/useDropTarget.ts";
 import { ContextMenu } from "./ContextMenu.tsx";
 import { ItemGrid } from "./ItemGrid.tsx";
@@ -27,7 +27,7 @@ import styles from "../Page.module.css";
 
 interface Props {
   title: string;
-  source: Source;
+  source: ListSource;
   listing: Listing;
   /** The folder that is listed, if it is one. */
   folder?: Item;
@@ -51,7 +51,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const { view } = usePreferences();
   const selection = useSelection(listing);
   const selected = selection.items;
-  const { cursor, heading, reveal, recover } = useListFocus(items, selected.length > 0);
+  const { rowFocus, heading, reveal, recover } = useListFocus(items, selected.length > 0);
   const [menu, setMenu] = useState<Menu>();
   const open = useOpen(source);
   useTitle(title);
@@ -60,7 +60,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const here = useMemo(() => (folder ? [folder] : []), [folder]);
   const abilities = useAbilities(useMemo(() => [...here, ...(items ?? [])], [here, items]));
   const dropProps = useDrops(folder && { id: folder.id, name: title }, abilities);
-  const scene = useScene({
+  const context = useActionContext({
     abilities,
     current: folder,
     open,
@@ -70,26 +70,27 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
       if (!isPhone) selection.set(new Set(subject.map(({ id }) => id)));
       showDetails(subject, isPhone);
     },
-    settle: recover,
+    onSettled: recover,
   });
-  const creations = offersFor(CREATIONS, here, scene);
-  const forFolder = offersFor(ACTIONS, here, scene);
-  const forSelection = offersFor(ACTIONS, selected, scene, selection.isComplete ? undefined : text.browser.selecting);
+  const creations = bindActions(CREATIONS, here, context);
+  const forFolder = bindActions(ACTIONS, here, context);
+  const blockedReason = selection.isComplete ? undefined : text.browser.selecting;
+  const forSelection = bindActions(ACTIONS, selected, context, blockedReason);
   const itemAt = (row: string | null | undefined): readonly Item[] => items?.filter(({ id }) => id === row) ?? [];
-  const offersOf = (subject: readonly Item[]): Offers =>
-    subject === selected ? forSelection : offersFor(ACTIONS, subject, scene);
-  useShortcuts(abilities.isReady, (target): Offers => {
+  const actionsFor = (subject: readonly Item[]): ActionSections =>
+    subject === selected ? forSelection : bindActions(ACTIONS, subject, context);
+  useShortcuts(abilities.isReady, (target): ActionSections => {
     // With nothing selected, keys act on the row that is seen to have the focus.
     const row = target.closest("[role=row][data-focus-visible-within]");
     const focused = itemAt(row && isInView(row) ? row.getAttribute("data-key") : undefined);
-    return [...creations, ...offersOf(selected.length > 0 ? selected : focused)];
+    return [...creations, ...actionsFor(selected.length > 0 ? selected : focused)];
   });
 
   const clear = (): void => selection.set(new Set());
   const rows: Rows = {
     abilities,
     showsLocation: source.kind === "search" || source.kind === "trash",
-    grasp(item) {
+    selectForAction(item) {
       if (selected.includes(item)) return selected;
       selection.set(new Set([item.id]));
       return [item];
@@ -110,14 +111,14 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   };
   // A copy or a restore that ends late selects its item, while a menu may be open on another.
   const menuSubject = selected.some(({ id }) => id === menu?.row) ? selected : itemAt(menu?.row);
-  const menuOffers = menu?.row ? offersOf(menuSubject) : creations;
-  if (menu && menuOffers.length === 0) setMenu(undefined);
+  const menuActions = menu?.row ? actionsFor(menuSubject) : creations;
+  if (menu && menuActions.length === 0) setMenu(undefined);
 
   return (
     <div className={styles.page}>
       {folder && (
         <Slot name="action">
-          <NewButton folder={folder} offers={creations} />
+          <NewButton folder={folder} actions={creations} />
         </Slot>
       )}
       <div className={styles.main}>
@@ -142,9 +143,9 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
                 <Columns selection={selection} count={items.length} isTrash={isTrash} />
               )}
               <ItemGrid
-                {...{ listing, selection, cursor }}
+                {...{ listing, selection, rowFocus }}
                 label={text.browser.contents(title)}
-                place={urlOf(source)}
+                listUrl={urlOf(source)}
                 onOpen={open}
               />
             </RowsContext>
@@ -156,7 +157,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
         <ContextMenu
           label={menu.row ? text.actions.menu(menuSubject) : text.actions.new}
           at={menu.at}
-          offers={menuOffers}
+          actions={menuActions}
           onClose={() => setMenu(undefined)}
         />
       )}

@@ -1,19 +1,19 @@
 import { type ReactNode, useRef } from "react";
 
 import { ActionMenu } from "../actions/ActionMenu.tsx";
-import type { Offers } from "../actions/offers.ts";
-import styles from "./list.module.css";
+import type { ActionSections } from "../actions/bind.ts";
 import type { Point } from "./Row.tsx";
+import styles from "./list.module.css";
 
 interface Props {
   label: string;
   at: Point;
-  offers: Offers;
+  actions: ActionSections;
   onClose: () => void;
 }
 
 /** One menu serves every row, and the space around them. */
-export function ContextMenu({ label, at, offers, onClose }: Props): ReactNode {
+export function ContextMenu({ label, at, actions, onClose }: Props): ReactNode {
   const anchor = useRef<HTMLSpanElement>(null);
   return (
     <>
@@ -21,7 +21,7 @@ export function ContextMenu({ label, at, offers, onClose }: Props): ReactNode {
       <ActionMenu
         aria-label={label}
         autoFocus="first"
-        offers={offers}
+        actions={actions}
         onClose={onClose}
         popover={{
           "aria-label": label,

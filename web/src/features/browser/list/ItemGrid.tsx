@@ -7,18 +7,18 @@ import { usePreferences } from "../../../items/preferences.ts";
 import * as text from "../../../text/index.ts";
 import { repeatable, Spinner, useIsPhone } from "../../../ui/index.ts";
 import { RowCells, TileCells } from "./Cells.tsx";
-import { Cursor, type CursorHandle } from "./Cursor.tsx";
 import { Row } from "./Row.tsx";
+import { RowFocus, type RowFocusHandle } from "./RowFocus.tsx";
 import { selectingTypeAhead } from "./typeAhead.ts";
 import type { Selection } from "./useSelection.ts";
 import styles from "./list.module.css";
 
 interface Props {
   label: string;
-  place: string;
+  listUrl: string;
   listing: Listing;
   selection: Selection;
-  cursor: Ref<CursorHandle>;
+  rowFocus: Ref<RowFocusHandle>;
   onOpen: (item: Item) => void;
 }
 
@@ -39,7 +39,7 @@ const BEHAVIOR = matchMedia("(pointer: coarse)").matches ? "toggle" : "replace";
 const ROW_CLICKS = BEHAVIOR === "replace" ? repeatable : {};
 
 /** Only the rows in view are in the page. */
-export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: Props): ReactNode {
+export function ItemGrid({ label, listUrl, listing, selection, rowFocus, onOpen }: Props): ReactNode {
   const isTiles = usePreferences().view === "tiles";
   const isPhone = useIsPhone();
   const grid = useRef<HTMLDivElement>(null);
@@ -70,7 +70,7 @@ export function ItemGrid({ label, place, listing, selection, cursor, onOpen }: P
         render={({ children, ...dom }, { state }) => (
           <div {...dom} {...selectingTypeAhead(dom, state)}>
             {children}
-            <Cursor ref={cursor} {...{ state, place, grid, listing }} />
+            <RowFocus ref={rowFocus} {...{ state, listUrl, grid, listing }} />
           </div>
         )}
       >

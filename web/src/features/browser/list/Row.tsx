@@ -17,7 +17,7 @@ export interface Rows {
   /** Whether the items are from many folders, so that each must say where it is. */
   showsLocation: boolean;
   /** The selection if the item is part of it, or else the item, which becomes the selection. */
-  grasp: (item: Item) => readonly Item[];
+  selectForAction: (item: Item) => readonly Item[];
   /** For the selection if the item is part of it, or else for the item, which it does not select. */
   showMenu: (item: Item, at: Point) => void;
 }
@@ -37,14 +37,14 @@ export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): R
   const dropProps = useDrops(item.kind === "folder" && isLive ? item : undefined, rows.abilities);
   const onDragStart = (event: DragEvent<HTMLDivElement>): void => {
     dom.onDragStart?.(event);
-    if (!event.defaultPrevented) startDrag(event, rows.grasp(item));
+    if (!event.defaultPrevented) startDrag(event, rows.selectForAction(item));
   };
   const onContextMenu = (event: MouseEvent): void => {
     event.preventDefault();
     // A long press selects.
     if ((event.nativeEvent as PointerEvent).pointerType === "touch") return;
     rows.showMenu(item, { x: event.clientX, y: event.clientY });
-    rows.grasp(item);
+    rows.selectForAction(item);
   };
   return <div {...dom} {...dropProps} draggable={isLive} onDragStart={onDragStart} onContextMenu={onContextMenu} />;
 }

@@ -8,7 +8,7 @@ import * as text from "../../../text/index.ts";
 import { classes, IconButton, useIsPhone } from "../../../ui/index.ts";
 import { ActionBar } from "../actions/ActionBar.tsx";
 import { ActionMenu } from "../actions/ActionMenu.tsx";
-import type { Offers } from "../actions/offers.ts";
+import type { ActionSections } from "../actions/bind.ts";
 import { SortMenu } from "./Sorting.tsx";
 import type { Selection } from "./useSelection.ts";
 import styles from "../Page.module.css";
@@ -17,8 +17,8 @@ interface Props {
   title: string;
   heading: Ref<HTMLHeadingElement>;
   selection: Selection;
-  forSelection: Offers;
-  forFolder: Offers;
+  forSelection: ActionSections;
+  forFolder: ActionSections;
   isTrash: boolean;
   onClear: () => void;
 }
@@ -38,7 +38,7 @@ export function Toolbar({ title, heading, selection, forSelection, forFolder, is
         {forFolder.length > 0 && !isCrowded && (
           <MenuTrigger>
             <IconButton size="small" icon={ChevronDown} label={text.actions.forFolder} />
-            <ActionMenu offers={forFolder} />
+            <ActionMenu actions={forFolder} />
           </MenuTrigger>
         )}
       </div>
@@ -46,7 +46,7 @@ export function Toolbar({ title, heading, selection, forSelection, forFolder, is
         <div className={styles.selection}>
           <IconButton icon={X} label={text.browser.clearSelection} onPress={onClear} />
           <span>{selection.isComplete ? text.browser.selected(count) : text.browser.selecting}</span>
-          <ActionBar offers={forSelection} />
+          <ActionBar actions={forSelection} />
         </div>
       )}
       {!isCrowded && (

@@ -15,8 +15,8 @@ export function selectingTypeAhead(list: KeyProps, { selectionManager: manager }
       handler?.(event);
       const hasMatched = isTyped && event.isDefaultPrevented();
       // On a touch screen, to begin a selection would change what a tap does.
-      const follows = manager.selectionBehavior === "replace" || !manager.isEmpty;
-      if (hasMatched && follows && manager.focusedKey !== null) manager.replaceSelection(manager.focusedKey);
+      const shouldSelect = manager.selectionBehavior === "replace" || !manager.isEmpty;
+      if (hasMatched && shouldSelect && manager.focusedKey !== null) manager.replaceSelection(manager.focusedKey);
     };
   // A space within a name is heard in the capturing phase.
   return { onKeyDown: selecting(list.onKeyDown), onKeyDownCapture: selecting(list.onKeyDownCapture) };

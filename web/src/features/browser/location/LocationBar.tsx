@@ -9,7 +9,7 @@ import { Slot } from "../../../navigation/slots.tsx";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { usePageKeys } from "../actions/shortcuts.ts";
-import { Crumbs } from "./Crumbs.tsx";
+import { Breadcrumbs } from "./Breadcrumbs.tsx";
 import { SearchField } from "./SearchField.tsx";
 import styles from "./bar.module.css";
 
@@ -57,7 +57,7 @@ export function Bar({ item, title }: Props): ReactNode {
   }
   return (
     <div className={styles.bar}>
-      {item ? <Crumbs item={item} /> : title && <span className={styles.title}>{title}</span>}
+      {item ? <Breadcrumbs item={item} /> : title && <span className={styles.title}>{title}</span>}
       {canSearch && (
         <Button ref={button} aria-keyshortcuts="/" className={styles.search} onPress={() => setTyped("")}>
           <Search aria-hidden />

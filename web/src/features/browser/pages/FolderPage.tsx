@@ -3,10 +3,10 @@ import { FolderOpen } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Redirect, useParams } from "wouter";
 
-import { isAbsence, itemQuery, useMe } from "../../../api/index.ts";
+import { isUnavailable, itemQuery, useMe } from "../../../api/index.ts";
 import { useAbilities } from "../../../abilities/index.ts";
-import { type Source, useListing } from "../../../items/listing.ts";
-import { type Place, placeName } from "../../../items/names.ts";
+import { type ListSource, useListing } from "../../../items/listing.ts";
+import { displayName, type FolderRef } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { EmptyState, ErrorState, LoadingState } from "../../../ui/index.ts";
@@ -28,19 +28,19 @@ export function FolderPage(): ReactNode {
 
 function Folder({ id }: { id: string }): ReactNode {
   const me = useMe();
-  const source: Source = { kind: "folder", id };
+  const source: ListSource = { kind: "folder", id };
   const { data: folder, error, refetch } = useQuery(itemQuery(id));
   const listing = useListing(source);
 
   if (folder?.kind === "file") return <Redirect replace to={urls.file(id)} />;
-  if (isAbsence(error) || (folder && isAbsence(listing.error))) {
+  if (isUnavailable(error) || (folder && isUnavailable(listing.error))) {
     return <Unavailable title={text.browser.unavailable.folder} />;
   }
   if (!folder) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
-  return <Browser {...{ source, listing, folder }} title={placeName(folder, me)} empty={<Empty folder={folder} />} />;
+  return <Browser {...{ source, listing, folder }} title={displayName(folder, me)} empty={<Empty folder={folder} />} />;
 }
 
-function Empty({ folder }: { folder: Place }): ReactNode {
+function Empty({ folder }: { folder: FolderRef }): ReactNode {
   const here = useMemo(() => [folder], [folder]);
   const { allowed } = useAbilities(here).can("createIn", here);
   const { title, writable } = text.browser.emptyFolder;

@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useRef, useState } from "react";
 import { useLocation } from "wouter";
 import { useSearch } from "wouter/use-browser-location";
 
-import { type Source, useListing } from "../../../items/listing.ts";
+import { type ListSource, useListing } from "../../../items/listing.ts";
 import { focusPage } from "../../../navigation/focus.ts";
 import { Slot } from "../../../navigation/slots.tsx";
 import { urls } from "../../../navigation/urls.ts";
@@ -18,7 +18,7 @@ const TYPING_PAUSE_MS = 250;
 /** `/search?q=`. Its results follow what is typed. */
 export function SearchPage(): ReactNode {
   const query = new URLSearchParams(useSearch()).get("q") ?? "";
-  const source: Source = { kind: "search", query };
+  const source: ListSource = { kind: "search", query };
   const listing = useListing(source);
   const { title, start, none, help } = text.browser.search;
   const empty = <EmptyState icon={query.trim() ? SearchX : Search} title={query.trim() ? none : start} message={help} />;

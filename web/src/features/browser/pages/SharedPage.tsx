@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { useParams } from "wouter";
 
 import { useSignedInMe } from "../../../api/index.ts";
-import { type Source, useListing } from "../../../items/listing.ts";
+import { type ListSource, useListing } from "../../../items/listing.ts";
 import * as text from "../../../text/index.ts";
 import { EmptyState } from "../../../ui/index.ts";
 import { Browser } from "../list/Browser.tsx";
@@ -30,7 +30,7 @@ export function SharedPage(): ReactNode {
 }
 
 function Shared({ title, group }: { title: string; group?: string }): ReactNode {
-  const source: Source = { kind: "shared", group };
+  const source: ListSource = { kind: "shared", group };
   const listing = useListing(source);
   const words = group ? text.browser.emptySharedWithGroup : text.browser.emptyShared;
   return <Browser {...{ title, source, listing }} empty={<EmptyState icon={Users} {...words} />} />;

@@ -2,13 +2,13 @@ import { Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 
 import { useSignedInMe } from "../../../api/index.ts";
-import { type Source, useListing } from "../../../items/listing.ts";
+import { type ListSource, useListing } from "../../../items/listing.ts";
 import * as text from "../../../text/index.ts";
 import { EmptyState } from "../../../ui/index.ts";
 import { Browser } from "../list/Browser.tsx";
 import { LocationBar } from "../location/LocationBar.tsx";
 
-const TRASH: Source = { kind: "trash" };
+const TRASH: ListSource = { kind: "trash" };
 
 export function TrashPage(): ReactNode {
   const listing = useListing(TRASH);

@@ -2,15 +2,15 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setImmediate as settle } from "node:timers/promises";
 
-import { Follower } from "../../../web/src/abilities/follower.ts";
-import { Interests } from "../../../web/src/abilities/interests.ts";
+import { ChangePoller } from "../../../web/src/abilities/poller.ts";
+import { Subscriptions } from "../../../web/src/abilities/subscriptions.ts";
 
 /** A page whose origin answers with `state`. `pass(seconds)` gives what it did meanwhile. */
 function following(t) {
   t.mock.timers.enable({ apis: ["setTimeout"] });
   const state = { watch: "a", isVisible: true, revision: "1", digest: "x", failure: undefined };
   const events = [];
-  const follower = new Follower({
+  const poller = new ChangePoller({
     watch: () => state.watch,
     isVisible: () => state.isVisible,
     async ask(_, cursor) {
@@ -21,7 +21,7 @@ function following(t) {
     refresh: async () => events.push("refresh"),
     report: (failure) => failure && events.push("fail"),
   });
-  const stop = follower.start();
+  const stop = poller.start();
   const pass = async (seconds) => {
     for (let left = seconds; left > 0; left -= 1) {
       t.mock.timers.tick(1000);
@@ -29,7 +29,7 @@ function following(t) {
     }
     return events.splice(0).join();
   };
-  return { state, follower, pass, stop };
+  return { state, poller, pass, stop };
 }
 
 test("a page is refreshed for a new digest, and not for a new revision", async (t) => {
@@ -44,10 +44,10 @@ test("a page is refreshed for a new digest, and not for a new revision", async (
 });
 
 test("a new watch is refreshed only if there has been a write since the last refresh", async (t) => {
-  const { state, follower, pass } = following(t);
+  const { state, poller, pass } = following(t);
   const show = (watch) => {
     Object.assign(state, { watch, digest: watch });
-    follower.askIfWatchChanged();
+    poller.askIfWatchChanged();
     return pass(1);
   };
   assert.equal(await show("a"), "ask anew");
@@ -59,24 +59,24 @@ test("a new watch is refreshed only if there has been a write since the last ref
 });
 
 test("a hidden page rests, and a failing one asks less often", async (t) => {
-  const { state, follower, pass } = following(t);
+  const { state, poller, pass } = following(t);
   await pass(2);
   state.isVisible = false;
   assert.equal(await pass(60), "");
   Object.assign(state, { isVisible: true, failure: new Error("offline") });
-  follower.askSoon();
+  poller.askSoon();
   assert.equal(await pass(12), "ask,fail,ask,fail,ask,fail");
 });
 
 test("an idle page asks twice a minute, until there is input or a change", async (t) => {
-  const { state, follower, pass } = following(t);
+  const { state, poller, pass } = following(t);
   const questions = async (seconds) => (await pass(seconds)).match(/ask/g).length;
   assert.equal(await questions(200), 100);
-  follower.noteInput();
+  poller.noteInput();
   assert.equal(await questions(300), 150);
   assert.equal(await questions(3600), 120);
 
-  follower.noteInput();
+  poller.noteInput();
   assert.equal(await pass(3), "ask,ask");
   await pass(600);
   state.digest = "y";
@@ -85,10 +85,10 @@ test("an idle page asks twice a minute, until there is input or a change", async
 });
 
 test("the items of a followed folder are not named in the watch, even by rows that omit their folder", () => {
-  const interests = new Interests();
+  const subscriptions = new Subscriptions();
   const inside = { id: "inside", parent: "plans", kind: "folder" };
-  interests.add({ items: [{ id: "found", parent: "other", kind: "file" }, inside], listing: { folder: "plans" } });
-  interests.add({ items: [{ id: "inside" }, { id: "crumb" }] });
+  subscriptions.add({ items: [{ id: "found", parent: "other", kind: "file" }, inside], listing: { folder: "plans" } });
+  subscriptions.add({ items: [{ id: "inside" }, { id: "crumb" }] });
   const expected = { items: ["crumb", "found"], destinations: ["crumb"], listings: [{ folder: "plans" }] };
-  assert.deepEqual(interests.watch(), expected);
+  assert.deepEqual(subscriptions.watch(), expected);
 });

@@ -6,11 +6,11 @@ import { Account, signIn, test as base, watch } from "./index.js";
 const BROWSER = { timezoneId: "Asia/Tokyo", permissions: ["clipboard-read", "clipboard-write"] };
 const perWorker = (fixture) => [fixture, { scope: "worker" }];
 // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from its pattern
-const regular = (name) => perWorker(async ({}, use) => use(await Account.register(process.env.DRIVE_URL, name)));
+const sharedUser = (name) => perWorker(async ({}, use) => use(await Account.register(process.env.DRIVE_URL, name)));
 
 export const test = base.extend({
-  ines: regular("Ines"),
-  omar: regular("Omar"),
+  ines: sharedUser("Ines"),
+  omar: sharedUser("Omar"),
 
   kept: perWorker(async ({ browser }, use) => {
     const [pages, faults] = [new Map(), []];

@@ -1,31 +1,31 @@
 // A sketch as a URL's fragment: `v1.`, then its JSON, deflated, in base64url.
 // Deflate's checksum is what tells a link that was cut short or mistyped from a whole one.
 
-import { isSketch, type Sketch } from "./sketch.ts";
+import { isWorkspace, type Workspace } from "./workspace.ts";
 
 const PREFIX = "v1.";
 const MAX_FRAGMENT_LENGTH = 100_000;
-const MAX_SKETCH_BYTES = 1024 * 1024;
+const MAX_WORKSPACE_BYTES = 1024 * 1024;
 
 export type LinkFault = "damaged" | "oversized";
 
 /** Nothing, if {@link fromFragment} would refuse the result as oversized. */
-export async function toFragment(sketch: Sketch): Promise<string | undefined> {
-  const json = new Blob([JSON.stringify(sketch)]);
-  if (json.size > MAX_SKETCH_BYTES) return undefined;
+export async function toFragment(workspace: Workspace): Promise<string | undefined> {
+  const json = new Blob([JSON.stringify(workspace)]);
+  if (json.size > MAX_WORKSPACE_BYTES) return undefined;
   const deflated = json.stream().pipeThrough(new CompressionStream("deflate"));
   const fragment = PREFIX + toBase64Url(new Uint8Array(await new Response(deflated).arrayBuffer()));
   return fragment.length > MAX_FRAGMENT_LENGTH ? undefined : fragment;
 }
 
-export async function fromFragment(fragment: string): Promise<Sketch | LinkFault> {
+export async function fromFragment(fragment: string): Promise<Workspace | LinkFault> {
   if (fragment.length > MAX_FRAGMENT_LENGTH) return "oversized";
   if (!fragment.startsWith(PREFIX)) return "damaged";
   try {
     const json = await inflate(fromBase64Url(fragment.slice(PREFIX.length)));
     if (!json) return "oversized";
-    const sketch: unknown = JSON.parse(await json.text());
-    return isSketch(sketch) ? sketch : "damaged";
+    const workspace: unknown = JSON.parse(await json.text());
+    return isWorkspace(workspace) ? workspace : "damaged";
   } catch {
     return "damaged";
   }
@@ -36,7 +36,7 @@ async function inflate(deflated: Uint8Array<ArrayBuffer>): Promise<Blob | undefi
   const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
   const reader = stream.getReader();
   const chunks: BlobPart[] = [];
-  for (let size = 0; size <= MAX_SKETCH_BYTES;) {
+  for (let size = 0; size <= MAX_WORKSPACE_BYTES;) {
     const { done, value } = await reader.read();
     if (done) return new Blob(chunks);
     chunks.push(value);

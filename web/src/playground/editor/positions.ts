@@ -2,7 +2,7 @@
 
 import type { Text } from "@codemirror/state";
 
-import type { Problem } from "../world/problem.ts";
+import type { Problem } from "../analysis/problem.ts";
 
 /** What to underline. With no end, that is the line without its indentation. */
 export function rangeOf(doc: Text, problem: Problem): { from: number; to: number } {

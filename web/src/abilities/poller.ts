@@ -1,7 +1,7 @@
 // Asks every few seconds whether what is on screen has changed. The origin answers with a digest of it.
 
 import type { Schemas } from "../api/index.ts";
-import type { Watch } from "./interests.ts";
+import type { Watch } from "./subscriptions.ts";
 
 const INTERVAL_MS = 2000;
 const LONGEST_INTERVAL_MS = 10_000;
@@ -12,7 +12,7 @@ const IDLE_INTERVAL_MS = 30_000;
 
 type Cursor = Schemas["Cursor"];
 
-export interface Page {
+export interface PollerHost {
   watch(): Watch;
   isVisible(): boolean;
   ask(watch: Watch, cursor: Cursor | undefined): Promise<Cursor>;
@@ -22,8 +22,8 @@ export interface Page {
   report(failure: unknown): void;
 }
 
-export class Follower {
-  readonly #page: Page;
+export class ChangePoller {
+  readonly #host: PollerHost;
   #last: { watch: string; cursor: Cursor } | undefined;
   /** Those of the answers since the last refresh, until there are two. */
   #revisions = new Set<string>();
@@ -32,8 +32,8 @@ export class Follower {
   #state: "stopped" | "waiting" | "asking" | "askingAgain" = "stopped";
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(page: Page) {
-    this.#page = page;
+  constructor(host: PollerHost) {
+    this.#host = host;
   }
 
   /** Gives the function that stops it. */
@@ -47,7 +47,7 @@ export class Follower {
   }
 
   /** To be told the revision of every answer that the page gets. */
-  saw(revision: string): void {
+  noteRevision(revision: string): void {
     if (this.#revisions.size < 2) this.#revisions.add(revision);
   }
 
@@ -64,29 +64,29 @@ export class Follower {
   };
 
   askIfWatchChanged = (): void => {
-    if (this.#failures === 0 && JSON.stringify(this.#page.watch()) !== this.#last?.watch) this.askSoon();
+    if (this.#failures === 0 && JSON.stringify(this.#host.watch()) !== this.#last?.watch) this.askSoon();
   };
 
   #wait(milliseconds: number): void {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => void this.#round(), milliseconds);
+    this.#timer = setTimeout(() => void this.#poll(), milliseconds);
   }
 
   /** A hidden page sets no timer: it rests until `askSoon`. */
-  async #round(): Promise<void> {
-    if (!this.#page.isVisible()) return;
+  async #poll(): Promise<void> {
+    if (!this.#host.isVisible()) return;
     this.#state = "asking";
     try {
       await this.#ask();
       this.#failures = 0;
     } catch (failure) {
       this.#failures += 1;
-      this.#page.report(failure);
+      this.#host.report(failure);
     }
-    this.#rest();
+    this.#scheduleNext();
   }
 
-  #rest(): void {
+  #scheduleNext(): void {
     if (this.#state === "stopped") return;
     const isUrgent = this.#state === "askingAgain" && this.#failures === 0;
     this.#state = "waiting";
@@ -103,18 +103,18 @@ export class Follower {
   }
 
   async #ask(): Promise<void> {
-    const watch = this.#page.watch();
+    const watch = this.#host.watch();
     const key = JSON.stringify(watch);
     const known = this.#last?.watch === key ? this.#last.cursor : undefined;
-    const cursor = await this.#page.ask(watch, known);
+    const cursor = await this.#host.ask(watch, known);
     this.#last = { watch: key, cursor };
-    this.saw(cursor.revision);
-    this.#page.report(undefined);
+    this.noteRevision(cursor.revision);
+    this.#host.report(undefined);
     this.#quietAnswers = known?.digest === cursor.digest ? this.#quietAnswers + 1 : 0;
     // A new watch has no digest to compare with, and what it shows may be from before some write.
     if (known ? known.digest !== cursor.digest : this.#revisions.size > 1) {
       this.#revisions = new Set([cursor.revision]);
-      await this.#page.refresh();
+      await this.#host.refresh();
     }
   }
 }

@@ -11,26 +11,26 @@ const MAX_LISTINGS = 8;
 export type Listing = Schemas["Listing"];
 export type Watch = Required<Schemas["Watch"]>;
 
-interface Interest {
+interface Subscription {
   items?: readonly Target[];
   groups?: readonly { readonly id: string }[];
   listing?: Listing | undefined;
 }
 
-export class Interests {
-  readonly #all = new Set<Interest>();
+export class Subscriptions {
+  readonly #all = new Set<Subscription>();
   /** How many interests name each item, so that a row that repeats its list costs no more than itself. */
-  readonly #mentions = new Map<string, number>();
+  readonly #referenceCounts = new Map<string, number>();
   readonly #listeners = new Set<() => void>();
-  #isAnnouncing = false;
+  #isNotifyPending = false;
 
   /** Gives the function that withdraws it. */
-  add(interest: Interest): () => void {
-    this.#all.add(interest);
-    this.#count(interest, 1);
+  add(subscription: Subscription): () => void {
+    this.#all.add(subscription);
+    this.#count(subscription, 1);
     return () => {
-      this.#all.delete(interest);
-      this.#count(interest, -1);
+      this.#all.delete(subscription);
+      this.#count(subscription, -1);
     };
   }
 
@@ -62,24 +62,24 @@ export class Interests {
     return [...this.#all].flatMap(({ items = [] }) => items);
   }
 
-  #count({ items, groups, listing }: Interest, change: 1 | -1): void {
-    let isNews = Boolean(groups ?? listing);
+  #count({ items, groups, listing }: Subscription, change: 1 | -1): void {
+    let hasChanged = Boolean(groups ?? listing);
     for (const { id, kind } of items ?? []) {
       const key = kind === "file" ? `file ${id}` : id;
-      const before = this.#mentions.get(key) ?? 0;
+      const before = this.#referenceCounts.get(key) ?? 0;
       const after = before + change;
-      if (after === 0) this.#mentions.delete(key);
-      else this.#mentions.set(key, after);
-      isNews ||= before === 0 || after === 0;
+      if (after === 0) this.#referenceCounts.delete(key);
+      else this.#referenceCounts.set(key, after);
+      hasChanged ||= before === 0 || after === 0;
     }
-    if (isNews) this.#announce();
+    if (hasChanged) this.#notifySoon();
   }
 
-  #announce(): void {
-    if (this.#isAnnouncing) return;
-    this.#isAnnouncing = true;
+  #notifySoon(): void {
+    if (this.#isNotifyPending) return;
+    this.#isNotifyPending = true;
     setTimeout(() => {
-      this.#isAnnouncing = false;
+      this.#isNotifyPending = false;
       for (const listener of this.#listeners) listener();
     });
   }

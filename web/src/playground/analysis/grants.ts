@@ -23,17 +23,17 @@ interface Entry {
   terms: { line: number; name: string; value: string }[];
 }
 
-interface Judges {
+interface Validators {
   /** Refuses what the sketch's own mode refuses. */
-  admits: Engine;
+  chosenMode: Engine;
   /** In strict mode, so it refuses every misfit. */
-  fits: Engine;
+  strictMode: Engine;
 }
 
 /** Both judges are written to, and are good for nothing else afterwards. */
-export function readGrants(source: string, judges: Judges) {
+export function readGrants(source: string, validators: Validators) {
   const problems: Problem[] = [];
-  const grants = entries(source, problems).flatMap((entry) => grantsOf(entry, judges, problems));
+  const grants = entries(source, problems).flatMap((entry) => grantsOf(entry, validators, problems));
   return { grants, problems: problems.sort((left, right) => left.line - right.line) };
 }
 
@@ -58,17 +58,17 @@ function entries(source: string, problems: Problem[]): Entry[] {
 }
 
 /** The entry's grant, or none if it has an error. */
-function grantsOf(entry: Entry, { admits, fits }: Judges, problems: Problem[]): Grant[] {
+function grantsOf(entry: Entry, { chosenMode, strictMode }: Validators, problems: Problem[]): Grant[] {
   const refuse = (line: number, message: string) => {
     problems.push(onLine(line, "error", message));
     return [];
   };
-  const refusal = refusalOfLine(admits, entry.source);
+  const refusal = refusalOfLine(chosenMode, entry.source);
   const tuple = parseTuple(entry.source);
   if (refusal !== undefined || !tuple) {
     return refuse(entry.line, refusal ?? text.playground.tuples.noNamespace);
   }
-  const misfit = refusalOfLine(fits, entry.source);
+  const misfit = refusalOfLine(strictMode, entry.source);
   if (misfit !== undefined) {
     problems.push({ ...onLine(entry.line, "warning", misfit), help: text.playground.tuples.misfit });
   }
@@ -78,12 +78,12 @@ function grantsOf(entry: Entry, { admits, fits }: Judges, problems: Problem[]): 
     const term = readTerm(name, value);
     if (!term) return refuse(line, text.playground.tuples.badIssuer);
     // An issuer is held to the engine's rules for a subject in text, whatever its type.
-    const asSubject = name === "issuer" && attempt(() => admits.load(`${setText(tuple)}@${value}`));
+    const asSubject = name === "issuer" && attempt(() => chosenMode.load(`${setText(tuple)}@${value}`));
     if (asSubject instanceof StileError && asSubject.code === "invalid_tuple") {
       return refuse(line, misplacedTerm(value) ?? text.playground.tuples.badIssuer);
     }
     whole = { ...whole, ...term };
-    const outcome = attempt(() => admits.apply([{ action: "insert", relation_tuple: whole }]));
+    const outcome = attempt(() => chosenMode.apply([{ action: "insert", relation_tuple: whole }]));
     if (outcome instanceof StileError) return refuse(line, termMessage(name, outcome));
   }
   return [whole];

@@ -5,43 +5,48 @@ import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Collection, GridList, GridListItem, GridListLoadMoreItem } from "react-aria-components";
 
 import type { Item } from "../../../api/index.ts";
-import { type Source, urlOf, useListing } from "../../../items/listing.ts";
-import type { Place } from "../../../items/names.ts";
+import { type ListSource, urlOf, useListing } from "../../../items/listing.ts";
+import type { FolderRef } from "../../../items/names.ts";
 import * as text from "../../../text/index.ts";
 import { ErrorState, LoadingState } from "../../../ui/index.ts";
 import styles from "./dialogs.module.css";
 
 /** A folder, or a list such as "Shared with me", on the way to the one that is wanted. */
-export interface Stop {
+export interface PickerEntry {
   name: string;
-  source: Source;
+  source: ListSource;
 }
 
-export function stopAt({ id, name }: Place): Stop {
+export function folderEntry({ id, name }: FolderRef): PickerEntry {
   return { name, source: { kind: "folder", id } };
 }
 
-interface StopsProps {
+interface PickerListProps {
   /** Undefined while they load. */
-  stops: readonly Stop[] | undefined;
-  onEnter: (stop: Stop) => void;
+  entries: readonly PickerEntry[] | undefined;
+  onEnter: (entry: PickerEntry) => void;
   onLoadMore?: () => void;
 }
 
-export function Stops({ stops, onEnter, onLoadMore }: StopsProps): ReactNode {
+export function PickerList({ entries, onEnter, onLoadMore }: PickerListProps): ReactNode {
   const { folders, empty } = text.actions.picker;
   const [hasFocusLeft, setFocusLeft] = useState(false);
   // Not the list's own empty state: a list with `autoFocus` keeps taking the focus back until it has a row.
-  if (!stops || stops.length === 0) {
-    return <Placeholder onLeave={() => setFocusLeft(true)}>{stops ? empty : <LoadingState />}</Placeholder>;
+  if (!entries || entries.length === 0) {
+    return <Placeholder onLeave={() => setFocusLeft(true)}>{entries ? empty : <LoadingState />}</Placeholder>;
   }
   return (
-    <GridList autoFocus={!hasFocusLeft && "first"} aria-label={folders} className={styles.stops}>
-      <Collection items={stops} dependencies={[onEnter]}>
-        {(stop) => (
-          <GridListItem id={urlOf(stop.source)} textValue={stop.name} className={styles.stop} onAction={() => onEnter(stop)}>
-            {stop.source.kind === "folder" ? <Folder aria-hidden /> : <Users aria-hidden />}
-            <span>{stop.name}</span>
+    <GridList autoFocus={!hasFocusLeft && "first"} aria-label={folders} className={styles.entries}>
+      <Collection items={entries} dependencies={[onEnter]}>
+        {(entry) => (
+          <GridListItem
+            id={urlOf(entry.source)}
+            textValue={entry.name}
+            className={styles.entry}
+            onAction={() => onEnter(entry)}
+          >
+            {entry.source.kind === "folder" ? <Folder aria-hidden /> : <Users aria-hidden />}
+            <span>{entry.name}</span>
             <ChevronRight aria-hidden />
           </GridListItem>
         )}
@@ -67,8 +72,8 @@ function Placeholder({ onLeave, children }: { onLeave: () => void; children: Rea
   );
 }
 
-interface SubfoldersProps extends Pick<StopsProps, "onEnter"> {
-  of: Source;
+interface SubfoldersProps extends Pick<PickerListProps, "onEnter"> {
+  of: ListSource;
   without: readonly Item[];
 }
 
@@ -79,5 +84,7 @@ export function Subfolders({ of, without, onEnter }: SubfoldersProps): ReactNode
   const folders = items?.filter((item) => item.kind === "folder" && !left.has(item.id));
   // Folders come first, so after a file there are no more.
   const mayHaveMore = items?.at(-1)?.kind === "folder";
-  return <Stops stops={folders?.map(stopAt)} onEnter={onEnter} onLoadMore={mayHaveMore ? loadMore : undefined} />;
+  return (
+    <PickerList entries={folders?.map(folderEntry)} onEnter={onEnter} onLoadMore={mayHaveMore ? loadMore : undefined} />
+  );
 }

@@ -6,7 +6,7 @@ import type { ListState } from "react-aria-components";
 import { rowOf, useBookmark } from "../../../items/bookmark.ts";
 import type { Listing } from "../../../items/listing.ts";
 
-export interface CursorHandle {
+export interface RowFocusHandle {
   /** Focuses the row that had the focus last, or else the first. */
   focus: () => void;
   /** Focuses the first of `ids`, if they are listed now or very soon. Except on a touch screen, it selects them. */
@@ -16,18 +16,18 @@ export interface CursorHandle {
 interface Props {
   state: ListState<unknown>;
   /** The list's URL. Coming back to it brings the focus back to the same row. */
-  place: string;
+  listUrl: string;
   grid: RefObject<HTMLElement | null>;
   listing: Listing;
-  ref: Ref<CursorHandle>;
+  ref: Ref<RowFocusHandle>;
 }
 
 /** Long enough for the list to be drawn, and too short for the user to have gone on to something else. */
-const PATIENCE_MS = 1500;
+const REVEAL_TIMEOUT_MS = 1500;
 
-export function Cursor({ state, place, grid, listing, ref }: Props): null {
+export function RowFocus({ state, listUrl, grid, listing, ref }: Props): null {
   const { collection, selectionManager: manager } = state;
-  const isSeeking = useBookmark(place, grid, state, listing);
+  const isSeeking = useBookmark(listUrl, grid, state, listing);
   // React Aria builds its collection a render later than the items come, so a request may have to wait.
   const wantsFocus = useRef(false);
   const wanted = useRef<{ ids: readonly string[]; until: number }>(undefined);
@@ -58,7 +58,7 @@ export function Cursor({ state, place, grid, listing, ref }: Props): null {
       proceed();
     },
     reveal(ids) {
-      wanted.current = { ids, until: performance.now() + PATIENCE_MS };
+      wanted.current = { ids, until: performance.now() + REVEAL_TIMEOUT_MS };
       proceed();
     },
   }));

@@ -3,9 +3,9 @@ import { ChevronRight, Ellipsis } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link, MenuTrigger } from "react-aria-components";
 
-import { isAbsence, useMe } from "../../../api/index.ts";
-import { placeName } from "../../../items/names.ts";
-import { entranceOf, trailQuery } from "../../../items/trail.ts";
+import { isUnavailable, useMe } from "../../../api/index.ts";
+import { breadcrumbsQuery, entryPointOf } from "../../../items/breadcrumbs.ts";
+import { displayName } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
 import { IconButton, Menu, MenuItem, useIsPhone } from "../../../ui/index.ts";
@@ -20,14 +20,14 @@ interface Step {
 }
 
 /** The way down to an item. What there is no room for goes in a menu. */
-export function Crumbs({ item }: { item: string }): ReactNode {
+export function Breadcrumbs({ item }: { item: string }): ReactNode {
   const me = useMe();
   const room = useIsPhone() ? 1 : 3;
-  const { data, error } = useQuery({ ...trailQuery(item), placeholderData: keepPreviousData });
-  if (!data || isAbsence(error)) return null;
-  const entrance = entranceOf(data, me);
-  const folders = data.map((place) => ({ id: place.id, url: urls.folder(place.id), name: placeName(place, me) }));
-  const above: Step[] = entrance ? [entrance, ...folders] : folders;
+  const { data, error } = useQuery({ ...breadcrumbsQuery(item), placeholderData: keepPreviousData });
+  if (!data || isUnavailable(error)) return null;
+  const entryPoint = entryPointOf(data, me);
+  const folders = data.map((folder) => ({ id: folder.id, url: urls.folder(folder.id), name: displayName(folder, me) }));
+  const above: Step[] = entryPoint ? [entryPoint, ...folders] : folders;
   const current = above.pop();
   const folded = above.splice(0, Math.max(0, above.length - room));
   return (
@@ -49,7 +49,7 @@ export function Crumbs({ item }: { item: string }): ReactNode {
           </li>
         )}
         {above.map((step) => (
-          <Crumb key={step.url} {...step} />
+          <Breadcrumb key={step.url} {...step} />
         ))}
         <li aria-current="page" className={styles.title}>
           {current?.name}
@@ -59,7 +59,7 @@ export function Crumbs({ item }: { item: string }): ReactNode {
   );
 }
 
-function Crumb({ id, url, name }: Step): ReactNode {
+function Breadcrumb({ id, url, name }: Step): ReactNode {
   const dropProps = useDropTarget(id === undefined ? undefined : { id, name });
   return (
     <li>

@@ -13,7 +13,7 @@ export interface Question {
   time: string;
 }
 
-export interface Sketch {
+export interface Workspace {
   /** The id of the example that it began as. */
   example: string;
   model: string;
@@ -22,7 +22,7 @@ export interface Sketch {
   question: Question;
 }
 
-export const BLANK: Sketch = {
+export const BLANK: Workspace = {
   example: "",
   model: "",
   tuples: "",
@@ -30,7 +30,7 @@ export const BLANK: Sketch = {
   question: { kind: "check", object: "", relation: "", subject: "", time: "" },
 };
 
-export function isSketch(value: unknown): value is Sketch {
+export function isWorkspace(value: unknown): value is Workspace {
   if (!hasText(value, ["example", "model", "tuples"])) return false;
   const { strict, question } = value;
   return (

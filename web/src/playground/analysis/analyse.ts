@@ -2,14 +2,14 @@
 
 import { type Diagram, Engine, type Grant, StileError } from "@stile/engine";
 
-import type { Sketch } from "../sketch/sketch.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 import { readGrants } from "./grants.ts";
 import { attempt, onLine, type Problem } from "./problem.ts";
 
-type Sources = Pick<Sketch, "model" | "tuples" | "strict">;
+type Sources = Pick<Workspace, "model" | "tuples" | "strict">;
 
 /** A model and its tuples, with no error in either. The garbage collector frees the engine. */
-export interface World {
+export interface LoadedEngine {
   engine: Engine;
   diagram: Diagram;
   grants: Grant[];
@@ -23,7 +23,7 @@ export interface Analysis {
   /** Missing while the model has errors. */
   diagram?: Diagram;
   /** Missing while either pane has errors: an answer from some of the tuples could mislead. */
-  world?: World;
+  loaded?: LoadedEngine;
 }
 
 export function analyse(sources: Sources): Analysis {
@@ -35,10 +35,10 @@ export function analyse(sources: Sources): Analysis {
   const modelProblems = engine.lint().map((lint): Problem => ({ ...lint, severity: "warning" }));
   const diagram = engine.diagram();
 
-  const judges = { admits: new Engine(model, { strict }), fits: new Engine(model, { strict: true }) };
-  const { grants, problems: tupleProblems } = readGrants(tuples, judges);
-  judges.admits.free();
-  judges.fits.free();
+  const validators = { chosenMode: new Engine(model, { strict }), strictMode: new Engine(model, { strict: true }) };
+  const { grants, problems: tupleProblems } = readGrants(tuples, validators);
+  validators.chosenMode.free();
+  validators.strictMode.free();
 
   const analysis = { sources, modelProblems, tupleProblems, diagram };
   if (tupleProblems.some(({ severity }) => severity === "error")) {
@@ -46,7 +46,7 @@ export function analyse(sources: Sources): Analysis {
     return analysis;
   }
   for (const grant of grants) engine.apply([{ action: "insert", relation_tuple: grant }]);
-  return { ...analysis, world: { engine, diagram, grants } };
+  return { ...analysis, loaded: { engine, diagram, grants } };
 }
 
 /** A model that is too large, or is not text, has no place to point at. */

@@ -7,7 +7,7 @@ import { toastError } from "./toastQueue.ts";
  * A mutation whose component shows its error. If by the time that it fails the component has gone, or
  * has started another, a toast says so instead, beginning with `describeFailure`.
  */
-export function useChange<Result, Input = void>(
+export function useReportedMutation<Result, Input = void>(
   describeFailure: (input: Input) => string,
   options: Omit<UseMutationOptions<Result, Error, Input>, "onMutate">,
 ): UseMutationResult<Result, Error, Input> {

@@ -2,14 +2,14 @@ import { queryOptions } from "@tanstack/react-query";
 
 import { api, body, keys, type Me } from "../api/index.ts";
 import * as text from "../text/index.ts";
-import { type Source, urlOf } from "./listing.ts";
-import type { Place } from "./names.ts";
+import { type ListSource, urlOf } from "./listing.ts";
+import type { FolderRef } from "./names.ts";
 
 /** The folders above an item, as far up as the user may see, and then the item itself. */
-export function trailQuery(id: string) {
+export function breadcrumbsQuery(id: string) {
   return queryOptions({
     queryKey: [...keys.item(id), "breadcrumbs"],
-    queryFn: async ({ signal }): Promise<Place[]> => {
+    queryFn: async ({ signal }): Promise<FolderRef[]> => {
       const { items } = await body(api.GET("/api/items/{id}/breadcrumbs", { params: { path: { id } }, signal }));
       return items.filter((mention) => "id" in mention);
     },
@@ -17,16 +17,19 @@ export function trailQuery(id: string) {
 }
 
 /** A trail into someone else's files starts in mid-air. These are the lists by which the user came in. */
-const entrances = new Map<string, Source & { kind: "shared" }>();
+const entryPoints = new Map<string, ListSource & { kind: "shared" }>();
 
-export function rememberEntrance(id: string, from: Source | undefined): void {
-  if (from?.kind === "shared") entrances.set(id, from);
+export function rememberEntryPoint(id: string, from: ListSource | undefined): void {
+  if (from?.kind === "shared") entryPoints.set(id, from);
 }
 
 /** The list of shared items that the top of `trail` was opened from, if it was. */
-export function entranceOf(trail: readonly Place[], me: Me | null): { url: string; name: string } | undefined {
-  const top = trail[0]?.id;
-  const source = top && entrances.get(top);
+export function entryPointOf(
+  breadcrumbs: readonly FolderRef[],
+  me: Me | null,
+): { url: string; name: string } | undefined {
+  const top = breadcrumbs[0]?.id;
+  const source = top && entryPoints.get(top);
   // A group's home has a place of its own in the sidebar.
   if (!source || me?.groups.some(({ home }) => home === top)) return undefined;
   if (!source.group) return { url: urlOf(source), name: text.shell.sharedWithMe };

@@ -1,34 +1,44 @@
 import type { Item } from "../../../api/index.ts";
-import type { Action, Items, Offer, Scene } from "../../../items/actions.ts";
+import type { ActionContext, BoundAction, ItemAction, Items } from "../../../items/actions.ts";
 import { isInTrash } from "../../../items/trashed.ts";
 import * as text from "../../../text/index.ts";
 import { toast, toastError, type Verdict } from "../../../ui/index.ts";
-import type { Table } from "./table.ts";
+import type { ActionTable } from "./table.ts";
 import { forgetUndo } from "./undo.ts";
 
 /** In sections, none of them empty. */
-export type Offers = readonly (readonly Offer[])[];
+export type ActionSections = readonly (readonly BoundAction[])[];
 
 /** The actions that have begun and not ended. On a slow network, a key is soon pressed a second time. */
 const underWay = new Set<string>();
 
 /** The actions of `table` that make sense for `items`. `hindrance` refuses them all. */
-export function offersFor(table: Table, items: readonly Item[], scene: Scene, hindrance?: string): Offers {
+export function bindActions(
+  table: ActionTable,
+  items: readonly Item[],
+  context: ActionContext,
+  blockedReason?: string,
+): ActionSections {
   if (!isSome(items)) return [];
   const areInTrash = isInTrash(items[0]);
-  const fits = (action: Action): boolean =>
-    (action.isForTrash ?? false) === areInTrash && (action.fits?.(items, scene) ?? true);
+  const appliesTo = (action: ItemAction): boolean =>
+    (action.isForTrash ?? false) === areInTrash && (action.appliesTo?.(items, context) ?? true);
   return table
-    .map((section) => section.filter(fits).map((action) => offer(action, items, scene, hindrance)))
+    .map((section) => section.filter(appliesTo).map((action) => bindAction(action, items, context, blockedReason)))
     .filter((section) => section.length > 0);
 }
 
-function offer(action: Action, items: Items, scene: Scene, hindrance: string | undefined): Offer {
+function bindAction(
+  action: ItemAction,
+  items: Items,
+  context: ActionContext,
+  blockedReason: string | undefined,
+): BoundAction {
   let verdict: Verdict | undefined;
   const judge = (): Verdict => {
-    const reason = hindrance ?? action.objection?.(items);
+    const reason = blockedReason ?? action.disabledReason?.(items);
     if (reason !== undefined) return { allowed: false, reason };
-    return action.needs ? scene.abilities.can(action.needs, items) : { allowed: true };
+    return action.needs ? context.abilities.can(action.needs, items) : { allowed: true };
   };
   const perform = async (): Promise<void> => {
     const key = JSON.stringify([action.label, items.map(({ id }) => id)]);
@@ -40,12 +50,12 @@ function offer(action: Action, items: Items, scene: Scene, hindrance: string | u
     if (action.needs !== "createIn") underWay.add(key);
     forgetUndo();
     try {
-      await action.run(items, scene);
+      await action.run(items, context);
     } catch (error) {
       toastError(error);
     }
     underWay.delete(key);
-    scene.settle?.();
+    context.onSettled?.();
   };
   return {
     action,

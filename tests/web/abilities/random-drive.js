@@ -8,24 +8,24 @@ import { Account } from "../support/account.js";
 const LEVELS = ["hidden", "read", "write", "write", "admin", "admin", "admin"];
 const SOON_MS = 300;
 
-export class World {
+export class RandomDrive {
   items = [];
   groups = [];
   #settlesAt = 0;
 
   static async create(url, seed) {
-    const world = new World();
+    const drive = new RandomDrive();
     const below = randomNumbers(seed);
-    world.pick = (some) => some[below(some.length)];
-    world.users = await Promise.all(["ines", "omar", "zoe"].map((name) => Account.register(url, `named-${name}`)));
-    world.visitor = Object.assign(new Account(), { url, entity: "anonymous" });
-    for (const user of world.users.slice(0, 2)) {
+    drive.pick = (some) => some[below(some.length)];
+    drive.users = await Promise.all(["ines", "omar", "zoe"].map((name) => Account.register(url, `named-${name}`)));
+    drive.visitor = Object.assign(new Account(), { url, entity: "anonymous" });
+    for (const user of drive.users.slice(0, 2)) {
       const group = await user.group("named-group");
-      world.groups.push({ ...group, manager: user });
-      world.items.push(await user.get(`items/${user.home}`), await user.get(`items/${group.home}`));
+      drive.groups.push({ ...group, manager: user });
+      drive.items.push(await user.get(`items/${user.home}`), await user.get(`items/${group.home}`));
     }
-    for (let count = 0; count < 8; count += 1) await world.#add(count < 6 ? "folder" : "file");
-    return world;
+    for (let count = 0; count < 8; count += 1) await drive.#add(count < 6 ? "folder" : "file");
+    return drive;
   }
 
   get folders() {
