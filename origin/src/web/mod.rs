@@ -26,7 +26,7 @@ use crate::telemetry;
 const APP: &str = "index.html";
 const PLAYGROUND: &str = "playground.html";
 
-/// Those that `web/src/app/urls.ts` makes.
+/// Those that `web/src/navigation/urls.ts` makes.
 const APP_PATHS: [&str; 13] = [
     "/",
     "/folders/{id}",
