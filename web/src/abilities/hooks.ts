@@ -6,12 +6,12 @@ import type { Abilities, GroupAbilities, Target } from "./types.ts";
 import { can, canManage, canMove } from "./verdicts.ts";
 import { startPolling, store, subscriptions } from "./wiring.ts";
 
-/** Loads and follows what this user may do with `items`. Pass drop targets and the open folder too. */
+/** Loads what this user may do with `items`, and keeps it up to date. Include drop targets and the open folder. */
 export function useAbilities(items: readonly Target[]): Abilities {
   const version = useStoreVersion();
   useEffect(() => subscriptions.add({ items }), [items]);
   const isReady = useMemo(() => version > 0 && items.every(({ id }) => store.pieceFor(id)), [items, version]);
-  // A new object for each version, so that what is memoised on it is worked out again.
+  // `version` is part of the object so that each change gives a new one, and callers' memos are recomputed.
   return useMemo<Abilities & { version: number }>(
     () => ({
       version,
@@ -32,12 +32,12 @@ export function useGroupAbilities(groups: readonly { readonly id: string }[]): G
   );
 }
 
-/** Follows a listing while it is on screen, so that what comes into it is noticed too. */
+/** Watches a listing while it is on screen, so that items added to it are noticed too. */
 export function useWatchListing(listing: Listing | undefined): void {
   useEffect(() => subscriptions.add({ listing }), [listing]);
 }
 
-/** Follows an item for as long as `error` says that it is absent, so that its return is noticed. */
+/** Watches an item while `error` is a 404, so that the page notices if it becomes visible again. */
 export function useWatchMissing(id: string, error: unknown): void {
   const isAbsent = hasStatus(error, 404);
   useEffect(() => {
@@ -47,8 +47,8 @@ export function useWatchMissing(id: string, error: unknown): void {
 }
 
 /**
- * Refetches queries when something that concerns this user has changed, except those with
- * `meta: { follows: false }`. Mount it once.
+ * Polls for changes that concern this user, and refetches every query when there is one. A query opts out with
+ * `meta: { refetchOnChange: false }`. Mount it once.
  */
 export function useWatchChanges(): void {
   useEffect(() => startPolling(), []);

@@ -1,12 +1,12 @@
 import { type Answer, Piece, type Query } from "./piece.ts";
 
-/** The two routes that pieces are made from. */
+/** The two API routes that a piece is built from. */
 interface Origin {
   model(): Promise<string>;
   abilities(query: Query): Promise<Answer>;
 }
 
-/** Gives the function that fetches a piece. The engine is loaded alongside the first. */
+/** Returns a function that fetches a piece. The engine's WASM loads in parallel with the first fetch. */
 export function pieceLoader(origin: Origin): (query: Query) => Promise<Piece> {
   let model: { version: string; source: string } | undefined;
 

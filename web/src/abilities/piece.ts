@@ -1,5 +1,5 @@
-// One answer of the origin, in the engine. Every verdict on an item comes from a single piece, so
-// it is true of one state of the drive.
+// A piece: the part of the permission graph that the origin sent for one query, loaded into the engine.
+// Every verdict on an item comes from a single piece, so it never mixes two states of the drive.
 
 import type { PersonalEngine, SubjectSet } from "@stile/engine";
 
@@ -9,21 +9,24 @@ export type Query = Required<Schemas["AbilitiesQuery"]>;
 export type Answer = Schemas["AbilitiesView"];
 
 export class Piece {
-  /** The items and groups that it was asked about. It has no answers for those that are hidden. */
+  /** The ids of the items and groups in the query. Hidden ones are listed too, but have no answers. */
   readonly asked: ReadonlySet<string>;
   readonly destinations: ReadonlySet<string>;
-  /** By this browser's clock. */
+  /** When the answers stop being valid, by this browser's clock. */
   readonly expiresAt: number;
 
   readonly #engine: PersonalEngine;
   readonly #cutAt: Date;
   readonly #answers = new Map<string, Map<string, boolean | undefined>>();
   readonly #enclosedBy: ReadonlyMap<string, string>;
-  /** A number for each set of keepers: that of an item's folder, and that of a destination. */
+  /**
+   * Numbers that stand for sets of keepers (the owners and holders of the folders above): one map for where each
+   * item is, and one for each destination. Equal numbers mean the same set.
+   */
   readonly #keepersFrom = new Map<string | undefined, number>();
   readonly #keepersTo = new Map<string | undefined, number>();
 
-  /** `askedAt` is when the query was sent, so the piece is given up early and never late. */
+  /** `askedAt` is when the query was sent. Counting the lifetime from then makes the piece expire early, never late. */
   constructor(engine: PersonalEngine, query: Query, { piece, moves, now }: Answer, askedAt: number) {
     this.asked = new Set([...query.items, ...query.groups]);
     this.destinations = new Set(query.destinations);
@@ -37,7 +40,7 @@ export class Piece {
     }
   }
 
-  /** The engine's answer, until `expiresAt`. `undefined` if the piece does not have the object. */
+  /** Whether the user holds `relation` on `object`, or `undefined` if the piece lacks the object. Cached. */
   holds(relation: string, object: string, namespace = "Item"): boolean | undefined {
     const answers = this.#answers.get(relation) ?? new Map<string, boolean | undefined>();
     this.#answers.set(relation, answers);
@@ -45,7 +48,7 @@ export class Piece {
     return answers.get(object);
   }
 
-  /** The folder itself, and those above it that this user could move. */
+  /** The folder and those of its ancestors that this user could move. None of them may be moved into it. */
   selfAndAncestors(folder: string): Set<string> {
     const ids = new Set<string>();
     for (let id = folder as string | undefined; id && !ids.has(id); id = this.#enclosedBy.get(id)) {
@@ -54,7 +57,10 @@ export class Piece {
     return ids;
   }
 
-  /** The permit that the origin asks for to move this item there. */
+  /**
+   * The permit that this move needs: `move` if the item's keepers stay the same, and otherwise `own`.
+   * The origin has the same rule. `tests/web/abilities/random.test.js` holds this copy to its answers.
+   */
   permitToMove(item: string, folder: string): string {
     const keepers = this.#keepersFrom.get(item);
     return keepers !== undefined && keepers === this.#keepersTo.get(folder) ? "move" : "own";
@@ -64,7 +70,7 @@ export class Piece {
     this.#engine.free();
   }
 
-  /** A question that fails is reported, and allows nothing. */
+  /** Asks the engine. An error is logged and counts as a denial. */
   #check(set: SubjectSet): boolean | undefined {
     try {
       return this.#engine.check(set, { now: this.#cutAt });

@@ -1,13 +1,13 @@
-// Asks every few seconds whether what is on screen has changed. The origin answers with a digest of it.
+// Polls the origin every few seconds for a digest of what is on screen, and refreshes the page when it changes.
 
 import type { Schemas } from "../api/index.ts";
 import type { Watch } from "./subscriptions.ts";
 
 const INTERVAL_MS = 2000;
 const LONGEST_INTERVAL_MS = 10_000;
-/** After five minutes' worth of answers with no input and no change, a page counts as idle. */
+/** A page is idle after this many polls, about five minutes, with no input and no change. */
 const ANSWERS_UNTIL_IDLE = 150;
-/** Each question is a request at the edge, where requests are metered. */
+/** An idle page polls less often, because each poll is a metered request at the edge. */
 const IDLE_INTERVAL_MS = 30_000;
 
 type Cursor = Schemas["Cursor"];
@@ -16,16 +16,16 @@ export interface PollerHost {
   watch(): Watch;
   isVisible(): boolean;
   ask(watch: Watch, cursor: Cursor | undefined): Promise<Cursor>;
-  /** Fetches all that is on screen again. No question is asked until it is done. */
+  /** Refetches everything on screen. Polling pauses until it resolves. */
   refresh(): Promise<unknown>;
-  /** After each question: `undefined` if it was answered. */
+  /** Called after each poll, with its error or with `undefined` on success. */
   report(failure: unknown): void;
 }
 
 export class ChangePoller {
   readonly #host: PollerHost;
   #last: { watch: string; cursor: Cursor } | undefined;
-  /** Those of the answers since the last refresh, until there are two. */
+  /** The distinct revisions of responses since the last refresh. Two are enough to show that a write happened. */
   #revisions = new Set<string>();
   #failures = 0;
   #quietAnswers = 0;
@@ -36,7 +36,7 @@ export class ChangePoller {
     this.#host = host;
   }
 
-  /** Gives the function that stops it. */
+  /** Starts polling. Returns a function that stops it. */
   start(): () => void {
     this.#state = "waiting";
     this.#wait(INTERVAL_MS);
@@ -46,12 +46,12 @@ export class ChangePoller {
     };
   }
 
-  /** To be told the revision of every answer that the page gets. */
+  /** Records the revision of a response. Call it for every response that the page gets. */
   noteRevision(revision: string): void {
     if (this.#revisions.size < 2) this.#revisions.add(revision);
   }
 
-  /** To be told whenever the user does anything. An idle page catches up at once. */
+  /** Records user input. An idle page polls at once, and returns to the normal interval. */
   noteInput = (): void => {
     if (this.#isIdle()) this.askSoon();
     this.#quietAnswers = 0;
@@ -72,7 +72,7 @@ export class ChangePoller {
     this.#timer = setTimeout(() => void this.#poll(), milliseconds);
   }
 
-  /** A hidden page sets no timer: it rests until `askSoon`. */
+  /** Polls once and schedules the next poll. A hidden page does neither, until `askSoon` is called. */
   async #poll(): Promise<void> {
     if (!this.#host.isVisible()) return;
     this.#state = "asking";
@@ -111,7 +111,8 @@ export class ChangePoller {
     this.noteRevision(cursor.revision);
     this.#host.report(undefined);
     this.#quietAnswers = known?.digest === cursor.digest ? this.#quietAnswers + 1 : 0;
-    // A new watch has no digest to compare with, and what it shows may be from before some write.
+    // A new watch has no earlier digest to compare with. It refreshes if any write has happened since the last
+    // refresh, because the page may have loaded before that write.
     if (known ? known.digest !== cursor.digest : this.#revisions.size > 1) {
       this.#revisions = new Set([cursor.revision]);
       await this.#host.refresh();

@@ -1,10 +1,10 @@
-// Keeps the pieces that cover what is on screen.
+// Loads, renews and frees the pieces that cover the items on screen.
 
 import type { Piece, Query } from "./piece.ts";
 import { batches, type Subscriptions } from "./subscriptions.ts";
 import type { Pieces } from "./verdicts.ts";
 
-/** With this many, the next page of a listing is fetched together with all before it. */
+/** At this many pieces, the next load replaces them all with one instead of adding another. */
 const MAX_PIECES = 32;
 const RENEW_AHEAD_MS = 5000;
 const RETRY_MS = 2000;
@@ -30,7 +30,7 @@ export class PieceStore implements Pieces {
     this.#subscriptions = subscriptions;
     this.#load = load;
     subscriptions.subscribe(() => {
-      // After a failure the timer tries again, or every render would.
+      // After a failure only the timer retries. Otherwise every render would send a request.
       if (!this.#couldNotLoad) void this.#catchUp();
     });
   }
@@ -49,13 +49,13 @@ export class PieceStore implements Pieces {
     return () => this.#listeners.delete(listener);
   };
 
-  /** Replaces every piece. The old ones answer until all the new ones are here. */
+  /** Reloads every piece. The old ones keep answering until all the new ones have arrived. */
   reload(): void {
     this.#isStale = true;
     void this.#catchUp();
   }
 
-  /** Forgets the answers of anyone else. A visitor is `undefined`. */
+  /** Sets the current user, `undefined` for a visitor, and drops any other user's pieces. */
   actFor(user: string | undefined): void {
     if (user === this.#user) return;
     this.#user = user;
@@ -63,7 +63,7 @@ export class PieceStore implements Pieces {
     this.reload();
   }
 
-  /** While changes cannot be heard of, nothing is answered. */
+  /** While polling fails the store answers nothing, because a revocation would go unnoticed. */
   setDisconnected(isDisconnected: boolean): void {
     if (isDisconnected === this.#isDisconnected) return;
     this.#isDisconnected = isDisconnected;
@@ -88,7 +88,10 @@ export class PieceStore implements Pieces {
     }
   }
 
-  /** More files are fetched by themselves. A new destination must join every piece. */
+  /**
+   * Decides what to fetch next. New items get a piece of their own. A new destination reloads everything,
+   * because each piece must know every destination.
+   */
   #plan(): { query: Query; isWhole: boolean } | undefined {
     const query = this.#subscriptions.query();
     const isMissing = (id: string) => !this.#pieces.some(({ asked }) => asked.has(id));
@@ -107,7 +110,8 @@ export class PieceStore implements Pieces {
     this.#pieces = pieces;
     clearTimeout(this.#timer);
     if (this.#couldNotLoad || pieces.length > 0) {
-      // Asking ahead renews a piece that only ran out. One that ends with a grant is asked for again then.
+      // Renews shortly before the first piece expires. If a grant's expiry is what ends the piece, renewing
+      // early cannot extend it, so it is fetched again at that moment.
       const left = Math.min(...pieces.map(({ expiresAt }) => expiresAt)) - Date.now();
       const wait = this.#couldNotLoad ? RETRY_MS : left > RENEW_AHEAD_MS ? left - RENEW_AHEAD_MS : left;
       this.#timer = setTimeout(this.#renew, Math.max(wait, SOONEST_MS));

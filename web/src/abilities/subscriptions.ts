@@ -1,4 +1,4 @@
-// What the components on screen have asked about, and the requests that cover it.
+// The items, groups and listings that mounted components care about, and the requests that cover them.
 
 import type { Schemas } from "../api/index.ts";
 import type { Query } from "./piece.ts";
@@ -19,12 +19,12 @@ interface Subscription {
 
 export class Subscriptions {
   readonly #all = new Set<Subscription>();
-  /** How many interests name each item, so that a row that repeats its list costs no more than itself. */
+  /** How many subscriptions name each item. Only the first and the last one notify the listeners. */
   readonly #referenceCounts = new Map<string, number>();
   readonly #listeners = new Set<() => void>();
   #isNotifyPending = false;
 
-  /** Gives the function that withdraws it. */
+  /** Adds a subscription. Returns a function that removes it. */
   add(subscription: Subscription): () => void {
     this.#all.add(subscription);
     this.#count(subscription, 1);
@@ -34,19 +34,19 @@ export class Subscriptions {
     };
   }
 
-  /** `listener` is called once for all the changes of one render, which may cancel out. */
+  /** Calls `listener` after subscriptions change: once for a whole render, whose changes may cancel out. */
   subscribe(listener: () => void): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
 
-  /** Everything, as if one request could hold it. */
+  /** One query for all the subscriptions. It may exceed the origin's limits: see `batches`. */
   query(): Query {
     const groups = this.#all.values().flatMap(({ groups = [] }) => groups);
     return { ...lists(this.#items()), groups: [...new Set(groups.map(({ id }) => id))].slice(0, MAX_IDS) };
   }
 
-  /** The same for any order of the same things. */
+  /** What to poll for. It is sorted, so that equal sets of subscriptions give equal watches. */
   watch(): Watch {
     const all = this.#all.values().flatMap(({ listing }) => (listing ? [JSON.stringify(listing)] : []));
     const distinct = [...new Set(all)].slice(-MAX_LISTINGS).sort();
@@ -85,7 +85,7 @@ export class Subscriptions {
   }
 }
 
-/** Each has every destination, so that one piece knows both ends of any move. */
+/** Splits a query to fit the limits. Each batch has every destination, so one piece knows both ends of a move. */
 export function batches({ items, destinations, groups }: Query): Query[] {
   const count = Math.ceil(Math.max(items.length, groups.length) / MAX_IDS);
   return Array.from({ length: count }, (_, batch) => ({

@@ -16,13 +16,13 @@ export type Action =
   | "restore"
   | "purge";
 
-/** As much of an item as a question needs. The name is for the reason of a refusal. */
+/** The fields of an item that a permission check needs. The name appears in the reason for a refusal. */
 export interface Target {
   readonly id: string;
   readonly name: string;
-  /** Anything but a file is taken for a place that items may be moved into. */
+  /** Anything but `file` counts as a possible destination of a move. */
   readonly kind?: string;
-  /** An item in a folder that is followed need not be followed by itself. */
+  /** The item's folder. If that folder's listing is watched, the item needs no watch of its own. */
   readonly parent?: string | null;
 }
 
@@ -31,12 +31,12 @@ export interface GroupAbilities {
   canManage(group: { readonly id: string }): Verdict;
 }
 
-/** What this user may do with the items that a page has asked about. It changes when an answer may. */
+/** What this user may do with the items given to `useAbilities`. It is a new object whenever an answer may change. */
 export interface Abilities {
-  /** Whether all of those items can be answered for. Until then the others are refused. */
+  /** Whether answers have loaded for all those items. An item with no answer yet is refused. */
   readonly isReady: boolean;
-  /** Allowed if there is an item, and every one allows it. `move` asks whether they can go anywhere. */
+  /** Allowed if `items` is not empty and each allows the action. `move` asks whether they can be moved at all. */
   can(action: Action, items: readonly Target[]): Verdict;
-  /** Whether every item may be moved into `folder`, which must have been asked about too. */
+  /** Whether every item may be moved into `folder`, which must also have been given to `useAbilities`. */
   canMove(items: readonly Target[], folder: Target): Verdict;
 }

@@ -1,4 +1,4 @@
-// Puts each action to the engine, and its refusals into words.
+// Checks an action against the engine, and words a refusal for the user.
 
 import * as text from "../text/index.ts";
 import type { Verdict } from "../ui/verdict.ts";
@@ -6,7 +6,7 @@ import type { Piece } from "./piece.ts";
 import { MAX_IDS } from "./subscriptions.ts";
 import type { Action, Target } from "./types.ts";
 
-/** The permit of the model that the origin asks for each action. */
+/** The permit in the drive's model that the origin requires for each action. */
 const PERMITS: Record<Action, string> = {
   open: "read",
   download: "read",
@@ -26,11 +26,11 @@ const PERMITS: Record<Action, string> = {
 
 const ALLOWED: Verdict = { allowed: true };
 
-/** Where verdicts come from. */
+/** The source of the pieces that verdicts are computed from. */
 export interface Pieces {
-  /** The newest unexpired piece that was asked about `id`. */
+  /** The newest unexpired piece whose query included `id`. */
   pieceFor(id: string): Piece | undefined;
-  /** Why there may be none. */
+  /** Whether a missing piece is due to a failure, as opposed to still loading. */
   readonly hasFailed: boolean;
 }
 
@@ -38,7 +38,7 @@ export function can(pieces: Pieces, action: Action, items: readonly Target[]): V
   return withPieces(pieces, items, (entries) => permitted(action, entries));
 }
 
-/** Each item's own piece answers for the folder too. */
+/** Whether `items` may be moved into `folder`. Both ends of each move are checked in that item's piece. */
 export function canMove(pieces: Pieces, items: readonly Target[], folder: Target): Verdict {
   if (folder.kind === "file") return refusal(text.abilities.notAFolder);
   return withPieces(pieces, items, (entries) => {
@@ -92,7 +92,7 @@ function permitted(action: Action, entries: Entry[]): Verdict {
   return { allowed: false, reason, brief: refused.length === entries.length ? why : undefined };
 }
 
-/** Only for the wording: the engine has already refused. */
+/** Finds a specific cause for a refusal. It only affects the wording: the engine has already refused. */
 function causeOf(action: Action, { item, piece }: Entry): string | undefined {
   const { gone, trashed, home } = text.abilities.because;
   if (piece.holds("read", item.id) === undefined) return gone;

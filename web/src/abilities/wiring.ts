@@ -1,4 +1,4 @@
-// The page's one store and one follower, connected to the API and to the cache of queries.
+// Creates the page's one piece store and one poller, and connects them to the API and the query cache.
 
 import type { Query } from "@tanstack/react-query";
 
@@ -9,7 +9,7 @@ import { ChangePoller } from "./poller.ts";
 import { PieceStore } from "./store.ts";
 import { Subscriptions } from "./subscriptions.ts";
 
-/** A request that hangs must fail, or old answers would stand for as long. */
+/** Times out a hanging request, which would otherwise leave stale answers in use for as long as it hangs. */
 const TIMEOUT_MS = 30_000;
 
 const INPUT_EVENTS = ["keydown", "pointerdown", "pointermove", "wheel", "focusin"];
@@ -43,17 +43,17 @@ api.use({
   },
 });
 
-/** Gives the function that stops it. */
+/** Starts polling for changes. Returns a function that stops it. */
 export function startPolling(): () => void {
   document.addEventListener("visibilitychange", poller.askSoon);
   for (const type of INPUT_EVENTS) document.addEventListener(type, poller.noteInput, { capture: true, passive: true });
   const stops = [
     poller.start(),
-    // What was fetched as the session ended may be what a visitor sees.
+    // Refreshes after a sign-in: data fetched while the session was ending may be what a visitor sees.
     onResume(() => void refreshAll()),
     onResume(poller.askSoon),
     subscriptions.subscribe(poller.askIfWatchChanged),
-    // Whatever else invalidates a query has just written, which may change what this user can do.
+    // Polls when other code invalidates a query: that follows a write, which may have changed permissions.
     queryClient.getQueryCache().subscribe((event) => {
       if (!isRefreshing && event.type === "updated" && event.action.type === "invalidate") poller.askSoon();
     }),

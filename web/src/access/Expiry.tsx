@@ -1,4 +1,4 @@
-// An expiry is chosen as a day, and falls at the end of that day where the user is.
+// Expiry fields. The user picks a day, and the grant expires at the end of that day in their time zone.
 
 import { fromDate, getLocalTimeZone, toCalendarDate, today } from "@internationalized/date";
 import { CalendarClock, X } from "lucide-react";
@@ -14,7 +14,7 @@ export function endOf(day: string): string {
   return lastSecond(day).toISOString();
 }
 
-/** The day on which `time` falls; with none, the day to suggest. */
+/** The local day of `time`, as `YYYY-MM-DD`. With no `time`, the default day to suggest. */
 export function dayOf(time?: string | null): string {
   const zone = getLocalTimeZone();
   return String(time ? toCalendarDate(fromDate(new Date(time), zone)) : today(zone).add({ days: DEFAULT_DAYS }));

@@ -6,7 +6,7 @@ import { Select, SelectItem } from "../ui/index.ts";
 
 interface Props extends Omit<ComponentProps<typeof Select<Level>>, "children"> {
   levels: readonly Level[];
-  /** Other words for `hidden`. */
+  /** A label and a description to show for `hidden` instead of the usual ones. */
   hiddenAs?: { name: string; means: string };
 }
 

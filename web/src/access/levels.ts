@@ -1,4 +1,4 @@
-// The order of levels, to word a change as a gain or a loss and to fill menus. It decides nothing.
+// The order of levels, used to fill menus and to word a change as a gain or a loss. It decides no permission.
 
 import type { Entity, Level } from "../api/index.ts";
 import { ANONYMOUS } from "../entities/names.ts";
@@ -14,7 +14,7 @@ export function inheritedLevel({ inherited }: Access): Level {
   return inherited?.level ?? "hidden";
 }
 
-/** The levels that give `entity` something, of those that a share can have. */
+/** The levels above `hidden` that a share can give `entity`. */
 export function givingLevels(entity?: Entity): Level[] {
   return entity === ANONYMOUS ? ["read", "write"] : ["read", "write", "admin"];
 }

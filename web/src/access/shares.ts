@@ -17,18 +17,18 @@ const MAX_ADOPTED = 1000;
 export interface ShareChange {
   item: string;
   entity: Entity;
-  /** With none, the share is removed, and the entity inherits again. */
+  /** The level to set. If omitted, the share is removed and the entity inherits again. */
   level?: Level;
-  /** The level only holds down what is inherited, and gives nothing. */
+  /** Makes the share a restriction: `level` caps the inherited level, and gives nothing by itself. */
   restrict?: boolean;
   expiresAt?: string;
-  /** What is left after the expiry, in place of all that the share has. */
+  /** The level that remains after the expiry. It replaces the share's other grants. */
   afterwards?: Afterwards;
-  /** The entity's shares beneath go too. */
+  /** Also removes the entity's shares on the items beneath. */
   recursive?: boolean;
 }
 
-/** An entity's entry in a share list, which leaves out those who have nothing. */
+/** An entity's entry in a share list. The list omits entities with no access, so those get an empty entry. */
 export function accessOf(shares: readonly Access[], entity: Entity): Access {
   const listed = shares.find((it) => it.entity === entity);
   return listed ?? { entity, level: "hidden", explicit: [], let_in_by: [], administers_folder: false };
@@ -64,7 +64,7 @@ export async function adopt(grants: readonly GrantName[]): Promise<void> {
   }
 }
 
-/** A change of access can show or take away items, and the folders of the user's groups. */
+/** Refetches what a change of access can affect: items, groups and the user's group folders. */
 export function refreshAccess(): Promise<unknown> {
   return refresh(keys.items, keys.groups, keys.me);
 }

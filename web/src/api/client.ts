@@ -4,7 +4,7 @@ import { ApiError } from "./errors.ts";
 import type { paths } from "./schema.d.ts";
 import { send } from "./send.ts";
 
-/** The drive's routes. A call rejects with an `ApiError` unless the answer is a success. */
+/** The typed client for the drive's API. A call rejects with an `ApiError` unless the response is a success. */
 export const api = createClient<paths>({ fetch: send });
 
 api.use({
@@ -13,7 +13,7 @@ api.use({
   },
 });
 
-/** The body of an answer that must have one: `await body(api.GET("/api/me"))`. */
+/** Unwraps the body of a response that must have one: `await body(api.GET("/api/me"))`. */
 export async function body<T>(call: Promise<{ data?: T; response: Response }>): Promise<NonNullable<T>> {
   const { data, response } = await call;
   if (data == null) throw new Error(`${response.url} answered ${response.status} with no body`);

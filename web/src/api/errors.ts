@@ -1,4 +1,4 @@
-// The one place where a failure becomes words.
+// API errors, and the one place where a failure is turned into a message for the user.
 
 import * as text from "../text/index.ts";
 import { describeRefusal, NAME_TAKEN } from "./refusals.ts";
@@ -6,13 +6,13 @@ import type { Schemas } from "./types.ts";
 
 type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
 
-/** A refusal, with the server's own message, which is not for showing. */
+/** A failed request. `message` is the server's own, written for programmers: show `describeError` instead. */
 export class ApiError extends Error {
-  /** 0 if there was no answer. */
+  /** The HTTP status, or 0 if no response came. */
   readonly status: number;
-  /** Seconds, if the server said how long to wait. */
+  /** The `Retry-After` header in seconds, if the server sent one. */
   readonly retryAfter: number | undefined;
-  /** Whether the session is good, but for a second factor. */
+  /** Whether the session is valid but still needs a second factor. */
   readonly needsSecondFactor: boolean;
 
   constructor(status: number, message: string, options?: ErrorOptions & Advice) {
@@ -23,7 +23,7 @@ export class ApiError extends Error {
   }
 
   static async from(response: Response): Promise<ApiError> {
-    // A proxy's refusal has a shape of its own.
+    // The body may not be our JSON: a proxy's error page has its own format.
     const body = (await response.json().catch(() => null)) as Partial<Schemas["ErrorBody"]> | null;
     const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
     const needsSecondFactor = response.headers.get("WWW-Authenticate")?.includes("insufficient_user_authentication");
@@ -49,7 +49,7 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is ApiEr
   return error instanceof ApiError && statuses.includes(error.status);
 }
 
-/** A 409 has other causes too, such as a file that is being edited. */
+/** Whether the error is a name clash. The status is not enough: a file being edited gives 409 too. */
 export function isNameTaken(error: unknown): boolean {
   return hasStatus(error, 409) && NAME_TAKEN.test(error.message);
 }
@@ -64,7 +64,7 @@ export function describeError(error: unknown): string {
   return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;
 }
 
-/** Whether the server says that there is no such thing for this user. An id that is none is a 400. */
+/** Whether the server says that the item does not exist for this user. A malformed id gives 400. */
 export function isUnavailable(error: unknown): boolean {
   return hasStatus(error, 400, 401, 403, 404);
 }

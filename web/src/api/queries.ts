@@ -9,7 +9,7 @@ export const queryClient = new QueryClient({
       staleTime: 2000,
       retry: (failures, error) => failures < 1 && error instanceof ApiError && error.isTransient,
       retryDelay: 500,
-      // Fail and say so, where the default would wait in silence for the browser to be online.
+      // Sends requests even when offline, so that they fail visibly. The default waits silently for the network.
       networkMode: "always",
       refetchOnReconnect: true,
     },
@@ -17,14 +17,14 @@ export const queryClient = new QueryClient({
   },
 });
 
-/** Keys that several features share. One that starts with another is invalidated along with it. */
+/** Query keys that several features share. Invalidating a key also invalidates every key that starts with it. */
 export const keys = {
   me: ["me"],
   groups: ["groups"],
   group: (id: string) => ["groups", id],
-  /** All that shows items: `[...keys.items, "search", query]`. */
+  /** The prefix of every query that shows items: `[...keys.items, "search", query]`. */
   items: ["items"],
-  /** An item, and all about it: `[...keys.item(id), "children"]`. */
+  /** One item's key, and the prefix of queries about it: `[...keys.item(id), "children"]`. */
   item: (id: string) => ["items", id],
 } as const;
 
@@ -35,7 +35,7 @@ export function itemQuery(id: string) {
   });
 }
 
-/** After a write. Resolves once what is on screen is fresh. */
+/** Invalidates these keys after a write. Resolves once the queries on screen have been refetched. */
 export function refresh(...stale: (readonly unknown[])[]): Promise<unknown> {
   return Promise.all(stale.map((queryKey) => queryClient.invalidateQueries({ queryKey })));
 }

@@ -1,10 +1,10 @@
-// The refusals that a person can bring about, by the server's message, and what the app says of each.
-// The message itself is written for programmers and is never shown: one that is not listed gets
-// general words. `tests/web/refusals.spec.js` holds the patterns to a real server.
+// Maps the server's error messages to text for the user. The server's own message is written for programmers and
+// is never shown, so one that is not listed gets a general text. `tests/web/refusals.spec.js` checks the
+// patterns against a real server.
 
 import * as text from "../text/index.ts";
 
-/** A function is given the pattern's groups. */
+/** The text for a refusal. A function receives the pattern's capture groups. */
 type Words = string | ((...groups: string[]) => string);
 
 const words = text.refusals;
@@ -12,7 +12,7 @@ const words = text.refusals;
 export const NAME_TAKEN = /^the folder already has an item named `(.*)`$/s;
 
 const KNOWN: readonly [RegExp, Words][] = [
-  // Users' names come first, since they may hold any of the other messages.
+  // Messages that quote an item's name come first, because a name could match any of the later patterns.
   [NAME_TAKEN, words.nameTaken],
   [/^`(.*)` is being edited: /s, words.beingEdited],
 

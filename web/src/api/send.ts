@@ -1,20 +1,20 @@
-// A request fails in the end, even if the network neither delivers nor refuses it.
+// Sends requests with a timeout, so that each one settles even if the network hangs.
 
 import { ApiError } from "./errors.ts";
 
-/** How long silence may last where an answer is due at once. */
+/** The timeout for a request that should be answered at once. */
 export const STALL_MS = 30_000;
-/** A write may have a whole tree to copy, or a large file to assemble. */
+/** The timeout for a write, which may have a whole tree to copy or a large file to assemble. */
 const SLOW_WRITE_MS = 10 * 60_000;
 
 export function send(request: Request): Promise<Response> {
   return sendWithin(request.method === "GET" ? STALL_MS : SLOW_WRITE_MS, request);
 }
 
-/** An option for a write that takes the server no time: `api.POST(path, { body, ...promptly })`. */
+/** Gives a quick write the short timeout: `api.POST(path, { body, ...shortTimeout })`. */
 export const shortTimeout = { fetch: (request: Request) => sendWithin(STALL_MS, request) };
 
-/** Leaves `request` fit to be sent again. */
+/** Fetches with a timeout. It sends a clone, so that `request` can be sent again. */
 async function sendWithin(milliseconds: number, request: Request): Promise<Response> {
   const deadline = new AbortController();
   const timer = setTimeout(() => deadline.abort(), milliseconds);

@@ -1,4 +1,4 @@
-// Keeps track of who is signed in, which can change in another tab or by a session's end.
+// Tracks who is signed in. That can change under the page: by a sign-in in another tab, or when the session ends.
 
 import { CancelledError, queryOptions } from "@tanstack/react-query";
 
@@ -8,18 +8,18 @@ import { keys, queryClient, refresh } from "./queries.ts";
 import { isSuspended, unsavedWork, whenActive } from "./suspension.ts";
 import type { Me } from "./types.ts";
 
-/** With no cookie left a request is a visitor's, for whom things are forbidden or absent. */
+/** Statuses that may mean the session has ended. With no cookie a request is a visitor's, and gets 403 or 404. */
 const SIGNED_OUT_STATUSES = [401, 403, 404];
-/** They go through during a suspension, since they are the way out of it. */
+/** Routes that are not held during a suspension, because signing in again needs them. */
 const SESSION_ROUTES = ["/api/me", "/api/auth/login", "/api/auth/logout"];
 
 const otherTabs = new BroadcastChannel("stile-session");
 
 let firstUser: string | undefined;
-/** How often other tabs have told of a new session, and how many of those the last answer came after. */
+/** How many session changes other tabs have announced, and how many of those the last `/api/me` accounts for. */
 const broadcasts = { heard: 0, checked: 0 };
 
-/** Whom the page acts for. Null for a visitor. */
+/** The user whom the page acts for, or null for a visitor. */
 export const meQuery = queryOptions({
   queryKey: keys.me,
   async queryFn({ signal }) {
@@ -30,12 +30,12 @@ export const meQuery = queryOptions({
   },
 });
 
-/** Whether a visitor is someone whose session has ended while this page was open. */
+/** Whether anyone has been signed in on this page. For a visitor, that means their session has ended. */
 export function hasBeenSignedIn(): boolean {
   return firstUser !== undefined;
 }
 
-/** After a form of this page has had the server set the cookie. */
+/** Loads the new user and tells the other tabs. Call it once a sign-in or sign-up has set the cookie. */
 export async function completeSignIn(): Promise<void> {
   await queryClient.cancelQueries(meQuery);
   const me = await whoIsSignedIn();
@@ -43,7 +43,7 @@ export async function completeSignIn(): Promise<void> {
   tellOtherTabs();
 }
 
-/** Has them ask who is signed in. */
+/** Makes the other tabs check who is signed in. */
 export function tellOtherTabs(): void {
   otherTabs.postMessage(null);
 }
@@ -53,7 +53,7 @@ otherTabs.addEventListener("message", () => {
   void refresh(keys.me);
 });
 
-// A visitor's page may have put off following a sign-in.
+// Checks for a sign-in once a visitor's unsaved work is gone: the page does not switch users while it has some.
 unsavedWork.subscribe(() => {
   if (unsavedWork.get() === 0 && currentUser() === null) void refresh(keys.me);
 });
@@ -62,7 +62,8 @@ api.use({
   async onRequest({ request, schemaPath }) {
     if (!SESSION_ROUTES.includes(schemaPath)) await whenUserIsKnown(request.signal);
   },
-  // Any request can be the first to learn that the session has ended. It has then changed nothing.
+  // Suspends the page if a response shows that the session has ended, and resends the request after the next
+  // sign-in. Resending is safe, because a refused request has changed nothing.
   async onResponse({ request, response, schemaPath, options }) {
     if (SESSION_ROUTES.includes(schemaPath) || !currentUser()) return undefined;
     let answer = response;
@@ -79,7 +80,7 @@ function currentUser(): Me | null | undefined {
   return queryClient.getQueryData(keys.me);
 }
 
-/** Holds a request while the cookie is, or may be, another user's. Rejects if that cannot be found out. */
+/** Holds a request while the cookie is, or may be, another user's. Rejects if checking that fails. */
 async function whenUserIsKnown(signal: AbortSignal): Promise<void> {
   await whenActive(signal);
   while (broadcasts.checked < broadcasts.heard) {
@@ -101,7 +102,7 @@ async function whoIsSignedIn(signal?: AbortSignal): Promise<Me | null> {
     const { data } = await api.GET("/api/me", { params: { query: { optional: true } }, signal });
     return data ?? null;
   } catch (error) {
-    // Kratos wants a second factor, and the way there would leave the page.
+    // Treats a demand for a second factor as signed out: going to Kratos would lose the unsaved work.
     if (hasStatus(error, 401) && mustKeepPage()) return null;
     throw error;
   }
@@ -115,7 +116,7 @@ async function suspendIfSignedOut(): Promise<boolean> {
   return isSuspended.get();
 }
 
-/** A page with unsaved work stays that of whoever did the work. */
+/** Decides whom the page acts for. A page with unsaved work keeps its user, and is suspended instead. */
 function reconcile(me: Me | null): Me | null {
   const before = currentUser();
   if (before === undefined || me?.id === before?.id || !mustKeepPage()) return switchTo(me);
@@ -129,17 +130,17 @@ function switchTo(me: Me | null): Me | null {
     if (isSuspended.get()) isSuspended.set(false);
     return me;
   }
-  // More than queries may hold what the first user saw: uploads, toasts, the engine.
+  // Reloads for a different user: uploads, toasts and the engine may still hold the first user's data.
   if (me && firstUser && me.id !== firstUser) {
-    // Nothing may go out in the new user's name before the page has gone.
+    // Suspends first, so that no request is sent as the new user before the page unloads.
     if (before) isSuspended.set(true);
     location.reload();
   }
-  // Its user can refuse that reload.
+  // Keeps the former user while suspended, because they can cancel that reload.
   if (before && isSuspended.get()) return before;
   queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== keys.me[0] });
   firstUser ??= me?.id;
-  // A sign-in at Kratos is first known to the page that it leads back to.
+  // Announces the user on first load: after a sign-in at Kratos, this page is the first to know.
   if (before === undefined) tellOtherTabs();
   return me;
 }

@@ -7,7 +7,7 @@ import { Store } from "../lib/store.ts";
 
 export const isSuspended = new Store(false);
 
-/** How many parts of the page would lose something if it were taken down. */
+/** How many components have work that would be lost if the page were unmounted. */
 export const unsavedWork = new Store(0);
 
 export function useUnsavedWork(hasSome: boolean): void {
@@ -18,14 +18,14 @@ export function useUnsavedWork(hasSome: boolean): void {
   }, [hasSome]);
 }
 
-/** Calls `listener` whenever a suspension ends. Gives the function that stops it. */
+/** Calls `listener` whenever a suspension ends. Returns a function that unsubscribes it. */
 export function onResume(listener: () => void): () => void {
   return isSuspended.subscribe(() => {
     if (!isSuspended.get()) listener();
   });
 }
 
-/** Waits out a suspension, if there is one. Rejects if `signal` is aborted first. */
+/** Resolves once the page is not suspended. Rejects if `signal` is aborted first. */
 export async function whenActive(signal: AbortSignal): Promise<void> {
   if (!isSuspended.get()) return;
   signal.throwIfAborted();

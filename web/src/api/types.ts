@@ -1,4 +1,4 @@
-// `schema.d.ts` is generated from `openapi.json`, which a test of the origin holds to the server.
+// `schema.d.ts` is generated from `openapi.json`, which one of the origin's tests compares with the server's routes.
 
 import type { components } from "./schema.d.ts";
 

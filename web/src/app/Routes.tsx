@@ -29,11 +29,11 @@ export function Routes(): ReactNode {
   );
 }
 
-/** A visitor is not redirected to the sign-in form: it stands in for the page, whose URL stays. */
+/** The page for `path`. A visitor gets the sign-in form in its place, with no redirect, so the URL is kept. */
 function PageAt({ path }: { path: string }): ReactNode {
   const me = useMe();
   const { parser } = useRouter();
-  // Kratos's sign-in page leads to its sign-up, where that is open.
+  // With Kratos, the sign-up URL leads to Kratos's sign-in page, which links to its own sign-up.
   if (path === urls.signUp && !site.kratos) return <SignUp />;
   if (path === urls.signIn || path === urls.signUp) return me ? <Redirect to={returnUrl()} replace /> : <SignIn />;
 

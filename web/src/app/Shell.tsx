@@ -18,7 +18,7 @@ import { Drawer } from "./sidebar/Drawer.tsx";
 import { Sidebar } from "./sidebar/Sidebar.tsx";
 import styles from "./Shell.module.css";
 
-/** What surrounds a page. `<main>` is a flex column of a fixed height, which scrolls if it must. */
+/** The header and sidebar around a page. `<main>` is a flex column of a fixed height, which scrolls if it must. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {
   const [path] = useLocation();
   const me = useMe();

@@ -1,4 +1,4 @@
-// The app's pages. The origin knows the first segment of each path too, in `origin/src/web`.
+// The app's pages. Add a new path to the origin's `APP_PATHS` too, or it will not serve the app there.
 
 import { type ComponentType, lazy } from "react";
 
@@ -15,13 +15,16 @@ const FilePage = lazy(async () => ({ default: (await import("../features/preview
 export interface Page {
   /** The page reads its parameters with wouter's `useParams`. */
   path: string;
-  /** Make it `lazy` unless most visits need it. */
+  /** Make the component `lazy` unless most visits need it. */
   component: ComponentType;
-  /** Visitors see it too, if the item that `:id` names is open to anyone with its link. */
+  /** Visitors may see the page too, if the item that `:id` names is open to anyone with its link. */
   isLink?: boolean;
-  /** It may hold unsaved work, so it stays when the link is closed, and tells the visitor itself. */
+  /**
+   * The page stays mounted when the link is turned off, since it may hold unsaved work. It tells the visitor
+   * itself.
+   */
   staysOpen?: boolean;
-  /** It has the whole window, and brings its own `<main>`. */
+  /** The page fills the window without the shell, and renders its own `<main>`. */
   isBare?: boolean;
 }
 

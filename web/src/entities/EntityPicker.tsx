@@ -66,7 +66,7 @@ export function EntityPicker({
       value={value.match?.entity ?? null}
       onChange={(key) => key !== null && onChange({ ...value, match: matches.find((it) => it.entity === key) })}
       validate={() => (value.match ? null : words.required)}
-      // Or the complaint would stay until the field is left.
+      // Clears the error as soon as a match is chosen. React Aria would keep it until the field loses focus.
       isInvalid={value.match ? false : undefined}
       allowsCustomValue
       allowsEmptyCollection={q !== ""}
@@ -81,7 +81,7 @@ export function EntityPicker({
       )}
       <Aria.FieldError className={field.error} />
       <Popover className={styles.popover}>
-        {/* A landmark, since the list opens outside its dialog. */}
+        {/* The list needs a landmark of its own, because it is rendered outside the dialog. */}
         <section aria-label={words.matches}>
           <Aria.ListBox<Schemas["Match"]>
             className={classes(menu.menu, styles.matches)}
@@ -103,7 +103,7 @@ export function EntityPicker({
   );
 }
 
-/** The next keystroke aborts it, most often before anything is sent. */
+/** Searches the directory after a short pause, so that the next keystroke usually aborts it before it is sent. */
 async function lookUp(q: string, signal: AbortSignal): Promise<Schemas["Matches"]> {
   await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE_MS));
   return body(api.GET("/api/directory", { params: { query: { q } }, signal }));

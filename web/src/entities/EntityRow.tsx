@@ -7,14 +7,14 @@ import styles from "./EntityRow.module.css";
 interface Props {
   entity: Entity;
   name: string;
-  /** In place of the plain name. */
+  /** Shown in place of the plain name. */
   heading?: ReactNode;
-  /** The first line of the small print, such as an address. */
+  /** The first line under the name, such as an email address. */
   detail?: string;
   controls?: ReactNode;
-  /** Across the row, beneath the rest. */
+  /** Shown across the whole row, beneath the rest. */
   notices?: ReactNode;
-  /** The small print under the name. */
+  /** Further lines under the name. */
   children?: ReactNode;
 }
 

@@ -4,26 +4,26 @@ import * as text from "../text/index.ts";
 /** The entity that stands for anyone who has an item's link, signed in or not. */
 export const ANONYMOUS: Entity = "anonymous";
 
-/** The part of an answer that says who its entities are. */
+/** The part of an API response that gives its entities' names and email addresses. */
 export interface Directory {
   names: Readonly<Record<Entity, string>>;
   emails?: Readonly<Record<Entity, string>>;
 }
 
-/** Enough of an id to tell two apart. */
+/** How many characters of an id are shown to tell two namesakes apart. */
 const TAG_LENGTH = 4;
 
-/** What to call the entities of one answer. No two are called the same. */
+/** Display names for the entities of one response. No two entities get the same name. */
 export interface Names {
   me: Entity;
   of: (entity: Entity) => string;
-  /** At the head of a row: "Ines (you)". */
+  /** The name as a heading: "Ines (you)". */
   title: (entity: Entity) => string;
-  /** After "by": "you". */
+  /** The name as the object of a sentence: "you" for the current user. */
   object: (entity: Entity) => string;
-  /** For an `EntityRow`, which has room beneath the name for what tells namesakes apart. */
+  /** Props for an `EntityRow`. What tells namesakes apart goes in `detail`, beneath the name. */
   row: (entity: Entity) => { entity: Entity; name: string; heading: string; detail: string | undefined };
-  /** To sort by name. */
+  /** Compares two entries by name, for sorting. */
   compare: (a: { entity: Entity }, b: { entity: Entity }) => number;
 }
 
@@ -59,7 +59,7 @@ export function useNames({ names, emails = {} }: Directory): Names {
 
 type Contact = Pick<Schemas["Match"], "entity" | "email">;
 
-/** What sets one entity apart from its namesakes: an address, and where that is not enough, part of its id. */
+/** Text that tells an entity from its namesakes: its email address and, if that is not enough, the end of its id. */
 export function distinguish(contact: Contact, namesakes: readonly Contact[]): string {
   const describe = ({ entity, email }: Contact) => (isGroup(entity) ? text.sharing.picker.group(email) : (email ?? ""));
   const own = describe(contact);

@@ -1,10 +1,10 @@
-// The way to Ory Kratos's own pages, on a drive whose users come from there.
+// Links to Ory Kratos's own pages, for a drive whose users sign in there.
 
 import { site } from "../ui/site.ts";
 
 export type Step = "signIn" | "secondFactor";
 
-/** The step that this tab was last sent to, until it has come back signed in. */
+/** The storage key for the step that this tab was last sent to. It is cleared once the user is signed in. */
 const SENT_KEY = "stile-sent-to-kratos";
 
 export function kratosUrl(page: Step | "settings", returnTo: string): string {
@@ -13,12 +13,15 @@ export function kratosUrl(page: Step | "settings", returnTo: string): string {
   return `${site.kratos}self-service/${page === "settings" ? "settings" : "login"}/browser?${query}`;
 }
 
-/** Kratos sends a signed-in browser straight back. If its cookie does not reach the drive, that is a loop. */
+/**
+ * Whether this tab has already been sent to `step`. It detects a redirect loop: Kratos sends a signed-in browser
+ * straight back, even if its cookie does not reach the drive.
+ */
 export function wasSentTo(step: Step): boolean {
   try {
     return sessionStorage.getItem(SENT_KEY) === step;
   } catch {
-    // With no storage, a loop could not be noticed.
+    // With no storage a loop cannot be detected, so assume one.
     return true;
   }
 }
@@ -28,6 +31,6 @@ export function noteSentTo(step: Step | null): void {
     if (step) sessionStorage.setItem(SENT_KEY, step);
     else sessionStorage.removeItem(SENT_KEY);
   } catch {
-    // `wasSentTo` allows for it.
+    // Storage is unavailable, which `wasSentTo` handles.
   }
 }

@@ -1,7 +1,10 @@
 import { api } from "../api/index.ts";
 import { tellOtherTabs } from "../api/session.ts";
 
-/** Loads a page anew, so that nothing of this user's stays in memory. Kratos names a page of its own. */
+/**
+ * Signs out and loads a new page, so that none of the user's data stays in memory. It goes to `fallback` unless
+ * the server names Kratos's sign-out page.
+ */
 export async function signOut(fallback: string): Promise<void> {
   const { response } = await api.POST("/api/auth/logout");
   tellOtherTabs();

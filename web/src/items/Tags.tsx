@@ -5,7 +5,7 @@ import styles from "./Tags.module.css";
 
 const SHOWN = 2;
 
-/** The first few, for a row. */
+/** An item's first few tags, for a row or a tile. */
 export function Tags({ tags, className }: { tags: readonly string[]; className?: string }): ReactNode {
   if (tags.length === 0) return null;
   return (

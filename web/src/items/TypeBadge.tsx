@@ -34,7 +34,7 @@ const ICONS: Record<FileType, LucideIcon> = {
   other: File,
 };
 
-/** It is as large as its font. */
+/** The icon for an item's type. Its size follows the font size. */
 export function TypeBadge({ item, className }: { item: Typed; className?: string }): ReactNode {
   const type = fileType(item);
   const Icon = ICONS[type];

@@ -10,15 +10,15 @@ export type Items = readonly [Item, ...Item[]];
 export interface ItemAction {
   label: string;
   icon: LucideIcon;
-  /** What the engine must allow on every item. */
+  /** The permission that the engine must allow on every item. */
   needs?: Action;
-  /** A refusal that has nothing to do with permissions, such as of too many items. */
+  /** Returns a reason to grey the action out that is not about permissions, such as too many items. */
   disabledReason?: (items: Items) => string | undefined;
-  /** Whether it makes any sense for these items. If not it is left out, where a refusal is greyed out. */
+  /** Whether the action makes sense for these items. If not, it is left out, not greyed out. */
   appliesTo?: (items: Items, context: ActionContext) => boolean;
-  /** It is for items in the trash, which no other action is. */
+  /** The action is offered only for items in the trash. All other actions are not offered there. */
   isForTrash?: boolean;
-  /** It has a button of its own in toolbars, on wide screens or on all. */
+  /** Gives the action its own toolbar button, on wide screens only or on all. */
   button?: "wide" | "always";
   shortcut?: Shortcut;
   run: (items: Items, context: ActionContext) => unknown;
@@ -26,7 +26,7 @@ export interface ItemAction {
 
 export type Shortcut = "F2" | "Delete" | `Alt+${string}`;
 
-/** The page on which an action is taken. */
+/** What an action needs from the page that it runs on. */
 export interface ActionContext {
   me: Me | null;
   abilities: Abilities;
@@ -37,14 +37,14 @@ export interface ActionContext {
   /** Selects these items, if the page lists them, and gives the first the focus. */
   reveal: (ids: readonly string[]) => void;
   showDetails: (items: Items) => void;
-  /** Called when an action is over, as it may have taken away what had the focus. */
+  /** Called when an action ends, so that the page can recover the focus if the focused element is gone. */
   onSettled?: () => void;
 }
 
-/** An action, as it stands for some items. */
+/** An action bound to particular items, with its verdict for them. */
 export interface BoundAction {
   action: ItemAction;
   verdict: Verdict;
-  /** Does it, or says why not. */
+  /** Runs the action, or shows why it is refused. */
   run: () => void;
 }

@@ -4,10 +4,10 @@ import * as text from "../text/index.ts";
 import { toast, toastError } from "../ui/index.ts";
 
 const AT_ONCE = 4;
-/** More than this take long enough to say that they have begun. */
+/** A batch of more items than this shows a toast when it starts, because it takes a while. */
 const MANY = 50;
 
-/** Tries `task` on every item, whatever becomes of the others. Tells of failures, and returns the rest. */
+/** Runs `task` on every item, even if some fail. Reports failures in a toast, and returns the items that succeeded. */
 export async function attemptEach(
   items: readonly Item[],
   task: (item: Item) => Promise<unknown>,
@@ -24,7 +24,7 @@ export async function attemptEach(
   return items.filter((item) => !failures.has(item));
 }
 
-/** Like `attemptEach`, but an item whose name is taken is no failure: it is set aside, for the user to decide. */
+/** Like `attemptEach`, but returns items whose name is taken separately, so that the user can decide about them. */
 export async function attemptUnlessTaken(
   items: readonly Item[],
   task: (item: Item) => Promise<unknown>,
@@ -40,7 +40,7 @@ export async function attemptUnlessTaken(
   return { done: attempted.filter((item) => !taken.has(item)), taken: attempted.filter((item) => taken.has(item)) };
 }
 
-/** After a refusal too, which is a sign that the page is out of date. */
+/** Refetches every query that shows items. Call it after a refusal too, which suggests that the page is stale. */
 export function refreshItems(): Promise<unknown> {
   return refresh(keys.items);
 }

@@ -1,4 +1,4 @@
-// Where the user was in each list, so that a reload, or a return to the list, goes on from there.
+// Remembers the user's position in each list, and restores it after a reload or on a return to the list.
 
 import { type RefObject, useEffect, useLayoutEffect, useRef, useState } from "react";
 import type { ListState } from "react-aria-components";
@@ -6,23 +6,23 @@ import type { ListState } from "react-aria-components";
 import { loadFromTab, saveInTab } from "../lib/tabStorage.ts";
 import type { Listing } from "./listing.ts";
 
-/** A row, and not a scroll position, so that it holds when items have come or gone above it. */
+/** A position as a row, not a scroll offset, so that it stays right when items are added or removed above it. */
 interface Bookmark {
   id: string;
-  /** How far to load in search of the row, and which row stands in for one that has gone. */
+  /** The row's index. It limits how many pages are loaded to find the row, and picks a substitute if it is gone. */
   index: number;
-  /** From the top of the list's window, in pixels. */
+  /** The row's distance from the top of the list's viewport, in pixels. */
   offset: number;
 }
 
-/** Makes the list at the URL `place` open at this item's row. */
+/** Makes the list at `listUrl` open at this item's row. */
 export function bookmarkRow(listUrl: string, id: string): void {
   saveInTab(keyOf(listUrl), { index: 0, offset: 0, ...bookmarkOf(listUrl), id });
 }
 
 /**
- * Goes to the list's bookmark, and sets it anew when the list or the page is left. Returns true until
- * the bookmarked row is the list's current one.
+ * Restores the list's bookmark, and saves a new one when the list or the page is left. Returns true while it is
+ * still looking for the bookmarked row.
  */
 export function useBookmark(
   listUrl: string,
@@ -47,16 +47,16 @@ export function useBookmark(
       return;
     }
     const item = found ?? items[bookmark.index] ?? items.at(-1);
-    // React Aria builds its collection a render later than the items come.
+    // Waits for React Aria, which builds its collection one render after the items arrive.
     if (!item || !collection.getItem(item.id)) return;
-    // The current row is always in the page, so it can be measured.
+    // Focusing the row puts it in the DOM, even out of view, so that it can be measured.
     manager.setFocusedKey(item.id);
     setSeeking(false);
     setReached({ ...bookmark, id: item.id });
   }, [isSeeking, listUrl, items, hasMore, loadMore, error, collection, manager, grid]);
 
   useEffect(() => {
-    // By the next frame the row has been laid out.
+    // Scrolls on the next frame, once the row has been laid out.
     if (reached) requestAnimationFrame(() => scrollTo(grid.current, reached));
   }, [reached, grid]);
 
@@ -64,7 +64,7 @@ export function useBookmark(
   useLayoutEffect(() => {
     current.current = manager.focusedKey;
   });
-  // A layout effect is cleaned up while the rows are still in the page.
+  // Saves in a layout effect, because its cleanup runs while the rows are still in the DOM.
   useLayoutEffect(() => {
     if (isSeeking) return undefined;
     const element = grid.current;
@@ -83,7 +83,7 @@ export function rowOf(id: string): HTMLElement | null {
   return document.querySelector(`[role=row][data-key="${CSS.escape(id)}"]`);
 }
 
-/** At the current row if that is in view, and otherwise at the first one that is. */
+/** A bookmark at the focused row if that is in view, and otherwise at the first row in view. */
 function bookmarkIn(grid: HTMLElement, current: unknown): Bookmark | undefined {
   const view = grid.getBoundingClientRect();
   const rows = [...grid.querySelectorAll<HTMLElement>("[role=row][data-key]")].map((row) => ({

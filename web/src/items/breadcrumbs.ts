@@ -16,21 +16,24 @@ export function breadcrumbsQuery(id: string) {
   });
 }
 
-/** A trail into someone else's files starts in mid-air. These are the lists by which the user came in. */
+/**
+ * For each shared item that was opened, the list that it was opened from. Breadcrumbs start with that list,
+ * because the folders above a shared item are usually hidden.
+ */
 const entryPoints = new Map<string, ListSource & { kind: "shared" }>();
 
 export function rememberEntryPoint(id: string, from: ListSource | undefined): void {
   if (from?.kind === "shared") entryPoints.set(id, from);
 }
 
-/** The list of shared items that the top of `trail` was opened from, if it was. */
+/** The list of shared items that the first of `breadcrumbs` was opened from, if any. */
 export function entryPointOf(
   breadcrumbs: readonly FolderRef[],
   me: Me | null,
 ): { url: string; name: string } | undefined {
   const top = breadcrumbs[0]?.id;
   const source = top && entryPoints.get(top);
-  // A group's home has a place of its own in the sidebar.
+  // A group's home needs no entry point, because the sidebar links to it.
   if (!source || me?.groups.some(({ home }) => home === top)) return undefined;
   if (!source.group) return { url: urlOf(source), name: text.shell.sharedWithMe };
   const group = me?.groups.find(({ id }) => id === source.group);

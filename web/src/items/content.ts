@@ -1,13 +1,13 @@
 import { ApiError, type Item } from "../api/index.ts";
 
-/** A file's bytes, by a redirect to a fresh presigned URL each time, or a folder's as a zip. */
+/** The download URL: a redirect to a fresh presigned URL for a file, and a zip for a folder. */
 export function contentUrl({ id, kind }: Item): string {
   return `/api/items/${id}/${kind === "folder" ? "zip" : "download"}`;
 }
 
 /**
- * A file's bytes, for showing. The address changes with them, since a page keeps a picture for as long
- * as its address stays the same. The query also takes it past the edge, which may be a version behind.
+ * The URL for showing a file. It includes the content's id, because the browser caches an image by its URL. The
+ * query string also bypasses the edge, which may be a version behind.
  */
 export function previewUrl(file: Item): string {
   return `${contentUrl(file)}?${new URLSearchParams({ content: file.content_id ?? "" })}`;
@@ -17,7 +17,7 @@ export function fetchContent(file: Item, signal?: AbortSignal): Promise<Response
   return fetchBytes(previewUrl(file), signal);
 }
 
-/** Has the browser save what is at `url`. It is asked for twice, since a refusal would show as a broken download. */
+/** Downloads `url`. It fetches it first to catch a refusal, which would otherwise show as a broken download. */
 export async function saveFrom(url: string): Promise<void> {
   const probe = await fetchBytes(url);
   await probe.body?.cancel();

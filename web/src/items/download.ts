@@ -5,7 +5,7 @@ import { attemptEach } from "./batch.ts";
 import { contentUrl, saveFrom } from "./content.ts";
 
 const MAX_DOWNLOADS = 20;
-/** A link to another origin is a navigation until it is answered, and the next would cancel it. */
+/** The pause between downloads. A cross-origin link is a navigation until answered, and the next would cancel it. */
 const PAUSE_MS = 700;
 
 export function tooManyDownloads(items: Items): string | undefined {

@@ -1,5 +1,5 @@
-// What kind of thing a file is, for its badge and its preview. Its name counts before its media
-// type, which is only the uploader's claim.
+// Classifies a file for its badge and its preview. The extension wins over the media type, which is only the
+// uploader's claim.
 
 import type { Item } from "../api/index.ts";
 
@@ -31,7 +31,7 @@ export function fileType({ name, kind, media_type }: Typed): FileType {
   return BY_EXTENSION.get(extensionOf(name)) ?? family ?? "other";
 }
 
-/** In lower case and with no dot. Empty for `README`, `.profile` and `v1.2`. */
+/** A name's extension, in lower case and with no dot. Empty for `README`, `.profile` and `v1.2`. */
 function extensionOf(name: string): string {
   return /(?<=.\.)(?=[^.]*[a-z])[\w+-]{1,15}$/i.exec(name)?.[0].toLowerCase() ?? "";
 }
@@ -43,7 +43,7 @@ export function stemLength({ name, kind }: Pick<Item, "name" | "kind">): number 
   return name.slice(0, -extension.length - 1).replace(/(?<=.)\.tar$/i, "").length;
 }
 
-/** As the server numbers: the second attempt is `plan (2).txt` for `plan.txt`, and `plan (3).txt` for that. */
+/** Numbers a name as the server does. Attempt 2 turns `plan.txt` into `plan (2).txt`, and that into `plan (3).txt`. */
 export function numberedName(item: Pick<Item, "name" | "kind">, attempt: number): string {
   const stem = item.name.slice(0, stemLength(item));
   const [, plain = stem, first = "1"] = /^(.+) \(([1-9]\d{0,2})\)$/.exec(stem) ?? [];

@@ -16,18 +16,18 @@ export type ListSource =
   | { kind: "trash" };
 
 export interface Listing {
-  /** Those loaded so far, or undefined until the first page has come. */
+  /** The items loaded so far, or undefined until the first page has arrived. */
   items: readonly Item[] | undefined;
   hasMore: boolean;
   isFetching: boolean;
-  /** Of the last request. What was loaded before it stays. */
+  /** The last request's error. Items loaded before it are kept. */
   error: Error | null;
-  /** Safe to call at any time, and as often as one likes. */
+  /** Loads the next page, if any. It does nothing during a fetch or after an error, so it is always safe to call. */
   loadMore: () => void;
   retry: () => void;
 }
 
-/** The first page is quick to come. Whoever scrolls past it is likely to go far. */
+/** The first page is small, to show quickly. Later ones are large, since a user who scrolls tends to go far. */
 const PAGE_SIZES = { first: 200, later: 1000 };
 
 export function useListing(source: ListSource | undefined): Listing {
@@ -72,7 +72,7 @@ export function urlOf(source: ListSource): string {
   }
 }
 
-/** A search's results are followed one by one, so a new match shows only when it is run again. */
+/** The listing to poll for. A search has none: its results are watched singly, so new matches need a new search. */
 function watched(source: ListSource | undefined, me: Me | null): Schemas["Listing"] | undefined {
   if (source?.kind === "folder") return { folder: source.id };
   if (source?.kind === "shared" && me) return { shared: source.group ? `group:${source.group}` : `user:${me.id}` };

@@ -1,13 +1,13 @@
 import type { Item, Me, Schemas } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
-/** As much of a folder as a breadcrumb or the sidebar knows. */
+/** A folder's id and name, which is all that a breadcrumb or a sidebar link has. */
 export interface FolderRef {
   readonly id: string;
   readonly name: string;
 }
 
-/** A home goes by the name that the sidebar gives it. */
+/** An item's name for display. A home folder is called as in the sidebar, such as "My files". */
 export function displayName({ id, name }: FolderRef, me: Me | null): string {
   if (id === me?.home) return text.shell.myFiles;
   const group = me?.groups.find((it) => it.home === id);

@@ -1,9 +1,9 @@
 import type { Item } from "../api/index.ts";
 
-// Collabora opens text, images and PDF as well, but the preview shows those sooner.
+// Extensions that open in the editor. Collabora also opens text, images and PDF, but the preview is quicker.
 const OFFICE = /\.(f?od[tspg]|ot[tspg]|(doc|dot|xls|xlt|ppt|pot|pps)[xm]?|xlsb|rtf)$/i;
 
-/** Whether opening it leads to the editor page, which offers the download if there is no editor. */
+/** Whether the item opens on the editor page, which offers a download if there is no editor. */
 export function isOfficeFile({ kind, name }: Pick<Item, "kind" | "name">): boolean {
   return kind === "file" && OFFICE.test(name);
 }
@@ -11,7 +11,7 @@ export function isOfficeFile({ kind, name }: Pick<Item, "kind" | "name">): boole
 /** What Collabora writes besides office files. */
 const EXPORTS = /\.(pdf|epub|html|txt|md|csv|png|svg)$/i;
 
-/** Collabora takes a copy's format from its name, and the `.2` of `Plan v1.2` is none. */
+/** Appends the extension `fallback` unless the name has a known one. Collabora takes a copy's format from it. */
 export function withFormat(name: string, fallback: string): string {
   const hasFormat = OFFICE.test(name) || EXPORTS.test(name) || name.toLowerCase().endsWith(fallback.toLowerCase());
   return hasFormat ? name : name + fallback;

@@ -11,7 +11,7 @@ export interface Order {
 }
 
 export interface Ordering extends Order {
-  /** Those that the list offers. */
+  /** The sort keys that this list offers. */
   sorts: readonly Sort[];
   change: (change: Partial<Order>) => void;
 }

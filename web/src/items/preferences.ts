@@ -1,4 +1,4 @@
-// How this browser's user likes to see items. It holds in every folder, and from visit to visit.
+// The user's sort order and view. They apply to every folder, and are kept in this browser's local storage.
 
 import { Store, useStore } from "../lib/store.ts";
 
@@ -33,7 +33,7 @@ function remembered(): Preferences {
   try {
     words = localStorage.getItem(KEY)?.split(" ") ?? [];
   } catch {
-    // Likewise.
+    // Where storage is forbidden, the defaults apply.
   }
   const among = <T extends string>(choices: readonly [T, ...T[]]): T =>
     choices.find((choice) => words.includes(choice)) ?? choices[0];

@@ -1,9 +1,9 @@
 import type { Me } from "../api/index.ts";
 import * as text from "../text/index.ts";
 
-/** What the bar's text asks for. */
+/** The parsed text of the search field. */
 export interface SearchTerms {
-  /** Words of the name, after those of its folders: `plans/budget 24`. */
+  /** Words to find in the name, optionally after a folder path: `plans/budget 24`. */
   readonly words: string;
   readonly tags: readonly string[];
 }
@@ -23,7 +23,7 @@ export function tagTerm(tag: string): string {
   return /[\s"]/.test(tag) ? `tag:"${tag.replaceAll('"', '""')}"` : `tag:${tag}`;
 }
 
-/** A path may start as the breadcrumbs do, with "My files", but to the server a home has its holder's name. */
+/** Replaces a leading "My files", or a group's equivalent, with the holder's name, which the server knows it by. */
 function withHomeName(path: string, me: Me | null): string {
   const [, first, rest] = /^\/?([^/]+)(\/.*)$/s.exec(path) ?? [];
   if (!me || !first) return path;

@@ -9,12 +9,12 @@ import type { ListSource } from "./listing.ts";
 import { isOfficeFile } from "./officeFormats.ts";
 import { isInTrash } from "./trashed.ts";
 
-/** Kept with a page in the browser's history: the list that it was opened from. */
+/** The history state of an item's page: the list that it was opened from. */
 export interface ItemPageState {
   from?: ListSource;
 }
 
-/** Goes to an item of the list `from`. */
+/** Returns a function that opens an item of the list `from`. */
 export function useOpen(from: ListSource | undefined): (item: Item, options?: { replace: boolean }) => void {
   const [, navigate] = useLocation();
   return (item, options) => {
@@ -23,9 +23,9 @@ export function useOpen(from: ListSource | undefined): (item: Item, options?: { 
       return;
     }
     rememberEntryPoint(item.id, from);
-    // Its page can be drawn at once, and will ask again.
+    // Seeds the cache as stale, so that the item's page renders at once and then refetches.
     queryClient.setQueryData(keys.item(item.id), item, { updatedAt: 0 });
-    // Stepping through previews does not stop to start an editor.
+    // Stepping through previews, which sets `replace`, shows an office file's page without starting the editor.
     const url = isOfficeFile(item) && !options?.replace ? urls.edit(item.id) : urls.item(item);
     navigate(url, { ...options, state: { from } satisfies ItemPageState });
   };

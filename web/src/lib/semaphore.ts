@@ -1,4 +1,4 @@
-/** Runs a bounded number of tasks at a time, and the others in the order in which they came. */
+/** Limits how many tasks run at once. The others wait, first in, first out. */
 export class Semaphore {
   #free: number;
   readonly #waiting = new Set<() => void>();

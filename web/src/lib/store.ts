@@ -1,6 +1,6 @@
 import { useSyncExternalStore } from "react";
 
-/** A value that lives outside React, and that components can follow. */
+/** A value that lives outside React, and that components can subscribe to with `useStore`. */
 export class Store<T> {
   #value: T;
   readonly #listeners = new Set<() => void>();

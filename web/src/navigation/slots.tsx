@@ -1,4 +1,4 @@
-// Places in the shell that a page can fill.
+// Slots: areas of the shell that a page can render into.
 
 import { createContext, type ReactNode, use, useLayoutEffect } from "react";
 import { createPortal } from "react-dom";
@@ -30,7 +30,7 @@ export function Slot({ name, children }: Props): ReactNode {
   return container && createPortal(children, container);
 }
 
-/** What stands there while no page fills it, so that the shell does not shift from page to page. */
+/** A slot's content while no page fills it, so that the shell does not shift from page to page. */
 export function SlotDefault({ name, children }: Props): ReactNode {
   const container = use(SlotsContext)[name];
   return !useStore(isFilled[name]) && container && createPortal(children, container);

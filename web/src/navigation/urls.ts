@@ -15,11 +15,11 @@ export const urls = {
   signUp: "/sign-up",
   signInAndReturn: () => andReturn(urls.signIn),
   signUpAndReturn: () => andReturn(urls.signUp),
-  /** An entry of its own: link to it with a plain `<a>`. */
+  /** The playground is a separate app, outside the router: link to it with a plain `<a>`. */
   playground: "/playground",
 };
 
-/** Where a form that the user was sent to leads back. It is never another site. */
+/** Where to go after a sign-in or sign-up, from the `next` parameter. It is never another site. */
 export function returnUrl(): string {
   const next = URL.parse(new URLSearchParams(location.search).get("next") ?? "/", location.origin);
   const isOurs = next?.origin === location.origin && !next.pathname.startsWith("//");

@@ -24,14 +24,14 @@ export const abilities = {
   tooManyFolders: "There are too many folders here to check this one.",
   onlyGroupOwner: "Only the group’s owner can do this.",
 
-  /** The refused ones among `total` items. */
+  /** Names the refused items out of `total`. */
   which(refused: readonly { name: string }[], total: number): string {
     if (refused.length <= NAMED) return formatList(refused.map(({ name }) => quoted(name)));
     const some = refused.length === total ? "any" : formatNumber(refused.length);
     return `${some} of these ${formatNumber(total)} items`;
   },
 
-  /** What is refused, and what it would take. */
+  /** For each action: a sentence that it is refused, and the access that it needs. */
   actions: {
     open: [(which) => `You can’t open ${which}.`, needs.read],
     download: [(which) => `You can’t download ${which}.`, needs.read],
@@ -49,7 +49,7 @@ export const abilities = {
     purge: [(which) => `You can’t delete ${which} for good.`, "Only the owner can, from the trash."],
   } satisfies Record<string, [(which: string) => string, string]>,
 
-  /** Causes that no level would mend. */
+  /** Causes of a refusal that a higher level would not fix. */
   because: {
     gone: "You no longer have access.",
     trashed: "What is in the trash must be restored first.",

@@ -54,7 +54,7 @@ export function formatDateTime(time: Time): string {
   return moments.format(new Date(time));
 }
 
-/** For a column: the time if it is today, and the year only if it is another. */
+/** A date for a list's column: the time if it is today, and the year only if it is not this year. */
 export function formatShortDate(time: Time, now = new Date()): string {
   const date = new Date(time);
   if (date.toDateString() === now.toDateString()) return times.format(date);

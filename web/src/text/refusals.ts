@@ -1,6 +1,6 @@
 import { formatNumber, formatSize } from "./format.ts";
 
-/** A limit, as the server spells it. */
+/** Formats a limit that was captured as digits from the server's message. */
 const count = (digits: string): string => formatNumber(Number(digits));
 
 export const refusals = {

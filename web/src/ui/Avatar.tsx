@@ -9,12 +9,12 @@ const letters = new Intl.Segmenter();
 
 interface Props {
   name: string;
-  /** `user:ID`, `group:ID` or `anonymous`. It gives the colour, and a group or the link its icon. */
+  /** `user:ID`, `group:ID` or `anonymous`. It decides the colour, and the icon for a group or the link. */
   entity: string;
   size?: "small" | "medium" | "large";
 }
 
-/** Decoration: put the name beside it. */
+/** An entity's initial or icon. Screen readers skip it, so put the name beside it. */
 export function Avatar({ name, entity, size = "medium" }: Props): ReactNode {
   const Icon = entity === "anonymous" ? Globe : entity.startsWith("group:") ? UsersRound : undefined;
   const hue = Array.from(entity).reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % HUES.length;

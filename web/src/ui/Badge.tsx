@@ -8,7 +8,7 @@ interface Props {
   children: string;
 }
 
-/** A word or two on the state of what it stands beside. */
+/** A short status label. */
 export function Badge({ tone = "neutral", children }: Props): ReactNode {
   return <span className={classes(styles.badge, styles[tone])}>{children}</span>;
 }

@@ -43,7 +43,7 @@ export function Button(props: ButtonProps): ReactNode {
 
 interface IconButtonProps extends Omit<ButtonProps, "children"> {
   icon: LucideIcon;
-  /** Its name for screen readers, and its tooltip. */
+  /** The button's accessible name, and its tooltip. */
   label: string;
 }
 
@@ -74,13 +74,16 @@ function look({ variant = "secondary", size, className }: Look): string {
   return classes(styles.button, styles[variant], size === "small" && styles.small, className);
 }
 
-/** React Aria's own `isPending` leaves an announcement that names the button after it has gone. */
+/**
+ * Props that disable a button but keep it focusable. React Aria's own `isPending` is not used, because its
+ * announcement outlives the button.
+ */
 function inert(reason: string | undefined): Aria.ButtonProps {
   return {
     "aria-disabled": true,
     type: "button",
     onClick: undefined,
-    // A finger cannot hover, so it never sees a tooltip.
+    // Shows the reason in a toast on touch screens, which have no tooltips.
     onPress: ({ pointerType }) => pointerType === "touch" && reason && toast(reason),
   };
 }

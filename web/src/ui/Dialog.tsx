@@ -21,7 +21,7 @@ interface Props {
 /** A modal dialog, open for as long as it is rendered. End it, or its form, with `DialogActions`. */
 export function Dialog({ title, onClose, size = "small", role, className, children }: Props): ReactNode {
   const isCovered = useStore(isSuspended);
-  // One that opened beneath the sign-in form would take the focus from it, so it waits.
+  // A dialog opened during a suspension waits for its end, or it would take the focus from the sign-in form.
   const [isWaiting, setIsWaiting] = useState(isCovered);
   if (isWaiting && !isCovered) setIsWaiting(false);
   if (isWaiting) return null;
@@ -42,7 +42,7 @@ export function Dialog({ title, onClose, size = "small", role, className, childr
   );
 }
 
-/** They stay in view while the rest scrolls, as does an error that is put among them. */
+/** A dialog's buttons. They stay in view while the body scrolls, as does an error placed among them. */
 export function DialogActions({ children }: { children: ReactNode }): ReactNode {
   return <div className={styles.actions}>{children}</div>;
 }

@@ -5,13 +5,13 @@ import * as text from "../text/index.ts";
 import { Button } from "./Button.tsx";
 import { EmptyState } from "./States.tsx";
 
-/** Vite reports each chunk that fails to load. It is gone after an upgrade, or out of reach. */
+/** The errors of chunks that failed to load, as Vite reports them: after an upgrade, or with no network. */
 const failedLoads = new Set<unknown>();
 addEventListener("vite:preloadError", (event) => failedLoads.add(event.payload));
 
 interface Props {
   children: ReactNode;
-  /** Another value gives the children another try. */
+  /** When this changes, the error is cleared and the children render again. */
   resetKey?: string;
   frame?: (failure: ReactNode) => ReactNode;
 }

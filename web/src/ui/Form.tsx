@@ -26,7 +26,7 @@ export function Form<Field extends string>({ action, explain, className, childre
   const [failure, setFailure] = useState<{ ofForm?: string; ofFields?: Record<string, string> }>({});
 
   function refuse(form: HTMLFormElement, error: unknown): void {
-    // Its dialog was closed while the request was under way.
+    // Falls back to a toast if the form's dialog was closed during the request.
     if (!form.isConnected) {
       toastError(error, text.common.notSaved);
       return;

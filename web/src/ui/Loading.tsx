@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import * as text from "../text/index.ts";
 import styles from "./Loading.module.css";
 
-/** With no label it is decoration, for beside words that say the same. */
+/** A spinner. With no label, screen readers skip it: use that beside text which says the same. */
 export function Spinner({ label }: { label?: string }): ReactNode {
   const name = label ? { role: "progressbar", "aria-label": label } : { "aria-hidden": true };
   return <span {...name} className={styles.spinner} />;

@@ -7,13 +7,13 @@ import { Popover, type PopoverProps } from "./Popover.tsx";
 import type { Verdict } from "./verdict.ts";
 import styles from "./Menu.module.css";
 
-// Each item has its own `onAction`, so that a refusal can withhold it.
+// The menu takes no `onAction`. Each item has its own, so that a refused item can leave it out.
 interface MenuProps<T> extends Omit<Aria.MenuProps<T>, "className" | "onAction"> {
-  /** Where it opens. Outside a `MenuTrigger`, give `triggerRef`, `isOpen` and `onOpenChange`. */
+  /** Positions the menu. Outside a `MenuTrigger`, give `triggerRef`, `isOpen` and `onOpenChange`. */
   popover?: PopoverProps;
 }
 
-/** Goes after its button, in React Aria's `MenuTrigger`. */
+/** A menu in a popover. Put it after its button, inside React Aria's `MenuTrigger`. */
 export function Menu<T extends object>({ popover, ...rest }: MenuProps<T>): ReactNode {
   return (
     <Popover {...popover}>

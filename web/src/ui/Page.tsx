@@ -6,7 +6,7 @@ import { useTitle } from "./useTitle.ts";
 interface Props {
   title: string;
   intro?: ReactNode;
-  /** Above the title: the way back. */
+  /** Shown above the title, such as a link back. */
   before?: ReactNode;
   actions?: ReactNode;
   children: ReactNode;

@@ -9,11 +9,11 @@ import { TextField } from "./TextField.tsx";
 export function PasswordField(props: Omit<ComponentProps<typeof TextField>, "type" | "control">): ReactNode {
   const [isShown, setShown] = useState(false);
   const control = (
-    // The caret stays in the field, and so does a phone's keyboard.
+    // The button takes no focus, so the caret stays in the field and a phone's keyboard stays open.
     <Button variant="quiet" size="small" icon={isShown ? EyeOff : Eye} preventFocusOnPress onPress={() => setShown(!isShown)}>
       <VisuallyHidden>{isShown ? text.common.hidePassword : text.common.showPassword}</VisuallyHidden>
     </Button>
   );
-  // A spelling checker may send what it checks elsewhere.
+  // Spell checking is off, because a checker may send the revealed password to a server.
   return <TextField {...props} type={isShown ? "text" : "password"} spellCheck="false" autoCorrect="off" control={control} />;
 }

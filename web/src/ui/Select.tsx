@@ -11,17 +11,17 @@ import styles from "./Select.module.css";
 type Replaced = "children" | "className" | "value" | "onChange" | "isOpen" | "onOpenChange";
 
 interface Props<Value> extends Omit<Aria.SelectProps, Replaced> {
-  /** Without one, give `aria-label`. */
+  /** The visible label. Without one, give `aria-label`. */
   label?: string;
   value: Value | null;
   onChange: (value: Value) => void;
-  /** With no border, for a row of a list. */
+  /** Removes the border, for use in a list's row. */
   isQuiet?: boolean;
   className?: string;
   children: ReactNode;
 }
 
-/** Only a choice in the open list counts. On a closed one, a stray key would change the value unseen. */
+/** A select that changes only while its list is open, so that a stray key cannot change the value unseen. */
 export function Select<Value extends Aria.Key>(props: Props<Value>): ReactNode {
   const { label, onChange, isQuiet, className, children, ...rest } = props;
   const [isOpen, setIsOpen] = useState(false);

@@ -14,10 +14,10 @@ interface EmptyProps {
   icon: LucideIcon;
   title: string;
   message?: ReactNode;
-  /** Of its heading: 1 where it is all that the page has. */
+  /** The heading's level. Use 1 if this is all that the page shows. */
   level?: 1 | 2 | 3;
   role?: "alert";
-  /** What can be done about it. */
+  /** Buttons or links for what the user can do next. */
   children?: ReactNode;
 }
 
@@ -52,7 +52,7 @@ export function ErrorState({ error, title = text.errors.title, level, onRetry }:
   );
 }
 
-/** It shows only after a moment, so that a quick answer does not flicker. */
+/** A spinner that appears only after a moment, so that a quick load does not flicker. */
 export function LoadingState({ isPage = false }: { isPage?: boolean }): ReactNode {
   return (
     <div className={styles.loading}>

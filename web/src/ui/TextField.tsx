@@ -6,10 +6,10 @@ import { classes } from "./classes.ts";
 import styles from "./Field.module.css";
 
 interface Props extends Omit<Aria.TextFieldProps, "children" | "className"> {
-  /** Without one, give `aria-label`. */
+  /** The visible label. Without one, give `aria-label`. */
   label?: string;
   description?: string;
-  /** Clear it when the value changes: a form is not submitted while a field has one. */
+  /** An error to show. Clear it when the value changes, because a form with a field in error cannot be submitted. */
   error?: string;
   placeholder?: string;
   /** A small button at the end of the input. */

@@ -10,7 +10,7 @@ import { toastQueue } from "./toastQueue.ts";
 import styles from "./Toasts.module.css";
 
 export function Toasts(): ReactNode {
-  // They name files and people, so they wait in their queue until the user is back.
+  // Hides toasts during a suspension, because they name files and people. They wait in their queue.
   if (useStore(isSuspended)) return null;
   return (
     <Aria.UNSTABLE_ToastRegion queue={toastQueue} className={styles.region}>

@@ -4,7 +4,7 @@ import * as Aria from "react-aria-components";
 import styles from "./Tooltip.module.css";
 
 interface Props {
-  /** With none there is no tooltip, and the child keeps its focus when one comes. */
+  /** The tooltip's text, or `undefined` for none. The child is not remounted when it changes, so it keeps the focus. */
   text: string | undefined;
   placement?: Aria.TooltipProps["placement"];
   /** A React Aria control, or something else in its `Focusable`. */

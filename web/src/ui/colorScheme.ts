@@ -20,6 +20,6 @@ export function restoreColorScheme(): void {
   try {
     document.documentElement.dataset.theme = localStorage.getItem(KEY) ?? "system";
   } catch {
-    // Likewise.
+    // Where storage is forbidden, the system's colours apply.
   }
 }

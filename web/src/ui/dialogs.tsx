@@ -66,7 +66,7 @@ export async function confirm({ title, message, action, refusal, isDestructive }
   return answer ?? false;
 }
 
-/** Where they are rendered. They are dismissed when it goes, or when `page` changes. */
+/** Renders the dialogs of `openDialog`. They are dismissed when it unmounts, or when `page` changes. */
 export function Dialogs({ page }: { page?: string }): ReactNode {
   useEffect(() => () => opened.get().forEach((it) => it.close()), [page]);
   return useStore(opened).map(({ key, dialog, close }) => (

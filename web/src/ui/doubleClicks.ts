@@ -2,7 +2,7 @@
 // pointer, or give the same one another meaning, so the rest are ignored wherever they land.
 
 const CONTROLS = "button, a, [role=button], [role^=menuitem], [role=option], [role=row]";
-/** A phone counts two quick taps as a double one even when they are a row apart. */
+/** Only a second click within this distance is ignored. A phone counts two quick taps a row apart as a double one. */
 const SAME_PLACE_PX = 16;
 
 /** Props for a control that is meant to be clicked in quick succession, such as "Next". */
@@ -16,18 +16,18 @@ export function ignoreDoubleClicks(): void {
     event.stopImmediatePropagation();
   };
 
-  // A pointer event does not say which click it is, so the count is known only at `mousedown`.
+  // Decides at `mousedown`, because pointer events carry no click count.
   const onMouseDown = (event: MouseEvent): void => {
     isIgnoring = event.detail > 1 && first !== undefined && distance(first, event) <= SAME_PLACE_PX;
     if (isIgnoring) {
       ignore(event);
-      // React Aria has begun a press by now, and would complete it even without a click.
+      // Cancels the press that React Aria has already begun, which it would complete even without a click.
       document.dispatchEvent(new PointerEvent("pointercancel"));
     } else {
       first = actsOnce(event.target) ? event : undefined;
     }
   };
-  // A click by the keyboard or by a screen reader has a count of 0.
+  // Drops the rest of an ignored click. A keyboard's or a screen reader's click has a count of 0, and passes.
   const onRelease = (event: MouseEvent): void => {
     if (isIgnoring && (event.type === "pointerup" || event.detail > 0)) ignore(event);
   };

@@ -11,7 +11,7 @@ import { ErrorBoundary } from "./ErrorBoundary.tsx";
 import { loadTheme } from "./site.ts";
 import { Toasts } from "./Toasts.tsx";
 
-/** Starts an entry, with the base styles, the chosen colours, the theme and a place for toasts. */
+/** Renders an app, with the base styles, the colour scheme, the operator's theme and the toast region. */
 export function mount(page: ReactNode): void {
   restoreColorScheme();
   ignoreDoubleClicks();

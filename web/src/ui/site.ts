@@ -3,11 +3,11 @@
 interface Site {
   apps: { name: string; url: string; icon: string | null }[];
   theme: string | null;
-  /** The root of Ory Kratos, if people sign in there. */
+  /** Ory Kratos's base URL, if users sign in there. */
   kratos: string | null;
 }
 
-/** A theme's server that is slow or down delays the page by no more than this. */
+/** The longest that a slow or unreachable theme may delay the page. */
 const THEME_TIMEOUT_MS = 1000;
 
 const written = document.querySelector<HTMLMetaElement>('meta[name="stile-site"]')?.content;

@@ -18,14 +18,14 @@ export function toast(message: string, action?: ToastContent["action"]): void {
 
 const latestByTopic = new Map<string, string>();
 
-/** The same, in place of what was last said on `topic`, which may have ceased to be true. */
+/** Shows a toast that replaces the last one on `topic`, which may have ceased to be true. */
 export function toastOn(topic: string, message: string): void {
   const earlier = latestByTopic.get(topic);
   if (earlier) toastQueue.close(earlier);
   latestByTopic.set(topic, toastQueue.add({ message }, { timeout: 10_000 }));
 }
 
-/** Says what failed, if `attempt` is given, and why. */
+/** Shows an error toast: `attempt`, which says what failed, and then the cause. */
 export function toastError(error: unknown, attempt?: string): void {
   const message = [attempt, describeError(error)].filter(Boolean).join(" ");
   toastQueue.add({ message, isError: true }, { timeout: 10_000 });

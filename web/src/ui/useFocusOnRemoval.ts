@@ -1,6 +1,6 @@
 import { type RefObject, useEffect, useRef } from "react";
 
-/** For a list's heading, which takes the focus if that was in a row that has gone. */
+/** Returns a ref for a list's heading, which takes the focus when the focused row is removed. */
 export function useFocusOnRemoval(rows: number): RefObject<HTMLHeadingElement | null> {
   const heading = useRef<HTMLHeadingElement>(null);
   const before = useRef(rows);

@@ -1,6 +1,6 @@
 import { useSyncExternalStore } from "react";
 
-/** Stylesheets use the same width. */
+/** The phone breakpoint. Stylesheets use the same width. */
 const phone = matchMedia("(width < 48rem)");
 
 function subscribe(onChange: () => void): () => void {

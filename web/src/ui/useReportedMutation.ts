@@ -4,8 +4,8 @@ import { useEffect, useRef } from "react";
 import { toastError } from "./toastQueue.ts";
 
 /**
- * A mutation whose component shows its error. If by the time that it fails the component has gone, or
- * has started another, a toast says so instead, beginning with `describeFailure`.
+ * `useMutation` for a component that shows its own error. If the component has unmounted or started another
+ * mutation by the time this one fails, a toast reports it instead, beginning with `describeFailure`.
  */
 export function useReportedMutation<Result, Input = void>(
   describeFailure: (input: Input) => string,
@@ -23,7 +23,7 @@ export function useReportedMutation<Result, Input = void>(
     ...options,
     onMutate: () => ++latest.current,
     async onError(error, input, number, context) {
-      // First, since fetching again may itself take the component away.
+      // Runs the caller's handler first, because its refetch may unmount the component.
       await options.onError?.(error, input, number, context);
       if (!isShown.current || number !== latest.current) toastError(error, describeFailure(input));
     },

@@ -4,6 +4,6 @@ export type Verdict = { allowed: true } | Refusal;
 interface Refusal {
   allowed: false;
   reason: string;
-  /** Enough of the reason for a menu, where the action and its items are plain to see. */
+  /** A shorter reason for menus, where the action and its items are already visible. */
   brief?: string;
 }

@@ -15,7 +15,7 @@ interface Props {
   onAdopt: (keys: ReadonlySet<string>) => void;
 }
 
-/** The grants that would lapse, none of which is adopted unless the user says so. */
+/** Lists the grants that a change would make lapse, and lets the user tick those to adopt. */
 export function Lapses({ lapses, names, adopted, outlook, onAdopt }: Props): ReactNode {
   const words = text.sharing.consequences;
   const heading = useId();
@@ -25,7 +25,7 @@ export function Lapses({ lapses, names, adopted, outlook, onAdopt }: Props): Rea
     const keys = new Set(some.map(lapseKey));
     onAdopt(isTicked ? ticked.union(keys) : ticked.difference(keys));
   };
-  // What someone gave themselves would keep in the very person who is being removed.
+  // "Adopt all" skips self-issued grants, which would keep access for the very person being removed.
   const toOthers = lapses.filter((it) => grantName(it) && it.entity !== it.issuer);
   const tickedOthers = toOthers.filter((it) => ticked.has(lapseKey(it))).length;
 

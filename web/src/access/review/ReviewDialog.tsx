@@ -14,20 +14,20 @@ export interface ReviewProps {
   title: string;
   /** The label of the button that makes the change. */
   action: string;
-  /** It takes access away, so it need not wait for its preview. */
+  /** The change takes access away, so the user may confirm it before the preview has loaded. */
   isDestructive?: boolean;
   role?: "alertdialog";
-  /** The choices that the preview depends on. */
+  /** A key for the choices that the preview depends on. A new value loads a new preview. */
   variant?: string | boolean;
-  /** With none, there is still something to choose. */
+  /** Fetches the preview. Undefined while the user still has something to choose. */
   preview: (() => Promise<Preview>) | undefined;
-  /** The preview, if it is already at hand. */
+  /** A preview that the caller has already fetched. */
   known?: Preview;
-  /** It is given the preview that was shown. With none, the caller makes the change once the dialog has closed. */
+  /** Makes the change, given the preview that was shown. If omitted, the caller makes it after the dialog closes. */
   apply?: (shown: Preview | undefined) => Promise<unknown>;
   /** What to say if the preview is empty. */
   unchanged?: string;
-  /** What to say of a failure, if not what `describeError` does. */
+  /** Words a failure. Returning `undefined` falls back to `describeError`. */
   explain?: (error: Error) => string | undefined;
   onClose: (isConfirmed?: true) => void;
   children: ReactNode;
@@ -41,7 +41,7 @@ export function ReviewDialog(props: ReviewProps): ReactNode {
     queryKey: ["preview", useId(), variant],
     queryFn: preview ?? skipToken,
     initialData: known,
-    // The user agrees to what they read, so it holds still.
+    // The preview is never refetched in the background: the user confirms what they have read.
     staleTime: Infinity,
     gcTime: 0,
     meta: { refetchOnChange: false },
@@ -51,13 +51,13 @@ export function ReviewDialog(props: ReviewProps): ReactNode {
 
   const change = useReportedMutation(() => text.sharing.change.failed, {
     mutationFn: async () => {
-      // First, so that nobody loses access in between.
+      // Adopts before the change, so that nobody loses access in between.
       await adopt(adopted.flatMap((lapse) => grantName(lapse) ?? []));
       setTicked(new Set());
       await apply?.(outcome.data);
     },
     onSuccess: () => (apply ? refreshAccess() : undefined),
-    // Some grants may have been adopted by now, and the refusal may mean that others' have changed.
+    // Reloads after a failure: some grants may be adopted already, and others may have changed.
     onError: () => {
       void outcome.refetch();
       void refreshAccess();

@@ -6,7 +6,7 @@ import { ReviewDialog, type ReviewProps } from "./ReviewDialog.tsx";
 
 interface Props extends Pick<ReviewProps, "title" | "action" | "onClose"> {
   message?: string;
-  /** The offer to revoke more, which starts out taken. */
+  /** The label of the checkbox that revokes more. It starts ticked. */
   option: string;
   optionMeans: string;
   preview: (revokesMore: boolean) => Promise<Preview>;

@@ -1,4 +1,4 @@
-// The ways to ask before a share is changed. Each resolves to whether the change was made.
+// Ways to confirm a change of access with the user. Each resolves to whether the change was made.
 
 import type { Entity, Item } from "../../api/index.ts";
 import { ANONYMOUS } from "../../entities/names.ts";
@@ -12,17 +12,17 @@ import { summarize } from "./summary.ts";
 
 export interface ShareContext {
   item: Item;
-  /** As the share list has it. */
+  /** The affected entity's entry in the item's share list. */
   access: Access;
   name: string;
   me: Entity;
-  /** Whose loss would be the user's own. */
+  /** The entities through which the user has access. A loss for one of them is the user's own loss. */
   mine: readonly Entity[];
 }
 
 export interface Question {
   title: string;
-  /** With none, it says why it asks. */
+  /** The dialog's text. If it is omitted, `askIfSurprising` says why it is asking. */
   message?: string;
   action: string;
   isDestructive?: boolean;
@@ -33,7 +33,7 @@ export interface Plan {
   apply: (shown: Preview | undefined) => Promise<unknown>;
 }
 
-/** After this long the user is asked, and can go on without the preview. */
+/** How long to wait for a preview. After that the dialog opens, and the user can go on without one. */
 const PREVIEW_TIMEOUT_MS = 4000;
 
 const words = text.sharing.change;
@@ -81,7 +81,7 @@ export async function askIfSurprising(sharing: ShareContext, plan: Plan, questio
   return ask(plan, { ...question, message }, preview);
 }
 
-/** As `ask`, but a refusal of the preview is thrown, for a form to show beside its fields. */
+/** Like `ask`, but throws if the server refuses the preview, so that a form can show the error by its fields. */
 export async function askUnlessRefused(plan: Plan, question: Question): Promise<boolean> {
   return ask(plan, question, await tryPreview(plan.preview, PREVIEW_TIMEOUT_MS));
 }

@@ -10,7 +10,10 @@ type Named = Pick<Item, "id" | "name">;
 const PREVIEWS_AT_ONCE = 6;
 const SLOW_PREVIEW_MS = 1500;
 
-/** The caller makes the move. Grants that the user adopts are theirs before this resolves. */
+/**
+ * Resolves to whether to go on with a move, which the caller then makes. It asks only if someone's access would
+ * change, or the preview failed. Grants that the user ticks are adopted before it resolves.
+ */
 export async function confirmMove(items: readonly Named[], folder: Named): Promise<boolean> {
   const words = text.sharing.move;
   const preview = () => previewMove(items, folder.id);

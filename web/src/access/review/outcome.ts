@@ -1,4 +1,4 @@
-// Previews, arranged for reading.
+// Groups and classifies the changes in a preview, for display.
 
 import { ApiError, type Entity, type Level, type Schemas } from "../../api/index.ts";
 import { isBelow } from "../levels.ts";
@@ -15,8 +15,8 @@ export interface LevelShift {
 }
 
 /**
- * Nothing if the server could not work it out, or has not within `patienceMs`. Neither need stop the
- * change. A refusal is thrown.
+ * Fetches a preview. Resolves to `undefined` on a server error or after `timeoutMs`, since neither should block
+ * the change. Any other failure is thrown.
  */
 export async function tryPreview(preview: () => Promise<Preview>, timeoutMs?: number): Promise<Preview | undefined> {
   const overdue = new Promise<undefined>((resolve) => {
@@ -45,7 +45,7 @@ export function changesNothing({ changes, lapsing, others_gain }: Preview): bool
   return changes.length === 0 && lapsing.length === 0 && !others_gain;
 }
 
-/** Every level that a preview gives, where one that is kept is the same before and after. */
+/** All the levels in a preview as changes. A kept level has the same `before` and `after`. */
 export function levelsIn({ changes, kept }: Preview): Schemas["LevelChange"][] {
   return [...changes, ...kept.map(({ level, ...rest }) => ({ ...rest, before: level, after: level }))];
 }
@@ -70,7 +70,7 @@ export function isLoss({ before, after }: Pick<LevelShift, "before" | "after">):
   return isBelow(after, before);
 }
 
-/** An adopted grant rests on its adopter. A preview may show that it would not hold, or leave that open. */
+/** Whether adopted grants would stay in force. They do only while the adopter is an admin, which the change may end. */
 export type AdoptionOutlook = "holds" | "uncertain" | "lapses";
 
 export function adoptionOutlook({ changes, lapsing }: Preview, adopter: Entity): AdoptionOutlook {
@@ -78,12 +78,12 @@ export function adoptionOutlook({ changes, lapsing }: Preview, adopter: Entity):
   return changes.some((it) => it.entity === adopter && isLoss(it)) ? "uncertain" : "holds";
 }
 
-/** Nothing for a grant on an item that is a placeholder. */
+/** What identifies a lapsing grant to the API, or `undefined` if its item is hidden from the user. */
 export function grantName({ item, entity, issuer }: Lapse): GrantName | undefined {
   return "id" in item ? { item: item.id, entity, issuer } : undefined;
 }
 
-/** An issuer's permanent and expiring grants have the same key, as they are adopted together. */
+/** A key for a lapsing grant. An issuer's permanent and expiring grants share one, as they are adopted together. */
 export function lapseKey(lapse: Lapse): string {
   return JSON.stringify(grantName(lapse) ?? lapse);
 }

@@ -1,4 +1,4 @@
-// What a change has come to for the person that it is about, which is not always what was asked for.
+// Words the effect of a share change on the person concerned, which can differ from what was asked for.
 
 import type { Entity, Level } from "../../api/index.ts";
 import { ANONYMOUS } from "../../entities/names.ts";
@@ -15,7 +15,7 @@ export function levelsOn(preview: Preview, item: string, entity: Entity): { befo
   return found ?? { before: "hidden", after: "hidden" };
 }
 
-/** With no preview, it claims only that the share was written. */
+/** A sentence on the entity's resulting access. With no preview, it says only that the share was saved. */
 export function summarize(change: ShareChange, name: string, preview: Preview | undefined): string {
   if (!preview) return words.saved(name);
   const { item, entity, level: wanted, expiresAt } = change;

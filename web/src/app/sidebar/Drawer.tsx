@@ -8,7 +8,7 @@ import { IconButton, Logo } from "../../ui/index.ts";
 import styles from "./Sidebar.module.css";
 import { Sidebar } from "./Sidebar.tsx";
 
-/** The sidebar, where there is no room for it. */
+/** The sidebar as a drawer, for phones. */
 export function Drawer({ me }: { me: Me }): ReactNode {
   return (
     <DialogTrigger>

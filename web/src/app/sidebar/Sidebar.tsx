@@ -64,7 +64,7 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
   );
 }
 
-/** A member to whom the group's home is hidden gets no link to it. */
+/** A group's links in the sidebar. The link to its home is left out if that is hidden from the user. */
 function GroupLinks({ group: { id, name, home }, section }: { group: Group; section: string }): ReactNode {
   return (
     <>
@@ -86,9 +86,9 @@ interface NavLinkProps {
   href: string;
   icon: LucideIcon;
   name: string;
-  /** Where the user is. */
+  /** The URL of the section that the user is in. The link to it is marked as current. */
   section: string;
-  /** After the name. */
+  /** Shown after the name. */
   children?: ReactNode;
 }
 

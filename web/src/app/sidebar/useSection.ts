@@ -5,7 +5,7 @@ import type { Me } from "../../api/index.ts";
 import { breadcrumbsQuery, entryPointOf } from "../../items/breadcrumbs.ts";
 import { urls } from "../../navigation/urls.ts";
 
-/** The URL at the top of where the user is: a subfolder of their home is still in My files. */
+/** The URL of the sidebar section that the user is in. A subfolder of their home is in My files. */
 export function useSection(me: Me): string {
   const [path] = useLocation();
   const [, kind, id] = path.split("/");

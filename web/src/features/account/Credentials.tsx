@@ -12,7 +12,7 @@ export interface Credential {
   id: string;
   title: string;
   detail: string;
-  /** `name` tells this button from the others, for a screen reader. */
+  /** The button that removes the credential. `name` is its accessible name, which differs in each row. */
   removal?: { label: string; name: string; run: () => Promise<unknown> };
 }
 
@@ -52,7 +52,7 @@ function Row({ icon: Icon, title, detail, removal }: Credential & { icon: Lucide
   );
 }
 
-/** A secret that the server gives only once. */
+/** Shows a new secret with a button to copy it. The server returns it only once. */
 export function NewSecret({ label, secret, note }: { label: string; secret: string; note: string }): ReactNode {
   return (
     <div className={styles.secret}>
@@ -65,7 +65,7 @@ export function NewSecret({ label, secret, note }: { label: string; secret: stri
   );
 }
 
-/** False only once it is known to be gone: a list that fails to load must not cost the secret. */
+/** False only if the list has loaded and lacks `id`. A failed load must not hide a secret that is shown only once. */
 export function mayBeListed(list: UseQueryResult<Credential[]>, id: string): boolean {
   return !list.isSuccess || list.data.some((credential) => credential.id === id);
 }

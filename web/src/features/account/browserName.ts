@@ -2,7 +2,7 @@ import * as text from "../../text/index.ts";
 
 type Marks = readonly (readonly [name: string, mark: RegExp])[];
 
-// In order: each browser claims to be those after it too, and so do the systems.
+// Order matters in both lists: a user agent string also names the browsers and systems listed after its own.
 const BROWSERS: Marks = [
   ["Edge", /Edg(A|iOS)?\//],
   ["Opera", /OPR\//],

@@ -8,7 +8,7 @@ import styles from "./AuthPage.module.css";
 interface Props {
   title: string;
   lead?: string;
-  /** The way to the other form. */
+  /** A link to the other form: sign-up from sign-in, and back. */
   footer?: ReactNode;
   children?: ReactNode;
 }

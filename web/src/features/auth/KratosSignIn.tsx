@@ -7,7 +7,10 @@ import * as text from "../../text/index.ts";
 import { Button, LoadingState, Notice, toastError } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";
 
-/** Sends the browser to Kratos and back to this URL. Someone who was at work here is asked first. */
+/**
+ * Redirects to Kratos, which returns to this URL. It asks first if the session has just ended, or if the last
+ * redirect came back without signing the user in.
+ */
 export default function KratosSignIn({ step = "signIn" }: { step?: Step; isForItem?: boolean }): ReactNode {
   const words = text.auth.kratos;
   const [remark] = useState(() => (hasBeenSignedIn() ? text.auth.signIn.ended : wasSentTo(step) && words.cameBack));

@@ -7,7 +7,7 @@ import { SignIn } from "./pages.ts";
 
 interface Props {
   id: string;
-  /** Once shown, the page stays even if the link is closed. */
+  /** Keeps the page mounted once it is shown, even if the link is turned off. */
   staysOpen?: boolean;
   children: ReactNode;
 }
@@ -21,7 +21,7 @@ export function LinkGate({ id, staysOpen, children }: Props): ReactNode {
     staleTime: ({ state }): "static" | 0 => (staysOpen && state.data ? "static" : 0),
   });
   if (isOpen === false) return <SignIn isForItem />;
-  // After any other failure, the page meets it too and says so.
+  // If the check failed for another reason, the page is shown: it meets the same error and reports it.
   if (isOpen || isFetched) return children;
   return (
     <main>
@@ -35,7 +35,7 @@ async function isOpenToVisitors(id: string): Promise<boolean> {
   try {
     await open().catch(async (error: unknown) => {
       if (!hasStatus(error, 401) || error.needsSecondFactor) throw error;
-      // The cookie of a session that has ended is refused, and only the server can remove it.
+      // Signs out to drop an ended session's cookie, which the server refuses and scripts cannot remove.
       await api.POST("/api/auth/logout");
       await open();
     });

@@ -10,7 +10,7 @@ import { AuthPage } from "./AuthPage.tsx";
 import { SignInForm } from "./SignInForm.tsx";
 import { signUpOptions } from "./signUpOptions.ts";
 
-/** It takes the place of the page that was asked for, so that page follows by itself. */
+/** The sign-in form. It is shown at the URL that was asked for, so that page appears once the user is signed in. */
 export default function SignIn({ isForItem }: { isForItem?: boolean }): ReactNode {
   const words = text.auth.signIn;
   const { data: options } = useQuery(signUpOptions);

@@ -10,7 +10,7 @@ import styles from "./AuthPage.module.css";
 
 const words = text.auth.signIn;
 
-/** `email` is that of whoever is expected, if anybody is. */
+/** The email and password fields. `email` prefills the address when a particular user is expected. */
 export function SignInForm({ email }: { email?: string }): ReactNode {
   return (
     <Form action={signIn} explain={explain}>

@@ -20,7 +20,7 @@ const words = text.auth.signUp;
 /** One form for open sign-up, for an invitation and for the first account. */
 export default function SignUp(): ReactNode {
   const me = useMe();
-  // In the fragment, which reaches no server's log.
+  // The invitation is in the URL's fragment, which reaches no server's log.
   const invitation = useLocationProperty(() => new URLSearchParams(location.hash.slice(1)).get("invitation") ?? "");
   const { data: options, error, refetch } = useQuery(signUpOptions);
   const usability = useQuery({ ...usabilityOf(invitation), enabled: !me && invitation !== "" });
@@ -36,7 +36,7 @@ export default function SignUp(): ReactNode {
       {words.hasAccount} <Link href={urls.signInAndReturn()}>{text.auth.signIn.title}</Link>
     </>
   );
-  // If that could not be found out, the form says so when it is sent.
+  // Only a definite "no" hides the form. If the check failed, submitting the form reports any problem.
   if (usability.data === false) return <AuthPage title={words.spentTitle} lead={words.spent} footer={footer} />;
   if (!options.open_signup && !invitation && !isRegistered) {
     const lead = options.has_accounts ? words.closed : text.auth.signIn.empty;
@@ -46,7 +46,7 @@ export default function SignUp(): ReactNode {
   async function register(form: Record<"name" | "email" | "password", string>): Promise<void> {
     await api.POST("/api/auth/register", { body: { ...form, invitation: invitation || undefined } });
     setIsRegistered(true);
-    // The invitation is spent, and should not stay in the history.
+    // Removes the used invitation from the URL, so that it does not stay in the browser's history.
     navigate(location.pathname + location.search, { replace: true });
     await completeSignIn();
   }
@@ -80,7 +80,7 @@ function usabilityOf(invitation: string) {
   return queryOptions({
     queryKey: ["invitation", invitation],
     queryFn: async ({ signal }) => (await body(api.POST("/api/auth/invitation", { body: { invitation }, signal }))).is_usable,
-    // Asking again could race the registration that uses it up.
+    // Never refetched: a refetch could race with the registration that uses the invitation up.
     staleTime: "static",
   });
 }

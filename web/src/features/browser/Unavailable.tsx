@@ -7,7 +7,7 @@ import * as text from "../../text/index.ts";
 import { EmptyState, LinkButton, useTitle } from "../../ui/index.ts";
 import styles from "./Page.module.css";
 
-/** In place of what was revoked, trashed, or never there: the server does not say which. */
+/** Shown for an item that was revoked, trashed or never there. The server does not say which. */
 export function Unavailable({ title, message = text.browser.unavailable.message }: Props): ReactNode {
   const me = useMe();
   const page = useRef<HTMLDivElement>(null);

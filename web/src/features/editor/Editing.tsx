@@ -18,7 +18,7 @@ import { useLeaving } from "./useLeaving.ts";
 import styles from "./Editor.module.css";
 
 interface Props {
-  /** As it was last seen. */
+  /** The file as it was last fetched, even if fetching it now fails. */
   item: Item;
   itemError: unknown;
   launch: Launch;
@@ -36,9 +36,9 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
   const isLockedOut = useQuery({ ...lockedOutQuery(item.id, launch), enabled: launch.canEdit && phase === "loaded" }).data;
   const isViewer = !launch.canEdit || isLockedOut === true;
 
-  // A viewer is told of its co-editors' changes, and has none of its own.
+  // A viewer has no changes of its own. Collabora reports its co-editors' changes to it too.
   const hasChanges = !isViewer && isModified;
-  // The editor tells of a change only some time after it is made.
+  // Any editable document counts as unsaved work, because Collabora reports a change only after a delay.
   useUnsavedWork(!isViewer && phase !== "failed");
   useEffect(() => onResume(() => void sessionRef.current?.resume()), []);
   const { leaveBy, isSaving } = useLeaving(sessionRef, hasChanges);
@@ -54,7 +54,7 @@ export function Editing({ item, itemError, launch, onReopen }: Props): ReactNode
     else void refresh(keys.item(item.id));
   }
 
-  // Without access, the frame stays only for whoever may have something in it to rescue.
+  // Once access is lost the editor closes, unless the user has made changes that they may want to copy.
   if (isGone && !(launch.canEdit && wasModified)) {
     const { title, message } = text.editor.revoked;
     return (

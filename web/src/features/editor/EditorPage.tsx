@@ -13,7 +13,7 @@ import { Unavailable } from "./Unavailable.tsx";
 
 export default function EditorPage(): ReactNode {
   const { id } = useParams<{ id: string }>();
-  // Saves have changed the file, and its lock is about to go.
+  // Refetches items on leaving: saves have changed the file, and its lock is about to be released.
   useEffect(() => () => void refresh(keys.items), []);
   return <Launcher key={id} id={id} />;
 }

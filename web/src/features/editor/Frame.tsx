@@ -7,7 +7,7 @@ import type { Launch } from "./launch.ts";
 import { TokenRenewal } from "./renewal.ts";
 import { EditorSession, type SessionEvent } from "./session.ts";
 
-// The frame has no `src` from which the browser could tell whom they are for.
+// The features that the frame may use. It has no `src`, so `allow` must name the editor's origin for each.
 const FEATURES = ["clipboard-read", "clipboard-write", "fullscreen"];
 
 interface Props {
@@ -18,10 +18,10 @@ interface Props {
   onEvent: (event: SessionEvent) => void;
 }
 
-/** The editor. Its token goes by POST, so that it is in no address and no history. */
+/** The editor's frame. The token is sent by a form POST, which keeps it out of URLs and the history. */
 export function Frame({ id, name, launch, sessionRef, onEvent }: Props): ReactNode {
   const { origin } = new URL(launch.url);
-  // HTML reserves the names that start with `_`, as React's ids do.
+  // The frame's name needs a prefix: React's ids start with `_`, and HTML reserves such names.
   const target = `editor${useId()}`;
   const form = useRef<HTMLFormElement>(null);
   const frame = useRef<HTMLIFrameElement>(null);

@@ -14,15 +14,15 @@ import styles from "./Editor.module.css";
 
 interface Props {
   item: Item | undefined;
-  /** In place of simply leaving. */
+  /** Replaces the close button's default, which leaves at once. */
   onClose?: () => void;
   isClosing?: boolean;
-  /** What follows the name. */
+  /** Controls shown after the file's name. */
   tools?: ReactNode;
   children: ReactNode;
 }
 
-/** The whole window: a slim bar, and beneath it the editor or what stands in its place. */
+/** The editor page's layout: a slim bar, and beneath it the editor or a message. */
 export function Layout({ item, onClose, isClosing, tools, children }: Props): ReactNode {
   const leave = useLeave(item);
   return (
@@ -37,7 +37,7 @@ export function Layout({ item, onClose, isClosing, tools, children }: Props): Re
   );
 }
 
-/** Goes to the list that the file was opened from, or else to one that has it. */
+/** Returns a function that goes back to the list that the file was opened from, or else to one that has it. */
 export function useLeave(item: Item | undefined): () => void {
   const [, navigate] = useLocation();
   const me = useMe();

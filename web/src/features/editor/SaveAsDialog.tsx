@@ -43,7 +43,7 @@ export function SaveAsDialog({ suggestion, onClose }: { suggestion: string; onCl
   );
 }
 
-/** The name goes by way of Collabora, which reads it as a path, and the host adjusts it rather than refuse. */
+/** Checks the name here, because Collabora reads it as a path, and the origin adjusts a bad name without refusing. */
 function validateName(name: string): string | undefined {
   if (name.trim() === "") return text.refusals.nameEmpty;
   return /[/\\]/.test(name) ? text.refusals.nameSlash : undefined;

@@ -18,7 +18,7 @@ const statusQuery = queryOptions({
   staleTime: "static",
 });
 
-/** For a page that offers {@link NEW_DOCUMENTS}, which are greyed out if there is no editor. */
+/** Loads the editor's status. A page with {@link NEW_DOCUMENTS} calls it, so that they grey out with no editor. */
 export function useEditorStatus(): string | undefined {
   return useQuery(statusQuery).data?.status;
 }
@@ -38,7 +38,7 @@ export const UNLOCK: ItemAction = {
   run: ([file]) => unlock(file),
 };
 
-/** Asks first. Resolves to whether the file was unlocked. */
+/** Unlocks a file after a confirmation. Resolves to whether it was unlocked. */
 export async function unlock({ id, name }: Item): Promise<boolean> {
   const { title, message, action, failed } = words.unlock;
   if (!(await confirm({ title: title(name), message, action, isDestructive: true }))) return false;

@@ -15,7 +15,7 @@ interface Commands {
   Reset_Access_Token: Token;
 }
 
-/** To and from one frame, while it shows a page of the editor's origin. */
+/** Exchanges messages with one frame, and only while that frame shows a page of the editor's origin. */
 export class Channel {
   constructor(
     private readonly frame: HTMLIFrameElement,

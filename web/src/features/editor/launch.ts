@@ -1,4 +1,4 @@
-// What the origin knows of the editor, and the tokens that let it in.
+// Fetches what is needed to open the editor: its status, its URL and a WOPI access token.
 
 import { queryOptions } from "@tanstack/react-query";
 
@@ -6,7 +6,7 @@ import { api, body } from "../../api/index.ts";
 
 export interface Token {
   token: string;
-  /** When it expires, in milliseconds since 1970. */
+  /** When the token expires, in milliseconds since 1970. */
   ttl: number;
 }
 
@@ -17,7 +17,7 @@ export interface Launch extends Token {
 
 export type LaunchFailure = "absent" | "unreachable" | "unsupported";
 
-/** Asked once for each attempt, and never refreshed: a new launch would reload the editor. */
+/** The editor's URL and first token. Fetched once for each attempt, because a refetch would reload the editor. */
 export function launchQuery(id: string, attempt: number) {
   return queryOptions({
     queryKey: ["launch", id, attempt],
@@ -28,7 +28,7 @@ export function launchQuery(id: string, attempt: number) {
   });
 }
 
-/** Whether the editor was refused the lock. It then opens read-only, and does not tell its page. */
+/** Whether Collabora was refused the file's lock. It then opens read-only without telling the host page. */
 export function lockedOutQuery(id: string, { token }: Token) {
   const request = { params: { path: { id } }, body: { access_token: token } };
   return queryOptions({

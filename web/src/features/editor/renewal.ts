@@ -4,9 +4,9 @@ import type { Channel } from "./channel.ts";
 import { newToken, type Token } from "./launch.ts";
 
 const MINUTE = 60_000;
-/** Collabora starts to warn its user fifteen minutes before the end. */
+/** How long before its expiry a token is renewed. Collabora starts warning its user at fifteen minutes. */
 const RENEW_AHEAD = 20 * MINUTE;
-/** A timer that is set much further off than this fires at once. */
+/** Caps the delay, because `setTimeout` overflows on a very long one and fires at once. */
 const LONGEST_WAIT = 24 * 60 * MINUTE;
 
 export class TokenRenewal {
@@ -22,11 +22,11 @@ export class TokenRenewal {
     this.#schedule(first);
   }
 
-  /** Whether there is a new token. */
+  /** Fetches a token and sends it to the editor. Resolves to whether that worked. */
   async renew(): Promise<boolean> {
     if (this.#isStopped) return false;
     clearTimeout(this.#timer);
-    // A refusal is for the page to tell, which follows the item. Access may yet come back.
+    // A failure is only retried: the page reports lost access by itself, and access may come back.
     const token = await newToken(this.item).catch(() => undefined);
     this.#renewed = token ?? this.#renewed;
     this.#schedule(token);
@@ -34,7 +34,7 @@ export class TokenRenewal {
     return token !== undefined;
   }
 
-  /** Again after each load, because a frame that is idle or reconnecting drops what it is sent. */
+  /** Sends the newest token. Call it after each load too, because an idle or reconnecting frame drops messages. */
   deliver(): void {
     if (this.#renewed && !this.#isStopped) this.channel.send("Reset_Access_Token", this.#renewed);
   }

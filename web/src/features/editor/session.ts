@@ -1,14 +1,14 @@
-// The host's half of the conversation with one editor frame.
+// The host page's side of the postMessage protocol with one editor frame.
 
 import type { Channel, Message } from "./channel.ts";
 import type { TokenRenewal } from "./renewal.ts";
 
-/** After this long without a word from the frame, the page offers other ways. */
+/** If the frame sends nothing for this long, the page offers a download and a retry. */
 const SILENCE_MS = 20_000;
 const SAVE_TIMEOUT_MS = 30_000;
 
 interface SessionState {
-  /** `silent` is a frame that has said nothing for long, and `answering` one that has yet to load. */
+  /** `silent`: the frame has sent nothing for a long time. `answering`: it has, but the document has not loaded. */
   phase: "starting" | "silent" | "answering" | "loaded" | "failed";
   isModified: boolean;
   wasModified: boolean;
@@ -43,22 +43,25 @@ export class EditorSession {
     return this.#ended.signal.aborted;
   }
 
-  /** Whether the changes are known to be stored. */
+  /** Saves the document. Resolves to whether the editor confirmed the save. */
   async save(): Promise<boolean> {
     let response = await this.#requestSave();
-    // The token may have ended with a sign-in that another has replaced since.
+    // Retries once with a new token: the old one may belong to a session that has ended.
     if (response?.success === false && (await this.renewal.renew())) response = await this.#requestSave();
     return response?.success === true;
   }
 
-  /** After a new sign-in. The token ended with the former one, and saves have failed since. */
+  /** Renews the token and saves, after the user has signed in again. The old token ended with the old session. */
   async resume(): Promise<void> {
     if (!(await this.renewal.renew())) return;
     this.channel.send("Grab_Focus", {});
     if (this.#state.isModified) await this.#requestSave();
   }
 
-  /** An export, such as to PDF, leaves the frame on its file. It is answered with no `name`, or not at all. */
+  /**
+   * Saves a copy, and the frame switches to it. An export, such as to PDF, leaves the frame on its file, and
+   * Collabora answers it with no `name` or not at all.
+   */
   async saveAs(Filename: string): Promise<{ isSaved: boolean; name?: string } | undefined> {
     const answer = this.#saveResponse(10 * SAVE_TIMEOUT_MS);
     this.channel.send("Action_SaveAs", { Notify: true, Filename });
@@ -66,7 +69,7 @@ export class EditorSession {
     if (!response) return undefined;
     if (response.success !== true) return { isSaved: false };
     const name = textOf(response.fileName);
-    // This file's tokens are of no use to a frame that has moved to the copy.
+    // Stops renewing: the frame now shows the copy, and this file's tokens are not valid for it.
     if (name) this.renewal.stop();
     return { isSaved: true, name };
   }
@@ -107,15 +110,18 @@ export class EditorSession {
     }
   }
 
-  /** A frame that fails to reconnect says so itself, and may still show changes worth copying. */
+  /**
+   * Marks the session as failed, unless the frame may still show changes worth copying. It then shows its own
+   * error.
+   */
   #fail(cause: string | undefined): void {
     clearTimeout(this.#silence);
-    // The editor's words are for whoever set it up.
+    // Collabora's message goes to the console: it is meant for the operator, not the user.
     if (cause) console.warn(`The editor failed: ${cause}`);
     if (!this.#state.wasModified) this.#set({ phase: "failed" });
   }
 
-  /** One at a time, since an answer does not say which request it is for. */
+  /** Requests a save. Concurrent callers share one request, because a response does not say which it answers. */
   #requestSave(): Promise<Message["values"] | undefined> {
     if (this.#saving) return this.#saving;
     this.#saving = this.#saveResponse(SAVE_TIMEOUT_MS).finally(() => (this.#saving = undefined));

@@ -14,7 +14,7 @@ const RECENT_FILES = 100;
 
 interface Copies {
   saveAs: (format: string | undefined) => Promise<void>;
-  /** Goes to the file of that name beside this one, unless it is this one. */
+  /** Opens the file of that name in this file's folder, unless that is this file. */
   follow: (name: string) => Promise<void>;
 }
 
@@ -34,7 +34,7 @@ export function useCopies(sessionRef: RefObject<EditorSession | null>, item: Ite
     const wanted = await openDialog<string>((close) => <SaveAsDialog suggestion={suggestion} onClose={close} />);
     if (wanted === undefined) return;
     const outcome = await sessionRef.current?.saveAs(wanted);
-    // Collabora has then told the user itself.
+    // With no response there is no toast, because Collabora has told the user itself.
     if (!outcome) return;
     toast(outcome.isSaved ? text.editor.saveAs.saved(outcome.name ?? wanted) : text.editor.saveAs.failed);
     if (outcome.name) await follow(outcome.name);
@@ -43,7 +43,7 @@ export function useCopies(sessionRef: RefObject<EditorSession | null>, item: Ite
   return { saveAs, follow };
 }
 
-/** A file that was made a moment ago. Folders are listed first, however many there are. */
+/** Finds a just-created file by name among the newest. It may take several pages, since folders come first. */
 async function newest(parent: string, name: string): Promise<Item | undefined> {
   for (let page_token: string | undefined; ; ) {
     const query = { sort: "modified", order: "desc", page_size: 1000, page_token } as const;

@@ -1,4 +1,4 @@
-// Nobody leaves unsaved changes behind without being told.
+// Saves before the user leaves the editor, and warns if changes would be lost.
 
 import { type RefObject, useEffect, useEffectEvent, useRef, useState } from "react";
 
@@ -7,7 +7,7 @@ import { confirm } from "../../ui/index.ts";
 import type { EditorSession } from "./session.ts";
 
 interface Leaving {
-  /** Saves and goes. If the save fails, asks first. */
+  /** Saves, then calls `go`. If the save fails, asks whether to leave anyway. */
   leaveBy: (go: () => void) => void;
   isSaving: boolean;
 }
@@ -32,7 +32,7 @@ export function useLeaving(session: RefObject<EditorSession | null>, hasChanges:
     });
   }
 
-  // Back and Forward within the app unload nothing, so the browser would not ask.
+  // Intercepts Back and Forward: within the app they unload nothing, so `beforeunload` does not fire.
   const onNavigate = useEffectEvent((event: NavigateEvent) => {
     if (event.navigationType !== "traverse" || !event.cancelable || isReleased.current) return;
     event.preventDefault();

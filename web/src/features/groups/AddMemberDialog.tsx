@@ -18,7 +18,8 @@ export function AddMemberDialog({ group, onClose }: { group: GroupDetails; onClo
   const { match } = choice;
   const { levelOf } = useHome(group);
   const present = match ? levelOf(match.entity) : "hidden";
-  // Here `hidden` is to leave the folder's share alone, which is the default for whoever has one, or may.
+  // Here `hidden` means "leave the share on the group's folder alone". It is the default if the new member
+  // already has a level there, or if that is unknown.
   const level = chosenLevel ?? (present === "hidden" ? "read" : "hidden");
 
   const send = (entity: Entity, preview: boolean) =>

@@ -22,7 +22,7 @@ import styles from "./Groups.module.css";
 
 const words = text.groups.offer;
 
-/** The heir sees which grants would bear their name, and accepts or declines. */
+/** Shows the proposed owner of a group which grants would become theirs, and lets them accept or decline. */
 export function AnswerDialog({ group, onClose }: { group: Group; onClose: () => void }): ReactNode {
   const { data, error, refetch } = useQuery(offerQuery(group.id));
   const answer = useReportedMutation(() => words.answerFailed, {

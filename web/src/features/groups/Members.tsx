@@ -20,7 +20,7 @@ import styles from "./Groups.module.css";
 
 const words = text.groups.members;
 
-/** `verdict` is whether the user may change them. */
+/** A group's members. `verdict` is whether the user may add and remove them. */
 export function Members({ group, verdict }: { group: GroupDetails; verdict: Verdict }): ReactNode {
   const names = useNames({
     names: Object.fromEntries(group.members.map(({ entity, name }) => [entity, name])),

@@ -1,4 +1,4 @@
-// A group changes hands by an offer, which its heir accepts or declines.
+// Transfers of a group. The owner makes an offer, which the proposed owner (the heir) accepts or declines.
 
 import { useMutation } from "@tanstack/react-query";
 import { Crown } from "lucide-react";

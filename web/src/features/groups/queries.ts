@@ -16,7 +16,7 @@ export function groupQuery(id: string) {
   });
 }
 
-/** The grants that would become the heir's. */
+/** The grants that the proposed owner would become the issuer of. */
 export function offerQuery(id: string) {
   return queryOptions({
     queryKey: [...keys.group(id), "offer"],

@@ -9,11 +9,11 @@ import type { GroupDetails } from "./queries.ts";
 interface Home {
   home: Item | undefined;
   mayShare: Verdict;
-  /** Their own level on it, without their groups'. Nothing if that is not known. */
+  /** An entity's own level on the folder, not counting its groups. `undefined` if that is unknown. */
   levelOf: (entity: Entity | undefined) => Level | undefined;
 }
 
-/** The group's folder, and for its admins the level that anyone has on it. */
+/** The group's home folder and, if the user is one of its admins, each entity's level on it. */
 export function useHome(group: GroupDetails): Home {
   const id = group.home ?? "";
   const { data: home } = useQuery({ ...itemQuery(id), enabled: id !== "" });

@@ -8,7 +8,7 @@ import { toast } from "../../ui/index.ts";
 
 const words = text.groups.offer;
 
-/** Tells of each group on offer once, on whatever page the user is. The pages for groups show them anyway. */
+/** Shows one toast for each group offered to the user, except on the group pages, which show offers anyway. */
 export function useOfferNotices(me: Me | null): void {
   const [path, navigate] = useLocation();
   const told = useRef(new Set<string>());

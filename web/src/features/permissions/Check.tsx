@@ -17,7 +17,7 @@ import styles from "./Permissions.module.css";
 const words = text.permissions.check;
 
 interface Props {
-  /** The one that is being checked, if it is not empty. */
+  /** The permission to check, or an empty string for none. */
   permission: string;
   onCheck: (permission: string) => void;
   headingRef: Ref<HTMLHeadingElement>;
@@ -26,7 +26,7 @@ interface Props {
 export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
   const own = useMyEntity();
   const { data, error, refetch } = useQuery({ ...checkQuery(permission), enabled: permission !== "" });
-  // What was typed gives way when the URL comes to name another permission.
+  // The field's text. It is reset when the URL names another permission.
   const [draft, setDraft] = useState({ over: permission, text: permission });
   if (draft.over !== permission) setDraft({ over: permission, text: permission });
 
@@ -75,7 +75,7 @@ export function Check({ permission, onCheck, headingRef }: Props): ReactNode {
 
 interface ReadingProps {
   permission: string;
-  /** The same, with an item's id in place of any path. */
+  /** The permission with any item path replaced by the item's id. */
   resolved: string;
   allowed: boolean;
   reading: Step[];

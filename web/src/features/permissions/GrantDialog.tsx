@@ -23,7 +23,7 @@ export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
       api.POST("/api/permissions/grant", {
         params: { query: { preview } },
         body: { entity, permission, expires_at: day && endOf(day) },
-        // As it was typed: parsing it would round a long number.
+        // Sends `extra` exactly as typed, because parsing it would round a long number.
         bodySerializer: (form) => `{"extra":${values.extra.trim() || "null"},${JSON.stringify(form).slice(1)}`,
       });
     const apply = async () => {
@@ -76,7 +76,7 @@ export function GrantDialog({ onClose }: { onClose: () => void }): ReactNode {
   );
 }
 
-/** A grant counts only while its issuer holds the permission. */
+/** Picks the toast's text by whether the user holds the permission: a grant counts only while its issuer does. */
 async function summaryOf(permission: string): Promise<typeof words.done> {
   try {
     const { allowed } = await body(api.POST("/api/permissions/check", { body: { permissions: [permission] } }));

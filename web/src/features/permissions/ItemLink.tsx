@@ -5,7 +5,7 @@ import { Link } from "react-aria-components";
 import { itemQuery } from "../../api/index.ts";
 import { urls } from "../../navigation/urls.ts";
 
-/** The item that a string under `fs:` is about, by name. */
+/** A link to the item that an `fs:` permission is about. Renders nothing for other permissions. */
 export function ItemLink({ permission }: { permission: string }): ReactNode {
   const [, id = ""] = /^fs:([\da-f-]{36})(?::|$)/.exec(permission) ?? [];
   const { data: item } = useQuery({ ...itemQuery(id), enabled: id !== "", meta: { refetchOnChange: false } });

@@ -1,4 +1,4 @@
-// Draws pathways: the user on the left, and an arrow to each holder from whoever they have it from.
+// Draws pathways: the user on the left, then each issuer in turn, with arrows from issuer to receiver.
 
 import { Anchor, Ellipsis, RefreshCcw, Unlink } from "lucide-react";
 import { Fragment, type ReactNode, useState } from "react";
@@ -34,7 +34,7 @@ export function PathwayList({ title, pathways }: { title: string; pathways: read
   );
 }
 
-/** The sentence says all that the picture does, so a screen reader gets that alone. */
+/** One pathway as a picture and a sentence. Both say the same, so the picture is hidden from screen readers. */
 function Drawing({ pathway }: { pathway: Pathway }): ReactNode {
   const me = useSignedInMe();
   const grants = grantsOf(pathway);

@@ -7,7 +7,7 @@ export type Side = "issued" | "held";
 
 const KEY = ["permissions"];
 const PAGE_SIZE = 25;
-/** The digest that a page follows has items and groups, but not the grants along a pathway. */
+/** These queries refetch on a timer, because the change poller covers items and groups but not such grants. */
 const REFETCH_MS = 3000;
 
 export function grantsQuery(side: Side) {
@@ -26,7 +26,7 @@ export function grantsQuery(side: Side) {
   });
 }
 
-/** The answer is the check's own, not one worked out from the reading. */
+/** Checks a permission and fetches its reading. `allowed` is the server's answer, not derived from the reading. */
 export function checkQuery(permission: string) {
   return queryOptions({
     queryKey: [...KEY, "check", permission],
@@ -40,22 +40,22 @@ export function checkQuery(permission: string) {
     },
     refetchInterval: onceLoaded,
     gcTime: 0,
-    // It would recurse, and a reading is as deep as its longest pathway.
+    // Structural sharing is off because it recurses, and a reading is as deep as its longest pathway.
     structuralSharing: false,
   });
 }
 
-/** Asking again for what has never loaded would make its error flicker. */
+/** The refetch interval, once a query has data. Refetching one that never loaded would make its error flicker. */
 function onceLoaded({ state }: { state: { data: unknown } }): number | false {
   return state.data !== undefined && REFETCH_MS;
 }
 
-/** A grant of such a string is a share. */
+/** Whether the permission is about a drive item. A grant of such a permission is a share. */
 export function isOfItem(permission: string): boolean {
   return permission.startsWith("fs:");
 }
 
-/** Items too, since a grant may be a share. */
+/** Refetches the grants, and the items too, since a grant may be a share. */
 export function refreshGrants(): Promise<unknown> {
   return refresh(KEY, keys.items);
 }

@@ -42,7 +42,7 @@ export function FilePage(): ReactNode {
   const content = (): ReactNode => {
     if (isUnavailable(error)) return <Unavailable title={text.browser.unavailable.file} />;
     if (!file) return error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />;
-    // It was reached by a link, and not by stepping through previews.
+    // An office file reached by a link opens in the editor. Stepping through previews sets `history.state`.
     if (isOfficeFile(file) && history.state === null) return <Redirect replace to={urls.edit(id)} />;
     return file.kind === "file" ? <Preview file={file} /> : <Redirect replace to={urls.folder(id)} />;
   };

@@ -8,12 +8,12 @@ import styles from "./preview.module.css";
 
 type MediaEvent = SyntheticEvent<HTMLMediaElement>;
 
-/** Chromium goes on trying a dead URL for over half a minute before it reports an error. */
+/** How long playback may stall before a reload. Chromium takes over half a minute to report a dead URL. */
 const STALL_CHECK_MS = 1000;
 
 /**
- * A player asks for every range at the URL that it was first redirected to, which soon expires. So
- * when it fails or starves it is loaded afresh at the same moment, once for each such moment.
+ * Plays audio or video. A player fetches every range from the presigned URL that it was first redirected to,
+ * which soon expires. So on an error or a stall it is reloaded at the same position, once for each position.
  */
 export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" | "video" }): ReactNode {
   const [isBroken, setBroken] = useState(false);
@@ -37,7 +37,7 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
   const onLoadedMetadata = ({ currentTarget: player }: MediaEvent): void => {
     if (renewals === 0) return;
     Object.assign(player, { currentTime: resume.time, playbackRate: resume.rate });
-    // If the browser refuses, the user presses play.
+    // If the browser blocks autoplay, the user presses play.
     if (resume.isPlaying) player.play().catch(() => undefined);
   };
   return (
@@ -48,7 +48,7 @@ export function MediaViewer({ file, kind: Player }: { file: Item; kind: "audio" 
         playsInline
         preload="metadata"
         aria-label={file.name}
-        // The redirect is remembered for as long as the address stays the same.
+        // The counter forces a new presigned URL: the browser remembers the redirect for an unchanged address.
         src={`${previewUrl(file)}&renewal=${renewals}`}
         onError={onError}
         onWaiting={watch}

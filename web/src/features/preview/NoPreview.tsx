@@ -11,7 +11,7 @@ import { Button, EmptyState, LinkButton } from "../../ui/index.ts";
 interface Props {
   file: Item;
   reason: keyof typeof text.preview.reasons;
-  /** For a viewer that cannot tell a broken file from a broken connection. */
+  /** Adds a retry button, for viewers that cannot tell a broken file from a broken connection. */
   onRetry?: () => void;
 }
 

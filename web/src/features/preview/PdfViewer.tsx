@@ -34,7 +34,7 @@ export function PdfViewer({ file }: { file: Item }): ReactNode {
   );
 }
 
-/** It is drawn only while it is near the view. */
+/** One page of a PDF. It is drawn only while it is in or near the view. */
 function Page({ pdf, number }: { pdf: PDFDocumentProxy; number: number }): ReactNode {
   const sheet = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -64,7 +64,7 @@ async function draw(pdf: PDFDocumentProxy, number: number, sheet: HTMLElement, s
   signal.throwIfAborted();
   const { width, height } = page.getViewport({ scale: 1 });
   const fit = sheet.clientWidth / width;
-  // Twice as fine as the screen at least, which leaves some room to zoom in.
+  // Renders at twice the CSS resolution or more, so that the page stays sharp when zoomed a little.
   const scale = Math.min(fit * Math.max(2, devicePixelRatio), Math.sqrt(MAX_CANVAS_PIXELS / (width * height)));
   const canvas = Object.assign(document.createElement("canvas"), { width: width * scale, height: height * scale });
   const container = document.createElement("div");

@@ -11,10 +11,10 @@ import styles from "./preview.module.css";
 
 const PdfViewer = lazy(async () => ({ default: (await import("./PdfViewer.tsx")).PdfViewer }));
 
-/** A PDF is read whole, since its URL would expire between two ranges. */
+/** The largest PDF to preview. It is downloaded whole, since its URL would expire between range requests. */
 const MAX_PDF_BYTES = 100_000_000;
 
-/** No viewer lets a file run anything: markup is shown as text, and an SVG as an `<img>`. */
+/** Picks the viewer for a file. None runs a file's scripts: markup is shown as text, and an SVG as an `<img>`. */
 export function Viewer({ file }: { file: Item }): ReactNode {
   if (file.size === 0) return <NoPreview file={file} reason="empty" />;
   const type = fileType(file);
@@ -31,7 +31,7 @@ export function Viewer({ file }: { file: Item }): ReactNode {
           <PdfViewer file={file} />
         </Suspense>
       );
-    // A file of no known type is often text all the same, and its first bytes tell.
+    // A file of unknown type is often text. The text viewer decides from its first bytes.
     case "text":
     case "code":
     case "other":

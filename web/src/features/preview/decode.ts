@@ -21,7 +21,7 @@ function unicodeEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(0xff, 0xfe)) return "utf-16le";
   if (startsWith(0xfe, 0xff)) return "utf-16be";
 
-  // With no mark, UTF-16 shows in the zero halves of spaces, digits and Latin letters.
+  // With no byte order mark, detects UTF-16 by the zero bytes in spaces, digits and Latin letters.
   const sample = bytes.subarray(0, 1024);
   const zeros = (parity: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zeros(0), zeros(1)];

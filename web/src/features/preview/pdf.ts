@@ -1,4 +1,4 @@
-// pdf.js draws a PDF on canvases. A browser's own viewer would need a frame, and phones have none.
+// Sets up pdf.js, which draws PDFs on canvases. A browser's own viewer needs a frame, and phones have none.
 
 import { getDocument, GlobalWorkerOptions, type PDFDocumentLoadingTask } from "pdfjs-dist/legacy/build/pdf.mjs";
 import workerUrl from "pdfjs-dist/legacy/build/pdf.worker.min.mjs?url";
@@ -12,7 +12,7 @@ export type { PDFDocumentProxy } from "pdfjs-dist";
 
 GlobalWorkerOptions.workerSrc = workerUrl;
 
-/** The decoders that scans need, and the two standard fonts that systems lack. */
+/** The pdf.js assets that the app ships: decoders for scanned pages, and two standard fonts that systems lack. */
 const SHIPPED = new Map([
   ["jbig2.wasm", jbig2],
   ["openjpeg.wasm", openjpeg],
@@ -20,7 +20,7 @@ const SHIPPED = new Map([
   ["FoxitSymbol.pfb", symbol],
 ]);
 
-/** pdf.js would look in a folder, but a build gives each file a name of its own. */
+/** Fetches those assets for pdf.js. Its own loader expects one folder, but the build gives each a hashed name. */
 class BinaryDataFactory {
   async fetch({ filename }: { filename: string }): Promise<Uint8Array> {
     const url = SHIPPED.get(filename);
@@ -30,6 +30,6 @@ class BinaryDataFactory {
 }
 
 export function openPdf(bytes: Uint8Array): PDFDocumentLoadingTask {
-  // A copy, which is handed over to the worker.
+  // Passes a copy, because pdf.js transfers the buffer to its worker.
   return getDocument({ data: bytes.slice(), BinaryDataFactory });
 }

@@ -3,7 +3,7 @@ import { useQuery, type UseQueryResult } from "@tanstack/react-query";
 import { ApiError, type Item } from "../../api/index.ts";
 import { fetchContent } from "../../items/content.ts";
 
-/** A file's first `limit` bytes, or all. They are read once for each version, and not kept. */
+/** Fetches a file's first `limit` bytes, once for each version. They are dropped when no viewer uses them. */
 export function useBytes(file: Item, limit = Infinity): UseQueryResult<Uint8Array<ArrayBuffer>> {
   return useQuery({
     queryKey: ["bytes", file.id, file.content_id, limit],

@@ -8,7 +8,7 @@ import { type ListSource, urlOf, useListing } from "../../items/listing.ts";
 import { type ItemPageState, useOpen } from "../../items/useOpen.ts";
 import { urls } from "../../navigation/urls.ts";
 
-/** Ways to leave a file, where there are any. */
+/** Functions that go to the previous file, the next file and the list. Each is undefined if there is none. */
 type Neighbours = Record<"previous" | "next" | "close", (() => void) | undefined>;
 
 /** The files around this one in the list that it was opened from, or else in its folder. */

@@ -23,7 +23,7 @@ interface Props extends Pick<ShareContext, "item" | "mine"> {
 
 interface Task {
   run: () => Promise<unknown>;
-  /** The level that it sets, if it sets one. */
+  /** The level that the task sets, if any. */
   level?: Level;
 }
 
@@ -39,19 +39,20 @@ export function AccessRow({ item, access, names, mine }: Props): ReactNode {
   const isUnset = access.level === "hidden" && !isLink && !hasHidingGrant(access);
   const work = useReportedMutation(() => text.sharing.change.failedFor(name), {
     mutationFn: ({ run }: Task) => run(),
-    // One at a time, so that the last choice is the one that holds.
+    // Runs a row's changes one at a time, so that the last choice wins.
     scope: { id: `share ${item.id} ${entity}` },
     onError: () => void refreshAccess(),
   });
-  // A level on its way shows beside the spinner, so that the former one can be chosen again.
+  // Shows the pending level while it saves, so that choosing the former level again counts as a change.
   const shown = (work.isPending ? work.variables.level : undefined) ?? (isUnset ? null : access.level);
 
   const remove = () => proposeRemoval(sharing);
   const setLevel = (level: Level) => {
-    // At or below what is inherited no grant is made, so none can outlast an expiry.
+    // Asks about the expiry if the new grant could outlast it. At or below the inherited level no grant is made.
     const mayOutlast = isBelow(inherited, level) || explicit.some((grant) => !grant.expires_at);
     if (mayOutlast && dropsExpiry(access, level)) return askExpiry(sharing, level);
-    // A grant of the inherited level would outlive the folder's share. A link need not be hidden to be off.
+    // Choosing the inherited level removes the share, since a grant of it would outlive the folder's share.
+    // `hidden` is the exception and is stored, but not for the link, which is off without it.
     if (level === inherited && (level !== "hidden" || isLink)) return remove();
     return proposeLevel(sharing, level);
   };

@@ -16,7 +16,7 @@ import { dropsExpiry } from "./temporary.ts";
 import styles from "./ShareList.module.css";
 
 export interface Draft {
-  /** Makes the share that has been filled in, if there is one. Resolves to whether nothing is left to do. */
+  /** Submits the form if it is filled in. Resolves to whether the dialog may close. */
   finish: () => Promise<boolean>;
 }
 
@@ -41,7 +41,7 @@ export function AddPeople({ item, me, mine, shares, ref }: Props): ReactNode {
       return proposeAddition(sharing, level);
     },
     onSuccess: (isMade, match) => {
-      // The next person may have been typed meanwhile.
+      // Clears the field, unless the user has already typed the next person.
       if (isMade) setChoice((current) => (current.match === match ? NOBODY : current));
     },
     onError: () => void refreshAccess(),

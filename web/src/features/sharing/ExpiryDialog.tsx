@@ -33,7 +33,7 @@ export async function askExpiry(sharing: ShareContext, level: Level): Promise<bo
   return answer ?? false;
 }
 
-/** An expiring grant only adds, so this also sets what lies under it. */
+/** Sets a share's expiry, and also the level that remains afterwards, because an expiring grant only adds. */
 function ExpiryDialog({ sharing, onClose, ...initial }: Props): ReactNode {
   const words = text.sharing.expiry;
   const { access, name, me } = sharing;

@@ -1,4 +1,4 @@
-// Why an entity has its level, and what lets it have more.
+// Explains why an entity has its level, and warns of other ways in which it gets more.
 
 import type { ReactNode } from "react";
 import { Link } from "react-aria-components";
@@ -21,7 +21,7 @@ interface Props {
   onAdopt: (issuer: Entity) => void;
 }
 
-/** An owner or a home's holder, whose level comes from no share. */
+/** Whether the entity is the item's owner or a home's holder. Their level comes from no share. */
 export function isKeeper(item: Item, { level, explicit }: Access): boolean {
   const isGranted = explicit.some((grant) => grant.level === level && grant.state === "in_force");
   return level === "owner" || (item.owner === SYSTEM && level === "admin" && !isGranted);
@@ -102,7 +102,7 @@ interface ReasonProps {
   level: Level;
   grant: Grant | undefined;
   isOverridden?: boolean;
-  /** Where it comes from. */
+  /** Says where the level comes from. */
   children: ReactNode;
 }
 

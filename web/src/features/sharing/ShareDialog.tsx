@@ -23,10 +23,10 @@ import { ShareList } from "./ShareList.tsx";
 import { TransferDialog } from "./TransferDialog.tsx";
 import styles from "./ShareDialog.module.css";
 
-/** Who has access to an item, and why. Each change is made at once, so there is nothing to save. */
+/** Shows who has access to an item, and why. Each change is made at once, so there is nothing to save. */
 export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNode {
   const words = text.sharing.dialog;
-  // Its owner and its name can change while the dialog is open.
+  // Reads the item from the cache, because its owner and name can change while the dialog is open.
   const item = useQuery(itemQuery(props.item.id)).data ?? props.item;
   const { data, error, refetch } = useQuery({ ...sharesQuery(item.id), staleTime: 0, gcTime: 0 });
   const abilities = useAbilities([item]);
@@ -43,7 +43,7 @@ export function ShareDialog(props: { item: Item; onClose: () => void }): ReactNo
     if (!me || hasStatus(error, 401, 403))
       return <EmptyState level={3} icon={Lock} title={words.notAdmin} message={words.notAdminHint} />;
     if (data) {
-      // The list stays through a failure to fetch it again, with what was typed and what its rows have to say.
+      // Keeps the list mounted when a refetch fails, so that typed text and the rows' errors are not lost.
       return (
         <>
           {error && <Notice tone="warning">{words.notFresh(describeError(error))}</Notice>}

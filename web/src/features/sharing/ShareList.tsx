@@ -20,12 +20,12 @@ export function ShareList({ item, list, draft }: Props): ReactNode {
   const words = text.sharing.dialog;
   const names = useNames(list);
   const { groups } = useSignedInMe();
-  // Not by level, or a row would jump away as it is changed.
+  // Sorts by name after the owner. Sorting by level would move a row as it is changed.
   const people = list.shares
     .filter((it) => it.entity !== ANONYMOUS)
     .sort((a, b) => Number(b.level === "owner") - Number(a.level === "owner") || names.compare(a, b));
   const link = accessOf(list.shares, ANONYMOUS);
-  // A preview does not name a user who is here only through a group.
+  // If the user has access only through groups, those stand for them: a preview does not name such a user.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
   const isPrivate = people.length === 1 && link.level === "hidden";
   const heading = useFocusOnRemoval(people.length);

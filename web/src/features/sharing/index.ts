@@ -1,4 +1,4 @@
-// All of it loads on first use. Show the dialogs with `openDialog`.
+// The sharing dialogs, which load on first use. Show them with `openDialog`.
 
 import { lazy } from "react";
 

@@ -1,4 +1,5 @@
-// Turns what the user chose into a change of a share, and into what to ask about it.
+// Turns the user's choice into a change of a share, and decides what to confirm first.
+// Each `propose` function resolves to whether the change was made.
 
 import type { Entity, Item, Level } from "../../api/index.ts";
 import { inheritedLevel, isBelow } from "../../access/levels.ts";
@@ -17,7 +18,7 @@ import { chooseAfterwards, type Expiring, levelLeft, takesAway } from "./tempora
 
 const words = text.sharing.change;
 
-/** Here and below, resolves to whether the change was made. */
+/** Sets a permanent level. */
 export function proposeLevel(sharing: ShareContext, level: Level): Promise<boolean> {
   const { item, access } = sharing;
   const change = lastingChange(sharing, level);
@@ -27,7 +28,7 @@ export function proposeLevel(sharing: ShareContext, level: Level): Promise<boole
   return askIfSurprising(sharing, planOf(sharing, change), { ...question, isDestructive: lowers });
 }
 
-/** The same from the form for adding people, whose user may not know that they have more already. */
+/** `proposeLevel` for the "add people" form. It asks before lowering a level that the user may not have noticed. */
 export function proposeAddition(sharing: ShareContext, level: Level): Promise<boolean> {
   const { item, access, name } = sharing;
   const lowers = level !== "hidden" && access.level !== "owner" && isBelow(level, access.level);
@@ -47,10 +48,10 @@ export function proposeExpiry(sharing: ShareContext, terms: Expiring): Promise<b
   return askIfSurprising(sharing, planOf(sharing, change), question);
 }
 
-/** The same from the form for adding people, which asks before it takes anything away. */
+/** `proposeExpiry` for the "add people" form. It asks before taking anything away. */
 export function proposeExpiringAddition(sharing: ShareContext, level: Level, expiresAt: string): Promise<boolean> {
   const { item, access, name, me } = sharing;
-  // Beside a permanent grant of as much, an expiring one would mean nothing.
+  // If a permanent grant already gives this much, it must be replaced, or the expiry would have no effect.
   const isCovered = access.explicit.some((grant) => !grant.expires_at && !isBelow(grant.level, level));
   const afterwards = isCovered ? chooseAfterwards(access, level) : undefined;
   const terms = { level, expiresAt, afterwards };
@@ -73,13 +74,13 @@ export function proposeRemoval(sharing: ShareContext): Promise<boolean> {
     action: words.remove,
   };
   const question = access.entity === ANONYMOUS && inherited === "hidden" ? linkOff(item) : removal;
-  // To lift a restriction revokes nothing, so there is nothing to carry on beneath it.
+  // Removing only restrictions revokes nothing, so the dialog does not ask about the items beneath.
   const revokes = access.explicit.some((grant) => !grant.restriction);
   if (item.kind === "folder" && revokes) return askAboutBeneath(sharing, change, question);
   return askIfSurprising(sharing, planOf(sharing, change), { ...question, isDestructive: revokes });
 }
 
-/** An admin whose grant is back in force brings back those that they issued. */
+/** Adopts a lapsed grant. That can affect others: if it makes an admin again, the grants they issued return too. */
 export function proposeAdoption(sharing: ShareContext, issuer: Entity): Promise<boolean> {
   const grant = { item: sharing.item.id, entity: sharing.access.entity, issuer };
   const plan = { preview: () => previewAdoption(grant), apply: () => adopt([grant]) };
@@ -90,7 +91,10 @@ function changeTo({ item, access }: ShareContext, terms: Omit<ShareChange, "item
   return { item: item.id, entity: access.entity, ...terms };
 }
 
-/** Below what is inherited it is a restriction, since a grant would outlive the share on the folder above. */
+/**
+ * A permanent change. Below the inherited level it is a restriction, since a grant would outlive the folder's
+ * share.
+ */
 function lastingChange(sharing: ShareContext, level: Level): ShareChange {
   return changeTo(sharing, { level, restrict: isBelow(level, inheritedLevel(sharing.access)) });
 }

@@ -9,7 +9,7 @@ const AFTERWARDS: readonly Afterwards[] = ["inherit", "hidden", "read", "write"]
 export interface Expiring {
   level: Level;
   expiresAt: string;
-  /** With none, only the user's own expiring grant is replaced. */
+  /** The level after the expiry. If omitted, only the user's own expiring grant is replaced. */
   afterwards?: Afterwards;
 }
 
@@ -18,23 +18,23 @@ export function expiringGrant(access: Access): Grant | undefined {
   return expiringGrants(access).find((grant) => grant.level === access.level);
 }
 
-/** Whether to set `level` outright would put a permanent grant in place of a temporary one. */
+/** Whether setting `level` with no expiry would replace a temporary grant with a permanent one. */
 export function dropsExpiry(access: Access, level: Level): boolean {
   return level !== "hidden" && expiringGrant(access) !== undefined;
 }
 
-/** What can be left after `level` has expired. */
+/** The choices for what remains after `level` expires: those that give less. */
 export function afterwardsChoices(access: Access, level: Level): Afterwards[] {
   return AFTERWARDS.filter((it) => isBelow(levelLeft(access, it), level));
 }
 
-/** `wanted` if that is a choice, and otherwise one that is. By default the permanent part is wanted as it is. */
+/** Returns `wanted` if it is a valid choice, or else the first that is. It defaults to the share's permanent level. */
 export function chooseAfterwards(access: Access, level: Level, wanted = permanentPart(access)): Afterwards {
   const choices = afterwardsChoices(access, level);
   return choices.find((it) => it === wanted) ?? choices[0] ?? "hidden";
 }
 
-/** Whether `afterwards` comes about without being set. Another admin's expiring grant would outlast the user's. */
+/** Whether `afterwards` would remain without being set. Not if another admin's expiring grant could outlast it. */
 export function isLeftAnyway(access: Access, me: Entity, afterwards: Afterwards): boolean {
   return afterwards === permanentPart(access) && expiringGrants(access).every((grant) => grant.issuer === me);
 }
@@ -55,7 +55,7 @@ function expiringGrants({ explicit }: Access): Grant[] {
   return explicit.filter((grant) => grant.expires_at && grant.state === "in_force");
 }
 
-/** What the share comes to without its expiring grants. */
+/** The share's level without its expiring grants. */
 function permanentPart(access: Access): Level | "inherit" {
   const permanent = access.explicit.filter((grant) => !grant.expires_at && grant.state === "in_force");
   const byLevel = (a: Level, b: Level) => (isBelow(a, b) ? -1 : 1);

@@ -7,7 +7,7 @@ import type { Choice, Question } from "./clashes.ts";
 const words = text.uploads.clash;
 
 export function ClashDialog({ entry, canReplace, hasOthers, answer }: Question): ReactNode {
-  // Not a plain flag: the next question can come before this dialog has gone.
+  // Stores the entry, not a flag, so that the tick resets when the next clash reuses this dialog.
   const [tickedFor, setTickedFor] = useState<Question["entry"]>();
   const isForAll = tickedFor === entry;
   const isFile = entry.kind === "file";

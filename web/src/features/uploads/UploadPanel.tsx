@@ -13,7 +13,7 @@ import { UploadRow } from "./UploadRow.tsx";
 import styles from "./uploads.module.css";
 
 const MAX_ROWS = 50;
-/** Which have a row, when not all can. */
+/** The order in which uploads get a row when there are too many to show. */
 const URGENCY: readonly Status[] = ["running", "failed", "waiting", "cancelled", "skipped", "done"];
 
 const words = text.uploads;
@@ -28,7 +28,7 @@ export function UploadPanel({ queued }: { queued: readonly Queued[] }): ReactNod
     queued.length <= MAX_ROWS
       ? queued
       : URGENCY.flatMap((status) => queued.filter((it) => it.status === status)).slice(0, MAX_ROWS);
-  // The button that was pressed is about to go.
+  // Acts on several uploads, then moves the focus, because the pressed button is about to disappear.
   const forAll = (some: readonly Queued[], action: "start" | "cancel") => (): void => {
     for (const { upload } of some) upload[action]();
     toggle.current?.focus();

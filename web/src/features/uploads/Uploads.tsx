@@ -3,10 +3,13 @@ import { type ReactNode, useEffect } from "react";
 import { useMe, useUnsavedWork } from "../../api/index.ts";
 import { useStore } from "../../lib/store.ts";
 import { clearQueue, isActive, queue } from "./queue.ts";
-// Not lazy: it is needed most when the network is down.
+// The panel is not lazy, because it is needed most when the network is down.
 import { UploadPanel } from "./UploadPanel.tsx";
 
-/** Mount it once for each user: their uploads end when it goes. A visitor's go on if they sign in. */
+/**
+ * Shows the upload queue. Mount it once for each user: unmounting cancels a signed-in user's uploads. A
+ * visitor's continue if they sign in.
+ */
 export function Uploads(): ReactNode {
   const queued = useStore(queue);
   const isSignedIn = useMe() !== null;

@@ -1,16 +1,16 @@
-// What to do when a name is taken. The user is asked about one at a time.
+// Asks the user what to do when an upload's name is taken, one clash at a time.
 
 import { api, body, hasStatus, type Item } from "../../api/index.ts";
 import { Semaphore } from "../../lib/semaphore.ts";
 import { Store } from "../../lib/store.ts";
 import type { Entry } from "./entries.ts";
 
-/** To replace a folder is to merge with it. */
+/** For a folder, `replace` means merge. */
 export type Choice = "replace" | "keep_both" | "skip";
 
 export interface Question {
   entry: Entry;
-  /** Whether what has the name is one item of the same kind, and is not being edited. */
+  /** Whether exactly one item has the name, is of the same kind, and is not being edited. */
   canReplace: boolean;
   /** Whether more could clash in the same batch. */
   hasOthers: boolean;
@@ -21,10 +21,10 @@ export const question = new Store<Question | undefined>(undefined);
 
 const dialogLock = new Semaphore(1);
 
-/** The choices made for what was dropped or picked together. */
+/** Resolves the clashes of one drop or pick, and remembers any "apply to all" choice. */
 export class Clashes {
   readonly #hasOthers: boolean;
-  // Apart, so that merging every folder does not replace every file.
+  // Files and folders are remembered separately, so that merging every folder does not replace every file.
   readonly #forAll = new Map<Entry["kind"], Choice>();
 
   constructor(batch: readonly Entry[]) {
@@ -57,7 +57,7 @@ async function isReplaceable({ name, kind }: Entry, parent: string): Promise<boo
     const existing = await itemNamed(parent, name);
     return existing?.kind === kind && !existing.editing;
   } catch (error) {
-    // Several items have the name.
+    // A 409 means that several items have the name.
     if (hasStatus(error, 409)) return false;
     throw error;
   }

@@ -1,4 +1,4 @@
-// What the user handed over, from a drop or from a file picker, as a tree.
+// Reads dropped or picked files and folders into a tree.
 
 export type Entry = FileEntry | FolderEntry;
 
@@ -14,10 +14,10 @@ export interface FolderEntry {
   readonly children: Entry[];
 }
 
-/** Call it during the drop event: the browser empties `transfer` as soon as that is over. */
+/** Reads a drop. Call it during the drop event, because the browser empties `transfer` afterwards. */
 export function droppedEntries(transfer: DataTransfer): Promise<Entry[]> {
   const read = (item: DataTransferItem): Promise<Entry>[] => {
-    // What has no place on a disk, such as a mail's attachment, is a file but not an entry.
+    // Something that is not on disk, such as a mail attachment, has a file but no entry.
     const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
     if (entry) return [walk(entry)];
     return file ? [Promise.resolve(fileEntry(file))] : [];
@@ -25,7 +25,7 @@ export function droppedEntries(transfer: DataTransfer): Promise<Entry[]> {
   return Promise.all([...transfer.items].flatMap(read));
 }
 
-/** A picker gives a folder as its files, each with a path. It does not tell of empty folders. */
+/** Builds the tree from the paths of picked files. A picker does not report empty folders. */
 export function pickedEntries(files: Iterable<File>): Entry[] {
   const top: Entry[] = [];
   const folders = new Map<string, FolderEntry>();
@@ -61,7 +61,7 @@ async function walk(entry: FileSystemEntry): Promise<Entry> {
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const children: Entry[] = [];
-  // Each read gives a batch, and only an empty one is the end.
+  // `readEntries` returns one batch at a time, and an empty batch at the end.
   for (;;) {
     const batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
     if (batch.length === 0) return { kind: "folder", name: entry.name, children };

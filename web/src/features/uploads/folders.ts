@@ -1,5 +1,4 @@
-// One folder's way into the drive. If an answer is lost, a retry repeats that very request, and so
-// finds the folder that it made.
+// Creates one folder of an upload. A retry reuses the idempotency key, so a lost response makes no second folder.
 
 import { api, body, hasStatus, newIdempotencyKey, shortTimeout } from "../../api/index.ts";
 import { numberedName } from "../../items/fileTypes.ts";
@@ -12,7 +11,7 @@ export class FolderCreation {
   readonly #entry: FolderEntry;
   readonly #parent: string;
   readonly #key = newIdempotencyKey();
-  /** Over 1 once the user has chosen to keep both. */
+  /** The number to put in the name. It is above 1 once the user has chosen to keep both. */
   #number = 1;
   #id: string | undefined;
 
@@ -21,7 +20,7 @@ export class FolderCreation {
     this.#parent = parent;
   }
 
-  /** The id of the folder that takes what the entry holds, or undefined if the user skips it. */
+  /** Resolves to the id of the folder to upload the entry's contents into, or `undefined` if the user skips it. */
   async run(choose: () => Promise<Choice>): Promise<string | undefined> {
     this.#id ??= await this.#createPastClashes(choose);
     return this.#id;

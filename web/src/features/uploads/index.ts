@@ -6,7 +6,7 @@ import { clearQueue, enqueue, isActive, queue } from "./queue.ts";
 
 export { Uploads } from "./Uploads.tsx";
 
-/** Call it during the drop event. */
+/** Queues dropped files and folders for upload. Call it during the drop event. */
 export async function uploadDropped(transfer: DataTransfer, folder: FolderRef): Promise<void> {
   try {
     enqueue(await droppedEntries(transfer), folder);
@@ -15,11 +15,11 @@ export async function uploadDropped(transfer: DataTransfer, folder: FolderRef): 
   }
 }
 
-/** Opens the system's picker, which a browser does only during a press. */
+/** Opens the file picker and queues what is chosen. Browsers allow that only during a user's gesture. */
 export async function uploadPicked(kind: "files" | "folder", folder: FolderRef): Promise<void> {
   const input = document.createElement("input");
   Object.assign(input, { type: "file", hidden: true, multiple: true, webkitdirectory: kind === "folder" });
-  // Safari drops the answer to an input that is not in the page.
+  // Attaches the input, because Safari fires no `change` on a detached one.
   document.body.append(input);
   await new Promise((resolve) => {
     input.onchange = input.oncancel = resolve;
@@ -29,7 +29,7 @@ export async function uploadPicked(kind: "files" | "folder", folder: FolderRef):
   enqueue(pickedEntries(input.files ?? []), folder);
 }
 
-/** Before a sign-out. Asks if any is under way, and resolves to false if the user wants it to go on. */
+/** Cancels all uploads before a sign-out. If any is running it asks first, and resolves to false on a no. */
 export async function stopUploads(): Promise<boolean> {
   if (queue.get().some(isActive) && !(await confirm({ ...text.uploads.signOut, isDestructive: true }))) return false;
   clearQueue();

@@ -1,11 +1,11 @@
 import { ApiError, type Schemas, STALL_MS } from "../../api/index.ts";
 
-/** The longest pauses between attempts. Each is shortened at random, so that parts do not come back together. */
+/** The backoff between attempts. Each pause is shortened at random, so that parts do not all retry together. */
 const PAUSES_MS = [500, 1000, 2000, 4000];
 
-/** The store's refusals are about the URL, and must not be read as about the user's rights. */
+/** A failed request to the object store. It is reported as 502, so a 403 there is not taken for a lack of access. */
 export class StoreError extends ApiError {
-  /** 0 if the connection broke. */
+  /** The store's own HTTP status, or 0 if the connection broke. */
   readonly storeStatus: number;
 
   constructor(storeStatus: number) {
@@ -21,7 +21,7 @@ export class StoreError extends ApiError {
 const underWay = new Set<XMLHttpRequest>();
 let watchdog: ReturnType<typeof setTimeout> | undefined;
 
-/** A PUT to a presigned URL, sent again while the store fails in a way that may pass. */
+/** PUTs bytes to a presigned URL, and retries transient failures. */
 export async function put(
   signed: Schemas["PartUrl"],
   bytes: Blob,
@@ -34,7 +34,7 @@ export async function put(
       return;
     } catch (error) {
       if (!(error instanceof StoreError)) throw error;
-      // Only this URL can have filled its key, so an earlier attempt's answer was lost.
+      // A 412 on a retry means that an earlier attempt succeeded: only this URL can write that key.
       if (error.storeStatus === 412 && attempt > 0) return;
       const pause = PAUSES_MS[attempt];
       if (!error.isRetryable || pause === undefined) throw error;
@@ -44,7 +44,7 @@ export async function put(
   }
 }
 
-/** Ends early if `signal` is aborted. */
+/** Sleeps, and wakes early if `signal` is aborted. */
 function wait(milliseconds: number, signal: AbortSignal): Promise<unknown> {
   return new Promise((resolve) => {
     setTimeout(resolve, milliseconds);
@@ -52,7 +52,7 @@ function wait(milliseconds: number, signal: AbortSignal): Promise<unknown> {
   });
 }
 
-/** Not by `fetch`, which tells nothing of an upload's progress. */
+/** One attempt. It uses `XMLHttpRequest`, because `fetch` reports no upload progress. */
 function putOnce(
   { url, headers }: Schemas["PartUrl"],
   bytes: Blob,
@@ -68,7 +68,7 @@ function putOnce(
       restartWatchdog();
       onProgress(loaded);
     };
-    // Cancelled, or given up after a stall. It comes before `loadend`.
+    // Fires on a cancel or a stall, and before `loadend`, so this rejection wins.
     request.onabort = () => reject(new ApiError(0, ""));
     request.onloadend = () => {
       underWay.delete(request);
@@ -89,7 +89,7 @@ function putOnce(
   });
 }
 
-/** Fails them all once none has moved for long. One alone may only be waiting for a connection. */
+/** Aborts every request once none has made progress for a while. A single idle one may just be queued. */
 function restartWatchdog(): void {
   clearTimeout(watchdog);
   watchdog = setTimeout(() => underWay.forEach((request) => request.abort()), STALL_MS);

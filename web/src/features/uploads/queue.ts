@@ -9,7 +9,7 @@ export interface Queued extends Progress {
   upload: Upload;
 }
 
-/** Progress comes far more often than it is worth drawing. */
+/** Throttles rendering, because progress events come far more often than is worth drawing. */
 const DRAW_EVERY_MS = 100;
 const REFRESH_EVERY_MS = 500;
 
@@ -37,14 +37,14 @@ export function isActive({ status }: Progress): boolean {
   return status === "waiting" || status === "running";
 }
 
-/** Cancels whatever is under way. */
+/** Cancels every upload and empties the queue. */
 export function clearQueue(): void {
   for (const upload of uploads) upload.cancel();
   uploads = [];
   draw();
 }
 
-/** Runs `task` after every call, but never twice at once, and with `pause` between two runs. */
+/** Returns a function that schedules `task`. Runs never overlap, and are at least `pause` milliseconds apart. */
 function throttled(task: () => unknown, pause: number): () => void {
   let [isWanted, isRunning] = [false, false];
   const loop = async (): Promise<void> => {

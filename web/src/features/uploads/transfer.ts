@@ -1,11 +1,11 @@
-// One file's way into the drive. It keeps what it has achieved, so that a retry does only the rest.
+// Uploads one file. It remembers the completed steps, so that a retry does only the rest.
 
 import { api, body, hasStatus, type Schemas, shortTimeout } from "../../api/index.ts";
 import { Semaphore } from "../../lib/semaphore.ts";
 import { type Choice, itemNamed } from "./clashes.ts";
 import { put, StoreError } from "./put.ts";
 
-/** Above this a file goes in parts, and a failure costs one of them. */
+/** Larger files are uploaded in parts, so that a failure costs only one part. */
 const MULTIPART_BYTES = 16 * 1024 * 1024;
 const PARTS_AT_ONCE = 3;
 
@@ -35,14 +35,14 @@ export class Transfer {
       this.abandon();
       return false;
     } catch (error) {
-      // A single URL is good for one try, and a refusal is the end of the upload.
+      // Starts afresh next time after a refusal, a cancel or a failed single PUT, whose URL is good for one try.
       const isSpent = this.#started && "url" in this.#started && !this.#isStored;
       if (isSpent || attempt.signal.aborted || hasStatus(error, 401, 403, 404, 409)) this.abandon();
       throw error;
     }
   }
 
-  /** Lets the server go of what was sent. If this is lost, it does so by itself within a week. */
+  /** Tells the server to discard the upload. If that request is lost, the server does so within a week. */
   abandon(): void {
     const id = this.#started?.id;
     [this.#started, this.#isStored, this.#choice] = [undefined, false, "refuse"];
@@ -57,7 +57,7 @@ export class Transfer {
     return Boolean(await this.#pastClashes(() => this.#complete(started), attempt));
   }
 
-  /** A store may drop an upload's parts long before the server gives it up: MinIO does after a day. */
+  /** Starts again if the object store has dropped the parts. MinIO does after a day, long before the server would. */
   #sendAgainIfDropped(error: unknown, attempt: Attempt): Promise<boolean> {
     const isInParts = this.#started !== undefined && !("url" in this.#started);
     const isDropped = hasStatus(error, 409) || (error instanceof StoreError && error.storeStatus === 404);
@@ -69,13 +69,13 @@ export class Transfer {
     return this.#send(attempt);
   }
 
-  /** The name can be found taken at the start, and again at the end. Undefined is "skip". */
+  /** Sends `request`, and asks the user if the name is taken. Resolves to `undefined` if they skip the file. */
   async #pastClashes<T>(request: () => Promise<T>, { choose }: Attempt): Promise<T | undefined> {
     try {
       return await request();
     } catch (error) {
       if (!hasStatus(error, 409) || this.#choice !== "refuse") throw error;
-      // At the end, missing bytes are a 409 too.
+      // Checks that the name really is taken: on completion, missing bytes give a 409 too.
       if (this.#started && !(await itemNamed(this.#parent, this.#file.name))) throw error;
       const choice = await choose();
       if (choice === "skip") return undefined;
@@ -90,7 +90,7 @@ export class Transfer {
       parent: this.#parent,
       name,
       size,
-      // Zero or less is what some systems give for a time that they do not know.
+      // Some systems report zero or less for an unknown time.
       modified_at: lastModified > 0 ? new Date(lastModified).toISOString() : null,
       multipart: size > MULTIPART_BYTES,
       on_clash: this.#choice,
@@ -125,7 +125,7 @@ export class Transfer {
       await semaphore.run(async () => {
         if (failures.length > 0) return;
         try {
-          // Asked for only now, since it would expire in the queue.
+          // Fetches the part's URL only when its turn comes, because it could expire while queued.
           const url = await body(api.GET("/api/uploads/{id}/parts/{number}", { params: { path: { id, number } }, signal }));
           await put(url, part, signal, count);
         } catch (error) {
@@ -139,7 +139,7 @@ export class Transfer {
 
   #complete(started: Schemas["Started"]): Promise<unknown> {
     const request = { params: { path: { id: started.id } }, body: { on_clash: this.#choice } };
-    // A store may take minutes to join parts.
+    // Only a single PUT gets the short timeout: the store may take minutes to join parts.
     return api.POST("/api/uploads/{id}/complete", { ...request, ...("url" in started && shortTimeout) });
   }
 }

@@ -20,15 +20,15 @@ export interface Progress {
 interface UploadOptions {
   folder: FolderRef;
   clashes: Clashes;
-  /** `isWritten` says that the drive has changed. */
+  /** Called on any progress. `isWritten` is true if an item was created or replaced in the drive. */
   onChange: (isWritten: boolean) => void;
 }
 
-/** Shared by all uploads. */
+/** Limits how many files and folders are sent at once, across all uploads. */
 const semaphore = new Semaphore(4);
 let lastKey = 0;
 
-/** A file, or a folder with all that is beneath it. Starting it again does only what is not done. */
+/** The upload of a file, or of a folder with all its contents. Starting it again does only what is not done. */
 export class Upload {
   readonly key = ++lastKey;
   readonly entry: Entry;
@@ -56,7 +56,7 @@ export class Upload {
   start(): void {
     const { signal } = (this.#control = new AbortController());
     this.#report({ status: "waiting", failures: [] });
-    // A cancelled run may still be completing a file.
+    // Waits for the previous run, which may still be completing a file after a cancel.
     this.#run = this.#run.then(async () => {
       await this.#send(this.entry, this.folder.id, signal);
       if (signal !== this.#control.signal) return;
@@ -65,7 +65,7 @@ export class Upload {
     });
   }
 
-  /** What is already in the drive stays there. */
+  /** Stops the upload. Files that have already arrived stay in the drive. */
   cancel(): void {
     this.#control.abort();
     this.#report({ status: "cancelled" });
@@ -142,7 +142,7 @@ function sizeOf(files: readonly File[]): number {
   return files.reduce((sum, file) => sum + file.size, 0);
 }
 
-/** A file that has changed on the disk fails to be sent just as if the network were down. */
+/** Whether the file can still be read. One that changed on disk fails to send with the same error as a lost network. */
 async function isReadable(entry: Entry): Promise<boolean> {
   try {
     if (entry.kind === "file") await entry.file.slice(0, 1).arrayBuffer();

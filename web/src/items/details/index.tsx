@@ -11,7 +11,7 @@ import styles from "./panel.module.css";
 
 const Details = lazy(async () => ({ default: (await import("./Details.tsx")).Details }));
 
-/** It stays open from page to page. */
+/** Whether the panel is open. It lives outside React, so that it lasts from page to page. */
 const isPanelOpen = new Store(false);
 
 export function showDetails(items: readonly Item[], isPhone: boolean): void {

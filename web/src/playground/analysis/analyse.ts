@@ -1,4 +1,4 @@
-// Turns a sketch's text into an engine to ask, and into the problems of either pane.
+// Compiles the workspace's model and tuples into an engine, and collects the problems in each pane.
 
 import { type Diagram, Engine, type Grant, StileError } from "@stile/engine";
 
@@ -8,7 +8,7 @@ import { attempt, onLine, type Problem } from "./problem.ts";
 
 type Sources = Pick<Workspace, "model" | "tuples" | "strict">;
 
-/** A model and its tuples, with no error in either. The garbage collector frees the engine. */
+/** An engine loaded with a model and tuples that have no errors. The garbage collector frees it. */
 export interface LoadedEngine {
   engine: Engine;
   diagram: Diagram;
@@ -49,7 +49,7 @@ export function analyse(sources: Sources): Analysis {
   return { ...analysis, loaded: { engine, diagram, grants } };
 }
 
-/** A model that is too large, or is not text, has no place to point at. */
+/** The model's errors. One with no position, such as for a model that is too large, is put on line 1. */
 function errorsOf({ diagnostics, message }: StileError): Problem[] {
   if (diagnostics.length === 0) return [onLine(1, "error", message)];
   return diagnostics.map((diagnostic) => ({ ...diagnostic, severity: "error" }));

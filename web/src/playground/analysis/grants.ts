@@ -16,7 +16,7 @@ import { attempt, onLine, type Problem } from "./problem.ts";
 export const TERM_LINE = /^\s*(issuer|expires)(?:\s+|$)/;
 const TERM_WITHIN_LINE = /[\s,;(](issuer|expires)\b/;
 
-/** Where a grant is written, and each of its terms. */
+/** A tuple's line in the pane, with the lines of its terms. */
 interface Entry {
   line: number;
   source: string;
@@ -24,13 +24,13 @@ interface Entry {
 }
 
 interface Validators {
-  /** Refuses what the sketch's own mode refuses. */
+  /** An engine in the workspace's own mode. What it refuses is an error. */
   chosenMode: Engine;
-  /** In strict mode, so it refuses every misfit. */
+  /** An engine in strict mode. What only it refuses is an ill-typed tuple, and gets a warning. */
   strictMode: Engine;
 }
 
-/** Both judges are written to, and are good for nothing else afterwards. */
+/** Parses the tuples pane. It writes to both validators, so discard them afterwards. */
 export function readGrants(source: string, validators: Validators) {
   const problems: Problem[] = [];
   const grants = entries(source, problems).flatMap((entry) => grantsOf(entry, validators, problems));
@@ -77,7 +77,7 @@ function grantsOf(entry: Entry, { chosenMode, strictMode }: Validators, problems
   for (const { line, name, value } of entry.terms) {
     const term = readTerm(name, value);
     if (!term) return refuse(line, text.playground.tuples.badIssuer);
-    // An issuer is held to the engine's rules for a subject in text, whatever its type.
+    // Validates the issuer's syntax by loading it as a tuple's subject. Errors about its type are ignored.
     const asSubject = name === "issuer" && attempt(() => chosenMode.load(`${setText(tuple)}@${value}`));
     if (asSubject instanceof StileError && asSubject.code === "invalid_tuple") {
       return refuse(line, misplacedTerm(value) ?? text.playground.tuples.badIssuer);
@@ -96,7 +96,7 @@ function refusalOfLine(engine: Engine, line: string): string | undefined {
   return advice ?? outcome.diagnostics[0]?.message ?? outcome.message;
 }
 
-/** The engine's own advice is to write JSON, which this pane does not take. */
+/** Advice for a malformed line. It replaces the engine's, which suggests JSON that this pane does not take. */
 function adviceOn(line: string): string | undefined {
   return /@([^:]*:)?$/.test(line) ? text.playground.tuples.noSubject : misplacedTerm(line);
 }
@@ -112,7 +112,7 @@ function readTerm(name: string, value: string): Terms | undefined {
   return issuer && { issuer };
 }
 
-/** The engine speaks of the batch and the JSON that it was given, which the visitor never saw. */
+/** Rewords the engine's error, which refers to a batch and to JSON that the visitor never saw. */
 function termMessage(name: string, error: StileError): string {
   if (name === "expires") return text.playground.badTime;
   return error.message.replace(/^entry 0: /, "");

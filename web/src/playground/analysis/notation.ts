@@ -1,4 +1,4 @@
-// Subjects and tuples between their text and their JSON, cut as the engine cuts them.
+// Converts subjects and tuples between text and JSON, splitting the text as the engine does.
 
 import type { Subject, SubjectSet, Tuple } from "@stile/engine";
 

@@ -1,6 +1,6 @@
 import { type Diagnostic, StileError } from "@stile/engine";
 
-/** Something to underline. Places are the engine's: from 1, and columns in code points. */
+/** An error or a warning to underline. Lines and columns start at 1, and columns count code points. */
 export interface Problem extends Pick<Diagnostic, "line" | "column" | "end" | "message"> {
   severity: "error" | "warning";
   help?: string;
@@ -11,7 +11,7 @@ export function onLine(line: number, severity: Problem["severity"], message: str
   return { line, column: 1, severity, message };
 }
 
-/** What the engine gives, or its refusal. Anything else that is thrown is a bug, and goes on. */
+/** Returns the call's result, or the `StileError` that it throws. Any other error is a bug, and is rethrown. */
 export function attempt<T>(call: () => T): T | StileError {
   try {
     return call();

@@ -8,14 +8,14 @@ const TYPING_PAUSE_MS = 200;
 
 export interface AnalysisState {
   latest: Analysis;
-  /** The last that there were. They are stale if `latest` has none. */
+  /** The last good diagram and engine. They are stale if `latest` has none. */
   diagram: Diagram | undefined;
   loaded: LoadedEngine | undefined;
 }
 
 /**
- * Analyses the sketch whenever typing pauses, and remembers the last good results. A `move` to
- * another sketch is followed at once, and forgets them.
+ * Analyses the workspace whenever typing pauses, and keeps the last good results. A new `navigationId` means
+ * another workspace: it is analysed at once, and the old results are dropped.
  */
 export function useAnalysis({ model, tuples, strict }: Workspace, navigationId: number): AnalysisState {
   const [analysis, setAnalysis] = useState(() => advance(analyse({ model, tuples, strict })));

@@ -5,13 +5,13 @@ import styles from "./Segments.module.css";
 
 interface Props<Key extends string> {
   label: string;
-  /** Each choice, with its words. */
+  /** Each option's label, by its key. */
   options: Record<Key, string>;
   value: Key;
   onChange: (value: Key) => void;
 }
 
-/** A few choices side by side, of which one is always taken. */
+/** A segmented control: a few options side by side, of which exactly one is selected. */
 export function Segments<Key extends string>({ label, options, value, onChange }: Props<Key>): ReactNode {
   return (
     <ToggleButtonGroup

@@ -13,7 +13,7 @@ import styles from "./Pane.module.css";
 const fromOutside = Annotation.define<true>();
 
 interface Findings {
-  /** The text in which they were found, which typing may have left behind. */
+  /** The text that the problems were found in. The editor's text may have changed since. */
   source: string;
   problems: Problem[] | undefined;
 }

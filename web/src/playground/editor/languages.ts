@@ -5,7 +5,7 @@ import type { Extension } from "@codemirror/state";
 
 import { TERM_LINE } from "../analysis/grants.ts";
 
-/** OPL has so few forms that they can all be offered. */
+/** Completion snippets. OPL has few enough constructs to offer them all. */
 const FORMS = {
   class: "class ${Name} implements Namespace {\n\t${}\n}",
   related: "related: {\n\t${name}: ${User}[]\n}",
@@ -24,7 +24,7 @@ export const opl: Extension = new LanguageSupport(
   typescriptLanguage.data.of({ autocomplete: completeFromList(forms) }),
 );
 
-/** Only colours: what a line means is for the engine to say. */
+/** Syntax highlighting for tuples. It validates nothing: the engine does that. */
 export const tupleText: Extension = StreamLanguage.define({
   token(stream: StringStream): string | null {
     if (stream.sol() && stream.match(/^\s*\/\/.*/)) return "comment";

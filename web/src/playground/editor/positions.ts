@@ -4,7 +4,7 @@ import type { Text } from "@codemirror/state";
 
 import type { Problem } from "../analysis/problem.ts";
 
-/** What to underline. With no end, that is the line without its indentation. */
+/** The range to underline. For a problem with no end, that is its line without the indentation. */
 export function rangeOf(doc: Text, problem: Problem): { from: number; to: number } {
   const from = offsetOf(doc, problem);
   if (problem.end) return { from, to: Math.max(from, offsetOf(doc, problem.end)) };

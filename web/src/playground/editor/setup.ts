@@ -38,7 +38,7 @@ const theme = EditorView.theme({
   ".cm-lintRange-warning": underline("warning"),
 });
 
-/** Left to type over a selection, Chromium keeps its colour in a `style` attribute, which the page forbids. */
+/** Handles typing over a selection. Chromium would keep its colour in a `style` attribute, which the CSP forbids. */
 const overtyping = EditorView.domEventHandlers({
   beforeinput({ inputType, data }, view) {
     if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;

@@ -12,7 +12,7 @@ import groupsTuples from "./groups.txt?raw";
 interface Example {
   title: string;
   workspace: Workspace;
-  /** Questions worth asking of it. It opens with the first. */
+  /** Suggested questions. The example opens with the first. */
   prompts: Prompt[];
 }
 

@@ -10,11 +10,11 @@ import styles from "./Viewer.module.css";
 
 const words = text.playground.model;
 const MAX_CHOICES = 500;
-/** Every permit's name has a `#`, so none is this. */
+/** The option for the whole model. It cannot clash with a permit's name, which always has a `#`. */
 const EVERYTHING = "everything";
 
 export function ModelPicture({ diagram }: { diagram: Diagram }): ReactNode {
-  // By name, because positions shift as the model is edited.
+  // The chosen permit is kept by name, because positions shift as the model is edited.
   const [chosen, choose] = useState(EVERYTHING);
   const { permits, focus, drawing, description } = useMemo(() => {
     const position = diagram.nodes.findIndex((node) => nameOf(node) === chosen && node.kind === "permit");

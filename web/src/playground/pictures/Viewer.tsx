@@ -11,7 +11,7 @@ import styles from "./Viewer.module.css";
 
 const words = text.playground.picture;
 const MAX_LINES = 5000;
-/** A picture opens no smaller than can be read, and scrolls instead. */
+/** Zoom limits. A large picture opens at `readable` and scrolls, instead of shrinking further. */
 const SCALE = { least: 0.1, readable: 0.7, most: 2, step: 1.25 };
 
 interface Props {
@@ -41,7 +41,7 @@ export function Viewer({ name, drawing, description, cutNote, children }: Props)
   useLayoutEffect(() => {
     const start = layout.cards.find(({ card }) => card.id === drawing.start)?.box;
     if (form !== "picture" || !start) return;
-    // The least scale at which a picture opens, and so the only one at which it can overflow.
+    // Centres on the start card. A picture that overflows always opens at `SCALE.readable`.
     const centre = (position: number, length: number) => position * SCALE.readable - length / 2;
     scroller.current?.scrollTo(centre(start.x, room.width), centre(start.y, room.height));
   }, [layout, drawing, form, room]);

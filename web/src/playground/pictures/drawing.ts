@@ -9,7 +9,7 @@ export interface Card {
   /** Smaller lines beneath the title. */
   notes: string[];
   tone: Tone;
-  /** The name of the frame that it stands in. */
+  /** The name of the frame that contains the card. */
   frame?: string;
 }
 
@@ -30,11 +30,11 @@ export interface Drawing {
   isCut: boolean;
 }
 
-/** Past these a picture can be neither read nor quickly laid out. */
+/** Size limits. A larger picture is unreadable, and slow to lay out. */
 const MAX_CARDS = 80;
 export const MAX_ARROWS = 200;
 
-/** Up to {@link MAX_CARDS} of what `roots` lead to, the nearest first. */
+/** Up to {@link MAX_CARDS} nodes reachable from `roots`, breadth first. */
 export function nearest(roots: number[], next: (from: number) => number[]) {
   const found = new Set(roots);
   for (const from of found) {

@@ -1,4 +1,4 @@
-// Gives a drawing's cards, frames and arrows their places. Dagre sees numbers and sizes, never names.
+// Positions a drawing's cards, frames and arrows with Dagre, which is given only numbers and sizes, never names.
 
 import { graphlib, layout } from "@dagrejs/dagre";
 
@@ -75,7 +75,7 @@ function sizeOf({ title, notes }: Card) {
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-/** Measured, because even a monospace font has wider glyphs for many scripts. */
+/** Measures a line of text, because even a monospace font has wider glyphs for many scripts. */
 function widthOf(line: string, size: number, weight = 400): number {
   if (!ruler) return shorten(line).length * size;
   ruler.font = `${weight} ${size}px ${FONT.family}`;

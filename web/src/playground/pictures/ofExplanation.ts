@@ -1,4 +1,4 @@
-// An explanation as a drawing: a card for each claim, on which stand the reasons that lead no further.
+// Draws an explanation: a card for each claim. Reasons that lead to another claim are arrows, and the rest notes.
 
 import type { Claim, Explanation, Reason, Terms } from "@stile/engine";
 
@@ -67,7 +67,7 @@ function labelOf(reason: Reason): { label?: string } {
   return reason.kind === "granted" ? { label: words.issuer } : {};
 }
 
-/** So that colour is never all that tells the two apart. */
+/** Prefixes a tick or a cross, so that colour is never the only sign of whether something holds. */
 function marked(holds: boolean, line: string): string {
   return `${holds ? "✓" : "✗"} ${line}`;
 }

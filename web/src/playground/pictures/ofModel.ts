@@ -7,17 +7,17 @@ import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./draw
 
 const words = text.playground.model;
 
-/** `Document#view`, or for an object its class. */
+/** A node's name: `Document#view`, or just the namespace for an object node. */
 export function nameOf({ namespace, kind, name, target }: DiagramNode): string {
   if (kind === "object") return namespace;
   return target === undefined ? `${namespace}#${name}` : `${namespace}#${name} → ${target}`;
 }
 
-/** The whole model, or with a `focus`, the position of a node, what that rests on. */
+/** Draws the whole model or, given the index of a node as `focus`, only what that node depends on. */
 export function drawModel(diagram: Diagram, focus?: number): Drawing {
   const { nodes } = diagram;
   const links = linksByNode(diagram);
-  // Nearly everything holds users, so a plain type is a note on its relation and not an arrow.
+  // Draws no arrows to plain types, which become notes: nearly every relation would point at `User`.
   const drawn = (from: number) => links(from).filter(({ to }) => to !== from && nodes[to]?.kind !== "object");
 
   const withMembers = new Set(nodes.filter((it) => it.kind !== "object").map((it) => it.namespace));

@@ -32,7 +32,7 @@ export function AnswerView({ loaded: { engine, grants }, question: typed, onAsk 
 
   function explain(check: Question): void {
     onAsk(check);
-    // The list goes, and with it the button that has the focus.
+    // Moves the focus to the headline, because the list and its focused button are about to disappear.
     status.current?.focus();
   }
 

@@ -8,7 +8,7 @@ const MAX_SUGGESTIONS = 500;
 interface Props {
   label: string;
   value: string;
-  /** To suggest. Any other may be typed. */
+  /** Names to suggest. Any other may be typed. */
   names: string[];
   onChange: (value: string) => void;
 }

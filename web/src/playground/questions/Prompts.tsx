@@ -17,7 +17,7 @@ interface Props {
   onAsk: (question: Question) => void;
 }
 
-/** The questions that come with an example, each for as long as the model and the tuples have what it names. */
+/** An example's suggested questions. Each is shown while the model and the tuples still have what it names. */
 export function Prompts({ example, diagram, loaded, onAsk }: Props): ReactNode {
   const fits = (question: Question): boolean =>
     Boolean(diagram?.nodes.some((node) => node.namespace === namespaceOf(question) && node.name === question.relation)) &&

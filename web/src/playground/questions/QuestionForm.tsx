@@ -18,7 +18,7 @@ interface Props {
   onChange: (question: Question) => void;
 }
 
-/** It has no button: the answer follows each key press. */
+/** The question's fields. There is no submit button: the answer updates on each key press. */
 export function QuestionForm({ loaded, question, onChange }: Props): ReactNode {
   const namespace = namespaceOf(question);
   const names = useMemo(() => namesIn(loaded, namespace), [loaded, namespace]);
@@ -50,7 +50,7 @@ export function QuestionForm({ loaded, question, onChange }: Props): ReactNode {
   );
 }
 
-/** What there is to suggest. */
+/** The names to suggest in each field. */
 function namesIn(loaded: LoadedEngine | undefined, namespace: string) {
   const nodes = loaded?.diagram.nodes ?? [];
   const grants = loaded?.grants ?? [];

@@ -19,7 +19,7 @@ export type Answer =
 export function ask(engine: Engine, question: Question): Answer {
   const answer = attempt(() => answerOf(engine, question));
   if (!(answer instanceof StileError)) return answer;
-  // The time is the only argument whose form the engine is left to judge.
+  // An invalid argument must be the time: every other field has been parsed here already.
   const isTime = answer.code === "invalid_argument";
   return { kind: "failure", message: isTime ? text.playground.badTime : answer.message };
 }

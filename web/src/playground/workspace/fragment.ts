@@ -1,5 +1,5 @@
-// A sketch as a URL's fragment: `v1.`, then its JSON, deflated, in base64url.
-// Deflate's checksum is what tells a link that was cut short or mistyped from a whole one.
+// Encodes a workspace as a URL's fragment: `v1.`, then its JSON, deflated, in base64url. Deflate's checksum
+// detects a link that was cut short or mistyped.
 
 import { isWorkspace, type Workspace } from "./workspace.ts";
 
@@ -9,7 +9,7 @@ const MAX_WORKSPACE_BYTES = 1024 * 1024;
 
 export type LinkFault = "damaged" | "oversized";
 
-/** Nothing, if {@link fromFragment} would refuse the result as oversized. */
+/** Encodes a workspace. Resolves to `undefined` if {@link fromFragment} would refuse the result as oversized. */
 export async function toFragment(workspace: Workspace): Promise<string | undefined> {
   const json = new Blob([JSON.stringify(workspace)]);
   if (json.size > MAX_WORKSPACE_BYTES) return undefined;
@@ -31,7 +31,7 @@ export async function fromFragment(fragment: string): Promise<Workspace | LinkFa
   }
 }
 
-/** Gives up at the limit, because a short link can inflate a thousandfold. */
+/** Decompresses up to the size limit, and gives up there, because a short link can inflate a thousandfold. */
 async function inflate(deflated: Uint8Array<ArrayBuffer>): Promise<Blob | undefined> {
   const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
   const reader = stream.getReader();

@@ -1,19 +1,19 @@
-// Keeps the sketch in the browser's history. Each entry holds it twice: in the fragment, for
-// sharing, and as its state, which is there at once and has room for what no link can carry.
-// An entry cannot be changed once it is left, so edits that it lacks by then wait in the tab's storage.
+// Keeps the workspace in the browser's history. Each entry holds it twice: in the URL's fragment, for sharing,
+// and in `history.state`, which is written at once and has room for more than a link.
+// An entry cannot be changed once it is left, so edits not saved by then are kept in the tab's storage.
 
 import { loadFromTab, saveInTab } from "../../lib/tabStorage.ts";
 import { fromFragment, type LinkFault, toFragment } from "./fragment.ts";
 import { isWorkspace, type Workspace } from "./workspace.ts";
 
-/** Browsers refuse more than about ten changes of the history a second. */
+/** Debounces saves, because browsers refuse more than about ten changes of the history a second. */
 const SAVE_DELAY_MS = 250;
 
 interface Snapshot {
   workspace: Workspace;
-  /** Changes with each move through the history, and with no edit. */
+  /** Changes with each navigation through the history, but not with an edit. */
   navigationId: number;
-  /** Why the address does not hold the sketch: it could not be read, or the sketch outgrew it. */
+  /** Why the URL does not hold the workspace: the link could not be read, or the workspace is too large for one. */
   fault?: LinkFault | "outgrown";
 }
 
@@ -21,7 +21,7 @@ export class WorkspaceStore {
   #snapshot: Snapshot;
   #listeners = new Set<() => void>();
   #timer: ReturnType<typeof setTimeout> | undefined;
-  /** Counts moves through the history, so that slow work for an entry never lands on another. */
+  /** Counts navigations, so that a slow load or save for one history entry is never applied to another. */
   #navigationId = 0;
   /** The address of the entry that lacks the latest edits, if one does. */
   #unsavedAt: string | undefined;
@@ -30,7 +30,7 @@ export class WorkspaceStore {
     this.#snapshot = { workspace: first, navigationId: 0 };
   }
 
-  /** Follows the history from now on. An address with no fragment stands for `first`. */
+  /** Creates a store that tracks the history. A URL with no fragment shows `first`. */
   static async open(first: Workspace): Promise<WorkspaceStore> {
     const store = new WorkspaceStore(first);
     addEventListener("popstate", () => void store.#load());
@@ -46,7 +46,7 @@ export class WorkspaceStore {
     return () => this.#listeners.delete(listener);
   };
 
-  /** A small step, such as a key press, which Back does not stop at. */
+  /** Changes the workspace within the current history entry, as for a key press. */
   edit(changes: Partial<Workspace>): void {
     if (this.#isUnreadable()) {
       this.visit(changes);
@@ -58,7 +58,7 @@ export class WorkspaceStore {
     this.#timer = setTimeout(() => void this.#save(), SAVE_DELAY_MS);
   }
 
-  /** A step that Back undoes. */
+  /** Changes the workspace in a new history entry, so that Back undoes it. */
   visit(changes: Partial<Workspace>): void {
     if (!this.#isUnreadable()) history.replaceState(this.#snapshot.workspace, "");
     const workspace = { ...this.#snapshot.workspace, ...changes };
@@ -69,13 +69,13 @@ export class WorkspaceStore {
     void this.#save();
   }
 
-  /** The address of what is on screen, or nothing if it is too large for one. */
+  /** A link to the current workspace, or `undefined` if it is too large for one. */
   async link(): Promise<string | undefined> {
     const fragment = await toFragment(this.#snapshot.workspace);
     return fragment && `${location.origin}${location.pathname}#${fragment}`;
   }
 
-  /** A link that could not be read keeps its entry, so that its owner can still mend it. */
+  /** Whether the URL's link could not be read. That entry is never overwritten, so the user can still repair it. */
   #isUnreadable(): boolean {
     return this.#snapshot.fault === "damaged" || this.#snapshot.fault === "oversized";
   }

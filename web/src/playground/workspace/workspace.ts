@@ -1,20 +1,20 @@
-// A sketch is all that a visitor has written, and so all that a link carries.
+// A workspace is everything that a visitor has written in the playground. A shared link carries all of it.
 
 const QUESTION_KINDS = ["check", "objects", "subjects"] as const;
 
-/** The three kinds share their fields, so switching between them keeps what was typed. */
+/** A check, or a request to list objects or subjects. The kinds share fields, so switching keeps what was typed. */
 export interface Question {
   kind: (typeof QUESTION_KINDS)[number];
   /** `Document:plan`. A list of objects reads only the namespace. */
   object: string;
   relation: string;
   subject: string;
-  /** When expiries are judged, in RFC 3339. Empty for the clock's time. */
+  /** The time at which expiries are evaluated, in RFC 3339. Empty means now. */
   time: string;
 }
 
 export interface Workspace {
-  /** The id of the example that it began as. */
+  /** The id of the example that the workspace started from. */
   example: string;
   model: string;
   tuples: string;

@@ -16,7 +16,7 @@ export function ActionMenu({ actions, ...rest }: Props): ReactNode {
   );
 }
 
-/** Apart, so that no verdict is worked out for a menu that is closed. */
+/** The menu's entries. They are a separate component, so that a closed menu computes no verdicts. */
 function Entries({ actions }: Pick<Props, "actions">): ReactNode {
   const isPhone = useIsPhone();
   return actions.map((section, index) => (

@@ -12,12 +12,12 @@ import styles from "../Page.module.css";
 
 const NO_FOLDER: Verdict = { allowed: false, reason: text.actions.needsFolder };
 
-/** With no folder it is greyed out, and keeps the sidebar's links from moving. */
+/** The "New" button. With no folder it is greyed out, not removed, so that the sidebar's links do not shift. */
 export function NewButton({ folder, actions = [] }: { folder?: Item; actions?: ActionSections }): ReactNode {
   const here = useMemo(() => (folder ? [folder] : []), [folder]);
   const abilities = useAbilities(here);
   const [isOpen, setOpen] = useState(false);
-  // Until the engine has answered only the menu's entries are grey, or the button would blink in every folder.
+  // The button stays enabled while permissions load, or it would blink in every folder. Its entries are grey.
   const verdict = !folder ? NO_FOLDER : abilities.isReady ? abilities.can("createIn", here) : undefined;
   if (isOpen && verdict?.allowed === false) setOpen(false);
   return (

@@ -6,13 +6,13 @@ import { toast, toastError, type Verdict } from "../../../ui/index.ts";
 import type { ActionTable } from "./table.ts";
 import { forgetUndo } from "./undo.ts";
 
-/** In sections, none of them empty. */
+/** Bound actions in the sections of a menu. No section is empty. */
 export type ActionSections = readonly (readonly BoundAction[])[];
 
-/** The actions that have begun and not ended. On a slow network, a key is soon pressed a second time. */
+/** The running actions, by label and items. This stops a second key press from repeating one on a slow network. */
 const underWay = new Set<string>();
 
-/** The actions of `table` that make sense for `items`. `hindrance` refuses them all. */
+/** Binds the actions of `table` that apply to `items`. If `blockedReason` is given, it disables them all. */
 export function bindActions(
   table: ActionTable,
   items: readonly Item[],
@@ -46,7 +46,7 @@ function bindAction(
       toast(text.actions.working(items));
       return;
     }
-    // What makes something new may well be meant twice.
+    // Actions that create something may run twice at once: the user may well want two.
     if (action.needs !== "createIn") underWay.add(key);
     forgetUndo();
     try {
@@ -59,7 +59,7 @@ function bindAction(
   };
   return {
     action,
-    // Only what is on screen is asked about: a selection may have thousands of items.
+    // The verdict is computed on first use, because a selection may have thousands of items.
     get verdict() {
       return (verdict ??= judge());
     },

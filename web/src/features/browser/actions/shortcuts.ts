@@ -9,7 +9,7 @@ const VERDICT_TIMEOUT_MS = 5000;
 const IS_MAC = /Mac|iPhone|iPad/.test(navigator.userAgent);
 const HAS_OWN_KEYS = "input:not([type=checkbox]), textarea, [role=menu], [role=dialog], [role=alertdialog]";
 
-/** Hears keys that are meant for the page, and not for a field, a menu or a dialog. Return true to take one. */
+/** Listens for keys pressed outside any field, menu or dialog. `onKey` returns true to consume the key. */
 export function usePageKeys(onKey: (keys: string, target: Element) => boolean): void {
   const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
     const { target } = event;
@@ -18,14 +18,14 @@ export function usePageKeys(onKey: (keys: string, target: Element) => boolean): 
     event.stopPropagation();
   });
   useEffect(() => {
-    // Before React Aria, whose widgets keep most keys to themselves.
+    // Listens in the capture phase, because React Aria's widgets stop most keys from bubbling.
     const listening = new AbortController();
     addEventListener("keydown", (event) => onKeyDown(event), { capture: true, signal: listening.signal });
     return () => listening.abort();
   }, []);
 }
 
-/** A shortcut whose action is refused says why. One that comes before the verdicts waits a moment for them. */
+/** Runs actions by their shortcuts. A key pressed while permissions load is held until they arrive. */
 export function useShortcuts(isReady: boolean, actionsAt: (target: Element) => ActionSections): void {
   const [early, setEarly] = useState<{ keys: string; target: Element }>();
   const actionFor = (keys: string, target: Element): BoundAction | undefined =>
@@ -45,7 +45,8 @@ export function useShortcuts(isReady: boolean, actionsAt: (target: Element) => A
   const runEarly = useEffectEvent(() => {
     setEarly(undefined);
     const bound = early && actionFor(early.keys, early.target);
-    // If the focus has moved, so may the selection, and the key was not meant for that. The folder is the same.
+    // Drops a held key if the focus has moved, since the selection may have changed with it. Actions that create
+    // something still run, because they apply to the folder.
     if (early?.target === document.activeElement || bound?.action.needs === "createIn") bound?.run();
   });
   useEffect(() => {
@@ -60,14 +61,14 @@ export function shortcutLabel(shortcut: Shortcut): string {
   return shortcut === "Delete" ? keys.Delete : shortcut.replace("Alt+", IS_MAC ? keys.macAlt : keys.alt);
 }
 
-/** "F2", "Alt+N", "Mod+Z" */
+/** Names a key press: "F2", "Alt+N", "Mod+Z". */
 function keysOf({ key, code, altKey, ctrlKey, metaKey, shiftKey, repeat }: KeyboardEvent): string {
-  // A Delete that is held down must not empty a folder.
+  // Ignores auto-repeat, so that holding Delete down cannot empty a folder.
   if (repeat && !key.startsWith("Arrow")) return "";
   if (metaKey && key === "Backspace") return "Delete";
-  // Some keyboards need Shift for it.
+  // Ignores Shift for `/`, because some keyboard layouts need it.
   if (key === "/" && !ctrlKey && !metaKey) return key;
-  // On a Mac, Alt turns a letter into another character.
+  // Falls back to the physical key, because on a Mac, Alt turns a letter into another character.
   const name = /^[a-z]$/i.test(key) ? key.toUpperCase() : code.startsWith("Key") ? code.slice(3) : key;
   return [(ctrlKey || metaKey) && "Mod", altKey && "Alt", shiftKey && "Shift", name].filter(Boolean).join("+");
 }

@@ -1,4 +1,4 @@
-// Every action. A row here is all that it takes to be in the menus, the toolbars and the shortcuts.
+// The table of every action on items. Adding a row puts an action in the menus, the toolbars and the shortcuts.
 
 import {
   Copy,
@@ -34,7 +34,7 @@ import { copyTo, moveTo } from "./relocate.tsx";
 import { copyLink, share, transfer } from "./share.tsx";
 import { purge, restore, trash } from "./trash.ts";
 
-/** Menus draw a line between sections. */
+/** Actions in sections. Menus draw a line between sections. */
 export type ActionTable = readonly (readonly ItemAction[])[];
 
 const words = text.actions;
@@ -50,7 +50,7 @@ function showInFolder([{ id, parent }]: Items, { navigate }: ActionContext): voi
   navigate(folder);
 }
 
-/** What can be made inside a folder, which is their one item. */
+/** The entries of the "New" menu. The one item that each action receives is the folder to create in. */
 export const CREATIONS: ActionTable = [
   [{ label: words.newFolder, icon: FolderPlus, needs: "createIn", shortcut: "Alt+N", run: newFolder }],
   [

@@ -35,7 +35,7 @@ export async function restore(items: readonly Item[], page: Page): Promise<void>
       initial: { ...item, name: numberedName(item, 2) },
       save: async (name) => (await restoreAs(item, name)) ?? { ...item, name },
     });
-    // Whoever cancels once does not want to be asked about the rest.
+    // Cancelling one dialog skips the remaining items too.
     if (!renamed) break;
     restored.push(renamed);
   }
@@ -55,7 +55,7 @@ export async function purge(items: readonly Item[]): Promise<void> {
   if (purged.length > 0) toast(text.actions.purged(purged));
 }
 
-/** An item whose folder is in the trash does not go back to where it was. */
+/** Tells the user where an item went when its folder is still in the trash, so it could not go back there. */
 async function tellWhere(item: Item, restored: Item | undefined, { navigate, me = null }: Page): Promise<void> {
   const parent = restored?.parent;
   const folder = parent && (await queryClient.query(itemQuery(parent)).catch(() => undefined));
@@ -67,7 +67,7 @@ async function tellWhere(item: Item, restored: Item | undefined, { navigate, me 
   toast(text.actions.restoredTo([restored], displayName(folder, me)), show);
 }
 
-/** Nothing if it is hidden from the user where it went. */
+/** Restores an item, under `name` if given. Resolves to `undefined` if it is then hidden from the user. */
 async function restoreAs({ id }: Item, name?: string): Promise<Item | undefined> {
   return (await api.POST("/api/trash/{id}/restore", { params: { path: { id } }, body: { name } })).data;
 }

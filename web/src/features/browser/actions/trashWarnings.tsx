@@ -1,4 +1,4 @@
-// What trashing or deleting a folder touches that a look at it would not show.
+// Confirmations for trashing and purging. They warn of contents that the user might not know are affected.
 
 import type { ReactNode } from "react";
 
@@ -15,11 +15,11 @@ type Inside = Schemas["DeletionPreview"];
 const words = text.actions;
 
 const PREVIEWS_AT_ONCE = 6;
-/** After this long the user is told that it is not known, and can go on. */
+/** How long to wait for a preview. After that the dialog says the contents are unknown, and the user can go on. */
 const PREVIEW_TIMEOUT_MS = 4000;
 const ITEMS_NAMED = 10;
 
-/** It asks only if the folders hold what is somebody else's, or may. */
+/** Resolves to whether to go on. It asks only if the folders hold other people's items, or the preview failed. */
 export async function confirmTrashing(items: readonly Item[]): Promise<boolean> {
   const inside = await lookInside(items, "/api/items/{id}");
   if (inside?.owned_by_others.length === 0) return true;
@@ -68,7 +68,7 @@ function ownedByOthers({ owned_by_others, names }: Inside): string[] {
   return owned_by_others.map(({ item, owner }) => words.ownedBy(itemName(item), names[owner] ?? text.sharing.unknown));
 }
 
-/** Nothing if it cannot be had in time. */
+/** Previews the deletion of the folders among `items`. Resolves to `undefined` on a failure or a timeout. */
 async function lookInside(items: readonly Item[], route: Deletion): Promise<Inside | undefined> {
   const semaphore = new Semaphore(PREVIEWS_AT_ONCE);
   const folders = items.filter(({ kind }) => kind === "folder");
@@ -88,7 +88,7 @@ async function preview({ id }: Item, route: Deletion): Promise<Inside> {
   try {
     return await body(api.DELETE(route, { params, signal: AbortSignal.timeout(PREVIEW_TIMEOUT_MS) }));
   } catch (error) {
-    // The deletion itself will meet the same refusal, and tell of it.
+    // Ignores a refusal here: the deletion itself gets the same one, and reports it.
     if (hasStatus(error, 403, 404)) return { owned_by_others: [], trashed_inside: [], names: {} };
     throw error;
   }

@@ -1,14 +1,14 @@
-// Ctrl+Z undoes the last action or nothing. It never reaches past that to an earlier one.
+// Undo for the last action only. Ctrl+Z never reaches an earlier action, even if the last cannot be undone.
 
 import * as text from "../../../text/index.ts";
 import { toast, toastError } from "../../../ui/index.ts";
 
-/** After this long the user has ceased to think of it as what they just did. */
+/** How long Ctrl+Z works. After that, undoing the action would surprise the user. */
 const UNDOABLE_MS = 60_000;
 
 let last: { undo: () => void; until: number } | undefined;
 
-/** `undo` runs at most once, by the toast's button or by `undoLast`. */
+/** Shows a toast with an Undo button. `undo` runs at most once, by that button or by `undoLast`. */
 export function toastWithUndo(message: string, undo: () => Promise<void>): void {
   let isUndone = false;
   const once = (): void => {
@@ -19,7 +19,7 @@ export function toastWithUndo(message: string, undo: () => Promise<void>): void 
   toast(message, { label: text.common.undo, onAction: once });
 }
 
-/** To be called as any action begins. */
+/** Discards the pending undo. Call it whenever an action begins. */
 export function forgetUndo(): void {
   last = undefined;
 }

@@ -23,7 +23,7 @@ interface Props {
 const words = text.actions.picker;
 const refusal = (reason: string): Verdict => ({ allowed: false, reason });
 
-/** Starts where the items are. */
+/** A dialog for choosing the destination of a move or a copy. It opens in the folder that the items are in. */
 export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
   const me = useMe();
   const start = useQuery({ ...breadcrumbsQuery(items[0].parent ?? ""), enabled: items[0].parent != null });
@@ -79,7 +79,7 @@ export function FolderPicker({ purpose, items, onClose }: Props): ReactNode {
   );
 }
 
-/** The sidebar's places. */
+/** The picker's top level: the same folders and shared lists as in the sidebar. */
 function topEntries(me: Me | null): PickerEntry[] {
   if (!me) return [];
   const { myFiles, sharedWithMe, groupFiles, sharedWithGroup } = text.shell;

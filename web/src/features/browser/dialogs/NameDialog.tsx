@@ -12,7 +12,7 @@ export interface NameQuestion {
   /** The label of the button that saves. */
   action: string;
   initial: Pick<Item, "name" | "kind">;
-  /** While it is refused the dialog stays, and says why. */
+  /** Saves the name. If it rejects, the dialog stays open and shows why. */
   save: (name: string) => Promise<Item>;
 }
 
@@ -38,7 +38,7 @@ export function NameDialog(props: NameQuestion & { onClose: (saved?: Item) => vo
               spellCheck="false"
               inputRef={input}
               defaultValue={initial.name}
-              // The field has the focus again after a refusal, and Enter must work without leaving it.
+              // Native validation would block Enter after a refusal, until the user left the field.
               validationBehavior="aria"
             />
             <DialogActions>

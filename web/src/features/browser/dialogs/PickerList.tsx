@@ -11,7 +11,7 @@ import * as text from "../../../text/index.ts";
 import { ErrorState, LoadingState } from "../../../ui/index.ts";
 import styles from "./dialogs.module.css";
 
-/** A folder, or a list such as "Shared with me", on the way to the one that is wanted. */
+/** A row of the picker: a folder, or a list such as "Shared with me". */
 export interface PickerEntry {
   name: string;
   source: ListSource;
@@ -31,7 +31,7 @@ interface PickerListProps {
 export function PickerList({ entries, onEnter, onLoadMore }: PickerListProps): ReactNode {
   const { folders, empty } = text.actions.picker;
   const [hasFocusLeft, setFocusLeft] = useState(false);
-  // Not the list's own empty state: a list with `autoFocus` keeps taking the focus back until it has a row.
+  // Renders no list while there are no rows: an empty list with `autoFocus` keeps taking the focus back.
   if (!entries || entries.length === 0) {
     return <Placeholder onLeave={() => setFocusLeft(true)}>{entries ? empty : <LoadingState />}</Placeholder>;
   }
@@ -56,7 +56,7 @@ export function PickerList({ entries, onEnter, onLoadMore }: PickerListProps): R
   );
 }
 
-/** Takes the focus, which was on the row that led here. */
+/** Stands in for a loading or empty list. It takes the focus, because the row that had it is gone. */
 function Placeholder({ onLeave, children }: { onLeave: () => void; children: ReactNode }): ReactNode {
   const element = useRef<HTMLDivElement>(null);
   useEffect(() => element.current?.focus(), []);
@@ -82,7 +82,7 @@ export function Subfolders({ of, without, onEnter }: SubfoldersProps): ReactNode
   if (error && !items) return <ErrorState level={3} error={error} onRetry={retry} />;
   const left = new Set(without.map((item) => item.id));
   const folders = items?.filter((item) => item.kind === "folder" && !left.has(item.id));
-  // Folders come first, so after a file there are no more.
+  // Listings put folders first, so once a file has loaded there are no more folders to fetch.
   const mayHaveMore = items?.at(-1)?.kind === "folder";
   return (
     <PickerList entries={folders?.map(folderEntry)} onEnter={onEnter} onLoadMore={mayHaveMore ? loadMore : undefined} />

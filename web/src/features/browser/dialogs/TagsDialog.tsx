@@ -22,9 +22,9 @@ const words = text.actions.tagging;
 export function TagsDialog({ item, onClose }: { item: Item; onClose: () => void }): ReactNode {
   const [tags, setTags] = useState(item.tags);
   const [typed, setTyped] = useState("");
-  // What is typed and not yet added is saved too.
+  // Includes the text in the field, so that a tag is saved even if the user did not press Add.
   const all = [...new Set([...tags, typed.trim().toLowerCase()])].filter(Boolean);
-  // Only what was changed here, since others may be tagging too.
+  // Sends only the additions and removals, so that other people's concurrent changes are kept.
   const changes = { add: all.filter((tag) => !item.tags.includes(tag)), remove: item.tags.filter((tag) => !all.includes(tag)) };
   const saving = useReportedMutation(() => words.failed([item]), {
     mutationFn: () => api.PATCH("/api/items/{id}/tags", { params: { path: { id: item.id } }, body: changes }),

@@ -4,7 +4,7 @@ import * as text from "../../../text/index.ts";
 import { openDialog } from "../../../ui/index.ts";
 import { NameDialog, type NameQuestion } from "./NameDialog.tsx";
 
-/** This one is not lazy: after F2, what is typed at once must reach it, and not the list. */
+/** Asks for a name. The dialog is not lazy, so that keys typed right after F2 reach it and not the list. */
 export function askName(question: NameQuestion): Promise<Item | undefined> {
   return openDialog<Item>((close) => <NameDialog {...question} onClose={close} />);
 }

@@ -28,7 +28,7 @@ function watchDrags(): () => void {
       dropPreview.set(undefined);
       return;
     }
-    // Or else the browser would leave the app, to show the file.
+    // Blocks a drop outside any target, which would make the browser leave the app to open the file.
     event.preventDefault();
     event.dataTransfer.dropEffect = "none";
     dropPreview.set({ target: "", isAllowed: false, message: text.browser.drop.needsFolder });
@@ -36,7 +36,7 @@ function watchDrags(): () => void {
   addEventListener("dragover", onUnclaimed, { signal });
   addEventListener("dragleave", ({ relatedTarget }) => relatedTarget ?? dropPreview.set(undefined), { signal });
   addEventListener("dragend", endDrag, { signal });
-  // A row that has scrolled out of the page is told of no end, but no press comes during a drag.
+  // Also ends the drag on the next press, because a row that has scrolled out of the DOM gets no `dragend`.
   addEventListener("pointerdown", endDrag, { signal, capture: true });
   return () => listening.abort();
 }

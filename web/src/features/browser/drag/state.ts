@@ -1,5 +1,5 @@
-// A drag is the browser's own, not React Aria's, which tells nothing to a target that would refuse:
-// ours must say why. From the keyboard, Move and New do the same.
+// The state of drag and drop. It uses native drag events, because React Aria's tell nothing to a target that
+// refuses, and ours must say why. Keyboard users have the Move and New actions instead.
 
 import type { DragEvent } from "react";
 
@@ -10,7 +10,7 @@ import styles from "./drag.module.css";
 
 /** What a drop would do where the pointer is, or why it would not. */
 export interface DropPreview {
-  /** The id of the target that says so. */
+  /** The id of the drop target under the pointer. */
   target: string;
   isAllowed: boolean;
   message: string;

@@ -25,11 +25,11 @@ interface Outcome {
 /** Props for an element that takes dragged items and, if it is a folder, files from outside. */
 export function useDropTarget(destination: FolderRef | "trash" | undefined): DropProps {
   const { id, name = "" } = typeof destination === "object" ? destination : {};
-  // What is dragged comes from a list, which has asked about it already.
+  // Only the destination's abilities are requested. The list has already loaded those of the dragged items.
   return useDrops(destination, useAbilities(useMemo(() => (id === undefined ? [] : [{ id, name }]), [id, name])));
 }
 
-/** The same, for a caller who has asked about `place`. With none, the element takes no drops. */
+/** `useDropTarget` for a caller whose `abilities` cover `destination`. With no destination, drops are not taken. */
 export function useDrops(destination: FolderRef | "trash" | undefined, abilities: Abilities): DropProps {
   const target = useId();
   const items = useStore(dragged);
@@ -54,7 +54,7 @@ export function useDrops(destination: FolderRef | "trash" | undefined, abilities
     return { verdict: abilities.canMove(items, folder), description: drop.move(folder.name), perform };
   };
 
-  // With no outcome, the event goes on to the target around this one.
+  // Consumes the event if this target has an outcome for it. Otherwise it bubbles to the enclosing target.
   const claim = (event: DragEvent): Outcome | undefined => {
     const outcome = outcomeOf(event.dataTransfer);
     if (outcome) {

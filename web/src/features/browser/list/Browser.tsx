@@ -39,11 +39,11 @@ interface Props {
 
 interface Menu {
   at: Point;
-  /** The id of its row. The menu of the space around the rows has none. */
+  /** The id of the row that the menu is for. Undefined for the menu of the list's background. */
   row?: string;
 }
 
-/** A list of items, with all that can be done to them. Give it a `key` that changes with its place. */
+/** A list of items with its toolbar, menus and details panel. Give it a `key` that changes with `source`. */
 export function Browser({ title, source, listing, folder, empty, note }: Props): ReactNode {
   const { items, error, retry } = listing;
   const isTrash = source.kind === "trash";
@@ -66,7 +66,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     open,
     reveal,
     showDetails(subject) {
-      // The panel shows the selection, or with none the folder.
+      // Selects the items, because the panel shows the selection, or the folder if nothing is selected.
       if (!isPhone) selection.set(new Set(subject.map(({ id }) => id)));
       showDetails(subject, isPhone);
     },
@@ -80,7 +80,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
   const actionsFor = (subject: readonly Item[]): ActionSections =>
     subject === selected ? forSelection : bindActions(ACTIONS, subject, context);
   useShortcuts(abilities.isReady, (target): ActionSections => {
-    // With nothing selected, keys act on the row that is seen to have the focus.
+    // With nothing selected, shortcuts act on the row with the focus ring, if it is in view.
     const row = target.closest("[role=row][data-focus-visible-within]");
     const focused = itemAt(row && isInView(row) ? row.getAttribute("data-key") : undefined);
     return [...creations, ...actionsFor(selected.length > 0 ? selected : focused)];
@@ -109,7 +109,7 @@ export function Browser({ title, source, listing, folder, empty, note }: Props):
     event.preventDefault();
     setMenu({ at: { x: event.clientX, y: event.clientY } });
   };
-  // A copy or a restore that ends late selects its item, while a menu may be open on another.
+  // The menu keeps to its own row if the selection moves away, as it does when a slow copy or restore ends.
   const menuSubject = selected.some(({ id }) => id === menu?.row) ? selected : itemAt(menu?.row);
   const menuActions = menu?.row ? actionsFor(menuSubject) : creations;
   if (menu && menuActions.length === 0) setMenu(undefined);

@@ -17,7 +17,7 @@ import { Checkbox, IconButton } from "../../../ui/index.ts";
 import { useRows } from "./Row.tsx";
 import styles from "./list.module.css";
 
-/** There are no thumbnails, so a tile shows the picture itself if that is small. */
+/** The largest image that a tile shows. There are no thumbnails, so the tile loads the file itself. */
 const MAX_PICTURE_BYTES = 3_000_000;
 
 export function RowCells({ item }: { item: Item }): ReactNode {
@@ -64,7 +64,7 @@ export function TileCells({ item }: { item: Item }): ReactNode {
   );
 }
 
-/** The badge, which gives way to a checkbox. */
+/** The type badge at the start of a row, and the selection checkbox that replaces it. */
 function Handle({ item }: { item: Item }): ReactNode {
   return (
     <span className={styles.handle}>
@@ -101,7 +101,7 @@ function SharedMark({ item: { exposed, link_level } }: { item: Item }): ReactNod
   );
 }
 
-/** When it was modified, or in the trash, when it was put there. */
+/** When the item was modified or, in the trash, when it was trashed. */
 function When({ item }: { item: Item }): ReactNode {
   const time = isInTrash(item) ? item.trashed_at : item.modified_at;
   if (!time) return <span className={styles.time}>{text.browser.withItsFolder}</span>;

@@ -12,7 +12,7 @@ interface Props {
   onClose: () => void;
 }
 
-/** One menu serves every row, and the space around them. */
+/** The context menu at a point. One instance serves every row and the list's background. */
 export function ContextMenu({ label, at, actions, onClose }: Props): ReactNode {
   const anchor = useRef<HTMLSpanElement>(null);
   return (

@@ -33,12 +33,12 @@ const TILES: Aria.GridLayoutOptions = {
 };
 const PHONE_TILES: Aria.GridLayoutOptions = { ...TILES, minItemSize: new Aria.Size(9 * REM, 11 * REM) };
 
-/** With a finger, a tap opens until something is selected, and then selects. */
+/** On a touch screen a tap opens an item, or toggles it once something is selected. */
 const BEHAVIOR = matchMedia("(pointer: coarse)").matches ? "toggle" : "replace";
-/** With a mouse, it takes a double click to open. */
+/** With a mouse a double click opens an item, so rows must receive the second click. */
 const ROW_CLICKS = BEHAVIOR === "replace" ? repeatable : {};
 
-/** Only the rows in view are in the page. */
+/** The items as rows or tiles. The list is virtualised: only the rows in view are in the DOM. */
 export function ItemGrid({ label, listUrl, listing, selection, rowFocus, onOpen }: Props): ReactNode {
   const isTiles = usePreferences().view === "tiles";
   const isPhone = useIsPhone();
@@ -62,7 +62,7 @@ export function ItemGrid({ label, listUrl, listing, selection, rowFocus, onOpen 
         layout={isTiles ? "grid" : "stack"}
         selectionMode="multiple"
         selectionBehavior={BEHAVIOR}
-        // So that pressing one of several does not let go of the others, which a drag takes along.
+        // Selects on release, so that starting to drag one of several selected rows keeps the selection.
         shouldSelectOnPressUp
         selectedKeys={selection.keys}
         onSelectionChange={selection.set}

@@ -11,14 +11,14 @@ export interface Point {
   y: number;
 }
 
-/** What rows ask of their list. React Aria keeps a row's elements, so it cannot come as props. */
+/** What a row needs from its list. It comes by context, because React Aria caches rows and would keep old props. */
 export interface Rows {
   abilities: Abilities;
   /** Whether the items are from many folders, so that each must say where it is. */
   showsLocation: boolean;
-  /** The selection if the item is part of it, or else the item, which becomes the selection. */
+  /** Returns the selection if it includes the item. Otherwise selects the item alone, and returns that. */
   selectForAction: (item: Item) => readonly Item[];
-  /** For the selection if the item is part of it, or else for the item, which it does not select. */
+  /** Opens the menu for the selection if it includes the item. Otherwise opens it for the item, unselected. */
   showMenu: (item: Item, at: Point) => void;
 }
 
@@ -41,7 +41,7 @@ export function Row({ item, ...dom }: ComponentProps<"div"> & { item: Item }): R
   };
   const onContextMenu = (event: MouseEvent): void => {
     event.preventDefault();
-    // A long press selects.
+    // On a touch screen a long press selects the row, so it opens no menu.
     if ((event.nativeEvent as PointerEvent).pointerType === "touch") return;
     rows.showMenu(item, { x: event.clientX, y: event.clientY });
     rows.selectForAction(item);

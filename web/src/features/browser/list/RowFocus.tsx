@@ -1,4 +1,5 @@
-// React Aria takes the selection as a prop, but not the focused row. This is the way in to that.
+// Moves the focus between a list's rows. React Aria has no prop for the focused row, so this component renders
+// inside the list to reach its state.
 
 import { type Ref, type RefObject, useEffect, useImperativeHandle, useRef } from "react";
 import type { ListState } from "react-aria-components";
@@ -9,7 +10,7 @@ import type { Listing } from "../../../items/listing.ts";
 export interface RowFocusHandle {
   /** Focuses the row that had the focus last, or else the first. */
   focus: () => void;
-  /** Focuses the first of `ids`, if they are listed now or very soon. Except on a touch screen, it selects them. */
+  /** Focuses the first of `ids` once they are listed, and selects them all except on a touch screen. */
   reveal: (ids: readonly string[]) => void;
 }
 
@@ -22,13 +23,13 @@ interface Props {
   ref: Ref<RowFocusHandle>;
 }
 
-/** Long enough for the list to be drawn, and too short for the user to have gone on to something else. */
+/** How long `reveal` waits for its rows. Any later, it would take the focus from whatever the user did next. */
 const REVEAL_TIMEOUT_MS = 1500;
 
 export function RowFocus({ state, listUrl, grid, listing, ref }: Props): null {
   const { collection, selectionManager: manager } = state;
   const isSeeking = useBookmark(listUrl, grid, state, listing);
-  // React Aria builds its collection a render later than the items come, so a request may have to wait.
+  // Requests wait in refs, because React Aria builds its collection one render after the items arrive.
   const wantsFocus = useRef(false);
   const wanted = useRef<{ ids: readonly string[]; until: number }>(undefined);
   const unseen = useRef<string>(undefined);
@@ -43,7 +44,7 @@ export function RowFocus({ state, listUrl, grid, listing, ref }: Props): null {
     wantsFocus.current = false;
     if (revealed.length > 0) {
       wanted.current = undefined;
-      // Where a tap adds to the selection, the next action would take these along.
+      // Selects nothing on a touch screen: a tap adds to the selection, so the next action would include these.
       manager.setSelectedKeys(manager.selectionBehavior === "replace" ? revealed : []);
     }
     if (revealed.length > 0 || key !== manager.focusedKey) unseen.current = key;
@@ -66,7 +67,7 @@ export function RowFocus({ state, listUrl, grid, listing, ref }: Props): null {
     proceed();
     const key = manager.focusedKey;
     if (typeof key !== "string") return;
-    // React Aria scrolls to a row only for the keyboard.
+    // Scrolls the row into view. React Aria does that only when the keyboard moves the focus.
     if (key === unseen.current) {
       unseen.current = undefined;
       requestAnimationFrame(() => rowOf(key)?.scrollIntoView({ block: "nearest" }));

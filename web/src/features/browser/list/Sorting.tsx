@@ -18,7 +18,7 @@ interface ColumnsProps {
   isTrash: boolean;
 }
 
-/** The heads of the list's columns, which sort it. */
+/** The list's column headers. Pressing one sorts by it. */
 export function Columns({ selection, count, isTrash }: ColumnsProps): ReactNode {
   const { showsLocation } = useRows();
   const selected = selection.items.length;
@@ -46,7 +46,7 @@ function Column({ by, ordering, className }: { by: Sort; ordering: Ordering; cla
   const { sort, order, change } = ordering;
   const isSorted = sort === by;
   const Arrow = order === "asc" ? ArrowUp : ArrowDown;
-  // The newest and the largest are what people look for.
+  // Dates and sizes sort descending at first, because people look for the newest and the largest.
   const next = isSorted ? (order === "asc" ? "desc" : "asc") : by === "name" ? "asc" : "desc";
   return (
     <Button
@@ -60,7 +60,7 @@ function Column({ by, ordering, className }: { by: Sort; ordering: Ordering; cla
   );
 }
 
-/** For where there are no columns. */
+/** The sort menu, for tiles and phones, which have no column headers. */
 export function SortMenu({ isTrash }: { isTrash: boolean }): ReactNode {
   const { sort, order, sorts, change } = useOrdering(isTrash);
   return (

@@ -27,7 +27,7 @@ export function Toolbar({ title, heading, selection, forSelection, forFolder, is
   const isTiles = usePreferences().view === "tiles";
   const isPhone = useIsPhone();
   const count = selection.items.length;
-  // A phone has room for the selection's actions or for the rest.
+  // A phone has no room for both the selection's actions and the rest of the toolbar.
   const isCrowded = isPhone && count > 0;
   return (
     <div className={styles.toolbar}>

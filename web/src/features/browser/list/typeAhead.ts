@@ -1,5 +1,5 @@
-// React Aria moves only the focus to a name that is typed. The selection must follow, as it does the
-// arrows, or Delete would act on a row that has scrolled out of view.
+// Makes type-ahead select the row that it jumps to, as the arrow keys do. React Aria moves only the focus, so
+// Delete would act on a selected row that has scrolled out of view.
 
 import type { DOMAttributes, KeyboardEventHandler } from "react";
 import type { ListState } from "react-aria-components";
@@ -14,10 +14,10 @@ export function selectingTypeAhead(list: KeyProps, { selectionManager: manager }
       const isTyped = event.key.length === 1 && !event.ctrlKey && !event.metaKey && !event.isDefaultPrevented();
       handler?.(event);
       const hasMatched = isTyped && event.isDefaultPrevented();
-      // On a touch screen, to begin a selection would change what a tap does.
+      // On a touch screen it starts no selection, because that would change what a tap does.
       const shouldSelect = manager.selectionBehavior === "replace" || !manager.isEmpty;
       if (hasMatched && shouldSelect && manager.focusedKey !== null) manager.replaceSelection(manager.focusedKey);
     };
-  // A space within a name is heard in the capturing phase.
+  // Wraps both handlers, because React Aria handles a space within a name in the capture phase.
   return { onKeyDown: selecting(list.onKeyDown), onKeyDownCapture: selecting(list.onKeyDownCapture) };
 }

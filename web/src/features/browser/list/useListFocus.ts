@@ -7,11 +7,11 @@ interface ListFocus {
   rowFocus: RefObject<RowFocusHandle | null>;
   heading: RefObject<HTMLHeadingElement | null>;
   reveal: (ids: readonly string[]) => void;
-  /** If the focus has been lost with whatever had it, gives it to the list, or to the heading of an empty one. */
+  /** If the focused element has been removed, focuses the list, or the heading if the list is empty. */
   recover: () => void;
 }
 
-/** Recovers the focus by itself whenever the list, or whether anything is selected, changes. */
+/** Manages a list's focus, and recovers it whenever `items` or `hasSelection` changes. */
 export function useListFocus(items: readonly unknown[] | undefined, hasSelection: boolean): ListFocus {
   const rowFocus = useRef<RowFocusHandle>(null);
   const heading = useRef<HTMLHeadingElement>(null);
@@ -29,7 +29,7 @@ export function useListFocus(items: readonly unknown[] | undefined, hasSelection
 function recover(rowFocus: ListFocus["rowFocus"], heading: ListFocus["heading"]): void {
   afterPaint(() => {
     const { activeElement, body } = document;
-    // While the user selects text, nothing has the focus.
+    // Leaves the focus alone during a text selection, when no element has it either.
     if ((activeElement !== body && activeElement !== heading.current) || getSelection()?.type === "Range") return;
     (rowFocus.current ?? heading.current)?.focus();
   });

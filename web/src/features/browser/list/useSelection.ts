@@ -6,22 +6,22 @@ import type { Listing } from "../../../items/listing.ts";
 
 export interface Selection {
   keys: Keys;
-  /** Those that are selected and still listed, in the list's order. */
+  /** The selected items that are still listed, in the list's order. */
   items: readonly Item[];
-  /** False while "select all" is loading the rest. */
+  /** False while "select all" is still loading the remaining pages. */
   isComplete: boolean;
   set: (keys: Keys) => void;
 }
 
 export function useSelection({ items: listed, hasMore, loadMore }: Listing): Selection {
   const [keys, set] = useState<Keys>(new Set());
-  // "All" is all that there is now: what arrives later must not be trashed unseen.
+  // Turns "all" into ids once every page has loaded, so that items arriving later are not trashed unseen.
   if (keys === "all" && !hasMore) set(new Set(listed?.map((item) => item.id)));
   useEffect(() => {
     if (keys === "all") loadMore();
   });
   const items = useMemo(() => listed?.filter((item) => keys === "all" || keys.has(item.id)) ?? [], [listed, keys]);
-  // An item that has left the list must not be selected when it comes back.
+  // Deselects items that have left the list, so that they are not selected if they come back.
   if (keys !== "all" && keys.size > items.length) set(new Set(items.map((item) => item.id)));
   return { keys, items, isComplete: keys !== "all", set };
 }

@@ -15,11 +15,11 @@ import styles from "./bar.module.css";
 interface Step {
   url: string;
   name: string;
-  /** If it is a folder. */
+  /** The folder's id. A list such as "Shared with me" has none. */
   id?: string;
 }
 
-/** The way down to an item. What there is no room for goes in a menu. */
+/** The path down to an item. Ancestors that do not fit go in a menu. */
 export function Breadcrumbs({ item }: { item: string }): ReactNode {
   const me = useMe();
   const room = useIsPhone() ? 1 : 3;

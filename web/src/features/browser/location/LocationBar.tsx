@@ -16,7 +16,7 @@ import styles from "./bar.module.css";
 interface Props {
   /** The id of the item that the page shows. */
   item?: string;
-  /** Or else the name of the page. */
+  /** The page's name, shown if there is no `item`. */
   title?: string;
 }
 

@@ -12,7 +12,7 @@ interface Props {
   onChange: (value: string) => void;
   onSubmit: () => unknown;
   onClose: () => void;
-  /** The focus has gone elsewhere in the page. */
+  /** Called when the focus moves elsewhere in the page. */
   onLeave?: () => void;
 }
 

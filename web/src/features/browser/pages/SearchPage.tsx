@@ -32,7 +32,7 @@ export function SearchPage(): ReactNode {
 
 function LiveField({ query, isAnswered }: { query: string; isAnswered: boolean }): ReactNode {
   const [, navigate] = useLocation();
-  // Only until the URL has it.
+  // The typed text, kept only until the URL has it.
   const [typed, setTyped] = useState<string>();
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => {
@@ -43,7 +43,7 @@ function LiveField({ query, isAnswered }: { query: string; isAnswered: boolean }
     }, TYPING_PAUSE_MS);
     return () => clearTimeout(pause);
   }, [typed, navigate]);
-  // Until the answer comes the list has the former results, which the next key must not act on.
+  // Enter moves the focus to the list only once the new results are in, so the next key cannot act on old ones.
   const [isSubmitted, setSubmitted] = useState(false);
   useEffect(() => {
     if (!isSubmitted || typed !== undefined || !isAnswered) return;
