@@ -14,9 +14,9 @@ class Doc implements Namespace {
 }`;
 
 const fragmentOf = (json) => `#v1.${deflateSync(JSON.stringify(json)).toString("base64url")}`;
-const sketchIn = (url) => JSON.parse(inflateSync(Buffer.from(url.split("#v1.")[1], "base64url")));
+const workspaceIn = (url) => JSON.parse(inflateSync(Buffer.from(url.split("#v1.")[1], "base64url")));
 
-function sketch({ question, ...changes } = {}) {
+function workspace({ question, ...changes } = {}) {
   const asked = { kind: "check", object: "Doc:a", relation: "view", subject: "User:ines", time: "", ...question };
   return { example: "", model: MODEL, tuples: "Doc:a#viewers@User:ines", strict: false, question: asked, ...changes };
 }
@@ -96,7 +96,7 @@ test("the examples work, with no request but for static files", async ({ page })
       await expect(tuples.status).toHaveText("No problems");
     }
 
-    await expect.poll(() => sketchIn(page.url()).model).toBe(readFileSync("origin/src/drive/model.ts", "utf8"));
+    await expect.poll(() => workspaceIn(page.url()).model).toBe(readFileSync("origin/src/drive/model.ts", "utf8"));
   });
 
   await test.step("the model is drawn whole, for one permit, or as text", async () => {
@@ -126,7 +126,7 @@ test("the examples work, with no request but for static files", async ({ page })
 });
 
 test("what a visitor writes is checked, answered and drawn", async ({ page }) => {
-  const { answer, choose, model, tuples, picture, press, results, visit } = await open(page, sketch());
+  const { answer, choose, model, tuples, picture, press, results, visit } = await open(page, workspace());
 
   await test.step("the model's faults are underlined where they are, and the last good results stay, marked", async () => {
     await expect(answer).toContainText("Allowed");
@@ -197,7 +197,7 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
 
   await test.step("lists lead to explanations, an error is no denial, and markup stays text", async () => {
     const facts = `Doc:a#parents@Doc:${MARKUP}\nDoc:${MARKUP}#viewers@${MARKUP}\nDoc:a#viewers@User:ines`;
-    await visit(sketch({ model: `${MODEL}\nclass '${MARKUP}' implements Namespace {}`, tuples: facts }));
+    await visit(workspace({ model: `${MODEL}\nclass '${MARKUP}' implements Namespace {}`, tuples: facts }));
     await expect(answer).toHaveText("Allowed Doc:a#view@User:ines");
 
     await choose("List subjects");
@@ -225,11 +225,11 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
     const many = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
     const classes = `${MODEL}\n${many(300, (n) => `class C${n} implements Namespace { related: { r: User[] } }`)}`;
     const chain = `${many(1000, (n) => `Doc:${n}#parents@Doc:${n + 1}`)}\nDoc:1000#viewers@User:ines`;
-    await visit(sketch({ model: classes, tuples: chain, question: { object: "Doc:0" } }));
+    await visit(workspace({ model: classes, tuples: chain, question: { object: "Doc:0" } }));
     await page.getByRole("tab", { name: "Ask" }).click();
     const { answer, choose, picture, results } = await open(
       page,
-      sketch({ model, tuples, question: { object: "Doc:0" } }),
+      workspace({ model, tuples, question: { object: "Doc:0" } }),
     );
 
     await expect(answer).toContainText("Allowed Doc:0");
@@ -247,7 +247,7 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
 });
 
 test("the address holds the state", async ({ page, context }) => {
-  const { answer, example, model, press, tuples } = await open(page, sketch());
+  const { answer, example, model, press, tuples } = await open(page, workspace());
 
   await test.step("it travels in the link, and Back brings edits back", async () => {
     await context.grantPermissions(["clipboard-read", "clipboard-write"]);
@@ -272,12 +272,12 @@ test("the address holds the state", async ({ page, context }) => {
   });
 
   await test.step("a damaged or oversized link says so, and neither it nor the work on screen is lost", async () => {
-    const whole = fragmentOf(sketch({ tuples: "" }));
+    const whole = fragmentOf(workspace({ tuples: "" }));
     const links = [
       [`#v1.${"A".repeat(100_000)}`, "holds more than the playground reads"],
       [whole.slice(0, -3), "is damaged"],
-      [fragmentOf(sketch({ tuples: " ".repeat(20_000_000) })), "holds more than the playground reads"],
-      [fragmentOf({ ...sketch(), question: null }), "is damaged"],
+      [fragmentOf(workspace({ tuples: " ".repeat(20_000_000) })), "holds more than the playground reads"],
+      [fragmentOf({ ...workspace(), question: null }), "is damaged"],
     ];
     for (const [fragment, message] of links) {
       await page.goto(`/playground${fragment}`);
@@ -304,7 +304,7 @@ test("the address holds the state", async ({ page, context }) => {
 test("on a phone", async ({ page, faults }) => {
   await page.setViewportSize(PHONE);
   const { fail, mend } = await outage(page, "**/*.wasm");
-  const { model, press, tuples, results } = await open(page, sketch({ model: "class User implements Namespace {" }));
+  const { model, press, tuples, results } = await open(page, workspace({ model: "class User implements Namespace {" }));
 
   await test.step("the page says that the engine is loading, and that it failed to", async () => {
     await expect(page.getByRole("progressbar")).toBeVisible();
@@ -333,7 +333,7 @@ test("on a phone", async ({ page, faults }) => {
 
 test("an answer for now follows the clock past an expiry", async ({ page }) => {
   await page.clock.setFixedTime("2030-01-31T11:59:59Z");
-  const { answer } = await open(page, sketch({ tuples: "Doc:a#viewers@User:ines\n  expires 2030-01-31T12:00:00Z" }));
+  const { answer } = await open(page, workspace({ tuples: "Doc:a#viewers@User:ines\n  expires 2030-01-31T12:00:00Z" }));
   await expect(answer).toContainText("Allowed");
   await page.clock.setFixedTime("2030-01-31T12:00:00Z");
   await expect(answer).toContainText("Denied");
