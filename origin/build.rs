@@ -1,4 +1,4 @@
-//! Makes what the binary is built from beside its source.
+//! Generates the gRPC code, and tells cargo which folders the binary embeds.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -7,9 +7,8 @@ use std::{env, fs};
 type Outcome = Result<(), Box<dyn Error>>;
 
 fn main() -> Outcome {
-    compile_protos()?;
-    list_worker_files()?;
-    list_web_files()
+    watch_embedded_folders();
+    compile_protos()
 }
 
 /// Generates gRPC servers and clients, and the descriptors that reflection serves. Needs no protoc.
@@ -34,39 +33,13 @@ fn compile_protos() -> Outcome {
     Ok(())
 }
 
-/// Lists the edge's files for embedding. Without them `stile` does all but `--edge-port`.
-fn list_worker_files() -> Outcome {
-    let edge = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("../edge");
-    // The folder, because a file that does not exist counts as changed on every build.
-    println!("cargo::rerun-if-changed={}", edge.display());
-
-    let files = ["workerd.capnp", "build/index.js", "build/index_bg.wasm"];
-    let is_built = files.iter().all(|file| edge.join(file).is_file());
-    let entries = files.iter().filter(|_| is_built);
-    let entries = entries.map(|file| format!("({file:?}, include_bytes!({:?})),", edge.join(file)));
-    let out = PathBuf::from(env::var("OUT_DIR")?);
-    Ok(fs::write(out.join("worker.rs"), format!("&[{}]", entries.collect::<String>()))?)
-}
-
-/// Lists the web app's files for embedding. Without them `stile up` serves only the API.
-fn list_web_files() -> Outcome {
-    let build = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("../web/build");
-    println!("cargo::rerun-if-changed={}", build.display());
-
-    let mut entries = String::new();
-    for file in files_beneath(&build)? {
-        entries += &format!("({:?}, include_bytes!({file:?})),", file.strip_prefix(&build)?);
+/// Has cargo rebuild when a file is added to a folder that `src/embedded.rs` embeds. The compiler
+/// itself tracks only the files that were there.
+fn watch_embedded_folders() {
+    for part in ["../edge", "../web"] {
+        let build = format!("{part}/build");
+        // A missing path counts as changed on every build, so its parent stands in until it exists.
+        let watched = if Path::new(&build).is_dir() { &build } else { part };
+        println!("cargo::rerun-if-changed={watched}");
     }
-    let out = PathBuf::from(env::var("OUT_DIR")?);
-    Ok(fs::write(out.join("web.rs"), format!("&[{entries}]"))?)
-}
-
-fn files_beneath(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder).into_iter().flatten() {
-        let path = entry?.path();
-        files.extend(if path.is_dir() { files_beneath(&path)? } else { vec![path] });
-    }
-    files.sort();
-    Ok(files)
 }

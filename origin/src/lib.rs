@@ -14,6 +14,7 @@ mod data_folder;
 mod doctor;
 mod drive;
 mod edge;
+mod embedded;
 mod error;
 mod grpc;
 mod http;

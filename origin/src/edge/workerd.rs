@@ -15,10 +15,10 @@ use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, ChildStderr, Command};
 use tokio::time::timeout;
 
-use crate::telemetry;
+use crate::{embedded, telemetry};
 
-/// The Worker's files by their paths under `edge/`, or none if it had not been built. See build.rs.
-const WORKER: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/worker.rs"));
+const NOT_BUILT: &str = "this binary was built without the Worker: run `make build` in a checkout, \
+    which also puts workerd beside it";
 
 const START_DEADLINE: Duration = Duration::from_secs(60);
 const DRAIN_DEADLINE: Duration = Duration::from_secs(2);
@@ -47,7 +47,7 @@ impl Launcher {
     pub async fn launch(&self) -> anyhow::Result<Workerd> {
         let folder = tempfile::tempdir()?;
         fs::create_dir(folder.path().join("build"))?;
-        for (name, content) in WORKER {
+        for (name, content) in embedded::worker_files().context(NOT_BUILT)? {
             fs::write(folder.path().join(name), content)?;
         }
         let mut child = Command::new(&self.stile)
@@ -117,11 +117,7 @@ async fn log_lines(log: ChildStderr) {
 
 /// Where workerd is, or what keeps this stile from running an edge.
 pub fn find_workerd() -> anyhow::Result<PathBuf> {
-    ensure!(
-        !WORKER.is_empty(),
-        "this binary was built without the Worker: run `make build` in a checkout, which also puts \
-         workerd beside it"
-    );
+    ensure!(embedded::worker_files().is_some(), NOT_BUILT);
     let stile = env::current_exe()?;
     let workerd = match crate::config::variable("STILE_WORKERD").map(PathBuf::from) {
         Some(path) => {

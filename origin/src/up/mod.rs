@@ -26,7 +26,7 @@ use crate::startup::{
 use crate::store::Database;
 use crate::telemetry::Telemetry;
 use crate::web::Web;
-use crate::{grpc, http, s3};
+use crate::{embedded, grpc, http, s3};
 
 /// The ports, bound but not yet served.
 struct Ports {
@@ -69,7 +69,8 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let wopi = Wopi::new(&settings.wopi, &ports.origin_url(&public_url)?)?;
     let editor = settings.wopi.editor_origin().map(|origin| origin.parse()).transpose()?;
     let kratos = settings.kratos.as_ref().map(|kratos| &kratos.public_url);
-    let web = Web::new(&settings.web, &bucket.public_origin().parse()?, editor.as_ref(), kratos);
+    let bucket_origin = bucket.public_origin().parse()?;
+    let web = Web::new(&settings.web, embedded::web_file, &bucket_origin, editor.as_ref(), kratos);
     let copy_guard = match &settings.bucket {
         BucketSettings::Remote(remote) if remote.guards_copies => {
             Some(s3::copy_guard::start(&storage).await?)

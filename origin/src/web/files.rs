@@ -4,19 +4,19 @@ use std::path::PathBuf;
 
 use axum::body::Bytes;
 
-/// Empty if `scripts/build-web` had not run.
-const EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/web.rs"));
+/// Looks up a file that the binary embeds, by its path. It finds none if the app was not built.
+pub type EmbeddedFiles = fn(&str) -> Option<Bytes>;
 
 #[derive(Debug)]
 pub enum Files {
-    Embedded,
+    Embedded(EmbeddedFiles),
     Folder(PathBuf),
 }
 
 impl Files {
     pub fn has(&self, name: &str) -> bool {
         match self {
-            Self::Embedded => embedded(name).is_some(),
+            Self::Embedded(find) => find(name).is_some(),
             Self::Folder(folder) => folder.join(name).is_file(),
         }
     }
@@ -25,14 +25,10 @@ impl Files {
     pub async fn read(&self, name: &str) -> Option<Bytes> {
         match self {
             _ if !name.split('/').all(is_plain) => None,
-            Self::Embedded => embedded(name).map(Bytes::from_static),
+            Self::Embedded(find) => find(name),
             Self::Folder(folder) => tokio::fs::read(folder.join(name)).await.ok().map(Bytes::from),
         }
     }
-}
-
-fn embedded(name: &str) -> Option<&'static [u8]> {
-    EMBEDDED.iter().find(|(it, _)| *it == name).map(|(_, bytes)| *bytes)
 }
 
 /// Such a step cannot lead out of the folder, nor to a hidden file.

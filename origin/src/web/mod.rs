@@ -17,7 +17,7 @@ use axum::routing::get;
 use stile_drive_wire::web::ASSETS;
 use url::Url;
 
-use self::files::Files;
+use self::files::{EmbeddedFiles, Files};
 use self::policy::Policy;
 use crate::config::WebSettings;
 use crate::error::Error;
@@ -61,12 +61,13 @@ impl Web {
     /// The URLs are where browsers reach the bucket, Collabora and Kratos.
     pub fn new(
         settings: &WebSettings,
+        embedded: EmbeddedFiles,
         store: &Url,
         editor: Option<&Url>,
         kratos: Option<&Url>,
     ) -> Self {
         let web = Self {
-            files: settings.web_dir.clone().map_or(Files::Embedded, Files::Folder),
+            files: settings.web_dir.clone().map_or(Files::Embedded(embedded), Files::Folder),
             policy: Policy::new(settings, store, editor),
             settings: page::settings_element(settings, kratos),
         };
