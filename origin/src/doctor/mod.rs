@@ -6,7 +6,6 @@ mod bucket;
 mod cors;
 mod editor;
 mod findings;
-mod grants;
 mod kratos;
 mod objects;
 mod postgres;

@@ -1,13 +1,15 @@
 //! Whether the database is in reach, keeps what it is given, and is of this version and purpose.
 
+mod privileges;
+
 use sqlx::PgConnection;
 
-use super::{Findings, grants};
+use super::Findings;
 use crate::cluster::{Cluster, visit};
 use crate::config::{Settings, Storage};
 use crate::store::{Database, DatabaseError, MIGRATIONS, Purpose};
 
-pub const CHECK: &str = "postgres";
+const CHECK: &str = "postgres";
 const NOTHING_YET: &str =
     "start the server to make one; if you expected data, correct --data or --database-url";
 
@@ -64,7 +66,7 @@ async fn usable(
         );
         return Ok(None);
     }
-    grants::examine(&mut sql, findings).await?;
+    privileges::examine(&mut sql, findings).await?;
     if format < known {
         let found = format!("the database has format {format}, so its contents were not examined");
         let advice = format!("run `stile backup`; the next start upgrades it to format {known}");

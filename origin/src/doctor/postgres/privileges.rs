@@ -3,8 +3,8 @@
 
 use sqlx::PgConnection;
 
-use super::Findings;
-use super::postgres::CHECK;
+use super::CHECK;
+use crate::doctor::Findings;
 
 /// Each role with a privilege on a table or on a column, and whether any of them changes rows. Left
 /// out are the owner, and the roles that Stile has its own rights from when it is not the owner.
