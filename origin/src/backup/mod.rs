@@ -1,4 +1,4 @@
-//! A database as one file, and back.
+//! Writes a database to one file, and restores it. The file's layout is:
 //!
 //! ```text
 //! stile backup 1
@@ -10,8 +10,8 @@
 //! sha256 of all that came before
 //! ```
 //!
-//! The table of writers is among them, and ends at the backup's revision. Whoever writes next does
-//! so under a new id, so no revision given out since the backup ever comes round again.
+//! The table of writers is included, up to the backup's revision. After a restore the next writer
+//! takes a new id, so a revision issued since the backup is never issued again.
 
 mod read;
 mod resaved;
@@ -26,16 +26,16 @@ pub use self::read::Backup;
 pub use self::write::write;
 
 const MAGIC: &str = "stile backup ";
-/// Of the layout above. The tables have a format of their own.
+/// The version of the file's layout. The tables' version is [`Header::format`].
 const LAYOUT: u32 = 1;
 const TABLE: &str = "table ";
-/// No row is this, since `COPY` doubles a backslash.
+/// The line after a table's rows. No row can equal it, since `COPY` doubles every backslash.
 const END_OF_TABLE: &[u8] = b"\\.\n";
 
-/// The second line.
+/// The file's second line.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Header {
-    /// How many migrations the database had had.
+    /// How many migrations had been applied to the database.
     pub format: usize,
     written_by: String,
     pub taken_at: Timestamp,
@@ -43,7 +43,7 @@ pub struct Header {
     pub is_drive: bool,
 }
 
-/// The last line. Its length never changes.
+/// The file's last line, with the checksum. Its length is fixed, so a reader finds it from the end.
 fn seal(hash: Sha256) -> String {
     let digits = String::from_iter(hash.finalize().iter().map(|byte| format!("{byte:02x}")));
     format!("sha256 {digits}\n")

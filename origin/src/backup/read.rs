@@ -1,5 +1,5 @@
-//! Reads a backup. All of it is verified before a database hears of it, and none of it is run as
-//! SQL: the tables are made by this version's own migrations.
+//! Reads a backup. The whole file is verified before the database is touched, and none of it is run
+//! as SQL: this version's own migrations create the tables.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Take};
@@ -11,7 +11,7 @@ use super::resaved::as_written;
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
 use crate::store::{Database, MIGRATIONS};
 
-/// Of the first line, which may be that of any file at all.
+/// The most that is read of the first line, since the file may not be a backup at all.
 const MAX_MAGIC_BYTES: u64 = 64;
 const PIECE_BYTES: usize = 256 << 10;
 
@@ -19,7 +19,7 @@ const PIECE_BYTES: usize = 256 << 10;
 #[derive(Debug)]
 pub struct Backup {
     pub header: Header,
-    /// From the first table to the last.
+    /// The part of the file between the header and the checksum.
     tables: BufReader<Take<File>>,
 }
 
@@ -44,7 +44,8 @@ impl Backup {
         Ok(Self { header, tables })
     }
 
-    /// All or nothing. The database gets the backup's format, which a server then upgrades.
+    /// Restores every table in one transaction. The database gets the backup's format, which a
+    /// server upgrades when it starts.
     pub async fn restore(mut self, database: &Database) -> anyhow::Result<()> {
         let mut filling = database.start_filling(self.header.format).await?;
         for table in filling.tables.clone() {
@@ -68,7 +69,7 @@ impl Backup {
         Ok(filling.commit().await?)
     }
 
-    /// Reads a piece of a table, and says whether that was the last.
+    /// Reads a chunk of a table's rows. Returns true at the end of the table.
     fn read_rows(&mut self, rows: &mut Vec<u8>) -> anyhow::Result<bool> {
         while rows.len() < PIECE_BYTES {
             let start = rows.len();
@@ -82,7 +83,8 @@ impl Backup {
     }
 }
 
-/// Gives the length of the first line. A later layout may be sealed in another way.
+/// Checks the layout's version, and returns the length of the first line. This comes before the
+/// checksum, which a later layout may compute differently.
 fn require_layout(file: &mut File) -> anyhow::Result<u64> {
     file.rewind()?;
     let mut line = Vec::new();
@@ -98,7 +100,7 @@ fn require_layout(file: &mut File) -> anyhow::Result<u64> {
     }
 }
 
-/// Gives the length of what is sealed.
+/// Verifies the checksum, and returns the number of bytes that it covers.
 fn require_seal(file: &mut File) -> anyhow::Result<u64> {
     let length = file.metadata()?.len().saturating_sub(seal(Sha256::new()).len() as u64);
     file.rewind()?;

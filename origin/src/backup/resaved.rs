@@ -1,5 +1,6 @@
-//! A backup that a shell or an editor has saved as text of its own kind: with a byte-order mark, in
-//! UTF-16 or with CRLF. `COPY` escapes every CR, so this can be undone, and the checksum proves it.
+//! Recovers a backup that a shell or an editor saved with a byte-order mark, in UTF-16 or with
+//! CRLF. `COPY` escapes every CR, so the change can be undone exactly, and the checksum confirms
+//! it.
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Seek, Write};
@@ -9,11 +10,12 @@ use stile_engine::decode_text;
 use super::MAGIC;
 use crate::tuple_file::Decoder;
 
-/// Holds the first line, even in UTF-16, and no more than the ASCII that follows it.
+/// How much is read to detect the encoding: enough for the first line in UTF-16, but so little that
+/// it is all ASCII and no character is cut in two.
 const START_BYTES: u64 = 48;
 const BLOCK_BYTES: u64 = 256 << 10;
 
-/// The file as `stile backup` wrote it. Whatever is no backup is given back as it is.
+/// Returns the file as `stile backup` wrote it. A file that is not a backup is returned unchanged.
 pub fn as_written(mut file: File) -> anyhow::Result<File> {
     file.rewind()?;
     let start = next(&mut file, START_BYTES)?;

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
 use crate::store::{Database, Snapshot};
 
-/// All of it is of one instant, however the database is written to meanwhile.
+/// Writes one snapshot of the database, so the backup is consistent even while servers write.
 pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
     let mut snapshot = database.snapshot().await?;
     let Snapshot { format, revision, is_drive, .. } = snapshot;

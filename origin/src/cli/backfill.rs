@@ -1,4 +1,5 @@
-//! `stile backfill`: calls the operator's route until the bucket's listing ends.
+//! `stile backfill`: calls the drive's backfill route, a page at a time, until the bucket is
+//! listed.
 
 use anyhow::{Context, ensure};
 use indicatif::HumanBytes;

@@ -72,7 +72,8 @@ impl Restore {
     }
 }
 
-/// Never a default folder, which could be taken for the database that was meant.
+/// Finds the database that the flags or Keto's configuration name. There is no default folder,
+/// because the user could mistake its database for the one that they meant.
 fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage> {
     if config.is_empty() && (storage.database_url.is_some() || storage.data.is_some()) {
         ensure!(
@@ -86,7 +87,7 @@ fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage
     Settings::storage_only(&flags)
 }
 
-/// A backup is read twice, so a pipe's is kept in a file that has no name.
+/// Opens `path`, copying a pipe to an unnamed temporary file first, because a backup is read twice.
 fn seekable(path: &Path) -> io::Result<File> {
     if !input::is_standard(path) && path.metadata()?.is_file() {
         return File::open(path);

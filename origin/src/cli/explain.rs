@@ -41,7 +41,8 @@ impl Report for Explanation<Value> {
     }
 }
 
-/// The explanation's tree. Ids are escaped first, as afterwards their line breaks look like its own.
+/// Renders an explanation as a tree. Ids are escaped before rendering, because afterwards a line
+/// break in an id cannot be told from one between the tree's lines.
 pub fn tree(explanation: &Explanation<impl Serialize>) -> String {
     let mut json = serde_json::json!(explanation);
     escape_strings(&mut json);

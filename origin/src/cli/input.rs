@@ -11,7 +11,7 @@ use stile_wire::Grant;
 use crate::tuple_file::TupleReader;
 
 pub const PIECE_BYTES: usize = 64 << 10;
-/// As in Keto, an entry further below the folder that was named is an error.
+/// How far below a named folder its entries may lie. A deeper entry is an error, as in Keto.
 const MAX_FOLDER_DEPTH: usize = 3;
 
 /// What to call `path` in a message.
@@ -27,7 +27,7 @@ pub fn unreadable(path: &Path) -> String {
     format!("cannot read {}", name(path))
 }
 
-/// The whole of a file as text.
+/// Reads a whole file as text, in any encoding that [`decode_text`] accepts.
 pub fn text(path: &Path) -> anyhow::Result<String> {
     let read = || -> anyhow::Result<_> {
         let mut bytes = Vec::new();
@@ -37,7 +37,7 @@ pub fn text(path: &Path) -> anyhow::Result<String> {
     read().with_context(|| unreadable(path))
 }
 
-/// Hands `visit` each tuple of a file with its line, and says whether the file held anything at all.
+/// Calls `visit` with each tuple of a file and its line number. Returns false if the file is blank.
 pub fn visit_tuples(
     path: &Path,
     mut visit: impl FnMut(usize, Grant) -> anyhow::Result<()>,
@@ -58,7 +58,7 @@ pub fn visit_tuples(
     }
 }
 
-/// `paths`, with the files of each folder in its place, in the order of their names.
+/// Replaces each folder in `paths` by the files beneath it, sorted by name.
 pub fn files(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     paths.iter().try_for_each(|path| gather(path, 0, &mut found))?;
@@ -73,7 +73,8 @@ fn gather(path: &Path, depth: usize, found: &mut Vec<PathBuf>) -> anyhow::Result
     }
     let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.with_context(|| unreadable(path))?;
-    // Kubernetes keeps a volume's files in `..data` and a dated folder, and links to each by name.
+    // Skips the `..data` and `..DATE` folders of a Kubernetes volume. Their files are also linked
+    // from the top of the volume, and would be read three times.
     entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".."));
     entries.sort_by_key(fs::DirEntry::file_name);
     entries.iter().try_for_each(|entry| gather(&entry.path(), depth + 1, found))

@@ -1,7 +1,7 @@
 //! The command line.
 //!
-//! A result goes to standard output and all else to standard error. Any failure exits with 255, as
-//! in Keto; a denied check is no failure.
+//! A command's result goes to standard output, and every other message to standard error. Any
+//! failure exits with 255, as in Keto. A denied check is not a failure.
 
 mod backfill;
 mod backup;
@@ -116,7 +116,7 @@ pub fn main() -> ExitCode {
     main_with(Extensions::default())
 }
 
-/// The same, with a program's own rules for the drive's permission strings.
+/// Like [`main`], with a program's own rules for the drive's permission strings.
 pub fn main_with(extensions: Extensions) -> ExitCode {
     let outcome = match parse() {
         Ok(cli) => run(cli, extensions),
@@ -145,7 +145,8 @@ fn fail(error: &anyhow::Error) -> ExitCode {
     FAILURE.into()
 }
 
-/// A message about a flag is a riddle to someone who set only its variable.
+/// Says which environment variable set each flag that `message` mentions, since the user may never
+/// have typed the flag.
 fn name_variables(message: &str) {
     for (flag, variable) in variables_behind(&Cli::command(), message) {
         note(format_args!("note: {flag} is set by {variable}"));
@@ -153,18 +154,19 @@ fn name_variables(message: &str) {
 }
 
 fn run(cli: Cli, extensions: Extensions) -> anyhow::Result<()> {
-    // Only fails if one is installed already.
+    // Fails only if a provider is already installed.
     let _ = crate::config::crypto_provider().install_default();
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(dispatch(cli, extensions));
-    // Work that is blocked on a file or a name look-up must not keep the process alive. Nor is the
-    // runtime shut down, since a long computation that ended just then would panic at its next timer.
+    // Leaks the runtime. Dropping it would wait for tasks that are blocked on a file or a DNS
+    // lookup, and shutting it down would make a task that is still running panic at its next timer.
     std::mem::forget(runtime);
     outcome
 }
 
 async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyhow::Result<()> {
-    // Other commands ignore it, as Keto's do. These would act on another database than it names.
+    // Most commands ignore a `--config` that they do not need, as Keto's do. These two refuse it,
+    // because they would act on a different database from the one that it names.
     ensure!(
         config.is_empty() || !matches!(command, Command::Up(_) | Command::User(_)),
         "a drive does not read Keto's configuration: give --database-url or --data, and no --config"
@@ -197,7 +199,7 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
     }
 }
 
-/// Made in memory, because the generator panics on a closed pipe.
+/// Generates the completion script in memory, because the generator panics on a closed pipe.
 fn completions(shell: Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "stile", &mut script);

@@ -36,7 +36,7 @@ impl SetArguments {
     }
 }
 
-/// `relation` of the object that `namespace:object` names.
+/// Builds a subject set from an object, written `NAMESPACE:OBJECT`, and a relation.
 pub fn set(object: &str, relation: &str) -> anyhow::Result<SubjectSet> {
     match object.split_once(':') {
         Some((namespace, object)) if !namespace.is_empty() => {
@@ -52,7 +52,8 @@ pub fn subject(text: &str) -> anyhow::Result<Subject> {
     })
 }
 
-/// As [`subject`], but text is refused if the id would take in what was not meant for it.
+/// Like [`subject`], but refuses text in which the id would swallow something else, such as a
+/// trailing comment.
 pub fn subject_for_write(text: &str) -> anyhow::Result<Subject> {
     subject(text)?;
     Subject::parse_for_write(text).with_context(|| format!("`{text}`"))

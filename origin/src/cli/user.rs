@@ -11,7 +11,7 @@ use crate::config::StorageFlags;
 use crate::drive::{self, operator};
 use crate::store::{Database, Purpose, Store, StoreSettings};
 
-/// Any would do, since a write catches up first.
+/// The value does not matter: these commands only write, and a write first catches up with the log.
 const LEASE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, clap::Subcommand)]
@@ -48,7 +48,7 @@ impl User {
         let settings = StoreSettings {
             purpose: Purpose::Drive,
             lease: LEASE,
-            // How much of the log to keep is the servers' business.
+            // Leaves the trimming of the change log to the servers.
             log_retention: None,
             budget: stile_engine::Engine::DEFAULT_BUDGET,
         };

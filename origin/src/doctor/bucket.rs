@@ -1,4 +1,4 @@
-//! Whether the bucket does all that the drive asks of it.
+//! Checks that the bucket supports every operation that the drive uses.
 
 use std::convert::Infallible;
 use std::path::Path;
@@ -21,7 +21,7 @@ use crate::s3::{self, status_of, uploader_request};
 const CHECK: &str = "bucket";
 const PROBE: Bytes = Bytes::from_static(b"stile doctor");
 
-/// Where objects can be listed.
+/// Where the check of the objects lists them.
 #[derive(Debug)]
 pub enum Store<'a> {
     Remote(Client),
@@ -45,10 +45,10 @@ pub async fn examine<'a>(
     };
     let no_key = |error| findings.fail(CHECK, error, "give it a key, or mend the key's source");
     let (client, source) = s3::connect(remote).await.map_err(no_key).ok()?;
-    // Nothing is written until this works, since some stores make a missing bucket on a write.
+    // Lists before it writes anything, because some stores create a missing bucket on a write.
     attempt("list objects", client.list_objects(Blob::PREFIX, None).await, findings)?;
     attempt("list unfinished uploads", client.list_uploads(Blob::PREFIX, None).await, findings);
-    // Shaped as the drive's own, so that no backfill takes it for somebody's file.
+    // The test object's key looks like the drive's own, so that a backfill does not register it.
     let key = Blob::fresh_key().ok()?;
     let is_stored = attempt("store an object", put(&client, &key).await, findings).is_some();
     if is_stored {
@@ -66,7 +66,7 @@ pub async fn examine<'a>(
     Some(Store::Remote(client))
 }
 
-/// `key` names an object that exists.
+/// Checks that the store refuses to overwrite `key`, an object that exists.
 async fn examine_overwriting(client: &Client, key: &Key, findings: &mut Findings) {
     match put(client, key).await {
         Err(Error::PreconditionFailed) => {}
@@ -79,7 +79,8 @@ async fn examine_overwriting(client: &Client, key: &Key, findings: &mut Findings
     }
 }
 
-/// Leaves the copy guard as `stile up` would set it.
+/// Checks that an upload's URL cannot be used to copy another object. It leaves the client's copy
+/// guard as `stile up` would set it.
 async fn examine_copying(client: &Client, is_guarded: bool, findings: &mut Findings) {
     let copies = async {
         if is_guarded {
@@ -110,11 +111,12 @@ async fn examine_parts(client: &Client, findings: &mut Findings) {
         findings.fail(CHECK, found, "let the key list parts, or use a store that takes them");
         attempt("abort a multipart upload", client.abort_upload(&key, &upload).await, findings);
     }
-    // A store that cannot delete is reported by itself.
+    // `examine` reports a store that cannot delete.
     let _ = client.delete(&key).await;
 }
 
-/// At the private endpoint, so that it also works where browsers are not.
+/// Uploads one part and completes the upload. It presigns for the private endpoint, since the
+/// public one may be unreachable from this machine.
 async fn upload_in_parts(client: &Client, key: &Key, upload: &UploadId) -> anyhow::Result<()> {
     let layout = Layout::of(PROBE.len() as u64)?;
     let part = layout.part(1).context("the file has no part")?;

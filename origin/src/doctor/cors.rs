@@ -1,4 +1,4 @@
-//! Asks the bucket what a browser on the drive's page would ask, at the address that it would use.
+//! Checks the bucket's CORS rules, by sending its public address the requests that a browser would.
 
 use std::time::{Duration, SystemTime};
 
@@ -16,7 +16,7 @@ use crate::peer;
 const CHECK: &str = "cors";
 const DEADLINE: Duration = Duration::from_secs(10);
 
-/// `key` names an object that exists.
+/// Checks CORS with requests for `key`, an object that exists.
 pub async fn examine(bucket: &Bucket, key: &Key, page: &Url, findings: &mut Findings) {
     let origin = page.origin().ascii_serialization();
     if let Err(error) = ask(bucket, key, &origin, findings).await {
@@ -34,7 +34,7 @@ async fn ask(
     let download = Download::attachment("probe", "text/plain");
     let url: Url = bucket.presign_download(key, &download, SystemTime::now()).parse()?;
     let http = peer::client(&url, DEADLINE)?;
-    // The URL is a credential.
+    // Errors leave out the URL, because a presigned URL is a credential.
     let send = async |request: reqwest::RequestBuilder| {
         request.header(ORIGIN, origin).send().await.map_err(reqwest::Error::without_url)
     };
@@ -52,7 +52,7 @@ async fn ask(
     if bucket.has_copy_guard() {
         put_headers += &format!(",{}", Bucket::COPY_GUARD_HEADER);
     }
-    // Each method that pages use, with the headers that need leave.
+    // Each method that the web app uses, with the headers that a preflight must allow.
     for (method, headers) in [("PUT", put_headers.as_str()), ("GET", "range")] {
         let preflight = http
             .request(Method::OPTIONS, url.clone())
@@ -81,7 +81,7 @@ async fn ask(
     Ok(())
 }
 
-/// Browsers take exactly one value.
+/// Whether the response allows `origin`. Browsers reject a header with more than one value.
 fn admits(answer: &Response, origin: &str) -> bool {
     let values = Vec::from_iter(answer.headers().get_all(ACCESS_CONTROL_ALLOW_ORIGIN));
     matches!(values.as_slice(), [value] if *value == "*" || *value == origin)

@@ -1,4 +1,4 @@
-//! Whether Collabora answers, and whether it could call back.
+//! Checks that Collabora answers, and that it could call the drive back.
 
 use super::Findings;
 use crate::config::UpSettings;

@@ -1,13 +1,13 @@
-//! What was found. Nothing can be called wrong without advice.
+//! The results of the checks. Every warning and every problem comes with advice.
 
 use std::fmt::Display;
 
 use serde::Serialize;
 
-/// A finding names no more of what it is about.
+/// The most examples that one finding lists.
 pub const EXAMPLES: usize = 5;
 
-/// In the order of the checks.
+/// All findings, in the order in which the checks ran.
 #[derive(Debug, Default, Serialize)]
 pub struct Findings(Vec<Finding>);
 
@@ -33,7 +33,7 @@ impl Findings {
         self.0.iter()
     }
 
-    /// Ends a check. It is said only if the check has found no problem.
+    /// Records that a check passed, unless it has already recorded a problem.
     pub(super) fn pass(&mut self, check: &'static str, found: impl Display) {
         if !self.iter().any(|it| it.check == check && it.verdict == Verdict::Problem) {
             self.add(Verdict::Ok, check, found, None);
@@ -55,12 +55,12 @@ impl Findings {
         found: impl Display,
         advice: Option<String>,
     ) {
-        // An error's alternate form has its causes.
+        // `{:#}` prints an error with its causes.
         self.0.push(Finding { verdict, check, found: format!("{found:#}"), advice });
     }
 }
 
-/// `what (count)`, and then an example on each line.
+/// Formats `what (count):`, followed by the first few examples, one a line.
 pub fn listed(
     what: &str,
     count: usize,

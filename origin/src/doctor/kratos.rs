@@ -1,4 +1,4 @@
-//! Whether Kratos answers, and whether a browser that signs in there would arrive signed in.
+//! Checks that Kratos answers, and that a browser which signs in there is signed in to the drive.
 
 use url::Url;
 
@@ -24,7 +24,8 @@ pub async fn examine(settings: Option<&KratosSettings>, page: &Url, findings: &m
     findings.pass(CHECK, "it is ready, and returns browsers to the drive");
 }
 
-/// Only Kratos knows its cookie's domain, so this rules out just what no domain would cover.
+/// Whether some cookie domain could cover both URLs. Only Kratos knows the domain that it really
+/// uses.
 fn could_share_cookies(first: &Url, second: &Url) -> bool {
     let site = |url: &Url| url.domain().map(|it| Vec::from_iter(it.rsplit('.').take(2)).join("."));
     first.host() == second.host() || site(first).is_some_and(|it| Some(it) == site(second))

@@ -19,7 +19,7 @@ pub use self::findings::{Finding, Findings, Verdict};
 use crate::config::{ServeFlags, UpFlags};
 use crate::drive::require_one_source_of_users;
 
-/// What `stile up` would run on.
+/// Examines the deployment that `stile up` would run with these flags.
 pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     let mut findings = Findings::default();
     let Some((settings, page)) = settings::of_drive(flags, extensions, &mut findings) else {
@@ -43,7 +43,7 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     findings
 }
 
-/// What `stile serve` would run on.
+/// Examines the deployment that `stile serve` would run with these flags.
 pub async fn service(flags: &ServeFlags) -> Findings {
     let mut findings = Findings::default();
     if let Some(settings) = settings::of_service(flags, &mut findings).await {

@@ -1,7 +1,8 @@
-//! Whether the bucket has what the files hold, and whether it has the drive's objects besides.
+//! Checks that the bucket has every object that a file refers to, and no unrecorded objects of a
+//! drive.
 //!
-//! The rows are read before the bucket. An object is stored before a file holds it, and deleted
-//! hours after the last lets go, so what a running drive does meanwhile shows as no fault.
+//! The rows are read before the bucket. A drive stores an object before a file refers to it, and
+//! deletes it hours after the last reference goes, so a running drive causes no false alarm.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,18 +20,20 @@ use crate::work;
 const CHECK: &str = "objects";
 const LOOK_UPS_AT_ONCE: usize = 16;
 
+/// An object that a file refers to.
 struct Held {
+    /// Its size according to the database.
     size: u64,
-    /// One of those that hold it.
+    /// One of the files that refer to it.
     file: Uuid,
-    /// Its size in the bucket.
+    /// Its size in the bucket, or `None` if it has not been seen there.
     found: Option<u64>,
 }
 
 #[derive(Default)]
 struct Census {
     held: BTreeMap<String, Held>,
-    /// The drive's own, that no file holds.
+    /// Keys in the drive's own format that no file refers to.
     others: Vec<String>,
 }
 
@@ -109,7 +112,8 @@ impl Census {
         }
     }
 
-    /// Lists only the top folders that files have objects in, since the rest may be vast.
+    /// Lists only the top-level prefixes under which files have objects, since the rest of the
+    /// bucket may be vast. Objects that the listings do not show are then looked up one by one.
     async fn list(&mut self, client: &Client) -> Result<(), Error> {
         let tops = self.held.keys().filter_map(|key| key.get(..=key.find('/')?));
         for prefix in BTreeSet::from_iter(tops.chain([Blob::PREFIX]).map(String::from)) {

@@ -1,7 +1,7 @@
-//! Whether the drive's rows and tuples say the same. One transaction writes both, so only an edit in
-//! SQL, a restore of some tables, or a fault can part them.
+//! Checks that the drive's rows and tuples agree. One transaction writes both, so they differ only
+//! after an edit in SQL, a partial restore or a bug.
 //!
-//! Each comparison is one statement, and so is of one instant even while the drive is written to.
+//! Each comparison is one statement, so it reads one snapshot even while the drive is written to.
 
 use sqlx::{AssertSqlSafe, PgConnection};
 
@@ -11,7 +11,7 @@ use super::findings::{EXAMPLES, listed};
 const CHECK: &str = "records";
 const RESTORE: &str = "tuples are not safe to mend by hand: restore a backup from before this";
 
-/// What the comparisons are made of. Ids are text, as in tuples.
+/// The common table expressions that the comparisons use. Ids are text, as in tuples.
 const SETS: &str = "
     about AS NOT MATERIALIZED (
         SELECT object AS item, relation, subject FROM stile_tuples WHERE namespace = 'Item'
@@ -30,11 +30,11 @@ struct Comparison {
     advice: &'static str,
 }
 
-/// Queries whose first column is the id of what is at fault.
+/// What must hold of one or two queries. Their first column is the id to report if it does not.
 enum Test {
-    /// It finds nothing.
+    /// The query returns no rows.
     Empty(&'static str),
-    /// The second has all that the first has.
+    /// Every row of the first query is also a row of the second.
     Within(&'static str, &'static str),
     Equal(&'static str, &'static str),
 }
@@ -76,7 +76,7 @@ const COMPARISONS: &[Comparison] = &[
     Comparison {
         what: "users with a session that they can neither list nor end",
         test: Test::Within(
-            // One from Kratos has a second, lasting tuple.
+            // A Kratos session has a second tuple, whose object ends in `-lasting`.
             "SELECT subject, regexp_replace(object, '-lasting$', '') FROM stile_tuples
             WHERE namespace = 'Session'",
             "SELECT user_id::text, digest FROM stile_sessions",

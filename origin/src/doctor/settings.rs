@@ -1,4 +1,4 @@
-//! Whether the server would start, and whether browsers could then use it.
+//! Checks that the server would start with its settings, and that browsers could then use it.
 
 use stile_drive_wire::permission::Extensions;
 use url::Url;
@@ -12,7 +12,7 @@ use crate::peer;
 const CHECK: &str = "settings";
 pub const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
 
-/// The settings, and the origin of the drive's pages.
+/// Checks a drive's settings. Returns them with the URL at which browsers reach the drive.
 pub fn of_drive(
     flags: UpFlags,
     extensions: Extensions,
@@ -71,7 +71,7 @@ fn page(settings: &UpSettings) -> anyhow::Result<Url> {
     Ok(settings.public_url.clone().map_or_else(own, Ok)?)
 }
 
-/// Those to which the drive's pages send browsers.
+/// Checks the other origins that the drive's pages load from: the bucket's and Collabora's.
 fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
     let files = match &settings.bucket {
         BucketSettings::Remote(remote) => remote.public_origin(),

@@ -1,4 +1,4 @@
-//! Opens the bucket, which may mean serving it ourselves.
+//! Opens the drive's bucket: a remote S3 store, or a local endpoint that this process serves.
 
 use std::net::SocketAddr;
 
@@ -19,7 +19,8 @@ use crate::service::SharedService;
 use crate::store::MIGRATIONS;
 use crate::{data_folder, listener, s3, work};
 
-/// The local endpoint. A port of its own keeps what users upload out of the app's origin.
+/// The local S3 endpoint. It has its own port, so that browsers do not give an uploaded page the
+/// web app's origin.
 pub struct LocalS3 {
     endpoint: Endpoint,
     socket: TcpListener,
@@ -27,7 +28,7 @@ pub struct LocalS3 {
 
 pub struct Opened {
     pub client: Client,
-    /// Where the next key comes from, unless the settings fix it.
+    /// Where to renew the S3 credentials, unless the settings give a fixed key.
     pub key_source: Option<CredentialSource>,
     pub local: Option<LocalS3>,
 }
@@ -53,7 +54,8 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<Opened> {
     Ok(Opened { client: Client::new(bucket)?, key_source: None, local })
 }
 
-/// Runs for ever, so that edges sign as the origin does.
+/// Passes each change of the bucket's key or settings on to the edges, so that they presign as the
+/// origin does. It never returns.
 pub async fn share_with_edges(setup: Setup, client: Client, service: SharedService) {
     let mut changes = client.watch_bucket();
     loop {
@@ -67,7 +69,7 @@ pub async fn share_with_edges(setup: Setup, client: Client, service: SharedServi
     }
 }
 
-/// Notes that this version has run the local endpoint's folder, if there is one.
+/// Records this version's format in the local endpoint's data folder, if there is one.
 pub fn mark(settings: &BucketSettings) -> anyhow::Result<()> {
     match settings {
         BucketSettings::Local(local) => data_folder::mark(local.data(), MIGRATIONS.len()),
@@ -76,9 +78,11 @@ pub fn mark(settings: &BucketSettings) -> anyhow::Result<()> {
 }
 
 impl LocalS3 {
-    /// With room of its own, because the requests that fill the origin's may be waiting for it.
+    /// Serves the endpoint with its own capacity. If it shared the origin's, the requests that wait
+    /// for it could use that up.
     pub async fn serve(self, limits: CapacityLimits, stop: CancellationToken) {
-        // Computations are counted for the whole process, and these are the origin's.
+        // Has no limit on computations: they are counted for the whole process, and the origin's
+        // would make this endpoint refuse requests.
         let capacity = Capacity::new(CapacityLimits { computations: usize::MAX, ..limits });
         listener::serve(self.socket, None, self.endpoint.router(), capacity, stop).await;
     }

@@ -32,7 +32,7 @@ use crate::{embedded, grpc, http, s3};
 struct Ports {
     origin: Vec<Listener>,
     edge: Option<Edge>,
-    /// Where users are sent.
+    /// The URL for users: the edge's, or the origin's if there is no edge.
     front_url: String,
 }
 
@@ -78,7 +78,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         _ => None,
     };
     let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
-    // It outlasts the ports, because the requests that they let finish may need it.
+    // The local S3 endpoint stops after the ports, because requests that are draining may need it.
     let stop_s3 = CancellationToken::new();
     let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(service.capacity, stop_s3.clone())));
 
@@ -89,17 +89,18 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
             return Ok(());
         };
         bucket::mark(&settings.bucket)?;
-        // Only once the folder is known to be ours, and not that of a drive which is still running.
+        // Records the port only after the drive has opened, so as not to overwrite the record of
+        // another drive that is still running in this data folder.
         if let Some((last, origin)) = settings.last_origin_port.as_ref().zip(ports.origin.first()) {
             last.record(origin.address().port())?;
         }
-        // Not cut short by `stop`, so that the demo is made whole.
+        // `stop` does not cancel this, so that the demo is never left half made.
         let welcome = welcome(&drive, &settings).await?;
         drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
             outcome = ports.serve(&drive, web, &welcome) => outcome,
             Some(refusal) = OptionFuture::from(copy_guard) => Err(refusal),
-            // These run for ever, so one has panicked, and memory can no longer be trusted.
+            // Background tasks end only by panicking, which may leave the graph in memory wrong.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
     }
@@ -150,7 +151,7 @@ async fn open_drive(
     Ok(drive)
 }
 
-/// How to get in. It holds secrets, so it is printed and not logged.
+/// The text that says how to sign in. It holds secrets, so it is printed and not logged.
 async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<String> {
     drive::require_one_source_of_users(&drive.pool, drive.identities.is_some()).await?;
     if settings.demo {
@@ -184,7 +185,7 @@ impl Ports {
         Ok(Self { origin, edge, front_url: local_url(front.context("there is no port")?) })
     }
 
-    /// The way to the origin that passes no edge.
+    /// The URL that reaches the origin without going through the edge.
     fn origin_url(&self, public_url: &Url) -> anyhow::Result<Url> {
         match self.origin.first().filter(|_| self.edge.is_some()) {
             Some(origin) => Ok(local_url(origin.address()).parse()?),
@@ -192,7 +193,7 @@ impl Ports {
         }
     }
 
-    /// Returns once the service is stopping and the requests under way are answered.
+    /// Serves until the service is stopping and the requests in flight have been answered.
     async fn serve(self, drive: &SharedDrive, web: Web, welcome: &str) -> anyhow::Result<()> {
         let has_app = web.has_app();
         let otherwise = web.router(grpc::router(Api::Read, &drive.service)?);
@@ -203,7 +204,8 @@ impl Ports {
         lines.extend(self.origin.first().map(|it| format!("origin API: {}\n", it.url())));
         lines.extend(has_app.then(|| format!("\nOpen {} in a browser.\n", drive.public_url)));
         lines += welcome;
-        // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
+        // One write, so that a script which waits for the first line gets them all. A closed output
+        // is no reason to stop serving.
         let _ = io::stdout().write_all(lines.as_bytes());
 
         let ports = self.origin.into_iter().map(|listener| (listener, router.clone()));

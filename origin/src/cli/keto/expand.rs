@@ -24,7 +24,7 @@ pub struct Expand {
     remote: RemoteFlags,
 }
 
-/// Keto v26 has no tree for a set without tuples.
+/// The result of an expand. Keto v26 returns no tree for a set without tuples.
 #[derive(Clone, Serialize)]
 #[serde(into = "Option<TreeNode>")]
 struct Expansion(Option<Tree>);
@@ -58,7 +58,8 @@ impl Report for Expansion {
     }
 }
 
-/// As Keto draws it: only a first child gets a `├`, and a variation selector ends each leaf.
+/// Draws a tree exactly as Keto does: only a first child gets a `├`, and each leaf ends in a
+/// Unicode variation selector.
 fn draw(tree: &Tree, indent: &str, text: &mut String) {
     let (operator, end) = match tree.kind {
         TreeKind::Union => ("or", ""),

@@ -1,4 +1,4 @@
-//! Stored tuples a page at a time, and the ways in which tuples are printed.
+//! Fetches stored tuples a page at a time, and prints tuples.
 
 use anyhow::Context;
 use serde::Serialize;
@@ -72,7 +72,8 @@ impl Report for Grant {
         table.render()
     }
 
-    /// Text cannot express terms. As JSON they cannot be lost by feeding the line to a command.
+    /// Prints a grant with terms as JSON. Tuple text cannot express terms, so feeding the line to
+    /// another command would drop them.
     fn quiet(&self) -> String {
         let line = match self.is_plain() {
             true => self.tuple.to_string(),

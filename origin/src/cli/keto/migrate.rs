@@ -72,7 +72,7 @@ impl Migrate {
                 }
                 output.print(&rows(applied(&database).await?))
             }
-            // Memory is always up to date, and has nothing to remove.
+            // An in-memory store is always up to date, and has no tables to remove.
             (Self::Up(change) | Self::Down { change, .. }, None) => {
                 change.output.print(&rows(MIGRATIONS.len()))
             }
@@ -92,7 +92,8 @@ impl Change {
     }
 
     async fn down(&self, database: &Database, steps: usize) -> anyhow::Result<()> {
-        // A script that undoes one harmless step of Keto's must not empty the store.
+        // Stile can only undo everything, which a script that rolls Keto back by one migration
+        // must not trigger.
         ensure!(
             steps == 0,
             "migrations are not undone one by one: `migrate down 0` undoes them all, and deletes \

@@ -19,6 +19,7 @@ pub use self::namespace::Namespace;
 pub use self::status::Status;
 pub use self::tuples::RelationTuple;
 
+/// Keto's boolean flags.
 const SWITCHES: [&str; 6] = [
     "--block",
     "--force",
@@ -43,7 +44,7 @@ pub fn with_plain_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsS
     plain.collect()
 }
 
-/// What `version` prints. A release is built with the last two in its environment.
+/// The output of `stile version`. A release's build sets the commit and the timestamp.
 pub fn version() -> String {
     format!(
         "Version:\t\t\t{}\nBuild Commit:\t{}\nBuild Timestamp:\t{}\n",

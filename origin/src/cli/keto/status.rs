@@ -41,12 +41,13 @@ impl Status {
             }
         };
         print(format_args!("{}\n", status.as_str_name()))?;
-        // Keto always says that it serves, so probes go by the exit code.
+        // Fails unless the server is serving, because health probes look only at the exit code.
         ensure!(status == ServingStatus::Serving, NOT_READY);
         Ok(())
     }
 }
 
+/// Whether the call could succeed later, so that `--block` should retry it.
 fn may_pass(error: &tonic::Status) -> bool {
     matches!(error.code(), Code::Unavailable | Code::Unknown)
 }

@@ -132,7 +132,8 @@ impl Transact {
         let client = WriteServiceClient::new(self.remote.connect(Endpoint::Write).await?);
         let mut client = client.max_decoding_message_size(usize::MAX);
         if !tuples.iter().all(Grant::is_plain) {
-            // Keto would store the tuples and drop their terms. It has no revisions, either.
+            // Keto would store the tuples and drop their terms. An empty write tells the servers
+            // apart, because only Stile answers it with a revision.
             let nothing = TransactRelationTuplesRequest::default();
             let answer = client.transact_relation_tuples(nothing).await;
             let answer = answer.map_err(refusal).context("cannot write")?;
@@ -148,7 +149,7 @@ impl Transact {
         let is_path = |text: &String| text == "-" || Path::new(text).exists();
         let paths = match self.arguments.as_slice() {
             [] => self.file.clone(),
-            // The form of Keto up to v25.
+            // Up to v25, Keto took files as positional arguments.
             paths if paths.iter().all(is_path) => paths.iter().map(PathBuf::from).collect(),
             [subject, relation, object] if object.contains(':') => {
                 let set = question::set(object, relation)?;
@@ -163,7 +164,7 @@ impl Transact {
         };
         let mut tuples = Vec::new();
         for path in input::files(&paths)? {
-            // Most likely, what was to fill it has failed.
+            // An empty file most likely means that the command which was to fill it failed.
             ensure!(read_into(&mut tuples, &path)?, "{} is empty", input::name(&path));
         }
         Ok(tuples)
@@ -211,7 +212,7 @@ impl From<FilterFlags> for Filter {
     }
 }
 
-/// Says whether the file held anything at all.
+/// Appends a file's tuples to `tuples`. Returns false if the file is blank.
 fn read_into(tuples: &mut Vec<Grant>, path: &Path) -> anyhow::Result<bool> {
     input::visit_tuples(path, |_, tuple| {
         tuples.push(tuple);

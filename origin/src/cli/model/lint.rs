@@ -30,7 +30,7 @@ pub struct Lint {
     remote: RemoteFlags,
 }
 
-/// Counts tuples, and prints those that do not fit.
+/// Counts tuples, and prints those that do not fit the model.
 struct Fitting<'a> {
     model: &'a Model,
     seen: usize,
@@ -71,7 +71,8 @@ impl Lint {
         print(format_args!("Found {summary}.\n"))
     }
 
-    /// The files of the model, and what it has beside them.
+    /// Returns a model with only the configuration's legacy namespaces and strict mode, and the OPL
+    /// files to merge into it.
     async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<(Model, Vec<Source>)> {
         match &self.model {
             None if config.is_empty() => bail!("give the model's file, or -c keto.yml"),

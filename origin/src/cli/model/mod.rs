@@ -1,4 +1,4 @@
-//! The tools for a model's author.
+//! `stile model` and `stile lint`: the tools for a model's author.
 
 mod lint;
 mod test;
@@ -66,7 +66,7 @@ impl ModelCommand {
     }
 }
 
-/// Goes on past a faulty file, so that one run shows every fault.
+/// Compiles each model. It continues after a faulty file, so that one run shows every error.
 async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
     let mut faulty = 0;
     for path in paths {

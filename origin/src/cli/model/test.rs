@@ -11,14 +11,14 @@ use crate::cli::output::{counted, note, print, visible};
 use crate::cli::{explain, input, question};
 use crate::clock;
 
-/// Judges assertions. One that does not hold, or cannot be decided, is an error that says why.
+/// Evaluates assertions. One that does not hold, or cannot be decided, is an error that says why.
 struct Judge {
     engine: Engine,
     now: Time,
     scratch: Scratch,
 }
 
-/// Goes on past a faulty file, so that one run shows every fault.
+/// Runs each test file. It continues after a faulty file, so that one run shows every failure.
 pub async fn run(paths: &[PathBuf]) -> anyhow::Result<()> {
     let mut failed = 0;
     for path in paths {
@@ -89,7 +89,8 @@ impl Judge {
         let set = question::set(&list.object, &list.relation)?;
         let namespace = list.subject_namespace.as_deref();
         let found = self.engine.subjects(&set, namespace, self.now, &mut self.scratch)?;
-        // In quotes, an id cannot pass for the object that the test expects.
+        // Quotes a subject id that looks like an object, so that it cannot match an expected
+        // object.
         let spelling = |subject: &Subject<&str>| match subject {
             Subject::Id(id) if self.engine.model().looks_like_object(id) => format!("{subject:#}"),
             _ => subject.to_string(),
@@ -98,7 +99,7 @@ impl Judge {
     }
 }
 
-/// Order does not count.
+/// Fails with the missing and the unexpected entries, if there are any. Order is ignored.
 fn compare(expected: &[String], found: BTreeSet<String>) -> anyhow::Result<()> {
     let expected = expected.iter().cloned().collect::<BTreeSet<_>>();
     let missing = expected.difference(&found).map(|it| format!("missing: {}", visible(it)));

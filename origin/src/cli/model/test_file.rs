@@ -1,5 +1,5 @@
-//! The YAML that `stile model test` reads. It is strict, because an assertion that a typo hides
-//! passes for ever.
+//! The YAML that `stile model test` reads. Unknown keys are errors, because an assertion under a
+//! misspelt key would never run.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -17,11 +17,11 @@ use crate::cli::{input, question};
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a map with `model`, `tuples` and what to expect")]
 pub struct TestFile {
-    /// A path, or with a line break in it, the OPL itself.
+    /// The path of the model or, if it contains a line break, the OPL itself.
     model: String,
     #[serde(default)]
     strict: bool,
-    /// When the questions are asked, if not by the clock.
+    /// The time at which the assertions are evaluated. By default, the current time.
     pub now: Option<Instant>,
     #[serde(default)]
     tuple_files: Vec<PathBuf>,
@@ -89,7 +89,8 @@ impl TestFile {
         self.allowed.len() + self.denied.len() + self.objects.len() + self.subjects.len()
     }
 
-    /// The model with its tuples. Paths count from the folder of the test file, at `path`.
+    /// Builds an engine with the model and the tuples. Their paths are relative to the folder of
+    /// the test file, which is at `path`.
     pub async fn engine(&self, path: &Path) -> anyhow::Result<Engine> {
         let folder = path.parent().unwrap_or(Path::new(""));
         let mut model = if self.model.contains('\n') {
@@ -99,7 +100,8 @@ impl TestFile {
         };
         model.set_strict(self.strict);
 
-        // Not by a loader: of two grants by one issuer the later must win, as on a server.
+        // Inserts grants one by one and not with the bulk loader, so that the later of two grants
+        // by one issuer wins, as it does on a server.
         let mut engine = Engine::new(model.clone());
         let mut load = |Grant { tuple, terms }: &Grant| -> anyhow::Result<()> {
             model.admit_grant(tuple, terms).with_context(|| format!("`{tuple}`"))?;
@@ -115,7 +117,7 @@ impl TestFile {
     }
 }
 
-// By a visitor, since only then does the error carry the entry's own line.
+// Uses a visitor, because only an error raised inside one carries the entry's line number.
 impl<'de> Deserialize<'de> for TupleText {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_str(TupleVisitor)

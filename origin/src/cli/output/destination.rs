@@ -1,4 +1,5 @@
-//! Where a command's file goes. It is gathered in a spool, and handed over only once it is whole.
+//! Where a command's output file goes. The command writes to a spool, an unnamed temporary file,
+//! which is copied to the destination only once it is complete.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, IsTerminal};
@@ -11,12 +12,13 @@ use super::{print, visible, written};
 
 #[derive(Debug)]
 pub enum Destination {
+    /// Standard output, whose reader may stop early.
     Stdout,
-    /// The same, for what is of no use unless its reader takes all of it.
+    /// Standard output, where a reader that stops early is an error. For a backup.
     WholeStdout,
-    /// Replaced in one step.
+    /// A regular file, which is replaced atomically.
     File(PathBuf),
-    /// A pipe or a device, which can only be written to.
+    /// A pipe or a device, which is written to and not replaced.
     Special(PathBuf),
 }
 
@@ -24,7 +26,7 @@ impl Destination {
     pub fn at(path: PathBuf) -> Self {
         match fs::metadata(&path) {
             Ok(metadata) if !metadata.is_file() => Self::Special(path),
-            // A link stays, and what it leads to is replaced.
+            // Resolves a symbolic link, so that its target is replaced and the link stays.
             _ => Self::File(fs::canonicalize(&path).unwrap_or(path)),
         }
     }
@@ -58,7 +60,8 @@ impl Destination {
     }
 }
 
-/// A new file is for its owner alone, since it tells who may do what.
+/// Replaces the file at `path` atomically, keeping its permissions. A new file is readable only by
+/// its owner, since it tells who may do what.
 fn replace(path: &Path, mut contents: File) -> io::Result<()> {
     let mut copy = NamedTempFile::new_in(folder(path))?;
     io::copy(&mut contents, copy.as_file_mut())?;

@@ -1,4 +1,4 @@
-//! Keto's `--format` and `--quiet`.
+//! Prints a command's result as Keto's `--format` and `--quiet` do.
 
 mod destination;
 mod table;
@@ -34,17 +34,17 @@ enum Format {
     Json,
     JsonPretty,
     Yaml,
-    /// In GJSON's syntax.
+    /// A path in GJSON's syntax.
     JsonPath(String),
     JsonPointer(String),
 }
 
-/// A command's result. The formats other than these two come from its JSON.
+/// A command's result. The JSON and YAML formats come from its `Serialize`.
 pub trait Report: Serialize {
-    /// For a person.
+    /// The default output, for a person to read.
     fn text(&self) -> String;
 
-    /// For `--quiet`.
+    /// The output under `--quiet`.
     fn quiet(&self) -> String {
         self.text()
     }
@@ -92,8 +92,8 @@ impl FromStr for Format {
     }
 }
 
-/// As a YAML value, because that keeps the order of fields and JSON's does not. It goes by way of
-/// text, the one form that raw JSON can be written to.
+/// Converts a report to a YAML value, which keeps the order of fields as a JSON value does not. It
+/// goes by way of JSON text, because a `RawValue` can be serialised to nothing else.
 fn ordered(report: &impl Serialize) -> serde_json::Result<Value> {
     serde_json::from_str(&serde_json::to_string(report)?)
 }
@@ -109,8 +109,8 @@ fn pretty(value: &impl Serialize) -> serde_json::Result<String> {
     serde_json::to_string_pretty(value).map(|json| escaped(&json))
 }
 
-/// Escapes what Go's encoder does, and whatever else could drive a terminal. Outside a string, JSON
-/// holds none of these.
+/// Escapes `<`, `>` and `&`, as Go's JSON encoder does, and characters that could control a
+/// terminal. JSON has these only inside strings, so the text needs no parsing.
 fn escaped(json: &str) -> String {
     let mut text = String::with_capacity(json.len() + 1);
     for character in json.chars() {

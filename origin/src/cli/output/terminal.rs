@@ -1,5 +1,5 @@
-//! Standard output and standard error. A reader that has gone, as `head` does, is no fault: the
-//! command runs to its end, and its exit code still tells how it went.
+//! Standard output and standard error. A closed pipe, as after `head`, is not an error: the command
+//! runs to its end, and its exit code still tells how it went.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -15,7 +15,7 @@ pub fn print(text: impl Display) -> anyhow::Result<()> {
     written(stdout.write_all(text.to_string().as_bytes()).and_then(|()| stdout.flush()))
 }
 
-/// Judges a write to standard output.
+/// Takes the outcome of a write to standard output, and treats a closed pipe as success.
 pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
     match outcome {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -23,7 +23,7 @@ pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
     }
 }
 
-/// Tells the user something that is no part of the result.
+/// Writes a message that is not part of the result to standard error.
 pub fn note(text: impl Display) {
     for line in text.to_string().split('\n') {
         // There is nowhere left to report a failure.
@@ -31,7 +31,7 @@ pub fn note(text: impl Display) {
     }
 }
 
-/// `text` with escapes for whatever would drive a terminal, break a line or reorder one.
+/// Escapes the characters that would control a terminal, break a line or reorder its text.
 pub fn visible(text: &str) -> Cow<'_, str> {
     if !text.contains(disturbs_its_line) {
         return text.into();
@@ -42,7 +42,7 @@ pub fn visible(text: &str) -> Cow<'_, str> {
     text.chars().map(shown).collect::<String>().into()
 }
 
-/// `1 tuple`, `2 tuples`.
+/// A count with its noun: `1 tuple`, `2 tuples`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,5 +1,5 @@
-//! YAML in Keto's style. Serde's own leaves `yes` and `no` bare, which older parsers read as
-//! booleans, and quotes the rest differently.
+//! Writes YAML in Keto's style. serde_norway leaves `yes` and `no` unquoted, which older parsers
+//! read as booleans, and quotes other strings differently from Keto.
 
 use serde_norway::Value;
 
@@ -9,7 +9,7 @@ const KEYWORDS: [&str; 14] = [
     "~", "-", "null", "true", "false", "y", "n", "yes", "no", "on", "off", ".inf", "-.inf", ".nan",
 ];
 
-/// `value` as lines that each end in a line break.
+/// Renders `value` as lines that each end in a line break.
 pub fn render(value: &Value) -> String {
     match value {
         Value::Sequence(items) if !items.is_empty() => {
@@ -53,7 +53,7 @@ fn needs_quotes(text: &str) -> bool {
         || text.starts_with("? ")
 }
 
-/// A number in any base, or a date.
+/// Whether a YAML parser would read `text` as a number, in any base, or as a date.
 fn looks_numeric(text: &str) -> bool {
     let digits = text.trim_start_matches(['+', '-']).replace('_', "");
     let in_base = |(prefix, base)| {

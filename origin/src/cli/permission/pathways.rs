@@ -1,4 +1,5 @@
-//! A reading as one line for each pathway.
+//! Prints a reading, the answer to a scan, as one line for each pathway: a chain of grants by which
+//! the caller holds a permission.
 
 use anyhow::Context;
 use serde::{Deserialize, Serialize, Serializer};
@@ -9,13 +10,15 @@ use crate::cli::remote::drive::Client;
 
 pub struct Scan {
     reading: Box<RawValue>,
+    /// The pathways that end at someone who holds the permission without a grant.
     whole: Vec<String>,
-    /// The pathways that end at someone who has nothing to grant, or only what came back to them.
+    /// The pathways that end at someone who does not hold the permission, or in a cycle of grants.
     broken: Vec<String>,
     is_cut: bool,
 }
 
-/// A nested reading stays unread until its turn, since there is no bound to their depth.
+/// One entry of a reading. A nested reading is parsed only when it is visited, because readings can
+/// nest deeper than the JSON parser allows.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Step<'a> {
@@ -93,7 +96,8 @@ impl Report for Scan {
 }
 
 impl Serialize for Scan {
-    /// Parsed if it is not too deep for that, so that it can be laid out.
+    /// Parses the reading so that it can be pretty-printed. One that is too deep is written as it
+    /// is.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match serde_json::from_str::<serde_norway::Value>(self.reading.get()) {
             Ok(parsed) => parsed.serialize(serializer),

@@ -28,8 +28,8 @@ use crate::cli::output::{note, visible};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 const CONNECT_DEADLINE: Duration = Duration::from_secs(20);
-/// A request may take any time, but a server that answers no ping is given up. Go's servers hang up
-/// on a client that pings three times in quick succession.
+/// Requests have no timeout, so HTTP/2 pings detect a dead server. The interval is long because
+/// Go's gRPC servers hang up on a client that pings too often.
 const PING_INTERVAL: Duration = Duration::from_secs(60);
 const KEY_ADVICE: &str = "set STILE_API_KEY to a key that the server takes";
 
@@ -56,7 +56,7 @@ impl Target {
         }
     }
 
-    /// Pauses before another attempt, and the first time says why.
+    /// Pauses before a retry. The first call also prints the cause.
     pub async fn wait(&self, cause: &anyhow::Error) {
         self.first_wait.call_once(|| note(format_args!("waiting: {cause:#}")));
         sleep(RETRY_PAUSE).await;
@@ -110,7 +110,7 @@ impl Connection {
         }
     }
 
-    /// As [`Self::rest`], for an answer in JSON.
+    /// Like [`Self::rest`], and parses the response as JSON.
     pub async fn call<T: DeserializeOwned>(
         &self,
         method: Method,
@@ -153,14 +153,14 @@ impl tower_service::Service<Request<tonic::body::Body>> for Connection {
     }
 }
 
-/// Passes on what an answer's `Stile-Warning` says.
+/// Prints a response's `Stile-Warning` header, if it has one.
 pub fn show_warning(headers: &HeaderMap) {
     if let Some(warning) = headers.get(header::WARNING) {
         note(format_args!("warning: {}", String::from_utf8_lossy(warning.as_bytes())));
     }
 }
 
-/// A failed gRPC call as one line.
+/// Turns a failed gRPC call into a one-line error.
 pub fn refusal(status: Status) -> anyhow::Error {
     match status.code() {
         Code::Unauthenticated => anyhow!(KEY_ADVICE),

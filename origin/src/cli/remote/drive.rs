@@ -21,7 +21,7 @@ const DEADLINE: Duration = Duration::from_secs(60);
 pub struct Client {
     http: reqwest::Client,
     api: Url,
-    /// The variable that holds what it shows as its Bearer token.
+    /// The name of the environment variable that holds the Bearer token.
     credential: &'static str,
 }
 
@@ -56,7 +56,7 @@ impl Client {
         Ok(Self { http: http.build()?, api, credential })
     }
 
-    /// An answer with no body reads as `null`.
+    /// Posts `body` as JSON and parses the response. An empty response is parsed as `null`.
     pub async fn post<T: DeserializeOwned>(
         &self,
         route: &str,
@@ -67,13 +67,13 @@ impl Client {
         self.send(request.body(serde_json::to_vec(body)?)).await
     }
 
-    /// The `user:ID` of whoever has exactly this address.
+    /// Finds the `user:ID` of the user who has exactly this email address.
     pub async fn user_at(&self, email: &str) -> anyhow::Result<String> {
         let mut url = self.api.join("directory")?;
         url.query_pairs_mut().append_pair("q", email);
         let Matches { matches } = self.send(self.http.get(url)).await?;
         let email = email.trim().to_lowercase();
-        // A group is listed beside its owner's address.
+        // Skips groups, which the directory lists with their owner's address.
         let mut users = matches.into_iter().filter(|it| it.entity.starts_with("user:"));
         let user = users.find(|it| it.email.as_ref() == Some(&email));
         Ok(user.with_context(|| format!("no user has the address {email}"))?.entity)

@@ -1,4 +1,5 @@
-//! Reaches a server by Keto's flags and variables. One HTTP/2 connection carries gRPC and REST.
+//! Connects to the server that Keto's flags and variables name. One HTTP/2 connection carries both
+//! gRPC and REST.
 
 mod connection;
 pub mod drive;
@@ -48,10 +49,10 @@ pub enum Endpoint {
     Write,
 }
 
-/// Where to connect and how, checked.
+/// Where to connect and how, once the flags have been validated.
 #[derive(Debug)]
 pub struct Target {
-    /// `host:port`.
+    /// The `host:port` to dial. `authority`, the name that requests and TLS use, may differ.
     address: String,
     authority: Authority,
     security: Security,
@@ -70,7 +71,8 @@ impl RemoteFlags {
     }
 
     pub fn target(&self, endpoint: Endpoint) -> anyhow::Result<Target> {
-        // A read-only key is sent to the write port too, whose refusal then names the cause.
+        // The write port gets the read-only key as a last resort, so that its refusal can say that
+        // the key only reads.
         let keys = match endpoint {
             Endpoint::Read => ["STILE_READ_API_KEY", "STILE_API_KEY", KETO_TOKEN],
             Endpoint::Write => ["STILE_API_KEY", KETO_TOKEN, "STILE_READ_API_KEY"],

@@ -22,7 +22,7 @@ const NOT_TLS: &str = "it does not answer in TLS: for a plain-text server, pass 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Security {
     Plain,
-    /// TLS with whoever answers.
+    /// TLS that accepts any certificate.
     Unverified,
     Verified,
 }
@@ -58,13 +58,14 @@ fn diagnose(error: io::Error) -> anyhow::Error {
              pass --insecure-skip-hostname-verification"
         ),
         Some(Error::InvalidMessage(_)) => anyhow!(NOT_TLS),
-        // It hung up or stalled, as does a proxy whose server is not up yet, so `--block` goes on.
+        // The peer hung up or stalled, as a proxy does while its server is starting. This stays an
+        // I/O error, so that `--block` retries it.
         None => io::Error::other(NOT_TLS).into(),
         Some(other) => anyhow!("the TLS handshake failed: {other}"),
     }
 }
 
-/// Takes any certificate, though the server must still hold its key.
+/// Accepts any certificate. The server must still prove that it holds the certificate's key.
 #[derive(Debug)]
 struct AnyCertificate(WebPkiSupportedAlgorithms);
 

@@ -1,4 +1,5 @@
-//! Gathers an export in a file that has no name, and hands it over only once it is whole.
+//! `stile export`. The tuples go to a temporary file, and on to their destination only once all
+//! have arrived.
 
 use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
@@ -39,6 +40,7 @@ enum Format {
     Jsonl,
 }
 
+/// The temporary file, and how many tuples have been written to it.
 struct Spool {
     file: BufWriter<File>,
     format: Format,

@@ -1,4 +1,4 @@
-//! Sends a file as it is. The server reads it, so its refusals name the file's own lines.
+//! `stile import`. A file is sent unparsed, so the server's errors name the file's own lines.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -56,7 +56,8 @@ impl Import {
 
     async fn keto(&self, url: &str) -> anyhow::Result<Imported> {
         let source = keto::Source::new(url)?;
-        // Neither server is shown the other's secret.
+        // Sends only Stile's own key to Stile. The usual fallback, Keto's token, is the source's
+        // secret.
         let target = self.remote.target_with(Endpoint::Write, bearer(&["STILE_API_KEY"])?)?;
         let server = target.connect().await?;
         let bar = tuple_counter()?;
@@ -73,7 +74,8 @@ async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Opt
     Ok((Box::new(file), metadata.is_file().then_some(metadata.len())))
 }
 
-/// A failure of `pieces` resets the request, which the server cannot take for its end.
+/// Streams `pieces` to the import route. If the stream fails, the request is reset, so the server
+/// cannot mistake a partial import for a whole one.
 async fn upload(
     server: &Connection,
     pieces: impl Stream<Item = anyhow::Result<Bytes>> + Send + 'static,
@@ -93,6 +95,7 @@ async fn upload(
     bar.finish_and_clear();
     outcome.map_err(|error| match failures.try_recv() {
         Ok(cause) => cause,
+        // The bar has a message once everything is sent, after which the server may have committed.
         Err(_) if error.is::<Lost>() && !bar.message().is_empty() => {
             error.context("all or none of it is stored, and importing it again is safe")
         }

@@ -17,20 +17,21 @@ use crate::cli::output::visible;
 use crate::cli::remote::{KETO_TOKEN, bearer};
 use crate::peer;
 
-/// The most that Keto gives.
+/// The largest page that Keto serves.
 const PAGE_SIZE: &str = "500";
-/// Below the time for which Stile waits on an import that has stalled.
+/// Shorter than the time after which Stile gives up on a stalled import.
 const PAGE_DEADLINE: Duration = Duration::from_secs(50);
 
 pub struct Source {
     client: Client,
     listing: Url,
-    /// That of the next page, or `None` after the last.
+    /// The next page's token: empty before the first page, and `None` after the last.
     token: Option<String>,
     copied: u64,
 }
 
-/// Both fields are demanded, so that some other server's JSON is not taken for an empty last page.
+/// A page of the listing. Both fields are required, so that another kind of server's JSON is not
+/// mistaken for an empty last page.
 #[derive(Deserialize)]
 struct Page<T = Grant> {
     relation_tuples: Vec<T>,
@@ -48,11 +49,12 @@ impl Source {
         Ok(Self { client, listing, token: Some(String::new()), copied: 0 })
     }
 
-    /// The pieces of a JSON array with one tuple a line, which only the last page closes.
+    /// Streams the tuples as a JSON array, one a line. Only the last page closes the array, so a
+    /// copy that is cut short is not valid JSON.
     pub fn array(self, bar: ProgressBar) -> impl Stream<Item = anyhow::Result<Bytes>> {
         stream::try_unfold((self, bar), |(mut source, bar)| async move {
             let Some(token) = source.token.take() else { return Ok(None) };
-            // The rest of the URL may hold a password.
+            // Errors name only the URL's origin, because the rest may hold a password.
             let origin = source.listing.origin().ascii_serialization();
             let page = source.page(&token).await.context(origin)?;
             let mut piece = if token.is_empty() { b"[".to_vec() } else { Vec::new() };

@@ -1,4 +1,4 @@
-//! `stile import` and `stile export`. Each moves all of its tuples or none, in flat memory.
+//! `stile import` and `stile export`. Each moves all of its tuples or none, in constant memory.
 
 mod export;
 mod import;
@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 pub use self::export::Export;
 pub use self::import::Import;
 
-/// Drawn on standard error if that is a terminal, and wiped when dropped.
+/// A progress bar, drawn on standard error if that is a terminal, and cleared when dropped.
 pub fn progress(length: Option<u64>, template: &str) -> anyhow::Result<ProgressBar> {
     let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
     let bar = bar.with_style(ProgressStyle::with_template(template)?);

@@ -1,4 +1,5 @@
-//! Whether the database is in reach, keeps what it is given, and is of this version and purpose.
+//! Checks that the database is reachable and durable, has this version's format, and belongs to the
+//! right product: a drive or a permission service.
 
 mod privileges;
 
@@ -13,7 +14,8 @@ const CHECK: &str = "postgres";
 const NOTHING_YET: &str =
     "start the server to make one; if you expected data, correct --data or --database-url";
 
-/// Runs `contents` if the database is one that the server would use as it is.
+/// Checks the database, and then runs `contents` on it if the server could use it without
+/// migrating.
 pub async fn examine(
     settings: &Settings,
     findings: &mut Findings,
@@ -55,7 +57,8 @@ async fn usable(
 ) -> anyhow::Result<Option<PgConnection>> {
     let (format, known) = (database.applied_migrations().await?, MIGRATIONS.len());
     let mut sql = database.inspect().await?;
-    // Whole tables are compared, and just after a backfill their statistics may call them tiny.
+    // The checks join whole tables. Just after a backfill, stale statistics could make the planner
+    // choose nested loops, which take quadratic time.
     sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL jit = off").execute(&mut sql).await?;
     let version = examine_server(&mut sql, findings).await?;
     if format == 0 {
@@ -101,7 +104,7 @@ async fn usable(
     Ok(Some(sql))
 }
 
-/// Gives its version.
+/// Checks the server's own settings, and returns its version.
 async fn examine_server(sql: &mut PgConnection, findings: &mut Findings) -> sqlx::Result<String> {
     let facts = sqlx::query_as(
         "SELECT split_part(current_setting('server_version'), ' ', 1),

@@ -1,13 +1,14 @@
-//! Whether other roles can reach Stile's tables, as they can where default privileges give every new
-//! table away. Whoever can write to them can grant anything.
+//! Checks whether other Postgres roles can read or write Stile's tables, as happens when default
+//! privileges apply to every new table. A role that can write to them can grant anything.
 
 use sqlx::PgConnection;
 
 use super::CHECK;
 use crate::doctor::Findings;
 
-/// Each role with a privilege on a table or on a column, and whether any of them changes rows. Left
-/// out are the owner, and the roles that Stile has its own rights from when it is not the owner.
+/// Lists each role with a privilege on one of Stile's tables or columns, and whether it can change
+/// rows. It leaves out the tables' owner and, when Stile's role is not the owner, the roles from
+/// which Stile's role inherits its privileges.
 const GRANTEES: &str = "
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
         bool_or(privilege_type IN ('INSERT', 'UPDATE', 'DELETE', 'TRUNCATE', 'TRIGGER'))

@@ -1,4 +1,4 @@
-//! A user of the drive's API, within this process. The demo can thus do nothing that a user cannot.
+//! An in-process client of the drive's API, so that the demo can do nothing that a user cannot.
 
 use anyhow::{Context, ensure};
 use axum::Router;
@@ -60,7 +60,7 @@ impl User {
         text(&self.call("POST", "items", folder).await?, "/id")
     }
 
-    /// A second file of one name is a new version of the first.
+    /// Uploads a file. If the folder has one of that name, this becomes its new version.
     pub async fn file(
         &self,
         parent: &str,
@@ -121,7 +121,8 @@ async fn call(
     Ok(if body.is_empty() { Value::Null } else { serde_json::from_slice(&body)? })
 }
 
-/// The demo has the local endpoint, which needs neither a proxy nor certificates.
+/// Sends a file's content to its presigned URL. The demo always uses the local S3 endpoint, which
+/// needs neither a proxy nor certificates.
 async fn put(upload: &Value, content: &[u8]) -> anyhow::Result<()> {
     let client = reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?;
     let mut request = client.put(text(upload, "/url")?).body(content.to_owned());

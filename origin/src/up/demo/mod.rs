@@ -43,7 +43,7 @@ struct Account {
     role: &'static str,
 }
 
-/// Fills a new drive, leaves an older one as its users have made it, and says what to try.
+/// Adds the demo to a drive that has no accounts. Returns the text that says what to try.
 pub async fn open(drive: &SharedDrive) -> anyhow::Result<String> {
     let api = drive::router(drive.clone());
     if let Some(invitation) = drive.invite_first_user().await? {
@@ -56,11 +56,11 @@ pub async fn open(drive: &SharedDrive) -> anyhow::Result<String> {
     );
     let lines = accounts.iter().map(|it| format!("  {:<20} {}\n", it.email, it.role));
     let accounts = format!("\nThe demo's password is {PASSWORD}.\n\n{}", String::from_iter(lines));
-    // Users may since have changed what these requests are about.
+    // The example requests are left out if users have changed the files that they name.
     Ok(accounts + &requests(&api, drive.public_url.as_str()).await.unwrap_or_default())
 }
 
-/// For a drive that the network can reach.
+/// Fails if a demo account still has the public password. For a drive that the network can reach.
 pub async fn require_absent(drive: &Drive) -> anyhow::Result<()> {
     if let Some(Account { email, .. }) = open_accounts(drive).await?.first() {
         bail!(
@@ -71,6 +71,7 @@ pub async fn require_absent(drive: &Drive) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// The demo's accounts that still have the public password.
 async fn open_accounts(drive: &Drive) -> anyhow::Result<Vec<Account>> {
     let mut open = Vec::new();
     for account in [INES, OMAR, ZOE, JACOB] {

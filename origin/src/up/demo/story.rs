@@ -105,7 +105,8 @@ async fn links_and_expiry(ines: &User, zoe: &User) -> anyhow::Result<()> {
     ines.call("PUT", &format!("items/{draft}/shares/{}", zoe.entity), for_a_week).await.map(drop)
 }
 
-/// A user holds every string beneath their own name.
+/// Ines grants Omar a permission string, and he passes it on. She holds it because it starts with
+/// her own entity.
 async fn permission_passed_along([ines, omar, zoe]: [&User; 3]) -> anyhow::Result<()> {
     let permission = format!("{}:calendar:read", ines.entity);
     for (issuer, holder) in [(ines, omar), (omar, zoe)] {
