@@ -33,7 +33,8 @@ impl Backup {
         let mut line = Vec::new();
         tables.read_until(b'\n', &mut line)?;
         let header: Header = serde_json::from_slice(&line).context("its header is malformed")?;
-        let (format, known) = (header.format, MIGRATIONS.len());
+        let format = header.format;
+        let known = MIGRATIONS.len();
         ensure!(format > 0, "its header is malformed: there is no format 0");
         ensure!(
             format <= known,
@@ -104,7 +105,8 @@ fn require_layout(file: &mut File) -> anyhow::Result<u64> {
 fn require_seal(file: &mut File) -> anyhow::Result<u64> {
     let length = file.metadata()?.len().saturating_sub(seal(Sha256::new()).len() as u64);
     file.rewind()?;
-    let (mut sealed, mut hash) = (BufReader::new(file.by_ref().take(length)), Sha256::new());
+    let mut sealed = BufReader::new(file.by_ref().take(length));
+    let mut hash = Sha256::new();
     while let piece @ [_, ..] = sealed.fill_buf()? {
         hash.update(piece);
         let taken = piece.len();

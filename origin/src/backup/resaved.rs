@@ -25,8 +25,10 @@ pub fn as_written(mut file: File) -> anyhow::Result<File> {
     if !is_resaved {
         return Ok(file);
     }
-    let (mut decoder, mut plain) = (Decoder::new(), BufWriter::new(tempfile::tempfile()?));
-    let (mut block, mut text) = (start, String::new());
+    let mut decoder = Decoder::new();
+    let mut plain = BufWriter::new(tempfile::tempfile()?);
+    let mut block = start;
+    let mut text = String::new();
     while !block.is_empty() {
         decoder.push(&block, &mut text)?;
         block = next(&mut file, BLOCK_BYTES)?;
@@ -41,5 +43,6 @@ pub fn as_written(mut file: File) -> anyhow::Result<File> {
 
 fn next(file: &mut File, bytes: u64) -> std::io::Result<Vec<u8>> {
     let mut block = Vec::new();
-    file.take(bytes).read_to_end(&mut block).map(|_| block)
+    file.take(bytes).read_to_end(&mut block)?;
+    Ok(block)
 }

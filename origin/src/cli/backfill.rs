@@ -58,8 +58,9 @@ impl Backfill {
                     note(format_args!("Resuming after {}.", count(listed, "object")));
                 }
                 notes.iter().try_for_each(|it| {
-                    let (kind, key, detail) =
-                        (it.kind.as_str(), visible(&it.key), visible(&it.detail));
+                    let kind = it.kind.as_str();
+                    let key = visible(&it.key);
+                    let detail = visible(&it.detail);
                     print(format_args!("{kind}\t{key}\t{detail}\n"))
                 })
             })?;
@@ -90,7 +91,8 @@ fn summary(totals: BackfillTotals, dry_run: bool) -> String {
         totals;
     let (register, make) =
         if dry_run { ("Would register", "make") } else { ("Registered", "made") };
-    let (objects, folders) = (count(listed, "object"), count(folders, "folder"));
+    let objects = count(listed, "object");
+    let folders = count(folders, "folder");
     let bytes = HumanBytes(bytes);
     let mut text =
         format!("{register} {registered} of {objects} ({bytes}), and {make} {folders}.\n");
@@ -100,7 +102,9 @@ fn summary(totals: BackfillTotals, dry_run: bool) -> String {
         (own, "The drive's own"),
         (skipped, "Skipped"),
     ] {
-        text.extend((number > 0).then(|| format!("{outcome}: {number}\n")));
+        if number > 0 {
+            text += &format!("{outcome}: {number}\n");
+        }
     }
     text
 }

@@ -31,7 +31,8 @@ pub struct Restore {
 
 impl Backup {
     pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
-        let (timeout, storage) = (self.storage.timeout()?, locate(self.storage, config)?);
+        let timeout = self.storage.timeout()?;
+        let storage = locate(self.storage, config)?;
         let is_standard = input::is_standard(&self.file);
         let destination =
             if is_standard { Destination::WholeStdout } else { Destination::at(self.file) };
@@ -52,7 +53,8 @@ impl Backup {
 
 impl Restore {
     pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
-        let (timeout, storage) = (self.storage.timeout()?, locate(self.storage, config)?);
+        let timeout = self.storage.timeout()?;
+        let storage = locate(self.storage, config)?;
         let failure = || format!("nothing was restored from {}", input::name(&self.file));
         let file = seekable(&self.file).with_context(|| input::unreadable(&self.file))?;
         let backup = backup::Backup::open(file).with_context(failure)?;

@@ -43,7 +43,8 @@ pub fn visit_tuples(
     mut visit: impl FnMut(usize, Grant) -> anyhow::Result<()>,
 ) -> anyhow::Result<bool> {
     let mut file = open(path).with_context(|| unreadable(path))?;
-    let (mut reader, mut piece) = (TupleReader::new(), Vec::new());
+    let mut reader = TupleReader::new();
+    let mut piece = Vec::new();
     loop {
         piece.clear();
         let read = file.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut piece);
@@ -61,7 +62,9 @@ pub fn visit_tuples(
 /// Replaces each folder in `paths` by the files beneath it, sorted by name.
 pub fn files(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
-    paths.iter().try_for_each(|path| gather(path, 0, &mut found))?;
+    for path in paths {
+        gather(path, 0, &mut found)?;
+    }
     Ok(found)
 }
 

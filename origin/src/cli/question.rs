@@ -31,8 +31,11 @@ impl Question {
 impl SetArguments {
     pub fn resolve(&self) -> anyhow::Result<SubjectSet> {
         let Some(id) = &self.id else { return set(&self.object, &self.relation) };
-        let (namespace, relation) = (self.object.clone(), self.relation.clone());
-        Ok(SubjectSet { namespace, object: id.clone(), relation })
+        Ok(SubjectSet {
+            namespace: self.object.clone(),
+            object: id.clone(),
+            relation: self.relation.clone(),
+        })
     }
 }
 

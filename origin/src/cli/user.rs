@@ -36,7 +36,8 @@ pub struct Account {
 impl User {
     pub async fn run(self) -> anyhow::Result<()> {
         let (Self::ResetPassword(account) | Self::Disable(account) | Self::Enable(account)) = &self;
-        let (storage, timeout) = (account.storage.lasting()?, account.storage.timeout()?);
+        let storage = account.storage.lasting()?;
+        let timeout = account.storage.timeout()?;
         visit(&storage, timeout, async |database| self.apply(&account.named, database).await).await
     }
 

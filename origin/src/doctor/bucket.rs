@@ -37,8 +37,10 @@ pub async fn examine<'a>(
     let remote = match settings {
         BucketSettings::Remote(remote) => remote,
         BucketSettings::Local(local) => {
-            let known = data_folder::require_known(local.data());
-            known.map_err(|it| findings.fail(CHECK, it, "do not use this version on it")).ok()?;
+            if let Err(error) = data_folder::require_known(local.data()) {
+                findings.fail(CHECK, error, "do not use this version on it");
+                return None;
+            }
             findings.pass(CHECK, format!("the local endpoint, in {}", local.folder.display()));
             return Some(Store::Local(&local.folder));
         }
@@ -75,7 +77,9 @@ async fn examine_overwriting(client: &Client, key: &Key, findings: &mut Findings
             "it ignores `If-None-Match: *`, so an upload's URL can change a finished file",
             "upgrade the store, or use one that honours conditional writes",
         ),
-        refused => drop(attempt("repeat a write", refused, findings)),
+        Err(error) => {
+            findings.fail(CHECK, format!("cannot repeat a write: {error}"), advice(&error))
+        }
     }
 }
 

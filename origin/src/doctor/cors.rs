@@ -66,7 +66,9 @@ async fn ask(
                 "GET" => admits(&object, origin),
                 _ => lists(&answer, ACCESS_CONTROL_ALLOW_METHODS, method),
             };
-        barred.extend((!is_allowed).then_some(method));
+        if !is_allowed {
+            barred.push(method);
+        }
     }
     if !barred.is_empty() {
         let found = format!("browsers at {origin} may not {}", barred.join(" or "));

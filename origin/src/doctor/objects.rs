@@ -120,7 +120,9 @@ impl Census {
             let mut cursor = None;
             loop {
                 let page = client.list_objects(&prefix, cursor.as_ref()).await?;
-                page.entries.into_iter().for_each(|object| self.see(object.key, object.size));
+                for object in page.entries {
+                    self.see(object.key, object.size);
+                }
                 let Some(next) = page.next else { break };
                 cursor = Some(next);
             }

@@ -67,8 +67,10 @@ pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<S
 fn page(settings: &UpSettings) -> anyhow::Result<Url> {
     let service = &settings.service;
     let front = service.edge.map(|it| it.address).or(service.ports.last().map(|it| it.address));
-    let own = || front.map(local_url).unwrap_or_default().parse();
-    Ok(settings.public_url.clone().map_or_else(own, Ok)?)
+    match &settings.public_url {
+        Some(url) => Ok(url.clone()),
+        None => Ok(front.map(local_url).unwrap_or_default().parse()?),
+    }
 }
 
 /// Checks the other origins that the drive's pages load from: the bucket's and Collabora's.

@@ -60,7 +60,10 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         tasks.spawn(s3::renew_key(storage.clone(), source));
     }
     let bucket = storage.bucket();
-    let public_url = settings.public_url.clone().map_or_else(|| ports.front_url.parse(), Ok)?;
+    let public_url = match &settings.public_url {
+        Some(url) => url.clone(),
+        None => ports.front_url.parse()?,
+    };
     ensure!(
         bucket.public_origin() != public_url.origin().ascii_serialization(),
         "--s3-public-url must be another origin than the drive's, where an uploaded page could act \
@@ -187,9 +190,9 @@ impl Ports {
 
     /// The URL that reaches the origin without going through the edge.
     fn origin_url(&self, public_url: &Url) -> anyhow::Result<Url> {
-        match self.origin.first().filter(|_| self.edge.is_some()) {
-            Some(origin) => Ok(local_url(origin.address()).parse()?),
-            None => Ok(public_url.clone()),
+        match self.origin.first() {
+            Some(origin) if self.edge.is_some() => Ok(local_url(origin.address()).parse()?),
+            _ => Ok(public_url.clone()),
         }
     }
 
@@ -201,8 +204,12 @@ impl Ports {
         let router = http::router(Api::Read, &drive.service, otherwise);
 
         let mut lines = format!("drive API: {}\n", self.front_url);
-        lines.extend(self.origin.first().map(|it| format!("origin API: {}\n", it.url())));
-        lines.extend(has_app.then(|| format!("\nOpen {} in a browser.\n", drive.public_url)));
+        if let Some(origin) = self.origin.first() {
+            lines += &format!("origin API: {}\n", origin.url());
+        }
+        if has_app {
+            lines += &format!("\nOpen {} in a browser.\n", drive.public_url);
+        }
         lines += welcome;
         // One write, so that a script which waits for the first line gets them all. A closed output
         // is no reason to stop serving.

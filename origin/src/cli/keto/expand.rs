@@ -53,7 +53,9 @@ impl Report for Expansion {
 
     fn quiet(&self) -> String {
         let mut text = String::new();
-        self.0.iter().for_each(|root| draw(root, "", &mut text));
+        if let Some(root) = &self.0 {
+            draw(root, "", &mut text);
+        }
         text + "\n"
     }
 }

@@ -68,16 +68,19 @@ impl Report for Grant {
         let mut table = Table::default();
         let headings = ["NAMESPACE", "OBJECT ID", "RELATION NAME", "SUBJECT"];
         let rows = headings.into_iter().chain(TERM_HEADINGS).zip(cells(self, !self.is_plain()));
-        rows.for_each(|(heading, cell)| table.push(&[heading, &cell]));
+        for (heading, cell) in rows {
+            table.push(&[heading, &cell]);
+        }
         table.render()
     }
 
     /// Prints a grant with terms as JSON. Tuple text cannot express terms, so feeding the line to
     /// another command would drop them.
     fn quiet(&self) -> String {
-        let line = match self.is_plain() {
-            true => self.tuple.to_string(),
-            false => serde_json::to_string(self).unwrap_or_default(),
+        let line = if self.is_plain() {
+            self.tuple.to_string()
+        } else {
+            serde_json::to_string(self).unwrap_or_default()
         };
         format!("{}\n", visible(&line))
     }
@@ -87,10 +90,14 @@ impl Report for Grant {
 fn table(grants: &[Grant]) -> Table {
     let has_terms = !grants.iter().all(Grant::is_plain);
     let mut headings = vec!["NAMESPACE", "OBJECT", "RELATION NAME", "SUBJECT"];
-    headings.extend(TERM_HEADINGS.into_iter().filter(|_| has_terms));
+    if has_terms {
+        headings.extend(TERM_HEADINGS);
+    }
     let mut table = Table::default();
     table.push(&headings);
-    grants.iter().for_each(|grant| table.push(&cells(grant, has_terms)));
+    for grant in grants {
+        table.push(&cells(grant, has_terms));
+    }
     table
 }
 

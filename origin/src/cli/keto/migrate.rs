@@ -138,7 +138,9 @@ impl Report for Vec<Row> {
     fn text(&self) -> String {
         let mut table = Table::default();
         table.push(&["Version", "Name", "Status"]);
-        self.iter().for_each(|row| table.push(&[&row.version, row.name, row.state]));
+        for row in self {
+            table.push(&[&row.version, row.name, row.state]);
+        }
         table.render()
     }
 

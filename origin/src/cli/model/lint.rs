@@ -65,7 +65,8 @@ impl Lint {
             ensure!(traps == 0, "found {} in the model", counted(traps, "trap"));
             return print("No traps. To check tuples too, pass --tuples or --read-remote.\n");
         }
-        let (seen, misfits) = (counted(fitting.seen, "tuple"), counted(fitting.misfits, "misfit"));
+        let seen = counted(fitting.seen, "tuple");
+        let misfits = counted(fitting.misfits, "misfit");
         let summary = format!("{} in the model and {misfits} in {seen}", counted(traps, "trap"));
         ensure!(traps + fitting.misfits == 0, "found {summary}");
         print(format_args!("Found {summary}.\n"))
@@ -97,7 +98,9 @@ impl Fitting<'_> {
         let mut token = String::new();
         loop {
             let page = keto::page(&server, Filter::default(), PAGE_SIZE, token).await?;
-            page.relation_tuples.iter().try_for_each(|grant| self.check("", grant))?;
+            for grant in &page.relation_tuples {
+                self.check("", grant)?;
+            }
             if page.is_last_page {
                 return Ok(());
             }

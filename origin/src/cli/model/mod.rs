@@ -137,5 +137,7 @@ fn compile_one((name, text): &Source) -> anyhow::Result<Model> {
 }
 
 fn show(diagnostics: &[Diagnostic], file: &str) {
-    diagnostics.iter().for_each(|it| note(format_args!("{}\n", it.render(file))));
+    for diagnostic in diagnostics {
+        note(format_args!("{}\n", diagnostic.render(file)));
+    }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, bail, ensure};
 use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
-use super::test_file::{ObjectList, SubjectList, TestFile};
+use super::test_file::{ObjectList, SubjectList, TestFile, TupleText};
 use crate::cli::output::{counted, note, print, visible};
 use crate::cli::{explain, input, question};
 use crate::clock;
@@ -26,7 +26,9 @@ pub async fn run(paths: &[PathBuf]) -> anyhow::Result<()> {
             note(format_args!("error: {error:#}"));
             false
         });
-        failed += usize::from(!passed);
+        if !passed {
+            failed += 1;
+        }
     }
     ensure!(failed == 0, "{failed} of {} failed", counted(paths.len(), "test file"));
     Ok(())
@@ -40,10 +42,13 @@ async fn passes(path: &Path) -> anyhow::Result<bool> {
     let failures = Judge { engine, now, scratch: Scratch::default() }.failures(&file);
     for (assertion, why) in &failures {
         print(format_args!("FAILED {}\n", visible(assertion)))?;
-        why.lines().try_for_each(|line| print(format_args!("  {}\n", visible(line))))?;
+        for line in why.lines() {
+            print(format_args!("  {}\n", visible(line)))?;
+        }
         print("\n")?;
     }
-    let (failed, passed) = (failures.len(), file.assertions() - failures.len());
+    let failed = failures.len();
+    let passed = file.assertions() - failed;
     print(format_args!("{name}: {passed} passed, {failed} failed\n"))?;
     Ok(failed == 0)
 }
@@ -51,21 +56,24 @@ async fn passes(path: &Path) -> anyhow::Result<bool> {
 impl Judge {
     /// Each assertion that fails, and why.
     fn failures(&mut self, file: &TestFile) -> Vec<(String, String)> {
-        let mut outcomes = Vec::new();
+        let mut failures = Vec::new();
+        let mut record = |assertion: String, outcome: anyhow::Result<()>| {
+            if let Err(why) = outcome {
+                failures.push((assertion, why.to_string()));
+            }
+        };
         for (questions, expected) in [(&file.allowed, true), (&file.denied, false)] {
-            outcomes
-                .extend(questions.iter().map(|it| (it.0.to_string(), self.check(&it.0, expected))));
+            for TupleText(question) in questions {
+                record(question.to_string(), self.check(question, expected));
+            }
         }
         for list @ ObjectList { subject, relation, namespace, .. } in &file.objects {
-            outcomes
-                .push((format!("objects of {namespace}#{relation}@{subject}"), self.objects(list)));
+            record(format!("objects of {namespace}#{relation}@{subject}"), self.objects(list));
         }
         for list @ SubjectList { object, relation, .. } in &file.subjects {
-            outcomes.push((format!("subjects of {object}#{relation}"), self.subjects(list)));
+            record(format!("subjects of {object}#{relation}"), self.subjects(list));
         }
-        let failed =
-            |(name, outcome): (_, anyhow::Result<()>)| Some((name, outcome.err()?.to_string()));
-        outcomes.into_iter().filter_map(failed).collect()
+        failures
     }
 
     fn check(&mut self, question: &Tuple, expected: bool) -> anyhow::Result<()> {

@@ -112,7 +112,9 @@ impl TestFile {
             let place = |line| format!("{}: line {line}", file.display());
             input::visit_tuples(&file, |line, grant| load(&grant).with_context(|| place(line)))?;
         }
-        self.tuples.iter().try_for_each(|GrantEntry(grant)| load(grant))?;
+        for GrantEntry(grant) in &self.tuples {
+            load(grant)?;
+        }
         Ok(engine)
     }
 }

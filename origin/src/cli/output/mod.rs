@@ -52,7 +52,8 @@ pub trait Report: Serialize {
 
 impl OutputFlags {
     pub fn print<R: Report>(&self, report: &R) -> anyhow::Result<()> {
-        print(match if self.quiet { &Format::Quiet } else { &self.format } {
+        let format = if self.quiet { &Format::Quiet } else { &self.format };
+        print(match format {
             Format::Table => report.text(),
             Format::Quiet => report.quiet(),
             Format::Json => escaped(&serde_json::to_string(report)?),
@@ -84,7 +85,9 @@ impl FromStr for Format {
             ("json-pretty", _) => Ok(Self::JsonPretty),
             ("yaml", _) => Ok(Self::Yaml),
             (_, Some(("jsonpath", path))) => Ok(Self::JsonPath(path.into())),
-            (_, Some(("jsonpointer", pointer))) if pointer.chars().take(1).all(|it| it == '/') => {
+            (_, Some(("jsonpointer", pointer)))
+                if pointer.is_empty() || pointer.starts_with('/') =>
+            {
                 Ok(Self::JsonPointer(pointer.into()))
             }
             _ => Err("use table, json, json-pretty, yaml, jsonpath=PATH or jsonpointer=/POINTER"),
@@ -114,7 +117,7 @@ fn pretty(value: &impl Serialize) -> serde_json::Result<String> {
 fn escaped(json: &str) -> String {
     let mut text = String::with_capacity(json.len() + 1);
     for character in json.chars() {
-        if "<>&".contains(character) || character != '\n' && disturbs_its_line(character) {
+        if "<>&".contains(character) || (character != '\n' && disturbs_its_line(character)) {
             text += &format!("\\u{:04x}", u32::from(character));
         } else {
             text.push(character);

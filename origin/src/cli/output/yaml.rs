@@ -28,7 +28,8 @@ pub fn render(value: &Value) -> String {
 }
 
 fn entry((key, value): (&Value, &Value)) -> String {
-    let (key, rendered) = (render(key), render(value));
+    let rendered = render(value);
+    let key = render(key);
     let key = key.trim_end_matches('\n');
     match value {
         Value::Sequence(items) if !items.is_empty() => format!("{key}:\n{rendered}"),

@@ -44,7 +44,8 @@ impl Scan {
         };
         let is_cut = outermost.iter().any(|step| step.kind == "cut");
 
-        let (mut whole, mut broken) = (Vec::new(), Vec::new());
+        let mut whole = Vec::new();
+        let mut broken = Vec::new();
         let mut pending = vec![(caller, None, &*reading)];
         while let Some((line, granted, reading)) = pending.pop() {
             let steps = steps(reading)?;
@@ -54,14 +55,19 @@ impl Scan {
             } else if let Some(granted) = granted
                 && first("path").or(first("cut")).is_none()
             {
-                let why =
-                    first("ring").map_or(format!("cannot grant {granted}"), |_| "a ring".into());
+                let why = match first("ring") {
+                    Some(_) => "a ring".to_owned(),
+                    None => format!("cannot grant {granted}"),
+                };
                 broken.push(format!("{line} ({why})"));
             }
             for path in steps.into_iter().rev() {
                 let Some(inner) = path.reading else { continue };
-                let via = path.group_name.or((path.via == "link").then(|| "the link".into()));
-                let via = via.map(|name| format!(" <- {name}")).unwrap_or_default();
+                let via = match path.group_name {
+                    Some(group) => format!(" <- {group}"),
+                    None if path.via == "link" => " <- the link".to_owned(),
+                    None => String::new(),
+                };
                 let line = format!("{line}{via} <- {}", path.issuer_username);
                 pending.push((line, Some(path.permission), inner));
             }

@@ -81,8 +81,12 @@ impl Target {
         http.timer(TokioTimer::new()).keep_alive_interval(PING_INTERVAL);
         let (sender, driver) = http.handshake(TokioIo::new(stream)).await?;
         tokio::spawn(driver);
-        let (authority, authorization) = (self.authority.clone(), self.authorization.clone());
-        Ok(Connection { sender, scheme, authority, authorization })
+        Ok(Connection {
+            sender,
+            scheme,
+            authority: self.authority.clone(),
+            authorization: self.authorization.clone(),
+        })
     }
 }
 
@@ -128,7 +132,9 @@ impl Connection {
         let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone());
         let uri = uri.path_and_query(path.unwrap_or(PathAndQuery::from_static("/"))).build();
         *request.uri_mut() = uri.map_err(|error| self.lost(&error))?;
-        request.headers_mut().extend(self.authorization.take().map(|it| (AUTHORIZATION, it)));
+        if let Some(authorization) = self.authorization.take() {
+            request.headers_mut().insert(AUTHORIZATION, authorization);
+        }
         self.sender.send_request(request).await.map_err(|error| self.lost(&error))
     }
 

@@ -87,7 +87,8 @@ impl Client {
         let drive = self.api.origin().ascii_serialization();
         let response = request.send().await.map_err(reqwest::Error::without_url);
         let response = response.with_context(|| format!("{drive} did not answer"))?;
-        let (status, body) = (response.status(), response.bytes().await?);
+        let status = response.status();
+        let body = response.bytes().await?;
         if status.is_success() {
             let body: &[u8] = if body.is_empty() { b"null" } else { &body };
             return serde_json::from_slice(body).context("the answer is not Stile's");

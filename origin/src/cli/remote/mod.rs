@@ -128,11 +128,15 @@ impl RemoteFlags {
 
 /// The `Authorization` value for the first of `variables` that is set.
 pub fn bearer(variables: &[&str]) -> anyhow::Result<Option<HeaderValue>> {
-    let is_set = |(_, key): &(_, String)| !key.trim().is_empty();
-    let mut keys = variables.iter().filter_map(|name| Some((name, env::var(name).ok()?)));
-    let Some((name, key)) = keys.find(is_set) else { return Ok(None) };
-    let value = HeaderValue::try_from(format!("Bearer {}", key.trim()));
-    let mut value = value.with_context(|| format!("{name} does not fit in a header"))?;
-    value.set_sensitive(true);
-    Ok(Some(value))
+    for name in variables {
+        let key = env::var(name).unwrap_or_default();
+        if key.trim().is_empty() {
+            continue;
+        }
+        let value = HeaderValue::try_from(format!("Bearer {}", key.trim()));
+        let mut value = value.with_context(|| format!("{name} does not fit in a header"))?;
+        value.set_sensitive(true);
+        return Ok(Some(value));
+    }
+    Ok(None)
 }

@@ -80,7 +80,8 @@ impl Format {
 
 impl Spool {
     async fn fill(&mut self, mut body: Incoming) -> anyhow::Result<()> {
-        let (mut reader, bar) = (TupleReader::array(), tuple_counter()?);
+        let mut reader = TupleReader::array();
+        let bar = tuple_counter()?;
         while let Some(frame) = body.frame().await {
             let piece = frame.context("the answer was cut short")?.into_data().unwrap_or_default();
             self.add_all(reader.push(&piece).context("the answer is not an export")?)?;

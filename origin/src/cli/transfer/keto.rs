@@ -59,12 +59,16 @@ impl Source {
             let page = source.page(&token).await.context(origin)?;
             let mut piece = if token.is_empty() { b"[".to_vec() } else { Vec::new() };
             for grant in &page.relation_tuples {
-                piece.extend(if source.copied == 0 { "" } else { ",\n" }.bytes());
+                if source.copied > 0 {
+                    piece.extend(b",\n");
+                }
                 serde_json::to_writer(&mut piece, grant)?;
                 source.copied += 1;
             }
             source.token = Some(page.next_page_token).filter(|token| !token.is_empty());
-            piece.extend(source.token.is_none().then_some(b']'));
+            if source.token.is_none() {
+                piece.push(b']');
+            }
             bar.set_position(source.copied);
             Ok(Some((piece.into(), (source, bar))))
         })

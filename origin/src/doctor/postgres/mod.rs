@@ -55,7 +55,8 @@ async fn usable(
     purpose: Purpose,
     findings: &mut Findings,
 ) -> anyhow::Result<Option<PgConnection>> {
-    let (format, known) = (database.applied_migrations().await?, MIGRATIONS.len());
+    let format = database.applied_migrations().await?;
+    let known = MIGRATIONS.len();
     let mut sql = database.inspect().await?;
     // The checks join whole tables. Just after a backfill, stale statistics could make the planner
     // choose nested loops, which take quadratic time.

@@ -100,7 +100,8 @@ impl User {
 
     async fn enter(api: &Router, path: &str, form: Value) -> anyhow::Result<Self> {
         let answer = call(api, "", "POST", path, form).await?;
-        let (token, home) = (text(&answer, "/token")?, text(&answer, "/user/home")?);
+        let token = text(&answer, "/token")?;
+        let home = text(&answer, "/user/home")?;
         let entity = format!("user:{}", text(&answer, "/user/id")?);
         Ok(Self { api: api.clone(), token, entity, home })
     }
@@ -116,7 +117,8 @@ async fn call(
     let request = Request::builder().method(method).uri(format!("/api/{path}"));
     let request = request.header(AUTHORIZATION, format!("Bearer {token}"));
     let response = api.clone().call(request.body(Body::from(body.to_string()))?).await?;
-    let (status, body) = (response.status(), to_bytes(response.into_body(), usize::MAX).await?);
+    let status = response.status();
+    let body = to_bytes(response.into_body(), usize::MAX).await?;
     ensure!(status.is_success(), "{method} /api/{path}: {}", String::from_utf8_lossy(&body));
     Ok(if body.is_empty() { Value::Null } else { serde_json::from_slice(&body)? })
 }

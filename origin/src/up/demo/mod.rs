@@ -84,12 +84,14 @@ async fn open_accounts(drive: &Drive) -> anyhow::Result<Vec<Account>> {
 }
 
 async fn requests(api: &Router, url: &str) -> anyhow::Result<String> {
-    let (ines, omar) = (User::sign_in(api, INES).await?, User::sign_in(api, OMAR).await?);
+    let ines = User::sign_in(api, INES).await?;
+    let omar = User::sign_in(api, OMAR).await?;
     let id_of = async |path: &str| {
         let path = format!("resolve?from={}&path={path}", ines.home);
         text(&ines.call("GET", &path, json!({})).await?, "/id")
     };
-    let (projects, salaries) = (id_of("Projects").await?, id_of("Projects/Salaries.csv").await?);
+    let projects = id_of("Projects").await?;
+    let salaries = id_of("Projects/Salaries.csv").await?;
     let about = id_of("Press+kit/About.txt").await?;
     Ok(format!(
         r#"

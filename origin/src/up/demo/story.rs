@@ -18,7 +18,8 @@ const CHIME: &[u8] = include_bytes!("files/chime.wav");
 
 pub async fn play(api: &Router, first_invitation: &str) -> anyhow::Result<()> {
     let ines = User::register(api, INES, first_invitation).await?;
-    let (omar, zoe) = (ines.invite(OMAR).await?, ines.invite(ZOE).await?);
+    let omar = ines.invite(OMAR).await?;
+    let zoe = ines.invite(ZOE).await?;
     let jacob = ines.invite(JACOB).await?;
     own_files(&ines).await?;
     folder_with_exceptions(&ines, &omar).await?;
@@ -57,7 +58,8 @@ async fn folder_with_exceptions(ines: &User, omar: &User) -> anyhow::Result<()> 
 }
 
 async fn nested_groups(ines: &User, omar: &User, zoe: &User) -> anyhow::Result<()> {
-    let (studio, design) = (ines.group("Studio").await?, omar.group("Design").await?);
+    let studio = ines.group("Studio").await?;
+    let design = omar.group("Design").await?;
     omar.add_member(&design, &zoe.entity, "write").await?;
     ines.add_member(&studio, &design.entity, "read").await?;
     zoe.file(&design.home, "Résumé – 履歴書.txt", "Zoë wrote this, and Design owns it.\n").await?;
