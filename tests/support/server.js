@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const STILE = process.env.STILE_BIN ?? join(import.meta.dirname, "../../target/debug/stile");
+export const STILE = process.env.STILE_BIN ?? join(import.meta.dirname, "../../target/debug/stile");
 const PORTS = ["read", "write", "opl", "metrics"];
 // Far longer than a start takes, even on a busy machine.
 const START_DEADLINE_MS = 60_000;
