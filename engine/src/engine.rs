@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::check::{Doubt, Search, Truth, View, WholeGraph};
+use crate::check::{GraphView, Search, Truth, Unknown, WholeGraph};
 use crate::graph::{Graph, Name, NodeId};
 use crate::rules::Rules;
 use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
@@ -75,7 +75,8 @@ impl Engine {
 
     /// Removes a tuple with all its grants, and says whether it was there.
     pub fn remove(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        self.graph.links_of(tuple.borrowed()).map(|link| self.graph.remove(link)).count() > 0
+        self.graph.keys_of(tuple.borrowed()).map(|tuple_key| self.graph.remove(tuple_key)).count()
+            > 0
     }
 
     /// Removes only the grant by `issuer`, or the one without an issuer, and says if it was there.
@@ -100,13 +101,14 @@ impl Engine {
 
     /// Whether exactly this tuple is stored, in force or not. For what it implies, use [`Self::check`].
     pub fn contains(&self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        self.graph.links_of(tuple.borrowed()).next().is_some()
+        self.graph.keys_of(tuple.borrowed()).next().is_some()
     }
 
     /// The terms of each stored grant of a tuple, sorted by issuer.
     pub fn grants(&self, tuple: &Tuple<impl AsRef<str>>) -> Vec<Terms> {
-        let links = self.graph.links_of(tuple.borrowed());
-        let mut grants: Vec<_> = links.flat_map(|link| self.graph.terms_of(link)).collect();
+        let tuple_keys = self.graph.keys_of(tuple.borrowed());
+        let mut grants: Vec<_> =
+            tuple_keys.flat_map(|tuple_key| self.graph.terms_of(tuple_key)).collect();
         grants.sort_unstable();
         grants
     }
@@ -123,10 +125,10 @@ impl Engine {
 
     /// The unexpired grants stored in `set`, sorted. Nothing is followed, and no issuer is checked.
     pub fn stored(&self, set: &SubjectSet<impl AsRef<str>>, now: Time) -> Vec<(Subject, Terms)> {
-        let grants = self.graph.links_in(set.borrowed()).flat_map(|link| {
+        let grants = self.graph.tuples_in_set(set.borrowed()).flat_map(|tuple_key| {
             self.graph
-                .terms_of(link)
-                .map(move |terms| (self.graph.tuple(link).subject.owned(), terms))
+                .terms_of(tuple_key)
+                .map(move |terms| (self.graph.tuple(tuple_key).subject.owned(), terms))
         });
         let mut grants: Vec<_> = grants.filter(|(_, terms)| !terms.has_expired(now)).collect();
         grants.sort_unstable();
@@ -181,8 +183,8 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let Some((goal, subject)) = self.ends(question.borrowed())? else { return Ok(false) };
-        match self.glance(goal, subject, scratch) {
+        let Some((goal, subject)) = self.resolve(question.borrowed())? else { return Ok(false) };
+        match self.fast_path(goal, subject, scratch) {
             Some(holds) => Ok(holds),
             None => Search::new(self, subject, now, WholeGraph, scratch).holds(goal),
         }
@@ -190,24 +192,24 @@ impl Engine {
 
     pub(crate) fn check_in(
         &self,
-        view: impl View,
+        view: impl GraphView,
         question: Tuple<&str>,
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let Some((goal, subject)) = self.ends(question)? else { return Ok(false) };
+        let Some((goal, subject)) = self.resolve(question)? else { return Ok(false) };
         Search::new(self, subject, now, view, scratch).holds(goal)
     }
 
     /// Only a part of the graph can leave data missing, and its caller handles that first.
     pub(crate) fn answer(&self, truth: Truth) -> Result<bool, CheckError> {
-        truth.map_err(|doubt| match doubt {
-            Doubt::Undeclared(rule) => {
+        truth.map_err(|unknown| match unknown {
+            Unknown::Undeclared(rule) => {
                 let set = self.graph.set(self.rules[rule].kind, NodeId::ABSENT);
                 CheckError::unknown_relation(set.namespace, set.relation)
             }
-            Doubt::UnnamedGroups => CheckError::UnnamedGroups,
-            Doubt::NegativeCycle | Doubt::Missing => CheckError::NegativeCycle,
+            Unknown::UnnamedGroups => CheckError::UnnamedGroups,
+            Unknown::NegativeCycle | Unknown::Missing => CheckError::NegativeCycle,
         })
     }
 }

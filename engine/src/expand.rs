@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Search, WholeGraph};
-use crate::graph::{Link, SubjectKey};
-use crate::model::{Member, SubjectType, Term};
+use crate::graph::{SubjectKey, TupleKey};
+use crate::model::{Expr, Member, SubjectType};
 use crate::rules::counts;
 use crate::sort::sort_by;
 use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
@@ -98,11 +98,11 @@ impl Engine {
 impl<'a> Expander<'a> {
     fn set(&mut self, set: SubjectSet<&'a str>, depth: Depth) -> Tree {
         let namespace = self.engine.model.namespaces.get(set.namespace);
-        let terms = match namespace.and_then(|it| it.members.get(set.relation)) {
-            Some(Member::Permit(expression)) => expression.terms.as_slice(),
+        let exprs = match namespace.and_then(|it| it.members.get(set.relation)) {
+            Some(Member::Permit(expression)) => expression.exprs.as_slice(),
             _ => &[],
         };
-        if terms.is_empty() && self.members(set).next().is_none() {
+        if exprs.is_empty() && self.members(set).next().is_none() {
             return Tree::leaf(Some(set), None);
         }
         let cut = self.path.contains(&set).then_some(Cut::Cycle).or(self.limit(depth));
@@ -112,11 +112,11 @@ impl<'a> Expander<'a> {
 
         self.path.push(set);
         let mut tree = self.union_of_members(set, depth);
-        if let Some(whole) = terms.last() {
-            let mut rule = self.term(set, terms, whole, depth);
+        if let Some(whole) = exprs.last() {
+            let mut rule = self.expr(set, exprs, whole, depth);
             match whole {
-                Term::Any(_) => tree.adopt(rule),
-                Term::All(_) if tree.children.is_empty() => {
+                Expr::Any(_) => tree.adopt(rule),
+                Expr::All(_) if tree.children.is_empty() => {
                     rule.subject = tree.subject;
                     tree = rule;
                 }
@@ -137,21 +137,21 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn term(
+    fn expr(
         &mut self,
         set: SubjectSet<&'a str>,
-        terms: &'a [Term],
-        term: &'a Term,
+        exprs: &'a [Expr],
+        expr: &'a Expr,
         depth: Depth,
     ) -> Tree {
-        let (kind, operands) = match term {
-            Term::Member(relation) => {
+        let (kind, operands) = match expr {
+            Expr::Member(relation) => {
                 return self.set(SubjectSet { relation, ..set }, depth.next_set());
             }
-            Term::Traverse { relation, target } => {
+            Expr::Traverse { relation, target } => {
                 return self.traverse(SubjectSet { relation, ..set }, target, depth);
             }
-            Term::OrAnyGroup { groups, member } => {
+            Expr::OrAnyGroup { groups, member } => {
                 let inner = SubjectSet { relation: member.as_str(), ..set };
                 let groups = self.groups_in(inner, groups);
                 let sets =
@@ -161,31 +161,33 @@ impl<'a> Expander<'a> {
                     .node(TreeKind::Union, None, sets, |this, it| this.set(it, below))
                     .finished();
             }
-            Term::Any(operands) => (TreeKind::Union, operands.as_slice()),
-            Term::All(operands) => (TreeKind::Intersection, operands.as_slice()),
-            Term::Not(operand) => (TreeKind::Exclusion, core::slice::from_ref(operand)),
+            Expr::Any(operands) => (TreeKind::Union, operands.as_slice()),
+            Expr::All(operands) => (TreeKind::Intersection, operands.as_slice()),
+            Expr::Not(operand) => (TreeKind::Exclusion, core::slice::from_ref(operand)),
         };
         if let Some(cut) = self.limit(depth) {
             return Tree::leaf(None, Some(cut));
         }
-        let mut operands: Vec<_> = operands.iter().filter_map(|&index| terms.get(index)).collect();
-        let rank = |term: &Term| match term {
-            Term::Member(_) => 0,
-            Term::Traverse { .. } => 1,
-            Term::Any(_) | Term::All(_) | Term::OrAnyGroup { .. } => 2,
-            Term::Not(_) => 3,
+        let mut operands: Vec<_> = operands.iter().filter_map(|&index| exprs.get(index)).collect();
+        let rank = |expr: &Expr| match expr {
+            Expr::Member(_) => 0,
+            Expr::Traverse { .. } => 1,
+            Expr::Any(_) | Expr::All(_) | Expr::OrAnyGroup { .. } => 2,
+            Expr::Not(_) => 3,
         };
         sort_by(&mut operands, |a, b| rank(a).cmp(&rank(b)));
-        self.node(kind, None, operands, |this, term| this.term(set, terms, term, depth.next_node()))
+        self.node(kind, None, operands, |this, expr| this.expr(set, exprs, expr, depth.next_node()))
             .finished()
     }
 
     fn traverse(&mut self, set: SubjectSet<&'a str>, target: &'a str, depth: Depth) -> Tree {
         let targets =
-            self.in_force(self.engine.graph.links_in(set)).filter_map(|subject| match subject {
-                Subject::Set(it) => Some(SubjectSet { relation: target, ..it }),
-                Subject::Id(_) => None,
-            });
+            self.in_force(self.engine.graph.tuples_in_set(set)).filter_map(
+                |subject| match subject {
+                    Subject::Set(it) => Some(SubjectSet { relation: target, ..it }),
+                    Subject::Id(_) => None,
+                },
+            );
         let (targets, below) = (sorted(targets), depth.next_node().next_set());
         self.node(TreeKind::Union, Some(set), targets, |this, it| this.set(it, below)).finished()
     }
@@ -216,18 +218,18 @@ impl<'a> Expander<'a> {
         let Engine { graph, model, .. } = self.engine;
         self.in_force(
             graph
-                .links_in(set)
+                .tuples_in_set(set)
                 .filter(|it| counts(graph.shape(it.shape), model, &graph.vocabulary)),
         )
     }
 
     fn in_force(
         &mut self,
-        links: impl Iterator<Item = Link>,
+        tuple_keys: impl Iterator<Item = TupleKey>,
     ) -> impl Iterator<Item = Subject<&'a str>> {
-        links.filter_map(|link| {
-            let is_in_force = self.search.is_in_force(link);
-            self.or_fail(is_in_force).then(|| self.engine.graph.tuple(link).subject)
+        tuple_keys.filter_map(|tuple_key| {
+            let is_in_force = self.search.is_in_force(tuple_key);
+            self.or_fail(is_in_force).then(|| self.engine.graph.tuple(tuple_key).subject)
         })
     }
 

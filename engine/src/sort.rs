@@ -31,7 +31,9 @@ pub(crate) fn sort_slice_by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&
 }
 
 /// `collect` for a B-tree, whose own brings a sort with it.
-pub(crate) fn gather<T, Tree: Default + Extend<T>>(items: impl IntoIterator<Item = T>) -> Tree {
+pub(crate) fn collect_btree<T, Tree: Default + Extend<T>>(
+    items: impl IntoIterator<Item = T>,
+) -> Tree {
     let mut tree = Tree::default();
     tree.extend(items);
     tree

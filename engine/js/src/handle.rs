@@ -84,7 +84,7 @@ impl Handle {
         let mut changes = Vec::with_capacity(tuples.len());
         let entries = tuples.iter().zip(terms).zip(inserts).zip(unknown);
         for (index, (((tuple, terms), &insert), unknown)) in entries.enumerate() {
-            judge_fields(&unknown, &mut warnings).map_err(|it| it.at_entry(index))?;
+            check_unknown_fields(&unknown, &mut warnings).map_err(|it| it.at_entry(index))?;
             changes.push(self.change(tuple, &terms, insert == 1).map_err(|it| it.at_entry(index))?);
         }
         for Change { tuple, terms, is_insert } in changes {
@@ -223,7 +223,7 @@ impl Handle {
     }
 }
 
-fn judge_fields(paths: &str, warnings: &mut Warnings) -> Result<(), Failure> {
+fn check_unknown_fields(paths: &str, warnings: &mut Warnings) -> Result<(), Failure> {
     for path in paths.split_terminator('\0') {
         let (within, name) = path.split_at(path.rfind('.').map_or(0, |dot| dot + 1));
         warnings.unknown_in_write(within, name)?;

@@ -37,20 +37,20 @@ pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, 
     let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
     let (mut groups, mut objects) = (Vec::new(), Vec::<EquivalentObjects>::new());
     for line in lines {
-        let (sort, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
-        match (sort, parts::<6>(rest), objects.last_mut()) {
+        let (tag, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
+        match (tag, parts::<6>(rest), objects.last_mut()) {
             ("group", [Some(namespace), Some(object), Some(relation), ..], _) => {
                 groups.push(SubjectSet { namespace, object, relation }.owned());
             }
             ("objects", ..) => objects
                 .push(EquivalentObjects { namespace: rest.into(), ..EquivalentObjects::default() }),
-            ("id", _, Some(alike)) => alike.ids.push(rest.into()),
-            ("tuple", [Some(relation), who @ .., None], Some(alike)) => {
-                alike.tuples.push((relation.into(), subject(who)?.owned()));
+            ("id", _, Some(equivalent)) => equivalent.ids.push(rest.into()),
+            ("tuple", [Some(relation), who @ .., None], Some(equivalent)) => {
+                equivalent.tuples.push((relation.into(), subject(who)?.owned()));
             }
-            ("settled", [Some(relation), Some(traverse), who @ ..], Some(alike)) => {
+            ("settled", [Some(relation), Some(traverse), who @ ..], Some(equivalent)) => {
                 let traverse = (!traverse.is_empty()).then(|| traverse.into());
-                alike.settled.push((relation.into(), traverse, optional_subject(who)?));
+                equivalent.settled.push((relation.into(), traverse, optional_subject(who)?));
             }
             _ => return Err(wrong_form()),
         }

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use super::scratch::{Frame, Gate, Slot, SlotId, Wait};
-use super::{Doubt, Scratch};
+use super::{Scratch, Unknown};
 use crate::sort::sort_slice_by_key;
 use crate::table::Table;
 
@@ -62,10 +62,10 @@ impl Cycle<'_> {
     fn derive(&mut self, bound: Bound) -> usize {
         for &member in self.members {
             let slot = &mut self.slots[member];
-            let doubt_holds = slot.doubt.map(|_| bound == Bound::Possible);
+            let unknown_holds = slot.unknown.map(|_| bound == Bound::Possible);
             slot.bounds.needs = match slot.gate {
-                Gate::Any => u32::from(doubt_holds != Some(true)),
-                Gate::All => slot.unsettled + u32::from(doubt_holds == Some(false)),
+                Gate::Any => u32::from(unknown_holds != Some(true)),
+                Gate::All => slot.unsettled + u32::from(unknown_holds == Some(false)),
                 Gate::Not => 1,
             };
             *slot.flag(bound) = false;
@@ -74,12 +74,12 @@ impl Cycle<'_> {
             }
         }
         for &wait in self.waits {
-            let is_met = match self.slots[wait.goal].gate {
+            let is_satisfied = match self.slots[wait.goal].gate {
                 Gate::Not => !self.slots[wait.operand].holds(bound.opposite()),
                 Gate::Any | Gate::All => self.slots[wait.operand].holds(bound),
             };
-            if is_met {
-                self.meet(wait);
+            if is_satisfied {
+                self.satisfy(wait);
             }
         }
         let mut count = 0;
@@ -90,14 +90,14 @@ impl Cycle<'_> {
                 self.waits.split_at(self.waits.partition_point(|it| it.operand < operand));
             for &wait in rest.iter().take_while(|it| it.operand == operand) {
                 if self.slots[wait.goal].gate != Gate::Not {
-                    self.meet(wait);
+                    self.satisfy(wait);
                 }
             }
         }
         count
     }
 
-    fn meet(&mut self, wait: Wait) {
+    fn satisfy(&mut self, wait: Wait) {
         let slot = &mut self.slots[wait.goal];
         if slot.truth.is_none() && slot.bounds.needs > 0 {
             slot.bounds.needs -= 1;
@@ -109,14 +109,15 @@ impl Cycle<'_> {
     }
 
     fn conclude(&mut self) {
-        let in_doubt = |slot: &&Slot| slot.holds(Bound::Possible) && !slot.holds(Bound::Certain);
+        let is_unknown = |slot: &&Slot| slot.holds(Bound::Possible) && !slot.holds(Bound::Certain);
         let involved = self.members.iter().chain(self.waits.iter().map(|wait| &wait.operand));
-        let doubts = involved.map(|&id| &self.slots[id]).filter(in_doubt);
-        let doubt = doubts.filter_map(|slot| slot.truth.and_then(Result::err).or(slot.doubt)).max();
+        let unknowns = involved.map(|&id| &self.slots[id]).filter(is_unknown);
+        let unknown =
+            unknowns.filter_map(|slot| slot.truth.and_then(Result::err).or(slot.unknown)).max();
         for &member in self.members {
             let slot = &mut self.slots[member];
             slot.truth = Some(match (slot.bounds.certain, slot.bounds.possible) {
-                (false, true) => Err(doubt.unwrap_or(Doubt::NegativeCycle)),
+                (false, true) => Err(unknown.unwrap_or(Unknown::NegativeCycle)),
                 (certain, _) => Ok(certain),
             });
         }

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use super::{Goal, View};
+use super::{Goal, GraphView};
 use crate::Engine;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId};
@@ -41,7 +41,7 @@ impl GroupWalk {
     pub(super) fn extend(
         &mut self,
         engine: &Engine,
-        view: &mut impl View,
+        view: &mut impl GraphView,
         root: Goal,
         steps: &mut usize,
     ) -> bool {

@@ -3,11 +3,11 @@
 //! There is one evaluator. [`search`] walks depth first on a stack of its own and visits each goal
 //! once; [`cycle`] settles the goals that wait on one another. Together they compute the
 //! well-founded model: a cycle grants nothing by itself, and a goal that hangs on its own negation,
-//! or on data that is not at hand, is neither true nor false. [`glance`] spares it the questions that
+//! or on data that is not at hand, is neither true nor false. [`fast_path`] spares it the questions that
 //! need none of that.
 
 mod cycle;
-mod glance;
+mod fast_path;
 mod groups;
 mod operands;
 mod question;
@@ -109,17 +109,17 @@ impl Hash for Goal {
 /// Why a goal is neither true nor false. The greatest is the one reported, since more data may
 /// resolve the others.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-pub(crate) enum Doubt {
+pub(crate) enum Unknown {
     NegativeCycle,
     Undeclared(RuleId),
     UnnamedGroups,
     Missing,
 }
 
-pub(crate) type Truth = Result<bool, Doubt>;
+pub(crate) type Truth = Result<bool, Unknown>;
 
 /// Tells the search how far it may trust the graph.
-pub(crate) trait View {
+pub(crate) trait GraphView {
     /// Called once for each union, before its tuples are read. `subject` is given unless it is the
     /// one asked about.
     fn coverage(&mut self, _goal: Goal, _subject: Option<SubjectKey>, _union: &Union) -> Coverage {
@@ -138,7 +138,7 @@ pub(crate) trait View {
     }
 
     /// Called for each grant that is read and has yet to expire.
-    fn rests_on_grant_until(&mut self, _end: Time) {}
+    fn record_expiry(&mut self, _end: Time) {}
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -155,4 +155,4 @@ pub(crate) enum Coverage {
 #[derive(Debug)]
 pub(crate) struct WholeGraph;
 
-impl View for WholeGraph {}
+impl GraphView for WholeGraph {}

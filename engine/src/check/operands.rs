@@ -3,20 +3,20 @@
 use alloc::vec::Vec;
 
 use super::scratch::Gate;
-use super::{CheckError, Coverage, Doubt, Goal, GroupWalk, Search, SubjectId, View};
-use crate::graph::{Kind, Link, Name, NodeId, ShapeId, SubjectKey};
+use super::{CheckError, Coverage, Goal, GraphView, GroupWalk, Search, SubjectId, Unknown};
+use crate::graph::{Kind, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::{Action, Body, RuleId, Step, Union};
 
 /// What is known of a goal before any of its operands is tried.
-pub(super) struct Opening {
+pub(super) struct InitialState {
     pub(super) gate: Gate,
     pub(super) answer: Option<bool>,
-    pub(super) doubt: Option<Doubt>,
+    pub(super) unknown: Option<Unknown>,
 }
 
-impl Opening {
+impl InitialState {
     fn of(gate: Gate) -> Self {
-        Self { gate, answer: None, doubt: None }
+        Self { gate, answer: None, unknown: None }
     }
 
     fn granted_if(is_granted: bool) -> Self {
@@ -24,19 +24,19 @@ impl Opening {
     }
 }
 
-impl<V: View> Search<'_, V> {
+impl<V: GraphView> Search<'_, V> {
     /// Puts the goal's operands on the agenda, the first to try last.
-    pub(super) fn open(&mut self, goal: Goal) -> Opening {
+    pub(super) fn open(&mut self, goal: Goal) -> InitialState {
         let here = |&rule| goal.then(goal.object, rule);
         match &self.engine.rules[goal.rule].body {
             Body::Any(union) => self.open_union(goal, union),
             Body::All(operands) => {
                 self.scratch.agenda.extend(operands.iter().rev().map(here));
-                Opening::of(Gate::All)
+                InitialState::of(Gate::All)
             }
             Body::Not(operand) => {
                 self.scratch.agenda.push(here(operand));
-                Opening::of(Gate::Not)
+                InitialState::of(Gate::Not)
             }
             Body::AnyGroup { inner, classes } => match self.view.memberships() {
                 None => self.open_groups(goal, *inner, classes),
@@ -46,17 +46,21 @@ impl<V: View> Search<'_, V> {
             Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
                 let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
                 self.scratch.agenda.push(as_stranger);
-                Opening { doubt: Some(Doubt::UnnamedGroups), ..Opening::of(Gate::All) }
+                InitialState {
+                    unknown: Some(Unknown::UnnamedGroups),
+                    ..InitialState::of(Gate::All)
+                }
             }
             Body::AsGroup { .. } | Body::Through { .. } => {
                 let operands = self.pair(goal);
                 self.scratch.agenda.extend(operands.into_iter().flatten().rev());
-                Opening::of(Gate::All)
+                InitialState::of(Gate::All)
             }
             &Body::InForce { shape, permit } => self.open_grants(goal, shape, permit),
-            Body::Undeclared => {
-                Opening { doubt: Some(Doubt::Undeclared(goal.rule)), ..Opening::of(Gate::Any) }
-            }
+            Body::Undeclared => InitialState {
+                unknown: Some(Unknown::Undeclared(goal.rule)),
+                ..InitialState::of(Gate::Any)
+            },
         }
     }
 
@@ -90,24 +94,24 @@ impl<V: View> Search<'_, V> {
     }
 
     /// Whether a stored tuple counts now.
-    pub(crate) fn is_in_force(&mut self, link: Link) -> Result<bool, CheckError> {
-        let Some(rule) = self.engine.rules.in_force(link.shape) else { return Ok(true) };
-        self.holds(Goal { other: link.subject, ..Goal::new(link.object, rule) })
+    pub(crate) fn is_in_force(&mut self, tuple_key: TupleKey) -> Result<bool, CheckError> {
+        let Some(rule) = self.engine.rules.in_force(tuple_key.shape) else { return Ok(true) };
+        self.holds(Goal { other: tuple_key.subject, ..Goal::new(tuple_key.object, rule) })
     }
 
-    fn open_union(&mut self, goal: Goal, union: &Union) -> Opening {
+    fn open_union(&mut self, goal: Goal, union: &Union) -> InitialState {
         let subject = self.subject(goal.subject);
         let other = (goal.subject != SubjectId::ASKED).then_some(subject);
-        let doubt = match self.view.coverage(goal, other, union) {
+        let unknown = match self.view.coverage(goal, other, union) {
             Coverage::Settled(answer) => {
-                return Opening { answer: Some(answer), ..Opening::of(Gate::Any) };
+                return InitialState { answer: Some(answer), ..InitialState::of(Gate::Any) };
             }
-            Coverage::Part => Some(Doubt::Missing),
+            Coverage::Part => Some(Unknown::Missing),
             Coverage::Whole => None,
         };
         let operands = union.operands.iter().rev().map(|&rule| goal.then(goal.object, rule));
         self.scratch.agenda.extend(operands);
-        Opening { doubt, ..Opening::granted_if(self.read(goal, subject, union)) }
+        InitialState { unknown, ..InitialState::granted_if(self.read(goal, subject, union)) }
     }
 
     /// Whether a plain tuple of the object names the subject. Those that lead on join the agenda.
@@ -128,22 +132,28 @@ impl<V: View> Search<'_, V> {
         false
     }
 
-    fn open_grants(&mut self, goal: Goal, shape: ShapeId, permit: Option<RuleId>) -> Opening {
-        let (now, link) = (self.now, Link { object: goal.object, shape, subject: goal.other });
+    fn open_grants(&mut self, goal: Goal, shape: ShapeId, permit: Option<RuleId>) -> InitialState {
+        let (now, tuple_key) =
+            (self.now, TupleKey { object: goal.object, shape, subject: goal.other });
         for grant in
-            self.engine.graph.grants(link).iter().filter(|it| !now.has_reached(it.expires_at))
+            self.engine.graph.grants(tuple_key).iter().filter(|it| !now.has_reached(it.expires_at))
         {
-            grant.expires_at.into_iter().for_each(|end| self.view.rests_on_grant_until(end));
+            grant.expires_at.into_iter().for_each(|end| self.view.record_expiry(end));
             let Some((issuer, permit)) = grant.issuer.zip(permit) else {
-                return Opening::granted_if(true);
+                return InitialState::granted_if(true);
             };
             let operand = self.for_subject(issuer, Goal::new(goal.object, permit));
             self.scratch.agenda.push(operand);
         }
-        Opening::of(Gate::Any)
+        InitialState::of(Gate::Any)
     }
 
-    fn open_groups(&mut self, goal: Goal, inner: RuleId, classes: &[(Name, RuleId)]) -> Opening {
+    fn open_groups(
+        &mut self,
+        goal: Goal,
+        inner: RuleId,
+        classes: &[(Name, RuleId)],
+    ) -> InitialState {
         let walk = &mut self.scratch.group_walk;
         let root = Goal::new(goal.object, inner);
         let mut extend =
@@ -161,7 +171,10 @@ impl<V: View> Search<'_, V> {
             // The next walk would take what this one has seen for complete.
             walk.clear();
         }
-        Opening { doubt: (!is_whole).then_some(Doubt::Missing), ..Opening::of(Gate::Any) }
+        InitialState {
+            unknown: (!is_whole).then_some(Unknown::Missing),
+            ..InitialState::of(Gate::Any)
+        }
     }
 
     fn open_known_groups(
@@ -169,9 +182,9 @@ impl<V: View> Search<'_, V> {
         goal: Goal,
         classes: &[(Name, RuleId)],
         known: &[(SubjectKey, RuleId)],
-    ) -> Opening {
+    ) -> InitialState {
         if goal.subject != SubjectId::ASKED {
-            return Opening { doubt: Some(Doubt::Missing), ..Opening::of(Gate::Any) };
+            return InitialState { unknown: Some(Unknown::Missing), ..InitialState::of(Gate::Any) };
         }
         self.scratch.agenda.extend(classes.first().map(|&(_, rule)| goal.then(goal.object, rule)));
         for &(_, class) in classes {
@@ -183,7 +196,7 @@ impl<V: View> Search<'_, V> {
                 self.scratch.agenda.push(as_group);
             }
         }
-        Opening::of(Gate::Any)
+        InitialState::of(Gate::Any)
     }
 }
 

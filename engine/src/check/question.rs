@@ -7,13 +7,13 @@ use crate::{Engine, Subject, SubjectSet, Tuple};
 
 impl Engine {
     /// Both [`Self::goal`] and [`Self::subject`], in less time than one after the other.
-    pub(crate) fn ends(
+    pub(crate) fn resolve(
         &self,
         question: Tuple<&str>,
     ) -> Result<Option<(Goal, SubjectKey)>, CheckError> {
         let (kind, id) = self.subject_kind(question.subject)?;
         Ok(self.rule(question.namespace, question.relation)?.map(|rule| {
-            let [object, subject] = self.graph.nodes.find_ends(
+            let [object, subject] = self.graph.nodes.find_pair(
                 (self.rules[rule].kind.namespace, question.object),
                 (kind.unwrap_or(Kind::ID).namespace, id),
             );

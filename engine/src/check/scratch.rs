@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Doubt, Goal, GroupWalk, SubjectId, Truth};
+use super::{Goal, GroupWalk, SubjectId, Truth, Unknown};
 use crate::graph::SubjectKey;
 use crate::table::{Table, id};
 
@@ -46,7 +46,7 @@ pub(super) struct Slot {
     /// `None` until the goal is settled.
     pub(super) truth: Option<Truth>,
     /// The greatest doubt among the operands that are settled.
-    pub(super) doubt: Option<Doubt>,
+    pub(super) unknown: Option<Unknown>,
     /// How many operands were unsettled when they were tried.
     pub(super) unsettled: u32,
     /// The operand that decided it, if one did.
@@ -121,7 +121,7 @@ impl Scratch {
     }
 
     /// The slot of a goal that was met before. Any other takes the next, which the caller must fill.
-    pub(super) fn meet(&mut self, goal: Goal) -> Option<SlotId> {
+    pub(super) fn find_or_reserve(&mut self, goal: Goal) -> Option<SlotId> {
         let Self { seen, hasher, slots, .. } = self;
         let hash = |slot: &SlotId| hasher.hash_one(slots[*slot].goal);
         match seen.entry(hasher.hash_one(goal), |slot| slots[*slot].goal == goal, hash) {

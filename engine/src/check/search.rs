@@ -1,8 +1,8 @@
 //! The depth-first walk over goals. It finds cycles as Tarjan's algorithm finds components.
 
-use super::operands::Opening;
+use super::operands::InitialState;
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
-use super::{CheckError, Doubt, Goal, Scratch, SubjectId, Truth, View};
+use super::{CheckError, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
 use crate::graph::SubjectKey;
 use crate::{Engine, Time};
 
@@ -18,7 +18,7 @@ pub(crate) struct Search<'a, V> {
     pub(crate) steps: usize,
 }
 
-impl<'a, V: View> Search<'a, V> {
+impl<'a, V: GraphView> Search<'a, V> {
     pub(crate) fn new(
         engine: &'a Engine,
         subject: SubjectKey,
@@ -68,7 +68,7 @@ impl<'a, V: View> Search<'a, V> {
             }
         }
         self.count_steps();
-        Ok(self.scratch.slots[root].truth.unwrap_or(Err(Doubt::NegativeCycle)))
+        Ok(self.scratch.slots[root].truth.unwrap_or(Err(Unknown::NegativeCycle)))
     }
 
     /// What the search has already found of `goal`, if that is true or false.
@@ -92,7 +92,7 @@ impl<'a, V: View> Search<'a, V> {
     }
 
     fn visit(&mut self, goal: Goal) -> SlotId {
-        let Some(slot) = self.scratch.meet(goal) else { return self.enter(goal) };
+        let Some(slot) = self.scratch.find_or_reserve(goal) else { return self.enter(goal) };
         let is_open = self.scratch.slots[slot].truth.is_none();
         self.report(slot, is_open.then_some(slot));
         slot
@@ -105,9 +105,9 @@ impl<'a, V: View> Search<'a, V> {
         let (agenda, waiting, waits) = (agenda.len(), waiting.len(), waits.len());
         frames.push(Frame { slot, earliest: slot, agenda, waiting, waits });
 
-        let Opening { gate, answer, doubt } = self.open(goal);
+        let InitialState { gate, answer, unknown } = self.open(goal);
         let (truth, bounds) = (answer.map(Ok), Bounds::default());
-        let new = Slot { goal, gate, truth, doubt, unsettled: 0, reason: None, bounds };
+        let new = Slot { goal, gate, truth, unknown, unsettled: 0, reason: None, bounds };
         self.scratch.slots.push(new)
     }
 
@@ -122,7 +122,7 @@ impl<'a, V: View> Search<'a, V> {
         match slot.truth {
             Some(_) => {}
             None if slot.unsettled > 0 => scratch.waiting.push(frame.slot),
-            None => slot.truth = Some(slot.doubt.map_or(Ok(slot.gate == Gate::All), Err)),
+            None => slot.truth = Some(slot.unknown.map_or(Ok(slot.gate == Gate::All), Err)),
         }
         if frame.earliest == frame.slot && scratch.waits.len() > frame.waits {
             steps += scratch.settle_cycle(frame, budget);
@@ -145,7 +145,7 @@ impl<'a, V: View> Search<'a, V> {
                 goal.truth = Some(Ok(holds != (gate == Gate::Not)));
                 goal.reason = Some(operand);
             }
-            (Some(Err(doubt)), _) => goal.doubt = goal.doubt.max(Some(doubt)),
+            (Some(Err(unknown)), _) => goal.unknown = goal.unknown.max(Some(unknown)),
             (None, _) => {
                 goal.unsettled += 1;
                 waits.push(Wait { operand, goal: frame.slot });

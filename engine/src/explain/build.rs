@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::{Claim, Explanation, Logic, Reason};
 use crate::check::{Goal, Search, SubjectId, WholeGraph};
-use crate::graph::{Edge, Kind, Link, Name, NodeId, SubjectKey};
+use crate::graph::{Edge, Kind, Name, NodeId, SubjectKey, TupleKey};
 use crate::model::Member;
 use crate::rules::{Action, Body, Read, RuleId, Step, Union};
 use crate::sort::sort_by;
@@ -17,7 +17,7 @@ use crate::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
 /// How many tuples an explanation follows to show that they lead nowhere.
 const MAX_FAILED_WAYS: usize = 1000;
 
-struct Builder<'a> {
+struct ExplanationBuilder<'a> {
     engine: &'a Engine,
     question: Tuple<&'a str>,
     search: Search<'a, WholeGraph>,
@@ -39,7 +39,7 @@ impl Engine {
         let question = question.borrowed();
         let subject = self.subject(question.subject)?;
         let Some(root) = self.goal(question.set())? else { return Ok(nothing_stored(question)) };
-        let mut builder = Builder {
+        let mut builder = ExplanationBuilder {
             engine: self,
             question,
             search: Search::new(self, subject, now, WholeGraph, scratch),
@@ -56,7 +56,7 @@ impl Engine {
     }
 }
 
-impl Builder<'_> {
+impl ExplanationBuilder<'_> {
     fn claim(&mut self, goal: Goal) -> Result<Claim, CheckError> {
         let Engine { graph, rules, .. } = self.engine;
         let rule = &rules[goal.rule];
@@ -90,8 +90,8 @@ impl Builder<'_> {
                 claim.truncated = self.keep_what_fits(&mut operands);
             }
             &Body::InForce { shape, permit } => {
-                let link = Link { object: goal.object, shape, subject: goal.other };
-                self.add_grants(link, permit, decider, &mut claim);
+                let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
+                self.add_grants(tuple_key, permit, decider, &mut claim);
             }
             // The others may be in doubt, and one false operand is enough.
             _ if claim.logic == Logic::All && !claim.holds => {
@@ -129,17 +129,17 @@ impl Builder<'_> {
     /// The one grant that is in force, or else all that are not.
     fn add_grants(
         &mut self,
-        link: Link,
+        tuple_key: TupleKey,
         permit: Option<RuleId>,
         decider: Option<Goal>,
         claim: &mut Claim,
     ) {
         let (graph, now) = (&self.engine.graph, self.search.now);
         let mut grants = Vec::new();
-        for grant in graph.grants(link) {
+        for grant in graph.grants(tuple_key) {
             let needs = grant.issuer.zip(permit);
             let needs = needs.map(|(issuer, permit)| {
-                self.search.for_subject(issuer, Goal::new(link.object, permit))
+                self.search.for_subject(issuer, Goal::new(tuple_key.object, permit))
             });
             let terms = graph.terms(grant);
             if !claim.holds || (needs == decider && !terms.has_expired(now)) {
@@ -153,7 +153,7 @@ impl Builder<'_> {
             claim.truncated = self.keep_what_fits(&mut grants)
         }
         for (terms, needs) in grants {
-            let tuple = graph.tuple(link).owned();
+            let tuple = graph.tuple(tuple_key).owned();
             claim.reasons.push(match terms.has_expired(now) {
                 true => Reason::Expired { tuple, terms },
                 false => {
@@ -181,7 +181,7 @@ impl Builder<'_> {
                 Action::Enter(_) => true,
             };
             let run = graph.nodes.outgoing[goal.object].run(step.shape).iter().filter(leads_on);
-            ways.extend(run.map(|edge| (graph.tuple(edge.from(goal.object)), step, *edge)));
+            ways.extend(run.map(|edge| (graph.tuple(edge.tuple_key(goal.object)), step, *edge)));
         }
         let dead_ends = union.reads.iter().filter_map(|read| {
             let relation = graph.vocabulary.text(read.relation);
@@ -212,7 +212,7 @@ impl Builder<'_> {
     }
 
     fn reason(&mut self, goal: Goal, step: &Step, edge: Edge) -> Reason {
-        let tuple = self.engine.graph.tuple(edge.from(goal.object)).owned();
+        let tuple = self.engine.graph.tuple(edge.tuple_key(goal.object)).owned();
         let within = self.text(step.within);
         match goal.across(step, edge.node) {
             None => Reason::Stored { tuple, within },

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Counts, Edge, Edges, Graph, Link, NodeId, Nodes, ShapeId};
+use super::{Counts, Edge, Edges, Graph, NodeId, Nodes, ShapeId, TupleKey};
 use crate::{Subject, Terms, Tuple};
 
 impl Graph {
@@ -11,17 +11,17 @@ impl Graph {
         &mut self,
         grants: impl Iterator<Item = (Tuple<&'a str>, Option<Subject<&'a str>>)>,
     ) {
-        let mut links = Vec::new();
+        let mut tuple_keys = Vec::new();
         for (tuple, issuer) in grants {
             match self.find(tuple, false).filter(|_| issuer.is_none()) {
-                Some(link) => links.push(link),
+                Some(tuple_key) => tuple_keys.push(tuple_key),
                 None => _ = self.revoke(tuple, issuer),
             }
         }
-        self.edit_ends(&links, Edges::remove_all, Counts::subtract);
-        for link in links {
-            self.nodes.release(link.object);
-            self.nodes.release(link.subject);
+        self.edit_ends(&tuple_keys, Edges::remove_all, Counts::subtract);
+        for tuple_key in tuple_keys {
+            self.nodes.release(tuple_key.object);
+            self.nodes.release(tuple_key.subject);
         }
     }
 
@@ -39,27 +39,27 @@ impl Graph {
             }
         }
         // Only now, since a node that has no edge yet is freed by any revocation that touches it.
-        let links: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
-        self.edit_ends(&links, Edges::insert_all, Counts::add);
+        let tuple_keys: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
+        self.edit_ends(&tuple_keys, Edges::insert_all, Counts::add);
         with_terms.into_iter().for_each(|(tuple, terms)| _ = self.grant(tuple, terms));
     }
 
-    /// Edits each node's edges once, with its share of `links`, and counts each distinct link.
+    /// Edits each node's edges once, with its share of `tuple_keys`, and counts each distinct link.
     fn edit_ends(
         &mut self,
-        links: &[Link],
+        tuple_keys: &[TupleKey],
         edit: fn(&mut Edges, &[Edge]),
         count: fn(&mut Counts, ShapeId),
     ) {
         for is_forward in [true, false] {
-            let end = |link: &Link| {
+            let end = |tuple_key: &TupleKey| {
                 if is_forward {
-                    (link.object, link.forward())
+                    (tuple_key.object, tuple_key.forward())
                 } else {
-                    (link.subject, link.backward())
+                    (tuple_key.subject, tuple_key.backward())
                 }
             };
-            let mut ends: Vec<(NodeId, Edge)> = links.iter().map(end).collect();
+            let mut ends: Vec<(NodeId, Edge)> = tuple_keys.iter().map(end).collect();
             ends.sort_unstable();
             ends.dedup();
             if is_forward {

@@ -7,7 +7,7 @@ use core::ops::Bound;
 
 use hashbrown::HashMap;
 
-use super::{Graph, Link, SubjectKey};
+use super::{Graph, SubjectKey, TupleKey};
 use crate::{Subject, Terms, Time, Tuple};
 
 /// [`Terms`] in the graph's own numbers.
@@ -21,7 +21,7 @@ pub(crate) struct Grant {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Grants {
     /// Sorted by issuer, and never empty.
-    by_link: HashMap<Link, Vec<Grant>>,
+    by_tuple: HashMap<TupleKey, Vec<Grant>>,
     /// How many grants expire at each instant.
     expiries: BTreeMap<Time, usize>,
 }
@@ -35,28 +35,29 @@ impl Graph {
         }
         self.revoke(tuple, issuer);
         let has_terms = *terms != Terms::NONE;
-        let link = self.intern(tuple, has_terms);
-        self.link(link);
+        let tuple_key = self.intern(tuple, has_terms);
+        self.add_edges(tuple_key);
         if has_terms {
             let issuer = issuer.map(|issuer| self.intern_subject(issuer));
             issuer.into_iter().for_each(|issuer| self.nodes.pin(issuer.node));
             let Terms { expires_at, extra, .. } = terms;
             let grant =
                 Grant { issuer, expires_at: *expires_at, extra: extra.as_deref().map(Box::from) };
-            let grants = self.grants.by_link.entry(link).or_insert_with(|| Vec::with_capacity(1));
+            let grants =
+                self.grants.by_tuple.entry(tuple_key).or_insert_with(|| Vec::with_capacity(1));
             grants.insert(grants.partition_point(|it| it.issuer < issuer), grant);
             expires_at.iter().for_each(|end| *self.grants.expiries.entry(*end).or_default() += 1);
         }
-        self.counts.add(link.shape);
+        self.counts.add(tuple_key.shape);
         true
     }
 
     /// Removes one issuer's grant, and says whether there was one.
     pub(crate) fn revoke(&mut self, tuple: Tuple<&str>, issuer: Option<Subject<&str>>) -> bool {
-        if let Some((link, position)) = self.find_grant(tuple, issuer) {
-            self.remove_grant(link, position);
-        } else if let Some(link) = self.find(tuple, false).filter(|_| issuer.is_none()) {
-            self.remove(link);
+        if let Some((tuple_key, position)) = self.find_grant(tuple, issuer) {
+            self.remove_grant(tuple_key, position);
+        } else if let Some(tuple_key) = self.find(tuple, false).filter(|_| issuer.is_none()) {
+            self.remove(tuple_key);
         } else {
             return false;
         }
@@ -64,25 +65,25 @@ impl Graph {
     }
 
     /// Removes a link with all its grants.
-    pub(crate) fn remove(&mut self, link: Link) {
-        match self.grants(link).len() {
+    pub(crate) fn remove(&mut self, tuple_key: TupleKey) {
+        match self.grants(tuple_key).len() {
             0 => {
-                self.unlink(link);
-                self.counts.subtract(link.shape);
+                self.remove_edges(tuple_key);
+                self.counts.subtract(tuple_key.shape);
             }
-            count => (0..count).rev().for_each(|position| self.remove_grant(link, position)),
+            count => (0..count).rev().for_each(|position| self.remove_grant(tuple_key, position)),
         }
     }
 
     /// Empty for a plain tuple.
-    pub(crate) fn grants(&self, link: Link) -> &[Grant] {
-        self.grants.by_link.get(&link).map_or(&[], Vec::as_slice)
+    pub(crate) fn grants(&self, tuple_key: TupleKey) -> &[Grant] {
+        self.grants.by_tuple.get(&tuple_key).map_or(&[], Vec::as_slice)
     }
 
     /// The terms of each grant of a link.
-    pub(crate) fn terms_of(&self, link: Link) -> impl Iterator<Item = Terms> {
-        let plain = (!self.shape(link.shape).has_terms).then_some(Terms::NONE);
-        plain.into_iter().chain(self.grants(link).iter().map(|grant| self.terms(grant)))
+    pub(crate) fn terms_of(&self, tuple_key: TupleKey) -> impl Iterator<Item = Terms> {
+        let plain = (!self.shape(tuple_key.shape).has_terms).then_some(Terms::NONE);
+        plain.into_iter().chain(self.grants(tuple_key).iter().map(|grant| self.terms(grant)))
     }
 
     pub(crate) fn terms_from(
@@ -91,7 +92,7 @@ impl Graph {
         issuer: Option<Subject<&str>>,
     ) -> Option<Terms> {
         match self.find_grant(tuple, issuer) {
-            Some((link, position)) => Some(self.terms(self.grants(link).get(position)?)),
+            Some((tuple_key, position)) => Some(self.terms(self.grants(tuple_key).get(position)?)),
             None => (issuer.is_none() && self.find(tuple, false).is_some()).then_some(Terms::NONE),
         }
     }
@@ -108,9 +109,9 @@ impl Graph {
         &self,
         issuer: SubjectKey,
     ) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
-        self.grants.by_link.iter().filter_map(move |(link, grants)| {
+        self.grants.by_tuple.iter().filter_map(move |(tuple_key, grants)| {
             let position = grants.binary_search_by_key(&Some(issuer), |it| it.issuer).ok()?;
-            Some((self.tuple(*link), self.terms(grants.get(position)?)))
+            Some((self.tuple(*tuple_key), self.terms(grants.get(position)?)))
         })
     }
 
@@ -123,21 +124,24 @@ impl Graph {
         &self,
         tuple: Tuple<&str>,
         issuer: Option<Subject<&str>>,
-    ) -> Option<(Link, usize)> {
-        if self.grants.by_link.is_empty() {
+    ) -> Option<(TupleKey, usize)> {
+        if self.grants.by_tuple.is_empty() {
             return None;
         }
-        let link = self.find(tuple, true)?;
+        let tuple_key = self.find(tuple, true)?;
         let issuer = match issuer {
             Some(issuer) => Some(self.subject_key(issuer)?),
             None => None,
         };
-        Some((link, self.grants(link).binary_search_by_key(&issuer, |it| it.issuer).ok()?))
+        Some((
+            tuple_key,
+            self.grants(tuple_key).binary_search_by_key(&issuer, |it| it.issuer).ok()?,
+        ))
     }
 
-    fn remove_grant(&mut self, link: Link, position: usize) {
-        let Grants { by_link, expiries } = &mut self.grants;
-        let Some(grants) = by_link.get_mut(&link) else { return };
+    fn remove_grant(&mut self, tuple_key: TupleKey, position: usize) {
+        let Grants { by_tuple, expiries } = &mut self.grants;
+        let Some(grants) = by_tuple.get_mut(&tuple_key) else { return };
         let grant = grants.remove(position);
         if let Some(end) = grant.expires_at
             && let Some(count @ 2..) = expiries.remove(&end)
@@ -145,12 +149,12 @@ impl Graph {
             expiries.insert(end, count - 1);
         }
         if grants.is_empty() {
-            by_link.remove(&link);
-            self.unlink(link);
+            by_tuple.remove(&tuple_key);
+            self.remove_edges(tuple_key);
         }
         if let Some(issuer) = grant.issuer {
             self.nodes.unpin(issuer.node);
         }
-        self.counts.subtract(link.shape);
+        self.counts.subtract(tuple_key.shape);
     }
 }

@@ -12,46 +12,48 @@ use super::NodeId;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
     /// At least a quarter are free, and no free one lies between a slot and its hash's home.
-    slots: Vec<Slot>,
+    buckets: Vec<Bucket>,
     len: usize,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-struct Slot {
+struct Bucket {
     hash: u32,
     node: NodeId,
 }
 
-const FREE: Slot = Slot { hash: 0, node: NodeId::ABSENT };
+const FREE: Bucket = Bucket { hash: 0, node: NodeId::ABSENT };
 
 impl Index {
     /// The nodes that have this hash. Their keys may differ.
     #[inline]
     pub(super) fn candidates(&self, hash: u32) -> impl Iterator<Item = NodeId> {
-        self.probe(hash).filter(move |(_, slot)| slot.hash == hash).map(|(_, slot)| slot.node)
+        self.probe(hash)
+            .filter(move |(_, bucket)| bucket.hash == hash)
+            .map(|(_, bucket)| bucket.node)
     }
 
     /// Starts reading where a search for this hash will.
-    pub(super) fn fetch(&self, hash: u32) {
-        black_box(self.slots.get(self.home(hash)).map(|slot| slot.hash));
+    pub(super) fn prefetch(&self, hash: u32) {
+        black_box(self.buckets.get(self.home(hash)).map(|bucket| bucket.hash));
     }
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.slots.iter().filter(|slot| **slot != FREE).map(|slot| slot.node)
+        self.buckets.iter().filter(|bucket| **bucket != FREE).map(|bucket| bucket.node)
     }
 
     pub(super) fn insert(&mut self, hash: u32, node: NodeId) {
         self.len += 1;
-        if self.len * 4 > self.slots.len() * 3 {
-            let old = mem::replace(&mut self.slots, alloc::vec![FREE; self.len * 2]);
-            old.into_iter().filter(|slot| *slot != FREE).for_each(|slot| self.place(slot));
+        if self.len * 4 > self.buckets.len() * 3 {
+            let old = mem::replace(&mut self.buckets, alloc::vec![FREE; self.len * 2]);
+            old.into_iter().filter(|bucket| *bucket != FREE).for_each(|bucket| self.put(bucket));
         }
-        self.place(Slot { hash, node });
+        self.put(Bucket { hash, node });
     }
 
     /// Says whether the node was there.
     pub(super) fn remove(&mut self, hash: u32, node: NodeId) -> bool {
-        let Some((mut at, _)) = self.probe(hash).find(|(_, slot)| slot.node == node) else {
+        let Some((mut at, _)) = self.probe(hash).find(|(_, bucket)| bucket.node == node) else {
             return false;
         };
         self.swap(at, FREE);
@@ -61,37 +63,40 @@ impl Index {
             at = self.after(at);
             match self.swap(at, FREE) {
                 FREE => return true,
-                slot => self.place(slot),
+                bucket => self.put(bucket),
             }
         }
     }
 
-    fn place(&mut self, slot: Slot) {
-        let last = self.probe(slot.hash).last();
-        self.swap(last.map_or(self.home(slot.hash), |(at, _)| self.after(at)), slot);
+    fn put(&mut self, bucket: Bucket) {
+        let last = self.probe(bucket.hash).last();
+        self.swap(last.map_or(self.home(bucket.hash), |(at, _)| self.after(at)), bucket);
     }
 
     /// The slots from the hash's home up to a free one, with their positions.
     #[inline]
-    fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Slot)> {
+    fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Bucket)> {
         let mut next = self.home(hash);
         core::iter::from_fn(move || {
             let at = next;
             next = self.after(at);
-            self.slots.get(at).filter(|slot| slot.node != NodeId::ABSENT).map(|slot| (at, *slot))
+            self.buckets
+                .get(at)
+                .filter(|bucket| bucket.node != NodeId::ABSENT)
+                .map(|bucket| (at, *bucket))
         })
     }
 
     fn home(&self, hash: u32) -> usize {
-        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
+        ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
     }
 
     fn after(&self, at: usize) -> usize {
-        if at + 1 < self.slots.len() { at + 1 } else { 0 }
+        if at + 1 < self.buckets.len() { at + 1 } else { 0 }
     }
 
-    fn swap(&mut self, at: usize, slot: Slot) -> Slot {
-        self.slots.get_mut(at).map_or(FREE, |old| mem::replace(old, slot))
+    fn swap(&mut self, at: usize, bucket: Bucket) -> Bucket {
+        self.buckets.get_mut(at).map_or(FREE, |old| mem::replace(old, bucket))
     }
 }
 

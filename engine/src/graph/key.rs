@@ -11,12 +11,12 @@ const SHORT: usize = 36;
 
 /// A namespace and an id. A short id is held in place, which spares each lookup a cache miss.
 #[derive(Clone, Debug)]
-pub(super) enum Key {
+pub(super) enum NodeKey {
     Short(Name, ArrayString<SHORT>),
     Long(Name, Box<str>),
 }
 
-impl Key {
+impl NodeKey {
     pub(super) fn new(namespace: Name, id: &str) -> Self {
         match ArrayString::from(id) {
             Ok(id) => Self::Short(namespace, id),

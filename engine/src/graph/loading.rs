@@ -3,8 +3,8 @@
 
 use alloc::vec::Vec;
 
-use super::key::Key;
-use super::nodes::Place;
+use super::key::NodeKey;
+use super::nodes::KeyHash;
 use super::{Edge, Graph, Shape, ShapeId};
 use crate::Tuple;
 
@@ -16,7 +16,7 @@ const BATCH: usize = 32;
 pub(crate) struct Loading {
     graph: Graph,
     /// Each tuple's shape, object and subject.
-    batch: Vec<(ShapeId, [(Key, Place); 2])>,
+    batch: Vec<(ShapeId, [(NodeKey, KeyHash); 2])>,
 }
 
 impl Loading {
@@ -26,7 +26,7 @@ impl Loading {
         let set = vocabulary.intern_kind(tuple.namespace, tuple.relation);
         let (subject, id) = vocabulary.intern_subject_kind(tuple.subject);
         let shape = vocabulary.intern_shape(Shape { set, subject, has_terms: false });
-        let end = |namespace, id| (Key::new(namespace, id), nodes.place((namespace, id)));
+        let end = |namespace, id| (NodeKey::new(namespace, id), nodes.key_hash((namespace, id)));
         self.batch.push((shape, [end(set.namespace, tuple.object), end(subject.namespace, id)]));
         if self.batch.len() == BATCH {
             self.flush();
@@ -42,9 +42,9 @@ impl Loading {
 
     fn flush(&mut self) {
         let nodes = &mut self.graph.nodes;
-        nodes.fetch(self.batch.iter().flat_map(|(_, ends)| ends).map(|(_, place)| *place));
+        nodes.prefetch(self.batch.iter().flat_map(|(_, ends)| ends).map(|(_, key_hash)| *key_hash));
         for (shape, ends) in self.batch.drain(..) {
-            let [object, node] = ends.map(|(key, place)| nodes.intern_at(place, key.parts()));
+            let [object, node] = ends.map(|(key, key_hash)| nodes.intern_at(key_hash, key.parts()));
             nodes.outgoing[object].append(Edge { shape, node });
         }
     }

@@ -31,7 +31,7 @@ pub(crate) struct Graph {
 
 /// A tuple in the graph's own numbers.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
-pub(crate) struct Link {
+pub(crate) struct TupleKey {
     pub(crate) object: NodeId,
     pub(crate) shape: ShapeId,
     pub(crate) subject: NodeId,
@@ -56,12 +56,12 @@ impl SubjectKey {
 
 impl Edge {
     /// The tuple that this is an outgoing edge of.
-    pub(crate) fn from(self, object: NodeId) -> Link {
-        Link { object, shape: self.shape, subject: self.node }
+    pub(crate) fn tuple_key(self, object: NodeId) -> TupleKey {
+        TupleKey { object, shape: self.shape, subject: self.node }
     }
 }
 
-impl Link {
+impl TupleKey {
     fn forward(self) -> Edge {
         Edge { shape: self.shape, node: self.subject }
     }
@@ -82,19 +82,19 @@ impl Graph {
     }
 
     /// The tuple's links: one if it is stored plain, and one if it has grants with terms.
-    pub(crate) fn links_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = Link> + use<> {
+    pub(crate) fn keys_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = TupleKey> + use<> {
         [self.find(tuple, false), self.find(tuple, true)].into_iter().flatten()
     }
 
-    pub(crate) fn find(&self, tuple: Tuple<&str>, has_terms: bool) -> Option<Link> {
+    pub(crate) fn find(&self, tuple: Tuple<&str>, has_terms: bool) -> Option<TupleKey> {
         let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
         let subject = self.subject_key(tuple.subject)?;
-        let link = Link {
+        let tuple_key = TupleKey {
             object: self.nodes.find(set.namespace, tuple.object)?,
             shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind, has_terms })?,
             subject: subject.node,
         };
-        self.nodes.outgoing[link.object].contains(link.forward()).then_some(link)
+        self.nodes.outgoing[tuple_key.object].contains(tuple_key.forward()).then_some(tuple_key)
     }
 
     pub(crate) fn object(&self, namespace: &str, id: &str) -> Option<NodeId> {
@@ -114,27 +114,27 @@ impl Graph {
     }
 
     /// The tuples that have `object` as their object.
-    pub(crate) fn links_from(&self, object: NodeId) -> impl Iterator<Item = Link> {
+    pub(crate) fn tuples_of_object(&self, object: NodeId) -> impl Iterator<Item = TupleKey> {
         let edges = self.nodes.outgoing[object].as_slice().iter();
-        edges.map(move |edge| edge.from(object))
+        edges.map(move |edge| edge.tuple_key(object))
     }
 
     /// The tuples stored in `set`.
-    pub(crate) fn links_in<'a>(
+    pub(crate) fn tuples_in_set<'a>(
         &'a self,
         set: SubjectSet<&str>,
-    ) -> impl Iterator<Item = Link> + use<'a> {
+    ) -> impl Iterator<Item = TupleKey> + use<'a> {
         let kind = self.vocabulary.kind(set.namespace, set.relation);
         let object = self.object(set.namespace, set.object).unwrap_or(NodeId::ABSENT);
         let runs = self.nodes.outgoing[object].runs();
         let runs = runs.filter(move |(shape, _)| Some(self.shape(*shape).set) == kind);
-        runs.flat_map(|(_, run)| run).map(move |edge| edge.from(object))
+        runs.flat_map(|(_, run)| run).map(move |edge| edge.tuple_key(object))
     }
 
-    pub(crate) fn tuple(&self, link: Link) -> Tuple<&str> {
-        let shape = self.shape(link.shape);
-        let subject = self.subject(SubjectKey { kind: shape.subject, node: link.subject });
-        Tuple::new(self.set(shape.set, link.object), subject)
+    pub(crate) fn tuple(&self, tuple_key: TupleKey) -> Tuple<&str> {
+        let shape = self.shape(tuple_key.shape);
+        let subject = self.subject(SubjectKey { kind: shape.subject, node: tuple_key.subject });
+        Tuple::new(self.set(shape.set, tuple_key.object), subject)
     }
 
     pub(crate) fn subject(&self, key: SubjectKey) -> Subject<&str> {
@@ -163,22 +163,22 @@ impl Graph {
         if object == NodeId::ABSENT { SubjectSet { object: asked, ..set } } else { set }
     }
 
-    fn link(&mut self, link: Link) {
-        self.nodes.outgoing[link.object].insert(link.forward());
-        self.nodes.incoming[link.subject].insert(link.backward());
+    fn add_edges(&mut self, tuple_key: TupleKey) {
+        self.nodes.outgoing[tuple_key.object].insert(tuple_key.forward());
+        self.nodes.incoming[tuple_key.subject].insert(tuple_key.backward());
     }
 
-    fn unlink(&mut self, link: Link) {
-        self.nodes.outgoing[link.object].remove(link.forward());
-        self.nodes.incoming[link.subject].remove(link.backward());
-        self.nodes.release(link.object);
-        self.nodes.release(link.subject);
+    fn remove_edges(&mut self, tuple_key: TupleKey) {
+        self.nodes.outgoing[tuple_key.object].remove(tuple_key.forward());
+        self.nodes.incoming[tuple_key.subject].remove(tuple_key.backward());
+        self.nodes.release(tuple_key.object);
+        self.nodes.release(tuple_key.subject);
     }
 
-    fn intern(&mut self, tuple: Tuple<&str>, has_terms: bool) -> Link {
+    fn intern(&mut self, tuple: Tuple<&str>, has_terms: bool) -> TupleKey {
         let set = self.vocabulary.intern_kind(tuple.namespace, tuple.relation);
         let subject = self.intern_subject(tuple.subject);
-        Link {
+        TupleKey {
             object: self.nodes.intern(set.namespace, tuple.object),
             shape: self.vocabulary.intern_shape(Shape { set, subject: subject.kind, has_terms }),
             subject: subject.node,

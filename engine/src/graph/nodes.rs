@@ -9,7 +9,7 @@ use xxhash_rust::xxh64::xxh64;
 
 use super::counts::Counts;
 use super::index::Index;
-use super::key::Key;
+use super::key::NodeKey;
 use super::{Edge, Edges, Name};
 use crate::table::{Id, Table, id};
 
@@ -43,7 +43,7 @@ impl Shard {
 
 /// Where the index has a key, or would.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct KeyHash {
     shard: Shard,
     hash: u32,
 }
@@ -51,7 +51,7 @@ pub(super) struct Place {
 /// A table for each part of a node, so that a walk reads only the edges that it follows.
 #[derive(Clone, Debug)]
 pub(crate) struct Nodes {
-    keys: Table<NodeId, Key>,
+    keys: Table<NodeId, NodeKey>,
     /// The tuples that have a node as their object.
     pub(crate) outgoing: Table<NodeId, Edges>,
     /// The tuples that have a node in their subject.
@@ -68,7 +68,7 @@ impl Default for Nodes {
     fn default() -> Self {
         let (keys, outgoing, incoming, pins, free, index, hasher) = Default::default();
         let mut nodes = Self { keys, outgoing, incoming, pins, free, index, hasher };
-        nodes.add(Key::new(Name::UNTYPED, ""));
+        nodes.add(NodeKey::new(Name::UNTYPED, ""));
         for _ in Shard::all() {
             nodes.index.push(Index::default());
         }
@@ -86,41 +86,41 @@ impl Nodes {
     }
 
     pub(crate) fn find(&self, namespace: Name, id: &str) -> Option<NodeId> {
-        self.find_at(self.place((namespace, id)), (namespace, id))
+        self.find_at(self.key_hash((namespace, id)), (namespace, id))
     }
 
     /// As [`Self::find`] twice, with their waits for memory shared.
-    pub(crate) fn find_ends(
+    pub(crate) fn find_pair(
         &self,
         object: (Name, &str),
         subject: (Name, &str),
     ) -> [Option<NodeId>; 2] {
-        let places = (self.place(object), self.place(subject));
-        self.fetch([places.0, places.1].into_iter());
-        [self.find_at(places.0, object), self.find_at(places.1, subject)]
+        let hashes = (self.key_hash(object), self.key_hash(subject));
+        self.prefetch([hashes.0, hashes.1].into_iter());
+        [self.find_at(hashes.0, object), self.find_at(hashes.1, subject)]
     }
 
     pub(crate) fn intern(&mut self, namespace: Name, id: &str) -> NodeId {
-        self.intern_at(self.place((namespace, id)), (namespace, id))
+        self.intern_at(self.key_hash((namespace, id)), (namespace, id))
     }
 
-    pub(super) fn intern_at(&mut self, place: Place, (namespace, id): (Name, &str)) -> NodeId {
-        self.find_at(place, (namespace, id)).unwrap_or_else(|| {
-            let node = self.add(Key::new(namespace, id));
-            self.index[place.shard].insert(place.hash, node);
+    pub(super) fn intern_at(&mut self, key_hash: KeyHash, (namespace, id): (Name, &str)) -> NodeId {
+        self.find_at(key_hash, (namespace, id)).unwrap_or_else(|| {
+            let node = self.add(NodeKey::new(namespace, id));
+            self.index[key_hash.shard].insert(key_hash.hash, node);
             node
         })
     }
 
     #[inline]
-    pub(super) fn place(&self, key: (Name, &str)) -> Place {
-        Place { shard: Shard::of(key.1), hash: self.hasher.hash_one(key) as u32 }
+    pub(super) fn key_hash(&self, key: (Name, &str)) -> KeyHash {
+        KeyHash { shard: Shard::of(key.1), hash: self.hasher.hash_one(key) as u32 }
     }
 
     /// Brings into the processor's cache what searches at these places will read.
-    pub(super) fn fetch(&self, places: impl Iterator<Item = Place> + Clone) {
-        places.clone().for_each(|place| self.index[place.shard].fetch(place.hash));
-        for node in places.filter_map(|place| self.guess(place)) {
+    pub(super) fn prefetch(&self, hashes: impl Iterator<Item = KeyHash> + Clone) {
+        hashes.clone().for_each(|key_hash| self.index[key_hash.shard].prefetch(key_hash.hash));
+        for node in hashes.filter_map(|key_hash| self.first_candidate(key_hash)) {
             black_box((self.id(node).bytes().last(), self.outgoing[node].is_empty()));
         }
     }
@@ -139,9 +139,9 @@ impl Nodes {
         if self.pins[node] > 0 || self.has_edges(node) {
             return;
         }
-        let Place { shard, hash } = self.place(self.keys[node].parts());
+        let KeyHash { shard, hash } = self.key_hash(self.keys[node].parts());
         if self.index[shard].remove(hash, node) {
-            self.keys[node] = Key::new(Name::UNTYPED, "");
+            self.keys[node] = NodeKey::new(Name::UNTYPED, "");
             (self.outgoing[node], self.incoming[node]) = Default::default();
             self.free.push(node);
         }
@@ -179,16 +179,16 @@ impl Nodes {
 
     /// Nearly always the node that is sought, if that exists.
     #[inline]
-    fn guess(&self, Place { shard, hash }: Place) -> Option<NodeId> {
+    fn first_candidate(&self, KeyHash { shard, hash }: KeyHash) -> Option<NodeId> {
         self.index[shard].candidates(hash).next()
     }
 
     #[inline]
-    fn find_at(&self, Place { shard, hash }: Place, key: (Name, &str)) -> Option<NodeId> {
+    fn find_at(&self, KeyHash { shard, hash }: KeyHash, key: (Name, &str)) -> Option<NodeId> {
         self.index[shard].candidates(hash).find(|&node| self.keys[node].parts() == key)
     }
 
-    fn add(&mut self, key: Key) -> NodeId {
+    fn add(&mut self, key: NodeKey) -> NodeId {
         if let Some(node) = self.free.pop() {
             self.keys[node] = key;
             return node;

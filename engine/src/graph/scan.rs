@@ -7,11 +7,11 @@ use core::cmp::Reverse;
 use core::iter;
 
 use super::nodes::Shard;
-use super::{Graph, Link, NodeId};
+use super::{Graph, NodeId, TupleKey};
 use crate::{Filter, Tuple};
 
 /// Where the tuples that may match are found.
-enum Source {
+enum ScanSource {
     Object(NodeId),
     Subject(NodeId),
     Shard(Shard),
@@ -27,8 +27,8 @@ impl Graph {
         self.sources(&filter, first).into_iter().flat_map(move |source| {
             let after = after.as_ref().map(|tuple| position(tuple.borrowed()));
             let mut heap = Vec::new();
-            self.for_each_link(&source, |link| {
-                let tuple = self.tuple(link);
+            self.for_each_tuple(&source, |tuple_key| {
+                let tuple = self.tuple(tuple_key);
                 let found = filter.matches(&tuple).then(|| position(tuple));
                 heap.extend(found.filter(|found| Some(*found) > after).map(Reverse));
             });
@@ -45,37 +45,40 @@ impl Graph {
         })
     }
 
-    fn sources(&self, filter: &Filter, first: Option<Shard>) -> Vec<Source> {
+    fn sources(&self, filter: &Filter, first: Option<Shard>) -> Vec<ScanSource> {
         let object = filter.namespace.as_ref().zip(filter.object.as_ref());
         let object = object.map(|(namespace, id)| {
             let node = self.object(namespace, id).unwrap_or(NodeId::ABSENT);
-            (self.nodes.outgoing[node].as_slice().len(), Source::Object(node))
+            (self.nodes.outgoing[node].as_slice().len(), ScanSource::Object(node))
         });
         let subject = filter.subject.as_ref().map(|subject| {
             let node = self.subject_key(subject.borrowed()).map_or(NodeId::ABSENT, |key| key.node);
-            (self.nodes.incoming[node].as_slice().len(), Source::Subject(node))
+            (self.nodes.incoming[node].as_slice().len(), ScanSource::Subject(node))
         });
         let shortest = object.into_iter().chain(subject).min_by_key(|(length, _)| *length);
         match (shortest, &filter.object) {
             (Some((_, source)), _) => [source].into(),
-            (None, Some(id)) => [Source::Shard(Shard::of(id))].into(),
+            (None, Some(id)) => [ScanSource::Shard(Shard::of(id))].into(),
             (None, None) => {
-                Shard::all().filter(|it| Some(*it) >= first).map(Source::Shard).collect()
+                Shard::all().filter(|it| Some(*it) >= first).map(ScanSource::Shard).collect()
             }
         }
     }
 
-    fn for_each_link(&self, source: &Source, visit: impl FnMut(Link)) {
+    fn for_each_tuple(&self, source: &ScanSource, visit: impl FnMut(TupleKey)) {
         match *source {
-            Source::Object(object) => self.links_from(object).for_each(visit),
-            Source::Subject(subject) => {
+            ScanSource::Object(object) => self.tuples_of_object(object).for_each(visit),
+            ScanSource::Subject(subject) => {
                 let edges = self.nodes.incoming[subject].as_slice().iter();
-                let links =
-                    edges.map(|edge| Link { object: edge.node, shape: edge.shape, subject });
-                links.for_each(visit);
+                let tuple_keys =
+                    edges.map(|edge| TupleKey { object: edge.node, shape: edge.shape, subject });
+                tuple_keys.for_each(visit);
             }
-            Source::Shard(shard) => {
-                self.nodes.in_shard(shard).flat_map(|node| self.links_from(node)).for_each(visit);
+            ScanSource::Shard(shard) => {
+                self.nodes
+                    .in_shard(shard)
+                    .flat_map(|node| self.tuples_of_object(node))
+                    .for_each(visit);
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::{CheckError, Engine, Scratch, Subject, Time};
 
 /// The rules that lead to one rule, turned round.
 #[derive(Default)]
-struct Plan {
+struct ReverseRules {
     /// Where the subject's own tuples make a rule hold.
     matches: Vec<(Kind, ShapeId, RuleId)>,
     /// Negations that nothing narrows, which may hold on any object of their namespace.
@@ -42,13 +42,14 @@ impl Engine {
     ) -> Result<Vec<&str>, CheckError> {
         let subject = self.subject(subject.borrowed())?;
         let Some(rule) = self.rule(namespace, relation)? else { return Ok(Vec::new()) };
-        let plan = Plan::new(&self.rules, rule);
+        let reverse = ReverseRules::new(&self.rules, rule);
 
         // One search for them all, so that a folder is decided once and not once for each file.
         let mut search = Search::new(self, subject, now, WholeGraph, scratch);
         let mut ids = Vec::new();
-        for goal in self.candidates(&plan, subject).into_iter().filter(|goal| goal.rule == rule) {
-            if !plan.needs_checks || search.holds(goal)? {
+        for goal in self.candidates(&reverse, subject).into_iter().filter(|goal| goal.rule == rule)
+        {
+            if !reverse.needs_checks || search.holds(goal)? {
                 ids.push(self.graph.nodes.id(goal.object));
             }
         }
@@ -57,17 +58,17 @@ impl Engine {
     }
 
     /// Every goal of the plan that holds for `subject`, and perhaps others.
-    fn candidates(&self, plan: &Plan, subject: SubjectKey) -> HashSet<Goal> {
+    fn candidates(&self, reverse: &ReverseRules, subject: SubjectKey) -> HashSet<Goal> {
         let nodes = &self.graph.nodes;
         let across = |node, shape, rule| {
             nodes.incoming[node].run(shape).iter().map(move |edge| Goal::new(edge.node, rule))
         };
         let named = |subject: SubjectKey| {
-            let matches = plan.matches.iter().filter(move |(kind, ..)| *kind == subject.kind);
+            let matches = reverse.matches.iter().filter(move |(kind, ..)| *kind == subject.kind);
             matches.flat_map(move |&(_, shape, rule)| across(subject.node, shape, rule))
         };
         let mut stack = Vec::from_iter(named(subject));
-        for &rule in &plan.anywhere {
+        for &rule in &reverse.anywhere {
             let namespace = self.rules[rule].kind.namespace;
             let objects = nodes.all().filter(|&node| nodes.namespace(node) == namespace);
             stack.extend(objects.map(|object| Goal::new(object, rule)));
@@ -78,11 +79,11 @@ impl Engine {
             if !found.insert(goal) {
                 continue;
             }
-            if plan.memberships.contains(&goal.rule) {
+            if reverse.memberships.contains(&goal.rule) {
                 let kind = Kind { relation: Name::EMPTY, ..self.rules[goal.rule].kind };
                 stack.extend(named(SubjectKey { kind, node: goal.object }));
             }
-            for &(shape, rule) in plan.users.get(&goal.rule).into_iter().flatten() {
+            for &(shape, rule) in reverse.users.get(&goal.rule).into_iter().flatten() {
                 match shape {
                     Some(shape) => stack.extend(across(goal.object, shape, rule)),
                     None => stack.push(Goal { rule, ..goal }),
@@ -93,24 +94,24 @@ impl Engine {
     }
 }
 
-impl Plan {
+impl ReverseRules {
     fn new(rules: &Rules, root: RuleId) -> Self {
         let unbounded = unbounded_rules(rules, root);
-        let mut plan = Self::default();
+        let mut reverse = Self::default();
         let mut seen = HashSet::<RuleId>::from([root]);
         let mut stack = vec![root];
         while let Some(id) = stack.pop() {
             let mut uses = |used, shape| {
-                plan.users.entry(used).or_default().push((shape, id));
+                reverse.users.entry(used).or_default().push((shape, id));
                 stack.extend(seen.insert(used).then_some(used));
             };
             match &rules[id].body {
                 Body::Any(union) => {
                     union.operands.iter().for_each(|&operand| uses(operand, None));
                     for step in &union.steps {
-                        plan.needs_checks |= step.guard.is_some();
+                        reverse.needs_checks |= step.guard.is_some();
                         match step.action {
-                            Action::Match(kind) => plan.matches.push((kind, step.shape, id)),
+                            Action::Match(kind) => reverse.matches.push((kind, step.shape, id)),
                             Action::Enter(rule) => uses(rule, Some(step.shape)),
                         }
                     }
@@ -119,28 +120,28 @@ impl Plan {
                 Body::All(operands) => {
                     let best = operands.iter().min_by_key(|rule| unbounded.contains(*rule));
                     best.into_iter().for_each(|&operand| uses(operand, None));
-                    plan.needs_checks = true;
+                    reverse.needs_checks = true;
                 }
                 Body::Not(_) => {
-                    plan.anywhere.push(id);
-                    plan.needs_checks = true;
+                    reverse.anywhere.push(id);
+                    reverse.needs_checks = true;
                 }
                 Body::AnyGroup { inner, classes } => {
                     uses(*inner, None);
                     stack.extend(
                         classes.iter().map(|(_, rule)| rule).filter(|rule| seen.insert(**rule)),
                     );
-                    plan.needs_checks = true;
+                    reverse.needs_checks = true;
                 }
                 Body::AsGroup { membership, .. } => {
-                    plan.memberships.push(*membership);
+                    reverse.memberships.push(*membership);
                     stack.extend(seen.insert(*membership).then_some(membership));
                 }
                 // Guards only take candidates away.
                 Body::InForce { .. } | Body::Through { .. } | Body::Undeclared => {}
             }
         }
-        plan
+        reverse
     }
 }
 

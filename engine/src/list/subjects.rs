@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use crate::check::{Coverage, Goal, Search, View};
+use crate::check::{Coverage, Goal, GraphView, Search};
 use crate::graph::{Kind, Name, SubjectKey};
 use crate::rules::{Action, Body, Union};
 use crate::sort::sort_long;
@@ -16,22 +16,22 @@ use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
 const STEPS_PER_CANDIDATE: usize = 256;
 
 id! {
-    /// A [`Reached`] goal.
-    ReachedId
+    /// A [`GoalNode`] goal.
+    GoalNodeId
 }
 
 /// Every goal beneath one goal, and every subject that their tuples name.
 #[derive(Default)]
-struct Reach {
-    ids: HashMap<Goal, ReachedId>,
-    goals: Table<ReachedId, Reached>,
-    mentions: HashMap<SubjectKey, Vec<ReachedId>>,
+struct GoalGraph {
+    ids: HashMap<Goal, GoalNodeId>,
+    goals: Table<GoalNodeId, GoalNode>,
+    mentions: HashMap<SubjectKey, Vec<GoalNodeId>>,
     /// The subject that the marks on `goals` are for.
     subject: Option<SubjectKey>,
 }
 
-struct Reached {
-    users: Vec<ReachedId>,
+struct GoalNode {
+    users: Vec<GoalNodeId>,
     /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named beneath it.
     is_plain: bool,
     /// The last subject that it was found to hold for, if it is plain.
@@ -58,16 +58,18 @@ impl Engine {
             kind.relation == Name::EMPTY && namespace.is_none_or(|it| it == Some(kind.namespace))
         };
 
-        let mut reach = Reach::new(self, root, is_wanted);
-        let mut keys: Vec<_> = reach.mentions.keys().copied().collect();
-        if !reach.is_plain(root) {
-            keys = self.confirmed(keys, root, &mut reach, now, scratch)?;
+        let mut goal_graph = GoalGraph::new(self, root, is_wanted);
+        let mut keys: Vec<_> = goal_graph.mentions.keys().copied().collect();
+        if !goal_graph.is_plain(root) {
+            keys = self.confirmed(keys, root, &mut goal_graph, now, scratch)?;
             // All whom the walk did not meet share one answer.
-            if self.confirmed(vec![SubjectKey::STRANGER], root, &mut reach, now, scratch)?.len()
+            if self
+                .confirmed(vec![SubjectKey::STRANGER], root, &mut goal_graph, now, scratch)?
+                .len()
                 == 1
             {
                 let known = self.known_subjects().filter(|key| is_wanted(key.kind));
-                keys.extend(known.filter(|key| !reach.mentions.contains_key(key)));
+                keys.extend(known.filter(|key| !goal_graph.mentions.contains_key(key)));
             }
         }
         let mut subjects: Vec<_> = keys.into_iter().map(|key| self.graph.subject(key)).collect();
@@ -80,7 +82,7 @@ impl Engine {
         &self,
         candidates: Vec<SubjectKey>,
         root: Goal,
-        reach: &mut Reach,
+        goal_graph: &mut GoalGraph,
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<SubjectKey>, CheckError> {
@@ -88,8 +90,8 @@ impl Engine {
             self.budget.saturating_add(candidates.len().saturating_mul(STEPS_PER_CANDIDATE));
         let (mut steps, mut confirmed) = (0, Vec::new());
         for subject in candidates {
-            steps += reach.mark(subject);
-            let mut search = Search::new(self, subject, now, &*reach, scratch);
+            steps += goal_graph.mark(subject);
+            let mut search = Search::new(self, subject, now, &*goal_graph, scratch);
             if search.holds(root)? {
                 confirmed.push(subject);
             }
@@ -112,16 +114,16 @@ impl Engine {
     }
 }
 
-impl Reach {
+impl GoalGraph {
     fn new(engine: &Engine, root: Goal, is_wanted: impl Fn(Kind) -> bool) -> Self {
-        let mut reach = Self::default();
+        let mut goal_graph = Self::default();
         let mut gates = Vec::new();
         let mut stack = vec![(root, None)];
         // Who is in the groups that tuples name matters only once an `orAnyGroup` is met.
         let (mut memberships, mut tries_groups) = (Vec::new(), false);
         while let Some((goal, user)) = stack.pop().or_else(|| memberships.pop_if(|_| tries_groups))
         {
-            let Some(id) = reach.add(goal, user) else { continue };
+            let Some(id) = goal_graph.add(goal, user) else { continue };
             let rule = &engine.rules[goal.rule];
             tries_groups |= matches!(rule.body, Body::AnyGroup { .. });
             gates.extend((!matches!(rule.body, Body::Any(_))).then_some(id));
@@ -137,7 +139,7 @@ impl Reach {
                                 .extend(rules.map(|rule| (Goal::new(edge.node, rule), None)));
                             if is_wanted(kind) {
                                 let subject = SubjectKey { kind, node: edge.node };
-                                reach.mentions.entry(subject).or_default().push(id);
+                                goal_graph.mentions.entry(subject).or_default().push(id);
                             }
                         }
                     }
@@ -145,17 +147,17 @@ impl Reach {
             }
         }
         while let Some(id) = gates.pop() {
-            if core::mem::replace(&mut reach.goals[id].is_plain, false) {
-                gates.extend(&reach.goals[id].users);
+            if core::mem::replace(&mut goal_graph.goals[id].is_plain, false) {
+                gates.extend(&goal_graph.goals[id].users);
             }
         }
-        reach
+        goal_graph
     }
 
     /// Records that `user` rests on `goal`. Gives the goal's id if it is new.
-    fn add(&mut self, goal: Goal, user: Option<ReachedId>) -> Option<ReachedId> {
+    fn add(&mut self, goal: Goal, user: Option<GoalNodeId>) -> Option<GoalNodeId> {
         let new = self.goals.next_id();
-        let blank = Reached { users: Vec::new(), is_plain: true, holds_for: None };
+        let blank = GoalNode { users: Vec::new(), is_plain: true, holds_for: None };
         let id = *self.ids.entry(goal).or_insert_with(|| self.goals.push(blank));
         self.goals[id].users.extend(user);
         (id == new).then_some(id)
@@ -182,7 +184,7 @@ impl Reach {
     }
 }
 
-impl View for &Reach {
+impl GraphView for &GoalGraph {
     fn coverage(&mut self, goal: Goal, _: Option<SubjectKey>, _: &Union) -> Coverage {
         match self.ids.get(&goal).map(|&id| &self.goals[id]) {
             Some(goal) if goal.is_plain => Coverage::Settled(goal.holds_for == self.subject),

@@ -12,7 +12,7 @@ use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use serde::Serialize;
 
-use super::{Expression, Member, Model, SubjectType, Term};
+use super::{Expr, Member, Model, PermitBody, SubjectType};
 use crate::sort::sort_by;
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -36,7 +36,7 @@ pub(super) enum Part<'a> {
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Link {
+pub(super) enum Dependency {
     /// From a relation to one of its types, or from a permit to the groups that it tries.
     Holds,
     /// From a delegated relation to the permit that its issuers need.
@@ -52,7 +52,7 @@ pub(super) enum Link {
 }
 
 pub(super) struct Dependencies<'a> {
-    pub(super) graph: DiGraph<Node<'a>, Link>,
+    pub(super) graph: DiGraph<Node<'a>, Dependency>,
     model: &'a Model,
     indices: BTreeMap<Node<'a>, NodeIndex>,
 }
@@ -62,19 +62,19 @@ impl<'a> Dependencies<'a> {
         // Each kind of B-tree costs the WASM kilobytes, so this map is the set of nodes too.
         let mut indices = BTreeMap::new();
         let mut add = |node| indices.insert(node, NodeIndex::end()).is_none();
-        let mut links = Vec::new();
+        let mut edges = Vec::new();
         for (class, namespace) in &model.namespaces {
             add(Node { class, part: Part::Object });
             for (name, member) in &namespace.members {
                 let from = Node::of_member(class, name, member);
                 add(from);
-                for (link, to) in model.links_of_member(class, member) {
-                    links.push((from, link, to));
+                for (dependency, to) in model.dependencies_of_member(class, member) {
+                    edges.push((from, dependency, to));
                     if let Part::Traversal { relation, target } = to.part
                         && add(to)
                     {
-                        let onward = model.links_of_traversal(class, relation, target);
-                        links.extend(onward.map(|(link, end)| (to, link, end)));
+                        let onward = model.dependencies_of_traversal(class, relation, target);
+                        edges.extend(onward.map(|(dependency, end)| (to, dependency, end)));
                     }
                 }
             }
@@ -82,11 +82,11 @@ impl<'a> Dependencies<'a> {
 
         let mut graph = DiGraph::new();
         indices.iter_mut().for_each(|(node, index)| *index = graph.add_node(*node));
-        sort_by(&mut links, Ord::cmp);
-        links.dedup();
-        for (from, link, to) in links {
+        sort_by(&mut edges, Ord::cmp);
+        edges.dedup();
+        for (from, dependency, to) in edges {
             if let (Some(&from), Some(&to)) = (indices.get(&from), indices.get(&to)) {
-                graph.add_edge(from, to, link);
+                graph.add_edge(from, to, dependency);
             }
         }
         Self { graph, model, indices }
@@ -108,15 +108,15 @@ impl<'a> Dependencies<'a> {
     }
 
     /// How other nodes lead to this one.
-    pub(super) fn uses(&self, index: NodeIndex) -> impl Iterator<Item = Link> {
+    pub(super) fn uses(&self, index: NodeIndex) -> impl Iterator<Item = Dependency> {
         let incoming = self.graph.edges_directed(index, Direction::Incoming);
         incoming.filter(move |edge| edge.source() != index).map(|edge| *edge.weight())
     }
 
     /// The strongly connected components along the links that `follows`, each after those that it
     /// leads to. Kosaraju's algorithm, because petgraph's Tarjan recurses.
-    pub(super) fn components(&self, follows: impl Fn(Link) -> bool) -> Vec<Vec<NodeIndex>> {
-        let keep = |edge: EdgeReference<'_, Link>| follows(*edge.weight());
+    pub(super) fn components(&self, follows: impl Fn(Dependency) -> bool) -> Vec<Vec<NodeIndex>> {
+        let keep = |edge: EdgeReference<'_, Dependency>| follows(*edge.weight());
         kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, keep))
     }
 }
@@ -151,60 +151,69 @@ impl Model {
         }
     }
 
-    fn links_of_member<'a>(&self, class: &'a str, member: &'a Member) -> Vec<(Link, Node<'a>)> {
-        let held =
-            |it: &'a SubjectType| Some((Link::Holds, self.node(&it.namespace, &it.relation)?));
-        let operand = |(link, term): (Link, &'a Term)| match term {
-            Term::Member(name) | Term::OrAnyGroup { member: name, .. } => {
-                Some((link, self.node(class, name)?))
+    fn dependencies_of_member<'a>(
+        &self,
+        class: &'a str,
+        member: &'a Member,
+    ) -> Vec<(Dependency, Node<'a>)> {
+        let held = |it: &'a SubjectType| {
+            Some((Dependency::Holds, self.node(&it.namespace, &it.relation)?))
+        };
+        let operand = |(dependency, expr): (Dependency, &'a Expr)| match expr {
+            Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => {
+                Some((dependency, self.node(class, name)?))
             }
-            Term::Traverse { relation, target } => {
-                Some((link, Node { class, part: Part::Traversal { relation, target } }))
+            Expr::Traverse { relation, target } => {
+                Some((dependency, Node { class, part: Part::Traversal { relation, target } }))
             }
-            Term::Any(_) | Term::All(_) | Term::Not(_) => None,
+            Expr::Any(_) | Expr::All(_) | Expr::Not(_) => None,
         };
         match member {
             Member::Relation { types, delegated_by } => {
                 let permit = delegated_by.as_ref().and_then(|permit| self.node(class, permit));
-                types.iter().filter_map(held).chain(permit.map(|it| (Link::Requires, it))).collect()
+                types
+                    .iter()
+                    .filter_map(held)
+                    .chain(permit.map(|it| (Dependency::Requires, it)))
+                    .collect()
             }
             Member::Permit(body) => {
-                let operands = linked_terms(body).into_iter().filter_map(operand);
+                let operands = exprs_with_polarity(body).into_iter().filter_map(operand);
                 operands.chain(member.groups().filter_map(held)).collect()
             }
         }
     }
 
-    fn links_of_traversal<'a>(
+    fn dependencies_of_traversal<'a>(
         &'a self,
         class: &'a str,
         relation: &'a str,
         target: &'a str,
-    ) -> impl Iterator<Item = (Link, Node<'a>)> {
+    ) -> impl Iterator<Item = (Dependency, Node<'a>)> {
         let types = match self.member(class, relation) {
             Some(Member::Relation { types, .. }) => types.as_slice(),
             _ => &[],
         };
         let targets = types.iter().filter_map(move |held| self.node(&held.namespace, target));
-        let walked = self.node(class, relation).map(|node| (Link::Walks, node));
-        walked.into_iter().chain(targets.map(|node| (Link::Reaches, node)))
+        let walked = self.node(class, relation).map(|node| (Dependency::Walks, node));
+        walked.into_iter().chain(targets.map(|node| (Dependency::Reaches, node)))
     }
 }
 
 /// Every term, and whether the permit plainly checks it or negates it.
-pub(super) fn linked_terms(expression: &Expression) -> Vec<(Link, &Term)> {
-    let mut linked = Vec::new();
-    let mut pending = vec![(Link::Checks, expression.terms.len().saturating_sub(1))];
-    while let Some((link, index)) = pending.pop() {
-        let Some(term) = expression.terms.get(index) else { continue };
-        match term {
-            Term::Any(operands) | Term::All(operands) => {
-                pending.extend(operands.iter().map(|&operand| (link, operand)));
+pub(super) fn exprs_with_polarity(expression: &PermitBody) -> Vec<(Dependency, &Expr)> {
+    let mut found = Vec::new();
+    let mut pending = vec![(Dependency::Checks, expression.exprs.len().saturating_sub(1))];
+    while let Some((dependency, index)) = pending.pop() {
+        let Some(expr) = expression.exprs.get(index) else { continue };
+        match expr {
+            Expr::Any(operands) | Expr::All(operands) => {
+                pending.extend(operands.iter().map(|&operand| (dependency, operand)));
             }
-            &Term::Not(operand) => pending.push((Link::Negates, operand)),
-            Term::Member(_) | Term::Traverse { .. } | Term::OrAnyGroup { .. } => {}
+            &Expr::Not(operand) => pending.push((Dependency::Negates, operand)),
+            Expr::Member(_) | Expr::Traverse { .. } | Expr::OrAnyGroup { .. } => {}
         }
-        linked.push((link, term));
+        found.push((dependency, expr));
     }
-    linked
+    found
 }

@@ -10,8 +10,8 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use super::Model;
-use super::dependencies::{Dependencies, Link, Node, Part};
-use crate::opl::visible;
+use super::dependencies::{Dependencies, Dependency, Node, Part};
+use crate::opl::printable;
 
 impl Model {
     /// A Mermaid flowchart with a frame for each class. Relations are boxes, permits are rounded,
@@ -59,13 +59,13 @@ impl<'a> Diagram<'a> {
             }
             writeln!(f, "  end")?;
         }
-        self.arrows().try_for_each(|(from, link, to)| {
-            let arrow = match link {
-                Link::Holds => "-.->",
-                Link::Checks | Link::Reaches => "-->",
-                Link::Negates => "-->|not|",
-                Link::Walks => "-->|along|",
-                Link::Requires => "-.->|issuer needs|",
+        self.arrows().try_for_each(|(from, dependency, to)| {
+            let arrow = match dependency {
+                Dependency::Holds => "-.->",
+                Dependency::Checks | Dependency::Reaches => "-->",
+                Dependency::Negates => "-->|not|",
+                Dependency::Walks => "-->|along|",
+                Dependency::Requires => "-.->|issuer needs|",
             };
             writeln!(f, "  n{from} {arrow} n{to}")
         })
@@ -87,13 +87,13 @@ impl<'a> Diagram<'a> {
             }
             writeln!(f, "  }}")?;
         }
-        for (from, link, to) in self.arrows() {
-            let style = match link {
-                Link::Holds => " [style=dotted]",
-                Link::Checks | Link::Reaches => "",
-                Link::Negates => " [label=not]",
-                Link::Walks => " [label=along]",
-                Link::Requires => " [style=dotted, label=\"issuer needs\"]",
+        for (from, dependency, to) in self.arrows() {
+            let style = match dependency {
+                Dependency::Holds => " [style=dotted]",
+                Dependency::Checks | Dependency::Reaches => "",
+                Dependency::Negates => " [label=not]",
+                Dependency::Walks => " [label=along]",
+                Dependency::Requires => " [style=dotted, label=\"issuer needs\"]",
             };
             writeln!(f, "  n{from} -> n{to}{style}")?;
         }
@@ -106,7 +106,7 @@ impl<'a> Diagram<'a> {
         classes.filter_map(|nodes| Some((nodes.first()?.0.class, nodes)))
     }
 
-    fn arrows(&self) -> impl Iterator<Item = (usize, Link, usize)> {
+    fn arrows(&self) -> impl Iterator<Item = (usize, Dependency, usize)> {
         let edges = self.dependencies.graph.edge_references();
         edges.map(|edge| (edge.source().index(), *edge.weight(), edge.target().index()))
     }
@@ -141,7 +141,7 @@ fn dot_label(text: &str) -> impl Display {
 fn quoted(text: &str, escape: fn(&mut Formatter<'_>, char) -> fmt::Result) -> impl Display {
     fmt::from_fn(move |f| {
         f.write_char('"')?;
-        text.chars().try_for_each(|character| escape(f, visible(character)))?;
+        text.chars().try_for_each(|character| escape(f, printable(character)))?;
         f.write_char('"')
     })
 }

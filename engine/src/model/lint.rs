@@ -8,10 +8,10 @@ use alloc::{format, vec};
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::dependencies::{Dependencies, Link, Node, Part};
-use super::{Expression, Member, Model, SubjectType, Term};
+use super::dependencies::{Dependencies, Dependency, Node, Part};
+use super::{Expr, Member, Model, PermitBody, SubjectType};
 use crate::opl::{Diagnostic, Quoted, Report, Severity};
-use crate::sort::{gather, sort_by};
+use crate::sort::{collect_btree, sort_by};
 
 /// The relation by which a class is taken to be a group.
 const MEMBERS: &str = "members";
@@ -51,8 +51,9 @@ struct Linter<'a> {
 impl<'a> Linter<'a> {
     fn grants_to_everyone(&mut self) {
         let dependencies = self.dependencies;
-        let operands_first =
-            dependencies.components(|link| matches!(link, Link::Checks | Link::Negates));
+        let operands_first = dependencies.components(|dependency| {
+            matches!(dependency, Dependency::Checks | Dependency::Negates)
+        });
         let mut known = vec![None; dependencies.graph.node_count()];
         for index in operands_first.into_iter().flatten() {
             let Some(&node) = dependencies.graph.node_weight(index) else { continue };
@@ -79,10 +80,13 @@ impl<'a> Linter<'a> {
 
     fn cycles_through_negation(&mut self) {
         let graph = &self.dependencies.graph;
-        for mut component in self.dependencies.components(|link| link != Link::Walks) {
+        for mut component in
+            self.dependencies.components(|dependency| dependency != Dependency::Walks)
+        {
             sort_by(&mut component, Ord::cmp);
             for &index in &component {
-                let mut negated = graph.edges(index).filter(|edge| *edge.weight() == Link::Negates);
+                let mut negated =
+                    graph.edges(index).filter(|edge| *edge.weight() == Dependency::Negates);
                 if negated.any(|edge| component.binary_search(&edge.target()).is_ok())
                     && let Some(&node) = graph.node_weight(index)
                 {
@@ -100,11 +104,11 @@ impl<'a> Linter<'a> {
         // `orAnyGroup` is the other way for a plain group to stand for its members.
         let members = self.model.namespaces.values().flat_map(|it| it.members.values());
         let stand_ins: BTreeSet<&str> =
-            gather(members.flat_map(Member::groups).map(|it| it.namespace.as_str()));
+            collect_btree(members.flat_map(Member::groups).map(|it| it.namespace.as_str()));
         let dependencies = self.dependencies;
         for (node, index) in dependencies.nodes() {
             if let Some(Member::Relation { types, .. }) = dependencies.member(node)
-                && !dependencies.uses(index).any(|link| link == Link::Walks)
+                && !dependencies.uses(index).any(|dependency| dependency == Dependency::Walks)
                 && let Some(meant) = self.subject_set_meant(node, index, types)
                 && !stand_ins.contains(meant.namespace.as_str())
             {
@@ -131,8 +135,9 @@ impl<'a> Linter<'a> {
         types: &[SubjectType],
     ) -> Option<SubjectType> {
         let sets = types.iter().filter(|held| !held.relation.is_empty());
-        let nesting: BTreeSet<&str> = gather(sets.map(|held| held.namespace.as_str()));
-        let classes: BTreeSet<&str> = gather(types.iter().map(|held| held.namespace.as_str()));
+        let nesting: BTreeSet<&str> = collect_btree(sets.map(|held| held.namespace.as_str()));
+        let classes: BTreeSet<&str> =
+            collect_btree(types.iter().map(|held| held.namespace.as_str()));
         let lists_subjects =
             relation.name() == Some(MEMBERS) || self.dependencies.uses(index).next().is_some();
         types.iter().filter(|held| !nesting.contains(held.namespace.as_str())).find_map(|held| {
@@ -157,7 +162,7 @@ impl<'a> Linter<'a> {
     fn unused_relations(&mut self) {
         let dependencies = self.dependencies;
         let permits = dependencies.nodes().filter(|(node, _)| matches!(node.part, Part::Permit(_)));
-        let has_permits: BTreeSet<&str> = gather(permits.map(|(node, _)| node.class));
+        let has_permits: BTreeSet<&str> = collect_btree(permits.map(|(node, _)| node.class));
         for (node, index) in dependencies.nodes() {
             if matches!(node.part, Part::Relation(_))
                 && has_permits.contains(node.class)
@@ -194,21 +199,22 @@ impl<'a> Linter<'a> {
     fn warn(&mut self, node: Node<'_>, describe: impl FnOnce(Quoted<'_>) -> (String, String)) {
         if let Some(name) = node.name()
             && let Some(namespace) = self.model.namespaces.get(node.class)
-            && let Some(origin) = &namespace.origin
-            && let Some(&span) = origin.spans.get(name)
+            && let Some(declaration) = &namespace.declaration
+            && let Some(&span) = declaration.spans.get(name)
         {
-            self.report.add(Severity::Warning, &origin.source, span, || describe(Quoted(name)));
+            self.report
+                .add(Severity::Warning, &declaration.source, span, || describe(Quoted(name)));
         }
     }
 }
 
 /// A permit's answer when there are no tuples at all, or `None` if that hangs on a cycle.
 fn holds_without_tuples<'a>(
-    expression: &'a Expression,
+    expression: &'a PermitBody,
     member: impl Fn(&'a str) -> Option<bool>,
 ) -> Option<bool> {
     let mut values: Vec<Option<bool>> = Vec::new();
-    for term in &expression.terms {
+    for expr in &expression.exprs {
         let value = |index: &usize| values.get(*index).copied().flatten();
         let combine = |operands: &[usize], decisive: bool| {
             if operands.iter().any(|operand| value(operand) == Some(decisive)) {
@@ -216,12 +222,12 @@ fn holds_without_tuples<'a>(
             }
             operands.iter().all(|operand| value(operand).is_some()).then_some(!decisive)
         };
-        values.push(match term {
-            Term::Member(name) | Term::OrAnyGroup { member: name, .. } => member(name),
-            Term::Traverse { .. } => Some(false),
-            Term::Any(operands) => combine(operands, true),
-            Term::All(operands) => combine(operands, false),
-            Term::Not(operand) => value(operand).map(|holds| !holds),
+        values.push(match expr {
+            Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => member(name),
+            Expr::Traverse { .. } => Some(false),
+            Expr::Any(operands) => combine(operands, true),
+            Expr::All(operands) => combine(operands, false),
+            Expr::Not(operand) => value(operand).map(|holds| !holds),
         });
     }
     values.pop().flatten()

@@ -5,7 +5,7 @@ use alloc::{format, vec::Vec};
 use core::fmt;
 
 use super::{Member, Model, Namespace, SubjectType};
-use crate::opl::{Quoted, listing, nearest};
+use crate::opl::{Quoted, nearest, quoted_list};
 use crate::tuple::{Subject, Terms, Tuple};
 
 /// Why a tuple does not fit a model.
@@ -51,7 +51,7 @@ pub enum Misfit {
         Quoted(relation),
         Quoted(namespace),
         Quoted(found),
-        listing(allowed.iter())
+        quoted_list(allowed.iter())
     )]
     SubjectType {
         /// The object's namespace.
@@ -188,6 +188,6 @@ fn suggestion(nearest: Option<&str>) -> String {
 fn choice(relations: &[String]) -> String {
     match relations {
         [] => "it has only permits".into(),
-        _ => format!("its relations are {}", listing(relations.iter())),
+        _ => format!("its relations are {}", quoted_list(relations.iter())),
     }
 }

@@ -16,7 +16,7 @@ pub use misfit::Misfit;
 pub use stranded::Stranded;
 
 use crate::opl::{Diagnostic, Source, Span};
-use crate::sort::gather;
+use crate::sort::collect_btree;
 
 /// The namespaces, relations and permits that tuples are read against.
 #[derive(Clone, Debug, Default)]
@@ -32,12 +32,12 @@ pub(crate) struct Namespace {
     /// Relations and permits share one set of names.
     pub(crate) members: BTreeMap<String, Member>,
     /// `None` for a legacy namespace.
-    pub(crate) origin: Option<Origin>,
+    pub(crate) declaration: Option<Declaration>,
 }
 
 /// Where a class was written, for lints to point at.
 #[derive(Clone, Debug)]
-pub(crate) struct Origin {
+pub(crate) struct Declaration {
     pub(crate) source: Arc<Source>,
     /// The name in each member's declaration.
     pub(crate) spans: BTreeMap<String, Span>,
@@ -50,7 +50,7 @@ pub(crate) enum Member {
         /// The permit that an issuer must hold for their grants to count.
         delegated_by: Option<String>,
     },
-    Permit(Expression),
+    Permit(PermitBody),
 }
 
 /// `User` has an empty relation; `SubjectSet<Group, "members">` has one.
@@ -63,14 +63,14 @@ pub(crate) struct SubjectType {
 /// A permit's body, flat because alternating operators nest without limit. Operands come before
 /// the term that uses them, so the last term is the whole.
 #[derive(Clone, Debug)]
-pub(crate) struct Expression {
-    pub(crate) terms: Vec<Term>,
+pub(crate) struct PermitBody {
+    pub(crate) exprs: Vec<Expr>,
 }
 
-/// Numbers are positions in [`Expression::terms`]. No `Any` is an operand of an `Any`, nor an `All`
+/// Numbers are positions in [`PermitBody::exprs`]. No `Any` is an operand of an `Any`, nor an `All`
 /// of an `All`.
 #[derive(Clone, Debug)]
-pub(crate) enum Term {
+pub(crate) enum Expr {
     /// A relation or permit of the same object.
     Member(String),
     /// `target` on each object stored under `relation`.
@@ -90,14 +90,14 @@ pub(crate) enum Term {
 
 impl Member {
     /// A relation has none.
-    fn terms(&self) -> &[Term] {
-        if let Self::Permit(body) = self { &body.terms } else { &[] }
+    fn exprs(&self) -> &[Expr] {
+        if let Self::Permit(body) = self { &body.exprs } else { &[] }
     }
 
     /// The sets that its `orAnyGroup` terms name.
     fn groups(&self) -> impl Iterator<Item = &SubjectType> {
-        self.terms().iter().flat_map(|term| match term {
-            Term::OrAnyGroup { groups, .. } => groups.as_slice(),
+        self.exprs().iter().flat_map(|expr| match expr {
+            Expr::OrAnyGroup { groups, .. } => groups.as_slice(),
             _ => &[],
         })
     }
@@ -111,7 +111,7 @@ impl Model {
     /// Namespaces that declare nothing, as in Keto's legacy configuration.
     pub fn legacy(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let namespaces = names.into_iter().map(|name| (name.into(), Namespace::default()));
-        Self { namespaces: gather(namespaces), ..Self::default() }
+        Self { namespaces: collect_btree(namespaces), ..Self::default() }
     }
 
     /// Adds the namespaces of `other`, which replace those of the same name.

@@ -6,7 +6,7 @@ use petgraph::visit::EdgeRef;
 use serde::Serialize;
 
 use super::Model;
-use super::dependencies::{Dependencies, Link, Node, Part};
+use super::dependencies::{Dependencies, Dependency, Node, Part};
 
 #[derive(Serialize)]
 struct Outline<'a> {
@@ -27,7 +27,7 @@ struct OutlineNode<'a> {
 struct OutlineLink {
     from: usize,
     to: usize,
-    kind: Link,
+    kind: Dependency,
 }
 
 impl Model {

@@ -7,13 +7,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::dependencies::{Link, linked_terms};
-use super::{Member, Model, Term};
+use super::dependencies::{Dependency, exprs_with_polarity};
+use super::{Expr, Member, Model};
 use crate::graph::{Kind, Shape};
 use crate::{Engine, rules};
 
 /// A class, and the name of one of its relations or permits.
-type Name<'a> = (&'a str, &'a str);
+type MemberName<'a> = (&'a str, &'a str);
 
 /// The stranded tuples of one relation.
 #[doc(hidden)]
@@ -44,7 +44,7 @@ impl Engine {
     }
 
     fn count_by_relation(&self, selects: impl Fn(Shape) -> bool) -> Vec<Stranded> {
-        let mut counts = BTreeMap::<Name<'_>, usize>::new();
+        let mut counts = BTreeMap::<MemberName<'_>, usize>::new();
         for (shape, count) in self.graph.stored_shapes().filter(|(shape, _)| selects(*shape)) {
             *counts.entry(self.name_of(shape.set)).or_default() += count;
         }
@@ -66,8 +66,8 @@ impl Engine {
 
     /// Every relation and permit that a check can reach beneath a `!`. It goes by the stored tuples
     /// and not by the declared types, since outside strict mode a tuple can lead anywhere.
-    fn negated(&self) -> BTreeSet<Name<'_>> {
-        let mut subjects = BTreeMap::<Name<'_>, Vec<Name<'_>>>::new();
+    fn negated(&self) -> BTreeSet<MemberName<'_>> {
+        let mut subjects = BTreeMap::<MemberName<'_>, Vec<MemberName<'_>>>::new();
         for (shape, _) in self.graph.stored_shapes().filter(|(it, _)| it.subject != Kind::ID) {
             subjects.entry(self.name_of(shape.set)).or_default().push(self.name_of(shape.subject));
         }
@@ -75,9 +75,10 @@ impl Engine {
         for (class, namespace) in &self.model.namespaces {
             for member in namespace.members.values() {
                 let Member::Permit(body) = member else { continue };
-                let negated =
-                    linked_terms(body).into_iter().filter(|(link, _)| *link == Link::Negates);
-                negated.for_each(|(_, term)| walk.enter_term(class, term));
+                let negated = exprs_with_polarity(body)
+                    .into_iter()
+                    .filter(|(dependency, _)| *dependency == Dependency::Negates);
+                negated.for_each(|(_, expr)| walk.enter_expr(class, expr));
             }
         }
         let mut reached = BTreeSet::new();
@@ -89,24 +90,24 @@ impl Engine {
         reached
     }
 
-    fn name_of(&self, kind: Kind) -> Name<'_> {
-        let words = &self.graph.vocabulary;
-        (words.text(kind.namespace), words.text(kind.relation))
+    fn name_of(&self, kind: Kind) -> MemberName<'_> {
+        let vocabulary = &self.graph.vocabulary;
+        (vocabulary.text(kind.namespace), vocabulary.text(kind.relation))
     }
 }
 
 struct Walk<'a> {
     /// The kinds of subject that are stored under each relation.
-    subjects: BTreeMap<Name<'a>, Vec<Name<'a>>>,
-    pending: Vec<Name<'a>>,
+    subjects: BTreeMap<MemberName<'a>, Vec<MemberName<'a>>>,
+    pending: Vec<MemberName<'a>>,
 }
 
 impl<'a> Walk<'a> {
-    fn enter_member(&mut self, (class, name): Name<'a>, model: &'a Model) {
+    fn enter_member(&mut self, (class, name): MemberName<'a>, model: &'a Model) {
         self.pending.extend(self.subjects.get(&(class, name)).into_iter().flatten());
         match model.member(class, name) {
             Some(Member::Permit(body)) => {
-                body.terms.iter().for_each(|it| self.enter_term(class, it))
+                body.exprs.iter().for_each(|it| self.enter_expr(class, it))
             }
             Some(Member::Relation { delegated_by: Some(permit), .. }) => {
                 self.pending.push((class, permit))
@@ -115,33 +116,33 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn enter_term(&mut self, class: &'a str, term: &'a Term) {
-        match term {
-            Term::Member(name) => self.pending.push((class, name)),
-            Term::OrAnyGroup { groups, member } => {
+    fn enter_expr(&mut self, class: &'a str, expr: &'a Expr) {
+        match expr {
+            Expr::Member(name) => self.pending.push((class, name)),
+            Expr::OrAnyGroup { groups, member } => {
                 self.pending.push((class, member));
                 self.pending.extend(groups.iter().map(|it| (&*it.namespace, &*it.relation)));
             }
-            Term::Traverse { relation, target } => {
+            Expr::Traverse { relation, target } => {
                 self.pending.push((class, relation));
                 let parents = self.subjects.get(&(class, relation)).into_iter().flatten();
                 self.pending.extend(parents.map(|&(parent, _)| (parent, target.as_str())));
             }
-            Term::Any(_) | Term::All(_) | Term::Not(_) => {}
+            Expr::Any(_) | Expr::All(_) | Expr::Not(_) => {}
         }
     }
 }
 
 impl Model {
     /// A class that declares nothing takes any name.
-    fn knows(&self, (class, name): Name<'_>) -> bool {
+    fn knows(&self, (class, name): MemberName<'_>) -> bool {
         let members = self.namespaces.get(class).map(|it| &it.members);
         members.is_some_and(|it| it.is_empty() || it.contains_key(name))
     }
 
-    fn traverses(&self, (class, name): Name<'_>) -> bool {
+    fn traverses(&self, (class, name): MemberName<'_>) -> bool {
         let members = self.namespaces.get(class).into_iter().flat_map(|it| it.members.values());
-        let mut terms = members.flat_map(Member::terms);
-        terms.any(|term| matches!(term, Term::Traverse { relation, .. } if relation == name))
+        let mut exprs = members.flat_map(Member::exprs);
+        exprs.any(|expr| matches!(expr, Expr::Traverse { relation, .. } if relation == name))
     }
 }

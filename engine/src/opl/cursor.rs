@@ -5,7 +5,7 @@ use alloc::string::ToString;
 use alloc::vec::Vec;
 
 use super::diagnostic::Severity;
-use super::lexer::{Flaw, Kind, Token, tokenize};
+use super::lexer::{LexError, Token, TokenKind, tokenize};
 use super::report::Report;
 use super::source::{Source, Span};
 use super::syntax::Reference;
@@ -52,7 +52,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     pub(super) fn ahead(&self, distance: usize) -> Token<'a> {
         self.tokens.get(self.position + distance).copied().unwrap_or_else(|| {
             let end = self.tokens.last().map_or(0, |last| last.span.end);
-            Token { kind: Kind::End, text: "", span: Span { start: end, end } }
+            Token { kind: TokenKind::End, text: "", span: Span { start: end, end } }
         })
     }
 
@@ -64,9 +64,10 @@ impl<'a, 'r> Parser<'a, 'r> {
     pub(super) fn advance(&mut self) -> Token<'a> {
         let token = self.peek();
         self.position = self.tokens.len().min(self.position + 1);
-        if let Kind::Flawed(flaw) = token.kind {
-            self.report.add(Severity::Error, self.source, token.span, || flaw.describe(token.text));
-            self.cut_short |= matches!(flaw, Flaw::UnclosedString | Flaw::UnclosedComment);
+        if let TokenKind::Invalid(error) = token.kind {
+            self.report
+                .add(Severity::Error, self.source, token.span, || error.describe(token.text));
+            self.cut_short |= matches!(error, LexError::UnclosedString | LexError::UnclosedComment);
         }
         token
     }
@@ -99,15 +100,21 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// Takes a word or a string.
     pub(super) fn name(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
         match self.peek().kind {
-            Kind::Word | Kind::String => Ok(self.advance()),
-            Kind::Keyword => Err(self.expected(what, "this word is reserved; put it in quotes")),
+            TokenKind::Word | TokenKind::String => Ok(self.advance()),
+            TokenKind::Keyword => {
+                Err(self.expected(what, "this word is reserved; put it in quotes"))
+            }
             _ => Err(self.expected(what, help)),
         }
     }
 
     /// Takes a name in one of the places where Keto lets a keyword be one.
     pub(super) fn name_or_keyword(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
-        if self.peek().kind == Kind::Keyword { Ok(self.advance()) } else { self.name(what, help) }
+        if self.peek().kind == TokenKind::Keyword {
+            Ok(self.advance())
+        } else {
+            self.name(what, help)
+        }
     }
 
     /// Reports that the next token is not `what` it should be.
@@ -121,13 +128,13 @@ impl<'a, 'r> Parser<'a, 'r> {
             return Reported(());
         }
         let found = match token.kind {
-            Kind::Flawed(_) => {
+            TokenKind::Invalid(_) => {
                 self.advance();
                 return Reported(());
             }
-            Kind::End if self.cut_short => return Reported(()),
-            Kind::End => "the end of the file".into(),
-            Kind::String => format!("the string {}", Quoted(token.text)),
+            TokenKind::End if self.cut_short => return Reported(()),
+            TokenKind::End => "the end of the file".into(),
+            TokenKind::String => format!("the string {}", Quoted(token.text)),
             _ => Quoted(token.text).to_string(),
         };
         self.error(token.span, &format!("expected {what}, found {found}"), help)
@@ -136,7 +143,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// The previous or the next token, if it is a string of several lines.
     fn runaway_string(&self) -> Option<Token<'a>> {
         let mut nearby = self.previous().into_iter().chain([self.peek()]);
-        nearby.find(|token| token.kind == Kind::String && token.text.contains(['\n', '\r']))
+        nearby.find(|token| token.kind == TokenKind::String && token.text.contains(['\n', '\r']))
     }
 
     pub(super) fn error(&mut self, span: Span, message: &str, help: &str) -> Reported {

@@ -15,7 +15,7 @@ use core::mem;
 
 use super::cursor::{Parsed, Parser};
 use super::lexer::Token;
-use crate::model::{Expression, Term};
+use crate::model::{Expr, PermitBody};
 
 pub(super) const FORM: &str =
     "a permit looks like `view: (ctx) => this.related.viewers.includes(ctx.subject)`";
@@ -24,7 +24,7 @@ pub(super) const FORM: &str =
 const MAX_NESTING: usize = 9;
 
 impl<'a> Parser<'a, '_> {
-    pub(super) fn permit(&mut self) -> Parsed<Expression> {
+    pub(super) fn permit(&mut self) -> Parsed<PermitBody> {
         self.expect(&["(", "ctx"], "a permit is a function of `ctx`: `(ctx) => …`")?;
         if self.take(":") {
             self.expect(&["Context"], "the type of `ctx` is `Context`, or is left out")?;
@@ -35,16 +35,16 @@ impl<'a> Parser<'a, '_> {
         }
         self.expect(&["=>"], FORM)?;
 
-        let mut terms = Vec::new();
-        self.chain(",", 0, &mut terms)?.close(&mut terms);
+        let mut exprs = Vec::new();
+        self.chain(",", 0, &mut exprs)?.close(&mut exprs);
         self.take_bare(",");
-        Ok(Expression { terms })
+        Ok(PermitBody { exprs })
     }
 
     /// Reads up to `closing` or a `}`, and leaves that token.
-    fn chain(&mut self, closing: &str, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+    fn chain(&mut self, closing: &str, nesting: usize, exprs: &mut Vec<Expr>) -> Parsed<Chain> {
         let mut after_plain_operand = !self.at_group_or_negation();
-        let mut chain = self.factor(nesting, terms)?;
+        let mut chain = self.factor(nesting, exprs)?;
         let mut after_or = false;
         loop {
             let operator = self.operators(&mut chain);
@@ -65,8 +65,8 @@ impl<'a> Parser<'a, '_> {
                 None => self.missing_operator(closing, chain.latest, after_plain_operand)?,
             }
             after_plain_operand = !self.at_group_or_negation();
-            let factor = self.factor(nesting, terms)?;
-            chain.join(factor, terms);
+            let factor = self.factor(nesting, exprs)?;
+            chain.join(factor, exprs);
         }
     }
 
@@ -115,22 +115,22 @@ impl<'a> Parser<'a, '_> {
         self.peek().is("(") || self.peek().is("!")
     }
 
-    fn factor(&mut self, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+    fn factor(&mut self, nesting: usize, exprs: &mut Vec<Expr>) -> Parsed<Chain> {
         if !self.peek().is("!") {
-            return self.operand_or_group(nesting, terms);
+            return self.operand_or_group(nesting, exprs);
         }
         let nesting = self.nest(nesting)?;
-        let negated = self.operand_or_group(nesting, terms)?.close(terms);
-        Ok(Chain::of(Term::Not(negated), terms))
+        let negated = self.operand_or_group(nesting, exprs)?.close(exprs);
+        Ok(Chain::of(Expr::Not(negated), exprs))
     }
 
-    fn operand_or_group(&mut self, nesting: usize, terms: &mut Vec<Term>) -> Parsed<Chain> {
+    fn operand_or_group(&mut self, nesting: usize, exprs: &mut Vec<Expr>) -> Parsed<Chain> {
         let opening = self.peek();
         if !opening.is("(") {
-            return Ok(Chain::of(self.operand()?, terms));
+            return Ok(Chain::of(self.operand()?, exprs));
         }
         let nesting = self.nest(nesting)?;
-        let chain = self.chain(")", nesting, terms)?;
+        let chain = self.chain(")", nesting, exprs)?;
         if !self.take_bare(")") {
             let help = "it reaches to the end of the permit; add the `)`";
             self.warn(opening.span, "this `(` is never closed", help);
@@ -178,36 +178,36 @@ struct Chain {
 }
 
 impl Chain {
-    fn of(term: Term, terms: &mut Vec<Term>) -> Self {
-        Self { operands: vec![push(term, terms)], joined_by: Operator::Or, latest: Operator::Or }
+    fn of(expr: Expr, exprs: &mut Vec<Expr>) -> Self {
+        Self { operands: vec![push(expr, exprs)], joined_by: Operator::Or, latest: Operator::Or }
     }
 
-    fn join(&mut self, mut right: Self, terms: &mut Vec<Term>) {
-        self.regroup(self.latest, terms);
-        right.regroup(self.latest, terms);
+    fn join(&mut self, mut right: Self, exprs: &mut Vec<Expr>) {
+        self.regroup(self.latest, exprs);
+        right.regroup(self.latest, exprs);
         self.operands.append(&mut right.operands);
     }
 
     /// Makes the operands fit under `operator`, by folding them into one if they have the other.
-    fn regroup(&mut self, operator: Operator, terms: &mut Vec<Term>) {
+    fn regroup(&mut self, operator: Operator, exprs: &mut Vec<Expr>) {
         if self.joined_by != operator {
-            self.operands = vec![self.close(terms)];
+            self.operands = vec![self.close(exprs)];
             self.joined_by = operator;
         }
     }
 
     /// Moves the operands into one term, and gives its position.
-    fn close(&mut self, terms: &mut Vec<Term>) -> usize {
+    fn close(&mut self, exprs: &mut Vec<Expr>) -> usize {
         let operands = mem::take(&mut self.operands);
         match (operands.as_slice(), self.joined_by) {
             (&[only], _) => only,
-            (_, Operator::Or) => push(Term::Any(operands), terms),
-            (_, Operator::And) => push(Term::All(operands), terms),
+            (_, Operator::Or) => push(Expr::Any(operands), exprs),
+            (_, Operator::And) => push(Expr::All(operands), exprs),
         }
     }
 }
 
-fn push(term: Term, terms: &mut Vec<Term>) -> usize {
-    terms.push(term);
-    terms.len() - 1
+fn push(expr: Expr, exprs: &mut Vec<Expr>) -> usize {
+    exprs.push(expr);
+    exprs.len() - 1
 }

@@ -16,24 +16,24 @@ const SYMBOLS: [&str; 18] =
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
-    pub(super) kind: Kind,
+    pub(super) kind: TokenKind,
     /// A string's text leaves out its quotes; its span takes them in.
     pub(super) text: &'a str,
     pub(super) span: Span,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Word,
     Keyword,
     String,
     Symbol,
-    Flawed(Flaw),
+    Invalid(LexError),
     End,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum Flaw {
+pub(super) enum LexError {
     /// A word with a leading digit, a `$` or a letter outside ASCII.
     Name,
     Character,
@@ -60,7 +60,8 @@ pub(super) fn tokenize(text: &str) -> Vec<Token<'_>> {
         let start = text.len() - rest.len();
         let (written, after) = rest.split_at(length);
         if let Some(kind) = kind {
-            let text = if kind == Kind::String { written.trim_matches(first) } else { written };
+            let text =
+                if kind == TokenKind::String { written.trim_matches(first) } else { written };
             tokens.push(Token { kind, text, span: Span { start, end: start + length } });
         }
         rest = after.trim_start_matches(SPACES);
@@ -68,40 +69,40 @@ pub(super) fn tokenize(text: &str) -> Vec<Token<'_>> {
     tokens
 }
 
-fn token(rest: &str, first: char) -> (Kind, usize) {
+fn token(rest: &str, first: char) -> (TokenKind, usize) {
     let run = |belongs: &dyn Fn(char) -> bool| rest.split(|it| !belongs(it)).next().unwrap_or(rest);
     if matches!(first, '"' | '\'') {
         return match rest.match_indices(first).nth(1) {
-            Some((closing, _)) => (Kind::String, closing + 1),
-            None => (Kind::Flawed(Flaw::UnclosedString), rest.len()),
+            Some((closing, _)) => (TokenKind::String, closing + 1),
+            None => (TokenKind::Invalid(LexError::UnclosedString), rest.len()),
         };
     }
     if is_word_character(first) {
         let word = run(&is_word_character);
         let kind = match word {
-            _ if !is_identifier(word) => Kind::Flawed(Flaw::Name),
-            _ if KEYWORDS.contains(&word) => Kind::Keyword,
-            _ => Kind::Word,
+            _ if !is_identifier(word) => TokenKind::Invalid(LexError::Name),
+            _ if KEYWORDS.contains(&word) => TokenKind::Keyword,
+            _ => TokenKind::Word,
         };
         return (kind, word.len());
     }
     match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-        Some(symbol) => (Kind::Symbol, symbol.len()),
-        None => (Kind::Flawed(Flaw::Character), run(&|it| it == first).len()),
+        Some(symbol) => (TokenKind::Symbol, symbol.len()),
+        None => (TokenKind::Invalid(LexError::Character), run(&|it| it == first).len()),
     }
 }
 
-fn line_comment(rest: &str, line_end: char) -> (Option<Kind>, usize) {
+fn line_comment(rest: &str, line_end: char) -> (Option<TokenKind>, usize) {
     let comment = rest.split(line_end).next().unwrap_or(rest);
     let mut further_lines = comment.split(['\r', '\u{2028}', '\u{2029}']).skip(1).map(str::trim);
     let hides_code = further_lines.any(|line| !line.is_empty() && !line.starts_with("//"));
-    (hides_code.then_some(Kind::Flawed(Flaw::AmbiguousComment)), comment.len())
+    (hides_code.then_some(TokenKind::Invalid(LexError::AmbiguousComment)), comment.len())
 }
 
-fn block_comment(rest: &str) -> (Option<Kind>, usize) {
+fn block_comment(rest: &str) -> (Option<TokenKind>, usize) {
     match rest.get("/*".len()..).and_then(|inside| inside.find("*/")) {
         Some(length) => (None, length + "/**/".len()),
-        None => (Some(Kind::Flawed(Flaw::UnclosedComment)), rest.len()),
+        None => (Some(TokenKind::Invalid(LexError::UnclosedComment)), rest.len()),
     }
 }
 
@@ -122,16 +123,16 @@ impl Token<'_> {
 
     /// Whether this is `text` without quotes.
     pub(super) fn is(&self, text: &str) -> bool {
-        self.text == text && self.kind != Kind::String
+        self.text == text && self.kind != TokenKind::String
     }
 
     /// Whether a declaration can have this as its name.
     pub(super) fn is_name(&self) -> bool {
-        matches!(self.kind, Kind::Word | Kind::String)
+        matches!(self.kind, TokenKind::Word | TokenKind::String)
     }
 }
 
-impl Flaw {
+impl LexError {
     /// The message and the help for a token of this `text`.
     pub(super) fn describe(self, text: &str) -> (String, String) {
         let (message, help) = match self {

@@ -26,10 +26,10 @@ use alloc::sync::Arc;
 pub use diagnostic::{Diagnostic, ModelError, Position, Severity};
 pub(crate) use report::Report;
 pub(crate) use source::{Source, Span};
-pub(crate) use wording::{Quoted, listing, nearest, visible};
+pub(crate) use wording::{Quoted, nearest, printable, quoted_list};
 
-use crate::model::{Model, Namespace, Origin};
-use crate::sort::gather;
+use crate::model::{Declaration, Model, Namespace};
+use crate::sort::collect_btree;
 use syntax::Class;
 
 impl Model {
@@ -51,7 +51,7 @@ impl Model {
         // Of two classes with one name the last wins, as in Keto.
         let classes = file.classes.into_iter();
         let namespaces = classes.map(|class| (class.name.text.into(), namespace(class, &source)));
-        Ok(Self::new(gather(namespaces), warnings))
+        Ok(Self::new(collect_btree(namespaces), warnings))
     }
 }
 
@@ -63,5 +63,5 @@ fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {
         members.insert(name.text.into(), member);
         spans.insert(name.text.into(), name.span);
     }
-    Namespace { members, origin: Some(Origin { source: Arc::clone(source), spans }) }
+    Namespace { members, declaration: Some(Declaration { source: Arc::clone(source), spans }) }
 }

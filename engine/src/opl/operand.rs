@@ -14,7 +14,7 @@
 use super::cursor::{Parsed, Parser};
 use super::lexer::Token;
 use super::syntax::Reference;
-use crate::model::Term;
+use crate::model::Expr;
 
 const FORM: &str =
     "a check is `this.related.owners.includes(ctx.subject)` or `this.permits.edit(ctx)`";
@@ -28,14 +28,14 @@ const GROUP_FORM: &str = "write `ctx.orAnyGroup<SubjectSet<Group, \"members\">>(
 const ONE_CHECK: &str = "the function makes one check; to combine several, call a permit that does";
 
 impl<'a> Parser<'a, '_> {
-    pub(super) fn operand(&mut self) -> Parsed<Term> {
+    pub(super) fn operand(&mut self) -> Parsed<Expr> {
         if self.peek().is("ctx") && self.ahead(2).is("orAnyGroup") {
             return self.or_any_group();
         }
         self.own_operand()
     }
 
-    fn or_any_group(&mut self) -> Parsed<Term> {
+    fn or_any_group(&mut self) -> Parsed<Expr> {
         let start = self.ahead(2).span;
         self.expect(&["ctx", ".", "orAnyGroup", "<"], GROUP_FORM)?;
         let groups = self.union(">")?;
@@ -49,7 +49,7 @@ impl<'a> Parser<'a, '_> {
         if self.peek().is("!") {
             return Err(self.expected("a check", "this cannot negate; call a permit that does"));
         }
-        let Term::Member(member) = self.own_operand()? else {
+        let Expr::Member(member) = self.own_operand()? else {
             return Err(self.error(
                 start,
                 "this cannot traverse; call a permit that does",
@@ -58,10 +58,10 @@ impl<'a> Parser<'a, '_> {
         };
         self.take(",");
         self.expect(&[")"], ONE_CHECK)?;
-        Ok(Term::OrAnyGroup { groups, member })
+        Ok(Expr::OrAnyGroup { groups, member })
     }
 
-    fn own_operand(&mut self) -> Parsed<Term> {
+    fn own_operand(&mut self) -> Parsed<Expr> {
         if !self.take("this") {
             return Err(self.expected("a check", help_for_operand(self.peek())));
         }
@@ -90,12 +90,12 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn own_member(&mut self, name: Token<'a>) -> Term {
+    fn own_member(&mut self, name: Token<'a>) -> Expr {
         self.references.push(Reference::Member(name));
-        Term::Member(name.text.into())
+        Expr::Member(name.text.into())
     }
 
-    fn traverse(&mut self, relation: Token<'a>) -> Parsed<Term> {
+    fn traverse(&mut self, relation: Token<'a>) -> Parsed<Expr> {
         self.expect(&["("], TRAVERSE_FORM)?;
         let parenthesised = self.take_bare("(");
         let parameter = self.name_or_keyword("a parameter", TRAVERSE_FORM)?;
@@ -111,7 +111,7 @@ impl<'a> Parser<'a, '_> {
         };
         self.expect(&[")"], help)?;
         self.references.push(Reference::Traverse { relation, target });
-        Ok(Term::Traverse { relation: relation.text.into(), target: target.text.into() })
+        Ok(Expr::Traverse { relation: relation.text.into(), target: target.text.into() })
     }
 
     fn target(&mut self) -> Parsed<Token<'a>> {

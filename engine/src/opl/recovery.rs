@@ -2,14 +2,14 @@
 //! Nothing here bears on what a valid model means.
 
 use super::cursor::Parser;
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use super::parser::Block;
 use super::syntax::Class;
 
 impl<'a> Parser<'a, '_> {
     /// Whether the class being read cannot go on.
     pub(super) fn at_class_boundary(&self) -> bool {
-        self.at_end() || (self.peek().is("class") && self.ahead(1).kind != Kind::Symbol)
+        self.at_end() || (self.peek().is("class") && self.ahead(1).kind != TokenKind::Symbol)
     }
 
     /// Whether the block being read cannot go on.

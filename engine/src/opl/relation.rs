@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::cursor::{Parsed, Parser};
-use super::lexer::Kind;
+use super::lexer::TokenKind;
 use super::syntax::Reference;
 use crate::model::{Member, SubjectType};
 
@@ -51,7 +51,7 @@ impl Parser<'_, '_> {
         let next = self.peek();
         // What comes next is often on another line, so the error points back at the type.
         if let Some(last) = self.previous()
-            && (next.kind == Kind::Word || next.is("}"))
+            && (next.kind == TokenKind::Word || next.is("}"))
         {
             return Err(self.error(last.span, "expected `[]` after this type", LIST_FORM));
         }

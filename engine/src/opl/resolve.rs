@@ -12,9 +12,9 @@ use super::diagnostic::Severity;
 use super::lexer::Token;
 use super::report::Report;
 use super::syntax::{Class, File, Reference};
-use super::wording::{Quoted, listing, nearest};
+use super::wording::{Quoted, nearest, quoted_list};
 use crate::model::{Member, SubjectType};
-use crate::sort::gather;
+use crate::sort::collect_btree;
 
 /// How many subject sets in a row Keto follows to find what a traversal arrives at.
 const MAX_DESCENTS: usize = 10;
@@ -26,7 +26,7 @@ pub(super) fn check(file: &File<'_>, report: &mut Report) {
         return;
     }
     let scopes: Vec<Scope<'_>> = file.classes.iter().map(Scope::new).collect();
-    let first_of_name = gather(scopes.iter().rev().map(|scope| (scope.name(), scope)));
+    let first_of_name = collect_btree(scopes.iter().rev().map(|scope| (scope.name(), scope)));
     let mut resolver = Resolver {
         file,
         report,
@@ -51,7 +51,7 @@ struct Scope<'a> {
 impl<'a> Scope<'a> {
     fn new(class: &'a Class<'a>) -> Self {
         let members = class.members.iter().rev().map(|(name, member)| (name.text, member));
-        Self { class, members: gather(members) }
+        Self { class, members: collect_btree(members) }
     }
 
     fn name(&self) -> &'a str {
@@ -75,7 +75,7 @@ impl<'a> Scope<'a> {
         let help = match nearest(member, self.members.keys().copied()) {
             Some(nearest) => format!("did you mean {}?", Quoted(nearest)),
             None if self.members.is_empty() => format!("declare it in {class}"),
-            None => format!("declare it, or use one of {}", listing(self.members.keys())),
+            None => format!("declare it, or use one of {}", quoted_list(self.members.keys())),
         };
         (format!("{class} has no relation or permit {}", Quoted(member)), help)
     }
@@ -187,7 +187,8 @@ impl<'a> Resolver<'a> {
         relation: &'a str,
         target: &str,
     ) -> Result<Option<&'a Scope<'a>>, Unchecked> {
-        let mut level: BTreeMap<_, _> = gather([((scope.name(), relation), scope.types(relation))]);
+        let mut level: BTreeMap<_, _> =
+            collect_btree([((scope.name(), relation), scope.types(relation))]);
         for _ in 0..=MAX_DESCENTS {
             for held in core::mem::take(&mut level).into_values().flatten() {
                 self.budget = self.budget.checked_sub(1).ok_or(Unchecked::OverBudget)?;

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use super::diagnostic::Position;
 use super::silence::silenced_offsets;
-use super::wording::visible;
+use super::wording::printable;
 
 /// How many bytes of a long line an excerpt keeps on each side of where its span starts.
 const EXCERPT_REACH: usize = 120;
@@ -73,7 +73,7 @@ impl Source {
         let lacks_line_start = line_start < earliest;
         let mut text = String::from(if lacks_line_start { "…" } else { "" });
         let mut append = |range| {
-            text.extend(self.slice(range).chars().map(visible));
+            text.extend(self.slice(range).chars().map(printable));
             text.len()
         };
         let underlined =

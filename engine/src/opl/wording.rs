@@ -19,13 +19,13 @@ impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut characters = self.0.chars();
         f.write_char('`')?;
-        characters.by_ref().take(LONGEST_NAME).try_for_each(|it| f.write_char(visible(it)))?;
+        characters.by_ref().take(LONGEST_NAME).try_for_each(|it| f.write_char(printable(it)))?;
         f.write_str(if characters.next().is_some() { "…`" } else { "`" })
     }
 }
 
 /// Replaces what would break a line or steer a terminal.
-pub(crate) fn visible(character: char) -> char {
+pub(crate) fn printable(character: char) -> char {
     match character {
         '\t' => character,
         '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
@@ -35,7 +35,7 @@ pub(crate) fn visible(character: char) -> char {
 }
 
 /// The first few `items`, each between backticks, with commas between.
-pub(crate) fn listing(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
+pub(crate) fn quoted_list(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
     let shown = items.by_ref().take(LISTED).map(|item| Quoted(item.as_ref()).to_string());
     let mut shown: Vec<String> = shown.collect();
     shown.extend(items.next().map(|_| "…".into()));

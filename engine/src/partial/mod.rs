@@ -4,8 +4,8 @@
 //! "stored". A relation too wide to send is the exception: the cache gets the subject sets in it,
 //! and a probe for each subject asked about. Where even that is too much it gets a settled answer.
 
-mod cutter;
-mod holdings;
+mod builder;
+mod index;
 mod personal;
 mod piece;
 mod view;
@@ -13,14 +13,14 @@ mod wide;
 
 use alloc::vec::Vec;
 
-pub use cutter::PieceBuilder;
-use holdings::{Held, Holdings, entry_bytes, terms_bytes, tuple_bytes};
+pub use builder::PieceBuilder;
+use index::{CacheIndex, CachedObject, entry_bytes, terms_bytes, tuple_bytes};
 pub use personal::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use piece::{Fingerprint, Piece};
-use piece::{ObjectPiece, Sent};
+use piece::{ObjectPiece, WideContents};
 use view::CacheView;
 
-use crate::check::{Doubt, Search};
+use crate::check::{Search, Unknown};
 use crate::graph::{Kind, NodeId};
 use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
@@ -44,7 +44,7 @@ pub enum PartialAnswer {
 #[derive(Debug)]
 pub struct PartialEngine {
     engine: Engine,
-    holdings: Holdings,
+    index: CacheIndex,
     object_bytes: usize,
     /// What the vocabulary took with the model alone.
     model_bytes: usize,
@@ -56,19 +56,19 @@ impl PartialEngine {
     pub fn new(model: Model, max_bytes: usize) -> Self {
         let engine = Engine::new(model);
         let model_bytes = engine.graph.vocabulary.bytes();
-        Self { engine, holdings: Holdings::default(), object_bytes: 0, model_bytes, max_bytes }
+        Self { engine, index: CacheIndex::default(), object_bytes: 0, model_bytes, max_bytes }
     }
 
     /// A generous estimate of the memory that the pieces take.
     pub fn bytes(&self) -> usize {
-        let Holdings { probes, settled, .. } = &self.holdings;
+        let CacheIndex { probes, settled, .. } = &self.index;
         let vocabulary = self.engine.graph.vocabulary.bytes() - self.model_bytes;
         self.object_bytes + probes.bytes() + settled.bytes() + vocabulary
     }
 
     /// The objects used most recently, to tell a [`PieceBuilder`] what it need not send.
     pub fn recent(&self) -> impl Iterator<Item = Fingerprint> {
-        self.holdings.recent.iter()
+        self.index.recent.iter()
     }
 
     /// Answers from what is held.
@@ -78,35 +78,35 @@ impl PartialEngine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<PartialAnswer, CheckError> {
-        let Self { engine, holdings, .. } = self;
+        let Self { engine, index, .. } = self;
         let question = question.borrowed();
         let subject = engine.subject(question.subject)?;
         let goal = engine.goal(question.set())?;
-        holdings.now += 1;
-        if now.has_reached(holdings.settled_until) {
-            holdings.forget_settled();
+        index.now += 1;
+        if now.has_reached(index.settled_until) {
+            index.forget_settled();
         }
-        if let Some(answer) = holdings.settled.get(question, holdings.now) {
+        if let Some(answer) = index.settled.get(question, index.now) {
             return Ok(answer.into());
         }
         let Some(goal) = goal else {
             // No object held has a tuple under this relation, or it would have a rule.
             let object = engine.graph.object(question.namespace, question.object);
-            return Ok(match object.and_then(|object| holdings.objects.get(&object)) {
+            return Ok(match object.and_then(|object| index.objects.get(&object)) {
                 Some(_) => PartialAnswer::Denied,
                 None => PartialAnswer::NotEnoughData([question.set().owned()].into()),
             });
         };
-        let view = CacheView { engine, holdings, question, missing: Vec::new() };
+        let view = CacheView { engine, index, question, missing: Vec::new() };
         let mut search = Search::new(engine, subject, now, view, scratch);
         match search.truth(goal)? {
-            Err(Doubt::Missing) => {
+            Err(Unknown::Missing) => {
                 let mut missing = search.view.missing;
                 missing.sort_unstable();
                 missing.dedup();
                 // What is held of these is not enough, so they must not be left out of a piece.
                 for set in &missing {
-                    search.view.holdings.recent.remove(Fingerprint::of(set.namespace, set.object));
+                    search.view.index.recent.remove(Fingerprint::of(set.namespace, set.object));
                 }
                 Ok(PartialAnswer::NotEnoughData(missing.iter().map(SubjectSet::owned).collect()))
             }
@@ -121,7 +121,7 @@ impl PartialEngine {
         now: Time,
     ) -> Option<Vec<(Subject, Terms)>> {
         let (graph, set) = (&self.engine.graph, set.borrowed());
-        let held = self.holdings.touch(graph.object(set.namespace, set.object)?)?;
+        let held = self.index.touch(graph.object(set.namespace, set.object)?)?;
         let is_wide =
             graph.vocabulary.name(set.relation).is_some_and(|it| held.wide.contains_key(&it));
         (!is_wide).then(|| self.engine.stored(&set, now))
@@ -140,12 +140,12 @@ impl PartialEngine {
                 self.engine.rules.add_container(self.engine.graph.vocabulary.intern(name));
             }
         }
-        self.holdings.now += 1;
-        piece.objects.iter().for_each(|object| self.hold(object));
+        self.index.now += 1;
+        piece.objects.iter().for_each(|object| self.cache_object(object));
         let Engine { rules, model, graph, .. } = &mut self.engine;
         rules.bind(model, &graph.vocabulary);
 
-        let Holdings { probes, settled, settled_until, now, .. } = &mut self.holdings;
+        let CacheIndex { probes, settled, settled_until, now, .. } = &mut self.index;
         if !piece.settled.is_empty() {
             *settled_until = settled_until.iter().copied().chain(piece.settled_until).min();
         }
@@ -162,8 +162,8 @@ impl PartialEngine {
             return self.clear();
         }
         // Nothing records which tuples a settled answer stood for.
-        self.holdings.forget_settled();
-        self.holdings.probes.remove(tuple);
+        self.index.forget_settled();
+        self.index.probes.remove(tuple);
         if let Some(object) = self.engine.graph.object(tuple.namespace, tuple.object)
             && !self.was_left_out(object, tuple)
         {
@@ -186,12 +186,12 @@ impl PartialEngine {
                 kind.is_none_or(|kind| rules.has_members(kind))
             }
         };
-        let held = self.holdings.objects.get(&object);
+        let held = self.index.objects.get(&object);
         let sent = held.and_then(|held| held.wide.get(&graph.vocabulary.name(tuple.relation)?));
-        sent.is_some_and(|sent| *sent == Sent::Nothing || !has_members)
+        sent.is_some_and(|sent| *sent == WideContents::Nothing || !has_members)
     }
 
-    fn hold(&mut self, piece: &ObjectPiece) {
+    fn cache_object(&mut self, piece: &ObjectPiece) {
         let (namespace, id) = (piece.namespace.as_str(), piece.id.as_str());
         if let Some(object) = self.engine.graph.object(namespace, id) {
             self.release(object);
@@ -214,19 +214,19 @@ impl PartialEngine {
             (relation, *sent)
         });
         let (wide, fingerprint) = (wide.collect(), Fingerprint::of(namespace, id));
-        let held = Held { wide, fingerprint, bytes, used: self.holdings.now };
-        self.holdings.objects.insert(object, held);
-        self.holdings.recent.touch(fingerprint);
+        let held = CachedObject { wide, fingerprint, bytes, used: self.index.now };
+        self.index.objects.insert(object, held);
+        self.index.recent.touch(fingerprint);
         self.object_bytes += bytes;
     }
 
     fn release(&mut self, object: NodeId) {
-        let Some(held) = self.holdings.objects.remove(&object) else { return };
-        self.holdings.recent.remove(held.fingerprint);
+        let Some(held) = self.index.objects.remove(&object) else { return };
+        self.index.recent.remove(held.fingerprint);
         self.object_bytes -= held.bytes;
         let graph = &mut self.engine.graph;
-        for link in graph.links_from(object).collect::<Vec<_>>() {
-            graph.remove(link);
+        for tuple_key in graph.tuples_of_object(object).collect::<Vec<_>>() {
+            graph.remove(tuple_key);
         }
         graph.nodes.unpin(object);
     }
@@ -234,10 +234,10 @@ impl PartialEngine {
     fn evict(&mut self) {
         while self.bytes() > self.max_bytes {
             // With nothing else left it is the vocabulary that is too large.
-            let Some(tick) = self.holdings.stale_before() else { return self.clear() };
-            self.holdings.probes.remove_unused_since(tick);
-            self.holdings.settled.remove_unused_since(tick);
-            let stale = self.holdings.objects.iter().filter(|(_, held)| held.used <= tick);
+            let Some(tick) = self.index.eviction_tick() else { return self.clear() };
+            self.index.probes.remove_unused_since(tick);
+            self.index.settled.remove_unused_since(tick);
+            let stale = self.index.objects.iter().filter(|(_, held)| held.used <= tick);
             for object in stale.map(|(object, _)| *object).collect::<Vec<_>>() {
                 self.release(object);
             }

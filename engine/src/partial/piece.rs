@@ -33,13 +33,13 @@ pub(super) struct ObjectPiece {
     pub(super) namespace: String,
     pub(super) id: String,
     pub(super) tuples: Vec<(String, Subject, Terms)>,
-    pub(super) wide: Vec<(String, Sent)>,
+    pub(super) wide: Vec<(String, WideContents)>,
 }
 
 /// What a piece holds of a relation that is too wide to send whole.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Sent {
+pub(super) enum WideContents {
     /// The subjects that have members of their own. A probe tells of any other, unless that
     /// has a grant with terms.
     Sets,

@@ -3,16 +3,16 @@
 
 use alloc::vec::Vec;
 
-use super::holdings::Holdings;
+use super::index::CacheIndex;
 use super::wide::WideReads;
-use crate::check::{Coverage, Goal, View};
+use crate::check::{Coverage, Goal, GraphView};
 use crate::graph::{Kind, SubjectKey};
 use crate::rules::Union;
 use crate::{Engine, Subject, SubjectSet, Tuple};
 
 pub(super) struct CacheView<'a> {
     pub(super) engine: &'a Engine,
-    pub(super) holdings: &'a mut Holdings,
+    pub(super) index: &'a mut CacheIndex,
     pub(super) question: Tuple<&'a str>,
     pub(super) missing: Vec<SubjectSet<&'a str>>,
 }
@@ -20,10 +20,10 @@ pub(super) struct CacheView<'a> {
 impl<'a> CacheView<'a> {
     fn stored(&mut self, goal: Goal, subject: Subject<&str>, union: &Union) -> Coverage {
         let kind = self.engine.rules[goal.rule].kind;
-        let Some(held) = self.holdings.touch(goal.object) else { return Coverage::Part };
+        let Some(held) = self.index.touch(goal.object) else { return Coverage::Part };
         WideReads::of(union, &held.wide).coverage(|relation| {
             let set = self.engine.graph.set(Kind { relation, ..kind }, goal.object);
-            self.holdings.probes.get(Tuple::new(set, subject), self.holdings.now)
+            self.index.probes.get(Tuple::new(set, subject), self.index.now)
         })
     }
 
@@ -33,7 +33,7 @@ impl<'a> CacheView<'a> {
     }
 }
 
-impl View for CacheView<'_> {
+impl GraphView for CacheView<'_> {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         let subject = subject.map_or(self.question.subject, |it| self.engine.graph.subject(it));
         let coverage = self.stored(goal, subject, union);
@@ -43,7 +43,7 @@ impl View for CacheView<'_> {
         // An answer is settled for a whole relation or permit, not for a part of one.
         if self.engine.rules.is_named(goal.rule) {
             let question = Tuple::new(self.set(goal), subject);
-            if let Some(answer) = self.holdings.settled.get(question, self.holdings.now) {
+            if let Some(answer) = self.index.settled.get(question, self.index.now) {
                 return Coverage::Settled(answer);
             }
         }
@@ -52,7 +52,7 @@ impl View for CacheView<'_> {
     }
 
     fn has_every_tuple(&mut self, goal: Goal, union: &Union) -> bool {
-        let held = self.holdings.touch(goal.object);
+        let held = self.index.touch(goal.object);
         let has_all = held.is_some_and(|held| WideReads::of(union, &held.wide).is_empty());
         if !has_all {
             self.missing.push(self.set(goal));

@@ -4,17 +4,17 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::piece::Sent;
+use super::piece::WideContents;
 use crate::check::Coverage;
 use crate::graph::Name;
 use crate::rules::{Read, Union};
 
 /// Those of a union's reads that a piece has only a part of.
 #[derive(Default)]
-pub(super) struct WideReads(Vec<(Read, Sent)>);
+pub(super) struct WideReads(Vec<(Read, WideContents)>);
 
 impl WideReads {
-    pub(super) fn of(union: &Union, wide: &BTreeMap<Name, Sent>) -> Self {
+    pub(super) fn of(union: &Union, wide: &BTreeMap<Name, WideContents>) -> Self {
         let sent = |read: &Read| Some((*read, *wide.get(&read.relation)?));
         Self(union.reads.iter().filter_map(sent).collect())
     }
@@ -30,7 +30,7 @@ impl WideReads {
         for (read, sent) in self.0 {
             match (read.traverse.is_none().then(|| probe(read.relation)).flatten(), sent) {
                 (Some(true), _) => return Coverage::Settled(true),
-                (Some(false), Sent::Sets) => {}
+                (Some(false), WideContents::Sets) => {}
                 _ => coverage = Coverage::Part,
             }
         }

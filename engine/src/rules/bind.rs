@@ -22,15 +22,15 @@ pub(crate) struct Effect {
 }
 
 impl Rules {
-    /// Binds the shapes that `words` has gained since the last call.
-    pub(crate) fn bind(&mut self, model: &Model, words: &Vocabulary) {
-        while self.bound < words.shapes.len() {
+    /// Binds the shapes that `vocabulary` has gained since the last call.
+    pub(crate) fn bind(&mut self, model: &Model, vocabulary: &Vocabulary) {
+        while self.bound < vocabulary.shapes.len() {
             let id = ShapeId::new(self.bound as u32);
-            let set = words.shapes[id].set;
+            let set = vocabulary.shapes[id].set;
             if set.relation == Name::EMPTY && self.add_container(set.namespace) {
                 continue;
             }
-            self.bind_shape(id, model, words);
+            self.bind_shape(id, model, vocabulary);
             self.bound += 1;
         }
     }
@@ -51,10 +51,15 @@ impl Rules {
     }
 
     /// All that the model does with the tuples of a shape that has been bound.
-    pub(crate) fn effects(&self, shape: Shape, model: &Model, words: &Vocabulary) -> Vec<Effect> {
+    pub(crate) fn effects(
+        &self,
+        shape: Shape,
+        model: &Model,
+        vocabulary: &Vocabulary,
+    ) -> Vec<Effect> {
         let mut effects = Vec::new();
         for &(_, read) in self.readers.get(&shape.set).into_iter().flatten() {
-            let (matches, entered) = self.effect(read, shape, model, words);
+            let (matches, entered) = self.effect(read, shape, model, vocabulary);
             let enters = entered.and_then(|kind| self.named(kind));
             let effect = Effect { traverse: read.traverse, matches, enters };
             if !effects.contains(&effect) {
@@ -71,13 +76,13 @@ impl Rules {
         read: Read,
         shape: Shape,
         model: &Model,
-        words: &Vocabulary,
+        vocabulary: &Vocabulary,
     ) -> (bool, Option<Kind>) {
         let subject = shape.subject;
         if let Some(relation) = read.traverse {
             return (false, (subject != Kind::ID).then_some(Kind { relation, ..subject }));
         }
-        let counts = counts(shape, model, words);
+        let counts = counts(shape, model, vocabulary);
         let follows =
             self.has_members(subject) && (!model.is_strict() || subject.relation != Name::EMPTY);
         (counts, (counts && follows).then_some(subject))
@@ -88,19 +93,20 @@ impl Rules {
         subject.relation != Name::EMPTY || self.containers.contains(&subject.namespace)
     }
 
-    fn bind_shape(&mut self, id: ShapeId, model: &Model, words: &Vocabulary) {
-        let shape = words.shapes[id];
-        self.require(shape.set, model, words);
+    fn bind_shape(&mut self, id: ShapeId, model: &Model, vocabulary: &Vocabulary) {
+        let shape = vocabulary.shapes[id];
+        self.require(shape.set, model, vocabulary);
         let readers = self.readers.get(&shape.set).cloned().unwrap_or_default();
         for reads in readers.chunk_by(|a, b| a.0 == b.0) {
             let mut steps = Vec::new();
             for &(_, read) in reads {
-                let (matches, entered) = self.effect(read, shape, model, words);
-                let entered = entered.map(|kind| Action::Enter(self.require(kind, model, words)));
+                let (matches, entered) = self.effect(read, shape, model, vocabulary);
+                let entered =
+                    entered.map(|kind| Action::Enter(self.require(kind, model, vocabulary)));
                 let actions =
                     matches.then_some(Action::Match(shape.subject)).into_iter().chain(entered);
                 for action in actions {
-                    let guard = shape.has_terms.then(|| self.guard(id, action, model, words));
+                    let guard = shape.has_terms.then(|| self.guard(id, action, model, vocabulary));
                     steps.push(Step { shape: id, action, guard, within: read.within });
                 }
             }
@@ -119,11 +125,13 @@ impl Rules {
         shape: ShapeId,
         action: Action,
         model: &Model,
-        words: &Vocabulary,
+        vocabulary: &Vocabulary,
     ) -> RuleId {
-        let kind = words.shapes[shape].set;
-        let permit = model.delegation(words.text(kind.namespace), words.text(kind.relation));
-        let permit = permit.and_then(|it| self.named(Kind { relation: words.name(it)?, ..kind }));
+        let kind = vocabulary.shapes[shape].set;
+        let permit =
+            model.delegation(vocabulary.text(kind.namespace), vocabulary.text(kind.relation));
+        let permit =
+            permit.and_then(|it| self.named(Kind { relation: vocabulary.name(it)?, ..kind }));
         let mut rule = |then, body| {
             *self
                 .guards
@@ -154,18 +162,18 @@ impl Rules {
 
 /// Whether tuples of this shape grant. Strict mode counts a subject id under anything but a
 /// permit, and a subject set only under a relation that declares its type.
-pub(crate) fn counts(shape: Shape, model: &Model, words: &Vocabulary) -> bool {
+pub(crate) fn counts(shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
     if !model.is_strict() {
         return true;
     }
-    let namespace = model.namespaces.get(words.text(shape.set.namespace));
-    let member = namespace.and_then(|it| it.members.get(words.text(shape.set.relation)));
+    let namespace = model.namespaces.get(vocabulary.text(shape.set.namespace));
+    let member = namespace.and_then(|it| it.members.get(vocabulary.text(shape.set.relation)));
     match member {
         Some(Member::Permit(_)) => false,
         _ if shape.subject == Kind::ID => true,
         Some(Member::Relation { types, .. }) => types.iter().any(|declared| {
-            declared.namespace == words.text(shape.subject.namespace)
-                && declared.relation == words.text(shape.subject.relation)
+            declared.namespace == vocabulary.text(shape.subject.namespace)
+                && declared.relation == vocabulary.text(shape.subject.relation)
         }),
         None => false,
     }

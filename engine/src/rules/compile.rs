@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Body, Read, Rule, RuleId, Rules, Union};
 use crate::Model;
 use crate::graph::{Kind, Name, Vocabulary};
-use crate::model::{Expression, Member, Namespace, SubjectType, Term};
+use crate::model::{Expr, Member, Namespace, PermitBody, SubjectType};
 
 /// A union stops copying other permits into itself at this many terms, which keeps the rules
 /// linear in the size of the model.
@@ -18,7 +18,7 @@ const MERGE_LIMIT: usize = 64;
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
 enum Site<'a> {
     Member(&'a str),
-    Term { permit: &'a str, index: usize },
+    Expr { permit: &'a str, index: usize },
 }
 
 struct Compiler<'a> {
@@ -74,13 +74,13 @@ impl Rules {
     }
 
     /// The rule for `kind`, which is made now if the model does not declare it.
-    pub(crate) fn require(&mut self, kind: Kind, model: &Model, words: &Vocabulary) -> RuleId {
+    pub(crate) fn require(&mut self, kind: Kind, model: &Model, vocabulary: &Vocabulary) -> RuleId {
         if let Some(id) = self.named(kind) {
             return id;
         }
         let id = self.rules.push(Rule { kind, body: Body::Undeclared });
         self.named.insert(kind, id);
-        if model.takes_undeclared(words.text(kind.namespace), words.text(kind.relation)) {
+        if model.takes_undeclared(vocabulary.text(kind.namespace), vocabulary.text(kind.relation)) {
             let reads =
                 vec![Read { relation: kind.relation, traverse: None, within: kind.relation }];
             self.define(id, Body::Any(Union { reads, ..Union::default() }));
@@ -109,7 +109,7 @@ impl Model {
 impl<'a> Site<'a> {
     /// The relation or permit that the site is, or is within.
     fn member(self) -> &'a str {
-        let (Self::Member(name) | Self::Term { permit: name, .. }) = self;
+        let (Self::Member(name) | Self::Expr { permit: name, .. }) = self;
         name
     }
 }
@@ -126,8 +126,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn id(&mut self, site: Site<'a>) -> RuleId {
-        let site = match self.term(site) {
-            Some(Term::Member(name)) => Site::Member(name),
+        let site = match self.expr(site) {
+            Some(Expr::Member(name)) => Site::Member(name),
             _ => site,
         };
         *self.ids.entry(site).or_insert_with(|| {
@@ -144,12 +144,12 @@ impl<'a> Compiler<'a> {
 
     fn body(&mut self, site: Site<'a>) -> Body {
         let permit = site.member();
-        match self.term(site) {
+        match self.expr(site) {
             None if !self.namespace.members.contains_key(permit) => Body::Undeclared,
-            Some(Term::All(operands)) => Body::All(
-                operands.iter().map(|&index| self.id(Site::Term { permit, index })).collect(),
+            Some(Expr::All(operands)) => Body::All(
+                operands.iter().map(|&index| self.id(Site::Expr { permit, index })).collect(),
             ),
-            Some(&Term::Not(index)) => Body::Not(self.id(Site::Term { permit, index })),
+            Some(&Expr::Not(index)) => Body::Not(self.id(Site::Expr { permit, index })),
             _ => Body::Any(self.union(site)),
         }
     }
@@ -164,35 +164,35 @@ impl<'a> Compiler<'a> {
             if !seen.insert(site) {
                 continue;
             }
-            let term = |permit, index| (Site::Term { permit, index }, permit);
-            match (site, self.term(site)) {
+            let expr = |permit, index| (Site::Expr { permit, index }, permit);
+            match (site, self.expr(site)) {
                 (Site::Member(name), _) => match self.namespace.members.get(name) {
                     Some(Member::Relation { .. }) => self.merge(name, within, &mut union),
-                    Some(Member::Permit(Expression { terms }))
-                        if site == root || terms.len() <= room =>
+                    Some(Member::Permit(PermitBody { exprs }))
+                        if site == root || exprs.len() <= room =>
                     {
-                        room = room.saturating_sub(terms.len());
+                        room = room.saturating_sub(exprs.len());
                         // Outside strict mode, a tuple written on a permit's name grants it.
                         self.merge(name, within, &mut union);
-                        sites.extend(terms.len().checked_sub(1).map(|whole| term(name, whole)));
+                        sites.extend(exprs.len().checked_sub(1).map(|whole| expr(name, whole)));
                     }
                     _ => union.operands.push(self.id(site)),
                 },
-                (_, Some(Term::Member(name))) => sites.push((Site::Member(name), within)),
-                (_, Some(Term::Any(operands))) => {
-                    sites.extend(operands.iter().rev().map(|&index| term(within, index)));
+                (_, Some(Expr::Member(name))) => sites.push((Site::Member(name), within)),
+                (_, Some(Expr::Any(operands))) => {
+                    sites.extend(operands.iter().rev().map(|&index| expr(within, index)));
                 }
-                (_, Some(Term::Traverse { relation, target })) => union.reads.push(Read {
+                (_, Some(Expr::Traverse { relation, target })) => union.reads.push(Read {
                     relation: self.vocabulary.intern(relation),
                     traverse: Some(self.vocabulary.intern(target)),
                     within: self.vocabulary.intern(within),
                 }),
-                (_, Some(Term::OrAnyGroup { groups, member })) => {
+                (_, Some(Expr::OrAnyGroup { groups, member })) => {
                     // The subject's own way comes first, and most often spares the search for groups.
                     sites.push((Site::Member(member), within));
                     union.operands.push(self.any_group(groups, member, within));
                 }
-                (_, Some(Term::All(_) | Term::Not(_))) => union.operands.push(self.id(site)),
+                (_, Some(Expr::All(_) | Expr::Not(_))) => union.operands.push(self.id(site)),
                 (_, None) => {}
             }
         }
@@ -214,9 +214,9 @@ impl<'a> Compiler<'a> {
         union.merged.push(self.id(Site::Member(name)));
     }
 
-    fn term(&self, site: Site<'a>) -> Option<&'a Term> {
-        let Site::Term { permit, index } = site else { return None };
+    fn expr(&self, site: Site<'a>) -> Option<&'a Expr> {
+        let Site::Expr { permit, index } = site else { return None };
         let Member::Permit(expression) = self.namespace.members.get(permit)? else { return None };
-        expression.terms.get(index)
+        expression.exprs.get(index)
     }
 }

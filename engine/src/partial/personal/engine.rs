@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
-use crate::check::{Coverage, Doubt, Goal, Search, View};
+use crate::check::{Coverage, Goal, GraphView, Search, Unknown};
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{RuleId, Union};
 use crate::table::Id;
@@ -39,7 +39,7 @@ impl PersonalEngine {
             let (_, rule) = this.require(set.namespace, set.relation);
             this.memberships.push((group, rule));
         }
-        objects.iter().for_each(|alike| this.describe(alike));
+        objects.iter().for_each(|equivalent| this.describe(equivalent));
         this
     }
 
@@ -66,26 +66,26 @@ impl PersonalEngine {
         }
         let Some(goal) = goal else { return Ok(Some(false)) };
         match Search::new(&self.engine, self.subject, now, self, scratch).truth(goal)? {
-            Err(Doubt::Missing) => Ok(None),
+            Err(Unknown::Missing) => Ok(None),
             truth => self.engine.answer(truth).map(Some),
         }
     }
 
-    fn describe(&mut self, alike: &EquivalentObjects) {
-        let namespace = alike.namespace.as_str();
-        for object in alike.ids.iter().map(String::as_str) {
+    fn describe(&mut self, equivalent: &EquivalentObjects) {
+        let namespace = equivalent.namespace.as_str();
+        for object in equivalent.ids.iter().map(String::as_str) {
             let graph = &mut self.engine.graph;
             let node = graph.nodes.intern(graph.vocabulary.intern(namespace), object).index();
             self.described.resize(self.described.len().max(node + 1), None);
-            if let Some(place) = self.described.get_mut(node) {
-                *place = Some(self.settled.len());
+            if let Some(position) = self.described.get_mut(node) {
+                *position = Some(self.settled.len());
             }
-            for (relation, subject) in &alike.tuples {
+            for (relation, subject) in &equivalent.tuples {
                 let tuple = Tuple { namespace, object, relation, subject: subject.borrowed() };
                 self.engine.grant(&tuple, &Terms::NONE);
             }
         }
-        let settled = alike.settled.iter().map(|(relation, traverse, subject)| {
+        let settled = equivalent.settled.iter().map(|(relation, traverse, subject)| {
             let (relation, _) = self.require(namespace, relation);
             let graph = &mut self.engine.graph;
             let subject = subject.as_ref().map(|it| graph.intern_subject(it.borrowed()));
@@ -109,7 +109,7 @@ impl PersonalEngine {
 }
 
 // No grant in a piece has an issuer, so every subject is the piece's, a group of theirs or a stranger.
-impl View for &PersonalEngine {
+impl GraphView for &PersonalEngine {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         let Some(settled) = self.settled_on(goal.object) else { return Coverage::Part };
         let subject = subject.unwrap_or(self.subject);

@@ -5,9 +5,9 @@
 //! to for the subject is *settled*. Only a yes is written down, so a tuple that gives the subject
 //! nothing leaves no trace. Terms are never sent: a grant is there if it is in force.
 
-mod cut;
+mod builder;
 mod engine;
-mod facts;
+mod summary;
 
 use alloc::string::String;
 use alloc::vec::Vec;

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::facts::{Facts, FirstExpiry, Reach};
+use super::summary::{FirstExpiry, ObjectSummary, Traversal};
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
 use crate::check::{Goal, Search};
 use crate::graph::{Name, NodeId, SubjectKey};
@@ -14,16 +14,16 @@ use crate::rules::RuleId;
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
 /// How many expiries that change nothing are looked past. The piece ends at the next regardless.
-const MAX_RECUTS: usize = 16;
+const MAX_REBUILDS: usize = 16;
 
 /// What a piece is about, which stays the same whichever instant it is cut for.
-struct Cut<'a> {
+struct PersonalPieceBuilder<'a> {
     engine: &'a Engine,
     subject: Subject<&'a str>,
     key: SubjectKey,
     /// Namespace, id and node.
     objects: Vec<(&'a str, &'a str, NodeId)>,
-    reach: Reach,
+    traversal: Traversal,
 }
 
 impl Engine {
@@ -43,16 +43,17 @@ impl Engine {
         scratch: &mut Scratch,
     ) -> Result<PersonalPiece, CheckError> {
         scratch.take_steps();
-        let (key, reach) = (self.subject(subject)?, Reach::default());
-        let mut cut = Cut { engine: self, subject, key, objects: Vec::new(), reach };
-        cut.gather(objects, may_follow, time.start, scratch)?;
+        let (key, traversal) = (self.subject(subject)?, Traversal::default());
+        let mut builder =
+            PersonalPieceBuilder { engine: self, subject, key, objects: Vec::new(), traversal };
+        builder.collect_objects(objects, may_follow, time.start, scratch)?;
 
         // The next expiry may be that of someone else's grant, which is not for the subject to know
         // unless it makes a difference to them.
-        let (contents, mut expiry) = cut.at(time.start, scratch)?;
-        for _ in 0..MAX_RECUTS {
+        let (contents, mut expiry) = builder.at(time.start, scratch)?;
+        for _ in 0..MAX_REBUILDS {
             let Some(instant) = expiry.filter(|it| *it < time.end) else { break };
-            match cut.at(instant, scratch) {
+            match builder.at(instant, scratch) {
                 Ok((later, next)) if later == contents => expiry = next,
                 _ => break,
             }
@@ -61,9 +62,9 @@ impl Engine {
     }
 }
 
-impl<'a> Cut<'a> {
+impl<'a> PersonalPieceBuilder<'a> {
     /// Takes in the objects asked for, and those that can be followed to from them.
-    fn gather(
+    fn collect_objects(
         &mut self,
         asked: impl IntoIterator<Item = (&'a str, &'a str)>,
         mut may_follow: impl FnMut(Tuple<&str>) -> bool,
@@ -81,7 +82,7 @@ impl<'a> Cut<'a> {
             let object = graph.object(namespace, id).unwrap_or(NodeId::ABSENT);
             self.objects.push((namespace, id, object));
             for (shape, run) in graph.nodes.outgoing[object].runs() {
-                let effects = self.reach.effects.entry(shape);
+                let effects = self.traversal.effects.entry(shape);
                 let effects = effects
                     .or_insert_with(|| rules.effects(graph.shape(shape), model, &graph.vocabulary));
                 // Only the whole graph shows whether a plain subject can have members.
@@ -91,14 +92,14 @@ impl<'a> Cut<'a> {
                 {
                     continue;
                 }
-                for link in run.iter().map(|edge| edge.from(object)) {
-                    let tuple = graph.tuple(link);
+                for tuple_key in run.iter().map(|edge| edge.tuple_key(object)) {
+                    let tuple = graph.tuple(tuple_key);
                     if let Subject::Set(next) = tuple.subject
                         && model.declares(next.namespace)
                         && may_follow(tuple)
-                        && search.is_in_force(link) == Ok(true)
+                        && search.is_in_force(tuple_key) == Ok(true)
                     {
-                        self.reach.followed.insert(link);
+                        self.traversal.followed.insert(tuple_key);
                         stack.push((next.namespace, next.object));
                     }
                 }
@@ -116,13 +117,15 @@ impl<'a> Cut<'a> {
         let engine @ Engine { graph, rules, model, .. } = self.engine;
         let mut search = Search::new(engine, self.key, now, FirstExpiry::default(), scratch);
         let memberships = self.memberships(&mut search)?;
-        let mut selves = Vec::from([self.key, SubjectKey::STRANGER]);
-        selves.extend(memberships.iter().map(|(group, _)| group));
+        let mut identities = Vec::from([self.key, SubjectKey::STRANGER]);
+        identities.extend(memberships.iter().map(|(group, _)| group));
 
-        let mut alike = HashMap::<_, Vec<_>>::new();
+        let mut equivalent = HashMap::<_, Vec<_>>::new();
         for &(namespace, id, object) in &self.objects {
-            if let Ok(facts) = Facts::of(engine, &mut search, &self.reach, &selves, object) {
-                alike.entry((namespace, facts)).or_default().push(id);
+            if let Ok(summary) =
+                ObjectSummary::of(engine, &mut search, &self.traversal, &identities, object)
+            {
+                equivalent.entry((namespace, summary)).or_default().push(id);
             }
         }
 
@@ -130,14 +133,15 @@ impl<'a> Cut<'a> {
         let mut names = Vec::from([Some(Some(self.subject.owned())), Some(None)]);
         let mut groups = BTreeSet::new();
         for (group, rule) in memberships {
-            let counts = alike.keys().any(|(_, it)| it.single_out(engine, names.len(), group));
+            let counts =
+                equivalent.keys().any(|(_, it)| it.distinguishes(engine, names.len(), group));
             names.push(counts.then(|| Some(graph.subject(group).owned())));
             groups.extend(counts.then(|| graph.set(rules[rule].kind, group.node).owned()));
         }
 
         let mut objects = BTreeMap::<_, BTreeSet<_>>::new();
-        for ((namespace, facts), ids) in alike {
-            objects.entry(facts.describe(engine, namespace, &names)).or_default().extend(ids);
+        for ((namespace, summary), ids) in equivalent {
+            objects.entry(summary.describe(engine, namespace, &names)).or_default().extend(ids);
         }
         let owned = |ids: BTreeSet<&str>| ids.into_iter().map(Into::into).collect();
         let contents = PersonalContents {

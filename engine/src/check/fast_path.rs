@@ -12,23 +12,23 @@ use crate::graph::SubjectKey;
 use crate::rules::{Action, Body};
 
 /// How many goals it may meet, repeats included. This bounds the work that giving up wastes.
-const REACH: usize = 128;
+const MAX_GOALS: usize = 128;
 
 impl Engine {
     /// Whether `goal` holds for `subject` in the whole graph, if that is plain to see.
-    pub(crate) fn glance(
+    pub(crate) fn fast_path(
         &self,
         goal: Goal,
         subject: SubjectKey,
         scratch: &mut Scratch,
     ) -> Option<bool> {
-        if self.budget < REACH {
+        if self.budget < MAX_GOALS {
             return None;
         }
-        let mut met = ArrayVec::<_, REACH>::new();
-        met.push((goal.object, goal.rule));
+        let mut queue = ArrayVec::<_, MAX_GOALS>::new();
+        queue.push((goal.object, goal.rule));
         let (mut tried, mut holds) = (0, false);
-        'goals: while let Some(&(object, rule)) = met.get(tried) {
+        'goals: while let Some(&(object, rule)) = queue.get(tried) {
             tried += 1;
             let Body::Any(union) = &self.rules[rule].body else { return None };
             for (step, run) in union.steps_over(&self.graph.nodes.outgoing[object]) {
@@ -40,13 +40,13 @@ impl Engine {
                     }
                     Action::Match(_) => {}
                     Action::Enter(rule) => {
-                        run.iter().try_for_each(|edge| met.try_push((edge.node, rule))).ok()?;
+                        run.iter().try_for_each(|edge| queue.try_push((edge.node, rule))).ok()?;
                     }
                 }
             }
-            union.operands.iter().try_for_each(|&rule| met.try_push((object, rule))).ok()?;
+            union.operands.iter().try_for_each(|&rule| queue.try_push((object, rule))).ok()?;
         }
-        scratch.steps = scratch.steps.saturating_add(met.len());
+        scratch.steps = scratch.steps.saturating_add(queue.len());
         Some(holds)
     }
 }

@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
-use super::piece::{Fingerprint, Sent};
+use super::piece::{Fingerprint, WideContents};
 use crate::graph::{Name, NodeId};
 use crate::{Subject, Terms, Time, Tuple};
 
@@ -17,10 +17,10 @@ pub(super) type Tick = u64;
 const ENTRY_BYTES: usize = 320;
 
 #[derive(Debug, Default)]
-pub(super) struct Holdings {
-    pub(super) objects: HashMap<NodeId, Held>,
-    pub(super) probes: Facts,
-    pub(super) settled: Facts,
+pub(super) struct CacheIndex {
+    pub(super) objects: HashMap<NodeId, CachedObject>,
+    pub(super) probes: AnswerCache,
+    pub(super) settled: AnswerCache,
     /// When the first of the settled answers may stop being true.
     pub(super) settled_until: Option<Time>,
     pub(super) recent: Recent,
@@ -29,8 +29,8 @@ pub(super) struct Holdings {
 
 /// An object whose tuples are in the graph, all but those under its wide relations.
 #[derive(Debug)]
-pub(super) struct Held {
-    pub(super) wide: BTreeMap<Name, Sent>,
+pub(super) struct CachedObject {
+    pub(super) wide: BTreeMap<Name, WideContents>,
     pub(super) fingerprint: Fingerprint,
     pub(super) bytes: usize,
     pub(super) used: Tick,
@@ -38,14 +38,14 @@ pub(super) struct Held {
 
 /// A yes or a no for each of some tuples.
 #[derive(Debug, Default)]
-pub(super) struct Facts {
-    table: HashTable<Fact>,
+pub(super) struct AnswerCache {
+    table: HashTable<CachedAnswer>,
     hasher: DefaultHashBuilder,
     bytes: usize,
 }
 
 #[derive(Debug)]
-struct Fact {
+struct CachedAnswer {
     tuple: Tuple,
     holds: bool,
     used: Tick,
@@ -82,9 +82,9 @@ fn subject_bytes(subject: Subject<&str>) -> usize {
     }
 }
 
-impl Holdings {
+impl CacheIndex {
     /// Marks an object as just used, if it is held.
-    pub(super) fn touch(&mut self, object: NodeId) -> Option<&Held> {
+    pub(super) fn touch(&mut self, object: NodeId) -> Option<&CachedObject> {
         let held = self.objects.get_mut(&object)?;
         held.used = self.now;
         self.recent.touch(held.fingerprint);
@@ -92,19 +92,20 @@ impl Holdings {
     }
 
     pub(super) fn forget_settled(&mut self) {
-        (self.settled, self.settled_until) = (Facts::default(), None);
+        (self.settled, self.settled_until) = (AnswerCache::default(), None);
     }
 
     /// The tick at or before which the least recently used quarter was last used.
-    pub(super) fn stale_before(&self) -> Option<Tick> {
-        let facts = self.probes.table.iter().chain(&self.settled.table).map(|fact| fact.used);
-        let mut ticks: Vec<_> = self.objects.values().map(|held| held.used).chain(facts).collect();
+    pub(super) fn eviction_tick(&self) -> Option<Tick> {
+        let answers = self.probes.table.iter().chain(&self.settled.table).map(|answer| answer.used);
+        let mut ticks: Vec<_> =
+            self.objects.values().map(|held| held.used).chain(answers).collect();
         let quarter = ticks.len() / 4;
         (!ticks.is_empty()).then(|| *ticks.select_nth_unstable(quarter).1)
     }
 }
 
-impl Facts {
+impl AnswerCache {
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
@@ -114,29 +115,29 @@ impl Facts {
             return None;
         }
         let hash = self.hasher.hash_one(tuple);
-        let fact = self.table.find_mut(hash, |fact| fact.tuple.borrowed() == tuple)?;
-        fact.used = now;
-        Some(fact.holds)
+        let answer = self.table.find_mut(hash, |answer| answer.tuple.borrowed() == tuple)?;
+        answer.used = now;
+        Some(answer.holds)
     }
 
     pub(super) fn insert(&mut self, tuple: Tuple, holds: bool, now: Tick) {
         self.remove(tuple.borrowed());
         self.bytes += Self::cost(&tuple);
-        let hash = |fact: &Fact| self.hasher.hash_one(fact.tuple.borrowed());
-        let fact = Fact { tuple, holds, used: now };
-        self.table.insert_unique(hash(&fact), fact, hash);
+        let hash = |answer: &CachedAnswer| self.hasher.hash_one(answer.tuple.borrowed());
+        let answer = CachedAnswer { tuple, holds, used: now };
+        self.table.insert_unique(hash(&answer), answer, hash);
     }
 
     pub(super) fn remove(&mut self, tuple: Tuple<&str>) {
         let hash = self.hasher.hash_one(tuple);
-        if let Ok(entry) = self.table.find_entry(hash, |fact| fact.tuple.borrowed() == tuple) {
+        if let Ok(entry) = self.table.find_entry(hash, |answer| answer.tuple.borrowed() == tuple) {
             self.bytes -= Self::cost(&entry.remove().0.tuple);
         }
     }
 
     pub(super) fn remove_unused_since(&mut self, tick: Tick) {
-        for fact in self.table.extract_if(|fact| fact.used <= tick) {
-            self.bytes -= Self::cost(&fact.tuple);
+        for answer in self.table.extract_if(|answer| answer.used <= tick) {
+            self.bytes -= Self::cost(&answer.tuple);
         }
     }
 

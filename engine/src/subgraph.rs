@@ -16,10 +16,13 @@ impl Engine {
             objects.into_iter().filter_map(|(namespace, id)| graph.object(namespace, id)).collect();
         let (mut seen, mut loader) = (HashSet::new(), Loader::new());
         while let Some(object) = stack.pop() {
-            for link in seen.insert(object).then(|| graph.links_from(object)).into_iter().flatten()
+            for tuple_key in
+                seen.insert(object).then(|| graph.tuples_of_object(object)).into_iter().flatten()
             {
-                graph.terms_of(link).for_each(|terms| loader.push_grant(&graph.tuple(link), terms));
-                stack.push(link.subject);
+                graph
+                    .terms_of(tuple_key)
+                    .for_each(|terms| loader.push_grant(&graph.tuple(tuple_key), terms));
+                stack.push(tuple_key.subject);
             }
         }
         Self { budget: self.budget, ..loader.finish(self.model.clone()) }

@@ -7,9 +7,9 @@ use alloc::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::piece::{Fingerprint, ObjectPiece, Piece, Sent};
+use super::piece::{Fingerprint, ObjectPiece, Piece, WideContents};
 use super::wide::WideReads;
-use crate::check::{Coverage, Goal, View};
+use crate::check::{Coverage, Goal, GraphView};
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{Union, counts};
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
@@ -25,14 +25,14 @@ pub struct PieceBuilder<'a> {
     /// What is left of the piece's size limit.
     room: usize,
     /// The objects that the receiver will have, with their wide relations.
-    covered: HashMap<NodeId, BTreeMap<Name, Sent>>,
+    covered: HashMap<NodeId, BTreeMap<Name, WideContents>>,
     probed: HashSet<Tuple>,
     piece: Piece,
 }
 
 /// Follows one check, adding what it reads to the piece.
-struct Follower<'a, 'b> {
-    cutter: &'b mut PieceBuilder<'a>,
+struct ReadRecorder<'a, 'b> {
+    builder: &'b mut PieceBuilder<'a>,
     subject: Subject<&'b str>,
     is_complete: &'b mut bool,
 }
@@ -69,9 +69,12 @@ impl<'a> PieceBuilder<'a> {
     ) -> Result<bool, CheckError> {
         let (engine, now, question) = (self.engine, self.now, question.borrowed());
         let mut is_complete = self.add_object(question.namespace, question.object);
-        let follower =
-            Follower { cutter: self, subject: question.subject, is_complete: &mut is_complete };
-        let answer = engine.check_in(follower, question, now, scratch)?;
+        let recorder = ReadRecorder {
+            builder: self,
+            subject: question.subject,
+            is_complete: &mut is_complete,
+        };
+        let answer = engine.check_in(recorder, question, now, scratch)?;
         if !is_complete {
             self.piece.settled.push((question.owned(), answer));
         }
@@ -107,7 +110,7 @@ impl<'a> PieceBuilder<'a> {
         fits
     }
 
-    fn wide_relations(&self, node: NodeId) -> BTreeMap<Name, Sent> {
+    fn wide_relations(&self, node: NodeId) -> BTreeMap<Name, WideContents> {
         let Engine { graph, rules, .. } = self.engine;
         let mut sizes = BTreeMap::<Name, (usize, usize)>::new();
         for (shape, run) in graph.nodes.outgoing[node].runs() {
@@ -117,7 +120,8 @@ impl<'a> PieceBuilder<'a> {
             *sets += if rules.has_members(shape.subject) { run.len() } else { 0 };
         }
         let wide = sizes.into_iter().filter(|(_, (all, _))| *all > self.width);
-        let sent = |sets| if sets > self.width { Sent::Nothing } else { Sent::Sets };
+        let sent =
+            |sets| if sets > self.width { WideContents::Nothing } else { WideContents::Sets };
         wide.map(|(relation, (_, sets))| (relation, sent(sets))).collect()
     }
 
@@ -126,19 +130,20 @@ impl<'a> PieceBuilder<'a> {
         namespace: &str,
         id: &str,
         object: NodeId,
-        wide: &BTreeMap<Name, Sent>,
+        wide: &BTreeMap<Name, WideContents>,
     ) -> ObjectPiece {
         let Engine { graph, rules, .. } = self.engine;
         let sent = graph.nodes.outgoing[object].runs().filter(|(shape, _)| {
             let shape = graph.shape(*shape);
             let sent = wide.get(&shape.set.relation);
-            sent.is_none_or(|sent| *sent == Sent::Sets && rules.has_members(shape.subject))
+            sent.is_none_or(|sent| *sent == WideContents::Sets && rules.has_members(shape.subject))
         });
         // With the object itself, `room` tuples are already too many.
-        let links = sent.flat_map(|(_, run)| run).map(|edge| edge.from(object));
-        let grants = links.flat_map(|link| graph.terms_of(link).map(move |terms| (link, terms)));
-        let tuples = grants.take(self.room).map(|(link, terms)| {
-            let tuple = graph.tuple(link);
+        let tuple_keys = sent.flat_map(|(_, run)| run).map(|edge| edge.tuple_key(object));
+        let grants = tuple_keys
+            .flat_map(|tuple_key| graph.terms_of(tuple_key).map(move |terms| (tuple_key, terms)));
+        let tuples = grants.take(self.room).map(|(tuple_key, terms)| {
+            let tuple = graph.tuple(tuple_key);
             (tuple.relation.into(), tuple.subject.owned(), terms)
         });
         let wide = wide.iter().map(|(name, sent)| (graph.vocabulary.text(*name).into(), *sent));
@@ -157,8 +162,9 @@ impl<'a> PieceBuilder<'a> {
         if graph.find(tuple, true).is_some() {
             return None;
         }
-        let link = graph.find(tuple, false);
-        let grants = link.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
+        let tuple_key = graph.find(tuple, false);
+        let grants =
+            tuple_key.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
         if !self.probed.contains(&tuple.owned()) {
             self.take_room(1).then_some(())?;
             self.probed.insert(tuple.owned());
@@ -168,34 +174,34 @@ impl<'a> PieceBuilder<'a> {
     }
 }
 
-impl Follower<'_, '_> {
+impl ReadRecorder<'_, '_> {
     /// Adds the goal's object, and gives those of the union's reads that the piece has only a part
     /// of. `None` if the object does not fit.
     fn add_object(&mut self, goal: Goal, union: &Union) -> Option<WideReads> {
-        let Engine { graph, rules, .. } = self.cutter.engine;
+        let Engine { graph, rules, .. } = self.builder.engine;
         let set = graph.set(rules[goal.rule].kind, goal.object);
         if goal.object == NodeId::ABSENT {
             return Some(WideReads::default());
         }
-        self.cutter.add_object(set.namespace, set.object).then_some(())?;
-        Some(WideReads::of(union, self.cutter.covered.get(&goal.object)?))
+        self.builder.add_object(set.namespace, set.object).then_some(())?;
+        Some(WideReads::of(union, self.builder.covered.get(&goal.object)?))
     }
 
     /// Adds what `union` reads for the subject, and says whether that is all it needs.
     fn add(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> bool {
-        let Engine { graph, rules, .. } = self.cutter.engine;
+        let Engine { graph, rules, .. } = self.builder.engine;
         let subject = subject.map_or(self.subject, |subject| graph.subject(subject));
         let Some(wide_reads) = self.add_object(goal, union) else { return false };
         let coverage = wide_reads.coverage(|relation| {
             let set = graph.set(Kind { relation, ..rules[goal.rule].kind }, goal.object);
-            self.cutter.add_probe(Tuple::new(set, subject))
+            self.builder.add_probe(Tuple::new(set, subject))
         });
         coverage != Coverage::Part
     }
 }
 
 // Once the answer must be sent settled, more tuples would be wasted.
-impl View for Follower<'_, '_> {
+impl GraphView for ReadRecorder<'_, '_> {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         *self.is_complete = *self.is_complete && self.add(goal, subject, union);
         Coverage::Whole

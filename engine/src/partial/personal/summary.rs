@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::EquivalentObjects;
-use crate::check::{Goal, Search, View};
-use crate::graph::{Edge, Link, Name, NodeId, ShapeId, SubjectKey};
+use crate::check::{Goal, GraphView, Search};
+use crate::graph::{Edge, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::Effect;
 use crate::{CheckError, Engine, Subject, Time};
 
@@ -20,7 +20,7 @@ const BUDGETS: usize = 2;
 
 /// An [`EquivalentObjects`], without its ids, in the graph's own numbers.
 #[derive(Default, Eq, Hash, PartialEq)]
-pub(super) struct Facts {
+pub(super) struct ObjectSummary {
     tuples: Vec<Edge>,
     /// The last part is a position among the selves.
     settled: BTreeSet<(Name, Option<Name>, usize)>,
@@ -28,8 +28,8 @@ pub(super) struct Facts {
 
 /// Which tuples may be sent although they lead to another object.
 #[derive(Default)]
-pub(super) struct Reach {
-    pub(super) followed: HashSet<Link>,
+pub(super) struct Traversal {
+    pub(super) followed: HashSet<TupleKey>,
     /// For each shape on the objects of the piece.
     pub(super) effects: HashMap<ShapeId, Vec<Effect>>,
 }
@@ -38,48 +38,50 @@ pub(super) struct Reach {
 #[derive(Default)]
 pub(super) struct FirstExpiry(pub(super) Option<Time>);
 
-impl View for FirstExpiry {
-    fn rests_on_grant_until(&mut self, end: Time) {
+impl GraphView for FirstExpiry {
+    fn record_expiry(&mut self, end: Time) {
         self.0 = Some(self.0.map_or(end, |first| first.min(end)));
     }
 }
 
-impl Facts {
+impl ObjectSummary {
     pub(super) fn of(
         engine: &Engine,
         search: &mut Search<'_, FirstExpiry>,
-        reach: &Reach,
-        selves: &[SubjectKey],
+        traversal: &Traversal,
+        identities: &[SubjectKey],
         object: NodeId,
     ) -> Result<Self, CheckError> {
-        let mut facts = Self::default();
+        let mut summary = Self::default();
         for (shape, run) in engine.graph.nodes.outgoing[object].runs() {
-            let effects = reach.effects.get(&shape).map_or(&[][..], Vec::as_slice);
+            let effects = traversal.effects.get(&shape).map_or(&[][..], Vec::as_slice);
             let kind = engine.graph.shape(shape).subject;
             if effects.iter().any(|effect| effect.enters.is_some()) {
                 for &edge in run {
-                    let link = edge.from(object);
-                    if !reach.followed.contains(&link) {
-                        facts.settle(engine, search, effects, selves, link)?;
-                    } else if search.is_in_force(link)? {
-                        facts.tuples.push(edge);
+                    let tuple_key = edge.tuple_key(object);
+                    if !traversal.followed.contains(&tuple_key) {
+                        summary.settle(engine, search, effects, identities, tuple_key)?;
+                    } else if search.is_in_force(tuple_key)? {
+                        summary.tuples.push(edge);
                     }
                 }
             } else if effects.iter().any(|effect| effect.matches) {
                 // The run may be everybody, so the selves are looked up in it.
-                let own = selves.iter().filter(|it| it.kind == kind);
+                let own = identities.iter().filter(|it| it.kind == kind);
                 for edge in own.map(|it| Edge { shape, node: it.node }) {
-                    if run.binary_search(&edge).is_ok() && search.is_in_force(edge.from(object))? {
-                        facts.tuples.push(edge);
+                    if run.binary_search(&edge).is_ok()
+                        && search.is_in_force(edge.tuple_key(object))?
+                    {
+                        summary.tuples.push(edge);
                     }
                 }
             }
         }
-        Ok(facts)
+        Ok(summary)
     }
 
     /// Whether the self at `position` fares otherwise than a stranger by these facts.
-    pub(super) fn single_out(&self, engine: &Engine, position: usize, key: SubjectKey) -> bool {
+    pub(super) fn distinguishes(&self, engine: &Engine, position: usize, key: SubjectKey) -> bool {
         let differs = |&(relation, traverse, _): &(Name, Option<Name>, usize)| {
             let holds = |position| self.settled.contains(&(relation, traverse, position));
             holds(position) != holds(STRANGER)
@@ -88,12 +90,12 @@ impl Facts {
             || self.settled.iter().any(differs)
     }
 
-    /// `selves` has the text of each self that is to be named, which for a stranger is `None`.
+    /// `identities` has the text of each self that is to be named, which for a stranger is `None`.
     pub(super) fn describe(
         &self,
         engine: &Engine,
         namespace: &str,
-        selves: &[Option<Option<Subject>>],
+        identities: &[Option<Option<Subject>>],
     ) -> EquivalentObjects {
         let graph = &engine.graph;
         let text = |name| graph.vocabulary.text(name).into();
@@ -102,7 +104,7 @@ impl Facts {
             (text(relation), graph.subject(subject_of(engine, edge)).owned())
         });
         let settled = self.settled.iter().filter_map(|&(relation, traverse, position)| {
-            Some((text(relation), traverse.map(text), selves.get(position)?.clone()?))
+            Some((text(relation), traverse.map(text), identities.get(position)?.clone()?))
         });
         EquivalentObjects {
             namespace: namespace.into(),
@@ -117,18 +119,19 @@ impl Facts {
         engine: &Engine,
         search: &mut Search<'_, FirstExpiry>,
         effects: &[Effect],
-        selves: &[SubjectKey],
-        link: Link,
+        identities: &[SubjectKey],
+        tuple_key: TupleKey,
     ) -> Result<(), CheckError> {
-        let shape = engine.graph.shape(link.shape);
-        let named = SubjectKey { kind: shape.subject, node: link.subject };
-        if !search.is_in_force(link)? {
+        let shape = engine.graph.shape(tuple_key.shape);
+        let named = SubjectKey { kind: shape.subject, node: tuple_key.subject };
+        if !search.is_in_force(tuple_key)? {
             return Ok(());
         }
         for &Effect { traverse, matches, enters } in effects {
-            for (position, &key) in selves.iter().enumerate() {
+            for (position, &key) in identities.iter().enumerate() {
                 search.require_total_within(BUDGETS)?;
-                let across = enters.map(|it| search.for_subject(key, Goal::new(link.subject, it)));
+                let across =
+                    enters.map(|it| search.for_subject(key, Goal::new(tuple_key.subject, it)));
                 if (matches && key == named) || across.map_or(Ok(false), |it| search.holds(it))? {
                     self.settled.insert((shape.set.relation, traverse, position));
                 }
