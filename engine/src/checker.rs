@@ -30,7 +30,8 @@ impl Checker<'_> {
         self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
     }
 
-    /// The same for another subject, such as an issuer, with what the two have in common reused.
+    /// As [`Self::check`] for another subject, such as an issuer. Results that do not depend on the
+    /// subject are reused.
     #[doc(hidden)]
     pub fn check_for(
         &mut self,

@@ -123,7 +123,7 @@ impl Engine {
         self.graph.terms_from(tuple.borrowed(), issuer.map(Subject::borrowed))
     }
 
-    /// The unexpired grants stored in `set`, sorted. Nothing is followed, and no issuer is checked.
+    /// The unexpired grants stored in `set`, sorted. It follows no subject set and checks no issuer.
     pub fn stored(&self, set: &SubjectSet<impl AsRef<str>>, now: Time) -> Vec<(Subject, Terms)> {
         let grants = self.graph.tuples_in_set(set.borrowed()).flat_map(|tuple_key| {
             self.graph
@@ -135,7 +135,7 @@ impl Engine {
         grants
     }
 
-    /// Every stored grant by `issuer`, in no order. It costs a look at each tuple that has terms.
+    /// Every stored grant by `issuer`, in no order. It scans all grants that have terms.
     #[doc(hidden)]
     pub fn issued_by(&self, issuer: &Subject) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
         let issuer = self.graph.subject_key(issuer.borrowed());
@@ -166,7 +166,7 @@ impl Engine {
     }
 
     /// The stored tuples that match `filter` and come after `after`, which need not be stored. The
-    /// order means nothing, but every engine has the same one.
+    /// order is arbitrary, but the same in every engine, so a listing can continue on another.
     pub fn tuples<'a>(
         &'a self,
         filter: &Filter,
@@ -201,7 +201,8 @@ impl Engine {
         Search::new(self, subject, now, view, scratch).holds(goal)
     }
 
-    /// Only a part of the graph can leave data missing, and its caller handles that first.
+    /// Turns an unknown result into the error that explains it. [`Unknown::Missing`] arises only on
+    /// a part of the graph, whose caller handles it before this.
     pub(crate) fn answer(&self, truth: Truth) -> Result<bool, CheckError> {
         truth.map_err(|unknown| match unknown {
             Unknown::Undeclared(rule) => {

@@ -56,12 +56,13 @@ pub enum Cut {
 
 struct Expander<'a> {
     engine: &'a Engine,
-    /// Decides which grants are in force. Its own subject plays no part.
+    /// Decides which grants are in force, which does not depend on the search's own subject.
     search: Search<'a, WholeGraph>,
-    /// The first thing that could not be decided.
+    /// The first error met. The whole expansion fails with it.
     failure: Option<CheckError>,
     /// How many more nodes the tree may have.
     room: usize,
+    /// The sets from the root to the current node, to detect cycles.
     path: Vec<SubjectSet<&'a str>>,
 }
 
@@ -192,7 +193,7 @@ impl<'a> Expander<'a> {
         self.node(TreeKind::Union, Some(set), targets, |this, it| this.set(it, below)).finished()
     }
 
-    /// A node with a child for each item that there is room for.
+    /// Builds a node with one child for each item, as far as the size limit allows.
     fn node<T>(
         &mut self,
         kind: TreeKind,
@@ -200,7 +201,7 @@ impl<'a> Expander<'a> {
         mut items: Vec<T>,
         mut child: impl FnMut(&mut Self, T) -> Tree,
     ) -> Tree {
-        // Siblings take their room first, so that one deep child cannot crowd out the rest.
+        // Siblings are counted before any is expanded, so that one deep child cannot crowd out the rest.
         let cut = (items.len() > self.room).then_some(Cut::Size);
         items.truncate(self.room);
         self.room -= items.len();

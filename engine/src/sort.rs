@@ -1,5 +1,5 @@
-//! One sort for all that is sorted seldom. The library's is compiled again for each type and each
-//! comparison, at a few kilobytes of WASM every time.
+//! Sorting that keeps the WASM small. The standard library's sort is compiled again for each type
+//! and comparison, at a few kilobytes each, so rarely used sorts share one copy through `dyn`.
 
 use alloc::vec::Vec;
 use core::cmp::Ordering;
@@ -14,12 +14,12 @@ pub(crate) fn sort_by<T>(items: &mut Vec<T>, compare: impl Fn(&T, &T) -> Orderin
     items.extend(order.into_iter().filter_map(|position| unsorted.get_mut(position)?.take()));
 }
 
-/// For what can be long. Only WASM, which is downloaded, gives up some speed for size.
+/// Sorts a list that may be long: with the standard sort natively, and the shared one in WASM.
 pub(crate) fn sort_long<T: Ord>(items: &mut Vec<T>) {
     if cfg!(target_family = "wasm") { sort_by(items, T::cmp) } else { items.sort_unstable() }
 }
 
-/// The same for a slice.
+/// As [`sort_long`], for a slice and by a key.
 pub(crate) fn sort_slice_by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     if cfg!(target_family = "wasm") {
         let mut sorted = items.to_vec();
@@ -30,7 +30,7 @@ pub(crate) fn sort_slice_by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&
     }
 }
 
-/// `collect` for a B-tree, whose own brings a sort with it.
+/// Collects into a B-tree by insertion, because its own `collect` compiles in another sort.
 pub(crate) fn collect_btree<T, Tree: Default + Extend<T>>(
     items: impl IntoIterator<Item = T>,
 ) -> Tree {
@@ -39,6 +39,7 @@ pub(crate) fn collect_btree<T, Tree: Default + Extend<T>>(
     tree
 }
 
+/// The positions `0..count` in sorted order, with ties in their original order.
 #[inline(never)]
 fn order(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
     let mut positions: Vec<_> = (0..count).collect();

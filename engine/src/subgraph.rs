@@ -1,4 +1,4 @@
-//! A small engine that answers for some objects as the whole does.
+//! Copies the part of a graph that some objects' answers depend on.
 
 use alloc::vec::Vec;
 
@@ -8,7 +8,7 @@ use crate::{Engine, Loader};
 
 impl Engine {
     /// A copy with only the tuples that can be reached from these objects, each a namespace and an
-    /// id. It is the place to try a change and see what would follow.
+    /// id. Callers apply a change to the copy to preview its effect.
     #[doc(hidden)]
     pub fn subgraph<'a>(&self, objects: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let graph = &self.graph;

@@ -34,12 +34,12 @@ impl Failure {
         Self { code, message: message.to_string(), details: Details::default() }
     }
 
-    /// The same failure, said of the entry at `index` of a batch.
+    /// The same failure, attributed to the entry at `index` of a batch.
     pub fn at_entry(self, index: usize) -> Self {
         Self { message: format!("entry {index}: {}", self.message), ..self }
     }
 
-    /// The same failure, said of a line of tuple text.
+    /// The same failure, attributed to a line of tuple text.
     pub fn at_line(self, line: usize) -> Self {
         let details = Details { diagnostics: vec![Diagnostic::in_tuples(line, &self.message)] };
         Self { message: format!("line {line}: {}", self.message), details, ..self }

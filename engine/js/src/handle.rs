@@ -1,4 +1,4 @@
-//! An engine that JavaScript holds.
+//! The WASM side of the package's `Engine` class.
 
 use serde::Serialize;
 use stile_engine::{
@@ -71,8 +71,9 @@ impl Handle {
         to_js(&self.engine.model().diagram())
     }
 
-    /// Inserts each of `tuples` whose place in `inserts` is 1, deletes the others, and gives the
-    /// warnings. `unknown` has each one's fields that were not read, as paths with a NUL after each.
+    /// Applies a batch, and returns its warnings. The four lists are parallel: an entry is inserted if
+    /// `inserts` has 1, and deleted otherwise. `unknown` has the paths of an entry's unrecognised
+    /// fields, each followed by a NUL.
     pub fn apply(
         &mut self,
         tuples: Vec<String>,
@@ -102,7 +103,7 @@ impl Handle {
 
     pub fn load(&mut self, text: &[u8]) -> Result<(), Failure> {
         let text = decode_text(text)?;
-        // Reading twice spares a list of every tuple, and WASM never gives memory back.
+        // Parses twice in place of collecting the tuples, because WASM never gives memory back.
         for (line, tuple) in read_tuples(&text) {
             let admitted =
                 tuple.map_err(Failure::from).and_then(|tuple| self.admit(tuple, &Terms::NONE));
@@ -132,7 +133,7 @@ impl Handle {
         Ok(to_js(&Explanation { allowed: explanation.allowed, text, claims: explanation.claims }))
     }
 
-    /// `query` is a tuple whose object is not read.
+    /// Lists objects. `query` is packed as a tuple, whose object is ignored.
     #[wasm_bindgen(unchecked_return_type = "string[]")]
     pub fn objects(&mut self, query: &str, now: f64) -> Result<JsValue, Failure> {
         let Tuple { namespace, relation, subject, .. } = self.tuple(query)?;
@@ -182,21 +183,21 @@ impl Handle {
 
 impl Handle {
     fn replace_model(&mut self, mut model: Model, strict: Option<bool>) {
-        // Falling back to the default mode would widen access.
+        // Strict mode is kept unless it is set, because falling back to the default would widen access.
         model.set_strict(strict.unwrap_or(self.engine.model().is_strict()));
         self.engine.set_model(model);
     }
 
     fn tuple<'a>(&self, packed: &'a str) -> Result<Tuple<&'a str>, Failure> {
         let tuple = unpack(packed)?;
-        // No part is longer than the whole, and checks are too quick to scan each part for nothing.
+        // No part is longer than the whole, so a short tuple skips the limit check on each part.
         if packed.len() > self.limits.id_bytes {
             self.limits.admit(&tuple)?;
         }
         Ok(tuple)
     }
 
-    /// A set crosses as a tuple whose subject is not read.
+    /// Unpacks a set, which is packed as a tuple whose subject is ignored.
     fn set<'a>(&self, packed: &'a str) -> Result<SubjectSet<&'a str>, Failure> {
         let Tuple { namespace, object, relation, .. } = self.tuple(packed)?;
         Ok(SubjectSet { namespace, object, relation })
@@ -209,7 +210,7 @@ impl Handle {
         is_insert: bool,
     ) -> Result<Change<'a>, Failure> {
         let (tuple, terms) = (unpack_for_write(tuple)?, unpack_terms(terms)?);
-        // What an earlier model admitted can always be revoked. Any other misfit is a mistake.
+        // A stored tuple can be deleted even if the model no longer admits it.
         if is_insert || !self.engine.contains(&tuple) {
             self.admit(tuple, &terms)?;
         }

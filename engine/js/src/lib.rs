@@ -1,7 +1,7 @@
 //! The engine, as the package's TypeScript calls it.
 //!
-//! None of this is public. The wrapper in `ts/` has already read every argument and refused what
-//! would not cross intact, so no code of the caller's runs while the engine is borrowed.
+//! None of this is public. The wrapper in `ts/` has already read and validated every argument, so
+//! none of the caller's code, such as a getter, runs while the engine is borrowed.
 
 mod diagnostic;
 mod failure;
@@ -19,7 +19,7 @@ const TYPES: &str = r#"
 import type { Diagnostic, Diagram, Explanation, Limits, Subject, Tree } from "./types.js";
 "#;
 
-/// Plain objects and arrays, as `JSON.parse` would give.
+/// Converts to plain objects and arrays, as `JSON.parse` would give.
 fn to_js(value: &impl Serialize) -> JsValue {
     // Only maps with odd keys and numbers past 2^53 fail, and the engine's answers have neither.
     value.serialize(&Serializer::json_compatible()).unwrap_throw()

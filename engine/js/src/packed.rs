@@ -1,4 +1,4 @@
-//! Reads what crossed from JavaScript as one string, which costs far less than an object.
+//! Unpacks arguments that JavaScript passes as one string, which costs far less than an object.
 //!
 //! The string is tuple text, or parts with NULs between them. `ts/arguments.ts` refuses a NUL in
 //! either, so no id can pass for several parts.
@@ -14,12 +14,12 @@ pub fn unpack(packed: &str) -> Result<Tuple<&str>, Failure> {
     Ok(Tuple { namespace, object, relation, subject: subject(rest)? })
 }
 
-/// As [`unpack`], but text is refused if a name would take in what was not meant for it.
+/// As [`unpack`], but refuses text in which an expiry or the like would become part of a name.
 pub fn unpack_for_write(packed: &str) -> Result<Tuple<&str>, Failure> {
     if packed.contains('\0') { unpack(packed) } else { Ok(Tuple::parse_for_write(packed)?) }
 }
 
-/// The expiry and `extra`, each empty if unset, and then the issuer's parts if there is one.
+/// Unpacks terms: the expiry and `extra`, each empty if unset, then the issuer's parts if any.
 pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
     let [Some(end), Some(extra), issuer @ ..] = parts::<6>(packed) else {
         return Err(wrong_form());
@@ -32,7 +32,8 @@ pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
     })
 }
 
-/// The subject, and then lines that each start with what they are. `ts/piece.ts` writes them.
+/// Unpacks a personal piece: the subject, then lines that each start with a tag. `ts/piece.ts`
+/// writes them.
 pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, Failure> {
     let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
     let (mut groups, mut objects) = (Vec::new(), Vec::<EquivalentObjects>::new());
@@ -58,7 +59,7 @@ pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, 
     Ok(PersonalContents { subject: subject(parts(first))?.owned(), strict, groups, objects })
 }
 
-/// JavaScript's milliseconds are whole numbers.
+/// Converts a JavaScript time, which is always a whole number of milliseconds.
 pub fn time(milliseconds: f64) -> Time {
     Time(milliseconds as i64)
 }

@@ -1,4 +1,4 @@
-//! A piece of a graph that JavaScript holds.
+//! The WASM side of the package's `PersonalEngine` class.
 
 use stile_engine::{Model, PersonalEngine, PersonalPiece, Scratch, decode_text};
 use wasm_bindgen::prelude::*;
@@ -29,7 +29,7 @@ impl PersonalHandle {
         Ok(Self { engine, scratch: Scratch::default() })
     }
 
-    /// `set` crosses as a tuple whose subject is not read.
+    /// Checks `set`, which is packed as a tuple whose subject is ignored.
     pub fn check(&mut self, set: &str, now: f64) -> Result<Option<bool>, Failure> {
         Ok(self.engine.check(unpack(set)?.set(), time(now), &mut self.scratch)?)
     }

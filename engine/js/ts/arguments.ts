@@ -1,8 +1,8 @@
-// Reads each kind of argument into what WASM takes. Every property is read once, so what was
-// checked is what crosses.
+// Converts each kind of argument into what WASM takes. Every property is read once, so a getter
+// cannot pass validation with one value and hand WASM another.
 //
-// A tuple crosses as one string: its text, or its parts with NULs between them. Terms cross
-// as another. `src/packed.rs` is the other side.
+// A tuple is packed into one string: its text, or its parts with NULs between them. Terms are
+// packed into another. `src/packed.rs` unpacks them.
 
 import { StileError } from "./error.js";
 import { instant } from "./time.js";
@@ -74,7 +74,7 @@ export function tuple(value: unknown, limits: Limits): string {
   return `${objectAndRelation(fields, limits)}\0${subject(fields, limits)}`;
 }
 
-/** The entries of a batch of checks, unread, since a faulty one fails alone. */
+/** The entries of a batch of checks, not yet validated, because an invalid one fails alone. */
 export function questions(value: unknown, limits: Limits): unknown[] {
   return values.batch(value, "tuples", limits);
 }
@@ -96,7 +96,7 @@ export function changes(value: unknown, limits: Limits) {
   };
 }
 
-/** A tuple with an empty object. */
+/** Packs the query as a tuple with an empty object. */
 export function objectsQuery(value: unknown, limits: Limits): string {
   const fields = values.object(value, "query");
   const { namespace, relation } = fields;
@@ -112,12 +112,12 @@ export function subjectsQuery(value: unknown, limits: Limits) {
   };
 }
 
-/** A tuple with an empty subject. */
+/** Packs the set as a tuple with an empty subject. */
 export function set(value: unknown, limits: Limits): string {
   return `${objectAndRelation(values.object(value, "set"), limits)}\0`;
 }
 
-/** An unknown field is refused: it may be an expiry that is misspelt or misplaced. */
+/** Packs one change. An unknown field is refused: it may be a misspelt or misplaced expiry. */
 function change(value: unknown, limits: Limits) {
   const { action, relation_tuple } = values.settings(value, "change", ["action", "relation_tuple"]);
   if (action !== "insert" && action !== "delete") {
@@ -134,7 +134,7 @@ function change(value: unknown, limits: Limits) {
   };
 }
 
-/** The paths of the fields that are set and not read, inside a grant's subject and its issuer. */
+/** The paths of the unrecognised fields inside a grant's subject and its issuer. */
 function unknownWithin({ subject_set, issuer }: Fields): string[] {
   const beside = (value: unknown, known: string[], within: string) =>
     Object.entries(value ?? {})
@@ -147,7 +147,7 @@ function unknownWithin({ subject_set, issuer }: Fields): string[] {
   ];
 }
 
-/** The expiry and `extra`, each empty if unset, and then the issuer's parts if there is one. */
+/** Packs terms: the expiry and `extra`, each empty if unset, then the issuer's parts if any. */
 function terms({ issuer, expires_at, extra }: Fields, limits: Limits): string {
   const end = expires_at == null ? "" : instant(expires_at, "expires_at");
   const packed = `${end}\0${extra == null ? "" : values.json(extra, "extra", limits)}`;

@@ -146,7 +146,7 @@ export class Engine implements Disposable {
   }
 }
 
-/** Only the first, since a program that repeats a mistake in a loop would flood its log. */
+/** Logs only the first warning, since a program that repeats a mistake would flood its log. */
 function firstToConsole(): (message: string) => void {
   let hasWarned = false;
   return (message) => {

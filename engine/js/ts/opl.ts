@@ -35,7 +35,7 @@ export type Delegated<Subjects extends Namespace[], Permit extends string> = Sub
   readonly [member]?: Permit;
 };
 
-/** An interface, because only that may refer back to the `related` whose type it is part of. */
+/** Restricts a `Delegated` permit to the class's own names. Only an interface may be this recursive. */
 interface DelegatedWithin<Class> {
   readonly [member]?: Names<Class, "related"> | Names<Class, "permits">;
 }

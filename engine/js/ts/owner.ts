@@ -2,7 +2,7 @@ import { StileError } from "./error.js";
 import type { Limits } from "./types.js";
 import { guarded } from "./values.js";
 
-/** Holds something in WASM's memory, and is the only way to it. */
+/** Owns a handle into WASM's memory, and refuses every use once it is freed or has trapped. */
 export class Owner<Handle extends { free(): void }> {
   #handle: Handle | undefined;
   readonly #limits: Limits;
@@ -25,7 +25,7 @@ export class Owner<Handle extends { free(): void }> {
     return guarded(reader, value, this.#limits);
   }
 
-  /** Arguments are read before this, because a getter may call the engine, or free it. */
+  /** Calls into WASM. Read the arguments first, because a getter may call the engine or free it. */
   call<T>(method: (handle: Handle) => T): T {
     if (!this.#handle) throw freed();
     try {

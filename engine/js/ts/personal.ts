@@ -8,13 +8,13 @@ import type { EngineOptions, PersonalPiece, QuestionOptions, SubjectSet } from "
 import { guarded } from "./values.js";
 
 /**
- * Answers for one subject from a piece of the graph that a server has cut for them. It takes no
+ * Answers for one subject from a piece of the graph that a server has built for them. It takes no
  * second piece, so two states of the graph are never mixed.
  */
 export class PersonalEngine implements Disposable {
   readonly #owner: Owner<PersonalHandle>;
 
-  /** `model` is the OPL that the piece was cut with. */
+  /** `model` is the OPL that the piece was built with. */
   constructor(
     model: string | Uint8Array,
     piece: PersonalPiece,

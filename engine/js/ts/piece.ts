@@ -1,5 +1,5 @@
-// Reads a personal piece into the lines that WASM takes. `src/packed.rs` is the other side.
-// An unknown field is refused: a newer server may mean by it that something is missing.
+// Packs a personal piece into the lines that WASM takes. `src/packed.rs` unpacks them.
+// An unknown field is refused, because a newer server may use it to say that data is missing.
 
 import { objectAndRelation, subject } from "./arguments.js";
 import type { Limits } from "./types.js";

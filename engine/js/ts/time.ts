@@ -20,7 +20,7 @@ function parse(text: string): number {
   return exists ? Date.parse(local + zone.toUpperCase()) : NaN;
 }
 
-/** Not by `instanceof`, which fails for the dates of another frame. */
+/** A `Date`'s time, or NaN. It avoids `instanceof`, which fails for the dates of another frame. */
 function timeOf(value: unknown): number {
   try {
     return Date.prototype.getTime.call(value as Date);

@@ -22,7 +22,7 @@ export interface Terms<Time = string> {
   issuer?: Subject;
   /** From then on the grant is stored, but does not count. */
   expires_at?: Time;
-  /** The caller's own, which is kept and never read. */
+  /** The caller's own data, which the engine stores and never reads. */
   extra?: Json;
 }
 
@@ -87,7 +87,7 @@ export interface Diagnostic {
   rendered: string;
 }
 
-/** A part of a graph that a server has cut for one subject, as parsed from its JSON. */
+/** A part of a graph that a server has built for one subject, as parsed from its JSON. */
 export interface PersonalPiece {
   /** From this time on, in milliseconds since 1970, it answers nothing. */
   until: number;

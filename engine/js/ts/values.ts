@@ -1,5 +1,5 @@
-// Takes values of unknown type from the caller, and refuses any that WASM would not receive as
-// it was meant: the glue makes a trap of a number, and U+FFFD of every lone surrogate.
+// Validates values of unknown type from the caller. It refuses any that WASM would not receive
+// intact: the bindings trap on a number in place of a string, and turn a lone surrogate into U+FFFD.
 
 import { StileError } from "./error.js";
 import type { Limits } from "./types.js";
@@ -60,7 +60,7 @@ export function count(value: unknown, name: string): number {
 /** A part of a tuple, or a whole one as text. */
 export function id(value: unknown, name: string, { idBytes }: Limits): string {
   if (typeof value !== "string") throw wrongType(name, "a string");
-  // WASM counts the bytes of each part. This keeps what is longer than any tuple out of its memory.
+  // WASM checks each part's length in bytes. This only keeps huge strings out of its memory.
   if (value.length > 6 * idBytes + "::##@()".length) throw overLimit(name, "idBytes", idBytes);
   return intact(value, name);
 }
@@ -82,7 +82,7 @@ export function file(
 ): Uint8Array {
   if (!isFile(value)) throw wrongType(name, "a string or a Uint8Array");
   if (value.length <= limits[limit]) {
-    // Bytes are copied too, since a subclass or another thread could change them as they cross.
+    // Bytes are copied too, since a subclass or another thread could change them during the call.
     const bytes =
       typeof value === "string"
         ? new TextEncoder().encode(intact(value, name))
@@ -117,7 +117,7 @@ export function overLimit(name: string, limit: keyof Limits, size: number): Stil
   return new StileError("over_limit", `\`${name}\` is over the limit \`${limit}\` of ${size}`);
 }
 
-/** Even `instanceof` throws, when what was thrown is a revoked proxy. */
+/** `instanceof` that cannot throw, which it does when what was thrown is a revoked proxy. */
 function isStileError(thrown: unknown): thrown is StileError {
   try {
     return thrown instanceof StileError;

@@ -1,8 +1,8 @@
-//! Settles goals that wait on one another, by the alternating fixpoint.
+//! Settles goals that depend on one another, by the alternating fixpoint.
 //!
-//! Each round derives, from nothing, what may hold and then what must hold; `!a` may hold unless
-//! `a` must, and must hold unless `a` may. The two bounds close in until they stop. Without `!` in
-//! the cycle one round is enough, so the cost is the size of the cycle.
+//! Each round derives from scratch which goals may hold, and then which must hold. `!a` may hold
+//! unless `a` must, and must hold unless `a` may. Rounds repeat until neither set changes. A cycle
+//! without `!` needs one round, so its cost is linear in its size.
 
 use alloc::vec::Vec;
 
@@ -11,6 +11,7 @@ use super::{Scratch, Unknown};
 use crate::sort::sort_slice_by_key;
 use crate::table::Table;
 
+/// The upper or the lower estimate of the goals that hold.
 #[derive(Clone, Copy, Eq, PartialEq)]
 enum Bound {
     Possible,
@@ -97,6 +98,7 @@ impl Cycle<'_> {
         count
     }
 
+    /// Counts one operand as satisfied, and derives its goal if it needs no more.
     fn satisfy(&mut self, wait: Wait) {
         let slot = &mut self.slots[wait.goal];
         if slot.truth.is_none() && slot.bounds.needs > 0 {
@@ -108,6 +110,7 @@ impl Cycle<'_> {
         }
     }
 
+    /// Settles each member. One that may hold but need not is unknown.
     fn conclude(&mut self) {
         let is_unknown = |slot: &&Slot| slot.holds(Bound::Possible) && !slot.holds(Bound::Certain);
         let involved = self.members.iter().chain(self.waits.iter().map(|wait| &wait.operand));

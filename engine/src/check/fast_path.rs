@@ -1,8 +1,8 @@
-//! A short cut for the commonest question: a few steps through unions of plain tuples.
+//! A breadth-first fast path for the commonest check: a few steps through unions of plain tuples.
 //!
-//! Such a question is only whether the subject can be reached, which needs none of the search's
-//! records. Anything else, a cycle included, makes it give up, and the search then starts afresh.
-//! It goes breadth first, so it may find a near yes that the search would run out of budget before.
+//! Such a check is plain reachability, which needs none of the search's bookkeeping. On anything
+//! else, a cycle included, the fast path gives up and the search starts from the beginning.
+//! Being breadth first, it may find a short proof that the search would not reach within budget.
 
 use arrayvec::ArrayVec;
 
@@ -11,11 +11,11 @@ use crate::Engine;
 use crate::graph::SubjectKey;
 use crate::rules::{Action, Body};
 
-/// How many goals it may meet, repeats included. This bounds the work that giving up wastes.
+/// How many goals the fast path may queue, repeats included. It bounds the work lost by giving up.
 const MAX_GOALS: usize = 128;
 
 impl Engine {
-    /// Whether `goal` holds for `subject` in the whole graph, if that is plain to see.
+    /// Whether `goal` holds for `subject` in the whole graph, or `None` if the search must decide.
     pub(crate) fn fast_path(
         &self,
         goal: Goal,

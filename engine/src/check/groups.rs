@@ -1,8 +1,8 @@
 //! Finds the groups that could make `orAnyGroup` hold.
 //!
-//! Listing the groups that a subject is in would take the reverse index, which a cache does not
-//! have, and a subject may be in thousands. So this lists the groups that tuples beneath the permit
-//! name, which are few. For any other group the permit is what it is for a stranger.
+//! Listing the subject's groups would need the reverse index, which a cache lacks, and a subject
+//! may be in thousands. So this lists the groups that tuples beneath the permit name, which are
+//! few. Any other group gets the same answer as a subject that no tuple mentions.
 
 use alloc::vec::Vec;
 
@@ -13,17 +13,17 @@ use crate::Engine;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId};
 
-/// One question's walks, which share what they have seen. A group found for another object does no
-/// harm, and a chain of folders is walked once and not once for each of them.
+/// The walks of one question. They share their visited set, so a chain of folders is walked once.
+/// A group found for another object is only one more candidate, and changes no answer.
 #[derive(Debug, Default)]
 pub(super) struct GroupWalk {
     seen: HashSet<(NodeId, RuleId)>,
     stack: Vec<(NodeId, RuleId)>,
     known: HashSet<SubjectKey>,
-    /// In the order found.
+    /// The groups found, in order.
     pub(super) groups: Vec<SubjectKey>,
-    /// Under a second `orAnyGroup` a group also counts by being in a named one, so from then on
-    /// their members are walked too. This is how many groups have been entered so.
+    /// How many of `groups` have had their members walked, or `None` until a nested `orAnyGroup`
+    /// is met. Under a nested one, a group also counts by being a member of a named group.
     entered: Option<usize>,
 }
 
@@ -37,7 +37,7 @@ impl GroupWalk {
         }
     }
 
-    /// Adds the groups named beneath `root`, and says whether the graph had every tuple to look at.
+    /// Adds the groups named beneath `root`. Returns false if the view lacks tuples that it needed.
     pub(super) fn extend(
         &mut self,
         engine: &Engine,

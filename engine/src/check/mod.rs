@@ -1,10 +1,9 @@
 //! Decides whether a subject holds a relation or a permit on an object.
 //!
 //! There is one evaluator. [`search`] walks depth first on a stack of its own and visits each goal
-//! once; [`cycle`] settles the goals that wait on one another. Together they compute the
-//! well-founded model: a cycle grants nothing by itself, and a goal that hangs on its own negation,
-//! or on data that is not at hand, is neither true nor false. [`fast_path`] spares it the questions that
-//! need none of that.
+//! once; [`cycle`] settles the goals that depend on one another. Together they compute the
+//! well-founded model: a cycle grants nothing by itself, and a goal that depends on its own
+//! negation, or on missing data, is unknown. [`fast_path`] answers the checks that need none of that.
 
 mod cycle;
 mod fast_path;
@@ -72,7 +71,7 @@ pub(crate) struct Goal {
     pub(crate) object: NodeId,
     pub(crate) rule: RuleId,
     pub(crate) subject: SubjectId,
-    /// For a rule about one tuple or one group, that tuple's subject or that group.
+    /// For a rule about one tuple, that tuple's subject; for a rule about one group, that group.
     pub(crate) other: NodeId,
 }
 
@@ -97,7 +96,7 @@ impl Goal {
     }
 }
 
-// As one word, which hashes in a single multiplication.
+// Hashes the four ids as one word, which takes a single multiplication.
 impl Hash for Goal {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let parts =
@@ -106,8 +105,8 @@ impl Hash for Goal {
     }
 }
 
-/// Why a goal is neither true nor false. The greatest is the one reported, since more data may
-/// resolve the others.
+/// Why a goal is neither true nor false. Of several causes the last variant is reported, because
+/// more data may resolve the others.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) enum Unknown {
     NegativeCycle,
@@ -116,28 +115,29 @@ pub(crate) enum Unknown {
     Missing,
 }
 
+/// A three-valued result: true, false or unknown.
 pub(crate) type Truth = Result<bool, Unknown>;
 
-/// Tells the search how far it may trust the graph.
+/// Tells the search how much of the graph is present. The defaults describe a whole graph.
 pub(crate) trait GraphView {
-    /// Called once for each union, before its tuples are read. `subject` is given unless it is the
-    /// one asked about.
+    /// How much of what a union reads is present. Called once for each union, before its tuples are
+    /// read. `subject` is `None` for the subject of the question.
     fn coverage(&mut self, _goal: Goal, _subject: Option<SubjectKey>, _union: &Union) -> Coverage {
         Coverage::Whole
     }
 
-    /// Whether the graph has all that the union reads, whoever the subject.
+    /// Whether every tuple that the union reads is present, whatever the subject.
     fn has_every_tuple(&mut self, _goal: Goal, _union: &Union) -> bool {
         true
     }
 
-    /// The groups of the subject asked about, each with the rule by which they are in it, if the
-    /// view knows them in place of the tuples that would show it.
+    /// The groups that the question's subject is in, each with its membership rule. `Some` if the
+    /// view holds this list in place of the membership tuples.
     fn memberships(&self) -> Option<Vec<(SubjectKey, RuleId)>> {
         None
     }
 
-    /// Called for each grant that is read and has yet to expire.
+    /// Called with the expiry of each unexpired grant that the search reads.
     fn record_expiry(&mut self, _end: Time) {}
 }
 

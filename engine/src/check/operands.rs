@@ -25,7 +25,7 @@ impl InitialState {
 }
 
 impl<V: GraphView> Search<'_, V> {
-    /// Puts the goal's operands on the agenda, the first to try last.
+    /// Pushes the goal's operands on the agenda in reverse, so that the first is tried first.
     pub(super) fn open(&mut self, goal: Goal) -> InitialState {
         let here = |&rule| goal.then(goal.object, rule);
         match &self.engine.rules[goal.rule].body {
@@ -42,7 +42,7 @@ impl<V: GraphView> Search<'_, V> {
                 None => self.open_groups(goal, *inner, classes),
                 Some(known) => self.open_known_groups(goal, classes, &known),
             },
-            // Some group that no tuple names. Whether the subject is in one cannot be found out.
+            // Stands for all groups that no tuple names. The subject's membership in them is unknown.
             Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
                 let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
                 self.scratch.agenda.push(as_stranger);
@@ -64,7 +64,7 @@ impl<V: GraphView> Search<'_, V> {
         }
     }
 
-    /// The two operands of a goal about one group or about what lies across one tuple.
+    /// The two operands of an `AsGroup` or a `Through` goal.
     pub(crate) fn pair(&mut self, goal: Goal) -> Option<[Goal; 2]> {
         match self.engine.rules[goal.rule].body {
             Body::AsGroup { membership, inner } => {
@@ -114,7 +114,8 @@ impl<V: GraphView> Search<'_, V> {
         InitialState { unknown, ..InitialState::granted_if(self.read(goal, subject, union)) }
     }
 
-    /// Whether a plain tuple of the object names the subject. Those that lead on join the agenda.
+    /// Whether a plain tuple of the object names the subject. Tuples that lead to other goals put
+    /// those on the agenda.
     fn read(&mut self, goal: Goal, subject: SubjectKey, union: &Union) -> bool {
         let agenda = &mut self.scratch.agenda;
         for (step, run) in union.steps_over(&self.engine.graph.nodes.outgoing[goal.object]) {
@@ -158,7 +159,7 @@ impl<V: GraphView> Search<'_, V> {
         let root = Goal::new(goal.object, inner);
         let mut extend =
             |walk: &mut GroupWalk| walk.extend(self.engine, &mut self.view, root, &mut self.steps);
-        // What was missing may have mattered only to an earlier walk.
+        // The walk is shared, so the missing data may belong to an earlier root. Retry from empty.
         let is_whole = extend(walk) || {
             walk.clear();
             extend(walk)
@@ -168,7 +169,7 @@ impl<V: GraphView> Search<'_, V> {
             .agenda
             .extend(unnamed.into_iter().chain(goal.as_groups(classes, &walk.groups)));
         if !is_whole {
-            // The next walk would take what this one has seen for complete.
+            // Otherwise the next walk would treat this incomplete visited set as complete.
             walk.clear();
         }
         InitialState {
@@ -201,7 +202,8 @@ impl<V: GraphView> Search<'_, V> {
 }
 
 impl Goal {
-    /// What must hold for `step` to grant by the tuple that leads to `node`, if anything must.
+    /// The goal that must hold for `step` to grant through the tuple to `node`. `None` if the tuple
+    /// grants outright.
     pub(crate) fn across(self, step: &Step, node: NodeId) -> Option<Self> {
         match (step.action, step.guard) {
             (Action::Match(_), None) => None,

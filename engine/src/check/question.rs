@@ -1,4 +1,4 @@
-//! Turns a question's strings into the graph's own numbers.
+//! Looks up a question's strings in the graph and the rules.
 
 use super::{CheckError, Goal};
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
@@ -6,7 +6,7 @@ use crate::rules::RuleId;
 use crate::{Engine, Subject, SubjectSet, Tuple};
 
 impl Engine {
-    /// Both [`Self::goal`] and [`Self::subject`], in less time than one after the other.
+    /// [`Self::goal`] and [`Self::subject`] together, which lets their cache misses overlap.
     pub(crate) fn resolve(
         &self,
         question: Tuple<&str>,
@@ -21,7 +21,8 @@ impl Engine {
         }))
     }
 
-    /// `None` if no tuple was ever stored under a relation that the model leaves open.
+    /// The goal for `set`. `None` if its namespace accepts any relation name, and no tuple has
+    /// ever used this one.
     pub(crate) fn goal(&self, set: SubjectSet<&str>) -> Result<Option<Goal>, CheckError> {
         Ok(self.rule(set.namespace, set.relation)?.map(|rule| {
             let object = self.graph.nodes.find(self.rules[rule].kind.namespace, set.object);
@@ -51,7 +52,7 @@ impl Engine {
         self.rules.namespaces.get(namespace).copied().ok_or_else(missing)
     }
 
-    /// With the subject's id.
+    /// The subject's kind, and its id.
     fn subject_kind<'a>(
         &self,
         subject: Subject<&'a str>,

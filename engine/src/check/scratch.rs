@@ -14,7 +14,7 @@ use crate::table::{Table, id};
 /// asked, a check allocates nothing.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    /// The goals are in `slots` alone. This is read at random, so it should fit the nearest cache.
+    /// Finds a goal's slot. It holds ids and not goals, so that it fits the processor's cache.
     seen: HashTable<SlotId>,
     hasher: DefaultHashBuilder,
     pub(super) slots: Table<SlotId, Slot>,
@@ -24,10 +24,11 @@ pub struct Scratch {
     pub(super) agenda: Vec<Goal>,
     /// Goals that have tried every operand and still wait on a cycle.
     pub(super) waiting: Vec<SlotId>,
+    /// The dependencies among unsettled goals.
     pub(super) waits: Vec<Wait>,
     /// Goals just found to hold, while a cycle is being settled.
     pub(super) derived: Vec<SlotId>,
-    /// The first is the subject asked about.
+    /// The subjects of this search. The first is that of the question.
     pub(super) subjects: Table<SubjectId, SubjectKey>,
     pub(super) subject_ids: HashMap<SubjectKey, SubjectId>,
     pub(super) group_walk: GroupWalk,
@@ -45,7 +46,7 @@ pub(super) struct Slot {
     pub(super) gate: Gate,
     /// `None` until the goal is settled.
     pub(super) truth: Option<Truth>,
-    /// The greatest doubt among the operands that are settled.
+    /// The greatest cause among the settled operands that are unknown.
     pub(super) unknown: Option<Unknown>,
     /// How many operands were unsettled when they were tried.
     pub(super) unsettled: u32,
@@ -54,6 +55,7 @@ pub(super) struct Slot {
     pub(super) bounds: Bounds,
 }
 
+/// How a goal combines its operands.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) enum Gate {
     Any,
@@ -75,13 +77,13 @@ pub(super) struct Frame {
     pub(super) slot: SlotId,
     /// The earliest unsettled goal that this one, or one beneath it, waits on.
     pub(super) earliest: SlotId,
-    /// The lengths of the three stacks when the goal was entered.
+    /// The length of `Scratch::agenda` when the goal was entered, and likewise for the next two.
     pub(super) agenda: usize,
     pub(super) waiting: usize,
     pub(super) waits: usize,
 }
 
-/// `goal` has `operand` among its operands, and found it unsettled.
+/// A dependency: `goal` tried `operand` and found it unsettled.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wait {
     pub(super) operand: SlotId,
@@ -96,7 +98,7 @@ impl Scratch {
     }
 
     pub(super) fn reset(&mut self, asked: SubjectKey) {
-        // Clearing a table costs its capacity, so one huge check must not tax all that follow it.
+        // Clearing a table costs its capacity, so memory that one huge check grew is given back.
         if self.seen.capacity() > 1024.max(self.seen.len() * 16) {
             *self = Self { steps: self.steps, ..Self::default() };
         }
@@ -120,7 +122,8 @@ impl Scratch {
         Some(&self.slots[*slot])
     }
 
-    /// The slot of a goal that was met before. Any other takes the next, which the caller must fill.
+    /// The slot of a goal that was visited before. For a new goal it reserves the next slot and
+    /// returns `None`, and the caller must push that slot.
     pub(super) fn find_or_reserve(&mut self, goal: Goal) -> Option<SlotId> {
         let Self { seen, hasher, slots, .. } = self;
         let hash = |slot: &SlotId| hasher.hash_one(slots[*slot].goal);

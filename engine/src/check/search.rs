@@ -1,4 +1,5 @@
-//! The depth-first walk over goals. It finds cycles as Tarjan's algorithm finds components.
+//! The depth-first search over goals. It finds cycles as Tarjan's algorithm finds strongly
+//! connected components.
 
 use super::operands::InitialState;
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
@@ -6,8 +7,8 @@ use super::{CheckError, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
 use crate::graph::SubjectKey;
 use crate::{Engine, Time};
 
-/// Answers questions about one subject at one instant. What one question settles, the next does
-/// not repeat.
+/// Answers questions about one subject at one instant. Later questions reuse the goals that
+/// earlier ones settled.
 #[derive(Debug)]
 pub(crate) struct Search<'a, V> {
     pub(super) engine: &'a Engine,
@@ -71,7 +72,7 @@ impl<'a, V: GraphView> Search<'a, V> {
         Ok(self.scratch.slots[root].truth.unwrap_or(Err(Unknown::NegativeCycle)))
     }
 
-    /// What the search has already found of `goal`, if that is true or false.
+    /// The result that the search already has for `goal`, if that is true or false.
     pub(crate) fn known(&self, goal: Goal) -> Option<bool> {
         self.scratch.slot(goal)?.truth?.ok()
     }
@@ -131,7 +132,8 @@ impl<'a, V: GraphView> Search<'a, V> {
         steps
     }
 
-    /// Tells the current goal how one of its operands came out, and what that operand waits on.
+    /// Passes an operand's result to the current goal. `waits_on` is the earliest unsettled goal
+    /// that the operand depends on.
     fn report(&mut self, operand: SlotId, waits_on: Option<SlotId>) {
         let Scratch { frames, slots, waits, .. } = &mut *self.scratch;
         let Some(frame) = frames.last_mut() else { return };

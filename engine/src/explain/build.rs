@@ -14,7 +14,7 @@ use crate::rules::{Action, Body, Read, RuleId, Step, Union};
 use crate::sort::sort_by;
 use crate::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
 
-/// How many tuples an explanation follows to show that they lead nowhere.
+/// How many tuples that fail to grant an explanation shows.
 const MAX_FAILED_WAYS: usize = 1000;
 
 struct ExplanationBuilder<'a> {
@@ -93,7 +93,7 @@ impl ExplanationBuilder<'_> {
                 let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
                 self.add_grants(tuple_key, permit, decider, &mut claim);
             }
-            // The others may be in doubt, and one false operand is enough.
+            // One false operand explains the result, and the others may be unknown.
             _ if claim.logic == Logic::All && !claim.holds => {
                 let blocker = operands.iter().find(|it| self.search.known(**it) == Some(false));
                 operands = Vec::from_iter(blocker.copied());
@@ -106,7 +106,7 @@ impl ExplanationBuilder<'_> {
         Ok(claim)
     }
 
-    /// The tuple that leads to `decider`, or with none the one that names the subject.
+    /// The tuple that leads to `decider`. Without a decider, the tuple that names the subject.
     fn granting_tuple(
         &mut self,
         goal: Goal,
@@ -126,7 +126,7 @@ impl ExplanationBuilder<'_> {
         })
     }
 
-    /// The one grant that is in force, or else all that are not.
+    /// Adds one grant that is in force if the claim holds, and otherwise all the tuple's grants.
     fn add_grants(
         &mut self,
         tuple_key: TupleKey,
@@ -163,7 +163,7 @@ impl ExplanationBuilder<'_> {
         }
     }
 
-    /// Drops the failed ways that there is no room for, and says whether there were any.
+    /// Truncates `ways` to the room that is left, and says whether any were dropped.
     fn keep_what_fits<T>(&mut self, ways: &mut Vec<T>) -> bool {
         let (room, count) = (MAX_FAILED_WAYS - self.failed_ways, ways.len());
         ways.truncate(room);
@@ -199,7 +199,7 @@ impl ExplanationBuilder<'_> {
         claim.reasons.extend(ways.into_iter().map(|(_, step, edge)| self.reason(goal, step, edge)));
     }
 
-    /// `None` for a permit's own name, under which nobody expects a tuple.
+    /// The reason that `read` found nothing. `None` under a permit's name, where no tuple is expected.
     fn dead_end(&self, goal: Goal, read: Read) -> Option<Reason> {
         let kind = Kind { relation: read.relation, ..self.engine.rules[goal.rule].kind };
         let (set, within) = (self.set(kind, goal.object), self.text(read.within));

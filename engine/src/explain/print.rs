@@ -11,7 +11,7 @@ use super::{Claim, Explanation, Logic, Reason};
 const MAX_INDENT: usize = 24;
 
 enum Line<'a, T> {
-    /// With the relation or permit of the claim that it belongs to.
+    /// A reason, with the relation or permit of the claim that it belongs to.
     Reason(&'a Reason<T>, &'a str),
     Truncated,
 }

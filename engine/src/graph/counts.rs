@@ -1,4 +1,4 @@
-//! How many grants there are, in all and of each shape. A plain tuple is one grant.
+//! Counts the stored grants, in total and by shape. A plain tuple is one grant.
 
 use super::ShapeId;
 use crate::table::{Id, Table};

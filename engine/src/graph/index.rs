@@ -1,7 +1,8 @@
-//! Finds nodes by the hashes of their keys, by linear probing.
+//! A hash table from a key's hash to its node, with linear probing.
 //!
-//! A general hash table reads its control bytes and then its bucket. In a large graph each of those
-//! waits for memory, so here a hash lies beside its node, and growing reads no key.
+//! A general hash table reads its control bytes and then its bucket, which in a large graph is two
+//! cache misses. Here each bucket holds the hash beside the node, so a lookup takes one, and
+//! growing the table reads no key.
 
 use alloc::vec::Vec;
 use core::hint::black_box;
@@ -11,7 +12,7 @@ use super::NodeId;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    /// At least a quarter are free, and no free one lies between a slot and its hash's home.
+    /// At least a quarter are free. No free bucket lies between an entry and its home bucket.
     buckets: Vec<Bucket>,
     len: usize,
 }
@@ -33,7 +34,7 @@ impl Index {
             .map(|(_, bucket)| bucket.node)
     }
 
-    /// Starts reading where a search for this hash will.
+    /// Prefetches the bucket where a lookup of this hash starts.
     pub(super) fn prefetch(&self, hash: u32) {
         black_box(self.buckets.get(self.home(hash)).map(|bucket| bucket.hash));
     }
@@ -51,14 +52,14 @@ impl Index {
         self.put(Bucket { hash, node });
     }
 
-    /// Says whether the node was there.
+    /// Removes the node, and says whether it was there.
     pub(super) fn remove(&mut self, hash: u32, node: NodeId) -> bool {
         let Some((mut at, _)) = self.probe(hash).find(|(_, bucket)| bucket.node == node) else {
             return false;
         };
         self.swap(at, FREE);
         self.len -= 1;
-        // The gap would hide those that were placed past it.
+        // Reinserts the entries after the gap, because a probe stops at the first free bucket.
         loop {
             at = self.after(at);
             match self.swap(at, FREE) {
@@ -73,7 +74,7 @@ impl Index {
         self.swap(last.map_or(self.home(bucket.hash), |(at, _)| self.after(at)), bucket);
     }
 
-    /// The slots from the hash's home up to a free one, with their positions.
+    /// The occupied buckets from the hash's home up to the first free one, with their positions.
     #[inline]
     fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Bucket)> {
         let mut next = self.home(hash);
@@ -87,6 +88,7 @@ impl Index {
         })
     }
 
+    /// The bucket where the probe for `hash` starts.
     fn home(&self, hash: u32) -> usize {
         ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
     }

@@ -1,4 +1,4 @@
-//! What names a node.
+//! A node's namespace and id.
 
 use alloc::boxed::Box;
 
@@ -9,7 +9,7 @@ use super::Name;
 /// The length of a UUID.
 const SHORT: usize = 36;
 
-/// A namespace and an id. A short id is held in place, which spares each lookup a cache miss.
+/// A namespace and an id. A short id is stored inline, which saves each lookup a cache miss.
 #[derive(Clone, Debug)]
 pub(super) enum NodeKey {
     Short(Name, ArrayString<SHORT>),

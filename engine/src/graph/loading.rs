@@ -1,5 +1,5 @@
-//! Builds a graph from nothing. Finding a node in a large one is mostly waiting for memory, so
-//! tuples are taken a few at a time, and their waits overlap.
+//! Builds a graph from many tuples. Prefetches a few tuples' nodes at a time, so their cache
+//! misses overlap.
 
 use alloc::vec::Vec;
 
@@ -8,7 +8,7 @@ use super::nodes::KeyHash;
 use super::{Edge, Graph, Shape, ShapeId};
 use crate::Tuple;
 
-/// About as many as a processor can wait for at once.
+/// The tuples prefetched together: about as many cache misses as a processor can have in flight.
 const BATCH: usize = 32;
 
 /// A graph whose tuples have only their outgoing edges, in no order.

@@ -1,5 +1,5 @@
-//! The tuples, as integers, indexed from both ends. It knows nothing of the model, so a model can
-//! be replaced without touching them.
+//! The stored tuples, interned to integers and indexed by object and by subject. The graph knows
+//! nothing of the model, so a model can be replaced without touching it.
 
 mod bulk;
 mod counts;
@@ -29,7 +29,7 @@ pub(crate) struct Graph {
     counts: Counts,
 }
 
-/// A tuple in the graph's own numbers.
+/// An interned tuple.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub(crate) struct TupleKey {
     pub(crate) object: NodeId,
@@ -37,7 +37,7 @@ pub(crate) struct TupleKey {
     pub(crate) subject: NodeId,
 }
 
-/// A subject in the graph's own numbers.
+/// An interned subject.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct SubjectKey {
     pub(crate) kind: Kind,
@@ -45,17 +45,17 @@ pub(crate) struct SubjectKey {
 }
 
 impl SubjectKey {
-    /// Any subject that no tuple mentions.
+    /// Stands for any subject that no tuple mentions. All such subjects get the same answers.
     pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
 
-    /// Whether one of `run`, whose subjects are of `kind`, names this one.
+    /// Whether an edge of `run` names this subject. `kind` is the kind of the run's subjects.
     pub(crate) fn is_in(self, kind: Kind, run: &[Edge]) -> bool {
         kind == self.kind && run.binary_search_by_key(&self.node, |edge| edge.node).is_ok()
     }
 }
 
 impl Edge {
-    /// The tuple that this is an outgoing edge of.
+    /// The tuple that this edge stands for, given that it is an outgoing edge of `object`.
     pub(crate) fn tuple_key(self, object: NodeId) -> TupleKey {
         TupleKey { object, shape: self.shape, subject: self.node }
     }
@@ -81,7 +81,7 @@ impl Graph {
         self.counts.by_shape().map(|(shape, count)| (self.shape(shape), count))
     }
 
-    /// The tuple's links: one if it is stored plain, and one if it has grants with terms.
+    /// The keys under which a tuple is stored: one if it is plain, and one if it has grants with terms.
     pub(crate) fn keys_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = TupleKey> + use<> {
         [self.find(tuple, false), self.find(tuple, true)].into_iter().flatten()
     }
@@ -152,7 +152,7 @@ impl Graph {
         }
     }
 
-    /// As [`Self::set`], where `object` may be one that was asked about and that no tuple mentions.
+    /// As [`Self::set`], but an object that no tuple mentions gets the id `asked`, from the question.
     pub(crate) fn set_or<'a>(
         &'a self,
         kind: Kind,

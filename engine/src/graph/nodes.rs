@@ -24,8 +24,8 @@ impl NodeId {
 }
 
 id! {
-    /// A slice of the index. Unlike a [`NodeId`] it is the same in every process, which gives
-    /// listings an order that replicas share, and growing one slice is too short a pause to notice.
+    /// One part of the node index. An id has the same shard in every process, so replicas list
+    /// tuples in the same order. Shards also grow one at a time, which keeps each rehash short.
     Shard
 }
 
@@ -41,14 +41,14 @@ impl Shard {
     }
 }
 
-/// Where the index has a key, or would.
+/// The shard and the hash by which the index finds a key.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct KeyHash {
     shard: Shard,
     hash: u32,
 }
 
-/// A table for each part of a node, so that a walk reads only the edges that it follows.
+/// The nodes, with one table for each field, so that a walk reads only the fields that it needs.
 #[derive(Clone, Debug)]
 pub(crate) struct Nodes {
     keys: Table<NodeId, NodeKey>,
@@ -56,11 +56,12 @@ pub(crate) struct Nodes {
     pub(crate) outgoing: Table<NodeId, Edges>,
     /// The tuples that have a node in their subject.
     pub(crate) incoming: Table<NodeId, Edges>,
-    /// How many things other than edges need it: grants that it issued, and a cache that holds it.
+    /// References other than edges: one for each grant that the node issued, or for being cached.
     pins: Table<NodeId, u32>,
     free: Vec<NodeId>,
     index: Table<Shard, Index>,
-    /// Seeded at random, so that chosen ids cannot be made to collide within a shard.
+    /// Seeded, but not cryptographic: foldhash makes no promise against ids chosen to collide, and
+    /// its seed is fixed in WASM. Keys are compared in full, so collisions only cost time.
     hasher: DefaultHashBuilder,
 }
 
@@ -89,7 +90,7 @@ impl Nodes {
         self.find_at(self.key_hash((namespace, id)), (namespace, id))
     }
 
-    /// As [`Self::find`] twice, with their waits for memory shared.
+    /// Finds two nodes, prefetching both so that their cache misses overlap.
     pub(crate) fn find_pair(
         &self,
         object: (Name, &str),
@@ -117,7 +118,7 @@ impl Nodes {
         KeyHash { shard: Shard::of(key.1), hash: self.hasher.hash_one(key) as u32 }
     }
 
-    /// Brings into the processor's cache what searches at these places will read.
+    /// Prefetches what lookups of these keys will read.
     pub(super) fn prefetch(&self, hashes: impl Iterator<Item = KeyHash> + Clone) {
         hashes.clone().for_each(|key_hash| self.index[key_hash.shard].prefetch(key_hash.hash));
         for node in hashes.filter_map(|key_hash| self.first_candidate(key_hash)) {
@@ -177,7 +178,7 @@ impl Nodes {
         self.incoming.rows_mut().iter_mut().for_each(Edges::sort);
     }
 
-    /// Nearly always the node that is sought, if that exists.
+    /// The first node with this hash. It is nearly always the right one, which is enough to prefetch.
     #[inline]
     fn first_candidate(&self, KeyHash { shard, hash }: KeyHash) -> Option<NodeId> {
         self.index[shard].candidates(hash).next()

@@ -1,5 +1,5 @@
-//! Lists stored tuples by shard, then by text. That order depends on nothing but the tuples, so a
-//! listing begun on one replica can go on at another, and a page sorts one shard, not the graph.
+//! Lists stored tuples by shard, then by text. That order depends only on the tuples, so a listing
+//! begun on one replica can continue on another, and a page sorts one shard and not the graph.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
@@ -10,7 +10,7 @@ use super::nodes::Shard;
 use super::{Graph, NodeId, TupleKey};
 use crate::{Filter, Tuple};
 
-/// Where the tuples that may match are found.
+/// The index that a scan reads its candidates from.
 enum ScanSource {
     Object(NodeId),
     Subject(NodeId),
@@ -36,7 +36,7 @@ impl Graph {
             let mut heap = BinaryHeap::from(heap);
             iter::from_fn(move || {
                 let first = heap.pop()?;
-                // A tuple that is stored both plain and with terms has two links.
+                // A tuple that is stored both plain and with terms is found twice.
                 if heap.peek() == Some(&first) {
                     heap.pop();
                 }

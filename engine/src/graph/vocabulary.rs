@@ -1,7 +1,7 @@
 //! Interns what many tuples share: names of namespaces and relations, and their combinations.
 //!
-//! Entries are never freed. They are as many as the distinct names ever written, which for all but
-//! a namespace that takes any relation name follows the model and not the number of tuples.
+//! Entries are never freed. Their number follows the size of the model and not that of the graph,
+//! except in a namespace that accepts any relation name.
 
 use alloc::boxed::Box;
 
@@ -91,7 +91,7 @@ impl Vocabulary {
         self.shape_ids.get(&shape).copied()
     }
 
-    /// A generous estimate of the memory used, the rules that each entry brings included.
+    /// An upper estimate of the memory used, including the rules compiled for each entry.
     pub(crate) fn bytes(&self) -> usize {
         2 * self.text_bytes + 1024 * (self.texts.len() + self.shapes.len())
     }
@@ -109,7 +109,7 @@ impl Vocabulary {
         Kind { namespace: self.intern(namespace), relation: self.intern(relation) }
     }
 
-    /// With the subject's id.
+    /// Interns the subject's kind, and returns it with the subject's id.
     pub(super) fn intern_subject_kind<'a>(&mut self, subject: Subject<&'a str>) -> (Kind, &'a str) {
         match subject {
             Subject::Id(id) => (Kind::ID, id),

@@ -11,18 +11,18 @@ use crate::rules::{Action, Body, RuleId, Rules};
 use crate::sort::sort_long;
 use crate::{CheckError, Engine, Scratch, Subject, Time};
 
-/// The rules that lead to one rule, turned round.
+/// The rules beneath one rule, with their dependencies reversed.
 #[derive(Default)]
 struct ReverseRules {
-    /// Where the subject's own tuples make a rule hold.
+    /// The subject kind and shape of each tuple that makes a rule hold directly, with that rule.
     matches: Vec<(Kind, ShapeId, RuleId)>,
-    /// Negations that nothing narrows, which may hold on any object of their namespace.
+    /// Negations that no `&&` restricts, which may hold on any object of their namespace.
     anywhere: Vec<RuleId>,
-    /// The rules that may hold because a rule does: on the same object, or across a tuple.
+    /// For each rule, the rules that depend on it: on the same object, or across a tuple of a shape.
     users: HashMap<RuleId, Vec<(Option<ShapeId>, RuleId)>>,
     /// The rules that put the subject in a group, whose own tuples then count as well.
     memberships: Vec<RuleId>,
-    /// Whether some candidates may turn out not to hold.
+    /// Whether the candidates may include false positives, so that each must be checked.
     needs_checks: bool,
 }
 
@@ -30,7 +30,7 @@ impl Engine {
     /// The ids, sorted, of the objects in `namespace` on which `subject` holds `relation`.
     ///
     /// The cost follows what the subject can reach. A permit that a bare `!` can grant is the
-    /// exception: it holds on objects that nobody has written of, so for it every object that some
+    /// exception: it also holds on objects unrelated to the subject, so every object that some
     /// tuple mentions is tried.
     pub fn objects(
         &self,
@@ -57,7 +57,7 @@ impl Engine {
         Ok(ids)
     }
 
-    /// Every goal of the plan that holds for `subject`, and perhaps others.
+    /// A superset of the goals that hold for `subject`.
     fn candidates(&self, reverse: &ReverseRules, subject: SubjectKey) -> HashSet<Goal> {
         let nodes = &self.graph.nodes;
         let across = |node, shape, rule| {
@@ -116,7 +116,7 @@ impl ReverseRules {
                         }
                     }
                 }
-                // Any one operand finds every candidate, so take one that the index can answer.
+                // Every operand must hold, so any one finds all candidates. Prefer one without a bare `!`.
                 Body::All(operands) => {
                     let best = operands.iter().min_by_key(|rule| unbounded.contains(*rule));
                     best.into_iter().for_each(|&operand| uses(operand, None));
@@ -145,7 +145,7 @@ impl ReverseRules {
     }
 }
 
-/// The rules under `root` that can hold for a subject whom no tuple leads to.
+/// The rules under `root` that a `!` can make hold for a subject that no tuple mentions.
 fn unbounded_rules(rules: &Rules, root: RuleId) -> HashSet<RuleId> {
     let mut users = HashMap::<RuleId, Vec<RuleId>>::from([(root, Vec::new())]);
     let mut stack = vec![root];

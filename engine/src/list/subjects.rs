@@ -26,15 +26,16 @@ struct GoalGraph {
     ids: HashMap<Goal, GoalNodeId>,
     goals: Table<GoalNodeId, GoalNode>,
     mentions: HashMap<SubjectKey, Vec<GoalNodeId>>,
-    /// The subject that the marks on `goals` are for.
+    /// The subject that [`Self::mark`] was last called for.
     subject: Option<SubjectKey>,
 }
 
 struct GoalNode {
+    /// The goals that depend on this one.
     users: Vec<GoalNodeId>,
     /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named beneath it.
     is_plain: bool,
-    /// The last subject that it was found to hold for, if it is plain.
+    /// The last subject that this goal was marked as holding for, if it is plain.
     holds_for: Option<SubjectKey>,
 }
 
@@ -62,7 +63,7 @@ impl Engine {
         let mut keys: Vec<_> = goal_graph.mentions.keys().copied().collect();
         if !goal_graph.is_plain(root) {
             keys = self.confirmed(keys, root, &mut goal_graph, now, scratch)?;
-            // All whom the walk did not meet share one answer.
+            // All subjects that the walk did not find share one answer, which is a stranger's.
             if self
                 .confirmed(vec![SubjectKey::STRANGER], root, &mut goal_graph, now, scratch)?
                 .len()
@@ -154,7 +155,7 @@ impl GoalGraph {
         goal_graph
     }
 
-    /// Records that `user` rests on `goal`. Gives the goal's id if it is new.
+    /// Records that `user` depends on `goal`. Returns the goal's id if the goal is new.
     fn add(&mut self, goal: Goal, user: Option<GoalNodeId>) -> Option<GoalNodeId> {
         let new = self.goals.next_id();
         let blank = GoalNode { users: Vec::new(), is_plain: true, holds_for: None };
@@ -167,8 +168,8 @@ impl GoalGraph {
         self.ids.get(&goal).is_some_and(|&id| self.goals[id].is_plain)
     }
 
-    /// Marks the plain goals that hold for `subject`, from the bottom up: a subject is in few
-    /// groups, where a group may have thousands beneath it. Returns the steps taken.
+    /// Marks the plain goals that hold for `subject`, and returns the steps taken. It works from the
+    /// bottom up, because a subject is in few groups while a group may have thousands beneath it.
     fn mark(&mut self, subject: SubjectKey) -> usize {
         self.subject = Some(subject);
         let mut stack = self.mentions.get(&subject).cloned().unwrap_or_default();

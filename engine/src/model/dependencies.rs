@@ -27,7 +27,7 @@ pub(super) enum Part<'a> {
     Object,
     Relation(&'a str),
     Permit(&'a str),
-    /// Shared by the permits that make it, so that edges do not multiply.
+    /// One node for all permits that make this traversal, which keeps the number of edges linear.
     Traversal {
         relation: &'a str,
         target: &'a str,
@@ -59,7 +59,7 @@ pub(super) struct Dependencies<'a> {
 
 impl<'a> Dependencies<'a> {
     pub(super) fn of(model: &'a Model) -> Self {
-        // Each kind of B-tree costs the WASM kilobytes, so this map is the set of nodes too.
+        // This map doubles as the set of nodes, because each B-tree type adds kilobytes to the WASM.
         let mut indices = BTreeMap::new();
         let mut add = |node| indices.insert(node, NodeIndex::end()).is_none();
         let mut edges = Vec::new();
@@ -107,14 +107,14 @@ impl<'a> Dependencies<'a> {
         self.model.member(node.class, node.name()?)
     }
 
-    /// How other nodes lead to this one.
+    /// The dependencies of other nodes on this one.
     pub(super) fn uses(&self, index: NodeIndex) -> impl Iterator<Item = Dependency> {
         let incoming = self.graph.edges_directed(index, Direction::Incoming);
         incoming.filter(move |edge| edge.source() != index).map(|edge| *edge.weight())
     }
 
-    /// The strongly connected components along the links that `follows`, each after those that it
-    /// leads to. Kosaraju's algorithm, because petgraph's Tarjan recurses.
+    /// The strongly connected components over the edges that `follows` selects, dependencies first.
+    /// It uses Kosaraju's algorithm, because petgraph's Tarjan recurses and could overflow the stack.
     pub(super) fn components(&self, follows: impl Fn(Dependency) -> bool) -> Vec<Vec<NodeIndex>> {
         let keep = |edge: EdgeReference<'_, Dependency>| follows(*edge.weight());
         kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, keep))
@@ -200,7 +200,7 @@ impl Model {
     }
 }
 
-/// Every term, and whether the permit plainly checks it or negates it.
+/// Every subexpression of a permit, and whether it is checked or lies under a `!`.
 pub(super) fn exprs_with_polarity(expression: &PermitBody) -> Vec<(Dependency, &Expr)> {
     let mut found = Vec::new();
     let mut pending = vec![(Dependency::Checks, expression.exprs.len().saturating_sub(1))];

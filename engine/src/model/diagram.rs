@@ -1,5 +1,5 @@
-//! Draws a model's dependencies. Nodes go by number and names appear only in escaped labels, so no
-//! name can add anything to a diagram.
+//! Draws a model's dependencies. Nodes are identified by number and names appear only in escaped
+//! labels, so no name can inject markup.
 
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -120,9 +120,10 @@ fn label(node: Node<'_>) -> String {
     }
 }
 
-/// Mermaid reads HTML, Markdown and directives inside quotes, so punctuation goes as codes.
+/// Escapes punctuation as character codes, because Mermaid reads HTML, Markdown and directives even
+/// inside quotes.
 fn mermaid_label(text: &str) -> impl Display {
-    // Nor does it take an empty label.
+    // Mermaid refuses an empty label.
     quoted(if text.is_empty() { " " } else { text }, |f, character| match character {
         '_' => f.write_char(character),
         _ if character.is_ascii_punctuation() => write!(f, "#{};", u32::from(character)),

@@ -29,7 +29,7 @@ impl Model {
         let dependencies = Dependencies::of(self);
         let mut linter =
             Linter { model: self, dependencies: &dependencies, report: Report::default() };
-        // The gravest first, as the report has a limit.
+        // The most serious come first, because the report has a limit.
         linter.grants_to_everyone();
         linter.cycles_through_negation();
         linter.groups_that_do_not_nest();
@@ -126,8 +126,8 @@ impl<'a> Linter<'a> {
         }
     }
 
-    /// The subject set that one of a relation's plain `types` plainly stands for. A group that is
-    /// only pointed at, as by `org: Org[]`, stands for itself.
+    /// The subject set that the author probably meant by one of a relation's plain `types`. A group
+    /// that is only referred to, as by `org: Org[]`, is meant as it is written.
     fn subject_set_meant(
         &self,
         relation: Node<'a>,
@@ -149,7 +149,8 @@ impl<'a> Linter<'a> {
                     });
                     (lists_subjects || is_beside_a_member).then_some(MEMBERS)?
                 }
-                // Its own class beside another is a group by any name; alone it is a mere link.
+                // A relation that lists its own class beside others is taken for a member list,
+                // whatever its name. With its own class alone it is a reference, such as `parent`.
                 None => relation
                     .name()
                     .filter(|_| held.namespace == relation.class && types.len() > 1)?,
@@ -158,7 +159,8 @@ impl<'a> Linter<'a> {
         })
     }
 
-    /// A class without permits is left alone, as its relations are there to be checked directly.
+    /// Warns of relations that nothing uses. A class without permits is skipped, because its
+    /// relations are meant to be checked directly.
     fn unused_relations(&mut self) {
         let dependencies = self.dependencies;
         let permits = dependencies.nodes().filter(|(node, _)| matches!(node.part, Part::Permit(_)));

@@ -72,7 +72,8 @@ pub enum Misfit {
 }
 
 impl Model {
-    /// What a write must pass: its namespaces exist and, in strict mode, it is no misfit at all.
+    /// Checks a tuple before a write: its namespaces must exist, and in strict mode it must fit the
+    /// declared types.
     pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), Misfit> {
         let tuple = tuple.borrowed();
         let namespace = self.namespace_of(tuple)?;

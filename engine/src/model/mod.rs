@@ -60,15 +60,15 @@ pub(crate) struct SubjectType {
     pub(crate) relation: String,
 }
 
-/// A permit's body, flat because alternating operators nest without limit. Operands come before
-/// the term that uses them, so the last term is the whole.
+/// A permit's body as a flat list, because alternating operators nest without limit. Operands come
+/// before the expression that uses them, so the last one is the root.
 #[derive(Clone, Debug)]
 pub(crate) struct PermitBody {
     pub(crate) exprs: Vec<Expr>,
 }
 
-/// Numbers are positions in [`PermitBody::exprs`]. No `Any` is an operand of an `Any`, nor an `All`
-/// of an `All`.
+/// One node of a permit's body. Numbers are positions in [`PermitBody::exprs`]. No `Any` is an
+/// operand of an `Any`, nor an `All` of an `All`.
 #[derive(Clone, Debug)]
 pub(crate) enum Expr {
     /// A relation or permit of the same object.
@@ -89,12 +89,12 @@ pub(crate) enum Expr {
 }
 
 impl Member {
-    /// A relation has none.
+    /// The expressions of a permit's body. A relation has none.
     fn exprs(&self) -> &[Expr] {
         if let Self::Permit(body) = self { &body.exprs } else { &[] }
     }
 
-    /// The sets that its `orAnyGroup` terms name.
+    /// The sets that the member's `orAnyGroup` expressions name.
     fn groups(&self) -> impl Iterator<Item = &SubjectType> {
         self.exprs().iter().flat_map(|expr| match expr {
             Expr::OrAnyGroup { groups, .. } => groups.as_slice(),

@@ -1,6 +1,6 @@
-//! Finds the stored tuples that a model strands: those that name what it lacks, and so do not count.
+//! Finds *stranded* tuples: stored ones that do not count, because they name what the model lacks.
 //!
-//! A stranded grant only denies. A stranded ban lets its subject in, so those are told apart.
+//! A stranded grant only denies. A stranded ban lets its subject in, so bans are reported apart.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
@@ -58,7 +58,7 @@ impl Engine {
         let knows_subject = match subject {
             _ if shape.subject == Kind::ID => true,
             (class, "") => model.declares(class),
-            // A traversal passes over the subject's relation.
+            // A traversal ignores the subject's relation, so only its class must exist.
             (class, _) => model.knows(subject) || (model.declares(class) && model.traverses(set)),
         };
         !(model.knows(set) && knows_subject && rules::counts(shape, model, &self.graph.vocabulary))
@@ -134,7 +134,7 @@ impl<'a> Walk<'a> {
 }
 
 impl Model {
-    /// A class that declares nothing takes any name.
+    /// Whether the class exists and accepts the name. One that declares nothing accepts any.
     fn knows(&self, (class, name): MemberName<'_>) -> bool {
         let members = self.namespaces.get(class).map(|it| &it.members);
         members.is_some_and(|it| it.is_empty() || it.contains_key(name))

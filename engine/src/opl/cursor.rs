@@ -1,4 +1,4 @@
-//! The parser's place in the tokens, and its ways of taking them and of complaining.
+//! The parser's position in the tokens, with the methods that consume tokens and report errors.
 
 use alloc::format;
 use alloc::string::ToString;
@@ -11,7 +11,7 @@ use super::source::{Source, Span};
 use super::syntax::Reference;
 use super::wording::Quoted;
 
-/// Proof that a syntax error is in the report. Whoever catches it finds the next boundary.
+/// Proof that a syntax error is in the report. The caller that handles it skips to the next boundary.
 pub(super) struct Reported(());
 
 pub(super) type Parsed<T> = Result<T, Reported>;
@@ -21,8 +21,9 @@ pub(super) struct Parser<'a, 'r> {
     tokens: Vec<Token<'a>>,
     position: usize,
     report: &'r mut Report,
-    /// Those of the class being read.
+    /// The names used so far by the class being parsed.
     pub(super) references: Vec<Reference<'a>>,
+    /// Whether an unclosed string or comment swallowed the rest of the file.
     pub(super) cut_short: bool,
 }
 
@@ -60,7 +61,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         self.position >= self.tokens.len()
     }
 
-    /// Takes any token. A flawed one is reported here, so that none passes unnoticed.
+    /// Consumes the next token. An invalid one is reported here, so that none passes unnoticed.
     pub(super) fn advance(&mut self) -> Token<'a> {
         let token = self.peek();
         self.position = self.tokens.len().min(self.position + 1);
@@ -121,7 +122,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     pub(super) fn expected(&mut self, what: &str, help: &str) -> Reported {
         let token = self.peek();
         if let Some(string) = self.runaway_string() {
-            // Every later quote is now read the wrong way round, so further errors would be noise.
+            // Every later quote is paired wrongly, so further errors would be noise.
             self.error(string.span, "this string runs past its line", "add the closing quote");
             self.position = self.tokens.len();
             self.cut_short = true;

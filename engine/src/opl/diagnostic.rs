@@ -1,4 +1,4 @@
-//! What the compiler and the linter have to say about a model.
+//! Errors and warnings about a model, from the compiler and the linter.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -15,7 +15,7 @@ pub struct ModelError {
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
-/// One finding, with its place and what to do about it. It displays as `line:column: message`.
+/// One finding, with its position and what to do about it. It displays as `line:column: message`.
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 pub struct Diagnostic {
     /// Whether the model can be used all the same.
@@ -32,7 +32,7 @@ pub struct Diagnostic {
     pub(super) excerpt: Excerpt,
 }
 
-/// How much a [`Diagnostic`] weighs.
+/// How serious a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -43,7 +43,7 @@ pub enum Severity {
     Warning,
 }
 
-/// A place in a model's text.
+/// A line and a column in a model's text.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 pub struct Position {
     /// Counted from 1.

@@ -41,7 +41,7 @@ impl<'a> Parser<'a, '_> {
         Ok(PermitBody { exprs })
     }
 
-    /// Reads up to `closing` or a `}`, and leaves that token.
+    /// Parses a chain up to `closing` or a `}`, without consuming that token.
     fn chain(&mut self, closing: &str, nesting: usize, exprs: &mut Vec<Expr>) -> Parsed<Chain> {
         let mut after_plain_operand = !self.at_group_or_negation();
         let mut chain = self.factor(nesting, exprs)?;
@@ -168,12 +168,12 @@ impl Operator {
     }
 }
 
-/// Operands under one operator. It becomes a term only when it must, so that runs of one operator
-/// come out flat however they were parenthesised.
+/// Operands joined by one operator. They become an expression as late as possible, so that a run
+/// of one operator comes out flat however it was parenthesised.
 struct Chain {
     operands: Vec<usize>,
     joined_by: Operator,
-    /// What the next factor joins under. A leading group passes its own on, as in Keto.
+    /// The operator that joins the next factor. A leading group passes its own on, as in Keto.
     latest: Operator,
 }
 
@@ -188,7 +188,7 @@ impl Chain {
         self.operands.append(&mut right.operands);
     }
 
-    /// Makes the operands fit under `operator`, by folding them into one if they have the other.
+    /// Prepares to join with `operator`. Operands joined by the other one are folded into one first.
     fn regroup(&mut self, operator: Operator, exprs: &mut Vec<Expr>) {
         if self.joined_by != operator {
             self.operands = vec![self.close(exprs)];
@@ -196,7 +196,7 @@ impl Chain {
         }
     }
 
-    /// Moves the operands into one term, and gives its position.
+    /// Moves the operands into one expression, and returns its position.
     fn close(&mut self, exprs: &mut Vec<Expr>) -> usize {
         let operands = mem::take(&mut self.operands);
         match (operands.as_slice(), self.joined_by) {

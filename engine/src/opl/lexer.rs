@@ -1,5 +1,5 @@
-//! Cuts text into tokens. It never fails: what OPL has no place for becomes a flawed token, which
-//! is reported when the parser passes it.
+//! Splits text into tokens. It never fails: text that OPL does not allow becomes an invalid token,
+//! which is reported when the parser consumes it.
 
 use alloc::format;
 use alloc::string::String;
@@ -10,14 +10,14 @@ use super::wording::Quoted;
 
 const KEYWORDS: [&str; 4] = ["class", "implements", "this", "ctx"];
 const SPACES: [char; 6] = [' ', '\t', '\n', '\r', '\u{b}', '\u{c}'];
-/// Each comes before its own prefixes.
+/// Longer symbols come before their prefixes, because the first match wins.
 const SYMBOLS: [&str; 18] =
     ["=>", "||", "&&", "(", ")", "[", "]", "{", "}", "<", ">", "=", ".", ",", ":", ";", "|", "!"];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
     pub(super) kind: TokenKind,
-    /// A string's text leaves out its quotes; its span takes them in.
+    /// A string's text excludes its quotes, while its span includes them.
     pub(super) text: &'a str,
     pub(super) span: Span,
 }

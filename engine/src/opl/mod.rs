@@ -1,8 +1,8 @@
 //! Compiles the Ory Permission Language: text to tokens, tokens to classes, classes to a model.
 //!
-//! A model that Keto accepts means the same here, accidents of Keto's grammar included, because
-//! any other reading could widen access on migration. Accidents draw a warning, or an error where
-//! Keto would lose part of the model.
+//! A model that Keto accepts means the same here, quirks of Keto's grammar included, because any
+//! other reading could widen access on migration. A quirk draws a warning, or an error where Keto
+//! would drop part of the model.
 
 mod cursor;
 mod diagnostic;

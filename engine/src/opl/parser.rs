@@ -49,7 +49,8 @@ pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
 }
 
 impl<'a> Parser<'a, '_> {
-    /// Drops a token, as Keto does with imports and all else, unless it looks meant to count.
+    /// Skips a token outside any class, as Keto does, but reports one that looks like a misplaced part
+    /// of a class.
     fn outside_class(&mut self) {
         if ["const", "let", "var"].contains(&self.peek().text) && self.ahead(1).is("permits") {
             self.advance();
@@ -74,7 +75,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Fails only if the class has no usable name.
+    /// Parses a class. It fails only if the class has no usable name.
     fn class(&mut self) -> Parsed<Class<'a>> {
         let mut class = Class {
             name: self.peek(),

@@ -1,5 +1,5 @@
-//! Finds where to go on after a syntax error, so that one mistake gives one message.
-//! Nothing here bears on what a valid model means.
+//! Error recovery: finds where to resume after a syntax error, so that one mistake gives one
+//! message. Nothing here affects what a valid model means.
 
 use super::cursor::Parser;
 use super::lexer::{Token, TokenKind};
@@ -7,12 +7,12 @@ use super::parser::Block;
 use super::syntax::Class;
 
 impl<'a> Parser<'a, '_> {
-    /// Whether the class being read cannot go on.
+    /// Whether the next token cannot belong to the current class.
     pub(super) fn at_class_boundary(&self) -> bool {
         self.at_end() || (self.peek().is("class") && self.ahead(1).kind != TokenKind::Symbol)
     }
 
-    /// Whether the block being read cannot go on.
+    /// Whether the next token cannot belong to the current block.
     pub(super) fn at_block_boundary(&self) -> bool {
         self.at_class_boundary() || self.block_ahead().is_some()
     }
@@ -39,7 +39,7 @@ impl<'a> Parser<'a, '_> {
         !self.at_class_boundary()
     }
 
-    /// Skips what began at `start` and has no place in a class.
+    /// Skips to the next block, past text that began at `start` and is not allowed in a class.
     pub(super) fn skip_to_block(&mut self, start: usize, class: &mut Class<'a>) {
         self.skip(start, class, |parser| {
             parser.peek().is("related") || parser.peek().is("permits")
@@ -55,7 +55,7 @@ impl<'a> Parser<'a, '_> {
         self.skip(start, class, resumes);
     }
 
-    /// At `name: (`, which a typed parameter is not, or at a permit written as a method.
+    /// Whether a permit starts here: `name: (`, or a method such as `name(` after a comma.
     fn at_permit(&self) -> bool {
         let after_comma = self.previous().is_some_and(|token| token.is(","));
         (self.at_labelled_name() && self.ahead(2).is("("))
@@ -66,7 +66,7 @@ impl<'a> Parser<'a, '_> {
         self.peek().is_name() && self.ahead(1).is(":")
     }
 
-    /// Skips to where `resumes`, or to the `}` around `start`, passing over whole pairs of braces.
+    /// Skips until `resumes` holds or the `}` that encloses `start`, passing over nested braces.
     fn skip(&mut self, start: usize, class: &mut Class<'a>, resumes: impl Fn(&Self) -> bool) {
         let mut depth = self.taken_since(start).iter().fold(0, brace_depth);
         while !self.at_block_boundary() {

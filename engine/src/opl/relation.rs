@@ -62,7 +62,7 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn union(&mut self, closing: &str) -> Parsed<Vec<SubjectType>> {
-        // Prettier puts one before the first type of a union that it breaks over lines.
+        // Prettier puts a `|` before the first type of a union that it breaks over lines.
         self.take_bare("|");
         let mut types = vec![self.subject_type()?];
         while self.take_bare("|") {

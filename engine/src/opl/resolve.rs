@@ -42,7 +42,7 @@ pub(super) fn check(file: &File<'_>, report: &mut Report) {
     }
 }
 
-/// A class with its members by name. The first of a name counts.
+/// A class with its members by name. Of two with one name, the first counts.
 struct Scope<'a> {
     class: &'a Class<'a>,
     members: BTreeMap<&'a str, &'a Member>,

@@ -1,4 +1,4 @@
-//! The comment by which an author says that a warning is known and the line is meant.
+//! Finds the `stile-lint-ignore` comments, which silence the warnings of one line.
 
 use alloc::vec::Vec;
 
@@ -6,8 +6,8 @@ use super::lexer::tokenize;
 
 const MARKER: &str = "stile-lint-ignore";
 
-/// An offset in each line that such a comment is about: its own line if code comes before it there,
-/// and otherwise the line of the next code.
+/// An offset within each silenced line. A comment silences its own line if code comes before it,
+/// and otherwise the next line of code.
 pub(super) fn silenced_offsets(text: &str) -> Vec<usize> {
     let mut offsets = Vec::new();
     if !text.contains(MARKER) {

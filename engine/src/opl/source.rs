@@ -1,4 +1,4 @@
-//! A model's text, and the way from byte offsets to lines and columns.
+//! A model's text, and the conversion of byte offsets to lines and columns.
 
 use alloc::string::String;
 use alloc::vec::Vec;

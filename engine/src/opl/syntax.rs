@@ -10,9 +10,9 @@ use crate::model::Member;
 pub(super) struct File<'a> {
     pub(super) source: &'a Source,
     pub(super) classes: Vec<Class<'a>>,
-    /// A class had no usable name, so it may be any that seems to be missing.
+    /// A class had no usable name. Unknown classes are then not reported, since it may be one of them.
     pub(super) lost_a_class: bool,
-    /// An unclosed string or comment hid the rest, so any name may be declared there.
+    /// An unclosed string or comment swallowed the rest of the file, so names are not resolved.
     pub(super) cut_short: bool,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct Class<'a> {
     pub(super) name: Token<'a>,
     pub(super) members: Vec<(Token<'a>, Member)>,
     pub(super) references: Vec<Reference<'a>>,
-    /// Words passed over after a syntax error. Any of them may have been meant as a member.
+    /// Words skipped after a syntax error. They may be members, so their uses are not reported.
     pub(super) skipped: BTreeSet<&'a str>,
 }
 

@@ -24,7 +24,7 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
-/// Replaces what would break a line or steer a terminal.
+/// Replaces a character that would break the line, reorder it or control a terminal.
 pub(crate) fn printable(character: char) -> char {
     match character {
         '\t' => character,

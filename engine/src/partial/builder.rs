@@ -1,7 +1,7 @@
-//! Cuts out of a whole graph the piece that some questions need.
+//! Builds the piece of a whole graph that some questions need.
 //!
-//! It runs each check and takes the objects that the check read. Another engine may try them in
-//! another order, but it holds a complete proof either way.
+//! It runs each check and takes the objects that the check read. The receiver may try them in
+//! another order, but the piece holds a complete proof either way.
 
 use alloc::collections::BTreeMap;
 
@@ -14,13 +14,15 @@ use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{Union, counts};
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
-/// Gathers a [`Piece`] of an engine's graph.
+/// Builds a [`Piece`] of an engine's graph.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct PieceBuilder<'a> {
     engine: &'a Engine,
     now: Time,
+    /// The objects that the receiver already has.
     held: HashSet<Fingerprint>,
+    /// A relation with more tuples than this is *wide*, and is not sent whole.
     width: usize,
     /// What is left of the piece's size limit.
     room: usize,
@@ -30,7 +32,7 @@ pub struct PieceBuilder<'a> {
     piece: Piece,
 }
 
-/// Follows one check, adding what it reads to the piece.
+/// Observes one check, and adds what it reads to the piece.
 struct ReadRecorder<'a, 'b> {
     builder: &'b mut PieceBuilder<'a>,
     subject: Subject<&'b str>,
@@ -60,8 +62,8 @@ impl<'a> PieceBuilder<'a> {
         (self.width, self.room) = (width, size);
     }
 
-    /// Answers the question, and adds what the receiver needs to answer it too. Where the tuples
-    /// behind it do not fit the limits, that is the answer itself.
+    /// Answers the question, and adds what the receiver needs to answer it too. If the tuples
+    /// behind the answer exceed the limits, it adds the answer itself.
     pub fn add_question(
         &mut self,
         question: &Tuple<impl AsRef<str>>,
@@ -138,7 +140,7 @@ impl<'a> PieceBuilder<'a> {
             let sent = wide.get(&shape.set.relation);
             sent.is_none_or(|sent| *sent == WideContents::Sets && rules.has_members(shape.subject))
         });
-        // With the object itself, `room` tuples are already too many.
+        // The object counts as one, so `room` tuples already exceed the limit. No more are copied.
         let tuple_keys = sent.flat_map(|(_, run)| run).map(|edge| edge.tuple_key(object));
         let grants = tuple_keys
             .flat_map(|tuple_key| graph.terms_of(tuple_key).map(move |terms| (tuple_key, terms)));
@@ -155,8 +157,8 @@ impl<'a> PieceBuilder<'a> {
         }
     }
 
-    /// Adds whether `tuple` is stored and counts. Returns `None` if there is no room, or if a
-    /// yes or a no would not do.
+    /// Adds a probe: whether `tuple` is stored and counts. Returns `None` if there is no room, or if
+    /// the tuple has terms, which a yes or a no cannot express.
     fn add_probe(&mut self, tuple: Tuple<&str>) -> Option<bool> {
         let Engine { graph, model, .. } = self.engine;
         if graph.find(tuple, true).is_some() {
@@ -175,8 +177,8 @@ impl<'a> PieceBuilder<'a> {
 }
 
 impl ReadRecorder<'_, '_> {
-    /// Adds the goal's object, and gives those of the union's reads that the piece has only a part
-    /// of. `None` if the object does not fit.
+    /// Adds the goal's object, and returns the union's reads of wide relations. `None` if the
+    /// object does not fit.
     fn add_object(&mut self, goal: Goal, union: &Union) -> Option<WideReads> {
         let Engine { graph, rules, .. } = self.builder.engine;
         let set = graph.set(rules[goal.rule].kind, goal.object);
@@ -200,7 +202,7 @@ impl ReadRecorder<'_, '_> {
     }
 }
 
-// Once the answer must be sent settled, more tuples would be wasted.
+// Once the piece is incomplete the answer itself is sent, so no further tuples are added.
 impl GraphView for ReadRecorder<'_, '_> {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         *self.is_complete = *self.is_complete && self.add(goal, subject, union);

@@ -1,4 +1,5 @@
-//! A cache's record of what it knows: which objects it holds, and single facts beside them.
+//! The cache's index: which objects it holds, its probes and settled answers, and when each was
+//! last used.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -10,10 +11,10 @@ use super::piece::{Fingerprint, WideContents};
 use crate::graph::{Name, NodeId};
 use crate::{Subject, Terms, Time, Tuple};
 
-/// Counts checks and pieces, to tell what was used last. The engine has no clock.
+/// A logical clock that counts checks and pieces, for least-recently-used eviction.
 pub(super) type Tick = u64;
 
-/// What an entry costs beside its text: its slots in half-empty tables, and the allocator's share.
+/// An entry's overhead in bytes: its slots in half-empty tables, and the allocator's headers.
 const ENTRY_BYTES: usize = 320;
 
 #[derive(Debug, Default)]
@@ -27,7 +28,7 @@ pub(super) struct CacheIndex {
     pub(super) now: Tick,
 }
 
-/// An object whose tuples are in the graph, all but those under its wide relations.
+/// A cached object. The graph has all its tuples except those under its wide relations.
 #[derive(Debug)]
 pub(super) struct CachedObject {
     pub(super) wide: BTreeMap<Name, WideContents>,
@@ -36,7 +37,7 @@ pub(super) struct CachedObject {
     pub(super) used: Tick,
 }
 
-/// A yes or a no for each of some tuples.
+/// A cached yes or no for each of some tuples.
 #[derive(Debug, Default)]
 pub(super) struct AnswerCache {
     table: HashTable<CachedAnswer>,
@@ -51,14 +52,15 @@ struct CachedAnswer {
     used: Tick,
 }
 
-/// The last few hundred objects used. Naming every object held would cost more than it saves.
+/// The last few hundred objects used, which the cache reports to the origin. Reporting every
+/// cached object would cost more than it saves.
 #[derive(Debug, Default)]
 pub(super) struct Recent {
     newer: HashSet<Fingerprint>,
     older: HashSet<Fingerprint>,
 }
 
-/// A generous estimate of the memory that holding these strings takes.
+/// An upper estimate of the memory that an entry with these strings takes.
 pub(super) fn entry_bytes(texts: &[&str]) -> usize {
     ENTRY_BYTES + texts.iter().map(|text| text.len()).sum::<usize>()
 }
@@ -95,7 +97,7 @@ impl CacheIndex {
         (self.settled, self.settled_until) = (AnswerCache::default(), None);
     }
 
-    /// The tick at or before which the least recently used quarter was last used.
+    /// The tick up to which entries must be evicted to drop the least recently used quarter.
     pub(super) fn eviction_tick(&self) -> Option<Tick> {
         let answers = self.probes.table.iter().chain(&self.settled.table).map(|answer| answer.used);
         let mut ticks: Vec<_> =
@@ -141,7 +143,7 @@ impl AnswerCache {
         }
     }
 
-    /// A fact keeps six strings of its own, where a tuple in the graph shares them.
+    /// Counts the overhead twice, because an answer owns up to six strings that the graph would intern.
     fn cost(tuple: &Tuple) -> usize {
         ENTRY_BYTES + tuple_bytes(tuple.borrowed())
     }

@@ -1,8 +1,9 @@
 //! Evaluation over a part of the graph, for a cache that cannot hold the whole.
 //!
-//! The unit is an object with all its own tuples, so that "not stored" is known as surely as
-//! "stored". A relation too wide to send is the exception: the cache gets the subject sets in it,
-//! and a probe for each subject asked about. Where even that is too much it gets a settled answer.
+//! The unit of caching is an object with all its own tuples, so that "not stored" is as certain as
+//! "stored". A *wide* relation, one with too many tuples to send, is the exception. The cache gets
+//! the subject sets in it, and a *probe* for each subject asked about: whether that one tuple is
+//! stored. If even that is too much it gets a *settled* answer: the result without its tuples.
 
 mod builder;
 mod index;
@@ -32,7 +33,7 @@ pub enum PartialAnswer {
     Allowed,
     /// The whole graph denies it.
     Denied,
-    /// It hangs on these sets, whose tuples are not all here.
+    /// The answer depends on these sets, whose tuples are not all cached.
     NotEnoughData(Vec<SubjectSet>),
 }
 
@@ -46,7 +47,7 @@ pub struct PartialEngine {
     engine: Engine,
     index: CacheIndex,
     object_bytes: usize,
-    /// What the vocabulary took with the model alone.
+    /// The vocabulary's size with the model alone, which does not count against `max_bytes`.
     model_bytes: usize,
     max_bytes: usize,
 }
@@ -59,7 +60,7 @@ impl PartialEngine {
         Self { engine, index: CacheIndex::default(), object_bytes: 0, model_bytes, max_bytes }
     }
 
-    /// A generous estimate of the memory that the pieces take.
+    /// An upper estimate of the memory that the pieces take.
     pub fn bytes(&self) -> usize {
         let CacheIndex { probes, settled, .. } = &self.index;
         let vocabulary = self.engine.graph.vocabulary.bytes() - self.model_bytes;
@@ -71,7 +72,7 @@ impl PartialEngine {
         self.index.recent.iter()
     }
 
-    /// Answers from what is held.
+    /// Answers from the cached data.
     pub fn check(
         &mut self,
         question: &Tuple<impl AsRef<str>>,
@@ -90,7 +91,7 @@ impl PartialEngine {
             return Ok(answer.into());
         }
         let Some(goal) = goal else {
-            // No object held has a tuple under this relation, or it would have a rule.
+            // The relation has no rule, so no cached object has a tuple under it.
             let object = engine.graph.object(question.namespace, question.object);
             return Ok(match object.and_then(|object| index.objects.get(&object)) {
                 Some(_) => PartialAnswer::Denied,
@@ -104,7 +105,7 @@ impl PartialEngine {
                 let mut missing = search.view.missing;
                 missing.sort_unstable();
                 missing.dedup();
-                // What is held of these is not enough, so they must not be left out of a piece.
+                // These objects are cached only in part or not at all, so the origin must not skip them.
                 for set in &missing {
                     search.view.index.recent.remove(Fingerprint::of(set.namespace, set.object));
                 }
@@ -127,14 +128,14 @@ impl PartialEngine {
         (!is_wide).then(|| self.engine.stored(&set, now))
     }
 
-    /// Takes in a piece of the state that the cache is at.
+    /// Adds a piece, which must be of the same state of the graph as the cache.
     pub fn add(&mut self, piece: Piece) {
         let is_known = |name: &str| {
             let name = self.engine.graph.vocabulary.name(name);
             name.is_some_and(|name| self.engine.rules.containers.contains(&name))
         };
         if !piece.containers.iter().all(|name| is_known(name)) {
-            // Wide relations were cut on the understanding that these subjects had no members.
+            // A namespace's objects can now have members. Cached wide relations left them out.
             self.clear();
             for name in &piece.containers {
                 self.engine.rules.add_container(self.engine.graph.vocabulary.intern(name));
@@ -161,7 +162,7 @@ impl PartialEngine {
             // This can give members to any plain subject of its namespace, anywhere.
             return self.clear();
         }
-        // Nothing records which tuples a settled answer stood for.
+        // Any settled answer may depend on this tuple, since nothing records what they depend on.
         self.index.forget_settled();
         self.index.probes.remove(tuple);
         if let Some(object) = self.engine.graph.object(tuple.namespace, tuple.object)
@@ -176,7 +177,7 @@ impl PartialEngine {
         *self = Self::new(core::mem::take(&mut self.engine.model), self.max_bytes);
     }
 
-    /// Whether `tuple` is of a sort that the object's piece makes no claim about.
+    /// Whether `tuple` is among those that the object's piece omitted from a wide relation.
     fn was_left_out(&self, object: NodeId, tuple: Tuple<&str>) -> bool {
         let Engine { graph, rules, .. } = &self.engine;
         let has_members = match tuple.subject {
@@ -233,7 +234,7 @@ impl PartialEngine {
 
     fn evict(&mut self) {
         while self.bytes() > self.max_bytes {
-            // With nothing else left it is the vocabulary that is too large.
+            // If no entry is left to evict, the vocabulary itself is over the limit.
             let Some(tick) = self.index.eviction_tick() else { return self.clear() };
             self.index.probes.remove_unused_since(tick);
             self.index.settled.remove_unused_since(tick);

@@ -23,7 +23,7 @@ pub struct Piece {
     pub(super) probes: Vec<(Tuple, bool)>,
     /// Answers that stand in for the tuples behind them.
     pub(super) settled: Vec<(Tuple, bool)>,
-    /// When a grant expires, which may change any of those answers.
+    /// The next expiry of any grant, which may change the settled answers.
     pub(super) settled_until: Option<Time>,
 }
 
@@ -40,14 +40,15 @@ pub(super) struct ObjectPiece {
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum WideContents {
-    /// The subjects that have members of their own. A probe tells of any other, unless that
-    /// has a grant with terms.
+    /// The subjects that have members of their own. Any other subject needs a probe, or a settled
+    /// answer if its grant has terms.
     Sets,
+    /// No tuple, because even the subject sets are too many.
     Nothing,
 }
 
-/// A short name for an object, by which a cache says what it need not be sent. A collision leaves
-/// data missing, and so can cost a fetch but never changes an answer.
+/// A short hash of an object, by which a cache says what it already has. A collision only leaves
+/// data missing, so it can cost a fetch but never changes an answer.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub struct Fingerprint(pub u32);

@@ -1,5 +1,5 @@
-//! When a piece is enough for a union that reads wide relations. The cutter and the cache have to
-//! agree on it, so it is decided here for both.
+//! Decides whether a piece is enough for a union that reads wide relations. The piece's builder
+//! and the cache must agree on that, so both use this.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -9,7 +9,7 @@ use crate::check::Coverage;
 use crate::graph::Name;
 use crate::rules::{Read, Union};
 
-/// Those of a union's reads that a piece has only a part of.
+/// A union's reads of wide relations, each with what the piece holds of that relation.
 #[derive(Default)]
 pub(super) struct WideReads(Vec<(Read, WideContents)>);
 

@@ -13,11 +13,11 @@ use crate::table::Id;
 /// What one way of reading a relation does with the tuples of one shape.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(crate) struct Effect {
-    /// What it asks across the relation, if it is a traverse.
+    /// The relation or permit checked on the related object, if the read is a traverse.
     pub(crate) traverse: Option<Name>,
     /// Whether a tuple grants to its own subject.
     pub(crate) matches: bool,
-    /// The rule by which it grants to others, on the object in its subject.
+    /// The rule to check on the tuple's subject, if the tuple also grants to that subject's members.
     pub(crate) enters: Option<RuleId>,
 }
 
@@ -35,8 +35,8 @@ impl Rules {
         }
     }
 
-    /// Notes that `namespace` has tuples under the empty relation. If that is news, every shape is
-    /// left to be bound again.
+    /// Records that `namespace` has tuples under the empty relation, and says whether that is new.
+    /// If so every shape must be bound again, because the namespace's objects can have members.
     pub(crate) fn add_container(&mut self, namespace: Name) -> bool {
         let is_new = self.containers.insert(namespace);
         if is_new {
@@ -50,7 +50,7 @@ impl Rules {
         is_new
     }
 
-    /// All that the model does with the tuples of a shape that has been bound.
+    /// Everything that the model does with the tuples of a bound shape.
     pub(crate) fn effects(
         &self,
         shape: Shape,
@@ -145,7 +145,8 @@ impl Rules {
         }
     }
 
-    /// Entering a parent's `write` is wasted when its `read`, which includes it, is entered too.
+    /// Drops steps that another step implies. For example, entering a parent's `write` is redundant
+    /// when its `read`, which includes `write`, is entered too.
     fn drop_implied(&self, steps: &mut Vec<Step>) {
         let mut implied = HashSet::<RuleId>::new();
         for step in steps.iter() {

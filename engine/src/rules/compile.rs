@@ -14,7 +14,7 @@ use crate::model::{Expr, Member, Namespace, PermitBody, SubjectType};
 /// linear in the size of the model.
 const MERGE_LIMIT: usize = 64;
 
-/// A place in a namespace that can become a rule.
+/// A relation, a permit or a subexpression of a permit: whatever can become a rule.
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
 enum Site<'a> {
     Member(&'a str),
@@ -27,7 +27,8 @@ struct Compiler<'a> {
     namespace: &'a Namespace,
     name: Name,
     ids: HashMap<Site<'a>, RuleId>,
-    /// The `AnyGroup` rules, with the sets that each names. Those may be in a later namespace.
+    /// Each `AnyGroup` rule with a set that it names. They are linked last, because the set may be
+    /// in a namespace that is not compiled yet.
     any_groups: &'a mut Vec<(RuleId, Kind)>,
     /// Sites that have an id but no body yet.
     queue: Vec<(Site<'a>, RuleId)>,
@@ -188,7 +189,7 @@ impl<'a> Compiler<'a> {
                     within: self.vocabulary.intern(within),
                 }),
                 (_, Some(Expr::OrAnyGroup { groups, member })) => {
-                    // The subject's own way comes first, and most often spares the search for groups.
+                    // The subject's own access is tried first, since it usually saves the search for groups.
                     sites.push((Site::Member(member), within));
                     union.operands.push(self.any_group(groups, member, within));
                 }

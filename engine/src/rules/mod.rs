@@ -2,7 +2,7 @@
 //!
 //! [`compile`] turns each relation and permit into a rule, merging whatever is joined by `||` on
 //! one object into a single union. [`bind`] then tells each union what to do with each shape of
-//! tuple that the graph holds. Strict mode and types are settled there, and cost a check nothing.
+//! tuple that the graph holds. Strict mode and types are resolved there, and cost a check nothing.
 
 mod bind;
 mod compile;
@@ -41,18 +41,19 @@ pub(crate) enum Body {
         inner: RuleId,
         classes: Vec<(Name, RuleId)>,
     },
-    /// The subject is in the goal's other object, by `membership`, and `inner` holds for that group.
+    /// The subject is in the group [`other`](crate::check::Goal::other) by `membership`, and `inner`
+    /// holds for that group.
     AsGroup {
         membership: RuleId,
         inner: RuleId,
     },
-    /// The tuple of this shape that leads to the goal's other object has a grant in force. An issuer
-    /// needs `permit`, if there is one.
+    /// The tuple of this shape from the goal's object to its `other` node has a grant in force. The
+    /// grant's issuer must hold `permit`, if there is one.
     InForce {
         shape: ShapeId,
         permit: Option<RuleId>,
     },
-    /// That tuple is `in_force`, and `then` holds on the other object.
+    /// The tuple that `in_force` is about is in force, and `then` holds on its subject.
     Through {
         in_force: RuleId,
         then: RuleId,
@@ -67,12 +68,13 @@ pub(crate) struct Union {
     pub(crate) reads: Vec<Read>,
     /// Rules on the same object that could not be merged into this one.
     pub(crate) operands: Vec<RuleId>,
-    /// What `reads` comes to for the shapes that exist, sorted by shape.
+    /// `reads` bound to the shapes that exist, sorted by shape.
     pub(crate) steps: Vec<Step>,
     /// The relations and permits that were merged into this union, each of which implies it.
     merged: Vec<RuleId>,
 }
 
+/// One relation that a union reads on its object.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Read {
     pub(crate) relation: Name,
@@ -82,13 +84,14 @@ pub(crate) struct Read {
     pub(crate) within: Name,
 }
 
+/// What a union does with the tuples of one shape.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
     pub(crate) shape: ShapeId,
     pub(crate) action: Action,
-    /// For tuples with terms, what stands in for the action: an `InForce` or a `Through`.
+    /// For tuples with terms, the `InForce` or `Through` rule that replaces the action.
     pub(crate) guard: Option<RuleId>,
-    /// The relation or permit whose definition calls for it.
+    /// The relation or permit whose definition has the read that this step comes from.
     pub(crate) within: Name,
 }
 
@@ -120,17 +123,17 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    /// A declared name always has a rule. Any other has one once a tuple mentions it.
+    /// The rule of a relation or permit. An undeclared name has one only once a tuple mentions it.
     pub(crate) fn named(&self, kind: Kind) -> Option<RuleId> {
         self.named.get(&kind).copied()
     }
 
-    /// The rule that says whether a tuple of this shape is in force, unless they all are.
+    /// The rule that says whether a tuple of this shape is in force. `None` for a shape without terms.
     pub(crate) fn in_force(&self, shape: ShapeId) -> Option<RuleId> {
         self.guards.get(&(shape, None)).copied()
     }
 
-    /// Whether subjects of this kind can stand in for their members.
+    /// Whether some `orAnyGroup` tries subjects of this kind as groups.
     pub(crate) fn is_group(&self, kind: Kind) -> bool {
         self.memberships_of(kind).next().is_some()
     }

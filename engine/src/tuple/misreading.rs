@@ -1,15 +1,15 @@
-//! Text that can be cut into a tuple, though not into the one that its author meant.
+//! Refuses tuple text that parses, but not into the tuple that its author meant.
 //!
-//! An id may hold any character, so whatever follows a subject becomes part of it. The tuple is then
-//! about nobody, and under `!` that lets somebody in.
+//! An id may hold any character, so whatever follows a subject becomes part of its id. The tuple
+//! then names nobody, and a ban that names nobody lets its intended subject in.
 
 use super::{Subject, Tuple, TupleTextError};
 
-/// How the keys begin that name a term or a condition, here or in another system.
+/// Prefixes of the keys that name a grant's terms or a condition, in Stile or in another system.
 const TERM_STEMS: [&str; 8] =
     ["expir", "issuer", "ttl", "condition", "caveat", "not_before", "valid_", "extra"];
 
-/// What would become part of a name.
+/// Text that would become part of a name by mistake.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
 pub enum Misreading {
@@ -44,7 +44,7 @@ impl<'a> Tuple<&'a str> {
     /// As [`Self::parse`], for a tuple that is to be stored or deleted.
     #[doc(hidden)]
     pub fn parse_for_write(text: &'a str) -> Result<Self, TupleTextError> {
-        // Before parsing, whose own refusal of an annotated subject would name the wrong cause.
+        // Checked before parsing, because the parser would refuse such a subject for the wrong reason.
         let after_object = text.split_once('#').map_or("", |(_, rest)| rest);
         if let Some((_, subject)) = after_object.split_once('@') {
             refuse_extras(subject)?;
@@ -78,7 +78,7 @@ fn refuse_extras(subject: &str) -> Result<(), TupleTextError> {
 }
 
 fn in_subject(text: &str) -> Option<Misreading> {
-    // Neither the parentheses nor the `#` of an empty relation is printed again.
+    // Parsing drops the parentheses and the `#` of an empty relation, so they are ignored here.
     let text = text.trim_matches(['(', ')']).trim_end_matches('#');
     let (namespace, rest) = text.split_once(':').unwrap_or(("", text));
     let (id, relation) = rest.split_once('#').unwrap_or((rest, ""));
@@ -112,7 +112,8 @@ fn starts_with_object(text: &str) -> bool {
     text.split_once(':').is_some_and(|(class, id)| is_name(class) && !id.starts_with(' '))
 }
 
-/// SpiceDB's `li[name]` or `li[name:…]`, and not `[::1]`, `rows[0]` or `Report [draft]`.
+/// Whether the subject ends in a SpiceDB caveat, `li[name]` or `li[name:…]`. Ids such as `[::1]`,
+/// `rows[0]` and `Report [draft]` do not.
 fn has_caveat(subject: &str) -> bool {
     let Some((before, inside)) = subject.split_once('[') else { return false };
     let is_attached = !(before.is_empty() || before.ends_with(' ') || before.ends_with(':'));
@@ -121,8 +122,8 @@ fn has_caveat(subject: &str) -> bool {
         && (is_attached || holds_any(inside, b":_"))
 }
 
-/// Whether a word after the first brings in a term. Ids such as `Trip with family` and
-/// `Terms and conditions apply` are ordinary, so it must be shaped like one.
+/// Whether a word after the first introduces an expiry, an issuer or a condition. The keyword alone
+/// is not enough, since `Trip with family` and `Terms and conditions apply` are ordinary ids.
 fn has_term(subject: &str) -> bool {
     let is_separator = |it: char| it.is_whitespace() || matches!(it, ',' | ';');
     let mut words = subject.split(is_separator).filter(|word| !word.is_empty()).skip(1);

@@ -28,7 +28,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// Those of a plain tuple.
+    /// The terms of a plain tuple: no issuer, no expiry and no extra text.
     pub const NONE: Self = Self { issuer: None, expires_at: None, extra: None };
 
     /// Whether the grant has expired by `now`.

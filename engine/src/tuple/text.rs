@@ -1,6 +1,6 @@
 //! Tuples as text: `namespace:object#relation@subject`.
 //!
-//! Nothing is escaped, so some tuples have no text; [`Tuple::fits_text`] tells. Text that Keto
+//! Nothing is escaped, so some tuples have no text form; see [`Tuple::fits_text`]. Text that Keto
 //! accepts never gets another meaning here.
 
 use alloc::string::ToString;

@@ -1,4 +1,4 @@
-//! Cuts a [`PersonalPiece`], and finds out for how long it is true.
+//! Builds a [`PersonalPiece`], and finds out until when it is true.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
@@ -13,10 +13,11 @@ use crate::graph::{Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
 use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
 
-/// How many expiries that change nothing are looked past. The piece ends at the next regardless.
+/// How often a piece is rebuilt to see whether an expiry changes it. After that many expiries that
+/// did not, the piece ends at the next one unchecked.
 const MAX_REBUILDS: usize = 16;
 
-/// What a piece is about, which stays the same whichever instant it is cut for.
+/// The subject and the objects of a piece, which are the same for every instant that it is built for.
 struct PersonalPieceBuilder<'a> {
     engine: &'a Engine,
     subject: Subject<&'a str>,
@@ -48,8 +49,8 @@ impl Engine {
             PersonalPieceBuilder { engine: self, subject, key, objects: Vec::new(), traversal };
         builder.collect_objects(objects, may_follow, time.start, scratch)?;
 
-        // The next expiry may be that of someone else's grant, which is not for the subject to know
-        // unless it makes a difference to them.
+        // Skips expiries that leave the contents unchanged. They may be of other people's grants,
+        // which `until` must not reveal.
         let (contents, mut expiry) = builder.at(time.start, scratch)?;
         for _ in 0..MAX_REBUILDS {
             let Some(instant) = expiry.filter(|it| *it < time.end) else { break };
@@ -63,7 +64,7 @@ impl Engine {
 }
 
 impl<'a> PersonalPieceBuilder<'a> {
-    /// Takes in the objects asked for, and those that can be followed to from them.
+    /// Collects the objects asked for, and those that the tuples allowed by `may_follow` lead to.
     fn collect_objects(
         &mut self,
         asked: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -85,7 +86,7 @@ impl<'a> PersonalPieceBuilder<'a> {
                 let effects = self.traversal.effects.entry(shape);
                 let effects = effects
                     .or_insert_with(|| rules.effects(graph.shape(shape), model, &graph.vocabulary));
-                // Only the whole graph shows whether a plain subject can have members.
+                // Plain subjects are not followed: only the whole graph shows whether they have members.
                 let mut entered = effects.iter().filter_map(|effect| effect.enters).peekable();
                 if entered.peek().is_none()
                     || entered.any(|rule| rules[rule].kind.relation == Name::EMPTY)
@@ -108,7 +109,7 @@ impl<'a> PersonalPieceBuilder<'a> {
         Ok(())
     }
 
-    /// The contents at `now`, and the first instant at which they could be otherwise.
+    /// The contents at `now`, and the first expiry that could change them.
     fn at(
         &self,
         now: Time,
@@ -129,7 +130,7 @@ impl<'a> PersonalPieceBuilder<'a> {
             }
         }
 
-        // To name a group that makes no difference would show that something left out names it.
+        // A group that makes no difference is omitted, or it would reveal that a hidden tuple names it.
         let mut names = Vec::from([Some(Some(self.subject.owned())), Some(None)]);
         let mut groups = BTreeSet::new();
         for (group, rule) in memberships {
@@ -156,8 +157,8 @@ impl<'a> PersonalPieceBuilder<'a> {
         Ok((contents, search.view.0))
     }
 
-    /// The groups that an `orAnyGroup` on these objects would try and find the subject in, each
-    /// with the rule by which they are.
+    /// The subject's groups among those that an `orAnyGroup` on these objects would try, each with
+    /// its membership rule.
     fn memberships(
         &self,
         search: &mut Search<'_, FirstExpiry>,

@@ -10,21 +10,22 @@ use crate::rules::{RuleId, Union};
 use crate::table::Id;
 use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 
-/// Answers for the subject of one piece as the whole graph did when it was cut, or says that it
-/// cannot. It takes no second piece, so two states of the graph are never mixed.
+/// Answers for the subject of one piece as the whole graph did when the piece was built, or says
+/// that it cannot. It takes no second piece, so two states of the graph are never mixed.
 #[derive(Debug)]
 pub struct PersonalEngine {
     engine: Engine,
     subject: SubjectKey,
     until: Time,
     memberships: Vec<(SubjectKey, RuleId)>,
-    /// For each node that the piece describes, its place in `settled`.
+    /// For each node that the piece describes, its position in `settled`.
     described: Vec<Option<usize>>,
+    /// For each entry of the piece, the reads that hold: relation, traverse target and subject.
     settled: Vec<Vec<(Name, Option<Name>, SubjectKey)>>,
 }
 
 impl PersonalEngine {
-    /// `model` is the one that the piece was cut with. Strict mode is taken from the piece.
+    /// `model` is the one that the piece was built with. Strict mode is taken from the piece.
     pub fn new(mut model: Model, piece: &PersonalPiece) -> Self {
         let PersonalContents { subject, strict, groups, objects } = &piece.contents;
         model.set_strict(*strict);
@@ -96,7 +97,7 @@ impl PersonalEngine {
         self.settled.push(settled);
     }
 
-    /// A relation that the model leaves open has no rule until something mentions it.
+    /// Interns a relation and makes sure that it has a rule, which an undeclared one may lack.
     fn require(&mut self, namespace: &str, relation: &str) -> (Name, RuleId) {
         let Engine { graph, rules, model, .. } = &mut self.engine;
         let kind @ Kind { relation, .. } = graph.vocabulary.intern_kind(namespace, relation);
@@ -108,7 +109,8 @@ impl PersonalEngine {
     }
 }
 
-// No grant in a piece has an issuer, so every subject is the piece's, a group of theirs or a stranger.
+// No grant in a piece has an issuer, so each goal is about the piece's subject, one of their groups
+// or a stranger. `settled` covers all of those.
 impl GraphView for &PersonalEngine {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         let Some(settled) = self.settled_on(goal.object) else { return Coverage::Part };

@@ -1,9 +1,9 @@
 //! A piece of the graph for one subject who is not trusted with the rest, such as a browser.
 //!
 //! Of each object it has the tuples that name the subject or one of their groups, and those that
-//! lead to other objects where the caller allows it. Any other tuple is left out, and what it comes
-//! to for the subject is *settled*. Only a yes is written down, so a tuple that gives the subject
-//! nothing leaves no trace. Terms are never sent: a grant is there if it is in force.
+//! lead to other objects where the caller allows it. Any other tuple is omitted, and its result for
+//! the subject is sent in its place, *settled*. Only positive results are sent, so a tuple that
+//! gives the subject nothing leaves no trace. Terms are never sent: a grant is there if in force.
 
 mod builder;
 mod engine;
@@ -21,7 +21,7 @@ use crate::{Subject, SubjectSet, Time};
 /// What one subject needs to check themselves on some objects. [`Engine::personal_piece`] makes it,
 /// and a [`PersonalEngine`] with the same model takes it.
 ///
-/// All of it is sorted by its text, so even its order says nothing of the rest of the graph.
+/// All of it is sorted by its text, so that its order reveals nothing of the rest of the graph.
 ///
 /// [`Engine::personal_piece`]: crate::Engine::personal_piece
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -44,21 +44,21 @@ pub struct PersonalContents {
     pub strict: bool,
     /// The sets that the subject is in and that `orAnyGroup` tries, if they make a difference here.
     pub groups: Vec<SubjectSet>,
-    /// The files of a folder mostly share one entry.
+    /// The objects, grouped by equivalence. The files of a folder mostly share one entry.
     pub objects: Vec<EquivalentObjects>,
 }
 
-/// Objects whose tuples come to the same for the subject, for their groups and for a stranger.
+/// Objects whose tuples have the same effect for the subject, for their groups and for a stranger.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct EquivalentObjects {
-    /// The class of them all.
+    /// The namespace of all these objects.
     pub namespace: String,
     /// The relation and the subject of each tuple that each of them has.
     pub tuples: Vec<(String, Subject)>,
-    /// In place of their other tuples: a relation, what a traverse asks across it if this is one,
-    /// and for whom that holds. `None` is a stranger: anyone whom no tuple names.
+    /// The results that replace their other tuples: a relation, the target if it is traversed, and
+    /// the subject for whom that read holds. `None` is a stranger: anyone whom no tuple names.
     pub settled: Vec<(String, Option<String>, Option<Subject>)>,
     /// Which objects they are.
     pub ids: Vec<String>,

@@ -1,4 +1,5 @@
-//! Sorts an object's tuples into those that are sent and those that are settled.
+//! Summarises one object for one subject: the tuples that are sent, and the results that replace
+//! the others.
 
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
@@ -11,18 +12,19 @@ use crate::graph::{Edge, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::Effect;
 use crate::{CheckError, Engine, Subject, Time};
 
-/// A position in the list of *selves*: the subject, a stranger, and then the subject's groups.
+/// The stranger's position in the list of *identities*: the subject, a subject that no tuple
+/// mentions, and then the subject's groups.
 const STRANGER: usize = 1;
 
-/// How many questions' budgets a whole piece has. Each boundary is settled for every one of the
-/// selves, and every goal is kept meanwhile.
+/// The work budget of a whole piece, in budgets of one question. It bounds memory too, because
+/// each omitted tuple is checked for every identity and the search keeps all those goals.
 const BUDGETS: usize = 2;
 
-/// An [`EquivalentObjects`], without its ids, in the graph's own numbers.
+/// An interned [`EquivalentObjects`] entry, without its ids.
 #[derive(Default, Eq, Hash, PartialEq)]
 pub(super) struct ObjectSummary {
     tuples: Vec<Edge>,
-    /// The last part is a position among the selves.
+    /// The reads that hold: relation, traverse target, and a position among the identities.
     settled: BTreeSet<(Name, Option<Name>, usize)>,
 }
 
@@ -30,11 +32,11 @@ pub(super) struct ObjectSummary {
 #[derive(Default)]
 pub(super) struct Traversal {
     pub(super) followed: HashSet<TupleKey>,
-    /// For each shape on the objects of the piece.
+    /// The effects of each shape that occurs on the objects of the piece.
     pub(super) effects: HashMap<ShapeId, Vec<Effect>>,
 }
 
-/// Sees the whole graph, and notes the first expiry of a grant that an answer has rested on.
+/// A view of the whole graph that records the earliest expiry among the grants read.
 #[derive(Default)]
 pub(super) struct FirstExpiry(pub(super) Option<Time>);
 
@@ -66,7 +68,7 @@ impl ObjectSummary {
                     }
                 }
             } else if effects.iter().any(|effect| effect.matches) {
-                // The run may be everybody, so the selves are looked up in it.
+                // The run may be very long, so the few identities are looked up in it.
                 let own = identities.iter().filter(|it| it.kind == kind);
                 for edge in own.map(|it| Edge { shape, node: it.node }) {
                     if run.binary_search(&edge).is_ok()
@@ -80,7 +82,7 @@ impl ObjectSummary {
         Ok(summary)
     }
 
-    /// Whether the self at `position` fares otherwise than a stranger by these facts.
+    /// Whether this summary treats the identity at `position` differently from a stranger.
     pub(super) fn distinguishes(&self, engine: &Engine, position: usize, key: SubjectKey) -> bool {
         let differs = |&(relation, traverse, _): &(Name, Option<Name>, usize)| {
             let holds = |position| self.settled.contains(&(relation, traverse, position));
@@ -90,7 +92,7 @@ impl ObjectSummary {
             || self.settled.iter().any(differs)
     }
 
-    /// `identities` has the text of each self that is to be named, which for a stranger is `None`.
+    /// The summary as text. `names` has each identity's name.
     pub(super) fn describe(
         &self,
         engine: &Engine,
