@@ -75,8 +75,12 @@ impl Engine {
 
     /// Removes a tuple with all its grants, and says whether it was there.
     pub fn remove(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
-        self.graph.keys_of(tuple.borrowed()).map(|tuple_key| self.graph.remove(tuple_key)).count()
-            > 0
+        let mut was_stored = false;
+        for tuple_key in self.graph.keys_of(tuple.borrowed()) {
+            self.graph.remove(tuple_key);
+            was_stored = true;
+        }
+        was_stored
     }
 
     /// Removes only the grant by `issuer`, or the one without an issuer, and says if it was there.

@@ -106,7 +106,7 @@ impl<'a> Expander<'a> {
         if exprs.is_empty() && self.members(set).next().is_none() {
             return Tree::leaf(Some(set), None);
         }
-        let cut = self.path.contains(&set).then_some(Cut::Cycle).or(self.limit(depth));
+        let cut = if self.path.contains(&set) { Some(Cut::Cycle) } else { self.limit(depth) };
         if cut.is_some() {
             return Tree::leaf(Some(set), cut);
         }
@@ -129,7 +129,8 @@ impl<'a> Expander<'a> {
     }
 
     fn union_of_members(&mut self, set: SubjectSet<&'a str>, depth: Depth) -> Tree {
-        let (model, members) = (&self.engine.model, sorted(self.members(set)));
+        let model = &self.engine.model;
+        let members = sorted(self.members(set));
         self.node(TreeKind::Union, Some(set), members, |this, subject| match subject {
             Subject::Set(set) if !(model.is_strict() && set.relation.is_empty()) => {
                 this.set(set, depth.next_set())
@@ -189,7 +190,8 @@ impl<'a> Expander<'a> {
                     Subject::Id(_) => None,
                 },
             );
-        let (targets, below) = (sorted(targets), depth.next_node().next_set());
+        let targets = sorted(targets);
+        let below = depth.next_node().next_set();
         self.node(TreeKind::Union, Some(set), targets, |this, it| this.set(it, below)).finished()
     }
 
@@ -210,8 +212,13 @@ impl<'a> Expander<'a> {
     }
 
     fn limit(&self, depth: Depth) -> Option<Cut> {
-        let too_deep = depth.sets == 0 || depth.nodes == 0;
-        too_deep.then_some(Cut::Depth).or((self.room == 0).then_some(Cut::Size))
+        if depth.sets == 0 || depth.nodes == 0 {
+            Some(Cut::Depth)
+        } else if self.room == 0 {
+            Some(Cut::Size)
+        } else {
+            None
+        }
     }
 
     /// The subjects in force in `set`, less those that strict mode ignores.
@@ -246,10 +253,8 @@ impl<'a> Expander<'a> {
         }
         let mut sets = Vec::new();
         for group in self.search.named_groups([goal]) {
-            let (as_group, group) = (
-                self.search.for_subject(group, goal),
-                self.engine.graph.set(group.kind, group.node),
-            );
+            let as_group = self.search.for_subject(group, goal);
+            let group = self.engine.graph.set(group.kind, group.node);
             if self.search.holds(as_group)? {
                 let types = types.iter().filter(|it| it.namespace == group.namespace);
                 sets.extend(types.map(|it| SubjectSet { relation: it.relation.as_str(), ..group }));
@@ -259,7 +264,10 @@ impl<'a> Expander<'a> {
     }
 
     fn or_fail<T: Default>(&mut self, outcome: Result<T, CheckError>) -> T {
-        outcome.map_err(|error| self.failure.get_or_insert(error)).unwrap_or_default()
+        outcome.unwrap_or_else(|error| {
+            self.failure.get_or_insert(error);
+            T::default()
+        })
     }
 }
 

@@ -14,14 +14,16 @@ impl Engine {
         let graph = &self.graph;
         let mut stack: Vec<_> =
             objects.into_iter().filter_map(|(namespace, id)| graph.object(namespace, id)).collect();
-        let (mut seen, mut loader) = (HashSet::new(), Loader::new());
+        let mut seen = HashSet::new();
+        let mut loader = Loader::new();
         while let Some(object) = stack.pop() {
-            for tuple_key in
-                seen.insert(object).then(|| graph.tuples_of_object(object)).into_iter().flatten()
-            {
-                graph
-                    .terms_of(tuple_key)
-                    .for_each(|terms| loader.push_grant(&graph.tuple(tuple_key), terms));
+            if !seen.insert(object) {
+                continue;
+            }
+            for tuple_key in graph.tuples_of_object(object) {
+                for terms in graph.terms_of(tuple_key) {
+                    loader.push_grant(&graph.tuple(tuple_key), terms);
+                }
                 stack.push(tuple_key.subject);
             }
         }

@@ -116,7 +116,9 @@ impl Handle {
             self.engine = loader.finish(self.engine.model().clone());
             self.engine.set_budget(self.budget);
         } else {
-            tuples.for_each(|tuple| _ = self.engine.insert(&tuple));
+            for tuple in tuples {
+                self.engine.insert(&tuple);
+            }
         }
         Ok(())
     }

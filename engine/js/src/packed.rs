@@ -36,7 +36,8 @@ pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
 /// writes them.
 pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, Failure> {
     let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
-    let (mut groups, mut objects) = (Vec::new(), Vec::<EquivalentObjects>::new());
+    let mut groups = Vec::new();
+    let mut objects = Vec::<EquivalentObjects>::new();
     for line in lines {
         let (tag, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
         match (tag, parts::<6>(rest), objects.last_mut()) {
@@ -80,7 +81,10 @@ fn subject(parts: [Option<&str>; 4]) -> Result<Subject<&str>, Failure> {
 }
 
 fn optional_subject(parts: [Option<&str>; 4]) -> Result<Option<Subject>, Failure> {
-    (parts != [None; 4]).then(|| Ok(subject(parts)?.owned())).transpose()
+    if parts == [None; 4] {
+        return Ok(None);
+    }
+    Ok(Some(subject(parts)?.owned()))
 }
 
 fn wrong_form() -> Failure {

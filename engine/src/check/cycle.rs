@@ -44,7 +44,8 @@ impl Scratch {
 impl Cycle<'_> {
     fn settle(mut self, budget: usize) -> usize {
         let has_negation = self.members.iter().any(|&member| self.slots[member].gate == Gate::Not);
-        let (mut steps, mut certain) = (0, 0);
+        let mut steps = 0;
+        let mut certain = 0;
         loop {
             self.derive(Bound::Possible);
             let before = core::mem::replace(&mut certain, self.derive(Bound::Certain));

@@ -27,7 +27,8 @@ impl Engine {
         }
         let mut queue = ArrayVec::<_, MAX_GOALS>::new();
         queue.push((goal.object, goal.rule));
-        let (mut tried, mut holds) = (0, false);
+        let mut tried = 0;
+        let mut holds = false;
         'goals: while let Some(&(object, rule)) = queue.get(tried) {
             tried += 1;
             let Body::Any(union) = &self.rules[rule].body else { return None };

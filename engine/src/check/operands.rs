@@ -134,12 +134,14 @@ impl<V: GraphView> Search<'_, V> {
     }
 
     fn open_grants(&mut self, goal: Goal, shape: ShapeId, permit: Option<RuleId>) -> InitialState {
-        let (now, tuple_key) =
-            (self.now, TupleKey { object: goal.object, shape, subject: goal.other });
+        let now = self.now;
+        let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
         for grant in
             self.engine.graph.grants(tuple_key).iter().filter(|it| !now.has_reached(it.expires_at))
         {
-            grant.expires_at.into_iter().for_each(|end| self.view.record_expiry(end));
+            if let Some(end) = grant.expires_at {
+                self.view.record_expiry(end);
+            }
             let Some((issuer, permit)) = grant.issuer.zip(permit) else {
                 return InitialState::granted_if(true);
             };
@@ -160,10 +162,11 @@ impl<V: GraphView> Search<'_, V> {
         let mut extend =
             |walk: &mut GroupWalk| walk.extend(self.engine, &mut self.view, root, &mut self.steps);
         // The walk is shared, so the missing data may belong to an earlier root. Retry from empty.
-        let is_whole = extend(walk) || {
+        let mut is_whole = extend(walk);
+        if !is_whole {
             walk.clear();
-            extend(walk)
-        };
+            is_whole = extend(walk);
+        }
         let unnamed = classes.first().map(|&(_, rule)| goal.then(goal.object, rule));
         self.scratch
             .agenda

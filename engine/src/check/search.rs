@@ -85,7 +85,10 @@ impl<'a, V: GraphView> Search<'a, V> {
     /// Fails once the steps since [`Scratch::take_steps`] exceed this many questions' budgets.
     pub(crate) fn require_total_within(&self, budgets: usize) -> Result<(), CheckError> {
         let budget = self.engine.budget.saturating_mul(budgets);
-        (self.scratch.steps <= budget).then_some(()).ok_or(CheckError::OverBudget { budget })
+        if self.scratch.steps > budget {
+            return Err(CheckError::OverBudget { budget });
+        }
+        Ok(())
     }
 
     fn count_steps(&mut self) {
@@ -107,7 +110,8 @@ impl<'a, V: GraphView> Search<'a, V> {
         frames.push(Frame { slot, earliest: slot, agenda, waiting, waits });
 
         let InitialState { gate, answer, unknown } = self.open(goal);
-        let (truth, bounds) = (answer.map(Ok), Bounds::default());
+        let truth = answer.map(Ok);
+        let bounds = Bounds::default();
         let new = Slot { goal, gate, truth, unknown, unsettled: 0, reason: None, bounds };
         self.scratch.slots.push(new)
     }

@@ -134,7 +134,8 @@ impl ExplanationBuilder<'_> {
         decider: Option<Goal>,
         claim: &mut Claim,
     ) {
-        let (graph, now) = (&self.engine.graph, self.search.now);
+        let graph = &self.engine.graph;
+        let now = self.search.now;
         let mut grants = Vec::new();
         for grant in graph.grants(tuple_key) {
             let needs = grant.issuer.zip(permit);
@@ -165,7 +166,8 @@ impl ExplanationBuilder<'_> {
 
     /// Truncates `ways` to the room that is left, and says whether any were dropped.
     fn keep_what_fits<T>(&mut self, ways: &mut Vec<T>) -> bool {
-        let (room, count) = (MAX_FAILED_WAYS - self.failed_ways, ways.len());
+        let room = MAX_FAILED_WAYS - self.failed_ways;
+        let count = ways.len();
         ways.truncate(room);
         self.failed_ways += ways.len();
         count > room
@@ -189,7 +191,7 @@ impl ExplanationBuilder<'_> {
             let has_way = ways.any(|(_, step, _)| {
                 read.traverse.is_some() || matches!(step.action, Action::Match(_))
             });
-            (!has_way).then(|| self.dead_end(goal, *read))?
+            if has_way { None } else { self.dead_end(goal, *read) }
         });
         claim.reasons.extend(dead_ends);
         claim.reasons.dedup();
@@ -202,7 +204,8 @@ impl ExplanationBuilder<'_> {
     /// The reason that `read` found nothing. `None` under a permit's name, where no tuple is expected.
     fn dead_end(&self, goal: Goal, read: Read) -> Option<Reason> {
         let kind = Kind { relation: read.relation, ..self.engine.rules[goal.rule].kind };
-        let (set, within) = (self.set(kind, goal.object), self.text(read.within));
+        let set = self.set(kind, goal.object);
+        let within = self.text(read.within);
         let namespace = self.engine.model.namespaces.get(&set.namespace);
         match (namespace.and_then(|it| it.members.get(&set.relation)), read.traverse) {
             (_, Some(_)) => Some(Reason::NothingToTraverse { set, within }),

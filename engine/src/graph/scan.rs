@@ -29,8 +29,12 @@ impl Graph {
             let mut heap = Vec::new();
             self.for_each_tuple(&source, |tuple_key| {
                 let tuple = self.tuple(tuple_key);
-                let found = filter.matches(&tuple).then(|| position(tuple));
-                heap.extend(found.filter(|found| Some(*found) > after).map(Reverse));
+                if filter.matches(&tuple) {
+                    let found = position(tuple);
+                    if Some(found) > after {
+                        heap.push(Reverse(found));
+                    }
+                }
             });
             // A heap, because a page usually takes only the first few.
             let mut heap = BinaryHeap::from(heap);

@@ -103,7 +103,9 @@ impl ReverseRules {
         while let Some(id) = stack.pop() {
             let mut uses = |used, shape| {
                 reverse.users.entry(used).or_default().push((shape, id));
-                stack.extend(seen.insert(used).then_some(used));
+                if seen.insert(used) {
+                    stack.push(used);
+                }
             };
             match &rules[id].body {
                 Body::Any(union) => {
@@ -118,8 +120,11 @@ impl ReverseRules {
                 }
                 // Every operand must hold, so any one finds all candidates. Prefer one without a bare `!`.
                 Body::All(operands) => {
-                    let best = operands.iter().min_by_key(|rule| unbounded.contains(*rule));
-                    best.into_iter().for_each(|&operand| uses(operand, None));
+                    if let Some(&best) =
+                        operands.iter().min_by_key(|rule| unbounded.contains(*rule))
+                    {
+                        uses(best, None);
+                    }
                     reverse.needs_checks = true;
                 }
                 Body::Not(_) => {
@@ -135,7 +140,9 @@ impl ReverseRules {
                 }
                 Body::AsGroup { membership, .. } => {
                     reverse.memberships.push(*membership);
-                    stack.extend(seen.insert(*membership).then_some(membership));
+                    if seen.insert(*membership) {
+                        stack.push(*membership);
+                    }
                 }
                 // Guards only take candidates away.
                 Body::InForce { .. } | Body::Through { .. } | Body::Undeclared => {}
@@ -155,7 +162,9 @@ fn unbounded_rules(rules: &Rules, root: RuleId) -> HashSet<RuleId> {
             Action::Match(_) => None,
         });
         for used in entered.chain(rules[id].operands().iter().copied()) {
-            stack.extend((!users.contains_key(&used)).then_some(used));
+            if !users.contains_key(&used) {
+                stack.push(used);
+            }
             users.entry(used).or_default().push(id);
         }
     }

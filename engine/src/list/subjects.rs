@@ -52,7 +52,9 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Subject<&str>>, CheckError> {
-        namespace.map(|namespace| self.require_namespace(namespace)).transpose()?;
+        if let Some(namespace) = namespace {
+            self.require_namespace(namespace)?;
+        }
         let Some(root) = self.goal(set.borrowed())? else { return Ok(Vec::new()) };
         let namespace = namespace.map(|namespace| self.graph.vocabulary.name(namespace));
         let is_wanted = |kind: Kind| {
@@ -64,11 +66,9 @@ impl Engine {
         if !goal_graph.is_plain(root) {
             keys = self.confirmed(keys, root, &mut goal_graph, now, scratch)?;
             // All subjects that the walk did not find share one answer, which is a stranger's.
-            if self
-                .confirmed(vec![SubjectKey::STRANGER], root, &mut goal_graph, now, scratch)?
-                .len()
-                == 1
-            {
+            let stranger =
+                self.confirmed(vec![SubjectKey::STRANGER], root, &mut goal_graph, now, scratch)?;
+            if !stranger.is_empty() {
                 let known = self.known_subjects().filter(|key| is_wanted(key.kind));
                 keys.extend(known.filter(|key| !goal_graph.mentions.contains_key(key)));
             }
@@ -89,7 +89,8 @@ impl Engine {
     ) -> Result<Vec<SubjectKey>, CheckError> {
         let budget =
             self.budget.saturating_add(candidates.len().saturating_mul(STEPS_PER_CANDIDATE));
-        let (mut steps, mut confirmed) = (0, Vec::new());
+        let mut steps = 0;
+        let mut confirmed = Vec::new();
         for subject in candidates {
             steps += goal_graph.mark(subject);
             let mut search = Search::new(self, subject, now, &*goal_graph, scratch);
@@ -121,17 +122,22 @@ impl GoalGraph {
         let mut gates = Vec::new();
         let mut stack = vec![(root, None)];
         // Who is in the groups that tuples name matters only once an `orAnyGroup` is met.
-        let (mut memberships, mut tries_groups) = (Vec::new(), false);
+        let mut memberships = Vec::new();
+        let mut tries_groups = false;
         while let Some((goal, user)) = stack.pop().or_else(|| memberships.pop_if(|_| tries_groups))
         {
             let Some(id) = goal_graph.add(goal, user) else { continue };
             let rule = &engine.rules[goal.rule];
             tries_groups |= matches!(rule.body, Body::AnyGroup { .. });
-            gates.extend((!matches!(rule.body, Body::Any(_))).then_some(id));
+            if !matches!(rule.body, Body::Any(_)) {
+                gates.push(id);
+            }
             stack.extend(rule.operands().iter().map(|&rule| (Goal { rule, ..goal }, Some(id))));
             for step in rule.steps() {
                 for edge in engine.graph.nodes.outgoing[goal.object].run(step.shape) {
-                    gates.extend(step.guard.map(|_| id));
+                    if step.guard.is_some() {
+                        gates.push(id);
+                    }
                     match step.action {
                         Action::Enter(rule) => stack.push((Goal::new(edge.node, rule), Some(id))),
                         Action::Match(kind) => {

@@ -82,7 +82,8 @@ impl<'a> Diagram<'a> {
                     Part::Permit(_) => "ellipse",
                     Part::Traversal { .. } => "hexagon",
                 };
-                let (number, label) = (index.index(), label(node));
+                let number = index.index();
+                let label = label(node);
                 writeln!(f, "    n{number} [shape={shape}, label={}]", dot_label(&label))?;
             }
             writeln!(f, "  }}")?;

@@ -38,7 +38,9 @@ pub(crate) fn printable(character: char) -> char {
 pub(crate) fn quoted_list(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
     let shown = items.by_ref().take(LISTED).map(|item| Quoted(item.as_ref()).to_string());
     let mut shown: Vec<String> = shown.collect();
-    shown.extend(items.next().map(|_| "…".into()));
+    if items.next().is_some() {
+        shown.push("…".into());
+    }
     shown.join(", ")
 }
 

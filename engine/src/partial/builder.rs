@@ -59,7 +59,8 @@ impl<'a> PieceBuilder<'a> {
     /// Never sends a relation of more than `width` tuples whole (64 by default), and stops adding
     /// objects and probes at `size` (2,048).
     pub fn set_limits(&mut self, width: usize, size: usize) {
-        (self.width, self.room) = (width, size);
+        self.width = width;
+        self.room = size;
     }
 
     /// Answers the question, and adds what the receiver needs to answer it too. If the tuples
@@ -69,7 +70,8 @@ impl<'a> PieceBuilder<'a> {
         question: &Tuple<impl AsRef<str>>,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let (engine, now, question) = (self.engine, self.now, question.borrowed());
+        let Self { engine, now, .. } = *self;
+        let question = question.borrowed();
         let mut is_complete = self.add_object(question.namespace, question.object);
         let recorder = ReadRecorder {
             builder: self,
@@ -168,7 +170,9 @@ impl<'a> PieceBuilder<'a> {
         let grants =
             tuple_key.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
         if !self.probed.contains(&tuple.owned()) {
-            self.take_room(1).then_some(())?;
+            if !self.take_room(1) {
+                return None;
+            }
             self.probed.insert(tuple.owned());
             self.piece.probes.push((tuple.owned(), grants));
         }
@@ -185,7 +189,9 @@ impl ReadRecorder<'_, '_> {
         if goal.object == NodeId::ABSENT {
             return Some(WideReads::default());
         }
-        self.builder.add_object(set.namespace, set.object).then_some(())?;
+        if !self.builder.add_object(set.namespace, set.object) {
+            return None;
+        }
         Some(WideReads::of(union, self.builder.covered.get(&goal.object)?))
     }
 

@@ -94,7 +94,8 @@ impl CacheIndex {
     }
 
     pub(super) fn forget_settled(&mut self) {
-        (self.settled, self.settled_until) = (AnswerCache::default(), None);
+        self.settled = AnswerCache::default();
+        self.settled_until = None;
     }
 
     /// The tick up to which entries must be evicted to drop the least recently used quarter.

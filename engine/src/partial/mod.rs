@@ -121,7 +121,8 @@ impl PartialEngine {
         set: &SubjectSet<impl AsRef<str>>,
         now: Time,
     ) -> Option<Vec<(Subject, Terms)>> {
-        let (graph, set) = (&self.engine.graph, set.borrowed());
+        let graph = &self.engine.graph;
+        let set = set.borrowed();
         let held = self.index.touch(graph.object(set.namespace, set.object)?)?;
         let is_wide =
             graph.vocabulary.name(set.relation).is_some_and(|it| held.wide.contains_key(&it));
@@ -150,8 +151,12 @@ impl PartialEngine {
         if !piece.settled.is_empty() {
             *settled_until = settled_until.iter().copied().chain(piece.settled_until).min();
         }
-        piece.probes.into_iter().for_each(|(tuple, holds)| probes.insert(tuple, holds, *now));
-        piece.settled.into_iter().for_each(|(tuple, holds)| settled.insert(tuple, holds, *now));
+        for (tuple, holds) in piece.probes {
+            probes.insert(tuple, holds, *now);
+        }
+        for (tuple, holds) in piece.settled {
+            settled.insert(tuple, holds, *now);
+        }
         self.evict();
     }
 
@@ -214,7 +219,8 @@ impl PartialEngine {
             bytes += entry_bytes(&[]);
             (relation, *sent)
         });
-        let (wide, fingerprint) = (wide.collect(), Fingerprint::of(namespace, id));
+        let wide = wide.collect();
+        let fingerprint = Fingerprint::of(namespace, id);
         let held = CachedObject { wide, fingerprint, bytes, used: self.index.now };
         self.index.objects.insert(object, held);
         self.index.recent.touch(fingerprint);

@@ -28,7 +28,8 @@ impl WideReads {
     pub(super) fn coverage(self, mut probe: impl FnMut(Name) -> Option<bool>) -> Coverage {
         let mut coverage = Coverage::Whole;
         for (read, sent) in self.0 {
-            match (read.traverse.is_none().then(|| probe(read.relation)).flatten(), sent) {
+            let is_stored = if read.traverse.is_none() { probe(read.relation) } else { None };
+            match (is_stored, sent) {
                 (Some(true), _) => return Coverage::Settled(true),
                 (Some(false), WideContents::Sets) => {}
                 _ => coverage = Coverage::Part,

@@ -37,7 +37,8 @@ struct Compiler<'a> {
 impl Rules {
     /// Rules for `model`, bound to every shape in `vocabulary`.
     pub(crate) fn new(model: &Model, vocabulary: &mut Vocabulary) -> Self {
-        let (mut rules, mut any_groups) = (Self::default(), Vec::new());
+        let mut rules = Self::default();
+        let mut any_groups = Vec::new();
         for (name, namespace) in &model.namespaces {
             let interned = vocabulary.intern(name);
             rules.namespaces.insert(name.as_str().into(), interned);

@@ -74,7 +74,10 @@ fn refuse_extras(subject: &str) -> Result<(), TupleTextError> {
     if Tuple::parse(tail).is_ok() {
         return Err(TupleTextError::SeveralTuples);
     }
-    in_subject(subject).map_or(Ok(()), |it| Err(TupleTextError::Misread(it)))
+    match in_subject(subject) {
+        Some(misreading) => Err(TupleTextError::Misread(misreading)),
+        None => Ok(()),
+    }
 }
 
 fn in_subject(text: &str) -> Option<Misreading> {

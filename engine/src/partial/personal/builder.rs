@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::summary::{FirstExpiry, ObjectSummary, Traversal};
+use super::summary::{FirstExpiry, IdentityName, ObjectSummary, Traversal};
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
 use crate::check::{Goal, Search};
 use crate::graph::{Name, NodeId, SubjectKey};
@@ -44,7 +44,8 @@ impl Engine {
         scratch: &mut Scratch,
     ) -> Result<PersonalPiece, CheckError> {
         scratch.take_steps();
-        let (key, traversal) = (self.subject(subject)?, Traversal::default());
+        let key = self.subject(subject)?;
+        let traversal = Traversal::default();
         let mut builder =
             PersonalPieceBuilder { engine: self, subject, key, objects: Vec::new(), traversal };
         builder.collect_objects(objects, may_follow, time.start, scratch)?;
@@ -74,7 +75,8 @@ impl<'a> PersonalPieceBuilder<'a> {
     ) -> Result<(), CheckError> {
         let Engine { graph, rules, model, .. } = self.engine;
         let mut search = Search::new(self.engine, self.key, now, FirstExpiry::default(), scratch);
-        let (mut stack, mut seen) = (Vec::from_iter(asked), HashSet::new());
+        let mut stack = Vec::from_iter(asked);
+        let mut seen = HashSet::new();
         while let Some((namespace, id)) = stack.pop() {
             if !seen.insert((namespace, id)) {
                 continue;
@@ -131,13 +133,16 @@ impl<'a> PersonalPieceBuilder<'a> {
         }
 
         // A group that makes no difference is omitted, or it would reveal that a hidden tuple names it.
-        let mut names = Vec::from([Some(Some(self.subject.owned())), Some(None)]);
+        let mut names =
+            Vec::from([IdentityName::Named(self.subject.owned()), IdentityName::Stranger]);
         let mut groups = BTreeSet::new();
         for (group, rule) in memberships {
-            let counts =
-                equivalent.keys().any(|(_, it)| it.distinguishes(engine, names.len(), group));
-            names.push(counts.then(|| Some(graph.subject(group).owned())));
-            groups.extend(counts.then(|| graph.set(rules[rule].kind, group.node).owned()));
+            if equivalent.keys().any(|(_, it)| it.distinguishes(engine, names.len(), group)) {
+                names.push(IdentityName::Named(graph.subject(group).owned()));
+                groups.insert(graph.set(rules[rule].kind, group.node).owned());
+            } else {
+                names.push(IdentityName::Omitted);
+            }
         }
 
         let mut objects = BTreeMap::<_, BTreeSet<_>>::new();

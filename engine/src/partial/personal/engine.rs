@@ -31,9 +31,14 @@ impl PersonalEngine {
         model.set_strict(*strict);
         let mut engine = Engine::new(model);
         let subject = engine.graph.intern_subject(subject.borrowed());
-        let (memberships, described, settled) = Default::default();
-        let mut this =
-            Self { engine, subject, until: piece.until, memberships, described, settled };
+        let mut this = Self {
+            engine,
+            subject,
+            until: piece.until,
+            memberships: Vec::new(),
+            described: Vec::new(),
+            settled: Vec::new(),
+        };
         for set in groups.iter().map(SubjectSet::borrowed) {
             let group = Subject::Set(SubjectSet { relation: "", ..set });
             let group = this.engine.graph.intern_subject(group);

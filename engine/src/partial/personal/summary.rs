@@ -36,6 +36,14 @@ pub(super) struct Traversal {
     pub(super) effects: HashMap<ShapeId, Vec<Effect>>,
 }
 
+/// How a piece names one of the identities.
+pub(super) enum IdentityName {
+    Named(Subject),
+    Stranger,
+    /// A group that makes no difference, whose results are not sent.
+    Omitted,
+}
+
 /// A view of the whole graph that records the earliest expiry among the grants read.
 #[derive(Default)]
 pub(super) struct FirstExpiry(pub(super) Option<Time>);
@@ -97,7 +105,7 @@ impl ObjectSummary {
         &self,
         engine: &Engine,
         namespace: &str,
-        identities: &[Option<Option<Subject>>],
+        names: &[IdentityName],
     ) -> EquivalentObjects {
         let graph = &engine.graph;
         let text = |name| graph.vocabulary.text(name).into();
@@ -106,7 +114,12 @@ impl ObjectSummary {
             (text(relation), graph.subject(subject_of(engine, edge)).owned())
         });
         let settled = self.settled.iter().filter_map(|&(relation, traverse, position)| {
-            Some((text(relation), traverse.map(text), identities.get(position)?.clone()?))
+            let subject = match names.get(position)? {
+                IdentityName::Named(subject) => Some(subject.clone()),
+                IdentityName::Stranger => None,
+                IdentityName::Omitted => return None,
+            };
+            Some((text(relation), traverse.map(text), subject))
         });
         EquivalentObjects {
             namespace: namespace.into(),
