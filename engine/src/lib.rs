@@ -13,6 +13,7 @@ extern crate alloc;
 
 mod check;
 mod checker;
+mod diagnostics;
 mod engine;
 mod expand;
 mod explain;
@@ -31,12 +32,12 @@ mod tuple;
 
 pub use check::{CheckError, Scratch};
 pub use checker::Checker;
+pub use diagnostics::{Diagnostic, ModelError, Position, Severity};
 pub use engine::Engine;
 pub use expand::{Cut, Tree, TreeKind};
 pub use explain::{Claim, Explanation, Logic, Reason};
 pub use loader::Loader;
 pub use model::{Misfit, Model, Stranded};
-pub use opl::{Diagnostic, ModelError, Position, Severity};
 pub use partial::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use partial::{Fingerprint, PartialAnswer, PartialEngine, Piece, PieceBuilder};
 pub use text::{EncodingError, decode_text};

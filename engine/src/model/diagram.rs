@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::Model;
 use super::dependencies::{Dependencies, Dependency, Node, Part};
-use crate::opl::printable;
+use crate::diagnostics::printable;
 
 impl Model {
     /// A Mermaid flowchart with a frame for each class. Relations are boxes, permits are rounded,

@@ -10,7 +10,7 @@ use petgraph::visit::EdgeRef;
 
 use super::dependencies::{Dependencies, Dependency, Node, Part};
 use super::{Expr, Member, Model, PermitBody, SubjectType};
-use crate::opl::{Diagnostic, Quoted, Report, Severity};
+use crate::diagnostics::{Diagnostic, Quoted, Report, Severity};
 use crate::sort::{collect_btree, sort_by};
 
 /// The relation by which a class is taken to be a group.

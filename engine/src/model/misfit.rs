@@ -5,7 +5,7 @@ use alloc::{format, vec::Vec};
 use core::fmt;
 
 use super::{Member, Model, Namespace, SubjectType};
-use crate::opl::{Quoted, nearest, quoted_list};
+use crate::diagnostics::{Quoted, nearest, quoted_list};
 use crate::tuple::{Subject, Terms, Tuple};
 
 /// Why a tuple does not fit a model.

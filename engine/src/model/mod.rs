@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 pub use misfit::Misfit;
 pub use stranded::Stranded;
 
-use crate::opl::{Diagnostic, Source, Span};
+use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::sort::collect_btree;
 
 /// The namespaces, relations and permits that tuples are read against.

@@ -4,12 +4,9 @@ use alloc::format;
 use alloc::string::ToString;
 use alloc::vec::Vec;
 
-use super::diagnostic::Severity;
 use super::lexer::{LexError, Token, TokenKind, tokenize};
-use super::report::Report;
-use super::source::{Source, Span};
 use super::syntax::Reference;
-use super::wording::Quoted;
+use crate::diagnostics::{Quoted, Report, Severity, Source, Span};
 
 /// Proof that a syntax error is in the report. The caller that handles it skips to the next boundary.
 pub(super) struct Reported(());

@@ -5,8 +5,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::source::Span;
-use super::wording::Quoted;
+use crate::diagnostics::{Quoted, Span};
 
 const KEYWORDS: [&str; 4] = ["class", "implements", "this", "ctx"];
 const SPACES: [char; 6] = [' ', '\t', '\n', '\r', '\u{b}', '\u{c}'];

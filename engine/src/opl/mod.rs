@@ -5,29 +5,20 @@
 //! would drop part of the model.
 
 mod cursor;
-mod diagnostic;
 mod expression;
 mod lexer;
 mod operand;
 mod parser;
 mod recovery;
 mod relation;
-mod render;
-mod report;
 mod resolve;
 mod silence;
-mod source;
 mod syntax;
-mod wording;
 
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
-pub use diagnostic::{Diagnostic, ModelError, Position, Severity};
-pub(crate) use report::Report;
-pub(crate) use source::{Source, Span};
-pub(crate) use wording::{Quoted, nearest, printable, quoted_list};
-
+use crate::diagnostics::{ModelError, Report, Source};
 use crate::model::{Declaration, Model, Namespace};
 use crate::sort::collect_btree;
 use syntax::Class;
@@ -42,7 +33,9 @@ impl Model {
     /// # Ok::<(), stile_engine::ModelError>(())
     /// ```
     pub fn compile(source: &str) -> Result<Self, ModelError> {
-        let source = Arc::new(Source::new(source));
+        let mut source = Source::new(source);
+        source.silence_lines_at(&silence::silenced_offsets(source.text()));
+        let source = Arc::new(source);
         let mut report = Report::default();
         let file = parser::parse(&source, &mut report);
         resolve::check(&file, &mut report);

@@ -14,10 +14,9 @@ use core::mem;
 
 use super::cursor::{Parsed, Parser};
 use super::lexer::Token;
-use super::report::Report;
-use super::source::Source;
 use super::syntax::{Class, File};
 use super::{expression, relation};
+use crate::diagnostics::{Report, Source};
 use crate::model::Member;
 
 /// Names are compared once for each use, so without a limit compiling would not be linear.

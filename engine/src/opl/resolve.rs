@@ -8,11 +8,9 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::diagnostic::Severity;
 use super::lexer::Token;
-use super::report::Report;
 use super::syntax::{Class, File, Reference};
-use super::wording::{Quoted, nearest, quoted_list};
+use crate::diagnostics::{Quoted, Report, Severity, nearest, quoted_list};
 use crate::model::{Member, SubjectType};
 use crate::sort::collect_btree;
 

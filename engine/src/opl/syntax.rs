@@ -4,7 +4,7 @@ use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::lexer::Token;
-use super::source::Source;
+use crate::diagnostics::Source;
 use crate::model::Member;
 
 pub(super) struct File<'a> {

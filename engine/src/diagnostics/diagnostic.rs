@@ -6,7 +6,7 @@ use core::fmt;
 
 use serde::Serialize;
 
-use super::source::{Excerpt, Source, Span};
+use super::source::{Excerpt, Position, Source, Span};
 
 /// Why a model does not compile. It displays as one line for each error;
 /// [`render`](Self::render) adds the source lines and the suggestions.
@@ -41,15 +41,6 @@ pub enum Severity {
     Error,
     /// The model works, but perhaps not as its author meant.
     Warning,
-}
-
-/// A line and a column in a model's text.
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
-pub struct Position {
-    /// Counted from 1.
-    pub line: u32,
-    /// Counted from 1, in Unicode scalar values.
-    pub column: u32,
 }
 
 impl ModelError {

@@ -40,12 +40,12 @@ impl Report {
         list.push(Diagnostic::new(severity, source, span, message, help));
     }
 
-    pub(super) fn has_errors(&self) -> bool {
+    pub(crate) fn has_errors(&self) -> bool {
         !self.errors.is_empty()
     }
 
     /// The errors if there are any, or else the warnings.
-    pub(super) fn finish(self) -> Result<Vec<Diagnostic>, ModelError> {
+    pub(crate) fn finish(self) -> Result<Vec<Diagnostic>, ModelError> {
         if self.has_errors() {
             return Err(ModelError { diagnostics: in_text_order(self.errors) });
         }

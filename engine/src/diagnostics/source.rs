@@ -5,12 +5,21 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::diagnostic::Position;
-use super::silence::silenced_offsets;
+use serde::Serialize;
+
 use super::wording::printable;
 
 /// How many bytes of a long line an excerpt keeps on each side of where its span starts.
 const EXCERPT_REACH: usize = 120;
+
+/// A line and a column in a model's text.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+pub struct Position {
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted from 1, in Unicode scalar values.
+    pub column: u32,
+}
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -36,22 +45,24 @@ pub(super) struct Excerpt {
 }
 
 impl Source {
-    pub(super) fn new(text: &str) -> Self {
+    pub(crate) fn new(text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let ends_line = |&at: &usize| !text.get(at..).is_some_and(|rest| rest.starts_with("\r\n"));
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
         let line_starts = [0].into_iter().chain(breaks.map(|at| at + 1)).collect();
-        let mut source = Self { text: text.into(), line_starts, silenced: Vec::new() };
-        source.silenced =
-            silenced_offsets(text).into_iter().map(|at| source.line_of(at).0).collect();
-        source
+        Self { text: text.into(), line_starts, silenced: Vec::new() }
+    }
+
+    /// Silences the warnings on the lines that hold these offsets, which are in order.
+    pub(crate) fn silence_lines_at(&mut self, offsets: &[usize]) {
+        self.silenced = offsets.iter().map(|&offset| self.line_of(offset).0).collect();
     }
 
     pub(super) fn is_silenced(&self, span: Span) -> bool {
         self.silenced.binary_search(&self.line_of(span.start).0).is_ok()
     }
 
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.text
     }
 
