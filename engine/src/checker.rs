@@ -1,7 +1,8 @@
 //! Many checks for one subject.
 
-use crate::check::{Search, WholeGraph};
-use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
+use crate::check::{CheckError, Scratch, Search, WholeGraph};
+use crate::engine::Engine;
+use crate::tuple::{Subject, SubjectSet, Time};
 
 /// Answers for one subject at one instant. See [`Engine::checker`].
 #[derive(Debug)]

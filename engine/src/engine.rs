@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use crate::check::{GraphView, Search, Truth, Unknown, WholeGraph};
-use crate::graph::{Graph, Name, NodeId};
+use crate::graph::{Graph, Name};
+use crate::model::Model;
 use crate::rules::Rules;
-use crate::{CheckError, Filter, Loader, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
+use crate::tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
 ///
@@ -36,7 +36,12 @@ impl Engine {
 
     /// An engine with no tuples.
     pub fn new(model: Model) -> Self {
-        Loader::new().finish(model)
+        Self::with_graph(model, Graph::default())
+    }
+
+    pub(crate) fn with_graph(model: Model, mut graph: Graph) -> Self {
+        let rules = Rules::new(&model, &mut graph.vocabulary);
+        Self { model, graph, rules, budget: Self::DEFAULT_BUDGET }
     }
 
     /// The model in force.
@@ -50,7 +55,8 @@ impl Engine {
         self.model = model;
     }
 
-    /// Sets how many steps one question may take before it fails with [`CheckError::OverBudget`].
+    /// Sets how many steps one question may take before it fails with
+    /// [`OverBudget`](crate::CheckError::OverBudget).
     pub fn set_budget(&mut self, steps: usize) {
         self.budget = steps;
     }
@@ -177,44 +183,5 @@ impl Engine {
         after: Option<&Tuple>,
     ) -> impl Iterator<Item = Tuple<&'a str>> + use<'a> {
         self.graph.scan(filter.clone(), after.cloned())
-    }
-
-    /// Whether the question's subject holds its relation or permit on its object. The answer is
-    /// exact at any depth and width.
-    pub fn check(
-        &self,
-        question: &Tuple<impl AsRef<str>>,
-        now: Time,
-        scratch: &mut Scratch,
-    ) -> Result<bool, CheckError> {
-        let Some((goal, subject)) = self.resolve(question.borrowed())? else { return Ok(false) };
-        match self.fast_path(goal, subject, scratch) {
-            Some(holds) => Ok(holds),
-            None => Search::new(self, subject, now, WholeGraph, scratch).holds(goal),
-        }
-    }
-
-    pub(crate) fn check_in(
-        &self,
-        view: impl GraphView,
-        question: Tuple<&str>,
-        now: Time,
-        scratch: &mut Scratch,
-    ) -> Result<bool, CheckError> {
-        let Some((goal, subject)) = self.resolve(question)? else { return Ok(false) };
-        Search::new(self, subject, now, view, scratch).holds(goal)
-    }
-
-    /// Turns an unknown result into the error that explains it. [`Unknown::Missing`] arises only on
-    /// a part of the graph, whose caller handles it before this.
-    pub(crate) fn answer(&self, truth: Truth) -> Result<bool, CheckError> {
-        truth.map_err(|unknown| match unknown {
-            Unknown::Undeclared(rule) => {
-                let set = self.graph.set(self.rules[rule].kind, NodeId::ABSENT);
-                CheckError::unknown_relation(set.namespace, set.relation)
-            }
-            Unknown::UnnamedGroups => CheckError::UnnamedGroups,
-            Unknown::NegativeCycle | Unknown::Missing => CheckError::NegativeCycle,
-        })
     }
 }

@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::{Search, WholeGraph};
+use crate::check::{CheckError, Scratch, Search, WholeGraph};
+use crate::engine::Engine;
 use crate::graph::{SubjectKey, TupleKey};
 use crate::model::{Expr, Member, SubjectType};
 use crate::rules::counts;
 use crate::sort::sort_by;
-use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
+use crate::tuple::{Subject, SubjectSet, Time};
 
 /// Trees are built, printed and parsed by recursion, so none is nested deeper than this.
 const MAX_NESTING: usize = 200;

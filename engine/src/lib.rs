@@ -25,6 +25,7 @@ mod opl;
 mod partial;
 mod rules;
 mod sort;
+mod stranded;
 mod subgraph;
 mod table;
 mod text;
@@ -37,9 +38,10 @@ pub use engine::Engine;
 pub use expand::{Cut, Tree, TreeKind};
 pub use explain::{Claim, Explanation, Logic, Reason};
 pub use loader::Loader;
-pub use model::{Misfit, Model, Stranded};
+pub use model::{Misfit, Model};
 pub use partial::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use partial::{Fingerprint, PartialAnswer, PartialEngine, Piece, PieceBuilder};
+pub use stranded::Stranded;
 pub use text::{EncodingError, decode_text};
 pub use tuple::{
     Filter, Misreading, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples,

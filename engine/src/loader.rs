@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
+use crate::engine::Engine;
 use crate::graph::Loading;
-use crate::rules::Rules;
-use crate::{Engine, Model, Terms, Tuple};
+use crate::model::Model;
+use crate::tuple::{Terms, Tuple};
 
 /// Builds an [`Engine`] from many tuples, faster than inserting them one at a time.
 #[derive(Debug, Default)]
@@ -39,7 +40,6 @@ impl Loader {
         for (tuple, terms) in self.with_terms {
             graph.grant(tuple.borrowed(), &terms);
         }
-        let rules = Rules::new(&model, &mut graph.vocabulary);
-        Engine { model, graph, rules, budget: Engine::DEFAULT_BUDGET }
+        Engine::with_graph(model, graph)
     }
 }

@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use crate::{Engine, Loader};
+use crate::engine::Engine;
+use crate::loader::Loader;
 
 impl Engine {
     /// A copy with only the tuples that can be reached from these objects, each a namespace and an

@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::{Goal, Scratch};
-use crate::Engine;
+use crate::engine::Engine;
 use crate::graph::SubjectKey;
 use crate::rules::{Action, Body};
 

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use hashbrown::HashSet;
 
 use super::{Goal, GraphView};
-use crate::Engine;
+use crate::engine::Engine;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId};
 

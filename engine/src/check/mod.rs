@@ -6,6 +6,7 @@
 //! negation, or on missing data, is unknown. [`fast_path`] answers the checks that need none of that.
 
 mod cycle;
+mod entry;
 mod fast_path;
 mod groups;
 mod operands;
@@ -17,14 +18,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 
-use groups::GroupWalk;
 pub use scratch::Scratch;
 pub(crate) use search::Search;
 
-use crate::Time;
 use crate::graph::{NodeId, SubjectKey};
 use crate::rules::{RuleId, Union};
 use crate::table::{Id, id};
+use crate::tuple::Time;
 
 /// Why a question has no answer. None of these may be taken for an allow or for a deny.
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]

@@ -2,17 +2,12 @@
 
 use alloc::vec::Vec;
 
+use super::groups::GroupWalk;
 use super::scratch::Gate;
-use super::{CheckError, Coverage, Goal, GraphView, GroupWalk, Search, SubjectId, Unknown};
+use super::search::{InitialState, Search};
+use super::{CheckError, Coverage, Goal, GraphView, SubjectId, Unknown};
 use crate::graph::{Kind, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::{Action, Body, RuleId, Step, Union};
-
-/// What is known of a goal before any of its operands is tried.
-pub(super) struct InitialState {
-    pub(super) gate: Gate,
-    pub(super) answer: Option<bool>,
-    pub(super) unknown: Option<Unknown>,
-}
 
 impl InitialState {
     fn of(gate: Gate) -> Self {

@@ -1,9 +1,10 @@
 //! Looks up a question's strings in the graph and the rules.
 
 use super::{CheckError, Goal};
+use crate::engine::Engine;
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
-use crate::{Engine, Subject, SubjectSet, Tuple};
+use crate::tuple::{Subject, SubjectSet, Tuple};
 
 impl Engine {
     /// [`Self::goal`] and [`Self::subject`] together, which lets their cache misses overlap.

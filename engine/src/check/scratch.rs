@@ -6,7 +6,8 @@ use core::hash::BuildHasher;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Goal, GroupWalk, SubjectId, Truth, Unknown};
+use super::groups::GroupWalk;
+use super::{Goal, SubjectId, Truth, Unknown};
 use crate::graph::SubjectKey;
 use crate::table::{Table, id};
 

@@ -1,11 +1,11 @@
 //! The depth-first search over goals. It finds cycles as Tarjan's algorithm finds strongly
 //! connected components.
 
-use super::operands::InitialState;
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
 use super::{CheckError, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
+use crate::engine::Engine;
 use crate::graph::SubjectKey;
-use crate::{Engine, Time};
+use crate::tuple::Time;
 
 /// Answers questions about one subject at one instant. Later questions reuse the goals that
 /// earlier ones settled.
@@ -17,6 +17,13 @@ pub(crate) struct Search<'a, V> {
     pub(super) scratch: &'a mut Scratch,
     /// The steps that the last question took.
     pub(crate) steps: usize,
+}
+
+/// What is known of a goal before any of its operands is tried.
+pub(super) struct InitialState {
+    pub(super) gate: Gate,
+    pub(super) answer: Option<bool>,
+    pub(super) unknown: Option<Unknown>,
 }
 
 impl<'a, V: GraphView> Search<'a, V> {

@@ -7,12 +7,13 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{Claim, Explanation, Logic, Reason};
-use crate::check::{Goal, Search, SubjectId, WholeGraph};
+use crate::check::{CheckError, Goal, Scratch, Search, SubjectId, WholeGraph};
+use crate::engine::Engine;
 use crate::graph::{Edge, Kind, Name, NodeId, SubjectKey, TupleKey};
 use crate::model::Member;
 use crate::rules::{Action, Body, Read, RuleId, Step, Union};
 use crate::sort::sort_by;
-use crate::{CheckError, Engine, Scratch, SubjectSet, Time, Tuple};
+use crate::tuple::{SubjectSet, Time, Tuple};
 
 /// How many tuples that fail to grant an explanation shows.
 const MAX_FAILED_WAYS: usize = 1000;

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Subject, SubjectSet, Terms, Tuple};
+use crate::tuple::{Subject, SubjectSet, Terms, Tuple};
 
 /// Why a subject is allowed or denied. `Display` prints it as a tree.
 ///

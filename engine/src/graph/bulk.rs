@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 
 use super::{Counts, Edge, Edges, Graph, NodeId, Nodes, ShapeId, TupleKey};
-use crate::{Subject, Terms, Tuple};
+use crate::tuple::{Subject, Terms, Tuple};
 
 impl Graph {
     pub(crate) fn revoke_all<'a>(

@@ -8,7 +8,7 @@ use core::ops::Bound;
 use hashbrown::HashMap;
 
 use super::{Graph, SubjectKey, TupleKey};
-use crate::{Subject, Terms, Time, Tuple};
+use crate::tuple::{Subject, Terms, Time, Tuple};
 
 /// [`Terms`] in the graph's own numbers.
 #[derive(Clone, Debug, Eq, PartialEq)]

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::key::NodeKey;
 use super::nodes::KeyHash;
 use super::{Edge, Graph, Shape, ShapeId};
-use crate::Tuple;
+use crate::tuple::Tuple;
 
 /// The tuples prefetched together: about as many cache misses as a processor can have in flight.
 const BATCH: usize = 32;

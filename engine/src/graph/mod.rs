@@ -8,6 +8,7 @@ mod grants;
 mod index;
 mod key;
 mod loading;
+mod node_id;
 mod nodes;
 mod scan;
 mod vocabulary;
@@ -16,10 +17,11 @@ use counts::Counts;
 pub(crate) use edges::{Edge, Edges};
 use grants::Grants;
 pub(crate) use loading::Loading;
-pub(crate) use nodes::{NodeId, Nodes};
+pub(crate) use node_id::NodeId;
+pub(crate) use nodes::Nodes;
 pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
 
-use crate::{Subject, SubjectSet, Tuple};
+use crate::tuple::{Subject, SubjectSet, Tuple};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Graph {

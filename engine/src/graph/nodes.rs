@@ -10,18 +10,8 @@ use xxhash_rust::xxh64::xxh64;
 use super::counts::Counts;
 use super::index::Index;
 use super::key::NodeKey;
-use super::{Edge, Edges, Name};
+use super::{Edge, Edges, Name, NodeId};
 use crate::table::{Id, Table, id};
-
-id! {
-    /// An object or a subject id. Another graph with the same tuples may number them differently.
-    NodeId
-}
-
-impl NodeId {
-    /// Stands for anything that no tuple mentions. It has no edges and no edge leads to it.
-    pub(crate) const ABSENT: Self = Self(0);
-}
 
 id! {
     /// One part of the node index. An id has the same shard in every process, so replicas list

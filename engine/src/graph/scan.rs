@@ -8,7 +8,7 @@ use core::iter;
 
 use super::nodes::Shard;
 use super::{Graph, NodeId, TupleKey};
-use crate::{Filter, Tuple};
+use crate::tuple::{Filter, Tuple};
 
 /// The index that a scan reads its candidates from.
 enum ScanSource {

@@ -7,8 +7,8 @@ use alloc::boxed::Box;
 
 use hashbrown::HashMap;
 
-use crate::Subject;
 use crate::table::{Table, id};
+use crate::tuple::Subject;
 
 id! {
     /// The name of a namespace, a relation or a permit.

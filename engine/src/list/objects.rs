@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::check::{Goal, Search, WholeGraph};
+use crate::check::{CheckError, Goal, Scratch, Search, WholeGraph};
+use crate::engine::Engine;
 use crate::graph::{Kind, Name, ShapeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId, Rules};
 use crate::sort::sort_long;
-use crate::{CheckError, Engine, Scratch, Subject, Time};
+use crate::tuple::{Subject, Time};
 
 /// The rules beneath one rule, with their dependencies reversed.
 #[derive(Default)]

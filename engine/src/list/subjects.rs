@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use crate::check::{Coverage, Goal, GraphView, Search};
+use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search};
+use crate::engine::Engine;
 use crate::graph::{Kind, Name, SubjectKey};
 use crate::rules::{Action, Body, Union};
 use crate::sort::sort_long;
 use crate::table::{Table, id};
-use crate::{CheckError, Engine, Scratch, Subject, SubjectSet, Time};
+use crate::tuple::{Subject, SubjectSet, Time};
 
 /// What each candidate adds to the work budget of a list.
 const STEPS_PER_CANDIDATE: usize = 256;

@@ -36,7 +36,7 @@ pub(super) enum Part<'a> {
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Dependency {
+pub(crate) enum Dependency {
     /// From a relation to one of its types, or from a permit to the groups that it tries.
     Holds,
     /// From a delegated relation to the permit that its issuers need.
@@ -140,10 +140,6 @@ impl<'a> Node<'a> {
 }
 
 impl Model {
-    pub(super) fn member(&self, class: &str, name: &str) -> Option<&Member> {
-        self.namespaces.get(class)?.members.get(name)
-    }
-
     fn node<'a>(&self, class: &'a str, name: &'a str) -> Option<Node<'a>> {
         match name {
             "" => Some(Node { class, part: Part::Object }),
@@ -201,7 +197,7 @@ impl Model {
 }
 
 /// Every subexpression of a permit, and whether it is checked or lies under a `!`.
-pub(super) fn exprs_with_polarity(expression: &PermitBody) -> Vec<(Dependency, &Expr)> {
+pub(crate) fn exprs_with_polarity(expression: &PermitBody) -> Vec<(Dependency, &Expr)> {
     let mut found = Vec::new();
     let mut pending = vec![(Dependency::Checks, expression.exprs.len().saturating_sub(1))];
     while let Some((dependency, index)) = pending.pop() {

@@ -5,15 +5,14 @@ mod diagram;
 mod lint;
 mod misfit;
 mod outline;
-mod stranded;
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub(crate) use dependencies::{Dependency, exprs_with_polarity};
 pub use misfit::Misfit;
-pub use stranded::Stranded;
 
 use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::sort::collect_btree;
@@ -90,7 +89,7 @@ pub(crate) enum Expr {
 
 impl Member {
     /// The expressions of a permit's body. A relation has none.
-    fn exprs(&self) -> &[Expr] {
+    pub(crate) fn exprs(&self) -> &[Expr] {
         if let Self::Permit(body) = self { &body.exprs } else { &[] }
     }
 
@@ -138,6 +137,16 @@ impl Model {
     /// The names of the namespaces, sorted.
     pub fn namespaces(&self) -> impl Iterator<Item = &str> {
         self.namespaces.keys().map(String::as_str)
+    }
+
+    /// The declaration of a relation or a permit.
+    pub(crate) fn member(&self, class: &str, name: &str) -> Option<&Member> {
+        self.namespaces.get(class)?.members.get(name)
+    }
+
+    /// Whether tuples count under `relation` although the model does not declare it.
+    pub(crate) fn takes_undeclared(&self, namespace: &str, relation: &str) -> bool {
+        relation.is_empty() || self.namespaces.get(namespace).is_none_or(|it| it.members.is_empty())
     }
 
     /// The permit that the issuers of a delegated relation must hold.

@@ -14,7 +14,7 @@ use core::mem;
 
 use super::cursor::{Parsed, Parser};
 use super::lexer::Token;
-use super::syntax::{Class, File};
+use super::syntax::{Block, Class, File};
 use super::{expression, relation};
 use crate::diagnostics::{Report, Source};
 use crate::model::Member;
@@ -24,12 +24,6 @@ const MAX_NAME_BYTES: usize = 1024;
 
 const CLASS_FORM: &str = "a class starts `class Name implements Namespace {`";
 const BODY_FORM: &str = "a class holds only `related: { … }` and `permits = { … }`";
-
-#[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Block {
-    Related,
-    Permits,
-}
 
 pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
     let mut parser = Parser::new(source, report);

@@ -3,8 +3,7 @@
 
 use super::cursor::Parser;
 use super::lexer::{Token, TokenKind};
-use super::parser::Block;
-use super::syntax::Class;
+use super::syntax::{Block, Class};
 
 impl<'a> Parser<'a, '_> {
     /// Whether the next token cannot belong to the current class.

@@ -25,6 +25,13 @@ pub(super) struct Class<'a> {
     pub(super) skipped: BTreeSet<&'a str>,
 }
 
+/// The two blocks of a class.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Block {
+    Related,
+    Permits,
+}
+
 /// A use of names that must be declared somewhere.
 #[derive(Clone, Copy)]
 pub(super) enum Reference<'a> {

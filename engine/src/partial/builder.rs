@@ -9,10 +9,11 @@ use hashbrown::{HashMap, HashSet};
 
 use super::piece::{Fingerprint, ObjectPiece, Piece, WideContents};
 use super::wide::WideReads;
-use crate::check::{Coverage, Goal, GraphView};
+use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch};
+use crate::engine::Engine;
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{Union, counts};
-use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
+use crate::tuple::{Subject, Time, Tuple};
 
 /// Builds a [`Piece`] of an engine's graph.
 #[doc(hidden)]

@@ -9,7 +9,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use super::piece::{Fingerprint, WideContents};
 use crate::graph::{Name, NodeId};
-use crate::{Subject, Terms, Time, Tuple};
+use crate::tuple::{Subject, Terms, Time, Tuple};
 
 /// A logical clock that counts checks and pieces, for least-recently-used eviction.
 pub(super) type Tick = u64;

@@ -21,9 +21,11 @@ pub use piece::{Fingerprint, Piece};
 use piece::{ObjectPiece, WideContents};
 use view::CacheView;
 
-use crate::check::{Search, Unknown};
+use crate::check::{CheckError, Scratch, Search, Unknown};
+use crate::engine::Engine;
 use crate::graph::{Kind, NodeId};
-use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
+use crate::model::Model;
+use crate::tuple::{Subject, SubjectSet, Terms, Time, Tuple};
 
 /// What a part of the graph says to a question.
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::{Subject, Terms, Time, Tuple};
+use crate::tuple::{Subject, Terms, Time, Tuple};
 
 /// Extra text counts as one tuple for every so many bytes.
 const TUPLE_BYTES: usize = 128;

@@ -6,9 +6,10 @@ use alloc::vec::Vec;
 use super::index::CacheIndex;
 use super::wide::WideReads;
 use crate::check::{Coverage, Goal, GraphView};
+use crate::engine::Engine;
 use crate::graph::{Kind, SubjectKey};
 use crate::rules::Union;
-use crate::{Engine, Subject, SubjectSet, Tuple};
+use crate::tuple::{Subject, SubjectSet, Tuple};
 
 pub(super) struct CacheView<'a> {
     pub(super) engine: &'a Engine,

@@ -5,9 +5,8 @@ use alloc::vec::Vec;
 use hashbrown::HashSet;
 
 use super::{Action, Body, Read, Rule, RuleId, Rules, Step};
-use crate::Model;
 use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
-use crate::model::Member;
+use crate::model::{Member, Model};
 use crate::table::Id;
 
 /// What one way of reading a relation does with the tuples of one shape.

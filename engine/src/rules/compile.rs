@@ -6,9 +6,8 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::{Body, Read, Rule, RuleId, Rules, Union};
-use crate::Model;
 use crate::graph::{Kind, Name, Vocabulary};
-use crate::model::{Expr, Member, Namespace, PermitBody, SubjectType};
+use crate::model::{Expr, Member, Model, Namespace, PermitBody, SubjectType};
 
 /// A union stops copying other permits into itself at this many terms, which keeps the rules
 /// linear in the size of the model.
@@ -98,13 +97,6 @@ impl Rules {
             }
         }
         self.rules[id].body = body;
-    }
-}
-
-impl Model {
-    /// Whether tuples count under `relation` although the model does not declare it.
-    pub(crate) fn takes_undeclared(&self, namespace: &str, relation: &str) -> bool {
-        relation.is_empty() || self.namespaces.get(namespace).is_none_or(|it| it.members.is_empty())
     }
 }
 

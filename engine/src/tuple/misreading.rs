@@ -3,42 +3,12 @@
 //! An id may hold any character, so whatever follows a subject becomes part of its id. The tuple
 //! then names nobody, and a ban that names nobody lets its intended subject in.
 
-use super::{Subject, Tuple, TupleTextError};
+use super::error::{Misreading, TupleTextError};
+use super::{Subject, Tuple};
 
 /// Prefixes of the keys that name a grant's terms or a condition, in Stile or in another system.
 const TERM_STEMS: [&str; 8] =
     ["expir", "issuer", "ttl", "condition", "caveat", "not_before", "valid_", "extra"];
-
-/// Text that would become part of a name by mistake.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
-pub enum Misreading {
-    #[error(
-        "an expiry, an issuer or a condition after the subject would become part of its id; write \
-         the tuple as JSON, which has `expires_at` and `issuer` and takes any id"
-    )]
-    Term,
-    #[error(
-        "the `[…]` after the subject would become part of its id; write the tuple as JSON, which \
-         has `expires_at` and takes any id"
-    )]
-    Brackets,
-    #[error("`#...` would be read as a relation; leave it out to name the object itself")]
-    Ellipsis,
-    #[error("the subject is empty; if that is meant, write the tuple as JSON")]
-    EmptySubject,
-    #[error("quotes would become part of the subject; drop them, or write the tuple as JSON")]
-    Quotes,
-    #[error(
-        "a `,` or `;` would become part of the subject; give each subject a line of its own, or \
-         write the tuple as JSON"
-    )]
-    Separator,
-    #[error(
-        "a space at the start or end of a name would become part of it; drop it, or write the tuple as JSON"
-    )]
-    Padding,
-}
 
 impl<'a> Tuple<&'a str> {
     /// As [`Self::parse`], for a tuple that is to be stored or deleted.

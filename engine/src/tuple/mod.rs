@@ -2,6 +2,7 @@
 //!
 //! Each type is generic over its strings, so that a check can borrow them from a request.
 
+mod error;
 mod misreading;
 mod terms;
 mod text;
@@ -10,9 +11,9 @@ use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
 
-pub use misreading::Misreading;
+pub use error::{Misreading, TupleTextError};
 pub use terms::{Terms, Time};
-pub use text::{TupleTextError, read_tuples};
+pub use text::read_tuples;
 
 /// `namespace:object#relation@subject`. It serialises to Keto's JSON.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]

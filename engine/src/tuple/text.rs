@@ -7,40 +7,9 @@ use alloc::string::ToString;
 use core::fmt;
 use core::str::FromStr;
 
-use super::misreading::Misreading;
+use super::error::TupleTextError;
 use super::{Subject, SubjectSet, Tuple};
 use crate::text::lines;
-
-/// Why text is not a tuple.
-#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum TupleTextError {
-    /// No `:` ends a namespace.
-    #[error("the namespace is missing: expected `namespace:object`")]
-    MissingNamespace,
-    /// No `#` follows the object.
-    #[error("the relation is missing: expected `namespace:object#relation@subject`")]
-    MissingRelation,
-    /// No `@` follows the relation.
-    #[error("the subject is missing: expected `namespace:object#relation@subject`")]
-    MissingSubject,
-    /// The subject has a `:`, so it is a set, but only after its `#`.
-    #[error("the subject's namespace is missing: expected `namespace:object#relation` after `@`")]
-    MissingSubjectNamespace,
-    /// A line goes on with a second tuple, which would be read as part of the first one's subject.
-    #[error("the line holds more than one tuple; put each on a line of its own")]
-    SeveralTuples,
-    /// A line ends in a comment, which would be read as part of the subject.
-    #[error("the line ends in a `//` comment; put that on a line of its own")]
-    TrailingComment,
-    /// A line holds a zero character.
-    #[error("the line holds a zero byte; the file may be UTF-16, so save it as UTF-8")]
-    Nul,
-    /// A name would take in text that was not meant to be part of it.
-    #[doc(hidden)]
-    #[error(transparent)]
-    Misread(Misreading),
-}
 
 /// The tuples of a file, each with its line number, counted from 1. See [`Tuple::parse_line`].
 ///

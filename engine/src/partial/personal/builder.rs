@@ -8,10 +8,11 @@ use hashbrown::{HashMap, HashSet};
 
 use super::summary::{FirstExpiry, IdentityName, ObjectSummary, Traversal};
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
-use crate::check::{Goal, Search};
+use crate::check::{CheckError, Goal, Scratch, Search};
+use crate::engine::Engine;
 use crate::graph::{Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
-use crate::{CheckError, Engine, Scratch, Subject, Time, Tuple};
+use crate::tuple::{Subject, Time, Tuple};
 
 /// How often a piece is rebuilt to see whether an expiry changes it. After that many expiries that
 /// did not, the piece ends at the next one unchecked.

@@ -4,11 +4,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
-use crate::check::{Coverage, Goal, GraphView, Search, Unknown};
+use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search, Unknown};
+use crate::engine::Engine;
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::model::Model;
 use crate::rules::{RuleId, Union};
 use crate::table::Id;
-use crate::{CheckError, Engine, Model, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
+use crate::tuple::{Subject, SubjectSet, Terms, Time, Tuple};
 
 /// Answers for the subject of one piece as the whole graph did when the piece was built, or says
 /// that it cannot. It takes no second piece, so two states of the graph are never mixed.

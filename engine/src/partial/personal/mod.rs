@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use engine::PersonalEngine;
 
-use crate::{Subject, SubjectSet, Time};
+use crate::tuple::{Subject, SubjectSet, Time};
 
 /// What one subject needs to check themselves on some objects. [`Engine::personal_piece`] makes it,
 /// and a [`PersonalEngine`] with the same model takes it.

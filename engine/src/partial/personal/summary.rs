@@ -7,10 +7,11 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::EquivalentObjects;
-use crate::check::{Goal, GraphView, Search};
+use crate::check::{CheckError, Goal, GraphView, Search};
+use crate::engine::Engine;
 use crate::graph::{Edge, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::Effect;
-use crate::{CheckError, Engine, Subject, Time};
+use crate::tuple::{Subject, Time};
 
 /// The stranger's position in the list of *identities*: the subject, a subject that no tuple
 /// mentions, and then the subject's groups.

@@ -7,10 +7,10 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::dependencies::{Dependency, exprs_with_polarity};
-use super::{Expr, Member, Model};
+use crate::engine::Engine;
 use crate::graph::{Kind, Shape};
-use crate::{Engine, rules};
+use crate::model::{Dependency, Expr, Member, Model, exprs_with_polarity};
+use crate::rules;
 
 /// A class, and the name of one of its relations or permits.
 type MemberName<'a> = (&'a str, &'a str);
