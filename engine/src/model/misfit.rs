@@ -1,9 +1,10 @@
-//! Whether a tuple fits a model.
+//! Admits a tuple for writing, or says why it does not fit the model.
 
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use core::fmt;
 
+use super::typing::{TupleType, TypeError};
 use super::{Member, Model, Namespace, SubjectType};
 use crate::diagnostics::{Quoted, nearest, quoted_list};
 use crate::tuple::{Subject, Terms, Tuple};
@@ -77,7 +78,7 @@ impl Model {
     pub fn admit(&self, tuple: &Tuple<impl AsRef<str>>) -> Result<(), Misfit> {
         let tuple = tuple.borrowed();
         let namespace = self.namespace_of(tuple)?;
-        if self.is_strict() { namespace.fit(tuple) } else { Ok(()) }
+        if self.is_strict() { self.fit(namespace, tuple) } else { Ok(()) }
     }
 
     /// As [`Self::admit`], and the issuer's namespace must exist too.
@@ -92,7 +93,7 @@ impl Model {
     /// fits every relation.
     pub fn misfit(&self, tuple: &Tuple<impl AsRef<str>>) -> Option<Misfit> {
         let tuple = tuple.borrowed();
-        self.namespace_of(tuple).and_then(|namespace| namespace.fit(tuple)).err()
+        self.namespace_of(tuple).and_then(|namespace| self.fit(namespace, tuple)).err()
     }
 
     /// A warning, if the grant's subject or issuer is an id that [`Self::looks_like_object`].
@@ -129,44 +130,43 @@ impl Model {
         }
         Ok(namespace)
     }
+
+    /// Type-checks a tuple whose object is of `class`, and words the outcome.
+    fn fit(&self, class: &Namespace, tuple: Tuple<&str>) -> Result<(), Misfit> {
+        let Tuple { namespace, relation, .. } = tuple;
+        let subject = match tuple.subject {
+            Subject::Id(_) => None,
+            Subject::Set(set) => Some((set.namespace, set.relation)),
+        };
+        let Err(error) = self.type_check(TupleType { namespace, relation, subject }) else {
+            return Ok(());
+        };
+        let (namespace, relation) = (namespace.into(), relation.into());
+        Err(match error {
+            TypeError::Permit => {
+                Misfit::Permit { namespace, permit: relation, relations: class.relation_names() }
+            }
+            TypeError::UnknownRelation => {
+                Misfit::UnknownRelation { namespace, relation, relations: class.relation_names() }
+            }
+            TypeError::SubjectType(allowed) => {
+                let found = subject.map(|(namespace, relation)| {
+                    SubjectType { namespace: namespace.into(), relation: relation.into() }
+                        .to_string()
+                });
+                Misfit::SubjectType {
+                    namespace,
+                    relation,
+                    found: found.unwrap_or_default(),
+                    allowed: allowed.iter().map(ToString::to_string).collect(),
+                }
+            }
+            TypeError::Untyped => Misfit::Untyped { namespace },
+        })
+    }
 }
 
 impl Namespace {
-    fn fit(&self, tuple: Tuple<&str>) -> Result<(), Misfit> {
-        let Tuple { namespace, relation, subject, .. } = tuple;
-        let misfit = match (self.members.get(relation), subject) {
-            (Some(Member::Relation { .. }), Subject::Id(_)) => return Ok(()),
-            (Some(Member::Relation { types, .. }), Subject::Set(set)) => {
-                let fits =
-                    |it: &SubjectType| it.namespace == set.namespace && it.relation == set.relation;
-                if types.iter().any(fits) {
-                    return Ok(());
-                }
-                let found =
-                    SubjectType { namespace: set.namespace.into(), relation: set.relation.into() };
-                Misfit::SubjectType {
-                    namespace: namespace.into(),
-                    relation: relation.into(),
-                    found: found.to_string(),
-                    allowed: types.iter().map(ToString::to_string).collect(),
-                }
-            }
-            (Some(Member::Permit(_)), _) => Misfit::Permit {
-                namespace: namespace.into(),
-                permit: relation.into(),
-                relations: self.relation_names(),
-            },
-            (None, _) if !self.members.is_empty() => Misfit::UnknownRelation {
-                namespace: namespace.into(),
-                relation: relation.into(),
-                relations: self.relation_names(),
-            },
-            (None, Subject::Id(_)) => return Ok(()),
-            (None, Subject::Set(_)) => Misfit::Untyped { namespace: namespace.into() },
-        };
-        Err(misfit)
-    }
-
     fn relation_names(&self) -> Vec<String> {
         let relations = self.members.iter().filter(|(_, it)| matches!(it, Member::Relation { .. }));
         relations.map(|(name, _)| name.clone()).collect()

@@ -5,6 +5,7 @@ mod diagram;
 mod lint;
 mod misfit;
 mod outline;
+mod typing;
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
@@ -13,6 +14,7 @@ use alloc::vec::Vec;
 
 pub(crate) use dependencies::{Dependency, exprs_with_polarity};
 pub use misfit::Misfit;
+pub(crate) use typing::TupleType;
 
 use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::sort::collect_btree;

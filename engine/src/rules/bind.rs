@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::{Action, Body, Read, Rule, RuleId, Rules, Step};
 use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
-use crate::model::{Member, Model};
+use crate::model::{Model, TupleType};
 use crate::table::Id;
 
 /// What one way of reading a relation does with the tuples of one shape.
@@ -160,21 +160,10 @@ impl Rules {
     }
 }
 
-/// Whether tuples of this shape grant. Strict mode counts a subject id under anything but a
-/// permit, and a subject set only under a relation that declares its type.
+/// [`Model::counts`] for an interned shape.
 pub(crate) fn counts(shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
-    if !model.is_strict() {
-        return true;
-    }
-    let namespace = model.namespaces.get(vocabulary.text(shape.set.namespace));
-    let member = namespace.and_then(|it| it.members.get(vocabulary.text(shape.set.relation)));
-    match member {
-        Some(Member::Permit(_)) => false,
-        _ if shape.subject == Kind::ID => true,
-        Some(Member::Relation { types, .. }) => types.iter().any(|declared| {
-            declared.namespace == vocabulary.text(shape.subject.namespace)
-                && declared.relation == vocabulary.text(shape.subject.relation)
-        }),
-        None => false,
-    }
+    let text = |kind: Kind| (vocabulary.text(kind.namespace), vocabulary.text(kind.relation));
+    let (namespace, relation) = text(shape.set);
+    let subject = (shape.subject != Kind::ID).then(|| text(shape.subject));
+    model.counts(TupleType { namespace, relation, subject })
 }
