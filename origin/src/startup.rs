@@ -12,12 +12,12 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 use crate::capacity::Capacity;
-use crate::cluster::Cluster;
 use crate::config::{Api, Settings, Storage};
 use crate::data_folder;
 use crate::edge::Edge;
 use crate::listener::{Listener, allow_open_files};
 use crate::model::{CompiledModel, log_stranded};
+use crate::private_postgres::PrivatePostgres;
 use crate::service::{Edges, Lists, Service, SharedService};
 use crate::store::{Database, MIGRATIONS, Store};
 use crate::telemetry::{Metrics, export_metrics};
@@ -43,17 +43,17 @@ pub async fn start_edge(settings: &Settings, origin: &[Listener]) -> anyhow::Res
 pub async fn start_postgres(
     storage: &Storage,
     timeout: Duration,
-) -> anyhow::Result<(Option<Cluster>, Option<Database>)> {
-    let (cluster, address) = match storage {
+) -> anyhow::Result<(Option<PrivatePostgres>, Option<Database>)> {
+    let (postgres, address) = match storage {
         Storage::Memory => (None, None),
         Storage::Postgres(address) => (None, Some((**address).clone())),
         Storage::Private(folder) => {
-            let cluster = Cluster::start(folder).await?;
-            let address = cluster.address().into();
-            (Some(cluster), Some(address))
+            let postgres = PrivatePostgres::start(folder).await?;
+            let address = postgres.address().into();
+            (Some(postgres), Some(address))
         }
     };
-    Ok((cluster, address.map(|address| Database::new(address, timeout))))
+    Ok((postgres, address.map(|address| Database::new(address, timeout))))
 }
 
 pub async fn open_service(

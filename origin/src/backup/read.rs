@@ -48,8 +48,8 @@ impl Backup {
     /// Restores every table in one transaction. The database gets the backup's format, which a
     /// server upgrades when it starts.
     pub async fn restore(mut self, database: &Database) -> anyhow::Result<()> {
-        let mut filling = database.start_filling(self.header.format).await?;
-        for table in filling.tables.clone() {
+        let mut restore = database.start_restore(self.header.format).await?;
+        for table in restore.tables.clone() {
             let mut heading = Vec::new();
             self.tables.read_until(b'\n', &mut heading)?;
             ensure!(
@@ -57,7 +57,7 @@ impl Backup {
                 "it lacks the table {}: were the tables changed by hand?",
                 table.heading
             );
-            let mut copy = filling.copy(&table).await?;
+            let mut copy = restore.copy(&table).await?;
             let mut is_last = false;
             while !is_last {
                 let mut rows = Vec::new();
@@ -67,7 +67,7 @@ impl Backup {
             copy.finish().await?;
         }
         ensure!(self.tables.fill_buf()?.is_empty(), "it has a table that its format lacks");
-        Ok(filling.commit().await?)
+        Ok(restore.commit().await?)
     }
 
     /// Reads a chunk of a table's rows. Returns true at the end of the table.

@@ -3,7 +3,7 @@
 //! Each connection has a little memory of its own for its requests, and only what goes beyond that
 //! is drawn from the pool that all share. So a check touches no counter that other cores write.
 
-mod share;
+mod reservation;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 
-pub use self::share::{Share, client_timeout, hold};
+pub use self::reservation::{Reservation, client_timeout, hold};
 use crate::error::Error;
 use crate::work;
 
@@ -61,10 +61,10 @@ pub enum Shortage {
 
 /// A connection's place.
 #[derive(Debug)]
-pub struct Seat {
+pub struct ConnectionPermit {
     capacity: Arc<Capacity>,
     /// It came past the limit, and is there to be told so or to ask about health.
-    is_spare: bool,
+    is_overflow: bool,
     /// What its requests hold of its own memory.
     used_bytes: AtomicUsize,
 }
@@ -75,13 +75,17 @@ impl Capacity {
         Arc::new(Self { limits, connections, held_bytes, refusals })
     }
 
-    pub fn seat(self: &Arc<Self>) -> Arc<Seat> {
+    pub fn permit(self: &Arc<Self>) -> Arc<ConnectionPermit> {
         let one_more = |count| (count < self.limits.connections).then_some(count + 1);
-        let is_spare = self.connections.try_update(Relaxed, Relaxed, one_more).is_err();
-        Arc::new(Seat { capacity: self.clone(), is_spare, used_bytes: AtomicUsize::new(0) })
+        let is_overflow = self.connections.try_update(Relaxed, Relaxed, one_more).is_err();
+        Arc::new(ConnectionPermit {
+            capacity: self.clone(),
+            is_overflow,
+            used_bytes: AtomicUsize::new(0),
+        })
     }
 
-    pub fn is_crowded(&self) -> bool {
+    pub fn is_full(&self) -> bool {
         self.connections() >= self.limits.connections
     }
 
@@ -117,9 +121,9 @@ impl Shortage {
     }
 }
 
-impl Seat {
-    pub fn is_spare(&self) -> bool {
-        self.is_spare
+impl ConnectionPermit {
+    pub fn is_overflow(&self) -> bool {
+        self.is_overflow
     }
 
     pub fn capacity(&self) -> &Capacity {
@@ -128,7 +132,7 @@ impl Seat {
 
     /// Lets a request in, unless there is no room for it.
     pub fn admit(&self, may_compute_long: bool) -> Result<(), Error> {
-        if self.is_spare {
+        if self.is_overflow {
             return Err(self.capacity.refuse(Shortage::Connections));
         }
         if may_compute_long && work::under_way() >= self.capacity.limits.computations {
@@ -138,9 +142,9 @@ impl Seat {
     }
 }
 
-impl Drop for Seat {
+impl Drop for ConnectionPermit {
     fn drop(&mut self) {
-        if !self.is_spare {
+        if !self.is_overflow {
             self.capacity.connections.fetch_sub(1, Relaxed);
         }
     }

@@ -8,10 +8,10 @@ use anyhow::{Context, ensure};
 
 use super::input;
 use super::output::{Destination, note};
-use crate::backup::{self, Header};
-use crate::cluster::{occupy, visit};
+use crate::backup::Header;
 use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
-use crate::data_folder;
+use crate::private_postgres::{occupy, visit};
+use crate::{backup, data_folder};
 
 #[derive(Debug, clap::Args)]
 pub struct Backup {

@@ -6,9 +6,10 @@ use anyhow::{Context, ensure};
 use tokio::task::JoinSet;
 
 use super::output::{note, print};
-use crate::cluster::visit;
 use crate::config::StorageFlags;
-use crate::drive::{self, operator};
+use crate::drive;
+use crate::drive::operator;
+use crate::private_postgres::visit;
 use crate::store::{Database, Purpose, Store, StoreSettings};
 
 /// The value does not matter: these commands only write, and a write first catches up with the log.

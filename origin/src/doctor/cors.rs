@@ -11,7 +11,7 @@ use stile_storage::{Bucket, Download, Key};
 use url::Url;
 
 use super::Findings;
-use crate::peer;
+use crate::http_client;
 
 const CHECK: &str = "cors";
 const DEADLINE: Duration = Duration::from_secs(10);
@@ -33,7 +33,7 @@ async fn ask(
 ) -> anyhow::Result<()> {
     let download = Download::attachment("probe", "text/plain");
     let url: Url = bucket.presign_download(key, &download, SystemTime::now()).parse()?;
-    let http = peer::client(&url, DEADLINE)?;
+    let http = http_client::new(&url, DEADLINE)?;
     // Errors leave out the URL, because a presigned URL is a credential.
     let send = async |request: reqwest::RequestBuilder| {
         request.header(ORIGIN, origin).send().await.map_err(reqwest::Error::without_url)

@@ -6,8 +6,8 @@ use url::Url;
 use super::Findings;
 use crate::config::{BucketSettings, ServeFlags, Settings, UpFlags, UpSettings};
 use crate::edge::{find_workerd, local_url};
+use crate::http_client;
 use crate::model::ModelFiles;
-use crate::peer;
 
 const CHECK: &str = "settings";
 pub const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";
@@ -98,5 +98,5 @@ fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
 }
 
 fn is_exposed(url: &Url) -> bool {
-    url.scheme() == "http" && !peer::is_local(url)
+    url.scheme() == "http" && !http_client::is_local(url)
 }

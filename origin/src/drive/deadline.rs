@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::Drive;
 use super::error::Result;
 use crate::error::Error;
-use crate::telemetry::Cause;
+use crate::request_context::RequestContext;
 
 tokio::task_local! {
     static OVERDUE: CancellationToken;
@@ -37,7 +37,7 @@ impl Drive {
     pub(super) fn countdown(&self) -> Countdown {
         let time = self.limits.transaction_timeout;
         let overdue = OVERDUE.try_with(Clone::clone).unwrap_or_default();
-        let timer = tokio::spawn(Cause::current().run(async move {
+        let timer = tokio::spawn(RequestContext::current().run(async move {
             tokio::time::sleep(time).await;
             tracing::warn!("giving up on work that has taken over {time:?}");
             overdue.cancel();

@@ -20,7 +20,7 @@ use stile_drive_wire::credential::SESSION_TOKEN;
 pub use self::credential::Credential;
 pub use self::session::{Identity, Session};
 use crate::config::KratosSettings;
-use crate::peer;
+use crate::http_client;
 
 const DEADLINE: Duration = Duration::from_secs(5);
 /// A session is a few kilobytes, but a deployment's traits may hold a picture.
@@ -58,7 +58,7 @@ pub struct Farewell {
 impl Kratos {
     /// Makes no request yet.
     pub fn new(settings: KratosSettings) -> anyhow::Result<Self> {
-        Ok(Self { http: peer::client(&settings.url, DEADLINE)?, settings })
+        Ok(Self { http: http_client::new(&settings.url, DEADLINE)?, settings })
     }
 
     /// whoami answers 401 to any failure, its database's too, so that alone is no refusal. The logout
@@ -183,7 +183,9 @@ async fn send(request: RequestBuilder) -> reqwest::Result<Response> {
 
 async fn read<T: DeserializeOwned>(response: Response) -> anyhow::Result<T> {
     let status = response.status();
-    let body = peer::body(response, MAX_ANSWER_BYTES).await.context("cannot read its answer")?;
+    let body = http_client::read_body(response, MAX_ANSWER_BYTES)
+        .await
+        .context("cannot read its answer")?;
     // The parser's own message could quote a person's traits.
     serde_json::from_slice(&body).ok().with_context(|| format!("its {status} is not Kratos's JSON"))
 }

@@ -17,8 +17,8 @@ use tokio_util::sync::CancellationToken;
 
 use super::age::Age;
 use super::exchange::exchange;
-use super::pace::Pace;
-use crate::capacity::Seat;
+use super::idle_timeout::IdleTimeout;
+use crate::capacity::ConnectionPermit;
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
 /// For the other streams of a connection that is closed because of one.
@@ -28,7 +28,7 @@ const BUFFER_BYTES: usize = 144 << 10;
 
 pub struct Connection {
     pub router: Router,
-    pub seat: Arc<Seat>,
+    pub permit: Arc<ConnectionPermit>,
     pub stop: CancellationToken,
 }
 
@@ -45,12 +45,12 @@ impl Connection {
     }
 
     async fn converse(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
-        let Self { router, seat, stop } = self;
-        let (pace, capacity) = (Arc::<Pace>::default(), seat.capacity());
+        let Self { router, permit, stop } = self;
+        let (idle_timeout, capacity) = (Arc::<IdleTimeout>::default(), permit.capacity());
         let mut http = Builder::new(TokioExecutor::new());
-        // `pace` times the headers, for both versions of HTTP.
+        // `idle_timeout` times the headers, for both versions of HTTP.
         http.http1().header_read_timeout(None).max_buf_size(BUFFER_BYTES);
-        http.http1().keep_alive(!seat.is_spare());
+        http.http1().keep_alive(!permit.is_overflow());
         // Pings find a client that has vanished while a stream keeps its connection from idling.
         let patience = capacity.limits.client_timeout;
         http.http2().timer(TokioTimer::new());
@@ -58,22 +58,22 @@ impl Connection {
         let age = Age::default();
         let service = service_fn(|request| {
             age.note(&request);
-            exchange(router.clone(), seat.clone(), pace.busy(), request)
+            exchange(router.clone(), permit.clone(), idle_timeout.busy(), request)
         });
         let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
 
-        let mut lapse = pin!(pace.lapse(capacity));
+        let mut elapsed = pin!(idle_timeout.elapsed(capacity));
         let mut old_age = pin!(age.reached(capacity.limits.connection_age).fuse());
         let parting = loop {
             tokio::select! {
                 biased;
                 outcome = &mut connection => return report(outcome),
                 () = stop.cancelled() => break Duration::MAX,
-                cause = &mut lapse => {
+                cause = &mut elapsed => {
                     tracing::debug!("closing a connection: {cause}");
                     break PARTING.min(patience);
                 }
-                // The calls under way go on for as long as their client keeps pace.
+                // The calls under way go on for as long as their client keeps idle_timeout.
                 () = &mut old_age => connection.as_mut().graceful_shutdown(),
             }
         };

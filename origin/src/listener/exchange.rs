@@ -11,10 +11,10 @@ use hyper::body::Incoming;
 use stile_wire::sync;
 use tower_service::Service as _;
 
+use super::idle_timeout::Busy;
 use super::inbound::Inbound;
 use super::outbound::Outbound;
-use super::pace::Busy;
-use crate::capacity::{Seat, Share};
+use crate::capacity::{ConnectionPermit, Reservation};
 use crate::error::Error;
 use crate::grpc::Dialect;
 
@@ -24,14 +24,15 @@ const REQUEST_BYTES: usize = 2 << 10;
 const SMALL_ANSWER_BYTES: usize = 64 << 10;
 
 /// What is answered under any load, so that a busy origin is not taken for a dead one.
-const VITAL: [&str; 3] = ["/health/", "/metrics/prometheus", "/grpc.health.v1.Health/Check"];
+const ALWAYS_ANSWERED: [&str; 3] =
+    ["/health/", "/metrics/prometheus", "/grpc.health.v1.Health/Check"];
 /// What goes on while long computations are refused.
 const CHECKS: [&str; 3] =
     ["/relation-tuples/check", "/ory.keto.relation_tuples.v1alpha2.CheckService/Check", sync::PATH];
 
 pub async fn exchange(
     mut router: Router,
-    seat: Arc<Seat>,
+    permit: Arc<ConnectionPermit>,
     busy: Busy,
     request: Request<Incoming>,
 ) -> Result<Response<Outbound>, Infallible> {
@@ -43,27 +44,28 @@ pub async fn exchange(
         None => error.into_response(),
     };
 
-    let admission = if is_among(&VITAL) { None } else { Some(seat.admit(!is_among(&CHECKS))) };
-    let mut share = Share::empty(seat);
-    let mut response = match admission.map(|it| it.and_then(|()| share.grow(REQUEST_BYTES))) {
+    let admission =
+        if is_among(&ALWAYS_ANSWERED) { None } else { Some(permit.admit(!is_among(&CHECKS))) };
+    let mut reservation = Reservation::empty(permit);
+    let mut response = match admission.map(|it| it.and_then(|()| reservation.grow(REQUEST_BYTES))) {
         Some(Err(error)) => refusal(error),
-        _ => share.lend(router.call(request)).await?,
+        _ => reservation.scope(router.call(request)).await?,
     };
     if let Some(length) = response.body().size_hint().exact()
-        && let Err(error) = trade(&mut share, length as usize)
+        && let Err(error) = reserve_for_answer(&mut reservation, length as usize)
     {
         response = refusal(error);
     }
-    Ok(response.map(|body| Outbound::new(body, share, busy)))
+    Ok(response.map(|body| Outbound::new(body, reservation, busy)))
 }
 
 /// Gives up what the request held, for an answer that is whole in memory.
-fn trade(share: &mut Share, length: usize) -> Result<(), Error> {
-    let is_owed = length <= share.bytes().max(SMALL_ANSWER_BYTES);
-    share.release();
+fn reserve_for_answer(reservation: &mut Reservation, length: usize) -> Result<(), Error> {
+    let is_owed = length <= reservation.bytes().max(SMALL_ANSWER_BYTES);
+    reservation.release();
     if is_owed {
-        share.insist(length);
+        reservation.grow_unchecked(length);
         return Ok(());
     }
-    share.grow(length)
+    reservation.grow(length)
 }

@@ -3,11 +3,11 @@
 mod age;
 mod connection;
 mod exchange;
+mod idle_timeout;
 mod inbound;
 mod last_port;
 mod outbound;
-mod pace;
-mod spares;
+mod overflow;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ use tokio_util::sync::CancellationToken;
 
 use self::connection::Connection;
 pub use self::last_port::LastPort;
-use self::spares::{LONGEST_STAY, Spares};
+use self::overflow::{LONGEST_STAY, Overflow};
 use crate::capacity::Capacity;
 use crate::config::{Api, Port};
 
@@ -92,7 +92,7 @@ pub async fn serve(
     capacity: Arc<Capacity>,
     stop: CancellationToken,
 ) {
-    let (mut connections, mut spares) = (JoinSet::new(), Spares::default());
+    let (mut connections, mut overflow) = (JoinSet::new(), Overflow::default());
     while let Some(accepted) = stop.run_until_cancelled(socket.accept()).await {
         while connections.try_join_next().is_some() {}
         let stream = match accepted {
@@ -104,13 +104,13 @@ pub async fn serve(
                 continue;
             }
         };
-        let seat = capacity.seat();
-        let is_spare = seat.is_spare();
+        let permit = capacity.permit();
+        let is_overflow = permit.is_overflow();
         // A token of its own, because waiting on one takes its lock.
-        let connection = Connection { router: router.clone(), seat, stop: stop.child_token() };
+        let connection = Connection { router: router.clone(), permit, stop: stop.child_token() };
         let serving = connection.serve(stream, tls.clone());
-        if is_spare {
-            spares.add(connections.spawn(timeout(LONGEST_STAY, serving).map(drop))).await;
+        if is_overflow {
+            overflow.add(connections.spawn(timeout(LONGEST_STAY, serving).map(drop))).await;
         } else {
             connections.spawn(serving);
         }

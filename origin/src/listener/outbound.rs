@@ -6,13 +6,13 @@ use std::task::{Context, Poll, ready};
 use axum::body::{Body, Bytes, HttpBody};
 use hyper::body::{Buf, Frame, SizeHint};
 
-use super::pace::{Busy, Unread};
-use crate::capacity::Share;
+use super::idle_timeout::{Busy, Unread};
+use crate::capacity::Reservation;
 
 pub struct Outbound {
     body: Body,
     /// For the body if that is whole in memory, or else for what the request needs to stream it.
-    share: Share,
+    reservation: Reservation,
     is_whole: bool,
     busy: Busy,
 }
@@ -20,19 +20,20 @@ pub struct Outbound {
 pub struct Piece {
     bytes: Bytes,
     unread: Unread,
-    _share: Share,
+    _share: Reservation,
 }
 
 impl Outbound {
-    pub fn new(body: Body, share: Share, busy: Busy) -> Self {
-        Self { is_whole: body.size_hint().exact().is_some(), body, share, busy }
+    pub fn new(body: Body, reservation: Reservation, busy: Busy) -> Self {
+        Self { is_whole: body.size_hint().exact().is_some(), body, reservation, busy }
     }
 
     fn piece(&mut self, bytes: Bytes) -> Piece {
-        let mut share = if self.is_whole { self.share.take() } else { self.share.sibling() };
+        let mut reservation =
+            if self.is_whole { self.reservation.take() } else { self.reservation.sibling() };
         // A stream that has begun is not broken off for want of room.
-        share.insist(bytes.len().saturating_sub(share.bytes()));
-        Piece { bytes, unread: self.busy.unread(), _share: share }
+        reservation.grow_unchecked(bytes.len().saturating_sub(reservation.bytes()));
+        Piece { bytes, unread: self.busy.unread(), _share: reservation }
     }
 }
 

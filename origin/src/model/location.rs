@@ -108,9 +108,10 @@ fn is_clutter(name: &str) -> bool {
 
 /// Stops once it has more than `max_bytes`.
 async fn fetch(url: &Url, max_bytes: usize) -> reqwest::Result<Vec<u8>> {
-    // It may be redirected to https, so it keeps the root certificates that `peer::builder` drops.
+    // It may be redirected to https, so it keeps the root certificates that `http_client::builder` drops.
     let client = reqwest::Client::builder().timeout(FETCH_DEADLINE);
-    let client = if crate::peer::is_local(url) { client.no_proxy() } else { client }.build()?;
+    let client =
+        if crate::http_client::is_local(url) { client.no_proxy() } else { client }.build()?;
     let mut response = client.get(url.clone()).send().await?.error_for_status()?;
     let mut bytes = Vec::new();
     while bytes.len() <= max_bytes

@@ -12,7 +12,7 @@ use stile_storage::client::{Client, CredentialSource};
 
 pub use self::renewal::renew_key;
 use crate::config::RemoteBucket;
-use crate::peer;
+use crate::http_client;
 
 /// For each request of a probe.
 const DEADLINE: Duration = Duration::from_secs(10);
@@ -33,7 +33,7 @@ pub async fn connect(remote: &RemoteBucket) -> anyhow::Result<(Client, Option<Cr
 /// The PUT that an uploader would make.
 pub fn uploader_request(put: SignedPut) -> anyhow::Result<RequestBuilder> {
     let url = put.url.parse()?;
-    let request = peer::client(&url, DEADLINE)?.put(url);
+    let request = http_client::new(&url, DEADLINE)?.put(url);
     Ok(put.headers.into_iter().fold(request, |request, (name, value)| request.header(name, value)))
 }
 

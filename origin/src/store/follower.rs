@@ -12,7 +12,7 @@ use tokio::time::{sleep, timeout};
 
 use super::Shared;
 use super::lease::Attempt;
-use super::postgres::{Connection, Database, DatabaseError, Link};
+use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError};
 use crate::work;
 
 const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
@@ -23,19 +23,19 @@ const LISTEN_PAUSE: Duration = Duration::from_secs(1);
 
 pub(super) struct Follower {
     shared: Arc<Shared>,
-    link: Link,
+    slot: ConnectionSlot,
 }
 
 impl Follower {
     /// Fills memory for the first time.
     pub async fn load(shared: Arc<Shared>, database: Database) -> Result<Self, DatabaseError> {
-        let mut link = Link::new(database);
-        let mut connection = link.take().await?;
+        let mut slot = ConnectionSlot::new(database);
+        let mut connection = slot.take().await?;
         let started = Instant::now();
         reload(&shared, &mut connection).await?;
         shared.lease.report(Attempt { started, succeeded: true });
-        link.put_back(connection);
-        Ok(Self { shared, link })
+        slot.put_back(connection);
+        Ok(Self { shared, slot })
     }
 
     pub async fn run(mut self) {
@@ -64,7 +64,7 @@ impl Follower {
     }
 
     async fn attempt(&mut self) -> Result<(), DatabaseError> {
-        let was_connected = self.link.is_connected();
+        let was_connected = self.slot.is_connected();
         match self.catch_up().await {
             // A connection that died while idle says nothing about the database.
             Err(_) if was_connected => self.catch_up().await,
@@ -74,8 +74,8 @@ impl Follower {
 
     async fn catch_up(&mut self) -> Result<(), DatabaseError> {
         let shared = &*self.shared;
-        let mut connection = self.link.take().await?;
-        let _turn = shared.turn.lock().await;
+        let mut connection = self.slot.take().await?;
+        let _applying = shared.apply_lock.lock().await;
         let head = connection.replay(shared.revision(), |commit| shared.apply(commit)).await?;
         if head != shared.revision() {
             tracing::info!(
@@ -87,7 +87,7 @@ impl Follower {
         } else if shared.has_diverged.load(Ordering::Acquire) {
             reload(shared, &mut connection).await?;
         }
-        self.link.put_back(connection);
+        self.slot.put_back(connection);
         Ok(())
     }
 }

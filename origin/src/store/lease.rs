@@ -10,10 +10,10 @@ use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
 
 use crate::error::Error;
-use crate::telemetry;
+use crate::request_context;
 
 /// How long a request waits for the follower before it is refused.
-const PATIENCE: Duration = Duration::from_secs(2);
+const CATCH_UP_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
 pub(super) struct Lease {
@@ -79,8 +79,9 @@ impl Lease {
         let asked = Instant::now();
         let mut attempts = self.last_attempt.subscribe();
         self.wake_follower();
-        let attempt = timeout(PATIENCE, attempts.wait_for(|attempt| attempt.started >= asked));
-        match telemetry::timed("catch up with Postgres", attempt).await {
+        let attempt =
+            timeout(CATCH_UP_TIMEOUT, attempts.wait_for(|attempt| attempt.started >= asked));
+        match request_context::in_span("catch up with Postgres", attempt).await {
             Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
             _ => Err(Error::Unavailable),
         }

@@ -29,7 +29,7 @@ pub use self::derivation::Derivation;
 use self::follower::Follower;
 use self::lease::Lease;
 pub use self::plan::Write;
-use self::postgres::Link;
+use self::postgres::ConnectionSlot;
 pub use self::postgres::{
     Address, Database, DatabaseError, Host, MIGRATIONS, Pool, Purpose, STARTING_UP, Setting,
     Snapshot, Tunnel,
@@ -40,7 +40,7 @@ pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
 use crate::error::Error;
 use crate::model::CompiledModel;
-use crate::telemetry::Cause;
+use crate::request_context::RequestContext;
 use crate::work;
 
 /// Writes that may wait for the writer before callers wait for a place among them.
@@ -68,9 +68,9 @@ pub struct Store {
     shared: Arc<Shared>,
     requests: mpsc::Sender<Request>,
     /// The one connection that writes.
-    link: Option<Arc<Mutex<Link>>>,
+    slot: Option<Arc<Mutex<ConnectionSlot>>>,
     /// One connection for all the watchers that are further behind than memory reaches.
-    archive: Option<Arc<Mutex<Link>>>,
+    archive: Option<Arc<Mutex<ConnectionSlot>>>,
 }
 
 /// The state, held still. Writes wait for it, and it cannot be kept across an `await`.
@@ -87,7 +87,7 @@ struct Shared {
     head: watch::Sender<Revision>,
     /// Held from asking Postgres until its answer is in `state`. Without it the follower could
     /// take a head read just before the writer's commit for a restore.
-    turn: Mutex<()>,
+    apply_lock: Mutex<()>,
     /// Set from when a write finds that Postgres has other tuples than memory, until the reload.
     has_diverged: AtomicBool,
 }
@@ -106,7 +106,7 @@ impl Store {
             head: watch::Sender::new(state.revision()),
             state: RwLock::new(state),
             lease: Lease::new(settings.lease, database.is_some()),
-            turn: Mutex::new(()),
+            apply_lock: Mutex::new(()),
             has_diverged: AtomicBool::new(false),
         });
         if let Some(database) = &mut database {
@@ -120,11 +120,11 @@ impl Store {
             }
         }
         let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
-        let new_link =
-            || database.clone().map(|database| Arc::new(Mutex::new(Link::new(database))));
-        let (link, archive) = (new_link(), new_link());
-        tasks.spawn(Writer::new(shared.clone(), link.clone()).run(queue));
-        Ok(Self { shared, requests, link, archive })
+        let new_slot =
+            || database.clone().map(|database| Arc::new(Mutex::new(ConnectionSlot::new(database))));
+        let (slot, archive) = (new_slot(), new_slot());
+        tasks.spawn(Writer::new(shared.clone(), slot.clone()).run(queue));
+        Ok(Self { shared, requests, slot, archive })
     }
 
     /// A state that is within the lease and includes `at_least`, after catching up if need be.
@@ -162,7 +162,7 @@ impl Store {
     /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
     pub async fn write(&self, write: Write, at_least: Option<Revision>) -> Result<Revision, Error> {
         let (reply, outcome) = oneshot::channel();
-        let request = Request { write, at_least, reply, cause: Cause::current() };
+        let request = Request { write, at_least, reply, context: RequestContext::current() };
         self.requests.send(request).await.map_err(|_| Error::Unavailable)?;
         outcome.await.map_err(|_| Error::InDoubt)?
     }
@@ -176,10 +176,10 @@ impl Store {
             }
             view.revision()
         };
-        let mut link = self.archive.as_ref().ok_or(Error::LogGap(revision))?.lock().await;
+        let mut slot = self.archive.as_ref().ok_or(Error::LogGap(revision))?.lock().await;
         // Not past the head in memory, or a watcher could hear of a write before a check sees it.
         let count = COMMITS_AT_ONCE.min(head.sequence.abs_diff(revision.sequence) as usize);
-        let commits = link.commits_after(revision, count).await.map_err(|error| {
+        let commits = slot.commits_after(revision, count).await.map_err(|error| {
             tracing::warn!("cannot read the log: {error}");
             Error::Unavailable
         })?;

@@ -10,10 +10,10 @@ use stile_wire::{Change, Revision};
 
 use super::plan::{Plan, Write};
 use super::postgres::HeadLock;
-use super::writer::{commit_on, lock_level_head};
+use super::writer::{commit_on, lock_head_and_catch_up};
 use super::{Shared, Store, View};
 use crate::error::Error;
-use crate::telemetry::Cause;
+use crate::request_context::RequestContext;
 use crate::work;
 
 /// Every other write of every origin waits for it, so nothing slow belongs inside. Dropping it
@@ -29,12 +29,12 @@ pub struct Transaction {
 impl Store {
     /// Waits for the turn to write.
     pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, Error> {
-        let link = self.link.clone().ok_or(Error::Unavailable)?;
-        let lock = lock_level_head(&self.shared, link).await?;
-        let is_level = lock.head() == self.shared.revision();
+        let slot = self.slot.clone().ok_or(Error::Unavailable)?;
+        let lock = lock_head_and_catch_up(&self.shared, slot).await?;
+        let is_caught_up = lock.head() == self.shared.revision();
         let transaction =
             Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
-        is_level.then_some(()).ok_or(Error::Unavailable)?;
+        is_caught_up.then_some(()).ok_or(Error::Unavailable)?;
         transaction.view().require(at_least)?;
         Ok(transaction)
     }
@@ -67,7 +67,7 @@ impl Transaction {
         let (shared, lock) = (self.shared.clone(), self.lock.take().ok_or(Error::Unavailable)?);
         // In a task, so that a client who goes away cannot leave memory behind Postgres.
         let commit = async move { commit_on(&shared, lock, base, commit).await };
-        tokio::spawn(Cause::current().run(commit)).await.map_err(|_| Error::InDoubt)?
+        tokio::spawn(RequestContext::current().run(commit)).await.map_err(|_| Error::InDoubt)?
     }
 }
 

@@ -10,10 +10,10 @@ use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot};
 
 use super::plan::{Plan, Write};
-use super::postgres::{DatabaseError, HeadLock, Link};
+use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
 use super::{Commit, Shared};
 use crate::error::Error;
-use crate::telemetry::Cause;
+use crate::request_context::RequestContext;
 use crate::work;
 
 /// A group takes no further write once it may touch this many tuples.
@@ -26,12 +26,12 @@ pub(super) struct Request {
     pub write: Write,
     pub at_least: Option<Revision>,
     pub reply: Reply,
-    pub cause: Cause,
+    pub context: RequestContext,
 }
 
 pub(super) struct Writer {
     shared: Arc<Shared>,
-    link: Option<Arc<Mutex<Link>>>,
+    slot: Option<Arc<Mutex<ConnectionSlot>>>,
 }
 
 /// The writes of a group that were not refused.
@@ -43,25 +43,29 @@ struct Accepted {
 }
 
 impl Writer {
-    pub fn new(shared: Arc<Shared>, link: Option<Arc<Mutex<Link>>>) -> Self {
-        Self { shared, link }
+    pub fn new(shared: Arc<Shared>, slot: Option<Arc<Mutex<ConnectionSlot>>>) -> Self {
+        Self { shared, slot }
     }
 
     pub async fn run(self, mut queue: mpsc::Receiver<Request>) {
         while let Some(first) = queue.recv().await {
             // The group is gathered after the wait for the lock, so that more writes share it.
-            let lock = match self.link.clone() {
-                Some(link) => {
-                    first.cause.clone().run(lock_level_head(&self.shared, link)).await.map(Some)
-                }
+            let lock = match self.slot.clone() {
+                Some(slot) => first
+                    .context
+                    .clone()
+                    .run(lock_head_and_catch_up(&self.shared, slot))
+                    .await
+                    .map(Some),
                 None => Ok(None),
             };
             let group = gather(first, &mut queue);
             let (outcome, replies) = match lock {
                 Ok(lock) => {
-                    let cause = Cause::of_all(group.iter().map(|request| &request.cause));
+                    let context =
+                        RequestContext::of_all(group.iter().map(|request| &request.context));
                     let Accepted { base, commit, replies } = resolve(&self.shared, group);
-                    (cause.run(conclude(&self.shared, lock, base, commit)).await, replies)
+                    (context.run(conclude(&self.shared, lock, base, commit)).await, replies)
                 }
                 Err(error) => (Err(error), group.into_iter().map(|it| it.reply).collect()),
             };
@@ -74,11 +78,11 @@ impl Writer {
 }
 
 /// Locks the head, and waits until memory has every commit up to it.
-pub(super) async fn lock_level_head(
+pub(super) async fn lock_head_and_catch_up(
     shared: &Shared,
-    link: Arc<Mutex<Link>>,
+    slot: Arc<Mutex<ConnectionSlot>>,
 ) -> Result<HeadLock, Error> {
-    let lock = Link::lock_head(link).await.map_err(not_written)?;
+    let lock = ConnectionSlot::lock_head(slot).await.map_err(not_written)?;
     if lock.head() != shared.revision() || shared.has_diverged.load(Ordering::Acquire) {
         shared.lease.renew().await?;
     }
@@ -155,13 +159,13 @@ pub(super) async fn commit_on(
         }
         return Err(not_written(error));
     }
-    let _turn = shared.turn.lock().await;
+    let _applying = shared.apply_lock.lock().await;
     // The follower can have moved only if the lock was lost, or is on a server that was replaced.
     if shared.revision() != base {
         return Err(Error::Unavailable);
     }
-    // The link is kept until memory has the commit, so that the next writer finds the two level.
-    let _link = lock.commit().await.map_err(|error| {
+    // The slot is kept until memory has the commit, so that the next writer finds the two level.
+    let _slot = lock.commit().await.map_err(|error| {
         tracing::error!("a commit ended in doubt: {error}");
         shared.state.write().renew_writer();
         shared.lease.wake_follower();

@@ -11,7 +11,7 @@ use reqwest::{Certificate, Identity};
 use url::Url;
 
 use super::otlp::setting;
-use crate::peer;
+use crate::http_client;
 
 const USUAL_ENDPOINT: &str = "http://localhost:4318";
 
@@ -43,7 +43,7 @@ impl Collector {
     pub fn client(&self) -> anyhow::Result<Client> {
         let endpoint = self.variable("ENDPOINT").map_or(USUAL_ENDPOINT.into(), |it| it.value);
         let endpoint = Url::parse(&endpoint).context("the collector's endpoint is no URL")?;
-        let mut client = peer::builder(&endpoint);
+        let mut client = http_client::builder(&endpoint);
         if let Some(authorities) = self.authorities()? {
             client = client.tls_certs_only(authorities);
         }

@@ -8,8 +8,9 @@ use tracing_subscriber::fmt::{self, FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
 
-use super::cause::Cause;
-use super::statements::{self, Statements};
+use super::statements;
+use super::statements::Statements;
+use crate::request_context::RequestContext;
 
 /// The least that is logged, by Keto's names.
 #[derive(Clone, Copy, Debug, Default, Deserialize, clap::ValueEnum)]
@@ -39,7 +40,7 @@ pub enum LogFormat {
 }
 
 /// Ends a line with the ids of the request that caused it.
-struct WithCause<F>(F, LogFormat);
+struct WithRequestIds<F>(F, LogFormat);
 
 pub(super) fn start(level: LogLevel, format: LogFormat, traces_statements: bool) {
     let level = match level {
@@ -54,16 +55,17 @@ pub(super) fn start(level: LogLevel, format: LogFormat, traces_statements: bool)
     let lines = fmt::layer().with_writer(std::io::stderr).log_internal_errors(false);
     let style = fmt::format().with_target(false);
     let lines = match format {
-        LogFormat::Text => lines.event_format(WithCause(style, format)).boxed(),
-        LogFormat::Json => {
-            lines.json().event_format(WithCause(style.json().flatten_event(true), format)).boxed()
-        }
+        LogFormat::Text => lines.event_format(WithRequestIds(style, format)).boxed(),
+        LogFormat::Json => lines
+            .json()
+            .event_format(WithRequestIds(style.json().flatten_event(true), format))
+            .boxed(),
     };
     let statements = traces_statements.then(|| Statements.with_filter(statements::filter()));
     tracing_subscriber::registry().with(lines.with_filter(filter)).with(statements).init();
 }
 
-impl<S, N, F> FormatEvent<S, N> for WithCause<F>
+impl<S, N, F> FormatEvent<S, N> for WithRequestIds<F>
 where
     S: Subscriber + for<'a> LookupSpan<'a>,
     N: for<'a> FormatFields<'a> + 'static,
@@ -80,7 +82,7 @@ where
         let end = if matches!(self.1, LogFormat::Json) { "}\n" } else { "\n" };
         writer.write_str(line.strip_suffix(end).unwrap_or(&line))?;
         // An id has nothing in it that would need escaping.
-        for (name, id) in Cause::current().ids() {
+        for (name, id) in RequestContext::current().ids() {
             match self.1 {
                 LogFormat::Text => write!(writer, " {name}={id}")?,
                 LogFormat::Json => write!(writer, r#","{name}":"{id}""#)?,

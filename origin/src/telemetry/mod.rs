@@ -3,7 +3,6 @@
 //! A request is described by its route's pattern, and never by its URL, headers or body, in all of
 //! which there are secrets. A statement is described by its text, which holds no value.
 
-mod cause;
 mod collector;
 mod durations;
 mod instruments;
@@ -15,7 +14,6 @@ mod prometheus;
 mod request;
 mod statements;
 
-pub use self::cause::{Cause, timed};
 pub use self::logging::{LogFormat, LogLevel};
 pub use self::metrics::Metrics;
 pub use self::otlp::{export_metrics, settings_for_edge};

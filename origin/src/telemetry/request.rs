@@ -16,11 +16,11 @@ use opentelemetry_sdk::trace::Span;
 use stile_wire::header;
 use tracing::Level;
 
-use super::cause::Cause;
 use super::otlp;
 use super::outcome::Outcome;
 use crate::config::Api;
 use crate::grpc;
+use crate::request_context::RequestContext;
 use crate::service::SharedService;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static(header::REQUEST_ID);
@@ -35,11 +35,11 @@ pub async fn observe(
 ) -> Response {
     let started = Instant::now();
     let id = request_id(&request);
-    let cause = Cause { request_id: Some(id.clone()), spans: Vec::new() };
+    let context = RequestContext { request_id: Some(id.clone()), spans: Vec::new() };
     let mut response = if otlp::is_on() || tracing::enabled!(Level::DEBUG) {
-        Box::pin(describe(cause, api, request, next)).await
+        Box::pin(describe(context, api, request, next)).await
     } else {
-        cause.run(next.run(request)).await
+        context.run(next.run(request)).await
     };
     service.metrics.durations.record(api, started.elapsed());
     match Outcome::of(&response) {
@@ -70,12 +70,12 @@ fn request_id(request: &Request) -> HeaderValue {
     given.unwrap_or_else(|| fastrand::u64(..).into())
 }
 
-async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> Response {
+async fn describe(mut context: RequestContext, api: Api, request: Request, next: Next) -> Response {
     let (started, uri) = (Instant::now(), request.uri().clone());
     let method = known(request.method());
     let route = request.extensions().get::<MatchedPath>().cloned();
     let is_secure = request.extensions().get() == Some(&Scheme::HTTPS);
-    let span = start_span(&request, &mut cause);
+    let span = start_span(&request, &mut context);
 
     let answering = async {
         let response = next.run(request).await;
@@ -109,19 +109,19 @@ async fn describe(mut cause: Cause, api: Api, request: Request, next: Next) -> R
         }
         response
     };
-    cause.run(answering).await
+    context.run(answering).await
 }
 
 /// `None` if the request is not traced, as health checks never are.
-fn start_span(request: &Request, cause: &mut Cause) -> Option<Span> {
+fn start_span(request: &Request, context: &mut RequestContext) -> Option<Span> {
     let tracer = otlp::tracer().filter(|_| !request.uri().path().starts_with("/health/"))?;
     let headers = HeaderExtractor(request.headers());
     let parent = TraceContextPropagator::new().extract_with_context(&Context::new(), &headers);
-    let ids = cause.ids().map(|(name, id)| KeyValue::new(format!("stile.{name}"), id));
+    let ids = context.ids().map(|(name, id)| KeyValue::new(format!("stile.{name}"), id));
     let span = tracer.span_builder(known(request.method())).with_kind(SpanKind::Server);
     let span = span.with_attributes(ids).start_with_context(tracer, &parent);
     span.is_recording().then(|| {
-        cause.spans.push(span.span_context().clone());
+        context.spans.push(span.span_context().clone());
         span
     })
 }

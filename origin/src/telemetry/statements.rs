@@ -10,7 +10,7 @@ use tracing_subscriber::Layer;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::Context;
 
-use super::cause;
+use crate::request_context;
 
 pub struct Statements;
 
@@ -26,7 +26,7 @@ pub fn filter() -> Targets {
 
 impl<S: Subscriber> Layer<S> for Statements {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
-        cause::record(|| {
+        request_context::record_span(|| {
             let mut statement = Statement::default();
             event.record(&mut statement);
             let verb = statement.text.split([' ', ';']).next().unwrap_or_default().to_owned();

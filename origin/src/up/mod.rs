@@ -80,7 +80,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         }
         _ => None,
     };
-    let (cluster, database) = start_postgres(&service.storage, service.database_timeout).await?;
+    let (postgres, database) = start_postgres(&service.storage, service.database_timeout).await?;
     // The local S3 endpoint stops after the ports, because requests that are draining may need it.
     let stop_s3 = CancellationToken::new();
     let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(service.capacity, stop_s3.clone())));
@@ -111,8 +111,8 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
 
     drop(tasks);
     stop_s3.cancel();
-    if let Some(cluster) = cluster {
-        cluster.stop().await;
+    if let Some(postgres) = postgres {
+        postgres.stop().await;
     }
     if let Some(local_s3) = local_s3 {
         local_s3.await?;

@@ -13,7 +13,6 @@
 mod support;
 
 mod cli;
-mod cluster;
 mod compose;
 mod config;
 mod drive;
@@ -33,6 +32,7 @@ mod outages;
 mod overload;
 mod ports;
 mod postgres;
+mod private_postgres;
 mod refusals;
 mod replicas;
 mod rest;

@@ -14,7 +14,7 @@ use url::Url;
 
 use super::bearer;
 use crate::cli::output::visible;
-use crate::peer;
+use crate::http_client;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
@@ -49,7 +49,7 @@ impl Client {
         let api = url.context("--url must be as in https://files.example")?.join("/api/")?;
         let token =
             bearer(&[credential])?.with_context(|| format!("set {credential}: see --help"))?;
-        let http = peer::builder(&api)
+        let http = http_client::builder(&api)
             .default_headers(HeaderMap::from_iter([(AUTHORIZATION, token)]))
             .redirect(Policy::none())
             .timeout(DEADLINE);

@@ -15,7 +15,7 @@ use url::Url;
 
 use crate::cli::output::visible;
 use crate::cli::remote::{KETO_TOKEN, bearer};
-use crate::peer;
+use crate::http_client;
 
 /// The largest page that Keto serves.
 const PAGE_SIZE: &str = "500";
@@ -44,7 +44,7 @@ impl Source {
         let mut listing = url.context("--from-keto takes a URL such as http://keto:4466")?;
         listing.set_path(&format!("{}/relation-tuples", listing.path().trim_end_matches('/')));
         let token = bearer(&[KETO_TOKEN])?.map(|value| (AUTHORIZATION, value));
-        let client = peer::builder(&listing).default_headers(HeaderMap::from_iter(token));
+        let client = http_client::builder(&listing).default_headers(HeaderMap::from_iter(token));
         let client = client.timeout(PAGE_DEADLINE).build()?;
         Ok(Self { client, listing, token: Some(String::new()), copied: 0 })
     }

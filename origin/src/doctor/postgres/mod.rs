@@ -6,8 +6,8 @@ mod privileges;
 use sqlx::PgConnection;
 
 use super::Findings;
-use crate::cluster::{Cluster, visit};
 use crate::config::{Settings, Storage};
+use crate::private_postgres::{PrivatePostgres, visit};
 use crate::store::{Database, DatabaseError, MIGRATIONS, Purpose};
 
 const CHECK: &str = "postgres";
@@ -26,7 +26,7 @@ pub async fn examine(
             let found = "the tuples are in memory, and are lost at each restart";
             return findings.warn(CHECK, found, "give a Postgres URL, or --data DIR");
         }
-        Storage::Private(folder) if !Cluster::exists_in(folder) => {
+        Storage::Private(folder) if !PrivatePostgres::exists_in(folder) => {
             let found = format!("{} holds no database yet", folder.display());
             return findings.warn(CHECK, found, NOTHING_YET);
         }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::postgres::PgConnectOptions;
 
-use super::tunnel::{Dialled, Tunnel};
+use super::tunnel::{Dialed, Tunnel};
 
 /// A name and a value, as in `postgresql.conf`.
 pub type Setting = (String, String);
@@ -37,10 +37,10 @@ impl Host {
         Self { options: options.extra_float_digits(None), tunnel }
     }
 
-    pub(super) async fn dial(&self) -> sqlx::Result<Dialled> {
+    pub(super) async fn dial(&self) -> sqlx::Result<Dialed> {
         match &self.tunnel {
             Some(tunnel) => tunnel.open(self.options.clone()).await,
-            None => Ok(Dialled { options: self.options.clone(), entrance: None }),
+            None => Ok(Dialed { options: self.options.clone(), entrance: None }),
         }
     }
 }

@@ -7,36 +7,37 @@ use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::session::BEGIN;
-use super::{Connection, DatabaseError, Link, head_of, purpose};
+use super::{Connection, ConnectionSlot, DatabaseError, head_of, purpose};
 use crate::store::Commit;
 
 /// An open transaction in which nobody else can commit. Dropping it rolls back.
 #[derive(Debug)]
 pub(in crate::store) struct HeadLock {
-    link: OwnedMutexGuard<Link>,
+    slot: OwnedMutexGuard<ConnectionSlot>,
     connection: Connection,
     head: Revision,
 }
 
-impl Link {
+impl ConnectionSlot {
     /// Waits for this origin's other writers, and then for those of other origins.
     pub(in crate::store) async fn lock_head(
-        link: Arc<Mutex<Self>>,
+        slot: Arc<Mutex<Self>>,
     ) -> Result<HeadLock, DatabaseError> {
-        let mut link = link.lock_owned().await;
-        let was_connected = link.is_connected();
-        let (connection, head) = match link.begin().await {
+        let mut slot = slot.lock_owned().await;
+        let was_connected = slot.is_connected();
+        let (connection, head) = match slot.begin().await {
             // A connection that died while idle says nothing about the database.
-            Err(DatabaseError::Driver(_)) if was_connected => link.begin().await?,
+            Err(DatabaseError::Driver(_)) if was_connected => slot.begin().await?,
             outcome => outcome?,
         };
-        Ok(HeadLock { link, connection, head })
+        Ok(HeadLock { slot, connection, head })
     }
 
     async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
         let mut connection = self.take().await?;
         let lock = "SELECT format, writer, sequence, is_drive FROM stile_head FOR UPDATE";
-        let row = connection.begin_and_fetch(BEGIN, lock).await?.ok_or(DatabaseError::Headless)?;
+        let row =
+            connection.begin_and_fetch(BEGIN, lock).await?.ok_or(DatabaseError::MissingHeadRow)?;
         let head = head_of(&row)?;
         // A drive may have claimed the database since this origin found it empty.
         purpose::require(self.database.purpose, row.try_get("is_drive")?)?;
@@ -60,7 +61,7 @@ impl HeadLock {
     }
 
     /// If this fails, the commit may or may not have taken effect.
-    pub async fn commit(self) -> Result<OwnedMutexGuard<Link>, DatabaseError> {
+    pub async fn commit(self) -> Result<OwnedMutexGuard<ConnectionSlot>, DatabaseError> {
         // After a failed statement, COMMIT by itself would roll back and report no error.
         self.end("SELECT 1; COMMIT").await
     }
@@ -74,9 +75,9 @@ impl HeadLock {
     async fn end(
         mut self,
         statement: &'static str,
-    ) -> Result<OwnedMutexGuard<Link>, DatabaseError> {
+    ) -> Result<OwnedMutexGuard<ConnectionSlot>, DatabaseError> {
         self.connection.run(statement).await?;
-        self.link.put_back(self.connection);
-        Ok(self.link)
+        self.slot.put_back(self.connection);
+        Ok(self.slot)
     }
 }

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Row};
 
-use super::tunnel::Dialled;
-use super::{Address, Connection, Database, DatabaseError, Host, within};
+use super::tunnel::Dialed;
+use super::{Address, Connection, Database, DatabaseError, Host, with_deadline};
 
 /// Stile sends these four in its start-up packet. A pooler opens its connections itself, and passes
 /// them on with `SET` if at all.
@@ -93,13 +93,13 @@ impl Database {
             outcome => outcome?,
         };
         let probe = sqlx::raw_sql(IS_OWN_SESSION).fetch_one(&mut connection.raw);
-        let is_own: bool = within(self.timeout, probe).await?.try_get(0)?;
+        let is_own: bool = with_deadline(self.timeout, probe).await?.try_get(0)?;
         Ok(is_own.then_some(connection))
     }
 
     async fn open(&self, host: &Host, is_pooled: bool) -> Result<Connection, DatabaseError> {
         let opening = async {
-            let Dialled { options, entrance: _entrance } = host.dial().await?;
+            let Dialed { options, entrance: _entrance } = host.dial().await?;
             if is_pooled {
                 // On the next server connection, a statement's name would mean somebody else's.
                 options.statement_cache_capacity(0).connect().await
@@ -109,7 +109,7 @@ impl Database {
         };
         let timeout = self.timeout;
         let deadline = self.route.address.connect_timeout.map_or(timeout, |it| it.min(timeout));
-        let raw = within(deadline, opening).await?;
+        let raw = with_deadline(deadline, opening).await?;
         Ok(Connection { raw, timeout, route: self.route.clone(), is_pooled })
     }
 

@@ -7,8 +7,10 @@ use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
 use stile_wire::{Revision, WriterId};
 
-use super::tunnel::Dialled;
-use super::{Connection, Database, DatabaseError, Link, Pool, head_of, revision, within};
+use super::tunnel::Dialed;
+use super::{
+    Connection, ConnectionSlot, Database, DatabaseError, Pool, head_of, revision, with_deadline,
+};
 use crate::store::Commit;
 use crate::work;
 
@@ -24,7 +26,7 @@ const SLOWEST_TRIM: Duration = Duration::from_secs(60);
 /// The newest commit that a query on `pool` can see.
 pub(in crate::store) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
     let head = sqlx::query("SELECT format, writer, sequence FROM stile_head").fetch_optional(pool);
-    head_of(&head.await?.ok_or(DatabaseError::Headless)?)
+    head_of(&head.await?.ok_or(DatabaseError::MissingHeadRow)?)
 }
 
 impl Connection {
@@ -55,7 +57,7 @@ impl Connection {
         .bind(changes)
         .bind(growth)
         .bind(CHANNEL);
-        within(self.timeout, append.execute(&mut self.raw)).await.map(drop)
+        with_deadline(self.timeout, append.execute(&mut self.raw)).await.map(drop)
     }
 
     /// Hands `apply` the commits that follow on from `from` without a break, and gives the head as
@@ -75,7 +77,7 @@ impl Connection {
         .bind(from.sequence.cast_signed())
         .fetch(&mut self.raw);
         let mut head = None;
-        while let Some(row) = within(self.timeout, rows.try_next()).await? {
+        while let Some(row) = with_deadline(self.timeout, rows.try_next()).await? {
             head = Some(head_of(&row)?);
             if let Some(commit) = commit_after(from, &row)? {
                 from = commit.revision;
@@ -84,11 +86,11 @@ impl Connection {
         }
         drop(rows);
         self.unpin().await?;
-        head.ok_or(DatabaseError::Headless)
+        head.ok_or(DatabaseError::MissingHeadRow)
     }
 }
 
-impl Link {
+impl ConnectionSlot {
     /// Up to `count` commits that follow on from `from` without a break, and fewer if they are large.
     pub(in crate::store) async fn commits_after(
         &mut self,
@@ -107,7 +109,7 @@ impl Link {
         );
         let page = page.bind(from.sequence.cast_signed()).bind(count as i64).bind(PAGE_BYTES);
         connection.pin().await?;
-        let rows = within(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
+        let rows = with_deadline(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
         connection.unpin().await?;
         self.put_back(connection);
 
@@ -147,12 +149,13 @@ impl Database {
             tokio::time::sleep(POLL).await;
         }
         let (_, primary) = self.route.hosts().next().ok_or(DatabaseError::NoPrimary(Vec::new()))?;
-        let Dialled { options, entrance: _entrance } = within(self.timeout, primary.dial()).await?;
+        let Dialed { options, entrance: _entrance } =
+            with_deadline(self.timeout, primary.dial()).await?;
         let options = self.with_settings(options);
         let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
-        let mut listener = within(self.timeout, PgListener::connect_with(&pool)).await?;
+        let mut listener = with_deadline(self.timeout, PgListener::connect_with(&pool)).await?;
         listener.eager_reconnect(false);
-        within(self.timeout, listener.listen(CHANNEL)).await?;
+        with_deadline(self.timeout, listener.listen(CHANNEL)).await?;
         heard(None);
         while let Some(notification) = listener.try_recv().await? {
             heard(notification.payload().parse().ok().map(|id: i64| WriterId(id.cast_unsigned())));
@@ -181,7 +184,7 @@ impl Database {
             );
             let trim = trim.bind(i64::from(TRIM_ROWS)).bind(retention.as_secs_f64());
             connection.pin().await?;
-            let done = within(self.timeout, trim.execute(&mut connection.raw)).await?;
+            let done = with_deadline(self.timeout, trim.execute(&mut connection.raw)).await?;
             connection.unpin().await?;
             if done.rows_affected() < TRIM_ROWS.into() {
                 return Ok(sqlx::Connection::close(connection.raw).await?);

@@ -68,7 +68,7 @@ pub enum DatabaseError {
     )]
     Format(i32),
     #[error("the database lacks its head or its writers: is a restore under way?")]
-    Headless,
+    MissingHeadRow,
     #[error(
         "stile_tuples has {found} rows but should have {expected}: finish the restore, or after an \
          edit by hand run `UPDATE stile_head SET tuples = {found}`"
@@ -86,12 +86,12 @@ pub enum DatabaseError {
     #[error("it belongs to a drive, whose tuples only the drive may write: run `stile up` on it")]
     IsADrive,
     #[error("the database has no tables of Stile's")]
-    Vacant,
+    NoTables,
     #[error(
         "the database has Stile's tables already: give a new database or --data folder, or remove \
          them with `stile migrate down 0`"
     )]
-    Occupied,
+    HasTables,
     #[error("the database is being migrated: try again")]
     Migrating,
     #[error("cannot encode a commit: {0}")]
@@ -100,7 +100,7 @@ pub enum DatabaseError {
 
 /// A connection that is kept between uses, and opened again once lost.
 #[derive(Debug)]
-pub(super) struct Link {
+pub(super) struct ConnectionSlot {
     database: Database,
     idle: Option<Connection>,
 }
@@ -132,7 +132,7 @@ impl From<sqlx::Error> for DatabaseError {
     }
 }
 
-impl Link {
+impl ConnectionSlot {
     pub fn new(database: Database) -> Self {
         Self { database, idle: None }
     }
@@ -156,11 +156,11 @@ impl Link {
 
 impl Connection {
     async fn run(&mut self, sql: &'static str) -> Result<(), DatabaseError> {
-        within(self.timeout, sqlx::raw_sql(sql).execute(&mut self.raw)).await.map(drop)
+        with_deadline(self.timeout, sqlx::raw_sql(sql).execute(&mut self.raw)).await.map(drop)
     }
 }
 
-async fn within<T>(
+async fn with_deadline<T>(
     timeout: Duration,
     step: impl Future<Output = sqlx::Result<T>>,
 ) -> Result<T, DatabaseError> {

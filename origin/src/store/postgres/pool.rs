@@ -14,7 +14,7 @@ use sqlx::postgres::{PgQueryResult, PgRow, PgStatement, PgTypeInfo};
 use sqlx::{Connection as _, Either, Execute, Executor, PgConnection, Postgres, SqlStr};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{Connection, Database, DatabaseError, within};
+use super::{Connection, Database, DatabaseError, with_deadline};
 
 const SIZE: usize = 8;
 /// A firewall may have forgotten a connection that has been quiet for longer.
@@ -99,7 +99,7 @@ impl Drop for Loan {
         if let Some(((mut connection, permit), runtime)) = self.held.take().zip(runtime) {
             // Postgres goes on with a statement whose caller has left, so it keeps its place.
             runtime.spawn(async move {
-                let _ = within(connection.timeout, connection.raw.ping()).await;
+                let _ = with_deadline(connection.timeout, connection.raw.ping()).await;
                 drop((connection, permit));
             });
         }

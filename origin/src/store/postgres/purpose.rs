@@ -2,7 +2,7 @@
 //!
 //! A drive trusts its tuples, sessions among them, so nothing else may ever have written one.
 
-use super::{Connection, Database, DatabaseError, MIGRATIONS, within};
+use super::{Connection, Database, DatabaseError, MIGRATIONS, with_deadline};
 
 /// What a database is for.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -35,7 +35,7 @@ impl Connection {
     async fn is_drive(&mut self) -> Result<bool, DatabaseError> {
         self.pin().await?;
         let is_drive = sqlx::query_scalar("SELECT is_drive FROM stile_head");
-        let is_drive = within(self.timeout, is_drive.fetch_one(&mut self.raw)).await?;
+        let is_drive = with_deadline(self.timeout, is_drive.fetch_one(&mut self.raw)).await?;
         self.unpin().await?;
         Ok(is_drive)
     }

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
 use super::session::BEGIN;
-use super::{Connection, Database, DatabaseError, name_keys, within};
+use super::{Connection, Database, DatabaseError, name_keys, with_deadline};
 
 /// Applied in order. A database's format is the number of them that it has had.
 pub const MIGRATIONS: &[Migration] = &[
@@ -96,7 +96,7 @@ impl Database {
         }
         if applied < MIGRATIONS.len() {
             let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);
-            within(self.timeout, update.execute(&mut connection.raw)).await?;
+            with_deadline(self.timeout, update.execute(&mut connection.raw)).await?;
         }
         connection.run("COMMIT").await
     }
@@ -113,7 +113,7 @@ impl Database {
         let mut connection = self.connect().await?;
         connection.pin().await?;
         let count = sqlx::query_scalar("SELECT tuples FROM stile_head");
-        let count: i64 = within(self.timeout, count.fetch_one(&mut connection.raw)).await?;
+        let count: i64 = with_deadline(self.timeout, count.fetch_one(&mut connection.raw)).await?;
         connection.unpin().await?;
         Ok(count.unsigned_abs() as usize)
     }
@@ -162,13 +162,13 @@ impl Connection {
 
     async fn format(&mut self) -> Result<i32, DatabaseError> {
         let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
-        if within(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
+        if with_deadline(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
             return Ok(0);
         }
         let format = sqlx::query_scalar("SELECT format FROM stile_head");
-        within(self.timeout, format.fetch_optional(&mut self.raw))
+        with_deadline(self.timeout, format.fetch_optional(&mut self.raw))
             .await?
-            .ok_or(DatabaseError::Headless)
+            .ok_or(DatabaseError::MissingHeadRow)
     }
 }
 

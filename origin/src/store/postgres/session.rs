@@ -7,7 +7,7 @@
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 
-use super::{Connection, DatabaseError, within};
+use super::{Connection, DatabaseError, with_deadline};
 
 pub(super) const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 pub(super) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
@@ -72,7 +72,7 @@ impl Connection {
     /// Runs `sql`, whose first row has [`CHECKS`], and gives its second row.
     async fn checked(&mut self, sql: String) -> Result<Option<PgRow>, DatabaseError> {
         let rows = sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut self.raw);
-        let mut rows = within(self.timeout, rows).await?.into_iter();
+        let mut rows = with_deadline(self.timeout, rows).await?.into_iter();
         let checks = rows.next().ok_or(sqlx::Error::RowNotFound)?;
         if checks.try_get("is_standby")? {
             return Err(DatabaseError::Standby);

@@ -8,10 +8,10 @@ use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 
 use super::session::{BEGIN, BEGIN_SNAPSHOT};
-use super::{Connection, Database, DatabaseError, MIGRATIONS, revision, within};
+use super::{Connection, Database, DatabaseError, MIGRATIONS, revision, with_deadline};
 
 /// A slow disk or bucket at the other end takes as long as it takes.
-const UNHURRIED: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
+const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
 /// A policy that hides rows must be an error.
 const EVERY_ROW: &str = "SET LOCAL row_security = off";
 
@@ -36,7 +36,7 @@ pub struct Snapshot {
 
 /// New tables being filled, in one transaction. Dropping it leaves the database as it was.
 #[derive(Debug)]
-pub struct Filling {
+pub struct Restore {
     connection: Connection,
     pub tables: Vec<Table>,
     /// What puts the foreign keys back.
@@ -50,7 +50,7 @@ impl Database {
         connection.pin().await?;
         let format = connection.applied().await?;
         if format == 0 {
-            return Err(DatabaseError::Vacant);
+            return Err(DatabaseError::NoTables);
         }
         let tables = connection.tables(format).await?;
         connection.unpin().await?;
@@ -58,7 +58,7 @@ impl Database {
         // Before the first query, which fixes the instant: a table rewritten later looks empty.
         connection.begin(&format!("{BEGIN_SNAPSHOT}; LOCK {names} IN ACCESS SHARE MODE")).await?;
         connection.lift_time_limits().await?;
-        connection.run(UNHURRIED).await?;
+        connection.run(NO_IDLE_TIMEOUT).await?;
         connection.run(EVERY_ROW).await?;
         if connection.applied().await? != format {
             return Err(DatabaseError::Migrating);
@@ -68,7 +68,7 @@ impl Database {
             "SELECT writer, sequence, to_jsonb(stile_head) @> '{\"is_drive\": true}'
             FROM stile_head",
         );
-        let head = within(self.timeout, head.fetch_one(&mut connection.raw)).await?;
+        let head = with_deadline(self.timeout, head.fetch_one(&mut connection.raw)).await?;
         let (revision, is_drive) = (revision(head.try_get(0)?, head.try_get(1)?), head.try_get(2)?);
         Ok(Snapshot { connection, format, revision, is_drive, tables })
     }
@@ -78,17 +78,17 @@ impl Database {
         let mut connection = self.connect().await?;
         connection.begin(&format!("{BEGIN} READ ONLY")).await?;
         connection.lift_time_limits().await?;
-        connection.run(UNHURRIED).await?;
+        connection.run(NO_IDLE_TIMEOUT).await?;
         Ok(connection.raw)
     }
 
     /// Makes the empty tables of `format` in a database that has none of Stile's.
-    pub async fn start_filling(&self, format: usize) -> Result<Filling, DatabaseError> {
+    pub async fn start_restore(&self, format: usize) -> Result<Restore, DatabaseError> {
         let (mut connection, applied) = self.lock_schema().await?;
         if applied > 0 {
-            return Err(DatabaseError::Occupied);
+            return Err(DatabaseError::HasTables);
         }
-        connection.run(UNHURRIED).await?;
+        connection.run(NO_IDLE_TIMEOUT).await?;
         connection.run(EVERY_ROW).await?;
         for migration in MIGRATIONS.iter().take(format) {
             connection.run(migration.up).await?;
@@ -104,11 +104,11 @@ impl Database {
             FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY ($1::text[]::regclass[])",
         );
         let keys: Vec<(String, String)> =
-            within(self.timeout, keys.bind(&names).fetch_all(&mut connection.raw)).await?;
+            with_deadline(self.timeout, keys.bind(&names).fetch_all(&mut connection.raw)).await?;
         let (drops, constraints): (String, String) = keys.into_iter().unzip();
         let empty = sqlx::raw_sql(AssertSqlSafe(format!("{drops} TRUNCATE {}", names.join(", "))));
-        within(self.timeout, empty.execute(&mut connection.raw)).await?;
-        Ok(Filling { connection, tables, constraints })
+        with_deadline(self.timeout, empty.execute(&mut connection.raw)).await?;
+        Ok(Restore { connection, tables, constraints })
     }
 }
 
@@ -121,22 +121,23 @@ impl Snapshot {
     ) -> anyhow::Result<()> {
         let Connection { raw, timeout, .. } = &mut self.connection;
         let statement = format!("COPY {} TO STDOUT", table.heading);
-        let mut rows = within(*timeout, raw.copy_out_raw(&statement)).await?;
-        while let Some(row) = within(*timeout, rows.try_next()).await? {
+        let mut rows = with_deadline(*timeout, raw.copy_out_raw(&statement)).await?;
+        while let Some(row) = with_deadline(*timeout, rows.try_next()).await? {
             write(&row)?;
         }
         Ok(())
     }
 }
 
-impl Filling {
+impl Restore {
     /// Takes the table's rows as [`Snapshot::copy`] gave them.
     pub async fn copy(
         &mut self,
         table: &Table,
     ) -> Result<PgCopyIn<&mut PgConnection>, DatabaseError> {
         let Connection { raw, timeout, .. } = &mut self.connection;
-        within(*timeout, raw.copy_in_raw(&format!("COPY {} FROM STDIN", table.heading))).await
+        with_deadline(*timeout, raw.copy_in_raw(&format!("COPY {} FROM STDIN", table.heading)))
+            .await
     }
 
     pub async fn commit(mut self) -> Result<(), DatabaseError> {
@@ -162,7 +163,7 @@ impl Connection {
             GROUP BY relname, relnamespace ORDER BY relname",
         );
         let tables: Vec<(String, String, String)> =
-            within(self.timeout, tables.fetch_all(&mut self.raw)).await?;
+            with_deadline(self.timeout, tables.fetch_all(&mut self.raw)).await?;
         let is_mentioned = |name: &str| {
             let ends_word = |it: char| !it.is_ascii_alphanumeric() && it != '_';
             MIGRATIONS.iter().take(format).any(|it| it.up.split(ends_word).any(|word| word == name))

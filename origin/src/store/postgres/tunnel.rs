@@ -36,7 +36,7 @@ pub struct Tunnel {
 }
 
 /// Options that are good for one connection, made at once.
-pub(super) struct Dialled {
+pub(super) struct Dialed {
     pub options: PgConnectOptions,
     /// To be kept while the driver may use the options. Once its name is free, any local user can
     /// take it, and ask a driver that dials again for the password.
@@ -52,13 +52,13 @@ pub(super) struct Entrance {
 
 impl Tunnel {
     /// Makes the handshake, and points `options` at the result.
-    pub(super) async fn open(&self, options: PgConnectOptions) -> sqlx::Result<Dialled> {
+    pub(super) async fn open(&self, options: PgConnectOptions) -> sqlx::Result<Dialed> {
         let mut stream = TcpStream::connect((self.host.as_str(), options.get_port())).await?;
         stream.set_nodelay(true)?;
         stream.write_all(&TLS_REQUEST).await?;
         match stream.read_u8().await? {
             b'S' => {}
-            b'N' if self.is_optional => return Ok(Dialled { options, entrance: None }),
+            b'N' if self.is_optional => return Ok(Dialed { options, entrance: None }),
             _ => return Err(sqlx::Error::Tls("the server does not offer TLS".into())),
         }
         let handshake = TlsConnector::from(self.config.clone()).connect(self.name.clone(), stream);
@@ -71,7 +71,7 @@ impl Tunnel {
                 relay(driver, server).await;
             }
         });
-        Ok(Dialled { options: options.socket(&entrance.folder), entrance: Some(entrance) })
+        Ok(Dialed { options: options.socket(&entrance.folder), entrance: Some(entrance) })
     }
 }
 

@@ -7,7 +7,7 @@ use stile_engine::{Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, History, Revision};
 
 use super::session::BEGIN_SNAPSHOT;
-use super::{Connection, DatabaseError, head_of, revision, rows, within};
+use super::{Connection, DatabaseError, head_of, revision, rows, with_deadline};
 use crate::work;
 
 /// Bounds the size of a statement, and so the time that it needs.
@@ -52,15 +52,15 @@ impl Connection {
         self.begin(BEGIN_SNAPSHOT).await?;
         self.lift_time_limits().await?;
         let head = sqlx::query("SELECT format, writer, sequence, tuples FROM stile_head");
-        let row = within(self.timeout, head.fetch_optional(&mut self.raw)).await?;
-        let row = row.ok_or(DatabaseError::Headless)?;
+        let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
+        let row = row.ok_or(DatabaseError::MissingHeadRow)?;
         let (head, expected) = (head_of(&row)?, row.try_get("tuples")?);
 
         let writers = sqlx::query_as("SELECT id, last_sequence FROM stile_writers");
-        let writers = within(self.timeout, writers.fetch_all(&mut self.raw)).await?;
+        let writers = with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?;
         let history: History = writers.into_iter().map(|(id, last)| revision(id, last)).collect();
         if !history.includes(head) {
-            return Err(DatabaseError::Headless);
+            return Err(DatabaseError::MissingHeadRow);
         }
 
         // Under `!`, a missing tuple grants.
@@ -76,9 +76,10 @@ impl Connection {
         &mut self,
         mut push: impl FnMut(Tuple<&str>, Terms),
     ) -> Result<i64, DatabaseError> {
-        let mut messages = within(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
+        let mut messages =
+            with_deadline(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
         let mut count = 0;
-        while let Some(message) = within(self.timeout, messages.try_next()).await? {
+        while let Some(message) = with_deadline(self.timeout, messages.try_next()).await? {
             if let Some((tuple, terms)) = rows::read(&message)? {
                 push(tuple, terms);
                 count += 1;
@@ -105,28 +106,28 @@ impl Connection {
         let insert = insert
             .bind(Vec::from_iter(terms().map(|it| it.expires_at.map(|end| end.0))))
             .bind(Vec::from_iter(terms().map(|it| it.extra.as_deref())));
-        Ok(within(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
+        Ok(with_deadline(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
     }
 
     /// Postgres stores one piece while the next is made.
     async fn copy(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        let mut copy = within(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
+        let mut copy = with_deadline(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
         let mut piece = rows::HEADER.to_vec();
         for chunk in grants.chunks(FEW_ROWS) {
             for grant in chunk {
                 let columns = columns(grant);
                 rows::write(&mut piece, &key(&columns), columns, &grant.terms);
             }
-            within(self.timeout, copy.send(piece.as_slice())).await?;
+            with_deadline(self.timeout, copy.send(piece.as_slice())).await?;
             piece.clear();
         }
-        within(self.timeout, copy.send(rows::TRAILER)).await?;
-        within(self.timeout, copy.finish()).await
+        with_deadline(self.timeout, copy.send(rows::TRAILER)).await?;
+        with_deadline(self.timeout, copy.finish()).await
     }
 
     async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
         let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
-        Ok(within(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
+        Ok(with_deadline(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
     }
 }
 

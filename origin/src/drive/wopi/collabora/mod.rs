@@ -15,7 +15,7 @@ pub use self::discovery::Action;
 use self::discovery::Discovery;
 pub use self::proof::{Proof, ProofError};
 use crate::drive::items::Name;
-use crate::peer;
+use crate::http_client;
 
 const FETCH_DEADLINE: Duration = Duration::from_secs(5);
 /// Collabora's own is about 40 KB.
@@ -48,7 +48,7 @@ impl Collabora {
         Ok(Self {
             discovery_url: root.join("hosting/discovery")?,
             origin,
-            http: peer::client(root, FETCH_DEADLINE)?,
+            http: http_client::new(root, FETCH_DEADLINE)?,
             known: Arc::default(),
             fetched: Arc::default(),
         })
@@ -109,7 +109,7 @@ impl Collabora {
         let request = self.http.get(self.discovery_url.clone()).header("connection", "close");
         let response = request.send().await?;
         ensure!(response.status().is_success(), "it answered {}", response.status());
-        Discovery::parse(&peer::body(response, MAX_DISCOVERY_BYTES).await?)
+        Discovery::parse(&http_client::read_body(response, MAX_DISCOVERY_BYTES).await?)
     }
 
     /// Whether it lists proof keys just now. Nothing is remembered, and a failure has its cause.

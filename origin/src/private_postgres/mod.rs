@@ -34,7 +34,7 @@ const RESTART_PAUSE: Duration = Duration::from_secs(1);
 const STOP_DEADLINE: Duration = Duration::from_secs(60);
 
 /// A running private Postgres, which is started again if it dies.
-pub struct Cluster {
+pub struct PrivatePostgres {
     address: PgConnectOptions,
     stop: CancellationToken,
     keeper: JoinHandle<()>,
@@ -46,7 +46,7 @@ struct Launcher {
     sockets: TempDir,
 }
 
-impl Cluster {
+impl PrivatePostgres {
     /// Creates the cluster if `data` has none, and takes over from whatever a crash left running.
     pub async fn start(data: &Path) -> anyhow::Result<Self> {
         data_folder::require_known(data)?;

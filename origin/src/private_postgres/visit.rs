@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::bail;
 
-use super::Cluster;
+use super::PrivatePostgres;
 use crate::config::Storage;
 use crate::store::Database;
 
@@ -15,7 +15,7 @@ pub async fn visit<T>(
     work: impl AsyncFnOnce(Database) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
     match storage {
-        Storage::Private(folder) if let Some(address) = Cluster::running_in(folder)? => {
+        Storage::Private(folder) if let Some(address) = PrivatePostgres::running_in(folder)? => {
             work(Database::new(address, timeout)).await
         }
         storage => occupy(storage, timeout, work).await,
@@ -32,7 +32,7 @@ pub async fn occupy<T>(
         Storage::Memory => bail!("`memory` keeps nothing: give a Postgres URL, or --data DIR"),
         Storage::Postgres(address) => work(Database::new((**address).clone(), timeout)).await,
         Storage::Private(folder) => {
-            let cluster = Cluster::start(folder).await?;
+            let cluster = PrivatePostgres::start(folder).await?;
             let outcome = work(Database::new(cluster.address(), timeout)).await;
             cluster.stop().await;
             outcome

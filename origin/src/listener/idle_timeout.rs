@@ -15,13 +15,13 @@ const TICKS: usize = 12;
 /// Two minutes by default. Go's clients keep a connection for 90 s, and should close it first.
 const IDLE_TICKS: usize = 2 * TICKS;
 /// While others are turned away for want of a place.
-const CROWDED_IDLE_TICKS: usize = 2;
+const IDLE_TICKS_WHEN_FULL: usize = 2;
 /// A slot is looked at just before it is used again, when what it counts is a whole time-out old.
 const SLOTS: usize = TICKS + 1;
 
 /// What one connection has under way.
 #[derive(Debug, Default)]
-pub struct Pace(Mutex<State>);
+pub struct IdleTimeout(Mutex<State>);
 
 #[derive(Debug, Default)]
 struct State {
@@ -34,7 +34,7 @@ struct State {
 
 /// Keeps the connection from counting as idle.
 #[derive(Debug)]
-pub struct Busy(Arc<Pace>);
+pub struct Busy(Arc<IdleTimeout>);
 
 /// Something that the client is yet to read.
 #[derive(Debug)]
@@ -43,14 +43,14 @@ pub struct Unread {
     slot: usize,
 }
 
-impl Pace {
+impl IdleTimeout {
     pub fn busy(self: &Arc<Self>) -> Busy {
         self.0.lock().busy += 1;
         Busy(self.clone())
     }
 
     /// Returns once the connection should be closed, and says why.
-    pub async fn lapse(&self, capacity: &Capacity) -> &'static str {
+    pub async fn elapsed(&self, capacity: &Capacity) -> &'static str {
         loop {
             sleep(capacity.limits.client_timeout / TICKS as u32).await;
             let mut state = self.0.lock();
@@ -62,7 +62,7 @@ impl Pace {
             if idle >= IDLE_TICKS {
                 return "no whole request came in time";
             }
-            if idle >= CROWDED_IDLE_TICKS && capacity.is_crowded() {
+            if idle >= IDLE_TICKS_WHEN_FULL && capacity.is_full() {
                 return "it is idle, and its place is needed";
             }
         }

@@ -6,20 +6,20 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::{Seat, Shortage, USUAL_CLIENT_TIMEOUT};
+use super::{ConnectionPermit, Shortage, USUAL_CLIENT_TIMEOUT};
 use crate::error::Error;
 
 /// What a connection may hold without drawing on the pool.
 const OWN_BYTES: usize = 128 << 10;
 
 tokio::task_local! {
-    static CURRENT: RefCell<Share>;
+    static CURRENT: RefCell<Reservation>;
 }
 
 /// It is given back when dropped.
 #[derive(Debug)]
-pub struct Share {
-    seat: Arc<Seat>,
+pub struct Reservation {
+    permit: Arc<ConnectionPermit>,
     own: usize,
     pooled: usize,
 }
@@ -27,30 +27,31 @@ pub struct Share {
 /// Counts that much more against the current request, until it is answered. An answer that is
 /// streamed keeps it to the end.
 pub fn hold(bytes: usize) -> Result<(), Error> {
-    CURRENT.try_with(|share| share.borrow_mut().grow(bytes)).unwrap_or(Ok(()))
+    CURRENT.try_with(|reservation| reservation.borrow_mut().grow(bytes)).unwrap_or(Ok(()))
 }
 
 /// How long the current request's client is waited for.
 pub fn client_timeout() -> Duration {
-    let set = CURRENT.try_with(|share| share.borrow().seat.capacity.limits.client_timeout);
+    let set =
+        CURRENT.try_with(|reservation| reservation.borrow().permit.capacity.limits.client_timeout);
     set.unwrap_or(USUAL_CLIENT_TIMEOUT)
 }
 
-impl Share {
-    pub fn empty(seat: Arc<Seat>) -> Self {
-        Self { seat, own: 0, pooled: 0 }
+impl Reservation {
+    pub fn empty(permit: Arc<ConnectionPermit>) -> Self {
+        Self { permit, own: 0, pooled: 0 }
     }
 
     pub fn bytes(&self) -> usize {
         self.own + self.pooled
     }
 
-    /// Runs `request`, whose calls of [`hold`] add to this share.
-    pub async fn lend<T>(&mut self, request: impl Future<Output = T>) -> T {
+    /// Runs `request`, whose calls of [`hold`] add to this reservation.
+    pub async fn scope<T>(&mut self, request: impl Future<Output = T>) -> T {
         let mut scope = pin!(CURRENT.scope(RefCell::new(self.take()), request));
         let outcome = scope.as_mut().await;
-        if let Some(share) = scope.take_value() {
-            *self = share.into_inner();
+        if let Some(reservation) = scope.take_value() {
+            *self = reservation.into_inner();
         }
         outcome
     }
@@ -61,16 +62,16 @@ impl Share {
         std::mem::replace(self, empty)
     }
 
-    /// An empty share on the same connection.
+    /// An empty reservation on the same connection.
     pub fn sibling(&self) -> Self {
-        Self::empty(self.seat.clone())
+        Self::empty(self.permit.clone())
     }
 
     pub fn grow(&mut self, bytes: usize) -> Result<(), Error> {
         if self.grow_own(bytes) {
             return Ok(());
         }
-        let capacity = &self.seat.capacity;
+        let capacity = &self.permit.capacity;
         // Whoever is alone in the pool may overfill it, or what the other limits allow might never fit.
         let with_more = |held: usize| {
             let total = held.checked_add(bytes)?;
@@ -83,31 +84,31 @@ impl Share {
     }
 
     /// For what cannot be refused. It still leaves that much less for others.
-    pub fn insist(&mut self, bytes: usize) {
+    pub fn grow_unchecked(&mut self, bytes: usize) {
         if !self.grow_own(bytes) {
-            self.seat.capacity.held_bytes.fetch_add(bytes, Relaxed);
+            self.permit.capacity.held_bytes.fetch_add(bytes, Relaxed);
             self.pooled += bytes;
         }
     }
 
     pub fn release(&mut self) {
         if self.own > 0 {
-            self.seat.used_bytes.fetch_sub(std::mem::take(&mut self.own), Relaxed);
+            self.permit.used_bytes.fetch_sub(std::mem::take(&mut self.own), Relaxed);
         }
         if self.pooled > 0 {
-            self.seat.capacity.held_bytes.fetch_sub(std::mem::take(&mut self.pooled), Relaxed);
+            self.permit.capacity.held_bytes.fetch_sub(std::mem::take(&mut self.pooled), Relaxed);
         }
     }
 
     fn grow_own(&mut self, bytes: usize) -> bool {
         let with_more = |used: usize| used.checked_add(bytes).filter(|total| *total <= OWN_BYTES);
-        let fits = self.seat.used_bytes.try_update(Relaxed, Relaxed, with_more).is_ok();
+        let fits = self.permit.used_bytes.try_update(Relaxed, Relaxed, with_more).is_ok();
         self.own += if fits { bytes } else { 0 };
         fits
     }
 }
 
-impl Drop for Share {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.release();
     }

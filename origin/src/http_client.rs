@@ -8,7 +8,7 @@ use reqwest::{Client, ClientBuilder, Response};
 use url::{Host, Url};
 
 /// It follows no redirect: secrets must go to where the operator said, and answers come from there.
-pub fn client(root: &Url, deadline: Duration) -> reqwest::Result<Client> {
+pub fn new(root: &Url, deadline: Duration) -> reqwest::Result<Client> {
     builder(root).redirect(Policy::none()).timeout(deadline).build()
 }
 
@@ -28,7 +28,7 @@ pub fn is_local(url: &Url) -> bool {
     }
 }
 
-pub async fn body(mut response: Response, max_bytes: usize) -> anyhow::Result<Vec<u8>> {
+pub async fn read_body(mut response: Response, max_bytes: usize) -> anyhow::Result<Vec<u8>> {
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await.map_err(reqwest::Error::without_url)? {
         body.extend(chunk);
