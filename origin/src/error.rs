@@ -3,8 +3,9 @@
 //! Start-up and the command line use `anyhow` instead: nothing there acts on the cause.
 
 use stile_engine::{CheckError, Misfit};
-use stile_wire::{RequestError, Revision};
+use stile_wire::RequestError;
 
+use crate::store::StoreError;
 use crate::tuple_file::TupleFileError;
 
 /// A refusal. `http::error` gives each its status.
@@ -38,26 +39,10 @@ pub enum Error {
     NoRoute,
     #[error("this route does not take that method")]
     WrongMethod,
-    #[error("the model has no namespace `{0}`")]
-    UnknownNamespace(String),
     #[error(transparent)]
-    Misfit(#[from] Misfit),
+    Store(#[from] StoreError),
     #[error(transparent)]
     Check(#[from] CheckError),
-    #[error(
-        "revision {0} is not in this store's history: it is from another store, or a restore \
-         undid it"
-    )]
-    ForeignRevision(Revision),
-    #[error(
-        "the change log no longer holds what followed revision {0}: read the tuples again, and \
-         watch from the revision of that answer"
-    )]
-    LogGap(Revision),
-    #[error("cannot catch up with the database; nothing was changed")]
-    Unavailable,
-    #[error("the database was lost during the commit; the write may or may not have been made")]
-    InDoubt,
     /// With the flag that sets the limit.
     #[error("the server is at its limit of --{0}: try again shortly")]
     Overloaded(&'static str),
@@ -65,4 +50,10 @@ pub enum Error {
     TooManyImports(usize),
     #[error("the server is stopping")]
     Stopping,
+}
+
+impl From<Misfit> for Error {
+    fn from(misfit: Misfit) -> Self {
+        Self::Store(misfit.into())
+    }
 }

@@ -16,10 +16,10 @@ use crate::config::{Api, Settings, Storage};
 use crate::data_folder;
 use crate::edge::Edge;
 use crate::listener::{Listener, allow_open_files};
-use crate::model::{CompiledModel, log_stranded};
+use crate::model::log_stranded;
 use crate::private_postgres::PrivatePostgres;
 use crate::service::{Edges, Lists, Service, SharedService};
-use crate::store::{Database, MIGRATIONS, Store};
+use crate::store::{Database, MIGRATIONS, Store, CompiledModel};
 use crate::telemetry::{Metrics, export_metrics};
 
 /// The origin's ports, not yet served, and the edge before them if there is one.

@@ -8,12 +8,12 @@ use stile_drive_wire::SessionId;
 use stile_drive_wire::credential::{Credential, REVISION_COOKIE, SESSION_TOKEN, Shown, cookie};
 use stile_wire::{Access, Revision};
 
-use super::browser::{self, ENDED_COOKIE, FORGED, Sender};
+use super::browser::{ENDED_COOKIE, FORGED, Sender};
 use super::error::{DriveError, Result};
-use super::{Drive, SharedDrive};
-use crate::error::Error;
+use super::{Drive, SharedDrive, browser};
 use crate::http::MinRevision;
 use crate::kratos;
+use crate::store::StoreError;
 
 /// By default a visitor, which is also how the drive asks on its own behalf.
 #[derive(Clone, Debug, Default)]
@@ -76,7 +76,7 @@ async fn remembered_revision(drive: &Drive, cookies: &str) -> Result<Option<Revi
     let Some(revision) = revision else { return Ok(None) };
     match drive.service.store.read(Some(revision)).await {
         Ok(_) => Ok(Some(revision)),
-        Err(Error::ForeignRevision(_)) => Ok(None),
+        Err(StoreError::ForeignRevision(_)) => Ok(None),
         Err(error) => Err(error.into()),
     }
 }

@@ -9,8 +9,8 @@ use tokio_util::sync::CancellationToken;
 
 use super::Drive;
 use super::error::Result;
-use crate::error::Error;
 use crate::request_context::RequestContext;
+use crate::store::StoreError;
 
 tokio::task_local! {
     static OVERDUE: CancellationToken;
@@ -24,7 +24,7 @@ pub struct Countdown(AbortHandle);
 pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
     let overdue = CancellationToken::new();
     let outcome = OVERDUE.scope(overdue.clone(), overdue.run_until_cancelled(work)).await;
-    Ok(outcome.ok_or(Error::Unavailable)?)
+    Ok(outcome.ok_or(StoreError::Unavailable)?)
 }
 
 impl Drive {

@@ -8,6 +8,7 @@ use stile_engine::CheckError;
 use stile_wire::{ErrorBody, RequestError};
 
 use crate::error::Error;
+use crate::store::StoreError;
 
 pub type Result<T, E = DriveError> = std::result::Result<T, E>;
 
@@ -97,6 +98,12 @@ impl IntoResponse for DriveError {
         };
         let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
         (status, advice, Json(body)).into_response()
+    }
+}
+
+impl From<StoreError> for DriveError {
+    fn from(error: StoreError) -> Self {
+        Self::Service(error.into())
     }
 }
 

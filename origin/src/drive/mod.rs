@@ -46,9 +46,9 @@ pub use self::limits::DriveLimits;
 pub use self::permissions::Sufficient;
 pub use self::sharing::restrict_lowered_shares;
 pub use self::wopi::{Wopi, collabora_signs};
-use crate::model::{CompiledModel, ModelFiles};
+use crate::model::ModelFiles;
 use crate::service::SharedService;
-use crate::store::Pool;
+use crate::store::{CompiledModel, Pool};
 
 /// The sharing rules.
 const MODEL: &str = include_str!("model.ts");

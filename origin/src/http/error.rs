@@ -9,6 +9,7 @@ use stile_wire::{ErrorBody, Warnings, header};
 
 use crate::error::Error;
 use crate::service::At;
+use crate::store::StoreError;
 
 /// An answer, with `Stile-Warning` if there is anything to say.
 #[derive(Debug)]
@@ -23,26 +24,21 @@ impl Error {
             | Self::TupleFile(_)
             | Self::RefusedLine { .. }
             | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
-            Self::Misfit(Misfit::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
-            Self::Misfit(_) => StatusCode::BAD_REQUEST,
+            Self::Store(error) => status_of(error),
             Self::Unauthenticated | Self::NotAnEdge => StatusCode::UNAUTHORIZED,
             Self::ReadOnlyKey => StatusCode::FORBIDDEN,
-            Self::NoRoute
-            | Self::UnknownNamespace(_)
-            | Self::Check(CheckError::UnknownNamespace { .. }) => StatusCode::NOT_FOUND,
+            Self::NoRoute | Self::Check(CheckError::UnknownNamespace { .. }) => {
+                StatusCode::NOT_FOUND
+            }
             Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::BodyTooSlow => StatusCode::REQUEST_TIMEOUT,
-            Self::ForeignRevision(_) => StatusCode::CONFLICT,
-            Self::LogGap(_) => StatusCode::GONE,
             Self::BodyTooLarge(_) | Self::ImportTooLarge(_) | Self::ModelTooLarge(_) => {
                 StatusCode::PAYLOAD_TOO_LARGE
             }
             Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
-            Self::Unavailable
-            | Self::InDoubt
-            | Self::Overloaded(_)
-            | Self::TooManyImports(_)
-            | Self::Stopping => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Overloaded(_) | Self::TooManyImports(_) | Self::Stopping => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         }
     }
 
@@ -50,6 +46,18 @@ impl Error {
     pub fn body(&self) -> ErrorBody {
         let status = self.status();
         ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self)
+    }
+}
+
+fn status_of(error: &StoreError) -> StatusCode {
+    match error {
+        StoreError::UnknownNamespace(_) | StoreError::Misfit(Misfit::UnknownNamespace { .. }) => {
+            StatusCode::NOT_FOUND
+        }
+        StoreError::Misfit(_) => StatusCode::BAD_REQUEST,
+        StoreError::ForeignRevision(_) => StatusCode::CONFLICT,
+        StoreError::LogGap(_) => StatusCode::GONE,
+        StoreError::Unavailable | StoreError::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
     }
 }
 

@@ -5,10 +5,8 @@ mod location;
 mod reload;
 mod stranded;
 
-use std::sync::Arc;
-
 use anyhow::bail;
-use stile_engine::{Filter, Model, Subject, Tuple};
+use stile_engine::Model;
 use stile_wire::ModelSource;
 
 pub use self::legacy::legacy_entries;
@@ -16,8 +14,7 @@ use self::legacy::legacy_names;
 pub use self::location::Location;
 pub use self::reload::reload_on_change;
 pub use self::stranded::{count_stranded, log_stranded};
-use crate::error::Error;
-use crate::store::Derivation;
+use crate::store::CompiledModel;
 
 /// Said of a file that compiles to nothing, as almost any text does: OPL skips all outside a class.
 pub const NO_CLASS: &str =
@@ -46,15 +43,6 @@ pub struct ModelFiles {
     /// What to call each of the source's files.
     pub names: Vec<String>,
     pub source: ModelSource,
-}
-
-/// A valid model, beside what it was compiled from.
-#[derive(Clone, Debug)]
-pub struct CompiledModel {
-    pub model: Model,
-    pub source: ModelSource,
-    /// It stays for as long as the store does, whatever model is loaded later.
-    pub derivation: Option<Arc<dyn Derivation>>,
 }
 
 impl ModelFiles {
@@ -95,23 +83,4 @@ impl ModelFiles {
         let (model, source) = (self.source.compile()?, self.source.clone());
         Ok(CompiledModel { model, source, derivation: None })
     }
-}
-
-/// Refuses a tuple whose object or subject is of no namespace in `model`.
-pub fn require_namespaces(model: &Model, tuple: &Tuple) -> Result<(), Error> {
-    require(model, Some(&tuple.namespace), Some(&tuple.subject))
-}
-
-/// Refuses a filter that names a namespace that is not in `model`.
-pub fn require_filter_namespaces(model: &Model, filter: &Filter) -> Result<(), Error> {
-    require(model, filter.namespace.as_ref(), filter.subject.as_ref())
-}
-
-fn require(model: &Model, own: Option<&String>, subject: Option<&Subject>) -> Result<(), Error> {
-    let subjects = match subject {
-        Some(Subject::Set(set)) => Some(&set.namespace),
-        _ => None,
-    };
-    let unknown = own.into_iter().chain(subjects).find(|name| !model.declares(name));
-    unknown.map_or(Ok(()), |name| Err(Error::UnknownNamespace(name.clone())))
 }

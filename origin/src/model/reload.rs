@@ -8,8 +8,8 @@ use std::time::Duration;
 use anyhow::ensure;
 
 use super::stranded::{LiftsExclusions, log_stranded};
-use super::{CompiledModel, Location, ModelFiles, ModelSettings, Namespaces};
-use crate::store::Store;
+use super::{Location, ModelFiles, ModelSettings, Namespaces};
+use crate::store::{CompiledModel, Store};
 use crate::work;
 
 const INTERVAL: Duration = Duration::from_millis(500);

@@ -72,7 +72,7 @@ impl Service {
         if self.leaving.is_cancelled() {
             return Err(Error::Stopping);
         }
-        self.store.read(None).await.map(drop)
+        Ok(self.store.read(None).await.map(drop)?)
     }
 
     /// The names of the model's namespaces, sorted.

@@ -13,6 +13,7 @@ use super::check::Batch;
 use super::edges::EdgeExtension;
 use crate::error::Error;
 use crate::store::State;
+use crate::store::StoreError;
 use crate::{clock, work};
 
 /// An edge that is further behind than this starts again: it has little memory for reading the log.
@@ -41,8 +42,8 @@ impl Service {
         if let Some(since) = request.since {
             // Another origin may have taken the edge further than this one has got.
             match self.store.read(Some(since.revision)).await {
-                Ok(_) | Err(Error::ForeignRevision(_)) => {}
-                Err(error) => return Err(error),
+                Ok(_) | Err(StoreError::ForeignRevision(_)) => {}
+                Err(error) => return Err(error.into()),
             }
         }
         let view = self.store.read(request.min_revision).await?;

@@ -12,6 +12,7 @@ use tokio::time::timeout;
 use super::grants::grants;
 use super::{At, Service};
 use crate::error::Error;
+use crate::store::StoreError;
 use crate::store::Write;
 use crate::tuple_file::{Entry, TupleReader};
 use crate::{capacity, work};
@@ -60,7 +61,7 @@ impl Service {
         &self,
         at_least: Option<Revision>,
     ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
-        let turn = EXPORTS.acquire().await.map_err(|_| Error::Unavailable)?;
+        let turn = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
         let view = self.store.read(at_least).await?;
         // A copy, so that writes do not wait for the client.
         let engine = work::sized(view.engine().len(), || view.engine().clone());

@@ -6,8 +6,7 @@ use super::grants::{Place, grants};
 use super::paging::{Paging, token};
 use super::{At, Service};
 use crate::error::Error;
-use crate::model::require_filter_namespaces;
-use crate::store::Write;
+use crate::store::{Write, require_filter_namespaces};
 use crate::work;
 
 /// As in Keto.
@@ -56,7 +55,7 @@ impl Service {
             self.limits.admit_grant(&change.grant).map_err(|error| error.at(index))?;
         }
         self.inspect(&changes, warnings);
-        self.store.write(Write::Changes(changes), at_least).await
+        Ok(self.store.write(Write::Changes(changes), at_least).await?)
     }
 
     /// Warns of the inserts that the model admits, but that are likely mistakes.
@@ -90,6 +89,6 @@ impl Service {
             return Err(Error::Malformed { field: "query", fault: "would delete every tuple" });
         }
         self.limits.admit_filter(&filter)?;
-        self.store.write(Write::DeleteMatching(filter), at_least).await
+        Ok(self.store.write(Write::DeleteMatching(filter), at_least).await?)
     }
 }

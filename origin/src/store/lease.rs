@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
 
-use crate::error::Error;
+use super::error::StoreError;
 use crate::request_context;
 
 /// How long a request waits for the follower before it is refused.
@@ -72,7 +72,7 @@ impl Lease {
     }
 
     /// Waits until memory has all that was committed before this call. Callers share one query.
-    pub async fn renew(&self) -> Result<(), Error> {
+    pub async fn renew(&self) -> Result<(), StoreError> {
         if !self.expires {
             return Ok(());
         }
@@ -83,7 +83,7 @@ impl Lease {
             timeout(CATCH_UP_TIMEOUT, attempts.wait_for(|attempt| attempt.started >= asked));
         match request_context::in_span("catch up with Postgres", attempt).await {
             Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
-            _ => Err(Error::Unavailable),
+            _ => Err(StoreError::Unavailable),
         }
     }
 

@@ -5,8 +5,10 @@
 //! follower has not confirmed within the lease.
 
 mod derivation;
+mod error;
 mod follower;
 mod lease;
+mod model;
 mod plan;
 mod postgres;
 mod state;
@@ -26,8 +28,10 @@ use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
 
 pub use self::derivation::Derivation;
+pub use self::error::StoreError;
 use self::follower::Follower;
 use self::lease::Lease;
+pub use self::model::{CompiledModel, require_filter_namespaces};
 pub use self::plan::Write;
 use self::postgres::ConnectionSlot;
 pub use self::postgres::{
@@ -38,8 +42,6 @@ pub use self::state::State;
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
-use crate::error::Error;
-use crate::model::CompiledModel;
 use crate::request_context::RequestContext;
 use crate::work;
 
@@ -128,7 +130,7 @@ impl Store {
     }
 
     /// A state that is within the lease and includes `at_least`, after catching up if need be.
-    pub async fn read(&self, at_least: Option<Revision>) -> Result<View<'_>, Error> {
+    pub async fn read(&self, at_least: Option<Revision>) -> Result<View<'_>, StoreError> {
         if let Some(view) = self.view_if_current(at_least) {
             return Ok(view);
         }
@@ -139,19 +141,19 @@ impl Store {
     }
 
     /// Returns once memory has all that any origin committed before this call.
-    pub async fn catch_up(&self) -> Result<(), Error> {
+    pub async fn catch_up(&self) -> Result<(), StoreError> {
         self.shared.lease.renew().await
     }
 
     /// Returns once memory has all that the earlier queries on `pool` could see. Unlike
     /// [`Self::catch_up`], it waits for the follower only if memory is behind.
-    pub async fn catch_up_with(&self, pool: &Pool) -> Result<(), Error> {
+    pub async fn catch_up_with(&self, pool: &Pool) -> Result<(), StoreError> {
         let head = postgres::head_seen_by(pool).await.map_err(|error| {
             tracing::warn!("cannot read the head: {error}");
-            Error::Unavailable
+            StoreError::Unavailable
         })?;
         // A head that memory still lacks was lost to a restore meanwhile.
-        self.read(Some(head)).await.map(drop).map_err(|_| Error::Unavailable)
+        self.read(Some(head)).await.map(drop).map_err(|_| StoreError::Unavailable)
     }
 
     /// The state however stale, for what decides no permission.
@@ -160,15 +162,19 @@ impl Store {
     }
 
     /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
-    pub async fn write(&self, write: Write, at_least: Option<Revision>) -> Result<Revision, Error> {
+    pub async fn write(
+        &self,
+        write: Write,
+        at_least: Option<Revision>,
+    ) -> Result<Revision, StoreError> {
         let (reply, outcome) = oneshot::channel();
         let request = Request { write, at_least, reply, context: RequestContext::current() };
-        self.requests.send(request).await.map_err(|_| Error::Unavailable)?;
-        outcome.await.map_err(|_| Error::InDoubt)?
+        self.requests.send(request).await.map_err(|_| StoreError::Unavailable)?;
+        outcome.await.map_err(|_| StoreError::InDoubt)?
     }
 
     /// Some of the commits that follow `revision`, oldest first; none if it is the newest.
-    pub async fn commits_after(&self, revision: Revision) -> Result<Vec<Arc<Commit>>, Error> {
+    pub async fn commits_after(&self, revision: Revision) -> Result<Vec<Arc<Commit>>, StoreError> {
         let head = {
             let view = self.read(Some(revision)).await?;
             if let Some(commits) = view.changes_since(revision) {
@@ -176,15 +182,15 @@ impl Store {
             }
             view.revision()
         };
-        let mut slot = self.archive.as_ref().ok_or(Error::LogGap(revision))?.lock().await;
+        let mut slot = self.archive.as_ref().ok_or(StoreError::LogGap(revision))?.lock().await;
         // Not past the head in memory, or a watcher could hear of a write before a check sees it.
         let count = COMMITS_AT_ONCE.min(head.sequence.abs_diff(revision.sequence) as usize);
         let commits = slot.commits_after(revision, count).await.map_err(|error| {
             tracing::warn!("cannot read the log: {error}");
-            Error::Unavailable
+            StoreError::Unavailable
         })?;
         if commits.is_empty() {
-            return Err(Error::LogGap(revision));
+            return Err(StoreError::LogGap(revision));
         }
         Ok(commits.into_iter().map(Arc::new).collect())
     }

@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use stile_engine::{Filter, Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
+use super::error::StoreError;
+use super::model::{require_filter_namespaces, require_namespaces};
 use super::{Commit, State};
-use crate::error::Error;
-use crate::model::{require_filter_namespaces, require_namespaces};
 
 /// What a caller may ask of the writer.
 #[derive(Debug)]
@@ -53,7 +53,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Adds `write` after those added so far. If it is refused, it leaves no trace.
-    pub fn add(&mut self, write: Write) -> Result<(), Error> {
+    pub fn add(&mut self, write: Write) -> Result<(), StoreError> {
         match write {
             Write::Seed(_) if self.state.revision().sequence > 0 => Ok(()),
             Write::Changes(changes) | Write::Seed(changes) => self.change(changes),
@@ -90,7 +90,7 @@ impl<'a> Plan<'a> {
         (!changes.is_empty()).then_some(Commit { parent, revision, changes })
     }
 
-    fn change(&mut self, changes: Vec<Change>) -> Result<(), Error> {
+    fn change(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
         let model = self.state.engine().model();
         for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn delete(&mut self, filter: &Filter) -> Result<(), Error> {
+    fn delete(&mut self, filter: &Filter) -> Result<(), StoreError> {
         let engine = self.state.engine();
         if let Err(unknown) = require_filter_namespaces(engine.model(), filter) {
             engine.tuples(filter, None).next().ok_or(unknown)?;

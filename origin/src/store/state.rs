@@ -5,10 +5,11 @@ use std::sync::Arc;
 use stile_engine::{Engine, Tuple};
 use stile_wire::{Action, History, ModelSource, Revision, WriterId};
 
-use super::derivation::{self, Derivation};
+use super::derivation;
+use super::derivation::Derivation;
+use super::error::StoreError;
+use super::model::CompiledModel;
 use super::tail::{Commit, Tail};
-use crate::error::Error;
-use crate::model::CompiledModel;
 
 /// Everything that must change together: the graph, its model and its place in history.
 #[derive(Debug)]
@@ -74,9 +75,11 @@ impl State {
         }
     }
 
-    pub(super) fn require(&self, at_least: Option<Revision>) -> Result<(), Error> {
+    pub(super) fn require(&self, at_least: Option<Revision>) -> Result<(), StoreError> {
         match at_least {
-            Some(wanted) if !self.history.includes(wanted) => Err(Error::ForeignRevision(wanted)),
+            Some(wanted) if !self.history.includes(wanted) => {
+                Err(StoreError::ForeignRevision(wanted))
+            }
             _ => Ok(()),
         }
     }

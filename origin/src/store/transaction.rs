@@ -8,11 +8,11 @@ use std::sync::Arc;
 use sqlx::PgConnection;
 use stile_wire::{Change, Revision};
 
+use super::error::StoreError;
 use super::plan::{Plan, Write};
 use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
 use super::{Shared, Store, View};
-use crate::error::Error;
 use crate::request_context::RequestContext;
 use crate::work;
 
@@ -28,13 +28,13 @@ pub struct Transaction {
 
 impl Store {
     /// Waits for the turn to write.
-    pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, Error> {
-        let slot = self.slot.clone().ok_or(Error::Unavailable)?;
+    pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, StoreError> {
+        let slot = self.slot.clone().ok_or(StoreError::Unavailable)?;
         let lock = lock_head_and_catch_up(&self.shared, slot).await?;
         let is_caught_up = lock.head() == self.shared.revision();
         let transaction =
             Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
-        is_caught_up.then_some(()).ok_or(Error::Unavailable)?;
+        is_caught_up.then_some(()).ok_or(StoreError::Unavailable)?;
         transaction.view().require(at_least)?;
         Ok(transaction)
     }
@@ -47,8 +47,8 @@ impl Transaction {
     }
 
     /// The connection, inside the transaction.
-    pub fn sql(&mut self) -> Result<&mut PgConnection, Error> {
-        self.lock.as_mut().map(HeadLock::sql).ok_or(Error::Unavailable)
+    pub fn sql(&mut self) -> Result<&mut PgConnection, StoreError> {
+        self.lock.as_mut().map(HeadLock::sql).ok_or(StoreError::Unavailable)
     }
 
     /// Adds changes, to be made in order at the commit.
@@ -57,17 +57,20 @@ impl Transaction {
     }
 
     /// Once this returns, all of it is durable and in every view.
-    pub async fn commit(mut self) -> Result<Revision, Error> {
+    pub async fn commit(mut self) -> Result<Revision, StoreError> {
         let changes = std::mem::take(&mut self.changes);
         let (base, commit) = work::sized(changes.len(), || {
             let view = self.view();
             let mut plan = Plan::on(&view);
             plan.add(Write::Changes(changes)).map(|()| (view.revision(), plan.finish()))
         })?;
-        let (shared, lock) = (self.shared.clone(), self.lock.take().ok_or(Error::Unavailable)?);
+        let (shared, lock) =
+            (self.shared.clone(), self.lock.take().ok_or(StoreError::Unavailable)?);
         // In a task, so that a client who goes away cannot leave memory behind Postgres.
         let commit = async move { commit_on(&shared, lock, base, commit).await };
-        tokio::spawn(RequestContext::current().run(commit)).await.map_err(|_| Error::InDoubt)?
+        tokio::spawn(RequestContext::current().run(commit))
+            .await
+            .map_err(|_| StoreError::InDoubt)?
     }
 }
 

@@ -9,17 +9,17 @@ use std::sync::atomic::Ordering;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot};
 
+use super::error::StoreError;
 use super::plan::{Plan, Write};
 use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
 use super::{Commit, Shared};
-use crate::error::Error;
 use crate::request_context::RequestContext;
 use crate::work;
 
 /// A group takes no further write once it may touch this many tuples.
 const GROUP_SIZE: usize = 10_000;
 
-type Reply = oneshot::Sender<Result<Revision, Error>>;
+type Reply = oneshot::Sender<Result<Revision, StoreError>>;
 
 #[derive(Debug)]
 pub(super) struct Request {
@@ -81,7 +81,7 @@ impl Writer {
 pub(super) async fn lock_head_and_catch_up(
     shared: &Shared,
     slot: Arc<Mutex<ConnectionSlot>>,
-) -> Result<HeadLock, Error> {
+) -> Result<HeadLock, StoreError> {
     let lock = ConnectionSlot::lock_head(slot).await.map_err(not_written)?;
     if lock.head() != shared.revision() || shared.has_diverged.load(Ordering::Acquire) {
         shared.lease.renew().await?;
@@ -124,7 +124,7 @@ async fn conclude(
     lock: Option<HeadLock>,
     base: Revision,
     commit: Option<Commit>,
-) -> Result<Revision, Error> {
+) -> Result<Revision, StoreError> {
     match (lock, commit) {
         (Some(lock), commit) => commit_on(shared, lock, base, commit).await,
         (None, Some(commit)) => {
@@ -142,9 +142,9 @@ pub(super) async fn commit_on(
     mut lock: HeadLock,
     base: Revision,
     commit: Option<Commit>,
-) -> Result<Revision, Error> {
+) -> Result<Revision, StoreError> {
     if lock.head() != base {
-        return Err(Error::Unavailable);
+        return Err(StoreError::Unavailable);
     }
     if let Some(commit) = &commit
         && let Err(error) = lock.stage(commit).await
@@ -155,28 +155,28 @@ pub(super) async fn commit_on(
             drop(lock);
             // So that the caller's next request finds what Postgres has.
             shared.lease.renew().await?;
-            return Err(Error::Unavailable);
+            return Err(StoreError::Unavailable);
         }
         return Err(not_written(error));
     }
     let _applying = shared.apply_lock.lock().await;
     // The follower can have moved only if the lock was lost, or is on a server that was replaced.
     if shared.revision() != base {
-        return Err(Error::Unavailable);
+        return Err(StoreError::Unavailable);
     }
     // The slot is kept until memory has the commit, so that the next writer finds the two level.
     let _slot = lock.commit().await.map_err(|error| {
         tracing::error!("a commit ended in doubt: {error}");
         shared.state.write().renew_writer();
         shared.lease.wake_follower();
-        Error::InDoubt
+        StoreError::InDoubt
     })?;
     let revision = commit.as_ref().map_or(base, |commit| commit.revision);
     commit.into_iter().for_each(|commit| shared.apply(commit));
     Ok(revision)
 }
 
-fn not_written(error: DatabaseError) -> Error {
+fn not_written(error: DatabaseError) -> StoreError {
     tracing::warn!("cannot write: {error}");
-    Error::Unavailable
+    StoreError::Unavailable
 }

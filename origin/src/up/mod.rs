@@ -16,17 +16,16 @@ use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::config::{Api, BucketSettings, UpFlags, UpSettings};
-use crate::drive::{self, Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
+use crate::drive::{Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
-use crate::model::CompiledModel;
 use crate::startup::{
     bind_ports, open_service, serve_ports, start_edge, start_postgres, stop_on_signal,
 };
-use crate::store::Database;
+use crate::store::{CompiledModel, Database};
 use crate::telemetry::Telemetry;
 use crate::web::Web;
-use crate::{embedded, grpc, http, s3};
+use crate::{embedded, grpc, http, s3, drive};
 
 /// The ports, bound but not yet served.
 struct Ports {

@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use crate::drive::Drive;
 use crate::drive::error::{DriveError, Result};
-use crate::error::Error;
+use crate::store::StoreError;
 
 /// How long a blob outlives the last URL for it. It covers a transfer that began just in time, an
 /// edge's lease, and clocks that differ.
@@ -77,7 +77,7 @@ impl Blob {
         );
         let claim = claim.bind(self.key.as_str()).bind(GRACE).bind(self.size.cast_signed());
         match claim.execute(sql).await?.rows_affected() {
-            0 => Err(Error::Unavailable.into()),
+            0 => Err(StoreError::Unavailable.into()),
             _ => Ok(()),
         }
     }

@@ -18,6 +18,7 @@ use crate::drive::wopi::Locks;
 use crate::drive::{Drive, directory};
 use crate::error::Error;
 use crate::service::At;
+use crate::store::StoreError;
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct ItemView {
@@ -99,9 +100,11 @@ impl Drive {
     ) -> Result<At<ItemView>> {
         let caller = Caller { at_least: Some(revision), ..caller.clone() };
         match timeout(self.limits.transaction_timeout, self.item(&caller, id)).await {
-            Err(_) | Ok(Err(DriveError::Service(Error::Unavailable) | DriveError::Database(_))) => {
-                Err(DriveError::Unshown)
-            }
+            Err(_)
+            | Ok(Err(
+                DriveError::Service(Error::Store(StoreError::Unavailable))
+                | DriveError::Database(_),
+            )) => Err(DriveError::Unshown),
             Ok(outcome) => outcome,
         }
     }

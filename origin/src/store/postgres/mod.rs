@@ -45,7 +45,7 @@ pub struct Database {
     purpose: Purpose,
 }
 
-/// Why Postgres was of no use. Clients are told less: see [`crate::error::Error::Unavailable`].
+/// Why Postgres was of no use. Clients are told less: see [`crate::store::error::StoreError::Unavailable`].
 #[derive(Debug, thiserror::Error)]
 pub enum DatabaseError {
     #[error("{0}")]
