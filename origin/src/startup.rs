@@ -12,15 +12,17 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 use crate::capacity::Capacity;
-use crate::config::{Api, Settings, Storage};
-use crate::data_folder;
+use crate::config::{Settings, Storage};
 use crate::edge::Edge;
+use crate::instrumentation::export_metrics;
 use crate::listener::{Listener, allow_open_files};
+use crate::metrics::Metrics;
 use crate::model::log_stranded;
+use crate::port::Api;
 use crate::private_postgres::PrivatePostgres;
 use crate::service::{Edges, Lists, Service, SharedService};
 use crate::store::{Database, MIGRATIONS, Store, CompiledModel};
-use crate::telemetry::{Metrics, export_metrics};
+use crate::{data_folder, telemetry};
 
 /// The origin's ports, not yet served, and the edge before them if there is one.
 pub async fn bind_ports(settings: &Settings) -> anyhow::Result<(Vec<Listener>, Option<Edge>)> {
@@ -83,7 +85,9 @@ pub async fn open_service(
         leaving: stop.clone(),
         stopping: delayed(stop, settings.drain_delay),
     });
-    export_metrics(&service);
+    if let Some(meter) = telemetry::meter() {
+        export_metrics(&meter, &service);
+    }
     Ok(service)
 }
 

@@ -10,14 +10,16 @@ use url::Url;
 use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{FollowFlags, LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
-use super::kratos::{KratosFlags, KratosSettings};
-use super::{
-    Api, EdgeSettings, Port, Settings, Storage, WebSettings, WopiFlags, edge, implied, ports,
-};
-use crate::drive::DriveLimits;
+use super::kratos::KratosFlags;
+use super::{EdgeSettings, Settings, Storage, edge, implied, ports};
+use crate::drive::{DriveLimits, WopiFlags};
 use crate::edge::find_workerd;
+use crate::kratos::KratosSettings;
 use crate::listener::LastPort;
+use crate::port::{Api, Port};
 use crate::store::Purpose;
+use crate::url_flags::site;
+use crate::web::WebSettings;
 
 #[derive(Clone, clap::Args)]
 #[command(after_help = "S3 takes its key from STILE_S3_ACCESS_KEY_ID and \
@@ -165,12 +167,6 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
         log_format: flags.log.log_format.unwrap_or(defaults.log.format),
         notes: Vec::new(),
     })
-}
-
-pub(super) fn site(text: &str) -> Result<Url, &'static str> {
-    let is_bare = |url: &Url| url.as_str() == url.origin().ascii_serialization() + "/";
-    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.filter(is_bare).ok_or("give a scheme and a host with no path, as in https://files.example")
 }
 
 // The database URL holds a password.

@@ -4,7 +4,8 @@ use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
 
-use super::{Api, Port, ServeFlags};
+use super::ServeFlags;
+use crate::port::{Api, Port};
 use crate::secret::Secret;
 
 /// How to run the edge.

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::wopi::service_root;
+use crate::kratos::KratosSettings;
+use crate::url_flags::service_root;
 
 /// A sign-out must not take longer than this to hold, whatever is set.
 const LONGEST_LEASE: Duration = Duration::from_hours(1);
@@ -27,15 +28,6 @@ pub struct KratosFlags {
     #[arg(long, value_name = "TIME", env = "STILE_KRATOS_LEASE", value_parser = lease)]
     #[arg(default_value = "60s")]
     kratos_lease: Duration,
-}
-
-#[derive(Clone, Debug)]
-pub struct KratosSettings {
-    /// Both end with `/`.
-    pub url: Url,
-    pub public_url: Url,
-    pub cookie: String,
-    pub lease: Duration,
 }
 
 impl KratosFlags {

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, ensure};
 use serde_json::{Value, json};
 use stile_engine::decode_text;
 
-use super::Api;
 use super::environment::{switch, variable};
+use crate::port::Api;
+use crate::settings_syntax::Syntax;
 
 /// The keys that a variable can set. Its name is the key in upper case, with `_` for `.`.
 const KEYS: &[(&str, Kind)] = &[
@@ -44,14 +45,6 @@ const ENDPOINT_KEYS: &[(&str, Kind)] = &[
     ("tls.key.path", Kind::Text),
     ("tls.key.base64", Kind::Text),
 ];
-
-/// The language of a configuration file.
-#[derive(Clone, Copy, Debug)]
-pub enum Syntax {
-    Yaml,
-    Json,
-    Toml,
-}
 
 /// How a variable's text is read. What does not fit stays text, to be refused under its key.
 #[derive(Clone, Copy)]
@@ -94,34 +87,6 @@ pub fn setting_name(path: &str) -> String {
     match names.filter(|name| variable(name).is_some()).max_by_key(String::len) {
         Some(name) => format!("the setting `{path}`, from {name}"),
         None => format!("the setting `{path}`"),
-    }
-}
-
-impl Syntax {
-    /// The language that the file's extension names.
-    pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()? {
-            "yml" | "yaml" => Some(Self::Yaml),
-            "json" => Some(Self::Json),
-            "toml" => Some(Self::Toml),
-            _ => None,
-        }
-    }
-
-    /// An error gives the line but does not quote it, since it may hold a password.
-    pub fn parse(self, text: &str) -> anyhow::Result<Value> {
-        match self {
-            Self::Json => Ok(serde_json::from_str(text)?),
-            Self::Yaml => {
-                let mut yaml: serde_norway::Value = serde_norway::from_str(text)?;
-                yaml.apply_merge()?;
-                Ok(serde_json::to_value(yaml)?)
-            }
-            Self::Toml => toml::from_str(text).map_err(|error| {
-                let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
-                anyhow!("{} at line {}", error.message(), before.matches('\n').count() + 1)
-            }),
-        }
     }
 }
 

@@ -14,8 +14,6 @@ mod ports;
 mod postgres;
 mod storage;
 mod tls;
-mod web;
-mod wopi;
 
 use std::env;
 use std::time::Duration;
@@ -30,15 +28,11 @@ pub use self::environment::{variable, variables_behind, with_everyday_variables}
 use self::flags::{FollowFlags, LimitFlags};
 pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
-pub use self::kratos::KratosSettings;
-pub use self::layers::Syntax;
-pub use self::ports::{Api, Port};
 pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
-pub use self::web::WebSettings;
-pub use self::wopi::WopiFlags;
 use crate::capacity::CapacityLimits;
 use crate::model::{Location, ModelSettings, Namespaces};
+use crate::port::Port;
 use crate::store::{Purpose, StoreSettings};
 use crate::telemetry::{LogFormat, LogLevel};
 

@@ -1,63 +1,17 @@
 //! Which ports are opened, and the rule that none is left open to the network by accident.
 
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
 use stile_wire::ApiKeys;
-use tower_http::cors::CorsLayer;
 
 use super::ServeFlags;
 use super::keto::{Endpoint, Serve};
 use super::layers::setting_name;
 use crate::model::Location;
+use crate::port::{Api, Port};
 
 const LOOPBACK: &str = "127.0.0.1";
-
-/// What a port is for.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Api {
-    Read,
-    Write,
-    Metrics,
-    Opl,
-}
-
-/// A port to open.
-#[derive(Clone, Debug)]
-pub struct Port {
-    pub api: Api,
-    pub address: SocketAddr,
-    /// Receives the address once it is served.
-    pub listen_file: Option<PathBuf>,
-    pub cors: Option<CorsLayer>,
-    pub tls: Option<Arc<rustls::ServerConfig>>,
-}
-
-impl Api {
-    pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Metrics, Self::Opl];
-
-    /// Its key under `serve`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Read => "read",
-            Self::Write => "write",
-            Self::Metrics => "metrics",
-            Self::Opl => "opl",
-        }
-    }
-
-    /// Keto's default.
-    pub fn usual_port(self) -> u16 {
-        match self {
-            Self::Read => 4466,
-            Self::Write => 4467,
-            Self::Metrics => 4468,
-            Self::Opl => 4469,
-        }
-    }
-}
 
 pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Result<Vec<Port>> {
     let given = &flags.ports;

@@ -3,8 +3,7 @@
 use url::Url;
 
 use super::Findings;
-use crate::config::KratosSettings;
-use crate::kratos::Kratos;
+use crate::kratos::{Kratos, KratosSettings};
 
 const CHECK: &str = "kratos";
 

@@ -17,18 +17,17 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, Secur
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::abilities;
-use super::browser::{self, FORGED, Sender};
+use super::browser::{FORGED, Sender};
 use super::{
-    Drive, SharedDrive, accounts, activity, deadline, directory, files, groups, items, permissions,
-    sharing, wopi,
+    Drive, SharedDrive, abilities, accounts, activity, browser, deadline, directory, files, groups,
+    items, permissions, sharing, wopi,
 };
 use crate::error::Error;
 use crate::http::openapi::schemas::ErrorBody;
 use crate::http::openapi::{operations, refusal};
 use crate::http::unrouted;
+use crate::instrumentation;
 use crate::service::At;
-use crate::telemetry;
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
@@ -70,7 +69,7 @@ pub fn router(drive: SharedDrive) -> Router {
         .method_not_allowed_fallback(async || Error::WrongMethod)
         .route("/api/{*unknown}", any(unrouted))
         .layer(from_fn_with_state(drive.clone(), answer))
-        .layer(from_fn(telemetry::name_route))
+        .layer(from_fn(instrumentation::name_route))
         .with_state(drive)
 }
 

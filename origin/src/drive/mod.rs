@@ -45,7 +45,7 @@ pub use self::jobs::start_jobs;
 pub use self::limits::DriveLimits;
 pub use self::permissions::Sufficient;
 pub use self::sharing::restrict_lowered_shares;
-pub use self::wopi::{Wopi, collabora_signs};
+pub use self::wopi::{Wopi, WopiFlags, collabora_signs};
 use crate::model::ModelFiles;
 use crate::service::SharedService;
 use crate::store::{CompiledModel, Pool};

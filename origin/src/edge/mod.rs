@@ -13,8 +13,9 @@ use tokio_util::sync::CancellationToken;
 
 use self::workerd::{Launcher, Workerd};
 pub use self::workerd::{exec_with_parent, find_workerd};
-use crate::config::{Api, EdgeSettings};
+use crate::config::EdgeSettings;
 use crate::listener::Listener;
+use crate::port::Api;
 
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 

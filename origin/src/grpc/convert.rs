@@ -6,11 +6,12 @@ use prost_types::Timestamp;
 use stile_engine::{Cut, Filter, Subject, SubjectSet, Terms, Time, Tree, TreeKind, Tuple};
 use stile_wire::{Action, Grant, RequestError, terms};
 
-use super::proto::delete_relation_tuples_request::Query as DeleteQuery;
-use super::proto::list_relation_tuples_request::Query as ListQuery;
-use super::proto::relation_tuple_delta::Action as DeltaAction;
-use super::proto::subject::Ref;
-use super::proto::{self, NodeType};
+use crate::proto;
+use crate::proto::NodeType;
+use crate::proto::delete_relation_tuples_request::Query as DeleteQuery;
+use crate::proto::list_relation_tuples_request::Query as ListQuery;
+use crate::proto::relation_tuple_delta::Action as DeltaAction;
+use crate::proto::subject::Ref;
 
 const NANOS_PER_MILLISECOND: i32 = 1_000_000;
 

@@ -11,10 +11,10 @@ use stile_wire::{Access, Limits};
 use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming};
 
-use super::Dialect;
 use super::answer::Refusal;
 use super::unknown_fields;
 use crate::error::Error;
+use crate::grpc_dialect::Dialect;
 use crate::http::{BODY_WEIGHT, read_body, unrouted};
 use crate::service::SharedService;
 use crate::{capacity, work};

@@ -5,10 +5,10 @@ use tonic::{Request, Response, async_trait};
 
 use super::Handlers;
 use super::answer::Answer;
-use super::proto::opl::syntax_service_server::SyntaxService;
-use super::proto::opl::{CheckRequest, CheckResponse, ParseError, SourcePosition};
-use super::proto::version_service_server::VersionService;
-use super::proto::{GetVersionRequest, GetVersionResponse};
+use crate::proto::opl::syntax_service_server::SyntaxService;
+use crate::proto::opl::{CheckRequest, CheckResponse, ParseError, SourcePosition};
+use crate::proto::version_service_server::VersionService;
+use crate::proto::{GetVersionRequest, GetVersionResponse};
 
 #[async_trait]
 impl VersionService for Handlers {

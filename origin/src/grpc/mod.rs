@@ -4,12 +4,10 @@
 mod answer;
 pub mod convert;
 mod deadline;
-mod dialect;
 mod freshness;
 mod gate;
 mod health;
 mod meta;
-pub mod proto;
 mod read;
 mod routes;
 mod unknown_fields;
@@ -22,17 +20,16 @@ use tonic::codec::CompressionEncoding::Gzip;
 use tonic_health::pb::health_server::HealthServer;
 use tonic_web::GrpcWebLayer;
 
-pub use self::dialect::Dialect;
-use self::proto::check_service_server::CheckServiceServer;
-use self::proto::expand_service_server::ExpandServiceServer;
-use self::proto::namespaces_service_server::NamespacesServiceServer;
-use self::proto::opl::syntax_service_server::SyntaxServiceServer;
-use self::proto::read_service_server::ReadServiceServer;
-use self::proto::version_service_server::VersionServiceServer;
-use self::proto::write_service_server::WriteServiceServer;
 use self::routes::Routes;
-use crate::config::Api;
 use crate::http::unrouted;
+use crate::port::Api;
+use crate::proto::check_service_server::CheckServiceServer;
+use crate::proto::expand_service_server::ExpandServiceServer;
+use crate::proto::namespaces_service_server::NamespacesServiceServer;
+use crate::proto::opl::syntax_service_server::SyntaxServiceServer;
+use crate::proto::read_service_server::ReadServiceServer;
+use crate::proto::version_service_server::VersionServiceServer;
+use crate::proto::write_service_server::WriteServiceServer;
 use crate::service::SharedService;
 
 /// Implements every generated service.

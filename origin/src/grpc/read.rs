@@ -8,18 +8,18 @@ use tonic::{Request, Response, async_trait};
 
 use super::answer::Answer;
 use super::freshness::Freshness;
-use super::proto::check_service_server::CheckService;
-use super::proto::expand_service_server::ExpandService;
-use super::proto::namespaces_service_server::NamespacesService;
-use super::proto::read_service_server::ReadService;
-use super::proto::{
+use super::{Handlers, convert};
+use crate::error::Error;
+use crate::proto::check_service_server::CheckService;
+use crate::proto::expand_service_server::ExpandService;
+use crate::proto::namespaces_service_server::NamespacesService;
+use crate::proto::read_service_server::ReadService;
+use crate::proto::{
     BatchCheckRequest, BatchCheckResponse, CheckRequest, CheckResponse, CheckResponseWithError,
     ExpandRequest, ExpandResponse, ListNamespacesRequest, ListNamespacesResponse,
     ListRelationTuplesRequest, ListRelationTuplesResponse, Namespace, NodeType, RelationTuple,
     SubjectTree,
 };
-use super::{Handlers, convert};
-use crate::error::Error;
 use crate::service::{At, Paging};
 
 #[async_trait]

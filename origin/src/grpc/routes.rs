@@ -15,7 +15,8 @@ use tonic_reflection::pb::{v1, v1alpha};
 use tonic_reflection::server::{Builder, Error as ReflectionError};
 
 use super::answer::Refusal;
-use super::{gate, proto};
+use super::gate;
+use crate::proto;
 use crate::service::SharedService;
 
 /// A generated server.

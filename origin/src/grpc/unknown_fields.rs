@@ -11,7 +11,7 @@ use prost_types::field_descriptor_proto::Type;
 use prost_types::{DescriptorProto, FileDescriptorSet};
 use stile_wire::RequestError;
 
-use super::proto::DESCRIPTORS;
+use crate::proto::DESCRIPTORS;
 
 const PACKAGE: &str = ".ory.keto.relation_tuples.v1alpha2";
 

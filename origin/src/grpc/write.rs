@@ -8,13 +8,13 @@ use tonic::{Request, async_trait};
 use super::Handlers;
 use super::answer::Answer;
 use super::freshness::Freshness;
-use super::proto::relation_tuple_delta::Action as DeltaAction;
-use super::proto::write_service_server::WriteService;
-use super::proto::{
+use crate::error::Error;
+use crate::proto::relation_tuple_delta::Action as DeltaAction;
+use crate::proto::write_service_server::WriteService;
+use crate::proto::{
     DeleteRelationTuplesRequest, DeleteRelationTuplesResponse, RelationTupleDelta,
     TransactRelationTuplesRequest, TransactRelationTuplesResponse,
 };
-use crate::error::Error;
 use crate::service::At;
 
 #[async_trait]

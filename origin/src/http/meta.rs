@@ -12,8 +12,8 @@ use utoipa::ToSchema;
 use super::error::Warned;
 use super::extract::MinRevision;
 use crate::error::Error;
+use crate::instrumentation;
 use crate::service::{At, SharedService};
-use crate::telemetry;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
@@ -104,7 +104,7 @@ pub async fn namespaces(
     )
 )]
 pub async fn metrics(State(service): State<SharedService>) -> impl IntoResponse {
-    let page = telemetry::prometheus_page(&service);
+    let page = instrumentation::prometheus_page(&service);
     page.map(|page| ([(CONTENT_TYPE, OPEN_METRICS)], page))
         .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
 }

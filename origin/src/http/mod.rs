@@ -28,10 +28,10 @@ pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
 use self::routes::{Guard, groups};
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 pub use self::unrouted::unrouted;
-use crate::config::Api;
 use crate::error::Error;
+use crate::instrumentation;
+use crate::port::Api;
 use crate::service::SharedService;
-use crate::telemetry;
 
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 
@@ -51,7 +51,7 @@ pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
 /// What every answer has in common. Unless its route says otherwise no cache may keep it, since a
 /// kept allow would outlive its revocation.
 async fn answer(port: State<(SharedService, Api)>, request: Request, next: Next) -> Response {
-    let mut response = telemetry::observe(port, request, next).await;
+    let mut response = instrumentation::observe(port, request, next).await;
     response.headers_mut().entry(CACHE_CONTROL).or_insert(NO_STORE);
     response
 }

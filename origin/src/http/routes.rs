@@ -6,7 +6,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::{check, edge, expand, list, meta, openapi, opl, transfer, tuples, watch};
-use crate::config::Api;
+use crate::port::Api;
 use crate::service::SharedService;
 
 type Routes = OpenApiRouter<SharedService>;

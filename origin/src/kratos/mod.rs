@@ -5,6 +5,7 @@
 mod credential;
 mod probe;
 mod session;
+mod settings;
 
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ use stile_drive_wire::credential::SESSION_TOKEN;
 
 pub use self::credential::Credential;
 pub use self::session::{Identity, Session};
-use crate::config::KratosSettings;
+pub use self::settings::KratosSettings;
 use crate::http_client;
 
 const DEADLINE: Duration = Duration::from_secs(5);

@@ -12,7 +12,7 @@ use std::time::Duration;
 use axum::http::{Request, Version};
 use tokio::time::sleep;
 
-use crate::grpc::Dialect;
+use crate::grpc_dialect::Dialect;
 
 #[derive(Debug, Default)]
 pub struct Age {

@@ -16,7 +16,7 @@ use super::inbound::Inbound;
 use super::outbound::Outbound;
 use crate::capacity::{ConnectionPermit, Reservation};
 use crate::error::Error;
-use crate::grpc::Dialect;
+use crate::grpc_dialect::Dialect;
 
 /// What a request takes with no body, which bounds the streams of one HTTP/2 connection.
 const REQUEST_BYTES: usize = 2 << 10;

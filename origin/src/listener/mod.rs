@@ -27,7 +27,7 @@ use self::connection::Connection;
 pub use self::last_port::LastPort;
 use self::overflow::{LONGEST_STAY, Overflow};
 use crate::capacity::Capacity;
-use crate::config::{Api, Port};
+use crate::port::{Api, Port};
 
 const DRAIN_DEADLINE: Duration = Duration::from_secs(10);
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Location;
-use crate::config::Syntax;
+use crate::settings_syntax::Syntax;
 
 #[derive(Deserialize)]
 #[serde(expecting = "a namespace with a `name`")]

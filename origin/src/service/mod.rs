@@ -26,8 +26,8 @@ pub use self::paging::{Paging, token as page_token};
 pub use self::watch::Watcher;
 use crate::capacity::Capacity;
 use crate::error::Error;
+use crate::metrics::Metrics;
 use crate::store::Store;
-use crate::telemetry::Metrics;
 
 /// The service as handlers hold it.
 pub type SharedService = Arc<Service>;

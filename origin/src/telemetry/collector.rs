@@ -1,8 +1,8 @@
 //! The way to the collector, by the `OTEL_EXPORTER_OTLP_` variables that the SDK does not read
 //! for HTTP.
 
-use std::fs;
 use std::time::Duration;
+use std::{env, fs};
 
 use anyhow::{Context, anyhow, bail, ensure};
 use opentelemetry_otlp::{OTEL_EXPORTER_OTLP_TIMEOUT_DEFAULT, Protocol};
@@ -10,7 +10,6 @@ use reqwest::blocking::Client;
 use reqwest::{Certificate, Identity};
 use url::Url;
 
-use super::otlp::setting;
 use crate::http_client;
 
 const USUAL_ENDPOINT: &str = "http://localhost:4318";
@@ -97,4 +96,9 @@ impl Variable {
     fn read(&self) -> anyhow::Result<Vec<u8>> {
         fs::read(&self.value).with_context(|| format!("cannot read the file in {}", self.name))
     }
+}
+
+/// A variable's value, unless it is empty.
+pub(super) fn setting(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
 }

@@ -1,4 +1,5 @@
-//! Makes a span of each SQL statement, from what sqlx says of it once it is done.
+//! Makes a span of each SQL statement, from what sqlx says of it once it is done. A statement is
+//! described by its text, which holds no value.
 
 use std::time::{Duration, SystemTime};
 

@@ -15,10 +15,11 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use crate::config::{Api, BucketSettings, UpFlags, UpSettings};
+use crate::config::{BucketSettings, UpFlags, UpSettings};
 use crate::drive::{Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
 use crate::listener::Listener;
+use crate::port::Api;
 use crate::startup::{
     bind_ports, open_service, serve_ports, start_edge, start_postgres, stop_on_signal,
 };

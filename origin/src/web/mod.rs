@@ -4,6 +4,7 @@ mod asset;
 mod files;
 mod page;
 mod policy;
+mod settings;
 
 use std::sync::Arc;
 
@@ -19,9 +20,9 @@ use url::Url;
 
 use self::files::{EmbeddedFiles, Files};
 use self::policy::Policy;
-use crate::config::WebSettings;
+pub use self::settings::WebSettings;
 use crate::error::Error;
-use crate::telemetry;
+use crate::instrumentation;
 
 const APP: &str = "index.html";
 const PLAYGROUND: &str = "playground.html";
@@ -90,7 +91,7 @@ impl Web {
             .fold(Router::new(), |router, path| router.route(path, page(APP)))
             .route("/playground", page(PLAYGROUND))
             .route(&format!("{ASSETS}{{*name}}"), get(asset::serve))
-            .route_layer(from_fn(telemetry::name_route))
+            .route_layer(from_fn(instrumentation::name_route))
             .method_not_allowed_fallback(async || Error::WrongMethod)
             .fallback_service(otherwise.layer(from_fn_with_state(web.clone(), no_such_page)))
             .with_state(web)

@@ -7,8 +7,8 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 use url::Url;
 
+use super::settings::WebSettings;
 use super::{NOT_BUILT, Web};
-use crate::config::WebSettings;
 use crate::secret::Secret;
 
 /// As `web/vite.config.ts` writes it.

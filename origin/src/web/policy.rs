@@ -2,7 +2,7 @@
 
 use url::{Host, Url};
 
-use crate::config::WebSettings;
+use super::settings::WebSettings;
 
 /// A worker is bound by the policy of its own script, and not by its page's.
 pub const FOR_ASSETS: &str =

@@ -6,8 +6,8 @@ use stile_wire::{CheckAnswer, Grant};
 use crate::cli::output::{OutputFlags, Report};
 use crate::cli::question::Question;
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
-use crate::grpc::proto::CheckRequest;
-use crate::grpc::proto::check_service_client::CheckServiceClient;
+use crate::proto::CheckRequest;
+use crate::proto::check_service_client::CheckServiceClient;
 
 #[derive(Debug, clap::Args)]
 pub struct Check {

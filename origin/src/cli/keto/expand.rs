@@ -7,9 +7,9 @@ use stile_engine::{Cut, Subject, Tree, TreeKind};
 use crate::cli::output::{OutputFlags, Report, visible};
 use crate::cli::question::SetArguments;
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
-use crate::grpc::proto::ExpandRequest;
-use crate::grpc::proto::expand_service_client::ExpandServiceClient;
 use crate::http::TreeNode;
+use crate::proto::ExpandRequest;
+use crate::proto::expand_service_client::ExpandServiceClient;
 
 #[derive(Debug, clap::Args)]
 pub struct Expand {

@@ -7,8 +7,8 @@ use stile_wire::{Grant, terms};
 
 use crate::cli::output::{Report, Table, visible};
 use crate::cli::remote::{Connection, refusal};
-use crate::grpc::proto::ListRelationTuplesRequest;
-use crate::grpc::proto::read_service_client::ReadServiceClient;
+use crate::proto::ListRelationTuplesRequest;
+use crate::proto::read_service_client::ReadServiceClient;
 
 const TERM_HEADINGS: [&str; 3] = ["ISSUER", "EXPIRES AT", "EXTRA"];
 

@@ -8,8 +8,9 @@ use serde::de::IgnoredAny;
 
 use crate::cli::input;
 use crate::cli::output::print;
-use crate::config::{ServeFlags, Settings, Syntax};
+use crate::config::{ServeFlags, Settings};
 use crate::model::{ModelFiles, legacy_entries};
+use crate::settings_syntax::Syntax;
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Namespace {

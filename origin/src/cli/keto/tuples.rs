@@ -10,8 +10,8 @@ use super::listing::page;
 use crate::cli::output::{OutputFlags, print};
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal, show_warning};
 use crate::cli::{input, question};
-use crate::grpc::proto::write_service_client::WriteServiceClient;
-use crate::grpc::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
+use crate::proto::write_service_client::WriteServiceClient;
+use crate::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
 
 const DEFAULT_PAGE_SIZE: i32 = 100;
 

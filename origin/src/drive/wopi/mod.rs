@@ -5,6 +5,7 @@
 
 mod blank;
 mod collabora;
+mod flags;
 mod host;
 mod lock;
 mod routes;
@@ -14,12 +15,12 @@ mod token;
 use url::Url;
 
 use self::collabora::Collabora;
+pub use self::flags::WopiFlags;
 pub use self::lock::{Locks, require_unedited};
 pub use self::routes::routes;
 use super::SharedDrive;
 use super::entity::ItemId;
 use super::error::Result;
-use crate::config::WopiFlags;
 
 /// The two ends of the protocol.
 #[derive(Debug)]

@@ -21,7 +21,7 @@ use utoipa::{IntoParams, OpenApi as _, PartialSchema, ToSchema};
 use self::parameters::{Freshness, Set, Subject};
 use self::schemas::ErrorBody;
 use super::routes::{Group, Guard, groups};
-use crate::config::Api;
+use crate::port::Api;
 use crate::service::SharedService;
 
 pub const UNKNOWN_NAMESPACE: &str = "The model has no such namespace";

@@ -23,11 +23,10 @@ use tokio::sync::OnceCell;
 pub(super) use self::record::lasting;
 pub use self::relay::CookieRelay;
 use crate::clock;
-use crate::config::KratosSettings;
 use crate::drive::Drive;
 use crate::drive::caller::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::kratos::{Answer, Credential, Farewell, Kratos};
+use crate::kratos::{Answer, Credential, Farewell, Kratos, KratosSettings};
 use crate::service::At;
 
 #[derive(Debug)]

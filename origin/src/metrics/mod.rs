@@ -1,5 +1,7 @@
 //! The counters of one process. Counting is one addition, with no lock and no look-up by name.
 
+mod durations;
+
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -7,14 +9,15 @@ use axum::http::StatusCode;
 use stile_wire::telemetry::Tally;
 use tonic::Code;
 
-use super::durations::Durations;
-use crate::config::Api;
+pub use self::durations::BOUNDS;
+use self::durations::Durations;
+use crate::port::Api;
 
 const STATUSES: usize = 600;
 const GRPC_CODES: usize = 17;
 
 /// The labels of a count, and the count.
-pub(super) type Sample = (Vec<(&'static str, String)>, u64);
+pub(crate) type Sample = (Vec<(&'static str, String)>, u64);
 
 #[derive(Debug)]
 pub struct Metrics {
@@ -22,7 +25,7 @@ pub struct Metrics {
     at_edge: [AtomicU64; 3],
     requests: ByPort,
     calls: ByPort,
-    pub(super) durations: Durations,
+    pub(crate) durations: Durations,
 }
 
 /// A row for each port, with a count for each code.
@@ -58,27 +61,27 @@ impl Metrics {
         }
     }
 
-    pub(super) fn count_request(&self, api: Api, status: StatusCode) {
+    pub(crate) fn count_request(&self, api: Api, status: StatusCode) {
         self.requests.count(api, status.as_u16().into());
     }
 
-    pub(super) fn count_call(&self, api: Api, code: Code) {
+    pub(crate) fn count_call(&self, api: Api, code: Code) {
         self.calls.count(api, code as usize);
     }
 
-    pub(super) fn checks(&self) -> Vec<Sample> {
+    pub(crate) fn checks(&self) -> Vec<Sample> {
         named("result", ["allowed", "denied", "error"], &self.checks)
     }
 
-    pub(super) fn at_edge(&self) -> Vec<Sample> {
+    pub(crate) fn at_edge(&self) -> Vec<Sample> {
         named("cache", ["hit", "miss", "pass"], &self.at_edge)
     }
 
-    pub(super) fn requests(&self) -> Vec<Sample> {
+    pub(crate) fn requests(&self) -> Vec<Sample> {
         self.requests.samples(|status| status.to_string())
     }
 
-    pub(super) fn calls(&self) -> Vec<Sample> {
+    pub(crate) fn calls(&self) -> Vec<Sample> {
         self.calls.samples(|code| format!("{:?}", Code::from_i32(code as i32)))
     }
 }

@@ -16,12 +16,12 @@ use opentelemetry_sdk::trace::Span;
 use stile_wire::header;
 use tracing::Level;
 
-use super::otlp;
+use super::meter;
 use super::outcome::Outcome;
-use crate::config::Api;
-use crate::grpc;
+use crate::port::Api;
 use crate::request_context::RequestContext;
 use crate::service::SharedService;
+use crate::{proto, request_context};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static(header::REQUEST_ID);
 const MAX_ID_BYTES: usize = 64;
@@ -36,7 +36,8 @@ pub async fn observe(
     let started = Instant::now();
     let id = request_id(&request);
     let context = RequestContext { request_id: Some(id.clone()), spans: Vec::new() };
-    let mut response = if otlp::is_on() || tracing::enabled!(Level::DEBUG) {
+    let is_exporting = request_context::tracer().is_some() || meter::is_exporting();
+    let mut response = if is_exporting || tracing::enabled!(Level::DEBUG) {
         Box::pin(describe(context, api, request, next)).await
     } else {
         context.run(next.run(request)).await
@@ -81,7 +82,7 @@ async fn describe(mut context: RequestContext, api: Api, request: Request, next:
         let response = next.run(request).await;
         let (outcome, elapsed) = (Outcome::of(&response), started.elapsed());
         let route = match outcome.code {
-            Some(_) => Some(uri.path()).filter(|path| grpc::proto::is_method(path)),
+            Some(_) => Some(uri.path()).filter(|path| proto::is_method(path)),
             None => response.extensions().get().or(route.as_ref()).map(MatchedPath::as_str),
         };
         let (status, code) = (outcome.status.as_u16(), outcome.code.map(i32::from));
@@ -101,7 +102,7 @@ async fn describe(mut context: RequestContext, api: Api, request: Request, next:
                 attributes.push(KeyValue::new("rpc.method", name.to_owned()));
             }
         }
-        otlp::record_duration(elapsed, &attributes);
+        meter::record_duration(elapsed, &attributes);
         if let Some(mut span) = span {
             span.update_name(route.map_or(method.into(), |route| format!("{method} {route}")));
             span.set_attributes(attributes);
@@ -114,7 +115,8 @@ async fn describe(mut context: RequestContext, api: Api, request: Request, next:
 
 /// `None` if the request is not traced, as health checks never are.
 fn start_span(request: &Request, context: &mut RequestContext) -> Option<Span> {
-    let tracer = otlp::tracer().filter(|_| !request.uri().path().starts_with("/health/"))?;
+    let tracer =
+        request_context::tracer().filter(|_| !request.uri().path().starts_with("/health/"))?;
     let headers = HeaderExtractor(request.headers());
     let parent = TraceContextPropagator::new().extract_with_context(&Context::new(), &headers);
     let ids = context.ids().map(|(name, id)| KeyValue::new(format!("stile.{name}"), id));

@@ -28,7 +28,7 @@ pub struct App {
 }
 
 impl WebSettings {
-    pub(super) fn check(&self, public_url: Option<&Url>) -> anyhow::Result<()> {
+    pub fn check(&self, public_url: Option<&Url>) -> anyhow::Result<()> {
         if let Some(folder) = &self.web_dir {
             ensure!(
                 folder.join("index.html").is_file(),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use self::Reading::{Counter, Number, Time};
-use super::metrics::Sample;
+use crate::metrics::Sample;
 use crate::model::count_stranded;
 use crate::service::Service;
 

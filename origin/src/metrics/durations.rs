@@ -10,7 +10,7 @@ use std::time::Duration;
 use prometheus_client::encoding::{EncodeMetric, MetricEncoder, NoLabelSet};
 use prometheus_client::metrics::MetricType;
 
-use crate::config::Api;
+use crate::port::Api;
 
 /// In seconds. They start lower than the usual ones, all of which a check would be under.
 pub const BOUNDS: [f64; 12] =

@@ -5,7 +5,7 @@ use axum::response::Response;
 use opentelemetry::KeyValue;
 use tonic::Code;
 
-use crate::grpc::Dialect;
+use crate::grpc_dialect::Dialect;
 
 #[derive(Clone, Copy)]
 pub struct Outcome {

@@ -2,7 +2,7 @@
 
 use url::Url;
 
-use super::drive::site;
+use crate::url_flags::{service_root, site};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct WopiFlags {
@@ -24,12 +24,4 @@ impl WopiFlags {
         let url = self.collabora_public_url.as_ref().or(self.collabora_url.as_ref());
         url.map(|url| url.origin().ascii_serialization())
     }
-}
-
-/// It ends with `/`, so that paths can be joined to it.
-pub(super) fn service_root(text: &str) -> Result<Url, &'static str> {
-    let url = Url::parse(&format!("{}/", text.trim_end_matches('/'))).ok();
-    let is_plain = |url: &Url| url.as_str() == url.origin().ascii_serialization() + url.path();
-    url.filter(|url| matches!(url.scheme(), "http" | "https") && is_plain(url))
-        .ok_or("give a scheme, a host and at most a path, as in https://office.example")
 }

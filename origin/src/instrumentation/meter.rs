@@ -1,0 +1,58 @@
+//! The metrics as OpenTelemetry instruments.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use opentelemetry::KeyValue;
+use opentelemetry::metrics::{Histogram, Meter};
+
+use super::instruments::{INSTRUMENTS, Reading};
+use crate::metrics::BOUNDS;
+use crate::service::SharedService;
+
+static DURATIONS: OnceLock<Histogram<f64>> = OnceLock::new();
+
+/// From now on `meter` reads the service's metrics, and is told how long each request took.
+pub fn export_metrics(meter: &Meter, service: &SharedService) {
+    let durations = meter.f64_histogram("http.server.request.duration").with_unit("s");
+    DURATIONS.get_or_init(|| durations.with_boundaries(BOUNDS.into()).build());
+    add_instruments(meter, service);
+}
+
+pub(super) fn is_exporting() -> bool {
+    DURATIONS.get().is_some()
+}
+
+pub(super) fn record_duration(time: Duration, attributes: &[KeyValue]) {
+    if let Some(durations) = DURATIONS.get() {
+        durations.record(time.as_secs_f64(), attributes);
+    }
+}
+
+fn add_instruments(meter: &Meter, service: &SharedService) {
+    for (name, help, reading) in INSTRUMENTS {
+        let (name, service) = (format!("stile.{name}"), service.clone());
+        match reading {
+            Reading::Counter(read) => {
+                let counter = meter.u64_observable_counter(name).with_description(help);
+                let counter = counter.with_callback(move |counter| {
+                    for (labels, count) in read(&service) {
+                        let labels = labels.into_iter().map(|(key, it)| KeyValue::new(key, it));
+                        counter.observe(count, &Vec::from_iter(labels));
+                    }
+                });
+                counter.build();
+            }
+            Reading::Number(read) => {
+                let gauge = meter.u64_observable_gauge(name).with_description(help);
+                gauge.with_callback(move |it| it.observe(read(&service), &[])).build();
+            }
+            Reading::Time(read) => {
+                let gauge = meter.f64_observable_gauge(name).with_description(help).with_unit("s");
+                gauge
+                    .with_callback(move |it| it.observe(read(&service).as_secs_f64(), &[]))
+                    .build();
+            }
+        }
+    }
+}

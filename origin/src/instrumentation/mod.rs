@@ -1,0 +1,14 @@
+//! What the service tells an operator: a log line and a span for each request, and its metrics.
+//!
+//! A request is described by its route's pattern, and never by its URL, headers or body, in all of
+//! which there are secrets. Where the telemetry goes is for the binary to set up.
+
+mod instruments;
+mod meter;
+mod outcome;
+mod prometheus;
+mod request;
+
+pub use self::meter::export_metrics;
+pub use self::prometheus::prometheus_page;
+pub use self::request::{name_route, observe};

@@ -1,0 +1,14 @@
+//! Where Kratos is, and how long its answers are trusted.
+
+use std::time::Duration;
+
+use url::Url;
+
+#[derive(Clone, Debug)]
+pub struct KratosSettings {
+    /// Both end with `/`.
+    pub url: Url,
+    pub public_url: Url,
+    pub cookie: String,
+    pub lease: Duration,
+}
