@@ -14,6 +14,7 @@ mod doctor;
 mod drive;
 mod edge;
 mod embedded;
+mod environment;
 mod error;
 mod grpc;
 mod grpc_dialect;

@@ -79,7 +79,7 @@ impl Restore {
 fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage> {
     if config.is_empty() && (storage.database_url.is_some() || storage.data.is_some()) {
         ensure!(
-            storage.database_url.is_some() || crate::config::variable("DSN").is_none(),
+            storage.database_url.is_some() || crate::environment::variable("DSN").is_none(),
             "both DSN and a data folder are set: unset one, or give --database-url"
         );
         return storage.given();

@@ -28,7 +28,8 @@ use clap_complete::Shell;
 use stile_drive_wire::permission::Extensions;
 
 use self::output::{note, print};
-use crate::config::{ServeFlags, UpFlags, variables_behind, with_everyday_variables};
+use crate::config::{ServeFlags, UpFlags};
+use crate::environment::{variables_behind, with_everyday_variables};
 
 const FAILURE: u8 = 255;
 

@@ -5,29 +5,20 @@ use std::net::SocketAddr;
 use anyhow::{Context, ensure};
 
 use super::ServeFlags;
+use crate::edge::EdgeSettings;
 use crate::port::{Api, Port};
 use crate::secret::Secret;
 
-/// How to run the edge.
-#[derive(Clone, Copy, Debug)]
-pub struct EdgeSettings {
-    pub address: SocketAddr,
-    pub cache_bytes: Option<u32>,
-}
-
-impl EdgeSettings {
-    /// The edge listens where the read port does, and so under the same rule about API keys.
-    pub(super) fn resolve(flags: &ServeFlags, ports: &[Port]) -> anyhow::Result<Option<Self>> {
-        let Some(number) = flags.ports.edge_port else { return Ok(None) };
-        ensure!(
-            ports.iter().all(|port| port.tls.is_none()),
-            "--edge-port serves plain HTTP, so it cannot go with TLS: end TLS in a proxy before both"
-        );
-        let read =
-            ports.iter().find(|port| port.api == Api::Read).context("there is no read port")?;
-        let address = SocketAddr::new(read.address.ip(), number);
-        Ok(Some(Self { address, cache_bytes: flags.limits.edge_cache_bytes }))
-    }
+/// The edge listens where the read port does, and so under the same rule about API keys.
+pub(super) fn resolve(flags: &ServeFlags, ports: &[Port]) -> anyhow::Result<Option<EdgeSettings>> {
+    let Some(number) = flags.ports.edge_port else { return Ok(None) };
+    ensure!(
+        ports.iter().all(|port| port.tls.is_none()),
+        "--edge-port serves plain HTTP, so it cannot go with TLS: end TLS in a proxy before both"
+    );
+    let read = ports.iter().find(|port| port.api == Api::Read).context("there is no read port")?;
+    let address = SocketAddr::new(read.address.ip(), number);
+    Ok(Some(EdgeSettings { address, cache_bytes: flags.limits.edge_cache_bytes }))
 }
 
 /// `STILE_EDGE_KEY`, or a random key if only this origin's own edge needs one.

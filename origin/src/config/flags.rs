@@ -7,8 +7,8 @@ use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_wire::Limits;
 
-use super::environment::{switch, with_everyday_variables};
 use crate::capacity::CapacityLimits;
+use crate::environment::{switch, with_everyday_variables};
 use crate::telemetry::{LogFormat, LogLevel};
 use crate::tuple_file::MAX_EXTRA_BYTES;
 

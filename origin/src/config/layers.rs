@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use serde_json::{Value, json};
 use stile_engine::decode_text;
 
-use super::environment::{switch, variable};
+use crate::environment::{switch, variable};
 use crate::port::Api;
 use crate::settings_syntax::Syntax;
 

@@ -4,7 +4,6 @@ mod bucket;
 mod cors;
 mod drive;
 mod edge;
-mod environment;
 mod flags;
 mod implied;
 mod keto;
@@ -23,14 +22,14 @@ use stile_wire::{ApiKeys, KeyDigest, Limits};
 
 pub use self::bucket::{BucketSettings, LocalBucket, RemoteBucket};
 pub use self::drive::{UpFlags, UpSettings};
-pub use self::edge::EdgeSettings;
-pub use self::environment::{variable, variables_behind, with_everyday_variables};
 use self::flags::{FollowFlags, LimitFlags};
 pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
 pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
 use crate::capacity::CapacityLimits;
+use crate::edge::EdgeSettings;
+use crate::environment::variable;
 use crate::model::{Location, ModelSettings, Namespaces};
 use crate::port::Port;
 use crate::store::{Purpose, StoreSettings};
@@ -64,7 +63,7 @@ impl Settings {
         let keys = keys()?;
         let database_timeout = flags.storage.timeout()?;
         let ports = ports::resolve(flags, &keto.serve, &keys)?;
-        let edge = EdgeSettings::resolve(flags, &ports)?;
+        let edge = edge::resolve(flags, &ports)?;
         let model = model(flags, &keto)?;
         let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,

@@ -13,11 +13,17 @@ use tokio_util::sync::CancellationToken;
 
 use self::workerd::{Launcher, Workerd};
 pub use self::workerd::{exec_with_parent, find_workerd};
-use crate::config::EdgeSettings;
 use crate::listener::Listener;
 use crate::port::Api;
 
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
+
+/// How to run the edge.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeSettings {
+    pub address: SocketAddr,
+    pub cache_bytes: Option<u32>,
+}
 
 /// A running edge.
 #[derive(Debug)]

@@ -119,7 +119,7 @@ async fn log_lines(log: ChildStderr) {
 pub fn find_workerd() -> anyhow::Result<PathBuf> {
     ensure!(embedded::worker_files().is_some(), NOT_BUILT);
     let stile = env::current_exe()?;
-    let workerd = match crate::config::variable("STILE_WORKERD").map(PathBuf::from) {
+    let workerd = match crate::environment::variable("STILE_WORKERD").map(PathBuf::from) {
         Some(path) => {
             ensure!(path.is_file(), "STILE_WORKERD names {}, which is not a file", path.display());
             path

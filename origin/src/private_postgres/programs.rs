@@ -26,7 +26,7 @@ pub struct Programs(PathBuf);
 impl Programs {
     /// Those of major version `needed`, which alone can open a cluster made by it, or the newest.
     pub fn find(needed: Option<u32>) -> anyhow::Result<Self> {
-        let chosen = crate::config::variable(VARIABLE);
+        let chosen = crate::environment::variable(VARIABLE);
         let folders = match &chosen {
             Some(folder) => vec![std::path::absolute(folder).context(VARIABLE)?],
             None => usual_folders(),

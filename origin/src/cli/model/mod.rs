@@ -13,7 +13,7 @@ use stile_wire::Limits;
 pub use self::lint::Lint;
 use super::input;
 use super::output::{counted, note, print};
-use crate::config::variable;
+use crate::environment::variable;
 use crate::model::{Location, NO_CLASS};
 
 #[derive(Debug, clap::Subcommand)]

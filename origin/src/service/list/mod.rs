@@ -30,6 +30,23 @@ pub struct Lists {
     subjects: Snapshots<WhichSubjects>,
 }
 
+/// A question whose lists are kept in [`Lists`].
+pub trait PagedQuestion: ListQuestion {
+    fn snapshots(lists: &Lists) -> &Snapshots<Self>;
+}
+
+impl PagedQuestion for WhichObjects {
+    fn snapshots(lists: &Lists) -> &Snapshots<Self> {
+        &lists.objects
+    }
+}
+
+impl PagedQuestion for WhichSubjects {
+    fn snapshots(lists: &Lists) -> &Snapshots<Self> {
+        &lists.subjects
+    }
+}
+
 /// A part of a list.
 #[derive(Debug)]
 pub struct Page<T> {
@@ -48,7 +65,7 @@ struct Cursor<T> {
 
 impl Service {
     /// One page of the answer to `question`.
-    pub async fn list<Q: ListQuestion>(
+    pub async fn list<Q: PagedQuestion>(
         &self,
         question: Q,
         paging: Paging<'_>,
@@ -63,7 +80,7 @@ impl Service {
             view.history().includes(*from) && at_least.is_none_or(|it| it.sequence <= from.sequence)
         };
         let earlier = cursor.as_ref().map(|cursor| cursor.from).filter(is_new_enough);
-        let kept = Q::snapshots(self).find(|it| {
+        let kept = Q::snapshots(&self.lists).find(|it| {
             (it.is_current(&view, now) || Some(it.revision) == earlier)
                 && it.model == model
                 && it.question == question
@@ -81,7 +98,7 @@ impl Service {
                 let snapshot = Arc::new(Snapshot { question, revision, model, until, entries });
                 let page = snapshot.page(after, size, &view, now)?;
                 if !page.next_page_token.is_empty() {
-                    Q::snapshots(self).keep(snapshot);
+                    Q::snapshots(&self.lists).keep(snapshot);
                 }
                 Ok(page)
             }),
@@ -90,7 +107,7 @@ impl Service {
     }
 }
 
-impl<Q: ListQuestion> Snapshot<Q> {
+impl<Q: PagedQuestion> Snapshot<Q> {
     fn is_current(&self, state: &State, now: Time) -> bool {
         self.revision == state.revision() && self.until.is_none_or(|until| now < until)
     }

@@ -7,9 +7,6 @@ use serde::de::DeserializeOwned;
 use stile_engine::{CheckError, Engine, Scratch, Subject, SubjectSet, Time, Tuple};
 use stile_wire::{Limits, RequestError};
 
-use super::Snapshots;
-use crate::service::Service;
-
 /// A question whose answer is a sorted list.
 pub trait ListQuestion: Clone + Debug + Eq {
     type Entry: Clone + Debug + Ord + Serialize + DeserializeOwned;
@@ -25,7 +22,6 @@ pub trait ListQuestion: Clone + Debug + Eq {
     fn check_of<'a>(&'a self, entry: &'a Self::Entry) -> Tuple<&'a str>;
     /// Roughly the memory that an entry takes.
     fn bytes(entry: &Self::Entry) -> usize;
-    fn snapshots(service: &Service) -> &Snapshots<Self>;
 }
 
 /// On which objects of `namespace` does `subject` hold `relation`?
@@ -71,10 +67,6 @@ impl ListQuestion for WhichObjects {
     fn bytes(object: &String) -> usize {
         size_of::<String>() + STRING_BYTES + object.len()
     }
-
-    fn snapshots(service: &Service) -> &Snapshots<Self> {
-        &service.lists.objects
-    }
 }
 
 impl ListQuestion for WhichSubjects {
@@ -105,9 +97,5 @@ impl ListQuestion for WhichSubjects {
             Subject::Set(set) => set.namespace.len() + set.object.len(),
         };
         size_of::<Subject>() + 2 * STRING_BYTES + text
-    }
-
-    fn snapshots(service: &Service) -> &Snapshots<Self> {
-        &service.lists.subjects
     }
 }
