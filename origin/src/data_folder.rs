@@ -7,28 +7,23 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, anyhow};
 use tempfile::NamedTempFile;
 
-use crate::store::MIGRATIONS;
+use crate::drive::SCHEMA;
+use crate::store::Format;
 
 const FILE: &str = "stile-format";
 
 /// Reads, and changes nothing. A folder with no such file is new, or older than the file is.
 pub fn require_known(folder: &Path) -> anyhow::Result<()> {
-    let (format, known) = (format(folder)?.unwrap_or(0), MIGRATIONS.len());
-    ensure!(
-        format <= known,
-        "{} has format {format}, and this version of Stile reads format {known}: run a newer \
-         version",
-        folder.display()
-    );
-    Ok(())
+    let known = SCHEMA.require_known(format(folder)?.unwrap_or(Format::NONE));
+    known.map_err(|error| anyhow!("{} has {error}", folder.display()))
 }
 
 /// Only once the database has that format, so that a failed upgrade does not shut the old version
 /// out.
-pub fn mark(folder: &Path, new: usize) -> anyhow::Result<()> {
+pub fn mark(folder: &Path, new: Format) -> anyhow::Result<()> {
     if format(folder)? == Some(new) {
         return Ok(());
     }
@@ -41,7 +36,7 @@ pub fn mark(folder: &Path, new: usize) -> anyhow::Result<()> {
     write().with_context(|| format!("cannot write to {}", folder.display()))
 }
 
-fn format(folder: &Path) -> anyhow::Result<Option<usize>> {
+fn format(folder: &Path) -> anyhow::Result<Option<Format>> {
     let path = folder.join(FILE);
     let bytes = match fs::read(&path) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
@@ -50,7 +45,7 @@ fn format(folder: &Path) -> anyhow::Result<Option<usize>> {
         bytes => bytes.with_context(|| format!("cannot read {}", path.display()))?,
     };
     let format = stile_engine::decode_text(&bytes).ok().and_then(|text| text.trim().parse().ok());
-    format.map(Some).with_context(|| {
+    format.map(Format::from_number).map(Some).with_context(|| {
         format!("{} holds no number: delete it, unless a newer version wrote it", path.display())
     })
 }

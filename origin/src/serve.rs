@@ -32,7 +32,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     let model = files.compile()?;
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
     let (listeners, edge) = bind_ports(&settings).await?;
-    let (postgres, database) = start_postgres(&settings.storage, settings.database_timeout).await?;
+    let (postgres, database) = start_postgres(&settings).await?;
 
     let outcome = async {
         let mut tasks = JoinSet::new();

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use axum::Router;
 use futures_util::future::OptionFuture;
 use tokio::signal::unix::{SignalKind, signal};
@@ -21,7 +21,7 @@ use crate::model::log_stranded;
 use crate::port::Api;
 use crate::private_postgres::PrivatePostgres;
 use crate::service::{Edges, Lists, Service, SharedService};
-use crate::store::{Database, MIGRATIONS, Store, CompiledModel};
+use crate::store::{CompiledModel, Database, DatabaseError, Store};
 use crate::{data_folder, telemetry};
 
 /// The origin's ports, not yet served, and the edge before them if there is one.
@@ -43,10 +43,9 @@ pub async fn start_edge(settings: &Settings, origin: &[Listener]) -> anyhow::Res
 
 /// Starts a private Postgres if that is where the tuples are kept. The caller stops it.
 pub async fn start_postgres(
-    storage: &Storage,
-    timeout: Duration,
+    settings: &Settings,
 ) -> anyhow::Result<(Option<PrivatePostgres>, Option<Database>)> {
-    let (postgres, address) = match storage {
+    let (postgres, address) = match &settings.storage {
         Storage::Memory => (None, None),
         Storage::Postgres(address) => (None, Some((**address).clone())),
         Storage::Private(folder) => {
@@ -55,7 +54,8 @@ pub async fn start_postgres(
             (Some(postgres), Some(address))
         }
     };
-    Ok((postgres, address.map(|address| Database::new(address, timeout))))
+    let database = address.map(|address| Database::new(address, settings.database_timeout));
+    Ok((postgres, database.map(|database| database.with_schema(settings.schema))))
 }
 
 pub async fn open_service(
@@ -65,11 +65,13 @@ pub async fn open_service(
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
-    let store = Store::open(database, model, settings.store, tasks).await;
-    let store = store.context("cannot open the database")?;
+    let store = Store::open(database.clone(), model, settings.store, tasks).await;
+    let store = store.map_err(advise_on_owner).context("cannot open the database")?;
     log_stranded(&store);
-    if let Storage::Private(folder) = &settings.storage {
-        data_folder::mark(folder, MIGRATIONS.len())?;
+    if let Storage::Private(folder) = &settings.storage
+        && let Some(database) = database
+    {
+        data_folder::mark(folder, database.status().await?.format)?;
     }
     let (limits, keys) = (settings.limits, settings.keys);
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
@@ -89,6 +91,19 @@ pub async fn open_service(
         export_metrics(&meter, &service);
     }
     Ok(service)
+}
+
+/// The store says only that the database is another's. Here it is known whose, and what to do.
+fn advise_on_owner(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref() {
+        Some(DatabaseError::BelongsToService) => {
+            anyhow!("it holds tuples that no drive wrote: give the drive a database of its own")
+        }
+        Some(DatabaseError::BelongsToApplication) => anyhow!(
+            "it belongs to a drive, whose tuples only the drive may write: run `stile up` on it"
+        ),
+        _ => error,
+    }
 }
 
 /// Returns once the service is stopping and the requests under way are answered.

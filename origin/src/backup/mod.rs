@@ -35,8 +35,8 @@ const END_OF_TABLE: &[u8] = b"\\.\n";
 /// The file's second line.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Header {
-    /// How many migrations had been applied to the database.
-    pub format: usize,
+    /// The number of the database's format.
+    pub format: u32,
     written_by: String,
     pub taken_at: Timestamp,
     pub revision: Revision,

@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::resaved::as_written;
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
-use crate::store::{Database, MIGRATIONS};
+use crate::drive::SCHEMA;
+use crate::store::{Database, Format};
 
 /// The most that is read of the first line, since the file may not be a backup at all.
 const MAX_MAGIC_BYTES: u64 = 64;
@@ -33,11 +34,10 @@ impl Backup {
         let mut line = Vec::new();
         tables.read_until(b'\n', &mut line)?;
         let header: Header = serde_json::from_slice(&line).context("its header is malformed")?;
-        let format = header.format;
-        let known = MIGRATIONS.len();
-        ensure!(format > 0, "its header is malformed: there is no format 0");
+        let (format, known) = (Format::from_number(header.format), SCHEMA.newest());
+        ensure!(format != Format::NONE, "its header is malformed: there is no format 0");
         ensure!(
-            format <= known,
+            SCHEMA.require_known(format).is_ok(),
             "Stile {} wrote it in format {format}, and this version reads format {known}: run a \
              newer version",
             header.written_by
@@ -48,7 +48,7 @@ impl Backup {
     /// Restores every table in one transaction. The database gets the backup's format, which a
     /// server upgrades when it starts.
     pub async fn restore(mut self, database: &Database) -> anyhow::Result<()> {
-        let mut restore = database.start_restore(self.header.format).await?;
+        let mut restore = database.start_restore(Format::from_number(self.header.format)).await?;
         for table in restore.tables.clone() {
             let mut heading = Vec::new();
             self.tables.read_until(b'\n', &mut heading)?;

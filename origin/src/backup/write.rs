@@ -11,14 +11,10 @@ use crate::store::{Database, Snapshot};
 /// Writes one snapshot of the database, so the backup is consistent even while servers write.
 pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
     let mut snapshot = database.snapshot().await?;
-    let Snapshot { format, revision, is_drive, .. } = snapshot;
-    let header = Header {
-        format,
-        written_by: crate::VERSION.into(),
-        taken_at: Timestamp::now(),
-        revision,
-        is_drive,
-    };
+    let Snapshot { format, revision, is_claimed, .. } = snapshot;
+    let (written_by, taken_at) = (crate::VERSION.into(), Timestamp::now());
+    let header =
+        Header { format: format.number(), written_by, taken_at, revision, is_drive: is_claimed };
 
     let mut hash = Sha256::new();
     let mut put = |bytes: &[u8]| -> io::Result<()> {

@@ -11,6 +11,7 @@ use super::output::{Destination, note};
 use crate::backup::Header;
 use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
 use crate::private_postgres::{occupy, visit};
+use crate::store::Format;
 use crate::{backup, data_folder};
 
 #[derive(Debug, clap::Args)]
@@ -62,7 +63,7 @@ impl Restore {
         let restored = occupy(&storage, timeout, async |it| backup.restore(&it).await).await;
         restored.with_context(|| format!("cannot restore {}", input::name(&self.file)))?;
         if let Storage::Private(folder) = &storage {
-            data_folder::mark(folder, header.format)?;
+            data_folder::mark(folder, Format::from_number(header.format))?;
         }
 
         note(format_args!("Restored {}.", described(&header)));

@@ -10,7 +10,7 @@ use crate::config::StorageFlags;
 use crate::drive;
 use crate::drive::operator;
 use crate::private_postgres::visit;
-use crate::store::{Database, Purpose, Store, StoreSettings};
+use crate::store::{Database, Store, StoreSettings};
 
 /// The value does not matter: these commands only write, and a write first catches up with the log.
 const LEASE: Duration = Duration::from_secs(2);
@@ -43,12 +43,12 @@ impl User {
     }
 
     async fn apply(&self, named: &operator::Named, database: Database) -> anyhow::Result<()> {
+        let status = database.status().await.context("cannot open the database")?;
         ensure!(
-            database.holds_current_drive().await.context("cannot open the database")?,
+            status.is_claimed && drive::SCHEMA.is_current(status.format),
             "the database holds no drive that this version of `stile up` has run"
         );
         let settings = StoreSettings {
-            purpose: Purpose::Drive,
             lease: LEASE,
             // Leaves the trimming of the change log to the servers.
             log_retention: None,

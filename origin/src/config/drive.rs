@@ -17,7 +17,6 @@ use crate::edge::{EdgeSettings, find_workerd};
 use crate::kratos::KratosSettings;
 use crate::listener::LastPort;
 use crate::port::{Api, Port};
-use crate::store::Purpose;
 use crate::url_flags::site;
 use crate::web::WebSettings;
 
@@ -154,7 +153,8 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
     Ok(Settings {
         storage: flags.storage.lasting()?,
         database_timeout: flags.storage.timeout()?,
-        store: super::store(&flags.follow, &flags.limits, Purpose::Drive),
+        schema: crate::drive::SCHEMA,
+        store: super::store(&flags.follow, &flags.limits),
         ports: numbers.into_iter().map(port).collect(),
         edge: runs_edge
             .then_some(EdgeSettings { address, cache_bytes: flags.limits.edge_cache_bytes }),

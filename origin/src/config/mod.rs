@@ -32,7 +32,7 @@ use crate::edge::EdgeSettings;
 use crate::environment::variable;
 use crate::model::{Location, ModelSettings, Namespaces};
 use crate::port::Port;
-use crate::store::{Purpose, StoreSettings};
+use crate::store::{Schema, StoreSettings};
 use crate::telemetry::{LogFormat, LogLevel};
 
 /// Where Keto looks when `namespaces` is not set.
@@ -42,6 +42,8 @@ const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 pub struct Settings {
     pub storage: Storage,
     pub database_timeout: Duration,
+    /// The tables that the database must have.
+    pub schema: Schema,
     pub store: StoreSettings,
     pub ports: Vec<Port>,
     pub edge: Option<EdgeSettings>,
@@ -68,7 +70,8 @@ impl Settings {
         let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
-            store: store(&flags.follow, &flags.limits, Purpose::Service),
+            schema: Schema::Service,
+            store: store(&flags.follow, &flags.limits),
             ports,
             edge_key: edge::key(edge.is_some())?,
             edge,
@@ -122,9 +125,9 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
     Ok(ModelSettings { namespaces, strict, max_bytes: flags.limits.max_model_bytes })
 }
 
-fn store(flags: &FollowFlags, limits: &LimitFlags, purpose: Purpose) -> StoreSettings {
+fn store(flags: &FollowFlags, limits: &LimitFlags) -> StoreSettings {
     let (lease, log_retention) = (flags.lease, Some(flags.log_retention));
-    StoreSettings { purpose, lease, log_retention, budget: limits.max_check_steps }
+    StoreSettings { lease, log_retention, budget: limits.max_check_steps }
 }
 
 fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {

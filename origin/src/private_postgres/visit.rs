@@ -6,7 +6,8 @@ use anyhow::bail;
 
 use super::PrivatePostgres;
 use crate::config::Storage;
-use crate::store::Database;
+use crate::drive::SCHEMA;
+use crate::store::{Address, Database};
 
 /// Runs `work` on a database that exists. A private Postgres that is not running is started for it.
 pub async fn visit<T>(
@@ -16,7 +17,7 @@ pub async fn visit<T>(
 ) -> anyhow::Result<T> {
     match storage {
         Storage::Private(folder) if let Some(address) = PrivatePostgres::running_in(folder)? => {
-            work(Database::new(address, timeout)).await
+            work(open(address, timeout)).await
         }
         storage => occupy(storage, timeout, work).await,
     }
@@ -30,12 +31,17 @@ pub async fn occupy<T>(
 ) -> anyhow::Result<T> {
     match storage {
         Storage::Memory => bail!("`memory` keeps nothing: give a Postgres URL, or --data DIR"),
-        Storage::Postgres(address) => work(Database::new((**address).clone(), timeout)).await,
+        Storage::Postgres(address) => work(open((**address).clone(), timeout)).await,
         Storage::Private(folder) => {
             let cluster = PrivatePostgres::start(folder).await?;
-            let outcome = work(Database::new(cluster.address(), timeout)).await;
+            let outcome = work(open(cluster.address(), timeout)).await;
             cluster.stop().await;
             outcome
         }
     }
+}
+
+/// With the drive's schema, since a command may meet a database of either kind.
+fn open(address: impl Into<Address>, timeout: Duration) -> Database {
+    Database::new(address, timeout).with_schema(SCHEMA)
 }

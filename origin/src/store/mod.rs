@@ -35,8 +35,8 @@ pub use self::model::{CompiledModel, require_filter_namespaces};
 pub use self::plan::Write;
 use self::postgres::ConnectionSlot;
 pub use self::postgres::{
-    Address, Database, DatabaseError, Host, MIGRATIONS, Pool, Purpose, STARTING_UP, Setting,
-    Snapshot, Tunnel,
+    Address, Database, DatabaseError, Format, Host, Migration, Pool, STARTING_UP, Schema, Setting,
+    Snapshot, Status, Tunnel,
 };
 pub use self::state::State;
 pub use self::tail::Commit;
@@ -55,7 +55,6 @@ const COMMITS_AT_ONCE: usize = 256;
 /// How a store is run.
 #[derive(Clone, Copy, Debug)]
 pub struct StoreSettings {
-    pub purpose: Purpose,
     /// How long the state may be served after Postgres last confirmed it.
     pub lease: Duration,
     /// How long a commit stays in Postgres's change log. With `None`, this store trims nothing.
@@ -98,7 +97,7 @@ impl Store {
     /// Loads the tuples, and starts in `tasks` what keeps them current. With no database the store
     /// starts empty and keeps nothing.
     pub async fn open(
-        mut database: Option<Database>,
+        database: Option<Database>,
         model: CompiledModel,
         settings: StoreSettings,
         tasks: &mut JoinSet<()>,
@@ -111,9 +110,8 @@ impl Store {
             apply_lock: Mutex::new(()),
             has_diverged: AtomicBool::new(false),
         });
-        if let Some(database) = &mut database {
-            database.migrate().await?;
-            database.claim(settings.purpose).await?;
+        if let Some(database) = &database {
+            database.prepare().await?;
             let follower = Follower::load(shared.clone(), database.clone()).await?;
             tasks.spawn(follower.run());
             tasks.spawn(follower::wake_on_commits(shared.clone(), database.clone()));

@@ -12,11 +12,10 @@ use tokio_util::sync::CancellationToken;
 
 use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
-use crate::drive::DriveAtEdge;
+use crate::drive::{DriveAtEdge, SCHEMA};
 use crate::edge::local_url;
 use crate::listener::LastPort;
 use crate::service::SharedService;
-use crate::store::MIGRATIONS;
 use crate::{data_folder, listener, s3, work};
 
 /// The local S3 endpoint. It has its own port, so that browsers do not give an uploaded page the
@@ -72,7 +71,7 @@ pub async fn share_with_edges(setup: Setup, client: Client, service: SharedServi
 /// Records this version's format in the local endpoint's data folder, if there is one.
 pub fn mark(settings: &BucketSettings) -> anyhow::Result<()> {
     match settings {
-        BucketSettings::Local(local) => data_folder::mark(local.data(), MIGRATIONS.len()),
+        BucketSettings::Local(local) => data_folder::mark(local.data(), SCHEMA.newest()),
         BucketSettings::Remote(_) => Ok(()),
     }
 }

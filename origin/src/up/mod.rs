@@ -26,7 +26,7 @@ use crate::startup::{
 use crate::store::{CompiledModel, Database};
 use crate::telemetry::Telemetry;
 use crate::web::Web;
-use crate::{embedded, grpc, http, s3, drive};
+use crate::{drive, embedded, grpc, http, s3};
 
 /// The ports, bound but not yet served.
 struct Ports {
@@ -80,7 +80,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         }
         _ => None,
     };
-    let (postgres, database) = start_postgres(&service.storage, service.database_timeout).await?;
+    let (postgres, database) = start_postgres(service).await?;
     // The local S3 endpoint stops after the ports, because requests that are draining may need it.
     let stop_s3 = CancellationToken::new();
     let local_s3 = local_s3.map(|it| tokio::spawn(it.serve(service.capacity, stop_s3.clone())));

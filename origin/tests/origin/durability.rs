@@ -154,16 +154,23 @@ async fn example_tuples_are_loaded_only_into_a_store_that_was_never_written_to()
 }
 
 #[tokio::test]
-async fn a_database_of_a_newer_version_is_refused_untouched() {
+async fn only_a_newer_migration_of_the_store_stops_a_service_and_it_changes_nothing() {
     let database = Database::new().await;
     let setup = Setup::on(&database.url()).args(&["--lease=0"]);
     let server = setup.start().await;
-    database.run("UPDATE stile_head SET format = 99").await;
+    let drive_tables = "SELECT count(to_regclass('stile_items'))";
+    assert_eq!(database.number(drive_tables).await, 0);
 
-    assert_eq!(server.put("Doc:a#viewers@ines").await.status, 503);
+    // As if a later version had run migrations of the drive's that this one has never heard of.
+    database.run("UPDATE stile_head SET format = 99").await;
+    server.put("Doc:a#viewers@ines").await.revision();
+    assert_eq!(setup.start().await.tuples().await, ["Doc:a#viewers@ines"]);
+
+    database.run("UPDATE stile_head SET format = 101").await;
+    assert_eq!(server.put("Doc:b#viewers@ines").await.status, 503);
     assert_eq!(server.check("Doc:a#view@ines").await.status, 503);
-    assert!(setup.refusal().await.contains("has format 99"));
-    assert_eq!(database.number("SELECT format + sequence FROM stile_head").await, 99);
+    assert!(setup.refusal().await.contains("has format 101"));
+    assert_eq!(database.number("SELECT format + sequence FROM stile_head").await, 102);
 }
 
 #[tokio::test]

@@ -4,12 +4,13 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use serde::Serialize;
 
 use crate::cli::output::{OutputFlags, Report, Table, counted, note, print};
 use crate::config::{ServeFlags, Settings, Storage};
-use crate::store::{Database, MIGRATIONS};
+use crate::drive;
+use crate::store::{Database, Format, Migration, Schema, Status};
 
 const POLL_PAUSE: Duration = Duration::from_secs(1);
 
@@ -43,6 +44,13 @@ pub struct Change {
     output: OutputFlags,
 }
 
+/// The migrations that a database should have, and how far it has got.
+#[derive(Clone, Copy)]
+struct Progress {
+    schema: Schema,
+    format: Format,
+}
+
 #[derive(Serialize)]
 struct Row {
     state: &'static str,
@@ -63,35 +71,36 @@ impl Migrate {
             }
         };
         match (self, database) {
-            (Self::Up(change), Some(database)) => change.up(&database).await,
-            (Self::Down { steps, change }, Some(database)) => change.down(&database, steps).await,
+            (Self::Up(change), Some(database)) => change.up(database).await,
+            (Self::Down { steps, change }, Some(database)) => change.down(database, steps).await,
             (Self::Status { block, output }, Some(database)) => {
-                while block && applied(&database).await? < MIGRATIONS.len() {
+                while block && Progress::of(&database).await?.pending() > 0 {
                     note("waiting for `stile migrate up` or `stile serve`");
                     tokio::time::sleep(POLL_PAUSE).await;
                 }
-                output.print(&rows(applied(&database).await?))
+                output.print(&Progress::of(&database).await?.rows())
             }
             // An in-memory store is always up to date, and has no tables to remove.
             (Self::Up(change) | Self::Down { change, .. }, None) => {
-                change.output.print(&rows(MIGRATIONS.len()))
+                change.output.print(&Progress::in_memory().rows())
             }
-            (Self::Status { output, .. }, None) => output.print(&rows(MIGRATIONS.len())),
+            (Self::Status { output, .. }, None) => output.print(&Progress::in_memory().rows()),
         }
     }
 }
 
 impl Change {
-    async fn up(&self, database: &Database) -> anyhow::Result<()> {
-        let due = MIGRATIONS.len().saturating_sub(applied(database).await?);
+    async fn up(&self, database: Database) -> anyhow::Result<()> {
+        let Progress { schema, format } = Progress::of(&database).await?;
+        let due = schema.pending(format).count();
         if due > 0 {
             self.confirm(&format!("apply {}", counted(due, "migration")))?;
-            database.migrate().await.context("cannot migrate")?;
+            database.with_schema(schema).migrate().await.context("cannot migrate")?;
         }
-        self.output.print(&rows(MIGRATIONS.len()))
+        self.output.print(&Progress { schema, format: schema.upgraded(format) }.rows())
     }
 
-    async fn down(&self, database: &Database, steps: usize) -> anyhow::Result<()> {
+    async fn down(&self, database: Database, steps: usize) -> anyhow::Result<()> {
         // Stile can only undo everything, which a script that rolls Keto back by one migration
         // must not trigger.
         ensure!(
@@ -99,13 +108,15 @@ impl Change {
             "migrations are not undone one by one: `migrate down 0` undoes them all, and deletes \
              every tuple"
         );
-        if applied(database).await? > 0 {
+        // Any database may have the drive's tables, used or not.
+        let database = database.with_schema(drive::SCHEMA);
+        if status(&database).await?.format != Format::NONE {
             let tuples = counted(database.count_tuples().await?, "tuple");
             self.confirm(&format!("delete Stile's tables and {tuples} for good"))?;
             database.drop_tables().await.context("cannot remove the tables")?;
             note(format_args!("deleted Stile's tables and {tuples}"));
         }
-        self.output.print(&rows(0))
+        self.output.print(&Progress::of(&database).await?.rows())
     }
 
     fn confirm(&self, action: &str) -> anyhow::Result<()> {
@@ -121,17 +132,39 @@ impl Change {
     }
 }
 
-async fn applied(database: &Database) -> anyhow::Result<usize> {
-    database.applied_migrations().await.context("cannot read the database")
+impl Progress {
+    /// A service's database gets none of the drive's migrations, which would stop its older origins.
+    /// A new one gets them all: it may become either, under a role that cannot create tables.
+    async fn of(database: &Database) -> anyhow::Result<Self> {
+        let Status { format, is_claimed } = status(database).await?;
+        if is_claimed || format == Format::NONE {
+            drive::SCHEMA.require_known(format).map_err(|it| anyhow!("the database has {it}"))?;
+            return Ok(Self { schema: drive::SCHEMA, format });
+        }
+        Ok(Self { schema: Schema::Service, format })
+    }
+
+    fn in_memory() -> Self {
+        Self { schema: drive::SCHEMA, format: drive::SCHEMA.newest() }
+    }
+
+    fn pending(self) -> usize {
+        self.schema.pending(self.format).count()
+    }
+
+    fn rows(self) -> Vec<Row> {
+        let row = |state, migration: &Migration| Row {
+            state,
+            version: format!("{:04}", migration.number),
+            name: migration.name,
+        };
+        let applied = drive::SCHEMA.applied(self.format).map(|it| row("Applied", it));
+        applied.chain(self.schema.pending(self.format).map(|it| row("Pending", it))).collect()
+    }
 }
 
-fn rows(applied: usize) -> Vec<Row> {
-    let rows = (1..).zip(MIGRATIONS).map(|(number, migration)| Row {
-        state: if number <= applied { "Applied" } else { "Pending" },
-        version: format!("{number:04}"),
-        name: migration.name,
-    });
-    rows.collect()
+async fn status(database: &Database) -> anyhow::Result<Status> {
+    database.status().await.context("cannot read the database")
 }
 
 impl Report for Vec<Row> {

@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use super::Findings;
 use crate::config::{Settings, Storage};
 use crate::private_postgres::{PrivatePostgres, visit};
-use crate::store::{Database, DatabaseError, MIGRATIONS, Purpose};
+use crate::store::{Database, DatabaseError, Format, Schema, Status};
 
 const CHECK: &str = "postgres";
 const NOTHING_YET: &str =
@@ -34,7 +34,7 @@ pub async fn examine(
     }
     let outcome =
         visit(&settings.storage, settings.database_timeout, async |database| {
-            match usable(&database, settings.store.purpose, findings).await? {
+            match usable(&database.with_schema(settings.schema), settings.schema, findings).await? {
                 Some(mut sql) => contents(&mut sql, findings).await,
                 None => Ok(()),
             }
@@ -52,17 +52,16 @@ pub async fn examine(
 
 async fn usable(
     database: &Database,
-    purpose: Purpose,
+    schema: Schema,
     findings: &mut Findings,
 ) -> anyhow::Result<Option<PgConnection>> {
-    let format = database.applied_migrations().await?;
-    let known = MIGRATIONS.len();
+    let Status { format, is_claimed } = database.status().await?;
     let mut sql = database.inspect().await?;
     // The checks join whole tables. Just after a backfill, stale statistics could make the planner
     // choose nested loops, which take quadratic time.
     sqlx::raw_sql("SET LOCAL enable_nestloop = off; SET LOCAL jit = off").execute(&mut sql).await?;
     let version = examine_server(&mut sql, findings).await?;
-    if format == 0 {
+    if format == Format::NONE {
         findings.warn(
             CHECK,
             format!("Postgres {version} has no tables of Stile's yet"),
@@ -71,16 +70,27 @@ async fn usable(
         return Ok(None);
     }
     privileges::examine(&mut sql, findings).await?;
-    if format < known {
+    match (schema, is_claimed) {
+        (Schema::Service, true) => {
+            findings.fail(CHECK, "it is a drive's database", "run `stile doctor` without `serve`");
+        }
+        (Schema::Application(_), false) if database.count_tuples().await? > 0 => {
+            let advice = "run `stile doctor serve`, or give the drive a database of its own";
+            findings.fail(CHECK, "it is a permission service's database", advice);
+            return Ok(None);
+        }
+        _ => {}
+    }
+    if !schema.is_current(format) {
+        let known = schema.upgraded(format);
         let found = format!("the database has format {format}, so its contents were not examined");
         let advice = format!("run `stile backup`; the next start upgrades it to format {known}");
         findings.warn(CHECK, found, advice);
         return Ok(None);
     }
 
-    let head = "SELECT is_drive, tuples, (SELECT count(*) FROM stile_tuples) FROM stile_head";
-    let (is_drive, expected, found): (bool, i64, i64) =
-        sqlx::query_as(head).fetch_one(&mut sql).await?;
+    let head = "SELECT tuples, (SELECT count(*) FROM stile_tuples) FROM stile_head";
+    let (expected, found): (i64, i64) = sqlx::query_as(head).fetch_one(&mut sql).await?;
     if found != expected {
         let advice = format!(
             "restore a backup; or, if the edit was meant, run \
@@ -88,17 +98,6 @@ async fn usable(
         );
         let found = format!("there are {found} tuples in place of {expected}, so no origin starts");
         findings.fail(CHECK, found, advice);
-    }
-    match (purpose, is_drive) {
-        (Purpose::Service, true) => {
-            findings.fail(CHECK, "it is a drive's database", "run `stile doctor` without `serve`");
-        }
-        (Purpose::Drive, false) if found > 0 => {
-            let advice = "run `stile doctor serve`, or give the drive a database of its own";
-            findings.fail(CHECK, "it is a permission service's database", advice);
-            return Ok(None);
-        }
-        _ => {}
     }
     let way = if database.is_pooled() { " through a pooler" } else { "" };
     findings.pass(CHECK, format!("Postgres {version}{way}, format {format}, {found} tuples"));

@@ -5,9 +5,6 @@ use uuid::Uuid;
 
 use crate::names::{fold, grams, sort_key};
 
-/// The last migration that came with a change to the keys.
-pub(super) const LAST_CHANGED_BY: &str = "names";
-
 const BATCH: i64 = 1000;
 
 /// For tables of the current format. No deadline: it may have to rewrite every item.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use sqlx::{PgConnection, Row};
+use sqlx::PgConnection;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
+use super::head::select_head;
 use super::session::BEGIN;
-use super::{Connection, ConnectionSlot, DatabaseError, head_of, purpose};
+use super::{Connection, ConnectionSlot, DatabaseError};
 use crate::store::Commit;
 
 /// An open transaction in which nobody else can commit. Dropping it rolls back.
@@ -35,12 +36,10 @@ impl ConnectionSlot {
 
     async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
         let mut connection = self.take().await?;
-        let lock = "SELECT format, writer, sequence, is_drive FROM stile_head FOR UPDATE";
+        let lock = concat!(select_head!(), " FROM stile_head head FOR UPDATE");
         let row =
             connection.begin_and_fetch(BEGIN, lock).await?.ok_or(DatabaseError::MissingHeadRow)?;
-        let head = head_of(&row)?;
-        // A drive may have claimed the database since this origin found it empty.
-        purpose::require(self.database.purpose, row.try_get("is_drive")?)?;
+        let head = connection.schema.head_of(&row)?;
         Ok((connection, head))
     }
 }

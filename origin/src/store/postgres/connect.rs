@@ -110,7 +110,7 @@ impl Database {
         let timeout = self.timeout;
         let deadline = self.route.address.connect_timeout.map_or(timeout, |it| it.min(timeout));
         let raw = with_deadline(deadline, opening).await?;
-        Ok(Connection { raw, timeout, route: self.route.clone(), is_pooled })
+        Ok(Connection { raw, timeout, route: self.route.clone(), schema: self.schema, is_pooled })
     }
 
     /// Puts the URL's settings in the start-up packet.

@@ -7,10 +7,9 @@ use sqlx::Row;
 use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
 use stile_wire::{Revision, WriterId};
 
+use super::head::{revision, select_head};
 use super::tunnel::Dialed;
-use super::{
-    Connection, ConnectionSlot, Database, DatabaseError, Pool, head_of, revision, with_deadline,
-};
+use super::{Connection, ConnectionSlot, Database, DatabaseError, Pool, with_deadline};
 use crate::store::Commit;
 use crate::work;
 
@@ -25,8 +24,8 @@ const SLOWEST_TRIM: Duration = Duration::from_secs(60);
 
 /// The newest commit that a query on `pool` can see.
 pub(in crate::store) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
-    let head = sqlx::query("SELECT format, writer, sequence FROM stile_head").fetch_optional(pool);
-    head_of(&head.await?.ok_or(DatabaseError::MissingHeadRow)?)
+    let head = sqlx::query(concat!(select_head!(), " FROM stile_head head")).fetch_optional(pool);
+    pool.schema().head_of(&head.await?.ok_or(DatabaseError::MissingHeadRow)?)
 }
 
 impl Connection {
@@ -68,17 +67,18 @@ impl Connection {
         mut apply: impl FnMut(Commit),
     ) -> Result<Revision, DatabaseError> {
         self.pin().await?;
-        let mut rows = sqlx::query(
-            "SELECT head.format, head.writer, head.sequence, log.parent_writer, log.changes,
+        let mut rows = sqlx::query(concat!(
+            select_head!(),
+            ", log.parent_writer, log.changes,
                 log.writer AS log_writer, log.sequence AS log_sequence
             FROM stile_head head LEFT JOIN stile_log log ON log.sequence > $1
             ORDER BY log.sequence",
-        )
+        ))
         .bind(from.sequence.cast_signed())
         .fetch(&mut self.raw);
         let mut head = None;
         while let Some(row) = with_deadline(self.timeout, rows.try_next()).await? {
-            head = Some(head_of(&row)?);
+            head = Some(self.schema.head_of(&row)?);
             if let Some(commit) = commit_after(from, &row)? {
                 from = commit.revision;
                 apply(commit);

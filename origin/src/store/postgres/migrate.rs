@@ -3,109 +3,52 @@
 use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
+use super::head::is_claimed;
+use super::schema::{Format, Schema};
 use super::session::BEGIN;
-use super::{Connection, Database, DatabaseError, name_keys, with_deadline};
-
-/// Applied in order. A database's format is the number of them that it has had.
-pub const MIGRATIONS: &[Migration] = &[
-    Migration {
-        name: "tuples",
-        up: include_str!("../../../migrations/0001_tuples.sql"),
-        down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
-    },
-    Migration {
-        name: "accounts",
-        up: include_str!("../../../migrations/0002_accounts.sql"),
-        down: "DROP TABLE stile_sessions, stile_invitations, stile_attempts, stile_users, stile_groups;
-            ALTER TABLE stile_head DROP COLUMN is_drive",
-    },
-    Migration {
-        name: "items",
-        up: include_str!("../../../migrations/0003_items.sql"),
-        down: "DROP TABLE stile_activity, stile_items",
-    },
-    Migration {
-        name: "files",
-        up: include_str!("../../../migrations/0004_files.sql"),
-        down: "DROP TABLE stile_uploads, stile_versions, stile_blobs",
-    },
-    Migration {
-        name: "editing",
-        up: include_str!("../../../migrations/0005_editing.sql"),
-        down: "DROP TABLE stile_locks, stile_wopi_tokens;
-            ALTER TABLE stile_versions DROP COLUMN number, DROP COLUMN kind",
-    },
-    Migration {
-        name: "kratos",
-        up: include_str!("../../../migrations/0006_kratos.sql"),
-        down: "ALTER TABLE stile_wopi_tokens DROP COLUMN credential;
-            ALTER TABLE stile_sessions DROP COLUMN kratos_id, DROP COLUMN is_barred",
-    },
-    Migration {
-        name: "backfill",
-        up: include_str!("../../../migrations/0007_backfill.sql"),
-        down: "DROP TABLE stile_backfills, stile_backfill_folders;
-            ALTER TABLE stile_blobs DROP COLUMN is_backfilled",
-    },
-    Migration {
-        name: "restrictions",
-        up: include_str!("../../../migrations/0008_restrictions.sql"),
-        down: "ALTER TABLE stile_head DROP COLUMN has_restrictions;
-            ALTER TABLE stile_wopi_tokens DROP COLUMN made_in;
-            ALTER TABLE stile_versions DROP COLUMN visitor",
-    },
-    Migration {
-        name: "clients",
-        up: include_str!("../../../migrations/0009_clients.sql"),
-        down: "ALTER TABLE stile_sessions DROP COLUMN user_agent;
-            ALTER TABLE stile_wopi_tokens DROP COLUMN is_locked_out;
-            ALTER TABLE stile_items DROP COLUMN idempotency_key",
-    },
-    Migration {
-        name: "names",
-        up: include_str!("../../../migrations/0010_names.sql"),
-        down: "ALTER TABLE stile_items DROP COLUMN tag_keys;
-            ALTER TABLE stile_uploads DROP COLUMN modified_at",
-    },
-];
-
-pub(super) const FORMAT: i32 = MIGRATIONS.len() as i32;
+use super::{Connection, Database, DatabaseError, with_deadline};
 
 /// The code with which Postgres refuses connections while it starts.
 pub const STARTING_UP: &str = "57P03";
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
-/// One step in the database's format.
-#[derive(Debug)]
-pub struct Migration {
-    pub name: &'static str,
-    pub(super) up: &'static str,
-    down: &'static str,
+/// What a database holds, as far as choosing its migrations goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Status {
+    pub format: Format,
+    /// Whether it belongs to an application.
+    pub is_claimed: bool,
 }
 
 impl Database {
     /// Runs the migrations that are due, all or none. A newer database is left untouched.
     pub async fn migrate(&self) -> Result<(), DatabaseError> {
-        let (mut connection, applied) = self.lock_schema().await?;
-        for migration in MIGRATIONS.iter().skip(applied) {
-            // No deadline: a migration may have to rewrite a large table.
-            sqlx::raw_sql(migration.up).execute(&mut connection.raw).await?;
-        }
-        if MIGRATIONS.iter().skip(applied).any(|it| it.name == name_keys::LAST_CHANGED_BY) {
-            name_keys::rewrite(&mut connection.raw).await?;
-        }
-        if applied < MIGRATIONS.len() {
-            let update = sqlx::query("UPDATE stile_head SET format = $1").bind(FORMAT);
-            with_deadline(self.timeout, update.execute(&mut connection.raw)).await?;
-        }
+        let (mut connection, format) = self.lock_schema().await?;
+        connection.migrate(format).await?;
         connection.run("COMMIT").await
     }
 
-    /// How many of [`MIGRATIONS`] the database has had.
-    pub async fn applied_migrations(&self) -> Result<usize, DatabaseError> {
-        let (mut connection, applied) = self.lock_schema().await?;
+    /// Migrates the database for serving, and claims it if the schema is an application's.
+    ///
+    /// It is one transaction, so a database that turns out to be another's is left as it was, and
+    /// the origins that serve it go on.
+    pub(in crate::store) async fn prepare(&self) -> Result<(), DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        connection.migrate(format).await?;
+        if let Schema::Application(_) = self.schema {
+            // Only with no tuples: an application trusts that it wrote them all.
+            connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
+        }
+        self.schema.require_owner(connection.is_claimed().await?)?;
+        connection.run("COMMIT").await
+    }
+
+    /// Changes nothing.
+    pub async fn status(&self) -> Result<Status, DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        let is_claimed = format != Format::NONE && connection.is_claimed().await?;
         connection.run("COMMIT").await?;
-        Ok(applied)
+        Ok(Status { format, is_claimed })
     }
 
     /// How many tuples a migrated database holds.
@@ -120,22 +63,22 @@ impl Database {
 
     /// Undoes every migration, and so deletes every tuple.
     pub async fn drop_tables(&self) -> Result<(), DatabaseError> {
-        let (mut connection, applied) = self.lock_schema().await?;
-        for migration in MIGRATIONS.iter().take(applied).rev() {
+        let (mut connection, format) = self.lock_schema().await?;
+        for migration in self.schema.applied(format).rev() {
             connection.run(migration.down).await?;
         }
         connection.run("COMMIT").await
     }
 
-    /// A transaction in which nobody else migrates, and the number of migrations applied.
-    pub(super) async fn lock_schema(&self) -> Result<(Connection, usize), DatabaseError> {
+    /// A transaction in which nobody else migrates, and the database's format.
+    pub(super) async fn lock_schema(&self) -> Result<(Connection, Format), DatabaseError> {
         let mut connection = self.connect_patiently().await?;
         connection.begin(BEGIN).await?;
         connection.lift_time_limits().await?;
         // Origins that start together take turns. The lock's number spells "stile".
         connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
-        let applied = connection.applied().await?;
-        Ok((connection, applied))
+        let format = connection.format().await?;
+        Ok((connection, format))
     }
 
     /// Postgres is often started at the same moment as its clients.
@@ -143,7 +86,7 @@ impl Database {
         let started = Instant::now();
         loop {
             match self.connect().await {
-                Err(error) if may_pass(&error) && started.elapsed() < 2 * self.timeout => {
+                Err(error) if is_transient(&error) && started.elapsed() < 2 * self.timeout => {
                     tokio::time::sleep(RETRY_PAUSE).await;
                 }
                 outcome => return outcome,
@@ -153,33 +96,50 @@ impl Database {
 }
 
 impl Connection {
-    /// How many migrations the database has had, unless it is from a newer version.
-    pub(super) async fn applied(&mut self) -> Result<usize, DatabaseError> {
-        let format = self.format().await?;
-        let applied = usize::try_from(format).ok().filter(|it| *it <= MIGRATIONS.len());
-        applied.ok_or(DatabaseError::Format(format))
-    }
-
-    async fn format(&mut self) -> Result<i32, DatabaseError> {
+    /// The database's format, unless it is too new for the schema.
+    pub(super) async fn format(&mut self) -> Result<Format, DatabaseError> {
         let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
         if with_deadline(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
-            return Ok(0);
+            return Ok(Format::NONE);
         }
-        let format = sqlx::query_scalar("SELECT format FROM stile_head");
-        with_deadline(self.timeout, format.fetch_optional(&mut self.raw))
-            .await?
-            .ok_or(DatabaseError::MissingHeadRow)
+        let number = sqlx::query_scalar("SELECT format FROM stile_head");
+        let number = with_deadline(self.timeout, number.fetch_optional(&mut self.raw)).await?;
+        let number: i32 = number.ok_or(DatabaseError::MissingHeadRow)?;
+        let format = Format::from_number(number.cast_unsigned());
+        self.schema.require_known(format)?;
+        Ok(format)
+    }
+
+    async fn is_claimed(&mut self) -> Result<bool, DatabaseError> {
+        let query = sqlx::query_scalar(concat!("SELECT ", is_claimed!(), " FROM stile_head head"));
+        with_deadline(self.timeout, query.fetch_one(&mut self.raw)).await
+    }
+
+    /// No step has a deadline, since a migration may have to rewrite a large table.
+    async fn migrate(&mut self, from: Format) -> Result<(), DatabaseError> {
+        if self.schema.is_current(from) {
+            return Ok(());
+        }
+        for migration in self.schema.pending(from) {
+            sqlx::raw_sql(migration.up).execute(&mut self.raw).await?;
+        }
+        for finish in self.schema.pending(from).filter_map(|migration| migration.finish) {
+            finish(&mut self.raw).await?;
+        }
+        let number = self.schema.upgraded(from).number().cast_signed();
+        let update = sqlx::query("UPDATE stile_head SET format = $1").bind(number);
+        with_deadline(self.timeout, update.execute(&mut self.raw)).await.map(drop)
     }
 }
 
-fn may_pass(error: &DatabaseError) -> bool {
+fn is_transient(error: &DatabaseError) -> bool {
     match error {
         // That kind is how the driver reports a certificate that it refuses.
         DatabaseError::Driver(sqlx::Error::Io(error)) => error.kind() != ErrorKind::InvalidData,
         DatabaseError::Driver(sqlx::Error::Database(refusal)) => {
             refusal.code().is_some_and(|code| code == STARTING_UP)
         }
-        DatabaseError::NoPrimary(failures) => failures.iter().any(|(_, error)| may_pass(error)),
+        DatabaseError::NoPrimary(failures) => failures.iter().any(|(_, error)| is_transient(error)),
         _ => false,
     }
 }

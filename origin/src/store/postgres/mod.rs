@@ -6,10 +6,10 @@
 mod address;
 mod commit;
 mod connect;
+mod head;
 mod log;
-mod name_keys;
+mod migrate;
 mod pool;
-mod purpose;
 mod rows;
 mod schema;
 mod session;
@@ -23,17 +23,15 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use sqlx::postgres::PgRow;
-use sqlx::{PgConnection, Row};
-use stile_wire::{Revision, WriterId};
+use sqlx::PgConnection;
 
 pub use self::address::{Address, Host, Setting};
 pub(super) use self::commit::HeadLock;
 use self::connect::Route;
 pub(super) use self::log::head_seen_by;
+pub use self::migrate::{STARTING_UP, Status};
 pub use self::pool::Pool;
-pub use self::purpose::Purpose;
-pub use self::schema::{MIGRATIONS, STARTING_UP};
+pub use self::schema::{Format, Migration, Schema, UnknownFormat};
 pub use self::tables::Snapshot;
 pub use self::tunnel::Tunnel;
 
@@ -42,10 +40,10 @@ pub use self::tunnel::Tunnel;
 pub struct Database {
     route: Arc<Route>,
     timeout: Duration,
-    purpose: Purpose,
+    schema: Schema,
 }
 
-/// Why Postgres was of no use. Clients are told less: see [`crate::store::error::StoreError::Unavailable`].
+/// Why Postgres was of no use. Clients are told less: see [`crate::store::StoreError::Unavailable`].
 #[derive(Debug, thiserror::Error)]
 pub enum DatabaseError {
     #[error("{0}")]
@@ -61,12 +59,8 @@ pub enum DatabaseError {
     NoPrimary(Vec<(String, DatabaseError)>),
     #[error("the database's encoding is {0}: create one with ENCODING 'UTF8'")]
     Encoding(String),
-    #[error(
-        "the database has format {0}, and this version of Stile reads format {known}: run a newer \
-         version",
-        known = schema::FORMAT
-    )]
-    Format(i32),
+    #[error("the database has {0}")]
+    Format(UnknownFormat),
     #[error("the database lacks its head or its writers: is a restore under way?")]
     MissingHeadRow,
     #[error(
@@ -81,10 +75,10 @@ pub enum DatabaseError {
     Diverged,
     #[error(transparent)]
     BadRow(#[from] rows::BadRow),
-    #[error("it holds tuples that no drive wrote: give the drive a database of its own")]
-    NotADrive,
-    #[error("it belongs to a drive, whose tuples only the drive may write: run `stile up` on it")]
-    IsADrive,
+    #[error("it holds tuples that a permission service wrote")]
+    BelongsToService,
+    #[error("it belongs to an application, which alone may use its tuples")]
+    BelongsToApplication,
     #[error("the database has no tables of Stile's")]
     NoTables,
     #[error(
@@ -110,6 +104,7 @@ pub(super) struct Connection {
     raw: PgConnection,
     timeout: Duration,
     route: Arc<Route>,
+    schema: Schema,
     /// Whether the session may be shared with other clients, or change between transactions.
     is_pooled: bool,
 }
@@ -117,7 +112,12 @@ pub(super) struct Connection {
 impl Database {
     /// `timeout` bounds each single wait on the server.
     pub fn new(address: impl Into<Address>, timeout: Duration) -> Self {
-        Self { route: Arc::new(Route::new(address.into())), timeout, purpose: Purpose::Service }
+        Self { route: Arc::new(Route::new(address.into())), timeout, schema: Schema::Service }
+    }
+
+    /// The same database, for a program that works with `schema`. The default is the service's.
+    pub fn with_schema(self, schema: Schema) -> Self {
+        Self { schema, ..self }
     }
 }
 
@@ -129,6 +129,12 @@ fn listed(failures: &[(String, DatabaseError)]) -> String {
 impl From<sqlx::Error> for DatabaseError {
     fn from(error: sqlx::Error) -> Self {
         Self::Driver(error)
+    }
+}
+
+impl From<UnknownFormat> for DatabaseError {
+    fn from(error: UnknownFormat) -> Self {
+        Self::Format(error)
     }
 }
 
@@ -171,17 +177,4 @@ async fn with_deadline<T>(
         return Ok(outcome?);
     }
     Ok(tokio::time::timeout(timeout, step).await.map_err(|_| DatabaseError::Timeout(timeout))??)
-}
-
-/// Reads `stile_head`. The format is checked each time: a newer origin may have migrated since.
-fn head_of(row: &PgRow) -> Result<Revision, DatabaseError> {
-    match row.try_get("format")? {
-        schema::FORMAT => Ok(revision(row.try_get("writer")?, row.try_get("sequence")?)),
-        other => Err(DatabaseError::Format(other)),
-    }
-}
-
-/// Postgres has no unsigned integers, so the bits are stored as they are.
-fn revision(writer: i64, sequence: i64) -> Revision {
-    Revision { writer: WriterId(writer.cast_unsigned()), sequence: sequence.cast_unsigned() }
 }

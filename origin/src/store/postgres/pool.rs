@@ -14,6 +14,7 @@ use sqlx::postgres::{PgQueryResult, PgRow, PgStatement, PgTypeInfo};
 use sqlx::{Connection as _, Either, Execute, Executor, PgConnection, Postgres, SqlStr};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use super::schema::Schema;
 use super::{Connection, Database, DatabaseError, with_deadline};
 
 const SIZE: usize = 8;
@@ -43,6 +44,10 @@ impl Database {
 }
 
 impl Pool {
+    pub(super) fn schema(&self) -> Schema {
+        self.database.schema
+    }
+
     async fn lend(&self) -> sqlx::Result<Loan> {
         let permit = self.permits.clone().acquire_owned();
         let Ok(Ok(permit)) = tokio::time::timeout(self.database.timeout, permit).await else {

@@ -7,8 +7,10 @@ use sqlx::postgres::PgCopyIn;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 
+use super::head::{revision, select_head};
+use super::schema::Format;
 use super::session::{BEGIN, BEGIN_SNAPSHOT};
-use super::{Connection, Database, DatabaseError, MIGRATIONS, revision, with_deadline};
+use super::{Connection, Database, DatabaseError, with_deadline};
 
 /// A slow disk or bucket at the other end takes as long as it takes.
 const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
@@ -27,10 +29,10 @@ pub struct Table {
 #[derive(Debug)]
 pub struct Snapshot {
     connection: Connection,
-    /// How many migrations it has had.
-    pub format: usize,
+    pub format: Format,
     pub revision: Revision,
-    pub is_drive: bool,
+    /// Whether it belongs to an application.
+    pub is_claimed: bool,
     pub tables: Vec<Table>,
 }
 
@@ -48,8 +50,8 @@ impl Database {
     pub async fn snapshot(&self) -> Result<Snapshot, DatabaseError> {
         let mut connection = self.connect().await?;
         connection.pin().await?;
-        let format = connection.applied().await?;
-        if format == 0 {
+        let format = connection.format().await?;
+        if format == Format::NONE {
             return Err(DatabaseError::NoTables);
         }
         let tables = connection.tables(format).await?;
@@ -60,17 +62,14 @@ impl Database {
         connection.lift_time_limits().await?;
         connection.run(NO_IDLE_TIMEOUT).await?;
         connection.run(EVERY_ROW).await?;
-        if connection.applied().await? != format {
+        if connection.format().await? != format {
             return Err(DatabaseError::Migrating);
         }
-        // By way of JSON, since the first format has no such column.
-        let head = sqlx::query(
-            "SELECT writer, sequence, to_jsonb(stile_head) @> '{\"is_drive\": true}'
-            FROM stile_head",
-        );
+        let head = sqlx::query(concat!(select_head!(), " FROM stile_head head"));
         let head = with_deadline(self.timeout, head.fetch_one(&mut connection.raw)).await?;
-        let (revision, is_drive) = (revision(head.try_get(0)?, head.try_get(1)?), head.try_get(2)?);
-        Ok(Snapshot { connection, format, revision, is_drive, tables })
+        let revision = revision(head.try_get("writer")?, head.try_get("sequence")?);
+        let is_claimed = head.try_get("is_claimed")?;
+        Ok(Snapshot { connection, format, revision, is_claimed, tables })
     }
 
     /// A read-only transaction with no time limit, for reading whole tables.
@@ -83,14 +82,14 @@ impl Database {
     }
 
     /// Makes the empty tables of `format` in a database that has none of Stile's.
-    pub async fn start_restore(&self, format: usize) -> Result<Restore, DatabaseError> {
-        let (mut connection, applied) = self.lock_schema().await?;
-        if applied > 0 {
+    pub async fn start_restore(&self, format: Format) -> Result<Restore, DatabaseError> {
+        let (mut connection, found) = self.lock_schema().await?;
+        if found != Format::NONE {
             return Err(DatabaseError::HasTables);
         }
         connection.run(NO_IDLE_TIMEOUT).await?;
         connection.run(EVERY_ROW).await?;
-        for migration in MIGRATIONS.iter().take(format) {
+        for migration in self.schema.applied(format) {
             connection.run(migration.up).await?;
         }
         let tables = connection.tables(format).await?;
@@ -152,7 +151,7 @@ impl Restore {
 
 impl Connection {
     /// By name. One that no migration mentions is somebody's copy, which no restore could make.
-    async fn tables(&mut self, format: usize) -> Result<Vec<Table>, DatabaseError> {
+    async fn tables(&mut self, format: Format) -> Result<Vec<Table>, DatabaseError> {
         let tables = sqlx::query_as(
             "SELECT relname::text, format('%s.%I', relnamespace::regnamespace, relname),
                 format('%I (%s)', relname, string_agg(quote_ident(attname), ', ' ORDER BY attnum))
@@ -166,7 +165,7 @@ impl Connection {
             with_deadline(self.timeout, tables.fetch_all(&mut self.raw)).await?;
         let is_mentioned = |name: &str| {
             let ends_word = |it: char| !it.is_ascii_alphanumeric() && it != '_';
-            MIGRATIONS.iter().take(format).any(|it| it.up.split(ends_word).any(|word| word == name))
+            self.schema.applied(format).any(|it| it.up.split(ends_word).any(|word| word == name))
         };
         let tables = tables.into_iter().filter(|(bare_name, ..)| is_mentioned(bare_name));
         Ok(tables.map(|(_, name, heading)| Table { name, heading }).collect())

@@ -6,8 +6,9 @@ use sqlx::Row;
 use stile_engine::{Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, History, Revision};
 
+use super::head::{revision, select_head};
 use super::session::BEGIN_SNAPSHOT;
-use super::{Connection, DatabaseError, head_of, revision, rows, with_deadline};
+use super::{Connection, DatabaseError, rows, with_deadline};
 use crate::work;
 
 /// Bounds the size of a statement, and so the time that it needs.
@@ -51,10 +52,10 @@ impl Connection {
     ) -> Result<(Revision, History), DatabaseError> {
         self.begin(BEGIN_SNAPSHOT).await?;
         self.lift_time_limits().await?;
-        let head = sqlx::query("SELECT format, writer, sequence, tuples FROM stile_head");
+        let head = sqlx::query(concat!(select_head!(), ", tuples FROM stile_head head"));
         let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
         let row = row.ok_or(DatabaseError::MissingHeadRow)?;
-        let (head, expected) = (head_of(&row)?, row.try_get("tuples")?);
+        let (head, expected) = (self.schema.head_of(&row)?, row.try_get("tuples")?);
 
         let writers = sqlx::query_as("SELECT id, last_sequence FROM stile_writers");
         let writers = with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?;

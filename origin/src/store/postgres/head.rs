@@ -1,0 +1,55 @@
+//! The head row: the newest revision, and whether this origin may still use the database.
+
+use sqlx::Row;
+use sqlx::postgres::PgRow;
+use stile_wire::{Revision, WriterId};
+
+use super::DatabaseError;
+use super::schema::{Format, Schema, UnknownFormat};
+
+/// SQL for whether an application has claimed the database, with `stile_head` named `head`.
+///
+/// It goes by way of JSON, because the flag comes with the application's migrations, and a service's
+/// database may lack it. Its name is part of the stored format.
+macro_rules! is_claimed {
+    () => {
+        r#"to_jsonb(head) @> '{"is_drive": true}' AS is_claimed"#
+    };
+}
+
+/// The start of a query whose rows [`Schema::head_of`] can read, with `stile_head` named `head`.
+macro_rules! select_head {
+    () => {
+        concat!("SELECT head.format, head.writer, head.sequence, ", super::head::is_claimed!())
+    };
+}
+
+pub(super) use {is_claimed, select_head};
+
+impl Schema {
+    /// The format and the owner are checked at every read: since the last one, a newer origin may
+    /// have migrated the database, or an application claimed it while it was empty.
+    pub(super) fn head_of(self, row: &PgRow) -> Result<Revision, DatabaseError> {
+        let found = Format::from_number(row.try_get::<i32, _>("format")?.cast_unsigned());
+        if !self.is_current(found) {
+            return Err(UnknownFormat { found, known: self.newest() }.into());
+        }
+        self.require_owner(row.try_get("is_claimed")?)?;
+        Ok(revision(row.try_get("writer")?, row.try_get("sequence")?))
+    }
+
+    /// Keeps an application and the service out of each other's databases. An application trusts
+    /// its tuples, which may be sessions, so nothing else may ever have written one.
+    pub(super) fn require_owner(self, is_claimed: bool) -> Result<(), DatabaseError> {
+        match (self, is_claimed) {
+            (Self::Application(_), false) => Err(DatabaseError::BelongsToService),
+            (Self::Service, true) => Err(DatabaseError::BelongsToApplication),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Postgres has no unsigned integers, so the bits are stored as they are.
+pub(super) fn revision(writer: i64, sequence: i64) -> Revision {
+    Revision { writer: WriterId(writer.cast_unsigned()), sequence: sequence.cast_unsigned() }
+}
