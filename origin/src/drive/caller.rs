@@ -31,6 +31,14 @@ pub struct Caller {
 #[derive(Debug)]
 pub struct Unconfirmed(pub Caller);
 
+impl Caller {
+    /// The caller that a stored session digest stands for. An empty digest is a visitor's.
+    pub fn from_session_digest(digest: String) -> Self {
+        let session = (!digest.is_empty()).then(|| SessionId::from_digest(digest));
+        Self { session, ..Self::default() }
+    }
+}
+
 impl FromRequestParts<SharedDrive> for Caller {
     type Rejection = DriveError;
 

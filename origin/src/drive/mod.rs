@@ -25,6 +25,7 @@ mod jobs;
 mod label;
 mod level;
 mod limits;
+mod locks;
 mod migrations;
 mod permissions;
 mod sharing;

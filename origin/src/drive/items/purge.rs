@@ -12,7 +12,7 @@ use crate::drive::entity::ItemId;
 use crate::drive::error::Result;
 use crate::drive::guard::{Authorized, Guard, Purge, Writing};
 use crate::drive::sharing::Standings;
-use crate::drive::{Drive, SharedDrive, deadline, wopi};
+use crate::drive::{Drive, SharedDrive, deadline, locks};
 use crate::{clock, work};
 
 /// What a purge does with an item and all beneath it.
@@ -32,7 +32,7 @@ struct Plan {
 
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
-    wopi::require_unedited(writing, home).await?;
+    locks::require_unedited(writing, home).await?;
     erase(writing, home).await
 }
 

@@ -14,8 +14,8 @@ use crate::drive::activity::{self, Event};
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Guard, Movable, Own, Write, Writing};
+use crate::drive::locks;
 use crate::drive::sharing::{Beneficiary, Standings, Trial, require_no_lasting_gain};
-use crate::drive::wopi;
 use crate::work;
 
 /// How many levels of folders an item is, itself included.
@@ -97,7 +97,7 @@ impl Move {
 
     /// `name` is the one that it will have there.
     pub async fn make(mut self, writing: &mut Writing, name: &Name) -> Result<()> {
-        wopi::require_unedited(writing, self.item.id()).await?;
+        locks::require_unedited(writing, self.item.id()).await?;
         // First, so that the item's totals and height are of what stays in it.
         Rehoming::make_all(writing, std::mem::take(&mut self.rehomings)).await?;
         let (row, to) = (Row::of(writing.sql()?, &self.item).await?, self.to.id());

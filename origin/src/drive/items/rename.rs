@@ -11,7 +11,7 @@ use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::media_type;
 use crate::drive::guard::{Read, Writing};
-use crate::drive::wopi;
+use crate::drive::locks;
 
 /// A home bears its holder's name, and changes only with it.
 pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
@@ -26,7 +26,7 @@ pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Res
     let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
     // The editor would go on saving in the former extension's format.
     if row.kind == Kind::File && name.extension() != Name::like(&row.name).extension() {
-        wopi::require_unedited(writing, row.id).await?;
+        locks::require_unedited(writing, row.id).await?;
     }
     // A clash inside a hidden folder would tell the caller what else is in it.
     match writing.ask(|guard| guard.try_authorize::<Read>(folder))? {

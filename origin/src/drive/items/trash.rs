@@ -10,20 +10,19 @@ use super::rehome::Rehoming;
 use super::rename::name_in_place;
 use super::row::Row;
 use super::totals;
-use crate::drive::Drive;
 use crate::drive::activity::{self, Event};
 use crate::drive::caller::Caller;
 use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
 use crate::drive::guard::{Authorized, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing};
-use crate::drive::wopi;
+use crate::drive::{Drive, locks};
 use crate::service::At;
 use crate::{clock, work};
 
 pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
     let item = item.id();
     let user = writing.ask(|guard| guard.user())?;
-    wopi::require_unedited(writing, item).await?;
+    locks::require_unedited(writing, item).await?;
     let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
     totals::change(writing, vec![Change::insert(mark)]).await?;
     set_trashed_at(writing, item, Some(clock::now())).await?;

@@ -14,7 +14,7 @@ use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Guard, Permit, Read};
 use crate::drive::level::Level;
-use crate::drive::wopi::Locks;
+use crate::drive::locks::Locks;
 use crate::drive::{Drive, directory};
 use crate::error::Error;
 use crate::service::At;

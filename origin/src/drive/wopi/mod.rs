@@ -16,7 +16,6 @@ use url::Url;
 
 use self::collabora::Collabora;
 pub use self::flags::WopiFlags;
-pub use self::lock::{Locks, require_unedited};
 pub use self::routes::routes;
 use super::SharedDrive;
 use super::entity::ItemId;

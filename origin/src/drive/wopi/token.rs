@@ -84,7 +84,11 @@ impl Token {
         let row = row.bind(secret.digest()).bind(file.0).fetch_optional(sql).await?;
         let Some((session, page, expires_at, sealed, editing)) = row else { return Ok(None) };
         let credential = Option::map(sealed, |it| seal::open(&secret, it).ok_or(UNSEALABLE));
-        let caller = Caller { credential: credential.transpose()?, editing, ..caller(session) };
+        let caller = Caller {
+            credential: credential.transpose()?,
+            editing,
+            ..Caller::from_session_digest(session)
+        };
         Ok(Some(Self { secret, terms: Terms { file, caller, page, expires_at: Time(expires_at) } }))
     }
 
@@ -129,10 +133,4 @@ pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
     let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
     let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);
     session_end.into_iter().fold(clock::after(lifetime), Time::min)
-}
-
-/// The caller that a row's `session` stands for.
-pub fn caller(session: String) -> Caller {
-    let session = (!session.is_empty()).then(|| SessionId::from_digest(session));
-    Caller { session, ..Caller::default() }
 }

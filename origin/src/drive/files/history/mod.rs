@@ -18,7 +18,7 @@ use crate::drive::entity::{Entity, ItemId, UserId};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, ReadVersions};
 use crate::drive::items::{ItemView, Kind, Row};
-use crate::drive::{Drive, directory, wopi};
+use crate::drive::{Drive, directory, locks};
 use crate::service::At;
 
 /// A query for the [`Recorded`] versions of the file `$1`.
@@ -155,7 +155,7 @@ impl Drive {
             writing.ask(|guard| Ok((guard.authorize(id)?, guard.authorize(id)?)))?;
         let former = Recorded::numbered(writing.sql()?, &history, number).await?;
         if !former.is_current {
-            wopi::require_unedited(&mut writing, id).await?;
+            locks::require_unedited(&mut writing, id).await?;
             let restored = Version { kind: VersionKind::Restore, ..former.version.copy() };
             restored.replace(&mut writing, &file).await?;
         }

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::drive::error::{DriveError, Result};
 use crate::drive::guard::{Authorized, Write, Writing};
 use crate::drive::items::{Kind, Name, Place, Row};
-use crate::drive::wopi;
+use crate::drive::locks;
 
 /// What to do if the caller can see an item of the same name in the folder.
 #[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
@@ -74,7 +74,7 @@ impl Destination {
     }
 
     async fn over(writing: &mut Writing, file: Authorized<Write>, row: Row) -> Result<Self> {
-        wopi::require_unedited(writing, file.id()).await?;
+        locks::require_unedited(writing, file.id()).await?;
         Ok(Self::NewVersion(file, row))
     }
 }

@@ -15,8 +15,8 @@ use crate::drive::error::{self, DriveError};
 use crate::drive::extract::Id;
 use crate::drive::files::Recorded;
 use crate::drive::guard::{Authorized, Guard, Permit, Writing};
+use crate::drive::locks::{Locks, State};
 use crate::drive::wopi::collabora::Proof;
-use crate::drive::wopi::lock::{Locks, State};
 use crate::drive::wopi::token::Token;
 use crate::secret::Secret;
 

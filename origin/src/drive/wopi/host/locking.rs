@@ -8,7 +8,8 @@ use super::call::Call;
 use super::refusal::{Refusal, Result};
 use crate::drive::error::DriveError;
 use crate::drive::guard::{Authorized, Read, Write};
-use crate::drive::wopi::lock::{self, State};
+use crate::drive::locks::State;
+use crate::drive::wopi::lock;
 
 pub const LOCK: &str = "X-WOPI-Lock";
 pub const OLD_LOCK: &str = "X-WOPI-OldLock";
@@ -84,7 +85,7 @@ impl Call {
             let Some(other) = state.standing().filter(|lock| lock.value != value) else {
                 return Ok(());
             };
-            if other.is_held_by(&self.token) || started.elapsed() >= PATIENCE {
+            if other.is_held_by(&self.token.digest()) || started.elapsed() >= PATIENCE {
                 return Err(Refusal::mismatch(&state));
             }
             tokio::time::sleep(POLL_INTERVAL).await;

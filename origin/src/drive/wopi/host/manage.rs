@@ -11,7 +11,7 @@ use super::utf7;
 use crate::drive::error::DriveError;
 use crate::drive::guard::RenameOrTrash;
 use crate::drive::items::{self, Name, Row};
-use crate::drive::wopi::lock::State;
+use crate::drive::locks::State;
 
 impl Call {
     /// Both the request and the answer leave the extension out, and it stays as it is.

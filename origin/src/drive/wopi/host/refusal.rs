@@ -10,8 +10,8 @@ use serde_json::json;
 use stile_wire::ErrorBody;
 
 use crate::drive::error::DriveError;
+use crate::drive::locks::State;
 use crate::drive::wopi::collabora::ProofError;
-use crate::drive::wopi::lock::State;
 
 pub type Result<T> = std::result::Result<T, Refusal>;
 

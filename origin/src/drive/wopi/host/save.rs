@@ -11,7 +11,8 @@ use super::payload::Payload;
 use super::refusal::{Refusal, Result};
 use crate::drive::files::{Recorded, Version, VersionKind};
 use crate::drive::guard::Write;
-use crate::drive::wopi::lock::{self, State};
+use crate::drive::locks::State;
+use crate::drive::wopi::lock;
 
 impl Call {
     pub async fn put_file(&self, payload: &mut Payload) -> Result<Response> {

@@ -14,7 +14,7 @@ use crate::drive::error::{self, DriveError};
 use crate::drive::files::{Version, VersionKind, media_type};
 use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
 use crate::drive::items::{Kind, Name, Place, Row};
-use crate::drive::wopi::lock::State;
+use crate::drive::locks::State;
 use crate::drive::wopi::token::{Terms, Token};
 
 /// The same for a folder that is hidden. A 404 would cost the user their token.
