@@ -17,10 +17,10 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, Secur
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::browser::{FORGED, Sender};
-use super::{
-    Drive, SharedDrive, abilities, accounts, activity, browser, deadline, directory, files, groups,
-    items, permissions, sharing, wopi,
+use crate::drive::http::{FORGED, OnlyRead, Sender, has_bearer_token};
+use crate::drive::{
+    Drive, SharedDrive, abilities, accounts, activity, deadline, directory, files, groups, items,
+    permissions, sharing, wopi,
 };
 use crate::error::Error;
 use crate::http::openapi::schemas::ErrorBody;
@@ -37,11 +37,6 @@ use crate::service::At;
     security(("token" = []), ("cookie" = []), ())
 )]
 struct Frame;
-
-/// Marks the answer to a POST that has changed nothing. It gets no revision cookie, which could
-/// take the place of a newer one from a write made meanwhile.
-#[derive(Clone, Copy, Debug)]
-pub struct OnlyRead;
 
 /// A route is added along with its description, so the document lists them all.
 fn routes() -> OpenApiRouter<SharedDrive> {
@@ -110,7 +105,7 @@ async fn answer(State(drive): State<SharedDrive>, request: Request, next: Next) 
 
 /// No other page may write, even with no cookie: it could sign a browser in to its own account.
 async fn write(drive: &Drive, request: Request, next: Next) -> Response {
-    let may_be_browser = !browser::has_bearer_token(request.headers());
+    let may_be_browser = !has_bearer_token(request.headers());
     if may_be_browser && drive.sender(request.headers()) == Sender::OtherPage {
         return FORGED.into_response();
     }

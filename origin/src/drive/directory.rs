@@ -11,12 +11,12 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::caller::Caller;
-use super::entity::{Entity, GroupId, UserId};
-use super::error::{DriveError, Result};
-use super::extract::Params;
-use super::items::fold;
-use super::{Drive, SharedDrive};
+use crate::drive::access::Caller;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::http::Params;
+use crate::drive::types::{Entity, GroupId, UserId};
+use crate::drive::{Drive, SharedDrive};
+use crate::names::fold;
 use crate::service::At;
 
 const MAX_MATCHES: i64 = 20;

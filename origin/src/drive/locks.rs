@@ -9,11 +9,10 @@ use std::collections::HashMap;
 use sqlx::postgres::PgRow;
 use sqlx::{PgExecutor, Row as _};
 
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Guard, Read, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Read, Write, Writing};
-use crate::drive::items::Row;
+use crate::drive::metadata::Row;
+use crate::drive::types::ItemId;
 use crate::work;
 
 /// A query for the unexpired locks that meet a condition.

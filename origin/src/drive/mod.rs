@@ -1,36 +1,30 @@
 //! The drive: files, folders and the people who share them.
 //!
-//! `model.ts` holds the sharing rules, and `guard` is the only way to ask them. Tuples say where
+//! `model.ts` holds the sharing rules, and `access` is the only way to ask them. Tuples say where
 //! an item is, whose it is and with whom it is shared; tables hold its name and size. A write
 //! changes both in one transaction, and is authorised inside it.
 
 mod abilities;
+mod access;
 mod accounts;
 mod activity;
 mod api;
 mod at_edge;
-mod browser;
-mod caller;
 mod deadline;
 mod directory;
-mod entity;
 mod error;
-mod extract;
 mod files;
-mod freshness;
 mod groups;
-mod guard;
+mod http;
 mod items;
 mod jobs;
-mod label;
-mod level;
 mod limits;
 mod locks;
+mod metadata;
 mod migrations;
 mod permissions;
 mod sharing;
-mod system;
-mod tuples;
+mod types;
 mod wopi;
 
 use std::sync::Arc;

@@ -13,12 +13,10 @@ use super::cursor::json;
 use super::moves::Moves;
 use super::watch::{Listing, Watch};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Admin, Caller, Discover, Guard, MAX_BATCH, Read, Restore};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Discover, Guard, Read, Restore};
-use crate::drive::items::MAX_BATCH;
 use crate::drive::sharing::{Standings, received};
+use crate::drive::types::{Entity, ItemId};
 use crate::work;
 
 struct Digest {

@@ -9,10 +9,10 @@ use std::rc::Rc;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Guard, Movable, Own, Write};
 use crate::drive::error::Result;
-use crate::drive::guard::{Guard, Movable, Own, Write};
 use crate::drive::items::Keepers;
+use crate::drive::types::ItemId;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Moves {

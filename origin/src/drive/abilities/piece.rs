@@ -7,9 +7,9 @@ use stile_engine::{PersonalPiece, Scratch, Time, Tuple};
 use utoipa::ToSchema;
 
 use super::moves::Moves;
-use crate::drive::entity::{GroupId, ItemId};
+use crate::drive::access::{Guard, Read, Restore};
 use crate::drive::error::Result;
-use crate::drive::guard::{Guard, Read, Restore};
+use crate::drive::types::{GroupId, ItemId};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Abilities {

@@ -13,10 +13,9 @@ use utoipa::ToSchema;
 
 use super::cursor::{Cursor, json};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId, ItemId};
+use crate::drive::access::{Caller, Guard};
 use crate::drive::error::Result;
-use crate::drive::guard::Guard;
+use crate::drive::types::{Entity, GroupId, ItemId};
 use crate::service::At;
 use crate::store::Commit;
 use crate::{clock, work};

@@ -9,9 +9,9 @@ use sqlx::PgExecutor;
 use super::email::Email;
 use super::passwords::PasswordHash;
 use crate::drive::Drive;
-use crate::drive::entity::UserId;
+use crate::drive::access::Writing;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
+use crate::drive::types::UserId;
 use crate::secret::Secret;
 
 /// A password that was right when it was checked, which is done outside any transaction.

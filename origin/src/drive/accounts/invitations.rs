@@ -10,10 +10,9 @@ use uuid::Uuid;
 use super::{sessions, users};
 use crate::clock;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::UserId;
+use crate::drive::access::{Caller, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
+use crate::drive::types::UserId;
 use crate::secret::Secret;
 use crate::service::At;
 

@@ -8,8 +8,8 @@ use sqlx::PgConnection;
 use super::email::Email;
 use super::passwords::PasswordHash;
 use super::{attempts, invitations, sessions, users};
-use crate::drive::entity::UserId;
 use crate::drive::error::{DriveError, Result};
+use crate::drive::types::UserId;
 use crate::secret::Secret;
 use crate::store::{Store, Transaction};
 

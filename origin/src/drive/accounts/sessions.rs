@@ -17,11 +17,9 @@ use uuid::Uuid;
 use super::kratos;
 use crate::clock;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, UserId};
+use crate::drive::access::{Caller, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
-use crate::drive::label::Label;
+use crate::drive::types::{Entity, Label, UserId};
 use crate::secret::Secret;
 use crate::service::At;
 

@@ -11,10 +11,9 @@ use super::passwords::PasswordHash;
 use super::users::{self, User};
 use super::{invitations, sessions};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::UserId;
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::label::Label;
+use crate::drive::types::{Label, UserId};
 use crate::secret::Secret;
 use crate::service::At;
 

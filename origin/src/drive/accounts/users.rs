@@ -9,11 +9,11 @@ use utoipa::ToSchema;
 
 use super::email::Email;
 use super::passwords::PasswordHash;
-use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::access::Writing;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
 use crate::drive::items;
-use crate::drive::label::Label;
+use crate::drive::types::{Entity, ItemId, Label, UserId};
+use crate::names::fold;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct User {
@@ -49,7 +49,7 @@ pub async fn create(
     )
     .bind(id.0)
     .bind(name.as_str())
-    .bind(items::fold(name.as_str()))
+    .bind(fold(name.as_str()))
     .bind(email.map(Email::as_str))
     .bind(password.map(|hash| &hash.0))
     .bind(home.0)

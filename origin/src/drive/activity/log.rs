@@ -12,14 +12,12 @@ use utoipa_axum::routes;
 
 use super::Event;
 use crate::clock;
-use crate::drive::caller::Caller;
-use crate::drive::directory;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Admin, Authorized, Caller, Discover};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, Params};
-use crate::drive::guard::{Admin, Authorized, Discover};
-use crate::drive::items::{Mention, page_size};
-use crate::drive::{Drive, SharedDrive};
+use crate::drive::http::{Id, Params, page_size};
+use crate::drive::metadata::Mention;
+use crate::drive::types::{Entity, ItemId};
+use crate::drive::{Drive, SharedDrive, directory};
 use crate::service::At;
 
 #[derive(Debug, Deserialize, IntoParams)]

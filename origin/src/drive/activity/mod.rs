@@ -7,10 +7,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::log::routes;
-use super::entity::{Entity, ItemId};
-use super::error::Result;
-use super::guard::Writing;
-use super::level::Level;
+use crate::drive::access::Writing;
+use crate::drive::error::Result;
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::{clock, work};
 
 /// `Folder` is an id where it is stored, and a mention where it is shown.

@@ -11,9 +11,9 @@ use uuid::Uuid;
 
 use super::blob::{self, Blob};
 use super::{history, upload};
-use crate::drive::caller::Caller;
-use crate::drive::entity::UploadId;
+use crate::drive::access::Caller;
 use crate::drive::error::Result;
+use crate::drive::types::UploadId;
 use crate::drive::{Drive, SharedDrive};
 
 /// Bounds the time for which other writes wait.

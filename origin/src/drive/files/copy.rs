@@ -8,16 +8,13 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::media_type;
 use super::version::{self, Versions};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Guard, Read, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{
-    self, ItemView, Kind, Length, Name, NewItem, Numbering, Place, Row, Walk,
-};
+use crate::drive::items::{self, ItemView, NewItem, Place, Walk};
+use crate::drive::metadata::{Kind, Length, Name, Numbering, Row, media_type};
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 #[derive(Debug, Deserialize, ToSchema)]

@@ -9,7 +9,6 @@ mod collect;
 mod copy;
 mod download;
 mod history;
-pub(super) mod media_type;
 mod receive;
 mod routes;
 mod upload;

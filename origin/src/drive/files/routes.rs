@@ -18,11 +18,11 @@ use super::upload::{NewUpload, OnClash, Progress, Started};
 use super::zip::{self, Zip};
 use super::{backfill, history};
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{ItemId, UploadId};
+use crate::drive::access::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
+use crate::drive::http::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::ItemView;
+use crate::drive::types::{ItemId, UploadId};
 use crate::service::At;
 
 #[derive(Deserialize, ToSchema)]

@@ -15,11 +15,11 @@ use uuid::Uuid;
 
 use super::blob::Blob;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Guard, Read, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{self, Name, Place, Row};
+use crate::drive::items::{self, Place};
+use crate::drive::metadata::{Name, Row};
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 #[derive(Clone, Debug)]

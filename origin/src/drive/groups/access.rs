@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use stile_engine::{Filter, Scratch, Subject, Tuple};
 
-use crate::drive::entity::{Entity, GroupId, ItemId, UserId};
+use crate::drive::access::Guard;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
 use crate::drive::sharing::Standings;
+use crate::drive::types::{Entity, GroupId, ItemId, UserId};
 use crate::work;
 
 /// Proof that the caller may change a group.
@@ -35,21 +35,6 @@ impl GroupId {
 }
 
 impl Guard<'_> {
-    /// `None` if there is no such group.
-    pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
-        let owners = self.engine().stored(&group.set("owner"), self.now());
-        UserId::within(&owners.first()?.0)
-    }
-
-    /// Who has the rights of an owner or a holder: a user, or a group's owner.
-    pub fn acting_user(&self, keeper: Entity) -> Option<UserId> {
-        match keeper {
-            Entity::User(user) => Some(user),
-            Entity::Group(group) => self.group_owner(group),
-            Entity::Anonymous | Entity::System => None,
-        }
-    }
-
     /// Whom the group is on offer to.
     pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
         UserId::within(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
@@ -74,13 +59,6 @@ impl Guard<'_> {
     /// The groups on which the caller holds a permit.
     pub(super) fn groups(&self, permit: &str) -> Result<Vec<GroupId>> {
         self.groups_of(Entity::User(self.user()?), permit)
-    }
-
-    /// The same for anyone.
-    pub fn groups_of(&self, user: Entity, permit: &str) -> Result<Vec<GroupId>> {
-        let (user, scratch) = (user.subject(), &mut Scratch::default());
-        let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
-        Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }
 
     /// Its own members, without theirs.

@@ -4,14 +4,13 @@ use stile_wire::Change;
 
 use super::access::Managed;
 use super::view::GroupView;
+use crate::drive::access::{Guard, Writing};
 use crate::drive::activity::{self, Event};
-use crate::drive::directory;
-use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Writing};
-use crate::drive::items;
-use crate::drive::label::Label;
 use crate::drive::sharing::{Edit, Proposal};
+use crate::drive::types::{Entity, GroupId, ItemId, Label};
+use crate::drive::{directory, items};
+use crate::names::fold;
 use crate::work;
 
 pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
@@ -20,7 +19,7 @@ pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
     sqlx::query("INSERT INTO stile_groups (id, name, search_name, home) VALUES ($1, $2, $3, $4)")
         .bind(id.0)
         .bind(name)
-        .bind(items::fold(name))
+        .bind(fold(name))
         .bind(home.0)
         .execute(writing.sql()?)
         .await?;
@@ -42,7 +41,7 @@ pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
 pub async fn rename(writing: &mut Writing, group: Managed, name: &Label) -> Result<()> {
     let (id, name) = (group.id(), name.as_str());
     let update = sqlx::query("UPDATE stile_groups SET name = $2, search_name = $3 WHERE id = $1");
-    update.bind(id.0).bind(name).bind(items::fold(name)).execute(writing.sql()?).await?;
+    update.bind(id.0).bind(name).bind(fold(name)).execute(writing.sql()?).await?;
     let home = writing.ask(|guard| guard.home(group))?;
     items::rename_home(writing, home, name).await
 }

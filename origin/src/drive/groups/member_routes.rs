@@ -9,13 +9,11 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::members;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId};
+use crate::drive::access::{Caller, Guard};
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, Params};
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
+use crate::drive::http::{Id, JsonBody, Params};
 use crate::drive::sharing::{Edit, Preview, PreviewQuery, Proposal};
+use crate::drive::types::{Entity, GroupId, Level};
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
 

@@ -3,11 +3,10 @@
 use stile_wire::Change;
 
 use super::access::Managed;
-use crate::drive::entity::{Entity, GroupId};
+use crate::drive::access::Guard;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
 use crate::drive::sharing::Edit;
+use crate::drive::types::{Entity, GroupId, Level};
 
 /// With a level, the group's home is shared with them too. The caller makes sure that they exist.
 pub fn plan_addition(

@@ -11,16 +11,14 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::transfer::Offer;
+use super::transfer::{self, Offer};
 use super::view::{GroupDetails, GroupView};
-use super::{lifecycle, member_routes, transfer};
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId};
+use super::{lifecycle, member_routes};
+use crate::drive::access::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
-use crate::drive::label::Label;
-use crate::drive::level::Level;
+use crate::drive::http::{Id, JsonBody, NoOptions, Params};
 use crate::drive::sharing::{Issued, Preview, PreviewQuery, Proposal};
+use crate::drive::types::{Entity, GroupId, Label, Level};
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
 

@@ -5,12 +5,10 @@ use stile_wire::Change;
 
 use super::access::Managed;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, GroupId, UserId};
+use crate::drive::access::{Caller, Guard};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
 use crate::drive::sharing::{Edit, Issued, Proposal};
+use crate::drive::types::{Entity, GroupId, Level, UserId};
 use crate::service::At;
 use crate::work;
 

@@ -7,12 +7,11 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
+use crate::drive::access::{Caller, Discover};
 use crate::drive::directory::{self, Named};
-use crate::drive::entity::{Entity, GroupId, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Discover;
-use crate::drive::items::fold;
+use crate::drive::types::{Entity, GroupId, ItemId};
+use crate::names::fold;
 use crate::service::At;
 use crate::work;
 

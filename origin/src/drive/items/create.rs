@@ -3,14 +3,12 @@
 use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
-use super::name::Name;
-use super::row::{Kind, Row};
 use super::siblings;
-use super::totals::Totals;
 use crate::clock;
-use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::access::{Authorized, Read, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Read, Write, Writing};
+use crate::drive::metadata::{Kind, Name, Row, Totals};
+use crate::drive::types::{Entity, ItemId, UserId};
 
 /// A folder that this write may put items into.
 #[derive(Clone, Copy, Debug)]

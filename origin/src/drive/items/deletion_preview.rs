@@ -5,12 +5,11 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::mention::Mention;
 use super::purge::Fates;
-use crate::drive::caller::Caller;
-use crate::drive::entity::Entity;
+use crate::drive::access::{Authorized, Caller, CountsInTrash, Guard, Permit, Restore};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, CountsInTrash, Guard, Permit, Restore};
+use crate::drive::metadata::Mention;
+use crate::drive::types::Entity;
 use crate::drive::{Drive, directory};
 use crate::service::At;
 use crate::work;

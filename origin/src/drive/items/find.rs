@@ -2,14 +2,12 @@
 
 use uuid::Uuid;
 
-use super::mention::Mention;
-use super::name::Name;
 use super::siblings;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Discover, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Discover, Read};
+use crate::drive::metadata::{Mention, Name};
+use crate::drive::types::ItemId;
 
 const HOMES_NAMED: &str = "SELECT id FROM stile_items
     WHERE parent IS NULL AND kind = 'folder' AND sort_name = $1 AND name = $2";

@@ -7,19 +7,16 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::paging::{Paging, Position, Sort};
-use super::row::{Kind, Row, select_rows};
 use super::search::Criteria;
 use super::view::ItemView;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, MAX_BATCH, Permit, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Permit, Read};
+use crate::drive::metadata::{Kind, Row, select_rows};
+use crate::drive::types::ItemId;
 use crate::service::At;
 use crate::work;
 
-/// The most items that are checked under one hold of the graph's lock, which writes wait for.
-pub const MAX_BATCH: usize = 4096;
 /// The folders whose size depends on who asks.
 const VEILED: &str = "(veils > 0 AND size > 0)";
 
@@ -79,26 +76,6 @@ impl Drive {
             return Err(DriveError::invalid("sort", "can be `trashed` only in the trash"));
         }
         Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
-    }
-
-    /// Those of `things` whose items grant `P`.
-    pub async fn permitted<P: Permit, T>(
-        &self,
-        caller: &Caller,
-        things: Vec<T>,
-        item: impl Fn(&T) -> ItemId,
-    ) -> Result<Vec<T>> {
-        let (mut things, mut kept) = (things.into_iter(), Vec::new());
-        loop {
-            let batch = Vec::from_iter(things.by_ref().take(MAX_BATCH));
-            let batch = self.ask(caller, |guard| {
-                work::sized(batch.len(), || guard.permitted::<P, _>(batch, &item))
-            });
-            kept.extend(batch.await?.value);
-            if things.as_slice().is_empty() {
-                return Ok(kept);
-            }
-        }
     }
 }
 

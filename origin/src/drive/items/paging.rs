@@ -8,13 +8,11 @@ use serde::{Deserialize, Serialize};
 use sqlx::{Postgres, QueryBuilder};
 use utoipa::{IntoParams, ToSchema};
 
-use super::row::{Kind, Row};
-use crate::drive::entity::ItemId;
 use crate::drive::error::{DriveError, Result};
+use crate::drive::http::page_size;
+use crate::drive::metadata::{Kind, Row};
+use crate::drive::types::ItemId;
 use crate::names::KEYS_VERSION;
-
-const DEFAULT_PAGE_SIZE: usize = 100;
-const MAX_PAGE_SIZE: usize = 1000;
 
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -64,13 +62,6 @@ pub(super) struct Position {
     version: u32,
     number: i64,
     id: ItemId,
-}
-
-pub fn page_size(asked: Option<usize>) -> Result<usize> {
-    match asked.unwrap_or(DEFAULT_PAGE_SIZE) {
-        size @ 1..=MAX_PAGE_SIZE => Ok(size),
-        _ => Err(DriveError::invalid("page_size", format!("is not from 1 to {MAX_PAGE_SIZE}"))),
-    }
 }
 
 impl Paging {

@@ -5,13 +5,11 @@ use stile_wire::Change;
 use uuid::Uuid;
 
 use super::rehome::Rehoming;
-use super::row::Row;
-use super::totals::Totals;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Guard, Purge, Writing};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, Guard, Purge, Writing};
+use crate::drive::metadata::{Row, Totals};
 use crate::drive::sharing::Standings;
+use crate::drive::types::ItemId;
 use crate::drive::{Drive, SharedDrive, deadline, locks};
 use crate::{clock, work};
 

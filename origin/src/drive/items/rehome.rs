@@ -7,15 +7,14 @@ use std::collections::HashMap;
 
 use stile_wire::Change;
 
-use super::name::Name;
 use super::rename::set_name;
-use super::row::Row;
 use super::siblings;
+use crate::drive::access::{Guard, Read, Writing};
 use crate::drive::activity::{self, Event};
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Read, Writing};
+use crate::drive::metadata::{Name, Row};
 use crate::drive::sharing::{Edit, Standings};
+use crate::drive::types::{Entity, ItemId};
 
 #[derive(Debug)]
 pub(super) struct Rehoming {

@@ -5,17 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use stile_wire::Change;
 
 use super::create::Place;
-use super::name::Name;
 use super::rehome::Rehoming;
 use super::rename::set_name;
-use super::row::Row;
 use super::siblings;
+use crate::drive::access::{Authorized, Guard, Movable, Own, Write, Writing};
 use crate::drive::activity::{self, Event};
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, Movable, Own, Write, Writing};
 use crate::drive::locks;
+use crate::drive::metadata::{Name, Row};
 use crate::drive::sharing::{Beneficiary, Standings, Trial, require_no_lasting_gain};
+use crate::drive::types::{Entity, ItemId};
 use crate::work;
 
 /// How many levels of folders an item is, itself included.

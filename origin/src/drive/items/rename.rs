@@ -4,14 +4,12 @@ use stile_drive_wire::Content;
 use stile_engine::{Terms, Tuple};
 use stile_wire::{Change, Grant};
 
-use super::name::Name;
-use super::row::{Kind, Row};
 use super::siblings;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Read, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::files::media_type;
-use crate::drive::guard::{Read, Writing};
 use crate::drive::locks;
+use crate::drive::metadata::{Kind, Name, Row, media_type};
+use crate::drive::types::ItemId;
 
 /// A home bears its holder's name, and changes only with it.
 pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {

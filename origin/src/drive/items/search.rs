@@ -4,14 +4,13 @@
 use sqlx::{Postgres, QueryBuilder};
 use uuid::Uuid;
 
-use super::listing::{MAX_BATCH, Page, Scope};
+use super::listing::{Page, Scope};
 use super::paging::Paging;
 use super::tags::Tag;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Discover, MAX_BATCH, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Discover, Read};
+use crate::drive::types::ItemId;
 use crate::names::{LONGEST_GRAM, fold};
 use crate::service::At;
 use crate::work;

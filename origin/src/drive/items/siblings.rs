@@ -4,15 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use sqlx::PgExecutor;
 
-use super::name::Name;
-use super::numbering::Length;
-use super::row::{Kind, Row, select_rows};
 use super::tree::NewItem;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Guard, Read, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Read, Writing};
-use crate::drive::level::Level;
+use crate::drive::metadata::{Kind, Length, Name, Row, select_rows};
 use crate::drive::sharing::Standings;
+use crate::drive::types::{ItemId, Level};
 
 const MAX_NAMES_AT_ONCE: u32 = 1024;
 

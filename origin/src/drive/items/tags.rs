@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::row::Row;
+use crate::drive::access::{Authorized, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Write, Writing};
+use crate::drive::metadata::Row;
 use crate::names::fold;
 use crate::text::disturbs_its_line;
 

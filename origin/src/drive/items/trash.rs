@@ -4,17 +4,16 @@ use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
 use super::listing::{Page, Scope};
-use super::name::Name;
 use super::paging::Paging;
 use super::rehome::Rehoming;
 use super::rename::name_in_place;
-use super::row::Row;
-use super::totals;
+use crate::drive::access::{
+    Authorized, Caller, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing,
+};
 use crate::drive::activity::{self, Event};
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing};
+use crate::drive::metadata::{Name, Row, totals};
+use crate::drive::types::{Entity, ItemId};
 use crate::drive::{Drive, locks};
 use crate::service::At;
 use crate::{clock, work};

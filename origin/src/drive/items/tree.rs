@@ -6,12 +6,10 @@ use stile_engine::Time;
 use stile_wire::Change;
 
 use super::create::Place;
-use super::name::Name;
-use super::row::Kind;
-use super::totals::Totals;
-use crate::drive::entity::ItemId;
+use crate::drive::access::Writing;
 use crate::drive::error::Result;
-use crate::drive::guard::Writing;
+use crate::drive::metadata::{Kind, Name, Totals};
+use crate::drive::types::ItemId;
 use crate::{clock, work};
 
 #[derive(Debug)]

@@ -4,15 +4,14 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::create::Place;
-use super::name::Name;
 use super::relocate::{Handover, Move};
 use super::rename::name_in_place;
-use super::row::Row;
+use crate::drive::access::{Authorized, Guard, RenameOrTrash, Writing};
 use crate::drive::directory;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, RenameOrTrash, Writing};
+use crate::drive::metadata::{Name, Row};
 use crate::drive::sharing::Proposal;
+use crate::drive::types::{Entity, ItemId};
 
 #[derive(Debug)]
 pub(super) struct Update {

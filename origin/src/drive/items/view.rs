@@ -7,14 +7,12 @@ use stile_wire::Revision;
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
-use super::row::{Kind, Row};
 use crate::clock;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Caller, Guard, Permit, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Guard, Permit, Read};
-use crate::drive::level::Level;
 use crate::drive::locks::Locks;
+use crate::drive::metadata::{Kind, Row};
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::drive::{Drive, directory};
 use crate::error::Error;
 use crate::service::At;

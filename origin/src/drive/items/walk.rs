@@ -4,12 +4,11 @@ use std::collections::{HashSet, VecDeque};
 
 use uuid::Uuid;
 
-use super::row::{Kind, Row, select_rows};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Read};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, Read};
+use crate::drive::metadata::{Kind, Row, select_rows};
+use crate::drive::types::ItemId;
 
 const BATCH: usize = 500;
 

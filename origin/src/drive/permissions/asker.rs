@@ -6,10 +6,9 @@ use axum::http::request::Parts;
 use stile_wire::Access;
 
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::Entity;
+use crate::drive::access::{Caller, Guard};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
+use crate::drive::types::Entity;
 
 #[derive(Debug)]
 pub struct Asker {

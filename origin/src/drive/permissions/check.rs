@@ -8,8 +8,8 @@ use utoipa::ToSchema;
 
 use super::asker::Asker;
 use crate::drive::Drive;
+use crate::drive::access::Guard;
 use crate::drive::error::Result;
-use crate::drive::guard::Guard;
 use crate::service::At;
 use crate::work;
 

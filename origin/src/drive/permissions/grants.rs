@@ -6,11 +6,10 @@ use stile_wire::{Change, Grant, Revision};
 
 use super::asker::Asker;
 use super::strings::{item_of, level_of, set};
-use crate::drive::entity::Entity;
+use crate::drive::access::{Admin, Authorized, Guard};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Authorized, Guard};
-use crate::drive::level::Level;
 use crate::drive::sharing::{Edit, Preview, Proposal};
+use crate::drive::types::{Entity, Level};
 use crate::drive::{Drive, directory};
 use crate::service::At;
 

@@ -10,10 +10,10 @@ use utoipa::ToSchema;
 
 use super::asker::Asker;
 use super::strings::{item_of, set, string_for};
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{AdminEvenInTrash, Discover, Guard, Permit};
 use crate::drive::error::Result;
-use crate::drive::guard::{AdminEvenInTrash, Discover, Guard, Permit};
 use crate::drive::sharing::{GrantState, level_given_by};
+use crate::drive::types::{Entity, ItemId};
 use crate::drive::{Drive, directory};
 use crate::service::{At, Paging, page_token};
 use crate::{clock, work};

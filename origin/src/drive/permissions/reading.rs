@@ -10,9 +10,9 @@ use stile_drive_wire::permission::{Permission, Rules};
 use stile_engine::CheckError;
 
 use super::scanners::{Claim, Finding, Scanning};
-use crate::drive::entity::Entity;
+use crate::drive::access::Guard;
 use crate::drive::error::Result;
-use crate::drive::guard::Guard;
+use crate::drive::types::Entity;
 
 /// Of strings and `extra`, past which a reading is cut as it is past its limit of steps.
 const MAX_BYTES: usize = 8 << 20;

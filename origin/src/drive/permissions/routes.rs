@@ -18,12 +18,10 @@ use super::check::Checked;
 use super::lists::{PermissionGrants, Side};
 use super::scanners::{SCANNERS, Scanner};
 use super::steps::Step;
-use crate::drive::api::OnlyRead;
-use crate::drive::entity::Entity;
 use crate::drive::error::Result;
-use crate::drive::extract::{JsonBody, Params};
-use crate::drive::items::page_size;
+use crate::drive::http::{JsonBody, OnlyRead, Params, page_size};
 use crate::drive::sharing::{Preview, PreviewQuery};
+use crate::drive::types::Entity;
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
 

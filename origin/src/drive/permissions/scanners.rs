@@ -10,11 +10,10 @@ use stile_engine::{Subject, Terms, Tuple};
 use utoipa::ToSchema;
 
 use super::strings::{item_of, level_of, set, string_for};
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Guard, Permit, Read};
 use crate::drive::error::Result;
-use crate::drive::guard::{Guard, Permit, Read};
-use crate::drive::level::Level;
 use crate::drive::sharing::{Source, Standings};
+use crate::drive::types::{Entity, ItemId, Level};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Scanner {

@@ -4,10 +4,9 @@ use stile_drive_wire::permission::{NAMESPACE, Permission, TooManyStrings, fs};
 use stile_engine::SubjectSet;
 
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::level::Level;
+use crate::drive::types::{ItemId, Level};
 
 impl Drive {
     /// The string as it is stored. A path to nothing that the caller can see stays as it is, and

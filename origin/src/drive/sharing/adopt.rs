@@ -7,10 +7,10 @@ use utoipa::ToSchema;
 
 use super::edit::Edit;
 use super::share::Share;
+use crate::drive::access::{Admin, Guard};
 use crate::drive::activity::Event;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Guard};
+use crate::drive::types::{Entity, ItemId};
 
 /// One grant. Each is named singly: adopting all of a leaver's would keep those to themselves.
 #[derive(Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, ToSchema)]

@@ -4,9 +4,9 @@ use super::edit::Edit;
 use super::share::Share;
 use super::standing::Standings;
 use super::trial::Trial;
+use crate::drive::access::Guard;
 use crate::drive::activity::Event;
-use crate::drive::entity::{Entity, ItemId, UserId};
-use crate::drive::guard::Guard;
+use crate::drive::types::{Entity, ItemId, UserId};
 
 impl Edit {
     /// Goes on to put the grants that `former` has issued on `items` in the name of `heir`. That

@@ -6,12 +6,11 @@ use stile_wire::Change;
 use super::gain::{Beneficiary, require_no_lasting_gain};
 use super::share::Share;
 use super::trial::Trial;
+use crate::drive::access::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
 use crate::drive::activity::{self, Event};
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
-use crate::drive::items::totals;
-use crate::drive::level::Level;
+use crate::drive::metadata::totals;
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::{clock, work};
 
 /// Changes to shares, with what the activity log is to say of them.

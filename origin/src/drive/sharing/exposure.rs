@@ -4,10 +4,9 @@ use serde::Serialize;
 
 use super::share::{GrantState, Share};
 use super::standing::Standings;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Admin, Guard, Permit, Read, Write};
 use crate::drive::error::Result;
-use crate::drive::guard::{Admin, Guard, Permit, Read, Write};
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Exposure {

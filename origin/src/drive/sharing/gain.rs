@@ -12,11 +12,10 @@ use super::edit::Edit;
 use super::share::Share;
 use super::standing::Standings;
 use super::trial::Trial;
+use crate::drive::access::Guard;
 use crate::drive::activity::Event;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 
 /// How many expiries get a span of their own, while other writes wait. The last span covers the
 /// rest, which can only overstate a gain.

@@ -6,12 +6,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::share::Share;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::access::{Caller, Discover, Guard};
 use crate::drive::error::Result;
-use crate::drive::guard::{Discover, Guard};
-use crate::drive::items::Mention;
-use crate::drive::level::Level;
+use crate::drive::metadata::Mention;
+use crate::drive::types::{Entity, ItemId, Level, UserId};
 use crate::drive::{Drive, directory};
 use crate::service::At;
 use crate::{clock, work};

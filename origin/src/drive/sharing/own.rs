@@ -8,11 +8,10 @@ use super::edit::{Edit, require_grantable};
 use super::share::Share;
 use super::standing::Standings;
 use super::trial::Trial;
+use crate::drive::access::{Admin, Authorized, Guard};
 use crate::drive::activity::Event;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Authorized, Guard};
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 
 impl Edit {
     pub fn grant_own(

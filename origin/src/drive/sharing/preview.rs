@@ -8,14 +8,11 @@ use utoipa::ToSchema;
 use super::proposal::{Outcome, Proposal, Shift};
 use super::share::{GrantState, Share};
 use super::standing::Standings;
-use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::directory;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Admin, Caller, Discover, Guard};
 use crate::drive::error::Result;
-use crate::drive::guard::{Admin, Discover, Guard};
-use crate::drive::items::Mention;
-use crate::drive::level::Level;
+use crate::drive::metadata::Mention;
+use crate::drive::types::{Entity, ItemId, Level};
+use crate::drive::{Drive, directory};
 use crate::service::At;
 use crate::work;
 

@@ -7,10 +7,9 @@ use stile_wire::Change;
 use super::preview::{Lapse, lapses};
 use super::standing::Standings;
 use super::trial::Trial;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Admin, AdminEvenInTrash, Guard};
 use crate::drive::error::Result;
-use crate::drive::guard::{Admin, AdminEvenInTrash, Guard};
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::work;
 
 /// Changes that the caller may make, with a copy of what they could affect.

@@ -1,27 +1,9 @@
 //! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
 
 use super::share::GIVES;
-use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Discover, Guard};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Discover, Guard, Read};
-use crate::drive::items::{Page, Paging};
-use crate::service::At;
-use crate::work;
-
-impl Drive {
-    /// `with` is the caller, unless it names a group that they belong to.
-    pub(super) async fn shared_with(
-        &self,
-        caller: &Caller,
-        with: Option<Entity>,
-        paging: &Paging,
-    ) -> Result<At<Page>> {
-        let items = self.ask(caller, |guard| work::long(|| received(guard, with))).await?.value;
-        self.page_among::<Discover, Read>(caller, items, paging).await
-    }
-}
+use crate::drive::types::{Entity, ItemId};
 
 /// Not all of them are the caller's to see.
 pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {

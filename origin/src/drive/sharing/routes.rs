@@ -18,13 +18,10 @@ use super::edit::{Edit, remove_share};
 use super::preview::Preview;
 use super::proposal::Proposal;
 use super::temporary::Afterwards;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::{Caller, Guard};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, JsonBody, Params};
-use crate::drive::guard::Guard;
-use crate::drive::items::{Page, PageQuery, Paging};
-use crate::drive::level::Level;
+use crate::drive::http::{Id, JsonBody, Params};
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::drive::{SharedDrive, directory};
 use crate::service::At;
 
@@ -72,19 +69,11 @@ struct Adoption {
     grants: BTreeSet<GrantName>,
 }
 
-#[derive(Debug, Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct Recipient {
-    /// A group of the caller's; the caller unless given.
-    with: Option<Entity>,
-}
-
 pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(list_shares))
         .routes(routes!(share_item, unshare_item))
         .routes(routes!(adopt_grants))
-        .routes(routes!(list_shared))
 }
 
 /// List who has access to an item, and why
@@ -190,16 +179,4 @@ async fn adopt_grants(
     let edit = writing.ask(|guard| Edit::adopt(guard, &form.grants))?;
     edit.make(&mut writing).await?;
     Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
-}
-
-/// List what is shared with the caller, or with one of their groups
-#[utoipa::path(get, path = "/api/shared", params(Recipient, PageQuery),
-    responses((status = 200, body = Page)))]
-async fn list_shared(
-    State(drive): State<SharedDrive>,
-    caller: Caller,
-    Params(recipient): Params<Recipient>,
-    Params(page): Params<PageQuery>,
-) -> Result<At<Json<Page>>> {
-    Ok(drive.shared_with(&caller, recipient.with, &Paging::new(page)?).await?.map(Json))
 }

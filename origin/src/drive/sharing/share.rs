@@ -11,8 +11,7 @@ use stile_engine::{Engine, Filter, Terms, Time, Tuple};
 use stile_wire::Change;
 use utoipa::ToSchema;
 
-use crate::drive::entity::{Entity, ItemId, UserId};
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level, UserId};
 
 pub(super) const GIVES: [(Level, &str); 3] =
     [(Level::Read, "readers"), (Level::Write, "writers"), (Level::Admin, "admins")];

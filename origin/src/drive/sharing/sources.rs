@@ -6,9 +6,8 @@ use stile_engine::{Scratch, Terms, Tuple};
 
 use super::share::{GIVES, Share};
 use super::standing::Standings;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 
 /// Its parent, its keepers and each relation of a share, roughly.
 const LOOKS_AT_AN_ITEM: usize = 10;

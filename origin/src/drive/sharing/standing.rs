@@ -5,10 +5,9 @@ use std::collections::BTreeSet;
 use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::share::Share;
-use crate::drive::entity::{Entity, GroupId, ItemId};
+use crate::drive::access::Guard;
 use crate::drive::error::Result;
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, GroupId, ItemId, Level};
 
 /// Permits by the level that each stands for, lowest first. None of them minds the trash.
 type Ladder = [(Level, &'static str)];

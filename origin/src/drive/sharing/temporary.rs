@@ -8,11 +8,10 @@ use super::edit::{Edit, require_grantable};
 use super::share::Share;
 use super::standing::Standings;
 use crate::clock;
+use crate::drive::access::{Admin, Authorized, Guard};
 use crate::drive::activity::Event;
-use crate::drive::entity::Entity;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Admin, Authorized, Guard};
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, Level};
 
 /// What is left of a share once its grant has expired. A level below the inherited one is a restriction.
 #[derive(Clone, Copy, Debug, Deserialize, ToSchema)]

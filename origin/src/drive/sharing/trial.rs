@@ -4,8 +4,8 @@ use stile_engine::{Engine, Subject, Time};
 use stile_wire::{Action, Change, Grant};
 
 use super::standing::Standings;
-use crate::drive::entity::ItemId;
-use crate::drive::guard::Guard;
+use crate::drive::access::Guard;
+use crate::drive::types::ItemId;
 
 #[derive(Clone, Debug)]
 pub struct Trial {

@@ -12,12 +12,10 @@ use super::edit::Edit;
 use super::share::{CAPS, Share};
 use super::standing::Standings;
 use crate::drive::Drive;
+use crate::drive::access::{Caller, Guard};
 use crate::drive::activity::Event;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
 use crate::drive::error::Result;
-use crate::drive::guard::Guard;
-use crate::drive::level::Level;
+use crate::drive::types::{Entity, ItemId, Level};
 use crate::work;
 
 /// Whether the activity log shows that a share is older than all that was done for its entity on the

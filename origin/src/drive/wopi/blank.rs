@@ -1,6 +1,7 @@
 //! New documents, spreadsheets and presentations, as the least that OpenDocument 1.3 allows.
 
-use std::io::{self, Write as _};
+use std::io;
+use std::io::Write as _;
 
 use axum::body::Bytes;
 use futures_util::stream;
@@ -9,12 +10,12 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Write};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::{Version, VersionKind};
-use crate::drive::guard::Write;
-use crate::drive::items::{ItemView, Kind, Name, Place};
+use crate::drive::items::{ItemView, Place};
+use crate::drive::metadata::{Kind, Name};
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;

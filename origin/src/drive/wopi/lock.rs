@@ -8,8 +8,8 @@ use std::time::Duration;
 use sqlx::PgExecutor;
 
 use super::token::Token;
+use crate::drive::access::{Authorized, Write, Writing};
 use crate::drive::error::Result;
-use crate::drive::guard::{Authorized, Write, Writing};
 
 /// Fixed by the protocol. Collabora renews after half of it.
 const LIFETIME: Duration = Duration::from_mins(30);

@@ -17,9 +17,9 @@ use url::Url;
 use self::collabora::Collabora;
 pub use self::flags::WopiFlags;
 pub use self::routes::routes;
-use super::SharedDrive;
-use super::entity::ItemId;
-use super::error::Result;
+use crate::drive::SharedDrive;
+use crate::drive::error::Result;
+use crate::drive::types::ItemId;
 
 /// The two ends of the protocol.
 #[derive(Debug)]

@@ -14,10 +14,9 @@ use stile_engine::Time;
 
 use super::seal;
 use crate::clock;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Guard, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, Read};
+use crate::drive::types::ItemId;
 use crate::secret::Secret;
 
 /// For one file and one session, or all its visitors. Past it, the oldest ends.

@@ -24,7 +24,7 @@ pub(super) use self::record::lasting;
 pub use self::relay::CookieRelay;
 use crate::clock;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
 use crate::kratos::{Answer, Credential, Farewell, Kratos, KratosSettings};
 use crate::service::At;

@@ -9,10 +9,10 @@ use uuid::Uuid;
 
 use super::{Verdict, users};
 use crate::clock;
+use crate::drive::access::Writing;
 use crate::drive::accounts::sessions;
-use crate::drive::entity::UserId;
 use crate::drive::error::Result;
-use crate::drive::guard::Writing;
+use crate::drive::types::UserId;
 use crate::kratos::Session;
 
 /// From asking Kratos to committing its answer, with room to spare.

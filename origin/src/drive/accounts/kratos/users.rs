@@ -1,13 +1,13 @@
 //! Keeps a user level with their identity, whose id is theirs.
 
+use crate::drive::access::Writing;
 use crate::drive::accounts::email::Email;
 use crate::drive::accounts::users;
-use crate::drive::entity::{ItemId, UserId};
 use crate::drive::error::Result;
-use crate::drive::guard::Writing;
 use crate::drive::items;
-use crate::drive::label::Label;
+use crate::drive::types::{ItemId, Label, UserId};
 use crate::kratos::Identity;
+use crate::names::fold;
 
 /// Makes the user and their home on first sight; writes take turns, so only one can be the first.
 /// `None` if an operator has disabled them.
@@ -42,7 +42,7 @@ pub async fn mirror(writing: &mut Writing, identity: &Identity) -> Result<Option
 async fn rename(writing: &mut Writing, user: UserId, home: ItemId, name: &Label) -> Result<()> {
     let name = name.as_str();
     let update = sqlx::query("UPDATE stile_users SET name = $2, search_name = $3 WHERE id = $1");
-    update.bind(user.0).bind(name).bind(items::fold(name)).execute(writing.sql()?).await?;
+    update.bind(user.0).bind(name).bind(fold(name)).execute(writing.sql()?).await?;
     items::rename_home(writing, home, name).await
 }
 

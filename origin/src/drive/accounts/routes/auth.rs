@@ -7,13 +7,12 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::OwnAccounts;
+use crate::drive::access::Caller;
 use crate::drive::accounts::signing::{Credentials, PasswordChange, Registration, SignedIn};
 use crate::drive::accounts::users::{self, User};
-use crate::drive::browser::{SetCookie, user_agent};
-use crate::drive::caller::{Caller, Unconfirmed};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{JsonBody, Params};
 use crate::drive::groups::GroupView;
+use crate::drive::http::{JsonBody, Params, SetCookie, Unconfirmed, user_agent};
 use crate::drive::{Drive, SharedDrive};
 use crate::kratos::Credential;
 use crate::service::At;

@@ -6,11 +6,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::OwnAccounts;
+use crate::drive::access::Caller;
 use crate::drive::accounts::invitations::{Invitation, NewInvitation};
-use crate::drive::api::OnlyRead;
-use crate::drive::caller::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody};
+use crate::drive::http::{Id, JsonBody, OnlyRead};
 use crate::secret::Secret;
 use crate::service::At;
 

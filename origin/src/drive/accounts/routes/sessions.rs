@@ -8,11 +8,11 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::OwnAccounts;
+use crate::drive::access::Caller;
 use crate::drive::accounts::sessions::{NewToken, Session};
-use crate::drive::caller::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody};
-use crate::drive::label::Label;
+use crate::drive::http::{Id, JsonBody};
+use crate::drive::types::Label;
 use crate::service::At;
 
 #[derive(Debug, Serialize, ToSchema)]

@@ -10,7 +10,8 @@ mod report;
 mod routes;
 mod tree;
 
-use stile_storage::client::{self, ListedObject, Page};
+use stile_storage::client;
+use stile_storage::client::{ListedObject, Page};
 
 use self::bookmark::Bookmark;
 use self::entry::Entry;
@@ -19,12 +20,10 @@ pub use self::report::{BackfillPage, BackfillTotals};
 pub use self::routes::routes;
 use self::tree::Tree;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Operator, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Writing;
 use crate::drive::items::Place;
-use crate::drive::system::Operator;
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 /// Bounds the time for which other writes wait. A page of ordinary keys is one write.

@@ -5,7 +5,7 @@ use stile_storage::client::Cursor;
 use utoipa::ToSchema;
 
 use super::bookmark::Bookmark;
-use crate::drive::items::Name;
+use crate::drive::metadata::Name;
 use crate::service::page_token;
 
 #[derive(Debug, Deserialize, Serialize, ToSchema)]

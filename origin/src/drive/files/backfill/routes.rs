@@ -10,10 +10,10 @@ use utoipa_axum::routes;
 use super::bookmark::Bookmark;
 use super::{BackfillPage, Job};
 use crate::drive::SharedDrive;
-use crate::drive::entity::ItemId;
+use crate::drive::access::Operator;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{JsonBody, NoOptions, Params};
-use crate::drive::system::Operator;
+use crate::drive::http::{JsonBody, NoOptions, Params};
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 /// As for a key.

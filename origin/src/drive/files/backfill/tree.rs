@@ -11,13 +11,13 @@ use uuid::Uuid;
 use super::Job;
 use super::entry::Entry;
 use super::report::Report;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Write, Writing};
 use crate::drive::error::Result;
 use crate::drive::files::blob::Blob;
-use crate::drive::files::media_type;
 use crate::drive::files::version::{self, Version, VersionKind};
-use crate::drive::guard::{Write, Writing};
-use crate::drive::items::{self, Kind, Name, NewItem};
+use crate::drive::items::{self, NewItem};
+use crate::drive::metadata::{Kind, Name, media_type};
+use crate::drive::types::ItemId;
 
 /// Folders by their parent and the prefix that they stand for.
 type Folders = HashMap<(ItemId, String), ItemId>;

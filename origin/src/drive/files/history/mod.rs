@@ -13,11 +13,11 @@ use utoipa::ToSchema;
 pub use self::retention::unwanted;
 pub use self::routes::routes;
 use super::version::{Version, VersionKind};
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId, UserId};
+use crate::drive::access::{Authorized, Caller, ReadVersions};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, ReadVersions};
-use crate::drive::items::{ItemView, Kind, Row};
+use crate::drive::items::ItemView;
+use crate::drive::metadata::{Kind, Row};
+use crate::drive::types::{Entity, ItemId, UserId};
 use crate::drive::{Drive, directory, locks};
 use crate::service::At;
 

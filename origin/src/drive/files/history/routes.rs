@@ -11,11 +11,11 @@ use utoipa_axum::routes;
 
 use super::History;
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, NoOptions, Params, Segment};
-use crate::drive::items::{ItemView, page_size};
+use crate::drive::http::{Id, NoOptions, Params, Segment, page_size};
+use crate::drive::items::ItemView;
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 struct Number(i64);

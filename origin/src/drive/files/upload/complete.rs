@@ -11,12 +11,12 @@ use super::destination::{Destination, OnClash};
 use super::progress::refusal;
 use super::{NO_UPLOAD, Permitted, Upload};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{ItemId, UploadId};
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::files::media_type;
 use crate::drive::files::version::{Version, VersionKind};
 use crate::drive::items::{self, ItemView};
+use crate::drive::metadata::media_type;
+use crate::drive::types::{ItemId, UploadId};
 use crate::service::At;
 
 impl Drive {

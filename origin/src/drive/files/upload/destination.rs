@@ -4,10 +4,11 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use crate::drive::access::{Authorized, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Write, Writing};
-use crate::drive::items::{Kind, Name, Place, Row};
+use crate::drive::items::Place;
 use crate::drive::locks;
+use crate::drive::metadata::{Kind, Name, Row};
 
 /// What to do if the caller can see an item of the same name in the folder.
 #[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]

@@ -17,11 +17,10 @@ pub use self::start::{NewUpload, Started};
 use super::blob::{self, Blob};
 use super::version;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{ItemId, UploadId};
+use crate::drive::access::{Authorized, Caller, Guard, Write, Writing};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Guard, Write, Writing};
-use crate::drive::items::Name;
+use crate::drive::metadata::Name;
+use crate::drive::types::{ItemId, UploadId};
 use crate::service::At;
 
 const NO_UPLOAD: DriveError = DriveError::NotFound("upload");

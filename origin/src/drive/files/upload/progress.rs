@@ -10,9 +10,9 @@ use utoipa::ToSchema;
 
 use super::Permitted;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::UploadId;
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
+use crate::drive::types::UploadId;
 use crate::service::At;
 
 /// An upload by one PUT has one part.

@@ -15,13 +15,12 @@ use super::Upload;
 use super::destination::{Destination, OnClash};
 use crate::clock;
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId, UploadId};
+use crate::drive::access::{Caller, Write, Writing};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::files::blob::Blob;
-use crate::drive::files::{media_type, version};
-use crate::drive::guard::{Write, Writing};
-use crate::drive::items::Name;
+use crate::drive::files::version;
+use crate::drive::metadata::{Name, media_type};
+use crate::drive::types::{Entity, ItemId, UploadId};
 use crate::service::At;
 
 /// Seven days, after which R2 drops a multipart upload anyway.

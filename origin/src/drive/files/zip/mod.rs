@@ -9,8 +9,8 @@ use std::collections::HashMap;
 use std::io;
 
 use axum::body::{Body, Bytes};
-use futures_util::stream::{self, BoxStream};
-use futures_util::{StreamExt, TryFutureExt, TryStreamExt};
+use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, TryFutureExt, TryStreamExt, stream};
 use stile_storage::Key;
 use tokio::sync::mpsc;
 
@@ -18,11 +18,11 @@ use self::archive::{ArchiveError, Entry};
 use self::names::Siblings;
 use self::times::Modified;
 use super::version::Versions;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Caller, Read};
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::{Authorized, Read};
-use crate::drive::items::{Kind, Row, Walk};
+use crate::drive::items::Walk;
+use crate::drive::metadata::{Kind, Row};
+use crate::drive::types::ItemId;
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
 use crate::{capacity, work};

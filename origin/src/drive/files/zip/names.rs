@@ -3,7 +3,7 @@
 use unicase::UniCase;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::drive::items::{Kind, Length, Name, Numbering};
+use crate::drive::metadata::{Kind, Length, Name, Numbering};
 use crate::names::is_invisible;
 
 /// Linux's limit. Those of macOS and Windows count in larger units.

@@ -6,12 +6,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::Caller;
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, Params};
+use crate::drive::http::{Id, Params};
 use crate::drive::items::search::Search;
-use crate::drive::items::{ItemView, Mention, Page, PageQuery, Paging};
+use crate::drive::items::{ItemView, Page, PageQuery, Paging};
+use crate::drive::metadata::Mention;
+use crate::drive::types::{Entity, ItemId};
 use crate::service::At;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -36,6 +37,13 @@ pub struct SearchQuery {
     q: Option<String>,
     /// A tag that the item must have, or several on a line each.
     tag: Option<String>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Recipient {
+    /// A group of the caller's; the caller unless given.
+    with: Option<Entity>,
 }
 
 /// Show an item
@@ -107,4 +115,16 @@ pub async fn search_items(
 ) -> Result<At<Json<Page>>> {
     let search = Search::new(&query.q.unwrap_or_default(), query.tag.as_deref())?;
     Ok(drive.search(&caller, &search, &Paging::new(page)?).await?.map(Json))
+}
+
+/// List what is shared with the caller, or with one of their groups
+#[utoipa::path(get, path = "/api/shared", params(Recipient, PageQuery),
+    responses((status = 200, body = Page)))]
+pub async fn list_shared(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(recipient): Params<Recipient>,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    Ok(drive.shared_with(&caller, recipient.with, &Paging::new(page)?).await?.map(Json))
 }

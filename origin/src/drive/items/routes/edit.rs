@@ -9,14 +9,15 @@ use utoipa::ToSchema;
 
 use super::commit_and_show;
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::{Entity, ItemId};
+use crate::drive::access::Caller;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
+use crate::drive::http::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::tags::{Tag, change_tags, set_tags};
 use crate::drive::items::update::{OnMoveClash, Update};
-use crate::drive::items::{ItemView, Kind, Name, Place};
+use crate::drive::items::{ItemView, Place};
+use crate::drive::metadata::{Kind, Name};
 use crate::drive::sharing::{Preview, PreviewQuery};
+use crate::drive::types::{Entity, ItemId};
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -10,10 +10,9 @@ use axum::response::{IntoResponse, Response};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Writing};
 use crate::drive::error::Result;
-use crate::drive::guard::Writing;
+use crate::drive::types::ItemId;
 use crate::drive::{Drive, SharedDrive};
 use crate::service::At;
 
@@ -26,6 +25,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(browse::list_breadcrumbs))
         .routes(routes!(browse::resolve_path))
         .routes(routes!(browse::search_items))
+        .routes(routes!(browse::list_shared))
         .routes(routes!(trash::list_trash))
         .routes(routes!(trash::restore_item))
         .routes(routes!(trash::purge_item))

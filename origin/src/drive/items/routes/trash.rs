@@ -9,15 +9,15 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::commit_and_show;
 use crate::drive::SharedDrive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Guard, Purge, RenameOrTrash};
 use crate::drive::error::Result;
-use crate::drive::extract::{Id, JsonBody, NoOptions, Params};
-use crate::drive::guard::{Guard, Purge, RenameOrTrash};
+use crate::drive::http::{Id, JsonBody, NoOptions, Params};
 use crate::drive::items::deletion_preview::DeletionPreview;
 use crate::drive::items::purge::purge;
 use crate::drive::items::trash::{restore, trash};
-use crate::drive::items::{ItemView, Name, Page, PageQuery, Paging};
+use crate::drive::items::{ItemView, Page, PageQuery, Paging};
+use crate::drive::metadata::Name;
+use crate::drive::types::ItemId;
 use crate::service::At;
 
 #[derive(Debug, Deserialize, IntoParams)]

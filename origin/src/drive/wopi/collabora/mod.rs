@@ -14,7 +14,7 @@ use url::Url;
 pub use self::discovery::Action;
 use self::discovery::Discovery;
 pub use self::proof::{Proof, ProofError};
-use crate::drive::items::Name;
+use crate::drive::metadata::Name;
 use crate::http_client;
 
 const FETCH_DEADLINE: Duration = Duration::from_secs(5);

@@ -10,12 +10,12 @@ use serde_json::json;
 use super::call::Call;
 use super::refusal::{Refusal, Result};
 use super::save_as;
+use crate::drive::access::{Read, RenameOrTrash, Write};
 use crate::drive::directory;
-use crate::drive::entity::Entity;
 use crate::drive::error::DriveError;
 use crate::drive::files::Recorded;
-use crate::drive::guard::{Read, RenameOrTrash, Write};
-use crate::drive::items::Row;
+use crate::drive::metadata::Row;
+use crate::drive::types::Entity;
 
 /// Enough of a token's digest to tell one visitor from another.
 const VISITOR_DIGITS: usize = 12;

@@ -6,8 +6,8 @@ use axum::response::{IntoResponse, Response};
 
 use super::call::Call;
 use super::refusal::{Refusal, Result};
+use crate::drive::access::{Authorized, Read, Write};
 use crate::drive::error::DriveError;
-use crate::drive::guard::{Authorized, Read, Write};
 use crate::drive::locks::State;
 use crate::drive::wopi::lock;
 

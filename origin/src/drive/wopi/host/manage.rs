@@ -8,10 +8,11 @@ use super::call::Call;
 use super::locking::LOCK;
 use super::refusal::{Refusal, Result};
 use super::utf7;
+use crate::drive::access::RenameOrTrash;
 use crate::drive::error::DriveError;
-use crate::drive::guard::RenameOrTrash;
-use crate::drive::items::{self, Name, Row};
+use crate::drive::items;
 use crate::drive::locks::State;
+use crate::drive::metadata::{Name, Row};
 
 impl Call {
     /// Both the request and the answer leave the extension out, and it stays as it is.

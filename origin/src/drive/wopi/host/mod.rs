@@ -19,7 +19,7 @@ use utoipa_axum::routes;
 use self::call::Call;
 use self::refusal::{Refusal, Result};
 use crate::drive::SharedDrive;
-use crate::drive::entity::ItemId;
+use crate::drive::types::ItemId;
 
 const OVERRIDE: &str = "X-WOPI-Override";
 const UNKNOWN: Refusal = Refusal::Unsupported("X-WOPI-Override names no operation of this route");

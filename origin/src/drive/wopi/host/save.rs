@@ -9,8 +9,8 @@ use super::call::{Call, is_true};
 use super::locking::LOCK;
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
+use crate::drive::access::Write;
 use crate::drive::files::{Recorded, Version, VersionKind};
-use crate::drive::guard::Write;
 use crate::drive::locks::State;
 use crate::drive::wopi::lock;
 

@@ -9,12 +9,13 @@ use super::call::{Call, is_true};
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
 use super::utf7;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Authorized, Guard, Read, Write, Writing};
 use crate::drive::error::{self, DriveError};
-use crate::drive::files::{Version, VersionKind, media_type};
-use crate::drive::guard::{Authorized, Guard, Read, Write, Writing};
-use crate::drive::items::{Kind, Name, Place, Row};
+use crate::drive::files::{Version, VersionKind};
+use crate::drive::items::Place;
 use crate::drive::locks::State;
+use crate::drive::metadata::{Kind, Name, Row, media_type};
+use crate::drive::types::ItemId;
 use crate::drive::wopi::token::{Terms, Token};
 
 /// The same for a folder that is hidden. A 404 would cost the user their token.

@@ -1,5 +1,4 @@
-//! Who says that they are asking. Only the guard finds out who they are, since a session can end
-//! between a request's arrival and its commit.
+//! Reads who is asking from a request's headers and cookies.
 
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
@@ -8,36 +7,18 @@ use stile_drive_wire::SessionId;
 use stile_drive_wire::credential::{Credential, REVISION_COOKIE, SESSION_TOKEN, Shown, cookie};
 use stile_wire::{Access, Revision};
 
+use super::browser;
 use super::browser::{ENDED_COOKIE, FORGED, Sender};
-use super::error::{DriveError, Result};
-use super::{Drive, SharedDrive, browser};
+use crate::drive::access::Caller;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::{Drive, SharedDrive};
 use crate::http::MinRevision;
 use crate::kratos;
 use crate::store::StoreError;
 
-/// By default a visitor, which is also how the drive asks on its own behalf.
-#[derive(Clone, Debug, Default)]
-pub struct Caller {
-    /// `None` for a visitor.
-    pub session: Option<SessionId>,
-    /// What to ask Kratos about, if users come from there.
-    pub credential: Option<kratos::Credential>,
-    pub at_least: Option<Revision>,
-    /// The editing that the call is part of, if it comes from the editor. It tells visitors apart.
-    pub editing: Option<String>,
-}
-
 /// A caller about whom Kratos has not been asked.
 #[derive(Debug)]
 pub struct Unconfirmed(pub Caller);
-
-impl Caller {
-    /// The caller that a stored session digest stands for. An empty digest is a visitor's.
-    pub fn from_session_digest(digest: String) -> Self {
-        let session = (!digest.is_empty()).then(|| SessionId::from_digest(digest));
-        Self { session, ..Self::default() }
-    }
-}
 
 impl FromRequestParts<SharedDrive> for Caller {
     type Rejection = DriveError;

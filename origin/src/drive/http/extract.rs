@@ -8,9 +8,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
-use super::SharedDrive;
-use super::entity::{BadEntity, Entity, GroupId, ItemId, UploadId, UserId};
-use super::error::{DriveError, Result};
+use crate::drive::SharedDrive;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::types::{BadEntity, Entity, GroupId, ItemId, UploadId, UserId};
 use crate::http::read_body;
 use crate::{capacity, work};
 

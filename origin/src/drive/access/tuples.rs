@@ -3,10 +3,11 @@
 use stile_engine::{Filter, Scratch, Subject, SubjectSet, Terms, Tuple};
 use stile_wire::{Change, Grant};
 
-use super::entity::{Entity, ItemId, UserId};
-use super::error::Result;
-use super::guard::{Guard, Writing};
+use super::guard::Guard;
+use super::transaction::Writing;
 use crate::clock;
+use crate::drive::error::Result;
+use crate::drive::types::{Entity, GroupId, ItemId, UserId};
 
 impl ItemId {
     /// The item that a tuple is about.
@@ -112,6 +113,28 @@ impl Guard<'_> {
             ..Filter::default()
         };
         self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
+    /// `None` if there is no such group.
+    pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
+        let owners = self.engine().stored(&group.set("owner"), self.now());
+        UserId::within(&owners.first()?.0)
+    }
+
+    /// Who has the rights of an owner or a holder: a user, or a group's owner.
+    pub fn acting_user(&self, keeper: Entity) -> Option<UserId> {
+        match keeper {
+            Entity::User(user) => Some(user),
+            Entity::Group(group) => self.group_owner(group),
+            Entity::Anonymous | Entity::System => None,
+        }
+    }
+
+    /// The groups on which `user` holds a permit.
+    pub fn groups_of(&self, user: Entity, permit: &str) -> Result<Vec<GroupId>> {
+        let (user, scratch) = (user.subject(), &mut Scratch::default());
+        let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
+        Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }
 
     fn only(&self, set: &SubjectSet) -> Option<Subject> {

@@ -6,58 +6,16 @@
 
 use std::marker::PhantomData;
 
-use sqlx::PgConnection;
 use stile_engine::{Checker, Engine, Scratch, SubjectSet, Time};
-use stile_wire::{Change, Revision};
 
 use super::caller::Caller;
-use super::deadline::Countdown;
-use super::entity::{Entity, ItemId, UserId};
-use super::error::{DriveError, Result};
-use super::level::Level;
-use super::system::Operator;
-use super::{Drive, DriveLimits};
+use super::operator::Operator;
+use super::permit::{Admin, Own, Permit, Read, Write};
 use crate::clock;
+use crate::drive::Drive;
+use crate::drive::error::{DriveError, Result};
+use crate::drive::types::{Entity, ItemId, Level, UserId};
 use crate::service::At;
-use crate::store::Transaction;
-
-/// A permit of `Item` in the model.
-pub trait Permit {
-    const NAME: &str;
-    /// Completes "this needs".
-    const NEEDS: &str;
-    /// The permit without which the item is absent, and not merely out of bounds.
-    const SEEN_BY: &str;
-}
-
-macro_rules! permits {
-    ($($type:ident = $name:literal, seen by $seen_by:literal, needs $needs:literal;)*) => {$(
-        #[derive(Clone, Copy, Debug)]
-        pub enum $type {}
-
-        impl Permit for $type {
-            const NAME: &str = $name;
-            const NEEDS: &str = $needs;
-            const SEEN_BY: &str = $seen_by;
-        }
-    )*};
-}
-
-permits! {
-    Read = "read", seen by "read", needs "`read` on the item";
-    Discover = "discover", seen by "discover", needs "`read` on the item";
-    Write = "write", seen by "read", needs "`write` on the item";
-    ReadVersions = "readVersions", seen by "read", needs "`write` on the item";
-    Admin = "admin", seen by "read", needs "`admin` on the item";
-    Own = "own", seen by "read", needs "the item's owner";
-    RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
-    Movable = "move", seen by "read", needs "`admin` on the item";
-    AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
-    CountsInTrash = "countsInTrash", seen by "read", needs "`read` on the item";
-    Stranded = "isStranded", seen by "restore", needs "the item's owner";
-    Restore = "restore", seen by "restore", needs "`admin` on the item";
-    Purge = "purge", seen by "restore", needs "the item's owner";
-}
 
 /// Proof that the caller holds `P` on an item.
 #[derive(Clone, Copy, Debug)]
@@ -73,15 +31,6 @@ pub struct Guard<'a> {
     checker: Checker<'a>,
     user: Option<UserId>,
     now: Time,
-}
-
-/// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
-#[derive(Debug)]
-pub struct Writing {
-    transaction: Transaction,
-    caller: Caller,
-    countdown: Countdown,
-    limits: DriveLimits,
 }
 
 impl<P> Authorized<P> {
@@ -100,47 +49,11 @@ impl Drive {
         let view = self.service.store.read(caller.at_least).await?;
         Ok(At { revision: view.revision(), value: Guard::with(view.engine(), caller, question)? })
     }
-
-    /// Waits for the turn to write.
-    pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
-        let countdown = self.countdown();
-        let transaction = self.service.store.begin(caller.at_least).await?;
-        Ok(Writing { transaction, caller: caller.clone(), countdown, limits: self.limits })
-    }
-}
-
-impl Writing {
-    /// Asks about the state that this write commits on, without its own changes.
-    pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
-        Guard::with(self.transaction.view().engine(), &self.caller, question)
-    }
-
-    pub fn caller(&self) -> &Caller {
-        &self.caller
-    }
-
-    pub fn limits(&self) -> &DriveLimits {
-        &self.limits
-    }
-
-    pub fn sql(&mut self) -> Result<&mut PgConnection> {
-        Ok(self.transaction.sql()?)
-    }
-
-    pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {
-        self.transaction.change(changes);
-    }
-
-    pub async fn commit(self) -> Result<Revision> {
-        // A commit has deadlines of its own, and knows whether it may have taken effect.
-        drop(self.countdown);
-        Ok(self.transaction.commit().await?)
-    }
 }
 
 impl<'a> Guard<'a> {
     /// A session that has ended is refused, and not taken for a visitor's request.
-    fn with<T>(
+    pub(super) fn with<T>(
         engine: &Engine,
         caller: &Caller,
         question: impl FnOnce(&mut Guard<'_>) -> Result<T>,

@@ -2,7 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Kind, Length};
+use super::numbering::Length;
+use super::row::Kind;
 use crate::drive::error::{DriveError, Result};
 use crate::names;
 use crate::text::disturbs_its_line;
@@ -56,11 +57,11 @@ impl Name {
         self.shortened(Kind::File, Length::Chars(chars))
     }
 
-    pub(super) fn sort_key(&self) -> String {
+    pub fn sort_key(&self) -> String {
         names::sort_key(&self.0)
     }
 
-    pub(super) fn grams(&self) -> Vec<String> {
+    pub fn grams(&self) -> Vec<String> {
         names::grams(&self.0)
     }
 }

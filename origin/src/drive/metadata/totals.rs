@@ -12,10 +12,9 @@ use uuid::Uuid;
 
 use super::row::{Kind, Row, select_rows};
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Permit, Read, Writing};
 use crate::drive::error::Result;
-use crate::drive::guard::{Permit, Read, Writing};
+use crate::drive::types::ItemId;
 use crate::work;
 
 const VEILS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
@@ -43,7 +42,7 @@ const VEILED_BENEATH: &str = "
 
 /// What an item adds to each folder above it.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
-pub(super) struct Totals {
+pub struct Totals {
     pub bytes: i64,
     pub veils: i64,
 }
@@ -73,7 +72,7 @@ impl Neg for Totals {
 
 impl Row {
     /// Puts the row into another folder, with its totals. The caller changes the `parent` tuple.
-    pub(super) async fn reparent(&self, writing: &mut Writing, folder: ItemId) -> Result<()> {
+    pub async fn reparent(&self, writing: &mut Writing, folder: ItemId) -> Result<()> {
         if let Some(former) = self.parent {
             (-Totals::of(self)).add_to(writing, former).await?;
         }
@@ -118,11 +117,7 @@ impl Drive {
     }
 
     /// Cuts each folder's size down to what a walk through the items that grant `P` would find.
-    pub(super) async fn settle_sizes<P: Permit>(
-        &self,
-        caller: &Caller,
-        rows: &mut [Row],
-    ) -> Result<()> {
+    pub async fn settle_sizes<P: Permit>(&self, caller: &Caller, rows: &mut [Row]) -> Result<()> {
         let is_unsettled = |row: &Row| row.kind == Kind::Folder && row.veils > 0 && row.size > 0;
         let folders: Vec<_> = rows.iter().filter(|it| is_unsettled(it)).map(|it| it.id.0).collect();
         if folders.is_empty() {

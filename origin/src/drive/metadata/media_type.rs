@@ -2,8 +2,8 @@
 
 use mime_guess::Mime;
 
+use super::name::Name;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::items::Name;
 
 const MAX_BYTES: usize = 255;
 

@@ -5,12 +5,17 @@
 //! since. So whatever is read from the pool is authorised after the query, on a state that has every
 //! commit that the query could see. A write needs none of this: it holds the head lock.
 
-use super::Drive;
 use super::caller::Caller;
-use super::entity::ItemId;
-use super::error::Result;
-use super::guard::{Guard, Permit};
+use super::guard::Guard;
+use super::permit::Permit;
+use crate::drive::Drive;
+use crate::drive::error::Result;
+use crate::drive::types::ItemId;
 use crate::service::At;
+use crate::work;
+
+/// The most items that are checked under one hold of the graph's lock, which writes wait for.
+pub const MAX_BATCH: usize = 4096;
 
 impl Drive {
     /// Returns once memory is at least as new as every row read so far.
@@ -42,5 +47,25 @@ impl Drive {
     ) -> Result<Vec<T>> {
         self.catch_up_with_rows().await?;
         self.permitted::<P, _>(caller, rows, item).await
+    }
+
+    /// Those of `things` whose items grant `P`.
+    pub async fn permitted<P: Permit, T>(
+        &self,
+        caller: &Caller,
+        things: Vec<T>,
+        item: impl Fn(&T) -> ItemId,
+    ) -> Result<Vec<T>> {
+        let (mut things, mut kept) = (things.into_iter(), Vec::new());
+        loop {
+            let batch = Vec::from_iter(things.by_ref().take(MAX_BATCH));
+            let batch = self.ask(caller, |guard| {
+                work::sized(batch.len(), || guard.permitted::<P, _>(batch, &item))
+            });
+            kept.extend(batch.await?.value);
+            if things.as_slice().is_empty() {
+                return Ok(kept);
+            }
+        }
     }
 }

@@ -5,8 +5,8 @@ use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use stile_wire::Access;
 
-use super::SharedDrive;
-use super::error::{DriveError, Result};
+use crate::drive::SharedDrive;
+use crate::drive::error::{DriveError, Result};
 use crate::error::Error;
 
 /// Proof that a request came with the key that writes.

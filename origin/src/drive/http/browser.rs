@@ -12,8 +12,8 @@ use stile_drive_wire::SessionId;
 use stile_drive_wire::credential::{REVISION_COOKIE, SESSION_COOKIE};
 use stile_wire::Revision;
 
-use super::Drive;
-use super::error::DriveError;
+use crate::drive::Drive;
+use crate::drive::error::DriveError;
 use crate::secret::Secret;
 
 /// Far longer than any replica may lag.
@@ -41,7 +41,7 @@ pub enum Sender {
 }
 
 impl Drive {
-    pub(super) fn sender(&self, headers: &HeaderMap) -> Sender {
+    pub fn sender(&self, headers: &HeaderMap) -> Sender {
         let is_own = match (headers.get("sec-fetch-site"), headers.get(ORIGIN)) {
             // The browser's own verdict, which holds behind any edge or proxy.
             (Some(site), _) => site == "same-origin",
@@ -56,19 +56,19 @@ impl Drive {
         if is_own { Sender::OwnPage } else { Sender::OtherPage }
     }
 
-    pub(super) fn session_cookie(&self, token: &Secret) -> SetCookie {
+    pub fn session_cookie(&self, token: &Secret) -> SetCookie {
         self.cookie(SESSION_COOKIE, token.expose(), self.limits.session_lifetime)
     }
 
-    pub(super) fn no_session_cookie(&self) -> SetCookie {
+    pub fn no_session_cookie(&self) -> SetCookie {
         self.cookie(SESSION_COOKIE, "", Duration::ZERO)
     }
 
-    pub(super) fn ended_cookie(&self, session: &SessionId) -> SetCookie {
+    pub fn ended_cookie(&self, session: &SessionId) -> SetCookie {
         self.cookie(ENDED_COOKIE, session.as_str(), self.limits.session_lifetime)
     }
 
-    pub(super) fn revision_cookie(&self, revision: Revision) -> SetCookie {
+    pub fn revision_cookie(&self, revision: Revision) -> SetCookie {
         self.cookie(REVISION_COOKIE, &revision.to_string(), REVISION_LIFETIME)
     }
 

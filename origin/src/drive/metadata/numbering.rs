@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Kind, Name};
+use super::name::Name;
+use super::row::Kind;
 use crate::names::split_whole_extension;
 
 /// A longer number in brackets, as in `Budget (2024)`, is part of the name.

@@ -7,10 +7,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::drive::Drive;
-use crate::drive::caller::Caller;
-use crate::drive::entity::ItemId;
+use crate::drive::access::{Caller, Discover, Guard, Permit, Read};
 use crate::drive::error::Result;
-use crate::drive::guard::{Discover, Guard, Permit, Read};
+use crate::drive::types::ItemId;
 
 /// `{id, name}`, or the placeholder `{"hidden": true}`.
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]

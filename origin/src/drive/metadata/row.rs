@@ -6,9 +6,9 @@ use sqlx::{FromRow, PgExecutor, Row as _};
 use stile_engine::Time;
 use utoipa::ToSchema;
 
-use crate::drive::entity::ItemId;
+use crate::drive::access::Authorized;
 use crate::drive::error::{DriveError, Result};
-use crate::drive::guard::Authorized;
+use crate::drive::types::ItemId;
 
 /// A query for [`Row`]s, up to its condition.
 macro_rules! select_rows {
@@ -20,7 +20,7 @@ macro_rules! select_rows {
         )
     };
 }
-pub(super) use select_rows;
+pub(crate) use select_rows;
 
 /// Listings have folders first.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
@@ -37,18 +37,18 @@ pub struct Row {
     pub parent: Option<ItemId>,
     pub kind: Kind,
     pub name: String,
-    pub(super) sort_name: String,
+    pub sort_name: String,
     pub tags: Vec<String>,
     pub media_type: Option<String>,
     pub size: u64,
-    pub(super) veils: i64,
+    pub veils: i64,
     pub created_at: Time,
     pub modified_at: Time,
     pub trashed_at: Option<Time>,
 }
 
 impl Kind {
-    pub(super) fn as_str(self) -> &'static str {
+    pub fn as_str(self) -> &'static str {
         match self {
             Self::Folder => "folder",
             Self::File => "file",
@@ -61,7 +61,7 @@ impl Row {
         Self::load(sql, item.id()).await
     }
 
-    pub(super) async fn load(sql: impl PgExecutor<'_>, id: ItemId) -> Result<Self> {
+    pub async fn load(sql: impl PgExecutor<'_>, id: ItemId) -> Result<Self> {
         let row = sqlx::query_as(select_rows!("id = $1")).bind(id.0).fetch_optional(sql);
         row.await?.ok_or(DriveError::NotFound("item"))
     }

@@ -1,7 +1,7 @@
 //! The name of a person, a group or an API token.
 
-use super::DriveLimits;
-use super::error::{DriveError, Result};
+use crate::drive::DriveLimits;
+use crate::drive::error::{DriveError, Result};
 use crate::text::disturbs_its_line;
 
 /// One line of text. It need not be unique.
