@@ -14,7 +14,6 @@ use stile_wire::{Change, Grant};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::kratos;
 use crate::clock;
 use crate::drive::Drive;
 use crate::drive::access::{Caller, Writing};
@@ -200,7 +199,7 @@ pub async fn end(
     let delete = |(digest, id)| {
         let session = SessionId::from_digest(digest);
         // Only one from Kratos has both, and deleting what is not there changes nothing.
-        [kratos::lasting(&session), session].map(|it| Change::delete(tuple(&it, UserId(id))))
+        [lasting(&session), session].map(|it| Change::delete(tuple(&it, UserId(id))))
     };
     Ok(statement.fetch_all(sql).await?.into_iter().flat_map(delete).collect())
 }
@@ -221,4 +220,9 @@ async fn live(sql: impl PgExecutor<'_>, user: UserId, caller: &Caller) -> Result
 
 pub fn tuple(session: &SessionId, user: UserId) -> Tuple {
     Tuple::new(session.user_set().owned(), Entity::User(user).subject())
+}
+
+/// No digest looks like it, so no credential names it.
+pub fn lasting(session: &SessionId) -> SessionId {
+    SessionId::from_digest(format!("{}-lasting", session.as_str()))
 }

@@ -6,8 +6,8 @@ use sqlx::{Postgres, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::criteria::Criteria;
 use super::paging::{Paging, Position, Sort};
-use super::search::Criteria;
 use super::view::ItemView;
 use crate::drive::Drive;
 use crate::drive::access::{Authorized, Caller, MAX_BATCH, Permit, Read};

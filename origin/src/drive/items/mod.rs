@@ -1,6 +1,7 @@
 //! Files and folders: making, listing, moving and deleting them.
 
 mod create;
+mod criteria;
 mod deletion_preview;
 mod find;
 mod listing;
@@ -27,8 +28,8 @@ pub use self::purge::{purge_expired, remove_home};
 pub use self::relocate::Keepers;
 pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
-pub use self::siblings::number_clashes;
+
 pub use self::trash::trash;
-pub use self::tree::NewItem;
+pub use self::tree::{NewItem, number_clashes};
 pub use self::view::ItemView;
 pub use self::walk::Walk;

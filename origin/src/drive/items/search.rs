@@ -1,9 +1,10 @@
 //! Search by name, path and tag. The index finds candidates in the whole drive, and the engine
 //! keeps those that the caller may discover.
 
-use sqlx::{Postgres, QueryBuilder};
+use sqlx::QueryBuilder;
 use uuid::Uuid;
 
+use super::criteria::{Criteria, Words};
 use super::listing::{Page, Scope};
 use super::paging::Paging;
 use super::tags::Tag;
@@ -11,7 +12,6 @@ use crate::drive::Drive;
 use crate::drive::access::{Caller, Discover, MAX_BATCH, Read};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::types::ItemId;
-use crate::names::{LONGEST_GRAM, fold};
 use crate::service::At;
 use crate::work;
 
@@ -24,18 +24,6 @@ pub(super) struct Search {
     name: Words,
     tags: Vec<Tag>,
 }
-
-/// What one step of a search asks of an item.
-pub(super) struct Criteria<'a> {
-    words: &'a Words,
-    /// Where it must be, if the search has a step before.
-    folders: Option<Vec<Uuid>>,
-    tags: &'a [Tag],
-}
-
-/// Each is to be found somewhere in a name.
-#[derive(Debug)]
-struct Words(Vec<String>);
 
 impl Search {
     pub fn new(text: &str, tag_lines: Option<&str>) -> Result<Self> {
@@ -51,52 +39,6 @@ impl Search {
             return Err(DriveError::invalid("q", "is empty, and there is no `tag`"));
         }
         Ok(search)
-    }
-}
-
-impl Words {
-    fn new(text: &str) -> Self {
-        Self(fold(text).split_whitespace().map(String::from).collect())
-    }
-
-    fn grams(&self) -> Vec<String> {
-        let mut grams = Vec::new();
-        for word in &self.0 {
-            let letters: Vec<char> = word.chars().collect();
-            grams.extend(letters.windows(letters.len().min(LONGEST_GRAM)).map(String::from_iter));
-        }
-        grams
-    }
-
-    fn are_in(&self, name: &str) -> bool {
-        let name = fold(name);
-        self.0.iter().all(|word| name.contains(word))
-    }
-}
-
-impl Criteria<'_> {
-    /// Adds to a query's condition. The names that it finds must still [`Self::fit`].
-    pub fn narrow<'q>(
-        &self,
-        query: &'q mut QueryBuilder<Postgres>,
-    ) -> &'q mut QueryBuilder<Postgres> {
-        if !self.words.0.is_empty() {
-            query.push(" AND grams @> ").push_bind(self.words.grams());
-        }
-        if !self.tags.is_empty() {
-            query
-                .push(" AND tag_keys @> ")
-                .push_bind(Vec::from_iter(self.tags.iter().map(Tag::key)));
-        }
-        if let Some(folders) = &self.folders {
-            query.push(" AND parent = ANY (").push_bind(folders).push(")");
-        }
-        query
-    }
-
-    /// A name can have all of a word's grams, and yet not in a row.
-    pub fn fit(&self, name: &str) -> bool {
-        self.words.are_in(name)
     }
 }
 

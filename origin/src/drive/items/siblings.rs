@@ -1,10 +1,9 @@
 //! Keeps names unique among the siblings that the caller can see. A hidden one never clashes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use sqlx::PgExecutor;
 
-use super::tree::NewItem;
 use crate::drive::access::{Guard, Read, Writing};
 use crate::drive::error::{DriveError, Result};
 use crate::drive::metadata::{Kind, Length, Name, Row, select_rows};
@@ -103,51 +102,4 @@ pub(super) fn is_seen_by_keeper(guard: &Guard<'_>, folder: ItemId, sibling: &Row
         is_seen |= graph.in_all(keeper, sibling.id)? > Level::Hidden;
     }
     Ok(is_seen && sibling.trashed_at.is_none())
-}
-
-/// Numbers each name that an earlier one of `items` has, or a sibling that the keeper can see.
-pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Result<()> {
-    let (mut taken, mut numbers) = (taken_for_keepers(writing, items).await?, HashMap::new());
-    for item in items {
-        let (folder, wanted) = (item.parent, item.name.clone());
-        while !taken.insert((folder, item.name.as_str().to_owned())) {
-            let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
-            let free =
-                first_free(writing, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
-                    is_seen_by_keeper(guard, folder, sibling)
-                });
-            (item.name, *last) = free.await?;
-        }
-    }
-    Ok(())
-}
-
-async fn taken_for_keepers(
-    writing: &mut Writing,
-    items: &[NewItem],
-) -> Result<HashSet<(ItemId, String)>> {
-    let query = sqlx::query_as(concat!(
-        "SELECT named.* FROM unnest($1, $2, $3) AS names (folder, wanted_key, wanted_name), ",
-        "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
-        select_rows!(
-            "parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
-            ORDER BY id"
-        ),
-        ") AS named"
-    ))
-    .bind(Vec::from_iter(items.iter().map(|item| item.parent.0)))
-    .bind(Vec::from_iter(items.iter().map(|item| item.name.sort_key())))
-    .bind(Vec::from_iter(items.iter().map(|item| item.name.as_str())));
-    let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
-    writing.ask(|guard| {
-        let mut taken = HashSet::new();
-        for row in rows {
-            if let Some(folder) = row.parent
-                && is_seen_by_keeper(guard, folder, &row)?
-            {
-                taken.insert((folder, row.name));
-            }
-        }
-        Ok(taken)
-    })
 }

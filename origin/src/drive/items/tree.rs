@@ -1,14 +1,15 @@
 //! Makes a whole tree of items at once, since every other write waits meanwhile.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use stile_engine::Time;
 use stile_wire::Change;
 
 use super::create::Place;
+use super::siblings::{first_free, is_seen_by_keeper};
 use crate::drive::access::Writing;
 use crate::drive::error::Result;
-use crate::drive::metadata::{Kind, Name, Totals};
+use crate::drive::metadata::{Kind, Name, Row, Totals, select_rows};
 use crate::drive::types::ItemId;
 use crate::{clock, work};
 
@@ -76,4 +77,51 @@ impl Place {
 
 fn column<'a, T>(items: &'a [NewItem], value: impl Fn(&'a NewItem) -> T) -> Vec<T> {
     work::sized(items.len(), || items.iter().map(value).collect())
+}
+
+/// Numbers each name that an earlier one of `items` has, or a sibling that the keeper can see.
+pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Result<()> {
+    let (mut taken, mut numbers) = (taken_for_keepers(writing, items).await?, HashMap::new());
+    for item in items {
+        let (folder, wanted) = (item.parent, item.name.clone());
+        while !taken.insert((folder, item.name.as_str().to_owned())) {
+            let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
+            let free =
+                first_free(writing, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
+                    is_seen_by_keeper(guard, folder, sibling)
+                });
+            (item.name, *last) = free.await?;
+        }
+    }
+    Ok(())
+}
+
+async fn taken_for_keepers(
+    writing: &mut Writing,
+    items: &[NewItem],
+) -> Result<HashSet<(ItemId, String)>> {
+    let query = sqlx::query_as(concat!(
+        "SELECT named.* FROM unnest($1, $2, $3) AS names (folder, wanted_key, wanted_name), ",
+        "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+        select_rows!(
+            "parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+            ORDER BY id"
+        ),
+        ") AS named"
+    ))
+    .bind(Vec::from_iter(items.iter().map(|item| item.parent.0)))
+    .bind(Vec::from_iter(items.iter().map(|item| item.name.sort_key())))
+    .bind(Vec::from_iter(items.iter().map(|item| item.name.as_str())));
+    let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
+    writing.ask(|guard| {
+        let mut taken = HashSet::new();
+        for row in rows {
+            if let Some(folder) = row.parent
+                && is_seen_by_keeper(guard, folder, &row)?
+            {
+                taken.insert((folder, row.name));
+            }
+        }
+        Ok(taken)
+    })
 }

@@ -2,8 +2,6 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::numbering::Length;
-use super::row::Kind;
 use crate::drive::error::{DriveError, Result};
 use crate::names;
 use crate::text::disturbs_its_line;
@@ -50,11 +48,6 @@ impl Name {
     /// `txt` for `plan.TXT`.
     pub fn extension(&self) -> String {
         self.split().1.trim_start_matches('.').to_lowercase()
-    }
-
-    /// A file's name, with the stem cut short if the whole would pass `chars`.
-    pub fn within(&self, chars: usize) -> Self {
-        self.shortened(Kind::File, Length::Chars(chars))
     }
 
     pub fn sort_key(&self) -> String {

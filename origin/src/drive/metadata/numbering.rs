@@ -57,6 +57,11 @@ impl Name {
         length.join(stem, &format!(" ({}){extension}", first + attempt - 1))
     }
 
+    /// A file's name, with the stem cut short if the whole would pass `chars`.
+    pub fn within(&self, chars: usize) -> Self {
+        self.shortened(Kind::File, Length::Chars(chars))
+    }
+
     fn stem_and_extension(&self, kind: Kind) -> (&str, &str) {
         match kind {
             Kind::File => split_whole_extension(self.as_str()),

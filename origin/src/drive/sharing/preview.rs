@@ -5,13 +5,12 @@ use std::collections::{BTreeSet, HashMap};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::lapse::Lapse;
 use super::proposal::{Outcome, Proposal, Shift};
-use super::share::{GrantState, Share};
-use super::standing::Standings;
 use crate::drive::access::{Admin, Caller, Discover, Guard};
 use crate::drive::error::Result;
 use crate::drive::metadata::Mention;
-use crate::drive::types::{Entity, ItemId, Level};
+use crate::drive::types::{Entity, Level};
 use crate::drive::{Drive, directory};
 use crate::service::At;
 use crate::work;
@@ -47,14 +46,6 @@ struct LevelChange {
 struct KeptLevel {
     item: Mention,
     entity: Entity,
-    level: Level,
-}
-
-#[derive(Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
-pub(super) struct Lapse {
-    item: Mention,
-    entity: Entity,
-    issuer: Entity,
     level: Level,
 }
 
@@ -94,28 +85,4 @@ impl Drive {
             lapsing.into_iter().map(|(id, it)| Lapse { item: administered.of(id), ..it }).collect();
         Ok(At { revision, value: Preview { changes, kept, others_gain, lapsing, names, emails } })
     }
-}
-
-/// The item is a placeholder in each, until it is known whether the caller may be told of it.
-pub(super) fn lapses(
-    before: Standings<'_>,
-    after: Standings<'_>,
-    item: ItemId,
-) -> Result<Vec<Lapse>> {
-    let mut lapses = Vec::new();
-    for Share { entity, grants, .. } in Share::all_on(after.engine, item) {
-        for (issuer, grant) in grants {
-            if grant.state(after.in_all(issuer, item)?, after.now) == GrantState::Lapsed
-                && grant.state(before.in_all(issuer, item)?, before.now) == GrantState::InForce
-            {
-                lapses.push(Lapse {
-                    item: Mention::PLACEHOLDER,
-                    entity,
-                    issuer,
-                    level: grant.level,
-                });
-            }
-        }
-    }
-    Ok(lapses)
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use stile_wire::Change;
 
-use super::preview::{Lapse, lapses};
+use super::lapse::{Lapse, lapses};
 use super::standing::Standings;
 use super::trial::Trial;
 use crate::drive::access::{Admin, AdminEvenInTrash, Guard};

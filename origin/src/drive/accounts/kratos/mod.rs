@@ -20,8 +20,8 @@ use stile_drive_wire::SessionId;
 use stile_engine::Time;
 use tokio::sync::OnceCell;
 
-pub(super) use self::record::lasting;
 pub use self::relay::CookieRelay;
+use super::sessions::lasting;
 use crate::clock;
 use crate::drive::Drive;
 use crate::drive::access::Caller;

@@ -10,18 +10,13 @@ use uuid::Uuid;
 use super::{Verdict, users};
 use crate::clock;
 use crate::drive::access::Writing;
-use crate::drive::accounts::sessions;
+use crate::drive::accounts::sessions::{self, lasting};
 use crate::drive::error::Result;
 use crate::drive::types::UserId;
 use crate::kratos::Session;
 
 /// From asking Kratos to committing its answer, with room to spare.
 pub const SLOWEST_ANSWER: Duration = Duration::from_mins(5);
-
-/// No digest looks like it, so no credential names it.
-pub fn lasting(session: &SessionId) -> SessionId {
-    SessionId::from_digest(format!("{}-lasting", session.as_str()))
-}
 
 /// Takes a yes down. A renewal changes nothing but the short tuple's expiry.
 pub async fn admit(

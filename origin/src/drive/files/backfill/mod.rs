@@ -8,6 +8,7 @@ mod entry;
 mod ledger;
 mod report;
 mod routes;
+mod totals;
 mod tree;
 
 use stile_storage::client;
@@ -15,9 +16,10 @@ use stile_storage::client::{ListedObject, Page};
 
 use self::bookmark::Bookmark;
 use self::entry::Entry;
+pub use self::report::BackfillPage;
 use self::report::Report;
-pub use self::report::{BackfillPage, BackfillTotals};
 pub use self::routes::routes;
+pub use self::totals::BackfillTotals;
 use self::tree::Tree;
 use crate::drive::Drive;
 use crate::drive::access::{Caller, Operator, Writing};

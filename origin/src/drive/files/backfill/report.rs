@@ -5,6 +5,7 @@ use stile_storage::client::Cursor;
 use utoipa::ToSchema;
 
 use super::bookmark::Bookmark;
+use super::totals::BackfillTotals;
 use crate::drive::metadata::Name;
 use crate::service::page_token;
 
@@ -17,26 +18,6 @@ pub struct BackfillPage {
     pub resumed_after: Option<u64>,
     /// The `page_token` of the next page; null on the last.
     pub next: Option<String>,
-}
-
-/// Of the whole run so far.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, ToSchema)]
-pub struct BackfillTotals {
-    /// Objects: the sum of the next five.
-    pub listed: u64,
-    pub registered: u64,
-    /// Registered earlier.
-    pub known: u64,
-    /// Registered earlier, and since purged or replaced.
-    pub removed: u64,
-    /// The drive's own.
-    pub own: u64,
-    /// Those that cannot be files. Each has a note.
-    pub skipped: u64,
-    /// Folders made.
-    pub folders: u64,
-    /// In the objects registered.
-    pub bytes: u64,
 }
 
 #[derive(Debug, Deserialize, Serialize, ToSchema)]
@@ -106,23 +87,6 @@ impl Report {
 
     fn note(&mut self, key: &str, kind: BackfillNoteKind, detail: String) {
         self.notes.push(BackfillNote { key: key.into(), kind, detail });
-    }
-}
-
-impl BackfillTotals {
-    /// The earlier ones come from a token, and so may be anything.
-    fn plus(self, other: Self) -> Self {
-        let sum = |field: fn(Self) -> u64| field(self).saturating_add(field(other));
-        Self {
-            listed: sum(|it| it.listed),
-            registered: sum(|it| it.registered),
-            known: sum(|it| it.known),
-            removed: sum(|it| it.removed),
-            own: sum(|it| it.own),
-            skipped: sum(|it| it.skipped),
-            folders: sum(|it| it.folders),
-            bytes: sum(|it| it.bytes),
-        }
     }
 }
 

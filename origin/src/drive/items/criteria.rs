@@ -1,0 +1,65 @@
+//! What one step of a search asks of an item, as SQL and as a test of its name.
+
+use sqlx::{Postgres, QueryBuilder};
+use uuid::Uuid;
+
+use super::tags::Tag;
+use crate::names::{LONGEST_GRAM, fold};
+
+/// What one step of a search asks of an item.
+pub(super) struct Criteria<'a> {
+    pub words: &'a Words,
+    /// Where it must be, if the search has a step before.
+    pub folders: Option<Vec<Uuid>>,
+    pub tags: &'a [Tag],
+}
+
+/// Each is to be found somewhere in a name.
+#[derive(Debug)]
+pub(super) struct Words(pub Vec<String>);
+
+impl Words {
+    pub fn new(text: &str) -> Self {
+        Self(fold(text).split_whitespace().map(String::from).collect())
+    }
+
+    fn grams(&self) -> Vec<String> {
+        let mut grams = Vec::new();
+        for word in &self.0 {
+            let letters: Vec<char> = word.chars().collect();
+            grams.extend(letters.windows(letters.len().min(LONGEST_GRAM)).map(String::from_iter));
+        }
+        grams
+    }
+
+    fn are_in(&self, name: &str) -> bool {
+        let name = fold(name);
+        self.0.iter().all(|word| name.contains(word))
+    }
+}
+
+impl Criteria<'_> {
+    /// Adds to a query's condition. The names that it finds must still [`Self::fit`].
+    pub fn narrow<'q>(
+        &self,
+        query: &'q mut QueryBuilder<Postgres>,
+    ) -> &'q mut QueryBuilder<Postgres> {
+        if !self.words.0.is_empty() {
+            query.push(" AND grams @> ").push_bind(self.words.grams());
+        }
+        if !self.tags.is_empty() {
+            query
+                .push(" AND tag_keys @> ")
+                .push_bind(Vec::from_iter(self.tags.iter().map(Tag::key)));
+        }
+        if let Some(folders) = &self.folders {
+            query.push(" AND parent = ANY (").push_bind(folders).push(")");
+        }
+        query
+    }
+
+    /// A name can have all of a word's grams, and yet not in a row.
+    pub fn fit(&self, name: &str) -> bool {
+        self.words.are_in(name)
+    }
+}
