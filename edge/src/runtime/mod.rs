@@ -3,6 +3,7 @@
 mod asset;
 mod check;
 mod drive;
+mod http_client;
 mod origin;
 mod reply;
 mod roster;

@@ -6,11 +6,12 @@ use stile_drive_wire::sync::{Answer, Request as SyncRequest};
 use stile_drive_wire::web::Encoding;
 use stile_wire::telemetry::TALLY_HEADER;
 use stile_wire::{header, sync};
-use wasm_bindgen::{JsCast, JsValue};
-use web_sys::{AbortSignal, Headers, Request, RequestInit, RequestRedirect, Response};
+use wasm_bindgen::JsValue;
+use web_sys::{AbortSignal, Headers, Request, RequestInit, Response};
 use worker::wasm_bindgen_futures::JsFuture;
 use worker::{Env, js_sys};
 
+use super::http_client::send;
 use super::roster::{Address, Roster};
 use super::{Target, reply, setting};
 
@@ -151,13 +152,6 @@ async fn reach(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
         502 | 504 | 520..=530 => Err(UNREACHABLE.into()),
         _ => Ok(response),
     }
-}
-
-/// Redirects are not followed, so credentials go to the configured origin and nowhere else.
-pub(super) async fn send(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
-    init.set_redirect(RequestRedirect::Manual);
-    let scope: web_sys::WorkerGlobalScope = js_sys::global().unchecked_into();
-    Ok(JsFuture::from(scope.fetch_with_str_and_init(url, init)).await?.unchecked_into())
 }
 
 impl From<JsValue> for Failure {

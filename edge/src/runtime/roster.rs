@@ -10,7 +10,7 @@ use web_sys::{AbortSignal, RequestInit};
 use worker::Env;
 use worker::js_sys::Math;
 
-use super::origin::send;
+use super::http_client::send;
 use super::{now, setting};
 use crate::cache::Millis;
 

@@ -10,16 +10,16 @@
 //! uploads/ID/     `key`, and a file for each part
 //! ```
 
-use std::fs::{self, DirBuilder, File, Metadata, TryLockError};
+use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use s3s::dto::{ETag, Timestamp};
 use s3s::{S3Error, S3ErrorCode, S3Result, s3_error};
 use tempfile::NamedTempFile;
 
+use super::stat::{Stat, if_present, open_file};
 use super::{names, objects};
 
 pub(super) const OBJECTS: &str = "objects";
@@ -34,13 +34,6 @@ pub(super) struct Disk {
 pub(super) enum IfTaken {
     Refuse,
     Replace,
-}
-
-/// What S3 tells of an object or a part.
-pub(super) struct Stat {
-    pub size: u64,
-    pub etag: ETag,
-    pub modified: Timestamp,
 }
 
 pub(super) enum Fault {
@@ -162,32 +155,6 @@ impl Disk {
 
     fn locate(&self, key: &str) -> io::Result<Option<PathBuf>> {
         objects::locate(&self.objects(), key)
-    }
-}
-
-impl Stat {
-    pub fn of(file: &Metadata) -> io::Result<Self> {
-        // New content is always a new file, so there is no need to hash it. S3's ETags with a
-        // dash are no MD5 either, and clients know not to check them.
-        let etag = format!("{:x}{:x}{:08x}-1", file.ino(), file.mtime(), file.mtime_nsec());
-        Ok(Self { size: file.len(), etag: ETag::Strong(etag), modified: file.modified()?.into() })
-    }
-}
-
-pub(super) fn open_file(path: &Path) -> io::Result<Option<(File, Stat)>> {
-    let Some(file) = if_present(File::open(path))? else { return Ok(None) };
-    let stat = Stat::of(&file.metadata()?)?;
-    Ok(Some((file, stat)))
-}
-
-pub(super) fn stat(path: &Path) -> io::Result<Option<Stat>> {
-    if_present(fs::metadata(path))?.as_ref().map(Stat::of).transpose()
-}
-
-pub(super) fn if_present<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
-    match outcome {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        outcome => outcome.map(Some),
     }
 }
 

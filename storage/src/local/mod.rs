@@ -11,6 +11,7 @@ mod objects;
 mod operations;
 mod reading;
 mod server;
+mod stat;
 mod transfer;
 mod uploads;
 

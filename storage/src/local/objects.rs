@@ -8,8 +8,8 @@ use std::fs::{self, DirEntry};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::disk::{Stat, if_present, stat};
 use super::names;
+use super::stat::{Stat, if_present, stat};
 
 /// Lists the keys that start with `prefix` and sort after `after`, in no order.
 pub(super) struct Walk<'a, F> {

@@ -8,8 +8,9 @@ use s3s::S3ErrorCode;
 use s3s::dto::CompletedPart;
 use tempfile::{NamedTempFile, TempDir};
 
-use super::disk::{Disk, Fault, IfTaken, Stat, if_present, open_file, stat};
+use super::disk::{Disk, Fault, IfTaken};
 use super::names;
+use super::stat::{Stat, if_present, open_file, stat};
 
 const KEY_FILE: &str = "key";
 const MAX_PARTS: i32 = 10_000;

@@ -5,55 +5,12 @@ use std::time::SystemTime;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet, Tuple};
-use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
+use stile_storage::SignedPut;
+use stile_wire::Limits;
 use stile_wire::extension::{Facts, Undone};
-use stile_wire::{KeyDigest, Limits};
 
-use crate::permission::{Permission, Permissions, Rules, fs};
-
-/// A visitor who is not signed in.
-pub const ANONYMOUS: SubjectSet<&str> =
-    SubjectSet { namespace: "Anonymous", object: "anonymous", relation: "" };
-/// Who owns every home and holds every permission string.
-pub const SYSTEM: SubjectSet<&str> =
-    SubjectSet { namespace: "System", object: "system", relation: "" };
-
-/// The drive's settings that bear on an [`Errand`].
-#[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Setup {
-    /// With the secret to sign for it.
-    pub bucket: Bucket,
-    /// `None` if the origin has rules in code of its own, which only it can apply.
-    pub rules: Option<Rules>,
-    /// The name of Kratos's session cookie, if users come from there.
-    pub kratos_cookie: Option<String>,
-}
-
-/// The id of a `Session` object: the SHA-256 of its token, which is stored nowhere.
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct SessionId(String);
-
-/// The `extra` of a file's `content` tuple.
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Content {
-    /// Where the current version's bytes are.
-    pub key: Key,
-    /// The file's name, which a download is saved as.
-    pub name: String,
-    /// Its media type.
-    pub media_type: String,
-}
-
-/// The `extra` of a multipart upload's `uploader` tuple.
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Multipart {
-    /// Where the bytes go.
-    pub key: Key,
-    /// The store's name for the upload.
-    pub upload: UploadId,
-    /// The size of the whole file.
-    pub size: u64,
-}
+use crate::permission::Permissions;
+use crate::{ANONYMOUS, Content, Multipart, SessionId, Setup};
 
 /// A request that the edge can serve.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -89,28 +46,6 @@ pub enum Done {
     Part(SignedPut),
     /// The answer to a check.
     Checked(bool),
-}
-
-impl SessionId {
-    /// The session that `token` opens.
-    pub fn of(token: impl AsRef<[u8]>) -> Self {
-        Self(KeyDigest::of(token).to_string())
-    }
-
-    /// The session whose id is `digest`.
-    pub fn from_digest(digest: String) -> Self {
-        Self(digest)
-    }
-
-    /// The id, in hexadecimal.
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-
-    /// Where the session's user is stored, for as long as it lasts.
-    pub fn user_set(&self) -> SubjectSet<&str> {
-        SubjectSet { namespace: "Session", object: &self.0, relation: "user" }
-    }
 }
 
 impl Errand {
@@ -160,16 +95,6 @@ impl Errand {
     }
 }
 
-impl Setup {
-    /// `None` if only the origin's own route can check these: a path needs its table of names.
-    pub fn rules_for(&self, permissions: &Permissions, limits: &Limits) -> Option<&Rules> {
-        let is_plain = |it: &Permission| {
-            limits.admit_id("permission", it.as_str()).is_ok() && fs::path(it).is_none()
-        };
-        self.rules.as_ref().filter(|_| permissions.iter().all(is_plain))
-    }
-}
-
 /// The `extra` of the one tuple under `relation`, on an object that grants the caller `permit`.
 fn extra_if_permitted<T: DeserializeOwned>(
     facts: &mut dyn Facts,
@@ -183,26 +108,4 @@ fn extra_if_permitted<T: DeserializeOwned>(
     let grant = facts.stored(SubjectSet { relation, ..permit })?.pop();
     let extra = grant.and_then(|(_, terms)| serde_json::from_str(&terms.extra?).ok());
     extra.ok_or(Undone::Refused)
-}
-
-impl Content {
-    /// A URL that downloads it.
-    pub fn presign(&self, inline: bool, bucket: &Bucket, now: SystemTime) -> String {
-        bucket.presign_download(&self.key, &self.download(inline), now)
-    }
-
-    /// The headers that it is sent with. It is `inline` only if its type is harmless.
-    pub fn download(&self, inline: bool) -> Download {
-        let (name, media_type) = (&self.name, &self.media_type);
-        let download = inline.then(|| Download::inline(name, media_type)).flatten();
-        download.unwrap_or_else(|| Download::attachment(name, media_type))
-    }
-}
-
-impl Multipart {
-    /// A PUT for one part, if the file has a part of that number.
-    pub fn presign(&self, number: u16, bucket: &Bucket, now: SystemTime) -> Option<SignedPut> {
-        let part = Layout::of(self.size).ok()?.part(number)?;
-        Some(bucket.presign_part(&self.key, &self.upload, part, now))
-    }
 }

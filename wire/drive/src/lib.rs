@@ -11,8 +11,16 @@
 
 pub mod credential;
 mod errand;
+mod files;
 pub mod permission;
+mod session;
+mod setup;
+mod subjects;
 pub mod sync;
 pub mod web;
 
-pub use errand::{ANONYMOUS, Content, Done, Errand, Multipart, SYSTEM, SessionId, Setup, Task};
+pub use errand::{Done, Errand, Task};
+pub use files::{Content, Multipart};
+pub use session::SessionId;
+pub use setup::Setup;
+pub use subjects::{ANONYMOUS, SYSTEM};

@@ -7,7 +7,7 @@ use worker::console_error;
 use worker::js_sys::decode_uri_component;
 
 use super::Span;
-use crate::runtime::origin::send;
+use crate::runtime::http_client::send;
 
 const USUAL_ENDPOINT: &str = "http://localhost:4318";
 const TIMEOUT_MS: u32 = 10_000;
