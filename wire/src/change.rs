@@ -1,5 +1,4 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::{Terms, Tuple};
 
 use crate::Grant;
 
@@ -33,11 +32,5 @@ impl Change {
     /// The change that removes a tuple or a grant.
     pub fn delete(grant: impl Into<Grant>) -> Self {
         Self { action: Action::Delete, grant: grant.into() }
-    }
-}
-
-impl From<Tuple> for Grant {
-    fn from(tuple: Tuple) -> Self {
-        Self { tuple, terms: Terms::NONE }
     }
 }

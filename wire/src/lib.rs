@@ -18,6 +18,7 @@ mod model;
 mod query;
 mod restriction;
 mod revision;
+mod strict_subject;
 pub mod sync;
 pub mod telemetry;
 pub mod terms;

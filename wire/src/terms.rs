@@ -5,11 +5,12 @@
 use std::borrow::Borrow;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize, Serializer, ser};
+use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
-use stile_engine::{Subject, SubjectSet, Terms, Time};
+use stile_engine::{Subject, Terms, Time};
 
 use crate::RequestError;
+use crate::strict_subject::StrictSubject;
 
 /// The start of the year 1, before which neither RFC 3339 nor protobuf goes.
 const EARLIEST: Time = Time(-62_135_596_800_000);
@@ -39,30 +40,12 @@ struct Fields<'a> {
     extra: Option<&'a RawValue>,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Issuer {
-    subject_id: Option<String>,
-    subject_set: Option<IssuerSet>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct IssuerSet {
-    namespace: String,
-    object: String,
-    /// Left out for a plain object, such as `User:ines`.
-    relation: Option<String>,
-}
-
 impl Unread<'_> {
     /// The terms. [`Limits::admit_grant`](crate::Limits::admit_grant) is still to judge their size.
     pub fn read(self) -> Result<Terms, RequestError> {
-        let text = |json: &RawValue| serde_json::from_str(json.get()).ok();
-        let end = |json| text(json).map_or(Err(RequestError::Expiry), |it: String| expiry(&it));
         Ok(Terms {
-            issuer: self.issuer.map(|it| issuer(it).ok_or(RequestError::Issuer)).transpose()?,
-            expires_at: self.expires_at.map(end).transpose()?,
+            issuer: self.issuer.map(issuer).transpose()?,
+            expires_at: self.expires_at.map(expiry_from_json).transpose()?,
             extra: self.extra.map(|json| compact(json.get())),
         })
     }
@@ -117,18 +100,18 @@ pub(crate) fn depth(json: &str) -> usize {
     depths.max().unwrap_or(0)
 }
 
-fn issuer(json: &RawValue) -> Option<Subject> {
+fn issuer(json: &RawValue) -> Result<Subject, RequestError> {
     // Serde would fill a struct from an array too.
-    let json = Some(json.get()).filter(|json| json.starts_with('{'))?;
-    match serde_json::from_str(json).ok()? {
-        Issuer { subject_id: Some(id), subject_set: None } => Some(Subject::Id(id)),
-        Issuer { subject_id: None, subject_set: Some(set) } => {
-            let IssuerSet { namespace, object, relation } = set;
-            let relation = relation.unwrap_or_default();
-            Some(Subject::Set(SubjectSet { namespace, object, relation }))
-        }
-        _ => None,
+    if !json.get().starts_with('{') {
+        return Err(RequestError::Issuer);
     }
+    let issuer: StrictSubject = serde_json::from_str(json.get()).or(Err(RequestError::Issuer))?;
+    issuer.into_subject().or(Err(RequestError::Issuer))
+}
+
+fn expiry_from_json(json: &RawValue) -> Result<Time, RequestError> {
+    let text: String = serde_json::from_str(json.get()).or(Err(RequestError::Expiry))?;
+    expiry(&text)
 }
 
 /// Drops the white space and nothing else. Parsing would round numbers and reorder fields.

@@ -147,3 +147,27 @@ fn a_grant_is_written_whatever_its_time_and_can_be_read_back() {
         assert_eq!(read.terms.expires_at, terms::expiry(written).ok(), "{json}");
     }
 }
+
+#[test]
+fn every_reader_of_a_grant_takes_all_that_the_writer_gives() {
+    let group = SubjectSet { namespace: "Group", object: "staff", relation: "members" }.owned();
+    for subject in [Subject::Id("ines".into()), Subject::Set(group)] {
+        // Every term is named, so a new one does not compile until it is tested here.
+        let terms = Terms {
+            issuer: Some(subject.clone()),
+            expires_at: Some(Time(1_900_000_000_123)),
+            extra: Some(r#"{"why":["audit",1.50]}"#.into()),
+        };
+        let set = SubjectSet { namespace: "Doc", object: "plan", relation: "viewers" }.owned();
+        let grant = Grant { tuple: Tuple::new(set, subject), terms };
+        let text = serde_json::to_string(&grant).unwrap();
+
+        let mut warnings = Warnings::default();
+        let loose = json::grant(text.as_bytes(), &Limits::DEFAULT, &mut warnings).unwrap();
+        let strict =
+            serde_json::from_str::<json::StrictGrant>(&text).unwrap().into_grant().unwrap();
+        let canonical: Grant = serde_json::from_str(&text).unwrap();
+        assert_eq!([&loose, &strict, &canonical], [&grant; 3], "{text}");
+        assert_eq!(warnings.text(), None);
+    }
+}

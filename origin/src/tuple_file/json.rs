@@ -1,11 +1,7 @@
-//! Tuples as JSON. Unlike in a request, a field that is unknown, missing or null is refused: in a
-//! file it is most likely a typo, and would store a tuple about the empty id.
+//! Finds the grants in a JSON file as its text arrives: in one array, or one after another.
 
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use stile_engine::{Subject, SubjectSet, Tuple};
-use stile_wire::terms::Unread;
-use stile_wire::{Grant, RequestError};
+use stile_wire::RequestError;
+use stile_wire::json::StrictGrant;
 
 use super::{Entry, Rest, TupleFileError, line_breaks};
 
@@ -19,31 +15,6 @@ pub enum JsonReader {
     AfterTuple,
     AfterComma,
     Closed,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct JsonTuple<'a> {
-    namespace: String,
-    object: String,
-    relation: String,
-    subject_id: Option<String>,
-    subject_set: Option<JsonSet>,
-    #[serde(borrow)]
-    issuer: Option<&'a RawValue>,
-    #[serde(borrow)]
-    expires_at: Option<&'a RawValue>,
-    #[serde(borrow)]
-    extra: Option<&'a RawValue>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a subject set")]
-struct JsonSet {
-    namespace: String,
-    object: String,
-    /// Left out for a plain object, such as `User:ines`.
-    relation: Option<String>,
 }
 
 impl JsonReader {
@@ -98,7 +69,7 @@ fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
     let line = rest.line;
     // Serde takes a number that is cut after one of these for a fault, not for an early end.
     let text = rest.text.trim_end_matches(['-', '+', '.', 'e', 'E']);
-    let mut values = serde_json::Deserializer::from_str(text).into_iter::<JsonTuple>();
+    let mut values = serde_json::Deserializer::from_str(text).into_iter::<StrictGrant>();
     match values.next() {
         Some(Ok(tuple)) => {
             rest.advance(values.byte_offset());
@@ -118,23 +89,4 @@ fn placed(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
     TupleFileError::Json { line: rest.line + line_breaks(before), cause: cause.into() }
-}
-
-impl JsonTuple<'_> {
-    fn into_grant(self) -> Result<Grant, RequestError> {
-        let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
-        let subject = match (subject_id, subject_set) {
-            (Some(id), None) => Subject::Id(id),
-            (None, Some(JsonSet { namespace, object, relation })) => Subject::Set(SubjectSet {
-                namespace,
-                object,
-                relation: relation.unwrap_or_default(),
-            }),
-            (None, None) => return Err(RequestError::NoSubject),
-            (Some(_), Some(_)) => return Err(RequestError::TwoSubjects),
-        };
-        let Self { issuer, expires_at, extra, .. } = self;
-        let terms = Unread { issuer, expires_at, extra }.read()?;
-        Ok(Grant { tuple: Tuple { namespace, object, relation, subject }, terms })
-    }
 }

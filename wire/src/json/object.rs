@@ -3,6 +3,7 @@
 //! Serde alone would also fill it from an array, would skip `"OBJECT"` and leave that part empty, and
 //! would not say which fields it skipped.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -10,7 +11,6 @@ use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 
-use super::Text;
 use crate::restriction::looks_like_restriction;
 use crate::{RequestError, Warnings};
 
@@ -28,6 +28,11 @@ pub struct UnknownFields {
     restriction: Option<Box<str>>,
     harmless: Vec<Box<str>>,
 }
+
+/// Serde borrows into a bare `Cow` field, but not into one inside an `Option`.
+#[derive(Default, Deserialize)]
+#[serde(transparent)]
+pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 struct ObjectVisitor<T>(PhantomData<T>);
 

@@ -1,0 +1,139 @@
+//! Reads a tuple or a grant in a request, as loosely as Keto does.
+//!
+//! A missing or null string is empty, and of two subjects `subject_id` wins. A question ignores
+//! unknown fields. A write warns of them, and refuses one that looks like a restriction.
+
+use std::borrow::Cow;
+
+use serde::de::IgnoredAny;
+use serde::de::value::CowStrDeserializer;
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
+use stile_engine::{Subject, SubjectSet, Tuple};
+
+use super::object::{Object, Text};
+use crate::terms::Unread;
+use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple, Warnings};
+
+#[derive(Deserialize)]
+pub(super) struct LooseChange<'a> {
+    #[serde(deserialize_with = "action_from_string")]
+    action: Action,
+    #[serde(borrow)]
+    relation_tuple: Option<Object<LooseTuple<'a>>>,
+    // Terms are an easy thing to put here by mistake.
+    issuer: Option<IgnoredAny>,
+    expires_at: Option<IgnoredAny>,
+    extra: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct LooseTuple<'a> {
+    #[serde(borrow)]
+    namespace: Option<Text<'a>>,
+    #[serde(borrow)]
+    object: Option<Text<'a>>,
+    #[serde(borrow)]
+    relation: Option<Text<'a>>,
+    #[serde(borrow)]
+    subject_id: Option<Text<'a>>,
+    #[serde(borrow)]
+    subject_set: Option<Object<LooseSet<'a>>>,
+    #[serde(borrow)]
+    issuer: Option<&'a RawValue>,
+    #[serde(borrow)]
+    expires_at: Option<&'a RawValue>,
+    #[serde(borrow)]
+    extra: Option<&'a RawValue>,
+    /// `expiresAt`, for a refusal that says how to spell it.
+    expiresat: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct LooseSet<'a> {
+    #[serde(borrow)]
+    namespace: Option<Text<'a>>,
+    #[serde(borrow)]
+    object: Option<Text<'a>>,
+    #[serde(borrow)]
+    relation: Option<Text<'a>>,
+}
+
+/// Serde alone would also take `{"insert": null}`.
+fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Action, D::Error> {
+    Action::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
+}
+
+fn refuse(
+    field: Option<IgnoredAny>,
+    found: &'static str,
+    meant: &'static str,
+) -> Result<(), RequestError> {
+    field.map_or(Ok(()), |_| Err(RequestError::Misplaced { found, meant }))
+}
+
+impl Object<LooseChange<'_>> {
+    pub(super) fn into_change(
+        self,
+        limits: &Limits,
+        warnings: &mut Warnings,
+    ) -> Result<Change, RequestError> {
+        let Self(change, unknown) = self;
+        let tuple = change.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
+        refuse(change.issuer, "issuer", "relation_tuple.issuer")?;
+        refuse(change.expires_at, "expires_at", "relation_tuple.expires_at")?;
+        refuse(change.extra, "extra", "relation_tuple.extra")?;
+        unknown.judge("", warnings)?;
+        tuple.judge_fields("relation_tuple.", warnings)?;
+        Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)? })
+    }
+}
+
+impl Object<LooseTuple<'_>> {
+    /// Judges every field that storing the tuple would drop. `within` is the path to the tuple.
+    pub(super) fn judge_fields(
+        &self,
+        within: &str,
+        warnings: &mut Warnings,
+    ) -> Result<(), RequestError> {
+        let Self(tuple, unknown) = self;
+        refuse(tuple.expiresat, "expiresAt", "expires_at")?;
+        unknown.judge(within, warnings)?;
+        let Some(Object(_, unknown_in_set)) = &tuple.subject_set else { return Ok(()) };
+        if tuple.subject_id.is_some() {
+            warnings.ignored(&format!("{within}subject_set"));
+        }
+        unknown_in_set.judge(&format!("{within}subject_set."), warnings)
+    }
+}
+
+impl<'a> LooseTuple<'a> {
+    pub(super) fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
+        let Self { issuer, expires_at, extra, .. } = self;
+        let terms = Unread { issuer, expires_at, extra }.read()?;
+        let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
+        limits.admit_grant(&grant).map(|()| grant)
+    }
+
+    pub(super) fn into_tuple(self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
+        let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
+        let subject = match (subject_id, subject_set) {
+            (Some(id), _) => Subject::Id(id.0),
+            (None, Some(Object(set, _))) => Subject::Set(set.into_set()),
+            (None, None) => return Err(RequestError::NoSubject),
+        };
+        let tuple = Tuple::new(LooseSet { namespace, object, relation }.into_set(), subject);
+        limits.admit(&tuple)?;
+        Ok(tuple)
+    }
+}
+
+impl<'a> LooseSet<'a> {
+    fn into_set(self) -> SubjectSet<Cow<'a, str>> {
+        SubjectSet {
+            namespace: self.namespace.unwrap_or_default().0,
+            object: self.object.unwrap_or_default().0,
+            relation: self.relation.unwrap_or_default().0,
+        }
+    }
+}
