@@ -1,36 +1,47 @@
 //! The bodies of answers, as Keto shapes them.
 
+#![expect(missing_docs, reason = "a type's doc comment would be published in the OpenAPI document")]
+
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
-/// The answer to a check, alone or in a batch.
+// The answer to a check, alone or in a batch.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct CheckAnswer {
     /// Never true beside an error.
     pub allowed: bool,
     /// Why an entry of a batch could not be decided.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(nullable = false))]
     pub error: Option<String>,
 }
 
-/// The answers to a batch of checks, in the order asked.
+// The answers to a batch of checks.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct BatchAnswer {
-    /// One for each check.
+    /// In the order asked.
     pub results: Vec<CheckAnswer>,
 }
 
-/// `{"error": {"code", "status", "message"}}`.
+// The body of every refusal and failure.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ErrorBody {
+    #[cfg_attr(feature = "openapi", schema(inline))]
     error: ErrorFields,
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 struct ErrorFields {
+    /// The HTTP status.
     code: u16,
+    /// Its reason phrase.
     status: String,
+    /// The cause.
     message: String,
 }
 

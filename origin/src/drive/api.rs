@@ -10,6 +10,9 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use axum::{Json, Router};
 use stile_drive_wire::credential::SESSION_COOKIE;
+use stile_wire::ErrorBody;
+use stile_wire::ErrorBody;
+use stile_wire::ErrorBody;
 use stile_wire::header::REVISION;
 use utoipa::OpenApi as _;
 use utoipa::openapi::OpenApi;
@@ -23,7 +26,6 @@ use crate::drive::{
     permissions, sharing, wopi,
 };
 use crate::error::Error;
-use crate::http::openapi::schemas::ErrorBody;
 use crate::http::openapi::{operations, refusal};
 use crate::http::unrouted;
 use crate::instrumentation;

@@ -23,8 +23,8 @@ use crate::work;
     params(parameters::IgnoredDepth),
     request_body = schemas::Tuple,
     responses(
-        (status = 200, description = "Allowed", body = schemas::CheckAnswer),
-        (status = 403, description = "Denied", body = schemas::CheckAnswer),
+        (status = 200, description = "Allowed", body = CheckAnswer),
+        (status = 403, description = "Denied", body = CheckAnswer),
         (status = 422, description = UNDECIDED),
     )
 )]
@@ -50,7 +50,7 @@ pub async fn enforce(
     params(parameters::IgnoredDepth),
     request_body = schemas::Tuple,
     responses(
-        (status = 200, description = "Allowed or denied", body = schemas::CheckAnswer),
+        (status = 200, description = "Allowed or denied", body = CheckAnswer),
         (status = 422, description = UNDECIDED),
     )
 )]
@@ -73,7 +73,7 @@ pub async fn report(
     operation_id = "batch_check",
     params(parameters::IgnoredDepth),
     request_body = schemas::Batch,
-    responses((status = 200, description = "An answer for each", body = schemas::BatchAnswer))
+    responses((status = 200, description = "An answer for each", body = BatchAnswer))
 )]
 pub async fn batch(
     State(service): State<SharedService>,

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use axum::Json;
 use axum::extract::State;
-use stile_wire::{Access, sync};
+use stile_wire::{Access, ErrorBody, sync};
 use utoipa::openapi::extensions::Extensions;
 use utoipa::openapi::path::Operation;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
@@ -19,7 +19,6 @@ use utoipa::openapi::{
 use utoipa::{IntoParams, OpenApi as _, PartialSchema, ToSchema};
 
 use self::parameters::{Freshness, Set, Subject};
-use self::schemas::ErrorBody;
 use super::routes::{Group, Guard, groups};
 use crate::port::Api;
 use crate::service::SharedService;

@@ -1,7 +1,8 @@
-//! Descriptions of the JSON that the engine and `stile_wire` read and write.
+//! OpenAPI schemas for the JSON that holds the engine's types.
 //!
-//! Those crates are compiled to WASM, so they know nothing of OpenAPI. A test holds real answers to
-//! these, and fails on a field that they lack.
+//! A schema is derived from its own type where it can be. These cannot: the engine knows nothing of
+//! OpenAPI, and a grant's JSON has another shape than its type. A test validates real answers
+//! against these schemas, and fails on a field that they lack.
 
 #![expect(dead_code, reason = "only their descriptions are used")]
 
@@ -80,21 +81,6 @@ pub struct GrantPage {
 #[derive(ToSchema)]
 pub struct Batch {
     tuples: Vec<Tuple>,
-}
-
-#[derive(ToSchema)]
-pub struct CheckAnswer {
-    /// Never true beside an error.
-    allowed: bool,
-    /// Why an entry of a batch could not be decided.
-    #[schema(nullable = false)]
-    error: Option<String>,
-}
-
-#[derive(ToSchema)]
-pub struct BatchAnswer {
-    /// In the order asked.
-    results: Vec<CheckAnswer>,
 }
 
 /// How a node's children combine.
@@ -181,20 +167,4 @@ enum Reason {
     NotStored { set: SubjectSet, within: String },
     /// `set` has no object to traverse to.
     NothingToTraverse { set: SubjectSet, within: String },
-}
-
-#[derive(ToSchema)]
-pub struct ErrorBody {
-    #[schema(inline)]
-    error: ErrorFields,
-}
-
-#[derive(ToSchema)]
-struct ErrorFields {
-    /// The HTTP status.
-    code: u16,
-    /// Its reason phrase.
-    status: String,
-    /// The cause.
-    message: String,
 }
