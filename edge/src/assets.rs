@@ -19,36 +19,36 @@ pub struct Asset {
 
 /// When it is full, what was used longest ago goes first.
 #[derive(Debug)]
-pub struct Assets {
+pub struct AssetCache {
     /// The last was used last. An app has a few dozen files, so a search is quick.
-    kept: VecDeque<Asset>,
+    entries: VecDeque<Asset>,
     max_bytes: usize,
 }
 
-impl Assets {
+impl AssetCache {
     pub fn new(max_bytes: usize) -> Self {
-        Self { kept: VecDeque::new(), max_bytes }
+        Self { entries: VecDeque::new(), max_bytes }
     }
 
-    pub fn find(&mut self, path: &str, encoding: Encoding) -> Option<&Asset> {
-        let asset = self.take(path, encoding)?;
-        self.kept.push_back(asset);
-        self.kept.back()
+    pub fn get(&mut self, path: &str, encoding: Encoding) -> Option<&Asset> {
+        let asset = self.remove(path, encoding)?;
+        self.entries.push_back(asset);
+        self.entries.back()
     }
 
-    pub fn keep(&mut self, asset: Asset) {
+    pub fn insert(&mut self, asset: Asset) {
         // Two requests can miss at once.
-        self.take(&asset.path, asset.encoding);
+        self.remove(&asset.path, asset.encoding);
         let Some(room) = self.max_bytes.checked_sub(asset.bytes()) else { return };
-        while self.kept.iter().map(Asset::bytes).sum::<usize>() > room {
-            self.kept.pop_front();
+        while self.entries.iter().map(Asset::bytes).sum::<usize>() > room {
+            self.entries.pop_front();
         }
-        self.kept.push_back(asset);
+        self.entries.push_back(asset);
     }
 
-    fn take(&mut self, path: &str, encoding: Encoding) -> Option<Asset> {
-        let at = self.kept.iter().position(|it| it.path == path && it.encoding == encoding)?;
-        self.kept.remove(at)
+    fn remove(&mut self, path: &str, encoding: Encoding) -> Option<Asset> {
+        let at = self.entries.iter().position(|it| it.path == path && it.encoding == encoding)?;
+        self.entries.remove(at)
     }
 }
 

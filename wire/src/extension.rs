@@ -1,6 +1,6 @@
 //! What an extension of the service, such as the drive, needs to serve its own requests at the edge.
 //!
-//! An extension serves a request with one function that reads through [`Facts`]. The edge runs it on
+//! An extension serves a request with one function that reads through [`GraphReader`]. The edge runs it on
 //! its cache. On a miss the origin runs it on the whole graph, and sends the edge all that it read.
 
 use serde_json::value::RawValue;
@@ -10,16 +10,16 @@ use stile_engine::{Subject, SubjectSet, Terms, Tuple};
 pub type OpaqueJson = Box<RawValue>;
 
 /// The graph, or a cached part of it.
-pub trait Facts {
+pub trait GraphReader {
     /// The unexpired grants in `set`.
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone>;
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined>;
     /// Whether `question` is allowed.
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone>;
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Declined>;
 }
 
 /// Why an extension's request was not served.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Undone {
+pub enum Declined {
     /// The tuples at hand do not say.
     NotEnoughData,
     /// The origin has a refusal for it.

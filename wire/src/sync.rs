@@ -41,7 +41,8 @@ pub struct Request<Q = OpaqueJson> {
     #[serde(rename = "errand")]
     pub extension: Option<Q>,
     /// Objects that need not be sent, unless they have changed.
-    pub held: Held,
+    #[serde(rename = "held")]
+    pub cached: CachedObjects,
 }
 
 /// What the origin answers.
@@ -109,7 +110,7 @@ pub struct Setup<S = OpaqueJson> {
 /// Fingerprints, packed: hundreds go with every miss.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(into = "String", try_from = "String")]
-pub struct Held(pub Vec<Fingerprint>);
+pub struct CachedObjects(pub Vec<Fingerprint>);
 
 impl Protocol {
     /// The first form.
@@ -128,7 +129,7 @@ impl<Q> Default for Request<Q> {
             min_revision: None,
             questions: Vec::new(),
             extension: None,
-            held: Held::default(),
+            cached: CachedObjects::default(),
         }
     }
 }
@@ -144,14 +145,14 @@ impl<S, R> Answer<S, R> {
     }
 }
 
-impl From<Held> for String {
-    fn from(held: Held) -> Self {
-        let bytes: Vec<u8> = held.0.iter().flat_map(|it| it.0.to_le_bytes()).collect();
+impl From<CachedObjects> for String {
+    fn from(cached: CachedObjects) -> Self {
+        let bytes: Vec<u8> = cached.0.iter().flat_map(|it| it.0.to_le_bytes()).collect();
         STANDARD_NO_PAD.encode(bytes)
     }
 }
 
-impl TryFrom<String> for Held {
+impl TryFrom<String> for CachedObjects {
     type Error = base64::DecodeError;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {

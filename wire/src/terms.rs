@@ -20,15 +20,15 @@ const LATEST: Time = Time(253_402_207_200_000);
 /// The JSON of each term, unread. One that is null is unset.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "they are the fields of `Terms`")]
-pub struct Unread<'a> {
+pub struct RawTerms<'a> {
     pub issuer: Option<&'a RawValue>,
     pub expires_at: Option<&'a RawValue>,
     pub extra: Option<&'a RawValue>,
 }
 
-/// Serialises terms in the form that [`Unread`] reads.
+/// Serialises terms in the form that [`RawTerms`] reads.
 #[derive(Clone, Copy, Debug)]
-pub struct AsJson<T>(pub T);
+pub struct TermsJson<T>(pub T);
 
 #[derive(Serialize)]
 struct Fields<'a> {
@@ -40,7 +40,7 @@ struct Fields<'a> {
     extra: Option<&'a RawValue>,
 }
 
-impl Unread<'_> {
+impl RawTerms<'_> {
     /// The terms. [`Limits::admit_grant`](crate::Limits::admit_grant) is still to judge their size.
     pub fn read(self) -> Result<Terms, RequestError> {
         Ok(Terms {
@@ -51,7 +51,7 @@ impl Unread<'_> {
     }
 }
 
-impl<T: Borrow<Terms>> Serialize for AsJson<T> {
+impl<T: Borrow<Terms>> Serialize for TermsJson<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Terms { issuer, expires_at, extra } = self.0.borrow();
         // Clamped, since a failure here would also fail the writes that share a commit.

@@ -19,16 +19,16 @@ impl Lease {
     }
 
     /// A clock that was set back ends the lease, where it would otherwise stretch it.
-    pub(super) fn holds(&self, now: Millis) -> bool {
+    pub(super) fn is_valid(&self, now: Millis) -> bool {
         (self.start..self.end).contains(&now)
     }
 
-    pub(super) fn began_by(&self, time: Millis) -> bool {
+    pub(super) fn started_at_or_before(&self, time: Millis) -> bool {
         self.start <= time
     }
 
     pub(super) fn extend(&mut self, other: Self, now: Millis) {
-        if other.end > self.end || !self.holds(now) {
+        if other.end > self.end || !self.is_valid(now) {
             *self = other;
         }
     }

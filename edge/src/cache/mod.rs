@@ -3,14 +3,14 @@
 //! Everything in it is true of exactly one [`Position`]. Answers from the origin arrive in any
 //! order, and one that does not start from where the cache stands is not taken in.
 
-mod errand;
+mod drive;
 mod lease;
 
 use lease::Lease;
 pub use lease::Millis;
-use stile_drive_wire::{self as drive, sync};
+use stile_drive_wire::{Setup as DriveSetup, sync};
 use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
-use stile_wire::sync::{Commit, Held, Position, Setup, Update};
+use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
 use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 
 /// Pieces of the graph, and the terms on which they may be used.
@@ -33,7 +33,7 @@ struct State {
     keys: ApiKeys,
     limits: Limits,
     has_cors: bool,
-    drive: Option<drive::Setup>,
+    drive: Option<DriveSetup>,
 }
 
 /// A caller's checks.
@@ -100,8 +100,9 @@ impl Cache {
 
     /// What to ask the origin after a miss, less the questions or the errand.
     pub fn request(&self, min_revision: Option<Revision>) -> sync::Request {
-        let held = Held(self.state.iter().flat_map(|state| state.engine.recent()).collect());
-        sync::Request { held, ..self.renewal(min_revision) }
+        let cached =
+            CachedObjects(self.state.iter().flat_map(|state| state.engine.recent()).collect());
+        sync::Request { cached, ..self.renewal(min_revision) }
     }
 
     /// What to ask the origin to renew the lease, and to learn of `min_revision`.
@@ -124,7 +125,7 @@ impl Cache {
     }
 
     /// Takes in the origin's answer to `request`, unless another has overtaken it.
-    pub fn absorb(
+    pub fn apply(
         &mut self,
         request: &sync::Request,
         answer: sync::Answer,
@@ -135,7 +136,7 @@ impl Cache {
         match (answer.update, &mut self.state) {
             (_, Some(state)) if state.position == answer.position => {}
             (Update::Commits(commits), Some(state))
-                if has_not_moved || state.is_among(&commits, answer.position) =>
+                if has_not_moved || state.is_on_path(&commits, answer.position) =>
             {
                 state.advance(&commits, answer.position);
             }
@@ -158,7 +159,7 @@ impl Cache {
 
 impl State {
     /// `None` if the model is beyond this build of the edge, which then misses on every check.
-    fn new(setup: Setup<drive::Setup>, position: Position, max_bytes: usize) -> Option<Self> {
+    fn new(setup: Setup<DriveSetup>, position: Position, max_bytes: usize) -> Option<Self> {
         let Setup { model, keys, limits, has_cors, extension: drive } = setup;
         Some(Self {
             position,
@@ -178,14 +179,14 @@ impl State {
         last_write: Option<(Revision, Millis)>,
         now: Millis,
     ) -> bool {
-        self.lease.holds(now)
+        self.lease.is_valid(now)
             && min_revision.is_none_or(|revision| self.history.includes(revision))
             // By the time as well, since a restore can undo the write and leave it unknown for ever.
-            && last_write.is_none_or(|(it, at)| self.history.includes(it) || !self.lease.began_by(at))
+            && last_write.is_none_or(|(it, at)| self.history.includes(it) || !self.lease.started_at_or_before(at))
     }
 
     /// Whether `commits` pass through this state on their way to `end`.
-    fn is_among(&self, commits: &[Commit], end: Position) -> bool {
+    fn is_on_path(&self, commits: &[Commit], end: Position) -> bool {
         self.position.setup == end.setup
             && commits.iter().any(|commit| commit.revision == self.position.revision)
     }

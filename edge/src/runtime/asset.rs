@@ -6,7 +6,7 @@ use worker::js_sys::{Array, Uint8Array};
 use worker::wasm_bindgen_futures::JsFuture;
 
 use super::reply::{self, Outcome};
-use super::{Edge, Undecided, header};
+use super::{Edge, Fallback, header};
 use crate::assets::Asset;
 
 /// Several times the whole app.
@@ -20,27 +20,27 @@ pub(super) async fn answer(
     edge: &Edge,
     path: &str,
     request: &Request,
-) -> Result<Response, Undecided> {
+) -> Result<Response, Fallback> {
     // Rare, since browsers are told that these never change.
     if header(request, "if-none-match")?.is_some() {
-        return Err(Undecided::Pass);
+        return Err(Fallback::Pass);
     }
     let encoding = Encoding::accepted(&header(request, "accept-encoding")?.unwrap_or_default());
-    if let Some(asset) = edge.assets.borrow_mut().find(path, encoding) {
+    if let Some(asset) = edge.assets.borrow_mut().get(path, encoding) {
         return Ok(reply::asset(Outcome::Hit, asset)?);
     }
 
     let response = edge.origin.asset(path, encoding).await?;
-    if !is_to_be_kept(&response)? {
-        return Err(Undecided::Pass);
+    if !is_cacheable(&response)? {
+        return Err(Fallback::Pass);
     }
     let asset = read(path, encoding, &response).await?;
     let response = reply::asset(Outcome::Miss, &asset)?;
-    edge.assets.borrow_mut().keep(asset);
+    edge.assets.borrow_mut().insert(asset);
     Ok(response)
 }
 
-fn is_to_be_kept(response: &Response) -> worker::Result<bool> {
+fn is_cacheable(response: &Response) -> worker::Result<bool> {
     let headers = response.headers();
     let is_immutable = headers.get("cache-control")?.is_some_and(|it| it.contains("immutable"));
     Ok(response.status() == 200 && is_immutable)

@@ -7,7 +7,7 @@ use web_sys::{Request, Response};
 use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
 
 use super::reply::{self, Outcome};
-use super::{Edge, Undecided, header, min_revision, now};
+use super::{Edge, Fallback, header, min_revision, now};
 use crate::cache::{Checks, Lookup};
 
 /// A longer body is left to the origin, which has the memory for it.
@@ -24,18 +24,18 @@ pub(super) async fn answer(
     route: Route,
     request: &Request,
     query: &str,
-) -> Result<Response, Undecided> {
+) -> Result<Response, Fallback> {
     let body = match route {
         Route::One { in_body: false, .. } => Vec::new(),
-        _ => read_body(request).await?.ok_or(Undecided::Pass)?,
+        _ => read_body(request).await?.ok_or(Fallback::Pass)?,
     };
     if edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some() {
-        return Err(Undecided::Pass);
+        return Err(Fallback::Pass);
     }
     let (authorization, limits) = (header(request, "authorization")?, edge.cache.borrow().limits());
-    let query = Query::parse(query).or(Err(Undecided::Pass))?;
+    let query = Query::parse(query).or(Err(Fallback::Pass))?;
     let checks = Checks {
-        questions: route.questions(&query, &body, &limits).ok_or(Undecided::Pass)?,
+        questions: route.questions(&query, &body, &limits).ok_or(Fallback::Pass)?,
         authorization: authorization.as_deref(),
         min_revision: min_revision(request)?,
     };
@@ -43,7 +43,7 @@ pub(super) async fn answer(
     let (outcome, results, revision) = decide(edge, &checks, request).await?;
     // Only now, because a cold edge learns the limit with its first answer.
     if body.len() > edge.cache.borrow().limits().body_bytes {
-        return Err(Undecided::Pass);
+        return Err(Fallback::Pass);
     }
     let response = match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
@@ -55,16 +55,16 @@ pub(super) async fn answer(
                 revision,
             )?
         }
-        (Route::One { .. }, _) => return Err(Undecided::Pass),
+        (Route::One { .. }, _) => return Err(Fallback::Pass),
     };
-    Ok(reply::warned(response, &query.warnings())?)
+    Ok(reply::with_warnings(response, &query.warnings())?)
 }
 
 async fn decide(
     edge: &Edge,
     checks: &Checks<'_>,
-    cause: &Request,
-) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Undecided> {
+    on_behalf_of: &Request,
+) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Fallback> {
     let lookup = edge.cache.borrow_mut().lookup(checks, now());
     match lookup {
         Lookup::Hit(allowed, revision) => {
@@ -75,10 +75,10 @@ async fn decide(
             let questions = checks.questions.iter().map(RequestTuple::owned).collect();
             let request =
                 sync::Request { questions, ..edge.cache.borrow().request(checks.min_revision) };
-            let found = edge.sync(&request, checks.authorization, Some(cause)).await?;
-            Ok((Outcome::Miss, found.answers, found.revision))
+            let result = edge.sync(&request, checks.authorization, Some(on_behalf_of)).await?;
+            Ok((Outcome::Miss, result.answers, result.revision))
         }
-        Lookup::Pass => Err(Undecided::Pass),
+        Lookup::Pass => Err(Fallback::Pass),
     }
 }
 

@@ -5,8 +5,8 @@ mod check;
 mod drive;
 mod http_client;
 mod origin;
+mod origin_pool;
 mod reply;
-mod roster;
 mod trace;
 
 use std::cell::{OnceCell, RefCell};
@@ -15,13 +15,13 @@ use std::rc::Rc;
 use origin::{Failure, Origin};
 use reply::Outcome;
 use stile_drive_wire::credential::SESSION_TOKEN;
-use stile_drive_wire::{Done, sync};
+use stile_drive_wire::{Served, sync};
 use stile_wire::{CheckAnswer, Revision, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
 
-use crate::assets::Assets;
+use crate::assets::AssetCache;
 use crate::cache::{Cache, Millis};
 
 /// A quarter of an isolate's memory, which leaves room for requests in flight.
@@ -54,7 +54,7 @@ thread_local! {
 struct Edge {
     origin: Origin,
     cache: RefCell<Cache>,
-    assets: RefCell<Assets>,
+    assets: RefCell<AssetCache>,
     tracer: Option<Rc<Tracer>>,
 }
 
@@ -66,14 +66,14 @@ struct Target<'a> {
 }
 
 /// The origin's answer to a miss. It holds whether or not the cache takes the piece in.
-struct Found {
+struct SyncResult {
     answers: Vec<CheckAnswer>,
-    done: Option<Done>,
+    served: Option<Served>,
     revision: Revision,
 }
 
 /// Why the edge has no answer of its own.
-enum Undecided {
+enum Fallback {
     /// The origin has something to say to this request.
     Pass,
     Unavailable,
@@ -86,7 +86,7 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
         Err(error) => return reply::unavailable(Outcome::Pass, &error),
     };
     match edge.tracer.clone() {
-        Some(tracer) => tracer.around(request, &context, |it| answer(edge, it, &context)).await,
+        Some(tracer) => tracer.trace(request, &context, |it| answer(edge, it, &context)).await,
         None => answer(edge, request, &context).await,
     }
 }
@@ -99,8 +99,8 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
         check::answer(&edge, route, &request, target.query).await
     } else if asset::is_asked_for(&method, target.path) {
         asset::answer(&edge, target.path, &request).await
-    } else if let Some(task) = drive::task(&method, target) {
-        drive::answer(&edge, task, &request).await
+    } else if let Some(operation) = drive::operation(&method, target) {
+        drive::answer(&edge, operation, &request).await
     } else if drive::is_check(&method, target) {
         drive::check(&edge, &request).await
     } else {
@@ -108,8 +108,8 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     };
     let response = match answer {
         Ok(response) => Ok(response),
-        Err(Undecided::Pass) => edge.pass(&request, target, false).await,
-        Err(Undecided::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
+        Err(Fallback::Pass) => edge.pass(&request, target, false).await,
+        Err(Fallback::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
     };
     if edge.cache.borrow_mut().claim_renewal(now()) {
         context.wait_until(async move { edge.renew(None, None).await });
@@ -131,7 +131,7 @@ impl Edge {
         let edge = Self {
             origin: Origin::new(env)?,
             cache: RefCell::new(Cache::new(max_bytes)),
-            assets: RefCell::new(Assets::new(asset::MAX_BYTES)),
+            assets: RefCell::new(AssetCache::new(asset::MAX_BYTES)),
             tracer: Tracer::new(env).map(Rc::new),
         };
         COMMON_STRINGS.into_iter().for_each(|text| _ = wasm_bindgen::intern(text));
@@ -147,7 +147,7 @@ impl Edge {
     ) -> Result<Response> {
         let Ok(response) = self.origin.forward(request, target).await else {
             let is_safe = !may_write || origin::only_reads(request);
-            let cause = if is_safe { origin::UNREACHABLE } else { origin::IN_DOUBT };
+            let cause = if is_safe { origin::UNREACHABLE } else { origin::WRITE_OUTCOME_UNKNOWN };
             return reply::unavailable(Outcome::Pass, cause);
         };
         // Whoever writes through this edge sees the write in their next check, revision or not.
@@ -166,9 +166,9 @@ impl Edge {
     }
 
     /// A renewal that fails only lets the lease run out.
-    async fn renew(&self, min_revision: Option<Revision>, cause: Option<&Request>) {
+    async fn renew(&self, min_revision: Option<Revision>, on_behalf_of: Option<&Request>) {
         let request = self.cache.borrow().renewal(min_revision);
-        if let Err(failure) = self.sync(&request, None, cause).await {
+        if let Err(failure) = self.sync(&request, None, on_behalf_of).await {
             console_error!("could not renew the lease: {failure}");
         }
     }
@@ -177,14 +177,14 @@ impl Edge {
         &self,
         request: &sync::Request,
         authorization: Option<&str>,
-        cause: Option<&Request>,
-    ) -> Result<Found, Failure> {
+        on_behalf_of: Option<&Request>,
+    ) -> Result<SyncResult, Failure> {
         let asked_at = now();
-        let mut answer = self.origin.sync(request, authorization, cause).await?;
-        let (answers, done) = (std::mem::take(&mut answer.answers), answer.extension.take());
-        let found = Found { answers, done, revision: answer.position.revision };
-        self.cache.borrow_mut().absorb(request, answer, asked_at, now());
-        Ok(found)
+        let mut answer = self.origin.sync(request, authorization, on_behalf_of).await?;
+        let (answers, served) = (std::mem::take(&mut answer.answers), answer.extension.take());
+        let result = SyncResult { answers, served, revision: answer.position.revision };
+        self.cache.borrow_mut().apply(request, answer, asked_at, now());
+        Ok(result)
     }
 }
 
@@ -202,16 +202,16 @@ impl<'a> Target<'a> {
     }
 }
 
-impl From<Failure> for Undecided {
+impl From<Failure> for Fallback {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::Unreachable => Self::Unavailable,
-            Failure::Refused(_) | Failure::Garbled => Self::Pass,
+            Failure::Refused(_) | Failure::Unreadable => Self::Pass,
         }
     }
 }
 
-impl From<worker::Error> for Undecided {
+impl From<worker::Error> for Fallback {
     fn from(_: worker::Error) -> Self {
         Self::Pass
     }
@@ -221,11 +221,11 @@ fn header(request: &Request, name: &str) -> Result<Option<String>> {
     Ok(request.headers().get(name)?)
 }
 
-fn min_revision(request: &Request) -> Result<Option<Revision>, Undecided> {
+fn min_revision(request: &Request) -> Result<Option<Revision>, Fallback> {
     header(request, header::MIN_REVISION)?
         .map(|text| text.parse())
         .transpose()
-        .or(Err(Undecided::Pass))
+        .or(Err(Fallback::Pass))
 }
 
 fn setting(env: &Env, name: &str) -> Result<String, String> {

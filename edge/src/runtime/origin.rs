@@ -12,21 +12,21 @@ use worker::wasm_bindgen_futures::JsFuture;
 use worker::{Env, js_sys};
 
 use super::http_client::send;
-use super::roster::{Address, Roster};
+use super::origin_pool::{Address, OriginPool};
 use super::{Target, reply, setting};
 
 pub(super) const UNREACHABLE: &str = "the origin cannot be reached";
-pub(super) const IN_DOUBT: &str =
+pub(super) const WRITE_OUTCOME_UNKNOWN: &str =
     "the origin cannot be reached; a write may or may not have been made";
 
 /// What ties an exchange to the request that caused it.
-const CARRIED: [&str; 3] = ["traceparent", "tracestate", header::REQUEST_ID];
+const TRACE_HEADERS: [&str; 3] = ["traceparent", "tracestate", header::REQUEST_ID];
 
 /// An origin that hangs is as unreachable as one that refuses the connection.
 const SYNC_TIMEOUT_MS: u32 = 5_000;
 
 pub(super) struct Origin {
-    roster: Roster,
+    pool: OriginPool,
     key: String,
 }
 
@@ -35,12 +35,12 @@ pub(super) enum Failure {
     /// It answered with this status.
     Refused(u16),
     /// It answered with something that this build of the edge cannot read.
-    Garbled,
+    Unreadable,
 }
 
 impl Origin {
     pub(super) fn new(env: &Env) -> Result<Self, String> {
-        Ok(Self { roster: Roster::new(env)?, key: setting(env, "STILE_EDGE_KEY")? })
+        Ok(Self { pool: OriginPool::new(env)?, key: setting(env, "STILE_EDGE_KEY")? })
     }
 
     /// Streams the request through as it came. It gets none of the edge's authority.
@@ -49,25 +49,27 @@ impl Origin {
         request: &Request,
         target: Target<'_>,
     ) -> Result<Response, JsValue> {
-        let mark = if target.query.is_empty() { "" } else { "?" };
+        let separator = if target.query.is_empty() { "" } else { "?" };
         let url = |origin: &Address| {
             let base = if target.is_write() { &origin.write } else { &origin.read };
-            format!("{base}{}{mark}{}", target.path, target.query)
+            format!("{base}{}{separator}{}", target.path, target.query)
         };
         let init = RequestInit::new();
         init.set_method(&request.method());
         init.set_headers(&request.headers());
 
-        let origin = self.roster.ready().await;
+        let origin = self.pool.ready().await;
         if only_reads(request) {
             // A body means nothing here, and `fetch` would fail on one as if the origin were down.
-            return self.anywhere(&origin, async |origin| reach(&url(origin), &init).await).await;
+            return self
+                .with_failover(&origin, async |origin| call_origin(&url(origin), &init).await)
+                .await;
         }
         init.set_body_opt_readable_stream(request.body().as_ref());
         // Never sent twice: the first origin may have carried it out.
-        let outcome = reach(&url(&origin), &init).await;
+        let outcome = call_origin(&url(&origin), &init).await;
         if has_failed(&outcome) {
-            self.roster.doubt();
+            self.pool.expire_probe();
         }
         outcome
     }
@@ -79,16 +81,17 @@ impl Origin {
         let init = RequestInit::new();
         init.set_headers(&headers);
         js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
-        let fetch = async |origin: &Address| reach(&format!("{}{path}", origin.read), &init).await;
-        Ok(self.anywhere(&*self.roster.ready().await, fetch).await?)
+        let fetch =
+            async |origin: &Address| call_origin(&format!("{}{path}", origin.read), &init).await;
+        Ok(self.with_failover(&*self.pool.ready().await, fetch).await?)
     }
 
-    /// `cause` is the request on whose behalf this is, and in whose trace it goes.
+    /// `on_behalf_of` is the request on whose behalf this is, and in whose trace it goes.
     pub(super) async fn sync(
         &self,
         request: &SyncRequest,
         authorization: Option<&str>,
-        cause: Option<&Request>,
+        on_behalf_of: Option<&Request>,
     ) -> Result<Answer, Failure> {
         let headers = Headers::new()?;
         headers.set("content-type", "application/json")?;
@@ -97,8 +100,8 @@ impl Origin {
         if let Some(authorization) = authorization {
             headers.set("authorization", authorization)?;
         }
-        if let Some(given) = cause.map(Request::headers) {
-            for name in CARRIED {
+        if let Some(given) = on_behalf_of.map(Request::headers) {
+            for name in TRACE_HEADERS {
                 given.get(name)?.iter().try_for_each(|value| headers.set(name, value))?;
             }
         }
@@ -109,25 +112,25 @@ impl Origin {
 
         let exchange = async |origin: &Address| {
             init.set_signal(Some(&AbortSignal::timeout_with_u32(SYNC_TIMEOUT_MS)));
-            reach(&format!("{}{}", origin.read, sync::PATH), &init).await
+            call_origin(&format!("{}{}", origin.read, sync::PATH), &init).await
         };
-        let response = self.anywhere(&self.roster.current(), exchange).await?;
+        let response = self.with_failover(&self.pool.current(), exchange).await?;
         let body = js_sys::Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?);
         match response.status() {
-            200 => serde_json::from_slice(&body.to_vec()).map_err(|_| Failure::Garbled),
+            200 => serde_json::from_slice(&body.to_vec()).map_err(|_| Failure::Unreadable),
             status => Err(Failure::Refused(status)),
         }
     }
 
     /// Makes a call that changes nothing at `first`, and if that fails, at an origin that is ready.
-    async fn anywhere(
+    async fn with_failover(
         &self,
         first: &Address,
         call: impl AsyncFn(&Address) -> Result<Response, JsValue>,
     ) -> Result<Response, JsValue> {
         let outcome = call(first).await;
         if has_failed(&outcome)
-            && let Some(other) = self.roster.instead_of(first, outcome.is_ok()).await
+            && let Some(other) = self.pool.fail_over_from(first, outcome.is_ok()).await
         {
             return call(&other).await;
         }
@@ -146,7 +149,7 @@ fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
 
 /// Fails if the origin gave no answer. workerd's `fetch` throws then, but Cloudflare's makes up an
 /// answer from 520 to 530, and a proxy in between a 502 or a 504. No origin gives those itself.
-async fn reach(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
+async fn call_origin(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
     let response = send(url, init).await?;
     match response.status() {
         502 | 504 | 520..=530 => Err(UNREACHABLE.into()),
@@ -165,7 +168,7 @@ impl fmt::Display for Failure {
         match self {
             Self::Unreachable => f.write_str(UNREACHABLE),
             Self::Refused(401) => f.write_str("the origin does not accept this STILE_EDGE_KEY"),
-            Self::Refused(400) | Self::Garbled => {
+            Self::Refused(400) | Self::Unreadable => {
                 f.write_str("the origin's version does not match the edge's")
             }
             Self::Refused(status) => write!(f, "the origin answered with status {status}"),

@@ -28,10 +28,10 @@ pub(super) fn answered(
     body: &impl Serialize,
     revision: Revision,
 ) -> Result<Response> {
-    at(revision, json(outcome, status, body)?)
+    with_revision(revision, json(outcome, status, body)?)
 }
 
-pub(super) fn warned(response: Response, warnings: &Warnings) -> Result<Response> {
+pub(super) fn with_warnings(response: Response, warnings: &Warnings) -> Result<Response> {
     if let Some(text) = warnings.text() {
         response.headers().set(header::WARNING, &text)?;
     }
@@ -41,7 +41,7 @@ pub(super) fn warned(response: Response, warnings: &Warnings) -> Result<Response
 pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Result<Response> {
     let response = new(302, None)?;
     response.headers().set("location", url)?;
-    at(revision, marked(response, outcome)?)
+    with_revision(revision, with_cache_header(response, outcome)?)
 }
 
 pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
@@ -52,7 +52,7 @@ pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
     // Or the runtime would compress it a second time.
     Reflect::set(&init, &"encodeBody".into(), &"manual".into())?;
     let body = Uint8Array::from(asset.body.as_slice());
-    marked(Response::new_with_opt_buffer_source_and_init(Some(&body), &init)?, outcome)
+    with_cache_header(Response::new_with_opt_buffer_source_and_init(Some(&body), &init)?, outcome)
 }
 
 pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {
@@ -65,7 +65,7 @@ pub(super) fn passed(response: &Response) -> Result<Response> {
     init.set_status(response.status());
     init.set_headers(&response.headers());
     let copy = Response::new_with_opt_readable_stream_and_init(response.body().as_ref(), &init)?;
-    marked(copy, Outcome::Pass)
+    with_cache_header(copy, Outcome::Pass)
 }
 
 /// The responses built since the last call.
@@ -85,15 +85,15 @@ fn new(status: u16, body: Option<&str>) -> Result<Response> {
 fn json(outcome: Outcome, status: u16, body: &impl Serialize) -> Result<Response> {
     let response = new(status, Some(&(serde_json::to_string(body)? + "\n")))?;
     response.headers().set("content-type", "application/json")?;
-    marked(response, outcome)
+    with_cache_header(response, outcome)
 }
 
-fn at(revision: Revision, response: Response) -> Result<Response> {
+fn with_revision(revision: Revision, response: Response) -> Result<Response> {
     response.headers().set(header::REVISION, &revision.to_string())?;
     Ok(response)
 }
 
-fn marked(response: Response, outcome: Outcome) -> Result<Response> {
+fn with_cache_header(response: Response, outcome: Outcome) -> Result<Response> {
     let word = TALLY.with_borrow_mut(|tally| {
         let (word, count) = match outcome {
             Outcome::Hit => ("hit", &mut tally.hits),

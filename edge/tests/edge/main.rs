@@ -60,7 +60,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
 }
 
 fn deliver(cache: &mut Cache, trip: &Trip) {
-    cache.absorb(&trip.request, trip.answer.clone(), trip.asked_at, trip.asked_at);
+    cache.apply(&trip.request, trip.answer.clone(), trip.asked_at, trip.asked_at);
 }
 
 fn lookup(cache: &mut Cache, now: Millis) -> Lookup<Vec<bool>> {

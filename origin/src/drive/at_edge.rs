@@ -3,8 +3,8 @@
 use std::time::SystemTime;
 
 use serde_json::value::{RawValue, to_raw_value};
-use stile_drive_wire::{Errand, Setup, Task};
-use stile_wire::extension::{Facts, OpaqueJson};
+use stile_drive_wire::{EdgeRequest, Operation, Setup};
+use stile_wire::extension::{GraphReader, OpaqueJson};
 use stile_wire::sync::Protocol;
 use stile_wire::{Limits, RequestError, json};
 
@@ -41,13 +41,14 @@ impl EdgeExtension for DriveAtEdge {
     fn serve(
         &self,
         request: &RawValue,
-        graph: &mut dyn Facts,
+        graph: &mut dyn GraphReader,
         limits: &Limits,
     ) -> Result<Option<OpaqueJson>, RequestError> {
         let bytes = request.get().as_bytes();
-        let request: Errand = work::over_bytes(bytes.len(), || json::parse(bytes))?;
-        let mut run = || request.run(graph, &self.setup, limits, SystemTime::now());
-        let outcome = if matches!(request.task, Task::Check(_)) { work::long(run) } else { run() };
+        let request: EdgeRequest = work::over_bytes(bytes.len(), || json::parse(bytes))?;
+        let mut run = || request.serve(graph, &self.setup, limits, SystemTime::now());
+        let outcome =
+            if matches!(request.operation, Operation::Check(_)) { work::long(run) } else { run() };
         Ok(outcome.ok().and_then(|response| to_raw_value(&response).ok()))
     }
 }

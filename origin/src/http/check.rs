@@ -4,7 +4,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
-use stile_wire::terms::AsJson;
+use stile_wire::terms::TermsJson;
 use stile_wire::{BatchAnswer, CheckAnswer, Query, RequestTuple, json};
 
 use super::error::Warned;
@@ -112,7 +112,8 @@ pub async fn explain(
     let explanation =
         service.explain(&question(&service, &method, &query, &body)?, at_least).await?;
     Ok(work::sized(explanation.value.claims.len(), || {
-        Warned(query.warnings(), explanation.map(|it| Json(it.map_terms(AsJson)))).into_response()
+        Warned(query.warnings(), explanation.map(|it| Json(it.map_terms(TermsJson))))
+            .into_response()
     }))
 }
 

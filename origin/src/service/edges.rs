@@ -7,7 +7,7 @@ use parking_lot::RwLock;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use stile_wire::extension::{Facts, OpaqueJson};
+use stile_wire::extension::{GraphReader, OpaqueJson};
 use stile_wire::sync::Protocol;
 use stile_wire::{ApiKeys, KeyDigest, Limits, RequestError};
 
@@ -30,7 +30,7 @@ pub trait EdgeExtension: Debug + Send + Sync {
     fn serve(
         &self,
         request: &RawValue,
-        graph: &mut dyn Facts,
+        graph: &mut dyn GraphReader,
         limits: &Limits,
     ) -> Result<Option<OpaqueJson>, RequestError>;
 }

@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms, Time, Tuple};
-use stile_wire::extension::{Facts, Undone};
+use stile_wire::extension::{Declined, GraphReader};
 use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
 use stile_wire::{CheckAnswer, Limits};
 
@@ -51,12 +51,12 @@ impl Service {
         let setup = view.model_fingerprint() ^ settings.digest;
 
         let since = request.since.filter(|since| since.setup == setup);
-        let mut held = HashSet::new();
+        let mut cached = HashSet::new();
         let update = match since.and_then(|since| commits_since(&view, since)) {
             Some(commits) => {
-                held.extend(request.held.0);
+                cached.extend(request.cached.0);
                 for tuple in commits.iter().flat_map(|commit| &commit.tuples) {
-                    held.remove(&Fingerprint::of(&tuple.namespace, &tuple.object));
+                    cached.remove(&Fingerprint::of(&tuple.namespace, &tuple.object));
                 }
                 Update::Commits(commits)
             }
@@ -70,13 +70,13 @@ impl Service {
         };
 
         let now = clock::now();
-        let mut cutter = PieceBuilder::new(view.engine(), now, held);
+        let mut cutter = PieceBuilder::new(view.engine(), now, cached);
         let (engine, limits) = (view.engine(), &self.limits);
         let mut batch = Batch::on(engine);
         let served = match request.extension.zip(extension) {
             Some((request, extension)) => {
                 let mut graph =
-                    Cutting { engine, cutter: &mut cutter, batch: &mut batch, limits, now };
+                    RecordingReader { engine, cutter: &mut cutter, batch: &mut batch, limits, now };
                 extension.serve(&request, &mut graph, limits)?
             }
             None => None,
@@ -100,7 +100,7 @@ impl Service {
 }
 
 /// The whole graph, from which whatever an extension reads goes into the piece.
-struct Cutting<'a, 'b> {
+struct RecordingReader<'a, 'b> {
     engine: &'a Engine,
     cutter: &'b mut PieceBuilder<'a>,
     batch: &'b mut Batch,
@@ -108,17 +108,17 @@ struct Cutting<'a, 'b> {
     now: Time,
 }
 
-impl Facts for Cutting<'_, '_> {
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone> {
+impl GraphReader for RecordingReader<'_, '_> {
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined> {
         self.cutter.add_object(set.namespace, set.object);
         Ok(self.engine.stored(&set, self.now))
     }
 
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
-        self.limits.admit(&question).or(Err(Undone::Refused))?;
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Declined> {
+        self.limits.admit(&question).or(Err(Declined::Refused))?;
         self.batch
             .decide(|scratch| self.cutter.add_question(&question, scratch))
-            .or(Err(Undone::Refused))
+            .or(Err(Declined::Refused))
     }
 }
 

@@ -135,7 +135,7 @@ async fn open_drive(
     let pool = database.pool();
     let bucket = Bucket::clone(&storage.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
-    let setup = stile_drive_wire::Setup { bucket, rules: rules.portable(), kratos_cookie };
+    let setup = stile_drive_wire::Setup { bucket, rules: rules.for_edge(), kratos_cookie };
     let service = open_service(&settings.service, Some(database), model, stop, tasks).await?;
     service.edges.set_extension(DriveAtEdge::new(setup.clone())?);
     let drive = Arc::new(Drive {

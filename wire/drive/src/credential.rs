@@ -14,7 +14,7 @@ pub const REVISION_COOKIE: &str = "stile_revision";
 /// The headers that can hold a credential.
 #[derive(Clone, Copy)]
 #[expect(missing_debug_implementations, reason = "it holds secrets")]
-pub struct Shown<'a> {
+pub struct CredentialHeaders<'a> {
     /// `Authorization`.
     pub authorization: Option<&'a [u8]>,
     /// [`SESSION_TOKEN`].
@@ -33,7 +33,7 @@ pub enum Credential<'a> {
     Cookie(&'a str),
 }
 
-impl<'a> Shown<'a> {
+impl<'a> CredentialHeaders<'a> {
     /// A header wins over a cookie, and an `Authorization` that is not a Bearer token names a
     /// session that cannot exist. `kratos_cookie` is `None` if the drive keeps its own accounts.
     pub fn credential(self, kratos_cookie: Option<&str>) -> Option<Credential<'a>> {

@@ -10,17 +10,17 @@
 #![warn(missing_docs)]
 
 pub mod credential;
-mod errand;
 mod files;
 pub mod permission;
+mod request;
 mod session;
 mod setup;
 mod subjects;
 pub mod sync;
 pub mod web;
 
-pub use errand::{Done, Errand, Task};
 pub use files::{Content, Multipart};
+pub use request::{EdgeRequest, Operation, Served};
 pub use session::SessionId;
 pub use setup::Setup;
 pub use subjects::{ANONYMOUS, SYSTEM};

@@ -2,10 +2,10 @@
 
 use stile_wire::sync;
 
-use crate::{Done, Errand};
+use crate::{EdgeRequest, Served};
 
 /// What the edge asks.
-pub type Request = sync::Request<Errand>;
+pub type Request = sync::Request<EdgeRequest>;
 
 /// What the origin answers.
-pub type Answer = sync::Answer<crate::Setup, Done>;
+pub type Answer = sync::Answer<crate::Setup, Served>;

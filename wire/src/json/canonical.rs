@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use stile_engine::{Terms, Tuple};
 
 use crate::Grant;
-use crate::terms::{AsJson, Unread};
+use crate::terms::{RawTerms, TermsJson};
 
 #[derive(Deserialize)]
 struct Incoming {
@@ -22,13 +22,13 @@ struct Outgoing<'a> {
     #[serde(flatten)]
     tuple: &'a Tuple,
     #[serde(flatten)]
-    terms: AsJson<&'a Terms>,
+    terms: TermsJson<&'a Terms>,
 }
 
 impl<'de> Deserialize<'de> for Grant {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let json = Incoming::deserialize(deserializer)?;
-        let terms = Unread {
+        let terms = RawTerms {
             issuer: json.issuer.as_deref(),
             expires_at: json.expires_at.as_deref(),
             extra: json.extra.as_deref(),
@@ -39,6 +39,6 @@ impl<'de> Deserialize<'de> for Grant {
 
 impl Serialize for Grant {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Outgoing { tuple: &self.tuple, terms: AsJson(&self.terms) }.serialize(serializer)
+        Outgoing { tuple: &self.tuple, terms: TermsJson(&self.terms) }.serialize(serializer)
     }
 }

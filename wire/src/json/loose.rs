@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet, Tuple};
 
 use super::object::{Object, Text};
-use crate::terms::Unread;
+use crate::terms::RawTerms;
 use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple, Warnings};
 
 #[derive(Deserialize)]
@@ -83,34 +83,34 @@ impl Object<LooseChange<'_>> {
         refuse(change.issuer, "issuer", "relation_tuple.issuer")?;
         refuse(change.expires_at, "expires_at", "relation_tuple.expires_at")?;
         refuse(change.extra, "extra", "relation_tuple.extra")?;
-        unknown.judge("", warnings)?;
-        tuple.judge_fields("relation_tuple.", warnings)?;
+        unknown.admit("", warnings)?;
+        tuple.admit_fields("relation_tuple.", warnings)?;
         Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)? })
     }
 }
 
 impl Object<LooseTuple<'_>> {
     /// Judges every field that storing the tuple would drop. `within` is the path to the tuple.
-    pub(super) fn judge_fields(
+    pub(super) fn admit_fields(
         &self,
         within: &str,
         warnings: &mut Warnings,
     ) -> Result<(), RequestError> {
         let Self(tuple, unknown) = self;
         refuse(tuple.expiresat, "expiresAt", "expires_at")?;
-        unknown.judge(within, warnings)?;
+        unknown.admit(within, warnings)?;
         let Some(Object(_, unknown_in_set)) = &tuple.subject_set else { return Ok(()) };
         if tuple.subject_id.is_some() {
             warnings.ignored(&format!("{within}subject_set"));
         }
-        unknown_in_set.judge(&format!("{within}subject_set."), warnings)
+        unknown_in_set.admit(&format!("{within}subject_set."), warnings)
     }
 }
 
 impl<'a> LooseTuple<'a> {
     pub(super) fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
         let Self { issuer, expires_at, extra, .. } = self;
-        let terms = Unread { issuer, expires_at, extra }.read()?;
+        let terms = RawTerms { issuer, expires_at, extra }.read()?;
         let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
         limits.admit_grant(&grant).map(|()| grant)
     }

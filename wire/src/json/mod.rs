@@ -31,13 +31,13 @@ pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, Re
 /// Reads the body of a PUT.
 pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Grant, RequestError> {
     let tuple = parse::<Object<LooseTuple>>(body)?;
-    tuple.judge_fields("", warnings)?;
+    tuple.admit_fields("", warnings)?;
     tuple.0.into_grant(limits)
 }
 
 /// Refuses a grant from another server's listing if it has a restriction that this one would drop.
 pub fn refuse_unknown_restrictions(grant: &[u8]) -> Result<(), RequestError> {
-    parse::<Object<LooseTuple>>(grant)?.judge_fields("", &mut Warnings::default())
+    parse::<Object<LooseTuple>>(grant)?.admit_fields("", &mut Warnings::default())
 }
 
 /// Reads the body of a batch check. A faulty entry fails alone.

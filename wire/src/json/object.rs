@@ -37,7 +37,7 @@ pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 struct ObjectVisitor<T>(PhantomData<T>);
 
 /// Hands a struct the entries that it has a field for, and notes the others.
-struct Sieve<'a, A> {
+struct KnownFields<'a, A> {
     entries: A,
     known: &'static [&'static str],
     unknown: &'a mut UnknownFields,
@@ -45,7 +45,7 @@ struct Sieve<'a, A> {
 
 impl UnknownFields {
     /// Refuses a restriction, and warns of the rest. `within` is the path to their object.
-    pub fn judge(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
+    pub fn admit(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
         self.restriction.iter().try_for_each(|name| warnings.unknown_in_write(within, name))?;
         self.harmless.iter().for_each(|name| warnings.ignored(&format!("{within}{name}")));
         Ok(())
@@ -75,12 +75,12 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for ObjectVisitor<T> {
 
     fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Object<T>, A::Error> {
         let mut unknown = UnknownFields::default();
-        let value = T::deserialize(Sieve { entries, known: &[], unknown: &mut unknown })?;
+        let value = T::deserialize(KnownFields { entries, known: &[], unknown: &mut unknown })?;
         Ok(Object(value, unknown))
     }
 }
 
-impl<'de, A: MapAccess<'de>> Deserializer<'de> for Sieve<'_, A> {
+impl<'de, A: MapAccess<'de>> Deserializer<'de> for KnownFields<'_, A> {
     type Error = A::Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, A::Error> {
@@ -102,7 +102,7 @@ impl<'de, A: MapAccess<'de>> Deserializer<'de> for Sieve<'_, A> {
     }
 }
 
-impl<'de, A: MapAccess<'de>> MapAccess<'de> for Sieve<'_, A> {
+impl<'de, A: MapAccess<'de>> MapAccess<'de> for KnownFields<'_, A> {
     type Error = A::Error;
 
     fn next_key_seed<K>(&mut self, seed: K) -> Result<Option<K::Value>, A::Error>

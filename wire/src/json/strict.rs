@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 use stile_engine::Tuple;
 
 use crate::strict_subject::{StrictSet, StrictSubject};
-use crate::terms::Unread;
+use crate::terms::RawTerms;
 use crate::{Grant, RequestError};
 
 /// A grant whose JSON has every field that it needs, and no other.
@@ -34,7 +34,7 @@ impl StrictGrant<'_> {
         let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
         let subject = StrictSubject { subject_id, subject_set }.into_subject()?;
         let Self { issuer, expires_at, extra, .. } = self;
-        let terms = Unread { issuer, expires_at, extra }.read()?;
+        let terms = RawTerms { issuer, expires_at, extra }.read()?;
         Ok(Grant { tuple: Tuple { namespace, object, relation, subject }, terms })
     }
 }

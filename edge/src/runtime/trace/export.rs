@@ -85,8 +85,8 @@ fn encode(span: &Span) -> Value {
         attributes.push(text("error.type", &status));
     }
     json!({
-        "traceId": format!("{:032x}", span.place.trace),
-        "spanId": format!("{:016x}", span.place.span),
+        "traceId": format!("{:032x}", span.context.trace),
+        "spanId": format!("{:016x}", span.context.span),
         "parentSpanId": span.parent.map(|id| format!("{id:016x}")).unwrap_or_default(),
         "name": span.method,
         "kind": SERVER,

@@ -15,7 +15,7 @@ use web_sys::{Request, Response};
 use worker::{Context, Delay, Env, Result};
 
 use self::export::Collector;
-use self::parent::{Place, Sampler};
+use self::parent::{Sampler, SpanContext};
 use super::{now, setting};
 use crate::cache::Millis;
 
@@ -34,7 +34,7 @@ pub(super) struct Tracer {
 }
 
 struct Span {
-    place: Place,
+    context: SpanContext,
     parent: Option<u64>,
     method: &'static str,
     scheme: &'static str,
@@ -57,17 +57,18 @@ impl Tracer {
     }
 
     /// Has `answer` answer the request, whose `traceparent` now names the edge's span.
-    pub(super) async fn around<F: Future<Output = Result<Response>>>(
+    pub(super) async fn trace<F: Future<Output = Result<Response>>>(
         self: Rc<Self>,
         request: Request,
         context: &Context,
         answer: impl FnOnce(Request) -> F,
     ) -> Result<Response> {
-        let parent = request.headers().get("traceparent")?.and_then(|it| Place::parse(&it));
-        let (place, method, start) = (self.sampler.place(parent), request.method(), now());
+        let parent = request.headers().get("traceparent")?.and_then(|it| SpanContext::parse(&it));
+        let (span_context, method, start) =
+            (self.sampler.new_span(parent), request.method(), now());
         // The headers of the request as it came cannot be changed.
         let request = Request::new_with_request(&request)?;
-        request.headers().set("traceparent", &place.to_string())?;
+        request.headers().set("traceparent", &span_context.to_string())?;
         if parent.is_none() {
             // It belongs to the trace that has been left behind.
             request.headers().delete("tracestate")?;
@@ -75,10 +76,10 @@ impl Tracer {
         let scheme = if request.url().starts_with("https:") { "https" } else { "http" };
 
         let response = answer(request).await;
-        if place.is_sampled {
+        if span_context.is_sampled {
             let answered = response.as_ref().ok();
             let span = Span {
-                place,
+                context: span_context,
                 parent: parent.map(|parent| parent.span),
                 method: METHODS.into_iter().find(|it| *it == method).unwrap_or("_OTHER"),
                 scheme,

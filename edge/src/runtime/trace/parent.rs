@@ -6,7 +6,7 @@ use worker::js_sys::Math;
 
 /// A span's place in a trace.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct SpanContext {
     pub trace: u128,
     pub span: u64,
     pub is_sampled: bool,
@@ -18,7 +18,7 @@ pub(super) struct Sampler {
     ratio: f64,
 }
 
-impl Place {
+impl SpanContext {
     /// `None` if it is malformed, which starts a new trace.
     pub(super) fn parse(header: &str) -> Option<Self> {
         let mut fields = header.split('-');
@@ -34,7 +34,7 @@ impl Place {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for SpanContext {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "00-{:032x}-{:016x}-{:02x}", self.trace, self.span, u8::from(self.is_sampled))
     }
@@ -52,7 +52,7 @@ impl Sampler {
     }
 
     /// The place of a new span.
-    pub(super) fn place(&self, parent: Option<Place>) -> Place {
+    pub(super) fn new_span(&self, parent: Option<SpanContext>) -> SpanContext {
         let new_trace = || u128::from(random_id()) << 64 | u128::from(random_id());
         let trace = parent.map_or_else(new_trace, |parent| parent.trace);
         let is_sampled = match parent {
@@ -60,7 +60,7 @@ impl Sampler {
             // By the bits that the origin's SDK goes by, so that both keep the same traces.
             _ => (trace as u64 >> 1) < (self.ratio * (1u64 << 63) as f64) as u64,
         };
-        Place { trace, span: random_id(), is_sampled }
+        SpanContext { trace, span: random_id(), is_sampled }
     }
 }
 

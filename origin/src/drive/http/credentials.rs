@@ -4,7 +4,9 @@ use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use stile_drive_wire::SessionId;
-use stile_drive_wire::credential::{Credential, REVISION_COOKIE, SESSION_TOKEN, Shown, cookie};
+use stile_drive_wire::credential::{
+    Credential, CredentialHeaders, REVISION_COOKIE, SESSION_TOKEN, cookie,
+};
 use stile_wire::{Access, Revision};
 
 use super::browser;
@@ -37,7 +39,8 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
         let authorization = headers.get(AUTHORIZATION).map(AsRef::as_ref);
         let session_token = headers.get(SESSION_TOKEN).map(AsRef::as_ref);
         let kratos_cookie = drive.identities.as_ref().map(|it| it.settings().cookie.as_str());
-        let mut shown = Shown { authorization, session_token, cookies }.credential(kratos_cookie);
+        let mut shown =
+            CredentialHeaders { authorization, session_token, cookies }.credential(kratos_cookie);
         if let Some(it @ Credential::Cookie(_)) = shown {
             if cookie(cookies, ENDED_COOKIE).is_some_and(|ended| ended == it.session().as_str()) {
                 shown = None;

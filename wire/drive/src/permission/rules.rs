@@ -41,7 +41,7 @@ impl Rules {
     }
 
     /// A copy for an edge, unless it would lack a program's code.
-    pub fn portable(&self) -> Option<Self> {
+    pub fn for_edge(&self) -> Option<Self> {
         self.extensions.is_empty().then(|| self.clone())
     }
 
@@ -62,7 +62,7 @@ impl Rules {
     pub fn explode(&self, permission: &Permission) -> Result<Vec<Permission>, TooManyStrings> {
         let (mut found, mut done) = (vec![permission.clone()], 0);
         while let Some(next) = found.get(done) {
-            for other in self.others(next).into_iter().chain(next.parent()) {
+            for other in self.alternatives(next).into_iter().chain(next.parent()) {
                 if !found.contains(&other) {
                     found.push(other);
                 }
@@ -142,7 +142,7 @@ impl Rules {
     }
 
     /// What suffices for a string beside the strings above it.
-    fn others(&self, permission: &Permission) -> Vec<Permission> {
+    fn alternatives(&self, permission: &Permission) -> Vec<Permission> {
         if fs::contains(permission) {
             return fs::higher(permission);
         }

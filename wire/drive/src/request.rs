@@ -7,27 +7,28 @@ use serde::{Deserialize, Serialize};
 use stile_engine::{Subject, SubjectSet, Tuple};
 use stile_storage::SignedPut;
 use stile_wire::Limits;
-use stile_wire::extension::{Facts, Undone};
+use stile_wire::extension::{Declined, GraphReader};
 
 use crate::permission::Permissions;
 use crate::{ANONYMOUS, Content, Multipart, SessionId, Setup};
 
 /// A request that the edge can serve.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Errand {
+pub struct EdgeRequest {
     /// `None` for a visitor.
     pub session: Option<SessionId>,
     /// What [`Setup::kratos_cookie`] was taken to be in finding the session.
     pub kratos_cookie: Option<String>,
     /// What is asked for.
-    pub task: Task,
+    #[serde(rename = "task")]
+    pub operation: Operation,
 }
 
-/// What an [`Errand`] asks for.
+/// What an [`EdgeRequest`] asks for.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[expect(missing_docs, reason = "each variant's line describes its fields")]
-pub enum Task {
+pub enum Operation {
     /// A URL for the file `item`, shown `inline` if its type is harmless.
     Download { item: String, inline: bool },
     /// A URL for the part of `upload` that has this `number`.
@@ -39,7 +40,7 @@ pub enum Task {
 /// What an errand that is not refused comes to.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Done {
+pub enum Served {
     /// A URL to redirect to.
     Download(String),
     /// A PUT to make.
@@ -48,48 +49,51 @@ pub enum Done {
     Checked(bool),
 }
 
-impl Errand {
+impl EdgeRequest {
     /// Authenticates, checks and signs.
-    pub fn run(
+    pub fn serve(
         &self,
-        facts: &mut dyn Facts,
+        graph: &mut dyn GraphReader,
         setup: &Setup,
         limits: &Limits,
         now: SystemTime,
-    ) -> Result<Done, Undone> {
+    ) -> Result<Served, Declined> {
         // A cold edge has looked for the wrong cookie, and may have taken a user for a visitor.
         if self.kratos_cookie != setup.kratos_cookie {
-            return Err(Undone::Refused);
+            return Err(Declined::Refused);
         }
         let caller = match &self.session {
-            Some(session) => facts.stored(session.user_set())?.pop().ok_or(Undone::Refused)?.0,
+            Some(session) => graph.stored(session.user_set())?.pop().ok_or(Declined::Refused)?.0,
             None => Subject::Set(ANONYMOUS.owned()),
         };
-        match &self.task {
-            Task::Download { .. } | Task::Part { .. } if !setup.bucket.can_sign(now) => {
-                Err(Undone::Refused)
+        match &self.operation {
+            Operation::Download { .. } | Operation::Part { .. } if !setup.bucket.can_sign(now) => {
+                Err(Declined::Refused)
             }
-            Task::Download { item, inline } => {
+            Operation::Download { item, inline } => {
                 let read =
                     SubjectSet { namespace: "Item", object: item.as_str(), relation: "read" };
-                let content: Content = extra_if_permitted(facts, &caller, read, "content")?;
-                Ok(Done::Download(content.presign(*inline, &setup.bucket, now)))
+                let content: Content = extra_if_permitted(graph, &caller, read, "content")?;
+                Ok(Served::Download(content.presign(*inline, &setup.bucket, now)))
             }
-            Task::Part { upload, number } => {
+            Operation::Part { upload, number } => {
                 let proceed = SubjectSet {
                     namespace: "Upload",
                     object: upload.as_str(),
                     relation: "proceed",
                 };
-                let parts: Multipart = extra_if_permitted(facts, &caller, proceed, "uploader")?;
-                parts.presign(*number, &setup.bucket, now).map(Done::Part).ok_or(Undone::Refused)
+                let parts: Multipart = extra_if_permitted(graph, &caller, proceed, "uploader")?;
+                parts
+                    .presign(*number, &setup.bucket, now)
+                    .map(Served::Part)
+                    .ok_or(Declined::Refused)
             }
-            Task::Check(permissions) => {
-                let rules = setup.rules_for(permissions, limits).ok_or(Undone::Refused)?;
+            Operation::Check(permissions) => {
+                let rules = setup.rules_for(permissions, limits).ok_or(Declined::Refused)?;
                 let asked = Vec::from_iter(permissions.iter().map(|it| rules.rewrite(it)));
-                let sufficient = rules.explode_all(&asked).or(Err(Undone::Refused))?;
-                let is_in = |set: SubjectSet<&str>| facts.check(Tuple::new(set, caller.borrowed()));
-                rules.is_held(&sufficient, &caller, is_in).map(Done::Checked)
+                let sufficient = rules.explode_all(&asked).or(Err(Declined::Refused))?;
+                let is_in = |set: SubjectSet<&str>| graph.check(Tuple::new(set, caller.borrowed()));
+                rules.is_held(&sufficient, &caller, is_in).map(Served::Checked)
             }
         }
     }
@@ -97,15 +101,15 @@ impl Errand {
 
 /// The `extra` of the one tuple under `relation`, on an object that grants the caller `permit`.
 fn extra_if_permitted<T: DeserializeOwned>(
-    facts: &mut dyn Facts,
+    graph: &mut dyn GraphReader,
     caller: &Subject,
     permit: SubjectSet<&str>,
     relation: &str,
-) -> Result<T, Undone> {
-    if !facts.check(Tuple::new(permit, caller.borrowed()))? {
-        return Err(Undone::Refused);
+) -> Result<T, Declined> {
+    if !graph.check(Tuple::new(permit, caller.borrowed()))? {
+        return Err(Declined::Refused);
     }
-    let grant = facts.stored(SubjectSet { relation, ..permit })?.pop();
+    let grant = graph.stored(SubjectSet { relation, ..permit })?.pop();
     let extra = grant.and_then(|(_, terms)| serde_json::from_str(&terms.extra?).ok());
-    extra.ok_or(Undone::Refused)
+    extra.ok_or(Declined::Refused)
 }

@@ -15,10 +15,10 @@ use super::{now, setting};
 use crate::cache::Millis;
 
 /// How long an origin that said it was ready is believed. An origin's `--drain-delay` must be more.
-const TRUST_MS: Millis = 1_000;
+const PROBE_TTL_MS: Millis = 1_000;
 const PROBE_TIMEOUT_MS: u32 = 3_000;
 
-pub(super) struct Roster {
+pub(super) struct OriginPool {
     all: Vec<Rc<Address>>,
     current: RefCell<Rc<Address>>,
     probed_at: Cell<Option<Millis>>,
@@ -31,7 +31,7 @@ pub(super) struct Address {
     pub write: String,
 }
 
-impl Roster {
+impl OriginPool {
     pub(super) fn new(env: &Env) -> Result<Self, String> {
         let reads = urls(&setting(env, "STILE_READ_URL")?);
         // With no URL of its own, a write gets the read port's 404.
@@ -53,29 +53,33 @@ impl Roster {
 
     /// For any other: an origin that was ready a moment ago, if one was.
     pub(super) async fn ready(&self) -> Rc<Address> {
-        if !self.probed_at.get().is_some_and(|at| (at..at + TRUST_MS).contains(&now())) {
-            self.search(0).await;
+        if !self.probed_at.get().is_some_and(|at| (at..at + PROBE_TTL_MS).contains(&now())) {
+            self.select_ready(0).await;
         }
         self.current()
     }
 
     /// Makes the next request look before it trusts the current origin.
-    pub(super) fn doubt(&self) {
+    pub(super) fn expire_probe(&self) {
         self.probed_at.set(None);
     }
 
     /// Another origin to try. One that answered is left only if it is not ready, since what it
     /// failed at may be what all of them share.
-    pub(super) async fn instead_of(&self, failed: &Address, answered: bool) -> Option<Rc<Address>> {
+    pub(super) async fn fail_over_from(
+        &self,
+        failed: &Address,
+        answered: bool,
+    ) -> Option<Rc<Address>> {
         if *self.current() == *failed {
-            self.doubt();
-            self.search(usize::from(!answered)).await;
+            self.expire_probe();
+            self.select_ready(usize::from(!answered)).await;
         }
         Some(self.current()).filter(|other| **other != *failed)
     }
 
     /// Settles on the first that is ready, counting from `skip` places after the current one.
-    async fn search(&self, skip: usize) {
+    async fn select_ready(&self, skip: usize) {
         if self.all.len() == 1 {
             return;
         }

@@ -2,16 +2,16 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use stile_drive_wire::{Done, Errand, Task};
+use stile_drive_wire::{EdgeRequest, Operation, Served};
 use stile_engine::{
     Engine, PartialAnswer, PartialEngine, Scratch, Subject, SubjectSet, Terms, Time, Tuple,
 };
 use stile_wire::Revision;
-use stile_wire::extension::{Facts, Undone};
+use stile_wire::extension::{Declined, GraphReader};
 
 use super::{Cache, Lookup, Millis};
 
-struct Cached<'a> {
+struct CacheReader<'a> {
     engine: &'a mut PartialEngine,
     scratch: &'a mut Scratch,
     now: Time,
@@ -20,9 +20,11 @@ struct Cached<'a> {
 }
 
 impl Cache {
-    /// Whether an exchange could not do the task, so that trying one would only cost a round trip.
-    pub fn is_beyond(&self, task: &Task) -> bool {
-        let (Task::Check(permissions), Some(state)) = (task, &self.state) else { return false };
+    /// Whether an exchange could not do the operation, so that trying one would only cost a round trip.
+    pub fn is_origin_only(&self, operation: &Operation) -> bool {
+        let (Operation::Check(permissions), Some(state)) = (operation, &self.state) else {
+            return false;
+        };
         state.drive.as_ref().and_then(|it| it.rules_for(permissions, &state.limits)).is_none()
     }
 
@@ -32,47 +34,51 @@ impl Cache {
     }
 
     /// Runs an errand on what is held.
-    pub fn run(
+    pub fn serve(
         &mut self,
-        errand: &Errand,
+        request: &EdgeRequest,
         min_revision: Option<Revision>,
         now: Millis,
-    ) -> Lookup<Done> {
+    ) -> Lookup<Served> {
         let Some(state) =
             self.state.as_mut().filter(|it| it.is_fresh(min_revision, self.last_write, now))
         else {
             return Lookup::Miss;
         };
         let Some(drive) = &state.drive else { return Lookup::Pass };
-        let mut facts = Cached {
+        let mut graph = CacheReader {
             engine: &mut state.engine,
             scratch: &mut self.scratch,
             now: Time(now.cast_signed()),
             spent: 0,
         };
-        match errand.run(&mut facts, drive, &state.limits, UNIX_EPOCH + Duration::from_millis(now))
-        {
-            Ok(done) => Lookup::Hit(done, state.position.revision),
-            Err(Undone::NotEnoughData) => Lookup::Miss,
-            Err(Undone::Refused) => Lookup::Pass,
+        match request.serve(
+            &mut graph,
+            drive,
+            &state.limits,
+            UNIX_EPOCH + Duration::from_millis(now),
+        ) {
+            Ok(served) => Lookup::Hit(served, state.position.revision),
+            Err(Declined::NotEnoughData) => Lookup::Miss,
+            Err(Declined::Refused) => Lookup::Pass,
         }
     }
 }
 
-impl Facts for Cached<'_> {
-    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Undone> {
-        self.engine.stored(&set, self.now).ok_or(Undone::NotEnoughData)
+impl GraphReader for CacheReader<'_> {
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined> {
+        self.engine.stored(&set, self.now).ok_or(Declined::NotEnoughData)
     }
 
-    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Undone> {
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Declined> {
         if self.spent > Engine::DEFAULT_BUDGET {
-            return Err(Undone::Refused);
+            return Err(Declined::Refused);
         }
         self.scratch.take_steps();
         let answer = self.engine.check(&question, self.now, self.scratch);
         self.spent += self.scratch.take_steps();
-        match answer.or(Err(Undone::Refused))? {
-            PartialAnswer::NotEnoughData(_) => Err(Undone::NotEnoughData),
+        match answer.or(Err(Declined::Refused))? {
+            PartialAnswer::NotEnoughData(_) => Err(Declined::NotEnoughData),
             answer => Ok(answer == PartialAnswer::Allowed),
         }
     }
