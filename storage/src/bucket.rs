@@ -59,9 +59,9 @@ impl Bucket {
     /// Checks the settings, without asking the store.
     pub fn new(settings: Settings) -> Result<Self, SettingsError> {
         check(&settings)?;
-        let private = locate(&settings, &settings.endpoint, "endpoint")?;
+        let private = bucket_at(&settings, &settings.endpoint, "endpoint")?;
         let public = match &settings.public_endpoint {
-            Some(endpoint) => locate(&settings, endpoint, "public endpoint")?,
+            Some(endpoint) => bucket_at(&settings, endpoint, "public endpoint")?,
             None => private.clone(),
         };
         Ok(Self {
@@ -116,7 +116,7 @@ impl Bucket {
 
     /// Whether a URL that is signed at `now` can work at all.
     pub fn can_sign(&self, now: SystemTime) -> bool {
-        self.key_seconds(now) > 0
+        self.key_seconds_left(now) > 0
     }
 
     /// The largest file that the store takes in one PUT.
@@ -207,7 +207,7 @@ impl Bucket {
     }
 
     /// How many whole seconds the key has left.
-    fn key_seconds(&self, now: SystemTime) -> u64 {
+    fn key_seconds_left(&self, now: SystemTime) -> u64 {
         let left = |expiry: SystemTime| expiry.duration_since(now).unwrap_or_default().as_secs();
         self.key_expiry.map_or(u64::MAX, left)
     }
@@ -231,7 +231,7 @@ impl Bucket {
             &credentials.secret_access_key,
             credentials.session_token.as_deref(),
             region,
-            self.key_seconds(now).min(seconds.into()),
+            self.key_seconds_left(now).min(seconds.into()),
             query.iter().map(|(name, value)| (*name, value.as_str())),
             headers.iter().map(|(name, value)| (*name, value.as_str())),
         )
@@ -259,7 +259,7 @@ fn check(settings: &Settings) -> Result<(), SettingsError> {
     Ok(())
 }
 
-fn locate(
+fn bucket_at(
     settings: &Settings,
     endpoint: &str,
     which: &'static str,

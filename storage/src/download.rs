@@ -108,12 +108,12 @@ impl Download {
     }
 }
 
-/// RFC 6266: the true name in `filename*`, after a likeness for clients that cannot read that.
+/// RFC 6266: the true name in `filename*`, after a fallback for clients that cannot read that.
 fn disposition(kind: &str, name: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || " !#$&'()+,-.=@[]_~".contains(c);
-    let likeness: String = name.chars().map(|c| if is_plain(c) { c } else { '_' }).collect();
+    let fallback: String = name.chars().map(|c| if is_plain(c) { c } else { '_' }).collect();
     let exact = utf8_percent_encode(name, ESCAPED_IN_NAMES);
-    format!("{kind}; filename=\"{likeness}\"; filename*=UTF-8''{exact}")
+    format!("{kind}; filename=\"{fallback}\"; filename*=UTF-8''{exact}")
 }
 
 /// The least that a character of a name adds to a URL. It is in the header twice, and each `%` of

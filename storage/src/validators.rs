@@ -32,14 +32,14 @@ impl Validators {
     /// 412 or 304, if one of the request's preconditions is false.
     pub fn failed_precondition(&self, request: &HeaderMap) -> Option<StatusCode> {
         let is_as_expected = match tags(request, IF_MATCH) {
-            Some(tags) => tags.iter().any(|&tag| tag == "*" || self.is_strongly(tag)),
+            Some(tags) => tags.iter().any(|&tag| tag == "*" || self.matches_strongly(tag)),
             None => self.is_modified_since(request.get(IF_UNMODIFIED_SINCE)) != Some(true),
         };
         if !is_as_expected {
             return Some(StatusCode::PRECONDITION_FAILED);
         }
         let is_cached = match tags(request, IF_NONE_MATCH) {
-            Some(tags) => tags.iter().any(|&tag| tag == "*" || self.is_weakly(tag)),
+            Some(tags) => tags.iter().any(|&tag| tag == "*" || self.matches_weakly(tag)),
             None => self.is_modified_since(request.get(IF_MODIFIED_SINCE)) == Some(false),
         };
         is_cached.then_some(StatusCode::NOT_MODIFIED)
@@ -50,7 +50,7 @@ impl Validators {
         let Some(condition) = request.get(IF_RANGE) else { return true };
         match date(condition) {
             Some(date) => Some(date) == self.modified(),
-            None => condition.to_str().is_ok_and(|tag| self.is_strongly(tag)),
+            None => condition.to_str().is_ok_and(|tag| self.matches_strongly(tag)),
         }
     }
 
@@ -62,11 +62,11 @@ impl Validators {
         date(self.last_modified.as_ref()?)
     }
 
-    fn is_strongly(&self, tag: &str) -> bool {
+    fn matches_strongly(&self, tag: &str) -> bool {
         !tag.starts_with(WEAK) && self.etag() == Some(tag)
     }
 
-    fn is_weakly(&self, tag: &str) -> bool {
+    fn matches_weakly(&self, tag: &str) -> bool {
         self.etag().is_some_and(|own| own.trim_start_matches(WEAK) == tag.trim_start_matches(WEAK))
     }
 

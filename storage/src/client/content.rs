@@ -18,7 +18,7 @@ use super::{Client, Error};
 use crate::Key;
 
 /// The bytes of an object. If they cannot all be had, the stream ends with an error.
-pub struct Content {
+pub struct ObjectStream {
     size: u64,
     chunks: BoxStream<'static, Result<Bytes, Error>>,
 }
@@ -35,7 +35,7 @@ struct Reader {
 
 impl Client {
     /// Reads a whole object.
-    pub async fn get(&self, key: &Key) -> Result<Content, Error> {
+    pub async fn get(&self, key: &Key) -> Result<ObjectStream, Error> {
         let response = self.on_object(Method::GET, key).send().await?;
         let size = content_length(&response)?;
         let etag = header(&response, ETAG).map(String::from);
@@ -44,7 +44,7 @@ impl Client {
         let chunks = stream::try_unfold(reader, |mut reader| async move {
             Ok(reader.next().await?.map(|chunk| (chunk, reader)))
         });
-        Ok(Content { size, chunks: chunks.boxed() })
+        Ok(ObjectStream { size, chunks: chunks.boxed() })
     }
 }
 
@@ -62,7 +62,7 @@ impl Reader {
             };
             let (Some(etag), Some(pause)) = (&self.etag, pauses.next()) else { return Err(error) };
             sleep(pause).await;
-            self.response = self.rest(etag).await?;
+            self.response = self.resume(etag).await?;
         }
     }
 
@@ -73,7 +73,7 @@ impl Reader {
         Ok(chunk)
     }
 
-    async fn rest(&self, etag: &str) -> Result<Response, Error> {
+    async fn resume(&self, etag: &str) -> Result<Response, Error> {
         let range = format!("{}-{}", self.offset, self.size - 1);
         let request = self.client.on_object(Method::GET, &self.key);
         let request = request.header("range", format!("bytes={range}")).header("if-match", etag);
@@ -97,14 +97,14 @@ fn header(response: &Response, name: HeaderName) -> Option<&str> {
     response.headers().get(name)?.to_str().ok()
 }
 
-impl Content {
+impl ObjectStream {
     /// How many bytes the stream gives in all.
     pub fn size(&self) -> u64 {
         self.size
     }
 }
 
-impl Stream for Content {
+impl Stream for ObjectStream {
     type Item = Result<Bytes, Error>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
@@ -112,8 +112,8 @@ impl Stream for Content {
     }
 }
 
-impl fmt::Debug for Content {
+impl fmt::Debug for ObjectStream {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Content").field("size", &self.size).finish_non_exhaustive()
+        f.debug_struct("ObjectStream").field("size", &self.size).finish_non_exhaustive()
     }
 }

@@ -27,8 +27,8 @@ impl Client {
         }
         let layout = Layout::with_parts_near(source.size, self.limits.copy_part_bytes)?;
         if layout.part_count() == 1 {
-            let request = self.on_object(Method::PUT, to).unless_taken();
-            self.fill_from(from, request).await?;
+            let request = self.on_object(Method::PUT, to).if_absent();
+            self.copy_from(from, request).await?;
             self.confirm(to, source.size).await?;
         } else {
             let upload = self.create_upload(to).await?;
@@ -52,7 +52,7 @@ impl Client {
         let copy = |part: Part| {
             let request =
                 self.on_upload(Method::PUT, to, upload).query("partNumber", part.number());
-            self.fill_from(
+            self.copy_from(
                 from,
                 request.header("x-amz-copy-source-range", range_header(part.range())),
             )
@@ -61,13 +61,13 @@ impl Client {
         self.complete_upload(to, upload, layout).await
     }
 
-    async fn fill_from(&self, from: &Key, request: Request<'_>) -> Result<(), Error> {
+    async fn copy_from(&self, from: &Key, request: Request<'_>) -> Result<(), Error> {
         let key = utf8_percent_encode(from.as_str(), ESCAPED_IN_PATHS);
         let source = format!("/{}/{key}", self.bucket().settings().bucket);
         let request = request.header("x-amz-copy-source", source).body("");
         let request = request.deadline(self.limits.work);
         match request.parse::<Written>().await {
-            Err(Error::PreconditionFailed) if request.was_repeated() => Ok(()),
+            Err(Error::PreconditionFailed) if request.was_retried() => Ok(()),
             outcome => outcome.map(drop),
         }
     }

@@ -63,7 +63,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn answered(status: StatusCode, code: &str) -> Self {
+    pub(super) fn from_response(status: StatusCode, code: &str) -> Self {
         let is_name = code.len() <= 64 && code.chars().all(|c| c.is_ascii_alphanumeric());
         let code = if is_name { code } else { "" };
         match (status.as_u16(), code) {

@@ -21,7 +21,7 @@ use backon::ExponentialBuilder;
 use tokio::sync::watch;
 use url::{Host, Url};
 
-pub use self::content::Content;
+pub use self::content::ObjectStream;
 pub use self::credentials::{CredentialError, CredentialSource, IssuedKey};
 pub use self::error::Error;
 pub use self::list::{Cursor, ListedObject, Page, UnfinishedUpload};

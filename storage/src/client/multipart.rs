@@ -78,7 +78,7 @@ impl Client {
             let last = page.part.iter().map(|part| part.number).max().filter(|last| *last > after);
             attempts.extend(page.part);
             if !page.is_truncated {
-                return Ok(latest_of_each(attempts));
+                return Ok(latest_attempts(attempts));
             }
             let last = last.ok_or(Error::Malformed("its list of parts does not advance"))?;
             // Pages overlap by a part, in case this one ended among the attempts at it.
@@ -132,7 +132,7 @@ impl Client {
         let parts = stored.iter().map(|it| CompletedPart { number: it.number, etag: &it.etag });
         let xml = quick_xml::se::to_string(&Completion { parts: parts.collect() })
             .map_err(|_| Error::Malformed("an ETag cannot be sent back"))?;
-        let request = self.on_upload(Method::POST, key, upload).unless_taken();
+        let request = self.on_upload(Method::POST, key, upload).if_absent();
         let request = request.header("content-type", "application/xml").body(xml);
         request.deadline(self.limits.work).parse::<Written>().await.map(drop)
     }
@@ -140,7 +140,7 @@ impl Client {
 
 /// SeaweedFS lists every attempt at a part, in no order and timed to the second. Where the latest
 /// cannot be told from another with other content, the part counts as missing and is sent again.
-fn latest_of_each(mut attempts: Vec<StoredPart>) -> Vec<StoredPart> {
+fn latest_attempts(mut attempts: Vec<StoredPart>) -> Vec<StoredPart> {
     attempts.sort_by_cached_key(|it| (it.number, Reverse(it.modified.parse::<Timestamp>().ok())));
     let latest = attempts.chunk_by(|a, b| a.number == b.number).filter_map(|attempts| {
         let (latest, others) = attempts.split_first()?;

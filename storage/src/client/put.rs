@@ -94,10 +94,10 @@ impl Client {
 
     async fn put_whole(&self, key: &Key, content: Bytes) -> Result<(), Error> {
         let size = content.len() as u64;
-        let request = self.on_object(Method::PUT, key).unless_taken();
+        let request = self.on_object(Method::PUT, key).if_absent();
         let request = request.body(content).deadline(self.limits.work);
         match request.send().await {
-            Err(Error::PreconditionFailed) if request.was_repeated() => {
+            Err(Error::PreconditionFailed) if request.was_retried() => {
                 self.confirm(key, size).await
             }
             outcome => outcome.map(drop),

@@ -32,7 +32,7 @@ pub(super) struct Request<'a> {
     body: Bytes,
     /// For each attempt.
     deadline: Duration,
-    was_repeated: AtomicBool,
+    was_retried: AtomicBool,
 }
 
 /// `<Error>`. No other answer has a `Code` at its top.
@@ -64,7 +64,7 @@ impl Client {
             headers: Fields::new(),
             body: Bytes::new(),
             deadline: self.limits.stall,
-            was_repeated: AtomicBool::new(false),
+            was_retried: AtomicBool::new(false),
         }
     }
 }
@@ -80,7 +80,7 @@ impl Request<'_> {
         self
     }
 
-    pub fn unless_taken(self) -> Self {
+    pub fn if_absent(self) -> Self {
         self.header("if-none-match", "*")
     }
 
@@ -96,18 +96,18 @@ impl Request<'_> {
 
     /// The head of a successful answer.
     pub async fn send(&self) -> Result<Response, Error> {
-        self.retry(|| self.exchange()).await
+        self.retry(|| self.send_once()).await
     }
 
     /// The document in a successful answer.
     pub async fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        let text = self.retry(|| self.document()).await?;
+        let text = self.retry(|| self.read_document()).await?;
         quick_xml::de::from_str(&text).map_err(|_| Error::Malformed("not the expected XML"))
     }
 
     /// If so, a key that is taken may hold the work of an attempt whose answer was lost.
-    pub fn was_repeated(&self) -> bool {
-        self.was_repeated.load(Ordering::Relaxed)
+    pub fn was_retried(&self) -> bool {
+        self.was_retried.load(Ordering::Relaxed)
     }
 
     async fn retry<T, F>(&self, attempt: impl Fn() -> F) -> Result<T, Error>
@@ -120,22 +120,22 @@ impl Request<'_> {
         (|| async { timeout(self.deadline, attempt()).await? })
             .retry(self.client.limits.backoff())
             .when(|error| matches!(error, Error::Unavailable(_)) && has_time())
-            .notify(|_, _| self.was_repeated.store(true, Ordering::Relaxed))
+            .notify(|_, _| self.was_retried.store(true, Ordering::Relaxed))
             .await
     }
 
-    async fn document(&self) -> Result<String, Error> {
-        let response = self.exchange().await?;
+    async fn read_document(&self) -> Result<String, Error> {
+        let response = self.send_once().await?;
         let status = response.status();
         let text = read(response).await?;
         // S3 sends 200 before it starts on long work, and reports a failure in the body.
         match quick_xml::de::from_str(&text) {
-            Ok(Failure { code }) => Err(Error::answered(status, &code)),
+            Ok(Failure { code }) => Err(Error::from_response(status, &code)),
             Err(_) => Ok(text),
         }
     }
 
-    async fn exchange(&self) -> Result<Response, Error> {
+    async fn send_once(&self) -> Result<Response, Error> {
         let mut request = http::Request::builder().method(&self.method).uri(self.target().as_str());
         for (name, value) in &self.headers {
             request = request.header(*name, value);
@@ -154,7 +154,7 @@ impl Request<'_> {
         }
         let text = read(response).await.unwrap_or_default();
         let code = quick_xml::de::from_str(&text).map(|Failure { code }| code).unwrap_or_default();
-        Err(Error::answered(status, &code))
+        Err(Error::from_response(status, &code))
     }
 
     /// Not by `Url`'s own encoding, whose `+` for a space stores read in different ways.

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use s3s::access::{S3Access, S3AccessContext};
 use s3s::{S3Result, s3_error};
 
-use super::disk::{Disk, IfTaken};
+use super::disk::{Disk, IfExists};
 use super::{BUCKET, names};
 use crate::Credentials;
 
@@ -26,7 +26,7 @@ pub(super) fn credentials(disk: &Disk) -> io::Result<Credentials> {
             };
             let mut draft = disk.draft()?;
             draft.write_all(&serde_json::to_vec_pretty(&credentials)?)?;
-            disk.publish(draft, &path, IfTaken::Refuse)?;
+            disk.publish(draft, &path, IfExists::Refuse)?;
             Ok(credentials)
         }
         Err(error) => Err(error),

@@ -31,12 +31,12 @@ pub(super) struct Disk {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum IfTaken {
+pub(super) enum IfExists {
     Refuse,
     Replace,
 }
 
-pub(super) enum Fault {
+pub(super) enum DiskError {
     /// The request's.
     Refused(S3Error),
     /// The disk's.
@@ -85,13 +85,13 @@ impl Disk {
     /// Runs `work` where it may block. It runs to its end even if the request is dropped.
     pub async fn run<T: Send + 'static>(
         self: &Arc<Self>,
-        work: impl FnOnce(&Self) -> Result<T, Fault> + Send + 'static,
+        work: impl FnOnce(&Self) -> Result<T, DiskError> + Send + 'static,
     ) -> S3Result<T> {
         let disk = Arc::clone(self);
         let task = tokio::task::spawn_blocking(move || {
             work(&disk).map_err(|fault| match fault {
-                Fault::Refused(error) => error,
-                Fault::Io(error) => {
+                DiskError::Refused(error) => error,
+                DiskError::Io(error) => {
                     tracing::error!("cannot use the files in {}: {error}", disk.root.display());
                     s3_error!(InternalError)
                 }
@@ -106,11 +106,16 @@ impl Disk {
     }
 
     /// The kernel decides whether `path` is taken, so of racing writers exactly one wins.
-    pub fn publish(&self, draft: NamedTempFile, path: &Path, taken: IfTaken) -> io::Result<Stat> {
+    pub fn publish(
+        &self,
+        draft: NamedTempFile,
+        path: &Path,
+        when_exists: IfExists,
+    ) -> io::Result<Stat> {
         draft.as_file().sync_all()?;
-        let file = match taken {
-            IfTaken::Refuse => draft.persist_noclobber(path),
-            IfTaken::Replace => draft.persist(path),
+        let file = match when_exists {
+            IfExists::Refuse => draft.persist_noclobber(path),
+            IfExists::Replace => draft.persist(path),
         }?;
         self.flush_folders_above(path)?;
         Stat::of(&file.metadata()?)
@@ -126,25 +131,25 @@ impl Disk {
         &self,
         key: &str,
         draft: NamedTempFile,
-        taken: IfTaken,
-    ) -> Result<Stat, Fault> {
-        if matches!(taken, IfTaken::Refuse) && self.locate(key)?.is_some() {
+        when_exists: IfExists,
+    ) -> Result<Stat, DiskError> {
+        if matches!(when_exists, IfExists::Refuse) && self.locate(key)?.is_some() {
             return Err(S3ErrorCode::PreconditionFailed.into());
         }
         let path = self.objects().join(names::path_of(key));
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        self.publish(draft, &path, taken).map_err(|error| match error.kind() {
+        self.publish(draft, &path, when_exists).map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => S3ErrorCode::PreconditionFailed.into(),
             _ => error.into(),
         })
     }
 
-    pub fn open_object(&self, key: &str) -> Result<(File, Stat), Fault> {
+    pub fn open_object(&self, key: &str) -> Result<(File, Stat), DiskError> {
         let path = self.locate(key)?.ok_or(S3ErrorCode::NoSuchKey)?;
         Ok(open_file(&path)?.ok_or(S3ErrorCode::NoSuchKey)?)
     }
 
-    pub fn delete_object(&self, key: &str) -> Result<(), Fault> {
+    pub fn delete_object(&self, key: &str) -> Result<(), DiskError> {
         // A written object can hide a copied file of the same key.
         while let Some(path) = self.locate(key)? {
             if_present(fs::remove_file(&path))?;
@@ -158,13 +163,13 @@ impl Disk {
     }
 }
 
-impl From<io::Error> for Fault {
+impl From<io::Error> for DiskError {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
     }
 }
 
-impl From<S3ErrorCode> for Fault {
+impl From<S3ErrorCode> for DiskError {
     fn from(code: S3ErrorCode) -> Self {
         Self::Refused(code.into())
     }

@@ -12,7 +12,7 @@ use s3s::dto::{
     ListObjectsV2Output, ListPartsInput, ListPartsOutput, MultipartUpload, Object, Part,
 };
 
-use super::disk::{Disk, Fault, OBJECTS};
+use super::disk::{Disk, DiskError, OBJECTS};
 use super::names;
 use super::objects::{Walk, describe};
 
@@ -36,14 +36,14 @@ pub fn sizes(folder: &Path, mut visit: impl FnMut(String, u64)) -> io::Result<()
 pub(super) fn objects(
     disk: &Disk,
     input: ListObjectsV2Input,
-) -> Result<ListObjectsV2Output, Fault> {
+) -> Result<ListObjectsV2Output, DiskError> {
     refuse_delimiter(input.delimiter.as_deref())?;
     let prefix = input.prefix.unwrap_or_default();
     let after = match &input.continuation_token {
         Some(token) => names::key_of(token).ok_or(S3ErrorCode::InvalidArgument)?,
         None => input.start_after.unwrap_or_default(),
     };
-    let mut page = FirstPage::new(input.max_keys);
+    let mut page = PageBuilder::new(input.max_keys);
     Walk { prefix: &prefix, after: &after, visit: |key| page.offer(key, ()) }
         .run(&disk.objects())?;
 
@@ -75,7 +75,7 @@ pub(super) fn objects(
 pub(super) fn uploads(
     disk: &Disk,
     input: ListMultipartUploadsInput,
-) -> Result<ListMultipartUploadsOutput, Fault> {
+) -> Result<ListMultipartUploadsOutput, DiskError> {
     refuse_delimiter(input.delimiter.as_deref())?;
     let prefix = input.prefix.unwrap_or_default();
     let after_key = input.key_marker.unwrap_or_default();
@@ -83,7 +83,7 @@ pub(super) fn uploads(
         Some(after_id) => (key, id) > (&after_key, after_id),
         None => *key > after_key,
     };
-    let mut page = FirstPage::new(input.max_uploads);
+    let mut page = PageBuilder::new(input.max_uploads);
     for entry in fs::read_dir(disk.uploads())? {
         if let Ok(id) = entry?.file_name().into_string()
             && let Some((key, stat)) = disk.describe_upload(&id)?
@@ -111,9 +111,9 @@ pub(super) fn uploads(
     })
 }
 
-pub(super) fn parts(disk: &Disk, input: ListPartsInput) -> Result<ListPartsOutput, Fault> {
+pub(super) fn parts(disk: &Disk, input: ListPartsInput) -> Result<ListPartsOutput, DiskError> {
     let upload = disk.upload(&input.key, &input.upload_id)?;
-    let mut page = FirstPage::new(input.max_parts);
+    let mut page = PageBuilder::new(input.max_parts);
     for (number, stat) in upload.parts(input.part_number_marker.unwrap_or(0))? {
         page.offer(number, stat);
     }
@@ -135,13 +135,13 @@ pub(super) fn parts(disk: &Disk, input: ListPartsInput) -> Result<ListPartsOutpu
 }
 
 /// The least of the entries offered to it.
-struct FirstPage<K, V> {
+struct PageBuilder<K, V> {
     entries: BTreeMap<K, V>,
     size: usize,
     is_truncated: bool,
 }
 
-impl<K: Ord, V> FirstPage<K, V> {
+impl<K: Ord, V> PageBuilder<K, V> {
     fn new(size: Option<i32>) -> Self {
         let size = size.unwrap_or(MAX_PAGE_SIZE).clamp(1, MAX_PAGE_SIZE) as usize;
         Self { entries: BTreeMap::new(), size, is_truncated: false }
@@ -160,7 +160,7 @@ impl<K: Ord, V> FirstPage<K, V> {
     }
 }
 
-fn refuse_delimiter(delimiter: Option<&str>) -> Result<(), Fault> {
+fn refuse_delimiter(delimiter: Option<&str>) -> Result<(), DiskError> {
     match delimiter {
         None | Some("") => Ok(()),
         Some(_) => Err(S3ErrorCode::NotImplemented.into()),

@@ -73,7 +73,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
         let path = format!("{above}{}", name.to_string_lossy());
         let kind = entry.file_type()?;
         if name.to_str().is_none() {
-            self.pass_over(&path, "its name is not UTF-8");
+            self.warn_unlisted(&path, "its name is not UTF-8");
         } else if kind.is_dir() {
             self.descend(&entry.path(), format!("{path}/"))?;
         } else if let Some(key) = names::key_at(&path) {
@@ -81,19 +81,19 @@ impl<F: FnMut(String)> Walk<'_, F> {
         } else if kind.is_file() {
             self.offer(path);
         } else {
-            self.pass_over(&path, "it is a link or a special file");
+            self.warn_unlisted(&path, "it is a link or a special file");
         }
         Ok(())
     }
 
     fn descend(&mut self, folder: &Path, path: String) -> io::Result<()> {
         let is_copied = !names::is_continued(&path);
-        if is_copied && !self.may_lie_in(&path) {
+        if is_copied && !self.may_have_keys_in(&path) {
             return Ok(());
         }
         let mut entries = match fs::read_dir(folder) {
             Err(error) if is_copied && error.kind() == ErrorKind::PermissionDenied => {
-                self.pass_over(&path, "the server's user cannot read it");
+                self.warn_unlisted(&path, "the server's user cannot read it");
                 return Ok(());
             }
             entries => entries?.peekable(),
@@ -105,7 +105,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
         entries.try_for_each(|entry| self.enter(&entry?, &path))
     }
 
-    fn may_lie_in(&self, folder: &str) -> bool {
+    fn may_have_keys_in(&self, folder: &str) -> bool {
         let has_prefix = folder.starts_with(self.prefix) || self.prefix.starts_with(folder);
         has_prefix && (folder > self.after || self.after.starts_with(folder))
     }
@@ -117,7 +117,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
     }
 
     /// Warns on a listing's first page alone.
-    fn pass_over(&self, path: &str, cause: &str) {
+    fn warn_unlisted(&self, path: &str, cause: &str) {
         if self.after.is_empty() && path.starts_with(self.prefix) {
             tracing::warn!("{path:?} in the objects folder is not listed: {cause}");
         }

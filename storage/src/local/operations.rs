@@ -6,8 +6,8 @@ use std::sync::Arc;
 use s3s::dto::*;
 use s3s::{S3, S3Request, S3Response, S3Result, s3_error};
 
-use super::disk::{Disk, IfTaken};
-use super::reading::Opened;
+use super::disk::{Disk, IfExists};
+use super::reading::OpenObject;
 use super::{listing, transfer};
 
 /// The type that an uploader claims is never kept, so only a signed URL can name another.
@@ -50,18 +50,18 @@ impl S3 for Operations {
     }
 
     async fn put_object(&self, request: S3Request<PutObjectInput>) -> Answer<PutObjectOutput> {
-        let taken = if_taken(&request)?;
+        let when_exists = if_exists(&request)?;
         let PutObjectInput { key, body, content_length, .. } = request.input;
         let draft = transfer::receive(&self.0, body, content_length).await?;
-        let stat = self.0.run(move |disk| disk.put_object(&key, draft, taken)).await?;
+        let stat = self.0.run(move |disk| disk.put_object(&key, draft, when_exists)).await?;
         Ok(S3Response::new(PutObjectOutput { e_tag: Some(stat.etag), ..Default::default() }))
     }
 
     async fn copy_object(&self, request: S3Request<CopyObjectInput>) -> Answer<CopyObjectOutput> {
-        let taken = if_taken(&request)?;
+        let when_exists = if_exists(&request)?;
         let CopyObjectInput { key, copy_source, .. } = request.input;
         let copied = self.0.run(move |disk| {
-            disk.put_object(&key, transfer::copy(disk, &copy_source, None)?, taken)
+            disk.put_object(&key, transfer::copy(disk, &copy_source, None)?, when_exists)
         });
         let result = CopyObjectResult { e_tag: Some(copied.await?.etag), ..Default::default() };
         Ok(S3Response::new(CopyObjectOutput {
@@ -125,10 +125,11 @@ impl S3 for Operations {
         &self,
         request: S3Request<CompleteMultipartUploadInput>,
     ) -> Answer<CompleteMultipartUploadOutput> {
-        let taken = if_taken(&request)?;
+        let when_exists = if_exists(&request)?;
         let CompleteMultipartUploadInput { key, upload_id, multipart_upload, .. } = request.input;
         let parts = multipart_upload.and_then(|upload| upload.parts).unwrap_or_default();
-        let joined = self.0.run(move |disk| disk.upload(&key, &upload_id)?.complete(&parts, taken));
+        let joined =
+            self.0.run(move |disk| disk.upload(&key, &upload_id)?.complete(&parts, when_exists));
         let e_tag = Some(joined.await?.etag);
         Ok(S3Response::new(CompleteMultipartUploadOutput { e_tag, ..Default::default() }))
     }
@@ -164,15 +165,15 @@ impl S3 for Operations {
 /// Leaves the body to [`super::reading`].
 fn with_object<T>(output: T, file: File, size: u64) -> S3Response<T> {
     let mut answer = S3Response::new(output);
-    answer.extensions.insert(Opened { file: Arc::new(file), size });
+    answer.extensions.insert(OpenObject { file: Arc::new(file), size });
     answer
 }
 
 /// A condition that cannot be kept is refused, never ignored.
-fn if_taken<T>(request: &S3Request<T>) -> S3Result<IfTaken> {
+fn if_exists<T>(request: &S3Request<T>) -> S3Result<IfExists> {
     match (request.headers.get("if-none-match"), request.headers.get("if-match")) {
-        (None, None) => Ok(IfTaken::Replace),
-        (Some(condition), None) if condition == "*" => Ok(IfTaken::Refuse),
+        (None, None) => Ok(IfExists::Replace),
+        (Some(condition), None) if condition == "*" => Ok(IfExists::Refuse),
         _ => Err(s3_error!(NotImplemented, "the only condition on a write is If-None-Match: *")),
     }
 }

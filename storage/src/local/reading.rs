@@ -29,39 +29,43 @@ use crate::Validators;
 
 const CHUNK_BYTES: usize = 256 << 10;
 
-const SELECTORS: [HeaderName; 6] =
+const READ_OPTION_HEADERS: [HeaderName; 6] =
     [RANGE, IF_RANGE, IF_MATCH, IF_NONE_MATCH, IF_MODIFIED_SINCE, IF_UNMODIFIED_SINCE];
 
 type Chunks = BoxStream<'static, io::Result<Bytes>>;
 
 /// An object's file, which an operation hands over in its answer's extensions.
 #[derive(Clone)]
-pub(super) struct Opened {
+pub(super) struct OpenObject {
     pub file: Arc<File>,
     pub size: u64,
 }
 
 /// What a GET or a HEAD asks of the object that it names.
-pub(super) struct Selection {
+pub(super) struct ReadOptions {
     headers: HeaderMap,
     is_head: bool,
 }
 
-impl Selection {
+impl ReadOptions {
     /// Takes the conditions and ranges out of s3s's sight, unless a signature may cover them.
     pub fn take_from(request: &mut Parts) -> Self {
         let headers = request.headers.clone();
         if let Some(signed) = access::presigned_headers(request.uri.query().unwrap_or_default()) {
-            for name in SELECTORS.iter().filter(|name| !signed.split(';').any(|it| it == *name)) {
+            for name in
+                READ_OPTION_HEADERS.iter().filter(|name| !signed.split(';').any(|it| it == *name))
+            {
                 request.headers.remove(name);
             }
         }
         Self { headers, is_head: request.method == Method::HEAD }
     }
 
-    /// Finishes s3s's answer. One that has no [`Opened`] object is left as it is.
+    /// Finishes s3s's answer. One that has no [`OpenObject`] object is left as it is.
     pub fn apply(&self, mut answer: Response) -> io::Result<Response> {
-        let Some(object) = answer.extensions_mut().remove::<Opened>() else { return Ok(answer) };
+        let Some(object) = answer.extensions_mut().remove::<OpenObject>() else {
+            return Ok(answer);
+        };
         let headers = std::mem::take(answer.headers_mut());
         let validators = Validators::of(&headers);
         match validators.failed_precondition(&self.headers) {
@@ -99,7 +103,7 @@ impl Selection {
     }
 }
 
-impl Opened {
+impl OpenObject {
     fn one_range(&self, range: &RangeInclusive<u64>, headers: HeaderMap) -> Response {
         let length = length_of(range);
         let extent = [(CONTENT_RANGE, self.describe(range)), (CONTENT_LENGTH, length.to_string())];

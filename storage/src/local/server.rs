@@ -26,7 +26,7 @@ use tracing::instrument::WithSubscriber;
 use super::access::SignedOnly;
 use super::disk::Disk;
 use super::operations::Operations;
-use super::reading::Selection;
+use super::reading::ReadOptions;
 use crate::Credentials;
 
 /// Also how long a connection may idle. The client keeps one for 90 s, and should close it first.
@@ -35,7 +35,7 @@ const DRAIN_DEADLINE: Duration = Duration::from_secs(5);
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// A browser shows an image or a video by putting it in a page of its own, under this policy.
-const POLICY: &str =
+const CONTENT_POLICY: &str =
     "sandbox; default-src 'none'; img-src 'self'; media-src 'self'; style-src 'unsafe-inline'";
 
 pub(super) fn router(disk: Arc<Disk>, credentials: Credentials) -> Router {
@@ -55,7 +55,11 @@ pub(super) fn router(disk: Arc<Disk>, credentials: Credentials) -> Router {
             header::ETAG,
         ])
         .max_age(Duration::from_secs(3600));
-    Router::new().fallback(answer).with_state(s3.build()).layer(cors).layer(map_response(confine))
+    Router::new()
+        .fallback(answer)
+        .with_state(s3.build())
+        .layer(cors)
+        .layer(map_response(add_security_headers))
 }
 
 async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
@@ -63,14 +67,14 @@ async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
         return call(&s3, request).await;
     }
     let (mut request, _) = request.into_parts();
-    let selection = Selection::take_from(&mut request);
+    let options = ReadOptions::take_from(&mut request);
     let mut answer = call(&s3, Request::from_parts(request.clone(), Body::empty())).await;
     // A signature covers the method, but whoever may get an object may ask for its headers.
     if request.method == Method::HEAD && answer.status() == StatusCode::FORBIDDEN {
         request.method = Method::GET;
         answer = call(&s3, Request::from_parts(request, Body::empty())).await;
     }
-    selection.apply(answer).unwrap_or_else(|error| {
+    options.apply(answer).unwrap_or_else(|error| {
         tracing::error!("cannot answer a read: {error}");
         StatusCode::INTERNAL_SERVER_ERROR.into_response()
     })
@@ -86,9 +90,9 @@ async fn call(s3: &S3Service, request: Request) -> Response {
 }
 
 /// Cookies ignore ports, so a script that ran here could share them with the app.
-async fn confine(mut response: Response) -> Response {
+async fn add_security_headers(mut response: Response) -> Response {
     let headers = response.headers_mut();
-    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(CONTENT_POLICY));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
     // A shared cache would go on answering a URL that has expired.
@@ -103,7 +107,7 @@ pub(super) async fn serve(router: Router, listener: TcpListener, stop: Cancellat
         while connections.try_join_next().is_some() {}
         match accepted {
             Ok((stream, _)) => {
-                connections.spawn(converse(stream, router.clone(), graceful.watcher()));
+                connections.spawn(serve_connection(stream, router.clone(), graceful.watcher()));
             }
             // Usually out of file descriptors, which passes as connections close.
             Err(error) => {
@@ -119,7 +123,7 @@ pub(super) async fn serve(router: Router, listener: TcpListener, stop: Cancellat
     connections.shutdown().await;
 }
 
-async fn converse(stream: TcpStream, router: Router, watcher: Watcher) {
+async fn serve_connection(stream: TcpStream, router: Router, watcher: Watcher) {
     // Only fails on a connection that is already dead.
     let _ = stream.set_nodelay(true);
     let mut http = Builder::new(TokioExecutor::new()).http1_only();

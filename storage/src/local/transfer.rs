@@ -13,7 +13,7 @@ use tempfile::NamedTempFile;
 use tokio::time::timeout;
 
 use super::BUCKET;
-use super::disk::{Disk, Fault};
+use super::disk::{Disk, DiskError};
 use crate::MAX_PUT_BYTES;
 
 const STALL_DEADLINE: Duration = Duration::from_secs(60);
@@ -50,7 +50,7 @@ pub(super) fn copy(
     disk: &Disk,
     source: &CopySource,
     range: Option<&str>,
-) -> Result<NamedTempFile, Fault> {
+) -> Result<NamedTempFile, DiskError> {
     let (mut file, stat) = match source {
         CopySource::Bucket { bucket, key, .. } if **bucket == *BUCKET => disk.open_object(key)?,
         _ => return Err(S3ErrorCode::NoSuchBucket.into()),
@@ -63,7 +63,7 @@ pub(super) fn copy(
 }
 
 /// Goes to the start of `range`, and says which of the file's bytes it covers.
-fn seek(file: &mut File, size: u64, range: Option<Range>) -> Result<ops::Range<u64>, Fault> {
+fn seek(file: &mut File, size: u64, range: Option<Range>) -> Result<ops::Range<u64>, DiskError> {
     let Some(range) = range else { return Ok(0..size) };
     let range = range.check(size).ok().filter(|range| !range.is_empty());
     let range = range.ok_or(S3ErrorCode::InvalidRange)?;

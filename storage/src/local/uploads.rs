@@ -8,7 +8,7 @@ use s3s::S3ErrorCode;
 use s3s::dto::CompletedPart;
 use tempfile::{NamedTempFile, TempDir};
 
-use super::disk::{Disk, Fault, IfTaken};
+use super::disk::{Disk, DiskError, IfExists};
 use super::names;
 use super::stat::{Stat, if_present, open_file, stat};
 
@@ -27,7 +27,7 @@ impl Disk {
         let draft = TempDir::new_in(self.drafts())?;
         let mut file = self.draft()?;
         file.write_all(key.as_bytes())?;
-        self.publish(file, &draft.path().join(KEY_FILE), IfTaken::Refuse)?;
+        self.publish(file, &draft.path().join(KEY_FILE), IfExists::Refuse)?;
 
         let id = names::random()?;
         let folder = self.uploads().join(&id);
@@ -36,7 +36,7 @@ impl Disk {
         Ok(id)
     }
 
-    pub fn upload<'a>(&'a self, key: &'a str, id: &str) -> Result<Upload<'a>, Fault> {
+    pub fn upload<'a>(&'a self, key: &'a str, id: &str) -> Result<Upload<'a>, DiskError> {
         match self.describe_upload(id)? {
             Some((its_key, _)) if its_key == key => {
                 Ok(Upload { disk: self, key, folder: self.uploads().join(id) })
@@ -56,15 +56,15 @@ impl Disk {
 }
 
 impl Upload<'_> {
-    pub fn put_part(&self, number: i32, draft: NamedTempFile) -> Result<Stat, Fault> {
+    pub fn put_part(&self, number: i32, draft: NamedTempFile) -> Result<Stat, DiskError> {
         if !(1..=MAX_PARTS).contains(&number) {
             return Err(S3ErrorCode::InvalidArgument.into());
         }
-        unless_ended(self.disk.publish(draft, &self.part(number), IfTaken::Replace))
+        unless_ended(self.disk.publish(draft, &self.part(number), IfExists::Replace))
     }
 
     /// The parts with numbers above `after`, in no order.
-    pub fn parts(&self, after: i32) -> Result<Vec<(i32, Stat)>, Fault> {
+    pub fn parts(&self, after: i32) -> Result<Vec<(i32, Stat)>, DiskError> {
         let mut parts = Vec::new();
         for entry in unless_ended(fs::read_dir(&self.folder))? {
             let number = entry?.file_name().to_str().and_then(|name| name.parse().ok());
@@ -76,7 +76,11 @@ impl Upload<'_> {
     }
 
     /// The parts stay until the object is durable, so a crash in between loses neither.
-    pub fn complete(self, parts: &[CompletedPart], taken: IfTaken) -> Result<Stat, Fault> {
+    pub fn complete(
+        self,
+        parts: &[CompletedPart],
+        when_exists: IfExists,
+    ) -> Result<Stat, DiskError> {
         if parts.is_empty() {
             return Err(S3ErrorCode::MalformedXML.into());
         }
@@ -87,7 +91,7 @@ impl Upload<'_> {
         for part in parts {
             io::copy(&mut self.open_part(part)?, draft.as_file_mut())?;
         }
-        let object = self.disk.put_object(self.key, draft, taken)?;
+        let object = self.disk.put_object(self.key, draft, when_exists)?;
         self.discard()?;
         Ok(object)
     }
@@ -98,7 +102,7 @@ impl Upload<'_> {
         self.disk.flush_folders_above(&self.folder)
     }
 
-    fn open_part(&self, wanted: &CompletedPart) -> Result<File, Fault> {
+    fn open_part(&self, wanted: &CompletedPart) -> Result<File, DiskError> {
         let number = wanted.part_number.ok_or(S3ErrorCode::InvalidPart)?;
         match open_file(&self.part(number))? {
             Some((file, stat)) if wanted.e_tag.as_ref() == Some(&stat.etag) => Ok(file),
@@ -112,6 +116,6 @@ impl Upload<'_> {
 }
 
 /// Another request can complete or abort the upload at any moment, and its folder goes with it.
-fn unless_ended<T>(outcome: io::Result<T>) -> Result<T, Fault> {
+fn unless_ended<T>(outcome: io::Result<T>) -> Result<T, DiskError> {
     Ok(if_present(outcome)?.ok_or(S3ErrorCode::NoSuchUpload)?)
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use bytes::Bytes;
 use futures_util::{Stream, TryStreamExt, stream};
 use reqwest::{RequestBuilder, Response, StatusCode};
-use stile_storage::client::{Client, Content, Error, Limits};
+use stile_storage::client::{Client, Error, Limits, ObjectStream};
 use stile_storage::local::Endpoint;
 use stile_storage::{Bucket, Download, Key, Settings, SignedPut};
 use tempfile::TempDir;
@@ -209,7 +209,7 @@ pub fn chunks(content: &[u8]) -> impl Stream<Item = io::Result<Bytes>> {
     stream::iter(content.chunks(100_000).map(Bytes::copy_from_slice).map(Ok))
 }
 
-pub async fn collect(content: Content) -> Vec<u8> {
+pub async fn collect(content: ObjectStream) -> Vec<u8> {
     let size = content.size();
     let bytes = content.try_collect::<Vec<_>>().await.unwrap().concat();
     assert_eq!(bytes.len() as u64, size);
