@@ -1,26 +1,26 @@
-//! The web app's files, as the origin gave them.
+//! Caches the web app's files as the origin served them.
 //!
-//! The edge carries no copy of the app, so the app cannot be of another version than the API. A
-//! file is named after its content, so one that is kept needs no lease.
+//! The Worker does not bundle the app, so the app is always of the origin's version. A file is
+//! named after a hash of its content, so a cached one never goes stale and needs no lease.
 
 use std::collections::VecDeque;
 
 use stile_drive_wire::web::Encoding;
 
-/// An answer of the origin.
+/// One file, as the origin served it.
 #[derive(Debug)]
 pub struct Asset {
     pub path: String,
-    /// The one that was asked for.
+    /// The encoding that the edge asked for, which with `path` is the cache key.
     pub encoding: Encoding,
     pub headers: Vec<(String, String)>,
     pub body: Vec<u8>,
 }
 
-/// When it is full, what was used longest ago goes first.
+/// A cache that is bounded in bytes, and evicts the least recently used file.
 #[derive(Debug)]
 pub struct AssetCache {
-    /// The last was used last. An app has a few dozen files, so a search is quick.
+    /// Least recently used first. An app has a few dozen files, so a linear search is quick.
     entries: VecDeque<Asset>,
     max_bytes: usize,
 }
@@ -37,7 +37,7 @@ impl AssetCache {
     }
 
     pub fn insert(&mut self, asset: Asset) {
-        // Two requests can miss at once.
+        // Drops an earlier copy, since two requests can miss on the same file at once.
         self.remove(&asset.path, asset.encoding);
         let Some(room) = self.max_bytes.checked_sub(asset.bytes()) else { return };
         while self.entries.iter().map(Asset::bytes).sum::<usize>() > room {

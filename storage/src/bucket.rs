@@ -14,7 +14,8 @@ use crate::{
     UploadId, host,
 };
 
-/// The URL goes in a `Location`, and nginx by default answers 502 for headers of over 4 KiB in all.
+/// The longest download URL. It goes in a `Location` header, and nginx by default answers 502 when
+/// the headers pass 4 KiB in all.
 const MAX_DOWNLOAD_URL_BYTES: usize = 3 << 10;
 
 /// Query parameters or headers. A signature needs them sorted, and headers in lower case.
@@ -23,7 +24,7 @@ pub(crate) type Fields = BTreeMap<&'static str, String>;
 /// R2 takes 5 MiB less in one request than Amazon S3 does.
 const MAX_R2_PUT_BYTES: u64 = MAX_PUT_BYTES - (5 << 20);
 
-/// A bucket that can be signed for. Serialised, it holds the secret in the clear.
+/// A bucket, with the access key that signs for it. Serialised, it holds the secret in the clear.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(into = "Serialized", try_from = "Serialized")]
 pub struct Bucket {
@@ -48,7 +49,8 @@ struct Serialized {
 pub struct SignedPut {
     /// Where to send the bytes.
     pub url: String,
-    /// Must arrive unchanged. A browser sets `content-length` itself and ignores the one here.
+    /// The signed headers, which must be sent unchanged. A browser sets `content-length` itself and
+    /// ignores the one here.
     pub headers: BTreeMap<String, String>,
 }
 
@@ -74,15 +76,18 @@ impl Bucket {
         })
     }
 
-    /// For a temporary key. A URL stops working with its key, so none is signed for longer.
+    /// Sets when a temporary access key expires. A URL stops working then, so none is signed for
+    /// longer.
     #[must_use]
     pub fn with_key_expiry(self, key_expiry: Option<SystemTime>) -> Self {
         Self { key_expiry, ..self }
     }
 
-    /// For a store that obeys an `x-amz-copy-source` which nobody signed, so that an upload's URL
-    /// could copy any object. With the guard, each signs a condition on the source that no object
-    /// meets. An upload ignores it, and a copy fails.
+    /// Turns the copy guard on or off.
+    ///
+    /// Some stores obey an `x-amz-copy-source` header that is not signed, so an upload URL could be
+    /// used to copy any object. With the guard, each upload URL also signs a condition on the copy
+    /// source that no object meets. A real upload ignores the condition, and a copy fails on it.
     #[must_use]
     pub fn with_copy_guard(self, has_copy_guard: bool) -> Self {
         Self { has_copy_guard, ..self }
@@ -104,17 +109,17 @@ impl Bucket {
         self.key_expiry = expiry;
     }
 
-    /// When its key stops working, if that is known.
+    /// When the access key expires, if that is known.
     pub fn key_expiry(&self) -> Option<SystemTime> {
         self.key_expiry
     }
 
-    /// Whether its upload URLs bar copying.
+    /// Whether upload URLs carry the [copy guard](Self::with_copy_guard).
     pub fn has_copy_guard(&self) -> bool {
         self.has_copy_guard
     }
 
-    /// Whether a URL that is signed at `now` can work at all.
+    /// Whether the access key is still valid at `now`, so that a URL signed then can work.
     pub fn can_sign(&self, now: SystemTime) -> bool {
         self.key_seconds_left(now) > 0
     }
@@ -130,7 +135,7 @@ impl Bucket {
         host::is_amazon(url) || host::is_r2(url)
     }
 
-    /// What it was made from.
+    /// The settings that the bucket was made from.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -206,7 +211,7 @@ impl Bucket {
         }
     }
 
-    /// How many whole seconds the key has left.
+    /// How many whole seconds are left before the access key expires.
     fn key_seconds_left(&self, now: SystemTime) -> u64 {
         let left = |expiry: SystemTime| expiry.duration_since(now).unwrap_or_default().as_secs();
         self.key_expiry.map_or(u64::MAX, left)
@@ -223,7 +228,7 @@ impl Bucket {
     ) -> Url {
         let Settings { credentials, region, .. } = &self.settings;
         rusty_s3::signing::sign(
-            // A time that no calendar holds gives a URL that has expired.
+            // A time outside jiff's range is signed as 1970, which gives a URL that has expired.
             &Timestamp::try_from(now).unwrap_or(Timestamp::UNIX_EPOCH),
             method,
             url,

@@ -5,8 +5,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 const UNKNOWN_TYPE: &str = "application/octet-stream";
 
-/// Types that a browser shows without running script. SVG, XML and PDF can all hold some. Each comes
-/// with the other names that systems give it, which not every browser knows.
+/// Media types that a browser shows without running script, which SVG, XML and PDF can all hold.
+/// Each is listed with its aliases. An alias is served under the usual name, since not every
+/// browser knows it.
 const INERT_TYPES: &[(&str, &[&str])] = &[
     ("audio/3gpp", &[]),
     ("audio/aac", &["audio/vnd.dlna.adts", "audio/x-aac"]),
@@ -42,9 +43,9 @@ const INERT_TYPES: &[(&str, &[&str])] = &[
 const ESCAPED_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
 const CUT_MARK: char = '…';
-/// In bytes, with its dot.
+/// The longest extension that is kept when a name is cut, in bytes and with its dot.
 const LONGEST_EXTENSION: usize = 16;
-/// In characters.
+/// The fewest characters that must be left before the extension when a name is cut.
 const SHORTEST_STEM: usize = 20;
 
 /// The headers that a download is answered with.
@@ -57,13 +58,14 @@ pub struct Download {
 }
 
 impl Download {
-    /// To be saved as `name`. A malformed type becomes `application/octet-stream`.
+    /// A download that the browser saves as `name`. A malformed type becomes
+    /// `application/octet-stream`.
     pub fn attachment(name: &str, content_type: &str) -> Self {
         let content_type = essence(content_type).unwrap_or_else(|| UNKNOWN_TYPE.to_owned());
         Self::new("attachment", name, content_type)
     }
 
-    /// To be shown in the browser, or `None` if content of that type might run script.
+    /// A download that the browser shows. `None` if content of that type might run script.
     pub fn inline(name: &str, content_type: &str) -> Option<Self> {
         let given = essence(content_type)?;
         let (usual, _) = INERT_TYPES
@@ -86,8 +88,8 @@ impl Download {
         &self.content_type
     }
 
-    /// With the name cut before its extension, so that it takes `bytes` fewer in a URL. `None` if
-    /// too little of it would be left.
+    /// The same download with its name cut before the extension, so that its URL is `bytes`
+    /// shorter. `None` if too little of the name would be left.
     pub(crate) fn shortened(&self, bytes: usize) -> Option<Self> {
         let dot = self.name.rfind('.').filter(|dot| self.name.len() - dot <= LONGEST_EXTENSION);
         let (stem, extension) = self.name.split_at(dot.unwrap_or(self.name.len()));
@@ -108,7 +110,8 @@ impl Download {
     }
 }
 
-/// RFC 6266: the true name in `filename*`, after a fallback for clients that cannot read that.
+/// A `Content-Disposition` as in RFC 6266: the exact name in `filename*`, after an ASCII fallback
+/// in `filename` for clients that cannot read that.
 fn disposition(kind: &str, name: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || " !#$&'()+,-.=@[]_~".contains(c);
     let fallback: String = name.chars().map(|c| if is_plain(c) { c } else { '_' }).collect();
@@ -125,7 +128,8 @@ fn bytes_in_url(character: char) -> usize {
     1 + exact.len() + 2 * exact.matches('%').count()
 }
 
-/// `type/subtype` in lower case. Parameters go, as a browser can find a second type among them.
+/// The `type/subtype` of a media type, in lower case. Parameters are dropped, because a browser can
+/// find a second type among them.
 fn essence(content_type: &str) -> Option<String> {
     let is_token = |text: &str| {
         (1..=127).contains(&text.len())

@@ -2,7 +2,8 @@
 
 use url::Url;
 
-/// Amazon's customers have hosts under the same domains, and choose how a load balancer's begins.
+/// Whether the host is Amazon S3. Customers' load balancers are under the same domains and can have
+/// a label such as `s3-x`, so a host with the label `elb` does not count.
 pub(crate) fn is_amazon(url: &Url) -> bool {
     let host = url.domain().unwrap_or_default();
     let is_s3 = |label: &str| label == "s3" || label.starts_with("s3-");

@@ -15,13 +15,14 @@ pub struct Key(String);
 /// Why some text is not a [`Key`].
 #[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
 pub enum KeyError {
-    /// Its URL would be the bucket's own.
+    /// The key is empty, so its URL would be the bucket's own.
     #[error("a key cannot be empty")]
     Empty,
-    /// It has this many bytes.
+    /// The key is too long, with this many bytes.
     #[error("a key has at most {MAX_KEY_BYTES} bytes, not {0}")]
     TooLong(usize),
-    /// URL parsers resolve these segments, so the request would reach another object.
+    /// The key has a `.` or `..` segment. URL parsers resolve those, so a request would reach
+    /// another object.
     #[error("a key cannot have `.` or `..` as a segment")]
     DotSegment,
 }

@@ -10,7 +10,7 @@ pub const MAX_FILE_BYTES: u64 = 5 << 40;
 pub const MAX_PUT_BYTES: u64 = 5 << 30;
 
 const MIN_PART_BYTES: u64 = 5 * MIB;
-/// Little enough to send again over a poor connection.
+/// The usual size of a part: small enough to send again over a poor connection.
 const USUAL_PART_BYTES: u64 = 8 * MIB;
 const MAX_PARTS: u64 = 10_000;
 
@@ -67,7 +67,7 @@ impl Layout {
         self.part_size
     }
 
-    /// From 1 to 10,000.
+    /// How many parts there are, from 1 to 10,000.
     pub fn part_count(self) -> u16 {
         self.size.div_ceil(self.part_size).clamp(1, MAX_PARTS) as u16
     }
@@ -87,12 +87,12 @@ impl Layout {
 }
 
 impl Part {
-    /// Counted from 1.
+    /// The part's number, counted from 1.
     pub fn number(self) -> u16 {
         self.number
     }
 
-    /// In bytes.
+    /// The part's size in bytes.
     pub fn size(self) -> u64 {
         self.size
     }

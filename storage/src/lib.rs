@@ -1,4 +1,5 @@
-//! Files on S3. This crate moves bytes and knows nothing of who may see them.
+//! Files on S3. This crate moves bytes and knows nothing of who may see them. In it, *the store* is
+//! the S3 server, and a *key* is an object's name unless it is called an access key.
 //!
 //! | Part | Feature | Job |
 //! |---|---|---|

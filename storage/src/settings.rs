@@ -9,16 +9,17 @@ use serde::{Deserialize, Serialize};
 pub struct Settings {
     /// The store's URL, without the bucket: `https://s3.eu-west-3.amazonaws.com`.
     pub endpoint: String,
-    /// The URL that browsers use, if it is another. The host is part of each signature.
+    /// The store's URL for browsers, if that differs. URLs are presigned for it, since the host is
+    /// part of the signature.
     pub public_endpoint: Option<String>,
     /// The bucket's name.
     pub bucket: String,
-    /// `auto` for R2.
+    /// The bucket's region, which is `auto` for R2.
     pub region: String,
     /// Where a URL names the bucket.
     #[serde(default)]
     pub addressing: Addressing,
-    /// What to sign with.
+    /// The access key that signs requests.
     pub credentials: Credentials,
     /// How long presigned URLs work.
     #[serde(default)]
@@ -43,7 +44,7 @@ pub struct Credentials {
     pub access_key_id: String,
     /// Never sent to the store.
     pub secret_access_key: String,
-    /// Comes with temporary credentials.
+    /// The token that comes with a temporary access key.
     pub session_token: Option<String>,
 }
 
@@ -70,9 +71,9 @@ impl fmt::Debug for Credentials {
 /// How long after signing a transfer may start. A URL cannot be recalled before then.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Lifetimes {
-    /// 60 by default.
+    /// The lifetime of a download URL; 60 by default.
     pub download_seconds: u32,
-    /// For a file or a part; 900 by default.
+    /// The lifetime of an upload URL, for a file or a part; 900 by default.
     pub upload_seconds: u32,
 }
 
@@ -89,19 +90,19 @@ impl Default for Lifetimes {
 /// What is wrong with some [`Settings`]. It never quotes them, as a URL may hold a password.
 #[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
 pub enum SettingsError {
-    /// Names which of the two endpoints.
+    /// The named endpoint is not a plain URL.
     #[error("the S3 {0} must be an http or https URL with no user, password or query")]
     Endpoint(&'static str),
-    /// The name could change the meaning of a URL.
+    /// The bucket's name has a character that could change the meaning of a URL.
     #[error("an S3 bucket's name starts with a letter or digit, and may also hold `-`, `.`, `_`")]
     BucketName,
     /// The endpoint is an IP address, or the name has capitals.
     #[error("the S3 bucket and endpoint do not make a host name: use path addressing")]
     VirtualHost,
-    /// Names the setting.
+    /// The named setting is empty.
     #[error("the S3 {0} is empty")]
     Empty(&'static str),
-    /// S3 would refuse every URL.
+    /// A lifetime is outside the range that S3 allows, so it would refuse every URL.
     #[error("a presigned URL lives from 1 to {} seconds", Lifetimes::MAX_SECONDS)]
     Lifetime,
 }

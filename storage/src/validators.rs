@@ -1,5 +1,7 @@
-//! Conditional reads, as RFC 9110 section 13 has them. A condition that cannot be read is ignored,
-//! except `If-Range`, which then fails: that costs a longer answer, and never a spliced file.
+//! Conditional reads, as in RFC 9110 section 13.
+//!
+//! A malformed condition is ignored, except that a malformed `If-Range` counts as false. The client
+//! then gets the whole object, and cannot splice two versions of it.
 
 use std::time::SystemTime;
 
@@ -18,12 +20,12 @@ pub struct Validators {
 }
 
 impl Validators {
-    /// Those in a store's answer.
+    /// Reads the validators from the headers of a store's answer.
     pub fn of(answer: &HeaderMap) -> Self {
         Self { etag: answer.get(ETAG).cloned(), last_modified: answer.get(LAST_MODIFIED).cloned() }
     }
 
-    /// The same, for another answer.
+    /// The validators as headers, to put on another answer.
     pub fn headers(&self) -> HeaderMap {
         let headers = [(ETAG, &self.etag), (LAST_MODIFIED, &self.last_modified)];
         headers.into_iter().filter_map(|(name, value)| Some((name, value.clone()?))).collect()

@@ -46,7 +46,7 @@ struct ErrorFields {
 }
 
 impl CheckAnswer {
-    /// The JSON of a decided check, with no serialiser to run.
+    /// The JSON of a decided check as a constant, which saves serialising it on the hot path.
     pub const fn json(allowed: bool) -> &'static str {
         if allowed { "{\"allowed\":true}\n" } else { "{\"allowed\":false}\n" }
     }
@@ -62,7 +62,7 @@ impl<E: Display> From<Result<bool, E>> for CheckAnswer {
 }
 
 impl ErrorBody {
-    /// `status` is the reason phrase of the HTTP status `code`.
+    /// An error body. `status` is the reason phrase of the HTTP status `code`.
     pub fn new(code: u16, status: &str, message: impl Display) -> Self {
         Self { error: ErrorFields { code, status: status.into(), message: message.to_string() } }
     }

@@ -19,7 +19,8 @@ pub enum Action {
     /// Stores the grant, in place of any by the same issuer.
     Insert,
     /// Removes the issuer's grant. A request that names no issuer removes every grant of the tuple,
-    /// so that a client that knows nothing of issuers still revokes; the log names each one.
+    /// so a client that knows nothing of issuers can still revoke. The change log then has one
+    /// delete for each grant removed.
     Delete,
 }
 

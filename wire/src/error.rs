@@ -57,7 +57,7 @@ pub enum RequestError {
 }
 
 impl RequestError {
-    /// The same error, said of the entry at `index` of a batch.
+    /// Wraps the error to say that it is about the entry at `index` of a batch.
     pub fn at(self, index: usize) -> Self {
         Self::Entry { index, cause: Box::new(self) }
     }

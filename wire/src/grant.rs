@@ -2,7 +2,7 @@
 
 use stile_engine::{Terms, Tuple};
 
-/// What is stored. Its `extra` is JSON text.
+/// A tuple with its terms, which is the unit that the store keeps. Its `extra` is JSON text.
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub struct Grant {
     /// What is granted.
@@ -12,7 +12,7 @@ pub struct Grant {
 }
 
 impl Grant {
-    /// Whether it is a tuple and no more, as in Keto.
+    /// Whether the grant has no terms, so that Keto could store it too.
     pub fn is_plain(&self) -> bool {
         self.terms == Terms::NONE
     }

@@ -19,7 +19,7 @@ pub struct ApiKeys {
 /// What a caller may do. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Access {
-    /// Nothing but health.
+    /// Only the health routes.
     None,
     /// Checks and listings.
     Read,
@@ -38,7 +38,7 @@ pub struct KeyDigest([u8; 32]);
 pub struct BadDigest;
 
 impl ApiKeys {
-    /// Demands a key that nobody has, since nothing is known to hash to zero.
+    /// Keys that refuse every caller: no key is known to hash to zero.
     pub const CLOSED: Self = Self { write: Some(KeyDigest([0; 32])), read: None };
 
     /// Whether a caller needs a key.
@@ -77,7 +77,7 @@ impl KeyDigest {
     }
 }
 
-// In constant time.
+// Compares in constant time, so that timing tells nothing of the digest.
 impl PartialEq for KeyDigest {
     fn eq(&self, other: &Self) -> bool {
         self.0.ct_eq(&other.0).into()

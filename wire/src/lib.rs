@@ -44,7 +44,7 @@ pub mod header {
     pub const REVISION: &str = "stile-revision";
     /// On a request: answer from state at least this new.
     pub const MIN_REVISION: &str = "stile-min-revision";
-    /// On an answer: what in the request was ignored, or is likely a mistake.
+    /// On an answer: which parts of the request were ignored, or are likely mistakes.
     pub const WARNING: &str = "stile-warning";
     /// On an answer of the edge: `hit`, `miss` or `pass`.
     pub const CACHE: &str = "stile-cache";

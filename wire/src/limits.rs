@@ -3,7 +3,8 @@ use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
 
 use crate::{Grant, RequestError, terms};
 
-/// JSON parsers have depth limits of their own, and an answer nests an `extra` a few levels further.
+/// How deep an `extra` may nest. Clients' JSON parsers have depth limits, and an answer wraps an
+/// `extra` in a few more levels.
 const EXTRA_DEPTH: usize = 32;
 
 /// The sizes past which a request or a model is refused.
@@ -125,8 +126,9 @@ impl Limits {
         if terms::depth(json) > EXTRA_DEPTH {
             return Err(RequestError::ExtraTooDeep(EXTRA_DEPTH));
         }
-        // `1e999` and half of a surrogate pair are well formed, yet would fail a whole listing in
-        // many clients. A NUL does no harm: it stays escaped.
+        // Parses the value to refuse `1e999` and half of a surrogate pair: both are well formed,
+        // yet would fail a whole listing in many clients. A NUL does no harm, because it stays
+        // escaped.
         serde_json::from_str::<serde_json::Value>(json).map(drop).map_err(RequestError::extra)
     }
 }

@@ -7,14 +7,14 @@ use stile_engine::{Model, ModelError};
 pub struct ModelSource {
     /// The text of each OPL file. As in Keto, each is compiled alone.
     pub files: Vec<String>,
-    /// Namespaces that are only a name.
+    /// Namespaces that Keto's configuration declares by name alone, with no relations or permits.
     pub legacy_namespaces: Vec<String>,
     /// Whether strict mode is on.
     pub strict: bool,
 }
 
 impl ModelSource {
-    /// The model. Of two classes with one name, the later file's counts.
+    /// Compiles the model. Of two classes with one name, the later file's counts.
     pub fn compile(&self) -> Result<Model, ModelError> {
         let mut model = Model::legacy(&self.legacy_namespaces);
         for file in &self.files {
@@ -24,7 +24,7 @@ impl ModelSource {
         Ok(model)
     }
 
-    /// A number that differs for sources that differ.
+    /// A 64-bit digest of the source, which shows whether the model has changed.
     pub fn fingerprint(&self) -> u64 {
         let mut hash = Sha256::new_with_prefix([u8::from(self.strict)]);
         for texts in [&self.files, &self.legacy_namespaces] {

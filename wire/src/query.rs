@@ -25,15 +25,17 @@ pub struct Query<'a> {
 struct Parameter<'a> {
     key: Cow<'a, str>,
     value: Cow<'a, str>,
-    /// Not a `Cell`, since a handler holds its query across an `await`.
+    /// Atomic, because a handler holds its query across an `await`, which a `Cell` would forbid.
     was_read: AtomicBool,
 }
 
 impl<'a> Query<'a> {
-    /// Reads what follows the `?`. Invalid UTF-8 is refused: repaired, two ids could become one.
+    /// Reads what follows the `?`. Invalid UTF-8 is refused, because repairing it could turn two
+    /// ids into one.
     pub fn parse(text: &'a str) -> Result<Self, RequestError> {
         let mut parameters = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
-        // Most queries have no escape, and one look at the whole is far quicker than one at each part.
+        // Most queries have no escape, and scanning the whole text once is far quicker than
+        // scanning each part.
         let is_plain = !has_escapes(text);
         let decode = |part| if is_plain { Some(Cow::Borrowed(part)) } else { decode(part) };
         for pair in text.split('&').filter(|pair| !pair.is_empty()) {
@@ -52,14 +54,16 @@ impl<'a> Query<'a> {
         Some(&parameter.value)
     }
 
-    /// For a read that has taken all that it knows: a warning of each other parameter.
+    /// A warning for each parameter that was never asked for. A read calls this after taking its
+    /// own.
     pub fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
         self.unread_keys().for_each(|key| warnings.ignored(key));
         warnings
     }
 
-    /// The same for a write, which refuses a parameter that looks like a restriction.
+    /// As [`warnings`](Self::warnings), but refuses an unknown parameter that looks like a
+    /// restriction.
     pub fn warnings_of_write(&self) -> Result<Warnings, RequestError> {
         let mut warnings = Warnings::default();
         self.unread_keys().try_for_each(|key| warnings.unknown_in_write("", key))?;
@@ -126,7 +130,8 @@ impl<'a> Query<'a> {
         Ok(filter)
     }
 
-    /// A filter with a namespace and no foreign key, since a misspelt key would widen a delete.
+    /// The filter of a delete. It needs a namespace and refuses any unknown parameter, because
+    /// ignoring a misspelt one would delete more than was meant.
     pub fn delete_filter(&self, limits: &Limits) -> Result<Filter, RequestError> {
         let is_known = |key: &str| SET_KEYS.contains(&key) || OTHER_FILTER_KEYS.contains(&key);
         if let Some(key) = self.parameters.iter().map(|it| &it.key).find(|key| !is_known(key)) {
@@ -136,7 +141,7 @@ impl<'a> Query<'a> {
         self.filter(limits)
     }
 
-    /// The relation may be left out, since many clients drop a parameter that is empty.
+    /// The subject set. Its relation may be left out, since many clients drop an empty parameter.
     fn subject_set(&self) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
         let [namespace, object, relation] = SET_KEYS;
         Ok(SubjectSet {

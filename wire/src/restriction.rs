@@ -5,7 +5,7 @@
 
 use strsim::osa_distance;
 
-/// These count anywhere in a name, once its case and punctuation are dropped.
+/// A name is a restriction if it contains one of these, ignoring case and punctuation.
 const STEMS: [&str; 20] = [
     "caveat",
     "condition",
@@ -29,7 +29,7 @@ const STEMS: [&str; 20] = [
     "until",
 ];
 
-/// These are too short for that, and count only as a word of the name.
+/// These are too short to match inside other words, so they match only a whole word of the name.
 const WORDS: [&str; 20] = [
     "after",
     "before",
@@ -53,10 +53,10 @@ const WORDS: [&str; 20] = [
     "valid",
 ];
 
-/// These count only as the whole name: `trace_context` restricts nothing.
+/// These match only the whole name: `trace_context` restricts nothing.
 const NAMES: [&str; 4] = ["context", "effect", "terms", "when"];
 
-/// These count with up to so many slips of the finger.
+/// These match the whole name with up to the given number of typos.
 const MISSPELT: [(&str, usize); 5] =
     [("caveat", 1), ("condition", 2), ("expiration", 2), ("expires", 1), ("expiresat", 2)];
 
@@ -76,7 +76,7 @@ pub fn looks_like_restriction(name: &str) -> bool {
         || MISSPELT.iter().any(is_misspelt)
 }
 
-/// In lower case with spaces between, be the name in snake, kebab or camel case.
+/// Splits a name in snake, kebab or camel case into lower-case words with spaces between them.
 fn words(name: &str) -> String {
     let mut words = String::with_capacity(name.len());
     let mut follows_lower_case = false;

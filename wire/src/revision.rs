@@ -15,7 +15,7 @@ pub struct WriterId(pub u64);
 
 /// The state of a store after a commit. Clients treat its text as opaque.
 ///
-/// It has no order: only a [`History`] can say whether one state follows from another.
+/// Revisions are not ordered: only a [`History`] can say whether one state follows from another.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Revision {
@@ -36,7 +36,8 @@ pub struct History(BTreeMap<WriterId, u64>);
 pub struct BadRevision;
 
 impl History {
-    /// Whether the state has every change that `revision` had.
+    /// Whether `revision` is this state or an ancestor of it, so that the state has all its
+    /// changes.
     pub fn includes(&self, revision: Revision) -> bool {
         self.0.get(&revision.writer).is_some_and(|last| *last >= revision.sequence)
     }

@@ -21,17 +21,18 @@ pub const PATH: &str = "/edge/sync";
 /// origin demands it of any request with questions.
 pub const KEY_HEADER: &str = "stile-edge-key";
 
-/// Which form the exchange has. Count it up with any change to what it carries or what that means:
-/// an older edge would drop a new field, though that may be a restriction.
+/// The version of the exchange. Add one for any change to what it carries or what that means,
+/// because an older edge would drop a new field, and that field may be a restriction.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 pub struct Protocol(u32);
 
 /// What the edge asks.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Request<Q = OpaqueJson> {
-    /// The origin refuses any that cannot carry its settings.
+    /// The edge's version. The origin refuses one that is too old for its settings, or newer than
+    /// its own.
     pub protocol: Protocol,
-    /// Where the cache stands, unless it has never been filled.
+    /// The state that the cache holds. `None` if it has never been filled.
     pub since: Option<Position>,
     /// The caller's `Stile-Min-Revision`.
     pub min_revision: Option<Revision>,
@@ -40,7 +41,7 @@ pub struct Request<Q = OpaqueJson> {
     /// A request for the extension. It carries its own credential, so it needs no API key.
     #[serde(rename = "errand")]
     pub extension: Option<Q>,
-    /// Objects that need not be sent, unless they have changed.
+    /// The objects that the edge has cached. The origin leaves them out unless they have changed.
     #[serde(rename = "held")]
     pub cached: CachedObjects,
 }
@@ -50,7 +51,7 @@ pub struct Request<Q = OpaqueJson> {
 pub struct Answer<S = OpaqueJson, R = OpaqueJson> {
     /// The state that everything here is true of.
     pub position: Position,
-    /// How to get there from the request's `since`.
+    /// What takes the cache from the request's `since` to `position`.
     pub update: Update<S>,
     /// How long that state may be used, counted from when the request was sent.
     pub lease_ms: u64,
@@ -59,7 +60,7 @@ pub struct Answer<S = OpaqueJson, R = OpaqueJson> {
     /// The extension's response. `None` if it declined the request, or if the origin has none.
     #[serde(rename = "done")]
     pub extension: Option<R>,
-    /// What the cache needs to answer them by itself.
+    /// The part of the graph that the cache needs to answer the same request by itself.
     pub piece: Piece,
 }
 
@@ -78,7 +79,8 @@ pub struct Position {
 pub enum Update<S = OpaqueJson> {
     /// Exactly these commits, oldest first.
     Commits(Vec<Commit>),
-    /// Too much, or something that commits cannot express: start again from nothing.
+    /// The cache must be emptied and set up again: the commits are too many or gone from the log,
+    /// or the settings have changed.
     Reset(Box<Setup<S>>),
 }
 
@@ -107,17 +109,18 @@ pub struct Setup<S = OpaqueJson> {
     pub extension: Option<S>,
 }
 
-/// Fingerprints, packed: hundreds go with every miss.
+/// The fingerprints of an edge's cached objects. They are packed in Base64, since hundreds go with
+/// every miss.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct CachedObjects(pub Vec<Fingerprint>);
 
 impl Protocol {
-    /// The first form.
+    /// The first version.
     pub const V1: Self = Self(1);
-    /// Adds to the extension's settings. The rest is as in the first.
+    /// Adds fields to the extension's settings, and is otherwise the same as the first.
     pub const V2: Self = Self(2);
-    /// The form that this build's edge speaks, and the newest that its origin understands.
+    /// The version that this build's edge speaks, and the newest that its origin understands.
     pub const CURRENT: Self = Self::V2;
 }
 

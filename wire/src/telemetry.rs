@@ -1,4 +1,5 @@
-//! What the origin and the edge must agree on to be observed as one.
+//! The telemetry that the origin and the edge share: the edge's counts, and the switches for
+//! export.
 
 use std::fmt;
 
@@ -17,7 +18,8 @@ pub struct Tally {
     pub passes: u32,
 }
 
-/// Whether the variables that `setting` gives turn on the export of `TRACES` or of `METRICS`.
+/// Whether the OpenTelemetry variables turn on the export of `signal`, which is `TRACES` or
+/// `METRICS`. `setting` looks a variable up.
 pub fn exports(signal: &str, setting: impl Fn(&str) -> Option<String>) -> bool {
     let word = |name: &str| setting(name).unwrap_or_default().trim().to_ascii_lowercase();
     !["", "0", "false", "no", "off"].contains(&word("OTEL_ENABLED").as_str())

@@ -14,10 +14,11 @@ use crate::strict_subject::StrictSubject;
 
 /// The start of the year 1, before which neither RFC 3339 nor protobuf goes.
 const EARLIEST: Time = Time(-62_135_596_800_000);
-/// The last whole second that jiff has. It reads a fraction after that, but cannot make one.
+/// The last whole second that `jiff::Timestamp` holds. jiff parses fractions past it, but cannot
+/// build them from milliseconds.
 const LATEST: Time = Time(253_402_207_200_000);
 
-/// The JSON of each term, unread. One that is null is unset.
+/// Each term's JSON, not yet parsed. A term that is null is unset.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "they are the fields of `Terms`")]
 pub struct RawTerms<'a> {
@@ -41,7 +42,8 @@ struct Fields<'a> {
 }
 
 impl RawTerms<'_> {
-    /// The terms. [`Limits::admit_grant`](crate::Limits::admit_grant) is still to judge their size.
+    /// Parses the terms. Their size is checked apart, by
+    /// [`Limits::admit_grant`](crate::Limits::admit_grant).
     pub fn read(self) -> Result<Terms, RequestError> {
         Ok(Terms {
             issuer: self.issuer.map(issuer).transpose()?,
@@ -54,7 +56,8 @@ impl RawTerms<'_> {
 impl<T: Borrow<Terms>> Serialize for TermsJson<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Terms { issuer, expires_at, extra } = self.0.borrow();
-        // Clamped, since a failure here would also fail the writes that share a commit.
+        // The expiry is clamped, because failing here would also fail the other writes in a group
+        // commit.
         let expires_at = expires_at.map(|end| timestamp(end.clamp(EARLIEST, LATEST)));
         let expires_at = expires_at.transpose().map_err(ser::Error::custom)?;
         let extra = extra.as_deref().map(serde_json::from_str).transpose();
@@ -63,13 +66,13 @@ impl<T: Borrow<Terms>> Serialize for TermsJson<T> {
     }
 }
 
-/// Reads RFC 3339, as [`expiry_at`] does a timestamp.
+/// Reads an expiry in RFC 3339, under the rules of [`expiry_at`].
 pub fn expiry(text: &str) -> Result<Time, RequestError> {
     expiry_at(text.parse().map_err(|_| RequestError::Expiry)?)
 }
 
-/// Refuses what could not be written back. What is finer than a millisecond is dropped, so a grant
-/// never lasts longer.
+/// Turns a timestamp into an expiry, and refuses one that could not be written back as JSON. Digits
+/// finer than a millisecond are dropped, so a grant never lasts longer than was asked.
 pub fn expiry_at(end: Timestamp) -> Result<Time, RequestError> {
     let end = Time(end.as_millisecond());
     timestamp(end).map(|_| end)
@@ -114,7 +117,8 @@ fn expiry_from_json(json: &RawValue) -> Result<Time, RequestError> {
     expiry(&text)
 }
 
-/// Drops the white space and nothing else. Parsing would round numbers and reorder fields.
+/// Drops the white space outside strings. Parsing and printing would also round numbers and reorder
+/// fields.
 fn compact(json: &str) -> String {
     let kept =
         outside_strings(json).filter(|(it, is_outside)| !(*is_outside && it.is_whitespace()));

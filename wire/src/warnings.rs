@@ -1,5 +1,5 @@
-//! What an answer says in `Stile-Warning`: the parts of a request that were taken, yet may not do
-//! what their sender thinks.
+//! The `Stile-Warning` header, which names the parts of a request that were accepted but may not do
+//! what the sender expects.
 
 use stile_engine::{Model, Terms, Tuple};
 
@@ -10,7 +10,7 @@ use crate::restriction::looks_like_restriction;
 const MAX_BYTES: usize = 1024;
 const MAX_NAME_CHARACTERS: usize = 64;
 
-/// Each warning once, in printable ASCII, and no more of them than fit in a header.
+/// A request's warnings: without repeats, in printable ASCII, and no more than fit in a header.
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct Warnings {
     messages: Vec<String>,
@@ -25,8 +25,8 @@ impl Warnings {
         }
     }
 
-    /// Judges an unknown field or parameter of a write. `within` is the path to it, if any, with its
-    /// final dot.
+    /// Refuses an unknown field or parameter of a write if it looks like a restriction, and
+    /// otherwise warns of it. `within` is the path to it, if any, with its final dot.
     pub fn unknown_in_write(&mut self, within: &str, name: &str) -> Result<(), RequestError> {
         let path = format!("{within}{name}");
         if looks_like_restriction(name) {
@@ -45,7 +45,7 @@ impl Warnings {
         }
     }
 
-    /// All of them on one line, or `None` if there are none.
+    /// The header's value, or `None` if there are no warnings.
     pub fn text(&self) -> Option<String> {
         let end = if self.is_cut_short { " | and more" } else { "" };
         (!self.messages.is_empty()).then(|| self.messages.join(" | ") + end)

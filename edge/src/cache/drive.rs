@@ -1,4 +1,4 @@
-//! Authenticates, checks and presigns from what is cached.
+//! Serves the drive's requests from the cache: authenticates, checks and presigns.
 
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -15,12 +15,14 @@ struct CacheReader<'a> {
     engine: &'a mut PartialEngine,
     scratch: &'a mut Scratch,
     now: Time,
-    /// An errand can ask thousands of questions, and an isolate has one thread.
+    /// The engine's steps so far. They are capped, because one request can ask thousands of
+    /// questions and an isolate has one thread.
     spent: usize,
 }
 
 impl Cache {
-    /// Whether an exchange could not do the operation, so that trying one would only cost a round trip.
+    /// Whether only the origin's own route can do `operation`, so that a sync would waste a round
+    /// trip.
     pub fn is_origin_only(&self, operation: &Operation) -> bool {
         let (Operation::Check(permissions), Some(state)) = (operation, &self.state) else {
             return false;
@@ -33,7 +35,7 @@ impl Cache {
         self.state.as_ref()?.drive.as_ref()?.kratos_cookie.as_deref()
     }
 
-    /// Runs an errand on what is held.
+    /// Serves a request from the cache alone.
     pub fn serve(
         &mut self,
         request: &EdgeRequest,

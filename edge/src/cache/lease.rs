@@ -12,13 +12,15 @@ pub(super) struct Lease {
 }
 
 impl Lease {
-    /// A lease counts from when it was asked for, since its answer may have been held up anywhere.
+    /// A lease starts when the edge asked for it, since the answer may have been delayed on its
+    /// way.
     pub(super) fn new(asked_at: Millis, length: Millis) -> Self {
         let end = asked_at.saturating_add(length);
         Self { start: asked_at, end, renew_at: asked_at.midpoint(end) }
     }
 
-    /// A clock that was set back ends the lease, where it would otherwise stretch it.
+    /// Whether the lease covers `now`. A time before its start does not count, so setting the clock
+    /// back ends the lease and cannot stretch it.
     pub(super) fn is_valid(&self, now: Millis) -> bool {
         (self.start..self.end).contains(&now)
     }
@@ -33,7 +35,8 @@ impl Lease {
         }
     }
 
-    /// Says yes to one caller, and to another only if that renewal has not come in good time.
+    /// Whether the caller should start a renewal. After a yes, the next comes a quarter of a lease
+    /// later, in case that renewal failed.
     pub(super) fn claim_renewal(&mut self, now: Millis) -> bool {
         let is_due = now >= self.renew_at && self.end > self.start;
         if is_due {

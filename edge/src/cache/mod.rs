@@ -1,7 +1,7 @@
 //! What one isolate remembers between requests.
 //!
-//! Everything in it is true of exactly one [`Position`]. Answers from the origin arrive in any
-//! order, and one that does not start from where the cache stands is not taken in.
+//! Everything in the cache is true of exactly one [`Position`]. The origin's answers arrive in any
+//! order, so one is applied only if its commits lead on from that position.
 
 mod drive;
 mod lease;
@@ -13,7 +13,7 @@ use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
 use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
 use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 
-/// Pieces of the graph, and the terms on which they may be used.
+/// Pieces of the graph, with the lease and the origin's settings under which they may be used.
 #[derive(Debug)]
 pub struct Cache {
     max_bytes: usize,
@@ -52,9 +52,9 @@ pub struct Checks<'a> {
 pub enum Lookup<T> {
     /// It has the answer, as of this revision.
     Hit(T, Revision),
-    /// It needs the origin.
+    /// The cache lacks tuples or is not fresh enough, so the edge must sync with the origin.
     Miss,
-    /// The origin is going to refuse, and should do so in its own words.
+    /// The request will be refused. The edge forwards it, so that the origin words the error.
     Pass,
 }
 
@@ -74,7 +74,7 @@ impl Cache {
         self.state.as_ref().is_none_or(|state| state.has_cors)
     }
 
-    /// Answers from what is held.
+    /// Answers checks from the cache alone.
     pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
         let Some(state) =
             self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, self.last_write, now))
@@ -98,20 +98,20 @@ impl Cache {
         }
     }
 
-    /// What to ask the origin after a miss, less the questions or the errand.
+    /// The sync request to send after a miss. The caller adds the questions or the drive's request.
     pub fn request(&self, min_revision: Option<Revision>) -> sync::Request {
         let cached =
             CachedObjects(self.state.iter().flat_map(|state| state.engine.recent()).collect());
         sync::Request { cached, ..self.renewal(min_revision) }
     }
 
-    /// What to ask the origin to renew the lease, and to learn of `min_revision`.
+    /// A sync request that only renews the lease, and brings the cache up to `min_revision`.
     pub fn renewal(&self, min_revision: Option<Revision>) -> sync::Request {
         sync::Request { since: self.position(), min_revision, ..sync::Request::default() }
     }
 
-    /// From now on, nothing that was asked for before this write is used. Says whether the cache
-    /// holds anything that it may have changed.
+    /// Records a write that passed through this isolate, so that no later request is answered from
+    /// older state. Returns whether the cache holds state from before the write.
     pub fn note_write(&mut self, revision: Revision, now: Millis) -> bool {
         let earlier =
             self.last_write.map(|(it, _)| it).filter(|it| it.sequence > revision.sequence);
@@ -124,7 +124,8 @@ impl Cache {
         self.state.as_mut().is_none_or(|state| state.lease.claim_renewal(now))
     }
 
-    /// Takes in the origin's answer to `request`, unless another has overtaken it.
+    /// Applies the origin's answer to `request`. It is dropped if another answer has moved the
+    /// cache to a position that this one does not lead on from.
     pub fn apply(
         &mut self,
         request: &sync::Request,
@@ -158,7 +159,7 @@ impl Cache {
 }
 
 impl State {
-    /// `None` if the model is beyond this build of the edge, which then misses on every check.
+    /// `None` if this build of the edge cannot compile the model. Every check then misses.
     fn new(setup: Setup<DriveSetup>, position: Position, max_bytes: usize) -> Option<Self> {
         let Setup { model, keys, limits, has_cors, extension: drive } = setup;
         Some(Self {
@@ -181,11 +182,12 @@ impl State {
     ) -> bool {
         self.lease.is_valid(now)
             && min_revision.is_none_or(|revision| self.history.includes(revision))
-            // By the time as well, since a restore can undo the write and leave it unknown for ever.
+            // A lease that began after the write is enough too. A database restore can undo the
+            // write, and its revision would then never be in the history.
             && last_write.is_none_or(|(it, at)| self.history.includes(it) || !self.lease.started_at_or_before(at))
     }
 
-    /// Whether `commits` pass through this state on their way to `end`.
+    /// Whether this state is one of `commits`, so that the later ones take it to `end`.
     fn is_on_path(&self, commits: &[Commit], end: Position) -> bool {
         self.position.setup == end.setup
             && commits.iter().any(|commit| commit.revision == self.position.revision)

@@ -9,7 +9,7 @@ use super::reply::{self, Outcome};
 use super::{Edge, Fallback, header};
 use crate::assets::Asset;
 
-/// Several times the whole app.
+/// The bound on cached files, which is several times the size of the whole app.
 pub(super) const MAX_BYTES: usize = 8 << 20;
 
 pub(super) fn is_asked_for(method: &str, path: &str) -> bool {
@@ -21,7 +21,8 @@ pub(super) async fn answer(
     path: &str,
     request: &Request,
 ) -> Result<Response, Fallback> {
-    // Rare, since browsers are told that these never change.
+    // The origin answers conditional requests. They are rare, since these files are served as
+    // immutable.
     if header(request, "if-none-match")?.is_some() {
         return Err(Fallback::Pass);
     }

@@ -41,7 +41,7 @@ pub(super) async fn answer(
     };
 
     let (outcome, results, revision) = decide(edge, &checks, request).await?;
-    // Only now, because a cold edge learns the limit with its first answer.
+    // The body limit is checked last, because a cold edge learns it from its first sync.
     if body.len() > edge.cache.borrow().limits().body_bytes {
         return Err(Fallback::Pass);
     }

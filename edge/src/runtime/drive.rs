@@ -21,7 +21,7 @@ struct CheckBody {
     permissions: Permissions,
 }
 
-/// Anything but the plainest form of a request is left to the origin.
+/// The operation that a GET asks for. `None` for any unusual form, which is left to the origin.
 pub(super) fn operation(method: &str, target: Target<'_>) -> Option<Operation> {
     let path = target.path.strip_prefix("/api/").filter(|_| method == "GET")?;
     match (path.split('/').collect::<Vec<_>>().as_slice(), target.query) {
@@ -40,7 +40,8 @@ pub(super) fn is_check(method: &str, target: Target<'_>) -> bool {
 }
 
 pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fallback> {
-    // Whether any other POST may be forged is for the origin to judge.
+    // Without a Bearer token or a same-origin mark, the POST may be a cross-site forgery. The
+    // origin decides.
     let has_token = header(request, "authorization")?.is_some_and(|it| it.starts_with("Bearer "));
     if !has_token && header(request, "sec-fetch-site")?.as_deref() != Some("same-origin") {
         return Err(Fallback::Pass);
@@ -52,7 +53,7 @@ pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fa
         return Err(Fallback::Pass);
     }
     let response = answer(edge, operation, request).await?;
-    // Only now, because a cold edge learns the limit with its first answer.
+    // The body limit is checked last, because a cold edge learns it from its first sync.
     let fits = body.len() <= edge.cache.borrow().limits().body_bytes;
     fits.then_some(response).ok_or(Fallback::Pass)
 }
@@ -62,7 +63,7 @@ pub(super) async fn answer(
     operation: Operation,
     request: &Request,
 ) -> Result<Response, Fallback> {
-    // Not every store honours it, so the origin compares the version.
+    // Not every S3 server honours `If-Range`, so the origin compares the file's version itself.
     if header(request, "if-range")?.is_some() {
         return Err(Fallback::Pass);
     }

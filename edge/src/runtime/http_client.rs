@@ -5,7 +5,7 @@ use web_sys::{RequestInit, RequestRedirect, Response};
 use worker::js_sys;
 use worker::wasm_bindgen_futures::JsFuture;
 
-/// Redirects are not followed, so credentials go to the configured origin and nowhere else.
+/// Sends a request. Redirects are not followed, so credentials go to the configured host only.
 pub(super) async fn send(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
     init.set_redirect(RequestRedirect::Manual);
     let scope: web_sys::WorkerGlobalScope = js_sys::global().unchecked_into();

@@ -27,7 +27,8 @@ use crate::cache::{Cache, Millis};
 /// A quarter of an isolate's memory, which leaves room for requests in flight.
 const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
-/// What crosses into JavaScript with every hit. Each is decoded once, and then passed by reference.
+/// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
+/// once.
 const COMMON_STRINGS: [&str; 14] = [
     "authorization",
     "cookie",
@@ -49,8 +50,10 @@ thread_local! {
     static EDGE: OnceCell<Rc<Edge>> = const { OnceCell::new() };
 }
 
-/// Requests interleave at every await, so the cache is never borrowed across one. Nor does a
-/// request ever wait for another's fetch: the runtime cancels those that do.
+/// The state that an isolate's requests share.
+///
+/// Requests interleave at every await, so the cache is never borrowed across one. A request never
+/// waits for another's fetch, because the runtime cancels those that do.
 struct Edge {
     origin: Origin,
     cache: RefCell<Cache>,
@@ -65,17 +68,18 @@ struct Target<'a> {
     query: &'a str,
 }
 
-/// The origin's answer to a miss. It holds whether or not the cache takes the piece in.
+/// The origin's answer to a miss. It is valid for the caller even if the cache drops its piece.
 struct SyncResult {
     answers: Vec<CheckAnswer>,
     served: Option<Served>,
     revision: Revision,
 }
 
-/// Why the edge has no answer of its own.
+/// What the edge does with a request that it cannot answer itself.
 enum Fallback {
-    /// The origin has something to say to this request.
+    /// Forward the request, so that the origin answers it or words the error.
     Pass,
+    /// Answer 503, because no origin can be reached.
     Unavailable,
 }
 
@@ -138,7 +142,7 @@ impl Edge {
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
     }
 
-    /// Hands a request to the origin.
+    /// Forwards a request to the origin. If it was a write, brings the cache up to its revision.
     async fn pass(
         &self,
         request: &Request,
@@ -150,7 +154,8 @@ impl Edge {
             let cause = if is_safe { origin::UNREACHABLE } else { origin::WRITE_OUTCOME_UNKNOWN };
             return reply::unavailable(Outcome::Pass, cause);
         };
-        // Whoever writes through this edge sees the write in their next check, revision or not.
+        // Read-your-writes: the writer's next check at this edge sees the write, even if it names
+        // no revision.
         if may_write
             && let Some(revision) = response.headers().get(header::REVISION)?
             && let Ok(revision) = revision.parse()
@@ -165,7 +170,7 @@ impl Edge {
         self.cache.borrow_mut().note_write(revision, now())
     }
 
-    /// A renewal that fails only lets the lease run out.
+    /// Renews the lease. A failure is only logged: the lease runs out, and requests then miss.
     async fn renew(&self, min_revision: Option<Revision>, on_behalf_of: Option<&Request>) {
         let request = self.cache.borrow().renewal(min_revision);
         if let Err(failure) = self.sync(&request, None, on_behalf_of).await {

@@ -19,10 +19,10 @@ pub(super) const UNREACHABLE: &str = "the origin cannot be reached";
 pub(super) const WRITE_OUTCOME_UNKNOWN: &str =
     "the origin cannot be reached; a write may or may not have been made";
 
-/// What ties an exchange to the request that caused it.
+/// The headers that tie a sync to the trace and the log entry of the request that caused it.
 const TRACE_HEADERS: [&str; 3] = ["traceparent", "tracestate", header::REQUEST_ID];
 
-/// An origin that hangs is as unreachable as one that refuses the connection.
+/// Past this, an origin that hangs counts as unreachable.
 const SYNC_TIMEOUT_MS: u32 = 5_000;
 
 pub(super) struct Origin {
@@ -32,9 +32,9 @@ pub(super) struct Origin {
 
 pub(super) enum Failure {
     Unreachable,
-    /// It answered with this status.
+    /// The origin answered with this error status.
     Refused(u16),
-    /// It answered with something that this build of the edge cannot read.
+    /// The origin's answer is not one that this build of the edge can read.
     Unreadable,
 }
 
@@ -43,7 +43,7 @@ impl Origin {
         Ok(Self { pool: OriginPool::new(env)?, key: setting(env, "STILE_EDGE_KEY")? })
     }
 
-    /// Streams the request through as it came. It gets none of the edge's authority.
+    /// Streams the request to the origin unchanged. The edge's key is not added.
     pub(super) async fn forward(
         &self,
         request: &Request,
@@ -60,13 +60,15 @@ impl Origin {
 
         let origin = self.pool.ready().await;
         if only_reads(request) {
-            // A body means nothing here, and `fetch` would fail on one as if the origin were down.
+            // The body of a GET or HEAD is dropped: `fetch` would throw on it, as if the origin
+            // were down.
             return self
                 .with_failover(&origin, async |origin| call_origin(&url(origin), &init).await)
                 .await;
         }
         init.set_body_opt_readable_stream(request.body().as_ref());
-        // Never sent twice: the first origin may have carried it out.
+        // A request that may write is never retried, since the first origin may have carried it
+        // out.
         let outcome = call_origin(&url(&origin), &init).await;
         if has_failed(&outcome) {
             self.pool.expire_probe();
@@ -74,7 +76,8 @@ impl Origin {
         outcome
     }
 
-    /// Asks as nobody, since all will get the answer. Its body is left compressed.
+    /// Fetches an asset without the caller's credentials, since the cached copy is served to
+    /// everyone. Its body is left compressed.
     pub(super) async fn asset(&self, path: &str, encoding: Encoding) -> Result<Response, Failure> {
         let headers = Headers::new()?;
         headers.set("accept-encoding", encoding.name())?;
@@ -86,7 +89,7 @@ impl Origin {
         Ok(self.with_failover(&*self.pool.ready().await, fetch).await?)
     }
 
-    /// `on_behalf_of` is the request on whose behalf this is, and in whose trace it goes.
+    /// Makes one sync exchange. It joins the trace of `on_behalf_of`, the request that caused it.
     pub(super) async fn sync(
         &self,
         request: &SyncRequest,
@@ -122,7 +125,8 @@ impl Origin {
         }
     }
 
-    /// Makes a call that changes nothing at `first`, and if that fails, at an origin that is ready.
+    /// Makes `call` at `first`, and if that fails, once more at another origin that is ready. The
+    /// call must be safe to repeat.
     async fn with_failover(
         &self,
         first: &Address,
@@ -147,8 +151,9 @@ fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
     !outcome.as_ref().is_ok_and(|response| response.status() < 502)
 }
 
-/// Fails if the origin gave no answer. workerd's `fetch` throws then, but Cloudflare's makes up an
-/// answer from 520 to 530, and a proxy in between a 502 or a 504. No origin gives those itself.
+/// Calls an origin, and fails if it gave no answer. workerd's `fetch` throws in that case, but
+/// Cloudflare's makes up a status from 520 to 530, and a proxy in between a 502 or a 504. An origin
+/// never gives those statuses itself.
 async fn call_origin(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
     let response = send(url, init).await?;
     match response.status() {

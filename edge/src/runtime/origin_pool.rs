@@ -14,7 +14,7 @@ use super::http_client::send;
 use super::{now, setting};
 use crate::cache::Millis;
 
-/// How long an origin that said it was ready is believed. An origin's `--drain-delay` must be more.
+/// How long a readiness probe's result is trusted. An origin's `--drain-delay` must be longer.
 const PROBE_TTL_MS: Millis = 1_000;
 const PROBE_TIMEOUT_MS: u32 = 3_000;
 
@@ -34,7 +34,7 @@ pub(super) struct Address {
 impl OriginPool {
     pub(super) fn new(env: &Env) -> Result<Self, String> {
         let reads = urls(&setting(env, "STILE_READ_URL")?);
-        // With no URL of its own, a write gets the read port's 404.
+        // Without a write URL, writes go to the read port, which answers 404.
         let writes = setting(env, "STILE_WRITE_URL").map_or_else(|_| reads.clone(), |it| urls(&it));
         if writes.len() != reads.len() {
             return Err("STILE_WRITE_URL must list as many origins as STILE_READ_URL".into());
@@ -46,12 +46,13 @@ impl OriginPool {
         Ok(Self { all, current, probed_at: Cell::new(None) })
     }
 
-    /// For a request that has a deadline and can be sent again.
+    /// The origin in use, without probing it: for a request that has a timeout and can be retried.
     pub(super) fn current(&self) -> Rc<Address> {
         self.current.borrow().clone()
     }
 
-    /// For any other: an origin that was ready a moment ago, if one was.
+    /// An origin that passed a recent probe, or the current one if none did: for a request that has
+    /// no timeout or cannot be retried.
     pub(super) async fn ready(&self) -> Rc<Address> {
         if !self.probed_at.get().is_some_and(|at| (at..at + PROBE_TTL_MS).contains(&now())) {
             self.select_ready(0).await;
@@ -59,13 +60,13 @@ impl OriginPool {
         self.current()
     }
 
-    /// Makes the next request look before it trusts the current origin.
+    /// Makes the next call of [`ready`](Self::ready) probe the current origin again.
     pub(super) fn expire_probe(&self) {
         self.probed_at.set(None);
     }
 
-    /// Another origin to try. One that answered is left only if it is not ready, since what it
-    /// failed at may be what all of them share.
+    /// Another origin to try after `failed`. If `failed` did answer, it is left only when it also
+    /// fails a probe, since the fault may be one that all origins share, such as the database.
     pub(super) async fn fail_over_from(
         &self,
         failed: &Address,
@@ -78,7 +79,8 @@ impl OriginPool {
         Some(self.current()).filter(|other| **other != *failed)
     }
 
-    /// Settles on the first that is ready, counting from `skip` places after the current one.
+    /// Probes the origins in turn, from `skip` places after the current one, and selects the first
+    /// that is ready.
     async fn select_ready(&self, skip: usize) {
         if self.all.len() == 1 {
             return;

@@ -49,7 +49,7 @@ pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
     asset.headers.iter().try_for_each(|(name, value)| headers.set(name, value))?;
     let init = ResponseInit::new();
     init.set_headers(&headers);
-    // Or the runtime would compress it a second time.
+    // The body is compressed already. Without this the runtime would compress it again.
     Reflect::set(&init, &"encodeBody".into(), &"manual".into())?;
     let body = Uint8Array::from(asset.body.as_slice());
     with_cache_header(Response::new_with_opt_buffer_source_and_init(Some(&body), &init)?, outcome)
@@ -59,7 +59,8 @@ pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {
     json(outcome, 503, &ErrorBody::new(503, "Service Unavailable", cause))
 }
 
-/// The origin's response, whose own headers cannot be changed.
+/// Copies the origin's response to add `Stile-Cache`, since a fetched response's headers are
+/// immutable.
 pub(super) fn passed(response: &Response) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(response.status());
@@ -68,12 +69,13 @@ pub(super) fn passed(response: &Response) -> Result<Response> {
     with_cache_header(copy, Outcome::Pass)
 }
 
-/// The responses built since the last call.
+/// Returns the counts of responses since the last call, and resets them.
 pub(super) fn take_tally() -> Tally {
     TALLY.take()
 }
 
-/// No cache further out may keep it: a URL is a credential, and a check holds only for a lease.
+/// A response marked `no-store`: a presigned URL is a credential, and a check's answer holds only
+/// for a lease.
 fn new(status: u16, body: Option<&str>) -> Result<Response> {
     let init = ResponseInit::new();
     init.set_status(status);

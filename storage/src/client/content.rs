@@ -17,7 +17,7 @@ use super::object::content_length;
 use super::{Client, Error};
 use crate::Key;
 
-/// The bytes of an object. If they cannot all be had, the stream ends with an error.
+/// An object's bytes, as a stream. It ends with an error if they cannot all be read.
 pub struct ObjectStream {
     size: u64,
     chunks: BoxStream<'static, Result<Bytes, Error>>,
@@ -27,7 +27,7 @@ struct Reader {
     client: Client,
     key: Key,
     size: u64,
-    /// With none, a second answer could not be known to be of the same object.
+    /// Proves that a resumed read is of the same object. Without one, a broken read is not resumed.
     etag: Option<String>,
     offset: u64,
     response: Response,
@@ -53,7 +53,8 @@ impl Reader {
         if self.offset == self.size {
             return Ok(None);
         }
-        // Each chunk has attempts of its own, so a long transfer may break any number of times.
+        // The retry count starts again for each chunk, so a long transfer survives any number of
+        // breaks.
         let mut pauses = self.client.limits.backoff().build();
         loop {
             let error = match self.chunk().await {
@@ -81,7 +82,8 @@ impl Reader {
             Err(Error::PreconditionFailed) => return Err(Error::Replaced),
             outcome => outcome?,
         };
-        // A store may ignore the condition, or the range.
+        // Checks the ETag and the range that came back, because a store may ignore either request
+        // header.
         if header(&response, ETAG) != Some(etag) {
             return Err(Error::Replaced);
         }

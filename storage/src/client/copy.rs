@@ -19,7 +19,8 @@ impl Client {
     /// Copies an object of any size to a free key.
     pub async fn copy(&self, from: &Key, to: &Key) -> Result<Object, Error> {
         let source = self.head(from).await?;
-        // A store may ignore `If-None-Match` on a copy, and a large one should fail early.
+        // Looks for the target first: a store may ignore `If-None-Match` on a copy, and a large
+        // copy should fail before it starts.
         match self.head(to).await {
             Ok(_) => return Err(Error::PreconditionFailed),
             Err(Error::NotFound) => {}
@@ -33,7 +34,8 @@ impl Client {
         } else {
             let upload = self.create_upload(to).await?;
             if let Err(error) = self.copy_parts(from, to, &upload, layout).await {
-                // If this fails too, the upload stays among the unfinished ones to be collected.
+                // If the abort fails too, the upload stays unfinished, and is collected with the
+                // others later.
                 let _ = self.abort_upload(to, &upload).await;
                 return Err(error);
             }

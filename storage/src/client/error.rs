@@ -20,16 +20,17 @@ pub enum Error {
     /// Another program wrote to the key in the middle of a read.
     #[error("the object was replaced while it was being read")]
     Replaced,
-    /// A temporary key has run out, and its source has given no other.
+    /// A temporary access key has expired, and its source has given no other.
     #[error("the store's key has expired, and could not be renewed")]
     KeyExpired,
-    /// The key or the region holds a character that HTTP cannot carry.
+    /// The access key or the region holds a character that an HTTP header cannot carry.
     #[error("the store's key or region cannot be sent in a header")]
     Unsignable,
     /// The store was down, slow or overloaded at every attempt. Trying later may help.
     #[error("the store is unavailable: {0}")]
     Unavailable(String),
-    /// The store said no, as to wrong credentials or a missing bucket. Trying again will not help.
+    /// The store refused the request, for example for wrong credentials or a missing bucket. A
+    /// retry will not help.
     #[error("the store refused the request with {status} {code}")]
     Refused {
         /// The HTTP status.
@@ -67,7 +68,8 @@ impl Error {
         let is_name = code.len() <= 64 && code.chars().all(|c| c.is_ascii_alphanumeric());
         let code = if is_name { code } else { "" };
         match (status.as_u16(), code) {
-            // Not `NoSuchBucket`: a mistake in the settings must not read as a file that is gone.
+            // `NoSuchBucket` is left out, so that a mistake in the settings does not read as a
+            // missing file.
             (_, "NoSuchKey" | "NoSuchUpload") => Self::NotFound,
             (412, _) | (_, "PreconditionFailed") => Self::PreconditionFailed,
             (408 | 429 | 500 | 502.., _)

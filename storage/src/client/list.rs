@@ -19,7 +19,7 @@ pub struct Page<T> {
     pub next: Option<Cursor>,
 }
 
-/// A place in the listing that gave it. It can be saved, to resume later.
+/// A position in the listing that gave it. It can be saved, to resume later.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Cursor {
     marker: String,
@@ -29,22 +29,23 @@ pub struct Cursor {
 /// An object in a listing.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct ListedObject {
-    /// Text, as other programs can store objects under names that are no [`Key`](crate::Key).
+    /// The object's name. It is plain text, because other programs can use names that are not a
+    /// valid [`Key`](crate::Key).
     pub key: String,
     /// In bytes.
     pub size: u64,
-    /// By the store's clock.
+    /// When it was last written, by the store's clock.
     pub modified: SystemTime,
 }
 
 /// A multipart upload that was neither completed nor aborted.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct UnfinishedUpload {
-    /// The key that it would fill.
+    /// The key of the object that the upload would create.
     pub key: String,
-    /// What to abort it by.
+    /// The upload's id, which aborting it needs.
     pub id: UploadId,
-    /// By the store's clock, if the store tells.
+    /// When it started by the store's clock, if the store says.
     pub started: Option<SystemTime>,
 }
 
@@ -97,7 +98,7 @@ impl Client {
         let mut request = self
             .on_bucket(Method::GET)
             .query("list-type", 2)
-            // XML cannot carry every character that a key can hold.
+            // Has the keys URL-encoded, since XML cannot carry every character that a key can hold.
             .query("encoding-type", "url")
             .query("max-keys", self.limits.page_size)
             .query("prefix", prefix);
@@ -147,7 +148,8 @@ impl<T> Page<T> {
         next: Option<Cursor>,
         from: Option<&Cursor>,
     ) -> Result<Self, Error> {
-        // A caller that followed such a cursor would never finish.
+        // Refuses a cursor that is empty or has not moved, since a caller that followed it would
+        // never finish.
         let is_stuck = |next: &Cursor| {
             Some(next) == from || (next.marker.is_empty() && next.upload_marker.is_empty())
         };

@@ -1,6 +1,6 @@
 //! What the origin asks of the store itself, at the private endpoint.
 //!
-//! A request that fails in a way that may pass is sent again, with backoff. That is safe since no
+//! A request that fails for a transient reason is retried, with backoff. That is safe because no
 //! write replaces an object. After [`Error::Unavailable`] a write may or may not have happened.
 
 mod content;
@@ -47,7 +47,7 @@ pub struct Limits {
     pub stall: Duration,
     /// The longest wait for the store to copy, join or flush content; 15 minutes by default.
     pub work: Duration,
-    /// How often a request is sent before its failure stands; 6 by default.
+    /// How many times a request is sent before its error is returned; 6 by default.
     pub attempts: usize,
     /// The pause before the second attempt, which then doubles; 50 ms by default. Jitter adds up to
     /// as much again.
@@ -81,7 +81,7 @@ impl Limits {
 }
 
 impl Client {
-    /// Makes no request yet. Fails only if TLS cannot be set up.
+    /// A client for `bucket`. It makes no request yet, and fails only if TLS cannot be set up.
     pub fn new(bucket: Bucket) -> Result<Self, Error> {
         let http = http_client(bucket.private.base_url()).build()?;
         Ok(Self { http, bucket: watch::Sender::new(Arc::new(bucket)), limits: Limits::default() })
@@ -93,18 +93,19 @@ impl Client {
         Self { limits, ..self }
     }
 
-    /// The bucket as it stands.
+    /// The bucket, with its current access key.
     pub fn bucket(&self) -> Arc<Bucket> {
         self.bucket.borrow().clone()
     }
 
-    /// The bucket, for presigning: an error is better than a URL that the store would refuse.
+    /// The bucket, for presigning. Fails if the access key has expired, since the store would
+    /// refuse the URL.
     pub fn signer(&self) -> Result<Arc<Bucket>, Error> {
         let bucket = self.bucket();
         if bucket.can_sign(SystemTime::now()) { Ok(bucket) } else { Err(Error::KeyExpired) }
     }
 
-    /// Tells of each change to the bucket.
+    /// A receiver that sees each change to the bucket, such as a renewed access key.
     pub fn watch_bucket(&self) -> watch::Receiver<Arc<Bucket>> {
         self.bucket.subscribe()
     }
@@ -123,7 +124,7 @@ impl Client {
 }
 
 fn http_client(url: &Url) -> reqwest::ClientBuilder {
-    // Only fails if one is installed already.
+    // Installs rustls's crypto provider. That fails only if one is installed already.
     #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is quick to build")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     // A redirect would carry a signed request to a host that nobody configured.
@@ -132,7 +133,7 @@ fn http_client(url: &Url) -> reqwest::ClientBuilder {
         .connect_timeout(Duration::from_secs(10))
         .pool_idle_timeout(IDLE_TIMEOUT);
     if url.scheme() == "http" {
-        // So that it also works on a system without root certificates.
+        // Plain HTTP needs no root certificates, and loading them fails on a system that has none.
         http = http.tls_certs_only([]);
     }
     if url.host().is_some_and(is_loopback) {

@@ -53,7 +53,8 @@ struct CompletedPart<'a> {
     etag: &'a str,
 }
 
-/// The answer to a completion or a copy. Only one that went through has an ETag.
+/// The answer to a completion or a copy. Only a successful one has an ETag, so parsing it proves
+/// success.
 #[derive(Deserialize)]
 pub(super) struct Written {
     #[serde(rename = "ETag")]
@@ -81,15 +82,16 @@ impl Client {
                 return Ok(latest_attempts(attempts));
             }
             let last = last.ok_or(Error::Malformed("its list of parts does not advance"))?;
-            // Pages overlap by a part, in case this one ended among the attempts at it.
+            // The next page repeats the last part number, because SeaweedFS lists each attempt at a
+            // part and this page may have ended among them.
             after = (last - 1).max(after + 1);
         }
     }
 
     /// Joins the parts into the object, if they are exactly those of `layout`.
     ///
-    /// It never replaces an object. A key belongs to one upload, so an object of the right size
-    /// there is the work of an earlier call, and this one succeeds too.
+    /// It never replaces an object, and can be repeated. A key belongs to one upload, so an object
+    /// of the right size under it must come from an earlier call, and this call succeeds too.
     pub async fn complete_upload(
         &self,
         key: &Key,
@@ -102,7 +104,8 @@ impl Client {
         }
         match self.join_parts(key, upload, layout).await {
             Ok(()) => self.confirm(key, layout.size()).await,
-            // Another call may have won a race, or only the answer was lost.
+            // The object may exist all the same: another call completed it first, or only the
+            // answer was lost.
             Err(_) if matches!(self.is_finished(key, layout).await, Ok(true)) => Ok(()),
             Err(error) => Err(error),
         }
@@ -138,8 +141,9 @@ impl Client {
     }
 }
 
-/// SeaweedFS lists every attempt at a part, in no order and timed to the second. Where the latest
-/// cannot be told from another with other content, the part counts as missing and is sent again.
+/// Keeps the latest attempt at each part. SeaweedFS lists every attempt, in no order and timed to
+/// the second. If two with different content tie for latest, the part counts as missing and is sent
+/// again.
 fn latest_attempts(mut attempts: Vec<StoredPart>) -> Vec<StoredPart> {
     attempts.sort_by_cached_key(|it| (it.number, Reverse(it.modified.parse::<Timestamp>().ok())));
     let latest = attempts.chunk_by(|a, b| a.number == b.number).filter_map(|attempts| {
@@ -150,7 +154,8 @@ fn latest_attempts(mut attempts: Vec<StoredPart>) -> Vec<StoredPart> {
     latest.collect()
 }
 
-/// `stored` is in order, with no number twice.
+/// Checks that the stored parts are exactly those of `layout`. `stored` must be sorted, with no
+/// number twice.
 fn check_parts(stored: &[StoredPart], layout: Layout) -> Result<(), Error> {
     let fits = |it: &StoredPart| layout.part(it.number).is_some_and(|part| part.size() == it.size);
     if let Some(misfit) = stored.iter().find(|part| !fits(part)) {

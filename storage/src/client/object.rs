@@ -12,13 +12,13 @@ use crate::{Key, Validators};
 pub struct Object {
     /// In bytes.
     pub size: u64,
-    /// What conditions on reading it are compared with.
+    /// Its `ETag` and `Last-Modified`, for conditional reads.
     pub validators: Validators,
 }
 
 impl Client {
-    /// Looks an object up. Here alone a missing bucket is [`Error::NotFound`] too, as S3 gives
-    /// the same answer for both.
+    /// Looks an object up. Unlike in other calls, a missing bucket is [`Error::NotFound`] too,
+    /// because S3 answers a HEAD the same way for both.
     pub async fn head(&self, key: &Key) -> Result<Object, Error> {
         let response = self.on_object(Method::HEAD, key).send().await?;
         Ok(Object {

@@ -21,8 +21,8 @@ enum Length {
 impl Client {
     /// Stores up to 5 GiB under a free key, if `content` ends after exactly `size` bytes.
     ///
-    /// A failure stores no object. If the content fills a part of its [`Layout`], it may leave an
-    /// unfinished upload for the caller to abort.
+    /// A failure stores no object. Content of one part or more is sent as a multipart upload, which
+    /// a failure may leave unfinished for the caller to abort.
     pub async fn put<E>(
         &self,
         key: &Key,

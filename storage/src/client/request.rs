@@ -16,10 +16,11 @@ use super::{Client, Error, signature};
 use crate::bucket::Fields;
 use crate::{Key, UploadId};
 
-/// A full page of the longest keys, every byte escaped, is under 4 MiB.
+/// The longest XML answer that is read. A full page of the longest keys, every byte escaped, is
+/// under 4 MiB.
 const MAX_ANSWER_BYTES: usize = 8 << 20;
 
-/// All but RFC 3986's unreserved characters.
+/// The characters to percent-encode: all but RFC 3986's unreserved ones.
 pub(super) const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -30,12 +31,12 @@ pub(super) struct Request<'a> {
     query: Fields,
     headers: Fields,
     body: Bytes,
-    /// For each attempt.
+    /// The timeout of each attempt.
     deadline: Duration,
     was_retried: AtomicBool,
 }
 
-/// `<Error>`. No other answer has a `Code` at its top.
+/// S3's `<Error>` document. No other answer has a `Code` at its top level.
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Failure {
@@ -94,18 +95,19 @@ impl Request<'_> {
         Self { deadline, ..self }
     }
 
-    /// The head of a successful answer.
+    /// Sends the request, with retries, and returns a successful response with its body unread.
     pub async fn send(&self) -> Result<Response, Error> {
         self.retry(|| self.send_once()).await
     }
 
-    /// The document in a successful answer.
+    /// Sends the request, with retries, and parses the XML of a successful response.
     pub async fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
         let text = self.retry(|| self.read_document()).await?;
         quick_xml::de::from_str(&text).map_err(|_| Error::Malformed("not the expected XML"))
     }
 
-    /// If so, a key that is taken may hold the work of an attempt whose answer was lost.
+    /// Whether the request was sent more than once. If so, an object that "already exists" may come
+    /// from an earlier attempt whose answer was lost.
     pub fn was_retried(&self) -> bool {
         self.was_retried.load(Ordering::Relaxed)
     }
@@ -114,7 +116,8 @@ impl Request<'_> {
     where
         F: Future<Output = Result<T, Error>>,
     {
-        // A silent store is waited for twice, not once for every attempt.
+        // Retries stop after twice the timeout, so a store that hangs is not waited for at every
+        // attempt.
         let started = Instant::now();
         let has_time = || started.elapsed() < self.deadline.saturating_mul(2);
         (|| async { timeout(self.deadline, attempt()).await? })
@@ -157,7 +160,8 @@ impl Request<'_> {
         Err(Error::from_response(status, &code))
     }
 
-    /// Not by `Url`'s own encoding, whose `+` for a space stores read in different ways.
+    /// The URL with its query. `Url`'s own encoder is not used: it writes a space as `+`, which
+    /// stores read in different ways.
     fn target(&self) -> Url {
         let mut url = self.url.clone();
         let pair =

@@ -29,7 +29,7 @@ pub(super) async fn sign(
         .sign_request(&context, &mut head, Some(&key), None)
         .await
         .map_err(|_| Error::Unsignable)?;
-    // The connection names the host, in the way of its version of HTTP.
+    // Drops `Host` after signing. The HTTP client adds it again, as `:authority` in HTTP/2.
     head.headers.remove(HOST);
     Ok(http::Request::from_parts(head, body))
 }

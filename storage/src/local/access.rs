@@ -44,7 +44,8 @@ impl S3Access for SignedOnly {
         if request.s3_path().get_bucket_name() != Some(BUCKET) {
             return Err(s3_error!(NoSuchBucket));
         }
-        // An added `x-amz-copy-source` would turn leave to upload into leave to read any object.
+        // Refuses `x-amz-` headers that are not signed. With an added `x-amz-copy-source`, an
+        // upload URL could copy any object.
         if let Some(signed) = presigned_headers(request.uri().query().unwrap_or_default()) {
             let mut sent = request.headers().keys().map(|name| name.as_str());
             if sent

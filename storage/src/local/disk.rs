@@ -1,5 +1,6 @@
-//! The folder, and the one way that a file gets into it: written as a draft, flushed, then renamed.
-//! So a crash leaves each file whole or absent, and a file never changes under a reader.
+//! The endpoint's folder. Every file is first written as a temporary *draft*, then flushed and
+//! *published* by a rename. So a crash leaves each file whole or absent, and a file never changes
+//! under a reader.
 //!
 //! ```text
 //! credentials.json
@@ -37,9 +38,9 @@ pub(super) enum IfExists {
 }
 
 pub(super) enum DiskError {
-    /// The request's.
+    /// The request is at fault, and gets this S3 error.
     Refused(S3Error),
-    /// The disk's.
+    /// The disk failed. That is logged, and the request gets a 500.
     Io(io::Error),
 }
 
@@ -82,7 +83,7 @@ impl Disk {
         self.root.join("uploads")
     }
 
-    /// Runs `work` where it may block. It runs to its end even if the request is dropped.
+    /// Runs `work` on a blocking thread. It runs to its end even if the request is dropped.
     pub async fn run<T: Send + 'static>(
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T, DiskError> + Send + 'static,
@@ -100,12 +101,13 @@ impl Disk {
         task.await.map_err(S3Error::internal_error)?
     }
 
-    /// A file that only its owner can read, and that is deleted unless it is published.
+    /// A temporary file that only its owner can read. It is deleted on drop unless it is published.
     pub fn draft(&self) -> io::Result<NamedTempFile> {
         NamedTempFile::new_in(self.drafts())
     }
 
-    /// The kernel decides whether `path` is taken, so of racing writers exactly one wins.
+    /// Flushes a draft and renames it to `path`. With [`IfExists::Refuse`] the rename itself tests
+    /// for an existing file, so of racing writers exactly one wins.
     pub fn publish(
         &self,
         draft: NamedTempFile,
@@ -121,7 +123,7 @@ impl Disk {
         Stat::of(&file.metadata()?)
     }
 
-    /// Makes it durable that `path` has appeared or gone.
+    /// Flushes each folder above `path`, so that its creation or removal survives a crash.
     pub fn flush_folders_above(&self, path: &Path) -> io::Result<()> {
         let mut folders = path.ancestors().skip(1).take_while(|it| it.starts_with(&self.root));
         folders.try_for_each(|folder| File::open(folder)?.sync_all())
@@ -150,7 +152,8 @@ impl Disk {
     }
 
     pub fn delete_object(&self, key: &str) -> Result<(), DiskError> {
-        // A written object can hide a copied file of the same key.
+        // Loops, because one key can have two files: one that the endpoint wrote, and one that was
+        // copied in.
         while let Some(path) = self.locate(key)? {
             if_present(fs::remove_file(&path))?;
             self.flush_folders_above(&path)?;

@@ -1,5 +1,6 @@
-//! Pages of objects, uploads and parts.
-//! There is no index to fall out of step: each page reads the folder, and remembers only itself.
+//! Lists objects, uploads and parts, a page at a time.
+//!
+//! Each page scans the folder, so there is no index to go stale. Only one page is held in memory.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -18,8 +19,8 @@ use super::objects::{Walk, describe};
 
 const MAX_PAGE_SIZE: i32 = 1000;
 
-/// Hands `visit` the key and size of each object in an endpoint's folder, in no order. It changes
-/// nothing, so the folder may be being served. This blocks.
+/// Calls `visit` with the key and size of each object in an endpoint's folder, in no order. It only
+/// reads, so it is safe while the folder is served. This blocks.
 pub fn sizes(folder: &Path, mut visit: impl FnMut(String, u64)) -> io::Result<()> {
     let (folder, mut keys) = (folder.join(OBJECTS), Vec::new());
     if folder.try_exists()? {
@@ -134,7 +135,7 @@ pub(super) fn parts(disk: &Disk, input: ListPartsInput) -> Result<ListPartsOutpu
     })
 }
 
-/// The least of the entries offered to it.
+/// Builds a page from entries that come in any order, by keeping those with the smallest keys.
 struct PageBuilder<K, V> {
     entries: BTreeMap<K, V>,
     size: usize,

@@ -28,7 +28,8 @@ use crate::{Addressing, Credentials, Lifetimes, Settings};
 
 const BUCKET: &str = "stile";
 
-/// A folder that is ready to be served. No other can open it until this one is dropped.
+/// A folder that is ready to be served. It is locked against other endpoints until this one is
+/// dropped.
 #[derive(Debug)]
 pub struct Endpoint {
     disk: Arc<Disk>,
@@ -56,7 +57,7 @@ impl Endpoint {
         }
     }
 
-    /// Its routes, for a caller that takes the connections itself.
+    /// The endpoint's routes, for a caller that accepts the connections itself.
     pub fn router(self) -> axum::Router {
         server::router(self.disk, self.credentials)
     }

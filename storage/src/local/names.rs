@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
-/// File systems allow 255 bytes. A longer name is cut up, and all but its end become folders.
+/// File systems allow 255 bytes in a name. A longer one is cut into pieces, and all but the last
+/// become folders.
 const MAX_NAME_BYTES: usize = 240;
-/// Ends the name of such a folder, which therefore never clashes with a file.
+/// Ends the name of a folder that is a piece of a long name, so that it never clashes with a file.
 const CONTINUED: char = '+';
 
 pub(super) fn path_of(key: &str) -> PathBuf {
@@ -35,7 +36,7 @@ pub(super) fn key_at(path: &str) -> Option<String> {
     (path_of(&key) == Path::new(path)).then_some(key)
 }
 
-/// Whether `folder`, which ends with `/`, holds the rest of some long names.
+/// Whether `folder`, which ends with `/`, is a piece of a long name and was not copied in.
 pub(super) fn is_continued(folder: &str) -> bool {
     key_at(&format!("{folder}x")).is_some()
 }

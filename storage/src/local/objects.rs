@@ -1,8 +1,8 @@
 //! Finds the objects in their folder.
 //!
 //! The endpoint writes an object under its escaped key. A file that somebody has copied in is an
-//! object too, whose key is its path. No file has both kinds of key, so a copied one's key can never
-//! reach an object of the endpoint's, and no link among the copied files is followed.
+//! object too, and its key is its path. Each file has exactly one key, so a path never reaches an
+//! object that the endpoint wrote. Symbolic links among the copied files are not followed.
 
 use std::fs::{self, DirEntry};
 use std::io::{self, ErrorKind};
@@ -30,7 +30,8 @@ pub(super) fn locate(objects: &Path, key: &str) -> io::Result<Option<PathBuf>> {
     Ok(copied(objects, key)?.filter(|path| path.is_file()))
 }
 
-/// Also knows a copied folder, which is listed as a key that ends with `/` and has no bytes.
+/// The metadata of the object `key`. A folder that was copied in counts as an empty object whose
+/// key ends with `/`.
 pub(super) fn describe(objects: &Path, key: &str) -> io::Result<Option<Stat>> {
     if let Some(file) = locate(objects, key)? {
         return stat(&file);
@@ -40,7 +41,8 @@ pub(super) fn describe(objects: &Path, key: &str) -> io::Result<Option<Stat>> {
     Ok(stat(&folder)?.map(|stat| Stat { size: 0, ..stat }))
 }
 
-/// The file or folder that has this path, unless a link leads to it.
+/// The file or folder that was copied in at `path`. `None` if the path goes through a symbolic
+/// link.
 fn copied(objects: &Path, path: &str) -> io::Result<Option<PathBuf>> {
     let mut found = objects.to_owned();
     for segment in path.split('/') {
@@ -67,7 +69,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
         fs::read_dir(objects)?.try_for_each(|entry| self.enter(&entry?, ""))
     }
 
-    /// `above` is the path of the entry's folder: empty, or ending with `/`.
+    /// Visits one entry of a folder. `above` is that folder's path: empty, or ending with `/`.
     fn enter(&mut self, entry: &DirEntry, above: &str) -> io::Result<()> {
         let name = entry.file_name();
         let path = format!("{above}{}", name.to_string_lossy());
@@ -98,7 +100,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
             }
             entries => entries?.peekable(),
         };
-        // Any other folder is implied by the keys in it.
+        // Only an empty folder is listed as a key. Any other is implied by the keys in it.
         if is_copied && entries.peek().is_none() {
             self.offer(path.clone());
         }
@@ -116,7 +118,7 @@ impl<F: FnMut(String)> Walk<'_, F> {
         }
     }
 
-    /// Warns on a listing's first page alone.
+    /// Warns that an entry is left out. Only a listing's first page warns, so the log has it once.
     fn warn_unlisted(&self, path: &str, cause: &str) {
         if self.after.is_empty() && path.starts_with(self.prefix) {
             tracing::warn!("{path:?} in the objects folder is not listed: {cause}");

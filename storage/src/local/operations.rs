@@ -10,7 +10,8 @@ use super::disk::{Disk, IfExists};
 use super::reading::OpenObject;
 use super::{listing, transfer};
 
-/// The type that an uploader claims is never kept, so only a signed URL can name another.
+/// The type of every object. An uploader's own is never kept, so only a signed download URL can set
+/// another.
 const CONTENT_TYPE: &str = "application/octet-stream";
 
 type Answer<T> = S3Result<S3Response<T>>;
@@ -162,14 +163,14 @@ impl S3 for Operations {
     }
 }
 
-/// Leaves the body to [`super::reading`].
+/// Attaches the open file to the answer, for [`super::reading`] to send as the body.
 fn with_object<T>(output: T, file: File, size: u64) -> S3Response<T> {
     let mut answer = S3Response::new(output);
     answer.extensions.insert(OpenObject { file: Arc::new(file), size });
     answer
 }
 
-/// A condition that cannot be kept is refused, never ignored.
+/// Reads a write's precondition. One that the endpoint does not support is refused, never ignored.
 fn if_exists<T>(request: &S3Request<T>) -> S3Result<IfExists> {
     match (request.headers.get("if-none-match"), request.headers.get("if-match")) {
         (None, None) => Ok(IfExists::Replace),

@@ -1,7 +1,7 @@
 //! Answers a read of an object as a web server would: with conditions and several ranges.
 //!
-//! s3s knows S3's subset alone, and refuses the rest. So it only authorises the request and has the
-//! file opened, and the answer is finished here.
+//! s3s supports only the conditions and ranges that S3 does, and refuses the rest. So it only
+//! authorises the request and opens the file, and the answer is finished here.
 
 use std::fs::File;
 use std::io::{self, SeekFrom};
@@ -41,14 +41,16 @@ pub(super) struct OpenObject {
     pub size: u64,
 }
 
-/// What a GET or a HEAD asks of the object that it names.
+/// The conditions and ranges of a GET or a HEAD.
 pub(super) struct ReadOptions {
     headers: HeaderMap,
     is_head: bool,
 }
 
 impl ReadOptions {
-    /// Takes the conditions and ranges out of s3s's sight, unless a signature may cover them.
+    /// Copies the conditions and ranges, and removes them from the request so that s3s does not
+    /// refuse them. A header that the signature may cover stays, since s3s needs it to verify the
+    /// request.
     pub fn take_from(request: &mut Parts) -> Self {
         let headers = request.headers.clone();
         if let Some(signed) = access::presigned_headers(request.uri.query().unwrap_or_default()) {
@@ -61,7 +63,7 @@ impl ReadOptions {
         Self { headers, is_head: request.method == Method::HEAD }
     }
 
-    /// Finishes s3s's answer. One that has no [`OpenObject`] object is left as it is.
+    /// Finishes s3s's answer. One with no [`OpenObject`] attached is left as it is.
     pub fn apply(&self, mut answer: Response) -> io::Result<Response> {
         let Some(object) = answer.extensions_mut().remove::<OpenObject>() else {
             return Ok(answer);
@@ -87,8 +89,8 @@ impl ReadOptions {
         }
     }
 
-    /// Empty for the whole object, which is also the answer to ranges that are malformed, overlap or
-    /// are too many. It fails if no range has a byte of the object.
+    /// The byte ranges to send. Empty means the whole object, which is also the answer to ranges
+    /// that are malformed, overlap or are too many. Fails if no range has a byte of the object.
     fn ranges(
         &self,
         validators: &Validators,
@@ -111,7 +113,7 @@ impl OpenObject {
         (StatusCode::PARTIAL_CONTENT, headers, extent, body).into_response()
     }
 
-    /// As `multipart/byteranges`.
+    /// Answers with several ranges, as `multipart/byteranges`.
     fn several_ranges(
         &self,
         ranges: &[RangeInclusive<u64>],
@@ -149,7 +151,8 @@ impl OpenObject {
         format!("bytes {}-{}/{}", range.start(), range.end(), self.size)
     }
 
-    /// Such streams share the file's position, so only one may be under way at a time.
+    /// Streams `length` bytes from `start`. These streams share the file's position, so only one
+    /// may be read at a time.
     fn read(&self, start: u64, length: u64) -> Chunks {
         let file = Arc::clone(&self.file);
         let chunks = async move {

@@ -1,4 +1,5 @@
-//! The HTTP around s3s: connections, CORS, and the headers that keep uploads from running.
+//! The HTTP server around s3s: connections, CORS, and the headers that stop an uploaded file from
+//! running script.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -29,12 +30,14 @@ use super::operations::Operations;
 use super::reading::ReadOptions;
 use crate::Credentials;
 
-/// Also how long a connection may idle. The client keeps one for 90 s, and should close it first.
+/// How long a request's headers may take, and so how long a connection may idle. It is longer than
+/// the client's idle timeout, so that the client closes first.
 const HEADER_DEADLINE: Duration = Duration::from_secs(120);
 const DRAIN_DEADLINE: Duration = Duration::from_secs(5);
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
-/// A browser shows an image or a video by putting it in a page of its own, under this policy.
+/// Forbids script. It allows images, media and inline styles, because a browser shows such a file
+/// in a page of its own making.
 const CONTENT_POLICY: &str =
     "sandbox; default-src 'none'; img-src 'self'; media-src 'self'; style-src 'unsafe-inline'";
 
@@ -43,7 +46,7 @@ pub(super) fn router(disk: Arc<Disk>, credentials: Credentials) -> Router {
     s3.set_auth(SimpleAuth::from_single(credentials.access_key_id, credentials.secret_access_key));
     s3.set_access(SignedOnly);
 
-    // Any origin: the signature is the credential, and cookies count for nothing.
+    // Any origin is allowed: the signature is the credential, and cookies are ignored.
     let cors = CorsLayer::new()
         .allow_origin(Any)
         .allow_methods([Method::GET, Method::HEAD, Method::PUT])
@@ -69,7 +72,8 @@ async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
     let (mut request, _) = request.into_parts();
     let options = ReadOptions::take_from(&mut request);
     let mut answer = call(&s3, Request::from_parts(request.clone(), Body::empty())).await;
-    // A signature covers the method, but whoever may get an object may ask for its headers.
+    // Tries a refused HEAD again as a GET. A signature covers the method, but whoever may get an
+    // object may also read its headers.
     if request.method == Method::HEAD && answer.status() == StatusCode::FORBIDDEN {
         request.method = Method::GET;
         answer = call(&s3, Request::from_parts(request, Body::empty())).await;
@@ -81,7 +85,7 @@ async fn answer(State(s3): State<S3Service>, request: Request) -> Response {
 }
 
 async fn call(s3: &S3Service, request: Request) -> Response {
-    // s3s would log signed URLs, and each missing key as an error.
+    // s3s's logging is turned off: it would log signed URLs, and each missing key as an error.
     match s3.call(request.map(s3s::Body::http_body_unsync)).with_subscriber(Dispatch::none()).await
     {
         Ok(response) => response.map(Body::new),
@@ -89,7 +93,8 @@ async fn call(s3: &S3Service, request: Request) -> Response {
     }
 }
 
-/// Cookies ignore ports, so a script that ran here could share them with the app.
+/// Stops a served file from running script. Cookies ignore ports, so a script here could read or
+/// set the app's.
 async fn add_security_headers(mut response: Response) -> Response {
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(CONTENT_POLICY));

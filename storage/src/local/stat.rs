@@ -16,8 +16,9 @@ pub(super) struct Stat {
 
 impl Stat {
     pub fn of(file: &Metadata) -> io::Result<Self> {
-        // New content is always a new file, so there is no need to hash it. S3's ETags with a
-        // dash are no MD5 either, and clients know not to check them.
+        // The ETag comes from the inode and the time, with no hashing, since new content is always
+        // a new file. The dash marks it as a multipart ETag, which clients know not to check as an
+        // MD5.
         let etag = format!("{:x}{:x}{:08x}-1", file.ino(), file.mtime(), file.mtime_nsec());
         Ok(Self { size: file.len(), etag: ETag::Strong(etag), modified: file.modified()?.into() })
     }

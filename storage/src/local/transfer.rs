@@ -18,7 +18,7 @@ use crate::MAX_PUT_BYTES;
 
 const STALL_DEADLINE: Duration = Duration::from_secs(60);
 
-/// A draft of the body, if that has exactly the declared length.
+/// Writes the body to a draft. Fails unless the body has exactly the declared length.
 pub(super) async fn receive(
     disk: &Arc<Disk>,
     body: Option<StreamingBlob>,
@@ -35,7 +35,8 @@ pub(super) async fn receive(
         while let Some(chunk) = timeout(STALL_DEADLINE, body.next()).await.map_err(stalled)? {
             let chunk = chunk.map_err(|_| S3ErrorCode::IncompleteBody)?;
             left = left.checked_sub(chunk.len() as u64).ok_or(S3ErrorCode::EntityTooLarge)?;
-            // A thread for each chunk, not for each body: slow senders must not use them all up.
+            // Takes a blocking thread for each chunk and not for the whole body, so slow senders
+            // cannot use up the pool.
             draft = disk.run(move |_| Ok(draft.write_all(&chunk).map(|()| draft)?)).await?;
         }
     }
@@ -45,7 +46,7 @@ pub(super) async fn receive(
     Ok(draft)
 }
 
-/// A draft of an object, or of a range of it.
+/// Copies an object, or a range of it, to a draft.
 pub(super) fn copy(
     disk: &Disk,
     source: &CopySource,

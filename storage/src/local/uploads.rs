@@ -45,7 +45,8 @@ impl Disk {
         }
     }
 
-    /// The key of an upload, and the file that has held it since the upload began.
+    /// An upload's key, and the metadata of the file that holds it, whose time is when the upload
+    /// began.
     pub fn describe_upload(&self, id: &str) -> io::Result<Option<(String, Stat)>> {
         if !names::is_random(id) {
             return Ok(None);
@@ -75,7 +76,8 @@ impl Upload<'_> {
         Ok(parts)
     }
 
-    /// The parts stay until the object is durable, so a crash in between loses neither.
+    /// Joins the parts into the object. They are deleted only once it is durable, so a crash loses
+    /// neither.
     pub fn complete(
         self,
         parts: &[CompletedPart],
@@ -115,7 +117,8 @@ impl Upload<'_> {
     }
 }
 
-/// Another request can complete or abort the upload at any moment, and its folder goes with it.
+/// Reports a missing file as `NoSuchUpload`: another request can complete or abort the upload at
+/// any moment, which removes its folder.
 fn unless_ended<T>(outcome: io::Result<T>) -> Result<T, DiskError> {
     Ok(if_present(outcome)?.ok_or(S3ErrorCode::NoSuchUpload)?)
 }

@@ -1,4 +1,4 @@
-//! Which of a request's headers says who is asking. The edge and the origin must pick the same.
+//! Picks the credential among a request's headers. The edge and the origin must pick the same one.
 
 use stile_wire::bearer_token;
 
@@ -23,19 +23,22 @@ pub struct CredentialHeaders<'a> {
     pub cookies: &'a str,
 }
 
-/// What a request shows to open a session.
+/// The secret with which a request claims a session.
 #[derive(Clone, Copy)]
 #[expect(missing_debug_implementations, reason = "it is a secret")]
 pub enum Credential<'a> {
-    /// Its sender chose to send it.
+    /// A token in a header, which the sender chose to add.
     Token(&'a [u8]),
-    /// A browser sends it unasked.
+    /// A cookie. A browser adds it by itself, so another site may have forged the request.
     Cookie(&'a str),
 }
 
 impl<'a> CredentialHeaders<'a> {
-    /// A header wins over a cookie, and an `Authorization` that is not a Bearer token names a
-    /// session that cannot exist. `kratos_cookie` is `None` if the drive keeps its own accounts.
+    /// The request's credential, if it has one. A header wins over a cookie.
+    ///
+    /// An `Authorization` that is not a Bearer token gives the empty token, which opens no session,
+    /// so the request is refused and not served as a visitor's. `kratos_cookie` is `None` if the
+    /// drive keeps its own accounts.
     pub fn credential(self, kratos_cookie: Option<&str>) -> Option<Credential<'a>> {
         let bearer = self.authorization.map(|header| bearer_token(header).unwrap_or_default());
         let token = bearer.or(self.session_token.filter(|_| kratos_cookie.is_some()));

@@ -21,7 +21,7 @@ pub struct Content {
 pub struct Multipart {
     /// Where the bytes go.
     pub key: Key,
-    /// The store's name for the upload.
+    /// The id that S3 gave the upload.
     pub upload: UploadId,
     /// The size of the whole file.
     pub size: u64,
@@ -33,7 +33,7 @@ impl Content {
         bucket.presign_download(&self.key, &self.download(inline), now)
     }
 
-    /// The headers that it is sent with. It is `inline` only if its type is harmless.
+    /// The headers of its download. `inline` is honoured only for a type that cannot run script.
     pub fn download(&self, inline: bool) -> Download {
         let (name, media_type) = (&self.name, &self.media_type);
         let download = inline.then(|| Download::inline(name, media_type)).flatten();

@@ -15,9 +15,9 @@ use crate::{ANONYMOUS, Content, Multipart, SessionId, Setup};
 /// A request that the edge can serve.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct EdgeRequest {
-    /// `None` for a visitor.
+    /// The caller's session. `None` for a visitor who is not signed in.
     pub session: Option<SessionId>,
-    /// What [`Setup::kratos_cookie`] was taken to be in finding the session.
+    /// The [`Setup::kratos_cookie`] that the edge assumed when it looked for the session.
     pub kratos_cookie: Option<String>,
     /// What is asked for.
     #[serde(rename = "task")]
@@ -37,7 +37,7 @@ pub enum Operation {
     Check(Permissions),
 }
 
-/// What an errand that is not refused comes to.
+/// The response to an [`EdgeRequest`].
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Served {
@@ -50,7 +50,8 @@ pub enum Served {
 }
 
 impl EdgeRequest {
-    /// Authenticates, checks and signs.
+    /// Authenticates the caller, checks their permission, and presigns the URL or gives the
+    /// verdict.
     pub fn serve(
         &self,
         graph: &mut dyn GraphReader,
@@ -58,7 +59,8 @@ impl EdgeRequest {
         limits: &Limits,
         now: SystemTime,
     ) -> Result<Served, Declined> {
-        // A cold edge has looked for the wrong cookie, and may have taken a user for a visitor.
+        // An edge without the settings has looked for the wrong cookie, and may have taken a user
+        // for a visitor.
         if self.kratos_cookie != setup.kratos_cookie {
             return Err(Declined::Refused);
         }
@@ -99,7 +101,8 @@ impl EdgeRequest {
     }
 }
 
-/// The `extra` of the one tuple under `relation`, on an object that grants the caller `permit`.
+/// Checks that the caller has `permit`, then reads the `extra` of that object's one tuple under
+/// `relation`.
 fn extra_if_permitted<T: DeserializeOwned>(
     graph: &mut dyn GraphReader,
     caller: &Subject,

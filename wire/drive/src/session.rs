@@ -24,7 +24,7 @@ impl SessionId {
         &self.0
     }
 
-    /// Where the session's user is stored, for as long as it lasts.
+    /// The set that holds the session's user, in a grant that expires with the session.
     pub fn user_set(&self) -> SubjectSet<&str> {
         SubjectSet { namespace: "Session", object: &self.0, relation: "user" }
     }

@@ -5,6 +5,6 @@ use stile_engine::SubjectSet;
 /// A visitor who is not signed in.
 pub const ANONYMOUS: SubjectSet<&str> =
     SubjectSet { namespace: "Anonymous", object: "anonymous", relation: "" };
-/// Who owns every home and holds every permission string.
+/// The drive itself, which owns every home folder and holds every permission string.
 pub const SYSTEM: SubjectSet<&str> =
     SubjectSet { namespace: "System", object: "system", relation: "" };

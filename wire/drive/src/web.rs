@@ -1,21 +1,21 @@
-//! How the web app's files are asked for, which the origin serves and the edge keeps.
+//! The paths and encodings of the web app's files, which the origin serves and the edge caches.
 
-/// What is under this path is named after its content, and so never changes.
+/// Files under this path are named after a hash of their content, and so never change.
 pub const ASSETS: &str = "/assets/";
 
-/// A form in which an asset is kept.
+/// A content encoding of an asset.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Encoding {
     /// The smallest.
     Brotli,
     /// For browsers on plain HTTP, which do not ask for Brotli.
     Gzip,
-    /// As it is.
+    /// Not compressed.
     Identity,
 }
 
 impl Encoding {
-    /// The smallest that an `Accept-Encoding` header names and does not rule out.
+    /// The smallest encoding that an `Accept-Encoding` header names without a weight of zero.
     pub fn accepted(header: &str) -> Self {
         let is_accepted = |encoding: &Self| {
             header.split(',').any(|entry| {
@@ -28,7 +28,7 @@ impl Encoding {
         [Self::Brotli, Self::Gzip].into_iter().find(is_accepted).unwrap_or(Self::Identity)
     }
 
-    /// As HTTP calls it.
+    /// Its name in HTTP headers.
     pub fn name(self) -> &'static str {
         match self {
             Self::Brotli => "br",

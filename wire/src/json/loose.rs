@@ -21,7 +21,8 @@ pub(super) struct LooseChange<'a> {
     action: Action,
     #[serde(borrow)]
     relation_tuple: Option<Object<LooseTuple<'a>>>,
-    // Terms are an easy thing to put here by mistake.
+    // Callers easily put these beside `relation_tuple` by mistake. They are read so as to be
+    // refused.
     issuer: Option<IgnoredAny>,
     expires_at: Option<IgnoredAny>,
     extra: Option<IgnoredAny>,
@@ -45,7 +46,7 @@ pub(super) struct LooseTuple<'a> {
     expires_at: Option<&'a RawValue>,
     #[serde(borrow)]
     extra: Option<&'a RawValue>,
-    /// `expiresAt`, for a refusal that says how to spell it.
+    /// Catches `expiresAt`, so that the error can give the right spelling.
     expiresat: Option<IgnoredAny>,
 }
 
@@ -59,7 +60,7 @@ struct LooseSet<'a> {
     relation: Option<Text<'a>>,
 }
 
-/// Serde alone would also take `{"insert": null}`.
+/// Reads an action from a string only. The derived reader would also take `{"insert": null}`.
 fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Action, D::Error> {
     Action::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
 }
@@ -90,7 +91,8 @@ impl Object<LooseChange<'_>> {
 }
 
 impl Object<LooseTuple<'_>> {
-    /// Judges every field that storing the tuple would drop. `within` is the path to the tuple.
+    /// Refuses or warns of each field that storing the tuple would drop. `within` is the path to
+    /// the tuple, for messages.
     pub(super) fn admit_fields(
         &self,
         within: &str,

@@ -23,7 +23,7 @@ use self::object::Object;
 pub use self::strict::StrictGrant;
 use crate::{Change, Grant, Limits, RequestError, RequestTuple, Warnings};
 
-/// Reads the body of a check. Terms mean nothing in a question, and are passed over.
+/// Reads the body of a check. It ignores a grant's terms, which mean nothing in a question.
 pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
     parse::<Object<LooseTuple>>(body)?.0.into_tuple(limits)
 }
@@ -35,7 +35,8 @@ pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Gr
     tuple.0.into_grant(limits)
 }
 
-/// Refuses a grant from another server's listing if it has a restriction that this one would drop.
+/// Refuses a grant in another server's listing if it has a field that looks like a restriction and
+/// that Stile does not know. Importing it without that field would widen the grant.
 pub fn refuse_unknown_restrictions(grant: &[u8]) -> Result<(), RequestError> {
     parse::<Object<LooseTuple>>(grant)?.admit_fields("", &mut Warnings::default())
 }
@@ -45,13 +46,14 @@ pub fn batch<'a>(
     body: &'a [u8],
     limits: &Limits,
 ) -> Result<Vec<Result<RequestTuple<'a>, RequestError>>, RequestError> {
-    // Counted before it is built: in memory an entry is seventy times the size of `{},`.
+    // Counts the entries before building them, since in memory one is seventy times the size of
+    // `{},`.
     limits.admit_checks(batch_entries::<IgnoredAny>(body)?.len())?;
     let entries = batch_entries::<Option<Object<LooseTuple>>>(body)?;
     Ok(entries.into_iter().map(|entry| entry.unwrap_or_default().0.into_tuple(limits)).collect())
 }
 
-/// Reads the body of a PATCH. A faulty entry fails it all.
+/// Reads the body of a PATCH. One faulty entry fails the whole body.
 pub fn changes(
     body: &[u8],
     limits: &Limits,

@@ -1,7 +1,7 @@
 //! Reads a struct as Keto does: only from a JSON object, whose names may be in any case.
 //!
-//! Serde alone would also fill it from an array, would skip `"OBJECT"` and leave that part empty, and
-//! would not say which fields it skipped.
+//! Serde's derived reader would also fill a struct from an array, would skip `"OBJECT"` and leave
+//! that field empty, and would not say which fields it skipped.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -14,29 +14,30 @@ use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 use crate::restriction::looks_like_restriction;
 use crate::{RequestError, Warnings};
 
-/// How many harmless names are kept of one object, which may have millions.
+/// How many harmless unknown names are kept for warnings. One object may have millions.
 const MAX_HARMLESS_NAMES: usize = 16;
 
-/// A `T`, and the fields beside it.
+/// A `T` read from a JSON object, with the names of the object's other fields.
 #[derive(Default)]
 pub struct Object<T>(pub T, pub UnknownFields);
 
-/// The names of the fields that a struct lacks.
+/// The names in a JSON object that the struct has no field for.
 #[derive(Default)]
 pub struct UnknownFields {
-    /// The first that looks like a restriction and is not null.
+    /// The first name that looks like a restriction and whose value is not null.
     restriction: Option<Box<str>>,
     harmless: Vec<Box<str>>,
 }
 
-/// Serde borrows into a bare `Cow` field, but not into one inside an `Option`.
+/// A string that borrows from the input. Serde borrows into a bare `Cow` field, but not into one
+/// inside an `Option`.
 #[derive(Default, Deserialize)]
 #[serde(transparent)]
 pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 struct ObjectVisitor<T>(PhantomData<T>);
 
-/// Hands a struct the entries that it has a field for, and notes the others.
+/// Passes on the entries that a struct has a field for, and records the names of the others.
 struct KnownFields<'a, A> {
     entries: A,
     known: &'static [&'static str],

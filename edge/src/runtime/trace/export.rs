@@ -13,7 +13,7 @@ const USUAL_ENDPOINT: &str = "http://localhost:4318";
 const TIMEOUT_MS: u32 = 10_000;
 const SERVICE_NAME: &str = "service.name";
 
-// OTLP's numbers.
+// OTLP's codes for a span's kind and status.
 const SERVER: u8 = 2;
 const UNSET: u8 = 0;
 const ERROR: u8 = 2;
@@ -41,7 +41,7 @@ impl Collector {
         Self { url, headers: pairs(headers), resource }
     }
 
-    /// Spans that the collector does not take are lost.
+    /// Sends a batch once. If the collector does not take it, the spans are lost.
     pub(super) async fn send(&self, spans: Vec<Span>) {
         if spans.is_empty() {
             return;
@@ -49,7 +49,7 @@ impl Collector {
         match self.post(&spans).await {
             Ok(200..300) => {}
             Ok(status) => console_error!("the collector answered spans with status {status}"),
-            // The error may quote the URL or a header.
+            // The error itself is not logged, since it may quote a secret in the URL or a header.
             Err(_) => console_error!("the collector cannot be reached"),
         }
     }

@@ -1,7 +1,7 @@
-//! The edge's own span of each request, which the origin's spans then hang from.
+//! Records a span for each request at the edge, which becomes the parent of the origin's spans.
 //!
-//! OpenTelemetry's SDK needs threads and a clock that a Worker lacks. A span holds no path,
-//! query or header, since tokens are in them.
+//! OpenTelemetry's SDK is not used, because it needs threads and a clock that a Worker lacks. A
+//! span holds no path, query or header, since those can hold tokens.
 
 mod export;
 mod parent;
@@ -19,7 +19,7 @@ use self::parent::{Sampler, SpanContext};
 use super::{now, setting};
 use crate::cache::Millis;
 
-/// Spans wait this long for others to be sent with.
+/// How long spans are gathered before they are sent as one batch.
 const BATCH_MS: Millis = 500;
 /// Past this many waiting, further spans are dropped.
 const MAX_WAITING: usize = 2048;
@@ -29,7 +29,8 @@ pub(super) struct Tracer {
     sampler: Sampler,
     collector: Collector,
     waiting: RefCell<Vec<Span>>,
-    /// A time and not a flag, since the runtime may cancel the request that meant to send them.
+    /// When the next batch is due. It is a time and not a flag, because the runtime may cancel the
+    /// request that was to send the batch, and a flag would then stay set.
     send_at: Cell<Millis>,
 }
 
@@ -56,7 +57,8 @@ impl Tracer {
         })
     }
 
-    /// Has `answer` answer the request, whose `traceparent` now names the edge's span.
+    /// Runs `answer` inside a span. The request that it gets has a `traceparent` that names this
+    /// span.
     pub(super) async fn trace<F: Future<Output = Result<Response>>>(
         self: Rc<Self>,
         request: Request,
@@ -66,11 +68,11 @@ impl Tracer {
         let parent = request.headers().get("traceparent")?.and_then(|it| SpanContext::parse(&it));
         let (span_context, method, start) =
             (self.sampler.new_span(parent), request.method(), now());
-        // The headers of the request as it came cannot be changed.
+        // The request is copied, because an incoming request's headers are immutable.
         let request = Request::new_with_request(&request)?;
         request.headers().set("traceparent", &span_context.to_string())?;
         if parent.is_none() {
-            // It belongs to the trace that has been left behind.
+            // A new trace starts here, so the caller's `tracestate` belongs to another.
             request.headers().delete("tracestate")?;
         }
         let scheme = if request.url().starts_with("https:") { "https" } else { "http" };

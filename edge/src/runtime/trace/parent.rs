@@ -4,7 +4,7 @@ use std::fmt;
 
 use worker::js_sys::Math;
 
-/// A span's place in a trace.
+/// The ids of a span and of its trace, and whether the trace is sampled.
 #[derive(Clone, Copy)]
 pub(super) struct SpanContext {
     pub trace: u128,
@@ -19,7 +19,7 @@ pub(super) struct Sampler {
 }
 
 impl SpanContext {
-    /// `None` if it is malformed, which starts a new trace.
+    /// Reads a `traceparent` header. `None` if it is malformed, and a new trace then starts.
     pub(super) fn parse(header: &str) -> Option<Self> {
         let mut fields = header.split('-');
         let mut hex = |digits| {
@@ -51,13 +51,14 @@ impl Sampler {
         Self { follows_parent: name.starts_with("parentbased_"), ratio: ratio.unwrap_or(1.0) }
     }
 
-    /// The place of a new span.
+    /// The context of a new span under `parent`, or at the root of a new trace.
     pub(super) fn new_span(&self, parent: Option<SpanContext>) -> SpanContext {
         let new_trace = || u128::from(random_id()) << 64 | u128::from(random_id());
         let trace = parent.map_or_else(new_trace, |parent| parent.trace);
         let is_sampled = match parent {
             Some(parent) if self.follows_parent => parent.is_sampled,
-            // By the bits that the origin's SDK goes by, so that both keep the same traces.
+            // Samples on the same bits of the trace id as the origin's SDK, so that both keep the
+            // same traces.
             _ => (trace as u64 >> 1) < (self.ratio * (1u64 << 63) as f64) as u64,
         };
         SpanContext { trace, span: random_id(), is_sampled }

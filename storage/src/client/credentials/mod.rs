@@ -1,4 +1,4 @@
-//! Finds the bucket's key where AWS's own tools look for it.
+//! Finds the bucket's access key where AWS's own tools look for it.
 //!
 //! The first source that is set up is the only one ever asked. Its failure is an error: falling back
 //! on a later source would act under another identity, such as the machine's for a container's.
@@ -23,19 +23,19 @@ use crate::{Credentials, host};
 type Provider = Box<dyn ProvideCredentialDyn<Credential = Credential>>;
 type Variables = &'static [&'static str];
 
-/// Where keys come from. It displays as a phrase, such as "the container's role".
+/// Where access keys come from. It displays as a phrase, such as "the container's role".
 pub struct CredentialSource {
     name: &'static str,
     provider: Provider,
     context: Context,
 }
 
-/// A key, as its source gave it.
+/// An access key, as its source gave it.
 #[derive(Clone, Debug)]
 pub struct IssuedKey {
-    /// What to sign with.
+    /// The access key.
     pub credentials: Credentials,
-    /// When the store will stop taking it, if the source tells.
+    /// When the access key expires, if the source says.
     pub expiry: Option<SystemTime>,
 }
 
@@ -66,7 +66,7 @@ impl CredentialSource {
         Ok(None)
     }
 
-    /// Its current key, which may be the one that it gave last.
+    /// The source's current access key, which may be the same as last time.
     pub async fn fetch(&self) -> Result<IssuedKey, CredentialError> {
         let gone = || self.failure(reqsign_core::Error::config_invalid("it has none any more"));
         self.ask().await?.ok_or_else(gone)
@@ -85,9 +85,11 @@ impl CredentialSource {
     }
 }
 
-/// Each source, with the variables that say that it is the one meant.
+/// The sources in the order in which they are tried. Each has the environment variables that select
+/// it: if one is set and the source gives no key, the search fails.
 fn chain(endpoint: &str, context: &Context) -> Vec<(&'static str, Provider, Variables)> {
-    // What is left reads a profile's key, or follows its role or its single sign-on.
+    // With the other providers off, this one reads a profile's key, or follows its role or its
+    // single sign-on.
     let profile = DefaultCredentialProvider::builder().no_env().no_web_identity();
     let profile = profile.no_process().no_ecs().no_imds().build();
     let mut chain: Vec<(_, Provider, Variables)> = vec![
@@ -96,7 +98,8 @@ fn chain(endpoint: &str, context: &Context) -> Vec<(&'static str, Provider, Vari
             Box::new(EnvCredentialProvider::new()),
             &["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"],
         ),
-        // A profile has two ways to give a key, and is found wanting only after the second.
+        // A profile can also give its key by `credential_process`, so its variables stand with that
+        // later source.
         ("the AWS profile", Box::new(profile), &[]),
         (
             "the AWS profile or its credential_process",
@@ -110,8 +113,9 @@ fn chain(endpoint: &str, context: &Context) -> Vec<(&'static str, Provider, Vari
         ),
         ("the container's role", Box::new(ECSCredentialProvider::new()), &[]),
     ];
-    // Nothing has to be set for this one. Its key is of no use at another store, and must not be
-    // shown to one just because somebody forgot to give the right key.
+    // The instance's role needs no setting, so it is tried only for Amazon S3 or a configured
+    // metadata service. Otherwise a forgotten setting would send the role's credentials to another
+    // store.
     let is_amazon = Url::parse(endpoint).is_ok_and(|url| host::is_amazon(&url));
     if is_amazon || context.env_var("AWS_EC2_METADATA_SERVICE_ENDPOINT").is_some() {
         chain.push(("the instance's role", Box::new(IMDSv2CredentialProvider::new()), &[]));

@@ -19,7 +19,7 @@ const COMMAND_DEADLINE: Duration = Duration::from_secs(60);
 #[derive(Debug)]
 struct Platform;
 
-/// A variable that is empty counts as unset.
+/// reqsign's view of this machine. An environment variable that is empty counts as unset.
 pub(super) fn context() -> Context {
     let variables = env::vars_os()
         .filter(|(_, value)| !value.is_empty())
@@ -61,7 +61,8 @@ async fn exchange(request: http::Request<Bytes>) -> reqwest::Result<http::Respon
     let request = reqwest::Request::try_from(request)?;
     let mut client = http_client(request.url()).timeout(HTTP_DEADLINE);
     if request.url().scheme() == "http" {
-        // A metadata address means something only on this machine, and answers in the clear.
+        // Bypasses any proxy: a metadata service is reachable only from this machine, and its
+        // answer holds a secret in the clear.
         client = client.no_proxy();
     }
     let response = client.build()?.execute(request).await?;

@@ -36,7 +36,7 @@ pub enum Holder {
     Everyone,
 }
 
-/// An implied rule's finding.
+/// What an implied rule returns: a holder of the string, and claims to show with them.
 #[derive(Clone, Debug)]
 pub struct Implied {
     pub(super) holder: Holder,
@@ -82,12 +82,12 @@ impl Extensions {
 }
 
 impl Implied {
-    /// That `holder` holds the string.
+    /// Says that `holder` holds the string.
     pub fn to(holder: Holder) -> Self {
         Self { holder, data: Map::new() }
     }
 
-    /// With one more claim in the option's `data`.
+    /// Adds a claim, which a reading shows in the option's `data`.
     #[must_use]
     pub fn with(mut self, claim: &str, value: impl Into<Value>) -> Self {
         self.data.insert(claim.into(), value.into());

@@ -1,4 +1,5 @@
-//! The strings beneath `fs`, which are the drive's levels under another name.
+//! The strings beneath `fs`. They are never stored: `fs:ID:read` stands for the permit `read` on
+//! that item.
 
 use stile_engine::SubjectSet;
 
@@ -29,7 +30,8 @@ pub fn with_item(permission: &Permission, item: &str) -> Permission {
     Permission::new(components).unwrap_or_else(|_| permission.clone())
 }
 
-/// Those who have the level that exactly this string names. With none, it names the owner.
+/// The set of those who have the level that this string names. `fs:ID`, with no level, names the
+/// item's owner.
 pub fn holders(permission: &Permission) -> Option<SubjectSet> {
     let components = permission.components();
     let (item, permit) = match components.as_slice() {

@@ -1,4 +1,4 @@
-//! From a string to the others that suffice for it, and from those to sets of the model.
+//! Finds the strings that suffice for a string, and the sets of the model that hold those.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ use stile_engine::{Subject, SubjectSet};
 use super::{Extensions, HOLDERS, Holder, Implied, NAMESPACE, Permission, fs};
 use crate::{ANONYMOUS, SYSTEM};
 
-/// Only a program's exploders can get this far.
+/// The most strings that one may explode into. Only a program's own exploders can reach it.
 const MAX_SUFFICIENT: usize = 256;
 
 /// The built-in rules, with the operator's and the program's.
@@ -29,23 +29,26 @@ pub struct Declared {
     pub permission: Permission,
 }
 
-/// Exploders have gone on for too long.
+/// A string exploded into more strings than the limit allows.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 #[error("explodes into more strings than the limit of {MAX_SUFFICIENT}")]
 pub struct TooManyStrings;
 
 impl Rules {
-    /// What is declared must have been rewritten already.
+    /// Builds the rules. The strings in `declared` must have been through
+    /// [`rewrite`](Self::rewrite).
     pub fn new(declared: Vec<Declared>, extensions: Extensions) -> Self {
         Self { declared, extensions }
     }
 
-    /// A copy for an edge, unless it would lack a program's code.
+    /// A copy to send to an edge. `None` if a program has added rules in Rust, which cannot be
+    /// sent.
     pub fn for_edge(&self) -> Option<Self> {
         self.extensions.is_empty().then(|| self.clone())
     }
 
-    /// The string as it is stored, unless it has a path, which only the drive can resolve.
+    /// Rewrites a string into the form in which it is stored. A path under `fs` stays, because only
+    /// the drive can resolve it to an id.
     pub fn rewrite(&self, permission: &Permission) -> Permission {
         let rewriters = self.extensions.rewriters.iter();
         let permission = rewriters.fold(permission.clone(), |it, rule| rule(&it).unwrap_or(it));
@@ -87,7 +90,8 @@ impl Rules {
         Ok(all)
     }
 
-    /// Who holds exactly this string by implication, each with the rule's name and claims.
+    /// Who holds exactly this string without a grant, each with the name of the rule that says so
+    /// and its claims.
     pub fn options(
         &self,
         permission: &Permission,
@@ -106,8 +110,8 @@ impl Rules {
         options.map(|(by, Implied { holder, data })| (by, subject(holder), data)).collect()
     }
 
-    /// All who hold one of `sufficient`. Those of the widest string come first, since they are the
-    /// likeliest to be in a cache.
+    /// Every subject that holds one of `sufficient`. Holders of the widest string come first, since
+    /// they are the likeliest to be cached.
     pub fn holders(&self, sufficient: &[Permission]) -> Vec<Subject> {
         let holders = sufficient.iter().rev().flat_map(|permission| {
             let options = self.options(permission).into_iter().map(|(_, holder, _)| holder);
@@ -118,8 +122,9 @@ impl Rules {
         [system].into_iter().chain(holders).filter(|it| seen.insert(it.clone())).collect()
     }
 
-    /// Whether `caller` holds one of `sufficient`, given whether they are in a set of the model. One
-    /// pathway is enough, whatever becomes of the other questions.
+    /// Whether `caller` holds one of `sufficient`. `is_in` says whether the caller is in a set of
+    /// the model. One yes decides, even if `is_in` failed for another set; without a yes, a failure
+    /// is returned.
     pub fn is_held<E>(
         &self,
         sufficient: &[Permission],
@@ -141,7 +146,7 @@ impl Rules {
         answer
     }
 
-    /// What suffices for a string beside the strings above it.
+    /// The strings that suffice for `permission`, other than its parents.
     fn alternatives(&self, permission: &Permission) -> Vec<Permission> {
         if fs::contains(permission) {
             return fs::higher(permission);
@@ -150,7 +155,7 @@ impl Rules {
     }
 }
 
-/// Those to whom exactly this string is granted, or under `fs`, who have that level.
+/// The set of those to whom exactly this string is granted. Under `fs`, those who have its level.
 fn granted(permission: &Permission) -> Option<SubjectSet> {
     if fs::contains(permission) {
         return fs::holders(permission);

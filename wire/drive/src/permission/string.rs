@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// Each is one more string that suffices.
+/// Bounds the work of a check: each component adds a parent string to look up.
 const MAX_COMPONENTS: usize = 32;
 const MAX_ASKED: usize = 100;
 
@@ -53,7 +53,7 @@ impl Permission {
         split(&self.0).map(unescaped).collect()
     }
 
-    /// Without its last component, unless that is its only one.
+    /// The string without its last component. `None` if it has only one.
     pub fn parent(&self) -> Option<Self> {
         let mut befores = self.0.rmatch_indices(':').filter_map(|(colon, _)| self.0.get(..colon));
         let backslashes = |text: &str| text.len() - text.trim_end_matches('\\').len();
@@ -128,7 +128,7 @@ impl Deref for Permissions {
     }
 }
 
-/// At each colon that is not escaped.
+/// Splits at each colon that is not escaped.
 fn split(text: &str) -> impl Iterator<Item = &str> {
     let mut is_escaped = false;
     text.split(move |character| {
