@@ -54,9 +54,16 @@ impl Limits {
     pub fn admit_grant(&self, grant: &Grant) -> Result<(), RequestError> {
         let Terms { issuer, expires_at, extra } = &grant.terms;
         self.admit(&grant.tuple)?;
-        issuer.iter().try_for_each(|issuer| self.admit_issuer(issuer))?;
-        expires_at.map(terms::timestamp).transpose()?;
-        extra.iter().try_for_each(|extra| self.admit_extra(extra))
+        if let Some(issuer) = issuer {
+            self.admit_issuer(issuer)?;
+        }
+        if let Some(expires_at) = expires_at {
+            terms::timestamp(*expires_at)?;
+        }
+        if let Some(extra) = extra {
+            self.admit_extra(extra)?;
+        }
+        Ok(())
     }
 
     /// Refuses an issuer with a part that could not be stored.

@@ -58,7 +58,9 @@ impl<'a> Query<'a> {
     /// own.
     pub fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
-        self.unread_keys().for_each(|key| warnings.ignored(key));
+        for key in self.unread_keys() {
+            warnings.ignored(key);
+        }
         warnings
     }
 
@@ -66,7 +68,9 @@ impl<'a> Query<'a> {
     /// restriction.
     pub fn warnings_of_write(&self) -> Result<Warnings, RequestError> {
         let mut warnings = Warnings::default();
-        self.unread_keys().try_for_each(|key| warnings.unknown_in_write("", key))?;
+        for key in self.unread_keys() {
+            warnings.unknown_in_write("", key)?;
+        }
         Ok(warnings)
     }
 

@@ -52,7 +52,9 @@ impl History {
 impl FromIterator<Revision> for History {
     fn from_iter<I: IntoIterator<Item = Revision>>(revisions: I) -> Self {
         let mut history = Self::default();
-        revisions.into_iter().for_each(|revision| history.record(revision));
+        for revision in revisions {
+            history.record(revision);
+        }
         history
     }
 }

@@ -75,7 +75,8 @@ pub fn expiry(text: &str) -> Result<Time, RequestError> {
 /// finer than a millisecond are dropped, so a grant never lasts longer than was asked.
 pub fn expiry_at(end: Timestamp) -> Result<Time, RequestError> {
     let end = Time(end.as_millisecond());
-    timestamp(end).map(|_| end)
+    timestamp(end)?;
+    Ok(end)
 }
 
 /// An expiry in a form that prints as RFC 3339, if it is within the years that this can express.
@@ -92,15 +93,17 @@ pub fn extra(text: &str) -> Result<Option<String>, RequestError> {
 
 /// How many arrays and objects are open at once in `json`, at most.
 pub(crate) fn depth(json: &str) -> usize {
-    let depths = outside_strings(json).scan(0, |depth: &mut usize, (character, is_outside)| {
+    let mut depth: usize = 0;
+    let mut deepest = 0;
+    for (character, is_outside) in outside_strings(json) {
         match character {
-            '[' | '{' if is_outside => *depth += 1,
-            ']' | '}' if is_outside => *depth = depth.saturating_sub(1),
+            '[' | '{' if is_outside => depth += 1,
+            ']' | '}' if is_outside => depth = depth.saturating_sub(1),
             _ => {}
         }
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 fn issuer(json: &RawValue) -> Result<Subject, RequestError> {
@@ -127,9 +130,12 @@ fn compact(json: &str) -> String {
 
 /// Each character of valid JSON, and whether it is outside every string.
 fn outside_strings(json: &str) -> impl Iterator<Item = (char, bool)> {
-    let (mut is_outside, mut is_escaped) = (true, false);
+    let mut is_outside = true;
+    let mut is_escaped = false;
     json.chars().map(move |character| {
-        is_outside ^= character == '"' && !is_escaped;
+        if character == '"' && !is_escaped {
+            is_outside = !is_outside;
+        }
         is_escaped = character == '\\' && !is_escaped;
         (character, is_outside)
     })

@@ -69,7 +69,7 @@ fn printable(text: &str) -> String {
     for letter in text.chars() {
         match letter {
             ' '..='~' => printable.push(letter),
-            _ => letter.escape_default().for_each(|it| printable.push(it)),
+            _ => printable.extend(letter.escape_default()),
         }
     }
     printable

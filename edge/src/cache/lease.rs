@@ -25,8 +25,8 @@ impl Lease {
         (self.start..self.end).contains(&now)
     }
 
-    pub(super) fn started_at_or_before(&self, time: Millis) -> bool {
-        self.start <= time
+    pub(super) fn started_after(&self, time: Millis) -> bool {
+        self.start > time
     }
 
     pub(super) fn extend(&mut self, other: Self, now: Millis) {

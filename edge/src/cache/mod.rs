@@ -18,9 +18,16 @@ use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
 pub struct Cache {
     max_bytes: usize,
     state: Option<State>,
-    /// The newest write that went through this isolate, and when.
-    last_write: Option<(Revision, Millis)>,
+    last_write: Option<LastWrite>,
     scratch: Scratch,
+}
+
+/// The newest write that went through this isolate.
+#[derive(Clone, Copy, Debug)]
+struct LastWrite {
+    revision: Revision,
+    /// When the latest write's answer came back.
+    at: Millis,
 }
 
 #[derive(Debug)]
@@ -113,9 +120,11 @@ impl Cache {
     /// Records a write that passed through this isolate, so that no later request is answered from
     /// older state. Returns whether the cache holds state from before the write.
     pub fn note_write(&mut self, revision: Revision, now: Millis) -> bool {
-        let earlier =
-            self.last_write.map(|(it, _)| it).filter(|it| it.sequence > revision.sequence);
-        self.last_write = Some((earlier.unwrap_or(revision), now));
+        let newest = match self.last_write {
+            Some(last) if last.revision.sequence > revision.sequence => last.revision,
+            _ => revision,
+        };
+        self.last_write = Some(LastWrite { revision: newest, at: now });
         self.state.as_ref().is_some_and(|state| !state.history.includes(revision))
     }
 
@@ -147,7 +156,9 @@ impl Cache {
             _ => return,
         }
         if let Some(state) = &mut self.state {
-            request.min_revision.into_iter().for_each(|revision| state.history.record(revision));
+            if let Some(revision) = request.min_revision {
+                state.history.record(revision);
+            }
             state.lease.extend(Lease::new(asked_at, answer.lease_ms), now);
             state.engine.add(answer.piece);
         }
@@ -177,14 +188,16 @@ impl State {
     fn is_fresh(
         &self,
         min_revision: Option<Revision>,
-        last_write: Option<(Revision, Millis)>,
+        last_write: Option<LastWrite>,
         now: Millis,
     ) -> bool {
-        self.lease.is_valid(now)
-            && min_revision.is_none_or(|revision| self.history.includes(revision))
-            // A lease that began after the write is enough too. A database restore can undo the
-            // write, and its revision would then never be in the history.
-            && last_write.is_none_or(|(it, at)| self.history.includes(it) || !self.lease.started_at_or_before(at))
+        let has_min_revision = min_revision.is_none_or(|revision| self.history.includes(revision));
+        // A lease that began after the write is enough too. A database restore can undo the write,
+        // and its revision would then never be in the history.
+        let has_last_write = last_write.is_none_or(|write| {
+            self.history.includes(write.revision) || self.lease.started_after(write.at)
+        });
+        self.lease.is_valid(now) && has_min_revision && has_last_write
     }
 
     /// Whether this state is one of `commits`, so that the later ones take it to `end`.
@@ -196,7 +209,9 @@ impl State {
     fn advance(&mut self, commits: &[Commit], end: Position) {
         let seen = self.position.revision.sequence;
         for commit in commits.iter().filter(|commit| commit.revision.sequence > seen) {
-            commit.tuples.iter().for_each(|tuple| self.engine.forget(tuple));
+            for tuple in &commit.tuples {
+                self.engine.forget(tuple);
+            }
             self.history.record(commit.revision);
         }
         self.position = end;

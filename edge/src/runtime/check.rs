@@ -32,7 +32,8 @@ pub(super) async fn answer(
     if edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some() {
         return Err(Fallback::Pass);
     }
-    let (authorization, limits) = (header(request, "authorization")?, edge.cache.borrow().limits());
+    let authorization = header(request, "authorization")?;
+    let limits = edge.cache.borrow().limits();
     let query = Query::parse(query).or(Err(Fallback::Pass))?;
     let checks = Checks {
         questions: route.questions(&query, &body, &limits).ok_or(Fallback::Pass)?,
@@ -48,12 +49,8 @@ pub(super) async fn answer(
     let response = match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
         (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
-            reply::answered(
-                outcome,
-                if answer.allowed { 200 } else { denied_status },
-                answer,
-                revision,
-            )?
+            let status = if answer.allowed { 200 } else { denied_status };
+            reply::answered(outcome, status, answer, revision)?
         }
         (Route::One { .. }, _) => return Err(Fallback::Pass),
     };

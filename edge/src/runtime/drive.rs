@@ -54,8 +54,10 @@ pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fa
     }
     let response = answer(edge, operation, request).await?;
     // The body limit is checked last, because a cold edge learns it from its first sync.
-    let fits = body.len() <= edge.cache.borrow().limits().body_bytes;
-    fits.then_some(response).ok_or(Fallback::Pass)
+    if body.len() > edge.cache.borrow().limits().body_bytes {
+        return Err(Fallback::Pass);
+    }
+    Ok(response)
 }
 
 pub(super) async fn answer(
@@ -67,7 +69,8 @@ pub(super) async fn answer(
     if header(request, "if-range")?.is_some() {
         return Err(Fallback::Pass);
     }
-    let (bearer, token) = (header(request, "authorization")?, header(request, SESSION_TOKEN)?);
+    let bearer = header(request, "authorization")?;
+    let token = header(request, SESSION_TOKEN)?;
     let cookies = header(request, "cookie")?.unwrap_or_default();
     let headers = CredentialHeaders {
         authorization: bearer.as_deref().map(str::as_bytes),

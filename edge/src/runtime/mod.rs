@@ -138,7 +138,9 @@ impl Edge {
             assets: RefCell::new(AssetCache::new(asset::MAX_BYTES)),
             tracer: Tracer::new(env).map(Rc::new),
         };
-        COMMON_STRINGS.into_iter().for_each(|text| _ = wasm_bindgen::intern(text));
+        for text in COMMON_STRINGS {
+            wasm_bindgen::intern(text);
+        }
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
     }
 
@@ -186,8 +188,11 @@ impl Edge {
     ) -> Result<SyncResult, Failure> {
         let asked_at = now();
         let mut answer = self.origin.sync(request, authorization, on_behalf_of).await?;
-        let (answers, served) = (std::mem::take(&mut answer.answers), answer.extension.take());
-        let result = SyncResult { answers, served, revision: answer.position.revision };
+        let result = SyncResult {
+            answers: std::mem::take(&mut answer.answers),
+            served: answer.extension.take(),
+            revision: answer.position.revision,
+        };
         self.cache.borrow_mut().apply(request, answer, asked_at, now());
         Ok(result)
     }

@@ -105,7 +105,9 @@ impl Origin {
         }
         if let Some(given) = on_behalf_of.map(Request::headers) {
             for name in TRACE_HEADERS {
-                given.get(name)?.iter().try_for_each(|value| headers.set(name, value))?;
+                if let Some(value) = given.get(name)? {
+                    headers.set(name, &value)?;
+                }
             }
         }
         let init = RequestInit::new();

@@ -74,7 +74,8 @@ impl OriginPool {
     ) -> Option<Rc<Address>> {
         if *self.current() == *failed {
             self.expire_probe();
-            self.select_ready(usize::from(!answered)).await;
+            let skip = if answered { 0 } else { 1 };
+            self.select_ready(skip).await;
         }
         Some(self.current()).filter(|other| **other != *failed)
     }

@@ -16,7 +16,8 @@ use crate::store::State;
 use crate::store::StoreError;
 use crate::{clock, work};
 
-/// An edge that is further behind than this starts again: it has little memory for reading the log.
+/// The most bytes of commits sent in one answer. An edge that is further behind is reset, since it
+/// has little memory.
 const MAX_UPDATE_BYTES: usize = 4 << 20;
 
 impl Service {
@@ -38,9 +39,13 @@ impl Service {
             return Err(Error::Malformed { field: "protocol", fault });
         }
         self.limits.admit_checks(request.questions.len())?;
-        request.questions.iter().try_for_each(|question| self.limits.admit(question))?;
+        for question in &request.questions {
+            self.limits.admit(question)?;
+        }
         if let Some(since) = request.since {
-            // Another origin may have taken the edge further than this one has got.
+            // Waits for the edge's revision, since another origin may have taken the edge further
+            // than this one has got. A revision from another history is no error: the edge is
+            // reset.
             match self.store.read(Some(since.revision)).await {
                 Ok(_) | Err(StoreError::ForeignRevision(_)) => {}
                 Err(error) => return Err(error.into()),
@@ -70,39 +75,33 @@ impl Service {
         };
 
         let now = clock::now();
-        let mut cutter = PieceBuilder::new(view.engine(), now, cached);
-        let (engine, limits) = (view.engine(), &self.limits);
+        let mut piece = PieceBuilder::new(view.engine(), now, cached);
+        let engine = view.engine();
+        let limits = &self.limits;
         let mut batch = Batch::on(engine);
         let served = match request.extension.zip(extension) {
             Some((request, extension)) => {
                 let mut graph =
-                    RecordingReader { engine, cutter: &mut cutter, batch: &mut batch, limits, now };
+                    RecordingReader { engine, piece: &mut piece, batch: &mut batch, limits, now };
                 extension.serve(&request, &mut graph, limits)?
             }
             None => None,
         };
         let answers = request.questions.iter().map(|question| {
             CheckAnswer::from(
-                self.counted(batch.decide(|scratch| cutter.add_question(question, scratch))),
+                self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
             )
         });
         let answers = work::sized(request.questions.len(), || answers.collect());
         let position = Position { revision: view.revision(), setup };
-        Ok(Answer {
-            position,
-            update,
-            lease_ms,
-            answers,
-            extension: served,
-            piece: cutter.finish(),
-        })
+        Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
     }
 }
 
-/// The whole graph, from which whatever an extension reads goes into the piece.
+/// Reads the whole graph for an extension, and adds all that it reads to the edge's piece.
 struct RecordingReader<'a, 'b> {
     engine: &'a Engine,
-    cutter: &'b mut PieceBuilder<'a>,
+    piece: &'b mut PieceBuilder<'a>,
     batch: &'b mut Batch,
     limits: &'b Limits,
     now: Time,
@@ -110,19 +109,20 @@ struct RecordingReader<'a, 'b> {
 
 impl GraphReader for RecordingReader<'_, '_> {
     fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined> {
-        self.cutter.add_object(set.namespace, set.object);
+        self.piece.add_object(set.namespace, set.object);
         Ok(self.engine.stored(&set, self.now))
     }
 
     fn check(&mut self, question: Tuple<&str>) -> Result<bool, Declined> {
         self.limits.admit(&question).or(Err(Declined::Refused))?;
         self.batch
-            .decide(|scratch| self.cutter.add_question(&question, scratch))
+            .decide(|scratch| self.piece.add_question(&question, scratch))
             .or(Err(Declined::Refused))
     }
 }
 
-/// `None` if the log has a gap there, or too much.
+/// The commits after `since`. `None` if the log does not reach back that far, or they are too
+/// large.
 fn commits_since(state: &State, since: Position) -> Option<Vec<Commit>> {
     let mut room = MAX_UPDATE_BYTES;
     let commits = state.changes_since(since.revision)?.map(|commit| {

@@ -162,5 +162,8 @@ fn check_parts(stored: &[StoredPart], layout: Layout) -> Result<(), Error> {
         return Err(Error::WrongPart(misfit.number));
     }
     let is_missing = |number: &u16| stored.binary_search_by_key(number, |it| it.number).is_err();
-    (1..=layout.part_count()).find(is_missing).map_or(Ok(()), |it| Err(Error::MissingPart(it)))
+    match (1..=layout.part_count()).find(is_missing) {
+        Some(number) => Err(Error::MissingPart(number)),
+        None => Ok(()),
+    }
 }

@@ -60,7 +60,9 @@ impl Client {
     {
         let part_size = Layout::of(MAX_PUT_BYTES)?.part_size() as usize;
         let mut content = pin!(content.map_err(|error| Error::Source(error.into())).fuse());
-        let (mut buffer, mut size, mut upload) = (BytesMut::new(), 0, None);
+        let mut buffer = BytesMut::new();
+        let mut size = 0;
+        let mut upload = None;
         for number in 1.. {
             while buffer.len() < part_size {
                 let chunk = timeout(self.limits.stall, content.try_next()).await;

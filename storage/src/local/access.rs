@@ -47,10 +47,9 @@ impl S3Access for SignedOnly {
         // Refuses `x-amz-` headers that are not signed. With an added `x-amz-copy-source`, an
         // upload URL could copy any object.
         if let Some(signed) = presigned_headers(request.uri().query().unwrap_or_default()) {
+            let is_unsigned = |name: &str| !signed.split(';').any(|it| it == name);
             let mut sent = request.headers().keys().map(|name| name.as_str());
-            if sent
-                .any(|name| name.starts_with("x-amz-") && !signed.split(';').any(|it| it == name))
-            {
+            if sent.any(|name| name.starts_with("x-amz-") && is_unsigned(name)) {
                 return Err(s3_error!(AccessDenied, "an x-amz- header is not signed"));
             }
         }

@@ -139,7 +139,9 @@ impl Disk {
             return Err(S3ErrorCode::PreconditionFailed.into());
         }
         let path = self.objects().join(names::path_of(key));
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        if let Some(folder) = path.parent() {
+            fs::create_dir_all(folder)?;
+        }
         self.publish(draft, &path, when_exists).map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => S3ErrorCode::PreconditionFailed.into(),
             _ => error.into(),

@@ -22,7 +22,8 @@ const MAX_PAGE_SIZE: i32 = 1000;
 /// Calls `visit` with the key and size of each object in an endpoint's folder, in no order. It only
 /// reads, so it is safe while the folder is served. This blocks.
 pub fn sizes(folder: &Path, mut visit: impl FnMut(String, u64)) -> io::Result<()> {
-    let (folder, mut keys) = (folder.join(OBJECTS), Vec::new());
+    let folder = folder.join(OBJECTS);
+    let mut keys = Vec::new();
     if folder.try_exists()? {
         Walk { prefix: "", after: "", visit: |key| keys.push(key) }.run(&folder)?;
     }

@@ -122,7 +122,8 @@ impl OpenObject {
         let boundary = names::random()?;
         let media_type = headers.get(CONTENT_TYPE).and_then(|it| it.to_str().ok());
         let media_type = media_type.unwrap_or_default();
-        let (mut pieces, mut length) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut length = 0;
         for range in ranges {
             let extent = self.describe(range);
             let heading = format!(

@@ -70,7 +70,10 @@ fn refuse(
     found: &'static str,
     meant: &'static str,
 ) -> Result<(), RequestError> {
-    field.map_or(Ok(()), |_| Err(RequestError::Misplaced { found, meant }))
+    match field {
+        Some(_) => Err(RequestError::Misplaced { found, meant }),
+        None => Ok(()),
+    }
 }
 
 impl Object<LooseChange<'_>> {
@@ -114,7 +117,8 @@ impl<'a> LooseTuple<'a> {
         let Self { issuer, expires_at, extra, .. } = self;
         let terms = RawTerms { issuer, expires_at, extra }.read()?;
         let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
-        limits.admit_grant(&grant).map(|()| grant)
+        limits.admit_grant(&grant)?;
+        Ok(grant)
     }
 
     pub(super) fn into_tuple(self, limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {

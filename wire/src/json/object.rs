@@ -47,8 +47,12 @@ struct KnownFields<'a, A> {
 impl UnknownFields {
     /// Refuses a restriction, and warns of the rest. `within` is the path to their object.
     pub fn admit(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
-        self.restriction.iter().try_for_each(|name| warnings.unknown_in_write(within, name))?;
-        self.harmless.iter().for_each(|name| warnings.ignored(&format!("{within}{name}")));
+        if let Some(name) = &self.restriction {
+            warnings.unknown_in_write(within, name)?;
+        }
+        for name in &self.harmless {
+            warnings.ignored(&format!("{within}{name}"));
+        }
         Ok(())
     }
 

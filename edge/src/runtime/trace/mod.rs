@@ -66,8 +66,9 @@ impl Tracer {
         answer: impl FnOnce(Request) -> F,
     ) -> Result<Response> {
         let parent = request.headers().get("traceparent")?.and_then(|it| SpanContext::parse(&it));
-        let (span_context, method, start) =
-            (self.sampler.new_span(parent), request.method(), now());
+        let span_context = self.sampler.new_span(parent);
+        let method = request.method();
+        let start = now();
         // The request is copied, because an incoming request's headers are immutable.
         let request = Request::new_with_request(&request)?;
         request.headers().set("traceparent", &span_context.to_string())?;

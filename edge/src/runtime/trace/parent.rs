@@ -26,7 +26,10 @@ impl SpanContext {
             let is_hex = |it: &&str| it.len() == digits && it.bytes().all(is_lower_case_hex);
             u128::from_str_radix(fields.next().filter(is_hex)?, 16).ok()
         };
-        let (version, trace, span, flags) = (hex(2)?, hex(32)?, hex(16)? as u64, hex(2)?);
+        let version = hex(2)?;
+        let trace = hex(32)?;
+        let span = hex(16)? as u64;
+        let flags = hex(2)?;
         // Only a later version may have more fields.
         let is_whole = version > 0 || fields.next().is_none();
         let is_valid = is_whole && version != 0xff && trace != 0 && span != 0;

@@ -15,7 +15,10 @@ pub fn contains(permission: &Permission) -> bool {
 
 /// The id or the path that follows `fs`.
 pub fn item(permission: &Permission) -> Option<String> {
-    contains(permission).then(|| permission.components().into_iter().nth(1))?
+    if !contains(permission) {
+        return None;
+    }
+    permission.components().into_iter().nth(1)
 }
 
 /// The path in `fs:/home/name`, and in whatever is beneath that.

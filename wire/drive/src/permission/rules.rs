@@ -63,7 +63,8 @@ impl Rules {
 
     /// The string itself, then every other that suffices for it, nearest first.
     pub fn explode(&self, permission: &Permission) -> Result<Vec<Permission>, TooManyStrings> {
-        let (mut found, mut done) = (vec![permission.clone()], 0);
+        let mut found = vec![permission.clone()];
+        let mut done = 0;
         while let Some(next) = found.get(done) {
             for other in self.alternatives(next).into_iter().chain(next.parent()) {
                 if !found.contains(&other) {
@@ -83,9 +84,14 @@ impl Rules {
         &self,
         permissions: &[Permission],
     ) -> Result<Vec<Permission>, TooManyStrings> {
-        let (mut all, mut seen) = (Vec::new(), HashSet::new());
+        let mut all = Vec::new();
+        let mut seen = HashSet::new();
         for permission in permissions {
-            all.extend(self.explode(permission)?.into_iter().filter(|it| seen.insert(it.clone())));
+            for sufficient in self.explode(permission)? {
+                if seen.insert(sufficient.clone()) {
+                    all.push(sufficient);
+                }
+            }
         }
         Ok(all)
     }
@@ -99,15 +105,23 @@ impl Rules {
         if fs::contains(permission) {
             return Vec::new();
         }
-        let is_users = permission.parent().is_some_and(|it| it.as_str() == "user");
-        let id = is_users.then(|| permission.components().pop()).flatten();
-        let own = id.map(|id| ("is-user", Implied::to(Holder::User(id))));
-        let declared = self.declared.iter().filter(|it| it.permission == *permission);
-        let declared = declared.map(|it| ("configuration", Implied::to(it.holder.clone())));
-        let added = self.extensions.implied.iter();
-        let added = added.flat_map(|(by, rule)| rule(permission).into_iter().map(|it| (*by, it)));
-        let options = own.into_iter().chain(declared).chain(added);
-        options.map(|(by, Implied { holder, data })| (by, subject(holder), data)).collect()
+        let mut options = Vec::new();
+        let mut add =
+            |rule_name, Implied { holder, data }| options.push((rule_name, subject(holder), data));
+        if permission.parent().is_some_and(|parent| parent.as_str() == "user")
+            && let Some(id) = permission.components().pop()
+        {
+            add("is-user", Implied::to(Holder::User(id)));
+        }
+        for declared in self.declared.iter().filter(|it| it.permission == *permission) {
+            add("configuration", Implied::to(declared.holder.clone()));
+        }
+        for (name, rule) in &self.extensions.implied {
+            for implied in rule(permission) {
+                add(*name, implied);
+            }
+        }
+        options
     }
 
     /// Every subject that holds one of `sufficient`. Holders of the widest string come first, since

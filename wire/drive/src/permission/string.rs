@@ -55,9 +55,13 @@ impl Permission {
 
     /// The string without its last component. `None` if it has only one.
     pub fn parent(&self) -> Option<Self> {
-        let mut befores = self.0.rmatch_indices(':').filter_map(|(colon, _)| self.0.get(..colon));
-        let backslashes = |text: &str| text.len() - text.trim_end_matches('\\').len();
-        befores.find(|it| backslashes(it).is_multiple_of(2)).map(|it| Self(it.into()))
+        // A colon after an odd number of backslashes is escaped, and separates nothing.
+        let is_before_separator = |prefix: &&str| {
+            let backslashes = prefix.len() - prefix.trim_end_matches('\\').len();
+            backslashes.is_multiple_of(2)
+        };
+        let mut prefixes = self.0.rmatch_indices(':').filter_map(|(colon, _)| self.0.get(..colon));
+        prefixes.find(is_before_separator).map(|prefix| Self(prefix.into()))
     }
 
     /// Whether its first component is `word`, which needs no escape.
@@ -140,7 +144,12 @@ fn split(text: &str) -> impl Iterator<Item = &str> {
 
 fn unescaped(component: &str) -> String {
     let mut characters = component.chars();
-    let next =
-        || characters.next().and_then(|it| if it == '\\' { characters.next() } else { Some(it) });
-    std::iter::from_fn(next).collect()
+    let mut text = String::new();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => text.extend(characters.next()),
+            _ => text.push(character),
+        }
+    }
+    text
 }
