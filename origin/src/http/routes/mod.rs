@@ -1,11 +1,13 @@
 //! Every REST route, grouped by who may call it. Both the routers and the OpenAPI document are
 //! made from this.
 
+mod document;
+
 use stile_wire::Access;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::{check, edge, expand, list, meta, openapi, opl, transfer, tuples, watch};
+use super::{check, edge, expand, list, meta, opl, transfer, tuples, watch};
 use crate::port::Api;
 use crate::service::SharedService;
 
@@ -65,7 +67,7 @@ fn about() -> Routes {
     Routes::new()
         .routes(routes!(meta::version))
         .routes(routes!(meta::metrics))
-        .routes(routes!(openapi::openapi))
+        .routes(routes!(document::openapi))
 }
 
 fn health() -> Routes {
