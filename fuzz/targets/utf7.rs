@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../origin/src/drive/wopi/host/utf7.rs"]
+#[path = "../../origin/drive/src/wopi/host/utf7.rs"]
 mod utf7;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine as _};

@@ -3,15 +3,14 @@
 //! It is the database's format, repeated in a file. So a folder that a newer version has run is
 //! refused before Postgres is started on it, or the local bucket tidied.
 
-use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::{fs, io};
 
 use anyhow::{Context, anyhow};
+use stile_drive::SCHEMA;
+use stile_store::Format;
 use tempfile::NamedTempFile;
-
-use crate::drive::SCHEMA;
-use crate::store::Format;
 
 const FILE: &str = "stile-format";
 

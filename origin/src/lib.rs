@@ -5,45 +5,19 @@
 //! and its `web` app.
 
 mod backup;
-mod capacity;
 mod cli;
-mod clock;
 mod config;
 mod data_folder;
 mod doctor;
-mod drive;
 mod edge;
 mod embedded;
 mod environment;
-mod error;
-mod grpc;
-mod grpc_dialect;
-mod http;
-mod http_client;
-mod instrumentation;
-mod kratos;
-mod listener;
-mod metrics;
-mod model;
-mod names;
-mod port;
 mod private_postgres;
-mod proto;
-mod request_context;
 mod s3;
-mod secret;
 mod serve;
-mod service;
-mod settings_syntax;
 mod startup;
-mod store;
 mod telemetry;
-mod text;
-mod tuple_file;
 mod up;
-mod url_flags;
-mod web;
-mod work;
 
 pub use cli::{main, main_with};
 
@@ -53,5 +27,3 @@ pub mod permission {
         BadPermission, Extensions, Holder, Implied, Permission,
     };
 }
-
-const VERSION: &str = concat!("v", env!("CARGO_PKG_VERSION"));

@@ -5,18 +5,17 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail};
 use stile_engine::{decode_text, read_tuples};
+use stile_service::listener::Listener;
+use stile_service::model::{ModelFiles, reload_on_change};
+use stile_service::{SharedService, grpc, http};
+use stile_store::Write;
 use stile_wire::{Change, Limits};
 use tokio::task::JoinSet;
 
 use crate::config::{ServeFlags, Settings};
 use crate::edge::Edge;
-use crate::listener::Listener;
-use crate::model::{ModelFiles, reload_on_change};
-use crate::service::SharedService;
 use crate::startup::{bind_ports, open_service, serve_ports, start_postgres, stop_on_signal};
-use crate::store::Write;
 use crate::telemetry::Telemetry;
-use crate::{grpc, http};
 
 /// Serves until SIGTERM or SIGINT.
 pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {

@@ -7,21 +7,21 @@ use std::time::Duration;
 use anyhow::{Context, anyhow};
 use axum::Router;
 use futures_util::future::OptionFuture;
+use stile_service::capacity::Capacity;
+use stile_service::instrumentation::export_metrics;
+use stile_service::listener::{Listener, allow_open_files};
+use stile_service::metrics::Metrics;
+use stile_service::model::log_stranded;
+use stile_service::port::Api;
+use stile_service::{Edges, Lists, Service, SharedService};
+use stile_store::{CompiledModel, Database, DatabaseError, Store};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use crate::capacity::Capacity;
 use crate::config::{Settings, Storage};
 use crate::edge::Edge;
-use crate::instrumentation::export_metrics;
-use crate::listener::{Listener, allow_open_files};
-use crate::metrics::Metrics;
-use crate::model::log_stranded;
-use crate::port::Api;
 use crate::private_postgres::PrivatePostgres;
-use crate::service::{Edges, Lists, Service, SharedService};
-use crate::store::{CompiledModel, Database, DatabaseError, Store};
 use crate::{data_folder, telemetry};
 
 /// The origin's ports, not yet served, and the edge before them if there is one.

@@ -10,7 +10,7 @@ import { loadSync } from "@grpc/proto-loader";
 
 const SERVICES = loadSync(
   ["check", "expand", "read", "syntax", "version", "write"].map((name) => `${name}.proto`),
-  { includeDirs: [join(import.meta.dirname, "../../origin/proto")], keepCase: true, enums: String },
+  { includeDirs: [join(import.meta.dirname, "../../origin/service/proto")], keepCase: true, enums: String },
 );
 const UNORDERED = ["children", "namespaces", "relation_tuples"];
 const OPAQUE = ["error", "message", "next_page_token", "snaptoken", "version"];

@@ -96,7 +96,7 @@ test("the examples work, with no request but for static files", async ({ page })
       await expect(tuples.status).toHaveText("No problems");
     }
 
-    await expect.poll(() => workspaceIn(page.url()).model).toBe(readFileSync("origin/src/drive/model.ts", "utf8"));
+    await expect.poll(() => workspaceIn(page.url()).model).toBe(readFileSync("origin/drive/src/model.ts", "utf8"));
   });
 
   await test.step("the model is drawn whole, for one permit, or as text", async () => {

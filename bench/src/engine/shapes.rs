@@ -10,7 +10,7 @@ use crate::harness::timing::compare;
 use crate::harness::workload::Check;
 
 const MODEL: &str = include_str!("shapes-model.ts");
-const DRIVE_MODEL: &str = include_str!("../../../origin/src/drive/model.ts");
+const DRIVE_MODEL: &str = include_str!("../../../origin/drive/src/model.ts");
 const ROUNDS: usize = 9;
 
 /// What ten times the size may cost, where the job needs no more work and where it needs ten times

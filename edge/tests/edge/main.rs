@@ -1,9 +1,10 @@
-//! The cache, against answers that arrive in every order. The Worker itself is tested on workerd,
-//! with the origin.
+//! The cache, against answers that arrive in every order. `worker` tests the Worker itself, on
+//! workerd.
 
 #![cfg(test)]
 
 mod assets;
+mod worker;
 
 use stile_drive_wire::sync::{Answer, Request};
 use stile_edge::cache::{Cache, Checks, Lookup, Millis};

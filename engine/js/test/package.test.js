@@ -109,7 +109,7 @@ test("a model type-checks against the OPL declarations, and a wrong one does not
 
 test("delegation and `orAnyGroup` type-check, and wrong uses of them do not", () => {
   const groups = 'orAnyGroup<SubjectSet<Group, "belong">>';
-  assertOnlyMistakesFail("additions", repositoryFile("origin/src/drive/model.ts"), {
+  assertOnlyMistakesFail("additions", repositoryFile("origin/drive/src/model.ts"), {
     unknownPermit: ['[], "isAdmin">', '[], "isAdmn">'],
     noPermit: ['[], "isAdmin">', "[]>"],
     noList: ['Delegated<(User | Group)[], "isAdmin">', 'Delegated<User, "isAdmin">'],

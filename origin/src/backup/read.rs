@@ -6,11 +6,11 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Take};
 
 use anyhow::{Context, bail, ensure};
 use sha2::{Digest, Sha256};
+use stile_drive::SCHEMA;
+use stile_store::{Database, Format};
 
 use super::resaved::as_written;
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
-use crate::drive::SCHEMA;
-use crate::store::{Database, Format};
 
 /// The most that is read of the first line, since the file may not be a backup at all.
 const MAX_MAGIC_BYTES: u64 = 64;

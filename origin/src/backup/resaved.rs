@@ -6,9 +6,9 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Seek, Write};
 
 use stile_engine::decode_text;
+use stile_service::tuple_file::Decoder;
 
 use super::MAGIC;
-use crate::tuple_file::Decoder;
 
 /// How much is read to detect the encoding: enough for the first line in UTF-16, but so little that
 /// it is all ASCII and no character is cut in two.

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
+use stile_store::{Database, Snapshot};
 
 use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
-use crate::store::{Database, Snapshot};
 
 /// Writes one snapshot of the database, so the backup is consistent even while servers write.
 pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
     let mut snapshot = database.snapshot().await?;
     let Snapshot { format, revision, is_claimed, .. } = snapshot;
-    let (written_by, taken_at) = (crate::VERSION.into(), Timestamp::now());
+    let (written_by, taken_at) = (stile_base::VERSION.into(), Timestamp::now());
     let header =
         Header { format: format.number(), written_by, taken_at, revision, is_drive: is_claimed };
 

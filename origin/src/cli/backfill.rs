@@ -4,12 +4,12 @@
 use anyhow::{Context, ensure};
 use indicatif::HumanBytes;
 use serde::Serialize;
+use stile_drive::{BackfillPage, BackfillTotals};
 use uuid::Uuid;
 
 use super::output::{counted, note, print, visible};
 use super::remote::drive::Client;
 use super::transfer::progress;
-use crate::drive::{BackfillPage, BackfillTotals};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "STILE_API_KEY holds the key that the drive was started with.")]

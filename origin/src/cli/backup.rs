@@ -5,13 +5,13 @@ use std::io::{self, BufWriter, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use stile_store::Format;
 
 use super::input;
 use super::output::{Destination, note};
 use crate::backup::Header;
 use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
 use crate::private_postgres::{occupy, visit};
-use crate::store::Format;
 use crate::{backup, data_folder};
 
 #[derive(Debug, clap::Args)]

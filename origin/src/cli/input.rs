@@ -1,14 +1,14 @@
 //! The files that commands read. `-` is standard input.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, ensure};
 use stile_engine::decode_text;
+use stile_service::tuple_file::TupleReader;
 use stile_wire::Grant;
-
-use crate::tuple_file::TupleReader;
 
 pub const PIECE_BYTES: usize = 64 << 10;
 /// How far below a named folder its entries may lie. A deeper entry is an error, as in Keto.

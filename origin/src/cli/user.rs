@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
+use stile_drive::operator;
+use stile_store::{Database, Store, StoreSettings};
 use tokio::task::JoinSet;
 
 use super::output::{note, print};
 use crate::config::StorageFlags;
-use crate::drive;
-use crate::drive::operator;
 use crate::private_postgres::visit;
-use crate::store::{Database, Store, StoreSettings};
 
 /// The value does not matter: these commands only write, and a write first catches up with the log.
 const LEASE: Duration = Duration::from_secs(2);
@@ -45,7 +44,7 @@ impl User {
     async fn apply(&self, named: &operator::Named, database: Database) -> anyhow::Result<()> {
         let status = database.status().await.context("cannot open the database")?;
         ensure!(
-            status.is_claimed && drive::SCHEMA.is_current(status.format),
+            status.is_claimed && stile_drive::SCHEMA.is_current(status.format),
             "the database holds no drive that this version of `stile up` has run"
         );
         let settings = StoreSettings {
@@ -55,7 +54,8 @@ impl User {
             budget: stile_engine::Engine::DEFAULT_BUDGET,
         };
         let mut tasks = JoinSet::new();
-        let store = Store::open(Some(database), drive::model()?, settings, &mut tasks).await?;
+        let store =
+            Store::open(Some(database), stile_drive::model()?, settings, &mut tasks).await?;
         match self {
             Self::ResetPassword(_) => {
                 let password = operator::reset_password(&store, named).await?;

@@ -3,7 +3,13 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
+use stile_base::url_flags::site;
+use stile_drive::kratos::KratosSettings;
+use stile_drive::web::WebSettings;
+use stile_drive::{DriveLimits, WopiFlags};
 use stile_drive_wire::permission::{Extensions, Rules};
+use stile_service::listener::LastPort;
+use stile_service::port::{Api, Port};
 use stile_wire::ApiKeys;
 use url::Url;
 
@@ -12,13 +18,7 @@ use super::flags::{FollowFlags, LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
 use super::kratos::KratosFlags;
 use super::{Settings, Storage, edge, implied, ports};
-use crate::drive::{DriveLimits, WopiFlags};
 use crate::edge::{EdgeSettings, find_workerd};
-use crate::kratos::KratosSettings;
-use crate::listener::LastPort;
-use crate::port::{Api, Port};
-use crate::url_flags::site;
-use crate::web::WebSettings;
 
 #[derive(Clone, clap::Args)]
 #[command(after_help = "S3 takes its key from STILE_S3_ACCESS_KEY_ID and \
@@ -153,7 +153,7 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
     Ok(Settings {
         storage: flags.storage.lasting()?,
         database_timeout: flags.storage.timeout()?,
-        schema: crate::drive::SCHEMA,
+        schema: stile_drive::SCHEMA,
         store: super::store(&flags.follow, &flags.limits),
         ports: numbers.into_iter().map(port).collect(),
         edge: runs_edge

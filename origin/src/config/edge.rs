@@ -3,11 +3,11 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
+use stile_base::secret::Secret;
+use stile_service::port::{Api, Port};
 
 use super::ServeFlags;
 use crate::edge::EdgeSettings;
-use crate::port::{Api, Port};
-use crate::secret::Secret;
 
 /// The edge listens where the read port does, and so under the same rule about API keys.
 pub(super) fn resolve(flags: &ServeFlags, ports: &[Port]) -> anyhow::Result<Option<EdgeSettings>> {

@@ -5,12 +5,12 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Command, FromArgMatches};
 use humantime::parse_duration;
 use stile_engine::Engine;
+use stile_service::capacity::CapacityLimits;
+use stile_service::tuple_file::MAX_EXTRA_BYTES;
 use stile_wire::Limits;
 
-use crate::capacity::CapacityLimits;
 use crate::environment::{switch, with_everyday_variables};
 use crate::telemetry::{LogFormat, LogLevel};
-use crate::tuple_file::MAX_EXTRA_BYTES;
 
 /// What `stile serve` is told on its command line. A flag wins over keto.yml.
 #[derive(Clone, clap::Args)]

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use stile_base::url_flags::service_root;
+use stile_drive::kratos::KratosSettings;
 use url::Url;
-
-use crate::kratos::KratosSettings;
-use crate::url_flags::service_root;
 
 /// A sign-out must not take longer than this to hold, whatever is set.
 const LONGEST_LEASE: Duration = Duration::from_hours(1);

@@ -6,10 +6,10 @@ use std::{env, fs};
 use anyhow::{Context, ensure};
 use serde_json::{Value, json};
 use stile_engine::decode_text;
+use stile_service::port::Api;
+use stile_service::settings_syntax::Syntax;
 
 use crate::environment::{switch, variable};
-use crate::port::Api;
-use crate::settings_syntax::Syntax;
 
 /// The keys that a variable can set. Its name is the key in upper case, with `_` for `.`.
 const KEYS: &[(&str, Kind)] = &[

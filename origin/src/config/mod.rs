@@ -18,6 +18,10 @@ use std::env;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
+use stile_service::capacity::CapacityLimits;
+use stile_service::model::{Location, ModelSettings, Namespaces};
+use stile_service::port::Port;
+use stile_store::{Schema, StoreSettings};
 use stile_wire::{ApiKeys, KeyDigest, Limits};
 
 pub use self::bucket::{BucketSettings, LocalBucket, RemoteBucket};
@@ -27,12 +31,8 @@ pub use self::flags::{ServeFlags, StorageFlags};
 use self::keto::{KetoConfig, KetoNamespaces};
 pub use self::storage::Storage;
 pub use self::tls::crypto_provider;
-use crate::capacity::CapacityLimits;
 use crate::edge::EdgeSettings;
 use crate::environment::variable;
-use crate::model::{Location, ModelSettings, Namespaces};
-use crate::port::Port;
-use crate::store::{Schema, StoreSettings};
 use crate::telemetry::{LogFormat, LogLevel};
 
 /// Where Keto looks when `namespaces` is not set.

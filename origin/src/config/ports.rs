@@ -3,13 +3,13 @@
 use std::net::{SocketAddr, ToSocketAddrs};
 
 use anyhow::{Context, bail, ensure};
+use stile_service::model::Location;
+use stile_service::port::{Api, Port};
 use stile_wire::ApiKeys;
 
 use super::ServeFlags;
 use super::keto::{Endpoint, Serve};
 use super::layers::setting_name;
-use crate::model::Location;
-use crate::port::{Api, Port};
 
 const LOOPBACK: &str = "127.0.0.1";
 

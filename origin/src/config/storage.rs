@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
+use stile_store::Address;
 
 use super::layers::setting_name;
 use super::{ServeFlags, StorageFlags, postgres};
-use crate::store::Address;
 
 const DEFAULT_DATA: &str = "stile-data";
 

@@ -7,16 +7,16 @@ use std::time::SystemTime;
 use anyhow::{Context as _, ensure};
 use axum::body::Bytes;
 use futures_util::stream;
+use stile_drive::Blob;
 use stile_storage::client::{Client, Error};
 use stile_storage::{Key, Layout, UploadId};
 use url::Url;
 
 use super::{Findings, cors};
 use crate::config::BucketSettings;
-use crate::data_folder;
-use crate::drive::Blob;
 use crate::s3::copy_guard::{self, Guard};
-use crate::s3::{self, status_of, uploader_request};
+use crate::s3::{status_of, uploader_request};
+use crate::{data_folder, s3};
 
 const CHECK: &str = "bucket";
 const PROBE: Bytes = Bytes::from_static(b"stile doctor");

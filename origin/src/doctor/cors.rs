@@ -7,11 +7,11 @@ use reqwest::header::{
     ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, HeaderName, ORIGIN,
 };
 use reqwest::{Method, Response};
+use stile_base::http_client;
 use stile_storage::{Bucket, Download, Key};
 use url::Url;
 
 use super::Findings;
-use crate::http_client;
 
 const CHECK: &str = "cors";
 const DEADLINE: Duration = Duration::from_secs(10);

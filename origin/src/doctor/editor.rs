@@ -2,7 +2,6 @@
 
 use super::Findings;
 use crate::config::UpSettings;
-use crate::drive;
 
 const CHECK: &str = "collabora";
 
@@ -10,7 +9,7 @@ pub async fn examine(settings: &UpSettings, findings: &mut Findings) {
     let Some(url) = &settings.wopi.collabora_url else {
         return findings.pass(CHECK, "none is set, so documents cannot be edited");
     };
-    match drive::collabora_signs(url).await {
+    match stile_drive::collabora_signs(url).await {
         Ok(true) => {}
         Ok(false) => findings.warn(
             CHECK,

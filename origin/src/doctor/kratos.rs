@@ -1,9 +1,9 @@
 //! Checks that Kratos answers, and that a browser which signs in there is signed in to the drive.
 
+use stile_drive::kratos::{Kratos, KratosSettings};
 use url::Url;
 
 use super::Findings;
-use crate::kratos::{Kratos, KratosSettings};
 
 const CHECK: &str = "kratos";
 

@@ -13,11 +13,11 @@ mod records;
 mod settings;
 
 use sqlx::PgConnection;
+use stile_drive::require_one_source_of_users;
 use stile_drive_wire::permission::Extensions;
 
 pub use self::findings::{Finding, Findings, Verdict};
 use crate::config::{ServeFlags, UpFlags};
-use crate::drive::require_one_source_of_users;
 
 /// Examines the deployment that `stile up` would run with these flags.
 pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {

@@ -8,14 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use sqlx::PgConnection;
+use stile_base::work;
+use stile_drive::Blob;
 use stile_storage::client::{Client, Error};
 use uuid::Uuid;
 
-use super::Findings;
-use super::bucket::{self, Store};
+use super::bucket::Store;
 use super::findings::listed;
-use crate::drive::Blob;
-use crate::work;
+use super::{Findings, bucket};
 
 const CHECK: &str = "objects";
 const LOOK_UPS_AT_ONCE: usize = 16;

@@ -1,13 +1,13 @@
 //! Checks that the server would start with its settings, and that browsers could then use it.
 
+use stile_base::http_client;
 use stile_drive_wire::permission::Extensions;
+use stile_service::model::ModelFiles;
 use url::Url;
 
 use super::Findings;
 use crate::config::{BucketSettings, ServeFlags, Settings, UpFlags, UpSettings};
 use crate::edge::{find_workerd, local_url};
-use crate::http_client;
-use crate::model::ModelFiles;
 
 const CHECK: &str = "settings";
 pub const WOULD_NOT_START: &str = "correct it, since the server would refuse to start";

@@ -9,12 +9,12 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 use std::time::Duration;
 
 use anyhow::Context;
+use stile_service::listener::Listener;
+use stile_service::port::Api;
 use tokio_util::sync::CancellationToken;
 
 use self::workerd::{Launcher, Workerd};
 pub use self::workerd::{exec_with_parent, find_workerd};
-use crate::listener::Listener;
-use crate::port::Api;
 
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 

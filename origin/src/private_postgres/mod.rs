@@ -168,5 +168,5 @@ fn address(sockets: &Path) -> PgConnectOptions {
 }
 
 fn is_starting(refusal: &dyn sqlx::error::DatabaseError) -> bool {
-    refusal.code().is_some_and(|code| code == crate::store::STARTING_UP)
+    refusal.code().is_some_and(|code| code == stile_store::STARTING_UP)
 }

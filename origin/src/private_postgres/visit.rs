@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use anyhow::bail;
+use stile_drive::SCHEMA;
+use stile_store::{Address, Database};
 
 use super::PrivatePostgres;
 use crate::config::Storage;
-use crate::drive::SCHEMA;
-use crate::store::{Address, Database};
 
 /// Runs `work` on a database that exists. A private Postgres that is not running is started for it.
 pub async fn visit<T>(

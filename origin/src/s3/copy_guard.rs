@@ -8,12 +8,12 @@ use std::future::pending;
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Context as _, bail, ensure};
+use stile_drive::Blob;
 use stile_storage::client::{Client, Limits};
 use stile_storage::{Bucket, Key, Layout, SignedPut};
 use tokio::time::sleep;
 
 use super::{DEADLINE, status_of, uploader_request};
-use crate::drive::Blob;
 
 pub const FAULT: &str = "it obeys an unsigned `x-amz-copy-source`, so whoever can upload can read \
     any object whose key they know";

@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use anyhow::Context as _;
 use reqwest::{RequestBuilder, StatusCode};
+use stile_base::http_client;
 use stile_storage::SignedPut;
 use stile_storage::client::{Client, CredentialSource};
 
 pub use self::renewal::renew_key;
 use crate::config::RemoteBucket;
-use crate::http_client;
 
 /// For each request of a probe.
 const DEADLINE: Duration = Duration::from_secs(10);

@@ -8,9 +8,8 @@ use anyhow::{Context, anyhow, bail, ensure};
 use opentelemetry_otlp::{OTEL_EXPORTER_OTLP_TIMEOUT_DEFAULT, Protocol};
 use reqwest::blocking::Client;
 use reqwest::{Certificate, Identity};
+use stile_base::http_client;
 use url::Url;
-
-use crate::http_client;
 
 const USUAL_ENDPOINT: &str = "http://localhost:4318";
 

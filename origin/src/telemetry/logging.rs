@@ -1,6 +1,7 @@
 //! Logs go to standard error. Standard output has only the addresses served.
 
 use serde::Deserialize;
+use stile_base::request_context::RequestContext;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::fmt::format::Writer;
@@ -10,7 +11,6 @@ use tracing_subscriber::registry::LookupSpan;
 
 use super::statements;
 use super::statements::Statements;
-use crate::request_context::RequestContext;
 
 /// The least that is logged, by Keto's names.
 #[derive(Clone, Copy, Debug, Default, Deserialize, clap::ValueEnum)]

@@ -17,12 +17,12 @@ impl Telemetry {
     /// Once in a process.
     pub fn start(level: LogLevel, format: LogFormat) -> anyhow::Result<Self> {
         logging::start(level, format, otlp::exports("TRACES"));
-        crate::work::blocked(otlp::start).map(Self)
+        stile_base::work::blocked(otlp::start).map(Self)
     }
 }
 
 impl Drop for Telemetry {
     fn drop(&mut self) {
-        crate::work::blocked(otlp::stop);
+        stile_base::work::blocked(otlp::stop);
     }
 }

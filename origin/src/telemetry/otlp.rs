@@ -14,9 +14,9 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::resource::{EnvResourceDetector, TelemetryResourceDetector};
 use opentelemetry_sdk::trace::SdkTracerProvider;
+use stile_base::request_context;
 
 use super::collector::{Collector, setting};
-use crate::request_context;
 
 const NAME: &str = "stile";
 
@@ -79,7 +79,7 @@ fn resource() -> Resource {
     let instance = INSTANCE.get_or_init(|| uuid::Uuid::new_v4().to_string());
     Resource::builder_empty()
         .with_service_name(NAME)
-        .with_attribute(KeyValue::new("service.version", crate::VERSION))
+        .with_attribute(KeyValue::new("service.version", stile_base::VERSION))
         // Without it a collector would take the counts of several origins for one series.
         .with_attribute(KeyValue::new("service.instance.id", instance.as_str()))
         .with_detector(Box::new(TelemetryResourceDetector))

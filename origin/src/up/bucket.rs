@@ -3,20 +3,21 @@
 use std::net::SocketAddr;
 
 use anyhow::Context;
+use stile_base::work;
+use stile_drive::{DriveAtEdge, SCHEMA};
 use stile_drive_wire::Setup;
+use stile_service::capacity::{Capacity, CapacityLimits};
+use stile_service::listener::LastPort;
+use stile_service::{SharedService, listener};
 use stile_storage::client::{Client, CredentialSource};
 use stile_storage::local::Endpoint;
 use stile_storage::{Bucket, Settings};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
-use crate::capacity::{Capacity, CapacityLimits};
 use crate::config::{BucketSettings, LocalBucket};
-use crate::drive::{DriveAtEdge, SCHEMA};
 use crate::edge::local_url;
-use crate::listener::LastPort;
-use crate::service::SharedService;
-use crate::{data_folder, listener, s3, work};
+use crate::{data_folder, s3};
 
 /// The local S3 endpoint. It has its own port, so that browsers do not give an uploaded page the
 /// web app's origin.

@@ -8,25 +8,26 @@ use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
 use futures_util::future::OptionFuture;
+use stile_drive::web::Web;
+use stile_drive::{Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
 use stile_drive_wire::permission::Extensions;
+use stile_service::listener::Listener;
+use stile_service::port::Api;
+use stile_service::{grpc, http};
 use stile_storage::Bucket;
 use stile_storage::client::Client;
+use stile_store::{CompiledModel, Database};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::config::{BucketSettings, UpFlags, UpSettings};
-use crate::drive::{Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
 use crate::edge::{Edge, local_url};
-use crate::listener::Listener;
-use crate::port::Api;
 use crate::startup::{
     bind_ports, open_service, serve_ports, start_edge, start_postgres, stop_on_signal,
 };
-use crate::store::{CompiledModel, Database};
 use crate::telemetry::Telemetry;
-use crate::web::Web;
-use crate::{drive, embedded, grpc, http, s3};
+use crate::{embedded, s3};
 
 /// The ports, bound but not yet served.
 struct Ports {
@@ -99,7 +100,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
         }
         // `stop` does not cancel this, so that the demo is never left half made.
         let welcome = welcome(&drive, &settings).await?;
-        drive::start_jobs(&drive, &mut tasks);
+        stile_drive::start_jobs(&drive, &mut tasks);
         tokio::select! {
             outcome = ports.serve(&drive, web, &welcome) => outcome,
             Some(refusal) = OptionFuture::from(copy_guard) => Err(refusal),
@@ -130,8 +131,8 @@ async fn open_drive(
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedDrive> {
     let rules = settings.rules.clone();
-    let derivation = Arc::new(drive::Sufficient(rules.clone()));
-    let model = CompiledModel { derivation: Some(derivation), ..drive::model()? };
+    let derivation = Arc::new(stile_drive::Sufficient(rules.clone()));
+    let model = CompiledModel { derivation: Some(derivation), ..stile_drive::model()? };
     let pool = database.pool();
     let bucket = Bucket::clone(&storage.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
@@ -150,13 +151,13 @@ async fn open_drive(
         wopi,
     });
     tasks.spawn(bucket::share_with_edges(setup, drive.storage.clone(), drive.service.clone()));
-    drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;
+    stile_drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;
     Ok(drive)
 }
 
 /// The text that says how to sign in. It holds secrets, so it is printed and not logged.
 async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<String> {
-    drive::require_one_source_of_users(&drive.pool, drive.identities.is_some()).await?;
+    stile_drive::require_one_source_of_users(&drive.pool, drive.identities.is_some()).await?;
     if settings.demo {
         return demo::open(drive).await;
     }
@@ -200,7 +201,7 @@ impl Ports {
     async fn serve(self, drive: &SharedDrive, web: Web, welcome: &str) -> anyhow::Result<()> {
         let has_app = web.has_app();
         let otherwise = web.router(grpc::router(Api::Read, &drive.service)?);
-        let otherwise = drive::router(drive.clone()).fallback_service(otherwise);
+        let otherwise = stile_drive::router(drive.clone()).fallback_service(otherwise);
         let router = http::router(Api::Read, &drive.service, otherwise);
 
         let mut lines = format!("drive API: {}\n", self.front_url);

@@ -3,9 +3,8 @@
 use serde_json::Value;
 use stile_storage::client::Client;
 use stile_storage::{Bucket, Settings};
+use stile_testing::drive::files::Store;
 use tokio::process::Command;
-
-use crate::drive::files::support::Store;
 
 fn services() -> Value {
     let mut file: Value = serde_norway::from_str(include_str!("../../../compose.yaml")).unwrap();

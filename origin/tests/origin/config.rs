@@ -4,8 +4,7 @@ use std::fs;
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, Engine};
 use serde_json::json;
-
-use crate::support::{Database, MODEL, Server, Setup};
+use stile_testing::{Database, MODEL, Server, Setup};
 
 const FREE_PORTS: &str =
     "serve: {read: {port: 0}, write: {port: 0}, metrics: {port: 0}, opl: {port: 0}}";

@@ -1,7 +1,7 @@
 //! Variables and arguments as deployments give them.
 
-use crate::cli::shell::Shell;
-use crate::support::Setup;
+use stile_testing::Setup;
+use stile_testing::shell::Shell;
 
 fn with(setup: Setup, variables: &[(&str, &str)]) -> Setup {
     variables.iter().fold(setup, |setup, (name, value)| setup.env(name, value))

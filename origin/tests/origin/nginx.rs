@@ -1,11 +1,10 @@
 //! Behind an nginx that nobody has tuned.
 
 use percent_encoding::percent_decode_str;
-
-use crate::drive::support::Drive;
-use crate::edge::support::with_edge;
-use crate::support::nginx::Nginx;
-use crate::support::{Call, Setup};
+use stile_testing::drive::Drive;
+use stile_testing::edge::with_edge;
+use stile_testing::nginx::Nginx;
+use stile_testing::{Call, Setup};
 
 async fn read_until(events: &mut reqwest::Response, text: &str) {
     let mut read = String::new();

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use boon::{Compiler, Schemas};
 use serde_json::{Value, json};
-
-use crate::support::client::Reply;
-use crate::support::{Call, SHARING, Server, Setup, grant_json, tuple_json};
+use stile_testing::client::Reply;
+use stile_testing::{Call, SHARING, Server, Setup, grant_json, tuple_json};
 
 const KEY: &str = "write key";
 const PLAN: &str = "namespace=Doc&object=plan&relation=view";

@@ -2,8 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
-
-use crate::support::{Call, MODEL, Setup, tuple_json};
+use stile_testing::{Call, MODEL, Setup, tuple_json};
 
 fn serving(serve: Value) -> Setup {
     let config = json!({"dsn": "memory", "namespaces": {"location": "model.ts"}, "serve": serve});

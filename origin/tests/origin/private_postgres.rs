@@ -7,8 +7,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use rustix::process::{Pid, Signal, kill_process};
-
-use crate::support::{Setup, eventually};
+use stile_testing::{Setup, eventually};
 
 /// Line `index` of `postmaster.pid`.
 fn server_fact(setup: &Setup, data: &str, index: usize) -> String {

@@ -75,7 +75,8 @@ fn every_flag_has_a_row_and_every_row_a_flag() {
 #[test]
 fn every_variable_that_is_not_a_flags_has_a_row() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let source = source(&root.join("src")) + &source(&root.join("../edge/src"));
+    let folders = ["src", "base/src", "store/src", "service/src", "drive/src", "../edge/src"];
+    let source = String::from_iter(folders.map(|folder| source(&root.join(folder))));
     // Those of flags, and those that are read while compiling.
     let lines = source.lines().filter(|it| !it.contains("env = \"") && !it.contains("env!("));
     let literals = lines.flat_map(|line| line.split('"').skip(1).step_by(2));

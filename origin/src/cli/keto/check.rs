@@ -1,13 +1,13 @@
 //! `stile check` and `stile is allowed`.
 
 use anyhow::Context;
+use stile_service::proto::CheckRequest;
+use stile_service::proto::check_service_client::CheckServiceClient;
 use stile_wire::{CheckAnswer, Grant};
 
 use crate::cli::output::{OutputFlags, Report};
 use crate::cli::question::Question;
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
-use crate::proto::CheckRequest;
-use crate::proto::check_service_client::CheckServiceClient;
 
 #[derive(Debug, clap::Args)]
 pub struct Check {

@@ -3,13 +3,13 @@
 use anyhow::Context;
 use serde::Serialize;
 use stile_engine::{Cut, Subject, Tree, TreeKind};
+use stile_service::http::TreeNode;
+use stile_service::proto::ExpandRequest;
+use stile_service::proto::expand_service_client::ExpandServiceClient;
 
 use crate::cli::output::{OutputFlags, Report, visible};
 use crate::cli::question::SetArguments;
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
-use crate::http::TreeNode;
-use crate::proto::ExpandRequest;
-use crate::proto::expand_service_client::ExpandServiceClient;
 
 #[derive(Debug, clap::Args)]
 pub struct Expand {

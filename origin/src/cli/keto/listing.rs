@@ -3,12 +3,12 @@
 use anyhow::Context;
 use serde::Serialize;
 use stile_engine::{Filter, Terms, Tuple};
+use stile_service::proto::ListRelationTuplesRequest;
+use stile_service::proto::read_service_client::ReadServiceClient;
 use stile_wire::{Grant, terms};
 
 use crate::cli::output::{Report, Table, visible};
 use crate::cli::remote::{Connection, refusal};
-use crate::proto::ListRelationTuplesRequest;
-use crate::proto::read_service_client::ReadServiceClient;
 
 const TERM_HEADINGS: [&str; 3] = ["ISSUER", "EXPIRES AT", "EXTRA"];
 

@@ -6,11 +6,10 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use serde::Serialize;
+use stile_store::{Database, Format, Migration, Schema, Status};
 
 use crate::cli::output::{OutputFlags, Report, Table, counted, note, print};
 use crate::config::{ServeFlags, Settings, Storage};
-use crate::drive;
-use crate::store::{Database, Format, Migration, Schema, Status};
 
 const POLL_PAUSE: Duration = Duration::from_secs(1);
 
@@ -109,7 +108,7 @@ impl Change {
              every tuple"
         );
         // Any database may have the drive's tables, used or not.
-        let database = database.with_schema(drive::SCHEMA);
+        let database = database.with_schema(stile_drive::SCHEMA);
         if status(&database).await?.format != Format::NONE {
             let tuples = counted(database.count_tuples().await?, "tuple");
             self.confirm(&format!("delete Stile's tables and {tuples} for good"))?;
@@ -138,14 +137,16 @@ impl Progress {
     async fn of(database: &Database) -> anyhow::Result<Self> {
         let Status { format, is_claimed } = status(database).await?;
         if is_claimed || format == Format::NONE {
-            drive::SCHEMA.require_known(format).map_err(|it| anyhow!("the database has {it}"))?;
-            return Ok(Self { schema: drive::SCHEMA, format });
+            stile_drive::SCHEMA
+                .require_known(format)
+                .map_err(|it| anyhow!("the database has {it}"))?;
+            return Ok(Self { schema: stile_drive::SCHEMA, format });
         }
         Ok(Self { schema: Schema::Service, format })
     }
 
     fn in_memory() -> Self {
-        Self { schema: drive::SCHEMA, format: drive::SCHEMA.newest() }
+        Self { schema: stile_drive::SCHEMA, format: stile_drive::SCHEMA.newest() }
     }
 
     fn pending(self) -> usize {
@@ -158,7 +159,7 @@ impl Progress {
             version: format!("{:04}", migration.number),
             name: migration.name,
         };
-        let applied = drive::SCHEMA.applied(self.format).map(|it| row("Applied", it));
+        let applied = stile_drive::SCHEMA.applied(self.format).map(|it| row("Applied", it));
         applied.chain(self.schema.pending(self.format).map(|it| row("Pending", it))).collect()
     }
 }

@@ -48,7 +48,7 @@ pub fn with_plain_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsS
 pub fn version() -> String {
     format!(
         "Version:\t\t\t{}\nBuild Commit:\t{}\nBuild Timestamp:\t{}\n",
-        crate::VERSION,
+        stile_base::VERSION,
         option_env!("STILE_BUILD_COMMIT").unwrap_or("undefined"),
         option_env!("STILE_BUILD_TIMESTAMP").unwrap_or("undefined"),
     )

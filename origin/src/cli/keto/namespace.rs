@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, ensure};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use stile_service::model::{ModelFiles, legacy_entries};
+use stile_service::settings_syntax::Syntax;
 
 use crate::cli::input;
 use crate::cli::output::print;
 use crate::config::{ServeFlags, Settings};
-use crate::model::{ModelFiles, legacy_entries};
-use crate::settings_syntax::Syntax;
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Namespace {

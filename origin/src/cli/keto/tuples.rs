@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use stile_service::proto::write_service_client::WriteServiceClient;
+use stile_service::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
 use stile_wire::{Action, Grant, header};
 
 use super::listing::page;
 use crate::cli::output::{OutputFlags, print};
 use crate::cli::remote::{Endpoint, RemoteFlags, refusal, show_warning};
 use crate::cli::{input, question};
-use crate::proto::write_service_client::WriteServiceClient;
-use crate::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
 
 const DEFAULT_PAGE_SIZE: i32 = 100;
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
 use stile_engine::{Filter, Misfit, Model};
+use stile_service::model::ModelFiles;
 use stile_wire::Grant;
 
 use super::{Source, compile_one, require_class, sources};
@@ -11,7 +12,6 @@ use crate::cli::output::{counted, note, print, visible};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 use crate::cli::{input, keto};
 use crate::config::{ServeFlags, Settings};
-use crate::model::ModelFiles;
 
 const PAGE_SIZE: i32 = 500;
 

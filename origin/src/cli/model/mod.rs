@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure};
 use stile_engine::{Diagnostic, Model};
+use stile_service::model::{Location, NO_CLASS};
 use stile_wire::Limits;
 
 pub use self::lint::Lint;
 use super::input;
 use super::output::{counted, note, print};
 use crate::environment::variable;
-use crate::model::{Location, NO_CLASS};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum ModelCommand {

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail, ensure};
+use stile_base::clock;
 use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::test_file::{ObjectList, SubjectList, TestFile, TupleText};
 use crate::cli::output::{counted, note, print, visible};
 use crate::cli::{explain, input, question};
-use crate::clock;
 
 /// Evaluates assertions. One that does not hold, or cannot be decided, is an error that says why.
 struct Judge {

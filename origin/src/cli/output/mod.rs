@@ -10,11 +10,11 @@ use std::str::FromStr;
 use anyhow::Context;
 use serde::Serialize;
 use serde_norway::Value;
+use stile_base::text::disturbs_its_line;
 
 pub use self::destination::Destination;
 pub use self::table::Table;
 pub use self::terminal::{counted, note, print, visible, written};
-use crate::text::disturbs_its_line;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]

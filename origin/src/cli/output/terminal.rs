@@ -6,8 +6,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
 use anyhow::Context;
-
-use crate::text::disturbs_its_line;
+use stile_base::text::disturbs_its_line;
 
 /// Writes a command's result.
 pub fn print(text: impl Display) -> anyhow::Result<()> {

@@ -2,8 +2,7 @@
 //! read as booleans, and quotes other strings differently from Keto.
 
 use serde_norway::Value;
-
-use crate::text::disturbs_its_line;
+use stile_base::text::disturbs_its_line;
 
 const KEYWORDS: [&str; 14] = [
     "~", "-", "null", "true", "false", "y", "n", "yes", "no", "on", "off", ".inf", "-.inf", ".nan",

@@ -9,12 +9,12 @@ use reqwest::RequestBuilder;
 use reqwest::redirect::Policy;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use stile_base::http_client;
 use stile_wire::ErrorBody;
 use url::Url;
 
 use super::bearer;
 use crate::cli::output::visible;
-use crate::http_client;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 

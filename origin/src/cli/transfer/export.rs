@@ -10,14 +10,14 @@ use axum::body::Body;
 use axum::http::Method;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
+use stile_service::http::EXPORT_PATH;
+use stile_service::tuple_file::{Entry, TupleReader, text_line};
 use stile_wire::Grant;
 
 use super::tuple_counter;
 use crate::cli::input;
 use crate::cli::output::{Destination, counted, note};
 use crate::cli::remote::{Endpoint, RemoteFlags};
-use crate::http::EXPORT_PATH;
-use crate::tuple_file::{Entry, TupleReader, text_line};
 
 #[derive(Debug, clap::Args)]
 pub struct Export {

@@ -8,6 +8,7 @@ use axum::body::{Body, Bytes};
 use axum::http::Method;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use indicatif::ProgressBar;
+use stile_service::http::{IMPORT_PATH, Imported};
 use tokio::fs::File;
 use tokio::io::AsyncRead;
 use tokio::sync::mpsc;
@@ -17,7 +18,6 @@ use super::{keto, progress, tuple_counter};
 use crate::cli::input;
 use crate::cli::output::{counted, print};
 use crate::cli::remote::{Connection, Endpoint, Lost, RemoteFlags, bearer};
-use crate::http::{IMPORT_PATH, Imported};
 
 #[derive(Debug, clap::Args)]
 pub struct Import {

@@ -10,12 +10,12 @@ use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{Client, StatusCode};
 use serde::Deserialize;
 use serde_json::value::RawValue;
+use stile_base::http_client;
 use stile_wire::{ErrorBody, Grant, json};
 use url::Url;
 
 use crate::cli::output::visible;
 use crate::cli::remote::{KETO_TOKEN, bearer};
-use crate::http_client;
 
 /// The largest page that Keto serves.
 const PAGE_SIZE: &str = "500";

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::env;
 
 use anyhow::{bail, ensure};
+use stile_store::Setting;
 
 use self::Support::{Any, Never, Only};
-use crate::store::Setting;
 
 /// Which values of a keyword are taken. The text says what to do about another.
 enum Support {

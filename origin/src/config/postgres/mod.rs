@@ -15,10 +15,10 @@ use ::url::Url;
 use anyhow::{Context, ensure};
 use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
+use stile_store::Address;
 
 use self::keywords::Parameters;
 use self::security::Security;
-use crate::store::Address;
 
 const DEFAULT_PORT: u16 = 5432;
 /// Where Debian, macOS and Postgres's own build keep the socket.

@@ -1,6 +1,6 @@
 //! The keyword `options`: a command line for the server, which mostly holds settings.
 
-use crate::store::Setting;
+use stile_store::Setting;
 
 /// Gives the settings, and the other words as they were written. Those are for the server or for a
 /// proxy before it, as is Neon's `endpoint=ID`.

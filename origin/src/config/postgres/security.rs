@@ -7,15 +7,15 @@ use anyhow::{Context, ensure};
 use rustls::ClientConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
-use sqlx::postgres::PgSslMode::{Allow, Disable, Prefer, Require, VerifyCa, VerifyFull};
-use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::PgSslMode::{self, Allow, Disable, Prefer, Require, VerifyCa, VerifyFull};
 use stile_engine::decode_text;
+use stile_store::{Host, Tunnel};
 
 use super::Server;
 use super::keywords::Parameters;
 use super::trust::FileTrust;
 use crate::config::crypto_provider;
-use crate::store::{Host, Tunnel};
 
 #[derive(Default)]
 pub struct Security {

@@ -4,11 +4,11 @@
 mod privileges;
 
 use sqlx::PgConnection;
+use stile_store::{Database, DatabaseError, Format, Schema, Status};
 
 use super::Findings;
 use crate::config::{Settings, Storage};
 use crate::private_postgres::{PrivatePostgres, visit};
-use crate::store::{Database, DatabaseError, Format, Schema, Status};
 
 const CHECK: &str = "postgres";
 const NOTHING_YET: &str =

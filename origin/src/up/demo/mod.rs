@@ -9,9 +9,9 @@ mod story;
 use anyhow::{Context, bail, ensure};
 use axum::Router;
 use serde_json::json;
+use stile_drive::{Drive, Email, SharedDrive};
 
 use self::client::{User, text};
-use crate::drive::{self, Drive, Email, SharedDrive};
 
 const PASSWORD: &str = "stile-demo";
 
@@ -45,7 +45,7 @@ struct Account {
 
 /// Adds the demo to a drive that has no accounts. Returns the text that says what to try.
 pub async fn open(drive: &SharedDrive) -> anyhow::Result<String> {
-    let api = drive::router(drive.clone());
+    let api = stile_drive::router(drive.clone());
     if let Some(invitation) = drive.invite_first_user().await? {
         story::play(&api, invitation.token.expose()).await.context("cannot make the demo")?;
     }

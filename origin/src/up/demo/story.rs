@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use axum::Router;
 use serde_json::json;
+use stile_base::clock;
 
 use super::client::User;
 use super::{INES, JACOB, OMAR, ZOE};
-use crate::clock;
 
 const WEEK: Duration = Duration::from_hours(7 * 24);
 

@@ -4,10 +4,9 @@ use std::io::{self, Write};
 use std::process::Stdio;
 
 use serde_json::{Value, json};
+use stile_testing::shell::{Shell, address, viewers};
+use stile_testing::{Setup, eventually};
 use tokio::process::Child;
-
-use super::shell::{Shell, address, viewers};
-use crate::support::{Setup, eventually};
 
 const NAMESPACES: &str = "namespaces: [{name: Doc, id: 1}, {name: User, id: 2}]\ndsn: memory\n";
 const PLAIN: &str = "--insecure-disable-transport-security";

@@ -5,9 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use stile_engine::Subject;
-
-use super::shell::{Shell, viewers};
-use crate::support::{Database, SHARING, Server, Setup, eventually};
+use stile_testing::shell::{Shell, viewers};
+use stile_testing::{Database, SHARING, Server, Setup, eventually};
 
 const TABLES: &str = "SELECT count(*) FROM pg_tables WHERE schemaname = current_schema";
 
@@ -206,5 +205,5 @@ async fn a_backup_whose_reader_has_gone_fails() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let child = shell.command(["backup", "-"]).stdout(writer).spawn().unwrap();
-    super::shell::Outcome::of(child).await.fails("cut short");
+    stile_testing::shell::Outcome::of(child).await.fails("cut short");
 }

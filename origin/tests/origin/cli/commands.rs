@@ -1,9 +1,8 @@
 //! Keto's commands and `explain`, against Stile.
 
 use serde_json::{Value, json};
-
-use super::shell::{Outcome, Shell, viewers};
-use crate::support::{Setup, tuple_json};
+use stile_testing::shell::{Outcome, Shell, viewers};
+use stile_testing::{Setup, tuple_json};
 
 #[tokio::test]
 async fn a_check_prints_its_verdict_in_every_spelling_and_a_denial_is_no_failure() {

@@ -1,9 +1,8 @@
 //! TLS, keys and waiting.
 
 use serde_json::json;
-
-use super::shell::{Outcome, Shell, address};
-use crate::support::Setup;
+use stile_testing::Setup;
+use stile_testing::shell::{Outcome, Shell, address};
 
 #[tokio::test]
 async fn tls_is_the_default_and_a_plain_server_is_met_with_the_flag_to_pass() {

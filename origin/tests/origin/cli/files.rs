@@ -2,8 +2,8 @@
 
 use std::os::unix::fs::symlink;
 
-use super::shell::Shell;
-use crate::support::{MODEL, Setup, tuple_json};
+use stile_testing::shell::Shell;
+use stile_testing::{MODEL, Setup, tuple_json};
 
 const TEXT: &str = "// Two tuples.\nDoc:é#viewers@User:ines\nDoc:b#viewers@omar\n";
 const TEST: &str = "model: model.ts\ntuple_files: [tuples]\nallowed:\n  - Doc:é#view@User:ines\n";

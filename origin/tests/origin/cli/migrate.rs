@@ -1,5 +1,5 @@
-use super::shell::Shell;
-use crate::support::{Database, Setup};
+use stile_testing::shell::Shell;
+use stile_testing::{Database, Setup};
 
 const STATE: &str = "migrate status --format jsonpointer=/0/state";
 

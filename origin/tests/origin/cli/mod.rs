@@ -7,6 +7,5 @@ mod connecting;
 mod files;
 mod migrate;
 mod model_tools;
-pub mod shell;
 mod terms;
 mod transfer;

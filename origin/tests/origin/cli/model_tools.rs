@@ -1,7 +1,7 @@
 //! `model check`, `model test`, `model graph` and `lint`.
 
-use super::shell::{Shell, viewers};
-use crate::support::Setup;
+use stile_testing::Setup;
+use stile_testing::shell::{Shell, viewers};
 
 const BROKEN: &str = "class Doc implements Namespace {\n  related: { owners: Usr[] }\n}";
 const FLAT_GROUPS: &str = "class User implements Namespace {}
@@ -53,7 +53,9 @@ async fn a_model_is_drawn_in_either_language() {
 async fn the_example_test_file_passes_from_any_folder() {
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/drive/model.test.yaml");
     let child = Shell::new().command(["model", "test", example]).spawn().unwrap();
-    assert!(super::shell::Outcome::of(child).await.ok().ends_with(": 8 passed, 0 failed\n"));
+    assert!(
+        stile_testing::shell::Outcome::of(child).await.ok().ends_with(": 8 passed, 0 failed\n")
+    );
 }
 
 #[tokio::test]

@@ -6,10 +6,9 @@ use axum::http::HeaderMap;
 use axum::response::Response;
 use http_body_util::{BodyExt, Full};
 use serde_json::{Value, json};
+use stile_testing::shell::Shell;
+use stile_testing::{SHARING, Server, Setup, grant_json, tuple_json};
 use tokio::net::TcpListener;
-
-use super::shell::Shell;
-use crate::support::{SHARING, Server, Setup, grant_json, tuple_json};
 
 const OWNER: &str = "Doc:plan#owners@User:ines";
 

@@ -7,11 +7,10 @@ use axum::http::StatusCode;
 use axum::routing::get;
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
+use stile_testing::shell::{Shell, address, viewers};
+use stile_testing::{Call, Database, Server, Setup, eventually, tuple_json};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
-
-use super::shell::{Shell, address, viewers};
-use crate::support::{Call, Database, Server, Setup, eventually, tuple_json};
 
 const IMPORT: &str = "/admin/relation-tuples/import";
 const EXPORT: &str = "/relation-tuples/export";

@@ -1,10 +1,10 @@
 //! Sends requests through one door, and records what comes of them.
 
+use stile_testing::client::Reply;
+use stile_testing::{Call, eventually};
 use stile_wire::{Revision, header};
 
 use super::history::{Change, Door, Event, History, Outcome, Write};
-use crate::support::client::Reply;
-use crate::support::{Call, eventually};
 
 pub struct Client<'a> {
     pub door: Door,

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use stile_testing::eventually;
+use stile_testing::proxy::Proxy;
 
 use super::history::Door;
 use super::system::{LEASE, Product, System};
-use crate::support::eventually;
-use crate::support::proxy::Proxy;
 
 /// Longer than any wait for Postgres or for an origin.
 const OUTAGE: Duration = Duration::from_secs(6);

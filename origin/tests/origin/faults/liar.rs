@@ -10,6 +10,7 @@ use axum::http::{HeaderMap, Method, StatusCode};
 use fastrand::Rng;
 use parking_lot::Mutex;
 use serde_json::Value;
+use stile_testing::{Call, Setup, eventually};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
@@ -19,7 +20,6 @@ use super::history::{Door, History};
 use super::run::history_file;
 use super::system::LEASE;
 use super::workload::{Crowd, Tuples};
-use crate::support::{Call, Setup, eventually};
 
 type Answer = (StatusCode, HeaderMap, Bytes);
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
+use stile_testing::eventually;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
@@ -12,7 +13,6 @@ use super::fault::{Fault, Round, schedule};
 use super::history::{Door, Event, History};
 use super::system::{LEASE, Product, System};
 use super::workload::{Crowd, Files, Tuples, Workload};
-use crate::support::eventually;
 
 const MOST_WAITS_FOR_EVIDENCE: usize = 500;
 

@@ -1,4 +1,4 @@
-import driveModel from "../../../../origin/src/drive/model.ts?raw";
+import driveModel from "../../../../origin/drive/src/model.ts?raw";
 import * as text from "../../text/index.ts";
 import type { Question, Workspace } from "../workspace/workspace.ts";
 import delegationModel from "./delegation.opl?raw";

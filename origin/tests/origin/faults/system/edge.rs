@@ -1,10 +1,10 @@
 //! The Worker before both origins, on a workerd that can be killed or paused.
 
 use rustix::process::Signal;
+use stile_testing::edge::Workerd;
 
 use super::line::{Line, Whereabouts};
 use super::origin::Origin;
-use crate::edge::support::Workerd;
 
 pub struct Edge {
     pub from_clients: Line,

@@ -4,8 +4,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-
-use crate::support::proxy::Proxy;
+use stile_testing::proxy::Proxy;
 
 /// Where a process takes reads and writes. It is cleared before the process ends, so that nothing
 /// is sent to a port that another program may have by then.

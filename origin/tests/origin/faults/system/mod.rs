@@ -8,14 +8,15 @@ mod store;
 
 use std::time::Duration;
 
+use stile_testing::Setup;
+use stile_testing::drive::files;
+
 use self::edge::Edge;
 use self::line::Line;
 use self::origin::Origin;
 use self::postgres::Postgres;
 use self::store::Store;
 use super::history::Door;
-use crate::drive::files::support as files;
-use crate::support::Setup;
 
 /// Short, so that most faults outlast it.
 pub const LEASE: Duration = Duration::from_millis(300);
@@ -45,7 +46,7 @@ impl System {
                     .setup()
                     .args(&["--transaction-timeout=5s"]),
             };
-            let setup = crate::edge::support::origin(setup, &format!("{}ms", LEASE.as_millis()));
+            let setup = stile_testing::edge::origin(setup, &format!("{}ms", LEASE.as_millis()));
             // So that an origin that was away for long finds the log trimmed.
             Origin::start(setup.args(&["--log-retention=2s"]), &postgres)
         };

@@ -1,11 +1,11 @@
 //! An origin that can be killed or paused, with the lines that lead to it and from it.
 
 use rustix::process::Signal;
+use stile_testing::proxy::Proxy;
+use stile_testing::{Server, Setup};
 
 use super::line::{Line, Whereabouts};
 use super::postgres::Postgres;
-use crate::support::proxy::Proxy;
-use crate::support::{Server, Setup};
 
 pub struct Origin {
     pub to_postgres: Proxy,

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use rustix::process::{Pid, Signal, kill_process};
 use sqlx::{Connection, PgConnection};
-
-use crate::support::pgbouncer::PgBouncer;
-use crate::support::proxy::Proxy;
-use crate::support::{Server, Setup, eventually};
+use stile_testing::pgbouncer::PgBouncer;
+use stile_testing::proxy::Proxy;
+use stile_testing::{Server, Setup, eventually};
 
 pub struct Postgres {
     /// `stile` knows how to run Postgres, and starts it again when it dies. This one does no more.

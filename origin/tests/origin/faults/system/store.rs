@@ -2,12 +2,11 @@
 
 use stile_storage::Settings;
 use stile_storage::local::Endpoint;
+use stile_testing::proxy::Proxy;
 use tempfile::TempDir;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
-
-use crate::support::proxy::Proxy;
 
 pub struct Store {
     pub from_origins: Proxy,

@@ -7,13 +7,13 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
+use stile_testing::Call;
+use stile_testing::client::Reply;
+use stile_testing::drive::{PASSWORD, text};
 
 use super::{Batch, LEASE, PAUSE, Workload};
-use crate::drive::support::{PASSWORD, text};
 use crate::faults::client::Client;
 use crate::faults::history::{Change, Event, Read};
-use crate::support::Call;
-use crate::support::client::Reply;
 
 /// Few, so that some completions stay in doubt.
 const COMPLETION_ATTEMPTS: usize = 3;

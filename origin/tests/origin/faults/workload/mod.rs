@@ -9,6 +9,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use futures_util::{StreamExt, stream};
+use stile_testing::client::Reply;
+use stile_testing::{Call, eventually};
 use stile_wire::{Revision, header};
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
@@ -18,8 +20,6 @@ pub use self::tuples::Tuples;
 use super::client::{Client, claimed_revision};
 use super::history::{Change, Event, Micros, Read};
 use super::system::LEASE;
-use crate::support::client::Reply;
-use crate::support::{Call, eventually};
 
 const PAUSE: Duration = Duration::from_millis(40);
 /// A writer has so many batches in force, so that caches hold each before it is revoked.

@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 use serde_json::{Value, json};
+use stile_testing::client::Reply;
+use stile_testing::{Call, tuple_json};
 
 use super::{Batch, Workload};
 use crate::faults::client::Client;
 use crate::faults::history::Change;
-use crate::support::client::Reply;
-use crate::support::{Call, tuple_json};
 
 const DOCUMENTS: [&str; 4] = ["direct", "of-team", "child", "banning"];
 

@@ -1,0 +1,14 @@
+//! What every layer of the origin may use. It knows nothing of tuples, requests or files.
+//!
+//! It is internal to Stile and may change in any version.
+
+pub mod clock;
+pub mod http_client;
+pub mod request_context;
+pub mod secret;
+pub mod text;
+pub mod url_flags;
+pub mod work;
+
+/// As the API and the command line give it.
+pub const VERSION: &str = concat!("v", env!("CARGO_PKG_VERSION"));

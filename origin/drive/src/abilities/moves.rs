@@ -1,0 +1,99 @@
+//! What a move depends on beside permits: who keeps the folders above both ends, hidden ones too.
+//!
+//! The browser is told only how that comes out, for pairs of an item that the caller may move and a
+//! folder that they may write to. Trying each move would tell them as much.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::rc::Rc;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::access::{Guard, Movable, Own, Write};
+use crate::error::Result;
+use crate::items::Keepers;
+use crate::types::ItemId;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Moves {
+    /// A move needs `own` on the item, unless both its ends are in one of these.
+    same_keepers: Vec<SameKeepers>,
+    /// For a destination, the nearest item above it that the caller may move; and so on upwards.
+    #[schema(value_type = BTreeMap<String, ItemId>)]
+    enclosed_by: BTreeMap<ItemId, ItemId>,
+}
+
+/// Positions in the request. An item that the caller owns is left out.
+#[derive(Debug, Default, Serialize, ToSchema)]
+struct SameKeepers {
+    items: Vec<usize>,
+    destinations: Vec<usize>,
+}
+
+/// Walks up from folders, and past none twice.
+struct Ascent {
+    movable: HashSet<ItemId>,
+    /// Each folder's keepers, and the nearest movable item at or above it.
+    known: HashMap<ItemId, (Rc<Keepers>, Option<ItemId>)>,
+}
+
+impl Moves {
+    pub(super) fn of(
+        guard: &mut Guard<'_>,
+        items: &[ItemId],
+        destinations: &[ItemId],
+    ) -> Result<Self> {
+        let movable = guard.permitted::<Movable, _>(items.iter().enumerate(), |(_, id)| **id)?;
+        let writable = destinations.iter().enumerate();
+        let writable = guard.permitted::<Write, _>(writable, |(_, id)| **id)?;
+        let ids = movable.iter().map(|(_, id)| **id);
+        let mut ascent = Ascent { movable: ids.collect(), known: HashMap::new() };
+
+        let mut ends = HashMap::<_, SameKeepers>::new();
+        for (position, &item) in movable {
+            if let Some(folder) = guard.parent(item)
+                && guard.try_authorize::<Own>(item)?.is_none()
+            {
+                ends.entry(ascent.from(guard, folder).0).or_default().items.push(position);
+            }
+        }
+        let mut enclosed_by = BTreeMap::new();
+        for (position, &folder) in writable {
+            if let Some(ends) = ends.get_mut(&ascent.from(guard, folder).0) {
+                ends.destinations.push(position);
+            }
+            let mut inner = folder;
+            while let Some(outer) = guard.parent(inner).and_then(|it| ascent.from(guard, it).1)
+                && enclosed_by.insert(inner, outer).is_none()
+            {
+                inner = outer;
+            }
+        }
+        let mut same_keepers = Vec::from_iter(ends.into_values());
+        same_keepers.retain(|ends| !ends.destinations.is_empty());
+        same_keepers.sort_unstable_by_key(|ends| ends.items.first().copied());
+        Ok(Self { same_keepers, enclosed_by })
+    }
+}
+
+impl Ascent {
+    fn from(&mut self, guard: &Guard<'_>, folder: ItemId) -> (Rc<Keepers>, Option<ItemId>) {
+        let (mut unknown, mut found) = (Vec::new(), Default::default());
+        for folder in guard.path(folder) {
+            if let Some(known) = self.known.get(&folder) {
+                found = known.clone();
+                break;
+            }
+            unknown.push(folder);
+        }
+        for folder in unknown.into_iter().rev() {
+            let (mut keepers, movable): (Rc<Keepers>, _) = found;
+            if keepers.own != guard.keeper(folder) {
+                keepers = Rc::new(Keepers::clone(&keepers).down_to(guard, folder));
+            }
+            found = (keepers, self.movable.get(&folder).copied().or(movable));
+            self.known.insert(folder, found.clone());
+        }
+        found
+    }
+}

@@ -1,0 +1,87 @@
+//! The piece of the graph that the caller's browser is given.
+
+use std::ops::Range;
+
+use serde::Serialize;
+use stile_engine::{PersonalPiece, Scratch, Time, Tuple};
+use utoipa::ToSchema;
+
+use super::moves::Moves;
+use crate::access::{Guard, Read, Restore};
+use crate::error::Result;
+use crate::types::{GroupId, ItemId};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Abilities {
+    /// For `PersonalEngine` of `@stile/engine`. What is hidden from the caller is not in it.
+    #[schema(value_type = PieceSchema)]
+    pub piece: PersonalPiece,
+    pub moves: Moves,
+}
+
+#[derive(ToSchema)]
+#[schema(as = PersonalPiece)]
+#[expect(dead_code, reason = "it describes a type of the engine, which knows nothing of OpenAPI")]
+struct PieceSchema {
+    until: i64,
+    contents: serde_json::Value,
+}
+
+impl Guard<'_> {
+    pub(super) fn abilities(
+        &mut self,
+        items: &[ItemId],
+        destinations: &[ItemId],
+        groups: &[GroupId],
+        until: Time,
+    ) -> Result<Abilities> {
+        let piece = self.piece(items.iter().chain(destinations).copied(), groups, until)?;
+        Ok(Abilities { piece, moves: Moves::of(self, items, destinations)? })
+    }
+
+    /// A hidden item or group is passed over, as an unknown one is.
+    pub(super) fn piece(
+        &mut self,
+        items: impl Iterator<Item = ItemId>,
+        groups: &[GroupId],
+        until: Time,
+    ) -> Result<PersonalPiece> {
+        let mut objects = Vec::new();
+        for item in self.present(items)? {
+            objects.push((ItemId::NAMESPACE, item.to_string()));
+        }
+        for group in groups {
+            if self.holds(&group.set("belong"))? || self.holds(&group.set("accept"))? {
+                objects.push((GroupId::NAMESPACE, group.to_string()));
+            }
+        }
+        self.cut(&objects, self.now()..until)
+    }
+
+    /// Those of `items` that exist for the caller, in a folder or in their trash.
+    pub(super) fn present(&mut self, items: impl Iterator<Item = ItemId>) -> Result<Vec<ItemId>> {
+        let mut present = Vec::new();
+        for item in items {
+            if self.try_authorize::<Read>(item)?.is_some()
+                || self.try_authorize::<Restore>(item)?.is_some()
+            {
+                present.push(item);
+            }
+        }
+        Ok(present)
+    }
+
+    fn cut(&mut self, objects: &[(&str, String)], time: Range<Time>) -> Result<PersonalPiece> {
+        let (engine, subject) = (self.engine(), self.entity().subject());
+        // Only where the item's own `parent` field would name the folder.
+        let may_follow = |tuple: Tuple<&str>| {
+            let ends = ItemId::of(&tuple).zip(ItemId::within(&tuple.subject));
+            ends.is_some_and(|(item, folder)| {
+                self.nameable_above(item, [folder]).is_ok_and(|named| !named.is_empty())
+            })
+        };
+        let objects = objects.iter().map(|(namespace, id)| (*namespace, id.as_str()));
+        let scratch = &mut Scratch::default();
+        Ok(engine.personal_piece(subject.borrowed(), objects, may_follow, time, scratch)?)
+    }
+}

@@ -1,0 +1,182 @@
+//! The only way to an item.
+//!
+//! Whatever reads or changes an item demands an [`Authorized`] value, and only a [`Guard`] can make
+//! one. A write gets its guard from its own transaction, so it is authorised against the state that
+//! it commits on.
+
+use std::marker::PhantomData;
+
+use stile_base::clock;
+use stile_engine::{Checker, Engine, Scratch, SubjectSet, Time};
+use stile_service::At;
+
+use super::caller::Caller;
+use super::operator::Operator;
+use super::permit::{Admin, Own, Permit, Read, Write};
+use crate::Drive;
+use crate::error::{DriveError, Result};
+use crate::types::{Entity, ItemId, Level, UserId};
+
+/// Proof that the caller holds `P` on an item.
+#[derive(Clone, Copy, Debug)]
+pub struct Authorized<P> {
+    id: ItemId,
+    permit: PhantomData<P>,
+}
+
+/// Answers for one caller on one state. What its questions have in common is decided once.
+#[derive(Debug)]
+pub struct Guard<'a> {
+    engine: &'a Engine,
+    checker: Checker<'a>,
+    user: Option<UserId>,
+    now: Time,
+}
+
+impl<P> Authorized<P> {
+    pub fn id(&self) -> ItemId {
+        self.id
+    }
+}
+
+impl Drive {
+    /// Asks about a state that is fresh enough for the caller.
+    pub async fn ask<T>(
+        &self,
+        caller: &Caller,
+        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+    ) -> Result<At<T>> {
+        let view = self.service.store.read(caller.at_least).await?;
+        Ok(At { revision: view.revision(), value: Guard::with(view.engine(), caller, question)? })
+    }
+}
+
+impl<'a> Guard<'a> {
+    /// A session that has ended is refused, and not taken for a visitor's request.
+    pub(super) fn with<T>(
+        engine: &Engine,
+        caller: &Caller,
+        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let now = clock::now();
+        let user = caller.session.as_ref().map(|session| {
+            let users = engine.stored(&session.user_set(), now);
+            users.first().and_then(|(user, _)| UserId::within(user)).ok_or(DriveError::SignedOut)
+        });
+        let (user, scratch) = (user.transpose()?, &mut Scratch::default());
+        let checker = engine.checker(
+            &user.map_or(Entity::Anonymous, Entity::User).subject(),
+            now,
+            scratch,
+        )?;
+        question(&mut Guard { engine, checker, user, now })
+    }
+
+    /// The caller, who must be signed in.
+    pub fn user(&self) -> Result<UserId> {
+        self.user.ok_or(DriveError::SignedOut)
+    }
+
+    /// The caller, signed in or not.
+    pub fn entity(&self) -> Entity {
+        self.user.map_or(Entity::Anonymous, Entity::User)
+    }
+
+    /// 404 if the item is hidden from the caller, and otherwise 403, or 401 for a visitor.
+    pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<P>> {
+        match self.try_authorize(id)? {
+            Some(authorized) => Ok(authorized),
+            None if self.holds(&id.set(P::SEEN_BY))? => Err(self.refusal(P::NEEDS)),
+            None => Err(DriveError::NotFound("item")),
+        }
+    }
+
+    /// For a permit that no home grants. Its admins are told `why` and not that they need more.
+    pub fn authorize_unless_home<P: Permit>(
+        &mut self,
+        id: ItemId,
+        why: &str,
+    ) -> Result<Authorized<P>> {
+        self.authorize(id).or_else(|refusal| {
+            let is_own_home = self.holds(&id.set("isHome"))? && self.holds(&id.set(Admin::NAME))?;
+            Err(if is_own_home { DriveError::Conflict(why.into()) } else { refusal })
+        })
+    }
+
+    /// For leaving out of a list what the caller may not have.
+    pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
+        Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// The same for the operator, whoever the caller is.
+    pub fn try_authorize_system<P: Permit>(
+        &mut self,
+        _: Operator,
+        id: ItemId,
+    ) -> Result<Option<Authorized<P>>> {
+        let holds = self.is_in(Entity::System, &id.set(P::NAME))?;
+        Ok(holds.then_some(Authorized { id, permit: PhantomData }))
+    }
+
+    /// Whether somebody else holds `P`. Once their session has ended they do not.
+    pub fn would_authorize<P: Permit>(&self, other: &Caller, id: ItemId) -> Result<bool> {
+        match Guard::with(self.engine, other, |guard| guard.holds(&id.set(P::NAME))) {
+            Err(DriveError::SignedOut) => Ok(false),
+            outcome => outcome,
+        }
+    }
+
+    /// Those of `things` whose items grant `P`.
+    pub fn permitted<P: Permit, T>(
+        &mut self,
+        things: impl IntoIterator<Item = T>,
+        item: impl Fn(&T) -> ItemId,
+    ) -> Result<Vec<T>> {
+        let mut kept = Vec::new();
+        for thing in things {
+            kept.extend(self.try_authorize::<P>(item(&thing))?.map(|_| thing));
+        }
+        Ok(kept)
+    }
+
+    /// The caller's level, which is `hidden` for what is in the trash.
+    pub fn level(&mut self, id: ItemId) -> Result<Level> {
+        let mut level = Level::Hidden;
+        for (next, permit) in [
+            (Level::Read, Read::NAME),
+            (Level::Write, Write::NAME),
+            (Level::Admin, Admin::NAME),
+            (Level::Owner, Own::NAME),
+        ] {
+            if !self.holds(&id.set(permit))? {
+                break;
+            }
+            level = next;
+        }
+        Ok(level)
+    }
+
+    /// Whether the caller is in a set of the model, such as a group's `manage`.
+    pub fn holds(&mut self, set: &SubjectSet) -> Result<bool> {
+        Ok(self.checker.check(set)?)
+    }
+
+    /// The same of someone else, such as an issuer. The answer authorises nothing.
+    pub fn is_in(&mut self, entity: Entity, set: &SubjectSet) -> Result<bool> {
+        Ok(self.checker.check_for(&entity.subject(), set)?)
+    }
+
+    /// The refusal of something that the caller can see.
+    pub fn refusal(&self, needs: &'static str) -> DriveError {
+        self.user.map_or(DriveError::SignedOut, |_| DriveError::Forbidden(needs))
+    }
+
+    /// The graph, to read parents, owners and shares from.
+    pub fn engine(&self) -> &'a Engine {
+        self.engine
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+}

@@ -1,0 +1,58 @@
+//! A write to the drive: one transaction that changes tables and tuples together.
+
+use sqlx::PgConnection;
+use stile_store::Transaction;
+use stile_wire::{Change, Revision};
+
+use super::caller::Caller;
+use super::guard::Guard;
+use crate::deadline::Countdown;
+use crate::error::Result;
+use crate::{Drive, DriveLimits};
+
+/// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
+#[derive(Debug)]
+pub struct Writing {
+    transaction: Transaction,
+    caller: Caller,
+    countdown: Countdown,
+    limits: DriveLimits,
+}
+
+impl Drive {
+    /// Waits for the turn to write.
+    pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
+        let countdown = self.countdown();
+        let transaction = self.service.store.begin(caller.at_least).await?;
+        Ok(Writing { transaction, caller: caller.clone(), countdown, limits: self.limits })
+    }
+}
+
+impl Writing {
+    /// Asks about the state that this write commits on, without its own changes.
+    pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
+        Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    pub fn caller(&self) -> &Caller {
+        &self.caller
+    }
+
+    pub fn limits(&self) -> &DriveLimits {
+        &self.limits
+    }
+
+    pub fn sql(&mut self) -> Result<&mut PgConnection> {
+        Ok(self.transaction.sql()?)
+    }
+
+    pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {
+        self.transaction.change(changes);
+    }
+
+    pub async fn commit(self) -> Result<Revision> {
+        // A commit has deadlines of its own, and knows whether it may have taken effect.
+        drop(self.countdown);
+        Ok(self.transaction.commit().await?)
+    }
+}

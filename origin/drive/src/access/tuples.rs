@@ -1,0 +1,143 @@
+//! The tuples that say where an item is and whose it is: how each is written and read.
+
+use stile_base::clock;
+use stile_engine::{Filter, Scratch, Subject, SubjectSet, Terms, Tuple};
+use stile_wire::{Change, Grant};
+
+use super::guard::Guard;
+use super::transaction::Writing;
+use crate::error::Result;
+use crate::types::{Entity, GroupId, ItemId, UserId};
+
+impl ItemId {
+    /// The item that a tuple is about.
+    pub fn of(tuple: &Tuple<impl AsRef<str>>) -> Option<Self> {
+        Self::within(&Subject::Set(tuple.set()))
+    }
+
+    pub fn parent_tuple(self, parent: Self) -> Tuple {
+        Tuple::new(self.set("parent"), Subject::Set(parent.set("")))
+    }
+
+    pub fn owner_tuple(self, owner: Entity) -> Tuple {
+        Tuple::new(self.set("owner"), owner.as_keeper())
+    }
+
+    pub fn holder_tuple(self, holder: Entity) -> Tuple {
+        Tuple::new(self.set("holder"), holder.as_keeper())
+    }
+
+    pub fn creator_tuple(self, creator: UserId) -> Tuple {
+        Tuple::new(self.set("creator"), Entity::User(creator).subject())
+    }
+}
+
+impl Writing {
+    /// Makes a revision of a write that changes only the item's row, so that open pages follow it.
+    pub fn touch(&mut self, item: ItemId) {
+        let tuple = Tuple::new(item.set("edited"), Entity::System.subject());
+        let terms = Terms { extra: Some(clock::now().0.to_string()), ..Terms::NONE };
+        self.change([Change::insert(Grant { tuple, terms })]);
+    }
+}
+
+impl Guard<'_> {
+    /// `None` for a home.
+    pub fn parent(&self, item: ItemId) -> Option<ItemId> {
+        ItemId::within(&self.only(&item.set("parent"))?)
+    }
+
+    /// The item, then each folder above it.
+    pub fn path(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
+        std::iter::successors(Some(item), |item| self.parent(*item))
+    }
+
+    /// What is directly inside a folder, whoever may see it.
+    pub fn children(&self, folder: ItemId) -> Vec<ItemId> {
+        let filter = Filter {
+            relation: Some("parent".into()),
+            subject: Some(Subject::Set(folder.set(""))),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).filter_map(|tuple| ItemId::of(&tuple)).collect()
+    }
+
+    /// The item and all beneath it, parents first, whoever may see them.
+    pub fn beneath(&self, item: ItemId) -> Vec<ItemId> {
+        let (mut found, mut stack) = (Vec::new(), vec![item]);
+        while let Some(item) = stack.pop() {
+            found.push(item);
+            stack.extend(self.children(item));
+        }
+        found
+    }
+
+    pub fn owner(&self, item: ItemId) -> Option<Entity> {
+        Entity::within(&self.only(&item.set("owner"))?)
+    }
+
+    /// `None` unless the item is a home.
+    pub fn holder(&self, item: ItemId) -> Option<Entity> {
+        Entity::within(&self.only(&item.set("holder"))?)
+    }
+
+    /// The home that a user or a group holds.
+    pub fn home_of(&self, holder: Entity) -> Option<ItemId> {
+        let holding = Filter {
+            namespace: Some(ItemId::NAMESPACE.into()),
+            relation: Some("holder".into()),
+            subject: Some(holder.as_keeper()),
+            ..Filter::default()
+        };
+        self.engine().tuples(&holding, None).find_map(|tuple| ItemId::of(&tuple))
+    }
+
+    /// The items on which `entity` holds a relation or a permit.
+    pub fn items_where(&self, entity: Entity, relation: &str) -> Result<Vec<ItemId>> {
+        let (subject, scratch) = (entity.subject(), &mut Scratch::default());
+        let ids =
+            self.engine().objects(ItemId::NAMESPACE, relation, &subject, self.now(), scratch)?;
+        Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
+    }
+
+    /// Who owns what is put into a folder.
+    pub fn keeper(&self, folder: ItemId) -> Option<Entity> {
+        self.holder(folder).or_else(|| self.owner(folder))
+    }
+
+    /// Every tuple that has `object` as its object, to delete along with it.
+    pub fn tuples_of(&self, object: SubjectSet) -> Vec<Tuple> {
+        let filter = Filter {
+            namespace: Some(object.namespace),
+            object: Some(object.object),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
+    /// `None` if there is no such group.
+    pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
+        let owners = self.engine().stored(&group.set("owner"), self.now());
+        UserId::within(&owners.first()?.0)
+    }
+
+    /// Who has the rights of an owner or a holder: a user, or a group's owner.
+    pub fn acting_user(&self, keeper: Entity) -> Option<UserId> {
+        match keeper {
+            Entity::User(user) => Some(user),
+            Entity::Group(group) => self.group_owner(group),
+            Entity::Anonymous | Entity::System => None,
+        }
+    }
+
+    /// The groups on which `user` holds a permit.
+    pub fn groups_of(&self, user: Entity, permit: &str) -> Result<Vec<GroupId>> {
+        let (user, scratch) = (user.subject(), &mut Scratch::default());
+        let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
+        Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
+    }
+
+    fn only(&self, set: &SubjectSet) -> Option<Subject> {
+        self.engine().stored(set, self.now()).pop().map(|(subject, _)| subject)
+    }
+}

@@ -1,0 +1,104 @@
+//! Limits guesses at a password.
+//!
+//! Guesses are counted by email address, whether or not it has an account, so a refusal tells
+//! nothing. Each is counted before it is checked, so sending many at once gains nothing either.
+
+use sha2::{Digest, Sha256};
+use sqlx::PgExecutor;
+use stile_base::secret::Secret;
+
+use super::email::Email;
+use super::passwords::PasswordHash;
+use crate::Drive;
+use crate::access::Writing;
+use crate::error::{DriveError, Result};
+use crate::types::UserId;
+
+/// A password that was right when it was checked, which is done outside any transaction.
+pub struct Verified(Account);
+
+struct Account {
+    user: UserId,
+    hash: PasswordHash,
+}
+
+impl Drive {
+    /// `None` alike for a wrong password, an unknown address and a disabled account.
+    pub(super) async fn attempt(&self, email: &Email, guess: Secret) -> Result<Option<Verified>> {
+        let _countdown = self.countdown();
+        self.count_attempt(email).await?;
+        let account = self.account(email).await?;
+        if !PasswordHash::verify(account.as_ref().map(|it| it.hash.clone()), guess).await? {
+            return Ok(None);
+        }
+        // Only its own count is taken back: clearing all would show a guesser that someone got in.
+        let refund = "UPDATE stile_attempts SET attempts = attempts - 1 WHERE digest = $1";
+        sqlx::query(refund).bind(digest(email)).execute(&self.pool).await?;
+        Ok(account.map(Verified))
+    }
+
+    /// For the server's own questions: it counts no attempt, and its timing tells all.
+    pub async fn has_password(&self, email: &Email, password: Secret) -> Result<bool> {
+        let Some(account) = self.account(email).await? else { return Ok(false) };
+        PasswordHash::verify(Some(account.hash), password).await
+    }
+
+    pub(super) async fn collect_attempts(&self) -> Result<()> {
+        let _countdown = self.countdown();
+        sqlx::query("DELETE FROM stile_attempts WHERE resets_at <= now()")
+            .execute(&self.pool)
+            .await?;
+        Ok(())
+    }
+
+    async fn account(&self, email: &Email) -> Result<Option<Account>> {
+        let account = sqlx::query_as(
+            "SELECT id, password_hash FROM stile_users
+            WHERE email = $1 AND disabled_at IS NULL AND password_hash IS NOT NULL",
+        );
+        let account = account.bind(email.as_str()).fetch_optional(&self.pool).await?;
+        Ok(account.map(|(id, hash)| Account { user: UserId(id), hash: PasswordHash(hash) }))
+    }
+
+    async fn count_attempt(&self, email: &Email) -> Result<()> {
+        let count = sqlx::query_as(
+            "INSERT INTO stile_attempts AS earlier VALUES ($1, 1, now() + make_interval(secs => $2))
+            ON CONFLICT (digest) DO UPDATE SET
+                attempts = CASE WHEN earlier.attempts > 0 AND earlier.resets_at > now()
+                    THEN earlier.attempts + 1 ELSE 1 END,
+                resets_at = CASE WHEN earlier.attempts > 0 AND earlier.resets_at > now()
+                    THEN earlier.resets_at ELSE excluded.resets_at END
+            RETURNING attempts, ceil(extract(epoch FROM resets_at - now()))::bigint",
+        );
+        let count = count.bind(digest(email)).bind(self.limits.sign_in_window.as_secs_f64());
+        let (attempts, seconds): (i64, i64) = count.fetch_one(&self.pool).await?;
+        if attempts > self.limits.sign_in_attempts.into() {
+            return Err(DriveError::TooManyAttempts { seconds: seconds.unsigned_abs() });
+        }
+        Ok(())
+    }
+}
+
+impl Verified {
+    /// The user, unless the password has been changed or the account disabled in the meantime.
+    pub async fn confirm(&self, writing: &mut Writing) -> Result<Option<UserId>> {
+        let Self(Account { user, hash }) = self;
+        let holds = sqlx::query_scalar(
+            "SELECT password_hash = $2 AND disabled_at IS NULL FROM stile_users WHERE id = $1",
+        );
+        let holds = holds.bind(user.0).bind(&hash.0).fetch_optional(writing.sql()?);
+        Ok((holds.await? == Some(true)).then_some(*user))
+    }
+}
+
+/// Ends a lock-out.
+pub async fn forget(sql: impl PgExecutor<'_>, email: &Email) -> Result<()> {
+    let delete = sqlx::query("DELETE FROM stile_attempts WHERE digest = $1");
+    delete.bind(digest(email)).execute(sql).await?;
+    Ok(())
+}
+
+/// People type their passwords into the wrong field, so the address is not kept in the clear.
+fn digest(email: &Email) -> Vec<u8> {
+    Sha256::digest(email.as_str()).to_vec()
+}

@@ -1,0 +1,149 @@
+//! Links that each make one account while sign-up is closed. Only a hash of each is kept.
+
+use jiff::Timestamp;
+use serde::Serialize;
+use sqlx::PgExecutor;
+use stile_base::clock;
+use stile_base::secret::Secret;
+use stile_engine::Time;
+use stile_service::At;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{sessions, users};
+use crate::Drive;
+use crate::access::{Caller, Writing};
+use crate::error::{DriveError, Result};
+use crate::types::UserId;
+
+const MAX_OPEN_PER_USER: usize = 100;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Invitation {
+    id: Uuid,
+    expires_at: Timestamp,
+}
+
+/// The only time that its secret is shown.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct NewInvitation {
+    #[serde(flatten)]
+    listed: Invitation,
+    /// What a registration gives as `invitation`.
+    pub token: Secret,
+    /// The sign-up page, with the token where no server's log sees it.
+    pub url: Secret,
+}
+
+impl Drive {
+    /// An invitation to the first account, unless there is an account already.
+    pub async fn invite_first_user(&self) -> Result<Option<NewInvitation>> {
+        let mut writing = self.begin(&Caller::default()).await?;
+        if users::exist(writing.sql()?).await? {
+            return Ok(None);
+        }
+        let invitation = self.add_invitation(&mut writing, None).await?;
+        writing.commit().await?;
+        Ok(Some(invitation))
+    }
+
+    pub(super) async fn invite(&self, caller: &Caller) -> Result<At<NewInvitation>> {
+        let mut writing = self.begin(caller).await?;
+        let inviter = sessions::require_sign_in(&mut writing, caller).await?;
+        if open(writing.sql()?, inviter).await?.len() >= MAX_OPEN_PER_USER {
+            let fault = format!("you are at the limit of {MAX_OPEN_PER_USER} open invitations");
+            return Err(DriveError::Conflict(fault));
+        }
+        let value = self.add_invitation(&mut writing, Some(inviter)).await?;
+        Ok(At { revision: writing.commit().await?, value })
+    }
+
+    pub(super) async fn invitations(&self, caller: &Caller) -> Result<At<Vec<Invitation>>> {
+        self.read_rows(caller, |guard| guard.user(), |inviter| open(&self.pool, inviter)).await
+    }
+
+    pub(super) async fn withdraw_invitation(&self, caller: &Caller, id: Uuid) -> Result<At<()>> {
+        let mut writing = self.begin(caller).await?;
+        let inviter = writing.ask(|guard| guard.user())?;
+        let delete = sqlx::query("DELETE FROM stile_invitations WHERE id = $1 AND inviter = $2");
+        if delete.bind(id).bind(inviter.0).execute(writing.sql()?).await?.rows_affected() == 0 {
+            return Err(DriveError::NotFound("invitation"));
+        }
+        Ok(At { revision: writing.commit().await?, value: () })
+    }
+
+    /// Refuses a registration that has no right to be made.
+    pub(super) async fn require_welcome(
+        &self,
+        sql: impl PgExecutor<'_>,
+        invitation: Option<&Secret>,
+    ) -> Result<()> {
+        let is_welcome = self.is_welcome(sql, invitation).await?;
+        is_welcome.then_some(()).ok_or(DriveError::Forbidden("an `invitation` that is still open"))
+    }
+
+    pub(super) async fn is_welcome(
+        &self,
+        sql: impl PgExecutor<'_>,
+        invitation: Option<&Secret>,
+    ) -> Result<bool> {
+        if self.open_signup {
+            return Ok(true);
+        }
+        let is_open = sqlx::query_scalar(
+            "SELECT EXISTS (SELECT FROM stile_invitations WHERE digest = $1 AND expires_at > $2)",
+        );
+        let is_open =
+            is_open.bind(invitation.map(Secret::digest)).bind(clock::now().0).fetch_one(sql);
+        Ok(is_open.await?)
+    }
+
+    pub(super) async fn collect_invitations(&self) -> Result<()> {
+        let _countdown = self.countdown();
+        let delete = sqlx::query("DELETE FROM stile_invitations WHERE expires_at <= $1");
+        delete.bind(clock::now().0).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    async fn add_invitation(
+        &self,
+        writing: &mut Writing,
+        inviter: Option<UserId>,
+    ) -> Result<NewInvitation> {
+        let (id, token) = (Uuid::new_v4(), Secret::random()?);
+        let expires_at = clock::after(self.limits.invitation_lifetime);
+        sqlx::query("INSERT INTO stile_invitations VALUES ($1, $2, $3, $4)")
+            .bind(id)
+            .bind(token.digest())
+            .bind(inviter.map(|inviter| inviter.0))
+            .bind(expires_at.0)
+            .execute(writing.sql()?)
+            .await?;
+        let url = format!("{}sign-up#invitation={}", self.public_url, token.expose()).into();
+        let listed = Invitation { id, expires_at: clock::timestamp(expires_at) };
+        Ok(NewInvitation { listed, token, url })
+    }
+}
+
+/// Closes the invitation that an account was made with, and every one to the first account.
+pub async fn use_up(sql: impl PgExecutor<'_>, invitation: Option<&Secret>) -> Result<()> {
+    let delete = sqlx::query("DELETE FROM stile_invitations WHERE digest = $1 OR inviter IS NULL");
+    delete.bind(invitation.map(Secret::digest)).execute(sql).await?;
+    Ok(())
+}
+
+pub async fn withdraw_all(sql: impl PgExecutor<'_>, inviter: UserId) -> Result<()> {
+    let delete = sqlx::query("DELETE FROM stile_invitations WHERE inviter = $1");
+    delete.bind(inviter.0).execute(sql).await?;
+    Ok(())
+}
+
+async fn open(sql: impl PgExecutor<'_>, inviter: UserId) -> Result<Vec<Invitation>> {
+    let rows = sqlx::query_as(
+        "SELECT id, expires_at FROM stile_invitations WHERE inviter = $1 AND expires_at > $2
+        ORDER BY expires_at DESC, id",
+    );
+    let rows = rows.bind(inviter.0).bind(clock::now().0).fetch_all(sql).await?;
+    let listed = |(id, end)| Invitation { id, expires_at: clock::timestamp(Time(end)) };
+    Ok(rows.into_iter().map(listed).collect())
+}

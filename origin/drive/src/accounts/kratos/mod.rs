@@ -1,0 +1,196 @@
+//! Users from Ory Kratos, in place of the drive's own accounts.
+//!
+//! Kratos tells nobody of a sign-out, so its yes is trusted only for a lease. It becomes two session
+//! tuples. The one that the credential names, which is all that the edge can find, expires with the
+//! lease. The *lasting* one expires with Kratos's session, so that a long download or an editor's
+//! lock does not end in the middle. No credential names that one: only [`Drive::confirm`] gives it.
+
+mod record;
+mod relay;
+mod users;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Weak};
+
+use anyhow::{bail, ensure};
+use axum::http::HeaderValue;
+use parking_lot::Mutex;
+use sqlx::PgExecutor;
+use stile_base::clock;
+use stile_drive_wire::SessionId;
+use stile_engine::Time;
+use stile_service::At;
+use tokio::sync::OnceCell;
+
+pub use self::relay::CookieRelay;
+use super::sessions::lasting;
+use crate::Drive;
+use crate::access::Caller;
+use crate::error::{DriveError, Result};
+use crate::kratos::{Answer, Credential, Farewell, Kratos, KratosSettings};
+
+#[derive(Debug)]
+pub struct Identities {
+    kratos: Kratos,
+    /// A page's requests come together, and share one question.
+    asking: Mutex<HashMap<String, Weak<Question>>>,
+}
+
+#[derive(Debug)]
+struct Question {
+    /// Counted from before Kratos is asked, so that a slow answer cannot stretch it.
+    lease_end: Time,
+    verdict: OnceCell<Verdict>,
+}
+
+#[derive(Debug)]
+enum Verdict {
+    /// With the `Set-Cookie` for a cookie that Kratos has reissued.
+    SignedIn(Option<HeaderValue>),
+    SignedOut,
+    NeedsSecondFactor,
+    Disabled,
+    Unknown,
+}
+
+impl Identities {
+    pub fn new(settings: KratosSettings) -> anyhow::Result<Self> {
+        Ok(Self { kratos: Kratos::new(settings)?, asking: Mutex::default() })
+    }
+
+    pub fn settings(&self) -> &KratosSettings {
+        &self.kratos.settings
+    }
+
+    fn question(&self, session: &SessionId) -> Arc<Question> {
+        let mut asking = self.asking.lock();
+        let open = asking.get(session.as_str()).and_then(Weak::upgrade);
+        open.filter(|it| !it.verdict.initialized() && clock::now() < it.lease_end).unwrap_or_else(
+            || {
+                let lease_end = clock::after(self.settings().lease);
+                let question = Arc::new(Question { lease_end, verdict: OnceCell::new() });
+                asking.retain(|_, question| question.strong_count() > 0);
+                asking.insert(session.as_str().into(), Arc::downgrade(&question));
+                question
+            },
+        )
+    }
+}
+
+/// A drive has one source of users. With two, one that was shut out could come in by the other.
+pub async fn require_one_source_of_users(
+    sql: impl PgExecutor<'_>,
+    has_kratos: bool,
+) -> anyhow::Result<()> {
+    let found = sqlx::query_as(
+        "SELECT min(email) FILTER (WHERE password_hash IS NOT NULL AND disabled_at IS NULL),
+            count(*) FILTER (WHERE password_hash IS NULL) FROM stile_users",
+    );
+    let (own, from_kratos): (Option<String>, i64) = found.fetch_one(sql).await?;
+    if !has_kratos {
+        ensure!(from_kratos == 0, "this drive's users come from Kratos: set --kratos-url");
+    } else if let Some(email) = own {
+        bail!(
+            "this drive has accounts of its own, which Kratos cannot take over: drop \
+             --kratos-url, or disable each, as with `stile user disable {email}`"
+        );
+    }
+    Ok(())
+}
+
+impl Drive {
+    /// Refuses a credential unless Kratos has said yes to it within the lease.
+    pub(crate) async fn confirm(&self, caller: Caller) -> Result<Caller> {
+        self.confirm_and_relay(caller, None).await
+    }
+
+    /// As [`Self::confirm`], for a request whose answer can carry a cookie that Kratos reissues.
+    pub(crate) async fn confirm_and_relay(
+        &self,
+        caller: Caller,
+        relay: Option<&CookieRelay>,
+    ) -> Result<Caller> {
+        let (Some(identities), Some(credential)) = (&self.identities, &caller.credential) else {
+            return Ok(caller);
+        };
+        let session = credential.session();
+        if !self.has_session(&caller, &session).await? {
+            let question = identities.question(&session);
+            let asking =
+                || self.ask_kratos(&identities.kratos, &caller, credential, question.lease_end);
+            match question.verdict.get_or_try_init(asking).await? {
+                Verdict::SignedIn(reissued) => {
+                    if let Some((relay, cookie)) = relay.zip(reissued.as_ref()) {
+                        relay.hold(cookie);
+                    }
+                }
+                Verdict::SignedOut => return Err(DriveError::SignedOut),
+                Verdict::NeedsSecondFactor => return Err(DriveError::NeedsSecondFactor),
+                Verdict::Disabled => return Err(DriveError::Forbidden("an enabled account")),
+                Verdict::Unknown => return Err(DriveError::Kratos),
+            }
+        }
+        Ok(Caller { session: Some(lasting(&session)), ..caller })
+    }
+
+    /// Kratos goes first. A session that had ended only here would be let in again.
+    pub(super) async fn sign_out_of_kratos(
+        &self,
+        identities: &Identities,
+        caller: &Caller,
+    ) -> Result<At<Farewell>> {
+        let Some(credential) = &caller.credential else {
+            return self.ask(&Caller::default(), |_| Ok(Farewell::default())).await;
+        };
+        // A cookie that is new here needs a row, by which the session's other cookies are found.
+        // Whatever Kratos says to it, the sign-out goes on.
+        let _ = self.confirm(caller.clone()).await;
+        let value = identities.kratos.sign_out(credential).await.map_err(|error| {
+            tracing::warn!("cannot sign out at Kratos: {error:#}");
+            DriveError::Kratos
+        })?;
+        let mut writing = self.begin(caller).await?;
+        let until = clock::after(identities.settings().lease + record::SLOWEST_ANSWER);
+        record::bar(&mut writing, &credential.session(), until).await?;
+        Ok(At { revision: writing.commit().await?, value })
+    }
+
+    async fn ask_kratos(
+        &self,
+        kratos: &Kratos,
+        caller: &Caller,
+        credential: &Credential,
+        lease_end: Time,
+    ) -> Result<Verdict> {
+        let (session, answer) = (credential.session(), kratos.whoami(credential).await);
+        let refusal = match answer {
+            Ok(Answer::Live { session: live, reissued }) => {
+                let mut writing = self.begin(caller).await?;
+                let verdict = record::admit(&mut writing, &session, &live, lease_end).await?;
+                writing.commit().await?;
+                return Ok(match verdict {
+                    Verdict::SignedIn(_) => Verdict::SignedIn(reissued),
+                    refusal => refusal,
+                });
+            }
+            Ok(Answer::NeedsSecondFactor) => Verdict::NeedsSecondFactor,
+            Ok(Answer::Refused) => Verdict::SignedOut,
+            Err(error) => {
+                tracing::warn!("cannot use Kratos at {}: {error:#}", kratos.settings.url);
+                return Ok(Verdict::Unknown);
+            }
+        };
+        // A guess at a credential must not cost a turn to write.
+        if self.has_session(caller, &lasting(&session)).await? {
+            let mut writing = self.begin(caller).await?;
+            record::end(&mut writing, &session).await?;
+            writing.commit().await?;
+        }
+        Ok(refusal)
+    }
+
+    async fn has_session(&self, caller: &Caller, session: &SessionId) -> Result<bool> {
+        let view = self.service.store.read(caller.at_least).await?;
+        Ok(!view.engine().stored(&session.user_set(), clock::now()).is_empty())
+    }
+}

@@ -1,0 +1,98 @@
+//! Keeps what Kratos has said: a row and two tuples for each credential.
+
+use std::time::Duration;
+
+use stile_base::clock;
+use stile_drive_wire::SessionId;
+use stile_engine::{Terms, Time};
+use stile_wire::{Change, Grant};
+use uuid::Uuid;
+
+use super::{Verdict, users};
+use crate::access::Writing;
+use crate::accounts::sessions::{self, lasting};
+use crate::error::Result;
+use crate::kratos::Session;
+use crate::types::UserId;
+
+/// From asking Kratos to committing its answer, with room to spare.
+pub const SLOWEST_ANSWER: Duration = Duration::from_mins(5);
+
+/// Takes a yes down. A renewal changes nothing but the short tuple's expiry.
+pub async fn admit(
+    writing: &mut Writing,
+    session: &SessionId,
+    live: &Session,
+    lease_end: Time,
+) -> Result<Verdict> {
+    let is_barred = sqlx::query_scalar(
+        "SELECT EXISTS (SELECT FROM stile_sessions WHERE kratos_id = $1 AND is_barred)",
+    );
+    if is_barred.bind(live.id).fetch_one(writing.sql()?).await? {
+        return Ok(Verdict::SignedOut);
+    }
+    let Some(user) = users::mirror(writing, &live.identity).await? else {
+        return Ok(Verdict::Disabled);
+    };
+    let expires_at = Time(live.expires_at.as_millisecond());
+    let renew =
+        sqlx::query("UPDATE stile_sessions SET expires_at = $3 WHERE digest = $1 AND user_id = $2");
+    let renew = renew.bind(session.as_str()).bind(user.0).bind(expires_at.0);
+    if renew.execute(writing.sql()?).await?.rows_affected() == 0 {
+        start(writing, session, user, live.id, expires_at).await?;
+    }
+    let grant = |session, end| {
+        let terms = Terms { expires_at: Some(end), ..Terms::NONE };
+        Change::insert(Grant { tuple: sessions::tuple(session, user), terms })
+    };
+    let lasting = lasting(session);
+    writing.change([grant(session, lease_end.min(expires_at)), grant(&lasting, expires_at)]);
+    Ok(Verdict::SignedIn(None))
+}
+
+/// Takes a no down. It may not be the last word, as when a second factor is due.
+pub async fn end(writing: &mut Writing, session: &SessionId) -> Result<()> {
+    let delete = sqlx::query_as(
+        "DELETE FROM stile_sessions WHERE digest = $1 AND NOT is_barred RETURNING digest, user_id",
+    );
+    let ended = sessions::end(writing.sql()?, delete.bind(session.as_str())).await?;
+    writing.change(ended);
+    Ok(())
+}
+
+/// Ends a session under each cookie that Kratos has issued for it. Its rows stay `until` then, so
+/// that a yes that was on its way cannot bring it back.
+pub async fn bar(writing: &mut Writing, session: &SessionId, until: Time) -> Result<()> {
+    let bar = sqlx::query_as(
+        "UPDATE stile_sessions SET is_barred = true, expires_at = $2
+        WHERE kratos_id = (SELECT kratos_id FROM stile_sessions WHERE digest = $1)
+        RETURNING digest, user_id",
+    );
+    let ended = sessions::end(writing.sql()?, bar.bind(session.as_str()).bind(until.0)).await?;
+    writing.change(ended);
+    Ok(())
+}
+
+async fn start(
+    writing: &mut Writing,
+    session: &SessionId,
+    user: UserId,
+    kratos_id: Uuid,
+    expires_at: Time,
+) -> Result<()> {
+    // Were the credential ever another user's, its tuple would otherwise name them both.
+    end(writing, session).await?;
+    sessions::make_room(writing, user).await?;
+    sqlx::query(
+        "INSERT INTO stile_sessions (id, digest, user_id, kratos_id, created_at, expires_at)
+        VALUES (gen_random_uuid(), $1, $2, $3, $4, $5)",
+    )
+    .bind(session.as_str())
+    .bind(user.0)
+    .bind(kratos_id)
+    .bind(clock::now().0)
+    .bind(expires_at.0)
+    .execute(writing.sql()?)
+    .await?;
+    Ok(())
+}

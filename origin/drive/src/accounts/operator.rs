@@ -1,0 +1,78 @@
+//! What an operator can do to an account. These need the database and no session, and running
+//! origins hear of them as of any other write.
+
+use std::str::FromStr;
+
+use sqlx::PgConnection;
+use stile_base::secret::Secret;
+use stile_store::{Store, Transaction};
+
+use super::email::Email;
+use super::passwords::PasswordHash;
+use super::{attempts, invitations, sessions, users};
+use crate::error::{DriveError, Result};
+use crate::types::UserId;
+
+/// How an operator names an account. A user from Kratos may have no address, or change theirs.
+#[derive(Clone, Debug)]
+pub enum Named {
+    Address(Email),
+    Id(UserId),
+}
+
+impl FromStr for Named {
+    type Err = <Email as TryFrom<String>>::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.strip_prefix("user:").unwrap_or(text).parse() {
+            Ok(id) => Ok(Self::Id(UserId(id))),
+            Err(_) => text.to_owned().try_into().map(Self::Address),
+        }
+    }
+}
+
+/// Returns the new password.
+pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
+    let password = Secret::random()?;
+    let hash = PasswordHash::new("password", password.clone()).await?;
+    let mut transaction = store.begin(None).await?;
+    let (user, email) = find(transaction.sql()?, account).await?;
+    users::set_password(transaction.sql()?, user, &hash).await?;
+    if let Some(email) = email {
+        attempts::forget(transaction.sql()?, &email).await?;
+    }
+    shut_out(&mut transaction, user).await?;
+    transaction.commit().await?;
+    Ok(password)
+}
+
+/// What the user owns and has shared stays as it is.
+pub async fn set_disabled(store: &Store, account: &Named, is_disabled: bool) -> Result<()> {
+    let mut transaction = store.begin(None).await?;
+    let (user, _) = find(transaction.sql()?, account).await?;
+    let update = "UPDATE stile_users SET disabled_at = CASE WHEN $2 THEN now() END WHERE id = $1";
+    sqlx::query(update).bind(user.0).bind(is_disabled).execute(transaction.sql()?).await?;
+    if is_disabled {
+        shut_out(&mut transaction, user).await?;
+    }
+    transaction.commit().await?;
+    Ok(())
+}
+
+/// Closes every way in that the account has opened.
+async fn shut_out(transaction: &mut Transaction, user: UserId) -> Result<()> {
+    let ended = sessions::end_all(transaction.sql()?, user, None).await?;
+    transaction.change(ended);
+    invitations::withdraw_all(transaction.sql()?, user).await
+}
+
+async fn find(sql: &mut PgConnection, account: &Named) -> Result<(UserId, Option<Email>)> {
+    let (email, id) = match account {
+        Named::Address(email) => (Some(email.as_str()), None),
+        Named::Id(user) => (None, Some(user.0)),
+    };
+    let found = sqlx::query_as("SELECT id, email FROM stile_users WHERE email = $1 OR id = $2");
+    let found: Option<(_, Option<String>)> = found.bind(email).bind(id).fetch_optional(sql).await?;
+    let (id, email) = found.ok_or(DriveError::NotFound("user"))?;
+    Ok((UserId(id), email.and_then(|it| it.try_into().ok())))
+}

@@ -1,0 +1,62 @@
+//! Argon2id. A hash takes tens of milliseconds and 19 MiB, so few run at once, none on an async
+//! worker, and none while a transaction is open.
+
+use std::num::NonZero;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use argon2::Argon2;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use stile_base::secret::Secret;
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+
+use crate::error::{DriveError, Result};
+
+const MIN_CHARS: usize = 8;
+const MAX_CHARS: usize = 1024;
+const MAX_WAIT: Duration = Duration::from_secs(20);
+
+/// Half the cores, so that a flood of sign-ins leaves the rest to everyone else.
+static TURNS: LazyLock<Semaphore> = LazyLock::new(|| {
+    Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get).div_ceil(2))
+});
+
+/// A salted hash with its parameters, as a PHC string.
+#[derive(Clone)]
+pub struct PasswordHash(pub String);
+
+impl PasswordHash {
+    /// Hashes a new password, which came in `field`.
+    pub async fn new(field: &'static str, password: Secret) -> Result<Self> {
+        if !(MIN_CHARS..=MAX_CHARS).contains(&password.expose().chars().count()) {
+            let fault = format!("must have from {MIN_CHARS} to {MAX_CHARS} characters");
+            return Err(DriveError::invalid(field, fault));
+        }
+        let hash = in_turn(move || Argon2::default().hash_password(password.expose().as_bytes()));
+        let hash = hash.await?.map_err(|_| DriveError::Internal("cannot hash a password"))?;
+        Ok(Self(hash.to_string()))
+    }
+
+    /// Whether `password` is the one that was hashed. With no hash it takes just as long to say no.
+    pub async fn verify(hash: Option<Self>, password: Secret) -> Result<bool> {
+        in_turn(move || {
+            let (argon2, password) = (Argon2::default(), password.expose().as_bytes());
+            match hash.and_then(|hash| phc::PasswordHash::new(&hash.0).ok()) {
+                Some(hash) => argon2.verify_password(password, &hash).is_ok(),
+                None => {
+                    drop(std::hint::black_box(argon2.hash_password(password)));
+                    false
+                }
+            }
+        })
+        .await
+    }
+}
+
+async fn in_turn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let turn = timeout(MAX_WAIT, TURNS.acquire()).await.map_err(|_| DriveError::Busy)?;
+    // The thread keeps the turn, since it goes on even if the client leaves.
+    let done = tokio::task::spawn_blocking(move || turn.map(|_turn| work())).await;
+    done.ok().and_then(Result::ok).ok_or(DriveError::Internal("cannot hash a password"))
+}

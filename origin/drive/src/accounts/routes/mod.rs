@@ -1,0 +1,47 @@
+//! The routes for accounts.
+
+mod auth;
+mod invitations;
+mod sessions;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use crate::SharedDrive;
+use crate::error::{DriveError, Result};
+
+/// A drive that keeps its own accounts. Beside Kratos there is no other way in, not even an API
+/// token, which would outlive its user's removal there.
+#[derive(Debug)]
+pub struct OwnAccounts(SharedDrive);
+
+impl FromRequestParts<SharedDrive> for OwnAccounts {
+    type Rejection = DriveError;
+
+    async fn from_request_parts(_: &mut Parts, drive: &SharedDrive) -> Result<Self> {
+        match drive.identities {
+            Some(_) => {
+                Err(DriveError::Forbidden("Kratos, which keeps this drive's accounts and sessions"))
+            }
+            None => Ok(Self(drive.clone())),
+        }
+    }
+}
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new()
+        .routes(routes!(auth::sign_up_options))
+        .routes(routes!(invitations::check_invitation))
+        .routes(routes!(auth::register))
+        .routes(routes!(auth::sign_in))
+        .routes(routes!(auth::sign_out))
+        .routes(routes!(auth::change_password))
+        .routes(routes!(auth::me))
+        .routes(routes!(sessions::list_sessions))
+        .routes(routes!(sessions::end_session))
+        .routes(routes!(sessions::create_token))
+        .routes(routes!(invitations::list_invitations, invitations::invite))
+        .routes(routes!(invitations::withdraw_invitation))
+}

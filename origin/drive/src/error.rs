@@ -1,0 +1,125 @@
+//! Why the drive refused a request. The body is the permission service's.
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::response::{IntoResponse, Response};
+use stile_engine::CheckError;
+use stile_service::Error;
+use stile_store::StoreError;
+use stile_wire::{ErrorBody, RequestError};
+
+pub type Result<T, E = DriveError> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum DriveError {
+    #[error(transparent)]
+    Service(#[from] Error),
+    #[error("`{field}` {fault}")]
+    Invalid { field: &'static str, fault: String },
+    /// A body or a query that does not have the shape that the route takes.
+    #[error("{0}")]
+    Unreadable(String),
+    #[error("sign in first")]
+    SignedOut,
+    #[error("show your second factor to Kratos first")]
+    NeedsSecondFactor,
+    #[error("the email address or the password is wrong")]
+    WrongPassword,
+    #[error("too many wrong passwords: try again in {seconds} seconds")]
+    TooManyAttempts { seconds: u64 },
+    /// What the caller would need, as in "this needs `admin` on the item".
+    #[error("this needs {0}")]
+    Forbidden(&'static str),
+    /// The same for what is hidden as for what never was.
+    #[error("there is no such {0}")]
+    NotFound(&'static str),
+    #[error("{0}")]
+    Conflict(String),
+    /// With the name of a file that the caller can see.
+    #[error("`{0}` is being edited: try again once it is closed")]
+    Locked(String),
+    #[error("the file is over the limit of {0} bytes")]
+    TooLarge(u64),
+    #[error("the server is busy: try again shortly")]
+    Busy,
+    #[error("Kratos is out of reach, so nobody's sign-in can be checked")]
+    Kratos,
+    #[error("{0}")]
+    Internal(&'static str),
+    #[error("the database is out of reach")]
+    Database(#[from] sqlx::Error),
+    #[error("the write was made, but the database was lost before its item could be read")]
+    Unshown,
+    #[error("the file store is out of reach")]
+    Storage(#[from] stile_storage::client::Error),
+}
+
+impl DriveError {
+    pub fn invalid(field: &'static str, fault: impl ToString) -> Self {
+        Self::Invalid { field, fault: fault.to_string() }
+    }
+}
+
+impl IntoResponse for DriveError {
+    fn into_response(self) -> Response {
+        let status = match self {
+            Self::Service(error) => return error.into_response(),
+            Self::Invalid { .. } | Self::Unreadable(_) => StatusCode::BAD_REQUEST,
+            Self::SignedOut | Self::NeedsSecondFactor | Self::WrongPassword => {
+                StatusCode::UNAUTHORIZED
+            }
+            Self::TooManyAttempts { .. } => StatusCode::TOO_MANY_REQUESTS,
+            Self::Forbidden(_) => StatusCode::FORBIDDEN,
+            Self::NotFound(_) => StatusCode::NOT_FOUND,
+            Self::Conflict(_) => StatusCode::CONFLICT,
+            Self::Locked(_) => StatusCode::LOCKED,
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::Busy | Self::Kratos | Self::Database(_) | Self::Unshown | Self::Storage(_) => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
+        };
+        if let Some(cause) = std::error::Error::source(&self) {
+            tracing::error!("{self}: {cause}");
+        } else if status == StatusCode::INTERNAL_SERVER_ERROR {
+            tracing::error!("{self}");
+        }
+        let advice = match self {
+            Self::SignedOut => Some([(WWW_AUTHENTICATE, "Bearer".into())]),
+            // As RFC 9470 has it.
+            Self::NeedsSecondFactor => Some([(
+                WWW_AUTHENTICATE,
+                r#"Bearer error="insufficient_user_authentication""#.into(),
+            )]),
+            Self::TooManyAttempts { seconds } => Some([(RETRY_AFTER, seconds.to_string())]),
+            _ => None,
+        };
+        let body = ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self);
+        (status, advice, Json(body)).into_response()
+    }
+}
+
+impl From<StoreError> for DriveError {
+    fn from(error: StoreError) -> Self {
+        Self::Service(error.into())
+    }
+}
+
+impl From<CheckError> for DriveError {
+    fn from(error: CheckError) -> Self {
+        Self::Service(error.into())
+    }
+}
+
+impl From<RequestError> for DriveError {
+    fn from(error: RequestError) -> Self {
+        Self::Service(error.into())
+    }
+}
+
+impl From<getrandom::Error> for DriveError {
+    fn from(_: getrandom::Error) -> Self {
+        Self::Internal("the system gives no random numbers")
+    }
+}

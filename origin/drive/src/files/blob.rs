@@ -1,0 +1,113 @@
+//! The life of an object in the bucket: reserved, claimed, released, and then collected.
+//!
+//! A blob gains a reference only under the head lock, and only by its claim or from another
+//! reference. So one that has been released stays so, and can be deleted without any lock.
+//! A backfilled one is somebody else's object, and is never released.
+
+use std::time::Duration;
+
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, PgConnection, PgExecutor, Row};
+use stile_storage::{Key, Lifetimes};
+use stile_store::StoreError;
+use uuid::Uuid;
+
+use crate::Drive;
+use crate::error::{DriveError, Result};
+
+/// How long a blob outlives the last URL for it. It covers a transfer that began just in time, an
+/// edge's lease, and clocks that differ.
+pub const GRACE: Duration = Duration::from_secs(6 * 60 * 60);
+
+/// An object that the drive answers for. Once stored, its bytes never change.
+#[derive(Clone, Debug)]
+pub struct Blob {
+    pub key: Key,
+    pub size: u64,
+    pub is_multipart: bool,
+}
+
+impl Blob {
+    /// What the drive's own keys start with.
+    pub const PREFIX: &str = "blobs/";
+
+    /// A key that no object has had.
+    pub fn fresh_key() -> Result<Key> {
+        let key = Key::fresh(Self::PREFIX, Uuid::new_v4().into_bytes());
+        key.map_err(|fault| DriveError::invalid("key", fault))
+    }
+
+    /// Whether a drive may have made this key. After a restore, such an object can lack its row and
+    /// still hold somebody's private file. Some stores ignore a repeated slash.
+    pub fn is_own_key(key: &str) -> bool {
+        let name = key.trim_start_matches('/').strip_prefix(Self::PREFIX).unwrap_or_default();
+        let name = name.trim_matches('/');
+        name.len() == 32 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+    }
+
+    /// Records a fresh key before the store hears of it. Unless it is claimed, it is collected.
+    pub async fn reserve(
+        sql: impl PgExecutor<'_>,
+        size: u64,
+        is_multipart: bool,
+        lifetimes: Lifetimes,
+    ) -> Result<Self> {
+        let key = Self::fresh_key()?;
+        sqlx::query(
+            "INSERT INTO stile_blobs (key, size, is_multipart, writable_until, collect_at)
+            VALUES ($1, $2, $3, now() + $4, now() + $4 + 2 * $5)",
+        )
+        .bind(key.as_str())
+        .bind(size.cast_signed())
+        .bind(is_multipart)
+        .bind(Duration::from_secs(lifetimes.upload_seconds.into()))
+        .bind(GRACE)
+        .execute(sql)
+        .await?;
+        Ok(Self { key, size, is_multipart })
+    }
+
+    /// Keeps a reserved blob, for the reference that this transaction adds. Its size may have been
+    /// unknown until now.
+    pub async fn claim(&self, sql: &mut PgConnection) -> Result<()> {
+        // With time to spare, so that no collector can find it due before the commit.
+        let claim = sqlx::query(
+            "UPDATE stile_blobs SET collect_at = NULL, size = $3
+            WHERE key = $1 AND collect_at > now() + $2",
+        );
+        let claim = claim.bind(self.key.as_str()).bind(GRACE).bind(self.size.cast_signed());
+        match claim.execute(sql).await?.rows_affected() {
+            0 => Err(StoreError::Unavailable.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl FromRow<'_, PgRow> for Blob {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self {
+            key: row.try_get::<&str, _>("key")?.parse().map_err(sqlx::Error::decode)?,
+            size: row.try_get::<i64, _>("size")?.unsigned_abs(),
+            is_multipart: row.try_get("is_multipart")?,
+        })
+    }
+}
+
+/// Sets a time for collecting those of `keys` that have just lost their last reference.
+pub async fn release(sql: &mut PgConnection, keys: &[String], lifetimes: Lifetimes) -> Result<()> {
+    let release = sqlx::query(
+        "UPDATE stile_blobs SET collect_at = greatest(writable_until, now() + $2) + $3
+        WHERE key = ANY($1) AND NOT is_backfilled
+            AND NOT EXISTS (SELECT FROM stile_versions WHERE blob = key)
+            AND NOT EXISTS (SELECT FROM stile_uploads WHERE blob = key)",
+    );
+    let download = Duration::from_secs(lifetimes.download_seconds.into());
+    release.bind(keys).bind(download).bind(GRACE).execute(sql).await?;
+    Ok(())
+}
+
+impl Drive {
+    pub(super) fn lifetimes(&self) -> Lifetimes {
+        self.storage.bucket().settings().lifetimes
+    }
+}

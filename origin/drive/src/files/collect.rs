@@ -1,0 +1,95 @@
+//! Gives back the space of abandoned uploads, purged files and versions that are no longer kept.
+//!
+//! References are dropped under the head lock, where completions and copies add theirs. Objects are
+//! deleted later and outside it, each before its row, so a pass can be cut short or run twice.
+
+use std::time::Duration;
+
+use stile_storage::Key;
+use stile_storage::client::{Client, Error};
+use uuid::Uuid;
+
+use super::blob::Blob;
+use super::{blob, history, upload};
+use crate::access::Caller;
+use crate::error::Result;
+use crate::types::UploadId;
+use crate::{Drive, SharedDrive};
+
+/// Bounds the time for which other writes wait.
+const BATCH: i32 = 500;
+/// How long other origins leave a batch to the one that took it. It is far less than the time that
+/// a blob must have left to be claimed.
+const HEAD_START: Duration = Duration::from_mins(10);
+
+pub async fn collect(drive: SharedDrive) -> Result<()> {
+    while drop_references(&drive).await? {}
+    let mut after = String::new();
+    while let Some(last) = delete_due(&drive, &after).await? {
+        after = last.to_string();
+    }
+    Ok(())
+}
+
+/// Says whether there were any.
+async fn drop_references(drive: &Drive) -> Result<bool> {
+    let unwanted = history::unwanted(drive, BATCH).await?;
+    let mut writing = drive.begin(&Caller::default()).await?;
+    let abandoned: Vec<Uuid> = sqlx::query_scalar(
+        "SELECT id FROM stile_uploads WHERE target IS NULL OR expires_at <= now() LIMIT $1",
+    )
+    .bind(BATCH)
+    .fetch_all(writing.sql()?)
+    .await?;
+    let abandoned: Vec<_> = abandoned.into_iter().map(UploadId).collect();
+    let mut keys = upload::end(&mut writing, &abandoned).await?;
+
+    let versions = "DELETE FROM stile_versions WHERE id = ANY($1) RETURNING blob";
+    let versions = sqlx::query_scalar::<_, String>(versions);
+    keys.extend(versions.bind(unwanted).fetch_all(writing.sql()?).await?);
+    if keys.is_empty() {
+        return Ok(false);
+    }
+    blob::release(writing.sql()?, &keys, drive.lifetimes()).await?;
+    writing.commit().await?;
+    Ok(true)
+}
+
+/// Deletes a batch of the blobs that are due, and gives the key to go on from.
+async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
+    let due = sqlx::query_as(
+        "WITH taken AS (
+            UPDATE stile_blobs SET collect_at = now() + $3 WHERE key IN (
+                SELECT key FROM stile_blobs WHERE collect_at < now() AND key > $1
+                ORDER BY key LIMIT $2 FOR UPDATE SKIP LOCKED
+            ) RETURNING key, size, is_multipart
+        ) SELECT * FROM taken ORDER BY key",
+    );
+    let due = due.bind(after).bind(BATCH).bind(HEAD_START);
+    let mut due: Vec<Blob> = due.fetch_all(&drive.pool).await?;
+    for blob in &due {
+        match delete(&drive.storage, blob).await {
+            Ok(()) => {
+                let forget = sqlx::query("DELETE FROM stile_blobs WHERE key = $1");
+                forget.bind(blob.key.as_str()).execute(&drive.pool).await?;
+            }
+            // One object that the store holds on to must not keep the others.
+            Err(error @ Error::Refused { .. }) => {
+                tracing::warn!("cannot collect {}: {error}", blob.key);
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(due.pop().map(|blob| blob.key))
+}
+
+async fn delete(storage: &Client, blob: &Blob) -> Result<(), Error> {
+    if blob.is_multipart {
+        // Asked of the store, since an origin can die before it has recorded the upload's id.
+        let unfinished = storage.list_uploads(blob.key.as_str(), None).await?.entries;
+        for upload in unfinished.iter().filter(|upload| upload.key == blob.key.as_str()) {
+            storage.abort_upload(&blob.key, &upload.id).await?;
+        }
+    }
+    storage.delete(&blob.key).await
+}

@@ -1,0 +1,132 @@
+//! Copies what the caller can see of a file or a folder, in one write.
+//!
+//! A copy shares its original's blob, which never changes, so no byte moves. Shares are not copied:
+//! the copy is new work in its destination, and inherits from there.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use stile_service::At;
+use utoipa::ToSchema;
+
+use super::version;
+use super::version::Versions;
+use crate::access::{Authorized, Caller, Guard, Read, Write, Writing};
+use crate::error::{DriveError, Result};
+use crate::items::{ItemView, NewItem, Place, Walk};
+use crate::metadata::{Kind, Length, Name, Numbering, Row, media_type};
+use crate::types::ItemId;
+use crate::{Drive, items};
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewCopy {
+    /// The folder to put it in.
+    parent: ItemId,
+    /// By default the original's, numbered if that is taken.
+    name: Option<String>,
+}
+
+impl Drive {
+    pub(super) async fn copy(
+        &self,
+        caller: &Caller,
+        id: ItemId,
+        request: NewCopy,
+    ) -> Result<At<ItemView>> {
+        let name = request.name.as_deref().map(Name::new).transpose()?;
+        let ends = |guard: &mut Guard<'_>| {
+            Ok((guard.authorize::<Read>(id)?, guard.authorize::<Write>(request.parent)?))
+        };
+        // Listed before the write begins, since every other write waits for it.
+        let (original, _) = self.ask(caller, ends).await?.value;
+        let beneath = self.list_for_copy(caller, &original).await?;
+
+        let mut writing = self.begin(caller).await?;
+        let (original, destination) = writing.ask(ends)?;
+        let (mut readable, mut rows) = (vec![original], Vec::new());
+        writing.ask(|guard| {
+            for row in beneath {
+                if let Some(item) = guard.try_authorize(row.id)? {
+                    readable.push(item);
+                    rows.push(row);
+                }
+            }
+            Ok(())
+        })?;
+
+        let top = Row::of(writing.sql()?, &original).await?;
+        let place = Place::open(&mut writing, &destination).await?;
+        let former = Name::like(&top.name);
+        let name = match name {
+            Some(name) => name,
+            None => place.free_name(&mut writing, &former, top.kind).await?,
+        };
+        let versions = Versions::of(writing.sql()?, &readable).await?;
+        let copy = match top.kind {
+            Kind::File => {
+                let mut version = versions.get(top.id)?.copy();
+                if let Some(media_type) = media_type::after_rename(&former, &name) {
+                    version.media_type = media_type;
+                }
+                version.create(&mut writing, &place, &name).await?
+            }
+            Kind::Folder => {
+                let folder = place.create_folder(&mut writing, &name).await?;
+                copy_contents(&mut writing, top.id, &rows, &versions, folder).await?;
+                folder.id()
+            }
+        };
+        items::set_modified(&mut writing, copy, top.modified_at).await?;
+        self.item_after(caller, copy, writing.commit().await?).await
+    }
+
+    async fn list_for_copy(&self, caller: &Caller, top: &Authorized<Read>) -> Result<Vec<Row>> {
+        let (mut walk, mut rows, limit) = (Walk::beneath(top), Vec::new(), self.limits.copy_items);
+        while let Some(found) = walk.next(self, caller).await? {
+            rows.extend(found.into_iter().map(|found| found.row));
+            if rows.len() > limit {
+                let fault = format!("holds more than the copy limit of {limit} items");
+                return Err(DriveError::invalid("id", fault));
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// `rows` are beneath `top`, parents first. One whose folder is not among them is left out.
+async fn copy_contents(
+    writing: &mut Writing,
+    top: ItemId,
+    rows: &[Row],
+    versions: &Versions,
+    place: Place,
+) -> Result<()> {
+    let mut folders = HashMap::from([(top, (place.id(), Numbering::default()))]);
+    let (mut items, mut files) = (Vec::new(), Vec::new());
+    let length = Length::Chars(writing.limits().name_chars);
+    for row in rows {
+        let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
+            continue;
+        };
+        // The caller can see two siblings of one name, made by people who could not.
+        let name = taken.admit(&Name::like(&row.name), row.kind, length, str::to_owned);
+        let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
+        let modified = Some(row.modified_at);
+        let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None, modified };
+        match kind {
+            Kind::Folder => {
+                folders.insert(row.id, (id, Numbering::default()));
+            }
+            Kind::File => {
+                let version = versions.get(row.id)?.copy();
+                (item.size, item.media_type) =
+                    (version.blob.size, Some(version.media_type.clone()));
+                files.push((id, item.name.clone(), version));
+            }
+        }
+        items.push(item);
+    }
+    place.fill(writing, &items).await?;
+    version::record(writing, files).await
+}

@@ -1,0 +1,41 @@
+//! Which versions are no longer kept. A file's current one always is.
+//!
+//! A version that is unwanted stays so whatever is saved next, so they are found without any lock.
+
+use std::time::Duration;
+
+use uuid::Uuid;
+
+use crate::Drive;
+use crate::error::Result;
+use crate::files::blob::GRACE;
+
+/// An autosave goes only if its author's own next save carries the work on. So the last state before
+/// somebody else's save, an upload or a restore is never thinned away. A visitor is the same author
+/// only within one editing.
+const UNWANTED: &str = "
+    SELECT id FROM stile_versions WHERE item IS NULL OR replaced_at < now() - $2
+    UNION ALL
+    SELECT id FROM stile_versions AS older,
+        LATERAL (
+            SELECT kind, author, visitor, created_at FROM stile_versions
+            WHERE item = older.item AND number > older.number ORDER BY number LIMIT 1
+        ) AS following,
+        LATERAL (
+            SELECT CASE WHEN replaced_at < now() - interval '24 hours' THEN 'day' ELSE 'hour' END
+        ) AS span (unit)
+    WHERE older.kind = 'autosave' AND replaced_at < now() - interval '1 hour'
+        AND following.kind IN ('save', 'autosave')
+        AND (following.author = older.author OR following.visitor = older.visitor)
+        AND date_trunc(unit, following.created_at, 'UTC') = date_trunc(unit, older.created_at, 'UTC')
+    LIMIT $1";
+
+/// At most `limit` of them.
+pub async fn unwanted(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
+    // An upload's completion that is repeated late finds its file by its version.
+    let retention = drive.limits.version_retention.max(GRACE);
+    // Postgres refuses an interval that has nanoseconds.
+    let seconds = Duration::from_secs(retention.as_secs());
+    let unwanted = sqlx::query_scalar(UNWANTED).bind(limit).bind(seconds);
+    Ok(drive.promptly(unwanted.fetch_all(&drive.pool)).await?)
+}

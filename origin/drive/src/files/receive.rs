@@ -1,0 +1,45 @@
+//! Stores bytes that pass through the origin, as those of a save do.
+
+use axum::BoxError;
+use axum::body::Bytes;
+use futures_util::Stream;
+use stile_service::capacity;
+use stile_storage::client::Error;
+use stile_storage::{Layout, MAX_PUT_BYTES};
+
+use super::blob::Blob;
+use crate::Drive;
+use crate::error::{DriveError, Result};
+
+impl Drive {
+    /// No deadline cuts it short while bytes keep coming. Once it returns they are durable, and they
+    /// are collected unless the blob is claimed.
+    pub(crate) async fn receive(
+        &self,
+        size: Option<u64>,
+        content: impl Stream<Item = Result<Bytes, impl Into<BoxError>>>,
+    ) -> Result<Blob> {
+        let limit = self.limits.file_bytes.min(MAX_PUT_BYTES);
+        if size.is_some_and(|size| size > limit) {
+            return Err(DriveError::TooLarge(limit));
+        }
+        // It is gathered a part at a time, in a buffer that doubles.
+        let part_size = Layout::of(limit)?.part_size();
+        let gathered = size.map_or(part_size, |size| size.min(part_size));
+        capacity::hold(2 * gathered as usize)?;
+        let is_multipart = gathered == part_size;
+        let reservation =
+            Blob::reserve(&self.pool, size.unwrap_or(0), is_multipart, self.lifetimes());
+        let blob = self.promptly(reservation).await?;
+        let stored = match size {
+            Some(size) => self.storage.put(&blob.key, size, content).await.map(|()| size),
+            None => self.storage.put_unsized(&blob.key, limit, content).await,
+        };
+        match stored {
+            Ok(size) => Ok(Blob { size, ..blob }),
+            Err(Error::TooLarge(_)) => Err(DriveError::TooLarge(limit)),
+            Err(Error::Source(_)) => Err(DriveError::invalid("body", "was cut short, or stalled")),
+            Err(error) => Err(error.into()),
+        }
+    }
+}

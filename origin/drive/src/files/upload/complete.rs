@@ -1,0 +1,100 @@
+//! Turns stored bytes into a file.
+//!
+//! The store is asked first, and the upload is then taken under the head lock. Collection takes it
+//! under the same lock, so of a completion and a collection only one ever has the blob.
+
+use stile_service::At;
+use stile_storage::Layout;
+use stile_wire::Revision;
+use uuid::Uuid;
+
+use super::destination::{Destination, OnClash};
+use super::progress::refusal;
+use super::{NO_UPLOAD, Permitted, Upload};
+use crate::access::Caller;
+use crate::error::{DriveError, Result};
+use crate::files::version::{Version, VersionKind};
+use crate::items::ItemView;
+use crate::metadata::media_type;
+use crate::types::{ItemId, UploadId};
+use crate::{Drive, items};
+
+impl Drive {
+    /// Safe to repeat. `on_clash` overrides the choice made at the start, so that a name taken
+    /// meanwhile does not cost the transfer.
+    pub(in crate::files) async fn complete_upload(
+        &self,
+        caller: &Caller,
+        id: UploadId,
+        on_clash: Option<OnClash>,
+    ) -> Result<At<ItemView>> {
+        let completion = async {
+            self.verify(caller, id).await?;
+            self.commit_upload(caller, id, on_clash).await
+        };
+        match completion.await {
+            Ok((file, revision)) => self.item_after(caller, file, revision).await,
+            Err(DriveError::NotFound("upload")) => self.completed(caller, id).await,
+            Err(error) => Err(error),
+        }
+    }
+
+    async fn verify(&self, caller: &Caller, id: UploadId) -> Result<()> {
+        let permitted = self.ask(caller, |guard| Permitted::by(guard, id)).await?.value;
+        let blob = permitted.load(&self.pool).await?.blob;
+        let outcome = match permitted.multipart {
+            Some(parts) => {
+                self.storage.complete_upload(&blob.key, &parts.upload, Layout::of(blob.size)?).await
+            }
+            None => self.storage.confirm(&blob.key, blob.size).await,
+        };
+        outcome.map_err(refusal)
+    }
+
+    async fn commit_upload(
+        &self,
+        caller: &Caller,
+        id: UploadId,
+        on_clash: Option<OnClash>,
+    ) -> Result<(ItemId, Revision)> {
+        let mut writing = self.begin(caller).await?;
+        let permitted = writing.ask(|guard| Permitted::by(guard, id))?;
+        let Upload { blob, name, media_type, modified, on_clash: at_start } =
+            permitted.load(writing.sql()?).await?;
+        let on_clash = on_clash.unwrap_or(at_start);
+        let version = |usual| Version {
+            id: id.0,
+            blob,
+            media_type: media_type.unwrap_or(usual),
+            kind: VersionKind::Upload,
+        };
+        let file = match Destination::find(&mut writing, &permitted.target, name, on_clash).await? {
+            Destination::NewFile(place, name) => {
+                version(media_type::guess(name.as_str()))
+                    .create(&mut writing, &place, &name)
+                    .await?
+            }
+            Destination::NewVersion(file, row) => {
+                version(row.media_type.unwrap_or_default()).replace(&mut writing, &file).await?
+            }
+        };
+        if let Some(modified) = modified {
+            items::set_modified(&mut writing, file, modified).await?;
+        }
+        super::end(&mut writing, &[id]).await?;
+        Ok((file, writing.commit().await?))
+    }
+
+    /// The file that an earlier call made, for whoever may read it.
+    async fn completed(&self, caller: &Caller, id: UploadId) -> Result<At<ItemView>> {
+        let file =
+            sqlx::query_scalar::<_, Option<Uuid>>("SELECT item FROM stile_versions WHERE id = $1");
+        let file = file.bind(id.0).fetch_optional(&self.pool).await?.flatten().ok_or(NO_UPLOAD)?;
+        // That call's answer was lost, and with it the revision that the caller would name.
+        self.service.store.catch_up().await?;
+        match self.item(caller, ItemId(file)).await {
+            Err(DriveError::NotFound(_)) => Err(NO_UPLOAD),
+            outcome => outcome,
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! What an upload becomes. It is worked out at the start, to spare a transfer that would be
+//! refused, and again at the end, when it counts.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::access::{Authorized, Write, Writing};
+use crate::error::{DriveError, Result};
+use crate::items::Place;
+use crate::locks;
+use crate::metadata::{Kind, Name, Row};
+
+/// What to do if the caller can see an item of the same name in the folder.
+#[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum OnClash {
+    #[default]
+    Refuse,
+    /// Number the new file, as in `plan (2).txt`.
+    KeepBoth,
+    /// Make it a new version of that file.
+    Replace,
+}
+
+#[derive(Debug)]
+pub enum Destination {
+    NewFile(Place, Name),
+    NewVersion(Authorized<Write>, Row),
+}
+
+impl OnClash {
+    pub fn stored(self) -> &'static str {
+        match self {
+            Self::Refuse => "refuse",
+            Self::KeepBoth => "keep_both",
+            Self::Replace => "replace",
+        }
+    }
+
+    pub fn from_stored(text: &str) -> Self {
+        let mut choices = [Self::KeepBoth, Self::Replace].into_iter();
+        choices.find(|choice| choice.stored() == text).unwrap_or(Self::Refuse)
+    }
+}
+
+impl Destination {
+    /// `target` is a folder if there is a name, and otherwise a file.
+    pub async fn find(
+        writing: &mut Writing,
+        target: &Authorized<Write>,
+        name: Option<Name>,
+        on_clash: OnClash,
+    ) -> Result<Self> {
+        let Some(name) = name else {
+            let row = Row::of(writing.sql()?, target).await?;
+            return match row.kind {
+                Kind::File => Self::over(writing, *target, row).await,
+                Kind::Folder => Err(DriveError::invalid("item", "is a folder, not a file")),
+            };
+        };
+        let place = Place::open(writing, target).await?;
+        let name = match on_clash {
+            OnClash::Refuse => name,
+            OnClash::KeepBoth => place.free_name(writing, &name, Kind::File).await?,
+            OnClash::Replace => match <[Row; 1]>::try_from(place.named(writing, &name).await?) {
+                Ok([row]) if row.kind == Kind::File => {
+                    let file = writing.ask(|guard| guard.authorize(row.id))?;
+                    return Self::over(writing, file, row).await;
+                }
+                _ => name,
+            },
+        };
+        place.require_free(writing, &name).await?;
+        Ok(Self::NewFile(place, name))
+    }
+
+    async fn over(writing: &mut Writing, file: Authorized<Write>, row: Row) -> Result<Self> {
+        locks::require_unedited(writing, file.id()).await?;
+        Ok(Self::NewVersion(file, row))
+    }
+}

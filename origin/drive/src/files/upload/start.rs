@@ -1,0 +1,187 @@
+//! Starts an upload. No URL leaves here before its key is committed.
+
+use std::collections::BTreeMap;
+use std::time::SystemTime;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use stile_base::clock;
+use stile_drive_wire::Multipart;
+use stile_engine::{Subject, Time, Tuple};
+use stile_service::At;
+use stile_storage::{Layout, MAX_FILE_BYTES, SignedPut, TooLarge};
+use stile_wire::Change;
+use utoipa::ToSchema;
+
+use super::Upload;
+use super::destination::{Destination, OnClash};
+use crate::Drive;
+use crate::access::{Caller, Write, Writing};
+use crate::error::{DriveError, Result};
+use crate::files::blob::Blob;
+use crate::files::version;
+use crate::metadata::{Name, media_type};
+use crate::types::{Entity, ItemId, UploadId};
+
+/// Seven days, after which R2 drops a multipart upload anyway.
+const LIFETIME_MILLIS: i64 = 7 * 24 * 60 * 60 * 1000;
+/// Not every client can read an earlier time.
+const YEAR_ONE_MILLIS: i64 = -62_135_596_800_000;
+
+/// Give `parent` and `name` for a new file, or `item` for a new version of one.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewUpload {
+    parent: Option<ItemId>,
+    name: Option<String>,
+    item: Option<ItemId>,
+    /// In bytes.
+    size: u64,
+    /// By default what the name suggests, or what the file had.
+    media_type: Option<String>,
+    /// When the content last changed. By default when the upload is completed.
+    modified_at: Option<Timestamp>,
+    #[serde(default)]
+    on_clash: OnClash,
+    /// Send it in parts, which can be resumed. A file of over 5 GiB always is.
+    #[serde(default)]
+    multipart: bool,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Started {
+    id: UploadId,
+    expires_at: Timestamp,
+    #[serde(flatten)]
+    transfer: Transfer,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+enum Transfer {
+    /// One PUT, with exactly these headers.
+    Whole { url: String, headers: BTreeMap<String, String> },
+    /// The last part may be shorter.
+    InParts { part_size: u64, part_count: u16 },
+}
+
+impl Drive {
+    pub(in crate::files) async fn start_upload(
+        &self,
+        caller: &Caller,
+        request: NewUpload,
+    ) -> Result<At<Started>> {
+        let (target, name) = request.target(self.limits.name_chars)?;
+        let modified = request.modified()?;
+        let NewUpload { size, on_clash, multipart, media_type, .. } = request;
+        let media_type = media_type::parse(&media_type.unwrap_or_default())?;
+        let limit = self.limits.file_bytes.min(MAX_FILE_BYTES);
+        if size > limit {
+            return Err(TooLarge { size, limit }.into());
+        }
+
+        // Nothing is recorded for an upload that could get no URL.
+        self.storage.signer()?;
+
+        let mut writing = self.begin(caller).await?;
+        let authorized = writing.ask(|guard| guard.authorize(target))?;
+        Destination::find(&mut writing, &authorized, name.clone(), on_clash).await?;
+        let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
+        let blob = Blob::reserve(writing.sql()?, size, is_multipart, self.lifetimes()).await?;
+        let mut multipart = None;
+        if is_multipart {
+            writing.commit().await?;
+            let upload = self.storage.create_upload(&blob.key).await?;
+            multipart = Some(Multipart { key: blob.key.clone(), upload, size });
+            writing = self.begin(caller).await?;
+        }
+
+        let (id, expiry) = (UploadId::random(), Time(clock::now().0 + LIFETIME_MILLIS));
+        let upload = Upload { blob, name, on_clash, media_type, modified };
+        upload.record(&mut writing, id, target, multipart, expiry).await?;
+        let revision = writing.commit().await?;
+        let transfer = self.transfer(&upload.blob)?;
+        Ok(At { revision, value: Started { id, expires_at: clock::timestamp(expiry), transfer } })
+    }
+
+    fn transfer(&self, blob: &Blob) -> Result<Transfer> {
+        if blob.is_multipart {
+            let layout = Layout::of(blob.size)?;
+            let (part_size, part_count) = (layout.part_size(), layout.part_count());
+            return Ok(Transfer::InParts { part_size, part_count });
+        }
+        let SignedPut { url, headers } =
+            self.storage.signer()?.presign_upload(&blob.key, blob.size, SystemTime::now())?;
+        Ok(Transfer::Whole { url, headers })
+    }
+}
+
+impl NewUpload {
+    fn modified(&self) -> Result<Option<Time>> {
+        match self.modified_at.map(Timestamp::as_millisecond) {
+            Some(..YEAR_ONE_MILLIS) => {
+                Err(DriveError::invalid("modified_at", "is before the year 1"))
+            }
+            time => Ok(time.map(Time)),
+        }
+    }
+
+    fn target(&self, name_chars: usize) -> Result<(ItemId, Option<Name>)> {
+        match (self.item, self.parent, &self.name) {
+            (Some(file), None, None) => Ok((file, None)),
+            (Some(_), ..) => Err(DriveError::invalid("item", "cannot go with `parent` or `name`")),
+            (None, None, _) => Err(DriveError::invalid("parent", "or `item` is needed")),
+            (None, Some(_), None) => Err(DriveError::invalid("name", "is missing")),
+            (None, Some(folder), Some(name)) => {
+                let name = Name::new(name)?;
+                name.require_within(name_chars)?;
+                Ok((folder, Some(name)))
+            }
+        }
+    }
+}
+
+impl Upload {
+    async fn record(
+        &self,
+        writing: &mut Writing,
+        id: UploadId,
+        target: ItemId,
+        multipart: Option<Multipart>,
+        expiry: Time,
+    ) -> Result<()> {
+        // All visitors are one uploader, so theirs is guarded by its id, which only they are told.
+        let uploader = writing.ask(|guard| {
+            guard.authorize::<Write>(target)?;
+            Ok(guard.user().map_or(Entity::Anonymous, Entity::User))
+        })?;
+        self.blob.claim(writing.sql()?).await?;
+        sqlx::query(
+            "INSERT INTO stile_uploads
+                (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
+            VALUES ($1, $2, $3, $4, $5, $6, to_timestamp($7 / 1000.0), $8)",
+        )
+        .bind(id.0)
+        .bind(target.0)
+        .bind(self.blob.key.as_str())
+        .bind(self.name.as_ref().map(Name::as_str))
+        .bind(self.on_clash.stored())
+        .bind(&self.media_type)
+        .bind(expiry.0)
+        .bind(self.modified.map(|time| time.0))
+        .execute(writing.sql()?)
+        .await?;
+        let uploader = Tuple::new(id.set("uploader"), uploader.subject());
+        writing.change([
+            Change::insert(version::grant(uploader, multipart.as_ref(), Some(expiry))),
+            Change::insert(Tuple::new(id.set("target"), Subject::Set(target.set("")))),
+        ]);
+        Ok(())
+    }
+}
+
+impl From<TooLarge> for DriveError {
+    fn from(TooLarge { limit, .. }: TooLarge) -> Self {
+        Self::invalid("size", format!("is over the file limit of {limit} bytes"))
+    }
+}

@@ -1,0 +1,193 @@
+//! Which blob a file holds. The row keeps the blob from being collected, and the `content` tuple
+//! lets origin and edge sign for it; they are written together.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, PgExecutor, Row as _};
+use stile_drive_wire::Content;
+use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_service::At;
+use stile_wire::{Change, Grant};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::blob::Blob;
+use crate::access::{Authorized, Caller, Guard, Read, Write, Writing};
+use crate::error::{DriveError, Result};
+use crate::items::Place;
+use crate::metadata::{Name, Row};
+use crate::types::ItemId;
+use crate::{Drive, items};
+
+#[derive(Clone, Debug)]
+pub struct Version {
+    pub id: Uuid,
+    pub blob: Blob,
+    pub media_type: String,
+    pub kind: VersionKind,
+}
+
+/// How a version came about.
+#[derive(Clone, Copy, Debug, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum VersionKind {
+    Upload,
+    Copy,
+    /// By a user in the editor, or by the editor as it closed.
+    Save,
+    /// By the editor meanwhile. These are thinned.
+    Autosave,
+    Restore,
+    /// Of an object that was found in the bucket.
+    Backfill,
+}
+
+/// The current versions of some files.
+#[derive(Debug)]
+pub struct Versions(HashMap<ItemId, Version>);
+
+impl Version {
+    /// A version of bytes that have just been received.
+    pub async fn claim(
+        writing: &mut Writing,
+        blob: Blob,
+        media_type: String,
+        kind: VersionKind,
+    ) -> Result<Self> {
+        blob.claim(writing.sql()?).await?;
+        Ok(Self { id: Uuid::new_v4(), blob, media_type, kind })
+    }
+
+    /// Makes a new file of it.
+    pub async fn create(self, writing: &mut Writing, place: &Place, name: &Name) -> Result<ItemId> {
+        let file = place.create_file(writing, name, self.blob.size, &self.media_type).await?;
+        record(writing, vec![(file, name.clone(), self)]).await?;
+        Ok(file)
+    }
+
+    /// Puts it in the place of a file's current version.
+    pub async fn replace(self, writing: &mut Writing, file: &Authorized<Write>) -> Result<ItemId> {
+        let Row { id, name, .. } = Row::of(writing.sql()?, file).await?;
+        items::set_content(writing, file, self.blob.size, &self.media_type).await?;
+        let retire = sqlx::query(
+            "UPDATE stile_versions SET replaced_at = clock_timestamp()
+            WHERE item = $1 AND replaced_at IS NULL",
+        );
+        retire.bind(id.0).execute(writing.sql()?).await?;
+        let set = id.set("content");
+        let former = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+        let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
+        writing.change(former.map(Change::delete));
+        record(writing, vec![(id, Name::like(&name), self)]).await?;
+        Ok(id)
+    }
+
+    /// Another version on the same blob.
+    pub fn copy(&self) -> Self {
+        Self { id: Uuid::new_v4(), kind: VersionKind::Copy, ..self.clone() }
+    }
+}
+
+impl FromRow<'_, PgRow> for Version {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self {
+            id: row.try_get("id")?,
+            blob: Blob::from_row(row)?,
+            media_type: row.try_get("media_type")?,
+            kind: VersionKind::from_stored(row.try_get("kind")?),
+        })
+    }
+}
+
+impl VersionKind {
+    fn stored(self) -> &'static str {
+        match self {
+            Self::Upload => "upload",
+            Self::Copy => "copy",
+            Self::Save => "save",
+            Self::Autosave => "autosave",
+            Self::Restore => "restore",
+            Self::Backfill => "backfill",
+        }
+    }
+
+    fn from_stored(text: &str) -> Self {
+        let others = [Self::Copy, Self::Save, Self::Autosave, Self::Restore, Self::Backfill];
+        others.into_iter().find(|kind| kind.stored() == text).unwrap_or(Self::Upload)
+    }
+}
+
+/// Makes each version the current one of a file that has none, and bears that name.
+pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
+    let author = writing.ask(|guard| Ok(guard.user().ok()))?;
+    let visitor = writing.caller().editing.clone().filter(|_| author.is_none());
+    sqlx::query(
+        "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, visitor, number)
+        SELECT *, $6, $7,
+            (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
+        FROM unnest($1, $2, $3, $4, $5) AS new (file, id, blob, media_type, kind)",
+    )
+    .bind(Vec::from_iter(files.iter().map(|(file, ..)| file.0)))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.id)))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.blob.key.as_str())))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.media_type.as_str())))
+    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.kind.stored())))
+    .bind(author.map(|user| user.0))
+    .bind(visitor)
+    .execute(writing.sql()?)
+    .await?;
+    writing.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {
+        let object = SubjectSet { namespace: "Blob", object: blob.key.as_str(), relation: "" };
+        let tuple = Tuple::new(file.set("content"), Subject::Set(object.owned()));
+        let content = Content { key: blob.key, name: name.as_str().to_owned(), media_type };
+        Change::insert(grant(tuple, Some(&content), None))
+    }));
+    Ok(())
+}
+
+impl Versions {
+    pub async fn of(sql: impl PgExecutor<'_>, files: &[Authorized<Read>]) -> Result<Self> {
+        let current = sqlx::query(
+            "SELECT item, id, media_type, kind, key, size, is_multipart
+            FROM stile_versions JOIN stile_blobs ON key = blob
+            WHERE item = ANY($1) AND replaced_at IS NULL",
+        );
+        let ids: Vec<_> = files.iter().map(|file| file.id().0).collect();
+        let current = current
+            .bind(ids)
+            .try_map(|row: PgRow| Ok((ItemId(row.try_get("item")?), Version::from_row(&row)?)));
+        Ok(Self(current.fetch_all(sql).await?.into_iter().collect()))
+    }
+
+    pub fn get(&self, file: ItemId) -> Result<&Version> {
+        let purged = || DriveError::Conflict("a file was purged meanwhile; try again".into());
+        self.0.get(&file).ok_or_else(purged)
+    }
+}
+
+impl Drive {
+    /// Reads nothing but tuples, as the edge does.
+    pub(super) async fn content(&self, caller: &Caller, id: ItemId) -> Result<At<Content>> {
+        self.ask(caller, |guard| {
+            let file = guard.authorize::<Read>(id)?;
+            let content = extra(guard, &file.id().set("content"));
+            content.ok_or(DriveError::invalid("id", "is a folder: ask for its zip"))
+        })
+        .await
+    }
+}
+
+/// A grant that carries `extra` as JSON.
+pub fn grant(tuple: Tuple, extra: Option<&impl Serialize>, expires_at: Option<Time>) -> Grant {
+    let extra = extra.map(|extra| serde_json::json!(extra).to_string());
+    Grant { tuple, terms: Terms { issuer: None, expires_at, extra } }
+}
+
+/// The `extra` of the one grant in `set`.
+pub fn extra<T: DeserializeOwned>(guard: &Guard<'_>, set: &SubjectSet) -> Option<T> {
+    let (_, terms) = guard.engine().stored(set, guard.now()).pop()?;
+    serde_json::from_str(&terms.extra?).ok()
+}

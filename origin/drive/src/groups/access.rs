@@ -1,0 +1,104 @@
+//! The guard's questions about groups.
+
+use std::collections::BTreeSet;
+
+use stile_base::work;
+use stile_engine::{Filter, Scratch, Subject, Tuple};
+
+use crate::access::Guard;
+use crate::error::{DriveError, Result};
+use crate::sharing::Standings;
+use crate::types::{Entity, GroupId, ItemId, UserId};
+
+/// Proof that the caller may change a group.
+#[derive(Clone, Copy, Debug)]
+pub struct Managed(GroupId);
+
+impl Managed {
+    pub fn id(self) -> GroupId {
+        self.0
+    }
+}
+
+impl GroupId {
+    pub(super) fn owner_tuple(self, owner: UserId) -> Tuple {
+        Tuple::new(self.set("owner"), Entity::User(owner).subject())
+    }
+
+    pub(super) fn heir_tuple(self, heir: UserId) -> Tuple {
+        Tuple::new(self.set("heir"), Entity::User(heir).subject())
+    }
+
+    pub(super) fn member_tuple(self, member: Entity) -> Tuple {
+        Tuple::new(self.set("members"), member.as_member())
+    }
+}
+
+impl Guard<'_> {
+    /// Whom the group is on offer to.
+    pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
+        UserId::within(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
+    }
+
+    pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed> {
+        self.require_on(group, "manage", "the group's owner").map(|()| Managed(group))
+    }
+
+    pub(super) fn require_membership(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "belong", "a member of the group")
+    }
+
+    pub(super) fn require_heir(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "accept", "an offer of the group")
+    }
+
+    pub(super) fn require_party(&mut self, group: GroupId) -> Result<()> {
+        self.require_on(group, "negotiate", "the group's owner, or an offer of the group")
+    }
+
+    /// The groups on which the caller holds a permit.
+    pub(super) fn groups(&self, permit: &str) -> Result<Vec<GroupId>> {
+        self.groups_of(Entity::User(self.user()?), permit)
+    }
+
+    /// Its own members, without theirs.
+    pub(super) fn members(&self, group: GroupId) -> Vec<Entity> {
+        let members = self.engine().stored(&group.set("members"), self.now());
+        members.iter().filter_map(|(member, _)| Entity::within(member)).collect()
+    }
+
+    pub(super) fn home(&self, group: Managed) -> Result<ItemId> {
+        self.home_of(Entity::Group(group.0)).ok_or(DriveError::NotFound("group"))
+    }
+
+    /// What the group owns or holds, trashed or not.
+    pub(super) fn kept_by(&self, group: GroupId) -> Vec<ItemId> {
+        let tuples = self.tuples_naming(Entity::Group(group).as_keeper());
+        tuples.iter().filter_map(ItemId::of).collect()
+    }
+
+    /// The items whose access may hang on who is in the group: its home, and those that are shared
+    /// with it or with a group above it. So may all that lies beneath them.
+    pub(super) fn reach_of(&self, group: GroupId) -> Result<BTreeSet<ItemId>> {
+        let (members, scratch) = (Entity::Group(group).as_member(), &mut Scratch::default());
+        let above =
+            self.engine().objects(GroupId::NAMESPACE, "belong", &members, self.now(), scratch)?;
+        let above = above.into_iter().filter_map(|id| id.parse().ok()).map(GroupId);
+        let shared = above
+            .chain([group])
+            .flat_map(|group| Standings::of(self).items_shared_with(Entity::Group(group)));
+        Ok(work::long(|| shared.chain(self.home_of(Entity::Group(group))).collect()))
+    }
+
+    pub(super) fn tuples_naming(&self, subject: Subject) -> Vec<Tuple> {
+        let filter = Filter { subject: Some(subject), ..Filter::default() };
+        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
+    /// Any user can look a group up, so a refusal need not pretend that it is absent.
+    fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
+        self.user()?;
+        self.group_owner(group).ok_or(DriveError::NotFound("group"))?;
+        self.holds(&group.set(permit))?.then_some(()).ok_or_else(|| self.refusal(needs))
+    }
+}

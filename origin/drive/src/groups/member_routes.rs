@@ -1,0 +1,136 @@
+//! The routes that change who is in a group.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::{IntoResponse, NoContent, Response};
+use serde::Deserialize;
+use stile_service::At;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::members;
+use crate::access::{Caller, Guard};
+use crate::error::Result;
+use crate::http::{Id, JsonBody, Params};
+use crate::sharing::{Edit, Preview, PreviewQuery, Proposal};
+use crate::types::{Entity, GroupId, Level};
+use crate::{SharedDrive, directory};
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Membership {
+    /// Their level on the group's folder.
+    level: Option<Level>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+struct Departure {
+    /// Remove their shares on the group's folder and beneath it too.
+    #[serde(default)]
+    revoke: bool,
+    /// Change nothing, and answer with who would gain and who would lose.
+    #[serde(default)]
+    preview: bool,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+struct Leaving {
+    /// Give up the caller's own share on the group's folder too.
+    #[serde(default)]
+    revoke: bool,
+    /// Change nothing, and answer with who would gain and who would lose.
+    #[serde(default)]
+    preview: bool,
+}
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new().routes(routes!(add_member, remove_member)).routes(routes!(leave_group))
+}
+
+/// Add a user or a group to a group
+#[utoipa::path(put, path = "/api/groups/{id}/members/{entity}",
+    params(("id" = GroupId, Path), ("entity" = Entity, Path), PreviewQuery),
+    request_body = Membership,
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
+async fn add_member(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+    Id(member): Id<Entity>,
+    Params(query): Params<PreviewQuery>,
+    JsonBody(Membership { level }): JsonBody<Membership>,
+) -> Result<Response> {
+    let plan = |guard: &mut Guard<'_>| {
+        let group = guard.manage(id)?;
+        members::plan_addition(guard, group, member, level)
+    };
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
+        return Ok(preview.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let addition = writing.ask(plan)?;
+    directory::require_existing(writing.sql()?, member).await?;
+    addition.make(&mut writing).await?;
+    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+}
+
+/// Remove a member
+#[utoipa::path(delete, path = "/api/groups/{id}/members/{entity}",
+    params(("id" = GroupId, Path), ("entity" = Entity, Path), Departure),
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
+async fn remove_member(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+    Id(member): Id<Entity>,
+    Params(query): Params<Departure>,
+) -> Result<Response> {
+    let plan = |guard: &mut Guard<'_>| {
+        let group = guard.manage(id)?;
+        members::plan_removal(guard, group, member, query.revoke)
+    };
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
+        return Ok(preview.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    writing.ask(plan)?.make(&mut writing).await?;
+    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+}
+
+/// Leave a group
+#[utoipa::path(post, path = "/api/groups/{id}/leave", params(("id" = GroupId, Path), Leaving),
+    responses((status = 204), (status = 200, body = Preview, description = "If asked for")))]
+async fn leave_group(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<GroupId>,
+    Params(query): Params<Leaving>,
+) -> Result<Response> {
+    let plan = |guard: &mut Guard<'_>| members::plan_leaving(guard, id, query.revoke);
+    if query.preview {
+        let preview = drive.preview(&caller, |guard| propose(guard, id, guard.entity(), plan));
+        return Ok(preview.await?.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    writing.ask(plan)?.make(&mut writing).await?;
+    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+}
+
+/// For a preview of all that being in the group gives, wherever that is.
+fn propose(
+    guard: &mut Guard<'_>,
+    group: GroupId,
+    member: Entity,
+    plan: impl FnOnce(&mut Guard<'_>) -> Result<Edit>,
+) -> Result<Proposal> {
+    let edit = plan(guard)?;
+    let reached = guard.reach_of(group)?;
+    Ok(Proposal::across(guard, &reached, edit.changes)?.about(member))
+}

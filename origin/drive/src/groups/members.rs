@@ -1,0 +1,78 @@
+//! Adds and removes members. Being one gives nothing but what is shared with the group.
+
+use stile_wire::Change;
+
+use super::access::Managed;
+use crate::access::Guard;
+use crate::error::{DriveError, Result};
+use crate::sharing::Edit;
+use crate::types::{Entity, GroupId, Level};
+
+/// With a level, the group's home is shared with them too. The caller makes sure that they exist.
+pub fn plan_addition(
+    guard: &mut Guard<'_>,
+    group: Managed,
+    member: Entity,
+    level: Option<Level>,
+) -> Result<Edit> {
+    require_possible(member)?;
+    let mut edit = Edit::default();
+    if let Some(level) = level {
+        let home = guard.authorize(guard.home(group)?)?;
+        edit = Edit::set(guard, &home, member, level, None)?;
+    }
+    edit.changes.push(Change::insert(group.id().member_tuple(member)));
+    Ok(edit)
+}
+
+/// With `revoke`, their own shares on the group's home and beneath it go too.
+pub fn plan_removal(
+    guard: &mut Guard<'_>,
+    group: Managed,
+    member: Entity,
+    revoke: bool,
+) -> Result<Edit> {
+    require_possible(member)?;
+    require_other_than_owner(guard, group.id(), member)?;
+    let mut edit = Edit::default();
+    if revoke {
+        let home = guard.authorize(guard.home(group)?)?;
+        edit = Edit::remove(guard, &home, member, true)?;
+    }
+    edit.changes.push(Change::delete(group.id().member_tuple(member)));
+    Ok(edit)
+}
+
+/// The caller leaves. With `revoke`, they give up their own share on the group's home too.
+pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Result<Edit> {
+    guard.require_membership(group)?;
+    let member = guard.entity();
+    require_other_than_owner(guard, group, member)?;
+    if !guard.members(group).contains(&member) {
+        let fault = "you belong to this group through another one: leave that instead";
+        return Err(DriveError::Conflict(fault.into()));
+    }
+    let mut edit = Edit::default();
+    if revoke {
+        edit = Edit::renounce_home(guard, Entity::Group(group));
+    }
+    edit.changes.push(Change::delete(group.member_tuple(member)));
+    Ok(edit)
+}
+
+fn require_other_than_owner(guard: &Guard<'_>, group: GroupId, member: Entity) -> Result<()> {
+    if guard.group_owner(group).map(Entity::User) == Some(member) {
+        let fault = "a group's owner is always a member: transfer the group first";
+        return Err(DriveError::Conflict(fault.into()));
+    }
+    Ok(())
+}
+
+fn require_possible(member: Entity) -> Result<()> {
+    match member {
+        Entity::User(_) | Entity::Group(_) => Ok(()),
+        Entity::Anonymous | Entity::System => {
+            Err(DriveError::invalid("entity", "must be a user or a group"))
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! What trashing or purging a folder touches that a look at the folder would not show.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use serde::Serialize;
+use stile_base::work;
+use stile_service::At;
+use utoipa::ToSchema;
+
+use super::purge::Fates;
+use crate::access::{Authorized, Caller, CountsInTrash, Guard, Permit, Restore};
+use crate::error::Result;
+use crate::metadata::Mention;
+use crate::types::Entity;
+use crate::{Drive, directory};
+
+/// Neither list has what is hidden from the caller.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct DeletionPreview {
+    /// They go into the trash along with the folder, and to their owners' homes when it is purged.
+    owned_by_others: BTreeSet<OwnedItem>,
+    /// Items that were trashed before the folder. Its purge deletes them too.
+    trashed_inside: BTreeSet<Mention>,
+    /// The name of each entity that the answer has.
+    names: HashMap<Entity, String>,
+}
+
+#[derive(Debug, Eq, Ord, PartialEq, PartialOrd, Serialize, ToSchema)]
+struct OwnedItem {
+    item: Mention,
+    owner: Entity,
+}
+
+impl Drive {
+    /// `authorize` is that of the deletion itself.
+    pub(super) async fn preview_deletion<P: Permit>(
+        &self,
+        caller: &Caller,
+        authorize: impl FnOnce(&mut Guard<'_>) -> Result<Authorized<P>>,
+    ) -> Result<At<DeletionPreview>> {
+        let found = self.ask(caller, |guard| {
+            let top = authorize(guard)?.id();
+            work::long(|| {
+                let Fates { doomed, spared } = Fates::beneath(guard, top);
+                let mut trashed = Vec::new();
+                for &item in doomed.iter().filter(|item| **item != top) {
+                    if guard.holds(&item.set("wasTrashed"))? {
+                        trashed.push(item);
+                    }
+                }
+                // Only what a walk down from the top would meet, since an id can be a link.
+                let mut reached = HashSet::from([top]);
+                for &item in doomed.iter().chain(&spared) {
+                    if guard.parent(item).is_some_and(|folder| reached.contains(&folder))
+                        && guard.try_authorize::<CountsInTrash>(item)?.is_some()
+                    {
+                        reached.insert(item);
+                    }
+                }
+                let spared = spared.into_iter().filter(|item| reached.contains(item));
+                let owners = spared.filter_map(|it| Some((it, guard.owner(it)?)));
+                Ok((Vec::from_iter(owners), trashed))
+            })
+        });
+        let At { revision, value: (spared, trashed) } = found.await?;
+        let is_named = |mention: &Mention| matches!(mention, Mention::Item { .. });
+
+        let mentions = self.mentions::<Restore>(caller, trashed.clone()).await?;
+        let trashed_inside =
+            trashed.into_iter().map(|it| mentions.of(it)).filter(is_named).collect();
+
+        let items = spared.iter().map(|(item, _)| *item).collect();
+        let mentions = self.mentions::<CountsInTrash>(caller, items).await?;
+        let owned =
+            spared.into_iter().map(|(it, owner)| OwnedItem { item: mentions.of(it), owner });
+        let owned_by_others = BTreeSet::from_iter(owned.filter(|it| is_named(&it.item)));
+
+        let owners = Vec::from_iter(owned_by_others.iter().map(|it| it.owner));
+        let names = directory::names(&self.pool, &owners).await?;
+        Ok(At { revision, value: DeletionPreview { owned_by_others, trashed_inside, names } })
+    }
+}

@@ -1,0 +1,192 @@
+//! Pages of items. Rows are read in order until enough of them are permitted, so a page is full,
+//! and has a `next` only if the caller may see more.
+
+use serde::Serialize;
+use sqlx::{Postgres, QueryBuilder};
+use stile_base::work;
+use stile_service::At;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::criteria::Criteria;
+use super::paging::{Paging, Position, Sort};
+use super::view::ItemView;
+use crate::Drive;
+use crate::access::{Authorized, Caller, MAX_BATCH, Permit, Read};
+use crate::error::{DriveError, Result};
+use crate::metadata::{Kind, Row, select_rows};
+use crate::types::ItemId;
+
+/// The folders whose size depends on who asks.
+const VEILED: &str = "(veils > 0 AND size > 0)";
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Page {
+    items: Vec<ItemView>,
+    /// The `page_token` of the next page; null on the last.
+    next: Option<String>,
+}
+
+pub(super) enum Scope<'a> {
+    Inside(ItemId),
+    Among(Vec<Uuid>),
+    Trashed { stranded: Vec<Uuid> },
+    Matching(Criteria<'a>),
+}
+
+struct Listing<'a> {
+    drive: &'a Drive,
+    caller: &'a Caller,
+    scope: Scope<'a>,
+    paging: &'a Paging,
+}
+
+impl Drive {
+    pub async fn children(
+        &self,
+        caller: &Caller,
+        folder: &Authorized<Read>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        let page = self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await?;
+        // Again, since reading the page has brought memory up to its rows.
+        self.ask(caller, |guard| guard.authorize::<Read>(folder.id())).await?;
+        Ok(page)
+    }
+
+    /// A page of those of `candidates` that grant `P`. Sizes count what grants `Counted`.
+    pub async fn page_among<P: Permit, Counted: Permit>(
+        &self,
+        caller: &Caller,
+        candidates: Vec<ItemId>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        let permitted = self.permitted::<P, _>(caller, candidates, |item| *item).await?;
+        let scope = Scope::Among(permitted.into_iter().map(|item| item.0).collect());
+        self.page::<P, Counted>(caller, scope, paging).await
+    }
+
+    pub(super) async fn page<P: Permit, Counted: Permit>(
+        &self,
+        caller: &Caller,
+        scope: Scope<'_>,
+        paging: &Paging,
+    ) -> Result<At<Page>> {
+        if paging.sort == Sort::Trashed && !matches!(scope, Scope::Trashed { .. }) {
+            return Err(DriveError::invalid("sort", "can be `trashed` only in the trash"));
+        }
+        Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
+    }
+}
+
+impl Listing<'_> {
+    async fn page<P: Permit, Counted: Permit>(&self) -> Result<At<Page>> {
+        let Self { drive, caller, paging, .. } = *self;
+        // One more than a page tells whether there is a next.
+        let wanted = paging.size + 1;
+        let mut rows = match paging.sort {
+            Sort::Trashed => self.read::<P>(None, wanted).await?,
+            _ => self.read_folders_first::<P, Counted>(wanted).await?,
+        };
+
+        let has_more = rows.len() > paging.size;
+        rows.truncate(paging.size);
+        let next = rows.last().filter(|_| has_more).and_then(|last| paging.token(last));
+        if paging.sort != Sort::Size {
+            drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+        }
+        Ok(drive.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
+    }
+
+    async fn read_folders_first<P: Permit, Counted: Permit>(
+        &self,
+        wanted: usize,
+    ) -> Result<Vec<Row>> {
+        let (paging, mut rows) = (self.paging, Vec::new());
+        if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
+            rows = self.read::<P>(Some(Kind::Folder), wanted).await?;
+            if paging.sort == Sort::Size {
+                rows.extend(self.veiled_folders::<P, Counted>().await?);
+                rows.sort_by(|a, b| paging.compare(&paging.position(a), &paging.position(b)));
+            }
+        }
+        rows.extend(self.read::<P>(Some(Kind::File), wanted.saturating_sub(rows.len())).await?);
+        Ok(rows)
+    }
+
+    /// The first `wanted` permitted rows of one kind or of both, from the index of the order.
+    async fn read<P: Permit>(&self, kind: Option<Kind>, wanted: usize) -> Result<Vec<Row>> {
+        let mut after =
+            self.paging.after.clone().filter(|after| kind.is_none_or(|it| it == after.kind));
+        let (mut kept, mut read) = (Vec::new(), 0);
+        while kept.len() < wanted {
+            // As many as it should take, going by the share that has been hidden so far.
+            let missing = wanted - kept.len();
+            let spare = if read == 0 { 0 } else { missing / 8 + 8 };
+            let count = (missing * (read + 1) / (kept.len() + 1) + spare).min(MAX_BATCH);
+            let batch = self.batch(kind, after.as_ref(), count).await?;
+            let is_last = batch.len() < count;
+            read += batch.len();
+            after = batch.last().map(|last| self.paging.position(last));
+            kept.extend(self.shown::<P>(batch).await?);
+            if is_last {
+                break;
+            }
+        }
+        kept.truncate(wanted);
+        Ok(kept)
+    }
+
+    async fn batch(
+        &self,
+        kind: Option<Kind>,
+        after: Option<&Position>,
+        count: usize,
+    ) -> Result<Vec<Row>> {
+        let mut query = self.select(kind);
+        if (kind, self.paging.sort) == (Some(Kind::Folder), Sort::Size) {
+            query.push(" AND NOT ").push(VEILED);
+        }
+        self.paging.push_order(&mut query, after);
+        query.push(" LIMIT ").push_bind(count as i64);
+        Ok(query.build_query_as().fetch_all(&self.drive.pool).await?)
+    }
+
+    /// Their place in the index would give away what is hidden in them, so they are placed here.
+    async fn veiled_folders<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
+        let Self { drive, caller, paging, .. } = *self;
+        let mut query = self.select(Some(Kind::Folder));
+        let rows = query.push(" AND ").push(VEILED).build_query_as().fetch_all(&drive.pool).await?;
+        let mut rows = self.shown::<P>(rows).await?;
+        drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+        if let Some(after) = &paging.after {
+            rows.retain(|row| paging.compare(&paging.position(row), after).is_gt());
+        }
+        Ok(rows)
+    }
+
+    async fn shown<P: Permit>(&self, rows: Vec<Row>) -> Result<Vec<Row>> {
+        let mut rows = self.drive.permitted_rows::<P, _>(self.caller, rows, |row| row.id).await?;
+        if let Scope::Matching(criteria) = &self.scope {
+            work::sized(rows.len(), || rows.retain(|row| criteria.fit(&row.name)));
+        }
+        Ok(rows)
+    }
+
+    fn select(&self, kind: Option<Kind>) -> QueryBuilder<Postgres> {
+        let mut query = QueryBuilder::new(select_rows!("true"));
+        if let Some(kind) = kind {
+            query.push(" AND kind = ").push_bind(kind.as_str());
+        }
+        match &self.scope {
+            Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
+            Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),
+            Scope::Trashed { stranded } => query
+                .push(" AND (trashed_at IS NOT NULL OR id = ANY (")
+                .push_bind(stranded)
+                .push("))"),
+            Scope::Matching(criteria) => criteria.narrow(&mut query),
+        };
+        query
+    }
+}

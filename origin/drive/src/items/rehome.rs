@@ -1,0 +1,118 @@
+//! Puts an item where nobody chose to: in its owner's home, when its folder is purged or changes
+//! hands, or above a folder that is in the trash.
+//!
+//! That opens it to nobody. Whoever would inherit more there is restricted to the level that they had.
+
+use std::collections::HashMap;
+
+use stile_wire::Change;
+
+use super::rename::set_name;
+use super::siblings;
+use crate::access::{Guard, Read, Writing};
+use crate::activity;
+use crate::activity::Event;
+use crate::error::{DriveError, Result};
+use crate::metadata::{Name, Row};
+use crate::sharing::{Edit, Standings};
+use crate::types::{Entity, ItemId};
+
+#[derive(Debug)]
+pub(super) struct Rehoming {
+    item: ItemId,
+    from: ItemId,
+    to: ItemId,
+    restrictions: Edit,
+    /// In place of its own.
+    name: Option<Name>,
+    /// The caller may see it there, so its number must not tell of siblings that they cannot.
+    may_be_seen: bool,
+}
+
+impl Rehoming {
+    /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
+    pub fn to_home(guard: &mut Guard<'_>, graphs: &[Standings<'_>], item: ItemId) -> Result<Self> {
+        let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
+        let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
+        Self::to(guard, graphs, item, home)
+    }
+
+    /// Into the nearest folder above that is not in the trash if its owner keeps that, or else home.
+    pub fn out_of_trash(guard: &mut Guard<'_>, item: ItemId) -> Result<Self> {
+        let stored = [Standings::of(guard)];
+        for folder in Vec::from_iter(guard.path(item).skip(1)) {
+            if guard.holds(&folder.set("isInTrash"))? {
+                continue;
+            }
+            if guard.keeper(folder) == guard.owner(item) {
+                return Self::to(guard, &stored, item, folder);
+            }
+            break;
+        }
+        Self::to_home(guard, &stored, item)
+    }
+
+    pub fn named(self, name: Option<Name>) -> Self {
+        Self { name, ..self }
+    }
+
+    /// Leaves out the restriction of an entity that is about to be deleted.
+    pub fn without(mut self, entity: Entity) -> Self {
+        self.restrictions.forget(entity);
+        self
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = Change> {
+        self.own_changes().into_iter().chain(self.restrictions.changes.iter().cloned())
+    }
+
+    /// A name that the folder's keeper sees there already is numbered.
+    pub async fn make_all(writing: &mut Writing, all: Vec<Self>) -> Result<()> {
+        // The number that each name was last given in each folder, from which the next search starts.
+        let mut numbers = HashMap::new();
+        let (mut moves, mut all_restrictions) = (Vec::new(), Edit::default());
+        for rehoming in all {
+            writing.change(rehoming.own_changes());
+            let Self { item, from, to, restrictions, name, may_be_seen } = rehoming;
+            let row = Row::load(writing.sql()?, item).await?;
+            let name = name.unwrap_or_else(|| Name::like(&row.name));
+            let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
+            let free =
+                siblings::first_free(writing, to, &name, row.kind, *last, |guard, sibling| {
+                    let is_secret =
+                        may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
+                    Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
+                });
+            let (free, number) = free.await?;
+            *last = number;
+            if free.as_str() != row.name {
+                set_name(writing, item, &free).await?;
+            }
+            row.reparent(writing, to).await?;
+            moves.push((item, Event::Moved { from, to }));
+            all_restrictions.append(restrictions);
+        }
+        // As the system's doing: whoever caused it may be unable to see the items.
+        activity::record_as(writing, Entity::System, &moves).await?;
+        all_restrictions.make_as(writing, Entity::System).await
+    }
+
+    fn to(
+        guard: &mut Guard<'_>,
+        graphs: &[Standings<'_>],
+        item: ItemId,
+        to: ItemId,
+    ) -> Result<Self> {
+        let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
+        let restrictions = Edit::holding_levels(guard, graphs, item, to)?;
+        let may_be_seen = guard.user().is_ok()
+            && (guard.try_authorize::<Read>(to)?.is_some()
+                || Standings::of(guard).has_grant_for(guard.entity(), item)?);
+        Ok(Self { item, from, to, restrictions, name: None, may_be_seen })
+    }
+
+    fn own_changes(&self) -> [Change; 2] {
+        let parent = |folder| self.item.parent_tuple(folder);
+        [Change::delete(parent(self.from)), Change::insert(parent(self.to))]
+    }
+}

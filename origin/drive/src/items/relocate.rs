@@ -1,0 +1,192 @@
+//! Moves and transfers. Neither touches a grant, so neither can put one in somebody else's name.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use stile_base::work;
+use stile_wire::Change;
+
+use super::create::Place;
+use super::rehome::Rehoming;
+use super::rename::set_name;
+use super::siblings;
+use crate::access::{Authorized, Guard, Movable, Own, Write, Writing};
+use crate::activity::Event;
+use crate::error::{DriveError, Result};
+use crate::metadata::{Name, Row};
+use crate::sharing::{Beneficiary, Standings, Trial, require_no_lasting_gain};
+use crate::types::{Entity, ItemId};
+use crate::{activity, locks};
+
+/// How many levels of folders an item is, itself included.
+const HEIGHT: &str = "
+    WITH RECURSIVE folders AS (
+        SELECT id, 1 AS level FROM stile_items WHERE id = $1 AND kind = 'folder'
+        UNION ALL
+        SELECT child.id, level + 1
+        FROM folders JOIN stile_items child ON child.parent = folders.id AND child.kind = 'folder'
+    )
+    SELECT coalesce(max(level), 0) FROM folders";
+
+#[derive(Debug)]
+pub(super) struct Move {
+    item: Authorized<Movable>,
+    from: ItemId,
+    to: Authorized<Write>,
+    handovers: Vec<Handover>,
+    /// What third parties own beneath the item, if it is given away.
+    rehomings: Vec<Rehoming>,
+}
+
+/// Items that pass from one owner to another.
+#[derive(Debug)]
+pub(super) struct Handover {
+    items: Vec<ItemId>,
+    from: Entity,
+    to: Entity,
+}
+
+/// Who keeps a folder, and the folders above it. They administer all that is beneath them, so a
+/// move between folders that differ in this needs the item's owner.
+#[derive(Clone, Debug, Default, Eq, Hash, PartialEq)]
+pub struct Keepers {
+    pub own: Option<Entity>,
+    all: BTreeSet<Entity>,
+}
+
+impl Keepers {
+    fn of(guard: &Guard<'_>, folder: ItemId) -> Self {
+        let path = Vec::from_iter(guard.path(folder));
+        path.into_iter().rfold(Self::default(), |above, folder| above.down_to(guard, folder))
+    }
+
+    /// Those of a folder that is directly inside this one.
+    pub fn down_to(mut self, guard: &Guard<'_>, folder: ItemId) -> Self {
+        self.own = guard.keeper(folder);
+        self.all.extend(self.own);
+        self
+    }
+}
+
+impl Move {
+    pub fn plan(guard: &mut Guard<'_>, id: ItemId, folder: ItemId) -> Result<Self> {
+        let item = guard.authorize_unless_home(id, "a home cannot be moved")?;
+        let to = guard.authorize(folder)?;
+        let from = guard.parent(id).ok_or(DriveError::Internal("the item has no folder"))?;
+        if guard.path(folder).any(|above| above == id) {
+            return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
+        }
+        let mut plan = Self { item, from, to, handovers: Vec::new(), rehomings: Vec::new() };
+        if Keepers::of(guard, from) != Keepers::of(guard, folder) {
+            let item = guard.authorize(id)?;
+            work::long(|| plan.change_hands(guard, &item))?;
+        }
+        require_no_lasting_gain(guard, id, &plan.changes(), Beneficiary::Anybody)?;
+        Ok(plan)
+    }
+
+    pub fn changes(&self) -> Vec<Change> {
+        let handovers = self.handovers.iter().flat_map(Handover::changes);
+        let rehomings = self.rehomings.iter().flat_map(Rehoming::changes);
+        self.own_changes().chain(handovers).chain(rehomings).collect()
+    }
+
+    pub fn destination(&self) -> &Authorized<Write> {
+        &self.to
+    }
+
+    /// `name` is the one that it will have there.
+    pub async fn make(mut self, writing: &mut Writing, name: &Name) -> Result<()> {
+        locks::require_unedited(writing, self.item.id()).await?;
+        // First, so that the item's totals and height are of what stays in it.
+        Rehoming::make_all(writing, std::mem::take(&mut self.rehomings)).await?;
+        let (row, to) = (Row::of(writing.sql()?, &self.item).await?, self.to.id());
+        let place = Place::open(writing, &self.to).await?;
+        let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
+        let height: i32 = height.fetch_one(writing.sql()?).await?;
+        place.require_room_for(height.unsigned_abs() as usize, writing.limits().nesting)?;
+        siblings::require_free(writing, to, name, Some(row.id)).await?;
+
+        if name.as_str() != row.name {
+            set_name(writing, row.id, name).await?;
+        }
+        if self.from != to {
+            row.reparent(writing, to).await?;
+            writing.change(self.own_changes());
+            let event = Event::Moved { from: self.from, to };
+            activity::record(writing, &[row.id], &event).await?;
+        }
+        for handover in self.handovers {
+            handover.make(writing).await?;
+        }
+        Ok(())
+    }
+
+    /// Hands the item, and all that its owner has beneath it, to the new keeper. Nothing may come to
+    /// lie under that keeper in other hands without their say. So if the caller does not act for
+    /// them, all else of the caller's goes to them too, and what third parties own goes home.
+    fn change_hands(&mut self, guard: &mut Guard<'_>, top: &Authorized<Own>) -> Result<()> {
+        let keeper = guard.keeper(self.to.id()).ok_or(DriveError::NotFound("item"))?;
+        let (caller, keepers_user) = (Some(guard.user()?), guard.acting_user(keeper));
+        let is_gift = keepers_user != caller;
+        let former_owner = guard.owner(top.id());
+
+        let (mut handed, mut foreign) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        let mut stack = vec![top.id()];
+        while let Some(item) = stack.pop() {
+            let owner = guard.owner(item).ok_or(DriveError::Internal("an item has no owner"))?;
+            let owners_user = guard.acting_user(owner);
+            if Some(owner) == former_owner || (is_gift && owners_user == caller) {
+                handed.entry(owner).or_default().push(item);
+            } else if is_gift && owners_user != keepers_user {
+                foreign.push(item);
+                continue;
+            }
+            stack.extend(guard.children(item));
+        }
+        handed.remove(&keeper);
+        self.handovers =
+            handed.into_iter().map(|(from, items)| Handover { items, from, to: keeper }).collect();
+        if foreign.is_empty() {
+            return Ok(());
+        }
+
+        // Whom the move shuts out of the folder must not keep a part of it by way of a home.
+        let changes = self.changes();
+        let mut moved = Trial::new(guard, &foreign, &changes);
+        moved.change(&changes);
+        let graphs = [Standings::of(guard), moved.standings()];
+        for item in foreign {
+            self.rehomings.push(Rehoming::to_home(guard, &graphs, item)?);
+        }
+        Ok(())
+    }
+
+    fn own_changes(&self) -> impl Iterator<Item = Change> + use<> {
+        let parent = |folder| self.item.id().parent_tuple(folder);
+        [Change::delete(parent(self.from)), Change::insert(parent(self.to.id()))].into_iter()
+    }
+}
+
+impl Handover {
+    /// Of the one item. What is beneath it keeps its owner.
+    pub fn plan(guard: &Guard<'_>, item: &Authorized<Own>, to: Entity) -> Result<Self> {
+        if !matches!(to, Entity::User(_) | Entity::Group(_)) {
+            return Err(DriveError::invalid("owner", "must be a user or a group"));
+        }
+        let from = guard.owner(item.id()).ok_or(DriveError::NotFound("item"))?;
+        Ok(Self { items: Vec::from_iter((from != to).then_some(item.id())), from, to })
+    }
+
+    pub fn changes(&self) -> Vec<Change> {
+        let change = |item: &ItemId| {
+            [Change::delete(item.owner_tuple(self.from)), Change::insert(item.owner_tuple(self.to))]
+        };
+        self.items.iter().flat_map(change).collect()
+    }
+
+    pub async fn make(self, writing: &mut Writing) -> Result<()> {
+        writing.change(self.changes());
+        let event = Event::Transferred { from: self.from, to: self.to };
+        activity::record(writing, &self.items, &event).await
+    }
+}

@@ -1,0 +1,48 @@
+//! The routes for items.
+
+mod browse;
+mod edit;
+mod trash;
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use stile_service::At;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use crate::access::{Caller, Writing};
+use crate::error::Result;
+use crate::types::ItemId;
+use crate::{Drive, SharedDrive};
+
+pub fn routes() -> OpenApiRouter<SharedDrive> {
+    OpenApiRouter::new()
+        .routes(routes!(edit::create_folder))
+        .routes(routes!(browse::show_item, edit::update_item, trash::trash_item))
+        .routes(routes!(edit::tag_item, edit::retag_item))
+        .routes(routes!(browse::list_children))
+        .routes(routes!(browse::list_breadcrumbs))
+        .routes(routes!(browse::resolve_path))
+        .routes(routes!(browse::search_items))
+        .routes(routes!(browse::list_shared))
+        .routes(routes!(trash::list_trash))
+        .routes(routes!(trash::restore_item))
+        .routes(routes!(trash::purge_item))
+}
+
+/// Commits, and answers with the item. The write stands even if the item cannot be shown, as when
+/// the caller has just given it away, so that is a 204 and not a refusal.
+async fn commit_and_show(
+    drive: &Drive,
+    caller: &Caller,
+    writing: Writing,
+    item: ItemId,
+    status: StatusCode,
+) -> Result<Response> {
+    let revision = writing.commit().await?;
+    Ok(match drive.item_after(caller, item, revision).await {
+        Ok(view) => view.map(|view| (status, Json(view))).into_response(),
+        Err(_) => At { revision, value: StatusCode::NO_CONTENT }.into_response(),
+    })
+}

@@ -1,0 +1,106 @@
+//! Routes into and out of the trash.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use stile_service::At;
+use utoipa::{IntoParams, ToSchema};
+
+use super::commit_and_show;
+use crate::SharedDrive;
+use crate::access::{Caller, Guard, Purge, RenameOrTrash};
+use crate::error::Result;
+use crate::http::{Id, JsonBody, NoOptions, Params};
+use crate::items::deletion_preview::DeletionPreview;
+use crate::items::purge::purge;
+use crate::items::trash::{restore, trash};
+use crate::items::{ItemView, Page, PageQuery, Paging};
+use crate::metadata::Name;
+use crate::types::ItemId;
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct DeletionQuery {
+    /// Change nothing, and answer with what else the deletion would touch.
+    #[serde(default)]
+    preview: bool,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Restoration {
+    /// For when the item's own name has been taken meanwhile.
+    name: Option<String>,
+}
+
+/// Put an item in the trash
+#[utoipa::path(delete, path = "/api/items/{id}", params(("id" = ItemId, Path), DeletionQuery),
+    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for")))]
+pub async fn trash_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Params(query): Params<DeletionQuery>,
+) -> Result<Response> {
+    let authorize = |guard: &mut Guard<'_>| {
+        guard.authorize_unless_home::<RenameOrTrash>(id, "a home cannot be trashed")
+    };
+    if query.preview {
+        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(authorize)?;
+    trash(&mut writing, &item).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+}
+
+/// List what the caller can restore
+#[utoipa::path(get, path = "/api/trash", params(PageQuery), responses((status = 200, body = Page)))]
+pub async fn list_trash(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Params(page): Params<PageQuery>,
+) -> Result<At<Json<Page>>> {
+    Ok(drive.trashed(&caller, &Paging::new(page)?).await?.map(Json))
+}
+
+/// Take an item out of the trash
+#[utoipa::path(post, path = "/api/trash/{id}/restore", params(("id" = ItemId, Path)),
+    request_body = Restoration,
+    responses((status = 200, body = ItemView),
+        (status = 204, description = "Done, and the caller does not see the item where it went")))]
+pub async fn restore_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    _: Params<NoOptions>,
+    JsonBody(form): JsonBody<Restoration>,
+) -> Result<Response> {
+    let name = form.name.as_deref().map(Name::new).transpose()?;
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(|guard| guard.authorize(id))?;
+    restore(&mut writing, &item, name).await?;
+    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+}
+
+/// Delete a trashed item for good
+#[utoipa::path(delete, path = "/api/trash/{id}", params(("id" = ItemId, Path), DeletionQuery),
+    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for")))]
+pub async fn purge_item(
+    State(drive): State<SharedDrive>,
+    caller: Caller,
+    Id(id): Id<ItemId>,
+    Params(query): Params<DeletionQuery>,
+) -> Result<Response> {
+    let authorize = |guard: &mut Guard<'_>| guard.authorize::<Purge>(id);
+    if query.preview {
+        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+    }
+    let mut writing = drive.begin(&caller).await?;
+    let item = writing.ask(authorize)?;
+    purge(&mut writing, &item).await?;
+    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+}

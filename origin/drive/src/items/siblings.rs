@@ -1,0 +1,105 @@
+//! Keeps names unique among the siblings that the caller can see. A hidden one never clashes.
+
+use std::collections::HashSet;
+
+use sqlx::PgExecutor;
+
+use crate::access::{Guard, Read, Writing};
+use crate::error::{DriveError, Result};
+use crate::metadata::{Kind, Length, Name, Row, select_rows};
+use crate::sharing::Standings;
+use crate::types::{ItemId, Level};
+
+const MAX_NAMES_AT_ONCE: u32 = 1024;
+
+/// Every item of that name in a folder, whoever may see it.
+pub(super) async fn named(
+    sql: impl PgExecutor<'_>,
+    folder: ItemId,
+    name: &Name,
+) -> Result<Vec<Row>> {
+    // One ordered look-up for each kind. Asked more plainly, a Postgres that has no statistics yet
+    // reads the whole folder through another index.
+    let query = concat!(
+        "SELECT named.* FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+        select_rows!("parent = $1 AND kind = wanted AND sort_name = $2 AND name = $3 ORDER BY id"),
+        ") AS named"
+    );
+    let query = sqlx::query_as(query).bind(folder.0).bind(name.sort_key()).bind(name.as_str());
+    Ok(query.fetch_all(sql).await?)
+}
+
+pub(super) async fn visible(
+    writing: &mut Writing,
+    folder: ItemId,
+    name: &Name,
+) -> Result<Vec<Row>> {
+    let rows = named(writing.sql()?, folder, name).await?;
+    writing.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
+}
+
+/// The first of `name`, `name (2)` and so on, from attempt `first`, that no sibling bears for which
+/// `clashes` holds, and its attempt. Many are tried in each query, since other writes are waiting.
+pub(super) async fn first_free(
+    writing: &mut Writing,
+    folder: ItemId,
+    name: &Name,
+    kind: Kind,
+    mut first: u32,
+    clashes: impl Fn(&mut Guard<'_>, &Row) -> Result<bool>,
+) -> Result<(Name, u32)> {
+    let (length, mut count) = (Length::Chars(writing.limits().name_chars), 4);
+    loop {
+        let numbered =
+            |it| (if it == 1 { name.clone() } else { name.numbered(kind, it, length) }, it);
+        let candidates = Vec::from_iter((first..first + count).map(numbered));
+        let query = sqlx::query_as(concat!(
+            "SELECT named.* FROM unnest($2, $3) AS names (wanted_key, wanted_name), ",
+            "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+            select_rows!(
+                "parent = $1 AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+                ORDER BY id"
+            ),
+            ") AS named"
+        ));
+        let keys = Vec::from_iter(candidates.iter().map(|(name, _)| name.sort_key()));
+        let names = Vec::from_iter(candidates.iter().map(|(name, _)| name.as_str()));
+        let query = query.bind(folder.0).bind(keys).bind(names);
+        let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
+        let taken = writing.ask(|guard| {
+            let mut taken = HashSet::new();
+            for row in rows {
+                taken.extend(clashes(guard, &row)?.then_some(row.name));
+            }
+            Ok(taken)
+        })?;
+        if let Some(free) = candidates.into_iter().find(|(it, _)| !taken.contains(it.as_str())) {
+            return Ok(free);
+        }
+        (first, count) = (first + count, MAX_NAMES_AT_ONCE.min(count * 4));
+    }
+}
+
+/// `item` is the one that would bear the name, if it exists already.
+pub(super) async fn require_free(
+    writing: &mut Writing,
+    folder: ItemId,
+    name: &Name,
+    item: Option<ItemId>,
+) -> Result<()> {
+    name.require_within(writing.limits().name_chars)?;
+    if visible(writing, folder, name).await?.iter().any(|row| Some(row.id) != item) {
+        let name = name.as_str();
+        return Err(DriveError::Conflict(format!("the folder already has an item named `{name}`")));
+    }
+    Ok(())
+}
+
+/// For what the drive puts in a folder by itself: a name must be free for the folder's keeper.
+pub(super) fn is_seen_by_keeper(guard: &Guard<'_>, folder: ItemId, sibling: &Row) -> Result<bool> {
+    let (graph, mut is_seen) = (Standings::of(guard), false);
+    for keeper in graph.keepers(folder)? {
+        is_seen |= graph.in_all(keeper, sibling.id)? > Level::Hidden;
+    }
+    Ok(is_seen && sibling.trashed_at.is_none())
+}

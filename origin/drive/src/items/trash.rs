@@ -1,0 +1,74 @@
+//! The trash. One tuple marks the top of what is trashed, and the model hides all beneath it.
+
+use stile_base::{clock, work};
+use stile_engine::{Time, Tuple};
+use stile_service::At;
+use stile_wire::Change;
+
+use super::listing::{Page, Scope};
+use super::paging::Paging;
+use super::rehome::Rehoming;
+use super::rename::name_in_place;
+use crate::access::{Authorized, Caller, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing};
+use crate::activity::Event;
+use crate::error::Result;
+use crate::metadata::{Name, Row, totals};
+use crate::types::{Entity, ItemId};
+use crate::{Drive, activity, locks};
+
+pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
+    let item = item.id();
+    let user = writing.ask(|guard| guard.user())?;
+    locks::require_unedited(writing, item).await?;
+    let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
+    totals::change(writing, vec![Change::insert(mark)]).await?;
+    set_trashed_at(writing, item, Some(clock::now())).await?;
+    activity::record(writing, &[item], &Event::Trashed).await
+}
+
+/// `name` is for when its own has been taken meanwhile. If its folder is in the trash, it leaves that.
+pub(super) async fn restore(
+    writing: &mut Writing,
+    item: &Authorized<Restore>,
+    name: Option<Name>,
+) -> Result<()> {
+    let row = Row::of(writing.sql()?, item).await?;
+    if writing.ask(|guard| guard.holds(&row.id.set("isBeneathTrashed")))? {
+        if let Some(name) = &name {
+            name.require_within(writing.limits().name_chars)?;
+        }
+        let rehoming = writing.ask(|guard| Rehoming::out_of_trash(guard, row.id))?;
+        Rehoming::make_all(writing, vec![rehoming.named(name)]).await?;
+    } else {
+        name_in_place(writing, &row, &name.unwrap_or_else(|| Name::like(&row.name))).await?;
+    }
+    let set = row.id.set("trashedBy");
+    let marks = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+    let marks = marks.into_iter().map(|(user, _)| Change::delete(Tuple::new(set.clone(), user)));
+    totals::change(writing, marks.collect()).await?;
+    set_trashed_at(writing, row.id, None).await?;
+    activity::record(writing, &[row.id], &Event::Restored).await
+}
+
+impl Drive {
+    /// What the caller could restore.
+    pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
+        let stranded = self.stranded(caller).await?.into_iter().map(|item| item.0).collect();
+        self.page::<Restore, CountsInTrash>(caller, Scope::Trashed { stranded }, paging).await
+    }
+
+    /// What the caller owns inside others' trashed folders. No row marks these as trashed.
+    pub async fn stranded(&self, caller: &Caller) -> Result<Vec<ItemId>> {
+        let owned = self.ask(caller, |guard| {
+            let user = Entity::User(guard.user()?);
+            work::long(|| guard.items_where(user, "owner"))
+        });
+        self.permitted::<Stranded, _>(caller, owned.await?.value, |item| *item).await
+    }
+}
+
+async fn set_trashed_at(writing: &mut Writing, item: ItemId, time: Option<Time>) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_items SET trashed_at = $2 WHERE id = $1").bind(item.0);
+    update.bind(time.map(|time| time.0)).execute(writing.sql()?).await?;
+    Ok(())
+}

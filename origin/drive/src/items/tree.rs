@@ -1,0 +1,127 @@
+//! Makes a whole tree of items at once, since every other write waits meanwhile.
+
+use std::collections::{HashMap, HashSet};
+
+use stile_base::{clock, work};
+use stile_engine::Time;
+use stile_wire::Change;
+
+use super::create::Place;
+use super::siblings::{first_free, is_seen_by_keeper};
+use crate::access::Writing;
+use crate::error::Result;
+use crate::metadata::{Kind, Name, Row, Totals, select_rows};
+use crate::types::ItemId;
+
+#[derive(Debug)]
+pub struct NewItem {
+    pub id: ItemId,
+    pub parent: ItemId,
+    pub name: Name,
+    pub kind: Kind,
+    /// Zero for a folder.
+    pub size: u64,
+    pub media_type: Option<String>,
+    /// If it is not now.
+    pub modified: Option<Time>,
+}
+
+impl Place {
+    /// Parents come first in `items`, and their names clash with no sibling's. The caller
+    /// adds the `content` tuples.
+    pub async fn fill(&self, writing: &mut Writing, items: &[NewItem]) -> Result<()> {
+        let limits = writing.limits();
+        let mut depths = HashMap::new();
+        for item in items {
+            item.name.require_within(limits.name_chars)?;
+            if item.kind == Kind::Folder {
+                let depth = depths.get(&item.parent).unwrap_or(&0) + 1;
+                self.require_room_for(depth, limits.nesting)?;
+                depths.insert(item.id, depth);
+            }
+        }
+        let mut totals = HashMap::<ItemId, i64>::new();
+        for item in items.iter().rev() {
+            let total = *totals.entry(item.id).or_insert(item.size.cast_signed());
+            *totals.entry(item.parent).or_default() += total;
+        }
+        let total = |id| totals.get(&id).copied().unwrap_or(0);
+
+        sqlx::query(
+            "INSERT INTO stile_items
+                (id, parent, kind, name, sort_name, media_type, size, grams, created_at,
+                modified_at)
+            SELECT id, parent, kind, name, sort_name, type, size, string_to_array(grams, chr(10)),
+                $10, coalesce(modified, $10)
+            FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)
+                AS new (id, parent, kind, name, sort_name, grams, type, size, modified)",
+        )
+        .bind(column(items, |item| item.id.0))
+        .bind(column(items, |item| item.parent.0))
+        .bind(column(items, |item| item.kind.as_str()))
+        .bind(column(items, |item| item.name.as_str()))
+        .bind(column(items, |item| item.name.sort_key()))
+        // Arrays of several lengths cannot be nested, and no name holds a line break.
+        .bind(column(items, |item| item.name.grams().join("\n")))
+        .bind(column(items, |item| item.media_type.as_deref()))
+        .bind(column(items, |item| total(item.id)))
+        .bind(column(items, |item| item.modified.map(|time| time.0)))
+        .bind(clock::now().0)
+        .execute(writing.sql()?)
+        .await?;
+        let tuples = items.iter().flat_map(|item| self.tuples(item.id, item.parent));
+        writing.change(tuples.map(Change::insert));
+        Totals { bytes: total(self.id()), veils: 0 }.add_to(writing, self.id()).await
+    }
+}
+
+fn column<'a, T>(items: &'a [NewItem], value: impl Fn(&'a NewItem) -> T) -> Vec<T> {
+    work::sized(items.len(), || items.iter().map(value).collect())
+}
+
+/// Numbers each name that an earlier one of `items` has, or a sibling that the keeper can see.
+pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Result<()> {
+    let (mut taken, mut numbers) = (taken_for_keepers(writing, items).await?, HashMap::new());
+    for item in items {
+        let (folder, wanted) = (item.parent, item.name.clone());
+        while !taken.insert((folder, item.name.as_str().to_owned())) {
+            let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
+            let free =
+                first_free(writing, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
+                    is_seen_by_keeper(guard, folder, sibling)
+                });
+            (item.name, *last) = free.await?;
+        }
+    }
+    Ok(())
+}
+
+async fn taken_for_keepers(
+    writing: &mut Writing,
+    items: &[NewItem],
+) -> Result<HashSet<(ItemId, String)>> {
+    let query = sqlx::query_as(concat!(
+        "SELECT named.* FROM unnest($1, $2, $3) AS names (folder, wanted_key, wanted_name), ",
+        "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+        select_rows!(
+            "parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+            ORDER BY id"
+        ),
+        ") AS named"
+    ))
+    .bind(Vec::from_iter(items.iter().map(|item| item.parent.0)))
+    .bind(Vec::from_iter(items.iter().map(|item| item.name.sort_key())))
+    .bind(Vec::from_iter(items.iter().map(|item| item.name.as_str())));
+    let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
+    writing.ask(|guard| {
+        let mut taken = HashSet::new();
+        for row in rows {
+            if let Some(folder) = row.parent
+                && is_seen_by_keeper(guard, folder, &row)?
+            {
+                taken.insert((folder, row.name));
+            }
+        }
+        Ok(taken)
+    })
+}

@@ -1,0 +1,144 @@
+//! An item as one caller is shown it.
+
+use jiff::Timestamp;
+use serde::Serialize;
+use stile_base::clock;
+use stile_engine::Subject;
+use stile_service::{At, Error};
+use stile_store::StoreError;
+use stile_wire::Revision;
+use tokio::time::timeout;
+use utoipa::ToSchema;
+
+use crate::access::{Caller, Guard, Permit, Read};
+use crate::error::{DriveError, Result};
+use crate::locks::Locks;
+use crate::metadata::{Kind, Row};
+use crate::types::{Entity, ItemId, Level};
+use crate::{Drive, directory};
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct ItemView {
+    pub id: ItemId,
+    /// Null for a home, and when the folder is hidden from the caller or would give a link away.
+    pub parent: Option<ItemId>,
+    pub name: String,
+    pub kind: Kind,
+    pub owner: Entity,
+    pub owner_name: Option<String>,
+    /// The caller's level, which is `hidden` in the trash.
+    pub level: Level,
+    /// Whether the item has shares of its own, whatever they give. Only its admins are told.
+    pub shared: bool,
+    /// Whether it is open by its link, or has a grant of its own in force. Only its admins are told.
+    pub exposed: bool,
+    /// The level of anyone with the link, whether that is set here or inherited.
+    pub link_level: Level,
+    /// Whether the file is open for editing, and so cannot be replaced, moved or trashed.
+    pub editing: bool,
+    /// In bytes. A folder's counts what the caller can reach beneath it.
+    pub size: u64,
+    pub media_type: Option<String>,
+    /// Changes with a file's bytes, which `modified_at` need not: an upload can bring any time.
+    pub content_id: Option<String>,
+    pub tags: Vec<String>,
+    pub created_at: Timestamp,
+    pub modified_at: Timestamp,
+    /// Null if it is in the trash only because a folder above it is.
+    pub trashed_at: Option<Timestamp>,
+    /// A folder above it is in the trash, so a restore puts it elsewhere.
+    pub folder_in_trash: bool,
+}
+
+impl Drive {
+    /// The item as the caller sees it, or 404.
+    pub async fn item(&self, caller: &Caller, id: ItemId) -> Result<At<ItemView>> {
+        let row = self.read_rows(
+            caller,
+            |guard| guard.authorize::<Read>(id),
+            |item| async move { Row::of(&self.pool, &item).await },
+        );
+        let mut rows = vec![row.await?.value];
+        self.settle_sizes::<Read>(caller, &mut rows).await?;
+        let At { revision, value: mut views } = self.views::<Read>(caller, rows).await?;
+        Ok(At { revision, value: views.pop().ok_or(DriveError::NotFound("item"))? })
+    }
+
+    /// `rows` have their sizes settled. Any that has ceased to grant `P` meanwhile is left out.
+    pub(super) async fn views<P: Permit>(
+        &self,
+        caller: &Caller,
+        rows: Vec<Row>,
+    ) -> Result<At<Vec<ItemView>>> {
+        let files = Vec::from_iter(rows.iter().filter(|it| it.kind == Kind::File).map(|it| it.id));
+        let locks = Locks::on(&self.pool, &files).await?;
+        if !locks.is_empty() {
+            self.catch_up_with_rows().await?;
+        }
+        let views = self.ask(caller, |guard| {
+            let rows = guard.permitted::<P, _>(rows, |row| row.id)?;
+            rows.into_iter().map(|row| ItemView::new(guard, row, &locks)).collect()
+        });
+        let mut views: At<Vec<ItemView>> = views.await?;
+        let owners: Vec<_> = views.value.iter().map(|view| view.owner).collect();
+        let names = directory::names(&self.pool, &owners).await?;
+        for view in &mut views.value {
+            view.owner_name = names.get(&view.owner).cloned();
+        }
+        Ok(views)
+    }
+
+    /// The item that a write has just made or changed. A failure must not read as the write's own.
+    pub async fn item_after(
+        &self,
+        caller: &Caller,
+        id: ItemId,
+        revision: Revision,
+    ) -> Result<At<ItemView>> {
+        let caller = Caller { at_least: Some(revision), ..caller.clone() };
+        match timeout(self.limits.transaction_timeout, self.item(&caller, id)).await {
+            Err(_)
+            | Ok(Err(
+                DriveError::Service(Error::Store(StoreError::Unavailable))
+                | DriveError::Database(_),
+            )) => Err(DriveError::Unshown),
+            Ok(outcome) => outcome,
+        }
+    }
+}
+
+impl ItemView {
+    fn new(guard: &mut Guard<'_>, row: Row, locks: &Locks) -> Result<Self> {
+        let exposure = guard.exposure(row.id)?;
+        Ok(Self {
+            id: row.id,
+            parent: guard.nameable_above(row.id, row.parent)?.pop(),
+            name: row.name,
+            kind: row.kind,
+            owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,
+            owner_name: None,
+            level: guard.level(row.id)?,
+            shared: exposure.has_shares,
+            exposed: exposure.is_exposed,
+            link_level: exposure.link,
+            editing: locks.is_edited(guard, row.id)?,
+            size: row.size,
+            media_type: row.media_type,
+            content_id: content_id(guard, row.id),
+            tags: row.tags,
+            created_at: clock::timestamp(row.created_at),
+            modified_at: clock::timestamp(row.modified_at),
+            trashed_at: row.trashed_at.map(clock::timestamp),
+            folder_in_trash: guard.holds(&row.id.set("isBeneathTrashed"))?,
+        })
+    }
+}
+
+/// A checksum of the blob's key. The key itself can be a backfilled path, or lead to the bytes.
+fn content_id(guard: &Guard<'_>, file: ItemId) -> Option<String> {
+    let (Subject::Set(blob), _) = guard.engine().stored(&file.set("content"), guard.now()).pop()?
+    else {
+        return None;
+    };
+    Some(format!("{:08x}", crc32fast::hash(blob.object.as_bytes())))
+}

@@ -1,0 +1,146 @@
+//! The editor's locks, which every origin shares and the database's clock ends.
+//!
+//! Until it expires, a lock lets in any writer who shows its value. It keeps others out only while it
+//! *stands*: while whoever last used it can still write the file. A revoked editor cannot unlock, so
+//! their lock gives way at once, and a co-editor who saves with it makes it stand again.
+
+use std::collections::HashMap;
+
+use sqlx::postgres::PgRow;
+use sqlx::{PgExecutor, Row as _};
+use stile_base::work;
+
+use crate::access::{Caller, Guard, Read, Write, Writing};
+use crate::error::{DriveError, Result};
+use crate::metadata::Row;
+use crate::types::ItemId;
+
+/// A query for the unexpired locks that meet a condition.
+macro_rules! select_locks {
+    ($condition:literal) => {
+        sqlx::query(concat!(
+            "SELECT lock.item, value, digest, session FROM stile_locks AS lock
+            LEFT JOIN stile_wopi_tokens AS token ON digest = holder AND token.expires_at > now()
+            WHERE lock.expires_at > now() AND ",
+            $condition
+        ))
+    };
+}
+
+/// The unexpired locks of some files.
+#[derive(Debug, Default)]
+pub struct Locks(HashMap<ItemId, Lock>);
+
+#[derive(Clone, Debug)]
+pub struct Lock {
+    pub value: String,
+    /// `None` if it was given up, or its token has ended.
+    holder: Option<Holder>,
+}
+
+#[derive(Clone, Debug)]
+struct Holder {
+    token: String,
+    caller: Caller,
+}
+
+/// What one file's lock comes to.
+#[derive(Debug)]
+pub enum State {
+    Free,
+    /// It lets its value in, and keeps nobody out.
+    Yielding(Lock),
+    Standing(Lock),
+}
+
+impl Locks {
+    /// One query, however many files.
+    pub async fn on(sql: impl PgExecutor<'_>, files: &[ItemId]) -> Result<Self> {
+        let files = Vec::from_iter(files.iter().map(|file| file.0));
+        if files.is_empty() {
+            return Ok(Self::default());
+        }
+        Self::read(select_locks!("lock.item = ANY ($1)").bind(files).fetch_all(sql).await?)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn is_edited(&self, guard: &Guard<'_>, file: ItemId) -> Result<bool> {
+        Ok(self.state(guard, file)?.standing().is_some())
+    }
+
+    pub fn state(&self, guard: &Guard<'_>, file: ItemId) -> Result<State> {
+        let Some(lock) = self.0.get(&file).cloned() else { return Ok(State::Free) };
+        let stands = match &lock.holder {
+            Some(holder) => guard.would_authorize::<Write>(&holder.caller, file)?,
+            None => false,
+        };
+        Ok(if stands { State::Standing(lock) } else { State::Yielding(lock) })
+    }
+
+    fn read(rows: Vec<PgRow>) -> Result<Self> {
+        let lock = |row: PgRow| {
+            let holder = row.try_get::<Option<_>, _>("digest")?.zip(row.try_get("session")?);
+            let holder =
+                holder.map(|(token, it)| Holder { token, caller: Caller::from_session_digest(it) });
+            Ok((ItemId(row.try_get("item")?), Lock { value: row.try_get("value")?, holder }))
+        };
+        rows.into_iter().map(lock).collect::<Result<_>>().map(Self)
+    }
+}
+
+impl Lock {
+    pub fn is_held_by(&self, token_digest: &str) -> bool {
+        self.holder.as_ref().is_some_and(|holder| holder.token == token_digest)
+    }
+}
+
+impl State {
+    /// It stays so until the write ends: nobody can renew, swap or release the lock meanwhile.
+    pub async fn pinned(writing: &mut Writing, file: ItemId) -> Result<Self> {
+        let pin = sqlx::query("SELECT FROM stile_locks WHERE item = $1 FOR UPDATE");
+        pin.bind(file.0).execute(writing.sql()?).await?;
+        let locks = Locks::on(writing.sql()?, &[file]).await?;
+        writing.ask(|guard| locks.state(guard, file))
+    }
+
+    pub fn standing(&self) -> Option<&Lock> {
+        if let Self::Standing(lock) = self { Some(lock) } else { None }
+    }
+
+    pub fn has_value(&self, value: Option<&str>) -> bool {
+        matches!(self, Self::Yielding(lock) | Self::Standing(lock) if value == Some(&lock.value))
+    }
+}
+
+/// Refuses to disturb a file that is being edited, or a folder in which the caller can reach one.
+/// A hidden file holds nothing up, since that would give it away.
+pub async fn require_unedited(writing: &mut Writing, item: ItemId) -> Result<()> {
+    // Few files are being edited at once, and a folder may hold millions.
+    let candidates =
+        select_locks!("(lock.item = $1 OR EXISTS (SELECT FROM stile_items WHERE parent = $1))");
+    let locks = Locks::read(candidates.bind(item.0).fetch_all(writing.sql()?).await?)?;
+    let edited = writing.ask(|guard| {
+        work::sized(locks.0.len(), || {
+            for &file in locks.0.keys() {
+                if is_reached_from(guard, item, file)? && locks.is_edited(guard, file)? {
+                    return guard.try_authorize::<Read>(file);
+                }
+            }
+            Ok(None)
+        })
+    })?;
+    match edited {
+        Some(file) => Err(DriveError::Locked(Row::of(writing.sql()?, &file).await?.name)),
+        None => Ok(()),
+    }
+}
+
+/// Whether the caller can walk down from `top` to `file`, which may be `top` itself.
+fn is_reached_from(guard: &mut Guard<'_>, top: ItemId, file: ItemId) -> Result<bool> {
+    let Some(depth) = guard.path(file).position(|above| above == top) else { return Ok(false) };
+    let steps = Vec::from_iter(guard.path(file).take(depth + 1));
+    Ok(guard.permitted::<Read, _>(steps, |step| *step)?.len() > depth)
+}

@@ -1,0 +1,153 @@
+//! Folder sizes that count only what the caller may see, without a visit to every file.
+//!
+//! Each row keeps the bytes at or beneath it, and the number of *veils* there: tuples that can make
+//! an item absent while its folder is not. A size is that total, less the veiled items that the
+//! engine refuses. So veils only say where to ask: one too many costs a check, and no more.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Neg;
+
+use stile_base::work;
+use stile_wire::{Action, Change};
+use uuid::Uuid;
+
+use super::row::{Kind, Row, select_rows};
+use crate::Drive;
+use crate::access::{Caller, Permit, Read, Writing};
+use crate::error::Result;
+use crate::types::ItemId;
+
+const VEILS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
+
+const ADD_UPWARDS: &str = "
+    WITH RECURSIVE path (id) AS (
+        SELECT $1::uuid
+        UNION ALL
+        SELECT (SELECT parent FROM stile_items WHERE id = path.id) FROM path WHERE id IS NOT NULL
+    )
+    UPDATE stile_items SET size = size + $2, veils = veils + $3
+    WHERE id = ANY (ARRAY(SELECT id FROM path))";
+
+/// One statement, so that a total and what is taken from it are of one moment.
+const VEILED_BENEATH: &str = "
+    WITH RECURSIVE veiled AS (
+        SELECT id, parent, kind, size FROM stile_items WHERE id = ANY ($1)
+        UNION
+        SELECT child.* FROM veiled, LATERAL (
+            SELECT id, parent, kind, size FROM stile_items
+            WHERE parent = veiled.id AND veils > 0 AND size > 0
+        ) AS child WHERE veiled.kind = 'folder'
+    )
+    SELECT id, parent, size FROM veiled";
+
+/// What an item adds to each folder above it.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub struct Totals {
+    pub bytes: i64,
+    pub veils: i64,
+}
+
+impl Totals {
+    pub fn of(row: &Row) -> Self {
+        Self { bytes: row.size.cast_signed(), veils: row.veils }
+    }
+
+    /// Adds them to an item and to every folder above it.
+    pub async fn add_to(self, writing: &mut Writing, item: ItemId) -> Result<()> {
+        if self != Self::default() {
+            let update = sqlx::query(ADD_UPWARDS).bind(item.0).bind(self.bytes).bind(self.veils);
+            update.execute(writing.sql()?).await?;
+        }
+        Ok(())
+    }
+}
+
+impl Neg for Totals {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { bytes: -self.bytes, veils: -self.veils }
+    }
+}
+
+impl Row {
+    /// Puts the row into another folder, with its totals. The caller changes the `parent` tuple.
+    pub async fn reparent(&self, writing: &mut Writing, folder: ItemId) -> Result<()> {
+        if let Some(former) = self.parent {
+            (-Totals::of(self)).add_to(writing, former).await?;
+        }
+        let update = sqlx::query("UPDATE stile_items SET parent = $2 WHERE id = $1");
+        update.bind(self.id.0).bind(folder.0).execute(writing.sql()?).await?;
+        Totals::of(self).add_to(writing, folder).await
+    }
+}
+
+/// Makes changes that may add or remove veils. Each delete must be of one grant that is stored.
+pub async fn change(writing: &mut Writing, changes: Vec<Change>) -> Result<()> {
+    let mut veils = HashMap::<ItemId, i64>::new();
+    for Change { action, grant } in &changes {
+        if let Some(item) = ItemId::of(&grant.tuple)
+            && VEILS.contains(&grant.tuple.relation.as_str())
+        {
+            *veils.entry(item).or_default() += if *action == Action::Insert { 1 } else { -1 };
+        }
+    }
+    for (item, veils) in veils {
+        Totals { bytes: 0, veils }.add_to(writing, item).await?;
+    }
+    writing.change(changes);
+    Ok(())
+}
+
+impl Drive {
+    /// The sizes of the folders that the caller can read among `items` and directly inside `parents`.
+    pub async fn folder_sizes(
+        &self,
+        caller: &Caller,
+        items: &[ItemId],
+        parents: &[ItemId],
+    ) -> Result<BTreeMap<ItemId, u64>> {
+        let uuids = |ids: &[ItemId]| Vec::from_iter(ids.iter().map(|id| id.0));
+        let query = select_rows!("kind = 'folder' AND (id = ANY ($1) OR parent = ANY ($2))");
+        let query = sqlx::query_as(query).bind(uuids(items)).bind(uuids(parents));
+        let rows: Vec<Row> = query.fetch_all(&self.pool).await?;
+        let mut rows = self.permitted_rows::<Read, _>(caller, rows, |row| row.id).await?;
+        self.settle_sizes::<Read>(caller, &mut rows).await?;
+        Ok(rows.into_iter().map(|row| (row.id, row.size)).collect())
+    }
+
+    /// Cuts each folder's size down to what a walk through the items that grant `P` would find.
+    pub async fn settle_sizes<P: Permit>(&self, caller: &Caller, rows: &mut [Row]) -> Result<()> {
+        let is_unsettled = |row: &Row| row.kind == Kind::Folder && row.veils > 0 && row.size > 0;
+        let folders: Vec<_> = rows.iter().filter(|it| is_unsettled(it)).map(|it| it.id.0).collect();
+        if folders.is_empty() {
+            return Ok(());
+        }
+        let veiled: Vec<(Uuid, Option<Uuid>, i64)> =
+            sqlx::query_as(VEILED_BENEATH).bind(folders).fetch_all(&self.pool).await?;
+        self.catch_up_with_rows().await?;
+        let (mut totals, mut inside) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        for &(id, parent, size) in &veiled {
+            totals.insert(id, size.unsigned_abs());
+            inside.entry(parent).or_default().push((id, size.unsigned_abs()));
+        }
+        let settled = self.ask(caller, |guard| {
+            work::sized(veiled.len(), || {
+                for row in rows.iter_mut().filter(|it| is_unsettled(it)) {
+                    row.size = totals.get(&row.id.0).copied().unwrap_or(0);
+                    let mut stack = vec![row.id.0];
+                    while let Some(folder) = stack.pop() {
+                        for &(id, size) in inside.get(&Some(folder)).into_iter().flatten() {
+                            match guard.try_authorize::<P>(ItemId(id))? {
+                                Some(_) => stack.push(id),
+                                None => row.size = row.size.saturating_sub(size),
+                            }
+                        }
+                    }
+                }
+                Ok(())
+            })
+        });
+        settled.await.map(drop)
+    }
+}

@@ -1,0 +1,38 @@
+//! Who asks about permission strings: a user, a visitor, or the operator as System.
+
+use axum::extract::FromRequestParts;
+use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
+use stile_wire::Access;
+
+use crate::SharedDrive;
+use crate::access::{Caller, Guard};
+use crate::error::{DriveError, Result};
+use crate::types::Entity;
+
+#[derive(Debug)]
+pub struct Asker {
+    /// To the rest of the drive, System is a visitor.
+    pub caller: Caller,
+    pub is_system: bool,
+}
+
+impl Asker {
+    /// Refuses a visitor.
+    pub fn signed_in(&self, guard: &Guard<'_>) -> Result<Entity> {
+        if self.is_system { Ok(Entity::System) } else { guard.user().map(Entity::User) }
+    }
+}
+
+impl FromRequestParts<SharedDrive> for Asker {
+    type Rejection = DriveError;
+
+    async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
+        let mut caller = Caller::from_request_parts(parts, drive).await?;
+        let (keys, shown) = (&drive.service.keys, parts.headers.get(AUTHORIZATION));
+        let is_system =
+            keys.are_demanded() && keys.access(shown.map(AsRef::as_ref)) == Access::Write;
+        caller.session.take_if(|_| is_system);
+        Ok(Self { caller, is_system })
+    }
+}

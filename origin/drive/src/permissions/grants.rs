@@ -1,0 +1,144 @@
+//! Grants and revokes, in the caller's own name only.
+
+use stile_drive_wire::permission::{HOLDERS, Permission, fs};
+use stile_engine::{Terms, Time, Tuple};
+use stile_service::At;
+use stile_wire::{Change, Grant, Revision};
+
+use super::asker::Asker;
+use super::strings::{item_of, level_of, set};
+use crate::access::{Admin, Authorized, Guard};
+use crate::error::{DriveError, Result};
+use crate::sharing::{Edit, Preview, Proposal};
+use crate::types::{Entity, Level};
+use crate::{Drive, directory};
+
+impl Drive {
+    /// In place of the caller's earlier grant of the same.
+    pub(super) async fn grant(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+        expires_at: Option<Time>,
+        extra: Option<String>,
+    ) -> Result<Revision> {
+        extra.iter().try_for_each(|extra| self.service.limits.admit_extra(extra))?;
+        let permission = self.rewrite(&asker.caller, permission).await?;
+        self.rules.explode(&permission)?;
+
+        let mut writing = self.begin(&asker.caller).await?;
+        let edit = writing.ask(|guard| {
+            let issuer = asker.signed_in(guard)?;
+            if let Some((item, level)) = shared(guard, issuer, &permission)? {
+                return Edit::grant_own(guard, &item, entity, level, expires_at, extra);
+            }
+            let terms = Terms { issuer: Some(issuer.subject()), expires_at, extra };
+            if terms.has_expired(guard.now()) {
+                return Err(DriveError::invalid("expires_at", "is in the past"));
+            }
+            Ok(Edit::from(Change::insert(Grant { tuple: tuple(&permission, entity)?, terms })))
+        })?;
+        directory::require_existing(writing.sql()?, entity).await?;
+        edit.make(&mut writing).await?;
+        writing.commit().await
+    }
+
+    /// Says whether the caller had such a grant.
+    pub(super) async fn revoke(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+    ) -> Result<At<bool>> {
+        let permission = self.rewrite(&asker.caller, permission).await?;
+        let mut writing = self.begin(&asker.caller).await?;
+        let edit = writing.ask(|guard| {
+            let issuer = asker.signed_in(guard)?;
+            if let Some((item, level)) = shared(guard, issuer, &permission)? {
+                return Edit::revoke_own(guard, &item, entity, level);
+            }
+            let tuple = tuple(&permission, entity)?;
+            let terms = guard.engine().grant_by(&tuple, Some(&issuer.subject()));
+            Ok(terms.map(|terms| Change::delete(Grant { tuple, terms }).into()).unwrap_or_default())
+        })?;
+        let value = !edit.changes.is_empty();
+        edit.make(&mut writing).await?;
+        Ok(At { revision: writing.commit().await?, value })
+    }
+
+    /// What `grant` would do, for a string under `fs`.
+    pub(super) async fn preview_grant(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+        expires_at: Option<Time>,
+    ) -> Result<At<Preview>> {
+        self.preview_own(asker, entity, permission, |guard, item, level| {
+            Edit::grant_own(guard, item, entity, level, expires_at, None)
+        })
+        .await
+    }
+
+    /// What `revoke` would do, for a string under `fs`.
+    pub(super) async fn preview_revocation(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+    ) -> Result<At<Preview>> {
+        self.preview_own(asker, entity, permission, |guard, item, level| {
+            Edit::revoke_own(guard, item, entity, level)
+        })
+        .await
+    }
+
+    async fn preview_own(
+        &self,
+        asker: &Asker,
+        entity: Entity,
+        permission: &Permission,
+        plan: impl FnOnce(&Guard<'_>, &Authorized<Admin>, Level) -> Result<Edit>,
+    ) -> Result<At<Preview>> {
+        let permission = self.rewrite(&asker.caller, permission).await?;
+        self.preview(&asker.caller, |guard| {
+            let issuer = asker.signed_in(guard)?;
+            let Some((item, level)) = shared(guard, issuer, &permission)? else {
+                return Err(DriveError::invalid("preview", "is only for a permission under `fs`"));
+            };
+            let changes = plan(guard, &item, level)?.changes;
+            Ok(Proposal::new(guard, item.id(), changes)?.about(entity))
+        })
+        .await
+    }
+}
+
+/// The item and the level, if the string is under `fs`.
+fn shared(
+    guard: &mut Guard<'_>,
+    issuer: Entity,
+    permission: &Permission,
+) -> Result<Option<(Authorized<Admin>, Level)>> {
+    if !fs::contains(permission) {
+        return Ok(None);
+    }
+    let level = level_of(permission).filter(|level| *level < Level::Owner).ok_or_else(|| {
+        let fault = "must be `fs:ITEM:read`, `fs:ITEM:write` or `fs:ITEM:admin` to be under `fs`";
+        DriveError::invalid("permission", fault)
+    })?;
+    if issuer == Entity::System {
+        return Err(DriveError::Forbidden("a user, since System issues no shares"));
+    }
+    let item = item_of(permission).ok_or(DriveError::NotFound("item"))?;
+    Ok(Some((guard.authorize(item)?, level)))
+}
+
+fn tuple(permission: &Permission, entity: Entity) -> Result<Tuple> {
+    match entity {
+        Entity::User(_) | Entity::Group(_) => {
+            Ok(Tuple::new(set(permission, HOLDERS), entity.as_member()))
+        }
+        _ => Err(DriveError::invalid("entity", "must be a user or a group outside `fs`")),
+    }
+}

@@ -1,0 +1,58 @@
+//! What becomes of shares when a group changes hands, is left or is deleted.
+
+use super::edit::Edit;
+use super::share::Share;
+use super::standing::Standings;
+use super::trial::Trial;
+use crate::access::Guard;
+use crate::activity::Event;
+use crate::types::{Entity, ItemId, UserId};
+
+impl Edit {
+    /// Goes on to put the grants that `former` has issued on `items` in the name of `heir`. That
+    /// includes any which this edit makes.
+    pub fn and_reissue(
+        mut self,
+        guard: &Guard<'_>,
+        items: &[ItemId],
+        former: UserId,
+        heir: UserId,
+    ) -> Self {
+        let edited =
+            Vec::from_iter(self.changes.iter().filter_map(|it| ItemId::of(&it.grant.tuple)));
+        let mut trial = Trial::new(guard, &edited, &self.changes);
+        trial.change(&self.changes);
+        for &item in items {
+            let graph =
+                if edited.contains(&item) { trial.standings() } else { Standings::of(guard) };
+            for old in Share::all_on(graph.engine, item) {
+                let Some(new) = old.adopted(former, heir) else { continue };
+                let (entity, issuer) = (old.entity, Entity::User(former));
+                self.add(&old, &new, Event::Adopted { entity, issuer });
+            }
+        }
+        self
+    }
+
+    /// Removes the caller's own share on the home of `holder`. A home inherits nothing, so this
+    /// raises nobody and needs no permit.
+    pub fn renounce_home(guard: &Guard<'_>, holder: Entity) -> Self {
+        let (mut edit, entity) = (Self::default(), guard.entity());
+        if let Some(home) = guard.home_of(holder) {
+            let share = Share::read(guard.engine(), home, entity);
+            edit.add(&share, &share.removed(), Event::Unshared { entity });
+        }
+        edit
+    }
+
+    /// Removes every share of an entity that is about to be deleted. Its restrictions held down
+    /// nobody else, so this raises nobody.
+    pub fn remove_everywhere(guard: &Guard<'_>, entity: Entity) -> Self {
+        let mut edit = Self::default();
+        for item in Share::items_of(guard.engine(), entity) {
+            let share = Share::read(guard.engine(), item, entity);
+            edit.add(&share, &share.removed(), Event::Unshared { entity });
+        }
+        edit
+    }
+}

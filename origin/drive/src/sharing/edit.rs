@@ -1,0 +1,187 @@
+//! Sets and removes shares. Each change is planned first, so that it can be previewed instead.
+
+use stile_base::{clock, work};
+use stile_engine::Time;
+use stile_wire::Change;
+
+use super::gain::{Beneficiary, require_no_lasting_gain};
+use super::share::Share;
+use super::trial::Trial;
+use crate::access::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
+use crate::activity;
+use crate::activity::Event;
+use crate::error::{DriveError, Result};
+use crate::metadata::totals;
+use crate::types::{Entity, ItemId, Level};
+
+/// Changes to shares, with what the activity log is to say of them.
+#[derive(Debug, Default)]
+pub struct Edit {
+    pub changes: Vec<Change>,
+    events: Vec<(ItemId, Event<ItemId>)>,
+}
+
+/// With `recursive`, the entity's shares beneath go too, but for restrictions.
+pub async fn remove_share(
+    writing: &mut Writing,
+    item: &Authorized<Admin>,
+    entity: Entity,
+    recursive: bool,
+) -> Result<()> {
+    writing.ask(|guard| Edit::remove(guard, item, entity, recursive))?.make(writing).await
+}
+
+impl Edit {
+    pub fn set(
+        guard: &Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        level: Level,
+        expires_at: Option<Time>,
+    ) -> Result<Self> {
+        let (item, issuer, now) = (item.id(), guard.user()?, guard.now());
+        require_grantable(entity, level, expires_at, now)?;
+        let old = Share::read(guard.engine(), item, entity);
+        let new = match expires_at {
+            None => old.set(issuer, level),
+            Some(end) => old.set_until(issuer, level, end).ok_or_else(|| {
+                let fault = "your permanent grant already gives as much: remove the share first";
+                DriveError::Conflict(fault.into())
+            })?,
+        };
+        let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
+        edit.add(&old, &new, Event::Shared { entity, level, expires_at });
+        edit.unless_caller_gains_for_good(guard, item)
+    }
+
+    /// Replaces the share by a cap on what the entity inherits.
+    pub fn restrict(
+        guard: &Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        level: Level,
+    ) -> Result<Self> {
+        if level > Level::Write {
+            return Err(DriveError::invalid("level", "is at most `write` for a restriction"));
+        }
+        require_grantable(entity, level, None, guard.now())?;
+        let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        edit.add(&old, &old.restrict(guard.user()?, level), Event::Restricted { entity, level });
+        edit.unless_caller_gains_for_good(guard, item.id())
+    }
+
+    pub fn remove(
+        guard: &mut Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        recursive: bool,
+    ) -> Result<Self> {
+        let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        edit.add(&share, &share.removed(), Event::Unshared { entity });
+        let edit = edit.unless_caller_gains_for_good(guard, item.id())?;
+        edit.and_beneath(guard, item, entity, recursive)
+    }
+
+    /// With `recursive`, the entity's shares beneath the item go too, but for restrictions.
+    pub fn and_beneath(
+        mut self,
+        guard: &mut Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        recursive: bool,
+    ) -> Result<Self> {
+        if recursive {
+            work::long(|| self.remove_beneath(guard, item.id(), entity))?;
+        }
+        Ok(self)
+    }
+
+    /// Returns the changes that it adds.
+    pub(super) fn add(&mut self, old: &Share, new: &Share, event: Event<ItemId>) -> Vec<Change> {
+        let changes = old.changes_to(new);
+        if !changes.is_empty() {
+            self.changes.extend(changes.clone());
+            self.events.push((old.item, event));
+        }
+        changes
+    }
+
+    /// Goes on with another edit, which is of other shares.
+    pub fn append(&mut self, other: Self) {
+        self.changes.extend(other.changes);
+        self.events.extend(other.events);
+    }
+
+    /// Drops all that it would do for one entity.
+    pub fn forget(&mut self, entity: Entity) {
+        self.changes.retain(|change| change.grant.tuple.subject != entity.subject());
+        self.events.retain(|(_, event)| event.entities().all(|named| named != entity));
+    }
+
+    pub async fn make(self, writing: &mut Writing) -> Result<()> {
+        let caller = writing.ask(|guard| Ok(guard.entity()))?;
+        self.make_as(writing, caller).await
+    }
+
+    /// `actor` is whom the activity log names.
+    pub async fn make_as(self, writing: &mut Writing, actor: Entity) -> Result<()> {
+        activity::record_as(writing, actor, &self.events).await?;
+        totals::change(writing, self.changes).await
+    }
+
+    /// An admin with an expiry could otherwise lift the cap that will hold them down afterwards.
+    pub(super) fn unless_caller_gains_for_good(
+        self,
+        guard: &Guard<'_>,
+        item: ItemId,
+    ) -> Result<Self> {
+        require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
+    }
+
+    /// It reaches into the trash, or a restore would bring the share back. Parents go first, since
+    /// what is inherited depends on what has become of them.
+    fn remove_beneath(&mut self, guard: &mut Guard<'_>, top: ItemId, entity: Entity) -> Result<()> {
+        let mut shared = Share::items_of(guard.engine(), entity);
+        shared.retain(|&item| guard.path(item).skip(1).any(|folder| folder == top));
+        shared.sort_by_cached_key(|&item| guard.path(item).count());
+        let shared = guard.permitted::<AdminEvenInTrash, _>(shared, |item| *item)?;
+
+        let mut trial = Trial::new(guard, &shared, &self.changes);
+        trial.change(&self.changes);
+        for item in shared {
+            let old = Share::read(guard.engine(), item, entity);
+            let inherited = trial.standings().inherited(entity, item)?;
+            let (new, event) = match old.restriction(inherited) {
+                Some(level) => (old.restricted_to(level), Event::Restricted { entity, level }),
+                None => (old.removed(), Event::Unshared { entity }),
+            };
+            trial.change(&self.add(&old, &new, event));
+        }
+        Ok(())
+    }
+}
+
+/// A change that the activity log has nothing to say of.
+impl From<Change> for Edit {
+    fn from(change: Change) -> Self {
+        Self { changes: vec![change], events: Vec::new() }
+    }
+}
+
+/// Refuses what the model has no relation for.
+pub(super) fn require_grantable(
+    entity: Entity,
+    level: Level,
+    end: Option<Time>,
+    now: Time,
+) -> Result<()> {
+    let (field, fault) = match (entity, level, end) {
+        (Entity::System, ..) => ("entity", "cannot be `system`"),
+        (_, Level::Owner, _) => ("level", "cannot be `owner`: transfer the item instead"),
+        (Entity::Anonymous, Level::Admin, _) => ("level", "is at most `write` for `anonymous`"),
+        (_, Level::Hidden, Some(_)) => ("expires_at", "cannot be set for `hidden`"),
+        (.., Some(end)) if end <= now => ("expires_at", "is in the past"),
+        _ => return Ok(()),
+    };
+    Err(DriveError::invalid(field, fault))
+}

@@ -1,0 +1,47 @@
+//! How far an item is open to others, for the mark that listings put on it. It decides nothing.
+
+use serde::Serialize;
+
+use super::share::{GrantState, Share};
+use super::standing::Standings;
+use crate::access::{Admin, Guard, Permit, Read, Write};
+use crate::error::Result;
+use crate::types::{Entity, ItemId, Level};
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Exposure {
+    /// It has shares of its own, if only restrictions or expired ones. Only its admins are told.
+    pub has_shares: bool,
+    /// It is open by its link, or has a grant of its own in force. Only its admins are told.
+    pub is_exposed: bool,
+    /// What its link gives. That is no secret, since whoever sees the item can try the link.
+    pub link: Level,
+}
+
+impl Guard<'_> {
+    pub fn exposure(&mut self, item: ItemId) -> Result<Exposure> {
+        let mut link = Level::Hidden;
+        for (level, permit) in [(Level::Read, Read::NAME), (Level::Write, Write::NAME)] {
+            if !self.is_in(Entity::Anonymous, &item.set(permit))? {
+                break;
+            }
+            link = level;
+        }
+        let (graph, is_admin) = (Standings::of(self), self.try_authorize::<Admin>(item)?.is_some());
+        let has_shares = is_admin && graph.has_shares(item);
+        let is_exposed =
+            (is_admin && link > Level::Hidden) || (has_shares && has_grant_in_force(graph, item)?);
+        Ok(Exposure { has_shares, is_exposed, link })
+    }
+}
+
+fn has_grant_in_force(graph: Standings<'_>, item: ItemId) -> Result<bool> {
+    for (issuer, grant) in Share::all_on(graph.engine, item).into_iter().flat_map(|it| it.grants) {
+        if !grant.is_restriction()
+            && grant.state(graph.in_all(issuer, item)?, graph.now) == GrantState::InForce
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

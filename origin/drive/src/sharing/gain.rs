@@ -1,0 +1,99 @@
+//! Whether a change leaves somebody with more than they had, now or after some expiry.
+//!
+//! Grants with an expiry only add, so a level can only fall with time. Two graphs are therefore
+//! compared span by span, between the expiries that bear on an item.
+
+use std::collections::BTreeSet;
+
+use stile_engine::Time;
+use stile_wire::Change;
+
+use super::standing::Standings;
+use super::trial::Trial;
+use crate::access::Guard;
+use crate::error::{DriveError, Result};
+use crate::types::{Entity, ItemId, Level};
+
+/// How many expiries get a span of their own, while other writes wait. The last span covers the
+/// rest, which can only overstate a gain.
+const MAX_EXPIRIES: usize = 32;
+const END_OF_TIME: Time = Time(i64::MAX);
+
+/// A stretch of time. Levels are highest at `first` and lowest at `last`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub first: Time,
+    pub last: Time,
+}
+
+/// Whose gain an admin with an expiry may not bring about.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Beneficiary {
+    Anybody,
+    Caller,
+}
+
+impl Standings<'_> {
+    /// The same graph at another instant.
+    pub(super) fn at(self, now: Time) -> Self {
+        Self { now, ..self }
+    }
+
+    /// All time from now on, cut at the expiries of the grants on `items` and above them.
+    pub(super) fn spans(self, items: &[ItemId]) -> Vec<Span> {
+        let folders = BTreeSet::from_iter(items.iter().flat_map(|&item| self.path(item)));
+        let grants = folders.into_iter().flat_map(|item| self.grants_on(item));
+        let mut ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at));
+        ends.retain(|&end| end > self.now);
+
+        let (mut spans, mut first) = (Vec::new(), self.now);
+        for end in ends.into_iter().take(MAX_EXPIRIES) {
+            spans.push(Span { first, last: Time(end.0 - 1) });
+            first = end;
+        }
+        spans.push(Span { first, last: END_OF_TIME });
+        spans
+    }
+}
+
+/// Refuses `changes` to `item` if the caller is its admin only until some expiry, and past that
+/// expiry `beneficiary` would have more than without them.
+pub fn require_no_lasting_gain(
+    guard: &Guard<'_>,
+    item: ItemId,
+    changes: &[Change],
+    beneficiary: Beneficiary,
+) -> Result<()> {
+    let (before, caller) = (Standings::of(guard), guard.entity());
+    if before.at(END_OF_TIME).in_all(caller, item)? >= Level::Admin {
+        return Ok(());
+    }
+    let mut trial = Trial::new(guard, &[item], changes);
+    trial.change(changes);
+    let after = trial.standings();
+
+    let mut entities = after.named_down_to(item)?;
+    if beneficiary == Beneficiary::Caller {
+        let groups = guard.groups_of(caller, "belong")?.into_iter().map(Entity::Group);
+        entities = &entities & &groups.chain([caller, Entity::Anonymous]).collect();
+    }
+    let bearing = Vec::from_iter(after.parent(item).into_iter().chain([item]));
+    for Span { first, last } in before.spans(&bearing) {
+        if before.at(last).in_all(caller, item)? >= Level::Admin {
+            continue;
+        }
+        // Each entity by itself: a gain that a group masks here could show on an item beneath.
+        let (before, after) = (before.at(last), after.at(first));
+        for &entity in &entities {
+            if after.by_itself(entity, item)? > before.by_itself(entity, item)?
+                || (after.administers_path(entity, item)?
+                    && !before.administers_path(entity, item)?)
+            {
+                return Err(DriveError::Forbidden(
+                    "`admin` with no expiry, since it gives access that would outlast yours",
+                ));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,43 @@
+//! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
+
+use super::share::GIVES;
+use crate::access::{Discover, Guard};
+use crate::error::{DriveError, Result};
+use crate::types::{Entity, ItemId};
+
+/// Not all of them are the caller's to see.
+pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
+    let user = Entity::User(guard.user()?);
+    match with.unwrap_or(user) {
+        Entity::Group(group) if guard.holds(&group.set("belong"))? => {
+            granted(guard, Entity::Group(group))
+        }
+        Entity::Group(_) => Err(DriveError::NotFound("group")),
+        entity if entity == user => {
+            let mut items = granted(guard, user)?;
+            items.retain(|&item| guard.keeper(item) != Some(user));
+            items.extend(buried(guard, user)?);
+            Ok(items)
+        }
+        _ => Err(DriveError::invalid("with", "must be the caller or a group")),
+    }
+}
+
+/// The items on which `entity` has a grant in force.
+fn granted(guard: &Guard<'_>, entity: Entity) -> Result<Vec<ItemId>> {
+    let lists = GIVES.iter().map(|(_, relation)| guard.items_where(entity, relation));
+    Ok(lists.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// What the user owns in folders that they cannot find, and so could not reach otherwise.
+fn buried(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
+    let mut buried = Vec::new();
+    for item in guard.items_where(user, "owner")? {
+        if let Some(folder) = guard.parent(item)
+            && guard.try_authorize::<Discover>(folder)?.is_none()
+        {
+            buried.push(item);
+        }
+    }
+    Ok(buried)
+}

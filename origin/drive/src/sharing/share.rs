@@ -1,0 +1,272 @@
+//! One entity's share on one item, and the tuples that it is stored as.
+//!
+//! A permanent grant is up to two tuples, both with its issuer: one gives a level while the grant
+//! is in force, and one caps what is inherited whether it is or not. An expiring grant is only the
+//! first of these, and stands beside its issuer's permanent one. A restriction is only the second.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use stile_engine::{Engine, Filter, Terms, Time, Tuple};
+use stile_wire::Change;
+use utoipa::ToSchema;
+
+use crate::types::{Entity, ItemId, Level, UserId};
+
+pub(super) const GIVES: [(Level, &str); 3] =
+    [(Level::Read, "readers"), (Level::Write, "writers"), (Level::Admin, "admins")];
+pub(super) const CAPS: [(Level, &str); 3] = [
+    (Level::Hidden, "cappedAtHidden"),
+    (Level::Read, "cappedAtRead"),
+    (Level::Write, "cappedAtWrite"),
+];
+
+/// The permanent part of what one issuer has given, or an expiring one.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(super) struct Grant {
+    /// What it gives while it is in force; `hidden` is nothing.
+    pub level: Level,
+    pub expires_at: Option<Time>,
+    /// The most that it lets be inherited; `admin` is everything, as for every expiring grant.
+    pub cap: Level,
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(super) struct Share {
+    pub item: ItemId,
+    pub entity: Entity,
+    /// With their issuers, the permanent ones first. The system issues only restrictions.
+    pub grants: Vec<(Entity, Grant)>,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum GrantState {
+    InForce,
+    /// Its issuer does not hold the permission, or for a share, is not an admin of the item.
+    Lapsed,
+    Expired,
+}
+
+impl Grant {
+    const NOTHING: Self = Self { level: Level::Hidden, expires_at: None, cap: Level::Admin };
+
+    /// For showing, given the level that the model finds for its issuer. One that gives nothing has
+    /// nothing to lose.
+    pub fn state(&self, issuer: Level, now: Time) -> GrantState {
+        if self.expires_at.is_some_and(|end| end <= now) {
+            GrantState::Expired
+        } else if issuer < Level::Admin && self.level > Level::Hidden {
+            GrantState::Lapsed
+        } else {
+            GrantState::InForce
+        }
+    }
+
+    /// It gives nothing, and only caps what is inherited. A `hidden` share is one.
+    pub fn is_restriction(&self) -> bool {
+        self.level == Level::Hidden
+    }
+
+    fn restriction(cap: Level) -> Self {
+        Self { cap, ..Self::NOTHING }
+    }
+
+    fn permanent(level: Level) -> Self {
+        Self { level, expires_at: None, cap: level }
+    }
+
+    fn expiring(level: Level, end: Time) -> Self {
+        Self { level, expires_at: Some(end), ..Self::NOTHING }
+    }
+
+    fn is_permanent(&self) -> bool {
+        self.expires_at.is_none()
+    }
+
+    fn lowered_to(self, level: Level) -> Self {
+        let cap = if self.is_permanent() { self.cap.min(level) } else { self.cap };
+        Self { level: self.level.min(level), cap, ..self }
+    }
+}
+
+impl Share {
+    pub fn all_on(engine: &Engine, item: ItemId) -> Vec<Self> {
+        let entities = Self::entities_on(engine, item);
+        entities.into_iter().map(|entity| Self::read(engine, item, entity)).collect()
+    }
+
+    /// Who has a share on an item, if only one that has lapsed or expired.
+    pub fn entities_on(engine: &Engine, item: ItemId) -> Vec<Entity> {
+        let filter = Filter {
+            namespace: Some(ItemId::NAMESPACE.into()),
+            object: Some(item.to_string()),
+            ..Filter::default()
+        };
+        let tuples = engine.tuples(&filter, None).filter(|tuple| is_share(tuple.relation));
+        let mut entities: Vec<_> = tuples.filter_map(|it| Entity::within(&it.subject)).collect();
+        entities.sort_unstable();
+        entities.dedup();
+        entities
+    }
+
+    /// The items on which `entity` has a share.
+    pub fn items_of(engine: &Engine, entity: Entity) -> Vec<ItemId> {
+        let filter = Filter { subject: Some(entity.subject()), ..Filter::default() };
+        let tuples = engine.tuples(&filter, None).filter(|tuple| is_share(tuple.relation));
+        let mut items: Vec<_> = tuples.filter_map(|tuple| ItemId::of(&tuple)).collect();
+        items.sort_unstable();
+        items.dedup();
+        items
+    }
+
+    /// It has no grants if there is no such share.
+    pub fn read(engine: &Engine, item: ItemId, entity: Entity) -> Self {
+        let stored = |(level, relation)| {
+            let grants = engine.grants(&Tuple::new(item.set(relation), entity.subject()));
+            grants.into_iter().filter_map(move |terms| {
+                Some((Entity::within(&terms.issuer?)?, level, terms.expires_at))
+            })
+        };
+        let gives = GIVES.into_iter().flat_map(stored).map(|(issuer, level, expires_at)| {
+            (issuer, Grant { level, expires_at, ..Grant::NOTHING })
+        });
+        let caps = CAPS.into_iter().flat_map(stored);
+        let caps = caps.map(|(issuer, cap, _)| (issuer, Grant::restriction(cap)));
+        Self { item, entity, grants: merged(gives.chain(caps)) }
+    }
+
+    /// With the others' grants lowered to `level`, and all of the issuer's own replaced by it.
+    pub fn set(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
+        let others = self.grants.iter().filter(|(other, _)| *other != issuer);
+        let lowered = others.map(|&(other, grant)| (other, grant.lowered_to(level)));
+        self.with(lowered.chain([(issuer, Grant::permanent(level))]))
+    }
+
+    /// With every grant replaced by one restriction.
+    pub fn restrict(&self, issuer: UserId, level: Level) -> Self {
+        self.with([(Entity::User(issuer), Grant::restriction(level))])
+    }
+
+    /// With a restriction of the system's beside what it has.
+    pub fn capped_by_system(&self, level: Level) -> Self {
+        self.with(self.grants.iter().copied().chain([(Entity::System, Grant::restriction(level))]))
+    }
+
+    /// With a grant that only adds, in place of the issuer's earlier expiring one. `None` if their
+    /// permanent one gives as much.
+    pub fn set_until(&self, issuer: UserId, level: Level, end: Time) -> Option<Self> {
+        let issuer = Entity::User(issuer);
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
+        let added = (issuer, Grant::expiring(level, end));
+        Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
+    }
+
+    /// With the issuer's permanent grant at `level`, and every other grant as it is.
+    pub fn with_own(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || !grant.is_permanent());
+        self.with(kept.copied().chain([(issuer, Grant::permanent(level))]))
+    }
+
+    /// Without those of the issuer's grants that give `level` or more.
+    pub fn without_own(&self, issuer: UserId, level: Level) -> Self {
+        let issuer = Entity::User(issuer);
+        let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.level < level);
+        self.with(kept.copied())
+    }
+
+    /// The part of a grant that gives its level, as it is stored.
+    pub fn gift(&self, by: UserId, level: Level, end: Option<Time>) -> Option<stile_wire::Grant> {
+        let gift = Grant { level, expires_at: end, ..Grant::NOTHING };
+        self.with([(Entity::User(by), gift)]).stored().pop()
+    }
+
+    pub fn removed(&self) -> Self {
+        self.with([])
+    }
+
+    /// The level that it holds the entity down to, if it is `hidden` or lower than `inherited`.
+    pub fn restriction(&self, inherited: Level) -> Option<Level> {
+        let lowest = self.grants.iter().map(|(_, grant)| grant.cap).min();
+        lowest.filter(|&cap| cap == Level::Hidden || cap < inherited)
+    }
+
+    /// With nothing left but a restriction to `level`.
+    pub fn restricted_to(&self, level: Level) -> Self {
+        let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
+        self.with(permanent.copied()).only_restricting(level)
+    }
+
+    /// With each permanent grant turned into a restriction to `level`, and the expiring ones as they are.
+    pub fn only_restricting(&self, level: Level) -> Self {
+        self.with(self.grants.iter().map(|&(issuer, grant)| {
+            (issuer, if grant.is_permanent() { Grant::restriction(level) } else { grant })
+        }))
+    }
+
+    pub fn highest_permanent_level(&self) -> Level {
+        let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
+        permanent.map(|(_, grant)| grant.level).max().unwrap_or(Level::Hidden)
+    }
+
+    /// With the grants of `issuer` in the name of `heir`, beside their own. `None` if there are none.
+    pub fn adopted(&self, issuer: UserId, heir: UserId) -> Option<Self> {
+        let (issuer, heir) = (Entity::User(issuer), Entity::User(heir));
+        let renamed = |&(by, grant)| (if by == issuer { heir } else { by }, grant);
+        let has_issued = self.grants.iter().any(|(by, _)| *by == issuer);
+        has_issued.then(|| self.with(self.grants.iter().map(renamed)))
+    }
+
+    /// What turns the stored share into `new`. Every change names its issuer.
+    pub fn changes_to(&self, new: &Self) -> Vec<Change> {
+        let (old, new) = (self.stored(), new.stored());
+        let gone = old.iter().filter(|it| !new.contains(it)).cloned().map(Change::delete);
+        gone.chain(new.iter().filter(|it| !old.contains(it)).cloned().map(Change::insert)).collect()
+    }
+
+    fn with(&self, grants: impl IntoIterator<Item = (Entity, Grant)>) -> Self {
+        Self { item: self.item, entity: self.entity, grants: merged(grants) }
+    }
+
+    pub fn stored(&self) -> Vec<stile_wire::Grant> {
+        let mut stored = Vec::new();
+        for &(issuer, grant) in &self.grants {
+            for (relations, level, expires_at) in
+                [(GIVES, grant.level, grant.expires_at), (CAPS, grant.cap, None)]
+            {
+                let relation = relations.into_iter().find(|(it, _)| *it == level);
+                stored.extend(relation.map(|(_, relation)| stile_wire::Grant {
+                    tuple: Tuple::new(self.item.set(relation), self.entity.subject()),
+                    terms: Terms { issuer: Some(issuer.subject()), expires_at, extra: None },
+                }));
+            }
+        }
+        stored
+    }
+}
+
+/// A tuple is stored once for each issuer. So an issuer's permanent grants become one, and an
+/// expiring one stays only above that level, with the latest end that its own level has.
+fn merged(grants: impl IntoIterator<Item = (Entity, Grant)>) -> Vec<(Entity, Grant)> {
+    let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
+    for (issuer, grant) in grants {
+        if let Some(end) = grant.expires_at {
+            let latest = ends.entry((issuer, grant.level)).or_insert(end);
+            *latest = end.max(*latest);
+        } else {
+            let own = permanent.entry(issuer).or_insert(grant);
+            (own.level, own.cap) = (own.level.max(grant.level), own.cap.min(grant.cap));
+        }
+    }
+    ends.retain(|(issuer, level), _| {
+        *level > permanent.get(issuer).map_or(Level::Hidden, |own| own.level)
+    });
+    let expiring = ends.into_iter().map(|((by, level), end)| (by, Grant::expiring(level, end)));
+    permanent.into_iter().chain(expiring).collect()
+}
+
+fn is_share(relation: &str) -> bool {
+    GIVES.iter().chain(&CAPS).any(|(_, it)| *it == relation)
+}

@@ -1,0 +1,87 @@
+//! Where a level may come from, for readings and for lists of grants. It decides nothing.
+
+use std::collections::BTreeSet;
+
+use stile_engine::{Scratch, Terms, Tuple};
+
+use super::share::{GIVES, Share};
+use super::standing::Standings;
+use crate::error::Result;
+use crate::types::{Entity, ItemId, Level};
+
+/// Its parent, its keepers and each relation of a share, roughly.
+const LOOKS_AT_AN_ITEM: usize = 10;
+
+/// A way to a level on an item, at the item or at a folder above it.
+#[derive(Debug)]
+pub enum Source {
+    Owner(ItemId),
+    Holder(ItemId),
+    /// It is unexpired, but may have lapsed.
+    Grant {
+        item: ItemId,
+        entity: Entity,
+        level: Level,
+        terms: Terms,
+    },
+}
+
+/// The level that a tuple gives, if it is that part of a grant.
+pub fn level_given_by(tuple: &Tuple<&str>) -> Option<Level> {
+    let given = GIVES.into_iter().find(|(_, relation)| *relation == tuple.relation);
+    given.map(|(level, _)| level).filter(|_| tuple.namespace == ItemId::NAMESPACE)
+}
+
+impl Standings<'_> {
+    /// The ways for `user` to have `level`, nearest first, by themselves or as one of `others`. Of
+    /// the folders that they keep, only the nearest is given. Each look adds to `effort`.
+    pub fn sources(
+        self,
+        user: Entity,
+        others: impl IntoIterator<Item = Entity>,
+        item: ItemId,
+        level: Level,
+        effort: &mut usize,
+    ) -> Result<Vec<Source>> {
+        if level == Level::Owner {
+            let keeping = self.keeping(user, item)?;
+            return Ok(Vec::from_iter(keeping.filter(|it| matches!(it, Source::Owner(_)))));
+        }
+        let mut entities = BTreeSet::from_iter(others.into_iter().chain([user]));
+        let (mut kept, mut granted) = (None, Vec::new());
+        for item in self.path(item) {
+            if kept.is_none() && entities.contains(&user) {
+                kept = self.keeping(user, item)?;
+            }
+            let named = Share::entities_on(self.engine, item);
+            *effort += LOOKS_AT_AN_ITEM + named.len();
+            for entity in named {
+                if entities.contains(&entity) {
+                    granted.extend(self.grants(entity, item, level));
+                    if Share::read(self.engine, item, entity).restriction(level).is_some() {
+                        entities.remove(&entity);
+                    }
+                }
+            }
+        }
+        Ok(kept.into_iter().chain(granted).collect())
+    }
+
+    fn keeping(self, user: Entity, item: ItemId) -> Result<Option<Source>> {
+        let is = |relation| {
+            let question = Tuple::new(item.set(relation), user.subject());
+            self.engine.check(&question, self.now, &mut Scratch::default())
+        };
+        let held = is("holder")?.then_some(Source::Holder(item));
+        Ok(is("owner")?.then_some(Source::Owner(item)).or(held))
+    }
+
+    fn grants(self, entity: Entity, item: ItemId, least: Level) -> impl Iterator<Item = Source> {
+        let enough = GIVES.into_iter().filter(move |(level, _)| *level >= least);
+        enough.flat_map(move |(level, relation)| {
+            let grants = self.engine.grants(&Tuple::new(item.set(relation), entity.subject()));
+            let unexpired = grants.into_iter().filter(move |terms| !terms.has_expired(self.now));
+            unexpired.map(move |terms| Source::Grant { item, entity, level, terms })
+        })
+    }
+}

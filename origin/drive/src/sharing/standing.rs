@@ -1,0 +1,153 @@
+//! Asks the model about someone other than the caller. The answers authorise nothing.
+
+use std::collections::BTreeSet;
+
+use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
+
+use super::share::Share;
+use crate::access::Guard;
+use crate::error::Result;
+use crate::types::{Entity, GroupId, ItemId, Level};
+
+/// Permits by the level that each stands for, lowest first. None of them minds the trash.
+type Ladder = [(Level, &'static str)];
+
+const BY_ITSELF: &Ladder = &[
+    (Level::Read, "entityReads"),
+    (Level::Write, "entityWrites"),
+    (Level::Admin, "entityAdministers"),
+    (Level::Owner, "owner"),
+];
+const IN_ALL: &Ladder = &[
+    (Level::Read, "isReader"),
+    (Level::Write, "isWriter"),
+    (Level::Admin, "isAdmin"),
+    (Level::Owner, "owner"),
+];
+
+/// A graph at one instant: the real one, or a trial's.
+#[derive(Clone, Copy, Debug)]
+pub struct Standings<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) now: Time,
+}
+
+impl<'a> Standings<'a> {
+    pub fn of(guard: &Guard<'a>) -> Self {
+        Self { engine: guard.engine(), now: guard.now() }
+    }
+
+    /// An entity's level, with a user's groups and links counted.
+    pub fn in_all(self, entity: Entity, item: ItemId) -> Result<Level> {
+        Ok(self.climb(IN_ALL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+    }
+
+    /// The users who have the rights of the item's owner or holder.
+    pub fn keepers(self, item: ItemId) -> Result<Vec<Entity>> {
+        let (set, scratch) = (item.set("entityKeeps"), &mut Scratch::default());
+        let users = self.engine.subjects(&set, Some("User"), self.now, scratch)?;
+        Ok(users.iter().filter_map(Entity::within).collect())
+    }
+
+    pub fn has_shares(self, item: ItemId) -> bool {
+        !Share::entities_on(self.engine, item).is_empty()
+    }
+
+    /// The item's own shares, as they are stored.
+    pub fn grants_on(self, item: ItemId) -> Vec<stile_wire::Grant> {
+        Share::all_on(self.engine, item).iter().flat_map(Share::stored).collect()
+    }
+
+    /// The items on which an entity has a share, if only one that gives nothing.
+    pub fn items_shared_with(self, entity: Entity) -> Vec<ItemId> {
+        Share::items_of(self.engine, entity)
+    }
+
+    /// A user's level on each item, or for a group the level that all its members have through it,
+    /// through the groups that it is in, or by the link.
+    pub(super) fn effective_levels(self, entity: Entity, items: &[ItemId]) -> Result<Vec<Level>> {
+        let mut levels = self.climb(IN_ALL, &entity.subject(), items)?;
+        if let Entity::Group(_) = entity {
+            for subject in [entity.as_member(), Entity::Anonymous.subject()] {
+                for (level, other) in levels.iter_mut().zip(self.climb(IN_ALL, &subject, items)?) {
+                    *level = other.max(*level);
+                }
+            }
+        }
+        Ok(levels)
+    }
+
+    /// An entity's level without its groups and links.
+    pub(super) fn by_itself(self, entity: Entity, item: ItemId) -> Result<Level> {
+        Ok(self.climb(BY_ITSELF, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+    }
+
+    /// Whether an entity by itself administers the item or a folder above it. Such an admin can let
+    /// a group of their own in, whatever holds them down further below.
+    pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {
+        let levels = self.climb(BY_ITSELF, &entity.subject(), &Vec::from_iter(self.path(item)))?;
+        Ok(levels.into_iter().any(|level| level >= Level::Admin))
+    }
+
+    /// Whether a grant on the item itself names the user, a group of theirs or the link.
+    pub fn has_grant_for(self, user: Entity, item: ItemId) -> Result<bool> {
+        for Share { entity, grants, .. } in Share::all_on(self.engine, item) {
+            let is_theirs = match entity {
+                Entity::Group(group) => self.belongs(user, group)?,
+                other => other == user || other == Entity::Anonymous,
+            };
+            if is_theirs && grants.iter().any(|(_, grant)| !grant.is_restriction()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// What an entity would have on an item without a share there.
+    pub(super) fn inherited(self, entity: Entity, item: ItemId) -> Result<Level> {
+        let above = self.parent(item).map(|parent| self.by_itself(entity, parent)).transpose()?;
+        Ok(above.map_or(Level::Hidden, |level| level.min(Level::Admin)))
+    }
+
+    /// Whether a user, or all of a group, belongs to `group`.
+    pub(super) fn belongs(self, member: Entity, group: GroupId) -> Result<bool> {
+        let question = Tuple::new(group.set("belong"), member.as_member());
+        Ok(self.engine.check(&question, self.now, &mut Scratch::default())?)
+    }
+
+    pub(super) fn parent(self, item: ItemId) -> Option<ItemId> {
+        ItemId::within(&self.engine.stored(&item.set("parent"), self.now).pop()?.0)
+    }
+
+    /// The item, then each folder above it.
+    pub(super) fn path(self, item: ItemId) -> impl Iterator<Item = ItemId> {
+        std::iter::successors(Some(item), move |item| self.parent(*item))
+    }
+
+    /// Whoever keeps the item or has a share on it.
+    pub(super) fn named_on(self, item: ItemId) -> Result<BTreeSet<Entity>> {
+        Ok(self.keepers(item)?.into_iter().chain(Share::entities_on(self.engine, item)).collect())
+    }
+
+    /// The same for the item and every folder above it.
+    pub(super) fn named_down_to(self, item: ItemId) -> Result<BTreeSet<Entity>> {
+        let named = self.path(item).map(|item| self.named_on(item));
+        Ok(named.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn climb(self, ladder: &Ladder, subject: &Subject, items: &[ItemId]) -> Result<Vec<Level>> {
+        let scratch = &mut Scratch::default();
+        let mut checker = self.engine.checker(subject, self.now, scratch)?;
+        let level_on = |item: &ItemId| {
+            let mut level = Level::Hidden;
+            for &(next, permit) in ladder {
+                if !checker.check(&item.set(permit))? {
+                    break;
+                }
+                level = next;
+            }
+            Ok(level)
+        };
+        items.iter().map(level_on).collect()
+    }
+}

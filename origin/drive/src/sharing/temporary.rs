@@ -1,0 +1,72 @@
+//! Makes a share temporary in one write: what will be left, and an expiring grant above that.
+
+use serde::Deserialize;
+use stile_base::clock;
+use stile_engine::Time;
+use utoipa::ToSchema;
+
+use super::edit::{Edit, require_grantable};
+use super::share::Share;
+use super::standing::Standings;
+use crate::access::{Admin, Authorized, Guard};
+use crate::activity::Event;
+use crate::error::{DriveError, Result};
+use crate::types::{Entity, Level};
+
+/// What is left of a share once its grant has expired. A level below the inherited one is a restriction.
+#[derive(Clone, Copy, Debug, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Afterwards {
+    Inherit,
+    Hidden,
+    Read,
+    Write,
+}
+
+impl Afterwards {
+    fn level(self) -> Option<Level> {
+        match self {
+            Self::Inherit => None,
+            Self::Hidden => Some(Level::Hidden),
+            Self::Read => Some(Level::Read),
+            Self::Write => Some(Level::Write),
+        }
+    }
+}
+
+impl Edit {
+    /// No other issuer's grant is left to give more than `afterwards`.
+    pub(super) fn set_temporarily(
+        guard: &Guard<'_>,
+        item: &Authorized<Admin>,
+        entity: Entity,
+        level: Level,
+        end: Time,
+        afterwards: Afterwards,
+    ) -> Result<Self> {
+        let (item, issuer) = (item.id(), guard.user()?);
+        require_grantable(entity, level, Some(end), guard.now())?;
+        if afterwards.level() >= Some(level) {
+            return Err(DriveError::invalid("afterwards", "must be below `level`"));
+        }
+        let old = Share::read(guard.engine(), item, entity);
+        let inherited = Standings::of(guard).inherited(entity, item)?;
+        let (left, event) = match afterwards.level() {
+            None => (old.removed(), Event::Unshared { entity }),
+            Some(level) if level < inherited => {
+                (old.restrict(issuer, level), Event::Restricted { entity, level })
+            }
+            Some(level) => {
+                (old.set(issuer, level), Event::Shared { entity, level, expires_at: None })
+            }
+        };
+        let new = left.set_until(issuer, level, end);
+        let new = new.ok_or(DriveError::Internal("the expiring grant adds nothing"))?;
+
+        let mut edit = Self::default();
+        edit.add(&old, &left, event);
+        let expires_at = Some(clock::timestamp(end));
+        edit.add(&left, &new, Event::Shared { entity, level, expires_at });
+        edit.unless_caller_gains_for_good(guard, item)
+    }
+}

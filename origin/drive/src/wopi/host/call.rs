@@ -1,0 +1,135 @@
+//! A request whose token and proof are good. What it may do is still for the guard to say.
+
+use std::borrow::Cow;
+
+use axum::extract::{FromRequestParts, Request};
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
+use stile_base::secret::Secret;
+
+use super::payload::Payload;
+use super::refusal::{Refusal, Result};
+use crate::access::{Authorized, Guard, Permit, Writing};
+use crate::error::DriveError;
+use crate::files::Recorded;
+use crate::http::Id;
+use crate::locks::{Locks, State};
+use crate::types::ItemId;
+use crate::wopi::collabora::Proof;
+use crate::wopi::token::Token;
+use crate::{SharedDrive, error};
+
+/// It has no `Debug`, since its headers hold the token.
+pub struct Call {
+    pub drive: SharedDrive,
+    pub token: Token,
+    headers: HeaderMap,
+}
+
+impl FromRequestParts<SharedDrive> for Call {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
+        let id = Id::from_request_parts(parts, drive).await;
+        let Id(file) = id.map_err(|_| DriveError::NotFound("item"))?;
+        let secret = shown_token(parts).ok_or(Refusal::BadToken)?;
+        let token = drive.promptly(Token::find(&drive.pool, secret, file)).await?;
+        let mut token = token.ok_or(Refusal::BadToken)?;
+        if let Some(collabora) = &drive.wopi.collabora {
+            let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
+            let url = format!("{}{target}", drive.wopi.url).into();
+            let proof = Proof { token: &token.secret, url, headers: &parts.headers };
+            collabora.verify(&proof).await.map_err(Refusal::Unproved)?;
+        }
+        // Collabora names no revision, and gives a token up for good at its first refusal. So
+        // neither a sign-in nor a share that was made at another origin may be missing here.
+        drive.service.store.catch_up().await?;
+        token.terms.caller = drive.confirm(token.terms.caller).await?;
+        Ok(Self { drive: drive.clone(), token, headers: std::mem::take(&mut parts.headers) })
+    }
+}
+
+impl Call {
+    /// The body is taken first, so that it is drained after a refusal too.
+    pub async fn with_payload(drive: &SharedDrive, request: Request) -> Result<(Self, Payload)> {
+        let (mut parts, body) = request.into_parts();
+        let payload = Payload::new(body);
+        Ok((Self::from_request_parts(&mut parts, drive).await?, payload))
+    }
+
+    pub fn file(&self) -> ItemId {
+        self.token.terms.file
+    }
+
+    /// `None` if it is missing or empty.
+    pub fn header(&self, name: &str) -> Option<Cow<'_, str>> {
+        let value = self.headers.get(name).filter(|value| !value.is_empty())?;
+        Some(String::from_utf8_lossy(value.as_bytes()))
+    }
+
+    /// One of Collabora's own headers, which older releases spell with `LOOL`.
+    pub fn cool_header(&self, name: &str) -> Option<Cow<'_, str>> {
+        ["COOL", "LOOL"].iter().find_map(|brand| self.header(&format!("X-{brand}-WOPI-{name}")))
+    }
+
+    pub async fn ask<T>(
+        &self,
+        question: impl FnOnce(&mut Guard<'_>) -> error::Result<T>,
+    ) -> Result<T> {
+        Ok(self.drive.ask(&self.token.terms.caller, question).await?.value)
+    }
+
+    pub async fn authorize<P: Permit>(&self) -> Result<Authorized<P>> {
+        self.ask(|guard| guard.authorize(self.file())).await
+    }
+
+    /// Starts a write, and authorises it against the state that it will commit on.
+    pub async fn begin<P: Permit>(&self) -> Result<(Writing, Authorized<P>)> {
+        // A body can take hours to arrive, and Kratos's yes is good only for a lease.
+        let caller = self.drive.confirm(self.token.terms.caller.clone()).await?;
+        let writing = self.drive.begin(&caller).await?;
+        let file = writing.ask(|guard| guard.authorize(self.file()))?;
+        Ok((writing, file))
+    }
+
+    pub async fn current_version<P: Permit>(&self, file: &Authorized<P>) -> Result<Recorded> {
+        self.read_rows::<P, _>(Recorded::current(&self.drive.pool, file)).await
+    }
+
+    pub async fn lock_state<P: Permit>(&self, file: &Authorized<P>) -> Result<State> {
+        let locks = self.read_rows::<P, _>(Locks::on(&self.drive.pool, &[file.id()])).await?;
+        self.ask(|guard| locks.state(guard, file.id())).await
+    }
+
+    /// The outcome of `query`, and so of any before it, if the caller still holds `P` afterwards.
+    async fn read_rows<P: Permit, T>(
+        &self,
+        query: impl Future<Output = error::Result<T>>,
+    ) -> Result<T> {
+        let authorize = |guard: &mut Guard<'_>| guard.authorize::<P>(self.file()).map(drop);
+        let rows = self.drive.read_rows(&self.token.terms.caller, authorize, |()| query);
+        Ok(self.drive.promptly(rows).await?.value)
+    }
+
+    /// Where the editor finds the token's file. Without the time, it would not warn of the end.
+    pub fn url_for(&self, Token { secret, terms }: &Token) -> String {
+        let (source, ttl) = (self.drive.wopi.source(terms.file), terms.expires_at.0);
+        format!("{source}?access_token={}&access_token_ttl={ttl}", secret.expose())
+    }
+}
+
+pub fn is_true(flag: Option<Cow<'_, str>>) -> bool {
+    flag.is_some_and(|flag| flag.eq_ignore_ascii_case("true"))
+}
+
+/// Collabora sends it both ways, unless it is told to leave the header out.
+fn shown_token(parts: &Parts) -> Option<Secret> {
+    let mut query = url::form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+    let in_query = query.find_map(|(name, value)| (name == "access_token").then_some(value));
+    let in_header = || {
+        let (scheme, token) = parts.headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+        scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().into())
+    };
+    in_query.or_else(in_header).map(|token| token.into_owned().into())
+}

@@ -1,0 +1,112 @@
+//! Lock, UnlockAndRelock, RefreshLock, Unlock and GetLock.
+
+use std::time::{Duration, Instant};
+
+use axum::response::{IntoResponse, Response};
+
+use super::call::Call;
+use super::refusal::{Refusal, Result};
+use crate::access::{Authorized, Read, Write};
+use crate::error::DriveError;
+use crate::locks::State;
+use crate::wopi::lock;
+
+pub const LOCK: &str = "X-WOPI-Lock";
+pub const OLD_LOCK: &str = "X-WOPI-OldLock";
+const MAX_VALUE_BYTES: usize = 1024;
+
+/// How long a new editor waits for another's lock. A file that is closed and opened again is locked
+/// anew at about the time that it is unlocked, and a refusal would leave it read-only.
+const PATIENCE: Duration = Duration::from_secs(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
+
+impl Call {
+    pub async fn lock(&self) -> Result<Response> {
+        let (file, value) = (self.authorize().await?, self.lock_value(LOCK)?);
+        if self.header(OLD_LOCK).is_some() {
+            let was_there = self.renew(&file, [&self.lock_value(OLD_LOCK)?, &value]).await?;
+            return self.conclude(&file, was_there).await;
+        }
+        let outcome = self.acquire(&file, &value).await;
+        if let Ok(()) | Err(Refusal::Locked(_)) = outcome {
+            let note = self.token.set_locked_out(&self.drive.pool, outcome.is_err());
+            self.drive.promptly(note).await?;
+        }
+        outcome?;
+        self.conclude(&file, true).await
+    }
+
+    pub async fn refresh_lock(&self) -> Result<Response> {
+        let (file, value) = (self.authorize().await?, self.lock_value(LOCK)?);
+        let was_there = self.renew(&file, [&value, &value]).await?;
+        self.conclude(&file, was_there).await
+    }
+
+    pub async fn unlock(&self) -> Result<Response> {
+        let (mut writing, file) = self.begin().await?;
+        let was_there = lock::release(&mut writing, &file, &self.lock_value(LOCK)?).await?;
+        writing.commit().await?;
+        self.conclude(&file, was_there).await
+    }
+
+    pub async fn get_lock(&self) -> Result<Response> {
+        let state = self.lock_state(&self.authorize::<Read>().await?).await?;
+        let value = state.standing().map_or("", |lock| &lock.value);
+        Ok([("x-wopi-lock", value)].into_response())
+    }
+
+    fn lock_value(&self, header: &'static str) -> Result<String> {
+        let is_fit = |value: &str| {
+            value.len() <= MAX_VALUE_BYTES && value.bytes().all(|it| matches!(it, b' '..=b'~'))
+        };
+        let value = self.header(header).filter(|value| is_fit(value));
+        let fault = format!("must be 1 to {MAX_VALUE_BYTES} printable ASCII characters");
+        Ok(value.ok_or(DriveError::invalid(header, fault))?.into_owned())
+    }
+
+    async fn acquire(&self, file: &Authorized<Write>, value: &str) -> Result<()> {
+        if self.renew(file, [value, value]).await? {
+            return Ok(());
+        }
+        self.await_release(file, value).await?;
+        self.take(value).await
+    }
+
+    async fn renew(&self, file: &Authorized<Write>, values: [&str; 2]) -> Result<bool> {
+        Ok(self.drive.promptly(lock::renew(&self.drive.pool, file, values, &self.token)).await?)
+    }
+
+    /// Succeeds once no other lock stands. Opening a file again takes a new token, so there is no
+    /// point in waiting for a lock of this one's.
+    async fn await_release(&self, file: &Authorized<Write>, value: &str) -> Result<()> {
+        let started = Instant::now();
+        loop {
+            let state = self.lock_state(file).await?;
+            let Some(other) = state.standing().filter(|lock| lock.value != value) else {
+                return Ok(());
+            };
+            if other.is_held_by(&self.token.digest()) || started.elapsed() >= PATIENCE {
+                return Err(Refusal::mismatch(&state));
+            }
+            tokio::time::sleep(POLL_INTERVAL).await;
+        }
+    }
+
+    async fn take(&self, value: &str) -> Result<()> {
+        let (mut writing, file) = self.begin().await?;
+        let state = State::pinned(&mut writing, self.file()).await?;
+        if state.standing().is_some_and(|lock| lock.value != value) {
+            return Err(Refusal::mismatch(&state));
+        }
+        lock::take(&mut writing, &file, value, &self.token).await?;
+        writing.commit().await?;
+        Ok(())
+    }
+
+    async fn conclude(&self, file: &Authorized<Write>, has_succeeded: bool) -> Result<Response> {
+        if !has_succeeded {
+            return Err(Refusal::mismatch(&self.lock_state(file).await?));
+        }
+        Ok(self.current_version(file).await?.version_header().into_response())
+    }
+}

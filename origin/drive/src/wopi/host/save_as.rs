@@ -1,0 +1,146 @@
+//! PutRelativeFile: a new file beside the token's. As anywhere in the drive, a name is taken only by
+//! an item that the caller can see.
+
+use axum::Json;
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use super::call::{Call, is_true};
+use super::payload::Payload;
+use super::refusal::{Refusal, Result};
+use super::utf7;
+use crate::access::{Authorized, Guard, Read, Write, Writing};
+use crate::error;
+use crate::error::DriveError;
+use crate::files::{Version, VersionKind};
+use crate::items::Place;
+use crate::locks::State;
+use crate::metadata::{Kind, Name, Row, media_type};
+use crate::types::ItemId;
+use crate::wopi::token::{Terms, Token};
+
+/// The same for a folder that is hidden. A 404 would cost the user their token.
+const NO_FOLDER: Refusal = Refusal::Unsupported("this needs `write` on the file's folder");
+
+enum Target {
+    /// The host adjusts it until it will do.
+    Suggested(String),
+    Exact {
+        name: Name,
+        may_overwrite: bool,
+    },
+}
+
+/// The file's folder, if the caller may save into it. One that is open only by its link is not for
+/// someone who was given just the file: the new file would give the link away.
+pub fn folder(guard: &mut Guard<'_>, file: ItemId) -> error::Result<Option<Authorized<Write>>> {
+    let folder = guard.parent(file);
+    let folder = guard.nameable_above(file, folder)?.pop();
+    folder.map_or(Ok(None), |folder| guard.try_authorize(folder))
+}
+
+impl Call {
+    pub async fn put_relative_file(&self, payload: &mut Payload) -> Result<Response> {
+        self.authorize::<Read>().await?;
+        self.ask(|guard| folder(guard, self.file())).await?.ok_or(NO_FOLDER)?;
+        let target = self.target()?;
+        let blob = payload.store(&self.drive).await?;
+
+        let (mut writing, source) = self.begin::<Read>().await?;
+        let folder = writing.ask(|guard| folder(guard, self.file()))?.ok_or(NO_FOLDER)?;
+        let place = Place::open(&mut writing, &folder).await?;
+        let (name, overwritten) = match target {
+            Target::Suggested(text) => {
+                let source = Name::like(&Row::of(writing.sql()?, &source).await?.name);
+                let name = adjusted(&text, &source).within(writing.limits().name_chars);
+                (place.free_name(&mut writing, &name, Kind::File).await?, None)
+            }
+            Target::Exact { name, may_overwrite: false } => (name, None),
+            Target::Exact { name, may_overwrite: true } => {
+                let overwritten = overwritable(&mut writing, &self.token, &place, &name).await?;
+                (name, overwritten)
+            }
+        };
+        let media_type = media_type::guess(name.as_str());
+        let version = Version::claim(&mut writing, blob, media_type, VersionKind::Save).await?;
+        let file = match overwritten {
+            Some(file) => version.replace(&mut writing, &file).await?,
+            None => version.create(&mut writing, &place, &name).await?,
+        };
+        // It ends when this one does, so that no token can prolong itself.
+        let token =
+            Token::issue(writing.sql()?, Terms { file, ..self.token.terms.clone() }).await?;
+        writing.commit().await?;
+
+        // With no `LastModifiedTime`, which Collabora would take for that of the source.
+        let page = &token.terms.page;
+        let body = json!({
+            "Name": name.as_str(),
+            "Url": self.url_for(&token),
+            "HostViewUrl": format!("{page}/files/{file}"),
+            "HostEditUrl": format!("{page}/edit/{file}"),
+        });
+        Ok(Json(body).into_response())
+    }
+
+    fn target(&self) -> Result<Target> {
+        match (self.header("X-WOPI-SuggestedTarget"), self.header("X-WOPI-RelativeTarget")) {
+            (Some(text), None) => Ok(Target::Suggested(utf7::decode(&text).unwrap_or(text.into()))),
+            (None, Some(text)) => Ok(Target::Exact {
+                name: self.exact_name(&text, "")?,
+                may_overwrite: is_true(self.header("X-WOPI-OverwriteRelativeTarget")),
+            }),
+            _ => {
+                let fault = "or X-WOPI-RelativeTarget is needed, and not both";
+                Err(DriveError::invalid("X-WOPI-SuggestedTarget", fault).into())
+            }
+        }
+    }
+}
+
+/// A suggestion is a name, just an extension, or an absolute path whose folders are dropped. Any
+/// other slash was typed as a part of the name.
+fn adjusted(suggestion: &str, source: &Name) -> Name {
+    let (source_stem, source_ending) = source.split();
+    let last_segment = suggestion.rsplit('/').next().unwrap_or_default();
+    if matches!(last_segment, "" | "." | "..") {
+        return source.clone();
+    }
+    let text = if suggestion.starts_with('/') { last_segment } else { suggestion };
+    let stem = if text.starts_with('.') { source_stem } else { "" };
+    let name = Name::like(&format!("{stem}{text}"));
+    if names_a_format(&name.extension()) {
+        name
+    } else {
+        Name::like(&format!("{}{source_ending}", name.as_str()))
+    }
+}
+
+/// False for what follows the dot in `Plan v1.2` or `Dr. Lee`. An editor opens a file by its extension.
+fn names_a_format(extension: &str) -> bool {
+    extension.starts_with(|it: char| it.is_ascii_alphabetic())
+        && extension.chars().all(|it| it.is_ascii_alphanumeric())
+}
+
+/// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and
+/// so be given a token for, any that its own editing did not make.
+async fn overwritable(
+    writing: &mut Writing,
+    token: &Token,
+    place: &Place,
+    name: &Name,
+) -> Result<Option<Authorized<Write>>> {
+    let id = match place.named(writing, name).await?.as_slice() {
+        [row] if row.kind == Kind::File => row.id,
+        _ => return Ok(None),
+    };
+    if !token.editing_made(writing.sql()?, id).await? {
+        return Err(Refusal::Unsupported("only a file that this editing made can be overwritten"));
+    }
+    let file = writing.ask(|guard| guard.try_authorize(id))?;
+    let file = file.ok_or(Refusal::Unsupported("this needs `write` on the file of that name"))?;
+    match State::pinned(writing, id).await? {
+        state @ State::Standing(_) => Err(Refusal::mismatch(&state)),
+        State::Free | State::Yielding(_) => Ok(Some(file)),
+    }
+}

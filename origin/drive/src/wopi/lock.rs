@@ -1,0 +1,76 @@
+//! Takes, renews and releases the editor's locks.
+//!
+//! Taking or releasing a lock is a write of the drive: it has an order with every other, and open
+//! pages hear of it. Renewing one is a single statement, which waits for none and makes no revision.
+
+use std::time::Duration;
+
+use sqlx::PgExecutor;
+
+use super::token::Token;
+use crate::access::{Authorized, Write, Writing};
+use crate::error::Result;
+
+/// Fixed by the protocol. Collabora renews after half of it.
+const LIFETIME: Duration = Duration::from_mins(30);
+
+/// Puts a lock in the place of any other, whose state this write has pinned.
+pub(super) async fn take(
+    writing: &mut Writing,
+    file: &Authorized<Write>,
+    value: &str,
+    token: &Token,
+) -> Result<()> {
+    let take = sqlx::query(
+        "INSERT INTO stile_locks (item, value, holder, expires_at)
+        VALUES ($1, $2, $3, clock_timestamp() + $4) ON CONFLICT (item)
+        DO UPDATE SET value = $2, holder = $3, expires_at = excluded.expires_at",
+    );
+    let take = take.bind(file.id().0).bind(value).bind(token.digest()).bind(LIFETIME);
+    take.execute(writing.sql()?).await?;
+    writing.touch(file.id());
+    Ok(())
+}
+
+/// Gives the lock `old` a new lifetime, under the value `new`. Says whether it was there.
+pub(super) async fn renew(
+    sql: impl PgExecutor<'_>,
+    file: &Authorized<Write>,
+    [old, new]: [&str; 2],
+    token: &Token,
+) -> Result<bool> {
+    let renew = sqlx::query(
+        "UPDATE stile_locks SET value = $3, holder = $4, expires_at = now() + $5
+        WHERE item = $1 AND value = $2 AND expires_at > now()",
+    );
+    let renew = renew.bind(file.id().0).bind(old).bind(new).bind(token.digest()).bind(LIFETIME);
+    Ok(renew.execute(sql).await?.rows_affected() > 0)
+}
+
+/// Says whether the lock was there.
+pub(super) async fn release(
+    writing: &mut Writing,
+    file: &Authorized<Write>,
+    value: &str,
+) -> Result<bool> {
+    let release = sqlx::query(
+        "DELETE FROM stile_locks WHERE item = $1 AND value = $2 AND expires_at > now()",
+    );
+    let released = release.bind(file.id().0).bind(value).execute(writing.sql()?).await?;
+    if released.rows_affected() == 0 {
+        return Ok(false);
+    }
+    writing.touch(file.id());
+    Ok(true)
+}
+
+/// Makes the file's lock, if it has one, stand or fall with `token`. With none, it yields.
+pub(super) async fn entrust(
+    sql: impl PgExecutor<'_>,
+    file: &Authorized<Write>,
+    token: Option<&Token>,
+) -> Result<()> {
+    let entrust = sqlx::query("UPDATE stile_locks SET holder = $2 WHERE item = $1");
+    entrust.bind(file.id().0).bind(token.map(Token::digest)).execute(sql).await?;
+    Ok(())
+}

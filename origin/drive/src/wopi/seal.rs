@@ -1,0 +1,29 @@
+//! Encrypts a Kratos credential under the editor's token. The editor's calls can then be put to
+//! Kratos, and neither the editor nor the database holds anything that opens the session.
+
+use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
+use ring::hkdf::{HKDF_SHA256, Salt};
+use stile_base::secret::Secret;
+
+use crate::kratos::Credential;
+
+pub fn seal(token: &Secret, credential: &Credential) -> Option<Vec<u8>> {
+    let mut bytes = serde_json::to_vec(credential).ok()?;
+    key(token)?.seal_in_place_append_tag(nonce(), Aad::empty(), &mut bytes).ok()?;
+    Some(bytes)
+}
+
+pub fn open(token: &Secret, mut sealed: Vec<u8>) -> Option<Credential> {
+    serde_json::from_slice(key(token)?.open_in_place(nonce(), Aad::empty(), &mut sealed).ok()?).ok()
+}
+
+fn key(token: &Secret) -> Option<LessSafeKey> {
+    let secret =
+        Salt::new(HKDF_SHA256, b"stile wopi credential").extract(token.expose().as_bytes());
+    Some(LessSafeKey::new(UnboundKey::from(secret.expand(&[], &CHACHA20_POLY1305).ok()?)))
+}
+
+/// A token is random, and seals one thing once.
+fn nonce() -> Nonce {
+    Nonce::assume_unique_for_key([0; NONCE_LEN])
+}

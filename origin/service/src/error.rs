@@ -1,0 +1,59 @@
+//! Why a request was refused, whatever it came by.
+//!
+//! Start-up and the command line use `anyhow` instead: nothing there acts on the cause.
+
+use stile_engine::{CheckError, Misfit};
+use stile_store::StoreError;
+use stile_wire::RequestError;
+
+use crate::tuple_file::TupleFileError;
+
+/// A refusal. `http::error` gives each its status.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Request(#[from] RequestError),
+    #[error("`{field}` {fault}")]
+    Malformed { field: &'static str, fault: &'static str },
+    #[error("the body is over the body limit of {0} bytes")]
+    BodyTooLarge(usize),
+    #[error("the model is over the model limit of {0} bytes")]
+    ModelTooLarge(usize),
+    #[error(
+        "the file is over the import limit of {0} bytes: raise the server's --max-import-bytes"
+    )]
+    ImportTooLarge(usize),
+    #[error(transparent)]
+    TupleFile(#[from] TupleFileError),
+    #[error("line {line}: {cause}")]
+    RefusedLine { line: usize, cause: String },
+    #[error("the body did not arrive in time")]
+    BodyTooSlow,
+    #[error("send an API key as `Authorization: Bearer KEY`")]
+    Unauthenticated,
+    #[error("only an edge with this origin's STILE_EDGE_KEY may call this route")]
+    NotAnEdge,
+    #[error("this API key can only read")]
+    ReadOnlyKey,
+    #[error("this port has no such route")]
+    NoRoute,
+    #[error("this route does not take that method")]
+    WrongMethod,
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Check(#[from] CheckError),
+    /// With the flag that sets the limit.
+    #[error("the server is at its limit of --{0}: try again shortly")]
+    Overloaded(&'static str),
+    #[error("the server is at its limit of {0} imports at once: try again shortly")]
+    TooManyImports(usize),
+    #[error("the server is stopping")]
+    Stopping,
+}
+
+impl From<Misfit> for Error {
+    fn from(misfit: Misfit) -> Self {
+        Self::Store(misfit.into())
+    }
+}

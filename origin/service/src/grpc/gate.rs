@@ -1,0 +1,115 @@
+//! What a call passes before its message is built in memory.
+
+use axum::body::{Body, Bytes};
+use axum::extract::{Request, State};
+use axum::http::header::AUTHORIZATION;
+use axum::middleware::Next;
+use axum::response::Response;
+use prost::Message;
+use prost::bytes::Buf;
+use stile_base::work;
+use stile_wire::{Access, Limits};
+use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
+use tonic::{Code, Status, Streaming};
+
+use super::answer::Refusal;
+use super::unknown_fields;
+use crate::capacity;
+use crate::error::Error;
+use crate::grpc_dialect::Dialect;
+use crate::http::{BODY_WEIGHT, read_body, unrouted};
+use crate::service::SharedService;
+
+/// The most that gzip can make of one byte.
+const MAX_INFLATION: usize = 1032;
+
+/// Either kind of batch, with entries that take no memory. Built in full, an empty one is seventy
+/// times its size on the wire.
+#[derive(Message)]
+struct BatchOutline {
+    #[prost(message, repeated, tag = "1")]
+    entries: Vec<()>,
+}
+
+/// Gives a message as its bytes.
+struct Undecoded;
+
+impl Decoder for Undecoded {
+    type Item = Bytes;
+    type Error = Status;
+
+    fn decode(&mut self, source: &mut DecodeBuf<'_>) -> Result<Option<Bytes>, Status> {
+        Ok(Some(source.copy_to_bytes(source.remaining())))
+    }
+}
+
+/// What is neither gRPC nor gRPC-Web is a REST request that found no route.
+pub async fn only_grpc(request: Request, next: Next) -> Response {
+    match Dialect::of(request.headers()) {
+        Some(_) => next.run(request).await,
+        None => unrouted(request.uri().clone()).await,
+    }
+}
+
+pub async fn authorize(
+    State((service, needed)): State<(SharedService, Access)>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Refusal> {
+    service.authorize(request.headers().get(AUTHORIZATION).map(AsRef::as_ref), needed)?;
+    Ok(next.run(request).await)
+}
+
+/// Holds a call to REST's limits on a body's size and time, and on a batch's length. A write may
+/// have no field that is not understood.
+pub async fn within_limits(
+    State(service): State<SharedService>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Refusal> {
+    let limits = &service.limits;
+    let (head, body) = request.into_parts();
+    let body = read_body(body, limits.body_bytes).await?;
+    let is_compressed = body.first() == Some(&1);
+    if is_compressed {
+        let inflated = body.len().saturating_mul(MAX_INFLATION).min(limits.body_bytes);
+        capacity::hold(inflated.saturating_mul(BODY_WEIGHT))?;
+    }
+    let message = only_message(&body, limits).await?;
+    let method = head.uri.path().rsplit('/').next().unwrap_or_default();
+    work::over_bytes(message.len(), || admit(method, &message, limits))?;
+    drop(message);
+    Ok(next.run(Request::from_parts(head, body.into())).await)
+}
+
+fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
+    let entries = || match BatchOutline::decode(message) {
+        Ok(batch) => Ok(batch.entries.len()),
+        Err(error) => Err(Status::internal(error.to_string())),
+    };
+    match method {
+        "BatchCheck" => limits.admit_checks(entries()?)?,
+        "TransactRelationTuples" => {
+            limits.admit_changes(entries()?)?;
+            unknown_fields::refuse_in_request(method, message)?;
+        }
+        "DeleteRelationTuples" => unknown_fields::refuse_in_request(method, message)?,
+        _ => {}
+    }
+    Ok(())
+}
+
+/// A second message is refused, since tonic would build it before throwing it away.
+async fn only_message(body: &Bytes, limits: &Limits) -> Result<Bytes, Status> {
+    let (gzip, limit) = (CompressionEncoding::Gzip, limits.body_bytes);
+    let mut stream =
+        Streaming::new_request(Undecoded, Body::from(body.clone()), Some(gzip), Some(limit));
+    let reword = |status: Status| match status.code() {
+        Code::OutOfRange | Code::ResourceExhausted => Error::BodyTooLarge(limit).into(),
+        _ => status,
+    };
+    match (stream.message().await.map_err(reword)?, stream.message().await) {
+        (Some(message), Ok(None)) => Ok(message),
+        _ => Err(Status::internal("this method takes exactly one message")),
+    }
+}

@@ -1,0 +1,48 @@
+use axum::Json;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use axum::response::{IntoResponse, Response};
+use stile_base::work;
+use stile_wire::telemetry::{TALLY_HEADER, Tally};
+use stile_wire::{Access, json, sync};
+
+use super::extract::read_body;
+use crate::error::Error;
+use crate::service::SharedService;
+
+/// Whatever the body limit is, the edge's own fields must fit beside a caller's checks.
+const ENVELOPE_BYTES: usize = 64 << 10;
+
+/// Bring an edge up to date
+///
+/// Internal: its bodies may change with any release. The edge's key opens the route. Checks in the
+/// request need the caller's key as well.
+#[utoipa::path(
+    post,
+    path = sync::PATH,
+    operation_id = "edge_sync",
+    request_body = Object,
+    responses(
+        (status = 200, description = "Changes, answers and a piece of the graph", body = Object),
+        (status = 409, description = "A revision that is not in this store's history"),
+        (status = 503, description = "Postgres is out of reach"),
+    )
+)]
+pub async fn sync(
+    State(service): State<SharedService>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, Error> {
+    service.authorize_edge(headers.get(sync::KEY_HEADER).map(AsRef::as_ref))?;
+    let tally = headers.get(TALLY_HEADER).and_then(|it| Tally::parse(it.to_str().ok()?));
+    service.metrics.count_at_edge(tally.unwrap_or_default());
+    let body = read_body(body, service.limits.body_bytes.saturating_add(ENVELOPE_BYTES)).await?;
+    let request: sync::Request = work::over_bytes(body.len(), || json::parse(&body))?;
+    if !request.questions.is_empty() {
+        service.authorize(headers.get(AUTHORIZATION).map(AsRef::as_ref), Access::Read)?;
+    }
+    let answer = service.sync(request).await?;
+    Ok(work::sized(answer.size(), || Json(answer).into_response()))
+}

@@ -1,0 +1,96 @@
+//! The one place where a refusal gets its HTTP status, and an answer its revision and warnings.
+
+use axum::Json;
+use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use stile_engine::{CheckError, Misfit};
+use stile_store::StoreError;
+use stile_wire::{ErrorBody, Warnings, header};
+
+use crate::error::Error;
+use crate::service::At;
+
+/// An answer, with `Stile-Warning` if there is anything to say.
+#[derive(Debug)]
+pub struct Warned<T>(pub Warnings, pub T);
+
+impl Error {
+    /// The status that Keto gives the same fault, where it has one.
+    pub fn status(&self) -> StatusCode {
+        match self {
+            Self::Request(_)
+            | Self::Malformed { .. }
+            | Self::TupleFile(_)
+            | Self::RefusedLine { .. }
+            | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
+            Self::Store(error) => status_of(error),
+            Self::Unauthenticated | Self::NotAnEdge => StatusCode::UNAUTHORIZED,
+            Self::ReadOnlyKey => StatusCode::FORBIDDEN,
+            Self::NoRoute | Self::Check(CheckError::UnknownNamespace { .. }) => {
+                StatusCode::NOT_FOUND
+            }
+            Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
+            Self::BodyTooSlow => StatusCode::REQUEST_TIMEOUT,
+            Self::BodyTooLarge(_) | Self::ImportTooLarge(_) | Self::ModelTooLarge(_) => {
+                StatusCode::PAYLOAD_TOO_LARGE
+            }
+            Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::Overloaded(_) | Self::TooManyImports(_) | Self::Stopping => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
+        }
+    }
+
+    /// Keto's error body.
+    pub fn body(&self) -> ErrorBody {
+        let status = self.status();
+        ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self)
+    }
+}
+
+fn status_of(error: &StoreError) -> StatusCode {
+    match error {
+        StoreError::UnknownNamespace(_) | StoreError::Misfit(Misfit::UnknownNamespace { .. }) => {
+            StatusCode::NOT_FOUND
+        }
+        StoreError::Misfit(_) => StatusCode::BAD_REQUEST,
+        StoreError::ForeignRevision(_) => StatusCode::CONFLICT,
+        StoreError::LogGap(_) => StatusCode::GONE,
+        StoreError::Unavailable | StoreError::InDoubt => StatusCode::SERVICE_UNAVAILABLE,
+    }
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let advice = match self {
+            Self::Unauthenticated => Some([(WWW_AUTHENTICATE, "Bearer")]),
+            Self::Overloaded(_) | Self::TooManyImports(_) => Some([(RETRY_AFTER, "1")]),
+            _ => None,
+        };
+        (self.status(), advice, Json(self.body())).into_response()
+    }
+}
+
+impl<T: IntoResponse> IntoResponse for At<T> {
+    fn into_response(self) -> Response {
+        const NAME: HeaderName = HeaderName::from_static(header::REVISION);
+        let mut response = self.value.into_response();
+        if let Ok(revision) = HeaderValue::try_from(self.revision.to_string()) {
+            response.headers_mut().insert(NAME, revision);
+        }
+        response
+    }
+}
+
+impl<T: IntoResponse> IntoResponse for Warned<T> {
+    fn into_response(self) -> Response {
+        const NAME: HeaderName = HeaderName::from_static(header::WARNING);
+        let Self(warnings, answer) = self;
+        let mut response = answer.into_response();
+        if let Some(Ok(text)) = warnings.text().map(HeaderValue::try_from) {
+            response.headers_mut().insert(NAME, text);
+        }
+        response
+    }
+}

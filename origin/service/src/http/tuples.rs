@@ -1,0 +1,130 @@
+use axum::Json;
+use axum::extract::State;
+use axum::http::header::LOCATION;
+use axum::http::{StatusCode, Uri};
+use axum::response::IntoResponse;
+use stile_base::work;
+use stile_wire::{Change, json, to_query};
+
+use super::error::Warned;
+use super::extract::{MinRevision, WholeBody, paging, query};
+use super::openapi::{UNKNOWN_NAMESPACE, parameters, schemas};
+use crate::error::Error;
+use crate::service::{At, SharedService};
+
+/// List stored grants, expired ones too
+#[utoipa::path(
+    get,
+    path = "/relation-tuples",
+    operation_id = "list_tuples",
+    params(
+        ("namespace" = Option<String>, Query),
+        parameters::ObjectFilter,
+        parameters::Subject,
+        parameters::Paging,
+    ),
+    responses(
+        (status = 200, description = "A page of at most 500", body = schemas::GrantPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
+pub async fn list(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+) -> Result<impl IntoResponse, Error> {
+    let query = query(&uri)?;
+    let paging = paging(&query)?;
+    let filter = query.filter(&service.limits)?;
+    Ok(Warned(query.warnings(), service.list_tuples(&filter, paging, at_least).await?.map(Json)))
+}
+
+/// Store a grant, in place of any by the same issuer
+#[utoipa::path(
+    put,
+    path = "/admin/relation-tuples",
+    operation_id = "create_tuple",
+    request_body = schemas::Grant,
+    responses(
+        (
+            status = 201,
+            description = "It is stored",
+            body = schemas::Grant,
+            headers(("Location" = String, description = "The listing of the tuple's grants"))
+        ),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
+pub async fn create(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<impl IntoResponse, Error> {
+    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let grant = json::grant(&body, &service.limits, &mut warnings)?;
+    let revision =
+        service.write(vec![Change::insert(grant.clone())], at_least, &mut warnings).await?;
+    let location = format!("/relation-tuples?{}", to_query(&grant.tuple));
+    let value = (StatusCode::CREATED, [(LOCATION, location)], Json(grant));
+    Ok(Warned(warnings, At { revision, value }))
+}
+
+/// Insert and delete in the order given, all or nothing
+#[utoipa::path(
+    patch,
+    path = "/admin/relation-tuples",
+    operation_id = "patch_tuples",
+    request_body = Vec<schemas::Change>,
+    responses(
+        (status = 204, description = "Every change is made"),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
+pub async fn patch(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Warned<At<StatusCode>>, Error> {
+    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let changes =
+        work::over_bytes(body.len(), || json::changes(&body, &service.limits, &mut warnings))?;
+    let revision = service.write(changes, at_least, &mut warnings).await?;
+    Ok(Warned(warnings, At { revision, value: StatusCode::NO_CONTENT }))
+}
+
+/// Remove every grant of every tuple that matches
+#[utoipa::path(
+    delete,
+    path = "/admin/relation-tuples",
+    operation_id = "delete_tuples",
+    params(("namespace" = String, Query), parameters::ObjectFilter, parameters::Subject),
+    responses(
+        (status = 204, description = "None is left"),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+    )
+)]
+pub async fn delete(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<At<StatusCode>, Error> {
+    // A caller who put the tuple in the body would otherwise delete far more than they meant.
+    if !body.is_empty() {
+        return Err(Error::Malformed {
+            field: "body",
+            fault: "must be empty: filter by the query",
+        });
+    }
+    let query = query(&uri)?;
+    let filter = query.delete_filter(&service.limits)?;
+    if let (Some(namespace), None) =
+        (query.value("subject_set.namespace"), query.value("subject_set.relation"))
+    {
+        service.require_only_plain_objects(namespace).await?;
+    }
+    let revision = service.delete(filter, at_least).await?;
+    Ok(At { revision, value: StatusCode::NO_CONTENT })
+}

@@ -1,0 +1,27 @@
+//! The permission service: Keto's REST and gRPC APIs over a store of tuples.
+//!
+//! A request comes in at `listener`, is read in `http` or `grpc`, and is decided in `service`. An
+//! application built on it adds routes of its own, and an [`EdgeExtension`] for what it needs at the
+//! edge. Nothing here knows any such application.
+//!
+//! It is internal to Stile and may change in any version.
+
+pub mod capacity;
+mod error;
+pub mod grpc;
+mod grpc_dialect;
+pub mod http;
+pub mod instrumentation;
+pub mod listener;
+pub mod metrics;
+pub mod model;
+pub mod port;
+pub mod proto;
+mod service;
+pub mod settings_syntax;
+pub mod tuple_file;
+
+pub use self::error::Error;
+pub use self::service::{
+    At, EdgeExtension, Edges, Lists, Paging, Service, SharedService, page_token,
+};

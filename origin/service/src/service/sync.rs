@@ -1,0 +1,133 @@
+//! What the origin tells an edge. All of an answer comes from one view of the store, so no write
+//! can fall between the changes that it reports and the piece that it carries.
+
+use std::collections::HashSet;
+
+use stile_base::{clock, work};
+use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_store::{State, StoreError};
+use stile_wire::extension::{Declined, GraphReader};
+use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
+use stile_wire::{CheckAnswer, Limits};
+
+use super::Service;
+use super::check::Batch;
+use super::edges::EdgeExtension;
+use crate::error::Error;
+
+/// The most bytes of commits sent in one answer. An edge that is further behind is reset, since it
+/// has little memory.
+const MAX_UPDATE_BYTES: usize = 4 << 20;
+
+impl Service {
+    /// Refuses all but an edge that has this origin's edge key.
+    pub fn authorize_edge(&self, offered: Option<&[u8]>) -> Result<(), Error> {
+        match offered {
+            Some(key) if self.edges.accepts_key(key) => Ok(()),
+            _ => Err(Error::NotAnEdge),
+        }
+    }
+
+    /// Brings an edge up to date and answers its questions.
+    pub async fn sync(&self, request: Request) -> Result<Answer, Error> {
+        let settings = self.edges.current_settings();
+        let extension = settings.extension.as_deref();
+        let oldest = extension.map_or(Protocol::V1, EdgeExtension::oldest_protocol);
+        if !(oldest..=Protocol::CURRENT).contains(&request.protocol) {
+            let fault = "is another version's: deploy the edge that came with this origin";
+            return Err(Error::Malformed { field: "protocol", fault });
+        }
+        self.limits.admit_checks(request.questions.len())?;
+        for question in &request.questions {
+            self.limits.admit(question)?;
+        }
+        if let Some(since) = request.since {
+            // Waits for the edge's revision, since another origin may have taken the edge further
+            // than this one has got. A revision from another history is no error: the edge is
+            // reset.
+            match self.store.read(Some(since.revision)).await {
+                Ok(_) | Err(StoreError::ForeignRevision(_)) => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        let view = self.store.read(request.min_revision).await?;
+        let lease_ms = view.lease_remaining().as_millis().try_into().unwrap_or(u64::MAX);
+        let setup = view.model_fingerprint() ^ settings.digest;
+
+        let since = request.since.filter(|since| since.setup == setup);
+        let mut cached = HashSet::new();
+        let update = match since.and_then(|since| commits_since(&view, since)) {
+            Some(commits) => {
+                cached.extend(request.cached.0);
+                for tuple in commits.iter().flat_map(|commit| &commit.tuples) {
+                    cached.remove(&Fingerprint::of(&tuple.namespace, &tuple.object));
+                }
+                Update::Commits(commits)
+            }
+            None => Update::Reset(Box::new(Setup {
+                model: view.model_source().as_ref().clone(),
+                keys: self.keys,
+                limits: self.limits,
+                has_cors: self.edges.has_cors,
+                extension: extension.map(|extension| extension.settings().to_owned()),
+            })),
+        };
+
+        let now = clock::now();
+        let mut piece = PieceBuilder::new(view.engine(), now, cached);
+        let engine = view.engine();
+        let limits = &self.limits;
+        let mut batch = Batch::on(engine);
+        let served = match request.extension.zip(extension) {
+            Some((request, extension)) => {
+                let mut graph =
+                    RecordingReader { engine, piece: &mut piece, batch: &mut batch, limits, now };
+                extension.serve(&request, &mut graph, limits)?
+            }
+            None => None,
+        };
+        let answers = request.questions.iter().map(|question| {
+            CheckAnswer::from(
+                self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
+            )
+        });
+        let answers = work::sized(request.questions.len(), || answers.collect());
+        let position = Position { revision: view.revision(), setup };
+        Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
+    }
+}
+
+/// Reads the whole graph for an extension, and adds all that it reads to the edge's piece.
+struct RecordingReader<'a, 'b> {
+    engine: &'a Engine,
+    piece: &'b mut PieceBuilder<'a>,
+    batch: &'b mut Batch,
+    limits: &'b Limits,
+    now: Time,
+}
+
+impl GraphReader for RecordingReader<'_, '_> {
+    fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined> {
+        self.piece.add_object(set.namespace, set.object);
+        Ok(self.engine.stored(&set, self.now))
+    }
+
+    fn check(&mut self, question: Tuple<&str>) -> Result<bool, Declined> {
+        self.limits.admit(&question).or(Err(Declined::Refused))?;
+        self.batch
+            .decide(|scratch| self.piece.add_question(&question, scratch))
+            .or(Err(Declined::Refused))
+    }
+}
+
+/// The commits after `since`. `None` if the log does not reach back that far, or they are too
+/// large.
+fn commits_since(state: &State, since: Position) -> Option<Vec<Commit>> {
+    let mut room = MAX_UPDATE_BYTES;
+    let commits = state.changes_since(since.revision)?.map(|commit| {
+        room = room.checked_sub(commit.bytes())?;
+        let tuples = commit.changes.iter().map(|change| change.grant.tuple.clone()).collect();
+        Some(Commit { revision: commit.revision, tuples })
+    });
+    commits.collect()
+}

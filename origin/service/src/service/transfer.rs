@@ -1,0 +1,109 @@
+//! Moves any number of tuples in or out, each way as one revision.
+
+use std::pin::pin;
+
+use axum::body::Bytes;
+use futures_util::{Stream, StreamExt, stream};
+use stile_base::work;
+use stile_engine::{Engine, Filter};
+use stile_store::{StoreError, Write};
+use stile_wire::{Change, Grant, Revision, Warnings};
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::timeout;
+
+use super::grants::grants;
+use super::{At, Service};
+use crate::capacity;
+use crate::error::Error;
+use crate::tuple_file::{Entry, TupleReader};
+
+const TUPLES_PER_PIECE: usize = 1000;
+const MAX_IMPORTS: usize = 2;
+
+/// Each import holds its whole file, which may be more than all other requests together.
+static IMPORTS: Semaphore = Semaphore::const_new(MAX_IMPORTS);
+/// Each export holds a copy of the graph, so further ones wait their turn.
+static EXPORTS: Semaphore = Semaphore::const_new(2);
+
+impl Service {
+    /// Stores the tuples of `file` as one write, once all of it has come, and says how many it held.
+    pub async fn import(
+        &self,
+        file: impl Stream<Item = Result<Bytes, Error>>,
+        at_least: Option<Revision>,
+        warnings: &mut Warnings,
+    ) -> Result<At<usize>, Error> {
+        let (mut file, patience) = (pin!(file), capacity::client_timeout());
+        let turn = timeout(patience, IMPORTS.acquire()).await;
+        let _turn = turn.map_err(|_| Error::TooManyImports(MAX_IMPORTS))?;
+        let (mut reader, mut changes, mut size) = (TupleReader::new(), Vec::new(), 0);
+        while let Some(piece) =
+            timeout(patience, file.next()).await.map_err(|_| Error::BodyTooSlow)?
+        {
+            let piece = piece?;
+            size += piece.len();
+            if size > self.limits.import_bytes {
+                return Err(Error::ImportTooLarge(self.limits.import_bytes));
+            }
+            work::over_bytes(piece.len(), || {
+                self.admit_entries(reader.push(&piece)?, &mut changes)
+            })?;
+        }
+        self.admit_entries(reader.finish()?, &mut changes)?;
+        let value = changes.len();
+        work::sized(value, || self.inspect(&changes, warnings));
+        Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
+    }
+
+    /// Every grant of one revision, as the pieces of a JSON array with one grant a line. If the
+    /// export is given up the array stays open, so no reader can take a part for the whole.
+    pub async fn export(
+        &self,
+        at_least: Option<Revision>,
+    ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
+        let turn = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
+        let view = self.store.read(at_least).await?;
+        // A copy, so that writes do not wait for the client.
+        let engine = work::sized(view.engine().len(), || view.engine().clone());
+        let (pieces, mut receiver) = mpsc::channel(1);
+        tokio::spawn(async move {
+            if send_array(&engine, &pieces).await.is_none() {
+                tracing::info!("an export was given up: the client stopped reading");
+            }
+            work::sized(engine.len(), || drop((engine, turn)));
+        });
+        let value = stream::poll_fn(move |context| receiver.poll_recv(context));
+        Ok(At { revision: view.revision(), value })
+    }
+
+    /// The writer checks each tuple again, but by then its line is forgotten.
+    fn admit_entries(&self, entries: Vec<Entry>, changes: &mut Vec<Change>) -> Result<(), Error> {
+        let view = self.store.peek();
+        for (line, grant) in entries {
+            let refused = |cause| Error::RefusedLine { line, cause };
+            self.limits.admit_grant(&grant).map_err(|error| refused(error.to_string()))?;
+            let fit = view.engine().model().admit_grant(&grant.tuple, &grant.terms);
+            fit.map_err(|misfit| refused(format!("`{}`: {misfit}", grant.tuple)))?;
+            changes.push(Change::insert(grant));
+        }
+        Ok(())
+    }
+}
+
+async fn send_array(engine: &Engine, pieces: &mpsc::Sender<String>) -> Option<()> {
+    let mut grants = grants(engine, &Filter::default(), None);
+    let mut before = "\n";
+    let mut line = |grant: Grant| {
+        Some(
+            std::mem::replace(&mut before, ",\n").to_owned()
+                + &serde_json::to_string(&grant).ok()?,
+        )
+    };
+    let mut piece = String::from("[");
+    while !piece.is_empty() {
+        pieces.send(piece).await.ok()?;
+        let lines = grants.by_ref().take(TUPLES_PER_PIECE).map(&mut line);
+        piece = work::long(|| lines.collect::<Option<_>>())?;
+    }
+    pieces.send("\n]\n".into()).await.ok()
+}

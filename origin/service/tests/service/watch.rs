@@ -1,0 +1,172 @@
+use serde_json::{Value, json};
+use stile_testing::{Call, Database, Server, Setup, grant_json, tuple_json};
+use stile_wire::Revision;
+
+const PATH: &str = "/relation-tuples/watch";
+
+struct Events {
+    response: reqwest::Response,
+    unread: String,
+}
+
+impl Events {
+    async fn open(server: &Server, query: &str, last_id: Option<Revision>) -> Self {
+        let mut request =
+            Call::client().build().unwrap().get(format!("{}{PATH}{query}", server.url("read")));
+        if let Some(id) = last_id {
+            request = request.header("last-event-id", id.to_string());
+        }
+        let response = request.send().await.unwrap();
+        assert_eq!(response.headers()["content-type"], "text/event-stream");
+        Self { response, unread: String::new() }
+    }
+
+    /// The next event's name and data, whose revision must be its id. `None` at the end.
+    async fn next(&mut self) -> Option<(String, Value)> {
+        loop {
+            let Some((event, rest)) = self.unread.split_once("\n\n") else {
+                self.unread += str::from_utf8(&self.response.chunk().await.unwrap()?).unwrap();
+                continue;
+            };
+            let field = |name| event.lines().find_map(|line| line.strip_prefix(name));
+            let event = field("event: ").zip(field("data: ")).map(|(name, data)| {
+                let data: Value = serde_json::from_str(data).unwrap();
+                assert_eq!(field("id: "), data["revision"].as_str());
+                (name.to_owned(), data)
+            });
+            self.unread = rest.into();
+            if event.is_some() {
+                return event;
+            }
+        }
+    }
+
+    async fn expect(&mut self, name: &str, revision: Revision) -> Value {
+        let (found, mut data) = self.next().await.unwrap();
+        assert_eq!((&*found, &data["revision"]), (name, &json!(revision)));
+        data["changes"].take()
+    }
+}
+
+#[tokio::test]
+async fn each_commit_of_any_origin_is_one_event_with_the_changes_that_had_an_effect() {
+    let database = Database::new().await;
+    let setup = Setup::on(&database.url());
+    let (watched, other) = (setup.start().await, setup.start().await);
+    let before = watched.put("Doc:a#viewers@User:ines").await.revision();
+    let mut events = Events::open(&watched, "", None).await;
+    assert_eq!(events.expect("ready", before).await, json!([]));
+
+    let odd = "Doc:line\n\nid: break#viewers@User:ines";
+    let first = other.patch(["Doc:a#viewers@User:ines", odd]).await.revision();
+    let second = watched.admin("DELETE", "?namespace=Doc&object=a").await.revision();
+
+    let change = |action, tuple| json!([{"action": action, "relation_tuple": tuple_json(tuple)}]);
+    assert_eq!(events.expect("commit", first).await, change("insert", odd));
+    assert_eq!(events.expect("commit", second).await, change("delete", "Doc:a#viewers@User:ines"));
+}
+
+#[tokio::test]
+async fn last_event_id_resumes_across_a_restart_with_nothing_missed_or_repeated() {
+    let database = Database::new().await;
+    let setup = Setup::on(&database.url());
+    let (server, mut revisions) = (setup.start().await, Vec::new());
+    for n in 0..300 {
+        revisions.push(server.put(&format!("Doc:{n}#viewers@User:ines")).await.revision());
+    }
+    let mut cut_off = Events::open(&server, "", None).await;
+    cut_off.next().await.unwrap();
+    assert!(server.stop().await.success());
+    assert_eq!(cut_off.next().await, None);
+
+    let server = setup.start().await;
+    revisions.push(server.put("Doc:last#viewers@User:ines").await.revision());
+    let mut events =
+        Events::open(&server, &format!("?since={}", revisions[0]), Some(revisions[1])).await;
+
+    events.expect("ready", revisions[1]).await;
+    for revision in &revisions[2..] {
+        events.expect("commit", *revision).await;
+    }
+}
+
+#[tokio::test]
+async fn a_revision_that_cannot_be_followed_on_from_is_a_clear_error() {
+    let database = Database::new().await;
+    let setup = Setup::on(&database.url());
+    let writer = setup.start().await;
+    let old = writer.put("Doc:a#viewers@User:ines").await.revision();
+    writer.put("Doc:b#viewers@User:ines").await.revision();
+    writer.put("Doc:c#viewers@User:ines").await.revision();
+    database.run("DELETE FROM stile_log WHERE sequence <= 2").await;
+    let foreign = Setup::memory().start().await.get("/namespaces").await.revision();
+
+    let server = setup.start().await;
+    let watch = |since: String| server.get(&format!("{PATH}?since={since}"));
+    watch(old.to_string()).await.assert_refused(410, "no longer holds");
+    watch(foreign.to_string()).await.assert_refused(409, "not in this store's history");
+    watch("7".into()).await.assert_refused(400, "`since`");
+}
+
+#[tokio::test]
+async fn a_watcher_is_told_when_its_origin_loses_the_database() {
+    let database = Database::new().await;
+    let (postgres, url) = database.behind_proxy().await;
+    let server = Setup::on(&url).start().await;
+    let mut events = Events::open(&server, "", None).await;
+    events.next().await.unwrap();
+
+    postgres.cut();
+
+    let (name, data) = events.next().await.unwrap();
+    assert_eq!((&*name, &data["error"]["code"]), ("error", &json!(503)));
+    assert_eq!(events.next().await, None);
+}
+
+#[tokio::test]
+async fn a_change_has_its_terms_and_a_delete_names_each_grant_that_it_removed() {
+    let server = Setup::memory().start().await;
+    let (tuple, issued) = ("Doc:a#viewers@omar", "Doc:a#viewers@omar by User:ines");
+    let [short, long] = ["2030", "2040"]
+        .map(|year| json!({"expires_at": format!("{year}-01-01T00:00:00Z"), "extra": ["a\nb"]}));
+    server.put(tuple).await.revision();
+    let start = server.grant(issued, short.clone()).await.revision();
+    let mut events = Events::open(&server, "", None).await;
+    events.expect("ready", start).await;
+
+    let extended = server.grant(issued, long.clone()).await.revision();
+    let removed = server.patch([format!("-{tuple}")]).await.revision();
+
+    let change = |action, grant, terms: &Value| json!({"action": action, "relation_tuple": grant_json(grant, terms.clone())});
+    let expected = [change("delete", issued, &short), change("insert", issued, &long)];
+    assert_eq!(events.expect("commit", extended).await, json!(expected));
+    let expected = [change("delete", tuple, &json!({})), change("delete", issued, &long)];
+    assert_eq!(events.expect("commit", removed).await, json!(expected));
+}
+
+#[tokio::test]
+async fn a_mirror_that_is_patched_with_each_event_keeps_what_the_source_keeps() {
+    let source = Setup::on(&Database::new().await.url()).start().await;
+    let mirror = Setup::memory().start().await;
+    let (tuple, issued) = ("Doc:a#viewers@omar", "Doc:a#viewers@omar by User:ines");
+    let mut events = Events::open(&source, "", None).await;
+    events.next().await.unwrap();
+
+    let remove_all = format!("-{tuple}");
+    for (write, left) in [
+        (source.patch([tuple, issued]), &[tuple, issued][..]),
+        (source.grant(tuple, json!({"extra": 1})), &[tuple, issued]),
+        (source.patch([&remove_all, issued]), &[issued]),
+        (source.patch([&remove_all, tuple]), &[tuple]),
+        (source.patch([issued, &remove_all, issued]), &[issued]),
+        (source.patch([&remove_all, tuple]), &[tuple]),
+        (source.patch([issued, tuple, &remove_all, tuple, issued]), &[tuple, issued]),
+        (source.patch([&remove_all]), &[]),
+    ] {
+        let changes = events.expect("commit", write.await.revision()).await;
+        let replayed = mirror.admin("PATCH", "").json(&changes).await;
+        assert_eq!((replayed.status, replayed.header("stile-warning")), (204, None));
+        assert_eq!(source.tuples().await, left);
+        assert_eq!(mirror.tuples().await, left, "after {changes}");
+    }
+}

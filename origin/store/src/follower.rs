@@ -1,0 +1,132 @@
+//! Keeps memory level with Postgres, and renews the lease each time it finds it so.
+//!
+//! It has a connection of its own, so reads go on while the writer waits for the head lock.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use stile_base::work;
+use stile_engine::Loader;
+use tokio::time::{sleep, timeout};
+
+use super::Shared;
+use super::lease::Attempt;
+use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError};
+
+const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
+const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(5);
+/// Spares a database that is down a new connection for every request.
+const RETRY_PAUSE: Duration = Duration::from_millis(100);
+const LISTEN_PAUSE: Duration = Duration::from_secs(1);
+
+pub(super) struct Follower {
+    shared: Arc<Shared>,
+    slot: ConnectionSlot,
+}
+
+impl Follower {
+    /// Fills memory for the first time.
+    pub async fn load(shared: Arc<Shared>, database: Database) -> Result<Self, DatabaseError> {
+        let mut slot = ConnectionSlot::new(database);
+        let mut connection = slot.take().await?;
+        let started = Instant::now();
+        reload(&shared, &mut connection).await?;
+        shared.lease.report(Attempt { started, succeeded: true });
+        slot.put_back(connection);
+        Ok(Self { shared, slot })
+    }
+
+    pub async fn run(mut self) {
+        let heartbeat = match self.shared.lease.length() {
+            // Every request catches up by itself.
+            Duration::ZERO => SLOWEST_HEARTBEAT,
+            lease => (lease / 4).clamp(FASTEST_HEARTBEAT, SLOWEST_HEARTBEAT),
+        };
+        let mut was_reachable = true;
+        loop {
+            let started = Instant::now();
+            let outcome = self.attempt().await;
+            self.shared.lease.report(Attempt { started, succeeded: outcome.is_ok() });
+            match &outcome {
+                Err(error) if was_reachable => tracing::error!("cannot follow the log: {error}"),
+                Ok(()) if !was_reachable => tracing::info!("following the log again"),
+                _ => {}
+            }
+            was_reachable = outcome.is_ok();
+            if !was_reachable {
+                sleep(RETRY_PAUSE).await;
+            }
+            let until_heartbeat = heartbeat.saturating_sub(started.elapsed());
+            let _ = timeout(until_heartbeat, self.shared.lease.wanted()).await;
+        }
+    }
+
+    async fn attempt(&mut self) -> Result<(), DatabaseError> {
+        let was_connected = self.slot.is_connected();
+        match self.catch_up().await {
+            // A connection that died while idle says nothing about the database.
+            Err(_) if was_connected => self.catch_up().await,
+            outcome => outcome,
+        }
+    }
+
+    async fn catch_up(&mut self) -> Result<(), DatabaseError> {
+        let shared = &*self.shared;
+        let mut connection = self.slot.take().await?;
+        let _applying = shared.apply_lock.lock().await;
+        let head = connection.replay(shared.revision(), |commit| shared.apply(commit)).await?;
+        if head != shared.revision() {
+            tracing::info!(
+                "the log does not lead from {} to {head}, after a restore, a trim or a very large \
+                 write: reloading",
+                shared.revision()
+            );
+            reload(shared, &mut connection).await?;
+        } else if shared.has_diverged.load(Ordering::Acquire) {
+            reload(shared, &mut connection).await?;
+        }
+        self.slot.put_back(connection);
+        Ok(())
+    }
+}
+
+async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
+    let (mut loader, mut sources) = (Loader::new(), HashSet::new());
+    let derivation = shared.state.read().derivation();
+    let snapshot = connection.snapshot(|tuple, terms| {
+        if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
+            sources.insert(tuple.object.to_owned());
+        }
+        loader.push_grant(&tuple, terms);
+    });
+    let (revision, history) = snapshot.await?;
+    work::long(|| {
+        if let Some(derivation) = derivation {
+            sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
+        }
+        let model = shared.state.read().engine().model().clone();
+        let engine = loader.finish(model);
+        tracing::info!("loaded {} tuples at revision {revision}", engine.len());
+        drop(shared.update(|state| state.replace(engine, revision, history)));
+    });
+    shared.has_diverged.store(false, Ordering::Release);
+    Ok(())
+}
+
+/// Wakes the follower when another origin commits. This only shortens the delay: the heartbeat
+/// finds whatever a lost notification would have announced.
+pub(super) async fn wake_on_commits(shared: Arc<Shared>, database: Database) {
+    loop {
+        let heard = |writer| {
+            if writer != Some(shared.view().writer()) {
+                shared.lease.wake_follower();
+            }
+        };
+        if let Err(error) = database.listen(heard).await {
+            tracing::debug!("cannot listen for commits: {error}");
+        }
+        sleep(LISTEN_PAUSE).await;
+    }
+}

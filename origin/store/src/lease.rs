@@ -1,0 +1,106 @@
+//! Bounds how stale an answer can be.
+//!
+//! The lease runs from the start of the last query that found memory level with Postgres, because
+//! a commit made while that query was under way may be missing from its answer.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use stile_base::request_context;
+use tokio::sync::{Notify, watch};
+use tokio::time::timeout;
+
+use super::error::StoreError;
+
+/// How long a request waits for the follower before it is refused.
+const CATCH_UP_TIMEOUT: Duration = Duration::from_secs(2);
+
+#[derive(Debug)]
+pub(super) struct Lease {
+    length: Duration,
+    /// Without a database nothing can be newer than memory.
+    expires: bool,
+    epoch: Instant,
+    /// When it ends, in nanoseconds from `epoch`: an atomic, since every check reads it.
+    end: AtomicU64,
+    last_attempt: watch::Sender<Attempt>,
+    wanted: Notify,
+}
+
+/// One try of the follower's at catching up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attempt {
+    pub started: Instant,
+    pub succeeded: bool,
+}
+
+impl Lease {
+    pub fn new(length: Duration, expires: bool) -> Self {
+        let epoch = Instant::now();
+        Self {
+            length,
+            expires,
+            epoch,
+            end: AtomicU64::new(0),
+            last_attempt: watch::Sender::new(Attempt { started: epoch, succeeded: false }),
+            wanted: Notify::new(),
+        }
+    }
+
+    pub fn length(&self) -> Duration {
+        self.length
+    }
+
+    pub fn holds(&self, now: Instant) -> bool {
+        !self.expires || !self.remaining(now).is_zero()
+    }
+
+    pub fn remaining(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return self.length;
+        }
+        Duration::from_nanos(self.end.load(Ordering::Acquire)).saturating_sub(now - self.epoch)
+    }
+
+    /// How long ago memory was last known to have every commit.
+    pub fn age(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return Duration::ZERO;
+        }
+        let end = Duration::from_nanos(self.end.load(Ordering::Acquire));
+        (now - self.epoch).saturating_sub(end.saturating_sub(self.length))
+    }
+
+    /// Waits until memory has all that was committed before this call. Callers share one query.
+    pub async fn renew(&self) -> Result<(), StoreError> {
+        if !self.expires {
+            return Ok(());
+        }
+        let asked = Instant::now();
+        let mut attempts = self.last_attempt.subscribe();
+        self.wake_follower();
+        let attempt =
+            timeout(CATCH_UP_TIMEOUT, attempts.wait_for(|attempt| attempt.started >= asked));
+        match request_context::in_span("catch up with Postgres", attempt).await {
+            Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
+            _ => Err(StoreError::Unavailable),
+        }
+    }
+
+    pub fn wake_follower(&self) {
+        self.wanted.notify_one();
+    }
+
+    pub async fn wanted(&self) {
+        self.wanted.notified().await;
+    }
+
+    /// To be called only once what the attempt read is in memory.
+    pub fn report(&self, attempt: Attempt) {
+        if attempt.succeeded {
+            let end = (attempt.started - self.epoch).saturating_add(self.length);
+            self.end.store(end.as_nanos().try_into().unwrap_or(u64::MAX), Ordering::Release);
+        }
+        self.last_attempt.send_replace(attempt);
+    }
+}

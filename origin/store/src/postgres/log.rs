@@ -1,0 +1,194 @@
+//! The change log: appending to it, following it and trimming it.
+
+use std::time::Duration;
+
+use futures_util::TryStreamExt;
+use sqlx::Row;
+use sqlx::postgres::{PgListener, PgPoolOptions, PgRow};
+use stile_base::work;
+use stile_wire::{Revision, WriterId};
+
+use super::head::{revision, select_head};
+use super::tunnel::Dialed;
+use super::{Connection, ConnectionSlot, Database, DatabaseError, Pool, with_deadline};
+use crate::Commit;
+
+/// Each commit is announced here, with its writer as the payload.
+const CHANNEL: &str = "stile_commits";
+/// How often the log is read where no announcement can be heard.
+const POLL: Duration = Duration::from_millis(250);
+const PAGE_BYTES: i64 = 4 << 20;
+const TRIM_ROWS: u32 = 5_000;
+const FASTEST_TRIM: Duration = Duration::from_secs(1);
+const SLOWEST_TRIM: Duration = Duration::from_secs(60);
+
+/// The newest commit that a query on `pool` can see.
+pub(crate) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
+    let head = sqlx::query(concat!(select_head!(), " FROM stile_head head")).fetch_optional(pool);
+    pool.schema().head_of(&head.await?.ok_or(DatabaseError::MissingHeadRow)?)
+}
+
+impl Connection {
+    /// Logs `commit` and makes it the head. It added `growth` tuples, less those it removed.
+    pub(super) async fn append(
+        &mut self,
+        commit: &Commit,
+        growth: i64,
+    ) -> Result<(), DatabaseError> {
+        let changes = work::sized(commit.changes.len(), || {
+            commit.fits_in_log().then(|| serde_json::to_string(&commit.changes)).transpose()
+        })?;
+        let append = sqlx::query(
+            "WITH head AS (
+                UPDATE stile_head SET sequence = $1, writer = $2, tuples = tuples + $5
+            ), writer AS (
+                INSERT INTO stile_writers VALUES ($2, $1)
+                ON CONFLICT (id) DO UPDATE SET last_sequence = $1
+            ), log AS (
+                INSERT INTO stile_log (sequence, writer, parent_writer, changes)
+                VALUES ($1, $2, $3, $4)
+            )
+            SELECT pg_notify($6, $2::text)",
+        )
+        .bind(commit.revision.sequence.cast_signed())
+        .bind(commit.revision.writer.0.cast_signed())
+        .bind(commit.parent.writer.0.cast_signed())
+        .bind(changes)
+        .bind(growth)
+        .bind(CHANNEL);
+        with_deadline(self.timeout, append.execute(&mut self.raw)).await.map(drop)
+    }
+
+    /// Hands `apply` the commits that follow on from `from` without a break, and gives the head as
+    /// of the same instant. If they fall short of it, the log cannot lead there.
+    pub(crate) async fn replay(
+        &mut self,
+        mut from: Revision,
+        mut apply: impl FnMut(Commit),
+    ) -> Result<Revision, DatabaseError> {
+        self.pin().await?;
+        let mut rows = sqlx::query(concat!(
+            select_head!(),
+            ", log.parent_writer, log.changes,
+                log.writer AS log_writer, log.sequence AS log_sequence
+            FROM stile_head head LEFT JOIN stile_log log ON log.sequence > $1
+            ORDER BY log.sequence",
+        ))
+        .bind(from.sequence.cast_signed())
+        .fetch(&mut self.raw);
+        let mut head = None;
+        while let Some(row) = with_deadline(self.timeout, rows.try_next()).await? {
+            head = Some(self.schema.head_of(&row)?);
+            if let Some(commit) = commit_after(from, &row)? {
+                from = commit.revision;
+                apply(commit);
+            }
+        }
+        drop(rows);
+        self.unpin().await?;
+        head.ok_or(DatabaseError::MissingHeadRow)
+    }
+}
+
+impl ConnectionSlot {
+    /// Up to `count` commits that follow on from `from` without a break, and fewer if they are large.
+    pub(crate) async fn commits_after(
+        &mut self,
+        mut from: Revision,
+        count: usize,
+    ) -> Result<Vec<Commit>, DatabaseError> {
+        let mut connection = self.take().await?;
+        let page = sqlx::query(
+            "SELECT parent_writer, changes, writer AS log_writer, sequence AS log_sequence
+            FROM (
+                SELECT *, sum(octet_length(changes)) OVER (ORDER BY sequence) AS bytes_so_far
+                FROM stile_log WHERE sequence > $1 AND sequence <= $1 + $2
+            ) page
+            WHERE sequence = $1 + 1 OR bytes_so_far <= $3
+            ORDER BY sequence",
+        );
+        let page = page.bind(from.sequence.cast_signed()).bind(count as i64).bind(PAGE_BYTES);
+        connection.pin().await?;
+        let rows = with_deadline(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
+        connection.unpin().await?;
+        self.put_back(connection);
+
+        let mut commits = Vec::new();
+        for row in &rows {
+            let Some(commit) = commit_after(from, row)? else { break };
+            from = commit.revision;
+            commits.push(commit);
+        }
+        Ok(commits)
+    }
+}
+
+/// The commit in `row`, if it is whole and was made on `parent`.
+fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, DatabaseError> {
+    let Some(json) = row.try_get::<Option<&str>, _>("changes")? else { return Ok(None) };
+    let sequence: i64 = row.try_get("log_sequence")?;
+    if revision(row.try_get("parent_writer")?, sequence - 1) != parent {
+        return Ok(None);
+    }
+    let revision = revision(row.try_get("log_writer")?, sequence);
+    // A damaged row is a gap like any other.
+    let changes = work::over_bytes(json.len(), || serde_json::from_str(json).ok());
+    Ok(changes.map(|changes| Commit { parent, revision, changes }))
+}
+
+impl Database {
+    /// Calls `heard` with the writer of each commit, until the connection is lost. It is first
+    /// called with `None`, for whatever was committed while nobody listened.
+    pub(crate) async fn listen(
+        &self,
+        heard: impl Fn(Option<WriterId>),
+    ) -> Result<(), DatabaseError> {
+        // A pooler would leave the LISTEN on a connection that goes on to serve other clients.
+        while self.is_pooled() {
+            heard(None);
+            tokio::time::sleep(POLL).await;
+        }
+        let (_, primary) = self.route.hosts().next().ok_or(DatabaseError::NoPrimary(Vec::new()))?;
+        let Dialed { options, entrance: _entrance } =
+            with_deadline(self.timeout, primary.dial()).await?;
+        let options = self.with_settings(options);
+        let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
+        let mut listener = with_deadline(self.timeout, PgListener::connect_with(&pool)).await?;
+        listener.eager_reconnect(false);
+        with_deadline(self.timeout, listener.listen(CHANNEL)).await?;
+        heard(None);
+        while let Some(notification) = listener.try_recv().await? {
+            heard(notification.payload().parse().ok().map(|id: i64| WriterId(id.cast_unsigned())));
+        }
+        Ok(())
+    }
+
+    /// Removes commits older than `retention`, for ever. Origins may do so side by side.
+    pub(crate) async fn trim_log(self, retention: Duration) {
+        loop {
+            tokio::time::sleep(retention.clamp(FASTEST_TRIM, SLOWEST_TRIM)).await;
+            if let Err(error) = self.trim_once(retention).await {
+                tracing::warn!("cannot trim the log: {error}");
+            }
+        }
+    }
+
+    async fn trim_once(&self, retention: Duration) -> Result<(), DatabaseError> {
+        let mut connection = self.connect().await?;
+        loop {
+            // Only the oldest rows are looked at, so the time needs no index.
+            let trim = sqlx::query(
+                "DELETE FROM stile_log
+                WHERE sequence < (SELECT min(sequence) FROM stile_log) + $1
+                    AND extract(epoch FROM now() - committed_at) > $2",
+            );
+            let trim = trim.bind(i64::from(TRIM_ROWS)).bind(retention.as_secs_f64());
+            connection.pin().await?;
+            let done = with_deadline(self.timeout, trim.execute(&mut connection.raw)).await?;
+            connection.unpin().await?;
+            if done.rows_affected() < TRIM_ROWS.into() {
+                return Ok(sqlx::Connection::close(connection.raw).await?);
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Brings a database to this version's format.
+
+use std::io::ErrorKind;
+use std::time::{Duration, Instant};
+
+use super::head::is_claimed;
+use super::schema::{Format, Schema};
+use super::session::BEGIN;
+use super::{Connection, Database, DatabaseError, with_deadline};
+
+/// The code with which Postgres refuses connections while it starts.
+pub const STARTING_UP: &str = "57P03";
+const RETRY_PAUSE: Duration = Duration::from_millis(250);
+
+/// What a database holds, as far as choosing its migrations goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Status {
+    pub format: Format,
+    /// Whether it belongs to an application.
+    pub is_claimed: bool,
+}
+
+impl Database {
+    /// Runs the migrations that are due, all or none. A newer database is left untouched.
+    pub async fn migrate(&self) -> Result<(), DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        connection.migrate(format).await?;
+        connection.run("COMMIT").await
+    }
+
+    /// Migrates the database for serving, and claims it if the schema is an application's.
+    ///
+    /// It is one transaction, so a database that turns out to be another's is left as it was, and
+    /// the origins that serve it go on.
+    pub(crate) async fn prepare(&self) -> Result<(), DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        connection.migrate(format).await?;
+        if let Schema::Application(_) = self.schema {
+            // Only with no tuples: an application trusts that it wrote them all.
+            connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
+        }
+        self.schema.require_owner(connection.is_claimed().await?)?;
+        connection.run("COMMIT").await
+    }
+
+    /// Changes nothing.
+    pub async fn status(&self) -> Result<Status, DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        let is_claimed = format != Format::NONE && connection.is_claimed().await?;
+        connection.run("COMMIT").await?;
+        Ok(Status { format, is_claimed })
+    }
+
+    /// How many tuples a migrated database holds.
+    pub async fn count_tuples(&self) -> Result<usize, DatabaseError> {
+        let mut connection = self.connect().await?;
+        connection.pin().await?;
+        let count = sqlx::query_scalar("SELECT tuples FROM stile_head");
+        let count: i64 = with_deadline(self.timeout, count.fetch_one(&mut connection.raw)).await?;
+        connection.unpin().await?;
+        Ok(count.unsigned_abs() as usize)
+    }
+
+    /// Undoes every migration, and so deletes every tuple.
+    pub async fn drop_tables(&self) -> Result<(), DatabaseError> {
+        let (mut connection, format) = self.lock_schema().await?;
+        for migration in self.schema.applied(format).rev() {
+            connection.run(migration.down).await?;
+        }
+        connection.run("COMMIT").await
+    }
+
+    /// A transaction in which nobody else migrates, and the database's format.
+    pub(super) async fn lock_schema(&self) -> Result<(Connection, Format), DatabaseError> {
+        let mut connection = self.connect_patiently().await?;
+        connection.begin(BEGIN).await?;
+        connection.lift_time_limits().await?;
+        // Origins that start together take turns. The lock's number spells "stile".
+        connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
+        let format = connection.format().await?;
+        Ok((connection, format))
+    }
+
+    /// Postgres is often started at the same moment as its clients.
+    async fn connect_patiently(&self) -> Result<Connection, DatabaseError> {
+        let started = Instant::now();
+        loop {
+            match self.connect().await {
+                Err(error) if is_transient(&error) && started.elapsed() < 2 * self.timeout => {
+                    tokio::time::sleep(RETRY_PAUSE).await;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+impl Connection {
+    /// The database's format, unless it is too new for the schema.
+    pub(super) async fn format(&mut self) -> Result<Format, DatabaseError> {
+        let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
+        if with_deadline(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
+            return Ok(Format::NONE);
+        }
+        let number = sqlx::query_scalar("SELECT format FROM stile_head");
+        let number = with_deadline(self.timeout, number.fetch_optional(&mut self.raw)).await?;
+        let number: i32 = number.ok_or(DatabaseError::MissingHeadRow)?;
+        let format = Format::from_number(number.cast_unsigned());
+        self.schema.require_known(format)?;
+        Ok(format)
+    }
+
+    async fn is_claimed(&mut self) -> Result<bool, DatabaseError> {
+        let query = sqlx::query_scalar(concat!("SELECT ", is_claimed!(), " FROM stile_head head"));
+        with_deadline(self.timeout, query.fetch_one(&mut self.raw)).await
+    }
+
+    /// No step has a deadline, since a migration may have to rewrite a large table.
+    async fn migrate(&mut self, from: Format) -> Result<(), DatabaseError> {
+        if self.schema.is_current(from) {
+            return Ok(());
+        }
+        for migration in self.schema.pending(from) {
+            sqlx::raw_sql(migration.up).execute(&mut self.raw).await?;
+        }
+        for finish in self.schema.pending(from).filter_map(|migration| migration.finish) {
+            finish(&mut self.raw).await?;
+        }
+        let number = self.schema.upgraded(from).number().cast_signed();
+        let update = sqlx::query("UPDATE stile_head SET format = $1").bind(number);
+        with_deadline(self.timeout, update.execute(&mut self.raw)).await.map(drop)
+    }
+}
+
+fn is_transient(error: &DatabaseError) -> bool {
+    match error {
+        // That kind is how the driver reports a certificate that it refuses.
+        DatabaseError::Driver(sqlx::Error::Io(error)) => error.kind() != ErrorKind::InvalidData,
+        DatabaseError::Driver(sqlx::Error::Database(refusal)) => {
+            refusal.code().is_some_and(|code| code == STARTING_UP)
+        }
+        DatabaseError::NoPrimary(failures) => failures.iter().any(|(_, error)| is_transient(error)),
+        _ => false,
+    }
+}

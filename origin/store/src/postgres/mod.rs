@@ -1,0 +1,180 @@
+//! Every statement that the store sends to Postgres.
+//!
+//! Each wait on the server has a deadline, because a server that hangs must count as down. A
+//! connection on which anything failed is dropped, which also rolls its transaction back.
+
+mod address;
+mod commit;
+mod connect;
+mod head;
+mod log;
+mod migrate;
+mod pool;
+mod rows;
+mod schema;
+mod session;
+mod tables;
+mod tunnel;
+mod tuples;
+
+use std::future::poll_fn;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::Duration;
+
+use sqlx::PgConnection;
+
+pub use self::address::{Address, Host, Setting};
+pub(super) use self::commit::HeadLock;
+use self::connect::Route;
+pub(super) use self::log::head_seen_by;
+pub use self::migrate::{STARTING_UP, Status};
+pub use self::pool::Pool;
+pub use self::schema::{Format, Migration, Schema, UnknownFormat};
+pub use self::tables::Snapshot;
+pub use self::tunnel::Tunnel;
+
+/// Where Postgres is.
+#[derive(Clone, Debug)]
+pub struct Database {
+    route: Arc<Route>,
+    timeout: Duration,
+    schema: Schema,
+}
+
+/// Why Postgres was of no use. Clients are told less: see [`crate::StoreError::Unavailable`].
+#[derive(Debug, thiserror::Error)]
+pub enum DatabaseError {
+    #[error("{0}")]
+    Driver(sqlx::Error),
+    #[error("Postgres did not answer within {0:?}")]
+    Timeout(Duration),
+    #[error("the database is a standby, which may lag: give the address of the primary")]
+    Standby,
+    #[error("the database is read-only, and `target_session_attrs` asks for read-write")]
+    ReadOnly,
+    /// Each host, with why it was of no use.
+    #[error("no host is a primary within reach: {}", listed(.0))]
+    NoPrimary(Vec<(String, DatabaseError)>),
+    #[error("the database's encoding is {0}: create one with ENCODING 'UTF8'")]
+    Encoding(String),
+    #[error("the database has {0}")]
+    Format(UnknownFormat),
+    #[error("the database lacks its head or its writers: is a restore under way?")]
+    MissingHeadRow,
+    #[error(
+        "stile_tuples has {found} rows but should have {expected}: finish the restore, or after an \
+         edit by hand run `UPDATE stile_head SET tuples = {found}`"
+    )]
+    Miscount { found: i64, expected: i64 },
+    #[error(
+        "stile_tuples does not hold what memory does, as after an edit by hand; a row whose `key` \
+         does not fit its other columns must be removed by hand too"
+    )]
+    Diverged,
+    #[error(transparent)]
+    BadRow(#[from] rows::BadRow),
+    #[error("it holds tuples that a permission service wrote")]
+    BelongsToService,
+    #[error("it belongs to an application, which alone may use its tuples")]
+    BelongsToApplication,
+    #[error("the database has no tables of Stile's")]
+    NoTables,
+    #[error(
+        "the database has Stile's tables already: give a new database or --data folder, or remove \
+         them with `stile migrate down 0`"
+    )]
+    HasTables,
+    #[error("the database is being migrated: try again")]
+    Migrating,
+    #[error("cannot encode a commit: {0}")]
+    Json(#[from] serde_json::Error),
+}
+
+/// A connection that is kept between uses, and opened again once lost.
+#[derive(Debug)]
+pub(super) struct ConnectionSlot {
+    database: Database,
+    idle: Option<Connection>,
+}
+
+#[derive(Debug)]
+pub(super) struct Connection {
+    raw: PgConnection,
+    timeout: Duration,
+    route: Arc<Route>,
+    schema: Schema,
+    /// Whether the session may be shared with other clients, or change between transactions.
+    is_pooled: bool,
+}
+
+impl Database {
+    /// `timeout` bounds each single wait on the server.
+    pub fn new(address: impl Into<Address>, timeout: Duration) -> Self {
+        Self { route: Arc::new(Route::new(address.into())), timeout, schema: Schema::Service }
+    }
+
+    /// The same database, for a program that works with `schema`. The default is the service's.
+    pub fn with_schema(self, schema: Schema) -> Self {
+        Self { schema, ..self }
+    }
+}
+
+fn listed(failures: &[(String, DatabaseError)]) -> String {
+    Vec::from_iter(failures.iter().map(|(host, error)| format!("{host}: {error}"))).join("; ")
+}
+
+// Not a `source`: the driver's message already repeats its causes.
+impl From<sqlx::Error> for DatabaseError {
+    fn from(error: sqlx::Error) -> Self {
+        Self::Driver(error)
+    }
+}
+
+impl From<UnknownFormat> for DatabaseError {
+    fn from(error: UnknownFormat) -> Self {
+        Self::Format(error)
+    }
+}
+
+impl ConnectionSlot {
+    pub fn new(database: Database) -> Self {
+        Self { database, idle: None }
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.idle.is_some()
+    }
+
+    pub async fn take(&mut self) -> Result<Connection, DatabaseError> {
+        match self.idle.take() {
+            Some(connection) => Ok(connection),
+            None => self.database.connect().await,
+        }
+    }
+
+    /// Only for a connection that is sound and outside any transaction.
+    pub fn put_back(&mut self, connection: Connection) {
+        self.idle = Some(connection);
+    }
+}
+
+impl Connection {
+    async fn run(&mut self, sql: &'static str) -> Result<(), DatabaseError> {
+        with_deadline(self.timeout, sqlx::raw_sql(sql).execute(&mut self.raw)).await.map(drop)
+    }
+}
+
+async fn with_deadline<T>(
+    timeout: Duration,
+    step: impl Future<Output = sqlx::Result<T>>,
+) -> Result<T, DatabaseError> {
+    let mut step = pin!(step);
+    // Most rows of a large answer have come already, and a timer would cost more than one does.
+    if let Poll::Ready(outcome) = poll_fn(|context| Poll::Ready(step.as_mut().poll(context))).await
+    {
+        return Ok(outcome?);
+    }
+    Ok(tokio::time::timeout(timeout, step).await.map_err(|_| DatabaseError::Timeout(timeout))??)
+}

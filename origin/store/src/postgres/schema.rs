@@ -1,0 +1,139 @@
+//! Which migrations a database needs, and the format number that counts them.
+//!
+//! The store has migrations of its own, and an application that keeps tables beside the tuples
+//! brings more. The two are counted apart, so an application's migration stops no origin that only
+//! serves tuples.
+
+use std::fmt;
+
+use futures_util::future::BoxFuture;
+use sqlx::PgConnection;
+
+/// The store's own, in order. Adding one stops every older origin on that database.
+const MIGRATIONS: &[Migration] = &[Migration {
+    number: 1,
+    name: "tuples",
+    up: include_str!("../../migrations/0001_tuples.sql"),
+    down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
+    finish: None,
+}];
+
+/// What each of the store's migrations after the first adds to the format's number.
+const STORE_STEP: u32 = 100;
+
+/// One step in a database's format.
+#[derive(Debug)]
+pub struct Migration {
+    /// As in its file's name: 1, 101, 201 for the store's, and from 2 to 100 for an application's.
+    pub number: u32,
+    pub name: &'static str,
+    pub up: &'static str,
+    pub down: &'static str,
+    /// The part that SQL cannot do. It runs after the SQL of every pending migration, so it can be
+    /// written against today's tables.
+    pub finish: Option<Finish>,
+}
+
+type Finish = fn(&mut PgConnection) -> BoxFuture<'_, sqlx::Result<()>>;
+
+/// The tables that a program works with.
+#[derive(Clone, Copy, Debug)]
+pub enum Schema {
+    /// The store's alone. Any others are left as they are, whatever their format.
+    Service,
+    /// The store's and those of these migrations. The application trusts its tuples, so it claims
+    /// the database, and no service will open it.
+    Application(&'static [Migration]),
+}
+
+/// How many migrations of each kind a database has had.
+///
+/// It is stored as one number, which every release reads: 1 for the store's first migration, 100
+/// for each further one, and 1 for each of the application's.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub struct Format {
+    store: u32,
+    application: u32,
+}
+
+/// A format that this version cannot work with.
+#[derive(Debug, thiserror::Error)]
+#[error("format {found}, and this version of Stile reads format {known}: run a newer version")]
+pub struct UnknownFormat {
+    pub found: Format,
+    pub known: Format,
+}
+
+impl Schema {
+    /// The format of a new database.
+    pub fn newest(self) -> Format {
+        Format { store: MIGRATIONS.len() as u32, application: self.application().len() as u32 }
+    }
+
+    /// Refuses a format that has a migration which this version lacks and would need.
+    pub fn require_known(self, found: Format) -> Result<(), UnknownFormat> {
+        if self.is_current(self.upgraded(found)) {
+            return Ok(());
+        }
+        Err(UnknownFormat { found, known: self.newest() })
+    }
+
+    /// The format that a database in `found` has once the pending migrations have run.
+    pub fn upgraded(self, found: Format) -> Format {
+        let newest = self.newest();
+        Format {
+            store: found.store.max(newest.store),
+            application: found.application.max(newest.application),
+        }
+    }
+
+    /// Whether a database in `found` can be used as it is.
+    pub fn is_current(self, found: Format) -> bool {
+        let newest = self.newest();
+        match self {
+            Self::Service => found.store == newest.store,
+            Self::Application(_) => found == newest,
+        }
+    }
+
+    /// The known migrations that a database in `found` has had, in order.
+    pub fn applied(self, found: Format) -> impl DoubleEndedIterator<Item = &'static Migration> {
+        let own = MIGRATIONS.iter().take(found.store as usize);
+        own.chain(self.application().iter().take(found.application as usize))
+    }
+
+    /// The migrations that it has yet to have, in order.
+    pub fn pending(self, found: Format) -> impl Iterator<Item = &'static Migration> {
+        let own = MIGRATIONS.iter().skip(found.store as usize);
+        own.chain(self.application().iter().skip(found.application as usize))
+    }
+
+    fn application(self) -> &'static [Migration] {
+        match self {
+            Self::Service => &[],
+            Self::Application(migrations) => migrations,
+        }
+    }
+}
+
+impl Format {
+    /// That of a database with no tables of Stile's.
+    pub const NONE: Self = Self { store: 0, application: 0 };
+
+    pub fn from_number(number: u32) -> Self {
+        match number.checked_sub(1) {
+            Some(rest) => Self { store: rest / STORE_STEP + 1, application: rest % STORE_STEP },
+            None => Self::NONE,
+        }
+    }
+
+    pub fn number(self) -> u32 {
+        self.store.checked_sub(1).map_or(0, |further| 1 + further * STORE_STEP + self.application)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.number().fmt(f)
+    }
+}

@@ -1,0 +1,173 @@
+//! The table of tuples: changed by the set, and read only as a whole.
+
+use futures_util::TryStreamExt;
+use sha2::{Digest, Sha256};
+use sqlx::Row;
+use stile_base::work;
+use stile_engine::{Subject, Terms, Tuple};
+use stile_wire::{Action, Change, Grant, History, Revision};
+
+use super::head::{revision, select_head};
+use super::session::BEGIN_SNAPSHOT;
+use super::{Connection, DatabaseError, rows, with_deadline};
+
+/// Bounds the size of a statement, and so the time that it needs.
+const ROWS_PER_STATEMENT: usize = 5_000;
+/// More inserts than this are worth the second round trip of a `COPY`.
+const FEW_ROWS: usize = 250;
+
+type Key = [u8; 16];
+
+/// The columns that the key is made of, in the table's order.
+type Columns<'a> = [Option<&'a str>; 9];
+
+impl Connection {
+    /// Applies changes that each have an effect, and gives the growth in rows.
+    pub(super) async fn change_tuples(&mut self, changes: &[Change]) -> Result<i64, DatabaseError> {
+        let grants = |action| -> Vec<_> {
+            changes.iter().filter(|it| it.action == action).map(|it| &it.grant).collect()
+        };
+        let mut growth = 0;
+        for chunk in grants(Action::Delete).chunks(ROWS_PER_STATEMENT) {
+            let count = self.delete(chunk).await?;
+            // A row that was missed would bring its grant back at the next start.
+            if count != chunk.len() as u64 {
+                return Err(DatabaseError::Diverged);
+            }
+            growth -= count.cast_signed();
+        }
+        // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
+        for chunk in grants(Action::Insert).chunks(ROWS_PER_STATEMENT) {
+            let is_few = chunk.len() <= FEW_ROWS;
+            let count = if is_few { self.insert(chunk).await } else { self.copy(chunk).await };
+            growth += count.map_err(conflict_as_divergence)?.cast_signed();
+        }
+        Ok(growth)
+    }
+
+    /// Hands `push` every tuple of one instant, and gives that instant's revision and history.
+    pub(crate) async fn snapshot(
+        &mut self,
+        push: impl FnMut(Tuple<&str>, Terms),
+    ) -> Result<(Revision, History), DatabaseError> {
+        self.begin(BEGIN_SNAPSHOT).await?;
+        self.lift_time_limits().await?;
+        let head = sqlx::query(concat!(select_head!(), ", tuples FROM stile_head head"));
+        let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
+        let row = row.ok_or(DatabaseError::MissingHeadRow)?;
+        let (head, expected) = (self.schema.head_of(&row)?, row.try_get("tuples")?);
+
+        let writers = sqlx::query_as("SELECT id, last_sequence FROM stile_writers");
+        let writers = with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?;
+        let history: History = writers.into_iter().map(|(id, last)| revision(id, last)).collect();
+        if !history.includes(head) {
+            return Err(DatabaseError::MissingHeadRow);
+        }
+
+        // Under `!`, a missing tuple grants.
+        let found = self.scan(push).await?;
+        if found != expected {
+            return Err(DatabaseError::Miscount { found, expected });
+        }
+        self.run("COMMIT").await?;
+        Ok((head, history))
+    }
+
+    async fn scan(
+        &mut self,
+        mut push: impl FnMut(Tuple<&str>, Terms),
+    ) -> Result<i64, DatabaseError> {
+        let mut messages =
+            with_deadline(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
+        let mut count = 0;
+        while let Some(message) = with_deadline(self.timeout, messages.try_next()).await? {
+            if let Some((tuple, terms)) = rows::read(&message)? {
+                push(tuple, terms);
+                count += 1;
+            }
+        }
+        Ok(count)
+    }
+
+    async fn insert(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        let mut insert = sqlx::query(
+            "INSERT INTO stile_tuples (
+                key, namespace, object, relation, subject_namespace, subject, subject_relation,
+                issuer_namespace, issuer, issuer_relation, expires_at, extra
+            )
+            SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
+        )
+        .bind(keys(grants));
+        let rows: Vec<_> = grants.iter().map(|grant| columns(grant)).collect();
+        for index in 0..Columns::default().len() {
+            let column: Vec<_> = rows.iter().map(|row| row.get(index).copied().flatten()).collect();
+            insert = insert.bind(column);
+        }
+        let terms = || grants.iter().map(|grant| &grant.terms);
+        let insert = insert
+            .bind(Vec::from_iter(terms().map(|it| it.expires_at.map(|end| end.0))))
+            .bind(Vec::from_iter(terms().map(|it| it.extra.as_deref())));
+        Ok(with_deadline(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
+    }
+
+    /// Postgres stores one piece while the next is made.
+    async fn copy(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        let mut copy = with_deadline(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
+        let mut piece = rows::HEADER.to_vec();
+        for chunk in grants.chunks(FEW_ROWS) {
+            for grant in chunk {
+                let columns = columns(grant);
+                rows::write(&mut piece, &key(&columns), columns, &grant.terms);
+            }
+            with_deadline(self.timeout, copy.send(piece.as_slice())).await?;
+            piece.clear();
+        }
+        with_deadline(self.timeout, copy.send(rows::TRAILER)).await?;
+        with_deadline(self.timeout, copy.finish()).await
+    }
+
+    async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
+        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
+        Ok(with_deadline(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
+    }
+}
+
+fn conflict_as_divergence(error: DatabaseError) -> DatabaseError {
+    match error {
+        DatabaseError::Driver(sqlx::Error::Database(cause)) if cause.is_unique_violation() => {
+            DatabaseError::Diverged
+        }
+        other => other,
+    }
+}
+
+fn columns(Grant { tuple, terms }: &Grant) -> Columns<'_> {
+    fn of(subject: &Subject) -> [Option<&str>; 3] {
+        match subject.borrowed() {
+            Subject::Id(id) => [None, Some(id), None],
+            Subject::Set(set) => [set.namespace, set.object, set.relation].map(Some),
+        }
+    }
+    let [a, b, c] =
+        [&tuple.namespace, &tuple.object, &tuple.relation].map(|part| Some(part.as_str()));
+    let ([d, e, f], [g, h, i]) =
+        (of(&tuple.subject), terms.issuer.as_ref().map(of).unwrap_or_default());
+    [a, b, c, d, e, f, g, h, i]
+}
+
+fn keys(grants: &[&Grant]) -> Vec<Key> {
+    work::sized(grants.len(), || grants.iter().map(|grant| key(&columns(grant))).collect())
+}
+
+/// Part of the stored format. Each part follows its length, and a null has a length that no text
+/// has, so no two rows hash the same bytes.
+fn key(columns: &Columns<'_>) -> Key {
+    let mut hash = Sha256::new();
+    for part in columns {
+        hash.update(part.map_or(u32::MAX, |text| text.len() as u32).to_be_bytes());
+        hash.update(part.unwrap_or_default());
+    }
+    let mut key = Key::default();
+    key.iter_mut().zip(hash.finalize()).for_each(|(to, from)| *to = from);
+    key
+}

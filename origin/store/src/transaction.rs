@@ -1,0 +1,86 @@
+//! A write that changes other tables along with its tuples.
+//!
+//! It holds the head lock from the start, and memory is level with the head. So whatever is read
+//! from [`Transaction::view`] or through [`Transaction::sql`] is the state that it commits on.
+
+use std::sync::Arc;
+
+use sqlx::PgConnection;
+use stile_base::request_context::RequestContext;
+use stile_base::work;
+use stile_wire::{Change, Revision};
+
+use super::error::StoreError;
+use super::plan::{Plan, Write};
+use super::postgres::HeadLock;
+use super::writer::{commit_on, lock_head_and_catch_up};
+use super::{Shared, Store, View};
+
+/// Every other write of every origin waits for it, so nothing slow belongs inside. Dropping it
+/// rolls back.
+#[derive(Debug)]
+pub struct Transaction {
+    shared: Arc<Shared>,
+    /// Only taken at the end.
+    lock: Option<HeadLock>,
+    changes: Vec<Change>,
+}
+
+impl Store {
+    /// Waits for the turn to write.
+    pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, StoreError> {
+        let slot = self.slot.clone().ok_or(StoreError::Unavailable)?;
+        let lock = lock_head_and_catch_up(&self.shared, slot).await?;
+        let is_caught_up = lock.head() == self.shared.revision();
+        let transaction =
+            Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
+        is_caught_up.then_some(()).ok_or(StoreError::Unavailable)?;
+        transaction.view().require(at_least)?;
+        Ok(transaction)
+    }
+}
+
+impl Transaction {
+    /// The graph as it is before this transaction's own changes.
+    pub fn view(&self) -> View<'_> {
+        self.shared.view()
+    }
+
+    /// The connection, inside the transaction.
+    pub fn sql(&mut self) -> Result<&mut PgConnection, StoreError> {
+        self.lock.as_mut().map(HeadLock::sql).ok_or(StoreError::Unavailable)
+    }
+
+    /// Adds changes, to be made in order at the commit.
+    pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {
+        self.changes.extend(changes);
+    }
+
+    /// Once this returns, all of it is durable and in every view.
+    pub async fn commit(mut self) -> Result<Revision, StoreError> {
+        let changes = std::mem::take(&mut self.changes);
+        let (base, commit) = work::sized(changes.len(), || {
+            let view = self.view();
+            let mut plan = Plan::on(&view);
+            plan.add(Write::Changes(changes)).map(|()| (view.revision(), plan.finish()))
+        })?;
+        let (shared, lock) =
+            (self.shared.clone(), self.lock.take().ok_or(StoreError::Unavailable)?);
+        // In a task, so that a client who goes away cannot leave memory behind Postgres.
+        let commit = async move { commit_on(&shared, lock, base, commit).await };
+        tokio::spawn(RequestContext::current().run(commit))
+            .await
+            .map_err(|_| StoreError::InDoubt)?
+    }
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        // Dropping the lock would do as much, but at the price of a new connection.
+        if let Some((lock, runtime)) =
+            self.lock.take().zip(tokio::runtime::Handle::try_current().ok())
+        {
+            runtime.spawn(lock.release());
+        }
+    }
+}

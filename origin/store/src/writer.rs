@@ -1,0 +1,182 @@
+//! The one task that commits this origin's writes.
+//!
+//! Whatever is waiting when it comes free shares a transaction, and so one flush to disk. Being a
+//! task of its own, it finishes a commit even if the client that asked for it goes away.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use stile_base::request_context::RequestContext;
+use stile_base::work;
+use stile_wire::Revision;
+use tokio::sync::{Mutex, mpsc, oneshot};
+
+use super::error::StoreError;
+use super::plan::{Plan, Write};
+use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
+use super::{Commit, Shared};
+
+/// A group takes no further write once it may touch this many tuples.
+const GROUP_SIZE: usize = 10_000;
+
+type Reply = oneshot::Sender<Result<Revision, StoreError>>;
+
+#[derive(Debug)]
+pub(super) struct Request {
+    pub write: Write,
+    pub at_least: Option<Revision>,
+    pub reply: Reply,
+    pub context: RequestContext,
+}
+
+pub(super) struct Writer {
+    shared: Arc<Shared>,
+    slot: Option<Arc<Mutex<ConnectionSlot>>>,
+}
+
+/// The writes of a group that were not refused.
+struct Accepted {
+    /// The state that they were resolved against.
+    base: Revision,
+    commit: Option<Commit>,
+    replies: Vec<Reply>,
+}
+
+impl Writer {
+    pub fn new(shared: Arc<Shared>, slot: Option<Arc<Mutex<ConnectionSlot>>>) -> Self {
+        Self { shared, slot }
+    }
+
+    pub async fn run(self, mut queue: mpsc::Receiver<Request>) {
+        while let Some(first) = queue.recv().await {
+            // The group is gathered after the wait for the lock, so that more writes share it.
+            let lock = match self.slot.clone() {
+                Some(slot) => first
+                    .context
+                    .clone()
+                    .run(lock_head_and_catch_up(&self.shared, slot))
+                    .await
+                    .map(Some),
+                None => Ok(None),
+            };
+            let group = gather(first, &mut queue);
+            let (outcome, replies) = match lock {
+                Ok(lock) => {
+                    let context =
+                        RequestContext::of_all(group.iter().map(|request| &request.context));
+                    let Accepted { base, commit, replies } = resolve(&self.shared, group);
+                    (context.run(conclude(&self.shared, lock, base, commit)).await, replies)
+                }
+                Err(error) => (Err(error), group.into_iter().map(|it| it.reply).collect()),
+            };
+            for reply in replies {
+                // Only fails if the client has gone.
+                let _ = reply.send(outcome.clone());
+            }
+        }
+    }
+}
+
+/// Locks the head, and waits until memory has every commit up to it.
+pub(super) async fn lock_head_and_catch_up(
+    shared: &Shared,
+    slot: Arc<Mutex<ConnectionSlot>>,
+) -> Result<HeadLock, StoreError> {
+    let lock = ConnectionSlot::lock_head(slot).await.map_err(not_written)?;
+    if lock.head() != shared.revision() || shared.has_diverged.load(Ordering::Acquire) {
+        shared.lease.renew().await?;
+    }
+    Ok(lock)
+}
+
+fn gather(first: Request, queue: &mut mpsc::Receiver<Request>) -> Vec<Request> {
+    let mut size = first.write.size();
+    let mut group = vec![first];
+    while size < GROUP_SIZE
+        && let Ok(request) = queue.try_recv()
+    {
+        size += request.write.size();
+        group.push(request);
+    }
+    // A client that gave up waiting may have written something newer elsewhere since.
+    group.retain(|request| !request.reply.is_closed());
+    group
+}
+
+/// Answers the writes that are refused, and plans the rest.
+fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
+    work::sized(group.iter().map(|request| request.write.size()).sum(), || {
+        let state = shared.state.read();
+        let mut plan = Plan::on(&state);
+        let mut replies = Vec::with_capacity(group.len());
+        for Request { write, at_least, reply, .. } in group {
+            match state.require(at_least).and_then(|()| plan.add(write)) {
+                Ok(()) => replies.push(reply),
+                Err(refusal) => drop(reply.send(Err(refusal))),
+            }
+        }
+        Accepted { base: state.revision(), commit: plan.finish(), replies }
+    })
+}
+
+async fn conclude(
+    shared: &Shared,
+    lock: Option<HeadLock>,
+    base: Revision,
+    commit: Option<Commit>,
+) -> Result<Revision, StoreError> {
+    match (lock, commit) {
+        (Some(lock), commit) => commit_on(shared, lock, base, commit).await,
+        (None, Some(commit)) => {
+            let revision = commit.revision;
+            shared.apply(commit);
+            Ok(revision)
+        }
+        (None, None) => Ok(base),
+    }
+}
+
+/// Makes the transaction durable, and then its commit visible. It may have no commit of tuples.
+pub(super) async fn commit_on(
+    shared: &Shared,
+    mut lock: HeadLock,
+    base: Revision,
+    commit: Option<Commit>,
+) -> Result<Revision, StoreError> {
+    if lock.head() != base {
+        return Err(StoreError::Unavailable);
+    }
+    if let Some(commit) = &commit
+        && let Err(error) = lock.stage(commit).await
+    {
+        if matches!(error, DatabaseError::Diverged) {
+            tracing::error!("reloading: {error}");
+            shared.has_diverged.store(true, Ordering::Release);
+            drop(lock);
+            // So that the caller's next request finds what Postgres has.
+            shared.lease.renew().await?;
+            return Err(StoreError::Unavailable);
+        }
+        return Err(not_written(error));
+    }
+    let _applying = shared.apply_lock.lock().await;
+    // The follower can have moved only if the lock was lost, or is on a server that was replaced.
+    if shared.revision() != base {
+        return Err(StoreError::Unavailable);
+    }
+    // The slot is kept until memory has the commit, so that the next writer finds the two level.
+    let _slot = lock.commit().await.map_err(|error| {
+        tracing::error!("a commit ended in doubt: {error}");
+        shared.state.write().renew_writer();
+        shared.lease.wake_follower();
+        StoreError::InDoubt
+    })?;
+    let revision = commit.as_ref().map_or(base, |commit| commit.revision);
+    commit.into_iter().for_each(|commit| shared.apply(commit));
+    Ok(revision)
+}
+
+fn not_written(error: DatabaseError) -> StoreError {
+    tracing::warn!("cannot write: {error}");
+    StoreError::Unavailable
+}

@@ -1,0 +1,15 @@
+//! The store on real Postgres, through the `stile` binary: what it keeps, and what it does when the
+//! database fails.
+
+#![allow(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used,
+    reason = "a helper that fails should fail its test"
+)]
+
+mod durability;
+mod outages;
+mod postgres;
+mod replicas;
