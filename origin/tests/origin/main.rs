@@ -14,6 +14,7 @@ mod compose;
 mod config;
 mod environment;
 mod faults;
+mod layers;
 mod nginx;
 mod openapi;
 mod ports;
