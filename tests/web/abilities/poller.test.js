@@ -84,7 +84,7 @@ test("an idle page asks twice a minute, until there is input or a change", async
   assert.equal(await questions(10), 5);
 });
 
-test("the items of a followed folder are not named in the watch, even by rows that omit their folder", () => {
+test("the items of a watched folder are not named in the watch, even by rows that omit their folder", () => {
   const subscriptions = new Subscriptions();
   const inside = { id: "inside", parent: "plans", kind: "folder" };
   subscriptions.add({ items: [{ id: "found", parent: "other", kind: "file" }, inside], listing: { folder: "plans" } });
