@@ -1,4 +1,4 @@
-//! The time, which the engine is told with every question.
+//! The wall clock. The engine has none, so callers pass it the time with every query.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ pub fn after(wait: Duration) -> Time {
     Time(now().0.saturating_add(wait.as_millis().try_into().unwrap_or(i64::MAX)))
 }
 
-/// For showing. A time out of the calendar's range is shown as its end.
+/// Converts `time` for display. A time outside the calendar's range becomes the latest timestamp.
 pub fn timestamp(time: Time) -> jiff::Timestamp {
     jiff::Timestamp::from_millisecond(time.0).unwrap_or(jiff::Timestamp::MAX)
 }

@@ -7,12 +7,13 @@ use reqwest::redirect::Policy;
 use reqwest::{Client, ClientBuilder, Response};
 use url::{Host, Url};
 
-/// It follows no redirect: secrets must go to where the operator said, and answers come from there.
+/// Builds a client for the service at `root`. It follows no redirects, so secrets go only to the
+/// configured address, and answers come only from there.
 pub fn new(root: &Url, deadline: Duration) -> reqwest::Result<Client> {
     builder(root).redirect(Policy::none()).timeout(deadline).build()
 }
 
-/// What is meant for this machine goes to no proxy.
+/// Starts a client for `root`, bypassing any proxy if `root` is on this machine.
 pub fn builder(root: &Url) -> ClientBuilder {
     let client = Client::builder();
     // Plain HTTP must work on a system that has no root certificates.

@@ -1,4 +1,4 @@
-//! What every layer of the origin may use. It knows nothing of tuples, requests or files.
+//! Utilities that every layer of the origin may use. They know nothing of tuples, routes or files.
 //!
 //! It is internal to Stile and may change in any version.
 
@@ -10,5 +10,5 @@ pub mod text;
 pub mod url_flags;
 pub mod work;
 
-/// As the API and the command line give it.
+/// Stile's version, as the API and the command line report it.
 pub const VERSION: &str = concat!("v", env!("CARGO_PKG_VERSION"));

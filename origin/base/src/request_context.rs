@@ -17,11 +17,11 @@ tokio::task_local! {
     static CURRENT: RequestContext;
 }
 
-/// By default no request, as for a background job.
+/// The ids that tie work to its request. The default has none, as for a background job.
 #[derive(Clone, Debug, Default)]
 pub struct RequestContext {
     pub request_id: Option<HeaderValue>,
-    /// Only sampled ones. Writes that share a transaction have one each.
+    /// The spans of sampled requests. A group commit has one for each sampled write in it.
     pub spans: Vec<SpanContext>,
 }
 
@@ -30,7 +30,7 @@ impl RequestContext {
         CURRENT.try_with(Self::clone).unwrap_or_default()
     }
 
-    /// For work that several requests share. It is logged as the first one's.
+    /// Merges the contexts of requests that share work. Log lines carry the first request's id.
     pub fn of_all<'a>(contexts: impl Iterator<Item = &'a Self> + Clone) -> Self {
         Self {
             request_id: contexts.clone().find_map(|context| context.request_id.clone()),
@@ -54,7 +54,7 @@ pub fn set_tracer(tracer: SdkTracer) {
     TRACER.get_or_init(|| tracer);
 }
 
-/// `None` unless traces are exported.
+/// The process's tracer, or `None` if traces are not exported.
 pub fn tracer() -> Option<&'static SdkTracer> {
     TRACER.get()
 }

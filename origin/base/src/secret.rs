@@ -22,7 +22,7 @@ impl Secret {
         &self.0
     }
 
-    /// What is stored in its place.
+    /// The secret's hash, which is stored instead of the secret.
     pub fn digest(&self) -> String {
         KeyDigest::of(&self.0).to_string()
     }

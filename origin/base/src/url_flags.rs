@@ -2,14 +2,14 @@
 
 use url::Url;
 
-/// A scheme and a host, with no path.
+/// Parses a site's URL: a scheme and a host, with no path.
 pub fn site(text: &str) -> Result<Url, &'static str> {
     let is_bare = |url: &Url| url.as_str() == url.origin().ascii_serialization() + "/";
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     url.filter(is_bare).ok_or("give a scheme and a host with no path, as in https://files.example")
 }
 
-/// Where a service is. It ends with `/`, so that paths can be joined to it.
+/// Parses a service's base URL. The result ends with `/`, so that paths can be joined to it.
 pub fn service_root(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(&format!("{}/", text.trim_end_matches('/'))).ok();
     let is_plain = |url: &Url| url.as_str() == url.origin().ascii_serialization() + url.path();

@@ -2,14 +2,15 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Up to this many tuples cost less to handle than handing the thread's other tasks away.
+/// Work on up to this many tuples runs inline, since that costs less than moving the thread's other
+/// tasks to another thread.
 const FEW_TUPLES: usize = 256;
-/// The JSON of a small tuple, roughly.
+/// The approximate size of a small tuple as JSON.
 const TUPLE_BYTES: usize = 100;
 
 static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
 
-/// Counts in [`UNDER_WAY`] until it is dropped, be that by a panic.
+/// Decrements [`UNDER_WAY`] when dropped, even during a panic.
 struct Counted;
 
 /// Runs `work`, which handles about this many tuples.
@@ -22,19 +23,19 @@ pub fn over_bytes<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     sized(bytes / TUPLE_BYTES, work)
 }
 
-/// Runs `work`, which may take long.
+/// Runs a long computation, after moving the thread's other tasks to another thread.
 pub fn long<T>(work: impl FnOnce() -> T) -> T {
     UNDER_WAY.fetch_add(1, Ordering::Relaxed);
     let _counted = Counted;
     blocked(work)
 }
 
-/// Runs `wait`, which blocks and computes nothing.
+/// Runs a blocking wait. Unlike [`long`], it does not count in [`under_way`].
 pub fn blocked<T>(wait: impl FnOnce() -> T) -> T {
     tokio::task::block_in_place(wait)
 }
 
-/// How many long computations there are now.
+/// How many long computations are running.
 pub fn under_way() -> usize {
     UNDER_WAY.load(Ordering::Relaxed)
 }

@@ -1,7 +1,7 @@
-//! Tuples that follow from an object's id, by code or by settings.
+//! Derived tuples: those that code or settings compute from an object's id.
 //!
-//! They are kept in memory only, for as long as the object has a stored tuple. Postgres never has
-//! them, so none can outlive the rule that it came from.
+//! They exist in memory only, for as long as the object has a stored tuple. They are never written
+//! to Postgres, so none can outlive the rule that produced it.
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
@@ -11,7 +11,7 @@ use stile_engine::{Engine, Filter, Subject, Terms, Tuple};
 /// A relation whose tuples are computed.
 pub trait Derivation: Debug + Send + Sync {
     fn namespace(&self) -> &'static str;
-    /// Nothing may be stored under it.
+    /// The computed relation. No tuple may be stored under it.
     fn relation(&self) -> &'static str;
     fn subjects(&self, id: &str) -> Vec<Subject>;
 
@@ -26,7 +26,7 @@ pub trait Derivation: Debug + Send + Sync {
     }
 }
 
-/// Computes again the tuples of each object that one of `touched` is about.
+/// Recomputes the derived tuples of every object that has a tuple in `touched`.
 pub(super) fn refresh<'a>(
     derivation: &dyn Derivation,
     engine: &mut Engine,

@@ -3,7 +3,8 @@
 use stile_engine::Misfit;
 use stile_wire::Revision;
 
-/// What a caller is told. Postgres's own error is only logged, since it may name hosts and users.
+/// The error that callers see. Postgres's own error is only logged, since it may name hosts and
+/// users.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StoreError {
     #[error("the model has no namespace `{0}`")]

@@ -1,6 +1,8 @@
-//! Keeps memory level with Postgres, and renews the lease each time it finds it so.
+//! The follower: applies Postgres's change log to memory, and renews the lease whenever it has
+//! caught up.
 //!
-//! It has a connection of its own, so reads go on while the writer waits for the head lock.
+//! It has its own connection, so the lease is still renewed while the writer waits for the head
+//! lock.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -17,7 +19,8 @@ use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError};
 
 const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
 const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(5);
-/// Spares a database that is down a new connection for every request.
+/// The pause after a failed attempt, so that a database that is down does not get a new connection
+/// for every request.
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
 const LISTEN_PAUSE: Duration = Duration::from_secs(1);
 
@@ -27,7 +30,7 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    /// Fills memory for the first time.
+    /// Loads the first snapshot into memory.
     pub async fn load(shared: Arc<Shared>, database: Database) -> Result<Self, DatabaseError> {
         let mut slot = ConnectionSlot::new(database);
         let mut connection = slot.take().await?;
@@ -40,7 +43,7 @@ impl Follower {
 
     pub async fn run(mut self) {
         let heartbeat = match self.shared.lease.length() {
-            // Every request catches up by itself.
+            // With no lease, every request triggers its own catch-up, so heartbeats can be rare.
             Duration::ZERO => SLOWEST_HEARTBEAT,
             lease => (lease / 4).clamp(FASTEST_HEARTBEAT, SLOWEST_HEARTBEAT),
         };
@@ -66,7 +69,7 @@ impl Follower {
     async fn attempt(&mut self) -> Result<(), DatabaseError> {
         let was_connected = self.slot.is_connected();
         match self.catch_up().await {
-            // A connection that died while idle says nothing about the database.
+            // Retry on a new connection: the old one may have died while idle.
             Err(_) if was_connected => self.catch_up().await,
             outcome => outcome,
         }

@@ -1,7 +1,7 @@
 //! Bounds how stale an answer can be.
 //!
-//! The lease runs from the start of the last query that found memory level with Postgres, because
-//! a commit made while that query was under way may be missing from its answer.
+//! The lease runs from the start of the last query that found memory caught up with Postgres. It
+//! counts from the start because a commit made during the query may be missing from its answer.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -18,16 +18,17 @@ const CATCH_UP_TIMEOUT: Duration = Duration::from_secs(2);
 #[derive(Debug)]
 pub(super) struct Lease {
     length: Duration,
-    /// Without a database nothing can be newer than memory.
+    /// False without a database, where nothing can be newer than memory.
     expires: bool,
     epoch: Instant,
-    /// When it ends, in nanoseconds from `epoch`: an atomic, since every check reads it.
+    /// When the lease ends, in nanoseconds from `epoch`. It is an atomic because every check reads
+    /// it.
     end: AtomicU64,
     last_attempt: watch::Sender<Attempt>,
     wanted: Notify,
 }
 
-/// One try of the follower's at catching up.
+/// One attempt by the follower to catch up.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Attempt {
     pub started: Instant,
@@ -71,7 +72,8 @@ impl Lease {
         (now - self.epoch).saturating_sub(end.saturating_sub(self.length))
     }
 
-    /// Waits until memory has all that was committed before this call. Callers share one query.
+    /// Waits until memory has everything committed before this call. Concurrent callers share one
+    /// query.
     pub async fn renew(&self) -> Result<(), StoreError> {
         if !self.expires {
             return Ok(());
@@ -95,7 +97,8 @@ impl Lease {
         self.wanted.notified().await;
     }
 
-    /// To be called only once what the attempt read is in memory.
+    /// Records an attempt, and extends the lease if it succeeded. Call it only after what the
+    /// attempt read is in memory.
     pub fn report(&self, attempt: Attempt) {
         if attempt.succeeded {
             let end = (attempt.started - self.epoch).saturating_add(self.length);

@@ -1,8 +1,8 @@
-//! The tuples: whole in memory for reading, and in Postgres for keeping.
+//! The tuple store. Reads are served from a full copy in memory, and Postgres makes writes durable.
 //!
-//! Two tasks move the state. The writer commits this origin's writes, and the follower applies
-//! those of other origins. A reader never queries Postgres, but is refused a state that the
-//! follower has not confirmed within the lease.
+//! Two tasks update the in-memory state. The writer commits this origin's writes, and the follower
+//! applies those of other origins. A read never queries Postgres itself. It is refused if the lease
+//! has expired and the follower cannot confirm that memory is caught up.
 
 mod derivation;
 mod error;
@@ -45,10 +45,10 @@ pub use self::tail::Commit;
 pub use self::transaction::Transaction;
 use self::writer::{Request, Writer};
 
-/// Writes that may wait for the writer before callers wait for a place among them.
+/// The capacity of the writer's queue. When it is full, callers wait to enqueue.
 const QUEUE_LENGTH: usize = 1024;
-/// A longer wait for the state hands the thread's other tasks away, so that health checks and the
-/// follower go on while a long read holds up a write.
+/// How long to wait for the state's lock before moving the thread's other tasks to another thread.
+/// Health checks and the follower then keep running while a long read holds up a write.
 const SHORT_WAIT: Duration = Duration::from_millis(1);
 const COMMITS_AT_ONCE: usize = 256;
 
@@ -70,11 +70,12 @@ pub struct Store {
     requests: mpsc::Sender<Request>,
     /// The one connection that writes.
     slot: Option<Arc<Mutex<ConnectionSlot>>>,
-    /// One connection for all the watchers that are further behind than memory reaches.
+    /// The connection that reads the change log, shared by all watchers that need commits older
+    /// than those in memory.
     archive: Option<Arc<Mutex<ConnectionSlot>>>,
 }
 
-/// The state, held still. Writes wait for it, and it cannot be kept across an `await`.
+/// A read lock on the state. It blocks writes, and cannot be held across an `await`.
 #[derive(Debug)]
 pub struct View<'a> {
     state: RwLockReadGuard<'a, State>,
@@ -86,16 +87,18 @@ struct Shared {
     state: RwLock<State>,
     lease: Lease,
     head: watch::Sender<Revision>,
-    /// Held from asking Postgres until its answer is in `state`. Without it the follower could
-    /// take a head read just before the writer's commit for a restore.
+    /// Held from sending a query or a commit to Postgres until its result is in `state`. Guards a
+    /// race: the follower reads the head, the writer commits, and the older head then looks like a
+    /// restored database.
     apply_lock: Mutex<()>,
-    /// Set from when a write finds that Postgres has other tuples than memory, until the reload.
+    /// Set when a write finds that the tuples in Postgres differ from those in memory. The follower
+    /// clears it by reloading.
     has_diverged: AtomicBool,
 }
 
 impl Store {
-    /// Loads the tuples, and starts in `tasks` what keeps them current. With no database the store
-    /// starts empty and keeps nothing.
+    /// Loads the tuples, and spawns the background tasks in `tasks`. With no database, the store
+    /// starts empty and persists nothing.
     pub async fn open(
         database: Option<Database>,
         model: CompiledModel,
@@ -127,7 +130,7 @@ impl Store {
         Ok(Self { shared, requests, slot, archive })
     }
 
-    /// A state that is within the lease and includes `at_least`, after catching up if need be.
+    /// Returns a state that is within the lease and includes `at_least`, catching up if need be.
     pub async fn read(&self, at_least: Option<Revision>) -> Result<View<'_>, StoreError> {
         if let Some(view) = self.view_if_current(at_least) {
             return Ok(view);
@@ -138,28 +141,30 @@ impl Store {
         Ok(view)
     }
 
-    /// Returns once memory has all that any origin committed before this call.
+    /// Waits until memory has everything that any origin committed before this call.
     pub async fn catch_up(&self) -> Result<(), StoreError> {
         self.shared.lease.renew().await
     }
 
-    /// Returns once memory has all that the earlier queries on `pool` could see. Unlike
-    /// [`Self::catch_up`], it waits for the follower only if memory is behind.
+    /// Waits until memory has every commit that earlier queries on `pool` could see. Unlike
+    /// [`Self::catch_up`], it waits for the follower only if memory is behind or the lease has
+    /// expired.
     pub async fn catch_up_with(&self, pool: &Pool) -> Result<(), StoreError> {
         let head = postgres::head_seen_by(pool).await.map_err(|error| {
             tracing::warn!("cannot read the head: {error}");
             StoreError::Unavailable
         })?;
-        // A head that memory still lacks was lost to a restore meanwhile.
+        // If memory lacks this head even after catching up, a restore has undone it since.
         self.read(Some(head)).await.map(drop).map_err(|_| StoreError::Unavailable)
     }
 
-    /// The state however stale, for what decides no permission.
+    /// Returns the state without checking the lease. It may be stale, so never decide a permission
+    /// with it.
     pub fn peek(&self) -> View<'_> {
         self.shared.view()
     }
 
-    /// Commits all of `write` or none of it. Once this returns it is durable, and in every view.
+    /// Commits `write` atomically. On success it is durable, and visible to every later view.
     pub async fn write(
         &self,
         write: Write,
@@ -171,7 +176,8 @@ impl Store {
         outcome.await.map_err(|_| StoreError::InDoubt)?
     }
 
-    /// Some of the commits that follow `revision`, oldest first; none if it is the newest.
+    /// Returns the next page of commits after `revision`, oldest first. The page is empty if
+    /// `revision` is the newest.
     pub async fn commits_after(&self, revision: Revision) -> Result<Vec<Arc<Commit>>, StoreError> {
         let head = {
             let view = self.read(Some(revision)).await?;
@@ -181,7 +187,7 @@ impl Store {
             view.revision()
         };
         let mut slot = self.archive.as_ref().ok_or(StoreError::LogGap(revision))?.lock().await;
-        // Not past the head in memory, or a watcher could hear of a write before a check sees it.
+        // Stop at the head in memory, or a watcher could hear of a write before checks see it.
         let count = COMMITS_AT_ONCE.min(head.sequence.abs_diff(revision.sequence) as usize);
         let commits = slot.commits_after(revision, count).await.map_err(|error| {
             tracing::warn!("cannot read the log: {error}");
@@ -193,9 +199,10 @@ impl Store {
         Ok(commits.into_iter().map(Arc::new).collect())
     }
 
-    /// Replaces the model and keeps the tuples, unless that would strand some that count under a `!`.
+    /// Replaces the model and keeps the tuples. Refuses a model that would ignore stored tuples
+    /// which count under a `!`, since ignoring an exclusion grants access.
     pub fn set_model(&self, model: CompiledModel) -> Result<(), Vec<Stranded>> {
-        // Under one lock, so that no ban is stored between the look and the change.
+        // Check and swap under one lock, so that no exclusion is stored in between.
         self.shared.update(|state| {
             let lifted = state.engine().exclusions_stranded_by(&model.model);
             if !lifted.is_empty() {
@@ -206,7 +213,7 @@ impl Store {
         })
     }
 
-    /// The newest revision in memory. It also signals when the model changes.
+    /// Subscribes to the newest revision in memory. The receiver also wakes when the model changes.
     pub fn head(&self) -> watch::Receiver<Revision> {
         self.shared.head.subscribe()
     }
@@ -223,7 +230,7 @@ impl View<'_> {
         self.lease.remaining(Instant::now())
     }
 
-    /// The longest that a commit can have been missing from this state.
+    /// An upper bound on this state's staleness: the time since it was last known to be caught up.
     pub fn lag(&self) -> Duration {
         self.lease.age(Instant::now())
     }

@@ -8,16 +8,17 @@ use stile_wire::ModelSource;
 use super::derivation::Derivation;
 use super::error::StoreError;
 
-/// A valid model, beside what it was compiled from.
+/// A valid model, with the source that it was compiled from.
 #[derive(Clone, Debug)]
 pub struct CompiledModel {
     pub model: Model,
     pub source: ModelSource,
-    /// It stays for as long as the store does, whatever model is loaded later.
+    /// The computed relation, if any. The store keeps the one that it was opened with, and ignores
+    /// this field in a model loaded later.
     pub derivation: Option<Arc<dyn Derivation>>,
 }
 
-/// Refuses a tuple whose object or subject is of no namespace in `model`.
+/// Refuses a tuple whose object or subject has a namespace that is not in `model`.
 pub fn require_namespaces(model: &Model, tuple: &Tuple) -> Result<(), StoreError> {
     require(model, Some(&tuple.namespace), Some(&tuple.subject))
 }

@@ -1,4 +1,4 @@
-//! Works out what a group of writes does to a state, without touching the state.
+//! Turns a group of writes into one commit, without changing the state.
 
 use std::collections::{HashMap, HashSet};
 
@@ -23,14 +23,15 @@ pub enum Write {
 
 pub(super) struct Plan<'a> {
     state: &'a State,
-    /// The grants touched so far, by tuple and issuer, and what each ends up as. They keep the order
-    /// of the writes, which is also that of their strings in memory.
+    /// The grants touched so far, by tuple and issuer, with their final terms (`None` if deleted).
+    /// They stay in write order, which is also the order of their strings in memory.
     touched: IndexMap<(Tuple, Option<Subject>), Option<Terms>>,
     /// The issuers of each tuple's planned grants.
     issuers: HashMap<Tuple, Vec<Subject>>,
 }
 
-/// The tuples that lose their grant with no issuer and have or gain others, with those that they have.
+/// The tuples whose issuerless grant is deleted while they have or gain issued grants. Each maps to
+/// the issued grants that it has before the commit.
 type Cleared = IndexMap<Tuple, Vec<Terms>>;
 
 impl Write {
@@ -44,7 +45,8 @@ impl Write {
     }
 }
 
-/// A guess that counts as long work, yet lets several such deletes share a commit.
+/// The size assumed for a delete by filter. It is large enough to count as long work, and small
+/// enough for several such deletes to share a commit.
 const UNKNOWN_SIZE: usize = 500;
 
 impl<'a> Plan<'a> {
@@ -52,7 +54,7 @@ impl<'a> Plan<'a> {
         Self { state, touched: IndexMap::new(), issuers: HashMap::new() }
     }
 
-    /// Adds `write` after those added so far. If it is refused, it leaves no trace.
+    /// Adds `write` after those added so far. A refused write leaves the plan unchanged.
     pub fn add(&mut self, write: Write) -> Result<(), StoreError> {
         match write {
             Write::Seed(_) if self.state.revision().sequence > 0 => Ok(()),
@@ -61,13 +63,13 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The commit that has the same effect as the writes, if they have any.
+    /// Returns the commit with the net effect of the writes, or `None` if they change nothing.
     pub fn finish(self) -> Option<Commit> {
         let (state, mut changes) = (self.state, Vec::with_capacity(self.touched.len()));
         let mut cleared = Cleared::new();
         for ((tuple, issuer), after) in self.touched {
             let before = state.engine().grant_by(&tuple, issuer.as_ref());
-            // Postgres has no derived tuple, and memory computes them again by itself.
+            // Skip derived tuples too: Postgres never stores them, and memory recomputes them.
             if before == after || state.is_derived(&tuple) {
                 continue;
             }
@@ -83,7 +85,8 @@ impl<'a> Plan<'a> {
             changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
         }
         restate_issued_grants(&cleared, &mut changes);
-        // The commit is kept, and weighed by its changes alone.
+        // Free the spare capacity: the commit stays in the tail, whose size limit does not count
+        // it.
         changes.shrink_to_fit();
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
@@ -95,7 +98,7 @@ impl<'a> Plan<'a> {
         for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
                 Action::Insert => model.admit_grant(tuple, terms)?,
-                // What an earlier model let in must still be removable.
+                // A tuple stored under an earlier model must still be removable.
                 Action::Delete if self.state.engine().contains(tuple) => {}
                 Action::Delete => require_namespaces(model, tuple)?,
             }
@@ -135,7 +138,7 @@ impl<'a> Plan<'a> {
         self.touched.insert((tuple, issuer), outcome);
     }
 
-    /// Removes the tuple's every grant, stored or only planned.
+    /// Removes every grant of the tuple, whether stored or only planned.
     fn remove(&mut self, tuple: Tuple) {
         let planned = self.issuers.remove(&tuple).into_iter().flatten();
         let stored = self.state.engine().grants(&tuple).into_iter().filter_map(|it| it.issuer);
@@ -144,9 +147,11 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// In the log a delete with no issuer is of one grant, and in a write it is of all the tuple's. The
-/// two agree once each issued grant that stays is deleted too, and inserted after it. So a commit
-/// can be sent to a mirror as it is.
+/// Deletes and reinserts the issued grants that survive on each `cleared` tuple, so that the commit
+/// can be replayed on a mirror as an ordinary write.
+///
+/// A delete with no issuer removes one grant in the log, but all of the tuple's grants in a write.
+/// Inserting the survivors after it gives both readings the same result.
 fn restate_issued_grants(cleared: &Cleared, changes: &mut Vec<Change>) {
     if cleared.is_empty() {
         return;
@@ -169,7 +174,7 @@ fn restate_issued_grants(cleared: &Cleared, changes: &mut Vec<Change>) {
     changes.append(&mut last);
 }
 
-/// The one tuple that a filter with every part can select.
+/// The one tuple that `filter` selects, if all of its fields are set.
 fn as_tuple(filter: &Filter) -> Option<Tuple<&str>> {
     Some(Tuple {
         namespace: filter.namespace.as_deref()?,

@@ -11,7 +11,7 @@ use super::error::StoreError;
 use super::model::CompiledModel;
 use super::tail::{Commit, Tail};
 
-/// Everything that must change together: the graph, its model and its place in history.
+/// The in-memory state: the graph, its model and its revision, which must all change together.
 #[derive(Debug)]
 pub struct State {
     engine: Engine,
@@ -37,7 +37,7 @@ impl State {
         self.revision
     }
 
-    /// Every revision that led here.
+    /// The revisions that this state includes.
     pub fn history(&self) -> &History {
         &self.history
     }
@@ -47,7 +47,7 @@ impl State {
         &self.model_source
     }
 
-    /// The same on every origin that has the same model source.
+    /// A hash of the model's source, for telling whether two origins have the same model.
     pub fn model_fingerprint(&self) -> u64 {
         self.model_fingerprint
     }
@@ -98,12 +98,13 @@ impl State {
         self.writer
     }
 
-    /// Needed whenever the old id may have been given to a commit that this state lacks.
+    /// Picks a new writer id. Call it whenever the old id may be on a commit that this state lacks,
+    /// so that two different commits never share a revision.
     pub(super) fn renew_writer(&mut self) {
         self.writer = random_id();
     }
 
-    /// The caller has made sure that `commit` follows this state.
+    /// Applies `commit`. The caller must have checked that its parent is this state's revision.
     pub(super) fn apply(&mut self, commit: Commit) {
         let grants = |action| {
             commit.changes.iter().filter(move |it| it.action == action).map(|it| &it.grant)
@@ -121,7 +122,8 @@ impl State {
         self.tail.push(commit);
     }
 
-    /// Starts over from a snapshot. Gives the old engine back, to be freed outside the lock.
+    /// Replaces the tuples with a snapshot. Returns the old engine, so that the caller can free it
+    /// outside the lock.
     pub(super) fn replace(&mut self, mut engine: Engine, at: Revision, history: History) -> Engine {
         // The model may have been reloaded while the snapshot was read.
         engine.set_model(self.engine.model().clone());
@@ -141,7 +143,8 @@ impl State {
     }
 }
 
-/// Each `RandomState` has keys of its own, seeded by the system, and making one cannot fail.
+/// Makes a random writer id. `RandomState` is the source because the system seeds it and creating
+/// one cannot fail.
 fn random_id() -> WriterId {
     WriterId(RandomState::new().hash_one(()))
 }

@@ -6,25 +6,26 @@ use std::sync::Arc;
 use stile_engine::Subject;
 use stile_wire::{Change, Grant, Revision};
 
-/// A heavier commit is neither logged nor kept: whoever lacks it reloads.
+/// A larger commit's changes are kept neither in the log nor in memory. Origins and edges that need
+/// them reload instead.
 const MAX_COMMIT_BYTES: usize = 32 << 20;
 const MAX_TAIL_BYTES: usize = 2 * MAX_COMMIT_BYTES;
 
 /// One step from a revision to the next.
 #[derive(Debug)]
 pub struct Commit {
-    /// The state that it was made on.
+    /// The revision that the commit was made on.
     pub parent: Revision,
-    /// The state that it made.
+    /// The revision that the commit produced.
     pub revision: Revision,
-    /// Only those that had an effect, in order. A grant whose terms change is deleted and inserted,
-    /// as is an issued one whose tuple loses its grant with no issuer.
+    /// The changes that had an effect, in order. A grant whose terms change is deleted and
+    /// reinserted. So is an issued grant whose tuple loses its issuerless grant.
     pub changes: Vec<Change>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Tail {
-    /// Consecutive, and ending at the head.
+    /// Consecutive commits, ending at the head.
     commits: VecDeque<Arc<Commit>>,
     bytes: usize,
 }
@@ -34,7 +35,7 @@ impl Commit {
         self.bytes() <= MAX_COMMIT_BYTES
     }
 
-    /// Roughly the memory that it takes.
+    /// Estimates the commit's size in memory.
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + self.changes.iter().map(bytes_of).sum::<usize>()
     }

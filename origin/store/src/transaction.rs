@@ -1,7 +1,8 @@
 //! A write that changes other tables along with its tuples.
 //!
-//! It holds the head lock from the start, and memory is level with the head. So whatever is read
-//! from [`Transaction::view`] or through [`Transaction::sql`] is the state that it commits on.
+//! A transaction takes the head lock when it begins, and waits until memory has caught up. So
+//! whatever is read from [`Transaction::view`] or through [`Transaction::sql`] is the state that it
+//! commits on.
 
 use std::sync::Arc;
 
@@ -16,18 +17,18 @@ use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
 use super::{Shared, Store, View};
 
-/// Every other write of every origin waits for it, so nothing slow belongs inside. Dropping it
-/// rolls back.
+/// An open write transaction. It blocks all other writes on every origin, so do nothing slow inside
+/// it. Dropping it rolls back.
 #[derive(Debug)]
 pub struct Transaction {
     shared: Arc<Shared>,
-    /// Only taken at the end.
+    /// `Some` until the commit or the drop takes it.
     lock: Option<HeadLock>,
     changes: Vec<Change>,
 }
 
 impl Store {
-    /// Waits for the turn to write.
+    /// Begins a transaction, waiting for the head lock.
     pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, StoreError> {
         let slot = self.slot.clone().ok_or(StoreError::Unavailable)?;
         let lock = lock_head_and_catch_up(&self.shared, slot).await?;
@@ -46,7 +47,7 @@ impl Transaction {
         self.shared.view()
     }
 
-    /// The connection, inside the transaction.
+    /// The connection, for running SQL inside this transaction.
     pub fn sql(&mut self) -> Result<&mut PgConnection, StoreError> {
         self.lock.as_mut().map(HeadLock::sql).ok_or(StoreError::Unavailable)
     }
@@ -56,7 +57,8 @@ impl Transaction {
         self.changes.extend(changes);
     }
 
-    /// Once this returns, all of it is durable and in every view.
+    /// Commits the SQL and the tuple changes together. On success they are durable, and visible to
+    /// every later view.
     pub async fn commit(mut self) -> Result<Revision, StoreError> {
         let changes = std::mem::take(&mut self.changes);
         let (base, commit) = work::sized(changes.len(), || {
@@ -66,7 +68,8 @@ impl Transaction {
         })?;
         let (shared, lock) =
             (self.shared.clone(), self.lock.take().ok_or(StoreError::Unavailable)?);
-        // In a task, so that a client who goes away cannot leave memory behind Postgres.
+        // Commit in a separate task. Otherwise a client that disconnects could cancel the commit
+        // after Postgres has it and before memory does.
         let commit = async move { commit_on(&shared, lock, base, commit).await };
         tokio::spawn(RequestContext::current().run(commit))
             .await
@@ -76,7 +79,7 @@ impl Transaction {
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        // Dropping the lock would do as much, but at the price of a new connection.
+        // Roll back explicitly to keep the connection. Dropping the lock would close it.
         if let Some((lock, runtime)) =
             self.lock.take().zip(tokio::runtime::Handle::try_current().ok())
         {

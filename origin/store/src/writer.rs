@@ -1,7 +1,7 @@
-//! The one task that commits this origin's writes.
+//! The task that commits this origin's queued writes, by group commit.
 //!
-//! Whatever is waiting when it comes free shares a transaction, and so one flush to disk. Being a
-//! task of its own, it finishes a commit even if the client that asked for it goes away.
+//! All the writes that are waiting when it becomes free share one transaction, and so one flush to
+//! disk. Because it is a separate task, it finishes a commit even if the client disconnects.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -16,7 +16,7 @@ use super::plan::{Plan, Write};
 use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
 use super::{Commit, Shared};
 
-/// A group takes no further write once it may touch this many tuples.
+/// A group commit takes no more writes once it may touch this many tuples.
 const GROUP_SIZE: usize = 10_000;
 
 type Reply = oneshot::Sender<Result<Revision, StoreError>>;
@@ -36,7 +36,7 @@ pub(super) struct Writer {
 
 /// The writes of a group that were not refused.
 struct Accepted {
-    /// The state that they were resolved against.
+    /// The revision that the writes were planned against.
     base: Revision,
     commit: Option<Commit>,
     replies: Vec<Reply>,
@@ -49,7 +49,8 @@ impl Writer {
 
     pub async fn run(self, mut queue: mpsc::Receiver<Request>) {
         while let Some(first) = queue.recv().await {
-            // The group is gathered after the wait for the lock, so that more writes share it.
+            // Take the lock before gathering the group, so that writes which arrive during the wait
+            // join it.
             let lock = match self.slot.clone() {
                 Some(slot) => first
                     .context
@@ -98,12 +99,13 @@ fn gather(first: Request, queue: &mut mpsc::Receiver<Request>) -> Vec<Request> {
         size += request.write.size();
         group.push(request);
     }
-    // A client that gave up waiting may have written something newer elsewhere since.
+    // Drop the writes whose clients have given up. Such a client may since have made a newer write
+    // through another origin, which this one would overwrite.
     group.retain(|request| !request.reply.is_closed());
     group
 }
 
-/// Answers the writes that are refused, and plans the rest.
+/// Plans the group's writes as one commit. Those that are refused get their error at once.
 fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
     work::sized(group.iter().map(|request| request.write.size()).sum(), || {
         let state = shared.state.read();
@@ -136,7 +138,8 @@ async fn conclude(
     }
 }
 
-/// Makes the transaction durable, and then its commit visible. It may have no commit of tuples.
+/// Commits the transaction in Postgres, and then applies `commit` to memory. `commit` is `None` if
+/// the transaction changes no tuples.
 pub(super) async fn commit_on(
     shared: &Shared,
     mut lock: HeadLock,
@@ -153,18 +156,20 @@ pub(super) async fn commit_on(
             tracing::error!("reloading: {error}");
             shared.has_diverged.store(true, Ordering::Release);
             drop(lock);
-            // So that the caller's next request finds what Postgres has.
+            // Wait for the reload, so that the caller's next request sees what Postgres has.
             shared.lease.renew().await?;
             return Err(StoreError::Unavailable);
         }
         return Err(not_written(error));
     }
     let _applying = shared.apply_lock.lock().await;
-    // The follower can have moved only if the lock was lost, or is on a server that was replaced.
+    // Memory can have moved past `base` only if the head lock was lost, or if the writer and the
+    // follower are on different servers after a failover.
     if shared.revision() != base {
         return Err(StoreError::Unavailable);
     }
-    // The slot is kept until memory has the commit, so that the next writer finds the two level.
+    // Hold the connection slot until memory has the commit, so that the next writer finds memory
+    // caught up.
     let _slot = lock.commit().await.map_err(|error| {
         tracing::error!("a commit ended in doubt: {error}");
         shared.state.write().renew_writer();

@@ -9,19 +9,19 @@ use super::tunnel::{Dialed, Tunnel};
 /// A name and a value, as in `postgresql.conf`.
 pub type Setting = (String, String);
 
-/// What a Postgres URL says.
+/// A parsed Postgres URL.
 #[derive(Clone)]
 #[expect(missing_debug_implementations, reason = "it holds a password")]
 pub struct Address {
-    /// At least one. They are tried in turn until one is the primary.
+    /// The hosts, at least one. They are tried in order until one is the primary.
     pub hosts: Vec<Host>,
     /// Settings of the session, such as `search_path`.
     pub settings: Vec<Setting>,
-    /// For each host. It can only shorten the usual deadline.
+    /// The timeout for connecting to each host. It can only shorten the database's usual timeout.
     pub connect_timeout: Option<Duration>,
-    /// Whether a primary that is read-only by default is passed over.
+    /// Whether to skip a primary whose transactions are read-only by default.
     pub must_be_writable: bool,
-    /// Whether the URL says that there is a pooler. One is looked for in any case.
+    /// Whether the URL declares a connection pooler. If it does not, one is still detected.
     pub is_pooled: bool,
 }
 
@@ -33,9 +33,10 @@ pub struct Host {
 }
 
 impl Host {
-    /// With a `tunnel`, `options` must ask for no TLS of the driver's own.
+    /// With a `tunnel`, `options` must turn the driver's own TLS off.
     pub fn new(options: PgConnectOptions, tunnel: Option<Tunnel>) -> Self {
-        // PgBouncer refuses the parameter, and since Postgres 12 floats are exact without it.
+        // Omit `extra_float_digits`: PgBouncer refuses it, and since Postgres 12 floats are exact
+        // without it.
         Self { options: options.extra_float_digits(None), tunnel }
     }
 

@@ -11,7 +11,8 @@ use super::session::BEGIN;
 use super::{Connection, ConnectionSlot, DatabaseError};
 use crate::Commit;
 
-/// An open transaction in which nobody else can commit. Dropping it rolls back.
+/// An open transaction that holds the lock on the head row, so nobody else can commit. Dropping it
+/// rolls back.
 #[derive(Debug)]
 pub(crate) struct HeadLock {
     slot: OwnedMutexGuard<ConnectionSlot>,
@@ -20,12 +21,13 @@ pub(crate) struct HeadLock {
 }
 
 impl ConnectionSlot {
-    /// Waits for this origin's other writers, and then for those of other origins.
+    /// Takes the head lock. It waits first for this origin's other writers, on the slot's mutex,
+    /// and then for other origins, on the row lock.
     pub(crate) async fn lock_head(slot: Arc<Mutex<Self>>) -> Result<HeadLock, DatabaseError> {
         let mut slot = slot.lock_owned().await;
         let was_connected = slot.is_connected();
         let (connection, head) = match slot.begin().await {
-            // A connection that died while idle says nothing about the database.
+            // Retry on a new connection: the old one may have died while idle.
             Err(DatabaseError::Driver(_)) if was_connected => slot.begin().await?,
             outcome => outcome?,
         };
@@ -51,19 +53,21 @@ impl HeadLock {
         self.head
     }
 
-    /// Sends all of `commit`. If this fails, none of it can take effect.
+    /// Writes `commit` inside the transaction, without committing. If this fails, none of it can
+    /// take effect.
     pub async fn stage(&mut self, commit: &Commit) -> Result<(), DatabaseError> {
         let growth = self.connection.change_tuples(&commit.changes).await?;
         self.connection.append(commit, growth).await
     }
 
-    /// If this fails, the commit may or may not have taken effect.
+    /// Commits the transaction. If this fails, the commit may or may not have taken effect.
     pub async fn commit(self) -> Result<OwnedMutexGuard<ConnectionSlot>, DatabaseError> {
-        // After a failed statement, COMMIT by itself would roll back and report no error.
+        // `SELECT 1` fails if the transaction was aborted. `COMMIT` alone would roll back and
+        // report success.
         self.end("SELECT 1; COMMIT").await
     }
 
-    /// Gives the lock up with nothing written.
+    /// Rolls back, which releases the lock.
     pub async fn release(self) {
         // On failure the connection is dropped, which releases the lock just as well.
         let _ = self.end("ROLLBACK").await;

@@ -1,4 +1,4 @@
-//! Finds the primary among a URL's hosts, and whether a pooler stands before it.
+//! Finds the primary among a URL's hosts, and detects a connection pooler in front of it.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -8,21 +8,22 @@ use sqlx::{ConnectOptions, Row};
 use super::tunnel::Dialed;
 use super::{Address, Connection, Database, DatabaseError, Host, with_deadline};
 
-/// Stile sends these four in its start-up packet. A pooler opens its connections itself, and passes
-/// them on with `SET` if at all.
+/// True on a direct connection, where these four settings come from Stile's start-up packet. A
+/// pooler opens its own connections, and passes the settings on with `SET` if at all.
 const IS_OWN_SESSION: &str = "SELECT count(*) = 4 FROM pg_settings WHERE source = 'client'
     AND name IN ('application_name', 'client_encoding', 'DateStyle', 'TimeZone')";
 
-/// How PgBouncer's answer to settings in a start-up packet begins.
+/// The start of PgBouncer's error for a setting that it does not accept in a start-up packet.
 const POOLER_REFUSAL: &str = "unsupported startup parameter";
 
-/// An address, and what connecting to it has shown.
+/// An address, with what earlier connections have learned about it.
 pub(super) struct Route {
     pub address: Address,
-    /// The host that was last found to be the primary. It is tried first, so that a dead host costs
-    /// one wait, and an old primary that comes back attracts no connection.
+    /// The index of the last known primary. It is tried first, so a dead host costs only one
+    /// timeout, and an old primary that comes back gets no connections.
     primary: AtomicUsize,
-    /// Once set, it stays: what is safe through a pooler is safe without one.
+    /// Whether a pooler was declared or detected. It is never cleared, because what is safe through
+    /// a pooler is safe without one.
     is_pooled: AtomicBool,
 }
 
@@ -32,7 +33,7 @@ impl Route {
         Self { address, primary: AtomicUsize::new(0), is_pooled }
     }
 
-    /// Each with its place in the URL, starting at the last known primary.
+    /// The hosts with their indexes in the URL, starting at the last known primary.
     pub fn hosts(&self) -> impl Iterator<Item = (usize, &Host)> {
         let hosts = &self.address.hosts;
         let first = self.primary.load(Ordering::Relaxed);
@@ -40,7 +41,7 @@ impl Route {
     }
 }
 
-// The address holds the password.
+// Shows only the hosts, because the address holds the password.
 impl std::fmt::Debug for Route {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_list().entries(self.address.hosts.iter().map(Host::to_string)).finish()
@@ -53,7 +54,7 @@ impl Database {
         self.route.is_pooled.load(Ordering::Relaxed)
     }
 
-    /// Every connection that reads or writes comes from here.
+    /// Connects to the primary. Every connection that reads or writes is opened here.
     pub(super) async fn connect(&self) -> Result<Connection, DatabaseError> {
         let mut failures = Vec::new();
         for (place, host) in Vec::from_iter(self.route.hosts()) {
@@ -82,7 +83,7 @@ impl Database {
         Ok(connection)
     }
 
-    /// Gives `None` if a pooler answers.
+    /// Connects on the assumption that there is no pooler. Returns `None` if there is one.
     async fn connect_directly(&self, host: &Host) -> Result<Option<Connection>, DatabaseError> {
         let mut connection = match self.open(host, false).await {
             Err(DatabaseError::Driver(sqlx::Error::Database(refusal)))
@@ -101,7 +102,8 @@ impl Database {
         let opening = async {
             let Dialed { options, entrance: _entrance } = host.dial().await?;
             if is_pooled {
-                // On the next server connection, a statement's name would mean somebody else's.
+                // Cache no prepared statements: on the pooler's next server connection, the same
+                // name could mean another client's statement.
                 options.statement_cache_capacity(0).connect().await
             } else {
                 self.with_settings(options).connect().await

@@ -9,8 +9,8 @@ use super::schema::{Format, Schema, UnknownFormat};
 
 /// SQL for whether an application has claimed the database, with `stile_head` named `head`.
 ///
-/// It goes by way of JSON, because the flag comes with the application's migrations, and a service's
-/// database may lack it. Its name is part of the stored format.
+/// The column is read through JSON because an application's migrations add it, so a service's
+/// database may lack it. Its name, `is_drive`, is part of the stored format.
 macro_rules! is_claimed {
     () => {
         r#"to_jsonb(head) @> '{"is_drive": true}' AS is_claimed"#
@@ -27,8 +27,9 @@ macro_rules! select_head {
 pub(super) use {is_claimed, select_head};
 
 impl Schema {
-    /// The format and the owner are checked at every read: since the last one, a newer origin may
-    /// have migrated the database, or an application claimed it while it was empty.
+    /// Reads the head revision from `row`, and checks the database's format and owner. They are
+    /// checked on every read: since the last one, a newer origin may have migrated the database, or
+    /// an application may have claimed it while it was empty.
     pub(super) fn head_of(self, row: &PgRow) -> Result<Revision, DatabaseError> {
         let found = Format::from_number(row.try_get::<i32, _>("format")?.cast_unsigned());
         if !self.is_current(found) {
@@ -49,7 +50,8 @@ impl Schema {
     }
 }
 
-/// Postgres has no unsigned integers, so the bits are stored as they are.
+/// Builds a revision from its columns. Postgres has no unsigned integers, so they hold the same
+/// bits as signed ones.
 pub(super) fn revision(writer: i64, sequence: i64) -> Revision {
     Revision { writer: WriterId(writer.cast_unsigned()), sequence: sequence.cast_unsigned() }
 }

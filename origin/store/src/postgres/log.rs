@@ -13,9 +13,9 @@ use super::tunnel::Dialed;
 use super::{Connection, ConnectionSlot, Database, DatabaseError, Pool, with_deadline};
 use crate::Commit;
 
-/// Each commit is announced here, with its writer as the payload.
+/// The `NOTIFY` channel for commits. The payload is the writer's id.
 const CHANNEL: &str = "stile_commits";
-/// How often the log is read where no announcement can be heard.
+/// How often the log is polled through a pooler, where `LISTEN` does not work.
 const POLL: Duration = Duration::from_millis(250);
 const PAGE_BYTES: i64 = 4 << 20;
 const TRIM_ROWS: u32 = 5_000;
@@ -29,7 +29,7 @@ pub(crate) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError>
 }
 
 impl Connection {
-    /// Logs `commit` and makes it the head. It added `growth` tuples, less those it removed.
+    /// Logs `commit` and makes it the head. `growth` is its net change in the number of tuple rows.
     pub(super) async fn append(
         &mut self,
         commit: &Commit,
@@ -59,8 +59,9 @@ impl Connection {
         with_deadline(self.timeout, append.execute(&mut self.raw)).await.map(drop)
     }
 
-    /// Hands `apply` the commits that follow on from `from` without a break, and gives the head as
-    /// of the same instant. If they fall short of it, the log cannot lead there.
+    /// Calls `apply` with each consecutive commit after `from`, and returns the head from the same
+    /// snapshot. If the commits stop short of that head, the log has a gap and the caller must
+    /// reload.
     pub(crate) async fn replay(
         &mut self,
         mut from: Revision,
@@ -91,7 +92,7 @@ impl Connection {
 }
 
 impl ConnectionSlot {
-    /// Up to `count` commits that follow on from `from` without a break, and fewer if they are large.
+    /// Reads up to `count` consecutive commits after `from`, or fewer if they are large.
     pub(crate) async fn commits_after(
         &mut self,
         mut from: Revision,
@@ -123,7 +124,8 @@ impl ConnectionSlot {
     }
 }
 
-/// The commit in `row`, if it is whole and was made on `parent`.
+/// Parses the commit in `row`. Returns `None` unless its changes were logged and its parent is
+/// `parent`.
 fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, DatabaseError> {
     let Some(json) = row.try_get::<Option<&str>, _>("changes")? else { return Ok(None) };
     let sequence: i64 = row.try_get("log_sequence")?;
@@ -131,19 +133,21 @@ fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, Databas
         return Ok(None);
     }
     let revision = revision(row.try_get("log_writer")?, sequence);
-    // A damaged row is a gap like any other.
+    // A row that does not parse is treated as a gap in the log.
     let changes = work::over_bytes(json.len(), || serde_json::from_str(json).ok());
     Ok(changes.map(|changes| Commit { parent, revision, changes }))
 }
 
 impl Database {
-    /// Calls `heard` with the writer of each commit, until the connection is lost. It is first
-    /// called with `None`, for whatever was committed while nobody listened.
+    /// Calls `heard` with the writer of each commit, until the connection is lost. `None` means
+    /// that there may be unannounced commits: it is passed when listening starts, and at every poll
+    /// through a pooler.
     pub(crate) async fn listen(
         &self,
         heard: impl Fn(Option<WriterId>),
     ) -> Result<(), DatabaseError> {
-        // A pooler would leave the LISTEN on a connection that goes on to serve other clients.
+        // Poll instead: a pooler would leave the `LISTEN` on a connection that then serves other
+        // clients.
         while self.is_pooled() {
             heard(None);
             tokio::time::sleep(POLL).await;
@@ -163,7 +167,8 @@ impl Database {
         Ok(())
     }
 
-    /// Removes commits older than `retention`, for ever. Origins may do so side by side.
+    /// Periodically deletes commits older than `retention`, and never returns. Several origins may
+    /// run it at once.
     pub(crate) async fn trim_log(self, retention: Duration) {
         loop {
             tokio::time::sleep(retention.clamp(FASTEST_TRIM, SLOWEST_TRIM)).await;
@@ -176,7 +181,7 @@ impl Database {
     async fn trim_once(&self, retention: Duration) -> Result<(), DatabaseError> {
         let mut connection = self.connect().await?;
         loop {
-            // Only the oldest rows are looked at, so the time needs no index.
+            // Only the oldest rows are examined, so `committed_at` needs no index.
             let trim = sqlx::query(
                 "DELETE FROM stile_log
                 WHERE sequence < (SELECT min(sequence) FROM stile_log) + $1

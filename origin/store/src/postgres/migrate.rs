@@ -8,11 +8,11 @@ use super::schema::{Format, Schema};
 use super::session::BEGIN;
 use super::{Connection, Database, DatabaseError, with_deadline};
 
-/// The code with which Postgres refuses connections while it starts.
+/// The SQLSTATE with which Postgres refuses connections while it starts.
 pub const STARTING_UP: &str = "57P03";
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
-/// What a database holds, as far as choosing its migrations goes.
+/// A database's format and owner, which decide the migrations that it needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Status {
     pub format: Format,
@@ -21,7 +21,7 @@ pub struct Status {
 }
 
 impl Database {
-    /// Runs the migrations that are due, all or none. A newer database is left untouched.
+    /// Runs the pending migrations in one transaction. A newer database is left untouched.
     pub async fn migrate(&self) -> Result<(), DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
         connection.migrate(format).await?;
@@ -30,20 +30,20 @@ impl Database {
 
     /// Migrates the database for serving, and claims it if the schema is an application's.
     ///
-    /// It is one transaction, so a database that turns out to be another's is left as it was, and
-    /// the origins that serve it go on.
+    /// Both happen in one transaction. If the database turns out to have another owner, it is left
+    /// unchanged, and the origins that serve it keep running.
     pub(crate) async fn prepare(&self) -> Result<(), DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
         connection.migrate(format).await?;
         if let Schema::Application(_) = self.schema {
-            // Only with no tuples: an application trusts that it wrote them all.
+            // Claim only a database with no tuples: an application trusts that it wrote them all.
             connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
         }
         self.schema.require_owner(connection.is_claimed().await?)?;
         connection.run("COMMIT").await
     }
 
-    /// Changes nothing.
+    /// Reads the database's format and owner, without migrating it.
     pub async fn status(&self) -> Result<Status, DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
         let is_claimed = format != Format::NONE && connection.is_claimed().await?;
@@ -70,18 +70,19 @@ impl Database {
         connection.run("COMMIT").await
     }
 
-    /// A transaction in which nobody else migrates, and the database's format.
+    /// Begins a transaction that holds the migration lock, and reads the database's format.
     pub(super) async fn lock_schema(&self) -> Result<(Connection, Format), DatabaseError> {
         let mut connection = self.connect_patiently().await?;
         connection.begin(BEGIN).await?;
         connection.lift_time_limits().await?;
-        // Origins that start together take turns. The lock's number spells "stile".
+        // The lock serializes origins that start together. Its key spells "stile" in ASCII.
         connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
         let format = connection.format().await?;
         Ok((connection, format))
     }
 
-    /// Postgres is often started at the same moment as its clients.
+    /// Connects, retrying transient failures, because Postgres is often started at the same moment
+    /// as its clients.
     async fn connect_patiently(&self) -> Result<Connection, DatabaseError> {
         let started = Instant::now();
         loop {
@@ -96,7 +97,7 @@ impl Database {
 }
 
 impl Connection {
-    /// The database's format, unless it is too new for the schema.
+    /// Reads the database's format, and fails if it is too new for the schema.
     pub(super) async fn format(&mut self) -> Result<Format, DatabaseError> {
         let is_new = sqlx::query_scalar("SELECT to_regclass('stile_head') IS NULL");
         if with_deadline(self.timeout, is_new.fetch_one(&mut self.raw)).await? {
@@ -115,7 +116,7 @@ impl Connection {
         with_deadline(self.timeout, query.fetch_one(&mut self.raw)).await
     }
 
-    /// No step has a deadline, since a migration may have to rewrite a large table.
+    /// Runs the pending migrations. They have no deadline, since one may rewrite a large table.
     async fn migrate(&mut self, from: Format) -> Result<(), DatabaseError> {
         if self.schema.is_current(from) {
             return Ok(());
@@ -134,7 +135,7 @@ impl Connection {
 
 fn is_transient(error: &DatabaseError) -> bool {
     match error {
-        // That kind is how the driver reports a certificate that it refuses.
+        // The driver reports a rejected certificate as `InvalidData`, and a retry cannot fix that.
         DatabaseError::Driver(sqlx::Error::Io(error)) => error.kind() != ErrorKind::InvalidData,
         DatabaseError::Driver(sqlx::Error::Database(refusal)) => {
             refusal.code().is_some_and(|code| code == STARTING_UP)

@@ -35,7 +35,7 @@ pub use self::schema::{Format, Migration, Schema, UnknownFormat};
 pub use self::tables::Snapshot;
 pub use self::tunnel::Tunnel;
 
-/// Where Postgres is.
+/// A handle for connecting to a Postgres database.
 #[derive(Clone, Debug)]
 pub struct Database {
     route: Arc<Route>,
@@ -43,7 +43,7 @@ pub struct Database {
     schema: Schema,
 }
 
-/// Why Postgres was of no use. Clients are told less: see [`crate::StoreError::Unavailable`].
+/// Why a database operation failed. Clients are told less: see [`crate::StoreError::Unavailable`].
 #[derive(Debug, thiserror::Error)]
 pub enum DatabaseError {
     #[error("{0}")]
@@ -54,7 +54,7 @@ pub enum DatabaseError {
     Standby,
     #[error("the database is read-only, and `target_session_attrs` asks for read-write")]
     ReadOnly,
-    /// Each host, with why it was of no use.
+    /// Holds each host that was tried, with its error.
     #[error("no host is a primary within reach: {}", listed(.0))]
     NoPrimary(Vec<(String, DatabaseError)>),
     #[error("the database's encoding is {0}: create one with ENCODING 'UTF8'")]
@@ -92,7 +92,7 @@ pub enum DatabaseError {
     Json(#[from] serde_json::Error),
 }
 
-/// A connection that is kept between uses, and opened again once lost.
+/// Holds one connection between uses, and reconnects if it was lost.
 #[derive(Debug)]
 pub(super) struct ConnectionSlot {
     database: Database,
@@ -105,7 +105,8 @@ pub(super) struct Connection {
     timeout: Duration,
     route: Arc<Route>,
     schema: Schema,
-    /// Whether the session may be shared with other clients, or change between transactions.
+    /// Whether the connection goes through a pooler, so that its session may be shared with other
+    /// clients or change between transactions.
     is_pooled: bool,
 }
 
@@ -125,7 +126,7 @@ fn listed(failures: &[(String, DatabaseError)]) -> String {
     Vec::from_iter(failures.iter().map(|(host, error)| format!("{host}: {error}"))).join("; ")
 }
 
-// Not a `source`: the driver's message already repeats its causes.
+// Not `#[from]`, which would make it a `source`: the driver's message already includes its causes.
 impl From<sqlx::Error> for DatabaseError {
     fn from(error: sqlx::Error) -> Self {
         Self::Driver(error)
@@ -154,7 +155,7 @@ impl ConnectionSlot {
         }
     }
 
-    /// Only for a connection that is sound and outside any transaction.
+    /// Keeps `connection` for the next use. It must be healthy and outside any transaction.
     pub fn put_back(&mut self, connection: Connection) {
         self.idle = Some(connection);
     }
@@ -171,7 +172,8 @@ async fn with_deadline<T>(
     step: impl Future<Output = sqlx::Result<T>>,
 ) -> Result<T, DatabaseError> {
     let mut step = pin!(step);
-    // Most rows of a large answer have come already, and a timer would cost more than one does.
+    // Poll once before starting a timer. Most rows of a large result are already buffered, and the
+    // timer would cost more than reading one.
     if let Poll::Ready(outcome) = poll_fn(|context| Poll::Ready(step.as_mut().poll(context))).await
     {
         return Ok(outcome?);

@@ -1,7 +1,7 @@
-//! Connections for the tables beside the tuples, opened as they are needed.
+//! A connection pool for an application's own tables. Connections are opened on demand.
 //!
-//! The driver's own pool knows one host, and cannot put a statement in a transaction. This one
-//! connects as the store does, and checks a connection each time that it is lent.
+//! The driver's pool supports only one host, and cannot wrap each statement in a transaction, as a
+//! pooler requires. This one connects as the store does, and checks a connection at each checkout.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -18,7 +18,7 @@ use super::schema::Schema;
 use super::{Connection, Database, DatabaseError, with_deadline};
 
 const SIZE: usize = 8;
-/// A firewall may have forgotten a connection that has been quiet for longer.
+/// A connection that has been idle for longer is discarded, since a firewall may have dropped it.
 const LONGEST_IDLE: Duration = Duration::from_secs(300);
 
 /// Runs one statement at a time, as an [`Executor`]. Clones share the connections.
@@ -26,13 +26,13 @@ const LONGEST_IDLE: Duration = Duration::from_secs(300);
 pub struct Pool {
     database: Database,
     permits: Arc<Semaphore>,
-    /// Each with the time that it came back, the latest last.
+    /// The idle connections with the time that each was returned, most recent last.
     idle: Arc<Mutex<Vec<(Connection, Instant)>>>,
 }
 
-/// A connection on loan. Unless it is given back, it is closed.
+/// A checked-out connection. It is closed on drop, unless it was returned to the pool.
 struct Loan {
-    /// Only taken at the end.
+    /// `Some` until the connection is returned or dropped.
     held: Option<(Connection, OwnedSemaphorePermit)>,
 }
 
@@ -64,11 +64,12 @@ impl Pool {
         Ok(Loan { held: Some((connection, permit)) })
     }
 
-    /// An idle connection that still leads to the primary, pinned.
+    /// Takes an idle connection that still leads to the primary, and pins it.
     async fn reuse(&self) -> Option<Connection> {
         let (mut connection, since) = self.idle.lock().pop()?;
         if since.elapsed() < LONGEST_IDLE {
-            // Pinning checks the server only where it opens a transaction.
+            // Through a pooler, pinning also checks the server. A direct connection needs its own
+            // check.
             let checked = if connection.is_pooled {
                 connection.pin().await
             } else {
@@ -78,7 +79,7 @@ impl Pool {
                 return Some(connection);
             }
         }
-        // The others are older, and lead to the same server.
+        // Discard the other idle connections too: they are older, and lead to the same server.
         self.idle.lock().clear();
         None
     }
@@ -102,7 +103,8 @@ impl Drop for Loan {
     fn drop(&mut self) {
         let runtime = tokio::runtime::Handle::try_current().ok();
         if let Some(((mut connection, permit), runtime)) = self.held.take().zip(runtime) {
-            // Postgres goes on with a statement whose caller has left, so it keeps its place.
+            // Postgres keeps running a statement whose caller was cancelled. Hold the permit until
+            // it ends or times out, so that it still counts against the pool's size.
             runtime.spawn(async move {
                 let _ = with_deadline(connection.timeout, connection.raw.ping()).await;
                 drop((connection, permit));
@@ -114,7 +116,7 @@ impl Drop for Loan {
 impl<'c> Executor<'c> for &'_ Pool {
     type Database = Postgres;
 
-    /// No row is given before the statement has been committed.
+    /// Buffers the rows, so that the caller sees none before the statement has committed.
     fn fetch_many<'e, 'q: 'e, E>(
         self,
         query: E,

@@ -1,9 +1,9 @@
-//! Tuples as the rows of a binary `COPY`. The driver's own rows and arrays would take as long to
-//! handle as all the rest of a start-up or an import.
+//! Encodes and decodes tuples as the rows of a binary `COPY`. Going through the driver's row and
+//! array types would double the time of a start-up or an import.
 
 use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
 
-/// Postgres sends each row as one message.
+/// Reads the whole table. Postgres sends each row as one message.
 pub(super) const COPY_OUT: &str = "COPY stile_tuples (
     namespace, object, relation, subject_namespace, subject, subject_relation,
     issuer_namespace, issuer, issuer_relation, expires_at, extra
@@ -14,9 +14,9 @@ pub(super) const COPY_IN: &str = "COPY stile_tuples (
     issuer_namespace, issuer, issuer_relation, expires_at, extra
 ) FROM STDIN (FORMAT binary)";
 
-/// Without the key.
+/// The number of columns, not counting the key.
 const COLUMNS: i16 = 11;
-/// Before the first row: a signature, no flags and no extension.
+/// The header of a binary `COPY`: the signature, no flags and no extension.
 pub(super) const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 pub(super) const TRAILER: &[u8] = b"\xff\xff";
 const NULL: i32 = -1;
@@ -25,10 +25,10 @@ const NULL: i32 = -1;
 #[error("stile_tuples has a row that is no tuple: was the table altered by hand?")]
 pub struct BadRow;
 
-/// What is left of a row.
+/// The fields of a row that have not been read yet.
 struct Fields<'a>(&'a [u8]);
 
-/// `None` for the message that ends the table.
+/// Parses one message of [`COPY_OUT`]. Returns `None` for the trailer that ends the table.
 pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRow> {
     let mut fields = match message.strip_prefix(HEADER).unwrap_or(message) {
         TRAILER => return Ok(None),

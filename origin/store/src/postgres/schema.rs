@@ -9,7 +9,7 @@ use std::fmt;
 use futures_util::future::BoxFuture;
 use sqlx::PgConnection;
 
-/// The store's own, in order. Adding one stops every older origin on that database.
+/// The store's own migrations, in order. Once a new one has run, older origins refuse the database.
 const MIGRATIONS: &[Migration] = &[Migration {
     number: 1,
     name: "tuples",
@@ -24,13 +24,14 @@ const STORE_STEP: u32 = 100;
 /// One step in a database's format.
 #[derive(Debug)]
 pub struct Migration {
-    /// As in its file's name: 1, 101, 201 for the store's, and from 2 to 100 for an application's.
+    /// The number in the file's name: 1, 101, 201 for the store's, and from 2 to 100 for an
+    /// application's.
     pub number: u32,
     pub name: &'static str,
     pub up: &'static str,
     pub down: &'static str,
-    /// The part that SQL cannot do. It runs after the SQL of every pending migration, so it can be
-    /// written against today's tables.
+    /// A final step in Rust, for what SQL cannot do. It runs after the SQL of every pending
+    /// migration, so it can be written against the newest tables.
     pub finish: Option<Finish>,
 }
 
@@ -39,10 +40,10 @@ type Finish = fn(&mut PgConnection) -> BoxFuture<'_, sqlx::Result<()>>;
 /// The tables that a program works with.
 #[derive(Clone, Copy, Debug)]
 pub enum Schema {
-    /// The store's alone. Any others are left as they are, whatever their format.
+    /// Only the store's tables. Any others are left as they are, whatever their format.
     Service,
-    /// The store's and those of these migrations. The application trusts its tuples, so it claims
-    /// the database, and no service will open it.
+    /// The store's tables and those of these migrations. The application trusts its tuples, so it
+    /// claims the database, and no service will open it.
     Application(&'static [Migration]),
 }
 
@@ -102,7 +103,7 @@ impl Schema {
         own.chain(self.application().iter().take(found.application as usize))
     }
 
-    /// The migrations that it has yet to have, in order.
+    /// The migrations that a database in `found` still needs, in order.
     pub fn pending(self, found: Format) -> impl Iterator<Item = &'static Migration> {
         let own = MIGRATIONS.iter().skip(found.store as usize);
         own.chain(self.application().iter().skip(found.application as usize))
@@ -117,7 +118,7 @@ impl Schema {
 }
 
 impl Format {
-    /// That of a database with no tables of Stile's.
+    /// The format of a database with none of Stile's tables.
     pub const NONE: Self = Self { store: 0, application: 0 };
 
     pub fn from_number(number: u32) -> Self {

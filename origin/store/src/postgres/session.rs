@@ -1,8 +1,9 @@
-//! What every statement may rely on: a primary, a durable commit and bounded waits.
+//! Session set-up, which guarantees every statement a primary, durable commits and bounded waits.
 //!
-//! A pooler in transaction mode may run each transaction on another connection to another server,
-//! and even a statement's `Parse` and its `Bind`. So each `BEGIN` brings the settings and the checks
-//! along, in the same round trip, and through a pooler no statement runs outside a transaction.
+//! A pooler in transaction mode may send each transaction to a different connection or server.
+//! Outside a transaction it may even split a statement's `Parse` from its `Bind`. So each `BEGIN`
+//! carries the settings and the checks in the same round trip, and through a pooler no statement
+//! runs outside a transaction.
 
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
@@ -16,7 +17,7 @@ const CHECKS: &str = "pg_is_in_recovery() AS is_standby,
     current_setting('default_transaction_read_only')::boolean AS is_read_only,
     current_setting('server_encoding') AS encoding";
 
-/// Postgres 17 added `transaction_timeout`.
+/// Lifts a transaction's time limits. `transaction_timeout` exists only since Postgres 17.
 const UNTIMED: &str = "SET LOCAL statement_timeout = 0;
     SELECT set_config('transaction_timeout', '0', true)
     WHERE current_setting('transaction_timeout', true) IS NOT NULL";
@@ -29,7 +30,8 @@ enum Scope {
 }
 
 impl Connection {
-    /// For a session that is ours alone, so that a lone statement needs no transaction.
+    /// Applies the settings to a whole direct session, so that a single statement needs no
+    /// transaction.
     pub(super) async fn set_up_session(&mut self) -> Result<(), DatabaseError> {
         let sql = format!("SELECT {}, {CHECKS}", self.settings(Scope::Session));
         self.checked(sql).await.map(drop)
@@ -45,7 +47,7 @@ impl Connection {
         self.begin_and_fetch(begin, "").await.map(drop)
     }
 
-    /// The same, and gives the first row of `query`, which costs no round trip of its own.
+    /// Opens a transaction, and returns the first row of `query` in the same round trip.
     pub(super) async fn begin_and_fetch(
         &mut self,
         begin: &str,
@@ -55,7 +57,8 @@ impl Connection {
         self.checked(format!("{begin}; SELECT {settings}, {CHECKS}; {query}")).await
     }
 
-    /// Comes before statements that need no transaction of their own. [`Self::unpin`] follows them.
+    /// Through a pooler, opens a transaction so that the next statements stay on one server
+    /// connection. Does nothing on a direct connection. Call [`Self::unpin`] after the statements.
     pub(super) async fn pin(&mut self) -> Result<(), DatabaseError> {
         if self.is_pooled { self.begin(BEGIN).await } else { Ok(()) }
     }
@@ -69,7 +72,8 @@ impl Connection {
         self.run(UNTIMED).await
     }
 
-    /// Runs `sql`, whose first row has [`CHECKS`], and gives its second row.
+    /// Runs `sql`, whose first row must have the columns of [`CHECKS`]. Verifies them, and returns
+    /// the second row.
     async fn checked(&mut self, sql: String) -> Result<Option<PgRow>, DatabaseError> {
         let rows = sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut self.raw);
         let mut rows = with_deadline(self.timeout, rows).await?.into_iter();
@@ -86,7 +90,8 @@ impl Connection {
         }
     }
 
-    /// Calls for a select list. Ours come last, and so win.
+    /// Builds the `set_config` calls for a `SELECT` list. Stile's settings come after the URL's,
+    /// and so override them.
     fn settings(&self, scope: Scope) -> String {
         let is_local = scope == Scope::Transaction;
         let set = |name: &str, value: &str| {
@@ -95,7 +100,8 @@ impl Connection {
         let mut calls = Vec::new();
         if self.is_pooled {
             calls.extend(self.route.address.settings.iter().map(|(name, value)| set(name, value)));
-            // The default is read at `BEGIN`, which was before the URL's settings.
+            // Apply the read-only default by hand: Postgres read it at `BEGIN`, before the URL's
+            // settings were set.
             let read_only = set("transaction_read_only", "on");
             calls.push(when("default_transaction_read_only", "on", &read_only));
         }
@@ -106,19 +112,20 @@ impl Connection {
             set("lock_timeout", &lock_timeout),
             // A frozen origin must not hold the head lock for ever.
             set("idle_in_transaction_session_timeout", "30s"),
-            // A plan made for a table while it was small would go on scanning it.
+            // Plan every execution: a plan cached while a table was small would keep scanning all
+            // of it.
             set("plan_cache_mode", "force_custom_plan"),
         ]);
         calls.join(", ")
     }
 }
 
-/// Makes `call` only if the setting `name` has `value`.
+/// Builds SQL that evaluates `call` only if the setting `name` has `value`.
 fn when(name: &str, value: &str, call: &str) -> String {
     format!("CASE current_setting({}) WHEN {} THEN {call} END", literal(name), literal(value))
 }
 
-/// Reads the same whatever `standard_conforming_strings` is.
+/// Quotes `text` as an SQL literal that does not depend on `standard_conforming_strings`.
 fn literal(text: &str) -> String {
     format!("E'{}'", text.replace('\\', r"\\").replace('\'', "''"))
 }

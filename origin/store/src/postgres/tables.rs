@@ -1,4 +1,4 @@
-//! Every table of Stile's, copied out of one instant or into an empty database.
+//! Backup and restore: copies all of Stile's tables out of one snapshot, or into an empty database.
 //!
 //! The tables and their columns come from the catalogue, so a migration needs no entry here.
 
@@ -12,20 +12,20 @@ use super::schema::Format;
 use super::session::{BEGIN, BEGIN_SNAPSHOT};
 use super::{Connection, Database, DatabaseError, with_deadline};
 
-/// A slow disk or bucket at the other end takes as long as it takes.
+/// Lifts the idle timeout, since the transaction may wait on a slow disk or bucket.
 const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
-/// A policy that hides rows must be an error.
+/// Makes a row security policy raise an error instead of silently hiding rows.
 const EVERY_ROW: &str = "SET LOCAL row_security = off";
 
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Table {
-    /// With its schema, quoted.
+    /// The schema-qualified name, quoted.
     name: String,
     /// The name and the columns, quoted for `COPY`.
     pub heading: String,
 }
 
-/// One instant of a database. Writers do not wait for it; a migration does.
+/// A consistent snapshot of a database. It blocks migrations, but not writers.
 #[derive(Debug)]
 pub struct Snapshot {
     connection: Connection,
@@ -36,17 +36,19 @@ pub struct Snapshot {
     pub tables: Vec<Table>,
 }
 
-/// New tables being filled, in one transaction. Dropping it leaves the database as it was.
+/// A restore in progress: new tables being filled in one transaction. Dropping it leaves the
+/// database as it was.
 #[derive(Debug)]
 pub struct Restore {
     connection: Connection,
     pub tables: Vec<Table>,
-    /// What puts the foreign keys back.
+    /// The SQL that adds the foreign keys back.
     constraints: String,
 }
 
 impl Database {
-    /// Migrates nothing, so a newer version can copy a database before it upgrades it.
+    /// Opens a snapshot without migrating, so a newer version can back a database up before
+    /// upgrading it.
     pub async fn snapshot(&self) -> Result<Snapshot, DatabaseError> {
         let mut connection = self.connect().await?;
         connection.pin().await?;
@@ -57,7 +59,8 @@ impl Database {
         let tables = connection.tables(format).await?;
         connection.unpin().await?;
         let names = Vec::from_iter(tables.iter().map(|it| it.name.as_str())).join(", ");
-        // Before the first query, which fixes the instant: a table rewritten later looks empty.
+        // Lock the tables before the first query, which takes the snapshot. A table that was
+        // rewritten after that would look empty.
         connection.begin(&format!("{BEGIN_SNAPSHOT}; LOCK {names} IN ACCESS SHARE MODE")).await?;
         connection.lift_time_limits().await?;
         connection.run(NO_IDLE_TIMEOUT).await?;
@@ -72,7 +75,7 @@ impl Database {
         Ok(Snapshot { connection, format, revision, is_claimed, tables })
     }
 
-    /// A read-only transaction with no time limit, for reading whole tables.
+    /// Opens a read-only transaction with no time limit, for reading whole tables.
     pub async fn inspect(&self) -> Result<PgConnection, DatabaseError> {
         let mut connection = self.connect().await?;
         connection.begin(&format!("{BEGIN} READ ONLY")).await?;
@@ -112,7 +115,7 @@ impl Database {
 }
 
 impl Snapshot {
-    /// Hands `write` the table's rows in the text format of `COPY`, one to a line.
+    /// Calls `write` with the table's rows in the text format of `COPY`, one to a line.
     pub async fn copy(
         &mut self,
         table: &Table,
@@ -129,7 +132,7 @@ impl Snapshot {
 }
 
 impl Restore {
-    /// Takes the table's rows as [`Snapshot::copy`] gave them.
+    /// Starts a `COPY` into `table`, which accepts rows as [`Snapshot::copy`] wrote them.
     pub async fn copy(
         &mut self,
         table: &Table,
@@ -142,7 +145,7 @@ impl Restore {
     pub async fn commit(mut self) -> Result<(), DatabaseError> {
         let analyses =
             String::from_iter(self.tables.iter().map(|it| format!("ANALYZE {};", it.name)));
-        // No deadline: it reads every table.
+        // No deadline: checking the foreign keys and analyzing read every table.
         let finish = AssertSqlSafe(format!("{} {analyses} COMMIT", self.constraints));
         sqlx::raw_sql(finish).execute(&mut self.connection.raw).await?;
         Ok(())
@@ -150,7 +153,8 @@ impl Restore {
 }
 
 impl Connection {
-    /// By name. One that no migration mentions is somebody's copy, which no restore could make.
+    /// Lists Stile's tables, sorted by name. A `stile_` table that no migration mentions is left
+    /// out: it is probably an operator's copy, and a restore could not create it.
     async fn tables(&mut self, format: Format) -> Result<Vec<Table>, DatabaseError> {
         let tables = sqlx::query_as(
             "SELECT relname::text, format('%s.%I', relnamespace::regnamespace, relname),

@@ -1,8 +1,8 @@
 //! TLS to Postgres under a configuration of our own.
 //!
-//! The driver trusts the system's CAs beside any file that it is given, and takes no stream but one
-//! that it has opened. So the handshake is made here, and the driver reaches the encrypted stream
-//! through a Unix socket that exists for that one connection.
+//! The driver trusts the system's CAs in addition to any CA file that it is given, and cannot be
+//! handed an open stream. So the handshake is made here, and the driver reaches the encrypted
+//! stream through a Unix socket that exists for that one connection.
 
 use std::io;
 use std::path::PathBuf;
@@ -21,7 +21,7 @@ use uuid::Uuid;
 
 /// The protocol's `SSLRequest`: its length, and its code.
 const TLS_REQUEST: [u8; 8] = [0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f];
-/// The driver connects at once, unless its caller has given up.
+/// How long the socket waits for the driver, which connects at once unless its caller has given up.
 const ACCEPT_DEADLINE: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Debug)]
@@ -31,19 +31,19 @@ pub struct Tunnel {
     /// The name that the certificate is checked against, if `config` checks it.
     pub name: ServerName<'static>,
     pub config: Arc<ClientConfig>,
-    /// Whether a server with no TLS is used without it.
+    /// Whether to fall back to plain text if the server does not offer TLS.
     pub is_optional: bool,
 }
 
-/// Options that are good for one connection, made at once.
+/// Driver options for one connection, which must be opened immediately.
 pub(super) struct Dialed {
     pub options: PgConnectOptions,
-    /// To be kept while the driver may use the options. Once its name is free, any local user can
-    /// take it, and ask a driver that dials again for the password.
+    /// The tunnel's socket. Keep it for as long as the driver may use `options`: once its name is
+    /// free, any local user can bind it and ask a reconnecting driver for the password.
     pub entrance: Option<Arc<Entrance>>,
 }
 
-/// Where the driver finds the tunnel.
+/// The Unix socket through which the driver reaches the tunnel.
 pub(super) struct Entrance {
     listener: UnixListener,
     folder: PathBuf,
@@ -51,7 +51,8 @@ pub(super) struct Entrance {
 }
 
 impl Tunnel {
-    /// Makes the handshake, and points `options` at the result.
+    /// Makes the TLS handshake, and points `options` at a socket that relays to the encrypted
+    /// stream.
     pub(super) async fn open(&self, options: PgConnectOptions) -> sqlx::Result<Dialed> {
         let mut stream = TcpStream::connect((self.host.as_str(), options.get_port())).await?;
         stream.set_nodelay(true)?;
@@ -87,7 +88,8 @@ impl Entrance {
         Ok(Self { listener, folder, _on_disk: on_disk })
     }
 
-    /// Admits this process alone, since a client certificate may have signed the stream in.
+    /// Accepts a connection from this process only, because a client certificate may already have
+    /// authenticated the stream.
     async fn accept(self: Arc<Self>) -> io::Result<UnixStream> {
         loop {
             let (stream, _) = self.listener.accept().await?;
@@ -98,7 +100,7 @@ impl Entrance {
     }
 }
 
-/// Ends when either side does, which closes the other.
+/// Copies bytes both ways until either side closes, and then closes the other.
 async fn relay(mut driver: UnixStream, server: TlsStream<TcpStream>) {
     let (mut from_driver, mut to_driver) = driver.split();
     let (mut from_server, mut to_server) = split(server);
@@ -108,7 +110,7 @@ async fn relay(mut driver: UnixStream, server: TlsStream<TcpStream>) {
     }
 }
 
-/// Tells a refusal, which is not worth another try, from a network that failed.
+/// Classifies a handshake error as a TLS failure, which is not retried, or a network failure.
 fn diagnose(error: io::Error) -> sqlx::Error {
     match error.get_ref().and_then(|inner| inner.downcast_ref()) {
         Some(rustls::Error::InvalidCertificate(cause)) => sqlx::Error::Tls(

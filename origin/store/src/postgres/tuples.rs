@@ -1,4 +1,4 @@
-//! The table of tuples: changed by the set, and read only as a whole.
+//! The table of tuples. It is written in batches, and only ever read whole.
 
 use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
@@ -13,7 +13,7 @@ use super::{Connection, DatabaseError, rows, with_deadline};
 
 /// Bounds the size of a statement, and so the time that it needs.
 const ROWS_PER_STATEMENT: usize = 5_000;
-/// More inserts than this are worth the second round trip of a `COPY`.
+/// Above this many inserts, `COPY` is faster despite its extra round trip.
 const FEW_ROWS: usize = 250;
 
 type Key = [u8; 16];
@@ -22,7 +22,7 @@ type Key = [u8; 16];
 type Columns<'a> = [Option<&'a str>; 9];
 
 impl Connection {
-    /// Applies changes that each have an effect, and gives the growth in rows.
+    /// Applies `changes`, each of which must have an effect, and returns the net change in rows.
     pub(super) async fn change_tuples(&mut self, changes: &[Change]) -> Result<i64, DatabaseError> {
         let grants = |action| -> Vec<_> {
             changes.iter().filter(|it| it.action == action).map(|it| &it.grant).collect()
@@ -30,7 +30,8 @@ impl Connection {
         let mut growth = 0;
         for chunk in grants(Action::Delete).chunks(ROWS_PER_STATEMENT) {
             let count = self.delete(chunk).await?;
-            // A row that was missed would bring its grant back at the next start.
+            // Every delete must hit a row. A row left behind would restore its grant at the next
+            // load.
             if count != chunk.len() as u64 {
                 return Err(DatabaseError::Diverged);
             }
@@ -45,7 +46,8 @@ impl Connection {
         Ok(growth)
     }
 
-    /// Hands `push` every tuple of one instant, and gives that instant's revision and history.
+    /// Calls `push` with every tuple in one snapshot, and returns the snapshot's revision and
+    /// history.
     pub(crate) async fn snapshot(
         &mut self,
         push: impl FnMut(Tuple<&str>, Terms),
@@ -64,7 +66,7 @@ impl Connection {
             return Err(DatabaseError::MissingHeadRow);
         }
 
-        // Under `!`, a missing tuple grants.
+        // Refuse a table with the wrong number of rows: under a `!`, a missing tuple grants access.
         let found = self.scan(push).await?;
         if found != expected {
             return Err(DatabaseError::Miscount { found, expected });
@@ -110,7 +112,7 @@ impl Connection {
         Ok(with_deadline(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
     }
 
-    /// Postgres stores one piece while the next is made.
+    /// Inserts with `COPY`, in chunks, so that Postgres stores one while the next is encoded.
     async fn copy(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
         let mut copy = with_deadline(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
         let mut piece = rows::HEADER.to_vec();
@@ -159,8 +161,10 @@ fn keys(grants: &[&Grant]) -> Vec<Key> {
     work::sized(grants.len(), || grants.iter().map(|grant| key(&columns(grant))).collect())
 }
 
-/// Part of the stored format. Each part follows its length, and a null has a length that no text
-/// has, so no two rows hash the same bytes.
+/// Hashes the columns into the row's primary key. The hash is part of the stored format.
+///
+/// Each column is prefixed with its length, and a null with an impossible length, so no two rows
+/// hash the same bytes.
 fn key(columns: &Columns<'_>) -> Key {
     let mut hash = Sha256::new();
     for part in columns {
