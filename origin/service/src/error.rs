@@ -1,4 +1,4 @@
-//! Why a request was refused, whatever it came by.
+//! Why a request was refused, over REST or gRPC.
 //!
 //! Start-up and the command line use `anyhow` instead: nothing there acts on the cause.
 
@@ -43,7 +43,7 @@ pub enum Error {
     Store(#[from] StoreError),
     #[error(transparent)]
     Check(#[from] CheckError),
-    /// With the flag that sets the limit.
+    /// Holds the name of the flag that sets the limit.
     #[error("the server is at its limit of --{0}: try again shortly")]
     Overloaded(&'static str),
     #[error("the server is at its limit of {0} imports at once: try again shortly")]

@@ -1,11 +1,11 @@
-//! Tells gRPC and gRPC-Web from REST, for those who answer before any route does.
+//! Tells gRPC and gRPC-Web from REST, for code that responds before routing.
 
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, HeaderValue};
 use axum::response::Response;
 use tonic::Status;
 
-/// The way in which a call is framed. Its content type may go on, as with `+proto`.
+/// How a call is framed, from the prefix of its content type. A suffix such as `+proto` is ignored.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Dialect {
     Grpc,
@@ -14,7 +14,7 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// `None` for a request or an answer that is no kind of gRPC.
+    /// Reads the dialect of a request or a response. Returns `None` if it is not gRPC.
     pub fn of(headers: &HeaderMap) -> Option<Self> {
         let rest = headers.get(CONTENT_TYPE)?.as_bytes().strip_prefix(b"application/grpc")?;
         Some(match rest {
@@ -24,7 +24,8 @@ impl Dialect {
         })
     }
 
-    /// An answer with its status in the headers and no body, which every dialect allows.
+    /// Builds a trailers-only response: the status in the headers and no body, which every dialect
+    /// allows.
     pub fn refuse(self, status: Status) -> Response {
         let content_type = match self {
             Self::Grpc => "application/grpc",

@@ -20,7 +20,7 @@ pub enum Api {
 pub struct Port {
     pub api: Api,
     pub address: SocketAddr,
-    /// Receives the address once it is served.
+    /// A file to write the address to once the port is served.
     pub listen_file: Option<PathBuf>,
     pub cors: Option<CorsLayer>,
     pub tls: Option<Arc<rustls::ServerConfig>>,
@@ -29,7 +29,7 @@ pub struct Port {
 impl Api {
     pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Metrics, Self::Opl];
 
-    /// Its key under `serve`.
+    /// The port's key under `serve` in the settings.
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "read",
@@ -39,7 +39,7 @@ impl Api {
         }
     }
 
-    /// Keto's default.
+    /// Keto's default port number.
     pub fn usual_port(self) -> u16 {
         match self {
             Self::Read => 4466,

@@ -23,7 +23,7 @@ pub const DESCRIPTORS: [&[u8]; 4] = [
     v1alpha::FILE_DESCRIPTOR_SET,
 ];
 
-/// Whether `path` is that of a method, and so no text of the client's own.
+/// Whether `path` names a known gRPC method. Any other path is client input, and unsafe to log.
 pub fn is_method(path: &str) -> bool {
     static PATHS: LazyLock<HashSet<String>> = LazyLock::new(|| {
         let mut paths = HashSet::new();

@@ -24,7 +24,7 @@ impl Syntax {
         }
     }
 
-    /// An error gives the line but does not quote it, since it may hold a password.
+    /// Parses `text`. An error gives the line's number but not its text, which may hold a password.
     pub fn parse(self, text: &str) -> anyhow::Result<Value> {
         match self {
             Self::Json => Ok(serde_json::from_str(text)?),

@@ -1,7 +1,8 @@
-//! How much the process takes on at once. What is past that gets a 503, and so memory is bounded.
+//! Limits on how much the process takes on at once. Requests over a limit get a 503, which keeps
+//! memory bounded.
 //!
-//! Each connection has a little memory of its own for its requests, and only what goes beyond that
-//! is drawn from the pool that all share. So a check touches no counter that other cores write.
+//! Each connection has a small memory allowance for its requests, and only the excess is drawn from
+//! the shared pool. So a check touches no counter that other cores write.
 
 mod reservation;
 
@@ -51,7 +52,7 @@ pub struct Capacity {
     refusals: [AtomicU64; Shortage::ALL.len()],
 }
 
-/// What there was not enough of.
+/// The limit that caused a refusal.
 #[derive(Clone, Copy, Debug)]
 pub enum Shortage {
     Connections,
@@ -59,13 +60,14 @@ pub enum Shortage {
     Computations,
 }
 
-/// A connection's place.
+/// One connection's claim on the connection limit, released on drop.
 #[derive(Debug)]
 pub struct ConnectionPermit {
     capacity: Arc<Capacity>,
-    /// It came past the limit, and is there to be told so or to ask about health.
+    /// Whether the connection was accepted over the limit, and so gets only health checks, metrics
+    /// and 503s.
     is_overflow: bool,
-    /// What its requests hold of its own memory.
+    /// How much of the connection's own allowance its requests hold.
     used_bytes: AtomicUsize,
 }
 
@@ -130,7 +132,8 @@ impl ConnectionPermit {
         &self.capacity
     }
 
-    /// Lets a request in, unless there is no room for it.
+    /// Refuses a request on an overflow connection, or one that may compute for long when the limit
+    /// on computations is reached.
     pub fn admit(&self, may_compute_long: bool) -> Result<(), Error> {
         if self.is_overflow {
             return Err(self.capacity.refuse(Shortage::Connections));

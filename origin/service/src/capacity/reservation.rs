@@ -1,4 +1,4 @@
-//! The memory that one request, or one piece of an answer, is counted as holding.
+//! Memory accounting for one request, or for one chunk of a response.
 
 use std::cell::RefCell;
 use std::pin::pin;
@@ -9,14 +9,14 @@ use std::time::Duration;
 use super::{ConnectionPermit, Shortage, USUAL_CLIENT_TIMEOUT};
 use crate::error::Error;
 
-/// What a connection may hold without drawing on the pool.
+/// Each connection's allowance: the memory that it may hold without drawing on the shared pool.
 const OWN_BYTES: usize = 128 << 10;
 
 tokio::task_local! {
     static CURRENT: RefCell<Reservation>;
 }
 
-/// It is given back when dropped.
+/// Bytes charged to a connection's allowance and to the shared pool. They are released on drop.
 #[derive(Debug)]
 pub struct Reservation {
     permit: Arc<ConnectionPermit>,
@@ -24,13 +24,13 @@ pub struct Reservation {
     pooled: usize,
 }
 
-/// Counts that much more against the current request, until it is answered. An answer that is
-/// streamed keeps it to the end.
+/// Adds `bytes` to the current request's reservation until it is answered. A streamed response
+/// keeps the reservation until the stream ends.
 pub fn hold(bytes: usize) -> Result<(), Error> {
     CURRENT.try_with(|reservation| reservation.borrow_mut().grow(bytes)).unwrap_or(Ok(()))
 }
 
-/// How long the current request's client is waited for.
+/// How long to wait for the current request's client.
 pub fn client_timeout() -> Duration {
     let set =
         CURRENT.try_with(|reservation| reservation.borrow().permit.capacity.limits.client_timeout);
@@ -56,7 +56,7 @@ impl Reservation {
         outcome
     }
 
-    /// Leaves this one empty.
+    /// Moves the bytes into a new reservation, and leaves this one empty.
     pub fn take(&mut self) -> Self {
         let empty = self.sibling();
         std::mem::replace(self, empty)
@@ -72,7 +72,8 @@ impl Reservation {
             return Ok(());
         }
         let capacity = &self.permit.capacity;
-        // Whoever is alone in the pool may overfill it, or what the other limits allow might never fit.
+        // The pool's only user may exceed its limit. Otherwise a request within all the other
+        // limits might never fit.
         let with_more = |held: usize| {
             let total = held.checked_add(bytes)?;
             (total <= capacity.limits.held_bytes || held == self.pooled).then_some(total)
@@ -83,7 +84,8 @@ impl Reservation {
         Ok(())
     }
 
-    /// For what cannot be refused. It still leaves that much less for others.
+    /// Grows the reservation even past the limit, for memory that cannot be refused. It still
+    /// counts against other requests.
     pub fn grow_unchecked(&mut self, bytes: usize) {
         if !self.grow_own(bytes) {
             self.permit.capacity.held_bytes.fetch_add(bytes, Relaxed);

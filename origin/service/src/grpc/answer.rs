@@ -16,7 +16,7 @@ pub type Answer<T> = Result<Response<T>, Status>;
 #[derive(Debug)]
 pub struct Refusal(pub Status);
 
-// By way of the HTTP status, as in Keto, so that the two protocols class every fault alike.
+// Map through the HTTP status, as Keto does, so that REST and gRPC classify every error alike.
 impl From<Error> for Status {
     fn from(error: Error) -> Self {
         let code = match error.status() {
@@ -35,7 +35,7 @@ impl From<Error> for Status {
 }
 
 impl<T> At<T> {
-    /// The message, with its revision as metadata.
+    /// Wraps the message in a response, with its revision as metadata.
     pub(super) fn into_answer(self) -> Answer<T> {
         let mut response = Response::new(self.value);
         if let Ok(revision) = self.revision.to_string().parse() {

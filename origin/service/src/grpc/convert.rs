@@ -1,4 +1,4 @@
-//! Between protobuf messages and the engine's types, both ways: for the server and for its clients.
+//! Conversions between protobuf messages and the engine's types, for the server and its clients.
 
 #![allow(deprecated, reason = "old clients still send and read the deprecated fields")]
 
@@ -27,7 +27,7 @@ impl From<Subject> for proto::Subject {
     }
 }
 
-/// The subject in a message's field. One that is set but holds neither kind is no subject.
+/// Converts a message's subject field. A subject with neither an id nor a set counts as absent.
 pub fn subject(field: Option<proto::Subject>) -> Option<Subject> {
     Some(match field?.r#ref? {
         Ref::Id(id) => Subject::Id(id),
@@ -60,7 +60,7 @@ impl TryFrom<proto::RelationTuple> for Grant {
     type Error = RequestError;
 
     fn try_from(mut tuple: proto::RelationTuple) -> Result<Self, RequestError> {
-        // An empty issuer is not none, which would make the grant stand by itself.
+        // Refuse an empty issuer. Reading it as absent would make the grant depend on no issuer.
         let issuer = |it| subject(Some(it)).ok_or(RequestError::Missing("issuer.ref"));
         let terms = Terms {
             issuer: tuple.issuer.take().map(issuer).transpose()?,

@@ -14,7 +14,7 @@ use super::answer::Refusal;
 const MALFORMED: &str = "`grpc-timeout` must be a number and one of the units H, M, S, m, u and n";
 const OVERDUE: &str = "the call's `grpc-timeout` is over; a write may or may not have been made";
 
-/// It covers the time until the answer begins, and so not the rest of a stream.
+/// Applies the call's `grpc-timeout` until the response begins. The rest of a stream is not timed.
 pub async fn enforce(request: Request, next: Next) -> Result<Response, Refusal> {
     let Some(header) = request.headers().get("grpc-timeout") else {
         return Ok(next.run(request).await);
@@ -26,7 +26,7 @@ pub async fn enforce(request: Request, next: Next) -> Result<Response, Refusal> 
     Ok(timeout(time, next.run(request)).await.map_err(|_| Status::deadline_exceeded(OVERDUE))?)
 }
 
-/// tonic keeps its own parser private to a server that Stile does not use.
+/// Parses a `grpc-timeout`. tonic's parser is private to its own server, which Stile does not use.
 fn parse(header: &HeaderValue) -> Option<Duration> {
     let (unit, digits) = header.as_bytes().split_last()?;
     let count: u64 = str::from_utf8(digits).ok()?.parse().ok()?;

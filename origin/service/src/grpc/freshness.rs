@@ -1,4 +1,5 @@
-//! The three ways in which a call can ask for a state that is new enough. All that it uses hold.
+//! The three ways for a call to ask for fresh data: `snaptoken`, `latest`, and a minimum revision
+//! in its metadata. If a call uses several, all are honoured.
 
 use stile_wire::Revision;
 use tonic::metadata::MetadataMap;
@@ -7,10 +8,11 @@ use super::Handlers;
 use crate::error::Error;
 use crate::http::{MinRevision, revision};
 
-/// Keto gives this out as every snaptoken, so applications have it stored.
+/// The placeholder that Keto returns as every snaptoken. Applications have it stored, so it is
+/// accepted and means no token.
 const KETO_SNAPTOKEN: &str = "not yet implemented";
 
-/// What a request's message asks for.
+/// The freshness fields of a request message.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Freshness<'a> {
     pub snaptoken: &'a str,
@@ -24,7 +26,8 @@ impl<'a> Freshness<'a> {
 }
 
 impl Handlers {
-    /// The revision to pass to the service, once whatever else was asked for is reached.
+    /// Returns the minimum revision to pass to the service, after waiting for any other freshness
+    /// that the call asks for.
     pub(super) async fn at_least(
         &self,
         metadata: &MetadataMap,
@@ -38,7 +41,7 @@ impl Handlers {
         if asked.latest {
             self.service.store.catch_up().await?;
         }
-        // Revisions have no order, so of two neither can stand for the other.
+        // Revisions cannot be compared, so wait for one here and pass the other on.
         if in_message.is_some() && in_metadata.is_some() {
             self.service.store.read(in_metadata).await?;
         }

@@ -1,4 +1,4 @@
-//! What a call passes before its message is built in memory.
+//! Middleware that checks a call's key and limits before its message is decoded.
 
 use axum::body::{Body, Bytes};
 use axum::extract::{Request, State};
@@ -20,18 +20,18 @@ use crate::grpc_dialect::Dialect;
 use crate::http::{BODY_WEIGHT, read_body, unrouted};
 use crate::service::SharedService;
 
-/// The most that gzip can make of one byte.
+/// gzip's maximum compression ratio.
 const MAX_INFLATION: usize = 1032;
 
-/// Either kind of batch, with entries that take no memory. Built in full, an empty one is seventy
-/// times its size on the wire.
+/// A batch of checks or of changes, decoded only to count its entries. Fully decoded, an empty
+/// entry takes seventy times its size on the wire.
 #[derive(Message)]
 struct BatchOutline {
     #[prost(message, repeated, tag = "1")]
     entries: Vec<()>,
 }
 
-/// Gives a message as its bytes.
+/// A decoder that returns a message's raw bytes.
 struct Undecoded;
 
 impl Decoder for Undecoded {
@@ -43,7 +43,7 @@ impl Decoder for Undecoded {
     }
 }
 
-/// What is neither gRPC nor gRPC-Web is a REST request that found no route.
+/// Passes gRPC and gRPC-Web on. Anything else is a REST request that matched no route.
 pub async fn only_grpc(request: Request, next: Next) -> Response {
     match Dialect::of(request.headers()) {
         Some(_) => next.run(request).await,
@@ -60,8 +60,8 @@ pub async fn authorize(
     Ok(next.run(request).await)
 }
 
-/// Holds a call to REST's limits on a body's size and time, and on a batch's length. A write may
-/// have no field that is not understood.
+/// Applies REST's limits on a body's size and time, and on a batch's length. Also refuses a write
+/// that has unknown fields.
 pub async fn within_limits(
     State(service): State<SharedService>,
     request: Request,
@@ -99,7 +99,8 @@ fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// A second message is refused, since tonic would build it before throwing it away.
+/// Extracts the call's one message. A second is refused, since tonic would decode it before
+/// discarding it.
 async fn only_message(body: &Bytes, limits: &Limits) -> Result<Bytes, Status> {
     let (gzip, limit) = (CompressionEncoding::Gzip, limits.body_bytes);
     let mut stream =

@@ -48,7 +48,8 @@ impl Health for Handlers {
 }
 
 impl Watcher {
-    /// Ends when the server stops, which an open stream would otherwise hold up.
+    /// Waits for the status to change. Returns `None` when the server stops, since an open stream
+    /// would delay the shutdown.
     async fn next_change(&mut self) -> Option<ServingStatus> {
         loop {
             let stopping = self.service.stopping.is_cancelled();

@@ -38,9 +38,10 @@ struct Handlers {
     service: SharedService,
 }
 
-/// What the port of `api` answers where REST has no route. Only health is open without a key.
+/// Builds the gRPC router for the port of `api`, which gets the requests that match no REST route.
+/// Only health is open without a key.
 pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
-    // The generated servers have these methods in common, but no trait for them.
+    // A macro, because the generated servers have these methods in common but no trait for them.
     macro_rules! server {
         ($server:ident) => {
             $server::new(Handlers { service: service.clone() })

@@ -111,7 +111,8 @@ impl NamespacesService for Handlers {
     }
 }
 
-/// An id expands to itself in any state. Keto leaves `tuple` unset in this one tree.
+/// The tree of a subject id, which expands to itself in any state. Keto leaves `tuple` unset in
+/// this one tree.
 fn lone_leaf(id: Subject) -> SubjectTree {
     SubjectTree { node_type: NodeType::Leaf.into(), subject: Some(id.into()), ..Default::default() }
 }

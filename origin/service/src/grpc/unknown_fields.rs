@@ -1,6 +1,6 @@
-//! Finds the fields of a write that Stile's messages lack, which decoding would drop without a trace.
+//! Refuses unknown protobuf fields in a write, which decoding would silently drop.
 //!
-//! On the wire a field has only a number, so none can be told to be harmless, and all are refused.
+//! On the wire a field has only a number, so there is no telling whether one is harmless.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -15,7 +15,7 @@ use crate::proto::DESCRIPTORS;
 
 const PACKAGE: &str = ".ory.keto.relation_tuples.v1alpha2";
 
-/// Every message, by its full name.
+/// The descriptor of every message type, by its full name.
 static MESSAGES: LazyLock<HashMap<String, DescriptorProto>> = LazyLock::new(|| {
     let files = DESCRIPTORS.into_iter().flat_map(FileDescriptorSet::decode).flat_map(|it| it.file);
     let mut pending =
@@ -31,12 +31,14 @@ static MESSAGES: LazyLock<HashMap<String, DescriptorProto>> = LazyLock::new(|| {
     messages
 });
 
-/// `bytes` is the request of `method`. If it is malformed, saying so is left to the decoder.
+/// Refuses `bytes`, the request of `method`, if it has an unknown field. A malformed message is
+/// left for the decoder to report.
 pub fn refuse_in_request(method: &str, bytes: &[u8]) -> Result<(), RequestError> {
     first_unknown(&format!("{PACKAGE}.{method}Request"), bytes).map_or(Ok(()), Err)
 }
 
-/// No message of a write holds itself, so the recursion is shallow.
+/// Finds the first unknown field. No message type in a write contains itself, so the recursion is
+/// shallow.
 fn first_unknown(name: &str, mut bytes: &[u8]) -> Option<RequestError> {
     let message = MESSAGES.get(name)?;
     while !bytes.is_empty() {

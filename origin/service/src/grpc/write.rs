@@ -30,7 +30,8 @@ impl WriteService for Handlers {
 
         let mut warnings = Warnings::default();
         let revision = self.service.write(changes, at_least, &mut warnings).await?;
-        // Keto gives one for each insert, but a revocation is what most needs a token.
+        // Keto returns one token for each insert. Return at least one, since a revocation is what
+        // most needs a token.
         let snaptokens = vec![revision.to_string(); inserts.max(1)];
         let mut answer =
             At { revision, value: TransactRelationTuplesResponse { snaptokens } }.into_answer()?;
@@ -54,7 +55,8 @@ impl WriteService for Handlers {
     }
 }
 
-/// As in Keto, an entry with no action is skipped. One of an unknown action may be a precondition.
+/// Converts the deltas. As in Keto, an entry with no action is skipped. An unknown action is
+/// refused, since it may be a precondition.
 fn changes(deltas: Vec<RelationTupleDelta>) -> Result<Vec<Change>, Error> {
     let mut changes = Vec::with_capacity(deltas.len());
     for (index, delta) in deltas.into_iter().enumerate() {

@@ -12,7 +12,7 @@ use super::extract::read_body;
 use crate::error::Error;
 use crate::service::SharedService;
 
-/// Whatever the body limit is, the edge's own fields must fit beside a caller's checks.
+/// Added to the body limit, so that the edge's own fields always fit beside a caller's checks.
 const ENVELOPE_BYTES: usize = 64 << 10;
 
 /// Bring an edge up to date

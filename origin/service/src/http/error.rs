@@ -11,7 +11,7 @@ use stile_wire::{ErrorBody, Warnings, header};
 use crate::error::Error;
 use crate::service::At;
 
-/// An answer, with `Stile-Warning` if there is anything to say.
+/// A response, with a `Stile-Warning` header if there are warnings.
 #[derive(Debug)]
 pub struct Warned<T>(pub Warnings, pub T);
 

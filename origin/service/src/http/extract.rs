@@ -11,14 +11,15 @@ use crate::capacity;
 use crate::error::Error;
 use crate::service::{Paging, SharedService};
 
-/// A body is held as it came, as it was parsed, and as what is made of it.
+/// The memory charged for each byte of a body, which is held raw, parsed, and as the values built
+/// from it.
 pub const BODY_WEIGHT: usize = 4;
 
 /// `Stile-Min-Revision`.
 #[derive(Clone, Copy, Debug)]
 pub struct MinRevision(pub Option<Revision>);
 
-/// The whole body, within the body limit. As in Keto, its content type is not looked at.
+/// The whole body, within the body limit. As in Keto, its content type is ignored.
 #[derive(Debug)]
 pub struct WholeBody(pub Bytes);
 
@@ -68,7 +69,8 @@ pub fn paging<'a>(query: &'a Query<'_>) -> Result<Paging<'a>, Error> {
     })
 }
 
-/// Room for it is taken as it arrives, so that announcing a body reserves nothing.
+/// Reads a whole body. Memory is reserved as the bytes arrive, so a large `Content-Length` alone
+/// reserves nothing.
 pub async fn read_body(body: Body, limit: usize) -> Result<Bytes, Error> {
     if body.is_end_stream() {
         return Ok(Bytes::new());

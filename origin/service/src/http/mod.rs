@@ -35,8 +35,8 @@ use crate::service::SharedService;
 
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 
-/// Everything that the port of `api` answers. Only health is open to a caller without a key.
-/// What matches no route goes to `otherwise`.
+/// Builds the REST router for the port of `api`. Only health is open to a caller without a key. A
+/// request that matches no route goes to `otherwise`.
 pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
     let served = groups().into_iter().filter(|group| group.ports.contains(&api));
     served
@@ -48,8 +48,8 @@ pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
         .with_state(service.clone())
 }
 
-/// What every answer has in common. Unless its route says otherwise no cache may keep it, since a
-/// kept allow would outlive its revocation.
+/// Middleware for every response: records telemetry, and sets `Cache-Control: no-store` unless the
+/// route set its own, since a cached allow would outlive its revocation.
 async fn answer(port: State<(SharedService, Api)>, request: Request, next: Next) -> Response {
     let mut response = instrumentation::observe(port, request, next).await;
     response.headers_mut().entry(CACHE_CONTROL).or_insert(NO_STORE);

@@ -5,11 +5,12 @@ use axum::response::{IntoResponse, Redirect, Response};
 
 use crate::error::Error;
 
-/// As in Keto, an untidy path is redirected. A base URL that ends in `/` gives clients such paths.
+/// Answers 404, or redirects a path that is not normalized, as Keto does. Clients send such paths
+/// when their base URL ends in `/`.
 pub async fn unrouted(uri: Uri) -> Response {
     let path = tidy(uri.path());
     let is_untidy = uri.path().starts_with('/') && path != uri.path();
-    // Browsers read `/\host` as another host.
+    // Never redirect a path with a backslash: browsers read `/\host` as another host.
     if !is_untidy || path.contains('\\') {
         return Error::NoRoute.into_response();
     }

@@ -17,7 +17,8 @@ use super::openapi::schemas;
 use crate::error::Error;
 use crate::service::{At, SharedService, Watcher};
 
-/// Without the second, nginx holds events back until they fill its buffer.
+/// Headers that stop proxies from holding events back. Without `x-accel-buffering`, nginx waits
+/// until they fill its buffer.
 const UNBUFFERED: [(&str, &str); 2] = [("cache-control", "no-store"), ("x-accel-buffering", "no")];
 
 /// The data of a `ready` or a `commit` event.
@@ -66,7 +67,7 @@ pub async fn watch(
     Ok(Warned(query.warnings(), At { revision: start, value }))
 }
 
-/// An error is the last event.
+/// Waits for the next event. The stream ends after an error event.
 async fn next_event(
     watcher: Option<Watcher>,
 ) -> Option<(Result<Event, axum::Error>, Option<Watcher>)> {

@@ -7,7 +7,7 @@ use crate::metrics::Sample;
 use crate::model::count_stranded;
 use crate::service::Service;
 
-/// Its name, its meaning, and how it is read.
+/// A metric's name, its help text, and how to read its value.
 pub type Instrument = (&'static str, &'static str, Reading);
 
 #[derive(Clone, Copy)]

@@ -12,7 +12,7 @@ use crate::service::SharedService;
 
 static DURATIONS: OnceLock<Histogram<f64>> = OnceLock::new();
 
-/// From now on `meter` reads the service's metrics, and is told how long each request took.
+/// Registers the service's metrics with `meter`, and starts recording request durations in it.
 pub fn export_metrics(meter: &Meter, service: &SharedService) {
     let durations = meter.f64_histogram("http.server.request.duration").with_unit("s");
     DURATIONS.get_or_init(|| durations.with_boundaries(BOUNDS.into()).build());

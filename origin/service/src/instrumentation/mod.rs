@@ -1,7 +1,7 @@
 //! What the service tells an operator: a log line and a span for each request, and its metrics.
 //!
-//! A request is described by its route's pattern, and never by its URL, headers or body, in all of
-//! which there are secrets. Where the telemetry goes is for the binary to set up.
+//! A request is described by its route's pattern, never by its URL, headers or body, which can all
+//! hold secrets. The binary sets up where the telemetry goes.
 
 mod instruments;
 mod meter;

@@ -10,12 +10,13 @@ use crate::grpc_dialect::Dialect;
 #[derive(Clone, Copy)]
 pub struct Outcome {
     pub status: StatusCode,
-    /// For a gRPC call, whose HTTP status is always 200.
+    /// The status of a gRPC call, whose HTTP status is always 200.
     pub code: Option<Code>,
 }
 
 impl Outcome {
-    /// A call that is refused has no body, so its status comes with the headers.
+    /// Reads the outcome from the headers. A refused gRPC call has no body, so its status is there
+    /// and not in the trailers.
     pub fn of(response: &Response) -> Self {
         let headers = response.headers();
         let code = Dialect::of(headers).map(|_| {
@@ -39,7 +40,7 @@ impl Outcome {
             attributes.extend([
                 KeyValue::new("rpc.system.name", "grpc"),
                 KeyValue::new("rpc.response.status_code", name(code)),
-                // Deprecated for the one above, but dashboards may be built on it.
+                // Deprecated in favour of the attribute above, but dashboards may be built on it.
                 KeyValue::new("rpc.grpc.status_code", code as i64),
             ]);
         }
@@ -51,7 +52,7 @@ impl Outcome {
     }
 }
 
-/// As gRPC's specification spells it.
+/// The code's name in gRPC's specification.
 fn name(code: Code) -> &'static str {
     match code {
         Code::Ok => "OK",

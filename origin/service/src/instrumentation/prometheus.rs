@@ -11,7 +11,7 @@ use prometheus_client::registry::Registry;
 use super::instruments::{INSTRUMENTS, Reading};
 use crate::service::Service;
 
-/// In the OpenMetrics text format.
+/// Renders the metrics in the OpenMetrics text format.
 pub fn prometheus_page(service: &Service) -> Result<String, fmt::Error> {
     let mut registry = Registry::with_prefix("stile");
     for (name, help, reading) in INSTRUMENTS {
@@ -29,7 +29,8 @@ pub fn prometheus_page(service: &Service) -> Result<String, fmt::Error> {
             }
         }
     }
-    // OTLP's is `http.server.request.duration`, which its SDK keeps.
+    // Not in `INSTRUMENTS`: for OTLP, the SDK keeps its own histogram,
+    // `http.server.request.duration`.
     let durations = service.metrics.durations.clone();
     registry.register("http_request_duration_seconds", "Time until an answer began", durations);
     let mut page = String::new();

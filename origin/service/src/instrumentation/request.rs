@@ -25,7 +25,7 @@ use crate::service::SharedService;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static(header::REQUEST_ID);
 const MAX_ID_BYTES: usize = 64;
-/// Any other is the client's own text.
+/// The methods that are reported by name. Any other is client input, and is reported as `_OTHER`.
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 pub async fn observe(
@@ -51,7 +51,8 @@ pub async fn observe(
     response
 }
 
-/// For a router that is another's fallback, whose routes [`observe`] cannot see.
+/// Copies the matched route to the response. A fallback router needs this, because [`observe`]
+/// cannot see its routes.
 pub async fn name_route(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = next.run(request).await;
@@ -61,7 +62,8 @@ pub async fn name_route(request: Request, next: Next) -> Response {
     response
 }
 
-/// A proxy's id is kept, so that its log and ours can be joined.
+/// Keeps a proxy's request id if it is well formed, so that the two logs can be joined. Otherwise
+/// makes a random one.
 fn request_id(request: &Request) -> HeaderValue {
     let is_plain = |id: &&HeaderValue| {
         (1..=MAX_ID_BYTES).contains(&id.len())
@@ -113,7 +115,7 @@ async fn describe(mut context: RequestContext, api: Api, request: Request, next:
     context.run(answering).await
 }
 
-/// `None` if the request is not traced, as health checks never are.
+/// Starts the request's span. Returns `None` if it is not traced, and health checks never are.
 fn start_span(request: &Request, context: &mut RequestContext) -> Option<Span> {
     let tracer =
         request_context::tracer().filter(|_| !request.uri().path().starts_with("/health/"))?;

@@ -1,8 +1,8 @@
-//! Says when a gRPC connection has grown old.
+//! Limits the age of gRPC connections, so that load spreads to new origins.
 //!
-//! A gRPC client sends every call down one connection for as long as that lasts, so an origin that
-//! starts later would get none of them. It takes a GOAWAY as its cue to connect again. Not every
-//! REST client does, so their connections are left alone.
+//! A gRPC client sends every call over one connection for as long as it lasts, so an origin that
+//! starts later would get none of them. A GOAWAY makes the client reconnect. Not every REST client
+//! handles one, so REST connections have no age limit.
 
 use std::future::pending;
 use std::sync::atomic::AtomicBool;
@@ -28,8 +28,8 @@ impl Age {
         }
     }
 
-    /// Returns up to a tenth before `limit`, so that clients who came together do not come back
-    /// together. With a limit of zero it never returns.
+    /// Returns when a connection that carries gRPC is `limit` old, less up to 10% of jitter so that
+    /// clients do not all reconnect at once. With a limit of zero it never returns.
     pub async fn reached(&self, limit: Duration) {
         if limit.is_zero() {
             return pending().await;

@@ -21,9 +21,9 @@ use super::idle_timeout::IdleTimeout;
 use crate::capacity::ConnectionPermit;
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
-/// For the other streams of a connection that is closed because of one.
+/// How long the other streams get to finish when the idle timeout closes a connection.
 const PARTING: Duration = Duration::from_secs(10);
-/// Bounds a request's line and headers, at what Cloudflare lets through.
+/// The limit on a request's line and headers. It fits whatever Cloudflare lets through.
 const BUFFER_BYTES: usize = 144 << 10;
 
 pub struct Connection {
@@ -48,10 +48,12 @@ impl Connection {
         let Self { router, permit, stop } = self;
         let (idle_timeout, capacity) = (Arc::<IdleTimeout>::default(), permit.capacity());
         let mut http = Builder::new(TokioExecutor::new());
-        // `idle_timeout` times the headers, for both versions of HTTP.
+        // Turn hyper's header timeout off: `idle_timeout` covers the headers, for both versions of
+        // HTTP.
         http.http1().header_read_timeout(None).max_buf_size(BUFFER_BYTES);
         http.http1().keep_alive(!permit.is_overflow());
-        // Pings find a client that has vanished while a stream keeps its connection from idling.
+        // HTTP/2 pings detect a client that has vanished while an open stream keeps its connection
+        // from counting as idle.
         let patience = capacity.limits.client_timeout;
         http.http2().timer(TokioTimer::new());
         http.http2().keep_alive_interval(patience).keep_alive_timeout(patience);
@@ -73,7 +75,8 @@ impl Connection {
                     tracing::debug!("closing a connection: {cause}");
                     break PARTING.min(patience);
                 }
-                // The calls under way go on for as long as their client keeps idle_timeout.
+                // Send GOAWAY and stay in the loop: calls in flight may finish, subject to the idle
+                // timeout.
                 () = &mut old_age => connection.as_mut().graceful_shutdown(),
             }
         };

@@ -1,4 +1,5 @@
-//! One request and its answer: whether there is room for them, and what they hold meanwhile.
+//! Admission control for one request: refuses it under overload, and accounts for the memory that
+//! it and its response hold.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -18,15 +19,17 @@ use crate::capacity::{ConnectionPermit, Reservation};
 use crate::error::Error;
 use crate::grpc_dialect::Dialect;
 
-/// What a request takes with no body, which bounds the streams of one HTTP/2 connection.
+/// The memory charged for a request before its body. This also bounds the number of streams on one
+/// HTTP/2 connection.
 const REQUEST_BYTES: usize = 2 << 10;
-/// An answer of up to this size is never refused, and that of a write is no larger.
+/// A response of up to this size is never refused. Every write's response fits, so a write that was
+/// made is never reported as refused.
 const SMALL_ANSWER_BYTES: usize = 64 << 10;
 
-/// What is answered under any load, so that a busy origin is not taken for a dead one.
+/// The paths that are served under any load, so that a busy origin is not mistaken for a dead one.
 const ALWAYS_ANSWERED: [&str; 3] =
     ["/health/", "/metrics/prometheus", "/grpc.health.v1.Health/Check"];
-/// What goes on while long computations are refused.
+/// The paths that are still served at the limit on long computations.
 const CHECKS: [&str; 3] =
     ["/relation-tuples/check", "/ory.keto.relation_tuples.v1alpha2.CheckService/Check", sync::PATH];
 
@@ -59,7 +62,8 @@ pub async fn exchange(
     Ok(response.map(|body| Outbound::new(body, reservation, busy)))
 }
 
-/// Gives up what the request held, for an answer that is whole in memory.
+/// Replaces the request's reservation with one for a buffered response of `length` bytes. This can
+/// fail only if the response is both large and larger than what the request held.
 fn reserve_for_answer(reservation: &mut Reservation, length: usize) -> Result<(), Error> {
     let is_owed = length <= reservation.bytes().max(SMALL_ANSWER_BYTES);
     reservation.release();

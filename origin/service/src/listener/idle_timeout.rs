@@ -10,16 +10,18 @@ use tokio::time::sleep;
 
 use crate::capacity::Capacity;
 
-/// In one client time-out.
+/// The number of ticks in one client timeout.
 const TICKS: usize = 12;
-/// Two minutes by default. Go's clients keep a connection for 90 s, and should close it first.
+/// How long a connection may be idle: two minutes by default. Go's clients keep an idle connection
+/// for 90 s, and should be the ones to close it.
 const IDLE_TICKS: usize = 2 * TICKS;
-/// While others are turned away for want of a place.
+/// How long a connection may be idle while the server is at its connection limit.
 const IDLE_TICKS_WHEN_FULL: usize = 2;
-/// A slot is looked at just before it is used again, when what it counts is a whole time-out old.
+/// The size of the timer wheel. Each slot is checked just before it is reused, when whatever it
+/// still counts has waited a whole client timeout.
 const SLOTS: usize = TICKS + 1;
 
-/// What one connection has under way.
+/// Tracks one connection's activity, to decide when to close it.
 #[derive(Debug, Default)]
 pub struct IdleTimeout(Mutex<State>);
 
@@ -28,15 +30,16 @@ struct State {
     tick: usize,
     busy: usize,
     last_busy: usize,
-    /// Pieces of answers that wait for the client, by the tick at which it last read of them.
+    /// A timer wheel that counts the response chunks not yet sent, by the tick at which each last
+    /// made progress.
     unread: [usize; SLOTS],
 }
 
-/// Keeps the connection from counting as idle.
+/// A guard that keeps the connection from counting as idle.
 #[derive(Debug)]
 pub struct Busy(Arc<IdleTimeout>);
 
-/// Something that the client is yet to read.
+/// A guard for a response chunk that the client has not finished reading.
 #[derive(Debug)]
 pub struct Unread {
     busy: Busy,
@@ -88,7 +91,7 @@ impl Busy {
 }
 
 impl Unread {
-    /// The client has read a part of it.
+    /// Restarts the chunk's timeout, because the client has read part of it.
     pub fn note_progress(&mut self) {
         let mut state = self.busy.0.0.lock();
         state.remove_unread(self.slot);

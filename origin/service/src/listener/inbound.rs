@@ -1,5 +1,5 @@
-//! A request's body. What is left of it after an early answer is read and thrown away, because an
-//! HTTP/1 client that is cut off while it sends often never sees that answer.
+//! A request body that drains itself when dropped. An HTTP/1 client that is cut off while it sends
+//! often never sees an early response, so the rest of its body is read and discarded.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -16,10 +16,11 @@ use tokio::time::timeout;
 const LINGER: Duration = Duration::from_secs(10);
 
 pub struct Inbound {
-    /// `None` once it has ended.
+    /// `None` once the body has ended.
     body: Option<Incoming>,
     is_http1: bool,
-    /// A client that expects `100 Continue` sends nothing until the body is first asked for.
+    /// Whether the client is sending the body. One that expects `100 Continue` sends nothing until
+    /// the body is first polled.
     is_coming: bool,
 }
 

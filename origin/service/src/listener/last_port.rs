@@ -1,5 +1,5 @@
-//! A port that nobody chose stays the same across restarts, because URLs that name it are in use:
-//! presigned ones, and the one to which an open editor saves.
+//! Keeps an automatically chosen port the same across restarts, because URLs that name it stay in
+//! use: presigned URLs, and the one to which an open editor saves.
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
@@ -8,12 +8,13 @@ use std::{fs, io};
 use anyhow::Context;
 use tokio::net::TcpListener;
 
-/// The file that holds the number.
+/// The file that records the last run's port.
 #[derive(Clone, Debug)]
 pub struct LastPort(pub PathBuf);
 
 impl LastPort {
-    /// The port of the last run, or any free one if that is taken or is `reserved` for another use.
+    /// Binds the last run's port, or any free one if that is taken or is `reserved` for another
+    /// use.
     pub async fn bind(&self, host: IpAddr, reserved: u16) -> io::Result<TcpListener> {
         let last = fs::read_to_string(&self.0).ok().and_then(|text| text.trim().parse().ok());
         if let Some(last) = last.filter(|last| *last != reserved) {

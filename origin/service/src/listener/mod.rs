@@ -75,7 +75,7 @@ impl Listener {
             Some(cors) => router.layer(cors),
             None => router,
         };
-        // An HTTP/1 request does not say by which scheme it came.
+        // Record the scheme for handlers, since an HTTP/1 request does not carry it.
         let router = match self.port.tls {
             Some(_) => router.layer(Extension(Scheme::HTTPS)),
             None => router,
@@ -106,7 +106,8 @@ pub async fn serve(
         };
         let permit = capacity.permit();
         let is_overflow = permit.is_overflow();
-        // A token of its own, because waiting on one takes its lock.
+        // Each connection gets a child token, because waiting on a shared one would contend for its
+        // lock.
         let connection = Connection { router: router.clone(), permit, stop: stop.child_token() };
         let serving = connection.serve(stream, tls.clone());
         if is_overflow {
@@ -122,8 +123,8 @@ pub async fn serve(
     }
 }
 
-/// The usual limit of 1,024 open files would be met long before that on connections, and would then
-/// also keep Postgres and S3 out of reach.
+/// Raises the limit on open files to its maximum. The usual 1,024 would run out long before the
+/// connection limit, and would then also block new connections to Postgres and S3.
 pub fn allow_open_files(connections: usize) {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 

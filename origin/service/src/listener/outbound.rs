@@ -1,4 +1,5 @@
-//! An answer's body. Each piece is counted, and timed, until its last byte is on the socket.
+//! A response body. Each chunk counts against the memory limit and the client timeout until its
+//! last byte is written to the socket.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -11,7 +12,7 @@ use crate::capacity::Reservation;
 
 pub struct Outbound {
     body: Body,
-    /// For the body if that is whole in memory, or else for what the request needs to stream it.
+    /// Covers the body if it is buffered, or else the memory that the request needs to stream it.
     reservation: Reservation,
     is_whole: bool,
     busy: Busy,
@@ -31,7 +32,7 @@ impl Outbound {
     fn piece(&mut self, bytes: Bytes) -> Piece {
         let mut reservation =
             if self.is_whole { self.reservation.take() } else { self.reservation.sibling() };
-        // A stream that has begun is not broken off for want of room.
+        // Never refuse here: a stream that has begun is not cut off for lack of memory.
         reservation.grow_unchecked(bytes.len().saturating_sub(reservation.bytes()));
         Piece { bytes, unread: self.busy.unread(), _share: reservation }
     }

@@ -1,4 +1,5 @@
-//! Connections that came past the limit. Each gets a moment to ask about health, or to be told 503.
+//! Connections accepted over the limit. Each stays open briefly, to get a health check answered or
+//! to receive a 503.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -6,17 +7,19 @@ use std::time::Duration;
 use tokio::task::AbortHandle;
 use tokio::time::{Instant, sleep_until};
 
-/// How long one may stay at most, which is enough to learn that Postgres is out of reach.
+/// The longest that an overflow connection stays open. It is enough for a health check to find that
+/// Postgres is unreachable.
 pub const LONGEST_STAY: Duration = Duration::from_secs(5);
 const SHORTEST_STAY: Duration = Duration::from_millis(250);
 const MAX_CONNECTIONS: usize = 256;
 
-/// Oldest first.
+/// The open overflow connections, oldest first.
 #[derive(Default)]
 pub struct Overflow(VecDeque<(Instant, AbortHandle)>);
 
 impl Overflow {
-    /// The oldest makes way, so that clients who say nothing cannot keep a health check out.
+    /// Adds a connection. If there are too many it evicts the oldest, so that silent clients cannot
+    /// keep a health check out.
     pub async fn add(&mut self, connection: AbortHandle) {
         self.0.retain(|(_, it)| !it.is_finished());
         self.0.push_back((Instant::now(), connection));

@@ -1,5 +1,5 @@
-//! A histogram of how long answers took, for Prometheus. Its library's own takes a lock that all
-//! requests would share.
+//! A lock-free histogram of response times, for Prometheus. The library's histogram takes a lock
+//! that all requests would share.
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,7 +12,8 @@ use prometheus_client::metrics::MetricType;
 
 use crate::port::Api;
 
-/// In seconds. They start lower than the usual ones, all of which a check would be under.
+/// The buckets' upper bounds, in seconds. They start lower than the usual ones, where every check
+/// would land in the first bucket.
 pub const BOUNDS: [f64; 12] =
     [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1.0, 5.0, 30.0];
 
@@ -22,7 +23,7 @@ pub struct Durations(Arc<[Histogram; Api::ALL.len()]>);
 
 #[derive(Debug, Default)]
 struct Histogram {
-    /// The last is for what is over every bound.
+    /// One count for each bound, and a last one for times above them all.
     buckets: [AtomicU64; BOUNDS.len() + 1],
     microseconds: AtomicU64,
 }
@@ -41,7 +42,7 @@ impl Durations {
 }
 
 impl EncodeMetric for Durations {
-    /// Only the ports that have answered.
+    /// Encodes a series for each port that has answered a request.
     fn encode(&self, mut encoder: MetricEncoder<'_>) -> fmt::Result {
         for (api, histogram) in Api::ALL.into_iter().zip(self.0.iter()) {
             let counts = histogram.buckets.iter().map(|count| count.load(Relaxed));

@@ -97,7 +97,7 @@ impl ByPort {
         }
     }
 
-    /// Only those that have happened.
+    /// Returns the counts that are not zero.
     fn samples(&self, name: fn(usize) -> String) -> Vec<Sample> {
         let rows = Api::ALL.into_iter().zip(&self.0).flat_map(|(api, row)| {
             let counts = row.iter().map(|count| count.load(Relaxed)).enumerate();

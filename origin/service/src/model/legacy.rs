@@ -13,7 +13,7 @@ struct LegacyNamespace {
     name: String,
 }
 
-/// As in Keto, files of other types are passed over.
+/// Reads the namespace names in legacy files. As in Keto, files of other types are skipped.
 pub(super) fn legacy_names(
     files: &[(String, String)],
     location: &Location,
@@ -41,7 +41,7 @@ pub fn legacy_entries(mut file: Value) -> Vec<Value> {
     let is_one = file.get("name").is_some();
     let list = match file.get_mut("namespaces").filter(|_| !is_one) {
         Some(Value::Array(list)) => std::mem::take(list),
-        // It is keto.yml itself, mounted in the folder that it names.
+        // The file is keto.yml itself, mounted in the folder that its `namespaces` names.
         Some(Value::String(_)) => Vec::new(),
         _ => match file {
             Value::Array(list) => list,

@@ -14,7 +14,7 @@ use stile_engine::decode_text;
 use url::Url;
 
 const FETCH_DEADLINE: Duration = Duration::from_secs(30);
-/// Deeper than this, a folder is taken to be a loop of links.
+/// A folder nested deeper than this is assumed to be a loop of symbolic links.
 const MAX_FOLDER_DEPTH: usize = 16;
 
 /// A file, a folder of files, the text itself or a URL.
@@ -55,7 +55,8 @@ impl Location {
             Self::Path(path) => work::blocked(|| files.add_path(path, 0))?,
             Self::Inline(bytes) => files.add("base64".into(), bytes)?,
             Self::Remote(url) => {
-                // The rest of a URL may hold a password or a token.
+                // Name it by its origin and path only: the rest of a URL may hold a password or a
+                // token.
                 let name = format!("{}{}", url.origin().ascii_serialization(), url.path());
                 let bytes = fetch(url, max_bytes).await.map_err(reqwest::Error::without_url);
                 let bytes = bytes.with_context(|| format!("cannot fetch {name}"))?;
@@ -100,14 +101,15 @@ impl Files {
     }
 }
 
-/// Editors' backups, and the hidden copies behind a Kubernetes volume's links.
+/// Whether to skip a file: an editor's backup, or a hidden copy behind a Kubernetes volume's links.
 fn is_clutter(name: &str) -> bool {
     name.starts_with('.') || name.ends_with('~')
 }
 
-/// Stops once it has more than `max_bytes`.
+/// Downloads `url`, stopping once it has more than `max_bytes`.
 async fn fetch(url: &Url, max_bytes: usize) -> reqwest::Result<Vec<u8>> {
-    // It may be redirected to https, so it keeps the root certificates that `http_client::builder` drops.
+    // Not `http_client::builder`, which drops the root certificates for an http URL: this request
+    // may be redirected to https.
     let client = reqwest::Client::builder().timeout(FETCH_DEADLINE);
     let client =
         if stile_base::http_client::is_local(url) { client.no_proxy() } else { client }.build()?;

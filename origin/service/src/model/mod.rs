@@ -16,7 +16,8 @@ pub use self::location::Location;
 pub use self::reload::reload_on_change;
 pub use self::stranded::{count_stranded, log_stranded};
 
-/// Said of a file that compiles to nothing, as almost any text does: OPL skips all outside a class.
+/// The warning for a file that compiles to an empty model. Almost any text does, because OPL skips
+/// everything outside a class.
 pub const NO_CLASS: &str =
     "has no class: a model is OPL, in which each starts `class Name implements Namespace {`";
 
@@ -40,7 +41,7 @@ pub enum Namespaces {
 /// A model as read, before it is known to be valid.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct ModelFiles {
-    /// What to call each of the source's files.
+    /// The name of each file in `source`, for diagnostics.
     pub names: Vec<String>,
     pub source: ModelSource,
 }
@@ -63,7 +64,7 @@ impl ModelFiles {
         Ok(Self { names, source })
     }
 
-    /// Logs the warnings. The error holds the diagnostics of every file.
+    /// Compiles the model and logs its warnings. The error holds the diagnostics of every file.
     pub fn compile(&self) -> anyhow::Result<CompiledModel> {
         let mut faults = Vec::new();
         for (name, text) in self.names.iter().zip(&self.source.files) {

@@ -1,7 +1,6 @@
-//! Reloads the model when what it is read from changes.
+//! Reloads the model when its files or its settings change.
 //!
-//! It compares contents at intervals instead of asking for file events, which miss swapped links
-//! and network mounts.
+//! It polls the contents, because file events miss swapped symbolic links and network mounts.
 
 use std::time::Duration;
 
@@ -14,11 +13,12 @@ use super::{Location, ModelFiles, ModelSettings, Namespaces};
 
 const INTERVAL: Duration = Duration::from_millis(500);
 
-/// What one look found. An error is kept as its text, so that it is logged only when it is new.
+/// The result of one poll. An error is kept as text, so that it can be compared and logged only
+/// once.
 type Sighting = Result<(ModelSettings, ModelFiles), String>;
 
-/// Runs for ever. A model that cannot be read or compiled leaves the old one in force, as does one
-/// that would lift a ban by stranding its tuple.
+/// Polls for changes, and never returns. The old model stays in force if the new one cannot be read
+/// or compiled, or if it would lift an exclusion by ignoring stored tuples.
 pub async fn reload_on_change(
     store: Store,
     settings: ModelSettings,
@@ -27,13 +27,14 @@ pub async fn reload_on_change(
 ) {
     let mut previous: Sighting = Ok((settings, files));
     let mut handled = previous.clone();
-    // A valid model that waits for the tuples that it would strand to be deleted.
+    // A valid model that was refused. It is installed once the tuples that it would strand are
+    // deleted.
     let mut waiting = None;
     loop {
         tokio::time::sleep(INTERVAL).await;
         let seen = look(work::blocked(&current_settings), &previous).await;
         let seen = seen.map_err(|error| format!("{error:#}"));
-        // Half of a file can be a valid model, so a change must be seen twice.
+        // Act only on a change seen twice in a row: a half-written file can be a valid model.
         if seen == previous && seen != handled {
             let outcome = seen.clone().map_err(anyhow::Error::msg);
             waiting = None;
@@ -74,12 +75,13 @@ fn is_remote(settings: &ModelSettings) -> bool {
 
 fn compile(files: &ModelFiles) -> anyhow::Result<CompiledModel> {
     let compiled = files.compile()?;
-    // A file that was emptied to be written again is far likelier than a wish for no namespaces.
+    // Refuse an empty model: most likely its file was truncated and is about to be rewritten.
     ensure!(compiled.model.namespaces().next().is_some(), "the new one has no namespaces");
     Ok(compiled)
 }
 
-/// A look that, unlike [`install`], holds up no check.
+/// Whether `next` would lift no exclusion. Unlike [`install`], this takes only the read lock, so it
+/// blocks no checks.
 fn lifts_nothing(store: &Store, next: &CompiledModel) -> bool {
     work::long(|| store.peek().engine().exclusions_stranded_by(&next.model).is_empty())
 }

@@ -1,9 +1,9 @@
-//! What the operator is told of stored tuples that a model does not count.
+//! Reports stranded tuples: those that are stored, but that the model ignores.
 
 use stile_engine::Stranded;
 use stile_store::Store;
 
-/// How many relations a line of the log spells out.
+/// The most relations that one log line lists.
 const LISTED: usize = 20;
 
 /// The refusal of a model that strands tuples under a `!`.
@@ -27,7 +27,7 @@ pub fn log_stranded(store: &Store) {
     }
 }
 
-/// The value of the metric.
+/// Counts the stranded tuples, for the `stranded_tuples` metric.
 pub fn count_stranded(store: &Store) -> u64 {
     store.peek().engine().stranded().iter().map(|it| it.count as u64).sum()
 }

@@ -11,14 +11,14 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// Lends this thread's working memory.
+/// Runs `work` with this thread's reusable scratch memory.
 pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
     SCRATCH.with_borrow_mut(work)
 }
 
 impl Service {
-    /// Decides one check. The engine's own errors come with a revision, as verdicts do, because
-    /// REST answers one of them as a denial.
+    /// Decides one check. An error from the engine comes with a revision, as a verdict does,
+    /// because REST reports an unknown namespace as a denial.
     pub async fn check(
         &self,
         question: &Tuple<impl AsRef<str>>,
@@ -30,7 +30,8 @@ impl Service {
         Ok(At { revision: view.revision(), value: self.counted(outcome) })
     }
 
-    /// Decides every check on one state. An entry that is faulty, or could not be read, fails alone.
+    /// Decides every check at one revision. An entry that is invalid fails without affecting the
+    /// others.
     pub async fn check_batch(
         &self,
         questions: &[Result<Tuple<impl AsRef<str>>, RequestError>],
@@ -71,7 +72,8 @@ impl Service {
     }
 }
 
-/// One budget for many checks. Writes wait for a batch, so it cannot have a full budget for each.
+/// A step budget shared by a batch of checks. A batch blocks writes while it runs, so it cannot
+/// have a full budget for each check.
 pub(super) struct Batch {
     budget: usize,
     spent: usize,

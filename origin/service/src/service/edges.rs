@@ -38,7 +38,7 @@ pub trait EdgeExtension: Debug + Send + Sync {
 /// Which edges this origin serves, and what it sends them besides the model and the tuples.
 #[derive(Debug)]
 pub struct Edges {
-    /// With none, no edge is served.
+    /// The digest of the edge key. With `None`, no edge is served.
     key: Option<KeyDigest>,
     pub(super) has_cors: bool,
     /// A digest of the settings that cannot change while the origin runs.

@@ -1,10 +1,10 @@
-//! Goes through stored grants in an order that every origin shares: by tuple, then by issuer.
+//! Iterates over stored grants in an order that every origin shares: by tuple, then by issuer.
 
 use serde::{Deserialize, Serialize};
 use stile_engine::{Engine, Filter, Subject, Tuple};
 use stile_wire::Grant;
 
-/// A place in that order. No grant need be stored there.
+/// A position in that order. It stays valid if its grant is deleted.
 #[derive(Debug, Deserialize, Serialize)]
 pub(super) struct Place {
     #[serde(flatten)]

@@ -44,9 +44,11 @@ pub struct Service {
     pub lists: Lists,
     pub metrics: Metrics,
     pub capacity: Arc<Capacity>,
-    /// From the signal on. The server then says that it is not ready, and still answers.
+    /// Cancelled at the shutdown signal. The server then reports that it is not ready, but still
+    /// answers.
     pub leaving: CancellationToken,
-    /// After the drain delay. Closes the ports, and ends the answers that would never end.
+    /// Cancelled after the drain delay. This closes the ports, and ends endless streams such as
+    /// watches.
     pub stopping: CancellationToken,
 }
 
@@ -67,7 +69,7 @@ impl Service {
         }
     }
 
-    /// Succeeds if a check would be answered now, and for a while to come.
+    /// Succeeds if a check would be answered and the server is not shutting down.
     pub async fn ready(&self) -> Result<(), Error> {
         if self.leaving.is_cancelled() {
             return Err(Error::Stopping);

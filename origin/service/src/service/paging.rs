@@ -1,4 +1,5 @@
-//! Pages. A token holds the last entry of its page, so it never expires and any origin takes it.
+//! Keyset pagination. A token holds the last entry of its page, so it never expires and works on
+//! any origin.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
 use serde::Serialize;
@@ -8,7 +9,7 @@ use crate::error::Error;
 
 const DEFAULT_SIZE: usize = 100;
 
-/// Which page a caller asks for, as it came.
+/// A request's paging parameters, not yet validated.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Paging<'a> {
     /// Below 1 means the default.
@@ -25,7 +26,8 @@ impl Paging<'_> {
         }
     }
 
-    /// What [`token`] was given for the page before.
+    /// Decodes the cursor that [`token`] encoded for the previous page. Returns `None` for the
+    /// first page.
     pub fn cursor<T: DeserializeOwned>(self) -> Result<Option<T>, Error> {
         if self.token.is_empty() {
             return Ok(None);

@@ -5,7 +5,7 @@ use super::Service;
 use crate::error::Error;
 
 impl Service {
-    /// The errors in one OPL file. The model in use is not touched.
+    /// Compiles one OPL file and returns its errors. The model in use is not touched.
     pub fn model_faults(&self, file: &[u8]) -> Result<Vec<Diagnostic>, Error> {
         if file.len() > self.limits.model_bytes {
             return Err(Error::ModelTooLarge(self.limits.model_bytes));

@@ -1,4 +1,4 @@
-//! Moves any number of tuples in or out, each way as one revision.
+//! Bulk import and export. An import is one commit, and an export is one snapshot.
 
 use std::pin::pin;
 
@@ -20,13 +20,14 @@ use crate::tuple_file::{Entry, TupleReader};
 const TUPLES_PER_PIECE: usize = 1000;
 const MAX_IMPORTS: usize = 2;
 
-/// Each import holds its whole file, which may be more than all other requests together.
+/// Limits concurrent imports. Each holds its whole file in memory, which may be more than all other
+/// requests together.
 static IMPORTS: Semaphore = Semaphore::const_new(MAX_IMPORTS);
-/// Each export holds a copy of the graph, so further ones wait their turn.
+/// Limits concurrent exports, since each holds a copy of the graph. Further ones wait.
 static EXPORTS: Semaphore = Semaphore::const_new(2);
 
 impl Service {
-    /// Stores the tuples of `file` as one write, once all of it has come, and says how many it held.
+    /// Reads all of `file`, stores its tuples as one write, and returns how many it held.
     pub async fn import(
         &self,
         file: impl Stream<Item = Result<Bytes, Error>>,
@@ -55,15 +56,15 @@ impl Service {
         Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
     }
 
-    /// Every grant of one revision, as the pieces of a JSON array with one grant a line. If the
-    /// export is given up the array stays open, so no reader can take a part for the whole.
+    /// Streams every grant of one revision as a JSON array, one grant a line. An aborted export
+    /// leaves the array unclosed, so no reader can mistake a part for the whole.
     pub async fn export(
         &self,
         at_least: Option<Revision>,
     ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
         let turn = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
         let view = self.store.read(at_least).await?;
-        // A copy, so that writes do not wait for the client.
+        // Copy the graph, so that a slow client does not block writes.
         let engine = work::sized(view.engine().len(), || view.engine().clone());
         let (pieces, mut receiver) = mpsc::channel(1);
         tokio::spawn(async move {
@@ -76,7 +77,8 @@ impl Service {
         Ok(At { revision: view.revision(), value })
     }
 
-    /// The writer checks each tuple again, but by then its line is forgotten.
+    /// Validates the entries and adds them to `changes`. The writer validates them again, but only
+    /// here can an error name the line.
     fn admit_entries(&self, entries: Vec<Entry>, changes: &mut Vec<Change>) -> Result<(), Error> {
         let view = self.store.peek();
         for (line, grant) in entries {

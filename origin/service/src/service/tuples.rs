@@ -9,7 +9,7 @@ use super::paging::{Paging, token};
 use super::{At, Service};
 use crate::error::Error;
 
-/// As in Keto.
+/// Keto's maximum page size.
 const MAX_PAGE_SIZE: usize = 500;
 
 /// One page of stored tuples, with one entry for each grant.
@@ -32,7 +32,7 @@ impl Service {
         let (size, after) = (paging.size(MAX_PAGE_SIZE), paging.cursor()?);
         let view = self.store.read(at_least).await?;
         require_filter_namespaces(view.engine().model(), filter)?;
-        // A filter that few tuples match may have to pass over many.
+        // This counts as long work: a filter that matches few tuples may have to scan many.
         let value = work::long(|| {
             let mut grants = grants(view.engine(), filter, after);
             let page: Vec<_> = grants.by_ref().take(size).collect();
@@ -43,7 +43,7 @@ impl Service {
         Ok(At { revision: view.revision(), value })
     }
 
-    /// Makes the changes in order, all or none.
+    /// Applies the changes in order, atomically.
     pub async fn write(
         &self,
         changes: Vec<Change>,
@@ -66,8 +66,9 @@ impl Service {
         }
     }
 
-    /// For a delete that leaves its subject's relation out. Where that could mean any relation, taking
-    /// it for the empty one would leave grants that the caller thinks are gone.
+    /// Refuses a delete that omits `subject_set.relation` if subject sets of `namespace` are
+    /// stored. The caller may mean any relation, and reading it as the empty one would leave grants
+    /// that they think are gone.
     pub async fn require_only_plain_objects(&self, namespace: &str) -> Result<(), Error> {
         self.store.catch_up().await?;
         if self.store.peek().engine().has_sets_of(namespace) {

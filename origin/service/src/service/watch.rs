@@ -15,7 +15,7 @@ use crate::error::Error;
 /// How often an idle watcher makes sure that its origin still hears from Postgres.
 const HEARTBEAT: Duration = Duration::from_secs(5);
 
-/// A place in the change log.
+/// A cursor over the change log.
 #[derive(Debug)]
 pub struct Watcher {
     service: SharedService,
@@ -26,8 +26,8 @@ pub struct Watcher {
 }
 
 impl Service {
-    /// Watches from `since`, or from now. A revision that cannot be followed on from is refused
-    /// here, while the refusal can still have a status.
+    /// Watches from `since`, or from the current revision. A revision that the log cannot continue
+    /// from is refused here, before the stream starts and its HTTP status is sent.
     pub async fn watch(
         self: SharedService,
         since: Option<Revision>,

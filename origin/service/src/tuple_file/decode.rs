@@ -4,7 +4,7 @@ use stile_engine::{EncodingError, decode_text};
 
 use super::line_breaks;
 
-/// Enough of a file to tell its encoding by.
+/// How much of a file is buffered before its encoding is detected.
 const SAMPLE_BYTES: usize = 1024;
 
 #[derive(Debug)]
@@ -28,7 +28,7 @@ impl Decoder {
         Self { held: Vec::new(), encoding: None, bytes_before: 0, lines_before: 0 }
     }
 
-    /// How many bytes wait for more.
+    /// How many bytes are buffered and not yet decoded.
     pub fn held(&self) -> usize {
         self.held.len()
     }
@@ -46,7 +46,8 @@ impl Decoder {
         self.decode(self.held.len(), text)
     }
 
-    /// A wrong guess does no harm, since `decode_text` then refuses the first block.
+    /// The encoding, guessed from the first bytes until it is known. A wrong guess does no harm,
+    /// since `decode_text` then refuses the first block.
     fn encoding(&self) -> Encoding {
         self.encoding.unwrap_or(match self.held.as_slice() {
             [0xff, 0xfe, ..] | [_, 0, ..] => Encoding::Utf16Le,
@@ -56,7 +57,7 @@ impl Decoder {
     }
 
     fn decode(&mut self, end: usize, text: &mut String) -> Result<(), EncodingError> {
-        // A later block is given a byte-order mark, so that it is read as the first was.
+        // Prefix each later block with a byte-order mark, so that it is decoded as the first was.
         let mark = self.encoding.map_or(&[][..], Encoding::mark);
         self.encoding = Some(self.encoding());
         let mut block = mark.to_vec();
@@ -68,7 +69,7 @@ impl Decoder {
         Ok(())
     }
 
-    /// Turns a place in the block into one in the file.
+    /// Converts the error's position in the block to a position in the file.
     fn place(&self, mut error: EncodingError, mark_bytes: usize) -> EncodingError {
         let shift = |offset: usize| (offset + self.bytes_before).saturating_sub(mark_bytes);
         match &mut error {
@@ -94,7 +95,8 @@ impl Encoding {
         }
     }
 
-    /// The offset of the last ASCII character that is not the LF of a CRLF.
+    /// The last offset at which it is safe to split: that of the last ASCII character which is not
+    /// the LF of a CRLF.
     fn last_boundary(self, bytes: &[u8]) -> Option<usize> {
         let width = if matches!(self, Self::Utf8) { 1 } else { 2 };
         let ascii_at = |index: usize| match (self, bytes.get(index * width..)?) {

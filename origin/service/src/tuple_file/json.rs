@@ -5,10 +5,10 @@ use stile_wire::json::StrictGrant;
 
 use super::{Entry, Rest, TupleFileError, line_breaks};
 
-/// Where a reader stands between two tuples.
+/// The parser's state between two tuples.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum JsonReader {
-    /// Among objects that no array holds.
+    /// In a sequence of objects with no enclosing array.
     Objects,
     Unopened,
     Opened,
@@ -42,7 +42,8 @@ impl JsonReader {
         }
     }
 
-    /// Where the reader stands after the tuple or the punctuation that starts with `first`.
+    /// The state after the tuple or punctuation that starts with `first`, or `None` if it is not
+    /// allowed here.
     fn after(self, first: char) -> Option<Self> {
         match (self, first) {
             (Self::Objects, '{') => Some(Self::Objects),
@@ -64,10 +65,11 @@ impl JsonReader {
     }
 }
 
-/// `None` if the text ends inside the tuple.
+/// Parses one tuple. Returns `None` if the text ends inside it.
 fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
     let line = rest.line;
-    // Serde takes a number that is cut after one of these for a fault, not for an early end.
+    // Trim a number's unfinished end: serde would report it as a syntax error, not as the end of
+    // input.
     let text = rest.text.trim_end_matches(['-', '+', '.', 'e', 'E']);
     let mut values = serde_json::Deserializer::from_str(text).into_iter::<StrictGrant>();
     match values.next() {
@@ -81,7 +83,8 @@ fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
     }
 }
 
-/// Serde counts lines from the start of the tuple, and by LF alone.
+/// Gives `error` its line in the file. Serde counts lines from the start of the tuple, and by LF
+/// alone.
 fn placed(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
     let lines_before = rest.text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);

@@ -12,19 +12,19 @@ use stile_wire::Grant;
 pub use self::decode::Decoder;
 use self::json::JsonReader;
 
-/// The longest line of text or JSON tuple. It bounds what is held back between two pieces.
+/// The longest line of text or JSON tuple. It bounds what is buffered between two chunks.
 const MAX_ENTRY_BYTES: usize = 1 << 20;
-/// With a larger `extra`, an export might not be read back.
+/// The highest allowed limit on `extra`. With a larger one, an export might not be importable.
 pub const MAX_EXTRA_BYTES: u64 = MAX_ENTRY_BYTES as u64 / 2;
 const JSON_OPENERS: [char; 2] = ['[', '{'];
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
 /// How much of a faulty line an error shows.
 const EXCERPT_CHARACTERS: usize = 60;
 
-/// A tuple with its terms, after the line that it starts on.
+/// The line on which a grant starts, and the grant.
 pub type Entry = (usize, Grant);
 
-/// Takes a file's bytes in pieces cut anywhere, and gives its tuples.
+/// An incremental parser: takes a file's bytes in chunks split anywhere, and returns its tuples.
 #[derive(Debug)]
 pub struct TupleReader {
     decoder: Decoder,
@@ -41,7 +41,7 @@ enum Syntax {
     Json(JsonReader),
 }
 
-/// Why a file is not one of tuples.
+/// Why a tuple file could not be read.
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
 pub enum TupleFileError {
     #[error(transparent)]
@@ -57,17 +57,17 @@ pub enum TupleFileError {
 }
 
 impl TupleReader {
-    /// For tuple text, a JSON array, or JSON objects one after another.
+    /// A reader of tuple text, a JSON array, or JSON objects one after another.
     pub fn new() -> Self {
         Self { decoder: Decoder::new(), pending: String::new(), line: 1, syntax: None }
     }
 
-    /// For a JSON array alone, the one form whose end cannot be missed.
+    /// A reader of a JSON array only, the one form in which truncation is always detected.
     pub fn array() -> Self {
         Self { syntax: Some(Syntax::Json(JsonReader::Unopened)), ..Self::new() }
     }
 
-    /// The tuples that `bytes` complete.
+    /// Adds `bytes`, and returns the tuples that they complete.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Entry>, TupleFileError> {
         self.decoder.push(bytes, &mut self.pending)?;
         let entries = self.take(false)?;
@@ -77,7 +77,7 @@ impl TupleReader {
         Ok(entries)
     }
 
-    /// The last tuples, provided that the file may end here.
+    /// Returns the remaining tuples, or an error if the file was cut short.
     pub fn finish(&mut self) -> Result<Vec<Entry>, TupleFileError> {
         self.decoder.finish(&mut self.pending)?;
         let entries = self.take(true)?;
@@ -117,7 +117,8 @@ impl TupleReader {
     }
 }
 
-/// The grant as a line that is read back as itself wherever in a file it stands, if there is one.
+/// Formats the grant as a line of tuple text. Returns `None` unless the line would read back as the
+/// same grant anywhere in a file.
 pub fn text_line(grant @ Grant { tuple, .. }: &Grant) -> Option<String> {
     let fits = grant.is_plain() && tuple.fits_text() && !tuple.namespace.starts_with(JSON_OPENERS);
     fits.then(|| tuple.to_string())
@@ -146,7 +147,7 @@ impl<'a> Rest<'a> {
         }
     }
 
-    /// Joining files leaves byte-order marks between their tuples.
+    /// Skips white space, and the byte-order marks that concatenating files leaves between tuples.
     fn skip_blanks(&mut self) {
         let rest = self.text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
         self.advance(self.text.len() - rest.len());

@@ -63,7 +63,7 @@ proptest! {
             (texts.join(ending), &fitting),
         ];
         for (file, expected) in files {
-            // Without a mark, UTF-16 is known by its ASCII.
+            // Without a byte-order mark, UTF-16 is detected by its ASCII characters, so add some.
             let padded = format!("{}{file}", " ".repeat(200));
             let entries = read_with(TupleReader::new(), &encodings(&padded)[encoding], piece);
             prop_assert_eq!(entries, Ok((1..).zip(expected.iter().cloned()).collect()));

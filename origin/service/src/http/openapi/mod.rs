@@ -1,4 +1,4 @@
-//! What handlers describe themselves with in an OpenAPI document.
+//! Shared parts of the handlers' OpenAPI descriptions.
 
 pub(super) mod parameters;
 pub(super) mod schemas;

@@ -1,6 +1,7 @@
 //! The OpenAPI document, made from the very routes that are served.
 //!
-//! A handler states what is its own. What a whole group of routes shares is added here.
+//! Each handler describes what is specific to it. What a whole group of routes shares is added
+//! here.
 
 use std::sync::LazyLock;
 
@@ -140,7 +141,7 @@ fn add_revisions(operation: &mut Operation) {
     let mut header = Header::new(String::schema());
     header.description = Some("The state that was read or made".into());
     for (status, response) in &mut operation.responses.responses {
-        // A denial has a body of its own, and is an answer like any other.
+        // A denied check, the only error status with its own body here, carries a revision too.
         if let RefOr::T(response) = response
             && (status.starts_with('2') || !response.content.is_empty())
         {

@@ -17,7 +17,7 @@ pub struct Group {
     pub routes: Routes,
     pub ports: &'static [Api],
     pub guard: Guard,
-    /// Whether they take `Stile-Min-Revision` and give `Stile-Revision`.
+    /// Whether the routes accept `Stile-Min-Revision` and return `Stile-Revision`.
     pub has_revisions: bool,
 }
 
@@ -25,7 +25,7 @@ pub struct Group {
 pub enum Guard {
     None,
     ApiKey(Access),
-    /// The handler demands it.
+    /// The edge key, which the handler checks itself.
     EdgeKey,
 }
 

@@ -59,7 +59,7 @@ pub struct Page<T> {
 #[serde(deny_unknown_fields)]
 struct Cursor<T> {
     after: T,
-    /// The snapshot that the page before was cut from.
+    /// The revision of the snapshot that the previous page came from.
     from: Revision,
 }
 

@@ -1,4 +1,4 @@
-//! The two lists, as far as they differ.
+//! The two list queries, for objects and for subjects, behind one trait.
 
 use std::fmt::Debug;
 
@@ -18,7 +18,7 @@ pub trait ListQuestion: Clone + Debug + Eq {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Self::Entry>, CheckError>;
-    /// The check that `entry` stands for.
+    /// The check that is allowed exactly when `entry` belongs in the list.
     fn check_of<'a>(&'a self, entry: &'a Self::Entry) -> Tuple<&'a str>;
     /// Roughly the memory that an entry takes.
     fn bytes(entry: &Self::Entry) -> usize;

@@ -18,15 +18,15 @@ pub struct Snapshot<Q: ListQuestion> {
     pub question: Q,
     pub revision: Revision,
     pub model: u64,
-    /// When a grant expires, which changes the list as a write would.
+    /// When the next grant expires, which may change the list as a write would.
     pub until: Option<Time>,
     pub entries: Vec<Q::Entry>,
 }
 
-/// The snapshots used most recently. Losing one costs time and nothing else.
+/// An LRU cache of snapshots. An evicted one is computed again when needed.
 #[derive(Debug)]
 pub struct Snapshots<Q: ListQuestion> {
-    /// With their sizes, the last used first.
+    /// The snapshots with their sizes in bytes, most recently used first.
     kept: Mutex<VecDeque<(Arc<Snapshot<Q>>, usize)>>,
 }
 
@@ -39,7 +39,8 @@ impl<Q: ListQuestion> Snapshots<Q> {
         Some(snapshot)
     }
 
-    /// The newest is kept whatever its size: the longest lists are those that need it most.
+    /// Adds `snapshot` and evicts the least recently used. The new one is kept whatever its size,
+    /// since the longest lists gain most from the cache.
     pub fn keep(&self, snapshot: Arc<Snapshot<Q>>) {
         let bytes = snapshot.entries.iter().map(Q::bytes).sum();
         let mut kept = self.kept.lock();
