@@ -34,11 +34,11 @@ use crate::{
     // The last is a visitor.
     security(("token" = []), ("cookie" = []), ())
 )]
-struct Frame;
+struct ApiDoc;
 
 /// A route is added along with its description, so the document lists them all.
 fn routes() -> OpenApiRouter<SharedDrive> {
-    OpenApiRouter::with_openapi(Frame::openapi())
+    OpenApiRouter::with_openapi(ApiDoc::openapi())
         .routes(routes!(openapi))
         // Each feature names its routes in full, from `/api` on.
         .merge(abilities::routes())

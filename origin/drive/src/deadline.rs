@@ -29,7 +29,7 @@ pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
 
 impl Drive {
     /// Runs `work`, which uses the pool, under a countdown.
-    pub(super) async fn promptly<T>(&self, work: impl Future<Output = T>) -> T {
+    pub(super) async fn with_deadline<T>(&self, work: impl Future<Output = T>) -> T {
         let _countdown = self.countdown();
         work.await
     }

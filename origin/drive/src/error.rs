@@ -50,7 +50,7 @@ pub enum DriveError {
     #[error("the database is out of reach")]
     Database(#[from] sqlx::Error),
     #[error("the write was made, but the database was lost before its item could be read")]
-    Unshown,
+    CommittedButUnread,
     #[error("the file store is out of reach")]
     Storage(#[from] stile_storage::client::Error),
 }
@@ -76,9 +76,11 @@ impl IntoResponse for DriveError {
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::Busy | Self::Kratos | Self::Database(_) | Self::Unshown | Self::Storage(_) => {
-                StatusCode::SERVICE_UNAVAILABLE
-            }
+            Self::Busy
+            | Self::Kratos
+            | Self::Database(_)
+            | Self::CommittedButUnread
+            | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
         };
         if let Some(cause) = std::error::Error::source(&self) {
             tracing::error!("{self}: {cause}");

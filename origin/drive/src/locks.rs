@@ -10,7 +10,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{PgExecutor, Row as _};
 use stile_base::work;
 
-use crate::access::{Caller, Guard, Read, Write, Writing};
+use crate::access::{Caller, DriveTransaction, Guard, Read, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::Row;
 use crate::types::ItemId;
@@ -46,11 +46,11 @@ struct Holder {
 
 /// What one file's lock comes to.
 #[derive(Debug)]
-pub enum State {
+pub enum LockState {
     Free,
     /// It lets its value in, and keeps nobody out.
     Yielding(Lock),
-    Standing(Lock),
+    Enforced(Lock),
 }
 
 impl Locks {
@@ -67,17 +67,17 @@ impl Locks {
         self.0.is_empty()
     }
 
-    pub fn is_edited(&self, guard: &Guard<'_>, file: ItemId) -> Result<bool> {
-        Ok(self.state(guard, file)?.standing().is_some())
+    pub fn is_locked(&self, guard: &Guard<'_>, file: ItemId) -> Result<bool> {
+        Ok(self.state(guard, file)?.enforced().is_some())
     }
 
-    pub fn state(&self, guard: &Guard<'_>, file: ItemId) -> Result<State> {
-        let Some(lock) = self.0.get(&file).cloned() else { return Ok(State::Free) };
-        let stands = match &lock.holder {
+    pub fn state(&self, guard: &Guard<'_>, file: ItemId) -> Result<LockState> {
+        let Some(lock) = self.0.get(&file).cloned() else { return Ok(LockState::Free) };
+        let is_enforced = match &lock.holder {
             Some(holder) => guard.would_authorize::<Write>(&holder.caller, file)?,
             None => false,
         };
-        Ok(if stands { State::Standing(lock) } else { State::Yielding(lock) })
+        Ok(if is_enforced { LockState::Enforced(lock) } else { LockState::Yielding(lock) })
     }
 
     fn read(rows: Vec<PgRow>) -> Result<Self> {
@@ -97,35 +97,35 @@ impl Lock {
     }
 }
 
-impl State {
+impl LockState {
     /// It stays so until the write ends: nobody can renew, swap or release the lock meanwhile.
-    pub async fn pinned(writing: &mut Writing, file: ItemId) -> Result<Self> {
+    pub async fn for_update(tx: &mut DriveTransaction, file: ItemId) -> Result<Self> {
         let pin = sqlx::query("SELECT FROM stile_locks WHERE item = $1 FOR UPDATE");
-        pin.bind(file.0).execute(writing.sql()?).await?;
-        let locks = Locks::on(writing.sql()?, &[file]).await?;
-        writing.ask(|guard| locks.state(guard, file))
+        pin.bind(file.0).execute(tx.sql()?).await?;
+        let locks = Locks::on(tx.sql()?, &[file]).await?;
+        tx.ask(|guard| locks.state(guard, file))
     }
 
-    pub fn standing(&self) -> Option<&Lock> {
-        if let Self::Standing(lock) = self { Some(lock) } else { None }
+    pub fn enforced(&self) -> Option<&Lock> {
+        if let Self::Enforced(lock) = self { Some(lock) } else { None }
     }
 
     pub fn has_value(&self, value: Option<&str>) -> bool {
-        matches!(self, Self::Yielding(lock) | Self::Standing(lock) if value == Some(&lock.value))
+        matches!(self, Self::Yielding(lock) | Self::Enforced(lock) if value == Some(&lock.value))
     }
 }
 
 /// Refuses to disturb a file that is being edited, or a folder in which the caller can reach one.
 /// A hidden file holds nothing up, since that would give it away.
-pub async fn require_unedited(writing: &mut Writing, item: ItemId) -> Result<()> {
+pub async fn require_unlocked(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
     // Few files are being edited at once, and a folder may hold millions.
     let candidates =
         select_locks!("(lock.item = $1 OR EXISTS (SELECT FROM stile_items WHERE parent = $1))");
-    let locks = Locks::read(candidates.bind(item.0).fetch_all(writing.sql()?).await?)?;
-    let edited = writing.ask(|guard| {
+    let locks = Locks::read(candidates.bind(item.0).fetch_all(tx.sql()?).await?)?;
+    let edited = tx.ask(|guard| {
         work::sized(locks.0.len(), || {
             for &file in locks.0.keys() {
-                if is_reached_from(guard, item, file)? && locks.is_edited(guard, file)? {
+                if is_reached_from(guard, item, file)? && locks.is_locked(guard, file)? {
                     return guard.try_authorize::<Read>(file);
                 }
             }
@@ -133,7 +133,7 @@ pub async fn require_unedited(writing: &mut Writing, item: ItemId) -> Result<()>
         })
     })?;
     match edited {
-        Some(file) => Err(DriveError::Locked(Row::of(writing.sql()?, &file).await?.name)),
+        Some(file) => Err(DriveError::Locked(Row::of(tx.sql()?, &file).await?.name)),
         None => Ok(()),
     }
 }

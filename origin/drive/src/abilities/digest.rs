@@ -16,7 +16,7 @@ use super::watch::{Listing, Watch};
 use crate::Drive;
 use crate::access::{Admin, Caller, Discover, Guard, MAX_BATCH, Read, Restore};
 use crate::error::{DriveError, Result};
-use crate::sharing::{Standings, received};
+use crate::sharing::{Levels, received};
 use crate::types::{Entity, ItemId};
 
 struct Digest {
@@ -114,12 +114,12 @@ impl Digest {
         let piece = guard.piece(items.iter().copied(), &[], self.until)?;
         self.add(&(piece.contents, Moves::of(guard, items, destinations)?))?;
         self.until = piece.until;
-        for item in guard.present(items.iter().copied())? {
+        for item in guard.visible_items(items.iter().copied())? {
             let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
             self.add(&(item, ["owner", "content", "edited"].map(stored)))?;
             self.add(&guard.exposure(item)?)?;
             if guard.try_authorize::<Admin>(item)?.is_some() {
-                let grants = Standings::of(guard).grants_on(item);
+                let grants = Levels::of(guard).grants_on(item);
                 let ends = grants.iter().filter_map(|grant| grant.terms.expires_at);
                 let next_end = ends.filter(|&end| end > guard.now()).min();
                 self.until = next_end.map_or(self.until, |end| end.min(self.until));

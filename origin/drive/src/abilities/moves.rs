@@ -31,7 +31,7 @@ struct SameKeepers {
 }
 
 /// Walks up from folders, and past none twice.
-struct Ascent {
+struct AncestorCache {
     movable: HashSet<ItemId>,
     /// Each folder's keepers, and the nearest movable item at or above it.
     known: HashMap<ItemId, (Rc<Keepers>, Option<ItemId>)>,
@@ -47,23 +47,23 @@ impl Moves {
         let writable = destinations.iter().enumerate();
         let writable = guard.permitted::<Write, _>(writable, |(_, id)| **id)?;
         let ids = movable.iter().map(|(_, id)| **id);
-        let mut ascent = Ascent { movable: ids.collect(), known: HashMap::new() };
+        let mut ancestors = AncestorCache { movable: ids.collect(), known: HashMap::new() };
 
         let mut ends = HashMap::<_, SameKeepers>::new();
         for (position, &item) in movable {
             if let Some(folder) = guard.parent(item)
                 && guard.try_authorize::<Own>(item)?.is_none()
             {
-                ends.entry(ascent.from(guard, folder).0).or_default().items.push(position);
+                ends.entry(ancestors.from(guard, folder).0).or_default().items.push(position);
             }
         }
         let mut enclosed_by = BTreeMap::new();
         for (position, &folder) in writable {
-            if let Some(ends) = ends.get_mut(&ascent.from(guard, folder).0) {
+            if let Some(ends) = ends.get_mut(&ancestors.from(guard, folder).0) {
                 ends.destinations.push(position);
             }
             let mut inner = folder;
-            while let Some(outer) = guard.parent(inner).and_then(|it| ascent.from(guard, it).1)
+            while let Some(outer) = guard.parent(inner).and_then(|it| ancestors.from(guard, it).1)
                 && enclosed_by.insert(inner, outer).is_none()
             {
                 inner = outer;
@@ -76,7 +76,7 @@ impl Moves {
     }
 }
 
-impl Ascent {
+impl AncestorCache {
     fn from(&mut self, guard: &Guard<'_>, folder: ItemId) -> (Rc<Keepers>, Option<ItemId>) {
         let (mut unknown, mut found) = (Vec::new(), Default::default());
         for folder in guard.path(folder) {

@@ -47,7 +47,7 @@ impl Guard<'_> {
         until: Time,
     ) -> Result<PersonalPiece> {
         let mut objects = Vec::new();
-        for item in self.present(items)? {
+        for item in self.visible_items(items)? {
             objects.push((ItemId::NAMESPACE, item.to_string()));
         }
         for group in groups {
@@ -55,27 +55,34 @@ impl Guard<'_> {
                 objects.push((GroupId::NAMESPACE, group.to_string()));
             }
         }
-        self.cut(&objects, self.now()..until)
+        self.build_piece(&objects, self.now()..until)
     }
 
     /// Those of `items` that exist for the caller, in a folder or in their trash.
-    pub(super) fn present(&mut self, items: impl Iterator<Item = ItemId>) -> Result<Vec<ItemId>> {
-        let mut present = Vec::new();
+    pub(super) fn visible_items(
+        &mut self,
+        items: impl Iterator<Item = ItemId>,
+    ) -> Result<Vec<ItemId>> {
+        let mut visible_items = Vec::new();
         for item in items {
             if self.try_authorize::<Read>(item)?.is_some()
                 || self.try_authorize::<Restore>(item)?.is_some()
             {
-                present.push(item);
+                visible_items.push(item);
             }
         }
-        Ok(present)
+        Ok(visible_items)
     }
 
-    fn cut(&mut self, objects: &[(&str, String)], time: Range<Time>) -> Result<PersonalPiece> {
+    fn build_piece(
+        &mut self,
+        objects: &[(&str, String)],
+        time: Range<Time>,
+    ) -> Result<PersonalPiece> {
         let (engine, subject) = (self.engine(), self.entity().subject());
         // Only where the item's own `parent` field would name the folder.
         let may_follow = |tuple: Tuple<&str>| {
-            let ends = ItemId::of(&tuple).zip(ItemId::within(&tuple.subject));
+            let ends = ItemId::of(&tuple).zip(ItemId::from_subject(&tuple.subject));
             ends.is_some_and(|(item, folder)| {
                 self.nameable_above(item, [folder]).is_ok_and(|named| !named.is_empty())
             })

@@ -104,7 +104,7 @@ async fn follow_changes(
     at_most(MAX_IDS, "destinations", &watch.destinations)?;
     at_most(MAX_LISTINGS, "listings", &watch.listings)?;
     let _countdown = drive.countdown();
-    Ok(drive.follow(&caller, watch, cursor).await?.map(|it| (Extension(OnlyRead), Json(it))))
+    Ok(drive.poll_changes(&caller, watch, cursor).await?.map(|it| (Extension(OnlyRead), Json(it))))
 }
 
 fn at_most<T>(limit: usize, field: &'static str, list: &[T]) -> Result<()> {

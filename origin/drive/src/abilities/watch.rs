@@ -53,17 +53,17 @@ pub enum Listing {
 }
 
 /// The items whose tuples a digest can depend on.
-struct Vicinity {
+struct Dependencies {
     /// Those watched, and all above them.
     above: HashSet<ItemId>,
     /// All beneath these counts too.
     folders: HashSet<ItemId>,
     /// Whether an item from anywhere can come to be listed.
-    is_wide: bool,
+    has_drive_wide_listing: bool,
 }
 
 impl Drive {
-    pub(super) async fn follow(
+    pub(super) async fn poll_changes(
         &self,
         caller: &Caller,
         watch: Watch,
@@ -78,7 +78,8 @@ impl Drive {
                 let watch = watch.visible(guard)?;
                 let about = json(&(guard.entity(), &watch))?;
                 let is_signed = known.as_ref().map_or(Ok(false), |it| it.is_signed_for(&about))?;
-                let holds = is_signed && commits.is_some_and(|it| !watch.may_feel(guard, &it));
+                let holds =
+                    is_signed && commits.is_some_and(|it| !watch.may_be_changed_by(guard, &it));
                 Ok((watch, about, holds))
             })
         });
@@ -121,10 +122,10 @@ impl Watch {
                 listings.push(listing);
             }
         }
-        let items = guard.present(self.items.iter().copied())?;
+        let items = guard.visible_items(self.items.iter().copied())?;
         Ok(Self {
             items,
-            destinations: guard.present(self.destinations.iter().copied())?,
+            destinations: guard.visible_items(self.destinations.iter().copied())?,
             listings,
         })
     }
@@ -137,7 +138,7 @@ impl Watch {
     }
 
     /// It decides no permission: a yes too many costs a digest, and one too few delays a page.
-    fn may_feel(&self, guard: &mut Guard<'_>, commits: &[Arc<Commit>]) -> bool {
+    fn may_be_changed_by(&self, guard: &mut Guard<'_>, commits: &[Arc<Commit>]) -> bool {
         let changes = Vec::from_iter(commits.iter().flat_map(|commit| &commit.changes));
         if changes.is_empty() {
             return false;
@@ -146,25 +147,28 @@ impl Watch {
         for item in self.items.iter().chain(&self.destinations).copied().chain(self.folders()) {
             _ = guard.path(item).all(|item| above.insert(item));
         }
-        let is_wide = self.listings.iter().any(|it| !matches!(it, Listing::Folder(_)));
-        let vicinity = Vicinity { above, folders: self.folders().collect(), is_wide };
-        work::sized(changes.len(), || changes.iter().any(|change| vicinity.has(guard, change)))
+        let has_drive_wide_listing =
+            self.listings.iter().any(|it| !matches!(it, Listing::Folder(_)));
+        let dependencies =
+            Dependencies { above, folders: self.folders().collect(), has_drive_wide_listing };
+        work::sized(changes.len(), || changes.iter().any(|change| dependencies.has(guard, change)))
     }
 }
 
-impl Vicinity {
+impl Dependencies {
     fn has(&self, guard: &mut Guard<'_>, change: &Change) -> bool {
         let tuple = &change.grant.tuple;
         let Some(item) = ItemId::of(tuple) else { return tuple.namespace == GroupId::NAMESPACE };
         let relation = tuple.relation.as_str();
         let is_local = OF_CONTENT.contains(&relation)
             || (change.action == Action::Insert && OF_A_NEW_ITEM.contains(&relation));
-        let is_hidden =
-            |guard: &mut Guard<'_>| guard.present([item].into_iter()).is_ok_and(|it| it.is_empty());
+        let is_hidden = |guard: &mut Guard<'_>| {
+            guard.visible_items([item].into_iter()).is_ok_and(|it| it.is_empty())
+        };
         // A `parent` tuple that is deleted names the folder that the item has left.
-        let ends = [item].into_iter().chain(ItemId::within(&tuple.subject));
+        let ends = [item].into_iter().chain(ItemId::from_subject(&tuple.subject));
         self.above.contains(&item)
-            || (self.is_wide && (!is_local || !is_hidden(guard)))
+            || (self.has_drive_wide_listing && (!is_local || !is_hidden(guard)))
             || ends.flat_map(|it| guard.path(it)).any(|it| self.folders.contains(&it))
             // A group's name and its files' are its home's.
             || matches!(guard.holder(item), Some(Entity::Group(_)))

@@ -61,7 +61,10 @@ impl<'a> Guard<'a> {
         let now = clock::now();
         let user = caller.session.as_ref().map(|session| {
             let users = engine.stored(&session.user_set(), now);
-            users.first().and_then(|(user, _)| UserId::within(user)).ok_or(DriveError::SignedOut)
+            users
+                .first()
+                .and_then(|(user, _)| UserId::from_subject(user))
+                .ok_or(DriveError::SignedOut)
         });
         let (user, scratch) = (user.transpose()?, &mut Scratch::default());
         let checker = engine.checker(

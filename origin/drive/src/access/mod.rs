@@ -16,4 +16,4 @@ pub use self::permit::{
     Admin, AdminEvenInTrash, CountsInTrash, Discover, Movable, Own, Permit, Purge, Read,
     ReadVersions, RenameOrTrash, Restore, Stranded, Write,
 };
-pub use self::transaction::Writing;
+pub use self::transaction::DriveTransaction;

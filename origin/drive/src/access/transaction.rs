@@ -12,7 +12,7 @@ use crate::{Drive, DriveLimits};
 
 /// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
 #[derive(Debug)]
-pub struct Writing {
+pub struct DriveTransaction {
     transaction: Transaction,
     caller: Caller,
     countdown: Countdown,
@@ -21,14 +21,14 @@ pub struct Writing {
 
 impl Drive {
     /// Waits for the turn to write.
-    pub async fn begin(&self, caller: &Caller) -> Result<Writing> {
+    pub async fn begin(&self, caller: &Caller) -> Result<DriveTransaction> {
         let countdown = self.countdown();
         let transaction = self.service.store.begin(caller.at_least).await?;
-        Ok(Writing { transaction, caller: caller.clone(), countdown, limits: self.limits })
+        Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 }
 
-impl Writing {
+impl DriveTransaction {
     /// Asks about the state that this write commits on, without its own changes.
     pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
         Guard::with(self.transaction.view().engine(), &self.caller, question)

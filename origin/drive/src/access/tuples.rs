@@ -5,14 +5,14 @@ use stile_engine::{Filter, Scratch, Subject, SubjectSet, Terms, Tuple};
 use stile_wire::{Change, Grant};
 
 use super::guard::Guard;
-use super::transaction::Writing;
+use super::transaction::DriveTransaction;
 use crate::error::Result;
 use crate::types::{Entity, GroupId, ItemId, UserId};
 
 impl ItemId {
     /// The item that a tuple is about.
     pub fn of(tuple: &Tuple<impl AsRef<str>>) -> Option<Self> {
-        Self::within(&Subject::Set(tuple.set()))
+        Self::from_subject(&Subject::Set(tuple.set()))
     }
 
     pub fn parent_tuple(self, parent: Self) -> Tuple {
@@ -32,7 +32,7 @@ impl ItemId {
     }
 }
 
-impl Writing {
+impl DriveTransaction {
     /// Makes a revision of a write that changes only the item's row, so that open pages follow it.
     pub fn touch(&mut self, item: ItemId) {
         let tuple = Tuple::new(item.set("edited"), Entity::System.subject());
@@ -44,7 +44,7 @@ impl Writing {
 impl Guard<'_> {
     /// `None` for a home.
     pub fn parent(&self, item: ItemId) -> Option<ItemId> {
-        ItemId::within(&self.only(&item.set("parent"))?)
+        ItemId::from_subject(&self.only(&item.set("parent"))?)
     }
 
     /// The item, then each folder above it.
@@ -73,12 +73,12 @@ impl Guard<'_> {
     }
 
     pub fn owner(&self, item: ItemId) -> Option<Entity> {
-        Entity::within(&self.only(&item.set("owner"))?)
+        Entity::from_subject(&self.only(&item.set("owner"))?)
     }
 
     /// `None` unless the item is a home.
     pub fn holder(&self, item: ItemId) -> Option<Entity> {
-        Entity::within(&self.only(&item.set("holder"))?)
+        Entity::from_subject(&self.only(&item.set("holder"))?)
     }
 
     /// The home that a user or a group holds.
@@ -118,7 +118,7 @@ impl Guard<'_> {
     /// `None` if there is no such group.
     pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
         let owners = self.engine().stored(&group.set("owner"), self.now());
-        UserId::within(&owners.first()?.0)
+        UserId::from_subject(&owners.first()?.0)
     }
 
     /// Who has the rights of an owner or a holder: a user, or a group's owner.

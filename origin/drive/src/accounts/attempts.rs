@@ -10,7 +10,7 @@ use stile_base::secret::Secret;
 use super::email::Email;
 use super::passwords::PasswordHash;
 use crate::Drive;
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::error::{DriveError, Result};
 use crate::types::UserId;
 
@@ -81,12 +81,12 @@ impl Drive {
 
 impl Verified {
     /// The user, unless the password has been changed or the account disabled in the meantime.
-    pub async fn confirm(&self, writing: &mut Writing) -> Result<Option<UserId>> {
+    pub async fn confirm(&self, tx: &mut DriveTransaction) -> Result<Option<UserId>> {
         let Self(Account { user, hash }) = self;
         let holds = sqlx::query_scalar(
             "SELECT password_hash = $2 AND disabled_at IS NULL FROM stile_users WHERE id = $1",
         );
-        let holds = holds.bind(user.0).bind(&hash.0).fetch_optional(writing.sql()?);
+        let holds = holds.bind(user.0).bind(&hash.0).fetch_optional(tx.sql()?);
         Ok((holds.await? == Some(true)).then_some(*user))
     }
 }

@@ -12,7 +12,7 @@ use uuid::Uuid;
 
 use super::{sessions, users};
 use crate::Drive;
-use crate::access::{Caller, Writing};
+use crate::access::{Caller, DriveTransaction};
 use crate::error::{DriveError, Result};
 use crate::types::UserId;
 
@@ -38,24 +38,24 @@ pub struct NewInvitation {
 impl Drive {
     /// An invitation to the first account, unless there is an account already.
     pub async fn invite_first_user(&self) -> Result<Option<NewInvitation>> {
-        let mut writing = self.begin(&Caller::default()).await?;
-        if users::exist(writing.sql()?).await? {
+        let mut tx = self.begin(&Caller::default()).await?;
+        if users::exist(tx.sql()?).await? {
             return Ok(None);
         }
-        let invitation = self.add_invitation(&mut writing, None).await?;
-        writing.commit().await?;
+        let invitation = self.add_invitation(&mut tx, None).await?;
+        tx.commit().await?;
         Ok(Some(invitation))
     }
 
     pub(super) async fn invite(&self, caller: &Caller) -> Result<At<NewInvitation>> {
-        let mut writing = self.begin(caller).await?;
-        let inviter = sessions::require_sign_in(&mut writing, caller).await?;
-        if open(writing.sql()?, inviter).await?.len() >= MAX_OPEN_PER_USER {
+        let mut tx = self.begin(caller).await?;
+        let inviter = sessions::require_sign_in(&mut tx, caller).await?;
+        if open(tx.sql()?, inviter).await?.len() >= MAX_OPEN_PER_USER {
             let fault = format!("you are at the limit of {MAX_OPEN_PER_USER} open invitations");
             return Err(DriveError::Conflict(fault));
         }
-        let value = self.add_invitation(&mut writing, Some(inviter)).await?;
-        Ok(At { revision: writing.commit().await?, value })
+        let value = self.add_invitation(&mut tx, Some(inviter)).await?;
+        Ok(At { revision: tx.commit().await?, value })
     }
 
     pub(super) async fn invitations(&self, caller: &Caller) -> Result<At<Vec<Invitation>>> {
@@ -63,26 +63,28 @@ impl Drive {
     }
 
     pub(super) async fn withdraw_invitation(&self, caller: &Caller, id: Uuid) -> Result<At<()>> {
-        let mut writing = self.begin(caller).await?;
-        let inviter = writing.ask(|guard| guard.user())?;
+        let mut tx = self.begin(caller).await?;
+        let inviter = tx.ask(|guard| guard.user())?;
         let delete = sqlx::query("DELETE FROM stile_invitations WHERE id = $1 AND inviter = $2");
-        if delete.bind(id).bind(inviter.0).execute(writing.sql()?).await?.rows_affected() == 0 {
+        if delete.bind(id).bind(inviter.0).execute(tx.sql()?).await?.rows_affected() == 0 {
             return Err(DriveError::NotFound("invitation"));
         }
-        Ok(At { revision: writing.commit().await?, value: () })
+        Ok(At { revision: tx.commit().await?, value: () })
     }
 
     /// Refuses a registration that has no right to be made.
-    pub(super) async fn require_welcome(
+    pub(super) async fn require_may_register(
         &self,
         sql: impl PgExecutor<'_>,
         invitation: Option<&Secret>,
     ) -> Result<()> {
-        let is_welcome = self.is_welcome(sql, invitation).await?;
-        is_welcome.then_some(()).ok_or(DriveError::Forbidden("an `invitation` that is still open"))
+        let may_register = self.may_register(sql, invitation).await?;
+        may_register
+            .then_some(())
+            .ok_or(DriveError::Forbidden("an `invitation` that is still open"))
     }
 
-    pub(super) async fn is_welcome(
+    pub(super) async fn may_register(
         &self,
         sql: impl PgExecutor<'_>,
         invitation: Option<&Secret>,
@@ -107,7 +109,7 @@ impl Drive {
 
     async fn add_invitation(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         inviter: Option<UserId>,
     ) -> Result<NewInvitation> {
         let (id, token) = (Uuid::new_v4(), Secret::random()?);
@@ -117,7 +119,7 @@ impl Drive {
             .bind(token.digest())
             .bind(inviter.map(|inviter| inviter.0))
             .bind(expires_at.0)
-            .execute(writing.sql()?)
+            .execute(tx.sql()?)
             .await?;
         let url = format!("{}sign-up#invitation={}", self.public_url, token.expose()).into();
         let listed = Invitation { id, expires_at: clock::timestamp(expires_at) };

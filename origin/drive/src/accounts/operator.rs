@@ -41,7 +41,7 @@ pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     if let Some(email) = email {
         attempts::forget(transaction.sql()?, &email).await?;
     }
-    shut_out(&mut transaction, user).await?;
+    revoke_credentials(&mut transaction, user).await?;
     transaction.commit().await?;
     Ok(password)
 }
@@ -53,14 +53,14 @@ pub async fn set_disabled(store: &Store, account: &Named, is_disabled: bool) -> 
     let update = "UPDATE stile_users SET disabled_at = CASE WHEN $2 THEN now() END WHERE id = $1";
     sqlx::query(update).bind(user.0).bind(is_disabled).execute(transaction.sql()?).await?;
     if is_disabled {
-        shut_out(&mut transaction, user).await?;
+        revoke_credentials(&mut transaction, user).await?;
     }
     transaction.commit().await?;
     Ok(())
 }
 
 /// Closes every way in that the account has opened.
-async fn shut_out(transaction: &mut Transaction, user: UserId) -> Result<()> {
+async fn revoke_credentials(transaction: &mut Transaction, user: UserId) -> Result<()> {
     let ended = sessions::end_all(transaction.sql()?, user, None).await?;
     transaction.change(ended);
     invitations::withdraw_all(transaction.sql()?, user).await

@@ -18,7 +18,7 @@ const MAX_CHARS: usize = 1024;
 const MAX_WAIT: Duration = Duration::from_secs(20);
 
 /// Half the cores, so that a flood of sign-ins leaves the rest to everyone else.
-static TURNS: LazyLock<Semaphore> = LazyLock::new(|| {
+static HASH_PERMITS: LazyLock<Semaphore> = LazyLock::new(|| {
     Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get).div_ceil(2))
 });
 
@@ -33,14 +33,15 @@ impl PasswordHash {
             let fault = format!("must have from {MIN_CHARS} to {MAX_CHARS} characters");
             return Err(DriveError::invalid(field, fault));
         }
-        let hash = in_turn(move || Argon2::default().hash_password(password.expose().as_bytes()));
+        let hash =
+            with_permit(move || Argon2::default().hash_password(password.expose().as_bytes()));
         let hash = hash.await?.map_err(|_| DriveError::Internal("cannot hash a password"))?;
         Ok(Self(hash.to_string()))
     }
 
     /// Whether `password` is the one that was hashed. With no hash it takes just as long to say no.
     pub async fn verify(hash: Option<Self>, password: Secret) -> Result<bool> {
-        in_turn(move || {
+        with_permit(move || {
             let (argon2, password) = (Argon2::default(), password.expose().as_bytes());
             match hash.and_then(|hash| phc::PasswordHash::new(&hash.0).ok()) {
                 Some(hash) => argon2.verify_password(password, &hash).is_ok(),
@@ -54,9 +55,9 @@ impl PasswordHash {
     }
 }
 
-async fn in_turn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let turn = timeout(MAX_WAIT, TURNS.acquire()).await.map_err(|_| DriveError::Busy)?;
+async fn with_permit<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let permit = timeout(MAX_WAIT, HASH_PERMITS.acquire()).await.map_err(|_| DriveError::Busy)?;
     // The thread keeps the turn, since it goes on even if the client leaves.
-    let done = tokio::task::spawn_blocking(move || turn.map(|_turn| work())).await;
+    let done = tokio::task::spawn_blocking(move || permit.map(|_permit| work())).await;
     done.ok().and_then(Result::ok).ok_or(DriveError::Internal("cannot hash a password"))
 }

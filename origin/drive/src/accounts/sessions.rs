@@ -18,7 +18,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::Drive;
-use crate::access::{Caller, Writing};
+use crate::access::{Caller, DriveTransaction};
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, Label, UserId};
 
@@ -63,13 +63,13 @@ pub struct NewToken {
 impl Drive {
     pub(super) async fn start_sign_in(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         user: UserId,
         user_agent: Option<&str>,
     ) -> Result<Secret> {
-        make_room(writing, user).await?;
+        make_room(tx, user).await?;
         let expires_at = clock::after(self.limits.session_lifetime);
-        Ok(start(writing, user, None, user_agent, expires_at).await?.token)
+        Ok(start(tx, user, None, user_agent, expires_at).await?.token)
     }
 
     pub(super) async fn create_token(
@@ -78,20 +78,20 @@ impl Drive {
         name: &Label,
         expires_at: Option<Time>,
     ) -> Result<At<NewToken>> {
-        let mut writing = self.begin(caller).await?;
-        let user = require_sign_in(&mut writing, caller).await?;
+        let mut tx = self.begin(caller).await?;
+        let user = require_sign_in(&mut tx, caller).await?;
         let expires_at = expires_at.unwrap_or_else(|| clock::after(TOKEN_LIFETIME));
         if expires_at <= clock::now() {
             return Err(DriveError::invalid("expires_at", "is in the past"));
         }
-        let mut tokens = live(writing.sql()?, user, caller).await?;
+        let mut tokens = live(tx.sql()?, user, caller).await?;
         tokens.retain(|session| session.name.is_some());
         if tokens.len() >= MAX_PER_USER {
             let fault = format!("you are at the limit of {MAX_PER_USER} API tokens");
             return Err(DriveError::Conflict(fault));
         }
-        let value = start(&mut writing, user, Some(name), None, expires_at).await?;
-        Ok(At { revision: writing.commit().await?, value })
+        let value = start(&mut tx, user, Some(name), None, expires_at).await?;
+        Ok(At { revision: tx.commit().await?, value })
     }
 
     pub(super) async fn sessions(&self, caller: &Caller) -> Result<At<Vec<Session>>> {
@@ -99,46 +99,45 @@ impl Drive {
     }
 
     pub(super) async fn end_session(&self, caller: &Caller, id: Uuid) -> Result<At<()>> {
-        let mut writing = self.begin(caller).await?;
-        let user = writing.ask(|guard| guard.user())?;
+        let mut tx = self.begin(caller).await?;
+        let user = tx.ask(|guard| guard.user())?;
         let session = ending!("id = $1 AND user_id = $2").bind(id).bind(user.0);
-        let ended = end(writing.sql()?, session).await?;
+        let ended = end(tx.sql()?, session).await?;
         if ended.is_empty() {
             return Err(DriveError::NotFound("session"));
         }
-        writing.change(ended);
-        Ok(At { revision: writing.commit().await?, value: () })
+        tx.change(ended);
+        Ok(At { revision: tx.commit().await?, value: () })
     }
 
     /// Succeeds for a session that has ended already, so that a browser can be rid of its cookie.
     pub(super) async fn sign_out(&self, caller: &Caller) -> Result<At<()>> {
         let Some(session) = &caller.session else { return self.ask(caller, |_| Ok(())).await };
-        let mut writing = self.begin(caller).await?;
-        let ended = end(writing.sql()?, ending!("digest = $1").bind(session.as_str())).await?;
-        writing.change(ended);
-        Ok(At { revision: writing.commit().await?, value: () })
+        let mut tx = self.begin(caller).await?;
+        let ended = end(tx.sql()?, ending!("digest = $1").bind(session.as_str())).await?;
+        tx.change(ended);
+        Ok(At { revision: tx.commit().await?, value: () })
     }
 
     pub(super) async fn collect_sessions(&self) -> Result<()> {
         loop {
-            let mut writing = self.begin(&Caller::default()).await?;
+            let mut tx = self.begin(&Caller::default()).await?;
             let due =
                 ending!("id IN (SELECT id FROM stile_sessions WHERE expires_at <= $1 LIMIT $2)");
-            let ended =
-                end(writing.sql()?, due.bind(clock::now().0).bind(COLLECTED_AT_ONCE)).await?;
+            let ended = end(tx.sql()?, due.bind(clock::now().0).bind(COLLECTED_AT_ONCE)).await?;
             if ended.is_empty() {
                 return Ok(());
             }
-            writing.change(ended);
-            writing.commit().await?;
+            tx.change(ended);
+            tx.commit().await?;
         }
     }
 }
 
 /// Refuses an API token. One cannot open another way in, so revoking it leaves its thief nothing.
-pub async fn require_sign_in(writing: &mut Writing, caller: &Caller) -> Result<UserId> {
-    let user = writing.ask(|guard| guard.user())?;
-    let sessions = live(writing.sql()?, user, caller).await?;
+pub async fn require_sign_in(tx: &mut DriveTransaction, caller: &Caller) -> Result<UserId> {
+    let user = tx.ask(|guard| guard.user())?;
+    let sessions = live(tx.sql()?, user, caller).await?;
     let is_sign_in = sessions.iter().any(|session| session.is_current && session.name.is_none());
     is_sign_in.then_some(user).ok_or(DriveError::Forbidden("a sign-in, and not an API token"))
 }
@@ -154,18 +153,18 @@ pub async fn end_all(
 }
 
 /// For a new sign-in: past the limit, the oldest ends.
-pub async fn make_room(writing: &mut Writing, user: UserId) -> Result<()> {
+pub async fn make_room(tx: &mut DriveTransaction, user: UserId) -> Result<()> {
     let oldest = ending!(
         "id IN (SELECT id FROM stile_sessions WHERE user_id = $1 AND name IS NULL
                 ORDER BY created_at DESC OFFSET $2 - 1)"
     );
-    let ended = end(writing.sql()?, oldest.bind(user.0).bind(MAX_PER_USER as i64)).await?;
-    writing.change(ended);
+    let ended = end(tx.sql()?, oldest.bind(user.0).bind(MAX_PER_USER as i64)).await?;
+    tx.change(ended);
     Ok(())
 }
 
 async fn start(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     user: UserId,
     name: Option<&Label>,
     user_agent: Option<&str>,
@@ -184,10 +183,10 @@ async fn start(
     .bind(clock::now().0)
     .bind(expires_at.0)
     .bind(user_agent)
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     let terms = Terms { expires_at: Some(expires_at), ..Terms::NONE };
-    writing.change([Change::insert(Grant { tuple: tuple(&session, user), terms })]);
+    tx.change([Change::insert(Grant { tuple: tuple(&session, user), terms })]);
     Ok(NewToken { id, token, expires_at: clock::timestamp(expires_at) })
 }
 

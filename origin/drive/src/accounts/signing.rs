@@ -58,18 +58,18 @@ impl Drive {
         let invitation = form.invitation.as_ref();
         let countdown = self.countdown();
         // So that the uninvited cannot have us hash.
-        self.require_welcome(&self.pool, invitation).await?;
+        self.require_may_register(&self.pool, invitation).await?;
         drop(countdown);
         let name = Label::new(&form.name, &self.limits)?;
         let password = PasswordHash::new("password", form.password).await?;
 
-        let mut writing = self.begin(&Caller::default()).await?;
-        self.require_welcome(writing.sql()?, invitation).await?;
-        invitations::use_up(writing.sql()?, invitation).await?;
+        let mut tx = self.begin(&Caller::default()).await?;
+        self.require_may_register(tx.sql()?, invitation).await?;
+        invitations::use_up(tx.sql()?, invitation).await?;
         let sign_in = Some((&form.email, &password));
-        let user = users::create(&mut writing, UserId::random(), &name, sign_in).await?;
-        let token = self.start_sign_in(&mut writing, user.id, user_agent).await?;
-        Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
+        let user = users::create(&mut tx, UserId::random(), &name, sign_in).await?;
+        let token = self.start_sign_in(&mut tx, user.id, user_agent).await?;
+        Ok(At { revision: tx.commit().await?, value: SignedIn { token, user } })
     }
 
     pub(super) async fn sign_in(
@@ -80,11 +80,11 @@ impl Drive {
         let verified = self.attempt(&form.email, form.password).await?;
         let verified = verified.ok_or(DriveError::WrongPassword)?;
 
-        let mut writing = self.begin(&Caller::default()).await?;
-        let id = verified.confirm(&mut writing).await?.ok_or(DriveError::WrongPassword)?;
-        let user = User::load(writing.sql()?, id).await?;
-        let token = self.start_sign_in(&mut writing, id, user_agent).await?;
-        Ok(At { revision: writing.commit().await?, value: SignedIn { token, user } })
+        let mut tx = self.begin(&Caller::default()).await?;
+        let id = verified.confirm(&mut tx).await?.ok_or(DriveError::WrongPassword)?;
+        let user = User::load(tx.sql()?, id).await?;
+        let token = self.start_sign_in(&mut tx, id, user_agent).await?;
+        Ok(At { revision: tx.commit().await?, value: SignedIn { token, user } })
     }
 
     /// Whoever knew the old password may have made tokens and invitations with it, so those end too.
@@ -100,15 +100,15 @@ impl Drive {
         let verified = self.attempt(&email, form.current_password).await?.ok_or(NOT_CURRENT)?;
         let password = PasswordHash::new("new_password", form.new_password).await?;
 
-        let mut writing = self.begin(caller).await?;
-        let user = writing.ask(|guard| guard.user())?;
-        if verified.confirm(&mut writing).await? != Some(user) {
+        let mut tx = self.begin(caller).await?;
+        let user = tx.ask(|guard| guard.user())?;
+        if verified.confirm(&mut tx).await? != Some(user) {
             return Err(NOT_CURRENT);
         }
-        users::set_password(writing.sql()?, user, &password).await?;
-        let ended = sessions::end_all(writing.sql()?, user, caller.session.as_ref()).await?;
-        writing.change(ended);
-        invitations::withdraw_all(writing.sql()?, user).await?;
-        Ok(At { revision: writing.commit().await?, value: () })
+        users::set_password(tx.sql()?, user, &password).await?;
+        let ended = sessions::end_all(tx.sql()?, user, caller.session.as_ref()).await?;
+        tx.change(ended);
+        invitations::withdraw_all(tx.sql()?, user).await?;
+        Ok(At { revision: tx.commit().await?, value: () })
     }
 }

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::email::Email;
 use super::passwords::PasswordHash;
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::error::{DriveError, Result};
 use crate::items;
 use crate::names::fold;
@@ -36,13 +36,13 @@ impl User {
 
 /// A user from Kratos has no `sign_in`.
 pub async fn create(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     id: UserId,
     name: &Label,
     sign_in: Option<(&Email, &PasswordHash)>,
 ) -> Result<User> {
     let (email, password) = sign_in.unzip();
-    let home = items::create_home(writing, Entity::User(id), name.as_str()).await?;
+    let home = items::create_home(tx, Entity::User(id), name.as_str()).await?;
     let inserted = sqlx::query(
         "INSERT INTO stile_users (id, name, search_name, email, password_hash, home)
         VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING",
@@ -53,13 +53,13 @@ pub async fn create(
     .bind(email.map(Email::as_str))
     .bind(password.map(|hash| &hash.0))
     .bind(home.0)
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     if inserted.rows_affected() == 0 {
         return Err(DriveError::Conflict("that `email` already has an account".into()));
     }
     let everybody = SubjectSet { relation: "members", ..ANONYMOUS }.owned();
-    writing.change([Change::insert(Tuple::new(everybody, Entity::User(id).subject()))]);
+    tx.change([Change::insert(Tuple::new(everybody, Entity::User(id).subject()))]);
     Ok(User { id, name: name.as_str().into(), email: email.cloned(), home })
 }
 

@@ -8,7 +8,7 @@ use stile_base::{clock, work};
 use utoipa::ToSchema;
 
 pub use self::log::routes;
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
@@ -79,15 +79,18 @@ impl Event<ItemId> {
 }
 
 /// Logs the caller's doing on each of `items`.
-pub async fn record(writing: &mut Writing, items: &[ItemId], event: &Event<ItemId>) -> Result<()> {
-    let actor = writing.ask(|guard| Ok(guard.entity()))?;
-    record_as(writing, actor, &Vec::from_iter(items.iter().map(|&item| (item, event.clone()))))
-        .await
+pub async fn record(
+    tx: &mut DriveTransaction,
+    items: &[ItemId],
+    event: &Event<ItemId>,
+) -> Result<()> {
+    let actor = tx.ask(|guard| Ok(guard.entity()))?;
+    record_as(tx, actor, &Vec::from_iter(items.iter().map(|&item| (item, event.clone())))).await
 }
 
 /// Logs any number of events in order, by one statement, since other writes are waiting.
 pub async fn record_as(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     actor: Entity,
     events: &[(ItemId, Event<ItemId>)],
 ) -> Result<()> {
@@ -108,7 +111,7 @@ pub async fn record_as(
     .bind(texts.map_err(|error| sqlx::Error::Encode(error.into()))?)
     .bind(clock::now().0)
     .bind(actor.to_string())
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     Ok(())
 }

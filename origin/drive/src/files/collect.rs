@@ -34,24 +34,24 @@ pub async fn collect(drive: SharedDrive) -> Result<()> {
 /// Says whether there were any.
 async fn drop_references(drive: &Drive) -> Result<bool> {
     let unwanted = history::unwanted(drive, BATCH).await?;
-    let mut writing = drive.begin(&Caller::default()).await?;
+    let mut tx = drive.begin(&Caller::default()).await?;
     let abandoned: Vec<Uuid> = sqlx::query_scalar(
         "SELECT id FROM stile_uploads WHERE target IS NULL OR expires_at <= now() LIMIT $1",
     )
     .bind(BATCH)
-    .fetch_all(writing.sql()?)
+    .fetch_all(tx.sql()?)
     .await?;
     let abandoned: Vec<_> = abandoned.into_iter().map(UploadId).collect();
-    let mut keys = upload::end(&mut writing, &abandoned).await?;
+    let mut keys = upload::end(&mut tx, &abandoned).await?;
 
     let versions = "DELETE FROM stile_versions WHERE id = ANY($1) RETURNING blob";
     let versions = sqlx::query_scalar::<_, String>(versions);
-    keys.extend(versions.bind(unwanted).fetch_all(writing.sql()?).await?);
+    keys.extend(versions.bind(unwanted).fetch_all(tx.sql()?).await?);
     if keys.is_empty() {
         return Ok(false);
     }
-    blob::release(writing.sql()?, &keys, drive.lifetimes()).await?;
-    writing.commit().await?;
+    blob::release(tx.sql()?, &keys, drive.lifetimes()).await?;
+    tx.commit().await?;
     Ok(true)
 }
 

@@ -11,9 +11,9 @@ use utoipa::ToSchema;
 
 use super::version;
 use super::version::Versions;
-use crate::access::{Authorized, Caller, Guard, Read, Write, Writing};
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Read, Write};
 use crate::error::{DriveError, Result};
-use crate::items::{ItemView, NewItem, Place, Walk};
+use crate::items::{ItemView, NewItem, ParentFolder, Walk};
 use crate::metadata::{Kind, Length, Name, Numbering, Row, media_type};
 use crate::types::ItemId;
 use crate::{Drive, items};
@@ -42,10 +42,10 @@ impl Drive {
         let (original, _) = self.ask(caller, ends).await?.value;
         let beneath = self.list_for_copy(caller, &original).await?;
 
-        let mut writing = self.begin(caller).await?;
-        let (original, destination) = writing.ask(ends)?;
+        let mut tx = self.begin(caller).await?;
+        let (original, destination) = tx.ask(ends)?;
         let (mut readable, mut rows) = (vec![original], Vec::new());
-        writing.ask(|guard| {
+        tx.ask(|guard| {
             for row in beneath {
                 if let Some(item) = guard.try_authorize(row.id)? {
                     readable.push(item);
@@ -55,30 +55,30 @@ impl Drive {
             Ok(())
         })?;
 
-        let top = Row::of(writing.sql()?, &original).await?;
-        let place = Place::open(&mut writing, &destination).await?;
-        let former = Name::like(&top.name);
+        let top = Row::of(tx.sql()?, &original).await?;
+        let parent = ParentFolder::open(&mut tx, &destination).await?;
+        let former = Name::sanitized(&top.name);
         let name = match name {
             Some(name) => name,
-            None => place.free_name(&mut writing, &former, top.kind).await?,
+            None => parent.free_name(&mut tx, &former, top.kind).await?,
         };
-        let versions = Versions::of(writing.sql()?, &readable).await?;
+        let versions = Versions::of(tx.sql()?, &readable).await?;
         let copy = match top.kind {
             Kind::File => {
                 let mut version = versions.get(top.id)?.copy();
                 if let Some(media_type) = media_type::after_rename(&former, &name) {
                     version.media_type = media_type;
                 }
-                version.create(&mut writing, &place, &name).await?
+                version.create(&mut tx, &parent, &name).await?
             }
             Kind::Folder => {
-                let folder = place.create_folder(&mut writing, &name).await?;
-                copy_contents(&mut writing, top.id, &rows, &versions, folder).await?;
+                let folder = parent.create_folder(&mut tx, &name).await?;
+                copy_contents(&mut tx, top.id, &rows, &versions, folder).await?;
                 folder.id()
             }
         };
-        items::set_modified(&mut writing, copy, top.modified_at).await?;
-        self.item_after(caller, copy, writing.commit().await?).await
+        items::set_modified(&mut tx, copy, top.modified_at).await?;
+        self.item_after(caller, copy, tx.commit().await?).await
     }
 
     async fn list_for_copy(&self, caller: &Caller, top: &Authorized<Read>) -> Result<Vec<Row>> {
@@ -96,21 +96,21 @@ impl Drive {
 
 /// `rows` are beneath `top`, parents first. One whose folder is not among them is left out.
 async fn copy_contents(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     top: ItemId,
     rows: &[Row],
     versions: &Versions,
-    place: Place,
+    parent: ParentFolder,
 ) -> Result<()> {
-    let mut folders = HashMap::from([(top, (place.id(), Numbering::default()))]);
+    let mut folders = HashMap::from([(top, (parent.id(), Numbering::default()))]);
     let (mut items, mut files) = (Vec::new(), Vec::new());
-    let length = Length::Chars(writing.limits().name_chars);
+    let length = Length::Chars(tx.limits().name_chars);
     for row in rows {
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
             continue;
         };
         // The caller can see two siblings of one name, made by people who could not.
-        let name = taken.admit(&Name::like(&row.name), row.kind, length, str::to_owned);
+        let name = taken.assign(&Name::sanitized(&row.name), row.kind, length, str::to_owned);
         let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
         let modified = Some(row.modified_at);
         let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None, modified };
@@ -127,6 +127,6 @@ async fn copy_contents(
         }
         items.push(item);
     }
-    place.fill(writing, &items).await?;
-    version::record(writing, files).await
+    parent.fill(tx, &items).await?;
+    version::record(tx, files).await
 }

@@ -18,6 +18,6 @@ mod zip;
 pub use self::backfill::{BackfillPage, BackfillTotals};
 pub use self::blob::Blob;
 pub use self::collect::collect;
-pub use self::history::Recorded;
+pub use self::history::StoredVersion;
 pub use self::routes::routes;
 pub use self::version::{Version, VersionKind};

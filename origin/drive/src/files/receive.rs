@@ -30,7 +30,7 @@ impl Drive {
         let is_multipart = gathered == part_size;
         let reservation =
             Blob::reserve(&self.pool, size.unwrap_or(0), is_multipart, self.lifetimes());
-        let blob = self.promptly(reservation).await?;
+        let blob = self.with_deadline(reservation).await?;
         let stored = match size {
             Some(size) => self.storage.put(&blob.key, size, content).await.map(|()| size),
             None => self.storage.put_unsized(&blob.key, limit, content).await,

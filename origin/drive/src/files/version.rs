@@ -15,9 +15,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::blob::Blob;
-use crate::access::{Authorized, Caller, Guard, Read, Write, Writing};
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Read, Write};
 use crate::error::{DriveError, Result};
-use crate::items::Place;
+use crate::items::ParentFolder;
 use crate::metadata::{Name, Row};
 use crate::types::ItemId;
 use crate::{Drive, items};
@@ -52,36 +52,45 @@ pub struct Versions(HashMap<ItemId, Version>);
 impl Version {
     /// A version of bytes that have just been received.
     pub async fn claim(
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         blob: Blob,
         media_type: String,
         kind: VersionKind,
     ) -> Result<Self> {
-        blob.claim(writing.sql()?).await?;
+        blob.claim(tx.sql()?).await?;
         Ok(Self { id: Uuid::new_v4(), blob, media_type, kind })
     }
 
     /// Makes a new file of it.
-    pub async fn create(self, writing: &mut Writing, place: &Place, name: &Name) -> Result<ItemId> {
-        let file = place.create_file(writing, name, self.blob.size, &self.media_type).await?;
-        record(writing, vec![(file, name.clone(), self)]).await?;
+    pub async fn create(
+        self,
+        tx: &mut DriveTransaction,
+        parent: &ParentFolder,
+        name: &Name,
+    ) -> Result<ItemId> {
+        let file = parent.create_file(tx, name, self.blob.size, &self.media_type).await?;
+        record(tx, vec![(file, name.clone(), self)]).await?;
         Ok(file)
     }
 
     /// Puts it in the place of a file's current version.
-    pub async fn replace(self, writing: &mut Writing, file: &Authorized<Write>) -> Result<ItemId> {
-        let Row { id, name, .. } = Row::of(writing.sql()?, file).await?;
-        items::set_content(writing, file, self.blob.size, &self.media_type).await?;
+    pub async fn replace(
+        self,
+        tx: &mut DriveTransaction,
+        file: &Authorized<Write>,
+    ) -> Result<ItemId> {
+        let Row { id, name, .. } = Row::of(tx.sql()?, file).await?;
+        items::set_content(tx, file, self.blob.size, &self.media_type).await?;
         let retire = sqlx::query(
             "UPDATE stile_versions SET replaced_at = clock_timestamp()
             WHERE item = $1 AND replaced_at IS NULL",
         );
-        retire.bind(id.0).execute(writing.sql()?).await?;
+        retire.bind(id.0).execute(tx.sql()?).await?;
         let set = id.set("content");
-        let former = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+        let former = tx.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
         let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
-        writing.change(former.map(Change::delete));
-        record(writing, vec![(id, Name::like(&name), self)]).await?;
+        tx.change(former.map(Change::delete));
+        record(tx, vec![(id, Name::sanitized(&name), self)]).await?;
         Ok(id)
     }
 
@@ -121,9 +130,9 @@ impl VersionKind {
 }
 
 /// Makes each version the current one of a file that has none, and bears that name.
-pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
-    let author = writing.ask(|guard| Ok(guard.user().ok()))?;
-    let visitor = writing.caller().editing.clone().filter(|_| author.is_none());
+pub async fn record(tx: &mut DriveTransaction, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
+    let author = tx.ask(|guard| Ok(guard.user().ok()))?;
+    let visitor = tx.caller().editing.clone().filter(|_| author.is_none());
     sqlx::query(
         "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, visitor, number)
         SELECT *, $6, $7,
@@ -137,9 +146,9 @@ pub async fn record(writing: &mut Writing, files: Vec<(ItemId, Name, Version)>) 
     .bind(Vec::from_iter(files.iter().map(|(.., version)| version.kind.stored())))
     .bind(author.map(|user| user.0))
     .bind(visitor)
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
-    writing.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {
+    tx.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {
         let object = SubjectSet { namespace: "Blob", object: blob.key.as_str(), relation: "" };
         let tuple = Tuple::new(file.set("content"), Subject::Set(object.owned()));
         let content = Content { key: blob.key, name: name.as_str().to_owned(), media_type };

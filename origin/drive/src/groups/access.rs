@@ -7,7 +7,7 @@ use stile_engine::{Filter, Scratch, Subject, Tuple};
 
 use crate::access::Guard;
 use crate::error::{DriveError, Result};
-use crate::sharing::Standings;
+use crate::sharing::Levels;
 use crate::types::{Entity, GroupId, ItemId, UserId};
 
 /// Proof that the caller may change a group.
@@ -37,7 +37,7 @@ impl GroupId {
 impl Guard<'_> {
     /// Whom the group is on offer to.
     pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
-        UserId::within(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
+        UserId::from_subject(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
     }
 
     pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed> {
@@ -64,7 +64,7 @@ impl Guard<'_> {
     /// Its own members, without theirs.
     pub(super) fn members(&self, group: GroupId) -> Vec<Entity> {
         let members = self.engine().stored(&group.set("members"), self.now());
-        members.iter().filter_map(|(member, _)| Entity::within(member)).collect()
+        members.iter().filter_map(|(member, _)| Entity::from_subject(member)).collect()
     }
 
     pub(super) fn home(&self, group: Managed) -> Result<ItemId> {
@@ -86,7 +86,7 @@ impl Guard<'_> {
         let above = above.into_iter().filter_map(|id| id.parse().ok()).map(GroupId);
         let shared = above
             .chain([group])
-            .flat_map(|group| Standings::of(self).items_shared_with(Entity::Group(group)));
+            .flat_map(|group| Levels::of(self).items_shared_with(Entity::Group(group)));
         Ok(work::long(|| shared.chain(self.home_of(Entity::Group(group))).collect()))
     }
 

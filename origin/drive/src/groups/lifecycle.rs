@@ -5,53 +5,50 @@ use stile_wire::Change;
 
 use super::access::Managed;
 use super::view::GroupView;
-use crate::access::{Guard, Writing};
+use crate::access::{DriveTransaction, Guard};
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
 use crate::names::fold;
-use crate::sharing::{Edit, Proposal};
+use crate::sharing::{Proposal, ShareEdit};
 use crate::types::{Entity, GroupId, ItemId, Label};
 use crate::{activity, directory, items};
 
-pub async fn create(writing: &mut Writing, name: &Label) -> Result<GroupView> {
-    let (id, owner, name) = (GroupId::random(), writing.ask(|guard| guard.user())?, name.as_str());
-    let home = items::create_home(writing, Entity::Group(id), name).await?;
+pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView> {
+    let (id, owner, name) = (GroupId::random(), tx.ask(|guard| guard.user())?, name.as_str());
+    let home = items::create_home(tx, Entity::Group(id), name).await?;
     sqlx::query("INSERT INTO stile_groups (id, name, search_name, home) VALUES ($1, $2, $3, $4)")
         .bind(id.0)
         .bind(name)
         .bind(fold(name))
         .bind(home.0)
-        .execute(writing.sql()?)
+        .execute(tx.sql()?)
         .await?;
-    writing.change([Change::insert(id.owner_tuple(owner))]);
+    tx.change([Change::insert(id.owner_tuple(owner))]);
     Ok(GroupView {
         id,
         name: name.into(),
         owner: Entity::User(owner),
-        owner_name: directory::names(writing.sql()?, &[Entity::User(owner)])
-            .await?
-            .into_values()
-            .next(),
+        owner_name: directory::names(tx.sql()?, &[Entity::User(owner)]).await?.into_values().next(),
         heir: None,
         heir_name: None,
         home: Some(home),
     })
 }
 
-pub async fn rename(writing: &mut Writing, group: Managed, name: &Label) -> Result<()> {
+pub async fn rename(tx: &mut DriveTransaction, group: Managed, name: &Label) -> Result<()> {
     let (id, name) = (group.id(), name.as_str());
     let update = sqlx::query("UPDATE stile_groups SET name = $2, search_name = $3 WHERE id = $1");
-    update.bind(id.0).bind(name).bind(fold(name)).execute(writing.sql()?).await?;
-    let home = writing.ask(|guard| guard.home(group))?;
-    items::rename_home(writing, home, name).await
+    update.bind(id.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
+    let home = tx.ask(|guard| guard.home(group))?;
+    items::rename_home(tx, home, name).await
 }
 
 /// Purges the group's home, which must be empty unless `purge` is set. What the group owns
 /// elsewhere goes to its owner, who stood for it there already.
-pub async fn delete(writing: &mut Writing, group: Managed, purge: bool) -> Result<()> {
-    let (id, home) = (group.id(), writing.ask(|guard| guard.home(group))?);
+pub async fn delete(tx: &mut DriveTransaction, group: Managed, purge: bool) -> Result<()> {
+    let (id, home) = (group.id(), tx.ask(|guard| guard.home(group))?);
     let entity = Entity::Group(id);
-    let (owner, kept) = writing.ask(|guard| {
+    let (owner, kept) = tx.ask(|guard| {
         // What others own is not lost, and may be hidden from the caller.
         if !purge && guard.children(home).into_iter().any(|it| guard.owner(it) == Some(entity)) {
             let fault = "the group's folder or its trash is not empty: `purge=true` deletes it all";
@@ -59,36 +56,33 @@ pub async fn delete(writing: &mut Writing, group: Managed, purge: bool) -> Resul
         }
         Ok((Entity::User(guard.user()?), work::long(|| guard.kept_by(id))))
     })?;
-    let shares = writing.ask(|guard| Ok(work::long(|| Edit::remove_everywhere(guard, entity))))?;
-    shares.make(writing).await?;
-    items::remove_home(writing, home).await?;
+    let shares = tx.ask(|guard| Ok(work::long(|| ShareEdit::remove_everywhere(guard, entity))))?;
+    shares.apply(tx).await?;
+    items::remove_home(tx, home).await?;
 
-    let spared = sqlx::query_scalar("SELECT id FROM stile_items WHERE id = ANY ($1)");
-    let spared = spared.bind(Vec::from_iter(kept.iter().map(|item| item.0)));
-    let spared = Vec::from_iter(spared.fetch_all(writing.sql()?).await?.into_iter().map(ItemId));
-    writing.change(spared.iter().map(|item| Change::insert(item.owner_tuple(owner))));
-    activity::record(writing, &spared, &Event::Transferred { from: entity, to: owner }).await?;
+    let surviving = sqlx::query_scalar("SELECT id FROM stile_items WHERE id = ANY ($1)");
+    let surviving = surviving.bind(Vec::from_iter(kept.iter().map(|item| item.0)));
+    let surviving = Vec::from_iter(surviving.fetch_all(tx.sql()?).await?.into_iter().map(ItemId));
+    tx.change(surviving.iter().map(|item| Change::insert(item.owner_tuple(owner))));
+    activity::record(tx, &surviving, &Event::Transferred { from: entity, to: owner }).await?;
 
-    let traces = writing.ask(|guard| {
+    let traces = tx.ask(|guard| {
         let forms = [entity.subject(), entity.as_keeper(), entity.as_member()];
         let naming = forms.into_iter().flat_map(|form| guard.tuples_naming(form));
         Ok(work::long(|| Vec::from_iter(naming.chain(guard.tuples_of(id.set(""))))))
     })?;
-    writing.change(traces.into_iter().map(Change::delete));
-    sqlx::query("DELETE FROM stile_groups WHERE id = $1")
-        .bind(id.0)
-        .execute(writing.sql()?)
-        .await?;
+    tx.change(traces.into_iter().map(Change::delete));
+    sqlx::query("DELETE FROM stile_groups WHERE id = $1").bind(id.0).execute(tx.sql()?).await?;
     Ok(())
 }
 
 /// What the members would lose outside the group's home, for a preview of its deletion.
-pub fn foresee_deletion(guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+pub fn propose_deletion(guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
     let (entity, home) = (Entity::Group(group.id()), guard.home(group)?);
     let mut reached = guard.reach_of(group.id())?;
     let changes = work::long(|| {
         reached.retain(|&item| guard.path(item).all(|above| above != home));
-        let mut changes = Edit::remove_everywhere(guard, entity).changes;
+        let mut changes = ShareEdit::remove_everywhere(guard, entity).changes;
         changes.extend(guard.tuples_naming(entity.as_member()).into_iter().map(Change::delete));
         changes
     });

@@ -13,7 +13,7 @@ use super::members;
 use crate::access::{Caller, Guard};
 use crate::error::Result;
 use crate::http::{Id, JsonBody, Params};
-use crate::sharing::{Edit, Preview, PreviewQuery, Proposal};
+use crate::sharing::{Preview, PreviewQuery, Proposal, ShareEdit};
 use crate::types::{Entity, GroupId, Level};
 use crate::{SharedDrive, directory};
 
@@ -73,11 +73,11 @@ async fn add_member(
         let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
         return Ok(preview.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let addition = writing.ask(plan)?;
-    directory::require_existing(writing.sql()?, member).await?;
-    addition.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let addition = tx.ask(plan)?;
+    directory::require_existing(tx.sql()?, member).await?;
+    addition.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
 
 /// Remove a member
@@ -99,9 +99,9 @@ async fn remove_member(
         let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
         return Ok(preview.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    writing.ask(plan)?.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    tx.ask(plan)?.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
 
 /// Leave a group
@@ -118,9 +118,9 @@ async fn leave_group(
         let preview = drive.preview(&caller, |guard| propose(guard, id, guard.entity(), plan));
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    writing.ask(plan)?.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    tx.ask(plan)?.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
 
 /// For a preview of all that being in the group gives, wherever that is.
@@ -128,7 +128,7 @@ fn propose(
     guard: &mut Guard<'_>,
     group: GroupId,
     member: Entity,
-    plan: impl FnOnce(&mut Guard<'_>) -> Result<Edit>,
+    plan: impl FnOnce(&mut Guard<'_>) -> Result<ShareEdit>,
 ) -> Result<Proposal> {
     let edit = plan(guard)?;
     let reached = guard.reach_of(group)?;

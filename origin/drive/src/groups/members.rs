@@ -5,7 +5,7 @@ use stile_wire::Change;
 use super::access::Managed;
 use crate::access::Guard;
 use crate::error::{DriveError, Result};
-use crate::sharing::Edit;
+use crate::sharing::ShareEdit;
 use crate::types::{Entity, GroupId, Level};
 
 /// With a level, the group's home is shared with them too. The caller makes sure that they exist.
@@ -14,12 +14,12 @@ pub fn plan_addition(
     group: Managed,
     member: Entity,
     level: Option<Level>,
-) -> Result<Edit> {
+) -> Result<ShareEdit> {
     require_possible(member)?;
-    let mut edit = Edit::default();
+    let mut edit = ShareEdit::default();
     if let Some(level) = level {
         let home = guard.authorize(guard.home(group)?)?;
-        edit = Edit::set(guard, &home, member, level, None)?;
+        edit = ShareEdit::set(guard, &home, member, level, None)?;
     }
     edit.changes.push(Change::insert(group.id().member_tuple(member)));
     Ok(edit)
@@ -31,20 +31,20 @@ pub fn plan_removal(
     group: Managed,
     member: Entity,
     revoke: bool,
-) -> Result<Edit> {
+) -> Result<ShareEdit> {
     require_possible(member)?;
     require_other_than_owner(guard, group.id(), member)?;
-    let mut edit = Edit::default();
+    let mut edit = ShareEdit::default();
     if revoke {
         let home = guard.authorize(guard.home(group)?)?;
-        edit = Edit::remove(guard, &home, member, true)?;
+        edit = ShareEdit::remove(guard, &home, member, true)?;
     }
     edit.changes.push(Change::delete(group.id().member_tuple(member)));
     Ok(edit)
 }
 
 /// The caller leaves. With `revoke`, they give up their own share on the group's home too.
-pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Result<Edit> {
+pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Result<ShareEdit> {
     guard.require_membership(group)?;
     let member = guard.entity();
     require_other_than_owner(guard, group, member)?;
@@ -52,9 +52,9 @@ pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Resu
         let fault = "you belong to this group through another one: leave that instead";
         return Err(DriveError::Conflict(fault.into()));
     }
-    let mut edit = Edit::default();
+    let mut edit = ShareEdit::default();
     if revoke {
-        edit = Edit::renounce_home(guard, Entity::Group(group));
+        edit = ShareEdit::renounce_home(guard, Entity::Group(group));
     }
     edit.changes.push(Change::delete(group.member_tuple(member)));
     Ok(edit)

@@ -82,9 +82,9 @@ async fn create_group(
     JsonBody(form): JsonBody<NewGroup>,
 ) -> Result<At<(StatusCode, Json<GroupView>)>> {
     let name = Label::new(&form.name, &drive.limits)?;
-    let mut writing = drive.begin(&caller).await?;
-    let group = lifecycle::create(&mut writing, &name).await?;
-    Ok(At { revision: writing.commit().await?, value: (StatusCode::CREATED, Json(group)) })
+    let mut tx = drive.begin(&caller).await?;
+    let group = lifecycle::create(&mut tx, &name).await?;
+    Ok(At { revision: tx.commit().await?, value: (StatusCode::CREATED, Json(group)) })
 }
 
 /// Describe a group, with its members
@@ -114,23 +114,23 @@ async fn change_group(
         let preview = drive.preview(&caller, |guard| {
             let group = guard.manage(id)?;
             match Offer::new(owner, stay, level)? {
-                Some(offer) => offer.foresee(guard, group),
+                Some(offer) => offer.propose(guard, group),
                 None => Proposal::across(guard, &BTreeSet::new(), Vec::new()),
             }
         });
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let group = writing.ask(|guard| guard.manage(id))?;
+    let mut tx = drive.begin(&caller).await?;
+    let group = tx.ask(|guard| guard.manage(id))?;
     if let Some(offer) = Offer::new(owner, stay, level)? {
-        let edit = writing.ask(|guard| offer.plan(guard, group))?;
-        directory::require_existing(writing.sql()?, offer.heir()).await?;
-        edit.make(&mut writing).await?;
+        let edit = tx.ask(|guard| offer.plan(guard, group))?;
+        directory::require_existing(tx.sql()?, offer.heir()).await?;
+        edit.apply(&mut tx).await?;
     }
     if let Some(name) = &name {
-        lifecycle::rename(&mut writing, group, name).await?;
+        lifecycle::rename(&mut tx, group, name).await?;
     }
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
 
 /// List the grants that would become the heir's, for a group on offer
@@ -153,10 +153,10 @@ async fn accept_transfer(
     Id(id): Id<GroupId>,
     _: Params<NoOptions>,
 ) -> Result<At<NoContent>> {
-    let mut writing = drive.begin(&caller).await?;
-    let handover = writing.ask(|guard| transfer::plan_acceptance(guard, id))?;
-    handover.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent })
+    let mut tx = drive.begin(&caller).await?;
+    let handover = tx.ask(|guard| transfer::plan_acceptance(guard, id))?;
+    handover.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: NoContent })
 }
 
 /// Withdraw or decline the offer of a group
@@ -168,10 +168,10 @@ async fn cancel_transfer(
     Id(id): Id<GroupId>,
     _: Params<NoOptions>,
 ) -> Result<At<NoContent>> {
-    let mut writing = drive.begin(&caller).await?;
-    let cancellation = writing.ask(|guard| transfer::plan_cancellation(guard, id))?;
-    writing.change(cancellation);
-    Ok(At { revision: writing.commit().await?, value: NoContent })
+    let mut tx = drive.begin(&caller).await?;
+    let cancellation = tx.ask(|guard| transfer::plan_cancellation(guard, id))?;
+    tx.change(cancellation);
+    Ok(At { revision: tx.commit().await?, value: NoContent })
 }
 
 /// Delete a group, with its folder and its shares
@@ -186,12 +186,12 @@ async fn delete_group(
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
             let group = guard.manage(id)?;
-            lifecycle::foresee_deletion(guard, group)
+            lifecycle::propose_deletion(guard, group)
         });
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let group = writing.ask(|guard| guard.manage(id))?;
-    lifecycle::delete(&mut writing, group, query.purge).await?;
-    Ok(At { revision: writing.commit().await?, value: NoContent }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let group = tx.ask(|guard| guard.manage(id))?;
+    lifecycle::delete(&mut tx, group, query.purge).await?;
+    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }

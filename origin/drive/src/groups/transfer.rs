@@ -9,7 +9,7 @@ use super::access::Managed;
 use crate::Drive;
 use crate::access::{Caller, Guard};
 use crate::error::{DriveError, Result};
-use crate::sharing::{Edit, Issued, Proposal};
+use crate::sharing::{Issued, Proposal, ShareEdit};
 use crate::types::{Entity, GroupId, Level, UserId};
 
 /// An owner's offer of their group.
@@ -44,7 +44,7 @@ impl Offer {
     }
 
     /// In place of any earlier offer. One to the owner only withdraws that.
-    pub fn plan(self, guard: &mut Guard<'_>, group: Managed) -> Result<Edit> {
+    pub fn plan(self, guard: &mut Guard<'_>, group: Managed) -> Result<ShareEdit> {
         let mut edit = self.plan_staying(guard, group)?;
         edit.changes.extend(end_of_offer(guard, group.id()));
         if self.heir != guard.user()? {
@@ -54,7 +54,7 @@ impl Offer {
     }
 
     /// What would happen if it were made and accepted, for a preview.
-    pub fn foresee(self, guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+    pub fn propose(self, guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
         let staying = self.plan_staying(guard, group)?;
         let edit = handover(guard, staying, group.id(), self.heir)?;
         let mut reached = guard.reach_of(group.id())?;
@@ -65,13 +65,13 @@ impl Offer {
 
     /// Makes the owner an ordinary member too, or undoes that. Neither shows while they own the
     /// group, and the heir sees their level among the grants that come with it.
-    fn plan_staying(self, guard: &mut Guard<'_>, group: Managed) -> Result<Edit> {
-        let Some(stay) = self.stay else { return Ok(Edit::default()) };
+    fn plan_staying(self, guard: &mut Guard<'_>, group: Managed) -> Result<ShareEdit> {
+        let Some(stay) = self.stay else { return Ok(ShareEdit::default()) };
         let owner = guard.entity();
         let home = guard.authorize(guard.home(group)?)?;
         let mut edit = match self.level {
-            Some(level) => Edit::set(guard, &home, owner, level, None)?,
-            None => Edit::remove(guard, &home, owner, false)?,
+            Some(level) => ShareEdit::set(guard, &home, owner, level, None)?,
+            None => ShareEdit::remove(guard, &home, owner, false)?,
         };
         let membership = group.id().member_tuple(owner);
         edit.changes.push(if stay {
@@ -83,9 +83,9 @@ impl Offer {
     }
 }
 
-pub fn plan_acceptance(guard: &mut Guard<'_>, group: GroupId) -> Result<Edit> {
+pub fn plan_acceptance(guard: &mut Guard<'_>, group: GroupId) -> Result<ShareEdit> {
     guard.require_heir(group)?;
-    let mut edit = handover(guard, Edit::default(), group, guard.user()?)?;
+    let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?)?;
     edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)
 }
@@ -113,7 +113,12 @@ impl Drive {
 }
 
 /// It follows on from `earlier`.
-fn handover(guard: &Guard<'_>, earlier: Edit, group: GroupId, heir: UserId) -> Result<Edit> {
+fn handover(
+    guard: &Guard<'_>,
+    earlier: ShareEdit,
+    group: GroupId,
+    heir: UserId,
+) -> Result<ShareEdit> {
     let former = owner(guard, group)?;
     let mut edit = work::long(|| earlier.and_reissue(guard, &guard.kept_by(group), former, heir));
     edit.changes.push(Change::delete(group.owner_tuple(former)));

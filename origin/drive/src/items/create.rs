@@ -5,14 +5,14 @@ use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
 use super::siblings;
-use crate::access::{Authorized, Read, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Read, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Name, Row, Totals};
 use crate::types::{Entity, ItemId, UserId};
 
 /// A folder that this write may put items into.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct ParentFolder {
     folder: ItemId,
     keeper: Entity,
     /// Zero for a home.
@@ -21,13 +21,13 @@ pub struct Place {
     creator: Option<UserId>,
 }
 
-impl Place {
-    pub async fn open(writing: &mut Writing, folder: &Authorized<Write>) -> Result<Self> {
-        if Row::of(writing.sql()?, folder).await?.kind != Kind::Folder {
+impl ParentFolder {
+    pub async fn open(tx: &mut DriveTransaction, folder: &Authorized<Write>) -> Result<Self> {
+        if Row::of(tx.sql()?, folder).await?.kind != Kind::Folder {
             return Err(DriveError::invalid("parent", "is a file, not a folder"));
         }
         let folder = folder.id();
-        writing.ask(|guard| {
+        tx.ask(|guard| {
             let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;
             let depth = guard.path(folder).skip(1).count();
             Ok(Self { folder, keeper, depth, creator: guard.user().ok() })
@@ -39,60 +39,65 @@ impl Place {
     }
 
     /// The items of that name here that the caller can see.
-    pub async fn named(&self, writing: &mut Writing, name: &Name) -> Result<Vec<Row>> {
-        siblings::visible(writing, self.folder, name).await
+    pub async fn named(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Vec<Row>> {
+        siblings::visible(tx, self.folder, name).await
     }
 
     /// Refuses a name that is too long, or taken by an item that the caller can see.
-    pub async fn require_free(&self, writing: &mut Writing, name: &Name) -> Result<()> {
-        siblings::require_free(writing, self.folder, name, None).await
+    pub async fn require_free(&self, tx: &mut DriveTransaction, name: &Name) -> Result<()> {
+        siblings::require_free(tx, self.folder, name, None).await
     }
 
     /// `name`, or the first of `name (2)`, `name (3)` and so on that is free.
-    pub async fn free_name(&self, writing: &mut Writing, name: &Name, kind: Kind) -> Result<Name> {
-        let free = siblings::first_free(writing, self.folder, name, kind, 1, |guard, sibling| {
+    pub async fn free_name(
+        &self,
+        tx: &mut DriveTransaction,
+        name: &Name,
+        kind: Kind,
+    ) -> Result<Name> {
+        let free = siblings::first_free(tx, self.folder, name, kind, 1, |guard, sibling| {
             Ok(guard.try_authorize::<Read>(sibling.id)?.is_some())
         });
         Ok(free.await?.0)
     }
 
     /// The new folder is a place too, so one write can make a whole tree.
-    pub async fn create_folder(&self, writing: &mut Writing, name: &Name) -> Result<Self> {
-        self.require_room_for(1, writing.limits().nesting)?;
-        let folder = self.create(writing, name, Kind::Folder, None).await?;
+    pub async fn create_folder(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Self> {
+        self.require_room_for(1, tx.limits().nesting)?;
+        let folder = self.create(tx, name, Kind::Folder, None).await?;
         Ok(Self { folder, depth: self.depth + 1, ..*self })
     }
 
     /// The same, but a repeat with the same `key` finds the folder that the first call made.
     pub async fn create_folder_once(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         name: &Name,
         key: &str,
     ) -> Result<ItemId> {
-        let namesakes = Vec::from_iter(self.named(writing, name).await?.iter().map(|it| it.id.0));
+        let namesakes = Vec::from_iter(self.named(tx, name).await?.iter().map(|it| it.id.0));
         let made = sqlx::query_scalar(
             "SELECT id FROM stile_items WHERE id = ANY ($1) AND idempotency_key = $2",
         );
-        if let Some(made) = made.bind(namesakes).bind(key).fetch_optional(writing.sql()?).await? {
+        if let Some(made) = made.bind(namesakes).bind(key).fetch_optional(tx.sql()?).await? {
             return Ok(ItemId(made));
         }
-        let folder = self.create_folder(writing, name).await?.id();
+        let folder = self.create_folder(tx, name).await?.id();
         let mark = sqlx::query("UPDATE stile_items SET idempotency_key = $2 WHERE id = $1");
-        mark.bind(folder.0).bind(key).execute(writing.sql()?).await?;
+        mark.bind(folder.0).bind(key).execute(tx.sql()?).await?;
         Ok(folder)
     }
 
     /// The caller adds the `content` tuple.
     pub async fn create_file(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         name: &Name,
         size: u64,
         media_type: &str,
     ) -> Result<ItemId> {
-        let file = self.create(writing, name, Kind::File, Some(media_type)).await?;
-        Totals { bytes: size.cast_signed(), veils: 0 }.add_to(writing, file).await?;
+        let file = self.create(tx, name, Kind::File, Some(media_type)).await?;
+        Totals { bytes: size.cast_signed(), hidden_count: 0 }.add_to(tx, file).await?;
         Ok(file)
     }
 
@@ -113,53 +118,52 @@ impl Place {
 
     async fn create(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         name: &Name,
         kind: Kind,
         media_type: Option<&str>,
     ) -> Result<ItemId> {
-        self.require_free(writing, name).await?;
-        let item = insert(writing, Some(self.folder), name, kind, media_type).await?;
-        writing.change(self.tuples(item, self.folder).map(Change::insert));
+        self.require_free(tx, name).await?;
+        let item = insert(tx, Some(self.folder), name, kind, media_type).await?;
+        tx.change(self.tuples(item, self.folder).map(Change::insert));
         Ok(item)
     }
 }
 
 /// Makes the home of a new user or group.
-pub async fn create_home(writing: &mut Writing, holder: Entity, name: &str) -> Result<ItemId> {
-    let home = insert(writing, None, &Name::like(name), Kind::Folder, None).await?;
-    writing
-        .change([home.owner_tuple(Entity::System), home.holder_tuple(holder)].map(Change::insert));
+pub async fn create_home(tx: &mut DriveTransaction, holder: Entity, name: &str) -> Result<ItemId> {
+    let home = insert(tx, None, &Name::sanitized(name), Kind::Folder, None).await?;
+    tx.change([home.owner_tuple(Entity::System), home.holder_tuple(holder)].map(Change::insert));
     Ok(home)
 }
 
 /// Notes that a file has new bytes. The caller replaces the `content` tuple.
 pub async fn set_content(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     file: &Authorized<Write>,
     size: u64,
     media_type: &str,
 ) -> Result<()> {
-    let row = Row::of(writing.sql()?, file).await?;
+    let row = Row::of(tx.sql()?, file).await?;
     if row.kind != Kind::File {
         return Err(DriveError::invalid("item", "is a folder, not a file"));
     }
     let update =
         sqlx::query("UPDATE stile_items SET media_type = $2, modified_at = $3 WHERE id = $1");
-    update.bind(row.id.0).bind(media_type).bind(clock::now().0).execute(writing.sql()?).await?;
+    update.bind(row.id.0).bind(media_type).bind(clock::now().0).execute(tx.sql()?).await?;
     let bytes = size.cast_signed() - row.size.cast_signed();
-    Totals { bytes, veils: 0 }.add_to(writing, row.id).await
+    Totals { bytes, hidden_count: 0 }.add_to(tx, row.id).await
 }
 
 /// Gives an item that this write has made or filled the time at which its content last changed.
-pub async fn set_modified(writing: &mut Writing, item: ItemId, time: Time) -> Result<()> {
+pub async fn set_modified(tx: &mut DriveTransaction, item: ItemId, time: Time) -> Result<()> {
     let update = sqlx::query("UPDATE stile_items SET modified_at = $2 WHERE id = $1");
-    update.bind(item.0).bind(time.0).execute(writing.sql()?).await?;
+    update.bind(item.0).bind(time.0).execute(tx.sql()?).await?;
     Ok(())
 }
 
 async fn insert(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     parent: Option<ItemId>,
     name: &Name,
     kind: Kind,
@@ -179,7 +183,7 @@ async fn insert(
     .bind(name.grams())
     .bind(media_type)
     .bind(clock::now().0)
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     Ok(item)
 }

@@ -39,7 +39,7 @@ impl Words {
 }
 
 impl Criteria<'_> {
-    /// Adds to a query's condition. The names that it finds must still [`Self::fit`].
+    /// Adds to a query's condition. The names that it finds must still [`Self::matches`].
     pub fn narrow<'q>(
         &self,
         query: &'q mut QueryBuilder<Postgres>,
@@ -59,7 +59,7 @@ impl Criteria<'_> {
     }
 
     /// A name can have all of a word's grams, and yet not in a row.
-    pub fn fit(&self, name: &str) -> bool {
+    pub fn matches(&self, name: &str) -> bool {
         self.words.are_in(name)
     }
 }

@@ -7,7 +7,7 @@ use stile_base::work;
 use stile_service::At;
 use utoipa::ToSchema;
 
-use super::purge::Fates;
+use super::purge::PurgeSet;
 use crate::access::{Authorized, Caller, CountsInTrash, Guard, Permit, Restore};
 use crate::error::Result;
 use crate::metadata::Mention;
@@ -41,38 +41,38 @@ impl Drive {
         let found = self.ask(caller, |guard| {
             let top = authorize(guard)?.id();
             work::long(|| {
-                let Fates { doomed, spared } = Fates::beneath(guard, top);
+                let PurgeSet { deleted, rehomed } = PurgeSet::beneath(guard, top);
                 let mut trashed = Vec::new();
-                for &item in doomed.iter().filter(|item| **item != top) {
+                for &item in deleted.iter().filter(|item| **item != top) {
                     if guard.holds(&item.set("wasTrashed"))? {
                         trashed.push(item);
                     }
                 }
                 // Only what a walk down from the top would meet, since an id can be a link.
                 let mut reached = HashSet::from([top]);
-                for &item in doomed.iter().chain(&spared) {
+                for &item in deleted.iter().chain(&rehomed) {
                     if guard.parent(item).is_some_and(|folder| reached.contains(&folder))
                         && guard.try_authorize::<CountsInTrash>(item)?.is_some()
                     {
                         reached.insert(item);
                     }
                 }
-                let spared = spared.into_iter().filter(|item| reached.contains(item));
-                let owners = spared.filter_map(|it| Some((it, guard.owner(it)?)));
+                let rehomed = rehomed.into_iter().filter(|item| reached.contains(item));
+                let owners = rehomed.filter_map(|it| Some((it, guard.owner(it)?)));
                 Ok((Vec::from_iter(owners), trashed))
             })
         });
-        let At { revision, value: (spared, trashed) } = found.await?;
+        let At { revision, value: (rehomed, trashed) } = found.await?;
         let is_named = |mention: &Mention| matches!(mention, Mention::Item { .. });
 
         let mentions = self.mentions::<Restore>(caller, trashed.clone()).await?;
         let trashed_inside =
             trashed.into_iter().map(|it| mentions.of(it)).filter(is_named).collect();
 
-        let items = spared.iter().map(|(item, _)| *item).collect();
+        let items = rehomed.iter().map(|(item, _)| *item).collect();
         let mentions = self.mentions::<CountsInTrash>(caller, items).await?;
         let owned =
-            spared.into_iter().map(|(it, owner)| OwnedItem { item: mentions.of(it), owner });
+            rehomed.into_iter().map(|(it, owner)| OwnedItem { item: mentions.of(it), owner });
         let owned_by_others = BTreeSet::from_iter(owned.filter(|it| is_named(&it.item)));
 
         let owners = Vec::from_iter(owned_by_others.iter().map(|it| it.owner));

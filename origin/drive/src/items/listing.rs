@@ -18,7 +18,7 @@ use crate::metadata::{Kind, Row, select_rows};
 use crate::types::ItemId;
 
 /// The folders whose size depends on who asks.
-const VEILED: &str = "(veils > 0 AND size > 0)";
+const HAS_HIDDEN_BYTES: &str = "(veils > 0 AND size > 0)";
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Page {
@@ -34,7 +34,7 @@ pub(super) enum Scope<'a> {
     Matching(Criteria<'a>),
 }
 
-struct Listing<'a> {
+struct Pager<'a> {
     drive: &'a Drive,
     caller: &'a Caller,
     scope: Scope<'a>,
@@ -75,11 +75,11 @@ impl Drive {
         if paging.sort == Sort::Trashed && !matches!(scope, Scope::Trashed { .. }) {
             return Err(DriveError::invalid("sort", "can be `trashed` only in the trash"));
         }
-        Listing { drive: self, caller, scope, paging }.page::<P, Counted>().await
+        Pager { drive: self, caller, scope, paging }.page::<P, Counted>().await
     }
 }
 
-impl Listing<'_> {
+impl Pager<'_> {
     async fn page<P: Permit, Counted: Permit>(&self) -> Result<At<Page>> {
         let Self { drive, caller, paging, .. } = *self;
         // One more than a page tells whether there is a next.
@@ -93,7 +93,7 @@ impl Listing<'_> {
         rows.truncate(paging.size);
         let next = rows.last().filter(|_| has_more).and_then(|last| paging.token(last));
         if paging.sort != Sort::Size {
-            drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+            drive.subtract_hidden_bytes::<Counted>(caller, &mut rows).await?;
         }
         Ok(drive.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
     }
@@ -106,7 +106,7 @@ impl Listing<'_> {
         if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
             rows = self.read::<P>(Some(Kind::Folder), wanted).await?;
             if paging.sort == Sort::Size {
-                rows.extend(self.veiled_folders::<P, Counted>().await?);
+                rows.extend(self.folders_with_hidden_bytes::<P, Counted>().await?);
                 rows.sort_by(|a, b| paging.compare(&paging.position(a), &paging.position(b)));
             }
         }
@@ -145,7 +145,7 @@ impl Listing<'_> {
     ) -> Result<Vec<Row>> {
         let mut query = self.select(kind);
         if (kind, self.paging.sort) == (Some(Kind::Folder), Sort::Size) {
-            query.push(" AND NOT ").push(VEILED);
+            query.push(" AND NOT ").push(HAS_HIDDEN_BYTES);
         }
         self.paging.push_order(&mut query, after);
         query.push(" LIMIT ").push_bind(count as i64);
@@ -153,12 +153,17 @@ impl Listing<'_> {
     }
 
     /// Their place in the index would give away what is hidden in them, so they are placed here.
-    async fn veiled_folders<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
+    async fn folders_with_hidden_bytes<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
         let Self { drive, caller, paging, .. } = *self;
         let mut query = self.select(Some(Kind::Folder));
-        let rows = query.push(" AND ").push(VEILED).build_query_as().fetch_all(&drive.pool).await?;
+        let rows = query
+            .push(" AND ")
+            .push(HAS_HIDDEN_BYTES)
+            .build_query_as()
+            .fetch_all(&drive.pool)
+            .await?;
         let mut rows = self.shown::<P>(rows).await?;
-        drive.settle_sizes::<Counted>(caller, &mut rows).await?;
+        drive.subtract_hidden_bytes::<Counted>(caller, &mut rows).await?;
         if let Some(after) = &paging.after {
             rows.retain(|row| paging.compare(&paging.position(row), after).is_gt());
         }
@@ -168,7 +173,7 @@ impl Listing<'_> {
     async fn shown<P: Permit>(&self, rows: Vec<Row>) -> Result<Vec<Row>> {
         let mut rows = self.drive.permitted_rows::<P, _>(self.caller, rows, |row| row.id).await?;
         if let Scope::Matching(criteria) = &self.scope {
-            work::sized(rows.len(), || rows.retain(|row| criteria.fit(&row.name)));
+            work::sized(rows.len(), || rows.retain(|row| criteria.matches(&row.name)));
         }
         Ok(rows)
     }

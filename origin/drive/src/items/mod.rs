@@ -21,7 +21,7 @@ mod update;
 mod view;
 mod walk;
 
-pub use self::create::{Place, create_home, set_content, set_modified};
+pub use self::create::{ParentFolder, create_home, set_content, set_modified};
 pub use self::listing::Page;
 pub use self::paging::{PageQuery, Paging};
 pub use self::purge::{purge_expired, remove_home};

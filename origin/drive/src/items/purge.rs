@@ -6,36 +6,36 @@ use stile_wire::Change;
 use uuid::Uuid;
 
 use super::rehome::Rehoming;
-use crate::access::{Authorized, Caller, Guard, Purge, Writing};
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Purge};
 use crate::error::Result;
 use crate::metadata::{Row, Totals};
-use crate::sharing::Standings;
+use crate::sharing::Levels;
 use crate::types::ItemId;
 use crate::{Drive, SharedDrive, deadline, locks};
 
 /// What a purge does with an item and all beneath it.
 #[derive(Default)]
-pub(super) struct Fates {
+pub(super) struct PurgeSet {
     /// Parents first.
-    pub doomed: Vec<ItemId>,
+    pub deleted: Vec<ItemId>,
     /// The topmost of what others own.
-    pub spared: Vec<ItemId>,
+    pub rehomed: Vec<ItemId>,
 }
 
 struct Plan {
-    doomed: Vec<Uuid>,
+    deleted: Vec<Uuid>,
     deletions: Vec<Change>,
     rehomings: Vec<Rehoming>,
 }
 
 /// Purges the home of a group that is being deleted.
-pub async fn remove_home(writing: &mut Writing, home: ItemId) -> Result<()> {
-    locks::require_unedited(writing, home).await?;
-    erase(writing, home).await
+pub async fn remove_home(tx: &mut DriveTransaction, home: ItemId) -> Result<()> {
+    locks::require_unlocked(tx, home).await?;
+    erase(tx, home).await
 }
 
-pub(super) async fn purge(writing: &mut Writing, item: &Authorized<Purge>) -> Result<()> {
-    erase(writing, item.id()).await
+pub(super) async fn purge(tx: &mut DriveTransaction, item: &Authorized<Purge>) -> Result<()> {
+    erase(tx, item.id()).await
 }
 
 /// Purges what has been in the trash for long enough, one item to a write. One that fails is left
@@ -60,62 +60,62 @@ pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
 }
 
 async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
-    let mut writing = drive.begin(&Caller::default()).await?;
+    let mut tx = drive.begin(&Caller::default()).await?;
     // Asked again, since it may have been restored while this write waited for its turn.
     let overdue = sqlx::query("SELECT FROM stile_items WHERE id = $1 AND trashed_at < $2");
-    if overdue.bind(item.0).bind(cutoff).fetch_optional(writing.sql()?).await?.is_some() {
-        erase(&mut writing, item).await?;
-        writing.commit().await?;
+    if overdue.bind(item.0).bind(cutoff).fetch_optional(tx.sql()?).await?.is_some() {
+        erase(&mut tx, item).await?;
+        tx.commit().await?;
     }
     Ok(())
 }
 
-async fn erase(writing: &mut Writing, item: ItemId) -> Result<()> {
-    let plan = writing.ask(|guard| work::long(|| Plan::new(guard, item)))?;
-    writing.change(plan.deletions);
-    Rehoming::make_all(writing, plan.rehomings).await?;
-    let row = Row::load(writing.sql()?, item).await?;
+async fn erase(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
+    let plan = tx.ask(|guard| work::long(|| Plan::new(guard, item)))?;
+    tx.change(plan.deletions);
+    Rehoming::apply_all(tx, plan.rehomings).await?;
+    let row = Row::load(tx.sql()?, item).await?;
     if let Some(parent) = row.parent {
-        (-Totals::of(&row)).add_to(writing, parent).await?;
+        (-Totals::of(&row)).add_to(tx, parent).await?;
     }
-    let delete = sqlx::query("DELETE FROM stile_items WHERE id = ANY ($1)").bind(plan.doomed);
-    delete.execute(writing.sql()?).await?;
+    let delete = sqlx::query("DELETE FROM stile_items WHERE id = ANY ($1)").bind(plan.deleted);
+    delete.execute(tx.sql()?).await?;
     Ok(())
 }
 
-impl Fates {
+impl PurgeSet {
     pub fn beneath(guard: &Guard<'_>, top: ItemId) -> Self {
-        let (keeper, mut fates, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
+        let (keeper, mut set, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
         while let Some(item) = stack.pop() {
             if guard.keeper(item) == keeper {
-                fates.doomed.push(item);
+                set.deleted.push(item);
                 stack.extend(guard.children(item));
             } else {
-                fates.spared.push(item);
+                set.rehomed.push(item);
             }
         }
-        fates
+        set
     }
 }
 
 impl Plan {
     fn new(guard: &mut Guard<'_>, top: ItemId) -> Result<Self> {
-        let Fates { doomed, spared } = Fates::beneath(guard, top);
+        let PurgeSet { deleted, rehomed } = PurgeSet::beneath(guard, top);
         let mut deletions = Vec::new();
-        for item in &doomed {
+        for item in &deleted {
             let naming = Filter { subject: Some(Subject::Set(item.set(""))), ..Filter::default() };
             let naming = guard.engine().tuples(&naming, None).map(|tuple| tuple.owned());
             deletions.extend(naming.chain(guard.tuples_of(item.set(""))).map(Change::delete));
         }
         let mut rehomings = Vec::new();
-        for item in spared {
-            let rehoming = Rehoming::to_home(guard, &[Standings::of(guard)], item)?;
+        for item in rehomed {
+            let rehoming = Rehoming::to_home(guard, &[Levels::of(guard)], item)?;
             // A home is purged only along with its group.
             rehomings.push(match guard.holder(top) {
                 Some(group) => rehoming.without(group),
                 None => rehoming,
             });
         }
-        Ok(Self { doomed: doomed.iter().map(|item| item.0).collect(), deletions, rehomings })
+        Ok(Self { deleted: deleted.iter().map(|item| item.0).collect(), deletions, rehomings })
     }
 }

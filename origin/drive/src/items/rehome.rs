@@ -9,12 +9,12 @@ use stile_wire::Change;
 
 use super::rename::set_name;
 use super::siblings;
-use crate::access::{Guard, Read, Writing};
+use crate::access::{DriveTransaction, Guard, Read};
 use crate::activity;
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
 use crate::metadata::{Name, Row};
-use crate::sharing::{Edit, Standings};
+use crate::sharing::{Levels, ShareEdit};
 use crate::types::{Entity, ItemId};
 
 #[derive(Debug)]
@@ -22,7 +22,7 @@ pub(super) struct Rehoming {
     item: ItemId,
     from: ItemId,
     to: ItemId,
-    restrictions: Edit,
+    restrictions: ShareEdit,
     /// In place of its own.
     name: Option<Name>,
     /// The caller may see it there, so its number must not tell of siblings that they cannot.
@@ -31,7 +31,7 @@ pub(super) struct Rehoming {
 
 impl Rehoming {
     /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
-    pub fn to_home(guard: &mut Guard<'_>, graphs: &[Standings<'_>], item: ItemId) -> Result<Self> {
+    pub fn to_home(guard: &mut Guard<'_>, graphs: &[Levels<'_>], item: ItemId) -> Result<Self> {
         let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
         let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
         Self::to(guard, graphs, item, home)
@@ -39,7 +39,7 @@ impl Rehoming {
 
     /// Into the nearest folder above that is not in the trash if its owner keeps that, or else home.
     pub fn out_of_trash(guard: &mut Guard<'_>, item: ItemId) -> Result<Self> {
-        let stored = [Standings::of(guard)];
+        let stored = [Levels::of(guard)];
         for folder in Vec::from_iter(guard.path(item).skip(1)) {
             if guard.holds(&folder.set("isInTrash"))? {
                 continue;
@@ -67,47 +67,40 @@ impl Rehoming {
     }
 
     /// A name that the folder's keeper sees there already is numbered.
-    pub async fn make_all(writing: &mut Writing, all: Vec<Self>) -> Result<()> {
+    pub async fn apply_all(tx: &mut DriveTransaction, all: Vec<Self>) -> Result<()> {
         // The number that each name was last given in each folder, from which the next search starts.
         let mut numbers = HashMap::new();
-        let (mut moves, mut all_restrictions) = (Vec::new(), Edit::default());
+        let (mut moves, mut all_restrictions) = (Vec::new(), ShareEdit::default());
         for rehoming in all {
-            writing.change(rehoming.own_changes());
+            tx.change(rehoming.own_changes());
             let Self { item, from, to, restrictions, name, may_be_seen } = rehoming;
-            let row = Row::load(writing.sql()?, item).await?;
-            let name = name.unwrap_or_else(|| Name::like(&row.name));
+            let row = Row::load(tx.sql()?, item).await?;
+            let name = name.unwrap_or_else(|| Name::sanitized(&row.name));
             let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
-            let free =
-                siblings::first_free(writing, to, &name, row.kind, *last, |guard, sibling| {
-                    let is_secret =
-                        may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
-                    Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
-                });
+            let free = siblings::first_free(tx, to, &name, row.kind, *last, |guard, sibling| {
+                let is_secret = may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
+                Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
+            });
             let (free, number) = free.await?;
             *last = number;
             if free.as_str() != row.name {
-                set_name(writing, item, &free).await?;
+                set_name(tx, item, &free).await?;
             }
-            row.reparent(writing, to).await?;
+            row.reparent(tx, to).await?;
             moves.push((item, Event::Moved { from, to }));
             all_restrictions.append(restrictions);
         }
         // As the system's doing: whoever caused it may be unable to see the items.
-        activity::record_as(writing, Entity::System, &moves).await?;
-        all_restrictions.make_as(writing, Entity::System).await
+        activity::record_as(tx, Entity::System, &moves).await?;
+        all_restrictions.apply_as(tx, Entity::System).await
     }
 
-    fn to(
-        guard: &mut Guard<'_>,
-        graphs: &[Standings<'_>],
-        item: ItemId,
-        to: ItemId,
-    ) -> Result<Self> {
+    fn to(guard: &mut Guard<'_>, graphs: &[Levels<'_>], item: ItemId, to: ItemId) -> Result<Self> {
         let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
-        let restrictions = Edit::holding_levels(guard, graphs, item, to)?;
+        let restrictions = ShareEdit::preserving_levels(guard, graphs, item, to)?;
         let may_be_seen = guard.user().is_ok()
             && (guard.try_authorize::<Read>(to)?.is_some()
-                || Standings::of(guard).has_grant_for(guard.entity(), item)?);
+                || Levels::of(guard).has_grant_for(guard.entity(), item)?);
         Ok(Self { item, from, to, restrictions, name: None, may_be_seen })
     }
 

@@ -5,15 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use stile_base::work;
 use stile_wire::Change;
 
-use super::create::Place;
+use super::create::ParentFolder;
 use super::rehome::Rehoming;
 use super::rename::set_name;
 use super::siblings;
-use crate::access::{Authorized, Guard, Movable, Own, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Guard, Movable, Own, Write};
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
 use crate::metadata::{Name, Row};
-use crate::sharing::{Beneficiary, Standings, Trial, require_no_lasting_gain};
+use crate::sharing::{Beneficiary, Levels, WhatIf, require_no_lasting_gain};
 use crate::types::{Entity, ItemId};
 use crate::{activity, locks};
 
@@ -32,14 +32,14 @@ pub(super) struct Move {
     item: Authorized<Movable>,
     from: ItemId,
     to: Authorized<Write>,
-    handovers: Vec<Handover>,
+    owner_changes: Vec<OwnerChange>,
     /// What third parties own beneath the item, if it is given away.
     rehomings: Vec<Rehoming>,
 }
 
 /// Items that pass from one owner to another.
 #[derive(Debug)]
-pub(super) struct Handover {
+pub(super) struct OwnerChange {
     items: Vec<ItemId>,
     from: Entity,
     to: Entity,
@@ -75,19 +75,19 @@ impl Move {
         if guard.path(folder).any(|above| above == id) {
             return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
         }
-        let mut plan = Self { item, from, to, handovers: Vec::new(), rehomings: Vec::new() };
+        let mut plan = Self { item, from, to, owner_changes: Vec::new(), rehomings: Vec::new() };
         if Keepers::of(guard, from) != Keepers::of(guard, folder) {
             let item = guard.authorize(id)?;
-            work::long(|| plan.change_hands(guard, &item))?;
+            work::long(|| plan.transfer_to_keeper(guard, &item))?;
         }
         require_no_lasting_gain(guard, id, &plan.changes(), Beneficiary::Anybody)?;
         Ok(plan)
     }
 
     pub fn changes(&self) -> Vec<Change> {
-        let handovers = self.handovers.iter().flat_map(Handover::changes);
+        let owner_changes = self.owner_changes.iter().flat_map(OwnerChange::changes);
         let rehomings = self.rehomings.iter().flat_map(Rehoming::changes);
-        self.own_changes().chain(handovers).chain(rehomings).collect()
+        self.own_changes().chain(owner_changes).chain(rehomings).collect()
     }
 
     pub fn destination(&self) -> &Authorized<Write> {
@@ -95,28 +95,28 @@ impl Move {
     }
 
     /// `name` is the one that it will have there.
-    pub async fn make(mut self, writing: &mut Writing, name: &Name) -> Result<()> {
-        locks::require_unedited(writing, self.item.id()).await?;
+    pub async fn apply(mut self, tx: &mut DriveTransaction, name: &Name) -> Result<()> {
+        locks::require_unlocked(tx, self.item.id()).await?;
         // First, so that the item's totals and height are of what stays in it.
-        Rehoming::make_all(writing, std::mem::take(&mut self.rehomings)).await?;
-        let (row, to) = (Row::of(writing.sql()?, &self.item).await?, self.to.id());
-        let place = Place::open(writing, &self.to).await?;
+        Rehoming::apply_all(tx, std::mem::take(&mut self.rehomings)).await?;
+        let (row, to) = (Row::of(tx.sql()?, &self.item).await?, self.to.id());
+        let parent = ParentFolder::open(tx, &self.to).await?;
         let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
-        let height: i32 = height.fetch_one(writing.sql()?).await?;
-        place.require_room_for(height.unsigned_abs() as usize, writing.limits().nesting)?;
-        siblings::require_free(writing, to, name, Some(row.id)).await?;
+        let height: i32 = height.fetch_one(tx.sql()?).await?;
+        parent.require_room_for(height.unsigned_abs() as usize, tx.limits().nesting)?;
+        siblings::require_free(tx, to, name, Some(row.id)).await?;
 
         if name.as_str() != row.name {
-            set_name(writing, row.id, name).await?;
+            set_name(tx, row.id, name).await?;
         }
         if self.from != to {
-            row.reparent(writing, to).await?;
-            writing.change(self.own_changes());
+            row.reparent(tx, to).await?;
+            tx.change(self.own_changes());
             let event = Event::Moved { from: self.from, to };
-            activity::record(writing, &[row.id], &event).await?;
+            activity::record(tx, &[row.id], &event).await?;
         }
-        for handover in self.handovers {
-            handover.make(writing).await?;
+        for owner_change in self.owner_changes {
+            owner_change.apply(tx).await?;
         }
         Ok(())
     }
@@ -124,7 +124,7 @@ impl Move {
     /// Hands the item, and all that its owner has beneath it, to the new keeper. Nothing may come to
     /// lie under that keeper in other hands without their say. So if the caller does not act for
     /// them, all else of the caller's goes to them too, and what third parties own goes home.
-    fn change_hands(&mut self, guard: &mut Guard<'_>, top: &Authorized<Own>) -> Result<()> {
+    fn transfer_to_keeper(&mut self, guard: &mut Guard<'_>, top: &Authorized<Own>) -> Result<()> {
         let keeper = guard.keeper(self.to.id()).ok_or(DriveError::NotFound("item"))?;
         let (caller, keepers_user) = (Some(guard.user()?), guard.acting_user(keeper));
         let is_gift = keepers_user != caller;
@@ -144,17 +144,19 @@ impl Move {
             stack.extend(guard.children(item));
         }
         handed.remove(&keeper);
-        self.handovers =
-            handed.into_iter().map(|(from, items)| Handover { items, from, to: keeper }).collect();
+        self.owner_changes = handed
+            .into_iter()
+            .map(|(from, items)| OwnerChange { items, from, to: keeper })
+            .collect();
         if foreign.is_empty() {
             return Ok(());
         }
 
         // Whom the move shuts out of the folder must not keep a part of it by way of a home.
         let changes = self.changes();
-        let mut moved = Trial::new(guard, &foreign, &changes);
+        let mut moved = WhatIf::new(guard, &foreign, &changes);
         moved.change(&changes);
-        let graphs = [Standings::of(guard), moved.standings()];
+        let graphs = [Levels::of(guard), moved.levels()];
         for item in foreign {
             self.rehomings.push(Rehoming::to_home(guard, &graphs, item)?);
         }
@@ -167,7 +169,7 @@ impl Move {
     }
 }
 
-impl Handover {
+impl OwnerChange {
     /// Of the one item. What is beneath it keeps its owner.
     pub fn plan(guard: &Guard<'_>, item: &Authorized<Own>, to: Entity) -> Result<Self> {
         if !matches!(to, Entity::User(_) | Entity::Group(_)) {
@@ -184,9 +186,9 @@ impl Handover {
         self.items.iter().flat_map(change).collect()
     }
 
-    pub async fn make(self, writing: &mut Writing) -> Result<()> {
-        writing.change(self.changes());
+    pub async fn apply(self, tx: &mut DriveTransaction) -> Result<()> {
+        tx.change(self.changes());
         let event = Event::Transferred { from: self.from, to: self.to };
-        activity::record(writing, &self.items, &event).await
+        activity::record(tx, &self.items, &event).await
     }
 }

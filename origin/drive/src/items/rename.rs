@@ -5,74 +5,74 @@ use stile_engine::{Terms, Tuple};
 use stile_wire::{Change, Grant};
 
 use super::siblings;
-use crate::access::{Read, Writing};
+use crate::access::{DriveTransaction, Read};
 use crate::error::{DriveError, Result};
 use crate::locks;
 use crate::metadata::{Kind, Name, Row, media_type};
 use crate::types::ItemId;
 
 /// A home bears its holder's name, and changes only with it.
-pub async fn rename_home(writing: &mut Writing, home: ItemId, name: &str) -> Result<()> {
+pub async fn rename_home(tx: &mut DriveTransaction, home: ItemId, name: &str) -> Result<()> {
     // It asks the guard nothing, since a user from Kratos is renamed before their session starts.
-    update_row(writing, home, &Name::like(name)).await?;
-    writing.touch(home);
+    update_row(tx, home, &Name::sanitized(name)).await?;
+    tx.touch(home);
     Ok(())
 }
 
 /// Gives an item a name in the folder where it is, if that name is free there.
-pub async fn name_in_place(writing: &mut Writing, row: &Row, name: &Name) -> Result<()> {
+pub async fn name_in_place(tx: &mut DriveTransaction, row: &Row, name: &Name) -> Result<()> {
     let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
     // The editor would go on saving in the former extension's format.
-    if row.kind == Kind::File && name.extension() != Name::like(&row.name).extension() {
-        locks::require_unedited(writing, row.id).await?;
+    if row.kind == Kind::File && name.extension() != Name::sanitized(&row.name).extension() {
+        locks::require_unlocked(tx, row.id).await?;
     }
     // A clash inside a hidden folder would tell the caller what else is in it.
-    match writing.ask(|guard| guard.try_authorize::<Read>(folder))? {
-        Some(_) => siblings::require_free(writing, folder, name, Some(row.id)).await?,
-        None => name.require_within(writing.limits().name_chars)?,
+    match tx.ask(|guard| guard.try_authorize::<Read>(folder))? {
+        Some(_) => siblings::require_free(tx, folder, name, Some(row.id)).await?,
+        None => name.require_within(tx.limits().name_chars)?,
     }
-    if name.as_str() == row.name { Ok(()) } else { set_name(writing, row.id, name).await }
+    if name.as_str() == row.name { Ok(()) } else { set_name(tx, row.id, name).await }
 }
 
-pub(super) async fn set_name(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
-    update_row(writing, item, name).await?;
+pub(super) async fn set_name(tx: &mut DriveTransaction, item: ItemId, name: &Name) -> Result<()> {
+    update_row(tx, item, name).await?;
     // The edge gives a download its name and its type from the file's `content` tuple.
     let set = item.set("content");
-    let stored = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now()).pop()))?;
+    let stored = tx.ask(|guard| Ok(guard.engine().stored(&set, guard.now()).pop()))?;
     let Some((blob, terms)) = stored else {
-        writing.touch(item);
+        tx.touch(item);
         return Ok(());
     };
     let damaged = |_| DriveError::Internal("the file's `content` tuple is damaged");
     let mut content: Content =
         serde_json::from_str(terms.extra.as_deref().unwrap_or_default()).map_err(damaged)?;
-    if let Some(media_type) = media_type::after_rename(&Name::like(&content.name), name) {
-        update_type(writing, item, &media_type).await?;
+    if let Some(media_type) = media_type::after_rename(&Name::sanitized(&content.name), name) {
+        update_type(tx, item, &media_type).await?;
         content.media_type = media_type;
     }
     content.name = name.as_str().into();
     let terms = Terms { extra: Some(serde_json::to_string(&content).map_err(damaged)?), ..terms };
-    writing.change([Change::insert(Grant { tuple: Tuple::new(set, blob), terms })]);
+    tx.change([Change::insert(Grant { tuple: Tuple::new(set, blob), terms })]);
     Ok(())
 }
 
-async fn update_row(writing: &mut Writing, item: ItemId, name: &Name) -> Result<()> {
+async fn update_row(tx: &mut DriveTransaction, item: ItemId, name: &Name) -> Result<()> {
     sqlx::query("UPDATE stile_items SET name = $2, sort_name = $3, grams = $4 WHERE id = $1")
         .bind(item.0)
         .bind(name.as_str())
         .bind(name.sort_key())
         .bind(name.grams())
-        .execute(writing.sql()?)
+        .execute(tx.sql()?)
         .await?;
     Ok(())
 }
 
 /// Of every version, since each is downloaded and restored under the file's present name.
-async fn update_type(writing: &mut Writing, file: ItemId, media_type: &str) -> Result<()> {
+async fn update_type(tx: &mut DriveTransaction, file: ItemId, media_type: &str) -> Result<()> {
     let update = sqlx::query(
         "WITH versions AS (UPDATE stile_versions SET media_type = $2 WHERE item = $1)
         UPDATE stile_items SET media_type = $2 WHERE id = $1",
     );
-    update.bind(file.0).bind(media_type).execute(writing.sql()?).await?;
+    update.bind(file.0).bind(media_type).execute(tx.sql()?).await?;
     Ok(())
 }

@@ -74,7 +74,7 @@ impl Drive {
             after = rows.get(MAX_BATCH - 1).map(|(id, _)| *id);
             let mut rows =
                 self.permitted_rows::<Discover, _>(caller, rows, |row| ItemId(row.0)).await?;
-            work::sized(rows.len(), || rows.retain(|(_, name)| criteria.fit(name)));
+            work::sized(rows.len(), || rows.retain(|(_, name)| criteria.matches(name)));
             found.extend(rows.into_iter().map(|(id, _)| id));
         }
         Ok(found)

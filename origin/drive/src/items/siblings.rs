@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use sqlx::PgExecutor;
 
-use crate::access::{Guard, Read, Writing};
+use crate::access::{DriveTransaction, Guard, Read};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Length, Name, Row, select_rows};
-use crate::sharing::Standings;
+use crate::sharing::Levels;
 use crate::types::{ItemId, Level};
 
 const MAX_NAMES_AT_ONCE: u32 = 1024;
@@ -30,25 +30,25 @@ pub(super) async fn named(
 }
 
 pub(super) async fn visible(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     folder: ItemId,
     name: &Name,
 ) -> Result<Vec<Row>> {
-    let rows = named(writing.sql()?, folder, name).await?;
-    writing.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
+    let rows = named(tx.sql()?, folder, name).await?;
+    tx.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
 }
 
 /// The first of `name`, `name (2)` and so on, from attempt `first`, that no sibling bears for which
 /// `clashes` holds, and its attempt. Many are tried in each query, since other writes are waiting.
 pub(super) async fn first_free(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     folder: ItemId,
     name: &Name,
     kind: Kind,
     mut first: u32,
     clashes: impl Fn(&mut Guard<'_>, &Row) -> Result<bool>,
 ) -> Result<(Name, u32)> {
-    let (length, mut count) = (Length::Chars(writing.limits().name_chars), 4);
+    let (length, mut count) = (Length::Chars(tx.limits().name_chars), 4);
     loop {
         let numbered =
             |it| (if it == 1 { name.clone() } else { name.numbered(kind, it, length) }, it);
@@ -65,8 +65,8 @@ pub(super) async fn first_free(
         let keys = Vec::from_iter(candidates.iter().map(|(name, _)| name.sort_key()));
         let names = Vec::from_iter(candidates.iter().map(|(name, _)| name.as_str()));
         let query = query.bind(folder.0).bind(keys).bind(names);
-        let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
-        let taken = writing.ask(|guard| {
+        let rows: Vec<Row> = query.fetch_all(tx.sql()?).await?;
+        let taken = tx.ask(|guard| {
             let mut taken = HashSet::new();
             for row in rows {
                 taken.extend(clashes(guard, &row)?.then_some(row.name));
@@ -82,13 +82,13 @@ pub(super) async fn first_free(
 
 /// `item` is the one that would bear the name, if it exists already.
 pub(super) async fn require_free(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     folder: ItemId,
     name: &Name,
     item: Option<ItemId>,
 ) -> Result<()> {
-    name.require_within(writing.limits().name_chars)?;
-    if visible(writing, folder, name).await?.iter().any(|row| Some(row.id) != item) {
+    name.require_within(tx.limits().name_chars)?;
+    if visible(tx, folder, name).await?.iter().any(|row| Some(row.id) != item) {
         let name = name.as_str();
         return Err(DriveError::Conflict(format!("the folder already has an item named `{name}`")));
     }
@@ -97,9 +97,9 @@ pub(super) async fn require_free(
 
 /// For what the drive puts in a folder by itself: a name must be free for the folder's keeper.
 pub(super) fn is_seen_by_keeper(guard: &Guard<'_>, folder: ItemId, sibling: &Row) -> Result<bool> {
-    let (graph, mut is_seen) = (Standings::of(guard), false);
+    let (graph, mut is_seen) = (Levels::of(guard), false);
     for keeper in graph.keepers(folder)? {
-        is_seen |= graph.in_all(keeper, sibling.id)? > Level::Hidden;
+        is_seen |= graph.effective(keeper, sibling.id)? > Level::Hidden;
     }
     Ok(is_seen && sibling.trashed_at.is_none())
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use stile_base::text::disturbs_its_line;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::access::{Authorized, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::Row;
 use crate::names::fold;
@@ -72,7 +72,7 @@ impl PartialOrd for Tag {
 }
 
 pub(super) async fn set_tags(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     item: &Authorized<Write>,
     tags: &BTreeSet<Tag>,
 ) -> Result<()> {
@@ -80,20 +80,20 @@ pub(super) async fn set_tags(
         .bind(item.id().0)
         .bind(Vec::from_iter(tags.iter().map(Tag::as_str)))
         .bind(Vec::from_iter(tags.iter().map(Tag::key)))
-        .execute(writing.sql()?)
+        .execute(tx.sql()?)
         .await?;
-    writing.touch(item.id());
+    tx.touch(item.id());
     Ok(())
 }
 
 /// Leaves all other tags as they are, whoever has added them meanwhile.
 pub(super) async fn change_tags(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     item: &Authorized<Write>,
     added: BTreeSet<Tag>,
     removed: &BTreeSet<Tag>,
 ) -> Result<()> {
-    let mut tags = Tag::all(&Row::of(writing.sql()?, item).await?.tags)?;
+    let mut tags = Tag::all(&Row::of(tx.sql()?, item).await?.tags)?;
     tags.retain(|tag| !removed.contains(tag));
     tags.extend(added);
     if tags.len() > MAX_TAGS {
@@ -102,5 +102,5 @@ pub(super) async fn change_tags(
             format!("would have more than {MAX_TAGS} entries"),
         ));
     }
-    set_tags(writing, item, &tags).await
+    set_tags(tx, item, &tags).await
 }

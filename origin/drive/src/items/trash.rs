@@ -9,45 +9,47 @@ use super::listing::{Page, Scope};
 use super::paging::Paging;
 use super::rehome::Rehoming;
 use super::rename::name_in_place;
-use crate::access::{Authorized, Caller, CountsInTrash, RenameOrTrash, Restore, Stranded, Writing};
+use crate::access::{
+    Authorized, Caller, CountsInTrash, DriveTransaction, RenameOrTrash, Restore, Stranded,
+};
 use crate::activity::Event;
 use crate::error::Result;
 use crate::metadata::{Name, Row, totals};
 use crate::types::{Entity, ItemId};
 use crate::{Drive, activity, locks};
 
-pub async fn trash(writing: &mut Writing, item: &Authorized<RenameOrTrash>) -> Result<()> {
+pub async fn trash(tx: &mut DriveTransaction, item: &Authorized<RenameOrTrash>) -> Result<()> {
     let item = item.id();
-    let user = writing.ask(|guard| guard.user())?;
-    locks::require_unedited(writing, item).await?;
+    let user = tx.ask(|guard| guard.user())?;
+    locks::require_unlocked(tx, item).await?;
     let mark = Tuple::new(item.set("trashedBy"), Entity::User(user).subject());
-    totals::change(writing, vec![Change::insert(mark)]).await?;
-    set_trashed_at(writing, item, Some(clock::now())).await?;
-    activity::record(writing, &[item], &Event::Trashed).await
+    totals::change(tx, vec![Change::insert(mark)]).await?;
+    set_trashed_at(tx, item, Some(clock::now())).await?;
+    activity::record(tx, &[item], &Event::Trashed).await
 }
 
 /// `name` is for when its own has been taken meanwhile. If its folder is in the trash, it leaves that.
 pub(super) async fn restore(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     item: &Authorized<Restore>,
     name: Option<Name>,
 ) -> Result<()> {
-    let row = Row::of(writing.sql()?, item).await?;
-    if writing.ask(|guard| guard.holds(&row.id.set("isBeneathTrashed")))? {
+    let row = Row::of(tx.sql()?, item).await?;
+    if tx.ask(|guard| guard.holds(&row.id.set("isBeneathTrashed")))? {
         if let Some(name) = &name {
-            name.require_within(writing.limits().name_chars)?;
+            name.require_within(tx.limits().name_chars)?;
         }
-        let rehoming = writing.ask(|guard| Rehoming::out_of_trash(guard, row.id))?;
-        Rehoming::make_all(writing, vec![rehoming.named(name)]).await?;
+        let rehoming = tx.ask(|guard| Rehoming::out_of_trash(guard, row.id))?;
+        Rehoming::apply_all(tx, vec![rehoming.named(name)]).await?;
     } else {
-        name_in_place(writing, &row, &name.unwrap_or_else(|| Name::like(&row.name))).await?;
+        name_in_place(tx, &row, &name.unwrap_or_else(|| Name::sanitized(&row.name))).await?;
     }
     let set = row.id.set("trashedBy");
-    let marks = writing.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+    let marks = tx.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
     let marks = marks.into_iter().map(|(user, _)| Change::delete(Tuple::new(set.clone(), user)));
-    totals::change(writing, marks.collect()).await?;
-    set_trashed_at(writing, row.id, None).await?;
-    activity::record(writing, &[row.id], &Event::Restored).await
+    totals::change(tx, marks.collect()).await?;
+    set_trashed_at(tx, row.id, None).await?;
+    activity::record(tx, &[row.id], &Event::Restored).await
 }
 
 impl Drive {
@@ -67,8 +69,8 @@ impl Drive {
     }
 }
 
-async fn set_trashed_at(writing: &mut Writing, item: ItemId, time: Option<Time>) -> Result<()> {
+async fn set_trashed_at(tx: &mut DriveTransaction, item: ItemId, time: Option<Time>) -> Result<()> {
     let update = sqlx::query("UPDATE stile_items SET trashed_at = $2 WHERE id = $1").bind(item.0);
-    update.bind(time.map(|time| time.0)).execute(writing.sql()?).await?;
+    update.bind(time.map(|time| time.0)).execute(tx.sql()?).await?;
     Ok(())
 }

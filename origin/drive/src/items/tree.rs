@@ -6,9 +6,9 @@ use stile_base::{clock, work};
 use stile_engine::Time;
 use stile_wire::Change;
 
-use super::create::Place;
+use super::create::ParentFolder;
 use super::siblings::{first_free, is_seen_by_keeper};
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::error::Result;
 use crate::metadata::{Kind, Name, Row, Totals, select_rows};
 use crate::types::ItemId;
@@ -26,11 +26,11 @@ pub struct NewItem {
     pub modified: Option<Time>,
 }
 
-impl Place {
+impl ParentFolder {
     /// Parents come first in `items`, and their names clash with no sibling's. The caller
     /// adds the `content` tuples.
-    pub async fn fill(&self, writing: &mut Writing, items: &[NewItem]) -> Result<()> {
-        let limits = writing.limits();
+    pub async fn fill(&self, tx: &mut DriveTransaction, items: &[NewItem]) -> Result<()> {
+        let limits = tx.limits();
         let mut depths = HashMap::new();
         for item in items {
             item.name.require_within(limits.name_chars)?;
@@ -67,11 +67,11 @@ impl Place {
         .bind(column(items, |item| total(item.id)))
         .bind(column(items, |item| item.modified.map(|time| time.0)))
         .bind(clock::now().0)
-        .execute(writing.sql()?)
+        .execute(tx.sql()?)
         .await?;
         let tuples = items.iter().flat_map(|item| self.tuples(item.id, item.parent));
-        writing.change(tuples.map(Change::insert));
-        Totals { bytes: total(self.id()), veils: 0 }.add_to(writing, self.id()).await
+        tx.change(tuples.map(Change::insert));
+        Totals { bytes: total(self.id()), hidden_count: 0 }.add_to(tx, self.id()).await
     }
 }
 
@@ -80,16 +80,15 @@ fn column<'a, T>(items: &'a [NewItem], value: impl Fn(&'a NewItem) -> T) -> Vec<
 }
 
 /// Numbers each name that an earlier one of `items` has, or a sibling that the keeper can see.
-pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Result<()> {
-    let (mut taken, mut numbers) = (taken_for_keepers(writing, items).await?, HashMap::new());
+pub async fn number_clashes(tx: &mut DriveTransaction, items: &mut [NewItem]) -> Result<()> {
+    let (mut taken, mut numbers) = (taken_for_keepers(tx, items).await?, HashMap::new());
     for item in items {
         let (folder, wanted) = (item.parent, item.name.clone());
         while !taken.insert((folder, item.name.as_str().to_owned())) {
             let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
-            let free =
-                first_free(writing, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
-                    is_seen_by_keeper(guard, folder, sibling)
-                });
+            let free = first_free(tx, folder, &wanted, item.kind, *last + 1, |guard, sibling| {
+                is_seen_by_keeper(guard, folder, sibling)
+            });
             (item.name, *last) = free.await?;
         }
     }
@@ -97,7 +96,7 @@ pub async fn number_clashes(writing: &mut Writing, items: &mut [NewItem]) -> Res
 }
 
 async fn taken_for_keepers(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     items: &[NewItem],
 ) -> Result<HashSet<(ItemId, String)>> {
     let query = sqlx::query_as(concat!(
@@ -112,8 +111,8 @@ async fn taken_for_keepers(
     .bind(Vec::from_iter(items.iter().map(|item| item.parent.0)))
     .bind(Vec::from_iter(items.iter().map(|item| item.name.sort_key())))
     .bind(Vec::from_iter(items.iter().map(|item| item.name.as_str())));
-    let rows: Vec<Row> = query.fetch_all(writing.sql()?).await?;
-    writing.ask(|guard| {
+    let rows: Vec<Row> = query.fetch_all(tx.sql()?).await?;
+    tx.ask(|guard| {
         let mut taken = HashSet::new();
         for row in rows {
             if let Some(folder) = row.parent

@@ -3,10 +3,10 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::create::Place;
-use super::relocate::{Handover, Move};
+use super::create::ParentFolder;
+use super::relocate::{Move, OwnerChange};
 use super::rename::name_in_place;
-use crate::access::{Authorized, Guard, RenameOrTrash, Writing};
+use crate::access::{Authorized, DriveTransaction, Guard, RenameOrTrash};
 use crate::directory;
 use crate::error::{DriveError, Result};
 use crate::metadata::{Name, Row};
@@ -32,7 +32,7 @@ pub(super) enum OnMoveClash {
 
 /// As it is asked for, and then as it is planned.
 #[derive(Clone, Copy, Debug)]
-enum Relocation<M = Move, T = Handover> {
+enum Relocation<M = Move, T = OwnerChange> {
     Move(M),
     Transfer(T),
 }
@@ -74,26 +74,26 @@ impl Update {
         }
     }
 
-    pub async fn make(self, writing: &mut Writing, id: ItemId) -> Result<()> {
-        let (item, relocation) = writing.ask(|guard| self.plan(guard, id))?;
+    pub async fn apply(self, tx: &mut DriveTransaction, id: ItemId) -> Result<()> {
+        let (item, relocation) = tx.ask(|guard| self.plan(guard, id))?;
         if let Some(Relocation::Transfer(owner)) = self.relocation {
-            directory::require_existing(writing.sql()?, owner).await?;
+            directory::require_existing(tx.sql()?, owner).await?;
         }
-        let row = Row::of(writing.sql()?, &item).await?;
+        let row = Row::of(tx.sql()?, &item).await?;
         match relocation {
             Some(Relocation::Move(plan)) => {
-                let wanted = self.name.unwrap_or(Name::like(&row.name));
+                let wanted = self.name.unwrap_or(Name::sanitized(&row.name));
                 let name = match self.on_clash {
                     OnMoveClash::Refuse => wanted,
-                    OnMoveClash::KeepBoth => free_name(writing, &plan, &row, wanted).await?,
+                    OnMoveClash::KeepBoth => free_name(tx, &plan, &row, wanted).await?,
                 };
-                return plan.make(writing, &name).await;
+                return plan.apply(tx, &name).await;
             }
-            Some(Relocation::Transfer(plan)) => plan.make(writing).await?,
+            Some(Relocation::Transfer(plan)) => plan.apply(tx).await?,
             None => {}
         }
         match self.name {
-            Some(name) => name_in_place(writing, &row, &name).await,
+            Some(name) => name_in_place(tx, &row, &name).await,
             None => Ok(()),
         }
     }
@@ -110,7 +110,7 @@ impl Update {
             }
             Some(Relocation::Transfer(owner)) => {
                 let item = guard.authorize(id)?;
-                Some(Relocation::Transfer(Handover::plan(guard, &item, owner)?))
+                Some(Relocation::Transfer(OwnerChange::plan(guard, &item, owner)?))
             }
             None => None,
         };
@@ -119,11 +119,16 @@ impl Update {
 }
 
 /// `wanted`, or its first numbered form that is free where the item goes.
-async fn free_name(writing: &mut Writing, plan: &Move, row: &Row, wanted: Name) -> Result<Name> {
-    let place = Place::open(writing, plan.destination()).await?;
+async fn free_name(
+    tx: &mut DriveTransaction,
+    plan: &Move,
+    row: &Row,
+    wanted: Name,
+) -> Result<Name> {
+    let parent = ParentFolder::open(tx, plan.destination()).await?;
     // An item that is there already does not clash with itself.
-    if place.named(writing, &wanted).await?.iter().all(|sibling| sibling.id == row.id) {
+    if parent.named(tx, &wanted).await?.iter().all(|sibling| sibling.id == row.id) {
         return Ok(wanted);
     }
-    place.free_name(writing, &wanted, row.kind).await
+    parent.free_name(tx, &wanted, row.kind).await
 }

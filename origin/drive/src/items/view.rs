@@ -59,7 +59,7 @@ impl Drive {
             |item| async move { Row::of(&self.pool, &item).await },
         );
         let mut rows = vec![row.await?.value];
-        self.settle_sizes::<Read>(caller, &mut rows).await?;
+        self.subtract_hidden_bytes::<Read>(caller, &mut rows).await?;
         let At { revision, value: mut views } = self.views::<Read>(caller, rows).await?;
         Ok(At { revision, value: views.pop().ok_or(DriveError::NotFound("item"))? })
     }
@@ -101,7 +101,7 @@ impl Drive {
             | Ok(Err(
                 DriveError::Service(Error::Store(StoreError::Unavailable))
                 | DriveError::Database(_),
-            )) => Err(DriveError::Unshown),
+            )) => Err(DriveError::CommittedButUnread),
             Ok(outcome) => outcome,
         }
     }
@@ -121,7 +121,7 @@ impl ItemView {
             shared: exposure.has_shares,
             exposed: exposure.is_exposed,
             link_level: exposure.link,
-            editing: locks.is_edited(guard, row.id)?,
+            editing: locks.is_locked(guard, row.id)?,
             size: row.size,
             media_type: row.media_type,
             content_id: content_id(guard, row.id),

@@ -18,7 +18,7 @@ const BATCH: usize = 500;
 pub struct Walk {
     folders: VecDeque<ItemId>,
     /// A folder that is moved during the walk must not be met twice.
-    met: HashSet<ItemId>,
+    visited: HashSet<ItemId>,
     /// The last row read in the first of `folders`.
     after: Option<Row>,
 }
@@ -31,7 +31,7 @@ pub struct Found {
 
 impl Walk {
     pub fn beneath(top: &Authorized<Read>) -> Self {
-        Self { folders: [top.id()].into(), met: [top.id()].into(), after: None }
+        Self { folders: [top.id()].into(), visited: [top.id()].into(), after: None }
     }
 
     /// Some items of one folder, or `None` at the end.
@@ -49,7 +49,7 @@ impl Walk {
                 Ok(found)
             });
             let mut found = found.await?.value;
-            found.retain(|it| it.row.kind == Kind::File || self.met.insert(it.row.id));
+            found.retain(|it| it.row.kind == Kind::File || self.visited.insert(it.row.id));
             let folders = found.iter().filter(|it| it.row.kind == Kind::Folder);
             self.folders.extend(folders.map(|it| it.row.id));
             if !found.is_empty() {

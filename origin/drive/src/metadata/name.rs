@@ -24,7 +24,7 @@ impl Name {
     }
 
     /// The nearest name to any text, such as a person's name.
-    pub fn like(text: &str) -> Self {
+    pub fn sanitized(text: &str) -> Self {
         let text = text.replace(|it| disturbs_its_line(it) || it == '/' || it == '\\', "_");
         Self::new(&text).unwrap_or_else(|_| Self("_".into()))
     }

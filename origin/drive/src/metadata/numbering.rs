@@ -24,7 +24,7 @@ pub struct Numbering(HashMap<String, u32>);
 impl Numbering {
     /// `wanted` if it is free, and otherwise with the next number that is. Two names clash if
     /// `identity` makes the same of them.
-    pub fn admit(
+    pub fn assign(
         &mut self,
         wanted: &Name,
         kind: Kind,
@@ -58,7 +58,7 @@ impl Name {
     }
 
     /// A file's name, with the stem cut short if the whole would pass `chars`.
-    pub fn within(&self, chars: usize) -> Self {
+    pub fn truncated(&self, chars: usize) -> Self {
         self.shortened(Kind::File, Length::Chars(chars))
     }
 
@@ -79,7 +79,7 @@ impl Length {
             }
             Self::Bytes(bytes) => stem.floor_char_boundary(bytes.saturating_sub(ending.len())),
         };
-        Name::like(&format!("{}{ending}", stem.split_at(end).0))
+        Name::sanitized(&format!("{}{ending}", stem.split_at(end).0))
     }
 }
 
@@ -112,7 +112,7 @@ mod tests {
             (Kind::Folder, "example.com", "example.com (2)"),
             (Kind::Folder, "Photos (2)", "Photos (3)"),
         ] {
-            assert_eq!(Name::like(name).numbered(kind, 2, Length::Chars(20)).as_str(), copy);
+            assert_eq!(Name::sanitized(name).numbered(kind, 2, Length::Chars(20)).as_str(), copy);
         }
     }
 }

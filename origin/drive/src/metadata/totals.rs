@@ -13,11 +13,11 @@ use uuid::Uuid;
 
 use super::row::{Kind, Row, select_rows};
 use crate::Drive;
-use crate::access::{Caller, Permit, Read, Writing};
+use crate::access::{Caller, DriveTransaction, Permit, Read};
 use crate::error::Result;
 use crate::types::ItemId;
 
-const VEILS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
+const HIDING_RELATIONS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
 
 const ADD_UPWARDS: &str = "
     WITH RECURSIVE path (id) AS (
@@ -29,7 +29,7 @@ const ADD_UPWARDS: &str = "
     WHERE id = ANY (ARRAY(SELECT id FROM path))";
 
 /// One statement, so that a total and what is taken from it are of one moment.
-const VEILED_BENEATH: &str = "
+const HIDING_BENEATH: &str = "
     WITH RECURSIVE veiled AS (
         SELECT id, parent, kind, size FROM stile_items WHERE id = ANY ($1)
         UNION
@@ -44,19 +44,20 @@ const VEILED_BENEATH: &str = "
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub struct Totals {
     pub bytes: i64,
-    pub veils: i64,
+    pub hidden_count: i64,
 }
 
 impl Totals {
     pub fn of(row: &Row) -> Self {
-        Self { bytes: row.size.cast_signed(), veils: row.veils }
+        Self { bytes: row.size.cast_signed(), hidden_count: row.hidden_count }
     }
 
     /// Adds them to an item and to every folder above it.
-    pub async fn add_to(self, writing: &mut Writing, item: ItemId) -> Result<()> {
+    pub async fn add_to(self, tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
         if self != Self::default() {
-            let update = sqlx::query(ADD_UPWARDS).bind(item.0).bind(self.bytes).bind(self.veils);
-            update.execute(writing.sql()?).await?;
+            let update =
+                sqlx::query(ADD_UPWARDS).bind(item.0).bind(self.bytes).bind(self.hidden_count);
+            update.execute(tx.sql()?).await?;
         }
         Ok(())
     }
@@ -66,36 +67,37 @@ impl Neg for Totals {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { bytes: -self.bytes, veils: -self.veils }
+        Self { bytes: -self.bytes, hidden_count: -self.hidden_count }
     }
 }
 
 impl Row {
     /// Puts the row into another folder, with its totals. The caller changes the `parent` tuple.
-    pub async fn reparent(&self, writing: &mut Writing, folder: ItemId) -> Result<()> {
+    pub async fn reparent(&self, tx: &mut DriveTransaction, folder: ItemId) -> Result<()> {
         if let Some(former) = self.parent {
-            (-Totals::of(self)).add_to(writing, former).await?;
+            (-Totals::of(self)).add_to(tx, former).await?;
         }
         let update = sqlx::query("UPDATE stile_items SET parent = $2 WHERE id = $1");
-        update.bind(self.id.0).bind(folder.0).execute(writing.sql()?).await?;
-        Totals::of(self).add_to(writing, folder).await
+        update.bind(self.id.0).bind(folder.0).execute(tx.sql()?).await?;
+        Totals::of(self).add_to(tx, folder).await
     }
 }
 
 /// Makes changes that may add or remove veils. Each delete must be of one grant that is stored.
-pub async fn change(writing: &mut Writing, changes: Vec<Change>) -> Result<()> {
-    let mut veils = HashMap::<ItemId, i64>::new();
+pub async fn change(tx: &mut DriveTransaction, changes: Vec<Change>) -> Result<()> {
+    let mut hidden_count = HashMap::<ItemId, i64>::new();
     for Change { action, grant } in &changes {
         if let Some(item) = ItemId::of(&grant.tuple)
-            && VEILS.contains(&grant.tuple.relation.as_str())
+            && HIDING_RELATIONS.contains(&grant.tuple.relation.as_str())
         {
-            *veils.entry(item).or_default() += if *action == Action::Insert { 1 } else { -1 };
+            *hidden_count.entry(item).or_default() +=
+                if *action == Action::Insert { 1 } else { -1 };
         }
     }
-    for (item, veils) in veils {
-        Totals { bytes: 0, veils }.add_to(writing, item).await?;
+    for (item, hidden_count) in hidden_count {
+        Totals { bytes: 0, hidden_count }.add_to(tx, item).await?;
     }
-    writing.change(changes);
+    tx.change(changes);
     Ok(())
 }
 
@@ -112,28 +114,34 @@ impl Drive {
         let query = sqlx::query_as(query).bind(uuids(items)).bind(uuids(parents));
         let rows: Vec<Row> = query.fetch_all(&self.pool).await?;
         let mut rows = self.permitted_rows::<Read, _>(caller, rows, |row| row.id).await?;
-        self.settle_sizes::<Read>(caller, &mut rows).await?;
+        self.subtract_hidden_bytes::<Read>(caller, &mut rows).await?;
         Ok(rows.into_iter().map(|row| (row.id, row.size)).collect())
     }
 
     /// Cuts each folder's size down to what a walk through the items that grant `P` would find.
-    pub async fn settle_sizes<P: Permit>(&self, caller: &Caller, rows: &mut [Row]) -> Result<()> {
-        let is_unsettled = |row: &Row| row.kind == Kind::Folder && row.veils > 0 && row.size > 0;
-        let folders: Vec<_> = rows.iter().filter(|it| is_unsettled(it)).map(|it| it.id.0).collect();
+    pub async fn subtract_hidden_bytes<P: Permit>(
+        &self,
+        caller: &Caller,
+        rows: &mut [Row],
+    ) -> Result<()> {
+        let may_hide_bytes =
+            |row: &Row| row.kind == Kind::Folder && row.hidden_count > 0 && row.size > 0;
+        let folders: Vec<_> =
+            rows.iter().filter(|it| may_hide_bytes(it)).map(|it| it.id.0).collect();
         if folders.is_empty() {
             return Ok(());
         }
-        let veiled: Vec<(Uuid, Option<Uuid>, i64)> =
-            sqlx::query_as(VEILED_BENEATH).bind(folders).fetch_all(&self.pool).await?;
+        let candidates: Vec<(Uuid, Option<Uuid>, i64)> =
+            sqlx::query_as(HIDING_BENEATH).bind(folders).fetch_all(&self.pool).await?;
         self.catch_up_with_rows().await?;
         let (mut totals, mut inside) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
-        for &(id, parent, size) in &veiled {
+        for &(id, parent, size) in &candidates {
             totals.insert(id, size.unsigned_abs());
             inside.entry(parent).or_default().push((id, size.unsigned_abs()));
         }
-        let settled = self.ask(caller, |guard| {
-            work::sized(veiled.len(), || {
-                for row in rows.iter_mut().filter(|it| is_unsettled(it)) {
+        let subtraction = self.ask(caller, |guard| {
+            work::sized(candidates.len(), || {
+                for row in rows.iter_mut().filter(|it| may_hide_bytes(it)) {
                     row.size = totals.get(&row.id.0).copied().unwrap_or(0);
                     let mut stack = vec![row.id.0];
                     while let Some(folder) = stack.pop() {
@@ -148,6 +156,6 @@ impl Drive {
                 Ok(())
             })
         });
-        settled.await.map(drop)
+        subtraction.await.map(drop)
     }
 }

@@ -9,7 +9,7 @@ use super::asker::Asker;
 use super::strings::{item_of, level_of, set};
 use crate::access::{Admin, Authorized, Guard};
 use crate::error::{DriveError, Result};
-use crate::sharing::{Edit, Preview, Proposal};
+use crate::sharing::{Preview, Proposal, ShareEdit};
 use crate::types::{Entity, Level};
 use crate::{Drive, directory};
 
@@ -27,21 +27,21 @@ impl Drive {
         let permission = self.rewrite(&asker.caller, permission).await?;
         self.rules.explode(&permission)?;
 
-        let mut writing = self.begin(&asker.caller).await?;
-        let edit = writing.ask(|guard| {
+        let mut tx = self.begin(&asker.caller).await?;
+        let edit = tx.ask(|guard| {
             let issuer = asker.signed_in(guard)?;
             if let Some((item, level)) = shared(guard, issuer, &permission)? {
-                return Edit::grant_own(guard, &item, entity, level, expires_at, extra);
+                return ShareEdit::grant_own(guard, &item, entity, level, expires_at, extra);
             }
             let terms = Terms { issuer: Some(issuer.subject()), expires_at, extra };
             if terms.has_expired(guard.now()) {
                 return Err(DriveError::invalid("expires_at", "is in the past"));
             }
-            Ok(Edit::from(Change::insert(Grant { tuple: tuple(&permission, entity)?, terms })))
+            Ok(ShareEdit::from(Change::insert(Grant { tuple: tuple(&permission, entity)?, terms })))
         })?;
-        directory::require_existing(writing.sql()?, entity).await?;
-        edit.make(&mut writing).await?;
-        writing.commit().await
+        directory::require_existing(tx.sql()?, entity).await?;
+        edit.apply(&mut tx).await?;
+        tx.commit().await
     }
 
     /// Says whether the caller had such a grant.
@@ -52,19 +52,19 @@ impl Drive {
         permission: &Permission,
     ) -> Result<At<bool>> {
         let permission = self.rewrite(&asker.caller, permission).await?;
-        let mut writing = self.begin(&asker.caller).await?;
-        let edit = writing.ask(|guard| {
+        let mut tx = self.begin(&asker.caller).await?;
+        let edit = tx.ask(|guard| {
             let issuer = asker.signed_in(guard)?;
             if let Some((item, level)) = shared(guard, issuer, &permission)? {
-                return Edit::revoke_own(guard, &item, entity, level);
+                return ShareEdit::revoke_own(guard, &item, entity, level);
             }
             let tuple = tuple(&permission, entity)?;
             let terms = guard.engine().grant_by(&tuple, Some(&issuer.subject()));
             Ok(terms.map(|terms| Change::delete(Grant { tuple, terms }).into()).unwrap_or_default())
         })?;
         let value = !edit.changes.is_empty();
-        edit.make(&mut writing).await?;
-        Ok(At { revision: writing.commit().await?, value })
+        edit.apply(&mut tx).await?;
+        Ok(At { revision: tx.commit().await?, value })
     }
 
     /// What `grant` would do, for a string under `fs`.
@@ -76,7 +76,7 @@ impl Drive {
         expires_at: Option<Time>,
     ) -> Result<At<Preview>> {
         self.preview_own(asker, entity, permission, |guard, item, level| {
-            Edit::grant_own(guard, item, entity, level, expires_at, None)
+            ShareEdit::grant_own(guard, item, entity, level, expires_at, None)
         })
         .await
     }
@@ -89,7 +89,7 @@ impl Drive {
         permission: &Permission,
     ) -> Result<At<Preview>> {
         self.preview_own(asker, entity, permission, |guard, item, level| {
-            Edit::revoke_own(guard, item, entity, level)
+            ShareEdit::revoke_own(guard, item, entity, level)
         })
         .await
     }
@@ -99,7 +99,7 @@ impl Drive {
         asker: &Asker,
         entity: Entity,
         permission: &Permission,
-        plan: impl FnOnce(&Guard<'_>, &Authorized<Admin>, Level) -> Result<Edit>,
+        plan: impl FnOnce(&Guard<'_>, &Authorized<Admin>, Level) -> Result<ShareEdit>,
     ) -> Result<At<Preview>> {
         let permission = self.rewrite(&asker.caller, permission).await?;
         self.preview(&asker.caller, |guard| {

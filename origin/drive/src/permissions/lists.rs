@@ -98,7 +98,7 @@ fn stored(guard: &Guard<'_>, side: Side, caller: Entity) -> Result<BTreeMap<Key,
 
 fn keyed((tuple, terms): (Tuple<&str>, Terms)) -> Option<(Key, Terms)> {
     let (entity, issuer) =
-        (Entity::within(&tuple.subject)?, Entity::within(terms.issuer.as_ref()?)?);
+        (Entity::from_subject(&tuple.subject)?, Entity::from_subject(terms.issuer.as_ref()?)?);
     Some(((granted(&tuple)?, entity, issuer), terms))
 }
 

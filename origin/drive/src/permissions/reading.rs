@@ -32,7 +32,7 @@ pub struct Reading {
     /// A path comes with the position of its own reading.
     pub findings: Vec<(Finding, Option<usize>)>,
     /// Whether a grant was left out because it leads back to someone else on the pathway.
-    pub closes_ring: bool,
+    pub closes_cycle: bool,
     /// These three count the readings nested in it too.
     pub has_terminal: bool,
     pub is_cut: bool,
@@ -88,7 +88,7 @@ impl Reading {
             outer,
             exploded: Vec::new(),
             findings: Vec::new(),
-            closes_ring: false,
+            closes_cycle: false,
             has_terminal: false,
             is_cut: false,
             time: Duration::ZERO,
@@ -138,13 +138,14 @@ impl Builder<'_, '_> {
             reading.is_cut = !self.has_room() && kept.is_none();
             if !reading.is_cut {
                 // With no room, only the kept pathway goes on, and that has no ring.
-                let ring = if self.has_room() { self.claims_down_to(at) } else { HashSet::new() };
+                let ancestors =
+                    if self.has_room() { self.claims_down_to(at) } else { HashSet::new() };
                 reading.exploded = self.explode(&reading)?;
                 for finding in self.scanning.scan(reading.holder, &reading.asked)? {
                     let next = finding.rests_on();
-                    if let Some(claim) = next.filter(|claim| ring.contains(claim)) {
+                    if let Some(claim) = next.filter(|claim| ancestors.contains(claim)) {
                         // A grant to one's own group is not worth a mention.
-                        reading.closes_ring |= claim.holder != reading.holder;
+                        reading.closes_cycle |= claim.holder != reading.holder;
                         continue;
                     }
                     let rest = kept.take_if(|kept| kept.first() == next);

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use super::strings::{item_of, level_of, set, string_for};
 use crate::access::{Guard, Permit, Read};
 use crate::error::Result;
-use crate::sharing::{Source, Standings};
+use crate::sharing::{Levels, Source};
 use crate::types::{Entity, ItemId, Level};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -149,8 +149,8 @@ fn drive(scan: &mut Scan<'_, '_>) -> Result<()> {
             continue;
         }
         let others = scan.groups.iter().copied().chain([Entity::Anonymous]);
-        let standings = Standings::of(scan.guard);
-        for source in standings.sources(scan.holder, others, item, least, scan.effort)? {
+        let levels = Levels::of(scan.guard);
+        for source in levels.sources(scan.holder, others, item, least, scan.effort)? {
             let (kept, by, up_to) = match source {
                 Source::Owner(kept) => (kept, "is-owner", Level::Owner),
                 Source::Holder(kept) => (kept, "is-holder", Level::Admin),
@@ -224,6 +224,7 @@ fn option(permission: &Permission, by: &'static str) -> Finding {
 
 /// The drive stores no grant without an issuer.
 fn path(permission: Permission, to: Entity, terms: Terms, needed: Permission) -> Option<Finding> {
-    let rests_on = Claim { holder: Entity::within(terms.issuer.as_ref()?)?, permission: needed };
+    let rests_on =
+        Claim { holder: Entity::from_subject(terms.issuer.as_ref()?)?, permission: needed };
     Some(Finding::Path { permission, to, terms, rests_on })
 }

@@ -170,7 +170,7 @@ impl Writer {
         for (finding, inner) in &reading.findings {
             steps.push((self.step(reading, finding, *inner)?, *inner));
         }
-        steps.extend(reading.closes_ring.then_some((Step::Ring, None)));
+        steps.extend(reading.closes_cycle.then_some((Step::Ring, None)));
         steps.extend(reading.is_cut.then_some((Step::Cut { limit: self.limit }, None)));
         let value = reading.time.as_millis().try_into().unwrap_or(u64::MAX);
         steps.push((Step::Time { value }, None));

@@ -7,8 +7,8 @@ use stile_base::{clock, work};
 use stile_service::At;
 use utoipa::ToSchema;
 
+use super::levels::Levels;
 use super::share::{GrantState, Share};
-use super::standing::Standings;
 use crate::access::{Admin, Authorized, Caller, Discover};
 use crate::error::Result;
 use crate::metadata::Mention;
@@ -74,7 +74,7 @@ impl Drive {
         let At { revision, value: mut shares } = self
             .ask(caller, |guard| {
                 let item = guard.authorize(id)?;
-                work::long(|| Access::all(Standings::of(guard), &item))
+                work::long(|| Access::all(Levels::of(guard), &item))
             })
             .await?;
         let sources = shares.iter().filter_map(|it| Some(it.inherited.as_ref()?.source)).collect();
@@ -90,9 +90,9 @@ impl Drive {
 }
 
 impl Access {
-    fn all(graph: Standings<'_>, item: &Authorized<Admin>) -> Result<Vec<Self>> {
+    fn all(graph: Levels<'_>, item: &Authorized<Admin>) -> Result<Vec<Self>> {
         let item = item.id();
-        let opening = |entity| Ok(Opening { entity, level: graph.by_itself(entity, item)? });
+        let opening = |entity| Ok(Opening { entity, level: graph.individual(entity, item)? });
         let named = graph.named_down_to(item)?.into_iter().map(opening);
         let named = named.collect::<Result<Vec<_>>>()?;
         let all = named.iter().map(|&own| Self::new(graph, item, own, &named));
@@ -104,7 +104,7 @@ impl Access {
         Ok(all)
     }
 
-    fn new(graph: Standings<'_>, item: ItemId, own: Opening, named: &[Opening]) -> Result<Self> {
+    fn new(graph: Levels<'_>, item: ItemId, own: Opening, named: &[Opening]) -> Result<Self> {
         let Opening { entity, level } = own;
         let mut let_in_by = Vec::new();
         for other in named.iter().filter(|other| other.level > level) {
@@ -115,7 +115,7 @@ impl Access {
             let_in_by.extend(is_part_of_it.then_some(*other));
         }
         let on_folder =
-            graph.parent(item).map(|folder| graph.in_all(entity, folder)).transpose()?;
+            graph.parent(item).map(|folder| graph.effective(entity, folder)).transpose()?;
         Ok(Self {
             entity,
             level,
@@ -134,7 +134,7 @@ impl Access {
 
 impl Inherited {
     /// From the nearest folder that accounts for the level. One whose grants come to nothing does not.
-    fn new(graph: Standings<'_>, item: ItemId, entity: Entity) -> Result<Option<Self>> {
+    fn new(graph: Levels<'_>, item: ItemId, entity: Entity) -> Result<Option<Self>> {
         let level = graph.inherited(entity, item)?;
         for source in graph.path(item).skip(1) {
             let grants = GrantView::all(graph, source, entity)?;
@@ -151,7 +151,7 @@ impl Inherited {
 }
 
 impl GrantView {
-    fn all(graph: Standings<'_>, item: ItemId, entity: Entity) -> Result<Vec<Self>> {
+    fn all(graph: Levels<'_>, item: ItemId, entity: Entity) -> Result<Vec<Self>> {
         let grants = Share::read(graph.engine, item, entity).grants.into_iter();
         let views = grants.map(|(issuer, grant)| {
             Ok(Self {
@@ -160,7 +160,7 @@ impl GrantView {
                 restriction: grant.is_restriction(),
                 expires_at: grant.expires_at.map(clock::timestamp),
                 cap: Some(grant.cap).filter(|&cap| cap < Level::Admin),
-                state: grant.state(graph.in_all(issuer, item)?, graph.now),
+                state: grant.state(graph.effective(issuer, item)?, graph.now),
             })
         });
         views.collect()

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::edit::Edit;
+use super::edit::ShareEdit;
 use super::share::Share;
 use crate::access::{Admin, Guard};
 use crate::activity::Event;
@@ -21,7 +21,7 @@ pub(super) struct GrantName {
     issuer: Entity,
 }
 
-impl Edit {
+impl ShareEdit {
     pub(super) fn adopt(guard: &mut Guard<'_>, grants: &BTreeSet<GrantName>) -> Result<Self> {
         let (heir, mut edit, mut shares) = (guard.user()?, Self::default(), BTreeMap::new());
         for &GrantName { item, entity, issuer } in grants {

@@ -1,14 +1,14 @@
 //! What becomes of shares when a group changes hands, is left or is deleted.
 
-use super::edit::Edit;
+use super::edit::ShareEdit;
+use super::levels::Levels;
 use super::share::Share;
-use super::standing::Standings;
-use super::trial::Trial;
+use super::what_if::WhatIf;
 use crate::access::Guard;
 use crate::activity::Event;
 use crate::types::{Entity, ItemId, UserId};
 
-impl Edit {
+impl ShareEdit {
     /// Goes on to put the grants that `former` has issued on `items` in the name of `heir`. That
     /// includes any which this edit makes.
     pub fn and_reissue(
@@ -20,11 +20,10 @@ impl Edit {
     ) -> Self {
         let edited =
             Vec::from_iter(self.changes.iter().filter_map(|it| ItemId::of(&it.grant.tuple)));
-        let mut trial = Trial::new(guard, &edited, &self.changes);
-        trial.change(&self.changes);
+        let mut what_if = WhatIf::new(guard, &edited, &self.changes);
+        what_if.change(&self.changes);
         for &item in items {
-            let graph =
-                if edited.contains(&item) { trial.standings() } else { Standings::of(guard) };
+            let graph = if edited.contains(&item) { what_if.levels() } else { Levels::of(guard) };
             for old in Share::all_on(graph.engine, item) {
                 let Some(new) = old.adopted(former, heir) else { continue };
                 let (entity, issuer) = (old.entity, Entity::User(former));

@@ -6,8 +6,8 @@ use stile_wire::Change;
 
 use super::gain::{Beneficiary, require_no_lasting_gain};
 use super::share::Share;
-use super::trial::Trial;
-use crate::access::{Admin, AdminEvenInTrash, Authorized, Guard, Writing};
+use super::what_if::WhatIf;
+use crate::access::{Admin, AdminEvenInTrash, Authorized, DriveTransaction, Guard};
 use crate::activity;
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
@@ -16,22 +16,22 @@ use crate::types::{Entity, ItemId, Level};
 
 /// Changes to shares, with what the activity log is to say of them.
 #[derive(Debug, Default)]
-pub struct Edit {
+pub struct ShareEdit {
     pub changes: Vec<Change>,
     events: Vec<(ItemId, Event<ItemId>)>,
 }
 
 /// With `recursive`, the entity's shares beneath go too, but for restrictions.
 pub async fn remove_share(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     item: &Authorized<Admin>,
     entity: Entity,
     recursive: bool,
 ) -> Result<()> {
-    writing.ask(|guard| Edit::remove(guard, item, entity, recursive))?.make(writing).await
+    tx.ask(|guard| ShareEdit::remove(guard, item, entity, recursive))?.apply(tx).await
 }
 
-impl Edit {
+impl ShareEdit {
     pub fn set(
         guard: &Guard<'_>,
         item: &Authorized<Admin>,
@@ -51,7 +51,7 @@ impl Edit {
         };
         let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
         edit.add(&old, &new, Event::Shared { entity, level, expires_at });
-        edit.unless_caller_gains_for_good(guard, item)
+        edit.refuse_lasting_gain(guard, item)
     }
 
     /// Replaces the share by a cap on what the entity inherits.
@@ -67,7 +67,7 @@ impl Edit {
         require_grantable(entity, level, None, guard.now())?;
         let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
         edit.add(&old, &old.restrict(guard.user()?, level), Event::Restricted { entity, level });
-        edit.unless_caller_gains_for_good(guard, item.id())
+        edit.refuse_lasting_gain(guard, item.id())
     }
 
     pub fn remove(
@@ -78,7 +78,7 @@ impl Edit {
     ) -> Result<Self> {
         let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
         edit.add(&share, &share.removed(), Event::Unshared { entity });
-        let edit = edit.unless_caller_gains_for_good(guard, item.id())?;
+        let edit = edit.refuse_lasting_gain(guard, item.id())?;
         edit.and_beneath(guard, item, entity, recursive)
     }
 
@@ -118,23 +118,19 @@ impl Edit {
         self.events.retain(|(_, event)| event.entities().all(|named| named != entity));
     }
 
-    pub async fn make(self, writing: &mut Writing) -> Result<()> {
-        let caller = writing.ask(|guard| Ok(guard.entity()))?;
-        self.make_as(writing, caller).await
+    pub async fn apply(self, tx: &mut DriveTransaction) -> Result<()> {
+        let caller = tx.ask(|guard| Ok(guard.entity()))?;
+        self.apply_as(tx, caller).await
     }
 
     /// `actor` is whom the activity log names.
-    pub async fn make_as(self, writing: &mut Writing, actor: Entity) -> Result<()> {
-        activity::record_as(writing, actor, &self.events).await?;
-        totals::change(writing, self.changes).await
+    pub async fn apply_as(self, tx: &mut DriveTransaction, actor: Entity) -> Result<()> {
+        activity::record_as(tx, actor, &self.events).await?;
+        totals::change(tx, self.changes).await
     }
 
     /// An admin with an expiry could otherwise lift the cap that will hold them down afterwards.
-    pub(super) fn unless_caller_gains_for_good(
-        self,
-        guard: &Guard<'_>,
-        item: ItemId,
-    ) -> Result<Self> {
+    pub(super) fn refuse_lasting_gain(self, guard: &Guard<'_>, item: ItemId) -> Result<Self> {
         require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
     }
 
@@ -146,23 +142,23 @@ impl Edit {
         shared.sort_by_cached_key(|&item| guard.path(item).count());
         let shared = guard.permitted::<AdminEvenInTrash, _>(shared, |item| *item)?;
 
-        let mut trial = Trial::new(guard, &shared, &self.changes);
-        trial.change(&self.changes);
+        let mut what_if = WhatIf::new(guard, &shared, &self.changes);
+        what_if.change(&self.changes);
         for item in shared {
             let old = Share::read(guard.engine(), item, entity);
-            let inherited = trial.standings().inherited(entity, item)?;
+            let inherited = what_if.levels().inherited(entity, item)?;
             let (new, event) = match old.restriction(inherited) {
                 Some(level) => (old.restricted_to(level), Event::Restricted { entity, level }),
                 None => (old.removed(), Event::Unshared { entity }),
             };
-            trial.change(&self.add(&old, &new, event));
+            what_if.change(&self.add(&old, &new, event));
         }
         Ok(())
     }
 }
 
 /// A change that the activity log has nothing to say of.
-impl From<Change> for Edit {
+impl From<Change> for ShareEdit {
     fn from(change: Change) -> Self {
         Self { changes: vec![change], events: Vec::new() }
     }

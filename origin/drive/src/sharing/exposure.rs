@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
+use super::levels::Levels;
 use super::share::{GrantState, Share};
-use super::standing::Standings;
 use crate::access::{Admin, Guard, Permit, Read, Write};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
@@ -27,7 +27,7 @@ impl Guard<'_> {
             }
             link = level;
         }
-        let (graph, is_admin) = (Standings::of(self), self.try_authorize::<Admin>(item)?.is_some());
+        let (graph, is_admin) = (Levels::of(self), self.try_authorize::<Admin>(item)?.is_some());
         let has_shares = is_admin && graph.has_shares(item);
         let is_exposed =
             (is_admin && link > Level::Hidden) || (has_shares && has_grant_in_force(graph, item)?);
@@ -35,10 +35,10 @@ impl Guard<'_> {
     }
 }
 
-fn has_grant_in_force(graph: Standings<'_>, item: ItemId) -> Result<bool> {
+fn has_grant_in_force(graph: Levels<'_>, item: ItemId) -> Result<bool> {
     for (issuer, grant) in Share::all_on(graph.engine, item).into_iter().flat_map(|it| it.grants) {
         if !grant.is_restriction()
-            && grant.state(graph.in_all(issuer, item)?, graph.now) == GrantState::InForce
+            && grant.state(graph.effective(issuer, item)?, graph.now) == GrantState::InForce
         {
             return Ok(true);
         }

@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use stile_engine::Time;
 use stile_wire::Change;
 
-use super::standing::Standings;
-use super::trial::Trial;
+use super::levels::Levels;
+use super::what_if::WhatIf;
 use crate::access::Guard;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId, Level};
@@ -33,7 +33,7 @@ pub enum Beneficiary {
     Caller,
 }
 
-impl Standings<'_> {
+impl Levels<'_> {
     /// The same graph at another instant.
     pub(super) fn at(self, now: Time) -> Self {
         Self { now, ..self }
@@ -64,13 +64,13 @@ pub fn require_no_lasting_gain(
     changes: &[Change],
     beneficiary: Beneficiary,
 ) -> Result<()> {
-    let (before, caller) = (Standings::of(guard), guard.entity());
-    if before.at(END_OF_TIME).in_all(caller, item)? >= Level::Admin {
+    let (before, caller) = (Levels::of(guard), guard.entity());
+    if before.at(END_OF_TIME).effective(caller, item)? >= Level::Admin {
         return Ok(());
     }
-    let mut trial = Trial::new(guard, &[item], changes);
-    trial.change(changes);
-    let after = trial.standings();
+    let mut what_if = WhatIf::new(guard, &[item], changes);
+    what_if.change(changes);
+    let after = what_if.levels();
 
     let mut entities = after.named_down_to(item)?;
     if beneficiary == Beneficiary::Caller {
@@ -79,13 +79,13 @@ pub fn require_no_lasting_gain(
     }
     let bearing = Vec::from_iter(after.parent(item).into_iter().chain([item]));
     for Span { first, last } in before.spans(&bearing) {
-        if before.at(last).in_all(caller, item)? >= Level::Admin {
+        if before.at(last).effective(caller, item)? >= Level::Admin {
             continue;
         }
         // Each entity by itself: a gain that a group masks here could show on an item beneath.
         let (before, after) = (before.at(last), after.at(first));
         for &entity in &entities {
-            if after.by_itself(entity, item)? > before.by_itself(entity, item)?
+            if after.individual(entity, item)? > before.individual(entity, item)?
                 || (after.administers_path(entity, item)?
                     && !before.administers_path(entity, item)?)
             {

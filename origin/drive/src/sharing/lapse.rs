@@ -3,8 +3,8 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::levels::Levels;
 use super::share::{GrantState, Share};
-use super::standing::Standings;
 use crate::error::Result;
 use crate::metadata::Mention;
 use crate::types::{Entity, ItemId, Level};
@@ -18,16 +18,12 @@ pub(super) struct Lapse {
 }
 
 /// The item is a placeholder in each, until it is known whether the caller may be told of it.
-pub(super) fn lapses(
-    before: Standings<'_>,
-    after: Standings<'_>,
-    item: ItemId,
-) -> Result<Vec<Lapse>> {
+pub(super) fn lapses(before: Levels<'_>, after: Levels<'_>, item: ItemId) -> Result<Vec<Lapse>> {
     let mut lapses = Vec::new();
     for Share { entity, grants, .. } in Share::all_on(after.engine, item) {
         for (issuer, grant) in grants {
-            if grant.state(after.in_all(issuer, item)?, after.now) == GrantState::Lapsed
-                && grant.state(before.in_all(issuer, item)?, before.now) == GrantState::InForce
+            if grant.state(after.effective(issuer, item)?, after.now) == GrantState::Lapsed
+                && grant.state(before.effective(issuer, item)?, before.now) == GrantState::InForce
             {
                 lapses.push(Lapse {
                     item: Mention::PLACEHOLDER,

@@ -4,16 +4,16 @@
 use stile_engine::Time;
 use stile_wire::Change;
 
-use super::edit::{Edit, require_grantable};
+use super::edit::{ShareEdit, require_grantable};
+use super::levels::Levels;
 use super::share::Share;
-use super::standing::Standings;
-use super::trial::Trial;
+use super::what_if::WhatIf;
 use crate::access::{Admin, Authorized, Guard};
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId, Level};
 
-impl Edit {
+impl ShareEdit {
     pub fn grant_own(
         guard: &Guard<'_>,
         item: &Authorized<Admin>,
@@ -30,18 +30,18 @@ impl Edit {
             require_grantable(entity, level, None, guard.now())?;
             let event = Event::Shared { entity, level, expires_at: None };
             edit.add(&old, &old.with_own(issuer, level), event);
-            edit = edit.unless_caller_gains_for_good(guard, item.id())?;
+            edit = edit.refuse_lasting_gain(guard, item.id())?;
         }
-        if let Some((before, after)) = edit.shift(guard, item.id(), entity, Level::gt)? {
+        if let Some((before, after)) = edit.diff(guard, item.id(), entity, Level::gt)? {
             return Err(DriveError::Conflict(format!(
                 "this grant would lower the entity's level from `{before}` to `{after}`: to do \
                  that, set the item's share"
             )));
         }
         // Last, so that it takes the place of the same grant without its `extra`.
-        let mut gift = old.gift(issuer, level, expires_at);
-        gift.iter_mut().for_each(|it| it.terms.extra.clone_from(&extra));
-        edit.changes.extend(gift.map(Change::insert));
+        let mut granting_tuple = old.granting_tuple(issuer, level, expires_at);
+        granting_tuple.iter_mut().for_each(|it| it.terms.extra.clone_from(&extra));
+        edit.changes.extend(granting_tuple.map(Change::insert));
         Ok(edit)
     }
 
@@ -54,7 +54,7 @@ impl Edit {
     ) -> Result<Self> {
         let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
         edit.add(&old, &old.without_own(guard.user()?, level), Event::Unshared { entity });
-        match edit.shift(guard, item.id(), entity, Level::lt)? {
+        match edit.diff(guard, item.id(), entity, Level::lt)? {
             None => Ok(edit),
             Some((before, after)) => Err(DriveError::Conflict(format!(
                 "your grant holds the entity down to `{before}`, and without it they would inherit \
@@ -65,20 +65,20 @@ impl Edit {
 
     /// The entity's level before and after, if they compare so. It also looks past the expiries
     /// to come, since an expiring grant can mask the difference for a while.
-    fn shift(
+    fn diff(
         &self,
         guard: &Guard<'_>,
         item: ItemId,
         entity: Entity,
         compare: impl Fn(&Level, &Level) -> bool,
     ) -> Result<Option<(Level, Level)>> {
-        let mut trial = Trial::new(guard, &[item], &self.changes);
-        trial.change(&self.changes);
-        let stored = Standings::of(guard);
+        let mut what_if = WhatIf::new(guard, &[item], &self.changes);
+        what_if.change(&self.changes);
+        let stored = Levels::of(guard);
         let spans = stored.spans(&[item]);
         for now in spans.iter().map(|it| it.first).chain(spans.last().map(|it| it.last)) {
             let [before, after] =
-                [stored, trial.standings()].map(|graph| graph.at(now).by_itself(entity, item));
+                [stored, what_if.levels()].map(|graph| graph.at(now).individual(entity, item));
             let (before, after) = (before?, after?);
             if compare(&before, &after) {
                 return Ok(Some((before, after)));

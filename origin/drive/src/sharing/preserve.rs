@@ -1,31 +1,31 @@
 //! Keeps everybody's level from rising when the drive itself moves an item.
 
-use super::edit::Edit;
+use super::edit::ShareEdit;
 use super::gain::Span;
+use super::levels::Levels;
 use super::share::Share;
-use super::standing::Standings;
 use crate::access::Guard;
 use crate::activity::Event;
 use crate::error::Result;
 use crate::types::{ItemId, Level};
 
-impl Edit {
+impl ShareEdit {
     /// The restrictions with which `item` can be put into `folder` and open to nobody: whoever would
     /// inherit more there is held to the least that they have in any of `graphs`.
-    pub fn holding_levels(
+    pub fn preserving_levels(
         guard: &Guard<'_>,
-        graphs: &[Standings<'_>],
+        graphs: &[Levels<'_>],
         item: ItemId,
         folder: ItemId,
     ) -> Result<Self> {
-        let (stored, mut edit) = (Standings::of(guard), Self::default());
+        let (stored, mut edit) = (Levels::of(guard), Self::default());
         let spans = stored.spans(&[item, folder]);
         for entity in stored.named_down_to(folder)? {
             let mut cap = Level::Admin;
             for &Span { first, last } in &spans {
-                let inherited = stored.at(first).by_itself(entity, folder)?.min(Level::Admin);
+                let inherited = stored.at(first).individual(entity, folder)?.min(Level::Admin);
                 for graph in graphs {
-                    let had = graph.at(last).by_itself(entity, item)?;
+                    let had = graph.at(last).individual(entity, item)?;
                     if had < inherited {
                         cap = cap.min(had);
                     }

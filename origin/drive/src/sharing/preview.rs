@@ -8,7 +8,7 @@ use stile_service::At;
 use utoipa::ToSchema;
 
 use super::lapse::Lapse;
-use super::proposal::{Outcome, Proposal, Shift};
+use super::proposal::{LevelDiff, Outcome, Proposal};
 use crate::access::{Admin, Caller, Discover, Guard};
 use crate::error::Result;
 use crate::metadata::Mention;
@@ -56,15 +56,15 @@ impl Drive {
         propose: impl FnOnce(&mut Guard<'_>) -> Result<Proposal>,
     ) -> Result<At<Preview>> {
         let At { revision, value: proposal } = self.ask(caller, propose).await?;
-        let Outcome { shifts, others_gain, lapsing } = work::long(|| proposal.try_out())?;
+        let Outcome { diffs, others_gain, lapsing } = work::long(|| proposal.evaluate())?;
 
-        let items = shifts.iter().map(|it| it.item).chain(lapsing.iter().map(|it| it.0));
+        let items = diffs.iter().map(|it| it.item).chain(lapsing.iter().map(|it| it.0));
         let administered = self.mentions::<Admin>(caller, items.collect()).await?;
-        let is_own = |shift: &Shift| shift.entity == proposal.caller();
-        let own_items = shifts.iter().filter(|it| is_own(it)).map(|it| it.item);
+        let is_own = |diff: &LevelDiff| diff.entity == proposal.caller();
+        let own_items = diffs.iter().filter(|it| is_own(it)).map(|it| it.item);
         let own = self.mentions::<Discover>(caller, own_items.collect()).await?;
 
-        let mut entities = Vec::from_iter(shifts.iter().map(|it| it.entity));
+        let mut entities = Vec::from_iter(diffs.iter().map(|it| it.entity));
         entities.extend(lapsing.iter().flat_map(|(_, it)| [it.entity, it.issuer]));
         entities.sort_unstable();
         entities.dedup();
@@ -72,9 +72,9 @@ impl Drive {
         let emails = self.emails(caller, &entities).await?.value;
 
         let (mut changes, mut kept) = (BTreeSet::new(), BTreeSet::new());
-        for shift in shifts {
-            let Shift { item, entity, before, after } = shift;
-            let item = if is_own(&shift) { own.of(item) } else { administered.of(item) };
+        for diff in diffs {
+            let LevelDiff { item, entity, before, after } = diff;
+            let item = if is_own(&diff) { own.of(item) } else { administered.of(item) };
             if before == after {
                 kept.insert(KeptLevel { item, entity, level: after });
             } else {

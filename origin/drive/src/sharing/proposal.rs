@@ -6,8 +6,8 @@ use stile_base::work;
 use stile_wire::Change;
 
 use super::lapse::{Lapse, lapses};
-use super::standing::Standings;
-use super::trial::Trial;
+use super::levels::Levels;
+use super::what_if::WhatIf;
 use crate::access::{Admin, AdminEvenInTrash, Guard};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
@@ -23,10 +23,10 @@ pub struct Proposal {
     trashed: BTreeSet<ItemId>,
     /// Those of `items` at or beneath one that the caller administers. Who else has access to the
     /// rest is not for the caller to know.
-    overseen: BTreeSet<ItemId>,
+    under_admin: BTreeSet<ItemId>,
     /// Whom the change is about. They are looked at even where no share names them.
     subjects: Vec<Entity>,
-    before: Trial,
+    before: WhatIf,
     changes: Vec<Change>,
     caller: Entity,
     /// The caller may not learn who has access to where the item is going.
@@ -35,7 +35,7 @@ pub struct Proposal {
 
 /// An entity's level on an item without the change and with it, which may be the same.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shift {
+pub(super) struct LevelDiff {
     pub item: ItemId,
     pub entity: Entity,
     pub before: Level,
@@ -44,7 +44,7 @@ pub(super) struct Shift {
 
 #[derive(Debug, Default)]
 pub(super) struct Outcome {
-    pub shifts: Vec<Shift>,
+    pub diffs: Vec<LevelDiff>,
     pub others_gain: bool,
     pub lapsing: Vec<(ItemId, Lapse)>,
 }
@@ -76,13 +76,13 @@ impl Proposal {
             let administered =
                 guard.permitted::<AdminEvenInTrash, _>(items.clone(), |item| *item)?;
             let administered = BTreeSet::from_iter(administered);
-            let is_overseen =
+            let is_under_admin =
                 |item: &ItemId| guard.path(*item).any(|it| administered.contains(&it));
             Ok(Self {
                 tops,
                 trashed,
-                overseen: items.iter().copied().filter(is_overseen).collect(),
-                before: Trial::new(guard, &items, &changes),
+                under_admin: items.iter().copied().filter(is_under_admin).collect(),
+                before: WhatIf::new(guard, &items, &changes),
                 items,
                 subjects: Vec::new(),
                 changes,
@@ -107,20 +107,20 @@ impl Proposal {
         self.caller
     }
 
-    pub(super) fn try_out(&self) -> Result<Outcome> {
+    pub(super) fn evaluate(&self) -> Result<Outcome> {
         let mut after = self.before.clone();
         after.change(&self.changes);
-        let (before, after) = (self.before.standings(), after.standings());
+        let (before, after) = (self.before.levels(), after.levels());
 
         let mut outcome = Outcome::default();
         let mut concerns = BTreeMap::<Entity, Vec<ItemId>>::new();
         for &item in &self.items {
             let mut entities = BTreeSet::from_iter(self.subjects.iter().copied());
-            if self.overseen.contains(&item) {
+            if self.under_admin.contains(&item) {
                 entities.extend(before.named_down_to(item)?);
                 entities.extend(after.named_down_to(item)?);
             }
-            if self.overseen.contains(&item) && !self.trashed.contains(&item) {
+            if self.under_admin.contains(&item) && !self.trashed.contains(&item) {
                 let lapses = lapses(before, after, item)?;
                 outcome.lapsing.extend(lapses.into_iter().map(|lapse| (item, lapse)));
             }
@@ -130,16 +130,16 @@ impl Proposal {
         }
         for (entity, items) in concerns {
             let folders = Vec::from_iter(items.iter().map(|&it| after.parent(it).unwrap_or(it)));
-            let on_items = Shift::on_each(before, after, entity, &items)?;
-            let on_folders = Shift::on_each(before, after, entity, &folders)?;
-            for (shift, above) in on_items.into_iter().zip(on_folders) {
-                if !self.is_news(shift, above) {
+            let on_items = LevelDiff::on_each(before, after, entity, &items)?;
+            let on_folders = LevelDiff::on_each(before, after, entity, &folders)?;
+            for (diff, above) in on_items.into_iter().zip(on_folders) {
+                if !self.is_worth_reporting(diff, above) {
                     continue;
                 }
-                if self.may_tell(before, after, shift)? {
-                    outcome.shifts.push(shift);
+                if self.may_tell(before, after, diff)? {
+                    outcome.diffs.push(diff);
                 } else {
-                    outcome.others_gain |= shift.after > shift.before;
+                    outcome.others_gain |= diff.after > diff.before;
                 }
             }
         }
@@ -147,25 +147,25 @@ impl Proposal {
     }
 
     /// Whether a shift says more than `above`, the one on the item's folder, leads one to expect.
-    fn is_news(&self, shift: Shift, above: Shift) -> bool {
-        if self.trashed.contains(&shift.item) && shift.after <= shift.before {
+    fn is_worth_reporting(&self, diff: LevelDiff, above: LevelDiff) -> bool {
+        if self.trashed.contains(&diff.item) && diff.after <= diff.before {
             return false;
         }
-        match (self.tops.contains(&shift.item), shift.is_change()) {
+        match (self.tops.contains(&diff.item), diff.is_change()) {
             (true, true) => true,
-            (true, false) => shift.after > Level::Hidden && self.subjects.contains(&shift.entity),
-            (false, true) => !above.is_change() || shift.passed_down() != above.passed_down(),
-            (false, false) => above.after < above.before && shift.after > above.after,
+            (true, false) => diff.after > Level::Hidden && self.subjects.contains(&diff.entity),
+            (false, true) => !above.is_change() || diff.passed_down() != above.passed_down(),
+            (false, false) => above.after < above.before && diff.after > above.after,
         }
     }
 
-    fn may_tell(&self, before: Standings<'_>, after: Standings<'_>, shift: Shift) -> Result<bool> {
-        let Shift { item, entity, .. } = shift;
+    fn may_tell(&self, before: Levels<'_>, after: Levels<'_>, diff: LevelDiff) -> Result<bool> {
+        let LevelDiff { item, entity, .. } = diff;
         if entity == self.caller {
             return Ok(true);
         }
-        if !self.overseen.contains(&item) {
-            return Ok(shift.is_change());
+        if !self.under_admin.contains(&item) {
+            return Ok(diff.is_change());
         }
         if !self.is_outsider {
             return Ok(true);
@@ -176,19 +176,19 @@ impl Proposal {
             }
         }
         // Access through a group or a link does not count, or a link would have everyone named.
-        Ok(shift.before > Level::Hidden && before.named_down_to(item)?.contains(&entity))
+        Ok(diff.before > Level::Hidden && before.named_down_to(item)?.contains(&entity))
     }
 }
 
-impl Shift {
+impl LevelDiff {
     fn on_each(
-        before: Standings<'_>,
-        after: Standings<'_>,
+        before: Levels<'_>,
+        after: Levels<'_>,
         entity: Entity,
         items: &[ItemId],
     ) -> Result<Vec<Self>> {
-        let before = before.effective_levels(entity, items)?;
-        let after = after.effective_levels(entity, items)?;
+        let before = before.effective_for_members(entity, items)?;
+        let after = after.effective_for_members(entity, items)?;
         let levels = items.iter().zip(before.into_iter().zip(after));
         Ok(levels.map(|(&item, (before, after))| Self { item, entity, before, after }).collect())
     }
@@ -206,5 +206,5 @@ impl Shift {
 /// It has no share of its own, and belongs to its folder's keeper.
 fn follows_its_folder(guard: &Guard<'_>, item: ItemId) -> bool {
     let usual_owner = guard.parent(item).and_then(|folder| guard.keeper(folder));
-    !Standings::of(guard).has_shares(item) && guard.owner(item) == usual_owner
+    !Levels::of(guard).has_shares(item) && guard.owner(item) == usual_owner
 }

@@ -1,6 +1,6 @@
 //! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
 
-use super::share::GIVES;
+use super::share::GRANT_RELATIONS;
 use crate::access::{Discover, Guard};
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId};
@@ -16,7 +16,7 @@ pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemI
         entity if entity == user => {
             let mut items = granted(guard, user)?;
             items.retain(|&item| guard.keeper(item) != Some(user));
-            items.extend(buried(guard, user)?);
+            items.extend(owned_in_hidden_folders(guard, user)?);
             Ok(items)
         }
         _ => Err(DriveError::invalid("with", "must be the caller or a group")),
@@ -25,19 +25,19 @@ pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemI
 
 /// The items on which `entity` has a grant in force.
 fn granted(guard: &Guard<'_>, entity: Entity) -> Result<Vec<ItemId>> {
-    let lists = GIVES.iter().map(|(_, relation)| guard.items_where(entity, relation));
+    let lists = GRANT_RELATIONS.iter().map(|(_, relation)| guard.items_where(entity, relation));
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
 /// What the user owns in folders that they cannot find, and so could not reach otherwise.
-fn buried(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
-    let mut buried = Vec::new();
+fn owned_in_hidden_folders(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
+    let mut owned_in_hidden_folders = Vec::new();
     for item in guard.items_where(user, "owner")? {
         if let Some(folder) = guard.parent(item)
             && guard.try_authorize::<Discover>(folder)?.is_none()
         {
-            buried.push(item);
+            owned_in_hidden_folders.push(item);
         }
     }
-    Ok(buried)
+    Ok(owned_in_hidden_folders)
 }

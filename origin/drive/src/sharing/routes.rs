@@ -15,7 +15,7 @@ use utoipa_axum::routes;
 
 use super::access::ShareList;
 use super::adopt::GrantName;
-use super::edit::{Edit, remove_share};
+use super::edit::{ShareEdit, remove_share};
 use super::preview::Preview;
 use super::proposal::Proposal;
 use super::temporary::Afterwards;
@@ -109,11 +109,11 @@ async fn share_item(
     let plan = |guard: &mut Guard<'_>| {
         let item = guard.authorize(id)?;
         let edit = if form.restrict {
-            Edit::restrict(guard, &item, entity, level)?
+            ShareEdit::restrict(guard, &item, entity, level)?
         } else if let Some((end, afterwards)) = end.zip(form.afterwards) {
-            Edit::set_temporarily(guard, &item, entity, level, end, afterwards)?
+            ShareEdit::set_temporarily(guard, &item, entity, level, end, afterwards)?
         } else {
-            Edit::set(guard, &item, entity, level, end)?
+            ShareEdit::set(guard, &item, entity, level, end)?
         };
         edit.and_beneath(guard, &item, entity, query.recursive)
     };
@@ -124,11 +124,11 @@ async fn share_item(
         });
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let edit = writing.ask(plan)?;
-    directory::require_existing(writing.sql()?, entity).await?;
-    edit.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let edit = tx.ask(plan)?;
+    directory::require_existing(tx.sql()?, entity).await?;
+    edit.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// Remove an entity's share, so that it inherits again
@@ -145,15 +145,15 @@ async fn unshare_item(
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
             let item = guard.authorize(id)?;
-            let edit = Edit::remove(guard, &item, entity, query.recursive)?;
+            let edit = ShareEdit::remove(guard, &item, entity, query.recursive)?;
             Ok(Proposal::new(guard, id, edit.changes)?.about(entity))
         });
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
-    remove_share(&mut writing, &item, entity, query.recursive).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(|guard| guard.authorize(id))?;
+    remove_share(&mut tx, &item, entity, query.recursive).await?;
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// Become the issuer of others' grants, all or none
@@ -170,13 +170,13 @@ async fn adopt_grants(
     }
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
-            let changes = Edit::adopt(guard, &form.grants)?.changes;
+            let changes = ShareEdit::adopt(guard, &form.grants)?.changes;
             Proposal::across(guard, &form.grants.iter().map(|it| it.item).collect(), changes)
         });
         return Ok(preview.await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let edit = writing.ask(|guard| Edit::adopt(guard, &form.grants))?;
-    edit.make(&mut writing).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let edit = tx.ask(|guard| ShareEdit::adopt(guard, &form.grants))?;
+    edit.apply(&mut tx).await?;
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }

@@ -13,9 +13,9 @@ use utoipa::ToSchema;
 
 use crate::types::{Entity, ItemId, Level, UserId};
 
-pub(super) const GIVES: [(Level, &str); 3] =
+pub(super) const GRANT_RELATIONS: [(Level, &str); 3] =
     [(Level::Read, "readers"), (Level::Write, "writers"), (Level::Admin, "admins")];
-pub(super) const CAPS: [(Level, &str); 3] = [
+pub(super) const CAP_RELATIONS: [(Level, &str); 3] = [
     (Level::Hidden, "cappedAtHidden"),
     (Level::Read, "cappedAtRead"),
     (Level::Write, "cappedAtWrite"),
@@ -23,7 +23,7 @@ pub(super) const CAPS: [(Level, &str); 3] = [
 
 /// The permanent part of what one issuer has given, or an expiring one.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) struct Grant {
+pub(super) struct ShareGrant {
     /// What it gives while it is in force; `hidden` is nothing.
     pub level: Level,
     pub expires_at: Option<Time>,
@@ -36,7 +36,7 @@ pub(super) struct Share {
     pub item: ItemId,
     pub entity: Entity,
     /// With their issuers, the permanent ones first. The system issues only restrictions.
-    pub grants: Vec<(Entity, Grant)>,
+    pub grants: Vec<(Entity, ShareGrant)>,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
@@ -48,7 +48,7 @@ pub enum GrantState {
     Expired,
 }
 
-impl Grant {
+impl ShareGrant {
     const NOTHING: Self = Self { level: Level::Hidden, expires_at: None, cap: Level::Admin };
 
     /// For showing, given the level that the model finds for its issuer. One that gives nothing has
@@ -104,7 +104,8 @@ impl Share {
             ..Filter::default()
         };
         let tuples = engine.tuples(&filter, None).filter(|tuple| is_share(tuple.relation));
-        let mut entities: Vec<_> = tuples.filter_map(|it| Entity::within(&it.subject)).collect();
+        let mut entities: Vec<_> =
+            tuples.filter_map(|it| Entity::from_subject(&it.subject)).collect();
         entities.sort_unstable();
         entities.dedup();
         entities
@@ -125,14 +126,15 @@ impl Share {
         let stored = |(level, relation)| {
             let grants = engine.grants(&Tuple::new(item.set(relation), entity.subject()));
             grants.into_iter().filter_map(move |terms| {
-                Some((Entity::within(&terms.issuer?)?, level, terms.expires_at))
+                Some((Entity::from_subject(&terms.issuer?)?, level, terms.expires_at))
             })
         };
-        let gives = GIVES.into_iter().flat_map(stored).map(|(issuer, level, expires_at)| {
-            (issuer, Grant { level, expires_at, ..Grant::NOTHING })
-        });
-        let caps = CAPS.into_iter().flat_map(stored);
-        let caps = caps.map(|(issuer, cap, _)| (issuer, Grant::restriction(cap)));
+        let gives =
+            GRANT_RELATIONS.into_iter().flat_map(stored).map(|(issuer, level, expires_at)| {
+                (issuer, ShareGrant { level, expires_at, ..ShareGrant::NOTHING })
+            });
+        let caps = CAP_RELATIONS.into_iter().flat_map(stored);
+        let caps = caps.map(|(issuer, cap, _)| (issuer, ShareGrant::restriction(cap)));
         Self { item, entity, grants: merged(gives.chain(caps)) }
     }
 
@@ -141,17 +143,19 @@ impl Share {
         let issuer = Entity::User(issuer);
         let others = self.grants.iter().filter(|(other, _)| *other != issuer);
         let lowered = others.map(|&(other, grant)| (other, grant.lowered_to(level)));
-        self.with(lowered.chain([(issuer, Grant::permanent(level))]))
+        self.with(lowered.chain([(issuer, ShareGrant::permanent(level))]))
     }
 
     /// With every grant replaced by one restriction.
     pub fn restrict(&self, issuer: UserId, level: Level) -> Self {
-        self.with([(Entity::User(issuer), Grant::restriction(level))])
+        self.with([(Entity::User(issuer), ShareGrant::restriction(level))])
     }
 
     /// With a restriction of the system's beside what it has.
     pub fn capped_by_system(&self, level: Level) -> Self {
-        self.with(self.grants.iter().copied().chain([(Entity::System, Grant::restriction(level))]))
+        self.with(
+            self.grants.iter().copied().chain([(Entity::System, ShareGrant::restriction(level))]),
+        )
     }
 
     /// With a grant that only adds, in place of the issuer's earlier expiring one. `None` if their
@@ -159,7 +163,7 @@ impl Share {
     pub fn set_until(&self, issuer: UserId, level: Level, end: Time) -> Option<Self> {
         let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
-        let added = (issuer, Grant::expiring(level, end));
+        let added = (issuer, ShareGrant::expiring(level, end));
         Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
     }
 
@@ -167,7 +171,7 @@ impl Share {
     pub fn with_own(&self, issuer: UserId, level: Level) -> Self {
         let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || !grant.is_permanent());
-        self.with(kept.copied().chain([(issuer, Grant::permanent(level))]))
+        self.with(kept.copied().chain([(issuer, ShareGrant::permanent(level))]))
     }
 
     /// Without those of the issuer's grants that give `level` or more.
@@ -178,9 +182,14 @@ impl Share {
     }
 
     /// The part of a grant that gives its level, as it is stored.
-    pub fn gift(&self, by: UserId, level: Level, end: Option<Time>) -> Option<stile_wire::Grant> {
-        let gift = Grant { level, expires_at: end, ..Grant::NOTHING };
-        self.with([(Entity::User(by), gift)]).stored().pop()
+    pub fn granting_tuple(
+        &self,
+        by: UserId,
+        level: Level,
+        end: Option<Time>,
+    ) -> Option<stile_wire::Grant> {
+        let granting_tuple = ShareGrant { level, expires_at: end, ..ShareGrant::NOTHING };
+        self.with([(Entity::User(by), granting_tuple)]).stored().pop()
     }
 
     pub fn removed(&self) -> Self {
@@ -202,7 +211,7 @@ impl Share {
     /// With each permanent grant turned into a restriction to `level`, and the expiring ones as they are.
     pub fn only_restricting(&self, level: Level) -> Self {
         self.with(self.grants.iter().map(|&(issuer, grant)| {
-            (issuer, if grant.is_permanent() { Grant::restriction(level) } else { grant })
+            (issuer, if grant.is_permanent() { ShareGrant::restriction(level) } else { grant })
         }))
     }
 
@@ -226,7 +235,7 @@ impl Share {
         gone.chain(new.iter().filter(|it| !old.contains(it)).cloned().map(Change::insert)).collect()
     }
 
-    fn with(&self, grants: impl IntoIterator<Item = (Entity, Grant)>) -> Self {
+    fn with(&self, grants: impl IntoIterator<Item = (Entity, ShareGrant)>) -> Self {
         Self { item: self.item, entity: self.entity, grants: merged(grants) }
     }
 
@@ -234,7 +243,7 @@ impl Share {
         let mut stored = Vec::new();
         for &(issuer, grant) in &self.grants {
             for (relations, level, expires_at) in
-                [(GIVES, grant.level, grant.expires_at), (CAPS, grant.cap, None)]
+                [(GRANT_RELATIONS, grant.level, grant.expires_at), (CAP_RELATIONS, grant.cap, None)]
             {
                 let relation = relations.into_iter().find(|(it, _)| *it == level);
                 stored.extend(relation.map(|(_, relation)| stile_wire::Grant {
@@ -249,7 +258,7 @@ impl Share {
 
 /// A tuple is stored once for each issuer. So an issuer's permanent grants become one, and an
 /// expiring one stays only above that level, with the latest end that its own level has.
-fn merged(grants: impl IntoIterator<Item = (Entity, Grant)>) -> Vec<(Entity, Grant)> {
+fn merged(grants: impl IntoIterator<Item = (Entity, ShareGrant)>) -> Vec<(Entity, ShareGrant)> {
     let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
     for (issuer, grant) in grants {
         if let Some(end) = grant.expires_at {
@@ -263,10 +272,11 @@ fn merged(grants: impl IntoIterator<Item = (Entity, Grant)>) -> Vec<(Entity, Gra
     ends.retain(|(issuer, level), _| {
         *level > permanent.get(issuer).map_or(Level::Hidden, |own| own.level)
     });
-    let expiring = ends.into_iter().map(|((by, level), end)| (by, Grant::expiring(level, end)));
+    let expiring =
+        ends.into_iter().map(|((by, level), end)| (by, ShareGrant::expiring(level, end)));
     permanent.into_iter().chain(expiring).collect()
 }
 
 fn is_share(relation: &str) -> bool {
-    GIVES.iter().chain(&CAPS).any(|(_, it)| *it == relation)
+    GRANT_RELATIONS.iter().chain(&CAP_RELATIONS).any(|(_, it)| *it == relation)
 }

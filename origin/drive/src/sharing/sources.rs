@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use stile_engine::{Scratch, Terms, Tuple};
 
-use super::share::{GIVES, Share};
-use super::standing::Standings;
+use super::levels::Levels;
+use super::share::{GRANT_RELATIONS, Share};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
 /// Its parent, its keepers and each relation of a share, roughly.
-const LOOKS_AT_AN_ITEM: usize = 10;
+const LOOKUPS_PER_ITEM: usize = 10;
 
 /// A way to a level on an item, at the item or at a folder above it.
 #[derive(Debug)]
@@ -28,11 +28,11 @@ pub enum Source {
 
 /// The level that a tuple gives, if it is that part of a grant.
 pub fn level_given_by(tuple: &Tuple<&str>) -> Option<Level> {
-    let given = GIVES.into_iter().find(|(_, relation)| *relation == tuple.relation);
+    let given = GRANT_RELATIONS.into_iter().find(|(_, relation)| *relation == tuple.relation);
     given.map(|(level, _)| level).filter(|_| tuple.namespace == ItemId::NAMESPACE)
 }
 
-impl Standings<'_> {
+impl Levels<'_> {
     /// The ways for `user` to have `level`, nearest first, by themselves or as one of `others`. Of
     /// the folders that they keep, only the nearest is given. Each look adds to `effort`.
     pub fn sources(
@@ -54,7 +54,7 @@ impl Standings<'_> {
                 kept = self.keeping(user, item)?;
             }
             let named = Share::entities_on(self.engine, item);
-            *effort += LOOKS_AT_AN_ITEM + named.len();
+            *effort += LOOKUPS_PER_ITEM + named.len();
             for entity in named {
                 if entities.contains(&entity) {
                     granted.extend(self.grants(entity, item, level));
@@ -77,7 +77,7 @@ impl Standings<'_> {
     }
 
     fn grants(self, entity: Entity, item: ItemId, least: Level) -> impl Iterator<Item = Source> {
-        let enough = GIVES.into_iter().filter(move |(level, _)| *level >= least);
+        let enough = GRANT_RELATIONS.into_iter().filter(move |(level, _)| *level >= least);
         enough.flat_map(move |(level, relation)| {
             let grants = self.engine.grants(&Tuple::new(item.set(relation), entity.subject()));
             let unexpired = grants.into_iter().filter(move |terms| !terms.has_expired(self.now));

@@ -5,9 +5,9 @@ use stile_base::clock;
 use stile_engine::Time;
 use utoipa::ToSchema;
 
-use super::edit::{Edit, require_grantable};
+use super::edit::{ShareEdit, require_grantable};
+use super::levels::Levels;
 use super::share::Share;
-use super::standing::Standings;
 use crate::access::{Admin, Authorized, Guard};
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
@@ -34,7 +34,7 @@ impl Afterwards {
     }
 }
 
-impl Edit {
+impl ShareEdit {
     /// No other issuer's grant is left to give more than `afterwards`.
     pub(super) fn set_temporarily(
         guard: &Guard<'_>,
@@ -50,7 +50,7 @@ impl Edit {
             return Err(DriveError::invalid("afterwards", "must be below `level`"));
         }
         let old = Share::read(guard.engine(), item, entity);
-        let inherited = Standings::of(guard).inherited(entity, item)?;
+        let inherited = Levels::of(guard).inherited(entity, item)?;
         let (left, event) = match afterwards.level() {
             None => (old.removed(), Event::Unshared { entity }),
             Some(level) if level < inherited => {
@@ -67,6 +67,6 @@ impl Edit {
         edit.add(&old, &left, event);
         let expires_at = Some(clock::timestamp(end));
         edit.add(&left, &new, Event::Shared { entity, level, expires_at });
-        edit.unless_caller_gains_for_good(guard, item)
+        edit.refuse_lasting_gain(guard, item)
     }
 }

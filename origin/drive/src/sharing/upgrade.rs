@@ -9,9 +9,9 @@ use stile_base::work;
 use stile_engine::Filter;
 use uuid::Uuid;
 
-use super::edit::Edit;
-use super::share::{CAPS, Share};
-use super::standing::Standings;
+use super::edit::ShareEdit;
+use super::levels::Levels;
+use super::share::{CAP_RELATIONS, Share};
 use crate::Drive;
 use crate::access::{Caller, Guard};
 use crate::activity::Event;
@@ -39,25 +39,25 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
     let system = Caller::default();
     let lowered = drive.ask(&system, |guard| work::long(|| lowered_shares(guard))).await?.value;
 
-    let mut writing = drive.begin(&system).await?;
-    if is_done().fetch_one(writing.sql()?).await? {
+    let mut tx = drive.begin(&system).await?;
+    if is_done().fetch_one(tx.sql()?).await? {
         return Ok(());
     }
-    let (mut edit, mut count) = (Edit::default(), 0);
+    let (mut edit, mut count) = (ShareEdit::default(), 0);
     for (share, level) in lowered {
         let Share { item, entity, .. } = share;
         let above: Vec<Uuid> =
-            writing.ask(|guard| Ok(guard.path(item).skip(1).map(|it| it.0).collect()))?;
+            tx.ask(|guard| Ok(guard.path(item).skip(1).map(|it| it.0).collect()))?;
         let predates = sqlx::query_scalar::<_, bool>(PREDATES_SHARES_ABOVE);
         let predates = predates.bind(item.0).bind(above).bind(entity.to_string());
-        if !predates.fetch_one(writing.sql()?).await? {
+        if !predates.fetch_one(tx.sql()?).await? {
             edit.add(&share, &share.only_restricting(level), Event::Restricted { entity, level });
             count += 1;
         }
     }
-    edit.make_as(&mut writing, Entity::System).await?;
-    sqlx::query("UPDATE stile_head SET has_restrictions = true").execute(writing.sql()?).await?;
-    writing.commit().await?;
+    edit.apply_as(&mut tx, Entity::System).await?;
+    sqlx::query("UPDATE stile_head SET has_restrictions = true").execute(tx.sql()?).await?;
+    tx.commit().await?;
     if count > 0 {
         tracing::info!("{count} shares that lowered an inherited level have become restrictions");
     }
@@ -67,19 +67,20 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
 /// The shares that give one level, lower than the inherited one, each with that level.
 fn lowered_shares(guard: &Guard<'_>) -> Result<Vec<(Share, Level)>> {
     let mut capped = BTreeSet::new();
-    for (_, relation) in CAPS {
+    for (_, relation) in CAP_RELATIONS {
         let filter = Filter {
             namespace: Some(ItemId::NAMESPACE.into()),
             relation: Some(relation.into()),
             ..Filter::default()
         };
         let tuples = guard.engine().tuples(&filter, None);
-        capped.extend(tuples.filter_map(|it| ItemId::of(&it).zip(Entity::within(&it.subject))));
+        capped
+            .extend(tuples.filter_map(|it| ItemId::of(&it).zip(Entity::from_subject(&it.subject))));
     }
     let mut lowered = Vec::new();
     for (item, entity) in capped {
         let share = Share::read(guard.engine(), item, entity);
-        let inherited = Standings::of(guard).inherited(entity, item)?;
+        let inherited = Levels::of(guard).inherited(entity, item)?;
         let given = share.highest_permanent_level();
         if given > Level::Hidden && share.restriction(inherited) == Some(given) {
             lowered.push((share, given));

@@ -41,7 +41,7 @@ macro_rules! id {
 
             /// The id in a subject of this namespace, whatever its relation.
             #[allow(dead_code, reason = "an upload is never a subject")]
-            pub fn within(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
+            pub fn from_subject(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
                 let Subject::Set(set) = subject.borrowed() else { return None };
                 set.object.parse().ok().filter(|_| set.namespace == Self::NAMESPACE).map(Self)
             }
@@ -91,13 +91,13 @@ impl Entity {
     }
 
     /// The entity in any of those three forms.
-    pub fn within(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
+    pub fn from_subject(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
         match subject.borrowed() {
             Subject::Set(ANONYMOUS) => Some(Self::Anonymous),
             Subject::Set(SYSTEM) => Some(Self::System),
-            _ => UserId::within(subject)
+            _ => UserId::from_subject(subject)
                 .map(Self::User)
-                .or(GroupId::within(subject).map(Self::Group)),
+                .or(GroupId::from_subject(subject).map(Self::Group)),
         }
     }
 

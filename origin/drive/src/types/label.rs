@@ -25,7 +25,7 @@ impl Label {
     }
 
     /// The nearest to a text that cannot be sent back to be corrected. `None` if it is blank.
-    pub fn like(text: &str, limits: &DriveLimits) -> Option<Self> {
+    pub fn sanitized(text: &str, limits: &DriveLimits) -> Option<Self> {
         let words = text.split(|it: char| disturbs_its_line(it) || it.is_whitespace());
         let line = Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ");
         Self::new(&String::from_iter(line.chars().take(limits.name_chars)), limits).ok()

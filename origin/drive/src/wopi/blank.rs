@@ -13,7 +13,7 @@ use crate::Drive;
 use crate::access::{Caller, Write};
 use crate::error::{DriveError, Result};
 use crate::files::{Version, VersionKind};
-use crate::items::{ItemView, Place};
+use crate::items::{ItemView, ParentFolder};
 use crate::metadata::{Kind, Name};
 use crate::types::ItemId;
 
@@ -104,13 +104,13 @@ impl Drive {
         let size = Some(bytes.len() as u64);
         let blob = self.receive(size, stream::iter([io::Result::Ok(Bytes::from(bytes))])).await?;
 
-        let mut writing = self.begin(caller).await?;
-        let folder = writing.ask(|guard| guard.authorize(parent))?;
-        let place = Place::open(&mut writing, &folder).await?;
-        let name = place.free_name(&mut writing, &name, Kind::File).await?;
-        let version = Version::claim(&mut writing, blob, blank.media_type(), VersionKind::Save);
-        let file = version.await?.create(&mut writing, &place, &name).await?;
-        self.item_after(caller, file, writing.commit().await?).await
+        let mut tx = self.begin(caller).await?;
+        let folder = tx.ask(|guard| guard.authorize(parent))?;
+        let parent = ParentFolder::open(&mut tx, &folder).await?;
+        let name = parent.free_name(&mut tx, &name, Kind::File).await?;
+        let version = Version::claim(&mut tx, blob, blank.media_type(), VersionKind::Save);
+        let file = version.await?.create(&mut tx, &parent, &name).await?;
+        self.item_after(caller, file, tx.commit().await?).await
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use sqlx::PgExecutor;
 
 use super::token::Token;
-use crate::access::{Authorized, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Write};
 use crate::error::Result;
 
 /// Fixed by the protocol. Collabora renews after half of it.
@@ -16,7 +16,7 @@ const LIFETIME: Duration = Duration::from_mins(30);
 
 /// Puts a lock in the place of any other, whose state this write has pinned.
 pub(super) async fn take(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     file: &Authorized<Write>,
     value: &str,
     token: &Token,
@@ -27,8 +27,8 @@ pub(super) async fn take(
         DO UPDATE SET value = $2, holder = $3, expires_at = excluded.expires_at",
     );
     let take = take.bind(file.id().0).bind(value).bind(token.digest()).bind(LIFETIME);
-    take.execute(writing.sql()?).await?;
-    writing.touch(file.id());
+    take.execute(tx.sql()?).await?;
+    tx.touch(file.id());
     Ok(())
 }
 
@@ -49,28 +49,28 @@ pub(super) async fn renew(
 
 /// Says whether the lock was there.
 pub(super) async fn release(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     file: &Authorized<Write>,
     value: &str,
 ) -> Result<bool> {
     let release = sqlx::query(
         "DELETE FROM stile_locks WHERE item = $1 AND value = $2 AND expires_at > now()",
     );
-    let released = release.bind(file.id().0).bind(value).execute(writing.sql()?).await?;
+    let released = release.bind(file.id().0).bind(value).execute(tx.sql()?).await?;
     if released.rows_affected() == 0 {
         return Ok(false);
     }
-    writing.touch(file.id());
+    tx.touch(file.id());
     Ok(true)
 }
 
 /// Makes the file's lock, if it has one, stand or fall with `token`. With none, it yields.
-pub(super) async fn entrust(
+pub(super) async fn set_holder(
     sql: impl PgExecutor<'_>,
     file: &Authorized<Write>,
     token: Option<&Token>,
 ) -> Result<()> {
-    let entrust = sqlx::query("UPDATE stile_locks SET holder = $2 WHERE item = $1");
-    entrust.bind(file.id().0).bind(token.map(Token::digest)).execute(sql).await?;
+    let set_holder = sqlx::query("UPDATE stile_locks SET holder = $2 WHERE item = $1");
+    set_holder.bind(file.id().0).bind(token.map(Token::digest)).execute(sql).await?;
     Ok(())
 }

@@ -68,6 +68,6 @@ pub async fn collect_expired(drive: SharedDrive) -> Result<()> {
             SELECT item FROM stile_locks WHERE expires_at <= now() FOR UPDATE SKIP LOCKED
         )",
     );
-    drive.promptly(delete.execute(&drive.pool)).await?;
+    drive.with_deadline(delete.execute(&drive.pool)).await?;
     Ok(())
 }

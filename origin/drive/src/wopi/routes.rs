@@ -14,8 +14,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::blank::NewDocument;
-use super::collabora::{Action, Known};
-use super::token::{Terms, Token};
+use super::collabora::{Action, LastFetch};
+use super::token::{Token, TokenDetails};
 use super::{host, lock, token};
 use crate::access::{Caller, Read, Write};
 use crate::error::{DriveError, Result};
@@ -87,7 +87,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
 #[utoipa::path(get, path = "/api/editor", tag = "editor", responses((status = OK, body = Editor)))]
 async fn show_editor(State(drive): State<SharedDrive>) -> Json<Editor> {
     let Some(collabora) = &drive.wopi.collabora else { return Json(Editor::default()) };
-    let Known { discovery, is_reachable } = collabora.refreshed().await;
+    let LastFetch { discovery, is_reachable } = collabora.refreshed().await;
     let extensions = |action| discovery.iter().flat_map(|it| it.extensions(action)).collect();
     Json(Editor {
         status: if is_reachable { EditorStatus::Ready } else { EditorStatus::Unreachable },
@@ -138,11 +138,11 @@ async fn free_lock(
     Id(id): Id<ItemId>,
     _: Params<NoOptions>,
 ) -> Result<At<StatusCode>> {
-    let mut writing = drive.begin(&caller).await?;
-    let file = writing.ask(|guard| guard.authorize(id))?;
-    lock::entrust(writing.sql()?, &file, None).await?;
-    writing.touch(id);
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT })
+    let mut tx = drive.begin(&caller).await?;
+    let file = tx.ask(|guard| guard.authorize(id))?;
+    lock::set_holder(tx.sql()?, &file, None).await?;
+    tx.touch(id);
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT })
 }
 
 /// Make a blank document, spreadsheet or presentation
@@ -169,15 +169,15 @@ impl Drive {
             |guard| guard.authorize::<Read>(id),
             |file| async move { Row::of(&self.pool, &file).await },
         );
-        let row = self.promptly(row).await?.value;
+        let row = self.with_deadline(row).await?.value;
         if row.kind != Kind::File {
             return Err(DriveError::invalid("id", "is a folder, not a file"));
         }
-        let terms = Terms { file: id, caller, page, expires_at };
-        let token = self.promptly(Token::issue(&self.pool, terms)).await?;
+        let details = TokenDetails { file: id, caller, page, expires_at };
+        let token = self.with_deadline(Token::issue(&self.pool, details)).await?;
 
         let wanted = if may_write { Action::Edit } else { Action::View };
-        let (name, wopi_src) = (Name::like(&row.name), self.wopi.source(id));
+        let (name, wopi_src) = (Name::sanitized(&row.name), self.wopi.source(id));
         let opening = match &self.wopi.collabora {
             Some(collabora) => collabora.opening(&name, wanted, &wopi_src).await,
             None => None,

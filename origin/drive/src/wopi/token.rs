@@ -27,11 +27,11 @@ const UNSEALABLE: DriveError = DriveError::Internal("the token does not fit its 
 #[derive(Clone, Debug)]
 pub struct Token {
     pub secret: Secret,
-    pub terms: Terms,
+    pub details: TokenDetails,
 }
 
 #[derive(Clone, Debug)]
-pub struct Terms {
+pub struct TokenDetails {
     pub file: ItemId,
     pub caller: Caller,
     /// The origin of the page that shows the editor, which is where the editor's messages go.
@@ -40,9 +40,9 @@ pub struct Terms {
 }
 
 impl Token {
-    pub async fn issue(sql: impl PgExecutor<'_>, terms: Terms) -> Result<Self> {
-        let token = Self { secret: Secret::random()?, terms };
-        let Terms { file, caller, page, expires_at } = &token.terms;
+    pub async fn issue(sql: impl PgExecutor<'_>, details: TokenDetails) -> Result<Self> {
+        let token = Self { secret: Secret::random()?, details };
+        let TokenDetails { file, caller, page, expires_at } = &token.details;
         let sealed =
             caller.credential.as_ref().map(|it| seal::seal(&token.secret, it).ok_or(UNSEALABLE));
         sqlx::query(
@@ -88,13 +88,16 @@ impl Token {
             editing,
             ..Caller::from_session_digest(session)
         };
-        Ok(Some(Self { secret, terms: Terms { file, caller, page, expires_at: Time(expires_at) } }))
+        Ok(Some(Self {
+            secret,
+            details: TokenDetails { file, caller, page, expires_at: Time(expires_at) },
+        }))
     }
 
     /// Whether `file` was made by a Save As in this token's editing.
     pub async fn editing_made(&self, sql: impl PgExecutor<'_>, file: ItemId) -> Result<bool> {
         let made = sqlx::query("SELECT FROM stile_wopi_tokens WHERE item = $1 AND made_in = $2");
-        let made = made.bind(file.0).bind(&self.terms.caller.editing).fetch_optional(sql).await?;
+        let made = made.bind(file.0).bind(&self.details.caller.editing).fetch_optional(sql).await?;
         Ok(made.is_some())
     }
 

@@ -149,10 +149,10 @@ impl Drive {
             tracing::warn!("cannot sign out at Kratos: {error:#}");
             DriveError::Kratos
         })?;
-        let mut writing = self.begin(caller).await?;
+        let mut tx = self.begin(caller).await?;
         let until = clock::after(identities.settings().lease + record::SLOWEST_ANSWER);
-        record::bar(&mut writing, &credential.session(), until).await?;
-        Ok(At { revision: writing.commit().await?, value })
+        record::bar(&mut tx, &credential.session(), until).await?;
+        Ok(At { revision: tx.commit().await?, value })
     }
 
     async fn ask_kratos(
@@ -165,9 +165,9 @@ impl Drive {
         let (session, answer) = (credential.session(), kratos.whoami(credential).await);
         let refusal = match answer {
             Ok(Answer::Live { session: live, reissued }) => {
-                let mut writing = self.begin(caller).await?;
-                let verdict = record::admit(&mut writing, &session, &live, lease_end).await?;
-                writing.commit().await?;
+                let mut tx = self.begin(caller).await?;
+                let verdict = record::admit(&mut tx, &session, &live, lease_end).await?;
+                tx.commit().await?;
                 return Ok(match verdict {
                     Verdict::SignedIn(_) => Verdict::SignedIn(reissued),
                     refusal => refusal,
@@ -182,9 +182,9 @@ impl Drive {
         };
         // A guess at a credential must not cost a turn to write.
         if self.has_session(caller, &lasting(&session)).await? {
-            let mut writing = self.begin(caller).await?;
-            record::end(&mut writing, &session).await?;
-            writing.commit().await?;
+            let mut tx = self.begin(caller).await?;
+            record::end(&mut tx, &session).await?;
+            tx.commit().await?;
         }
         Ok(refusal)
     }

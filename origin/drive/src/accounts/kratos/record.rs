@@ -9,7 +9,7 @@ use stile_wire::{Change, Grant};
 use uuid::Uuid;
 
 use super::{Verdict, users};
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::accounts::sessions::{self, lasting};
 use crate::error::Result;
 use crate::kratos::Session;
@@ -20,7 +20,7 @@ pub const SLOWEST_ANSWER: Duration = Duration::from_mins(5);
 
 /// Takes a yes down. A renewal changes nothing but the short tuple's expiry.
 pub async fn admit(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     session: &SessionId,
     live: &Session,
     lease_end: Time,
@@ -28,61 +28,61 @@ pub async fn admit(
     let is_barred = sqlx::query_scalar(
         "SELECT EXISTS (SELECT FROM stile_sessions WHERE kratos_id = $1 AND is_barred)",
     );
-    if is_barred.bind(live.id).fetch_one(writing.sql()?).await? {
+    if is_barred.bind(live.id).fetch_one(tx.sql()?).await? {
         return Ok(Verdict::SignedOut);
     }
-    let Some(user) = users::mirror(writing, &live.identity).await? else {
+    let Some(user) = users::mirror(tx, &live.identity).await? else {
         return Ok(Verdict::Disabled);
     };
     let expires_at = Time(live.expires_at.as_millisecond());
     let renew =
         sqlx::query("UPDATE stile_sessions SET expires_at = $3 WHERE digest = $1 AND user_id = $2");
     let renew = renew.bind(session.as_str()).bind(user.0).bind(expires_at.0);
-    if renew.execute(writing.sql()?).await?.rows_affected() == 0 {
-        start(writing, session, user, live.id, expires_at).await?;
+    if renew.execute(tx.sql()?).await?.rows_affected() == 0 {
+        start(tx, session, user, live.id, expires_at).await?;
     }
     let grant = |session, end| {
         let terms = Terms { expires_at: Some(end), ..Terms::NONE };
         Change::insert(Grant { tuple: sessions::tuple(session, user), terms })
     };
     let lasting = lasting(session);
-    writing.change([grant(session, lease_end.min(expires_at)), grant(&lasting, expires_at)]);
+    tx.change([grant(session, lease_end.min(expires_at)), grant(&lasting, expires_at)]);
     Ok(Verdict::SignedIn(None))
 }
 
 /// Takes a no down. It may not be the last word, as when a second factor is due.
-pub async fn end(writing: &mut Writing, session: &SessionId) -> Result<()> {
+pub async fn end(tx: &mut DriveTransaction, session: &SessionId) -> Result<()> {
     let delete = sqlx::query_as(
         "DELETE FROM stile_sessions WHERE digest = $1 AND NOT is_barred RETURNING digest, user_id",
     );
-    let ended = sessions::end(writing.sql()?, delete.bind(session.as_str())).await?;
-    writing.change(ended);
+    let ended = sessions::end(tx.sql()?, delete.bind(session.as_str())).await?;
+    tx.change(ended);
     Ok(())
 }
 
 /// Ends a session under each cookie that Kratos has issued for it. Its rows stay `until` then, so
 /// that a yes that was on its way cannot bring it back.
-pub async fn bar(writing: &mut Writing, session: &SessionId, until: Time) -> Result<()> {
+pub async fn bar(tx: &mut DriveTransaction, session: &SessionId, until: Time) -> Result<()> {
     let bar = sqlx::query_as(
         "UPDATE stile_sessions SET is_barred = true, expires_at = $2
         WHERE kratos_id = (SELECT kratos_id FROM stile_sessions WHERE digest = $1)
         RETURNING digest, user_id",
     );
-    let ended = sessions::end(writing.sql()?, bar.bind(session.as_str()).bind(until.0)).await?;
-    writing.change(ended);
+    let ended = sessions::end(tx.sql()?, bar.bind(session.as_str()).bind(until.0)).await?;
+    tx.change(ended);
     Ok(())
 }
 
 async fn start(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     session: &SessionId,
     user: UserId,
     kratos_id: Uuid,
     expires_at: Time,
 ) -> Result<()> {
     // Were the credential ever another user's, its tuple would otherwise name them both.
-    end(writing, session).await?;
-    sessions::make_room(writing, user).await?;
+    end(tx, session).await?;
+    sessions::make_room(tx, user).await?;
     sqlx::query(
         "INSERT INTO stile_sessions (id, digest, user_id, kratos_id, created_at, expires_at)
         VALUES (gen_random_uuid(), $1, $2, $3, $4, $5)",
@@ -92,7 +92,7 @@ async fn start(
     .bind(kratos_id)
     .bind(clock::now().0)
     .bind(expires_at.0)
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     Ok(())
 }

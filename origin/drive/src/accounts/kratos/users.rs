@@ -1,6 +1,6 @@
 //! Keeps a user level with their identity, whose id is theirs.
 
-use crate::access::Writing;
+use crate::access::DriveTransaction;
 use crate::accounts::email::Email;
 use crate::accounts::users;
 use crate::error::Result;
@@ -11,9 +11,9 @@ use crate::types::{ItemId, Label, UserId};
 
 /// Makes the user and their home on first sight; writes take turns, so only one can be the first.
 /// `None` if an operator has disabled them.
-pub async fn mirror(writing: &mut Writing, identity: &Identity) -> Result<Option<UserId>> {
+pub async fn mirror(tx: &mut DriveTransaction, identity: &Identity) -> Result<Option<UserId>> {
     let id = UserId(identity.id);
-    let name = identity.names().find_map(|name| Label::like(&name, writing.limits()));
+    let name = identity.names().find_map(|name| Label::sanitized(&name, tx.limits()));
     let name = name.unwrap_or_else(|| Label::of_id(identity.id));
     let email = identity.verified_email().and_then(|it| Email::try_from(it.to_owned()).ok());
 
@@ -22,36 +22,36 @@ pub async fn mirror(writing: &mut Writing, identity: &Identity) -> Result<Option
         FROM stile_users WHERE id = $1",
     );
     let known: Option<(String, Option<String>, _, bool)> =
-        known.bind(id.0).fetch_optional(writing.sql()?).await?;
+        known.bind(id.0).fetch_optional(tx.sql()?).await?;
     let old_email = match known {
         Some((.., false)) => return Ok(None),
         Some((old_name, old_email, home, true)) => {
             if old_name != name.as_str() {
-                rename(writing, id, ItemId(home), &name).await?;
+                rename(tx, id, ItemId(home), &name).await?;
             }
             old_email
         }
-        None => users::create(writing, id, &name, None).await.map(|_| None)?,
+        None => users::create(tx, id, &name, None).await.map(|_| None)?,
     };
     if old_email.as_deref() != email.as_ref().map(Email::as_str) {
-        set_email(writing, id, email.as_ref()).await?;
+        set_email(tx, id, email.as_ref()).await?;
     }
     Ok(Some(id))
 }
 
-async fn rename(writing: &mut Writing, user: UserId, home: ItemId, name: &Label) -> Result<()> {
+async fn rename(tx: &mut DriveTransaction, user: UserId, home: ItemId, name: &Label) -> Result<()> {
     let name = name.as_str();
     let update = sqlx::query("UPDATE stile_users SET name = $2, search_name = $3 WHERE id = $1");
-    update.bind(user.0).bind(name).bind(fold(name)).execute(writing.sql()?).await?;
-    items::rename_home(writing, home, name).await
+    update.bind(user.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
+    items::rename_home(tx, home, name).await
 }
 
 /// An address passes to whoever has verified it last. Nothing else of its former user does.
-async fn set_email(writing: &mut Writing, user: UserId, email: Option<&Email>) -> Result<()> {
+async fn set_email(tx: &mut DriveTransaction, user: UserId, email: Option<&Email>) -> Result<()> {
     let email = email.map(Email::as_str);
     let take = sqlx::query("UPDATE stile_users SET email = NULL WHERE email = $1");
-    take.bind(email).execute(writing.sql()?).await?;
+    take.bind(email).execute(tx.sql()?).await?;
     let give = sqlx::query("UPDATE stile_users SET email = $2 WHERE id = $1");
-    give.bind(user.0).bind(email).execute(writing.sql()?).await?;
+    give.bind(user.0).bind(email).execute(tx.sql()?).await?;
     Ok(())
 }

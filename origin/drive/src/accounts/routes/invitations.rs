@@ -37,7 +37,7 @@ pub async fn check_invitation(
     JsonBody(query): JsonBody<InvitationQuery>,
 ) -> Result<(Extension<OnlyRead>, Json<InvitationStatus>)> {
     let _countdown = drive.countdown();
-    let is_usable = drive.is_welcome(&drive.pool, Some(&query.invitation)).await?;
+    let is_usable = drive.may_register(&drive.pool, Some(&query.invitation)).await?;
     Ok((Extension(OnlyRead), Json(InvitationStatus { is_usable })))
 }
 

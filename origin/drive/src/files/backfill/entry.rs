@@ -9,7 +9,7 @@ use stile_storage::client::ListedObject;
 use super::report::Report;
 use crate::DriveLimits;
 use crate::files::blob::Blob;
-use crate::items::Place;
+use crate::items::ParentFolder;
 
 /// An object that can be registered.
 #[derive(Debug)]
@@ -26,7 +26,7 @@ impl Entry {
     pub fn admit(
         objects: &[ListedObject],
         prefix: &str,
-        top: &Place,
+        top: &ParentFolder,
         limits: &DriveLimits,
         report: &mut Report,
     ) -> Vec<Self> {
@@ -60,7 +60,7 @@ impl Entry {
     fn new(
         object: &ListedObject,
         prefix: &str,
-        top: &Place,
+        top: &ParentFolder,
         limits: &DriveLimits,
     ) -> Result<Self, String> {
         let ListedObject { key, size, modified } = object;

@@ -3,7 +3,7 @@
 //! The store is only ever asked for listings. An object's row is written along with its file and
 //! never removed, so a page can be repeated, cut short or raced, and registers nothing twice.
 
-mod bookmark;
+mod checkpoint;
 mod entry;
 mod ledger;
 mod report;
@@ -14,7 +14,7 @@ mod tree;
 use stile_service::At;
 use stile_storage::client::{self, ListedObject, Page};
 
-use self::bookmark::Bookmark;
+use self::checkpoint::Checkpoint;
 use self::entry::Entry;
 pub use self::report::BackfillPage;
 use self::report::Report;
@@ -22,9 +22,9 @@ pub use self::routes::routes;
 pub use self::totals::BackfillTotals;
 use self::tree::Tree;
 use crate::Drive;
-use crate::access::{Caller, Operator, Writing};
+use crate::access::{Caller, DriveTransaction, Operator};
 use crate::error::{DriveError, Result};
-use crate::items::Place;
+use crate::items::ParentFolder;
 use crate::types::ItemId;
 
 /// Bounds the time for which other writes wait. A page of ordinary keys is one write.
@@ -43,7 +43,7 @@ struct Job {
 
 impl Drive {
     /// Does the page at `given`. With none it takes up an unfinished run, or else starts one.
-    async fn backfill(&self, job: &Job, given: Option<Bookmark>) -> Result<At<BackfillPage>> {
+    async fn backfill(&self, job: &Job, given: Option<Checkpoint>) -> Result<At<BackfillPage>> {
         let is_first_call = given.is_none();
         let (start, page) = match given {
             Some(given) => self.list_at(job, given).await?,
@@ -54,15 +54,15 @@ impl Drive {
         let mut rest = page.entries.as_slice();
         let revision = loop {
             let (objects, later) = rest.split_at(entry::count_within(rest, ITEMS_PER_WRITE));
-            let mut writing = self.begin(&Caller::default()).await?;
-            register(&mut writing, job, objects, &mut report).await?;
+            let mut tx = self.begin(&Caller::default()).await?;
+            register(&mut tx, job, objects, &mut report).await?;
             match page.next {
                 _ if job.dry_run => {}
-                None if later.is_empty() => Bookmark::clear(writing.sql()?, job).await?,
+                None if later.is_empty() => Checkpoint::clear(tx.sql()?, job).await?,
                 // This page and not the next, since its report may never reach the operator.
-                _ => start.save(writing.sql()?, job).await?,
+                _ => start.save(tx.sql()?, job).await?,
             }
-            let revision = writing.commit().await?;
+            let revision = tx.commit().await?;
             rest = later;
             if rest.is_empty() {
                 break revision;
@@ -71,9 +71,9 @@ impl Drive {
         Ok(At { revision, value: report.finish(page.next, resumed_after) })
     }
 
-    async fn list_first(&self, job: &Job) -> Result<(Bookmark, Page<ListedObject>)> {
+    async fn list_first(&self, job: &Job) -> Result<(Checkpoint, Page<ListedObject>)> {
         if !job.dry_run
-            && let Some(saved) = self.promptly(Bookmark::load(&self.pool, job)).await?
+            && let Some(saved) = self.with_deadline(Checkpoint::load(&self.pool, job)).await?
         {
             match self.list_at(job, saved).await {
                 // The store no longer knows that place in its listing.
@@ -81,43 +81,44 @@ impl Drive {
                 outcome => return Ok(outcome?),
             }
         }
-        Ok(self.list_at(job, Bookmark::default()).await?)
+        Ok(self.list_at(job, Checkpoint::default()).await?)
     }
 
     async fn list_at(
         &self,
         job: &Job,
-        bookmark: Bookmark,
-    ) -> Result<(Bookmark, Page<ListedObject>), client::Error> {
-        let page = self.storage.list_objects(&job.prefix, bookmark.cursor.as_ref()).await?;
-        Ok((bookmark, page))
+        checkpoint: Checkpoint,
+    ) -> Result<(Checkpoint, Page<ListedObject>), client::Error> {
+        let page = self.storage.list_objects(&job.prefix, checkpoint.cursor.as_ref()).await?;
+        Ok((checkpoint, page))
     }
 }
 
 async fn register(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     job: &Job,
     objects: &[ListedObject],
     report: &mut Report,
 ) -> Result<()> {
-    let top = job.open(writing, job.parent).await?;
-    let entries = Entry::admit(objects, &job.prefix, &top, writing.limits(), report);
-    let entries = ledger::unregistered(writing.sql()?, entries, job.again, report).await?;
-    let tree = Tree::plan(writing, job, &entries).await?;
+    let top = job.open(tx, job.parent).await?;
+    let entries = Entry::admit(objects, &job.prefix, &top, tx.limits(), report);
+    let entries = ledger::unregistered(tx.sql()?, entries, job.again, report).await?;
+    let tree = Tree::plan(tx, job, &entries).await?;
     tree.report(report);
     if let Some(last) = entries.last() {
         report.reach(last.key.as_str());
     }
     if !job.dry_run {
-        ledger::enter(writing.sql()?, &entries).await?;
-        tree.make(writing, job).await?;
+        ledger::enter(tx.sql()?, &entries).await?;
+        tree.make(tx, job).await?;
     }
     Ok(())
 }
 
 impl Job {
-    async fn open(&self, writing: &mut Writing, folder: ItemId) -> Result<Place> {
-        let folder = writing.ask(|guard| guard.try_authorize_system(self.operator, folder))?;
-        Place::open(writing, &folder.ok_or(DriveError::NotFound("folder outside the trash"))?).await
+    async fn open(&self, tx: &mut DriveTransaction, folder: ItemId) -> Result<ParentFolder> {
+        let folder = tx.ask(|guard| guard.try_authorize_system(self.operator, folder))?;
+        ParentFolder::open(tx, &folder.ok_or(DriveError::NotFound("folder outside the trash"))?)
+            .await
     }
 }

@@ -5,7 +5,7 @@ use stile_service::page_token;
 use stile_storage::client::Cursor;
 use utoipa::ToSchema;
 
-use super::bookmark::Bookmark;
+use super::checkpoint::Checkpoint;
 use super::totals::BackfillTotals;
 use crate::metadata::Name;
 
@@ -49,7 +49,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn after(start: &Bookmark) -> Self {
+    pub fn after(start: &Checkpoint) -> Self {
         let (earlier, last_key) = (start.totals, start.last_key.clone());
         Self { totals: BackfillTotals::default(), earlier, notes: Vec::new(), last_key }
     }
@@ -81,7 +81,7 @@ impl Report {
     pub fn finish(self, next: Option<Cursor>, resumed_after: Option<u64>) -> BackfillPage {
         let Self { totals, earlier, notes, last_key } = self;
         let totals = earlier.plus(totals);
-        let next = next.map(|it| page_token(&Bookmark { cursor: Some(it), totals, last_key }));
+        let next = next.map(|it| page_token(&Checkpoint { cursor: Some(it), totals, last_key }));
         BackfillPage { totals, notes, resumed_after, next }
     }
 

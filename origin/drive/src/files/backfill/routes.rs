@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::bookmark::Bookmark;
+use super::checkpoint::Checkpoint;
 use super::{BackfillPage, Job};
 use crate::SharedDrive;
 use crate::access::Operator;
@@ -51,8 +51,8 @@ async fn backfill(
 ) -> Result<At<Json<BackfillPage>>> {
     let Backfill { parent, prefix, dry_run, again, page_token } = request;
     let job = Job { operator, parent, prefix: whole_segments(prefix)?, dry_run, again };
-    let bookmark = Bookmark::parse(&page_token.unwrap_or_default())?;
-    Ok(drive.backfill(&job, bookmark).await?.map(Json))
+    let checkpoint = Checkpoint::parse(&page_token.unwrap_or_default())?;
+    Ok(drive.backfill(&job, checkpoint).await?.map(Json))
 }
 
 /// So that `photos` does not also take in `photos-private/`.

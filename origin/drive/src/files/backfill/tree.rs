@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::Job;
 use super::entry::Entry;
 use super::report::Report;
-use crate::access::{Write, Writing};
+use crate::access::{DriveTransaction, Write};
 use crate::error::Result;
 use crate::files::blob::Blob;
 use crate::files::version::{self, Version, VersionKind};
@@ -39,10 +39,10 @@ enum Source<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub async fn plan(writing: &mut Writing, job: &Job, entries: &'a [Entry]) -> Result<Self> {
-        let mut folders = earlier_folders(writing, job, entries).await?;
+    pub async fn plan(tx: &mut DriveTransaction, job: &Job, entries: &'a [Entry]) -> Result<Self> {
+        let mut folders = earlier_folders(tx, job, entries).await?;
         let mut tree = Self { items: Vec::new(), sources: Vec::new(), dry_run: job.dry_run };
-        let chars = writing.limits().name_chars;
+        let chars = tx.limits().name_chars;
         for entry in entries {
             let mut parent = job.parent;
             for prefix in entry.folders() {
@@ -53,7 +53,7 @@ impl<'a> Tree<'a> {
                 tree.add(parent, Source::Object(entry), chars);
             }
         }
-        items::number_clashes(writing, &mut tree.items).await?;
+        items::number_clashes(tx, &mut tree.items).await?;
         Ok(tree)
     }
 
@@ -71,7 +71,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    pub async fn make(self, writing: &mut Writing, job: &Job) -> Result<()> {
+    pub async fn make(self, tx: &mut DriveTransaction, job: &Job) -> Result<()> {
         let (mut files, mut folders) = (Vec::new(), Vec::new());
         // Each new item by the nearest folder above it that exists already.
         let (mut branches, mut bases) = (BTreeMap::<_, Vec<_>>::new(), HashMap::new());
@@ -89,14 +89,14 @@ impl<'a> Tree<'a> {
             branches.entry(base).or_default().push(item);
         }
         for (base, items) in branches {
-            job.open(writing, base).await?.fill(writing, &items).await?;
+            job.open(tx, base).await?.fill(tx, &items).await?;
         }
-        version::record(writing, files).await?;
-        remember_folders(writing, &folders).await
+        version::record(tx, files).await?;
+        remember_folders(tx, &folders).await
     }
 
     fn add(&mut self, parent: ItemId, source: Source<'a>, chars: usize) -> ItemId {
-        let name = Name::like(source.segment()).within(chars);
+        let name = Name::sanitized(source.segment()).truncated(chars);
         let (id, kind) = (ItemId::random(), Kind::Folder);
         let folder = NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         self.items.push(match source {
@@ -133,14 +133,18 @@ impl<'a> Source<'a> {
 }
 
 /// Those made for these entries' prefixes that have not been moved, trashed or given away since.
-async fn earlier_folders(writing: &mut Writing, job: &Job, entries: &[Entry]) -> Result<Folders> {
+async fn earlier_folders(
+    tx: &mut DriveTransaction,
+    job: &Job,
+    entries: &[Entry],
+) -> Result<Folders> {
     let prefixes = Vec::from_iter(BTreeSet::from_iter(entries.iter().flat_map(Entry::folders)));
     let made = sqlx::query_as(
         "SELECT item, parent, prefix FROM stile_backfill_folders
         WHERE prefix = ANY ($1) ORDER BY item",
     );
-    let made: Vec<(Uuid, Uuid, String)> = made.bind(prefixes).fetch_all(writing.sql()?).await?;
-    writing.ask(|guard| {
+    let made: Vec<(Uuid, Uuid, String)> = made.bind(prefixes).fetch_all(tx.sql()?).await?;
+    tx.ask(|guard| {
         let (keeper, mut folders) = (guard.keeper(job.parent), Folders::new());
         for (folder, parent, prefix) in made {
             let (folder, parent) = (ItemId(folder), ItemId(parent));
@@ -155,7 +159,10 @@ async fn earlier_folders(writing: &mut Writing, job: &Job, entries: &[Entry]) ->
     })
 }
 
-async fn remember_folders(writing: &mut Writing, folders: &[(ItemId, ItemId, &str)]) -> Result<()> {
+async fn remember_folders(
+    tx: &mut DriveTransaction,
+    folders: &[(ItemId, ItemId, &str)],
+) -> Result<()> {
     sqlx::query(
         "INSERT INTO stile_backfill_folders (item, parent, prefix)
         SELECT * FROM unnest($1, $2, $3)",
@@ -163,7 +170,7 @@ async fn remember_folders(writing: &mut Writing, folders: &[(ItemId, ItemId, &st
     .bind(Vec::from_iter(folders.iter().map(|(item, ..)| item.0)))
     .bind(Vec::from_iter(folders.iter().map(|(_, parent, _)| parent.0)))
     .bind(Vec::from_iter(folders.iter().map(|(.., prefix)| *prefix)))
-    .execute(writing.sql()?)
+    .execute(tx.sql()?)
     .await?;
     Ok(())
 }

@@ -21,7 +21,7 @@ use crate::metadata::{Kind, Row};
 use crate::types::{Entity, ItemId, UserId};
 use crate::{Drive, directory, locks};
 
-/// A query for the [`Recorded`] versions of the file `$1`.
+/// A query for the [`StoredVersion`] versions of the file `$1`.
 macro_rules! select_versions {
     ($rest:literal) => {
         sqlx::query_as(concat!(
@@ -36,7 +36,7 @@ macro_rules! select_versions {
 
 /// A version, with its place in its file's history.
 #[derive(Debug)]
-pub struct Recorded {
+pub struct StoredVersion {
     pub version: Version,
     /// To the microsecond.
     pub created_at: Timestamp,
@@ -66,7 +66,7 @@ struct VersionView {
     is_current: bool,
 }
 
-impl Recorded {
+impl StoredVersion {
     pub async fn current<P>(sql: impl PgExecutor<'_>, file: &Authorized<P>) -> Result<Self> {
         let current = select_versions!("replaced_at IS NULL").bind(file.id().0);
         current.fetch_optional(sql).await?.ok_or(DriveError::NotFound("item"))
@@ -82,7 +82,7 @@ impl Recorded {
     }
 }
 
-impl FromRow<'_, PgRow> for Recorded {
+impl FromRow<'_, PgRow> for StoredVersion {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
         let created_at = Timestamp::from_microsecond(row.try_get("created_at")?);
         let author = row.try_get::<Option<_>, _>("author")?.map(UserId);
@@ -114,13 +114,13 @@ impl Drive {
         }
         let page = select_versions!("number < $2 ORDER BY number DESC LIMIT $3 + 1");
         let page = page.bind(file.id().0).bind(before).bind(size as i64);
-        let mut page: Vec<Recorded> = page.fetch_all(&self.pool).await?;
+        let mut page: Vec<StoredVersion> = page.fetch_all(&self.pool).await?;
         let has_more = page.len() > size;
         page.truncate(size);
 
         let authors = Vec::from_iter(page.iter().map(|it| it.author));
         let names = directory::names(&self.pool, &authors).await?;
-        let view = |it: &Recorded| VersionView {
+        let view = |it: &StoredVersion| VersionView {
             number: it.number,
             kind: it.version.kind,
             size: it.version.blob.size,
@@ -139,7 +139,7 @@ impl Drive {
         number: i64,
     ) -> Result<Content> {
         let Version { blob, media_type, .. } =
-            Recorded::numbered(&self.pool, file, number).await?.version;
+            StoredVersion::numbered(&self.pool, file, number).await?.version;
         let name = Row::of(&self.pool, file).await?.name;
         Ok(Content { key: blob.key, name, media_type })
     }
@@ -150,15 +150,14 @@ impl Drive {
         id: ItemId,
         number: i64,
     ) -> Result<At<ItemView>> {
-        let mut writing = self.begin(caller).await?;
-        let (history, file) =
-            writing.ask(|guard| Ok((guard.authorize(id)?, guard.authorize(id)?)))?;
-        let former = Recorded::numbered(writing.sql()?, &history, number).await?;
+        let mut tx = self.begin(caller).await?;
+        let (history, file) = tx.ask(|guard| Ok((guard.authorize(id)?, guard.authorize(id)?)))?;
+        let former = StoredVersion::numbered(tx.sql()?, &history, number).await?;
         if !former.is_current {
-            locks::require_unedited(&mut writing, id).await?;
+            locks::require_unlocked(&mut tx, id).await?;
             let restored = Version { kind: VersionKind::Restore, ..former.version.copy() };
-            restored.replace(&mut writing, &file).await?;
+            restored.replace(&mut tx, &file).await?;
         }
-        self.item_after(caller, id, writing.commit().await?).await
+        self.item_after(caller, id, tx.commit().await?).await
     }
 }

@@ -37,5 +37,5 @@ pub async fn unwanted(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
     // Postgres refuses an interval that has nanoseconds.
     let seconds = Duration::from_secs(retention.as_secs());
     let unwanted = sqlx::query_scalar(UNWANTED).bind(limit).bind(seconds);
-    Ok(drive.promptly(unwanted.fetch_all(&drive.pool)).await?)
+    Ok(drive.with_deadline(unwanted.fetch_all(&drive.pool)).await?)
 }

@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::destination::{Destination, OnClash};
 use super::progress::refusal;
-use super::{NO_UPLOAD, Permitted, Upload};
+use super::{NO_UPLOAD, PermittedUpload, Upload};
 use crate::access::Caller;
 use crate::error::{DriveError, Result};
 use crate::files::version::{Version, VersionKind};
@@ -40,7 +40,7 @@ impl Drive {
     }
 
     async fn verify(&self, caller: &Caller, id: UploadId) -> Result<()> {
-        let permitted = self.ask(caller, |guard| Permitted::by(guard, id)).await?.value;
+        let permitted = self.ask(caller, |guard| PermittedUpload::by(guard, id)).await?.value;
         let blob = permitted.load(&self.pool).await?.blob;
         let outcome = match permitted.multipart {
             Some(parts) => {
@@ -57,10 +57,10 @@ impl Drive {
         id: UploadId,
         on_clash: Option<OnClash>,
     ) -> Result<(ItemId, Revision)> {
-        let mut writing = self.begin(caller).await?;
-        let permitted = writing.ask(|guard| Permitted::by(guard, id))?;
+        let mut tx = self.begin(caller).await?;
+        let permitted = tx.ask(|guard| PermittedUpload::by(guard, id))?;
         let Upload { blob, name, media_type, modified, on_clash: at_start } =
-            permitted.load(writing.sql()?).await?;
+            permitted.load(tx.sql()?).await?;
         let on_clash = on_clash.unwrap_or(at_start);
         let version = |usual| Version {
             id: id.0,
@@ -68,21 +68,19 @@ impl Drive {
             media_type: media_type.unwrap_or(usual),
             kind: VersionKind::Upload,
         };
-        let file = match Destination::find(&mut writing, &permitted.target, name, on_clash).await? {
-            Destination::NewFile(place, name) => {
-                version(media_type::guess(name.as_str()))
-                    .create(&mut writing, &place, &name)
-                    .await?
+        let file = match Destination::find(&mut tx, &permitted.target, name, on_clash).await? {
+            Destination::NewFile(parent, name) => {
+                version(media_type::guess(name.as_str())).create(&mut tx, &parent, &name).await?
             }
             Destination::NewVersion(file, row) => {
-                version(row.media_type.unwrap_or_default()).replace(&mut writing, &file).await?
+                version(row.media_type.unwrap_or_default()).replace(&mut tx, &file).await?
             }
         };
         if let Some(modified) = modified {
-            items::set_modified(&mut writing, file, modified).await?;
+            items::set_modified(&mut tx, file, modified).await?;
         }
-        super::end(&mut writing, &[id]).await?;
-        Ok((file, writing.commit().await?))
+        super::end(&mut tx, &[id]).await?;
+        Ok((file, tx.commit().await?))
     }
 
     /// The file that an earlier call made, for whoever may read it.

@@ -4,9 +4,9 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::access::{Authorized, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Write};
 use crate::error::{DriveError, Result};
-use crate::items::Place;
+use crate::items::ParentFolder;
 use crate::locks;
 use crate::metadata::{Kind, Name, Row};
 
@@ -24,7 +24,7 @@ pub enum OnClash {
 
 #[derive(Debug)]
 pub enum Destination {
-    NewFile(Place, Name),
+    NewFile(ParentFolder, Name),
     NewVersion(Authorized<Write>, Row),
 }
 
@@ -46,36 +46,36 @@ impl OnClash {
 impl Destination {
     /// `target` is a folder if there is a name, and otherwise a file.
     pub async fn find(
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         target: &Authorized<Write>,
         name: Option<Name>,
         on_clash: OnClash,
     ) -> Result<Self> {
         let Some(name) = name else {
-            let row = Row::of(writing.sql()?, target).await?;
+            let row = Row::of(tx.sql()?, target).await?;
             return match row.kind {
-                Kind::File => Self::over(writing, *target, row).await,
+                Kind::File => Self::over(tx, *target, row).await,
                 Kind::Folder => Err(DriveError::invalid("item", "is a folder, not a file")),
             };
         };
-        let place = Place::open(writing, target).await?;
+        let parent = ParentFolder::open(tx, target).await?;
         let name = match on_clash {
             OnClash::Refuse => name,
-            OnClash::KeepBoth => place.free_name(writing, &name, Kind::File).await?,
-            OnClash::Replace => match <[Row; 1]>::try_from(place.named(writing, &name).await?) {
+            OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,
+            OnClash::Replace => match <[Row; 1]>::try_from(parent.named(tx, &name).await?) {
                 Ok([row]) if row.kind == Kind::File => {
-                    let file = writing.ask(|guard| guard.authorize(row.id))?;
-                    return Self::over(writing, file, row).await;
+                    let file = tx.ask(|guard| guard.authorize(row.id))?;
+                    return Self::over(tx, file, row).await;
                 }
                 _ => name,
             },
         };
-        place.require_free(writing, &name).await?;
-        Ok(Self::NewFile(place, name))
+        parent.require_free(tx, &name).await?;
+        Ok(Self::NewFile(parent, name))
     }
 
-    async fn over(writing: &mut Writing, file: Authorized<Write>, row: Row) -> Result<Self> {
-        locks::require_unedited(writing, file.id()).await?;
+    async fn over(tx: &mut DriveTransaction, file: Authorized<Write>, row: Row) -> Result<Self> {
+        locks::require_unlocked(tx, file.id()).await?;
         Ok(Self::NewVersion(file, row))
     }
 }

@@ -18,7 +18,7 @@ pub use self::start::{NewUpload, Started};
 use super::blob::Blob;
 use super::{blob, version};
 use crate::Drive;
-use crate::access::{Authorized, Caller, Guard, Write, Writing};
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::Name;
 use crate::types::{ItemId, UploadId};
@@ -27,7 +27,7 @@ const NO_UPLOAD: DriveError = DriveError::NotFound("upload");
 
 /// An upload that the caller may go on with.
 #[derive(Debug)]
-struct Permitted {
+struct PermittedUpload {
     id: UploadId,
     target: Authorized<Write>,
     multipart: Option<Multipart>,
@@ -43,14 +43,14 @@ struct Upload {
     modified: Option<Time>,
 }
 
-impl Permitted {
+impl PermittedUpload {
     /// An uploader who has lost the target is told so as for any write to it.
     fn by(guard: &mut Guard<'_>, id: UploadId) -> Result<Self> {
         if !guard.holds(&id.set("uploader"))? {
             return Err(NO_UPLOAD);
         }
         let target = guard.engine().stored(&id.set("target"), guard.now()).pop();
-        let target = target.and_then(|(target, _)| ItemId::within(&target));
+        let target = target.and_then(|(target, _)| ItemId::from_subject(&target));
         let target = guard.authorize(target.ok_or(DriveError::NotFound("item"))?)?;
         if !guard.holds(&id.set("proceed"))? {
             return Err(NO_UPLOAD);
@@ -71,7 +71,7 @@ impl FromRow<'_, PgRow> for Upload {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
         Ok(Self {
             blob: Blob::from_row(row)?,
-            name: row.try_get::<Option<&str>, _>("name")?.map(Name::like),
+            name: row.try_get::<Option<&str>, _>("name")?.map(Name::sanitized),
             on_clash: OnClash::from_stored(row.try_get("on_clash")?),
             media_type: row.try_get("media_type")?,
             modified: row.try_get::<Option<_>, _>("modified_at")?.map(Time),
@@ -82,22 +82,22 @@ impl FromRow<'_, PgRow> for Upload {
 impl Drive {
     /// The uploader may do so even after losing the target. The bytes are collected later.
     pub(super) async fn abort_upload(&self, caller: &Caller, id: UploadId) -> Result<At<()>> {
-        let mut writing = self.begin(caller).await?;
-        if !writing.ask(|guard| guard.holds(&id.set("uploader")))? {
+        let mut tx = self.begin(caller).await?;
+        if !tx.ask(|guard| guard.holds(&id.set("uploader")))? {
             return Err(NO_UPLOAD);
         }
-        let keys = end(&mut writing, &[id]).await?;
-        blob::release(writing.sql()?, &keys, self.lifetimes()).await?;
-        Ok(At { revision: writing.commit().await?, value: () })
+        let keys = end(&mut tx, &[id]).await?;
+        blob::release(tx.sql()?, &keys, self.lifetimes()).await?;
+        Ok(At { revision: tx.commit().await?, value: () })
     }
 }
 
 /// Removes uploads' rows and tuples, and gives the keys of their blobs.
-pub async fn end(writing: &mut Writing, uploads: &[UploadId]) -> Result<Vec<String>> {
-    let tuples: Vec<_> = writing
-        .ask(|guard| Ok(uploads.iter().flat_map(|id| guard.tuples_of(id.set(""))).collect()))?;
-    writing.change(tuples.into_iter().map(Change::delete));
+pub async fn end(tx: &mut DriveTransaction, uploads: &[UploadId]) -> Result<Vec<String>> {
+    let tuples: Vec<_> =
+        tx.ask(|guard| Ok(uploads.iter().flat_map(|id| guard.tuples_of(id.set(""))).collect()))?;
+    tx.change(tuples.into_iter().map(Change::delete));
     let delete = sqlx::query_scalar("DELETE FROM stile_uploads WHERE id = ANY($1) RETURNING blob");
     let ids: Vec<_> = uploads.iter().map(|id| id.0).collect();
-    Ok(delete.bind(ids).fetch_all(writing.sql()?).await?)
+    Ok(delete.bind(ids).fetch_all(tx.sql()?).await?)
 }

@@ -9,7 +9,7 @@ use stile_storage::client::{Error, StoredPart};
 use stile_storage::{Layout, Part, SignedPut};
 use utoipa::ToSchema;
 
-use super::Permitted;
+use super::PermittedUpload;
 use crate::Drive;
 use crate::access::Caller;
 use crate::error::{DriveError, Result};
@@ -32,7 +32,8 @@ impl Drive {
         caller: &Caller,
         id: UploadId,
     ) -> Result<At<Progress>> {
-        let At { revision, value } = self.ask(caller, |guard| Permitted::by(guard, id)).await?;
+        let At { revision, value } =
+            self.ask(caller, |guard| PermittedUpload::by(guard, id)).await?;
         let blob = value.load(&self.pool).await?.blob;
         let layout = Layout::of(blob.size)?;
         let (part_size, part_count) = if blob.is_multipart {
@@ -58,7 +59,7 @@ impl Drive {
         number: u16,
     ) -> Result<At<SignedPut>> {
         self.ask(caller, |guard| {
-            let multipart = Permitted::by(guard, id)?.multipart;
+            let multipart = PermittedUpload::by(guard, id)?.multipart;
             let multipart = multipart.ok_or(DriveError::invalid("id", "is not sent in parts"))?;
             let count = Layout::of(multipart.size)?.part_count();
             let put = multipart.presign(number, &*self.storage.signer()?, SystemTime::now());

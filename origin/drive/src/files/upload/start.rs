@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 use super::Upload;
 use super::destination::{Destination, OnClash};
 use crate::Drive;
-use crate::access::{Caller, Write, Writing};
+use crate::access::{Caller, DriveTransaction, Write};
 use crate::error::{DriveError, Result};
 use crate::files::blob::Blob;
 use crate::files::version;
@@ -83,23 +83,23 @@ impl Drive {
         // Nothing is recorded for an upload that could get no URL.
         self.storage.signer()?;
 
-        let mut writing = self.begin(caller).await?;
-        let authorized = writing.ask(|guard| guard.authorize(target))?;
-        Destination::find(&mut writing, &authorized, name.clone(), on_clash).await?;
+        let mut tx = self.begin(caller).await?;
+        let authorized = tx.ask(|guard| guard.authorize(target))?;
+        Destination::find(&mut tx, &authorized, name.clone(), on_clash).await?;
         let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
-        let blob = Blob::reserve(writing.sql()?, size, is_multipart, self.lifetimes()).await?;
+        let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
         let mut multipart = None;
         if is_multipart {
-            writing.commit().await?;
+            tx.commit().await?;
             let upload = self.storage.create_upload(&blob.key).await?;
             multipart = Some(Multipart { key: blob.key.clone(), upload, size });
-            writing = self.begin(caller).await?;
+            tx = self.begin(caller).await?;
         }
 
         let (id, expiry) = (UploadId::random(), Time(clock::now().0 + LIFETIME_MILLIS));
         let upload = Upload { blob, name, on_clash, media_type, modified };
-        upload.record(&mut writing, id, target, multipart, expiry).await?;
-        let revision = writing.commit().await?;
+        upload.record(&mut tx, id, target, multipart, expiry).await?;
+        let revision = tx.commit().await?;
         let transfer = self.transfer(&upload.blob)?;
         Ok(At { revision, value: Started { id, expires_at: clock::timestamp(expiry), transfer } })
     }
@@ -144,18 +144,18 @@ impl NewUpload {
 impl Upload {
     async fn record(
         &self,
-        writing: &mut Writing,
+        tx: &mut DriveTransaction,
         id: UploadId,
         target: ItemId,
         multipart: Option<Multipart>,
         expiry: Time,
     ) -> Result<()> {
         // All visitors are one uploader, so theirs is guarded by its id, which only they are told.
-        let uploader = writing.ask(|guard| {
+        let uploader = tx.ask(|guard| {
             guard.authorize::<Write>(target)?;
             Ok(guard.user().map_or(Entity::Anonymous, Entity::User))
         })?;
-        self.blob.claim(writing.sql()?).await?;
+        self.blob.claim(tx.sql()?).await?;
         sqlx::query(
             "INSERT INTO stile_uploads
                 (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
@@ -169,10 +169,10 @@ impl Upload {
         .bind(&self.media_type)
         .bind(expiry.0)
         .bind(self.modified.map(|time| time.0))
-        .execute(writing.sql()?)
+        .execute(tx.sql()?)
         .await?;
         let uploader = Tuple::new(id.set("uploader"), uploader.subject());
-        writing.change([
+        tx.change([
             Change::insert(version::grant(uploader, multipart.as_ref(), Some(expiry))),
             Change::insert(Tuple::new(id.set("target"), Subject::Set(target.set("")))),
         ]);

@@ -93,7 +93,7 @@ impl Contents {
         top: &Row,
     ) -> Result<Self> {
         let (mut contents, mut walk) = (Self::default(), Walk::beneath(folder));
-        contents.add(top, Siblings::default().admit(&top.name, top.kind), None);
+        contents.add(top, Siblings::default().assign(&top.name, top.kind), None);
         while let Some(found) = walk.next(drive, caller).await? {
             let items: Vec<_> = found.iter().map(|found| found.item).collect();
             let versions = Versions::of(&drive.pool, &items).await?;
@@ -113,7 +113,7 @@ impl Contents {
 
     fn path_for(&mut self, row: &Row) -> Option<String> {
         let (folder, siblings) = self.folders.get_mut(&row.parent?)?;
-        Some(format!("{folder}{}", siblings.admit(&row.name, row.kind)))
+        Some(format!("{folder}{}", siblings.assign(&row.name, row.kind)))
     }
 
     fn add(&mut self, row: &Row, mut path: String, file: Option<(File, u64)>) {

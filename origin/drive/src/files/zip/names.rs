@@ -22,19 +22,19 @@ pub struct Siblings(Numbering);
 
 impl Siblings {
     /// `name` if it is portable and free, and otherwise the nearest that is.
-    pub fn admit(&mut self, name: &str, kind: Kind) -> String {
-        self.0.admit(&portable(name, kind), kind, LONGEST, identity).as_str().to_owned()
+    pub fn assign(&mut self, name: &str, kind: Kind) -> String {
+        self.0.assign(&portable(name, kind), kind, LONGEST, identity).as_str().to_owned()
     }
 }
 
 /// Each step can leave work for another: a name that is cut short may end with a dot, and one that
 /// loses its last spaces may be a device's.
 fn portable(name: &str, kind: Kind) -> Name {
-    let mut name = Name::like(&name.replace(FORBIDDEN, "_"));
+    let mut name = Name::sanitized(&name.replace(FORBIDDEN, "_"));
     loop {
         let trimmed = name.as_str().trim_end_matches(DROPPED);
         let prefix = if is_device(trimmed) { "_" } else { "" };
-        let next = Name::like(&format!("{prefix}{trimmed}")).shortened(kind, LONGEST);
+        let next = Name::sanitized(&format!("{prefix}{trimmed}")).shortened(kind, LONGEST);
         if next == name {
             return name;
         }
@@ -60,7 +60,7 @@ mod tests {
 
     fn admitted<const N: usize>(names: [&str; N]) -> [String; N] {
         let mut siblings = Siblings::default();
-        names.map(|name| siblings.admit(name, Kind::File))
+        names.map(|name| siblings.assign(name, Kind::File))
     }
 
     #[test]

@@ -14,7 +14,7 @@ use crate::error::{DriveError, Result};
 use crate::http::{Id, JsonBody, NoOptions, Params};
 use crate::items::tags::{Tag, change_tags, set_tags};
 use crate::items::update::{OnMoveClash, Update};
-use crate::items::{ItemView, Place};
+use crate::items::{ItemView, ParentFolder};
 use crate::metadata::{Kind, Name};
 use crate::sharing::{Preview, PreviewQuery};
 use crate::types::{Entity, ItemId};
@@ -82,14 +82,14 @@ pub async fn create_folder(
     if let Some(key) = &form.idempotency_key {
         drive.service.limits.admit_id("idempotency_key", key)?;
     }
-    let mut writing = drive.begin(&caller).await?;
-    let parent = writing.ask(|guard| guard.authorize(form.parent))?;
-    let parent = Place::open(&mut writing, &parent).await?;
+    let mut tx = drive.begin(&caller).await?;
+    let parent = tx.ask(|guard| guard.authorize(form.parent))?;
+    let parent = ParentFolder::open(&mut tx, &parent).await?;
     let folder = match &form.idempotency_key {
-        Some(key) => parent.create_folder_once(&mut writing, &name, key).await?,
-        None => parent.create_folder(&mut writing, &name).await?.id(),
+        Some(key) => parent.create_folder_once(&mut tx, &name, key).await?,
+        None => parent.create_folder(&mut tx, &name).await?.id(),
     };
-    commit_and_show(&drive, &caller, writing, folder, StatusCode::CREATED).await
+    commit_and_show(&drive, &caller, tx, folder, StatusCode::CREATED).await
 }
 
 /// Rename, move or transfer an item
@@ -109,9 +109,9 @@ pub async fn update_item(
         let preview = drive.preview(&caller, |guard| update.propose(guard, id)).await?;
         return Ok(preview.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    update.make(&mut writing, id).await?;
-    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+    let mut tx = drive.begin(&caller).await?;
+    update.apply(&mut tx, id).await?;
+    commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }
 
 /// Replace an item's tags
@@ -125,10 +125,10 @@ pub async fn tag_item(
     JsonBody(form): JsonBody<Tags>,
 ) -> Result<Response> {
     let tags = Tag::all(&form.tags)?;
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
-    set_tags(&mut writing, &item, &tags).await?;
-    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(|guard| guard.authorize(id))?;
+    set_tags(&mut tx, &item, &tags).await?;
+    commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }
 
 /// Add and remove some of an item's tags
@@ -143,8 +143,8 @@ pub async fn retag_item(
 ) -> Result<Response> {
     let added = Tag::all(&form.add)?;
     let removed = Tag::all(&form.remove)?;
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
-    change_tags(&mut writing, &item, added, &removed).await?;
-    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(|guard| guard.authorize(id))?;
+    change_tags(&mut tx, &item, added, &removed).await?;
+    commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }

@@ -11,7 +11,7 @@ use stile_service::At;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::access::{Caller, Writing};
+use crate::access::{Caller, DriveTransaction};
 use crate::error::Result;
 use crate::types::ItemId;
 use crate::{Drive, SharedDrive};
@@ -36,11 +36,11 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
 async fn commit_and_show(
     drive: &Drive,
     caller: &Caller,
-    writing: Writing,
+    tx: DriveTransaction,
     item: ItemId,
     status: StatusCode,
 ) -> Result<Response> {
-    let revision = writing.commit().await?;
+    let revision = tx.commit().await?;
     Ok(match drive.item_after(caller, item, revision).await {
         Ok(view) => view.map(|view| (status, Json(view))).into_response(),
         Err(_) => At { revision, value: StatusCode::NO_CONTENT }.into_response(),

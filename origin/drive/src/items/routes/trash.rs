@@ -51,10 +51,10 @@ pub async fn trash_item(
     if query.preview {
         return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(authorize)?;
-    trash(&mut writing, &item).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(authorize)?;
+    trash(&mut tx, &item).await?;
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 /// List what the caller can restore
@@ -80,10 +80,10 @@ pub async fn restore_item(
     JsonBody(form): JsonBody<Restoration>,
 ) -> Result<Response> {
     let name = form.name.as_deref().map(Name::new).transpose()?;
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(|guard| guard.authorize(id))?;
-    restore(&mut writing, &item, name).await?;
-    commit_and_show(&drive, &caller, writing, id, StatusCode::OK).await
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(|guard| guard.authorize(id))?;
+    restore(&mut tx, &item, name).await?;
+    commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }
 
 /// Delete a trashed item for good
@@ -99,8 +99,8 @@ pub async fn purge_item(
     if query.preview {
         return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
     }
-    let mut writing = drive.begin(&caller).await?;
-    let item = writing.ask(authorize)?;
-    purge(&mut writing, &item).await?;
-    Ok(At { revision: writing.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let mut tx = drive.begin(&caller).await?;
+    let item = tx.ask(authorize)?;
+    purge(&mut tx, &item).await?;
+    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }

@@ -30,13 +30,13 @@ pub struct Collabora {
     /// Where browsers reach it.
     origin: String,
     http: reqwest::Client,
-    known: Arc<RwLock<Known>>,
+    known: Arc<RwLock<LastFetch>>,
     /// When the last fetch ended. It is held during one.
     fetched: Arc<Mutex<Option<Instant>>>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Known {
+pub struct LastFetch {
     /// The last good one, however old.
     pub discovery: Option<Arc<Discovery>>,
     /// Whether the last fetch succeeded.
@@ -59,7 +59,7 @@ impl Collabora {
     }
 
     /// Asks Collabora, unless that was done just now. Callers share one fetch.
-    pub async fn refreshed(&self) -> Known {
+    pub async fn refreshed(&self) -> LastFetch {
         let mut fetched = self.fetched.clone().lock_owned().await;
         if fetched.is_none_or(|time| time.elapsed() >= FETCH_PAUSE) {
             let this = self.clone();
@@ -92,7 +92,7 @@ impl Collabora {
 
     /// Succeeds if the request is Collabora's, or if Collabora signs nothing.
     pub async fn verify(&self, proof: &Proof<'_>) -> Result<(), ProofError> {
-        let verify = |known: Known| {
+        let verify = |known: LastFetch| {
             let discovery = known.discovery.ok_or(ProofError::UnknownKeys)?;
             discovery.keys.as_ref().map_or(Ok(()), |keys| keys.verify(proof))
         };

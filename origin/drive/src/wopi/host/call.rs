@@ -10,11 +10,11 @@ use stile_base::secret::Secret;
 
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
-use crate::access::{Authorized, Guard, Permit, Writing};
+use crate::access::{Authorized, DriveTransaction, Guard, Permit};
 use crate::error::DriveError;
-use crate::files::Recorded;
+use crate::files::StoredVersion;
 use crate::http::Id;
-use crate::locks::{Locks, State};
+use crate::locks::{LockState, Locks};
 use crate::types::ItemId;
 use crate::wopi::collabora::Proof;
 use crate::wopi::token::Token;
@@ -34,7 +34,7 @@ impl FromRequestParts<SharedDrive> for Call {
         let id = Id::from_request_parts(parts, drive).await;
         let Id(file) = id.map_err(|_| DriveError::NotFound("item"))?;
         let secret = shown_token(parts).ok_or(Refusal::BadToken)?;
-        let token = drive.promptly(Token::find(&drive.pool, secret, file)).await?;
+        let token = drive.with_deadline(Token::find(&drive.pool, secret, file)).await?;
         let mut token = token.ok_or(Refusal::BadToken)?;
         if let Some(collabora) = &drive.wopi.collabora {
             let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
@@ -45,7 +45,7 @@ impl FromRequestParts<SharedDrive> for Call {
         // Collabora names no revision, and gives a token up for good at its first refusal. So
         // neither a sign-in nor a share that was made at another origin may be missing here.
         drive.service.store.catch_up().await?;
-        token.terms.caller = drive.confirm(token.terms.caller).await?;
+        token.details.caller = drive.confirm(token.details.caller).await?;
         Ok(Self { drive: drive.clone(), token, headers: std::mem::take(&mut parts.headers) })
     }
 }
@@ -59,7 +59,7 @@ impl Call {
     }
 
     pub fn file(&self) -> ItemId {
-        self.token.terms.file
+        self.token.details.file
     }
 
     /// `None` if it is missing or empty.
@@ -77,7 +77,7 @@ impl Call {
         &self,
         question: impl FnOnce(&mut Guard<'_>) -> error::Result<T>,
     ) -> Result<T> {
-        Ok(self.drive.ask(&self.token.terms.caller, question).await?.value)
+        Ok(self.drive.ask(&self.token.details.caller, question).await?.value)
     }
 
     pub async fn authorize<P: Permit>(&self) -> Result<Authorized<P>> {
@@ -85,19 +85,19 @@ impl Call {
     }
 
     /// Starts a write, and authorises it against the state that it will commit on.
-    pub async fn begin<P: Permit>(&self) -> Result<(Writing, Authorized<P>)> {
+    pub async fn begin<P: Permit>(&self) -> Result<(DriveTransaction, Authorized<P>)> {
         // A body can take hours to arrive, and Kratos's yes is good only for a lease.
-        let caller = self.drive.confirm(self.token.terms.caller.clone()).await?;
-        let writing = self.drive.begin(&caller).await?;
-        let file = writing.ask(|guard| guard.authorize(self.file()))?;
-        Ok((writing, file))
+        let caller = self.drive.confirm(self.token.details.caller.clone()).await?;
+        let tx = self.drive.begin(&caller).await?;
+        let file = tx.ask(|guard| guard.authorize(self.file()))?;
+        Ok((tx, file))
     }
 
-    pub async fn current_version<P: Permit>(&self, file: &Authorized<P>) -> Result<Recorded> {
-        self.read_rows::<P, _>(Recorded::current(&self.drive.pool, file)).await
+    pub async fn current_version<P: Permit>(&self, file: &Authorized<P>) -> Result<StoredVersion> {
+        self.read_rows::<P, _>(StoredVersion::current(&self.drive.pool, file)).await
     }
 
-    pub async fn lock_state<P: Permit>(&self, file: &Authorized<P>) -> Result<State> {
+    pub async fn lock_state<P: Permit>(&self, file: &Authorized<P>) -> Result<LockState> {
         let locks = self.read_rows::<P, _>(Locks::on(&self.drive.pool, &[file.id()])).await?;
         self.ask(|guard| locks.state(guard, file.id())).await
     }
@@ -108,13 +108,13 @@ impl Call {
         query: impl Future<Output = error::Result<T>>,
     ) -> Result<T> {
         let authorize = |guard: &mut Guard<'_>| guard.authorize::<P>(self.file()).map(drop);
-        let rows = self.drive.read_rows(&self.token.terms.caller, authorize, |()| query);
-        Ok(self.drive.promptly(rows).await?.value)
+        let rows = self.drive.read_rows(&self.token.details.caller, authorize, |()| query);
+        Ok(self.drive.with_deadline(rows).await?.value)
     }
 
     /// Where the editor finds the token's file. Without the time, it would not warn of the end.
-    pub fn url_for(&self, Token { secret, terms }: &Token) -> String {
-        let (source, ttl) = (self.drive.wopi.source(terms.file), terms.expires_at.0);
+    pub fn url_for(&self, Token { secret, details }: &Token) -> String {
+        let (source, ttl) = (self.drive.wopi.source(details.file), details.expires_at.0);
         format!("{source}?access_token={}&access_token_ttl={ttl}", secret.expose())
     }
 }

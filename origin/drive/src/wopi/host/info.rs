@@ -13,7 +13,7 @@ use super::save_as;
 use crate::access::{Read, RenameOrTrash, Write};
 use crate::directory;
 use crate::error::DriveError;
-use crate::files::Recorded;
+use crate::files::StoredVersion;
 use crate::metadata::Row;
 use crate::types::Entity;
 
@@ -45,7 +45,7 @@ impl Call {
             "Size": current.version.blob.size,
             "Version": current.version.id,
             "LastModifiedTime": current.last_modified_time(),
-            "PostMessageOrigin": self.token.terms.page,
+            "PostMessageOrigin": self.token.details.page,
 
             "UserId": user_id,
             "IsAnonymousUser": user == Entity::Anonymous,
@@ -88,7 +88,7 @@ impl Call {
     }
 }
 
-impl Recorded {
+impl StoredVersion {
     /// Collabora compares it as text, so it is written one way, and changes only with the content.
     pub(super) fn last_modified_time(&self) -> String {
         format!("{:.6}", self.created_at)

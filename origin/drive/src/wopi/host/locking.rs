@@ -8,7 +8,7 @@ use super::call::Call;
 use super::refusal::{Refusal, Result};
 use crate::access::{Authorized, Read, Write};
 use crate::error::DriveError;
-use crate::locks::State;
+use crate::locks::LockState;
 use crate::wopi::lock;
 
 pub const LOCK: &str = "X-WOPI-Lock";
@@ -17,7 +17,7 @@ const MAX_VALUE_BYTES: usize = 1024;
 
 /// How long a new editor waits for another's lock. A file that is closed and opened again is locked
 /// anew at about the time that it is unlocked, and a refusal would leave it read-only.
-const PATIENCE: Duration = Duration::from_secs(2);
+const RELEASE_WAIT: Duration = Duration::from_secs(2);
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 impl Call {
@@ -30,7 +30,7 @@ impl Call {
         let outcome = self.acquire(&file, &value).await;
         if let Ok(()) | Err(Refusal::Locked(_)) = outcome {
             let note = self.token.set_locked_out(&self.drive.pool, outcome.is_err());
-            self.drive.promptly(note).await?;
+            self.drive.with_deadline(note).await?;
         }
         outcome?;
         self.conclude(&file, true).await
@@ -43,15 +43,15 @@ impl Call {
     }
 
     pub async fn unlock(&self) -> Result<Response> {
-        let (mut writing, file) = self.begin().await?;
-        let was_there = lock::release(&mut writing, &file, &self.lock_value(LOCK)?).await?;
-        writing.commit().await?;
+        let (mut tx, file) = self.begin().await?;
+        let was_there = lock::release(&mut tx, &file, &self.lock_value(LOCK)?).await?;
+        tx.commit().await?;
         self.conclude(&file, was_there).await
     }
 
     pub async fn get_lock(&self) -> Result<Response> {
         let state = self.lock_state(&self.authorize::<Read>().await?).await?;
-        let value = state.standing().map_or("", |lock| &lock.value);
+        let value = state.enforced().map_or("", |lock| &lock.value);
         Ok([("x-wopi-lock", value)].into_response())
     }
 
@@ -73,7 +73,10 @@ impl Call {
     }
 
     async fn renew(&self, file: &Authorized<Write>, values: [&str; 2]) -> Result<bool> {
-        Ok(self.drive.promptly(lock::renew(&self.drive.pool, file, values, &self.token)).await?)
+        Ok(self
+            .drive
+            .with_deadline(lock::renew(&self.drive.pool, file, values, &self.token))
+            .await?)
     }
 
     /// Succeeds once no other lock stands. Opening a file again takes a new token, so there is no
@@ -82,10 +85,10 @@ impl Call {
         let started = Instant::now();
         loop {
             let state = self.lock_state(file).await?;
-            let Some(other) = state.standing().filter(|lock| lock.value != value) else {
+            let Some(other) = state.enforced().filter(|lock| lock.value != value) else {
                 return Ok(());
             };
-            if other.is_held_by(&self.token.digest()) || started.elapsed() >= PATIENCE {
+            if other.is_held_by(&self.token.digest()) || started.elapsed() >= RELEASE_WAIT {
                 return Err(Refusal::mismatch(&state));
             }
             tokio::time::sleep(POLL_INTERVAL).await;
@@ -93,13 +96,13 @@ impl Call {
     }
 
     async fn take(&self, value: &str) -> Result<()> {
-        let (mut writing, file) = self.begin().await?;
-        let state = State::pinned(&mut writing, self.file()).await?;
-        if state.standing().is_some_and(|lock| lock.value != value) {
+        let (mut tx, file) = self.begin().await?;
+        let state = LockState::for_update(&mut tx, self.file()).await?;
+        if state.enforced().is_some_and(|lock| lock.value != value) {
             return Err(Refusal::mismatch(&state));
         }
-        lock::take(&mut writing, &file, value, &self.token).await?;
-        writing.commit().await?;
+        lock::take(&mut tx, &file, value, &self.token).await?;
+        tx.commit().await?;
         Ok(())
     }
 

@@ -11,36 +11,36 @@ use super::utf7;
 use crate::access::RenameOrTrash;
 use crate::error::DriveError;
 use crate::items;
-use crate::locks::State;
+use crate::locks::LockState;
 use crate::metadata::{Name, Row};
 
 impl Call {
     /// Both the request and the answer leave the extension out, and it stays as it is.
     pub async fn rename_file(&self) -> Result<Response> {
-        let (mut writing, file) = self.begin::<RenameOrTrash>().await?;
-        let state = State::pinned(&mut writing, self.file()).await?;
-        if state.standing().is_some() && !state.has_value(self.header(LOCK).as_deref()) {
+        let (mut tx, file) = self.begin::<RenameOrTrash>().await?;
+        let state = LockState::for_update(&mut tx, self.file()).await?;
+        if state.enforced().is_some() && !state.has_value(self.header(LOCK).as_deref()) {
             return Err(Refusal::mismatch(&state));
         }
-        let row = Row::of(writing.sql()?, &file).await?;
-        let former = Name::like(&row.name);
+        let row = Row::of(tx.sql()?, &file).await?;
+        let former = Name::sanitized(&row.name);
         let (_, ending) = former.split();
         let requested = self.header("X-WOPI-RequestedName").unwrap_or_default();
         let name = self.exact_name(&requested, ending)?;
-        items::name_in_place(&mut writing, &row, &name).await.map_err(bad_name)?;
-        writing.commit().await?;
+        items::name_in_place(&mut tx, &row, &name).await.map_err(bad_name)?;
+        tx.commit().await?;
 
         let stem = name.as_str().strip_suffix(ending).unwrap_or(name.as_str());
         Ok(Json(json!({"Name": stem, "Url": self.url_for(&self.token)})).into_response())
     }
 
     pub async fn delete_file(&self) -> Result<Response> {
-        let (mut writing, file) = self.begin().await?;
-        if let state @ State::Standing(_) = State::pinned(&mut writing, self.file()).await? {
+        let (mut tx, file) = self.begin().await?;
+        if let state @ LockState::Enforced(_) = LockState::for_update(&mut tx, self.file()).await? {
             return Err(Refusal::mismatch(&state));
         }
-        items::trash(&mut writing, &file).await?;
-        writing.commit().await?;
+        items::trash(&mut tx, &file).await?;
+        tx.commit().await?;
         Ok(().into_response())
     }
 
@@ -48,7 +48,7 @@ impl Call {
     pub(super) fn exact_name(&self, text: &str, ending: &str) -> Result<Name> {
         let stem = utf7::decode(text).ok_or(DriveError::invalid("name", "is not UTF-7"));
         let stem = stem.and_then(|stem| Name::new(&stem)).map_err(bad_name)?;
-        let name = Name::like(&format!("{}{ending}", stem.as_str()));
+        let name = Name::sanitized(&format!("{}{ending}", stem.as_str()));
         name.require_within(self.drive.limits.name_chars).map_err(bad_name)?;
         Ok(name)
     }

@@ -63,7 +63,7 @@ async fn put_file(State(drive): State<SharedDrive>, request: Request) -> Result<
     params(("id" = ItemId, Path), ("access_token" = String, Query)), responses((status = OK)))]
 async fn operate_on_file(State(drive): State<SharedDrive>, request: Request) -> Result<Response> {
     if outage::is_plain_lock(&request) {
-        return Ok(outage::lock_patiently(&drive, request.into_parts().0).await);
+        return Ok(outage::lock_with_retries(&drive, request.into_parts().0).await);
     }
     let (call, mut payload) = Call::with_payload(&drive, request).await?;
     match call.header(OVERRIDE).as_deref().unwrap_or_default() {

@@ -28,7 +28,7 @@ pub fn is_plain_lock(request: &Request) -> bool {
 }
 
 /// Each attempt is authorised afresh, and has a deadline of its own.
-pub async fn lock_patiently(drive: &SharedDrive, request: Parts) -> Response {
+pub async fn lock_with_retries(drive: &SharedDrive, request: Parts) -> Response {
     let started = Instant::now();
     let mut pause = FIRST_PAUSE;
     loop {

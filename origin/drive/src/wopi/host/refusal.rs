@@ -10,7 +10,7 @@ use serde_json::json;
 use stile_wire::ErrorBody;
 
 use crate::error::DriveError;
-use crate::locks::State;
+use crate::locks::LockState;
 use crate::wopi::collabora::ProofError;
 
 pub type Result<T> = std::result::Result<T, Refusal>;
@@ -42,8 +42,8 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub fn mismatch(state: &State) -> Self {
-        state.standing().map_or(Self::Unlocked, |lock| Self::Locked(lock.value.clone()))
+    pub fn mismatch(state: &LockState) -> Self {
+        state.enforced().map_or(Self::Unlocked, |lock| Self::Locked(lock.value.clone()))
     }
 }
 

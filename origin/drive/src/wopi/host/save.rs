@@ -10,8 +10,8 @@ use super::locking::LOCK;
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
 use crate::access::Write;
-use crate::files::{Recorded, Version, VersionKind};
-use crate::locks::State;
+use crate::files::{StoredVersion, Version, VersionKind};
+use crate::locks::LockState;
 use crate::wopi::lock;
 
 impl Call {
@@ -20,28 +20,28 @@ impl Call {
         self.admit(&self.lock_state(&file).await?, &self.current_version(&file).await?)?;
         let blob = payload.store(&self.drive).await?;
 
-        let (mut writing, file) = self.begin().await?;
-        let state = State::pinned(&mut writing, self.file()).await?;
-        let former = Recorded::current(writing.sql()?, &file).await?;
+        let (mut tx, file) = self.begin().await?;
+        let state = LockState::for_update(&mut tx, self.file()).await?;
+        let former = StoredVersion::current(tx.sql()?, &file).await?;
         self.admit(&state, &former)?;
 
         let is_last = is_true(self.cool_header("IsExitSave"));
         let is_autosave = is_true(self.cool_header("IsAutosave")) && !is_last;
         let kind = if is_autosave { VersionKind::Autosave } else { VersionKind::Save };
-        let version = Version::claim(&mut writing, blob, former.version.media_type, kind).await?;
-        version.replace(&mut writing, &file).await?;
+        let version = Version::claim(&mut tx, blob, former.version.media_type, kind).await?;
+        version.replace(&mut tx, &file).await?;
         if state.has_value(self.header(LOCK).as_deref()) {
             // After the last save nothing is left to guard, and the unlock may be late or lost.
-            lock::entrust(writing.sql()?, &file, (!is_last).then_some(&self.token)).await?;
+            lock::set_holder(tx.sql()?, &file, (!is_last).then_some(&self.token)).await?;
         }
-        let saved = Recorded::current(writing.sql()?, &file).await?;
-        writing.commit().await?;
+        let saved = StoredVersion::current(tx.sql()?, &file).await?;
+        tx.commit().await?;
         let body = json!({"LastModifiedTime": saved.last_modified_time()});
         Ok((saved.version_header(), Json(body)).into_response())
     }
 
-    fn admit(&self, lock: &State, current: &Recorded) -> Result<()> {
-        let needs_no_lock = lock.standing().is_none() && current.version.blob.size == 0;
+    fn admit(&self, lock: &LockState, current: &StoredVersion) -> Result<()> {
+        let needs_no_lock = lock.enforced().is_none() && current.version.blob.size == 0;
         if !needs_no_lock && !lock.has_value(self.header(LOCK).as_deref()) {
             return Err(Refusal::mismatch(lock));
         }

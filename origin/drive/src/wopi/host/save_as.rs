@@ -9,15 +9,15 @@ use super::call::{Call, is_true};
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
 use super::utf7;
-use crate::access::{Authorized, Guard, Read, Write, Writing};
+use crate::access::{Authorized, DriveTransaction, Guard, Read, Write};
 use crate::error;
 use crate::error::DriveError;
 use crate::files::{Version, VersionKind};
-use crate::items::Place;
-use crate::locks::State;
+use crate::items::ParentFolder;
+use crate::locks::LockState;
 use crate::metadata::{Kind, Name, Row, media_type};
 use crate::types::ItemId;
-use crate::wopi::token::{Terms, Token};
+use crate::wopi::token::{Token, TokenDetails};
 
 /// The same for a folder that is hidden. A 404 would cost the user their token.
 const NO_FOLDER: Refusal = Refusal::Unsupported("this needs `write` on the file's folder");
@@ -46,34 +46,34 @@ impl Call {
         let target = self.target()?;
         let blob = payload.store(&self.drive).await?;
 
-        let (mut writing, source) = self.begin::<Read>().await?;
-        let folder = writing.ask(|guard| folder(guard, self.file()))?.ok_or(NO_FOLDER)?;
-        let place = Place::open(&mut writing, &folder).await?;
+        let (mut tx, source) = self.begin::<Read>().await?;
+        let folder = tx.ask(|guard| folder(guard, self.file()))?.ok_or(NO_FOLDER)?;
+        let parent = ParentFolder::open(&mut tx, &folder).await?;
         let (name, overwritten) = match target {
             Target::Suggested(text) => {
-                let source = Name::like(&Row::of(writing.sql()?, &source).await?.name);
-                let name = adjusted(&text, &source).within(writing.limits().name_chars);
-                (place.free_name(&mut writing, &name, Kind::File).await?, None)
+                let source = Name::sanitized(&Row::of(tx.sql()?, &source).await?.name);
+                let name = adjusted(&text, &source).truncated(tx.limits().name_chars);
+                (parent.free_name(&mut tx, &name, Kind::File).await?, None)
             }
             Target::Exact { name, may_overwrite: false } => (name, None),
             Target::Exact { name, may_overwrite: true } => {
-                let overwritten = overwritable(&mut writing, &self.token, &place, &name).await?;
+                let overwritten = overwritable(&mut tx, &self.token, &parent, &name).await?;
                 (name, overwritten)
             }
         };
         let media_type = media_type::guess(name.as_str());
-        let version = Version::claim(&mut writing, blob, media_type, VersionKind::Save).await?;
+        let version = Version::claim(&mut tx, blob, media_type, VersionKind::Save).await?;
         let file = match overwritten {
-            Some(file) => version.replace(&mut writing, &file).await?,
-            None => version.create(&mut writing, &place, &name).await?,
+            Some(file) => version.replace(&mut tx, &file).await?,
+            None => version.create(&mut tx, &parent, &name).await?,
         };
         // It ends when this one does, so that no token can prolong itself.
         let token =
-            Token::issue(writing.sql()?, Terms { file, ..self.token.terms.clone() }).await?;
-        writing.commit().await?;
+            Token::issue(tx.sql()?, TokenDetails { file, ..self.token.details.clone() }).await?;
+        tx.commit().await?;
 
         // With no `LastModifiedTime`, which Collabora would take for that of the source.
-        let page = &token.terms.page;
+        let page = &token.details.page;
         let body = json!({
             "Name": name.as_str(),
             "Url": self.url_for(&token),
@@ -108,11 +108,11 @@ fn adjusted(suggestion: &str, source: &Name) -> Name {
     }
     let text = if suggestion.starts_with('/') { last_segment } else { suggestion };
     let stem = if text.starts_with('.') { source_stem } else { "" };
-    let name = Name::like(&format!("{stem}{text}"));
+    let name = Name::sanitized(&format!("{stem}{text}"));
     if names_a_format(&name.extension()) {
         name
     } else {
-        Name::like(&format!("{}{source_ending}", name.as_str()))
+        Name::sanitized(&format!("{}{source_ending}", name.as_str()))
     }
 }
 
@@ -125,22 +125,22 @@ fn names_a_format(extension: &str) -> bool {
 /// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and
 /// so be given a token for, any that its own editing did not make.
 async fn overwritable(
-    writing: &mut Writing,
+    tx: &mut DriveTransaction,
     token: &Token,
-    place: &Place,
+    parent: &ParentFolder,
     name: &Name,
 ) -> Result<Option<Authorized<Write>>> {
-    let id = match place.named(writing, name).await?.as_slice() {
+    let id = match parent.named(tx, name).await?.as_slice() {
         [row] if row.kind == Kind::File => row.id,
         _ => return Ok(None),
     };
-    if !token.editing_made(writing.sql()?, id).await? {
+    if !token.editing_made(tx.sql()?, id).await? {
         return Err(Refusal::Unsupported("only a file that this editing made can be overwritten"));
     }
-    let file = writing.ask(|guard| guard.try_authorize(id))?;
+    let file = tx.ask(|guard| guard.try_authorize(id))?;
     let file = file.ok_or(Refusal::Unsupported("this needs `write` on the file of that name"))?;
-    match State::pinned(writing, id).await? {
-        state @ State::Standing(_) => Err(Refusal::mismatch(&state)),
-        State::Free | State::Yielding(_) => Ok(Some(file)),
+    match LockState::for_update(tx, id).await? {
+        state @ LockState::Enforced(_) => Err(Refusal::mismatch(&state)),
+        LockState::Free | LockState::Yielding(_) => Ok(Some(file)),
     }
 }

@@ -3,17 +3,17 @@
 use stile_engine::{Engine, Subject, Time};
 use stile_wire::{Action, Change, Grant};
 
-use super::standing::Standings;
+use super::levels::Levels;
 use crate::access::Guard;
 use crate::types::ItemId;
 
 #[derive(Clone, Debug)]
-pub struct Trial {
+pub struct WhatIf {
     engine: Engine,
     now: Time,
 }
 
-impl Trial {
+impl WhatIf {
     /// Answers for `items` and the folders above them, as they are, and once `changes` are made.
     pub fn new(guard: &Guard<'_>, items: &[ItemId], changes: &[Change]) -> Self {
         let items: Vec<_> = items.iter().map(|item| Subject::Set(item.set(""))).collect();
@@ -36,7 +36,7 @@ impl Trial {
         }
     }
 
-    pub fn standings(&self) -> Standings<'_> {
-        Standings { engine: &self.engine, now: self.now }
+    pub fn levels(&self) -> Levels<'_> {
+        Levels { engine: &self.engine, now: self.now }
     }
 }

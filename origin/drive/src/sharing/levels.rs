@@ -12,13 +12,13 @@ use crate::types::{Entity, GroupId, ItemId, Level};
 /// Permits by the level that each stands for, lowest first. None of them minds the trash.
 type Ladder = [(Level, &'static str)];
 
-const BY_ITSELF: &Ladder = &[
+const INDIVIDUAL: &Ladder = &[
     (Level::Read, "entityReads"),
     (Level::Write, "entityWrites"),
     (Level::Admin, "entityAdministers"),
     (Level::Owner, "owner"),
 ];
-const IN_ALL: &Ladder = &[
+const EFFECTIVE: &Ladder = &[
     (Level::Read, "isReader"),
     (Level::Write, "isWriter"),
     (Level::Admin, "isAdmin"),
@@ -27,26 +27,26 @@ const IN_ALL: &Ladder = &[
 
 /// A graph at one instant: the real one, or a trial's.
 #[derive(Clone, Copy, Debug)]
-pub struct Standings<'a> {
+pub struct Levels<'a> {
     pub(super) engine: &'a Engine,
     pub(super) now: Time,
 }
 
-impl<'a> Standings<'a> {
+impl<'a> Levels<'a> {
     pub fn of(guard: &Guard<'a>) -> Self {
         Self { engine: guard.engine(), now: guard.now() }
     }
 
     /// An entity's level, with a user's groups and links counted.
-    pub fn in_all(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.climb(IN_ALL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+    pub fn effective(self, entity: Entity, item: ItemId) -> Result<Level> {
+        Ok(self.climb(EFFECTIVE, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// The users who have the rights of the item's owner or holder.
     pub fn keepers(self, item: ItemId) -> Result<Vec<Entity>> {
         let (set, scratch) = (item.set("entityKeeps"), &mut Scratch::default());
         let users = self.engine.subjects(&set, Some("User"), self.now, scratch)?;
-        Ok(users.iter().filter_map(Entity::within).collect())
+        Ok(users.iter().filter_map(Entity::from_subject).collect())
     }
 
     pub fn has_shares(self, item: ItemId) -> bool {
@@ -65,11 +65,16 @@ impl<'a> Standings<'a> {
 
     /// A user's level on each item, or for a group the level that all its members have through it,
     /// through the groups that it is in, or by the link.
-    pub(super) fn effective_levels(self, entity: Entity, items: &[ItemId]) -> Result<Vec<Level>> {
-        let mut levels = self.climb(IN_ALL, &entity.subject(), items)?;
+    pub(super) fn effective_for_members(
+        self,
+        entity: Entity,
+        items: &[ItemId],
+    ) -> Result<Vec<Level>> {
+        let mut levels = self.climb(EFFECTIVE, &entity.subject(), items)?;
         if let Entity::Group(_) = entity {
             for subject in [entity.as_member(), Entity::Anonymous.subject()] {
-                for (level, other) in levels.iter_mut().zip(self.climb(IN_ALL, &subject, items)?) {
+                for (level, other) in levels.iter_mut().zip(self.climb(EFFECTIVE, &subject, items)?)
+                {
                     *level = other.max(*level);
                 }
             }
@@ -78,14 +83,14 @@ impl<'a> Standings<'a> {
     }
 
     /// An entity's level without its groups and links.
-    pub(super) fn by_itself(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.climb(BY_ITSELF, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+    pub(super) fn individual(self, entity: Entity, item: ItemId) -> Result<Level> {
+        Ok(self.climb(INDIVIDUAL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// Whether an entity by itself administers the item or a folder above it. Such an admin can let
     /// a group of their own in, whatever holds them down further below.
     pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {
-        let levels = self.climb(BY_ITSELF, &entity.subject(), &Vec::from_iter(self.path(item)))?;
+        let levels = self.climb(INDIVIDUAL, &entity.subject(), &Vec::from_iter(self.path(item)))?;
         Ok(levels.into_iter().any(|level| level >= Level::Admin))
     }
 
@@ -105,7 +110,7 @@ impl<'a> Standings<'a> {
 
     /// What an entity would have on an item without a share there.
     pub(super) fn inherited(self, entity: Entity, item: ItemId) -> Result<Level> {
-        let above = self.parent(item).map(|parent| self.by_itself(entity, parent)).transpose()?;
+        let above = self.parent(item).map(|parent| self.individual(entity, parent)).transpose()?;
         Ok(above.map_or(Level::Hidden, |level| level.min(Level::Admin)))
     }
 
@@ -116,7 +121,7 @@ impl<'a> Standings<'a> {
     }
 
     pub(super) fn parent(self, item: ItemId) -> Option<ItemId> {
-        ItemId::within(&self.engine.stored(&item.set("parent"), self.now).pop()?.0)
+        ItemId::from_subject(&self.engine.stored(&item.set("parent"), self.now).pop()?.0)
     }
 
     /// The item, then each folder above it.

@@ -9,7 +9,7 @@ use super::{BackfillTotals, Job};
 use crate::error::Result;
 
 #[derive(Debug, Default, Deserialize, Serialize)]
-pub struct Bookmark {
+pub struct Checkpoint {
     /// `None` at the start.
     pub cursor: Option<Cursor>,
     /// Of the pages before it.
@@ -18,7 +18,7 @@ pub struct Bookmark {
     pub last_key: String,
 }
 
-impl Bookmark {
+impl Checkpoint {
     /// `None` for an empty token.
     pub fn parse(token: &str) -> Result<Option<Self>> {
         Ok(Paging { size: 0, token }.cursor()?)
