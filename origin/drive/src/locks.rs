@@ -10,7 +10,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{PgExecutor, Row as _};
 use stile_base::work;
 
-use crate::access::{Caller, DriveTransaction, Guard, Read, Write};
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Read, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::Row;
 use crate::types::ItemId;
@@ -67,11 +67,11 @@ impl Locks {
         self.0.is_empty()
     }
 
-    pub fn is_locked(&self, guard: &Guard<'_>, file: ItemId) -> Result<bool> {
+    pub fn is_locked(&self, guard: &Guard<'_, '_>, file: ItemId) -> Result<bool> {
         Ok(self.state(guard, file)?.enforced().is_some())
     }
 
-    pub fn state(&self, guard: &Guard<'_>, file: ItemId) -> Result<LockState> {
+    pub fn state(&self, guard: &Guard<'_, '_>, file: ItemId) -> Result<LockState> {
         let Some(lock) = self.0.get(&file).cloned() else { return Ok(LockState::Free) };
         let is_enforced = match &lock.holder {
             Some(holder) => guard.would_authorize::<Write>(&holder.caller, file)?,
@@ -126,7 +126,7 @@ pub async fn require_unlocked(tx: &mut DriveTransaction, item: ItemId) -> Result
         work::sized(locks.0.len(), || {
             for &file in locks.0.keys() {
                 if is_reached_from(guard, item, file)? && locks.is_locked(guard, file)? {
-                    return guard.try_authorize::<Read>(file);
+                    return Ok(guard.try_authorize::<Read>(file)?.map(Authorized::into_prechecked));
                 }
             }
             Ok(None)
@@ -139,7 +139,7 @@ pub async fn require_unlocked(tx: &mut DriveTransaction, item: ItemId) -> Result
 }
 
 /// Whether the caller can walk down from `top` to `file`, which may be `top` itself.
-fn is_reached_from(guard: &mut Guard<'_>, top: ItemId, file: ItemId) -> Result<bool> {
+fn is_reached_from(guard: &mut Guard<'_, '_>, top: ItemId, file: ItemId) -> Result<bool> {
     let Some(depth) = guard.path(file).position(|above| above == top) else { return Ok(false) };
     let steps = Vec::from_iter(guard.path(file).take(depth + 1));
     Ok(guard.permitted::<Read, _>(steps, |step| *step)?.len() > depth)

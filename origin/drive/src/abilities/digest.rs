@@ -56,7 +56,7 @@ impl Drive {
             digest.add(&Vec::from_iter(self.folder_sizes(caller, &sized, &folders).await?))?;
         }
         for batch in Vec::from_iter(items).chunks(MAX_BATCH) {
-            let mut add = |guard: &mut Guard<'_>| digest.add_items(guard, batch, &destinations);
+            let mut add = |guard: &mut Guard<'_, '_>| digest.add_items(guard, batch, &destinations);
             self.ask(caller, |guard| work::long(|| add(guard))).await?;
             // Nothing above has to wait, so this is where a deadline or a hang-up can end it.
             tokio::task::yield_now().await;
@@ -88,7 +88,7 @@ impl Drive {
 }
 
 impl Listing {
-    pub(super) fn exists(self, guard: &mut Guard<'_>) -> Result<bool> {
+    pub(super) fn exists(self, guard: &mut Guard<'_, '_>) -> Result<bool> {
         let is_user = guard.user().is_ok();
         match self {
             Self::Folder(folder) => Ok(guard.try_authorize::<Read>(folder)?.is_some()),
@@ -107,7 +107,7 @@ impl Digest {
 
     fn add_items(
         &mut self,
-        guard: &mut Guard<'_>,
+        guard: &mut Guard<'_, '_>,
         items: &[ItemId],
         destinations: &[ItemId],
     ) -> Result<()> {

@@ -39,7 +39,7 @@ struct AncestorCache {
 
 impl Moves {
     pub(super) fn of(
-        guard: &mut Guard<'_>,
+        guard: &mut Guard<'_, '_>,
         items: &[ItemId],
         destinations: &[ItemId],
     ) -> Result<Self> {
@@ -77,7 +77,7 @@ impl Moves {
 }
 
 impl AncestorCache {
-    fn from(&mut self, guard: &Guard<'_>, folder: ItemId) -> (Rc<Keepers>, Option<ItemId>) {
+    fn from(&mut self, guard: &Guard<'_, '_>, folder: ItemId) -> (Rc<Keepers>, Option<ItemId>) {
         let (mut unknown, mut found) = (Vec::new(), Default::default());
         for folder in guard.path(folder) {
             if let Some(known) = self.known.get(&folder) {

@@ -27,7 +27,7 @@ struct PieceSchema {
     contents: serde_json::Value,
 }
 
-impl Guard<'_> {
+impl Guard<'_, '_> {
     pub(super) fn abilities(
         &mut self,
         items: &[ItemId],

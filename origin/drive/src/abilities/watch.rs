@@ -115,7 +115,7 @@ impl Drive {
 }
 
 impl Watch {
-    fn visible(&self, guard: &mut Guard<'_>) -> Result<Self> {
+    fn visible(&self, guard: &mut Guard<'_, '_>) -> Result<Self> {
         let mut listings = Vec::new();
         for &listing in &self.listings {
             if !listings.contains(&listing) && listing.exists(guard)? {
@@ -138,7 +138,7 @@ impl Watch {
     }
 
     /// It decides no permission: a yes too many costs a digest, and one too few delays a page.
-    fn may_be_changed_by(&self, guard: &mut Guard<'_>, commits: &[Arc<Commit>]) -> bool {
+    fn may_be_changed_by(&self, guard: &mut Guard<'_, '_>, commits: &[Arc<Commit>]) -> bool {
         let changes = Vec::from_iter(commits.iter().flat_map(|commit| &commit.changes));
         if changes.is_empty() {
             return false;
@@ -156,13 +156,13 @@ impl Watch {
 }
 
 impl Dependencies {
-    fn has(&self, guard: &mut Guard<'_>, change: &Change) -> bool {
+    fn has(&self, guard: &mut Guard<'_, '_>, change: &Change) -> bool {
         let tuple = &change.grant.tuple;
         let Some(item) = ItemId::of(tuple) else { return tuple.namespace == GroupId::NAMESPACE };
         let relation = tuple.relation.as_str();
         let is_local = OF_CONTENT.contains(&relation)
             || (change.action == Action::Insert && OF_A_NEW_ITEM.contains(&relation));
-        let is_hidden = |guard: &mut Guard<'_>| {
+        let is_hidden = |guard: &mut Guard<'_, '_>| {
             guard.visible_items([item].into_iter()).is_ok_and(|it| it.is_empty())
         };
         // A `parent` tuple that is deleted names the folder that the item has left.

@@ -29,7 +29,7 @@ impl Drive {
     pub async fn read_rows<A, T, F: Future<Output = Result<T>>>(
         &self,
         caller: &Caller,
-        authorize: impl Fn(&mut Guard<'_>) -> Result<A>,
+        authorize: impl Fn(&mut Guard<'_, '_>) -> Result<A>,
         read: impl FnOnce(A) -> F,
     ) -> Result<At<T>> {
         let proof = self.ask(caller, &authorize).await?.value;

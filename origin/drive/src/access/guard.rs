@@ -13,30 +13,21 @@ use stile_service::At;
 use super::caller::Caller;
 use super::operator::Operator;
 use super::permit::{Admin, Own, Permit, Read, Write};
+use super::proof::{Authorized, Prechecked};
 use crate::Drive;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId, Level, UserId};
 
-/// Proof that the caller holds `P` on an item.
-#[derive(Clone, Copy, Debug)]
-pub struct Authorized<P> {
-    id: ItemId,
-    permit: PhantomData<P>,
-}
-
 /// Answers for one caller on one state. What its questions have in common is decided once.
+///
+/// `'a` borrows the graph. `'state` is how long its proofs last, which in a transaction is longer.
 #[derive(Debug)]
-pub struct Guard<'a> {
+pub struct Guard<'a, 'state> {
     engine: &'a Engine,
     checker: Checker<'a>,
     user: Option<UserId>,
     now: Time,
-}
-
-impl<P> Authorized<P> {
-    pub fn id(&self) -> ItemId {
-        self.id
-    }
+    state: PhantomData<&'state ()>,
 }
 
 impl Drive {
@@ -44,19 +35,19 @@ impl Drive {
     pub async fn ask<T>(
         &self,
         caller: &Caller,
-        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+        question: impl FnOnce(&mut Guard<'_, '_>) -> Result<T>,
     ) -> Result<At<T>> {
         let view = self.service.store.read(caller.at_least).await?;
         Ok(At { revision: view.revision(), value: Guard::with(view.engine(), caller, question)? })
     }
 }
 
-impl<'a> Guard<'a> {
+impl<'a, 'state> Guard<'a, 'state> {
     /// A session that has ended is refused, and not taken for a visitor's request.
     pub(super) fn with<T>(
         engine: &Engine,
         caller: &Caller,
-        question: impl FnOnce(&mut Guard<'_>) -> Result<T>,
+        question: impl FnOnce(&mut Guard<'_, 'state>) -> Result<T>,
     ) -> Result<T> {
         let now = clock::now();
         let user = caller.session.as_ref().map(|session| {
@@ -72,7 +63,7 @@ impl<'a> Guard<'a> {
             now,
             scratch,
         )?;
-        question(&mut Guard { engine, checker, user, now })
+        question(&mut Guard { engine, checker, user, now, state: PhantomData })
     }
 
     /// The caller, who must be signed in.
@@ -86,7 +77,7 @@ impl<'a> Guard<'a> {
     }
 
     /// 404 if the item is hidden from the caller, and otherwise 403, or 401 for a visitor.
-    pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<P>> {
+    pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<'state, P>> {
         match self.try_authorize(id)? {
             Some(authorized) => Ok(authorized),
             None if self.holds(&id.set(P::SEEN_BY))? => Err(self.refusal(P::NEEDS)),
@@ -94,12 +85,17 @@ impl<'a> Guard<'a> {
         }
     }
 
+    /// The same check as [`Self::authorize`], for a read that goes on after the guard has gone.
+    pub fn precheck<P: Permit>(&mut self, id: ItemId) -> Result<Prechecked<P>> {
+        self.authorize(id).map(Authorized::into_prechecked)
+    }
+
     /// For a permit that no home grants. Its admins are told `why` and not that they need more.
     pub fn authorize_unless_home<P: Permit>(
         &mut self,
         id: ItemId,
         why: &str,
-    ) -> Result<Authorized<P>> {
+    ) -> Result<Authorized<'state, P>> {
         self.authorize(id).or_else(|refusal| {
             let is_own_home = self.holds(&id.set("isHome"))? && self.holds(&id.set(Admin::NAME))?;
             Err(if is_own_home { DriveError::Conflict(why.into()) } else { refusal })
@@ -107,8 +103,11 @@ impl<'a> Guard<'a> {
     }
 
     /// For leaving out of a list what the caller may not have.
-    pub fn try_authorize<P: Permit>(&mut self, id: ItemId) -> Result<Option<Authorized<P>>> {
-        Ok(self.holds(&id.set(P::NAME))?.then_some(Authorized { id, permit: PhantomData }))
+    pub fn try_authorize<P: Permit>(
+        &mut self,
+        id: ItemId,
+    ) -> Result<Option<Authorized<'state, P>>> {
+        Ok(self.holds(&id.set(P::NAME))?.then(|| Authorized::new(id)))
     }
 
     /// The same for the operator, whoever the caller is.
@@ -116,9 +115,9 @@ impl<'a> Guard<'a> {
         &mut self,
         _: Operator,
         id: ItemId,
-    ) -> Result<Option<Authorized<P>>> {
+    ) -> Result<Option<Authorized<'state, P>>> {
         let holds = self.is_in(Entity::System, &id.set(P::NAME))?;
-        Ok(holds.then_some(Authorized { id, permit: PhantomData }))
+        Ok(holds.then(|| Authorized::new(id)))
     }
 
     /// Whether somebody else holds `P`. Once their session has ended they do not.

@@ -5,15 +5,17 @@ mod freshness;
 mod guard;
 mod operator;
 mod permit;
+mod proof;
 mod transaction;
 mod tuples;
 
 pub use self::caller::Caller;
 pub use self::freshness::MAX_BATCH;
-pub use self::guard::{Authorized, Guard};
+pub use self::guard::Guard;
 pub use self::operator::Operator;
 pub use self::permit::{
     Admin, AdminEvenInTrash, CountsInTrash, Discover, Movable, Own, Permit, Purge, Read,
     ReadVersions, RenameOrTrash, Restore, Stranded, Write,
 };
-pub use self::transaction::DriveTransaction;
+pub use self::proof::{Authorized, Prechecked};
+pub use self::transaction::{DriveTransaction, ProofScope};

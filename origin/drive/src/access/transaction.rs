@@ -1,13 +1,18 @@
 //! A write to the drive: one transaction that changes tables and tuples together.
 
+use std::ops::{Deref, DerefMut};
+
 use sqlx::PgConnection;
 use stile_store::Transaction;
 use stile_wire::{Change, Revision};
 
 use super::caller::Caller;
 use super::guard::Guard;
+use super::permit::Permit;
+use super::proof::Authorized;
 use crate::deadline::Countdown;
 use crate::error::Result;
+use crate::types::ItemId;
 use crate::{Drive, DriveLimits};
 
 /// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
@@ -18,6 +23,11 @@ pub struct DriveTransaction {
     countdown: Countdown,
     limits: DriveLimits,
 }
+
+/// A borrow of a transaction, for which the proofs made through it last. The transaction cannot be
+/// committed or dropped while one of them is still in use.
+#[derive(Debug)]
+pub struct ProofScope<'tx>(&'tx mut DriveTransaction);
 
 impl Drive {
     /// Waits for the turn to write.
@@ -30,8 +40,13 @@ impl Drive {
 
 impl DriveTransaction {
     /// Asks about the state that this write commits on, without its own changes.
-    pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_>) -> Result<T>) -> Result<T> {
+    pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_, '_>) -> Result<T>) -> Result<T> {
         Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    /// Borrows the transaction, in order to make proofs that its writes accept.
+    pub fn scope(&mut self) -> ProofScope<'_> {
+        ProofScope(self)
     }
 
     pub fn caller(&self) -> &Caller {
@@ -54,5 +69,31 @@ impl DriveTransaction {
         // A commit has deadlines of its own, and knows whether it may have taken effect.
         drop(self.countdown);
         Ok(self.transaction.commit().await?)
+    }
+}
+
+impl<'tx> ProofScope<'tx> {
+    /// As [`DriveTransaction::ask`], but the answer may hold proofs.
+    pub fn prove<T>(&self, question: impl FnOnce(&mut Guard<'_, 'tx>) -> Result<T>) -> Result<T> {
+        Guard::with(self.transaction.view().engine(), &self.caller, question)
+    }
+
+    /// Proves that the caller holds `P`, or refuses as [`Guard::authorize`] does.
+    pub fn authorize<P: Permit>(&self, id: ItemId) -> Result<Authorized<'tx, P>> {
+        self.prove(|guard| guard.authorize(id))
+    }
+}
+
+impl Deref for ProofScope<'_> {
+    type Target = DriveTransaction;
+
+    fn deref(&self) -> &DriveTransaction {
+        self.0
+    }
+}
+
+impl DerefMut for ProofScope<'_> {
+    fn deref_mut(&mut self) -> &mut DriveTransaction {
+        self.0
     }
 }

@@ -41,7 +41,7 @@ impl DriveTransaction {
     }
 }
 
-impl Guard<'_> {
+impl Guard<'_, '_> {
     /// `None` for a home.
     pub fn parent(&self, item: ItemId) -> Option<ItemId> {
         ItemId::from_subject(&self.only(&item.set("parent"))?)

@@ -13,7 +13,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::Event;
-use crate::access::{Admin, Authorized, Caller, Discover};
+use crate::access::{Admin, Caller, Discover, Prechecked};
 use crate::error::{DriveError, Result};
 use crate::http::{Id, Params, page_size};
 use crate::metadata::Mention;
@@ -63,7 +63,7 @@ async fn list_activity(
     let (drive, caller) = (&drive, &caller);
     let activity = drive.read_rows(
         caller,
-        |guard| guard.authorize(id),
+        |guard| guard.precheck(id),
         |item| async move { drive.activity(caller, &item, size, before).await },
     );
     Ok(activity.await?.map(Json))
@@ -73,7 +73,7 @@ impl Drive {
     async fn activity(
         &self,
         caller: &Caller,
-        item: &Authorized<Admin>,
+        item: &Prechecked<Admin>,
         size: usize,
         before: i64,
     ) -> Result<Activity> {

@@ -9,14 +9,13 @@ use serde::Deserialize;
 use stile_service::At;
 use utoipa::ToSchema;
 
-use super::version;
-use super::version::Versions;
-use crate::access::{Authorized, Caller, DriveTransaction, Guard, Read, Write};
+use super::version::{self, Versions};
+use crate::Drive;
+use crate::access::{Caller, DriveTransaction, Prechecked, Read, Write};
 use crate::error::{DriveError, Result};
-use crate::items::{ItemView, NewItem, ParentFolder, Walk};
+use crate::items::{self, ItemView, NewItem, ParentFolder, Walk};
 use crate::metadata::{Kind, Length, Name, Numbering, Row, media_type};
 use crate::types::ItemId;
-use crate::{Drive, items};
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -35,53 +34,56 @@ impl Drive {
         request: NewCopy,
     ) -> Result<At<ItemView>> {
         let name = request.name.as_deref().map(Name::new).transpose()?;
-        let ends = |guard: &mut Guard<'_>| {
-            Ok((guard.authorize::<Read>(id)?, guard.authorize::<Write>(request.parent)?))
-        };
+
         // Listed before the write begins, since every other write waits for it.
-        let (original, _) = self.ask(caller, ends).await?.value;
+        let ends = self.ask(caller, |guard| {
+            Ok((guard.precheck::<Read>(id)?, guard.precheck::<Write>(request.parent)?))
+        });
+        let (original, _) = ends.await?.value;
         let beneath = self.list_for_copy(caller, &original).await?;
 
         let mut tx = self.begin(caller).await?;
-        let (original, destination) = tx.ask(ends)?;
-        let (mut readable, mut rows) = (vec![original], Vec::new());
-        tx.ask(|guard| {
+        let mut scope = tx.scope();
+        let original = scope.authorize::<Read>(id)?;
+        let destination = scope.authorize(request.parent)?;
+        let (mut readable, mut rows) = (vec![original.into_prechecked()], Vec::new());
+        scope.ask(|guard| {
             for row in beneath {
                 if let Some(item) = guard.try_authorize(row.id)? {
-                    readable.push(item);
+                    readable.push(item.into_prechecked());
                     rows.push(row);
                 }
             }
             Ok(())
         })?;
 
-        let top = Row::of(tx.sql()?, &original).await?;
-        let parent = ParentFolder::open(&mut tx, &destination).await?;
+        let top = Row::of(scope.sql()?, &original).await?;
+        let parent = ParentFolder::open(&mut scope, &destination).await?;
         let former = Name::sanitized(&top.name);
         let name = match name {
             Some(name) => name,
-            None => parent.free_name(&mut tx, &former, top.kind).await?,
+            None => parent.free_name(&mut scope, &former, top.kind).await?,
         };
-        let versions = Versions::of(tx.sql()?, &readable).await?;
+        let versions = Versions::of(scope.sql()?, &readable).await?;
         let copy = match top.kind {
             Kind::File => {
                 let mut version = versions.get(top.id)?.copy();
                 if let Some(media_type) = media_type::after_rename(&former, &name) {
                     version.media_type = media_type;
                 }
-                version.create(&mut tx, &parent, &name).await?
+                version.create(&mut scope, &parent, &name).await?
             }
             Kind::Folder => {
-                let folder = parent.create_folder(&mut tx, &name).await?;
-                copy_contents(&mut tx, top.id, &rows, &versions, folder).await?;
+                let folder = parent.create_folder(&mut scope, &name).await?;
+                copy_contents(&mut scope, top.id, &rows, &versions, folder).await?;
                 folder.id()
             }
         };
-        items::set_modified(&mut tx, copy, top.modified_at).await?;
+        items::set_modified(&mut scope, copy, top.modified_at).await?;
         self.item_after(caller, copy, tx.commit().await?).await
     }
 
-    async fn list_for_copy(&self, caller: &Caller, top: &Authorized<Read>) -> Result<Vec<Row>> {
+    async fn list_for_copy(&self, caller: &Caller, top: &Prechecked<Read>) -> Result<Vec<Row>> {
         let (mut walk, mut rows, limit) = (Walk::beneath(top), Vec::new(), self.limits.copy_items);
         while let Some(found) = walk.next(self, caller).await? {
             rows.extend(found.into_iter().map(|found| found.row));
@@ -100,7 +102,7 @@ async fn copy_contents(
     top: ItemId,
     rows: &[Row],
     versions: &Versions,
-    parent: ParentFolder,
+    parent: ParentFolder<'_>,
 ) -> Result<()> {
     let mut folders = HashMap::from([(top, (parent.id(), Numbering::default()))]);
     let (mut items, mut files) = (Vec::new(), Vec::new());

@@ -15,12 +15,12 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::blob::Blob;
-use crate::access::{Authorized, Caller, DriveTransaction, Guard, Read, Write};
+use crate::Drive;
+use crate::access::{Authorized, Caller, DriveTransaction, Guard, Prechecked, Read, Write};
 use crate::error::{DriveError, Result};
-use crate::items::ParentFolder;
+use crate::items::{self, ParentFolder};
 use crate::metadata::{Name, Row};
 use crate::types::ItemId;
-use crate::{Drive, items};
 
 #[derive(Clone, Debug)]
 pub struct Version {
@@ -65,7 +65,7 @@ impl Version {
     pub async fn create(
         self,
         tx: &mut DriveTransaction,
-        parent: &ParentFolder,
+        parent: &ParentFolder<'_>,
         name: &Name,
     ) -> Result<ItemId> {
         let file = parent.create_file(tx, name, self.blob.size, &self.media_type).await?;
@@ -77,7 +77,7 @@ impl Version {
     pub async fn replace(
         self,
         tx: &mut DriveTransaction,
-        file: &Authorized<Write>,
+        file: &Authorized<'_, Write>,
     ) -> Result<ItemId> {
         let Row { id, name, .. } = Row::of(tx.sql()?, file).await?;
         items::set_content(tx, file, self.blob.size, &self.media_type).await?;
@@ -158,7 +158,7 @@ pub async fn record(tx: &mut DriveTransaction, files: Vec<(ItemId, Name, Version
 }
 
 impl Versions {
-    pub async fn of(sql: impl PgExecutor<'_>, files: &[Authorized<Read>]) -> Result<Self> {
+    pub async fn of(sql: impl PgExecutor<'_>, files: &[Prechecked<Read>]) -> Result<Self> {
         let current = sqlx::query(
             "SELECT item, id, media_type, kind, key, size, is_multipart
             FROM stile_versions JOIN stile_blobs ON key = blob
@@ -196,7 +196,7 @@ pub fn grant(tuple: Tuple, extra: Option<&impl Serialize>, expires_at: Option<Ti
 }
 
 /// The `extra` of the one grant in `set`.
-pub fn extra<T: DeserializeOwned>(guard: &Guard<'_>, set: &SubjectSet) -> Option<T> {
+pub fn extra<T: DeserializeOwned>(guard: &Guard<'_, '_>, set: &SubjectSet) -> Option<T> {
     let (_, terms) = guard.engine().stored(set, guard.now()).pop()?;
     serde_json::from_str(&terms.extra?).ok()
 }

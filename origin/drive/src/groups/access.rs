@@ -1,6 +1,7 @@
 //! The guard's questions about groups.
 
 use std::collections::BTreeSet;
+use std::marker::PhantomData;
 
 use stile_base::work;
 use stile_engine::{Filter, Scratch, Subject, Tuple};
@@ -10,11 +11,11 @@ use crate::error::{DriveError, Result};
 use crate::sharing::Levels;
 use crate::types::{Entity, GroupId, ItemId, UserId};
 
-/// Proof that the caller may change a group.
+/// Proof that the caller may change a group. Like `Authorized`, it cannot outlive its state.
 #[derive(Clone, Copy, Debug)]
-pub struct Managed(GroupId);
+pub struct Managed<'state>(GroupId, PhantomData<&'state ()>);
 
-impl Managed {
+impl Managed<'_> {
     pub fn id(self) -> GroupId {
         self.0
     }
@@ -34,14 +35,14 @@ impl GroupId {
     }
 }
 
-impl Guard<'_> {
+impl<'state> Guard<'_, 'state> {
     /// Whom the group is on offer to.
     pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
         UserId::from_subject(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
     }
 
-    pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed> {
-        self.require_on(group, "manage", "the group's owner").map(|()| Managed(group))
+    pub(super) fn manage(&mut self, group: GroupId) -> Result<Managed<'state>> {
+        self.require_on(group, "manage", "the group's owner").map(|()| Managed(group, PhantomData))
     }
 
     pub(super) fn require_membership(&mut self, group: GroupId) -> Result<()> {
@@ -67,7 +68,7 @@ impl Guard<'_> {
         members.iter().filter_map(|(member, _)| Entity::from_subject(member)).collect()
     }
 
-    pub(super) fn home(&self, group: Managed) -> Result<ItemId> {
+    pub(super) fn home(&self, group: Managed<'_>) -> Result<ItemId> {
         self.home_of(Entity::Group(group.0)).ok_or(DriveError::NotFound("group"))
     }
 

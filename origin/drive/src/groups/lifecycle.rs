@@ -35,7 +35,7 @@ pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView
     })
 }
 
-pub async fn rename(tx: &mut DriveTransaction, group: Managed, name: &Label) -> Result<()> {
+pub async fn rename(tx: &mut DriveTransaction, group: Managed<'_>, name: &Label) -> Result<()> {
     let (id, name) = (group.id(), name.as_str());
     let update = sqlx::query("UPDATE stile_groups SET name = $2, search_name = $3 WHERE id = $1");
     update.bind(id.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
@@ -45,7 +45,7 @@ pub async fn rename(tx: &mut DriveTransaction, group: Managed, name: &Label) -> 
 
 /// Purges the group's home, which must be empty unless `purge` is set. What the group owns
 /// elsewhere goes to its owner, who stood for it there already.
-pub async fn delete(tx: &mut DriveTransaction, group: Managed, purge: bool) -> Result<()> {
+pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) -> Result<()> {
     let (id, home) = (group.id(), tx.ask(|guard| guard.home(group))?);
     let entity = Entity::Group(id);
     let (owner, kept) = tx.ask(|guard| {
@@ -77,7 +77,7 @@ pub async fn delete(tx: &mut DriveTransaction, group: Managed, purge: bool) -> R
 }
 
 /// What the members would lose outside the group's home, for a preview of its deletion.
-pub fn propose_deletion(guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+pub fn propose_deletion(guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<Proposal> {
     let (entity, home) = (Entity::Group(group.id()), guard.home(group)?);
     let mut reached = guard.reach_of(group.id())?;
     let changes = work::long(|| {

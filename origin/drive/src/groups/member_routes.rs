@@ -65,7 +65,7 @@ async fn add_member(
     Params(query): Params<PreviewQuery>,
     JsonBody(Membership { level }): JsonBody<Membership>,
 ) -> Result<Response> {
-    let plan = |guard: &mut Guard<'_>| {
+    let plan = |guard: &mut Guard<'_, '_>| {
         let group = guard.manage(id)?;
         members::plan_addition(guard, group, member, level)
     };
@@ -91,7 +91,7 @@ async fn remove_member(
     Id(member): Id<Entity>,
     Params(query): Params<Departure>,
 ) -> Result<Response> {
-    let plan = |guard: &mut Guard<'_>| {
+    let plan = |guard: &mut Guard<'_, '_>| {
         let group = guard.manage(id)?;
         members::plan_removal(guard, group, member, query.revoke)
     };
@@ -113,7 +113,7 @@ async fn leave_group(
     Id(id): Id<GroupId>,
     Params(query): Params<Leaving>,
 ) -> Result<Response> {
-    let plan = |guard: &mut Guard<'_>| members::plan_leaving(guard, id, query.revoke);
+    let plan = |guard: &mut Guard<'_, '_>| members::plan_leaving(guard, id, query.revoke);
     if query.preview {
         let preview = drive.preview(&caller, |guard| propose(guard, id, guard.entity(), plan));
         return Ok(preview.await?.map(Json).into_response());
@@ -125,10 +125,10 @@ async fn leave_group(
 
 /// For a preview of all that being in the group gives, wherever that is.
 fn propose(
-    guard: &mut Guard<'_>,
+    guard: &mut Guard<'_, '_>,
     group: GroupId,
     member: Entity,
-    plan: impl FnOnce(&mut Guard<'_>) -> Result<ShareEdit>,
+    plan: impl FnOnce(&mut Guard<'_, '_>) -> Result<ShareEdit>,
 ) -> Result<Proposal> {
     let edit = plan(guard)?;
     let reached = guard.reach_of(group)?;

@@ -10,8 +10,8 @@ use crate::types::{Entity, GroupId, Level};
 
 /// With a level, the group's home is shared with them too. The caller makes sure that they exist.
 pub fn plan_addition(
-    guard: &mut Guard<'_>,
-    group: Managed,
+    guard: &mut Guard<'_, '_>,
+    group: Managed<'_>,
     member: Entity,
     level: Option<Level>,
 ) -> Result<ShareEdit> {
@@ -27,8 +27,8 @@ pub fn plan_addition(
 
 /// With `revoke`, their own shares on the group's home and beneath it go too.
 pub fn plan_removal(
-    guard: &mut Guard<'_>,
-    group: Managed,
+    guard: &mut Guard<'_, '_>,
+    group: Managed<'_>,
     member: Entity,
     revoke: bool,
 ) -> Result<ShareEdit> {
@@ -44,7 +44,7 @@ pub fn plan_removal(
 }
 
 /// The caller leaves. With `revoke`, they give up their own share on the group's home too.
-pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Result<ShareEdit> {
+pub fn plan_leaving(guard: &mut Guard<'_, '_>, group: GroupId, revoke: bool) -> Result<ShareEdit> {
     guard.require_membership(group)?;
     let member = guard.entity();
     require_other_than_owner(guard, group, member)?;
@@ -60,7 +60,7 @@ pub fn plan_leaving(guard: &mut Guard<'_>, group: GroupId, revoke: bool) -> Resu
     Ok(edit)
 }
 
-fn require_other_than_owner(guard: &Guard<'_>, group: GroupId, member: Entity) -> Result<()> {
+fn require_other_than_owner(guard: &Guard<'_, '_>, group: GroupId, member: Entity) -> Result<()> {
     if guard.group_owner(group).map(Entity::User) == Some(member) {
         let fault = "a group's owner is always a member: transfer the group first";
         return Err(DriveError::Conflict(fault.into()));

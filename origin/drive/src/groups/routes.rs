@@ -121,14 +121,15 @@ async fn change_group(
         return Ok(preview.await?.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    let group = tx.ask(|guard| guard.manage(id))?;
+    let mut scope = tx.scope();
+    let group = scope.prove(|guard| guard.manage(id))?;
     if let Some(offer) = Offer::new(owner, stay, level)? {
-        let edit = tx.ask(|guard| offer.plan(guard, group))?;
-        directory::require_existing(tx.sql()?, offer.heir()).await?;
-        edit.apply(&mut tx).await?;
+        let edit = scope.ask(|guard| offer.plan(guard, group))?;
+        directory::require_existing(scope.sql()?, offer.heir()).await?;
+        edit.apply(&mut scope).await?;
     }
     if let Some(name) = &name {
-        lifecycle::rename(&mut tx, group, name).await?;
+        lifecycle::rename(&mut scope, group, name).await?;
     }
     Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
@@ -191,7 +192,8 @@ async fn delete_group(
         return Ok(preview.await?.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    let group = tx.ask(|guard| guard.manage(id))?;
-    lifecycle::delete(&mut tx, group, query.purge).await?;
+    let mut scope = tx.scope();
+    let group = scope.prove(|guard| guard.manage(id))?;
+    lifecycle::delete(&mut scope, group, query.purge).await?;
     Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }

@@ -44,7 +44,7 @@ impl Offer {
     }
 
     /// In place of any earlier offer. One to the owner only withdraws that.
-    pub fn plan(self, guard: &mut Guard<'_>, group: Managed) -> Result<ShareEdit> {
+    pub fn plan(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<ShareEdit> {
         let mut edit = self.plan_staying(guard, group)?;
         edit.changes.extend(end_of_offer(guard, group.id()));
         if self.heir != guard.user()? {
@@ -54,7 +54,7 @@ impl Offer {
     }
 
     /// What would happen if it were made and accepted, for a preview.
-    pub fn propose(self, guard: &mut Guard<'_>, group: Managed) -> Result<Proposal> {
+    pub fn propose(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<Proposal> {
         let staying = self.plan_staying(guard, group)?;
         let edit = handover(guard, staying, group.id(), self.heir)?;
         let mut reached = guard.reach_of(group.id())?;
@@ -65,7 +65,7 @@ impl Offer {
 
     /// Makes the owner an ordinary member too, or undoes that. Neither shows while they own the
     /// group, and the heir sees their level among the grants that come with it.
-    fn plan_staying(self, guard: &mut Guard<'_>, group: Managed) -> Result<ShareEdit> {
+    fn plan_staying(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<ShareEdit> {
         let Some(stay) = self.stay else { return Ok(ShareEdit::default()) };
         let owner = guard.entity();
         let home = guard.authorize(guard.home(group)?)?;
@@ -83,7 +83,7 @@ impl Offer {
     }
 }
 
-pub fn plan_acceptance(guard: &mut Guard<'_>, group: GroupId) -> Result<ShareEdit> {
+pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<ShareEdit> {
     guard.require_heir(group)?;
     let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?)?;
     edit.changes.extend(end_of_offer(guard, group));
@@ -91,7 +91,7 @@ pub fn plan_acceptance(guard: &mut Guard<'_>, group: GroupId) -> Result<ShareEdi
 }
 
 /// The owner withdraws the offer, or the heir declines it.
-pub fn plan_cancellation(guard: &mut Guard<'_>, group: GroupId) -> Result<Option<Change>> {
+pub fn plan_cancellation(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<Option<Change>> {
     guard.require_party(group)?;
     Ok(end_of_offer(guard, group))
 }
@@ -114,7 +114,7 @@ impl Drive {
 
 /// It follows on from `earlier`.
 fn handover(
-    guard: &Guard<'_>,
+    guard: &Guard<'_, '_>,
     earlier: ShareEdit,
     group: GroupId,
     heir: UserId,
@@ -126,10 +126,10 @@ fn handover(
     Ok(edit)
 }
 
-fn end_of_offer(guard: &Guard<'_>, group: GroupId) -> Option<Change> {
+fn end_of_offer(guard: &Guard<'_, '_>, group: GroupId) -> Option<Change> {
     guard.heir(group).map(|heir| Change::delete(group.heir_tuple(heir)))
 }
 
-fn owner(guard: &Guard<'_>, group: GroupId) -> Result<UserId> {
+fn owner(guard: &Guard<'_, '_>, group: GroupId) -> Result<UserId> {
     guard.group_owner(group).ok_or(DriveError::NotFound("group"))
 }

@@ -1,5 +1,7 @@
 //! Makes items: the row and the tuples, together.
 
+use std::marker::PhantomData;
+
 use stile_base::clock;
 use stile_engine::{Time, Tuple};
 use stile_wire::Change;
@@ -12,17 +14,19 @@ use crate::types::{Entity, ItemId, UserId};
 
 /// A folder that this write may put items into.
 #[derive(Clone, Copy, Debug)]
-pub struct ParentFolder {
+pub struct ParentFolder<'tx> {
     folder: ItemId,
     keeper: Entity,
     /// Zero for a home.
     depth: usize,
     /// `None` for a visitor.
     creator: Option<UserId>,
+    /// It stands for a proof, and so lasts no longer than that.
+    proof: PhantomData<Authorized<'tx, Write>>,
 }
 
-impl ParentFolder {
-    pub async fn open(tx: &mut DriveTransaction, folder: &Authorized<Write>) -> Result<Self> {
+impl<'tx> ParentFolder<'tx> {
+    pub async fn open(tx: &mut DriveTransaction, folder: &Authorized<'tx, Write>) -> Result<Self> {
         if Row::of(tx.sql()?, folder).await?.kind != Kind::Folder {
             return Err(DriveError::invalid("parent", "is a file, not a folder"));
         }
@@ -30,7 +34,7 @@ impl ParentFolder {
         tx.ask(|guard| {
             let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;
             let depth = guard.path(folder).skip(1).count();
-            Ok(Self { folder, keeper, depth, creator: guard.user().ok() })
+            Ok(Self { folder, keeper, depth, creator: guard.user().ok(), proof: PhantomData })
         })
     }
 
@@ -140,7 +144,7 @@ pub async fn create_home(tx: &mut DriveTransaction, holder: Entity, name: &str) 
 /// Notes that a file has new bytes. The caller replaces the `content` tuple.
 pub async fn set_content(
     tx: &mut DriveTransaction,
-    file: &Authorized<Write>,
+    file: &Authorized<'_, Write>,
     size: u64,
     media_type: &str,
 ) -> Result<()> {

@@ -36,7 +36,7 @@ impl Drive {
     pub(super) async fn preview_deletion<P: Permit>(
         &self,
         caller: &Caller,
-        authorize: impl FnOnce(&mut Guard<'_>) -> Result<Authorized<P>>,
+        authorize: impl for<'state> FnOnce(&mut Guard<'_, 'state>) -> Result<Authorized<'state, P>>,
     ) -> Result<At<DeletionPreview>> {
         let found = self.ask(caller, |guard| {
             let top = authorize(guard)?.id();

@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use super::siblings;
 use crate::Drive;
-use crate::access::{Authorized, Caller, Discover, Read};
+use crate::access::{Caller, Discover, Prechecked, Read};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Mention, Name};
 use crate::types::ItemId;
@@ -17,7 +17,7 @@ impl Drive {
     pub async fn breadcrumbs(
         &self,
         caller: &Caller,
-        item: &Authorized<Read>,
+        item: &Prechecked<Read>,
     ) -> Result<Vec<Mention>> {
         let path = self.ask(caller, |guard| {
             let path = Vec::from_iter(guard.path(item.id()));
@@ -37,7 +37,7 @@ impl Drive {
     pub async fn resolve(
         &self,
         caller: &Caller,
-        from: Option<&Authorized<Read>>,
+        from: Option<&Prechecked<Read>>,
         path: &str,
     ) -> Result<ItemId> {
         let steps = path.split('/').filter(|step| !step.is_empty());

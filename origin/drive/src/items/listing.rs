@@ -12,7 +12,7 @@ use super::criteria::Criteria;
 use super::paging::{Paging, Position, Sort};
 use super::view::ItemView;
 use crate::Drive;
-use crate::access::{Authorized, Caller, MAX_BATCH, Permit, Read};
+use crate::access::{Caller, MAX_BATCH, Permit, Prechecked, Read};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Row, select_rows};
 use crate::types::ItemId;
@@ -45,12 +45,12 @@ impl Drive {
     pub async fn children(
         &self,
         caller: &Caller,
-        folder: &Authorized<Read>,
+        folder: &Prechecked<Read>,
         paging: &Paging,
     ) -> Result<At<Page>> {
         let page = self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await?;
         // Again, since reading the page has brought memory up to its rows.
-        self.ask(caller, |guard| guard.authorize::<Read>(folder.id())).await?;
+        self.ask(caller, |guard| guard.precheck::<Read>(folder.id())).await?;
         Ok(page)
     }
 

@@ -34,7 +34,7 @@ pub async fn remove_home(tx: &mut DriveTransaction, home: ItemId) -> Result<()> 
     erase(tx, home).await
 }
 
-pub(super) async fn purge(tx: &mut DriveTransaction, item: &Authorized<Purge>) -> Result<()> {
+pub(super) async fn purge(tx: &mut DriveTransaction, item: &Authorized<'_, Purge>) -> Result<()> {
     erase(tx, item.id()).await
 }
 
@@ -84,7 +84,7 @@ async fn erase(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
 }
 
 impl PurgeSet {
-    pub fn beneath(guard: &Guard<'_>, top: ItemId) -> Self {
+    pub fn beneath(guard: &Guard<'_, '_>, top: ItemId) -> Self {
         let (keeper, mut set, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
         while let Some(item) = stack.pop() {
             if guard.keeper(item) == keeper {
@@ -99,7 +99,7 @@ impl PurgeSet {
 }
 
 impl Plan {
-    fn new(guard: &mut Guard<'_>, top: ItemId) -> Result<Self> {
+    fn new(guard: &mut Guard<'_, '_>, top: ItemId) -> Result<Self> {
         let PurgeSet { deleted, rehomed } = PurgeSet::beneath(guard, top);
         let mut deletions = Vec::new();
         for item in &deleted {

@@ -31,14 +31,14 @@ pub(super) struct Rehoming {
 
 impl Rehoming {
     /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
-    pub fn to_home(guard: &mut Guard<'_>, graphs: &[Levels<'_>], item: ItemId) -> Result<Self> {
+    pub fn to_home(guard: &mut Guard<'_, '_>, graphs: &[Levels<'_>], item: ItemId) -> Result<Self> {
         let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
         let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
         Self::to(guard, graphs, item, home)
     }
 
     /// Into the nearest folder above that is not in the trash if its owner keeps that, or else home.
-    pub fn out_of_trash(guard: &mut Guard<'_>, item: ItemId) -> Result<Self> {
+    pub fn out_of_trash(guard: &mut Guard<'_, '_>, item: ItemId) -> Result<Self> {
         let stored = [Levels::of(guard)];
         for folder in Vec::from_iter(guard.path(item).skip(1)) {
             if guard.holds(&folder.set("isInTrash"))? {
@@ -95,7 +95,12 @@ impl Rehoming {
         all_restrictions.apply_as(tx, Entity::System).await
     }
 
-    fn to(guard: &mut Guard<'_>, graphs: &[Levels<'_>], item: ItemId, to: ItemId) -> Result<Self> {
+    fn to(
+        guard: &mut Guard<'_, '_>,
+        graphs: &[Levels<'_>],
+        item: ItemId,
+        to: ItemId,
+    ) -> Result<Self> {
         let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
         let restrictions = ShareEdit::preserving_levels(guard, graphs, item, to)?;
         let may_be_seen = guard.user().is_ok()

@@ -10,12 +10,12 @@ use super::rehome::Rehoming;
 use super::rename::set_name;
 use super::siblings;
 use crate::access::{Authorized, DriveTransaction, Guard, Movable, Own, Write};
-use crate::activity::Event;
+use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
+use crate::locks;
 use crate::metadata::{Name, Row};
 use crate::sharing::{Beneficiary, Levels, WhatIf, require_no_lasting_gain};
 use crate::types::{Entity, ItemId};
-use crate::{activity, locks};
 
 /// How many levels of folders an item is, itself included.
 const HEIGHT: &str = "
@@ -28,10 +28,10 @@ const HEIGHT: &str = "
     SELECT coalesce(max(level), 0) FROM folders";
 
 #[derive(Debug)]
-pub(super) struct Move {
-    item: Authorized<Movable>,
+pub(super) struct Move<'state> {
+    item: Authorized<'state, Movable>,
     from: ItemId,
-    to: Authorized<Write>,
+    to: Authorized<'state, Write>,
     owner_changes: Vec<OwnerChange>,
     /// What third parties own beneath the item, if it is given away.
     rehomings: Vec<Rehoming>,
@@ -54,21 +54,21 @@ pub struct Keepers {
 }
 
 impl Keepers {
-    fn of(guard: &Guard<'_>, folder: ItemId) -> Self {
+    fn of(guard: &Guard<'_, '_>, folder: ItemId) -> Self {
         let path = Vec::from_iter(guard.path(folder));
         path.into_iter().rfold(Self::default(), |above, folder| above.down_to(guard, folder))
     }
 
     /// Those of a folder that is directly inside this one.
-    pub fn down_to(mut self, guard: &Guard<'_>, folder: ItemId) -> Self {
+    pub fn down_to(mut self, guard: &Guard<'_, '_>, folder: ItemId) -> Self {
         self.own = guard.keeper(folder);
         self.all.extend(self.own);
         self
     }
 }
 
-impl Move {
-    pub fn plan(guard: &mut Guard<'_>, id: ItemId, folder: ItemId) -> Result<Self> {
+impl<'state> Move<'state> {
+    pub fn plan(guard: &mut Guard<'_, 'state>, id: ItemId, folder: ItemId) -> Result<Self> {
         let item = guard.authorize_unless_home(id, "a home cannot be moved")?;
         let to = guard.authorize(folder)?;
         let from = guard.parent(id).ok_or(DriveError::Internal("the item has no folder"))?;
@@ -90,7 +90,7 @@ impl Move {
         self.own_changes().chain(owner_changes).chain(rehomings).collect()
     }
 
-    pub fn destination(&self) -> &Authorized<Write> {
+    pub fn destination(&self) -> &Authorized<'state, Write> {
         &self.to
     }
 
@@ -124,7 +124,11 @@ impl Move {
     /// Hands the item, and all that its owner has beneath it, to the new keeper. Nothing may come to
     /// lie under that keeper in other hands without their say. So if the caller does not act for
     /// them, all else of the caller's goes to them too, and what third parties own goes home.
-    fn transfer_to_keeper(&mut self, guard: &mut Guard<'_>, top: &Authorized<Own>) -> Result<()> {
+    fn transfer_to_keeper(
+        &mut self,
+        guard: &mut Guard<'_, '_>,
+        top: &Authorized<'_, Own>,
+    ) -> Result<()> {
         let keeper = guard.keeper(self.to.id()).ok_or(DriveError::NotFound("item"))?;
         let (caller, keepers_user) = (Some(guard.user()?), guard.acting_user(keeper));
         let is_gift = keepers_user != caller;
@@ -171,7 +175,7 @@ impl Move {
 
 impl OwnerChange {
     /// Of the one item. What is beneath it keeps its owner.
-    pub fn plan(guard: &Guard<'_>, item: &Authorized<Own>, to: Entity) -> Result<Self> {
+    pub fn plan(guard: &Guard<'_, '_>, item: &Authorized<'_, Own>, to: Entity) -> Result<Self> {
         if !matches!(to, Entity::User(_) | Entity::Group(_)) {
             return Err(DriveError::invalid("owner", "must be a user or a group"));
         }

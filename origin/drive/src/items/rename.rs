@@ -27,9 +27,10 @@ pub async fn name_in_place(tx: &mut DriveTransaction, row: &Row, name: &Name) ->
         locks::require_unlocked(tx, row.id).await?;
     }
     // A clash inside a hidden folder would tell the caller what else is in it.
-    match tx.ask(|guard| guard.try_authorize::<Read>(folder))? {
-        Some(_) => siblings::require_free(tx, folder, name, Some(row.id)).await?,
-        None => name.require_within(tx.limits().name_chars)?,
+    if tx.ask(|guard| Ok(guard.try_authorize::<Read>(folder)?.is_some()))? {
+        siblings::require_free(tx, folder, name, Some(row.id)).await?;
+    } else {
+        name.require_within(tx.limits().name_chars)?;
     }
     if name.as_str() == row.name { Ok(()) } else { set_name(tx, row.id, name).await }
 }

@@ -46,7 +46,7 @@ pub(super) async fn first_free(
     name: &Name,
     kind: Kind,
     mut first: u32,
-    clashes: impl Fn(&mut Guard<'_>, &Row) -> Result<bool>,
+    clashes: impl Fn(&mut Guard<'_, '_>, &Row) -> Result<bool>,
 ) -> Result<(Name, u32)> {
     let (length, mut count) = (Length::Chars(tx.limits().name_chars), 4);
     loop {
@@ -96,7 +96,11 @@ pub(super) async fn require_free(
 }
 
 /// For what the drive puts in a folder by itself: a name must be free for the folder's keeper.
-pub(super) fn is_seen_by_keeper(guard: &Guard<'_>, folder: ItemId, sibling: &Row) -> Result<bool> {
+pub(super) fn is_seen_by_keeper(
+    guard: &Guard<'_, '_>,
+    folder: ItemId,
+    sibling: &Row,
+) -> Result<bool> {
     let (graph, mut is_seen) = (Levels::of(guard), false);
     for keeper in graph.keepers(folder)? {
         is_seen |= graph.effective(keeper, sibling.id)? > Level::Hidden;

@@ -73,7 +73,7 @@ impl PartialOrd for Tag {
 
 pub(super) async fn set_tags(
     tx: &mut DriveTransaction,
-    item: &Authorized<Write>,
+    item: &Authorized<'_, Write>,
     tags: &BTreeSet<Tag>,
 ) -> Result<()> {
     sqlx::query("UPDATE stile_items SET tags = $2, tag_keys = $3 WHERE id = $1")
@@ -89,7 +89,7 @@ pub(super) async fn set_tags(
 /// Leaves all other tags as they are, whoever has added them meanwhile.
 pub(super) async fn change_tags(
     tx: &mut DriveTransaction,
-    item: &Authorized<Write>,
+    item: &Authorized<'_, Write>,
     added: BTreeSet<Tag>,
     removed: &BTreeSet<Tag>,
 ) -> Result<()> {

@@ -12,13 +12,13 @@ use super::rename::name_in_place;
 use crate::access::{
     Authorized, Caller, CountsInTrash, DriveTransaction, RenameOrTrash, Restore, Stranded,
 };
-use crate::activity::Event;
+use crate::activity::{self, Event};
 use crate::error::Result;
 use crate::metadata::{Name, Row, totals};
 use crate::types::{Entity, ItemId};
-use crate::{Drive, activity, locks};
+use crate::{Drive, locks};
 
-pub async fn trash(tx: &mut DriveTransaction, item: &Authorized<RenameOrTrash>) -> Result<()> {
+pub async fn trash(tx: &mut DriveTransaction, item: &Authorized<'_, RenameOrTrash>) -> Result<()> {
     let item = item.id();
     let user = tx.ask(|guard| guard.user())?;
     locks::require_unlocked(tx, item).await?;
@@ -31,7 +31,7 @@ pub async fn trash(tx: &mut DriveTransaction, item: &Authorized<RenameOrTrash>) 
 /// `name` is for when its own has been taken meanwhile. If its folder is in the trash, it leaves that.
 pub(super) async fn restore(
     tx: &mut DriveTransaction,
-    item: &Authorized<Restore>,
+    item: &Authorized<'_, Restore>,
     name: Option<Name>,
 ) -> Result<()> {
     let row = Row::of(tx.sql()?, item).await?;

@@ -26,7 +26,7 @@ pub struct NewItem {
     pub modified: Option<Time>,
 }
 
-impl ParentFolder {
+impl ParentFolder<'_> {
     /// Parents come first in `items`, and their names clash with no sibling's. The caller
     /// adds the `content` tuples.
     pub async fn fill(&self, tx: &mut DriveTransaction, items: &[NewItem]) -> Result<()> {

@@ -32,10 +32,12 @@ pub(super) enum OnMoveClash {
 
 /// As it is asked for, and then as it is planned.
 #[derive(Clone, Copy, Debug)]
-enum Relocation<M = Move, T = OwnerChange> {
+enum Relocation<M, T> {
     Move(M),
     Transfer(T),
 }
+
+type PlannedRelocation<'state> = Relocation<Move<'state>, OwnerChange>;
 
 impl Update {
     pub fn new(
@@ -61,7 +63,7 @@ impl Update {
         Ok(Self { name, relocation, on_clash: on_clash.unwrap_or_default() })
     }
 
-    pub fn propose(&self, guard: &mut Guard<'_>, id: ItemId) -> Result<Proposal> {
+    pub fn propose(&self, guard: &mut Guard<'_, '_>, id: ItemId) -> Result<Proposal> {
         let changes = match self.plan(guard, id)?.1 {
             Some(Relocation::Move(plan)) => plan.changes(),
             Some(Relocation::Transfer(plan)) => plan.changes(),
@@ -75,7 +77,8 @@ impl Update {
     }
 
     pub async fn apply(self, tx: &mut DriveTransaction, id: ItemId) -> Result<()> {
-        let (item, relocation) = tx.ask(|guard| self.plan(guard, id))?;
+        let tx = &mut tx.scope();
+        let (item, relocation) = tx.prove(|guard| self.plan(guard, id))?;
         if let Some(Relocation::Transfer(owner)) = self.relocation {
             directory::require_existing(tx.sql()?, owner).await?;
         }
@@ -99,11 +102,11 @@ impl Update {
     }
 
     /// Whoever may move or transfer an item may rename it too.
-    fn plan(
+    fn plan<'state>(
         &self,
-        guard: &mut Guard<'_>,
+        guard: &mut Guard<'_, 'state>,
         id: ItemId,
-    ) -> Result<(Authorized<RenameOrTrash>, Option<Relocation>)> {
+    ) -> Result<(Authorized<'state, RenameOrTrash>, Option<PlannedRelocation<'state>>)> {
         let relocation = match self.relocation {
             Some(Relocation::Move(folder)) => {
                 Some(Relocation::Move(Move::plan(guard, id, folder)?))
@@ -121,7 +124,7 @@ impl Update {
 /// `wanted`, or its first numbered form that is free where the item goes.
 async fn free_name(
     tx: &mut DriveTransaction,
-    plan: &Move,
+    plan: &Move<'_>,
     row: &Row,
     wanted: Name,
 ) -> Result<Name> {

@@ -55,7 +55,7 @@ impl Drive {
     pub async fn item(&self, caller: &Caller, id: ItemId) -> Result<At<ItemView>> {
         let row = self.read_rows(
             caller,
-            |guard| guard.authorize::<Read>(id),
+            |guard| guard.precheck::<Read>(id),
             |item| async move { Row::of(&self.pool, &item).await },
         );
         let mut rows = vec![row.await?.value];
@@ -108,7 +108,7 @@ impl Drive {
 }
 
 impl ItemView {
-    fn new(guard: &mut Guard<'_>, row: Row, locks: &Locks) -> Result<Self> {
+    fn new(guard: &mut Guard<'_, '_>, row: Row, locks: &Locks) -> Result<Self> {
         let exposure = guard.exposure(row.id)?;
         Ok(Self {
             id: row.id,
@@ -135,7 +135,7 @@ impl ItemView {
 }
 
 /// A checksum of the blob's key. The key itself can be a backfilled path, or lead to the bytes.
-fn content_id(guard: &Guard<'_>, file: ItemId) -> Option<String> {
+fn content_id(guard: &Guard<'_, '_>, file: ItemId) -> Option<String> {
     let (Subject::Set(blob), _) = guard.engine().stored(&file.set("content"), guard.now()).pop()?
     else {
         return None;

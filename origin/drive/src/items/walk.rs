@@ -5,7 +5,7 @@ use std::collections::{HashSet, VecDeque};
 use uuid::Uuid;
 
 use crate::Drive;
-use crate::access::{Authorized, Caller, Read};
+use crate::access::{Caller, Prechecked, Read};
 use crate::error::Result;
 use crate::metadata::{Kind, Row, select_rows};
 use crate::types::ItemId;
@@ -25,12 +25,12 @@ pub struct Walk {
 
 #[derive(Debug)]
 pub struct Found {
-    pub item: Authorized<Read>,
+    pub item: Prechecked<Read>,
     pub row: Row,
 }
 
 impl Walk {
-    pub fn beneath(top: &Authorized<Read>) -> Self {
+    pub fn beneath(top: &Prechecked<Read>) -> Self {
         Self { folders: [top.id()].into(), visited: [top.id()].into(), after: None }
     }
 
@@ -43,7 +43,9 @@ impl Walk {
                 let mut found = Vec::new();
                 if guard.try_authorize::<Read>(folder)?.is_some() {
                     for row in rows {
-                        found.extend(guard.try_authorize(row.id)?.map(|item| Found { item, row }));
+                        if let Some(item) = guard.try_authorize(row.id)? {
+                            found.push(Found { item: item.into_prechecked(), row });
+                        }
                     }
                 }
                 Ok(found)

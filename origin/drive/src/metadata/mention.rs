@@ -47,7 +47,7 @@ impl Drive {
     }
 }
 
-impl Guard<'_> {
+impl Guard<'_, '_> {
     /// Those of the `folders` above `item` that an answer about it may name. An id is a link, so a
     /// folder that is open only by its link is named only to someone who came by a link.
     pub fn nameable_above(

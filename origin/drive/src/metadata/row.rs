@@ -6,7 +6,7 @@ use sqlx::{FromRow, PgExecutor, Row as _};
 use stile_engine::Time;
 use utoipa::ToSchema;
 
-use crate::access::Authorized;
+use crate::access::Prechecked;
 use crate::error::{DriveError, Result};
 use crate::types::ItemId;
 
@@ -57,7 +57,7 @@ impl Kind {
 }
 
 impl Row {
-    pub async fn of<P>(sql: impl PgExecutor<'_>, item: &Authorized<P>) -> Result<Self> {
+    pub async fn of<P>(sql: impl PgExecutor<'_>, item: &Prechecked<P>) -> Result<Self> {
         Self::load(sql, item.id()).await
     }
 

@@ -19,7 +19,7 @@ pub struct Asker {
 
 impl Asker {
     /// Refuses a visitor.
-    pub fn signed_in(&self, guard: &Guard<'_>) -> Result<Entity> {
+    pub fn signed_in(&self, guard: &Guard<'_, '_>) -> Result<Entity> {
         if self.is_system { Ok(Entity::System) } else { guard.user().map(Entity::User) }
     }
 }

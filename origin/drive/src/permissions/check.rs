@@ -54,7 +54,7 @@ impl Drive {
     }
 }
 
-impl Guard<'_> {
+impl Guard<'_, '_> {
     pub(super) fn holds_any(&mut self, rules: &Rules, asked: &[Permission]) -> Result<bool> {
         let caller = self.entity().subject();
         rules.is_held(&rules.explode_all(asked)?, &caller, |set| self.holds(&set.owned()))

@@ -99,7 +99,7 @@ impl Drive {
         asker: &Asker,
         entity: Entity,
         permission: &Permission,
-        plan: impl FnOnce(&Guard<'_>, &Authorized<Admin>, Level) -> Result<ShareEdit>,
+        plan: impl FnOnce(&Guard<'_, '_>, &Authorized<'_, Admin>, Level) -> Result<ShareEdit>,
     ) -> Result<At<Preview>> {
         let permission = self.rewrite(&asker.caller, permission).await?;
         self.preview(&asker.caller, |guard| {
@@ -115,11 +115,11 @@ impl Drive {
 }
 
 /// The item and the level, if the string is under `fs`.
-fn shared(
-    guard: &mut Guard<'_>,
+fn shared<'state>(
+    guard: &mut Guard<'_, 'state>,
     issuer: Entity,
     permission: &Permission,
-) -> Result<Option<(Authorized<Admin>, Level)>> {
+) -> Result<Option<(Authorized<'state, Admin>, Level)>> {
     if !fs::contains(permission) {
         return Ok(None);
     }

@@ -80,7 +80,7 @@ impl Drive {
     }
 }
 
-fn stored(guard: &Guard<'_>, side: Side, caller: Entity) -> Result<BTreeMap<Key, Terms>> {
+fn stored(guard: &Guard<'_, '_>, side: Side, caller: Entity) -> Result<BTreeMap<Key, Terms>> {
     let engine = guard.engine();
     if let Side::Issued = side {
         return Ok(engine.issued_by(&caller.subject()).filter_map(keyed).collect());
@@ -112,7 +112,7 @@ fn granted(tuple: &Tuple<&str>) -> Option<Permission> {
 }
 
 /// `None` for a share of an item that the caller cannot find.
-fn shown(guard: &mut Guard<'_>, key: Key, terms: Terms) -> Result<Option<PermissionGrant>> {
+fn shown(guard: &mut Guard<'_, '_>, key: Key, terms: Terms) -> Result<Option<PermissionGrant>> {
     let (permission, entity, issuer) = key;
     let needed = match item_of(&permission) {
         Some(item) if guard.try_authorize::<Discover>(item)?.is_none() => return Ok(None),

@@ -39,8 +39,8 @@ pub struct Reading {
     pub time: Duration,
 }
 
-struct Builder<'a, 'g> {
-    scanning: Scanning<'a, 'g>,
+struct Builder<'a, 'g, 'state> {
+    scanning: Scanning<'a, 'g, 'state>,
     readings: Vec<Reading>,
     /// What there is still room for. The pathway that is kept goes on regardless.
     steps: usize,
@@ -49,7 +49,7 @@ struct Builder<'a, 'g> {
 
 impl Readings {
     pub fn build(
-        guard: &mut Guard<'_>,
+        guard: &mut Guard<'_, '_>,
         rules: &Rules,
         holder: Entity,
         asked: Vec<Permission>,
@@ -96,7 +96,7 @@ impl Reading {
     }
 }
 
-impl Builder<'_, '_> {
+impl Builder<'_, '_, '_> {
     /// The claims that lead from the caller to an option, without the caller's own.
     fn shortest_pathway(
         &mut self,

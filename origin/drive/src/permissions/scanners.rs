@@ -23,7 +23,7 @@ pub struct Scanner {
     scan: Run,
 }
 
-type Run = fn(&mut Scan<'_, '_>) -> Result<()>;
+type Run = fn(&mut Scan<'_, '_, '_>) -> Result<()>;
 
 /// In the order that they run.
 pub const SCANNERS: &[Scanner] = &[
@@ -73,16 +73,16 @@ pub enum Finding {
 }
 
 /// Runs the scanners for one reading.
-pub struct Scanning<'a, 'g> {
-    pub guard: &'a mut Guard<'g>,
+pub struct Scanning<'a, 'g, 'state> {
+    pub guard: &'a mut Guard<'g, 'state>,
     pub rules: &'a Rules,
     /// The lookups made so far, and what they found.
     pub effort: usize,
     groups: HashMap<Entity, Rc<[Entity]>>,
 }
 
-struct Scan<'a, 'g> {
-    guard: &'a mut Guard<'g>,
+struct Scan<'a, 'g, 'state> {
+    guard: &'a mut Guard<'g, 'state>,
     rules: &'a Rules,
     effort: &'a mut usize,
     holder: Entity,
@@ -91,8 +91,8 @@ struct Scan<'a, 'g> {
     found: Vec<Finding>,
 }
 
-impl<'a, 'g> Scanning<'a, 'g> {
-    pub fn new(guard: &'a mut Guard<'g>, rules: &'a Rules) -> Self {
+impl<'a, 'g, 'state> Scanning<'a, 'g, 'state> {
+    pub fn new(guard: &'a mut Guard<'g, 'state>, rules: &'a Rules) -> Self {
         Self { guard, rules, effort: 0, groups: HashMap::new() }
     }
 
@@ -118,7 +118,7 @@ impl<'a, 'g> Scanning<'a, 'g> {
     }
 }
 
-fn implied(scan: &mut Scan<'_, '_>) -> Result<()> {
+fn implied(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
     for permission in scan.sufficient {
         for (by, holders, data) in scan.rules.options(permission) {
             let is_holder = match holders {
@@ -135,7 +135,7 @@ fn implied(scan: &mut Scan<'_, '_>) -> Result<()> {
     Ok(())
 }
 
-fn drive(scan: &mut Scan<'_, '_>) -> Result<()> {
+fn drive(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
     let mut asked = BTreeMap::<ItemId, BTreeMap<Level, &Permission>>::new();
     for permission in scan.sufficient {
         if let Some((item, level)) = item_of(permission).zip(level_of(permission)) {
@@ -171,17 +171,17 @@ fn drive(scan: &mut Scan<'_, '_>) -> Result<()> {
     Ok(())
 }
 
-fn to_the_holder(scan: &mut Scan<'_, '_>) -> Result<()> {
+fn to_the_holder(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
     scan.grants_to(scan.holder);
     Ok(())
 }
 
-fn to_groups(scan: &mut Scan<'_, '_>) -> Result<()> {
+fn to_groups(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
     scan.groups.clone().iter().for_each(|group| scan.grants_to(*group));
     Ok(())
 }
 
-impl Scan<'_, '_> {
+impl Scan<'_, '_, '_> {
     fn grants_to(&mut self, entity: Entity) {
         let (engine, now) = (self.guard.engine(), self.guard.now());
         *self.effort += self.sufficient.len();

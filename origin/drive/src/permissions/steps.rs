@@ -119,7 +119,11 @@ impl Readings {
 
     /// An id is a link, so those that are open only by their link count too, unless the caller
     /// has shown that they know it.
-    fn hidden_items(&self, guard: &mut Guard<'_>, asked: &[Permission]) -> Result<HashSet<ItemId>> {
+    fn hidden_items(
+        &self,
+        guard: &mut Guard<'_, '_>,
+        asked: &[Permission],
+    ) -> Result<HashSet<ItemId>> {
         let strings = self.0.iter().flat_map(|reading| {
             let found = reading.findings.iter().map(|(finding, _)| finding.permission());
             reading.exploded.iter().flatten().chain(found)

@@ -90,7 +90,7 @@ impl Drive {
 }
 
 impl Access {
-    fn all(graph: Levels<'_>, item: &Authorized<Admin>) -> Result<Vec<Self>> {
+    fn all(graph: Levels<'_>, item: &Authorized<'_, Admin>) -> Result<Vec<Self>> {
         let item = item.id();
         let opening = |entity| Ok(Opening { entity, level: graph.individual(entity, item)? });
         let named = graph.named_down_to(item)?.into_iter().map(opening);

@@ -22,7 +22,7 @@ pub(super) struct GrantName {
 }
 
 impl ShareEdit {
-    pub(super) fn adopt(guard: &mut Guard<'_>, grants: &BTreeSet<GrantName>) -> Result<Self> {
+    pub(super) fn adopt(guard: &mut Guard<'_, '_>, grants: &BTreeSet<GrantName>) -> Result<Self> {
         let (heir, mut edit, mut shares) = (guard.user()?, Self::default(), BTreeMap::new());
         for &GrantName { item, entity, issuer } in grants {
             let item = guard.authorize::<Admin>(item)?.id();

@@ -13,7 +13,7 @@ impl ShareEdit {
     /// includes any which this edit makes.
     pub fn and_reissue(
         mut self,
-        guard: &Guard<'_>,
+        guard: &Guard<'_, '_>,
         items: &[ItemId],
         former: UserId,
         heir: UserId,
@@ -35,7 +35,7 @@ impl ShareEdit {
 
     /// Removes the caller's own share on the home of `holder`. A home inherits nothing, so this
     /// raises nobody and needs no permit.
-    pub fn renounce_home(guard: &Guard<'_>, holder: Entity) -> Self {
+    pub fn renounce_home(guard: &Guard<'_, '_>, holder: Entity) -> Self {
         let (mut edit, entity) = (Self::default(), guard.entity());
         if let Some(home) = guard.home_of(holder) {
             let share = Share::read(guard.engine(), home, entity);
@@ -46,7 +46,7 @@ impl ShareEdit {
 
     /// Removes every share of an entity that is about to be deleted. Its restrictions held down
     /// nobody else, so this raises nobody.
-    pub fn remove_everywhere(guard: &Guard<'_>, entity: Entity) -> Self {
+    pub fn remove_everywhere(guard: &Guard<'_, '_>, entity: Entity) -> Self {
         let mut edit = Self::default();
         for item in Share::items_of(guard.engine(), entity) {
             let share = Share::read(guard.engine(), item, entity);

@@ -8,8 +8,7 @@ use super::gain::{Beneficiary, require_no_lasting_gain};
 use super::share::Share;
 use super::what_if::WhatIf;
 use crate::access::{Admin, AdminEvenInTrash, Authorized, DriveTransaction, Guard};
-use crate::activity;
-use crate::activity::Event;
+use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
 use crate::metadata::totals;
 use crate::types::{Entity, ItemId, Level};
@@ -24,7 +23,7 @@ pub struct ShareEdit {
 /// With `recursive`, the entity's shares beneath go too, but for restrictions.
 pub async fn remove_share(
     tx: &mut DriveTransaction,
-    item: &Authorized<Admin>,
+    item: &Authorized<'_, Admin>,
     entity: Entity,
     recursive: bool,
 ) -> Result<()> {
@@ -33,8 +32,8 @@ pub async fn remove_share(
 
 impl ShareEdit {
     pub fn set(
-        guard: &Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         level: Level,
         expires_at: Option<Time>,
@@ -56,8 +55,8 @@ impl ShareEdit {
 
     /// Replaces the share by a cap on what the entity inherits.
     pub fn restrict(
-        guard: &Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         level: Level,
     ) -> Result<Self> {
@@ -71,8 +70,8 @@ impl ShareEdit {
     }
 
     pub fn remove(
-        guard: &mut Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &mut Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         recursive: bool,
     ) -> Result<Self> {
@@ -85,8 +84,8 @@ impl ShareEdit {
     /// With `recursive`, the entity's shares beneath the item go too, but for restrictions.
     pub fn and_beneath(
         mut self,
-        guard: &mut Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &mut Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         recursive: bool,
     ) -> Result<Self> {
@@ -130,13 +129,18 @@ impl ShareEdit {
     }
 
     /// An admin with an expiry could otherwise lift the cap that will hold them down afterwards.
-    pub(super) fn refuse_lasting_gain(self, guard: &Guard<'_>, item: ItemId) -> Result<Self> {
+    pub(super) fn refuse_lasting_gain(self, guard: &Guard<'_, '_>, item: ItemId) -> Result<Self> {
         require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
     }
 
     /// It reaches into the trash, or a restore would bring the share back. Parents go first, since
     /// what is inherited depends on what has become of them.
-    fn remove_beneath(&mut self, guard: &mut Guard<'_>, top: ItemId, entity: Entity) -> Result<()> {
+    fn remove_beneath(
+        &mut self,
+        guard: &mut Guard<'_, '_>,
+        top: ItemId,
+        entity: Entity,
+    ) -> Result<()> {
         let mut shared = Share::items_of(guard.engine(), entity);
         shared.retain(|&item| guard.path(item).skip(1).any(|folder| folder == top));
         shared.sort_by_cached_key(|&item| guard.path(item).count());

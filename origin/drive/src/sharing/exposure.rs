@@ -18,7 +18,7 @@ pub struct Exposure {
     pub link: Level,
 }
 
-impl Guard<'_> {
+impl Guard<'_, '_> {
     pub fn exposure(&mut self, item: ItemId) -> Result<Exposure> {
         let mut link = Level::Hidden;
         for (level, permit) in [(Level::Read, Read::NAME), (Level::Write, Write::NAME)] {

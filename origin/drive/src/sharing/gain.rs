@@ -59,7 +59,7 @@ impl Levels<'_> {
 /// Refuses `changes` to `item` if the caller is its admin only until some expiry, and past that
 /// expiry `beneficiary` would have more than without them.
 pub fn require_no_lasting_gain(
-    guard: &Guard<'_>,
+    guard: &Guard<'_, '_>,
     item: ItemId,
     changes: &[Change],
     beneficiary: Beneficiary,

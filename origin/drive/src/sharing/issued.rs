@@ -39,7 +39,7 @@ impl Drive {
     pub async fn issued(
         &self,
         caller: &Caller,
-        choose: impl FnOnce(&mut Guard<'_>) -> Result<(UserId, Vec<ItemId>)>,
+        choose: impl FnOnce(&mut Guard<'_, '_>) -> Result<(UserId, Vec<ItemId>)>,
     ) -> Result<At<Issued>> {
         let found = self.ask(caller, |guard| {
             work::long(|| {

@@ -33,7 +33,7 @@ pub struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    pub fn of(guard: &Guard<'a>) -> Self {
+    pub fn of(guard: &Guard<'a, '_>) -> Self {
         Self { engine: guard.engine(), now: guard.now() }
     }
 

@@ -15,8 +15,8 @@ use crate::types::{Entity, ItemId, Level};
 
 impl ShareEdit {
     pub fn grant_own(
-        guard: &Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         level: Level,
         expires_at: Option<Time>,
@@ -47,8 +47,8 @@ impl ShareEdit {
 
     /// Takes out those of the caller's grants that give `level` or more.
     pub fn revoke_own(
-        guard: &Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         level: Level,
     ) -> Result<Self> {
@@ -67,7 +67,7 @@ impl ShareEdit {
     /// to come, since an expiring grant can mask the difference for a while.
     fn diff(
         &self,
-        guard: &Guard<'_>,
+        guard: &Guard<'_, '_>,
         item: ItemId,
         entity: Entity,
         compare: impl Fn(&Level, &Level) -> bool,

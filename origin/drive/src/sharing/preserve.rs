@@ -13,7 +13,7 @@ impl ShareEdit {
     /// The restrictions with which `item` can be put into `folder` and open to nobody: whoever would
     /// inherit more there is held to the least that they have in any of `graphs`.
     pub fn preserving_levels(
-        guard: &Guard<'_>,
+        guard: &Guard<'_, '_>,
         graphs: &[Levels<'_>],
         item: ItemId,
         folder: ItemId,

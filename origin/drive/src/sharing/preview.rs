@@ -53,7 +53,7 @@ impl Drive {
     pub async fn preview(
         &self,
         caller: &Caller,
-        propose: impl FnOnce(&mut Guard<'_>) -> Result<Proposal>,
+        propose: impl FnOnce(&mut Guard<'_, '_>) -> Result<Proposal>,
     ) -> Result<At<Preview>> {
         let At { revision, value: proposal } = self.ask(caller, propose).await?;
         let Outcome { diffs, others_gain, lapsing } = work::long(|| proposal.evaluate())?;

@@ -51,13 +51,13 @@ pub(super) struct Outcome {
 
 impl Proposal {
     /// Only for changes that were planned under the guard.
-    pub fn new(guard: &mut Guard<'_>, top: ItemId, changes: Vec<Change>) -> Result<Self> {
+    pub fn new(guard: &mut Guard<'_, '_>, top: ItemId, changes: Vec<Change>) -> Result<Self> {
         Self::across(guard, &BTreeSet::from([top]), changes)
     }
 
     /// The same for changes that reach several items, and all beneath them.
     pub fn across(
-        guard: &mut Guard<'_>,
+        guard: &mut Guard<'_, '_>,
         reached: &BTreeSet<ItemId>,
         changes: Vec<Change>,
     ) -> Result<Self> {
@@ -99,7 +99,7 @@ impl Proposal {
     }
 
     /// For a move. Who has access to the destination is for its admins to know.
-    pub fn moving_to(self, guard: &mut Guard<'_>, folder: ItemId) -> Result<Self> {
+    pub fn moving_to(self, guard: &mut Guard<'_, '_>, folder: ItemId) -> Result<Self> {
         Ok(Self { is_outsider: guard.try_authorize::<Admin>(folder)?.is_none(), ..self })
     }
 
@@ -204,7 +204,7 @@ impl LevelDiff {
 }
 
 /// It has no share of its own, and belongs to its folder's keeper.
-fn follows_its_folder(guard: &Guard<'_>, item: ItemId) -> bool {
+fn follows_its_folder(guard: &Guard<'_, '_>, item: ItemId) -> bool {
     let usual_owner = guard.parent(item).and_then(|folder| guard.keeper(folder));
     !Levels::of(guard).has_shares(item) && guard.owner(item) == usual_owner
 }

@@ -6,7 +6,7 @@ use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId};
 
 /// Not all of them are the caller's to see.
-pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
+pub fn received(guard: &mut Guard<'_, '_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
     let user = Entity::User(guard.user()?);
     match with.unwrap_or(user) {
         Entity::Group(group) if guard.holds(&group.set("belong"))? => {
@@ -24,13 +24,13 @@ pub fn received(guard: &mut Guard<'_>, with: Option<Entity>) -> Result<Vec<ItemI
 }
 
 /// The items on which `entity` has a grant in force.
-fn granted(guard: &Guard<'_>, entity: Entity) -> Result<Vec<ItemId>> {
+fn granted(guard: &Guard<'_, '_>, entity: Entity) -> Result<Vec<ItemId>> {
     let lists = GRANT_RELATIONS.iter().map(|(_, relation)| guard.items_where(entity, relation));
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
 /// What the user owns in folders that they cannot find, and so could not reach otherwise.
-fn owned_in_hidden_folders(guard: &mut Guard<'_>, user: Entity) -> Result<Vec<ItemId>> {
+fn owned_in_hidden_folders(guard: &mut Guard<'_, '_>, user: Entity) -> Result<Vec<ItemId>> {
     let mut owned_in_hidden_folders = Vec::new();
     for item in guard.items_where(user, "owner")? {
         if let Some(folder) = guard.parent(item)

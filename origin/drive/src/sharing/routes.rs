@@ -106,7 +106,7 @@ async fn share_item(
     if form.afterwards.is_some() && end.is_none() {
         return Err(DriveError::invalid("afterwards", "needs `expires_at`"));
     }
-    let plan = |guard: &mut Guard<'_>| {
+    let plan = |guard: &mut Guard<'_, '_>| {
         let item = guard.authorize(id)?;
         let edit = if form.restrict {
             ShareEdit::restrict(guard, &item, entity, level)?
@@ -151,8 +151,9 @@ async fn unshare_item(
         return Ok(preview.await?.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(|guard| guard.authorize(id))?;
-    remove_share(&mut tx, &item, entity, query.recursive).await?;
+    let mut scope = tx.scope();
+    let item = scope.authorize(id)?;
+    remove_share(&mut scope, &item, entity, query.recursive).await?;
     Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 

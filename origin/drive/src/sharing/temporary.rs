@@ -37,8 +37,8 @@ impl Afterwards {
 impl ShareEdit {
     /// No other issuer's grant is left to give more than `afterwards`.
     pub(super) fn set_temporarily(
-        guard: &Guard<'_>,
-        item: &Authorized<Admin>,
+        guard: &Guard<'_, '_>,
+        item: &Authorized<'_, Admin>,
         entity: Entity,
         level: Level,
         end: Time,

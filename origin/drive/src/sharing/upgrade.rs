@@ -65,7 +65,7 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
 }
 
 /// The shares that give one level, lower than the inherited one, each with that level.
-fn lowered_shares(guard: &Guard<'_>) -> Result<Vec<(Share, Level)>> {
+fn lowered_shares(guard: &Guard<'_, '_>) -> Result<Vec<(Share, Level)>> {
     let mut capped = BTreeSet::new();
     for (_, relation) in CAP_RELATIONS {
         let filter = Filter {

@@ -15,7 +15,7 @@ pub struct WhatIf {
 
 impl WhatIf {
     /// Answers for `items` and the folders above them, as they are, and once `changes` are made.
-    pub fn new(guard: &Guard<'_>, items: &[ItemId], changes: &[Change]) -> Self {
+    pub fn new(guard: &Guard<'_, '_>, items: &[ItemId], changes: &[Change]) -> Self {
         let items: Vec<_> = items.iter().map(|item| Subject::Set(item.set(""))).collect();
         let named = changes.iter().map(|change| &change.grant.tuple.subject);
         let objects = items.iter().chain(named).filter_map(|subject| match subject.borrowed() {

@@ -98,18 +98,19 @@ impl Drive {
             name = Name::new(&format!("{}.{}", name.as_str(), blank.extension))?;
         }
         name.require_within(self.limits.name_chars)?;
-        self.ask(caller, |guard| guard.authorize::<Write>(parent)).await?;
+        self.ask(caller, |guard| guard.precheck::<Write>(parent)).await?;
 
         let bytes = blank.package().map_err(|_| DriveError::Internal("cannot write a zip"))?;
         let size = Some(bytes.len() as u64);
         let blob = self.receive(size, stream::iter([io::Result::Ok(Bytes::from(bytes))])).await?;
 
         let mut tx = self.begin(caller).await?;
-        let folder = tx.ask(|guard| guard.authorize(parent))?;
-        let parent = ParentFolder::open(&mut tx, &folder).await?;
-        let name = parent.free_name(&mut tx, &name, Kind::File).await?;
-        let version = Version::claim(&mut tx, blob, blank.media_type(), VersionKind::Save);
-        let file = version.await?.create(&mut tx, &parent, &name).await?;
+        let mut scope = tx.scope();
+        let folder = scope.authorize(parent)?;
+        let parent = ParentFolder::open(&mut scope, &folder).await?;
+        let name = parent.free_name(&mut scope, &name, Kind::File).await?;
+        let version = Version::claim(&mut scope, blob, blank.media_type(), VersionKind::Save);
+        let file = version.await?.create(&mut scope, &parent, &name).await?;
         self.item_after(caller, file, tx.commit().await?).await
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use sqlx::PgExecutor;
 
 use super::token::Token;
-use crate::access::{Authorized, DriveTransaction, Write};
+use crate::access::{Authorized, DriveTransaction, Prechecked, Write};
 use crate::error::Result;
 
 /// Fixed by the protocol. Collabora renews after half of it.
@@ -17,7 +17,7 @@ const LIFETIME: Duration = Duration::from_mins(30);
 /// Puts a lock in the place of any other, whose state this write has pinned.
 pub(super) async fn take(
     tx: &mut DriveTransaction,
-    file: &Authorized<Write>,
+    file: &Authorized<'_, Write>,
     value: &str,
     token: &Token,
 ) -> Result<()> {
@@ -35,7 +35,7 @@ pub(super) async fn take(
 /// Gives the lock `old` a new lifetime, under the value `new`. Says whether it was there.
 pub(super) async fn renew(
     sql: impl PgExecutor<'_>,
-    file: &Authorized<Write>,
+    file: &Prechecked<Write>,
     [old, new]: [&str; 2],
     token: &Token,
 ) -> Result<bool> {
@@ -50,7 +50,7 @@ pub(super) async fn renew(
 /// Says whether the lock was there.
 pub(super) async fn release(
     tx: &mut DriveTransaction,
-    file: &Authorized<Write>,
+    file: &Authorized<'_, Write>,
     value: &str,
 ) -> Result<bool> {
     let release = sqlx::query(
@@ -67,7 +67,7 @@ pub(super) async fn release(
 /// Makes the file's lock, if it has one, stand or fall with `token`. With none, it yields.
 pub(super) async fn set_holder(
     sql: impl PgExecutor<'_>,
-    file: &Authorized<Write>,
+    file: &Authorized<'_, Write>,
     token: Option<&Token>,
 ) -> Result<()> {
     let set_holder = sqlx::query("UPDATE stile_locks SET holder = $2 WHERE item = $1");

@@ -122,7 +122,7 @@ async fn show_launch(
 ) -> Result<At<(Extension<OnlyRead>, Json<LaunchStatus>)>> {
     let _countdown = drive.countdown();
     let read = |file| token::is_locked_out(&drive.pool, &query.access_token, file);
-    let status = drive.read_rows(&caller, |guard| guard.authorize(id), read).await?;
+    let status = drive.read_rows(&caller, |guard| guard.precheck(id), read).await?;
     Ok(status.map(|is_locked_out| (Extension(OnlyRead), Json(LaunchStatus { is_locked_out }))))
 }
 
@@ -139,9 +139,10 @@ async fn free_lock(
     _: Params<NoOptions>,
 ) -> Result<At<StatusCode>> {
     let mut tx = drive.begin(&caller).await?;
-    let file = tx.ask(|guard| guard.authorize(id))?;
-    lock::set_holder(tx.sql()?, &file, None).await?;
-    tx.touch(id);
+    let mut scope = tx.scope();
+    let file = scope.authorize(id)?;
+    lock::set_holder(scope.sql()?, &file, None).await?;
+    scope.touch(id);
     Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT })
 }
 
@@ -166,7 +167,7 @@ impl Drive {
         let At { revision, value: (may_write, expires_at) } = asked.await?;
         let row = self.read_rows(
             &caller,
-            |guard| guard.authorize::<Read>(id),
+            |guard| guard.precheck::<Read>(id),
             |file| async move { Row::of(&self.pool, &file).await },
         );
         let row = self.with_deadline(row).await?.value;

@@ -15,7 +15,7 @@ use stile_drive_wire::SessionId;
 use stile_engine::Time;
 
 use super::seal;
-use crate::access::{Authorized, Caller, Guard, Read};
+use crate::access::{Caller, Guard, Prechecked, Read};
 use crate::error::{DriveError, Result};
 use crate::types::ItemId;
 
@@ -121,7 +121,7 @@ impl Token {
 pub async fn is_locked_out(
     sql: impl PgExecutor<'_>,
     secret: &Secret,
-    file: Authorized<Read>,
+    file: Prechecked<Read>,
 ) -> Result<bool> {
     let flag = sqlx::query_scalar(
         "SELECT is_locked_out FROM stile_wopi_tokens WHERE digest = $1 AND item = $2",
@@ -131,7 +131,7 @@ pub async fn is_locked_out(
 
 /// When a token that is issued now ends. Collabora warns its user shortly before, so this is no
 /// later than the end of the session.
-pub fn expiry(guard: &Guard<'_>, caller: &Caller, lifetime: Duration) -> Time {
+pub fn expiry(guard: &Guard<'_, '_>, caller: &Caller, lifetime: Duration) -> Time {
     let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
     let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);
     session_end.into_iter().fold(clock::after(lifetime), Time::min)

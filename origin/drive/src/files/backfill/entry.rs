@@ -26,7 +26,7 @@ impl Entry {
     pub fn admit(
         objects: &[ListedObject],
         prefix: &str,
-        top: &ParentFolder,
+        top: &ParentFolder<'_>,
         limits: &DriveLimits,
         report: &mut Report,
     ) -> Vec<Self> {
@@ -60,7 +60,7 @@ impl Entry {
     fn new(
         object: &ListedObject,
         prefix: &str,
-        top: &ParentFolder,
+        top: &ParentFolder<'_>,
         limits: &DriveLimits,
     ) -> Result<Self, String> {
         let ListedObject { key, size, modified } = object;

@@ -22,7 +22,7 @@ pub use self::routes::routes;
 pub use self::totals::BackfillTotals;
 use self::tree::Tree;
 use crate::Drive;
-use crate::access::{Caller, DriveTransaction, Operator};
+use crate::access::{Caller, DriveTransaction, Operator, ProofScope};
 use crate::error::{DriveError, Result};
 use crate::items::ParentFolder;
 use crate::types::ItemId;
@@ -100,6 +100,7 @@ async fn register(
     objects: &[ListedObject],
     report: &mut Report,
 ) -> Result<()> {
+    let tx = &mut tx.scope();
     let top = job.open(tx, job.parent).await?;
     let entries = Entry::admit(objects, &job.prefix, &top, tx.limits(), report);
     let entries = ledger::unregistered(tx.sql()?, entries, job.again, report).await?;
@@ -116,8 +117,12 @@ async fn register(
 }
 
 impl Job {
-    async fn open(&self, tx: &mut DriveTransaction, folder: ItemId) -> Result<ParentFolder> {
-        let folder = tx.ask(|guard| guard.try_authorize_system(self.operator, folder))?;
+    async fn open<'tx>(
+        &self,
+        tx: &mut ProofScope<'tx>,
+        folder: ItemId,
+    ) -> Result<ParentFolder<'tx>> {
+        let folder = tx.prove(|guard| guard.try_authorize_system(self.operator, folder))?;
         ParentFolder::open(tx, &folder.ok_or(DriveError::NotFound("folder outside the trash"))?)
             .await
     }

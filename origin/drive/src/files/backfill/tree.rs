@@ -88,6 +88,7 @@ impl<'a> Tree<'a> {
             }
             branches.entry(base).or_default().push(item);
         }
+        let tx = &mut tx.scope();
         for (base, items) in branches {
             job.open(tx, base).await?.fill(tx, &items).await?;
         }

@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 pub use self::retention::unwanted;
 pub use self::routes::routes;
 use super::version::{Version, VersionKind};
-use crate::access::{Authorized, Caller, ReadVersions};
+use crate::access::{Caller, Prechecked, ReadVersions};
 use crate::error::{DriveError, Result};
 use crate::items::ItemView;
 use crate::metadata::{Kind, Row};
@@ -67,14 +67,14 @@ struct VersionView {
 }
 
 impl StoredVersion {
-    pub async fn current<P>(sql: impl PgExecutor<'_>, file: &Authorized<P>) -> Result<Self> {
+    pub async fn current<P>(sql: impl PgExecutor<'_>, file: &Prechecked<P>) -> Result<Self> {
         let current = select_versions!("replaced_at IS NULL").bind(file.id().0);
         current.fetch_optional(sql).await?.ok_or(DriveError::NotFound("item"))
     }
 
     async fn numbered(
         sql: impl PgExecutor<'_>,
-        file: &Authorized<ReadVersions>,
+        file: &Prechecked<ReadVersions>,
         number: i64,
     ) -> Result<Self> {
         let numbered = select_versions!("number = $2").bind(file.id().0).bind(number);
@@ -105,7 +105,7 @@ impl Drive {
     /// At most `size` versions whose numbers are below `before`.
     async fn history(
         &self,
-        file: &Authorized<ReadVersions>,
+        file: &Prechecked<ReadVersions>,
         size: usize,
         before: i64,
     ) -> Result<History> {
@@ -135,7 +135,7 @@ impl Drive {
 
     async fn version_content(
         &self,
-        file: &Authorized<ReadVersions>,
+        file: &Prechecked<ReadVersions>,
         number: i64,
     ) -> Result<Content> {
         let Version { blob, media_type, .. } =
@@ -151,12 +151,14 @@ impl Drive {
         number: i64,
     ) -> Result<At<ItemView>> {
         let mut tx = self.begin(caller).await?;
-        let (history, file) = tx.ask(|guard| Ok((guard.authorize(id)?, guard.authorize(id)?)))?;
-        let former = StoredVersion::numbered(tx.sql()?, &history, number).await?;
+        let mut scope = tx.scope();
+        let history = scope.authorize::<ReadVersions>(id)?;
+        let file = scope.authorize(id)?;
+        let former = StoredVersion::numbered(scope.sql()?, &history, number).await?;
         if !former.is_current {
-            locks::require_unlocked(&mut tx, id).await?;
+            locks::require_unlocked(&mut scope, id).await?;
             let restored = Version { kind: VersionKind::Restore, ..former.version.copy() };
-            restored.replace(&mut tx, &file).await?;
+            restored.replace(&mut scope, &file).await?;
         }
         self.item_after(caller, id, tx.commit().await?).await
     }

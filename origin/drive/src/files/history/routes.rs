@@ -57,7 +57,7 @@ async fn list_versions(
     let drive = &drive;
     let history = drive.read_rows(
         &caller,
-        |guard| guard.authorize(id),
+        |guard| guard.precheck(id),
         |file| async move { drive.history(&file, size, before).await },
     );
     Ok(history.await?.map(Json))
@@ -80,7 +80,7 @@ async fn download_version(
     let drive = &drive;
     let content = drive.read_rows(
         &caller,
-        |guard| guard.authorize(id),
+        |guard| guard.precheck(id),
         |file| async move { drive.version_content(&file, number).await },
     );
     let At { revision, value: content } = content.await?;

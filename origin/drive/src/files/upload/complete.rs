@@ -58,28 +58,30 @@ impl Drive {
         on_clash: Option<OnClash>,
     ) -> Result<(ItemId, Revision)> {
         let mut tx = self.begin(caller).await?;
-        let permitted = tx.ask(|guard| PermittedUpload::by(guard, id))?;
+        let mut scope = tx.scope();
+        let permitted = scope.ask(|guard| PermittedUpload::by(guard, id))?;
         let Upload { blob, name, media_type, modified, on_clash: at_start } =
-            permitted.load(tx.sql()?).await?;
+            permitted.load(scope.sql()?).await?;
         let on_clash = on_clash.unwrap_or(at_start);
+        let target = scope.authorize(permitted.target.id())?;
         let version = |usual| Version {
             id: id.0,
             blob,
             media_type: media_type.unwrap_or(usual),
             kind: VersionKind::Upload,
         };
-        let file = match Destination::find(&mut tx, &permitted.target, name, on_clash).await? {
+        let file = match Destination::find(&mut scope, &target, name, on_clash).await? {
             Destination::NewFile(parent, name) => {
-                version(media_type::guess(name.as_str())).create(&mut tx, &parent, &name).await?
+                version(media_type::guess(name.as_str())).create(&mut scope, &parent, &name).await?
             }
             Destination::NewVersion(file, row) => {
-                version(row.media_type.unwrap_or_default()).replace(&mut tx, &file).await?
+                version(row.media_type.unwrap_or_default()).replace(&mut scope, &file).await?
             }
         };
         if let Some(modified) = modified {
-            items::set_modified(&mut tx, file, modified).await?;
+            items::set_modified(&mut scope, file, modified).await?;
         }
-        super::end(&mut tx, &[id]).await?;
+        super::end(&mut scope, &[id]).await?;
         Ok((file, tx.commit().await?))
     }
 

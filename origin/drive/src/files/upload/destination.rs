@@ -4,7 +4,7 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::access::{Authorized, DriveTransaction, Write};
+use crate::access::{Authorized, DriveTransaction, ProofScope, Write};
 use crate::error::{DriveError, Result};
 use crate::items::ParentFolder;
 use crate::locks;
@@ -23,9 +23,9 @@ pub enum OnClash {
 }
 
 #[derive(Debug)]
-pub enum Destination {
-    NewFile(ParentFolder, Name),
-    NewVersion(Authorized<Write>, Row),
+pub enum Destination<'tx> {
+    NewFile(ParentFolder<'tx>, Name),
+    NewVersion(Authorized<'tx, Write>, Row),
 }
 
 impl OnClash {
@@ -43,11 +43,11 @@ impl OnClash {
     }
 }
 
-impl Destination {
+impl<'tx> Destination<'tx> {
     /// `target` is a folder if there is a name, and otherwise a file.
     pub async fn find(
-        tx: &mut DriveTransaction,
-        target: &Authorized<Write>,
+        tx: &mut ProofScope<'tx>,
+        target: &Authorized<'tx, Write>,
         name: Option<Name>,
         on_clash: OnClash,
     ) -> Result<Self> {
@@ -64,7 +64,7 @@ impl Destination {
             OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,
             OnClash::Replace => match <[Row; 1]>::try_from(parent.named(tx, &name).await?) {
                 Ok([row]) if row.kind == Kind::File => {
-                    let file = tx.ask(|guard| guard.authorize(row.id))?;
+                    let file = tx.authorize(row.id)?;
                     return Self::over(tx, file, row).await;
                 }
                 _ => name,
@@ -74,7 +74,11 @@ impl Destination {
         Ok(Self::NewFile(parent, name))
     }
 
-    async fn over(tx: &mut DriveTransaction, file: Authorized<Write>, row: Row) -> Result<Self> {
+    async fn over(
+        tx: &mut DriveTransaction,
+        file: Authorized<'tx, Write>,
+        row: Row,
+    ) -> Result<Self> {
         locks::require_unlocked(tx, file.id()).await?;
         Ok(Self::NewVersion(file, row))
     }

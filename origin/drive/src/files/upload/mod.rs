@@ -15,10 +15,10 @@ use stile_wire::Change;
 pub use self::destination::OnClash;
 pub use self::progress::Progress;
 pub use self::start::{NewUpload, Started};
-use super::blob::Blob;
-use super::{blob, version};
+use super::blob::{self, Blob};
+use super::version;
 use crate::Drive;
-use crate::access::{Authorized, Caller, DriveTransaction, Guard, Write};
+use crate::access::{Caller, DriveTransaction, Guard, Prechecked, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::Name;
 use crate::types::{ItemId, UploadId};
@@ -29,7 +29,7 @@ const NO_UPLOAD: DriveError = DriveError::NotFound("upload");
 #[derive(Debug)]
 struct PermittedUpload {
     id: UploadId,
-    target: Authorized<Write>,
+    target: Prechecked<Write>,
     multipart: Option<Multipart>,
 }
 
@@ -45,13 +45,13 @@ struct Upload {
 
 impl PermittedUpload {
     /// An uploader who has lost the target is told so as for any write to it.
-    fn by(guard: &mut Guard<'_>, id: UploadId) -> Result<Self> {
+    fn by(guard: &mut Guard<'_, '_>, id: UploadId) -> Result<Self> {
         if !guard.holds(&id.set("uploader"))? {
             return Err(NO_UPLOAD);
         }
         let target = guard.engine().stored(&id.set("target"), guard.now()).pop();
         let target = target.and_then(|(target, _)| ItemId::from_subject(&target));
-        let target = guard.authorize(target.ok_or(DriveError::NotFound("item"))?)?;
+        let target = guard.precheck(target.ok_or(DriveError::NotFound("item"))?)?;
         if !guard.holds(&id.set("proceed"))? {
             return Err(NO_UPLOAD);
         }

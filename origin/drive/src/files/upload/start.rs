@@ -84,8 +84,9 @@ impl Drive {
         self.storage.signer()?;
 
         let mut tx = self.begin(caller).await?;
-        let authorized = tx.ask(|guard| guard.authorize(target))?;
-        Destination::find(&mut tx, &authorized, name.clone(), on_clash).await?;
+        let mut scope = tx.scope();
+        let authorized = scope.authorize(target)?;
+        Destination::find(&mut scope, &authorized, name.clone(), on_clash).await?;
         let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
         let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
         let mut multipart = None;

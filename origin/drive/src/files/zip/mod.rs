@@ -9,8 +9,8 @@ use std::collections::HashMap;
 use std::io;
 
 use axum::body::{Body, Bytes};
-use futures_util::stream::BoxStream;
-use futures_util::{StreamExt, TryFutureExt, TryStreamExt, stream};
+use futures_util::stream::{self, BoxStream};
+use futures_util::{StreamExt, TryFutureExt, TryStreamExt};
 use stile_base::work;
 use stile_service::{At, capacity};
 use stile_storage::Key;
@@ -20,7 +20,7 @@ use self::archive::{ArchiveError, Entry};
 use self::names::Siblings;
 use self::times::Modified;
 use super::version::Versions;
-use crate::access::{Authorized, Caller, Read};
+use crate::access::{Caller, Prechecked, Read};
 use crate::error::{DriveError, Result};
 use crate::items::Walk;
 use crate::metadata::{Kind, Row};
@@ -60,7 +60,7 @@ pub async fn zip(drive: SharedDrive, caller: Caller, id: ItemId) -> Result<At<Zi
     let pool = &drive.pool;
     let found = drive.read_rows(
         &caller,
-        |guard| guard.authorize(id),
+        |guard| guard.precheck(id),
         |folder| async move { Ok((folder, Row::of(pool, &folder).await?)) },
     );
     let At { revision, value: (folder, top) } = found.await?;
@@ -89,7 +89,7 @@ impl Contents {
     async fn list(
         drive: &Drive,
         caller: &Caller,
-        folder: &Authorized<Read>,
+        folder: &Prechecked<Read>,
         top: &Row,
     ) -> Result<Self> {
         let (mut contents, mut walk) = (Self::default(), Walk::beneath(folder));
@@ -149,7 +149,7 @@ impl File {
     fn open<'a>(&self, drive: &'a Drive, caller: &'a Caller) -> BoxStream<'a, io::Result<Bytes>> {
         let (id, key) = (self.id, self.key.clone());
         let content = async move {
-            drive.ask(caller, |guard| guard.authorize::<Read>(id)).await?;
+            drive.ask(caller, |guard| guard.precheck::<Read>(id)).await?;
             Ok::<_, DriveError>(drive.storage.get(&key).await?.err_into())
         };
         let with_cause = |error| io::Error::other(format!("{:#}", anyhow::Error::from(error)));

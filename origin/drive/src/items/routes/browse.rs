@@ -66,7 +66,7 @@ pub async fn list_children(
     Id(id): Id<ItemId>,
     Params(page): Params<PageQuery>,
 ) -> Result<At<Json<Page>>> {
-    let folder = drive.ask(&caller, |guard| guard.authorize(id)).await?.value;
+    let folder = drive.ask(&caller, |guard| guard.precheck(id)).await?.value;
     Ok(drive.children(&caller, &folder, &Paging::new(page)?).await?.map(Json))
 }
 
@@ -81,7 +81,7 @@ pub async fn list_breadcrumbs(
     let (drive, caller) = (&drive, &caller);
     let items = drive.read_rows(
         caller,
-        |guard| guard.authorize(id),
+        |guard| guard.precheck(id),
         |item| async move { drive.breadcrumbs(caller, &item).await },
     );
     Ok(items.await?.map(|items| Json(Breadcrumbs { items })))
@@ -98,7 +98,7 @@ pub async fn resolve_path(
     let (drive, caller, path) = (&drive, &caller, &query.path);
     let found = drive.read_rows(
         caller,
-        |guard| query.from.map(|id| guard.authorize(id)).transpose(),
+        |guard| query.from.map(|id| guard.precheck(id)).transpose(),
         |from| async move { drive.resolve(caller, from.as_ref(), path).await },
     );
     Ok(drive.item(caller, found.await?.value).await?.map(Json))

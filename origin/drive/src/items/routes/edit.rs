@@ -83,11 +83,12 @@ pub async fn create_folder(
         drive.service.limits.admit_id("idempotency_key", key)?;
     }
     let mut tx = drive.begin(&caller).await?;
-    let parent = tx.ask(|guard| guard.authorize(form.parent))?;
-    let parent = ParentFolder::open(&mut tx, &parent).await?;
+    let mut scope = tx.scope();
+    let parent = scope.authorize(form.parent)?;
+    let parent = ParentFolder::open(&mut scope, &parent).await?;
     let folder = match &form.idempotency_key {
-        Some(key) => parent.create_folder_once(&mut tx, &name, key).await?,
-        None => parent.create_folder(&mut tx, &name).await?.id(),
+        Some(key) => parent.create_folder_once(&mut scope, &name, key).await?,
+        None => parent.create_folder(&mut scope, &name).await?.id(),
     };
     commit_and_show(&drive, &caller, tx, folder, StatusCode::CREATED).await
 }
@@ -126,8 +127,9 @@ pub async fn tag_item(
 ) -> Result<Response> {
     let tags = Tag::all(&form.tags)?;
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(|guard| guard.authorize(id))?;
-    set_tags(&mut tx, &item, &tags).await?;
+    let mut scope = tx.scope();
+    let item = scope.authorize(id)?;
+    set_tags(&mut scope, &item, &tags).await?;
     commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }
 
@@ -144,7 +146,8 @@ pub async fn retag_item(
     let added = Tag::all(&form.add)?;
     let removed = Tag::all(&form.remove)?;
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(|guard| guard.authorize(id))?;
-    change_tags(&mut tx, &item, added, &removed).await?;
+    let mut scope = tx.scope();
+    let item = scope.authorize(id)?;
+    change_tags(&mut scope, &item, added, &removed).await?;
     commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }

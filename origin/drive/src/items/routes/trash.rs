@@ -10,7 +10,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::commit_and_show;
 use crate::SharedDrive;
-use crate::access::{Caller, Guard, Purge, RenameOrTrash};
+use crate::access::{Authorized, Caller, Guard, Purge, RenameOrTrash};
 use crate::error::Result;
 use crate::http::{Id, JsonBody, NoOptions, Params};
 use crate::items::deletion_preview::DeletionPreview;
@@ -45,15 +45,14 @@ pub async fn trash_item(
     Id(id): Id<ItemId>,
     Params(query): Params<DeletionQuery>,
 ) -> Result<Response> {
-    let authorize = |guard: &mut Guard<'_>| {
-        guard.authorize_unless_home::<RenameOrTrash>(id, "a home cannot be trashed")
-    };
     if query.preview {
-        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+        let preview = drive.preview_deletion(&caller, |guard| authorize_trash(guard, id)).await?;
+        return Ok(preview.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(authorize)?;
-    trash(&mut tx, &item).await?;
+    let mut scope = tx.scope();
+    let item = scope.prove(|guard| authorize_trash(guard, id))?;
+    trash(&mut scope, &item).await?;
     Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
 }
 
@@ -81,8 +80,9 @@ pub async fn restore_item(
 ) -> Result<Response> {
     let name = form.name.as_deref().map(Name::new).transpose()?;
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(|guard| guard.authorize(id))?;
-    restore(&mut tx, &item, name).await?;
+    let mut scope = tx.scope();
+    let item = scope.authorize(id)?;
+    restore(&mut scope, &item, name).await?;
     commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
 }
 
@@ -95,12 +95,20 @@ pub async fn purge_item(
     Id(id): Id<ItemId>,
     Params(query): Params<DeletionQuery>,
 ) -> Result<Response> {
-    let authorize = |guard: &mut Guard<'_>| guard.authorize::<Purge>(id);
     if query.preview {
-        return Ok(drive.preview_deletion(&caller, authorize).await?.map(Json).into_response());
+        let preview = drive.preview_deletion(&caller, |guard| guard.authorize::<Purge>(id));
+        return Ok(preview.await?.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    let item = tx.ask(authorize)?;
-    purge(&mut tx, &item).await?;
+    let mut scope = tx.scope();
+    let item = scope.authorize(id)?;
+    purge(&mut scope, &item).await?;
     Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+}
+
+fn authorize_trash<'state>(
+    guard: &mut Guard<'_, 'state>,
+    id: ItemId,
+) -> Result<Authorized<'state, RenameOrTrash>> {
+    guard.authorize_unless_home(id, "a home cannot be trashed")
 }

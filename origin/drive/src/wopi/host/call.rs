@@ -10,15 +10,15 @@ use stile_base::secret::Secret;
 
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
-use crate::access::{Authorized, DriveTransaction, Guard, Permit};
-use crate::error::DriveError;
+use crate::SharedDrive;
+use crate::access::{DriveTransaction, Guard, Permit, Prechecked};
+use crate::error::{self, DriveError};
 use crate::files::StoredVersion;
 use crate::http::Id;
 use crate::locks::{LockState, Locks};
 use crate::types::ItemId;
 use crate::wopi::collabora::Proof;
 use crate::wopi::token::Token;
-use crate::{SharedDrive, error};
 
 /// It has no `Debug`, since its headers hold the token.
 pub struct Call {
@@ -75,29 +75,27 @@ impl Call {
 
     pub async fn ask<T>(
         &self,
-        question: impl FnOnce(&mut Guard<'_>) -> error::Result<T>,
+        question: impl FnOnce(&mut Guard<'_, '_>) -> error::Result<T>,
     ) -> Result<T> {
         Ok(self.drive.ask(&self.token.details.caller, question).await?.value)
     }
 
-    pub async fn authorize<P: Permit>(&self) -> Result<Authorized<P>> {
-        self.ask(|guard| guard.authorize(self.file())).await
+    pub async fn precheck<P: Permit>(&self) -> Result<Prechecked<P>> {
+        self.ask(|guard| guard.precheck(self.file())).await
     }
 
-    /// Starts a write, and authorises it against the state that it will commit on.
-    pub async fn begin<P: Permit>(&self) -> Result<(DriveTransaction, Authorized<P>)> {
+    /// Starts a write as the token's caller.
+    pub async fn begin(&self) -> Result<DriveTransaction> {
         // A body can take hours to arrive, and Kratos's yes is good only for a lease.
         let caller = self.drive.confirm(self.token.details.caller.clone()).await?;
-        let tx = self.drive.begin(&caller).await?;
-        let file = tx.ask(|guard| guard.authorize(self.file()))?;
-        Ok((tx, file))
+        Ok(self.drive.begin(&caller).await?)
     }
 
-    pub async fn current_version<P: Permit>(&self, file: &Authorized<P>) -> Result<StoredVersion> {
+    pub async fn current_version<P: Permit>(&self, file: &Prechecked<P>) -> Result<StoredVersion> {
         self.read_rows::<P, _>(StoredVersion::current(&self.drive.pool, file)).await
     }
 
-    pub async fn lock_state<P: Permit>(&self, file: &Authorized<P>) -> Result<LockState> {
+    pub async fn lock_state<P: Permit>(&self, file: &Prechecked<P>) -> Result<LockState> {
         let locks = self.read_rows::<P, _>(Locks::on(&self.drive.pool, &[file.id()])).await?;
         self.ask(|guard| locks.state(guard, file.id())).await
     }
@@ -107,7 +105,7 @@ impl Call {
         &self,
         query: impl Future<Output = error::Result<T>>,
     ) -> Result<T> {
-        let authorize = |guard: &mut Guard<'_>| guard.authorize::<P>(self.file()).map(drop);
+        let authorize = |guard: &mut Guard<'_, '_>| guard.authorize::<P>(self.file()).map(drop);
         let rows = self.drive.read_rows(&self.token.details.caller, authorize, |()| query);
         Ok(self.drive.with_deadline(rows).await?.value)
     }

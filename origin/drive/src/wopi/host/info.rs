@@ -24,7 +24,7 @@ impl Call {
     pub async fn check_file_info(&self) -> Result<Response> {
         let (id, pool) = (self.file(), &self.drive.pool);
         let asked = self.ask(|guard| {
-            let file = guard.authorize::<Read>(id)?;
+            let file = guard.precheck::<Read>(id)?;
             let owner = guard.owner(id).ok_or(DriveError::NotFound("item"))?;
             let can_write = guard.try_authorize::<Write>(id)?.is_some();
             let can_rename = guard.try_authorize::<RenameOrTrash>(id)?.is_some();
@@ -69,7 +69,7 @@ impl Call {
 
     /// Not by a redirect: Collabora would take its Bearer token along, which S3 refuses.
     pub async fn get_file(&self) -> Result<Response> {
-        let file = self.authorize::<Read>().await?;
+        let file = self.precheck::<Read>().await?;
         let current = self.current_version(&file).await?;
         let blob = &current.version.blob;
         let expected = self.header("X-WOPI-MaxExpectedSize").and_then(|it| it.parse().ok());

@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 
 use super::call::Call;
 use super::refusal::{Refusal, Result};
-use crate::access::{Authorized, Read, Write};
+use crate::access::{Prechecked, Read, Write};
 use crate::error::DriveError;
 use crate::locks::LockState;
 use crate::wopi::lock;
@@ -22,7 +22,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 impl Call {
     pub async fn lock(&self) -> Result<Response> {
-        let (file, value) = (self.authorize().await?, self.lock_value(LOCK)?);
+        let (file, value) = (self.precheck().await?, self.lock_value(LOCK)?);
         if self.header(OLD_LOCK).is_some() {
             let was_there = self.renew(&file, [&self.lock_value(OLD_LOCK)?, &value]).await?;
             return self.conclude(&file, was_there).await;
@@ -37,20 +37,23 @@ impl Call {
     }
 
     pub async fn refresh_lock(&self) -> Result<Response> {
-        let (file, value) = (self.authorize().await?, self.lock_value(LOCK)?);
+        let (file, value) = (self.precheck().await?, self.lock_value(LOCK)?);
         let was_there = self.renew(&file, [&value, &value]).await?;
         self.conclude(&file, was_there).await
     }
 
     pub async fn unlock(&self) -> Result<Response> {
-        let (mut tx, file) = self.begin().await?;
-        let was_there = lock::release(&mut tx, &file, &self.lock_value(LOCK)?).await?;
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let file = scope.authorize(self.file())?;
+        let was_there = lock::release(&mut scope, &file, &self.lock_value(LOCK)?).await?;
+        let file = file.into_prechecked();
         tx.commit().await?;
         self.conclude(&file, was_there).await
     }
 
     pub async fn get_lock(&self) -> Result<Response> {
-        let state = self.lock_state(&self.authorize::<Read>().await?).await?;
+        let state = self.lock_state(&self.precheck::<Read>().await?).await?;
         let value = state.enforced().map_or("", |lock| &lock.value);
         Ok([("x-wopi-lock", value)].into_response())
     }
@@ -64,7 +67,7 @@ impl Call {
         Ok(value.ok_or(DriveError::invalid(header, fault))?.into_owned())
     }
 
-    async fn acquire(&self, file: &Authorized<Write>, value: &str) -> Result<()> {
+    async fn acquire(&self, file: &Prechecked<Write>, value: &str) -> Result<()> {
         if self.renew(file, [value, value]).await? {
             return Ok(());
         }
@@ -72,7 +75,7 @@ impl Call {
         self.take(value).await
     }
 
-    async fn renew(&self, file: &Authorized<Write>, values: [&str; 2]) -> Result<bool> {
+    async fn renew(&self, file: &Prechecked<Write>, values: [&str; 2]) -> Result<bool> {
         Ok(self
             .drive
             .with_deadline(lock::renew(&self.drive.pool, file, values, &self.token))
@@ -81,7 +84,7 @@ impl Call {
 
     /// Succeeds once no other lock stands. Opening a file again takes a new token, so there is no
     /// point in waiting for a lock of this one's.
-    async fn await_release(&self, file: &Authorized<Write>, value: &str) -> Result<()> {
+    async fn await_release(&self, file: &Prechecked<Write>, value: &str) -> Result<()> {
         let started = Instant::now();
         loop {
             let state = self.lock_state(file).await?;
@@ -96,17 +99,19 @@ impl Call {
     }
 
     async fn take(&self, value: &str) -> Result<()> {
-        let (mut tx, file) = self.begin().await?;
-        let state = LockState::for_update(&mut tx, self.file()).await?;
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let file = scope.authorize(self.file())?;
+        let state = LockState::for_update(&mut scope, self.file()).await?;
         if state.enforced().is_some_and(|lock| lock.value != value) {
             return Err(Refusal::mismatch(&state));
         }
-        lock::take(&mut tx, &file, value, &self.token).await?;
+        lock::take(&mut scope, &file, value, &self.token).await?;
         tx.commit().await?;
         Ok(())
     }
 
-    async fn conclude(&self, file: &Authorized<Write>, has_succeeded: bool) -> Result<Response> {
+    async fn conclude(&self, file: &Prechecked<Write>, has_succeeded: bool) -> Result<Response> {
         if !has_succeeded {
             return Err(Refusal::mismatch(&self.lock_state(file).await?));
         }

@@ -17,17 +17,19 @@ use crate::metadata::{Name, Row};
 impl Call {
     /// Both the request and the answer leave the extension out, and it stays as it is.
     pub async fn rename_file(&self) -> Result<Response> {
-        let (mut tx, file) = self.begin::<RenameOrTrash>().await?;
-        let state = LockState::for_update(&mut tx, self.file()).await?;
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let file = scope.authorize::<RenameOrTrash>(self.file())?;
+        let state = LockState::for_update(&mut scope, self.file()).await?;
         if state.enforced().is_some() && !state.has_value(self.header(LOCK).as_deref()) {
             return Err(Refusal::mismatch(&state));
         }
-        let row = Row::of(tx.sql()?, &file).await?;
+        let row = Row::of(scope.sql()?, &file).await?;
         let former = Name::sanitized(&row.name);
         let (_, ending) = former.split();
         let requested = self.header("X-WOPI-RequestedName").unwrap_or_default();
         let name = self.exact_name(&requested, ending)?;
-        items::name_in_place(&mut tx, &row, &name).await.map_err(bad_name)?;
+        items::name_in_place(&mut scope, &row, &name).await.map_err(bad_name)?;
         tx.commit().await?;
 
         let stem = name.as_str().strip_suffix(ending).unwrap_or(name.as_str());
@@ -35,11 +37,15 @@ impl Call {
     }
 
     pub async fn delete_file(&self) -> Result<Response> {
-        let (mut tx, file) = self.begin().await?;
-        if let state @ LockState::Enforced(_) = LockState::for_update(&mut tx, self.file()).await? {
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let file = scope.authorize(self.file())?;
+        if let state @ LockState::Enforced(_) =
+            LockState::for_update(&mut scope, self.file()).await?
+        {
             return Err(Refusal::mismatch(&state));
         }
-        items::trash(&mut tx, &file).await?;
+        items::trash(&mut scope, &file).await?;
         tx.commit().await?;
         Ok(().into_response())
     }

@@ -16,25 +16,27 @@ use crate::wopi::lock;
 
 impl Call {
     pub async fn put_file(&self, payload: &mut Payload) -> Result<Response> {
-        let file = self.authorize::<Write>().await?;
+        let file = self.precheck::<Write>().await?;
         self.admit(&self.lock_state(&file).await?, &self.current_version(&file).await?)?;
         let blob = payload.store(&self.drive).await?;
 
-        let (mut tx, file) = self.begin().await?;
-        let state = LockState::for_update(&mut tx, self.file()).await?;
-        let former = StoredVersion::current(tx.sql()?, &file).await?;
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let file = scope.authorize(self.file())?;
+        let state = LockState::for_update(&mut scope, self.file()).await?;
+        let former = StoredVersion::current(scope.sql()?, &file).await?;
         self.admit(&state, &former)?;
 
         let is_last = is_true(self.cool_header("IsExitSave"));
         let is_autosave = is_true(self.cool_header("IsAutosave")) && !is_last;
         let kind = if is_autosave { VersionKind::Autosave } else { VersionKind::Save };
-        let version = Version::claim(&mut tx, blob, former.version.media_type, kind).await?;
-        version.replace(&mut tx, &file).await?;
+        let version = Version::claim(&mut scope, blob, former.version.media_type, kind).await?;
+        version.replace(&mut scope, &file).await?;
         if state.has_value(self.header(LOCK).as_deref()) {
             // After the last save nothing is left to guard, and the unlock may be late or lost.
-            lock::set_holder(tx.sql()?, &file, (!is_last).then_some(&self.token)).await?;
+            lock::set_holder(scope.sql()?, &file, (!is_last).then_some(&self.token)).await?;
         }
-        let saved = StoredVersion::current(tx.sql()?, &file).await?;
+        let saved = StoredVersion::current(scope.sql()?, &file).await?;
         tx.commit().await?;
         let body = json!({"LastModifiedTime": saved.last_modified_time()});
         Ok((saved.version_header(), Json(body)).into_response())

@@ -9,9 +9,8 @@ use super::call::{Call, is_true};
 use super::payload::Payload;
 use super::refusal::{Refusal, Result};
 use super::utf7;
-use crate::access::{Authorized, DriveTransaction, Guard, Read, Write};
-use crate::error;
-use crate::error::DriveError;
+use crate::access::{Authorized, Guard, ProofScope, Read, Write};
+use crate::error::{self, DriveError};
 use crate::files::{Version, VersionKind};
 use crate::items::ParentFolder;
 use crate::locks::LockState;
@@ -33,7 +32,10 @@ enum Target {
 
 /// The file's folder, if the caller may save into it. One that is open only by its link is not for
 /// someone who was given just the file: the new file would give the link away.
-pub fn folder(guard: &mut Guard<'_>, file: ItemId) -> error::Result<Option<Authorized<Write>>> {
+pub fn folder<'state>(
+    guard: &mut Guard<'_, 'state>,
+    file: ItemId,
+) -> error::Result<Option<Authorized<'state, Write>>> {
     let folder = guard.parent(file);
     let folder = guard.nameable_above(file, folder)?.pop();
     folder.map_or(Ok(None), |folder| guard.try_authorize(folder))
@@ -41,35 +43,39 @@ pub fn folder(guard: &mut Guard<'_>, file: ItemId) -> error::Result<Option<Autho
 
 impl Call {
     pub async fn put_relative_file(&self, payload: &mut Payload) -> Result<Response> {
-        self.authorize::<Read>().await?;
-        self.ask(|guard| folder(guard, self.file())).await?.ok_or(NO_FOLDER)?;
+        self.precheck::<Read>().await?;
+        if self.ask(|guard| Ok(folder(guard, self.file())?.is_none())).await? {
+            return Err(NO_FOLDER);
+        }
         let target = self.target()?;
         let blob = payload.store(&self.drive).await?;
 
-        let (mut tx, source) = self.begin::<Read>().await?;
-        let folder = tx.ask(|guard| folder(guard, self.file()))?.ok_or(NO_FOLDER)?;
-        let parent = ParentFolder::open(&mut tx, &folder).await?;
+        let mut tx = self.begin().await?;
+        let mut scope = tx.scope();
+        let source = scope.authorize::<Read>(self.file())?;
+        let folder = scope.prove(|guard| folder(guard, self.file()))?.ok_or(NO_FOLDER)?;
+        let parent = ParentFolder::open(&mut scope, &folder).await?;
         let (name, overwritten) = match target {
             Target::Suggested(text) => {
-                let source = Name::sanitized(&Row::of(tx.sql()?, &source).await?.name);
-                let name = adjusted(&text, &source).truncated(tx.limits().name_chars);
-                (parent.free_name(&mut tx, &name, Kind::File).await?, None)
+                let source = Name::sanitized(&Row::of(scope.sql()?, &source).await?.name);
+                let name = adjusted(&text, &source).truncated(scope.limits().name_chars);
+                (parent.free_name(&mut scope, &name, Kind::File).await?, None)
             }
             Target::Exact { name, may_overwrite: false } => (name, None),
             Target::Exact { name, may_overwrite: true } => {
-                let overwritten = overwritable(&mut tx, &self.token, &parent, &name).await?;
+                let overwritten = overwritable(&mut scope, &self.token, &parent, &name).await?;
                 (name, overwritten)
             }
         };
         let media_type = media_type::guess(name.as_str());
-        let version = Version::claim(&mut tx, blob, media_type, VersionKind::Save).await?;
+        let version = Version::claim(&mut scope, blob, media_type, VersionKind::Save).await?;
         let file = match overwritten {
-            Some(file) => version.replace(&mut tx, &file).await?,
-            None => version.create(&mut tx, &parent, &name).await?,
+            Some(file) => version.replace(&mut scope, &file).await?,
+            None => version.create(&mut scope, &parent, &name).await?,
         };
         // It ends when this one does, so that no token can prolong itself.
         let token =
-            Token::issue(tx.sql()?, TokenDetails { file, ..self.token.details.clone() }).await?;
+            Token::issue(scope.sql()?, TokenDetails { file, ..self.token.details.clone() }).await?;
         tx.commit().await?;
 
         // With no `LastModifiedTime`, which Collabora would take for that of the source.
@@ -124,12 +130,12 @@ fn names_a_format(extension: &str) -> bool {
 
 /// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and
 /// so be given a token for, any that its own editing did not make.
-async fn overwritable(
-    tx: &mut DriveTransaction,
+async fn overwritable<'tx>(
+    tx: &mut ProofScope<'tx>,
     token: &Token,
-    parent: &ParentFolder,
+    parent: &ParentFolder<'_>,
     name: &Name,
-) -> Result<Option<Authorized<Write>>> {
+) -> Result<Option<Authorized<'tx, Write>>> {
     let id = match parent.named(tx, name).await?.as_slice() {
         [row] if row.kind == Kind::File => row.id,
         _ => return Ok(None),
@@ -137,7 +143,7 @@ async fn overwritable(
     if !token.editing_made(tx.sql()?, id).await? {
         return Err(Refusal::Unsupported("only a file that this editing made can be overwritten"));
     }
-    let file = tx.ask(|guard| guard.try_authorize(id))?;
+    let file = tx.prove(|guard| guard.try_authorize(id))?;
     let file = file.ok_or(Refusal::Unsupported("this needs `write` on the file of that name"))?;
     match LockState::for_update(tx, id).await? {
         state @ LockState::Enforced(_) => Err(Refusal::mismatch(&state)),
