@@ -1,4 +1,4 @@
-//! Everything under `/api`, and what all its answers have in common.
+//! The router for everything under `/api`, and the middleware that all its routes share.
 
 use std::sync::LazyLock;
 
@@ -31,12 +31,12 @@ use crate::{
 #[openapi(
     info(title = "Stile drive", description = "Files, folders and who shares them"),
     components(schemas(ErrorBody)),
-    // The last is a visitor.
+    // The empty requirement allows a visitor, who sends no credential.
     security(("token" = []), ("cookie" = []), ())
 )]
 struct ApiDoc;
 
-/// A route is added along with its description, so the document lists them all.
+/// Every route with its OpenAPI description, so the document cannot miss one.
 fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::with_openapi(ApiDoc::openapi())
         .routes(routes!(openapi))
@@ -101,7 +101,10 @@ async fn answer(State(drive): State<SharedDrive>, request: Request, next: Next) 
     response
 }
 
-/// No other page may write, even with no cookie: it could sign a browser in to its own account.
+/// Runs a request that may write, and adds the resulting revision to its response.
+///
+/// A write from another site's page is refused even if it has no cookie, because such a page could
+/// sign the browser in to an attacker's account.
 async fn write(drive: &Drive, request: Request, next: Next) -> Response {
     let may_be_browser = !has_bearer_token(request.headers());
     if may_be_browser && drive.sender(request.headers()) == Sender::OtherPage {

@@ -16,11 +16,11 @@ tokio::task_local! {
     static OVERDUE: CancellationToken;
 }
 
-/// Runs until it is dropped.
+/// A timer that cancels the enclosing [`enforce`] when it runs out. Dropping it stops the timer.
 #[derive(Debug)]
 pub struct Countdown(AbortHandle);
 
-/// Runs `work` until it ends, or a countdown that it started does.
+/// Runs `work`, and fails as unavailable if a [`Countdown`] started inside it runs out.
 pub async fn enforce<T>(work: impl Future<Output = T>) -> Result<T> {
     let overdue = CancellationToken::new();
     let outcome = OVERDUE.scope(overdue.clone(), overdue.run_until_cancelled(work)).await;

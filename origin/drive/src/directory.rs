@@ -1,4 +1,4 @@
-//! What users and groups are called, and finding them in order to share with them.
+//! The directory: the names of users and groups, and the search that the share dialog uses.
 
 use std::collections::HashMap;
 
@@ -106,7 +106,7 @@ impl Drive {
             let fault = format!("must be one line of 1 to {limit} characters");
             return Err(DriveError::invalid("q", fault));
         }
-        // A whole address comes first, so that no number of look-alikes can crowd its user out.
+        // An exact email match sorts first, so that look-alike names cannot push it off the list.
         let rows = sqlx::query_as(
             "SELECT is_user, id, name FROM (
                 SELECT true AS is_user, id, name, search_name, email FROM stile_users
@@ -131,8 +131,8 @@ impl Drive {
         }))
     }
 
-    /// The address of each user, and of each group's owner, which tells namesakes apart. Any user
-    /// can find these in the directory.
+    /// The email address of each user, and of each group's owner, to tell namesakes apart. Any
+    /// signed-in user may see these, since the directory shows them too.
     pub async fn emails(
         &self,
         caller: &Caller,

@@ -1,4 +1,4 @@
-//! Why the drive refused a request. The body is the permission service's.
+//! Why the drive refused a request. The response body has the permission service's error format.
 
 use axum::Json;
 use axum::http::StatusCode;
@@ -31,12 +31,12 @@ pub enum DriveError {
     /// What the caller would need, as in "this needs `admin` on the item".
     #[error("this needs {0}")]
     Forbidden(&'static str),
-    /// The same for what is hidden as for what never was.
+    /// Also used for what is hidden from the caller, so that they cannot tell that it exists.
     #[error("there is no such {0}")]
     NotFound(&'static str),
     #[error("{0}")]
     Conflict(String),
-    /// With the name of a file that the caller can see.
+    /// A file is locked by the editor. The text is its name, which the caller may see.
     #[error("`{0}` is being edited: try again once it is closed")]
     Locked(String),
     #[error("the file is over the limit of {0} bytes")]
@@ -89,7 +89,7 @@ impl IntoResponse for DriveError {
         }
         let advice = match self {
             Self::SignedOut => Some([(WWW_AUTHENTICATE, "Bearer".into())]),
-            // As RFC 9470 has it.
+            // The step-up challenge of RFC 9470.
             Self::NeedsSecondFactor => Some([(
                 WWW_AUTHENTICATE,
                 r#"Bearer error="insufficient_user_authentication""#.into(),

@@ -1,5 +1,5 @@
-//! What the drive does unasked. Every origin runs every job, so a job decides what to do inside
-//! its transaction, and one that finds it done does nothing.
+//! The drive's background jobs. Every origin runs every job, so a job decides what to do inside its
+//! transaction, and does nothing if another origin has done the work.
 
 use tokio::task::JoinSet;
 

@@ -59,11 +59,12 @@ pub type SharedDrive = Arc<Drive>;
 #[derive(Debug)]
 pub struct Drive {
     pub service: SharedService,
-    /// For reads, which `freshness` authorises afterwards. A write uses its transaction's connection.
+    /// Connections for reads, whose results are authorised again after the query. A write uses its
+    /// transaction's connection.
     pub pool: Pool,
     pub storage: stile_storage::client::Client,
     pub limits: DriveLimits,
-    /// For permission strings.
+    /// The rules for permission strings.
     pub rules: Rules,
     /// Where browsers reach the drive.
     pub public_url: Url,

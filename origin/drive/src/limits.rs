@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use stile_storage::MAX_FILE_BYTES;
 
-/// Longer than any setting has use for, and short enough to add to any date.
+/// The upper bound on a duration flag, so that adding one to a date cannot overflow.
 const LONGEST: Duration = Duration::from_hours(100 * 365 * 24);
 
 #[derive(Clone, Copy, Debug, clap::Args)]

@@ -1,8 +1,10 @@
-//! The editor's locks, which every origin shares and the database's clock ends.
+//! The editor's locks on files. They are rows, so every origin sees them, and they expire by the
+//! database's clock.
 //!
-//! Until it expires, a lock lets in any writer who shows its value. It keeps others out only while it
-//! *stands*: while whoever last used it can still write the file. A revoked editor cannot unlock, so
-//! their lock gives way at once, and a co-editor who saves with it makes it stand again.
+//! Until it expires, a lock admits any writer who presents its value. It is *enforced* against
+//! others only while its holder, who last used it, can still write the file. An editor whose access
+//! is revoked cannot unlock, so their lock yields at once. A co-editor who saves with its value
+//! becomes the holder, and it is enforced again.
 
 use std::collections::HashMap;
 
@@ -44,17 +46,17 @@ struct Holder {
     caller: Caller,
 }
 
-/// What one file's lock comes to.
+/// Whether a file is locked, given what the lock's holder may do now.
 #[derive(Debug)]
 pub enum LockState {
     Free,
-    /// It lets its value in, and keeps nobody out.
+    /// The lock admits its own value, but keeps nobody else out.
     Yielding(Lock),
     Enforced(Lock),
 }
 
 impl Locks {
-    /// One query, however many files.
+    /// Loads the locks on `files` in one query.
     pub async fn on(sql: impl PgExecutor<'_>, files: &[ItemId]) -> Result<Self> {
         let files = Vec::from_iter(files.iter().map(|file| file.0));
         if files.is_empty() {
@@ -98,7 +100,8 @@ impl Lock {
 }
 
 impl LockState {
-    /// It stays so until the write ends: nobody can renew, swap or release the lock meanwhile.
+    /// Reads a file's lock and locks its row, so nobody can renew, swap or release it until the
+    /// transaction ends.
     pub async fn for_update(tx: &mut DriveTransaction, file: ItemId) -> Result<Self> {
         let pin = sqlx::query("SELECT FROM stile_locks WHERE item = $1 FOR UPDATE");
         pin.bind(file.0).execute(tx.sql()?).await?;
@@ -115,10 +118,11 @@ impl LockState {
     }
 }
 
-/// Refuses to disturb a file that is being edited, or a folder in which the caller can reach one.
-/// A hidden file holds nothing up, since that would give it away.
+/// Refuses if `item` is a locked file, or a folder in which the caller can reach one. A hidden
+/// file's lock is ignored, since a refusal would reveal the file.
 pub async fn require_unlocked(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
-    // Few files are being edited at once, and a folder may hold millions.
+    // Starts from the locks and walks up: there are few locks, and a folder may hold millions of
+    // files.
     let candidates =
         select_locks!("(lock.item = $1 OR EXISTS (SELECT FROM stile_items WHERE parent = $1))");
     let locks = Locks::read(candidates.bind(item.0).fetch_all(tx.sql()?).await?)?;

@@ -1,9 +1,9 @@
-// Who may do what in the drive. Nothing else decides it.
+// The drive's sharing rules: who may do what with items, groups, uploads and permission strings.
 import type { Context, Delegated, Namespace, SubjectSet } from "@stile/engine/opl"
 
 class User implements Namespace {
   related: {
-    // Never written.
+    // Never written. It exists so that `exists` has something to negate.
     nobody: User[]
   }
 
@@ -13,10 +13,11 @@ class User implements Namespace {
   }
 }
 
-// There is one, and it owns every home.
+// The drive itself. There is one such object, and it owns every home.
 class System implements Namespace {}
 
-// There is one. A visitor who is not signed in is this object, and every user is a member of it.
+// The public link. There is one such object: a visitor who is not signed in is checked as it, and
+// every user is a member of it.
 class Anonymous implements Namespace {
   related: {
     members: User[]
@@ -38,7 +39,7 @@ class Group implements Namespace {
       this.related.owner.includes(ctx.subject) || this.related.members.includes(ctx.subject),
     manage: (ctx: Context): boolean => this.related.owner.includes(ctx.subject),
     accept: (ctx: Context): boolean => this.related.heir.includes(ctx.subject),
-    // To see an offer, and to withdraw or decline it.
+    // Who may see an offer of the group, and withdraw or decline it.
     negotiate: (ctx: Context): boolean => this.permits.manage(ctx) || this.permits.accept(ctx),
   }
 }
@@ -71,29 +72,31 @@ class Upload implements Namespace {
 class Item implements Namespace {
   related: {
     parent: Item[]
-    // What a group has as owner or holder goes to the group's owner alone.
+    // Who owns the item, and for a home, whose home it is. Together they are its "keepers". A
+    // group's rights as owner or holder go to the group's owner alone.
     owner: (User | System | SubjectSet<Group, "owner">)[]
     holder: (User | SubjectSet<Group, "owner">)[]
     creator: User[]
     trashedBy: User[]
     content: Blob[]
-    // Gives nothing. Written again when only the item's row changes, so that open pages hear of it.
+    // Gives no access. It is rewritten when only the item's row changes, so that open pages notice.
     edited: System[]
 
-    // A grant gives its level while its issuer is an admin of the item...
+    // A grant gives its level while its issuer is an admin of the item.
     readers: Delegated<(User | Group | Anonymous)[], "isAdmin">
     writers: Delegated<(User | Group | Anonymous)[], "isAdmin">
     admins: Delegated<(User | Group)[], "isAdmin">
 
-    // ...and, unless it has an expiry, caps what is inherited, whatever becomes of its issuer.
-    // So a grant that lapses raises nobody. A restriction is a cap alone.
+    // A grant with no expiry also writes a cap, which limits what its entity inherits from the
+    // folders above. A cap holds whatever becomes of its issuer, so a grant that lapses raises
+    // nobody's level. A restriction is a cap with no grant.
     cappedAtHidden: (User | Group | Anonymous)[]
     cappedAtRead: (User | Group | Anonymous)[]
     cappedAtWrite: (User | Group | Anonymous)[]
   }
 
   permits = {
-    // The level of one entity by itself: of a user without their groups, or of a group as a whole.
+    // The individual level of one entity: of a user without their groups, or of a group as a whole.
 
     entityKeeps: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) || this.related.holder.includes(ctx.subject),
@@ -126,7 +129,7 @@ class Item implements Namespace {
       (!this.related.cappedAtHidden.includes(ctx.subject) &&
         this.related.parent.traverse((folder) => folder.permits.entityReads(ctx))),
 
-    // A user's level is the highest of theirs, each of their groups' and Anonymous's.
+    // A user's effective level: the highest of their own, each of their groups' and the link's.
 
     isAdmin: (ctx: Context): boolean =>
       ctx.orAnyGroup<SubjectSet<Group, "belong">>((ctx) => this.permits.entityAdministers(ctx)),
@@ -161,14 +164,14 @@ class Item implements Namespace {
       (!this.permits.wasTrashed(ctx) &&
         this.related.parent.traverse((folder) => folder.permits.isInOwnTrash(ctx))),
 
-    // The top of what the subject owns inside somebody else's trashed folder.
+    // A topmost item that the subject owns inside somebody else's trashed folder.
     isStranded: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) &&
       this.permits.isBeneathTrashed(ctx) &&
       !this.related.parent.traverse((folder) => folder.permits.entityKeeps(ctx)) &&
       !this.related.parent.traverse((folder) => folder.permits.isInOwnTrash(ctx)),
 
-    // What the drive asks.
+    // The permits that the drive checks before it acts.
 
     read: (ctx: Context): boolean => this.permits.isReader(ctx) && !this.permits.isInTrash(ctx),
 
@@ -179,7 +182,7 @@ class Item implements Namespace {
     own: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) && !this.permits.isInTrash(ctx),
 
-    // Search and "shared with me" leave out what is open only by its link.
+    // As `read`, but the link does not count. Search and "shared with me" use this.
     discover: (ctx: Context): boolean =>
       ctx.orAnyGroup<SubjectSet<Group, "belong">>((ctx) => this.permits.entityReads(ctx)) &&
       !this.permits.isInTrash(ctx),
@@ -189,17 +192,20 @@ class Item implements Namespace {
         (this.related.creator.includes(ctx.subject) && this.permits.write(ctx))) &&
       !this.permits.isHome(ctx),
 
-    // A move that changes the keepers above the item also needs `own`.
+    // A move that changes the keepers above the item also needs `own`. That compares two paths,
+    // which a permit cannot do, so `Move::plan` in items/relocate.rs checks it.
     move: (ctx: Context): boolean => this.permits.admin(ctx) && !this.permits.isHome(ctx),
 
-    // A former version may hold what was taken out before the file was shown to its readers.
+    // Only writers see former versions, which may hold text that was removed before the file was
+    // shared with its readers.
     readVersions: (ctx: Context): boolean => this.permits.write(ctx),
 
-    // What a folder in the trash would show again.
+    // Whether the subject could read the item if the trashed folder above it were restored.
     readOnceRestored: (ctx: Context): boolean =>
       this.permits.isReader(ctx) && !this.permits.wasTrashed(ctx),
 
-    // A trashed folder's size also counts what was trashed before it, since its purge takes that too.
+    // Whether the item counts towards a trashed folder's size. Items that were trashed before the
+    // folder count too, since purging the folder deletes them.
     countsInTrash: (ctx: Context): boolean =>
       this.permits.readOnceRestored(ctx) || this.permits.restore(ctx),
 
@@ -220,8 +226,9 @@ class Permission implements Namespace {
     // A grant counts while its issuer holds the string.
     holders: Delegated<(User | SubjectSet<Group, "belong">)[], "held">
 
-    // Never stored: who holds it by implication, and the holders of each string that suffices for
-    // it. Only a program's own exploder can lead to an item.
+    // Computed in memory and never stored: who holds the string by implication, and the holders of
+    // each string that suffices for it. The `Item` sets occur only where a program's own exploder
+    // makes an `fs` string suffice.
     sufficient: (
       User
       | System

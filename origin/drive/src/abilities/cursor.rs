@@ -1,7 +1,9 @@
-//! Where a page has got to. The page keeps it, so the origin holds nothing for an open page.
+//! The cursor with which a page polls for changes. The page keeps it, so the origin holds no state
+//! for an open page.
 //!
-//! It is signed. A digest is handed back unexamined when no write has come near what is watched, so
-//! a made-up one would show whether a write has, even to something hidden.
+//! A cursor is signed. The origin returns its digest unchecked when no write has affected what is
+//! watched. So a forged digest would reveal whether there has been such a write, even to a hidden
+//! item.
 
 use std::sync::LazyLock;
 
@@ -16,7 +18,8 @@ use uuid::Uuid;
 
 use crate::error::{DriveError, Result};
 
-/// Another origin has another key, and merely works the digest out again.
+/// The signing key, random for each process. Another origin rejects the signature and computes the
+/// digest again.
 static KEY: LazyLock<Key> = LazyLock::new(|| Key::new(HMAC_SHA256, Uuid::new_v4().as_bytes()));
 
 #[derive(Debug, Deserialize, Serialize, ToSchema)]
@@ -33,7 +36,7 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    /// `about` is who watches what. The cursor is good for nothing else.
+    /// Makes a cursor that is valid only for `about`, which encodes the caller and what they watch.
     pub(super) fn signed(
         revision: Revision,
         digest: String,

@@ -21,12 +21,13 @@ use crate::types::{Entity, ItemId};
 
 struct Digest {
     hash: Sha256,
-    /// When an expiry would change it.
+    /// The first time at which an expiry would change the digest.
     until: Time,
 }
 
 impl Drive {
-    /// The digest, and until when no expiry changes it. All of `watch` is visible to the caller.
+    /// Computes the digest, and the time until which no expiry changes it. `watch` must hold only
+    /// what the caller can see.
     pub(super) async fn digest(
         &self,
         caller: &Caller,
@@ -58,7 +59,8 @@ impl Drive {
         for batch in Vec::from_iter(items).chunks(MAX_BATCH) {
             let mut add = |guard: &mut Guard<'_, '_>| digest.add_items(guard, batch, &destinations);
             self.ask(caller, |guard| work::long(|| add(guard))).await?;
-            // Nothing above has to wait, so this is where a deadline or a hang-up can end it.
+            // Yields, since nothing above has to wait, and a deadline or a disconnect can only
+            // cancel the task at a yield.
             tokio::task::yield_now().await;
         }
         Ok((BASE64.encode(digest.hash.finalize()), digest.until))
@@ -130,7 +132,8 @@ impl Digest {
     }
 }
 
-/// What has gone since the watch was looked over will be missed at the next request.
+/// Treats "not found" as empty. The group was lost after the watch was filtered, and the next poll
+/// will notice that.
 fn unless_gone<T: Default>(found: Result<T>) -> Result<T> {
     match found {
         Err(DriveError::NotFound(_)) => Ok(T::default()),

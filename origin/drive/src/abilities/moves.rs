@@ -1,7 +1,11 @@
-//! What a move depends on beside permits: who keeps the folders above both ends, hidden ones too.
+//! Tells the browser which moves are allowed. Beside permits, a move depends on who keeps the
+//! folders above both its ends, including hidden folders.
 //!
-//! The browser is told only how that comes out, for pairs of an item that the caller may move and a
-//! folder that they may write to. Trying each move would tell them as much.
+//! The browser is told only whether those keepers match, and only for an item that the caller may
+//! move and a folder that they may write to. Trying each move would reveal as much.
+//!
+//! The rule itself is `Move::plan` in `items/relocate.rs`. `tests/web/abilities/random.test.js`
+//! checks that the browser's verdicts, made from this data, agree with it.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
@@ -30,7 +34,7 @@ struct SameKeepers {
     destinations: Vec<usize>,
 }
 
-/// Walks up from folders, and past none twice.
+/// Caches what is above each folder, so that no folder is walked past twice.
 struct AncestorCache {
     movable: HashSet<ItemId>,
     /// Each folder's keepers, and the nearest movable item at or above it.

@@ -39,7 +39,8 @@ impl Guard<'_, '_> {
         Ok(Abilities { piece, moves: Moves::of(self, items, destinations)? })
     }
 
-    /// A hidden item or group is passed over, as an unknown one is.
+    /// Builds the caller's personal piece for some items and groups. One that is hidden is left
+    /// out, exactly as one that does not exist.
     pub(super) fn piece(
         &mut self,
         items: impl Iterator<Item = ItemId>,
@@ -58,7 +59,7 @@ impl Guard<'_, '_> {
         self.build_piece(&objects, self.now()..until)
     }
 
-    /// Those of `items` that exist for the caller, in a folder or in their trash.
+    /// Those of `items` that the caller can see, in a folder or in their trash.
     pub(super) fn visible_items(
         &mut self,
         items: impl Iterator<Item = ItemId>,
@@ -80,7 +81,8 @@ impl Guard<'_, '_> {
         time: Range<Time>,
     ) -> Result<PersonalPiece> {
         let (engine, subject) = (self.engine(), self.entity().subject());
-        // Only where the item's own `parent` field would name the folder.
+        // A `parent` tuple is included only if the item's `parent` field in the API would name the
+        // folder too.
         let may_follow = |tuple: Tuple<&str>| {
             let ends = ItemId::of(&tuple).zip(ItemId::from_subject(&tuple.subject));
             ends.is_some_and(|(item, folder)| {

@@ -1,7 +1,8 @@
 //! Tells an open page whether it is out of date.
 //!
-//! The answer is a digest of what the page shows. Working one out costs about as much as the page,
-//! so the change log is read first: a write that came nowhere near the page leaves it as it was.
+//! The answer is a digest of what the page shows. Computing one costs about as much as loading the
+//! page, so the change log is read first: if no write could have affected the page, the old digest
+//! is returned.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -20,13 +21,13 @@ use crate::access::{Caller, Guard};
 use crate::error::Result;
 use crate::types::{Entity, GroupId, ItemId};
 
-/// The longest that a digest is taken on trust.
+/// How long a digest is reused before it is computed again anyway.
 const LIFETIME_MS: i64 = 60_000;
 /// With more changes than this since the cursor, the log is not worth reading.
 const MAX_CHANGES: usize = 4096;
 /// Inserting these makes a new item. A move or a transfer also deletes one.
 const OF_A_NEW_ITEM: [&str; 3] = ["parent", "owner", "creator"];
-/// These say what is in an item, and not who may see it.
+/// The relations that describe an item's content, and have no effect on who may see it.
 const OF_CONTENT: [&str; 2] = ["content", "edited"];
 
 /// What a page shows. The caller's groups are always watched.
@@ -54,11 +55,12 @@ pub enum Listing {
 
 /// The items whose tuples a digest can depend on.
 struct Dependencies {
-    /// Those watched, and all above them.
+    /// The watched items, and all folders above them.
     above: HashSet<ItemId>,
-    /// All beneath these counts too.
+    /// The listed folders. Everything beneath them counts too.
     folders: HashSet<ItemId>,
-    /// Whether an item from anywhere can come to be listed.
+    /// Whether the trash or a "shared with" list is watched, in which an item from anywhere can
+    /// appear.
     has_drive_wide_listing: bool,
 }
 
@@ -74,7 +76,8 @@ impl Drive {
         let known = known.filter(|it| it.until > clock::now());
         let looked = self.ask(caller, |guard| {
             work::sized(watch.items.len() + watch.destinations.len(), || {
-                // What is hidden is dropped first, so that asking about it takes no longer either.
+                // Hidden items are dropped first, so that the response time does not reveal them
+                // either.
                 let watch = watch.visible(guard)?;
                 let about = json(&(guard.entity(), &watch))?;
                 let is_signed = known.as_ref().map_or(Ok(false), |it| it.is_signed_for(&about))?;
@@ -86,18 +89,20 @@ impl Drive {
         let (watch, about, holds) = looked.await?.value;
         let (digest, until) = match known {
             Some(known) if holds => (known.digest, known.until),
-            // The same end as before, which would otherwise show that the log was not enough.
+            // Keeps the old cursor's expiry. A new one would reveal that the digest was computed
+            // again, and so that a nearby write took place.
             _ => {
                 let latest = Time(clock::now().0.saturating_add(LIFETIME_MS));
                 self.digest(caller, &watch, known.map_or(latest, |it| it.until.min(latest))).await?
             }
         };
-        // The digest may show writes made meanwhile, and the page must learn that it could lack them.
+        // Reports the newest revision, since the digest may include writes made meanwhile and the
+        // page must fetch at least those.
         let newest = self.service.store.peek().revision();
         Ok(At { revision: newest, value: Cursor::signed(revision, digest, until, &about)? })
     }
 
-    /// The newest revision, and the commits since the cursor if they are at hand and few.
+    /// The newest revision, and the commits since the cursor if they are still in memory and few.
     async fn log_since(
         &self,
         caller: &Caller,
@@ -137,7 +142,8 @@ impl Watch {
         })
     }
 
-    /// It decides no permission: a yes too many costs a digest, and one too few delays a page.
+    /// Whether `commits` could change the digest. This decides no permission: a false positive
+    /// costs a digest, and a false negative delays a page's refresh.
     fn may_be_changed_by(&self, guard: &mut Guard<'_, '_>, commits: &[Arc<Commit>]) -> bool {
         let changes = Vec::from_iter(commits.iter().flat_map(|commit| &commit.changes));
         if changes.is_empty() {
@@ -170,7 +176,7 @@ impl Dependencies {
         self.above.contains(&item)
             || (self.has_drive_wide_listing && (!is_local || !is_hidden(guard)))
             || ends.flat_map(|it| guard.path(it)).any(|it| self.folders.contains(&it))
-            // A group's name and its files' are its home's.
+            // Groups are always watched, and renaming one changes only its home's tuples.
             || matches!(guard.holder(item), Some(Entity::Group(_)))
     }
 }

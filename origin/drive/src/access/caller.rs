@@ -1,12 +1,12 @@
-//! Who says that they are asking. Only the guard finds out who they are, since a session can end
-//! between a request's arrival and its commit.
+//! The credentials that a request came with. Only the guard resolves them to a user, since a
+//! session can end between a request's arrival and its commit.
 
 use stile_drive_wire::SessionId;
 use stile_wire::Revision;
 
 use crate::kratos;
 
-/// By default a visitor, which is also how the drive asks on its own behalf.
+/// Who is asking. The default is a visitor, which the drive's own jobs use too.
 #[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// `None` for a visitor.
@@ -14,7 +14,8 @@ pub struct Caller {
     /// What to ask Kratos about, if users come from there.
     pub credential: Option<kratos::Credential>,
     pub at_least: Option<Revision>,
-    /// The editing that the call is part of, if it comes from the editor. It tells visitors apart.
+    /// The editing session, for a call from the editor. It tells one visitor's saves from
+    /// another's.
     pub editing: Option<String>,
 }
 

@@ -1,9 +1,10 @@
-//! Keeps an answer from pairing an older permission with newer rows.
+//! Keeps a response from combining an old permission with newer rows.
 //!
-//! Memory may lag Postgres by a lease, while a query always sees the newest commit. Somebody who was
-//! removed at another origin could then be authorised from memory, and be shown what was written
-//! since. So whatever is read from the pool is authorised after the query, on a state that has every
-//! commit that the query could see. A write needs none of this: it holds the head lock.
+//! The graph in memory may lag Postgres by a lease, while a query always sees the newest commit. A
+//! user whose access was removed at another origin could then be authorised from memory, and be
+//! shown what was written since. So whatever is read from the pool is authorised again after the
+//! query, on a state that has every commit that the query could see. A write needs none of this,
+//! because it holds the head lock.
 
 use stile_base::work;
 use stile_service::At;
@@ -24,8 +25,10 @@ impl Drive {
         Ok(self.service.store.catch_up_with(&self.pool).await?)
     }
 
-    /// Runs `read` on the strength of `authorize`, which is asked again afterwards. Its refusal then
-    /// takes the place of an error too, since an error tells of the rows as well.
+    /// Calls `authorize`, runs `read`, and calls `authorize` again once memory has caught up.
+    ///
+    /// If the second call refuses, that refusal also replaces an error from `read`, since an error
+    /// reveals something about the rows too.
     pub async fn read_rows<A, T, F: Future<Output = Result<T>>>(
         &self,
         caller: &Caller,
@@ -39,7 +42,7 @@ impl Drive {
         Ok(At { revision, value: outcome? })
     }
 
-    /// Those of `rows`, which have just been read, whose items grant `P`.
+    /// Filters rows that have just been read, keeping those on whose item the caller holds `P`.
     pub async fn permitted_rows<P: Permit, T>(
         &self,
         caller: &Caller,
@@ -50,7 +53,8 @@ impl Drive {
         self.permitted::<P, _>(caller, rows, item).await
     }
 
-    /// Those of `things` whose items grant `P`.
+    /// Keeps those of `things` on whose item the caller holds `P`. It checks in batches, so that
+    /// writes can go in between.
     pub async fn permitted<P: Permit, T>(
         &self,
         caller: &Caller,

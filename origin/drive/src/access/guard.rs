@@ -1,8 +1,7 @@
-//! The only way to an item.
+//! The guard: asks the model what one caller may do, on one state of the graph.
 //!
-//! Whatever reads or changes an item demands an [`Authorized`] value, and only a [`Guard`] can make
-//! one. A write gets its guard from its own transaction, so it is authorised against the state that
-//! it commits on.
+//! Only a guard can make an [`Authorized`]. A write gets its guard from its own transaction, so it
+//! is authorised against the state that it commits on.
 
 use std::marker::PhantomData;
 
@@ -18,7 +17,8 @@ use crate::Drive;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId, Level, UserId};
 
-/// Answers for one caller on one state. What its questions have in common is decided once.
+/// Answers permission questions for one caller on one state. Its checks share their intermediate
+/// results.
 ///
 /// `'a` borrows the graph. `'state` is how long its proofs last, which in a transaction is longer.
 #[derive(Debug)]
@@ -31,7 +31,8 @@ pub struct Guard<'a, 'state> {
 }
 
 impl Drive {
-    /// Asks about a state that is fresh enough for the caller.
+    /// Runs `question` with a guard on a state that has at least the caller's revision. No
+    /// [`Authorized`] can leave the closure.
     pub async fn ask<T>(
         &self,
         caller: &Caller,
@@ -43,7 +44,8 @@ impl Drive {
 }
 
 impl<'a, 'state> Guard<'a, 'state> {
-    /// A session that has ended is refused, and not taken for a visitor's request.
+    /// Resolves the caller's session and runs `question`. An ended session is refused, and not
+    /// treated as a visitor.
     pub(super) fn with<T>(
         engine: &Engine,
         caller: &Caller,
@@ -76,7 +78,8 @@ impl<'a, 'state> Guard<'a, 'state> {
         self.user.map_or(Entity::Anonymous, Entity::User)
     }
 
-    /// 404 if the item is hidden from the caller, and otherwise 403, or 401 for a visitor.
+    /// Proves that the caller holds `P` on an item. The refusal is 404 if the item is hidden from
+    /// them, and otherwise 403, or 401 for a visitor.
     pub fn authorize<P: Permit>(&mut self, id: ItemId) -> Result<Authorized<'state, P>> {
         match self.try_authorize(id)? {
             Some(authorized) => Ok(authorized),
@@ -90,7 +93,8 @@ impl<'a, 'state> Guard<'a, 'state> {
         self.authorize(id).map(Authorized::into_prechecked)
     }
 
-    /// For a permit that no home grants. Its admins are told `why` and not that they need more.
+    /// As [`Self::authorize`], for a permit that nobody holds on a home. A home's admin gets a
+    /// conflict that says `why`, since no higher level would help them.
     pub fn authorize_unless_home<P: Permit>(
         &mut self,
         id: ItemId,
@@ -102,7 +106,7 @@ impl<'a, 'state> Guard<'a, 'state> {
         })
     }
 
-    /// For leaving out of a list what the caller may not have.
+    /// As [`Self::authorize`], but gives `None` in place of a refusal.
     pub fn try_authorize<P: Permit>(
         &mut self,
         id: ItemId,
@@ -110,7 +114,8 @@ impl<'a, 'state> Guard<'a, 'state> {
         Ok(self.holds(&id.set(P::NAME))?.then(|| Authorized::new(id)))
     }
 
-    /// The same for the operator, whoever the caller is.
+    /// As [`Self::try_authorize`], but checks System, which the operator acts as, in place of the
+    /// caller.
     pub fn try_authorize_system<P: Permit>(
         &mut self,
         _: Operator,
@@ -120,7 +125,7 @@ impl<'a, 'state> Guard<'a, 'state> {
         Ok(holds.then(|| Authorized::new(id)))
     }
 
-    /// Whether somebody else holds `P`. Once their session has ended they do not.
+    /// Whether another caller holds `P`. False if their session has ended.
     pub fn would_authorize<P: Permit>(&self, other: &Caller, id: ItemId) -> Result<bool> {
         match Guard::with(self.engine, other, |guard| guard.holds(&id.set(P::NAME))) {
             Err(DriveError::SignedOut) => Ok(false),
@@ -128,7 +133,7 @@ impl<'a, 'state> Guard<'a, 'state> {
         }
     }
 
-    /// Those of `things` whose items grant `P`.
+    /// Keeps those of `things` on whose item the caller holds `P`.
     pub fn permitted<P: Permit, T>(
         &mut self,
         things: impl IntoIterator<Item = T>,
@@ -163,12 +168,12 @@ impl<'a, 'state> Guard<'a, 'state> {
         Ok(self.checker.check(set)?)
     }
 
-    /// The same of someone else, such as an issuer. The answer authorises nothing.
+    /// Whether another entity, such as an issuer, is in a set. The answer authorises nothing.
     pub fn is_in(&mut self, entity: Entity, set: &SubjectSet) -> Result<bool> {
         Ok(self.checker.check_for(&entity.subject(), set)?)
     }
 
-    /// The refusal of something that the caller can see.
+    /// The error for something that the caller can see but may not do: 403, or 401 for a visitor.
     pub fn refusal(&self, needs: &'static str) -> DriveError {
         self.user.map_or(DriveError::SignedOut, |_| DriveError::Forbidden(needs))
     }

@@ -1,4 +1,4 @@
-//! The operator, whom the API key makes System.
+//! The operator: whoever presents the API key. In the model they act as System.
 
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
@@ -9,7 +9,7 @@ use stile_wire::Access;
 use crate::SharedDrive;
 use crate::error::{DriveError, Result};
 
-/// Proof that a request came with the key that writes.
+/// Proof that a request came with the API key that allows writes.
 #[derive(Clone, Copy, Debug)]
 pub struct Operator(());
 

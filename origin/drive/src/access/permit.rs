@@ -3,9 +3,9 @@
 /// A permit of `Item` in the model.
 pub trait Permit {
     const NAME: &str;
-    /// Completes "this needs".
+    /// What the caller lacks, to complete the message "this needs ...".
     const NEEDS: &str;
-    /// The permit without which the item is absent, and not merely out of bounds.
+    /// The permit that makes the item visible. A caller who lacks it gets 404 in place of 403.
     const SEEN_BY: &str;
 }
 

@@ -15,7 +15,8 @@ use crate::error::Result;
 use crate::types::ItemId;
 use crate::{Drive, DriveLimits};
 
-/// A write by a caller. Every other write waits for it, so nothing slow belongs inside.
+/// A transaction on behalf of a caller. Every other write waits for it, so nothing slow belongs
+/// inside. Dropping it rolls back.
 #[derive(Debug)]
 pub struct DriveTransaction {
     transaction: Transaction,
@@ -30,7 +31,7 @@ pub struct DriveTransaction {
 pub struct ProofScope<'tx>(&'tx mut DriveTransaction);
 
 impl Drive {
-    /// Waits for the turn to write.
+    /// Starts a transaction, once it has the head lock.
     pub async fn begin(&self, caller: &Caller) -> Result<DriveTransaction> {
         let countdown = self.countdown();
         let transaction = self.service.store.begin(caller.at_least).await?;
@@ -39,7 +40,8 @@ impl Drive {
 }
 
 impl DriveTransaction {
-    /// Asks about the state that this write commits on, without its own changes.
+    /// Runs `question` with a guard on the state that this transaction commits on, without the
+    /// transaction's own changes.
     pub fn ask<T>(&self, question: impl FnOnce(&mut Guard<'_, '_>) -> Result<T>) -> Result<T> {
         Guard::with(self.transaction.view().engine(), &self.caller, question)
     }
@@ -66,7 +68,8 @@ impl DriveTransaction {
     }
 
     pub async fn commit(self) -> Result<Revision> {
-        // A commit has deadlines of its own, and knows whether it may have taken effect.
+        // Stops the countdown first. A commit has its own deadlines, and unlike a cancellation it
+        // can report that it may have taken effect.
         drop(self.countdown);
         Ok(self.transaction.commit().await?)
     }

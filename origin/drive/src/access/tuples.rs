@@ -33,7 +33,8 @@ impl ItemId {
 }
 
 impl DriveTransaction {
-    /// Makes a revision of a write that changes only the item's row, so that open pages follow it.
+    /// Rewrites the item's `edited` tuple. A write that changes only the item's row then still
+    /// appears in the change log, so open pages notice it.
     pub fn touch(&mut self, item: ItemId) {
         let tuple = Tuple::new(item.set("edited"), Entity::System.subject());
         let terms = Terms { extra: Some(clock::now().0.to_string()), ..Terms::NONE };
@@ -42,7 +43,7 @@ impl DriveTransaction {
 }
 
 impl Guard<'_, '_> {
-    /// `None` for a home.
+    /// The folder that an item is in. `None` for a home.
     pub fn parent(&self, item: ItemId) -> Option<ItemId> {
         ItemId::from_subject(&self.only(&item.set("parent"))?)
     }
@@ -76,7 +77,7 @@ impl Guard<'_, '_> {
         Entity::from_subject(&self.only(&item.set("owner"))?)
     }
 
-    /// `None` unless the item is a home.
+    /// The user or group whose home this item is. `None` for any other item.
     pub fn holder(&self, item: ItemId) -> Option<Entity> {
         Entity::from_subject(&self.only(&item.set("holder"))?)
     }
@@ -100,7 +101,8 @@ impl Guard<'_, '_> {
         Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
     }
 
-    /// Who owns what is put into a folder.
+    /// A folder's *keeper*, who owns what is put into it: a home's holder, or else the folder's
+    /// owner.
     pub fn keeper(&self, folder: ItemId) -> Option<Entity> {
         self.holder(folder).or_else(|| self.owner(folder))
     }
@@ -115,13 +117,13 @@ impl Guard<'_, '_> {
         self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
     }
 
-    /// `None` if there is no such group.
+    /// The group's owner. `None` if there is no such group.
     pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
         let owners = self.engine().stored(&group.set("owner"), self.now());
         UserId::from_subject(&owners.first()?.0)
     }
 
-    /// Who has the rights of an owner or a holder: a user, or a group's owner.
+    /// The user who acts for an owner or a holder: the user themselves, or a group's owner.
     pub fn acting_user(&self, keeper: Entity) -> Option<UserId> {
         match keeper {
             Entity::User(user) => Some(user),

@@ -78,7 +78,7 @@ impl Event<ItemId> {
     }
 }
 
-/// Logs the caller's doing on each of `items`.
+/// Logs `event` on each of `items`, with the caller as its actor.
 pub async fn record(
     tx: &mut DriveTransaction,
     items: &[ItemId],
@@ -88,7 +88,8 @@ pub async fn record(
     record_as(tx, actor, &Vec::from_iter(items.iter().map(|&item| (item, event.clone())))).await
 }
 
-/// Logs any number of events in order, by one statement, since other writes are waiting.
+/// Logs events in order, with `actor` as their actor. It is one statement, since other writes are
+/// waiting.
 pub async fn record_as(
     tx: &mut DriveTransaction,
     actor: Entity,

@@ -1,4 +1,4 @@
-//! What browsers need: cookies, and protection from the other sites that can make them send those.
+//! Cookies, and protection against cross-site request forgery.
 //!
 //! `SameSite` is not enough, since another port of the same host counts as the same site, and the
 //! local S3 endpoint is one. So a write must show that it comes from the drive's own origin.
@@ -16,13 +16,14 @@ use stile_wire::Revision;
 use crate::Drive;
 use crate::error::DriveError;
 
-/// Far longer than any replica may lag.
+/// How long a browser keeps the revision of its last write: far longer than any origin may lag.
 const REVISION_LIFETIME: Duration = Duration::from_mins(10);
 
 const MAX_USER_AGENT_BYTES: usize = 512;
 
-/// Names a Kratos cookie whose session has ended. Kratos removes no such cookie and only Kratos knows
-/// its domain, so this is how its browser becomes a visitor.
+/// A cookie that marks a Kratos session as ended, so that its browser counts as a visitor. Kratos
+/// does not remove its own cookie then, and we cannot, since only Kratos knows that cookie's
+/// domain.
 pub const ENDED_COOKIE: &str = "stile_ended";
 
 pub const FORGED: DriveError = DriveError::Forbidden(
@@ -43,7 +44,7 @@ pub enum Sender {
 impl Drive {
     pub fn sender(&self, headers: &HeaderMap) -> Sender {
         let is_own = match (headers.get("sec-fetch-site"), headers.get(ORIGIN)) {
-            // The browser's own verdict, which holds behind any edge or proxy.
+            // `Sec-Fetch-Site` is the browser's own verdict, so it holds behind any edge or proxy.
             (Some(site), _) => site == "same-origin",
             (None, Some(origin)) => {
                 let host = headers.get(HOST).and_then(|host| host.to_str().ok());
@@ -72,7 +73,8 @@ impl Drive {
         self.cookie(REVISION_COOKIE, &revision.to_string(), REVISION_LIFETIME)
     }
 
-    /// `Lax`, so that a link to a file works from a mail. Following a link changes nothing.
+    /// Builds a `Set-Cookie` header. It is `SameSite=Lax` so that a link to a file works from an
+    /// email, which is safe because following a link changes nothing.
     fn cookie(&self, name: &str, value: &str, lifetime: Duration) -> SetCookie {
         let seconds = lifetime.as_secs();
         let secure = if self.public_url.scheme() == "https" { "; Secure" } else { "" };
@@ -81,18 +83,20 @@ impl Drive {
     }
 }
 
-/// A browser never adds a Bearer token by itself, as it may other credentials.
+/// Whether the request has a Bearer token. Such a request is not forged, since a browser never adds
+/// one by itself, as it does cookies.
 pub fn has_bearer_token(headers: &HeaderMap) -> bool {
     let scheme = headers.get(AUTHORIZATION).and_then(|header| header.as_bytes().first_chunk());
     scheme.is_some_and(|scheme: &[u8; 7]| scheme.eq_ignore_ascii_case(b"bearer "))
 }
 
-/// What the client says that it is, if that is plain text of a likely length.
+/// The `User-Agent` header, if it is plain text of a sensible length.
 pub fn user_agent(headers: &HeaderMap) -> Option<&str> {
     headers.get(USER_AGENT)?.to_str().ok().filter(|text| text.len() <= MAX_USER_AGENT_BYTES)
 }
 
-/// HTTP/2 may split the header, and another application's cookie may hold any bytes.
+/// All the request's cookies as one string. HTTP/2 may split the header, and another application's
+/// cookie may hold bytes that are not UTF-8.
 pub fn cookies(headers: &HeaderMap) -> String {
     let parts = headers.get_all(COOKIE).iter();
     Vec::from_iter(parts.map(|part| String::from_utf8_lossy(part.as_bytes()))).join("; ")

@@ -16,7 +16,7 @@ use crate::access::Caller;
 use crate::error::{DriveError, Result};
 use crate::{Drive, SharedDrive, kratos};
 
-/// A caller about whom Kratos has not been asked.
+/// A caller whose credential has not been checked with Kratos.
 #[derive(Debug)]
 pub struct Unconfirmed(pub Caller);
 
@@ -50,7 +50,7 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
             MinRevision(None) => remembered_revision(drive, cookies).await?,
             MinRevision(named) => named,
         };
-        // The operator's keys are none of Kratos's business.
+        // The operator's API key is never sent to Kratos.
         let is_for_kratos =
             kratos_cookie.is_some() && drive.service.keys.access(authorization) == Access::None;
         let credential = shown.filter(|_| is_for_kratos).map(kratos::Credential::from);
@@ -59,8 +59,10 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
     }
 }
 
-/// A cookie may be left over from another drive, or from before a restore. Its bearer did not ask
-/// for that revision and could not stop asking, so it is no cause for a refusal.
+/// The revision in the browser's cookie, unless it is not in this drive's history.
+///
+/// The cookie may be left over from another drive, or from before a restore. The user did not
+/// choose to send it and cannot stop, so it is ignored and not refused.
 async fn remembered_revision(drive: &Drive, cookies: &str) -> Result<Option<Revision>> {
     let revision = cookie(cookies, REVISION_COOKIE).and_then(|text| text.parse().ok());
     let Some(revision) = revision else { return Ok(None) };

@@ -1,4 +1,4 @@
-//! The parts of a request that routes read. A refusal names the field at fault.
+//! Extractors for a request's body, query and path. A refusal names the field at fault.
 
 use std::fmt::Display;
 
@@ -15,10 +15,10 @@ use crate::SharedDrive;
 use crate::error::{DriveError, Result};
 use crate::types::{BadEntity, Entity, GroupId, ItemId, UploadId, UserId};
 
-/// A parser's message may quote its input, which may be as long as the body.
+/// Bounds an error message, since a parser may quote input as long as the body.
 const MAX_FAULT_CHARS: usize = 300;
-/// A list of short strings takes twenty times its size in memory. Only a grant's `extra` has use
-/// for half as many commas.
+/// Bounds the number of JSON values, since a list of short strings takes twenty times its size in
+/// memory. The largest `extra` of a grant has at most half as many commas.
 const MAX_COMMAS: usize = 1 << 20;
 const VALUE_BYTES: usize = 64;
 
@@ -30,7 +30,8 @@ pub struct JsonBody<T>(pub T);
 #[derive(Debug)]
 pub struct Params<T>(pub T);
 
-/// An empty query, so that a `?preview=true` that a route lacks is refused and not carried out.
+/// A query that must be empty. A route with no preview uses it to refuse `?preview=true`, and so
+/// not make a change that the caller only wanted to see.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NoOptions {}
@@ -117,7 +118,8 @@ impl Segment for u16 {
     }
 }
 
-/// Counts them by their commas, before any is built.
+/// Reserves memory for a body's JSON values, or refuses too many. It counts commas, so nothing is
+/// parsed first.
 fn admit_values(json: &[u8]) -> Result<()> {
     let commas = json.iter().filter(|byte| **byte == b',').count();
     if commas > MAX_COMMAS {

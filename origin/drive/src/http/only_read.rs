@@ -1,6 +1,6 @@
 //! A marker that handlers put on their responses.
 
-/// Marks the answer to a POST that has changed nothing. It gets no revision cookie, which could
-/// take the place of a newer one from a write made meanwhile.
+/// Marks the response to a POST that changed nothing. Such a response gets no revision cookie,
+/// which could replace a newer one from a concurrent write.
 #[derive(Clone, Copy, Debug)]
 pub struct OnlyRead;

@@ -17,7 +17,7 @@ use crate::types::{Entity, ItemId, UserId};
 pub struct ParentFolder<'tx> {
     folder: ItemId,
     keeper: Entity,
-    /// Zero for a home.
+    /// How many folders are above it: zero for a home.
     depth: usize,
     /// `None` for a visitor.
     creator: Option<UserId>,
@@ -42,7 +42,7 @@ impl<'tx> ParentFolder<'tx> {
         self.folder
     }
 
-    /// The items of that name here that the caller can see.
+    /// The items of that name in this folder that the caller can see.
     pub async fn named(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Vec<Row>> {
         siblings::visible(tx, self.folder, name).await
     }
@@ -65,14 +65,16 @@ impl<'tx> ParentFolder<'tx> {
         Ok(free.await?.0)
     }
 
-    /// The new folder is a place too, so one write can make a whole tree.
+    /// Makes a folder in this one. The result can be filled in turn, so one write can make a whole
+    /// tree.
     pub async fn create_folder(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Self> {
         self.require_room_for(1, tx.limits().nesting)?;
         let folder = self.create(tx, name, Kind::Folder, None).await?;
         Ok(Self { folder, depth: self.depth + 1, ..*self })
     }
 
-    /// The same, but a repeat with the same `key` finds the folder that the first call made.
+    /// As [`Self::create_folder`], but idempotent: a repeat with the same `key` finds the folder
+    /// that the first call made.
     pub async fn create_folder_once(
         &self,
         tx: &mut DriveTransaction,
@@ -92,7 +94,7 @@ impl<'tx> ParentFolder<'tx> {
         Ok(folder)
     }
 
-    /// The caller adds the `content` tuple.
+    /// Makes a file in this folder. The calling code must add its `content` tuple.
     pub async fn create_file(
         &self,
         tx: &mut DriveTransaction,
@@ -105,7 +107,7 @@ impl<'tx> ParentFolder<'tx> {
         Ok(file)
     }
 
-    /// Refuses that many more levels of folders if they would pass the limit.
+    /// Refuses if `levels` more levels of folders here would pass the nesting limit.
     pub fn require_room_for(&self, levels: usize, limit: usize) -> Result<()> {
         if self.depth + levels > limit {
             let fault = format!("is too deep: folders nest at most {limit} levels");
@@ -114,7 +116,7 @@ impl<'tx> ParentFolder<'tx> {
         Ok(())
     }
 
-    /// Those of a new item here, or in a new folder beneath.
+    /// The tuples of a new item in `parent`, which is this folder or a new one beneath it.
     pub(super) fn tuples(&self, item: ItemId, parent: ItemId) -> impl Iterator<Item = Tuple> {
         let creator = self.creator.map(|creator| item.creator_tuple(creator));
         [item.parent_tuple(parent), item.owner_tuple(self.keeper)].into_iter().chain(creator)
@@ -141,7 +143,8 @@ pub async fn create_home(tx: &mut DriveTransaction, holder: Entity, name: &str) 
     Ok(home)
 }
 
-/// Notes that a file has new bytes. The caller replaces the `content` tuple.
+/// Updates a file's row and the folder sizes for new content. The calling code must replace the
+/// `content` tuple.
 pub async fn set_content(
     tx: &mut DriveTransaction,
     file: &Authorized<'_, Write>,
@@ -159,7 +162,7 @@ pub async fn set_content(
     Totals { bytes, hidden_count: 0 }.add_to(tx, row.id).await
 }
 
-/// Gives an item that this write has made or filled the time at which its content last changed.
+/// Sets the modified time of an item that this transaction has just made or given new content.
 pub async fn set_modified(tx: &mut DriveTransaction, item: ItemId, time: Time) -> Result<()> {
     let update = sqlx::query("UPDATE stile_items SET modified_at = $2 WHERE id = $1");
     update.bind(item.0).bind(time.0).execute(tx.sql()?).await?;

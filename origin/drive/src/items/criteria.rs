@@ -9,12 +9,12 @@ use crate::names::{LONGEST_GRAM, fold};
 /// What one step of a search asks of an item.
 pub(super) struct Criteria<'a> {
     pub words: &'a Words,
-    /// Where it must be, if the search has a step before.
+    /// The folders that the item must be in, if the search has an earlier step.
     pub folders: Option<Vec<Uuid>>,
     pub tags: &'a [Tag],
 }
 
-/// Each is to be found somewhere in a name.
+/// Folded search words. A name matches if it contains every one.
 #[derive(Debug)]
 pub(super) struct Words(pub Vec<String>);
 
@@ -39,7 +39,8 @@ impl Words {
 }
 
 impl Criteria<'_> {
-    /// Adds to a query's condition. The names that it finds must still [`Self::matches`].
+    /// Adds these criteria to a query's condition. Each name that it finds must still pass
+    /// [`Self::matches`].
     pub fn narrow<'q>(
         &self,
         query: &'q mut QueryBuilder<Postgres>,
@@ -58,7 +59,8 @@ impl Criteria<'_> {
         query
     }
 
-    /// A name can have all of a word's grams, and yet not in a row.
+    /// Whether a name contains the words. The index is not enough, since a name can have all of a
+    /// word's n-grams without having the word.
     pub fn matches(&self, name: &str) -> bool {
         self.words.are_in(name)
     }

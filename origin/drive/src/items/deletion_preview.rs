@@ -1,4 +1,4 @@
-//! What trashing or purging a folder touches that a look at the folder would not show.
+//! Previews what trashing or purging a folder affects that its listing does not show.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -32,7 +32,7 @@ struct OwnedItem {
 }
 
 impl Drive {
-    /// `authorize` is that of the deletion itself.
+    /// Previews a deletion. `authorize` is the check that the deletion itself would make.
     pub(super) async fn preview_deletion<P: Permit>(
         &self,
         caller: &Caller,
@@ -48,7 +48,8 @@ impl Drive {
                         trashed.push(item);
                     }
                 }
-                // Only what a walk down from the top would meet, since an id can be a link.
+                // Names only items that the caller could reach by walking down from the top, since
+                // knowing an id is enough to use a public link.
                 let mut reached = HashSet::from([top]);
                 for &item in deleted.iter().chain(&rehomed) {
                     if guard.parent(item).is_some_and(|folder| reached.contains(&folder))

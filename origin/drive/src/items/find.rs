@@ -13,7 +13,8 @@ const HOMES_NAMED: &str = "SELECT id FROM stile_items
     WHERE parent IS NULL AND kind = 'folder' AND sort_name = $1 AND name = $2";
 
 impl Drive {
-    /// From the top down to the item. They start beneath the nearest folder that may not be named.
+    /// The folders from the top down to the item, and the item. They start beneath the nearest
+    /// folder that may not be named to the caller.
     pub async fn breadcrumbs(
         &self,
         caller: &Caller,
@@ -64,9 +65,10 @@ impl Drive {
         }
     }
 
-    /// A home that is open only by its link cannot be found by guessing its name.
+    /// The homes of that name that the caller can discover. One that is open only by its link is
+    /// left out, so guessing its name does not find it.
     async fn homes_named(&self, caller: &Caller, name: &Name) -> Result<Vec<ItemId>> {
-        // A visitor has nothing but links.
+        // A visitor can reach items only by their links, and so is refused.
         self.ask(caller, |guard| guard.user()).await?;
         let homes = sqlx::query_scalar(HOMES_NAMED).bind(name.sort_key()).bind(name.as_str());
         let homes: Vec<Uuid> = homes.fetch_all(&self.pool).await?;

@@ -17,7 +17,7 @@ use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Row, select_rows};
 use crate::types::ItemId;
 
-/// The folders whose size depends on who asks.
+/// The SQL condition for a folder whose size depends on who asks.
 const HAS_HIDDEN_BYTES: &str = "(veils > 0 AND size > 0)";
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -49,12 +49,13 @@ impl Drive {
         paging: &Paging,
     ) -> Result<At<Page>> {
         let page = self.page::<Read, Read>(caller, Scope::Inside(folder.id()), paging).await?;
-        // Again, since reading the page has brought memory up to its rows.
+        // Checks the folder again, now that memory has caught up with the rows that were read.
         self.ask(caller, |guard| guard.precheck::<Read>(folder.id())).await?;
         Ok(page)
     }
 
-    /// A page of those of `candidates` that grant `P`. Sizes count what grants `Counted`.
+    /// A page of those of `candidates` on which the caller holds `P`. Folder sizes count the items
+    /// on which they hold `Counted`.
     pub async fn page_among<P: Permit, Counted: Permit>(
         &self,
         caller: &Caller,
@@ -114,13 +115,13 @@ impl Pager<'_> {
         Ok(rows)
     }
 
-    /// The first `wanted` permitted rows of one kind or of both, from the index of the order.
+    /// The first `wanted` permitted rows, of one kind or of both, in the listing's order.
     async fn read<P: Permit>(&self, kind: Option<Kind>, wanted: usize) -> Result<Vec<Row>> {
         let mut after =
             self.paging.after.clone().filter(|after| kind.is_none_or(|it| it == after.kind));
         let (mut kept, mut read) = (Vec::new(), 0);
         while kept.len() < wanted {
-            // As many as it should take, going by the share that has been hidden so far.
+            // Estimates how many rows will fill the page, from the fraction that was hidden so far.
             let missing = wanted - kept.len();
             let spare = if read == 0 { 0 } else { missing / 8 + 8 };
             let count = (missing * (read + 1) / (kept.len() + 1) + spare).min(MAX_BATCH);
@@ -152,7 +153,8 @@ impl Pager<'_> {
         Ok(query.build_query_as().fetch_all(&self.drive.pool).await?)
     }
 
-    /// Their place in the index would give away what is hidden in them, so they are placed here.
+    /// The folders whose size depends on the caller, with their sizes corrected. They are sorted in
+    /// memory, since their position in the size index would reveal what is hidden in them.
     async fn folders_with_hidden_bytes<P: Permit, Counted: Permit>(&self) -> Result<Vec<Row>> {
         let Self { drive, caller, paging, .. } = *self;
         let mut query = self.select(Some(Kind::Folder));

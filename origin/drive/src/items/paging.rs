@@ -57,7 +57,7 @@ pub struct Paging {
 pub(super) struct Position {
     pub kind: Kind,
     name: String,
-    /// That of the sort key in `name`.
+    /// The version of the sort key's format in `name`.
     #[serde(default)]
     version: u32,
     number: i64,
@@ -90,7 +90,8 @@ impl Paging {
         Position { kind: row.kind, name, version: KEYS_VERSION, number, id: row.id }
     }
 
-    /// A token is readable, so `last` must be an item that the caller is shown.
+    /// The page token for what follows `last`. A client can decode it, so `last` must be an item
+    /// that the caller is shown.
     pub(super) fn token(&self, last: &Row) -> Option<String> {
         let json = serde_json::to_vec(&((self.sort, self.order), self.position(last)));
         json.ok().map(|json| BASE64.encode(json))
@@ -102,7 +103,7 @@ impl Paging {
         if self.order == Order::Asc { ascending } else { ascending.reverse() }
     }
 
-    /// Ends a query's condition with "past `after`", and orders it.
+    /// Limits a query to the rows past `after`, and adds its `ORDER BY`.
     pub(super) fn push_order(&self, query: &mut QueryBuilder<Postgres>, after: Option<&Position>) {
         let column = match self.sort {
             Sort::Name => "sort_name",

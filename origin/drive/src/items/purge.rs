@@ -16,9 +16,9 @@ use crate::{Drive, SharedDrive, deadline, locks};
 /// What a purge does with an item and all beneath it.
 #[derive(Default)]
 pub(super) struct PurgeSet {
-    /// Parents first.
+    /// The items that are deleted, parents first.
     pub deleted: Vec<ItemId>,
-    /// The topmost of what others own.
+    /// The topmost items that others own, which go to their owners' homes.
     pub rehomed: Vec<ItemId>,
 }
 
@@ -61,7 +61,8 @@ pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
 
 async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
     let mut tx = drive.begin(&Caller::default()).await?;
-    // Asked again, since it may have been restored while this write waited for its turn.
+    // Checks again, since the item may have been restored while this write waited for the head
+    // lock.
     let overdue = sqlx::query("SELECT FROM stile_items WHERE id = $1 AND trashed_at < $2");
     if overdue.bind(item.0).bind(cutoff).fetch_optional(tx.sql()?).await?.is_some() {
         erase(&mut tx, item).await?;
@@ -110,7 +111,7 @@ impl Plan {
         let mut rehomings = Vec::new();
         for item in rehomed {
             let rehoming = Rehoming::to_home(guard, &[Levels::of(guard)], item)?;
-            // A home is purged only along with its group.
+            // A home is purged only when its group is deleted, so that group needs no restriction.
             rehomings.push(match guard.holder(top) {
                 Some(group) => rehoming.without(group),
                 None => rehoming,

@@ -1,7 +1,8 @@
-//! Puts an item where nobody chose to: in its owner's home, when its folder is purged or changes
-//! hands, or above a folder that is in the trash.
+//! *Rehoming*: a move that the drive makes by itself. An item goes to its owner's home when its
+//! folder is purged or given away, and out of a trashed folder when it is restored.
 //!
-//! That opens it to nobody. Whoever would inherit more there is restricted to the level that they had.
+//! A rehoming gives nobody access. Whoever would inherit more in the new folder is restricted to
+//! the level that they had.
 
 use std::collections::HashMap;
 
@@ -23,21 +24,24 @@ pub(super) struct Rehoming {
     from: ItemId,
     to: ItemId,
     restrictions: ShareEdit,
-    /// In place of its own.
+    /// A new name for the item, if it is to get one.
     name: Option<Name>,
-    /// The caller may see it there, so its number must not tell of siblings that they cannot.
+    /// Whether the caller may see the item in its new folder. If so, the number added to its name
+    /// must not reveal siblings that are hidden from them.
     may_be_seen: bool,
 }
 
 impl Rehoming {
-    /// Into its owner's home, where nobody gets more than they have in any of `graphs`.
+    /// Plans a move into the owner's home, where nobody gets more than their lowest level in any of
+    /// `graphs`.
     pub fn to_home(guard: &mut Guard<'_, '_>, graphs: &[Levels<'_>], item: ItemId) -> Result<Self> {
         let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
         let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
         Self::to(guard, graphs, item, home)
     }
 
-    /// Into the nearest folder above that is not in the trash if its owner keeps that, or else home.
+    /// Plans a move into the nearest folder above that is not in the trash, if the item's owner
+    /// keeps that folder, and otherwise into their home.
     pub fn out_of_trash(guard: &mut Guard<'_, '_>, item: ItemId) -> Result<Self> {
         let stored = [Levels::of(guard)];
         for folder in Vec::from_iter(guard.path(item).skip(1)) {
@@ -66,7 +70,7 @@ impl Rehoming {
         self.own_changes().into_iter().chain(self.restrictions.changes.iter().cloned())
     }
 
-    /// A name that the folder's keeper sees there already is numbered.
+    /// Makes the moves. An item is numbered if the new folder's keeper already sees its name there.
     pub async fn apply_all(tx: &mut DriveTransaction, all: Vec<Self>) -> Result<()> {
         // The number that each name was last given in each folder, from which the next search starts.
         let mut numbers = HashMap::new();
@@ -90,7 +94,8 @@ impl Rehoming {
             moves.push((item, Event::Moved { from, to }));
             all_restrictions.append(restrictions);
         }
-        // As the system's doing: whoever caused it may be unable to see the items.
+        // System is logged as the actor, since whoever caused the moves may be unable to see the
+        // items.
         activity::record_as(tx, Entity::System, &moves).await?;
         all_restrictions.apply_as(tx, Entity::System).await
     }

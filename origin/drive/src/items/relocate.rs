@@ -1,4 +1,5 @@
-//! Moves and transfers. Neither touches a grant, so neither can put one in somebody else's name.
+//! Moves an item, or transfers it to another owner. Neither changes a grant, so neither can make
+//! somebody an issuer unasked.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,7 +18,7 @@ use crate::metadata::{Name, Row};
 use crate::sharing::{Beneficiary, Levels, WhatIf, require_no_lasting_gain};
 use crate::types::{Entity, ItemId};
 
-/// How many levels of folders an item is, itself included.
+/// Counts the levels of folders at and beneath an item.
 const HEIGHT: &str = "
     WITH RECURSIVE folders AS (
         SELECT id, 1 AS level FROM stile_items WHERE id = $1 AND kind = 'folder'
@@ -45,8 +46,8 @@ pub(super) struct OwnerChange {
     to: Entity,
 }
 
-/// Who keeps a folder, and the folders above it. They administer all that is beneath them, so a
-/// move between folders that differ in this needs the item's owner.
+/// The keepers of a folder and of the folders above it. Keepers administer all that is beneath
+/// them, so a move between folders with different keepers needs the item's owner.
 #[derive(Clone, Debug, Default, Eq, Hash, PartialEq)]
 pub struct Keepers {
     pub own: Option<Entity>,
@@ -59,7 +60,7 @@ impl Keepers {
         path.into_iter().rfold(Self::default(), |above, folder| above.down_to(guard, folder))
     }
 
-    /// Those of a folder that is directly inside this one.
+    /// The keepers of `folder`, which is directly inside the folder that `self` describes.
     pub fn down_to(mut self, guard: &Guard<'_, '_>, folder: ItemId) -> Self {
         self.own = guard.keeper(folder);
         self.all.extend(self.own);
@@ -94,10 +95,10 @@ impl<'state> Move<'state> {
         &self.to
     }
 
-    /// `name` is the one that it will have there.
+    /// Makes the move. `name` is what the item will be called in its new folder.
     pub async fn apply(mut self, tx: &mut DriveTransaction, name: &Name) -> Result<()> {
         locks::require_unlocked(tx, self.item.id()).await?;
-        // First, so that the item's totals and height are of what stays in it.
+        // Rehomes first, so that the item's totals and height count only what stays in it.
         Rehoming::apply_all(tx, std::mem::take(&mut self.rehomings)).await?;
         let (row, to) = (Row::of(tx.sql()?, &self.item).await?, self.to.id());
         let parent = ParentFolder::open(tx, &self.to).await?;
@@ -121,9 +122,12 @@ impl<'state> Move<'state> {
         Ok(())
     }
 
-    /// Hands the item, and all that its owner has beneath it, to the new keeper. Nothing may come to
-    /// lie under that keeper in other hands without their say. So if the caller does not act for
-    /// them, all else of the caller's goes to them too, and what third parties own goes home.
+    /// Plans the transfer of the item, and of all that its owner has beneath it, to the
+    /// destination's keeper.
+    ///
+    /// A keeper must not end up with other people's items in their folder unasked. So if the caller
+    /// does not act for that keeper, everything else that the caller owns beneath the item is
+    /// transferred too, and what third parties own goes to their homes.
     fn transfer_to_keeper(
         &mut self,
         guard: &mut Guard<'_, '_>,
@@ -156,7 +160,8 @@ impl<'state> Move<'state> {
             return Ok(());
         }
 
-        // Whom the move shuts out of the folder must not keep a part of it by way of a home.
+        // Somebody who loses the folder by this move must not keep a rehomed part of it, so their
+        // levels after the move count too.
         let changes = self.changes();
         let mut moved = WhatIf::new(guard, &foreign, &changes);
         moved.change(&changes);
@@ -174,7 +179,7 @@ impl<'state> Move<'state> {
 }
 
 impl OwnerChange {
-    /// Of the one item. What is beneath it keeps its owner.
+    /// Plans the transfer of one item. What is beneath it keeps its owner.
     pub fn plan(guard: &Guard<'_, '_>, item: &Authorized<'_, Own>, to: Entity) -> Result<Self> {
         if !matches!(to, Entity::User(_) | Entity::Group(_)) {
             return Err(DriveError::invalid("owner", "must be a user or a group"));

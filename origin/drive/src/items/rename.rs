@@ -1,4 +1,5 @@
-//! Changes an item's name. A file's type follows it, and its modified time stays its content's.
+//! Changes an item's name. A file's media type follows its extension, and its modified time does
+//! not change.
 
 use stile_drive_wire::Content;
 use stile_engine::{Terms, Tuple};
@@ -11,9 +12,9 @@ use crate::locks;
 use crate::metadata::{Kind, Name, Row, media_type};
 use crate::types::ItemId;
 
-/// A home bears its holder's name, and changes only with it.
+/// Renames a home, which is done only when its holder is renamed.
 pub async fn rename_home(tx: &mut DriveTransaction, home: ItemId, name: &str) -> Result<()> {
-    // It asks the guard nothing, since a user from Kratos is renamed before their session starts.
+    // This does not use the guard, since a user from Kratos is renamed before their session exists.
     update_row(tx, home, &Name::sanitized(name)).await?;
     tx.touch(home);
     Ok(())
@@ -22,11 +23,12 @@ pub async fn rename_home(tx: &mut DriveTransaction, home: ItemId, name: &str) ->
 /// Gives an item a name in the folder where it is, if that name is free there.
 pub async fn name_in_place(tx: &mut DriveTransaction, row: &Row, name: &Name) -> Result<()> {
     let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
-    // The editor would go on saving in the former extension's format.
+    // A locked file keeps its extension, or the editor would go on saving in the old format.
     if row.kind == Kind::File && name.extension() != Name::sanitized(&row.name).extension() {
         locks::require_unlocked(tx, row.id).await?;
     }
-    // A clash inside a hidden folder would tell the caller what else is in it.
+    // Clashes are checked only in a folder that the caller can read, since a refusal would reveal
+    // what else is in it.
     if tx.ask(|guard| Ok(guard.try_authorize::<Read>(folder)?.is_some()))? {
         siblings::require_free(tx, folder, name, Some(row.id)).await?;
     } else {
@@ -68,7 +70,8 @@ async fn update_row(tx: &mut DriveTransaction, item: ItemId, name: &Name) -> Res
     Ok(())
 }
 
-/// Of every version, since each is downloaded and restored under the file's present name.
+/// Sets the media type of a file and of all its versions, since each is downloaded and restored
+/// under the file's present name.
 async fn update_type(tx: &mut DriveTransaction, file: ItemId, media_type: &str) -> Result<()> {
     let update = sqlx::query(
         "WITH versions AS (UPDATE stile_versions SET media_type = $2 WHERE item = $1)

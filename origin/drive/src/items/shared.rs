@@ -12,7 +12,7 @@ use crate::sharing::received;
 use crate::types::Entity;
 
 impl Drive {
-    /// `with` is the caller, unless it names a group that they belong to.
+    /// A page of what is shared with the caller, or with `with` if that is a group of theirs.
     pub(super) async fn shared_with(
         &self,
         caller: &Caller,

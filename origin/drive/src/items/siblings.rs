@@ -18,8 +18,8 @@ pub(super) async fn named(
     folder: ItemId,
     name: &Name,
 ) -> Result<Vec<Row>> {
-    // One ordered look-up for each kind. Asked more plainly, a Postgres that has no statistics yet
-    // reads the whole folder through another index.
+    // Does one ordered lookup for each kind. With a simpler query, a Postgres that has no
+    // statistics yet reads the whole folder through another index.
     let query = concat!(
         "SELECT named.* FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
         select_rows!("parent = $1 AND kind = wanted AND sort_name = $2 AND name = $3 ORDER BY id"),
@@ -38,8 +38,9 @@ pub(super) async fn visible(
     tx.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
 }
 
-/// The first of `name`, `name (2)` and so on, from attempt `first`, that no sibling bears for which
-/// `clashes` holds, and its attempt. Many are tried in each query, since other writes are waiting.
+/// Finds the first free name among `name`, `name (2)` and so on, starting at attempt `first`, and
+/// gives its attempt too. A sibling takes a name only if `clashes` holds for it. Each query tries
+/// many names, since other writes are waiting.
 pub(super) async fn first_free(
     tx: &mut DriveTransaction,
     folder: ItemId,
@@ -80,7 +81,8 @@ pub(super) async fn first_free(
     }
 }
 
-/// `item` is the one that would bear the name, if it exists already.
+/// Refuses a name that is too long, or that a visible sibling has. `item` is the one being named,
+/// if it exists already, so that it does not clash with itself.
 pub(super) async fn require_free(
     tx: &mut DriveTransaction,
     folder: ItemId,
@@ -95,7 +97,8 @@ pub(super) async fn require_free(
     Ok(())
 }
 
-/// For what the drive puts in a folder by itself: a name must be free for the folder's keeper.
+/// Whether the folder's keeper can see `sibling`. When the drive itself puts an item in a folder,
+/// this decides which names are taken.
 pub(super) fn is_seen_by_keeper(
     guard: &Guard<'_, '_>,
     folder: ItemId,

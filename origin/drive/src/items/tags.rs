@@ -17,7 +17,7 @@ const MAX_TAG_CHARS: usize = 64;
 /// Two tags are the same if they differ only in case and accents.
 #[derive(Debug, Eq)]
 pub(super) struct Tag {
-    /// As it is shown: in lower case and NFC.
+    /// The tag as it is shown: in lower case and NFC.
     text: String,
     key: String,
 }
@@ -86,7 +86,7 @@ pub(super) async fn set_tags(
     Ok(())
 }
 
-/// Leaves all other tags as they are, whoever has added them meanwhile.
+/// Adds and removes some tags. The others stay, including any that somebody has added meanwhile.
 pub(super) async fn change_tags(
     tx: &mut DriveTransaction,
     item: &Authorized<'_, Write>,

@@ -28,7 +28,8 @@ pub async fn trash(tx: &mut DriveTransaction, item: &Authorized<'_, RenameOrTras
     activity::record(tx, &[item], &Event::Trashed).await
 }
 
-/// `name` is for when its own has been taken meanwhile. If its folder is in the trash, it leaves that.
+/// Takes an item out of the trash, under `name` if one is given. If its folder is in the trash, the
+/// item is rehomed.
 pub(super) async fn restore(
     tx: &mut DriveTransaction,
     item: &Authorized<'_, Restore>,
@@ -53,13 +54,14 @@ pub(super) async fn restore(
 }
 
 impl Drive {
-    /// What the caller could restore.
+    /// A page of the items that the caller could restore.
     pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
         let stranded = self.stranded(caller).await?.into_iter().map(|item| item.0).collect();
         self.page::<Restore, CountsInTrash>(caller, Scope::Trashed { stranded }, paging).await
     }
 
-    /// What the caller owns inside others' trashed folders. No row marks these as trashed.
+    /// The caller's *stranded* items: what they own inside others' trashed folders. No row marks
+    /// these as trashed.
     pub async fn stranded(&self, caller: &Caller) -> Result<Vec<ItemId>> {
         let owned = self.ask(caller, |guard| {
             let user = Entity::User(guard.user()?);

@@ -22,13 +22,13 @@ pub struct NewItem {
     /// Zero for a folder.
     pub size: u64,
     pub media_type: Option<String>,
-    /// If it is not now.
+    /// The modified time. `None` for the time of the write.
     pub modified: Option<Time>,
 }
 
 impl ParentFolder<'_> {
-    /// Parents come first in `items`, and their names clash with no sibling's. The caller
-    /// adds the `content` tuples.
+    /// Makes `items` beneath this folder. Parents must come first, and no name may clash with a
+    /// sibling's. The calling code must add the `content` tuples.
     pub async fn fill(&self, tx: &mut DriveTransaction, items: &[NewItem]) -> Result<()> {
         let limits = tx.limits();
         let mut depths = HashMap::new();
@@ -61,7 +61,8 @@ impl ParentFolder<'_> {
         .bind(column(items, |item| item.kind.as_str()))
         .bind(column(items, |item| item.name.as_str()))
         .bind(column(items, |item| item.name.sort_key()))
-        // Arrays of several lengths cannot be nested, and no name holds a line break.
+        // The n-grams are joined by line breaks, which no name holds, since Postgres cannot nest
+        // arrays of different lengths.
         .bind(column(items, |item| item.name.grams().join("\n")))
         .bind(column(items, |item| item.media_type.as_deref()))
         .bind(column(items, |item| total(item.id)))
@@ -79,7 +80,8 @@ fn column<'a, T>(items: &'a [NewItem], value: impl Fn(&'a NewItem) -> T) -> Vec<
     work::sized(items.len(), || items.iter().map(value).collect())
 }
 
-/// Numbers each name that an earlier one of `items` has, or a sibling that the keeper can see.
+/// Numbers each of `items` whose name is taken, by an earlier one of them or by a sibling that the
+/// folder's keeper can see.
 pub async fn number_clashes(tx: &mut DriveTransaction, items: &mut [NewItem]) -> Result<()> {
     let (mut taken, mut numbers) = (taken_for_keepers(tx, items).await?, HashMap::new());
     for item in items {

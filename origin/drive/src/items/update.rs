@@ -30,7 +30,7 @@ pub(super) enum OnMoveClash {
     KeepBoth,
 }
 
-/// As it is asked for, and then as it is planned.
+/// A move or a transfer. The parameters are ids in a request, and plans once it is authorised.
 #[derive(Clone, Copy, Debug)]
 enum Relocation<M, T> {
     Move(M),
@@ -50,7 +50,8 @@ impl Update {
             return Err(DriveError::invalid("on_clash", "needs `parent`"));
         }
         let relocation = match (parent, owner) {
-            // Each would be authorised without the other's effect.
+            // A move and a transfer cannot go together, since each would be authorised without the
+            // other's effect.
             (Some(_), Some(_)) => {
                 return Err(DriveError::invalid("owner", "cannot go with `parent`"));
             }
@@ -101,7 +102,8 @@ impl Update {
         }
     }
 
-    /// Whoever may move or transfer an item may rename it too.
+    /// Authorises the request and plans it. The proof is for renaming, which whoever may move or
+    /// transfer the item may do too.
     fn plan<'state>(
         &self,
         guard: &mut Guard<'_, 'state>,

@@ -64,7 +64,8 @@ impl Drive {
         Ok(At { revision, value: views.pop().ok_or(DriveError::NotFound("item"))? })
     }
 
-    /// `rows` have their sizes settled. Any that has ceased to grant `P` meanwhile is left out.
+    /// Turns rows, whose sizes already leave out what is hidden, into views. A row on which the
+    /// caller has meanwhile lost `P` is dropped.
     pub(super) async fn views<P: Permit>(
         &self,
         caller: &Caller,
@@ -88,7 +89,8 @@ impl Drive {
         Ok(views)
     }
 
-    /// The item that a write has just made or changed. A failure must not read as the write's own.
+    /// Shows the item that a write has just made or changed. An outage gets an error of its own, so
+    /// that the caller does not think the write failed.
     pub async fn item_after(
         &self,
         caller: &Caller,
@@ -134,7 +136,8 @@ impl ItemView {
     }
 }
 
-/// A checksum of the blob's key. The key itself can be a backfilled path, or lead to the bytes.
+/// A checksum of the blob's key. The key itself is not shown, since it can be a backfilled object's
+/// path, or lead to the bytes.
 fn content_id(guard: &Guard<'_, '_>, file: ItemId) -> Option<String> {
     let (Subject::Set(blob), _) = guard.engine().stored(&file.set("content"), guard.now()).pop()?
     else {

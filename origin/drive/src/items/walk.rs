@@ -17,9 +17,9 @@ const BATCH: usize = 500;
 #[derive(Debug)]
 pub struct Walk {
     folders: VecDeque<ItemId>,
-    /// A folder that is moved during the walk must not be met twice.
+    /// The folders found so far, so that one that is moved during the walk is not visited twice.
     visited: HashSet<ItemId>,
-    /// The last row read in the first of `folders`.
+    /// The last row that was read from the first of `folders`.
     after: Option<Row>,
 }
 

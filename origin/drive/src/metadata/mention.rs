@@ -1,4 +1,4 @@
-//! How an item is named in an answer about something else.
+//! How a response about something else refers to an item.
 
 use std::collections::HashMap;
 
@@ -19,7 +19,7 @@ pub enum Mention {
     Placeholder { hidden: bool },
 }
 
-/// The names that an answer may use.
+/// The names of the items that the caller may be told of.
 #[derive(Debug)]
 pub struct Mentions(HashMap<Uuid, String>);
 
@@ -28,7 +28,7 @@ impl Mention {
 }
 
 impl Drive {
-    /// Only those of `items` that grant `P` will be named.
+    /// Loads the names of those of `items` on which the caller holds `P`.
     pub async fn mentions<P: Permit>(
         &self,
         caller: &Caller,
@@ -48,8 +48,10 @@ impl Drive {
 }
 
 impl Guard<'_, '_> {
-    /// Those of the `folders` above `item` that an answer about it may name. An id is a link, so a
-    /// folder that is open only by its link is named only to someone who came by a link.
+    /// Those of the `folders` above `item` that a response about it may name.
+    ///
+    /// Knowing an id is enough to use a public link. So a folder that is open to the caller only by
+    /// its link is named only if they reached `item` by a link too.
     pub fn nameable_above(
         &mut self,
         item: ItemId,

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{DriveError, Result};
 use crate::names;
 
-/// A name that is fit for a path and an archive. It is in NFC, so that two spellings of one
+/// A name that is safe in a path and in an archive. It is in NFC, so that two spellings of one
 /// accented name are equal. Its length is checked where it is given to an item.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Name(String);
@@ -23,7 +23,7 @@ impl Name {
         Err(DriveError::invalid("name", fault))
     }
 
-    /// The nearest name to any text, such as a person's name.
+    /// Turns any text, such as a person's name, into a valid name by replacing what is not allowed.
     pub fn sanitized(text: &str) -> Self {
         let text = text.replace(|it| disturbs_its_line(it) || it == '/' || it == '\\', "_");
         Self::new(&text).unwrap_or_else(|_| Self("_".into()))

@@ -1,4 +1,4 @@
-//! Tells clashing names apart as a person would, and keeps them within a length.
+//! Resolves name clashes by numbering, as in `plan (2).txt`, within a length limit.
 
 use std::collections::HashMap;
 
@@ -17,13 +17,13 @@ pub enum Length {
     Bytes(usize),
 }
 
-/// What each name given out in one folder comes to, with the last attempt that was made on it.
+/// The names given out in one folder. Each maps to the last number that was tried for it.
 #[derive(Debug, Default)]
 pub struct Numbering(HashMap<String, u32>);
 
 impl Numbering {
-    /// `wanted` if it is free, and otherwise with the next number that is. Two names clash if
-    /// `identity` makes the same of them.
+    /// Gives out `wanted` if it is free, and otherwise its next free numbered form. Two names clash
+    /// if `identity` maps them to the same text.
     pub fn assign(
         &mut self,
         wanted: &Name,
@@ -43,14 +43,15 @@ impl Numbering {
 }
 
 impl Name {
-    /// With the stem cut short if the whole would pass `length`.
+    /// This name, with its stem cut short if the whole would pass `length`.
     pub fn shortened(&self, kind: Kind, length: Length) -> Self {
         let (stem, extension) = self.stem_and_extension(kind);
         length.join(stem, extension)
     }
 
-    /// The name for the second or a later `attempt`. The second is `plan (2).txt` for `plan.txt`,
-    /// and `plan (3).txt` for that. The stem is cut short if the whole would pass `length`.
+    /// The numbered name for `attempt`, which is 2 or more. Attempt 2 turns `plan.txt` into `plan
+    /// (2).txt`, and `plan (2).txt` into `plan (3).txt`. The stem is cut short if the whole would
+    /// pass `length`.
     pub fn numbered(&self, kind: Kind, attempt: u32, length: Length) -> Self {
         let (stem, extension) = self.stem_and_extension(kind);
         let (stem, first) = split_number(stem).unwrap_or((stem, 1));

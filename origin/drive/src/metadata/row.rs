@@ -10,7 +10,7 @@ use crate::access::Prechecked;
 use crate::error::{DriveError, Result};
 use crate::types::ItemId;
 
-/// A query for [`Row`]s, up to its condition.
+/// Builds a query for [`Row`]s from the text that follows `WHERE`.
 macro_rules! select_rows {
     ($rest:literal) => {
         concat!(
@@ -30,7 +30,8 @@ pub enum Kind {
     File,
 }
 
-/// Not for showing as it is: `parent` may be hidden, and a folder's `size` counts what is.
+/// An item as it is stored. It is not safe to show as it is: `parent` may be hidden from the
+/// caller, and a folder's `size` includes hidden items.
 #[derive(Clone, Debug)]
 pub struct Row {
     pub id: ItemId,

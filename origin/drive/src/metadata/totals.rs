@@ -1,8 +1,10 @@
 //! Folder sizes that count only what the caller may see, without a visit to every file.
 //!
-//! Each row keeps the bytes at or beneath it, and the number of *veils* there: tuples that can make
-//! an item absent while its folder is not. A size is that total, less the veiled items that the
-//! engine refuses. So veils only say where to ask: one too many costs a check, and no more.
+//! Each row stores the bytes at or beneath it, and its *hidden count*: how many tuples at or
+//! beneath it can hide an item from somebody who sees the item's folder. The column for that count
+//! is `veils`. A caller's size for a folder is its total, less the items that the engine denies
+//! them. The count only says where to check, so counting too many costs a check, while counting too
+//! few would leak a hidden item's size.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Neg;
@@ -28,7 +30,8 @@ const ADD_UPWARDS: &str = "
     UPDATE stile_items SET size = size + $2, veils = veils + $3
     WHERE id = ANY (ARRAY(SELECT id FROM path))";
 
-/// One statement, so that a total and what is taken from it are of one moment.
+/// Finds the rows beneath `$1` that may be hidden or hold something hidden. It is one statement, so
+/// that a total and the sizes subtracted from it come from one snapshot.
 const HIDING_BENEATH: &str = "
     WITH RECURSIVE veiled AS (
         SELECT id, parent, kind, size FROM stile_items WHERE id = ANY ($1)
@@ -52,7 +55,7 @@ impl Totals {
         Self { bytes: row.size.cast_signed(), hidden_count: row.hidden_count }
     }
 
-    /// Adds them to an item and to every folder above it.
+    /// Adds these totals to an item and to every folder above it.
     pub async fn add_to(self, tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
         if self != Self::default() {
             let update =
@@ -83,7 +86,8 @@ impl Row {
     }
 }
 
-/// Makes changes that may add or remove veils. Each delete must be of one grant that is stored.
+/// Adds `changes` to the transaction, and updates the hidden counts to match. Each delete must name
+/// one stored grant, since it counts as one.
 pub async fn change(tx: &mut DriveTransaction, changes: Vec<Change>) -> Result<()> {
     let mut hidden_count = HashMap::<ItemId, i64>::new();
     for Change { action, grant } in &changes {
@@ -118,7 +122,8 @@ impl Drive {
         Ok(rows.into_iter().map(|row| (row.id, row.size)).collect())
     }
 
-    /// Cuts each folder's size down to what a walk through the items that grant `P` would find.
+    /// Reduces each folder's size to what the caller would find by walking through the items on
+    /// which they hold `P`.
     pub async fn subtract_hidden_bytes<P: Permit>(
         &self,
         caller: &Caller,

@@ -97,7 +97,8 @@ impl Access {
         let named = named.collect::<Result<Vec<_>>>()?;
         let all = named.iter().map(|&own| Self::new(graph, item, own, &named));
         let mut all = all.collect::<Result<Vec<_>>>()?;
-        // Somebody who is only shut out further up is no business of this item's admins.
+        // Leaves out entities that are only restricted further up, which this item's admins need
+        // not know of.
         all.retain(|it| {
             it.level > Level::Hidden || !it.explicit.is_empty() || !it.let_in_by.is_empty()
         });
@@ -133,7 +134,8 @@ impl Access {
 }
 
 impl Inherited {
-    /// From the nearest folder that accounts for the level. One whose grants come to nothing does not.
+    /// Finds the entity's inherited level, and the nearest folder that accounts for it. A folder
+    /// whose grants have no effect is passed over.
     fn new(graph: Levels<'_>, item: ItemId, entity: Entity) -> Result<Option<Self>> {
         let level = graph.inherited(entity, item)?;
         for source in graph.path(item).skip(1) {

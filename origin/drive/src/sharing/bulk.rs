@@ -9,8 +9,8 @@ use crate::activity::Event;
 use crate::types::{Entity, ItemId, UserId};
 
 impl ShareEdit {
-    /// Goes on to put the grants that `former` has issued on `items` in the name of `heir`. That
-    /// includes any which this edit makes.
+    /// Extends this edit to make `heir` the issuer of the grants that `former` has issued on
+    /// `items`, including any that the edit itself makes.
     pub fn and_reissue(
         mut self,
         guard: &Guard<'_, '_>,

@@ -20,7 +20,8 @@ pub struct ShareEdit {
     events: Vec<(ItemId, Event<ItemId>)>,
 }
 
-/// With `recursive`, the entity's shares beneath go too, but for restrictions.
+/// Removes an entity's share. With `recursive`, its shares beneath the item go too, except
+/// restrictions.
 pub async fn remove_share(
     tx: &mut DriveTransaction,
     item: &Authorized<'_, Admin>,
@@ -81,7 +82,8 @@ impl ShareEdit {
         edit.and_beneath(guard, item, entity, recursive)
     }
 
-    /// With `recursive`, the entity's shares beneath the item go too, but for restrictions.
+    /// With `recursive`, extends this edit to remove the entity's shares beneath the item, except
+    /// restrictions.
     pub fn and_beneath(
         mut self,
         guard: &mut Guard<'_, '_>,
@@ -95,7 +97,8 @@ impl ShareEdit {
         Ok(self)
     }
 
-    /// Returns the changes that it adds.
+    /// Adds the changes that turn `old` into `new`, and returns them. `event` is logged only if
+    /// there are any.
     pub(super) fn add(&mut self, old: &Share, new: &Share, event: Event<ItemId>) -> Vec<Change> {
         let changes = old.changes_to(new);
         if !changes.is_empty() {
@@ -105,13 +108,13 @@ impl ShareEdit {
         changes
     }
 
-    /// Goes on with another edit, which is of other shares.
+    /// Adds another edit, which must be of other shares.
     pub fn append(&mut self, other: Self) {
         self.changes.extend(other.changes);
         self.events.extend(other.events);
     }
 
-    /// Drops all that it would do for one entity.
+    /// Drops this edit's changes and events for one entity.
     pub fn forget(&mut self, entity: Entity) {
         self.changes.retain(|change| change.grant.tuple.subject != entity.subject());
         self.events.retain(|(_, event)| event.entities().all(|named| named != entity));
@@ -122,19 +125,21 @@ impl ShareEdit {
         self.apply_as(tx, caller).await
     }
 
-    /// `actor` is whom the activity log names.
+    /// Applies the edit, with `actor` as the one whom the activity log names.
     pub async fn apply_as(self, tx: &mut DriveTransaction, actor: Entity) -> Result<()> {
         activity::record_as(tx, actor, &self.events).await?;
         totals::change(tx, self.changes).await
     }
 
-    /// An admin with an expiry could otherwise lift the cap that will hold them down afterwards.
+    /// Refuses an edit that would raise the caller's level past the end of their own `admin`. A
+    /// temporary admin could otherwise lift the cap that will apply to them afterwards.
     pub(super) fn refuse_lasting_gain(self, guard: &Guard<'_, '_>, item: ItemId) -> Result<Self> {
         require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
     }
 
-    /// It reaches into the trash, or a restore would bring the share back. Parents go first, since
-    /// what is inherited depends on what has become of them.
+    /// Removes the entity's shares beneath `top`. Trashed items are included, or a restore would
+    /// bring the share back. Parents go first, since what an item inherits depends on the edits
+    /// above it.
     fn remove_beneath(
         &mut self,
         guard: &mut Guard<'_, '_>,
@@ -161,14 +166,14 @@ impl ShareEdit {
     }
 }
 
-/// A change that the activity log has nothing to say of.
+/// An edit of one change, with no entry in the activity log.
 impl From<Change> for ShareEdit {
     fn from(change: Change) -> Self {
         Self { changes: vec![change], events: Vec::new() }
     }
 }
 
-/// Refuses what the model has no relation for.
+/// Refuses a grant that the model has no relation for, or that has expired already.
 pub(super) fn require_grantable(
     entity: Entity,
     level: Level,

@@ -1,4 +1,4 @@
-//! How far an item is open to others, for the mark that listings put on it. It decides nothing.
+//! How far an item is open to others, for the badge that listings show. It decides no permission.
 
 use serde::Serialize;
 

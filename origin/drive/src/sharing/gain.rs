@@ -1,7 +1,7 @@
 //! Whether a change leaves somebody with more than they had, now or after some expiry.
 //!
-//! Grants with an expiry only add, so a level can only fall with time. Two graphs are therefore
-//! compared span by span, between the expiries that bear on an item.
+//! An expiring grant only adds access, so a level can only fall with time. The graphs before and
+//! after a change are therefore compared span by span, between the expiries that affect an item.
 
 use std::collections::BTreeSet;
 
@@ -14,8 +14,8 @@ use crate::access::Guard;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId, Level};
 
-/// How many expiries get a span of their own, while other writes wait. The last span covers the
-/// rest, which can only overstate a gain.
+/// How many expiries get a span of their own. It is bounded because other writes are waiting. The
+/// last span covers the rest, which can only overstate a gain.
 const MAX_EXPIRIES: usize = 32;
 const END_OF_TIME: Time = Time(i64::MAX);
 
@@ -26,7 +26,7 @@ pub(super) struct Span {
     pub last: Time,
 }
 
-/// Whose gain an admin with an expiry may not bring about.
+/// Whose lasting gain a temporary admin is not allowed to cause.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Beneficiary {
     Anybody,
@@ -82,7 +82,8 @@ pub fn require_no_lasting_gain(
         if before.at(last).effective(caller, item)? >= Level::Admin {
             continue;
         }
-        // Each entity by itself: a gain that a group masks here could show on an item beneath.
+        // Compares individual levels, since a gain that a group's grant masks here could show on an
+        // item beneath.
         let (before, after) = (before.at(last), after.at(first));
         for &entity in &entities {
             if after.individual(entity, item)? > before.individual(entity, item)?

@@ -35,7 +35,8 @@ struct IssuedGrant {
 }
 
 impl Drive {
-    /// `choose` authorises the caller, and gives the issuer and the items.
+    /// Lists the grants that one user has issued on some items. `choose` authorises the caller, and
+    /// gives that user and the items.
     pub async fn issued(
         &self,
         caller: &Caller,

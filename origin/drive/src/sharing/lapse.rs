@@ -17,7 +17,8 @@ pub(super) struct Lapse {
     pub level: Level,
 }
 
-/// The item is a placeholder in each, until it is known whether the caller may be told of it.
+/// The grants on `item` that are in force `before` and lapsed `after`. Each has a placeholder for
+/// the item, until it is known whether the caller may be told its name.
 pub(super) fn lapses(before: Levels<'_>, after: Levels<'_>, item: ItemId) -> Result<Vec<Lapse>> {
     let mut lapses = Vec::new();
     for Share { entity, grants, .. } in Share::all_on(after.engine, item) {

@@ -1,4 +1,4 @@
-//! Asks the model about someone other than the caller. The answers authorise nothing.
+//! Asks the model for the levels of entities other than the caller. The answers authorise nothing.
 
 use std::collections::BTreeSet;
 
@@ -25,7 +25,7 @@ const EFFECTIVE: &Ladder = &[
     (Level::Owner, "owner"),
 ];
 
-/// A graph at one instant: the real one, or a trial's.
+/// Everybody's levels in a graph at one instant. The graph is the real one, or a `WhatIf`.
 #[derive(Clone, Copy, Debug)]
 pub struct Levels<'a> {
     pub(super) engine: &'a Engine,
@@ -37,7 +37,7 @@ impl<'a> Levels<'a> {
         Self { engine: guard.engine(), now: guard.now() }
     }
 
-    /// An entity's level, with a user's groups and links counted.
+    /// An entity's effective level: a user's groups and the public link count too.
     pub fn effective(self, entity: Entity, item: ItemId) -> Result<Level> {
         Ok(self.climb(EFFECTIVE, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
@@ -58,13 +58,13 @@ impl<'a> Levels<'a> {
         Share::all_on(self.engine, item).iter().flat_map(Share::stored).collect()
     }
 
-    /// The items on which an entity has a share, if only one that gives nothing.
+    /// The items on which an entity has a share, even one that gives nothing.
     pub fn items_shared_with(self, entity: Entity) -> Vec<ItemId> {
         Share::items_of(self.engine, entity)
     }
 
-    /// A user's level on each item, or for a group the level that all its members have through it,
-    /// through the groups that it is in, or by the link.
+    /// A user's effective level on each item. For a group, it is the level that all its members
+    /// have through it, through the groups that it is in, or by the link.
     pub(super) fn effective_for_members(
         self,
         entity: Entity,
@@ -87,8 +87,8 @@ impl<'a> Levels<'a> {
         Ok(self.climb(INDIVIDUAL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
-    /// Whether an entity by itself administers the item or a folder above it. Such an admin can let
-    /// a group of their own in, whatever holds them down further below.
+    /// Whether an entity individually administers the item or a folder above it. Such an admin can
+    /// let in a group of their own, whatever restricts them further down.
     pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {
         let levels = self.climb(INDIVIDUAL, &entity.subject(), &Vec::from_iter(self.path(item)))?;
         Ok(levels.into_iter().any(|level| level >= Level::Admin))
@@ -134,7 +134,7 @@ impl<'a> Levels<'a> {
         Ok(self.keepers(item)?.into_iter().chain(Share::entities_on(self.engine, item)).collect())
     }
 
-    /// The same for the item and every folder above it.
+    /// Whoever keeps, or has a share on, the item or any folder above it.
     pub(super) fn named_down_to(self, item: ItemId) -> Result<BTreeSet<Entity>> {
         let named = self.path(item).map(|item| self.named_on(item));
         Ok(named.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())

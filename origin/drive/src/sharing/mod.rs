@@ -1,7 +1,10 @@
 //! Shares: who has been given what, by whom.
 //!
-//! This module only keeps grants. What they come to is the model's to say, also for a change that
-//! is not made yet: that is asked of a trial.
+//! This module only stores grants; the model decides what access they give. To learn the effect of
+//! a change before it is made, the model is asked about a [`WhatIf`] copy of the graph.
+//!
+//! A *share* is all the grants that one entity has on one item. A *restriction* is a grant that
+//! gives nothing, and only caps what the entity inherits.
 
 mod access;
 mod adopt;

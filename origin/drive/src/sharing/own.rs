@@ -38,14 +38,14 @@ impl ShareEdit {
                  that, set the item's share"
             )));
         }
-        // Last, so that it takes the place of the same grant without its `extra`.
+        // The tuple with `extra` is inserted last, so that it replaces the same grant without it.
         let mut granting_tuple = old.granting_tuple(issuer, level, expires_at);
         granting_tuple.iter_mut().for_each(|it| it.terms.extra.clone_from(&extra));
         edit.changes.extend(granting_tuple.map(Change::insert));
         Ok(edit)
     }
 
-    /// Takes out those of the caller's grants that give `level` or more.
+    /// Plans the removal of the caller's grants that give `level` or more.
     pub fn revoke_own(
         guard: &Guard<'_, '_>,
         item: &Authorized<'_, Admin>,
@@ -63,8 +63,9 @@ impl ShareEdit {
         }
     }
 
-    /// The entity's level before and after, if they compare so. It also looks past the expiries
-    /// to come, since an expiring grant can mask the difference for a while.
+    /// The entity's level before and after this edit, at the first time when `compare` holds for
+    /// them. Times after future expiries count too, since an expiring grant can mask the difference
+    /// for a while.
     fn diff(
         &self,
         guard: &Guard<'_, '_>,

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::types::{ItemId, Level};
 
 impl ShareEdit {
-    /// The restrictions with which `item` can be put into `folder` and open to nobody: whoever would
-    /// inherit more there is held to the least that they have in any of `graphs`.
+    /// Plans the restrictions under which moving `item` into `folder` gives nobody more access.
+    /// Whoever would inherit more there is capped at their lowest level in any of `graphs`.
     pub fn preserving_levels(
         guard: &Guard<'_, '_>,
         graphs: &[Levels<'_>],

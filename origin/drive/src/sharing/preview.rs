@@ -1,4 +1,4 @@
-//! Says who would gain and who would lose by a change, in terms that the caller may be told.
+//! Reports who would gain and who would lose by a change, naming only what the caller may know of.
 
 use std::collections::{BTreeSet, HashMap};
 

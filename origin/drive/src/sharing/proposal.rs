@@ -17,14 +17,16 @@ use crate::types::{Entity, ItemId, Level};
 pub struct Proposal {
     /// The items that the change is about. None lies beneath another.
     tops: BTreeSet<ItemId>,
-    /// Those, and the items beneath that do not simply follow their folders.
+    /// The tops, and the items beneath them that have shares or an owner of their own.
     items: Vec<ItemId>,
-    /// Those of `items` that are in the trash. Only gains are told of them, which a restore would bring.
+    /// Those of `items` that are in the trash. Only gains are reported for them, since a restore
+    /// would bring those about.
     trashed: BTreeSet<ItemId>,
-    /// Those of `items` at or beneath one that the caller administers. Who else has access to the
-    /// rest is not for the caller to know.
+    /// Those of `items` at or beneath one that the caller administers. The caller may not learn who
+    /// else has access to the rest.
     under_admin: BTreeSet<ItemId>,
-    /// Whom the change is about. They are looked at even where no share names them.
+    /// The entities that the change is about. Their levels are compared even where no share names
+    /// them.
     subjects: Vec<Entity>,
     before: WhatIf,
     changes: Vec<Change>,
@@ -50,12 +52,12 @@ pub(super) struct Outcome {
 }
 
 impl Proposal {
-    /// Only for changes that were planned under the guard.
+    /// A proposal of changes at or beneath `top`. They must have been authorised under this guard.
     pub fn new(guard: &mut Guard<'_, '_>, top: ItemId, changes: Vec<Change>) -> Result<Self> {
         Self::across(guard, &BTreeSet::from([top]), changes)
     }
 
-    /// The same for changes that reach several items, and all beneath them.
+    /// As [`Self::new`], for changes that reach several items and all beneath them.
     pub fn across(
         guard: &mut Guard<'_, '_>,
         reached: &BTreeSet<ItemId>,
@@ -98,7 +100,8 @@ impl Proposal {
         self
     }
 
-    /// For a move. Who has access to the destination is for its admins to know.
+    /// Marks this as a move into `folder`. Only that folder's admins may learn who has access to
+    /// it.
     pub fn moving_to(self, guard: &mut Guard<'_, '_>, folder: ItemId) -> Result<Self> {
         Ok(Self { is_outsider: guard.try_authorize::<Admin>(folder)?.is_none(), ..self })
     }
@@ -146,7 +149,8 @@ impl Proposal {
         Ok(outcome)
     }
 
-    /// Whether a shift says more than `above`, the one on the item's folder, leads one to expect.
+    /// Whether `diff` tells the caller something that does not follow from `above`, the difference
+    /// on the item's folder.
     fn is_worth_reporting(&self, diff: LevelDiff, above: LevelDiff) -> bool {
         if self.trashed.contains(&diff.item) && diff.after <= diff.before {
             return false;
@@ -175,7 +179,8 @@ impl Proposal {
                 return Ok(true);
             }
         }
-        // Access through a group or a link does not count, or a link would have everyone named.
+        // Only an entity that a share names counts. If access through the link did, a linked item
+        // would reveal everybody at the destination.
         Ok(diff.before > Level::Hidden && before.named_down_to(item)?.contains(&entity))
     }
 }
@@ -203,7 +208,8 @@ impl LevelDiff {
     }
 }
 
-/// It has no share of its own, and belongs to its folder's keeper.
+/// Whether an item's access is simply its folder's: it has no share of its own, and belongs to the
+/// folder's keeper.
 fn follows_its_folder(guard: &Guard<'_, '_>, item: ItemId) -> bool {
     let usual_owner = guard.parent(item).and_then(|folder| guard.keeper(folder));
     !Levels::of(guard).has_shares(item) && guard.owner(item) == usual_owner

@@ -1,11 +1,13 @@
-//! "Shared with me", and with each group. Both are read from the graph, so neither can be stale.
+//! Finds what is shared with the caller, or with a group of theirs. It is read from the graph, so
+//! it cannot be stale.
 
 use super::share::GRANT_RELATIONS;
 use crate::access::{Discover, Guard};
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, ItemId};
 
-/// Not all of them are the caller's to see.
+/// The candidates for a "shared with" listing. The calling code must drop those that the caller
+/// cannot discover.
 pub fn received(guard: &mut Guard<'_, '_>, with: Option<Entity>) -> Result<Vec<ItemId>> {
     let user = Entity::User(guard.user()?);
     match with.unwrap_or(user) {
@@ -29,7 +31,7 @@ fn granted(guard: &Guard<'_, '_>, entity: Entity) -> Result<Vec<ItemId>> {
     Ok(lists.collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// What the user owns in folders that they cannot find, and so could not reach otherwise.
+/// What the user owns inside folders that they cannot discover, and so could reach no other way.
 fn owned_in_hidden_folders(guard: &mut Guard<'_, '_>, user: Entity) -> Result<Vec<ItemId>> {
     let mut owned_in_hidden_folders = Vec::new();
     for item in guard.items_where(user, "owner")? {

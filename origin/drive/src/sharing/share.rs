@@ -21,7 +21,7 @@ pub(super) const CAP_RELATIONS: [(Level, &str); 3] = [
     (Level::Write, "cappedAtWrite"),
 ];
 
-/// The permanent part of what one issuer has given, or an expiring one.
+/// One issuer's permanent grant in a share, or one of their expiring grants.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) struct ShareGrant {
     /// What it gives while it is in force; `hidden` is nothing.
@@ -35,7 +35,7 @@ pub(super) struct ShareGrant {
 pub(super) struct Share {
     pub item: ItemId,
     pub entity: Entity,
-    /// With their issuers, the permanent ones first. The system issues only restrictions.
+    /// Each grant with its issuer, the permanent ones first. System issues only restrictions.
     pub grants: Vec<(Entity, ShareGrant)>,
 }
 
@@ -51,8 +51,8 @@ pub enum GrantState {
 impl ShareGrant {
     const NOTHING: Self = Self { level: Level::Hidden, expires_at: None, cap: Level::Admin };
 
-    /// For showing, given the level that the model finds for its issuer. One that gives nothing has
-    /// nothing to lose.
+    /// The grant's state, for display. `issuer` is the level that the model gives its issuer. A
+    /// restriction never lapses, since it needs no rights of its issuer.
     pub fn state(&self, issuer: Level, now: Time) -> GrantState {
         if self.expires_at.is_some_and(|end| end <= now) {
             GrantState::Expired
@@ -63,7 +63,8 @@ impl ShareGrant {
         }
     }
 
-    /// It gives nothing, and only caps what is inherited. A `hidden` share is one.
+    /// Whether it gives nothing, and only caps what is inherited. A `hidden` share is a
+    /// restriction.
     pub fn is_restriction(&self) -> bool {
         self.level == Level::Hidden
     }
@@ -96,7 +97,7 @@ impl Share {
         entities.into_iter().map(|entity| Self::read(engine, item, entity)).collect()
     }
 
-    /// Who has a share on an item, if only one that has lapsed or expired.
+    /// The entities that have a share on an item, even one that has lapsed or expired.
     pub fn entities_on(engine: &Engine, item: ItemId) -> Vec<Entity> {
         let filter = Filter {
             namespace: Some(ItemId::NAMESPACE.into()),
@@ -121,7 +122,7 @@ impl Share {
         items
     }
 
-    /// It has no grants if there is no such share.
+    /// Reads a share from the graph. It has no grants if there is no such share.
     pub fn read(engine: &Engine, item: ItemId, entity: Entity) -> Self {
         let stored = |(level, relation)| {
             let grants = engine.grants(&Tuple::new(item.set(relation), entity.subject()));
@@ -138,7 +139,8 @@ impl Share {
         Self { item, entity, grants: merged(gives.chain(caps)) }
     }
 
-    /// With the others' grants lowered to `level`, and all of the issuer's own replaced by it.
+    /// This share with the others' grants lowered to `level`, and the issuer's own replaced by one
+    /// of `level`.
     pub fn set(&self, issuer: UserId, level: Level) -> Self {
         let issuer = Entity::User(issuer);
         let others = self.grants.iter().filter(|(other, _)| *other != issuer);
@@ -146,20 +148,20 @@ impl Share {
         self.with(lowered.chain([(issuer, ShareGrant::permanent(level))]))
     }
 
-    /// With every grant replaced by one restriction.
+    /// This share with every grant replaced by one restriction.
     pub fn restrict(&self, issuer: UserId, level: Level) -> Self {
         self.with([(Entity::User(issuer), ShareGrant::restriction(level))])
     }
 
-    /// With a restriction of the system's beside what it has.
+    /// This share with a restriction by System added.
     pub fn capped_by_system(&self, level: Level) -> Self {
         self.with(
             self.grants.iter().copied().chain([(Entity::System, ShareGrant::restriction(level))]),
         )
     }
 
-    /// With a grant that only adds, in place of the issuer's earlier expiring one. `None` if their
-    /// permanent one gives as much.
+    /// This share with an expiring grant in place of the issuer's earlier expiring one. `None` if
+    /// their permanent grant already gives as much.
     pub fn set_until(&self, issuer: UserId, level: Level, end: Time) -> Option<Self> {
         let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.is_permanent());
@@ -167,21 +169,21 @@ impl Share {
         Some(self.with(kept.copied().chain([added]))).filter(|new| new.grants.contains(&added))
     }
 
-    /// With the issuer's permanent grant at `level`, and every other grant as it is.
+    /// This share with the issuer's permanent grant set to `level`, and every other grant as it is.
     pub fn with_own(&self, issuer: UserId, level: Level) -> Self {
         let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || !grant.is_permanent());
         self.with(kept.copied().chain([(issuer, ShareGrant::permanent(level))]))
     }
 
-    /// Without those of the issuer's grants that give `level` or more.
+    /// This share without the issuer's grants that give `level` or more.
     pub fn without_own(&self, issuer: UserId, level: Level) -> Self {
         let issuer = Entity::User(issuer);
         let kept = self.grants.iter().filter(|(by, grant)| *by != issuer || grant.level < level);
         self.with(kept.copied())
     }
 
-    /// The part of a grant that gives its level, as it is stored.
+    /// The stored tuple that gives a grant's level, without the tuple that caps.
     pub fn granting_tuple(
         &self,
         by: UserId,
@@ -196,19 +198,20 @@ impl Share {
         self.with([])
     }
 
-    /// The level that it holds the entity down to, if it is `hidden` or lower than `inherited`.
+    /// The share's lowest cap, if that is `hidden` or lower than `inherited`.
     pub fn restriction(&self, inherited: Level) -> Option<Level> {
         let lowest = self.grants.iter().map(|(_, grant)| grant.cap).min();
         lowest.filter(|&cap| cap == Level::Hidden || cap < inherited)
     }
 
-    /// With nothing left but a restriction to `level`.
+    /// This share with nothing left but a restriction to `level`.
     pub fn restricted_to(&self, level: Level) -> Self {
         let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
         self.with(permanent.copied()).only_restricting(level)
     }
 
-    /// With each permanent grant turned into a restriction to `level`, and the expiring ones as they are.
+    /// This share with each permanent grant turned into a restriction to `level`, and the expiring
+    /// ones as they are.
     pub fn only_restricting(&self, level: Level) -> Self {
         self.with(self.grants.iter().map(|&(issuer, grant)| {
             (issuer, if grant.is_permanent() { ShareGrant::restriction(level) } else { grant })
@@ -220,7 +223,8 @@ impl Share {
         permanent.map(|(_, grant)| grant.level).max().unwrap_or(Level::Hidden)
     }
 
-    /// With the grants of `issuer` in the name of `heir`, beside their own. `None` if there are none.
+    /// This share with the grants of `issuer` reissued by `heir`, and merged with the heir's own.
+    /// `None` if `issuer` has none.
     pub fn adopted(&self, issuer: UserId, heir: UserId) -> Option<Self> {
         let (issuer, heir) = (Entity::User(issuer), Entity::User(heir));
         let renamed = |&(by, grant)| (if by == issuer { heir } else { by }, grant);
@@ -228,7 +232,7 @@ impl Share {
         has_issued.then(|| self.with(self.grants.iter().map(renamed)))
     }
 
-    /// What turns the stored share into `new`. Every change names its issuer.
+    /// The changes that turn this share into `new`. Every change names its issuer.
     pub fn changes_to(&self, new: &Self) -> Vec<Change> {
         let (old, new) = (self.stored(), new.stored());
         let gone = old.iter().filter(|it| !new.contains(it)).cloned().map(Change::delete);
@@ -256,8 +260,9 @@ impl Share {
     }
 }
 
-/// A tuple is stored once for each issuer. So an issuer's permanent grants become one, and an
-/// expiring one stays only above that level, with the latest end that its own level has.
+/// Merges grants into what can be stored, which is each tuple once for each issuer. An issuer's
+/// permanent grants become one. An expiring grant stays only if it gives more than that, and keeps
+/// the latest expiry of its level.
 fn merged(grants: impl IntoIterator<Item = (Entity, ShareGrant)>) -> Vec<(Entity, ShareGrant)> {
     let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
     for (issuer, grant) in grants {

@@ -1,4 +1,5 @@
-//! Where a level may come from, for readings and for lists of grants. It decides nothing.
+//! Finds where a level may come from, to explain it in readings and in lists of grants. It decides
+//! no permission.
 
 use std::collections::BTreeSet;
 
@@ -9,15 +10,15 @@ use super::share::{GRANT_RELATIONS, Share};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
-/// Its parent, its keepers and each relation of a share, roughly.
+/// Roughly how many lookups an item costs: its parent, its keepers and each relation of a share.
 const LOOKUPS_PER_ITEM: usize = 10;
 
-/// A way to a level on an item, at the item or at a folder above it.
+/// A reason for having a level on an item, found at the item or at a folder above it.
 #[derive(Debug)]
 pub enum Source {
     Owner(ItemId),
     Holder(ItemId),
-    /// It is unexpired, but may have lapsed.
+    /// A grant that has not expired. It may have lapsed.
     Grant {
         item: ItemId,
         entity: Entity,
@@ -26,15 +27,16 @@ pub enum Source {
     },
 }
 
-/// The level that a tuple gives, if it is that part of a grant.
+/// The level that a tuple gives. `None` for a cap, and for a tuple that is no part of a share.
 pub fn level_given_by(tuple: &Tuple<&str>) -> Option<Level> {
     let given = GRANT_RELATIONS.into_iter().find(|(_, relation)| *relation == tuple.relation);
     given.map(|(level, _)| level).filter(|_| tuple.namespace == ItemId::NAMESPACE)
 }
 
 impl Levels<'_> {
-    /// The ways for `user` to have `level`, nearest first, by themselves or as one of `others`. Of
-    /// the folders that they keep, only the nearest is given. Each look adds to `effort`.
+    /// The sources from which `user` could have `level`, nearest first, individually or as one of
+    /// `others`. Of the folders that they keep, only the nearest is given. Each lookup adds to
+    /// `effort`.
     pub fn sources(
         self,
         user: Entity,

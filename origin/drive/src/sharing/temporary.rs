@@ -1,4 +1,5 @@
-//! Makes a share temporary in one write: what will be left, and an expiring grant above that.
+//! Makes a share temporary in one write: it sets what will be left afterwards, and adds an expiring
+//! grant above that.
 
 use serde::Deserialize;
 use stile_base::clock;
@@ -35,7 +36,8 @@ impl Afterwards {
 }
 
 impl ShareEdit {
-    /// No other issuer's grant is left to give more than `afterwards`.
+    /// Plans a share of `level` until `end`. Other issuers' grants are lowered, so that none gives
+    /// more than `afterwards`.
     pub(super) fn set_temporarily(
         guard: &Guard<'_, '_>,
         item: &Authorized<'_, Admin>,

@@ -18,8 +18,8 @@ use crate::activity::Event;
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
-/// Whether the activity log shows that a share is older than all that was done for its entity on the
-/// folders above, and that this was only to share them. Such a share lowered nobody when it was set.
+/// Whether the activity log shows that a share lowered nobody when it was set. That is so if every
+/// event for its entity on the folders above is later than the share, and is a `shared` event.
 const PREDATES_SHARES_ABOVE: &str = "
     WITH events AS (
         SELECT item, at, event::jsonb ->> 'action' AS action FROM stile_activity
@@ -35,7 +35,7 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
     if is_done().fetch_one(&drive.pool).await? {
         return Ok(());
     }
-    // Found before the write begins, since its transaction may not stand idle for long.
+    // The search runs before the transaction begins, since a transaction may not be idle for long.
     let system = Caller::default();
     let lowered = drive.ask(&system, |guard| work::long(|| lowered_shares(guard))).await?.value;
 
@@ -64,7 +64,7 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
     Ok(())
 }
 
-/// The shares that give one level, lower than the inherited one, each with that level.
+/// The shares that give less than the entity would inherit, each with the level that it gives.
 fn lowered_shares(guard: &Guard<'_, '_>) -> Result<Vec<(Share, Level)>> {
     let mut capped = BTreeSet::new();
     for (_, relation) in CAP_RELATIONS {

@@ -1,4 +1,4 @@
-//! A copy of part of the graph, on which changes are tried.
+//! A what-if graph: a copy of part of the real one, on which changes are tried.
 
 use stile_engine::{Engine, Subject, Time};
 use stile_wire::{Action, Change, Grant};
@@ -14,7 +14,8 @@ pub struct WhatIf {
 }
 
 impl WhatIf {
-    /// Answers for `items` and the folders above them, as they are, and once `changes` are made.
+    /// Copies enough of the graph to answer for `items` and the folders above them, both before and
+    /// after `changes`. It does not apply the changes.
     pub fn new(guard: &Guard<'_, '_>, items: &[ItemId], changes: &[Change]) -> Self {
         let items: Vec<_> = items.iter().map(|item| Subject::Set(item.set(""))).collect();
         let named = changes.iter().map(|change| &change.grant.tuple.subject);
@@ -25,7 +26,7 @@ impl WhatIf {
         Self { engine: guard.engine().subgraph(objects), now: guard.now() }
     }
 
-    /// They may name only what the trial was made for.
+    /// Applies changes. They may name only objects that [`Self::new`] was told of.
     pub fn change(&mut self, changes: &[Change]) {
         for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, &terms.issuer) {

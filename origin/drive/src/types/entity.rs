@@ -33,7 +33,8 @@ macro_rules! id {
                 Self(Uuid::new_v4())
             }
 
-            /// One of its relations or permits; with `""`, itself.
+            /// The subject set for one of this object's relations or permits. An empty `relation`
+            /// gives the object itself.
             pub fn set(self, relation: &str) -> SubjectSet {
                 let (namespace, relation) = (Self::NAMESPACE.into(), relation.into());
                 SubjectSet { namespace, object: self.to_string(), relation }
@@ -80,17 +81,17 @@ impl Entity {
         self.subject_with("")
     }
 
-    /// As an owner or a holder: a group stands for its owner.
+    /// The subject for an `owner` or `holder` tuple, in which a group stands for its owner.
     pub fn as_keeper(self) -> Subject {
         self.subject_with("owner")
     }
 
-    /// As a member of a group: a group stands for all who belong to it.
+    /// The subject for a `members` tuple, in which a group stands for all who belong to it.
     pub fn as_member(self) -> Subject {
         self.subject_with("belong")
     }
 
-    /// The entity in any of those three forms.
+    /// The entity that a subject names, in any of the three forms above.
     pub fn from_subject(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
         match subject.borrowed() {
             Subject::Set(ANONYMOUS) => Some(Self::Anonymous),

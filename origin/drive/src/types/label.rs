@@ -24,14 +24,15 @@ impl Label {
         Err(DriveError::invalid("name", fault))
     }
 
-    /// The nearest to a text that cannot be sent back to be corrected. `None` if it is blank.
+    /// Turns any text into a valid label, for text that no user can be asked to correct, such as a
+    /// name from Kratos. `None` if it is blank.
     pub fn sanitized(text: &str, limits: &DriveLimits) -> Option<Self> {
         let words = text.split(|it: char| disturbs_its_line(it) || it.is_whitespace());
         let line = Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ");
         Self::new(&String::from_iter(line.chars().take(limits.name_chars)), limits).ok()
     }
 
-    /// For what has no other name.
+    /// The id as a label, for something that has no other name.
     pub fn of_id(id: uuid::Uuid) -> Self {
         Self(id.to_string())
     }

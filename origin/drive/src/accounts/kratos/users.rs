@@ -1,4 +1,4 @@
-//! Keeps a user level with their identity, whose id is theirs.
+//! Keeps a user's row up to date with their Kratos identity. The two have the same id.
 
 use crate::access::DriveTransaction;
 use crate::accounts::email::Email;

@@ -31,8 +31,8 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(trash::purge_item))
 }
 
-/// Commits, and answers with the item. The write stands even if the item cannot be shown, as when
-/// the caller has just given it away, so that is a 204 and not a refusal.
+/// Commits, and responds with the item. If the item cannot be shown, as when the caller has just
+/// given it away, the response is 204 and not an error, since the write has succeeded.
 async fn commit_and_show(
     drive: &Drive,
     caller: &Caller,

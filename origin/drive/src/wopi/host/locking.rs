@@ -82,8 +82,8 @@ impl Call {
             .await?)
     }
 
-    /// Succeeds once no other lock stands. Opening a file again takes a new token, so there is no
-    /// point in waiting for a lock of this one's.
+    /// Waits until no other lock is enforced. A lock that this same token holds is refused at once,
+    /// since only opening the file again would release it, and that takes a new token.
     async fn await_release(&self, file: &Prechecked<Write>, value: &str) -> Result<()> {
         let started = Instant::now();
         loop {

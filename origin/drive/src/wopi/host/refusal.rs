@@ -26,7 +26,7 @@ pub enum Refusal {
     BadToken,
     #[error("{0}")]
     Unproved(ProofError),
-    /// With the value of the lock that stands.
+    /// With the value of the lock that is enforced.
     #[error("the file is open in another editor")]
     Locked(String),
     #[error("the file is not locked")]
