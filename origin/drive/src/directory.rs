@@ -58,12 +58,17 @@ pub async fn names(
     sql: impl PgExecutor<'_>,
     entities: &[Entity],
 ) -> Result<HashMap<Entity, String>> {
-    let (mut names, mut ids) = (HashMap::new(), Vec::new());
+    let mut names = HashMap::new();
+    let mut ids = Vec::new();
     for &entity in entities {
         match entity {
             Entity::User(UserId(id)) | Entity::Group(GroupId(id)) => ids.push(id),
-            Entity::Anonymous => drop(names.insert(entity, "Anyone with the link".into())),
-            Entity::System => drop(names.insert(entity, "System".into())),
+            Entity::Anonymous => {
+                names.insert(entity, "Anyone with the link".into());
+            }
+            Entity::System => {
+                names.insert(entity, "System".into());
+            }
         }
     }
     let rows = sqlx::query_as(
@@ -78,7 +83,10 @@ pub async fn names(
 /// Refuses a user or a group that does not exist, so that no tuple comes to name one.
 pub async fn require_existing(sql: impl PgExecutor<'_>, entity: Entity) -> Result<()> {
     let exists = names(sql, &[entity]).await?.contains_key(&entity);
-    exists.then_some(()).ok_or(DriveError::NotFound("user or group"))
+    if !exists {
+        return Err(DriveError::NotFound("user or group"));
+    }
+    Ok(())
 }
 
 impl Named {

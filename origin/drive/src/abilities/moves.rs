@@ -37,8 +37,15 @@ struct SameKeepers {
 /// Caches what is above each folder, so that no folder is walked past twice.
 struct AncestorCache {
     movable: HashSet<ItemId>,
-    /// Each folder's keepers, and the nearest movable item at or above it.
-    known: HashMap<ItemId, (Rc<Keepers>, Option<ItemId>)>,
+    known: HashMap<ItemId, Ancestry>,
+}
+
+/// What a move needs to know of a folder and those above it.
+#[derive(Clone, Default)]
+struct Ancestry {
+    keepers: Rc<Keepers>,
+    /// The nearest item at or above the folder that the caller may move.
+    nearest_movable: Option<ItemId>,
 }
 
 impl Moves {
@@ -58,16 +65,17 @@ impl Moves {
             if let Some(folder) = guard.parent(item)
                 && guard.try_authorize::<Own>(item)?.is_none()
             {
-                ends.entry(ancestors.from(guard, folder).0).or_default().items.push(position);
+                ends.entry(ancestors.of(guard, folder).keepers).or_default().items.push(position);
             }
         }
         let mut enclosed_by = BTreeMap::new();
         for (position, &folder) in writable {
-            if let Some(ends) = ends.get_mut(&ancestors.from(guard, folder).0) {
+            if let Some(ends) = ends.get_mut(&ancestors.of(guard, folder).keepers) {
                 ends.destinations.push(position);
             }
             let mut inner = folder;
-            while let Some(outer) = guard.parent(inner).and_then(|it| ancestors.from(guard, it).1)
+            while let Some(outer) =
+                guard.parent(inner).and_then(|it| ancestors.of(guard, it).nearest_movable)
                 && enclosed_by.insert(inner, outer).is_none()
             {
                 inner = outer;
@@ -81,8 +89,9 @@ impl Moves {
 }
 
 impl AncestorCache {
-    fn from(&mut self, guard: &Guard<'_, '_>, folder: ItemId) -> (Rc<Keepers>, Option<ItemId>) {
-        let (mut unknown, mut found) = (Vec::new(), Default::default());
+    fn of(&mut self, guard: &Guard<'_, '_>, folder: ItemId) -> Ancestry {
+        let mut unknown = Vec::new();
+        let mut found = Ancestry::default();
         for folder in guard.path(folder) {
             if let Some(known) = self.known.get(&folder) {
                 found = known.clone();
@@ -91,11 +100,12 @@ impl AncestorCache {
             unknown.push(folder);
         }
         for folder in unknown.into_iter().rev() {
-            let (mut keepers, movable): (Rc<Keepers>, _) = found;
-            if keepers.own != guard.keeper(folder) {
-                keepers = Rc::new(Keepers::clone(&keepers).down_to(guard, folder));
+            if found.keepers.own != guard.keeper(folder) {
+                found.keepers = Rc::new(Keepers::clone(&found.keepers).down_to(guard, folder));
             }
-            found = (keepers, self.movable.get(&folder).copied().or(movable));
+            if self.movable.contains(&folder) {
+                found.nearest_movable = Some(folder);
+            }
             self.known.insert(folder, found.clone());
         }
         found

@@ -80,7 +80,8 @@ impl Guard<'_, '_> {
         objects: &[(&str, String)],
         time: Range<Time>,
     ) -> Result<PersonalPiece> {
-        let (engine, subject) = (self.engine(), self.entity().subject());
+        let engine = self.engine();
+        let subject = self.entity().subject();
         // A `parent` tuple is included only if the item's `parent` field in the API would name the
         // folder too.
         let may_follow = |tuple: Tuple<&str>| {

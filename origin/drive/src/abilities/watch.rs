@@ -151,7 +151,11 @@ impl Watch {
         }
         let mut above = HashSet::new();
         for item in self.items.iter().chain(&self.destinations).copied().chain(self.folders()) {
-            _ = guard.path(item).all(|item| above.insert(item));
+            for item in guard.path(item) {
+                if !above.insert(item) {
+                    break;
+                }
+            }
         }
         let has_drive_wide_listing =
             self.listings.iter().any(|it| !matches!(it, Listing::Folder(_)));

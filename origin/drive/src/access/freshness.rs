@@ -61,7 +61,8 @@ impl Drive {
         things: Vec<T>,
         item: impl Fn(&T) -> ItemId,
     ) -> Result<Vec<T>> {
-        let (mut things, mut kept) = (things.into_iter(), Vec::new());
+        let mut things = things.into_iter();
+        let mut kept = Vec::new();
         loop {
             let batch = Vec::from_iter(things.by_ref().take(MAX_BATCH));
             let batch = self.ask(caller, |guard| {

@@ -59,7 +59,8 @@ impl<'a, 'state> Guard<'a, 'state> {
                 .and_then(|(user, _)| UserId::from_subject(user))
                 .ok_or(DriveError::SignedOut)
         });
-        let (user, scratch) = (user.transpose()?, &mut Scratch::default());
+        let user = user.transpose()?;
+        let scratch = &mut Scratch::default();
         let checker = engine.checker(
             &user.map_or(Entity::Anonymous, Entity::User).subject(),
             now,
@@ -141,7 +142,9 @@ impl<'a, 'state> Guard<'a, 'state> {
     ) -> Result<Vec<T>> {
         let mut kept = Vec::new();
         for thing in things {
-            kept.extend(self.try_authorize::<P>(item(&thing))?.map(|_| thing));
+            if self.try_authorize::<P>(item(&thing))?.is_some() {
+                kept.push(thing);
+            }
         }
         Ok(kept)
     }

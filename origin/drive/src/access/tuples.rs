@@ -65,7 +65,8 @@ impl Guard<'_, '_> {
 
     /// The item and all beneath it, parents first, whoever may see them.
     pub fn beneath(&self, item: ItemId) -> Vec<ItemId> {
-        let (mut found, mut stack) = (Vec::new(), vec![item]);
+        let mut found = Vec::new();
+        let mut stack = vec![item];
         while let Some(item) = stack.pop() {
             found.push(item);
             stack.extend(self.children(item));
@@ -95,7 +96,8 @@ impl Guard<'_, '_> {
 
     /// The items on which `entity` holds a relation or a permit.
     pub fn items_where(&self, entity: Entity, relation: &str) -> Result<Vec<ItemId>> {
-        let (subject, scratch) = (entity.subject(), &mut Scratch::default());
+        let subject = entity.subject();
+        let scratch = &mut Scratch::default();
         let ids =
             self.engine().objects(ItemId::NAMESPACE, relation, &subject, self.now(), scratch)?;
         Ok(ids.into_iter().filter_map(|id| id.parse().ok().map(ItemId)).collect())
@@ -134,7 +136,8 @@ impl Guard<'_, '_> {
 
     /// The groups on which `user` holds a permit.
     pub fn groups_of(&self, user: Entity, permit: &str) -> Result<Vec<GroupId>> {
-        let (user, scratch) = (user.subject(), &mut Scratch::default());
+        let user = user.subject();
+        let scratch = &mut Scratch::default();
         let ids = self.engine().objects(GroupId::NAMESPACE, permit, &user, self.now(), scratch)?;
         Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }

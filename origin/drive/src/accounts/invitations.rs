@@ -112,7 +112,8 @@ impl Drive {
         tx: &mut DriveTransaction,
         inviter: Option<UserId>,
     ) -> Result<NewInvitation> {
-        let (id, token) = (Uuid::new_v4(), Secret::random()?);
+        let id = Uuid::new_v4();
+        let token = Secret::random()?;
         let expires_at = clock::after(self.limits.invitation_lifetime);
         sqlx::query("INSERT INTO stile_invitations VALUES ($1, $2, $3, $4)")
             .bind(id)

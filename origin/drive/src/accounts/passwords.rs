@@ -42,7 +42,8 @@ impl PasswordHash {
     /// Whether `password` is the one that was hashed. With no hash it takes just as long to say no.
     pub async fn verify(hash: Option<Self>, password: Secret) -> Result<bool> {
         with_permit(move || {
-            let (argon2, password) = (Argon2::default(), password.expose().as_bytes());
+            let argon2 = Argon2::default();
+            let password = password.expose().as_bytes();
             match hash.and_then(|hash| phc::PasswordHash::new(&hash.0).ok()) {
                 Some(hash) => argon2.verify_password(password, &hash).is_ok(),
                 None => {

@@ -170,7 +170,8 @@ async fn start(
     user_agent: Option<&str>,
     expires_at: Time,
 ) -> Result<NewToken> {
-    let (id, token) = (Uuid::new_v4(), Secret::random()?);
+    let id = Uuid::new_v4();
+    let token = Secret::random()?;
     let session = SessionId::of(token.expose());
     sqlx::query(
         "INSERT INTO stile_sessions (id, digest, user_id, name, created_at, expires_at, user_agent)

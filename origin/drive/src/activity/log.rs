@@ -59,8 +59,10 @@ async fn list_activity(
     Id(id): Id<ItemId>,
     Params(query): Params<LogQuery>,
 ) -> Result<At<Json<Activity>>> {
-    let (size, before) = (page_size(query.page_size)?, query.page_token.unwrap_or(i64::MAX));
-    let (drive, caller) = (&drive, &caller);
+    let size = page_size(query.page_size)?;
+    let before = query.page_token.unwrap_or(i64::MAX);
+    let drive = &drive;
+    let caller = &caller;
     let activity = drive.read_rows(
         caller,
         |guard| guard.precheck(id),

@@ -46,7 +46,8 @@ impl Drive {
         let mut scope = tx.scope();
         let original = scope.authorize::<Read>(id)?;
         let destination = scope.authorize(request.parent)?;
-        let (mut readable, mut rows) = (vec![original.into_prechecked()], Vec::new());
+        let mut readable = vec![original.into_prechecked()];
+        let mut rows = Vec::new();
         scope.ask(|guard| {
             for row in beneath {
                 if let Some(item) = guard.try_authorize(row.id)? {
@@ -84,7 +85,9 @@ impl Drive {
     }
 
     async fn list_for_copy(&self, caller: &Caller, top: &Prechecked<Read>) -> Result<Vec<Row>> {
-        let (mut walk, mut rows, limit) = (Walk::beneath(top), Vec::new(), self.limits.copy_items);
+        let mut walk = Walk::beneath(top);
+        let mut rows = Vec::new();
+        let limit = self.limits.copy_items;
         while let Some(found) = walk.next(self, caller).await? {
             rows.extend(found.into_iter().map(|found| found.row));
             if rows.len() > limit {
@@ -105,7 +108,8 @@ async fn copy_contents(
     parent: ParentFolder<'_>,
 ) -> Result<()> {
     let mut folders = HashMap::from([(top, (parent.id(), Numbering::default()))]);
-    let (mut items, mut files) = (Vec::new(), Vec::new());
+    let mut items = Vec::new();
+    let mut files = Vec::new();
     let length = Length::Chars(tx.limits().name_chars);
     for row in rows {
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
@@ -113,7 +117,9 @@ async fn copy_contents(
         };
         // The caller can see two siblings of one name, made by people who could not.
         let name = taken.assign(&Name::sanitized(&row.name), row.kind, length, str::to_owned);
-        let (id, parent, kind) = (ItemId::random(), *parent, row.kind);
+        let id = ItemId::random();
+        let parent = *parent;
+        let kind = row.kind;
         let modified = Some(row.modified_at);
         let mut item = NewItem { id, parent, name, kind, size: 0, media_type: None, modified };
         match kind {

@@ -81,7 +81,8 @@ impl<'state> Guard<'_, 'state> {
     /// The items whose access may hang on who is in the group: its home, and those that are shared
     /// with it or with a group above it. So may all that lies beneath them.
     pub(super) fn reach_of(&self, group: GroupId) -> Result<BTreeSet<ItemId>> {
-        let (members, scratch) = (Entity::Group(group).as_member(), &mut Scratch::default());
+        let members = Entity::Group(group).as_member();
+        let scratch = &mut Scratch::default();
         let above =
             self.engine().objects(GroupId::NAMESPACE, "belong", &members, self.now(), scratch)?;
         let above = above.into_iter().filter_map(|id| id.parse().ok()).map(GroupId);
@@ -100,6 +101,9 @@ impl<'state> Guard<'_, 'state> {
     fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
         self.user()?;
         self.group_owner(group).ok_or(DriveError::NotFound("group"))?;
-        self.holds(&group.set(permit))?.then_some(()).ok_or_else(|| self.refusal(needs))
+        if !self.holds(&group.set(permit))? {
+            return Err(self.refusal(needs));
+        }
+        Ok(())
     }
 }

@@ -14,7 +14,9 @@ use crate::types::{Entity, GroupId, ItemId, Label};
 use crate::{activity, directory, items};
 
 pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView> {
-    let (id, owner, name) = (GroupId::random(), tx.ask(|guard| guard.user())?, name.as_str());
+    let id = GroupId::random();
+    let owner = tx.ask(|guard| guard.user())?;
+    let name = name.as_str();
     let home = items::create_home(tx, Entity::Group(id), name).await?;
     sqlx::query("INSERT INTO stile_groups (id, name, search_name, home) VALUES ($1, $2, $3, $4)")
         .bind(id.0)
@@ -36,7 +38,8 @@ pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView
 }
 
 pub async fn rename(tx: &mut DriveTransaction, group: Managed<'_>, name: &Label) -> Result<()> {
-    let (id, name) = (group.id(), name.as_str());
+    let id = group.id();
+    let name = name.as_str();
     let update = sqlx::query("UPDATE stile_groups SET name = $2, search_name = $3 WHERE id = $1");
     update.bind(id.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
     let home = tx.ask(|guard| guard.home(group))?;
@@ -46,7 +49,8 @@ pub async fn rename(tx: &mut DriveTransaction, group: Managed<'_>, name: &Label)
 /// Purges the group's home, which must be empty unless `purge` is set. What the group owns
 /// elsewhere goes to its owner, who stood for it there already.
 pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) -> Result<()> {
-    let (id, home) = (group.id(), tx.ask(|guard| guard.home(group))?);
+    let id = group.id();
+    let home = tx.ask(|guard| guard.home(group))?;
     let entity = Entity::Group(id);
     let (owner, kept) = tx.ask(|guard| {
         // What others own is not lost, and may be hidden from the caller.
@@ -78,7 +82,8 @@ pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) 
 
 /// What the members would lose outside the group's home, for a preview of its deletion.
 pub fn propose_deletion(guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<Proposal> {
-    let (entity, home) = (Entity::Group(group.id()), guard.home(group)?);
+    let entity = Entity::Group(group.id());
+    let home = guard.home(group)?;
     let mut reached = guard.reach_of(group.id())?;
     let changes = work::long(|| {
         reached.retain(|&item| guard.path(item).all(|above| above != home));

@@ -56,7 +56,8 @@ impl Drive {
 
     /// All that the caller can see of their groups and of those on offer to them.
     pub async fn group_overview(&self, caller: &Caller) -> Result<impl Serialize + use<>> {
-        let (own, offered) = (self.groups(caller).await?.value, self.offered_groups(caller).await?);
+        let own = self.groups(caller).await?.value;
+        let offered = self.offered_groups(caller).await?;
         let members = self.ask(caller, |guard| {
             Ok(work::long(|| Vec::from_iter(own.iter().map(|group| guard.members(group.id)))))
         });
@@ -93,11 +94,13 @@ impl Drive {
         let views = self.ask(caller, |guard| {
             let mut views = Vec::new();
             for (id, name, home) in rows {
-                let (id, home) = (GroupId(id), guard.try_authorize::<Discover>(ItemId(home))?);
+                let id = GroupId(id);
+                let home = guard.try_authorize::<Discover>(ItemId(home))?;
                 if !guard.holds(&id.set("belong"))? && !guard.holds(&id.set("accept"))? {
                     continue;
                 }
-                let (owner, home) = (guard.group_owner(id), home.map(|home| home.id()));
+                let owner = guard.group_owner(id);
+                let home = home.map(|home| home.id());
                 views.extend(owner.map(Entity::User).map(|owner| GroupView {
                     id,
                     name,

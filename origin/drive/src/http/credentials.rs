@@ -33,7 +33,8 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
     type Rejection = DriveError;
 
     async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
-        let (headers, cookies) = (&parts.headers, &browser::cookies(&parts.headers));
+        let headers = &parts.headers;
+        let cookies = &browser::cookies(&parts.headers);
         let authorization = headers.get(AUTHORIZATION).map(AsRef::as_ref);
         let session_token = headers.get(SESSION_TOKEN).map(AsRef::as_ref);
         let kratos_cookie = drive.identities.as_ref().map(|it| it.settings().cookie.as_str());

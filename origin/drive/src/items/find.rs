@@ -51,7 +51,8 @@ impl Drive {
             }
         };
         for name in names {
-            let (name, mut rows) = (name?, Vec::new());
+            let name = name?;
+            let mut rows = Vec::new();
             for folder in reached {
                 rows.extend(siblings::named(&self.pool, folder, &name).await?);
             }

@@ -103,7 +103,8 @@ impl Pager<'_> {
         &self,
         wanted: usize,
     ) -> Result<Vec<Row>> {
-        let (paging, mut rows) = (self.paging, Vec::new());
+        let paging = self.paging;
+        let mut rows = Vec::new();
         if paging.after.as_ref().is_none_or(|after| after.kind == Kind::Folder) {
             rows = self.read::<P>(Some(Kind::Folder), wanted).await?;
             if paging.sort == Sort::Size {
@@ -119,7 +120,8 @@ impl Pager<'_> {
     async fn read<P: Permit>(&self, kind: Option<Kind>, wanted: usize) -> Result<Vec<Row>> {
         let mut after =
             self.paging.after.clone().filter(|after| kind.is_none_or(|it| it == after.kind));
-        let (mut kept, mut read) = (Vec::new(), 0);
+        let mut kept = Vec::new();
+        let mut read = 0;
         while kept.len() < wanted {
             // Estimates how many rows will fill the page, from the fraction that was hidden so far.
             let missing = wanted - kept.len();

@@ -66,7 +66,8 @@ pub(super) struct Position {
 
 impl Paging {
     pub fn new(query: PageQuery) -> Result<Self> {
-        let (sort, order) = (query.sort.unwrap_or(Sort::Name), query.order.unwrap_or(Order::Asc));
+        let sort = query.sort.unwrap_or(Sort::Name);
+        let order = query.order.unwrap_or(Order::Asc);
         let read = |token: String| {
             let json = BASE64.decode(token).ok()?;
             let (issued_for, after): (_, Position) = serde_json::from_slice(&json).ok()?;

@@ -86,7 +86,9 @@ async fn erase(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
 
 impl PurgeSet {
     pub fn beneath(guard: &Guard<'_, '_>, top: ItemId) -> Self {
-        let (keeper, mut set, mut stack) = (guard.keeper(top), Self::default(), vec![top]);
+        let keeper = guard.keeper(top);
+        let mut set = Self::default();
+        let mut stack = vec![top];
         while let Some(item) = stack.pop() {
             if guard.keeper(item) == keeper {
                 set.deleted.push(item);

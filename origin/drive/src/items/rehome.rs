@@ -74,7 +74,8 @@ impl Rehoming {
     pub async fn apply_all(tx: &mut DriveTransaction, all: Vec<Self>) -> Result<()> {
         // The number that each name was last given in each folder, from which the next search starts.
         let mut numbers = HashMap::new();
-        let (mut moves, mut all_restrictions) = (Vec::new(), ShareEdit::default());
+        let mut moves = Vec::new();
+        let mut all_restrictions = ShareEdit::default();
         for rehoming in all {
             tx.change(rehoming.own_changes());
             let Self { item, from, to, restrictions, name, may_be_seen } = rehoming;

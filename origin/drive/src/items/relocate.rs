@@ -100,7 +100,8 @@ impl<'state> Move<'state> {
         locks::require_unlocked(tx, self.item.id()).await?;
         // Rehomes first, so that the item's totals and height count only what stays in it.
         Rehoming::apply_all(tx, std::mem::take(&mut self.rehomings)).await?;
-        let (row, to) = (Row::of(tx.sql()?, &self.item).await?, self.to.id());
+        let row = Row::of(tx.sql()?, &self.item).await?;
+        let to = self.to.id();
         let parent = ParentFolder::open(tx, &self.to).await?;
         let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
         let height: i32 = height.fetch_one(tx.sql()?).await?;
@@ -134,7 +135,8 @@ impl<'state> Move<'state> {
         top: &Authorized<'_, Own>,
     ) -> Result<()> {
         let keeper = guard.keeper(self.to.id()).ok_or(DriveError::NotFound("item"))?;
-        let (caller, keepers_user) = (Some(guard.user()?), guard.acting_user(keeper));
+        let caller = Some(guard.user()?);
+        let keepers_user = guard.acting_user(keeper);
         let is_gift = keepers_user != caller;
         let former_owner = guard.owner(top.id());
 
@@ -185,7 +187,8 @@ impl OwnerChange {
             return Err(DriveError::invalid("owner", "must be a user or a group"));
         }
         let from = guard.owner(item.id()).ok_or(DriveError::NotFound("item"))?;
-        Ok(Self { items: Vec::from_iter((from != to).then_some(item.id())), from, to })
+        let items = if from == to { Vec::new() } else { vec![item.id()] };
+        Ok(Self { items, from, to })
     }
 
     pub fn changes(&self) -> Vec<Change> {

@@ -64,7 +64,8 @@ impl Drive {
         caller: &Caller,
         criteria: &Criteria<'_>,
     ) -> Result<Vec<Uuid>> {
-        let (mut found, mut after) = (Vec::new(), Some(Uuid::nil()));
+        let mut found = Vec::new();
+        let mut after = Some(Uuid::nil());
         while let Some(last) = after {
             let mut query =
                 QueryBuilder::new("SELECT id, name FROM stile_items WHERE kind = 'folder'");

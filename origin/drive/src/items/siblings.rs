@@ -49,7 +49,8 @@ pub(super) async fn first_free(
     mut first: u32,
     clashes: impl Fn(&mut Guard<'_, '_>, &Row) -> Result<bool>,
 ) -> Result<(Name, u32)> {
-    let (length, mut count) = (Length::Chars(tx.limits().name_chars), 4);
+    let length = Length::Chars(tx.limits().name_chars);
+    let mut count = 4;
     loop {
         let numbered =
             |it| (if it == 1 { name.clone() } else { name.numbered(kind, it, length) }, it);
@@ -70,14 +71,17 @@ pub(super) async fn first_free(
         let taken = tx.ask(|guard| {
             let mut taken = HashSet::new();
             for row in rows {
-                taken.extend(clashes(guard, &row)?.then_some(row.name));
+                if clashes(guard, &row)? {
+                    taken.insert(row.name);
+                }
             }
             Ok(taken)
         })?;
         if let Some(free) = candidates.into_iter().find(|(it, _)| !taken.contains(it.as_str())) {
             return Ok(free);
         }
-        (first, count) = (first + count, MAX_NAMES_AT_ONCE.min(count * 4));
+        first += count;
+        count = MAX_NAMES_AT_ONCE.min(count * 4);
     }
 }
 
@@ -104,7 +108,8 @@ pub(super) fn is_seen_by_keeper(
     folder: ItemId,
     sibling: &Row,
 ) -> Result<bool> {
-    let (graph, mut is_seen) = (Levels::of(guard), false);
+    let graph = Levels::of(guard);
+    let mut is_seen = false;
     for keeper in graph.keepers(folder)? {
         is_seen |= graph.effective(keeper, sibling.id)? > Level::Hidden;
     }

@@ -83,9 +83,11 @@ fn column<'a, T>(items: &'a [NewItem], value: impl Fn(&'a NewItem) -> T) -> Vec<
 /// Numbers each of `items` whose name is taken, by an earlier one of them or by a sibling that the
 /// folder's keeper can see.
 pub async fn number_clashes(tx: &mut DriveTransaction, items: &mut [NewItem]) -> Result<()> {
-    let (mut taken, mut numbers) = (taken_for_keepers(tx, items).await?, HashMap::new());
+    let mut taken = taken_for_keepers(tx, items).await?;
+    let mut numbers = HashMap::new();
     for item in items {
-        let (folder, wanted) = (item.parent, item.name.clone());
+        let folder = item.parent;
+        let wanted = item.name.clone();
         while !taken.insert((folder, item.name.as_str().to_owned())) {
             let last = numbers.entry((folder, wanted.as_str().to_owned())).or_insert(1);
             let free = first_free(tx, folder, &wanted, item.kind, *last + 1, |guard, sibling| {

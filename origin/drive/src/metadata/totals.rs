@@ -33,15 +33,15 @@ const ADD_UPWARDS: &str = "
 /// Finds the rows beneath `$1` that may be hidden or hold something hidden. It is one statement, so
 /// that a total and the sizes subtracted from it come from one snapshot.
 const HIDING_BENEATH: &str = "
-    WITH RECURSIVE veiled AS (
+    WITH RECURSIVE candidates AS (
         SELECT id, parent, kind, size FROM stile_items WHERE id = ANY ($1)
         UNION
-        SELECT child.* FROM veiled, LATERAL (
+        SELECT child.* FROM candidates, LATERAL (
             SELECT id, parent, kind, size FROM stile_items
-            WHERE parent = veiled.id AND veils > 0 AND size > 0
-        ) AS child WHERE veiled.kind = 'folder'
+            WHERE parent = candidates.id AND veils > 0 AND size > 0
+        ) AS child WHERE candidates.kind = 'folder'
     )
-    SELECT id, parent, size FROM veiled";
+    SELECT id, parent, size FROM candidates";
 
 /// What an item adds to each folder above it.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
@@ -161,6 +161,7 @@ impl Drive {
                 Ok(())
             })
         });
-        subtraction.await.map(drop)
+        subtraction.await?;
+        Ok(())
     }
 }

@@ -29,7 +29,8 @@ impl FromRequestParts<SharedDrive> for Asker {
 
     async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
         let mut caller = Caller::from_request_parts(parts, drive).await?;
-        let (keys, shown) = (&drive.service.keys, parts.headers.get(AUTHORIZATION));
+        let keys = &drive.service.keys;
+        let shown = parts.headers.get(AUTHORIZATION);
         let is_system =
             keys.are_demanded() && keys.access(shown.map(AsRef::as_ref)) == Access::Write;
         caller.session.take_if(|_| is_system);

@@ -59,7 +59,8 @@ impl Drive {
         let after: Option<Key> = Paging { token, ..Paging::default() }.cursor()?;
         let found = self.ask(&asker.caller, |guard| {
             work::long(|| {
-                let (all, mut page) = (stored(guard, side, asker.signed_in(guard)?)?, Vec::new());
+                let all = stored(guard, side, asker.signed_in(guard)?)?;
+                let mut page = Vec::new();
                 for (key, terms) in all.into_iter().filter(|(key, _)| Some(key) > after.as_ref()) {
                     page.extend(shown(guard, key, terms)?);
                     if page.len() > size {
@@ -97,8 +98,8 @@ fn stored(guard: &Guard<'_, '_>, side: Side, caller: Entity) -> Result<BTreeMap<
 }
 
 fn keyed((tuple, terms): (Tuple<&str>, Terms)) -> Option<(Key, Terms)> {
-    let (entity, issuer) =
-        (Entity::from_subject(&tuple.subject)?, Entity::from_subject(terms.issuer.as_ref()?)?);
+    let entity = Entity::from_subject(&tuple.subject)?;
+    let issuer = Entity::from_subject(terms.issuer.as_ref()?)?;
     Some(((granted(&tuple)?, entity, issuer), terms))
 }
 

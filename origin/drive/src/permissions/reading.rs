@@ -107,7 +107,8 @@ impl Builder<'_, '_, '_> {
         let mut seen: HashSet<Claim> = own.collect();
         // Each claim with the one that it was reached from. The queue is those not yet scanned.
         let mut reached = Vec::<(Claim, Option<usize>)>::new();
-        let (mut at, mut findings) = (None, self.scanning.scan(holder, asked)?);
+        let mut at = None;
+        let mut findings = self.scanning.scan(holder, asked)?;
         while findings.iter().all(|finding| finding.rests_on().is_some()) {
             for claim in findings.iter().filter_map(Finding::rests_on) {
                 if !seen.contains(claim) {

@@ -195,7 +195,8 @@ impl ListQuery {
         asker: &Asker,
         side: Side,
     ) -> Result<At<Json<PermissionGrants>>> {
-        let (size, token) = (page_size(self.page_size)?, self.page_token.unwrap_or_default());
+        let size = page_size(self.page_size)?;
+        let token = self.page_token.unwrap_or_default();
         Ok(drive.grants(asker, side, size, &token).await?.map(Json))
     }
 }

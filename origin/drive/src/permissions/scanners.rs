@@ -101,7 +101,8 @@ impl<'a, 'g, 'state> Scanning<'a, 'g, 'state> {
         if holder == Entity::System {
             return Ok(Vec::from_iter(asked.first().map(|it| option(it, "system"))));
         }
-        let (sufficient, groups) = (&self.rules.explode_all(asked)?, self.groups_of(holder)?);
+        let sufficient = &self.rules.explode_all(asked)?;
+        let groups = self.groups_of(holder)?;
         let Self { guard, rules, effort, .. } = self;
         let mut scan = Scan { guard, rules, effort, holder, groups, sufficient, found: Vec::new() };
         SCANNERS.iter().try_for_each(|scanner| (scanner.scan)(&mut scan))?;
@@ -183,7 +184,8 @@ fn to_groups(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
 
 impl Scan<'_, '_, '_> {
     fn grants_to(&mut self, entity: Entity) {
-        let (engine, now) = (self.guard.engine(), self.guard.now());
+        let engine = self.guard.engine();
+        let now = self.guard.now();
         *self.effort += self.sufficient.len();
         for permission in self.sufficient {
             let grants = engine.grants(&Tuple::new(set(permission, HOLDERS), entity.as_member()));

@@ -88,7 +88,8 @@ struct Writer {
 impl Drive {
     /// The reading, as JSON.
     pub(super) async fn scan(&self, asker: &Asker, asked: &[Permission]) -> Result<At<String>> {
-        let (mut asked, mut seen) = (self.rewrite_for(asker, asked).await?, HashSet::new());
+        let mut asked = self.rewrite_for(asker, asked).await?;
+        let mut seen = HashSet::new();
         asked.retain(|it| seen.insert(it.clone()));
         let limit = self.limits.reading_steps;
         let found = self.ask(&asker.caller, |guard| {
@@ -141,7 +142,8 @@ impl Readings {
 impl Writer {
     /// With a stack of its own, since readings can be nested deeper than a thread's would go.
     fn json(&self) -> serde_json::Result<String> {
-        let (mut json, mut open) = (String::from("["), vec![self.steps(0)?.into_iter()]);
+        let mut json = String::from("[");
+        let mut open = vec![self.steps(0)?.into_iter()];
         while let Some(steps) = open.last_mut() {
             let Some((step, inner)) = steps.next() else {
                 open.pop();
@@ -174,8 +176,12 @@ impl Writer {
         for (finding, inner) in &reading.findings {
             steps.push((self.step(reading, finding, *inner)?, *inner));
         }
-        steps.extend(reading.closes_cycle.then_some((Step::Ring, None)));
-        steps.extend(reading.is_cut.then_some((Step::Cut { limit: self.limit }, None)));
+        if reading.closes_cycle {
+            steps.push((Step::Ring, None));
+        }
+        if reading.is_cut {
+            steps.push((Step::Cut { limit: self.limit }, None));
+        }
         let value = reading.time.as_millis().try_into().unwrap_or(u64::MAX);
         steps.push((Step::Time { value }, None));
         Ok(steps)

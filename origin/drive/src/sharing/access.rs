@@ -113,7 +113,9 @@ impl Access {
                 Entity::Group(group) => graph.belongs(entity, group)?,
                 other => other == Entity::Anonymous,
             };
-            let_in_by.extend(is_part_of_it.then_some(*other));
+            if is_part_of_it {
+                let_in_by.push(*other);
+            }
         }
         let on_folder =
             graph.parent(item).map(|folder| graph.effective(entity, folder)).transpose()?;

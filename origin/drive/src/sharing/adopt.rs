@@ -23,7 +23,9 @@ pub(super) struct GrantName {
 
 impl ShareEdit {
     pub(super) fn adopt(guard: &mut Guard<'_, '_>, grants: &BTreeSet<GrantName>) -> Result<Self> {
-        let (heir, mut edit, mut shares) = (guard.user()?, Self::default(), BTreeMap::new());
+        let heir = guard.user()?;
+        let mut edit = Self::default();
+        let mut shares = BTreeMap::new();
         for &GrantName { item, entity, issuer } in grants {
             let item = guard.authorize::<Admin>(item)?.id();
             let Entity::User(user) = issuer else {

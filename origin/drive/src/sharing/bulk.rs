@@ -26,7 +26,8 @@ impl ShareEdit {
             let graph = if edited.contains(&item) { what_if.levels() } else { Levels::of(guard) };
             for old in Share::all_on(graph.engine, item) {
                 let Some(new) = old.adopted(former, heir) else { continue };
-                let (entity, issuer) = (old.entity, Entity::User(former));
+                let entity = old.entity;
+                let issuer = Entity::User(former);
                 self.add(&old, &new, Event::Adopted { entity, issuer });
             }
         }
@@ -36,7 +37,8 @@ impl ShareEdit {
     /// Removes the caller's own share on the home of `holder`. A home inherits nothing, so this
     /// raises nobody and needs no permit.
     pub fn renounce_home(guard: &Guard<'_, '_>, holder: Entity) -> Self {
-        let (mut edit, entity) = (Self::default(), guard.entity());
+        let mut edit = Self::default();
+        let entity = guard.entity();
         if let Some(home) = guard.home_of(holder) {
             let share = Share::read(guard.engine(), home, entity);
             edit.add(&share, &share.removed(), Event::Unshared { entity });

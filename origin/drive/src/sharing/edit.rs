@@ -39,7 +39,9 @@ impl ShareEdit {
         level: Level,
         expires_at: Option<Time>,
     ) -> Result<Self> {
-        let (item, issuer, now) = (item.id(), guard.user()?, guard.now());
+        let item = item.id();
+        let issuer = guard.user()?;
+        let now = guard.now();
         require_grantable(entity, level, expires_at, now)?;
         let old = Share::read(guard.engine(), item, entity);
         let new = match expires_at {
@@ -49,7 +51,8 @@ impl ShareEdit {
                 DriveError::Conflict(fault.into())
             })?,
         };
-        let (mut edit, expires_at) = (Self::default(), expires_at.map(clock::timestamp));
+        let mut edit = Self::default();
+        let expires_at = expires_at.map(clock::timestamp);
         edit.add(&old, &new, Event::Shared { entity, level, expires_at });
         edit.refuse_lasting_gain(guard, item)
     }
@@ -65,7 +68,8 @@ impl ShareEdit {
             return Err(DriveError::invalid("level", "is at most `write` for a restriction"));
         }
         require_grantable(entity, level, None, guard.now())?;
-        let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        let mut edit = Self::default();
+        let old = Share::read(guard.engine(), item.id(), entity);
         edit.add(&old, &old.restrict(guard.user()?, level), Event::Restricted { entity, level });
         edit.refuse_lasting_gain(guard, item.id())
     }
@@ -76,7 +80,8 @@ impl ShareEdit {
         entity: Entity,
         recursive: bool,
     ) -> Result<Self> {
-        let (mut edit, share) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        let mut edit = Self::default();
+        let share = Share::read(guard.engine(), item.id(), entity);
         edit.add(&share, &share.removed(), Event::Unshared { entity });
         let edit = edit.refuse_lasting_gain(guard, item.id())?;
         edit.and_beneath(guard, item, entity, recursive)
@@ -134,7 +139,8 @@ impl ShareEdit {
     /// Refuses an edit that would raise the caller's level past the end of their own `admin`. A
     /// temporary admin could otherwise lift the cap that will apply to them afterwards.
     pub(super) fn refuse_lasting_gain(self, guard: &Guard<'_, '_>, item: ItemId) -> Result<Self> {
-        require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller).map(|()| self)
+        require_no_lasting_gain(guard, item, &self.changes, Beneficiary::Caller)?;
+        Ok(self)
     }
 
     /// Removes the entity's shares beneath `top`. Trashed items are included, or a restore would

@@ -27,7 +27,8 @@ impl Guard<'_, '_> {
             }
             link = level;
         }
-        let (graph, is_admin) = (Levels::of(self), self.try_authorize::<Admin>(item)?.is_some());
+        let graph = Levels::of(self);
+        let is_admin = self.try_authorize::<Admin>(item)?.is_some();
         let has_shares = is_admin && graph.has_shares(item);
         let is_exposed =
             (is_admin && link > Level::Hidden) || (has_shares && has_grant_in_force(graph, item)?);

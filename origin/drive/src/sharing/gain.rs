@@ -46,7 +46,8 @@ impl Levels<'_> {
         let mut ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at));
         ends.retain(|&end| end > self.now);
 
-        let (mut spans, mut first) = (Vec::new(), self.now);
+        let mut spans = Vec::new();
+        let mut first = self.now;
         for end in ends.into_iter().take(MAX_EXPIRIES) {
             spans.push(Span { first, last: Time(end.0 - 1) });
             first = end;
@@ -64,7 +65,8 @@ pub fn require_no_lasting_gain(
     changes: &[Change],
     beneficiary: Beneficiary,
 ) -> Result<()> {
-    let (before, caller) = (Levels::of(guard), guard.entity());
+    let before = Levels::of(guard);
+    let caller = guard.entity();
     if before.at(END_OF_TIME).effective(caller, item)? >= Level::Admin {
         return Ok(());
     }
@@ -84,7 +86,8 @@ pub fn require_no_lasting_gain(
         }
         // Compares individual levels, since a gain that a group's grant masks here could show on an
         // item beneath.
-        let (before, after) = (before.at(last), after.at(first));
+        let before = before.at(last);
+        let after = after.at(first);
         for &entity in &entities {
             if after.individual(entity, item)? > before.individual(entity, item)?
                 || (after.administers_path(entity, item)?

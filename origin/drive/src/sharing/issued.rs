@@ -44,7 +44,8 @@ impl Drive {
     ) -> Result<At<Issued>> {
         let found = self.ask(caller, |guard| {
             work::long(|| {
-                let ((issuer, items), mut found) = (choose(guard)?, Vec::new());
+                let (issuer, items) = choose(guard)?;
+                let mut found = Vec::new();
                 for share in items.into_iter().flat_map(|it| Share::all_on(guard.engine(), it)) {
                     let own = share.grants.iter().filter(|(by, _)| *by == Entity::User(issuer));
                     found.extend(own.map(|(_, grant)| (share.item, share.entity, *grant)));

@@ -44,7 +44,8 @@ impl<'a> Levels<'a> {
 
     /// The users who have the rights of the item's owner or holder.
     pub fn keepers(self, item: ItemId) -> Result<Vec<Entity>> {
-        let (set, scratch) = (item.set("entityKeeps"), &mut Scratch::default());
+        let set = item.set("entityKeeps");
+        let scratch = &mut Scratch::default();
         let users = self.engine.subjects(&set, Some("User"), self.now, scratch)?;
         Ok(users.iter().filter_map(Entity::from_subject).collect())
     }

@@ -22,7 +22,8 @@ impl ShareEdit {
         expires_at: Option<Time>,
         extra: Option<String>,
     ) -> Result<Self> {
-        let (issuer, old) = (guard.user()?, Share::read(guard.engine(), item.id(), entity));
+        let issuer = guard.user()?;
+        let old = Share::read(guard.engine(), item.id(), entity);
         let mut edit = Self::default();
         if expires_at.is_some() {
             edit = Self::set(guard, item, entity, level, expires_at)?;
@@ -39,9 +40,10 @@ impl ShareEdit {
             )));
         }
         // The tuple with `extra` is inserted last, so that it replaces the same grant without it.
-        let mut granting_tuple = old.granting_tuple(issuer, level, expires_at);
-        granting_tuple.iter_mut().for_each(|it| it.terms.extra.clone_from(&extra));
-        edit.changes.extend(granting_tuple.map(Change::insert));
+        if let Some(mut grant) = old.granting_tuple(issuer, level, expires_at) {
+            grant.terms.extra = extra;
+            edit.changes.push(Change::insert(grant));
+        }
         Ok(edit)
     }
 
@@ -52,7 +54,8 @@ impl ShareEdit {
         entity: Entity,
         level: Level,
     ) -> Result<Self> {
-        let (mut edit, old) = (Self::default(), Share::read(guard.engine(), item.id(), entity));
+        let mut edit = Self::default();
+        let old = Share::read(guard.engine(), item.id(), entity);
         edit.add(&old, &old.without_own(guard.user()?, level), Event::Unshared { entity });
         match edit.diff(guard, item.id(), entity, Level::lt)? {
             None => Ok(edit),
@@ -80,7 +83,8 @@ impl ShareEdit {
         for now in spans.iter().map(|it| it.first).chain(spans.last().map(|it| it.last)) {
             let [before, after] =
                 [stored, what_if.levels()].map(|graph| graph.at(now).individual(entity, item));
-            let (before, after) = (before?, after?);
+            let before = before?;
+            let after = after?;
             if compare(&before, &after) {
                 return Ok(Some((before, after)));
             }

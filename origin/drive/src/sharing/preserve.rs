@@ -18,7 +18,8 @@ impl ShareEdit {
         item: ItemId,
         folder: ItemId,
     ) -> Result<Self> {
-        let (stored, mut edit) = (Levels::of(guard), Self::default());
+        let stored = Levels::of(guard);
+        let mut edit = Self::default();
         let spans = stored.spans(&[item, folder]);
         for entity in stored.named_down_to(folder)? {
             let mut cap = Level::Admin;

@@ -71,7 +71,8 @@ impl Drive {
         let names = directory::names(&self.pool, &entities).await?;
         let emails = self.emails(caller, &entities).await?.value;
 
-        let (mut changes, mut kept) = (BTreeSet::new(), BTreeSet::new());
+        let mut changes = BTreeSet::new();
+        let mut kept = BTreeSet::new();
         for diff in diffs {
             let LevelDiff { item, entity, before, after } = diff;
             let item = if is_own(&diff) { own.of(item) } else { administered.of(item) };

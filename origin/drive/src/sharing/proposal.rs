@@ -113,7 +113,8 @@ impl Proposal {
     pub(super) fn evaluate(&self) -> Result<Outcome> {
         let mut after = self.before.clone();
         after.change(&self.changes);
-        let (before, after) = (self.before.levels(), after.levels());
+        let before = self.before.levels();
+        let after = after.levels();
 
         let mut outcome = Outcome::default();
         let mut concerns = BTreeMap::<Entity, Vec<ItemId>>::new();

@@ -99,7 +99,8 @@ async fn share_item(
     Params(query): Params<ShareQuery>,
     JsonBody(form): JsonBody<NewShare>,
 ) -> Result<Response> {
-    let (level, end) = (form.level, form.expires_at.map(terms::expiry_at).transpose()?);
+    let level = form.level;
+    let end = form.expires_at.map(terms::expiry_at).transpose()?;
     if form.restrict && end.is_some() {
         return Err(DriveError::invalid("expires_at", "cannot be set for a restriction"));
     }

@@ -190,8 +190,8 @@ impl Share {
         level: Level,
         end: Option<Time>,
     ) -> Option<stile_wire::Grant> {
-        let granting_tuple = ShareGrant { level, expires_at: end, ..ShareGrant::NOTHING };
-        self.with([(Entity::User(by), granting_tuple)]).stored().pop()
+        let grant = ShareGrant { level, expires_at: end, ..ShareGrant::NOTHING };
+        self.with([(Entity::User(by), grant)]).stored().pop()
     }
 
     pub fn removed(&self) -> Self {
@@ -226,7 +226,8 @@ impl Share {
     /// This share with the grants of `issuer` reissued by `heir`, and merged with the heir's own.
     /// `None` if `issuer` has none.
     pub fn adopted(&self, issuer: UserId, heir: UserId) -> Option<Self> {
-        let (issuer, heir) = (Entity::User(issuer), Entity::User(heir));
+        let issuer = Entity::User(issuer);
+        let heir = Entity::User(heir);
         let renamed = |&(by, grant)| (if by == issuer { heir } else { by }, grant);
         let has_issued = self.grants.iter().any(|(by, _)| *by == issuer);
         has_issued.then(|| self.with(self.grants.iter().map(renamed)))
@@ -234,7 +235,8 @@ impl Share {
 
     /// The changes that turn this share into `new`. Every change names its issuer.
     pub fn changes_to(&self, new: &Self) -> Vec<Change> {
-        let (old, new) = (self.stored(), new.stored());
+        let old = self.stored();
+        let new = new.stored();
         let gone = old.iter().filter(|it| !new.contains(it)).cloned().map(Change::delete);
         gone.chain(new.iter().filter(|it| !old.contains(it)).cloned().map(Change::insert)).collect()
     }
@@ -264,14 +266,16 @@ impl Share {
 /// permanent grants become one. An expiring grant stays only if it gives more than that, and keeps
 /// the latest expiry of its level.
 fn merged(grants: impl IntoIterator<Item = (Entity, ShareGrant)>) -> Vec<(Entity, ShareGrant)> {
-    let (mut permanent, mut ends) = (BTreeMap::new(), BTreeMap::new());
+    let mut permanent = BTreeMap::new();
+    let mut ends = BTreeMap::new();
     for (issuer, grant) in grants {
         if let Some(end) = grant.expires_at {
             let latest = ends.entry((issuer, grant.level)).or_insert(end);
             *latest = end.max(*latest);
         } else {
             let own = permanent.entry(issuer).or_insert(grant);
-            (own.level, own.cap) = (own.level.max(grant.level), own.cap.min(grant.cap));
+            own.level = own.level.max(grant.level);
+            own.cap = own.cap.min(grant.cap);
         }
     }
     ends.retain(|(issuer, level), _| {

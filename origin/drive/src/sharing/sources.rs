@@ -50,7 +50,8 @@ impl Levels<'_> {
             return Ok(Vec::from_iter(keeping.filter(|it| matches!(it, Source::Owner(_)))));
         }
         let mut entities = BTreeSet::from_iter(others.into_iter().chain([user]));
-        let (mut kept, mut granted) = (None, Vec::new());
+        let mut kept = None;
+        let mut granted = Vec::new();
         for item in self.path(item) {
             if kept.is_none() && entities.contains(&user) {
                 kept = self.keeping(user, item)?;
@@ -74,8 +75,13 @@ impl Levels<'_> {
             let question = Tuple::new(item.set(relation), user.subject());
             self.engine.check(&question, self.now, &mut Scratch::default())
         };
-        let held = is("holder")?.then_some(Source::Holder(item));
-        Ok(is("owner")?.then_some(Source::Owner(item)).or(held))
+        if is("owner")? {
+            Ok(Some(Source::Owner(item)))
+        } else if is("holder")? {
+            Ok(Some(Source::Holder(item)))
+        } else {
+            Ok(None)
+        }
     }
 
     fn grants(self, entity: Entity, item: ItemId, least: Level) -> impl Iterator<Item = Source> {

@@ -46,7 +46,8 @@ impl ShareEdit {
         end: Time,
         afterwards: Afterwards,
     ) -> Result<Self> {
-        let (item, issuer) = (item.id(), guard.user()?);
+        let item = item.id();
+        let issuer = guard.user()?;
         require_grantable(entity, level, Some(end), guard.now())?;
         if afterwards.level() >= Some(level) {
             return Err(DriveError::invalid("afterwards", "must be below `level`"));

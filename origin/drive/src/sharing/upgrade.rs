@@ -43,7 +43,8 @@ pub async fn restrict_lowered_shares(drive: &Drive) -> Result<()> {
     if is_done().fetch_one(tx.sql()?).await? {
         return Ok(());
     }
-    let (mut edit, mut count) = (ShareEdit::default(), 0);
+    let mut edit = ShareEdit::default();
+    let mut count = 0;
     for (share, level) in lowered {
         let Share { item, entity, .. } = share;
         let above: Vec<Uuid> =

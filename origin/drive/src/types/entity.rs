@@ -36,7 +36,8 @@ macro_rules! id {
             /// The subject set for one of this object's relations or permits. An empty `relation`
             /// gives the object itself.
             pub fn set(self, relation: &str) -> SubjectSet {
-                let (namespace, relation) = (Self::NAMESPACE.into(), relation.into());
+                let namespace = Self::NAMESPACE.into();
+                let relation = relation.into();
                 SubjectSet { namespace, object: self.to_string(), relation }
             }
 

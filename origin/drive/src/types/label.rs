@@ -11,7 +11,8 @@ pub struct Label(String);
 
 impl Label {
     pub fn new(text: &str, limits: &DriveLimits) -> Result<Self> {
-        let (text, limit) = (text.trim(), limits.name_chars);
+        let text = text.trim();
+        let limit = limits.name_chars;
         let fault = if text.is_empty() {
             "is empty".into()
         } else if text.chars().count() > limit {

@@ -93,7 +93,8 @@ impl Drive {
         caller: &Caller,
         NewDocument { parent, kind, name }: NewDocument,
     ) -> Result<At<ItemView>> {
-        let (blank, mut name) = (Blank::of(kind), Name::new(&name)?);
+        let blank = Blank::of(kind);
+        let mut name = Name::new(&name)?;
         if name.extension() != blank.extension {
             name = Name::new(&format!("{}.{}", name.as_str(), blank.extension))?;
         }

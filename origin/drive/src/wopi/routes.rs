@@ -178,7 +178,8 @@ impl Drive {
         let token = self.with_deadline(Token::issue(&self.pool, details)).await?;
 
         let wanted = if may_write { Action::Edit } else { Action::View };
-        let (name, wopi_src) = (Name::sanitized(&row.name), self.wopi.source(id));
+        let name = Name::sanitized(&row.name);
+        let wopi_src = self.wopi.source(id);
         let opening = match &self.wopi.collabora {
             Some(collabora) => collabora.opening(&name, wanted, &wopi_src).await,
             None => None,

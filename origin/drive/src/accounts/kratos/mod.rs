@@ -162,7 +162,8 @@ impl Drive {
         credential: &Credential,
         lease_end: Time,
     ) -> Result<Verdict> {
-        let (session, answer) = (credential.session(), kratos.whoami(credential).await);
+        let session = credential.session();
+        let answer = kratos.whoami(credential).await;
         let refusal = match answer {
             Ok(Answer::Live { session: live, reissued }) => {
                 let mut tx = self.begin(caller).await?;

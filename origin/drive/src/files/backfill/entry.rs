@@ -30,7 +30,8 @@ impl Entry {
         limits: &DriveLimits,
         report: &mut Report,
     ) -> Vec<Self> {
-        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut seen = HashSet::new();
         for object in objects.iter().filter(|object| seen.insert(&object.key)) {
             report.totals.listed += 1;
             if Blob::is_own_key(&object.key) {
@@ -83,7 +84,8 @@ impl Entry {
 
 /// How many of `objects`, from the first, make about `items` files and folders.
 pub fn count_within(objects: &[ListedObject], items: usize) -> usize {
-    let (mut previous, mut made) = ("", 0);
+    let mut previous = "";
+    let mut made = 0;
     let fitting = objects.iter().take_while(|ListedObject { key, .. }| {
         let fits = made < items;
         let shared = previous.bytes().zip(key.bytes()).take_while(|(a, b)| a == b).count();

@@ -50,7 +50,8 @@ pub struct Report {
 
 impl Report {
     pub fn after(start: &Checkpoint) -> Self {
-        let (earlier, last_key) = (start.totals, start.last_key.clone());
+        let earlier = start.totals;
+        let last_key = start.last_key.clone();
         Self { totals: BackfillTotals::default(), earlier, notes: Vec::new(), last_key }
     }
 

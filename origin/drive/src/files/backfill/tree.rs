@@ -72,7 +72,8 @@ impl<'a> Tree<'a> {
     }
 
     pub async fn make(self, tx: &mut DriveTransaction, job: &Job) -> Result<()> {
-        let (mut files, mut folders) = (Vec::new(), Vec::new());
+        let mut files = Vec::new();
+        let mut folders = Vec::new();
         // Each new item by the nearest folder above it that exists already.
         let (mut branches, mut bases) = (BTreeMap::<_, Vec<_>>::new(), HashMap::new());
         for (item, source) in self.items.into_iter().zip(self.sources) {
@@ -98,7 +99,8 @@ impl<'a> Tree<'a> {
 
     fn add(&mut self, parent: ItemId, source: Source<'a>, chars: usize) -> ItemId {
         let name = Name::sanitized(source.segment()).truncated(chars);
-        let (id, kind) = (ItemId::random(), Kind::Folder);
+        let id = ItemId::random();
+        let kind = Kind::Folder;
         let folder = NewItem { id, parent, name, kind, size: 0, media_type: None, modified: None };
         self.items.push(match source {
             Source::Prefix(_) => folder,
@@ -146,9 +148,11 @@ async fn earlier_folders(
     );
     let made: Vec<(Uuid, Uuid, String)> = made.bind(prefixes).fetch_all(tx.sql()?).await?;
     tx.ask(|guard| {
-        let (keeper, mut folders) = (guard.keeper(job.parent), Folders::new());
+        let keeper = guard.keeper(job.parent);
+        let mut folders = Folders::new();
         for (folder, parent, prefix) in made {
-            let (folder, parent) = (ItemId(folder), ItemId(parent));
+            let folder = ItemId(folder);
+            let parent = ItemId(parent);
             if guard.parent(folder) == Some(parent)
                 && guard.keeper(folder) == keeper
                 && guard.try_authorize_system::<Write>(job.operator, folder)?.is_some()

@@ -53,7 +53,8 @@ async fn list_versions(
     Id(id): Id<ItemId>,
     Params(query): Params<HistoryQuery>,
 ) -> Result<At<Json<History>>> {
-    let (size, before) = (page_size(query.page_size)?, query.page_token.unwrap_or(i64::MAX));
+    let size = page_size(query.page_size)?;
+    let before = query.page_token.unwrap_or(i64::MAX);
     let drive = &drive;
     let history = drive.read_rows(
         &caller,

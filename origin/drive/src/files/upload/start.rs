@@ -97,7 +97,8 @@ impl Drive {
             tx = self.begin(caller).await?;
         }
 
-        let (id, expiry) = (UploadId::random(), Time(clock::now().0 + LIFETIME_MILLIS));
+        let id = UploadId::random();
+        let expiry = Time(clock::now().0 + LIFETIME_MILLIS);
         let upload = Upload { blob, name, on_clash, media_type, modified };
         upload.record(&mut tx, id, target, multipart, expiry).await?;
         let revision = tx.commit().await?;
@@ -108,7 +109,8 @@ impl Drive {
     fn transfer(&self, blob: &Blob) -> Result<Transfer> {
         if blob.is_multipart {
             let layout = Layout::of(blob.size)?;
-            let (part_size, part_count) = (layout.part_size(), layout.part_count());
+            let part_size = layout.part_size();
+            let part_count = layout.part_count();
             return Ok(Transfer::InParts { part_size, part_count });
         }
         let SignedPut { url, headers } =

@@ -74,7 +74,8 @@ where
         let started = entry.start(&mut archive)?.zip(entry.file.as_ref());
         let Some(((writer, size), (file, _))) = started else { continue };
         let mut blocks = StoredBlocks::new(writer, size)?;
-        let (mut chunks, mut checksum) = (open(file), crc32fast::Hasher::new());
+        let mut chunks = open(file);
+        let mut checksum = crc32fast::Hasher::new();
         while let Some(chunk) = chunks.try_next().await? {
             checksum.update(&chunk);
             blocks.push(&chunk)?;
@@ -93,7 +94,8 @@ impl<F> Entry<F> {
         archive: &'a mut ZipArchiveWriter<W>,
     ) -> Result<Option<(ZipEntryWriter<'a, W>, u64)>, rawzip::Error> {
         // The library writes the central directory's extended timestamp itself.
-        let (extended, ntfs) = (self.modified.extended_timestamp(), self.modified.ntfs());
+        let extended = self.modified.extended_timestamp();
+        let ntfs = self.modified.ntfs();
         let Some((_, size)) = &self.file else {
             archive
                 .new_dir(&self.path)

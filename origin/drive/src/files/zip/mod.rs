@@ -92,7 +92,8 @@ impl Contents {
         folder: &Prechecked<Read>,
         top: &Row,
     ) -> Result<Self> {
-        let (mut contents, mut walk) = (Self::default(), Walk::beneath(folder));
+        let mut contents = Self::default();
+        let mut walk = Walk::beneath(folder);
         contents.add(top, Siblings::default().assign(&top.name, top.kind), None);
         while let Some(found) = walk.next(drive, caller).await? {
             let items: Vec<_> = found.iter().map(|found| found.item).collect();
@@ -147,7 +148,8 @@ impl Contents {
 impl File {
     /// Asks again for each file, since a client can make a zip last for hours.
     fn open<'a>(&self, drive: &'a Drive, caller: &'a Caller) -> BoxStream<'a, io::Result<Bytes>> {
-        let (id, key) = (self.id, self.key.clone());
+        let id = self.id;
+        let key = self.key.clone();
         let content = async move {
             drive.ask(caller, |guard| guard.precheck::<Read>(id)).await?;
             Ok::<_, DriveError>(drive.storage.get(&key).await?.err_into())

@@ -28,7 +28,8 @@ impl Modified {
     pub fn ntfs(self) -> Vec<u8> {
         let ticks = (self.0 + SECONDS_FROM_1601_TO_1970).max(0) * 10_000_000;
         let times = ticks.to_le_bytes().repeat(3);
-        let (attribute, length) = (1u16.to_le_bytes(), (times.len() as u16).to_le_bytes());
+        let attribute = 1u16.to_le_bytes();
+        let length = (times.len() as u16).to_le_bytes();
         [&[0; 4], &attribute[..], &length, &times].concat()
     }
 }

@@ -78,7 +78,8 @@ pub async fn list_breadcrumbs(
     caller: Caller,
     Id(id): Id<ItemId>,
 ) -> Result<At<Json<Breadcrumbs>>> {
-    let (drive, caller) = (&drive, &caller);
+    let drive = &drive;
+    let caller = &caller;
     let items = drive.read_rows(
         caller,
         |guard| guard.precheck(id),
@@ -95,7 +96,9 @@ pub async fn resolve_path(
     caller: Caller,
     Params(query): Params<PathQuery>,
 ) -> Result<At<Json<ItemView>>> {
-    let (drive, caller, path) = (&drive, &caller, &query.path);
+    let drive = &drive;
+    let caller = &caller;
+    let path = &query.path;
     let found = drive.read_rows(
         caller,
         |guard| query.from.map(|id| guard.precheck(id)).transpose(),

@@ -71,7 +71,8 @@ impl ProofKeys {
             return Err(ProofError::Stale);
         }
 
-        let (url, mut message) = (proof.url.expose().to_ascii_uppercase(), Vec::new());
+        let url = proof.url.expose().to_ascii_uppercase();
+        let mut message = Vec::new();
         for field in [proof.token.expose().as_bytes(), url.as_bytes(), &ticks.to_be_bytes()] {
             message.extend((field.len() as u32).to_be_bytes());
             message.extend(field);

@@ -112,7 +112,8 @@ impl Call {
 
     /// Where the editor finds the token's file. Without the time, it would not warn of the end.
     pub fn url_for(&self, Token { secret, details }: &Token) -> String {
-        let (source, ttl) = (self.drive.wopi.source(details.file), details.expires_at.0);
+        let source = self.drive.wopi.source(details.file);
+        let ttl = details.expires_at.0;
         format!("{source}?access_token={}&access_token_ttl={ttl}", secret.expose())
     }
 }

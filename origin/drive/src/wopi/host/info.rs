@@ -22,7 +22,8 @@ const VISITOR_DIGITS: usize = 12;
 
 impl Call {
     pub async fn check_file_info(&self) -> Result<Response> {
-        let (id, pool) = (self.file(), &self.drive.pool);
+        let id = self.file();
+        let pool = &self.drive.pool;
         let asked = self.ask(|guard| {
             let file = guard.precheck::<Read>(id)?;
             let owner = guard.owner(id).ok_or(DriveError::NotFound("item"))?;
@@ -32,7 +33,8 @@ impl Call {
             Ok((file, owner, guard.entity(), [can_write, can_rename, can_save_as]))
         });
         let (file, owner, user, [can_write, can_rename, can_save_as]) = asked.await?;
-        let (row, current) = (Row::of(pool, &file).await?, self.current_version(&file).await?);
+        let row = Row::of(pool, &file).await?;
+        let current = self.current_version(&file).await?;
         let (user_id, user_name) = match user {
             Entity::User(_) => {
                 (user.to_string(), directory::names(pool, &[user]).await?.remove(&user))
@@ -76,7 +78,8 @@ impl Call {
         if expected.is_some_and(|expected: u64| blob.size > expected) {
             return Err(Refusal::LargerThanExpected);
         }
-        let (id, content) = (file.id(), self.drive.storage.get(&blob.key).await?);
+        let id = file.id();
+        let content = self.drive.storage.get(&blob.key).await?;
         let content = content.inspect_err(move |it| tracing::warn!("breaking off file {id}: {it}"));
         // This may be the app's own origin, where a user's file must never be shown as a page.
         let headers = [

@@ -22,7 +22,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 impl Call {
     pub async fn lock(&self) -> Result<Response> {
-        let (file, value) = (self.precheck().await?, self.lock_value(LOCK)?);
+        let file = self.precheck().await?;
+        let value = self.lock_value(LOCK)?;
         if self.header(OLD_LOCK).is_some() {
             let was_there = self.renew(&file, [&self.lock_value(OLD_LOCK)?, &value]).await?;
             return self.conclude(&file, was_there).await;
@@ -37,7 +38,8 @@ impl Call {
     }
 
     pub async fn refresh_lock(&self) -> Result<Response> {
-        let (file, value) = (self.precheck().await?, self.lock_value(LOCK)?);
+        let file = self.precheck().await?;
+        let value = self.lock_value(LOCK)?;
         let was_there = self.renew(&file, [&value, &value]).await?;
         self.conclude(&file, was_there).await
     }

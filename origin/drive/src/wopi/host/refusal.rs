@@ -55,7 +55,8 @@ impl<E: Into<DriveError>> From<E> for Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let (message, mut headers) = (self.to_string(), Vec::new());
+        let message = self.to_string();
+        let mut headers = Vec::new();
         let mut mismatch = |value| {
             headers.extend([("x-wopi-lock", value), ("x-wopi-lockfailurereason", message.clone())]);
             StatusCode::CONFLICT

@@ -5,7 +5,8 @@ use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine as _};
 /// `None` if a run of base64 does not hold whole characters. What an encoder should have escaped
 /// and did not is taken as it is.
 pub fn decode(text: &str) -> Option<String> {
-    let (mut decoded, mut rest) = (String::new(), text);
+    let mut decoded = String::new();
+    let mut rest = text;
     while let Some((plain, escaped)) = rest.split_once('+') {
         decoded += plain;
         let after =
