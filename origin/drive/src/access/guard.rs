@@ -11,7 +11,7 @@ use stile_service::At;
 
 use super::caller::Caller;
 use super::operator::Operator;
-use super::permit::{Admin, Own, Permit, Read, Write};
+use super::permit::{Admin, LevelPermits, Permit};
 use super::proof::{Authorized, Prechecked};
 use crate::Drive;
 use crate::error::{DriveError, Result};
@@ -151,19 +151,7 @@ impl<'a, 'state> Guard<'a, 'state> {
 
     /// The caller's level, which is `hidden` for what is in the trash.
     pub fn level(&mut self, id: ItemId) -> Result<Level> {
-        let mut level = Level::Hidden;
-        for (next, permit) in [
-            (Level::Read, Read::NAME),
-            (Level::Write, Write::NAME),
-            (Level::Admin, Admin::NAME),
-            (Level::Owner, Own::NAME),
-        ] {
-            if !self.holds(&id.set(permit))? {
-                break;
-            }
-            level = next;
-        }
-        Ok(level)
+        LevelPermits::OUTSIDE_TRASH.highest(|permit| self.holds(&id.set(permit)))
     }
 
     /// Whether the caller is in a set of the model, such as a group's `manage`.

@@ -14,8 +14,8 @@ pub use self::freshness::MAX_BATCH;
 pub use self::guard::Guard;
 pub use self::operator::Operator;
 pub use self::permit::{
-    Admin, AdminEvenInTrash, CountsInTrash, Discover, Movable, Own, Permit, Purge, Read,
-    ReadVersions, RenameOrTrash, Restore, Stranded, Write,
+    Admin, AdminEvenInTrash, CountsInTrash, Discover, LevelPermits, Movable, Own, Permit, Purge,
+    Read, ReadVersions, RenameOrTrash, Restore, Stranded, Write,
 };
 pub use self::proof::{Authorized, Prechecked};
 pub use self::transaction::{DriveTransaction, ProofScope};

@@ -1,5 +1,8 @@
 //! The permits of `Item` in the model, as types.
 
+use crate::error::Result;
+use crate::types::Level;
+
 /// A permit of `Item` in the model.
 pub trait Permit {
     const NAME: &str;
@@ -36,4 +39,27 @@ permits! {
     Stranded = "isStranded", seen by "restore", needs "the item's owner";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
+}
+
+/// The permits that stand for `read`, `write`, `admin` and `owner`, in that order. Each implies
+/// those before it.
+#[derive(Clone, Copy, Debug)]
+pub struct LevelPermits(pub [&'static str; 4]);
+
+impl LevelPermits {
+    /// The levels by which the drive lets somebody act. Nobody has one on an item in the trash.
+    pub const OUTSIDE_TRASH: Self = Self([Read::NAME, Write::NAME, Admin::NAME, Own::NAME]);
+
+    /// The highest level whose permit `holds`. It stops asking at the first that does not.
+    pub fn highest(self, mut holds: impl FnMut(&str) -> Result<bool>) -> Result<Level> {
+        let levels = [Level::Read, Level::Write, Level::Admin, Level::Owner];
+        let mut highest = Level::Hidden;
+        for (level, permit) in levels.into_iter().zip(self.0) {
+            if !holds(permit)? {
+                break;
+            }
+            highest = level;
+        }
+        Ok(highest)
+    }
 }

@@ -1,7 +1,7 @@
 //! The tuples that say where an item is and whose it is: how each is written and read.
 
 use stile_base::clock;
-use stile_engine::{Filter, Scratch, Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{Engine, Filter, Scratch, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{Change, Grant};
 
 use super::guard::Guard;
@@ -13,6 +13,17 @@ impl ItemId {
     /// The item that a tuple is about.
     pub fn of(tuple: &Tuple<impl AsRef<str>>) -> Option<Self> {
         Self::from_subject(&Subject::Set(tuple.set()))
+    }
+
+    /// The folder that this item is in, in any graph. `None` for a home.
+    pub fn parent_in(self, engine: &Engine, now: Time) -> Option<Self> {
+        let (parent, _) = engine.stored(&self.set("parent"), now).pop()?;
+        Self::from_subject(&parent)
+    }
+
+    /// This item, then each folder above it, in any graph.
+    pub fn path_in(self, engine: &Engine, now: Time) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), move |item| item.parent_in(engine, now))
     }
 
     pub fn parent_tuple(self, parent: Self) -> Tuple {
@@ -45,12 +56,12 @@ impl DriveTransaction {
 impl Guard<'_, '_> {
     /// The folder that an item is in. `None` for a home.
     pub fn parent(&self, item: ItemId) -> Option<ItemId> {
-        ItemId::from_subject(&self.only(&item.set("parent"))?)
+        item.parent_in(self.engine(), self.now())
     }
 
     /// The item, then each folder above it.
     pub fn path(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
-        std::iter::successors(Some(item), |item| self.parent(*item))
+        item.path_in(self.engine(), self.now())
     }
 
     /// What is directly inside a folder, whoever may see it.

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::levels::Levels;
 use super::share::{GrantState, Share};
-use crate::access::{Admin, Guard, Permit, Read, Write};
+use crate::access::{Admin, Guard, LevelPermits};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
@@ -20,13 +20,8 @@ pub struct Exposure {
 
 impl Guard<'_, '_> {
     pub fn exposure(&mut self, item: ItemId) -> Result<Exposure> {
-        let mut link = Level::Hidden;
-        for (level, permit) in [(Level::Read, Read::NAME), (Level::Write, Write::NAME)] {
-            if !self.is_in(Entity::Anonymous, &item.set(permit))? {
-                break;
-            }
-            link = level;
-        }
+        let link = LevelPermits::OUTSIDE_TRASH
+            .highest(|permit| self.is_in(Entity::Anonymous, &item.set(permit)))?;
         let graph = Levels::of(self);
         let is_admin = self.try_authorize::<Admin>(item)?.is_some();
         let has_shares = is_admin && graph.has_shares(item);

@@ -5,25 +5,15 @@ use std::collections::BTreeSet;
 use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::share::Share;
-use crate::access::Guard;
+use crate::access::{Guard, LevelPermits};
 use crate::error::Result;
 use crate::types::{Entity, GroupId, ItemId, Level};
 
-/// Permits by the level that each stands for, lowest first. None of them minds the trash.
-type Ladder = [(Level, &'static str)];
-
-const INDIVIDUAL: &Ladder = &[
-    (Level::Read, "entityReads"),
-    (Level::Write, "entityWrites"),
-    (Level::Admin, "entityAdministers"),
-    (Level::Owner, "owner"),
-];
-const EFFECTIVE: &Ladder = &[
-    (Level::Read, "isReader"),
-    (Level::Write, "isWriter"),
-    (Level::Admin, "isAdmin"),
-    (Level::Owner, "owner"),
-];
+/// An entity's own level, without its groups and the link. It ignores the trash.
+const INDIVIDUAL: LevelPermits =
+    LevelPermits(["entityReads", "entityWrites", "entityAdministers", "owner"]);
+/// An entity's level with its groups and the link counted. It ignores the trash too.
+const EFFECTIVE: LevelPermits = LevelPermits(["isReader", "isWriter", "isAdmin", "owner"]);
 
 /// Everybody's levels in a graph at one instant. The graph is the real one, or a `WhatIf`.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +29,7 @@ impl<'a> Levels<'a> {
 
     /// An entity's effective level: a user's groups and the public link count too.
     pub fn effective(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.climb(EFFECTIVE, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+        Ok(self.on_each(EFFECTIVE, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// The users who have the rights of the item's owner or holder.
@@ -71,10 +61,11 @@ impl<'a> Levels<'a> {
         entity: Entity,
         items: &[ItemId],
     ) -> Result<Vec<Level>> {
-        let mut levels = self.climb(EFFECTIVE, &entity.subject(), items)?;
+        let mut levels = self.on_each(EFFECTIVE, &entity.subject(), items)?;
         if let Entity::Group(_) = entity {
             for subject in [entity.as_member(), Entity::Anonymous.subject()] {
-                for (level, other) in levels.iter_mut().zip(self.climb(EFFECTIVE, &subject, items)?)
+                for (level, other) in
+                    levels.iter_mut().zip(self.on_each(EFFECTIVE, &subject, items)?)
                 {
                     *level = other.max(*level);
                 }
@@ -85,13 +76,14 @@ impl<'a> Levels<'a> {
 
     /// An entity's level without its groups and links.
     pub(super) fn individual(self, entity: Entity, item: ItemId) -> Result<Level> {
-        Ok(self.climb(INDIVIDUAL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+        Ok(self.on_each(INDIVIDUAL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// Whether an entity individually administers the item or a folder above it. Such an admin can
     /// let in a group of their own, whatever restricts them further down.
     pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {
-        let levels = self.climb(INDIVIDUAL, &entity.subject(), &Vec::from_iter(self.path(item)))?;
+        let levels =
+            self.on_each(INDIVIDUAL, &entity.subject(), &Vec::from_iter(self.path(item)))?;
         Ok(levels.into_iter().any(|level| level >= Level::Admin))
     }
 
@@ -122,12 +114,12 @@ impl<'a> Levels<'a> {
     }
 
     pub(super) fn parent(self, item: ItemId) -> Option<ItemId> {
-        ItemId::from_subject(&self.engine.stored(&item.set("parent"), self.now).pop()?.0)
+        item.parent_in(self.engine, self.now)
     }
 
     /// The item, then each folder above it.
     pub(super) fn path(self, item: ItemId) -> impl Iterator<Item = ItemId> {
-        std::iter::successors(Some(item), move |item| self.parent(*item))
+        item.path_in(self.engine, self.now)
     }
 
     /// Whoever keeps the item or has a share on it.
@@ -141,19 +133,16 @@ impl<'a> Levels<'a> {
         Ok(named.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    fn climb(self, ladder: &Ladder, subject: &Subject, items: &[ItemId]) -> Result<Vec<Level>> {
+    fn on_each(
+        self,
+        permits: LevelPermits,
+        subject: &Subject,
+        items: &[ItemId],
+    ) -> Result<Vec<Level>> {
         let scratch = &mut Scratch::default();
         let mut checker = self.engine.checker(subject, self.now, scratch)?;
-        let level_on = |item: &ItemId| {
-            let mut level = Level::Hidden;
-            for &(next, permit) in ladder {
-                if !checker.check(&item.set(permit))? {
-                    break;
-                }
-                level = next;
-            }
-            Ok(level)
-        };
+        let level_on =
+            |item: &ItemId| permits.highest(|permit| Ok(checker.check(&item.set(permit))?));
         items.iter().map(level_on).collect()
     }
 }
