@@ -8,6 +8,8 @@
 
 mod access;
 mod adopt;
+#[cfg(test)]
+mod agreement;
 mod bulk;
 mod edit;
 mod exposure;

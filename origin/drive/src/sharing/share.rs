@@ -48,19 +48,27 @@ pub enum GrantState {
     Expired,
 }
 
+impl GrantState {
+    /// Describes a grant. The model alone decides what it gives; `agreement` tests that the two match.
+    pub fn new(has_expired: bool, issuer_may_grant: bool) -> Self {
+        if has_expired {
+            Self::Expired
+        } else if issuer_may_grant {
+            Self::InForce
+        } else {
+            Self::Lapsed
+        }
+    }
+}
+
 impl ShareGrant {
     const NOTHING: Self = Self { level: Level::Hidden, expires_at: None, cap: Level::Admin };
 
     /// The grant's state, for display. `issuer` is the level that the model gives its issuer. A
     /// restriction never lapses, since it needs no rights of its issuer.
     pub fn state(&self, issuer: Level, now: Time) -> GrantState {
-        if self.expires_at.is_some_and(|end| end <= now) {
-            GrantState::Expired
-        } else if issuer < Level::Admin && self.level > Level::Hidden {
-            GrantState::Lapsed
-        } else {
-            GrantState::InForce
-        }
+        let has_expired = self.expires_at.is_some_and(|end| end <= now);
+        GrantState::new(has_expired, issuer >= Level::Admin || self.is_restriction())
     }
 
     /// Whether it gives nothing, and only caps what is inherited. A `hidden` share is a

@@ -6,6 +6,9 @@
 //! them. The count only says where to check, so counting too many costs a check, while counting too
 //! few would leak a hidden item's size.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Neg;
 
@@ -19,6 +22,7 @@ use crate::access::{Caller, DriveTransaction, Permit, Read};
 use crate::error::Result;
 use crate::types::ItemId;
 
+/// The relations of `Item` whose tuples can hide it. A test holds this list to `model.ts`.
 const HIDING_RELATIONS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
 
 const ADD_UPWARDS: &str = "
