@@ -4,6 +4,7 @@
 //! applies those of other origins. A read never queries Postgres itself. It is refused if the lease
 //! has expired and the follower cannot confirm that memory is caught up.
 
+mod apply;
 mod derivation;
 mod error;
 mod follower;
@@ -29,6 +30,7 @@ use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
 
+pub use self::apply::apply_changes;
 pub use self::derivation::Derivation;
 pub use self::error::StoreError;
 use self::follower::Follower;

@@ -1,7 +1,7 @@
 //! A what-if graph: a copy of part of the real one, on which changes are tried.
 
 use stile_engine::{Engine, Subject, Time};
-use stile_wire::{Action, Change, Grant};
+use stile_wire::Change;
 
 use super::levels::Levels;
 use crate::access::Guard;
@@ -28,13 +28,7 @@ impl WhatIf {
 
     /// Applies changes. They may name only objects that [`Self::new`] was told of.
     pub fn change(&mut self, changes: &[Change]) {
-        for Change { action, grant: Grant { tuple, terms } } in changes {
-            match (action, &terms.issuer) {
-                (Action::Insert, _) => self.engine.grant(tuple, terms),
-                (Action::Delete, None) => self.engine.remove(tuple),
-                (Action::Delete, Some(issuer)) => self.engine.revoke(tuple, Some(issuer)),
-            };
-        }
+        stile_store::apply_changes(&mut self.engine, changes);
     }
 
     pub fn levels(&self) -> Levels<'_> {
