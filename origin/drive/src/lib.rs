@@ -5,7 +5,7 @@
 //! changes both in one transaction, and is authorised inside it.
 
 mod abilities;
-mod access;
+pub mod access;
 mod accounts;
 mod activity;
 mod api;
@@ -48,6 +48,7 @@ pub use self::limits::DriveLimits;
 pub use self::migrations::SCHEMA;
 pub use self::permissions::Sufficient;
 pub use self::sharing::restrict_lowered_shares;
+pub use self::types::ItemId;
 pub use self::wopi::{Wopi, WopiFlags, collabora_signs};
 
 /// The sharing rules.

@@ -15,6 +15,57 @@ use crate::types::ItemId;
 /// A proof cannot outlive `'state`. In a read that is the closure given to `Drive::ask`. In a write
 /// it is a `ProofScope`, which ends before its transaction does. Transactions hold the head lock, so
 /// only one is open at a time: a proof that reaches a write was made on the state that it commits on.
+///
+/// ```no_run
+/// # use stile_drive::access::{Authorized, Caller, DriveTransaction, Write};
+/// # use stile_drive::{Drive, ItemId};
+/// # fn write(_: &mut DriveTransaction, _: &Authorized<'_, Write>) {}
+/// # async fn example(drive: &Drive, caller: &Caller, id: ItemId) -> anyhow::Result<()> {
+/// let earlier = drive.ask(caller, |guard| guard.precheck::<Write>(id)).await?.value;
+/// let mut tx = drive.begin(caller).await?;
+/// let mut scope = tx.scope();
+/// let item = scope.authorize::<Write>(earlier.id())?;
+/// write(&mut scope, &item);
+/// tx.commit().await?;
+/// # Ok(()) }
+/// ```
+///
+/// A proof cannot leave a read:
+///
+/// ```compile_fail
+/// # use stile_drive::access::{Authorized, Caller, DriveTransaction, Write};
+/// # use stile_drive::{Drive, ItemId};
+/// # fn write(_: &mut DriveTransaction, _: &Authorized<'_, Write>) {}
+/// # async fn example(drive: &Drive, caller: &Caller, id: ItemId) -> anyhow::Result<()> {
+/// let item = drive.ask(caller, |guard| guard.authorize::<Write>(id)).await?.value;
+/// # Ok(()) }
+/// ```
+///
+/// What can leave a read is of no use to a write:
+///
+/// ```compile_fail,E0308
+/// # use stile_drive::access::{Authorized, Caller, DriveTransaction, Write};
+/// # use stile_drive::{Drive, ItemId};
+/// # fn write(_: &mut DriveTransaction, _: &Authorized<'_, Write>) {}
+/// # async fn example(drive: &Drive, caller: &Caller, id: ItemId) -> anyhow::Result<()> {
+/// let earlier = drive.ask(caller, |guard| guard.precheck::<Write>(id)).await?.value;
+/// write(&mut drive.begin(caller).await?, &earlier);
+/// # Ok(()) }
+/// ```
+///
+/// A proof from one transaction cannot reach the next:
+///
+/// ```compile_fail,E0505
+/// # use stile_drive::access::{Authorized, Caller, DriveTransaction, Write};
+/// # use stile_drive::{Drive, ItemId};
+/// # fn write(_: &mut DriveTransaction, _: &Authorized<'_, Write>) {}
+/// # async fn example(drive: &Drive, caller: &Caller, id: ItemId) -> anyhow::Result<()> {
+/// let mut tx = drive.begin(caller).await?;
+/// let item = tx.scope().authorize::<Write>(id)?;
+/// tx.commit().await?;
+/// write(&mut drive.begin(caller).await?, &item);
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Authorized<'state, P> {
     item: Prechecked<P>,
