@@ -132,7 +132,10 @@ fn the_engine_crate_changes_only_on_purpose() {
 
 #[test]
 fn the_stile_crate_changes_only_on_purpose() {
-    let exports = include_str!("../../../src/lib.rs").lines().filter(|it| it.contains("pub "));
+    // Puts a list of names that rustfmt has wrapped back on one line.
+    let source = include_str!("../../../src/lib.rs");
+    let source = source.replace("::{\n        ", "::{").replace(",\n    };", "};");
+    let exports = source.lines().filter(|it| it.contains("pub "));
     let exports = String::from_iter(exports.map(|line| format!("{}\n", line.trim())));
     // Which internal crate a name comes from is no part of the surface. Print it as it was released.
     let exports = exports.replace("stile_drive_wire::", "stile_wire::");
