@@ -1,10 +1,11 @@
 //! The edge checks permission strings from its cache.
 
 use rustix::process::Signal;
-use serde_json::json;
+use serde_json::{Value, json};
 use stile_drive_wire::credential::SESSION_COOKIE;
 use stile_testing::drive::{Actor, Drive};
-use stile_testing::{Call, eventually};
+use stile_testing::edge::EDGE_KEY;
+use stile_testing::{Call, Setup, eventually};
 
 async fn way(actor: &Actor, permission: &str) -> (bool, String) {
     let reply = actor.try_check(permission).await;
@@ -62,4 +63,27 @@ async fn a_revocation_or_a_sign_out_reaches_the_edge_unasked_and_a_forged_check_
     alice.at(&origin).post("auth/logout", json!({})).await.ok();
     let is_refused = async || alice.forgetful().try_check(&alice.entity).await.status == 401;
     eventually("a refusal", is_refused).await;
+}
+
+/// The JSON is spelt out, since a deployed edge goes on sending these names whatever ours become.
+#[tokio::test]
+async fn a_sync_serves_the_drives_request_and_refuses_one_that_it_does_not_know() {
+    let setup = Setup::up().args(&["--open-signup", "--no-edge"]).env("STILE_EDGE_KEY", EDGE_KEY);
+    let drive = Drive::from(setup).await;
+    let sync = |protocol: u32, task: Value| {
+        let errand = json!({"session": null, "kratos_cookie": null, "task": task});
+        let body = json!({"protocol": protocol, "questions": [], "errand": errand, "held": ""});
+        let call = drive.server.call("drive", "POST", "/edge/sync");
+        call.header("stile-edge-key", EDGE_KEY).json(&body)
+    };
+
+    for protocol in [1, 2] {
+        let answer = sync(protocol, json!({"check": ["a:b"]})).await.ok();
+        assert_eq!(answer["done"], json!({"checked": false}));
+        assert!(answer["update"]["reset"]["drive"]["bucket"].is_object());
+    }
+    let denied = json!({"download": {"item": "none", "inline": false}});
+    assert_eq!(sync(2, denied).await.ok().get("done"), Some(&Value::Null));
+    sync(2, json!({"delete": "all"})).await.assert_refused(400, "unknown variant `delete`");
+    sync(3, json!({"check": ["a:b"]})).await.assert_refused(400, "deploy the edge");
 }
