@@ -5,6 +5,7 @@
 //! has expired and the follower cannot confirm that memory is caught up.
 
 mod apply;
+mod changes;
 mod derivation;
 mod error;
 mod follower;
@@ -31,6 +32,7 @@ use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
 
 pub use self::apply::apply_changes;
+pub use self::changes::Changes;
 pub use self::derivation::Derivation;
 pub use self::error::StoreError;
 use self::follower::Follower;

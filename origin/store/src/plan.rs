@@ -8,7 +8,7 @@ use stile_wire::{Action, Change, Grant, Revision};
 
 use super::error::StoreError;
 use super::model::{require_filter_namespaces, require_namespaces};
-use super::{Commit, State};
+use super::{Changes, Commit, State};
 
 /// What a caller may ask of the writer.
 #[derive(Debug)]
@@ -85,9 +85,7 @@ impl<'a> Plan<'a> {
             changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
         }
         restate_issued_grants(&cleared, &mut changes);
-        // Free the spare capacity: the commit stays in the tail, whose size limit does not count
-        // it.
-        changes.shrink_to_fit();
+        let changes = Changes::from_iter(changes);
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
         (!changes.is_empty()).then_some(Commit { parent, revision, changes })

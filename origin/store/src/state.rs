@@ -3,7 +3,7 @@ use std::mem;
 use std::sync::Arc;
 
 use stile_engine::{Engine, Tuple};
-use stile_wire::{Action, History, ModelSource, Revision, WriterId};
+use stile_wire::{Action, Change, History, ModelSource, Revision, WriterId};
 
 use super::derivation;
 use super::derivation::Derivation;
@@ -106,16 +106,8 @@ impl State {
 
     /// Applies `commit`. The caller must have checked that its parent is this state's revision.
     pub(super) fn apply(&mut self, commit: Commit) {
-        let grants = |action| {
-            commit.changes.iter().filter(move |it| it.action == action).map(|it| &it.grant)
-        };
-        self.engine.apply(
-            grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer.as_ref())),
-            grants(Action::Insert).map(|it| (&it.tuple, &it.terms)),
-        );
-        if let Some(derivation) = &self.derivation {
-            let touched = commit.changes.iter().map(|change| &change.grant.tuple);
-            derivation::refresh(derivation.as_ref(), &mut self.engine, touched);
+        for batch in commit.changes.batches() {
+            self.apply_batch(&batch);
         }
         self.revision = commit.revision;
         self.history.record(commit.revision);
@@ -140,6 +132,21 @@ impl State {
         self.engine.set_model(model.model);
         self.model_fingerprint = model.source.fingerprint();
         self.model_source = Arc::new(model.source);
+    }
+
+    /// Makes the deletes first. That keeps the order of a commit, which never deletes a grant after
+    /// inserting it.
+    fn apply_batch(&mut self, batch: &[Change]) {
+        let grants =
+            |action| batch.iter().filter(move |it| it.action == action).map(|it| &it.grant);
+        self.engine.apply(
+            grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer.as_ref())),
+            grants(Action::Insert).map(|it| (&it.tuple, &it.terms)),
+        );
+        if let Some(derivation) = &self.derivation {
+            let touched = batch.iter().map(|change| &change.grant.tuple);
+            derivation::refresh(derivation.as_ref(), &mut self.engine, touched);
+        }
     }
 }
 

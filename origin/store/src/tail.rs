@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use stile_engine::Subject;
-use stile_wire::{Change, Grant, Revision};
+use stile_wire::Revision;
+
+use super::changes::Changes;
 
 /// A larger commit's changes are kept neither in the log nor in memory. Origins and edges that need
 /// them reload instead.
@@ -20,7 +21,7 @@ pub struct Commit {
     pub revision: Revision,
     /// The changes that had an effect, in order. A grant whose terms change is deleted and
     /// reinserted. So is an issued grant whose tuple loses its issuerless grant.
-    pub changes: Vec<Change>,
+    pub changes: Changes,
 }
 
 #[derive(Debug, Default)]
@@ -35,18 +36,19 @@ impl Commit {
         self.bytes() <= MAX_COMMIT_BYTES
     }
 
-    /// Estimates the commit's size in memory.
+    /// Estimates the memory that the commit would take with its changes unpacked.
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.changes.iter().map(bytes_of).sum::<usize>()
+        size_of::<Self>() + self.changes.unpacked_bytes()
     }
 }
 
 impl Tail {
-    pub(super) fn push(&mut self, commit: Commit) {
+    pub(super) fn push(&mut self, mut commit: Commit) {
         if !commit.fits_in_log() {
             *self = Self::default();
             return;
         }
+        commit.changes.shrink_to_fit();
         self.bytes += commit.bytes();
         self.commits.push_back(Arc::new(commit));
         while self.bytes > MAX_TAIL_BYTES
@@ -68,21 +70,9 @@ impl Tail {
     }
 }
 
-fn bytes_of(Change { grant: Grant { tuple, terms }, .. }: &Change) -> usize {
-    let subjects = [&tuple.subject].into_iter().chain(&terms.issuer).map(|subject| match subject {
-        Subject::Id(id) => id.len(),
-        Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
-    });
-    let set = tuple.namespace.len() + tuple.object.len() + tuple.relation.len();
-    size_of::<Change>()
-        + set
-        + subjects.sum::<usize>()
-        + terms.extra.as_ref().map_or(0, String::len)
-}
-
 #[cfg(test)]
 mod tests {
-    use stile_wire::WriterId;
+    use stile_wire::{Change, WriterId};
 
     use super::*;
 
@@ -95,7 +85,8 @@ mod tests {
         for (size, sequence) in id_sizes.iter().zip(1..) {
             let mut tuple: stile_engine::Tuple = "n:o#r@s".parse().unwrap();
             tuple.object = "x".repeat(*size);
-            let (parent, changes) = (revision(sequence - 1), vec![Change::insert(tuple)]);
+            let (parent, changes) =
+                (revision(sequence - 1), Changes::from_iter([Change::insert(tuple)]));
             tail.push(Commit { parent, revision: revision(sequence), changes });
         }
         tail

@@ -145,7 +145,7 @@ impl Watch {
     /// Whether `commits` could change the digest. This decides no permission: a false positive
     /// costs a digest, and a false negative delays a page's refresh.
     fn may_be_changed_by(&self, guard: &mut Guard<'_, '_>, commits: &[Arc<Commit>]) -> bool {
-        let changes = Vec::from_iter(commits.iter().flat_map(|commit| &commit.changes));
+        let changes = Vec::from_iter(commits.iter().flat_map(|commit| commit.changes.iter()));
         if changes.is_empty() {
             return false;
         }

@@ -8,7 +8,8 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::stream::{self, StreamExt};
 use serde::Serialize;
 use stile_base::work;
-use stile_wire::{Change, Revision};
+use stile_store::Changes;
+use stile_wire::Revision;
 use utoipa::ToSchema;
 
 use super::error::Warned;
@@ -28,7 +29,7 @@ pub struct WatchEvent<'a> {
     revision: Revision,
     /// Only those that had an effect. A grant whose terms change is deleted and inserted.
     #[schema(value_type = Vec<schemas::Change>)]
-    changes: &'a [Change],
+    changes: &'a Changes,
 }
 
 /// Follow the changes
@@ -61,7 +62,7 @@ pub async fn watch(
     };
     let watcher = service.watch(since, at_least).await?;
     let start = watcher.revision();
-    let ready = stream::iter([event("ready", start, &[])]);
+    let ready = stream::iter([event("ready", start, &Changes::default())]);
     let events = ready.chain(stream::unfold(Some(watcher), next_event));
     let value = (UNBUFFERED, Sse::new(events).keep_alive(KeepAlive::default()));
     Ok(Warned(query.warnings(), At { revision: start, value }))
@@ -78,7 +79,7 @@ async fn next_event(
     })
 }
 
-fn event(name: &str, revision: Revision, changes: &[Change]) -> Result<Event, axum::Error> {
+fn event(name: &str, revision: Revision, changes: &Changes) -> Result<Event, axum::Error> {
     let event = Event::default().event(name).id(revision.to_string());
     work::sized(changes.len(), || event.json_data(WatchEvent { revision, changes }))
 }

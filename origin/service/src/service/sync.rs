@@ -126,7 +126,7 @@ fn commits_since(state: &State, since: Position) -> Option<Vec<Commit>> {
     let mut room = MAX_UPDATE_BYTES;
     let commits = state.changes_since(since.revision)?.map(|commit| {
         room = room.checked_sub(commit.bytes())?;
-        let tuples = commit.changes.iter().map(|change| change.grant.tuple.clone()).collect();
+        let tuples = commit.changes.iter().map(|change| change.grant.tuple).collect();
         Some(Commit { revision: commit.revision, tuples })
     });
     commits.collect()

@@ -10,9 +10,8 @@ use stile_wire::{Action, Change, Grant, History, Revision};
 use super::head::{revision, select_head};
 use super::session::BEGIN_SNAPSHOT;
 use super::{Connection, DatabaseError, rows, with_deadline};
+use crate::Changes;
 
-/// Bounds the size of a statement, and so the time that it needs.
-const ROWS_PER_STATEMENT: usize = 5_000;
 /// Above this many inserts, `COPY` is faster despite its extra round trip.
 const FEW_ROWS: usize = 250;
 
@@ -23,25 +22,11 @@ type Columns<'a> = [Option<&'a str>; 9];
 
 impl Connection {
     /// Applies `changes`, each of which must have an effect, and returns the net change in rows.
-    pub(super) async fn change_tuples(&mut self, changes: &[Change]) -> Result<i64, DatabaseError> {
-        let grants = |action| -> Vec<_> {
-            changes.iter().filter(|it| it.action == action).map(|it| &it.grant).collect()
-        };
+    pub(super) async fn change_tuples(&mut self, changes: &Changes) -> Result<i64, DatabaseError> {
         let mut growth = 0;
-        for chunk in grants(Action::Delete).chunks(ROWS_PER_STATEMENT) {
-            let count = self.delete(chunk).await?;
-            // Every delete must hit a row. A row left behind would restore its grant at the next
-            // load.
-            if count != chunk.len() as u64 {
-                return Err(DatabaseError::Diverged);
-            }
-            growth -= count.cast_signed();
-        }
-        // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
-        for chunk in grants(Action::Insert).chunks(ROWS_PER_STATEMENT) {
-            let is_few = chunk.len() <= FEW_ROWS;
-            let count = if is_few { self.insert(chunk).await } else { self.copy(chunk).await };
-            growth += count.map_err(conflict_as_divergence)?.cast_signed();
+        // A batch at a time, which bounds the size of a statement and so the time that it needs.
+        for batch in changes.batches() {
+            growth += self.change_batch(&batch).await?;
         }
         Ok(growth)
     }
@@ -73,6 +58,24 @@ impl Connection {
         }
         self.run("COMMIT").await?;
         Ok((head, history))
+    }
+
+    async fn change_batch(&mut self, batch: &[Change]) -> Result<i64, DatabaseError> {
+        let grants = |action| -> Vec<_> {
+            batch.iter().filter(|it| it.action == action).map(|it| &it.grant).collect()
+        };
+        let (deletes, inserts) = (grants(Action::Delete), grants(Action::Insert));
+        // Every delete must hit a row. A row left behind would restore its grant at the next load.
+        if !deletes.is_empty() && self.delete(&deletes).await? != deletes.len() as u64 {
+            return Err(DatabaseError::Diverged);
+        }
+        // No ON CONFLICT: memory says that these are absent, and if it is wrong the write must fail.
+        let inserted = match inserts.len() {
+            0 => Ok(0),
+            1..=FEW_ROWS => self.insert(&inserts).await,
+            _ => self.copy(&inserts).await,
+        };
+        Ok(inserted.map_err(conflict_as_divergence)?.cast_signed() - deletes.len() as i64)
     }
 
     async fn scan(
