@@ -1,13 +1,17 @@
 //! A model with its tuples: the type that most callers start from.
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::graph::{Graph, Name};
+use crate::graph::{Graph, Kind, Name};
 use crate::model::Model;
-use crate::rules::Rules;
+use crate::rules::{RuleId, Rules};
 use crate::tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
+///
+/// A clone is a cheap snapshot. It shares the graph with the original, and a later write to either
+/// copies only the few kilobytes that it touches.
 ///
 /// ```
 /// use stile_engine::{Engine, Model, Scratch, Time, Tuple};
@@ -23,9 +27,9 @@ use crate::tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Engine {
-    pub(crate) model: Model,
+    pub(crate) model: Arc<Model>,
     pub(crate) graph: Graph,
-    pub(crate) rules: Rules,
+    pub(crate) rules: Arc<Rules>,
     pub(crate) budget: usize,
 }
 
@@ -40,8 +44,8 @@ impl Engine {
     }
 
     pub(crate) fn with_graph(model: Model, mut graph: Graph) -> Self {
-        let rules = Rules::new(&model, &mut graph.vocabulary);
-        Self { model, graph, rules, budget: Self::DEFAULT_BUDGET }
+        let rules = Arc::new(Rules::new(&model, &mut graph.vocabulary));
+        Self { model: Arc::new(model), graph, rules, budget: Self::DEFAULT_BUDGET }
     }
 
     /// The model in force.
@@ -51,8 +55,8 @@ impl Engine {
 
     /// Replaces the model and keeps the tuples, at a cost that does not depend on their number.
     pub fn set_model(&mut self, model: Model) {
-        self.rules = Rules::new(&model, &mut self.graph.vocabulary);
-        self.model = model;
+        self.rules = Arc::new(Rules::new(&model, &mut self.graph.vocabulary));
+        self.model = Arc::new(model);
     }
 
     /// Sets how many steps one question may take before it fails with
@@ -75,7 +79,7 @@ impl Engine {
     /// Stores a grant in place of the same issuer's earlier one, and says whether that is a change.
     pub fn grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) -> bool {
         let is_change = self.graph.grant(tuple.borrowed(), terms);
-        self.rules.bind(&self.model, &self.graph.vocabulary);
+        self.bind_new_shapes();
         is_change
     }
 
@@ -106,7 +110,7 @@ impl Engine {
             revocations.map(|(tuple, issuer)| (tuple.borrowed(), issuer.map(Subject::borrowed))),
         );
         self.graph.grant_all(grants.into_iter().map(|(tuple, terms)| (tuple.borrowed(), terms)));
-        self.rules.bind(&self.model, &self.graph.vocabulary);
+        self.bind_new_shapes();
     }
 
     /// Whether exactly this tuple is stored, in force or not. For what it implies, use [`Self::check`].
@@ -165,6 +169,13 @@ impl Engine {
         self.graph.next_expiry(now)
     }
 
+    /// The stored grants that have expired by `now`, earliest first. Each costs one lookup, however
+    /// many others are stored.
+    #[doc(hidden)]
+    pub fn expired(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+        self.graph.expired(now)
+    }
+
     /// How many grants are stored. A plain tuple is one.
     pub fn len(&self) -> usize {
         self.graph.len()
@@ -183,5 +194,17 @@ impl Engine {
         after: Option<&Tuple>,
     ) -> impl Iterator<Item = Tuple<&'a str>> + use<'a> {
         self.graph.scan(filter.clone(), after.cloned())
+    }
+
+    /// Brings the rules up to date after a write. They are copied only if it added a shape.
+    pub(crate) fn bind_new_shapes(&mut self) {
+        if !self.rules.are_bound(&self.graph.vocabulary) {
+            Arc::make_mut(&mut self.rules).bind(&self.model, &self.graph.vocabulary);
+        }
+    }
+
+    /// The rule for `kind`, which is made now if neither the model nor a tuple has needed it yet.
+    pub(crate) fn require_rule(&mut self, kind: Kind) -> RuleId {
+        Arc::make_mut(&mut self.rules).require(kind, &self.model, &self.graph.vocabulary)
     }
 }

@@ -13,6 +13,7 @@ extern crate alloc;
 
 mod check;
 mod checker;
+mod cow;
 mod diagnostics;
 mod engine;
 mod expand;

@@ -28,6 +28,6 @@ impl Engine {
                 stack.push(tuple_key.subject);
             }
         }
-        Self { budget: self.budget, ..loader.finish(self.model.clone()) }
+        Self { budget: self.budget, ..loader.finish(self.model().clone()) }
     }
 }

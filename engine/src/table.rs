@@ -8,6 +8,11 @@ use core::ops::{Index, IndexMut};
 pub(crate) trait Id: Copy {
     fn new(index: u32) -> Self;
     fn index(self) -> usize;
+
+    #[expect(clippy::expect_used, reason = "a wrapped id could grant access, so stopping is safer")]
+    fn at(index: usize) -> Self {
+        Self::new(u32::try_from(index).expect("a table holds at most 2^32 rows"))
+    }
 }
 
 macro_rules! id {
@@ -36,17 +41,9 @@ pub(crate) struct Table<I, T> {
 }
 
 impl<I: Id, T> Table<I, T> {
-    pub(crate) fn filled(len: usize, row: T) -> Self
-    where
-        T: Clone,
-    {
-        Self { rows: alloc::vec![row; len], id: PhantomData }
-    }
-
     /// The id that the next row will get.
-    #[expect(clippy::expect_used, reason = "a wrapped id could grant access, so stopping is safer")]
     pub(crate) fn next_id(&self) -> I {
-        I::new(u32::try_from(self.rows.len()).expect("a table holds at most 2^32 rows"))
+        I::at(self.rows.len())
     }
 
     pub(crate) fn push(&mut self, row: T) -> I {

@@ -35,13 +35,16 @@ impl Engine {
             for (step, run) in union.steps_over(&self.graph.nodes.outgoing[object]) {
                 match step.action {
                     _ if step.guard.is_some() => return None,
-                    Action::Match(kind) if subject.is_in(kind, run) => {
+                    Action::Match(kind) if subject.is_in(kind, &run) => {
                         holds = true;
                         break 'goals;
                     }
                     Action::Match(_) => {}
                     Action::Enter(rule) => {
-                        run.iter().try_for_each(|edge| queue.try_push((edge.node, rule))).ok()?;
+                        for edge in run {
+                            queue.try_push((edge.node, rule)).ok()?;
+                            self.graph.nodes.prefetch_outgoing(edge.node);
+                        }
                     }
                 }
             }

@@ -60,7 +60,7 @@ impl GroupWalk {
             }
             self.stack.extend(rule.operands().iter().map(|&operand| (object, operand)));
             for step in rule.steps() {
-                let run = || engine.graph.nodes.outgoing[object].run(step.shape).iter();
+                let run = || engine.graph.nodes.outgoing[object].run(step.shape);
                 match step.action {
                     Action::Enter(rule) => self.stack.extend(run().map(|edge| (edge.node, rule))),
                     Action::Match(kind) if engine.rules.is_group(kind) => {

@@ -115,13 +115,13 @@ impl<V: GraphView> Search<'_, V> {
         let agenda = &mut self.scratch.agenda;
         for (step, run) in union.steps_over(&self.engine.graph.nodes.outgoing[goal.object]) {
             match step.action {
-                Action::Match(kind) if subject.is_in(kind, run) => {
+                Action::Match(kind) if subject.is_in(kind, &run) => {
                     let Some(operand) = goal.across(step, subject.node) else { return true };
                     agenda.push(operand);
                 }
                 Action::Match(_) => {}
                 Action::Enter(_) => {
-                    agenda.extend(run.iter().filter_map(|edge| goal.across(step, edge.node)))
+                    agenda.extend(run.filter_map(|edge| goal.across(step, edge.node)))
                 }
             }
         }
@@ -132,7 +132,7 @@ impl<V: GraphView> Search<'_, V> {
         let now = self.now;
         let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
         for grant in
-            self.engine.graph.grants(tuple_key).iter().filter(|it| !now.has_reached(it.expires_at))
+            self.engine.graph.grants(tuple_key).filter(|it| !now.has_reached(it.expires_at))
         {
             if let Some(end) = grant.expires_at {
                 self.view.record_expiry(end);

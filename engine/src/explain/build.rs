@@ -183,7 +183,7 @@ impl ExplanationBuilder<'_> {
                 Action::Match(kind) => SubjectKey { kind, node: edge.node } == subject,
                 Action::Enter(_) => true,
             };
-            let run = graph.nodes.outgoing[goal.object].run(step.shape).iter().filter(leads_on);
+            let run = graph.nodes.outgoing[goal.object].run(step.shape).filter(leads_on);
             ways.extend(run.map(|edge| (graph.tuple(edge.tuple_key(goal.object)), step, *edge)));
         }
         let dead_ends = union.reads.iter().filter_map(|read| {

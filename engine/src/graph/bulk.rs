@@ -1,5 +1,4 @@
-//! Many changes at once. One at a time, each would shift a wide node's edges, and emptying a group
-//! would cost the square of its size.
+//! Applies many changes at once, editing each node's edges a single time.
 
 use alloc::vec::Vec;
 
@@ -18,7 +17,7 @@ impl Graph {
                 None => _ = self.revoke(tuple, issuer),
             }
         }
-        self.edit_ends(&tuple_keys, Edges::remove_all, Counts::subtract);
+        self.edit_edges(&tuple_keys, Edges::remove_all, Counts::subtract);
         for tuple_key in tuple_keys {
             self.nodes.release(tuple_key.object);
             self.nodes.release(tuple_key.subject);
@@ -38,14 +37,16 @@ impl Graph {
                 None => new.push(tuple),
             }
         }
-        // Only now, since a node that has no edge yet is freed by any revocation that touches it.
+        // Interned last, because a node without edges is freed by any revocation that touches it.
         let tuple_keys: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
-        self.edit_ends(&tuple_keys, Edges::insert_all, Counts::add);
-        with_terms.into_iter().for_each(|(tuple, terms)| _ = self.grant(tuple, terms));
+        self.edit_edges(&tuple_keys, Edges::insert_all, Counts::add);
+        for (tuple, terms) in with_terms {
+            self.grant(tuple, terms);
+        }
     }
 
-    /// Edits each node's edges once, with its share of `tuple_keys`, and counts each distinct link.
-    fn edit_ends(
+    /// Calls `edit` once for each node at either end of these tuples, and `count` for each tuple.
+    fn edit_edges(
         &mut self,
         tuple_keys: &[TupleKey],
         edit: fn(&mut Edges, &[Edge]),
@@ -66,10 +67,10 @@ impl Graph {
                 ends.iter().for_each(|(_, edge)| count(&mut self.counts, edge.shape));
             }
             let mut edges = Vec::new();
-            for share in ends.chunk_by(|a, b| a.0 == b.0) {
-                let Some(&(node, _)) = share.first() else { continue };
+            for of_node in ends.chunk_by(|a, b| a.0 == b.0) {
+                let Some(&(node, _)) = of_node.first() else { continue };
                 edges.clear();
-                edges.extend(share.iter().map(|(_, edge)| *edge));
+                edges.extend(of_node.iter().map(|(_, edge)| *edge));
                 let Nodes { outgoing, incoming, .. } = &mut self.nodes;
                 edit(if is_forward { &mut outgoing[node] } else { &mut incoming[node] }, &edges);
             }

@@ -1,29 +1,32 @@
 //! Grants with terms. Their tuples have shapes of their own, so plain tuples never pay for them.
 
-use alloc::boxed::Box;
-use alloc::collections::BTreeMap;
-use alloc::vec::Vec;
-use core::ops::Bound;
+use alloc::sync::Arc;
 
-use hashbrown::HashMap;
-
-use super::{Graph, SubjectKey, TupleKey};
+use super::{Edge, Graph, NodeId, SubjectKey, TupleKey};
+use crate::cow::{CowSet, CowTable};
 use crate::tuple::{Subject, Terms, Time, Tuple};
 
-/// [`Terms`] in the graph's own numbers.
-#[derive(Clone, Debug, Eq, PartialEq)]
+/// One grant on an object, with its [`Terms`] interned. Grants sort by tuple and then by issuer.
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Grant {
+    edge: Edge,
     pub(crate) issuer: Option<SubjectKey>,
     pub(crate) expires_at: Option<Time>,
-    extra: Option<Box<str>>,
+    extra: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Grants {
-    /// Sorted by issuer, and never empty.
-    by_tuple: HashMap<TupleKey, Vec<Grant>>,
-    /// How many grants expire at each instant.
-    expiries: BTreeMap<Time, usize>,
+    by_object: CowTable<NodeId, CowSet<Grant>>,
+    /// Each grant that has an expiry, soonest first.
+    by_expiry: CowSet<Expiry>,
+}
+
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
+struct Expiry {
+    at: Time,
+    tuple_key: TupleKey,
+    issuer: Option<SubjectKey>,
 }
 
 impl Graph {
@@ -39,14 +42,18 @@ impl Graph {
         self.add_edges(tuple_key);
         if has_terms {
             let issuer = issuer.map(|issuer| self.intern_subject(issuer));
-            issuer.into_iter().for_each(|issuer| self.nodes.pin(issuer.node));
-            let Terms { expires_at, extra, .. } = terms;
-            let grant =
-                Grant { issuer, expires_at: *expires_at, extra: extra.as_deref().map(Box::from) };
-            let grants =
-                self.grants.by_tuple.entry(tuple_key).or_insert_with(|| Vec::with_capacity(1));
-            grants.insert(grants.partition_point(|it| it.issuer < issuer), grant);
-            expires_at.iter().for_each(|end| *self.grants.expiries.entry(*end).or_default() += 1);
+            if let Some(issuer) = issuer {
+                self.nodes.pin(issuer.node);
+            }
+            if let Some(at) = terms.expires_at {
+                self.grants.by_expiry.insert(Expiry { at, tuple_key, issuer });
+            }
+            self.grants.by_object[tuple_key.object].insert(Grant {
+                edge: tuple_key.forward(),
+                issuer,
+                expires_at: terms.expires_at,
+                extra: terms.extra.as_deref().map(Arc::from),
+            });
         }
         self.counts.add(tuple_key.shape);
         true
@@ -54,8 +61,8 @@ impl Graph {
 
     /// Removes one issuer's grant, and says whether there was one.
     pub(crate) fn revoke(&mut self, tuple: Tuple<&str>, issuer: Option<Subject<&str>>) -> bool {
-        if let Some((tuple_key, position)) = self.find_grant(tuple, issuer) {
-            self.remove_grant(tuple_key, position);
+        if let Some((tuple_key, grant)) = self.find_grant(tuple, issuer) {
+            self.remove_grant(tuple_key, &grant.clone());
         } else if let Some(tuple_key) = self.find(tuple, false).filter(|_| issuer.is_none()) {
             self.remove(tuple_key);
         } else {
@@ -64,35 +71,37 @@ impl Graph {
         true
     }
 
-    /// Removes a link with all its grants.
+    /// Removes a stored tuple with all its grants.
     pub(crate) fn remove(&mut self, tuple_key: TupleKey) {
-        match self.grants(tuple_key).len() {
-            0 => {
-                self.remove_edges(tuple_key);
-                self.counts.subtract(tuple_key.shape);
+        if self.shape(tuple_key.shape).has_terms {
+            while let Some(grant) = self.first_grant(tuple_key, None).cloned() {
+                self.remove_grant(tuple_key, &grant);
             }
-            count => (0..count).rev().for_each(|position| self.remove_grant(tuple_key, position)),
+        } else {
+            self.remove_edges(tuple_key);
+            self.counts.subtract(tuple_key.shape);
         }
     }
 
-    /// Empty for a plain tuple.
-    pub(crate) fn grants(&self, tuple_key: TupleKey) -> &[Grant] {
-        self.grants.by_tuple.get(&tuple_key).map_or(&[], Vec::as_slice)
+    /// A tuple's grants with terms, sorted by issuer. A plain tuple has none.
+    pub(crate) fn grants(&self, tuple_key: TupleKey) -> impl Iterator<Item = &Grant> {
+        self.grants_from(tuple_key, None)
     }
 
-    /// The terms of each grant of a link.
+    /// The terms of each grant of a stored tuple.
     pub(crate) fn terms_of(&self, tuple_key: TupleKey) -> impl Iterator<Item = Terms> {
         let plain = (!self.shape(tuple_key.shape).has_terms).then_some(Terms::NONE);
-        plain.into_iter().chain(self.grants(tuple_key).iter().map(|grant| self.terms(grant)))
+        plain.into_iter().chain(self.grants(tuple_key).map(|grant| self.terms(grant)))
     }
 
+    /// The terms of the tuple's grant by `issuer`, if that is stored.
     pub(crate) fn terms_from(
         &self,
         tuple: Tuple<&str>,
         issuer: Option<Subject<&str>>,
     ) -> Option<Terms> {
         match self.find_grant(tuple, issuer) {
-            Some((tuple_key, position)) => Some(self.terms(self.grants(tuple_key).get(position)?)),
+            Some((_, grant)) => Some(self.terms(grant)),
             None => (issuer.is_none() && self.find(tuple, false).is_some()).then_some(Terms::NONE),
         }
     }
@@ -109,23 +118,46 @@ impl Graph {
         &self,
         issuer: SubjectKey,
     ) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
-        self.grants.by_tuple.iter().filter_map(move |(tuple_key, grants)| {
-            let position = grants.binary_search_by_key(&Some(issuer), |it| it.issuer).ok()?;
-            Some((self.tuple(*tuple_key), self.terms(grants.get(position)?)))
+        self.grants.by_object.iter().flat_map(move |(object, grants)| {
+            let issued = grants.cursor().filter(move |grant| grant.issuer == Some(issuer));
+            issued.map(move |grant| (self.tuple(grant.edge.tuple_key(object)), self.terms(grant)))
         })
     }
 
     pub(crate) fn next_expiry(&self, now: Time) -> Option<Time> {
-        let mut later = self.grants.expiries.range((Bound::Excluded(now), Bound::Unbounded));
-        later.next().map(|(end, _)| *end)
+        Some(self.grants.by_expiry.cursor().seek(|expiry| expiry.at <= now).peek()?.at)
+    }
+
+    pub(crate) fn expired(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+        let expired = self.grants.by_expiry.cursor().take_while(move |expiry| expiry.at <= now);
+        expired.filter_map(|&Expiry { tuple_key, issuer, .. }| {
+            Some((self.tuple(tuple_key), self.terms(self.first_grant(tuple_key, issuer)?)))
+        })
+    }
+
+    /// The tuple's grants whose issuer is `issuer` or sorts after it.
+    fn grants_from(
+        &self,
+        tuple_key: TupleKey,
+        issuer: Option<SubjectKey>,
+    ) -> impl Iterator<Item = &Grant> {
+        let edge = tuple_key.forward();
+        let of_object = self.grants.by_object[tuple_key.object].cursor();
+        let from_issuer = of_object.seek(|grant| (grant.edge, grant.issuer) < (edge, issuer));
+        from_issuer.take_while(move |grant| grant.edge == edge)
+    }
+
+    fn first_grant(&self, tuple_key: TupleKey, from: Option<SubjectKey>) -> Option<&Grant> {
+        self.grants_from(tuple_key, from).next()
     }
 
     fn find_grant(
         &self,
         tuple: Tuple<&str>,
         issuer: Option<Subject<&str>>,
-    ) -> Option<(TupleKey, usize)> {
-        if self.grants.by_tuple.is_empty() {
+    ) -> Option<(TupleKey, &Grant)> {
+        // Saves a graph of plain tuples the lookups.
+        if self.grants.by_object.is_untouched() {
             return None;
         }
         let tuple_key = self.find(tuple, true)?;
@@ -133,23 +165,16 @@ impl Graph {
             Some(issuer) => Some(self.subject_key(issuer)?),
             None => None,
         };
-        Some((
-            tuple_key,
-            self.grants(tuple_key).binary_search_by_key(&issuer, |it| it.issuer).ok()?,
-        ))
+        let grant = self.first_grant(tuple_key, issuer)?;
+        (grant.issuer == issuer).then_some((tuple_key, grant))
     }
 
-    fn remove_grant(&mut self, tuple_key: TupleKey, position: usize) {
-        let Grants { by_tuple, expiries } = &mut self.grants;
-        let Some(grants) = by_tuple.get_mut(&tuple_key) else { return };
-        let grant = grants.remove(position);
-        if let Some(end) = grant.expires_at
-            && let Some(count @ 2..) = expiries.remove(&end)
-        {
-            expiries.insert(end, count - 1);
+    fn remove_grant(&mut self, tuple_key: TupleKey, grant: &Grant) {
+        self.grants.by_object[tuple_key.object].remove(grant);
+        if let Some(at) = grant.expires_at {
+            self.grants.by_expiry.remove(&Expiry { at, tuple_key, issuer: grant.issuer });
         }
-        if grants.is_empty() {
-            by_tuple.remove(&tuple_key);
+        if self.first_grant(tuple_key, None).is_none() {
             self.remove_edges(tuple_key);
         }
         if let Some(issuer) = grant.issuer {

@@ -4,16 +4,18 @@
 //! cache misses. Here each bucket holds the hash beside the node, so a lookup takes one, and
 //! growing the table reads no key.
 
-use alloc::vec::Vec;
+use alloc::sync::Arc;
 use core::hint::black_box;
-use core::mem;
+use core::{iter, mem};
 
 use super::NodeId;
 
+/// One shard of the index. Clones share it, and the first change copies it whole: about 12 bytes
+/// for each node in the shard.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
     /// At least a quarter are free. No free bucket lies between an entry and its home bucket.
-    buckets: Vec<Bucket>,
+    buckets: Arc<[Bucket]>,
     len: usize,
 }
 
@@ -46,8 +48,8 @@ impl Index {
     pub(super) fn insert(&mut self, hash: u32, node: NodeId) {
         self.len += 1;
         if self.len * 4 > self.buckets.len() * 3 {
-            let old = mem::replace(&mut self.buckets, alloc::vec![FREE; self.len * 2]);
-            old.into_iter().filter(|bucket| *bucket != FREE).for_each(|bucket| self.put(bucket));
+            let old = mem::replace(&mut self.buckets, iter::repeat_n(FREE, self.len * 2).collect());
+            old.iter().filter(|bucket| **bucket != FREE).for_each(|bucket| self.put(*bucket));
         }
         self.put(Bucket { hash, node });
     }
@@ -78,7 +80,7 @@ impl Index {
     #[inline]
     fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Bucket)> {
         let mut next = self.home(hash);
-        core::iter::from_fn(move || {
+        iter::from_fn(move || {
             let at = next;
             next = self.after(at);
             self.buckets
@@ -98,7 +100,7 @@ impl Index {
     }
 
     fn swap(&mut self, at: usize, bucket: Bucket) -> Bucket {
-        self.buckets.get_mut(at).map_or(FREE, |old| mem::replace(old, bucket))
+        Arc::make_mut(&mut self.buckets).get_mut(at).map_or(FREE, |old| mem::replace(old, bucket))
     }
 }
 

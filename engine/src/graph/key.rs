@@ -1,10 +1,11 @@
 //! A node's namespace and id.
 
-use alloc::boxed::Box;
+use alloc::sync::Arc;
+use core::hint::black_box;
 
 use arrayvec::ArrayString;
 
-use super::Name;
+use super::{Name, NodeId};
 
 /// The length of a UUID.
 const SHORT: usize = 36;
@@ -13,7 +14,11 @@ const SHORT: usize = 36;
 #[derive(Clone, Debug)]
 pub(super) enum NodeKey {
     Short(Name, ArrayString<SHORT>),
-    Long(Name, Box<str>),
+    Long(Name, Arc<str>),
+    /// The node is not in use. It links to the next free one, or to [`NodeId::ABSENT`].
+    Free {
+        next: NodeId,
+    },
 }
 
 impl NodeKey {
@@ -24,10 +29,27 @@ impl NodeKey {
         }
     }
 
+    /// Starts to load the key. An inline one is read whole, because it may span two cache lines.
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        match self {
+            Self::Short(_, id) => _ = black_box(*id),
+            Self::Long(_, id) => _ = black_box(id.bytes().last()),
+            Self::Free { .. } => {}
+        }
+    }
+
     pub(super) fn parts(&self) -> (Name, &str) {
         match self {
             Self::Short(namespace, id) => (*namespace, id),
             Self::Long(namespace, id) => (*namespace, id),
+            Self::Free { .. } => (Name::UNTYPED, ""),
         }
+    }
+}
+
+impl Default for NodeKey {
+    fn default() -> Self {
+        Self::Free { next: NodeId::ABSENT }
     }
 }

@@ -14,7 +14,7 @@ mod scan;
 mod vocabulary;
 
 use counts::Counts;
-pub(crate) use edges::{Edge, Edges};
+pub(crate) use edges::{Edge, Edges, Run};
 use grants::Grants;
 pub(crate) use loading::Loading;
 pub(crate) use node_id::NodeId;
@@ -23,6 +23,7 @@ pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
 
 use crate::tuple::{Subject, SubjectSet, Tuple};
 
+/// A clone shares its memory with the original until one of them changes it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Graph {
     pub(crate) vocabulary: Vocabulary,
@@ -32,7 +33,7 @@ pub(crate) struct Graph {
 }
 
 /// An interned tuple.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct TupleKey {
     pub(crate) object: NodeId,
     pub(crate) shape: ShapeId,
@@ -51,8 +52,9 @@ impl SubjectKey {
     pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
 
     /// Whether an edge of `run` names this subject. `kind` is the kind of the run's subjects.
-    pub(crate) fn is_in(self, kind: Kind, run: &[Edge]) -> bool {
-        kind == self.kind && run.binary_search_by_key(&self.node, |edge| edge.node).is_ok()
+    #[inline]
+    pub(crate) fn is_in(self, kind: Kind, run: &Run<'_>) -> bool {
+        kind == self.kind && run.has_node(self.node)
     }
 }
 
@@ -117,7 +119,7 @@ impl Graph {
 
     /// The tuples that have `object` as their object.
     pub(crate) fn tuples_of_object(&self, object: NodeId) -> impl Iterator<Item = TupleKey> {
-        let edges = self.nodes.outgoing[object].as_slice().iter();
+        let edges = self.nodes.outgoing[object].iter();
         edges.map(move |edge| edge.tuple_key(object))
     }
 

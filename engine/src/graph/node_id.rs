@@ -11,3 +11,9 @@ impl NodeId {
     /// Stands for anything that no tuple mentions. It has no edges and no edge leads to it.
     pub(crate) const ABSENT: Self = Self(0);
 }
+
+impl Default for NodeId {
+    fn default() -> Self {
+        Self::ABSENT
+    }
+}

@@ -1,17 +1,17 @@
 //! Interns objects and subject ids. A node lives while a tuple mentions it or it is pinned.
 
-use alloc::vec::Vec;
 use core::hash::BuildHasher;
 use core::hint::black_box;
+use core::mem;
 
 use hashbrown::DefaultHashBuilder;
 use xxhash_rust::xxh64::xxh64;
 
-use super::counts::Counts;
 use super::index::Index;
 use super::key::NodeKey;
-use super::{Edge, Edges, Name, NodeId};
-use crate::table::{Id, Table, id};
+use super::{Edges, Name, NodeId};
+use crate::cow::CowTable;
+use crate::table::{Id, id};
 
 id! {
     /// One part of the node index. An id has the same shard in every process, so replicas list
@@ -39,32 +39,23 @@ pub(super) struct KeyHash {
 }
 
 /// The nodes, with one table for each field, so that a walk reads only the fields that it needs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Nodes {
-    keys: Table<NodeId, NodeKey>,
+    keys: CowTable<NodeId, NodeKey>,
     /// The tuples that have a node as their object.
-    pub(crate) outgoing: Table<NodeId, Edges>,
+    pub(crate) outgoing: CowTable<NodeId, Edges>,
     /// The tuples that have a node in their subject.
-    pub(crate) incoming: Table<NodeId, Edges>,
+    pub(crate) incoming: CowTable<NodeId, Edges>,
     /// References other than edges: one for each grant that the node issued, or for being cached.
-    pins: Table<NodeId, u32>,
-    free: Vec<NodeId>,
-    index: Table<Shard, Index>,
+    pins: CowTable<NodeId, u32>,
+    /// The greatest id handed out so far.
+    last: NodeId,
+    /// The head of the list of free nodes, which runs through `keys` and ends at `ABSENT`.
+    first_free: NodeId,
+    index: CowTable<Shard, Index>,
     /// Seeded, but not cryptographic: foldhash makes no promise against ids chosen to collide, and
     /// its seed is fixed in WASM. Keys are compared in full, so collisions only cost time.
     hasher: DefaultHashBuilder,
-}
-
-impl Default for Nodes {
-    fn default() -> Self {
-        let (keys, outgoing, incoming, pins, free, index, hasher) = Default::default();
-        let mut nodes = Self { keys, outgoing, incoming, pins, free, index, hasher };
-        nodes.add(NodeKey::new(Name::UNTYPED, ""));
-        for _ in Shard::all() {
-            nodes.index.push(Index::default());
-        }
-        nodes
-    }
 }
 
 impl Nodes {
@@ -112,8 +103,15 @@ impl Nodes {
     pub(super) fn prefetch(&self, hashes: impl Iterator<Item = KeyHash> + Clone) {
         hashes.clone().for_each(|key_hash| self.index[key_hash.shard].prefetch(key_hash.hash));
         for node in hashes.filter_map(|key_hash| self.first_candidate(key_hash)) {
-            black_box((self.id(node).bytes().last(), self.outgoing[node].is_empty()));
+            self.prefetch_outgoing(node);
+            self.keys[node].prefetch();
         }
+    }
+
+    /// Starts to load a node's outgoing edges, so that the cache miss overlaps with other work.
+    #[inline]
+    pub(crate) fn prefetch_outgoing(&self, node: NodeId) {
+        black_box(mem::discriminant(&self.outgoing[node]));
     }
 
     pub(crate) fn pin(&mut self, node: NodeId) {
@@ -132,9 +130,8 @@ impl Nodes {
         }
         let KeyHash { shard, hash } = self.key_hash(self.keys[node].parts());
         if self.index[shard].remove(hash, node) {
-            self.keys[node] = NodeKey::new(Name::UNTYPED, "");
-            (self.outgoing[node], self.incoming[node]) = Default::default();
-            self.free.push(node);
+            self.keys[node] = NodeKey::Free { next: self.first_free };
+            self.first_free = node;
         }
     }
 
@@ -145,27 +142,6 @@ impl Nodes {
 
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {
         self.index[shard].nodes()
-    }
-
-    /// Sorts the outgoing edges that were appended, counts them, and gives each its incoming one.
-    pub(super) fn complete_edges(&mut self, counts: &mut Counts) {
-        let mut degrees = Table::<NodeId, usize>::filled(self.keys.len(), 0);
-        for edges in self.outgoing.rows_mut() {
-            edges.sort();
-            for edge in edges.as_slice() {
-                degrees[edge.node] += 1;
-                counts.add(edge.shape);
-            }
-        }
-        for (node, degree) in degrees.iter() {
-            self.incoming[node] = Edges::with_capacity(*degree);
-        }
-        for (object, edges) in self.outgoing.iter() {
-            for edge in edges.as_slice() {
-                self.incoming[edge.node].append(Edge { node: object, ..*edge });
-            }
-        }
-        self.incoming.rows_mut().iter_mut().for_each(Edges::sort);
     }
 
     /// The first node with this hash. It is nearly always the right one, which is enough to prefetch.
@@ -180,14 +156,16 @@ impl Nodes {
     }
 
     fn add(&mut self, key: NodeKey) -> NodeId {
-        if let Some(node) = self.free.pop() {
-            self.keys[node] = key;
-            return node;
+        let node = if self.first_free == NodeId::ABSENT {
+            self.last = Id::at(self.last.index() + 1);
+            self.last
+        } else {
+            self.first_free
+        };
+        if let NodeKey::Free { next } = mem::replace(&mut self.keys[node], key) {
+            self.first_free = next;
         }
-        self.outgoing.push(Edges::default());
-        self.incoming.push(Edges::default());
-        self.pins.push(0);
-        self.keys.push(key)
+        node
     }
 
     fn has_edges(&self, node: NodeId) -> bool {

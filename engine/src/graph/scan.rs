@@ -53,11 +53,11 @@ impl Graph {
         let object = filter.namespace.as_ref().zip(filter.object.as_ref());
         let object = object.map(|(namespace, id)| {
             let node = self.object(namespace, id).unwrap_or(NodeId::ABSENT);
-            (self.nodes.outgoing[node].as_slice().len(), ScanSource::Object(node))
+            (self.nodes.outgoing[node].len(), ScanSource::Object(node))
         });
         let subject = filter.subject.as_ref().map(|subject| {
             let node = self.subject_key(subject.borrowed()).map_or(NodeId::ABSENT, |key| key.node);
-            (self.nodes.incoming[node].as_slice().len(), ScanSource::Subject(node))
+            (self.nodes.incoming[node].len(), ScanSource::Subject(node))
         });
         let shortest = object.into_iter().chain(subject).min_by_key(|(length, _)| *length);
         match (shortest, &filter.object) {
@@ -73,7 +73,7 @@ impl Graph {
         match *source {
             ScanSource::Object(object) => self.tuples_of_object(object).for_each(visit),
             ScanSource::Subject(subject) => {
-                let edges = self.nodes.incoming[subject].as_slice().iter();
+                let edges = self.nodes.incoming[subject].iter();
                 let tuple_keys =
                     edges.map(|edge| TupleKey { object: edge.node, shape: edge.shape, subject });
                 tuple_keys.for_each(visit);

@@ -4,6 +4,7 @@
 //! except in a namespace that accepts any relation name.
 
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -48,26 +49,27 @@ pub(crate) struct Shape {
     pub(crate) has_terms: bool,
 }
 
+/// Clones share the tables, and only a new name or shape copies them.
 #[derive(Clone, Debug)]
 pub(crate) struct Vocabulary {
-    texts: Table<Name, Box<str>>,
-    names: HashMap<Box<str>, Name>,
+    texts: Arc<Table<Name, Box<str>>>,
+    names: Arc<HashMap<Box<str>, Name>>,
     text_bytes: usize,
-    pub(crate) shapes: Table<ShapeId, Shape>,
-    shape_ids: HashMap<Shape, ShapeId>,
+    pub(crate) shapes: Arc<Table<ShapeId, Shape>>,
+    shape_ids: Arc<HashMap<Shape, ShapeId>>,
 }
 
 impl Default for Vocabulary {
     fn default() -> Self {
         let mut vocabulary = Self {
-            texts: Table::default(),
-            names: HashMap::new(),
+            texts: Arc::default(),
+            names: Arc::default(),
             text_bytes: 0,
-            shapes: Table::default(),
-            shape_ids: HashMap::new(),
+            shapes: Arc::default(),
+            shape_ids: Arc::default(),
         };
         for _ in [Name::UNTYPED, Name::EMPTY] {
-            vocabulary.texts.push("".into());
+            Arc::make_mut(&mut vocabulary.texts).push("".into());
         }
         vocabulary
     }
@@ -98,8 +100,8 @@ impl Vocabulary {
 
     pub(crate) fn intern(&mut self, text: &str) -> Name {
         self.name(text).unwrap_or_else(|| {
-            let name = self.texts.push(text.into());
-            self.names.insert(text.into(), name);
+            let name = Arc::make_mut(&mut self.texts).push(text.into());
+            Arc::make_mut(&mut self.names).insert(text.into(), name);
             self.text_bytes += text.len();
             name
         })
@@ -118,6 +120,10 @@ impl Vocabulary {
     }
 
     pub(crate) fn intern_shape(&mut self, shape: Shape) -> ShapeId {
-        *self.shape_ids.entry(shape).or_insert_with(|| self.shapes.push(shape))
+        self.shape_id(shape).unwrap_or_else(|| {
+            let id = Arc::make_mut(&mut self.shapes).push(shape);
+            Arc::make_mut(&mut self.shape_ids).insert(shape, id);
+            id
+        })
     }
 }

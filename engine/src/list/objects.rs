@@ -62,7 +62,7 @@ impl Engine {
     fn candidates(&self, reverse: &ReverseRules, subject: SubjectKey) -> HashSet<Goal> {
         let nodes = &self.graph.nodes;
         let across = |node, shape, rule| {
-            nodes.incoming[node].run(shape).iter().map(move |edge| Goal::new(edge.node, rule))
+            nodes.incoming[node].run(shape).map(move |edge| Goal::new(edge.node, rule))
         };
         let named = |subject: SubjectKey| {
             let matches = reverse.matches.iter().filter(move |(kind, ..)| *kind == subject.kind);

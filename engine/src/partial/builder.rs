@@ -121,8 +121,12 @@ impl<'a> PieceBuilder<'a> {
         for (shape, run) in graph.nodes.outgoing[node].runs() {
             let shape = graph.shape(shape);
             let (all, sets) = sizes.entry(shape.set.relation).or_default();
-            *all += run.len();
-            *sets += if rules.has_members(shape.subject) { run.len() } else { 0 };
+            // Counts no further than the limit, because a run may have millions of edges.
+            let count = run.take(self.width.saturating_add(1)).count();
+            *all += count;
+            if rules.has_members(shape.subject) {
+                *sets += count;
+            }
         }
         let wide = sizes.into_iter().filter(|(_, (all, _))| *all > self.width);
         let sent =

@@ -12,6 +12,7 @@ mod piece;
 mod view;
 mod wide;
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 pub use builder::PieceBuilder;
@@ -141,13 +142,13 @@ impl PartialEngine {
             // A namespace's objects can now have members. Cached wide relations left them out.
             self.clear();
             for name in &piece.containers {
-                self.engine.rules.add_container(self.engine.graph.vocabulary.intern(name));
+                let namespace = self.engine.graph.vocabulary.intern(name);
+                Arc::make_mut(&mut self.engine.rules).add_container(namespace);
             }
         }
         self.index.now += 1;
         piece.objects.iter().for_each(|object| self.cache_object(object));
-        let Engine { rules, model, graph, .. } = &mut self.engine;
-        rules.bind(model, &graph.vocabulary);
+        self.engine.bind_new_shapes();
 
         let CacheIndex { probes, settled, settled_until, now, .. } = &mut self.index;
         if !piece.settled.is_empty() {
@@ -181,7 +182,8 @@ impl PartialEngine {
 
     /// Drops everything but the model.
     fn clear(&mut self) {
-        *self = Self::new(core::mem::take(&mut self.engine.model), self.max_bytes);
+        let model = Arc::unwrap_or_clone(core::mem::take(&mut self.engine.model));
+        *self = Self::new(model, self.max_bytes);
     }
 
     /// Whether `tuple` is among those that the object's piece omitted from a wide relation.
@@ -204,7 +206,7 @@ impl PartialEngine {
         if let Some(object) = self.engine.graph.object(namespace, id) {
             self.release(object);
         }
-        let Engine { graph, rules, model, .. } = &mut self.engine;
+        let graph = &mut self.engine.graph;
         let name = graph.vocabulary.intern(namespace);
         let object = graph.nodes.intern(name, id);
         graph.nodes.pin(object);
@@ -216,8 +218,8 @@ impl PartialEngine {
             bytes += tuple_bytes(tuple) + terms_bytes(terms);
         }
         let wide = piece.wide.iter().map(|(relation, sent)| {
-            let relation = graph.vocabulary.intern(relation);
-            rules.require(Kind { namespace: name, relation }, model, &graph.vocabulary);
+            let relation = self.engine.graph.vocabulary.intern(relation);
+            self.engine.require_rule(Kind { namespace: name, relation });
             bytes += entry_bytes(&[]);
             (relation, *sent)
         });

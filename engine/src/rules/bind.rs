@@ -23,7 +23,7 @@ pub(crate) struct Effect {
 impl Rules {
     /// Binds the shapes that `vocabulary` has gained since the last call.
     pub(crate) fn bind(&mut self, model: &Model, vocabulary: &Vocabulary) {
-        while self.bound < vocabulary.shapes.len() {
+        while !self.are_bound(vocabulary) {
             let id = ShapeId::new(self.bound as u32);
             let set = vocabulary.shapes[id].set;
             if set.relation == Name::EMPTY && self.add_container(set.namespace) {
@@ -32,6 +32,10 @@ impl Rules {
             self.bind_shape(id, model, vocabulary);
             self.bound += 1;
         }
+    }
+
+    pub(crate) fn are_bound(&self, vocabulary: &Vocabulary) -> bool {
+        self.bound == vocabulary.shapes.len()
     }
 
     /// Records that `namespace` has tuples under the empty relation, and says whether that is new.

@@ -15,7 +15,7 @@ use hashbrown::{HashMap, HashSet};
 
 pub(crate) use bind::{Effect, counts};
 
-use crate::graph::{Edge, Edges, Kind, Name, ShapeId};
+use crate::graph::{Edges, Kind, Name, Run, ShapeId};
 use crate::table::{Id, Table, id};
 
 id! {
@@ -170,16 +170,16 @@ impl Union {
     pub(crate) fn steps_over<'a>(
         &'a self,
         edges: &'a Edges,
-    ) -> impl Iterator<Item = (&'a Step, &'a [Edge])> {
-        let (mut steps, mut rest) = (self.steps.iter(), edges.as_slice());
+    ) -> impl Iterator<Item = (&'a Step, Run<'a>)> {
+        let mut steps = self.steps.iter();
+        let mut cursor = edges.iter();
         core::iter::from_fn(move || {
             loop {
-                let (step, first) = (steps.next()?, rest.first()?);
-                if step.shape < first.shape {
+                let step = steps.next()?;
+                if step.shape < cursor.peek()?.shape {
                     continue;
                 }
-                let run;
-                (run, rest) = Edges::seek(rest, step.shape);
+                let run = Run::seek(&mut cursor, step.shape);
                 if !run.is_empty() {
                     return Some((step, run));
                 }

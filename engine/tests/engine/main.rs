@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod check;
+mod clones;
 mod encodings;
 mod expand;
 mod explain;

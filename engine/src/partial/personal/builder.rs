@@ -96,7 +96,7 @@ impl<'a> PersonalPieceBuilder<'a> {
                 {
                     continue;
                 }
-                for tuple_key in run.iter().map(|edge| edge.tuple_key(object)) {
+                for tuple_key in run.map(|edge| edge.tuple_key(object)) {
                     let tuple = graph.tuple(tuple_key);
                     if let Subject::Set(next) = tuple.subject
                         && model.declares(next.namespace)

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
 use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search, Unknown};
 use crate::engine::Engine;
-use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::graph::{Name, NodeId, SubjectKey};
 use crate::model::Model;
 use crate::rules::{RuleId, Union};
 use crate::table::Id;
@@ -106,9 +106,8 @@ impl PersonalEngine {
 
     /// Interns a relation and makes sure that it has a rule, which an undeclared one may lack.
     fn require(&mut self, namespace: &str, relation: &str) -> (Name, RuleId) {
-        let Engine { graph, rules, model, .. } = &mut self.engine;
-        let kind @ Kind { relation, .. } = graph.vocabulary.intern_kind(namespace, relation);
-        (relation, rules.require(kind, model, &graph.vocabulary))
+        let kind = self.engine.graph.vocabulary.intern_kind(namespace, relation);
+        (kind.relation, self.engine.require_rule(kind))
     }
 
     fn settled_on(&self, object: NodeId) -> Option<&[(Name, Option<Name>, SubjectKey)]> {

@@ -80,9 +80,7 @@ impl ObjectSummary {
                 // The run may be very long, so the few identities are looked up in it.
                 let own = identities.iter().filter(|it| it.kind == kind);
                 for edge in own.map(|it| Edge { shape, node: it.node }) {
-                    if run.binary_search(&edge).is_ok()
-                        && search.is_in_force(edge.tuple_key(object))?
-                    {
+                    if run.has_node(edge.node) && search.is_in_force(edge.tuple_key(object))? {
                         summary.tuples.push(edge);
                     }
                 }

@@ -2,6 +2,7 @@
 //! are thick with cycles, negation and ill-typed tuples.
 
 mod checks;
+mod clones;
 mod naive;
 mod personal;
 mod pieces;
