@@ -97,7 +97,7 @@ impl Follower {
 
 async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
     let (mut loader, mut sources) = (Loader::new(), HashSet::new());
-    let derivation = shared.state.read().derivation();
+    let derivation = shared.view().derivation();
     let snapshot = connection.snapshot(|tuple, terms| {
         if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
             sources.insert(tuple.object.to_owned());
@@ -109,10 +109,10 @@ async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), Data
         if let Some(derivation) = derivation {
             sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
         }
-        let model = shared.state.read().engine().model().clone();
+        let model = shared.view().engine().model().clone();
         let engine = loader.finish(model);
         tracing::info!("loaded {} tuples at revision {revision}", engine.len());
-        drop(shared.update(|state| state.replace(engine, revision, history)));
+        shared.update(|state| state.replace(engine, revision, history));
     });
     shared.has_diverged.store(false, Ordering::Release);
     Ok(())

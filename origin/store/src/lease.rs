@@ -28,6 +28,16 @@ pub(super) struct Lease {
     wanted: Notify,
 }
 
+/// A copy of a [`Lease`] at one instant. It vouches for any state that is read after it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LeasePeriod {
+    length: Duration,
+    expires: bool,
+    epoch: Instant,
+    /// When it ends, counted from `epoch`.
+    end: Duration,
+}
+
 /// One attempt by the follower to catch up.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Attempt {
@@ -52,24 +62,10 @@ impl Lease {
         self.length
     }
 
-    pub fn holds(&self, now: Instant) -> bool {
-        !self.expires || !self.remaining(now).is_zero()
-    }
-
-    pub fn remaining(&self, now: Instant) -> Duration {
-        if !self.expires {
-            return self.length;
-        }
-        Duration::from_nanos(self.end.load(Ordering::Acquire)).saturating_sub(now - self.epoch)
-    }
-
-    /// How long ago memory was last known to have every commit.
-    pub fn age(&self, now: Instant) -> Duration {
-        if !self.expires {
-            return Duration::ZERO;
-        }
+    /// The lease as it stands, which later renewals do not extend.
+    pub fn current(&self) -> LeasePeriod {
         let end = Duration::from_nanos(self.end.load(Ordering::Acquire));
-        (now - self.epoch).saturating_sub(end.saturating_sub(self.length))
+        LeasePeriod { length: self.length, expires: self.expires, epoch: self.epoch, end }
     }
 
     /// Waits until memory has everything committed before this call. Concurrent callers share one
@@ -105,5 +101,26 @@ impl Lease {
             self.end.store(end.as_nanos().try_into().unwrap_or(u64::MAX), Ordering::Release);
         }
         self.last_attempt.send_replace(attempt);
+    }
+}
+
+impl LeasePeriod {
+    pub fn holds(&self, now: Instant) -> bool {
+        !self.expires || !self.remaining(now).is_zero()
+    }
+
+    pub fn remaining(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return self.length;
+        }
+        self.end.saturating_sub(now - self.epoch)
+    }
+
+    /// How long ago memory was last known to have every commit.
+    pub fn age(&self, now: Instant) -> Duration {
+        if !self.expires {
+            return Duration::ZERO;
+        }
+        (now - self.epoch).saturating_sub(self.end.saturating_sub(self.length))
     }
 }

@@ -13,17 +13,16 @@ mod lease;
 mod model;
 mod plan;
 mod postgres;
+mod published;
 mod state;
 mod tail;
 mod transaction;
 mod writer;
 
-use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use parking_lot::{RwLock, RwLockReadGuard};
 use stile_base::request_context::RequestContext;
 use stile_base::work;
 use stile_engine::Stranded;
@@ -44,6 +43,8 @@ pub use self::postgres::{
     Address, Database, DatabaseError, Format, Host, Migration, Pool, STARTING_UP, Schema, Setting,
     Snapshot, Status, Tunnel,
 };
+use self::published::Published;
+pub use self::published::View;
 pub use self::state::State;
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;
@@ -51,9 +52,6 @@ use self::writer::{Request, Writer};
 
 /// The capacity of the writer's queue. When it is full, callers wait to enqueue.
 const QUEUE_LENGTH: usize = 1024;
-/// How long to wait for the state's lock before moving the thread's other tasks to another thread.
-/// Health checks and the follower then keep running while a long read holds up a write.
-const SHORT_WAIT: Duration = Duration::from_millis(1);
 const COMMITS_AT_ONCE: usize = 256;
 
 /// How a store is run.
@@ -79,18 +77,10 @@ pub struct Store {
     archive: Option<Arc<Mutex<ConnectionSlot>>>,
 }
 
-/// A read lock on the state. It blocks writes, and cannot be held across an `await`.
-#[derive(Debug)]
-pub struct View<'a> {
-    state: RwLockReadGuard<'a, State>,
-    lease: &'a Lease,
-}
-
 #[derive(Debug)]
 struct Shared {
-    state: RwLock<State>,
+    state: Published,
     lease: Lease,
-    head: watch::Sender<Revision>,
     /// Held from sending a query or a commit to Postgres until its result is in `state`. Guards a
     /// race: the follower reads the head, the writer commits, and the older head then looks like a
     /// restored database.
@@ -111,8 +101,7 @@ impl Store {
     ) -> anyhow::Result<Self> {
         let state = State::empty(model, settings.budget);
         let shared = Arc::new(Shared {
-            head: watch::Sender::new(state.revision()),
-            state: RwLock::new(state),
+            state: Published::new(state),
             lease: Lease::new(settings.lease, database.is_some()),
             apply_lock: Mutex::new(()),
             has_diverged: AtomicBool::new(false),
@@ -206,7 +195,7 @@ impl Store {
     /// Replaces the model and keeps the tuples. Refuses a model that would ignore stored tuples
     /// which count under a `!`, since ignoring an exclusion grants access.
     pub fn set_model(&self, model: CompiledModel) -> Result<(), Vec<Stranded>> {
-        // Check and swap under one lock, so that no exclusion is stored in between.
+        // Check and swap in one update, so that no exclusion is stored in between.
         self.shared.update(|state| {
             let lifted = state.engine().exclusions_stranded_by(&model.model);
             if !lifted.is_empty() {
@@ -219,42 +208,18 @@ impl Store {
 
     /// Subscribes to the newest revision in memory. The receiver also wakes when the model changes.
     pub fn head(&self) -> watch::Receiver<Revision> {
-        self.shared.head.subscribe()
+        self.shared.state.head()
     }
 
     fn view_if_current(&self, at_least: Option<Revision>) -> Option<View<'_>> {
         let view = self.peek();
-        (view.lease.holds(Instant::now()) && view.require(at_least).is_ok()).then_some(view)
-    }
-}
-
-impl View<'_> {
-    /// How much longer this state may be served, here or at an edge, without asking again.
-    pub fn lease_remaining(&self) -> Duration {
-        self.lease.remaining(Instant::now())
-    }
-
-    /// An upper bound on this state's staleness: the time since it was last known to be caught up.
-    pub fn lag(&self) -> Duration {
-        self.lease.age(Instant::now())
-    }
-}
-
-impl Deref for View<'_> {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        &self.state
+        (view.is_within_lease() && view.require(at_least).is_ok()).then_some(view)
     }
 }
 
 impl Shared {
     fn view(&self) -> View<'_> {
-        let state = self
-            .state
-            .try_read_for(SHORT_WAIT)
-            .unwrap_or_else(|| work::blocked(|| self.state.read()));
-        View { state, lease: &self.lease }
+        self.state.view(&self.lease)
     }
 
     fn revision(&self) -> Revision {
@@ -262,13 +227,7 @@ impl Shared {
     }
 
     fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
-        let mut state = self
-            .state
-            .try_write_for(SHORT_WAIT)
-            .unwrap_or_else(|| work::blocked(|| self.state.write()));
-        let result = change(&mut state);
-        self.head.send_replace(state.revision());
-        result
+        self.state.update(change)
     }
 
     fn apply(&self, commit: Commit) {

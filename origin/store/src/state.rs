@@ -1,5 +1,4 @@
 use std::hash::{BuildHasher, RandomState};
-use std::mem;
 use std::sync::Arc;
 
 use stile_engine::{Engine, Tuple};
@@ -12,7 +11,9 @@ use super::model::CompiledModel;
 use super::tail::{Commit, Tail};
 
 /// The in-memory state: the graph, its model and its revision, which must all change together.
-#[derive(Debug)]
+///
+/// Every commit clones it, so each field must be cheap to clone whatever the size of the graph.
+#[derive(Clone, Debug)]
 pub struct State {
     engine: Engine,
     revision: Revision,
@@ -114,18 +115,16 @@ impl State {
         self.tail.push(commit);
     }
 
-    /// Replaces the tuples with a snapshot. Returns the old engine, so that the caller can free it
-    /// outside the lock.
-    pub(super) fn replace(&mut self, mut engine: Engine, at: Revision, history: History) -> Engine {
+    /// Replaces the tuples with those loaded from Postgres.
+    pub(super) fn replace(&mut self, mut engine: Engine, at: Revision, history: History) {
         // The model may have been reloaded while the snapshot was read.
         engine.set_model(self.engine.model().clone());
         engine.set_budget(self.budget);
-        let old = mem::replace(&mut self.engine, engine);
+        self.engine = engine;
         self.revision = at;
         self.history = history;
         self.tail = Tail::default();
         self.renew_writer();
-        old
     }
 
     pub(super) fn set_model(&mut self, model: CompiledModel) {

@@ -11,6 +11,7 @@ use super::changes::Changes;
 /// them reload instead.
 const MAX_COMMIT_BYTES: usize = 32 << 20;
 const MAX_TAIL_BYTES: usize = 2 * MAX_COMMIT_BYTES;
+const SEGMENT_COMMITS: usize = 256;
 
 /// One step from a revision to the next.
 #[derive(Debug)]
@@ -24,10 +25,12 @@ pub struct Commit {
     pub changes: Changes,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tail {
-    /// Consecutive commits, ending at the head.
-    commits: VecDeque<Arc<Commit>>,
+    /// Consecutive commits, ending at the head. Clones share the segments, so a commit copies only
+    /// the last and the first of them.
+    segments: VecDeque<Arc<VecDeque<Arc<Commit>>>>,
+    len: usize,
     bytes: usize,
 }
 
@@ -50,11 +53,22 @@ impl Tail {
         }
         commit.changes.shrink_to_fit();
         self.bytes += commit.bytes();
-        self.commits.push_back(Arc::new(commit));
+        self.len += 1;
+        let commit = Arc::new(commit);
+        match self.segments.back_mut().filter(|last| last.len() < SEGMENT_COMMITS) {
+            Some(last) => Arc::make_mut(last).push_back(commit),
+            None => self.segments.push_back(Arc::new([commit].into())),
+        }
         while self.bytes > MAX_TAIL_BYTES
-            && let Some(oldest) = self.commits.pop_front()
+            && let Some(first) = self.segments.front_mut()
         {
-            self.bytes -= oldest.bytes();
+            match Arc::make_mut(first).pop_front() {
+                Some(oldest) => {
+                    self.bytes -= oldest.bytes();
+                    self.len -= 1;
+                }
+                None => _ = self.segments.pop_front(),
+            }
         }
     }
 
@@ -64,9 +78,11 @@ impl Tail {
         head: Revision,
     ) -> Option<impl Iterator<Item = &Arc<Commit>>> {
         let count = usize::try_from(head.sequence.checked_sub(from.sequence)?).ok()?;
-        let start = self.commits.len().checked_sub(count)?;
-        let base = self.commits.get(start).map_or(head, |first| first.parent);
-        (base == from).then(|| self.commits.range(start..))
+        let start = self.len.checked_sub(count)?;
+        let mut commits =
+            self.segments.iter().flat_map(|segment| segment.iter()).skip(start).peekable();
+        let base = commits.peek().map_or(head, |first| first.parent);
+        (base == from).then_some(commits)
     }
 }
 
@@ -105,6 +121,13 @@ mod tests {
         for sequence in [1, 3] {
             assert_eq!(sequences(&tail, Revision { writer: WriterId(2), sequence }, 3), None);
         }
+    }
+
+    #[test]
+    fn commits_stay_consecutive_across_segments_as_the_oldest_are_dropped() {
+        let tail = tail_of(&[MAX_TAIL_BYTES / 300; 700]);
+        assert_eq!(sequences(&tail, revision(410), 700), Some(Vec::from_iter(411..=700)));
+        assert_eq!(sequences(&tail, revision(390), 700), None);
     }
 
     #[test]

@@ -108,7 +108,7 @@ fn gather(first: Request, queue: &mut mpsc::Receiver<Request>) -> Vec<Request> {
 /// Plans the group's writes as one commit. Those that are refused get their error at once.
 fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
     work::sized(group.iter().map(|request| request.write.size()).sum(), || {
-        let state = shared.state.read();
+        let state = shared.view();
         let mut plan = Plan::on(&state);
         let mut replies = Vec::with_capacity(group.len());
         for Request { write, at_least, reply, .. } in group {
@@ -172,7 +172,7 @@ pub(super) async fn commit_on(
     // caught up.
     let _slot = lock.commit().await.map_err(|error| {
         tracing::error!("a commit ended in doubt: {error}");
-        shared.state.write().renew_writer();
+        shared.update(|state| state.renew_writer());
         shared.lease.wake_follower();
         StoreError::InDoubt
     })?;
