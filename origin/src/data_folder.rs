@@ -1,7 +1,7 @@
-//! The format of the folder that `--data` names.
+//! The format version of the folder that `--data` names.
 //!
-//! It is the database's format, repeated in a file. So a folder that a newer version has run is
-//! refused before Postgres is started on it, or the local bucket tidied.
+//! A file repeats the database's format, so that a folder which a newer version has run is refused
+//! before Postgres is started on it or the local bucket is cleaned up.
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -14,14 +14,15 @@ use tempfile::NamedTempFile;
 
 const FILE: &str = "stile-format";
 
-/// Reads, and changes nothing. A folder with no such file is new, or older than the file is.
+/// Fails if a newer version has run the folder. A folder without the file passes: it is new, or
+/// from a version that wrote none.
 pub fn require_known(folder: &Path) -> anyhow::Result<()> {
     let known = SCHEMA.require_known(format(folder)?.unwrap_or(Format::NONE));
     known.map_err(|error| anyhow!("{} has {error}", folder.display()))
 }
 
-/// Only once the database has that format, so that a failed upgrade does not shut the old version
-/// out.
+/// Records the folder's format. Call it only once the database has that format, so that a failed
+/// upgrade does not lock the old version out.
 pub fn mark(folder: &Path, new: Format) -> anyhow::Result<()> {
     if format(folder)? == Some(new) {
         return Ok(());

@@ -1,4 +1,5 @@
-//! Reads environment variables as deployments really set them.
+//! Reads environment variables, allowing for the blank and stray values that deployments leave in
+//! them.
 
 use std::collections::BTreeSet;
 use std::env;
@@ -6,8 +7,9 @@ use std::ffi::{OsStr, OsString};
 
 use clap::{Arg, ArgAction, Command};
 
-/// A variable's value, unless it is no setting. A template leaves a blank one where it has nothing
-/// to say, and Kubernetes sets `NAME_PORT=tcp://…` in every pod for each Service called `name`.
+/// A variable's value, or `None` if it is unset, blank or a Kubernetes service link. Templates
+/// leave blank values, and Kubernetes sets `NAME_PORT=tcp://…` in every pod for each Service called
+/// `name`.
 pub fn variable(name: impl AsRef<OsStr>) -> Option<OsString> {
     let value = env::var_os(&name)?;
     let text = value.to_string_lossy();
@@ -16,7 +18,7 @@ pub fn variable(name: impl AsRef<OsStr>) -> Option<OsString> {
     (!text.trim().is_empty() && !is_service_link).then_some(value)
 }
 
-/// Any of the usual words for on and off, in any case.
+/// Parses a boolean from any of the usual words for on and off, in any case.
 pub fn switch(text: &str) -> Result<bool, &'static str> {
     match text.trim().to_ascii_lowercase().as_str() {
         "1" | "t" | "true" | "y" | "yes" | "on" => Ok(true),
@@ -25,7 +27,8 @@ pub fn switch(text: &str) -> Result<bool, &'static str> {
     }
 }
 
-/// Has every flag of `command`, and of those beneath it, read its variable by the rules above.
+/// Makes every flag of `command` and of its subcommands read its environment variable by this
+/// module's rules.
 pub fn with_everyday_variables(command: Command) -> Command {
     command.mut_args(everyday).mut_subcommands(with_everyday_variables)
 }
@@ -57,7 +60,8 @@ fn everyday(flag: Arg) -> Arg {
     let is_switch = matches!(flag.get_action(), ArgAction::SetTrue);
     match variable(name) {
         None => flag.env(None),
-        // Taken as given, a switch that is off would still demand the flags that it requires.
+        // Treats a switch that is off as unset. Otherwise clap would demand the flags that it
+        // requires.
         Some(value) if is_switch && switch(&value.to_string_lossy()) == Ok(false) => flag.env(None),
         Some(_) if is_switch => flag.value_parser(switch),
         Some(_) => flag,

@@ -26,7 +26,8 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         tracing::warn!("{note}");
     }
 
-    // What the operator may have got wrong is tried before anything slow or lasting is done.
+    // Reads the model and the tuples and binds the ports first, so that a mistake there is reported
+    // before anything slow or permanent is done.
     let files = ModelFiles::read(&model_settings).await?;
     let model = files.compile()?;
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
@@ -55,7 +56,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         ));
         tokio::select! {
             outcome = listen(listeners, edge, &service) => outcome,
-            // These run for ever, so one has panicked, and memory can no longer be trusted.
+            // Background tasks end only by panicking, which may leave the graph in memory wrong.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
     }
@@ -75,7 +76,8 @@ async fn listen(
     listeners.iter().try_for_each(Listener::write_listen_file)?;
     let lines = listeners.iter().map(|it| format!("{} API: {}\n", it.api().name(), it.url()));
     let lines = lines.chain(edge.iter().map(|edge| format!("edge API: {}\n", edge.url())));
-    // In one piece, for scripts that wait for it. A closed output is no reason to stop serving.
+    // One write, so that a script which waits for the first line gets them all. A closed output is
+    // no reason to stop serving.
     let _ = io::stdout().write_all(lines.collect::<String>().as_bytes());
 
     let mut ports = Vec::new();

@@ -24,7 +24,7 @@ use crate::edge::Edge;
 use crate::private_postgres::PrivatePostgres;
 use crate::{data_folder, telemetry};
 
-/// The origin's ports, not yet served, and the edge before them if there is one.
+/// Binds the origin's ports without serving them, and starts the edge if there is one.
 pub async fn bind_ports(settings: &Settings) -> anyhow::Result<(Vec<Listener>, Option<Edge>)> {
     let mut listeners = Vec::new();
     for port in &settings.ports {
@@ -106,7 +106,7 @@ fn advise_on_owner(error: anyhow::Error) -> anyhow::Error {
     }
 }
 
-/// Returns once the service is stopping and the requests under way are answered.
+/// Serves until the service is stopping and the requests in flight have been answered.
 pub async fn serve_ports(
     ports: Vec<(Listener, Router)>,
     mut edge: Option<Edge>,
@@ -119,12 +119,13 @@ pub async fn serve_ports(
     }
     let watching = OptionFuture::from(edge.as_mut().map(|edge| edge.run(&service.stopping)));
     tokio::join!(serving.join_all(), watching);
-    // Only now, since answers may have been on their way through it until the origin's last.
+    // Stops the edge last, since it relays responses until the origin has sent its last one.
     if let Some(edge) = edge {
         edge.finish().await;
     }
 }
 
+/// A token that is cancelled `delay` after `signal` is.
 fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
     let (signal, later) = (signal.clone(), CancellationToken::new());
     let cancel = later.clone();

@@ -1,4 +1,4 @@
-//! Where a drive's files are kept: in S3, or behind an endpoint of our own.
+//! The settings of a drive's bucket: a remote S3 store, or the local endpoint that Stile serves.
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -50,7 +50,7 @@ pub enum BucketSettings {
     Local(LocalBucket),
 }
 
-/// A store of somebody else's.
+/// An S3 store that Stile does not run.
 #[derive(Debug)]
 pub struct RemoteBucket {
     pub endpoint: String,
@@ -59,7 +59,7 @@ pub struct RemoteBucket {
     region: String,
     addressing: Addressing,
     lifetimes: Lifetimes,
-    /// With none, it is sought where AWS's tools would.
+    /// The fixed credentials. If `None`, they are looked for where AWS's tools look.
     pub key: Option<Credentials>,
     pub guards_copies: bool,
 }
@@ -87,7 +87,8 @@ impl RemoteBucket {
         })
     }
 
-    /// The bucket before its key is known, to check the other settings and to tell where it is.
+    /// The bucket with placeholder credentials, for validating the other settings and reading its
+    /// URL before the real ones are known.
     fn unsigned(&self) -> Result<Bucket, SettingsError> {
         let unknown = || "unknown".to_owned();
         self.signed_by(Credentials {
@@ -122,7 +123,8 @@ impl BucketFlags {
         };
         let public_url = self.s3_public_url.clone();
         let Some((endpoint, name)) = self.s3_endpoint.clone().zip(self.s3_bucket.clone()) else {
-            // Files would go to this disk while the operator thinks that they go to S3.
+            // Refuses a key without an endpoint: files would go to the local disk while the
+            // operator thinks that they go to S3.
             ensure!(
                 key("STILE_S3_ACCESS_KEY_ID")?.is_none(),
                 "STILE_S3_ACCESS_KEY_ID is set, so --s3-endpoint and --s3-bucket must be too"
@@ -150,7 +152,8 @@ impl BucketFlags {
     }
 }
 
-/// A part of a key is an error, and no reason to look for another key elsewhere.
+/// Reads the credentials in `STILE_S3_*`. An incomplete set is an error, and does not fall back to
+/// AWS's sources.
 fn fixed_key() -> anyhow::Result<Option<Credentials>> {
     let id = key("STILE_S3_ACCESS_KEY_ID")?;
     let secret = key("STILE_S3_SECRET_ACCESS_KEY")?;

@@ -42,7 +42,8 @@ impl Default for Cors {
 }
 
 impl Cors {
-    /// Stile's own headers are always let through, so that a page can read its own writes.
+    /// Builds the CORS layer, if it is enabled. Stile's revision headers are always allowed, so
+    /// that a page can read its own writes.
     pub fn layer(&self) -> anyhow::Result<Option<CorsLayer>> {
         if !self.enabled {
             return Ok(None);
@@ -85,7 +86,7 @@ impl Cors {
     }
 }
 
-/// A pattern may hold one `*`, as in `https://*.example.com`.
+/// Whether `origin` matches a pattern, which may hold one `*`, as in `https://*.example.com`.
 fn fits(origin: &str, pattern: &str) -> bool {
     match pattern.split_once(ANY) {
         Some((start, end)) => origin.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),

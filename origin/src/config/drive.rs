@@ -1,4 +1,4 @@
-//! What `stile up` is told. It reads no keto.yml.
+//! The flags and settings of `stile up`. It reads no keto.yml.
 
 use std::net::SocketAddr;
 
@@ -74,11 +74,13 @@ pub struct UpFlags {
     limits: LimitFlags,
 }
 
-/// Everything that `stile up` needs to know, checked.
+/// The validated settings of `stile up`.
 pub struct UpSettings {
-    /// Its first port is the origin's. With no edge, its last is the one that users are sent to.
+    /// The service's settings. The first port is the origin's. With no edge, the last is the one
+    /// for users.
     pub service: Settings,
-    /// Set if the origin is to choose its own port, and has a folder to note it in.
+    /// The file that remembers the origin's port. Set if no flag gives the port and there is a data
+    /// folder.
     pub last_origin_port: Option<LastPort>,
     pub bucket: BucketSettings,
     pub wopi: WopiFlags,
@@ -90,7 +92,7 @@ pub struct UpSettings {
     pub open_signup: bool,
     pub demo: bool,
     pub rules: Rules,
-    /// Whether it is meant for this machine alone.
+    /// Whether the drive listens on loopback and has no public URL.
     pub is_local: bool,
     /// Why there is no edge, when one was wanted.
     pub missing_edge: Option<anyhow::Error>,
@@ -136,7 +138,8 @@ impl UpSettings {
     }
 }
 
-/// The drive's tuples are as private as its files, so with no key nobody reads them.
+/// The settings of the service beneath the drive. With no API key, nobody may read tuples, since
+/// they are as private as the drive's files.
 fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Result<Settings> {
     let defaults = KetoConfig::default();
     let numbers = match flags.origin_port {

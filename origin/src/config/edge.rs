@@ -1,4 +1,5 @@
-//! The edge that runs beside this origin, and the key by which any edge is known.
+//! The settings of the edge that runs beside this origin, and the key with which any edge
+//! authenticates.
 
 use std::net::SocketAddr;
 
@@ -9,7 +10,8 @@ use stile_service::port::{Api, Port};
 use super::ServeFlags;
 use crate::edge::EdgeSettings;
 
-/// The edge listens where the read port does, and so under the same rule about API keys.
+/// Takes the read port's IP address, so that the check for an open port without an API key covers
+/// the edge too.
 pub(super) fn resolve(flags: &ServeFlags, ports: &[Port]) -> anyhow::Result<Option<EdgeSettings>> {
     let Some(number) = flags.ports.edge_port else { return Ok(None) };
     ensure!(

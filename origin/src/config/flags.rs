@@ -162,7 +162,8 @@ pub struct LimitFlags {
 }
 
 impl ServeFlags {
-    /// What `stile serve` would go by, given these files and no other flag.
+    /// The flags that `stile serve` would have with these configuration files and no other
+    /// argument.
     pub fn with_config(config: Vec<PathBuf>) -> Result<Self, clap::Error> {
         let command = with_everyday_variables(Self::augment_args(Command::new("serve")));
         let defaults = command.try_get_matches_from(["serve"])?;
@@ -174,14 +175,15 @@ impl ServeFlags {
         !self.config.is_empty() || self.model.is_none()
     }
 
-    /// What the operator should hear of the command line.
+    /// A warning about the command line, to log at start-up.
     pub(super) fn note(&self) -> Option<&'static str> {
         let is_misleading = self.stray_words.iter().any(|word| word != "all");
         is_misleading.then_some("a word after `serve` has no effect: every API is served")
     }
 }
 
-/// Refuses what was meant as a setting, such as a file or the `false` of `--allow-unauthenticated false`.
+/// Accepts a positional word that Keto would ignore. Refuses one that was meant as a setting, such
+/// as a file or the `false` of `--allow-unauthenticated false`.
 fn stray_word(text: &str) -> Result<String, &'static str> {
     if switch(text) == Ok(false) {
         return Err("a switch takes no value: leave it out to turn it off");

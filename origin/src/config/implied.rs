@@ -1,4 +1,5 @@
-//! `--implied`: the options that an operator declares.
+//! `--implied`: the permission strings that an operator lets a user or a group hold without a
+//! grant.
 
 use anyhow::{Context, bail, ensure};
 use stile_drive_wire::permission::{Declared, Extensions, Holder, Rules, fs};
@@ -13,7 +14,8 @@ pub(super) fn rules(lines: &[String], extensions: Extensions) -> anyhow::Result<
     Ok(Rules::new(declared.collect::<anyhow::Result<_>>()?, extensions))
 }
 
-/// By id and not by address, which whoever signs up first could claim.
+/// Parses one `ENTITY=PERMISSION`. The entity is an id and not an email address, which whoever
+/// signs up first could claim.
 fn declared(line: &str, rewriters: &Rules) -> anyhow::Result<Declared> {
     let (entity, permission) = line.split_once('=').context("give ENTITY=PERMISSION")?;
     let holder = match entity.trim().split_once(':').map(|(kind, id)| (kind, id.parse::<Uuid>())) {

@@ -130,7 +130,7 @@ impl KetoConfig {
         self.clients.pointer("/http/disallow_private_ip_ranges") == Some(&Value::Bool(true))
     }
 
-    /// Settings that ask for something that does not happen, though no answer depends on it.
+    /// Warnings about settings that Stile ignores. None of them affects a check's answer.
     pub fn notes(&self) -> Vec<&'static str> {
         let traces = self.tracing.get("provider").is_some_and(|provider| provider != "");
         let notes = [
@@ -141,7 +141,7 @@ impl KetoConfig {
     }
 }
 
-// Not `untagged`, whose error would not name the faulty key.
+// Written by hand, because the error of `#[serde(untagged)]` would not name the faulty key.
 impl<'de> Deserialize<'de> for KetoNamespaces {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(NamespacesVisitor)

@@ -6,7 +6,8 @@ use stile_base::url_flags::service_root;
 use stile_drive::kratos::KratosSettings;
 use url::Url;
 
-/// A sign-out must not take longer than this to hold, whatever is set.
+/// The upper limit of `--kratos-lease`, and so of the time that a sign-out at Kratos takes to hold
+/// here.
 const LONGEST_LEASE: Duration = Duration::from_hours(1);
 
 #[derive(Clone, Debug, clap::Args)]

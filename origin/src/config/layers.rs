@@ -1,4 +1,5 @@
-//! Lays configuration files, and then Keto's environment variables, over one another.
+//! Merges the configuration files, and then Keto's environment variables, each overriding those
+//! before it.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -28,7 +29,7 @@ const KEYS: &[(&str, Kind)] = &[
     ("profiling", Kind::Text),
 ];
 
-/// The same, under `serve.read` and its siblings.
+/// The keys that a variable can set under `serve.read` and its siblings.
 const ENDPOINT_KEYS: &[(&str, Kind)] = &[
     ("host", Kind::Text),
     ("port", Kind::Json),
@@ -46,7 +47,8 @@ const ENDPOINT_KEYS: &[(&str, Kind)] = &[
     ("tls.key.base64", Kind::Text),
 ];
 
-/// How a variable's text is read. What does not fit stays text, to be refused under its key.
+/// How a variable's text is parsed. A value that does not parse stays text, so that deserialising
+/// refuses it and names its key.
 #[derive(Clone, Copy)]
 enum Kind {
     Text,
@@ -57,7 +59,7 @@ enum Kind {
     List,
 }
 
-/// The settings of `files`, or else of `~/keto.yml` if there is one, under those of the environment.
+/// Merges `files`, or `~/keto.yml` if there are none, and then applies the environment's overrides.
 pub fn merged(files: &[PathBuf]) -> anyhow::Result<Value> {
     let default = env::home_dir().map(|home| home.join("keto.yml"));
     let default = default.filter(|path| files.is_empty() && path.exists());
@@ -120,7 +122,8 @@ fn read(path: &Path) -> anyhow::Result<Value> {
     Ok(layer)
 }
 
-/// Maps are merged key by key, a key with no value changes nothing, and all else is replaced.
+/// Merges `layer` into `base`. Maps are merged key by key, a null changes nothing, and any other
+/// value replaces the old one.
 fn overlay(base: &mut Value, layer: Value) {
     let Value::Object(entries) = layer else {
         if !layer.is_null() {

@@ -1,4 +1,5 @@
-//! Settles what to run from flags, Keto's environment variables and keto.yml, in that order.
+//! Resolves the settings from flags, Keto's environment variables and keto.yml, in that order of
+//! precedence.
 
 mod bucket;
 mod cors;
@@ -38,7 +39,7 @@ use crate::telemetry::{LogFormat, LogLevel};
 /// Where Keto looks when `namespaces` is not set.
 const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 
-/// Everything that the permission service needs to know beside its model, checked.
+/// The validated settings of the permission service, apart from its model.
 pub struct Settings {
     pub storage: Storage,
     pub database_timeout: Duration,
@@ -47,7 +48,7 @@ pub struct Settings {
     pub store: StoreSettings,
     pub ports: Vec<Port>,
     pub edge: Option<EdgeSettings>,
-    /// What an edge must show to be served. With none, no edge is.
+    /// The key with which an edge authenticates. If `None`, every edge is refused.
     pub edge_key: Option<String>,
     pub keys: ApiKeys,
     pub limits: Limits,
@@ -55,7 +56,7 @@ pub struct Settings {
     pub drain_delay: Duration,
     pub log_level: LogLevel,
     pub log_format: LogFormat,
-    /// What the operator should hear once there is a log.
+    /// Warnings to log once logging has started.
     pub notes: Vec<&'static str>,
 }
 
@@ -91,7 +92,7 @@ impl Settings {
         Storage::resolve(flags, KetoConfig::load(flags)?.dsn.as_deref())
     }
 
-    /// The settings that may change while serving, as the files have them now.
+    /// Rereads the model's settings, which may change while the server runs.
     pub fn model_only(flags: &ServeFlags) -> anyhow::Result<ModelSettings> {
         model(flags, &KetoConfig::load(flags)?)
     }
@@ -147,11 +148,12 @@ fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
     }
 }
 
-/// Keys are not flags, because any user of the machine can read a command line.
+/// Reads the API keys from the environment. They have no flags, because any user of the machine can
+/// read a command line.
 fn keys() -> anyhow::Result<ApiKeys> {
     let (write, read) = (key("STILE_API_KEY")?, key("STILE_READ_API_KEY")?);
-    // Unlike any other empty variable: it is likely a secret that failed to load, and taking it for
-    // unset would open the server.
+    // Refuses an empty key, where other empty variables count as unset. It is probably a secret
+    // that failed to load, and ignoring it would leave the server open.
     ensure!(
         write.is_some() || env::var_os("STILE_API_KEY").is_none(),
         "STILE_API_KEY is empty: give it a key or unset it"

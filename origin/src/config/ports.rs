@@ -1,4 +1,5 @@
-//! Which ports are opened, and the rule that none is left open to the network by accident.
+//! Decides which ports to open, and refuses to open one to the network without an API key unless a
+//! flag allows it.
 
 use std::net::{SocketAddr, ToSocketAddrs};
 
@@ -45,7 +46,7 @@ pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Res
 pub(super) fn address(host: &str, port: u16) -> anyhow::Result<SocketAddr> {
     let host = if host.is_empty() { LOOPBACK } else { host.trim_matches(['[', ']']) };
     let found = (host, port).to_socket_addrs();
-    // A name with both kinds of address is more often reached by IPv4.
+    // Prefers IPv4, which clients more often use for a name that has both kinds of address.
     let chosen = found.ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
     chosen.with_context(|| format!("the host `{host}` has no address"))
 }

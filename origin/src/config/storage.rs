@@ -15,7 +15,7 @@ const DEFAULT_DATA: &str = "stile-data";
 pub enum Storage {
     Memory,
     Postgres(Box<Address>),
-    /// A Postgres of our own, under this folder.
+    /// A private Postgres that Stile runs in this folder.
     Private(PathBuf),
 }
 
@@ -29,7 +29,7 @@ impl StorageFlags {
         Ok(self.database_timeout)
     }
 
-    /// Where a drive is kept.
+    /// The storage for a drive, which cannot be `memory`.
     pub fn lasting(&self) -> anyhow::Result<Storage> {
         match self.given()? {
             Storage::Memory => bail!("the drive needs Postgres: give a URL, or --data DIR"),
@@ -37,7 +37,7 @@ impl StorageFlags {
         }
     }
 
-    /// What these flags say by themselves.
+    /// The storage that these flags name, without regard to keto.yml.
     pub fn given(&self) -> anyhow::Result<Storage> {
         match &self.database_url {
             Some(url) => Storage::parse(url.trim()).context("--database-url"),
@@ -61,7 +61,8 @@ impl Storage {
         match (dsn, &flags.storage.data) {
             (Some(url), _) => Self::parse(url.trim()).with_context(|| setting_name("dsn")),
             (None, Some(folder)) => Ok(Self::Private(folder.clone())),
-            // An empty new store in place of the database that was meant would deny everyone.
+            // Has no default here: a new, empty store in place of the intended database would deny
+            // everyone.
             (None, None) if flags.reads_keto_config() => {
                 bail!("`dsn` is missing: set it to a Postgres URL or `memory`, or pass --data DIR")
             }

@@ -42,7 +42,7 @@ impl Tls {
         let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(&cert).collect();
         let chain = chain.unwrap_or_default();
         ensure!(!chain.is_empty(), "`tls.cert` holds no certificate in PEM");
-        // The parser's error can quote a line of the key.
+        // Drops the parser's error, which may quote a line of the key.
         let key = PrivateKeyDer::from_pem_slice(&key)
             .map_err(|_| anyhow!("`tls.key` holds no private key in PEM"))?;
         let config = ServerConfig::builder_with_provider(crypto_provider().into())

@@ -1,7 +1,7 @@
 //! Runs the edge on workerd beside this origin, for `stile serve --edge-port` and `stile up`.
 //!
-//! The origin owns the port and hands workerd the socket. So port 0 works, and a workerd that has
-//! to be started again loses no connection that was waiting.
+//! The origin binds the port and passes workerd the socket. So port 0 works, and connections wait
+//! in the socket's backlog while workerd restarts.
 
 mod workerd;
 
@@ -34,7 +34,7 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// Returns once the edge takes requests.
+    /// Starts workerd, and returns once it accepts requests.
     pub async fn start(
         settings: &EdgeSettings,
         key: &str,
@@ -46,7 +46,8 @@ impl Edge {
 
         let mut variables = vec![("STILE_EDGE_KEY", key.into())];
         variables.extend(settings.cache_bytes.map(|it| ("STILE_EDGE_CACHE_BYTES", it.to_string())));
-        // A write port that is kept on another address must not be opened through the edge.
+        // Forwards only to ports on the edge's own IP address, so that the edge does not expose a
+        // write port which is bound to a more private one.
         for listener in origin.iter().filter(|it| it.address().ip() == address.ip()) {
             match listener.api() {
                 Api::Read => variables.push(("STILE_READ_URL", local_url(listener.address()))),
@@ -68,7 +69,7 @@ impl Edge {
         format!("http://{}", self.address)
     }
 
-    /// Keeps workerd running until `stop` is cancelled, and then has it take no more requests.
+    /// Restarts workerd whenever it exits, until `stop` is cancelled. Then tells it to drain.
     pub async fn run(&mut self, stop: &CancellationToken) {
         while let Some(status) = stop.run_until_cancelled(self.workerd.ended()).await {
             tracing::error!("workerd ended ({status}): starting it again");
@@ -81,13 +82,13 @@ impl Edge {
         self.workerd.drain();
     }
 
-    /// Gives workerd a moment to pass on the origin's last answers.
+    /// Waits briefly for workerd to relay the origin's last responses, and then kills it.
     pub async fn finish(self) {
         self.workerd.finish().await;
     }
 }
 
-/// How this machine reaches one of its own ports.
+/// The URL at which this machine reaches one of its own ports. A wildcard address becomes loopback.
 pub fn local_url(mut address: SocketAddr) -> String {
     match address.ip() {
         IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),

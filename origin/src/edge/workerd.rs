@@ -23,7 +23,7 @@ const NOT_BUILT: &str = "this binary was built without the Worker: run `make bui
 const START_DEADLINE: Duration = Duration::from_secs(60);
 const DRAIN_DEADLINE: Duration = Duration::from_secs(2);
 
-/// All that workerd is started with.
+/// Everything needed to start workerd, and to restart it.
 pub(super) struct Launcher {
     stile: PathBuf,
     workerd: PathBuf,
@@ -43,7 +43,8 @@ impl Launcher {
         Ok(Self { stile, workerd, socket, variables })
     }
 
-    /// Returns once workerd has loaded the Worker, and so no longer needs its files.
+    /// Starts workerd. Returns once it has loaded the Worker, whose temporary files can then be
+    /// deleted.
     pub async fn launch(&self) -> anyhow::Result<Workerd> {
         let folder = tempfile::tempdir()?;
         fs::create_dir(folder.path().join("build"))?;
@@ -56,7 +57,8 @@ impl Launcher {
             .arg("serve")
             .arg(folder.path().join("workerd.capnp"))
             .args(["--socket-fd=http=0", "--control-fd=1"])
-            // It has no use for the database URL or the API keys, so it does not get them.
+            // Clears the environment, so that workerd gets neither the database URL nor the API
+            // keys.
             .env_clear()
             .envs(env::var_os("PATH").map(|path| ("PATH", path)))
             .envs(self.variables.iter().cloned())
@@ -64,7 +66,7 @@ impl Launcher {
             .stdin(OwnedFd::from(self.socket.try_clone()?))
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
-            // Out of the terminal's reach, so that Ctrl-C stops it through the origin.
+            // In its own process group, Ctrl-C reaches only the origin, which then stops workerd.
             .process_group(0)
             .kill_on_drop(true)
             .spawn()
@@ -88,7 +90,7 @@ impl std::fmt::Debug for Launcher {
 }
 
 impl Workerd {
-    /// Waits for it to end, and says how it did.
+    /// Waits for workerd to exit, and returns its exit status as text.
     pub async fn ended(&mut self) -> String {
         self.0.wait().await.map_or_else(|error| error.to_string(), |status| status.to_string())
     }
@@ -107,7 +109,7 @@ impl Workerd {
     }
 }
 
-/// Through our own log, so that every line of that has one format.
+/// Copies workerd's standard error to the origin's log, so that every line there has one format.
 async fn log_lines(log: ChildStderr) {
     let mut lines = BufReader::new(log).split(b'\n');
     while let Ok(Some(line)) = lines.next_segment().await {
@@ -115,7 +117,7 @@ async fn log_lines(log: ChildStderr) {
     }
 }
 
-/// Where workerd is, or what keeps this stile from running an edge.
+/// Finds workerd's executable. Fails if there is none, or if this binary has no Worker.
 pub fn find_workerd() -> anyhow::Result<PathBuf> {
     ensure!(embedded::worker_files().is_some(), NOT_BUILT);
     let stile = env::current_exe()?;
@@ -136,8 +138,9 @@ pub fn find_workerd() -> anyhow::Result<PathBuf> {
     Ok(workerd)
 }
 
-/// Becomes `program`, having asked Linux to end it when the parent dies. A killed origin would
-/// otherwise leave workerd on the port. Only a child can ask, and this needs no `unsafe` to do so.
+/// Replaces this process by `program`, after asking Linux to kill it when its parent dies.
+/// Otherwise a killed origin would leave workerd holding the port. Only the child can ask for that,
+/// and doing so in a subcommand avoids an `unsafe` `pre_exec`.
 pub fn exec_with_parent(program: OsString, arguments: Vec<OsString>) -> anyhow::Result<()> {
     #[cfg(target_os = "linux")]
     rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;

@@ -1,4 +1,4 @@
-//! Whom Postgres runs as when we are root, which it refuses to be.
+//! The system account to run Postgres as when Stile runs as root, which Postgres refuses to do.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
@@ -13,7 +13,7 @@ pub struct Account {
 }
 
 impl Account {
-    /// The folder's owner, unless that is root.
+    /// The folder's owner or, if that is root, the user `postgres` or `nobody`.
     pub fn for_folder(home: &Path) -> anyhow::Result<Self> {
         let owner = fs::metadata(home)?;
         if owner.uid() != 0 {

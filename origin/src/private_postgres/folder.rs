@@ -1,8 +1,8 @@
-//! The data folder, and who may be in it.
+//! The data folder, and the locks that keep two processes from using it at once.
 //!
-//! Two locks, which the kernel lets go of however a process ends, answer that. `lock` is held by
-//! the one `stile` that uses the folder. The *tenancy*, a lock on `postgres/` itself, is inherited
-//! by every Postgres process, so it is free exactly when none is left.
+//! The kernel releases both locks however a process ends. The file `lock` is locked by the one
+//! `stile` that uses the folder. The *cluster lock*, on `postgres/` itself, is inherited by every
+//! Postgres process, so it is free exactly when none is left.
 
 use std::fs::{self, DirBuilder, File, Permissions, TryLockError};
 use std::io;
@@ -22,7 +22,7 @@ use tokio::process::Command;
 use super::account::Account;
 use super::{POLL, PORT};
 
-/// The cluster, under `postgres/`.
+/// The cluster's folder, under `postgres/`.
 pub const DATA: &str = "data";
 const HOME: &str = "postgres";
 const LOCK: &str = "lock";
@@ -38,12 +38,12 @@ const EVICTION_DEADLINE: Duration = Duration::from_secs(60);
 pub struct Folder {
     root: PathBuf,
     home: PathBuf,
-    /// `None` unless we are root.
+    /// The account to run Postgres as. `None` unless this process runs as root.
     account: Option<Account>,
     _lock: File,
 }
 
-/// What `postmaster.pid` says of a server that we started.
+/// What `postmaster.pid` says about a server that Stile started.
 struct Leftover {
     pid: Pid,
     sockets: PathBuf,
@@ -75,18 +75,20 @@ impl Folder {
         Ok(sockets)
     }
 
-    /// Stops any Postgres that an earlier run left behind, and gives the tenancy.
+    /// Stops any Postgres that an earlier run left behind, and returns the cluster lock.
     pub async fn evict(&self, own_sockets: &Path) -> anyhow::Result<File> {
         let tenancy = File::open(&self.home)?;
         let started = Instant::now();
         let mut leftover = Leftover::read(&self.pid_file());
         let mut is_told = false;
         while !try_lock(&tenancy)? {
-            // It may have been too young to write its file when we first looked.
+            // Reads the pid file again, since a server that is starting may not have written it
+            // yet.
             leftover = leftover.or_else(|| Leftover::read(&self.pid_file()));
             if !is_told && let Some(Leftover { pid, .. }) = &leftover {
                 tracing::info!("stopping the Postgres that an earlier run left behind");
-                // Fails if only its children are left, and they stop by themselves.
+                // Fails if only the server's child processes are left, and those exit by
+                // themselves.
                 let _ = kill_process(*pid, Signal::INT);
                 is_told = true;
             }
@@ -94,11 +96,11 @@ impl Folder {
             tokio::time::sleep(POLL).await;
         }
         if let Some(Leftover { sockets, .. }) = leftover {
-            // Postgres would take any process that has the old id by now for a rival. These files
-            // are already gone if it stopped cleanly.
+            // Removes the files that a crash left. Postgres would refuse to start if another
+            // process has since taken the old pid.
             let _ = fs::remove_file(self.pid_file());
             let socket = sockets.join(format!(".s.PGSQL.{PORT}"));
-            // A copy of a folder that is being served names the original's socket.
+            // Keeps a live socket: the pid file in a copy of a running folder names the original's.
             if UnixStream::connect(&socket).is_err() {
                 let _ = fs::remove_file(socket);
                 let _ = fs::remove_file(sockets.join(format!(".s.PGSQL.{PORT}.lock")));
@@ -110,14 +112,14 @@ impl Folder {
         Ok(tenancy)
     }
 
-    /// Sets `command` to run on `postgres/<cluster>`, as a holder of the tenancy.
+    /// Sets `command` to run on `postgres/<cluster>`, and to inherit the cluster lock.
     pub fn house(&self, command: &mut Command, tenancy: &File, cluster: &str) -> io::Result<()> {
         fcntl_setfd(tenancy, FdFlags::empty())?;
         let mut home = self.home.clone();
         if let Some(Account { uid, gid }) = self.account {
             command.uid(uid).gid(gid);
-            // The account may be barred from a folder above, such as /root. A path through the
-            // open descriptor passes none of them.
+            // Uses a path through the open descriptor, because the account may not be allowed into
+            // a folder above, such as /root.
             let shortcut = PathBuf::from(format!("/proc/self/fd/{}", tenancy.as_raw_fd()));
             if shortcut.exists() {
                 home = shortcut;
@@ -129,7 +131,7 @@ impl Folder {
         Ok(())
     }
 
-    /// Makes room for a new cluster, and names that room.
+    /// Removes any half-made cluster, and returns the name of the folder to create a new one in.
     pub fn clear_draft(&self) -> io::Result<&'static str> {
         match fs::remove_dir_all(self.home.join(DRAFT)) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
@@ -142,7 +144,7 @@ impl Folder {
         [&self.home, &self.root].into_iter().try_for_each(|folder| File::open(folder)?.sync_all())
     }
 
-    /// The last complaint in Postgres's log, and where to read the rest.
+    /// The last error in Postgres's log, and where to read the rest.
     pub fn last_words(&self) -> String {
         let path = self.root.join(LOG);
         let log = fs::read_to_string(&path).unwrap_or_default();
@@ -162,7 +164,8 @@ impl Folder {
 }
 
 impl Leftover {
-    /// A server started by hand is not ours to stop. Postgres itself refuses to run beside it.
+    /// Returns `None` for a server that Stile did not start, and so must not stop. Postgres itself
+    /// refuses to run beside it.
     fn read(pid_file: &Path) -> Option<Self> {
         let text = fs::read_to_string(pid_file).ok()?;
         let pid = text.lines().next()?.parse().ok().filter(|pid| *pid > 1)?;
@@ -173,7 +176,7 @@ impl Leftover {
     }
 }
 
-/// One that cannot be looked into may well hold one.
+/// Whether the folder holds a cluster. One that cannot be read is assumed to.
 pub fn holds_cluster(root: &Path) -> bool {
     root.join(HOME).join(DATA).try_exists().unwrap_or(true)
 }

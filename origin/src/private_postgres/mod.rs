@@ -1,4 +1,4 @@
-//! A Postgres of our own under `--data`, for those who have none.
+//! A private Postgres under `--data`, for deployments that give no database URL.
 //!
 //! It listens only on a Unix socket in a private folder, so it needs no password.
 
@@ -27,7 +27,7 @@ pub use self::visit::{occupy, visit};
 use crate::data_folder;
 
 const USER: &str = "stile";
-/// Only names the socket.
+/// The number in the socket's file name. No TCP port is opened.
 const PORT: u16 = 5432;
 const POLL: Duration = Duration::from_millis(25);
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
@@ -95,6 +95,7 @@ impl Launcher {
         address(self.sockets.path())
     }
 
+    /// Restarts Postgres whenever it exits, until `stop` is cancelled. Then shuts it down.
     async fn keep(self, mut server: Child, stop: CancellationToken) {
         while stop.run_until_cancelled(server.wait()).await.is_some() {
             tracing::error!("Postgres has stopped; starting it again");
@@ -121,9 +122,9 @@ impl Launcher {
         let mut postgres = self.command("postgres", &tenancy, DATA)?;
         postgres.arg("-k").arg(self.sockets.path()).args(["-h", "", "-p", &PORT.to_string()]);
         let mut server = postgres.spawn().context("cannot start postgres")?;
-        // Or another child of ours could inherit it.
+        // Closes this process's copy of the lock, so that another child process cannot inherit it.
         drop(tenancy);
-        // No deadline: recovery after a crash takes as long as it takes.
+        // Waits with no deadline, since recovery after a crash can take any time.
         loop {
             match self.address().connect().await {
                 Ok(probe) => return Ok(probe.close().await.map(|()| server)?),
@@ -135,7 +136,8 @@ impl Launcher {
         }
     }
 
-    /// The cluster gets its name only once whole, so a crash cannot leave half of one.
+    /// Runs `initdb` in a draft folder and then renames it, so that a crash cannot leave half a
+    /// cluster.
     async fn create(&self, tenancy: &File) -> anyhow::Result<()> {
         tracing::info!("creating a Postgres cluster");
         let draft = self.folder.clear_draft()?;
@@ -148,7 +150,8 @@ impl Launcher {
 
     fn command(&self, program: &str, tenancy: &File, cluster: &str) -> anyhow::Result<Command> {
         let mut command = Command::new(self.programs.path(program));
-        // It gets no secrets of ours, and no Ctrl-C: we stop it once the last request is answered.
+        // Postgres gets a clean environment, with none of Stile's secrets, and its own process
+        // group, so that Ctrl-C does not stop it before the last request is answered.
         let kept = ["PATH", "LD_LIBRARY_PATH"].map(|name| Some((name, std::env::var_os(name)?)));
         command.env_clear().envs(kept.into_iter().flatten()).process_group(0).kill_on_drop(true);
         self.folder.house(&mut command, tenancy, cluster)?;
@@ -157,7 +160,7 @@ impl Launcher {
 }
 
 fn address(sockets: &Path) -> PgConnectOptions {
-    // All that says where to connect is set, since PG* variables may be meant for another server.
+    // Sets every connection parameter, since the `PG*` variables may be meant for another server.
     PgConnectOptions::new_without_pgpass()
         .socket(sockets)
         .port(PORT)

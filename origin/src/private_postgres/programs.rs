@@ -10,7 +10,8 @@ use anyhow::{Context, bail};
 const VARIABLE: &str = "STILE_POSTGRES_BIN";
 const OLDEST_VERSION: u32 = 13;
 
-/// Folders with one entry for each version installed, and how those entries' names start.
+/// The folders in which packages install Postgres, each with the prefix of its versions'
+/// subfolders.
 const SHELVES: &[(&str, &str)] = &[
     ("/usr/lib/postgresql", ""),
     ("/usr", "pgsql-"),
@@ -24,7 +25,8 @@ const SHELVES: &[(&str, &str)] = &[
 pub struct Programs(PathBuf);
 
 impl Programs {
-    /// Those of major version `needed`, which alone can open a cluster made by it, or the newest.
+    /// Finds the programs of major version `needed`, since no other can open its cluster. With
+    /// `None`, finds the newest.
     pub fn find(needed: Option<u32>) -> anyhow::Result<Self> {
         let chosen = crate::environment::variable(VARIABLE);
         let folders = match &chosen {
@@ -73,7 +75,8 @@ fn usual_folders() -> Vec<PathBuf> {
     folders
 }
 
-/// Reads `postgres (PostgreSQL) 15.4 (Debian 15.4-1)`.
+/// The major version of the Postgres in `folder`, from output such as `postgres (PostgreSQL) 15.4
+/// (Debian 15.4-1)`.
 fn major_version(folder: &Path) -> Option<u32> {
     if !folder.join("initdb").is_file() {
         return None;

@@ -23,7 +23,8 @@ pub async fn visit<T>(
     }
 }
 
-/// The same, but a private Postgres is made if there is none, and must not be running.
+/// Runs `work` on a database. A private Postgres is created if there is none, and must not be
+/// running.
 pub async fn occupy<T>(
     storage: &Storage,
     timeout: Duration,

@@ -1,8 +1,9 @@
-//! Keeps leave to upload from being leave to read.
+//! Keeps a presigned upload URL from being used to read other objects.
 //!
-//! Some stores obey an `x-amz-copy-source` that nobody signed. [`Bucket::with_copy_guard`] stops
-//! that, but adds a header that a bucket's CORS rule may not allow. So the store is tried with
-//! objects of the probe's own. Until it has answered the guard is on, except at Amazon S3 and R2.
+//! Some stores obey an `x-amz-copy-source` header that nobody signed, and copy any object into the
+//! upload. [`Bucket::with_copy_guard`] stops that, but adds a header that a bucket's CORS rule may
+//! not allow. So the store is probed with test objects. Until the probe has a result the guard is
+//! on, except at Amazon S3 and R2.
 
 use std::future::pending;
 use std::time::{Duration, Instant, SystemTime};
@@ -20,14 +21,15 @@ pub const FAULT: &str = "it obeys an unsigned `x-amz-copy-source`, so whoever ca
 pub const ADVICE: &str = "upgrade the store, or drop that header in a proxy at --s3-public-url and \
     give --s3-no-copy-guard";
 
-/// Before the ports open, so that one `SlowDown` does not show users the guard.
+/// Retries made before the ports open, so that one `SlowDown` does not leave the guard on for the
+/// first users.
 const QUICK_RETRIES: usize = 3;
 const QUICK_PAUSE: Duration = Duration::from_millis(250);
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const CONTENT: &str = "stile probe";
 
-/// What the guard does for a store.
+/// Whether a store needs the copy guard, and whether the guard works there.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Guard {
     Needless,
@@ -35,10 +37,10 @@ pub enum Guard {
     Ineffective,
 }
 
-/// Sets the guard as the store needs it, and fails if nothing makes the store safe.
+/// Turns the guard on or off as the store needs, and fails if the store is unsafe even with it.
 ///
-/// A store that is down must not keep the origin from starting. The future that this gives then goes
-/// on trying, and ends only with that failure.
+/// A store that is down must not keep the origin from starting. The returned future then keeps
+/// probing, and completes only if the store turns out to be unsafe.
 pub async fn start(client: &Client) -> anyhow::Result<impl Future<Output = anyhow::Error> + use<>> {
     client.set_copy_guard(!client.bucket().is_amazon_or_r2());
     let limits = Limits { attempts: 1, stall: DEADLINE, ..Limits::default() };
@@ -66,7 +68,7 @@ pub async fn start(client: &Client) -> anyhow::Result<impl Future<Output = anyho
     })
 }
 
-/// Says whether the store gave an answer.
+/// Probes once and sets the guard. Returns false if the probe had no result.
 async fn settle(client: &Client) -> anyhow::Result<bool> {
     match probe(client).await {
         Ok(Guard::Needless) => client.set_copy_guard(false),
@@ -91,7 +93,8 @@ fn cors_need() -> String {
     format!("uploads carry `{header}`, which the bucket's CORS rule must allow")
 }
 
-/// At the private endpoint, since an origin often cannot reach the public one.
+/// Finds out whether the store needs the guard. It uses the private endpoint, since an origin often
+/// cannot reach the public one.
 pub async fn probe(client: &Client) -> anyhow::Result<Guard> {
     let bucket = client.signer()?.at_private_endpoint().with_copy_guard(false);
     if !upload_urls_copy(client, &bucket).await? {
@@ -101,10 +104,12 @@ pub async fn probe(client: &Client) -> anyhow::Result<Guard> {
     Ok(if still_copy { Guard::Ineffective } else { Guard::Effective })
 }
 
-/// Tries the URLs that `signer` makes, for a whole file and for a part.
+/// Whether an upload URL that `signer` makes, for a whole file or for a part, can copy another
+/// object.
 pub async fn upload_urls_copy(client: &Client, signer: &Bucket) -> anyhow::Result<bool> {
     let trial = Trial { client, signer, source: Blob::fresh_key()?, target: Blob::fresh_key()? };
-    // By such a URL too, so that a refusal of the copy is not just a refusal of every URL.
+    // Stores the source by a presigned URL too, which shows that the store does not simply refuse
+    // every URL.
     let put = signer.presign_upload(&trial.source, CONTENT.len() as u64, SystemTime::now())?;
     let status = status_of(uploader_request(put)?.body(CONTENT)).await?;
     ensure!(status.is_success(), "a presigned upload gets {status}");
@@ -114,7 +119,8 @@ pub async fn upload_urls_copy(client: &Client, signer: &Bucket) -> anyhow::Resul
     copies
 }
 
-/// Each upload here is empty, so any bytes that it leaves were copied.
+/// Attempts to copy `source` to `target`. Each upload is empty, so any bytes that it leaves were
+/// copied.
 struct Trial<'a> {
     client: &'a Client,
     signer: &'a Bucket,

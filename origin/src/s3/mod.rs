@@ -1,4 +1,5 @@
-//! What a store that is not our own needs: a key that stays fresh, and a look at its habits.
+//! What a remote S3 store needs: renewing its credentials, and probing whether it needs the copy
+//! guard.
 
 pub mod copy_guard;
 mod renewal;
@@ -14,10 +15,11 @@ use stile_storage::client::{Client, CredentialSource};
 pub use self::renewal::renew_key;
 use crate::config::RemoteBucket;
 
-/// For each request of a probe.
+/// The deadline for each request of a probe.
 const DEADLINE: Duration = Duration::from_secs(10);
 
-/// Asks nothing of the store yet. The source is `None` if the settings hold the key themselves.
+/// Builds a client, and finds its credentials. Also returns where to renew them, unless the
+/// settings give a fixed key. It sends the store no request.
 pub async fn connect(remote: &RemoteBucket) -> anyhow::Result<(Client, Option<CredentialSource>)> {
     if let Some(key) = &remote.key {
         return Ok((Client::new(remote.signed_by(key.clone())?)?, None));
@@ -37,7 +39,8 @@ pub fn uploader_request(put: SignedPut) -> anyhow::Result<RequestBuilder> {
     Ok(put.headers.into_iter().fold(request, |request, (name, value)| request.header(name, value)))
 }
 
-/// The error leaves the URL out, since that is a credential.
+/// Sends a request and returns its status. An error leaves out the URL, since a presigned URL is a
+/// credential.
 pub async fn status_of(request: RequestBuilder) -> anyhow::Result<StatusCode> {
     Ok(request.send().await.map_err(reqwest::Error::without_url)?.status())
 }

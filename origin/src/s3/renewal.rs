@@ -1,5 +1,5 @@
-//! Replaces a temporary key half-way through what is left of its life, so that its source can be
-//! down for the other half and stop nothing.
+//! Renews a temporary key half-way through its remaining life, so that its source can be down for
+//! the other half without harm.
 
 use std::time::{Duration, SystemTime};
 
@@ -9,10 +9,12 @@ use tokio::time::sleep;
 
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_hours(1);
-/// After a failure, and for a key that names no expiry: another program may rewrite a profile.
+/// The pause after a failure. Also that for a key with no expiry, since another program may rewrite
+/// its profile.
 const RECHECK: Duration = Duration::from_secs(30);
 
-/// Runs for ever. While the source fails, the key in hand is used for as long as it lasts.
+/// Renews the key, and never returns. While the source fails, the current key is used for as long
+/// as it lasts.
 pub async fn renew_key(client: Client, source: CredentialSource) {
     let mut longest_pause = LONGEST_PAUSE;
     loop {

@@ -8,9 +8,9 @@ use stile_store::Setting;
 
 use self::Support::{Any, Never, Only};
 
-/// Which values of a keyword are taken. The text says what to do about another.
+/// Which values of a keyword are accepted. The text is the advice for a value that is not.
 enum Support {
-    /// It is honoured, or else neither safety nor any answer hangs on it.
+    /// Any value. The keyword is either honoured, or affects neither security nor any answer.
     Any,
     Only(&'static [&'static str], &'static str),
     Never(&'static str),
@@ -20,7 +20,7 @@ const SSL_MODES: &[&str] = &["disable", "allow", "prefer", "require", "verify-ca
 const VERIFY: &str = "to be sure of the server, use `sslmode=verify-full` in its place";
 const SIGN_IN: &str = "sign in with a password or a client certificate";
 
-/// A variable's name is empty where libpq has none.
+/// Each keyword, its environment variable (empty where libpq has none), and the values accepted.
 const LIBPQ: &[(&str, &str, Support)] = &[
     ("application_name", "PGAPPNAME", Any),
     ("channel_binding", "PGCHANNELBINDING", Only(&["disable", "prefer"], VERIFY)),
@@ -102,11 +102,12 @@ const KETO: &[&str] = &[
     "statement_cache_capacity",
 ];
 
-/// What a URL and the `PG*` variables say together. All of it is supported.
+/// The parameters of a URL and the `PG*` variables together. Unsupported ones have been refused.
 #[derive(Default)]
 pub struct Parameters {
     keywords: HashMap<String, String>,
-    /// As with Keto, any other parameter is a setting of the session, such as `search_path`.
+    /// Parameters that are not keywords. As in Keto, they are session settings, such as
+    /// `search_path`.
     pub settings: Vec<Setting>,
 }
 
@@ -116,7 +117,8 @@ impl Parameters {
         for (keyword, value) in pairs {
             parameters.add(keyword, value);
         }
-        // A template whose variable was not set must not end up with the weak default.
+        // Refuses an empty `sslmode`, as a template with an unset variable leaves, so that it does
+        // not become the weak default.
         let mode = parameters.keywords.get("sslmode");
         ensure!(!mode.is_some_and(String::is_empty), "`sslmode` is empty");
         for (keyword, variable, support) in LIBPQ {
@@ -139,12 +141,12 @@ impl Parameters {
         Ok(parameters)
     }
 
-    /// An empty value is none.
+    /// A keyword's value. An empty value counts as unset.
     pub fn get(&self, keyword: &str) -> Option<&str> {
         self.keywords.get(keyword).map(String::as_str).filter(|value| !value.is_empty())
     }
 
-    /// Whether one of a keyword's fixed values was given. Their case does not count.
+    /// Whether the keyword has this value, ignoring case.
     pub fn is(&self, keyword: &str, value: &str) -> bool {
         self.get(keyword).is_some_and(|it| it.eq_ignore_ascii_case(value))
     }
@@ -168,7 +170,7 @@ impl Parameters {
 }
 
 impl Support {
-    /// The value is not quoted: it may be a secret.
+    /// Refuses an unsupported value. The error does not quote it, since it may be a secret.
     fn require(&self, source: &str, value: &str) -> anyhow::Result<()> {
         match self {
             Only(values, advice) if !values.iter().any(|it| it.eq_ignore_ascii_case(value)) => {

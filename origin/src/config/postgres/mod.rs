@@ -1,5 +1,6 @@
-//! Reads a Postgres URL and the `PG*` variables as `psql` does. What cannot be honoured is refused
-//! by its name, unless nothing hangs on it. No error quotes the URL, which may hold a password.
+//! Reads a Postgres URL and the `PG*` variables as `psql` does. A parameter that cannot be honoured
+//! is refused by name, unless ignoring it is harmless. No error quotes the URL, which may hold a
+//! password.
 
 mod keywords;
 mod options;
@@ -23,14 +24,15 @@ use self::security::Security;
 const DEFAULT_PORT: u16 = 5432;
 /// Where Debian, macOS and Postgres's own build keep the socket.
 const SOCKET_FOLDERS: [&str; 3] = ["/var/run/postgresql", "/private/tmp", "/tmp"];
-/// The driver chooses these, and reads answers accordingly.
+/// Session settings that are dropped, because the driver sets them itself and parses results
+/// accordingly.
 const DRIVER_SETTINGS: [&str; 3] = ["client_encoding", "datestyle", "timezone"];
 
 /// One entry of the lists `host`, `hostaddr` and `port`.
 struct Server {
     /// A name, an IP address or the folder of a socket.
     host: String,
-    /// Spares looking the name up.
+    /// The `hostaddr`, which is dialled without a DNS lookup of `host`.
     ip: Option<IpAddr>,
     port: u16,
 }
@@ -53,7 +55,8 @@ pub fn address(url: &str) -> anyhow::Result<Address> {
     for server in &servers {
         hosts.extend(security.hosts(server, server.options(&parameters, &other_options)?)?);
     }
-    // These are how Keto's driver is told to name no statements.
+    // These parameters turn off named prepared statements in Keto's driver, which suggests a
+    // pooler.
     let names_statements =
         parameters.get("default_query_exec_mode").is_none_or(|mode| mode == "cache_statement")
             && !parameters.is("statement_cache_capacity", "0");
@@ -101,7 +104,7 @@ fn default_host(port: u16) -> String {
     SOCKET_FOLDERS.into_iter().find(has_socket).unwrap_or("localhost").to_owned()
 }
 
-/// Zero or less sets no limit of its own.
+/// Parses `connect_timeout`. As in libpq, zero or less means none.
 fn connect_timeout(parameters: &Parameters) -> anyhow::Result<Option<Duration>> {
     let Some(text) = parameters.get("connect_timeout") else { return Ok(None) };
     let timeout = match text.trim().parse::<i64>() {
@@ -116,7 +119,8 @@ impl Server {
         self.host.starts_with('/')
     }
 
-    /// All but TLS. They go by way of a URL, since only then does the driver read `.pgpass`.
+    /// The driver's options, apart from TLS. They are built as a URL, since only then does the
+    /// driver read `.pgpass`.
     fn options(&self, parameters: &Parameters, options: &str) -> anyhow::Result<PgConnectOptions> {
         let name = parameters.get("application_name");
         let name = name.or(parameters.get("fallback_application_name")).unwrap_or("stile");

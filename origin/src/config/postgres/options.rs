@@ -2,8 +2,8 @@
 
 use stile_store::Setting;
 
-/// Gives the settings, and the other words as they were written. Those are for the server or for a
-/// proxy before it, as is Neon's `endpoint=ID`.
+/// Splits `options` into session settings and the remaining words. Those are passed on unchanged,
+/// for the server or a proxy before it, such as Neon's `endpoint=ID`.
 pub fn split(options: &str) -> (Vec<Setting>, String) {
     let (mut settings, mut others) = (Vec::new(), Vec::new());
     let mut words = words(options).into_iter();
@@ -20,7 +20,7 @@ pub fn split(options: &str) -> (Vec<Setting>, String) {
     (settings, others.join(" "))
 }
 
-/// Spaces part them, and a backslash takes the next character as it is.
+/// Splits at whitespace. A backslash escapes the next character.
 fn words(options: &str) -> Vec<String> {
     let (mut words, mut word) = (Vec::new(), String::new());
     let mut characters = options.chars();

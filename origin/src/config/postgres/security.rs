@@ -1,4 +1,5 @@
-//! Whether a connection to Postgres is encrypted, and how sure it is of the server.
+//! Decides whether a connection to Postgres is encrypted, and how the server's certificate is
+//! verified.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -21,7 +22,8 @@ use crate::config::crypto_provider;
 pub struct Security {
     mode: PgSslMode,
     identity: Option<Identity>,
-    /// Set when the server is verified against a file, which the driver cannot do.
+    /// Set when the server is verified against a CA file alone. The driver cannot do that, so the
+    /// connection goes through a tunnel with this configuration.
     own_tls: Option<Arc<ClientConfig>>,
 }
 
@@ -50,19 +52,21 @@ impl Security {
         ensure!(demands_tls || !trusts_system, "`sslrootcert=system` needs `sslmode=verify-full`");
 
         let identity = match Identity::read(parameters) {
-            // Files that nobody named may be meant for psql. Going without proves less, never more.
+            // Ignores faulty files in `~/.postgresql`, which may be meant for psql. Connecting
+            // without a client certificate can only give less access.
             Err(_) if ["sslcert", "sslkey"].iter().all(|it| parameters.get(it).is_none()) => None,
             identity => identity?,
         };
         let roots = match parameters.get("sslrootcert") {
             Some("system") => None,
-            // psql would go on without TLS if a CA that nobody named did not fit.
+            // Ignores the default `root.crt` when TLS is optional. If it did not fit, psql would
+            // connect without TLS.
             None if !demands_tls => None,
             _ => read(parameters, "sslrootcert", "root.crt")?,
         };
         let Some(roots) = roots else {
             ensure!(parameters.get("sslcrl").is_none(), "`sslcrl` needs a file in `sslrootcert`");
-            // Anybody can get a certificate from one of the system's CAs, so the name must fit too.
+            // Verifies the host's name too, because anybody can get a certificate from a public CA.
             let mode = if trusts_system || matches!(mode, VerifyCa) { VerifyFull } else { mode };
             return Ok(Self { mode, identity, own_tls: None });
         };
@@ -72,7 +76,7 @@ impl Security {
         Ok(Self { mode, identity, own_tls })
     }
 
-    /// The ways to `server`, in the order to try them.
+    /// The ways to connect to `server`, plain or encrypted, in the order to try them.
     pub fn hosts(&self, server: &Server, options: PgConnectOptions) -> anyhow::Result<Vec<Host>> {
         let plain = Host::new(options.clone().ssl_mode(Disable), None);
         Ok(match self.mode {
@@ -95,7 +99,8 @@ impl Security {
             let tunnel = Tunnel { host, name, config, is_optional: matches!(mode, Prefer) };
             return Ok(Host::new(options.ssl_mode(Disable), Some(tunnel)));
         }
-        // No CAs but the system's: the driver would take PGSSLROOTCERT=system for a file.
+        // Sets an empty list of extra CAs, or the driver would read `PGSSLROOTCERT=system` as a
+        // file's name.
         let mut options = options.ssl_mode(mode).ssl_root_cert_from_pem(Vec::new());
         if let Some(Identity { chain, key }) = &self.identity {
             options = options.ssl_client_cert_from_pem(chain).ssl_client_key_from_pem(key);
@@ -114,7 +119,7 @@ impl Identity {
     }
 
     fn parse(&self) -> anyhow::Result<(Vec<CertificateDer<'static>>, PrivateKeyDer<'static>)> {
-        // The parser's own error may quote a line of the key.
+        // Drops the parser's error, which may quote a line of the key.
         let key = PrivateKeyDer::from_pem_slice(self.key.as_bytes()).ok();
         let key = key.context("`sslkey` has no key in PEM that is not encrypted")?;
         Ok((super::trust::sections("sslcert", &self.chain)?, key))

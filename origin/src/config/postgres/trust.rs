@@ -17,13 +17,14 @@ use crate::config::crypto_provider;
 #[derive(Debug)]
 pub struct FileTrust {
     verifier: Arc<WebPkiServerVerifier>,
-    /// Certificates that a server may show as its own. With a revocation list there are none.
+    /// The file's certificates, which a server may also present as its own. Empty if there is a
+    /// revocation list.
     pinned: Vec<CertificateDer<'static>>,
     checks_name: bool,
 }
 
 impl FileTrust {
-    /// `roots` and `revoked` are in PEM.
+    /// Builds a verifier from the CA certificates and the revocation lists, both in PEM.
     pub fn new(roots: &str, revoked: Option<&str>, checks_name: bool) -> anyhow::Result<Self> {
         let certificates: Vec<CertificateDer<'static>> = sections("sslrootcert", roots)?;
         let mut store = RootCertStore::empty();
@@ -52,10 +53,11 @@ impl ServerCertVerifier for FileTrust {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         match self.verifier.verify_server_cert(certificate, intermediates, name, ocsp, now) {
-            // The name is looked at only once the chain is good, and again below.
+            // rustls checks the name last, so these errors mean that the chain is valid. The name
+            // is checked below, if the mode asks for it.
             Ok(_) | Err(InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) => {}
-            // `openssl req -x509` marks a self-signed certificate as a CA, which rustls refuses in
-            // a server once it has checked the dates.
+            // Accepts a pinned certificate that is marked as a CA, as `openssl req -x509` marks
+            // one. rustls refuses that in a server, but only after it has checked the dates.
             Err(InvalidCertificate(Other(_))) if self.pinned.contains(certificate) => {}
             Err(error) => return Err(error),
         }
@@ -88,7 +90,7 @@ impl ServerCertVerifier for FileTrust {
     }
 }
 
-/// Every section of one kind in the PEM file of `keyword`. There must be one.
+/// Parses every section of type `T` in the PEM file that `keyword` names. Fails if there is none.
 pub fn sections<T: PemObject>(keyword: &str, pem: &str) -> anyhow::Result<Vec<T>> {
     let found = T::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>().ok();
     found

@@ -6,7 +6,8 @@
 use anyhow::{Context, ensure};
 use percent_encoding::percent_decode_str;
 
-/// In order. The query comes last, and overrides what the other parts say.
+/// Returns the URL's keywords and values in order. The query's come last, and so override the
+/// others.
 pub fn split(url: &str) -> anyhow::Result<Vec<(String, String)>> {
     let (_, rest) = url.split_once("://").context("it does not start with postgres://")?;
     let (credentials, rest) = split_credentials(rest);
@@ -30,7 +31,7 @@ pub fn split(url: &str) -> anyhow::Result<Vec<(String, String)>> {
             pairs.push((keyword.to_owned(), decode(keyword, value)?));
         }
     }
-    // A plus sign is a space there, as in Keto's URLs.
+    // In the query a plus sign is a space, as in Keto's URLs.
     for pair in query.replace('+', " ").split('&').filter(|pair| !pair.is_empty()) {
         let (keyword, value) = pair.split_once('=').unwrap_or((pair, ""));
         let keyword = decode("a keyword", keyword)?;
@@ -40,7 +41,8 @@ pub fn split(url: &str) -> anyhow::Result<Vec<(String, String)>> {
     Ok(pairs)
 }
 
-/// A password may hold a bare `@` or `?`, and a query with no path before it a bare `@`.
+/// Splits `user:password` from the rest of the URL. A password may hold an unescaped `@` or `?`,
+/// and a query that directly follows the host may hold an unescaped `@`.
 fn split_credentials(text: &str) -> (&str, &str) {
     let before_path = text.split('/').next().unwrap_or(text);
     let starts_query = |(at, _): &(usize, &str)| {
