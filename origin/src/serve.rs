@@ -74,11 +74,16 @@ async fn listen(
     service: &SharedService,
 ) -> anyhow::Result<()> {
     listeners.iter().try_for_each(Listener::write_listen_file)?;
-    let lines = listeners.iter().map(|it| format!("{} API: {}\n", it.api().name(), it.url()));
-    let lines = lines.chain(edge.iter().map(|edge| format!("edge API: {}\n", edge.url())));
+    let mut lines = String::new();
+    for listener in &listeners {
+        lines += &format!("{} API: {}\n", listener.api().name(), listener.url());
+    }
+    if let Some(edge) = &edge {
+        lines += &format!("edge API: {}\n", edge.url());
+    }
     // One write, so that a script which waits for the first line gets them all. A closed output is
     // no reason to stop serving.
-    let _ = io::stdout().write_all(lines.collect::<String>().as_bytes());
+    let _ = io::stdout().write_all(lines.as_bytes());
 
     let mut ports = Vec::new();
     for listener in listeners {

@@ -73,7 +73,7 @@ pub async fn open_service(
     {
         data_folder::mark(folder, database.status().await?.format)?;
     }
-    let (limits, keys) = (settings.limits, settings.keys);
+    let Settings { limits, keys, .. } = *settings;
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
     let service = Arc::new(Service {
         store,
@@ -127,7 +127,8 @@ pub async fn serve_ports(
 
 /// A token that is cancelled `delay` after `signal` is.
 fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
-    let (signal, later) = (signal.clone(), CancellationToken::new());
+    let signal = signal.clone();
+    let later = CancellationToken::new();
     let cancel = later.clone();
     tokio::spawn(async move {
         signal.cancelled().await;
@@ -140,7 +141,8 @@ fn delayed(signal: &CancellationToken, delay: Duration) -> CancellationToken {
 pub fn stop_on_signal() -> io::Result<CancellationToken> {
     let stop = CancellationToken::new();
     for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
-        let (mut signals, stop) = (signal(kind)?, stop.clone());
+        let mut signals = signal(kind)?;
+        let stop = stop.clone();
         tokio::spawn(async move {
             signals.recv().await;
             tracing::info!("stopping");

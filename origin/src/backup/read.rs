@@ -34,7 +34,8 @@ impl Backup {
         let mut line = Vec::new();
         tables.read_until(b'\n', &mut line)?;
         let header: Header = serde_json::from_slice(&line).context("its header is malformed")?;
-        let (format, known) = (Format::from_number(header.format), SCHEMA.newest());
+        let format = Format::from_number(header.format);
+        let known = SCHEMA.newest();
         ensure!(format != Format::NONE, "its header is malformed: there is no format 0");
         ensure!(
             SCHEMA.require_known(format).is_ok(),

@@ -12,7 +12,8 @@ use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
 pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
     let mut snapshot = database.snapshot().await?;
     let Snapshot { format, revision, is_claimed, .. } = snapshot;
-    let (written_by, taken_at) = (stile_base::VERSION.into(), Timestamp::now());
+    let written_by = stile_base::VERSION.into();
+    let taken_at = Timestamp::now();
     let header =
         Header { format: format.number(), written_by, taken_at, revision, is_drive: is_claimed };
 

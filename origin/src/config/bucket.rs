@@ -129,8 +129,8 @@ impl BucketFlags {
                 key("STILE_S3_ACCESS_KEY_ID")?.is_none(),
                 "STILE_S3_ACCESS_KEY_ID is set, so --s3-endpoint and --s3-bucket must be too"
             );
-            let (folder, port) = (data.join("files"), self.s3_port);
-            let local = LocalBucket { folder, host, port, public_url, lifetimes };
+            let folder = data.join("files");
+            let local = LocalBucket { folder, host, port: self.s3_port, public_url, lifetimes };
             return Ok(BucketSettings::Local(local));
         };
         let remote = RemoteBucket {

@@ -55,13 +55,15 @@ impl Cors {
             "browsers refuse `cors.allow_credentials` beside `*`: list `cors.allowed_origins` and \
              `cors.exposed_headers`"
         );
-        let allowed: AllowHeaders = match has_any(&self.allowed_headers) {
-            true => AllowHeaders::mirror_request(),
-            false => headers(&self.allowed_headers, &[header::MIN_REVISION])?.into(),
+        let allowed: AllowHeaders = if has_any(&self.allowed_headers) {
+            AllowHeaders::mirror_request()
+        } else {
+            headers(&self.allowed_headers, &[header::MIN_REVISION])?.into()
         };
-        let exposed: ExposeHeaders = match has_any(&self.exposed_headers) {
-            true => ExposeHeaders::any(),
-            false => headers(&self.exposed_headers, &[header::REVISION, header::WARNING])?.into(),
+        let exposed: ExposeHeaders = if has_any(&self.exposed_headers) {
+            ExposeHeaders::any()
+        } else {
+            headers(&self.exposed_headers, &[header::REVISION, header::WARNING])?.into()
         };
         let layer = CorsLayer::new()
             .allow_origin(self.origins())

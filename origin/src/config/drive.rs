@@ -143,8 +143,9 @@ impl UpSettings {
 fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Result<Settings> {
     let defaults = KetoConfig::default();
     let numbers = match flags.origin_port {
-        given if runs_edge => vec![given.unwrap_or(0)],
-        given => given.into_iter().chain([flags.port]).collect(),
+        origin_port if runs_edge => vec![origin_port.unwrap_or(0)],
+        Some(origin_port) => vec![origin_port, flags.port],
+        None => vec![flags.port],
     };
     let port = |number| Port {
         api: Api::Read,

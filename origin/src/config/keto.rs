@@ -133,11 +133,14 @@ impl KetoConfig {
     /// Warnings about settings that Stile ignores. None of them affects a check's answer.
     pub fn notes(&self) -> Vec<&'static str> {
         let traces = self.tracing.get("provider").is_some_and(|provider| provider != "");
-        let notes = [
-            (traces, "`tracing` has no effect: set OTEL_ENABLED to send traces"),
-            (!self.profiling.is_empty(), "`profiling` has no effect: use a profiler such as perf"),
-        ];
-        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+        let mut notes = Vec::new();
+        if traces {
+            notes.push("`tracing` has no effect: set OTEL_ENABLED to send traces");
+        }
+        if !self.profiling.is_empty() {
+            notes.push("`profiling` has no effect: use a profiler such as perf");
+        }
+        notes
     }
 }
 

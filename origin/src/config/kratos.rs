@@ -45,7 +45,10 @@ impl KratosFlags {
 fn cookie_name(text: &str) -> Result<String, &'static str> {
     let is_allowed = |it: char| it.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(it);
     let is_name = !text.is_empty() && text.chars().all(is_allowed);
-    is_name.then(|| text.into()).ok_or("give only a cookie's name, as in ory_kratos_session")
+    if !is_name {
+        return Err("give only a cookie's name, as in ory_kratos_session");
+    }
+    Ok(text.into())
 }
 
 fn lease(text: &str) -> anyhow::Result<Duration> {

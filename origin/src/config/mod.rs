@@ -127,8 +127,11 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
 }
 
 fn store(flags: &FollowFlags, limits: &LimitFlags) -> StoreSettings {
-    let (lease, log_retention) = (flags.lease, Some(flags.log_retention));
-    StoreSettings { lease, log_retention, budget: limits.max_check_steps }
+    StoreSettings {
+        lease: flags.lease,
+        log_retention: Some(flags.log_retention),
+        budget: limits.max_check_steps,
+    }
 }
 
 fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
@@ -151,7 +154,8 @@ fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
 /// Reads the API keys from the environment. They have no flags, because any user of the machine can
 /// read a command line.
 fn keys() -> anyhow::Result<ApiKeys> {
-    let (write, read) = (key("STILE_API_KEY")?, key("STILE_READ_API_KEY")?);
+    let write = key("STILE_API_KEY")?;
+    let read = key("STILE_READ_API_KEY")?;
     // Refuses an empty key, where other empty variables count as unset. It is probably a secret
     // that failed to load, and ignoring it would leave the server open.
     ensure!(

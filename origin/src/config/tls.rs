@@ -34,7 +34,8 @@ pub fn crypto_provider() -> CryptoProvider {
 impl Tls {
     pub fn config(&self) -> anyhow::Result<Option<Arc<ServerConfig>>> {
         let cert = self.cert.read().context("`tls.cert`")?;
-        let (cert, key) = match (cert, self.key.read().context("`tls.key`")?) {
+        let key = self.key.read().context("`tls.key`")?;
+        let (cert, key) = match (cert, key) {
             (Some(cert), Some(key)) => (cert, key),
             (None, None) => return Ok(None),
             _ => bail!("TLS needs both `tls.cert` and `tls.key`"),
@@ -61,7 +62,11 @@ impl Pem {
             let text: String = self.base64.split_whitespace().collect();
             return Ok(Some(BASE64_STANDARD.decode(text).context("it is not base64")?));
         }
-        let bytes = (!self.path.as_os_str().is_empty()).then(|| std::fs::read(&self.path));
-        bytes.transpose().with_context(|| format!("cannot read {}", self.path.display()))
+        if self.path.as_os_str().is_empty() {
+            return Ok(None);
+        }
+        std::fs::read(&self.path)
+            .map(Some)
+            .with_context(|| format!("cannot read {}", self.path.display()))
     }
 }

@@ -45,7 +45,9 @@ impl Edge {
         let address = socket.local_addr()?;
 
         let mut variables = vec![("STILE_EDGE_KEY", key.into())];
-        variables.extend(settings.cache_bytes.map(|it| ("STILE_EDGE_CACHE_BYTES", it.to_string())));
+        if let Some(bytes) = settings.cache_bytes {
+            variables.push(("STILE_EDGE_CACHE_BYTES", bytes.to_string()));
+        }
         // Forwards only to ports on the edge's own IP address, so that the edge does not expose a
         // write port which is bound to a more private one.
         for listener in origin.iter().filter(|it| it.address().ip() == address.ip()) {

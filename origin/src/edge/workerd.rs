@@ -39,7 +39,8 @@ impl Launcher {
         socket: TcpListener,
         variables: Vec<(&'static str, String)>,
     ) -> anyhow::Result<Self> {
-        let (stile, workerd) = (env::current_exe()?, find_workerd()?);
+        let stile = env::current_exe()?;
+        let workerd = find_workerd()?;
         Ok(Self { stile, workerd, socket, variables })
     }
 

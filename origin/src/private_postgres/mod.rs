@@ -61,7 +61,8 @@ impl PrivatePostgres {
             started.await.with_context(|| format!("cannot run Postgres in {}", data.display()))?;
         let sockets = launcher.sockets.path().display();
         tracing::info!("started Postgres; reach it with `psql -h {sockets} -U {USER} postgres`");
-        let (address, stop) = (launcher.address(), CancellationToken::new());
+        let address = launcher.address();
+        let stop = CancellationToken::new();
         Ok(Self { address, keeper: tokio::spawn(launcher.keep(server, stop.clone())), stop })
     }
 
@@ -127,7 +128,10 @@ impl Launcher {
         // Waits with no deadline, since recovery after a crash can take any time.
         loop {
             match self.address().connect().await {
-                Ok(probe) => return Ok(probe.close().await.map(|()| server)?),
+                Ok(probe) => {
+                    probe.close().await?;
+                    return Ok(server);
+                }
                 Err(sqlx::Error::Database(refusal)) if !is_starting(&*refusal) => bail!(refusal),
                 Err(_) => {}
             }

@@ -163,7 +163,9 @@ impl Parameters {
                 self.add("sslmode".into(), mode.into());
             }
             "options" => *self.keywords.entry(keyword).or_default() += &format!(" {value}"),
-            _ if is_keyword => drop(self.keywords.insert(keyword, value)),
+            _ if is_keyword => {
+                self.keywords.insert(keyword, value);
+            }
             _ => self.settings.push((keyword, value)),
         }
     }

@@ -73,7 +73,9 @@ fn servers(parameters: &Parameters) -> anyhow::Result<Vec<Server>> {
     let list = |keyword| -> Vec<&str> {
         parameters.get(keyword).map(|it| it.split(',').map(str::trim).collect()).unwrap_or_default()
     };
-    let (hosts, ips, ports) = (list("host"), list("hostaddr"), list("port"));
+    let hosts = list("host");
+    let ips = list("hostaddr");
+    let ports = list("port");
     let count = hosts.len().max(ips.len()).max(1);
     ensure!(
         hosts.is_empty() || ips.is_empty() || hosts.len() == ips.len(),

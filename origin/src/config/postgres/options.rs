@@ -5,7 +5,8 @@ use stile_store::Setting;
 /// Splits `options` into session settings and the remaining words. Those are passed on unchanged,
 /// for the server or a proxy before it, such as Neon's `endpoint=ID`.
 pub fn split(options: &str) -> (Vec<Setting>, String) {
-    let (mut settings, mut others) = (Vec::new(), Vec::new());
+    let mut settings = Vec::new();
+    let mut others = Vec::new();
     let mut words = words(options).into_iter();
     while let Some(mut word) = words.next() {
         if word == "-c" {
@@ -22,7 +23,8 @@ pub fn split(options: &str) -> (Vec<Setting>, String) {
 
 /// Splits at whitespace. A backslash escapes the next character.
 fn words(options: &str) -> Vec<String> {
-    let (mut words, mut word) = (Vec::new(), String::new());
+    let mut words = Vec::new();
+    let mut word = String::new();
     let mut characters = options.chars();
     while let Some(character) = characters.next() {
         match character {

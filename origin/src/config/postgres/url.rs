@@ -16,7 +16,8 @@ pub fn split(url: &str) -> anyhow::Result<Vec<(String, String)>> {
     let (servers, dbname) = rest.split_once('/').unwrap_or((rest, ""));
     let servers: Vec<_> = servers.split(',').map(split_port).collect::<Result<_, _>>()?;
     let (hosts, ports): (Vec<_>, Vec<_>) = servers.into_iter().unzip();
-    let (hosts, ports) = (hosts.join(","), ports.join(","));
+    let hosts = hosts.join(",");
+    let ports = ports.join(",");
 
     let mut pairs = Vec::new();
     let parts = [

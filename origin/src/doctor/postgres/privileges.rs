@@ -33,7 +33,8 @@ pub async fn examine(sql: &mut PgConnection, findings: &mut Findings) -> sqlx::R
              `ALTER DEFAULT PRIVILEGES`, or the next upgrade's tables get them again"
         )
     };
-    let (writers, readers) = (roles(true), roles(false));
+    let writers = roles(true);
+    let readers = roles(false);
     if !writers.is_empty() {
         let found =
             format!("other roles can write Stile's tables, and so grant anything: {writers}");
