@@ -29,12 +29,12 @@ pub fn switch(text: &str) -> Result<bool, &'static str> {
 
 /// Makes every flag of `command` and of its subcommands read its environment variable by this
 /// module's rules.
-pub fn with_everyday_variables(command: Command) -> Command {
-    command.mut_args(everyday).mut_subcommands(with_everyday_variables)
+pub fn with_lenient_variables(command: Command) -> Command {
+    command.mut_args(lenient).mut_subcommands(with_lenient_variables)
 }
 
 /// Each flag that `message` names and that took its value from a variable, with that variable.
-pub fn variables_behind(command: &Command, message: &str) -> BTreeSet<(String, String)> {
+pub fn flags_set_by_variables(command: &Command, message: &str) -> BTreeSet<(String, String)> {
     let words = |text: &str| -> BTreeSet<String> {
         text.split(|it: char| !it.is_ascii_alphanumeric() && it != '-').map(String::from).collect()
     };
@@ -55,7 +55,7 @@ pub fn variables_behind(command: &Command, message: &str) -> BTreeSet<(String, S
     found
 }
 
-fn everyday(flag: Arg) -> Arg {
+fn lenient(flag: Arg) -> Arg {
     let Some(name) = flag.get_env().filter(|name| env::var_os(name).is_some()) else { return flag };
     let is_switch = matches!(flag.get_action(), ArgAction::SetTrue);
     match variable(name) {

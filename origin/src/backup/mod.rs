@@ -44,7 +44,7 @@ pub struct Header {
 }
 
 /// The file's last line, with the checksum. Its length is fixed, so a reader finds it from the end.
-fn seal(hash: Sha256) -> String {
+fn checksum_line(hash: Sha256) -> String {
     let digits = String::from_iter(hash.finalize().iter().map(|byte| format!("{byte:02x}")));
     format!("sha256 {digits}\n")
 }

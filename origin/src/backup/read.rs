@@ -10,11 +10,11 @@ use stile_drive::SCHEMA;
 use stile_store::{Database, Format};
 
 use super::resaved::as_written;
-use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
+use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, checksum_line};
 
 /// The most that is read of the first line, since the file may not be a backup at all.
 const MAX_MAGIC_BYTES: u64 = 64;
-const PIECE_BYTES: usize = 256 << 10;
+const CHUNK_BYTES: usize = 256 << 10;
 
 /// A backup that is whole, and that this version can read.
 #[derive(Debug)]
@@ -28,7 +28,7 @@ impl Backup {
     pub fn open(file: File) -> anyhow::Result<Self> {
         let mut file = as_written(file)?;
         let start = require_layout(&mut file)?;
-        let end = require_seal(&mut file)?;
+        let end = verify_checksum(&mut file)?;
         file.seek(SeekFrom::Start(start))?;
         let mut tables = BufReader::new(file.take(end.saturating_sub(start)));
         let mut line = Vec::new();
@@ -73,7 +73,7 @@ impl Backup {
 
     /// Reads a chunk of a table's rows. Returns true at the end of the table.
     fn read_rows(&mut self, rows: &mut Vec<u8>) -> anyhow::Result<bool> {
-        while rows.len() < PIECE_BYTES {
+        while rows.len() < CHUNK_BYTES {
             let start = rows.len();
             ensure!(self.tables.read_until(b'\n', rows)? > 0, "it ends inside a table");
             if rows.get(start..) == Some(END_OF_TABLE) {
@@ -103,15 +103,15 @@ fn require_layout(file: &mut File) -> anyhow::Result<u64> {
 }
 
 /// Verifies the checksum, and returns the number of bytes that it covers.
-fn require_seal(file: &mut File) -> anyhow::Result<u64> {
-    let length = file.metadata()?.len().saturating_sub(seal(Sha256::new()).len() as u64);
+fn verify_checksum(file: &mut File) -> anyhow::Result<u64> {
+    let length = file.metadata()?.len().saturating_sub(checksum_line(Sha256::new()).len() as u64);
     file.rewind()?;
-    let mut sealed = BufReader::new(file.by_ref().take(length));
+    let mut covered = BufReader::new(file.by_ref().take(length));
     let mut hash = Sha256::new();
-    while let piece @ [_, ..] = sealed.fill_buf()? {
-        hash.update(piece);
-        let taken = piece.len();
-        sealed.consume(taken);
+    while let chunk @ [_, ..] = covered.fill_buf()? {
+        hash.update(chunk);
+        let taken = chunk.len();
+        covered.consume(taken);
     }
     let mut last_line = Vec::new();
     file.read_to_end(&mut last_line)?;
@@ -119,6 +119,9 @@ fn require_seal(file: &mut File) -> anyhow::Result<u64> {
         last_line.starts_with(b"sha256 "),
         "it is cut short: it does not end with its checksum"
     );
-    ensure!(last_line == seal(hash).as_bytes(), "it is damaged: its checksum does not match");
+    ensure!(
+        last_line == checksum_line(hash).as_bytes(),
+        "it is damaged: its checksum does not match"
+    );
     Ok(length)
 }

@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use sha2::{Digest, Sha256};
 use stile_store::{Database, Snapshot};
 
-use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, seal};
+use super::{END_OF_TABLE, Header, LAYOUT, MAGIC, TABLE, checksum_line};
 
 /// Writes one snapshot of the database, so the backup is consistent even while servers write.
 pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Result<Header> {
@@ -28,7 +28,7 @@ pub async fn write(database: &Database, output: &mut impl Write) -> anyhow::Resu
         snapshot.copy(&table, &mut put).await?;
         put(END_OF_TABLE)?;
     }
-    output.write_all(seal(hash).as_bytes())?;
+    output.write_all(checksum_line(hash).as_bytes())?;
     output.flush()?;
     Ok(header)
 }

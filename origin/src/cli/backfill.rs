@@ -7,7 +7,7 @@ use serde::Serialize;
 use stile_drive::{BackfillPage, BackfillTotals};
 use uuid::Uuid;
 
-use super::output::{counted, note, print, visible};
+use super::output::{escape_controls, note, pluralize, print};
 use super::remote::drive::Client;
 use super::transfer::progress;
 
@@ -59,8 +59,8 @@ impl Backfill {
                 }
                 notes.iter().try_for_each(|it| {
                     let kind = it.kind.as_str();
-                    let key = visible(&it.key);
-                    let detail = visible(&it.detail);
+                    let key = escape_controls(&it.key);
+                    let detail = escape_controls(&it.detail);
                     print(format_args!("{kind}\t{key}\t{detail}\n"))
                 })
             })?;
@@ -78,7 +78,7 @@ impl Backfill {
                 "No key starts with `{}`. A prefix is a path inside the bucket, with no `/` in front. \
                  With local storage the bucket is the folder files/objects under --data, and the \
                  server's log names what it cannot list there.",
-                visible(&request.prefix)
+                escape_controls(&request.prefix)
             ));
         }
         ensure!(totals.skipped == 0, "{} cannot be registered", count(totals.skipped, "object"));
@@ -110,5 +110,5 @@ fn summary(totals: BackfillTotals, dry_run: bool) -> String {
 }
 
 fn count(number: u64, noun: &str) -> String {
-    counted(number.try_into().unwrap_or(usize::MAX), noun)
+    pluralize(number.try_into().unwrap_or(usize::MAX), noun)
 }

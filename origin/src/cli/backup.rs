@@ -11,7 +11,7 @@ use super::input;
 use super::output::{Destination, note};
 use crate::backup::Header;
 use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
-use crate::private_postgres::{occupy, visit};
+use crate::private_postgres::{with_database, with_exclusive_database};
 use crate::{backup, data_folder};
 
 #[derive(Debug, clap::Args)]
@@ -34,17 +34,18 @@ impl Backup {
     pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
         let timeout = self.storage.timeout()?;
         let storage = locate(self.storage, config)?;
-        let is_standard = input::is_standard(&self.file);
+        let is_stdio = input::is_stdio(&self.file);
         let destination =
-            if is_standard { Destination::WholeStdout } else { Destination::at(self.file) };
+            if is_stdio { Destination::StrictStdout } else { Destination::at(self.file) };
         let mut spool = BufWriter::new(destination.spool()?);
-        let header = visit(&storage, timeout, async |it| backup::write(&it, &mut spool).await);
+        let header =
+            with_database(&storage, timeout, async |it| backup::write(&it, &mut spool).await);
         let header = header.await.context("no backup was written")?;
 
         let mut spool = spool.into_inner()?;
         spool.rewind()?;
         destination.deliver(spool)?;
-        note(format_args!("Backed up {}.", described(&header)));
+        note(format_args!("Backed up {}.", describe(&header)));
         if header.is_drive {
             note("Files' content is not in it: back the bucket up too.");
         }
@@ -57,16 +58,17 @@ impl Restore {
         let timeout = self.storage.timeout()?;
         let storage = locate(self.storage, config)?;
         let failure = || format!("nothing was restored from {}", input::name(&self.file));
-        let file = seekable(&self.file).with_context(|| input::unreadable(&self.file))?;
+        let file = open_seekable(&self.file).with_context(|| input::cannot_read(&self.file))?;
         let backup = backup::Backup::open(file).with_context(failure)?;
         let header = backup.header.clone();
-        let restored = occupy(&storage, timeout, async |it| backup.restore(&it).await).await;
+        let restored =
+            with_exclusive_database(&storage, timeout, async |it| backup.restore(&it).await).await;
         restored.with_context(|| format!("cannot restore {}", input::name(&self.file)))?;
         if let Storage::Private(folder) = &storage {
             data_folder::mark(folder, Format::from_number(header.format))?;
         }
 
-        note(format_args!("Restored {}.", described(&header)));
+        note(format_args!("Restored {}.", describe(&header)));
         note("Whatever was revoked after that is in force again.");
         if header.is_drive {
             note("The bucket was not touched: `stile doctor` finds files whose content it lacks.");
@@ -91,8 +93,8 @@ fn locate(storage: StorageFlags, config: Vec<PathBuf>) -> anyhow::Result<Storage
 }
 
 /// Opens `path`, copying a pipe to an unnamed temporary file first, because a backup is read twice.
-fn seekable(path: &Path) -> io::Result<File> {
-    if !input::is_standard(path) && path.metadata()?.is_file() {
+fn open_seekable(path: &Path) -> io::Result<File> {
+    if !input::is_stdio(path) && path.metadata()?.is_file() {
         return File::open(path);
     }
     let mut spool = tempfile::tempfile()?;
@@ -100,7 +102,7 @@ fn seekable(path: &Path) -> io::Result<File> {
     Ok(spool)
 }
 
-fn described(Header { is_drive, taken_at, revision, .. }: &Header) -> String {
+fn describe(Header { is_drive, taken_at, revision, .. }: &Header) -> String {
     let what = if *is_drive { "drive" } else { "permission service" };
     format!("the {what} as of {taken_at:.0}, at revision {revision}")
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use stile_drive_wire::permission::Extensions;
 
-use super::output::{OutputFlags, Report, counted, visible};
+use super::output::{OutputFlags, Report, escape_controls, pluralize};
 use crate::config::{ServeFlags, UpFlags};
-use crate::doctor::{self, Finding, Findings, Verdict};
+use crate::doctor::{self, Finding, Findings, Severity};
 
 #[derive(Debug, clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -42,8 +42,8 @@ impl Doctor {
             None => (doctor::drive(self.drive, extensions).await, self.output),
         };
         output.print(&findings)?;
-        let problems = findings.iter().filter(|it| it.verdict == Verdict::Problem).count();
-        ensure!(problems == 0, "found {}", counted(problems, "problem"));
+        let problems = findings.iter().filter(|it| it.verdict == Severity::Problem).count();
+        ensure!(problems == 0, "found {}", pluralize(problems, "problem"));
         Ok(())
     }
 }
@@ -54,21 +54,21 @@ impl Report for Findings {
     }
 
     fn quiet(&self) -> String {
-        self.iter().filter(|it| it.verdict != Verdict::Ok).map(lines).collect()
+        self.iter().filter(|it| it.verdict != Severity::Ok).map(lines).collect()
     }
 }
 
 fn lines(Finding { verdict, check, found, advice }: &Finding) -> String {
     let verdict = match verdict {
-        Verdict::Ok => "ok",
-        Verdict::Warning => "warning",
-        Verdict::Problem => "PROBLEM",
+        Severity::Ok => "ok",
+        Severity::Warning => "warning",
+        Severity::Problem => "PROBLEM",
     };
     let mut margin = format!("{verdict:9}{check:11}");
     let advice = advice.as_ref().map(|advice| format!("To do: {advice}"));
     let mut text = String::new();
     for line in found.lines().chain(advice.as_deref()) {
-        text += &format!("{margin}{}\n", visible(line));
+        text += &format!("{margin}{}\n", escape_controls(line));
         margin = " ".repeat(margin.len());
     }
     text

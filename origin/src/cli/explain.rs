@@ -7,7 +7,7 @@ use serde_json::Value;
 use stile_engine::Explanation;
 
 use super::keto::verdict;
-use super::output::{OutputFlags, Report, visible};
+use super::output::{OutputFlags, Report, escape_controls};
 use super::question::Question;
 use super::remote::{Endpoint, RemoteFlags};
 
@@ -52,7 +52,7 @@ pub fn tree(explanation: &Explanation<impl Serialize>) -> String {
 
 fn escape_strings(value: &mut Value) {
     match value {
-        Value::String(text) => *text = visible(text).into_owned(),
+        Value::String(text) => *text = escape_controls(text).into_owned(),
         Value::Array(items) => items.iter_mut().for_each(escape_strings),
         Value::Object(fields) => fields.values_mut().for_each(escape_strings),
         _ => {}

@@ -29,7 +29,7 @@ use stile_drive_wire::permission::Extensions;
 
 use self::output::{note, print};
 use crate::config::{ServeFlags, UpFlags};
-use crate::environment::{variables_behind, with_everyday_variables};
+use crate::environment::{flags_set_by_variables, with_lenient_variables};
 
 const FAILURE: u8 = 255;
 
@@ -124,7 +124,7 @@ pub fn main_with(extensions: Extensions) -> ExitCode {
         Err(help) if help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             print(help)
         }
-        Err(help) if !help.use_stderr() => output::written(help.print()),
+        Err(help) if !help.use_stderr() => output::ignore_closed_pipe(help.print()),
         Err(usage) => {
             let _ = usage.print();
             name_variables(&usage.to_string());
@@ -136,7 +136,7 @@ pub fn main_with(extensions: Extensions) -> ExitCode {
 
 fn parse() -> Result<Cli, clap::Error> {
     let arguments = keto::with_plain_switches(std::env::args_os());
-    Cli::from_arg_matches(&with_everyday_variables(Cli::command()).try_get_matches_from(arguments)?)
+    Cli::from_arg_matches(&with_lenient_variables(Cli::command()).try_get_matches_from(arguments)?)
 }
 
 fn fail(error: &anyhow::Error) -> ExitCode {
@@ -149,7 +149,7 @@ fn fail(error: &anyhow::Error) -> ExitCode {
 /// Says which environment variable set each flag that `message` mentions, since the user may never
 /// have typed the flag.
 fn name_variables(message: &str) {
-    for (flag, variable) in variables_behind(&Cli::command(), message) {
+    for (flag, variable) in flags_set_by_variables(&Cli::command(), message) {
         note(format_args!("note: {flag} is set by {variable}"));
     }
 }

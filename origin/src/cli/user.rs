@@ -9,7 +9,7 @@ use tokio::task::JoinSet;
 
 use super::output::{note, print};
 use crate::config::StorageFlags;
-use crate::private_postgres::visit;
+use crate::private_postgres::with_database;
 
 /// The value does not matter: these commands only write, and a write first catches up with the log.
 const LEASE: Duration = Duration::from_secs(2);
@@ -36,9 +36,12 @@ pub struct Account {
 impl User {
     pub async fn run(self) -> anyhow::Result<()> {
         let (Self::ResetPassword(account) | Self::Disable(account) | Self::Enable(account)) = &self;
-        let storage = account.storage.lasting()?;
+        let storage = account.storage.durable()?;
         let timeout = account.storage.timeout()?;
-        visit(&storage, timeout, async |database| self.apply(&account.named, database).await).await
+        with_database(&storage, timeout, async |database| {
+            self.apply(&account.named, database).await
+        })
+        .await
     }
 
     async fn apply(&self, named: &operator::Named, database: Database) -> anyhow::Result<()> {

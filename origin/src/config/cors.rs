@@ -83,13 +83,15 @@ impl Cors {
         }
         let patterns: Vec<_> = self.allowed_origins.iter().map(|it| it.to_lowercase()).collect();
         AllowOrigin::predicate(move |origin, _| {
-            origin.to_str().is_ok_and(|origin| patterns.iter().any(|it| fits(origin, it)))
+            origin
+                .to_str()
+                .is_ok_and(|origin| patterns.iter().any(|it| matches_pattern(origin, it)))
         })
     }
 }
 
 /// Whether `origin` matches a pattern, which may hold one `*`, as in `https://*.example.com`.
-fn fits(origin: &str, pattern: &str) -> bool {
+fn matches_pattern(origin: &str, pattern: &str) -> bool {
     match pattern.split_once(ANY) {
         Some((start, end)) => origin.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
         None => origin == pattern,

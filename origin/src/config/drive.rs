@@ -155,7 +155,7 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
         tls: None,
     };
     Ok(Settings {
-        storage: flags.storage.lasting()?,
+        storage: flags.storage.durable()?,
         database_timeout: flags.storage.timeout()?,
         schema: stile_drive::SCHEMA,
         store: super::store(&flags.follow, &flags.limits),

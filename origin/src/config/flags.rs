@@ -9,7 +9,7 @@ use stile_service::capacity::CapacityLimits;
 use stile_service::tuple_file::MAX_EXTRA_BYTES;
 use stile_wire::Limits;
 
-use crate::environment::{switch, with_everyday_variables};
+use crate::environment::{switch, with_lenient_variables};
 use crate::telemetry::{LogFormat, LogLevel};
 
 /// What `stile serve` is told on its command line. A flag wins over keto.yml.
@@ -165,7 +165,7 @@ impl ServeFlags {
     /// The flags that `stile serve` would have with these configuration files and no other
     /// argument.
     pub fn with_config(config: Vec<PathBuf>) -> Result<Self, clap::Error> {
-        let command = with_everyday_variables(Self::augment_args(Command::new("serve")));
+        let command = with_lenient_variables(Self::augment_args(Command::new("serve")));
         let defaults = command.try_get_matches_from(["serve"])?;
         Ok(Self { config, ..Self::from_arg_matches(&defaults)? })
     }

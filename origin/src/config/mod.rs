@@ -135,14 +135,14 @@ fn store(flags: &FollowFlags, limits: &LimitFlags) -> StoreSettings {
 }
 
 fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
-    let ketos = keto.limit.max_batch_check_size.map(|size| size.get().into());
+    let batch_size = keto.limit.max_batch_check_size.map(|size| size.get().into());
     let depth = keto.limit.max_read_depth.map(|depth| depth.get().into());
     let nodes = keto.limit.max_expand_size.map(usize::from);
     Limits {
         model_bytes: flags.max_model_bytes,
         id_bytes: flags.max_id_bytes,
         extra_bytes: flags.max_extra_bytes,
-        batch_checks: flags.max_batch_checks.or(ketos).unwrap_or(Limits::DEFAULT.batch_checks),
+        batch_checks: flags.max_batch_checks.or(batch_size).unwrap_or(Limits::DEFAULT.batch_checks),
         batch_changes: flags.max_batch_changes,
         body_bytes: flags.max_body_bytes,
         import_bytes: flags.max_import_bytes,

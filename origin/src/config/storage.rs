@@ -30,7 +30,7 @@ impl StorageFlags {
     }
 
     /// The storage for a drive, which cannot be `memory`.
-    pub fn lasting(&self) -> anyhow::Result<Storage> {
+    pub fn durable(&self) -> anyhow::Result<Storage> {
         match self.given()? {
             Storage::Memory => bail!("the drive needs Postgres: give a URL, or --data DIR"),
             storage => Ok(storage),

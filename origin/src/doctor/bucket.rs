@@ -14,7 +14,7 @@ use url::Url;
 
 use super::{Findings, cors};
 use crate::config::BucketSettings;
-use crate::s3::copy_guard::{self, Guard};
+use crate::s3::copy_guard::{self, GuardEffect};
 use crate::s3::{status_of, uploader_request};
 use crate::{data_folder, s3};
 
@@ -23,7 +23,7 @@ const PROBE: Bytes = Bytes::from_static(b"stile doctor");
 
 /// Where the check of the objects lists them.
 #[derive(Debug)]
-pub enum Store<'a> {
+pub enum ObjectSource<'a> {
     Remote(Client),
     /// The local endpoint's folder, which is read whether or not it is being served.
     Local(&'a Path),
@@ -31,9 +31,9 @@ pub enum Store<'a> {
 
 pub async fn examine<'a>(
     settings: &'a BucketSettings,
-    page: &Url,
+    drive_url: &Url,
     findings: &mut Findings,
-) -> Option<Store<'a>> {
+) -> Option<ObjectSource<'a>> {
     let remote = match settings {
         BucketSettings::Remote(remote) => remote,
         BucketSettings::Local(local) => {
@@ -42,7 +42,7 @@ pub async fn examine<'a>(
                 return None;
             }
             findings.pass(CHECK, format!("the local endpoint, in {}", local.folder.display()));
-            return Some(Store::Local(&local.folder));
+            return Some(ObjectSource::Local(&local.folder));
         }
     };
     let no_key = |error| findings.fail(CHECK, error, "give it a key, or mend the key's source");
@@ -58,14 +58,14 @@ pub async fn examine<'a>(
         examine_overwriting(&client, &key, findings).await;
         examine_copying(&client, remote.guards_copies, findings).await;
         examine_parts(&client, findings).await;
-        cors::examine(&client.bucket(), &key, page, findings).await;
+        cors::examine(&client.bucket(), &key, drive_url, findings).await;
         attempt(&format!("delete its test object {key}"), client.delete(&key).await, findings);
     }
     let name = client.bucket().settings().bucket.clone();
     let source = source.map_or("STILE_S3_ACCESS_KEY_ID".to_owned(), |source| source.to_string());
     let found = "lists, stores, joins, guards, serves and deletes objects";
     findings.pass(CHECK, format!("`{name}` {found}, with a key from {source}"));
-    Some(Store::Remote(client))
+    Some(ObjectSource::Remote(client))
 }
 
 /// Checks that the store refuses to overwrite `key`, an object that exists.
@@ -89,8 +89,8 @@ async fn examine_copying(client: &Client, is_guarded: bool, findings: &mut Findi
     let copies = async {
         if is_guarded {
             match copy_guard::probe(client).await? {
-                Guard::Ineffective => return Ok(true),
-                guard => client.set_copy_guard(guard == Guard::Effective),
+                GuardEffect::Ineffective => return Ok(true),
+                guard => client.set_copy_guard(guard == GuardEffect::Effective),
             }
         }
         copy_guard::upload_urls_copy(client, &client.bucket()).await

@@ -17,8 +17,8 @@ const CHECK: &str = "cors";
 const DEADLINE: Duration = Duration::from_secs(10);
 
 /// Checks CORS with requests for `key`, an object that exists.
-pub async fn examine(bucket: &Bucket, key: &Key, page: &Url, findings: &mut Findings) {
-    let origin = page.origin().ascii_serialization();
+pub async fn examine(bucket: &Bucket, key: &Key, drive_url: &Url, findings: &mut Findings) {
+    let origin = drive_url.origin().ascii_serialization();
     if let Err(error) = ask(bucket, key, &origin, findings).await {
         let found = format!("cannot reach {} from here: {error:#}", bucket.public_origin());
         findings.warn(CHECK, found, "check --s3-public-url, or run this where browsers are");
@@ -47,7 +47,7 @@ async fn ask(
         findings.fail(CHECK, found, advice);
         return Ok(());
     }
-    let mut barred = Vec::new();
+    let mut refused = Vec::new();
     let mut put_headers = "content-type,if-none-match".to_owned();
     if bucket.has_copy_guard() {
         put_headers += &format!(",{}", Bucket::COPY_GUARD_HEADER);
@@ -60,18 +60,18 @@ async fn ask(
             .header(ACCESS_CONTROL_REQUEST_HEADERS, headers);
         let answer = send(preflight).await?;
         let is_allowed = answer.status().is_success()
-            && admits(&answer, origin)
-            && headers.split(',').all(|it| lists(&answer, ACCESS_CONTROL_ALLOW_HEADERS, it))
+            && allows_origin(&answer, origin)
+            && headers.split(',').all(|it| header_lists(&answer, ACCESS_CONTROL_ALLOW_HEADERS, it))
             && match method {
-                "GET" => admits(&object, origin),
-                _ => lists(&answer, ACCESS_CONTROL_ALLOW_METHODS, method),
+                "GET" => allows_origin(&object, origin),
+                _ => header_lists(&answer, ACCESS_CONTROL_ALLOW_METHODS, method),
             };
         if !is_allowed {
-            barred.push(method);
+            refused.push(method);
         }
     }
-    if !barred.is_empty() {
-        let found = format!("browsers at {origin} may not {}", barred.join(" or "));
+    if !refused.is_empty() {
+        let found = format!("browsers at {origin} may not {}", refused.join(" or "));
         let advice = format!(
             "give the bucket a CORS rule for the origin {origin}, the methods GET and PUT, and the \
              headers {} and range",
@@ -84,12 +84,12 @@ async fn ask(
 }
 
 /// Whether the response allows `origin`. Browsers reject a header with more than one value.
-fn admits(answer: &Response, origin: &str) -> bool {
+fn allows_origin(answer: &Response, origin: &str) -> bool {
     let values = Vec::from_iter(answer.headers().get_all(ACCESS_CONTROL_ALLOW_ORIGIN));
     matches!(values.as_slice(), [value] if *value == "*" || *value == origin)
 }
 
-fn lists(answer: &Response, header: HeaderName, wanted: &str) -> bool {
+fn header_lists(answer: &Response, header: HeaderName, wanted: &str) -> bool {
     let values = answer.headers().get_all(header).into_iter().filter_map(|it| it.to_str().ok());
     let mut entries = values.flat_map(|value| value.split(',')).map(str::trim);
     entries.any(|entry| entry == "*" || entry.eq_ignore_ascii_case(wanted))

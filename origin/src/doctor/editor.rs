@@ -23,9 +23,9 @@ pub async fn examine(settings: &UpSettings, findings: &mut Findings) {
         ),
     }
     let service = &settings.service;
-    let is_wandering =
+    let has_changing_port =
         service.edge.is_some() && service.ports.iter().any(|it| it.address.port() == 0);
-    if is_wandering && settings.wopi.wopi_url.is_none() {
+    if has_changing_port && settings.wopi.wopi_url.is_none() {
         let found = "it would be told to call a port that changes at each start";
         findings.warn(CHECK, found, "set --origin-port, and --wopi-url to where it reaches that");
     }

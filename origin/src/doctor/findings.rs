@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde::Serialize;
 
 /// The most examples that one finding lists.
-pub const EXAMPLES: usize = 5;
+pub const MAX_EXAMPLES: usize = 5;
 
 /// All findings, in the order in which the checks ran.
 #[derive(Debug, Default, Serialize)]
@@ -13,7 +13,7 @@ pub struct Findings(Vec<Finding>);
 
 #[derive(Debug, Serialize)]
 pub struct Finding {
-    pub verdict: Verdict,
+    pub verdict: Severity,
     pub check: &'static str,
     pub found: String,
     pub advice: Option<String>,
@@ -21,7 +21,7 @@ pub struct Finding {
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Verdict {
+pub enum Severity {
     Ok,
     /// It works, but may not be what was meant.
     Warning,
@@ -35,22 +35,22 @@ impl Findings {
 
     /// Records that a check passed, unless it has already recorded a problem.
     pub(super) fn pass(&mut self, check: &'static str, found: impl Display) {
-        if !self.iter().any(|it| it.check == check && it.verdict == Verdict::Problem) {
-            self.add(Verdict::Ok, check, found, None);
+        if !self.iter().any(|it| it.check == check && it.verdict == Severity::Problem) {
+            self.add(Severity::Ok, check, found, None);
         }
     }
 
     pub(super) fn warn(&mut self, check: &'static str, found: impl Display, advice: impl Display) {
-        self.add(Verdict::Warning, check, found, Some(advice.to_string()));
+        self.add(Severity::Warning, check, found, Some(advice.to_string()));
     }
 
     pub(super) fn fail(&mut self, check: &'static str, found: impl Display, advice: impl Display) {
-        self.add(Verdict::Problem, check, found, Some(advice.to_string()));
+        self.add(Severity::Problem, check, found, Some(advice.to_string()));
     }
 
     fn add(
         &mut self,
-        verdict: Verdict,
+        verdict: Severity,
         check: &'static str,
         found: impl Display,
         advice: Option<String>,
@@ -61,14 +61,14 @@ impl Findings {
 }
 
 /// Formats `what (count):`, followed by the first few examples, one a line.
-pub fn listed(
+pub fn with_examples(
     what: &str,
     count: usize,
     examples: impl IntoIterator<Item = impl Display>,
 ) -> String {
     let mut text = format!("{what} ({count}):");
-    for example in examples.into_iter().take(EXAMPLES) {
+    for example in examples.into_iter().take(MAX_EXAMPLES) {
         text += &format!("\n  {}", example.to_string().replace('\n', "\\n"));
     }
-    if count > EXAMPLES { text + "\n  …" } else { text }
+    if count > MAX_EXAMPLES { text + "\n  …" } else { text }
 }

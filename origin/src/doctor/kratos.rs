@@ -7,16 +7,16 @@ use super::Findings;
 
 const CHECK: &str = "kratos";
 
-pub async fn examine(settings: Option<&KratosSettings>, page: &Url, findings: &mut Findings) {
+pub async fn examine(settings: Option<&KratosSettings>, drive_url: &Url, findings: &mut Findings) {
     let Some(settings) = settings else {
         return findings.pass(CHECK, "none is set, so the drive keeps its own accounts");
     };
-    let probe = async { Kratos::new(settings.clone())?.probe(page).await };
+    let probe = async { Kratos::new(settings.clone())?.probe(drive_url).await };
     if let Err(error) = probe.await {
         findings.fail(CHECK, error, "correct that, since nobody could sign in");
     }
-    if !could_share_cookies(&settings.public_url, page) {
-        let found = format!("a cookie set at {} is never sent to {page}", settings.public_url);
+    if !could_share_cookies(&settings.public_url, drive_url) {
+        let found = format!("a cookie set at {} is never sent to {drive_url}", settings.public_url);
         let advice = "give --kratos-public-url and --public-url names under one domain";
         findings.warn(CHECK, found, advice);
     }

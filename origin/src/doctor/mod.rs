@@ -16,16 +16,16 @@ use sqlx::PgConnection;
 use stile_drive::require_one_source_of_users;
 use stile_drive_wire::permission::Extensions;
 
-pub use self::findings::{Finding, Findings, Verdict};
+pub use self::findings::{Finding, Findings, Severity};
 use crate::config::{ServeFlags, UpFlags};
 
 /// Examines the deployment that `stile up` would run with these flags.
 pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     let mut findings = Findings::default();
-    let Some((settings, page)) = settings::of_drive(flags, extensions, &mut findings) else {
+    let Some((settings, drive_url)) = settings::of_drive(flags, extensions, &mut findings) else {
         return findings;
     };
-    let store = bucket::examine(&settings.bucket, &page, &mut findings).await;
+    let store = bucket::examine(&settings.bucket, &drive_url, &mut findings).await;
     let contents = async |sql: &mut PgConnection, findings: &mut Findings| {
         if let Err(error) = require_one_source_of_users(&mut *sql, settings.kratos.is_some()).await
         {
@@ -38,7 +38,7 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
         }
     };
     postgres::examine(&settings.service, &mut findings, contents).await;
-    kratos::examine(settings.kratos.as_ref(), &page, &mut findings).await;
+    kratos::examine(settings.kratos.as_ref(), &drive_url, &mut findings).await;
     editor::examine(&settings, &mut findings).await;
     findings
 }

@@ -6,7 +6,7 @@
 use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::Findings;
-use super::findings::{EXAMPLES, listed};
+use super::findings::{MAX_EXAMPLES, with_examples};
 
 const CHECK: &str = "records";
 const RESTORE: &str = "tuples are not safe to mend by hand: restore a backup from before this";
@@ -136,13 +136,13 @@ pub async fn examine(sql: &mut PgConnection, findings: &mut Findings) -> anyhow:
         let faults = sqlx::query_as(AssertSqlSafe(format!(
             "WITH {SETS}
             SELECT id, count(*) OVER () FROM ({}) AS faults (id) GROUP BY id ORDER BY id
-            LIMIT {EXAMPLES}",
+            LIMIT {MAX_EXAMPLES}",
             test.faults()
         )));
         let faults: Vec<(String, i64)> = faults.fetch_all(&mut *sql).await?;
         if let Some((_, count)) = faults.first() {
             let ids = faults.iter().map(|(id, _)| id);
-            findings.fail(CHECK, listed(what, count.unsigned_abs() as usize, ids), advice);
+            findings.fail(CHECK, with_examples(what, count.unsigned_abs() as usize, ids), advice);
         }
     }
     findings.pass(CHECK, "items, accounts and tuples match");

@@ -18,8 +18,9 @@ pub fn of_drive(
     extensions: Extensions,
     findings: &mut Findings,
 ) -> Option<(UpSettings, Url)> {
-    let resolved = UpSettings::resolve(flags, extensions).and_then(|it| Ok((page(&it)?, it)));
-    let (page, settings) = resolved.map_err(|it| findings.fail(CHECK, it, WOULD_NOT_START)).ok()?;
+    let resolved = UpSettings::resolve(flags, extensions).and_then(|it| Ok((drive_url(&it)?, it)));
+    let (drive_url, settings) =
+        resolved.map_err(|it| findings.fail(CHECK, it, WOULD_NOT_START)).ok()?;
     if let Some(cause) = &settings.missing_edge {
         let found = format!("there would be no edge: {cause:#}");
         findings.warn(CHECK, found, "set STILE_WORKERD, or pass --no-edge to do without");
@@ -27,13 +28,13 @@ pub fn of_drive(
     if !settings.is_local && settings.public_url.is_none() {
         let found = "it serves beyond loopback, but links would lead to this machine's own address";
         findings.warn(CHECK, found, "set --public-url to where browsers reach it");
-    } else if is_exposed(&page) {
+    } else if is_cleartext(&drive_url) {
         let found = "passwords and cookies would cross the network in the clear";
         findings.warn(CHECK, found, "end TLS in a proxy, and give --public-url with https");
     }
-    examine_origins(&settings, &page, findings);
-    findings.pass(CHECK, format!("a drive at {}", page.origin().ascii_serialization()));
-    Some((settings, page))
+    examine_origins(&settings, &drive_url, findings);
+    findings.pass(CHECK, format!("a drive at {}", drive_url.origin().ascii_serialization()));
+    Some((settings, drive_url))
 }
 
 pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<Settings> {
@@ -64,7 +65,7 @@ pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<S
     Some(settings)
 }
 
-fn page(settings: &UpSettings) -> anyhow::Result<Url> {
+fn drive_url(settings: &UpSettings) -> anyhow::Result<Url> {
     let service = &settings.service;
     let front = service.edge.map(|it| it.address).or(service.ports.last().map(|it| it.address));
     match &settings.public_url {
@@ -74,7 +75,7 @@ fn page(settings: &UpSettings) -> anyhow::Result<Url> {
 }
 
 /// Checks the other origins that the drive's pages load from: the bucket's and Collabora's.
-fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
+fn examine_origins(settings: &UpSettings, drive_url: &Url, findings: &mut Findings) {
     let files = match &settings.bucket {
         BucketSettings::Remote(remote) => remote.public_origin(),
         BucketSettings::Local(local) => local.public_url.clone(),
@@ -87,16 +88,16 @@ fn examine_origins(settings: &UpSettings, page: &Url, findings: &mut Findings) {
     for (flag, url) in [("--s3-public-url", files), ("--collabora-public-url", editor)] {
         let Some(url) = url.and_then(|it| Url::parse(&it).ok()) else { continue };
         let origin = url.origin().ascii_serialization();
-        if flag == "--s3-public-url" && url.origin() == page.origin() {
+        if flag == "--s3-public-url" && url.origin() == drive_url.origin() {
             let found = "an uploaded page could act as whoever opens it";
             findings.fail(CHECK, found, format!("give {flag} another origin than the drive's"));
-        } else if page.scheme() == "https" && is_exposed(&url) {
+        } else if drive_url.scheme() == "https" && is_cleartext(&url) {
             let found = format!("browsers will not load {origin} into an https page");
             findings.fail(CHECK, found, format!("give {flag} with https"));
         }
     }
 }
 
-fn is_exposed(url: &Url) -> bool {
+fn is_cleartext(url: &Url) -> bool {
     url.scheme() == "http" && !http_client::is_local(url)
 }

@@ -58,7 +58,7 @@ impl Folder {
         ensure!(try_lock(&lock)?, "another stile is using it: stop that, or pass another --data");
         let account = geteuid().is_root().then(|| Account::for_folder(&home)).transpose()?;
         let folder = Self { root, home, account, _lock: lock };
-        folder.hand_over(&folder.home)?;
+        folder.chown_to_account(&folder.home)?;
         Ok(folder)
     }
 
@@ -71,26 +71,26 @@ impl Folder {
         let mut builder = tempfile::Builder::new();
         builder.prefix(SOCKET_PREFIX).permissions(Permissions::from_mode(PRIVATE));
         let sockets = builder.tempdir_in(SOCKET_PARENT)?;
-        self.hand_over(sockets.path())?;
+        self.chown_to_account(sockets.path())?;
         Ok(sockets)
     }
 
     /// Stops any Postgres that an earlier run left behind, and returns the cluster lock.
-    pub async fn evict(&self, own_sockets: &Path) -> anyhow::Result<File> {
-        let tenancy = File::open(&self.home)?;
+    pub async fn stop_leftover(&self, own_sockets: &Path) -> anyhow::Result<File> {
+        let cluster_lock = File::open(&self.home)?;
         let started = Instant::now();
         let mut leftover = Leftover::read(&self.pid_file());
-        let mut is_told = false;
-        while !try_lock(&tenancy)? {
+        let mut is_signalled = false;
+        while !try_lock(&cluster_lock)? {
             // Reads the pid file again, since a server that is starting may not have written it
             // yet.
             leftover = leftover.or_else(|| Leftover::read(&self.pid_file()));
-            if !is_told && let Some(Leftover { pid, .. }) = &leftover {
+            if !is_signalled && let Some(Leftover { pid, .. }) = &leftover {
                 tracing::info!("stopping the Postgres that an earlier run left behind");
                 // Fails if only the server's child processes are left, and those exit by
                 // themselves.
                 let _ = kill_process(*pid, Signal::INT);
-                is_told = true;
+                is_signalled = true;
             }
             ensure!(started.elapsed() < EVICTION_DEADLINE, "an earlier Postgres will not stop");
             tokio::time::sleep(POLL).await;
@@ -109,18 +109,23 @@ impl Folder {
                 }
             }
         }
-        Ok(tenancy)
+        Ok(cluster_lock)
     }
 
     /// Sets `command` to run on `postgres/<cluster>`, and to inherit the cluster lock.
-    pub fn house(&self, command: &mut Command, tenancy: &File, cluster: &str) -> io::Result<()> {
-        fcntl_setfd(tenancy, FdFlags::empty())?;
+    pub fn configure(
+        &self,
+        command: &mut Command,
+        cluster_lock: &File,
+        cluster: &str,
+    ) -> io::Result<()> {
+        fcntl_setfd(cluster_lock, FdFlags::empty())?;
         let mut home = self.home.clone();
         if let Some(Account { uid, gid }) = self.account {
             command.uid(uid).gid(gid);
             // Uses a path through the open descriptor, because the account may not be allowed into
             // a folder above, such as /root.
-            let shortcut = PathBuf::from(format!("/proc/self/fd/{}", tenancy.as_raw_fd()));
+            let shortcut = PathBuf::from(format!("/proc/self/fd/{}", cluster_lock.as_raw_fd()));
             if shortcut.exists() {
                 home = shortcut;
             }
@@ -145,16 +150,15 @@ impl Folder {
     }
 
     /// The last error in Postgres's log, and where to read the rest.
-    pub fn last_words(&self) -> String {
+    pub fn last_error(&self) -> String {
         let path = self.root.join(LOG);
         let log = fs::read_to_string(&path).unwrap_or_default();
-        let complains =
-            |line: &&str| ["FATAL", "PANIC", "error"].iter().any(|it| line.contains(it));
-        let line = log.lines().rev().take(10).find(complains).or(log.lines().last());
+        let is_error = |line: &&str| ["FATAL", "PANIC", "error"].iter().any(|it| line.contains(it));
+        let line = log.lines().rev().take(10).find(is_error).or(log.lines().last());
         format!("{} (see {})", line.unwrap_or("it gave no reason"), path.display())
     }
 
-    fn hand_over(&self, path: &Path) -> io::Result<()> {
+    fn chown_to_account(&self, path: &Path) -> io::Result<()> {
         self.account.map_or(Ok(()), |Account { uid, gid }| chown(path, Some(uid), Some(gid)))
     }
 

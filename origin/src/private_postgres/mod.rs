@@ -2,10 +2,10 @@
 //!
 //! It listens only on a Unix socket in a private folder, so it needs no password.
 
+mod access;
 mod account;
 mod folder;
 mod programs;
-mod visit;
 
 use std::fs::File;
 use std::path::Path;
@@ -21,9 +21,9 @@ use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
+pub use self::access::{with_database, with_exclusive_database};
 use self::folder::{DATA, Folder};
 use self::programs::Programs;
-pub use self::visit::{occupy, visit};
 use crate::data_folder;
 
 const USER: &str = "stile";
@@ -37,7 +37,7 @@ const STOP_DEADLINE: Duration = Duration::from_secs(60);
 pub struct PrivatePostgres {
     address: PgConnectOptions,
     stop: CancellationToken,
-    keeper: JoinHandle<()>,
+    supervisor: JoinHandle<()>,
 }
 
 struct Launcher {
@@ -63,7 +63,11 @@ impl PrivatePostgres {
         tracing::info!("started Postgres; reach it with `psql -h {sockets} -U {USER} postgres`");
         let address = launcher.address();
         let stop = CancellationToken::new();
-        Ok(Self { address, keeper: tokio::spawn(launcher.keep(server, stop.clone())), stop })
+        Ok(Self {
+            address,
+            supervisor: tokio::spawn(launcher.supervise(server, stop.clone())),
+            stop,
+        })
     }
 
     pub fn exists_in(data: &Path) -> bool {
@@ -85,7 +89,7 @@ impl PrivatePostgres {
     /// Returns once Postgres has shut down.
     pub async fn stop(self) {
         self.stop.cancel();
-        if !matches!(timeout(STOP_DEADLINE, self.keeper).await, Ok(Ok(()))) {
+        if !matches!(timeout(STOP_DEADLINE, self.supervisor).await, Ok(Ok(()))) {
             tracing::warn!("Postgres has not stopped; the next start will take it over");
         }
     }
@@ -97,7 +101,7 @@ impl Launcher {
     }
 
     /// Restarts Postgres whenever it exits, until `stop` is cancelled. Then shuts it down.
-    async fn keep(self, mut server: Child, stop: CancellationToken) {
+    async fn supervise(self, mut server: Child, stop: CancellationToken) {
         while stop.run_until_cancelled(server.wait()).await.is_some() {
             tracing::error!("Postgres has stopped; starting it again");
             if stop.run_until_cancelled(sleep(RESTART_PAUSE)).await.is_none() {
@@ -116,15 +120,15 @@ impl Launcher {
     }
 
     async fn launch(&self) -> anyhow::Result<Child> {
-        let tenancy = self.folder.evict(self.sockets.path()).await?;
+        let cluster_lock = self.folder.stop_leftover(self.sockets.path()).await?;
         if self.folder.major_version().is_none() {
-            self.create(&tenancy).await?;
+            self.create(&cluster_lock).await?;
         }
-        let mut postgres = self.command("postgres", &tenancy, DATA)?;
+        let mut postgres = self.command("postgres", &cluster_lock, DATA)?;
         postgres.arg("-k").arg(self.sockets.path()).args(["-h", "", "-p", &PORT.to_string()]);
         let mut server = postgres.spawn().context("cannot start postgres")?;
         // Closes this process's copy of the lock, so that another child process cannot inherit it.
-        drop(tenancy);
+        drop(cluster_lock);
         // Waits with no deadline, since recovery after a crash can take any time.
         loop {
             match self.address().connect().await {
@@ -135,30 +139,35 @@ impl Launcher {
                 Err(sqlx::Error::Database(refusal)) if !is_starting(&*refusal) => bail!(refusal),
                 Err(_) => {}
             }
-            ensure!(server.try_wait()?.is_none(), "postgres stopped: {}", self.folder.last_words());
+            ensure!(server.try_wait()?.is_none(), "postgres stopped: {}", self.folder.last_error());
             sleep(POLL).await;
         }
     }
 
     /// Runs `initdb` in a draft folder and then renames it, so that a crash cannot leave half a
     /// cluster.
-    async fn create(&self, tenancy: &File) -> anyhow::Result<()> {
+    async fn create(&self, cluster_lock: &File) -> anyhow::Result<()> {
         tracing::info!("creating a Postgres cluster");
         let draft = self.folder.clear_draft()?;
-        let mut initdb = self.command("initdb", tenancy, draft)?;
+        let mut initdb = self.command("initdb", cluster_lock, draft)?;
         initdb.args(["--username", USER, "--auth=trust", "--encoding=UTF8", "--locale=C"]);
         let status = initdb.status().await.context("cannot start initdb")?;
-        ensure!(status.success(), "initdb failed: {}", self.folder.last_words());
+        ensure!(status.success(), "initdb failed: {}", self.folder.last_error());
         Ok(self.folder.adopt_draft()?)
     }
 
-    fn command(&self, program: &str, tenancy: &File, cluster: &str) -> anyhow::Result<Command> {
+    fn command(
+        &self,
+        program: &str,
+        cluster_lock: &File,
+        cluster: &str,
+    ) -> anyhow::Result<Command> {
         let mut command = Command::new(self.programs.path(program));
         // Postgres gets a clean environment, with none of Stile's secrets, and its own process
         // group, so that Ctrl-C does not stop it before the last request is answered.
         let kept = ["PATH", "LD_LIBRARY_PATH"].map(|name| Some((name, std::env::var_os(name)?)));
         command.env_clear().envs(kept.into_iter().flatten()).process_group(0).kill_on_drop(true);
-        self.folder.house(&mut command, tenancy, cluster)?;
+        self.folder.configure(&mut command, cluster_lock, cluster)?;
         Ok(command)
     }
 }

@@ -12,7 +12,7 @@ const OLDEST_VERSION: u32 = 13;
 
 /// The folders in which packages install Postgres, each with the prefix of its versions'
 /// subfolders.
-const SHELVES: &[(&str, &str)] = &[
+const INSTALL_FOLDERS: &[(&str, &str)] = &[
     ("/usr/lib/postgresql", ""),
     ("/usr", "pgsql-"),
     ("/usr/local", "pgsql"),
@@ -66,8 +66,8 @@ impl Programs {
 
 fn usual_folders() -> Vec<PathBuf> {
     let mut folders: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
-    for (shelf, prefix) in SHELVES {
-        let entries = fs::read_dir(shelf).into_iter().flatten().flatten();
+    for (parent, prefix) in INSTALL_FOLDERS {
+        let entries = fs::read_dir(parent).into_iter().flatten().flatten();
         let versions = entries.filter(|it| it.file_name().to_string_lossy().starts_with(prefix));
         folders.extend(versions.map(|entry| entry.path().join("bin")));
     }

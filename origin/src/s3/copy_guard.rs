@@ -31,7 +31,7 @@ const CONTENT: &str = "stile probe";
 
 /// Whether a store needs the copy guard, and whether the guard works there.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Guard {
+pub enum GuardEffect {
     Needless,
     Effective,
     Ineffective,
@@ -46,20 +46,20 @@ pub async fn start(client: &Client) -> anyhow::Result<impl Future<Output = anyho
     let limits = Limits { attempts: 1, stall: DEADLINE, ..Limits::default() };
     let client = client.clone().with_limits(limits);
     let started = Instant::now();
-    let mut is_settled = settle(&client).await?;
+    let mut is_settled = probe_and_set(&client).await?;
     for _ in 0..QUICK_RETRIES {
         if is_settled || started.elapsed() > DEADLINE {
             break;
         }
         sleep(QUICK_PAUSE).await;
-        is_settled = settle(&client).await?;
+        is_settled = probe_and_set(&client).await?;
     }
     Ok(async move {
         let mut pause = FIRST_PAUSE;
         while !is_settled {
             sleep(pause).await;
             pause = LONGEST_PAUSE.min(pause * 2);
-            is_settled = match settle(&client).await {
+            is_settled = match probe_and_set(&client).await {
                 Ok(is_settled) => is_settled,
                 Err(refusal) => return refusal,
             };
@@ -69,14 +69,14 @@ pub async fn start(client: &Client) -> anyhow::Result<impl Future<Output = anyho
 }
 
 /// Probes once and sets the guard. Returns false if the probe had no result.
-async fn settle(client: &Client) -> anyhow::Result<bool> {
+async fn probe_and_set(client: &Client) -> anyhow::Result<bool> {
     match probe(client).await {
-        Ok(Guard::Needless) => client.set_copy_guard(false),
-        Ok(Guard::Effective) => {
+        Ok(GuardEffect::Needless) => client.set_copy_guard(false),
+        Ok(GuardEffect::Effective) => {
             client.set_copy_guard(true);
             tracing::info!("the store obeys an unsigned copy header, so {}", cors_need());
         }
-        Ok(Guard::Ineffective) => bail!("the store is not safe: {FAULT}; {ADVICE}"),
+        Ok(GuardEffect::Ineffective) => bail!("the store is not safe: {FAULT}; {ADVICE}"),
         Err(error) => {
             tracing::warn!("cannot tell yet whether an upload's URL can copy objects: {error:#}");
             if client.bucket().has_copy_guard() {
@@ -95,40 +95,41 @@ fn cors_need() -> String {
 
 /// Finds out whether the store needs the guard. It uses the private endpoint, since an origin often
 /// cannot reach the public one.
-pub async fn probe(client: &Client) -> anyhow::Result<Guard> {
+pub async fn probe(client: &Client) -> anyhow::Result<GuardEffect> {
     let bucket = client.signer()?.at_private_endpoint().with_copy_guard(false);
     if !upload_urls_copy(client, &bucket).await? {
-        return Ok(Guard::Needless);
+        return Ok(GuardEffect::Needless);
     }
     let still_copy = upload_urls_copy(client, &bucket.with_copy_guard(true)).await?;
-    Ok(if still_copy { Guard::Ineffective } else { Guard::Effective })
+    Ok(if still_copy { GuardEffect::Ineffective } else { GuardEffect::Effective })
 }
 
 /// Whether an upload URL that `signer` makes, for a whole file or for a part, can copy another
 /// object.
 pub async fn upload_urls_copy(client: &Client, signer: &Bucket) -> anyhow::Result<bool> {
-    let trial = Trial { client, signer, source: Blob::fresh_key()?, target: Blob::fresh_key()? };
+    let attempt =
+        CopyAttempt { client, signer, source: Blob::fresh_key()?, target: Blob::fresh_key()? };
     // Stores the source by a presigned URL too, which shows that the store does not simply refuse
     // every URL.
-    let put = signer.presign_upload(&trial.source, CONTENT.len() as u64, SystemTime::now())?;
+    let put = signer.presign_upload(&attempt.source, CONTENT.len() as u64, SystemTime::now())?;
     let status = status_of(uploader_request(put)?.body(CONTENT)).await?;
     ensure!(status.is_success(), "a presigned upload gets {status}");
-    let copies = async { Ok(trial.copies_whole().await? || trial.copies_part().await?) }.await;
+    let copies = async { Ok(attempt.copies_whole().await? || attempt.copies_part().await?) }.await;
     // The doctor reports a store that cannot delete.
-    let _ = client.delete(&trial.source).await;
+    let _ = client.delete(&attempt.source).await;
     copies
 }
 
 /// Attempts to copy `source` to `target`. Each upload is empty, so any bytes that it leaves were
 /// copied.
-struct Trial<'a> {
+struct CopyAttempt<'a> {
     client: &'a Client,
     signer: &'a Bucket,
     source: Key,
     target: Key,
 }
 
-impl Trial<'_> {
+impl CopyAttempt<'_> {
     async fn copies_whole(&self) -> anyhow::Result<bool> {
         let put = self.signer.presign_upload(&self.target, 0, SystemTime::now())?;
         if !self.accepts_copy(put).await? {
@@ -158,8 +159,8 @@ impl Trial<'_> {
     async fn accepts_copy(&self, put: SignedPut) -> anyhow::Result<bool> {
         let source = format!("/{}/{}", self.signer.settings().bucket, self.source);
         let status = status_of(uploader_request(put)?.header("x-amz-copy-source", source)).await?;
-        let may_pass = matches!(status.as_u16(), 408 | 429 | 500 | 502..);
-        ensure!(!may_pass, "the store answered {status}");
+        let is_transient = matches!(status.as_u16(), 408 | 429 | 500 | 502..);
+        ensure!(!is_transient, "the store answered {status}");
         Ok(status.is_success())
     }
 }

@@ -26,18 +26,18 @@ pub struct LocalS3 {
     socket: TcpListener,
 }
 
-pub struct Opened {
+pub struct OpenedBucket {
     pub client: Client,
     /// Where to renew the S3 credentials, unless the settings give a fixed key.
     pub key_source: Option<CredentialSource>,
     pub local: Option<LocalS3>,
 }
 
-pub async fn open(settings: &BucketSettings) -> anyhow::Result<Opened> {
+pub async fn open(settings: &BucketSettings) -> anyhow::Result<OpenedBucket> {
     let local = match settings {
         BucketSettings::Remote(remote) => {
             let (client, key_source) = s3::connect(remote).await?;
-            return Ok(Opened { client, key_source, local: None });
+            return Ok(OpenedBucket { client, key_source, local: None });
         }
         BucketSettings::Local(local) => local,
     };
@@ -51,7 +51,7 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<Opened> {
         ..endpoint.settings(&local_url(socket.local_addr()?))
     })?;
     let local = Some(LocalS3 { endpoint, socket });
-    Ok(Opened { client: Client::new(bucket)?, key_source: None, local })
+    Ok(OpenedBucket { client: Client::new(bucket)?, key_source: None, local })
 }
 
 /// Passes each change of the bucket's key or settings on to the edges, so that they presign as the

@@ -54,7 +54,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     }
 
     let ports = Ports::bind(&settings).await?;
-    let bucket::Opened { client: storage, key_source, local: local_s3 } =
+    let bucket::OpenedBucket { client: storage, key_source, local: local_s3 } =
         bucket::open(&settings.bucket).await?;
     let mut tasks = JoinSet::new();
     if let Some(source) = key_source {

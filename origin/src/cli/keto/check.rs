@@ -7,7 +7,7 @@ use stile_wire::{CheckAnswer, Grant};
 
 use crate::cli::output::{OutputFlags, Report};
 use crate::cli::question::Question;
-use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error};
 
 #[derive(Debug, clap::Args)]
 pub struct Check {
@@ -27,7 +27,7 @@ impl Check {
         let tuple = Some(Grant::from(self.question.tuple()?).into());
         let request = CheckRequest { tuple, max_depth: self.max_depth, ..Default::default() };
         let mut client = CheckServiceClient::new(self.remote.connect(Endpoint::Read).await?);
-        let response = client.check(request).await.map_err(refusal).context("cannot check")?;
+        let response = client.check(request).await.map_err(grpc_error).context("cannot check")?;
         self.output.print(&CheckAnswer { allowed: response.get_ref().allowed, error: None })
     }
 }

@@ -7,9 +7,9 @@ use stile_service::http::TreeNode;
 use stile_service::proto::ExpandRequest;
 use stile_service::proto::expand_service_client::ExpandServiceClient;
 
-use crate::cli::output::{OutputFlags, Report, visible};
+use crate::cli::output::{OutputFlags, Report, escape_controls};
 use crate::cli::question::SetArguments;
-use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error};
 
 #[derive(Debug, clap::Args)]
 pub struct Expand {
@@ -35,7 +35,7 @@ impl Expand {
         let request = ExpandRequest { subject, max_depth: self.max_depth, ..Default::default() };
         let client = ExpandServiceClient::new(self.remote.connect(Endpoint::Read).await?);
         let response = client.max_decoding_message_size(usize::MAX).expand(request).await;
-        let tree = response.map_err(refusal).context("cannot expand")?.into_inner().tree;
+        let tree = response.map_err(grpc_error).context("cannot expand")?.into_inner().tree;
         self.output.print(&Expansion(tree.map(Tree::from)))
     }
 }
@@ -76,7 +76,7 @@ fn draw(tree: &Tree, indent: &str, text: &mut String) {
         Some(Cut::Size) => " … cut off at the size limit",
         Some(Cut::Cycle) => " … a cycle, shown above",
     };
-    text.extend([operator, &visible(&label), end, mark]);
+    text.extend([operator, &escape_controls(&label), end, mark]);
     for (index, child) in tree.children.iter().enumerate() {
         let is_last = index + 1 == tree.children.len();
         text.extend(["\n", indent, if index == 0 && !is_last { "├──" } else { "└──" }]);

@@ -7,8 +7,8 @@ use stile_service::proto::ListRelationTuplesRequest;
 use stile_service::proto::read_service_client::ReadServiceClient;
 use stile_wire::{Grant, terms};
 
-use crate::cli::output::{Report, Table, visible};
-use crate::cli::remote::{Connection, refusal};
+use crate::cli::output::{Report, Table, escape_controls};
+use crate::cli::remote::{Connection, grpc_error};
 
 const TERM_HEADINGS: [&str; 3] = ["ISSUER", "EXPIRES AT", "EXTRA"];
 
@@ -30,7 +30,7 @@ pub async fn page(
         ListRelationTuplesRequest { relation_query, page_size, page_token, ..Default::default() };
     let mut client = ReadServiceClient::new(server.clone()).max_decoding_message_size(usize::MAX);
     let response = client.list_relation_tuples(request).await;
-    let response = response.map_err(refusal).context("cannot list the tuples")?.into_inner();
+    let response = response.map_err(grpc_error).context("cannot list the tuples")?.into_inner();
     let tuples = response.relation_tuples.into_iter().map(Grant::try_from);
     Ok(Page {
         relation_tuples: tuples.collect::<Result<_, _>>()?,
@@ -82,7 +82,7 @@ impl Report for Grant {
         } else {
             serde_json::to_string(self).unwrap_or_default()
         };
-        format!("{}\n", visible(&line))
+        format!("{}\n", escape_controls(&line))
     }
 }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 use serde::Serialize;
 use stile_store::{Database, Format, Migration, Schema, Status};
 
-use crate::cli::output::{OutputFlags, Report, Table, counted, note, print};
+use crate::cli::output::{OutputFlags, Report, Table, note, pluralize, print};
 use crate::config::{ServeFlags, Settings, Storage};
 
 const POLL_PAUSE: Duration = Duration::from_secs(1);
@@ -93,7 +93,7 @@ impl Change {
         let Progress { schema, format } = Progress::of(&database).await?;
         let due = schema.pending(format).count();
         if due > 0 {
-            self.confirm(&format!("apply {}", counted(due, "migration")))?;
+            self.confirm(&format!("apply {}", pluralize(due, "migration")))?;
             database.with_schema(schema).migrate().await.context("cannot migrate")?;
         }
         self.output.print(&Progress { schema, format: schema.upgraded(format) }.rows())
@@ -110,7 +110,7 @@ impl Change {
         // Any database may have the drive's tables, used or not.
         let database = database.with_schema(stile_drive::SCHEMA);
         if status(&database).await?.format != Format::NONE {
-            let tuples = counted(database.count_tuples().await?, "tuple");
+            let tuples = pluralize(database.count_tuples().await?, "tuple");
             self.confirm(&format!("delete Stile's tables and {tuples} for good"))?;
             database.drop_tables().await.context("cannot remove the tables")?;
             note(format_args!("deleted Stile's tables and {tuples}"));

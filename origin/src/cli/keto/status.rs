@@ -7,7 +7,7 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use crate::cli::output::print;
-use crate::cli::remote::{Endpoint, RemoteFlags, refusal};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error};
 
 const NOT_READY: &str = "the server is not ready";
 
@@ -34,10 +34,10 @@ impl Status {
                     break status;
                 }
                 Ok(_) => target.wait(&anyhow!(NOT_READY)).await,
-                Err(error) if self.remote.block && may_pass(&error) => {
-                    target.wait(&refusal(error)).await
+                Err(error) if self.remote.block && is_transient(&error) => {
+                    target.wait(&grpc_error(error)).await
                 }
-                Err(error) => return Err(refusal(error).context("cannot get the status")),
+                Err(error) => return Err(grpc_error(error).context("cannot get the status")),
             }
         };
         print(format_args!("{}\n", status.as_str_name()))?;
@@ -48,6 +48,6 @@ impl Status {
 }
 
 /// Whether the call could succeed later, so that `--block` should retry it.
-fn may_pass(error: &tonic::Status) -> bool {
+fn is_transient(error: &tonic::Status) -> bool {
     matches!(error.code(), Code::Unavailable | Code::Unknown)
 }

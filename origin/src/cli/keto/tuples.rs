@@ -10,7 +10,7 @@ use stile_wire::{Action, Grant, header};
 
 use super::listing::page;
 use crate::cli::output::{OutputFlags, print};
-use crate::cli::remote::{Endpoint, RemoteFlags, refusal, show_warning};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, show_warning};
 use crate::cli::{input, question};
 
 const DEFAULT_PAGE_SIZE: i32 = 100;
@@ -136,12 +136,12 @@ impl Transact {
             // apart, because only Stile answers it with a revision.
             let nothing = TransactRelationTuplesRequest::default();
             let answer = client.transact_relation_tuples(nothing).await;
-            let answer = answer.map_err(refusal).context("cannot write")?;
+            let answer = answer.map_err(grpc_error).context("cannot write")?;
             let is_stile = answer.metadata().contains_key(header::REVISION);
             ensure!(is_stile, "this server is not Stile, and would ignore the grants' terms");
         }
         let answer = client.transact_relation_tuples(request).await;
-        show_warning(answer.map_err(refusal).context("cannot write")?.metadata().as_ref());
+        show_warning(answer.map_err(grpc_error).context("cannot write")?.metadata().as_ref());
         self.output.print(&tuples)
     }
 
@@ -186,7 +186,11 @@ impl DeleteAll {
         let relation_query = Some(Filter::from(filter).into());
         let request = DeleteRelationTuplesRequest { relation_query, ..Default::default() };
         let mut client = WriteServiceClient::new(remote.connect(Endpoint::Write).await?);
-        client.delete_relation_tuples(request).await.map_err(refusal).context("cannot delete")?;
+        client
+            .delete_relation_tuples(request)
+            .await
+            .map_err(grpc_error)
+            .context("cannot delete")?;
         Ok(())
     }
 }

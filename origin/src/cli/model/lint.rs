@@ -7,8 +7,8 @@ use stile_engine::{Filter, Misfit, Model};
 use stile_service::model::ModelFiles;
 use stile_wire::Grant;
 
-use super::{Source, compile_one, require_class, sources};
-use crate::cli::output::{counted, note, print, visible};
+use super::{SourceFile, compile_one, require_class, sources};
+use crate::cli::output::{escape_controls, note, pluralize, print};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 use crate::cli::{input, keto};
 use crate::config::{ServeFlags, Settings};
@@ -31,7 +31,7 @@ pub struct Lint {
 }
 
 /// Counts tuples, and prints those that do not fit the model.
-struct Fitting<'a> {
+struct TupleLinter<'a> {
     model: &'a Model,
     seen: usize,
     misfits: usize,
@@ -55,26 +55,26 @@ impl Lint {
         }
         model.set_strict(model.is_strict() || self.strict);
 
-        let mut fitting = Fitting { model: &model, seen: 0, misfits: 0 };
+        let mut linter = TupleLinter { model: &model, seen: 0, misfits: 0 };
         if let Some(path) = &self.tuples {
             let name = input::name(path);
-            input::visit_tuples(path, |line, it| fitting.check(&format!("{name}:{line}: "), &it))?;
-        } else if self.remote.names_read_remote() {
-            fitting.check_stored(&self.remote).await?;
+            input::visit_tuples(path, |line, it| linter.check(&format!("{name}:{line}: "), &it))?;
+        } else if self.remote.has_read_remote() {
+            linter.check_stored(&self.remote).await?;
         } else {
-            ensure!(traps == 0, "found {} in the model", counted(traps, "trap"));
+            ensure!(traps == 0, "found {} in the model", pluralize(traps, "trap"));
             return print("No traps. To check tuples too, pass --tuples or --read-remote.\n");
         }
-        let seen = counted(fitting.seen, "tuple");
-        let misfits = counted(fitting.misfits, "misfit");
-        let summary = format!("{} in the model and {misfits} in {seen}", counted(traps, "trap"));
-        ensure!(traps + fitting.misfits == 0, "found {summary}");
+        let seen = pluralize(linter.seen, "tuple");
+        let misfits = pluralize(linter.misfits, "misfit");
+        let summary = format!("{} in the model and {misfits} in {seen}", pluralize(traps, "trap"));
+        ensure!(traps + linter.misfits == 0, "found {summary}");
         print(format_args!("Found {summary}.\n"))
     }
 
     /// Returns a model with only the configuration's legacy namespaces and strict mode, and the OPL
     /// files to merge into it.
-    async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<(Model, Vec<Source>)> {
+    async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<(Model, Vec<SourceFile>)> {
         match &self.model {
             None if config.is_empty() => bail!("give the model's file, or -c keto.yml"),
             Some(path) if config.is_empty() => Ok((Model::default(), sources(path).await?)),
@@ -91,7 +91,7 @@ impl Lint {
     }
 }
 
-impl Fitting<'_> {
+impl TupleLinter<'_> {
     /// Pages through Keto's listing, so that a Keto can be checked before it is replaced.
     async fn check_stored(&mut self, remote: &RemoteFlags) -> anyhow::Result<()> {
         let server = remote.connect(Endpoint::Read).await?;
@@ -108,7 +108,7 @@ impl Fitting<'_> {
         }
     }
 
-    fn check(&mut self, place: &str, Grant { tuple, terms }: &Grant) -> anyhow::Result<()> {
+    fn check(&mut self, location: &str, Grant { tuple, terms }: &Grant) -> anyhow::Result<()> {
         self.seen += 1;
         let matters = |it: &Misfit| self.model.is_strict() || !matches!(it, Misfit::Untyped { .. });
         let misfit = self.model.misfit(tuple).filter(matters);
@@ -117,6 +117,6 @@ impl Fitting<'_> {
             return Ok(());
         };
         self.misfits += 1;
-        print(format_args!("{}\n", visible(&format!("{place}{tuple}: {misfit}"))))
+        print(format_args!("{}\n", escape_controls(&format!("{location}{tuple}: {misfit}"))))
     }
 }

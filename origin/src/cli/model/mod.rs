@@ -13,7 +13,7 @@ use stile_wire::Limits;
 
 pub use self::lint::Lint;
 use super::input;
-use super::output::{counted, note, print};
+use super::output::{note, pluralize, print};
 use crate::environment::variable;
 
 #[derive(Debug, clap::Subcommand)]
@@ -47,7 +47,7 @@ pub enum Drawing {
 }
 
 /// The name and the text of an OPL file.
-type Source = (String, String);
+type SourceFile = (String, String);
 
 impl ModelCommand {
     pub async fn run(self) -> anyhow::Result<()> {
@@ -84,7 +84,7 @@ async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
                 }
                 Ok(model) => {
                     show(model.warnings(), name);
-                    let namespaces = counted(model.namespaces().count(), "namespace");
+                    let namespaces = pluralize(model.namespaces().count(), "namespace");
                     print(format_args!("{name}: ok, {namespaces}\n"))?;
                 }
                 Err(error) => {
@@ -94,13 +94,13 @@ async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
             }
         }
     }
-    ensure!(faulty == 0, "found errors in {}", counted(faulty, "file"));
+    ensure!(faulty == 0, "found errors in {}", pluralize(faulty, "file"));
     Ok(())
 }
 
 /// Reads a file or a folder as `stile serve --model` does.
-async fn sources(path: &Path) -> anyhow::Result<Vec<Source>> {
-    if input::is_standard(path) {
+async fn sources(path: &Path) -> anyhow::Result<Vec<SourceFile>> {
+    if input::is_stdio(path) {
         return Ok(vec![(input::name(path), input::text(path)?)]);
     }
     let sources = Location::Path(path.into()).read(max_bytes()?).await?;
@@ -115,7 +115,7 @@ fn max_bytes() -> anyhow::Result<usize> {
     limit.to_string_lossy().parse().map_err(|_| anyhow!("STILE_MAX_MODEL_BYTES is not a number"))
 }
 
-fn compile(sources: &[Source]) -> anyhow::Result<Model> {
+fn compile(sources: &[SourceFile]) -> anyhow::Result<Model> {
     let mut model = Model::default();
     for source in sources {
         model.merge(compile_one(source)?);
@@ -129,7 +129,7 @@ fn require_class(model: &Model) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn compile_one((name, text): &Source) -> anyhow::Result<Model> {
+fn compile_one((name, text): &SourceFile) -> anyhow::Result<Model> {
     Model::compile(text).map_err(|error| {
         show(error.diagnostics(), name);
         anyhow!("the model is not valid")

@@ -8,11 +8,11 @@ use stile_base::clock;
 use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 
 use super::test_file::{ObjectList, SubjectList, TestFile, TupleText};
-use crate::cli::output::{counted, note, print, visible};
+use crate::cli::output::{escape_controls, note, pluralize, print};
 use crate::cli::{explain, input, question};
 
 /// Evaluates assertions. One that does not hold, or cannot be decided, is an error that says why.
-struct Judge {
+struct AssertionRunner {
     engine: Engine,
     now: Time,
     scratch: Scratch,
@@ -30,7 +30,7 @@ pub async fn run(paths: &[PathBuf]) -> anyhow::Result<()> {
             failed += 1;
         }
     }
-    ensure!(failed == 0, "{failed} of {} failed", counted(paths.len(), "test file"));
+    ensure!(failed == 0, "{failed} of {} failed", pluralize(paths.len(), "test file"));
     Ok(())
 }
 
@@ -39,11 +39,11 @@ async fn passes(path: &Path) -> anyhow::Result<bool> {
     let file = TestFile::parse(&input::text(path)?).context(name.clone())?;
     let engine = file.engine(path).await.context(name.clone())?;
     let now = file.now.map_or_else(clock::now, |now| now.0);
-    let failures = Judge { engine, now, scratch: Scratch::default() }.failures(&file);
+    let failures = AssertionRunner { engine, now, scratch: Scratch::default() }.failures(&file);
     for (assertion, why) in &failures {
-        print(format_args!("FAILED {}\n", visible(assertion)))?;
+        print(format_args!("FAILED {}\n", escape_controls(assertion)))?;
         for line in why.lines() {
-            print(format_args!("  {}\n", visible(line)))?;
+            print(format_args!("  {}\n", escape_controls(line)))?;
         }
         print("\n")?;
     }
@@ -53,7 +53,7 @@ async fn passes(path: &Path) -> anyhow::Result<bool> {
     Ok(failed == 0)
 }
 
-impl Judge {
+impl AssertionRunner {
     /// Each assertion that fails, and why.
     fn failures(&mut self, file: &TestFile) -> Vec<(String, String)> {
         let mut failures = Vec::new();
@@ -110,8 +110,9 @@ impl Judge {
 /// Fails with the missing and the unexpected entries, if there are any. Order is ignored.
 fn compare(expected: &[String], found: BTreeSet<String>) -> anyhow::Result<()> {
     let expected = expected.iter().cloned().collect::<BTreeSet<_>>();
-    let missing = expected.difference(&found).map(|it| format!("missing: {}", visible(it)));
-    let unexpected = found.difference(&expected).map(|it| format!("unexpected: {}", visible(it)));
+    let missing = expected.difference(&found).map(|it| format!("missing: {}", escape_controls(it)));
+    let unexpected =
+        found.difference(&expected).map(|it| format!("unexpected: {}", escape_controls(it)));
     let differences: Vec<_> = missing.chain(unexpected).collect();
     if differences.is_empty() { Ok(()) } else { Err(anyhow!(differences.join("\n"))) }
 }

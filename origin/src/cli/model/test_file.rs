@@ -109,8 +109,8 @@ impl TestFile {
             Ok(())
         };
         for file in self.tuple_files.iter().map(|file| folder.join(file)) {
-            let place = |line| format!("{}: line {line}", file.display());
-            input::visit_tuples(&file, |line, grant| load(&grant).with_context(|| place(line)))?;
+            let location = |line| format!("{}: line {line}", file.display());
+            input::visit_tuples(&file, |line, grant| load(&grant).with_context(|| location(line)))?;
         }
         for GrantEntry(grant) in &self.tuples {
             load(grant)?;

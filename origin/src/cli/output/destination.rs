@@ -8,14 +8,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use tempfile::NamedTempFile;
 
-use super::{print, visible, written};
+use super::{escape_controls, ignore_closed_pipe, print};
 
 #[derive(Debug)]
 pub enum Destination {
     /// Standard output, whose reader may stop early.
     Stdout,
     /// Standard output, where a reader that stops early is an error. For a backup.
-    WholeStdout,
+    StrictStdout,
     /// A regular file, which is replaced atomically.
     File(PathBuf),
     /// A pipe or a device, which is written to and not replaced.
@@ -34,7 +34,7 @@ impl Destination {
     pub fn spool(&self) -> anyhow::Result<File> {
         match self {
             Self::File(path) => {
-                tempfile::tempfile_in(folder(path)).with_context(|| unwritable(path))
+                tempfile::tempfile_in(folder(path)).with_context(|| cannot_write(path))
             }
             _ => tempfile::tempfile().context("cannot make a temporary file; set TMPDIR"),
         }
@@ -42,20 +42,24 @@ impl Destination {
 
     pub fn deliver(&self, mut spool: File) -> anyhow::Result<()> {
         match self {
-            Self::Stdout | Self::WholeStdout if io::stdout().is_terminal() => BufReader::new(spool)
-                .lines()
-                .try_for_each(|line| print(format_args!("{}\n", visible(&line?)))),
-            Self::Stdout => written(io::copy(&mut spool, &mut io::stdout().lock()).map(drop)),
-            Self::WholeStdout => {
+            Self::Stdout | Self::StrictStdout if io::stdout().is_terminal() => {
+                BufReader::new(spool)
+                    .lines()
+                    .try_for_each(|line| print(format_args!("{}\n", escape_controls(&line?))))
+            }
+            Self::Stdout => {
+                ignore_closed_pipe(io::copy(&mut spool, &mut io::stdout().lock()).map(drop))
+            }
+            Self::StrictStdout => {
                 let copied = io::copy(&mut spool, &mut io::stdout().lock());
                 copied.map(drop).context("the output was cut short")
             }
             Self::Special(path) => {
                 let copied =
                     File::create(path).and_then(|mut file| io::copy(&mut spool, &mut file));
-                copied.map(drop).with_context(|| unwritable(path))
+                copied.map(drop).with_context(|| cannot_write(path))
             }
-            Self::File(path) => replace(path, spool).with_context(|| unwritable(path)),
+            Self::File(path) => replace(path, spool).with_context(|| cannot_write(path)),
         }
     }
 }
@@ -77,6 +81,6 @@ fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn unwritable(path: &Path) -> String {
+fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }

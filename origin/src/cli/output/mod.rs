@@ -14,7 +14,7 @@ use stile_base::text::disturbs_its_line;
 
 pub use self::destination::Destination;
 pub use self::table::Table;
-pub use self::terminal::{counted, note, print, visible, written};
+pub use self::terminal::{escape_controls, ignore_closed_pipe, note, pluralize, print};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -58,7 +58,7 @@ impl OutputFlags {
             Format::Quiet => report.quiet(),
             Format::Json => escaped(&serde_json::to_string(report)?),
             Format::JsonPretty => pretty(report)?,
-            Format::Yaml => yaml::render(&ordered(report)?),
+            Format::Yaml => yaml::render(&to_ordered_value(report)?),
             Format::JsonPath(path) if path.is_empty() => pretty(report)?,
             Format::JsonPath(path) => {
                 let json = serde_json::to_string(report)?;
@@ -66,8 +66,8 @@ impl OutputFlags {
                 pretty(&found.unwrap_or(serde_json::Value::Null))?
             }
             Format::JsonPointer(pointer) => {
-                let whole = ordered(report)?;
-                let found = follow(&whole, pointer);
+                let whole = to_ordered_value(report)?;
+                let found = follow_pointer(&whole, pointer);
                 pretty(found.with_context(|| format!("the result has nothing at `{pointer}`"))?)?
             }
         })
@@ -97,11 +97,11 @@ impl FromStr for Format {
 
 /// Converts a report to a YAML value, which keeps the order of fields as a JSON value does not. It
 /// goes by way of JSON text, because a `RawValue` can be serialised to nothing else.
-fn ordered(report: &impl Serialize) -> serde_json::Result<Value> {
+fn to_ordered_value(report: &impl Serialize) -> serde_json::Result<Value> {
     serde_json::from_str(&serde_json::to_string(report)?)
 }
 
-fn follow<'a>(value: &'a Value, pointer: &str) -> Option<&'a Value> {
+fn follow_pointer<'a>(value: &'a Value, pointer: &str) -> Option<&'a Value> {
     pointer.split('/').skip(1).try_fold(value, |value, step| match value {
         Value::Sequence(items) => items.get(step.parse::<usize>().ok()?),
         _ => value.get(step),

@@ -1,6 +1,6 @@
 //! Tables aligned with tabs exactly as Keto's are, since scripts cut them by position.
 
-use super::visible;
+use super::escape_controls;
 
 const TAB_WIDTH: usize = 8;
 
@@ -12,7 +12,8 @@ pub struct Table {
 
 impl Table {
     pub fn push(&mut self, cells: &[impl AsRef<str>]) {
-        self.rows.push(cells.iter().map(|cell| visible(cell.as_ref()).into_owned()).collect());
+        self.rows
+            .push(cells.iter().map(|cell| escape_controls(cell.as_ref()).into_owned()).collect());
     }
 
     pub fn render(mut self) -> String {

@@ -11,11 +11,11 @@ use stile_base::text::disturbs_its_line;
 /// Writes a command's result.
 pub fn print(text: impl Display) -> anyhow::Result<()> {
     let mut stdout = io::stdout().lock();
-    written(stdout.write_all(text.to_string().as_bytes()).and_then(|()| stdout.flush()))
+    ignore_closed_pipe(stdout.write_all(text.to_string().as_bytes()).and_then(|()| stdout.flush()))
 }
 
 /// Takes the outcome of a write to standard output, and treats a closed pipe as success.
-pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
+pub fn ignore_closed_pipe(outcome: io::Result<()>) -> anyhow::Result<()> {
     match outcome {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome.context("cannot write the output"),
@@ -26,12 +26,12 @@ pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
 pub fn note(text: impl Display) {
     for line in text.to_string().split('\n') {
         // There is nowhere left to report a failure.
-        let _ = writeln!(io::stderr(), "{}", visible(line));
+        let _ = writeln!(io::stderr(), "{}", escape_controls(line));
     }
 }
 
 /// Escapes the characters that would control a terminal, break a line or reorder its text.
-pub fn visible(text: &str) -> Cow<'_, str> {
+pub fn escape_controls(text: &str) -> Cow<'_, str> {
     if !text.contains(disturbs_its_line) {
         return text.into();
     }
@@ -42,6 +42,6 @@ pub fn visible(text: &str) -> Cow<'_, str> {
 }
 
 /// A count with its noun: `1 tuple`, `2 tuples`.
-pub fn counted(count: usize, noun: &str) -> String {
+pub fn pluralize(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

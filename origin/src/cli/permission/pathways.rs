@@ -5,13 +5,13 @@ use anyhow::Context;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::cli::output::{Report, visible};
+use crate::cli::output::{Report, escape_controls};
 use crate::cli::remote::drive::Client;
 
 pub struct Scan {
     reading: Box<RawValue>,
     /// The pathways that end at someone who holds the permission without a grant.
-    whole: Vec<String>,
+    complete: Vec<String>,
     /// The pathways that end at someone who does not hold the permission, or in a cycle of grants.
     broken: Vec<String>,
     is_cut: bool,
@@ -44,14 +44,14 @@ impl Scan {
         };
         let is_cut = outermost.iter().any(|step| step.kind == "cut");
 
-        let mut whole = Vec::new();
+        let mut complete = Vec::new();
         let mut broken = Vec::new();
         let mut pending = vec![(caller, None, &*reading)];
         while let Some((line, granted, reading)) = pending.pop() {
             let steps = steps(reading)?;
             let first = |kind| steps.iter().find(|step| step.kind == kind);
             if let Some(option) = first("option") {
-                whole.push(format!("{line} ({})", option.permission));
+                complete.push(format!("{line} ({})", option.permission));
             } else if let Some(granted) = granted
                 && first("path").or(first("cut")).is_none()
             {
@@ -72,7 +72,7 @@ impl Scan {
                 pending.push((line, Some(path.permission), inner));
             }
         }
-        Ok(Self { reading, whole, broken, is_cut })
+        Ok(Self { reading, complete, broken, is_cut })
     }
 }
 
@@ -81,12 +81,12 @@ fn steps(reading: &RawValue) -> anyhow::Result<Vec<Step<'_>>> {
 }
 
 fn lines(lines: &[String]) -> String {
-    lines.iter().map(|line| format!("{}\n", visible(line))).collect()
+    lines.iter().map(|line| format!("{}\n", escape_controls(line))).collect()
 }
 
 impl Report for Scan {
     fn text(&self) -> String {
-        let mut text = if self.whole.is_empty() { "No pathway\n".into() } else { self.quiet() };
+        let mut text = if self.complete.is_empty() { "No pathway\n".into() } else { self.quiet() };
         if !self.broken.is_empty() {
             text += &format!("\nBroken:\n{}", lines(&self.broken));
         }
@@ -97,7 +97,7 @@ impl Report for Scan {
     }
 
     fn quiet(&self) -> String {
-        lines(&self.whole)
+        lines(&self.complete)
     }
 }
 

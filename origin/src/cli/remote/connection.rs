@@ -24,7 +24,7 @@ use tonic::{Code, Status};
 
 use super::Target;
 use super::tls::{self, Security};
-use crate::cli::output::{note, visible};
+use crate::cli::output::{escape_controls, note};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 const CONNECT_DEADLINE: Duration = Duration::from_secs(20);
@@ -44,7 +44,7 @@ pub struct Connection {
 /// A request that got no answer.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Lost(String);
+pub struct NoResponse(String);
 
 impl Target {
     pub async fn connect(&self) -> anyhow::Result<Connection> {
@@ -67,13 +67,13 @@ impl Target {
         let stream = dialing.await.map_err(io::Error::from)??;
         stream.set_nodelay(true)?;
         if self.security == Security::Plain {
-            return self.greet(stream, Scheme::HTTP).await;
+            return self.http2_handshake(stream, Scheme::HTTP).await;
         }
         let stream = tls::handshake(stream, self.authority.host(), self.security).await?;
-        self.greet(stream, Scheme::HTTPS).await
+        self.http2_handshake(stream, Scheme::HTTPS).await
     }
 
-    async fn greet<S>(&self, stream: S, scheme: Scheme) -> anyhow::Result<Connection>
+    async fn http2_handshake<S>(&self, stream: S, scheme: Scheme) -> anyhow::Result<Connection>
     where
         S: AsyncRead + AsyncWrite + Send + Unpin + 'static,
     {
@@ -100,8 +100,8 @@ impl Connection {
     ) -> anyhow::Result<Response<Incoming>> {
         let request = Request::builder().method(method).uri(path);
         let response = self.clone().send(request.body(tonic::body::Body::new(body))?).await;
-        let response =
-            response.map_err(|lost| Lost(format!("{lost}; a Keto cannot serve this command")))?;
+        let response = response
+            .map_err(|error| NoResponse(format!("{error}; a Keto cannot serve this command")))?;
         let status = response.status();
         if status.is_success() {
             show_warning(response.headers());
@@ -109,7 +109,7 @@ impl Connection {
         }
         match (status, json::<ErrorBody>(response).await) {
             (StatusCode::UNAUTHORIZED, _) => bail!(KEY_ADVICE),
-            (_, Ok(refusal)) => bail!("{}", visible(refusal.message())),
+            (_, Ok(refusal)) => bail!("{}", escape_controls(refusal.message())),
             (_, Err(_)) => bail!("{} answered {status} to {path}; is it Stile?", self.authority),
         }
     }
@@ -127,30 +127,30 @@ impl Connection {
     async fn send(
         mut self,
         mut request: Request<tonic::body::Body>,
-    ) -> Result<Response<Incoming>, Lost> {
+    ) -> Result<Response<Incoming>, NoResponse> {
         let path = request.uri().path_and_query().cloned();
         let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone());
         let uri = uri.path_and_query(path.unwrap_or(PathAndQuery::from_static("/"))).build();
-        *request.uri_mut() = uri.map_err(|error| self.lost(&error))?;
+        *request.uri_mut() = uri.map_err(|error| self.no_response(&error))?;
         if let Some(authorization) = self.authorization.take() {
             request.headers_mut().insert(AUTHORIZATION, authorization);
         }
-        self.sender.send_request(request).await.map_err(|error| self.lost(&error))
+        self.sender.send_request(request).await.map_err(|error| self.no_response(&error))
     }
 
-    fn lost(&self, error: &dyn Error) -> Lost {
+    fn no_response(&self, error: &dyn Error) -> NoResponse {
         let cause = error.source().unwrap_or(error);
         let hint = if self.scheme == Scheme::HTTP { "; it may expect TLS" } else { "" };
-        Lost(format!("{} did not answer ({cause}){hint}", self.authority))
+        NoResponse(format!("{} did not answer ({cause}){hint}", self.authority))
     }
 }
 
 impl tower_service::Service<Request<tonic::body::Body>> for Connection {
     type Response = Response<Incoming>;
-    type Error = Lost;
-    type Future = BoxFuture<'static, Result<Self::Response, Lost>>;
+    type Error = NoResponse;
+    type Future = BoxFuture<'static, Result<Self::Response, NoResponse>>;
 
-    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Lost>> {
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), NoResponse>> {
         Poll::Ready(Ok(()))
     }
 
@@ -167,12 +167,12 @@ pub fn show_warning(headers: &HeaderMap) {
 }
 
 /// Turns a failed gRPC call into a one-line error.
-pub fn refusal(status: Status) -> anyhow::Error {
+pub fn grpc_error(status: Status) -> anyhow::Error {
     match status.code() {
         Code::Unauthenticated => anyhow!(KEY_ADVICE),
         Code::Unimplemented => anyhow!("this port has no such call; are read and write swapped?"),
         code if status.message().is_empty() => anyhow!("the server answered {code:?}"),
-        _ => anyhow!("{}", visible(status.message())),
+        _ => anyhow!("{}", escape_controls(status.message())),
     }
 }
 

@@ -14,7 +14,7 @@ use stile_wire::ErrorBody;
 use url::Url;
 
 use super::bearer;
-use crate::cli::output::visible;
+use crate::cli::output::escape_controls;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
@@ -97,7 +97,7 @@ impl Client {
             (StatusCode::UNAUTHORIZED, _) => {
                 bail!("the drive does not take {} for this", self.credential)
             }
-            (_, Ok(refusal)) => bail!("{}", visible(refusal.message())),
+            (_, Ok(refusal)) => bail!("{}", escape_controls(refusal.message())),
             (_, Err(_)) => bail!("{drive} answered {status}; is it a Stile drive?"),
         }
     }

@@ -12,7 +12,7 @@ use anyhow::{Context, bail, ensure};
 use axum::http::HeaderValue;
 use axum::http::uri::Authority;
 
-pub use self::connection::{Connection, Lost, refusal, show_warning};
+pub use self::connection::{Connection, NoResponse, grpc_error, show_warning};
 use self::tls::Security;
 use super::output::note;
 
@@ -66,7 +66,7 @@ impl RemoteFlags {
         self.target(endpoint)?.connect().await
     }
 
-    pub fn names_read_remote(&self) -> bool {
+    pub fn has_read_remote(&self) -> bool {
         self.read_remote.is_some()
     }
 

@@ -48,10 +48,10 @@ pub async fn handshake(
     config.alpn_protocols = vec![b"h2".into()];
     let connecting = TlsConnector::from(Arc::new(config)).connect(name, stream);
     let outcome = tokio::time::timeout(HANDSHAKE_DEADLINE, connecting).await;
-    outcome.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(diagnose)
+    outcome.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(explain_handshake_error)
 }
 
-fn diagnose(error: io::Error) -> anyhow::Error {
+fn explain_handshake_error(error: io::Error) -> anyhow::Error {
     match error.get_ref().and_then(|inner| inner.downcast_ref()) {
         Some(Error::InvalidCertificate(cause)) => anyhow!(
             "its certificate is not trusted ({cause}): name its issuer's file in SSL_CERT_FILE, or \

@@ -16,7 +16,7 @@ use stile_wire::Grant;
 
 use super::tuple_counter;
 use crate::cli::input;
-use crate::cli::output::{Destination, counted, note};
+use crate::cli::output::{Destination, note, pluralize};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 
 #[derive(Debug, clap::Args)]
@@ -49,7 +49,7 @@ struct Spool {
 
 impl Export {
     pub async fn run(self) -> anyhow::Result<()> {
-        let path = self.file.filter(|path| !input::is_standard(path));
+        let path = self.file.filter(|path| !input::is_stdio(path));
         let format = self.format.unwrap_or_else(|| Format::of(path.as_deref()));
         let destination = path.map_or(Destination::Stdout, Destination::at);
         let mut spool = Spool { file: BufWriter::new(destination.spool()?), format, count: 0 };
@@ -62,7 +62,7 @@ impl Export {
         let mut file = spool.file.into_inner()?;
         file.rewind()?;
         destination.deliver(file)?;
-        note(format_args!("Exported {}.", counted(spool.count, "tuple")));
+        note(format_args!("Exported {}.", pluralize(spool.count, "tuple")));
         Ok(())
     }
 }
@@ -83,8 +83,8 @@ impl Spool {
         let mut reader = TupleReader::array();
         let bar = tuple_counter()?;
         while let Some(frame) = body.frame().await {
-            let piece = frame.context("the answer was cut short")?.into_data().unwrap_or_default();
-            self.add_all(reader.push(&piece).context("the answer is not an export")?)?;
+            let chunk = frame.context("the answer was cut short")?.into_data().unwrap_or_default();
+            self.add_all(reader.push(&chunk).context("the answer is not an export")?)?;
             bar.set_position(self.count as u64);
         }
         self.add_all(reader.finish().context("the answer is not a whole export")?)?;

@@ -16,8 +16,8 @@ use tokio_util::io::ReaderStream;
 
 use super::{keto, progress, tuple_counter};
 use crate::cli::input;
-use crate::cli::output::{counted, print};
-use crate::cli::remote::{Connection, Endpoint, Lost, RemoteFlags, bearer};
+use crate::cli::output::{pluralize, print};
+use crate::cli::remote::{Connection, Endpoint, NoResponse, RemoteFlags, bearer};
 
 #[derive(Debug, clap::Args)]
 pub struct Import {
@@ -37,25 +37,25 @@ impl Import {
             (Some(path), _) => self.file(path).await?,
             (None, url) => self.keto(url.as_deref().unwrap_or_default()).await?,
         };
-        print(format_args!("Imported {}.\n", counted(imported.tuples, "tuple")))
+        print(format_args!("Imported {}.\n", pluralize(imported.tuples, "tuple")))
     }
 
     async fn file(&self, path: &Path) -> anyhow::Result<Imported> {
-        let (file, size) = open(path).await.with_context(|| input::unreadable(path))?;
+        let (file, size) = open(path).await.with_context(|| input::cannot_read(path))?;
         let server = self.remote.connect(Endpoint::Write).await?;
         let bar = match size {
             Some(_) => progress(size, "{wide_bar} {bytes}/{total_bytes}, {elapsed} {msg}")?,
             None => progress(None, "{spinner} {bytes}, {elapsed} {msg}")?,
         };
         let sent = bar.clone();
-        let pieces = ReaderStream::with_capacity(file, input::PIECE_BYTES).err_into();
-        let pieces = pieces.inspect_ok(move |piece| sent.inc(piece.len() as u64));
-        let outcome = upload(&server, pieces, bar).await;
+        let chunks = ReaderStream::with_capacity(file, input::CHUNK_BYTES).err_into();
+        let chunks = chunks.inspect_ok(move |chunk| sent.inc(chunk.len() as u64));
+        let outcome = upload(&server, chunks, bar).await;
         outcome.with_context(|| format!("cannot import {}", input::name(path)))
     }
 
     async fn keto(&self, url: &str) -> anyhow::Result<Imported> {
-        let source = keto::Source::new(url)?;
+        let source = keto::KetoSource::new(url)?;
         // Sends only Stile's own key to Stile. The usual fallback, Keto's token, is the source's
         // secret.
         let target = self.remote.target_with(Endpoint::Write, bearer(&["STILE_API_KEY"])?)?;
@@ -66,7 +66,7 @@ impl Import {
 }
 
 async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Option<u64>)> {
-    if input::is_standard(path) {
+    if input::is_stdio(path) {
         return Ok((Box::new(tokio::io::stdin()), None));
     }
     let file = File::open(path).await?;
@@ -74,15 +74,15 @@ async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Opt
     Ok((Box::new(file), metadata.is_file().then_some(metadata.len())))
 }
 
-/// Streams `pieces` to the import route. If the stream fails, the request is reset, so the server
+/// Streams `chunks` to the import route. If the stream fails, the request is reset, so the server
 /// cannot mistake a partial import for a whole one.
 async fn upload(
     server: &Connection,
-    pieces: impl Stream<Item = anyhow::Result<Bytes>> + Send + 'static,
+    chunks: impl Stream<Item = anyhow::Result<Bytes>> + Send + 'static,
     bar: ProgressBar,
 ) -> anyhow::Result<Imported> {
     let (failed, mut failures) = mpsc::unbounded_channel();
-    let pieces = pieces.map_err(move |error| {
+    let chunks = chunks.map_err(move |error| {
         let _ = failed.send(error);
         io::Error::other("the source failed")
     });
@@ -91,12 +91,12 @@ async fn upload(
         waiting.set_message("committing");
         None.into()
     });
-    let outcome = server.call(Method::PUT, IMPORT_PATH, Body::from_stream(pieces.chain(end))).await;
+    let outcome = server.call(Method::PUT, IMPORT_PATH, Body::from_stream(chunks.chain(end))).await;
     bar.finish_and_clear();
     outcome.map_err(|error| match failures.try_recv() {
         Ok(cause) => cause,
         // The bar has a message once everything is sent, after which the server may have committed.
-        Err(_) if error.is::<Lost>() && !bar.message().is_empty() => {
+        Err(_) if error.is::<NoResponse>() && !bar.message().is_empty() => {
             error.context("all or none of it is stored, and importing it again is safe")
         }
         Err(_) => error,

@@ -14,7 +14,7 @@ use stile_base::http_client;
 use stile_wire::{ErrorBody, Grant, json};
 use url::Url;
 
-use crate::cli::output::visible;
+use crate::cli::output::escape_controls;
 use crate::cli::remote::{KETO_TOKEN, bearer};
 
 /// The largest page that Keto serves.
@@ -22,7 +22,7 @@ const PAGE_SIZE: &str = "500";
 /// Shorter than the time after which Stile gives up on a stalled import.
 const PAGE_DEADLINE: Duration = Duration::from_secs(50);
 
-pub struct Source {
+pub struct KetoSource {
     client: Client,
     listing: Url,
     /// The next page's token: empty before the first page, and `None` after the last.
@@ -38,7 +38,7 @@ struct Page<T = Grant> {
     next_page_token: String,
 }
 
-impl Source {
+impl KetoSource {
     pub fn new(url: &str) -> anyhow::Result<Self> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let mut listing = url.context("--from-keto takes a URL such as http://keto:4466")?;
@@ -57,20 +57,20 @@ impl Source {
             // Errors name only the URL's origin, because the rest may hold a password.
             let origin = source.listing.origin().ascii_serialization();
             let page = source.page(&token).await.context(origin)?;
-            let mut piece = if token.is_empty() { b"[".to_vec() } else { Vec::new() };
+            let mut chunk = if token.is_empty() { b"[".to_vec() } else { Vec::new() };
             for grant in &page.relation_tuples {
                 if source.copied > 0 {
-                    piece.extend(b",\n");
+                    chunk.extend(b",\n");
                 }
-                serde_json::to_writer(&mut piece, grant)?;
+                serde_json::to_writer(&mut chunk, grant)?;
                 source.copied += 1;
             }
             source.token = Some(page.next_page_token).filter(|token| !token.is_empty());
             if source.token.is_none() {
-                piece.push(b']');
+                chunk.push(b']');
             }
             bar.set_position(source.copied);
-            Ok(Some((piece.into(), (source, bar))))
+            Ok(Some((chunk.into(), (source, bar))))
         })
     }
 
@@ -83,7 +83,9 @@ impl Source {
         match (status, serde_json::from_slice::<ErrorBody>(&body)) {
             (StatusCode::OK, _) => {}
             (StatusCode::UNAUTHORIZED, _) => bail!("set {KETO_TOKEN} to a token that it takes"),
-            (_, Ok(refusal)) => bail!("it answered {status}: {}", visible(refusal.message())),
+            (_, Ok(refusal)) => {
+                bail!("it answered {status}: {}", escape_controls(refusal.message()))
+            }
             (_, Err(_)) => bail!("it answered {status}; is it the read API?"),
         }
         let page: Page = serde_json::from_slice(&body).context("its answer is not a listing")?;

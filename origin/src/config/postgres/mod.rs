@@ -19,7 +19,7 @@ use sqlx::postgres::PgConnectOptions;
 use stile_store::Address;
 
 use self::keywords::Parameters;
-use self::security::Security;
+use self::security::TlsSettings;
 
 const DEFAULT_PORT: u16 = 5432;
 /// Where Debian, macOS and Postgres's own build keep the socket.
@@ -47,9 +47,9 @@ pub fn address(url: &str) -> anyhow::Result<Address> {
 
     let servers = servers(&parameters)?;
     let security = if servers.iter().all(Server::is_socket) {
-        Security::default()
+        TlsSettings::default()
     } else {
-        Security::new(&parameters)?
+        TlsSettings::new(&parameters)?
     };
     let mut hosts = Vec::new();
     for server in &servers {
@@ -83,17 +83,17 @@ fn servers(parameters: &Parameters) -> anyhow::Result<Vec<Server>> {
     );
     ensure!(ports.len() <= 1 || ports.len() == count, "`port` must be one, or one for each `host`");
 
-    let server = |place: usize| {
-        let entry = |list: &[&str], place: usize| {
-            list.get(place).filter(|it| !it.is_empty()).map(ToString::to_string)
+    let server = |index: usize| {
+        let entry = |list: &[&str], index: usize| {
+            list.get(index).filter(|it| !it.is_empty()).map(ToString::to_string)
         };
-        let port = entry(&ports, if ports.len() == 1 { 0 } else { place });
+        let port = entry(&ports, if ports.len() == 1 { 0 } else { index });
         let port = port
             .map_or(Ok(DEFAULT_PORT), |it| it.parse())
             .context("`port` has an invalid port number")?;
-        let ip = entry(&ips, place).map(|it| it.parse::<IpAddr>()).transpose();
+        let ip = entry(&ips, index).map(|it| it.parse::<IpAddr>()).transpose();
         let ip = ip.context("`hostaddr` is not an IP address")?;
-        let host = entry(&hosts, place).or(ip.map(|ip| ip.to_string()));
+        let host = entry(&hosts, index).or(ip.map(|ip| ip.to_string()));
         let host = host.unwrap_or_else(|| default_host(port));
         ensure!(!host.starts_with('@'), "`host` names an abstract socket: give a socket's folder");
         Ok(Server { host: host.trim_matches(['[', ']']).to_owned(), ip, port })

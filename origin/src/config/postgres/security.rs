@@ -15,25 +15,25 @@ use stile_store::{Host, Tunnel};
 
 use super::Server;
 use super::keywords::Parameters;
-use super::trust::FileTrust;
+use super::trust::CaFileVerifier;
 use crate::config::crypto_provider;
 
 #[derive(Default)]
-pub struct Security {
+pub struct TlsSettings {
     mode: PgSslMode,
-    identity: Option<Identity>,
+    identity: Option<ClientIdentity>,
     /// Set when the server is verified against a CA file alone. The driver cannot do that, so the
     /// connection goes through a tunnel with this configuration.
     own_tls: Option<Arc<ClientConfig>>,
 }
 
 /// A client certificate and its key, in PEM.
-struct Identity {
+struct ClientIdentity {
     chain: String,
     key: String,
 }
 
-impl Security {
+impl TlsSettings {
     pub fn new(parameters: &Parameters) -> anyhow::Result<Self> {
         let trusts_system = parameters.get("sslrootcert") == Some("system");
         let mode = match parameters.get("sslmode") {
@@ -51,7 +51,7 @@ impl Security {
         }
         ensure!(demands_tls || !trusts_system, "`sslrootcert=system` needs `sslmode=verify-full`");
 
-        let identity = match Identity::read(parameters) {
+        let identity = match ClientIdentity::read(parameters) {
             // Ignores faulty files in `~/.postgresql`, which may be meant for psql. Connecting
             // without a client certificate can only give less access.
             Err(_) if ["sslcert", "sslkey"].iter().all(|it| parameters.get(it).is_none()) => None,
@@ -71,7 +71,7 @@ impl Security {
             return Ok(Self { mode, identity, own_tls: None });
         };
         let revoked = read(parameters, "sslcrl", "root.crl")?;
-        let trust = FileTrust::new(&roots, revoked.as_deref(), matches!(mode, VerifyFull))?;
+        let trust = CaFileVerifier::new(&roots, revoked.as_deref(), matches!(mode, VerifyFull))?;
         let own_tls = Some(Arc::new(client_config(trust, identity.as_ref())?));
         Ok(Self { mode, identity, own_tls })
     }
@@ -102,14 +102,14 @@ impl Security {
         // Sets an empty list of extra CAs, or the driver would read `PGSSLROOTCERT=system` as a
         // file's name.
         let mut options = options.ssl_mode(mode).ssl_root_cert_from_pem(Vec::new());
-        if let Some(Identity { chain, key }) = &self.identity {
+        if let Some(ClientIdentity { chain, key }) = &self.identity {
             options = options.ssl_client_cert_from_pem(chain).ssl_client_key_from_pem(key);
         }
         Ok(Host::new(options, None))
     }
 }
 
-impl Identity {
+impl ClientIdentity {
     fn read(parameters: &Parameters) -> anyhow::Result<Option<Self>> {
         let Some(chain) = read(parameters, "sslcert", "postgresql.crt")? else { return Ok(None) };
         let key = read(parameters, "sslkey", "postgresql.key")?;
@@ -126,7 +126,10 @@ impl Identity {
     }
 }
 
-fn client_config(trust: FileTrust, identity: Option<&Identity>) -> anyhow::Result<ClientConfig> {
+fn client_config(
+    trust: CaFileVerifier,
+    identity: Option<&ClientIdentity>,
+) -> anyhow::Result<ClientConfig> {
     let builder = ClientConfig::builder_with_provider(crypto_provider().into())
         .with_safe_default_protocol_versions()?
         .dangerous()

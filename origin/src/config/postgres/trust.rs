@@ -15,7 +15,7 @@ use rustls::{DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 use crate::config::crypto_provider;
 
 #[derive(Debug)]
-pub struct FileTrust {
+pub struct CaFileVerifier {
     verifier: Arc<WebPkiServerVerifier>,
     /// The file's certificates, which a server may also present as its own. Empty if there is a
     /// revocation list.
@@ -23,7 +23,7 @@ pub struct FileTrust {
     checks_name: bool,
 }
 
-impl FileTrust {
+impl CaFileVerifier {
     /// Builds a verifier from the CA certificates and the revocation lists, both in PEM.
     pub fn new(roots: &str, revoked: Option<&str>, checks_name: bool) -> anyhow::Result<Self> {
         let certificates: Vec<CertificateDer<'static>> = sections("sslrootcert", roots)?;
@@ -43,7 +43,7 @@ impl FileTrust {
     }
 }
 
-impl ServerCertVerifier for FileTrust {
+impl ServerCertVerifier for CaFileVerifier {
     fn verify_server_cert(
         &self,
         certificate: &CertificateDer<'_>,

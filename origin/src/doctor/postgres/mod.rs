@@ -8,7 +8,7 @@ use stile_store::{Database, DatabaseError, Format, Schema, Status};
 
 use super::Findings;
 use crate::config::{Settings, Storage};
-use crate::private_postgres::{PrivatePostgres, visit};
+use crate::private_postgres::{PrivatePostgres, with_database};
 
 const CHECK: &str = "postgres";
 const NOTHING_YET: &str =
@@ -32,13 +32,14 @@ pub async fn examine(
         }
         _ => {}
     }
-    let outcome =
-        visit(&settings.storage, settings.database_timeout, async |database| {
-            match usable(&database.with_schema(settings.schema), settings.schema, findings).await? {
-                Some(mut sql) => contents(&mut sql, findings).await,
-                None => Ok(()),
-            }
-        });
+    let examine_database = async |database: Database| {
+        let database = database.with_schema(settings.schema);
+        match usable(&database, settings.schema, findings).await? {
+            Some(mut sql) => contents(&mut sql, findings).await,
+            None => Ok(()),
+        }
+    };
+    let outcome = with_database(&settings.storage, settings.database_timeout, examine_database);
     if let Err(error) = outcome.await {
         let advice = match error.downcast_ref() {
             Some(

@@ -49,7 +49,7 @@ pub async fn open(drive: &SharedDrive) -> anyhow::Result<String> {
     if let Some(invitation) = drive.invite_first_user().await? {
         story::play(&api, invitation.token.expose()).await.context("cannot make the demo")?;
     }
-    let accounts = open_accounts(drive).await?;
+    let accounts = accounts_with_demo_password(drive).await?;
     ensure!(
         !accounts.is_empty(),
         "this drive has accounts and none is the demo's: drop --demo, or pass a new --data"
@@ -62,7 +62,7 @@ pub async fn open(drive: &SharedDrive) -> anyhow::Result<String> {
 
 /// Fails if a demo account still has the public password. For a drive that the network can reach.
 pub async fn require_absent(drive: &Drive) -> anyhow::Result<()> {
-    if let Some(Account { email, .. }) = open_accounts(drive).await?.first() {
+    if let Some(Account { email, .. }) = accounts_with_demo_password(drive).await?.first() {
         bail!(
             "{email} still has the demo's public password, so this drive is served only on \
              loopback: run `stile user disable {email}`"
@@ -72,7 +72,7 @@ pub async fn require_absent(drive: &Drive) -> anyhow::Result<()> {
 }
 
 /// The demo's accounts that still have the public password.
-async fn open_accounts(drive: &Drive) -> anyhow::Result<Vec<Account>> {
+async fn accounts_with_demo_password(drive: &Drive) -> anyhow::Result<Vec<Account>> {
     let mut open = Vec::new();
     for account in [INES, OMAR, ZOE, JACOB] {
         let email = Email::try_from(account.email.to_owned())?;

@@ -10,7 +10,7 @@ use super::PrivatePostgres;
 use crate::config::Storage;
 
 /// Runs `work` on a database that exists. A private Postgres that is not running is started for it.
-pub async fn visit<T>(
+pub async fn with_database<T>(
     storage: &Storage,
     timeout: Duration,
     work: impl AsyncFnOnce(Database) -> anyhow::Result<T>,
@@ -19,13 +19,13 @@ pub async fn visit<T>(
         Storage::Private(folder) if let Some(address) = PrivatePostgres::running_in(folder)? => {
             work(open(address, timeout)).await
         }
-        storage => occupy(storage, timeout, work).await,
+        storage => with_exclusive_database(storage, timeout, work).await,
     }
 }
 
 /// Runs `work` on a database. A private Postgres is created if there is none, and must not be
 /// running.
-pub async fn occupy<T>(
+pub async fn with_exclusive_database<T>(
     storage: &Storage,
     timeout: Duration,
     work: impl AsyncFnOnce(Database) -> anyhow::Result<T>,
