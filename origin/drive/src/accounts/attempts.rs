@@ -1,7 +1,8 @@
 //! Limits guesses at a password.
 //!
-//! Guesses are counted by email address, whether or not it has an account, so a refusal tells
-//! nothing. Each is counted before it is checked, so sending many at once gains nothing either.
+//! Guesses are counted by email address, whether or not it has an account, so a refusal does not
+//! reveal which addresses have one. Each guess is counted before it is checked, so sending many at
+//! once does not evade the limit.
 
 use sha2::{Digest, Sha256};
 use sqlx::PgExecutor;
@@ -14,7 +15,8 @@ use crate::access::DriveTransaction;
 use crate::error::{DriveError, Result};
 use crate::types::UserId;
 
-/// A password that was right when it was checked, which is done outside any transaction.
+/// Proof that a password was right when it was checked. That happens outside any transaction, so
+/// [`Verified::confirm`] checks again inside one.
 pub struct Verified(Account);
 
 struct Account {
@@ -23,7 +25,8 @@ struct Account {
 }
 
 impl Drive {
-    /// `None` alike for a wrong password, an unknown address and a disabled account.
+    /// Counts an attempt and checks the password. Returns `None` alike for a wrong password, an
+    /// unknown address and a disabled account.
     pub(super) async fn attempt(&self, email: &Email, guess: Secret) -> Result<Option<Verified>> {
         let _countdown = self.countdown();
         self.count_attempt(email).await?;
@@ -31,13 +34,15 @@ impl Drive {
         if !PasswordHash::verify(account.as_ref().map(|it| it.hash.clone()), guess).await? {
             return Ok(None);
         }
-        // Only its own count is taken back: clearing all would show a guesser that someone got in.
+        // Refunds only this attempt. Resetting the count would show a guesser that someone had
+        // signed in.
         let refund = "UPDATE stile_attempts SET attempts = attempts - 1 WHERE digest = $1";
         sqlx::query(refund).bind(digest(email)).execute(&self.pool).await?;
         Ok(account.map(Verified))
     }
 
-    /// For the server's own questions: it counts no attempt, and its timing tells all.
+    /// Checks a password for the server's own use. Never call it for a request: it counts no
+    /// attempt, and its timing reveals whether the account exists.
     pub async fn has_password(&self, email: &Email, password: Secret) -> Result<bool> {
         let Some(account) = self.account(email).await? else { return Ok(false) };
         PasswordHash::verify(Some(account.hash), password).await
@@ -91,14 +96,14 @@ impl Verified {
     }
 }
 
-/// Ends a lock-out.
+/// Clears an address's failed attempts, which ends a lock-out.
 pub async fn forget(sql: impl PgExecutor<'_>, email: &Email) -> Result<()> {
     let delete = sqlx::query("DELETE FROM stile_attempts WHERE digest = $1");
     delete.bind(digest(email)).execute(sql).await?;
     Ok(())
 }
 
-/// People type their passwords into the wrong field, so the address is not kept in the clear.
+/// Hashes the address for storage, because people sometimes type their password into that field.
 fn digest(email: &Email) -> Vec<u8> {
     Sha256::digest(email.as_str()).to_vec()
 }

@@ -23,7 +23,8 @@ impl TryFrom<String> for Email {
 
     fn try_from(text: String) -> Result<Self, BadEmail> {
         let address = text.trim().to_lowercase();
-        // Nothing invisible, or one address could pass for another in the share dialog.
+        // Refuses invisible characters, with which one address could pass for another in the share
+        // dialog.
         let is_visible = |c: char| c.is_ascii_graphic() || c.is_alphanumeric();
         let has_parts = address.split_once('@').is_some_and(|(mailbox, domain)| {
             !mailbox.is_empty() && !domain.is_empty() && !domain.contains('@')

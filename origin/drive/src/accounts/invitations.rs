@@ -1,4 +1,5 @@
-//! Links that each make one account while sign-up is closed. Only a hash of each is kept.
+//! Invitations: links that each allow one registration while sign-up is closed. Only a hash of each
+//! is stored.
 
 use jiff::Timestamp;
 use serde::Serialize;
@@ -36,7 +37,7 @@ pub struct NewInvitation {
 }
 
 impl Drive {
-    /// An invitation to the first account, unless there is an account already.
+    /// Creates an invitation for the first account. Returns `None` if there is an account already.
     pub async fn invite_first_user(&self) -> Result<Option<NewInvitation>> {
         let mut tx = self.begin(&Caller::default()).await?;
         if users::exist(tx.sql()?).await? {
@@ -72,7 +73,7 @@ impl Drive {
         Ok(At { revision: tx.commit().await?, value: () })
     }
 
-    /// Refuses a registration that has no right to be made.
+    /// Refuses a registration unless sign-up is open or the invitation is valid.
     pub(super) async fn require_may_register(
         &self,
         sql: impl PgExecutor<'_>,
@@ -128,7 +129,7 @@ impl Drive {
     }
 }
 
-/// Closes the invitation that an account was made with, and every one to the first account.
+/// Deletes the invitation that a registration used, and every invitation for the first account.
 pub async fn use_up(sql: impl PgExecutor<'_>, invitation: Option<&Secret>) -> Result<()> {
     let delete = sqlx::query("DELETE FROM stile_invitations WHERE digest = $1 OR inviter IS NULL");
     delete.bind(invitation.map(Secret::digest)).execute(sql).await?;

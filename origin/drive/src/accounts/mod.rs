@@ -17,7 +17,8 @@ pub use self::routes::routes;
 use super::SharedDrive;
 use super::error::Result;
 
-/// None of these counts once it has expired. This only frees their room.
+/// Deletes expired attempts, invitations and sessions. They already have no effect, so this only
+/// frees space.
 pub async fn collect_expired(drive: SharedDrive) -> Result<()> {
     drive.collect_attempts().await?;
     drive.collect_invitations().await?;

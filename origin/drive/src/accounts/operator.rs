@@ -1,5 +1,5 @@
-//! What an operator can do to an account. These need the database and no session, and running
-//! origins hear of them as of any other write.
+//! What an operator can do to an account. These functions need the database and no session. Running
+//! origins see their changes in the log, like any other write.
 
 use std::str::FromStr;
 
@@ -31,7 +31,7 @@ impl FromStr for Named {
     }
 }
 
-/// Returns the new password.
+/// Sets a random password and returns it. Also ends the account's sessions, tokens and invitations.
 pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     let password = Secret::random()?;
     let hash = PasswordHash::new("password", password.clone()).await?;
@@ -46,7 +46,7 @@ pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     Ok(password)
 }
 
-/// What the user owns and has shared stays as it is.
+/// Disables or enables an account. What the user owns and has shared stays as it is.
 pub async fn set_disabled(store: &Store, account: &Named, is_disabled: bool) -> Result<()> {
     let mut transaction = store.begin(None).await?;
     let (user, _) = find(transaction.sql()?, account).await?;
@@ -59,7 +59,7 @@ pub async fn set_disabled(store: &Store, account: &Named, is_disabled: bool) -> 
     Ok(())
 }
 
-/// Closes every way in that the account has opened.
+/// Ends the account's sessions and API tokens, and withdraws its invitations.
 async fn revoke_credentials(transaction: &mut Transaction, user: UserId) -> Result<()> {
     let ended = sessions::end_all(transaction.sql()?, user, None).await?;
     transaction.change(ended);

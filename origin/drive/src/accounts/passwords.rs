@@ -1,5 +1,5 @@
-//! Argon2id. A hash takes tens of milliseconds and 19 MiB, so few run at once, none on an async
-//! worker, and none while a transaction is open.
+//! Hashes passwords with Argon2id. A hash takes tens of milliseconds and 19 MiB, so few run at
+//! once, none on an async worker, and none while a transaction is open.
 
 use std::num::NonZero;
 use std::sync::LazyLock;
@@ -17,7 +17,8 @@ const MIN_CHARS: usize = 8;
 const MAX_CHARS: usize = 1024;
 const MAX_WAIT: Duration = Duration::from_secs(20);
 
-/// Half the cores, so that a flood of sign-ins leaves the rest to everyone else.
+/// Limits hashing to half the cores, so that a flood of sign-ins leaves the rest for other
+/// requests.
 static HASH_PERMITS: LazyLock<Semaphore> = LazyLock::new(|| {
     Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get).div_ceil(2))
 });
@@ -39,7 +40,8 @@ impl PasswordHash {
         Ok(Self(hash.to_string()))
     }
 
-    /// Whether `password` is the one that was hashed. With no hash it takes just as long to say no.
+    /// Whether `password` matches the hash. With no hash it takes just as long, so that timing does
+    /// not reveal which accounts exist.
     pub async fn verify(hash: Option<Self>, password: Secret) -> Result<bool> {
         with_permit(move || {
             let argon2 = Argon2::default();
@@ -58,7 +60,7 @@ impl PasswordHash {
 
 async fn with_permit<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
     let permit = timeout(MAX_WAIT, HASH_PERMITS.acquire()).await.map_err(|_| DriveError::Busy)?;
-    // The thread keeps the turn, since it goes on even if the client leaves.
+    // The blocking thread holds the permit, since it keeps running even if the client disconnects.
     let done = tokio::task::spawn_blocking(move || permit.map(|_permit| work())).await;
     done.ok().and_then(Result::ok).ok_or(DriveError::Internal("cannot hash a password"))
 }

@@ -22,10 +22,10 @@ use crate::access::{Caller, DriveTransaction};
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, Label, UserId};
 
-/// Of sign-ins, and again of tokens.
+/// The most sign-ins that a user can have, and separately the most API tokens.
 const MAX_PER_USER: usize = 100;
 const TOKEN_LIFETIME: Duration = Duration::from_hours(365 * 24);
-/// So that other writes do not wait long for a sweep.
+/// How many expired sessions one transaction deletes, so that other writes do not wait long.
 const COLLECTED_AT_ONCE: i64 = 1000;
 
 /// A statement that deletes the sessions that meet a condition, for [`end`].
@@ -110,7 +110,8 @@ impl Drive {
         Ok(At { revision: tx.commit().await?, value: () })
     }
 
-    /// Succeeds for a session that has ended already, so that a browser can be rid of its cookie.
+    /// Ends the caller's session. It succeeds even if that has ended already, so that a browser can
+    /// always clear its cookie.
     pub(super) async fn sign_out(&self, caller: &Caller) -> Result<At<()>> {
         let Some(session) = &caller.session else { return self.ask(caller, |_| Ok(())).await };
         let mut tx = self.begin(caller).await?;
@@ -134,7 +135,8 @@ impl Drive {
     }
 }
 
-/// Refuses an API token. One cannot open another way in, so revoking it leaves its thief nothing.
+/// Refuses a caller who uses an API token. A token cannot create tokens or invitations, so revoking
+/// a stolen one leaves the thief nothing.
 pub async fn require_sign_in(tx: &mut DriveTransaction, caller: &Caller) -> Result<UserId> {
     let user = tx.ask(|guard| guard.user())?;
     let sessions = live(tx.sql()?, user, caller).await?;
@@ -142,7 +144,8 @@ pub async fn require_sign_in(tx: &mut DriveTransaction, caller: &Caller) -> Resu
     is_sign_in.then_some(user).ok_or(DriveError::Forbidden("a sign-in, and not an API token"))
 }
 
-/// Ends a user's sign-ins and tokens, if the changes are made in the same transaction.
+/// Deletes the rows of a user's sign-ins and tokens. The caller must apply the returned tuple
+/// changes in the same transaction.
 pub async fn end_all(
     sql: &mut PgConnection,
     user: UserId,
@@ -152,7 +155,7 @@ pub async fn end_all(
     end(sql, others.bind(user.0).bind(except.map(SessionId::as_str))).await
 }
 
-/// For a new sign-in: past the limit, the oldest ends.
+/// Ends the user's oldest sign-ins, so that a new one stays within the limit.
 pub async fn make_room(tx: &mut DriveTransaction, user: UserId) -> Result<()> {
     let oldest = ending!(
         "id IN (SELECT id FROM stile_sessions WHERE user_id = $1 AND name IS NULL
@@ -191,14 +194,14 @@ async fn start(
     Ok(NewToken { id, token, expires_at: clock::timestamp(expires_at) })
 }
 
-/// Runs a statement that ends rows, and gives the changes that delete their tuples.
+/// Runs a statement that ends sessions' rows, and returns the changes that delete their tuples.
 pub async fn end(
     sql: &mut PgConnection,
     statement: QueryAs<'_, Postgres, (String, Uuid), PgArguments>,
 ) -> Result<Vec<Change>> {
     let delete = |(digest, id)| {
         let session = SessionId::from_digest(digest);
-        // Only one from Kratos has both, and deleting what is not there changes nothing.
+        // Only a Kratos session has a lasting tuple, but deleting an absent tuple is harmless.
         [lasting(&session), session].map(|it| Change::delete(tuple(&it, UserId(id))))
     };
     Ok(statement.fetch_all(sql).await?.into_iter().flat_map(delete).collect())
@@ -222,7 +225,8 @@ pub fn tuple(session: &SessionId, user: UserId) -> Tuple {
     Tuple::new(session.user_set().owned(), Entity::User(user).subject())
 }
 
-/// No digest looks like it, so no credential names it.
+/// The id of a Kratos session's lasting tuple. No digest has this suffix, so no credential can name
+/// it.
 pub fn lasting(session: &SessionId) -> SessionId {
     SessionId::from_digest(format!("{}-lasting", session.as_str()))
 }

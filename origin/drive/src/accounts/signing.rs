@@ -1,7 +1,7 @@
-//! What takes a password: registering, signing in and changing it.
+//! The operations that take a password: registering, signing in and changing it.
 //!
-//! Each hashes first and opens its transaction afterwards, and so checks again there whatever
-//! could have changed in between.
+//! Each hashes before it opens its transaction, and so checks again inside it whatever could have
+//! changed in between.
 
 use serde::{Deserialize, Serialize};
 use stile_base::secret::Secret;
@@ -57,7 +57,8 @@ impl Drive {
     ) -> Result<At<SignedIn>> {
         let invitation = form.invitation.as_ref();
         let countdown = self.countdown();
-        // So that the uninvited cannot have us hash.
+        // Checks the invitation before hashing, so that someone without one cannot make the server
+        // hash.
         self.require_may_register(&self.pool, invitation).await?;
         drop(countdown);
         let name = Label::new(&form.name, &self.limits)?;
@@ -87,7 +88,8 @@ impl Drive {
         Ok(At { revision: tx.commit().await?, value: SignedIn { token, user } })
     }
 
-    /// Whoever knew the old password may have made tokens and invitations with it, so those end too.
+    /// Changes the password, and ends the user's other sessions, tokens and invitations, which
+    /// someone who knew the old password may have made.
     pub(super) async fn change_password(
         &self,
         caller: &Caller,

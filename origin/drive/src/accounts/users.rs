@@ -34,7 +34,8 @@ impl User {
     }
 }
 
-/// A user from Kratos has no `sign_in`.
+/// Creates a user and their home. `sign_in` is their address and password, which a user from Kratos
+/// does not have here.
 pub async fn create(
     tx: &mut DriveTransaction,
     id: UserId,

@@ -1,8 +1,9 @@
-//! The life of an object in the bucket: reserved, claimed, released, and then collected.
+//! The life of a blob, an object in the bucket. It is *reserved* before it is stored, *claimed* by
+//! its first reference, *released* when the last one goes, and then *collected*, which deletes it.
 //!
-//! A blob gains a reference only under the head lock, and only by its claim or from another
-//! reference. So one that has been released stays so, and can be deleted without any lock.
-//! A backfilled one is somebody else's object, and is never released.
+//! A blob gains a reference only under the head lock, and only by being claimed or from another
+//! reference. So a released blob stays released, and can be deleted without any lock. A backfilled
+//! blob is somebody else's object, and is never released.
 
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ use crate::error::{DriveError, Result};
 /// edge's lease, and clocks that differ.
 pub const GRACE: Duration = Duration::from_secs(6 * 60 * 60);
 
-/// An object that the drive answers for. Once stored, its bytes never change.
+/// An object that the drive keeps a record of. Once stored, its bytes never change.
 #[derive(Clone, Debug)]
 pub struct Blob {
     pub key: Key,
@@ -38,14 +39,15 @@ impl Blob {
     }
 
     /// Whether a drive may have made this key. After a restore, such an object can lack its row and
-    /// still hold somebody's private file. Some stores ignore a repeated slash.
+    /// still hold somebody's private file. Extra slashes are ignored, as some stores ignore them.
     pub fn is_own_key(key: &str) -> bool {
         let name = key.trim_start_matches('/').strip_prefix(Self::PREFIX).unwrap_or_default();
         let name = name.trim_matches('/');
         name.len() == 32 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
     }
 
-    /// Records a fresh key before the store hears of it. Unless it is claimed, it is collected.
+    /// Records a fresh key before anything is stored under it. The blob is collected unless it is
+    /// claimed.
     pub async fn reserve(
         sql: impl PgExecutor<'_>,
         size: u64,
@@ -67,10 +69,11 @@ impl Blob {
         Ok(Self { key, size, is_multipart })
     }
 
-    /// Keeps a reserved blob, for the reference that this transaction adds. Its size may have been
-    /// unknown until now.
+    /// Saves a reserved blob from collection, for the reference that this transaction adds. Also
+    /// records its size, which may have been unknown when it was reserved.
     pub async fn claim(&self, sql: &mut PgConnection) -> Result<()> {
-        // With time to spare, so that no collector can find it due before the commit.
+        // Requires `GRACE` to be left, so that no collector can find the blob due before this
+        // commits.
         let claim = sqlx::query(
             "UPDATE stile_blobs SET collect_at = NULL, size = $3
             WHERE key = $1 AND collect_at > now() + $2",
@@ -93,7 +96,7 @@ impl FromRow<'_, PgRow> for Blob {
     }
 }
 
-/// Sets a time for collecting those of `keys` that have just lost their last reference.
+/// Schedules the collection of those of `keys` that have no reference left.
 pub async fn release(sql: &mut PgConnection, keys: &[String], lifetimes: Lifetimes) -> Result<()> {
     let release = sqlx::query(
         "UPDATE stile_blobs SET collect_at = greatest(writable_until, now() + $2) + $3

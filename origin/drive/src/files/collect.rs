@@ -1,4 +1,4 @@
-//! Gives back the space of abandoned uploads, purged files and versions that are no longer kept.
+//! Frees the storage of abandoned uploads, purged files and versions that are no longer kept.
 //!
 //! References are dropped under the head lock, where completions and copies add theirs. Objects are
 //! deleted later and outside it, each before its row, so a pass can be cut short or run twice.
@@ -16,10 +16,10 @@ use crate::error::Result;
 use crate::types::UploadId;
 use crate::{Drive, SharedDrive};
 
-/// Bounds the time for which other writes wait.
+/// How many rows one step handles, so that other writes do not wait long.
 const BATCH: i32 = 500;
-/// How long other origins leave a batch to the one that took it. It is far less than the time that
-/// a blob must have left to be claimed.
+/// How long other origins leave a batch to the origin that took it. It is far less than
+/// [`blob::GRACE`], so postponing a blob by this much cannot make it claimable again.
 const HEAD_START: Duration = Duration::from_mins(10);
 
 pub async fn collect(drive: SharedDrive) -> Result<()> {
@@ -31,7 +31,7 @@ pub async fn collect(drive: SharedDrive) -> Result<()> {
     Ok(())
 }
 
-/// Says whether there were any.
+/// Deletes a batch of abandoned uploads and expired versions. Returns whether there were any.
 async fn drop_references(drive: &Drive) -> Result<bool> {
     let unwanted = history::unwanted(drive, BATCH).await?;
     let mut tx = drive.begin(&Caller::default()).await?;
@@ -55,7 +55,7 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
     Ok(true)
 }
 
-/// Deletes a batch of the blobs that are due, and gives the key to go on from.
+/// Deletes a batch of the blobs that are due, and returns the key to continue from.
 async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
     let due = sqlx::query_as(
         "WITH taken AS (
@@ -73,7 +73,8 @@ async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
                 let forget = sqlx::query("DELETE FROM stile_blobs WHERE key = $1");
                 forget.bind(blob.key.as_str()).execute(&drive.pool).await?;
             }
-            // One object that the store holds on to must not keep the others.
+            // Carries on, so that an object which the store refuses to delete does not block the
+            // others.
             Err(error @ Error::Refused { .. }) => {
                 tracing::warn!("cannot collect {}: {error}", blob.key);
             }
@@ -85,7 +86,8 @@ async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
 
 async fn delete(storage: &Client, blob: &Blob) -> Result<(), Error> {
     if blob.is_multipart {
-        // Asked of the store, since an origin can die before it has recorded the upload's id.
+        // Asks the store for unfinished uploads, since an origin can die before it records an
+        // upload's id.
         let unfinished = storage.list_uploads(blob.key.as_str(), None).await?.entries;
         for upload in unfinished.iter().filter(|upload| upload.key == blob.key.as_str()) {
             storage.abort_upload(&blob.key, &upload.id).await?;

@@ -1,7 +1,7 @@
 //! Copies what the caller can see of a file or a folder, in one write.
 //!
-//! A copy shares its original's blob, which never changes, so no byte moves. Shares are not copied:
-//! the copy is new work in its destination, and inherits from there.
+//! A copy refers to its original's blob, which never changes, so no bytes are copied. Shares are
+//! not copied either: the copy is a new item, and inherits from its destination.
 
 use std::collections::HashMap;
 
@@ -35,7 +35,7 @@ impl Drive {
     ) -> Result<At<ItemView>> {
         let name = request.name.as_deref().map(Name::new).transpose()?;
 
-        // Listed before the write begins, since every other write waits for it.
+        // Lists the contents before the transaction begins, since every other write waits for it.
         let ends = self.ask(caller, |guard| {
             Ok((guard.precheck::<Read>(id)?, guard.precheck::<Write>(request.parent)?))
         });
@@ -99,7 +99,8 @@ impl Drive {
     }
 }
 
-/// `rows` are beneath `top`, parents first. One whose folder is not among them is left out.
+/// Copies `rows`, the items beneath `top`, parents first. One whose folder is not among them is
+/// left out.
 async fn copy_contents(
     tx: &mut DriveTransaction,
     top: ItemId,
@@ -115,7 +116,8 @@ async fn copy_contents(
         let Some((parent, taken)) = row.parent.and_then(|it| folders.get_mut(&it)) else {
             continue;
         };
-        // The caller can see two siblings of one name, made by people who could not.
+        // Numbers clashing names. The caller may see two siblings of one name, made by people who
+        // could not see each other's.
         let name = taken.assign(&Name::sanitized(&row.name), row.kind, length, str::to_owned);
         let id = ItemId::random();
         let parent = *parent;

@@ -1,6 +1,7 @@
-//! Answers a request for a file's bytes. That is a redirect to the store, but for two requests that
-//! S3 would get wrong: a HEAD, since a URL is signed for one method, and a range of a version that
-//! has been replaced, since S3 ignores `If-Range` and would send that range of the new one.
+//! Answers a request for a file's bytes, normally with a redirect to the store. The origin answers
+//! two requests itself: a HEAD, since a URL is signed for one method, and a resumed download of a
+//! version that has been replaced, since S3 ignores `If-Range` and would send that range of the new
+//! one.
 
 use std::time::SystemTime;
 
@@ -17,7 +18,7 @@ use crate::Drive;
 use crate::error::Result;
 
 impl Drive {
-    /// The caller may read `content`.
+    /// Responds with `content`. The caller of this function must have authorised the read.
     pub(super) async fn deliver(
         &self,
         content: &Content,
@@ -40,7 +41,8 @@ impl Drive {
         } else if object.validators.allows_range(request) {
             return self.redirect(content, inline);
         } else {
-            // It comes from the app's own origin, so no browser may show it or run it.
+            // Sends it as an attachment of no type: these bytes come from the web app's origin, so
+            // a browser must not display or run them.
             let download = Download::attachment(&content.name, "application/octet-stream");
             (download, Body::from_stream(self.storage.get(&content.key).await?))
         };

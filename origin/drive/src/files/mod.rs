@@ -1,7 +1,8 @@
-//! Files' bytes: putting them in, getting them out, copying them and collecting them.
+//! Files' content: uploads, downloads, copies and garbage collection.
 //!
-//! The store is never called inside a write. Bytes are stored first and referred to afterwards, and
-//! deleted in the opposite order, so a failure in between wastes space for a while and loses nothing.
+//! The bucket is never called inside a transaction. Bytes are stored before anything refers to
+//! them, and deleted after nothing does, so a failure in between wastes space for a while and loses
+//! nothing.
 
 mod backfill;
 mod blob;

@@ -1,4 +1,4 @@
-//! Stores bytes that pass through the origin, as those of a save do.
+//! Stores content that passes through the origin, as an editor's save does.
 
 use axum::BoxError;
 use axum::body::Bytes;
@@ -12,8 +12,8 @@ use crate::Drive;
 use crate::error::{DriveError, Result};
 
 impl Drive {
-    /// No deadline cuts it short while bytes keep coming. Once it returns they are durable, and they
-    /// are collected unless the blob is claimed.
+    /// Streams `content` into a new blob, with no deadline while bytes keep coming. On return they
+    /// are durable, but are collected unless the blob is claimed.
     pub(crate) async fn receive(
         &self,
         size: Option<u64>,
@@ -23,7 +23,7 @@ impl Drive {
         if size.is_some_and(|size| size > limit) {
             return Err(DriveError::TooLarge(limit));
         }
-        // It is gathered a part at a time, in a buffer that doubles.
+        // Reserves memory for the buffer, which holds one part at a time and grows by doubling.
         let part_size = Layout::of(limit)?.part_size();
         let gathered = size.map_or(part_size, |size| size.min(part_size));
         capacity::hold(2 * gathered as usize)?;

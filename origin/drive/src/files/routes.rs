@@ -1,4 +1,4 @@
-//! The routes that move files' bytes, or say where to.
+//! The routes for uploads, downloads, copies and zips.
 
 use std::collections::BTreeMap;
 

@@ -1,5 +1,5 @@
-//! Which blob a file holds. The row keeps the blob from being collected, and the `content` tuple
-//! lets origin and edge sign for it; they are written together.
+//! A version: which blob a file holds. Its row keeps the blob from being collected, and the
+//! `content` tuple lets the origin and the edge presign for it. The two are written together.
 
 use std::collections::HashMap;
 
@@ -50,7 +50,7 @@ pub enum VersionKind {
 pub struct Versions(HashMap<ItemId, Version>);
 
 impl Version {
-    /// A version of bytes that have just been received.
+    /// Claims a blob that has just been received, and returns a version for it.
     pub async fn claim(
         tx: &mut DriveTransaction,
         blob: Blob,
@@ -61,7 +61,7 @@ impl Version {
         Ok(Self { id: Uuid::new_v4(), blob, media_type, kind })
     }
 
-    /// Makes a new file of it.
+    /// Creates a file with this as its first version.
     pub async fn create(
         self,
         tx: &mut DriveTransaction,
@@ -73,7 +73,7 @@ impl Version {
         Ok(file)
     }
 
-    /// Puts it in the place of a file's current version.
+    /// Makes this the file's current version.
     pub async fn replace(
         self,
         tx: &mut DriveTransaction,
@@ -94,7 +94,7 @@ impl Version {
         Ok(id)
     }
 
-    /// Another version on the same blob.
+    /// A new version that refers to the same blob.
     pub fn copy(&self) -> Self {
         Self { id: Uuid::new_v4(), kind: VersionKind::Copy, ..self.clone() }
     }
@@ -129,7 +129,8 @@ impl VersionKind {
     }
 }
 
-/// Makes each version the current one of a file that has none, and bears that name.
+/// Stores each version as the current one of its file, which must have no current version. The name
+/// is the file's, for its downloads.
 pub async fn record(tx: &mut DriveTransaction, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
     let author = tx.ask(|guard| Ok(guard.user().ok()))?;
     let visitor = tx.caller().editing.clone().filter(|_| author.is_none());
@@ -178,7 +179,7 @@ impl Versions {
 }
 
 impl Drive {
-    /// Reads nothing but tuples, as the edge does.
+    /// What a download of the file needs. Like the edge, it reads nothing but tuples.
     pub(super) async fn content(&self, caller: &Caller, id: ItemId) -> Result<At<Content>> {
         self.ask(caller, |guard| {
             let file = guard.authorize::<Read>(id)?;

@@ -1,4 +1,4 @@
-//! The guard's questions about groups.
+//! The guard's checks and lookups for groups.
 
 use std::collections::BTreeSet;
 use std::marker::PhantomData;
@@ -36,7 +36,7 @@ impl GroupId {
 }
 
 impl<'state> Guard<'_, 'state> {
-    /// Whom the group is on offer to.
+    /// The user to whom the group has been offered, if any.
     pub(super) fn heir(&self, group: GroupId) -> Option<UserId> {
         UserId::from_subject(&self.engine().stored(&group.set("heir"), self.now()).first()?.0)
     }
@@ -62,7 +62,7 @@ impl<'state> Guard<'_, 'state> {
         self.groups_of(Entity::User(self.user()?), permit)
     }
 
-    /// Its own members, without theirs.
+    /// The group's direct members, without the members of nested groups.
     pub(super) fn members(&self, group: GroupId) -> Vec<Entity> {
         let members = self.engine().stored(&group.set("members"), self.now());
         members.iter().filter_map(|(member, _)| Entity::from_subject(member)).collect()
@@ -72,14 +72,14 @@ impl<'state> Guard<'_, 'state> {
         self.home_of(Entity::Group(group.0)).ok_or(DriveError::NotFound("group"))
     }
 
-    /// What the group owns or holds, trashed or not.
+    /// The items that the group owns or holds, trashed or not.
     pub(super) fn kept_by(&self, group: GroupId) -> Vec<ItemId> {
         let tuples = self.tuples_naming(Entity::Group(group).as_keeper());
         tuples.iter().filter_map(ItemId::of).collect()
     }
 
-    /// The items whose access may hang on who is in the group: its home, and those that are shared
-    /// with it or with a group above it. So may all that lies beneath them.
+    /// The items whose access may depend on who is in the group: its home, and those shared with it
+    /// or with a group that contains it. Their descendants are affected too, and are not listed.
     pub(super) fn reach_of(&self, group: GroupId) -> Result<BTreeSet<ItemId>> {
         let members = Entity::Group(group).as_member();
         let scratch = &mut Scratch::default();
@@ -97,7 +97,8 @@ impl<'state> Guard<'_, 'state> {
         self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
     }
 
-    /// Any user can look a group up, so a refusal need not pretend that it is absent.
+    /// Requires a permit on the group. A refusal is 403 and not 404, since any user can look a
+    /// group up.
     fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
         self.user()?;
         self.group_owner(group).ok_or(DriveError::NotFound("group"))?;

@@ -46,14 +46,15 @@ pub async fn rename(tx: &mut DriveTransaction, group: Managed<'_>, name: &Label)
     items::rename_home(tx, home, name).await
 }
 
-/// Purges the group's home, which must be empty unless `purge` is set. What the group owns
-/// elsewhere goes to its owner, who stood for it there already.
+/// Deletes a group and purges its home, which must be empty unless `purge` is set. What the group
+/// owns elsewhere goes to the group's owner, who already had the owner's rights there.
 pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) -> Result<()> {
     let id = group.id();
     let home = tx.ask(|guard| guard.home(group))?;
     let entity = Entity::Group(id);
     let (owner, kept) = tx.ask(|guard| {
-        // What others own is not lost, and may be hidden from the caller.
+        // Counts only the group's own items. Those of other owners move to their homes, and may be
+        // hidden from the caller.
         if !purge && guard.children(home).into_iter().any(|it| guard.owner(it) == Some(entity)) {
             let fault = "the group's folder or its trash is not empty: `purge=true` deletes it all";
             return Err(DriveError::Conflict(fault.into()));

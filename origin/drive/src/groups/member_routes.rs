@@ -123,7 +123,7 @@ async fn leave_group(
     Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }
 
-/// For a preview of all that being in the group gives, wherever that is.
+/// Builds the preview of a change of membership, over every item that the group gives access to.
 fn propose(
     guard: &mut Guard<'_, '_>,
     group: GroupId,

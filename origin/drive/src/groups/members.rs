@@ -1,4 +1,4 @@
-//! Adds and removes members. Being one gives nothing but what is shared with the group.
+//! Adds and removes members. Membership gives access only to what is shared with the group.
 
 use stile_wire::Change;
 
@@ -8,7 +8,8 @@ use crate::error::{DriveError, Result};
 use crate::sharing::ShareEdit;
 use crate::types::{Entity, GroupId, Level};
 
-/// With a level, the group's home is shared with them too. The caller makes sure that they exist.
+/// Plans adding a member. With a level, the group's home is shared with them too. The caller must
+/// check that the member exists.
 pub fn plan_addition(
     guard: &mut Guard<'_, '_>,
     group: Managed<'_>,
@@ -25,7 +26,7 @@ pub fn plan_addition(
     Ok(edit)
 }
 
-/// With `revoke`, their own shares on the group's home and beneath it go too.
+/// Plans removing a member. With `revoke`, their shares on the group's home and beneath it go too.
 pub fn plan_removal(
     guard: &mut Guard<'_, '_>,
     group: Managed<'_>,
@@ -43,7 +44,7 @@ pub fn plan_removal(
     Ok(edit)
 }
 
-/// The caller leaves. With `revoke`, they give up their own share on the group's home too.
+/// Plans the caller's leaving. With `revoke`, they give up their own share on the group's home too.
 pub fn plan_leaving(guard: &mut Guard<'_, '_>, group: GroupId, revoke: bool) -> Result<ShareEdit> {
     guard.require_membership(group)?;
     let member = guard.entity();

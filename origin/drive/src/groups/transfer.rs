@@ -1,5 +1,6 @@
-//! Hands a group over. Its owner's grants on its items would lapse, so they become the heir's; and
-//! since nobody may be made an issuer unasked, a transfer is an offer until the heir accepts it.
+//! Transfers a group to a new owner, the *heir*. The former owner's grants on the group's items
+//! would lapse, so the heir becomes their issuer. Nobody may be made an issuer without consent, so
+//! a transfer is only an offer until the heir accepts it.
 
 use stile_base::work;
 use stile_service::At;
@@ -43,7 +44,8 @@ impl Offer {
         Entity::User(self.heir)
     }
 
-    /// In place of any earlier offer. One to the owner only withdraws that.
+    /// Plans the offer, which replaces any earlier one. An offer to the current owner only
+    /// withdraws the earlier one.
     pub fn plan(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<ShareEdit> {
         let mut edit = self.plan_staying(guard, group)?;
         edit.changes.extend(end_of_offer(guard, group.id()));
@@ -53,7 +55,7 @@ impl Offer {
         Ok(edit)
     }
 
-    /// What would happen if it were made and accepted, for a preview.
+    /// Builds the preview of the offer being made and accepted.
     pub fn propose(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<Proposal> {
         let staying = self.plan_staying(guard, group)?;
         let edit = handover(guard, staying, group.id(), self.heir)?;
@@ -63,8 +65,9 @@ impl Offer {
         Ok(proposal.about(guard.entity()).about(self.heir()))
     }
 
-    /// Makes the owner an ordinary member too, or undoes that. Neither shows while they own the
-    /// group, and the heir sees their level among the grants that come with it.
+    /// Plans adding the owner as an ordinary member, or removing them. Neither has an effect while
+    /// they own the group. The heir sees the owner's level among the grants that come with the
+    /// offer.
     fn plan_staying(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<ShareEdit> {
         let Some(stay) = self.stay else { return Ok(ShareEdit::default()) };
         let owner = guard.entity();
@@ -90,7 +93,7 @@ pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<Shar
     Ok(edit)
 }
 
-/// The owner withdraws the offer, or the heir declines it.
+/// Plans the end of an offer, which the owner withdraws or the heir declines.
 pub fn plan_cancellation(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<Option<Change>> {
     guard.require_party(group)?;
     Ok(end_of_offer(guard, group))
@@ -112,7 +115,8 @@ impl Drive {
     }
 }
 
-/// It follows on from `earlier`.
+/// Extends `earlier` with the change of owner, and reissues the former owner's grants in the heir's
+/// name.
 fn handover(
     guard: &Guard<'_, '_>,
     earlier: ShareEdit,

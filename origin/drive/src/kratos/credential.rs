@@ -5,7 +5,8 @@ use stile_drive_wire::{SessionId, credential};
 /// The most that a browser keeps of one cookie.
 const MAX_BYTES: usize = 4096;
 
-/// What opens a session at Kratos. A cookie's value is no token, so each goes back as it came.
+/// A credential for a Kratos session. Kratos does not take a cookie's value as a token, so each is
+/// sent on in the form in which it came.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Credential {
@@ -14,7 +15,7 @@ pub enum Credential {
 }
 
 impl Credential {
-    /// The same that the edge works out.
+    /// The session id for this credential. The edge derives the same one.
     pub fn session(&self) -> SessionId {
         SessionId::of(self.text())
     }

@@ -1,6 +1,7 @@
 //! A client for Ory Kratos's public API. It knows nothing of the drive.
 //!
-//! Whatever is not plainly a yes or a no is an error, and so never a sign-in.
+//! A response that neither clearly accepts nor clearly refuses a session is an error, never a
+//! sign-in.
 
 mod credential;
 mod probe;
@@ -27,7 +28,7 @@ const DEADLINE: Duration = Duration::from_secs(5);
 /// A session is a few kilobytes, but a deployment's traits may hold a picture.
 const MAX_ANSWER_BYTES: usize = 1 << 20;
 const JSON: &str = "application/json";
-/// It takes a cookie or a token, and changes nothing.
+/// The route that starts a sign-out. It takes a cookie or a token, and changes nothing.
 const LOGOUT_FLOW: &str = "self-service/logout/browser";
 
 #[derive(Debug)]
@@ -36,19 +37,19 @@ pub struct Kratos {
     http: reqwest::Client,
 }
 
-/// What Kratos makes of a credential.
+/// Kratos's verdict on a credential.
 #[derive(Debug)]
 pub enum Answer {
     Live {
         session: Box<Session>,
-        /// The `Set-Cookie` for a cookie that would end before its session, which was extended.
+        /// The `Set-Cookie` header, if Kratos reissued the cookie because its session was extended.
         reissued: Option<HeaderValue>,
     },
     NeedsSecondFactor,
     Refused,
 }
 
-/// What Kratos tells a browser that has signed out.
+/// The headers that Kratos sends a browser when it signs out.
 #[derive(Debug, Default)]
 pub struct Farewell {
     /// The `Set-Cookie` that removes its cookie, whose domain only Kratos knows.
@@ -57,14 +58,15 @@ pub struct Farewell {
 }
 
 impl Kratos {
-    /// Makes no request yet.
+    /// Builds the client. It makes no request yet.
     pub fn new(settings: KratosSettings) -> anyhow::Result<Self> {
         Ok(Self { http: http_client::new(&settings.url, DEADLINE)?, settings })
     }
 
-    /// whoami answers 401 to any failure, its database's too, so that alone is no refusal. The logout
-    /// flow tells the two apart, but newer releases do not look there at whether the identity has
-    /// been deactivated. If the flow finds the session, Kratos is up, and a second 401 is believed.
+    /// Asks Kratos whether a credential is valid. `whoami` answers 401 to any failure, even its
+    /// database's, so a 401 alone is not a refusal. The logout flow tells the two apart, but in
+    /// newer releases does not check whether the identity is deactivated. So if the flow finds the
+    /// session, Kratos is up, and a second 401 from `whoami` is believed.
     pub async fn whoami(&self, credential: &Credential) -> anyhow::Result<Answer> {
         let Some(flow) = self.get_as(credential, LOGOUT_FLOW) else {
             return Ok(Answer::Refused);
@@ -79,7 +81,7 @@ impl Kratos {
         }
     }
 
-    /// Returns once the session has ended at Kratos, which it may have done before.
+    /// Ends the session at Kratos. It also succeeds if the session had already ended.
     pub async fn sign_out(&self, credential: &Credential) -> anyhow::Result<Farewell> {
         let Credential::Token(token) = credential else {
             return self.sign_browser_out(credential).await;
@@ -88,7 +90,8 @@ impl Kratos {
         let body = json!({"session_token": token}).to_string();
         match send(request.header(CONTENT_TYPE, JSON).body(body)).await?.status() {
             StatusCode::NO_CONTENT => {}
-            // So Kratos refuses a token that it does not know, and a proxy a route that it hides.
+            // Kratos refuses a token that it does not know, but a proxy that hides the route looks
+            // the same, so asks whether the session is really over.
             status => {
                 let is_over = matches!(self.whoami(credential).await?, Answer::Refused);
                 ensure!(is_over, "signing out answered {status}");
@@ -97,7 +100,8 @@ impl Kratos {
         Ok(Farewell::default())
     }
 
-    /// Takes both steps for the browser, so that none can be left out on the way.
+    /// Runs both steps of the browser's logout flow from here, so that the browser cannot stop
+    /// between them.
     async fn sign_browser_out(&self, cookie: &Credential) -> anyhow::Result<Farewell> {
         let Some(start) = self.get_as(cookie, LOGOUT_FLOW) else {
             return Ok(Farewell::default());
@@ -122,7 +126,7 @@ impl Kratos {
         Ok(Farewell { removal, next_page: response.headers().get(LOCATION).cloned() })
     }
 
-    /// `None` for a 401.
+    /// Calls `whoami` once. Returns `None` for a 401, which may be a refusal or a failure.
     async fn ask_whoami(&self, credential: &Credential) -> anyhow::Result<Option<Answer>> {
         let request = self.get_as(credential, "sessions/whoami").context("no credential")?;
         // Ory Network would otherwise answer from a cache, whose age adds to the lease.
@@ -158,7 +162,7 @@ impl Kratos {
         Some(cookie)
     }
 
-    /// With that credential and no other. `None` if Kratos cannot have issued it.
+    /// A GET request that carries only this credential. `None` if Kratos cannot have issued it.
     fn get_as(&self, credential: &Credential, path: &str) -> Option<RequestBuilder> {
         let (name, value) = match credential {
             _ if !credential.is_plausible() => return None,
@@ -177,7 +181,7 @@ impl Kratos {
     }
 }
 
-/// Errors are logged, and a URL may hold a token.
+/// Sends a request. An error leaves out the URL, which may hold a token, because errors are logged.
 async fn send(request: RequestBuilder) -> reqwest::Result<Response> {
     request.send().await.map_err(reqwest::Error::without_url)
 }
@@ -187,7 +191,7 @@ async fn read<T: DeserializeOwned>(response: Response) -> anyhow::Result<T> {
     let body = http_client::read_body(response, MAX_ANSWER_BYTES)
         .await
         .context("cannot read its answer")?;
-    // The parser's own message could quote a person's traits.
+    // Drops the parser's error, which could quote a person's traits.
     serde_json::from_slice(&body).ok().with_context(|| format!("its {status} is not Kratos's JSON"))
 }
 

@@ -1,4 +1,4 @@
-//! Finds what is wrong with a set-up before a user does.
+//! Checks a Kratos deployment for `stile doctor`.
 
 use anyhow::{Context, ensure};
 use reqwest::header::ACCEPT;
@@ -25,7 +25,7 @@ impl Kratos {
             status == StatusCode::UNAUTHORIZED,
             "{url}{LOGOUT_FLOW} answered {status}, not 401"
         );
-        // A proxy may hide this route.
+        // Only a server error counts, since a proxy may hide this route.
         let status = get("health/ready").await?.status();
         ensure!(!status.is_server_error(), "it is not ready: {status}");
 

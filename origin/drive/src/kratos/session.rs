@@ -5,7 +5,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use uuid::Uuid;
 
-/// Each deployment shapes its own traits. These are the usual places of a name, best first.
+/// Where a name is usually found in an identity's traits, best first. Each deployment has its own
+/// schema.
 const NAMES: [&[&str]; 7] = [
     &["/name"],
     &["/name/first", "/name/last"],
@@ -48,17 +49,18 @@ impl Session {
 }
 
 impl Identity {
-    /// What they might be called, best first. Some are empty.
+    /// Candidates for the user's name, best first. Some are empty.
     pub fn names(&self) -> impl Iterator<Item = String> {
         NAMES.iter().map(|&places| {
             let parts = places.iter().filter_map(|place| self.traits.pointer(place)?.as_str());
             let name = Vec::from_iter(parts).join(" ");
-            // The whole of an address could pass for one that has been verified.
+            // Drops an email's domain, so that a name cannot pass for a verified address.
             name.split('@').next().unwrap_or_default().into()
         })
     }
 
-    /// Anyone can write another's address into their traits, so only a verified one is theirs.
+    /// The identity's verified email address. Others do not count, since anyone can put any address
+    /// in their traits.
     pub fn verified_email(&self) -> Option<&str> {
         let addresses = self.verifiable_addresses.iter().flatten();
         let verified = addresses.filter(|it| it.verified && it.via == "email");

@@ -6,7 +6,7 @@ use url::Url;
 
 #[derive(Clone, Debug)]
 pub struct KratosSettings {
-    /// Both end with `/`.
+    /// Where the origin reaches Kratos. Like `public_url`, it ends with `/`.
     pub url: Url,
     pub public_url: Url,
     pub cookie: String,

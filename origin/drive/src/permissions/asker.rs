@@ -12,13 +12,13 @@ use crate::types::Entity;
 
 #[derive(Debug)]
 pub struct Asker {
-    /// To the rest of the drive, System is a visitor.
+    /// The caller. For System it has no session, so the rest of the drive treats it as a visitor.
     pub caller: Caller,
     pub is_system: bool,
 }
 
 impl Asker {
-    /// Refuses a visitor.
+    /// The asker's entity, a user or System. Fails for a visitor.
     pub fn signed_in(&self, guard: &Guard<'_, '_>) -> Result<Entity> {
         if self.is_system { Ok(Entity::System) } else { guard.user().map(Entity::User) }
     }

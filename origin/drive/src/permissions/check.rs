@@ -1,4 +1,4 @@
-//! Whether a string is held. The edge asks the same questions of its cache.
+//! Checks whether the caller holds a permission string. The edge runs the same checks on its cache.
 
 use std::collections::BTreeMap;
 
@@ -35,7 +35,8 @@ impl Drive {
         Ok(allowed.await?.map(|allowed| Checked { allowed, resolved }))
     }
 
-    /// In the same order. System holds everything as it is written.
+    /// Rewrites each string to its stored form, in order. System's are left as written, since it
+    /// holds every string.
     pub(super) async fn rewrite_for(
         &self,
         asker: &Asker,

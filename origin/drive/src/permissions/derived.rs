@@ -4,7 +4,8 @@ use stile_drive_wire::permission::{NAMESPACE, Rules};
 use stile_engine::Subject;
 use stile_store::Derivation;
 
-/// The model's `Permission.sufficient`.
+/// Derives the model's relation `Permission.sufficient`: whoever holds a string by a rule, or by
+/// holding one that implies it.
 #[derive(Debug)]
 pub struct Sufficient(pub Rules);
 
@@ -18,7 +19,7 @@ impl Derivation for Sufficient {
     }
 
     fn subjects(&self, id: &str) -> Vec<Subject> {
-        // A string that today's rules refuse is held by nobody.
+        // Nobody holds a string that the current rules refuse.
         let strings = id.parse().ok().and_then(|permission| self.0.explode(&permission).ok());
         strings.map(|strings| self.0.holders(&strings)).unwrap_or_default()
     }

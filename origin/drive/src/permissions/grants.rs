@@ -1,4 +1,4 @@
-//! Grants and revokes, in the caller's own name only.
+//! Grants and revokes permission strings, always with the caller as the issuer.
 
 use stile_drive_wire::permission::{HOLDERS, Permission, fs};
 use stile_engine::{Terms, Time, Tuple};
@@ -14,7 +14,7 @@ use crate::types::{Entity, Level};
 use crate::{Drive, directory};
 
 impl Drive {
-    /// In place of the caller's earlier grant of the same.
+    /// Grants a string, replacing the caller's earlier grant of it to the same entity.
     pub(super) async fn grant(
         &self,
         asker: &Asker,
@@ -44,7 +44,7 @@ impl Drive {
         tx.commit().await
     }
 
-    /// Says whether the caller had such a grant.
+    /// Revokes the caller's own grant. Returns whether there was one.
     pub(super) async fn revoke(
         &self,
         asker: &Asker,
@@ -114,7 +114,8 @@ impl Drive {
     }
 }
 
-/// The item and the level, if the string is under `fs`.
+/// For a string under `fs`, its item, on which the caller must be an admin, and its level.
+/// Otherwise `None`.
 fn shared<'state>(
     guard: &mut Guard<'_, 'state>,
     issuer: Entity,

@@ -45,7 +45,7 @@ struct PermissionGrant {
     state: GrantState,
 }
 
-/// A permission, an entity and an issuer.
+/// A grant's sort key, and the page token: its permission, entity and issuer.
 type Key = (Permission, Entity, Entity);
 
 impl Drive {
@@ -112,7 +112,8 @@ fn granted(tuple: &Tuple<&str>) -> Option<Permission> {
     string_for(ItemId::of(tuple)?, level).ok()
 }
 
-/// `None` for a share of an item that the caller cannot find.
+/// Describes a grant for the list. Returns `None` for a share of an item that the caller cannot
+/// find.
 fn shown(guard: &mut Guard<'_, '_>, key: Key, terms: Terms) -> Result<Option<PermissionGrant>> {
     let (permission, entity, issuer) = key;
     let needed = match item_of(&permission) {

@@ -1,7 +1,10 @@
-//! Builds a reading: the tree of every pathway from the caller, as far as there is room.
+//! Builds a *reading*: the tree of the pathways by which the caller holds a permission, up to a
+//! size limit. A *pathway* is a chain of grants that ends in an *option*, which is a permission
+//! that someone holds without a grant.
 //!
-//! There can be exponentially many. So a shortest one is found first and always kept, and the rest
-//! are added nearest first. A chain can be as long as there are users, so nothing here recurses.
+//! There can be exponentially many pathways. So a shortest one is found first and always kept, and
+//! the rest are added breadth first. A chain can be as long as there are users, so nothing here
+//! recurses.
 
 use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
@@ -14,26 +17,27 @@ use crate::access::Guard;
 use crate::error::Result;
 use crate::types::Entity;
 
-/// Of strings and `extra`, past which a reading is cut as it is past its limit of steps.
+/// The most bytes of strings and `extra` in a reading. Past it the reading is cut, as it is past
+/// its limit of steps.
 const MAX_BYTES: usize = 8 << 20;
 
-/// A reading and those nested in it, each after the one that holds it.
+/// A reading and those nested in it, as a flat list in which each comes after its parent.
 #[derive(Debug)]
 pub struct Readings(pub Vec<Reading>);
 
 #[derive(Debug)]
 pub struct Reading {
     pub holder: Entity,
-    /// One string, but for the outermost reading.
+    /// The strings asked about. Only the outermost reading has more than one.
     asked: Vec<Permission>,
     outer: Option<usize>,
-    /// For each string asked, all that suffice for it.
+    /// For each string asked about, all the strings that suffice for it.
     pub exploded: Vec<Vec<Permission>>,
-    /// A path comes with the position of its own reading.
+    /// What the scanners found. A path comes with the index of its issuer's reading.
     pub findings: Vec<(Finding, Option<usize>)>,
     /// Whether a grant was left out because it leads back to someone else on the pathway.
     pub closes_cycle: bool,
-    /// These three count the readings nested in it too.
+    /// Whether an option is reached. This field and the next two include the nested readings.
     pub has_terminal: bool,
     pub is_cut: bool,
     pub time: Duration,
@@ -42,7 +46,7 @@ pub struct Reading {
 struct Builder<'a, 'g, 'state> {
     scanning: Scanning<'a, 'g, 'state>,
     readings: Vec<Reading>,
-    /// What there is still room for. The pathway that is kept goes on regardless.
+    /// How many more steps and bytes fit. The shortest pathway is completed even past these limits.
     steps: usize,
     bytes: usize,
 }
@@ -97,7 +101,8 @@ impl Reading {
 }
 
 impl Builder<'_, '_, '_> {
-    /// The claims that lead from the caller to an option, without the caller's own.
+    /// Searches breadth first for the claims that lead from the caller to an option, leaving out
+    /// the caller's own.
     fn shortest_pathway(
         &mut self,
         holder: Entity,
@@ -105,7 +110,8 @@ impl Builder<'_, '_, '_> {
     ) -> Result<Option<Vec<Claim>>> {
         let own = asked.iter().map(|it| Claim { holder, permission: it.clone() });
         let mut seen: HashSet<Claim> = own.collect();
-        // Each claim with the one that it was reached from. The queue is those not yet scanned.
+        // Each claim, with the index of the one that it was reached from. Those after `at` are the
+        // queue.
         let mut reached = Vec::<(Claim, Option<usize>)>::new();
         let mut at = None;
         let mut findings = self.scanning.scan(holder, asked)?;
@@ -129,7 +135,8 @@ impl Builder<'_, '_, '_> {
         Ok(Some(pathway))
     }
 
-    /// `kept` is what is left of the pathway that must be whole, for a reading that lies on it.
+    /// Fills the readings breadth first. `kept` is the shortest pathway: each reading on it is
+    /// queued with the rest of it, and is filled whatever the limits.
     fn fill(&mut self, kept: Option<&[Claim]>) -> Result<()> {
         let mut queue = VecDeque::from([(0, kept)]);
         while let Some((at, mut kept)) = queue.pop_front() {
@@ -138,14 +145,14 @@ impl Builder<'_, '_, '_> {
             let mut reading = Reading::new(*holder, asked.clone(), *outer);
             reading.is_cut = !self.has_room() && kept.is_none();
             if !reading.is_cut {
-                // With no room, only the kept pathway goes on, and that has no ring.
+                // Past the limits only the shortest pathway continues, and that has no cycle.
                 let ancestors =
                     if self.has_room() { self.claims_down_to(at) } else { HashSet::new() };
                 reading.exploded = self.explode(&reading)?;
                 for finding in self.scanning.scan(reading.holder, &reading.asked)? {
                     let next = finding.rests_on();
                     if let Some(claim) = next.filter(|claim| ancestors.contains(claim)) {
-                        // A grant to one's own group is not worth a mention.
+                        // A cycle through a grant to the holder's own group is not worth reporting.
                         reading.closes_cycle |= claim.holder != reading.holder;
                         continue;
                     }
@@ -168,7 +175,7 @@ impl Builder<'_, '_, '_> {
         Ok(())
     }
 
-    /// Adds an empty reading inside another, and gives its position.
+    /// Adds an empty reading inside another, and returns its index.
     fn nest(&mut self, claim: &Claim, outer: usize) -> usize {
         self.readings.push(Reading::new(claim.holder, vec![claim.permission.clone()], Some(outer)));
         self.readings.len() - 1
@@ -178,13 +185,15 @@ impl Builder<'_, '_, '_> {
         self.steps > 0 && self.bytes > 0 && self.require_budget().is_ok()
     }
 
-    /// Writes wait for a reading, so it has the budget that a check has.
+    /// Fails once the scans have used a check's work budget. Writes wait while a reading is built,
+    /// so it must be as bounded as a check.
     fn require_budget(&self) -> Result<(), CheckError> {
         let budget = self.scanning.guard.engine().budget();
         (self.scanning.effort <= budget).then_some(()).ok_or(CheckError::OverBudget { budget })
     }
 
-    /// A grant that rests on one of these would close a ring.
+    /// The claims from the outermost reading down to `at`. A grant that rests on one of them would
+    /// close a cycle.
     fn claims_down_to(&self, at: usize) -> HashSet<Claim> {
         let outer = |reading: &&Reading| self.readings.get(reading.outer?);
         let claims = std::iter::successors(self.readings.get(at), outer).flat_map(|reading| {
@@ -193,7 +202,8 @@ impl Builder<'_, '_, '_> {
         claims.collect()
     }
 
-    /// System's reading stops before any exploding.
+    /// For each string that a reading asks about, the strings that suffice for it. System holds
+    /// everything, and so gets none.
     fn explode(&mut self, reading: &Reading) -> Result<Vec<Vec<Permission>>> {
         let asked = reading.asked.iter().filter(|_| reading.holder != Entity::System);
         let exploded = asked.map(|it| self.scanning.rules.explode(it));

@@ -1,4 +1,5 @@
-//! The scanners. Each finds one kind of step that leads from a holder towards an option.
+//! The scanners that build a reading. Each finds one kind of step from a holder towards an option,
+//! a permission that is held without a grant.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -25,7 +26,7 @@ pub struct Scanner {
 
 type Run = fn(&mut Scan<'_, '_, '_>) -> Result<()>;
 
-/// In the order that they run.
+/// The scanners, in the order in which they run.
 pub const SCANNERS: &[Scanner] = &[
     Scanner {
         name: "implied",
@@ -49,7 +50,7 @@ pub const SCANNERS: &[Scanner] = &[
     },
 ];
 
-/// That someone holds a string. It is what a reading is of.
+/// The claim that someone holds a string. A reading shows what supports one.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub struct Claim {
     pub holder: Entity,
@@ -76,7 +77,7 @@ pub enum Finding {
 pub struct Scanning<'a, 'g, 'state> {
     pub guard: &'a mut Guard<'g, 'state>,
     pub rules: &'a Rules,
-    /// The lookups made so far, and what they found.
+    /// The work done so far, for the budget: a count of lookups and of their results.
     pub effort: usize,
     groups: HashMap<Entity, Rc<[Entity]>>,
 }
@@ -145,7 +146,8 @@ fn drive(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
     }
     for (item, strings) in asked {
         let Some(&least) = strings.keys().next() else { continue };
-        // Even a grant that has lapsed would show that a hidden item exists.
+        // Skips an item that the holder cannot read: even a lapsed grant would reveal that it
+        // exists.
         if !scan.guard.is_in(scan.holder, &item.set(Read::NAME))? {
             continue;
         }
@@ -202,7 +204,7 @@ impl Finding {
         permission
     }
 
-    /// Of what its issuer chose to write.
+    /// The size of the parts whose length a user controls: the string and `extra`.
     pub fn bytes(&self) -> usize {
         let extra = match self {
             Self::Option { .. } => None,
@@ -211,7 +213,7 @@ impl Finding {
         self.permission().as_str().len() + extra.map_or(0, String::len)
     }
 
-    /// `None` for an option.
+    /// The claim about its issuer that a grant depends on. `None` for an option.
     pub fn rests_on(&self) -> Option<&Claim> {
         match self {
             Self::Option { .. } => None,
@@ -224,7 +226,8 @@ fn option(permission: &Permission, by: &'static str) -> Finding {
     Finding::Option { permission: permission.clone(), by, data: Map::new() }
 }
 
-/// The drive stores no grant without an issuer.
+/// The finding for a grant whose issuer needs `needed`. It is `None` only without an issuer, which
+/// the drive never stores.
 fn path(permission: Permission, to: Entity, terms: Terms, needed: Permission) -> Option<Finding> {
     let rests_on =
         Claim { holder: Entity::from_subject(terms.issuer.as_ref()?)?, permission: needed };

@@ -1,4 +1,4 @@
-//! A reading as its caller gets it: JSON, with names put in and hidden items left out.
+//! Writes a reading as JSON, with names added and the ids of hidden items replaced.
 
 use std::collections::{HashMap, HashSet};
 
@@ -86,7 +86,7 @@ struct Writer {
 }
 
 impl Drive {
-    /// The reading, as JSON.
+    /// Builds the caller's reading for `asked`, as JSON.
     pub(super) async fn scan(&self, asker: &Asker, asked: &[Permission]) -> Result<At<String>> {
         let mut asked = self.rewrite_for(asker, asked).await?;
         let mut seen = HashSet::new();
@@ -94,7 +94,7 @@ impl Drive {
         let limit = self.limits.reading_steps;
         let found = self.ask(&asker.caller, |guard| {
             work::long(|| {
-                // A reading names people, whom a visitor cannot look up.
+                // Refuses a visitor: a reading names people, whom a visitor may not look up.
                 let holder = asker.signed_in(guard)?;
                 let readings = Readings::build(guard, &self.rules, holder, asked.clone(), limit)?;
                 let hidden = (!asker.is_system).then(|| readings.hidden_items(guard, &asked));
@@ -118,8 +118,8 @@ impl Readings {
         self.0.iter().map(|reading| reading.holder).chain(grantees).collect()
     }
 
-    /// An id is a link, so those that are open only by their link count too, unless the caller
-    /// has shown that they know it.
+    /// The items in the reading whose ids the caller must not learn. An id works as a link, so that
+    /// includes items which are open only by their link, unless the caller asked about them by id.
     fn hidden_items(
         &self,
         guard: &mut Guard<'_, '_>,
@@ -140,7 +140,8 @@ impl Readings {
 }
 
 impl Writer {
-    /// With a stack of its own, since readings can be nested deeper than a thread's would go.
+    /// Writes the JSON with an explicit stack, since readings can nest deeply enough to overflow a
+    /// thread's.
     fn json(&self) -> serde_json::Result<String> {
         let mut json = String::from("[");
         let mut open = vec![self.steps(0)?.into_iter()];
@@ -153,7 +154,8 @@ impl Writer {
             json += if json.ends_with('[') { "" } else { "," };
             json += &serde_json::to_string(&step)?;
             if let Some(inner) = inner {
-                // A path ends with its reading, which was written empty and is now opened again.
+                // A path's last field is its `reading`, which was written as `[]`. Reopens that
+                // array.
                 json.truncate(json.len() - "]}".len());
                 open.push(self.steps(inner)?.into_iter());
             }
@@ -161,11 +163,11 @@ impl Writer {
         Ok(json)
     }
 
-    /// Each path comes with the position of its reading.
+    /// The steps of one reading. A path comes with the index of its nested reading.
     fn steps(&self, at: usize) -> serde_json::Result<Vec<(Step, Option<usize>)>> {
         let Some(reading) = self.readings.0.get(at) else { return Ok(Vec::new()) };
         let mut steps = Vec::new();
-        // The outermost only says back what was asked.
+        // The outermost reading only repeats what the caller asked, so it needs no redaction.
         let shown = |it: &Permission| if at == 0 { it.to_string() } else { self.shown(it) };
         for strings in &reading.exploded {
             if let [from, _, ..] = strings.as_slice() {

@@ -1,4 +1,4 @@
-//! Between permission strings and the drive's own ids and levels.
+//! Converts between permission strings and the drive's item ids and levels.
 
 use stile_drive_wire::permission::{NAMESPACE, Permission, TooManyStrings, fs};
 use stile_engine::SubjectSet;
@@ -9,8 +9,8 @@ use crate::error::{DriveError, Result};
 use crate::types::{ItemId, Level};
 
 impl Drive {
-    /// The string as it is stored. A path to nothing that the caller can see stays as it is, and
-    /// so names no item.
+    /// Rewrites a string to its stored form, resolving a path to an item's id. A path to nothing
+    /// that the caller can see is left as it is, and so names no item.
     pub(super) async fn rewrite(
         &self,
         caller: &Caller,
@@ -25,14 +25,15 @@ impl Drive {
         match self.resolve(caller, None, &path).await {
             Ok(item) => Ok(fs::with_item(&permission, &item.to_string())),
             Err(DriveError::NotFound(_) | DriveError::Invalid { .. }) => Ok(permission),
-            // A visitor finds nothing by name.
+            // A visitor cannot resolve paths.
             Err(DriveError::SignedOut) if caller.session.is_none() => Ok(permission),
             Err(error) => Err(error),
         }
     }
 }
 
-/// The item that a string is about. An id has one spelling, which is the one that the engine knows.
+/// The item that a string is about. Only an id's canonical spelling counts, since that is the one
+/// that the engine knows.
 pub fn item_of(permission: &Permission) -> Option<ItemId> {
     let text = fs::item(permission)?;
     text.parse().ok().map(ItemId).filter(|id| id.to_string() == text)

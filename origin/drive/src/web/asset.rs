@@ -1,4 +1,5 @@
-//! Scripts, styles and the engine. Each is named after its content, and was compressed when built.
+//! Serves scripts, styles and the engine's WASM. Each file's name has a hash of its content, and
+//! its compressed copies are made at build time.
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use super::{Web, policy};
 pub async fn serve(State(web): State<Arc<Web>>, uri: Uri, headers: HeaderMap) -> Response {
     let header = |name| headers.get(name).and_then(|it| it.to_str().ok()).unwrap_or_default();
     let name = uri.path().trim_start_matches('/');
-    // A folder that is being worked on has no compressed copies.
+    // Falls back to the plain file, since a `--web-dir` may have no compressed copies.
     for encoding in [Encoding::accepted(header(ACCEPT_ENCODING)), Encoding::Identity] {
         let file = format!("{name}{}", extension(encoding));
         let Some(bytes) = web.files.read(&file).await else { continue };
@@ -40,7 +41,7 @@ pub async fn serve(State(web): State<Arc<Web>>, uri: Uri, headers: HeaderMap) ->
             (encoding != Encoding::Identity).then(|| [(CONTENT_ENCODING, encoding.name())]);
         return (caching, content, encoded, bytes).into_response();
     }
-    // During an upgrade, another origin may already have it.
+    // The 404 must not be cached: during an upgrade, another origin may already have the file.
     ([(CACHE_CONTROL, "no-store")], Error::NoRoute).into_response()
 }
 

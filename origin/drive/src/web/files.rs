@@ -1,4 +1,4 @@
-//! The built app.
+//! The built web app's files, from the binary or from `--web-dir`.
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ impl Files {
         }
     }
 
-    /// `name` may come from a request.
+    /// Reads a file. `name` may come from a request, so it is validated first.
     pub async fn read(&self, name: &str) -> Option<Bytes> {
         match self {
             _ if !name.split('/').all(is_plain) => None,
@@ -31,7 +31,7 @@ impl Files {
     }
 }
 
-/// Such a step cannot lead out of the folder, nor to a hidden file.
+/// Whether a path segment is safe: it cannot lead out of the folder, nor to a hidden file.
 fn is_plain(step: &str) -> bool {
     let is_allowed = |it: char| it.is_ascii_alphanumeric() || matches!(it, '.' | '-' | '_');
     !step.is_empty() && !step.starts_with('.') && step.chars().all(is_allowed)

@@ -26,7 +26,7 @@ pub use self::settings::WebSettings;
 const APP: &str = "index.html";
 const PLAYGROUND: &str = "playground.html";
 
-/// Those that `web/src/navigation/urls.ts` makes.
+/// The web app's routes. They must match those in its `urls.ts`.
 const APP_PATHS: [&str; 13] = [
     "/",
     "/folders/{id}",
@@ -43,7 +43,8 @@ const APP_PATHS: [&str; 13] = [
     "/sign-up",
 ];
 
-/// Beneath these, not even a browser is given the app's "no such page".
+/// The APIs' first path segments. Under these even a browser gets a JSON 404, and not the app's
+/// page.
 const NOT_THE_APPS: [&str; 5] = ["api", "admin", "relation-tuples", "namespaces", "opl"];
 
 const NOT_BUILT: &str = "this binary was built without the web app: run `make build` in a checkout, \
@@ -53,7 +54,7 @@ const NOT_BUILT: &str = "this binary was built without the web app: run `make bu
 pub struct Web {
     files: Files,
     policy: Policy,
-    /// What each page is told of the settings, as an element of its head.
+    /// The `<meta>` element that gives each page the settings.
     settings: String,
 }
 
@@ -81,7 +82,7 @@ impl Web {
         self.files.has(APP)
     }
 
-    /// What is not the app's goes to `otherwise`.
+    /// The web app's routes. Any other request goes to `otherwise`.
     pub fn router(self, otherwise: Router) -> Router {
         let web = Arc::new(self);
         let page = |name| get(async move |State(web): State<Arc<Self>>| web.page(name).await);
@@ -97,7 +98,7 @@ impl Web {
     }
 }
 
-/// Someone who mistypes an address gets a page that says so, and a program gets JSON.
+/// Replaces a 404 by the app's own "no such page" if a browser asked. A program still gets JSON.
 async fn no_such_page(State(web): State<Arc<Web>>, request: Request, next: Next) -> Response {
     let accepted = request.headers().get(ACCEPT).and_then(|it| it.to_str().ok());
     let section = request.uri().path().split('/').nth(1).unwrap_or_default();

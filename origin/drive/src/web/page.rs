@@ -1,4 +1,5 @@
-//! A page, made anew for each request because its policy has a nonce.
+//! Serves an HTML page. It is rendered for each request, because its Content-Security-Policy has a
+//! nonce.
 
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_SECURITY_POLICY;
@@ -11,14 +12,15 @@ use url::Url;
 use super::settings::WebSettings;
 use super::{NOT_BUILT, Web};
 
-/// As `web/vite.config.ts` writes it.
+/// The placeholder for the nonce that `web/vite.config.ts` writes into each page.
 const NONCE: &str = "{{nonce}}";
 
 const HEADERS: [(&str, &str); 6] = [
     ("cache-control", "no-store"),
     ("x-content-type-options", "nosniff"),
     ("x-frame-options", "DENY"),
-    // A path may hold the id of an item that is open to anyone who has it.
+    // Keeps paths out of `Referer`: one may hold the id of an item that is open to anyone who has
+    // it.
     ("referrer-policy", "strict-origin"),
     ("cross-origin-opener-policy", "same-origin"),
     ("permissions-policy", "camera=(), geolocation=(), microphone=()"),
@@ -39,7 +41,8 @@ impl Web {
     }
 }
 
-/// For `web/src/ui/site.ts`. In the page, they cost no request, and the playground has them too.
+/// The `<meta>` element from which `web/src/ui/site.ts` reads the settings. In the page they need
+/// no request, and the playground gets them too.
 pub fn settings_element(settings: &WebSettings, kratos: Option<&Url>) -> String {
     let apps = settings.apps.iter().map(|app| {
         let icon = app.icon.as_ref().map(Url::as_str);

@@ -4,11 +4,12 @@ use url::{Host, Url};
 
 use super::settings::WebSettings;
 
-/// A worker is bound by the policy of its own script, and not by its page's.
+/// The policy sent with assets. A web worker is bound by the policy of its own script, and not by
+/// its page's.
 pub const FOR_ASSETS: &str =
     "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self'";
 
-/// Each directive with its sources. What has none is forbidden.
+/// Each directive with its allowed sources. One with no sources allows nothing.
 #[derive(Debug)]
 pub struct Policy(Vec<(&'static str, Vec<String>)>);
 
@@ -40,7 +41,8 @@ impl Policy {
         policy
     }
 
-    /// The nonce admits the `<style>` elements that React Aria and CodeMirror add.
+    /// The header's value. The nonce allows the `<style>` elements that React Aria and CodeMirror
+    /// add.
     pub fn header(&self, nonce: &str) -> String {
         let directives = self.0.iter().map(|(name, sources)| match (*name, sources.join(" ")) {
             ("style-src", sources) => format!("{name} {sources} 'nonce-{nonce}'"),
@@ -53,7 +55,8 @@ impl Policy {
     /// Adds the origin of `url` to those directives.
     fn allow(&mut self, url: &Url, directives: &[&str]) {
         let source = match (url.host(), url.port_or_known_default()) {
-            // The syntax has no way to name such a host.
+            // The policy's syntax cannot name an IPv6 address, so this allows any host on that
+            // port.
             (Some(Host::Ipv6(_)), Some(port)) => format!("{}://*:{port}", url.scheme()),
             _ => url.origin().ascii_serialization(),
         };

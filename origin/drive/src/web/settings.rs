@@ -1,4 +1,4 @@
-//! Where the web app comes from, and how it is fitted to its surroundings.
+//! The web app's flags: where its files come from, its theme and its menu of other apps.
 
 use std::path::PathBuf;
 
@@ -63,7 +63,8 @@ fn app(text: &str) -> Result<App, &'static str> {
     Ok(App { name: name.trim().into(), url, icon })
 }
 
-/// Every visitor is given it, and its host may go into the Content-Security-Policy.
+/// Parses a URL that every visitor will see, and whose host may go into the
+/// Content-Security-Policy.
 fn link(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let url = url.ok_or("a URL must start with http:// or https://")?;

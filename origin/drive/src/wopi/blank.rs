@@ -1,4 +1,5 @@
-//! New documents, spreadsheets and presentations, as the least that OpenDocument 1.3 allows.
+//! Creates blank documents, spreadsheets and presentations, each the smallest package that
+//! OpenDocument 1.3 allows.
 
 use std::io::{self, Write as _};
 
@@ -33,7 +34,8 @@ const SHEET: &str = r#"<table:table table:name="Sheet1">
 <table:table-column/><table:table-row><table:table-cell/></table:table-row>
 </table:table>"#;
 
-/// Its frames are placeholders, which the editor fills with a prompt in the user's language.
+/// The first slide. Its frames are placeholders, which the editor fills with a prompt in the user's
+/// language.
 const SLIDE: &str = r#"<draw:page draw:master-page-name="Default">
 <draw:frame presentation:style-name="Default-title" presentation:class="title"
  presentation:placeholder="true" svg:x="1.4cm" svg:y="3.5cm" svg:width="25.2cm" svg:height="3.5cm">
@@ -43,7 +45,8 @@ const SLIDE: &str = r#"<draw:page draw:master-page-name="Default">
 <draw:text-box/></draw:frame>
 </draw:page>"#;
 
-/// Slides of 16:9. The other kinds take the editor's own page size and styles.
+/// The styles for 16:9 slides. Documents and spreadsheets take the editor's own page size and
+/// styles.
 const SLIDE_MASTER: &str = r#"<office:styles>
 <style:style style:name="Default-title" style:family="presentation">
 <style:graphic-properties draw:stroke="none" draw:fill="none" draw:textarea-vertical-align="middle"/>
@@ -134,7 +137,8 @@ impl Blank {
         let Self { class, body, styles, .. } = self;
         let body = format!("<office:body><office:{class}>{body}</office:{class}></office:body>");
         let mut archive = ZipArchiveWriter::new(Vec::new());
-        // The type comes first, stored and with no extra field, so that it is at a fixed offset.
+        // OpenDocument requires `mimetype` first, uncompressed and with no extra field, so that it
+        // is at a fixed offset.
         for (path, text) in [
             ("mimetype", self.media_type()),
             ("content.xml", part("document-content", &body)),

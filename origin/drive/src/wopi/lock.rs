@@ -1,7 +1,8 @@
 //! Takes, renews and releases the editor's locks.
 //!
-//! Taking or releasing a lock is a write of the drive: it has an order with every other, and open
-//! pages hear of it. Renewing one is a single statement, which waits for none and makes no revision.
+//! Taking or releasing a lock is a drive transaction, so it is ordered with every other write and
+//! open pages see it. Renewing is a single statement, which waits for no transaction and makes no
+//! revision.
 
 use std::time::Duration;
 
@@ -11,10 +12,11 @@ use super::token::Token;
 use crate::access::{Authorized, DriveTransaction, Prechecked, Write};
 use crate::error::Result;
 
-/// Fixed by the protocol. Collabora renews after half of it.
+/// A lock's lifetime, which the protocol fixes. Collabora renews after half of it.
 const LIFETIME: Duration = Duration::from_mins(30);
 
-/// Puts a lock in the place of any other, whose state this write has pinned.
+/// Takes the lock, replacing any other. This transaction must already have locked the row and
+/// checked its state.
 pub(super) async fn take(
     tx: &mut DriveTransaction,
     file: &Authorized<'_, Write>,
@@ -32,7 +34,8 @@ pub(super) async fn take(
     Ok(())
 }
 
-/// Gives the lock `old` a new lifetime, under the value `new`. Says whether it was there.
+/// Renews the lock whose value is `old`, and sets its value to `new`. Returns false if there is no
+/// such lock.
 pub(super) async fn renew(
     sql: impl PgExecutor<'_>,
     file: &Prechecked<Write>,
@@ -47,7 +50,7 @@ pub(super) async fn renew(
     Ok(renew.execute(sql).await?.rows_affected() > 0)
 }
 
-/// Says whether the lock was there.
+/// Releases the lock with this value. Returns false if there is no such lock.
 pub(super) async fn release(
     tx: &mut DriveTransaction,
     file: &Authorized<'_, Write>,
@@ -64,7 +67,8 @@ pub(super) async fn release(
     Ok(true)
 }
 
-/// Makes the file's lock, if it has one, stand or fall with `token`. With none, it yields.
+/// Sets the holder of the file's lock, if it has one. The lock is enforced only while `token` can
+/// write the file. With `None`, it yields to any other write.
 pub(super) async fn set_holder(
     sql: impl PgExecutor<'_>,
     file: &Authorized<'_, Write>,

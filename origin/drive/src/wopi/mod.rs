@@ -1,7 +1,8 @@
 //! Editing in Collabora Online, to which the origin is a WOPI host.
 //!
-//! The app asks `routes` for a `token`, and posts it to the editor that `collabora` has discovered.
-//! The editor then calls `host` with it. Its `lock` keeps the rest of the drive off the file.
+//! The web app asks `routes` for a `token`, and posts it to the editor that `collabora` has
+//! discovered. The editor then calls `host` with it. The editor's `lock` keeps other writes off the
+//! file.
 
 mod blank;
 mod collabora;
@@ -21,7 +22,7 @@ use crate::SharedDrive;
 use crate::error::Result;
 use crate::types::ItemId;
 
-/// The two ends of the protocol.
+/// The two ends of WOPI: this host's URL, and the editor if one is configured.
 #[derive(Debug)]
 pub struct Wopi {
     /// Where Collabora reaches the origin: a scheme and a host.
@@ -30,7 +31,7 @@ pub struct Wopi {
 }
 
 impl Wopi {
-    /// `origin_url` stands in for `--wopi-url`. Makes no request yet.
+    /// Makes no request yet. `origin_url` is the default for `--wopi-url`.
     pub fn new(flags: &WopiFlags, origin_url: &Url) -> anyhow::Result<Self> {
         let url = flags.wopi_url.as_ref().unwrap_or(origin_url).origin().ascii_serialization();
         let collabora = flags.collabora_url.as_ref().zip(flags.editor_origin());
@@ -47,12 +48,14 @@ impl Wopi {
     }
 }
 
-/// Whether the Collabora at `root` lists proof keys. It fails as a server's own fetch would.
+/// Whether the Collabora at `root` lists proof keys. It fetches as a server does, so it fails where
+/// a server would.
 pub async fn collabora_signs(root: &Url) -> anyhow::Result<bool> {
     Collabora::new(root, root.origin().ascii_serialization())?.signs().await
 }
 
-/// So that a key that Collabora has dropped, or newly lists, counts even while nobody asks.
+/// Refreshes the discovery document, so that a change of proof keys takes effect even if no request
+/// triggers a fetch.
 pub async fn rediscover(drive: SharedDrive) -> Result<()> {
     if let Some(collabora) = &drive.wopi.collabora {
         collabora.refreshed().await;
@@ -60,7 +63,7 @@ pub async fn rediscover(drive: SharedDrive) -> Result<()> {
     Ok(())
 }
 
-/// Neither a token nor a lock counts once it has expired. This only frees their room.
+/// Deletes expired tokens and locks. They already have no effect, so this only frees space.
 pub async fn collect_expired(drive: SharedDrive) -> Result<()> {
     let delete = sqlx::raw_sql(
         "DELETE FROM stile_wopi_tokens WHERE expires_at <= now();

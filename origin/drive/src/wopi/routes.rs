@@ -1,4 +1,4 @@
-//! What the app asks for in order to open the editor.
+//! The routes with which the web app opens the editor.
 
 use axum::extract::State;
 use axum::http::header::ORIGIN;
@@ -25,7 +25,7 @@ use crate::metadata::{Kind, Name, Row};
 use crate::types::ItemId;
 use crate::{Drive, SharedDrive};
 
-/// A scheme, the longest host name and a port.
+/// The longest `Origin` accepted: room for a scheme, the longest host name and a port.
 const MAX_ORIGIN_BYTES: usize = 270;
 
 #[derive(Debug, Default, Serialize, ToSchema)]
@@ -194,7 +194,8 @@ impl Drive {
         Ok(At { revision, value: launch })
     }
 
-    /// The editor addresses its messages to one origin, and the drive may go by several names.
+    /// The origin of the page that asks, or else the public URL's. The editor posts its messages to
+    /// exactly one origin, and the drive may be reached by several names.
     fn page_origin(&self, headers: &HeaderMap) -> String {
         let shown = headers.get(ORIGIN).filter(|origin| {
             origin.len() <= MAX_ORIGIN_BYTES && self.sender(headers) == Sender::OwnPage

@@ -1,5 +1,6 @@
-//! Encrypts a Kratos credential under the editor's token. The editor's calls can then be put to
-//! Kratos, and neither the editor nor the database holds anything that opens the session.
+//! Encrypts a Kratos credential with a key derived from the editor's token. The session can then be
+//! confirmed with Kratos on the editor's calls, yet neither the editor nor the database alone holds
+//! the credential.
 
 use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
 use ring::hkdf::{HKDF_SHA256, Salt};
@@ -23,7 +24,7 @@ fn key(token: &Secret) -> Option<LessSafeKey> {
     Some(LessSafeKey::new(UnboundKey::from(secret.expand(&[], &CHACHA20_POLY1305).ok()?)))
 }
 
-/// A token is random, and seals one thing once.
+/// A constant nonce. That is safe because each random token, and so each key, encrypts only once.
 fn nonce() -> Nonce {
     Nonce::assume_unique_for_key([0; NONCE_LEN])
 }

@@ -1,10 +1,10 @@
-//! What the editor shows in place of a session.
+//! Access tokens, which the editor sends in place of a session.
 //!
 //! A token grants nothing by itself. It names one file and the session that asked for it, and the
 //! guard is asked about those on every call. So it ends with the session, the account or the share.
 //!
-//! An *editing* is a token that the app asked for, with those of the files that were saved from it.
-//! It is named by the first token's digest.
+//! An *editing session* is a token that the web app asked for, together with the tokens of the
+//! files that Save As created from it. Its id is the first token's digest.
 
 use std::time::Duration;
 
@@ -19,7 +19,8 @@ use crate::access::{Caller, Guard, Prechecked, Read};
 use crate::error::{DriveError, Result};
 use crate::types::ItemId;
 
-/// For one file and one session, or all its visitors. Past it, the oldest ends.
+/// The most tokens for one file and one session; all visitors count as one. Past it, the oldest is
+/// deleted.
 const MAX_PER_ASKER: i64 = 1000;
 
 const UNSEALABLE: DriveError = DriveError::Internal("the token does not fit its credential");
@@ -69,7 +70,7 @@ impl Token {
         Ok(token)
     }
 
-    /// `None` unless it is a token for that file, and has not expired.
+    /// Looks a token up. Returns `None` if it is unknown, has expired or is for another file.
     pub async fn find(
         sql: impl PgExecutor<'_>,
         secret: Secret,
@@ -94,14 +95,15 @@ impl Token {
         }))
     }
 
-    /// Whether `file` was made by a Save As in this token's editing.
+    /// Whether Save As created `file` in this token's editing session.
     pub async fn editing_made(&self, sql: impl PgExecutor<'_>, file: ItemId) -> Result<bool> {
         let made = sqlx::query("SELECT FROM stile_wopi_tokens WHERE item = $1 AND made_in = $2");
         let made = made.bind(file.0).bind(&self.details.caller.editing).fetch_optional(sql).await?;
         Ok(made.is_some())
     }
 
-    /// Notes how the editor's request for a lock went. The editor does not tell its page.
+    /// Records whether the editor was refused the lock, since the editor does not tell the page
+    /// around it.
     pub async fn set_locked_out(&self, sql: impl PgExecutor<'_>, is_so: bool) -> Result<()> {
         let update = sqlx::query(
             "UPDATE stile_wopi_tokens SET is_locked_out = $2
@@ -111,7 +113,7 @@ impl Token {
         Ok(())
     }
 
-    /// What it is stored as.
+    /// The token's hash, which is what the database holds.
     pub fn digest(&self) -> String {
         self.secret.digest()
     }
@@ -129,8 +131,8 @@ pub async fn is_locked_out(
     Ok(flag.bind(secret.digest()).bind(file.id().0).fetch_optional(sql).await?.unwrap_or(false))
 }
 
-/// When a token that is issued now ends. Collabora warns its user shortly before, so this is no
-/// later than the end of the session.
+/// When a token issued now expires. That is no later than the session does, so that Collabora warns
+/// its user in time.
 pub fn expiry(guard: &Guard<'_, '_>, caller: &Caller, lifetime: Duration) -> Time {
     let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
     let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);

@@ -1,9 +1,10 @@
 //! Users from Ory Kratos, in place of the drive's own accounts.
 //!
-//! Kratos tells nobody of a sign-out, so its yes is trusted only for a lease. It becomes two session
-//! tuples. The one that the credential names, which is all that the edge can find, expires with the
-//! lease. The *lasting* one expires with Kratos's session, so that a long download or an editor's
-//! lock does not end in the middle. No credential names that one: only [`Drive::confirm`] gives it.
+//! Kratos does not announce sign-outs, so a session that it accepts is trusted only for a lease.
+//! The session is stored as two tuples. The credential names the short one, the only one that the
+//! edge can find, which expires with the lease. The *lasting* one expires with Kratos's session, so
+//! that a long download or an editor's lock does not end midway. No credential names that one: only
+//! [`Drive::confirm`] hands it out.
 
 mod record;
 mod relay;
@@ -32,20 +33,22 @@ use crate::kratos::{Answer, Credential, Farewell, Kratos, KratosSettings};
 #[derive(Debug)]
 pub struct Identities {
     kratos: Kratos,
-    /// A page's requests come together, and share one question.
+    /// The calls to Kratos in flight, by session. A page's requests arrive together, and share one
+    /// call.
     asking: Mutex<HashMap<String, Weak<Question>>>,
 }
 
 #[derive(Debug)]
 struct Question {
-    /// Counted from before Kratos is asked, so that a slow answer cannot stretch it.
+    /// When the lease ends. It counts from before the call, so that a slow response cannot extend
+    /// it.
     lease_end: Time,
     verdict: OnceCell<Verdict>,
 }
 
 #[derive(Debug)]
 enum Verdict {
-    /// With the `Set-Cookie` for a cookie that Kratos has reissued.
+    /// Kratos accepted the session. Holds the `Set-Cookie` header if Kratos reissued the cookie.
     SignedIn(Option<HeaderValue>),
     SignedOut,
     NeedsSecondFactor,
@@ -77,7 +80,8 @@ impl Identities {
     }
 }
 
-/// A drive has one source of users. With two, one that was shut out could come in by the other.
+/// Refuses a drive that would have both its own accounts and Kratos's. Someone who was disabled in
+/// one could otherwise sign in through the other.
 pub async fn require_one_source_of_users(
     sql: impl PgExecutor<'_>,
     has_kratos: bool,
@@ -99,7 +103,8 @@ pub async fn require_one_source_of_users(
 }
 
 impl Drive {
-    /// Refuses a credential unless Kratos has said yes to it within the lease.
+    /// Refuses a credential unless Kratos has accepted it within the lease, asking Kratos if need
+    /// be.
     pub(crate) async fn confirm(&self, caller: Caller) -> Result<Caller> {
         self.confirm_and_relay(caller, None).await
     }
@@ -133,7 +138,8 @@ impl Drive {
         Ok(Caller { session: Some(lasting(&session)), ..caller })
     }
 
-    /// Kratos goes first. A session that had ended only here would be let in again.
+    /// Signs out at Kratos, and then here. A session that ended only here would be accepted again
+    /// at the next request.
     pub(super) async fn sign_out_of_kratos(
         &self,
         identities: &Identities,
@@ -142,8 +148,8 @@ impl Drive {
         let Some(credential) = &caller.credential else {
             return self.ask(&Caller::default(), |_| Ok(Farewell::default())).await;
         };
-        // A cookie that is new here needs a row, by which the session's other cookies are found.
-        // Whatever Kratos says to it, the sign-out goes on.
+        // Confirms the cookie first, so that it has a row through which the session's other cookies
+        // are found. The sign-out goes on whatever the outcome.
         let _ = self.confirm(caller.clone()).await;
         let value = identities.kratos.sign_out(credential).await.map_err(|error| {
             tracing::warn!("cannot sign out at Kratos: {error:#}");
@@ -181,7 +187,8 @@ impl Drive {
                 return Ok(Verdict::Unknown);
             }
         };
-        // A guess at a credential must not cost a turn to write.
+        // Opens a transaction only for a known session, so that guessed credentials cannot tie up
+        // the write lock.
         if self.has_session(caller, &lasting(&session)).await? {
             let mut tx = self.begin(caller).await?;
             record::end(&mut tx, &session).await?;

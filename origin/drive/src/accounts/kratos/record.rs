@@ -1,4 +1,4 @@
-//! Keeps what Kratos has said: a row and two tuples for each credential.
+//! Stores Kratos's verdicts: a row and two tuples for each accepted credential.
 
 use std::time::Duration;
 
@@ -15,10 +15,10 @@ use crate::error::Result;
 use crate::kratos::Session;
 use crate::types::UserId;
 
-/// From asking Kratos to committing its answer, with room to spare.
+/// A generous bound on the time from calling Kratos to committing its verdict.
 pub const SLOWEST_ANSWER: Duration = Duration::from_mins(5);
 
-/// Takes a yes down. A renewal changes nothing but the short tuple's expiry.
+/// Records that Kratos accepted the session. A renewal changes only the short tuple's expiry.
 pub async fn admit(
     tx: &mut DriveTransaction,
     session: &SessionId,
@@ -50,7 +50,7 @@ pub async fn admit(
     Ok(Verdict::SignedIn(None))
 }
 
-/// Takes a no down. It may not be the last word, as when a second factor is due.
+/// Records that Kratos refused the session. Kratos may accept it later, as after a second factor.
 pub async fn end(tx: &mut DriveTransaction, session: &SessionId) -> Result<()> {
     let delete = sqlx::query_as(
         "DELETE FROM stile_sessions WHERE digest = $1 AND NOT is_barred RETURNING digest, user_id",
@@ -60,8 +60,8 @@ pub async fn end(tx: &mut DriveTransaction, session: &SessionId) -> Result<()> {
     Ok(())
 }
 
-/// Ends a session under each cookie that Kratos has issued for it. Its rows stay `until` then, so
-/// that a yes that was on its way cannot bring it back.
+/// Ends a session under every cookie that Kratos has issued for it. Its rows stay, marked as
+/// barred, until `until`, so that an acceptance which is still in flight cannot revive it.
 pub async fn bar(tx: &mut DriveTransaction, session: &SessionId, until: Time) -> Result<()> {
     let bar = sqlx::query_as(
         "UPDATE stile_sessions SET is_barred = true, expires_at = $2
@@ -80,7 +80,8 @@ async fn start(
     kratos_id: Uuid,
     expires_at: Time,
 ) -> Result<()> {
-    // Were the credential ever another user's, its tuple would otherwise name them both.
+    // Ends any session with this credential first. If it was another user's, the tuples would
+    // otherwise name both users.
     end(tx, session).await?;
     sessions::make_room(tx, user).await?;
     sqlx::query(

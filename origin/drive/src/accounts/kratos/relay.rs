@@ -1,5 +1,5 @@
-//! Passes a cookie that Kratos reissues on to the browser. Its own would end when the session was
-//! first meant to, however far that has been extended since.
+//! Passes a cookie that Kratos reissues on to the browser. The browser's old cookie would expire at
+//! the session's original end, even if the session has been extended.
 
 use std::sync::{Arc, OnceLock};
 
@@ -9,7 +9,7 @@ use axum::http::header::SET_COOKIE;
 use axum::middleware::Next;
 use axum::response::Response;
 
-/// In a request's extensions, for the `Set-Cookie` that its answer is to carry.
+/// A slot in a request's extensions for the `Set-Cookie` header to add to its response.
 #[derive(Clone, Debug, Default)]
 pub struct CookieRelay(Arc<OnceLock<HeaderValue>>);
 

@@ -9,8 +9,8 @@ use crate::kratos::Identity;
 use crate::names::fold;
 use crate::types::{ItemId, Label, UserId};
 
-/// Makes the user and their home on first sight; writes take turns, so only one can be the first.
-/// `None` if an operator has disabled them.
+/// Creates or updates the user for an identity. Returns `None` if an operator has disabled them.
+/// Transactions run one at a time, so two first requests cannot both create the user.
 pub async fn mirror(tx: &mut DriveTransaction, identity: &Identity) -> Result<Option<UserId>> {
     let id = UserId(identity.id);
     let name = identity.names().find_map(|name| Label::sanitized(&name, tx.limits()));
@@ -46,7 +46,8 @@ async fn rename(tx: &mut DriveTransaction, user: UserId, home: ItemId, name: &La
     items::rename_home(tx, home, name).await
 }
 
-/// An address passes to whoever has verified it last. Nothing else of its former user does.
+/// Gives the address to the user who verified it last, and takes it from any other. Nothing else
+/// passes between the two.
 async fn set_email(tx: &mut DriveTransaction, user: UserId, email: Option<&Email>) -> Result<()> {
     let email = email.map(Email::as_str);
     let take = sqlx::query("UPDATE stile_users SET email = NULL WHERE email = $1");

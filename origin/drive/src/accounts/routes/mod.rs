@@ -12,8 +12,8 @@ use utoipa_axum::routes;
 use crate::SharedDrive;
 use crate::error::{DriveError, Result};
 
-/// A drive that keeps its own accounts. Beside Kratos there is no other way in, not even an API
-/// token, which would outlive its user's removal there.
+/// Extracts the drive if it keeps its own accounts, and refuses the request if Kratos does. That
+/// rules out API tokens too, since one would outlive its user's removal from Kratos.
 #[derive(Debug)]
 pub struct OwnAccounts(SharedDrive);
 

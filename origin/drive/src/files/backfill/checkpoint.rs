@@ -1,4 +1,5 @@
-//! Where a run has got to. It is the page token, and is also kept for a run that is interrupted.
+//! A backfill's position. It is sent as the page token, and also stored so that an interrupted run
+//! can resume.
 
 use serde::{Deserialize, Serialize};
 use sqlx::PgExecutor;
@@ -10,21 +11,22 @@ use crate::error::Result;
 
 #[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Checkpoint {
-    /// `None` at the start.
+    /// The position in the bucket's listing. `None` at the start.
     pub cursor: Option<Cursor>,
-    /// Of the pages before it.
+    /// The totals of the pages before this one.
     pub totals: BackfillTotals,
-    /// The last key that they registered, or would have.
+    /// The last key that those pages registered, or in a dry run would have.
     pub last_key: String,
 }
 
 impl Checkpoint {
-    /// `None` for an empty token.
+    /// Parses a page token. Returns `None` for an empty one.
     pub fn parse(token: &str) -> Result<Option<Self>> {
         Ok(Paging { size: 0, token }.cursor()?)
     }
 
-    /// One that this version cannot read counts as none, since starting over is always safe.
+    /// Loads the job's stored position. One that this version cannot parse is ignored, since
+    /// starting over is always safe.
     pub async fn load(sql: impl PgExecutor<'_>, job: &Job) -> Result<Option<Self>> {
         let token = sqlx::query_scalar::<_, String>(
             "SELECT page_token FROM stile_backfills WHERE (parent, prefix, again) = ($1, $2, $3)",

@@ -1,4 +1,4 @@
-//! Reads a key as a path, and turns away the objects that cannot be files.
+//! Reads an object's key as a path, and skips the objects that cannot become files.
 
 use std::collections::HashSet;
 use std::time::SystemTime;
@@ -17,12 +17,12 @@ pub struct Entry {
     pub key: Key,
     pub size: u64,
     pub modified: SystemTime,
-    /// Where its path starts: after the backfill's prefix.
+    /// The offset in the key at which the path starts, after the backfill's prefix.
     start: usize,
 }
 
 impl Entry {
-    /// Those of `objects` that fit beneath `top`. Each of the others is reported.
+    /// Returns the objects that can become files beneath `top`, and reports each of the others.
     pub fn admit(
         objects: &[ListedObject],
         prefix: &str,
@@ -46,14 +46,14 @@ impl Entry {
         entries
     }
 
-    /// The prefix that each of its folders stands for, outermost first.
+    /// The key prefix of each folder on the entry's path, outermost first.
     pub fn folders(&self) -> impl Iterator<Item = &str> {
         let key = self.key.as_str();
         let slashes = key.match_indices('/').filter(|(at, _)| *at >= self.start);
         slashes.filter_map(|(at, _)| key.get(..=at))
     }
 
-    /// Whether it only says that a folder exists.
+    /// Whether this is a folder marker: an empty object whose key ends with `/`.
     pub fn is_marker(&self) -> bool {
         self.size == 0 && self.key.as_str().ends_with('/')
     }
@@ -82,7 +82,7 @@ impl Entry {
     }
 }
 
-/// How many of `objects`, from the first, make about `items` files and folders.
+/// How many of the leading `objects` it takes to create about `items` files and folders.
 pub fn count_within(objects: &[ListedObject], items: usize) -> usize {
     let mut previous = "";
     let mut made = 0;

@@ -1,4 +1,4 @@
-//! Which objects have been registered. Their rows in `stile_blobs` are never collected.
+//! Records which objects have been backfilled. Their rows in `stile_blobs` are never collected.
 
 use std::collections::HashMap;
 
@@ -11,12 +11,12 @@ use crate::error::Result;
 struct Record {
     size: u64,
     is_backfilled: bool,
-    /// By a version of a file that has not been purged.
+    /// Whether a version of an unpurged file refers to the object.
     is_held: bool,
 }
 
-/// Leaves out, and reports, the entries that an earlier run has dealt with. With `again` it keeps
-/// those that no file holds any longer.
+/// Drops and reports the entries that an earlier run registered. With `again`, it keeps those that
+/// no file refers to any longer.
 pub async fn unregistered(
     sql: &mut PgConnection,
     mut entries: Vec<Entry>,
@@ -34,7 +34,7 @@ pub async fn unregistered(
                     report.note_change(entry.key.as_str(), *size, entry.size);
                 }
             }
-            // Its folder is made only if that is gone.
+            // With `again` a folder marker is kept, and its folder is created only if it is gone.
             Some(_) if entry.is_marker() => {
                 totals.known += 1;
                 return again;
@@ -65,7 +65,8 @@ pub async fn enter(sql: &mut PgConnection, entries: &[Entry]) -> Result<()> {
 }
 
 async fn records(sql: &mut PgConnection, entries: &[Entry]) -> Result<HashMap<String, Record>> {
-    // One look-up for each key, whatever Postgres believes of tables that are growing fast.
+    // `LATERAL` forces one index lookup for each key. The planner's statistics lag behind tables
+    // that a backfill is filling.
     let rows = sqlx::query_as(
         "SELECT found.* FROM unnest($1) AS wanted, LATERAL (
             SELECT key, size, is_backfilled,

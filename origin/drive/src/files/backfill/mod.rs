@@ -1,7 +1,7 @@
-//! Makes files of objects that others put in the bucket, a page of its listing at a time.
+//! Registers objects that others put in the bucket as files, a page of its listing at a time.
 //!
-//! The store is only ever asked for listings. An object's row is written along with its file and
-//! never removed, so a page can be repeated, cut short or raced, and registers nothing twice.
+//! A backfill only lists the bucket. An object's row is written together with its file and never
+//! removed, so a page that is repeated, cut short or run concurrently registers nothing twice.
 
 mod checkpoint;
 mod entry;
@@ -27,7 +27,8 @@ use crate::error::{DriveError, Result};
 use crate::items::ParentFolder;
 use crate::types::ItemId;
 
-/// Bounds the time for which other writes wait. A page of ordinary keys is one write.
+/// The most items that one transaction creates, so that other writes do not wait long. A page of
+/// ordinary keys fits in one.
 const ITEMS_PER_WRITE: usize = 2000;
 
 /// What is to be registered, and where.
@@ -42,7 +43,8 @@ struct Job {
 }
 
 impl Drive {
-    /// Does the page at `given`. With none it takes up an unfinished run, or else starts one.
+    /// Registers the page at `given`. With `None`, resumes an interrupted run or else starts a new
+    /// one.
     async fn backfill(&self, job: &Job, given: Option<Checkpoint>) -> Result<At<BackfillPage>> {
         let is_first_call = given.is_none();
         let (start, page) = match given {
@@ -59,7 +61,8 @@ impl Drive {
             match page.next {
                 _ if job.dry_run => {}
                 None if later.is_empty() => Checkpoint::clear(tx.sql()?, job).await?,
-                // This page and not the next, since its report may never reach the operator.
+                // Saves the start of this page and not of the next, since this page's report may
+                // never reach the operator.
                 _ => start.save(tx.sql()?, job).await?,
             }
             let revision = tx.commit().await?;
@@ -76,7 +79,7 @@ impl Drive {
             && let Some(saved) = self.with_deadline(Checkpoint::load(&self.pool, job)).await?
         {
             match self.list_at(job, saved).await {
-                // The store no longer knows that place in its listing.
+                // The store no longer accepts the saved cursor, so the run starts over.
                 Err(client::Error::Refused { status: 400, .. }) => {}
                 outcome => return Ok(outcome?),
             }

@@ -1,4 +1,4 @@
-//! What the operator is told. Each object that is listed is counted under exactly one outcome.
+//! A backfill's report. Each listed object is counted under exactly one outcome.
 
 use serde::{Deserialize, Serialize};
 use stile_service::page_token;
@@ -38,10 +38,10 @@ pub enum BackfillNoteKind {
     Changed,
 }
 
-/// A page's answer in the making.
+/// Collects one page's report.
 #[derive(Debug)]
 pub struct Report {
-    /// Of this page alone.
+    /// The totals of this page alone.
     pub totals: BackfillTotals,
     earlier: BackfillTotals,
     notes: Vec<BackfillNote>,
@@ -73,8 +73,8 @@ impl Report {
         key.clone_into(&mut self.last_key);
     }
 
-    /// A prefix's keys are listed together. So this tells a dry run, which makes no folder, that
-    /// it has counted this one.
+    /// Whether an earlier key had this prefix, given that a prefix's keys are listed together. A
+    /// dry run creates no folders, and so needs this to count each folder once.
     pub fn has_entered(&self, prefix: &str) -> bool {
         self.last_key.starts_with(prefix)
     }

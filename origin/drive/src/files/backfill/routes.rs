@@ -1,4 +1,4 @@
-//! The operator's route.
+//! The backfill route, for the operator.
 
 use axum::Json;
 use axum::extract::State;
@@ -16,7 +16,7 @@ use crate::error::{DriveError, Result};
 use crate::http::{JsonBody, NoOptions, Params};
 use crate::types::ItemId;
 
-/// As for a key.
+/// S3's limit on the length of a key.
 const MAX_PREFIX_BYTES: usize = 1024;
 
 #[derive(Deserialize, ToSchema)]
@@ -55,7 +55,8 @@ async fn backfill(
     Ok(drive.backfill(&job, checkpoint).await?.map(Json))
 }
 
-/// So that `photos` does not also take in `photos-private/`.
+/// Ends the prefix with `/`, so that `photos` does not also match `photos-private/`, and validates
+/// it.
 fn whole_segments(mut prefix: String) -> Result<String> {
     if !prefix.is_empty() && !prefix.ends_with('/') {
         prefix.push('/');

@@ -24,7 +24,7 @@ pub struct BackfillTotals {
 }
 
 impl BackfillTotals {
-    /// The earlier ones come from a token, and so may be anything.
+    /// Adds two totals. It saturates, because the earlier ones come from the client's page token.
     pub(super) fn plus(self, other: Self) -> Self {
         let sum = |field: fn(Self) -> u64| field(self).saturating_add(field(other));
         Self {

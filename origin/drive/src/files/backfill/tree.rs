@@ -1,7 +1,7 @@
-//! The files and folders that some entries become.
+//! Plans and creates the files and folders for a batch of entries.
 //!
-//! An entry goes only into folders that were made for its own prefixes. One that merely has the
-//! right name may be somebody else's, or shared with anybody.
+//! An entry goes only into folders that a backfill created for its prefixes. A folder that merely
+//! has the right name may be somebody else's, or shared with anybody.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -25,9 +25,9 @@ type Folders = HashMap<(ItemId, String), ItemId>;
 
 #[derive(Debug)]
 pub struct Tree<'a> {
-    /// Parents first.
+    /// The items to create, parents first.
     items: Vec<NewItem>,
-    /// One for each item.
+    /// The prefix or the object that each of `items` comes from.
     sources: Vec<Source<'a>>,
     dry_run: bool,
 }
@@ -74,7 +74,7 @@ impl<'a> Tree<'a> {
     pub async fn make(self, tx: &mut DriveTransaction, job: &Job) -> Result<()> {
         let mut files = Vec::new();
         let mut folders = Vec::new();
-        // Each new item by the nearest folder above it that exists already.
+        // Groups the new items by their nearest ancestor that already exists.
         let (mut branches, mut bases) = (BTreeMap::<_, Vec<_>>::new(), HashMap::new());
         for (item, source) in self.items.into_iter().zip(self.sources) {
             let base = bases.get(&item.parent).copied().unwrap_or(item.parent);
@@ -135,7 +135,8 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Those made for these entries' prefixes that have not been moved, trashed or given away since.
+/// The folders that were created earlier for these entries' prefixes, and have not been moved,
+/// trashed or given away since.
 async fn earlier_folders(
     tx: &mut DriveTransaction,
     job: &Job,

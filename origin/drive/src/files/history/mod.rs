@@ -1,4 +1,4 @@
-//! A file's versions, past and present. Restoring one adds a version, so it loses none.
+//! A file's versions, past and present. Restoring an old one adds a new version, so none is lost.
 
 mod retention;
 mod routes;
@@ -102,7 +102,7 @@ impl FromRow<'_, PgRow> for StoredVersion {
 }
 
 impl Drive {
-    /// At most `size` versions whose numbers are below `before`.
+    /// Lists at most `size` versions whose numbers are below `before`, newest first.
     async fn history(
         &self,
         file: &Prechecked<ReadVersions>,

@@ -1,6 +1,6 @@
-//! Which versions are no longer kept. A file's current one always is.
+//! Finds the versions that are no longer kept. A file's current version is always kept.
 //!
-//! A version that is unwanted stays so whatever is saved next, so they are found without any lock.
+//! No later save can make such a version worth keeping again, so they are found without any lock.
 
 use std::time::Duration;
 
@@ -10,9 +10,10 @@ use crate::Drive;
 use crate::error::Result;
 use crate::files::blob::GRACE;
 
-/// An autosave goes only if its author's own next save carries the work on. So the last state before
-/// somebody else's save, an upload or a restore is never thinned away. A visitor is the same author
-/// only within one editing.
+/// Selects the versions of purged files, those past the retention period, and thinned autosaves. An
+/// autosave is thinned only if the next version is its own author's save, so the last state before
+/// somebody else's save, an upload or a restore is kept. A visitor counts as the same author only
+/// within one editing session.
 const UNWANTED: &str = "
     SELECT id FROM stile_versions WHERE item IS NULL OR replaced_at < now() - $2
     UNION ALL
@@ -30,9 +31,10 @@ const UNWANTED: &str = "
         AND date_trunc(unit, following.created_at, 'UTC') = date_trunc(unit, older.created_at, 'UTC')
     LIMIT $1";
 
-/// At most `limit` of them.
+/// The ids of at most `limit` versions that are no longer kept.
 pub async fn unwanted(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
-    // An upload's completion that is repeated late finds its file by its version.
+    // Keeps a version for at least `GRACE`, because a retried completion of an upload finds its
+    // file through the version.
     let retention = drive.limits.version_retention.max(GRACE);
     // Postgres refuses an interval that has nanoseconds.
     let seconds = Duration::from_secs(retention.as_secs());

@@ -1,7 +1,7 @@
-//! Turns stored bytes into a file.
+//! Completes an upload, which turns its stored bytes into a file.
 //!
-//! The store is asked first, and the upload is then taken under the head lock. Collection takes it
-//! under the same lock, so of a completion and a collection only one ever has the blob.
+//! The bytes are verified in the bucket first, and the upload is then removed under the head lock.
+//! Collection removes uploads under the same lock, so only one of the two ever gets the blob.
 
 use stile_service::At;
 use stile_storage::Layout;
@@ -20,8 +20,8 @@ use crate::types::{ItemId, UploadId};
 use crate::{Drive, items};
 
 impl Drive {
-    /// Safe to repeat. `on_clash` overrides the choice made at the start, so that a name taken
-    /// meanwhile does not cost the transfer.
+    /// Completes an upload, idempotently. `on_clash` overrides the choice made at the start, so
+    /// that a name which was taken meanwhile does not force a new transfer.
     pub(in crate::files) async fn complete_upload(
         &self,
         caller: &Caller,
@@ -85,12 +85,13 @@ impl Drive {
         Ok((file, tx.commit().await?))
     }
 
-    /// The file that an earlier call made, for whoever may read it.
+    /// The file that an earlier completion of this upload created, if the caller may read it.
     async fn completed(&self, caller: &Caller, id: UploadId) -> Result<At<ItemView>> {
         let file =
             sqlx::query_scalar::<_, Option<Uuid>>("SELECT item FROM stile_versions WHERE id = $1");
         let file = file.bind(id.0).fetch_optional(&self.pool).await?.flatten().ok_or(NO_UPLOAD)?;
-        // That call's answer was lost, and with it the revision that the caller would name.
+        // Catches up first: the caller lost the earlier response, and with it the revision to ask
+        // for.
         self.service.store.catch_up().await?;
         match self.item(caller, ItemId(file)).await {
             Err(DriveError::NotFound(_)) => Err(NO_UPLOAD),

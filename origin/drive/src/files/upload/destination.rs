@@ -1,5 +1,5 @@
-//! What an upload becomes. It is worked out at the start, to spare a transfer that would be
-//! refused, and again at the end, when it counts.
+//! Decides whether an upload becomes a new file or a new version. This runs at the start, to avoid
+//! a transfer that would be refused, and again at completion, which is the decision that counts.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -44,7 +44,8 @@ impl OnClash {
 }
 
 impl<'tx> Destination<'tx> {
-    /// `target` is a folder if there is a name, and otherwise a file.
+    /// Decides the destination. With a name, `target` is the folder for the file. Without one, it
+    /// is the file to replace.
     pub async fn find(
         tx: &mut ProofScope<'tx>,
         target: &Authorized<'tx, Write>,

@@ -1,4 +1,4 @@
-//! An upload under way: its tuples say who may go on with it, and its row where the bytes go.
+//! An upload in progress. Its tuples say who may continue it, and its row where the bytes go.
 
 mod complete;
 mod destination;
@@ -25,7 +25,7 @@ use crate::types::{ItemId, UploadId};
 
 const NO_UPLOAD: DriveError = DriveError::NotFound("upload");
 
-/// An upload that the caller may go on with.
+/// An upload that the caller may continue.
 #[derive(Debug)]
 struct PermittedUpload {
     id: UploadId,
@@ -36,7 +36,7 @@ struct PermittedUpload {
 #[derive(Debug)]
 struct Upload {
     blob: Blob,
-    /// `None` if the target is a file, which keeps its own.
+    /// The new file's name. `None` if the target is a file, which keeps its name.
     name: Option<Name>,
     on_clash: OnClash,
     media_type: Option<String>,
@@ -44,7 +44,8 @@ struct Upload {
 }
 
 impl PermittedUpload {
-    /// An uploader who has lost the target is told so as for any write to it.
+    /// Authorises the caller to continue an upload. An uploader who has lost access to the target
+    /// gets the same refusal as for any other write to it.
     fn by(guard: &mut Guard<'_, '_>, id: UploadId) -> Result<Self> {
         if !guard.holds(&id.set("uploader"))? {
             return Err(NO_UPLOAD);
@@ -80,7 +81,8 @@ impl FromRow<'_, PgRow> for Upload {
 }
 
 impl Drive {
-    /// The uploader may do so even after losing the target. The bytes are collected later.
+    /// Aborts an upload. The uploader may do so even after losing access to the target. The bytes
+    /// are collected later.
     pub(super) async fn abort_upload(&self, caller: &Caller, id: UploadId) -> Result<At<()>> {
         let mut tx = self.begin(caller).await?;
         if !tx.ask(|guard| guard.holds(&id.set("uploader")))? {
@@ -92,7 +94,7 @@ impl Drive {
     }
 }
 
-/// Removes uploads' rows and tuples, and gives the keys of their blobs.
+/// Removes uploads' rows and tuples, and returns the keys of their blobs.
 pub async fn end(tx: &mut DriveTransaction, uploads: &[UploadId]) -> Result<Vec<String>> {
     let tuples: Vec<_> =
         tx.ask(|guard| Ok(uploads.iter().flat_map(|id| guard.tuples_of(id.set(""))).collect()))?;

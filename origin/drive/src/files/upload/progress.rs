@@ -1,4 +1,4 @@
-//! What an uploader needs to go on: which parts are stored, and a URL for any other.
+//! What an uploader needs to resume: which parts are stored, and a URL for any other.
 
 use std::time::SystemTime;
 
@@ -42,7 +42,8 @@ impl Drive {
             (blob.size, 1)
         };
         let stored = match (self.storage.confirm(&blob.key, blob.size).await, &value.multipart) {
-            // Also when a completion joined the parts and then failed to commit.
+            // The whole object exists, as it also does when a completion joined the parts and then
+            // failed to commit.
             (Ok(()), _) => (1..=part_count).collect(),
             (Err(Error::NotFound), Some(multipart)) => self.stored_parts(multipart, layout).await?,
             (Err(Error::NotFound), None) => Vec::new(),
@@ -51,7 +52,7 @@ impl Drive {
         Ok(At { revision, value: Progress { id, size: blob.size, part_size, part_count, stored } })
     }
 
-    /// Reads nothing but tuples, as the edge does.
+    /// Presigns the URL for one part. Like the edge, it reads nothing but tuples.
     pub(in crate::files) async fn part_url(
         &self,
         caller: &Caller,
@@ -75,7 +76,8 @@ impl Drive {
     }
 }
 
-/// Tells what the uploader can mend from a failure of the store.
+/// Turns the store's errors that the uploader can fix into conflicts. Others stay failures of the
+/// store.
 pub(super) fn refusal(error: Error) -> DriveError {
     match error {
         Error::NotFound => DriveError::Conflict("the store does not have the file's bytes".into()),

@@ -1,4 +1,5 @@
-//! Starts an upload. No URL leaves here before its key is committed.
+//! Starts an upload. A URL is handed out only after its key is committed, so collection knows of
+//! every object.
 
 use std::collections::BTreeMap;
 use std::time::SystemTime;
@@ -25,7 +26,7 @@ use crate::types::{Entity, ItemId, UploadId};
 
 /// Seven days, after which R2 drops a multipart upload anyway.
 const LIFETIME_MILLIS: i64 = 7 * 24 * 60 * 60 * 1000;
-/// Not every client can read an earlier time.
+/// The earliest `modified_at` that is accepted. Not every client can parse an earlier time.
 const YEAR_ONE_MILLIS: i64 = -62_135_596_800_000;
 
 /// Give `parent` and `name` for a new file, or `item` for a new version of one.
@@ -80,7 +81,8 @@ impl Drive {
             return Err(TooLarge { size, limit }.into());
         }
 
-        // Nothing is recorded for an upload that could get no URL.
+        // Checks that presigning works, so that nothing is recorded for an upload that could get no
+        // URL.
         self.storage.signer()?;
 
         let mut tx = self.begin(caller).await?;
@@ -153,7 +155,8 @@ impl Upload {
         multipart: Option<Multipart>,
         expiry: Time,
     ) -> Result<()> {
-        // All visitors are one uploader, so theirs is guarded by its id, which only they are told.
+        // Every visitor is Anonymous, so a visitor's upload is protected only by its id, which
+        // nobody else is told.
         let uploader = tx.ask(|guard| {
             guard.authorize::<Write>(target)?;
             Ok(guard.user().map_or(Entity::Anonymous, Entity::User))

@@ -1,7 +1,7 @@
 //! Writes a zip whose length is known before its first byte.
 //!
-//! Entries are not compressed, so their sizes settle the length. With it announced, a
-//! client notices an archive that was cut short, whatever cut it.
+//! Entries are not compressed, so their sizes determine the length. With `Content-Length` set, a
+//! client notices any archive that was cut short.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -41,7 +41,7 @@ pub enum ArchiveError {
 #[derive(Clone, Default)]
 struct Pending(Arc<Mutex<Vec<u8>>>);
 
-/// Keeps only the count of what is written to it.
+/// A writer that only counts the bytes written to it.
 struct Counter(u64);
 
 /// How many bytes [`write`] sends for these entries.
@@ -58,8 +58,8 @@ pub fn length<F>(entries: &[Entry<F>]) -> Result<u64, ArchiveError> {
     Ok(archive.finish()?.0)
 }
 
-/// Sends the archive as fast as it is taken. After a failure nothing more is sent, so what was
-/// sent has no central directory.
+/// Sends the archive as fast as the client reads it. After a failure nothing more is sent, so the
+/// partial archive has no central directory.
 pub async fn write<F, S>(
     entries: &[Entry<F>],
     open: impl Fn(&F) -> S,
@@ -88,7 +88,7 @@ where
 }
 
 impl<F> Entry<F> {
-    /// Writes the header, which is all that a folder has. A file's size comes with its writer.
+    /// Writes the entry's header. For a file, returns the writer for its content and its size.
     fn start<'a, W: Write>(
         &self,
         archive: &'a mut ZipArchiveWriter<W>,
@@ -114,7 +114,7 @@ impl<F> Entry<F> {
             .extra_field(ExtraFieldId::EXTENDED_TIMESTAMP, &extended, Header::LOCAL)?
             .extra_field(ExtraFieldId::NTFS, &ntfs, Header::CENTRAL)?;
         if deflate::length(*size) >= ZIP64_BYTES {
-            // Tells a reader that streams how wide the sizes after the content are.
+            // Tells a streaming reader that the sizes after the content take eight bytes each.
             header = header.extra_field(ExtraFieldId::ZIP64, &[0; 16], Header::LOCAL)?;
         }
         let (writer, _) = header.start()?;

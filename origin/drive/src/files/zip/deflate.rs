@@ -1,7 +1,7 @@
 //! Deflate without compression (RFC 1951, section 3.2.4), whose length follows from the content's.
 //!
-//! A checksum is known only after its file has been sent, so a local header cannot have it, nor
-//! therefore a size. A reader that streams can then find an entry's end only if it is deflated.
+//! A file's checksum is known only after it has been sent, so its local header has neither a
+//! checksum nor a size. A streaming reader can then find the entry's end only if it is deflated.
 
 use std::io::{self, ErrorKind, Write};
 
@@ -11,7 +11,7 @@ const BLOCK_HEADER_BYTES: u64 = 5;
 /// Frames content of a known size as stored blocks.
 pub struct StoredBlocks<W> {
     output: W,
-    /// Of the content, and of the block under way.
+    /// The bytes of content still to come: in all, and in the current block.
     left: u64,
     left_in_block: u64,
 }

@@ -1,4 +1,5 @@
-//! A folder as a zip. Its entries are listed first, and their bytes fetched as the client takes them.
+//! Downloads a folder as a zip. The entries are listed first, and their bytes fetched as the client
+//! reads.
 
 mod archive;
 mod deflate;
@@ -27,16 +28,17 @@ use crate::metadata::{Kind, Row};
 use crate::types::ItemId;
 use crate::{Drive, SharedDrive};
 
-/// The format's own limit.
+/// The longest path that the zip format can hold.
 const MAX_PATH_BYTES: usize = u16::MAX as usize;
-/// Paths stay in memory to the end, so theirs is bounded along with their number.
+/// The average path length allowed. Paths stay in memory until the end, so their total is limited
+/// too.
 const PATH_BYTES_PER_ITEM: usize = 512;
-/// What an entry takes beside its path, here and in the archive's directory.
+/// The memory that an entry takes apart from its path, here and in the archive's central directory.
 const ENTRY_BYTES: usize = 384;
 
 #[derive(Debug)]
 pub struct Zip {
-    /// The folder's.
+    /// The folder's name.
     pub name: String,
     pub length: u64,
     pub body: Body,
@@ -51,7 +53,7 @@ struct File {
 #[derive(Default)]
 struct Contents {
     entries: Vec<Entry<File>>,
-    /// For each folder, its path and the names given out in it.
+    /// For each folder, its path and the names already used in it.
     folders: HashMap<ItemId, (String, Siblings)>,
     path_bytes: usize,
 }
@@ -72,7 +74,7 @@ pub async fn zip(drive: SharedDrive, caller: Caller, id: ItemId) -> Result<At<Zi
     let length =
         length.map_err(|fault| DriveError::invalid("id", format!("has no zip: {fault}")))?;
 
-    // A body that ends short of its length makes the server break the connection.
+    // If the task fails, the body ends short of its length, and the server breaks the connection.
     let (sender, mut receiver) = mpsc::channel(1);
     tokio::spawn(async move {
         match archive::write(&entries, |file| file.open(&drive, &caller), &sender).await {
@@ -146,7 +148,8 @@ impl Contents {
 }
 
 impl File {
-    /// Asks again for each file, since a client can make a zip last for hours.
+    /// Opens the file's content. It authorises each file again, since a slow client can make a zip
+    /// last for hours.
     fn open<'a>(&self, drive: &'a Drive, caller: &'a Caller) -> BoxStream<'a, io::Result<Bytes>> {
         let id = self.id;
         let key = self.key.clone();

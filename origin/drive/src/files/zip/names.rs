@@ -1,4 +1,5 @@
-//! Names that extract to one new file inside their folder, on Windows, macOS and Linux.
+//! Makes names safe to extract on Windows, macOS and Linux: each gives one distinct file inside its
+//! folder.
 
 use unicase::UniCase;
 use unicode_normalization::UnicodeNormalization;
@@ -6,9 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 use crate::metadata::{Kind, Length, Name, Numbering};
 use crate::names::is_invisible;
 
-/// Linux's limit. Those of macOS and Windows count in larger units.
+/// Linux's limit on a name. macOS and Windows allow at least as much.
 const LONGEST: Length = Length::Bytes(255);
-/// On Windows these separate, name a drive or a stream, or are wildcards.
+/// On Windows these separate folders, name a drive or a stream, or are wildcards.
 const FORBIDDEN: [char; 9] = ['/', '\\', ':', '*', '?', '"', '<', '>', '|'];
 /// Windows drops these from the end of a name.
 const DROPPED: [char; 2] = ['.', ' '];
@@ -16,19 +17,19 @@ const DROPPED: [char; 2] = ['.', ' '];
 const DEVICES: [&str; 6] = ["AUX", "CON", "CONIN$", "CONOUT$", "NUL", "PRN"];
 const NUMBERED_DEVICES: [&str; 2] = ["COM", "LPT"];
 
-/// The names given out in one folder.
+/// The names already used in one folder.
 #[derive(Debug, Default)]
 pub struct Siblings(Numbering);
 
 impl Siblings {
-    /// `name` if it is portable and free, and otherwise the nearest that is.
+    /// Returns `name` if it is portable and unused, and otherwise the nearest name that is.
     pub fn assign(&mut self, name: &str, kind: Kind) -> String {
         self.0.assign(&portable(name, kind), kind, LONGEST, identity).as_str().to_owned()
     }
 }
 
-/// Each step can leave work for another: a name that is cut short may end with a dot, and one that
-/// loses its last spaces may be a device's.
+/// Makes a name portable, repeating until it stops changing: a shortened name may end with a dot,
+/// and a trimmed one may be a device's.
 fn portable(name: &str, kind: Kind) -> Name {
     let mut name = Name::sanitized(&name.replace(FORBIDDEN, "_"));
     loop {
@@ -42,7 +43,8 @@ fn portable(name: &str, kind: Kind) -> Name {
     }
 }
 
-/// Windows compares names in upper case. macOS folds them, and HFS+ skips what is invisible.
+/// The form in which names are compared for clashes. Windows compares in upper case, macOS folds
+/// case, and HFS+ skips invisible characters.
 fn identity(name: &str) -> String {
     let visible: String = name.nfd().filter(|&it| !is_invisible(it)).collect();
     UniCase::new(visible.to_uppercase()).to_folded_case()

@@ -1,13 +1,13 @@
-//! An entry's time, in the extra fields that say which instant it is. The header's own time has no
-//! zone, and readers take it for their local one.
+//! Writes an entry's time in the extra fields that give it in UTC. The header's own time has no
+//! zone, and readers take it for local time.
 
 use rawzip::time::UtcDateTime;
 
-/// The header counts from 1980 to 2107.
+/// The range of times that the header can hold: 1980 to 2107.
 const HEADER_SECONDS: (i64, i64) = (315_532_800, 4_354_819_199);
 const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
 
-/// In seconds since 1970.
+/// A modification time, in seconds since 1970.
 #[derive(Clone, Copy, Debug)]
 pub struct Modified(pub i64);
 
@@ -16,7 +16,7 @@ impl Modified {
         UtcDateTime::from_unix(self.0.clamp(HEADER_SECONDS.0, HEADER_SECONDS.1))
     }
 
-    /// Info-ZIP's extended timestamp. `unzip` and readers that stream need it in the local header.
+    /// Info-ZIP's extended timestamp. `unzip` and streaming readers need it in the local header.
     pub fn extended_timestamp(self) -> Vec<u8> {
         let has_modified = 1;
         let seconds = self.0.clamp(0, u32::MAX.into()) as u32;

@@ -10,12 +10,12 @@ use super::proof::{ListedKeys, ProofKeys};
 
 #[derive(Debug)]
 pub struct Discovery {
-    /// By extension, in lower case.
+    /// The editor's page for each action, by lower-case extension.
     pages: BTreeMap<String, BTreeMap<Action, Url>>,
     pub keys: Option<ProofKeys>,
 }
 
-/// Whatever edits a file can also show it.
+/// What the editor can do with a file. The order matters: editing includes viewing.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Action {
     View,
@@ -46,7 +46,7 @@ struct App {
 struct ListedAction {
     #[serde(rename = "@name")]
     name: String,
-    /// Empty where an app is named by a media type.
+    /// The extension. It is empty in an entry that goes by media type.
     #[serde(rename = "@ext")]
     extension: String,
     #[serde(rename = "@urlsrc")]
@@ -67,13 +67,14 @@ impl Discovery {
         Ok(Self { pages, keys: keys.transpose()? })
     }
 
-    /// Those for which it can do at least `action`.
+    /// The extensions for which Collabora can do at least `action`.
     pub fn extensions(&self, action: Action) -> impl Iterator<Item = String> {
         let able = self.pages.iter().filter(move |(_, it)| it.range(action..).next().is_some());
         able.map(|(extension, _)| extension.clone())
     }
 
-    /// An editing page is a viewer to whoever cannot write, so it stands in for a missing one.
+    /// The page that opens an extension, and the action that it allows. If there is no viewing page
+    /// the editing page serves, since it is read-only to whoever cannot write.
     pub fn page(&self, extension: &str, wanted: Action) -> Option<(Action, &Url)> {
         let pages = self.pages.get(extension)?;
         let (action, page) = pages.get_key_value(&wanted).or(pages.first_key_value())?;
@@ -88,7 +89,7 @@ impl ListedAction {
             "view" | "view_comment" => Action::View,
             _ => return None,
         };
-        // Optional parameters may follow, as in `<ui=UI_LLCC&>`.
+        // Drops the placeholders for optional parameters, such as `<ui=UI_LLCC&>`.
         let page = Url::parse(self.url.split('<').next()?).ok().filter(Url::has_host)?;
         (!self.extension.is_empty()).then(|| (self.extension.to_lowercase(), action, page))
     }

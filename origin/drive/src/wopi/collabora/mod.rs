@@ -1,4 +1,4 @@
-//! The configured Collabora, and the last that was heard of it.
+//! The configured Collabora, with a cache of its discovery document.
 
 mod discovery;
 mod proof;
@@ -18,12 +18,12 @@ pub use self::proof::{Proof, ProofError};
 use crate::metadata::Name;
 
 const FETCH_DEADLINE: Duration = Duration::from_secs(5);
-/// Collabora's own is about 40 KB.
+/// The limit on a discovery document. Collabora's is about 40 KB.
 const MAX_DISCOVERY_BYTES: usize = 1 << 20;
-/// Between the end of one fetch and the start of the next, whoever asks.
+/// The least time between the end of one fetch and the start of the next.
 const FETCH_PAUSE: Duration = Duration::from_secs(2);
 
-/// Clones share what is known.
+/// A client of Collabora. Clones share one cache.
 #[derive(Clone, Debug)]
 pub struct Collabora {
     discovery_url: Url,
@@ -31,13 +31,13 @@ pub struct Collabora {
     origin: String,
     http: reqwest::Client,
     known: Arc<RwLock<LastFetch>>,
-    /// When the last fetch ended. It is held during one.
+    /// When the last fetch ended. The mutex is held during a fetch, so that callers share it.
     fetched: Arc<Mutex<Option<Instant>>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct LastFetch {
-    /// The last good one, however old.
+    /// The last discovery document that was fetched successfully, however old.
     pub discovery: Option<Arc<Discovery>>,
     /// Whether the last fetch succeeded.
     pub is_reachable: bool,
@@ -58,23 +58,26 @@ impl Collabora {
         &self.origin
     }
 
-    /// Asks Collabora, unless that was done just now. Callers share one fetch.
+    /// Fetches the discovery document, unless that was done within `FETCH_PAUSE`. Concurrent
+    /// callers share one fetch.
     pub async fn refreshed(&self) -> LastFetch {
         let mut fetched = self.fetched.clone().lock_owned().await;
         if fetched.is_none_or(|time| time.elapsed() >= FETCH_PAUSE) {
             let this = self.clone();
-            // In a task, so that a caller who goes away can neither stop it nor skip the pause.
+            // Fetches in a task, so that a caller which is cancelled can neither abort the fetch
+            // nor skip the pause.
             let fetch = tokio::spawn(async move {
                 this.note(this.fetch().await, fetched.is_none());
                 *fetched = Some(Instant::now());
             });
-            // A panic there has been reported, and leaves what was known.
+            // Ignores a panic in the task: it has been reported, and leaves the cache as it was.
             let _ = fetch.await;
         }
         self.known.read().clone()
     }
 
-    /// The most that it can do of `wanted` with such a file, and the URL that does it.
+    /// The URL that opens a file of this name, and the action that it allows, which is at most
+    /// `wanted`.
     pub async fn opening(
         &self,
         name: &Name,
@@ -83,14 +86,15 @@ impl Collabora {
     ) -> Option<(Action, String)> {
         let discovery = self.refreshed().await.discovery?;
         let (action, page) = discovery.page(&name.extension(), wanted)?;
-        // Only the path is discovery's, so a token is never posted to another host.
+        // Takes only the path and the query from the discovery document, so a token is never posted
+        // to another host.
         let mut url = Url::parse(&self.origin).ok()?;
         url.set_path(page.path());
         url.query_pairs_mut().extend_pairs(page.query_pairs()).append_pair("WOPISrc", source);
         Some((action, url.into()))
     }
 
-    /// Succeeds if the request is Collabora's, or if Collabora signs nothing.
+    /// Succeeds if Collabora signed the request, or if it lists no proof keys.
     pub async fn verify(&self, proof: &Proof<'_>) -> Result<(), ProofError> {
         let verify = |known: LastFetch| {
             let discovery = known.discovery.ok_or(ProofError::UnknownKeys)?;
@@ -98,26 +102,29 @@ impl Collabora {
         };
         let known = self.known.read().clone();
         match verify(known) {
-            // Its keys may have changed since they were fetched.
+            // Fetches again and retries, since Collabora may have rotated its keys.
             Err(_) => verify(self.refreshed().await),
             Ok(()) => Ok(()),
         }
     }
 
     async fn fetch(&self) -> anyhow::Result<Discovery> {
-        // A kept connection may be closed just as it is used again, which would pass for an outage.
+        // Uses a new connection. Collabora may close an idle one just as it is reused, which would
+        // look like an outage.
         let request = self.http.get(self.discovery_url.clone()).header("connection", "close");
         let response = request.send().await?;
         ensure!(response.status().is_success(), "it answered {}", response.status());
         Discovery::parse(&http_client::read_body(response, MAX_DISCOVERY_BYTES).await?)
     }
 
-    /// Whether it lists proof keys just now. Nothing is remembered, and a failure has its cause.
+    /// Whether Collabora lists proof keys. It bypasses the cache, so that a failure returns its
+    /// cause.
     pub async fn signs(&self) -> anyhow::Result<bool> {
         Ok(self.fetch().await?.keys.is_some())
     }
 
-    /// Logs only a change, since a fetch may fail every few seconds.
+    /// Caches a fetch's outcome. It logs only when reachability changes, since a fetch may fail
+    /// every few seconds.
     fn note(&self, outcome: anyhow::Result<Discovery>, is_first: bool) {
         let mut known = self.known.write();
         if is_first || known.is_reachable != outcome.is_ok() {

@@ -34,10 +34,11 @@ pub struct ListedKeys {
     old_exponent: String,
 }
 
-/// A request, as far as it is signed.
+/// The parts of a request that its signature covers.
 pub struct Proof<'a> {
     pub token: &'a Secret,
-    /// As Collabora wrote it, before any proxy. Its query holds the token.
+    /// The URL as Collabora sent it, before any proxy. It is secret because its query holds the
+    /// token.
     pub url: Secret,
     pub headers: &'a HeaderMap,
 }
@@ -82,7 +83,8 @@ impl ProofKeys {
             signature
                 .is_some_and(|it| key.verify(&RSA_PKCS1_2048_8192_SHA256, &message, &it).is_ok())
         };
-        // Either side may be one rotation behind. Two old halves would be a key that was dropped.
+        // Either side may be one key rotation behind. The old signature is never checked with the
+        // old key, which would accept a key that both sides have dropped.
         let is_proved = fits("x-wopi-proof", &self.current)
             || fits("x-wopi-proofold", &self.current)
             || self.old.as_ref().is_some_and(|old| fits("x-wopi-proof", old));
@@ -91,7 +93,7 @@ impl ProofKeys {
 }
 
 fn key(modulus: &str, exponent: &str) -> Option<Key> {
-    // Some encoders put a zero in front, for a sign.
+    // Strips the leading zero that some encoders add as a sign byte.
     let number = |text| {
         let bytes = BASE64_STANDARD.decode(text).ok()?;
         Some(Vec::from_iter(bytes.into_iter().skip_while(|&byte| byte == 0)))

@@ -1,4 +1,5 @@
-//! A request whose token and proof are good. What it may do is still for the guard to say.
+//! An authenticated WOPI request: its token and its proof are valid. The guard still decides what
+//! it may do.
 
 use std::borrow::Cow;
 
@@ -42,8 +43,8 @@ impl FromRequestParts<SharedDrive> for Call {
             let proof = Proof { token: &token.secret, url, headers: &parts.headers };
             collabora.verify(&proof).await.map_err(Refusal::Unproved)?;
         }
-        // Collabora names no revision, and gives a token up for good at its first refusal. So
-        // neither a sign-in nor a share that was made at another origin may be missing here.
+        // Catches up with Postgres. Collabora sends no revision, and abandons a token at its first
+        // refusal, so a sign-in or a share made at another origin must already be visible here.
         drive.service.store.catch_up().await?;
         token.details.caller = drive.confirm(token.details.caller).await?;
         Ok(Self { drive: drive.clone(), token, headers: std::mem::take(&mut parts.headers) })
@@ -51,7 +52,8 @@ impl FromRequestParts<SharedDrive> for Call {
 }
 
 impl Call {
-    /// The body is taken first, so that it is drained after a refusal too.
+    /// Authenticates a request that has a body. The body is wrapped first, so that it is drained
+    /// after a refusal too.
     pub async fn with_payload(drive: &SharedDrive, request: Request) -> Result<(Self, Payload)> {
         let (mut parts, body) = request.into_parts();
         let payload = Payload::new(body);
@@ -62,7 +64,7 @@ impl Call {
         self.token.details.file
     }
 
-    /// `None` if it is missing or empty.
+    /// A header's value, or `None` if it is missing or empty.
     pub fn header(&self, name: &str) -> Option<Cow<'_, str>> {
         let value = self.headers.get(name).filter(|value| !value.is_empty())?;
         Some(String::from_utf8_lossy(value.as_bytes()))
@@ -86,7 +88,8 @@ impl Call {
 
     /// Starts a write as the token's caller.
     pub async fn begin(&self) -> Result<DriveTransaction> {
-        // A body can take hours to arrive, and Kratos's yes is good only for a lease.
+        // Confirms the session again: a body can take hours to arrive, and Kratos's verdict holds
+        // only for a lease.
         let caller = self.drive.confirm(self.token.details.caller.clone()).await?;
         Ok(self.drive.begin(&caller).await?)
     }
@@ -100,7 +103,8 @@ impl Call {
         self.ask(|guard| locks.state(guard, file.id())).await
     }
 
-    /// The outcome of `query`, and so of any before it, if the caller still holds `P` afterwards.
+    /// Runs `query`, and then checks that the caller still holds `P`. That check covers any earlier
+    /// query too.
     async fn read_rows<P: Permit, T>(
         &self,
         query: impl Future<Output = error::Result<T>>,
@@ -110,7 +114,8 @@ impl Call {
         Ok(self.drive.with_deadline(rows).await?.value)
     }
 
-    /// Where the editor finds the token's file. Without the time, it would not warn of the end.
+    /// The URL at which the editor reaches a token's file. It includes the expiry, without which
+    /// the editor would not warn its user.
     pub fn url_for(&self, Token { secret, details }: &Token) -> String {
         let source = self.drive.wopi.source(details.file);
         let ttl = details.expires_at.0;
@@ -122,7 +127,8 @@ pub fn is_true(flag: Option<Cow<'_, str>>) -> bool {
     flag.is_some_and(|flag| flag.eq_ignore_ascii_case("true"))
 }
 
-/// Collabora sends it both ways, unless it is told to leave the header out.
+/// The token from the query, or else from `Authorization`. Collabora sends both, unless it is told
+/// to leave the header out.
 fn shown_token(parts: &Parts) -> Option<Secret> {
     let mut query = url::form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
     let in_query = query.find_map(|(name, value)| (name == "access_token").then_some(value));

@@ -52,7 +52,7 @@ impl Call {
             "UserId": user_id,
             "IsAnonymousUser": user == Entity::Anonymous,
             "UserFriendlyName": user_name.as_deref().unwrap_or("Guest"),
-            // Of Collabora itself. It complains of a host that does not say.
+            // Whether the user administers Collabora itself, which complains if this is missing.
             "IsAdminUser": false,
             "UserCanWrite": can_write,
             "ReadOnly": !can_write,
@@ -69,7 +69,8 @@ impl Call {
         Ok(Json(info).into_response())
     }
 
-    /// Not by a redirect: Collabora would take its Bearer token along, which S3 refuses.
+    /// Streams the file through the origin. On a redirect Collabora would resend its Bearer token,
+    /// which S3 refuses.
     pub async fn get_file(&self) -> Result<Response> {
         let file = self.precheck::<Read>().await?;
         let current = self.current_version(&file).await?;
@@ -81,7 +82,8 @@ impl Call {
         let id = file.id();
         let content = self.drive.storage.get(&blob.key).await?;
         let content = content.inspect_err(move |it| tracing::warn!("breaking off file {id}: {it}"));
-        // This may be the app's own origin, where a user's file must never be shown as a page.
+        // Sends it as an attachment: this may be the web app's origin, where a user's file must
+        // never be shown as a page.
         let headers = [
             (CONTENT_TYPE, "application/octet-stream".into()),
             (CONTENT_DISPOSITION, "attachment".into()),
@@ -92,7 +94,8 @@ impl Call {
 }
 
 impl StoredVersion {
-    /// Collabora compares it as text, so it is written one way, and changes only with the content.
+    /// The version's time in a fixed format. Collabora compares it as text, so it must change only
+    /// with the content.
     pub(super) fn last_modified_time(&self) -> String {
         format!("{:.6}", self.created_at)
     }

@@ -15,8 +15,8 @@ pub const LOCK: &str = "X-WOPI-Lock";
 pub const OLD_LOCK: &str = "X-WOPI-OldLock";
 const MAX_VALUE_BYTES: usize = 1024;
 
-/// How long a new editor waits for another's lock. A file that is closed and opened again is locked
-/// anew at about the time that it is unlocked, and a refusal would leave it read-only.
+/// How long a new editor waits for another's lock to be released. When a file is closed and
+/// reopened, the new lock races the unlock, and a refusal would leave the file read-only.
 const RELEASE_WAIT: Duration = Duration::from_secs(2);
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 

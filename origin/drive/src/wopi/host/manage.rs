@@ -1,4 +1,4 @@
-//! RenameFile and DeleteFile, by the drive's own rules. To delete is to put in the trash.
+//! RenameFile and DeleteFile, under the drive's own rules. Deleting moves the file to the trash.
 
 use axum::Json;
 use axum::response::{IntoResponse, Response};
@@ -15,7 +15,8 @@ use crate::locks::LockState;
 use crate::metadata::{Name, Row};
 
 impl Call {
-    /// Both the request and the answer leave the extension out, and it stays as it is.
+    /// Renames the file and keeps its extension, which WOPI leaves out of the request and the
+    /// response.
     pub async fn rename_file(&self) -> Result<Response> {
         let mut tx = self.begin().await?;
         let mut scope = tx.scope();
@@ -50,7 +51,7 @@ impl Call {
         Ok(().into_response())
     }
 
-    /// The name that a header's `text` spells, with `ending` added.
+    /// Decodes a name from a header's UTF-7 `text`, appends `ending`, and validates the result.
     pub(super) fn exact_name(&self, text: &str, ending: &str) -> Result<Name> {
         let stem = utf7::decode(text).ok_or(DriveError::invalid("name", "is not UTF-7"));
         let stem = stem.and_then(|stem| Name::new(&stem)).map_err(bad_name)?;

@@ -1,8 +1,8 @@
-//! Holds a `LOCK` through a short outage.
+//! Retries a `LOCK` request through a short outage.
 //!
-//! Collabora tries a save again, but never a lock or its renewal: one failure turns that user's
-//! session read-only. It does wait 30 s for the answer. A `LOCK` is safe to repeat, since it renews
-//! a lock that already has its value.
+//! Collabora retries a save, but never a lock or its renewal: one failure turns that user's session
+//! read-only. It does wait 30 s for the response, so the host retries for it. A `LOCK` is safe to
+//! repeat, since it renews a lock that already has its value.
 
 use std::time::{Duration, Instant};
 
@@ -21,13 +21,15 @@ use crate::{SharedDrive, deadline};
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
-/// UnlockAndRelock has the same name, and is not safe to repeat.
+/// Whether the request is a Lock. UnlockAndRelock is also sent as `LOCK`, and is not safe to
+/// repeat.
 pub fn is_plain_lock(request: &Request) -> bool {
     let headers = request.headers();
     headers.get(OVERRIDE).is_some_and(|it| it == "LOCK") && !headers.contains_key(OLD_LOCK)
 }
 
-/// Each attempt is authorised afresh, and has a deadline of its own.
+/// Retries a Lock while it fails with 503. Each attempt is authorised afresh, and has its own
+/// deadline.
 pub async fn lock_with_retries(drive: &SharedDrive, request: Parts) -> Response {
     let started = Instant::now();
     let mut pause = FIRST_PAUSE;

@@ -1,5 +1,5 @@
-//! A request's body. What is not read of it is drained, because a client that is cut off while it
-//! sends never sees the answer, and would take a conflict or a revocation for an outage.
+//! A request's body, which is drained if it is not read. A client that is cut off while it sends
+//! never sees the response, and would mistake a conflict or a revocation for an outage.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use crate::Drive;
 use crate::error::Result;
 use crate::files::Blob;
 
-/// As long as Collabora waits, unless it is told otherwise.
+/// How long draining may take. This is Collabora's default timeout.
 const DRAIN_DEADLINE: Duration = Duration::from_secs(30);
 
 pub struct Payload(Body);
@@ -21,7 +21,7 @@ impl Payload {
         Self(body)
     }
 
-    /// Streams it to the store. The blob is collected unless it is claimed.
+    /// Streams the body to the bucket. The blob is collected unless it is claimed.
     pub async fn store(&mut self, drive: &Drive) -> Result<Blob> {
         drive.receive(self.0.size_hint().exact(), (&mut self.0).into_data_stream()).await
     }
@@ -32,7 +32,7 @@ impl Payload {
 }
 
 impl Drop for Payload {
-    /// Beside the answer, which need not wait for it.
+    /// Drains the rest in a task, so that the response need not wait.
     fn drop(&mut self) {
         if !self.0.is_end_stream()
             && let Ok(runtime) = tokio::runtime::Handle::try_current()

@@ -1,7 +1,7 @@
 //! Why a WOPI call was refused, in the protocol's terms.
 //!
-//! After a 401, 403 or 404 Collabora gives the token up, and the user's unsaved work with it. So
-//! those come only from the token's row and the engine's answer, and never from a failure.
+//! After a 401, 403 or 404 Collabora abandons the token, and the user's unsaved work with it. So
+//! those statuses come only from the token's row and the engine's answer, never from a failure.
 
 use axum::Json;
 use axum::http::StatusCode;
@@ -26,7 +26,7 @@ pub enum Refusal {
     BadToken,
     #[error("{0}")]
     Unproved(ProofError),
-    /// With the value of the lock that is enforced.
+    /// Holds the value of the lock that is enforced.
     #[error("the file is open in another editor")]
     Locked(String),
     #[error("the file is not locked")]

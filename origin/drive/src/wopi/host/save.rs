@@ -1,5 +1,5 @@
-//! PutFile. It is checked before its bytes are stored, to spare a transfer that would be refused,
-//! and again in the transaction that makes them the file's.
+//! PutFile. A save is checked before its bytes are stored, to avoid a transfer that would be
+//! refused, and again in the transaction that makes them the file's.
 
 use axum::Json;
 use axum::response::{IntoResponse, Response};
@@ -33,7 +33,8 @@ impl Call {
         let version = Version::claim(&mut scope, blob, former.version.media_type, kind).await?;
         version.replace(&mut scope, &file).await?;
         if state.has_value(self.header(LOCK).as_deref()) {
-            // After the last save nothing is left to guard, and the unlock may be late or lost.
+            // After the editor's last save the lock has no holder, and so yields to others: the
+            // unlock may be late or lost.
             lock::set_holder(scope.sql()?, &file, (!is_last).then_some(&self.token)).await?;
         }
         let saved = StoredVersion::current(scope.sql()?, &file).await?;
@@ -47,7 +48,7 @@ impl Call {
         if !needs_no_lock && !lock.has_value(self.header(LOCK).as_deref()) {
             return Err(Refusal::mismatch(lock));
         }
-        // A user who chooses to overwrite is sent with no timestamp.
+        // Collabora sends no timestamp when its user has chosen to overwrite a newer version.
         match self.cool_header("Timestamp") {
             Some(seen) if seen != current.last_modified_time() => Err(Refusal::Outdated),
             _ => Ok(()),

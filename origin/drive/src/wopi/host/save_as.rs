@@ -1,5 +1,5 @@
-//! PutRelativeFile: a new file beside the token's. As anywhere in the drive, a name is taken only by
-//! an item that the caller can see.
+//! PutRelativeFile, or Save As: creates a file in the folder of the token's file. As anywhere in
+//! the drive, a name clashes only with items that the caller can see.
 
 use axum::Json;
 use axum::response::{IntoResponse, Response};
@@ -18,11 +18,12 @@ use crate::metadata::{Kind, Name, Row, media_type};
 use crate::types::ItemId;
 use crate::wopi::token::{Token, TokenDetails};
 
-/// The same for a folder that is hidden. A 404 would cost the user their token.
+/// The refusal for a folder that is read-only or hidden. It is not a 404, which would make
+/// Collabora abandon the token.
 const NO_FOLDER: Refusal = Refusal::Unsupported("this needs `write` on the file's folder");
 
 enum Target {
-    /// The host adjusts it until it will do.
+    /// A suggestion, which the host adjusts until it is a valid, unused name.
     Suggested(String),
     Exact {
         name: Name,
@@ -30,8 +31,8 @@ enum Target {
     },
 }
 
-/// The file's folder, if the caller may save into it. One that is open only by its link is not for
-/// someone who was given just the file: the new file would give the link away.
+/// The file's folder, if the caller may save into it. A folder that is open only by its link does
+/// not count for someone who was given just the file: the new file would reveal the link.
 pub fn folder<'state>(
     guard: &mut Guard<'_, 'state>,
     file: ItemId,
@@ -73,12 +74,12 @@ impl Call {
             Some(file) => version.replace(&mut scope, &file).await?,
             None => version.create(&mut scope, &parent, &name).await?,
         };
-        // It ends when this one does, so that no token can prolong itself.
+        // The new token expires with this one, so that no token can prolong itself.
         let token =
             Token::issue(scope.sql()?, TokenDetails { file, ..self.token.details.clone() }).await?;
         tx.commit().await?;
 
-        // With no `LastModifiedTime`, which Collabora would take for that of the source.
+        // Leaves out `LastModifiedTime`, which Collabora would take for the source file's.
         let page = &token.details.page;
         let body = json!({
             "Name": name.as_str(),
@@ -104,8 +105,8 @@ impl Call {
     }
 }
 
-/// A suggestion is a name, just an extension, or an absolute path whose folders are dropped. Any
-/// other slash was typed as a part of the name.
+/// Turns a suggested target into a name. A suggestion is a name, an extension alone, or an absolute
+/// path, whose folders are dropped. Any other slash was typed as part of the name.
 fn adjusted(suggestion: &str, source: &Name) -> Name {
     let (source_stem, source_ending) = source.split();
     let last_segment = suggestion.rsplit('/').next().unwrap_or_default();
@@ -122,14 +123,16 @@ fn adjusted(suggestion: &str, source: &Name) -> Name {
     }
 }
 
-/// False for what follows the dot in `Plan v1.2` or `Dr. Lee`. An editor opens a file by its extension.
+/// Whether this looks like a real extension, unlike what follows the dot in `Plan v1.2` or `Dr.
+/// Lee`. An editor needs one to open the file.
 fn names_a_format(extension: &str) -> bool {
     extension.starts_with(|it: char| it.is_ascii_alphabetic())
         && extension.chars().all(|it| it.is_ascii_alphanumeric())
 }
 
-/// The one file of that name, if there is one. A token is for one file, so it may not overwrite, and
-/// so be given a token for, any that its own editing did not make.
+/// The file that Save As would overwrite, if exactly one has that name. A token is for one file,
+/// and overwriting yields a token for another, so only a file that this editing session created may
+/// be overwritten.
 async fn overwritable<'tx>(
     tx: &mut ProofScope<'tx>,
     token: &Token,

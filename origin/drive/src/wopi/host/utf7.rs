@@ -2,8 +2,8 @@
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine as _};
 
-/// `None` if a run of base64 does not hold whole characters. What an encoder should have escaped
-/// and did not is taken as it is.
+/// Decodes UTF-7. Returns `None` if a run of base64 does not hold whole characters. Characters that
+/// the encoder should have escaped are accepted as they are.
 pub fn decode(text: &str) -> Option<String> {
     let mut decoded = String::new();
     let mut rest = text;
