@@ -30,6 +30,6 @@ impl TryFrom<String> for Email {
             !mailbox.is_empty() && !domain.is_empty() && !domain.contains('@')
         });
         let is_valid = has_parts && address.len() <= MAX_BYTES && address.chars().all(is_visible);
-        is_valid.then_some(Self(address)).ok_or(BadEmail)
+        if is_valid { Ok(Self(address)) } else { Err(BadEmail) }
     }
 }

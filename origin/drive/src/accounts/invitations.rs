@@ -79,10 +79,10 @@ impl Drive {
         sql: impl PgExecutor<'_>,
         invitation: Option<&Secret>,
     ) -> Result<()> {
-        let may_register = self.may_register(sql, invitation).await?;
-        may_register
-            .then_some(())
-            .ok_or(DriveError::Forbidden("an `invitation` that is still open"))
+        if !self.may_register(sql, invitation).await? {
+            return Err(DriveError::Forbidden("an `invitation` that is still open"));
+        }
+        Ok(())
     }
 
     pub(super) async fn may_register(

@@ -141,7 +141,10 @@ pub async fn require_sign_in(tx: &mut DriveTransaction, caller: &Caller) -> Resu
     let user = tx.ask(|guard| guard.user())?;
     let sessions = live(tx.sql()?, user, caller).await?;
     let is_sign_in = sessions.iter().any(|session| session.is_current && session.name.is_none());
-    is_sign_in.then_some(user).ok_or(DriveError::Forbidden("a sign-in, and not an API token"))
+    if !is_sign_in {
+        return Err(DriveError::Forbidden("a sign-in, and not an API token"));
+    }
+    Ok(user)
 }
 
 /// Deletes the rows of a user's sign-ins and tokens. The caller must apply the returned tuple

@@ -130,8 +130,8 @@ async fn copy_contents(
             }
             Kind::File => {
                 let version = versions.get(row.id)?.copy();
-                (item.size, item.media_type) =
-                    (version.blob.size, Some(version.media_type.clone()));
+                item.size = version.blob.size;
+                item.media_type = Some(version.media_type.clone());
                 files.push((id, item.name.clone(), version));
             }
         }

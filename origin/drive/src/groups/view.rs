@@ -99,9 +99,9 @@ impl Drive {
                 if !guard.holds(&id.set("belong"))? && !guard.holds(&id.set("accept"))? {
                     continue;
                 }
-                let owner = guard.group_owner(id);
+                let Some(owner) = guard.group_owner(id).map(Entity::User) else { continue };
                 let home = home.map(|home| home.id());
-                views.extend(owner.map(Entity::User).map(|owner| GroupView {
+                views.push(GroupView {
                     id,
                     name,
                     owner,
@@ -109,7 +109,7 @@ impl Drive {
                     heir: guard.heir(id).map(Entity::User),
                     heir_name: None,
                     home,
-                }));
+                });
             }
             Ok(views)
         });

@@ -33,7 +33,9 @@ impl FromRequestParts<SharedDrive> for Asker {
         let shown = parts.headers.get(AUTHORIZATION);
         let is_system =
             keys.are_demanded() && keys.access(shown.map(AsRef::as_ref)) == Access::Write;
-        caller.session.take_if(|_| is_system);
+        if is_system {
+            caller.session = None;
+        }
         Ok(Self { caller, is_system })
     }
 }

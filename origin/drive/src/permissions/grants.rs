@@ -23,7 +23,9 @@ impl Drive {
         expires_at: Option<Time>,
         extra: Option<String>,
     ) -> Result<Revision> {
-        extra.iter().try_for_each(|extra| self.service.limits.admit_extra(extra))?;
+        if let Some(extra) = &extra {
+            self.service.limits.admit_extra(extra)?;
+        }
         let permission = self.rewrite(&asker.caller, permission).await?;
         self.rules.explode(&permission)?;
 

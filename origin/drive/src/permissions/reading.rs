@@ -79,7 +79,9 @@ impl Readings {
                 outer.time += inner.time;
             }
         }
-        readings.iter_mut().take(1).for_each(|outermost| outermost.time = started.elapsed());
+        if let Some(outermost) = readings.first_mut() {
+            outermost.time = started.elapsed();
+        }
         Ok(Self(readings))
     }
 }
@@ -164,8 +166,10 @@ impl Builder<'_, '_, '_> {
                     self.steps = self.steps.saturating_sub(1);
                     self.bytes = self.bytes.saturating_sub(finding.bytes());
                     let inner = next.map(|claim| self.nest(claim, at));
-                    queue.extend(inner.map(|inner| (inner, rest.and_then(|it| it.get(1..)))));
-                    reading.has_terminal |= inner.is_none();
+                    match inner {
+                        Some(inner) => queue.push_back((inner, rest.and_then(|it| it.get(1..)))),
+                        None => reading.has_terminal = true,
+                    }
                     reading.findings.push((finding, inner));
                 }
             }
@@ -189,7 +193,10 @@ impl Builder<'_, '_, '_> {
     /// so it must be as bounded as a check.
     fn require_budget(&self) -> Result<(), CheckError> {
         let budget = self.scanning.guard.engine().budget();
-        (self.scanning.effort <= budget).then_some(()).ok_or(CheckError::OverBudget { budget })
+        if self.scanning.effort > budget {
+            return Err(CheckError::OverBudget { budget });
+        }
+        Ok(())
     }
 
     /// The claims from the outermost reading down to `at`. A grant that rests on one of them would
@@ -205,8 +212,10 @@ impl Builder<'_, '_, '_> {
     /// For each string that a reading asks about, the strings that suffice for it. System holds
     /// everything, and so gets none.
     fn explode(&mut self, reading: &Reading) -> Result<Vec<Vec<Permission>>> {
-        let asked = reading.asked.iter().filter(|_| reading.holder != Entity::System);
-        let exploded = asked.map(|it| self.scanning.rules.explode(it));
+        if reading.holder == Entity::System {
+            return Ok(Vec::new());
+        }
+        let exploded = reading.asked.iter().map(|it| self.scanning.rules.explode(it));
         let exploded: Vec<_> = exploded.collect::<Result<_, _>>()?;
         let bytes = exploded.iter().flatten().map(|it| it.as_str().len()).sum();
         self.bytes = self.bytes.saturating_sub(bytes);

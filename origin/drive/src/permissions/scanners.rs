@@ -106,7 +106,9 @@ impl<'a, 'g, 'state> Scanning<'a, 'g, 'state> {
         let groups = self.groups_of(holder)?;
         let Self { guard, rules, effort, .. } = self;
         let mut scan = Scan { guard, rules, effort, holder, groups, sufficient, found: Vec::new() };
-        SCANNERS.iter().try_for_each(|scanner| (scanner.scan)(&mut scan))?;
+        for scanner in SCANNERS {
+            (scanner.scan)(&mut scan)?;
+        }
         *scan.effort += scan.found.iter().map(|it| 1 + it.bytes() / 512).sum::<usize>();
         Ok(scan.found)
     }
@@ -180,7 +182,9 @@ fn to_the_holder(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
 }
 
 fn to_groups(scan: &mut Scan<'_, '_, '_>) -> Result<()> {
-    scan.groups.clone().iter().for_each(|group| scan.grants_to(*group));
+    for group in scan.groups.clone().iter() {
+        scan.grants_to(*group);
+    }
     Ok(())
 }
 

@@ -151,7 +151,9 @@ impl Writer {
                 json += if open.is_empty() { "]" } else { "]}" };
                 continue;
             };
-            json += if json.ends_with('[') { "" } else { "," };
+            if !json.ends_with('[') {
+                json.push(',');
+            }
             json += &serde_json::to_string(&step)?;
             if let Some(inner) = inner {
                 // A path's last field is its `reading`, which was written as `[]`. Reopens that

@@ -37,7 +37,9 @@ impl Policy {
         if let Some(theme) = &settings.theme_url {
             policy.allow(theme, &["style-src", "font-src", "img-src"]);
         }
-        settings.icons().for_each(|icon| policy.allow(icon, &["img-src"]));
+        for icon in settings.icons() {
+            policy.allow(icon, &["img-src"]);
+        }
         policy
     }
 

@@ -136,5 +136,6 @@ pub async fn is_locked_out(
 pub fn expiry(guard: &Guard<'_, '_>, caller: &Caller, lifetime: Duration) -> Time {
     let grant = |session: &SessionId| guard.engine().stored(&session.user_set(), guard.now()).pop();
     let session_end = caller.session.as_ref().and_then(grant).and_then(|(_, it)| it.expires_at);
-    session_end.into_iter().fold(clock::after(lifetime), Time::min)
+    let token_end = clock::after(lifetime);
+    session_end.map_or(token_end, |end| end.min(token_end))
 }

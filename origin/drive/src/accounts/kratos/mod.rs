@@ -68,15 +68,17 @@ impl Identities {
     fn question(&self, session: &SessionId) -> Arc<Question> {
         let mut asking = self.asking.lock();
         let open = asking.get(session.as_str()).and_then(Weak::upgrade);
-        open.filter(|it| !it.verdict.initialized() && clock::now() < it.lease_end).unwrap_or_else(
-            || {
-                let lease_end = clock::after(self.settings().lease);
-                let question = Arc::new(Question { lease_end, verdict: OnceCell::new() });
-                asking.retain(|_, question| question.strong_count() > 0);
-                asking.insert(session.as_str().into(), Arc::downgrade(&question));
-                question
-            },
-        )
+        if let Some(question) = open
+            && !question.verdict.initialized()
+            && clock::now() < question.lease_end
+        {
+            return question;
+        }
+        let lease_end = clock::after(self.settings().lease);
+        let question = Arc::new(Question { lease_end, verdict: OnceCell::new() });
+        asking.retain(|_, question| question.strong_count() > 0);
+        asking.insert(session.as_str().into(), Arc::downgrade(&question));
+        question
     }
 }
 

@@ -51,7 +51,8 @@ impl Drive {
             Some(given) => self.list_at(job, given).await?,
             None => self.list_first(job).await?,
         };
-        let resumed_after = is_first_call.then_some(start.totals.listed).filter(|it| *it > 0);
+        let resumed_after =
+            (is_first_call && start.totals.listed > 0).then_some(start.totals.listed);
         let mut report = Report::after(&start);
         let mut rest = page.entries.as_slice();
         let revision = loop {

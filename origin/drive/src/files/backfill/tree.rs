@@ -75,7 +75,8 @@ impl<'a> Tree<'a> {
         let mut files = Vec::new();
         let mut folders = Vec::new();
         // Groups the new items by their nearest ancestor that already exists.
-        let (mut branches, mut bases) = (BTreeMap::<_, Vec<_>>::new(), HashMap::new());
+        let mut branches = BTreeMap::<_, Vec<_>>::new();
+        let mut bases = HashMap::new();
         for (item, source) in self.items.into_iter().zip(self.sources) {
             let base = bases.get(&item.parent).copied().unwrap_or(item.parent);
             match source {

@@ -91,6 +91,9 @@ impl ListedAction {
         };
         // Drops the placeholders for optional parameters, such as `<ui=UI_LLCC&>`.
         let page = Url::parse(self.url.split('<').next()?).ok().filter(Url::has_host)?;
-        (!self.extension.is_empty()).then(|| (self.extension.to_lowercase(), action, page))
+        if self.extension.is_empty() {
+            return None;
+        }
+        Some((self.extension.to_lowercase(), action, page))
     }
 }

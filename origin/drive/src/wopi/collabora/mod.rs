@@ -135,6 +135,8 @@ impl Collabora {
             }
         }
         known.is_reachable = outcome.is_ok();
-        known.discovery = outcome.ok().map(Arc::new).or(known.discovery.take());
+        if let Ok(discovery) = outcome {
+            known.discovery = Some(Arc::new(discovery));
+        }
     }
 }

@@ -88,7 +88,7 @@ impl ProofKeys {
         let is_proved = fits("x-wopi-proof", &self.current)
             || fits("x-wopi-proofold", &self.current)
             || self.old.as_ref().is_some_and(|old| fits("x-wopi-proof", old));
-        is_proved.then_some(()).ok_or(ProofError::Wrong)
+        if is_proved { Ok(()) } else { Err(ProofError::Wrong) }
     }
 }
 
