@@ -67,7 +67,7 @@ impl Drive {
         user: UserId,
         user_agent: Option<&str>,
     ) -> Result<Secret> {
-        make_room(tx, user).await?;
+        evict_oldest(tx, user).await?;
         let expires_at = clock::after(self.limits.session_lifetime);
         Ok(start(tx, user, None, user_agent, expires_at).await?.token)
     }
@@ -159,7 +159,7 @@ pub async fn end_all(
 }
 
 /// Ends the user's oldest sign-ins, so that a new one stays within the limit.
-pub async fn make_room(tx: &mut DriveTransaction, user: UserId) -> Result<()> {
+pub async fn evict_oldest(tx: &mut DriveTransaction, user: UserId) -> Result<()> {
     let oldest = ending!(
         "id IN (SELECT id FROM stile_sessions WHERE user_id = $1 AND name IS NULL
                 ORDER BY created_at DESC OFFSET $2 - 1)"

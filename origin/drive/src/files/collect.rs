@@ -20,7 +20,7 @@ use crate::{Drive, SharedDrive};
 const BATCH: i32 = 500;
 /// How long other origins leave a batch to the origin that took it. It is far less than
 /// [`blob::GRACE`], so postponing a blob by this much cannot make it claimable again.
-const HEAD_START: Duration = Duration::from_mins(10);
+const BATCH_RESERVATION: Duration = Duration::from_mins(10);
 
 pub async fn collect(drive: SharedDrive) -> Result<()> {
     while drop_references(&drive).await? {}
@@ -33,7 +33,7 @@ pub async fn collect(drive: SharedDrive) -> Result<()> {
 
 /// Deletes a batch of abandoned uploads and expired versions. Returns whether there were any.
 async fn drop_references(drive: &Drive) -> Result<bool> {
-    let unwanted = history::unwanted(drive, BATCH).await?;
+    let expired = history::expired(drive, BATCH).await?;
     let mut tx = drive.begin(&Caller::default()).await?;
     let abandoned: Vec<Uuid> = sqlx::query_scalar(
         "SELECT id FROM stile_uploads WHERE target IS NULL OR expires_at <= now() LIMIT $1",
@@ -46,7 +46,7 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
 
     let versions = "DELETE FROM stile_versions WHERE id = ANY($1) RETURNING blob";
     let versions = sqlx::query_scalar::<_, String>(versions);
-    keys.extend(versions.bind(unwanted).fetch_all(tx.sql()?).await?);
+    keys.extend(versions.bind(expired).fetch_all(tx.sql()?).await?);
     if keys.is_empty() {
         return Ok(false);
     }
@@ -65,7 +65,7 @@ async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
             ) RETURNING key, size, is_multipart
         ) SELECT * FROM taken ORDER BY key",
     );
-    let due = due.bind(after).bind(BATCH).bind(HEAD_START);
+    let due = due.bind(after).bind(BATCH).bind(BATCH_RESERVATION);
     let mut due: Vec<Blob> = due.fetch_all(&drive.pool).await?;
     for blob in &due {
         match delete(&drive.storage, blob).await {

@@ -71,12 +71,12 @@ pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) 
     tx.change(surviving.iter().map(|item| Change::insert(item.owner_tuple(owner))));
     activity::record(tx, &surviving, &Event::Transferred { from: entity, to: owner }).await?;
 
-    let traces = tx.ask(|guard| {
+    let leftovers = tx.ask(|guard| {
         let forms = [entity.subject(), entity.as_keeper(), entity.as_member()];
         let naming = forms.into_iter().flat_map(|form| guard.tuples_naming(form));
         Ok(work::long(|| Vec::from_iter(naming.chain(guard.tuples_of(id.set(""))))))
     })?;
-    tx.change(traces.into_iter().map(Change::delete));
+    tx.change(leftovers.into_iter().map(Change::delete));
     sqlx::query("DELETE FROM stile_groups WHERE id = $1").bind(id.0).execute(tx.sql()?).await?;
     Ok(())
 }

@@ -51,7 +51,7 @@ pub enum Answer {
 
 /// The headers that Kratos sends a browser when it signs out.
 #[derive(Debug, Default)]
-pub struct Farewell {
+pub struct SignOutHeaders {
     /// The `Set-Cookie` that removes its cookie, whose domain only Kratos knows.
     pub removal: Option<HeaderValue>,
     pub next_page: Option<HeaderValue>,
@@ -82,7 +82,7 @@ impl Kratos {
     }
 
     /// Ends the session at Kratos. It also succeeds if the session had already ended.
-    pub async fn sign_out(&self, credential: &Credential) -> anyhow::Result<Farewell> {
+    pub async fn sign_out(&self, credential: &Credential) -> anyhow::Result<SignOutHeaders> {
         let Credential::Token(token) = credential else {
             return self.sign_browser_out(credential).await;
         };
@@ -97,18 +97,18 @@ impl Kratos {
                 ensure!(is_over, "signing out answered {status}");
             }
         }
-        Ok(Farewell::default())
+        Ok(SignOutHeaders::default())
     }
 
     /// Runs both steps of the browser's logout flow from here, so that the browser cannot stop
     /// between them.
-    async fn sign_browser_out(&self, cookie: &Credential) -> anyhow::Result<Farewell> {
+    async fn sign_browser_out(&self, cookie: &Credential) -> anyhow::Result<SignOutHeaders> {
         let Some(start) = self.get_as(cookie, LOGOUT_FLOW) else {
-            return Ok(Farewell::default());
+            return Ok(SignOutHeaders::default());
         };
         let response = send(start.header(ACCEPT, JSON)).await?;
         if response.status() == StatusCode::UNAUTHORIZED {
-            return Ok(Farewell::default());
+            return Ok(SignOutHeaders::default());
         }
         ensure!(response.status().is_success(), "signing out answered {}", response.status());
         let flow: Value = read(response).await?;
@@ -123,7 +123,7 @@ impl Kratos {
             "signing out answered {} and kept the cookie",
             response.status()
         );
-        Ok(Farewell { removal, next_page: response.headers().get(LOCATION).cloned() })
+        Ok(SignOutHeaders { removal, next_page: response.headers().get(LOCATION).cloned() })
     }
 
     /// Calls `whoami` once. Returns `None` for a 401, which may be a refusal or a failure.

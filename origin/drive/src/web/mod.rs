@@ -45,7 +45,7 @@ const APP_PATHS: [&str; 13] = [
 
 /// The APIs' first path segments. Under these even a browser gets a JSON 404, and not the app's
 /// page.
-const NOT_THE_APPS: [&str; 5] = ["api", "admin", "relation-tuples", "namespaces", "opl"];
+const API_SECTIONS: [&str; 5] = ["api", "admin", "relation-tuples", "namespaces", "opl"];
 
 const NOT_BUILT: &str = "this binary was built without the web app: run `make build` in a checkout, \
     or name a built app in STILE_WEB_DIR";
@@ -104,7 +104,7 @@ async fn no_such_page(State(web): State<Arc<Web>>, request: Request, next: Next)
     let section = request.uri().path().split('/').nth(1).unwrap_or_default();
     let wants_page = request.method() == Method::GET
         && accepted.is_some_and(|it| it.starts_with("text/html"))
-        && !NOT_THE_APPS.contains(&section);
+        && !API_SECTIONS.contains(&section);
     let response = next.run(request).await;
     if wants_page && response.status() == StatusCode::NOT_FOUND {
         return (StatusCode::NOT_FOUND, web.page(APP).await).into_response();

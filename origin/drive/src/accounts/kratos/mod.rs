@@ -28,18 +28,18 @@ use super::sessions::lasting;
 use crate::Drive;
 use crate::access::Caller;
 use crate::error::{DriveError, Result};
-use crate::kratos::{Answer, Credential, Farewell, Kratos, KratosSettings};
+use crate::kratos::{Answer, Credential, Kratos, KratosSettings, SignOutHeaders};
 
 #[derive(Debug)]
 pub struct Identities {
     kratos: Kratos,
     /// The calls to Kratos in flight, by session. A page's requests arrive together, and share one
     /// call.
-    asking: Mutex<HashMap<String, Weak<Question>>>,
+    in_flight: Mutex<HashMap<String, Weak<WhoamiCall>>>,
 }
 
 #[derive(Debug)]
-struct Question {
+struct WhoamiCall {
     /// When the lease ends. It counts from before the call, so that a slow response cannot extend
     /// it.
     lease_end: Time,
@@ -58,27 +58,27 @@ enum Verdict {
 
 impl Identities {
     pub fn new(settings: KratosSettings) -> anyhow::Result<Self> {
-        Ok(Self { kratos: Kratos::new(settings)?, asking: Mutex::default() })
+        Ok(Self { kratos: Kratos::new(settings)?, in_flight: Mutex::default() })
     }
 
     pub fn settings(&self) -> &KratosSettings {
         &self.kratos.settings
     }
 
-    fn question(&self, session: &SessionId) -> Arc<Question> {
-        let mut asking = self.asking.lock();
-        let open = asking.get(session.as_str()).and_then(Weak::upgrade);
-        if let Some(question) = open
-            && !question.verdict.initialized()
-            && clock::now() < question.lease_end
+    fn shared_call(&self, session: &SessionId) -> Arc<WhoamiCall> {
+        let mut in_flight = self.in_flight.lock();
+        let open = in_flight.get(session.as_str()).and_then(Weak::upgrade);
+        if let Some(call) = open
+            && !call.verdict.initialized()
+            && clock::now() < call.lease_end
         {
-            return question;
+            return call;
         }
         let lease_end = clock::after(self.settings().lease);
-        let question = Arc::new(Question { lease_end, verdict: OnceCell::new() });
-        asking.retain(|_, question| question.strong_count() > 0);
-        asking.insert(session.as_str().into(), Arc::downgrade(&question));
-        question
+        let call = Arc::new(WhoamiCall { lease_end, verdict: OnceCell::new() });
+        in_flight.retain(|_, call| call.strong_count() > 0);
+        in_flight.insert(session.as_str().into(), Arc::downgrade(&call));
+        call
     }
 }
 
@@ -122,10 +122,10 @@ impl Drive {
         };
         let session = credential.session();
         if !self.has_session(&caller, &session).await? {
-            let question = identities.question(&session);
-            let asking =
-                || self.ask_kratos(&identities.kratos, &caller, credential, question.lease_end);
-            match question.verdict.get_or_try_init(asking).await? {
+            let call = identities.shared_call(&session);
+            let call_kratos =
+                || self.ask_kratos(&identities.kratos, &caller, credential, call.lease_end);
+            match call.verdict.get_or_try_init(call_kratos).await? {
                 Verdict::SignedIn(reissued) => {
                     if let Some((relay, cookie)) = relay.zip(reissued.as_ref()) {
                         relay.hold(cookie);
@@ -146,9 +146,9 @@ impl Drive {
         &self,
         identities: &Identities,
         caller: &Caller,
-    ) -> Result<At<Farewell>> {
+    ) -> Result<At<SignOutHeaders>> {
         let Some(credential) = &caller.credential else {
-            return self.ask(&Caller::default(), |_| Ok(Farewell::default())).await;
+            return self.ask(&Caller::default(), |_| Ok(SignOutHeaders::default())).await;
         };
         // Confirms the cookie first, so that it has a row through which the session's other cookies
         // are found. The sign-out goes on whatever the outcome.

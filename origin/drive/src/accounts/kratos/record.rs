@@ -83,7 +83,7 @@ async fn start(
     // Ends any session with this credential first. If it was another user's, the tuples would
     // otherwise name both users.
     end(tx, session).await?;
-    sessions::make_room(tx, user).await?;
+    sessions::evict_oldest(tx, user).await?;
     sqlx::query(
         "INSERT INTO stile_sessions (id, digest, user_id, kratos_id, created_at, expires_at)
         VALUES (gen_random_uuid(), $1, $2, $3, $4, $5)",

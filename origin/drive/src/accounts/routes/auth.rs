@@ -95,8 +95,9 @@ pub async fn sign_out(
     };
     let cookie = caller.credential.as_ref().filter(|it| matches!(it, Credential::Cookie(_)));
     let ended = cookie.map(|cookie| drive.ended_cookie(&cookie.session()));
-    Ok(drive.sign_out_of_kratos(identities, &caller).await?.map(|farewell| {
-        let headers = [(SET_COOKIE, farewell.removal), (LOCATION, farewell.next_page)];
+    Ok(drive.sign_out_of_kratos(identities, &caller).await?.map(|sign_out_headers| {
+        let headers =
+            [(SET_COOKIE, sign_out_headers.removal), (LOCATION, sign_out_headers.next_page)];
         let headers = headers.into_iter().filter_map(|(name, value)| Some((name, value?)));
         (ended, AppendHeaders(headers), NoContent).into_response()
     }))

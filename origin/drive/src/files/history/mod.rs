@@ -11,7 +11,7 @@ use stile_drive_wire::Content;
 use stile_service::At;
 use utoipa::ToSchema;
 
-pub use self::retention::unwanted;
+pub use self::retention::expired;
 pub use self::routes::routes;
 use super::version::{Version, VersionKind};
 use crate::access::{Caller, Prechecked, ReadVersions};

@@ -14,7 +14,7 @@ use crate::files::blob::GRACE;
 /// autosave is thinned only if the next version is its own author's save, so the last state before
 /// somebody else's save, an upload or a restore is kept. A visitor counts as the same author only
 /// within one editing session.
-const UNWANTED: &str = "
+const EXPIRED: &str = "
     SELECT id FROM stile_versions WHERE item IS NULL OR replaced_at < now() - $2
     UNION ALL
     SELECT id FROM stile_versions AS older,
@@ -32,12 +32,12 @@ const UNWANTED: &str = "
     LIMIT $1";
 
 /// The ids of at most `limit` versions that are no longer kept.
-pub async fn unwanted(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
+pub async fn expired(drive: &Drive, limit: i32) -> Result<Vec<Uuid>> {
     // Keeps a version for at least `GRACE`, because a retried completion of an upload finds its
     // file through the version.
     let retention = drive.limits.version_retention.max(GRACE);
     // Postgres refuses an interval that has nanoseconds.
     let seconds = Duration::from_secs(retention.as_secs());
-    let unwanted = sqlx::query_scalar(UNWANTED).bind(limit).bind(seconds);
-    Ok(drive.with_deadline(unwanted.fetch_all(&drive.pool)).await?)
+    let expired = sqlx::query_scalar(EXPIRED).bind(limit).bind(seconds);
+    Ok(drive.with_deadline(expired.fetch_all(&drive.pool)).await?)
 }

@@ -34,7 +34,7 @@ pub enum ArchiveError {
     #[error(transparent)]
     Io(#[from] io::Error),
     #[error("the client has gone")]
-    Unwanted,
+    ClientGone,
 }
 
 /// What the archive has written and the client has not yet been sent.
@@ -125,7 +125,7 @@ impl<F> Entry<F> {
 impl Pending {
     async fn send(&self, output: &mpsc::Sender<Bytes>) -> Result<(), ArchiveError> {
         let bytes = std::mem::take(&mut *self.0.lock());
-        output.send(bytes.into()).await.map_err(|_| ArchiveError::Unwanted)
+        output.send(bytes.into()).await.map_err(|_| ArchiveError::ClientGone)
     }
 }
 

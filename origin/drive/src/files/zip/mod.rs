@@ -78,7 +78,7 @@ pub async fn zip(drive: SharedDrive, caller: Caller, id: ItemId) -> Result<At<Zi
     let (sender, mut receiver) = mpsc::channel(1);
     tokio::spawn(async move {
         match archive::write(&entries, |file| file.open(&drive, &caller), &sender).await {
-            Ok(()) | Err(ArchiveError::Unwanted) => {}
+            Ok(()) | Err(ArchiveError::ClientGone) => {}
             Err(error) => tracing::warn!("breaking off the zip of {id}: {error}"),
         }
     });

@@ -30,7 +30,7 @@ pub struct Collabora {
     /// Where browsers reach it.
     origin: String,
     http: reqwest::Client,
-    known: Arc<RwLock<LastFetch>>,
+    last_fetch: Arc<RwLock<LastFetch>>,
     /// When the last fetch ended. The mutex is held during a fetch, so that callers share it.
     fetched: Arc<Mutex<Option<Instant>>>,
 }
@@ -49,7 +49,7 @@ impl Collabora {
             discovery_url: root.join("hosting/discovery")?,
             origin,
             http: http_client::new(root, FETCH_DEADLINE)?,
-            known: Arc::default(),
+            last_fetch: Arc::default(),
             fetched: Arc::default(),
         })
     }
@@ -73,7 +73,7 @@ impl Collabora {
             // Ignores a panic in the task: it has been reported, and leaves the cache as it was.
             let _ = fetch.await;
         }
-        self.known.read().clone()
+        self.last_fetch.read().clone()
     }
 
     /// The URL that opens a file of this name, and the action that it allows, which is at most
@@ -96,12 +96,12 @@ impl Collabora {
 
     /// Succeeds if Collabora signed the request, or if it lists no proof keys.
     pub async fn verify(&self, proof: &Proof<'_>) -> Result<(), ProofError> {
-        let verify = |known: LastFetch| {
-            let discovery = known.discovery.ok_or(ProofError::UnknownKeys)?;
+        let verify = |last_fetch: LastFetch| {
+            let discovery = last_fetch.discovery.ok_or(ProofError::UnknownKeys)?;
             discovery.keys.as_ref().map_or(Ok(()), |keys| keys.verify(proof))
         };
-        let known = self.known.read().clone();
-        match verify(known) {
+        let last_fetch = self.last_fetch.read().clone();
+        match verify(last_fetch) {
             // Fetches again and retries, since Collabora may have rotated its keys.
             Err(_) => verify(self.refreshed().await),
             Ok(()) => Ok(()),
@@ -126,17 +126,17 @@ impl Collabora {
     /// Caches a fetch's outcome. It logs only when reachability changes, since a fetch may fail
     /// every few seconds.
     fn note(&self, outcome: anyhow::Result<Discovery>, is_first: bool) {
-        let mut known = self.known.write();
-        if is_first || known.is_reachable != outcome.is_ok() {
+        let mut last_fetch = self.last_fetch.write();
+        if is_first || last_fetch.is_reachable != outcome.is_ok() {
             match &outcome {
                 Ok(Discovery { keys: Some(_), .. }) => tracing::info!("Collabora is in reach"),
                 Ok(_) => tracing::info!("Collabora is in reach, and lists no proof keys"),
                 Err(error) => tracing::warn!("cannot use {}: {error:#}", self.discovery_url),
             }
         }
-        known.is_reachable = outcome.is_ok();
+        last_fetch.is_reachable = outcome.is_ok();
         if let Ok(discovery) = outcome {
-            known.discovery = Some(Arc::new(discovery));
+            last_fetch.discovery = Some(Arc::new(discovery));
         }
     }
 }

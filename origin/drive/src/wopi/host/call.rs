@@ -34,7 +34,7 @@ impl FromRequestParts<SharedDrive> for Call {
     async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
         let id = Id::from_request_parts(parts, drive).await;
         let Id(file) = id.map_err(|_| DriveError::NotFound("item"))?;
-        let secret = shown_token(parts).ok_or(Refusal::BadToken)?;
+        let secret = access_token_of(parts).ok_or(Refusal::BadToken)?;
         let token = drive.with_deadline(Token::find(&drive.pool, secret, file)).await?;
         let mut token = token.ok_or(Refusal::BadToken)?;
         if let Some(collabora) = &drive.wopi.collabora {
@@ -129,7 +129,7 @@ pub fn is_true(flag: Option<Cow<'_, str>>) -> bool {
 
 /// The token from the query, or else from `Authorization`. Collabora sends both, unless it is told
 /// to leave the header out.
-fn shown_token(parts: &Parts) -> Option<Secret> {
+fn access_token_of(parts: &Parts) -> Option<Secret> {
     let mut query = url::form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
     let in_query = query.find_map(|(name, value)| (name == "access_token").then_some(value));
     let in_header = || {
