@@ -22,8 +22,7 @@ use crate::grpc_dialect::Dialect;
 /// The memory charged for a request before its body. This also bounds the number of streams on one
 /// HTTP/2 connection.
 const REQUEST_BYTES: usize = 2 << 10;
-/// A response of up to this size is never refused. Every write's response fits, so a write that was
-/// made is never reported as refused.
+/// A response of up to this size, such as a write's, is never refused.
 const SMALL_ANSWER_BYTES: usize = 64 << 10;
 
 /// The paths that are served under any load, so that a busy origin is not mistaken for a dead one.
