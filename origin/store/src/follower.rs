@@ -62,7 +62,7 @@ impl Follower {
                 sleep(RETRY_PAUSE).await;
             }
             let until_heartbeat = heartbeat.saturating_sub(started.elapsed());
-            let _ = timeout(until_heartbeat, self.shared.lease.wanted()).await;
+            let _ = timeout(until_heartbeat, self.shared.lease.woken()).await;
         }
     }
 
@@ -96,7 +96,8 @@ impl Follower {
 }
 
 async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
-    let (mut loader, mut sources) = (Loader::new(), HashSet::new());
+    let mut loader = Loader::new();
+    let mut sources = HashSet::new();
     let derivation = shared.view().derivation();
     let snapshot = connection.snapshot(|tuple, terms| {
         if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
@@ -122,12 +123,12 @@ async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), Data
 /// finds whatever a lost notification would have announced.
 pub(super) async fn wake_on_commits(shared: Arc<Shared>, database: Database) {
     loop {
-        let heard = |writer| {
+        let on_commit = |writer| {
             if writer != Some(shared.view().writer()) {
                 shared.lease.wake_follower();
             }
         };
-        if let Err(error) = database.listen(heard).await {
+        if let Err(error) = database.listen(on_commit).await {
             tracing::debug!("cannot listen for commits: {error}");
         }
         sleep(LISTEN_PAUSE).await;

@@ -25,7 +25,7 @@ pub(super) struct Lease {
     /// it.
     end: AtomicU64,
     last_attempt: watch::Sender<Attempt>,
-    wanted: Notify,
+    wakeup: Notify,
 }
 
 /// A copy of a [`Lease`] at one instant. It vouches for any state that is read after it.
@@ -54,7 +54,7 @@ impl Lease {
             epoch,
             end: AtomicU64::new(0),
             last_attempt: watch::Sender::new(Attempt { started: epoch, succeeded: false }),
-            wanted: Notify::new(),
+            wakeup: Notify::new(),
         }
     }
 
@@ -86,11 +86,11 @@ impl Lease {
     }
 
     pub fn wake_follower(&self) {
-        self.wanted.notify_one();
+        self.wakeup.notify_one();
     }
 
-    pub async fn wanted(&self) {
-        self.wanted.notified().await;
+    pub async fn woken(&self) {
+        self.wakeup.notified().await;
     }
 
     /// Records an attempt, and extends the lease if it succeeded. Call it only after what the

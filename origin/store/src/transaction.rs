@@ -35,7 +35,9 @@ impl Store {
         let is_caught_up = lock.head() == self.shared.revision();
         let transaction =
             Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
-        is_caught_up.then_some(()).ok_or(StoreError::Unavailable)?;
+        if !is_caught_up {
+            return Err(StoreError::Unavailable);
+        }
         transaction.view().require(at_least)?;
         Ok(transaction)
     }
@@ -66,8 +68,8 @@ impl Transaction {
             let mut plan = Plan::on(&view);
             plan.add(Write::Changes(changes)).map(|()| (view.revision(), plan.finish()))
         })?;
-        let (shared, lock) =
-            (self.shared.clone(), self.lock.take().ok_or(StoreError::Unavailable)?);
+        let shared = self.shared.clone();
+        let lock = self.lock.take().ok_or(StoreError::Unavailable)?;
         // Commit in a separate task. Otherwise a client that disconnects could cancel the commit
         // after Postgres has it and before memory does.
         let commit = async move { commit_on(&shared, lock, base, commit).await };

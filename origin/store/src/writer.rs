@@ -177,7 +177,9 @@ pub(super) async fn commit_on(
         StoreError::InDoubt
     })?;
     let revision = commit.as_ref().map_or(base, |commit| commit.revision);
-    commit.into_iter().for_each(|commit| shared.apply(commit));
+    if let Some(commit) = commit {
+        shared.apply(commit);
+    }
     Ok(revision)
 }
 

@@ -105,7 +105,9 @@ impl Reservation {
     fn grow_own(&mut self, bytes: usize) -> bool {
         let with_more = |used: usize| used.checked_add(bytes).filter(|total| *total <= OWN_BYTES);
         let fits = self.permit.used_bytes.try_update(Relaxed, Relaxed, with_more).is_ok();
-        self.own += if fits { bytes } else { 0 };
+        if fits {
+            self.own += bytes;
+        }
         fits
     }
 }

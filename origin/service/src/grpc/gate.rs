@@ -102,7 +102,8 @@ fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
 /// Extracts the call's one message. A second is refused, since tonic would decode it before
 /// discarding it.
 async fn only_message(body: &Bytes, limits: &Limits) -> Result<Bytes, Status> {
-    let (gzip, limit) = (CompressionEncoding::Gzip, limits.body_bytes);
+    let gzip = CompressionEncoding::Gzip;
+    let limit = limits.body_bytes;
     let mut stream =
         Streaming::new_request(Undecoded, Body::from(body.clone()), Some(gzip), Some(limit));
     let reword = |status: Status| match status.code() {

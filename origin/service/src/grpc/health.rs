@@ -17,7 +17,7 @@ use crate::service::{Service, SharedService};
 
 const WATCH_PAUSE: Duration = Duration::from_millis(500);
 
-struct Watcher {
+struct HealthWatcher {
     service: SharedService,
     name: String,
     last_sent: Option<ServingStatus>,
@@ -38,7 +38,7 @@ impl Health for Handlers {
 
     async fn watch(&self, request: Request<HealthCheckRequest>) -> Answer<Self::WatchStream> {
         let name = request.into_inner().service;
-        let watcher = Watcher { service: self.service.clone(), name, last_sent: None };
+        let watcher = HealthWatcher { service: self.service.clone(), name, last_sent: None };
         let changes = stream::unfold(watcher, |mut watcher| async move {
             let status = watcher.next_change().await?.into();
             Some((Ok(HealthCheckResponse { status }), watcher))
@@ -47,7 +47,7 @@ impl Health for Handlers {
     }
 }
 
-impl Watcher {
+impl HealthWatcher {
     /// Waits for the status to change. Returns `None` when the server stops, since an open stream
     /// would delay the shutdown.
     async fn next_change(&mut self) -> Option<ServingStatus> {

@@ -25,7 +25,7 @@ use stile_wire::Access;
 
 pub use self::expand::TreeNode;
 pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
-use self::routes::{Guard, groups};
+use self::routes::{Auth, groups};
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 pub use self::unrouted::unrouted;
 use crate::error::Error;
@@ -40,7 +40,7 @@ const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
     let served = groups().into_iter().filter(|group| group.ports.contains(&api));
     served
-        .map(|group| guarded(group.routes.into(), group.guard, service))
+        .map(|group| with_auth(group.routes.into(), group.auth, service))
         .fold(Router::new(), Router::merge)
         .fallback_service(otherwise)
         .method_not_allowed_fallback(async || Error::WrongMethod)
@@ -56,16 +56,16 @@ async fn answer(port: State<(SharedService, Api)>, request: Request, next: Next)
     response
 }
 
-fn guarded(
+fn with_auth(
     routes: Router<SharedService>,
-    guard: Guard,
+    auth: Auth,
     service: &SharedService,
 ) -> Router<SharedService> {
-    match guard {
-        Guard::ApiKey(needed) if service.keys.are_demanded() => {
+    match auth {
+        Auth::ApiKey(needed) if service.keys.are_demanded() => {
             routes.route_layer(from_fn_with_state((service.clone(), needed), authorize))
         }
-        Guard::ApiKey(_) | Guard::EdgeKey | Guard::None => routes,
+        Auth::ApiKey(_) | Auth::EdgeKey | Auth::None => routes,
     }
 }
 

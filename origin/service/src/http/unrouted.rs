@@ -28,6 +28,8 @@ fn tidy(path: &str) -> String {
             name => segments.push(name),
         }
     }
-    segments.extend(path.ends_with('/').then_some(""));
+    if path.ends_with('/') {
+        segments.push("");
+    }
     format!("/{}", segments.join("/"))
 }

@@ -2,16 +2,16 @@
 
 use std::time::Duration;
 
-use self::Reading::{Counter, Number, Time};
+use self::Observer::{Counter, Number, Time};
 use crate::metrics::Sample;
 use crate::model::count_stranded;
 use crate::service::Service;
 
 /// A metric's name, its help text, and how to read its value.
-pub type Instrument = (&'static str, &'static str, Reading);
+pub type Instrument = (&'static str, &'static str, Observer);
 
 #[derive(Clone, Copy)]
-pub enum Reading {
+pub enum Observer {
     Counter(fn(&Service) -> Vec<Sample>),
     Number(fn(&Service) -> u64),
     Time(fn(&Service) -> Duration),

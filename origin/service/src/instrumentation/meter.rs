@@ -6,7 +6,7 @@ use std::time::Duration;
 use opentelemetry::KeyValue;
 use opentelemetry::metrics::{Histogram, Meter};
 
-use super::instruments::{INSTRUMENTS, Reading};
+use super::instruments::{INSTRUMENTS, Observer};
 use crate::metrics::BOUNDS;
 use crate::service::SharedService;
 
@@ -30,10 +30,11 @@ pub(super) fn record_duration(time: Duration, attributes: &[KeyValue]) {
 }
 
 fn add_instruments(meter: &Meter, service: &SharedService) {
-    for (name, help, reading) in INSTRUMENTS {
-        let (name, service) = (format!("stile.{name}"), service.clone());
-        match reading {
-            Reading::Counter(read) => {
+    for (name, help, observer) in INSTRUMENTS {
+        let name = format!("stile.{name}");
+        let service = service.clone();
+        match observer {
+            Observer::Counter(read) => {
                 let counter = meter.u64_observable_counter(name).with_description(help);
                 let counter = counter.with_callback(move |counter| {
                     for (labels, count) in read(&service) {
@@ -43,11 +44,11 @@ fn add_instruments(meter: &Meter, service: &SharedService) {
                 });
                 counter.build();
             }
-            Reading::Number(read) => {
+            Observer::Number(read) => {
                 let gauge = meter.u64_observable_gauge(name).with_description(help);
                 gauge.with_callback(move |it| it.observe(read(&service), &[])).build();
             }
-            Reading::Time(read) => {
+            Observer::Time(read) => {
                 let gauge = meter.f64_observable_gauge(name).with_description(help).with_unit("s");
                 gauge
                     .with_callback(move |it| it.observe(read(&service).as_secs_f64(), &[]))

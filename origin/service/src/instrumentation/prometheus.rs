@@ -8,23 +8,23 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::registry::Registry;
 
-use super::instruments::{INSTRUMENTS, Reading};
+use super::instruments::{INSTRUMENTS, Observer};
 use crate::service::Service;
 
 /// Renders the metrics in the OpenMetrics text format.
 pub fn prometheus_page(service: &Service) -> Result<String, fmt::Error> {
     let mut registry = Registry::with_prefix("stile");
-    for (name, help, reading) in INSTRUMENTS {
-        match reading {
-            Reading::Counter(read) => {
+    for (name, help, observer) in INSTRUMENTS {
+        match observer {
+            Observer::Counter(read) => {
                 let family = Family::<_, Counter>::default();
                 for (labels, count) in read(service) {
                     family.get_or_create(&labels).inc_by(count);
                 }
                 registry.register(name, help, family);
             }
-            Reading::Number(read) => registry.register(name, help, ConstGauge::new(read(service))),
-            Reading::Time(read) => {
+            Observer::Number(read) => registry.register(name, help, ConstGauge::new(read(service))),
+            Observer::Time(read) => {
                 registry.register(name, help, ConstGauge::new(read(service).as_secs_f64()));
             }
         }

@@ -74,7 +74,8 @@ fn request_id(request: &Request) -> HeaderValue {
 }
 
 async fn describe(mut context: RequestContext, api: Api, request: Request, next: Next) -> Response {
-    let (started, uri) = (Instant::now(), request.uri().clone());
+    let started = Instant::now();
+    let uri = request.uri().clone();
     let method = known(request.method());
     let route = request.extensions().get::<MatchedPath>().cloned();
     let is_secure = request.extensions().get() == Some(&Scheme::HTTPS);
@@ -82,13 +83,16 @@ async fn describe(mut context: RequestContext, api: Api, request: Request, next:
 
     let answering = async {
         let response = next.run(request).await;
-        let (outcome, elapsed) = (Outcome::of(&response), started.elapsed());
+        let outcome = Outcome::of(&response);
+        let elapsed = started.elapsed();
         let route = match outcome.code {
             Some(_) => Some(uri.path()).filter(|path| proto::is_method(path)),
             None => response.extensions().get().or(route.as_ref()).map(MatchedPath::as_str),
         };
-        let (status, code) = (outcome.status.as_u16(), outcome.code.map(i32::from));
-        let (port, ms) = (api.name(), elapsed.as_micros() as f64 / 1000.0);
+        let status = outcome.status.as_u16();
+        let code = outcome.code.map(i32::from);
+        let port = api.name();
+        let ms = elapsed.as_micros() as f64 / 1000.0;
         tracing::debug!(port, method, route, status, grpc_status = code, ms, "answered");
 
         let mut attributes = outcome.attributes();

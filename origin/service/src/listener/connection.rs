@@ -22,7 +22,7 @@ use crate::capacity::ConnectionPermit;
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
 /// How long the other streams get to finish when the idle timeout closes a connection.
-const PARTING: Duration = Duration::from_secs(10);
+const GRACE_PERIOD: Duration = Duration::from_secs(10);
 /// The limit on a request's line and headers. It fits whatever Cloudflare lets through.
 const BUFFER_BYTES: usize = 144 << 10;
 
@@ -36,17 +36,18 @@ impl Connection {
     pub async fn serve(self, stream: TcpStream, tls: Option<TlsAcceptor>) {
         // Only fails on a connection that is already dead.
         let _ = stream.set_nodelay(true);
-        let Some(tls) = tls else { return self.converse(stream).await };
+        let Some(tls) = tls else { return self.serve_http(stream).await };
         match timeout(HANDSHAKE_DEADLINE, tls.accept(stream)).await {
-            Ok(Ok(stream)) => self.converse(stream).await,
+            Ok(Ok(stream)) => self.serve_http(stream).await,
             Ok(Err(error)) => tracing::debug!("a TLS handshake failed: {error}"),
             Err(_) => tracing::debug!("a TLS handshake timed out"),
         }
     }
 
-    async fn converse(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
+    async fn serve_http(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
         let Self { router, permit, stop } = self;
-        let (idle_timeout, capacity) = (Arc::<IdleTimeout>::default(), permit.capacity());
+        let idle_timeout = Arc::<IdleTimeout>::default();
+        let capacity = permit.capacity();
         let mut http = Builder::new(TokioExecutor::new());
         // Turn hyper's header timeout off: `idle_timeout` covers the headers, for both versions of
         // HTTP.
@@ -54,9 +55,9 @@ impl Connection {
         http.http1().keep_alive(!permit.is_overflow());
         // HTTP/2 pings detect a client that has vanished while an open stream keeps its connection
         // from counting as idle.
-        let patience = capacity.limits.client_timeout;
+        let client_timeout = capacity.limits.client_timeout;
         http.http2().timer(TokioTimer::new());
-        http.http2().keep_alive_interval(patience).keep_alive_timeout(patience);
+        http.http2().keep_alive_interval(client_timeout).keep_alive_timeout(client_timeout);
         let age = Age::default();
         let service = service_fn(|request| {
             age.note(&request);
@@ -66,14 +67,14 @@ impl Connection {
 
         let mut elapsed = pin!(idle_timeout.elapsed(capacity));
         let mut old_age = pin!(age.reached(capacity.limits.connection_age).fuse());
-        let parting = loop {
+        let grace_period = loop {
             tokio::select! {
                 biased;
                 outcome = &mut connection => return report(outcome),
                 () = stop.cancelled() => break Duration::MAX,
                 cause = &mut elapsed => {
                     tracing::debug!("closing a connection: {cause}");
-                    break PARTING.min(patience);
+                    break GRACE_PERIOD.min(client_timeout);
                 }
                 // Send GOAWAY and stay in the loop: calls in flight may finish, subject to the idle
                 // timeout.
@@ -81,7 +82,9 @@ impl Connection {
             }
         };
         connection.as_mut().graceful_shutdown();
-        timeout(parting, connection).await.into_iter().for_each(report);
+        if let Ok(outcome) = timeout(grace_period, connection).await {
+            report(outcome);
+        }
     }
 }
 

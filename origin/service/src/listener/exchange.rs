@@ -12,7 +12,7 @@ use hyper::body::Incoming;
 use stile_wire::sync;
 use tower_service::Service as _;
 
-use super::idle_timeout::Busy;
+use super::idle_timeout::BusyGuard;
 use super::inbound::Inbound;
 use super::outbound::Outbound;
 use crate::capacity::{ConnectionPermit, Reservation};
@@ -35,7 +35,7 @@ const CHECKS: [&str; 3] =
 pub async fn exchange(
     mut router: Router,
     permit: Arc<ConnectionPermit>,
-    busy: Busy,
+    busy: BusyGuard,
     request: Request<Incoming>,
 ) -> Result<Response<Outbound>, Infallible> {
     let request = Inbound::wrap(request);

@@ -37,19 +37,19 @@ struct State {
 
 /// A guard that keeps the connection from counting as idle.
 #[derive(Debug)]
-pub struct Busy(Arc<IdleTimeout>);
+pub struct BusyGuard(Arc<IdleTimeout>);
 
 /// A guard for a response chunk that the client has not finished reading.
 #[derive(Debug)]
-pub struct Unread {
-    busy: Busy,
+pub struct UnreadGuard {
+    busy: BusyGuard,
     slot: usize,
 }
 
 impl IdleTimeout {
-    pub fn busy(self: &Arc<Self>) -> Busy {
+    pub fn busy(self: &Arc<Self>) -> BusyGuard {
         self.0.lock().busy += 1;
-        Busy(self.clone())
+        BusyGuard(self.clone())
     }
 
     /// Returns once the connection should be closed, and says why.
@@ -75,22 +75,26 @@ impl IdleTimeout {
 impl State {
     fn add_unread(&mut self) -> usize {
         let slot = self.tick % SLOTS;
-        self.unread.get_mut(slot).into_iter().for_each(|count| *count += 1);
+        if let Some(count) = self.unread.get_mut(slot) {
+            *count += 1;
+        }
         slot
     }
 
     fn remove_unread(&mut self, slot: usize) {
-        self.unread.get_mut(slot).into_iter().for_each(|count| *count -= 1);
+        if let Some(count) = self.unread.get_mut(slot) {
+            *count -= 1;
+        }
     }
 }
 
-impl Busy {
-    pub fn unread(&self) -> Unread {
-        Unread { busy: self.0.busy(), slot: self.0.0.lock().add_unread() }
+impl BusyGuard {
+    pub fn unread(&self) -> UnreadGuard {
+        UnreadGuard { busy: self.0.busy(), slot: self.0.0.lock().add_unread() }
     }
 }
 
-impl Unread {
+impl UnreadGuard {
     /// Restarts the chunk's timeout, because the client has read part of it.
     pub fn note_progress(&mut self) {
         let mut state = self.busy.0.0.lock();
@@ -99,7 +103,7 @@ impl Unread {
     }
 }
 
-impl Drop for Busy {
+impl Drop for BusyGuard {
     fn drop(&mut self) {
         let mut state = self.0.0.lock();
         state.busy -= 1;
@@ -107,7 +111,7 @@ impl Drop for Busy {
     }
 }
 
-impl Drop for Unread {
+impl Drop for UnreadGuard {
     fn drop(&mut self) {
         self.busy.0.0.lock().remove_unread(self.slot);
     }

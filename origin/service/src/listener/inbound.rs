@@ -21,14 +21,14 @@ pub struct Inbound {
     is_http1: bool,
     /// Whether the client is sending the body. One that expects `100 Continue` sends nothing until
     /// the body is first polled.
-    is_coming: bool,
+    is_being_sent: bool,
 }
 
 impl Inbound {
     pub fn wrap(request: Request<Incoming>) -> Request<Self> {
         let is_http1 = request.version() < Version::HTTP_2;
-        let is_coming = !request.headers().contains_key(EXPECT);
-        request.map(|body| Self { body: Some(body), is_http1, is_coming })
+        let is_being_sent = !request.headers().contains_key(EXPECT);
+        request.map(|body| Self { body: Some(body), is_http1, is_being_sent })
     }
 }
 
@@ -40,7 +40,7 @@ impl Body for Inbound {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
-        self.is_coming = true;
+        self.is_being_sent = true;
         let Some(body) = &mut self.body else { return Poll::Ready(None) };
         let frame = ready!(Pin::new(body).poll_frame(context));
         if !matches!(frame, Some(Ok(_))) {
@@ -61,7 +61,7 @@ impl Body for Inbound {
 impl Drop for Inbound {
     fn drop(&mut self) {
         if self.is_http1
-            && self.is_coming
+            && self.is_being_sent
             && let Some(mut body) = self.body.take().filter(|body| !body.is_end_stream())
             && let Ok(runtime) = Handle::try_current()
         {

@@ -25,7 +25,7 @@ use tokio_util::sync::CancellationToken;
 
 use self::connection::Connection;
 pub use self::last_port::LastPort;
-use self::overflow::{LONGEST_STAY, Overflow};
+use self::overflow::{MAX_LIFETIME, Overflow};
 use crate::capacity::Capacity;
 use crate::port::{Api, Port};
 
@@ -92,7 +92,8 @@ pub async fn serve(
     capacity: Arc<Capacity>,
     stop: CancellationToken,
 ) {
-    let (mut connections, mut overflow) = (JoinSet::new(), Overflow::default());
+    let mut connections = JoinSet::new();
+    let mut overflow = Overflow::default();
     while let Some(accepted) = stop.run_until_cancelled(socket.accept()).await {
         while connections.try_join_next().is_some() {}
         let stream = match accepted {
@@ -111,7 +112,7 @@ pub async fn serve(
         let connection = Connection { router: router.clone(), permit, stop: stop.child_token() };
         let serving = connection.serve(stream, tls.clone());
         if is_overflow {
-            overflow.add(connections.spawn(timeout(LONGEST_STAY, serving).map(drop))).await;
+            overflow.add(connections.spawn(timeout(MAX_LIFETIME, serving).map(drop))).await;
         } else {
             connections.spawn(serving);
         }

@@ -7,47 +7,47 @@ use std::task::{Context, Poll, ready};
 use axum::body::{Body, Bytes, HttpBody};
 use hyper::body::{Buf, Frame, SizeHint};
 
-use super::idle_timeout::{Busy, Unread};
+use super::idle_timeout::{BusyGuard, UnreadGuard};
 use crate::capacity::Reservation;
 
 pub struct Outbound {
     body: Body,
     /// Covers the body if it is buffered, or else the memory that the request needs to stream it.
     reservation: Reservation,
-    is_whole: bool,
-    busy: Busy,
+    is_buffered: bool,
+    busy: BusyGuard,
 }
 
-pub struct Piece {
+pub struct Chunk {
     bytes: Bytes,
-    unread: Unread,
-    _share: Reservation,
+    unread: UnreadGuard,
+    _reservation: Reservation,
 }
 
 impl Outbound {
-    pub fn new(body: Body, reservation: Reservation, busy: Busy) -> Self {
-        Self { is_whole: body.size_hint().exact().is_some(), body, reservation, busy }
+    pub fn new(body: Body, reservation: Reservation, busy: BusyGuard) -> Self {
+        Self { is_buffered: body.size_hint().exact().is_some(), body, reservation, busy }
     }
 
-    fn piece(&mut self, bytes: Bytes) -> Piece {
+    fn chunk(&mut self, bytes: Bytes) -> Chunk {
         let mut reservation =
-            if self.is_whole { self.reservation.take() } else { self.reservation.sibling() };
+            if self.is_buffered { self.reservation.take() } else { self.reservation.sibling() };
         // Never refuse here: a stream that has begun is not cut off for lack of memory.
         reservation.grow_unchecked(bytes.len().saturating_sub(reservation.bytes()));
-        Piece { bytes, unread: self.busy.unread(), _share: reservation }
+        Chunk { bytes, unread: self.busy.unread(), _reservation: reservation }
     }
 }
 
 impl HttpBody for Outbound {
-    type Data = Piece;
+    type Data = Chunk;
     type Error = axum::Error;
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
-    ) -> Poll<Option<Result<Frame<Piece>, axum::Error>>> {
+    ) -> Poll<Option<Result<Frame<Chunk>, axum::Error>>> {
         let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
-        Poll::Ready(frame.map(|frame| Ok(frame?.map_data(|bytes| self.piece(bytes)))))
+        Poll::Ready(frame.map(|frame| Ok(frame?.map_data(|bytes| self.chunk(bytes)))))
     }
 
     fn is_end_stream(&self) -> bool {
@@ -59,7 +59,7 @@ impl HttpBody for Outbound {
     }
 }
 
-impl Buf for Piece {
+impl Buf for Chunk {
     fn remaining(&self) -> usize {
         self.bytes.len()
     }

@@ -9,8 +9,8 @@ use tokio::time::{Instant, sleep_until};
 
 /// The longest that an overflow connection stays open. It is enough for a health check to find that
 /// Postgres is unreachable.
-pub const LONGEST_STAY: Duration = Duration::from_secs(5);
-const SHORTEST_STAY: Duration = Duration::from_millis(250);
+pub const MAX_LIFETIME: Duration = Duration::from_secs(5);
+const MIN_LIFETIME: Duration = Duration::from_millis(250);
 const MAX_CONNECTIONS: usize = 256;
 
 /// The open overflow connections, oldest first.
@@ -26,7 +26,7 @@ impl Overflow {
         if self.0.len() > MAX_CONNECTIONS
             && let Some((since, oldest)) = self.0.pop_front()
         {
-            sleep_until(since + SHORTEST_STAY).await;
+            sleep_until(since + MIN_LIFETIME).await;
             oldest.abort();
         }
     }

@@ -70,7 +70,9 @@ impl ModelFiles {
         for (name, text) in self.names.iter().zip(&self.source.files) {
             match Model::compile(text) {
                 Ok(model) => {
-                    model.warnings().iter().for_each(|it| tracing::warn!("{}", it.render(name)));
+                    for warning in model.warnings() {
+                        tracing::warn!("{}", warning.render(name));
+                    }
                     if model.namespaces().next().is_none() {
                         tracing::warn!("{name} {NO_CLASS}");
                     }
@@ -81,7 +83,8 @@ impl ModelFiles {
         if !faults.is_empty() {
             bail!("the model is not valid\n\n{}", faults.join("\n").trim_end());
         }
-        let (model, source) = (self.source.compile()?, self.source.clone());
+        let model = self.source.compile()?;
+        let source = self.source.clone();
         Ok(CompiledModel { model, source, derivation: None })
     }
 }

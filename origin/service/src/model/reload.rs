@@ -15,7 +15,7 @@ const INTERVAL: Duration = Duration::from_millis(500);
 
 /// The result of one poll. An error is kept as text, so that it can be compared and logged only
 /// once.
-type Sighting = Result<(ModelSettings, ModelFiles), String>;
+type PollResult = Result<(ModelSettings, ModelFiles), String>;
 
 /// Polls for changes, and never returns. The old model stays in force if the new one cannot be read
 /// or compiled, or if it would lift an exclusion by ignoring stored tuples.
@@ -25,14 +25,14 @@ pub async fn reload_on_change(
     files: ModelFiles,
     current_settings: impl Fn() -> anyhow::Result<ModelSettings>,
 ) {
-    let mut previous: Sighting = Ok((settings, files));
+    let mut previous: PollResult = Ok((settings, files));
     let mut handled = previous.clone();
     // A valid model that was refused. It is installed once the tuples that it would strand are
     // deleted.
     let mut waiting = None;
     loop {
         tokio::time::sleep(INTERVAL).await;
-        let seen = look(work::blocked(&current_settings), &previous).await;
+        let seen = read_model(work::blocked(&current_settings), &previous).await;
         let seen = seen.map_err(|error| format!("{error:#}"));
         // Act only on a change seen twice in a row: a half-written file can be a valid model.
         if seen == previous && seen != handled {
@@ -49,15 +49,17 @@ pub async fn reload_on_change(
             }
             handled = seen.clone();
         } else if seen == handled {
-            waiting.take_if(|model| lifts_nothing(&store, model) && install(&store, model).is_ok());
+            waiting.take_if(|model| {
+                lifts_no_exclusion(&store, model) && install(&store, model).is_ok()
+            });
         }
         previous = seen;
     }
 }
 
-async fn look(
+async fn read_model(
     settings: anyhow::Result<ModelSettings>,
-    previous: &Sighting,
+    previous: &PollResult,
 ) -> anyhow::Result<(ModelSettings, ModelFiles)> {
     let settings = settings?;
     let files = match previous {
@@ -82,7 +84,7 @@ fn compile(files: &ModelFiles) -> anyhow::Result<CompiledModel> {
 
 /// Whether `next` would lift no exclusion. Unlike [`install`], this takes only the read lock, so it
 /// blocks no checks.
-fn lifts_nothing(store: &Store, next: &CompiledModel) -> bool {
+fn lifts_no_exclusion(store: &Store, next: &CompiledModel) -> bool {
     work::long(|| store.peek().engine().exclusions_stranded_by(&next.model).is_empty())
 }
 

@@ -39,7 +39,8 @@ impl Service {
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
         self.limits.admit_checks(questions.len())?;
         let view = self.store.read(at_least).await?;
-        let (mut batch, now) = (Batch::on(view.engine()), clock::now());
+        let mut batch = Batch::on(view.engine());
+        let now = clock::now();
         let answer = |entry: &Result<_, RequestError>| -> Result<bool, Error> {
             let question = entry.as_ref().map_err(Clone::clone)?;
             self.limits.admit(question)?;

@@ -6,14 +6,14 @@ use stile_wire::Grant;
 
 /// A position in that order. It stays valid if its grant is deleted.
 #[derive(Debug, Deserialize, Serialize)]
-pub(super) struct Place {
+pub(super) struct GrantCursor {
     #[serde(flatten)]
     tuple: Tuple,
     #[serde(skip_serializing_if = "Option::is_none")]
     issuer: Option<Subject>,
 }
 
-impl Place {
+impl GrantCursor {
     pub(super) fn of(grant: &Grant) -> Self {
         Self { tuple: grant.tuple.clone(), issuer: grant.terms.issuer.clone() }
     }
@@ -23,11 +23,11 @@ impl Place {
 pub(super) fn grants<'a>(
     engine: &'a Engine,
     filter: &Filter,
-    after: Option<Place>,
+    after: Option<GrantCursor>,
 ) -> impl Iterator<Item = Grant> + use<'a> {
-    let later = engine.tuples(filter, after.as_ref().map(|place| &place.tuple));
-    let begun = after.filter(|place| filter.matches(&place.tuple));
-    let rest = begun.into_iter().flat_map(|Place { tuple, issuer }| {
+    let later = engine.tuples(filter, after.as_ref().map(|cursor| &cursor.tuple));
+    let begun = after.filter(|cursor| filter.matches(&cursor.tuple));
+    let rest = begun.into_iter().flat_map(|GrantCursor { tuple, issuer }| {
         grants_of(engine, tuple).skip_while(move |grant| grant.terms.issuer <= issuer)
     });
     rest.chain(later.flat_map(|tuple| grants_of(engine, tuple.owned())))

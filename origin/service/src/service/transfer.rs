@@ -34,12 +34,15 @@ impl Service {
         at_least: Option<Revision>,
         warnings: &mut Warnings,
     ) -> Result<At<usize>, Error> {
-        let (mut file, patience) = (pin!(file), capacity::client_timeout());
-        let turn = timeout(patience, IMPORTS.acquire()).await;
-        let _turn = turn.map_err(|_| Error::TooManyImports(MAX_IMPORTS))?;
-        let (mut reader, mut changes, mut size) = (TupleReader::new(), Vec::new(), 0);
+        let mut file = pin!(file);
+        let client_timeout = capacity::client_timeout();
+        let permit = timeout(client_timeout, IMPORTS.acquire()).await;
+        let _permit = permit.map_err(|_| Error::TooManyImports(MAX_IMPORTS))?;
+        let mut reader = TupleReader::new();
+        let mut changes = Vec::new();
+        let mut size = 0;
         while let Some(piece) =
-            timeout(patience, file.next()).await.map_err(|_| Error::BodyTooSlow)?
+            timeout(client_timeout, file.next()).await.map_err(|_| Error::BodyTooSlow)?
         {
             let piece = piece?;
             size += piece.len();
@@ -62,7 +65,7 @@ impl Service {
         &self,
         at_least: Option<Revision>,
     ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
-        let turn = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
+        let permit = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
         let view = self.store.read(at_least).await?;
         // Copy the graph, so that a slow client does not block writes.
         let engine = work::sized(view.engine().len(), || view.engine().clone());
@@ -71,7 +74,7 @@ impl Service {
             if send_array(&engine, &pieces).await.is_none() {
                 tracing::info!("an export was given up: the client stopped reading");
             }
-            work::sized(engine.len(), || drop((engine, turn)));
+            work::sized(engine.len(), || drop((engine, permit)));
         });
         let value = stream::poll_fn(move |context| receiver.poll_recv(context));
         Ok(At { revision: view.revision(), value })

@@ -4,7 +4,7 @@ use stile_engine::Filter;
 use stile_store::{Write, require_filter_namespaces};
 use stile_wire::{Action, Change, Grant, Revision, Warnings};
 
-use super::grants::{Place, grants};
+use super::grants::{GrantCursor, grants};
 use super::paging::{Paging, token};
 use super::{At, Service};
 use crate::error::Error;
@@ -29,7 +29,8 @@ impl Service {
         at_least: Option<Revision>,
     ) -> Result<At<TuplePage>, Error> {
         self.limits.admit_filter(filter)?;
-        let (size, after) = (paging.size(MAX_PAGE_SIZE), paging.cursor()?);
+        let size = paging.size(MAX_PAGE_SIZE);
+        let after = paging.cursor()?;
         let view = self.store.read(at_least).await?;
         require_filter_namespaces(view.engine().model(), filter)?;
         // This counts as long work: a filter that matches few tuples may have to scan many.
@@ -37,7 +38,8 @@ impl Service {
             let mut grants = grants(view.engine(), filter, after);
             let page: Vec<_> = grants.by_ref().take(size).collect();
             let last = page.last().filter(|_| page.len() == size && grants.next().is_some());
-            let next_page_token = last.map(|last| token(&Place::of(last))).unwrap_or_default();
+            let next_page_token =
+                last.map(|last| token(&GrantCursor::of(last))).unwrap_or_default();
             TuplePage { relation_tuples: page, next_page_token }
         });
         Ok(At { revision: view.revision(), value })

@@ -62,7 +62,7 @@ impl Decoder {
         self.encoding = Some(self.encoding());
         let mut block = mark.to_vec();
         block.extend(self.held.drain(..end));
-        let decoded = decode_text(&block).map_err(|error| self.place(error, mark.len()))?;
+        let decoded = decode_text(&block).map_err(|error| self.locate(error, mark.len()))?;
         self.bytes_before += end;
         self.lines_before += line_breaks(&decoded);
         text.push_str(&decoded);
@@ -70,7 +70,7 @@ impl Decoder {
     }
 
     /// Converts the error's position in the block to a position in the file.
-    fn place(&self, mut error: EncodingError, mark_bytes: usize) -> EncodingError {
+    fn locate(&self, mut error: EncodingError, mark_bytes: usize) -> EncodingError {
         let shift = |offset: usize| (offset + self.bytes_before).saturating_sub(mark_bytes);
         match &mut error {
             EncodingError::NotUtf8 { offset, line, .. }

@@ -78,14 +78,14 @@ fn take_tuple(rest: &mut Rest<'_>) -> Result<Option<Entry>, TupleFileError> {
             let refused = |it: RequestError| TupleFileError::Json { line, cause: it.to_string() };
             Ok(Some((line, tuple.into_grant().map_err(refused)?)))
         }
-        Some(Err(error)) if !error.is_eof() => Err(placed(&error, rest)),
+        Some(Err(error)) if !error.is_eof() => Err(locate(&error, rest)),
         _ => Ok(None),
     }
 }
 
 /// Gives `error` its line in the file. Serde counts lines from the start of the tuple, and by LF
 /// alone.
-fn placed(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
+fn locate(error: &serde_json::Error, rest: &Rest<'_>) -> TupleFileError {
     let lines_before = rest.text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
     let (before, _) = rest.text.split_at(rest.text.floor_char_boundary(offset));

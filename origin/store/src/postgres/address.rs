@@ -43,7 +43,7 @@ impl Host {
     pub(super) async fn dial(&self) -> sqlx::Result<Dialed> {
         match &self.tunnel {
             Some(tunnel) => tunnel.open(self.options.clone()).await,
-            None => Ok(Dialed { options: self.options.clone(), entrance: None }),
+            None => Ok(Dialed { options: self.options.clone(), socket: None }),
         }
     }
 }

@@ -57,10 +57,10 @@ impl Database {
     /// Connects to the primary. Every connection that reads or writes is opened here.
     pub(super) async fn connect(&self) -> Result<Connection, DatabaseError> {
         let mut failures = Vec::new();
-        for (place, host) in Vec::from_iter(self.route.hosts()) {
+        for (index, host) in Vec::from_iter(self.route.hosts()) {
             match self.connect_to(host).await {
                 Ok(connection) => {
-                    self.route.primary.store(place, Ordering::Relaxed);
+                    self.route.primary.store(index, Ordering::Relaxed);
                     return Ok(connection);
                 }
                 Err(error) if self.route.address.hosts.len() == 1 => return Err(error),
@@ -100,7 +100,7 @@ impl Database {
 
     async fn open(&self, host: &Host, is_pooled: bool) -> Result<Connection, DatabaseError> {
         let opening = async {
-            let Dialed { options, entrance: _entrance } = host.dial().await?;
+            let Dialed { options, socket: _socket } = host.dial().await?;
             if is_pooled {
                 // Cache no prepared statements: on the pooler's next server connection, the same
                 // name could mean another client's statement.

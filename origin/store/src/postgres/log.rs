@@ -139,30 +139,32 @@ fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, Databas
 }
 
 impl Database {
-    /// Calls `heard` with the writer of each commit, until the connection is lost. `None` means
+    /// Calls `on_commit` with the writer of each commit, until the connection is lost. `None` means
     /// that there may be unannounced commits: it is passed when listening starts, and at every poll
     /// through a pooler.
     pub(crate) async fn listen(
         &self,
-        heard: impl Fn(Option<WriterId>),
+        on_commit: impl Fn(Option<WriterId>),
     ) -> Result<(), DatabaseError> {
         // Poll instead: a pooler would leave the `LISTEN` on a connection that then serves other
         // clients.
         while self.is_pooled() {
-            heard(None);
+            on_commit(None);
             tokio::time::sleep(POLL).await;
         }
         let (_, primary) = self.route.hosts().next().ok_or(DatabaseError::NoPrimary(Vec::new()))?;
-        let Dialed { options, entrance: _entrance } =
+        let Dialed { options, socket: _socket } =
             with_deadline(self.timeout, primary.dial()).await?;
         let options = self.with_settings(options);
         let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
         let mut listener = with_deadline(self.timeout, PgListener::connect_with(&pool)).await?;
         listener.eager_reconnect(false);
         with_deadline(self.timeout, listener.listen(CHANNEL)).await?;
-        heard(None);
+        on_commit(None);
         while let Some(notification) = listener.try_recv().await? {
-            heard(notification.payload().parse().ok().map(|id: i64| WriterId(id.cast_unsigned())));
+            on_commit(
+                notification.payload().parse().ok().map(|id: i64| WriterId(id.cast_unsigned())),
+            );
         }
         Ok(())
     }

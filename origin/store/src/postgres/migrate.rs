@@ -72,7 +72,7 @@ impl Database {
 
     /// Begins a transaction that holds the migration lock, and reads the database's format.
     pub(super) async fn lock_schema(&self) -> Result<(Connection, Format), DatabaseError> {
-        let mut connection = self.connect_patiently().await?;
+        let mut connection = self.connect_with_retries().await?;
         connection.begin(BEGIN).await?;
         connection.lift_time_limits().await?;
         // The lock serializes origins that start together. Its key spells "stile" in ASCII.
@@ -83,7 +83,7 @@ impl Database {
 
     /// Connects, retrying transient failures, because Postgres is often started at the same moment
     /// as its clients.
-    async fn connect_patiently(&self) -> Result<Connection, DatabaseError> {
+    async fn connect_with_retries(&self) -> Result<Connection, DatabaseError> {
         let started = Instant::now();
         loop {
             match self.connect().await {

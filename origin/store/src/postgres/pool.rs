@@ -19,7 +19,7 @@ use super::{Connection, Database, DatabaseError, with_deadline};
 
 const SIZE: usize = 8;
 /// A connection that has been idle for longer is discarded, since a firewall may have dropped it.
-const LONGEST_IDLE: Duration = Duration::from_secs(300);
+const MAX_IDLE_TIME: Duration = Duration::from_secs(300);
 
 /// Runs one statement at a time, as an [`Executor`]. Clones share the connections.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub struct Pool {
 }
 
 /// A checked-out connection. It is closed on drop, unless it was returned to the pool.
-struct Loan {
+struct Checkout {
     /// `Some` until the connection is returned or dropped.
     held: Option<(Connection, OwnedSemaphorePermit)>,
 }
@@ -48,7 +48,7 @@ impl Pool {
         self.database.schema
     }
 
-    async fn lend(&self) -> sqlx::Result<Loan> {
+    async fn check_out(&self) -> sqlx::Result<Checkout> {
         let permit = self.permits.clone().acquire_owned();
         let Ok(Ok(permit)) = tokio::time::timeout(self.database.timeout, permit).await else {
             return Err(sqlx::Error::PoolTimedOut);
@@ -61,13 +61,13 @@ impl Pool {
                 connection
             }
         };
-        Ok(Loan { held: Some((connection, permit)) })
+        Ok(Checkout { held: Some((connection, permit)) })
     }
 
     /// Takes an idle connection that still leads to the primary, and pins it.
     async fn reuse(&self) -> Option<Connection> {
         let (mut connection, since) = self.idle.lock().pop()?;
-        if since.elapsed() < LONGEST_IDLE {
+        if since.elapsed() < MAX_IDLE_TIME {
             // Through a pooler, pinning also checks the server. A direct connection needs its own
             // check.
             let checked = if connection.is_pooled {
@@ -84,8 +84,8 @@ impl Pool {
         None
     }
 
-    async fn take_back(&self, mut loan: Loan) -> sqlx::Result<()> {
-        if let Some((mut connection, _permit)) = loan.held.take() {
+    async fn check_in(&self, mut checkout: Checkout) -> sqlx::Result<()> {
+        if let Some((mut connection, _permit)) = checkout.held.take() {
             connection.unpin().await?;
             self.idle.lock().push((connection, Instant::now()));
         }
@@ -93,13 +93,13 @@ impl Pool {
     }
 }
 
-impl Loan {
+impl Checkout {
     fn sql(&mut self) -> sqlx::Result<&mut PgConnection> {
         self.held.as_mut().map(|(connection, _)| &mut connection.raw).ok_or(sqlx::Error::PoolClosed)
     }
 }
 
-impl Drop for Loan {
+impl Drop for Checkout {
     fn drop(&mut self) {
         let runtime = tokio::runtime::Handle::try_current().ok();
         if let Some(((mut connection, permit), runtime)) = self.held.take().zip(runtime) {
@@ -127,9 +127,9 @@ impl<'c> Executor<'c> for &'_ Pool {
     {
         let pool = self.clone();
         let steps = async move {
-            let mut loan = pool.lend().await?;
-            let steps: Vec<_> = loan.sql()?.fetch_many(query).try_collect().await?;
-            pool.take_back(loan).await?;
+            let mut checkout = pool.check_out().await?;
+            let steps: Vec<_> = checkout.sql()?.fetch_many(query).try_collect().await?;
+            pool.check_in(checkout).await?;
             Ok::<_, sqlx::Error>(stream::iter(steps).map(Ok))
         };
         stream::once(steps).try_flatten().boxed()
@@ -154,9 +154,9 @@ impl<'c> Executor<'c> for &'_ Pool {
     {
         let pool = self.clone();
         async move {
-            let mut loan = pool.lend().await?;
-            let statement = loan.sql()?.prepare_with(sql, parameters).await?;
-            pool.take_back(loan).await?;
+            let mut checkout = pool.check_out().await?;
+            let statement = checkout.sql()?.prepare_with(sql, parameters).await?;
+            pool.check_in(checkout).await?;
             Ok(statement)
         }
         .boxed()

@@ -42,7 +42,10 @@ pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRo
         expires_at: fields.integer()?.map(Time),
         extra: fields.text()?.map(String::from),
     };
-    fields.0.is_empty().then_some(Some((tuple, terms))).ok_or(BadRow)
+    if !fields.0.is_empty() {
+        return Err(BadRow);
+    }
+    Ok(Some((tuple, terms)))
 }
 
 /// Appends a row for [`COPY_IN`].

@@ -40,11 +40,11 @@ pub(super) struct Dialed {
     pub options: PgConnectOptions,
     /// The tunnel's socket. Keep it for as long as the driver may use `options`: once its name is
     /// free, any local user can bind it and ask a reconnecting driver for the password.
-    pub entrance: Option<Arc<Entrance>>,
+    pub socket: Option<Arc<TunnelSocket>>,
 }
 
 /// The Unix socket through which the driver reaches the tunnel.
-pub(super) struct Entrance {
+pub(super) struct TunnelSocket {
     listener: UnixListener,
     folder: PathBuf,
     _on_disk: Option<TempDir>,
@@ -59,24 +59,24 @@ impl Tunnel {
         stream.write_all(&TLS_REQUEST).await?;
         match stream.read_u8().await? {
             b'S' => {}
-            b'N' if self.is_optional => return Ok(Dialed { options, entrance: None }),
+            b'N' if self.is_optional => return Ok(Dialed { options, socket: None }),
             _ => return Err(sqlx::Error::Tls("the server does not offer TLS".into())),
         }
         let handshake = TlsConnector::from(self.config.clone()).connect(self.name.clone(), stream);
         let server = handshake.await.map_err(diagnose)?;
 
-        let entrance = Arc::new(Entrance::bind(options.get_port())?);
-        let accepting = tokio::time::timeout(ACCEPT_DEADLINE, entrance.clone().accept());
+        let socket = Arc::new(TunnelSocket::bind(options.get_port())?);
+        let accepting = tokio::time::timeout(ACCEPT_DEADLINE, socket.clone().accept());
         tokio::spawn(async move {
             if let Ok(Ok(driver)) = accepting.await {
                 relay(driver, server).await;
             }
         });
-        Ok(Dialed { options: options.socket(&entrance.folder), entrance: Some(entrance) })
+        Ok(Dialed { options: options.socket(&socket.folder), socket: Some(socket) })
     }
 }
 
-impl Entrance {
+impl TunnelSocket {
     fn bind(port: u16) -> io::Result<Self> {
         // Linux's abstract sockets need no folder, and a container may have none that is writable.
         let on_disk = if cfg!(target_os = "linux") { None } else { Some(TempDir::new_in("/tmp")?) };

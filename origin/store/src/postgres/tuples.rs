@@ -42,7 +42,8 @@ impl Connection {
         let head = sqlx::query(concat!(select_head!(), ", tuples FROM stile_head head"));
         let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
         let row = row.ok_or(DatabaseError::MissingHeadRow)?;
-        let (head, expected) = (self.schema.head_of(&row)?, row.try_get("tuples")?);
+        let head = self.schema.head_of(&row)?;
+        let expected = row.try_get("tuples")?;
 
         let writers = sqlx::query_as("SELECT id, last_sequence FROM stile_writers");
         let writers = with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?;
@@ -155,8 +156,8 @@ fn columns(Grant { tuple, terms }: &Grant) -> Columns<'_> {
     }
     let [a, b, c] =
         [&tuple.namespace, &tuple.object, &tuple.relation].map(|part| Some(part.as_str()));
-    let ([d, e, f], [g, h, i]) =
-        (of(&tuple.subject), terms.issuer.as_ref().map(of).unwrap_or_default());
+    let [d, e, f] = of(&tuple.subject);
+    let [g, h, i] = terms.issuer.as_ref().map(of).unwrap_or_default();
     [a, b, c, d, e, f, g, h, i]
 }
 

@@ -14,7 +14,7 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, Secur
 use utoipa::openapi::{Header, OpenApi, Paths, RefOr, Response, SecurityRequirement, Server};
 use utoipa::{IntoParams, OpenApi as _, PartialSchema};
 
-use super::{Group, Guard, groups};
+use super::{Auth, RouteGroup, groups};
 use crate::http::openapi::parameters::{Freshness, Set, Subject};
 use crate::http::openapi::{operations, refusal};
 use crate::port::Api;
@@ -34,7 +34,7 @@ const EDGE_KEY: &str = "edge_key";
     ),
     components(schemas(ErrorBody, crate::http::watch::WatchEvent))
 )]
-struct Frame;
+struct BaseDocument;
 
 /// This document
 #[utoipa::path(
@@ -58,7 +58,7 @@ fn read_api_document() -> OpenApi {
 }
 
 fn document(ports: &[Api]) -> OpenApi {
-    let mut document = Frame::openapi();
+    let mut document = BaseDocument::openapi();
     for group in groups().into_iter().filter(|it| it.ports.iter().any(|api| ports.contains(api))) {
         let mut part = group.routes.get_openapi().clone();
         tell_queries_from_bodies(&mut part.paths);
@@ -66,7 +66,8 @@ fn document(ports: &[Api]) -> OpenApi {
         document.merge(part);
     }
     let components = document.components.get_or_insert_default();
-    let (bearer, header) = (Http::new(HttpAuthScheme::Bearer), ApiKeyValue::new(sync::KEY_HEADER));
+    let bearer = Http::new(HttpAuthScheme::Bearer);
+    let header = ApiKeyValue::new(sync::KEY_HEADER);
     components.add_security_scheme(API_KEY, SecurityScheme::Http(bearer));
     components.add_security_scheme(EDGE_KEY, SecurityScheme::ApiKey(ApiKey::Header(header)));
     document
@@ -83,7 +84,7 @@ fn tell_queries_from_bodies(paths: &mut Paths) {
     }
 }
 
-fn describe(operation: &mut Operation, group: &Group) {
+fn describe(operation: &mut Operation, group: &RouteGroup) {
     let ports = group.ports.iter();
     operation.tags = Some(ports.clone().map(|api| api.name().into()).collect());
     let urls = ports.map(|api| format!("http://localhost:{}", api.usual_port()));
@@ -106,15 +107,17 @@ fn describe(operation: &mut Operation, group: &Group) {
         ]);
     }
     let scheme = |name| SecurityRequirement::new(name, [""; 0]);
-    match group.guard {
-        Guard::None => {}
-        Guard::ApiKey(needed) => {
+    match group.auth {
+        Auth::None => {}
+        Auth::ApiKey(needed) => {
             // The empty requirement is for a server that has no keys.
             operation.security = Some(vec![scheme(API_KEY), SecurityRequirement::default()]);
             refusals.push(("401", "No valid key"));
-            refusals.extend((needed == Access::Write).then_some(("403", "The key can only read")));
+            if needed == Access::Write {
+                refusals.push(("403", "The key can only read"));
+            }
         }
-        Guard::EdgeKey => {
+        Auth::EdgeKey => {
             let with_questions = scheme(EDGE_KEY).add(API_KEY, [""; 0]);
             operation.security = Some(vec![scheme(EDGE_KEY), with_questions]);
             operation.extensions = Some(Extensions::from_iter([("x-internal", true)]));

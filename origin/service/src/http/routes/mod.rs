@@ -13,32 +13,32 @@ use crate::service::SharedService;
 
 type Routes = OpenApiRouter<SharedService>;
 
-pub struct Group {
+pub struct RouteGroup {
     pub routes: Routes,
     pub ports: &'static [Api],
-    pub guard: Guard,
+    pub auth: Auth,
     /// Whether the routes accept `Stile-Min-Revision` and return `Stile-Revision`.
     pub has_revisions: bool,
 }
 
 #[derive(Clone, Copy)]
-pub enum Guard {
+pub enum Auth {
     None,
     ApiKey(Access),
     /// The edge key, which the handler checks itself.
     EdgeKey,
 }
 
-pub fn groups() -> [Group; 6] {
-    let [read, write] = [Access::Read, Access::Write].map(Guard::ApiKey);
-    let group = |routes, ports, guard| Group { routes, ports, guard, has_revisions: false };
+pub fn groups() -> [RouteGroup; 6] {
+    let [read, write] = [Access::Read, Access::Write].map(Auth::ApiKey);
+    let group = |routes, ports, auth| RouteGroup { routes, ports, auth, has_revisions: false };
     [
-        Group { has_revisions: true, ..group(reads(), &[Api::Read][..], read) },
-        Group { has_revisions: true, ..group(writes(), &[Api::Write], write) },
+        RouteGroup { has_revisions: true, ..group(reads(), &[Api::Read][..], read) },
+        RouteGroup { has_revisions: true, ..group(writes(), &[Api::Write], write) },
         group(Routes::new().routes(routes!(opl::check_syntax)), &[Api::Opl], read),
-        group(Routes::new().routes(routes!(edge::sync)), &[Api::Read], Guard::EdgeKey),
+        group(Routes::new().routes(routes!(edge::sync)), &[Api::Read], Auth::EdgeKey),
         group(about(), &Api::ALL, read),
-        group(health(), &Api::ALL, Guard::None),
+        group(health(), &Api::ALL, Auth::None),
     ]
 }
 
