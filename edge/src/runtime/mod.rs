@@ -8,6 +8,7 @@ mod origin;
 mod origin_pool;
 mod reply;
 mod trace;
+mod upload;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;

@@ -13,6 +13,7 @@ use worker::{Env, js_sys};
 
 use super::http_client::send;
 use super::origin_pool::{Address, OriginPool};
+use super::upload::Upload;
 use super::{Target, reply, setting};
 
 pub(super) const UNREACHABLE: &str = "the origin cannot be reached";
@@ -66,10 +67,16 @@ impl Origin {
                 .with_failover(&origin, async |origin| call_origin(&url(origin), &init).await)
                 .await;
         }
-        init.set_body_opt_readable_stream(request.body().as_ref());
         // A request that may write is never retried, since the first origin may have carried it
         // out.
-        let outcome = call_origin(&url(&origin), &init).await;
+        let url = url(&origin);
+        let outcome = match Upload::attach(request, &init) {
+            Some(upload) => upload.during(call_origin(&url, &init)).await,
+            None => {
+                init.set_body_opt_readable_stream(request.body().as_ref());
+                call_origin(&url, &init).await
+            }
+        };
         if has_failed(&outcome) {
             self.pool.expire_probe();
         }

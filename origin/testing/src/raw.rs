@@ -37,6 +37,22 @@ impl Raw {
         }
     }
 
+    /// Whether the server hangs up before that much more is sent.
+    pub async fn is_cut_off_within(&mut self, mib: usize) -> bool {
+        for _ in 0..mib {
+            if self.writer.write_all(&SPACES).await.is_err() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Stops sending, and waits for the server to close the connection.
+    pub async fn break_off(mut self) {
+        self.writer.shutdown().await.unwrap();
+        self.closed().await;
+    }
+
     /// Sends chunks until the answer comes, which must be before that much is sent.
     pub async fn flood(mut self, mib: usize) -> Reply {
         let sending = async {

@@ -77,11 +77,23 @@ async fn the_edge_passes_each_refusal_on() {
     post("/relation-tuples/batch/check").body(batch).await.assert_refused(400, "batch limit");
     let url = server.url("edge");
     for route in ["POST /relation-tuples/check", "PATCH /admin/relation-tuples"] {
-        // workerd closes the connection as it answers, so no body can be sent whole first.
-        let announce = |length| Raw::announce(&url, route, length);
-        announce(Some(1 << 40)).await.reply().await.assert_refused(413, "body limit");
-        announce(None).await.flood(4 * CAP_MIB).await.assert_refused(413, "body limit");
+        assert_bodies_refused(&url, route, "body limit").await;
     }
+
+    // The edge discards only so much of a refused body, and then hangs up.
+    let mut endless = Raw::announce(&url, "PATCH /admin/relation-tuples", Some(1 << 40)).await;
+    endless.reply().await.assert_refused(413, "body limit");
+    assert!(endless.is_cut_off_within(CAP_MIB).await);
+
+    // A body that breaks off is not taken for a whole one, though what came of it is valid.
+    let tuple = "Doc:cut#viewers@ines\n";
+    let head =
+        "PUT /admin/relation-tuples/import HTTP/1.1\r\nhost: stile\r\ntransfer-encoding: chunked";
+    let chunk = format!("{head}\r\n\r\n{:x}\r\n{tuple}\r\n", tuple.len());
+    Raw::send(&url, &chunk).await.break_off().await;
+    assert!(!server.check("Doc:cut#viewers@ines").await.allowed());
+    assert_eq!(Raw::send(&url, &(chunk + "0\r\n\r\n")).await.reply().await.status, 200);
+    assert!(server.check("Doc:cut#viewers@ines").await.allowed());
 }
 
 /// Makes a chain of that many folders, doubling it by copies, and gives its top and its end.
