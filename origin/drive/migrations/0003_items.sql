@@ -11,7 +11,7 @@ CREATE TABLE stile_items (
     grams text[] COLLATE "C" NOT NULL,
     tags text[] COLLATE "C" NOT NULL DEFAULT '{}',
     media_type text,
-    -- Both count the item and all beneath it, seen or not. See items/totals.rs.
+    -- Both count the item and all beneath it, seen or not. See src/metadata/totals.
     size bigint NOT NULL DEFAULT 0,
     veils bigint NOT NULL DEFAULT 0,
     created_at bigint NOT NULL,
