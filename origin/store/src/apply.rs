@@ -1,7 +1,7 @@
 //! What the changes of a write mean, stated as directly as possible.
 //!
 //! The store itself cannot work this way: it plans a commit without touching the graph, and applies
-//! it once Postgres has it. The test below holds that longer way to this one.
+//! it once Postgres has it. The tests below hold that longer way to this one.
 
 use stile_engine::Engine;
 use stile_wire::{Action, Change, Grant};
@@ -20,10 +20,11 @@ pub fn apply_changes(engine: &mut Engine, changes: &[Change]) {
 
 #[cfg(test)]
 mod tests {
-    use stile_engine::{Model, Terms, Time, Tuple};
+    use stile_engine::{Filter, Model, Terms, Time, Tuple};
     use stile_wire::ModelSource;
 
     use super::*;
+    use crate::import::Import;
     use crate::model::CompiledModel;
     use crate::plan::{Plan, Write};
     use crate::state::State;
@@ -51,6 +52,108 @@ mod tests {
                 assert_eq!(stored, expected.grants(&tuple), "{first:?}, then {second:?}");
             }
         }
+    }
+
+    /// Every import of up to three grants of one tuple, on every set of its stored grants. The
+    /// commit must also mean the same when a mirror replays it as a write.
+    #[test]
+    fn an_import_has_the_effect_of_its_inserts_in_order() {
+        let tuple: Tuple = "Doc:plan#viewers@ines".parse().unwrap();
+        let mut inserts = possible_changes(&tuple);
+        inserts.retain(|change| change.action == Action::Insert);
+        let terms = Terms { expires_at: Some(Time(2)), ..Terms::NONE };
+        inserts.push(Change::insert(Grant { tuple: tuple.clone(), terms }));
+        let lists = lists_of(&inserts, 3);
+
+        for stored in &lists {
+            let before = commit_each([stored, &[]]);
+            for imported in &lists {
+                let mut import = Import::default();
+                imported.iter().for_each(|change| import.push(&change.grant));
+                let mut expected = before.engine().clone();
+                apply_changes(&mut expected, imported);
+
+                let expected = expected.grants(&tuple);
+                let changes = assert_effect(&before, [Write::Import(import)], &tuple, &expected);
+                assert_eq!(changes.is_empty(), before.engine().grants(&tuple) == expected);
+            }
+        }
+    }
+
+    #[test]
+    fn deletes_by_filter_share_a_commit_with_the_writes_around_them() {
+        let tuple: Tuple = "Doc:plan#viewers@ines".parse().unwrap();
+        let by_object = Filter { object: Some("plan".into()), ..Filter::default() };
+        let by_relation = Filter { relation: Some("viewers".into()), ..Filter::default() };
+        let choices = possible_changes(&tuple);
+        let lists = lists_of(&choices, 2);
+
+        for stored in &lists {
+            let before = commit_each([stored, &[]]);
+            for (earlier, later) in choices.iter().flat_map(|it| lists.iter().map(move |l| (it, l)))
+            {
+                let writes = [
+                    Write::DeleteMatching(by_object.clone()),
+                    Write::Changes(vec![earlier.clone()]),
+                    Write::DeleteMatching(by_relation.clone()),
+                    Write::Changes(later.clone()),
+                ];
+                let mut expected = Engine::new(Model::legacy(["Doc"]));
+                apply_changes(&mut expected, later);
+                assert_effect(&before, writes, &tuple, &expected.grants(&tuple));
+            }
+        }
+    }
+
+    /// Plans `writes` as one commit, and returns its changes. Asserts that each has an effect, as
+    /// Postgres demands, and that the store and a mirror both end up with `expected`.
+    fn assert_effect(
+        before: &State,
+        writes: impl IntoIterator<Item = Write>,
+        tuple: &Tuple,
+        expected: &[Terms],
+    ) -> Vec<Change> {
+        let mut plan = Plan::on(before);
+        writes.into_iter().for_each(|write| plan.add(write).unwrap());
+        let commit = plan.finish();
+        let changes = Vec::from_iter(commit.iter().flat_map(|commit| commit.changes.iter()));
+
+        let mut rows = before.engine().clone();
+        for Change { action, grant: Grant { tuple, terms } } in &changes {
+            let stored = rows.grant_by(tuple, terms.issuer.as_ref());
+            assert_eq!(
+                stored.as_ref(),
+                (*action == Action::Delete).then_some(terms),
+                "{changes:?}"
+            );
+            match action {
+                Action::Insert => rows.grant(tuple, terms),
+                Action::Delete => rows.revoke(tuple, terms.issuer.as_ref()),
+            };
+        }
+        let mut mirror = before.engine().clone();
+        apply_changes(&mut mirror, &changes);
+        let mut after = before.clone();
+        if let Some(commit) = commit {
+            after.apply(commit);
+        }
+        for engine in [&rows, &mirror, after.engine()] {
+            assert_eq!(engine.grants(tuple), expected, "{changes:?}");
+        }
+        changes
+    }
+
+    /// Every list of up to `length` of the `choices`.
+    fn lists_of(choices: &[Change], length: usize) -> Vec<Vec<Change>> {
+        let mut lists = vec![Vec::new()];
+        if length > 0 {
+            for rest in lists_of(choices, length - 1) {
+                lists.extend(
+                    choices.iter().map(|first| [std::slice::from_ref(first), &rest].concat()),
+                );
+            }
+        }
+        lists
     }
 
     /// An insert and a delete with no issuer and with each of two, and an insert that replaces terms.

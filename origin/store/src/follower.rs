@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 
 use stile_base::work;
 use stile_engine::Loader;
+use stile_wire::Revision;
 use tokio::time::{sleep, timeout};
 
 use super::Shared;
 use super::lease::Attempt;
-use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError};
+use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError, Replayed};
 
 const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
 const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(5);
@@ -79,11 +80,10 @@ impl Follower {
         let shared = &*self.shared;
         let mut connection = self.slot.take().await?;
         let _applying = shared.apply_lock.lock().await;
-        let head = connection.replay(shared.revision(), |commit| shared.apply(commit)).await?;
+        let head = replay(shared, &mut connection).await?;
         if head != shared.revision() {
             tracing::info!(
-                "the log does not lead from {} to {head}, after a restore, a trim or a very large \
-                 write: reloading",
+                "the log does not lead from {} to {head}, after a restore or a trim: reloading",
                 shared.revision()
             );
             reload(shared, &mut connection).await?;
@@ -92,6 +92,19 @@ impl Follower {
         }
         self.slot.put_back(connection);
         Ok(())
+    }
+}
+
+/// Applies the logged commits that follow memory's revision, and returns the head. Memory stops
+/// short of it if the log has a gap.
+async fn replay(shared: &Shared, connection: &mut Connection) -> Result<Revision, DatabaseError> {
+    loop {
+        let Replayed { head, stopped_at } =
+            connection.replay(shared.revision(), |commit| shared.apply(commit)).await?;
+        let Some(large) = stopped_at else { return Ok(head) };
+        let _busy = shared.large_commit_lock.write().await;
+        let Some(commit) = connection.read_parts(large).await? else { return Ok(head) };
+        shared.apply(commit);
     }
 }
 

@@ -5,10 +5,12 @@
 //! has expired and the follower cannot confirm that memory is caught up.
 
 mod apply;
+mod archive;
 mod changes;
 mod derivation;
 mod error;
 mod follower;
+mod import;
 mod lease;
 mod model;
 mod plan;
@@ -31,10 +33,12 @@ use tokio::sync::{Mutex, mpsc, oneshot, watch};
 use tokio::task::JoinSet;
 
 pub use self::apply::apply_changes;
+use self::archive::Archive;
 pub use self::changes::Changes;
 pub use self::derivation::Derivation;
 pub use self::error::StoreError;
 use self::follower::Follower;
+pub use self::import::Import;
 use self::lease::Lease;
 pub use self::model::{CompiledModel, require_filter_namespaces};
 pub use self::plan::Write;
@@ -72,9 +76,8 @@ pub struct Store {
     requests: mpsc::Sender<Request>,
     /// The one connection that writes.
     slot: Option<Arc<Mutex<ConnectionSlot>>>,
-    /// The connection that reads the change log, shared by all watchers that need commits older
-    /// than those in memory.
-    archive: Option<Arc<Mutex<ConnectionSlot>>>,
+    /// Shared by all watchers.
+    archive: Option<Arc<Mutex<Archive>>>,
 }
 
 #[derive(Debug)]
@@ -85,6 +88,8 @@ struct Shared {
     /// race: the follower reads the head, the writer commits, and the older head then looks like a
     /// restored database.
     apply_lock: Mutex<()>,
+    /// Locked for writing while the follower reads and applies a large commit.
+    large_commit_lock: tokio::sync::RwLock<()>,
     /// Set when a write finds that the tuples in Postgres differ from those in memory. The follower
     /// clears it by reloading.
     has_diverged: AtomicBool,
@@ -104,6 +109,7 @@ impl Store {
             state: Published::new(state),
             lease: Lease::new(settings.lease, database.is_some()),
             apply_lock: Mutex::new(()),
+            large_commit_lock: tokio::sync::RwLock::new(()),
             has_diverged: AtomicBool::new(false),
         });
         if let Some(database) = &database {
@@ -116,9 +122,8 @@ impl Store {
             }
         }
         let (requests, queue) = mpsc::channel(QUEUE_LENGTH);
-        let new_slot =
-            || database.clone().map(|database| Arc::new(Mutex::new(ConnectionSlot::new(database))));
-        let (slot, archive) = (new_slot(), new_slot());
+        let slot = database.clone().map(|it| Arc::new(Mutex::new(ConnectionSlot::new(it))));
+        let archive = database.clone().map(|it| Arc::new(Mutex::new(Archive::new(it))));
         tasks.spawn(Writer::new(shared.clone(), slot.clone()).run(queue));
         Ok(Self { shared, requests, slot, archive })
     }
@@ -172,24 +177,17 @@ impl Store {
     /// Returns the next page of commits after `revision`, oldest first. The page is empty if
     /// `revision` is the newest.
     pub async fn commits_after(&self, revision: Revision) -> Result<Vec<Arc<Commit>>, StoreError> {
-        let head = {
+        let (head, history) = {
             let view = self.read(Some(revision)).await?;
             if let Some(commits) = view.changes_since(revision) {
                 return Ok(commits.take(COMMITS_AT_ONCE).cloned().collect());
             }
-            view.revision()
+            (view.revision(), view.history().clone())
         };
-        let mut slot = self.archive.as_ref().ok_or(StoreError::LogGap(revision))?.lock().await;
+        let mut archive = self.archive.as_ref().ok_or(StoreError::LogGap(revision))?.lock().await;
         // Stop at the head in memory, or a watcher could hear of a write before checks see it.
         let count = COMMITS_AT_ONCE.min(head.sequence.abs_diff(revision.sequence) as usize);
-        let commits = slot.commits_after(revision, count).await.map_err(|error| {
-            tracing::warn!("cannot read the log: {error}");
-            StoreError::Unavailable
-        })?;
-        if commits.is_empty() {
-            return Err(StoreError::LogGap(revision));
-        }
-        Ok(commits.into_iter().map(Arc::new).collect())
+        archive.commits_after(revision, count, &history).await
     }
 
     /// Replaces the model and keeps the tuples. Refuses a model that would ignore stored tuples

@@ -6,7 +6,9 @@ use indexmap::IndexMap;
 use stile_engine::{Filter, Subject, Terms, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
+use super::changes::ChangeRef;
 use super::error::StoreError;
+use super::import::Import;
 use super::model::{require_filter_namespaces, require_namespaces};
 use super::{Changes, Commit, State};
 
@@ -15,6 +17,8 @@ use super::{Changes, Commit, State};
 pub enum Write {
     /// These changes, in order.
     Changes(Vec<Change>),
+    /// Stores these grants, in a commit of their own.
+    Import(Import),
     /// Removes every tuple that the filter selects.
     DeleteMatching(Filter),
     /// These changes if the store has never been written to, and otherwise nothing.
@@ -23,6 +27,11 @@ pub enum Write {
 
 pub(super) struct Plan<'a> {
     state: &'a State,
+    /// The changes of an import or of deletes by filter, which may be millions and so stay packed.
+    /// They come first in the commit.
+    bulk: Changes,
+    /// The filters whose stored tuples `bulk` deletes.
+    emptied: Vec<Filter>,
     /// The grants touched so far, by tuple and issuer, with their final terms (`None` if deleted).
     /// They stay in write order, which is also the order of their strings in memory.
     touched: IndexMap<(Tuple, Option<Subject>), Option<Terms>>,
@@ -39,9 +48,15 @@ impl Write {
     pub(super) fn size(&self) -> usize {
         match self {
             Self::Changes(changes) | Self::Seed(changes) => changes.len(),
+            Self::Import(import) => import.count(),
             Self::DeleteMatching(filter) if as_tuple(filter).is_some() => 1,
             Self::DeleteMatching(_) => UNKNOWN_SIZE,
         }
+    }
+
+    /// Whether it must be the only write in its plan.
+    pub(super) fn is_exclusive(&self) -> bool {
+        matches!(self, Self::Import(_))
     }
 }
 
@@ -51,7 +66,13 @@ const UNKNOWN_SIZE: usize = 500;
 
 impl<'a> Plan<'a> {
     pub fn on(state: &'a State) -> Self {
-        Self { state, touched: IndexMap::new(), issuers: HashMap::new() }
+        Self {
+            state,
+            bulk: Changes::default(),
+            emptied: Vec::new(),
+            touched: IndexMap::new(),
+            issuers: HashMap::new(),
+        }
     }
 
     /// Adds `write` after those added so far. A refused write leaves the plan unchanged.
@@ -59,7 +80,11 @@ impl<'a> Plan<'a> {
         match write {
             Write::Seed(_) if self.state.revision().sequence > 0 => Ok(()),
             Write::Changes(changes) | Write::Seed(changes) => self.change(changes),
-            Write::DeleteMatching(filter) => self.delete(&filter),
+            Write::Import(import) => {
+                self.bulk = import.plan(self.state)?;
+                Ok(())
+            }
+            Write::DeleteMatching(filter) => self.delete(filter),
         }
     }
 
@@ -68,7 +93,8 @@ impl<'a> Plan<'a> {
         let (state, mut changes) = (self.state, Vec::with_capacity(self.touched.len()));
         let mut cleared = Cleared::new();
         for ((tuple, issuer), after) in self.touched {
-            let before = state.engine().grant_by(&tuple, issuer.as_ref());
+            let is_emptied = self.emptied.iter().any(|filter| filter.matches(&tuple));
+            let before = state.engine().grant_by(&tuple, issuer.as_ref()).filter(|_| !is_emptied);
             // Skip derived tuples too: Postgres never stores them, and memory recomputes them.
             if before == after || state.is_derived(&tuple) {
                 continue;
@@ -85,7 +111,7 @@ impl<'a> Plan<'a> {
             changes.extend(after.map(|terms| Change::insert(Grant { tuple, terms })));
         }
         restate_issued_grants(&cleared, &mut changes);
-        let changes = Changes::from_iter(changes);
+        let changes = self.bulk.followed_by(Changes::from_iter(changes));
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
         (!changes.is_empty()).then_some(Commit { parent, revision, changes })
@@ -112,20 +138,29 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn delete(&mut self, filter: &Filter) -> Result<(), StoreError> {
-        let engine = self.state.engine();
-        if let Err(unknown) = require_filter_namespaces(engine.model(), filter) {
-            engine.tuples(filter, None).next().ok_or(unknown)?;
+    fn delete(&mut self, filter: Filter) -> Result<(), StoreError> {
+        let (state, engine) = (self.state, self.state.engine());
+        if let Err(unknown) = require_filter_namespaces(engine.model(), &filter) {
+            engine.tuples(&filter, None).next().ok_or(unknown)?;
         }
-        let tuples: Vec<_> = match as_tuple(filter) {
-            Some(tuple) => vec![tuple.owned()],
-            None => {
-                let planned = self.touched.iter_mut().filter(|((it, _), _)| filter.matches(it));
-                planned.for_each(|(_, outcome)| *outcome = None);
-                engine.tuples(filter, None).map(|tuple| tuple.owned()).collect()
+        if let Some(tuple) = as_tuple(&filter) {
+            self.remove(tuple.owned());
+            return Ok(());
+        }
+        for ((tuple, _), outcome) in &mut self.touched {
+            if filter.matches(tuple) {
+                *outcome = None;
             }
-        };
-        tuples.into_iter().for_each(|tuple| self.remove(tuple));
+        }
+        for tuple in engine.tuples(&filter, None) {
+            if state.is_derived(&tuple) || self.emptied.iter().any(|it| it.matches(&tuple)) {
+                continue;
+            }
+            for terms in &engine.grants(&tuple) {
+                self.bulk.push_ref(ChangeRef { action: Action::Delete, tuple, terms });
+            }
+        }
+        self.emptied.push(filter);
         Ok(())
     }
 

@@ -125,7 +125,7 @@ mod tests {
         published.update(|state| {
             let parent = state.revision();
             let revision = Revision { sequence: parent.sequence + 1, ..parent };
-            state.apply(Commit { parent, revision, changes: vec![change] });
+            state.apply(Commit { parent, revision, changes: [change].into_iter().collect() });
         });
     }
 

@@ -89,7 +89,8 @@ impl State {
         self.derivation.clone()
     }
 
-    pub(super) fn is_derived(&self, tuple: &Tuple) -> bool {
+    pub(super) fn is_derived(&self, tuple: &Tuple<impl AsRef<str>>) -> bool {
+        let tuple = tuple.borrowed();
         let derivation = self.derivation.as_ref();
         derivation
             .is_some_and(|it| it.namespace() == tuple.namespace && it.relation() == tuple.relation)
@@ -106,13 +107,28 @@ impl State {
     }
 
     /// Applies `commit`. The caller must have checked that its parent is this state's revision.
-    pub(super) fn apply(&mut self, commit: Commit) {
+    pub(super) fn apply(&mut self, commit: impl Into<Arc<Commit>>) {
+        let commit = commit.into();
         for batch in commit.changes.batches() {
             self.apply_batch(&batch);
         }
         self.revision = commit.revision;
         self.history.record(commit.revision);
         self.tail.push(commit);
+    }
+
+    /// Takes the tuples and the revision of `next`, a copy of this state that has had a commit
+    /// applied.
+    pub(super) fn advance_to(&mut self, next: Self) {
+        let Self { mut engine, revision, history, tail, model_source, .. } = next;
+        // The model may have been reloaded since the copy was made.
+        if !Arc::ptr_eq(&model_source, &self.model_source) {
+            engine.set_model(self.engine.model().clone());
+        }
+        self.engine = engine;
+        self.revision = revision;
+        self.history = history;
+        self.tail = tail;
     }
 
     /// Replaces the tuples with those loaded from Postgres.

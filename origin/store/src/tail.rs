@@ -7,10 +7,9 @@ use stile_wire::Revision;
 
 use super::changes::Changes;
 
-/// A larger commit's changes are kept neither in the log nor in memory. Origins and edges that need
-/// them reload instead.
-const MAX_COMMIT_BYTES: usize = 32 << 20;
-const MAX_TAIL_BYTES: usize = 2 * MAX_COMMIT_BYTES;
+/// A commit that would take more than this if unpacked is *large*.
+const LARGE_COMMIT_BYTES: usize = 32 << 20;
+const MAX_TAIL_BYTES: usize = 2 * LARGE_COMMIT_BYTES;
 const SEGMENT_COMMITS: usize = 256;
 
 /// One step from a revision to the next.
@@ -35,8 +34,14 @@ pub(super) struct Tail {
 }
 
 impl Commit {
-    pub(super) fn fits_in_log(&self) -> bool {
-        self.bytes() <= MAX_COMMIT_BYTES
+    pub(super) fn is_large(&self) -> bool {
+        self.bytes() > LARGE_COMMIT_BYTES
+    }
+
+    /// What the commit counts against the tail's limit. A large one counts as half of that, so the
+    /// commits that follow it do not evict it before watchers have had it.
+    fn weight(&self) -> usize {
+        self.bytes().min(LARGE_COMMIT_BYTES)
     }
 
     /// Estimates the memory that the commit would take with its changes unpacked.
@@ -46,15 +51,9 @@ impl Commit {
 }
 
 impl Tail {
-    pub(super) fn push(&mut self, mut commit: Commit) {
-        if !commit.fits_in_log() {
-            *self = Self::default();
-            return;
-        }
-        commit.changes.shrink_to_fit();
-        self.bytes += commit.bytes();
+    pub(super) fn push(&mut self, commit: Arc<Commit>) {
+        self.bytes += commit.weight();
         self.len += 1;
-        let commit = Arc::new(commit);
         match self.segments.back_mut().filter(|last| last.len() < SEGMENT_COMMITS) {
             Some(last) => Arc::make_mut(last).push_back(commit),
             None => self.segments.push_back(Arc::new([commit].into())),
@@ -64,7 +63,7 @@ impl Tail {
         {
             match Arc::make_mut(first).pop_front() {
                 Some(oldest) => {
-                    self.bytes -= oldest.bytes();
+                    self.bytes -= oldest.weight();
                     self.len -= 1;
                 }
                 None => _ = self.segments.pop_front(),
@@ -103,7 +102,7 @@ mod tests {
             tuple.object = "x".repeat(*size);
             let (parent, changes) =
                 (revision(sequence - 1), Changes::from_iter([Change::insert(tuple)]));
-            tail.push(Commit { parent, revision: revision(sequence), changes });
+            tail.push(Arc::new(Commit { parent, revision: revision(sequence), changes }));
         }
         tail
     }
@@ -131,10 +130,9 @@ mod tests {
     }
 
     #[test]
-    fn a_commit_that_is_not_kept_leaves_a_gap_and_never_a_hole() {
-        let tail = tail_of(&[1, MAX_COMMIT_BYTES, 1]);
-        assert_eq!(sequences(&tail, revision(1), 3), None);
-        assert_eq!(sequences(&tail, revision(2), 3), Some(vec![3]));
+    fn a_large_commit_is_kept_and_only_the_oldest_commits_are_evicted() {
+        let tail = tail_of(&[1, MAX_TAIL_BYTES, 1]);
+        assert_eq!(sequences(&tail, revision(0), 3), Some(vec![1, 2, 3]));
 
         let tail = tail_of(&[MAX_TAIL_BYTES / 3; 3]);
         assert_eq!(sequences(&tail, revision(0), 3), None);

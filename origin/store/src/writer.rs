@@ -10,11 +10,12 @@ use stile_base::request_context::RequestContext;
 use stile_base::work;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::error::StoreError;
 use super::plan::{Plan, Write};
 use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
-use super::{Commit, Shared};
+use super::{Commit, Shared, State};
 
 /// A group commit takes no more writes once it may touch this many tuples.
 const GROUP_SIZE: usize = 10_000;
@@ -34,6 +35,12 @@ pub(super) struct Writer {
     slot: Option<Arc<Mutex<ConnectionSlot>>>,
 }
 
+struct Queue {
+    receiver: mpsc::Receiver<Request>,
+    /// A write that could not join the last group, and starts the next.
+    held_back: Option<Request>,
+}
+
 /// The writes of a group that were not refused.
 struct Accepted {
     /// The revision that the writes were planned against.
@@ -47,8 +54,9 @@ impl Writer {
         Self { shared, slot }
     }
 
-    pub async fn run(self, mut queue: mpsc::Receiver<Request>) {
-        while let Some(first) = queue.recv().await {
+    pub async fn run(self, receiver: mpsc::Receiver<Request>) {
+        let mut queue = Queue { receiver, held_back: None };
+        while let Some(first) = queue.next().await {
             // Take the lock before gathering the group, so that writes which arrive during the wait
             // join it.
             let lock = match self.slot.clone() {
@@ -60,7 +68,7 @@ impl Writer {
                     .map(Some),
                 None => Ok(None),
             };
-            let group = gather(first, &mut queue);
+            let group = queue.gather(first);
             let (outcome, replies) = match lock {
                 Ok(lock) => {
                     let context =
@@ -83,26 +91,51 @@ pub(super) async fn lock_head_and_catch_up(
     shared: &Shared,
     slot: Arc<Mutex<ConnectionSlot>>,
 ) -> Result<HeadLock, StoreError> {
-    let lock = ConnectionSlot::lock_head(slot).await.map_err(not_written)?;
-    if lock.head() != shared.revision() || shared.has_diverged.load(Ordering::Acquire) {
-        shared.lease.renew().await?;
+    loop {
+        // Wait for the follower first. With the head locked, that would hold up the other origins.
+        drop(shared.large_commit_lock.read().await);
+        let lock = ConnectionSlot::lock_head(slot.clone()).await.map_err(not_written)?;
+        let start = shared.revision();
+        if lock.head() == start && !shared.has_diverged.load(Ordering::Acquire) {
+            return Ok(lock);
+        }
+        let Err(error) = shared.lease.renew().await else { return Ok(lock) };
+        let is_making_progress =
+            shared.large_commit_lock.try_read().is_err() || shared.revision() != start;
+        if !is_making_progress {
+            return Err(error);
+        }
+        lock.release().await;
     }
-    Ok(lock)
 }
 
-fn gather(first: Request, queue: &mut mpsc::Receiver<Request>) -> Vec<Request> {
-    let mut size = first.write.size();
-    let mut group = vec![first];
-    while size < GROUP_SIZE
-        && let Ok(request) = queue.try_recv()
-    {
-        size += request.write.size();
-        group.push(request);
+impl Queue {
+    async fn next(&mut self) -> Option<Request> {
+        match self.held_back.take() {
+            Some(request) => Some(request),
+            None => self.receiver.recv().await,
+        }
     }
-    // Drop the writes whose clients have given up. Such a client may since have made a newer write
-    // through another origin, which this one would overwrite.
-    group.retain(|request| !request.reply.is_closed());
-    group
+
+    /// Returns `first`, with the waiting writes that can share its commit.
+    fn gather(&mut self, first: Request) -> Vec<Request> {
+        let mut size = if first.write.is_exclusive() { GROUP_SIZE } else { first.write.size() };
+        let mut group = vec![first];
+        while size < GROUP_SIZE
+            && let Ok(request) = self.receiver.try_recv()
+        {
+            if request.write.is_exclusive() {
+                self.held_back = Some(request);
+                break;
+            }
+            size += request.write.size();
+            group.push(request);
+        }
+        // Drop the writes whose clients have given up. Such a client may since have made a newer
+        // write through another origin, which this one would overwrite.
+        group.retain(|request| !request.reply.is_closed());
+        group
+    }
 }
 
 /// Plans the group's writes as one commit. Those that are refused get their error at once.
@@ -138,7 +171,7 @@ async fn conclude(
     }
 }
 
-/// Commits the transaction in Postgres, and then applies `commit` to memory. `commit` is `None` if
+/// Commits the transaction in Postgres, and then publishes `commit` in memory. `commit` is `None` if
 /// the transaction changes no tuples.
 pub(super) async fn commit_on(
     shared: &Shared,
@@ -149,18 +182,15 @@ pub(super) async fn commit_on(
     if lock.head() != base {
         return Err(StoreError::Unavailable);
     }
-    if let Some(commit) = &commit
-        && let Err(error) = lock.stage(commit).await
-    {
-        if matches!(error, DatabaseError::Diverged) {
-            tracing::error!("reloading: {error}");
-            shared.has_diverged.store(true, Ordering::Release);
+    let size = commit.as_ref().map_or(0, |commit| commit.changes.len());
+    let mut next = None;
+    if let Some(commit) = commit.map(Arc::new) {
+        let applying = apply_to_copy(shared, commit.clone())?;
+        if let Err(error) = lock.stage(&commit).await {
             drop(lock);
-            // Wait for the reload, so that the caller's next request sees what Postgres has.
-            shared.lease.renew().await?;
-            return Err(StoreError::Unavailable);
+            return Err(not_staged(shared, error).await);
         }
-        return Err(not_written(error));
+        next = Some(applying.await.map_err(|_| StoreError::Unavailable)?);
     }
     let _applying = shared.apply_lock.lock().await;
     // Memory can have moved past `base` only if the head lock was lost, or if the writer and the
@@ -176,11 +206,36 @@ pub(super) async fn commit_on(
         shared.lease.wake_follower();
         StoreError::InDoubt
     })?;
-    let revision = commit.as_ref().map_or(base, |commit| commit.revision);
-    if let Some(commit) = commit {
-        shared.apply(commit);
-    }
+    let Some(next) = next else { return Ok(base) };
+    let revision = next.revision();
+    work::sized(size, || shared.update(|state| state.advance_to(next)));
     Ok(revision)
+}
+
+/// Starts building the state that `commit` makes, while Postgres stores it.
+///
+/// The lease cannot be renewed between the `COMMIT` and the publishing of that state. Building it
+/// then would let a large commit hold up the checks.
+fn apply_to_copy(shared: &Shared, commit: Arc<Commit>) -> Result<JoinHandle<State>, StoreError> {
+    let mut state = State::clone(&shared.view());
+    if state.revision() != commit.parent {
+        return Err(StoreError::Unavailable);
+    }
+    Ok(spawn_blocking(move || {
+        state.apply(commit);
+        state
+    }))
+}
+
+/// Reloads if `error` shows that Postgres has other tuples than memory.
+async fn not_staged(shared: &Shared, error: DatabaseError) -> StoreError {
+    if !matches!(error, DatabaseError::Diverged) {
+        return not_written(error);
+    }
+    tracing::error!("reloading: {error}");
+    shared.has_diverged.store(true, Ordering::Release);
+    // Wait for the reload, so that the caller's next request sees what Postgres has.
+    shared.lease.renew().await.err().unwrap_or(StoreError::Unavailable)
 }
 
 fn not_written(error: DatabaseError) -> StoreError {

@@ -1,7 +1,7 @@
 use std::convert::Infallible;
 
 use axum::Json;
-use axum::body::Body;
+use axum::body::{Body, HttpBody};
 use axum::extract::State;
 use axum::http::Uri;
 use axum::http::header::CONTENT_TYPE;
@@ -46,8 +46,9 @@ pub async fn import(
 ) -> Result<Warned<At<Json<Imported>>>, Error> {
     let mut warnings = query(&uri)?.warnings_of_write()?;
     let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
+    let declared_bytes = body.size_hint().lower();
     let file = body.into_data_stream().map_err(cut_short);
-    let imported = service.import(file, at_least, &mut warnings).await?;
+    let imported = service.import(file, declared_bytes, at_least, &mut warnings).await?;
     Ok(Warned(warnings, imported.map(|tuples| Json(Imported { tuples }))))
 }
 

@@ -6,8 +6,8 @@ use axum::body::Bytes;
 use futures_util::{Stream, StreamExt, stream};
 use stile_base::work;
 use stile_engine::{Engine, Filter};
-use stile_store::{StoreError, Write};
-use stile_wire::{Change, Grant, Revision, Warnings};
+use stile_store::{Import, StoreError, Write};
+use stile_wire::{Grant, Revision, Warnings};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 
@@ -20,26 +20,30 @@ use crate::tuple_file::{Entry, TupleReader};
 const TUPLES_PER_PIECE: usize = 1000;
 const MAX_IMPORTS: usize = 2;
 
-/// Limits concurrent imports. Each holds its whole file in memory, which may be more than all other
-/// requests together.
+/// Limits concurrent imports, since each holds all its grants in memory.
 static IMPORTS: Semaphore = Semaphore::const_new(MAX_IMPORTS);
 /// Limits concurrent exports, since each holds a copy of the graph. Further ones wait.
 static EXPORTS: Semaphore = Semaphore::const_new(2);
 
 impl Service {
     /// Reads all of `file`, stores its tuples as one write, and returns how many it held.
+    /// `declared_bytes` is the least that the client has said it will send.
     pub async fn import(
         &self,
         file: impl Stream<Item = Result<Bytes, Error>>,
+        declared_bytes: u64,
         at_least: Option<Revision>,
         warnings: &mut Warnings,
     ) -> Result<At<usize>, Error> {
+        if declared_bytes > self.limits.import_bytes as u64 {
+            return Err(Error::ImportTooLarge(self.limits.import_bytes));
+        }
         let mut file = pin!(file);
         let client_timeout = capacity::client_timeout();
         let permit = timeout(client_timeout, IMPORTS.acquire()).await;
         let _permit = permit.map_err(|_| Error::TooManyImports(MAX_IMPORTS))?;
         let mut reader = TupleReader::new();
-        let mut changes = Vec::new();
+        let mut import = Import::default();
         let mut size = 0;
         while let Some(piece) =
             timeout(client_timeout, file.next()).await.map_err(|_| Error::BodyTooSlow)?
@@ -50,13 +54,12 @@ impl Service {
                 return Err(Error::ImportTooLarge(self.limits.import_bytes));
             }
             work::over_bytes(piece.len(), || {
-                self.admit_entries(reader.push(&piece)?, &mut changes)
+                self.admit_entries(reader.push(&piece)?, &mut import, warnings)
             })?;
         }
-        self.admit_entries(reader.finish()?, &mut changes)?;
-        let value = changes.len();
-        work::sized(value, || self.inspect(&changes, warnings));
-        Ok(At { revision: self.store.write(Write::Changes(changes), at_least).await?, value })
+        self.admit_entries(reader.finish()?, &mut import, warnings)?;
+        let value = import.count();
+        Ok(At { revision: self.store.write(Write::Import(import), at_least).await?, value })
     }
 
     /// Streams every grant of one revision as a JSON array, one grant a line. An aborted export
@@ -80,16 +83,22 @@ impl Service {
         Ok(At { revision: view.revision(), value })
     }
 
-    /// Validates the entries and adds them to `changes`. The writer validates them again, but only
+    /// Validates the entries and adds them to `import`. The writer validates them again, but only
     /// here can an error name the line.
-    fn admit_entries(&self, entries: Vec<Entry>, changes: &mut Vec<Change>) -> Result<(), Error> {
+    fn admit_entries(
+        &self,
+        entries: Vec<Entry>,
+        import: &mut Import,
+        warnings: &mut Warnings,
+    ) -> Result<(), Error> {
         let view = self.store.peek();
         for (line, grant) in entries {
             let refused = |cause| Error::RefusedLine { line, cause };
             self.limits.admit_grant(&grant).map_err(|error| refused(error.to_string()))?;
             let fit = view.engine().model().admit_grant(&grant.tuple, &grant.terms);
             fit.map_err(|misfit| refused(format!("`{}`: {misfit}", grant.tuple)))?;
-            changes.push(Change::insert(grant));
+            warnings.inspect_grant(view.engine().model(), &grant.tuple, &grant.terms);
+            import.push(&grant);
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, anyhow, bail};
 use axum::body::Body;
-use axum::http::header::{AUTHORIZATION, HeaderValue};
+use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, HeaderValue};
 use axum::http::uri::{Authority, PathAndQuery, Scheme};
 use axum::http::{HeaderMap, Method, Request, Response, StatusCode, Uri};
 use futures_util::future::BoxFuture;
@@ -98,8 +98,27 @@ impl Connection {
         path: &str,
         body: Body,
     ) -> anyhow::Result<Response<Incoming>> {
-        let request = Request::builder().method(method).uri(path);
-        let response = self.clone().send(request.body(tonic::body::Body::new(body))?).await;
+        self.exchange(Request::builder().method(method).uri(path).body(body)?).await
+    }
+
+    /// Sends `body` with a PUT, and parses the response as JSON. Given its `length`, the server can
+    /// refuse a body that is too large before it is sent.
+    pub async fn upload<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        body: Body,
+        length: Option<u64>,
+    ) -> anyhow::Result<T> {
+        let mut request = Request::put(path);
+        if let Some(length) = length {
+            request = request.header(CONTENT_LENGTH, length);
+        }
+        json(self.exchange(request.body(body)?).await?).await
+    }
+
+    async fn exchange(&self, request: Request<Body>) -> anyhow::Result<Response<Incoming>> {
+        let path = request.uri().clone();
+        let response = self.clone().send(request.map(tonic::body::Body::new)).await;
         let response = response
             .map_err(|error| NoResponse(format!("{error}; a Keto cannot serve this command")))?;
         let status = response.status();

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use axum::body::{Body, Bytes};
-use axum::http::Method;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use indicatif::ProgressBar;
 use stile_service::http::{IMPORT_PATH, Imported};
@@ -50,7 +49,7 @@ impl Import {
         let sent = bar.clone();
         let chunks = ReaderStream::with_capacity(file, input::CHUNK_BYTES).err_into();
         let chunks = chunks.inspect_ok(move |chunk| sent.inc(chunk.len() as u64));
-        let outcome = upload(&server, chunks, bar).await;
+        let outcome = upload(&server, chunks, size, bar).await;
         outcome.with_context(|| format!("cannot import {}", input::name(path)))
     }
 
@@ -61,7 +60,9 @@ impl Import {
         let target = self.remote.target_with(Endpoint::Write, bearer(&["STILE_API_KEY"])?)?;
         let server = target.connect().await?;
         let bar = tuple_counter()?;
-        upload(&server, source.array(bar.clone()), bar).await.context("cannot import from Keto")
+        upload(&server, source.array(bar.clone()), None, bar)
+            .await
+            .context("cannot import from Keto")
     }
 }
 
@@ -71,7 +72,9 @@ async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Opt
     }
     let file = File::open(path).await?;
     let metadata = file.metadata().await?;
-    Ok((Box::new(file), metadata.is_file().then_some(metadata.len())))
+    // Files that are generated as they are read, as under /proc, claim to be empty.
+    let has_size = metadata.is_file() && metadata.len() > 0;
+    Ok((Box::new(file), has_size.then_some(metadata.len())))
 }
 
 /// Streams `chunks` to the import route. If the stream fails, the request is reset, so the server
@@ -79,6 +82,7 @@ async fn open(path: &Path) -> io::Result<(Box<dyn AsyncRead + Send + Unpin>, Opt
 async fn upload(
     server: &Connection,
     chunks: impl Stream<Item = anyhow::Result<Bytes>> + Send + 'static,
+    size: Option<u64>,
     bar: ProgressBar,
 ) -> anyhow::Result<Imported> {
     let (failed, mut failures) = mpsc::unbounded_channel();
@@ -91,7 +95,7 @@ async fn upload(
         waiting.set_message("committing");
         None.into()
     });
-    let outcome = server.call(Method::PUT, IMPORT_PATH, Body::from_stream(chunks.chain(end))).await;
+    let outcome = server.upload(IMPORT_PATH, Body::from_stream(chunks.chain(end)), size).await;
     bar.finish_and_clear();
     outcome.map_err(|error| match failures.try_recv() {
         Ok(cause) => cause,

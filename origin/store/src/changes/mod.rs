@@ -20,9 +20,16 @@ pub struct Changes {
     blocks: Vec<Block>,
 }
 
+/// Where a change is in its list.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) struct Position {
+    block: u32,
+    index: u32,
+}
+
 impl Changes {
     /// Adds `change` at the end.
-    pub fn push(&mut self, change: &Change) {
+    fn push(&mut self, change: &Change) {
         self.push_ref(change.into());
     }
 
@@ -38,7 +45,7 @@ impl Changes {
 
     /// Unpacks each change in turn.
     pub fn iter(&self) -> impl Iterator<Item = Change> + Send {
-        self.refs().map(ChangeRef::owned)
+        self.blocks.iter().flat_map(Block::iter).map(ChangeRef::owned)
     }
 
     /// Unpacks the changes in order, a few thousand or about a megabyte at a time.
@@ -62,30 +69,51 @@ impl Changes {
     }
 
     /// Reads each change in place, with no allocation.
-    pub(crate) fn refs(&self) -> impl Iterator<Item = ChangeRef<'_>> + Send {
-        self.blocks.iter().flat_map(Block::iter)
+    pub(crate) fn positioned(&self) -> impl Iterator<Item = (Position, ChangeRef<'_>)> {
+        self.blocks.iter().zip(0..).flat_map(|(block, number)| positioned(block, number))
+    }
+
+    pub(crate) fn get(&self, position: Position) -> Option<ChangeRef<'_>> {
+        self.blocks.get(position.block as usize)?.get(position.index as usize)
+    }
+
+    /// Removes the changes that `is_kept` refuses. It copies one block at a time, if any.
+    pub(crate) fn retain(&mut self, is_kept: impl Fn(Position) -> bool) {
+        for (block, number) in self.blocks.iter_mut().zip(0..) {
+            if !positioned(block, number).all(|(position, _)| is_kept(position)) {
+                let kept = positioned(block, number).filter(|(position, _)| is_kept(*position));
+                *block = kept.map(|(_, change)| change).collect();
+            }
+        }
+        self.blocks.retain(|block| block.len() > 0);
+    }
+
+    pub(crate) fn followed_by(mut self, later: Self) -> Self {
+        self.shrink_to_fit();
+        self.blocks.reserve_exact(later.blocks.len());
+        self.blocks.extend(later.blocks);
+        self
     }
 
     /// Frees the room that was reserved for more changes.
-    pub(crate) fn shrink_to_fit(&mut self) {
+    fn shrink_to_fit(&mut self) {
         if let Some(block) = self.blocks.last_mut() {
             block.shrink_to_fit();
         }
     }
 }
 
-impl Extend<Change> for Changes {
-    fn extend<I: IntoIterator<Item = Change>>(&mut self, changes: I) {
-        for change in changes {
-            self.push(&change);
-        }
-    }
+fn positioned(block: &Block, number: u32) -> impl Iterator<Item = (Position, ChangeRef<'_>)> {
+    (0..).map(move |index| Position { block: number, index }).zip(block.iter())
 }
 
 impl FromIterator<Change> for Changes {
     fn from_iter<I: IntoIterator<Item = Change>>(changes: I) -> Self {
         let mut packed = Self::default();
-        packed.extend(changes);
+        for change in changes {
+            packed.push(&change);
+        }
+        packed.shrink_to_fit();
         packed
     }
 }
@@ -117,6 +145,7 @@ impl<'de> Visitor<'de> for PackingVisitor {
         while let Some(change) = list.next_element()? {
             changes.push(&change);
         }
+        changes.shrink_to_fit();
         Ok(changes)
     }
 }

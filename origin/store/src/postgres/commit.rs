@@ -1,6 +1,7 @@
 //! A write transaction, from locking the head to committing.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use sqlx::PgConnection;
 use stile_wire::Revision;
@@ -8,8 +9,20 @@ use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::head::select_head;
 use super::session::BEGIN;
-use super::{Connection, ConnectionSlot, DatabaseError};
+use super::{Connection, ConnectionSlot, DatabaseError, with_deadline};
 use crate::Commit;
+
+/// The longest that a write waits for another origin's large commit, in case that origin has frozen.
+const LARGE_COMMIT_TIMEOUT: Duration = Duration::from_secs(600);
+/// The SQLSTATE of a lock timeout.
+const LOCK_NOT_AVAILABLE: &str = "55P03";
+
+/// The key of the advisory lock that a transaction holds while it writes a large commit.
+macro_rules! large_commit_key {
+    () => {
+        "x'7374696c'::int, 'stile_head'::regclass::oid::int"
+    };
+}
 
 /// An open transaction that holds the lock on the head row, so nobody else can commit. Dropping it
 /// rolls back.
@@ -34,13 +47,41 @@ impl ConnectionSlot {
         Ok(HeadLock { slot, connection, head })
     }
 
+    /// Gives up after the database's timeout, unless the head is locked for a large commit.
     async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
+        let started = Instant::now();
+        loop {
+            let mut connection = self.take().await?;
+            let lock = concat!(select_head!(), " FROM stile_head head FOR UPDATE");
+            let error = match connection.begin_and_fetch(BEGIN, lock).await {
+                Ok(row) => {
+                    let head =
+                        connection.schema.head_of(&row.ok_or(DatabaseError::MissingHeadRow)?)?;
+                    return Ok((connection, head));
+                }
+                Err(error) => error,
+            };
+            drop(connection);
+            let may_wait = is_timeout(&error) && started.elapsed() < LARGE_COMMIT_TIMEOUT;
+            if !(may_wait && self.is_head_worth_waiting_for().await?) {
+                return Err(error);
+            }
+        }
+    }
+
+    /// Whether a large commit is being written, or the head has become free since the wait ended.
+    async fn is_head_worth_waiting_for(&mut self) -> Result<bool, DatabaseError> {
         let mut connection = self.take().await?;
-        let lock = concat!(select_head!(), " FROM stile_head head FOR UPDATE");
-        let row =
-            connection.begin_and_fetch(BEGIN, lock).await?.ok_or(DatabaseError::MissingHeadRow)?;
-        let head = connection.schema.head_of(&row)?;
-        Ok((connection, head))
+        let ask = sqlx::query_scalar(concat!(
+            "SELECT NOT pg_try_advisory_xact_lock(",
+            large_commit_key!(),
+            ") OR EXISTS (SELECT FROM stile_head FOR UPDATE SKIP LOCKED)",
+        ));
+        connection.pin().await?;
+        let answer = with_deadline(connection.timeout, ask.fetch_one(&mut connection.raw)).await?;
+        connection.unpin().await?;
+        self.put_back(connection);
+        Ok(answer)
     }
 }
 
@@ -56,6 +97,10 @@ impl HeadLock {
     /// Writes `commit` inside the transaction, without committing. If this fails, none of it can
     /// take effect.
     pub async fn stage(&mut self, commit: &Commit) -> Result<(), DatabaseError> {
+        if commit.is_large() {
+            let announce = concat!("SELECT pg_advisory_xact_lock(", large_commit_key!(), ")");
+            self.connection.run(announce).await?;
+        }
         let growth = self.connection.change_tuples(&commit.changes).await?;
         self.connection.append(commit, growth).await
     }
@@ -80,5 +125,15 @@ impl HeadLock {
         self.connection.run(statement).await?;
         self.slot.put_back(self.connection);
         Ok(self.slot)
+    }
+}
+
+/// The server's lock timeout and the client's deadline are equally long, so either may come first.
+fn is_timeout(error: &DatabaseError) -> bool {
+    match error {
+        DatabaseError::Driver(sqlx::Error::Database(cause)) => {
+            cause.code().as_deref() == Some(LOCK_NOT_AVAILABLE)
+        }
+        other => matches!(other, DatabaseError::Timeout(_)),
     }
 }

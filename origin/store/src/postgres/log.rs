@@ -9,6 +9,7 @@ use stile_base::work;
 use stile_wire::{Revision, WriterId};
 
 use super::head::{revision, select_head};
+use super::parts::LargeCommit;
 use super::tunnel::Dialed;
 use super::{Connection, ConnectionSlot, Database, DatabaseError, Pool, with_deadline};
 use crate::Commit;
@@ -21,6 +22,20 @@ const PAGE_BYTES: i64 = 4 << 20;
 const TRIM_ROWS: u32 = 5_000;
 const FASTEST_TRIM: Duration = Duration::from_secs(1);
 const SLOWEST_TRIM: Duration = Duration::from_secs(60);
+
+/// How far [`Connection::replay`] got.
+pub(crate) struct Replayed {
+    /// The head, from the same snapshot as the commits.
+    pub head: Revision,
+    /// The next commit, if it is large and so has to be read in parts.
+    pub stopped_at: Option<LargeCommit>,
+}
+
+/// What a commit's row holds.
+enum Logged {
+    Whole(Commit),
+    InParts(LargeCommit),
+}
 
 /// The newest commit that a query on `pool` can see.
 pub(crate) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
@@ -35,9 +50,11 @@ impl Connection {
         commit: &Commit,
         growth: i64,
     ) -> Result<(), DatabaseError> {
-        let changes = work::sized(commit.changes.len(), || {
-            commit.fits_in_log().then(|| serde_json::to_string(&commit.changes)).transpose()
-        })?;
+        let changes = if commit.is_large() {
+            serde_json::to_string(&self.write_parts(commit).await?)?
+        } else {
+            work::sized(commit.changes.len(), || serde_json::to_string(&commit.changes))?
+        };
         let append = sqlx::query(
             "WITH head AS (
                 UPDATE stile_head SET sequence = $1, writer = $2, tuples = tuples + $5
@@ -59,14 +76,13 @@ impl Connection {
         with_deadline(self.timeout, append.execute(&mut self.raw)).await.map(drop)
     }
 
-    /// Calls `apply` with each consecutive commit after `from`, and returns the head from the same
-    /// snapshot. If the commits stop short of that head, the log has a gap and the caller must
-    /// reload.
+    /// Calls `apply` with each consecutive commit after `from`, up to the first large one. If the
+    /// commits stop short of the head at anything else, the log has a gap.
     pub(crate) async fn replay(
         &mut self,
         mut from: Revision,
         mut apply: impl FnMut(Commit),
-    ) -> Result<Revision, DatabaseError> {
+    ) -> Result<Replayed, DatabaseError> {
         self.pin().await?;
         let mut rows = sqlx::query(concat!(
             select_head!(),
@@ -78,21 +94,27 @@ impl Connection {
         .bind(from.sequence.cast_signed())
         .fetch(&mut self.raw);
         let mut head = None;
+        let mut stopped_at = None;
         while let Some(row) = with_deadline(self.timeout, rows.try_next()).await? {
             head = Some(self.schema.head_of(&row)?);
-            if let Some(commit) = commit_after(from, &row)? {
-                from = commit.revision;
-                apply(commit);
+            match commit_after(from, &row)? {
+                Some(Logged::Whole(commit)) => {
+                    from = commit.revision;
+                    apply(commit);
+                }
+                Some(Logged::InParts(large)) => stopped_at = Some(large),
+                None => {}
             }
         }
         drop(rows);
         self.unpin().await?;
-        head.ok_or(DatabaseError::MissingHeadRow)
+        Ok(Replayed { head: head.ok_or(DatabaseError::MissingHeadRow)?, stopped_at })
     }
 }
 
 impl ConnectionSlot {
-    /// Reads up to `count` consecutive commits after `from`, or fewer if they are large.
+    /// Reads up to `count` consecutive commits after `from`, or fewer if they hold many changes. A
+    /// large commit is returned alone.
     pub(crate) async fn commits_after(
         &mut self,
         mut from: Revision,
@@ -112,30 +134,44 @@ impl ConnectionSlot {
         connection.pin().await?;
         let rows = with_deadline(connection.timeout, page.fetch_all(&mut connection.raw)).await?;
         connection.unpin().await?;
-        self.put_back(connection);
 
         let mut commits = Vec::new();
         for row in &rows {
-            let Some(commit) = commit_after(from, row)? else { break };
-            from = commit.revision;
-            commits.push(commit);
+            match commit_after(from, row)? {
+                Some(Logged::Whole(commit)) => {
+                    from = commit.revision;
+                    commits.push(commit);
+                }
+                Some(Logged::InParts(large)) if commits.is_empty() => {
+                    commits.extend(connection.read_parts(large).await?);
+                    break;
+                }
+                Some(Logged::InParts(_)) | None => break,
+            }
         }
+        self.put_back(connection);
         Ok(commits)
     }
 }
 
 /// Parses the commit in `row`. Returns `None` unless its changes were logged and its parent is
 /// `parent`.
-fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Commit>, DatabaseError> {
+fn commit_after(parent: Revision, row: &PgRow) -> Result<Option<Logged>, DatabaseError> {
     let Some(json) = row.try_get::<Option<&str>, _>("changes")? else { return Ok(None) };
     let sequence: i64 = row.try_get("log_sequence")?;
     if revision(row.try_get("parent_writer")?, sequence - 1) != parent {
         return Ok(None);
     }
     let revision = revision(row.try_get("log_writer")?, sequence);
+    if json.starts_with('{') {
+        let manifest = serde_json::from_str(json).ok();
+        return Ok(
+            manifest.map(|manifest| Logged::InParts(LargeCommit { parent, revision, manifest }))
+        );
+    }
     // A row that does not parse is treated as a gap in the log.
     let changes = work::over_bytes(json.len(), || serde_json::from_str(json).ok());
-    Ok(changes.map(|changes| Commit { parent, revision, changes }))
+    Ok(changes.map(|changes| Logged::Whole(Commit { parent, revision, changes })))
 }
 
 impl Database {
@@ -186,7 +222,8 @@ impl Database {
             // Only the oldest rows are examined, so `committed_at` needs no index.
             let trim = sqlx::query(
                 "DELETE FROM stile_log
-                WHERE sequence < (SELECT min(sequence) FROM stile_log) + $1
+                WHERE sequence > 0
+                    AND sequence < (SELECT min(sequence) FROM stile_log WHERE sequence > 0) + $1
                     AND extract(epoch FROM now() - committed_at) > $2",
             );
             let trim = trim.bind(i64::from(TRIM_ROWS)).bind(retention.as_secs_f64());
@@ -194,6 +231,7 @@ impl Database {
             let done = with_deadline(self.timeout, trim.execute(&mut connection.raw)).await?;
             connection.unpin().await?;
             if done.rows_affected() < TRIM_ROWS.into() {
+                connection.trim_parts().await?;
                 return Ok(sqlx::Connection::close(connection.raw).await?);
             }
         }

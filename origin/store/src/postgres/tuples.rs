@@ -133,7 +133,10 @@ impl Connection {
     }
 
     async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY($1)").bind(keys(grants));
+        // The subquery hides the number of keys from the planner. Told of thousands, it would scan
+        // the whole table for each batch.
+        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY((SELECT $1)::bytea[])");
+        let delete = delete.bind(keys(grants));
         Ok(with_deadline(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
     }
 }

@@ -10,6 +10,7 @@
 )]
 
 mod durability;
+mod large_commits;
 mod outages;
 mod postgres;
 mod replicas;

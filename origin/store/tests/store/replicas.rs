@@ -163,26 +163,6 @@ async fn an_origin_that_fell_behind_the_trimmed_log_reloads() {
 }
 
 #[tokio::test]
-async fn a_commit_too_large_to_log_still_reaches_other_origins() {
-    let database = Database::new().await;
-    let flags = ["--max-id-bytes=20000000", "--max-body-bytes=20000000", "--database-timeout=1m"];
-    let (a, b) = two_origins(&Setup::on(&database.url()).args(&flags)).await;
-    for digit in ["1", "2"] {
-        let id = digit.repeat(17 << 20);
-        let tuple = format!(r#"{{"namespace":"Doc","object":"{id}","subject_id":"ines"}}"#);
-        let body = format!(r#"[{{"action":"insert","relation_tuple":{tuple}}}]"#);
-        a.admin("PATCH", "").body(body).await.revision();
-    }
-    a.put("Doc:a#viewers@ines").await.revision();
-    let last = a.admin("DELETE", "?namespace=Doc").await.revision();
-
-    assert_eq!(database.number("SELECT count(*) FROM stile_log WHERE changes IS NULL").await, 1);
-    let caught_up = async || b.get("/namespaces").at_least(last).await.status == 200;
-    eventually("the other origin has it", caught_up).await;
-    assert_eq!(b.tuples().await, [""; 0]);
-}
-
-#[tokio::test]
 async fn an_origin_that_was_frozen_past_its_lease_does_not_answer_from_the_past() {
     let setup = Setup::on(&Database::new().await.url()).args(&["--lease=200ms"]);
     let (a, b) = two_origins(&setup).await;
