@@ -52,8 +52,9 @@ impl User {
         );
         let settings = StoreSettings {
             lease: LEASE,
-            // Leaves the trimming of the change log to the servers.
+            // Leaves the trimming of the change log and of expired grants to the servers.
             log_retention: None,
+            expired_retention: None,
             budget: stile_engine::Engine::DEFAULT_BUDGET,
         };
         let mut tasks = JoinSet::new();

@@ -83,6 +83,10 @@ pub struct FollowFlags {
     #[arg(long, value_name = "TIME", env = "STILE_LOG_RETENTION", default_value = "1h")]
     #[arg(value_parser = parse_duration)]
     pub log_retention: Duration,
+    /// How long an expired grant stays listed before it is deleted [default: 24h; in a drive, for ever]
+    #[arg(long, value_name = "TIME", env = "STILE_EXPIRED_RETENTION")]
+    #[arg(value_parser = parse_duration)]
+    pub expired_retention: Option<Duration>,
 }
 
 #[derive(Clone, Debug, clap::Args)]

@@ -39,6 +39,9 @@ use crate::telemetry::{LogFormat, LogLevel};
 /// Where Keto looks when `namespaces` is not set.
 const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 
+/// The service's default. A drive has none, because it shows its users which shares have expired.
+const EXPIRED_RETENTION: Duration = Duration::from_secs(24 * 60 * 60);
+
 /// The validated settings of the permission service, apart from its model.
 pub struct Settings {
     pub storage: Storage,
@@ -72,7 +75,10 @@ impl Settings {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
             schema: Schema::Service,
-            store: store(&flags.follow, &flags.limits),
+            store: StoreSettings {
+                expired_retention: flags.follow.expired_retention.or(Some(EXPIRED_RETENTION)),
+                ..store(&flags.follow, &flags.limits)
+            },
             ports,
             edge_key: edge::key(edge.is_some())?,
             edge,
@@ -130,6 +136,7 @@ fn store(flags: &FollowFlags, limits: &LimitFlags) -> StoreSettings {
     StoreSettings {
         lease: flags.lease,
         log_retention: Some(flags.log_retention),
+        expired_retention: flags.expired_retention,
         budget: limits.max_check_steps,
     }
 }

@@ -105,6 +105,28 @@ mod tests {
         }
     }
 
+    #[test]
+    fn collecting_takes_only_grants_that_have_expired_and_are_not_renewed_in_the_same_commit() {
+        let tuple: Tuple = "Doc:plan#viewers@ines".parse().unwrap();
+        let terms = |issuer: Option<&str>, end| Terms {
+            issuer: issuer.map(|issuer| issuer.parse().unwrap()),
+            expires_at: Some(Time(end)),
+            extra: None,
+        };
+        let insert =
+            |terms: &Terms| Change::insert(Grant { tuple: tuple.clone(), terms: terms.clone() });
+        let (live, renewed) = (terms(Some("ada"), 11), terms(Some("omar"), 99));
+        let stored = [&terms(None, 10), &live, &terms(Some("omar"), 1)].map(insert);
+        let before = commit_each([&stored, &[]]);
+
+        let renew = || Write::Changes(vec![insert(&renewed)]);
+        let collect = || Write::DeleteExpired(Time(10));
+        assert_effect(&before, [collect()], &tuple, std::slice::from_ref(&live));
+        for writes in [[renew(), collect()], [collect(), renew()]] {
+            assert_effect(&before, writes, &tuple, &[live.clone(), renewed.clone()]);
+        }
+    }
+
     /// Plans `writes` as one commit, and returns its changes. Asserts that each has an effect, as
     /// Postgres demands, and that the store and a mirror both end up with `expected`.
     fn assert_effect(

@@ -9,6 +9,7 @@ mod archive;
 mod changes;
 mod derivation;
 mod error;
+mod expiry;
 mod follower;
 mod import;
 mod lease;
@@ -65,6 +66,8 @@ pub struct StoreSettings {
     pub lease: Duration,
     /// How long a commit stays in Postgres's change log. With `None`, this store trims nothing.
     pub log_retention: Option<Duration>,
+    /// How long a grant stays stored after it expires. With `None`, this store collects nothing.
+    pub expired_retention: Option<Duration>,
     /// The steps that one check may take.
     pub budget: usize,
 }
@@ -125,7 +128,11 @@ impl Store {
         let slot = database.clone().map(|it| Arc::new(Mutex::new(ConnectionSlot::new(it))));
         let archive = database.clone().map(|it| Arc::new(Mutex::new(Archive::new(it))));
         tasks.spawn(Writer::new(shared.clone(), slot.clone()).run(queue));
-        Ok(Self { shared, requests, slot, archive })
+        let store = Self { shared, requests, slot, archive };
+        if let Some(retention) = settings.expired_retention {
+            tasks.spawn(expiry::collect(store.clone(), database, retention));
+        }
+        Ok(store)
     }
 
     /// Returns a state that is within the lease and includes `at_least`, catching up if need be.

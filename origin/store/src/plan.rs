@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use stile_engine::{Filter, Subject, Terms, Tuple};
+use stile_engine::{Filter, Subject, Terms, Time, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
 use super::changes::ChangeRef;
@@ -21,6 +21,8 @@ pub enum Write {
     Import(Import),
     /// Removes every tuple that the filter selects.
     DeleteMatching(Filter),
+    /// Removes some of the grants that have expired by this time, earliest first.
+    DeleteExpired(Time),
     /// These changes if the store has never been written to, and otherwise nothing.
     Seed(Vec<Change>),
 }
@@ -51,6 +53,7 @@ impl Write {
             Self::Import(import) => import.count(),
             Self::DeleteMatching(filter) if as_tuple(filter).is_some() => 1,
             Self::DeleteMatching(_) => UNKNOWN_SIZE,
+            Self::DeleteExpired(_) => EXPIRED_PER_WRITE,
         }
     }
 
@@ -63,6 +66,8 @@ impl Write {
 /// The size assumed for a delete by filter. It is large enough to count as long work, and small
 /// enough for several such deletes to share a commit.
 const UNKNOWN_SIZE: usize = 500;
+/// Keeps a commit of expired grants short, so that other writes hardly wait for it.
+const EXPIRED_PER_WRITE: usize = 1000;
 
 impl<'a> Plan<'a> {
     pub fn on(state: &'a State) -> Self {
@@ -85,6 +90,10 @@ impl<'a> Plan<'a> {
                 Ok(())
             }
             Write::DeleteMatching(filter) => self.delete(filter),
+            Write::DeleteExpired(cutoff) => {
+                self.delete_expired(cutoff);
+                Ok(())
+            }
         }
     }
 
@@ -162,6 +171,13 @@ impl<'a> Plan<'a> {
         }
         self.emptied.push(filter);
         Ok(())
+    }
+
+    fn delete_expired(&mut self, cutoff: Time) {
+        for (tuple, terms) in self.state.engine().expired(cutoff).take(EXPIRED_PER_WRITE) {
+            // If an earlier write of this group has renewed the grant, that stands.
+            self.touched.entry((tuple.owned(), terms.issuer)).or_insert(None);
+        }
     }
 
     fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<Terms>) {

@@ -25,6 +25,7 @@ use std::task::Poll;
 use std::time::Duration;
 
 use sqlx::PgConnection;
+use stile_engine::Time;
 
 pub use self::address::{Address, Host, Setting};
 pub(super) use self::commit::HeadLock;
@@ -120,6 +121,17 @@ impl Database {
     /// The same database, for a program that works with `schema`. The default is the service's.
     pub fn with_schema(self, schema: Schema) -> Self {
         Self { schema, ..self }
+    }
+
+    /// The time by Postgres's clock.
+    pub(super) async fn now(&self) -> Result<Time, DatabaseError> {
+        let mut connection = self.connect().await?;
+        let now = sqlx::query_scalar("SELECT floor(extract(epoch FROM now()) * 1000)::bigint");
+        connection.pin().await?;
+        let now = with_deadline(self.timeout, now.fetch_one(&mut connection.raw)).await?;
+        connection.unpin().await?;
+        sqlx::Connection::close(connection.raw).await?;
+        Ok(Time(now))
     }
 }
 

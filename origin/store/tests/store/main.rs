@@ -10,6 +10,7 @@
 )]
 
 mod durability;
+mod expiry;
 mod large_commits;
 mod outages;
 mod postgres;
