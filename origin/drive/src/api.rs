@@ -24,7 +24,7 @@ use utoipa_axum::routes;
 use crate::http::{FORGED, OnlyRead, Sender, has_bearer_token};
 use crate::{
     Drive, SharedDrive, abilities, accounts, activity, deadline, directory, files, groups, items,
-    permissions, sharing, wopi,
+    jobs, permissions, sharing, wopi,
 };
 
 #[derive(utoipa::OpenApi)]
@@ -47,6 +47,7 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         .merge(directory::routes())
         .merge(groups::routes())
         .merge(items::routes())
+        .merge(jobs::routes())
         .merge(sharing::routes())
         .merge(permissions::routes())
         .merge(activity::routes())

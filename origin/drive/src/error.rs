@@ -8,6 +8,7 @@ use stile_engine::CheckError;
 use stile_service::Error;
 use stile_store::StoreError;
 use stile_wire::{ErrorBody, RequestError};
+use uuid::Uuid;
 
 pub type Result<T, E = DriveError> = std::result::Result<T, E>;
 
@@ -51,6 +52,11 @@ pub enum DriveError {
     Database(#[from] sqlx::Error),
     #[error("the write was made, but the database was lost before its item could be read")]
     CommittedButUnread,
+    /// What a job was refused with, for the request that waited for it.
+    #[error("{message}")]
+    JobFailed { status: StatusCode, message: String },
+    #[error("the work was interrupted, and goes on as a job: see /api/jobs/{0}")]
+    Delayed(Uuid),
     #[error("the file store is out of reach")]
     Storage(#[from] stile_storage::client::Error),
 }
@@ -58,6 +64,19 @@ pub enum DriveError {
 impl DriveError {
     pub fn invalid(field: &'static str, fault: impl ToString) -> Self {
         Self::Invalid { field, fault: fault.to_string() }
+    }
+
+    /// Whether the fault is the request's, so that trying it again would not help.
+    pub fn is_refusal(&self) -> bool {
+        matches!(
+            self,
+            Self::Invalid { .. }
+                | Self::SignedOut
+                | Self::Forbidden(_)
+                | Self::NotFound(_)
+                | Self::Conflict(_)
+                | Self::Locked(_)
+        )
     }
 }
 
@@ -76,7 +95,9 @@ impl IntoResponse for DriveError {
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::JobFailed { status, .. } => status,
             Self::Busy
+            | Self::Delayed(_)
             | Self::Kratos
             | Self::Database(_)
             | Self::CommittedButUnread

@@ -10,6 +10,7 @@ mod accounts;
 mod activity;
 mod api;
 mod at_edge;
+mod background;
 mod deadline;
 mod directory;
 mod error;
@@ -29,6 +30,7 @@ mod sharing;
 mod types;
 pub mod web;
 mod wopi;
+mod worker;
 
 use std::sync::Arc;
 
@@ -42,8 +44,9 @@ use url::Url;
 pub use self::accounts::{Email, Identities, operator, require_one_source_of_users};
 pub use self::api::router;
 pub use self::at_edge::DriveAtEdge;
+pub use self::background::start_jobs;
 pub use self::files::{BackfillPage, BackfillTotals, Blob};
-pub use self::jobs::start_jobs;
+pub use self::jobs::JobSignals;
 pub use self::limits::DriveLimits;
 pub use self::migrations::SCHEMA;
 pub use self::permissions::Sufficient;
@@ -73,6 +76,7 @@ pub struct Drive {
     /// `None` if the drive keeps its own accounts.
     pub identities: Option<Identities>,
     pub wopi: Wopi,
+    pub jobs: JobSignals,
 }
 
 /// The sharing rules in strict mode, so that a tuple that does not fit them is never stored.

@@ -21,7 +21,7 @@ pub struct DriveLimits {
     #[arg(long = "max-file-bytes", value_name = "N", env = "STILE_MAX_FILE_BYTES")]
     #[arg(default_value_t = MAX_FILE_BYTES)]
     pub file_bytes: u64,
-    /// Items beneath a folder that is copied; every other write waits for a copy
+    /// Items beneath a folder that is copied
     #[arg(long = "max-copy-items", value_name = "N", env = "STILE_MAX_COPY_ITEMS")]
     #[arg(default_value_t = 5000)]
     pub copy_items: usize,

@@ -14,7 +14,16 @@ class User implements Namespace {
 }
 
 // The drive itself. There is one such object, and it owns every home.
-class System implements Namespace {}
+class System implements Namespace {
+  related: {
+    nobody: User[]
+  }
+
+  permits = {
+    // True whoever asks: what System withholds never appears.
+    withholds: (ctx: Context): boolean => !this.related.nobody.includes(ctx.subject),
+  }
+}
 
 // The public link. There is one such object: a visitor who is not signed in is checked as it, and
 // every user is a member of it.
@@ -69,15 +78,35 @@ class Upload implements Namespace {
   }
 }
 
+// A purge, copy or move that takes many commits. Items are pointed at it a few at a time, so that
+// one tuple of its own can then change them all.
+class Job implements Namespace {
+  related: {
+    // Who owns the items that name this job as their owner's proxy.
+    owner: (User | SubjectSet<Group, "owner">)[]
+    // Gives no access. It says whose those items were, once they have changed hands.
+    formerOwner: (User | SubjectSet<Group, "owner">)[]
+    // Present until the items that the job withholds are to appear.
+    withholding: System[]
+  }
+
+  permits = {
+    withholds: (ctx: Context): boolean =>
+      this.related.withholding.traverse((system) => system.permits.withholds(ctx)),
+  }
+}
+
 class Item implements Namespace {
   related: {
     parent: Item[]
     // Who owns the item, and for a home, whose home it is. Together they are its "keepers". A
     // group's rights as owner or holder go to the group's owner alone.
-    owner: (User | System | SubjectSet<Group, "owner">)[]
+    owner: (User | System | SubjectSet<Group, "owner"> | SubjectSet<Job, "owner">)[]
     holder: (User | SubjectSet<Group, "owner">)[]
     creator: User[]
     trashedBy: User[]
+    // A withheld item, with all beneath it, is absent for everybody, and is in nobody's trash.
+    withheldBy: (System | Job)[]
     content: Blob[]
     // Gives no access. It is rewritten when only the item's row changes, so that open pages notice.
     edited: System[]
@@ -158,6 +187,16 @@ class Item implements Namespace {
     isInTrash: (ctx: Context): boolean =>
       this.permits.wasTrashed(ctx) || this.permits.isBeneathTrashed(ctx),
 
+    isWithheld: (ctx: Context): boolean =>
+      this.related.withheldBy.traverse((it) => it.permits.withholds(ctx)) ||
+      this.related.parent.traverse((folder) => folder.permits.isWithheld(ctx)),
+
+    // In the trash or withheld. Every check asks this, so it walks up the folders only once.
+    isAbsent: (ctx: Context): boolean =>
+      this.permits.wasTrashed(ctx) ||
+      this.related.withheldBy.traverse((it) => it.permits.withholds(ctx)) ||
+      this.related.parent.traverse((folder) => folder.permits.isAbsent(ctx)),
+
     // The nearest trashed item at or above this one is the subject's own.
     isInOwnTrash: (ctx: Context): boolean =>
       (this.permits.wasTrashed(ctx) && this.related.owner.includes(ctx.subject)) ||
@@ -173,19 +212,19 @@ class Item implements Namespace {
 
     // The permits that the drive checks before it acts.
 
-    read: (ctx: Context): boolean => this.permits.isReader(ctx) && !this.permits.isInTrash(ctx),
+    read: (ctx: Context): boolean => this.permits.isReader(ctx) && !this.permits.isAbsent(ctx),
 
-    write: (ctx: Context): boolean => this.permits.isWriter(ctx) && !this.permits.isInTrash(ctx),
+    write: (ctx: Context): boolean => this.permits.isWriter(ctx) && !this.permits.isAbsent(ctx),
 
-    admin: (ctx: Context): boolean => this.permits.isAdmin(ctx) && !this.permits.isInTrash(ctx),
+    admin: (ctx: Context): boolean => this.permits.isAdmin(ctx) && !this.permits.isAbsent(ctx),
 
     own: (ctx: Context): boolean =>
-      this.related.owner.includes(ctx.subject) && !this.permits.isInTrash(ctx),
+      this.related.owner.includes(ctx.subject) && !this.permits.isAbsent(ctx),
 
     // As `read`, but the link does not count. Search and "shared with me" use this.
     discover: (ctx: Context): boolean =>
       ctx.orAnyGroup<SubjectSet<Group, "belong">>((ctx) => this.permits.entityReads(ctx)) &&
-      !this.permits.isInTrash(ctx),
+      !this.permits.isAbsent(ctx),
 
     renameOrTrash: (ctx: Context): boolean =>
       (this.permits.admin(ctx) ||
@@ -210,10 +249,11 @@ class Item implements Namespace {
       this.permits.readOnceRestored(ctx) || this.permits.restore(ctx),
 
     restore: (ctx: Context): boolean =>
-      (this.permits.wasTrashed(ctx) &&
+      ((this.permits.wasTrashed(ctx) &&
         (this.permits.isAdmin(ctx) ||
           (this.related.trashedBy.includes(ctx.subject) && this.permits.isWriter(ctx)))) ||
-      this.permits.isStranded(ctx),
+        this.permits.isStranded(ctx)) &&
+      !this.permits.isWithheld(ctx),
 
     purge: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) && this.permits.restore(ctx),

@@ -149,6 +149,7 @@ async fn open_drive(
         open_signup: settings.open_signup,
         identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
+        jobs: stile_drive::JobSignals::default(),
     });
     tasks.spawn(bucket::share_with_edges(setup, drive.storage.clone(), drive.service.clone()));
     stile_drive::restrict_lowered_shares(&drive).await.context("cannot upgrade the shares")?;

@@ -5,8 +5,9 @@ use stile_drive_wire::SessionId;
 use stile_wire::Revision;
 
 use crate::kratos;
+use crate::types::UserId;
 
-/// Who is asking. The default is a visitor, which the drive's own jobs use too.
+/// Who is asking. The default is a visitor, which the drive's own sweeps use too.
 #[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// `None` for a visitor.
@@ -17,6 +18,8 @@ pub struct Caller {
     /// The editing session, for a call from the editor. It tells one visitor's saves from
     /// another's.
     pub editing: Option<String>,
+    /// The user whom a job acts for, in place of a session. Signing out does not stop a job.
+    pub job_user: Option<UserId>,
 }
 
 impl Caller {

@@ -59,7 +59,7 @@ impl<'a, 'state> Guard<'a, 'state> {
                 .and_then(|(user, _)| UserId::from_subject(user))
                 .ok_or(DriveError::SignedOut)
         });
-        let user = user.transpose()?;
+        let user = user.transpose()?.or(caller.job_user);
         let scratch = &mut Scratch::default();
         let checker = engine.checker(
             &user.map_or(Entity::Anonymous, Entity::User).subject(),

@@ -3,6 +3,7 @@
 mod caller;
 mod freshness;
 mod guard;
+mod job_tuples;
 mod operator;
 mod permit;
 mod proof;
@@ -12,6 +13,7 @@ mod tuples;
 pub use self::caller::Caller;
 pub use self::freshness::MAX_BATCH;
 pub use self::guard::Guard;
+pub use self::job_tuples::Ownership;
 pub use self::operator::Operator;
 pub use self::permit::{
     Admin, AdminEvenInTrash, CountsInTrash, Discover, LevelPermits, Movable, Own, Permit, Purge,

@@ -30,6 +30,10 @@ impl ItemId {
         Tuple::new(self.set("parent"), Subject::Set(parent.set("")))
     }
 
+    pub fn parent_changes(self, from: Self, to: Self) -> [Change; 2] {
+        [Change::delete(self.parent_tuple(from)), Change::insert(self.parent_tuple(to))]
+    }
+
     pub fn owner_tuple(self, owner: Entity) -> Tuple {
         Tuple::new(self.set("owner"), owner.as_keeper())
     }
@@ -66,12 +70,24 @@ impl Guard<'_, '_> {
 
     /// What is directly inside a folder, whoever may see it.
     pub fn children(&self, folder: ItemId) -> Vec<ItemId> {
-        let filter = Filter {
-            relation: Some("parent".into()),
-            subject: Some(Subject::Set(folder.set(""))),
-            ..Filter::default()
-        };
-        self.engine().tuples(&filter, None).filter_map(|tuple| ItemId::of(&tuple)).collect()
+        self.inside(folder).collect()
+    }
+
+    /// Whether more than `limit` items are beneath a folder, whoever may see them. It stops counting
+    /// there.
+    pub fn holds_more_than(&self, folder: ItemId, limit: usize) -> bool {
+        let mut count = 0;
+        let mut stack = vec![folder];
+        while let Some(folder) = stack.pop() {
+            for item in self.inside(folder) {
+                count += 1;
+                if count > limit {
+                    return true;
+                }
+                stack.push(item);
+            }
+        }
+        false
     }
 
     /// The item and all beneath it, parents first, whoever may see them.
@@ -86,7 +102,7 @@ impl Guard<'_, '_> {
     }
 
     pub fn owner(&self, item: ItemId) -> Option<Entity> {
-        Entity::from_subject(&self.only(&item.set("owner"))?)
+        Some(self.ownership(item)?.owner)
     }
 
     /// The user or group whose home this item is. `None` for any other item.
@@ -130,6 +146,11 @@ impl Guard<'_, '_> {
         self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
     }
 
+    pub fn tuples_naming(&self, subject: Subject) -> Vec<Tuple> {
+        let filter = Filter { subject: Some(subject), ..Filter::default() };
+        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
+    }
+
     /// The group's owner. `None` if there is no such group.
     pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
         let owners = self.engine().stored(&group.set("owner"), self.now());
@@ -153,7 +174,16 @@ impl Guard<'_, '_> {
         Ok(ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId).collect())
     }
 
-    fn only(&self, set: &SubjectSet) -> Option<Subject> {
+    fn inside(&self, folder: ItemId) -> impl Iterator<Item = ItemId> {
+        let filter = Filter {
+            relation: Some("parent".into()),
+            subject: Some(Subject::Set(folder.set(""))),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).filter_map(|tuple| ItemId::of(&tuple))
+    }
+
+    pub(super) fn only(&self, set: &SubjectSet) -> Option<Subject> {
         self.engine().stored(set, self.now()).pop().map(|(subject, _)| subject)
     }
 }

@@ -19,6 +19,7 @@ mod zip;
 pub use self::backfill::{BackfillPage, BackfillTotals};
 pub use self::blob::Blob;
 pub use self::collect::collect;
+pub use self::copy::copy_in_slices;
 pub use self::history::StoredVersion;
 pub use self::routes::routes;
 pub use self::version::{Version, VersionKind};

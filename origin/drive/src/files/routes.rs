@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::{HeaderMap, Method, StatusCode};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 use stile_service::At;
 use stile_storage::{Download, SignedPut};
@@ -23,6 +23,7 @@ use crate::access::Caller;
 use crate::error::Result;
 use crate::http::{Id, JsonBody, NoOptions, Params};
 use crate::items::ItemView;
+use crate::jobs::{JobView, RespondAsync};
 use crate::types::{ItemId, UploadId};
 
 #[derive(Deserialize, ToSchema)]
@@ -139,16 +140,26 @@ async fn download(
 }
 
 /// Copy a file or a folder
-#[utoipa::path(post, path = "/api/items/{id}/copy", tag = "files", params(("id" = ItemId, Path)),
-    request_body = NewCopy, responses((status = CREATED, body = ItemView)))]
+#[utoipa::path(post, path = "/api/items/{id}/copy", tag = "files",
+    params(("id" = ItemId, Path), RespondAsync), request_body = NewCopy,
+    responses((status = CREATED, body = ItemView),
+        (status = 202, body = JobView, description = "If preferred, and the work needs a job")))]
 async fn copy_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     _: Params<NoOptions>,
+    RespondAsync(respond_async): RespondAsync,
     JsonBody(request): JsonBody<NewCopy>,
-) -> Result<impl IntoResponse> {
-    Ok((StatusCode::CREATED, drive.copy(&caller, id, request).await?.map(Json)))
+) -> Result<Response> {
+    let At { mut revision, value: (copy, job) } = drive.copy(&caller, id, request).await?;
+    match job {
+        Some(job) if respond_async => return drive.accepted(job, revision).await,
+        Some(job) => revision = drive.wait_for(job).await?,
+        None => {}
+    }
+    let copy = drive.item_after(&caller, copy, revision).await?;
+    Ok((StatusCode::CREATED, copy.map(Json)).into_response())
 }
 
 /// Download a folder as a zip

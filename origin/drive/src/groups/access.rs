@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::marker::PhantomData;
 
 use stile_base::work;
-use stile_engine::{Filter, Scratch, Subject, Tuple};
+use stile_engine::{Scratch, Subject, Tuple};
 
 use crate::access::Guard;
 use crate::error::{DriveError, Result};
 use crate::sharing::Levels;
-use crate::types::{Entity, GroupId, ItemId, UserId};
+use crate::types::{Entity, GroupId, ItemId, JobId, UserId};
 
 /// Proof that the caller may change a group. Like `Authorized`, it cannot outlive its state.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +75,21 @@ impl<'state> Guard<'_, 'state> {
     /// The items that the group owns or holds, trashed or not.
     pub(super) fn kept_by(&self, group: GroupId) -> Vec<ItemId> {
         let tuples = self.tuples_naming(Entity::Group(group).as_keeper());
-        tuples.iter().filter_map(ItemId::of).collect()
+        let jobs = tuples.iter().filter(|tuple| tuple.relation == "owner").filter_map(job_of);
+        let proxied = jobs.flat_map(|job| self.owned_through(job));
+        tuples.iter().filter_map(ItemId::of).chain(proxied).collect()
+    }
+
+    /// Whether a job is at work on something that the group owns, or has just handed over.
+    pub(super) fn has_job(&mut self, group: GroupId) -> Result<bool> {
+        for tuple in self.tuples_naming(Entity::Group(group).as_keeper()) {
+            match ItemId::of(&tuple) {
+                Some(item) if self.holds(&item.set("isWithheld"))? => return Ok(true),
+                None if job_of(&tuple).is_some() => return Ok(true),
+                _ => {}
+            }
+        }
+        Ok(false)
     }
 
     /// The items whose access may depend on who is in the group: its home, and those shared with it
@@ -92,11 +106,6 @@ impl<'state> Guard<'_, 'state> {
         Ok(work::long(|| shared.chain(self.home_of(Entity::Group(group))).collect()))
     }
 
-    pub(super) fn tuples_naming(&self, subject: Subject) -> Vec<Tuple> {
-        let filter = Filter { subject: Some(subject), ..Filter::default() };
-        self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
-    }
-
     /// Requires a permit on the group. A refusal is 403 and not 404, since any user can look a
     /// group up.
     fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
@@ -107,4 +116,9 @@ impl<'state> Guard<'_, 'state> {
         }
         Ok(())
     }
+}
+
+/// The job that a tuple is about.
+fn job_of(tuple: &Tuple) -> Option<JobId> {
+    JobId::from_subject(&Subject::Set(tuple.set()))
 }

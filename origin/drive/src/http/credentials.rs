@@ -56,7 +56,7 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
             kratos_cookie.is_some() && drive.service.keys.access(authorization) == Access::None;
         let credential = shown.filter(|_| is_for_kratos).map(kratos::Credential::from);
         let session = shown.map(Credential::session);
-        Ok(Self(Caller { session, credential, at_least, editing: None }))
+        Ok(Self(Caller { session, credential, at_least, ..Caller::default() }))
     }
 }
 

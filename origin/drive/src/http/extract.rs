@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use crate::SharedDrive;
 use crate::error::{DriveError, Result};
-use crate::types::{BadEntity, Entity, GroupId, ItemId, UploadId, UserId};
+use crate::types::{BadEntity, Entity, GroupId, ItemId, JobId, UploadId, UserId};
 
 /// Bounds an error message, since a parser may quote input as long as the body.
 const MAX_FAULT_CHARS: usize = 300;
@@ -98,7 +98,14 @@ macro_rules! id_segments {
     )*};
 }
 
-id_segments!(Uuid = |id| id, UserId = Self, GroupId = Self, ItemId = Self, UploadId = Self);
+id_segments!(
+    Uuid = |id| id,
+    UserId = Self,
+    GroupId = Self,
+    ItemId = Self,
+    JobId = Self,
+    UploadId = Self
+);
 
 impl Segment for Entity {
     const NAME: &str = "entity";

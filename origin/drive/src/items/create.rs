@@ -42,6 +42,11 @@ impl<'tx> ParentFolder<'tx> {
         self.folder
     }
 
+    /// The same right, to make items in a job's holding folder that will be moved to this one.
+    pub fn staged_in(self, folder: ItemId) -> Self {
+        Self { folder, ..self }
+    }
+
     /// The items of that name in this folder that the caller can see.
     pub async fn named(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Vec<Row>> {
         siblings::visible(tx, self.folder, name).await
@@ -130,7 +135,8 @@ impl<'tx> ParentFolder<'tx> {
         media_type: Option<&str>,
     ) -> Result<ItemId> {
         self.require_free(tx, name).await?;
-        let item = insert(tx, Some(self.folder), name, kind, media_type).await?;
+        let item = ItemId::random();
+        insert_row(tx, item, Some(self.folder), name, kind, media_type).await?;
         tx.change(self.tuples(item, self.folder).map(Change::insert));
         Ok(item)
     }
@@ -138,7 +144,8 @@ impl<'tx> ParentFolder<'tx> {
 
 /// Makes the home of a new user or group.
 pub async fn create_home(tx: &mut DriveTransaction, holder: Entity, name: &str) -> Result<ItemId> {
-    let home = insert(tx, None, &Name::sanitized(name), Kind::Folder, None).await?;
+    let home = ItemId::random();
+    insert_row(tx, home, None, &Name::sanitized(name), Kind::Folder, None).await?;
     tx.change([home.owner_tuple(Entity::System), home.holder_tuple(holder)].map(Change::insert));
     Ok(home)
 }
@@ -169,14 +176,14 @@ pub async fn set_modified(tx: &mut DriveTransaction, item: ItemId, time: Time) -
     Ok(())
 }
 
-async fn insert(
+pub(super) async fn insert_row(
     tx: &mut DriveTransaction,
+    item: ItemId,
     parent: Option<ItemId>,
     name: &Name,
     kind: Kind,
     media_type: Option<&str>,
-) -> Result<ItemId> {
-    let item = ItemId::random();
+) -> Result<()> {
     sqlx::query(
         "INSERT INTO stile_items
             (id, parent, kind, name, sort_name, grams, media_type, created_at, modified_at)
@@ -192,5 +199,5 @@ async fn insert(
     .bind(clock::now().0)
     .execute(tx.sql()?)
     .await?;
-    Ok(item)
+    Ok(())
 }

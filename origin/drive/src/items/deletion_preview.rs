@@ -7,7 +7,7 @@ use stile_base::work;
 use stile_service::At;
 use utoipa::ToSchema;
 
-use super::purge::PurgeSet;
+use super::erase::PurgeSet;
 use crate::access::{Authorized, Caller, CountsInTrash, Guard, Permit, Restore};
 use crate::error::Result;
 use crate::metadata::Mention;

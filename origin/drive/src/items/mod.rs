@@ -3,8 +3,12 @@
 mod create;
 mod criteria;
 mod deletion_preview;
+mod erase;
 mod find;
+mod handover;
+mod holding;
 mod listing;
+mod owner_change;
 mod paging;
 mod purge;
 mod rehome;
@@ -22,6 +26,9 @@ mod view;
 mod walk;
 
 pub use self::create::{ParentFolder, create_home, set_content, set_modified};
+pub use self::erase::erase;
+pub use self::handover::{move_in_slices, settle_owners};
+pub use self::holding::{clear_holding_folder, create_holding_folder};
 pub use self::listing::Page;
 pub use self::paging::{PageQuery, Paging};
 pub use self::purge::{purge_expired, remove_home};

@@ -1,32 +1,22 @@
 //! Deletes items for good. What others own beneath them goes to those owners' homes.
+//!
+//! A small tree is purged in one write. A large one is moved to a job's holding folder, which makes
+//! it absent for good, and the job takes it apart.
 
 use stile_base::{clock, work};
-use stile_engine::{Filter, Subject};
 use stile_wire::Change;
 use uuid::Uuid;
 
-use super::rehome::Rehoming;
+use super::erase::{PurgeSet, erase};
+use super::holding::create_holding_folder;
+use super::rehome::Homes;
 use crate::access::{Authorized, Caller, DriveTransaction, Guard, Purge};
-use crate::error::Result;
-use crate::metadata::{Row, Totals};
-use crate::sharing::Levels;
-use crate::types::ItemId;
+use crate::error::{DriveError, Result};
+use crate::jobs::{self, SLICE, Task};
+use crate::metadata::Row;
+use crate::sharing::grants_in_place_of;
+use crate::types::{ItemId, JobId};
 use crate::{Drive, SharedDrive, deadline, locks};
-
-/// What a purge does with an item and all beneath it.
-#[derive(Default)]
-pub(super) struct PurgeSet {
-    /// The items that are deleted, parents first.
-    pub deleted: Vec<ItemId>,
-    /// The topmost items that others own, which go to their owners' homes.
-    pub rehomed: Vec<ItemId>,
-}
-
-struct Plan {
-    deleted: Vec<Uuid>,
-    deletions: Vec<Change>,
-    rehomings: Vec<Rehoming>,
-}
 
 /// Purges the home of a group that is being deleted.
 pub async fn remove_home(tx: &mut DriveTransaction, home: ItemId) -> Result<()> {
@@ -34,8 +24,12 @@ pub async fn remove_home(tx: &mut DriveTransaction, home: ItemId) -> Result<()> 
     erase(tx, home).await
 }
 
-pub(super) async fn purge(tx: &mut DriveTransaction, item: &Authorized<'_, Purge>) -> Result<()> {
-    erase(tx, item.id()).await
+/// Gives the job that is to finish the purge, if it needs one.
+pub(super) async fn purge(
+    tx: &mut DriveTransaction,
+    item: &Authorized<'_, Purge>,
+) -> Result<Option<JobId>> {
+    erase_or_start_job(tx, item.id()).await
 }
 
 /// Purges what has been in the trash for long enough, one item to a write. One that fails is left
@@ -61,64 +55,46 @@ pub async fn purge_expired(drive: SharedDrive) -> Result<()> {
 
 async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
     let mut tx = drive.begin(&Caller::default()).await?;
-    // Checks again, since the item may have been restored while this write waited for the head
-    // lock.
+    // Checks again, since the item may have been restored or purged while this write waited for the
+    // head lock.
     let overdue = sqlx::query("SELECT FROM stile_items WHERE id = $1 AND trashed_at < $2");
-    if overdue.bind(item.0).bind(cutoff).fetch_optional(tx.sql()?).await?.is_some() {
-        erase(&mut tx, item).await?;
+    if overdue.bind(item.0).bind(cutoff).fetch_optional(tx.sql()?).await?.is_some()
+        && !tx.ask(|guard| guard.holds(&item.set("isWithheld")))?
+    {
+        erase_or_start_job(&mut tx, item).await?;
         tx.commit().await?;
     }
     Ok(())
 }
 
-async fn erase(tx: &mut DriveTransaction, item: ItemId) -> Result<()> {
-    let plan = tx.ask(|guard| work::long(|| Plan::new(guard, item)))?;
-    tx.change(plan.deletions);
-    Rehoming::apply_all(tx, plan.rehomings).await?;
+async fn erase_or_start_job(tx: &mut DriveTransaction, item: ItemId) -> Result<Option<JobId>> {
+    if tx.ask(|guard| work::long(|| fits_one_slice(guard, item)))? {
+        erase(tx, item).await?;
+        return Ok(None);
+    }
+    let job = jobs::start(tx, &Task::Purge { item }).await?;
+    let holding = create_holding_folder(tx, job).await?;
     let row = Row::load(tx.sql()?, item).await?;
-    if let Some(parent) = row.parent {
-        (-Totals::of(&row)).add_to(tx, parent).await?;
-    }
-    let delete = sqlx::query("DELETE FROM stile_items WHERE id = ANY ($1)").bind(plan.deleted);
-    delete.execute(tx.sql()?).await?;
-    Ok(())
+    let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
+    // What goes home is restricted by the levels that people have on it at this instant. The holding
+    // folder keeps those, whatever becomes of the folders that the tree was in.
+    let grants = tx.ask(|guard| work::long(|| grants_in_place_of(guard, folder, holding)))?;
+    tx.change(grants.into_iter().map(Change::insert));
+    row.reparent(tx, holding).await?;
+    tx.change(item.parent_changes(folder, holding));
+    Ok(Some(job))
 }
 
-impl PurgeSet {
-    pub fn beneath(guard: &Guard<'_, '_>, top: ItemId) -> Self {
-        let keeper = guard.keeper(top);
-        let mut set = Self::default();
-        let mut stack = vec![top];
-        while let Some(item) = stack.pop() {
-            if guard.keeper(item) == keeper {
-                set.deleted.push(item);
-                stack.extend(guard.children(item));
-            } else {
-                set.rehomed.push(item);
-            }
-        }
-        set
+fn fits_one_slice(guard: &Guard<'_, '_>, top: ItemId) -> Result<bool> {
+    if guard.holds_more_than(top, SLICE) {
+        return Ok(false);
     }
-}
-
-impl Plan {
-    fn new(guard: &mut Guard<'_, '_>, top: ItemId) -> Result<Self> {
-        let PurgeSet { deleted, rehomed } = PurgeSet::beneath(guard, top);
-        let mut deletions = Vec::new();
-        for item in &deleted {
-            let naming = Filter { subject: Some(Subject::Set(item.set(""))), ..Filter::default() };
-            let naming = guard.engine().tuples(&naming, None).map(|tuple| tuple.owned());
-            deletions.extend(naming.chain(guard.tuples_of(item.set(""))).map(Change::delete));
-        }
-        let mut rehomings = Vec::new();
-        for item in rehomed {
-            let rehoming = Rehoming::to_home(guard, &[Levels::of(guard)], item)?;
-            // A home is purged only when its group is deleted, so that group needs no restriction.
-            rehomings.push(match guard.holder(top) {
-                Some(group) => rehoming.without(group),
-                None => rehoming,
-            });
-        }
-        Ok(Self { deleted: deleted.iter().map(|item| item.0).collect(), deletions, rehomings })
+    let rehomed = PurgeSet::beneath(guard, top).rehomed;
+    let mut homes = Homes::default();
+    let mut cost = 0;
+    for &item in &rehomed {
+        cost += homes.of_owner(guard, item)?.cost;
     }
+    // A job cannot split one rehoming.
+    Ok(cost <= SLICE || rehomed.len() == 1)
 }

@@ -4,7 +4,7 @@
 //! A rehoming gives nobody access. Whoever would inherit more in the new folder is restricted to
 //! the level that they had.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use stile_wire::Change;
 
@@ -14,9 +14,12 @@ use crate::access::{DriveTransaction, Guard, Read};
 use crate::activity;
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
-use crate::metadata::{Name, Row};
+use crate::metadata::{Name, Row, select_rows, totals};
 use crate::sharing::{Levels, ShareEdit};
 use crate::types::{Entity, ItemId};
+
+/// About this many tuples of a home's shares cost a rehoming as much as the move itself.
+const TUPLES_PER_ITEM: usize = 4;
 
 #[derive(Debug)]
 pub(super) struct Rehoming {
@@ -31,15 +34,32 @@ pub(super) struct Rehoming {
     may_be_seen: bool,
 }
 
-impl Rehoming {
-    /// Plans a move into the owner's home, where nobody gets more than their lowest level in any of
-    /// `graphs`.
-    pub fn to_home(guard: &mut Guard<'_, '_>, graphs: &[Levels<'_>], item: ItemId) -> Result<Self> {
-        let home = guard.owner(item).and_then(|owner| guard.home_of(owner));
-        let home = home.ok_or(DriveError::Internal("an item's owner has no home"))?;
-        Self::to(guard, graphs, item, home)
-    }
+/// Remembers owners' homes, since finding one reads every tuple that names its holder.
+#[derive(Debug, Default)]
+pub(super) struct Homes(HashMap<Entity, Home>);
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Home {
+    pub id: ItemId,
+    /// How many items of a slice one rehoming counts as. Each share on the home may need a
+    /// restriction.
+    pub cost: usize,
+}
+
+impl Homes {
+    pub fn of_owner(&mut self, guard: &Guard<'_, '_>, item: ItemId) -> Result<Home> {
+        let owner = guard.owner(item).ok_or(DriveError::Internal("an item has no owner"))?;
+        if let Some(&home) = self.0.get(&owner) {
+            return Ok(home);
+        }
+        let id = guard.home_of(owner).ok_or(DriveError::Internal("an item's owner has no home"))?;
+        let home = Home { id, cost: 1 + Levels::of(guard).grants_on(id).len() / TUPLES_PER_ITEM };
+        self.0.insert(owner, home);
+        Ok(home)
+    }
+}
+
+impl Rehoming {
     /// Plans a move into the nearest folder above that is not in the trash, if the item's owner
     /// keeps that folder, and otherwise into their home.
     pub fn out_of_trash(guard: &mut Guard<'_, '_>, item: ItemId) -> Result<Self> {
@@ -53,7 +73,8 @@ impl Rehoming {
             }
             break;
         }
-        Self::to_home(guard, &stored, item)
+        let home = Homes::default().of_owner(guard, item)?;
+        Self::to(guard, &stored, item, home.id)
     }
 
     pub fn named(self, name: Option<Name>) -> Self {
@@ -72,28 +93,16 @@ impl Rehoming {
 
     /// Makes the moves. An item is numbered if the new folder's keeper already sees its name there.
     pub async fn apply_all(tx: &mut DriveTransaction, all: Vec<Self>) -> Result<()> {
-        // The number that each name was last given in each folder, from which the next search starts.
-        let mut numbers = HashMap::new();
+        if all.is_empty() {
+            return Ok(());
+        }
+        Self::move_rows(tx, &all).await?;
         let mut moves = Vec::new();
         let mut all_restrictions = ShareEdit::default();
         for rehoming in all {
             tx.change(rehoming.own_changes());
-            let Self { item, from, to, restrictions, name, may_be_seen } = rehoming;
-            let row = Row::load(tx.sql()?, item).await?;
-            let name = name.unwrap_or_else(|| Name::sanitized(&row.name));
-            let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
-            let free = siblings::first_free(tx, to, &name, row.kind, *last, |guard, sibling| {
-                let is_secret = may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
-                Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
-            });
-            let (free, number) = free.await?;
-            *last = number;
-            if free.as_str() != row.name {
-                set_name(tx, item, &free).await?;
-            }
-            row.reparent(tx, to).await?;
-            moves.push((item, Event::Moved { from, to }));
-            all_restrictions.append(restrictions);
+            moves.push((rehoming.item, Event::Moved { from: rehoming.from, to: rehoming.to }));
+            all_restrictions.append(rehoming.restrictions);
         }
         // System is logged as the actor, since whoever caused the moves may be unable to see the
         // items.
@@ -101,7 +110,8 @@ impl Rehoming {
         all_restrictions.apply_as(tx, Entity::System).await
     }
 
-    fn to(
+    /// Plans a move into `to`, where nobody gets more than their lowest level in any of `graphs`.
+    pub fn to(
         guard: &mut Guard<'_, '_>,
         graphs: &[Levels<'_>],
         item: ItemId,
@@ -115,8 +125,48 @@ impl Rehoming {
         Ok(Self { item, from, to, restrictions, name: None, may_be_seen })
     }
 
+    /// Moves together the rows that keep their names, and then the others one by one.
+    async fn move_rows(tx: &mut DriveTransaction, all: &[Self]) -> Result<()> {
+        let ids = Vec::from_iter(all.iter().map(|it| it.item.0));
+        let rows = sqlx::query_as(select_rows!("id = ANY ($1)")).bind(ids);
+        let rows: Vec<Row> = rows.fetch_all(tx.sql()?).await?;
+        let rows: HashMap<_, _> = rows.into_iter().map(|row| (row.id, row)).collect();
+        let mut named = Vec::new();
+        for rehoming in all {
+            let row = rows.get(&rehoming.item).ok_or(DriveError::NotFound("item"))?;
+            let name = rehoming.name.clone().unwrap_or_else(|| Name::sanitized(&row.name));
+            named.push((rehoming, row, name));
+        }
+
+        let wanted = Vec::from_iter(named.iter().map(|(it, _, name)| (it.to, name)));
+        let namesakes = siblings::namesakes(tx, &wanted).await?;
+        let mut taken: HashSet<_> = namesakes.into_iter().map(|it| (it.parent, it.name)).collect();
+        let (plain, contested): (Vec<_>, Vec<_>) =
+            named.into_iter().partition(|(it, row, name)| {
+                name.as_str() == row.name && taken.insert((Some(it.to), row.name.clone()))
+            });
+        let plain = Vec::from_iter(plain.into_iter().map(|(it, row, _)| (row, it.to)));
+        totals::reparent_each(tx, &plain).await?;
+
+        // The number that each name was last given in each folder, from which the next search starts.
+        let mut numbers = HashMap::new();
+        for (&Self { item, to, may_be_seen, .. }, row, name) in contested {
+            let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
+            let free = siblings::first_free(tx, to, &name, row.kind, *last, |guard, sibling| {
+                let is_secret = may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
+                Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
+            });
+            let (free, number) = free.await?;
+            *last = number;
+            if free.as_str() != row.name {
+                set_name(tx, item, &free).await?;
+            }
+            row.reparent(tx, to).await?;
+        }
+        Ok(())
+    }
+
     fn own_changes(&self) -> [Change; 2] {
-        let parent = |folder| self.item.parent_tuple(folder);
-        [Change::delete(parent(self.from)), Change::insert(parent(self.to))]
+        self.item.parent_changes(self.from, self.to)
     }
 }

@@ -1,5 +1,5 @@
-//! Moves an item, or transfers it to another owner. Neither changes a grant, so neither can make
-//! somebody an issuer unasked.
+//! Moves an item, and hands it to its new keeper if it has one. That changes no grant, so it cannot
+//! make somebody an issuer unasked.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,16 +7,18 @@ use stile_base::work;
 use stile_wire::Change;
 
 use super::create::ParentFolder;
-use super::rehome::Rehoming;
+use super::owner_change::OwnerChange;
+use super::rehome::{Homes, Rehoming};
 use super::rename::set_name;
 use super::siblings;
 use crate::access::{Authorized, DriveTransaction, Guard, Movable, Own, Write};
 use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
+use crate::jobs::SLICE;
 use crate::locks;
 use crate::metadata::{Name, Row};
 use crate::sharing::{Beneficiary, Levels, WhatIf, require_no_lasting_gain};
-use crate::types::{Entity, ItemId};
+use crate::types::{Entity, ItemId, JobId};
 
 /// Counts the levels of folders at and beneath an item.
 const HEIGHT: &str = "
@@ -36,14 +38,6 @@ pub(super) struct Move<'state> {
     owner_changes: Vec<OwnerChange>,
     /// What third parties own beneath the item, if it is given away.
     rehomings: Vec<Rehoming>,
-}
-
-/// Items that pass from one owner to another.
-#[derive(Debug)]
-pub(super) struct OwnerChange {
-    items: Vec<ItemId>,
-    from: Entity,
-    to: Entity,
 }
 
 /// The keepers of a folder and of the folders above it. Keepers administer all that is beneath
@@ -70,19 +64,28 @@ impl Keepers {
 
 impl<'state> Move<'state> {
     pub fn plan(guard: &mut Guard<'_, 'state>, id: ItemId, folder: ItemId) -> Result<Self> {
-        let item = guard.authorize_unless_home(id, "a home cannot be moved")?;
-        let to = guard.authorize(folder)?;
-        let from = guard.parent(id).ok_or(DriveError::Internal("the item has no folder"))?;
-        if guard.path(folder).any(|above| above == id) {
-            return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
+        let (mut plan, as_owner) = Self::authorize(guard, id, folder)?;
+        match as_owner {
+            Some(item) => work::long(|| plan.transfer_to_keeper(guard, &item))?,
+            // An owner's rights never expire, so only an admin's move needs this.
+            None => require_no_lasting_gain(guard, id, &plan.changes(), Beneficiary::Anybody)?,
         }
-        let mut plan = Self { item, from, to, owner_changes: Vec::new(), rehomings: Vec::new() };
-        if Keepers::of(guard, from) != Keepers::of(guard, folder) {
-            let item = guard.authorize(id)?;
-            work::long(|| plan.transfer_to_keeper(guard, &item))?;
-        }
-        require_no_lasting_gain(guard, id, &plan.changes(), Beneficiary::Anybody)?;
         Ok(plan)
+    }
+
+    /// The destination, if the move is allowed and may hand over more than one write should.
+    pub fn destination_if_large(
+        guard: &mut Guard<'_, 'state>,
+        id: ItemId,
+        folder: ItemId,
+    ) -> Result<Option<Authorized<'state, Write>>> {
+        let (plan, as_owner) = Self::authorize(guard, id, folder)?;
+        let is_large = as_owner.is_some() && work::long(|| guard.holds_more_than(id, SLICE));
+        Ok(is_large.then_some(plan.to))
+    }
+
+    pub fn into_owner_changes(self) -> Vec<OwnerChange> {
+        self.owner_changes
     }
 
     pub fn changes(&self) -> Vec<Change> {
@@ -95,32 +98,50 @@ impl<'state> Move<'state> {
         &self.to
     }
 
-    /// Makes the move. `name` is what the item will be called in its new folder.
-    pub async fn apply(mut self, tx: &mut DriveTransaction, name: &Name) -> Result<()> {
+    /// Makes the move. `name` is what the item will be called in its new folder, and `job` is the
+    /// one that has prepared the move, if any.
+    pub async fn apply(
+        mut self,
+        tx: &mut DriveTransaction,
+        name: &Name,
+        job: Option<JobId>,
+    ) -> Result<()> {
         locks::require_unlocked(tx, self.item.id()).await?;
         // Rehomes first, so that the item's totals and height count only what stays in it.
         Rehoming::apply_all(tx, std::mem::take(&mut self.rehomings)).await?;
         let row = Row::of(tx.sql()?, &self.item).await?;
         let to = self.to.id();
-        let parent = ParentFolder::open(tx, &self.to).await?;
-        let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
-        let height: i32 = height.fetch_one(tx.sql()?).await?;
-        parent.require_room_for(height.unsigned_abs() as usize, tx.limits().nesting)?;
-        siblings::require_free(tx, to, name, Some(row.id)).await?;
-
-        if name.as_str() != row.name {
-            set_name(tx, row.id, name).await?;
-        }
+        ParentFolder::open(tx, &self.to).await?.receive(tx, &row, name).await?;
         if self.from != to {
-            row.reparent(tx, to).await?;
-            tx.change(self.own_changes());
-            let event = Event::Moved { from: self.from, to };
-            activity::record(tx, &[row.id], &event).await?;
+            activity::record(tx, &[row.id], &Event::Moved { from: self.from, to }).await?;
         }
-        for owner_change in self.owner_changes {
+        for mut owner_change in self.owner_changes {
+            if let Some(job) = job {
+                owner_change.apply_by_proxy(tx, job)?;
+            }
             owner_change.apply(tx).await?;
         }
         Ok(())
+    }
+
+    /// Plans the move of the item alone. If its keepers change, this also proves that the caller
+    /// owns it.
+    fn authorize(
+        guard: &mut Guard<'_, 'state>,
+        id: ItemId,
+        folder: ItemId,
+    ) -> Result<(Self, Option<Authorized<'state, Own>>)> {
+        let item = guard.authorize_unless_home(id, "a home cannot be moved")?;
+        let to = guard.authorize(folder)?;
+        let from = guard.parent(id).ok_or(DriveError::Internal("the item has no folder"))?;
+        if guard.path(folder).any(|above| above == id) {
+            return Err(DriveError::Conflict("a folder cannot be moved into itself".into()));
+        }
+        let plan = Self { item, from, to, owner_changes: Vec::new(), rehomings: Vec::new() };
+        if Keepers::of(guard, from) == Keepers::of(guard, folder) {
+            return Ok((plan, None));
+        }
+        Ok((plan, Some(guard.authorize(id)?)))
     }
 
     /// Plans the transfer of the item, and of all that its owner has beneath it, to the
@@ -143,11 +164,13 @@ impl<'state> Move<'state> {
         let (mut handed, mut foreign) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         let mut stack = vec![top.id()];
         while let Some(item) = stack.pop() {
-            let owner = guard.owner(item).ok_or(DriveError::Internal("an item has no owner"))?;
-            let owners_user = guard.acting_user(owner);
-            if Some(owner) == former_owner || (is_gift && owners_user == caller) {
-                handed.entry(owner).or_default().push(item);
-            } else if is_gift && owners_user != keepers_user {
+            let ownership =
+                guard.ownership(item).ok_or(DriveError::Internal("an item has no owner"))?;
+            let owner = ownership.owner;
+            let owners_user = || guard.acting_user(owner);
+            if Some(owner) == former_owner || (is_gift && owners_user() == caller) {
+                handed.entry(owner).or_default().push(ownership);
+            } else if is_gift && owners_user() != keepers_user {
                 foreign.push(item);
                 continue;
             }
@@ -168,39 +191,33 @@ impl<'state> Move<'state> {
         let mut moved = WhatIf::new(guard, &foreign, &changes);
         moved.change(&changes);
         let graphs = [Levels::of(guard), moved.levels()];
+        let mut homes = Homes::default();
         for item in foreign {
-            self.rehomings.push(Rehoming::to_home(guard, &graphs, item)?);
+            let home = homes.of_owner(guard, item)?;
+            self.rehomings.push(Rehoming::to(guard, &graphs, item, home.id)?);
         }
         Ok(())
     }
 
     fn own_changes(&self) -> impl Iterator<Item = Change> + use<> {
-        let parent = |folder| self.item.id().parent_tuple(folder);
-        [Change::delete(parent(self.from)), Change::insert(parent(self.to.id()))].into_iter()
+        self.item.id().parent_changes(self.from, self.to.id()).into_iter()
     }
 }
 
-impl OwnerChange {
-    /// Plans the transfer of one item. What is beneath it keeps its owner.
-    pub fn plan(guard: &Guard<'_, '_>, item: &Authorized<'_, Own>, to: Entity) -> Result<Self> {
-        if !matches!(to, Entity::User(_) | Entity::Group(_)) {
-            return Err(DriveError::invalid("owner", "must be a user or a group"));
+impl ParentFolder<'_> {
+    /// Puts an existing item into this folder under `name`, if it fits and the name is free.
+    pub async fn receive(&self, tx: &mut DriveTransaction, row: &Row, name: &Name) -> Result<()> {
+        let height = sqlx::query_scalar(HEIGHT).bind(row.id.0);
+        let height: i32 = height.fetch_one(tx.sql()?).await?;
+        self.require_room_for(height.unsigned_abs() as usize, tx.limits().nesting)?;
+        siblings::require_free(tx, self.id(), name, Some(row.id)).await?;
+        if name.as_str() != row.name {
+            set_name(tx, row.id, name).await?;
         }
-        let from = guard.owner(item.id()).ok_or(DriveError::NotFound("item"))?;
-        let items = if from == to { Vec::new() } else { vec![item.id()] };
-        Ok(Self { items, from, to })
-    }
-
-    pub fn changes(&self) -> Vec<Change> {
-        let change = |item: &ItemId| {
-            [Change::delete(item.owner_tuple(self.from)), Change::insert(item.owner_tuple(self.to))]
-        };
-        self.items.iter().flat_map(change).collect()
-    }
-
-    pub async fn apply(self, tx: &mut DriveTransaction) -> Result<()> {
-        tx.change(self.changes());
-        let event = Event::Transferred { from: self.from, to: self.to };
-        activity::record(tx, &self.items, &event).await
+        if let Some(from) = row.parent.filter(|&from| from != self.id()) {
+            row.reparent(tx, self.id()).await?;
+            tx.change(row.id.parent_changes(from, self.id()));
+        }
+        Ok(())
     }
 }

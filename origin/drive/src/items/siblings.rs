@@ -29,6 +29,26 @@ pub(super) async fn named(
     Ok(query.fetch_all(sql).await?)
 }
 
+/// Every item that has one of these names in the folder that goes with it, whoever may see it.
+pub(super) async fn namesakes(
+    tx: &mut DriveTransaction,
+    wanted: &[(ItemId, &Name)],
+) -> Result<Vec<Row>> {
+    let query = sqlx::query_as(concat!(
+        "SELECT named.* FROM unnest($1, $2, $3) AS names (folder, wanted_key, wanted_name), ",
+        "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+        select_rows!(
+            "parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+            ORDER BY id"
+        ),
+        ") AS named"
+    ))
+    .bind(Vec::from_iter(wanted.iter().map(|(folder, _)| folder.0)))
+    .bind(Vec::from_iter(wanted.iter().map(|(_, name)| name.sort_key())))
+    .bind(Vec::from_iter(wanted.iter().map(|(_, name)| name.as_str())));
+    Ok(query.fetch_all(tx.sql()?).await?)
+}
+
 pub(super) async fn visible(
     tx: &mut DriveTransaction,
     folder: ItemId,

@@ -1,4 +1,4 @@
-//! Makes a whole tree of items at once, since every other write waits meanwhile.
+//! Makes many items at once, since every other write waits meanwhile.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,10 +7,10 @@ use stile_engine::Time;
 use stile_wire::Change;
 
 use super::create::ParentFolder;
-use super::siblings::{first_free, is_seen_by_keeper};
+use super::siblings::{first_free, is_seen_by_keeper, namesakes};
 use crate::access::DriveTransaction;
 use crate::error::Result;
-use crate::metadata::{Kind, Name, Row, Totals, select_rows};
+use crate::metadata::{Kind, Name, Totals, totals};
 use crate::types::ItemId;
 
 #[derive(Debug)]
@@ -72,7 +72,13 @@ impl ParentFolder<'_> {
         .await?;
         let tuples = items.iter().flat_map(|item| self.tuples(item.id, item.parent));
         tx.change(tuples.map(Change::insert));
-        Totals { bytes: total(self.id()), hidden_count: 0 }.add_to(tx, self.id()).await
+
+        // The new rows have their totals, so only the folders that were there before gain any.
+        for item in items {
+            totals.remove(&item.id);
+        }
+        let gains = totals.into_iter().map(|(id, bytes)| (id, Totals { bytes, hidden_count: 0 }));
+        totals::add_each(tx, gains.collect()).await
     }
 }
 
@@ -103,19 +109,8 @@ async fn taken_for_keepers(
     tx: &mut DriveTransaction,
     items: &[NewItem],
 ) -> Result<HashSet<(ItemId, String)>> {
-    let query = sqlx::query_as(concat!(
-        "SELECT named.* FROM unnest($1, $2, $3) AS names (folder, wanted_key, wanted_name), ",
-        "(VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
-        select_rows!(
-            "parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
-            ORDER BY id"
-        ),
-        ") AS named"
-    ))
-    .bind(Vec::from_iter(items.iter().map(|item| item.parent.0)))
-    .bind(Vec::from_iter(items.iter().map(|item| item.name.sort_key())))
-    .bind(Vec::from_iter(items.iter().map(|item| item.name.as_str())));
-    let rows: Vec<Row> = query.fetch_all(tx.sql()?).await?;
+    let wanted = Vec::from_iter(items.iter().map(|item| (item.parent, &item.name)));
+    let rows = namesakes(tx, &wanted).await?;
     tx.ask(|guard| {
         let mut taken = HashSet::new();
         for row in rows {

@@ -4,14 +4,17 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::create::ParentFolder;
-use super::relocate::{Move, OwnerChange};
+use super::owner_change::OwnerChange;
+use super::relocate::Move;
 use super::rename::name_in_place;
+use super::siblings;
 use crate::access::{Authorized, DriveTransaction, Guard, RenameOrTrash};
-use crate::directory;
 use crate::error::{DriveError, Result};
+use crate::jobs::{self, MoveTask, Task};
 use crate::metadata::{Name, Row};
 use crate::sharing::Proposal;
-use crate::types::{Entity, ItemId};
+use crate::types::{Entity, ItemId, JobId};
+use crate::{directory, locks};
 
 #[derive(Debug)]
 pub(super) struct Update {
@@ -64,6 +67,11 @@ impl Update {
         Ok(Self { name, relocation, on_clash: on_clash.unwrap_or_default() })
     }
 
+    pub fn of_job(task: &MoveTask) -> Result<Self> {
+        let on_clash = if task.keep_both { OnMoveClash::KeepBoth } else { OnMoveClash::Refuse };
+        Self::new(task.name.as_deref(), Some(task.parent), None, Some(on_clash))
+    }
+
     pub fn propose(&self, guard: &mut Guard<'_, '_>, id: ItemId) -> Result<Proposal> {
         let changes = match self.plan(guard, id)?.1 {
             Some(Relocation::Move(plan)) => plan.changes(),
@@ -77,7 +85,40 @@ impl Update {
         }
     }
 
-    pub async fn apply(self, tx: &mut DriveTransaction, id: ItemId) -> Result<()> {
+    /// Starts a job, if this is a move that hands over a large tree.
+    pub async fn start_job_if_large(
+        &self,
+        tx: &mut DriveTransaction,
+        item: ItemId,
+    ) -> Result<Option<JobId>> {
+        let Some(Relocation::Move(parent)) = self.relocation else { return Ok(None) };
+        let tx = &mut tx.scope();
+        let Some(destination) =
+            tx.prove(|guard| Move::destination_if_large(guard, item, parent))?
+        else {
+            return Ok(None);
+        };
+        // The job checks these again. Checking here spares it a preparation that would be undone.
+        locks::require_unlocked(tx, item).await?;
+        ParentFolder::open(tx, &destination).await?;
+        let keep_both = matches!(self.on_clash, OnMoveClash::KeepBoth);
+        if !keep_both {
+            let row = Row::load(tx.sql()?, item).await?;
+            let name = self.name.clone().unwrap_or_else(|| Name::sanitized(&row.name));
+            siblings::require_free(tx, parent, &name, Some(item)).await?;
+        }
+        let name = self.name.as_ref().map(|name| name.as_str().to_owned());
+        let task = Task::Move(MoveTask { item, parent, name, keep_both });
+        jobs::start(tx, &task).await.map(Some)
+    }
+
+    /// Makes the update in this transaction. `job` is the one that has prepared it, if any.
+    pub async fn apply(
+        self,
+        tx: &mut DriveTransaction,
+        id: ItemId,
+        job: Option<JobId>,
+    ) -> Result<()> {
         let tx = &mut tx.scope();
         let (item, relocation) = tx.prove(|guard| self.plan(guard, id))?;
         if let Some(Relocation::Transfer(owner)) = self.relocation {
@@ -91,7 +132,7 @@ impl Update {
                     OnMoveClash::Refuse => wanted,
                     OnMoveClash::KeepBoth => free_name(tx, &plan, &row, wanted).await?,
                 };
-                return plan.apply(tx, &name).await;
+                return plan.apply(tx, &name, job).await;
             }
             Some(Relocation::Transfer(plan)) => plan.apply(tx).await?,
             None => {}

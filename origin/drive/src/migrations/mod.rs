@@ -81,4 +81,11 @@ name: "names",
             ALTER TABLE stile_uploads DROP COLUMN modified_at",
         finish: Some(|sql| Box::pin(name_keys::rewrite(sql))),
     },
+    Migration {
+        number: 11,
+        name: "jobs",
+        up: include_str!("../../migrations/0011_jobs.sql"),
+        down: "DROP TABLE stile_jobs",
+        finish: None,
+    },
 ];

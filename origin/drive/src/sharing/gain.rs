@@ -17,7 +17,7 @@ use crate::types::{Entity, ItemId, Level};
 /// How many expiries get a span of their own. It is bounded because other writes are waiting. The
 /// last span covers the rest, which can only overstate a gain.
 const MAX_EXPIRIES: usize = 32;
-const END_OF_TIME: Time = Time(i64::MAX);
+pub(super) const END_OF_TIME: Time = Time(i64::MAX);
 
 /// A stretch of time. Levels are highest at `first` and lowest at `last`.
 #[derive(Clone, Copy, Debug)]

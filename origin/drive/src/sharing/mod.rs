@@ -33,6 +33,7 @@ pub use self::edit::ShareEdit;
 pub use self::gain::{Beneficiary, require_no_lasting_gain};
 pub use self::issued::Issued;
 pub use self::levels::Levels;
+pub use self::preserve::grants_in_place_of;
 pub use self::preview::Preview;
 pub use self::proposal::Proposal;
 pub use self::received::received;

@@ -1,13 +1,18 @@
 //! Keeps everybody's level from rising when the drive itself moves an item.
 
+use std::collections::BTreeMap;
+
+use stile_engine::{Terms, Time, Tuple};
+use stile_wire::Grant;
+
 use super::edit::ShareEdit;
-use super::gain::Span;
+use super::gain::{END_OF_TIME, Span};
 use super::levels::Levels;
-use super::share::Share;
+use super::share::{GRANT_RELATIONS, Share};
 use crate::access::Guard;
 use crate::activity::Event;
 use crate::error::Result;
-use crate::types::{ItemId, Level};
+use crate::types::{Entity, ItemId, Level};
 
 impl ShareEdit {
     /// Plans the restrictions under which moving `item` into `folder` gives nobody more access.
@@ -40,4 +45,31 @@ impl ShareEdit {
         }
         Ok(edit)
     }
+}
+
+/// Grants by System under which `stand_in`, a folder of System's, passes down the levels that
+/// `folder` does, each for as long.
+pub fn grants_in_place_of(
+    guard: &Guard<'_, '_>,
+    folder: ItemId,
+    stand_in: ItemId,
+) -> Result<Vec<Grant>> {
+    let stored = Levels::of(guard);
+    let spans = stored.spans(&[folder]);
+    let mut grants = Vec::new();
+    for entity in stored.named_down_to(folder)? {
+        let mut lasts_until = BTreeMap::new();
+        for &Span { last, .. } in &spans {
+            lasts_until.insert(stored.at(last).individual(entity, folder)?.min(Level::Admin), last);
+        }
+        for (level, relation) in GRANT_RELATIONS {
+            let Some(&last) = lasts_until.get(&level) else { continue };
+            let expires_at = (last != END_OF_TIME).then(|| Time(last.0 + 1));
+            grants.push(Grant {
+                tuple: Tuple::new(stand_in.set(relation), entity.subject()),
+                terms: Terms { issuer: Some(Entity::System.subject()), expires_at, extra: None },
+            });
+        }
+    }
+    Ok(grants)
 }

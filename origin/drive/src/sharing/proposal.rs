@@ -71,7 +71,7 @@ impl Proposal {
             items.retain(|&item| tops.contains(&item) || !follows_its_folder(guard, item));
             let mut trashed = BTreeSet::new();
             for &item in &items {
-                if guard.holds(&item.set("isInTrash"))? {
+                if guard.holds(&item.set("isAbsent"))? {
                     trashed.insert(item);
                 }
             }

@@ -61,6 +61,7 @@ id!(UserId in "User");
 id!(GroupId in "Group");
 id!(ItemId in "Item");
 id!(UploadId in "Upload");
+id!(JobId in "Job");
 
 /// Someone who can have a level: `user:ID`, `group:ID`, `anonymous` or `system`.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]

@@ -16,6 +16,7 @@ mod files;
 mod groups;
 mod invitations;
 mod items;
+mod jobs;
 mod kratos;
 mod lagging;
 mod membership;

@@ -7,7 +7,7 @@ use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::commit_and_show;
+use super::{commit_and_show, show};
 use crate::SharedDrive;
 use crate::access::Caller;
 use crate::error::{DriveError, Result};
@@ -15,6 +15,7 @@ use crate::http::{Id, JsonBody, NoOptions, Params};
 use crate::items::tags::{Tag, change_tags, set_tags};
 use crate::items::update::{OnMoveClash, Update};
 use crate::items::{ItemView, ParentFolder};
+use crate::jobs::{JobView, RespondAsync};
 use crate::metadata::{Kind, Name};
 use crate::sharing::{Preview, PreviewQuery};
 use crate::types::{Entity, ItemId};
@@ -94,15 +95,18 @@ pub async fn create_folder(
 }
 
 /// Rename, move or transfer an item
-#[utoipa::path(patch, path = "/api/items/{id}", params(("id" = ItemId, Path), PreviewQuery),
+#[utoipa::path(patch, path = "/api/items/{id}",
+    params(("id" = ItemId, Path), PreviewQuery, RespondAsync),
     request_body = ItemPatch,
     responses((status = 200, body = Updated),
+        (status = 202, body = JobView, description = "If preferred, and the work needs a job"),
         (status = 204, description = "Done, and the caller no longer sees the item")))]
 pub async fn update_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Params(query): Params<PreviewQuery>,
+    RespondAsync(respond_async): RespondAsync,
     JsonBody(form): JsonBody<ItemPatch>,
 ) -> Result<Response> {
     let update = Update::new(form.name.as_deref(), form.parent, form.owner, form.on_clash)?;
@@ -111,8 +115,15 @@ pub async fn update_item(
         return Ok(preview.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
-    update.apply(&mut tx, id).await?;
-    commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await
+    let Some(job) = update.start_job_if_large(&mut tx, id).await? else {
+        update.apply(&mut tx, id, None).await?;
+        return commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await;
+    };
+    let revision = tx.commit().await?;
+    if respond_async {
+        return drive.accepted(job, revision).await;
+    }
+    Ok(show(&drive, &caller, id, drive.wait_for(job).await?, StatusCode::OK).await)
 }
 
 /// Replace an item's tags

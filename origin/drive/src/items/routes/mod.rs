@@ -8,6 +8,7 @@ use axum::Json;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use stile_service::At;
+use stile_wire::Revision;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -31,8 +32,6 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(trash::purge_item))
 }
 
-/// Commits, and responds with the item. If the item cannot be shown, as when the caller has just
-/// given it away, the response is 204 and not an error, since the write has succeeded.
 async fn commit_and_show(
     drive: &Drive,
     caller: &Caller,
@@ -40,9 +39,20 @@ async fn commit_and_show(
     item: ItemId,
     status: StatusCode,
 ) -> Result<Response> {
-    let revision = tx.commit().await?;
-    Ok(match drive.item_after(caller, item, revision).await {
+    Ok(show(drive, caller, item, tx.commit().await?, status).await)
+}
+
+/// Responds with the item that a write has changed. If the item cannot be shown, as when the caller
+/// has just given it away, the response is 204 and not an error, since the write has succeeded.
+async fn show(
+    drive: &Drive,
+    caller: &Caller,
+    item: ItemId,
+    revision: Revision,
+    status: StatusCode,
+) -> Response {
+    match drive.item_after(caller, item, revision).await {
         Ok(view) => view.map(|view| (status, Json(view))).into_response(),
         Err(_) => At { revision, value: StatusCode::NO_CONTENT }.into_response(),
-    })
+    }
 }

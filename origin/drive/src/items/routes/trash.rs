@@ -17,6 +17,7 @@ use crate::items::deletion_preview::DeletionPreview;
 use crate::items::purge::purge;
 use crate::items::trash::{restore, trash};
 use crate::items::{ItemView, Page, PageQuery, Paging};
+use crate::jobs::{JobView, RespondAsync};
 use crate::metadata::Name;
 use crate::types::ItemId;
 
@@ -87,13 +88,16 @@ pub async fn restore_item(
 }
 
 /// Delete a trashed item for good
-#[utoipa::path(delete, path = "/api/trash/{id}", params(("id" = ItemId, Path), DeletionQuery),
-    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for")))]
+#[utoipa::path(delete, path = "/api/trash/{id}",
+    params(("id" = ItemId, Path), DeletionQuery, RespondAsync),
+    responses((status = 204), (status = 200, body = DeletionPreview, description = "If asked for"),
+        (status = 202, body = JobView, description = "If preferred, and the work needs a job")))]
 pub async fn purge_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
     Params(query): Params<DeletionQuery>,
+    RespondAsync(respond_async): RespondAsync,
 ) -> Result<Response> {
     if query.preview {
         let preview = drive.preview_deletion(&caller, |guard| guard.authorize::<Purge>(id));
@@ -102,8 +106,14 @@ pub async fn purge_item(
     let mut tx = drive.begin(&caller).await?;
     let mut scope = tx.scope();
     let item = scope.authorize(id)?;
-    purge(&mut scope, &item).await?;
-    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let job = purge(&mut scope, &item).await?;
+    let mut revision = tx.commit().await?;
+    match job {
+        Some(job) if respond_async => return drive.accepted(job, revision).await,
+        Some(job) => revision = drive.wait_for(job).await?,
+        None => {}
+    }
+    Ok(At { revision, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 fn authorize_trash<'state>(

@@ -10,7 +10,7 @@
 mod tests;
 
 use std::collections::{BTreeMap, HashMap};
-use std::ops::Neg;
+use std::ops::{AddAssign, Neg};
 
 use stile_base::work;
 use stile_wire::{Action, Change};
@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::types::ItemId;
 
 /// The relations of `Item` whose tuples can hide it. A test holds this list to `model.ts`.
-const HIDING_RELATIONS: [&str; 2] = ["cappedAtHidden", "trashedBy"];
+const HIDING_RELATIONS: [&str; 3] = ["cappedAtHidden", "trashedBy", "withheldBy"];
 
 const ADD_UPWARDS: &str = "
     WITH RECURSIVE path (id) AS (
@@ -33,6 +33,21 @@ const ADD_UPWARDS: &str = "
     )
     UPDATE stile_items SET size = size + $2, veils = veils + $3
     WHERE id = ANY (ARRAY(SELECT id FROM path))";
+
+/// As [`ADD_UPWARDS`] for many items. Each folder's row is written once.
+const ADD_EACH_UPWARDS: &str = "
+    WITH RECURSIVE path (id, bytes, hidden) AS (
+        SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::bigint[])
+        UNION ALL
+        SELECT (SELECT parent FROM stile_items WHERE id = path.id), bytes, hidden
+        FROM path WHERE id IS NOT NULL
+    ), sums (item, bytes, hidden) AS (
+        SELECT id, sum(bytes)::bigint, sum(hidden)::bigint FROM path GROUP BY id
+    )
+    UPDATE stile_items SET size = size + bytes, veils = veils + hidden
+    FROM sums WHERE id = item AND id = ANY (ARRAY(SELECT item FROM sums))";
+/// Bounds the join in [`ADD_EACH_UPWARDS`], whose size Postgres cannot foresee.
+const ITEMS_PER_STATEMENT: usize = 250;
 
 /// Finds the rows beneath `$1` that may be hidden or hold something hidden. It is one statement, so
 /// that a total and the sizes subtracted from it come from one snapshot.
@@ -70,6 +85,13 @@ impl Totals {
     }
 }
 
+impl AddAssign for Totals {
+    fn add_assign(&mut self, other: Self) {
+        self.bytes += other.bytes;
+        self.hidden_count += other.hidden_count;
+    }
+}
+
 impl Neg for Totals {
     type Output = Self;
 
@@ -81,30 +103,55 @@ impl Neg for Totals {
 impl Row {
     /// Puts the row into another folder, with its totals. The caller changes the `parent` tuple.
     pub async fn reparent(&self, tx: &mut DriveTransaction, folder: ItemId) -> Result<()> {
-        if let Some(former) = self.parent {
-            (-Totals::of(self)).add_to(tx, former).await?;
-        }
-        let update = sqlx::query("UPDATE stile_items SET parent = $2 WHERE id = $1");
-        update.bind(self.id.0).bind(folder.0).execute(tx.sql()?).await?;
-        Totals::of(self).add_to(tx, folder).await
+        reparent_each(tx, &[(self, folder)]).await
     }
+}
+
+/// Puts each row into its folder, as [`Row::reparent`] does. None may lie beneath another.
+pub async fn reparent_each(tx: &mut DriveTransaction, moves: &[(&Row, ItemId)]) -> Result<()> {
+    let mut changes = HashMap::<ItemId, Totals>::new();
+    let mut arrivals = HashMap::<ItemId, Vec<Uuid>>::new();
+    for &(row, folder) in moves {
+        if let Some(former) = row.parent {
+            *changes.entry(former).or_default() += -Totals::of(row);
+        }
+        *changes.entry(folder).or_default() += Totals::of(row);
+        arrivals.entry(folder).or_default().push(row.id.0);
+    }
+    for (folder, items) in arrivals {
+        let update = sqlx::query("UPDATE stile_items SET parent = $2 WHERE id = ANY ($1)");
+        update.bind(items).bind(folder.0).execute(tx.sql()?).await?;
+    }
+    add_each(tx, changes).await
+}
+
+/// Adds totals to each item and to every folder above it.
+pub async fn add_each(tx: &mut DriveTransaction, mut all: HashMap<ItemId, Totals>) -> Result<()> {
+    all.retain(|_, totals| *totals != Totals::default());
+    for chunk in Vec::from_iter(all).chunks(ITEMS_PER_STATEMENT) {
+        sqlx::query(ADD_EACH_UPWARDS)
+            .bind(Vec::from_iter(chunk.iter().map(|(item, _)| item.0)))
+            .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.bytes)))
+            .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.hidden_count)))
+            .execute(tx.sql()?)
+            .await?;
+    }
+    Ok(())
 }
 
 /// Adds `changes` to the transaction, and updates the hidden counts to match. Each delete must name
 /// one stored grant, since it counts as one.
 pub async fn change(tx: &mut DriveTransaction, changes: Vec<Change>) -> Result<()> {
-    let mut hidden_count = HashMap::<ItemId, i64>::new();
+    let mut totals = HashMap::<ItemId, Totals>::new();
     for Change { action, grant } in &changes {
         if let Some(item) = ItemId::of(&grant.tuple)
             && HIDING_RELATIONS.contains(&grant.tuple.relation.as_str())
         {
-            *hidden_count.entry(item).or_default() +=
+            totals.entry(item).or_default().hidden_count +=
                 if *action == Action::Insert { 1 } else { -1 };
         }
     }
-    for (item, hidden_count) in hidden_count {
-        Totals { bytes: 0, hidden_count }.add_to(tx, item).await?;
-    }
+    add_each(tx, totals).await?;
     tx.change(changes);
     Ok(())
 }

@@ -1,12 +1,15 @@
-//! The drive's background jobs. Every origin runs every job, so a job decides what to do inside its
-//! transaction, and does nothing if another origin has done the work.
+//! What the drive does in the background: jobs, and periodic sweeps. Every origin runs every sweep,
+//! so a sweep decides what to do inside its transaction, and does nothing if another origin has done
+//! the work.
 
 use tokio::task::JoinSet;
 
 use super::error::Result;
-use super::{SharedDrive, accounts, deadline, files, items, wopi};
+use super::{SharedDrive, accounts, deadline, files, items, jobs, wopi, worker};
 
 pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
+    tasks.spawn(worker::run_jobs(drive.clone()));
+    tasks.spawn(repeat("collect finished jobs", drive.clone(), jobs::collect_finished));
     tasks.spawn(repeat("empty the trash", drive.clone(), items::purge_expired));
     tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
     tasks.spawn(repeat("collect unused content", drive.clone(), files::collect));
@@ -14,13 +17,13 @@ pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
     tasks.spawn(repeat("refresh discovery", drive.clone(), wopi::rediscover));
 }
 
-/// Runs `job` at start-up and after each sweep interval. A failure waits for the next round.
-async fn repeat<F>(purpose: &str, drive: SharedDrive, job: impl Fn(SharedDrive) -> F)
+/// Runs `sweep` at start-up and after each sweep interval. A failure waits for the next round.
+async fn repeat<F>(purpose: &str, drive: SharedDrive, sweep: impl Fn(SharedDrive) -> F)
 where
     F: Future<Output = Result<()>>,
 {
     loop {
-        if let Err(error) = deadline::enforce(job(drive.clone())).await.flatten() {
+        if let Err(error) = deadline::enforce(sweep(drive.clone())).await.flatten() {
             tracing::warn!("cannot {purpose}: {:#}", anyhow::Error::from(error));
         }
         tokio::time::sleep(drive.limits.sweep_interval).await;

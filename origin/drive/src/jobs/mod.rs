@@ -1,0 +1,87 @@
+//! Jobs: writes that are too large to hold the head lock for.
+//!
+//! A job is a row, which any origin may take under a lease. It works in *slices*, each a short
+//! transaction, and goes through three stages:
+//!
+//! | Stage | Readers see |
+//! |---|---|
+//! | Preparation | Nothing |
+//! | One commit, which is authorised like any other write | The whole effect |
+//! | Cleaning up | Nothing more |
+//!
+//! What is left to do is read from the graph, so a job can be cut short at any point and run again.
+//! This module keeps the rows. `worker` runs the jobs.
+
+mod lease;
+mod routes;
+mod waiting;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tokio::sync::{Mutex, Notify};
+
+pub use self::lease::{Job, collect_finished};
+pub use self::routes::{JobView, routes};
+pub use self::waiting::RespondAsync;
+use crate::access::DriveTransaction;
+use crate::error::Result;
+use crate::types::{ItemId, JobId};
+
+/// How many items one slice handles. An operation on no more than this needs no job.
+pub const SLICE: usize = 100;
+
+/// What a job is to do. It is stored as JSON.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(tag = "action", rename_all = "snake_case")]
+pub enum Task {
+    /// A purge needs no preparation, and takes effect in the commit that starts its job.
+    Purge {
+        item: ItemId,
+    },
+    Copy(CopyTask),
+    Move(MoveTask),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct CopyTask {
+    pub original: ItemId,
+    /// The id that the copy will have.
+    pub copy: ItemId,
+    pub parent: ItemId,
+    pub name: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct MoveTask {
+    pub item: ItemId,
+    pub parent: ItemId,
+    pub name: Option<String>,
+    pub keep_both: bool,
+}
+
+/// What one origin's requests and jobs tell each other. Other origins learn the same by polling.
+#[derive(Debug, Default)]
+pub struct JobSignals {
+    pub(crate) started: Notify,
+    /// A run has ended, whether or not its job has finished.
+    pub(crate) stopped: Notify,
+    /// Held for each slice, so that a write waits for one slice however many jobs are running.
+    slice_lock: Arc<Mutex<()>>,
+}
+
+/// Adds a job on behalf of the transaction's caller.
+pub async fn start(tx: &mut DriveTransaction, task: &Task) -> Result<JobId> {
+    let job = JobId::random();
+    let user = tx.ask(|guard| Ok(guard.user().ok()))?;
+    sqlx::query(
+        "INSERT INTO stile_jobs (id, started_by, task, has_taken_effect) VALUES ($1, $2, $3, $4)",
+    )
+    .bind(job.0)
+    .bind(user.map(|user| user.0))
+    .bind(serde_json::json!(task).to_string())
+    .bind(matches!(task, Task::Purge { .. }))
+    .execute(tx.sql()?)
+    .await?;
+    Ok(job)
+}

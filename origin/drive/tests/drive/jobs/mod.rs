@@ -1,0 +1,6 @@
+//! Purges, moves and copies that are too large for one write.
+
+mod copy;
+mod moving;
+mod purge;
+mod support;

@@ -1,0 +1,107 @@
+use serde_json::{Value, json};
+use stile_testing::drive::Drive;
+use stile_testing::eventually;
+
+use super::support::*;
+
+#[tokio::test]
+async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
+    let drive = Drive::start().await;
+    let [ines, omar, reader, lender] = drive.users(["ines", "omar", "reader", "lender"]).await;
+    let late = drive.user("late").await;
+    // The folder is Ines's, and the files in it are Omar's.
+    let above = ines.folder(&ines.home, "above").await;
+    let (top, files) = large_folder(&omar, &omar.home).await;
+    omar.give(&top, &ines.entity).await.ok();
+    ines.move_into(&top, &above).await.ok();
+    drive.database.run("DELETE FROM stile_jobs").await;
+    let doomed = ines.file(&top, "doomed", 9).await;
+    ines.share(&above, &reader.entity, "read").await;
+    ines.lend(&above, &lender.entity, "write").await;
+    for person in [&reader, &lender, &late] {
+        omar.share(&omar.home, &person.entity, "write").await;
+    }
+    omar.file(&omar.home, "0", 1).await;
+    let upload = ines.stage(json!({"parent": top, "name": "late"}), "x").await;
+    ines.bin(&top).await.ok();
+
+    fail_when(&drive, "old.percent > 0").await;
+    let job = start(&ines, "DELETE", &format!("trash/{top}"), Value::Null).await;
+    interrupted(&ines, &job, 1).await;
+    let arrived = format!("SELECT count(*) - 1 FROM stile_items WHERE parent = '{}'", omar.home);
+    assert!((1..FILES as i64).contains(&drive.database.number(&arrived).await));
+
+    // Half way, nothing of the tree exists for anybody.
+    for person in [&ines, &omar] {
+        assert!(person.names_at("trash").await.is_empty());
+        assert!(person.names_at("search?q=11").await.is_empty());
+    }
+    assert_eq!(omar.names_inside(&omar.home).await, ["0"]);
+    assert_eq!(omar.item_at(&omar.home).await["size"], 1);
+    ines.unbin(&top).await.assert_refused(404, "no such item");
+    for file in [&files[0], &files[FILES - 1]] {
+        omar.unbin(file).await.assert_refused(404, "no such item");
+        omar.move_into(file, &omar.home).await.assert_refused(404, "no such item");
+    }
+    assert_eq!(upload.complete().await.status, 404);
+    let shown = &ines.get("jobs").await.ok()["jobs"][0];
+    assert_eq!([&shown["action"], &shown["item"]], ["purge", &top]);
+    assert!((1..100).contains(&shown["percent"].as_u64().unwrap()), "{shown}");
+    omar.get(&job).await.assert_refused(404, "no such job");
+
+    // Each failure doubles the wait.
+    make_due(&drive).await;
+    interrupted(&ines, &job, 2).await;
+    let before = drive.database.number("SELECT floor(extract(epoch FROM now()))::bigint").await;
+    make_due(&drive).await;
+    interrupted(&ines, &job, 3).await;
+    let due = "SELECT ceil(extract(epoch FROM due_at - interval '1 day'))::bigint FROM stile_jobs";
+    assert!(drive.database.number(due).await >= before + 4);
+
+    // What becomes of the former folder makes no difference to what goes home.
+    ines.share(&above, &late.entity, "write").await;
+    ines.unshare(&above, &reader.entity).await;
+    resume(&drive).await;
+    assert_eq!(ended(&ines, &job).await["state"], "done");
+
+    assert_eq!(count_inside(&omar, &omar.home).await, FILES + 1);
+    assert_eq!(omar.item_at(&files[0]).await["name"], "0 (2)");
+    for (person, seen) in [(&reader, FILES + 1), (&lender, 1), (&late, 1)] {
+        assert_eq!(count_inside(person, &omar.home).await, seen, "{}", person.email);
+    }
+    assert_eq!(reader.level_on(&files[7]).await, "read");
+    assert!(!drive.tuples().await.iter().any(|it| it.contains(&top) || it.contains(&doomed)));
+    assert_tidy(&drive).await;
+}
+
+#[tokio::test]
+async fn a_purge_outlives_its_origin_and_time_starts_one_too() {
+    let drive = Drive::with(&["--sweep-interval=100ms"]).await;
+    let ines = drive.user("ines").await;
+    let team = ines.group("team").await;
+    let (top, _) = large_folder(&ines, &team.home).await;
+    let copy = ines.post(&format!("items/{top}/copy"), json!({"parent": ines.home})).await.ok();
+    ines.bin(copy["id"].as_str().unwrap()).await.ok();
+    drive.database.run("UPDATE stile_items SET trashed_at = 1 WHERE trashed_at IS NOT NULL").await;
+    let purged =
+        "SELECT count(*) FROM stile_jobs WHERE task LIKE '%purge%' AND finished_at < now()";
+    eventually("time purges it", async || drive.database.number(purged).await == 1).await;
+
+    ines.bin(&top).await.ok();
+    fail_when(&drive, "old.percent > 0").await;
+    let job = start(&ines, "DELETE", &format!("trash/{top}"), Value::Null).await;
+    interrupted(&ines, &job, 1).await;
+    let deletion = ines.delete(&format!("groups/{}?purge=true", team.id)).await;
+    deletion.assert_refused(409, "being purged");
+
+    let gate = hold_when(&drive, "true").await;
+    resume(&drive).await;
+    held(&drive, 0).await;
+    drive.server.signal(rustix::process::Signal::KILL);
+    drop(gate);
+    let heir = drive.rival_origin().await;
+    make_due(&drive).await;
+    assert_eq!(ended(&ines.at(&heir.url("drive")), &job).await["state"], "done");
+    assert_eq!(drive.database.number("SELECT count(*) FROM stile_items").await, 2);
+    assert_tidy(&drive).await;
+}
