@@ -27,7 +27,6 @@ mod partial;
 mod rules;
 mod sort;
 mod stranded;
-mod subgraph;
 mod table;
 mod text;
 mod tuple;

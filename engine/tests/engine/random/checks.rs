@@ -92,16 +92,6 @@ proptest! {
     }
 
     #[test]
-    fn an_excerpt_answers_for_its_object_as_the_whole_graph_does(world in world()) {
-        let (engine, scratch) = (world.engine(), &mut Scratch::default());
-        let excerpt = engine.subgraph([("A", "0")]);
-        for question in questions().filter(|it| (it.namespace, it.object) == ("A", "0")) {
-            let [a, b] = [&engine, &excerpt].map(|it| it.check(&question, NOW, scratch));
-            prop_assert!(gives_up(&a) || gives_up(&b) || a.ok() == b.ok(), "{}", question);
-        }
-    }
-
-    #[test]
     fn pages_of_tuples_hold_each_match_once_whichever_engine_serves_them(
         world in world(),
         like in tuple(),

@@ -187,9 +187,7 @@ impl<'state> Move<'state> {
 
         // Somebody who loses the folder by this move must not keep a rehomed part of it, so their
         // levels after the move count too.
-        let changes = self.changes();
-        let mut moved = WhatIf::new(guard, &foreign, &changes);
-        moved.change(&changes);
+        let moved = WhatIf::new(guard, &self.changes());
         let graphs = [Levels::of(guard), moved.levels()];
         let mut homes = Homes::default();
         for item in foreign {

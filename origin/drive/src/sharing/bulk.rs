@@ -1,7 +1,6 @@
 //! What becomes of shares when a group changes hands, is left or is deleted.
 
 use super::edit::ShareEdit;
-use super::levels::Levels;
 use super::share::Share;
 use super::what_if::WhatIf;
 use crate::access::Guard;
@@ -18,13 +17,9 @@ impl ShareEdit {
         former: UserId,
         heir: UserId,
     ) -> Self {
-        let edited =
-            Vec::from_iter(self.changes.iter().filter_map(|it| ItemId::of(&it.grant.tuple)));
-        let mut what_if = WhatIf::new(guard, &edited, &self.changes);
-        what_if.change(&self.changes);
+        let edited = WhatIf::new(guard, &self.changes);
         for &item in items {
-            let graph = if edited.contains(&item) { what_if.levels() } else { Levels::of(guard) };
-            for old in Share::all_on(graph.engine, item) {
+            for old in Share::all_on(edited.levels().engine, item) {
                 let Some(new) = old.adopted(former, heir) else { continue };
                 let entity = old.entity;
                 let issuer = Entity::User(former);

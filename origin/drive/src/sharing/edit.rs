@@ -157,8 +157,7 @@ impl ShareEdit {
         shared.sort_by_cached_key(|&item| guard.path(item).count());
         let shared = guard.permitted::<AdminEvenInTrash, _>(shared, |item| *item)?;
 
-        let mut what_if = WhatIf::new(guard, &shared, &self.changes);
-        what_if.change(&self.changes);
+        let mut what_if = WhatIf::new(guard, &self.changes);
         for item in shared {
             let old = Share::read(guard.engine(), item, entity);
             let inherited = what_if.levels().inherited(entity, item)?;

@@ -70,8 +70,7 @@ pub fn require_no_lasting_gain(
     if before.at(END_OF_TIME).effective(caller, item)? >= Level::Admin {
         return Ok(());
     }
-    let mut what_if = WhatIf::new(guard, &[item], changes);
-    what_if.change(changes);
+    let what_if = WhatIf::new(guard, changes);
     let after = what_if.levels();
 
     let mut entities = after.named_down_to(item)?;

@@ -76,8 +76,7 @@ impl ShareEdit {
         entity: Entity,
         compare: impl Fn(&Level, &Level) -> bool,
     ) -> Result<Option<(Level, Level)>> {
-        let mut what_if = WhatIf::new(guard, &[item], &self.changes);
-        what_if.change(&self.changes);
+        let what_if = WhatIf::new(guard, &self.changes);
         let stored = Levels::of(guard);
         let spans = stored.spans(&[item]);
         for now in spans.iter().map(|it| it.first).chain(spans.last().map(|it| it.last)) {

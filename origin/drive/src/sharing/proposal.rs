@@ -12,7 +12,7 @@ use crate::access::{Admin, AdminEvenInTrash, Guard};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level};
 
-/// Changes that the caller may make, with a copy of what they could affect.
+/// Changes that the caller may make, with a snapshot of the graph before them.
 #[derive(Debug)]
 pub struct Proposal {
     /// The items that the change is about. None lies beneath another.
@@ -84,7 +84,7 @@ impl Proposal {
                 tops,
                 trashed,
                 under_admin: items.iter().copied().filter(is_under_admin).collect(),
-                before: WhatIf::new(guard, &items, &changes),
+                before: WhatIf::new(guard, &[]),
                 items,
                 subjects: Vec::new(),
                 changes,

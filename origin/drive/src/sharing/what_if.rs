@@ -1,11 +1,10 @@
-//! A what-if graph: a copy of part of the real one, on which changes are tried.
+//! A what-if graph: a snapshot of the real one, on which changes are tried.
 
-use stile_engine::{Engine, Subject, Time};
+use stile_engine::{Engine, Time};
 use stile_wire::Change;
 
 use super::levels::Levels;
 use crate::access::Guard;
-use crate::types::ItemId;
 
 #[derive(Clone, Debug)]
 pub struct WhatIf {
@@ -14,19 +13,14 @@ pub struct WhatIf {
 }
 
 impl WhatIf {
-    /// Copies enough of the graph to answer for `items` and the folders above them, both before and
-    /// after `changes`. It does not apply the changes.
-    pub fn new(guard: &Guard<'_, '_>, items: &[ItemId], changes: &[Change]) -> Self {
-        let items: Vec<_> = items.iter().map(|item| Subject::Set(item.set(""))).collect();
-        let named = changes.iter().map(|change| &change.grant.tuple.subject);
-        let objects = items.iter().chain(named).filter_map(|subject| match subject.borrowed() {
-            Subject::Set(set) => Some((set.namespace, set.object)),
-            Subject::Id(_) => None,
-        });
-        Self { engine: guard.engine().subgraph(objects), now: guard.now() }
+    /// The guard's graph with `changes` made. It costs by the changes, since the two graphs share
+    /// all else.
+    pub fn new(guard: &Guard<'_, '_>, changes: &[Change]) -> Self {
+        let mut what_if = Self { engine: guard.engine().clone(), now: guard.now() };
+        what_if.change(changes);
+        what_if
     }
 
-    /// Applies changes. They may name only objects that [`Self::new`] was told of.
     pub fn change(&mut self, changes: &[Change]) {
         stile_store::apply_changes(&mut self.engine, changes);
     }
