@@ -95,7 +95,9 @@ impl Access {
         let opening = |entity| Ok(Opening { entity, level: graph.individual(entity, item)? });
         let named = graph.named_down_to(item)?.into_iter().map(opening);
         let named = named.collect::<Result<Vec<_>>>()?;
-        let all = named.iter().map(|&own| Self::new(graph, item, own, &named));
+        let mut collective = named.clone();
+        collective.retain(|it| matches!(it.entity, Entity::Group(_) | Entity::Anonymous));
+        let all = named.iter().map(|&own| Self::new(graph, item, own, &collective));
         let mut all = all.collect::<Result<Vec<_>>>()?;
         // Leaves out entities that are only restricted further up, which this item's admins need
         // not know of.
@@ -105,10 +107,11 @@ impl Access {
         Ok(all)
     }
 
-    fn new(graph: Levels<'_>, item: ItemId, own: Opening, named: &[Opening]) -> Result<Self> {
+    /// `collective` has the groups that are named on the item or above it, and the link.
+    fn new(graph: Levels<'_>, item: ItemId, own: Opening, collective: &[Opening]) -> Result<Self> {
         let Opening { entity, level } = own;
         let mut let_in_by = Vec::new();
-        for other in named.iter().filter(|other| other.level > level) {
+        for other in collective.iter().filter(|other| other.level > level) {
             let is_part_of_it = match other.entity {
                 Entity::Group(group) => graph.belongs(entity, group)?,
                 other => other == Entity::Anonymous,

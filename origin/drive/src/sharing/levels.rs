@@ -79,6 +79,31 @@ impl<'a> Levels<'a> {
         Ok(self.on_each(INDIVIDUAL, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
+    /// The individual level of each entity on its item. The checks share their work, such as
+    /// whether an issuer is an admin.
+    pub(super) fn individual_of_each(
+        self,
+        pairs: impl Iterator<Item = (Entity, ItemId)>,
+    ) -> Result<Vec<Level>> {
+        let scratch = &mut Scratch::default();
+        let mut checker = self.engine.checker(&Entity::System.subject(), self.now, scratch)?;
+        let level = |(entity, item): (Entity, ItemId)| {
+            let subject = entity.subject();
+            INDIVIDUAL.highest(|permit| Ok(checker.check_for(&subject, &item.set(permit))?))
+        };
+        pairs.map(level).collect()
+    }
+
+    /// Whose individual levels make up an entity's effective one: its own, those of the groups that
+    /// it is in, and the link's.
+    pub fn identities(self, entity: Entity) -> Result<BTreeSet<Entity>> {
+        let member = entity.as_member();
+        let scratch = &mut Scratch::default();
+        let ids = self.engine.objects(GroupId::NAMESPACE, "belong", &member, self.now, scratch)?;
+        let groups = ids.into_iter().filter_map(|id| id.parse().ok()).map(GroupId);
+        Ok(groups.map(Entity::Group).chain([entity, Entity::Anonymous]).collect())
+    }
+
     /// Whether an entity individually administers the item or a folder above it. Such an admin can
     /// let in a group of their own, whatever restricts them further down.
     pub(super) fn administers_path(self, entity: Entity, item: ItemId) -> Result<bool> {

@@ -14,6 +14,7 @@ mod bulk;
 mod edit;
 mod exposure;
 mod gain;
+mod impact;
 mod issued;
 mod lapse;
 mod levels;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use stile_base::work;
 use stile_wire::Change;
 
+use super::impact::Impact;
 use super::lapse::{Lapse, lapses};
 use super::levels::Levels;
 use super::what_if::WhatIf;
@@ -116,13 +117,18 @@ impl Proposal {
         let before = self.before.levels();
         let after = after.levels();
 
+        let impact = Impact::new(before, after, &self.items)?;
+
         let mut outcome = Outcome::default();
         let mut concerns = BTreeMap::<Entity, Vec<ItemId>>::new();
         for &item in &self.items {
             let mut entities = BTreeSet::from_iter(self.subjects.iter().copied());
             if self.under_admin.contains(&item) {
-                entities.extend(before.named_down_to(item)?);
-                entities.extend(after.named_down_to(item)?);
+                entities.extend(if self.tops.contains(&item) {
+                    impact.affected_on(item)
+                } else {
+                    impact.affected_apart_from_folder(item)
+                });
             }
             if self.under_admin.contains(&item) && !self.trashed.contains(&item) {
                 let lapses = lapses(before, after, item)?;
@@ -140,7 +146,7 @@ impl Proposal {
                 if !self.is_worth_reporting(diff, above) {
                     continue;
                 }
-                if self.may_tell(before, after, diff)? {
+                if self.may_tell(&impact, after, diff)? {
                     outcome.diffs.push(diff);
                 } else {
                     outcome.others_gain |= diff.after > diff.before;
@@ -164,7 +170,7 @@ impl Proposal {
         }
     }
 
-    fn may_tell(&self, before: Levels<'_>, after: Levels<'_>, diff: LevelDiff) -> Result<bool> {
+    fn may_tell(&self, impact: &Impact, after: Levels<'_>, diff: LevelDiff) -> Result<bool> {
         let LevelDiff { item, entity, .. } = diff;
         if entity == self.caller {
             return Ok(true);
@@ -182,7 +188,7 @@ impl Proposal {
         }
         // Only an entity that a share names counts. If access through the link did, a linked item
         // would reveal everybody at the destination.
-        Ok(diff.before > Level::Hidden && before.named_down_to(item)?.contains(&entity))
+        Ok(diff.before > Level::Hidden && impact.was_named_down_to(entity, item))
     }
 }
 
