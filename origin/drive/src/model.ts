@@ -176,6 +176,11 @@ class Item implements Namespace {
     isHome: (ctx: Context): boolean =>
       this.related.holder.traverse((holder) => holder.permits.exists(ctx)),
 
+    // The subject keeps the item but not its folder, so what they keep beneath it is found from here.
+    isTopOfKept: (ctx: Context): boolean =>
+      this.permits.entityKeeps(ctx) &&
+      !this.related.parent.traverse((folder) => folder.permits.entityKeeps(ctx)),
+
     // The trash.
 
     wasTrashed: (ctx: Context): boolean =>

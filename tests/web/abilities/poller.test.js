@@ -58,14 +58,24 @@ test("a new watch is refreshed only if there has been a write since the last ref
   assert.equal(await show("a"), "");
 });
 
-test("a hidden page rests, and a failing one asks less often", async (t) => {
+test("a hidden page rests, and a failing one backs off by a random time until it recovers", async (t) => {
   const { state, poller, pass } = following(t);
+  const random = t.mock.method(Math, "random", () => 0);
+  const secondsToNextFailure = async () => {
+    for (let seconds = 1; seconds < 60; seconds += 1) if (await pass(1)) return seconds;
+  };
   await pass(2);
   state.isVisible = false;
   assert.equal(await pass(60), "");
   Object.assign(state, { isVisible: true, failure: new Error("offline") });
   poller.askSoon();
-  assert.equal(await pass(12), "ask,fail,ask,fail,ask,fail");
+  assert.equal(await pass(1), "ask,fail");
+  for (const seconds of [2, 4, 8, 16, 20]) assert.equal(await secondsToNextFailure(), seconds);
+  random.mock.mockImplementation(() => 0.5);
+  for (const seconds of [20, 15]) assert.equal(await secondsToNextFailure(), seconds);
+
+  Object.assign(state, { failure: undefined, digest: "y" });
+  assert.equal(await pass(19), "ask,refresh,ask,ask");
 });
 
 test("an idle page asks twice a minute, until there is input or a change", async (t) => {
@@ -84,11 +94,12 @@ test("an idle page asks twice a minute, until there is input or a change", async
   assert.equal(await questions(10), 5);
 });
 
-test("the items of a watched folder are not named in the watch, even by rows that omit their folder", () => {
+test("the watch names the items that no folder's window has, even if they are in that folder", () => {
   const subscriptions = new Subscriptions();
+  const window = { listing: { folder: "plans" }, sort: "name", order: "asc", size: 200 };
   const inside = { id: "inside", parent: "plans", kind: "folder" };
-  subscriptions.add({ items: [{ id: "found", parent: "other", kind: "file" }, inside], listing: { folder: "plans" } });
+  const beyond = { id: "beyond", parent: "plans", kind: "file" };
+  subscriptions.add({ items: [beyond, inside], listing: { window, items: [inside] } });
   subscriptions.add({ items: [{ id: "inside" }, { id: "crumb" }] });
-  const expected = { items: ["crumb", "found"], destinations: ["crumb"], listings: [{ folder: "plans" }] };
-  assert.deepEqual(subscriptions.watch(), expected);
+  assert.deepEqual(subscriptions.watch(), { items: ["beyond", "crumb"], destinations: ["crumb"], windows: [window] });
 });

@@ -1,7 +1,7 @@
 import { useEffect, useLayoutEffect, useMemo, useSyncExternalStore } from "react";
 
 import { hasStatus, useMe } from "../api/index.ts";
-import type { Listing } from "./subscriptions.ts";
+import type { LoadedListing } from "./subscriptions.ts";
 import type { Abilities, GroupAbilities, Target } from "./types.ts";
 import { can, canManage, canMove } from "./verdicts.ts";
 import { startPolling, store, subscriptions } from "./wiring.ts";
@@ -32,8 +32,8 @@ export function useGroupAbilities(groups: readonly { readonly id: string }[]): G
   );
 }
 
-/** Watches a listing while it is on screen, so that items added to it are noticed too. */
-export function useWatchListing(listing: Listing | undefined): void {
+/** Watches a listing as far as it is loaded, so that items added to that part are noticed too. */
+export function useWatchListing(listing: LoadedListing | undefined): void {
   useEffect(() => subscriptions.add({ listing }), [listing]);
 }
 

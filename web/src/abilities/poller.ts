@@ -1,10 +1,10 @@
 // Polls the origin every few seconds for a digest of what is on screen, and refreshes the page when it changes.
 
 import type { Schemas } from "../api/index.ts";
+import { backoff } from "./backoff.ts";
 import type { Watch } from "./subscriptions.ts";
 
 const INTERVAL_MS = 2000;
-const LONGEST_INTERVAL_MS = 10_000;
 /** A page is idle after this many polls, about five minutes, with no input and no change. */
 const ANSWERS_UNTIL_IDLE = 150;
 /** An idle page polls less often, because each poll is a metered request at the edge. */
@@ -94,8 +94,8 @@ export class ChangePoller {
   }
 
   #interval(): number {
-    if (this.#isIdle()) return IDLE_INTERVAL_MS;
-    return Math.min(INTERVAL_MS * Math.max(this.#failures, 1), LONGEST_INTERVAL_MS);
+    if (this.#failures > 0) return backoff(this.#failures);
+    return this.#isIdle() ? IDLE_INTERVAL_MS : INTERVAL_MS;
   }
 
   #isIdle(): boolean {

@@ -1,5 +1,6 @@
 // Loads, renews and frees the pieces that cover the items on screen.
 
+import { backoff } from "./backoff.ts";
 import type { Piece, Query } from "./piece.ts";
 import { batches, type Subscriptions } from "./subscriptions.ts";
 import type { Pieces } from "./verdicts.ts";
@@ -7,7 +8,6 @@ import type { Pieces } from "./verdicts.ts";
 /** At this many pieces, the next load replaces them all with one instead of adding another. */
 const MAX_PIECES = 32;
 const RENEW_AHEAD_MS = 5000;
-const RETRY_MS = 2000;
 const SOONEST_MS = 250;
 
 export class PieceStore implements Pieces {
@@ -22,7 +22,8 @@ export class PieceStore implements Pieces {
   #user: string | undefined;
   #isStale = false;
   #isLoading = false;
-  #couldNotLoad = false;
+  /** How many loads in a row have failed. */
+  #failures = 0;
   #isDisconnected = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -31,12 +32,12 @@ export class PieceStore implements Pieces {
     this.#load = load;
     subscriptions.subscribe(() => {
       // After a failure only the timer retries. Otherwise every render would send a request.
-      if (!this.#couldNotLoad) void this.#catchUp();
+      if (this.#failures === 0) void this.#catchUp();
     });
   }
 
   get hasFailed(): boolean {
-    return this.#couldNotLoad || this.#isDisconnected;
+    return this.#failures > 0 || this.#isDisconnected;
   }
 
   pieceFor(id: string): Piece | undefined {
@@ -77,11 +78,11 @@ export class PieceStore implements Pieces {
       for (let plan = this.#plan(); plan; plan = this.#plan()) {
         const user = this.#user;
         const fresh = await Promise.all(batches(plan.query).map(this.#load));
-        this.#couldNotLoad = false;
+        this.#failures = 0;
         if (user === this.#user) this.#replace(plan.isWhole ? fresh : [...fresh, ...this.#pieces]);
       }
     } catch {
-      this.#couldNotLoad = true;
+      this.#failures += 1;
       this.#replace([]);
     } finally {
       this.#isLoading = false;
@@ -109,11 +110,12 @@ export class PieceStore implements Pieces {
     for (const old of this.#pieces) if (!pieces.includes(old)) old.free();
     this.#pieces = pieces;
     clearTimeout(this.#timer);
-    if (this.#couldNotLoad || pieces.length > 0) {
+    if (this.#failures > 0 || pieces.length > 0) {
       // Renews shortly before the first piece expires. If a grant's expiry is what ends the piece, renewing
       // early cannot extend it, so it is fetched again at that moment.
       const left = Math.min(...pieces.map(({ expiresAt }) => expiresAt)) - Date.now();
-      const wait = this.#couldNotLoad ? RETRY_MS : left > RENEW_AHEAD_MS ? left - RENEW_AHEAD_MS : left;
+      const renewal = left > RENEW_AHEAD_MS ? left - RENEW_AHEAD_MS : left;
+      const wait = this.#failures > 0 ? backoff(this.#failures) : renewal;
       this.#timer = setTimeout(this.#renew, Math.max(wait, SOONEST_MS));
     }
     this.#publish();

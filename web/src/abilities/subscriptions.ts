@@ -8,13 +8,18 @@ import type { Target } from "./types.ts";
 export const MAX_IDS = 10_000;
 const MAX_LISTINGS = 8;
 
-export type Listing = Schemas["Listing"];
-export type Watch = Required<Schemas["Watch"]>;
+export type Watch = Required<Omit<Schemas["Watch"], "listings">>;
+
+/** The part of a listing that has been loaded. */
+export interface LoadedListing {
+  window: Schemas["Window"];
+  items: readonly Target[];
+}
 
 interface Subscription {
   items?: readonly Target[];
   groups?: readonly { readonly id: string }[];
-  listing?: Listing | undefined;
+  listing?: LoadedListing | undefined;
 }
 
 export class Subscriptions {
@@ -48,14 +53,14 @@ export class Subscriptions {
 
   /** What to poll for. It is sorted, so that equal sets of subscriptions give equal watches. */
   watch(): Watch {
-    const all = this.#all.values().flatMap(({ listing }) => (listing ? [JSON.stringify(listing)] : []));
-    const distinct = [...new Set(all)].slice(-MAX_LISTINGS).sort();
-    const listings = distinct.map((listing) => JSON.parse(listing) as Listing);
-    const folders = new Set(listings.flatMap((it) => (typeof it === "object" && "folder" in it ? [it.folder] : [])));
-    const targets = this.#items();
-    const listed = new Set(targets.filter(({ parent }) => parent && folders.has(parent)).map(({ id }) => id));
-    const { items, destinations } = lists(targets.filter(({ id }) => !listed.has(id)));
-    return { items: items.slice(0, MAX_IDS).sort(), destinations: destinations.sort(), listings };
+    const all = this.#all.values().flatMap(({ listing }) => (listing ? [listing] : []));
+    const distinct = new Map(all.map((listing) => [JSON.stringify(listing.window), listing]));
+    const listings = [...distinct].slice(-MAX_LISTINGS).sort(([a], [b]) => (a < b ? -1 : 1));
+    // What is in a folder's window needs no watch of its own.
+    const listed = new Set(listings.flatMap(([, it]) => (isFolder(it) ? it.items.map(({ id }) => id) : [])));
+    const { items, destinations } = lists(this.#items().filter(({ id }) => !listed.has(id)));
+    const windows = listings.map(([, { window }]) => window);
+    return { items: items.slice(0, MAX_IDS).sort(), destinations: destinations.sort(), windows };
   }
 
   #items(): Target[] {
@@ -93,6 +98,10 @@ export function batches({ items, destinations, groups }: Query): Query[] {
     destinations,
     groups: batch === 0 ? groups : [],
   }));
+}
+
+function isFolder({ window: { listing } }: LoadedListing): boolean {
+  return typeof listing === "object" && "folder" in listing;
 }
 
 function lists(items: Target[]) {

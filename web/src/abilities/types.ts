@@ -22,8 +22,6 @@ export interface Target {
   readonly name: string;
   /** Anything but `file` counts as a possible destination of a move. */
   readonly kind?: string;
-  /** The item's folder. If that folder's listing is watched, the item needs no watch of its own. */
-  readonly parent?: string | null;
 }
 
 export interface GroupAbilities {

@@ -33,7 +33,6 @@ const PAGE_SIZES = { first: 200, later: 1000 };
 export function useListing(source: ListSource | undefined): Listing {
   const me = useMe();
   const { sort, order } = useOrdering(source?.kind === "trash");
-  useWatchListing(watched(source, me));
   const query = useInfiniteQuery({
     queryKey: [...keys.items, "listing", source, sort, order],
     queryFn: ({ pageParam, signal }) => fetchPage(source, me, { sort, order, page_token: pageParam }, signal),
@@ -46,6 +45,15 @@ export function useListing(source: ListSource | undefined): Listing {
   const items = useMemo(
     () => data && [...new Map(data.pages.flatMap((page) => page.items.map((item) => [item.id, item]))).values()],
     [data],
+  );
+  // Placeholder data is that of the listing shown before.
+  const laterPages = data && !query.isPlaceholderData ? data.pages.length - 1 : 0;
+  const size = PAGE_SIZES.first + laterPages * PAGE_SIZES.later;
+  useWatchListing(
+    useMemo(() => {
+      const listing = watched(source, me);
+      return listing && { window: { listing, sort, order, size }, items: items ?? [] };
+    }, [source, me, sort, order, size, items]),
   );
   return {
     items,

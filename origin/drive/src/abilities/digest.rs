@@ -8,16 +8,23 @@ use serde::Serialize;
 use sha2::{Digest as _, Sha256};
 use stile_base::work;
 use stile_engine::Time;
-use uuid::Uuid;
+use tokio::sync::Mutex;
 
 use super::cursor::json;
 use super::moves::Moves;
-use super::watch::{Listing, Watch};
+use super::watch::{Listing, Watch, Window};
 use crate::Drive;
-use crate::access::{Admin, Caller, Discover, Guard, MAX_BATCH, Read, Restore};
+use crate::access::{Admin, Caller, CountsInTrash, Discover, Guard, MAX_BATCH, Read, Restore};
 use crate::error::{DriveError, Result};
-use crate::sharing::{Levels, received};
+use crate::items::{PageRows, Paging, Scope};
+use crate::sharing::Levels;
 use crate::types::{Entity, ItemId};
+
+/// Digests of more items than this are computed one at a time.
+const MANY_ITEMS: usize = 1000;
+
+/// The queue for those. Side by side they would take every core, and could all miss their deadline.
+static LARGE_DIGEST: Mutex<()> = Mutex::const_new(());
 
 struct Digest {
     hash: Sha256,
@@ -36,26 +43,35 @@ impl Drive {
     ) -> Result<(String, Time)> {
         let mut digest = Digest { hash: Sha256::new(), until };
         let entity = self.ask(caller, |guard| Ok(guard.entity())).await?.value;
-        digest.add(&(entity, &watch.listings))?;
+        digest.add(&(entity, &watch.listings, &watch.windows))?;
         if entity != Entity::Anonymous {
             digest.add(&self.group_overview(caller).await?)?;
         }
         let destinations =
             Vec::from_iter(watch.destinations.iter().copied().chain(watch.folders()));
         let mut items = BTreeSet::from_iter(watch.items.iter().chain(&destinations).copied());
-        let folders = Vec::from_iter(watch.folders());
-        let mut sized = folders.clone();
+        let mut sized = Vec::from_iter(watch.folders());
+        let mut listed_whole = Vec::new();
         for &listing in &watch.listings {
             let listed = BTreeSet::from_iter(self.listed(caller, listing).await?);
             digest.add(&listed)?;
-            if matches!(listing, Listing::Shared(_)) {
-                sized.extend(&listed);
+            match listing {
+                Listing::Folder(folder) => listed_whole.push(folder),
+                Listing::Shared(_) => sized.extend(&listed),
+                Listing::Trash => {}
             }
             items.extend(listed);
         }
-        if !sized.is_empty() {
-            digest.add(&Vec::from_iter(self.folder_sizes(caller, &sized, &folders).await?))?;
+        for &window in &watch.windows {
+            let PageRows { rows, has_more } = self.rows_in(caller, window).await?;
+            digest.add(&(Vec::from_iter(rows.iter().map(|row| (row.id, row.size))), has_more))?;
+            items.extend(rows.iter().map(|row| row.id));
         }
+        if !sized.is_empty() {
+            digest.add(&Vec::from_iter(self.folder_sizes(caller, &sized, &listed_whole).await?))?;
+        }
+
+        let _turn = if items.len() > MANY_ITEMS { Some(LARGE_DIGEST.lock().await) } else { None };
         for batch in Vec::from_iter(items).chunks(MAX_BATCH) {
             let mut add = |guard: &mut Guard<'_, '_>| digest.add_items(guard, batch, &destinations);
             self.ask(caller, |guard| work::long(|| add(guard))).await?;
@@ -66,24 +82,34 @@ impl Drive {
         Ok((BASE64.encode(digest.hash.finalize()), digest.until))
     }
 
+    /// Every item of a listing, in no order.
     async fn listed(&self, caller: &Caller, listing: Listing) -> Result<Vec<ItemId>> {
-        let id = |item: &ItemId| *item;
         match listing {
             Listing::Folder(folder) => {
                 let inside = self.ask(caller, |guard| Ok(work::long(|| guard.children(folder))));
-                self.permitted::<Read, _>(caller, inside.await?.value, id).await
+                self.permitted::<Read, _>(caller, inside.await?.value, |item| *item).await
             }
-            Listing::Shared(with) => {
-                let given = self.ask(caller, |guard| work::long(|| received(guard, Some(with))));
-                let given = unless_gone(given.await.map(|it| it.value))?;
-                self.permitted::<Discover, _>(caller, given, id).await
+            Listing::Shared(with) => unless_gone(self.shared_items(caller, Some(with)).await),
+            Listing::Trash => self.restorable(caller).await,
+        }
+    }
+
+    /// The rows that the listing's own route gives for a window.
+    async fn rows_in(&self, caller: &Caller, window: Window) -> Result<PageRows> {
+        let Window { listing, sort, order, size } = window;
+        let paging = &Paging::first(size as usize, sort, order);
+        let uuids = |items: Vec<ItemId>| items.into_iter().map(|item| item.0).collect();
+        match listing {
+            Listing::Folder(folder) => {
+                self.page_rows::<Read, Read>(caller, Scope::Inside(folder), paging).await
+            }
+            Listing::Shared(_) => {
+                let scope = Scope::Among(uuids(self.listed(caller, listing).await?));
+                self.page_rows::<Discover, Read>(caller, scope, paging).await
             }
             Listing::Trash => {
-                let trashed = "SELECT id FROM stile_items WHERE trashed_at IS NOT NULL";
-                let trashed: Vec<Uuid> = sqlx::query_scalar(trashed).fetch_all(&self.pool).await?;
-                let stranded = self.stranded(caller).await?;
-                let trashed = trashed.into_iter().map(ItemId).chain(stranded).collect();
-                self.permitted_rows::<Restore, _>(caller, trashed, id).await
+                let scope = Scope::Trash(uuids(self.listed(caller, listing).await?));
+                self.page_rows::<Restore, CountsInTrash>(caller, scope, paging).await
             }
         }
     }

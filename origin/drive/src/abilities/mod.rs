@@ -5,6 +5,7 @@
 //! it is out of date.
 
 mod cursor;
+mod dependencies;
 mod digest;
 mod moves;
 mod piece;

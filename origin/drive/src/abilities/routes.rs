@@ -103,6 +103,7 @@ async fn follow_changes(
     at_most(MAX_IDS, "items", &watch.items)?;
     at_most(MAX_IDS, "destinations", &watch.destinations)?;
     at_most(MAX_LISTINGS, "listings", &watch.listings)?;
+    at_most(MAX_LISTINGS, "windows", &watch.windows)?;
     let _countdown = drive.countdown();
     Ok(drive.poll_changes(&caller, watch, cursor).await?.map(|it| (Extension(OnlyRead), Json(it))))
 }

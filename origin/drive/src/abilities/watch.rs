@@ -4,7 +4,6 @@
 //! page, so the change log is read first: if no write could have affected the page, the old digest
 //! is returned.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -12,23 +11,20 @@ use stile_base::{clock, work};
 use stile_engine::Time;
 use stile_service::At;
 use stile_store::Commit;
-use stile_wire::{Action, Change, Revision};
+use stile_wire::Revision;
 use utoipa::ToSchema;
 
 use super::cursor::{Cursor, json};
 use crate::Drive;
 use crate::access::{Caller, Guard};
 use crate::error::Result;
-use crate::types::{Entity, GroupId, ItemId};
+use crate::items::{Order, Sort};
+use crate::types::{Entity, ItemId};
 
 /// How long a digest is reused before it is computed again anyway.
 const LIFETIME_MS: i64 = 60_000;
 /// With more changes than this since the cursor, the log is not worth reading.
 const MAX_CHANGES: usize = 4096;
-/// Inserting these makes a new item. A move or a transfer also deletes one.
-const OF_A_NEW_ITEM: [&str; 3] = ["parent", "owner", "creator"];
-/// The relations that describe an item's content, and have no effect on who may see it.
-const OF_CONTENT: [&str; 2] = ["content", "edited"];
 
 /// What a page shows. The caller's groups are always watched.
 #[derive(Debug, Deserialize, Serialize, ToSchema)]
@@ -40,8 +36,25 @@ pub struct Watch {
     /// Those of them that others may be moved into.
     #[serde(default)]
     pub destinations: Vec<ItemId>,
+    /// Listings that are watched whole, however long they are.
     #[serde(default)]
     pub listings: Vec<Listing>,
+    /// Listings that are watched only as far as the page has loaded them.
+    #[serde(default)]
+    pub windows: Vec<Window>,
+}
+
+/// The start of a listing.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Window {
+    pub listing: Listing,
+    #[schema(inline)]
+    pub sort: Sort,
+    #[schema(inline)]
+    pub order: Order,
+    /// The sum of the `page_size` of the pages that were loaded.
+    pub size: u32,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize, ToSchema)]
@@ -51,17 +64,6 @@ pub enum Listing {
     /// With the caller, or with a group of theirs.
     Shared(Entity),
     Trash,
-}
-
-/// The items whose tuples a digest can depend on.
-struct Dependencies {
-    /// The watched items, and all folders above them.
-    above: HashSet<ItemId>,
-    /// The listed folders. Everything beneath them counts too.
-    folders: HashSet<ItemId>,
-    /// Whether the trash or a "shared with" list is watched, in which an item from anywhere can
-    /// appear.
-    has_drive_wide_listing: bool,
 }
 
 impl Drive {
@@ -81,8 +83,10 @@ impl Drive {
                 let watch = watch.visible(guard)?;
                 let about = json(&(guard.entity(), &watch))?;
                 let is_signed = known.as_ref().map_or(Ok(false), |it| it.is_signed_for(&about))?;
-                let holds =
-                    is_signed && commits.is_some_and(|it| !watch.may_be_changed_by(guard, &it));
+                let holds = match commits {
+                    Some(commits) if is_signed => !watch.may_be_changed_by(guard, &commits)?,
+                    _ => false,
+                };
                 Ok((watch, about, holds))
             })
         });
@@ -127,60 +131,30 @@ impl Watch {
                 listings.push(listing);
             }
         }
+        let mut windows = Vec::new();
+        for &window in &self.windows {
+            if !windows.contains(&window) && window.listing.exists(guard)? {
+                windows.push(window);
+            }
+        }
         let items = guard.visible_items(self.items.iter().copied())?;
         Ok(Self {
             items,
             destinations: guard.visible_items(self.destinations.iter().copied())?,
             listings,
+            windows,
         })
+    }
+
+    /// The listings that are watched, in whole or in part.
+    pub(super) fn all_listings(&self) -> impl Iterator<Item = Listing> {
+        self.listings.iter().copied().chain(self.windows.iter().map(|window| window.listing))
     }
 
     pub(super) fn folders(&self) -> impl Iterator<Item = ItemId> {
-        self.listings.iter().filter_map(|listing| match *listing {
+        self.all_listings().filter_map(|listing| match listing {
             Listing::Folder(folder) => Some(folder),
             Listing::Shared(_) | Listing::Trash => None,
         })
-    }
-
-    /// Whether `commits` could change the digest. This decides no permission: a false positive
-    /// costs a digest, and a false negative delays a page's refresh.
-    fn may_be_changed_by(&self, guard: &mut Guard<'_, '_>, commits: &[Arc<Commit>]) -> bool {
-        let changes = Vec::from_iter(commits.iter().flat_map(|commit| commit.changes.iter()));
-        if changes.is_empty() {
-            return false;
-        }
-        let mut above = HashSet::new();
-        for item in self.items.iter().chain(&self.destinations).copied().chain(self.folders()) {
-            for item in guard.path(item) {
-                if !above.insert(item) {
-                    break;
-                }
-            }
-        }
-        let has_drive_wide_listing =
-            self.listings.iter().any(|it| !matches!(it, Listing::Folder(_)));
-        let dependencies =
-            Dependencies { above, folders: self.folders().collect(), has_drive_wide_listing };
-        work::sized(changes.len(), || changes.iter().any(|change| dependencies.has(guard, change)))
-    }
-}
-
-impl Dependencies {
-    fn has(&self, guard: &mut Guard<'_, '_>, change: &Change) -> bool {
-        let tuple = &change.grant.tuple;
-        let Some(item) = ItemId::of(tuple) else { return tuple.namespace == GroupId::NAMESPACE };
-        let relation = tuple.relation.as_str();
-        let is_local = OF_CONTENT.contains(&relation)
-            || (change.action == Action::Insert && OF_A_NEW_ITEM.contains(&relation));
-        let is_hidden = |guard: &mut Guard<'_, '_>| {
-            guard.visible_items([item].into_iter()).is_ok_and(|it| it.is_empty())
-        };
-        // A `parent` tuple that is deleted names the folder that the item has left.
-        let ends = [item].into_iter().chain(ItemId::from_subject(&tuple.subject));
-        self.above.contains(&item)
-            || (self.has_drive_wide_listing && (!is_local || !is_hidden(guard)))
-            || ends.flat_map(|it| guard.path(it)).any(|it| self.folders.contains(&it))
-            // Groups are always watched, and renaming one changes only its home's tuples.
-            || matches!(guard.holder(item), Some(Entity::Group(_)))
     }
 }

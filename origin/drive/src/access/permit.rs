@@ -36,7 +36,6 @@ permits! {
     Movable = "move", seen by "read", needs "`admin` on the item";
     AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
     CountsInTrash = "countsInTrash", seen by "read", needs "`read` on the item";
-    Stranded = "isStranded", seen by "restore", needs "the item's owner";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
 }

@@ -1,16 +1,15 @@
 //! What one step of a search asks of an item, as SQL and as a test of its name.
 
 use sqlx::{Postgres, QueryBuilder};
-use uuid::Uuid;
 
 use super::tags::Tag;
+use crate::metadata::Kind;
 use crate::names::{LONGEST_GRAM, fold};
 
 /// What one step of a search asks of an item.
 pub(super) struct Criteria<'a> {
     pub words: &'a Words,
-    /// The folders that the item must be in, if the search has an earlier step.
-    pub folders: Option<Vec<Uuid>>,
+    pub kind: Option<Kind>,
     pub tags: &'a [Tag],
 }
 
@@ -41,10 +40,7 @@ impl Words {
 impl Criteria<'_> {
     /// Adds these criteria to a query's condition. Each name that it finds must still pass
     /// [`Self::matches`].
-    pub fn narrow<'q>(
-        &self,
-        query: &'q mut QueryBuilder<Postgres>,
-    ) -> &'q mut QueryBuilder<Postgres> {
+    pub fn narrow(&self, query: &mut QueryBuilder<Postgres>) {
         if !self.words.0.is_empty() {
             query.push(" AND grams @> ").push_bind(self.words.grams());
         }
@@ -53,13 +49,12 @@ impl Criteria<'_> {
                 .push(" AND tag_keys @> ")
                 .push_bind(Vec::from_iter(self.tags.iter().map(Tag::key)));
         }
-        if let Some(folders) = &self.folders {
-            query.push(" AND parent = ANY (").push_bind(folders).push(")");
+        if let Some(kind) = self.kind {
+            query.push(" AND kind = ").push_bind(kind.as_str());
         }
-        query
     }
 
-    /// Whether a name contains the words. The index is not enough, since a name can have all of a
+    /// Whether a name contains the words. The query is not enough, since a name can have all of a
     /// word's n-grams without having the word.
     pub fn matches(&self, name: &str) -> bool {
         self.words.are_in(name)

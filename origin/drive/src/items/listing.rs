@@ -3,12 +3,10 @@
 
 use serde::Serialize;
 use sqlx::{Postgres, QueryBuilder};
-use stile_base::work;
 use stile_service::At;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::criteria::Criteria;
 use super::paging::{Paging, Position, Sort};
 use super::view::ItemView;
 use crate::Drive;
@@ -27,17 +25,26 @@ pub struct Page {
     next: Option<String>,
 }
 
-pub(super) enum Scope<'a> {
+/// A page before it is shown. Its sizes already leave out what is hidden.
+#[derive(Debug)]
+pub struct PageRows {
+    pub rows: Vec<Row>,
+    pub has_more: bool,
+}
+
+/// The rows that a listing chooses from.
+#[derive(Debug)]
+pub enum Scope {
     Inside(ItemId),
     Among(Vec<Uuid>),
-    Trashed { stranded: Vec<Uuid> },
-    Matching(Criteria<'a>),
+    /// As `Among`, for the only listing that can be sorted by when its items were trashed.
+    Trash(Vec<Uuid>),
 }
 
 struct Pager<'a> {
     drive: &'a Drive,
     caller: &'a Caller,
-    scope: Scope<'a>,
+    scope: Scope,
     paging: &'a Paging,
 }
 
@@ -54,34 +61,36 @@ impl Drive {
         Ok(page)
     }
 
-    /// A page of those of `candidates` on which the caller holds `P`. Folder sizes count the items
+    /// A page of the items in `scope` on which the caller holds `P`. Folder sizes count the items
     /// on which they hold `Counted`.
-    pub async fn page_among<P: Permit, Counted: Permit>(
-        &self,
-        caller: &Caller,
-        candidates: Vec<ItemId>,
-        paging: &Paging,
-    ) -> Result<At<Page>> {
-        let permitted = self.permitted::<P, _>(caller, candidates, |item| *item).await?;
-        let scope = Scope::Among(permitted.into_iter().map(|item| item.0).collect());
-        self.page::<P, Counted>(caller, scope, paging).await
-    }
-
     pub(super) async fn page<P: Permit, Counted: Permit>(
         &self,
         caller: &Caller,
-        scope: Scope<'_>,
+        scope: Scope,
         paging: &Paging,
     ) -> Result<At<Page>> {
-        if paging.sort == Sort::Trashed && !matches!(scope, Scope::Trashed { .. }) {
+        let PageRows { rows, has_more } =
+            self.page_rows::<P, Counted>(caller, scope, paging).await?;
+        let next = rows.last().filter(|_| has_more).and_then(|last| paging.token(last));
+        Ok(self.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
+    }
+
+    /// The rows of [`Self::page`].
+    pub async fn page_rows<P: Permit, Counted: Permit>(
+        &self,
+        caller: &Caller,
+        scope: Scope,
+        paging: &Paging,
+    ) -> Result<PageRows> {
+        if paging.sort == Sort::Trashed && !matches!(scope, Scope::Trash(_)) {
             return Err(DriveError::invalid("sort", "can be `trashed` only in the trash"));
         }
-        Pager { drive: self, caller, scope, paging }.page::<P, Counted>().await
+        Pager { drive: self, caller, scope, paging }.rows::<P, Counted>().await
     }
 }
 
 impl Pager<'_> {
-    async fn page<P: Permit, Counted: Permit>(&self) -> Result<At<Page>> {
+    async fn rows<P: Permit, Counted: Permit>(&self) -> Result<PageRows> {
         let Self { drive, caller, paging, .. } = *self;
         // One more than a page tells whether there is a next.
         let wanted = paging.size + 1;
@@ -92,11 +101,10 @@ impl Pager<'_> {
 
         let has_more = rows.len() > paging.size;
         rows.truncate(paging.size);
-        let next = rows.last().filter(|_| has_more).and_then(|last| paging.token(last));
         if paging.sort != Sort::Size {
             drive.subtract_hidden_bytes::<Counted>(caller, &mut rows).await?;
         }
-        Ok(drive.views::<P>(caller, rows).await?.map(|items| Page { items, next }))
+        Ok(PageRows { rows, has_more })
     }
 
     async fn read_folders_first<P: Permit, Counted: Permit>(
@@ -175,11 +183,7 @@ impl Pager<'_> {
     }
 
     async fn shown<P: Permit>(&self, rows: Vec<Row>) -> Result<Vec<Row>> {
-        let mut rows = self.drive.permitted_rows::<P, _>(self.caller, rows, |row| row.id).await?;
-        if let Scope::Matching(criteria) = &self.scope {
-            work::sized(rows.len(), || rows.retain(|row| criteria.matches(&row.name)));
-        }
-        Ok(rows)
+        self.drive.permitted_rows::<P, _>(self.caller, rows, |row| row.id).await
     }
 
     fn select(&self, kind: Option<Kind>) -> QueryBuilder<Postgres> {
@@ -189,12 +193,9 @@ impl Pager<'_> {
         }
         match &self.scope {
             Scope::Inside(folder) => query.push(" AND parent = ").push_bind(folder.0),
-            Scope::Among(items) => query.push(" AND id = ANY (").push_bind(items).push(")"),
-            Scope::Trashed { stranded } => query
-                .push(" AND (trashed_at IS NOT NULL OR id = ANY (")
-                .push_bind(stranded)
-                .push("))"),
-            Scope::Matching(criteria) => criteria.narrow(&mut query),
+            Scope::Among(items) | Scope::Trash(items) => {
+                query.push(" AND id = ANY (").push_bind(items).push(")")
+            }
         };
         query
     }

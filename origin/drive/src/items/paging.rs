@@ -30,7 +30,7 @@ pub struct PageQuery {
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Sort {
+pub enum Sort {
     Name,
     Size,
     Modified,
@@ -39,7 +39,7 @@ pub(super) enum Sort {
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-enum Order {
+pub enum Order {
     Asc,
     Desc,
 }
@@ -79,6 +79,11 @@ impl Paging {
         let token = query.page_token.filter(|token| !token.is_empty());
         let after = token.map(|token| read(token).ok_or_else(foreign)).transpose()?;
         Ok(Self { sort, order, size: page_size(query.page_size)?, after })
+    }
+
+    /// The first `size` items in an order, however many that is.
+    pub fn first(size: usize, sort: Sort, order: Order) -> Self {
+        Self { sort, order, size, after: None }
     }
 
     pub(super) fn position(&self, row: &Row) -> Position {

@@ -1,7 +1,6 @@
-//! Search by name, path and tag. The index finds candidates in the whole drive, and the engine
+//! Search by name, path and tag. Postgres finds the matches in the caller's region, and the engine
 //! keeps those that the caller may discover.
 
-use sqlx::QueryBuilder;
 use stile_base::work;
 use stile_service::At;
 use uuid::Uuid;
@@ -9,10 +8,12 @@ use uuid::Uuid;
 use super::criteria::{Criteria, Words};
 use super::listing::{Page, Scope};
 use super::paging::Paging;
+use super::region::Region;
 use super::tags::Tag;
 use crate::Drive;
-use crate::access::{Caller, Discover, MAX_BATCH, Read};
+use crate::access::{Caller, Discover, Read};
 use crate::error::{DriveError, Result};
+use crate::metadata::Kind;
 use crate::types::ItemId;
 
 const MAX_QUERY_CHARS: usize = 1000;
@@ -49,35 +50,24 @@ impl Drive {
         search: &Search,
         paging: &Paging,
     ) -> Result<At<Page>> {
-        self.ask(caller, |guard| guard.user()).await?;
-        let mut folders = None;
+        let mut region = self.discoverable_region(caller).await?;
         for words in &search.folders {
-            let criteria = Criteria { words, folders, tags: &[] };
-            folders = Some(self.matching_folders(caller, &criteria).await?);
+            let criteria = Criteria { words, kind: Some(Kind::Folder), tags: &[] };
+            let folders = self.matches(&region, &criteria).await?;
+            let folders = self.permitted_rows::<Discover, _>(caller, folders, |id| ItemId(*id));
+            region = Region::inside(folders.await?);
         }
-        let criteria = Criteria { words: &search.name, folders, tags: &search.tags };
-        self.page::<Discover, Read>(caller, Scope::Matching(criteria), paging).await
+        let criteria = Criteria { words: &search.name, kind: None, tags: &search.tags };
+        let matches = self.matches(&region, &criteria).await?;
+        self.page::<Discover, Read>(caller, Scope::Among(matches), paging).await
     }
 
-    async fn matching_folders(
-        &self,
-        caller: &Caller,
-        criteria: &Criteria<'_>,
-    ) -> Result<Vec<Uuid>> {
-        let mut found = Vec::new();
-        let mut after = Some(Uuid::nil());
-        while let Some(last) = after {
-            let mut query =
-                QueryBuilder::new("SELECT id, name FROM stile_items WHERE kind = 'folder'");
-            criteria.narrow(&mut query).push(" AND id > ").push_bind(last);
-            query.push(" ORDER BY id LIMIT ").push_bind(MAX_BATCH as i64);
-            let rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
-            after = rows.get(MAX_BATCH - 1).map(|(id, _)| *id);
-            let mut rows =
-                self.permitted_rows::<Discover, _>(caller, rows, |row| ItemId(row.0)).await?;
-            work::sized(rows.len(), || rows.retain(|(_, name)| criteria.matches(name)));
-            found.extend(rows.into_iter().map(|(id, _)| id));
-        }
-        Ok(found)
+    /// The items in `region` that meet `criteria`, whether or not the caller may see them.
+    async fn matches(&self, region: &Region, criteria: &Criteria<'_>) -> Result<Vec<Uuid>> {
+        let mut query = region.select("id, name");
+        criteria.narrow(&mut query);
+        let mut rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
+        work::sized(rows.len(), || rows.retain(|(_, name)| criteria.matches(name)));
+        Ok(rows.into_iter().map(|(id, _)| id).collect())
     }
 }

@@ -9,9 +9,7 @@ use super::listing::{Page, Scope};
 use super::paging::Paging;
 use super::rehome::Rehoming;
 use super::rename::name_in_place;
-use crate::access::{
-    Authorized, Caller, CountsInTrash, DriveTransaction, RenameOrTrash, Restore, Stranded,
-};
+use crate::access::{Authorized, Caller, CountsInTrash, DriveTransaction, RenameOrTrash, Restore};
 use crate::activity::{self, Event};
 use crate::error::Result;
 use crate::metadata::{Name, Row, totals};
@@ -56,18 +54,27 @@ pub(super) async fn restore(
 impl Drive {
     /// A page of the items that the caller could restore.
     pub(super) async fn trashed(&self, caller: &Caller, paging: &Paging) -> Result<At<Page>> {
-        let stranded = self.stranded(caller).await?.into_iter().map(|item| item.0).collect();
-        self.page::<Restore, CountsInTrash>(caller, Scope::Trashed { stranded }, paging).await
+        let items = self.restorable(caller).await?;
+        let scope = Scope::Trash(items.into_iter().map(|item| item.0).collect());
+        self.page::<Restore, CountsInTrash>(caller, scope, paging).await
     }
 
-    /// The caller's *stranded* items: what they own inside others' trashed folders. No row marks
-    /// these as trashed.
-    pub async fn stranded(&self, caller: &Caller) -> Result<Vec<ItemId>> {
-        let owned = self.ask(caller, |guard| {
+    /// The items that the caller could restore, in no order and perhaps twice.
+    pub async fn restorable(&self, caller: &Caller) -> Result<Vec<ItemId>> {
+        let own_doing = self.ask(caller, |guard| {
             let user = Entity::User(guard.user()?);
-            work::long(|| guard.items_where(user, "owner"))
+            work::long(|| guard.items_where(user, "trashedBy"))
         });
-        self.permitted::<Stranded, _>(caller, owned.await?.value, |item| *item).await
+        let mut items = own_doing.await?.value;
+
+        let region = self.trash_region(caller).await?;
+        let mut query = region.select("id");
+        let query = query.push(" AND trashed_at IS NOT NULL").build_query_scalar();
+        items.extend(query.fetch_all(&self.pool).await?.into_iter().map(ItemId));
+        // The tops include the *stranded* items: what the caller owns inside others' trashed
+        // folders. No row marks these as trashed.
+        items.extend(region.tops.into_iter().map(ItemId));
+        self.permitted_rows::<Restore, _>(caller, items, |item| *item).await
     }
 }
 

@@ -39,7 +39,7 @@ pub use self::preview::Preview;
 pub use self::proposal::Proposal;
 pub use self::received::received;
 pub use self::routes::{PreviewQuery, routes};
-pub use self::share::GrantState;
+pub use self::share::{GrantState, share_relations};
 pub use self::sources::{Source, level_given_by};
 pub use self::upgrade::restrict_lowered_shares;
 pub use self::what_if::WhatIf;

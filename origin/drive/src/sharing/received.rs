@@ -34,7 +34,7 @@ fn granted(guard: &Guard<'_, '_>, entity: Entity) -> Result<Vec<ItemId>> {
 /// What the user owns inside folders that they cannot discover, and so could reach no other way.
 fn owned_in_hidden_folders(guard: &mut Guard<'_, '_>, user: Entity) -> Result<Vec<ItemId>> {
     let mut owned_in_hidden_folders = Vec::new();
-    for item in guard.items_where(user, "owner")? {
+    for item in guard.items_where(user, "isTopOfKept")? {
         if let Some(folder) = guard.parent(item)
             && guard.try_authorize::<Discover>(folder)?.is_none()
         {

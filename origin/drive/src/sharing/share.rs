@@ -294,6 +294,11 @@ fn merged(grants: impl IntoIterator<Item = (Entity, ShareGrant)>) -> Vec<(Entity
     permanent.into_iter().chain(expiring).collect()
 }
 
+/// Every relation that a share is stored in.
+pub fn share_relations() -> impl Iterator<Item = &'static str> {
+    GRANT_RELATIONS.into_iter().chain(CAP_RELATIONS).map(|(_, relation)| relation)
+}
+
 fn is_share(relation: &str) -> bool {
-    GRANT_RELATIONS.iter().chain(&CAP_RELATIONS).any(|(_, it)| *it == relation)
+    share_relations().any(|it| it == relation)
 }

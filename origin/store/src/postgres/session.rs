@@ -115,6 +115,8 @@ impl Connection {
             // Plan every execution: a plan cached while a table was small would keep scanning all
             // of it.
             set("plan_cache_mode", "force_custom_plan"),
+            // Compiling a statement takes longer than running it, and is set off by mere estimates.
+            set("jit", "off"),
         ]);
         calls.join(", ")
     }

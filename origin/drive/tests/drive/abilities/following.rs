@@ -100,11 +100,61 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
 }
 
 #[tokio::test]
+async fn a_window_follows_only_the_start_of_a_listing() {
+    let drive = Drive::start().await;
+    let [ines, omar, zoe] = drive.users(["ines", "omar", "zoe"]).await;
+    let plans = ines.folder(&ines.home, "plans").await;
+    let veiled = ines.folder(&plans, "a").await;
+    let first = ines.folder(&plans, "c").await;
+    let second = ines.folder(&plans, "d").await;
+    ines.share(&veiled, &omar.entity, "hidden").await;
+
+    // Omar's grant hangs on a group that he is not in, and on a group inside that one.
+    let (board, chairs) = (ines.group("board").await, ines.group("chairs").await);
+    ines.let_join(&board, &chairs.entity).await;
+    ines.let_join(&chairs, &zoe.entity).await;
+    ines.share(&ines.home, &board.entity, "admin").await;
+    zoe.share(&plans, &omar.entity, "read").await;
+
+    let window = |listing, sort| json!({"windows": [{"listing": listing, "sort": sort, "order": "asc", "size": 2}]});
+    let mut page = Page::open(&omar, window(json!({"folder": plans}), "name")).await;
+    let last = ines.folder(&plans, "x").await;
+    assert!(page.has_changed().await, "the listing has gained a next page");
+    steps! { page:
+        false ines.folder(&plans, "y");
+        false ines.amend(&last, json!({"name": "z"}));
+        false ines.share(&last, &omar.entity, "write");
+        false ines.file(&veiled, "hidden", 1);
+        false ines.amend(&veiled, json!({"name": "aa"}));
+
+        true ines.file(&first, "grows a row", 1);
+        true ines.share(&second, &omar.entity, "write");
+        true ines.folder(&plans, "b");
+        false ines.amend(&second, json!({"name": "pushed out"}));
+        true ines.amend(&last, json!({"name": "bb"}));
+        true ines.share(&last, &omar.entity, "hidden");
+        true ines.delete(&format!("groups/{}/members/{}", chairs.id, zoe.entity));
+        true ines.let_join(&chairs, &zoe.entity);
+        true ines.let_join(&chairs, &omar.entity);
+        true ines.delete(&format!("groups/{}/members/{}", board.id, chairs.entity));
+    }
+
+    let mut page = Page::open(&omar, window(json!({"shared": omar.entity}), "name")).await;
+    steps! { page: true ines.share(&first, &omar.entity, "admin"); }
+    let mut page = Page::open(&omar, window(json!("trash"), "trashed")).await;
+    steps! { page:
+        false ines.bin(&veiled);
+        true ines.bin(&first);
+    }
+}
+
+#[tokio::test]
 async fn a_write_elsewhere_costs_no_digest_and_a_forged_cursor_cannot_show_that() {
     let drive = Drive::start().await;
-    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let [ines, omar, zoe] = drive.users(["ines", "omar", "zoe"]).await;
     let plans = omar.folder(&omar.home, "plans").await;
     omar.group("staff").await;
+    let board = ines.group("board").await;
     let mut page = Page::open(&omar, json!({"listings": [{"folder": plans}]})).await;
 
     // Past the log, so that only a digest that is worked out again can differ.
@@ -114,6 +164,11 @@ async fn a_write_elsewhere_costs_no_digest_and_a_forged_cursor_cannot_show_that(
         false ines.file(&ines.home, "theirs", 1);
         false ines.share(&ines.home, "anonymous", "read");
         false omar.file(&omar.home, "beside", 1);
+        false ines.group("jury");
+        false ines.let_join(&board, &zoe.entity);
+        false ines.share(&ines.home, &board.entity, "admin");
+        false ines.patch(&format!("groups/{}", board.id), json!({"name": "panel"}));
+        false ines.delete(&format!("groups/{}/members/{}", board.id, zoe.entity));
     }
 
     let genuine = page.cursor["digest"].clone();

@@ -74,6 +74,49 @@ async fn pages_of_a_search_and_of_the_trash_are_full_among_other_peoples_items()
 }
 
 #[tokio::test]
+async fn a_search_and_the_trash_read_no_row_of_what_is_closed_to_the_caller() {
+    let drive = Drive::start().await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let staff = ines.group("staff").await;
+    ines.let_join(&staff, &omar.entity).await;
+    let plans = ines.folder(&ines.home, "plans").await;
+    let veiled = ines.folder(&plans, "veiled").await;
+    ines.share(&plans, &staff.entity, "admin").await;
+    ines.share(&veiled, &staff.entity, "hidden").await;
+
+    ines.file(&plans, "note inherited", 1).await;
+    let granted = ines.file(&veiled, "note granted", 1).await;
+    ines.share(&granted, &omar.entity, "read").await;
+    let owned = ines.folder(&veiled, "note owned").await;
+    ines.give(&owned, &omar.entity).await.ok();
+    ines.bin(&ines.folder(&plans, "note trashed").await).await.ok();
+
+    // Adds matching rows where Omar cannot look, and makes any statement fail that reads one.
+    let closed = format!("'{}', '{veiled}'", ines.home);
+    let trap = format!(
+        "INSERT INTO stile_items (id, parent, kind, name, sort_name, grams, veils, created_at,
+            modified_at, trashed_at)
+        SELECT gen_random_uuid(), parent, kind, 'note closed', number, '{{not,ote}}', number % 2, 0,
+            0, nullif(number % 2, 0)
+        FROM generate_series(1, 1000) AS number, unnest(ARRAY[{closed}]::uuid[]) AS parent,
+            unnest(ARRAY['file', 'folder']) AS kind;
+        ANALYZE stile_items;
+        CREATE FUNCTION may_read(name text) RETURNS boolean STABLE COST 0.001 LANGUAGE plpgsql AS
+            'BEGIN ASSERT name <> ''note closed''; RETURN true; END';
+        ALTER TABLE stile_items RENAME TO all_items;
+        CREATE VIEW stile_items AS SELECT * FROM all_items WHERE may_read(name)"
+    );
+    drive.database.run(&trap).await;
+
+    let found = omar.names_at("search?q=note").await;
+    assert_eq!(found, ["note owned", "note granted", "note inherited"]);
+    assert_eq!(omar.names_at("search?q=plans/note").await, ["note inherited"]);
+    assert!(omar.names_at("search?q=veiled/note").await.is_empty());
+    assert_eq!(omar.names_at("trash").await, ["note trashed"]);
+    assert!(ines.get("search?q=note").await.status >= 500, "the trap works");
+}
+
+#[tokio::test]
 async fn names_and_tags_are_found_without_their_case_and_accents() {
     let drive = Drive::start().await;
     let ines = drive.user("ines").await;
