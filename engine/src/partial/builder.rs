@@ -38,6 +38,8 @@ struct ReadRecorder<'a, 'b> {
     builder: &'b mut PieceBuilder<'a>,
     subject: Subject<&'b str>,
     is_complete: &'b mut bool,
+    /// The earliest expiry among the grants that the check read. No other can change its answer.
+    first_expiry: &'b mut Option<Time>,
 }
 
 impl<'a> PieceBuilder<'a> {
@@ -53,7 +55,7 @@ impl<'a> PieceBuilder<'a> {
             room: 2048,
             covered: HashMap::new(),
             probed: HashSet::new(),
-            piece: Piece { containers, settled_until: engine.next_expiry(now), ..Piece::default() },
+            piece: Piece { containers, ..Piece::default() },
         }
     }
 
@@ -74,14 +76,18 @@ impl<'a> PieceBuilder<'a> {
         let Self { engine, now, .. } = *self;
         let question = question.borrowed();
         let mut is_complete = self.add_object(question.namespace, question.object);
+        let mut first_expiry = None;
         let recorder = ReadRecorder {
             builder: self,
             subject: question.subject,
             is_complete: &mut is_complete,
+            first_expiry: &mut first_expiry,
         };
         let answer = engine.check_in(recorder, question, now, scratch)?;
         if !is_complete {
             self.piece.settled.push((question.owned(), answer));
+            self.piece.settled_until =
+                self.piece.settled_until.into_iter().chain(first_expiry).min();
         }
         Ok(answer)
     }
@@ -224,5 +230,9 @@ impl GraphView for ReadRecorder<'_, '_> {
         *self.is_complete =
             *self.is_complete && self.add_object(goal, union).is_some_and(|wide| wide.is_empty());
         true
+    }
+
+    fn record_expiry(&mut self, end: Time) {
+        *self.first_expiry = Some(self.first_expiry.map_or(end, |first| first.min(end)));
     }
 }

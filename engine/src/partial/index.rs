@@ -22,10 +22,8 @@ pub(super) struct CacheIndex {
     pub(super) objects: HashMap<NodeId, CachedObject>,
     pub(super) probes: AnswerCache,
     pub(super) settled: AnswerCache,
-    /// When the first of the settled answers may stop being true.
-    pub(super) settled_until: Option<Time>,
     pub(super) recent: Recent,
-    pub(super) now: Tick,
+    pub(super) tick: Tick,
 }
 
 /// A cached object. The graph has all its tuples except those under its wide relations.
@@ -49,6 +47,8 @@ pub(super) struct AnswerCache {
 struct CachedAnswer {
     tuple: Tuple,
     holds: bool,
+    /// When an expiry may change the answer.
+    until: Option<Time>,
     used: Tick,
 }
 
@@ -88,14 +88,9 @@ impl CacheIndex {
     /// Marks an object as just used, if it is held.
     pub(super) fn touch(&mut self, object: NodeId) -> Option<&CachedObject> {
         let held = self.objects.get_mut(&object)?;
-        held.used = self.now;
+        held.used = self.tick;
         self.recent.touch(held.fingerprint);
         Some(held)
-    }
-
-    pub(super) fn forget_settled(&mut self) {
-        self.settled = AnswerCache::default();
-        self.settled_until = None;
     }
 
     /// The tick up to which entries must be evicted to drop the least recently used quarter.
@@ -113,21 +108,24 @@ impl AnswerCache {
         self.bytes
     }
 
-    pub(super) fn get(&mut self, tuple: Tuple<&str>, now: Tick) -> Option<bool> {
+    pub(super) fn get(&mut self, tuple: Tuple<&str>, now: Time, tick: Tick) -> Option<bool> {
         if self.table.is_empty() {
             return None;
         }
         let hash = self.hasher.hash_one(tuple);
         let answer = self.table.find_mut(hash, |answer| answer.tuple.borrowed() == tuple)?;
-        answer.used = now;
+        if now.has_reached(answer.until) {
+            return None;
+        }
+        answer.used = tick;
         Some(answer.holds)
     }
 
-    pub(super) fn insert(&mut self, tuple: Tuple, holds: bool, now: Tick) {
+    pub(super) fn insert(&mut self, tuple: Tuple, holds: bool, until: Option<Time>, tick: Tick) {
         self.remove(tuple.borrowed());
         self.bytes += Self::cost(&tuple);
         let hash = |answer: &CachedAnswer| self.hasher.hash_one(answer.tuple.borrowed());
-        let answer = CachedAnswer { tuple, holds, used: now };
+        let answer = CachedAnswer { tuple, holds, until, used: tick };
         self.table.insert_unique(hash(&answer), answer, hash);
     }
 

@@ -16,7 +16,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 pub use builder::PieceBuilder;
-use index::{CacheIndex, CachedObject, entry_bytes, terms_bytes, tuple_bytes};
+use index::{AnswerCache, CacheIndex, CachedObject, entry_bytes, terms_bytes, tuple_bytes};
 pub use personal::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use piece::{Fingerprint, Piece};
 use piece::{ObjectPiece, WideContents};
@@ -86,11 +86,8 @@ impl PartialEngine {
         let question = question.borrowed();
         let subject = engine.subject(question.subject)?;
         let goal = engine.goal(question.set())?;
-        index.now += 1;
-        if now.has_reached(index.settled_until) {
-            index.forget_settled();
-        }
-        if let Some(answer) = index.settled.get(question, index.now) {
+        index.tick += 1;
+        if let Some(answer) = index.settled.get(question, now, index.tick) {
             return Ok(answer.into());
         }
         let Some(goal) = goal else {
@@ -101,7 +98,7 @@ impl PartialEngine {
                 None => PartialAnswer::NotEnoughData([question.set().owned()].into()),
             });
         };
-        let view = CacheView { engine, index, question, missing: Vec::new() };
+        let view = CacheView { engine, index, question, now, missing: Vec::new() };
         let mut search = Search::new(engine, subject, now, view, scratch);
         match search.truth(goal)? {
             Err(Unknown::Missing) => {
@@ -146,19 +143,16 @@ impl PartialEngine {
                 Arc::make_mut(&mut self.engine.rules).add_container(namespace);
             }
         }
-        self.index.now += 1;
+        self.index.tick += 1;
         piece.objects.iter().for_each(|object| self.cache_object(object));
         self.engine.bind_new_shapes();
 
-        let CacheIndex { probes, settled, settled_until, now, .. } = &mut self.index;
-        if !piece.settled.is_empty() {
-            *settled_until = settled_until.iter().copied().chain(piece.settled_until).min();
-        }
+        let CacheIndex { probes, settled, tick, .. } = &mut self.index;
         for (tuple, holds) in piece.probes {
-            probes.insert(tuple, holds, *now);
+            probes.insert(tuple, holds, None, *tick);
         }
         for (tuple, holds) in piece.settled {
-            settled.insert(tuple, holds, *now);
+            settled.insert(tuple, holds, piece.settled_until, *tick);
         }
         self.evict();
     }
@@ -171,7 +165,7 @@ impl PartialEngine {
             return self.clear();
         }
         // Any settled answer may depend on this tuple, since nothing records what they depend on.
-        self.index.forget_settled();
+        self.index.settled = AnswerCache::default();
         self.index.probes.remove(tuple);
         if let Some(object) = self.engine.graph.object(tuple.namespace, tuple.object)
             && !self.was_left_out(object, tuple)
@@ -225,7 +219,7 @@ impl PartialEngine {
         });
         let wide = wide.collect();
         let fingerprint = Fingerprint::of(namespace, id);
-        let held = CachedObject { wide, fingerprint, bytes, used: self.index.now };
+        let held = CachedObject { wide, fingerprint, bytes, used: self.index.tick };
         self.index.objects.insert(object, held);
         self.index.recent.touch(fingerprint);
         self.object_bytes += bytes;

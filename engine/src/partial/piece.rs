@@ -23,7 +23,7 @@ pub struct Piece {
     pub(super) probes: Vec<(Tuple, bool)>,
     /// Answers that stand in for the tuples behind them.
     pub(super) settled: Vec<(Tuple, bool)>,
-    /// The next expiry of any grant, which may change the settled answers.
+    /// The earliest expiry among the grants that the settled answers depend on.
     pub(super) settled_until: Option<Time>,
 }
 

@@ -9,12 +9,13 @@ use crate::check::{Coverage, Goal, GraphView};
 use crate::engine::Engine;
 use crate::graph::{Kind, SubjectKey};
 use crate::rules::Union;
-use crate::tuple::{Subject, SubjectSet, Tuple};
+use crate::tuple::{Subject, SubjectSet, Time, Tuple};
 
 pub(super) struct CacheView<'a> {
     pub(super) engine: &'a Engine,
     pub(super) index: &'a mut CacheIndex,
     pub(super) question: Tuple<&'a str>,
+    pub(super) now: Time,
     pub(super) missing: Vec<SubjectSet<&'a str>>,
 }
 
@@ -24,7 +25,7 @@ impl<'a> CacheView<'a> {
         let Some(held) = self.index.touch(goal.object) else { return Coverage::Part };
         WideReads::of(union, &held.wide).coverage(|relation| {
             let set = self.engine.graph.set(Kind { relation, ..kind }, goal.object);
-            self.index.probes.get(Tuple::new(set, subject), self.index.now)
+            self.index.probes.get(Tuple::new(set, subject), self.now, self.index.tick)
         })
     }
 
@@ -44,7 +45,7 @@ impl GraphView for CacheView<'_> {
         // An answer is settled for a whole relation or permit, not for a part of one.
         if self.engine.rules.is_named(goal.rule) {
             let question = Tuple::new(self.set(goal), subject);
-            if let Some(answer) = self.index.settled.get(question, self.index.now) {
+            if let Some(answer) = self.index.settled.get(question, self.now, self.index.tick) {
                 return Coverage::Settled(answer);
             }
         }

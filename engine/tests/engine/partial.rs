@@ -1,5 +1,5 @@
 use stile_engine::PartialAnswer::{self, Allowed, Denied, NotEnoughData};
-use stile_engine::{Engine, PartialEngine, PieceBuilder, Scratch};
+use stile_engine::{Engine, PartialEngine, PieceBuilder, Scratch, Terms, Time};
 
 use crate::support::{NOW, chain, docs, tuple};
 
@@ -104,6 +104,27 @@ fn a_chain_too_long_for_a_piece_comes_as_an_answer_that_any_change_drops() {
 
     cache.partial.forget(&tuple("Group:9999#members@User:ines"));
     assert!(matches!(cache.check("Group:0#members@User:ines"), NotEnoughData(_)));
+}
+
+#[test]
+fn a_settled_answer_lasts_until_a_grant_behind_it_expires_whatever_else_does() {
+    let mut origin = docs([""; 0]);
+    let member = |n: i64| format!("Group:all#members@User:{n}");
+    for n in 1..=100 {
+        origin
+            .grant(&tuple(&member(n)), &Terms { expires_at: Some(Time(NOW.0 + n)), ..Terms::NONE });
+    }
+    let mut cache = Cache::of(&origin);
+    cache.fetch(&member(10));
+    cache.fetch(&member(50));
+
+    let mut check = |n, later| {
+        cache.partial.check(&tuple(&member(n)), Time(NOW.0 + later), &mut Scratch::default())
+    };
+    assert_eq!(check(10, 9), Ok(Allowed));
+    assert_eq!(check(10, 10), Ok(missing("Group:all#members")));
+    assert_eq!(check(50, 49), Ok(Allowed));
+    assert_eq!(check(50, 50), Ok(missing("Group:all#members")));
 }
 
 #[test]
