@@ -79,9 +79,9 @@ fn evaluate(model: Model, outline: &Value) {
             let is_mentioned = relations.iter().any(|it| it.namespace == set.namespace);
             assert_eq!(objects.contains(&"a"), allowed && is_mentioned, "{question}");
         }
-        let mut cutter = PieceBuilder::new(&engine, NOW, cache.recent());
-        assert_eq!(cutter.add_question(&question, scratch), Ok(allowed), "{question}");
-        cache.add(cutter.finish());
+        let mut builder = PieceBuilder::new(&engine, NOW, cache.recent());
+        assert_eq!(builder.add_question(&question, scratch), Ok(allowed), "{question}");
+        cache.add(builder.finish());
         match cache.check(&question, NOW, scratch) {
             Err(CheckError::UnnamedGroups) => {}
             answer => assert_eq!(answer, Ok(PartialAnswer::from(allowed)), "{question}"),

@@ -15,16 +15,16 @@ impl<'a> Cache<'a> {
 
     /// Adds what `cut` takes from the origin, and returns the size of that piece.
     fn add<T>(&mut self, cut: impl FnOnce(&mut PieceBuilder<'_>, &mut Scratch) -> T) -> usize {
-        let mut cutter = PieceBuilder::new(self.origin, NOW, self.partial.recent());
-        cut(&mut cutter, &mut Scratch::default());
-        let piece = cutter.finish();
+        let mut builder = PieceBuilder::new(self.origin, NOW, self.partial.recent());
+        cut(&mut builder, &mut Scratch::default());
+        let piece = builder.finish();
         let size = piece.size();
         self.partial.add(piece);
         size
     }
 
     fn fetch(&mut self, question: &str) -> usize {
-        self.add(|cutter, scratch| cutter.add_question(&tuple(question), scratch).unwrap())
+        self.add(|builder, scratch| builder.add_question(&tuple(question), scratch).unwrap())
     }
 
     fn check(&mut self, question: &str) -> PartialAnswer {
@@ -40,12 +40,12 @@ fn missing(set: &str) -> PartialAnswer {
 fn a_missing_block_list_is_named_and_not_read_as_empty() {
     let origin = docs(["Doc:plans#viewers@User:ines", "Doc:plans#blocked@Group:leavers#members"]);
     let mut cache = Cache::of(&origin);
-    cache.add(|cutter, _| cutter.add_object("Doc", "plans"));
+    cache.add(|builder, _| builder.add_object("Doc", "plans"));
 
     assert_eq!(cache.check("Doc:plans#view@User:ines"), missing("Group:leavers#members"));
     assert_eq!(cache.check("Doc:plans#view@User:omar"), Denied);
 
-    cache.add(|cutter, _| cutter.add_object("Group", "leavers"));
+    cache.add(|builder, _| builder.add_object("Group", "leavers"));
     assert_eq!(cache.check("Doc:plans#view@User:ines"), Allowed);
 }
 
@@ -53,10 +53,10 @@ fn a_missing_block_list_is_named_and_not_read_as_empty() {
 fn a_settled_answer_stands_in_for_what_lies_beyond_it_for_one_subject() {
     let origin = docs(["Doc:budget#parents@Doc:secret", "Doc:secret#owners@User:ines"]);
     let mut cache = Cache::of(&origin);
-    cache.add(|cutter, scratch| {
-        cutter.add_object("Doc", "budget");
-        cutter.set_limits(0, 0);
-        cutter.add_question(&tuple("Doc:secret#edit@User:ines"), scratch)
+    cache.add(|builder, scratch| {
+        builder.add_object("Doc", "budget");
+        builder.set_limits(0, 0);
+        builder.add_question(&tuple("Doc:secret#edit@User:ines"), scratch)
     });
 
     assert_eq!(cache.check("Doc:budget#edit@User:ines"), Allowed);

@@ -41,8 +41,8 @@ fn limits() -> impl Strategy<Value = (usize, usize)> {
     (select(&[0, 1, 2, 64][..]), select(&[3, 12, 2048][..]))
 }
 
-fn over_the_wire(cutter: PieceBuilder<'_>) -> Piece {
-    serde_json::from_str(&serde_json::to_string(&cutter.finish()).unwrap()).unwrap()
+fn over_the_wire(builder: PieceBuilder<'_>) -> Piece {
+    serde_json::from_str(&serde_json::to_string(&builder.finish()).unwrap()).unwrap()
 }
 
 fn agrees_or_abstains(
@@ -81,18 +81,18 @@ proptest! {
         let mut cache = PartialEngine::new(world.model(), max_bytes);
         let mut now = NOW;
         for event in events {
-            let mut cutter = PieceBuilder::new(&engine, now, cache.recent());
-            cutter.set_limits(width, size);
+            let mut builder = PieceBuilder::new(&engine, now, cache.recent());
+            builder.set_limits(width, size);
             match &event {
-                Event::Question(question) => drop(cutter.add_question(question, scratch)),
+                Event::Question(question) => drop(builder.add_question(question, scratch)),
                 Event::Answer(question) => {
-                    cutter.set_limits(width, 0);
-                    drop(cutter.add_question(question, scratch));
+                    builder.set_limits(width, 0);
+                    drop(builder.add_question(question, scratch));
                 }
-                Event::Object(it) => drop(cutter.add_object(it.namespace, it.object)),
+                Event::Object(it) => drop(builder.add_object(it.namespace, it.object)),
                 _ => {}
             }
-            cache.add(over_the_wire(cutter));
+            cache.add(over_the_wire(builder));
             match event {
                 Event::Grant((tuple, terms)) => {
                     engine.grant(&tuple, &terms);
@@ -120,11 +120,11 @@ proptest! {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
         let mut cache = PartialEngine::new(world.model(), usize::MAX);
         for question in questions {
-            let mut cutter = PieceBuilder::new(&engine, NOW, cache.recent());
-            cutter.set_limits(width, size);
-            let Ok(allowed) = cutter.add_question(&question, scratch) else { continue };
+            let mut builder = PieceBuilder::new(&engine, NOW, cache.recent());
+            builder.set_limits(width, size);
+            let Ok(allowed) = builder.add_question(&question, scratch) else { continue };
             prop_assert_eq!(Ok(allowed), engine.check(&question, NOW, scratch));
-            let piece = over_the_wire(cutter);
+            let piece = over_the_wire(builder);
             prop_assert!(piece.size() <= size + 1);
             cache.add(piece);
             let answer = cache.check(&question, NOW, scratch);
