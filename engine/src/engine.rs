@@ -11,7 +11,7 @@ use crate::tuple::{Filter, Subject, SubjectSet, Terms, Time, Tuple};
 /// A model and every tuple, ready to answer.
 ///
 /// A clone is a cheap snapshot. It shares the graph with the original, and a later write to either
-/// copies only the few kilobytes that it touches.
+/// copies only the few kilobytes that it touches. In WASM a clone costs by the number of objects.
 ///
 /// ```
 /// use stile_engine::{Engine, Model, Scratch, Time, Tuple};

@@ -4,8 +4,14 @@
 //! changes, and only if a clone still shares them. The usual libraries of persistent collections
 //! need `std` or spend an allocation on each item, where an edge must take eight bytes.
 
+#[cfg(target_family = "wasm")]
+mod flat_table;
 mod set;
+#[cfg(not(target_family = "wasm"))]
 mod table;
 
+#[cfg(target_family = "wasm")]
+pub(crate) use flat_table::FlatTable as CowTable;
 pub(crate) use set::{CowSet, Cursor};
+#[cfg(not(target_family = "wasm"))]
 pub(crate) use table::CowTable;
