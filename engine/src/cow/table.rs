@@ -8,7 +8,9 @@ use core::ops::{Index, IndexMut};
 
 use crate::table::Id;
 
-const PAGE_ROWS: usize = 128;
+/// Larger pages make a write copy more. Smaller ones make the directories outgrow the processor's
+/// cache, which slows a check.
+const PAGE_ROWS: usize = 256;
 const DIRECTORY_PAGES: usize = 128;
 
 /// A table that has a row for every id. Rows that were never written are blank and take no memory.

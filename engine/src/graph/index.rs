@@ -38,7 +38,7 @@ impl Index {
 
     /// Prefetches the bucket where a lookup of this hash starts.
     pub(super) fn prefetch(&self, hash: u32) {
-        black_box(self.buckets.get(self.home(hash)).map(|bucket| bucket.hash));
+        black_box(self.buckets.get(home(&self.buckets, hash)).map(|bucket| bucket.hash));
     }
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = NodeId> {
@@ -48,10 +48,13 @@ impl Index {
     pub(super) fn insert(&mut self, hash: u32, node: NodeId) {
         self.len += 1;
         if self.len * 4 > self.buckets.len() * 3 {
-            let old = mem::replace(&mut self.buckets, iter::repeat_n(FREE, self.len * 2).collect());
-            old.iter().filter(|bucket| **bucket != FREE).for_each(|bucket| self.put(*bucket));
+            let mut grown = alloc::vec![FREE; self.len * 2];
+            for bucket in self.buckets.iter().filter(|bucket| **bucket != FREE) {
+                put(&mut grown, *bucket);
+            }
+            self.buckets = grown.into();
         }
-        self.put(Bucket { hash, node });
+        put(Arc::make_mut(&mut self.buckets), Bucket { hash, node });
     }
 
     /// Removes the node, and says whether it was there.
@@ -66,20 +69,15 @@ impl Index {
             at = self.after(at);
             match self.swap(at, FREE) {
                 FREE => return true,
-                bucket => self.put(bucket),
+                bucket => put(Arc::make_mut(&mut self.buckets), bucket),
             }
         }
-    }
-
-    fn put(&mut self, bucket: Bucket) {
-        let last = self.probe(bucket.hash).last();
-        self.swap(last.map_or(self.home(bucket.hash), |(at, _)| self.after(at)), bucket);
     }
 
     /// The occupied buckets from the hash's home up to the first free one, with their positions.
     #[inline]
     fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Bucket)> {
-        let mut next = self.home(hash);
+        let mut next = home(&self.buckets, hash);
         iter::from_fn(move || {
             let at = next;
             next = self.after(at);
@@ -90,17 +88,25 @@ impl Index {
         })
     }
 
-    /// The bucket where the probe for `hash` starts.
-    fn home(&self, hash: u32) -> usize {
-        ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
-    }
-
     fn after(&self, at: usize) -> usize {
         if at + 1 < self.buckets.len() { at + 1 } else { 0 }
     }
 
     fn swap(&mut self, at: usize, bucket: Bucket) -> Bucket {
         Arc::make_mut(&mut self.buckets).get_mut(at).map_or(FREE, |old| mem::replace(old, bucket))
+    }
+}
+
+/// The bucket where the probe for `hash` starts.
+fn home(buckets: &[Bucket], hash: u32) -> usize {
+    ((u64::from(hash) * buckets.len() as u64) >> 32) as usize
+}
+
+/// Stores `new` in the first free bucket from its home.
+fn put(buckets: &mut [Bucket], new: Bucket) {
+    let (before, from_home) = buckets.split_at_mut(home(buckets, new.hash));
+    if let Some(free) = from_home.iter_mut().chain(before).find(|bucket| **bucket == FREE) {
+        *free = new;
     }
 }
 

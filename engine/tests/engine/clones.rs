@@ -47,6 +47,6 @@ fn a_snapshot_keeps_only_what_later_writes_replaced_whatever_the_size_of_the_gra
         assert!(freed > memory.bytes_current * 9 / 10, "{freed} of {memory:?}");
         memory.bytes_total / SNAPSHOTS as u64
     });
-    assert!(large < 128 << 10, "{large} bytes for a snapshot and a write");
+    assert!(large < 192 << 10, "{large} bytes for a snapshot and a write");
     assert!(large < small * 3 / 2, "{small} bytes, and {large} at ten times the size");
 }
