@@ -82,8 +82,8 @@ fn compile(files: &ModelFiles) -> anyhow::Result<CompiledModel> {
     Ok(compiled)
 }
 
-/// Whether `next` would lift no exclusion. Unlike [`install`], this takes only the read lock, so it
-/// blocks no checks.
+/// Whether `next` would lift no exclusion. Unlike [`install`], this reads a snapshot, so it delays
+/// no write.
 fn lifts_no_exclusion(store: &Store, next: &CompiledModel) -> bool {
     work::long(|| store.peek().engine().exclusions_stranded_by(&next.model).is_empty())
 }

@@ -70,8 +70,8 @@ impl Service {
     ) -> Result<At<impl Stream<Item = String> + use<>>, Error> {
         let permit = EXPORTS.acquire().await.map_err(|_| StoreError::Unavailable)?;
         let view = self.store.read(at_least).await?;
-        // Copy the graph, so that a slow client does not block writes.
-        let engine = work::sized(view.engine().len(), || view.engine().clone());
+        // A snapshot that outlives the view. It shares the graph with the store.
+        let engine = view.engine().clone();
         let (pieces, mut receiver) = mpsc::channel(1);
         tokio::spawn(async move {
             if send_array(&engine, &pieces).await.is_none() {
