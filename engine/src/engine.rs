@@ -70,8 +70,8 @@ impl Engine {
         self.budget
     }
 
-    /// Stores a plain tuple, and says whether that is a change. Ask [`Model::admit`] first to refuse
-    /// bad ones.
+    /// Stores a plain tuple, and says whether that is a change. Ask [`Model::admit`] first to
+    /// refuse bad ones.
     pub fn insert(&mut self, tuple: &Tuple<impl AsRef<str>>) -> bool {
         self.grant(tuple, &Terms::NONE)
     }
@@ -113,7 +113,8 @@ impl Engine {
         self.bind_new_shapes();
     }
 
-    /// Whether exactly this tuple is stored, in force or not. For what it implies, use [`Self::check`].
+    /// Whether exactly this tuple is stored, in force or not. For what it implies, use
+    /// [`Self::check`].
     pub fn contains(&self, tuple: &Tuple<impl AsRef<str>>) -> bool {
         self.graph.keys_of(tuple.borrowed()).next().is_some()
     }
@@ -137,7 +138,8 @@ impl Engine {
         self.graph.terms_from(tuple.borrowed(), issuer.map(Subject::borrowed))
     }
 
-    /// The unexpired grants stored in `set`, sorted. It follows no subject set and checks no issuer.
+    /// The unexpired grants stored in `set`, sorted. It follows no subject set and checks no
+    /// issuer.
     pub fn stored(&self, set: &SubjectSet<impl AsRef<str>>, now: Time) -> Vec<(Subject, Terms)> {
         let grants = self.graph.tuples_in_set(set.borrowed()).flat_map(|tuple_key| {
             self.graph

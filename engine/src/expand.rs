@@ -76,8 +76,8 @@ struct Depth {
 
 impl Engine {
     /// The tree of `set`, down to `max_depth` levels of sets, counting the root, and with about
-    /// `max_size` nodes at most. Whatever is left out is marked with a [`Cut`], except grants that are
-    /// not in force.
+    /// `max_size` nodes at most. Whatever is left out is marked with a [`Cut`], except grants that
+    /// are not in force.
     pub fn expand(
         &self,
         set: &SubjectSet<impl AsRef<str>>,
@@ -204,7 +204,8 @@ impl<'a> Expander<'a> {
         mut items: Vec<T>,
         mut child: impl FnMut(&mut Self, T) -> Tree,
     ) -> Tree {
-        // Siblings are counted before any is expanded, so that one deep child cannot crowd out the rest.
+        // Siblings are counted before any is expanded, so that one deep child cannot crowd out the
+        // rest.
         let cut = (items.len() > self.room).then_some(Cut::Size);
         items.truncate(self.room);
         self.room -= items.len();

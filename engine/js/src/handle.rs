@@ -71,9 +71,9 @@ impl Handle {
         to_js(&self.engine.model().diagram())
     }
 
-    /// Applies a batch, and returns its warnings. The four lists are parallel: an entry is inserted if
-    /// `inserts` has 1, and deleted otherwise. `unknown` has the paths of an entry's unrecognised
-    /// fields, each followed by a NUL.
+    /// Applies a batch, and returns its warnings. The four lists are parallel: an entry is inserted
+    /// if `inserts` has 1, and deleted otherwise. `unknown` has the paths of an entry's
+    /// unrecognised fields, each followed by a NUL.
     pub fn apply(
         &mut self,
         tuples: Vec<String>,
@@ -185,7 +185,8 @@ impl Handle {
 
 impl Handle {
     fn replace_model(&mut self, mut model: Model, strict: Option<bool>) {
-        // Strict mode is kept unless it is set, because falling back to the default would widen access.
+        // Strict mode is kept unless it is set, because falling back to the default would widen
+        // access.
         model.set_strict(strict.unwrap_or(self.engine.model().is_strict()));
         self.engine.set_model(model);
     }

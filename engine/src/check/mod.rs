@@ -3,7 +3,8 @@
 //! There is one evaluator. [`search`] walks depth first on a stack of its own and visits each goal
 //! once; [`cycle`] settles the goals that depend on one another. Together they compute the
 //! well-founded model: a cycle grants nothing by itself, and a goal that depends on its own
-//! negation, or on missing data, is unknown. [`fast_path`] answers the checks that need none of that.
+//! negation, or on missing data, is unknown. [`fast_path`] answers the checks that need none of
+//! that.
 
 mod cycle;
 mod entry;

@@ -37,7 +37,8 @@ impl<V: GraphView> Search<'_, V> {
                 None => self.open_groups(goal, *inner, classes),
                 Some(known) => self.open_known_groups(goal, classes, &known),
             },
-            // Stands for all groups that no tuple names. The subject's membership in them is unknown.
+            // Stands for all groups that no tuple names. The subject's membership in them is
+            // unknown.
             Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
                 let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
                 self.scratch.agenda.push(as_stranger);

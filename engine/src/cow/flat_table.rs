@@ -1,6 +1,7 @@
 //! The table for WASM: one vector, which a clone copies whole.
 //!
-//! Neither the edge nor the npm package takes snapshots, and pages would add kilobytes to a download.
+//! Neither the edge nor the npm package takes snapshots, and pages would add kilobytes to a
+//! download.
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;

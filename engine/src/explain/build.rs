@@ -202,7 +202,8 @@ impl ExplanationBuilder<'_> {
         claim.reasons.extend(ways.into_iter().map(|(_, step, edge)| self.reason(goal, step, edge)));
     }
 
-    /// The reason that `read` found nothing. `None` under a permit's name, where no tuple is expected.
+    /// The reason that `read` found nothing. `None` under a permit's name, where no tuple is
+    /// expected.
     fn dead_end(&self, goal: Goal, read: Read) -> Option<Reason> {
         let kind = Kind { relation: read.relation, ..self.engine.rules[goal.rule].kind };
         let set = self.set(kind, goal.object);

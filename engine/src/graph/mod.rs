@@ -85,7 +85,8 @@ impl Graph {
         self.counts.by_shape().map(|(shape, count)| (self.shape(shape), count))
     }
 
-    /// The keys under which a tuple is stored: one if it is plain, and one if it has grants with terms.
+    /// The keys under which a tuple is stored: one if it is plain, and one if it has grants with
+    /// terms.
     pub(crate) fn keys_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = TupleKey> + use<> {
         [self.find(tuple, false), self.find(tuple, true)].into_iter().flatten()
     }
@@ -156,7 +157,8 @@ impl Graph {
         }
     }
 
-    /// As [`Self::set`], but an object that no tuple mentions gets the id `asked`, from the question.
+    /// As [`Self::set`], but an object that no tuple mentions gets the id `asked`, from the
+    /// question.
     pub(crate) fn set_or<'a>(
         &'a self,
         kind: Kind,

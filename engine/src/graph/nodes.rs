@@ -144,7 +144,8 @@ impl Nodes {
         self.index[shard].nodes()
     }
 
-    /// The first node with this hash. It is nearly always the right one, which is enough to prefetch.
+    /// The first node with this hash. It is nearly always the right one, which is enough to
+    /// prefetch.
     #[inline]
     fn first_candidate(&self, KeyHash { shard, hash }: KeyHash) -> Option<NodeId> {
         self.index[shard].candidates(hash).next()

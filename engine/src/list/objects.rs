@@ -19,7 +19,8 @@ struct ReverseRules {
     matches: Vec<(Kind, ShapeId, RuleId)>,
     /// Negations that no `&&` restricts, which may hold on any object of their namespace.
     anywhere: Vec<RuleId>,
-    /// For each rule, the rules that depend on it: on the same object, or across a tuple of a shape.
+    /// For each rule, the rules that depend on it: on the same object, or across a tuple of a
+    /// shape.
     users: HashMap<RuleId, Vec<(Option<ShapeId>, RuleId)>>,
     /// The rules that put the subject in a group, whose own tuples then count as well.
     memberships: Vec<RuleId>,
@@ -119,7 +120,8 @@ impl ReverseRules {
                         }
                     }
                 }
-                // Every operand must hold, so any one finds all candidates. Prefer one without a bare `!`.
+                // Every operand must hold, so any one finds all candidates. Prefer one without a
+                // bare `!`.
                 Body::All(operands) => {
                     if let Some(&best) =
                         operands.iter().min_by_key(|rule| unbounded.contains(*rule))

@@ -34,7 +34,8 @@ struct GoalGraph {
 struct GoalNode {
     /// The goals that depend on this one.
     users: Vec<GoalNodeId>,
-    /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named beneath it.
+    /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named
+    /// beneath it.
     is_plain: bool,
     /// The last subject that this goal was marked as holding for, if it is plain.
     holds_for: Option<SubjectKey>,
@@ -175,8 +176,9 @@ impl GoalGraph {
         self.ids.get(&goal).is_some_and(|&id| self.goals[id].is_plain)
     }
 
-    /// Marks the plain goals that hold for `subject`, and returns the steps taken. It works from the
-    /// bottom up, because a subject is in few groups while a group may have thousands beneath it.
+    /// Marks the plain goals that hold for `subject`, and returns the steps taken. It works from
+    /// the bottom up, because a subject is in few groups while a group may have thousands beneath
+    /// it.
     fn mark(&mut self, subject: SubjectKey) -> usize {
         self.subject = Some(subject);
         let mut stack = self.mentions.get(&subject).cloned().unwrap_or_default();

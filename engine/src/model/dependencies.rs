@@ -59,7 +59,8 @@ pub(super) struct Dependencies<'a> {
 
 impl<'a> Dependencies<'a> {
     pub(super) fn of(model: &'a Model) -> Self {
-        // This map doubles as the set of nodes, because each B-tree type adds kilobytes to the WASM.
+        // This map doubles as the set of nodes, because each B-tree type adds kilobytes to the
+        // WASM.
         let mut indices = BTreeMap::new();
         let mut add = |node| indices.insert(node, NodeIndex::end()).is_none();
         let mut edges = Vec::new();
@@ -114,7 +115,8 @@ impl<'a> Dependencies<'a> {
     }
 
     /// The strongly connected components over the edges that `follows` selects, dependencies first.
-    /// It uses Kosaraju's algorithm, because petgraph's Tarjan recurses and could overflow the stack.
+    /// It uses Kosaraju's algorithm, because petgraph's Tarjan recurses and could overflow the
+    /// stack.
     pub(super) fn components(&self, follows: impl Fn(Dependency) -> bool) -> Vec<Vec<NodeIndex>> {
         let keep = |edge: EdgeReference<'_, Dependency>| follows(*edge.weight());
         kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, keep))

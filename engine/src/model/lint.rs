@@ -24,7 +24,8 @@ impl Model {
     /// - a permit that depends on itself through `!`;
     /// - a permit that a `!` grants to subjects whom no tuple names.
     ///
-    /// A comment with `stile-lint-ignore` in it, on a line or above it, silences that line's findings.
+    /// A comment with `stile-lint-ignore` in it, on a line or above it, silences that line's
+    /// findings.
     pub fn lint(&self) -> Vec<Diagnostic> {
         let dependencies = Dependencies::of(self);
         let mut linter =

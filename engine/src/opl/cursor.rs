@@ -8,7 +8,8 @@ use super::lexer::{LexError, Token, TokenKind, tokenize};
 use super::syntax::Reference;
 use crate::diagnostics::{Quoted, Report, Severity, Source, Span};
 
-/// Proof that a syntax error is in the report. The caller that handles it skips to the next boundary.
+/// Proof that a syntax error is in the report. The caller that handles it skips to the next
+/// boundary.
 pub(super) struct Reported(());
 
 pub(super) type Parsed<T> = Result<T, Reported>;

@@ -188,7 +188,8 @@ impl Chain {
         self.operands.append(&mut right.operands);
     }
 
-    /// Prepares to join with `operator`. Operands joined by the other one are folded into one first.
+    /// Prepares to join with `operator`. Operands joined by the other one are folded into one
+    /// first.
     fn regroup(&mut self, operator: Operator, exprs: &mut Vec<Expr>) {
         if self.joined_by != operator {
             self.operands = vec![self.close(exprs)];

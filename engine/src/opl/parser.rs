@@ -42,8 +42,8 @@ pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
 }
 
 impl<'a> Parser<'a, '_> {
-    /// Skips a token outside any class, as Keto does, but reports one that looks like a misplaced part
-    /// of a class.
+    /// Skips a token outside any class, as Keto does, but reports one that looks like a misplaced
+    /// part of a class.
     fn outside_class(&mut self) {
         if ["const", "let", "var"].contains(&self.peek().text) && self.ahead(1).is("permits") {
             self.advance();

@@ -10,7 +10,8 @@ use crate::model::Member;
 pub(super) struct File<'a> {
     pub(super) source: &'a Source,
     pub(super) classes: Vec<Class<'a>>,
-    /// A class had no usable name. Unknown classes are then not reported, since it may be one of them.
+    /// A class had no usable name. Unknown classes are then not reported, since it may be one of
+    /// them.
     pub(super) lost_a_class: bool,
     /// An unclosed string or comment swallowed the rest of the file, so names are not resolved.
     pub(super) cut_short: bool,

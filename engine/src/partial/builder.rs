@@ -170,8 +170,8 @@ impl<'a> PieceBuilder<'a> {
         }
     }
 
-    /// Adds a probe: whether `tuple` is stored and counts. Returns `None` if there is no room, or if
-    /// the tuple has terms, which a yes or a no cannot express.
+    /// Adds a probe: whether `tuple` is stored and counts. Returns `None` if there is no room, or
+    /// if the tuple has terms, which a yes or a no cannot express.
     fn add_probe(&mut self, tuple: Tuple<&str>) -> Option<bool> {
         let Engine { graph, model, .. } = self.engine;
         if graph.find(tuple, true).is_some() {

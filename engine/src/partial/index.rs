@@ -142,7 +142,8 @@ impl AnswerCache {
         }
     }
 
-    /// Counts the overhead twice, because an answer owns up to six strings that the graph would intern.
+    /// Counts the overhead twice, because an answer owns up to six strings that the graph would
+    /// intern.
     fn cost(tuple: &Tuple) -> usize {
         ENTRY_BYTES + tuple_bytes(tuple.borrowed())
     }

@@ -105,7 +105,8 @@ impl PartialEngine {
                 let mut missing = search.view.missing;
                 missing.sort_unstable();
                 missing.dedup();
-                // These objects are cached only in part or not at all, so the origin must not skip them.
+                // These objects are cached only in part or not at all, so the origin must not skip
+                // them.
                 for set in &missing {
                     search.view.index.recent.remove(Fingerprint::of(set.namespace, set.object));
                 }

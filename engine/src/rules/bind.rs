@@ -16,7 +16,8 @@ pub(crate) struct Effect {
     pub(crate) traverse: Option<Name>,
     /// Whether a tuple grants to its own subject.
     pub(crate) matches: bool,
-    /// The rule to check on the tuple's subject, if the tuple also grants to that subject's members.
+    /// The rule to check on the tuple's subject, if the tuple also grants to that subject's
+    /// members.
     pub(crate) enters: Option<RuleId>,
 }
 

@@ -182,7 +182,8 @@ impl<'a> Compiler<'a> {
                     within: self.vocabulary.intern(within),
                 }),
                 (_, Some(Expr::OrAnyGroup { groups, member })) => {
-                    // The subject's own access is tried first, since it usually saves the search for groups.
+                    // The subject's own access is tried first, since it usually saves the search
+                    // for groups.
                     sites.push((Site::Member(member), within));
                     union.operands.push(self.any_group(groups, member, within));
                 }

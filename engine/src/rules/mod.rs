@@ -41,8 +41,8 @@ pub(crate) enum Body {
         inner: RuleId,
         classes: Vec<(Name, RuleId)>,
     },
-    /// The subject is in the group [`other`](crate::check::Goal::other) by `membership`, and `inner`
-    /// holds for that group.
+    /// The subject is in the group [`other`](crate::check::Goal::other) by `membership`, and
+    /// `inner` holds for that group.
     AsGroup {
         membership: RuleId,
         inner: RuleId,
@@ -128,7 +128,8 @@ impl Rules {
         self.named.get(&kind).copied()
     }
 
-    /// The rule that says whether a tuple of this shape is in force. `None` for a shape without terms.
+    /// The rule that says whether a tuple of this shape is in force. `None` for a shape without
+    /// terms.
     pub(crate) fn in_force(&self, shape: ShapeId) -> Option<RuleId> {
         self.guards.get(&(shape, None)).copied()
     }

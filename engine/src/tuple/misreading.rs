@@ -14,7 +14,8 @@ impl<'a> Tuple<&'a str> {
     /// As [`Self::parse`], for a tuple that is to be stored or deleted.
     #[doc(hidden)]
     pub fn parse_for_write(text: &'a str) -> Result<Self, TupleTextError> {
-        // Checked before parsing, because the parser would refuse such a subject for the wrong reason.
+        // Checked before parsing, because the parser would refuse such a subject for the wrong
+        // reason.
         let after_object = text.split_once('#').map_or("", |(_, rest)| rest);
         if let Some((_, subject)) = after_object.split_once('@') {
             refuse_extras(subject)?;

@@ -49,9 +49,9 @@ impl<'a> Tuple<&'a str> {
 
     /// Reads one line of a tuple file: trimmed, and `None` if it is blank or starts with `//`.
     ///
-    /// Ids may hold any character, so a second tuple, a comment, an expiry or a `[caveat]` after the
-    /// tuple would silently become part of its subject. Such a line is refused, as is one with an
-    /// empty subject, a `#...`, or a space at either end of a name.
+    /// Ids may hold any character, so a second tuple, a comment, an expiry or a `[caveat]` after
+    /// the tuple would silently become part of its subject. Such a line is refused, as is one with
+    /// an empty subject, a `#...`, or a space at either end of a name.
     pub fn parse_line(line: &'a str) -> Result<Option<Self>, TupleTextError> {
         // Joining files leaves a byte-order mark at the start of a line.
         let line = line.trim_start_matches('\u{feff}').trim();

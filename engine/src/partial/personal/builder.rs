@@ -18,7 +18,8 @@ use crate::tuple::{Subject, Time, Tuple};
 /// did not, the piece ends at the next one unchecked.
 const MAX_REBUILDS: usize = 16;
 
-/// The subject and the objects of a piece, which are the same for every instant that it is built for.
+/// The subject and the objects of a piece, which are the same for every instant that it is built
+/// for.
 struct PersonalPieceBuilder<'a> {
     engine: &'a Engine,
     subject: Subject<&'a str>,
@@ -89,7 +90,8 @@ impl<'a> PersonalPieceBuilder<'a> {
                 let effects = self.traversal.effects.entry(shape);
                 let effects = effects
                     .or_insert_with(|| rules.effects(graph.shape(shape), model, &graph.vocabulary));
-                // Plain subjects are not followed: only the whole graph shows whether they have members.
+                // Plain subjects are not followed: only the whole graph shows whether they have
+                // members.
                 let mut entered = effects.iter().filter_map(|effect| effect.enters).peekable();
                 if entered.peek().is_none()
                     || entered.any(|rule| rules[rule].kind.relation == Name::EMPTY)
@@ -133,7 +135,8 @@ impl<'a> PersonalPieceBuilder<'a> {
             }
         }
 
-        // A group that makes no difference is omitted, or it would reveal that a hidden tuple names it.
+        // A group that makes no difference is omitted, or it would reveal that a hidden tuple names
+        // it.
         let mut names =
             Vec::from([IdentityName::Named(self.subject.owned()), IdentityName::Stranger]);
         let mut groups = BTreeSet::new();

@@ -56,8 +56,8 @@ impl PersonalEngine {
         self.engine.set_budget(steps);
     }
 
-    /// Whether the piece's subject is in `set`. `None` if the piece has expired or lacks the object,
-    /// or if the answer hangs on one `orAnyGroup` within another.
+    /// Whether the piece's subject is in `set`. `None` if the piece has expired or lacks the
+    /// object, or if the answer hangs on one `orAnyGroup` within another.
     pub fn check(
         &self,
         set: SubjectSet<&str>,
