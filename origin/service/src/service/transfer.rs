@@ -18,6 +18,8 @@ use crate::error::Error;
 use crate::tuple_file::{Entry, TupleReader};
 
 const TUPLES_PER_PIECE: usize = 1000;
+/// An import is parsed in slices of this size, because parsed tuples take ten times their text.
+const PARSE_BYTES: usize = 32 << 10;
 const MAX_IMPORTS: usize = 2;
 
 /// Limits concurrent imports, since each holds all its grants in memory.
@@ -54,7 +56,9 @@ impl Service {
                 return Err(Error::ImportTooLarge(self.limits.import_bytes));
             }
             work::over_bytes(piece.len(), || {
-                self.admit_entries(reader.push(&piece)?, &mut import, warnings)
+                piece.chunks(PARSE_BYTES).try_for_each(|slice| {
+                    self.admit_entries(reader.push(slice)?, &mut import, warnings)
+                })
             })?;
         }
         self.admit_entries(reader.finish()?, &mut import, warnings)?;

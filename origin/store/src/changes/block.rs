@@ -1,20 +1,20 @@
-//! A run of changes that share one buffer of ids, and one copy of each name and of each set of
-//! terms.
+//! A run of changes that share one copy of each id, each name and each set of terms.
 
 use indexmap::{Equivalent, IndexSet};
 use stile_engine::{Subject, SubjectSet, Terms, Tuple};
 use stile_wire::{Action, Change, Grant};
 
-/// A block is full at either limit. They bound a statement to Postgres, and keep the positions in a
+use super::ids::Ids;
+
+/// A block is full at either limit. They bound a statement to Postgres, and keep the numbers in a
 /// [`Record`] small.
-const MAX_CHANGES: usize = 4096;
+const MAX_CHANGES: usize = 2048;
 const MAX_UNPACKED_BYTES: usize = 2 << 20;
 
 #[derive(Debug, Default)]
 pub(super) struct Block {
     records: Vec<Record>,
-    /// Each change's object id and then its subject id, with nothing between them.
-    ids: String,
+    ids: Ids,
     shapes: IndexSet<Shape<Box<str>>>,
     terms: IndexSet<Terms>,
     unpacked_bytes: usize,
@@ -28,13 +28,13 @@ pub(crate) struct ChangeRef<'a> {
     pub terms: &'a Terms,
 }
 
-/// One change, as positions in its block. Its object id starts where the previous record ends.
+/// One change, as numbers in its block's tables.
 #[derive(Clone, Copy, Debug)]
 struct Record {
     shape: u16,
     terms: u16,
-    object_end: u32,
-    subject_end: u32,
+    object: u16,
+    subject: u16,
 }
 
 /// A change without its ids and its terms.
@@ -77,25 +77,19 @@ impl Block {
             Some(index) => index,
             None => self.terms.insert_full(terms.clone()).0,
         };
-        self.ids.push_str(tuple.object);
-        let object_end = self.ids.len();
-        self.ids.push_str(subject_id);
         self.records.push(Record {
             shape: shape as u16,
             terms: terms as u16,
-            object_end: object_end as u32,
-            subject_end: self.ids.len() as u32,
+            object: self.ids.intern(tuple.object),
+            subject: self.ids.intern(subject_id),
         });
         self.unpacked_bytes += change.unpacked_bytes();
     }
 
     pub fn get(&self, index: usize) -> Option<ChangeRef<'_>> {
         let record = self.records.get(index)?;
-        let previous = index.checked_sub(1).and_then(|index| self.records.get(index));
-        let id = |start: u32, end: u32| self.ids.get(start as usize..end as usize);
-        let object = id(previous.map_or(0, |it| it.subject_end), record.object_end)?;
-        let subject_id = id(record.object_end, record.subject_end)?;
-
+        let object = self.ids.get(record.object)?;
+        let subject_id = self.ids.get(record.subject)?;
         let shape = self.shapes.get_index(record.shape.into())?.borrowed();
         let subject = match shape.subject_set {
             Some([namespace, relation]) => {

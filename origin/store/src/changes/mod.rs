@@ -1,9 +1,10 @@
 //! A list of changes, packed so that a commit takes less memory than the graph that it makes.
 //!
-//! A plain tuple costs 12 bytes and its two ids, where a [`Change`] costs over 400. Changes are
-//! unpacked as they are read, one or a batch at a time.
+//! A plain tuple costs 8 bytes and the ids that its neighbours lack, where a [`Change`] costs over
+//! 400. Changes are unpacked as they are read, one or a batch at a time.
 
 mod block;
+mod ids;
 
 use std::fmt;
 
@@ -48,7 +49,7 @@ impl Changes {
         self.blocks.iter().flat_map(Block::iter).map(ChangeRef::owned)
     }
 
-    /// Unpacks the changes in order, a few thousand or about a megabyte at a time.
+    /// Unpacks the changes in order, up to a few thousand or 2 MiB at a time.
     pub fn batches(&self) -> impl Iterator<Item = Vec<Change>> + Send {
         self.blocks.iter().map(|block| block.iter().map(ChangeRef::owned).collect())
     }
@@ -83,6 +84,7 @@ impl Changes {
             if !positioned(block, number).all(|(position, _)| is_kept(position)) {
                 let kept = positioned(block, number).filter(|(position, _)| is_kept(*position));
                 *block = kept.map(|(_, change)| change).collect();
+                block.shrink_to_fit();
             }
         }
         self.blocks.retain(|block| block.len() > 0);
@@ -178,7 +180,7 @@ mod tests {
     fn changes_come_out_as_they_went_in() {
         let list = Vec::from_iter((0..9_000).map(varied));
         let packed = Changes::from_iter(list.clone());
-        assert_eq!((packed.len(), packed.batches().count()), (9_000, 3));
+        assert_eq!((packed.len(), packed.batches().count()), (9_000, 5));
         assert!(packed.batches().flatten().eq(list.clone()));
 
         let json = serde_json::to_string(&packed).unwrap();

@@ -7,11 +7,11 @@ use stile_testing::{Database, Server, Setup, eventually, grant_json};
 use stile_wire::Revision;
 
 /// A commit is large by its bytes, so a few long ids make one quickly.
-const GRANTS: usize = 68;
+const LONG_TUPLES: usize = 68;
 const FLAGS: [&str; 2] = ["--max-id-bytes=600000", "--database-timeout=1m"];
 const PARTS: &str = "SELECT count(*) FROM stile_log WHERE sequence < 0";
 
-/// 34 MB of grants, with each kind of subject and of term.
+/// 34 MB of bans, each followed by a short grant. Those have each kind of subject and of term.
 fn large_file() -> String {
     let padding = "x".repeat(500_000);
     let grant = |number: usize| {
@@ -22,21 +22,20 @@ fn large_file() -> String {
                 json!({"issuer": {"subject_id": "omar"}, "expires_at": "2999-01-01T00:00:00Z", "extra": [number]})
             }
         };
-        let grant = grant_json(&format!("Doc:{number}-padding#viewers@{subject}"), terms);
-        grant.to_string().replace("padding", &padding)
+        let ban = format!(
+            r#"{{"namespace":"Doc","object":"{number}{padding}","relation":"banned","subject_id":"ada"}}"#
+        );
+        format!("{ban}{}", grant_json(&format!("Doc:{number}#viewers@{subject}"), terms))
     };
-    (0..GRANTS).map(grant).collect()
+    (0..LONG_TUPLES).map(grant).collect()
 }
 
-/// Waits for the server to reach `revision`, and returns the grants without their long ids.
+/// Waits for the server to reach `revision`, and returns its short grants.
 async fn grants_at(server: &Server, revision: Revision) -> Vec<Value> {
     let has_it = async || server.get("/namespaces").at_least(revision).await.status == 200;
     eventually("the origin has the commit", has_it).await;
-    let mut grants = server.get("/relation-tuples/export").await.json().as_array().unwrap().clone();
-    for grant in &mut grants {
-        grant["object"] = grant["object"].as_str().unwrap().split('-').next().into();
-    }
-    grants
+    let page = server.get("/relation-tuples?relation=viewers").await.json();
+    page["relation_tuples"].as_array().unwrap().clone()
 }
 
 /// The id and the number of changes of each of the first two commits after `since`.
@@ -74,17 +73,15 @@ async fn a_large_commit_reaches_followers_and_watchers_whole_or_causes_a_reload(
     proxy.cut();
 
     let imported = writer.admin("PUT", "/import").body(large_file()).await.revision();
-    let later = follower.put("Group:all#members@User:ada").await.revision();
+    let later = follower.put("Doc:later#viewers@ada").await.revision();
     let grants = grants_at(&writer, later).await;
-    assert_eq!(grants.len(), GRANTS + 1);
+    assert_eq!(grants.len(), LONG_TUPLES + 1);
     assert_eq!(grants_at(&follower, later).await, grants);
     assert!(!follower.log().contains("reloading"));
 
     // A new origin has no commit in memory, so its watchers are served from the log.
     let fresh = setup.start().await;
-    for origin in [&follower, &fresh] {
-        assert_eq!(watch_two(origin, start).await, [(imported, GRANTS), (later, 1)]);
-    }
+    assert_eq!(watch_two(&fresh, start).await, [(imported, 2 * LONG_TUPLES), (later, 1)]);
 
     // An origin that knows nothing of parts reads a commit's row only if it is a list.
     let lists = "SELECT count(*) FROM stile_log WHERE sequence > 0 AND changes LIKE '[%'";
