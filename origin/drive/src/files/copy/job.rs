@@ -13,6 +13,9 @@ use crate::jobs::{CopyTask, Job, SLICE};
 use crate::metadata::{Kind, Name, Row};
 use crate::types::ItemId;
 
+/// Half a slice, since a copied file has two rows and four tuples to write.
+const COPIED_AT_ONCE: usize = SLICE / 2;
+
 pub async fn copy_in_slices(job: &mut Job, task: &CopyTask) -> Result<()> {
     // An interrupted run starts again, since only it knew which items it had copied.
     items::clear_holding_folder(job).await?;
@@ -26,7 +29,7 @@ pub async fn copy_in_slices(job: &mut Job, task: &CopyTask) -> Result<()> {
     job.commit(slice, 0).await?;
 
     let mut copier = Copier::new(task.original, task.copy);
-    for rows in rows.chunks(SLICE) {
+    for rows in rows.chunks(COPIED_AT_ONCE) {
         let mut slice = job.begin().await?;
         let mut scope = slice.scope();
         let destination = unchanged_destination(&mut scope, task).await?;
