@@ -52,3 +52,34 @@ test("trashing a folder warns of what others own in it, and they can take that h
   await inspect(his, "share-gone-home");
   expect(await levelOf(zoe, given)).toBe("hidden");
 });
+
+test("a large purge shows the progress of its job", async ({ newUser, openAs }) => {
+  const ines = await newUser("Ines");
+  const archive = await ines.folder("Archive");
+  // Each copy doubles the tree, to 128 folders.
+  for (let round = 0; round < 7; round++) await ines.post(`items/${archive.id}/copy`, { parent: archive.id });
+  await ines.delete(`items/${archive.id}`);
+  const page = await openAs(ines, "/trash");
+
+  // The real job ends too soon to be seen, so its answers are held back and replayed.
+  const ended = Promise.withResolvers();
+  let job;
+  await page.route("**/api/jobs", (route) => route.fulfill({ json: { jobs: job ? [job] : [] } }));
+  await page.route(`**/api/trash/${archive.id}`, async (route) => {
+    const accepted = await route.fetch({ headers: { ...(await route.request().allHeaders()), prefer: "respond-async" } });
+    job = { ...(await accepted.json()), percent: 40 };
+    await ended.promise;
+    await route.fulfill({ status: 204 });
+  });
+  await act(page, "Archive", "Delete for good");
+  await button(page.getByRole("alertdialog", { name: "Delete “Archive” for good?" }), "Delete for good").click();
+
+  const bar = page.getByRole("progressbar", { name: "Deleting “Archive” for good…" });
+  await expect(bar).toHaveAttribute("value", "40");
+  await inspect(page, "job-progress");
+  job.percent = 80;
+  await expect(bar).toHaveAttribute("value", "80");
+  ended.resolve();
+  await expect(bar).toBeHidden();
+  await expect(row(page, "Archive")).toBeHidden();
+});

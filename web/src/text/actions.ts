@@ -37,6 +37,11 @@ export const actions = {
   onlyOne: "Select just one item for this.",
   tooManyDownloads: (limit: number) => `Download up to ${formatNumber(limit)} at a time, or their folder as a zip.`,
   working: (items: Items) => `Working on ${named(items)}…`,
+  underWay: {
+    purge: (items: Items) => `Deleting ${named(items)} for good…`,
+    copy: (items: Items) => `Copying ${named(items)}…`,
+    move: (items: Items) => `Moving ${named(items)}…`,
+  },
 
   moved: (items: Items, folder: string) => `Moved ${named(items)} to ${folder}`,
   copied: (items: Items, folder: string) => `Copied ${named(items)} to ${folder}`,

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import * as Aria from "react-aria-components";
 
 import { isSuspended } from "../api/suspension.ts";
-import { useStore } from "../lib/store.ts";
+import { type Store, useStore } from "../lib/store.ts";
 import * as text from "../text/index.ts";
 import { Button, IconButton } from "./Button.tsx";
 import { toastQueue } from "./toastQueue.ts";
@@ -15,7 +15,7 @@ export function Toasts(): ReactNode {
   return (
     <Aria.UNSTABLE_ToastRegion queue={toastQueue} className={styles.region}>
       {({ toast }) => {
-        const { message, action, isError } = toast.content;
+        const { message, action, isError, percent } = toast.content;
         const act = () => {
           toastQueue.close(toast.key);
           action?.onAction();
@@ -25,6 +25,7 @@ export function Toasts(): ReactNode {
             {isError && <CircleAlert aria-hidden />}
             <Aria.UNSTABLE_ToastContent className={styles.message}>
               <Aria.Text slot="title">{message}</Aria.Text>
+              {percent && <Progress label={message} percent={percent} />}
             </Aria.UNSTABLE_ToastContent>
             {action && (
               <Button variant="quiet" size="small" onPress={act}>
@@ -37,4 +38,8 @@ export function Toasts(): ReactNode {
       }}
     </Aria.UNSTABLE_ToastRegion>
   );
+}
+
+function Progress({ label, percent }: { label: string; percent: Store<number> }): ReactNode {
+  return <progress aria-label={label} value={useStore(percent)} max={100} className={styles.progress} />;
 }

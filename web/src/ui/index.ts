@@ -17,7 +17,7 @@ export { Popover } from "./Popover.tsx";
 export { Select, SelectItem } from "./Select.tsx";
 export { EmptyState, ErrorState, LoadingState } from "./States.tsx";
 export { TextField } from "./TextField.tsx";
-export { copyText, toast, toastError, toastOn } from "./toastQueue.ts";
+export { copyText, toast, toastError, toastOn, toastProgress } from "./toastQueue.ts";
 export { useReportedMutation } from "./useReportedMutation.ts";
 export { useIsPhone } from "./useIsPhone.ts";
 export { useTitle } from "./useTitle.ts";

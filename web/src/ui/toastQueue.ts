@@ -1,12 +1,14 @@
 import { UNSTABLE_ToastQueue as ToastQueue } from "react-aria-components";
 
 import { describeError } from "../api/errors.ts";
+import type { Store } from "../lib/store.ts";
 import * as text from "../text/index.ts";
 
 interface ToastContent {
   message: string;
   action?: { label: string; onAction: () => void };
   isError?: boolean;
+  percent?: Store<number>;
 }
 
 export const toastQueue = new ToastQueue<ToastContent>({ maxVisibleToasts: 3 });
@@ -23,6 +25,12 @@ export function toastOn(topic: string, message: string): void {
   const earlier = latestByTopic.get(topic);
   if (earlier) toastQueue.close(earlier);
   latestByTopic.set(topic, toastQueue.add({ message }, { timeout: 10_000 }));
+}
+
+/** Shows a toast with a progress bar, and returns a function that closes it. */
+export function toastProgress(message: string, percent: Store<number>): () => void {
+  const key = toastQueue.add({ message, percent });
+  return () => toastQueue.close(key);
 }
 
 /** Shows an error toast: `attempt`, which says what failed, and then the cause. */

@@ -1,6 +1,7 @@
 import { api, body, type Item } from "../../../api/index.ts";
 import type { ActionContext, Items } from "../../../items/actions.ts";
 import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
+import { withJobProgress } from "../../../items/jobProgress.ts";
 import type { FolderRef } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
@@ -20,8 +21,10 @@ export async function move(
   const elsewhere = items.filter((item) => item.parent !== folder.id);
   const { confirmMove } = await import("../../../access/review/confirmMove.tsx");
   if (!(await confirmMove(elsewhere, folder))) return;
-  const moving = (on_clash: "refuse" | "keep_both") => ({ id }: Item) =>
-    api.PATCH("/api/items/{id}", { params: { path: { id } }, body: { parent: folder.id, on_clash } });
+  const moving = (on_clash: "refuse" | "keep_both") => (item: Item) => {
+    const request = { params: { path: { id: item.id } }, body: { parent: folder.id, on_clash } };
+    return withJobProgress("move", item, api.PATCH("/api/items/{id}", request));
+  };
   const { done: moved, taken } = await attemptUnlessTaken(elsewhere, moving("refuse"), text.actions.notMoved);
   await refreshItems();
   if (taken.length > 0 && (await askToKeepBoth(taken, folder))) {
@@ -40,9 +43,10 @@ export async function copyTo(items: Items, context: ActionContext): Promise<void
   const folder = await openDialog<FolderRef>((close) => <FolderPicker purpose="copy" items={items} onClose={close} />);
   if (!folder) return;
   const copies: string[] = [];
-  const copyOne = async ({ id }: Item): Promise<void> => {
-    const request = { params: { path: { id } }, body: { parent: folder.id } };
-    copies.push((await body(api.POST("/api/items/{id}/copy", request))).id);
+  const copyOne = async (item: Item): Promise<void> => {
+    const request = { params: { path: { id: item.id } }, body: { parent: folder.id } };
+    const copy = await withJobProgress("copy", item, body(api.POST("/api/items/{id}/copy", request)));
+    copies.push(copy.id);
   };
   const copied = await attemptEach(items, copyOne, text.actions.notCopied);
   await refreshItems();

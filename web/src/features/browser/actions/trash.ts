@@ -2,6 +2,7 @@ import { api, type Item, itemQuery, queryClient } from "../../../api/index.ts";
 import type { ActionContext } from "../../../items/actions.ts";
 import { attemptEach, attemptUnlessTaken, refreshItems } from "../../../items/batch.ts";
 import { numberedName } from "../../../items/fileTypes.ts";
+import { withJobProgress } from "../../../items/jobProgress.ts";
 import { displayName } from "../../../items/names.ts";
 import { urls } from "../../../navigation/urls.ts";
 import * as text from "../../../text/index.ts";
@@ -49,7 +50,8 @@ export async function restore(items: readonly Item[], page: Page): Promise<void>
 
 export async function purge(items: readonly Item[]): Promise<void> {
   if (!(await confirmPurging(items))) return;
-  const purgeOne = ({ id }: Item) => api.DELETE("/api/trash/{id}", { params: { path: { id } } });
+  const purgeOne = (item: Item) =>
+    withJobProgress("purge", item, api.DELETE("/api/trash/{id}", { params: { path: { id: item.id } } }));
   const purged = await attemptEach(items, purgeOne, text.actions.notPurged);
   await refreshItems();
   if (purged.length > 0) toast(text.actions.purged(purged));
