@@ -2,6 +2,7 @@
 
 mod attempts;
 mod email;
+mod hasher;
 mod invitations;
 mod kratos;
 pub mod operator;

@@ -5,12 +5,12 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
 use stile_base::secret::Secret;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
+use super::hasher::Hasher;
 use crate::error::{DriveError, Result};
 
 const MIN_CHARS: usize = 8;
@@ -34,8 +34,7 @@ impl PasswordHash {
             let fault = format!("must have from {MIN_CHARS} to {MAX_CHARS} characters");
             return Err(DriveError::invalid(field, fault));
         }
-        let hash =
-            with_permit(move || Argon2::default().hash_password(password.expose().as_bytes()));
+        let hash = with_permit(move || Hasher.hash_password(password.expose().as_bytes()));
         let hash = hash.await?.map_err(|_| DriveError::Internal("cannot hash a password"))?;
         Ok(Self(hash.to_string()))
     }
@@ -44,12 +43,11 @@ impl PasswordHash {
     /// not reveal which accounts exist.
     pub async fn verify(hash: Option<Self>, password: Secret) -> Result<bool> {
         with_permit(move || {
-            let argon2 = Argon2::default();
             let password = password.expose().as_bytes();
             match hash.and_then(|hash| phc::PasswordHash::new(&hash.0).ok()) {
-                Some(hash) => argon2.verify_password(password, &hash).is_ok(),
+                Some(hash) => Hasher.verify_password(password, &hash).is_ok(),
                 None => {
-                    drop(std::hint::black_box(argon2.hash_password(password)));
+                    drop(std::hint::black_box(Hasher.hash_password(password)));
                     false
                 }
             }
