@@ -13,7 +13,7 @@ use stile_service::listener::{Listener, allow_open_files};
 use stile_service::metrics::Metrics;
 use stile_service::model::log_stranded;
 use stile_service::port::Api;
-use stile_service::{Edges, Lists, Service, SharedService};
+use stile_service::{Edges, Lists, Service, SharedService, WatchEvents};
 use stile_store::{CompiledModel, Database, DatabaseError, Store};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
@@ -82,6 +82,7 @@ pub async fn open_service(
         edges: Edges::new(settings.edge_key.as_deref(), keys, limits, has_cors),
         has_read_api_only: settings.ports.iter().all(|port| port.api == Api::Read),
         lists: Lists::default(),
+        watch_events: WatchEvents::default(),
         metrics: Metrics::default(),
         capacity: Capacity::new(settings.capacity),
         leaving: stop.clone(),

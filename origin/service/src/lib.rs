@@ -20,8 +20,10 @@ pub mod proto;
 mod service;
 pub mod settings_syntax;
 pub mod tuple_file;
+mod watch_events;
 
 pub use self::error::Error;
 pub use self::service::{
     At, EdgeExtension, Edges, Lists, Paging, Service, SharedService, page_token,
 };
+pub use self::watch_events::WatchEvents;

@@ -28,6 +28,7 @@ pub use self::watch::Watcher;
 use crate::capacity::Capacity;
 use crate::error::Error;
 use crate::metrics::Metrics;
+use crate::watch_events::WatchEvents;
 
 /// The service as handlers hold it.
 pub type SharedService = Arc<Service>;
@@ -42,6 +43,7 @@ pub struct Service {
     /// Whether every port serves the read API, so that no caller can write a tuple directly.
     pub has_read_api_only: bool,
     pub lists: Lists,
+    pub watch_events: WatchEvents,
     pub metrics: Metrics,
     pub capacity: Arc<Capacity>,
     /// Cancelled at the shutdown signal. The server then reports that it is not ready, but still

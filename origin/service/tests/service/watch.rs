@@ -1,6 +1,10 @@
 use serde_json::{Value, json};
-use stile_testing::{Call, Database, Server, Setup, grant_json, tuple_json};
-use stile_wire::Revision;
+use stile_engine::Tuple;
+use stile_service::WatchEvents;
+use stile_store::Commit;
+use stile_testing::raw::Raw;
+use stile_testing::{Call, Database, Server, Setup, eventually, grant_json, tuple_json};
+use stile_wire::{Change, Revision, WriterId};
 
 const PATH: &str = "/relation-tuples/watch";
 
@@ -169,4 +173,52 @@ async fn a_mirror_that_is_patched_with_each_event_keeps_what_the_source_keeps() 
         assert_eq!(source.tuples().await, left);
         assert_eq!(mirror.tuples().await, left, "after {changes}");
     }
+}
+
+#[tokio::test]
+async fn a_large_commit_is_serialised_once_in_bounded_chunks() {
+    let tuples = (0..9_000).map(|n| format!("Doc:{n}#viewers@ines").parse::<Tuple>().unwrap());
+    let [parent, revision] = [1, 2].map(|sequence| Revision { writer: WriterId(1), sequence });
+    let commit = Commit { parent, revision, changes: tuples.map(Change::insert).collect() };
+    let events = WatchEvents::default();
+
+    let mut text = Vec::new();
+    let mut next = Some(0);
+    while let Some(start) = next {
+        let chunk = events.chunk(&commit, start).await.unwrap();
+        let for_another = events.chunk(&commit, start).await.unwrap();
+        assert_eq!(chunk.text.as_ptr(), for_another.text.as_ptr());
+        assert!(chunk.text.len() < 33 << 10);
+        text.extend_from_slice(&chunk.text);
+        next = chunk.next;
+    }
+
+    let changes = serde_json::to_string(&commit.changes).unwrap();
+    let data = format!(r#"{{"revision":"{revision}","changes":{changes}}}"#);
+    assert!(text == format!("event: commit\nid: {revision}\ndata: {data}\n\n").as_bytes());
+}
+
+#[tokio::test]
+async fn watchers_that_do_not_read_hold_no_shared_memory_and_delay_no_other() {
+    let server = Setup::memory().start().await;
+    let request = format!("GET {PATH} HTTP/1.1\r\nhost: stile\r\n\r\n");
+    let mut stalled = Vec::new();
+    for _ in 0..12 {
+        let mut watcher = Raw::send(&server.url("read"), &request).await;
+        assert_eq!(watcher.reply().await.status, 200);
+        stalled.push(watcher);
+    }
+    let mut reader = server.get(PATH).open().await;
+
+    // Far more than a socket's buffers take.
+    let long = "x".repeat(1000);
+    server.patch((0..4_000).map(|n| format!("Doc:{n}{long}#viewers@{long}"))).await.revision();
+
+    let mut text = Vec::new();
+    while text.len() < 1000 || !text.ends_with(b"]}\n\n") {
+        text.extend_from_slice(&reader.chunk().await.unwrap().unwrap());
+    }
+    assert_eq!(str::from_utf8(&text).unwrap().matches("insert").count(), 4_000);
+    eventually("nothing is held", async || server.metric("stile_held_bytes").await == 0.0).await;
+    assert!(server.metric("stile_connections").await > 12.0, "the stalled ones are still there");
 }

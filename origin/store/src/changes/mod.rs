@@ -49,6 +49,16 @@ impl Changes {
         self.blocks.iter().flat_map(Block::iter).map(ChangeRef::owned)
     }
 
+    /// As [`Self::iter`], from the change at index `start`. It reads none of those before.
+    pub fn iter_from(&self, start: usize) -> impl Iterator<Item = Change> + Send {
+        let mut to_skip = start;
+        self.blocks.iter().flat_map(move |block| {
+            let skipped = to_skip.min(block.len());
+            to_skip -= skipped;
+            (skipped..block.len()).filter_map(|index| block.get(index)).map(ChangeRef::owned)
+        })
+    }
+
     /// Unpacks the changes in order, up to a few thousand or 2 MiB at a time.
     pub fn batches(&self) -> impl Iterator<Item = Vec<Change>> + Send {
         self.blocks.iter().map(|block| block.iter().map(ChangeRef::owned).collect())
