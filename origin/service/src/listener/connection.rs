@@ -23,8 +23,12 @@ use crate::capacity::ConnectionPermit;
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
 /// How long the other streams get to finish when the idle timeout closes a connection.
 const GRACE_PERIOD: Duration = Duration::from_secs(10);
-/// The limit on a request's line and headers. It fits whatever Cloudflare lets through.
+/// The limit on a request's line and headers. It fits whatever Cloudflare lets through. Of these
+/// bytes the URL can have 65,534, the most that `http::Uri` holds; hyper itself refuses more.
 const BUFFER_BYTES: usize = 144 << 10;
+/// The same limit over HTTP/2, where one connection has many requests. It fits a URL in which every
+/// part of a tuple is of the default maximum length and fully escaped, with a page token.
+const HTTP2_HEADER_BYTES: u32 = 64 << 10;
 
 pub struct Connection {
     pub router: Router,
@@ -53,6 +57,7 @@ impl Connection {
         // HTTP.
         http.http1().header_read_timeout(None).max_buf_size(BUFFER_BYTES);
         http.http1().keep_alive(!permit.is_overflow());
+        http.http2().max_header_list_size(HTTP2_HEADER_BYTES);
         // HTTP/2 pings detect a client that has vanished while an open stream keeps its connection
         // from counting as idle.
         let client_timeout = capacity.limits.client_timeout;

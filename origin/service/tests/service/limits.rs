@@ -5,7 +5,7 @@ use serde_json::json;
 use stile_testing::drive::{Actor, Drive, text};
 use stile_testing::edge::with_edge;
 use stile_testing::raw::Raw;
-use stile_testing::{Database, MODEL, Setup, tuple_json};
+use stile_testing::{Call, Database, MODEL, Setup, tuple_json};
 
 const CAP_MIB: usize = 256;
 const MIB: usize = 1 << 20;
@@ -59,6 +59,37 @@ async fn the_model_the_id_the_batch_and_the_body() {
     let model = std::fs::OpenOptions::new().write(true).open(setup.path("model.ts")).unwrap();
     model.set_len(4 << 30).unwrap();
     assert!(setup.refusal().await.contains("model limit of 1048576"));
+}
+
+#[tokio::test]
+async fn the_longest_url() {
+    let server = Setup::memory().start().await;
+    // Control characters are the longest in a page token too, where JSON gives each six bytes.
+    let (id, escaped) = ("\u{1}".repeat(1024), "%01".repeat(1024));
+    let user = json!({"subject_set": {"namespace": "User", "object": id, "relation": ""}});
+    for issuer in [json!({"subject_id": id}), user] {
+        let grant = json!({"namespace": "Doc", "object": id, "relation": "viewers", "subject_id": id, "issuer": issuer});
+        server.admin("PUT", "").json(&grant).await.revision();
+    }
+    let tuples = format!("{}/relation-tuples", server.url("read"));
+    let listing =
+        format!("{tuples}?namespace=Doc&object={escaped}&subject_id={escaped}&page_size=1");
+    let parts = ["namespace", "object", "relation"];
+    let question = parts.map(|part| format!("{part}={escaped}&subject_set.{part}={escaped}"));
+    for client in [Call::client(), Call::client().http2_prior_knowledge()] {
+        let client = client.build().unwrap();
+        let get = |url: String| Call::on(&client, "GET", &url);
+        assert!(!get(format!("{tuples}/check/openapi?{}", question.join("&"))).await.allowed());
+        let first = get(listing.clone()).await.json();
+        let second = get(format!("{listing}&page_token={}", text(&first["next_page_token"]))).await;
+        assert_eq!(second.json()["next_page_token"], "");
+    }
+
+    let path = |length: usize| format!("{:x<length$}", "/health/alive?padding=");
+    for (length, status) in [(65_534, 200), (65_535, 414)] {
+        let request = format!("GET {} HTTP/1.1\r\nhost: stile\r\n\r\n", path(length));
+        assert_eq!(Raw::send(&server.url("read"), &request).await.reply().await.status, status);
+    }
 }
 
 #[tokio::test]
