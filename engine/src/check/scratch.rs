@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::ops::ControlFlow;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
@@ -34,7 +35,11 @@ pub struct Scratch {
     pub(super) subject_ids: HashMap<SubjectKey, SubjectId>,
     pub(super) group_walk: GroupWalk,
     pub(super) steps: usize,
+    pub(super) scheduler: Option<Scheduler>,
 }
+
+/// Runs the next slice of a search, which returns the steps that it took, or breaks the search off.
+type Scheduler = fn(&mut dyn FnMut() -> usize) -> ControlFlow<()>;
 
 id! {
     /// A goal's number, in the order in which the search met them.
@@ -92,6 +97,13 @@ pub(super) struct Wait {
 }
 
 impl Scratch {
+    /// Memory whose searches run each slice of a few thousand steps through `scheduler`, so that a
+    /// server can interleave them with other work. A search that is broken off fails as over budget.
+    #[doc(hidden)]
+    pub fn scheduled_by(scheduler: Scheduler) -> Self {
+        Self { scheduler: Some(scheduler), ..Self::default() }
+    }
+
     /// The steps taken since the last call, for a caller that gives many questions one budget.
     #[doc(hidden)]
     pub fn take_steps(&mut self) -> usize {
@@ -101,7 +113,7 @@ impl Scratch {
     pub(super) fn reset(&mut self, asked: SubjectKey) {
         // Clearing a table costs its capacity, so memory that one huge check grew is given back.
         if self.seen.capacity() > 1024.max(self.seen.len() * 16) {
-            *self = Self { steps: self.steps, ..Self::default() };
+            *self = Self { steps: self.steps, scheduler: self.scheduler, ..Self::default() };
         }
         self.forget_goals();
         self.subjects.clear();

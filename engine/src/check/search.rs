@@ -1,11 +1,16 @@
 //! The depth-first search over goals. It finds cycles as Tarjan's algorithm finds strongly
 //! connected components.
 
+use core::ops::ControlFlow;
+
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
 use super::{CheckError, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
 use crate::engine::Engine;
 use crate::graph::SubjectKey;
 use crate::tuple::Time;
+
+/// About how many steps a search takes before it returns to its scheduler.
+const SLICE_STEPS: usize = 4096;
 
 /// Answers questions about one subject at one instant. Later questions reuse the goals that
 /// earlier ones settled.
@@ -57,18 +62,15 @@ impl<'a, V: GraphView> Search<'a, V> {
         self.steps = 0;
         self.scratch.group_walk.clear();
         let root = self.visit(goal);
-        while let Some(&frame) = self.scratch.frames.last() {
-            let is_open = self.scratch.slots[frame.slot].truth.is_none();
-            if is_open
-                && self.scratch.agenda.len() > frame.agenda
-                && let Some(operand) = self.scratch.agenda.pop()
-            {
-                self.visit(operand);
-                self.steps += 1;
-            } else {
-                self.steps += self.leave(frame, budget.saturating_sub(self.steps));
-            }
-            if self.steps > budget {
+        while !self.scratch.frames.is_empty() {
+            let flow = match self.scratch.scheduler {
+                Some(scheduler) => scheduler(&mut || self.run_slice()),
+                None => {
+                    self.run_slice();
+                    ControlFlow::Continue(())
+                }
+            };
+            if self.steps > budget || flow.is_break() {
                 self.count_steps();
                 // Half-settled goals must not be taken for settled ones by the next question.
                 self.scratch.forget_goals();
@@ -96,6 +98,30 @@ impl<'a, V: GraphView> Search<'a, V> {
             return Err(CheckError::OverBudget { budget });
         }
         Ok(())
+    }
+
+    /// Goes on until the question is answered, the budget is exceeded or a slice is used up.
+    /// Returns the steps taken.
+    fn run_slice(&mut self) -> usize {
+        let budget = self.engine.budget;
+        let start = self.steps;
+        let end = budget.min(start.saturating_add(SLICE_STEPS));
+        while let Some(&frame) = self.scratch.frames.last() {
+            let is_open = self.scratch.slots[frame.slot].truth.is_none();
+            if is_open
+                && self.scratch.agenda.len() > frame.agenda
+                && let Some(operand) = self.scratch.agenda.pop()
+            {
+                self.visit(operand);
+                self.steps += 1;
+            } else {
+                self.steps += self.leave(frame, budget.saturating_sub(self.steps));
+            }
+            if self.steps > end {
+                break;
+            }
+        }
+        self.steps - start
     }
 
     fn count_steps(&mut self) {

@@ -5,8 +5,8 @@
 
 use std::marker::PhantomData;
 
-use stile_base::clock;
-use stile_engine::{Checker, Engine, Scratch, SubjectSet, Time};
+use stile_base::{clock, work};
+use stile_engine::{Checker, Engine, SubjectSet, Time};
 use stile_service::At;
 
 use super::caller::Caller;
@@ -60,13 +60,11 @@ impl<'a, 'state> Guard<'a, 'state> {
                 .ok_or(DriveError::SignedOut)
         });
         let user = user.transpose()?.or(caller.job_user);
-        let scratch = &mut Scratch::default();
-        let checker = engine.checker(
-            &user.map_or(Entity::Anonymous, Entity::User).subject(),
-            now,
-            scratch,
-        )?;
-        question(&mut Guard { engine, checker, user, now, state: PhantomData })
+        let subject = user.map_or(Entity::Anonymous, Entity::User).subject();
+        work::metered(|scratch| {
+            let checker = engine.checker(&subject, now, scratch)?;
+            question(&mut Guard { engine, checker, user, now, state: PhantomData })
+        })
     }
 
     /// The caller, who must be signed in.

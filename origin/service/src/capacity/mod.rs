@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use stile_base::work;
+use stile_engine::Scratch;
 
 pub use self::reservation::{Reservation, client_timeout, hold};
 use crate::error::Error;
@@ -101,6 +102,13 @@ impl Capacity {
 
     pub fn refusals(&self) -> impl Iterator<Item = (Shortage, u64)> {
         Shortage::ALL.into_iter().zip(self.refusals.iter().map(|count| count.load(Relaxed)))
+    }
+
+    /// Runs checks, which are admitted under any load because most are cheap. They are refused if
+    /// they prove costly at the limit on computations.
+    pub(crate) fn metered<T>(&self, checks: impl FnOnce(&mut Scratch) -> T) -> Result<T, Error> {
+        work::try_metered(self.limits.computations, checks)
+            .map_err(|work::AtLimit| self.refuse(Shortage::Computations))
     }
 
     fn refuse(&self, shortage: Shortage) -> Error {

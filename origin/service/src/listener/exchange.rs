@@ -28,7 +28,7 @@ const SMALL_ANSWER_BYTES: usize = 64 << 10;
 /// The paths that are served under any load, so that a busy origin is not mistaken for a dead one.
 const ALWAYS_ANSWERED: [&str; 3] =
     ["/health/", "/metrics/prometheus", "/grpc.health.v1.Health/Check"];
-/// The paths that are still served at the limit on long computations.
+/// The paths that are still served at the limit on long computations, unless they prove costly.
 const CHECKS: [&str; 3] =
     ["/relation-tuples/check", "/ory.keto.relation_tuples.v1alpha2.CheckService/Check", sync::PATH];
 

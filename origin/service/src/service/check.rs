@@ -1,20 +1,9 @@
-use std::cell::RefCell;
-
 use stile_base::{clock, work};
 use stile_engine::{CheckError, Engine, Explanation, Scratch, Tuple};
 use stile_wire::{CheckAnswer, RequestError, Revision};
 
 use super::{At, Service};
 use crate::error::Error;
-
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
-}
-
-/// Runs `work` with this thread's reusable scratch memory.
-pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-    SCRATCH.with_borrow_mut(work)
-}
 
 impl Service {
     /// Decides one check. An error from the engine comes with a revision, as a verdict does,
@@ -26,7 +15,9 @@ impl Service {
     ) -> Result<At<Result<bool, CheckError>>, Error> {
         self.limits.admit(question)?;
         let view = self.store.read(at_least).await?;
-        let outcome = with_scratch(|scratch| view.engine().check(question, clock::now(), scratch));
+        let outcome = self
+            .capacity
+            .metered(|scratch| view.engine().check(question, clock::now(), scratch))?;
         Ok(At { revision: view.revision(), value: self.counted(outcome) })
     }
 
@@ -39,18 +30,23 @@ impl Service {
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
         self.limits.admit_checks(questions.len())?;
         let view = self.store.read(at_least).await?;
-        let mut batch = Batch::on(view.engine());
+        let engine = view.engine();
         let now = clock::now();
-        let answer = |entry: &Result<_, RequestError>| -> Result<bool, Error> {
-            let question = entry.as_ref().map_err(Clone::clone)?;
-            self.limits.admit(question)?;
-            Ok(self.counted(batch.decide(|scratch| view.engine().check(question, now, scratch)))?)
-        };
-        let answers = questions.iter().map(answer).map(CheckAnswer::from);
-        Ok(At {
-            revision: view.revision(),
-            value: work::sized(questions.len(), || answers.collect()),
-        })
+        let answer =
+            |batch: &mut Batch<'_>, entry: &Result<_, RequestError>| -> Result<bool, Error> {
+                let question = entry.as_ref().map_err(Clone::clone)?;
+                self.limits.admit(question)?;
+                Ok(self.counted(batch.decide(|scratch| engine.check(question, now, scratch)))?)
+            };
+        let value = work::sized(questions.len(), || {
+            self.capacity.metered(|scratch| {
+                let mut batch = Batch::new(engine, scratch);
+                Vec::from_iter(
+                    questions.iter().map(|entry| CheckAnswer::from(answer(&mut batch, entry))),
+                )
+            })
+        })?;
+        Ok(At { revision: view.revision(), value })
     }
 
     /// Decides one check, and says why.
@@ -62,7 +58,7 @@ impl Service {
         self.limits.admit(question)?;
         let view = self.store.read(at_least).await?;
         let value = work::long(|| {
-            with_scratch(|scratch| view.engine().explain(question, clock::now(), scratch))
+            work::metered(|scratch| view.engine().explain(question, clock::now(), scratch))
         })?;
         Ok(At { revision: view.revision(), value })
     }
@@ -73,18 +69,19 @@ impl Service {
     }
 }
 
-/// A step budget shared by a batch of checks. A batch blocks writes while it runs, so it cannot
-/// have a full budget for each check.
-pub(super) struct Batch {
+/// A step budget shared by a batch of checks. A full budget for each would let one request compute
+/// for minutes.
+pub(super) struct Batch<'a> {
+    scratch: &'a mut Scratch,
     budget: usize,
     spent: usize,
 }
 
-impl Batch {
+impl<'a> Batch<'a> {
     const CHECK_BUDGETS: usize = 5;
 
-    pub(super) fn on(engine: &Engine) -> Self {
-        Self { budget: engine.budget().saturating_mul(Self::CHECK_BUDGETS), spent: 0 }
+    pub(super) fn new(engine: &Engine, scratch: &'a mut Scratch) -> Self {
+        Self { scratch, budget: engine.budget().saturating_mul(Self::CHECK_BUDGETS), spent: 0 }
     }
 
     pub(super) fn decide(
@@ -94,11 +91,9 @@ impl Batch {
         if self.spent > self.budget {
             return Err(CheckError::OverBudget { budget: self.budget });
         }
-        with_scratch(|scratch| {
-            scratch.take_steps();
-            let outcome = check(scratch);
-            self.spent += scratch.take_steps();
-            outcome
-        })
+        self.scratch.take_steps();
+        let outcome = check(self.scratch);
+        self.spent += self.scratch.take_steps();
+        outcome
     }
 }

@@ -2,7 +2,6 @@ use stile_base::{clock, work};
 use stile_engine::{SubjectSet, Tree};
 use stile_wire::Revision;
 
-use super::check::with_scratch;
 use super::{At, Service};
 use crate::error::Error;
 
@@ -21,7 +20,7 @@ impl Service {
         };
         let view = self.store.read(at_least).await?;
         let value = work::long(|| {
-            with_scratch(|scratch| {
+            work::metered(|scratch| {
                 view.engine().expand(set, depth, self.limits.expand_nodes, clock::now(), scratch)
             })
         })?;

@@ -77,36 +77,43 @@ impl Service {
         let mut piece = PieceBuilder::new(view.engine(), now, cached);
         let engine = view.engine();
         let limits = &self.limits;
-        let mut batch = Batch::on(engine);
-        let served = match request.extension.zip(extension) {
-            Some((request, extension)) => {
-                let mut graph =
-                    RecordingReader { engine, piece: &mut piece, batch: &mut batch, limits, now };
-                extension.serve(&request, &mut graph, limits)?
-            }
-            None => None,
-        };
-        let answers = request.questions.iter().map(|question| {
-            CheckAnswer::from(
-                self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
-            )
-        });
-        let answers = work::sized(request.questions.len(), || answers.collect());
+        let (served, answers) = self.capacity.metered(|scratch| -> Result<_, Error> {
+            let mut batch = Batch::new(engine, scratch);
+            let served = match request.extension.zip(extension) {
+                Some((request, extension)) => {
+                    let mut graph = RecordingReader {
+                        engine,
+                        piece: &mut piece,
+                        batch: &mut batch,
+                        limits,
+                        now,
+                    };
+                    extension.serve(&request, &mut graph, limits)?
+                }
+                None => None,
+            };
+            let answers = request.questions.iter().map(|question| {
+                CheckAnswer::from(
+                    self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
+                )
+            });
+            Ok((served, work::sized(request.questions.len(), || Vec::from_iter(answers))))
+        })??;
         let position = Position { revision: view.revision(), setup };
         Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
     }
 }
 
 /// Reads the whole graph for an extension, and adds all that it reads to the edge's piece.
-struct RecordingReader<'a, 'b> {
+struct RecordingReader<'a, 'b, 'scratch> {
     engine: &'a Engine,
     piece: &'b mut PieceBuilder<'a>,
-    batch: &'b mut Batch,
+    batch: &'b mut Batch<'scratch>,
     limits: &'b Limits,
     now: Time,
 }
 
-impl GraphReader for RecordingReader<'_, '_> {
+impl GraphReader for RecordingReader<'_, '_, '_> {
     fn stored(&mut self, set: SubjectSet<&str>) -> Result<Vec<(Subject, Terms)>, Declined> {
         self.piece.add_object(set.namespace, set.object);
         Ok(self.engine.stored(&set, self.now))

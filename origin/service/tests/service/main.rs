@@ -17,6 +17,7 @@ mod model;
 mod overload;
 mod refusals;
 mod rest;
+mod scheduling;
 mod stranding;
 mod telemetry;
 mod terms;

@@ -93,7 +93,8 @@ impl Service {
             }
             Some(kept) => work::long(|| kept.page(after, size, &view, now)),
             None => work::long(|| {
-                let entries = question.entries(view.engine(), now, &mut Scratch::default())?;
+                let entries =
+                    work::metered(|scratch| question.entries(view.engine(), now, scratch))?;
                 let until = view.engine().next_expiry(now);
                 let snapshot = Arc::new(Snapshot { question, revision, model, until, entries });
                 let page = snapshot.page(after, size, &view, now)?;

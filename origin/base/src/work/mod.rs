@@ -1,6 +1,15 @@
 //! Keeps long computations from stalling the requests that share their thread.
+//!
+//! Work whose size is known beforehand goes through [`sized`] or [`long`]. What a search of the
+//! graph costs is known only as it runs, so it goes through [`metered`].
 
+mod meter;
+mod run_queue;
+
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use self::meter::{AtLimit, metered, try_metered};
 
 /// Work on up to this many tuples runs inline, since that costs less than moving the thread's other
 /// tasks to another thread.
@@ -10,7 +19,13 @@ const TUPLE_BYTES: usize = 100;
 
 static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
 
-/// Decrements [`UNDER_WAY`] when dropped, even during a panic.
+thread_local! {
+    /// How many [`Counted`] guards this thread holds.
+    static NESTING: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Counts this thread in [`UNDER_WAY`] until it is dropped, even during a panic. Nested guards count
+/// once.
 struct Counted;
 
 /// Runs `work`, which handles about this many tuples.
@@ -25,8 +40,7 @@ pub fn over_bytes<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
 
 /// Runs a long computation, after moving the thread's other tasks to another thread.
 pub fn long<T>(work: impl FnOnce() -> T) -> T {
-    UNDER_WAY.fetch_add(1, Ordering::Relaxed);
-    let _counted = Counted;
+    let _counted = Counted::new();
     blocked(work)
 }
 
@@ -40,8 +54,24 @@ pub fn under_way() -> usize {
     UNDER_WAY.load(Ordering::Relaxed)
 }
 
+impl Counted {
+    fn new() -> Self {
+        if NESTING.replace(NESTING.get() + 1) == 0 {
+            UNDER_WAY.fetch_add(1, Ordering::Relaxed);
+        }
+        Self
+    }
+
+    /// As [`Self::new`], unless that would make more than `limit` computations.
+    fn within(limit: usize) -> Option<Self> {
+        (NESTING.get() > 0 || under_way() < limit).then(Self::new)
+    }
+}
+
 impl Drop for Counted {
     fn drop(&mut self) {
-        UNDER_WAY.fetch_sub(1, Ordering::Relaxed);
+        if NESTING.replace(NESTING.get() - 1) == 1 {
+            UNDER_WAY.fetch_sub(1, Ordering::Relaxed);
+        }
     }
 }
