@@ -88,6 +88,8 @@ class Job implements Namespace {
     formerOwner: (User | SubjectSet<Group, "owner">)[]
     // Present until the items that the job withholds are to appear.
     withholding: System[]
+    // Gives no access. The homes in which those items wait.
+    destinations: Item[]
   }
 
   permits = {
@@ -244,7 +246,8 @@ class Item implements Namespace {
     // shared with its readers.
     readVersions: (ctx: Context): boolean => this.permits.write(ctx),
 
-    // Whether the subject could read the item if the trashed folder above it were restored.
+    // Whether the subject could read the item if the trashed folder above it were restored, or if it
+    // were no longer withheld.
     readOnceRestored: (ctx: Context): boolean =>
       this.permits.isReader(ctx) && !this.permits.wasTrashed(ctx),
 

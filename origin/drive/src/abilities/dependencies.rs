@@ -79,6 +79,8 @@ impl Dependencies {
                         || is_callers(guard, Entity::from_subject(&tuple.subject))?
                         || (groups.insert(group) && self.has_group(guard, group)?)
                 }
+                // The items that a job has withheld appear, wherever they are.
+                _ if tuple.relation == "withholding" => change.action == Action::Delete,
                 _ => self.has_tuple_of_item(guard, change)?,
             };
             if is_touched {

@@ -48,6 +48,10 @@ impl JobId {
         Tuple::new(self.set("formerOwner"), owner.as_keeper())
     }
 
+    pub fn destination_tuple(self, home: ItemId) -> Tuple {
+        Tuple::new(self.set("destinations"), Subject::Set(home.set("")))
+    }
+
     pub fn withholding_tuple(self) -> Tuple {
         Tuple::new(self.set("withholding"), Entity::System.subject())
     }
@@ -81,6 +85,16 @@ impl Guard<'_, '_> {
     /// The items that bear the job's mark, whether or not it still withholds them.
     pub fn withheld_by(&self, job: JobId) -> Vec<ItemId> {
         self.items_naming(Subject::Set(job.set("")))
+    }
+
+    /// Whether a job has put items into this home that have yet to appear.
+    pub fn awaits_items(&self, home: ItemId) -> bool {
+        let filter = Filter {
+            relation: Some("destinations".into()),
+            subject: Some(Subject::Set(home.set(""))),
+            ..Filter::default()
+        };
+        self.engine().tuples(&filter, None).next().is_some()
     }
 
     fn items_naming(&self, subject: Subject) -> Vec<ItemId> {

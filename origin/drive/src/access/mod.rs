@@ -17,7 +17,7 @@ pub use self::job_tuples::Ownership;
 pub use self::operator::Operator;
 pub use self::permit::{
     Admin, AdminEvenInTrash, CountsInTrash, Discover, LevelPermits, Movable, Own, Permit, Purge,
-    Read, ReadVersions, RenameOrTrash, Restore, Write,
+    Read, ReadVersions, RenameOrTrash, Restore, TakesName, Write,
 };
 pub use self::proof::{Authorized, Prechecked};
 pub use self::transaction::{DriveTransaction, ProofScope};

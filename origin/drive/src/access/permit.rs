@@ -36,6 +36,7 @@ permits! {
     Movable = "move", seen by "read", needs "`admin` on the item";
     AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
     CountsInTrash = "countsInTrash", seen by "read", needs "`read` on the item";
+    TakesName = "readOnceRestored", seen by "read", needs "`read` on the item";
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
 }

@@ -7,7 +7,7 @@ use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
 use super::siblings;
-use crate::access::{Authorized, DriveTransaction, Read, Write};
+use crate::access::{Authorized, DriveTransaction, Read, TakesName, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Name, Row, Totals};
 use crate::types::{Entity, ItemId, UserId};
@@ -49,7 +49,7 @@ impl<'tx> ParentFolder<'tx> {
 
     /// The items of that name in this folder that the caller can see.
     pub async fn named(&self, tx: &mut DriveTransaction, name: &Name) -> Result<Vec<Row>> {
-        siblings::visible(tx, self.folder, name).await
+        siblings::permitted::<Read>(tx, self.folder, name).await
     }
 
     /// Refuses a name that is too long, or taken by an item that the caller can see.
@@ -65,7 +65,7 @@ impl<'tx> ParentFolder<'tx> {
         kind: Kind,
     ) -> Result<Name> {
         let free = siblings::first_free(tx, self.folder, name, kind, 1, |guard, sibling| {
-            Ok(guard.try_authorize::<Read>(sibling.id)?.is_some())
+            Ok(guard.try_authorize::<TakesName>(sibling.id)?.is_some())
         });
         Ok(free.await?.0)
     }

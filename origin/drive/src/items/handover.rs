@@ -11,13 +11,15 @@ use stile_wire::Change;
 
 use super::relocate::Move;
 use super::update::Update;
+use crate::access::{Guard, Read, Write};
 use crate::activity::{self, Event};
-use crate::error::Result;
+use crate::error::{DriveError, Result};
 use crate::jobs::{Job, MoveTask, SLICE};
 
 pub async fn move_in_slices(job: &mut Job, task: &MoveTask) -> Result<()> {
     prepare(job, task).await?;
     let mut slice = job.begin().await?;
+    slice.ask(|guard| require_same_ends(guard, task))?;
     Update::of_job(task)?.apply(&mut slice, task.item, Some(job.id)).await?;
     job.take_effect(slice).await
 }
@@ -55,6 +57,7 @@ pub async fn settle_owners(job: &mut Job) -> Result<()> {
 async fn prepare(job: &mut Job, task: &MoveTask) -> Result<()> {
     let id = job.id;
     let largest = job.plan(|guard| {
+        require_same_ends(guard, task)?;
         let chosen = guard.job_owner(id);
         let changes = Move::plan(guard, task.item, task.parent)?.into_owner_changes().into_iter();
         let changes = changes.filter(|change| chosen.is_none_or(|owner| owner == change.from));
@@ -73,6 +76,18 @@ async fn prepare(job: &mut Job, task: &MoveTask) -> Result<()> {
         }
         slice.change(unchanged.iter().flat_map(|it| it.replaced_by(it.item.proxy_tuple(id))));
         job.commit(slice, items.len()).await?;
+    }
+    Ok(())
+}
+
+/// Refuses a move that would undo a later one, or hand the tree to somebody who was not asked for.
+fn require_same_ends(guard: &mut Guard<'_, '_>, task: &MoveTask) -> Result<()> {
+    // These come first, so that the conflict says nothing of an item that has been hidden.
+    guard.authorize::<Read>(task.item)?;
+    guard.authorize::<Write>(task.parent)?;
+    if guard.parent(task.item) != task.from || guard.keeper(task.parent) != task.keeper {
+        let fault = "the item was moved, or its destination changed hands, meanwhile";
+        return Err(DriveError::Conflict(fault.into()));
     }
     Ok(())
 }

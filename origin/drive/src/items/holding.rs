@@ -75,6 +75,7 @@ async fn send_home(job: &mut Job, items: &[ItemId]) -> Result<()> {
                     let home = homes.of_owner(guard, item)?;
                     cost += home.cost;
                     rehomings.push(Rehoming::to(guard, &[Levels::of(guard)], item, home.id)?);
+                    marks.push(Change::insert(job.id.destination_tuple(home.id)));
                     marks.push(Change::insert(item.withheld_tuple(job.id)));
                 }
                 Ok(rehomings)
@@ -93,8 +94,9 @@ async fn send_home(job: &mut Job, items: &[ItemId]) -> Result<()> {
 async fn reveal(job: &mut Job, items: &[ItemId]) -> Result<()> {
     for items in items.chunks(SLICE) {
         let mut slice = job.begin().await?;
-        // This has its effect in the first slice.
-        slice.change([Change::delete(job.id.withholding_tuple())]);
+        // Only the first slice finds the job's own tuples.
+        let own = slice.ask(|guard| Ok(guard.tuples_of(job.id.set(""))))?;
+        slice.change(own.into_iter().map(Change::delete));
         let marks = slice.ask(|guard| {
             // An item that has appeared can be purged, and its mark with it.
             let marks = items.iter().map(|item| item.withheld_tuple(job.id));

@@ -10,12 +10,12 @@ use uuid::Uuid;
 use super::erase::{PurgeSet, erase};
 use super::holding::create_holding_folder;
 use super::rehome::Homes;
-use crate::access::{Authorized, Caller, DriveTransaction, Guard, Purge};
+use crate::access::{Authorized, Caller, CountsInTrash, DriveTransaction, Guard, Purge};
 use crate::error::{DriveError, Result};
-use crate::jobs::{self, SLICE, Task};
+use crate::jobs::{self, SLICE, Started, Task};
 use crate::metadata::Row;
 use crate::sharing::grants_in_place_of;
-use crate::types::{ItemId, JobId};
+use crate::types::ItemId;
 use crate::{Drive, SharedDrive, deadline, locks};
 
 /// Purges the home of a group that is being deleted.
@@ -28,7 +28,7 @@ pub async fn remove_home(tx: &mut DriveTransaction, home: ItemId) -> Result<()> 
 pub(super) async fn purge(
     tx: &mut DriveTransaction,
     item: &Authorized<'_, Purge>,
-) -> Result<Option<JobId>> {
+) -> Result<Option<Started>> {
     erase_or_start_job(tx, item.id()).await
 }
 
@@ -67,13 +67,15 @@ async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
     Ok(())
 }
 
-async fn erase_or_start_job(tx: &mut DriveTransaction, item: ItemId) -> Result<Option<JobId>> {
+async fn erase_or_start_job(tx: &mut DriveTransaction, item: ItemId) -> Result<Option<Started>> {
     if tx.ask(|guard| work::long(|| fits_one_slice(guard, item)))? {
         erase(tx, item).await?;
         return Ok(None);
     }
-    let job = jobs::start(tx, &Task::Purge { item }).await?;
-    let holding = create_holding_folder(tx, job).await?;
+    let is_secret =
+        !tx.ask(|guard| work::long(|| jobs::looks_large::<CountsInTrash>(guard, item)))?;
+    let job = jobs::start(tx, &Task::Purge { item, is_secret }).await?;
+    let holding = create_holding_folder(tx, job.id).await?;
     let row = Row::load(tx.sql()?, item).await?;
     let folder = row.parent.ok_or(DriveError::Internal("the item has no folder"))?;
     // What goes home is restricted by the levels that people have on it at this instant. The holding

@@ -10,7 +10,7 @@ use stile_wire::Change;
 
 use super::rename::set_name;
 use super::siblings;
-use crate::access::{DriveTransaction, Guard, Read};
+use crate::access::{DriveTransaction, Guard, Read, TakesName};
 use crate::activity;
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
@@ -118,7 +118,8 @@ impl Rehoming {
         to: ItemId,
     ) -> Result<Self> {
         let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
-        let restrictions = ShareEdit::preserving_levels(guard, graphs, item, to)?;
+        let is_withheld = guard.holds(&item.set("isWithheld"))?;
+        let restrictions = ShareEdit::preserving_levels(guard, graphs, item, to, is_withheld)?;
         let may_be_seen = guard.user().is_ok()
             && (guard.try_authorize::<Read>(to)?.is_some()
                 || Levels::of(guard).has_grant_for(guard.entity(), item)?);
@@ -153,7 +154,8 @@ impl Rehoming {
         for (&Self { item, to, may_be_seen, .. }, row, name) in contested {
             let last = numbers.entry((to, name.as_str().to_owned(), may_be_seen)).or_insert(1);
             let free = siblings::first_free(tx, to, &name, row.kind, *last, |guard, sibling| {
-                let is_secret = may_be_seen && guard.try_authorize::<Read>(sibling.id)?.is_none();
+                let is_secret =
+                    may_be_seen && guard.try_authorize::<TakesName>(sibling.id)?.is_none();
                 Ok(!is_secret && siblings::is_seen_by_keeper(guard, to, sibling)?)
             });
             let (free, number) = free.await?;

@@ -1,10 +1,11 @@
 //! Keeps names unique among the siblings that the caller can see. A hidden one never clashes.
+//! One that a job withholds does, if the caller will see it.
 
 use std::collections::HashSet;
 
 use sqlx::PgExecutor;
 
-use crate::access::{DriveTransaction, Guard, Read};
+use crate::access::{DriveTransaction, Guard, Permit, TakesName};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Length, Name, Row, select_rows};
 use crate::sharing::Levels;
@@ -49,13 +50,14 @@ pub(super) async fn namesakes(
     Ok(query.fetch_all(tx.sql()?).await?)
 }
 
-pub(super) async fn visible(
+/// The items of that name in a folder on which the caller holds `P`.
+pub(super) async fn permitted<P: Permit>(
     tx: &mut DriveTransaction,
     folder: ItemId,
     name: &Name,
 ) -> Result<Vec<Row>> {
     let rows = named(tx.sql()?, folder, name).await?;
-    tx.ask(|guard| guard.permitted::<Read, _>(rows, |row| row.id))
+    tx.ask(|guard| guard.permitted::<P, _>(rows, |row| row.id))
 }
 
 /// Finds the first free name among `name`, `name (2)` and so on, starting at attempt `first`, and
@@ -114,7 +116,7 @@ pub(super) async fn require_free(
     item: Option<ItemId>,
 ) -> Result<()> {
     name.require_within(tx.limits().name_chars)?;
-    if visible(tx, folder, name).await?.iter().any(|row| Some(row.id) != item) {
+    if permitted::<TakesName>(tx, folder, name).await?.iter().any(|row| Some(row.id) != item) {
         let name = name.as_str();
         return Err(DriveError::Conflict(format!("the folder already has an item named `{name}`")));
     }

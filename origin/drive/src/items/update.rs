@@ -1,6 +1,7 @@
 //! One request to rename, move or transfer an item.
 
 use serde::Deserialize;
+use stile_base::work;
 use utoipa::ToSchema;
 
 use super::create::ParentFolder;
@@ -8,9 +9,9 @@ use super::owner_change::OwnerChange;
 use super::relocate::Move;
 use super::rename::name_in_place;
 use super::siblings;
-use crate::access::{Authorized, DriveTransaction, Guard, RenameOrTrash};
+use crate::access::{Authorized, DriveTransaction, Guard, Read, RenameOrTrash, TakesName};
 use crate::error::{DriveError, Result};
-use crate::jobs::{self, MoveTask, Task};
+use crate::jobs::{self, MoveTask, Started, Task};
 use crate::metadata::{Name, Row};
 use crate::sharing::Proposal;
 use crate::types::{Entity, ItemId, JobId};
@@ -90,7 +91,7 @@ impl Update {
         &self,
         tx: &mut DriveTransaction,
         item: ItemId,
-    ) -> Result<Option<JobId>> {
+    ) -> Result<Option<Started>> {
         let Some(Relocation::Move(parent)) = self.relocation else { return Ok(None) };
         let tx = &mut tx.scope();
         let Some(destination) =
@@ -108,8 +109,13 @@ impl Update {
             siblings::require_free(tx, parent, &name, Some(item)).await?;
         }
         let name = self.name.as_ref().map(|name| name.as_str().to_owned());
-        let task = Task::Move(MoveTask { item, parent, name, keep_both });
-        jobs::start(tx, &task).await.map(Some)
+        let task = tx.ask(|guard| {
+            let from = guard.parent(item);
+            let keeper = guard.keeper(parent);
+            let is_secret = !work::long(|| jobs::looks_large::<Read>(guard, item))?;
+            Ok(MoveTask { item, parent, name, keep_both, from, keeper, is_secret })
+        })?;
+        jobs::start(tx, &Task::Move(task)).await.map(Some)
     }
 
     /// Makes the update in this transaction. `job` is the one that has prepared it, if any.
@@ -173,7 +179,8 @@ async fn free_name(
 ) -> Result<Name> {
     let parent = ParentFolder::open(tx, plan.destination()).await?;
     // An item that is there already does not clash with itself.
-    if parent.named(tx, &wanted).await?.iter().all(|sibling| sibling.id == row.id) {
+    let namesakes = siblings::permitted::<TakesName>(tx, parent.id(), &wanted).await?;
+    if namesakes.iter().all(|sibling| sibling.id == row.id) {
         return Ok(wanted);
     }
     parent.free_name(tx, &wanted, row.kind).await

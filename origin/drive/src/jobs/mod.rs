@@ -24,9 +24,9 @@ use tokio::sync::{Mutex, Notify};
 pub use self::lease::{Job, collect_finished};
 pub use self::routes::{JobView, routes};
 pub use self::waiting::RespondAsync;
-use crate::access::DriveTransaction;
+use crate::access::{DriveTransaction, Guard, Permit};
 use crate::error::Result;
-use crate::types::{ItemId, JobId};
+use crate::types::{Entity, ItemId, JobId};
 
 /// How many items one slice handles. An operation on no more than this needs no job.
 pub const SLICE: usize = 100;
@@ -38,6 +38,7 @@ pub enum Task {
     /// A purge needs no preparation, and takes effect in the commit that starts its job.
     Purge {
         item: ItemId,
+        is_secret: bool,
     },
     Copy(CopyTask),
     Move(MoveTask),
@@ -58,6 +59,18 @@ pub struct MoveTask {
     pub parent: ItemId,
     pub name: Option<String>,
     pub keep_both: bool,
+    /// The item's folder and the destination's keeper, when the move was requested.
+    pub from: Option<ItemId>,
+    pub keeper: Option<Entity>,
+    pub is_secret: bool,
+}
+
+/// A job that a request has started.
+#[derive(Clone, Copy, Debug)]
+pub struct Started {
+    pub id: JobId,
+    /// The request must wait for it, whatever the client prefers.
+    pub is_secret: bool,
 }
 
 /// What one origin's requests and jobs tell each other. Other origins learn the same by polling.
@@ -70,8 +83,38 @@ pub struct JobSignals {
     slice_lock: Arc<Mutex<()>>,
 }
 
+impl Task {
+    /// Whether the job must not be shown, since that would tell its user of items hidden from them.
+    fn is_secret(&self) -> bool {
+        match self {
+            Self::Purge { is_secret, .. } | Self::Move(MoveTask { is_secret, .. }) => *is_secret,
+            Self::Copy(_) => false,
+        }
+    }
+}
+
+/// Whether the caller reaches more than a slice of items beneath `top`, through those on which they
+/// hold `P`. A job on fewer is secret.
+pub fn looks_large<P: Permit>(guard: &mut Guard<'_, '_>, top: ItemId) -> Result<bool> {
+    let mut count = 0;
+    let mut stack = vec![top];
+    while let Some(folder) = stack.pop() {
+        for item in guard.children(folder) {
+            if guard.try_authorize::<P>(item)?.is_none() {
+                continue;
+            }
+            count += 1;
+            if count > SLICE {
+                return Ok(true);
+            }
+            stack.push(item);
+        }
+    }
+    Ok(false)
+}
+
 /// Adds a job on behalf of the transaction's caller.
-pub async fn start(tx: &mut DriveTransaction, task: &Task) -> Result<JobId> {
+pub async fn start(tx: &mut DriveTransaction, task: &Task) -> Result<Started> {
     let job = JobId::random();
     let user = tx.ask(|guard| Ok(guard.user().ok()))?;
     sqlx::query(
@@ -83,5 +126,5 @@ pub async fn start(tx: &mut DriveTransaction, task: &Task) -> Result<JobId> {
     .bind(matches!(task, Task::Purge { .. }))
     .execute(tx.sql()?)
     .await?;
-    Ok(job)
+    Ok(Started { id: job, is_secret: task.is_secret() })
 }

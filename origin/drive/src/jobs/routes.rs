@@ -17,6 +17,9 @@ use crate::http::Id;
 use crate::types::{ItemId, JobId, UserId};
 use crate::{Drive, SharedDrive};
 
+/// Progress is rounded down to this, since finer steps would tell how many items there are.
+const PERCENT_STEP: u8 = 10;
+
 /// It has no count of items, since that would include those hidden from the caller.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct JobView {
@@ -35,6 +38,8 @@ pub struct JobView {
     pub error: Option<JobError>,
     #[serde(skip)]
     started_by: Option<UserId>,
+    #[serde(skip)]
+    is_secret: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, ToSchema)]
@@ -83,7 +88,9 @@ async fn list_jobs(State(drive): State<SharedDrive>, caller: Caller) -> Result<A
                 "SELECT * FROM stile_jobs WHERE started_by = $1 AND finished_at IS NULL
                 ORDER BY created_at LIMIT 1000",
             );
-            Ok(Jobs { jobs: running.bind(user.0).fetch_all(pool).await? })
+            let mut jobs: Vec<JobView> = running.bind(user.0).fetch_all(pool).await?;
+            jobs.retain(|job| !job.is_secret);
+            Ok(Jobs { jobs })
         },
     );
     Ok(jobs.await?.map(Json))
@@ -118,9 +125,11 @@ impl Drive {
 
 impl FromRow<'_, PgRow> for JobView {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
-        let task = serde_json::from_str(row.try_get("task")?).map_err(sqlx::Error::decode)?;
+        let task: Task = serde_json::from_str(row.try_get("task")?).map_err(sqlx::Error::decode)?;
+        let is_secret = task.is_secret();
+        let percent = row.try_get::<f64, _>("percent")?.min(99.0) as u8;
         let (action, item, copy) = match task {
-            Task::Purge { item } => (JobAction::Purge, item, None),
+            Task::Purge { item, .. } => (JobAction::Purge, item, None),
             Task::Copy(task) => (JobAction::Copy, task.original, Some(task.copy)),
             Task::Move(task) => (JobAction::Move, task.item, None),
         };
@@ -129,7 +138,7 @@ impl FromRow<'_, PgRow> for JobView {
         let error = error.map(|(code, message)| JobError { code, message });
         let is_finished = !sqlx::ValueRef::is_null(&row.try_get_raw("finished_at")?);
         let (state, percent) = match (is_finished, &error) {
-            (false, _) => (JobState::Running, row.try_get::<f64, _>("percent")?.min(99.0) as u8),
+            (false, _) => (JobState::Running, percent - percent % PERCENT_STEP),
             (true, None) => (JobState::Done, 100),
             (true, Some(_)) => (JobState::Failed, 100),
         };
@@ -142,6 +151,7 @@ impl FromRow<'_, PgRow> for JobView {
             percent,
             failures: row.try_get::<i32, _>("failures")?.unsigned_abs(),
             error,
+            is_secret,
             started_by: row.try_get::<Option<_>, _>("started_by")?.map(UserId),
         })
     }

@@ -2,10 +2,10 @@
 
 use stile_base::{clock, work};
 use stile_engine::Time;
-use stile_wire::Change;
+use stile_wire::{Action, Change, Grant};
 
-use super::gain::{Beneficiary, require_no_lasting_gain};
-use super::share::Share;
+use super::gain::{Beneficiary, END_OF_TIME, require_no_lasting_gain};
+use super::share::{GRANT_RELATIONS, Share};
 use super::what_if::WhatIf;
 use crate::access::{Admin, AdminEvenInTrash, Authorized, DriveTransaction, Guard};
 use crate::activity::{self, Event};
@@ -132,8 +132,28 @@ impl ShareEdit {
 
     /// Applies the edit, with `actor` as the one whom the activity log names.
     pub async fn apply_as(self, tx: &mut DriveTransaction, actor: Entity) -> Result<()> {
+        tx.ask(|guard| self.refuse_rise_over_withheld_items(guard))?;
         activity::record_as(tx, actor, &self.events).await?;
         totals::change(tx, self.changes).await
+    }
+
+    /// Refuses to give anybody more on a home in which a purge has put items that have yet to appear.
+    /// Their restrictions were made for the home's shares as they are, so they would appear open.
+    fn refuse_rise_over_withheld_items(&self, guard: &Guard<'_, '_>) -> Result<()> {
+        for change in self.changes.iter().filter(|change| change.action == Action::Insert) {
+            let Grant { tuple, terms } = &change.grant;
+            let last = terms.expires_at.map_or(END_OF_TIME, |end| Time(end.0 - 1));
+            if let Some((level, _)) = GRANT_RELATIONS.iter().find(|it| it.1 == tuple.relation)
+                && let Some(home) = ItemId::of(tuple).filter(|&item| guard.holder(item).is_some())
+                && let Some(entity) = Entity::from_subject(&tuple.subject)
+                && *level > Share::read(guard.engine(), home, entity).highest_level_at(last)
+                && guard.awaits_items(home)
+            {
+                let fault = "items are arriving in this folder from a purge: try again shortly";
+                return Err(DriveError::Conflict(fault.into()));
+            }
+        }
+        Ok(())
     }
 
     /// Refuses an edit that would raise the caller's level past the end of their own `admin`. A

@@ -17,11 +17,15 @@ use crate::types::{Entity, ItemId, Level};
 impl ShareEdit {
     /// Plans the restrictions under which moving `item` into `folder` gives nobody more access.
     /// Whoever would inherit more there is capped at their lowest level in any of `graphs`.
+    ///
+    /// An item that `is_withheld` appears later, when a grant that has lapsed may be back in force.
+    /// So such a grant counts too. Until then `ShareEdit` refuses any other rise in that folder.
     pub fn preserving_levels(
         guard: &Guard<'_, '_>,
         graphs: &[Levels<'_>],
         item: ItemId,
         folder: ItemId,
+        is_withheld: bool,
     ) -> Result<Self> {
         let stored = Levels::of(guard);
         let mut edit = Self::default();
@@ -29,7 +33,11 @@ impl ShareEdit {
         for entity in stored.named_down_to(folder)? {
             let mut cap = Level::Admin;
             for &Span { first, last } in &spans {
-                let inherited = stored.at(first).individual(entity, folder)?.min(Level::Admin);
+                let mut inherited = stored.at(first).individual(entity, folder)?.min(Level::Admin);
+                if is_withheld {
+                    let share = Share::read(guard.engine(), folder, entity);
+                    inherited = inherited.max(share.highest_level_at(first));
+                }
                 for graph in graphs {
                     let had = graph.at(last).individual(entity, item)?;
                     if had < inherited {

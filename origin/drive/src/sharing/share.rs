@@ -226,6 +226,13 @@ impl Share {
         }))
     }
 
+    /// The most that the share could give at `time`, if none of its grants had lapsed.
+    pub fn highest_level_at(&self, time: Time) -> Level {
+        let grants = self.grants.iter().map(|(_, grant)| grant);
+        let unexpired = grants.filter(|grant| grant.expires_at.is_none_or(|end| end > time));
+        unexpired.map(|grant| grant.level).max().unwrap_or(Level::Hidden)
+    }
+
     pub fn highest_permanent_level(&self) -> Level {
         let permanent = self.grants.iter().filter(|(_, grant)| grant.is_permanent());
         permanent.map(|(_, grant)| grant.level).max().unwrap_or(Level::Hidden)

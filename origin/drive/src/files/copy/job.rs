@@ -38,7 +38,7 @@ pub async fn copy_in_slices(job: &mut Job, task: &CopyTask) -> Result<()> {
     }
 
     let mut slice = job.begin().await?;
-    deliver(&mut slice, task, &copier.copied).await?;
+    deliver(&mut slice, task, &rows, &copier.copied).await?;
     job.take_effect(slice).await
 }
 
@@ -60,10 +60,15 @@ async fn create_top(tx: &mut ProofScope<'_>, task: &CopyTask, holding: ItemId) -
 }
 
 /// Authorises the whole copy again, and moves it out of the holding folder.
-async fn deliver(tx: &mut DriveTransaction, task: &CopyTask, copied: &[Copied]) -> Result<()> {
+async fn deliver(
+    tx: &mut DriveTransaction,
+    task: &CopyTask,
+    listed: &[Row],
+    copied: &[Copied],
+) -> Result<()> {
     let tx = &mut tx.scope();
     let destination = unchanged_destination(tx, task).await?;
-    for item in tx.ask(|guard| work::long(|| unreadable(guard, copied)))? {
+    for item in tx.ask(|guard| work::long(|| copies_to_drop(guard, listed, copied)))? {
         items::erase(tx, item).await?;
     }
     let row = Row::load(tx.sql()?, task.copy).await?;
@@ -88,15 +93,28 @@ async fn unchanged_destination<'tx>(
     ParentFolder::open(tx, &destination).await
 }
 
-/// The topmost copies whose originals the caller can no longer read.
-fn unreadable(guard: &mut Guard<'_, '_>, copied: &[Copied]) -> Result<Vec<ItemId>> {
-    let mut lost = HashSet::new();
+/// The topmost copies whose originals the caller can no longer read. It refuses if the copy would
+/// lack a listed item that they can still read, as one that was moved out of a folder since trashed.
+fn copies_to_drop(
+    guard: &mut Guard<'_, '_>,
+    listed: &[Row],
+    copied: &[Copied],
+) -> Result<Vec<ItemId>> {
+    let mut dropped = HashSet::new();
+    let mut delivered = HashSet::new();
     for &Copied { original, copy } in copied {
-        if guard.try_authorize::<Read>(original)?.is_none()
-            && !guard.path(copy).any(|above| lost.contains(&above))
-        {
-            lost.insert(copy);
+        if !dropped.is_empty() && guard.path(copy).any(|above| dropped.contains(&above)) {
+            continue;
+        }
+        match guard.try_authorize::<Read>(original)? {
+            Some(_) => delivered.insert(original),
+            None => dropped.insert(copy),
+        };
+    }
+    for row in listed.iter().filter(|row| !delivered.contains(&row.id)) {
+        if guard.try_authorize::<Read>(row.id)?.is_some() {
+            return Err(DriveError::Conflict("the folder changed meanwhile: try again".into()));
         }
     }
-    Ok(lost.into_iter().collect())
+    Ok(dropped.into_iter().collect())
 }

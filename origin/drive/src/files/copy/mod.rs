@@ -62,7 +62,7 @@ impl Drive {
             let name = name.map(|name| name.as_str().to_owned());
             let task = Task::Copy(CopyTask { original: id, copy, parent: parent.id(), name });
             let job = jobs::start(&mut scope, &task).await?;
-            return Ok(At { revision: tx.commit().await?, value: (copy, Some(job)) });
+            return Ok(At { revision: tx.commit().await?, value: (copy, Some(job.id)) });
         }
 
         let former = Name::sanitized(&top.name);

@@ -120,10 +120,10 @@ pub async fn update_item(
         return commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await;
     };
     let revision = tx.commit().await?;
-    if respond_async {
-        return drive.accepted(job, revision).await;
+    if respond_async && !job.is_secret {
+        return drive.accepted(job.id, revision).await;
     }
-    Ok(show(&drive, &caller, id, drive.wait_for(job).await?, StatusCode::OK).await)
+    Ok(show(&drive, &caller, id, drive.wait_for(job.id).await?, StatusCode::OK).await)
 }
 
 /// Replace an item's tags

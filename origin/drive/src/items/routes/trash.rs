@@ -109,8 +109,10 @@ pub async fn purge_item(
     let job = purge(&mut scope, &item).await?;
     let mut revision = tx.commit().await?;
     match job {
-        Some(job) if respond_async => return drive.accepted(job, revision).await,
-        Some(job) => revision = drive.wait_for(job).await?,
+        Some(job) if respond_async && !job.is_secret => {
+            return drive.accepted(job.id, revision).await;
+        }
+        Some(job) => revision = drive.wait_for(job.id).await?,
         None => {}
     }
     Ok(At { revision, value: StatusCode::NO_CONTENT }.into_response())

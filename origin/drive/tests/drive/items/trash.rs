@@ -94,6 +94,8 @@ async fn spared_items_of_one_name_take_the_free_numbers() {
     for name in ["x", "x (2)", "x (3)", "x (4)", "x (6)"] {
         omar.folder(&omar.home, name).await;
     }
+    // A number must not reveal a sibling that is hidden from Ines, and these are not.
+    omar.share(&omar.home, &ines.entity, "read").await;
     ines.bin(&top).await.ok();
     ines.delete(&format!("trash/{top}")).await.ok();
 

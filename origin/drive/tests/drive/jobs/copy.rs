@@ -9,7 +9,7 @@ async fn a_large_copy_appears_whole_with_what_is_readable_then_or_not_at_all() {
     let drive = Drive::start().await;
     let [ines, omar] = drive.users(["ines", "omar"]).await;
     let top = ines.folder(&ines.home, "top").await;
-    let (_, files) = large_folder(&ines, &top).await;
+    let (large, files) = large_folder(&ines, &top).await;
     ines.share(&top, &omar.entity, "read").await;
     let (path, form) = (format!("items/{top}/copy"), json!({"parent": omar.home}));
 
@@ -31,8 +31,8 @@ async fn a_large_copy_appears_whole_with_what_is_readable_then_or_not_at_all() {
     resume(&drive).await;
     held(&drive, 0).await;
     // At the origin that is not running the job, the share waits in Postgres, where it can be seen.
-    let elsewhere = ines.at(&rival.url("drive"));
     let hide = async |ines: &Actor| ines.share(&files[0], &omar.entity, "hidden").await;
+    let elsewhere = ines.at(&rival.url("drive"));
     tokio::join!(hide(&ines), hide(&elsewhere), async {
         held(&drive, 1).await;
         drop(gate);
@@ -43,6 +43,19 @@ async fn a_large_copy_appears_whole_with_what_is_readable_then_or_not_at_all() {
     assert_eq!(item["size"], FILES - 1);
     assert_eq!(omar.unzip(&copy).await.len(), 2 + FILES - 1);
     assert_tidy(&drive).await;
+
+    // A copy fails if it would lack a file that is still there to be read.
+    ines.share(&files[1], &omar.entity, "read").await;
+    let gate = hold_when(&drive, "new.percent > 99").await;
+    let job = start(&omar, "POST", &path, json!({"parent": omar.home})).await;
+    held(&drive, 0).await;
+    let hide = async |ines: &Actor| ines.share(&large, &omar.entity, "hidden").await;
+    tokio::join!(hide(&ines), hide(&elsewhere), async {
+        held(&drive, 1).await;
+        drop(gate);
+    });
+    assert_eq!(ended(&omar, &job).await["error"]["code"], 409);
+    ines.unshare(&large, &omar.entity).await;
 
     // A job's refusal is the answer to the request that waits for it.
     fail_when(&drive, "new.has_taken_effect").await;

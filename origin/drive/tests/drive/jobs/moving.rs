@@ -38,6 +38,15 @@ async fn a_large_tree_changes_hands_at_one_instant_whatever_happens_meanwhile() 
     assert_eq!(drive.tuples().await, before);
     assert_eq!(transfers_logged(&drive).await, 0);
 
+    // Nor does it override a move that was made after it.
+    fail_when(&drive, "new.has_taken_effect").await;
+    let job = start(&ines, "PATCH", &path, form.clone()).await;
+    interrupted(&ines, &job, 1).await;
+    ines.move_into(&top, &ines.folder(&ines.home, "kept").await).await.ok();
+    resume(&drive).await;
+    assert_eq!(ended(&ines, &job).await["error"]["code"], 409);
+    assert_eq!(omar.level_on(&top).await, "hidden");
+
     // Prepared, and not yet in effect.
     fail_when(&drive, "new.has_taken_effect").await;
     let job = start(&ines, "PATCH", &path, form).await;

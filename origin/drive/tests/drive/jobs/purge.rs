@@ -8,7 +8,7 @@ use super::support::*;
 async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     let drive = Drive::start().await;
     let [ines, omar, reader, lender] = drive.users(["ines", "omar", "reader", "lender"]).await;
-    let late = drive.user("late").await;
+    let [late, lapsed, deputy] = drive.users(["late", "lapsed", "deputy"]).await;
     // The folder is Ines's, and the files in it are Omar's.
     let above = ines.folder(&ines.home, "above").await;
     let (top, files) = large_folder(&omar, &omar.home).await;
@@ -21,6 +21,11 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     for person in [&reader, &lender, &late] {
         omar.share(&omar.home, &person.entity, "write").await;
     }
+    omar.share(&omar.home, &deputy.entity, "admin").await;
+    deputy.share(&omar.home, &lapsed.entity, "read").await;
+    omar.unshare(&omar.home, &deputy.entity).await;
+    let deputies = omar.group("deputies").await;
+    omar.share(&omar.home, &deputies.entity, "admin").await;
     omar.file(&omar.home, "0", 1).await;
     let upload = ines.stage(json!({"parent": top, "name": "late"}), "x").await;
     ines.bin(&top).await.ok();
@@ -46,8 +51,21 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     assert_eq!(upload.complete().await.status, 404);
     let shown = &ines.get("jobs").await.ok()["jobs"][0];
     assert_eq!([&shown["action"], &shown["item"]], ["purge", &top]);
-    assert!((1..100).contains(&shown["percent"].as_u64().unwrap()), "{shown}");
+    assert!([10, 20, 30, 40].contains(&shown["percent"].as_u64().unwrap()), "{shown}");
     omar.get(&job).await.assert_refused(404, "no such job");
+
+    // What has arrived keeps its name, and is opened neither by a new share nor by a revived one.
+    let waiting = format!(
+        "SELECT max(name::bigint) FROM stile_items WHERE parent = '{}' AND name ~ '^[0-9]+$'",
+        omar.home
+    );
+    let waiting = drive.database.number(&waiting).await.to_string();
+    omar.try_folder(&omar.home, &waiting).await.assert_refused(409, "already has");
+    let link = format!("items/{}/shares/anonymous", omar.home);
+    omar.put(&link, json!({"level": "read"})).await.assert_refused(409, "arriving");
+    omar.share(&omar.home, &lender.entity, "read").await;
+    omar.let_join(&deputies, &deputy.entity).await;
+    assert_eq!(lapsed.level_on(&omar.home).await, "read");
 
     // Each failure doubles the wait.
     make_due(&drive).await;
@@ -66,12 +84,23 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
 
     assert_eq!(count_inside(&omar, &omar.home).await, FILES + 1);
     assert_eq!(omar.item_at(&files[0]).await["name"], "0 (2)");
-    for (person, seen) in [(&reader, FILES + 1), (&lender, 1), (&late, 1)] {
+    for (person, seen) in [(&reader, FILES + 1), (&lender, 1), (&late, 1), (&lapsed, 1)] {
         assert_eq!(count_inside(person, &omar.home).await, seen, "{}", person.email);
     }
     assert_eq!(reader.level_on(&files[7]).await, "read");
     assert!(!drive.tuples().await.iter().any(|it| it.contains(&top) || it.contains(&doomed)));
+    omar.put(&link, json!({"level": "read"})).await.ok();
     assert_tidy(&drive).await;
+
+    // A job that is large only by what is hidden from its user is not shown to them.
+    let cover = omar.folder(&omar.home, "cover").await;
+    let copy = omar.post(&format!("items/{}/copy", omar.home), json!({"parent": cover})).await.ok();
+    omar.share(copy["id"].as_str().unwrap(), &ines.entity, "hidden").await;
+    omar.share(copy["id"].as_str().unwrap(), "anonymous", "hidden").await;
+    omar.give(&cover, &ines.entity).await.ok();
+    ines.bin(&cover).await.ok();
+    let purge = ines.call("DELETE", &format!("trash/{cover}")).header("prefer", "respond-async");
+    assert_eq!(ines.send(purge).await.status, 204);
 }
 
 #[tokio::test]
