@@ -11,7 +11,7 @@ pub const SCHEMA: Schema = Schema::Application(MIGRATIONS);
 const MIGRATIONS: &[Migration] = &[
     Migration {
         number: 2,
-name: "accounts",
+        name: "accounts",
         up: include_str!("../../migrations/0002_accounts.sql"),
         down: "DROP TABLE stile_sessions, stile_invitations, stile_attempts, stile_users, stile_groups;
             ALTER TABLE stile_head DROP COLUMN is_drive",
@@ -19,21 +19,21 @@ name: "accounts",
     },
     Migration {
         number: 3,
-name: "items",
+        name: "items",
         up: include_str!("../../migrations/0003_items.sql"),
         down: "DROP TABLE stile_activity, stile_items",
         finish: None,
     },
     Migration {
         number: 4,
-name: "files",
+        name: "files",
         up: include_str!("../../migrations/0004_files.sql"),
         down: "DROP TABLE stile_uploads, stile_versions, stile_blobs",
         finish: None,
     },
     Migration {
         number: 5,
-name: "editing",
+        name: "editing",
         up: include_str!("../../migrations/0005_editing.sql"),
         down: "DROP TABLE stile_locks, stile_wopi_tokens;
             ALTER TABLE stile_versions DROP COLUMN number, DROP COLUMN kind",
@@ -41,7 +41,7 @@ name: "editing",
     },
     Migration {
         number: 6,
-name: "kratos",
+        name: "kratos",
         up: include_str!("../../migrations/0006_kratos.sql"),
         down: "ALTER TABLE stile_wopi_tokens DROP COLUMN credential;
             ALTER TABLE stile_sessions DROP COLUMN kratos_id, DROP COLUMN is_barred",
@@ -49,7 +49,7 @@ name: "kratos",
     },
     Migration {
         number: 7,
-name: "backfill",
+        name: "backfill",
         up: include_str!("../../migrations/0007_backfill.sql"),
         down: "DROP TABLE stile_backfills, stile_backfill_folders;
             ALTER TABLE stile_blobs DROP COLUMN is_backfilled",
@@ -57,7 +57,7 @@ name: "backfill",
     },
     Migration {
         number: 8,
-name: "restrictions",
+        name: "restrictions",
         up: include_str!("../../migrations/0008_restrictions.sql"),
         down: "ALTER TABLE stile_head DROP COLUMN has_restrictions;
             ALTER TABLE stile_wopi_tokens DROP COLUMN made_in;
@@ -66,7 +66,7 @@ name: "restrictions",
     },
     Migration {
         number: 9,
-name: "clients",
+        name: "clients",
         up: include_str!("../../migrations/0009_clients.sql"),
         down: "ALTER TABLE stile_sessions DROP COLUMN user_agent;
             ALTER TABLE stile_wopi_tokens DROP COLUMN is_locked_out;
@@ -75,7 +75,7 @@ name: "clients",
     },
     Migration {
         number: 10,
-name: "names",
+        name: "names",
         up: include_str!("../../migrations/0010_names.sql"),
         down: "ALTER TABLE stile_items DROP COLUMN tag_keys;
             ALTER TABLE stile_uploads DROP COLUMN modified_at",

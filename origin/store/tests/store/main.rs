@@ -11,6 +11,7 @@
 
 mod durability;
 mod expiry;
+mod formats;
 mod large_commits;
 mod outages;
 mod postgres;

@@ -1,0 +1,28 @@
+//! A service's database as a release left it. `tests/formats/NNNN` has its backup.
+
+use stile_testing::{Database, SHARING, Setup, in_repository};
+
+#[tokio::test]
+async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins_demand() {
+    let database = Database::new().await;
+    let url = database.url();
+    let setup = Setup::on(&url).model(SHARING);
+    let backup = in_repository("origin/store/tests/formats/0007/backup.txt");
+    setup.shell().run(&format!("restore {}", backup.display())).await.ok();
+
+    let server = setup.start().await;
+    // The owner, a member of a group, a grant that expires, and one whose issuer may not share.
+    for (user, status) in [("ines", 200), ("omar", 200), ("lena", 200), ("theo", 403)] {
+        assert_eq!(server.check(&format!("Doc:plan#view@User:{user}")).await.status, status);
+    }
+    server.put("Doc:plan#viewers@User:theo").await.revision();
+
+    // Neither of these may run the drive's newer migrations on it.
+    let table = setup.shell().env("DSN", &url).run("migrate up --yes").await.ok();
+    assert!(!table.contains("Pending"), "{table}");
+    let drive = Setup::up().args(&["--no-edge"]).env("STILE_DATABASE_URL", &url);
+    assert!(drive.refusal().await.contains("tuples that no drive wrote"));
+
+    assert_eq!(database.number("SELECT format::bigint FROM stile_head").await, 7);
+    assert_eq!(server.check("Doc:plan#view@User:theo").await.status, 200);
+}
