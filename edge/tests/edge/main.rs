@@ -34,8 +34,8 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
     if sequence % 2 == 1 {
         engine.insert(&grant);
     }
-    let mut cutter = PieceBuilder::new(&engine, Time(0), []);
-    cutter.add_question(&grant, &mut Scratch::default()).unwrap();
+    let mut builder = PieceBuilder::new(&engine, Time(0), []);
+    builder.add_question(&grant, &mut Scratch::default()).unwrap();
 
     let request = cache.request(None);
     let commit = |sequence| Commit { revision: revision(sequence), tuples: vec![grant.clone()] };
@@ -55,7 +55,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         lease_ms: LEASE,
         answers: vec![],
         extension: None,
-        piece: cutter.finish(),
+        piece: builder.finish(),
     };
     Trip { request, answer, asked_at }
 }

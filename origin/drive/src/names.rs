@@ -1,7 +1,7 @@
 //! The forms of a name or a tag that are stored for sorting and searching.
 //!
 //! Rows are looked up by these keys, so whatever changes one needs a migration that has them all
-//! worked out again: see `store/postgres/name_keys.rs`.
+//! worked out again: see `migrations/name_keys.rs`.
 
 use std::collections::BTreeSet;
 

@@ -34,9 +34,9 @@ pub async fn with_exclusive_database<T>(
         Storage::Memory => bail!("`memory` keeps nothing: give a Postgres URL, or --data DIR"),
         Storage::Postgres(address) => work(open((**address).clone(), timeout)).await,
         Storage::Private(folder) => {
-            let cluster = PrivatePostgres::start(folder).await?;
-            let outcome = work(open(cluster.address(), timeout)).await;
-            cluster.stop().await;
+            let postgres = PrivatePostgres::start(folder).await?;
+            let outcome = work(open(postgres.address(), timeout)).await;
+            postgres.stop().await;
             outcome
         }
     }

@@ -23,7 +23,7 @@ async fn past_the_connection_limit_only_health_and_metrics_are_answered() {
     for watcher in &mut watchers {
         assert_eq!(watcher.reply().await.status, 200);
     }
-    // More than there is room for even as spares.
+    // More than there is room for even as overflow.
     let mut silent = Vec::new();
     for _ in 0..300 {
         silent.push(Raw::send(&url, "").await);

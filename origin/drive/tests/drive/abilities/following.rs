@@ -38,14 +38,14 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
     let [ines, omar, zoe] = drive.users(["ines", "omar", "zoe"]).await;
     let secret = ines.folder(&ines.home, "secret").await;
     let (plans, aside) = (ines.folder(&secret, "plans").await, ines.folder(&secret, "aside").await);
-    let (inner, veiled) = (ines.folder(&plans, "inner").await, ines.folder(&plans, "veiled").await);
+    let (inner, hidden) = (ines.folder(&plans, "inner").await, ines.folder(&plans, "hidden").await);
     let (staff, board) = (ines.group("staff").await, ines.group("board").await);
     ines.share(&secret, &zoe.entity, "admin").await;
     zoe.share(&plans, &omar.entity, "read").await;
     ines.share(&aside, &omar.entity, "read").await;
-    ines.share(&veiled, &omar.entity, "hidden").await;
+    ines.share(&hidden, &omar.entity, "hidden").await;
 
-    let watch = json!({"items": [secret], "listings": [{"folder": plans}, {"folder": veiled}]});
+    let watch = json!({"items": [secret], "listings": [{"folder": plans}, {"folder": hidden}]});
     let mut page = Page::open(&omar, watch).await;
     steps! { page:
         true ines.file(&plans, "new", 1);
@@ -62,8 +62,8 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
         true ines.patch(&format!("groups/{}", board.id), json!({"owner": omar.entity}));
 
         false ines.file(&aside, "elsewhere", 1);
-        false ines.file(&veiled, "hidden", 1);
-        false ines.amend(&veiled, json!({"name": "still veiled"}));
+        false ines.file(&hidden, "hidden", 1);
+        false ines.amend(&hidden, json!({"name": "still hidden"}));
         false ines.amend(&secret, json!({"name": "still secret"}));
         false ines.share(&plans, &board.entity, "write");
         false ines.let_join(&board, &zoe.entity);
@@ -85,13 +85,13 @@ async fn a_page_is_told_of_what_it_shows_and_of_nothing_else() {
     let mut page = Page::open(&omar, watch).await;
     steps! { page:
         true ines.file(&aside, "grows a listed folder", 1);
-        false ines.file(&veiled, "grows it out of sight", 1);
-        true ines.share(&veiled, &omar.entity, "admin");
+        false ines.file(&hidden, "grows it out of sight", 1);
+        true ines.share(&hidden, &omar.entity, "admin");
         false ines.share(&secret, &board.entity, "read");
-        true ines.amend(&veiled, json!({"name": "unveiled"}));
+        true ines.amend(&hidden, json!({"name": "revealed"}));
         false ines.amend(&secret, json!({"name": "secret again"}));
-        true ines.bin(&veiled);
-        true ines.delete(&format!("trash/{veiled}"));
+        true ines.bin(&hidden);
+        true ines.delete(&format!("trash/{hidden}"));
     }
 
     omar.post("auth/logout", json!({})).await.ok();

@@ -100,8 +100,9 @@ impl Run {
 
     /// Previews a change, makes it, and holds each level that was foretold to what came about.
     async fn attempt(&self, actor: &Actor, item: &str, method: &str, path: &str, body: Value) {
-        let trial = format!("{path}{}preview=true", if path.contains('?') { '&' } else { '?' });
-        let preview = actor.send(actor.call(method, &trial).json(&body)).await;
+        let preview_path =
+            format!("{path}{}preview=true", if path.contains('?') { '&' } else { '?' });
+        let preview = actor.send(actor.call(method, &preview_path).json(&body)).await;
         let reply = actor.send(actor.call(method, path).json(&body)).await;
         assert!(reply.status < 500, "{}", reply.text);
         assert_eq!(preview.status < 300, reply.status < 300, "{} {}", preview.text, reply.text);

@@ -298,8 +298,8 @@ impl State {
 }
 
 async fn previewed(actor: &Actor, method: &str, path: &str, body: &Value) -> Option<Value> {
-    let trial = format!("{path}{}preview=true", if path.contains('?') { '&' } else { '?' });
-    let preview = actor.send(actor.call(method, &trial).json(body)).await;
+    let preview_path = format!("{path}{}preview=true", if path.contains('?') { '&' } else { '?' });
+    let preview = actor.send(actor.call(method, &preview_path).json(body)).await;
     let reply = actor.send(actor.call(method, path).json(body)).await;
     succeeded(&reply).then(|| preview.ok())
 }
