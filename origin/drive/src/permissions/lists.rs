@@ -121,7 +121,8 @@ fn shown(guard: &mut Guard<'_, '_>, key: Key, terms: Terms) -> Result<Option<Per
         Some(item) => item.set(AdminEvenInTrash::NAME),
         None => set(&permission, "held"),
     };
-    let state = GrantState::new(terms.has_expired(guard.now()), guard.is_in(issuer, &needed)?);
+    let has_expired = terms.has_expired(guard.now());
+    let state = GrantState::new(has_expired, !has_expired && guard.is_in(issuer, &needed)?);
     let extra = terms.extra.and_then(|json| RawValue::from_string(json).ok());
     let expires_at = terms.expires_at.map(clock::timestamp);
     Ok(Some(PermissionGrant { permission, entity, issuer, extra, expires_at, state }))
