@@ -36,6 +36,14 @@ pub fn mark(folder: &Path, new: Format) -> anyhow::Result<()> {
     write().with_context(|| format!("cannot write to {}", folder.display()))
 }
 
+/// The same, but never to an older format: the folder may also hold the files of a newer drive.
+pub fn mark_at_least(folder: &Path, new: Format) -> anyhow::Result<()> {
+    match format(folder)? {
+        Some(marked) if marked.number() > new.number() => Ok(()),
+        _ => mark(folder, new),
+    }
+}
+
 fn format(folder: &Path) -> anyhow::Result<Option<Format>> {
     let path = folder.join(FILE);
     let bytes = match fs::read(&path) {

@@ -71,7 +71,7 @@ pub async fn open_service(
     if let Storage::Private(folder) = &settings.storage
         && let Some(database) = database
     {
-        data_folder::mark(folder, database.status().await?.format)?;
+        data_folder::mark_at_least(folder, database.status().await?.format)?;
     }
     let Settings { limits, keys, .. } = *settings;
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());

@@ -133,10 +133,14 @@ impl Change {
 
 impl Progress {
     /// A service's database gets none of the drive's migrations, which would stop its older origins.
-    /// A new one gets them all: it may become either, under a role that cannot create tables.
+    /// One that may yet become a drive's gets them all, since the drive's role may be unable to.
     async fn of(database: &Database) -> anyhow::Result<Self> {
         let Status { format, is_claimed } = status(database).await?;
-        if is_claimed || format == Format::NONE {
+        let has_drive_tables =
+            stile_drive::SCHEMA.applied(format).count() > Schema::Service.applied(format).count();
+        let may_become_drive =
+            format == Format::NONE || (has_drive_tables && database.count_tuples().await? == 0);
+        if is_claimed || may_become_drive {
             stile_drive::SCHEMA
                 .require_known(format)
                 .map_err(|it| anyhow!("the database has {it}"))?;

@@ -25,4 +25,12 @@ async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins
 
     assert_eq!(database.number("SELECT format::bigint FROM stile_head").await, 7);
     assert_eq!(server.check("Doc:plan#view@User:theo").await.status, 200);
+
+    // With no tuples it may be one that the release prepared for a drive.
+    for namespace in ["Doc", "Group"] {
+        server.admin("DELETE", &format!("?namespace={namespace}")).await.revision();
+    }
+    setup.shell().env("DSN", &url).run("migrate up --yes").await.ok();
+    assert!(database.number("SELECT format::bigint FROM stile_head").await > 7);
+    server.put("Doc:plan#owners@User:ines").await.revision();
 }
