@@ -3,7 +3,7 @@
 //! | Type | Lives | Is accepted by |
 //! |---|---|---|
 //! | [`Authorized`] | As long as the state that it was proved on | Writes, and plans of writes |
-//! | [`Prechecked`] | As long as it is kept | Reads of tables, which are authorised again afterwards |
+//! | [`Prechecked`] | As long as it is kept | Reads of tables, which are authorised again afterwards, and renewing an editor's lock |
 
 use std::marker::PhantomData;
 use std::ops::Deref;
