@@ -44,7 +44,7 @@ impl<I: Id, T> CowTable<I, T> {
     }
 
     #[inline]
-    fn get(&self, id: I) -> Option<&T> {
+    fn written_row(&self, id: I) -> Option<&T> {
         let (directory, page, row) = locate(id);
         self.directories.get(directory)?.get(page)?.as_ref()?.0.get(row)
     }
@@ -61,7 +61,7 @@ impl<I: Id, T> Index<I> for CowTable<I, T> {
 
     #[inline]
     fn index(&self, id: I) -> &T {
-        self.get(id).unwrap_or(&self.blank)
+        self.written_row(id).unwrap_or(&self.blank)
     }
 }
 

@@ -16,7 +16,7 @@ use crate::Drive;
 use crate::error::Result;
 use crate::types::ItemId;
 
-/// The most items that are checked under one hold of the graph's lock, which writes wait for.
+/// The most items that are checked at once, which bounds how long a request computes in one go.
 pub const MAX_BATCH: usize = 4096;
 
 impl Drive {
