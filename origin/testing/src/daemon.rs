@@ -25,6 +25,12 @@ pub struct Daemon {
     stop: Signal,
 }
 
+impl Default for Home {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Home {
     pub fn new() -> Self {
         let owner = fs::metadata(Database::sockets()).unwrap();

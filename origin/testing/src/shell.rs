@@ -24,6 +24,12 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+impl Default for Shell {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Shell {
     /// Runs a command that connects to `url`, and changes nothing.
     pub async fn connect(&self, url: &str) -> Outcome {

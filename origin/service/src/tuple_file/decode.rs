@@ -23,6 +23,12 @@ enum Encoding {
     Utf16Be,
 }
 
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Decoder {
     pub fn new() -> Self {
         Self { held: Vec::new(), encoding: None, bytes_before: 0, lines_before: 0 }

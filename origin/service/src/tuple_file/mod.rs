@@ -56,6 +56,12 @@ pub enum TupleFileError {
     TooLong { line: usize },
 }
 
+impl Default for TupleReader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl TupleReader {
     /// A reader of tuple text, a JSON array, or JSON objects one after another.
     pub fn new() -> Self {
