@@ -187,8 +187,7 @@ pub(super) async fn commit_on(
     if let Some(commit) = commit.map(Arc::new) {
         let applying = apply_to_copy(shared, commit.clone())?;
         if let Err(error) = lock.stage(&commit).await {
-            drop(lock);
-            return Err(not_staged(shared, error).await);
+            return Err(not_staged(shared, lock, error).await);
         }
         next = Some(applying.await.map_err(|_| StoreError::Unavailable)?);
     }
@@ -228,12 +227,14 @@ fn apply_to_copy(shared: &Shared, commit: Arc<Commit>) -> Result<JoinHandle<Stat
 }
 
 /// Reloads if `error` shows that Postgres has other tuples than memory.
-async fn not_staged(shared: &Shared, error: DatabaseError) -> StoreError {
+async fn not_staged(shared: &Shared, lock: HeadLock, error: DatabaseError) -> StoreError {
     if !matches!(error, DatabaseError::Diverged) {
         return not_written(error);
     }
-    tracing::error!("reloading: {error}");
+    // Set before the lock is released, so that no other write is planned on the diverged tuples.
     shared.has_diverged.store(true, Ordering::Release);
+    drop(lock);
+    tracing::error!("reloading: {error}");
     // Wait for the reload, so that the caller's next request sees what Postgres has.
     shared.lease.renew().await.err().unwrap_or(StoreError::Unavailable)
 }
