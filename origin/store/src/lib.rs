@@ -93,6 +93,9 @@ struct Shared {
     apply_lock: Mutex<()>,
     /// Locked for writing while the follower reads and applies a large commit.
     large_commit_lock: tokio::sync::RwLock<()>,
+    /// Held from planning a group commit until it is published. Otherwise a new model could be
+    /// installed before a ban that it would strand is visible to [`Store::set_model`].
+    model_lock: Mutex<()>,
     /// Set when a write finds that the tuples in Postgres differ from those in memory. The follower
     /// clears it by reloading.
     has_diverged: AtomicBool,
@@ -112,6 +115,7 @@ impl Store {
             state: Published::new(state),
             lease: Lease::new(settings.lease, database.is_some()),
             apply_lock: Mutex::new(()),
+            model_lock: Mutex::new(()),
             large_commit_lock: tokio::sync::RwLock::new(()),
             has_diverged: AtomicBool::new(false),
         });
@@ -199,8 +203,11 @@ impl Store {
 
     /// Replaces the model and keeps the tuples. Refuses a model that would ignore stored tuples
     /// which count under a `!`, since ignoring an exclusion grants access.
+    ///
+    /// It blocks the thread until this origin's write under way is published. It cannot wait for
+    /// those of other origins.
     pub fn set_model(&self, model: CompiledModel) -> Result<(), Vec<Stranded>> {
-        // Check and swap in one update, so that no exclusion is stored in between.
+        let _no_write_under_way = work::blocked(|| self.shared.model_lock.blocking_lock());
         self.shared.update(|state| {
             let lifted = state.engine().exclusions_stranded_by(&model.model);
             if !lifted.is_empty() {

@@ -68,6 +68,7 @@ impl Writer {
                     .map(Some),
                 None => Ok(None),
             };
+            let _model_is_fixed = self.shared.model_lock.lock().await;
             let group = queue.gather(first);
             let (outcome, replies) = match lock {
                 Ok(lock) => {

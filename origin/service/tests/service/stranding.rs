@@ -1,5 +1,8 @@
 //! Models under which stored tuples do not count.
 
+use std::time::Duration;
+
+use sqlx::Executor as _;
 use stile_testing::{Database, MODEL, Setup, eventually};
 
 const STRANDED: &str = "stile_stranded_tuples";
@@ -34,6 +37,30 @@ async fn a_reload_that_would_lift_a_ban_waits_until_the_ban_is_moved() {
     eventually("the waiting model is taken up", async || reloads() == 2).await;
     assert!(!may_view().await);
     assert_eq!(server.metric(STRANDED).await, 0.0);
+}
+
+#[tokio::test]
+async fn a_reload_waits_for_a_ban_that_is_being_committed() {
+    let database = Database::new().await;
+    let setup = Setup::on(&database.url()).args(&["--database-timeout=1m"]);
+    let server = setup.start().await;
+    server.put("Doc:a#viewers@User:li").await.revision();
+    let mut blocker = database.connect().await;
+    blocker.execute("BEGIN; LOCK stile_tuples").await.unwrap();
+    let ban = tokio::spawn(server.put("Doc:a#banned@User:li").into_future());
+    database.until_a_write_waits().await;
+
+    setup.write("model.ts", MODEL.replace("banned", "blocked"));
+    // Time for the reload to notice the file. If it takes longer, the test still passes.
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    blocker.execute("ROLLBACK").await.unwrap();
+    ban.await.unwrap().revision();
+
+    eventually("the reload is decided", async || {
+        ["keeping the old model", "reloaded the model"].iter().any(|it| server.log().contains(it))
+    })
+    .await;
+    assert!(!server.check("Doc:a#view@User:li").await.allowed());
 }
 
 #[tokio::test]
