@@ -12,8 +12,8 @@ async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins
 
     let server = setup.start().await;
     // The owner, a member of a group, a grant that expires, and one whose issuer may not share.
-    for (user, status) in [("ines", 200), ("omar", 200), ("lena", 200), ("theo", 403)] {
-        assert_eq!(server.check(&format!("Doc:plan#view@User:{user}")).await.status, status);
+    for (user, may) in [("ines", true), ("omar", true), ("lena", true), ("theo", false)] {
+        assert_eq!(server.check(&format!("Doc:plan#view@User:{user}")).await.allowed(), may);
     }
     server.put("Doc:plan#viewers@User:theo").await.revision();
 
@@ -24,7 +24,7 @@ async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins
     assert!(drive.refusal().await.contains("tuples that no drive wrote"));
 
     assert_eq!(database.number("SELECT format::bigint FROM stile_head").await, 7);
-    assert_eq!(server.check("Doc:plan#view@User:theo").await.status, 200);
+    assert!(server.check("Doc:plan#view@User:theo").await.allowed());
 
     // With no tuples it may be one that the release prepared for a drive.
     for namespace in ["Doc", "Group"] {

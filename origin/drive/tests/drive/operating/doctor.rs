@@ -206,7 +206,7 @@ async fn a_database_that_cannot_be_used_is_found() {
     finds(&drive(&[]).env("STILE_DATABASE_URL", &url), &["problem postgres", "doctor serve"]).await;
     let read_only = Setup::on(&format!("{url}&default_transaction_read_only=on"));
     finds(&read_only, &["problem postgres", "takes no writes"]).await;
-    database.run("UPDATE stile_head SET is_drive = true").await;
+    database.run("ALTER TABLE stile_head ADD is_drive boolean DEFAULT true").await;
     finds(&service, &["problem postgres", "a drive's database"]).await;
 
     let (proxy, url) = database.behind_proxy().await;
