@@ -80,8 +80,18 @@ impl<'state> Guard<'_, 'state> {
         tuples.iter().filter_map(ItemId::of).chain(proxied).collect()
     }
 
+    /// Refuses while a job is at work on the group's items. A job goes by who owns each item, which
+    /// deleting or transferring the group would change under it.
+    pub(super) fn require_no_job(&mut self, group: GroupId) -> Result<()> {
+        if work::long(|| self.has_job(group))? {
+            let fault = "items of the group are being purged, copied or moved: try again shortly";
+            return Err(DriveError::Conflict(fault.into()));
+        }
+        Ok(())
+    }
+
     /// Whether a job is at work on something that the group owns, or has just handed over.
-    pub(super) fn has_job(&mut self, group: GroupId) -> Result<bool> {
+    fn has_job(&mut self, group: GroupId) -> Result<bool> {
         for tuple in self.tuples_naming(Entity::Group(group).as_keeper()) {
             match ItemId::of(&tuple) {
                 Some(item) if self.holds(&item.set("isWithheld"))? => return Ok(true),

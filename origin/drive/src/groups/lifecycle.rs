@@ -53,11 +53,7 @@ pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) 
     let home = tx.ask(|guard| guard.home(group))?;
     let entity = Entity::Group(id);
     let (owner, kept) = tx.ask(|guard| {
-        // A job goes by who owns each item, which the deletion would change under it.
-        if work::long(|| guard.has_job(id))? {
-            let fault = "items of the group are being purged, copied or moved: try again shortly";
-            return Err(DriveError::Conflict(fault.into()));
-        }
+        guard.require_no_job(id)?;
         // Counts only the group's own items. Those of other owners move to their homes, and may be
         // hidden from the caller.
         if !purge && guard.children(home).into_iter().any(|it| guard.owner(it) == Some(entity)) {

@@ -88,6 +88,7 @@ impl Offer {
 
 pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<ShareEdit> {
     guard.require_heir(group)?;
+    guard.require_no_job(group)?;
     let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?)?;
     edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)

@@ -122,6 +122,10 @@ async fn a_purge_outlives_its_origin_and_time_starts_one_too() {
     interrupted(&ines, &job, 1).await;
     let deletion = ines.delete(&format!("groups/{}?purge=true", team.id)).await;
     deletion.assert_refused(409, "being purged");
+    // A new owner would count as having had the items that are yet to go home.
+    let (omar, group) = (drive.user("omar").await, format!("groups/{}", team.id));
+    ines.patch(&group, json!({"owner": omar.entity})).await.ok();
+    omar.post(&format!("{group}/transfer"), json!({})).await.assert_refused(409, "being purged");
 
     let gate = hold_when(&drive, "true").await;
     resume(&drive).await;
@@ -131,6 +135,6 @@ async fn a_purge_outlives_its_origin_and_time_starts_one_too() {
     let heir = drive.rival_origin().await;
     make_due(&drive).await;
     assert_eq!(ended(&ines.at(&heir.url("drive")), &job).await["state"], "done");
-    assert_eq!(drive.database.number("SELECT count(*) FROM stile_items").await, 2);
+    assert_eq!(drive.database.number("SELECT count(*) FROM stile_items").await, 3);
     assert_tidy(&drive).await;
 }
