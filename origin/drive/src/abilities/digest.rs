@@ -144,7 +144,7 @@ impl Digest {
         self.until = piece.until;
         for item in guard.visible_items(items.iter().copied())? {
             let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
-            self.add(&(item, ["owner", "content", "edited"].map(stored)))?;
+            self.add(&(item, guard.owner(item), ["content", "edited"].map(stored)))?;
             self.add(&guard.exposure(item)?)?;
             if guard.try_authorize::<Admin>(item)?.is_some() {
                 let grants = Levels::of(guard).grants_on(item);

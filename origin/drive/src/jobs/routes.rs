@@ -110,7 +110,11 @@ async fn show_job(
         |guard| Ok(guard.user().ok()),
         |user| async move {
             let job = drive.job(id).await?;
-            if job.started_by == user { Ok(job) } else { Err(DriveError::NotFound("job")) }
+            if job.started_by == user && !job.is_secret {
+                Ok(job)
+            } else {
+                Err(DriveError::NotFound("job"))
+            }
         },
     );
     Ok(job.await?.map(Json))

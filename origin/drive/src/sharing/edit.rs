@@ -179,6 +179,10 @@ impl ShareEdit {
 
         let mut what_if = WhatIf::new(guard, &self.changes);
         for item in shared {
+            // A purge has brought only some of its items here, and none has appeared yet.
+            if guard.holds(&item.set("isWithheld"))? {
+                continue;
+            }
             let old = Share::read(guard.engine(), item, entity);
             let inherited = what_if.levels().inherited(entity, item)?;
             let (new, event) = match old.restriction(inherited) {

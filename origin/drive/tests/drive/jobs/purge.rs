@@ -21,6 +21,11 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     for person in [&reader, &lender, &late] {
         omar.share(&omar.home, &person.entity, "write").await;
     }
+    let guest = drive.user("guest").await;
+    omar.share(&omar.home, &guest.entity, "read").await;
+    for file in &files {
+        omar.share(file, &guest.entity, "read").await;
+    }
     omar.share(&omar.home, &deputy.entity, "admin").await;
     deputy.share(&omar.home, &lapsed.entity, "read").await;
     omar.unshare(&omar.home, &deputy.entity).await;
@@ -66,6 +71,8 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     omar.share(&omar.home, &lender.entity, "read").await;
     omar.let_join(&deputies, &deputy.entity).await;
     assert_eq!(lapsed.level_on(&omar.home).await, "read");
+    // Nor does a recursive removal reach the part that has arrived.
+    omar.delete(&format!("items/{}/shares/{}?recursive=true", omar.home, guest.entity)).await.ok();
 
     // Each failure doubles the wait.
     make_due(&drive).await;
@@ -88,6 +95,9 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
         assert_eq!(count_inside(person, &omar.home).await, seen, "{}", person.email);
     }
     assert_eq!(reader.level_on(&files[7]).await, "read");
+    for file in &files {
+        assert_eq!(guest.level_on(file).await, "read");
+    }
     assert!(!drive.tuples().await.iter().any(|it| it.contains(&top) || it.contains(&doomed)));
     omar.put(&link, json!({"level": "read"})).await.ok();
     assert_tidy(&drive).await;
@@ -101,6 +111,10 @@ async fn a_large_purge_is_final_at_once_and_what_it_spares_arrives_together() {
     ines.bin(&cover).await.ok();
     let purge = ines.call("DELETE", &format!("trash/{cover}")).header("prefer", "respond-async");
     assert_eq!(ines.send(purge).await.status, 204);
+    let newest = "SELECT id::text FROM stile_jobs ORDER BY created_at DESC LIMIT 1";
+    let mut sql = drive.database.connect().await;
+    let secret: String = sqlx::query_scalar(newest).fetch_one(&mut sql).await.unwrap();
+    ines.get(&format!("jobs/{secret}")).await.assert_refused(404, "no such job");
 }
 
 #[tokio::test]
