@@ -189,8 +189,8 @@ impl Builder<'_, '_, '_> {
         self.steps > 0 && self.bytes > 0 && self.require_budget().is_ok()
     }
 
-    /// Fails once the scans have used a check's work budget. Writes wait while a reading is built,
-    /// so it must be as bounded as a check.
+    /// Fails once the scans have used a check's work budget. A reading must be as bounded as a
+    /// check.
     fn require_budget(&self) -> Result<(), CheckError> {
         let budget = self.scanning.guard.engine().budget();
         if self.scanning.effort > budget {
