@@ -1,14 +1,17 @@
 //! Many checks for one subject.
 
-use crate::check::{CheckError, Scratch, Search, WholeGraph};
+use crate::check::{CheckError, Environment, Scratch, Search, WholeGraph};
 use crate::engine::Engine;
-use crate::tuple::{Subject, SubjectSet, Time};
+use crate::graph::NodeId;
+use crate::tuple::{Subject, SubjectSet, Time, Tuple};
 
 /// Answers for one subject at one instant. See [`Engine::checker`].
 #[derive(Debug)]
 pub struct Checker<'a> {
     engine: &'a Engine,
     search: Search<'a, WholeGraph>,
+    /// The subject, if no tuple mentions it and so the search cannot tell it from another.
+    unnamed: Option<Subject>,
 }
 
 impl Engine {
@@ -20,15 +23,32 @@ impl Engine {
         now: Time,
         scratch: &'a mut Scratch,
     ) -> Result<Checker<'a>, CheckError> {
-        let search = Search::new(self, self.subject(subject.borrowed())?, now, WholeGraph, scratch);
-        Ok(Checker { engine: self, search })
+        self.checker_in(now.into(), subject.borrowed(), scratch)
+    }
+
+    pub(crate) fn checker_in<'a>(
+        &'a self,
+        environment: Environment<'a>,
+        subject: Subject<&str>,
+        scratch: &'a mut Scratch,
+    ) -> Result<Checker<'a>, CheckError> {
+        let key = self.subject(subject)?;
+        let unnamed = (key.node == NodeId::UNNAMED).then(|| subject.owned());
+        let search = Search::new(self, key, environment, WholeGraph, scratch);
+        Ok(Checker { engine: self, search, unnamed })
     }
 }
 
 impl Checker<'_> {
     /// Whether the subject is in `set`.
     pub fn check(&mut self, set: &SubjectSet<impl AsRef<str>>) -> Result<bool, CheckError> {
-        self.engine.goal(set.borrowed())?.map_or(Ok(false), |goal| self.search.holds(goal))
+        let set = set.borrowed();
+        match &self.unnamed {
+            Some(subject) => {
+                check(self.engine, &mut self.search, Tuple::new(set, subject.borrowed()))
+            }
+            None => self.engine.goal(set)?.map_or(Ok(false), |goal| self.search.holds(goal)),
+        }
     }
 
     /// As [`Self::check`] for another subject, such as an issuer. Results that do not depend on the
@@ -39,9 +59,16 @@ impl Checker<'_> {
         subject: &Subject<impl AsRef<str>>,
         set: &SubjectSet<impl AsRef<str>>,
     ) -> Result<bool, CheckError> {
-        let subject = self.engine.subject(subject.borrowed())?;
-        let Some(goal) = self.engine.goal(set.borrowed())? else { return Ok(false) };
-        let goal = self.search.for_subject(subject, goal);
-        self.search.holds(goal)
+        check(self.engine, &mut self.search, Tuple::new(set.borrowed(), subject.borrowed()))
     }
+}
+
+fn check(
+    engine: &Engine,
+    search: &mut Search<'_, WholeGraph>,
+    question: Tuple<&str>,
+) -> Result<bool, CheckError> {
+    let Some((goal, subject)) = engine.resolve(question)? else { return Ok(false) };
+    let goal = search.for_subject(subject, goal);
+    search.holds(goal)
 }

@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::{CheckError, Scratch, Search, WholeGraph};
+use crate::check::{CheckError, Environment, Goal, Scratch, Search, WholeGraph};
 use crate::engine::Engine;
-use crate::graph::{SubjectKey, TupleKey};
-use crate::model::{Expr, Member, SubjectType};
+use crate::graph::{NodeId, SubjectKey, TupleKey};
+use crate::model::{Expr, Language, Member, SubjectType};
 use crate::rules::counts;
 use crate::sort::sort_by;
 use crate::tuple::{Subject, SubjectSet, Time};
@@ -86,9 +86,19 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Tree, CheckError> {
-        let set = set.borrowed();
+        self.expand_in(now.into(), set.borrowed(), max_depth, max_size, scratch)
+    }
+
+    pub(crate) fn expand_in(
+        &self,
+        environment: Environment<'_>,
+        set: SubjectSet<&str>,
+        max_depth: usize,
+        max_size: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Tree, CheckError> {
         self.require_namespace(set.namespace)?;
-        let search = Search::new(self, SubjectKey::STRANGER, now, WholeGraph, scratch);
+        let search = Search::new(self, SubjectKey::STRANGER, environment, WholeGraph, scratch);
         let mut expander =
             Expander { engine: self, search, failure: None, room: max_size, path: Vec::new() };
         let tree =
@@ -99,11 +109,8 @@ impl Engine {
 
 impl<'a> Expander<'a> {
     fn set(&mut self, set: SubjectSet<&'a str>, depth: Depth) -> Tree {
-        let namespace = self.engine.model.namespaces.get(set.namespace);
-        let exprs = match namespace.and_then(|it| it.members.get(set.relation)) {
-            Some(Member::Permit(expression)) => expression.exprs.as_slice(),
-            _ => &[],
-        };
+        let model = &self.engine.model;
+        let exprs = model.member(set.namespace, set.relation).map_or(&[][..], Member::exprs);
         if exprs.is_empty() && self.members(set).next().is_none() {
             return Tree::leaf(Some(set), None);
         }
@@ -113,7 +120,11 @@ impl<'a> Expander<'a> {
         }
 
         self.path.push(set);
-        let mut tree = self.union_of_members(set, depth);
+        // A relation with a rewrite has its own tuples only where that says so.
+        let mut tree = match exprs.is_empty() || model.language(set.namespace) == Language::Opl {
+            true => self.union_of_members(set, depth),
+            false => Tree { kind: TreeKind::Union, ..Tree::leaf(Some(set), None) },
+        };
         if let Some(whole) = exprs.last() {
             let mut rule = self.expr(set, exprs, whole, depth);
             match whole {
@@ -152,8 +163,23 @@ impl<'a> Expander<'a> {
                 return self.set(SubjectSet { relation, ..set }, depth.next_set());
             }
             Expr::Traverse { relation, target } => {
-                return self.traverse(SubjectSet { relation, ..set }, target, depth);
+                return self.traverse(
+                    TreeKind::Union,
+                    SubjectSet { relation, ..set },
+                    target,
+                    depth,
+                );
             }
+            Expr::Every { relation, target } => {
+                let along = SubjectSet { relation: relation.as_str(), ..set };
+                return self.traverse(TreeKind::Intersection, along, target, depth);
+            }
+            Expr::Direct => {
+                let members = self.union_of_members(set, depth.next_node());
+                return Tree { subject: None, ..members }.finished();
+            }
+            Expr::Itself => return Tree::leaf(Some(SubjectSet { relation: "", ..set }), None),
+            Expr::Condition(name) => return self.condition(set.namespace, name),
             Expr::OrAnyGroup { groups, member } => {
                 let inner = SubjectSet { relation: member.as_str(), ..set };
                 let groups = self.groups_in(inner, groups);
@@ -173,27 +199,62 @@ impl<'a> Expander<'a> {
         }
         let mut operands: Vec<_> = operands.iter().filter_map(|&index| exprs.get(index)).collect();
         let rank = |expr: &Expr| match expr {
-            Expr::Member(_) => 0,
-            Expr::Traverse { .. } => 1,
+            Expr::Member(_) | Expr::Direct | Expr::Itself => 0,
+            Expr::Traverse { .. } | Expr::Every { .. } => 1,
             Expr::Any(_) | Expr::All(_) | Expr::OrAnyGroup { .. } => 2,
-            Expr::Not(_) => 3,
+            Expr::Not(_) | Expr::Condition(_) => 3,
         };
         sort_by(&mut operands, |a, b| rank(a).cmp(&rank(b)));
         self.node(kind, None, operands, |this, expr| this.expr(set, exprs, expr, depth.next_node()))
             .finished()
     }
 
-    fn traverse(&mut self, set: SubjectSet<&'a str>, target: &'a str, depth: Depth) -> Tree {
-        let targets =
-            self.in_force(self.engine.graph.tuples_in_set(set)).filter_map(
-                |subject| match subject {
-                    Subject::Set(it) => Some(SubjectSet { relation: target, ..it }),
-                    Subject::Id(_) => None,
-                },
-            );
-        let targets = sorted(targets);
+    fn traverse(
+        &mut self,
+        kind: TreeKind,
+        set: SubjectSet<&'a str>,
+        target: &'a str,
+        depth: Depth,
+    ) -> Tree {
+        let Engine { graph, model, .. } = self.engine;
+        let language = model.language(set.namespace);
+        let is_typed = model.is_always_typed(set.namespace, set.relation);
+        let mut targets = Vec::new();
+        for tuple_key in graph.tuples_in_set(set) {
+            let shape = graph.shape(tuple_key.shape);
+            let Subject::Set(parent) = graph.tuple(tuple_key).subject else { continue };
+            if is_typed && !counts(shape, model, &graph.vocabulary) {
+                continue;
+            }
+            let has_target =
+                language == Language::Opl || model.member(parent.namespace, target).is_some();
+            let counts = if has_target { self.search.is_in_force(tuple_key) } else { Ok(false) };
+            if self.or_fail(counts) {
+                targets.push(SubjectSet { relation: target, ..parent });
+            } else if kind == TreeKind::Intersection && self.search.blocks_every(tuple_key) {
+                return Tree::nobody();
+            }
+        }
         let below = depth.next_node().next_set();
-        self.node(TreeKind::Union, Some(set), targets, |this, it| this.set(it, below)).finished()
+        self.node(kind, Some(set), sorted(targets.into_iter()), |this, it| this.set(it, below))
+            .finished()
+    }
+
+    /// Nobody if the condition is false, and if it is true everybody: whoever is not nobody.
+    fn condition(&mut self, class: &str, name: &str) -> Tree {
+        let Engine { graph, rules, .. } = self.engine;
+        let text = |name| graph.vocabulary.text(name);
+        let mut conditions = rules.conditions();
+        let rule = conditions
+            .find(|(id, it)| text(rules[*id].kind.namespace) == class && text(it.name) == name);
+        let holds =
+            rule.map_or(Ok(false), |(id, _)| self.search.holds(Goal::new(NodeId::ABSENT, id)));
+        match self.or_fail(holds) {
+            true => {
+                Tree { kind: TreeKind::Exclusion, children: vec![Tree::nobody()], ..Tree::nobody() }
+            }
+            false => Tree::nobody(),
+        }
     }
 
     /// Builds a node with one child for each item, as far as the size limit allows.
@@ -287,6 +348,10 @@ impl Tree {
     fn leaf(set: Option<SubjectSet<&str>>, cut: Option<Cut>) -> Self {
         let subject = set.map(|set| Subject::Set(set.owned()));
         Self { kind: TreeKind::Leaf, subject, children: vec![], cut }
+    }
+
+    fn nobody() -> Self {
+        Self::leaf(None, None)
     }
 
     fn adopt(&mut self, union: Self) {

@@ -11,11 +11,14 @@
 
 extern crate alloc;
 
+mod cel;
 mod check;
 mod checker;
+mod context;
 mod cow;
 mod diagnostics;
 mod engine;
+mod evaluator;
 mod expand;
 mod explain;
 mod graph;
@@ -24,6 +27,7 @@ mod loader;
 mod model;
 mod opl;
 mod partial;
+mod request;
 mod rules;
 mod sort;
 mod stranded;
@@ -33,16 +37,21 @@ mod tuple;
 
 pub use check::{CheckError, Scratch};
 pub use checker::Checker;
+pub use context::Context;
 pub use diagnostics::{Diagnostic, ModelError, Position, Severity};
 pub use engine::Engine;
+pub use evaluator::Evaluator;
 pub use expand::{Cut, Tree, TreeKind};
-pub use explain::{Claim, Explanation, Logic, Reason};
+pub use explain::{Claim, Evaluation, Explanation, Logic, Reason};
+pub use list::{Everyone, Subjects};
 pub use loader::Loader;
 pub use model::{Misfit, Model};
 pub use partial::{EquivalentObjects, PersonalContents, PersonalEngine, PersonalPiece};
 pub use partial::{Fingerprint, PartialAnswer, PartialEngine, Piece, PieceBuilder};
+pub use request::Request;
 pub use stranded::Stranded;
 pub use text::{EncodingError, decode_text};
 pub use tuple::{
-    Filter, Misreading, Subject, SubjectSet, Terms, Time, Tuple, TupleTextError, read_tuples,
+    Condition, Filter, GrantTerms, Misreading, Subject, SubjectSet, Terms, Time, Tuple,
+    TupleTextError, read_tuples,
 };

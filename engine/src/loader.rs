@@ -5,13 +5,13 @@ use alloc::vec::Vec;
 use crate::engine::Engine;
 use crate::graph::Loading;
 use crate::model::Model;
-use crate::tuple::{Terms, Tuple};
+use crate::tuple::{GrantTerms, Terms, Tuple};
 
 /// Builds an [`Engine`] from many tuples, faster than inserting them one at a time.
 #[derive(Debug, Default)]
 pub struct Loader {
     graph: Loading,
-    with_terms: Vec<(Tuple, Terms)>,
+    with_terms: Vec<(Tuple, GrantTerms)>,
 }
 
 impl Loader {
@@ -27,7 +27,12 @@ impl Loader {
 
     /// Adds a grant. Of two by one issuer, one with terms wins, and then the later.
     pub fn push_grant(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: Terms) {
-        if terms == Terms::NONE {
+        self.push_grant_on(tuple, terms.into());
+    }
+
+    /// As [`Self::push_grant`], on terms that may have a condition.
+    pub fn push_grant_on(&mut self, tuple: &Tuple<impl AsRef<str>>, terms: GrantTerms) {
+        if terms == GrantTerms::NONE {
             self.push(tuple)
         } else {
             self.with_terms.push((tuple.owned(), terms))
@@ -38,7 +43,7 @@ impl Loader {
     pub fn finish(self, model: Model) -> Engine {
         let mut graph = self.graph.finish();
         for (tuple, terms) in self.with_terms {
-            graph.grant(tuple.borrowed(), &terms);
+            graph.grant(tuple.borrowed(), terms.borrowed());
         }
         Engine::with_graph(model, graph)
     }

@@ -36,10 +36,14 @@ impl Engine {
     #[doc(hidden)]
     pub fn exclusions_stranded_by(&self, next: &Model) -> Vec<Stranded> {
         let negated = self.negated();
+        let stops_being_wildcard = |shape| {
+            let tuple = rules::tuple_type(shape, &self.graph.vocabulary);
+            self.model.is_wildcard(tuple) && !next.is_wildcard(tuple)
+        };
         self.count_by_relation(|shape| {
             negated.contains(&self.name_of(shape.set))
                 && !self.is_stranded(shape, &self.model)
-                && self.is_stranded(shape, next)
+                && (self.is_stranded(shape, next) || stops_being_wildcard(shape))
         })
     }
 
@@ -73,12 +77,12 @@ impl Engine {
         }
         let mut walk = Walk { subjects, pending: Vec::new() };
         for (class, namespace) in &self.model.namespaces {
-            for member in namespace.members.values() {
-                let Member::Permit(body) = member else { continue };
+            for (name, member) in &namespace.members {
+                let Some(body) = member.body() else { continue };
                 let negated = exprs_with_polarity(body)
                     .into_iter()
                     .filter(|(dependency, _)| *dependency == Dependency::Negates);
-                negated.for_each(|(_, expr)| walk.enter_expr(class, expr));
+                negated.for_each(|(_, expr)| walk.enter_expr((class, name), expr));
             }
         }
         let mut reached = BTreeSet::new();
@@ -105,30 +109,25 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn enter_member(&mut self, (class, name): MemberName<'a>, model: &'a Model) {
         self.pending.extend(self.subjects.get(&(class, name)).into_iter().flatten());
-        match model.member(class, name) {
-            Some(Member::Permit(body)) => {
-                body.exprs.iter().for_each(|it| self.enter_expr(class, it))
-            }
-            Some(Member::Relation { delegated_by: Some(permit), .. }) => {
-                self.pending.push((class, permit))
-            }
-            _ => {}
-        }
+        let exprs = model.member(class, name).map_or(&[][..], Member::exprs);
+        exprs.iter().for_each(|it| self.enter_expr((class, name), it));
+        self.pending.extend(model.delegation(class, name).map(|permit| (class, permit)));
     }
 
-    fn enter_expr(&mut self, class: &'a str, expr: &'a Expr) {
+    fn enter_expr(&mut self, (class, within): MemberName<'a>, expr: &'a Expr) {
         match expr {
             Expr::Member(name) => self.pending.push((class, name)),
             Expr::OrAnyGroup { groups, member } => {
                 self.pending.push((class, member));
                 self.pending.extend(groups.iter().map(|it| (&*it.namespace, &*it.relation)));
             }
-            Expr::Traverse { relation, target } => {
+            Expr::Direct => self.pending.push((class, within)),
+            Expr::Traverse { relation, target } | Expr::Every { relation, target } => {
                 self.pending.push((class, relation));
                 let parents = self.subjects.get(&(class, relation)).into_iter().flatten();
                 self.pending.extend(parents.map(|&(parent, _)| (parent, target.as_str())));
             }
-            Expr::Any(_) | Expr::All(_) | Expr::Not(_) => {}
+            Expr::Itself | Expr::Condition(_) | Expr::Any(_) | Expr::All(_) | Expr::Not(_) => {}
         }
     }
 }
@@ -136,13 +135,13 @@ impl<'a> Walk<'a> {
 impl Model {
     /// Whether the class exists and accepts the name. One that declares nothing accepts any.
     fn knows(&self, (class, name): MemberName<'_>) -> bool {
-        let members = self.namespaces.get(class).map(|it| &it.members);
-        members.is_some_and(|it| it.is_empty() || it.contains_key(name))
+        let namespace = self.namespaces.get(class);
+        namespace.is_some_and(|it| it.takes_any_relation() || it.members.contains_key(name))
     }
 
     fn traverses(&self, (class, name): MemberName<'_>) -> bool {
         let members = self.namespaces.get(class).into_iter().flat_map(|it| it.members.values());
         let mut exprs = members.flat_map(Member::exprs);
-        exprs.any(|expr| matches!(expr, Expr::Traverse { relation, .. } if relation == name))
+        exprs.any(|expr| matches!(expr, Expr::Traverse { relation, .. } | Expr::Every { relation, .. } if relation == name))
     }
 }

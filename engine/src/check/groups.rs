@@ -54,7 +54,9 @@ impl GroupWalk {
             }
             let rule = &engine.rules[id];
             match &rule.body {
-                Body::Any(union) => is_whole &= view.has_every_tuple(Goal::new(object, id), union),
+                Body::Any(union) | Body::Every(union) => {
+                    is_whole &= view.has_every_tuple(Goal::new(object, id), union);
+                }
                 Body::AnyGroup { .. } => self.entered = self.entered.or(Some(0)),
                 _ => {}
             }
@@ -67,7 +69,7 @@ impl GroupWalk {
                         let named = run().map(|edge| SubjectKey { kind, node: edge.node });
                         self.groups.extend(named.filter(|group| self.known.insert(*group)));
                     }
-                    Action::Match(_) => {}
+                    Action::Match(_) | Action::Everyone(_) => {}
                 }
             }
         }

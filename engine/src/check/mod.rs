@@ -3,9 +3,10 @@
 //! There is one evaluator. [`search`] walks depth first on a stack of its own and visits each goal
 //! once; [`cycle`] settles the goals that depend on one another. Together they compute the
 //! well-founded model: a cycle grants nothing by itself, and a goal that depends on its own
-//! negation, or on missing data, is unknown. [`fast_path`] answers the checks that need none of
+//! negation, on missing data or on a condition that cannot be evaluated is unknown. [`fast_path`] answers the checks that need none of
 //! that.
 
+mod conditions;
 mod cycle;
 mod entry;
 mod fast_path;
@@ -15,6 +16,7 @@ mod question;
 mod scratch;
 mod search;
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
@@ -22,7 +24,10 @@ use core::hash::{Hash, Hasher};
 pub use scratch::Scratch;
 pub(crate) use search::Search;
 
+use crate::context::Context;
+use crate::diagnostics::{Quoted, quoted_list};
 use crate::graph::{NodeId, SubjectKey};
+use crate::model::Misfit;
 use crate::rules::{RuleId, Union};
 use crate::table::{Id, id};
 use crate::tuple::Time;
@@ -58,6 +63,54 @@ pub enum CheckError {
         /// The budget in force.
         budget: usize,
     },
+    /// The answer hangs on parameters that neither the question nor the grant has a value for.
+    #[error(
+        "the answer hangs on the condition {}, and the context lacks {}",
+        Quoted(condition),
+        quoted_list(parameters.iter())
+    )]
+    MissingContext {
+        /// The condition's name.
+        condition: String,
+        /// The names of the parameters, sorted.
+        parameters: Vec<String>,
+    },
+    /// The answer hangs on a condition that could not be evaluated.
+    #[error("the answer hangs on the condition {}, which failed: {cause}", Quoted(condition))]
+    ConditionFailed {
+        /// The condition's name.
+        condition: String,
+        /// What went wrong, such as a value of the wrong type.
+        cause: String,
+    },
+    /// A contextual tuple does not fit the model.
+    #[error("the contextual tuple {} does not fit the model: {misfit}", Quoted(tuple))]
+    ContextualTuple {
+        /// The tuple, as text.
+        tuple: String,
+        /// Why it does not fit.
+        misfit: Box<Misfit>,
+    },
+    /// The question has too many contextual tuples.
+    #[error("a question may have at most {limit} contextual tuples")]
+    TooManyContextualTuples {
+        /// The most that it may have.
+        limit: usize,
+    },
+}
+
+/// What a question is asked in, apart from the graph.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Environment<'a> {
+    pub(crate) now: Time,
+    pub(crate) context: &'a Context,
+}
+
+impl From<Time> for Environment<'_> {
+    fn from(now: Time) -> Self {
+        static EMPTY: Context = Context::EMPTY;
+        Self { now, context: &EMPTY }
+    }
 }
 
 impl CheckError {
@@ -113,7 +166,14 @@ pub(crate) enum Unknown {
     NegativeCycle,
     Undeclared(RuleId),
     UnnamedGroups,
+    ConditionFailed(FailureId),
+    MissingContext(FailureId),
     Missing,
+}
+
+id! {
+    /// The error of a condition that a search could not evaluate.
+    FailureId
 }
 
 /// A three-valued result: true, false or unknown.
@@ -140,6 +200,15 @@ pub(crate) trait GraphView {
 
     /// Called with the expiry of each unexpired grant that the search reads.
     fn record_expiry(&mut self, _end: Time) {}
+
+    /// Called whenever the search evaluates a condition, after which its answer may not be kept for
+    /// another context.
+    fn record_condition(&mut self) {}
+
+    /// The result of a permit's condition, if the view holds that in place of the context.
+    fn settled_condition(&self, _rule: RuleId) -> Option<Truth> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

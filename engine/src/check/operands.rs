@@ -2,19 +2,21 @@
 
 use alloc::vec::Vec;
 
+use arrayvec::ArrayVec;
+
 use super::groups::GroupWalk;
 use super::scratch::Gate;
 use super::search::{InitialState, Search};
-use super::{CheckError, Coverage, Goal, GraphView, SubjectId, Unknown};
-use crate::graph::{Kind, Name, NodeId, ShapeId, SubjectKey, TupleKey};
+use super::{Coverage, Goal, GraphView, SubjectId, Unknown};
+use crate::graph::{Kind, Name, NodeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId, Step, Union};
 
 impl InitialState {
-    fn of(gate: Gate) -> Self {
+    pub(super) fn of(gate: Gate) -> Self {
         Self { gate, answer: None, unknown: None }
     }
 
-    fn granted_if(is_granted: bool) -> Self {
+    pub(super) fn granted_if(is_granted: bool) -> Self {
         Self { answer: is_granted.then_some(true), ..Self::of(Gate::Any) }
     }
 }
@@ -24,7 +26,9 @@ impl<V: GraphView> Search<'_, V> {
     pub(super) fn open(&mut self, goal: Goal) -> InitialState {
         let here = |&rule| goal.then(goal.object, rule);
         match &self.engine.rules[goal.rule].body {
-            Body::Any(union) => self.open_union(goal, union),
+            Body::Any(union) => self.open_union(goal, union, Gate::Any),
+            Body::Every(union) => self.open_union(goal, union, Gate::All),
+            Body::Condition(condition) => self.open_condition(goal, condition),
             Body::All(operands) => {
                 self.scratch.agenda.extend(operands.iter().rev().map(here));
                 InitialState::of(Gate::All)
@@ -47,12 +51,14 @@ impl<V: GraphView> Search<'_, V> {
                     ..InitialState::of(Gate::All)
                 }
             }
-            Body::AsGroup { .. } | Body::Through { .. } => {
-                let operands = self.pair(goal);
-                self.scratch.agenda.extend(operands.into_iter().flatten().rev());
-                InitialState::of(Gate::All)
+            Body::AsGroup { .. } | Body::Through { .. } => self.open_indirect(goal, Gate::All),
+            Body::IfInForce { .. } => self.open_indirect(goal, Gate::Any),
+            Body::Lapsed(_) => self.open_indirect(goal, Gate::Not),
+            Body::InForce(rule) => self.open_grants(goal, rule),
+            Body::Doubtful { shape, permit, condition } => {
+                self.open_doubtful(goal, *shape, *permit, condition)
             }
-            &Body::InForce { shape, permit } => self.open_grants(goal, shape, permit),
+            Body::Never => InitialState::granted_if(false),
             Body::Undeclared => InitialState {
                 unknown: Some(Unknown::Undeclared(goal.rule)),
                 ..InitialState::of(Gate::Any)
@@ -60,20 +66,28 @@ impl<V: GraphView> Search<'_, V> {
         }
     }
 
-    /// The two operands of an `AsGroup` or a `Through` goal.
-    pub(crate) fn pair(&mut self, goal: Goal) -> Option<[Goal; 2]> {
-        match self.engine.rules[goal.rule].body {
+    /// The operands of a goal about one tuple or one group, which are not on its own object or not
+    /// for its own subject. Other goals have none of these.
+    pub(crate) fn indirect_operands(&mut self, goal: Goal) -> ArrayVec<Goal, 2> {
+        let rules = &self.engine.rules;
+        // Whether a tuple is in force does not depend on who asks.
+        let about_tuple = |rule| Goal { other: goal.other, ..Goal::new(goal.object, rule) };
+        match rules[goal.rule].body {
             Body::AsGroup { membership, inner } => {
-                let kind = Kind { relation: Name::EMPTY, ..self.engine.rules[membership].kind };
+                let kind = Kind { relation: Name::EMPTY, ..rules[membership].kind };
                 let group = SubjectKey { kind, node: goal.other };
                 let as_group = self.for_subject(group, Goal::new(goal.object, inner));
-                Some([goal.then(goal.other, membership), as_group])
+                [goal.then(goal.other, membership), as_group].into()
             }
             Body::Through { in_force, then } => {
-                let in_force = Goal { other: goal.other, ..Goal::new(goal.object, in_force) };
-                Some([goal.then(goal.other, then), in_force])
+                [goal.then(goal.other, then), about_tuple(in_force)].into()
             }
-            _ => None,
+            Body::IfInForce { lapsed, then } => match rules[then].body {
+                Body::Through { .. } => [Goal { rule: then, ..goal }, about_tuple(lapsed)].into(),
+                _ => [goal.then(goal.other, then), about_tuple(lapsed)].into(),
+            },
+            Body::Lapsed(in_force) => [about_tuple(in_force)].into_iter().collect(),
+            _ => ArrayVec::new(),
         }
     }
 
@@ -89,25 +103,26 @@ impl<V: GraphView> Search<'_, V> {
         walk.groups
     }
 
-    /// Whether a stored tuple counts now.
-    pub(crate) fn is_in_force(&mut self, tuple_key: TupleKey) -> Result<bool, CheckError> {
-        let Some(rule) = self.engine.rules.in_force(tuple_key.shape) else { return Ok(true) };
-        self.holds(Goal { other: tuple_key.subject, ..Goal::new(tuple_key.object, rule) })
+    fn open_indirect(&mut self, goal: Goal, gate: Gate) -> InitialState {
+        let operands = self.indirect_operands(goal);
+        self.scratch.agenda.extend(operands.into_iter().rev());
+        InitialState::of(gate)
     }
 
-    fn open_union(&mut self, goal: Goal, union: &Union) -> InitialState {
+    fn open_union(&mut self, goal: Goal, union: &Union, gate: Gate) -> InitialState {
         let subject = self.subject(goal.subject);
         let other = (goal.subject != SubjectId::ASKED).then_some(subject);
         let unknown = match self.view.coverage(goal, other, union) {
             Coverage::Settled(answer) => {
-                return InitialState { answer: Some(answer), ..InitialState::of(Gate::Any) };
+                return InitialState { answer: Some(answer), ..InitialState::of(gate) };
             }
             Coverage::Part => Some(Unknown::Missing),
             Coverage::Whole => None,
         };
         let operands = union.operands.iter().rev().map(|&rule| goal.then(goal.object, rule));
         self.scratch.agenda.extend(operands);
-        InitialState { unknown, ..InitialState::granted_if(self.read(goal, subject, union)) }
+        let is_granted = union.is_own_set(goal.object, subject) || self.read(goal, subject, union);
+        InitialState { gate, answer: is_granted.then_some(true), unknown }
     }
 
     /// Whether a plain tuple of the object names the subject. Tuples that lead to other goals put
@@ -115,36 +130,14 @@ impl<V: GraphView> Search<'_, V> {
     fn read(&mut self, goal: Goal, subject: SubjectKey, union: &Union) -> bool {
         let agenda = &mut self.scratch.agenda;
         for (step, run) in union.steps_over(&self.engine.graph.nodes.outgoing[goal.object]) {
-            match step.action {
-                Action::Match(kind) if subject.is_in(kind, &run) => {
-                    let Some(operand) = goal.across(step, subject.node) else { return true };
-                    agenda.push(operand);
-                }
-                Action::Match(_) => {}
-                Action::Enter(_) => {
-                    agenda.extend(run.filter_map(|edge| goal.across(step, edge.node)))
-                }
+            if let Action::Enter(_) = step.action {
+                agenda.extend(run.filter_map(|edge| goal.across(step, edge.node)));
+            } else if let Some(node) = step.action.matched(subject, &run) {
+                let Some(operand) = goal.across(step, node) else { return true };
+                agenda.push(operand);
             }
         }
         false
-    }
-
-    fn open_grants(&mut self, goal: Goal, shape: ShapeId, permit: Option<RuleId>) -> InitialState {
-        let now = self.now;
-        let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
-        for grant in
-            self.engine.graph.grants(tuple_key).filter(|it| !now.has_reached(it.expires_at))
-        {
-            if let Some(end) = grant.expires_at {
-                self.view.record_expiry(end);
-            }
-            let Some((issuer, permit)) = grant.issuer.zip(permit) else {
-                return InitialState::granted_if(true);
-            };
-            let operand = self.for_subject(issuer, Goal::new(goal.object, permit));
-            self.scratch.agenda.push(operand);
-        }
-        InitialState::of(Gate::Any)
     }
 
     fn open_groups(
@@ -205,10 +198,10 @@ impl Goal {
     /// grants outright.
     pub(crate) fn across(self, step: &Step, node: NodeId) -> Option<Self> {
         match (step.action, step.guard) {
-            (Action::Match(_), None) => None,
+            (Action::Match(_) | Action::Everyone(_), None) => None,
             (Action::Enter(rule), None) => Some(self.then(node, rule)),
             // Whether a tuple is in force does not depend on who asks.
-            (Action::Match(_), Some(guard)) => {
+            (Action::Match(_) | Action::Everyone(_), Some(guard)) => {
                 Some(Self { other: node, ..Self::new(self.object, guard) })
             }
             (Action::Enter(_), Some(guard)) => {

@@ -14,11 +14,17 @@ impl Engine {
     ) -> Result<Option<(Goal, SubjectKey)>, CheckError> {
         let (kind, id) = self.subject_kind(question.subject)?;
         Ok(self.rule(question.namespace, question.relation)?.map(|rule| {
-            let [object, subject] = self.graph.nodes.find_pair(
-                (self.rules[rule].kind.namespace, question.object),
-                (kind.unwrap_or(Kind::ID).namespace, id),
-            );
-            (Goal::new(object.unwrap_or(NodeId::ABSENT), rule), key_or_stranger(kind, subject))
+            let object = (self.rules[rule].kind.namespace, question.object);
+            let subject = (kind.unwrap_or(Kind::ID).namespace, id);
+            match self.graph.nodes.find_pair(object, subject) {
+                // A set can be a member of itself, even if no tuple mentions its object.
+                [None, None] if object == subject => {
+                    (Goal::new(NodeId::ABSENT, rule), subject_key(kind, Some(NodeId::ABSENT)))
+                }
+                [object, subject] => {
+                    (Goal::new(object.unwrap_or(NodeId::ABSENT), rule), subject_key(kind, subject))
+                }
+            }
         }))
     }
 
@@ -33,7 +39,7 @@ impl Engine {
 
     pub(crate) fn subject(&self, subject: Subject<&str>) -> Result<SubjectKey, CheckError> {
         let (kind, id) = self.subject_kind(subject)?;
-        Ok(key_or_stranger(kind, kind.and_then(|kind| self.graph.nodes.find(kind.namespace, id))))
+        Ok(subject_key(kind, kind.and_then(|kind| self.graph.nodes.find(kind.namespace, id))))
     }
 
     pub(crate) fn rule(
@@ -71,6 +77,11 @@ impl Engine {
     }
 }
 
-fn key_or_stranger(kind: Option<Kind>, node: Option<NodeId>) -> SubjectKey {
-    kind.zip(node).map_or(SubjectKey::STRANGER, |(kind, node)| SubjectKey { kind, node })
+/// A subject that no tuple mentions keeps its kind, or a ban on `User:*` would miss a new user.
+fn subject_key(kind: Option<Kind>, node: Option<NodeId>) -> SubjectKey {
+    match (kind, node) {
+        (Some(kind), Some(node)) => SubjectKey { kind, node },
+        (Some(kind), None) => SubjectKey::unnamed(kind),
+        (None, _) => SubjectKey::STRANGER,
+    }
 }

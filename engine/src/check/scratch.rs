@@ -8,9 +8,9 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::groups::GroupWalk;
-use super::{Goal, SubjectId, Truth, Unknown};
+use super::{CheckError, FailureId, Goal, SubjectId, Truth, Unknown};
 use crate::graph::SubjectKey;
-use crate::table::{Table, id};
+use crate::table::{Id, Table, id};
 
 /// Working memory for checks. Keep one for each thread: once it has grown to fit the questions
 /// asked, a check allocates nothing.
@@ -34,6 +34,7 @@ pub struct Scratch {
     pub(super) subjects: Table<SubjectId, SubjectKey>,
     pub(super) subject_ids: HashMap<SubjectKey, SubjectId>,
     pub(super) group_walk: GroupWalk,
+    pub(super) failures: Table<FailureId, CheckError>,
     pub(super) steps: usize,
     pub(super) scheduler: Option<Scheduler>,
 }
@@ -128,6 +129,16 @@ impl Scratch {
         self.agenda.clear();
         self.waiting.clear();
         self.waits.clear();
+        self.failures.clear();
+    }
+
+    /// Keeps a condition's error until it is known whether the answer hangs on it.
+    pub(super) fn keep(&mut self, error: CheckError) -> FailureId {
+        // Many grants in a row tend to fail in the same way.
+        match self.failures.len().checked_sub(1).map(FailureId::at) {
+            Some(last) if self.failures[last] == error => last,
+            _ => self.failures.push(error),
+        }
     }
 
     pub(super) fn slot(&self, goal: Goal) -> Option<&Slot> {

@@ -4,10 +4,9 @@
 use core::ops::ControlFlow;
 
 use super::scratch::{Bounds, Frame, Gate, Slot, SlotId, Wait};
-use super::{CheckError, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
+use super::{CheckError, Environment, Goal, GraphView, Scratch, SubjectId, Truth, Unknown};
 use crate::engine::Engine;
-use crate::graph::SubjectKey;
-use crate::tuple::Time;
+use crate::graph::{NodeId, SubjectKey};
 
 /// About how many steps a search takes before it returns to its scheduler.
 const SLICE_STEPS: usize = 4096;
@@ -17,7 +16,7 @@ const SLICE_STEPS: usize = 4096;
 #[derive(Debug)]
 pub(crate) struct Search<'a, V> {
     pub(super) engine: &'a Engine,
-    pub(crate) now: Time,
+    pub(crate) environment: Environment<'a>,
     pub(crate) view: V,
     pub(super) scratch: &'a mut Scratch,
     /// The steps that the last question took.
@@ -35,12 +34,12 @@ impl<'a, V: GraphView> Search<'a, V> {
     pub(crate) fn new(
         engine: &'a Engine,
         subject: SubjectKey,
-        now: Time,
+        environment: Environment<'a>,
         view: V,
         scratch: &'a mut Scratch,
     ) -> Self {
         scratch.reset(subject);
-        Self { engine, now, view, scratch, steps: 0 }
+        Self { engine, environment, view, scratch, steps: 0 }
     }
 
     pub(crate) fn subject(&self, id: SubjectId) -> SubjectKey {
@@ -54,7 +53,24 @@ impl<'a, V: GraphView> Search<'a, V> {
 
     /// Whether `goal` holds, or why that cannot be said.
     pub(crate) fn holds(&mut self, goal: Goal) -> Result<bool, CheckError> {
-        self.engine.answer(self.truth(goal)?)
+        let truth = self.truth(goal)?;
+        self.answer(truth)
+    }
+
+    /// Turns an unknown result into the error that explains it. [`Unknown::Missing`] arises only on
+    /// a part of the graph, whose caller handles it before this.
+    pub(crate) fn answer(&self, truth: Truth) -> Result<bool, CheckError> {
+        truth.map_err(|unknown| match unknown {
+            Unknown::Undeclared(rule) => {
+                let set = self.engine.graph.set(self.engine.rules[rule].kind, NodeId::ABSENT);
+                CheckError::unknown_relation(set.namespace, set.relation)
+            }
+            Unknown::UnnamedGroups => CheckError::UnnamedGroups,
+            Unknown::ConditionFailed(failure) | Unknown::MissingContext(failure) => {
+                self.scratch.failures[failure].clone()
+            }
+            Unknown::NegativeCycle | Unknown::Missing => CheckError::NegativeCycle,
+        })
     }
 
     pub(crate) fn truth(&mut self, goal: Goal) -> Result<Truth, CheckError> {

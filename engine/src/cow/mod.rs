@@ -5,13 +5,11 @@
 //! need `std` or spend an allocation on each item, where an edge must take eight bytes.
 
 #[cfg(target_family = "wasm")]
-mod flat_table;
-mod set;
+mod flat_rows;
 #[cfg(not(target_family = "wasm"))]
+mod paged_rows;
+mod set;
 mod table;
 
-#[cfg(target_family = "wasm")]
-pub(crate) use flat_table::FlatTable as CowTable;
 pub(crate) use set::{CowSet, Cursor};
-#[cfg(not(target_family = "wasm"))]
 pub(crate) use table::CowTable;

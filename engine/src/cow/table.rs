@@ -1,58 +1,54 @@
-//! A table of rows in shared pages, beneath two levels of pointers.
+//! A table whose clones share their rows.
 
-use alloc::sync::Arc;
 use alloc::vec::Vec;
-use core::array;
-use core::marker::PhantomData;
 use core::ops::{Index, IndexMut};
 
+#[cfg(target_family = "wasm")]
+use super::flat_rows::FlatRows as Rows;
+#[cfg(not(target_family = "wasm"))]
+use super::paged_rows::PagedRows as Rows;
 use crate::table::Id;
 
-/// Larger pages make a write copy more. Smaller ones make the directories outgrow the processor's
-/// cache, which slows a check.
-const PAGE_ROWS: usize = 256;
-const DIRECTORY_PAGES: usize = 128;
-
-/// A table that has a row for every id. Rows that were never written are blank and take no memory.
+/// A table that has a row for every id. Rows that were never written are blank.
 ///
-/// Mutable access copies the row's page if a clone shares it, so read before deciding to write.
+/// Mutable access copies memory that a clone shares, so read before deciding to write.
 #[derive(Clone, Debug)]
 pub(crate) struct CowTable<I, T> {
-    directories: Vec<Arc<Directory<T>>>,
-    blank: T,
-    id: PhantomData<I>,
+    rows: Rows<I, T>,
+    /// For an overlay, the rows that were written since it was made, sorted by id.
+    patches: Option<Vec<(I, T)>>,
 }
 
-type Directory<T> = [Option<Arc<Page<T>>>; DIRECTORY_PAGES];
+impl<I: Id, T: Clone> CowTable<I, T> {
+    /// A clone for a few short-lived changes. It keeps them to one side, so a write copies one row
+    /// and no more, while each read costs a search among them.
+    pub(crate) fn overlay(&self) -> Self {
+        Self { rows: self.rows.clone(), patches: Some(self.patches().to_vec()) }
+    }
 
-/// Aligned to a cache line, so that reading a row of 32 bytes is one cache miss and not two.
-#[derive(Clone, Debug)]
-#[repr(align(64))]
-struct Page<T>([T; PAGE_ROWS]);
+    /// The rows that an overlay has written.
+    pub(crate) fn patches(&self) -> &[(I, T)] {
+        self.patches.as_deref().unwrap_or_default()
+    }
 
-impl<I: Id, T> CowTable<I, T> {
+    pub(crate) fn is_overlay(&self) -> bool {
+        self.patches.is_some()
+    }
+
     /// Whether no row has ever been written.
     pub(crate) fn is_untouched(&self) -> bool {
-        self.directories.is_empty()
+        self.rows.is_untouched() && self.patches().is_empty()
     }
 
-    /// Every row that has been written, among blank ones from the same pages.
+    /// Every row that has been written, among blank ones. It leaves out an overlay's patches.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (I, &T)> {
-        let pages = self.directories.iter().flat_map(|directory| directory.iter()).enumerate();
-        let pages = pages.filter_map(|(number, page)| Some((number * PAGE_ROWS, page.as_ref()?)));
-        pages.flat_map(|(first, page)| (first..).map(|index| I::new(index as u32)).zip(&page.0))
-    }
-
-    #[inline]
-    fn written_row(&self, id: I) -> Option<&T> {
-        let (directory, page, row) = locate(id);
-        self.directories.get(directory)?.get(page)?.as_ref()?.0.get(row)
+        self.rows.iter()
     }
 }
 
 impl<I, T: Default> Default for CowTable<I, T> {
     fn default() -> Self {
-        Self { directories: Vec::new(), blank: T::default(), id: PhantomData }
+        Self { rows: Rows::default(), patches: None }
     }
 }
 
@@ -61,27 +57,35 @@ impl<I: Id, T> Index<I> for CowTable<I, T> {
 
     #[inline]
     fn index(&self, id: I) -> &T {
-        self.written_row(id).unwrap_or(&self.blank)
-    }
-}
-
-#[expect(clippy::indexing_slicing, reason = "`locate` keeps the page and the row within bounds")]
-impl<I: Id, T: Clone> IndexMut<I> for CowTable<I, T> {
-    fn index_mut(&mut self, id: I) -> &mut T {
-        let (directory, page, row) = locate(id);
-        while self.directories.len() <= directory {
-            self.directories.push(Arc::new([const { None }; DIRECTORY_PAGES]));
+        if let Some(patches) = &self.patches
+            && let Some(row) = patched_row(patches, id)
+        {
+            return row;
         }
-        let page = &mut Arc::make_mut(&mut self.directories[directory])[page];
-        let page =
-            page.get_or_insert_with(|| Arc::new(Page(array::from_fn(|_| self.blank.clone()))));
-        &mut Arc::make_mut(page).0[row]
+        &self.rows[id]
     }
 }
 
-/// The directory of an id's row, its page within that, and its position within the page.
-#[inline]
-fn locate(id: impl Id) -> (usize, usize, usize) {
-    let page = id.index() / PAGE_ROWS;
-    (page / DIRECTORY_PAGES, page % DIRECTORY_PAGES, id.index() % PAGE_ROWS)
+impl<I: Id, T: Clone + Default> IndexMut<I> for CowTable<I, T> {
+    #[inline]
+    #[expect(clippy::indexing_slicing, reason = "the patch was just found or inserted there")]
+    fn index_mut(&mut self, id: I) -> &mut T {
+        let Some(patches) = &mut self.patches else { return &mut self.rows[id] };
+        let position = position(patches, id).unwrap_or_else(|position| {
+            patches.insert(position, (id, self.rows[id].clone()));
+            position
+        });
+        &mut patches[position].1
+    }
+}
+
+// Kept out of line, so that a table without patches pays one branch and no more.
+#[cold]
+#[inline(never)]
+fn patched_row<I: Id, T>(patches: &[(I, T)], id: I) -> Option<&T> {
+    Some(&patches.get(position(patches, id).ok()?)?.1)
+}
+
+fn position<I: Id, T>(patches: &[(I, T)], id: I) -> Result<usize, usize> {
+    patches.binary_search_by_key(&id.index(), |(id, _)| id.index())
 }

@@ -6,12 +6,13 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::{Claim, Explanation, Logic, Reason};
-use crate::check::{CheckError, Goal, Scratch, Search, SubjectId, WholeGraph};
+use super::{Claim, Evaluation, Explanation, Logic, Reason};
+use crate::check::{CheckError, Environment, Goal, Scratch, Search, SubjectId, WholeGraph};
+use crate::context::Context;
 use crate::engine::Engine;
 use crate::graph::{Edge, Kind, Name, NodeId, SubjectKey, TupleKey};
 use crate::model::Member;
-use crate::rules::{Action, Body, Read, RuleId, Step, Union};
+use crate::rules::{Action, Body, InForce, Predicate, Read, Step, Union};
 use crate::sort::sort_by;
 use crate::tuple::{SubjectSet, Time, Tuple};
 
@@ -37,13 +38,22 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Explanation, CheckError> {
-        let question = question.borrowed();
-        let subject = self.subject(question.subject)?;
-        let Some(root) = self.goal(question.set())? else { return Ok(nothing_stored(question)) };
+        self.explain_in(now.into(), question.borrowed(), scratch)
+    }
+
+    pub(crate) fn explain_in(
+        &self,
+        environment: Environment<'_>,
+        question: Tuple<&str>,
+        scratch: &mut Scratch,
+    ) -> Result<Explanation, CheckError> {
+        let Some((root, subject)) = self.resolve(question)? else {
+            return Ok(nothing_stored(question));
+        };
         let mut builder = ExplanationBuilder {
             engine: self,
             question,
-            search: Search::new(self, subject, now, WholeGraph, scratch),
+            search: Search::new(self, subject, environment, WholeGraph, scratch),
             positions: HashMap::from([(root, 0)]),
             goals: vec![root],
             failed_ways: 0,
@@ -72,28 +82,32 @@ impl ExplanationBuilder<'_> {
             truncated: false,
         };
         let decider = self.search.reason(goal).filter(|_| claim.holds);
-        let mut operands = match self.search.pair(goal) {
-            Some(pair) => pair.into(),
-            None => {
-                Vec::from_iter(rule.operands().iter().map(|&rule| goal.then(goal.object, rule)))
-            }
-        };
+        let direct = rule.operands().iter().map(|&rule| goal.then(goal.object, rule));
+        let mut operands: Vec<_> = direct.chain(self.search.indirect_operands(goal)).collect();
         match &rule.body {
             Body::Any(union) if claim.holds => {
-                claim.reasons.extend(self.granting_tuple(goal, union, decider));
+                claim.reasons.extend(self.deciding_tuple(goal, union, decider));
                 operands = Vec::from_iter(decider.filter(|_| claim.reasons.is_empty()));
             }
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
-            Body::AnyGroup { .. } if claim.holds => operands = Vec::from_iter(decider),
+            Body::Every(union) if claim.holds => self.add_parents(goal, union, &mut claim),
+            Body::Every(union) => {
+                let blocker = self.search.reason(goal);
+                claim.reasons.extend(self.deciding_tuple(goal, union, blocker));
+            }
+            Body::Condition(condition) => {
+                let condition = self.evaluation(condition, &Context::EMPTY);
+                claim.reasons.push(Reason::Condition { condition });
+            }
+            Body::AnyGroup { .. } | Body::IfInForce { .. } if claim.holds => {
+                operands = Vec::from_iter(decider)
+            }
             Body::AnyGroup { inner, classes } => {
                 let groups = self.search.named_groups([Goal::new(goal.object, *inner)]);
                 operands = goal.as_groups(classes, &groups).collect();
                 claim.truncated = self.keep_what_fits(&mut operands);
             }
-            &Body::InForce { shape, permit } => {
-                let tuple_key = TupleKey { object: goal.object, shape, subject: goal.other };
-                self.add_grants(tuple_key, permit, decider, &mut claim);
-            }
+            Body::InForce(rule) => self.add_grants(goal, rule, decider, &mut claim),
             // One false operand explains the result, and the others may be unknown.
             _ if claim.logic == Logic::All && !claim.holds => {
                 let blocker = operands.iter().find(|it| self.search.known(**it) == Some(false));
@@ -108,44 +122,55 @@ impl ExplanationBuilder<'_> {
     }
 
     /// The tuple that leads to `decider`. Without a decider, the tuple that names the subject.
-    fn granting_tuple(
+    fn deciding_tuple(
         &mut self,
         goal: Goal,
         union: &Union,
         decider: Option<Goal>,
     ) -> Option<Reason> {
         let subject = self.search.subject(goal.subject);
-        union.steps.iter().find_map(|step| {
+        if union.is_own_set(goal.object, subject) {
+            return Some(Reason::Itself { set: self.set(subject.kind, goal.object) });
+        }
+        let edges = &self.engine.graph.nodes.outgoing[goal.object];
+        union.steps_over(edges).find_map(|(step, run)| {
             let node = match step.action {
-                Action::Match(kind) => (kind == subject.kind).then_some(subject.node)?,
                 Action::Enter(_) if step.guard.is_some() => decider?.other,
                 Action::Enter(_) => decider?.object,
+                action => action.matched(subject, &run)?,
             };
             let edge = Edge { shape: step.shape, node };
-            let is_stored = self.engine.graph.nodes.outgoing[goal.object].contains(edge);
-            (is_stored && goal.across(step, node) == decider).then(|| self.reason(goal, step, edge))
+            let decides = run.has_node(node) && goal.across(step, node) == decider;
+            decides.then(|| self.reason(goal, step, edge))
         })
     }
 
     /// Adds one grant that is in force if the claim holds, and otherwise all the tuple's grants.
-    fn add_grants(
-        &mut self,
-        tuple_key: TupleKey,
-        permit: Option<RuleId>,
-        decider: Option<Goal>,
-        claim: &mut Claim,
-    ) {
-        let graph = &self.engine.graph;
-        let now = self.search.now;
+    fn add_grants(&mut self, goal: Goal, rule: &InForce, decider: Option<Goal>, claim: &mut Claim) {
+        let Engine { graph, rules, .. } = self.engine;
+        let tuple_key = TupleKey { object: goal.object, shape: rule.shape, subject: goal.other };
+        let now = self.search.environment.now;
+        // The rule itself may ignore the condition, but no grant is shown without it.
+        let condition = rules.in_force(rule.shape).and_then(|id| match &rules[id].body {
+            Body::InForce(rule) => rule.condition.as_ref(),
+            _ => None,
+        });
         let mut grants = Vec::new();
         for grant in graph.grants(tuple_key) {
-            let needs = grant.issuer.zip(permit);
+            let evaluation = condition.map(|it| self.evaluation(it, &grant.context));
+            let holds = evaluation
+                .as_ref()
+                .filter(|_| rule.condition.is_some())
+                .map_or(Some(true), |it| it.holds);
+            // An issuer's permit is not asked about once the condition is false, and may be unknown.
+            let needs = grant.issuer.zip(rule.permit).filter(|_| holds != Some(false));
             let needs = needs.map(|(issuer, permit)| {
                 self.search.for_subject(issuer, Goal::new(tuple_key.object, permit))
             });
             let terms = graph.terms(grant);
-            if !claim.holds || (needs == decider && !terms.has_expired(now)) {
-                grants.push((terms, needs));
+            if !claim.holds || (needs == decider && holds == Some(true) && !terms.has_expired(now))
+            {
+                grants.push((terms, evaluation, needs));
             }
         }
         sort_by(&mut grants, |a, b| a.0.cmp(&b.0));
@@ -154,15 +179,39 @@ impl ExplanationBuilder<'_> {
         } else {
             claim.truncated = self.keep_what_fits(&mut grants)
         }
-        for (terms, needs) in grants {
-            let tuple = graph.tuple(tuple_key).owned();
-            claim.reasons.push(match terms.has_expired(now) {
-                true => Reason::Expired { tuple, terms },
-                false => {
-                    Reason::Granted { tuple, terms, claim: needs.map(|goal| self.position(goal)) }
-                }
+        for (terms, evaluation, needs) in grants {
+            let (tuple, (terms, _)) = (graph.tuple(tuple_key).owned(), terms.into_parts());
+            if terms.has_expired(now) {
+                claim.reasons.push(Reason::Expired { tuple, terms });
+                continue;
+            }
+            let issuer = needs.map(|goal| self.position(goal));
+            claim.reasons.push(match evaluation {
+                Some(condition) => Reason::Conditional { tuple, terms, condition, claim: issuer },
+                None => Reason::Granted { tuple, terms, claim: issuer },
             });
         }
+    }
+
+    fn evaluation(&mut self, condition: &Predicate, stored: &Context) -> Evaluation {
+        let (program, asked) = (condition.program.as_ref(), self.search.environment.context);
+        Evaluation {
+            name: self.text(condition.name),
+            expression: program.map(|it| it.text().into()).unwrap_or_default(),
+            values: program.map_or_else(|| stored.clone(), |it| it.values(stored, asked)),
+            holds: self.search.evaluate(condition, stored).ok(),
+        }
+    }
+
+    /// Adds each parent of an `every` that holds.
+    fn add_parents(&mut self, goal: Goal, union: &Union, claim: &mut Claim) {
+        let graph = &self.engine.graph;
+        let runs = union.steps_over(&graph.nodes.outgoing[goal.object]);
+        let mut parents: Vec<_> =
+            runs.flat_map(|(step, run)| run.map(move |it| (step, *it))).collect();
+        let tuple = |edge: Edge| graph.tuple(edge.tuple_key(goal.object));
+        sort_by(&mut parents, |a, b| tuple(a.1).cmp(&tuple(b.1)));
+        claim.reasons.extend(parents.into_iter().map(|(step, edge)| self.reason(goal, step, edge)));
     }
 
     /// Truncates `ways` to the room that is left, and says whether any were dropped.
@@ -181,6 +230,7 @@ impl ExplanationBuilder<'_> {
         for step in &union.steps {
             let leads_on = |edge: &&Edge| match step.action {
                 Action::Match(kind) => SubjectKey { kind, node: edge.node } == subject,
+                Action::Everyone(kind) => kind == subject.kind,
                 Action::Enter(_) => true,
             };
             let run = graph.nodes.outgoing[goal.object].run(step.shape).filter(leads_on);
@@ -190,7 +240,7 @@ impl ExplanationBuilder<'_> {
             let relation = graph.vocabulary.text(read.relation);
             let mut ways = ways.iter().filter(|(tuple, ..)| tuple.relation == relation);
             let has_way = ways.any(|(_, step, _)| {
-                read.traverse.is_some() || matches!(step.action, Action::Match(_))
+                read.traverse.is_some() || !matches!(step.action, Action::Enter(_))
             });
             if has_way { None } else { self.dead_end(goal, *read) }
         });
@@ -244,11 +294,12 @@ impl ExplanationBuilder<'_> {
 impl Logic {
     fn of(body: &Body) -> Self {
         match body {
-            Body::Any(_) | Body::Undeclared => Self::Any,
-            Body::All(_) | Body::AsGroup { .. } | Body::Through { .. } => Self::All,
-            Body::Not(_) => Self::Not,
+            Body::Any(_) | Body::IfInForce { .. } | Body::Undeclared | Body::Never => Self::Any,
+            Body::All(_) | Body::Every(_) | Body::Condition(_) => Self::All,
+            Body::AsGroup { .. } | Body::Through { .. } | Body::Doubtful { .. } => Self::All,
+            Body::Not(_) | Body::Lapsed(_) => Self::Not,
             Body::AnyGroup { .. } => Self::AnyGroup,
-            Body::InForce { .. } => Self::AnyGrant,
+            Body::InForce(_) => Self::AnyGrant,
         }
     }
 }

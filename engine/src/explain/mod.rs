@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use crate::context::Context;
 use crate::tuple::{Subject, SubjectSet, Terms, Tuple};
 
 /// Why a subject is allowed or denied. `Display` prints it as a tree.
@@ -75,12 +76,32 @@ pub enum Reason<T = Terms> {
     Operand { claim: usize },
     /// An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that.
     Granted { tuple: Tuple, terms: T, claim: Option<usize> },
+    /// The same for a grant with a `condition`, which counts only if that holds.
+    Conditional { tuple: Tuple, terms: T, condition: Evaluation, claim: Option<usize> },
+    /// A `condition` that the permit names.
+    Condition { condition: Evaluation },
+    /// The subject is `set` itself, or its object, which the definition takes in without a tuple.
+    Itself { set: SubjectSet },
     /// A grant of `tuple` that has expired.
     Expired { tuple: Tuple, terms: T },
     /// No tuple in `set` names the subject.
     NotStored { set: SubjectSet, within: String },
     /// `set` has no object to traverse to.
     NothingToTraverse { set: SubjectSet, within: String },
+}
+
+/// A condition, with the values that it saw.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The condition's name.
+    pub name: String,
+    /// Its text. It is empty if the model lacks the condition.
+    pub expression: String,
+    /// Each parameter that had a value, from the grant or else from the question.
+    pub values: Context,
+    /// `None` if it could not be evaluated, and the answer did not hang on it.
+    pub holds: Option<bool>,
 }
 
 impl Explanation {
@@ -111,6 +132,11 @@ impl Reason {
             Self::Granted { tuple, terms, claim } => {
                 Reason::Granted { tuple, terms: convert(terms), claim }
             }
+            Self::Conditional { tuple, terms, condition, claim } => {
+                Reason::Conditional { tuple, terms: convert(terms), condition, claim }
+            }
+            Self::Condition { condition } => Reason::Condition { condition },
+            Self::Itself { set } => Reason::Itself { set },
             Self::Expired { tuple, terms } => Reason::Expired { tuple, terms: convert(terms) },
             Self::Stored { tuple, within } => Reason::Stored { tuple, within },
             Self::Followed { tuple, within, claim } => Reason::Followed { tuple, within, claim },

@@ -1,11 +1,12 @@
 //! Prints an explanation as a tree, one reason a line.
 
 use alloc::string::String;
-use alloc::vec;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 use core::fmt::{self, Display, Formatter};
 
-use super::{Claim, Explanation, Logic, Reason};
+use super::{Claim, Evaluation, Explanation, Logic, Reason};
+use crate::diagnostics::printable;
 
 /// Lines are indented no further than this many levels, so that a long chain prints in linear size.
 const MAX_INDENT: usize = 24;
@@ -45,6 +46,15 @@ impl<T> Display for Explanation<T> {
     }
 }
 
+impl Display for Evaluation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mark = self.holds.map_or('?', |holds| if holds { '✓' } else { '✗' });
+        let words: Vec<_> = self.expression.split_whitespace().collect();
+        let text = format!("{}: {} with {}", self.name, words.join(" "), self.values);
+        write!(f, "{mark} {}", text.chars().map(printable).collect::<String>())
+    }
+}
+
 impl<T> Printer<'_, T> {
     fn reason(
         &mut self,
@@ -57,6 +67,14 @@ impl<T> Printer<'_, T> {
             Reason::Operand { claim } => return self.claim(f, *claim, depth),
             Reason::Granted { claim: Some(claim), .. } => return self.claim(f, *claim, depth),
             Reason::Granted { .. } => return f.write_str("✓ a grant that has not expired"),
+            Reason::Conditional { condition, claim: Some(claim), .. } => {
+                write!(f, "{condition}, and ")?;
+                return self.claim(f, *claim, depth);
+            }
+            Reason::Conditional { condition, .. } | Reason::Condition { condition } => {
+                return write!(f, "{condition}");
+            }
+            Reason::Itself { set } => return write!(f, "✓ the subject is {set} itself"),
             Reason::Expired { .. } => return f.write_str("✗ a grant that has expired"),
             Reason::Stored { tuple, within } => write!(f, "✓ {tuple}").map(|()| within),
             Reason::Followed { tuple, within, claim } => {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{Counts, Edge, Edges, Graph, NodeId, Nodes, ShapeId, TupleKey};
-use crate::tuple::{Subject, Terms, Tuple};
+use crate::tuple::{Subject, TermsRef, Tuple};
 
 impl Graph {
     pub(crate) fn revoke_all<'a>(
@@ -12,7 +12,7 @@ impl Graph {
     ) {
         let mut tuple_keys = Vec::new();
         for (tuple, issuer) in grants {
-            match self.find(tuple, false).filter(|_| issuer.is_none()) {
+            match self.find_plain(tuple).filter(|_| issuer.is_none()) {
                 Some(tuple_key) => tuple_keys.push(tuple_key),
                 None => _ = self.revoke(tuple, issuer),
             }
@@ -26,10 +26,9 @@ impl Graph {
 
     pub(crate) fn grant_all<'a>(
         &mut self,
-        grants: impl Iterator<Item = (Tuple<&'a str>, &'a Terms)>,
+        grants: impl Iterator<Item = (Tuple<&'a str>, TermsRef<'a>)>,
     ) {
-        let (plain, with_terms): (Vec<_>, Vec<_>) =
-            grants.partition(|(_, terms)| **terms == Terms::NONE);
+        let (plain, with_terms): (Vec<_>, Vec<_>) = grants.partition(|(_, terms)| terms.is_none());
         let mut new = Vec::new();
         for (tuple, terms) in plain {
             match self.terms_from(tuple, None) {
@@ -38,7 +37,8 @@ impl Graph {
             }
         }
         // Interned last, because a node without edges is freed by any revocation that touches it.
-        let tuple_keys: Vec<_> = new.into_iter().map(|tuple| self.intern(tuple, false)).collect();
+        let interned = new.into_iter().map(|tuple| self.intern(tuple, TermsRef::default()));
+        let tuple_keys: Vec<_> = interned.collect();
         self.edit_edges(&tuple_keys, Edges::insert_all, Counts::add);
         for (tuple, terms) in with_terms {
             self.grant(tuple, terms);

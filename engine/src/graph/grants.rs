@@ -3,16 +3,19 @@
 use alloc::sync::Arc;
 
 use super::{Edge, Graph, NodeId, SubjectKey, TupleKey};
+use crate::context::Context;
 use crate::cow::{CowSet, CowTable};
-use crate::tuple::{Subject, Terms, Time, Tuple};
+use crate::tuple::{Condition, GrantTerms, Subject, Terms, TermsRef, Time, Tuple};
 
-/// One grant on an object, with its [`Terms`] interned. Grants sort by tuple and then by issuer.
+/// One grant on an object, with its terms interned. Grants sort by tuple and then by issuer.
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Grant {
     edge: Edge,
     pub(crate) issuer: Option<SubjectKey>,
     pub(crate) expires_at: Option<Time>,
     extra: Option<Arc<str>>,
+    /// The stored values for its shape's condition.
+    pub(crate) context: Context,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,32 +32,20 @@ struct Expiry {
     issuer: Option<SubjectKey>,
 }
 
+impl Grants {
+    pub(super) fn overlay(&self) -> Self {
+        Self { by_object: self.by_object.overlay(), by_expiry: CowSet::default() }
+    }
+}
+
 impl Graph {
     /// Stores a grant in place of its issuer's earlier one, and says whether that is a change.
-    pub(crate) fn grant(&mut self, tuple: Tuple<&str>, terms: &Terms) -> bool {
-        let issuer = terms.issuer.as_ref().map(Subject::borrowed);
-        if self.terms_from(tuple, issuer).as_ref() == Some(terms) {
+    pub(crate) fn grant(&mut self, tuple: Tuple<&str>, terms: TermsRef<'_>) -> bool {
+        if self.terms_from(tuple, terms.issuer).is_some_and(|stored| stored.borrowed() == terms) {
             return false;
         }
-        self.revoke(tuple, issuer);
-        let has_terms = *terms != Terms::NONE;
-        let tuple_key = self.intern(tuple, has_terms);
-        self.add_edges(tuple_key);
-        if has_terms {
-            let issuer = issuer.map(|issuer| self.intern_subject(issuer));
-            if let Some(issuer) = issuer {
-                self.nodes.pin(issuer.node);
-            }
-            if let Some(at) = terms.expires_at {
-                self.grants.by_expiry.insert(Expiry { at, tuple_key, issuer });
-            }
-            self.grants.by_object[tuple_key.object].insert(Grant {
-                edge: tuple_key.forward(),
-                issuer,
-                expires_at: terms.expires_at,
-                extra: terms.extra.as_deref().map(Arc::from),
-            });
-        }
+        self.revoke(tuple, terms.issuer);
+        let tuple_key = self.add_grant(tuple, terms);
         self.counts.add(tuple_key.shape);
         true
     }
@@ -63,7 +54,7 @@ impl Graph {
     pub(crate) fn revoke(&mut self, tuple: Tuple<&str>, issuer: Option<Subject<&str>>) -> bool {
         if let Some((tuple_key, grant)) = self.find_grant(tuple, issuer) {
             self.remove_grant(tuple_key, &grant.clone());
-        } else if let Some(tuple_key) = self.find(tuple, false).filter(|_| issuer.is_none()) {
+        } else if let Some(tuple_key) = self.find_plain(tuple).filter(|_| issuer.is_none()) {
             self.remove(tuple_key);
         } else {
             return false;
@@ -89,8 +80,8 @@ impl Graph {
     }
 
     /// The terms of each grant of a stored tuple.
-    pub(crate) fn terms_of(&self, tuple_key: TupleKey) -> impl Iterator<Item = Terms> {
-        let plain = (!self.shape(tuple_key.shape).has_terms).then_some(Terms::NONE);
+    pub(crate) fn terms_of(&self, tuple_key: TupleKey) -> impl Iterator<Item = GrantTerms> {
+        let plain = (!self.shape(tuple_key.shape).has_terms).then_some(GrantTerms::NONE);
         plain.into_iter().chain(self.grants(tuple_key).map(|grant| self.terms(grant)))
     }
 
@@ -99,25 +90,28 @@ impl Graph {
         &self,
         tuple: Tuple<&str>,
         issuer: Option<Subject<&str>>,
-    ) -> Option<Terms> {
+    ) -> Option<GrantTerms> {
         match self.find_grant(tuple, issuer) {
             Some((_, grant)) => Some(self.terms(grant)),
-            None => (issuer.is_none() && self.find(tuple, false).is_some()).then_some(Terms::NONE),
+            None if issuer.is_none() => self.find_plain(tuple).map(|_| GrantTerms::NONE),
+            None => None,
         }
     }
 
-    pub(crate) fn terms(&self, grant: &Grant) -> Terms {
-        Terms {
+    pub(crate) fn terms(&self, grant: &Grant) -> GrantTerms {
+        let terms = Terms {
             issuer: grant.issuer.map(|issuer| self.subject(issuer).owned()),
             expires_at: grant.expires_at,
             extra: grant.extra.as_deref().map(Into::into),
-        }
+        };
+        let name = self.shape(grant.edge.shape).condition.map(|name| self.vocabulary.text(name));
+        GrantTerms::new(terms, name.map(|name| Condition::new(name, grant.context.clone())))
     }
 
     pub(crate) fn issued_by(
         &self,
         issuer: SubjectKey,
-    ) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+    ) -> impl Iterator<Item = (Tuple<&str>, GrantTerms)> {
         self.grants.by_object.iter().flat_map(move |(object, grants)| {
             let issued = grants.cursor().filter(move |grant| grant.issuer == Some(issuer));
             issued.map(move |grant| (self.tuple(grant.edge.tuple_key(object)), self.terms(grant)))
@@ -128,11 +122,35 @@ impl Graph {
         Some(self.grants.by_expiry.cursor().seek(|expiry| expiry.at <= now).peek()?.at)
     }
 
-    pub(crate) fn expired(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
+    pub(crate) fn expired(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, GrantTerms)> {
         let expired = self.grants.by_expiry.cursor().take_while(move |expiry| expiry.at <= now);
         expired.filter_map(|&Expiry { tuple_key, issuer, .. }| {
             Some((self.tuple(tuple_key), self.terms(self.first_grant(tuple_key, issuer)?)))
         })
+    }
+
+    /// Adds a grant beside the tuple's others, and leaves it to the caller to count it.
+    pub(super) fn add_grant(&mut self, tuple: Tuple<&str>, terms: TermsRef<'_>) -> TupleKey {
+        let tuple_key = self.intern(tuple, terms);
+        self.add_edges(tuple_key);
+        if terms.is_none() {
+            return tuple_key;
+        }
+        let issuer = terms.issuer.map(|issuer| self.intern_subject(issuer));
+        if let Some(issuer) = issuer {
+            self.nodes.pin(issuer.node);
+        }
+        if let Some(at) = terms.expires_at {
+            self.grants.by_expiry.insert(Expiry { at, tuple_key, issuer });
+        }
+        self.grants.by_object[tuple_key.object].insert(Grant {
+            edge: tuple_key.forward(),
+            issuer,
+            expires_at: terms.expires_at,
+            extra: terms.extra.map(Arc::from),
+            context: terms.condition.map(|it| it.context().clone()).unwrap_or_default(),
+        });
+        tuple_key
     }
 
     /// The tuple's grants whose issuer is `issuer` or sorts after it.
@@ -160,13 +178,14 @@ impl Graph {
         if self.grants.by_object.is_untouched() {
             return None;
         }
-        let tuple_key = self.find(tuple, true)?;
         let issuer = match issuer {
             Some(issuer) => Some(self.subject_key(issuer)?),
             None => None,
         };
-        let grant = self.first_grant(tuple_key, issuer)?;
-        (grant.issuer == issuer).then_some((tuple_key, grant))
+        self.keys_of(tuple).find_map(|tuple_key| {
+            let grant = self.first_grant(tuple_key, issuer)?;
+            (grant.issuer == issuer).then_some((tuple_key, grant))
+        })
     }
 
     fn remove_grant(&mut self, tuple_key: TupleKey, grant: &Grant) {

@@ -38,7 +38,7 @@ impl Loading {
         let Graph { vocabulary, nodes, .. } = &mut self.graph;
         let set = vocabulary.intern_kind(tuple.namespace, tuple.relation);
         let (subject, id) = vocabulary.intern_subject_kind(tuple.subject);
-        let shape = vocabulary.intern_shape(Shape { set, subject, has_terms: false });
+        let shape = vocabulary.intern_shape(Shape::plain(set, subject, tuple.subject.is_star()));
         let end = |namespace, id| (NodeKey::new(namespace, id), nodes.key_hash((namespace, id)));
         self.batch.push((shape, [end(set.namespace, tuple.object), end(subject.namespace, id)]));
         if self.batch.len() == BATCH {

@@ -10,18 +10,20 @@ mod key;
 mod loading;
 mod node_id;
 mod nodes;
+mod overlay;
 mod scan;
 mod vocabulary;
 
 use counts::Counts;
 pub(crate) use edges::{Edge, Edges, Run};
+pub(crate) use grants::Grant;
 use grants::Grants;
 pub(crate) use loading::Loading;
 pub(crate) use node_id::NodeId;
 pub(crate) use nodes::Nodes;
 pub(crate) use vocabulary::{Kind, Name, Shape, ShapeId, Vocabulary};
 
-use crate::tuple::{Subject, SubjectSet, Tuple};
+use crate::tuple::{Subject, SubjectSet, TermsRef, Tuple};
 
 /// A clone shares its memory with the original until one of them changes it.
 #[derive(Clone, Debug, Default)]
@@ -48,13 +50,12 @@ pub(crate) struct SubjectKey {
 }
 
 impl SubjectKey {
-    /// Stands for any subject that no tuple mentions. All such subjects get the same answers.
-    pub(crate) const STRANGER: Self = Self { kind: Kind::ID, node: NodeId::ABSENT };
+    /// Stands for any subject that no tuple mentions and no wildcard covers.
+    pub(crate) const STRANGER: Self = Self::unnamed(Kind::ID);
 
-    /// Whether an edge of `run` names this subject. `kind` is the kind of the run's subjects.
-    #[inline]
-    pub(crate) fn is_in(self, kind: Kind, run: &Run<'_>) -> bool {
-        kind == self.kind && run.has_node(self.node)
+    /// Stands for any subject of `kind` that no tuple mentions. All of them get the same answers.
+    pub(crate) const fn unnamed(kind: Kind) -> Self {
+        Self { kind, node: NodeId::UNNAMED }
     }
 }
 
@@ -85,21 +86,23 @@ impl Graph {
         self.counts.by_shape().map(|(shape, count)| (self.shape(shape), count))
     }
 
-    /// The keys under which a tuple is stored: one if it is plain, and one if it has grants with
-    /// terms.
-    pub(crate) fn keys_of(&self, tuple: Tuple<&str>) -> impl Iterator<Item = TupleKey> + use<> {
-        [self.find(tuple, false), self.find(tuple, true)].into_iter().flatten()
+    /// The keys under which a tuple is stored: one if it is plain, one if it has unconditional grants
+    /// with terms, and one for each condition of its grants.
+    pub(crate) fn keys_of<'a>(
+        &'a self,
+        tuple: Tuple<&str>,
+    ) -> impl Iterator<Item = TupleKey> + use<'a> {
+        self.locate(tuple).into_iter().flat_map(move |(object, plain, subject)| {
+            let with_terms = self.vocabulary.shapes_with_terms(plain);
+            let shapes = self.vocabulary.shape_id(plain).into_iter().chain(with_terms);
+            shapes.filter_map(move |shape| self.if_stored(TupleKey { object, shape, subject }))
+        })
     }
 
-    pub(crate) fn find(&self, tuple: Tuple<&str>, has_terms: bool) -> Option<TupleKey> {
-        let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
-        let subject = self.subject_key(tuple.subject)?;
-        let tuple_key = TupleKey {
-            object: self.nodes.find(set.namespace, tuple.object)?,
-            shape: self.vocabulary.shape_id(Shape { set, subject: subject.kind, has_terms })?,
-            subject: subject.node,
-        };
-        self.nodes.outgoing[tuple_key.object].contains(tuple_key.forward()).then_some(tuple_key)
+    /// The tuple's key, if it is stored without terms.
+    pub(crate) fn find_plain(&self, tuple: Tuple<&str>) -> Option<TupleKey> {
+        let (object, plain, subject) = self.locate(tuple)?;
+        self.if_stored(TupleKey { object, shape: self.vocabulary.shape_id(plain)?, subject })
     }
 
     pub(crate) fn object(&self, namespace: &str, id: &str) -> Option<NodeId> {
@@ -181,12 +184,29 @@ impl Graph {
         self.nodes.release(tuple_key.subject);
     }
 
-    fn intern(&mut self, tuple: Tuple<&str>, has_terms: bool) -> TupleKey {
+    /// The tuple's object, plain shape and subject, if the graph knows all their names.
+    fn locate(&self, tuple: Tuple<&str>) -> Option<(NodeId, Shape, NodeId)> {
+        let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
+        let subject = self.subject_key(tuple.subject)?;
+        let object = self.nodes.find(set.namespace, tuple.object)?;
+        Some((object, Shape::plain(set, subject.kind, tuple.subject.is_star()), subject.node))
+    }
+
+    fn if_stored(&self, tuple_key: TupleKey) -> Option<TupleKey> {
+        self.nodes.outgoing[tuple_key.object].contains(tuple_key.forward()).then_some(tuple_key)
+    }
+
+    fn intern(&mut self, tuple: Tuple<&str>, terms: TermsRef<'_>) -> TupleKey {
         let set = self.vocabulary.intern_kind(tuple.namespace, tuple.relation);
         let subject = self.intern_subject(tuple.subject);
+        let shape = Shape {
+            has_terms: !terms.is_none(),
+            condition: terms.condition.map(|it| self.vocabulary.intern(it.name())),
+            ..Shape::plain(set, subject.kind, tuple.subject.is_star())
+        };
         TupleKey {
             object: self.nodes.intern(set.namespace, tuple.object),
-            shape: self.vocabulary.intern_shape(Shape { set, subject: subject.kind, has_terms }),
+            shape: self.vocabulary.intern_shape(shape),
             subject: subject.node,
         }
     }

@@ -8,8 +8,10 @@ id! {
 }
 
 impl NodeId {
-    /// Stands for anything that no tuple mentions. It has no edges and no edge leads to it.
+    /// Stands for an object that no tuple mentions. It has no edges and no edge leads to it.
     pub(crate) const ABSENT: Self = Self(0);
+    /// The same for a subject. The two differ, so that one unknown id is never taken for another.
+    pub(crate) const UNNAMED: Self = Self(u32::MAX);
 }
 
 impl Default for NodeId {

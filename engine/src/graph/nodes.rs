@@ -59,6 +59,21 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
+    /// See [`Graph::overlay`](super::Graph::overlay). New nodes get ids above all others, and stay
+    /// out of the index, where adding one would copy a shard.
+    pub(super) fn overlay(&self) -> Self {
+        Self {
+            keys: self.keys.overlay(),
+            outgoing: self.outgoing.overlay(),
+            incoming: self.incoming.overlay(),
+            pins: self.pins.overlay(),
+            last: self.last,
+            first_free: NodeId::ABSENT,
+            index: self.index.clone(),
+            hasher: self.hasher.clone(),
+        }
+    }
+
     pub(crate) fn namespace(&self, node: NodeId) -> Name {
         self.keys[node].parts().0
     }
@@ -89,7 +104,9 @@ impl Nodes {
     pub(super) fn intern_at(&mut self, key_hash: KeyHash, (namespace, id): (Name, &str)) -> NodeId {
         self.find_at(key_hash, (namespace, id)).unwrap_or_else(|| {
             let node = self.add(NodeKey::new(namespace, id));
-            self.index[key_hash.shard].insert(key_hash.hash, node);
+            if !self.keys.is_overlay() {
+                self.index[key_hash.shard].insert(key_hash.hash, node);
+            }
             node
         })
     }
@@ -137,7 +154,8 @@ impl Nodes {
 
     /// Every node that is the object or the subject of some tuple.
     pub(crate) fn all(&self) -> impl Iterator<Item = NodeId> {
-        Shard::all().flat_map(|shard| self.in_shard(shard)).filter(|&node| self.has_edges(node))
+        let indexed = Shard::all().flat_map(|shard| self.in_shard(shard));
+        indexed.chain(self.unindexed()).filter(|&node| self.has_edges(node))
     }
 
     pub(super) fn in_shard(&self, shard: Shard) -> impl Iterator<Item = NodeId> {
@@ -153,7 +171,13 @@ impl Nodes {
 
     #[inline]
     fn find_at(&self, KeyHash { shard, hash }: KeyHash, key: (Name, &str)) -> Option<NodeId> {
-        self.index[shard].candidates(hash).find(|&node| self.keys[node].parts() == key)
+        let indexed = self.index[shard].candidates(hash).find(|&it| self.keys[it].parts() == key);
+        indexed.or_else(|| Some(self.keys.patches().iter().find(|it| it.1.parts() == key)?.0))
+    }
+
+    /// The nodes that an overlay has added.
+    fn unindexed(&self) -> impl Iterator<Item = NodeId> {
+        self.keys.patches().iter().map(|(node, _)| *node)
     }
 
     fn add(&mut self, key: NodeKey) -> NodeId {

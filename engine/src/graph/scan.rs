@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 use core::iter;
 
 use super::nodes::Shard;
-use super::{Graph, NodeId, TupleKey};
+use super::{Graph, NodeId, Shape, TupleKey};
 use crate::tuple::{Filter, Tuple};
 
 /// The index that a scan reads its candidates from.
@@ -22,6 +22,7 @@ impl Graph {
         &'a self,
         filter: Filter,
         after: Option<Tuple>,
+        selects: fn(Shape) -> bool,
     ) -> impl Iterator<Item = Tuple<&'a str>> + use<'a> {
         let first = after.as_ref().map(|tuple| Shard::of(&tuple.object));
         self.sources(&filter, first).into_iter().flat_map(move |source| {
@@ -29,7 +30,7 @@ impl Graph {
             let mut heap = Vec::new();
             self.for_each_tuple(&source, |tuple_key| {
                 let tuple = self.tuple(tuple_key);
-                if filter.matches(&tuple) {
+                if selects(self.shape(tuple_key.shape)) && filter.matches(&tuple) {
                     let found = position(tuple);
                     if Some(found) > after {
                         heap.push(Reverse(found));
@@ -40,8 +41,8 @@ impl Graph {
             let mut heap = BinaryHeap::from(heap);
             iter::from_fn(move || {
                 let first = heap.pop()?;
-                // A tuple that is stored both plain and with terms is found twice.
-                if heap.peek() == Some(&first) {
+                // A tuple that is stored both plain and with terms is found more than once.
+                while heap.peek() == Some(&first) {
                     heap.pop();
                 }
                 Some(first.0.1)

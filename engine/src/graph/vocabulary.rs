@@ -5,6 +5,7 @@
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
@@ -45,8 +46,18 @@ impl Kind {
 pub(crate) struct Shape {
     pub(crate) set: Kind,
     pub(crate) subject: Kind,
-    /// Whether its tuples have grants with an issuer, an expiry or extra text.
+    /// Whether the subject is written as a wildcard, such as `User:*`. One node has that id.
+    pub(crate) is_star: bool,
+    /// Whether its tuples have grants with an issuer, an expiry, extra text or a condition.
     pub(crate) has_terms: bool,
+    /// The condition of those grants.
+    pub(crate) condition: Option<Name>,
+}
+
+impl Shape {
+    pub(super) fn plain(set: Kind, subject: Kind, is_star: bool) -> Self {
+        Self { set, subject, is_star, has_terms: false, condition: None }
+    }
 }
 
 /// Clones share the tables, and only a new name or shape copies them.
@@ -57,6 +68,8 @@ pub(crate) struct Vocabulary {
     text_bytes: usize,
     pub(crate) shapes: Arc<Table<ShapeId, Shape>>,
     shape_ids: Arc<HashMap<Shape, ShapeId>>,
+    /// Each condition that some shape has.
+    conditions: Arc<Vec<Name>>,
 }
 
 impl Default for Vocabulary {
@@ -67,6 +80,7 @@ impl Default for Vocabulary {
             text_bytes: 0,
             shapes: Arc::default(),
             shape_ids: Arc::default(),
+            conditions: Arc::default(),
         };
         for _ in [Name::UNTYPED, Name::EMPTY] {
             Arc::make_mut(&mut vocabulary.texts).push("".into());
@@ -91,6 +105,19 @@ impl Vocabulary {
 
     pub(crate) fn shape_id(&self, shape: Shape) -> Option<ShapeId> {
         self.shape_ids.get(&shape).copied()
+    }
+
+    /// The shapes that exist for a tuple of the shape `plain` when it has terms.
+    pub(super) fn shapes_with_terms(&self, plain: Shape) -> impl Iterator<Item = ShapeId> {
+        let conditions = [None].into_iter().chain(self.conditions.iter().copied().map(Some));
+        conditions.filter_map(move |condition| {
+            self.shape_id(Shape { has_terms: true, condition, ..plain })
+        })
+    }
+
+    /// Whether `other` is a clone of it, and neither has changed since.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.texts, &other.texts) && Arc::ptr_eq(&self.shapes, &other.shapes)
     }
 
     /// An upper estimate of the memory used, including the rules compiled for each entry.
@@ -123,6 +150,9 @@ impl Vocabulary {
         self.shape_id(shape).unwrap_or_else(|| {
             let id = Arc::make_mut(&mut self.shapes).push(shape);
             Arc::make_mut(&mut self.shape_ids).insert(shape, id);
+            if let Some(name) = shape.condition.filter(|it| !self.conditions.contains(it)) {
+                Arc::make_mut(&mut self.conditions).push(name);
+            }
             id
         })
     }

@@ -5,19 +5,23 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::check::{CheckError, Goal, Scratch, Search, WholeGraph};
+use crate::check::{CheckError, Environment, Goal, Scratch, Search, WholeGraph};
 use crate::engine::Engine;
-use crate::graph::{Kind, Name, ShapeId, SubjectKey};
+use crate::graph::{Kind, Name, NodeId, ShapeId, SubjectKey};
 use crate::rules::{Action, Body, RuleId, Rules};
 use crate::sort::sort_long;
-use crate::tuple::{Subject, Time};
+use crate::tuple::{Subject, Time, WILDCARD};
 
 /// The rules beneath one rule, with their dependencies reversed.
 #[derive(Default)]
 struct ReverseRules {
     /// The subject kind and shape of each tuple that makes a rule hold directly, with that rule.
     matches: Vec<(Kind, ShapeId, RuleId)>,
-    /// Negations that no `&&` restricts, which may hold on any object of their namespace.
+    /// The same for wildcards, which hold for every subject of the kind.
+    wildcards: Vec<(Kind, ShapeId, RuleId)>,
+    /// Each kind of set that a rule holds for by definition on the set's own object.
+    own_sets: Vec<(Kind, RuleId)>,
+    /// Negations and conditions that no `&&` restricts, which may hold on any object of their namespace.
     anywhere: Vec<RuleId>,
     /// For each rule, the rules that depend on it: on the same object, or across a tuple of a
     /// shape.
@@ -31,9 +35,9 @@ struct ReverseRules {
 impl Engine {
     /// The ids, sorted, of the objects in `namespace` on which `subject` holds `relation`.
     ///
-    /// The cost follows what the subject can reach. A permit that a bare `!` can grant is the
-    /// exception: it also holds on objects unrelated to the subject, so every object that some
-    /// tuple mentions is tried.
+    /// The cost follows what the subject can reach. A permit that a bare `!` or a bare condition
+    /// can grant is the exception: it also holds on objects unrelated to the subject, so every
+    /// object that some tuple mentions is tried.
     pub fn objects(
         &self,
         namespace: &str,
@@ -42,17 +46,34 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<&str>, CheckError> {
-        let subject = self.subject(subject.borrowed())?;
+        self.objects_in(now.into(), (namespace, relation), subject.borrowed(), None, scratch)
+    }
+
+    /// `own_id` is the id of the subject's object, which may be in the list though no tuple has it.
+    pub(crate) fn objects_in<'a>(
+        &'a self,
+        environment: Environment<'_>,
+        (namespace, relation): (&str, &str),
+        subject: Subject<&str>,
+        own_id: Option<&'a str>,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<&'a str>, CheckError> {
+        let mut subject = self.subject(subject)?;
+        if subject.node == NodeId::UNNAMED {
+            // No other absent object can be a candidate, so the two cannot be confused.
+            subject.node = NodeId::ABSENT;
+        }
         let Some(rule) = self.rule(namespace, relation)? else { return Ok(Vec::new()) };
         let reverse = ReverseRules::new(&self.rules, rule);
 
         // One search for them all, so that a folder is decided once and not once for each file.
-        let mut search = Search::new(self, subject, now, WholeGraph, scratch);
+        let mut search = Search::new(self, subject, environment, WholeGraph, scratch);
         let mut ids = Vec::new();
         for goal in self.candidates(&reverse, subject).into_iter().filter(|goal| goal.rule == rule)
         {
             if !reverse.needs_checks || search.holds(goal)? {
-                ids.push(self.graph.nodes.id(goal.object));
+                let is_known = goal.object != NodeId::ABSENT;
+                ids.extend(is_known.then(|| self.graph.nodes.id(goal.object)).or(own_id));
             }
         }
         sort_long(&mut ids);
@@ -70,6 +91,12 @@ impl Engine {
             matches.flat_map(move |&(_, shape, rule)| across(subject.node, shape, rule))
         };
         let mut stack = Vec::from_iter(named(subject));
+        for &(kind, shape, rule) in reverse.wildcards.iter().filter(|it| it.0 == subject.kind) {
+            let star = nodes.find(kind.namespace, WILDCARD);
+            stack.extend(star.into_iter().flat_map(|star| across(star, shape, rule)));
+        }
+        let own_sets = reverse.own_sets.iter().filter(|(kind, _)| *kind == subject.kind);
+        stack.extend(own_sets.map(|&(_, rule)| Goal::new(subject.node, rule)));
         for &rule in &reverse.anywhere {
             let namespace = self.rules[rule].kind.namespace;
             let objects = nodes.all().filter(|&node| nodes.namespace(node) == namespace);
@@ -112,10 +139,14 @@ impl ReverseRules {
             match &rules[id].body {
                 Body::Any(union) => {
                     union.operands.iter().for_each(|&operand| uses(operand, None));
+                    reverse.own_sets.extend(union.own_sets.iter().map(|&kind| (kind, id)));
                     for step in &union.steps {
                         reverse.needs_checks |= step.guard.is_some();
                         match step.action {
                             Action::Match(kind) => reverse.matches.push((kind, step.shape, id)),
+                            Action::Everyone(kind) => {
+                                reverse.wildcards.push((kind, step.shape, id))
+                            }
                             Action::Enter(rule) => uses(rule, Some(step.shape)),
                         }
                     }
@@ -130,7 +161,7 @@ impl ReverseRules {
                     }
                     reverse.needs_checks = true;
                 }
-                Body::Not(_) => {
+                Body::Not(_) | Body::Every(_) | Body::Condition(_) => {
                     reverse.anywhere.push(id);
                     reverse.needs_checks = true;
                 }
@@ -148,21 +179,27 @@ impl ReverseRules {
                     }
                 }
                 // Guards only take candidates away.
-                Body::InForce { .. } | Body::Through { .. } | Body::Undeclared => {}
+                Body::InForce(_)
+                | Body::Doubtful { .. }
+                | Body::Through { .. }
+                | Body::Lapsed(_)
+                | Body::IfInForce { .. }
+                | Body::Undeclared
+                | Body::Never => {}
             }
         }
         reverse
     }
 }
 
-/// The rules under `root` that a `!` can make hold for a subject that no tuple mentions.
+/// The rules under `root` that can hold without any tuple that leads to the subject.
 fn unbounded_rules(rules: &Rules, root: RuleId) -> HashSet<RuleId> {
     let mut users = HashMap::<RuleId, Vec<RuleId>>::from([(root, Vec::new())]);
     let mut stack = vec![root];
     while let Some(id) = stack.pop() {
         let entered = rules[id].steps().iter().filter_map(|step| match step.action {
             Action::Enter(rule) => Some(rule),
-            Action::Match(_) => None,
+            Action::Match(_) | Action::Everyone(_) => None,
         });
         for used in entered.chain(rules[id].operands().iter().copied()) {
             if !users.contains_key(&used) {
@@ -172,7 +209,9 @@ fn unbounded_rules(rules: &Rules, root: RuleId) -> HashSet<RuleId> {
         }
     }
 
-    stack.extend(users.keys().filter(|id| matches!(rules[**id].body, Body::Not(_))));
+    let needs_no_tuple =
+        |body: &Body| matches!(body, Body::Not(_) | Body::Every(_) | Body::Condition(_));
+    stack.extend(users.keys().filter(|id| needs_no_tuple(&rules[**id].body)));
     let mut unbounded = HashSet::new();
     while let Some(id) = stack.pop() {
         let is_narrowed = match &rules[id].body {

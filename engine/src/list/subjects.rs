@@ -3,50 +3,62 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use hashbrown::HashMap;
+use serde::Serialize;
 
-use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search};
+use super::goal_graph::GoalGraph;
+use crate::check::{CheckError, Environment, Goal, Scratch, Search};
 use crate::engine::Engine;
-use crate::graph::{Kind, Name, SubjectKey};
-use crate::rules::{Action, Body, Union};
-use crate::sort::sort_long;
-use crate::table::{Table, id};
+use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::rules::is_wildcard;
+use crate::sort::{sort_by, sort_long};
 use crate::tuple::{Subject, SubjectSet, Time};
 
 /// What each candidate adds to the work budget of a list.
 const STEPS_PER_CANDIDATE: usize = 256;
 
-id! {
-    /// A [`GoalNode`] goal.
-    GoalNodeId
+/// Who is in a set. See [`Evaluator::subjects`](crate::Evaluator::subjects).
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+#[non_exhaustive]
+pub struct Subjects<'a> {
+    /// Those of them that tuples name, sorted. A wildcard is never among these.
+    pub named: Vec<Subject<&'a str>>,
+    /// The namespaces whose every object is in the set through a wildcard, sorted.
+    pub everyone: Vec<Everyone<'a>>,
 }
 
-/// Every goal beneath one goal, and every subject that their tuples name.
+/// Every object of a namespace, unknown ones too, except some.
+#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Everyone<'a> {
+    /// The namespace.
+    pub namespace: &'a str,
+    /// The ids of its objects that are not in the set, sorted.
+    pub except: Vec<&'a str>,
+}
+
+/// The result of a walk, before it is turned into text.
 #[derive(Default)]
-struct GoalGraph {
-    ids: HashMap<Goal, GoalNodeId>,
-    goals: Table<GoalNodeId, GoalNode>,
-    mentions: HashMap<SubjectKey, Vec<GoalNodeId>>,
-    /// The subject that [`Self::mark`] was last called for.
-    subject: Option<SubjectKey>,
+struct Found {
+    named: Vec<SubjectKey>,
+    /// Each kind whose unnamed subjects are in the set, with the named ones that are not.
+    everyone: Vec<(Kind, Vec<NodeId>)>,
 }
 
-struct GoalNode {
-    /// The goals that depend on this one.
-    users: Vec<GoalNodeId>,
-    /// Only `||` and plain tuples lie beneath it, so it holds exactly for the subjects named
-    /// beneath it.
-    is_plain: bool,
-    /// The last subject that this goal was marked as holding for, if it is plain.
-    holds_for: Option<SubjectKey>,
+/// Tries subjects against one goal.
+struct Trial<'a> {
+    engine: &'a Engine,
+    environment: Environment<'a>,
+    root: Goal,
+    goal_graph: GoalGraph,
+    scratch: &'a mut Scratch,
 }
 
 impl Engine {
     /// The subject ids and plain objects, sorted, that are in `set`. With a `namespace`, only that
     /// namespace's objects. Subject sets are resolved to their members, and not listed.
     ///
-    /// The cost follows what the object can reach. Where a bare `!` grants to anyone at all, the
-    /// list has each subject that some tuple names and that is not excluded.
+    /// The cost follows what the object can reach. Where a bare `!` or a wildcard grants to anyone at
+    /// all, the list has each subject that some tuple names and that is not excluded.
     pub fn subjects(
         &self,
         set: &SubjectSet<impl AsRef<str>>,
@@ -54,151 +66,125 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Subject<&str>>, CheckError> {
-        if let Some(namespace) = namespace {
-            self.require_namespace(namespace)?;
+        let Found { mut named, everyone } =
+            self.find_subjects(now.into(), set.borrowed(), namespace, "", scratch)?;
+        for (kind, except) in everyone {
+            let known = self.known_subjects().filter(|key| key.kind == kind);
+            named.extend(known.filter(|key| except.binary_search(&key.node).is_err()));
         }
-        let Some(root) = self.goal(set.borrowed())? else { return Ok(Vec::new()) };
-        let namespace = namespace.map(|namespace| self.graph.vocabulary.name(namespace));
-        let is_wanted = |kind: Kind| {
-            kind.relation == Name::EMPTY && namespace.is_none_or(|it| it == Some(kind.namespace))
-        };
-
-        let mut goal_graph = GoalGraph::new(self, root, is_wanted);
-        let mut keys: Vec<_> = goal_graph.mentions.keys().copied().collect();
-        if !goal_graph.is_plain(root) {
-            keys = self.confirmed(keys, root, &mut goal_graph, now, scratch)?;
-            // All subjects that the walk did not find share one answer, which is a stranger's.
-            let stranger =
-                self.confirmed(vec![SubjectKey::STRANGER], root, &mut goal_graph, now, scratch)?;
-            if !stranger.is_empty() {
-                let known = self.known_subjects().filter(|key| is_wanted(key.kind));
-                keys.extend(known.filter(|key| !goal_graph.mentions.contains_key(key)));
-            }
-        }
-        let mut subjects: Vec<_> = keys.into_iter().map(|key| self.graph.subject(key)).collect();
+        let known = named.into_iter().filter(|key| key.node != NodeId::ABSENT);
+        let mut subjects: Vec<_> = known.map(|key| self.graph.subject(key)).collect();
         sort_long(&mut subjects);
+        subjects.dedup();
         Ok(subjects)
     }
 
-    /// The candidates for which `root` holds.
-    fn confirmed(
-        &self,
-        candidates: Vec<SubjectKey>,
-        root: Goal,
-        goal_graph: &mut GoalGraph,
-        now: Time,
+    /// The subjects in `set` that have `relation`, which is empty for ids and plain objects.
+    pub(crate) fn subjects_in<'a>(
+        &'a self,
+        environment: Environment<'_>,
+        set: SubjectSet<&'a str>,
+        namespace: Option<&str>,
+        relation: &str,
         scratch: &mut Scratch,
-    ) -> Result<Vec<SubjectKey>, CheckError> {
+    ) -> Result<Subjects<'a>, CheckError> {
+        let found = self.find_subjects(environment, set, namespace, relation, scratch)?;
+        let named = found.named.into_iter().map(|key| match key.node {
+            NodeId::ABSENT => Subject::Set(self.graph.set_or(key.kind, key.node, set.object)),
+            _ => self.graph.subject(key),
+        });
+        let everyone = found.everyone.into_iter().map(|(kind, except)| {
+            let ids =
+                except.into_iter().map(|node| self.graph.set_or(kind, node, set.object).object);
+            let mut except = ids.collect();
+            sort_long(&mut except);
+            Everyone { namespace: self.graph.vocabulary.text(kind.namespace), except }
+        });
+        let mut subjects = Subjects { named: named.collect(), everyone: everyone.collect() };
+        sort_long(&mut subjects.named);
+        sort_by(&mut subjects.everyone, |a, b| a.namespace.cmp(b.namespace));
+        Ok(subjects)
+    }
+
+    fn find_subjects(
+        &self,
+        environment: Environment<'_>,
+        set: SubjectSet<&str>,
+        namespace: Option<&str>,
+        relation: &str,
+        scratch: &mut Scratch,
+    ) -> Result<Found, CheckError> {
+        let namespace = namespace.map(|it| self.require_namespace(it)).transpose()?;
+        let Some(root) = self.goal(set)? else { return Ok(Found::default()) };
+        let relation = self.graph.vocabulary.name(relation);
+        let is_wanted = |kind: Kind| {
+            Some(kind.relation) == relation && namespace.is_none_or(|it| it == kind.namespace)
+        };
+
+        let goal_graph = GoalGraph::new(self, root, is_wanted);
+        let mentioned: Vec<_> = goal_graph.mentions.keys().copied().collect();
+        if goal_graph.is_plain(root) {
+            return Ok(Found { named: mentioned, everyone: Vec::new() });
+        }
+        let wildcards =
+            goal_graph.wildcards.iter().map(|kind| SubjectKey::unnamed(*kind)).collect();
+        let mut trial = Trial { engine: self, environment, root, goal_graph, scratch };
+        let (mut named, excluded) = trial.partition(mentioned)?;
+
+        // The subjects that the walk did not find share one answer for each kind with a wildcard,
+        // and a stranger's for all the other kinds.
+        let everyone = trial.partition(wildcards)?.0.into_iter().map(|unnamed| {
+            let of_kind = excluded.iter().filter(|key| key.kind == unnamed.kind);
+            let mut except = of_kind.map(|key| key.node).collect();
+            sort_long(&mut except);
+            (unnamed.kind, except)
+        });
+        let everyone = everyone.collect();
+        let has_strangers = namespace.is_none() || trial.goal_graph.wildcards.is_empty();
+        if has_strangers && !trial.partition(vec![SubjectKey::STRANGER])?.0.is_empty() {
+            let GoalGraph { mentions, wildcards, .. } = &trial.goal_graph;
+            named.extend(self.known_subjects().filter(|key| {
+                is_wanted(key.kind) && !mentions.contains_key(key) && !wildcards.contains(&key.kind)
+            }));
+        }
+        Ok(Found { named, everyone })
+    }
+
+    /// Each subject id and plain object that is the subject of some tuple, wildcards aside.
+    fn known_subjects(&self) -> impl Iterator<Item = SubjectKey> {
+        let Self { graph, model, .. } = self;
+        graph.nodes.all().filter_map(|node| {
+            let mut shapes = graph.nodes.incoming[node].runs().map(|(shape, _)| graph.shape(shape));
+            let shape = shapes.find(|shape| {
+                shape.subject.relation == Name::EMPTY
+                    && !is_wildcard(*shape, model, &graph.vocabulary)
+            })?;
+            Some(SubjectKey { kind: shape.subject, node })
+        })
+    }
+}
+
+impl Trial<'_> {
+    /// The candidates for which the root holds, and those for which it does not.
+    fn partition(
+        &mut self,
+        candidates: Vec<SubjectKey>,
+    ) -> Result<(Vec<SubjectKey>, Vec<SubjectKey>), CheckError> {
+        let Self { engine, environment, root, goal_graph, scratch } = self;
         let budget =
-            self.budget.saturating_add(candidates.len().saturating_mul(STEPS_PER_CANDIDATE));
+            engine.budget.saturating_add(candidates.len().saturating_mul(STEPS_PER_CANDIDATE));
         let mut steps = 0;
-        let mut confirmed = Vec::new();
+        let (mut included, mut excluded) = (Vec::new(), Vec::new());
         for subject in candidates {
             steps += goal_graph.mark(subject);
-            let mut search = Search::new(self, subject, now, &*goal_graph, scratch);
-            if search.holds(root)? {
-                confirmed.push(subject);
-            }
+            let mut search = Search::new(engine, subject, *environment, &*goal_graph, scratch);
+            let side = if search.holds(*root)? { &mut included } else { &mut excluded };
+            side.push(subject);
             steps += search.steps;
             if steps > budget {
                 return Err(CheckError::OverBudget { budget });
             }
         }
-        Ok(confirmed)
-    }
-
-    /// Each subject id and plain object that is the subject of some tuple.
-    fn known_subjects(&self) -> impl Iterator<Item = SubjectKey> {
-        self.graph.nodes.all().filter_map(|node| {
-            let mut kinds = self.graph.nodes.incoming[node]
-                .runs()
-                .map(|(shape, _)| self.graph.shape(shape).subject);
-            kinds.find(|kind| kind.relation == Name::EMPTY).map(|kind| SubjectKey { kind, node })
-        })
-    }
-}
-
-impl GoalGraph {
-    fn new(engine: &Engine, root: Goal, is_wanted: impl Fn(Kind) -> bool) -> Self {
-        let mut goal_graph = Self::default();
-        let mut gates = Vec::new();
-        let mut stack = vec![(root, None)];
-        // Who is in the groups that tuples name matters only once an `orAnyGroup` is met.
-        let mut memberships = Vec::new();
-        let mut tries_groups = false;
-        while let Some((goal, user)) = stack.pop().or_else(|| memberships.pop_if(|_| tries_groups))
-        {
-            let Some(id) = goal_graph.add(goal, user) else { continue };
-            let rule = &engine.rules[goal.rule];
-            tries_groups |= matches!(rule.body, Body::AnyGroup { .. });
-            if !matches!(rule.body, Body::Any(_)) {
-                gates.push(id);
-            }
-            stack.extend(rule.operands().iter().map(|&rule| (Goal { rule, ..goal }, Some(id))));
-            for step in rule.steps() {
-                for edge in engine.graph.nodes.outgoing[goal.object].run(step.shape) {
-                    if step.guard.is_some() {
-                        gates.push(id);
-                    }
-                    match step.action {
-                        Action::Enter(rule) => stack.push((Goal::new(edge.node, rule), Some(id))),
-                        Action::Match(kind) => {
-                            let rules = engine.rules.memberships_of(kind);
-                            memberships
-                                .extend(rules.map(|rule| (Goal::new(edge.node, rule), None)));
-                            if is_wanted(kind) {
-                                let subject = SubjectKey { kind, node: edge.node };
-                                goal_graph.mentions.entry(subject).or_default().push(id);
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        while let Some(id) = gates.pop() {
-            if core::mem::replace(&mut goal_graph.goals[id].is_plain, false) {
-                gates.extend(&goal_graph.goals[id].users);
-            }
-        }
-        goal_graph
-    }
-
-    /// Records that `user` depends on `goal`. Returns the goal's id if the goal is new.
-    fn add(&mut self, goal: Goal, user: Option<GoalNodeId>) -> Option<GoalNodeId> {
-        let new = self.goals.next_id();
-        let blank = GoalNode { users: Vec::new(), is_plain: true, holds_for: None };
-        let id = *self.ids.entry(goal).or_insert_with(|| self.goals.push(blank));
-        self.goals[id].users.extend(user);
-        (id == new).then_some(id)
-    }
-
-    fn is_plain(&self, goal: Goal) -> bool {
-        self.ids.get(&goal).is_some_and(|&id| self.goals[id].is_plain)
-    }
-
-    /// Marks the plain goals that hold for `subject`, and returns the steps taken. It works from
-    /// the bottom up, because a subject is in few groups while a group may have thousands beneath
-    /// it.
-    fn mark(&mut self, subject: SubjectKey) -> usize {
-        self.subject = Some(subject);
-        let mut stack = self.mentions.get(&subject).cloned().unwrap_or_default();
-        let mut steps = 0;
-        while let Some(id) = stack.pop() {
-            let goal = &mut self.goals[id];
-            if goal.is_plain && goal.holds_for.replace(subject) != Some(subject) {
-                stack.extend(&goal.users);
-            }
-            steps += 1;
-        }
-        steps
-    }
-}
-
-impl GraphView for &GoalGraph {
-    fn coverage(&mut self, goal: Goal, _: Option<SubjectKey>, _: &Union) -> Coverage {
-        match self.ids.get(&goal).map(|&id| &self.goals[id]) {
-            Some(goal) if goal.is_plain => Coverage::Settled(goal.holds_for == self.subject),
-            _ => Coverage::Whole,
-        }
+        Ok((included, excluded))
     }
 }

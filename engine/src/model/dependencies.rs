@@ -161,25 +161,20 @@ impl Model {
             Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => {
                 Some((dependency, self.node(class, name)?))
             }
-            Expr::Traverse { relation, target } => {
+            Expr::Traverse { relation, target } | Expr::Every { relation, target } => {
                 Some((dependency, Node { class, part: Part::Traversal { relation, target } }))
             }
-            Expr::Any(_) | Expr::All(_) | Expr::Not(_) => None,
+            Expr::Itself => Some((dependency, Node { class, part: Part::Object })),
+            Expr::Direct | Expr::Condition(_) | Expr::Any(_) | Expr::All(_) | Expr::Not(_) => None,
         };
-        match member {
-            Member::Relation { types, delegated_by } => {
-                let permit = delegated_by.as_ref().and_then(|permit| self.node(class, permit));
-                types
-                    .iter()
-                    .filter_map(held)
-                    .chain(permit.map(|it| (Dependency::Requires, it)))
-                    .collect()
-            }
-            Member::Permit(body) => {
-                let operands = exprs_with_polarity(body).into_iter().filter_map(operand);
-                operands.chain(member.groups().filter_map(held)).collect()
-            }
-        }
+        let permit = match member {
+            Member::Relation { delegated_by: Some(permit), .. } => self.node(class, permit),
+            _ => None,
+        };
+        let exprs = member.body().map(exprs_with_polarity).unwrap_or_default();
+        let held = member.types().iter().chain(member.groups()).filter_map(held);
+        let operands = exprs.into_iter().filter_map(operand);
+        held.chain(permit.map(|it| (Dependency::Requires, it))).chain(operands).collect()
     }
 
     fn dependencies_of_traversal<'a>(
@@ -188,10 +183,7 @@ impl Model {
         relation: &'a str,
         target: &'a str,
     ) -> impl Iterator<Item = (Dependency, Node<'a>)> {
-        let types = match self.member(class, relation) {
-            Some(Member::Relation { types, .. }) => types.as_slice(),
-            _ => &[],
-        };
+        let types = self.member(class, relation).map_or(&[][..], Member::types);
         let targets = types.iter().filter_map(move |held| self.node(&held.namespace, target));
         let walked = self.node(class, relation).map(|node| (Dependency::Walks, node));
         walked.into_iter().chain(targets.map(|node| (Dependency::Reaches, node)))
@@ -209,7 +201,7 @@ pub(crate) fn exprs_with_polarity(expression: &PermitBody) -> Vec<(Dependency, &
                 pending.extend(operands.iter().map(|&operand| (dependency, operand)));
             }
             &Expr::Not(operand) => pending.push((Dependency::Negates, operand)),
-            Expr::Member(_) | Expr::Traverse { .. } | Expr::OrAnyGroup { .. } => {}
+            _ => {}
         }
         found.push((dependency, expr));
     }

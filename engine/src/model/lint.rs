@@ -1,7 +1,7 @@
 //! Finds traps: models that compile, yet likely allow or deny what their author did not mean.
 
 use alloc::collections::BTreeSet;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
@@ -9,7 +9,7 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use super::dependencies::{Dependencies, Dependency, Node, Part};
-use super::{Expr, Member, Model, PermitBody, SubjectType};
+use super::{Expr, Language, Member, Model, PermitBody, SubjectType};
 use crate::diagnostics::{Diagnostic, Quoted, Report, Severity};
 use crate::sort::{collect_btree, sort_by};
 
@@ -118,7 +118,7 @@ impl<'a> Linter<'a> {
                     let message = format!("a {group} in {name} does not bring its {inner} along");
                     let help = format!(
                         "to nest, declare {} and write subjects such as {}",
-                        Quoted(&meant.to_string()),
+                        Quoted(&meant.spelt_in(Language::Opl)),
                         Quoted(&format!("{}:id#{}", meant.namespace, meant.relation)),
                     );
                     (message, help)
@@ -156,7 +156,7 @@ impl<'a> Linter<'a> {
                     .name()
                     .filter(|_| held.namespace == relation.class && types.len() > 1)?,
             };
-            Some(SubjectType { namespace: held.namespace.clone(), relation: inner.into() })
+            Some(SubjectType::new(&held.namespace, inner))
         })
     }
 
@@ -211,7 +211,8 @@ impl<'a> Linter<'a> {
     }
 }
 
-/// A permit's answer when there are no tuples at all, or `None` if that hangs on a cycle.
+/// A permit's answer when there are no tuples at all, or `None` if that hangs on a cycle or
+/// a condition.
 fn holds_without_tuples<'a>(
     expression: &'a PermitBody,
     member: impl Fn(&'a str) -> Option<bool>,
@@ -227,7 +228,8 @@ fn holds_without_tuples<'a>(
         };
         values.push(match expr {
             Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => member(name),
-            Expr::Traverse { .. } => Some(false),
+            Expr::Traverse { .. } | Expr::Every { .. } | Expr::Direct | Expr::Itself => Some(false),
+            Expr::Condition(_) => None,
             Expr::Any(operands) => combine(operands, true),
             Expr::All(operands) => combine(operands, false),
             Expr::Not(operand) => value(operand).map(|holds| !holds),

@@ -5,6 +5,7 @@ mod diagram;
 mod lint;
 mod misfit;
 mod outline;
+mod spelling;
 mod typing;
 
 use alloc::collections::BTreeMap;
@@ -16,6 +17,7 @@ pub(crate) use dependencies::{Dependency, exprs_with_polarity};
 pub use misfit::Misfit;
 pub(crate) use typing::TupleType;
 
+use crate::cel::Program;
 use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::sort::collect_btree;
 
@@ -27,13 +29,33 @@ pub struct Model {
     warnings: Vec<Diagnostic>,
 }
 
-/// A class. One that declares nothing takes any relation name, as a legacy namespace does.
+/// The language that a class was written in, whose meaning it keeps.
+///
+/// Outside OPL typing is always strict, every subject has a type, a traversal skips the types that
+/// lack its target, and a subject set is a member of itself.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub(crate) enum Language {
+    #[default]
+    Opl,
+    /// OpenFGA's, as its DSL or as JSON.
+    Fga,
+    /// SpiceDB's.
+    Zed,
+}
+
+/// Conditions by name.
+pub(crate) type Conditions = BTreeMap<String, Arc<Program>>;
+
+/// A class. In OPL one that declares nothing takes any relation name, as a legacy namespace does.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Namespace {
     /// Relations and permits share one set of names.
     pub(crate) members: BTreeMap<String, Member>,
     /// `None` for a legacy namespace.
     pub(crate) declaration: Option<Declaration>,
+    pub(crate) language: Language,
+    /// The conditions that were compiled with it, which its grants and permits may name.
+    pub(crate) conditions: Arc<Conditions>,
 }
 
 /// Where a class was written, for lints to point at.
@@ -50,15 +72,24 @@ pub(crate) enum Member {
         types: Vec<SubjectType>,
         /// The permit that an issuer must hold for their grants to count.
         delegated_by: Option<String>,
+        /// Who is in the relation, if that is more or less than its own tuples say. Those count only
+        /// where this has [`Expr::Direct`], as in OpenFGA's `define viewer: [user] or editor`.
+        rewrite: Option<PermitBody>,
     },
     Permit(PermitBody),
 }
 
 /// `User` has an empty relation; `SubjectSet<Group, "members">` has one.
-#[derive(Clone, Debug, Eq, PartialEq)]
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub(crate) struct SubjectType {
     pub(crate) namespace: String,
     pub(crate) relation: String,
+    /// `Anyone<User>`: the subject `User:*`, which stands for every `User`.
+    pub(crate) is_wildcard: bool,
+    /// `When<User, typeof office>`: the condition that such a grant carries.
+    pub(crate) condition: Option<String>,
+    /// SpiceDB's `with expiration`. The other languages let any grant expire.
+    pub(crate) expires: bool,
 }
 
 /// A permit's body as a flat list, because alternating operators nest without limit. Operands come
@@ -79,20 +110,45 @@ pub(crate) enum Expr {
         relation: String,
         target: String,
     },
+    /// `target` on every object stored under `relation`, of which there is at least one.
+    Every {
+        relation: String,
+        target: String,
+    },
+    /// The tuples stored under the relation whose rewrite this is.
+    Direct,
+    /// The object itself, as a subject.
+    Itself,
+    /// One of the class's conditions, on the question's context alone.
+    Condition(String),
     /// `member` of the same object, for the subject or for any one object whose set it is in.
     OrAnyGroup {
         groups: Vec<SubjectType>,
         member: String,
     },
+    /// With no operand it holds for nobody, as SpiceDB's `nil`.
     Any(Vec<usize>),
     All(Vec<usize>),
     Not(usize),
 }
 
 impl Member {
-    /// The expressions of a permit's body. A relation has none.
+    /// A permit's body, or a relation's rewrite.
+    pub(crate) fn body(&self) -> Option<&PermitBody> {
+        match self {
+            Self::Relation { rewrite, .. } => rewrite.as_ref(),
+            Self::Permit(body) => Some(body),
+        }
+    }
+
+    /// The expressions of [`Self::body`].
     pub(crate) fn exprs(&self) -> &[Expr] {
-        if let Self::Permit(body) = self { &body.exprs } else { &[] }
+        self.body().map_or(&[], |body| &body.exprs)
+    }
+
+    /// The types of subject that may be stored under it. A permit has none.
+    pub(crate) fn types(&self) -> &[SubjectType] {
+        if let Self::Relation { types, .. } = self { types } else { &[] }
     }
 
     /// The sets that the member's `orAnyGroup` expressions name.
@@ -101,6 +157,20 @@ impl Member {
             Expr::OrAnyGroup { groups, .. } => groups.as_slice(),
             _ => &[],
         })
+    }
+}
+
+impl SubjectType {
+    /// An object of `namespace`, or with a `relation` one of its sets.
+    pub(crate) fn new(namespace: &str, relation: &str) -> Self {
+        Self { namespace: namespace.into(), relation: relation.into(), ..Self::default() }
+    }
+}
+
+impl Namespace {
+    /// Whether it is a legacy namespace, or an OPL class that declares nothing.
+    pub(crate) fn takes_any_relation(&self) -> bool {
+        self.language == Language::Opl && self.members.is_empty()
     }
 }
 
@@ -148,7 +218,35 @@ impl Model {
 
     /// Whether tuples count under `relation` although the model does not declare it.
     pub(crate) fn takes_undeclared(&self, namespace: &str, relation: &str) -> bool {
-        relation.is_empty() || self.namespaces.get(namespace).is_none_or(|it| it.members.is_empty())
+        self.namespaces.get(namespace).is_none_or(|it| {
+            it.takes_any_relation() || (relation.is_empty() && it.language == Language::Opl)
+        })
+    }
+
+    /// The language of a class. One that does not exist is read as in OPL.
+    pub(crate) fn language(&self, class: &str) -> Language {
+        self.namespaces.get(class).map_or(Language::Opl, |it| it.language)
+    }
+
+    /// A condition that the grants and permits of `class` may name.
+    pub(crate) fn condition(&self, class: &str, name: &str) -> Option<&Arc<Program>> {
+        self.namespaces.get(class)?.conditions.get(name)
+    }
+
+    /// Whether it is all OPL and declares no condition.
+    #[doc(hidden)]
+    pub fn is_opl_without_conditions(&self) -> bool {
+        self.namespaces.values().all(|it| it.language == Language::Opl && it.conditions.is_empty())
+    }
+
+    /// Makes every relation take its grants without their conditions, for an engine whose tuples
+    /// are known to be in force.
+    pub(crate) fn forget_conditions_of_grants(&mut self) {
+        for member in self.namespaces.values_mut().flat_map(|it| it.members.values_mut()) {
+            if let Member::Relation { types, .. } = member {
+                types.iter_mut().for_each(|it| it.condition = None);
+            }
+        }
     }
 
     /// The permit that the issuers of a delegated relation must hold.

@@ -1,9 +1,10 @@
 //! Strict typing: which tuples fit the types that a model declares.
 //!
 //! Refusing a write and ignoring a stored tuple both ask [`Model::type_check`], so a tuple that
-//! strict mode admits always counts.
+//! strict typing admits always counts.
 
-use super::{Member, Model, SubjectType};
+use super::{Language, Member, Model, SubjectType};
+use crate::tuple::{Condition, Subject, TermsRef, Tuple};
 
 /// A tuple without its ids.
 #[derive(Clone, Copy)]
@@ -12,6 +13,27 @@ pub(crate) struct TupleType<'a> {
     pub(crate) relation: &'a str,
     /// The namespace and relation of a subject set. `None` for a subject id, which has no type.
     pub(crate) subject: Option<(&'a str, &'a str)>,
+    /// Whether the subject is written as a wildcard, such as `User:*`.
+    pub(crate) is_star: bool,
+    pub(crate) condition: Option<&'a str>,
+    /// Whether the grant has an expiry. `None` for a stored one, which counts either way.
+    pub(crate) expires: Option<bool>,
+}
+
+impl<'a> TupleType<'a> {
+    pub(crate) fn of(tuple: Tuple<&'a str>, terms: TermsRef<'a>) -> Self {
+        Self {
+            namespace: tuple.namespace,
+            relation: tuple.relation,
+            subject: match tuple.subject {
+                Subject::Id(_) => None,
+                Subject::Set(set) => Some((set.namespace, set.relation)),
+            },
+            is_star: tuple.subject.is_star(),
+            condition: terms.condition.map(Condition::name),
+            expires: Some(terms.expires_at.is_some()),
+        }
+    }
 }
 
 /// Why a tuple does not fit the declared types.
@@ -27,37 +49,81 @@ pub(super) enum TypeError<'a> {
 }
 
 impl Model {
-    /// Whether stored tuples of this type grant anything. Outside strict mode all do.
+    /// Whether stored tuples of this type grant anything. Without strict typing all do.
     pub(crate) fn counts(&self, tuple: TupleType<'_>) -> bool {
-        if !self.is_strict() {
+        if !self.is_strict() && !self.is_always_typed(tuple.namespace, tuple.relation) {
             return true;
         }
         match self.type_check(tuple) {
             Ok(()) => true,
             // Such a subject id cannot be written, but counts if it is stored. Only the empty
             // relation is affected: asking about any other undeclared name is an error.
-            Err(TypeError::UnknownRelation) => tuple.subject.is_none(),
+            Err(TypeError::UnknownRelation) => {
+                tuple.subject.is_none() && self.language(tuple.namespace) == Language::Opl
+            }
             Err(_) => false,
         }
     }
 
-    /// Checks a tuple against the declared types, whichever mode is on. A subject id fits every
-    /// relation, and a namespace that does not exist is treated as one that declares nothing.
+    /// Whether a relation's types hold in either mode, and for traversals too. In OPL they do once
+    /// it declares a condition, which a grant could otherwise simply leave out.
+    pub(crate) fn is_always_typed(&self, namespace: &str, relation: &str) -> bool {
+        self.language(namespace) != Language::Opl
+            || self.types(namespace, relation).iter().any(|it| it.condition.is_some())
+    }
+
+    /// Whether the tuple's subject stands for every object of its class. It does only in a relation
+    /// that declares so. Elsewhere `*` is an id like any other.
+    pub(crate) fn is_wildcard(&self, tuple: TupleType<'_>) -> bool {
+        let declares = |(class, _): (&str, &str)| {
+            let mut types = self.types(tuple.namespace, tuple.relation).iter();
+            types.any(|it| it.is_wildcard && it.namespace == class)
+        };
+        tuple.is_star && tuple.subject.is_some_and(declares)
+    }
+
+    /// Checks a tuple against the declared types, whichever mode is on. A namespace that does not
+    /// exist is treated as one that declares nothing.
     pub(super) fn type_check(&self, tuple: TupleType<'_>) -> Result<(), TypeError<'_>> {
-        let declares_members =
-            || self.namespaces.get(tuple.namespace).is_some_and(|it| !it.members.is_empty());
-        match (self.member(tuple.namespace, tuple.relation), tuple.subject) {
-            (Some(Member::Permit(_)), _) => Err(TypeError::Permit),
-            (None, _) if declares_members() => Err(TypeError::UnknownRelation),
-            (_, None) => Ok(()),
-            (None, Some(_)) => Err(TypeError::Untyped),
-            (Some(Member::Relation { types, .. }), Some((namespace, relation))) => {
-                if types.iter().any(|it| it.namespace == namespace && it.relation == relation) {
-                    Ok(())
-                } else {
-                    Err(TypeError::SubjectType(types))
-                }
+        match self.member(tuple.namespace, tuple.relation) {
+            Some(Member::Permit(_)) => Err(TypeError::Permit),
+            Some(Member::Relation { types, .. }) if self.fits_any(tuple, types) => Ok(()),
+            Some(Member::Relation { types, .. }) => Err(TypeError::SubjectType(types)),
+            None if self
+                .namespaces
+                .get(tuple.namespace)
+                .is_some_and(|it| !it.takes_any_relation()) =>
+            {
+                Err(TypeError::UnknownRelation)
             }
+            None if tuple.subject.is_none() => Ok(()),
+            None => Err(TypeError::Untyped),
         }
+    }
+
+    fn fits_any(&self, tuple: TupleType<'_>, types: &[SubjectType]) -> bool {
+        let language = self.language(tuple.namespace);
+        let mut on_same_terms = types.iter().filter(|it| {
+            let expiry_fits =
+                language != Language::Zed || tuple.expires.is_none_or(|e| e == it.expires);
+            it.condition.as_deref() == tuple.condition && expiry_fits
+        });
+        let Some((namespace, relation)) = tuple.subject else {
+            // In OPL a subject id fits every relation, short of dodging a condition.
+            let is_free =
+                tuple.condition.is_none() && types.iter().all(|it| it.condition.is_none());
+            return language == Language::Opl
+                && (is_free || on_same_terms.any(|it| !it.is_wildcard));
+        };
+        // Only OPL has `*` as an id.
+        let is_wildcard =
+            if language == Language::Opl { self.is_wildcard(tuple) } else { tuple.is_star };
+        on_same_terms.any(|it| {
+            it.namespace == namespace && it.relation == relation && it.is_wildcard == is_wildcard
+        })
+    }
+
+    fn types(&self, namespace: &str, relation: &str) -> &[SubjectType] {
+        self.member(namespace, relation).map_or(&[], Member::types)
     }
 }

@@ -56,5 +56,6 @@ fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {
         members.insert(name.text.into(), member);
         spans.insert(name.text.into(), name.span);
     }
-    Namespace { members, declaration: Some(Declaration { source: Arc::clone(source), spans }) }
+    let declaration = Some(Declaration { source: Arc::clone(source), spans });
+    Namespace { members, declaration, ..Namespace::default() }
 }

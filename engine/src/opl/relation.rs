@@ -7,7 +7,6 @@
 //! subject = name | "SubjectSet" "<" name "," name ">"
 //! ```
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
@@ -26,7 +25,8 @@ impl Parser<'_, '_> {
     pub(super) fn relation(&mut self) -> Parsed<Member> {
         // A class may be called `Delegated` too.
         if !(self.peek().is("Delegated") && self.ahead(1).is("<")) {
-            return Ok(Member::Relation { types: self.relation_type()?, delegated_by: None });
+            let types = self.relation_type()?;
+            return Ok(Member::Relation { types, delegated_by: None, rewrite: None });
         }
         self.expect(&["Delegated", "<"], DELEGATED_FORM)?;
         let types = self.relation_type()?;
@@ -37,7 +37,7 @@ impl Parser<'_, '_> {
         self.expect(&[">"], DELEGATED_FORM)?;
         self.take(",");
         self.references.push(Reference::Member(permit));
-        Ok(Member::Relation { types, delegated_by: Some(permit.text.into()) })
+        Ok(Member::Relation { types, delegated_by: Some(permit.text.into()), rewrite: None })
     }
 
     fn relation_type(&mut self) -> Parsed<Vec<SubjectType>> {
@@ -78,7 +78,7 @@ impl Parser<'_, '_> {
         if !self.take("SubjectSet") {
             let class = self.name_or_keyword("a class name", FORM)?;
             self.references.push(Reference::Class(class));
-            return Ok(SubjectType { namespace: class.text.into(), relation: String::new() });
+            return Ok(SubjectType::new(class.text, ""));
         }
         self.expect(&["<"], SUBJECT_SET_FORM)?;
         let class = self.name_or_keyword("a class name", SUBJECT_SET_FORM)?;
@@ -86,6 +86,6 @@ impl Parser<'_, '_> {
         let member = self.name_or_keyword("a relation name", SUBJECT_SET_FORM)?;
         self.expect(&[">"], SUBJECT_SET_FORM)?;
         self.references.push(Reference::SubjectSet { class, member });
-        Ok(SubjectType { namespace: class.text.into(), relation: member.text.into() })
+        Ok(SubjectType::new(class.text, member.text))
     }
 }

@@ -7,12 +7,13 @@ use alloc::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::piece::{Fingerprint, ObjectPiece, Piece, WideContents};
+use super::piece::{Fingerprint, ObjectPiece, Piece, WideContents, grants_size};
 use super::wide::WideReads;
-use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch};
+use crate::check::{CheckError, Coverage, Environment, Goal, GraphView, Scratch};
 use crate::engine::Engine;
-use crate::graph::{Kind, Name, NodeId, SubjectKey};
-use crate::rules::{Union, counts};
+use crate::graph::{Kind, Name, NodeId, Shape, SubjectKey};
+use crate::request::Request;
+use crate::rules::{Union, counts, is_wildcard};
 use crate::tuple::{Subject, Time, Tuple};
 
 /// Builds a [`Piece`] of an engine's graph.
@@ -36,10 +37,18 @@ pub struct PieceBuilder<'a> {
 /// Observes one check, and adds what it reads to the piece.
 struct ReadRecorder<'a, 'b> {
     builder: &'b mut PieceBuilder<'a>,
+    /// The engine that runs the check: the builder's, with any contextual tuples.
+    engine: &'b Engine,
     subject: Subject<&'b str>,
-    is_complete: &'b mut bool,
+    record: &'b mut Record,
+}
+
+/// What a [`ReadRecorder`] finds out about its check.
+struct Record {
+    is_complete: bool,
+    has_read_condition: bool,
     /// The earliest expiry among the grants that the check read. No other can change its answer.
-    first_expiry: &'b mut Option<Time>,
+    first_expiry: Option<Time>,
 }
 
 impl<'a> PieceBuilder<'a> {
@@ -73,18 +82,28 @@ impl<'a> PieceBuilder<'a> {
         question: &Tuple<impl AsRef<str>>,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        let Self { engine, now, .. } = *self;
+        self.add_question_with(question, &Request::at(self.now), scratch)
+    }
+
+    /// As [`Self::add_question`], with a context and contextual tuples. The check follows those
+    /// tuples, but the piece has only stored ones, and no answer that is true of this request alone.
+    pub fn add_question_with(
+        &mut self,
+        question: &Tuple<impl AsRef<str>>,
+        request: &Request,
+        scratch: &mut Scratch,
+    ) -> Result<bool, CheckError> {
         let question = question.borrowed();
-        let mut is_complete = self.add_object(question.namespace, question.object);
-        let mut first_expiry = None;
-        let recorder = ReadRecorder {
-            builder: self,
-            subject: question.subject,
-            is_complete: &mut is_complete,
-            first_expiry: &mut first_expiry,
-        };
-        let answer = engine.check_in(recorder, question, now, scratch)?;
-        if !is_complete {
+        let overlay = self.engine.overlay(request)?;
+        let engine = overlay.as_deref().unwrap_or(self.engine);
+        let is_complete = self.add_object(question.namespace, question.object);
+        let mut record = Record { is_complete, first_expiry: None, has_read_condition: false };
+        let environment = Environment { now: self.now, ..request.environment() };
+        let recorder =
+            ReadRecorder { builder: self, engine, subject: question.subject, record: &mut record };
+        let answer = engine.check_through(recorder, environment, question, scratch)?;
+        let Record { is_complete, first_expiry, has_read_condition } = record;
+        if !is_complete && !has_read_condition && overlay.is_none() {
             self.piece.settled.push((question.owned(), answer));
             self.piece.settled_until =
                 self.piece.settled_until.into_iter().chain(first_expiry).min();
@@ -105,6 +124,9 @@ impl<'a> PieceBuilder<'a> {
                 return false;
             }
             self.piece.objects.push(object);
+            if node == NodeId::ABSENT {
+                self.held.insert(Fingerprint::of(namespace, id));
+            }
         }
         self.covered.insert(node, wide);
         true
@@ -122,7 +144,7 @@ impl<'a> PieceBuilder<'a> {
     }
 
     fn wide_relations(&self, node: NodeId) -> BTreeMap<Name, WideContents> {
-        let Engine { graph, rules, .. } = self.engine;
+        let graph = &self.engine.graph;
         let mut sizes = BTreeMap::<Name, (usize, usize)>::new();
         for (shape, run) in graph.nodes.outgoing[node].runs() {
             let shape = graph.shape(shape);
@@ -130,7 +152,7 @@ impl<'a> PieceBuilder<'a> {
             // Counts no further than the limit, because a run may have millions of edges.
             let count = run.take(self.width.saturating_add(1)).count();
             *all += count;
-            if rules.has_members(shape.subject) {
+            if self.is_always_sent(shape) {
                 *sets += count;
             }
         }
@@ -147,11 +169,11 @@ impl<'a> PieceBuilder<'a> {
         object: NodeId,
         wide: &BTreeMap<Name, WideContents>,
     ) -> ObjectPiece {
-        let Engine { graph, rules, .. } = self.engine;
+        let graph = &self.engine.graph;
         let sent = graph.nodes.outgoing[object].runs().filter(|(shape, _)| {
             let shape = graph.shape(*shape);
             let sent = wide.get(&shape.set.relation);
-            sent.is_none_or(|sent| *sent == WideContents::Sets && rules.has_members(shape.subject))
+            sent.is_none_or(|sent| *sent == WideContents::Sets && self.is_always_sent(shape))
         });
         // The object counts as one, so `room` tuples already exceed the limit. No more are copied.
         let tuple_keys = sent.flat_map(|(_, run)| run).map(|edge| edge.tuple_key(object));
@@ -170,24 +192,36 @@ impl<'a> PieceBuilder<'a> {
         }
     }
 
-    /// Adds a probe: whether `tuple` is stored and counts. Returns `None` if there is no room, or
-    /// if the tuple has terms, which a yes or a no cannot express.
+    /// Adds a probe: whether `tuple` is stored and counts. If it has a condition its grants are sent,
+    /// and the answer is no. Returns `None` if there is no room, or if the tuple has other terms,
+    /// which a yes or a no cannot express.
     fn add_probe(&mut self, tuple: Tuple<&str>) -> Option<bool> {
         let Engine { graph, model, .. } = self.engine;
-        if graph.find(tuple, true).is_some() {
+        let shapes = || graph.keys_of(tuple).map(|tuple_key| graph.shape(tuple_key.shape));
+        let is_conditional = shapes().any(|shape| shape.condition.is_some());
+        if !is_conditional && shapes().any(|shape| shape.has_terms) {
             return None;
         }
-        let tuple_key = graph.find(tuple, false);
-        let grants =
-            tuple_key.is_some_and(|it| counts(graph.shape(it.shape), model, &graph.vocabulary));
-        if !self.probed.contains(&tuple.owned()) {
-            if !self.take_room(1) {
-                return None;
-            }
-            self.probed.insert(tuple.owned());
-            self.piece.probes.push((tuple.owned(), grants));
+        let grants = !is_conditional && shapes().any(|it| counts(it, model, &graph.vocabulary));
+        if self.probed.contains(&tuple.owned()) {
+            return Some(grants);
         }
+        if is_conditional {
+            let all = self.engine.all_grants(&tuple);
+            self.take_room(grants_size(all.iter()))
+                .then(|| self.piece.conditional.push((tuple.owned(), all)))?;
+        } else {
+            self.take_room(1).then(|| self.piece.probes.push((tuple.owned(), grants)))?;
+        }
+        self.probed.insert(tuple.owned());
         Some(grants)
+    }
+
+    /// Whether tuples of this shape are sent even under a wide relation, since they can grant to a
+    /// subject that they do not name.
+    fn is_always_sent(&self, shape: Shape) -> bool {
+        let Engine { graph, rules, model, .. } = self.engine;
+        rules.has_members(shape.subject) || is_wildcard(shape, model, &graph.vocabulary)
     }
 }
 
@@ -195,7 +229,7 @@ impl ReadRecorder<'_, '_> {
     /// Adds the goal's object, and returns the union's reads of wide relations. `None` if the
     /// object does not fit.
     fn add_object(&mut self, goal: Goal, union: &Union) -> Option<WideReads> {
-        let Engine { graph, rules, .. } = self.builder.engine;
+        let Engine { graph, rules, .. } = self.engine;
         let set = graph.set(rules[goal.rule].kind, goal.object);
         if goal.object == NodeId::ABSENT {
             return Some(WideReads::default());
@@ -203,12 +237,14 @@ impl ReadRecorder<'_, '_> {
         if !self.builder.add_object(set.namespace, set.object) {
             return None;
         }
-        Some(WideReads::of(union, self.builder.covered.get(&goal.object)?))
+        // An object that only contextual tuples mention has no entry, and no wide relation.
+        let wide = self.builder.covered.get(&goal.object);
+        Some(wide.map(|wide| WideReads::of(union, wide)).unwrap_or_default())
     }
 
     /// Adds what `union` reads for the subject, and says whether that is all it needs.
     fn add(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> bool {
-        let Engine { graph, rules, .. } = self.builder.engine;
+        let Engine { graph, rules, .. } = self.engine;
         let subject = subject.map_or(self.subject, |subject| graph.subject(subject));
         let Some(wide_reads) = self.add_object(goal, union) else { return false };
         let coverage = wide_reads.coverage(|relation| {
@@ -219,20 +255,25 @@ impl ReadRecorder<'_, '_> {
     }
 }
 
-// Once the piece is incomplete the answer itself is sent, so no further tuples are added.
+// Once the piece is incomplete it cannot prove the answer, so no further tuples are added.
 impl GraphView for ReadRecorder<'_, '_> {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
-        *self.is_complete = *self.is_complete && self.add(goal, subject, union);
+        self.record.is_complete = self.record.is_complete && self.add(goal, subject, union);
         Coverage::Whole
     }
 
     fn has_every_tuple(&mut self, goal: Goal, union: &Union) -> bool {
-        *self.is_complete =
-            *self.is_complete && self.add_object(goal, union).is_some_and(|wide| wide.is_empty());
+        self.record.is_complete = self.record.is_complete
+            && self.add_object(goal, union).is_some_and(|wide| wide.is_empty());
         true
     }
 
     fn record_expiry(&mut self, end: Time) {
-        *self.first_expiry = Some(self.first_expiry.map_or(end, |first| first.min(end)));
+        let first = &mut self.record.first_expiry;
+        *first = Some(first.map_or(end, |first| first.min(end)));
+    }
+
+    fn record_condition(&mut self) {
+        self.record.has_read_condition = true;
     }
 }

@@ -7,9 +7,9 @@ use core::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
-use super::piece::{Fingerprint, WideContents};
+use super::piece::{Fingerprint, WideContents, payload_bytes};
 use crate::graph::{Name, NodeId};
-use crate::tuple::{Subject, Terms, Time, Tuple};
+use crate::tuple::{GrantTerms, Subject, Time, Tuple};
 
 /// A logical clock that counts checks and pieces, for least-recently-used eviction.
 pub(super) type Tick = u64;
@@ -26,7 +26,8 @@ pub(super) struct CacheIndex {
     pub(super) tick: Tick,
 }
 
-/// A cached object. The graph has all its tuples except those under its wide relations.
+/// A cached object. The graph has all its tuples except under its wide relations. Of a tuple
+/// there it has all the grants or none.
 #[derive(Debug)]
 pub(super) struct CachedObject {
     pub(super) wide: BTreeMap<Name, WideContents>,
@@ -69,12 +70,12 @@ pub(super) fn tuple_bytes(tuple: Tuple<&str>) -> usize {
     subject_bytes(tuple.subject) + entry_bytes(&[tuple.namespace, tuple.object, tuple.relation])
 }
 
-pub(super) fn terms_bytes(terms: &Terms) -> usize {
-    if *terms == Terms::NONE {
+pub(super) fn terms_bytes(terms: &GrantTerms) -> usize {
+    if *terms == GrantTerms::NONE {
         return 0;
     }
-    let issuer = terms.issuer.as_ref().map_or(0, |it| ENTRY_BYTES + subject_bytes(it.borrowed()));
-    issuer + entry_bytes(&[terms.extra.as_deref().unwrap_or_default()])
+    let issuer = terms.issuer().map_or(0, |it| ENTRY_BYTES + subject_bytes(it.borrowed()));
+    issuer + ENTRY_BYTES + payload_bytes(terms)
 }
 
 fn subject_bytes(subject: Subject<&str>) -> usize {

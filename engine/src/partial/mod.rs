@@ -4,6 +4,9 @@
 //! "stored". A *wide* relation, one with too many tuples to send, is the exception. The cache gets
 //! the subject sets in it, and a *probe* for each subject asked about: whether that one tuple is
 //! stored. If even that is too much it gets a *settled* answer: the result without its tuples.
+//!
+//! Conditions are evaluated where the question is asked, so a piece holds for any context. No
+//! answer that read a condition or a contextual tuple is ever settled.
 
 mod builder;
 mod index;
@@ -26,7 +29,8 @@ use crate::check::{CheckError, Scratch, Search, Unknown};
 use crate::engine::Engine;
 use crate::graph::{Kind, NodeId};
 use crate::model::Model;
-use crate::tuple::{Subject, SubjectSet, Terms, Time, Tuple};
+use crate::request::Request;
+use crate::tuple::{GrantTerms, Subject, SubjectSet, Terms, Time, Tuple};
 
 /// What a part of the graph says to a question.
 #[doc(hidden)]
@@ -82,15 +86,29 @@ impl PartialEngine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<PartialAnswer, CheckError> {
-        let Self { engine, index, .. } = self;
-        let question = question.borrowed();
-        let subject = engine.subject(question.subject)?;
-        let goal = engine.goal(question.set())?;
+        self.check_with(question, &Request::at(now), scratch)
+    }
+
+    /// As [`Self::check`], with a context and contextual tuples. Neither leaves a trace in the cache.
+    pub fn check_with(
+        &mut self,
+        question: &Tuple<impl AsRef<str>>,
+        request: &Request,
+        scratch: &mut Scratch,
+    ) -> Result<PartialAnswer, CheckError> {
+        let Self { engine: stored, index, .. } = self;
+        let (question, environment) = (question.borrowed(), request.environment());
+        let now = environment.now;
+        let overlay = stored.overlay(request)?;
+        let engine = overlay.as_deref().unwrap_or(stored);
+        let resolved = engine.resolve(question)?;
         index.tick += 1;
-        if let Some(answer) = index.settled.get(question, now, index.tick) {
+        if overlay.is_none()
+            && let Some(answer) = index.settled.get(question, now, index.tick)
+        {
             return Ok(answer.into());
         }
-        let Some(goal) = goal else {
+        let Some((goal, subject)) = resolved else {
             // The relation has no rule, so no cached object has a tuple under it.
             let object = engine.graph.object(question.namespace, question.object);
             return Ok(match object.and_then(|object| index.objects.get(&object)) {
@@ -98,8 +116,8 @@ impl PartialEngine {
                 None => PartialAnswer::NotEnoughData([question.set().owned()].into()),
             });
         };
-        let view = CacheView { engine, index, question, now, missing: Vec::new() };
-        let mut search = Search::new(engine, subject, now, view, scratch);
+        let view = CacheView { stored, engine, index, question, now, missing: Vec::new() };
+        let mut search = Search::new(engine, subject, environment, view, scratch);
         match search.truth(goal)? {
             Err(Unknown::Missing) => {
                 let mut missing = search.view.missing;
@@ -112,7 +130,7 @@ impl PartialEngine {
                 }
                 Ok(PartialAnswer::NotEnoughData(missing.iter().map(SubjectSet::owned).collect()))
             }
-            truth => engine.answer(truth).map(PartialAnswer::from),
+            truth => search.answer(truth).map(PartialAnswer::from),
         }
     }
 
@@ -146,7 +164,8 @@ impl PartialEngine {
         }
         self.index.tick += 1;
         piece.objects.iter().for_each(|object| self.cache_object(object));
-        self.engine.bind_new_shapes();
+        piece.conditional.iter().for_each(|(tuple, grants)| self.cache_grants(tuple, grants));
+        self.engine.follow_write();
 
         let CacheIndex { probes, settled, tick, .. } = &mut self.index;
         for (tuple, holds) in piece.probes {
@@ -183,7 +202,8 @@ impl PartialEngine {
 
     /// Whether `tuple` is among those that the object's piece omitted from a wide relation.
     fn was_left_out(&self, object: NodeId, tuple: Tuple<&str>) -> bool {
-        let Engine { graph, rules, .. } = &self.engine;
+        let Engine { graph, rules, model, .. } = &self.engine;
+        let is_wildcard = tuple.subject.is_star() && !model.is_undeclared_wildcard(&tuple);
         let has_members = match tuple.subject {
             Subject::Id(_) => false,
             Subject::Set(set) => {
@@ -193,7 +213,23 @@ impl PartialEngine {
         };
         let held = self.index.objects.get(&object);
         let sent = held.and_then(|held| held.wide.get(&graph.vocabulary.name(tuple.relation)?));
-        sent.is_some_and(|sent| *sent == WideContents::Nothing || !has_members)
+        let is_sent = has_members || is_wildcard;
+        sent.is_some_and(|sent| *sent == WideContents::Nothing || !is_sent)
+            && !self.engine.contains(&tuple)
+    }
+
+    /// Adds one tuple of a wide relation to its object, if that is cached.
+    fn cache_grants(&mut self, tuple: &Tuple, grants: &[GrantTerms]) {
+        let graph = &mut self.engine.graph;
+        let object = graph.object(&tuple.namespace, &tuple.object);
+        let Some(held) = object.and_then(|it| self.index.objects.get_mut(&it)) else { return };
+        for terms in grants {
+            if graph.grant(tuple.borrowed(), terms.borrowed()) {
+                let bytes = tuple_bytes(tuple.borrowed()) + terms_bytes(terms);
+                held.bytes += bytes;
+                self.object_bytes += bytes;
+            }
+        }
     }
 
     fn cache_object(&mut self, piece: &ObjectPiece) {
@@ -209,7 +245,7 @@ impl PartialEngine {
         let mut bytes = entry_bytes(&[id]);
         for (relation, subject, terms) in &piece.tuples {
             let tuple = Tuple { namespace, object: id, relation, subject: subject.borrowed() };
-            graph.grant(tuple, terms);
+            graph.grant(tuple, terms.borrowed());
             bytes += tuple_bytes(tuple) + terms_bytes(terms);
         }
         let wide = piece.wide.iter().map(|(relation, sent)| {

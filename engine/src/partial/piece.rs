@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::tuple::{Subject, Terms, Time, Tuple};
+use crate::tuple::{GrantTerms, Subject, Time, Tuple};
 
-/// Extra text counts as one tuple for every so many bytes.
+/// Extra text and context count as one tuple for every so many bytes.
 const TUPLE_BYTES: usize = 128;
 
 /// A part of a graph at one moment. A [`PieceBuilder`](crate::PieceBuilder) makes it and a
@@ -21,6 +21,10 @@ pub struct Piece {
     pub(super) objects: Vec<ObjectPiece>,
     /// Whether each of these tuples, under a wide relation, is stored and counts.
     pub(super) probes: Vec<(Tuple, bool)>,
+    /// Every grant of some tuples under a wide relation. Each has a condition, which a probe cannot
+    /// express and a settled answer may not depend on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) conditional: Vec<(Tuple, Vec<GrantTerms>)>,
     /// Answers that stand in for the tuples behind them.
     pub(super) settled: Vec<(Tuple, bool)>,
     /// The earliest expiry among the grants that the settled answers depend on.
@@ -32,7 +36,7 @@ pub struct Piece {
 pub(super) struct ObjectPiece {
     pub(super) namespace: String,
     pub(super) id: String,
-    pub(super) tuples: Vec<(String, Subject, Terms)>,
+    pub(super) tuples: Vec<(String, Subject, GrantTerms)>,
     pub(super) wide: Vec<(String, WideContents)>,
 }
 
@@ -40,8 +44,8 @@ pub(super) struct ObjectPiece {
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum WideContents {
-    /// The subjects that have members of their own. Any other subject needs a probe, or a settled
-    /// answer if its grant has terms.
+    /// Wildcards, and the subjects that have members of their own. Any other subject needs a probe,
+    /// or more if its grant has terms.
     Sets,
     /// No tuple, because even the subject sets are too many.
     Nothing,
@@ -64,15 +68,24 @@ impl Piece {
     /// How many objects, tuples, probes and settled answers it holds.
     pub fn size(&self) -> usize {
         let objects = self.objects.iter().map(ObjectPiece::size).sum::<usize>();
-        objects + self.probes.len() + self.settled.len()
+        let conditional = self.conditional.iter().map(|(_, grants)| grants_size(grants.iter()));
+        objects + conditional.sum::<usize>() + self.probes.len() + self.settled.len()
     }
 }
 
 impl ObjectPiece {
     pub(super) fn size(&self) -> usize {
-        let extra = self.tuples.iter().filter_map(|(.., terms)| terms.extra.as_ref());
-        1 + self.tuples.len()
-            + self.wide.len()
-            + extra.map(String::len).sum::<usize>() / TUPLE_BYTES
+        1 + self.wide.len() + grants_size(self.tuples.iter().map(|(.., terms)| terms))
     }
+}
+
+/// How many tuples these grants count as.
+pub(super) fn grants_size<'a>(grants: impl ExactSizeIterator<Item = &'a GrantTerms>) -> usize {
+    grants.len() + grants.map(payload_bytes).sum::<usize>() / TUPLE_BYTES
+}
+
+/// The size of the parts of a grant that may be long.
+pub(super) fn payload_bytes(terms: &GrantTerms) -> usize {
+    let condition = terms.condition().map_or(0, |it| it.name().len() + it.context().bytes());
+    condition + terms.extra().map_or(0, str::len)
 }

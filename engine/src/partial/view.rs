@@ -12,6 +12,9 @@ use crate::rules::Union;
 use crate::tuple::{Subject, SubjectSet, Time, Tuple};
 
 pub(super) struct CacheView<'a> {
+    /// What is cached.
+    pub(super) stored: &'a Engine,
+    /// The same with the question's contextual tuples, if it has any.
     pub(super) engine: &'a Engine,
     pub(super) index: &'a mut CacheIndex,
     pub(super) question: Tuple<&'a str>,
@@ -20,12 +23,15 @@ pub(super) struct CacheView<'a> {
 }
 
 impl<'a> CacheView<'a> {
-    fn stored(&mut self, goal: Goal, subject: Subject<&str>, union: &Union) -> Coverage {
+    fn cached(&mut self, goal: Goal, subject: Subject<&str>, union: &Union) -> Coverage {
         let kind = self.engine.rules[goal.rule].kind;
         let Some(held) = self.index.touch(goal.object) else { return Coverage::Part };
         WideReads::of(union, &held.wide).coverage(|relation| {
             let set = self.engine.graph.set(Kind { relation, ..kind }, goal.object);
-            self.index.probes.get(Tuple::new(set, subject), self.now, self.index.tick)
+            let tuple = Tuple::new(set, subject);
+            let probe = self.index.probes.get(tuple, self.now, self.index.tick);
+            // If the tuple's grants are cached, the search reads them, and no other is stored.
+            probe.or_else(|| self.stored.contains(&tuple).then_some(false))
         })
     }
 
@@ -38,12 +44,13 @@ impl<'a> CacheView<'a> {
 impl GraphView for CacheView<'_> {
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         let subject = subject.map_or(self.question.subject, |it| self.engine.graph.subject(it));
-        let coverage = self.stored(goal, subject, union);
+        let coverage = self.cached(goal, subject, union);
         if coverage != Coverage::Part {
             return coverage;
         }
-        // An answer is settled for a whole relation or permit, not for a part of one.
-        if self.engine.rules.is_named(goal.rule) {
+        // An answer is settled for a whole relation or permit, not for a part of one, and it knows
+        // nothing of contextual tuples.
+        if self.engine.rules.is_named(goal.rule) && core::ptr::eq(self.engine, self.stored) {
             let question = Tuple::new(self.set(goal), subject);
             if let Some(answer) = self.index.settled.get(question, self.now, self.index.tick) {
                 return Coverage::Settled(answer);

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::{Action, Body, Read, Rule, RuleId, Rules, Step};
 use crate::graph::{Kind, Name, Shape, ShapeId, Vocabulary};
-use crate::model::{Model, TupleType};
+use crate::model::{Language, Model, TupleType};
 use crate::table::Id;
 
 /// What one way of reading a relation does with the tuples of one shape.
@@ -14,8 +14,12 @@ use crate::table::Id;
 pub(crate) struct Effect {
     /// The relation or permit checked on the related object, if the read is a traverse.
     pub(crate) traverse: Option<Name>,
+    /// Whether that traverse must hold on every object.
+    pub(crate) is_universal: bool,
     /// Whether a tuple grants to its own subject.
     pub(crate) matches: bool,
+    /// Whether it grants to every subject of its subject's kind.
+    pub(crate) is_wildcard: bool,
     /// The rule to check on the tuple's subject, if the tuple also grants to that subject's
     /// members.
     pub(crate) enters: Option<RuleId>,
@@ -46,7 +50,7 @@ impl Rules {
         if is_new {
             self.bound = 0;
             for rule in self.rules.rows_mut() {
-                if let Body::Any(union) = &mut rule.body {
+                if let Some(union) = rule.body.union_mut() {
                     union.steps.clear();
                 }
             }
@@ -64,8 +68,17 @@ impl Rules {
         let mut effects = Vec::new();
         for &(_, read) in self.readers.get(&shape.set).into_iter().flatten() {
             let (matches, entered) = self.effect(read, shape, model, vocabulary);
-            let enters = entered.and_then(|kind| self.named(kind));
-            let effect = Effect { traverse: read.traverse, matches, enters };
+            let enters = entered.and_then(|kind| match skips(kind, shape, model, vocabulary) {
+                true => self.nevers.get(&kind).copied().filter(|_| read.is_universal),
+                false => self.named(kind),
+            });
+            let effect = Effect {
+                traverse: read.traverse,
+                is_universal: read.is_universal,
+                matches: matches.is_some(),
+                is_wildcard: matches!(matches, Some(Action::Everyone(_))),
+                enters,
+            };
             if !effects.contains(&effect) {
                 effects.push(effect);
             }
@@ -73,23 +86,33 @@ impl Rules {
         effects
     }
 
-    /// What `read` does with tuples of `shape`: whether it matches their subjects, and which
-    /// relation or permit it enters on them.
+    /// What `read` does with tuples of `shape`: how it matches their subjects, and which relation or
+    /// permit it enters on them.
     fn effect(
         &self,
         read: Read,
         shape: Shape,
         model: &Model,
         vocabulary: &Vocabulary,
-    ) -> (bool, Option<Kind>) {
+    ) -> (Option<Action>, Option<Kind>) {
         let subject = shape.subject;
+        let tuple = tuple_type(shape, vocabulary);
+        let (counts, is_wildcard) = (model.counts(tuple), model.is_wildcard(tuple));
         if let Some(relation) = read.traverse {
-            return (false, (subject != Kind::ID).then_some(Kind { relation, ..subject }));
+            // Keto traverses ill-typed tuples even in strict mode.
+            let fits = counts || !model.is_always_typed(tuple.namespace, tuple.relation);
+            let is_object = subject != Kind::ID && !is_wildcard;
+            return (None, (fits && is_object).then_some(Kind { relation, ..subject }));
         }
-        let counts = counts(shape, model, vocabulary);
-        let follows =
-            self.has_members(subject) && (!model.is_strict() || subject.relation != Name::EMPTY);
-        (counts, (counts && follows).then_some(subject))
+        if !counts {
+            return (None, None);
+        }
+        if is_wildcard {
+            return (Some(Action::Everyone(subject)), None);
+        }
+        let is_loose = !model.is_strict() && model.language(tuple.namespace) == Language::Opl;
+        let follows = self.has_members(subject) && (is_loose || subject.relation != Name::EMPTY);
+        (Some(Action::Match(subject)), follows.then_some(subject))
     }
 
     /// Whether a subject of this kind can stand for others.
@@ -100,53 +123,46 @@ impl Rules {
     fn bind_shape(&mut self, id: ShapeId, model: &Model, vocabulary: &Vocabulary) {
         let shape = vocabulary.shapes[id];
         self.require(shape.set, model, vocabulary);
+        if shape.has_terms {
+            self.require_in_force(id, model, vocabulary);
+        }
         let readers = self.readers.get(&shape.set).cloned().unwrap_or_default();
         for reads in readers.chunk_by(|a, b| a.0 == b.0) {
             let mut steps = Vec::new();
             for &(_, read) in reads {
                 let (matches, entered) = self.effect(read, shape, model, vocabulary);
                 let entered =
-                    entered.map(|kind| Action::Enter(self.require(kind, model, vocabulary)));
-                let actions =
-                    matches.then_some(Action::Match(shape.subject)).into_iter().chain(entered);
-                for action in actions {
-                    let guard = shape.has_terms.then(|| self.guard(id, action, model, vocabulary));
+                    entered.and_then(|it| self.entered(it, read, shape, model, vocabulary));
+                for action in matches.into_iter().chain(entered.map(Action::Enter)) {
+                    let guard =
+                        shape.has_terms.then(|| self.guard(id, read, action, model, vocabulary));
                     steps.push(Step { shape: id, action, guard, within: read.within });
                 }
             }
             self.drop_implied(&mut steps);
             if let Some(&(reader, _)) = reads.first()
-                && let Body::Any(union) = &mut self.rules[reader].body
+                && let Some(union) = self.rules[reader].body.union_mut()
             {
                 union.steps.append(&mut steps);
             }
         }
     }
 
-    /// The rule that takes `action` on one tuple with terms, provided that the tuple is in force.
-    fn guard(
+    /// The rule that a tuple leads to. Outside OPL a class may lack the target of a traversal: its
+    /// objects are then skipped, or fail an `Every`.
+    fn entered(
         &mut self,
-        shape: ShapeId,
-        action: Action,
+        kind: Kind,
+        read: Read,
+        shape: Shape,
         model: &Model,
         vocabulary: &Vocabulary,
-    ) -> RuleId {
-        let kind = vocabulary.shapes[shape].set;
-        let permit =
-            model.delegation(vocabulary.text(kind.namespace), vocabulary.text(kind.relation));
-        let permit =
-            permit.and_then(|it| self.named(Kind { relation: vocabulary.name(it)?, ..kind }));
-        let mut rule = |then, body| {
-            *self
-                .guards
-                .entry((shape, then))
-                .or_insert_with(|| self.rules.push(Rule { kind, body }))
-        };
-        let in_force = rule(None, Body::InForce { shape, permit });
-        match action {
-            Action::Match(_) => in_force,
-            Action::Enter(then) => rule(Some(then), Body::Through { in_force, then }),
+    ) -> Option<RuleId> {
+        if !skips(kind, shape, model, vocabulary) {
+            return Some(self.require(kind, model, vocabulary));
         }
+        let never = || self.rules.push(Rule { kind, body: Body::Never });
+        read.is_universal.then(|| *self.nevers.entry(kind).or_insert_with(never))
     }
 
     /// Drops steps that another step implies. For example, entering a parent's `write` is redundant
@@ -165,10 +181,32 @@ impl Rules {
     }
 }
 
+/// Whether tuples of `shape` lead to a name that its class lacks, in a language that allows so.
+fn skips(target: Kind, shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
+    let (class, name) = (vocabulary.text(target.namespace), vocabulary.text(target.relation));
+    model.language(vocabulary.text(shape.set.namespace)) != Language::Opl
+        && model.member(class, name).is_none()
+}
+
 /// [`Model::counts`] for an interned shape.
 pub(crate) fn counts(shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
+    model.counts(tuple_type(shape, vocabulary))
+}
+
+/// [`Model::is_wildcard`] for an interned shape.
+pub(crate) fn is_wildcard(shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
+    shape.is_star && model.is_wildcard(tuple_type(shape, vocabulary))
+}
+
+pub(crate) fn tuple_type(shape: Shape, vocabulary: &Vocabulary) -> TupleType<'_> {
     let text = |kind: Kind| (vocabulary.text(kind.namespace), vocabulary.text(kind.relation));
     let (namespace, relation) = text(shape.set);
-    let subject = (shape.subject != Kind::ID).then(|| text(shape.subject));
-    model.counts(TupleType { namespace, relation, subject })
+    TupleType {
+        namespace,
+        relation,
+        subject: (shape.subject != Kind::ID).then(|| text(shape.subject)),
+        is_star: shape.is_star,
+        condition: shape.condition.map(|name| vocabulary.text(name)),
+        expires: None,
+    }
 }

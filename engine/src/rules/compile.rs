@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Body, Read, Rule, RuleId, Rules, Union};
+use super::{Body, Predicate, Read, Rule, RuleId, Rules, Union};
 use crate::graph::{Kind, Name, Vocabulary};
-use crate::model::{Expr, Member, Model, Namespace, PermitBody, SubjectType};
+use crate::model::{Expr, Language, Member, Model, Namespace, SubjectType};
 
 /// A union stops copying other permits into itself at this many terms, which keeps the rules
 /// linear in the size of the model.
@@ -82,15 +82,16 @@ impl Rules {
         let id = self.rules.push(Rule { kind, body: Body::Undeclared });
         self.named.insert(kind, id);
         if model.takes_undeclared(vocabulary.text(kind.namespace), vocabulary.text(kind.relation)) {
+            let Kind { relation, .. } = kind;
             let reads =
-                vec![Read { relation: kind.relation, traverse: None, within: kind.relation }];
+                vec![Read { relation, traverse: None, is_universal: false, within: relation }];
             self.define(id, Body::Any(Union { reads, ..Union::default() }));
         }
         id
     }
 
     fn define(&mut self, id: RuleId, body: Body) {
-        if let Body::Any(union) = &body {
+        if let Some(union) = body.union() {
             for read in &union.reads {
                 let kind = Kind { relation: read.relation, ..self.rules[id].kind };
                 self.readers.entry(kind).or_default().push((id, *read));
@@ -144,6 +145,11 @@ impl<'a> Compiler<'a> {
                 operands.iter().map(|&index| self.id(Site::Expr { permit, index })).collect(),
             ),
             Some(&Expr::Not(index)) => Body::Not(self.id(Site::Expr { permit, index })),
+            Some(Expr::Every { relation, target }) => self.every(relation, target, permit),
+            Some(Expr::Condition(name)) => Body::Condition(Predicate {
+                name: self.vocabulary.intern(name),
+                program: self.namespace.conditions.get(name).cloned(),
+            }),
             _ => Body::Any(self.union(site)),
         }
     }
@@ -161,14 +167,11 @@ impl<'a> Compiler<'a> {
             let expr = |permit, index| (Site::Expr { permit, index }, permit);
             match (site, self.expr(site)) {
                 (Site::Member(name), _) => match self.namespace.members.get(name) {
-                    Some(Member::Relation { .. }) => self.merge(name, within, &mut union),
-                    Some(Member::Permit(PermitBody { exprs }))
-                        if site == root || exprs.len() <= room =>
-                    {
-                        room = room.saturating_sub(exprs.len());
-                        // Outside strict mode, a tuple written on a permit's name grants it.
-                        self.merge(name, within, &mut union);
-                        sites.extend(exprs.len().checked_sub(1).map(|whole| expr(name, whole)));
+                    Some(member) if site == root || member.exprs().len() <= room => {
+                        let size = member.exprs().len();
+                        room = room.saturating_sub(size);
+                        self.merge(name, member, within, &mut union);
+                        sites.extend(size.checked_sub(1).map(|whole| expr(name, whole)));
                     }
                     _ => union.operands.push(self.id(site)),
                 },
@@ -176,18 +179,23 @@ impl<'a> Compiler<'a> {
                 (_, Some(Expr::Any(operands))) => {
                     sites.extend(operands.iter().rev().map(|&index| expr(within, index)));
                 }
-                (_, Some(Expr::Traverse { relation, target })) => union.reads.push(Read {
-                    relation: self.vocabulary.intern(relation),
-                    traverse: Some(self.vocabulary.intern(target)),
-                    within: self.vocabulary.intern(within),
-                }),
+                (_, Some(Expr::Traverse { relation, target })) => {
+                    union.reads.push(self.read(relation, Some(target), within));
+                }
+                (_, Some(Expr::Direct)) => union.reads.push(self.read(site.member(), None, within)),
+                (_, Some(Expr::Itself)) => union.own_sets.push(self.kind("")),
                 (_, Some(Expr::OrAnyGroup { groups, member })) => {
                     // The subject's own access is tried first, since it usually saves the search
                     // for groups.
                     sites.push((Site::Member(member), within));
                     union.operands.push(self.any_group(groups, member, within));
                 }
-                (_, Some(Expr::All(_) | Expr::Not(_))) => union.operands.push(self.id(site)),
+                (
+                    _,
+                    Some(Expr::All(_) | Expr::Not(_) | Expr::Every { .. } | Expr::Condition(_)),
+                ) => {
+                    union.operands.push(self.id(site));
+                }
                 (_, None) => {}
             }
         }
@@ -195,7 +203,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn any_group(&mut self, groups: &[SubjectType], member: &'a str, within: &str) -> RuleId {
-        let kind = Kind { namespace: self.name, relation: self.vocabulary.intern(within) };
+        let kind = self.kind(within);
         let body = Body::AnyGroup { inner: self.id(Site::Member(member)), classes: Vec::new() };
         let id = self.rules.rules.push(Rule { kind, body });
         let sets = groups.iter().map(|it| self.vocabulary.intern_kind(&it.namespace, &it.relation));
@@ -203,15 +211,48 @@ impl<'a> Compiler<'a> {
         id
     }
 
-    fn merge(&mut self, name: &'a str, within: &str, union: &mut Union) {
-        let (relation, within) = (self.vocabulary.intern(name), self.vocabulary.intern(within));
-        union.reads.push(Read { relation, traverse: None, within });
+    /// At least one object has the target, and none lacks it. Lists find their candidates by the first.
+    fn every(&mut self, relation: &str, target: &str, within: &str) -> Body {
+        let read = self.read(relation, Some(target), within);
+        let union = |read| Union { reads: vec![read], ..Union::default() };
+        let bodies =
+            [Body::Any(union(read)), Body::Every(union(Read { is_universal: true, ..read }))];
+        let kind = self.kind(within);
+        let operands = bodies.into_iter().map(|body| {
+            let id = self.rules.rules.push(Rule { kind, body: Body::Undeclared });
+            self.rules.define(id, body);
+            id
+        });
+        Body::All(operands.collect())
+    }
+
+    fn merge(&mut self, name: &'a str, member: &Member, within: &str, union: &mut Union) {
+        let is_opl = self.namespace.language == Language::Opl;
+        // In OPL outside strict mode, a tuple written on a permit's name grants it.
+        if is_opl || member.body().is_none() {
+            union.reads.push(self.read(name, None, within));
+        }
+        if !is_opl {
+            union.own_sets.push(self.kind(name));
+        }
         union.merged.push(self.id(Site::Member(name)));
+    }
+
+    fn read(&mut self, relation: &str, traverse: Option<&str>, within: &str) -> Read {
+        Read {
+            relation: self.vocabulary.intern(relation),
+            traverse: traverse.map(|target| self.vocabulary.intern(target)),
+            is_universal: false,
+            within: self.vocabulary.intern(within),
+        }
+    }
+
+    fn kind(&mut self, relation: &str) -> Kind {
+        Kind { namespace: self.name, relation: self.vocabulary.intern(relation) }
     }
 
     fn expr(&self, site: Site<'a>) -> Option<&'a Expr> {
         let Site::Expr { permit, index } = site else { return None };
-        let Member::Permit(expression) = self.namespace.members.get(permit)? else { return None };
-        expression.exprs.get(index)
+        self.namespace.members.get(permit)?.exprs().get(index)
     }
 }

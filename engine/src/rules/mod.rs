@@ -6,24 +6,30 @@
 
 mod bind;
 mod compile;
+mod declared;
+mod guard;
 
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Index;
 
 use hashbrown::{HashMap, HashSet};
 
-pub(crate) use bind::{Effect, counts};
+pub(crate) use bind::{Effect, counts, is_wildcard, tuple_type};
+pub(crate) use declared::DeclaredShapes;
+use guard::Guard;
 
-use crate::graph::{Edges, Kind, Name, Run, ShapeId};
-use crate::table::{Id, Table, id};
+use crate::cel::Program;
+use crate::graph::{Edges, Kind, Name, NodeId, Run, ShapeId, SubjectKey};
+use crate::table::{Table, id};
 
 id! {
     /// A [`Rule`].
     RuleId
 }
 
-/// A condition on one object and one subject.
+/// A test of one object and one subject.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     /// The relation or permit that this rule is, or is a part of.
@@ -36,6 +42,10 @@ pub(crate) enum Body {
     Any(Union),
     All(Vec<RuleId>),
     Not(RuleId),
+    /// Every step of the union holds, and not just one. It is true if there is none, so the compiler
+    /// puts it beside a union that asks for one.
+    Every(Union),
+    Condition(Predicate),
     /// `inner` holds for some group that the subject is in. Each class of group has its `AsGroup`.
     AnyGroup {
         inner: RuleId,
@@ -47,11 +57,19 @@ pub(crate) enum Body {
         membership: RuleId,
         inner: RuleId,
     },
-    /// The tuple of this shape from the goal's object to its `other` node has a grant in force. The
-    /// grant's issuer must hold `permit`, if there is one.
-    InForce {
+    InForce(InForce),
+    /// The goal's subject issued a grant of the tuple whose `condition` is unknown, and holds `permit`.
+    Doubtful {
         shape: ShapeId,
-        permit: Option<RuleId>,
+        permit: RuleId,
+        condition: Predicate,
+    },
+    /// The tuple that this rule is about is not in force.
+    Lapsed(RuleId),
+    /// The tuple has `lapsed`, or else `then` holds on its subject. `then` may be a `Through`.
+    IfInForce {
+        lapsed: RuleId,
+        then: RuleId,
     },
     /// The tuple that `in_force` is about is in force, and `then` holds on its subject.
     Through {
@@ -60,6 +78,27 @@ pub(crate) enum Body {
     },
     /// A name that its namespace lacks. Only an ill-typed tuple leads here.
     Undeclared,
+    /// The target of an `Every` in a class that lacks it, in a language that allows so.
+    Never,
+}
+
+/// The tuple of this shape from the goal's object to its `other` node has a grant in force.
+#[derive(Clone, Debug)]
+pub(crate) struct InForce {
+    pub(crate) shape: ShapeId,
+    /// What the grant's issuer must hold.
+    pub(crate) permit: Option<RuleId>,
+    pub(crate) condition: Option<Predicate>,
+    /// The [`Body::Doubtful`] for a shape that has both.
+    pub(crate) doubtful: Option<RuleId>,
+}
+
+/// A condition, by its name and its expression.
+#[derive(Clone, Debug)]
+pub(crate) struct Predicate {
+    pub(crate) name: Name,
+    /// `None` if a stored grant names a condition that the model lacks.
+    pub(crate) program: Option<Arc<Program>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,6 +111,8 @@ pub(crate) struct Union {
     pub(crate) steps: Vec<Step>,
     /// The relations and permits that were merged into this union, each of which implies it.
     merged: Vec<RuleId>,
+    /// The kinds of subject that it holds for without a tuple, if they are on the object itself.
+    pub(crate) own_sets: Vec<Kind>,
 }
 
 /// One relation that a union reads on its object.
@@ -80,6 +121,8 @@ pub(crate) struct Read {
     pub(crate) relation: Name,
     /// What to ask of each object stored there, if this is a traverse.
     pub(crate) traverse: Option<Name>,
+    /// Whether the traverse must hold on every object, and not just one.
+    pub(crate) is_universal: bool,
     /// The relation or permit whose definition has this read.
     pub(crate) within: Name,
 }
@@ -89,7 +132,7 @@ pub(crate) struct Read {
 pub(crate) struct Step {
     pub(crate) shape: ShapeId,
     pub(crate) action: Action,
-    /// For tuples with terms, the `InForce` or `Through` rule that replaces the action.
+    /// For tuples with terms, the `InForce`, `Through` or `IfInForce` rule that replaces the action.
     pub(crate) guard: Option<RuleId>,
     /// The relation or permit whose definition has the read that this step comes from.
     pub(crate) within: Name,
@@ -99,6 +142,8 @@ pub(crate) struct Step {
 pub(crate) enum Action {
     /// A tuple grants if its subject, which is of this kind, is the one asked about.
     Match(Kind),
+    /// The tuple is a wildcard, and grants to every subject of this kind.
+    Everyone(Kind),
     /// A tuple grants if this rule holds on the object in its subject.
     Enter(RuleId),
 }
@@ -116,8 +161,9 @@ pub(crate) struct Rules {
     pub(crate) containers: HashSet<Name>,
     /// Each class that some `orAnyGroup` tries, with the rule for being in one of its groups.
     pub(crate) memberships: Vec<(Name, RuleId)>,
-    /// The guards made so far, by their shape and the rule that they lead to.
-    guards: HashMap<(ShapeId, Option<RuleId>), RuleId>,
+    guards: HashMap<(ShapeId, Guard), RuleId>,
+    /// The [`Body::Never`] for each name that needs one.
+    nevers: HashMap<Kind, RuleId>,
     /// How many of the vocabulary's shapes have been bound.
     bound: usize,
 }
@@ -131,7 +177,7 @@ impl Rules {
     /// The rule that says whether a tuple of this shape is in force. `None` for a shape without
     /// terms.
     pub(crate) fn in_force(&self, shape: ShapeId) -> Option<RuleId> {
-        self.guards.get(&(shape, None)).copied()
+        self.guards.get(&(shape, Guard::InForce)).copied()
     }
 
     /// Whether some `orAnyGroup` tries subjects of this kind as groups.
@@ -146,8 +192,16 @@ impl Rules {
 
     /// The rules that some `orAnyGroup` tries for each group.
     pub(crate) fn tried_for_groups(&self) -> impl Iterator<Item = RuleId> {
-        (0..self.rules.len()).filter_map(|index| match self[RuleId::new(index as u32)].body {
+        self.rules.iter().filter_map(|(_, rule)| match rule.body {
             Body::AnyGroup { inner, .. } => Some(inner),
+            _ => None,
+        })
+    }
+
+    /// The rules that are a condition in a permit.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = (RuleId, &Predicate)> {
+        self.rules.iter().filter_map(|(id, rule)| match &rule.body {
+            Body::Condition(condition) => Some((id, condition)),
             _ => None,
         })
     }
@@ -166,7 +220,27 @@ impl Index<RuleId> for Rules {
     }
 }
 
+impl Action {
+    /// The subject of the tuple in `run` that grants to `subject` without entering anything.
+    #[inline]
+    pub(crate) fn matched(self, subject: SubjectKey, run: &Run<'_>) -> Option<NodeId> {
+        match self {
+            Self::Match(kind) if kind == subject.kind => {
+                run.has_node(subject.node).then_some(subject.node)
+            }
+            Self::Everyone(kind) if kind == subject.kind => Some(run.clone().next()?.node),
+            _ => None,
+        }
+    }
+}
+
 impl Union {
+    /// Whether `subject` is one of the sets of `object` that the union holds for by definition.
+    #[inline]
+    pub(crate) fn is_own_set(&self, object: NodeId, subject: SubjectKey) -> bool {
+        subject.node == object && self.own_sets.contains(&subject.kind)
+    }
+
     /// Each step that has tuples among `edges`, with those tuples.
     pub(crate) fn steps_over<'a>(
         &'a self,
@@ -189,6 +263,17 @@ impl Union {
     }
 }
 
+impl Body {
+    /// What it reads on its object, if anything.
+    pub(crate) fn union(&self) -> Option<&Union> {
+        if let Self::Any(union) | Self::Every(union) = self { Some(union) } else { None }
+    }
+
+    fn union_mut(&mut self) -> Option<&mut Union> {
+        if let Self::Any(union) | Self::Every(union) = self { Some(union) } else { None }
+    }
+}
+
 impl Rule {
     /// The rules that this one uses on the same object.
     pub(crate) fn operands(&self) -> &[RuleId] {
@@ -202,7 +287,7 @@ impl Rule {
     }
 
     pub(crate) fn steps(&self) -> &[Step] {
-        if let Body::Any(union) = &self.body { &union.steps } else { &[] }
+        self.body.union().map_or(&[], |union| &union.steps)
     }
 
     pub(crate) fn is_declared(&self) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Each type is generic over its strings, so that a check can borrow them from a request.
 
+mod condition;
 mod error;
 mod misreading;
 mod terms;
@@ -11,9 +12,14 @@ use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use condition::TermsRef;
+pub use condition::{Condition, GrantTerms};
 pub use error::{Misreading, TupleTextError};
 pub use terms::{Terms, Time};
 pub use text::read_tuples;
+
+/// The id that stands for every object of a namespace, in a relation that declares it.
+pub(crate) const WILDCARD: &str = "*";
 
 /// `namespace:object#relation@subject`. It serialises to Keto's JSON.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -107,6 +113,13 @@ impl<S: AsRef<str>> Subject<S> {
             Self::Id(id) => Subject::Id(id.as_ref().into()),
             Self::Set(set) => Subject::Set(set.owned()),
         }
+    }
+}
+
+impl Subject<&str> {
+    /// Whether it is written as a wildcard, such as `User:*`. The model decides if it is one.
+    pub(crate) fn is_star(self) -> bool {
+        matches!(self, Self::Set(set) if set.object == WILDCARD && set.relation.is_empty())
     }
 }
 

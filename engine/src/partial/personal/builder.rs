@@ -1,6 +1,7 @@
 //! Builds a [`PersonalPiece`], and finds out until when it is true.
 
 use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -8,7 +9,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::summary::{FirstExpiry, IdentityName, ObjectSummary, Traversal};
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
-use crate::check::{CheckError, Goal, Scratch, Search};
+use crate::check::{CheckError, Environment, Goal, Scratch, Search};
+use crate::context::Context;
 use crate::engine::Engine;
 use crate::graph::{Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
@@ -24,6 +26,7 @@ struct PersonalPieceBuilder<'a> {
     engine: &'a Engine,
     subject: Subject<&'a str>,
     key: SubjectKey,
+    context: &'a Context,
     /// Namespace, id and node.
     objects: Vec<(&'a str, &'a str, NodeId)>,
     traversal: Traversal,
@@ -45,24 +48,42 @@ impl Engine {
         time: Range<Time>,
         scratch: &mut Scratch,
     ) -> Result<PersonalPiece, CheckError> {
+        self.personal_piece_in(time.start.into(), subject, objects, may_follow, time.end, scratch)
+    }
+
+    pub(crate) fn personal_piece_in<'a>(
+        &'a self,
+        Environment { now, context }: Environment<'a>,
+        subject: Subject<&'a str>,
+        objects: impl IntoIterator<Item = (&'a str, &'a str)>,
+        may_follow: impl FnMut(Tuple<&str>) -> bool,
+        until: Time,
+        scratch: &mut Scratch,
+    ) -> Result<PersonalPiece, CheckError> {
         scratch.take_steps();
         let key = self.subject(subject)?;
         let traversal = Traversal::default();
-        let mut builder =
-            PersonalPieceBuilder { engine: self, subject, key, objects: Vec::new(), traversal };
-        builder.collect_objects(objects, may_follow, time.start, scratch)?;
+        let mut builder = PersonalPieceBuilder {
+            engine: self,
+            subject,
+            key,
+            context,
+            objects: Vec::new(),
+            traversal,
+        };
+        builder.collect_objects(objects, may_follow, now, scratch)?;
 
         // Skips expiries that leave the contents unchanged. They may be of other people's grants,
         // which `until` must not reveal.
-        let (contents, mut expiry) = builder.at(time.start, scratch)?;
+        let (contents, mut expiry) = builder.at(now, scratch)?;
         for _ in 0..MAX_REBUILDS {
-            let Some(instant) = expiry.filter(|it| *it < time.end) else { break };
+            let Some(instant) = expiry.filter(|it| *it < until) else { break };
             match builder.at(instant, scratch) {
                 Ok((later, next)) if later == contents => expiry = next,
                 _ => break,
             }
         }
-        Ok(PersonalPiece { until: expiry.map_or(time.end, |it| it.min(time.end)), contents })
+        Ok(PersonalPiece { until: expiry.map_or(until, |it| it.min(until)), contents })
     }
 }
 
@@ -76,7 +97,7 @@ impl<'a> PersonalPieceBuilder<'a> {
         scratch: &mut Scratch,
     ) -> Result<(), CheckError> {
         let Engine { graph, rules, model, .. } = self.engine;
-        let mut search = Search::new(self.engine, self.key, now, FirstExpiry::default(), scratch);
+        let mut search = self.search(now, scratch);
         let mut stack = Vec::from_iter(asked);
         let mut seen = HashSet::new();
         while let Some((namespace, id)) = stack.pop() {
@@ -121,7 +142,7 @@ impl<'a> PersonalPieceBuilder<'a> {
         scratch: &mut Scratch,
     ) -> Result<(PersonalContents, Option<Time>), CheckError> {
         let engine @ Engine { graph, rules, model, .. } = self.engine;
-        let mut search = Search::new(engine, self.key, now, FirstExpiry::default(), scratch);
+        let mut search = self.search(now, scratch);
         let memberships = self.memberships(&mut search)?;
         let mut identities = Vec::from([self.key, SubjectKey::STRANGER]);
         identities.extend(memberships.iter().map(|(group, _)| group));
@@ -158,12 +179,33 @@ impl<'a> PersonalPieceBuilder<'a> {
             subject: self.subject.owned(),
             strict: model.is_strict(),
             groups: groups.into_iter().collect(),
+            conditions: self.conditions(&mut search),
             objects: objects
                 .into_iter()
                 .map(|(it, ids)| EquivalentObjects { ids: owned(ids), ..it })
                 .collect(),
         };
         Ok((contents, search.view.0))
+    }
+
+    fn search<'s>(&self, now: Time, scratch: &'s mut Scratch) -> Search<'s, FirstExpiry>
+    where
+        'a: 's,
+    {
+        let environment = Environment { now, context: self.context };
+        Search::new(self.engine, self.key, environment, FirstExpiry::default(), scratch)
+    }
+
+    /// The results of the conditions that the permits of these objects name.
+    fn conditions(&self, search: &mut Search<'_, FirstExpiry>) -> Vec<(String, String, bool)> {
+        let Engine { graph, rules, .. } = self.engine;
+        let results = rules.conditions().filter_map(|(rule, condition)| {
+            let class = graph.vocabulary.text(rules[rule].kind.namespace);
+            self.objects.iter().find(|(namespace, ..)| *namespace == class)?;
+            let holds = search.holds(Goal::new(NodeId::ABSENT, rule)).ok()?;
+            Some((class.into(), graph.vocabulary.text(condition.name).into(), holds))
+        });
+        BTreeSet::from_iter(results).into_iter().collect()
     }
 
     /// The subject's groups among those that an `orAnyGroup` on these objects would try, each with

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::{EquivalentObjects, PersonalContents, PersonalPiece};
-use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search, Unknown};
+use crate::check::{CheckError, Coverage, Goal, GraphView, Scratch, Search, Truth, Unknown};
 use crate::engine::Engine;
 use crate::graph::{Name, NodeId, SubjectKey};
 use crate::model::Model;
@@ -22,16 +22,29 @@ pub struct PersonalEngine {
     memberships: Vec<(SubjectKey, RuleId)>,
     /// For each node that the piece describes, its position in `settled`.
     described: Vec<Option<usize>>,
-    /// For each entry of the piece, the reads that hold: relation, traverse target and subject.
-    settled: Vec<Vec<(Name, Option<Name>, SubjectKey)>>,
+    /// For each entry of the piece, the reads that its omitted tuples decide.
+    settled: Vec<Vec<SettledRead>>,
+    /// The result of each condition in a permit, if the piece has it.
+    conditions: Vec<(RuleId, bool)>,
 }
+
+/// A relation, the target if it is traversed, whether that is by `every`, and a subject.
+type SettledRead = (Name, Option<Name>, bool, SubjectKey);
 
 impl PersonalEngine {
     /// `model` is the one that the piece was built with. Strict mode is taken from the piece.
     pub fn new(mut model: Model, piece: &PersonalPiece) -> Self {
-        let PersonalContents { subject, strict, groups, objects } = &piece.contents;
+        let PersonalContents { subject, strict, groups, objects, conditions } = &piece.contents;
         model.set_strict(*strict);
+        model.forget_conditions_of_grants();
         let mut engine = Engine::new(model);
+        let Engine { graph, rules, .. } = &engine;
+        let conditions = rules.conditions().filter_map(|(rule, condition)| {
+            let text = |name| graph.vocabulary.text(name);
+            let key = (text(rules[rule].kind.namespace), text(condition.name));
+            Some((rule, conditions.iter().find(|it| (it.0.as_str(), it.1.as_str()) == key)?.2))
+        });
+        let conditions = conditions.collect();
         let subject = engine.graph.intern_subject(subject.borrowed());
         let mut this = Self {
             engine,
@@ -40,6 +53,7 @@ impl PersonalEngine {
             memberships: Vec::new(),
             described: Vec::new(),
             settled: Vec::new(),
+            conditions,
         };
         for set in groups.iter().map(SubjectSet::borrowed) {
             let group = Subject::Set(SubjectSet { relation: "", ..set });
@@ -57,7 +71,8 @@ impl PersonalEngine {
     }
 
     /// Whether the piece's subject is in `set`. `None` if the piece has expired or lacks the
-    /// object, or if the answer hangs on one `orAnyGroup` within another.
+    /// object, or if the answer hangs on one `orAnyGroup` within another, or on a condition that
+    /// could not be evaluated.
     pub fn check(
         &self,
         set: SubjectSet<&str>,
@@ -73,9 +88,10 @@ impl PersonalEngine {
             return Ok(None);
         }
         let Some(goal) = goal else { return Ok(Some(false)) };
-        match Search::new(&self.engine, self.subject, now, self, scratch).truth(goal)? {
+        let mut search = Search::new(&self.engine, self.subject, now.into(), self, scratch);
+        match search.truth(goal)? {
             Err(Unknown::Missing) => Ok(None),
-            truth => self.engine.answer(truth).map(Some),
+            truth => search.answer(truth).map(Some),
         }
     }
 
@@ -93,12 +109,14 @@ impl PersonalEngine {
                 self.engine.grant(&tuple, &Terms::NONE);
             }
         }
-        let settled = equivalent.settled.iter().map(|(relation, traverse, subject)| {
+        let blocked = equivalent.blocked.iter().map(|read| (read, true));
+        let settled = equivalent.settled.iter().map(|read| (read, false)).chain(blocked);
+        let settled = settled.map(|((relation, traverse, subject), is_universal)| {
             let (relation, _) = self.require(namespace, relation);
             let graph = &mut self.engine.graph;
             let subject = subject.as_ref().map(|it| graph.intern_subject(it.borrowed()));
             let traverse = traverse.as_ref().map(|it| graph.vocabulary.intern(it));
-            (relation, traverse, subject.unwrap_or(SubjectKey::STRANGER))
+            (relation, traverse, is_universal, subject.unwrap_or(SubjectKey::STRANGER))
         });
         let settled = settled.collect();
         self.settled.push(settled);
@@ -110,7 +128,7 @@ impl PersonalEngine {
         (kind.relation, self.engine.require_rule(kind))
     }
 
-    fn settled_on(&self, object: NodeId) -> Option<&[(Name, Option<Name>, SubjectKey)]> {
+    fn settled_on(&self, object: NodeId) -> Option<&[SettledRead]> {
         Some(self.settled.get((*self.described.get(object.index())?)?)?)
     }
 }
@@ -122,10 +140,15 @@ impl GraphView for &PersonalEngine {
         let Some(settled) = self.settled_on(goal.object) else { return Coverage::Part };
         let subject = subject.unwrap_or(self.subject);
         let mut reads = union.reads.iter();
-        if reads.any(|read| settled.contains(&(read.relation, read.traverse, subject))) {
-            return Coverage::Settled(true);
-        }
-        Coverage::Whole
+        let decided = reads.find(|read| {
+            settled.contains(&(read.relation, read.traverse, read.is_universal, subject))
+        });
+        decided.map_or(Coverage::Whole, |read| Coverage::Settled(!read.is_universal))
+    }
+
+    fn settled_condition(&self, rule: RuleId) -> Option<Truth> {
+        let result = self.conditions.iter().find(|(condition, _)| *condition == rule);
+        Some(result.map(|(_, holds)| *holds).ok_or(Unknown::Missing))
     }
 
     fn memberships(&self) -> Option<Vec<(SubjectKey, RuleId)>> {

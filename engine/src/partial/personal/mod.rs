@@ -4,6 +4,9 @@
 //! lead to other objects where the caller allows it. Any other tuple is omitted, and its result for
 //! the subject is sent in its place, *settled*. Only positive results are sent, so a tuple that
 //! gives the subject nothing leaves no trace. Terms are never sent: a grant is there if in force.
+//!
+//! `every` is the exception. An omitted parent that fails it must be sent as such, or the others
+//! would grant.
 
 mod builder;
 mod engine;
@@ -46,6 +49,10 @@ pub struct PersonalContents {
     pub groups: Vec<SubjectSet>,
     /// The objects, grouped by equivalence. The files of a folder mostly share one entry.
     pub objects: Vec<EquivalentObjects>,
+    /// The result of each condition that a permit of these objects names, by namespace and name. One
+    /// that could not be evaluated is left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<(String, String, bool)>,
 }
 
 /// Objects whose tuples have the same effect for the subject, for their groups and for a stranger.
@@ -60,6 +67,9 @@ pub struct EquivalentObjects {
     /// The results that replace their other tuples: a relation, the target if it is traversed, and
     /// the subject for whom that read holds. `None` is a stranger: anyone whom no tuple names.
     pub settled: Vec<(String, Option<String>, Option<Subject>)>,
+    /// The same for `every`: the traversals that one of their other tuples fails.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocked: Vec<(String, Option<String>, Option<Subject>)>,
     /// Which objects they are.
     pub ids: Vec<String>,
 }

@@ -25,8 +25,17 @@ const BUDGETS: usize = 2;
 #[derive(Default, Eq, Hash, PartialEq)]
 pub(super) struct ObjectSummary {
     tuples: Vec<Edge>,
-    /// The reads that hold: relation, traverse target, and a position among the identities.
-    settled: BTreeSet<(Name, Option<Name>, usize)>,
+    settled: BTreeSet<SettledRead>,
+}
+
+/// A read that an omitted tuple decides for one identity: it makes it hold, or fails an `every`.
+#[derive(Clone, Copy, Eq, Hash, Ord, PartialEq, PartialOrd)]
+struct SettledRead {
+    relation: Name,
+    traverse: Option<Name>,
+    is_universal: bool,
+    /// A position among the identities.
+    identity: usize,
 }
 
 /// Which tuples may be sent although they lead to another object.
@@ -76,6 +85,12 @@ impl ObjectSummary {
                         summary.tuples.push(edge);
                     }
                 }
+            } else if effects.iter().any(|effect| effect.is_wildcard) {
+                for &edge in run.filter(|_| identities.iter().any(|it| it.kind == kind)) {
+                    if search.is_in_force(edge.tuple_key(object))? {
+                        summary.tuples.push(edge);
+                    }
+                }
             } else if effects.iter().any(|effect| effect.matches) {
                 // The run may be very long, so the few identities are looked up in it.
                 let own = identities.iter().filter(|it| it.kind == kind);
@@ -91,8 +106,8 @@ impl ObjectSummary {
 
     /// Whether this summary treats the identity at `position` differently from a stranger.
     pub(super) fn distinguishes(&self, engine: &Engine, position: usize, key: SubjectKey) -> bool {
-        let differs = |&(relation, traverse, _): &(Name, Option<Name>, usize)| {
-            let holds = |position| self.settled.contains(&(relation, traverse, position));
+        let differs = |read: &SettledRead| {
+            let holds = |identity| self.settled.contains(&SettledRead { identity, ..*read });
             holds(position) != holds(STRANGER)
         };
         self.tuples.iter().any(|edge| subject_of(engine, *edge) == key)
@@ -112,18 +127,23 @@ impl ObjectSummary {
             let relation = graph.shape(edge.shape).set.relation;
             (text(relation), graph.subject(subject_of(engine, edge)).owned())
         });
-        let settled = self.settled.iter().filter_map(|&(relation, traverse, position)| {
-            let subject = match names.get(position)? {
-                IdentityName::Named(subject) => Some(subject.clone()),
-                IdentityName::Stranger => None,
-                IdentityName::Omitted => return None,
-            };
-            Some((text(relation), traverse.map(text), subject))
-        });
+        let settled = |is_universal| {
+            let reads = self.settled.iter().filter(|read| read.is_universal == is_universal);
+            let reads = reads.filter_map(|read| {
+                let subject = match names.get(read.identity)? {
+                    IdentityName::Named(subject) => Some(subject.clone()),
+                    IdentityName::Stranger => None,
+                    IdentityName::Omitted => return None,
+                };
+                Some((text(read.relation), read.traverse.map(text), subject))
+            });
+            BTreeSet::from_iter(reads).into_iter().collect()
+        };
         EquivalentObjects {
             namespace: namespace.into(),
             tuples: BTreeSet::from_iter(tuples).into_iter().collect(),
-            settled: BTreeSet::from_iter(settled).into_iter().collect(),
+            settled: settled(false),
+            blocked: settled(true),
             ids: Vec::new(),
         }
     }
@@ -138,16 +158,22 @@ impl ObjectSummary {
     ) -> Result<(), CheckError> {
         let shape = engine.graph.shape(tuple_key.shape);
         let named = SubjectKey { kind: shape.subject, node: tuple_key.subject };
-        if !search.is_in_force(tuple_key)? {
-            return Ok(());
-        }
-        for &Effect { traverse, matches, enters } in effects {
-            for (position, &key) in identities.iter().enumerate() {
+        let is_in_force = search.is_in_force(tuple_key)?;
+        let is_parent = is_in_force || search.blocks_every(tuple_key);
+        for &Effect { traverse, is_universal, matches, enters, .. } in effects {
+            if !is_in_force && !(is_universal && is_parent) {
+                continue;
+            }
+            for (identity, &key) in identities.iter().enumerate() {
                 search.require_total_within(BUDGETS)?;
                 let across =
                     enters.map(|it| search.for_subject(key, Goal::new(tuple_key.subject, it)));
-                if (matches && key == named) || across.map_or(Ok(false), |it| search.holds(it))? {
-                    self.settled.insert((shape.set.relation, traverse, position));
+                let grants = is_in_force
+                    && ((matches && key == named)
+                        || across.map_or(Ok(false), |it| search.holds(it))?);
+                if grants != is_universal {
+                    let relation = shape.set.relation;
+                    self.settled.insert(SettledRead { relation, traverse, is_universal, identity });
                 }
             }
         }

@@ -1,0 +1,50 @@
+//! Rules that are ready for any tuple that the model declares.
+//!
+//! Rules are bound only to the shapes that are stored, which keeps a check short. A contextual
+//! tuple often has a shape that is never stored, and binding that for each question would cost far
+//! more than the question.
+
+use alloc::sync::Arc;
+
+use super::Rules;
+use crate::graph::{Kind, Shape, Vocabulary};
+use crate::model::{Language, Model};
+
+/// An engine's vocabulary and rules, extended with every declared shape.
+#[derive(Debug)]
+pub(crate) struct DeclaredShapes {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) rules: Arc<Rules>,
+    /// What they extend. Both are copied on write, so the same pointers mean the same contents.
+    base: (Vocabulary, Arc<Rules>),
+}
+
+impl DeclaredShapes {
+    pub(crate) fn new(model: &Model, vocabulary: &Vocabulary, rules: &Arc<Rules>) -> Self {
+        let base = (vocabulary.clone(), Arc::clone(rules));
+        let (mut vocabulary, mut rules) = base.clone();
+        for (class, namespace) in &model.namespaces {
+            for (name, member) in &namespace.members {
+                let set = vocabulary.intern_kind(class, name);
+                for declared in member.types() {
+                    let subject = vocabulary.intern_kind(&declared.namespace, &declared.relation);
+                    let condition = declared.condition.as_ref().map(|it| vocabulary.intern(it));
+                    let has_terms = condition.is_some() || declared.expires;
+                    let is_star = declared.is_wildcard;
+                    let shape = Shape { set, subject, is_star, has_terms, condition };
+                    vocabulary.intern_shape(shape);
+                    if namespace.language == Language::Opl && !is_star {
+                        vocabulary.intern_shape(Shape { subject: Kind::ID, ..shape });
+                    }
+                }
+            }
+        }
+        Arc::make_mut(&mut rules).bind(model, &vocabulary);
+        Self { vocabulary, rules, base }
+    }
+
+    /// Whether they were made from exactly this vocabulary and these rules.
+    pub(crate) fn extend(&self, vocabulary: &Vocabulary, rules: &Arc<Rules>) -> bool {
+        self.base.0.is_same(vocabulary) && Arc::ptr_eq(&self.base.1, rules)
+    }
+}
