@@ -37,7 +37,7 @@ mod tuple;
 
 pub use check::{CheckError, Scratch};
 pub use checker::Checker;
-pub use context::Context;
+pub use context::{Context, ContextValue};
 pub use diagnostics::{Diagnostic, ModelError, Position, Severity};
 pub use engine::Engine;
 pub use evaluator::Evaluator;
