@@ -1,7 +1,9 @@
 //! Errors and warnings about a model, from the compiler and the linter.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::fmt;
 
 use serde::Serialize;
@@ -15,7 +17,8 @@ pub struct ModelError {
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
-/// One finding, with its position and what to do about it. It displays as `line:column: message`.
+/// One finding, with its position and what to do about it. It displays as `line:column: message`,
+/// after `file:` if its file has a name.
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 pub struct Diagnostic {
     /// Whether the model can be used all the same.
@@ -30,6 +33,8 @@ pub struct Diagnostic {
     pub end: Position,
     #[serde(skip)]
     pub(super) excerpt: Excerpt,
+    #[serde(skip)]
+    file: Option<Arc<str>>,
 }
 
 /// How serious a [`Diagnostic`] is.
@@ -51,6 +56,16 @@ impl ModelError {
 }
 
 impl Diagnostic {
+    /// The name that its file was given in [`Model::compile_files`](crate::Model::compile_files).
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// File by file, and in the order of the text.
+    pub(crate) fn cmp_by_place(&self, other: &Self) -> Ordering {
+        (self.file(), self.start).cmp(&(other.file(), other.start))
+    }
+
     pub(super) fn new(
         severity: Severity,
         source: &Source,
@@ -59,7 +74,8 @@ impl Diagnostic {
         help: String,
     ) -> Self {
         let (start, end) = (source.position(span.start), source.position(span.end));
-        Self { severity, message, help, start, end, excerpt: source.excerpt(span) }
+        let (excerpt, file) = (source.excerpt(span), source.name.clone());
+        Self { severity, message, help, start, end, excerpt, file }
     }
 }
 
@@ -76,6 +92,9 @@ impl core::error::Error for ModelError {}
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = self.file() {
+            write!(f, "{file}:")?;
+        }
         write!(f, "{}:{}: {}", self.start.line, self.start.column, self.message)
     }
 }

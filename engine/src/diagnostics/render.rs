@@ -17,8 +17,10 @@ impl ModelError {
 }
 
 impl Diagnostic {
-    /// The message, the place in `file_name`, the underlined line and the help, without colours.
+    /// The message, the place, the underlined line and the help, without colours. `file_name` stands
+    /// for a [file](Self::file) that has no name.
     pub fn render(&self, file_name: &str) -> String {
+        let file_name = self.file().unwrap_or(file_name);
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,

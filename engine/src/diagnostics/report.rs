@@ -59,7 +59,7 @@ impl Report {
 
 fn in_text_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let overflow = diagnostics.split_off(diagnostics.len().min(LIMIT));
-    sort_by(&mut diagnostics, |a, b| a.start.cmp(&b.start));
+    sort_by(&mut diagnostics, Diagnostic::cmp_by_place);
     diagnostics.extend(overflow);
     diagnostics
 }

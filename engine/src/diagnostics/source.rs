@@ -1,6 +1,7 @@
 //! A model's text, and the conversion of byte offsets to lines and columns.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -30,6 +31,7 @@ pub(crate) struct Span {
 
 /// Text without its byte-order mark. LF, CRLF and a lone CR each end a line.
 pub(crate) struct Source {
+    pub(super) name: Option<Arc<str>>,
     text: String,
     line_starts: Vec<usize>,
     /// The lines whose warnings a comment silences, in order.
@@ -50,7 +52,16 @@ impl Source {
         let ends_line = |&at: &usize| !text.get(at..).is_some_and(|rest| rest.starts_with("\r\n"));
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
         let line_starts = [0].into_iter().chain(breaks.map(|at| at + 1)).collect();
-        Self { text: text.into(), line_starts, silenced: Vec::new() }
+        Self { name: None, text: text.into(), line_starts, silenced: Vec::new() }
+    }
+
+    /// The text of a file, whose diagnostics carry `name` unless that is empty.
+    pub(crate) fn named(name: &str, text: &str) -> Self {
+        Self { name: (!name.is_empty()).then(|| name.into()), ..Self::new(text) }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or_default()
     }
 
     /// Silences the warnings on the lines that hold these offsets, which are in order.

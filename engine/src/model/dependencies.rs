@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::graph::{DiGraph, EdgeIndex, EdgeReference, NodeIndex};
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use serde::Serialize;
 
@@ -25,13 +25,19 @@ pub(super) struct Node<'a> {
 pub(super) enum Part<'a> {
     /// An object of the class, as a subject.
     Object,
+    /// Every object of the class at once.
+    Wildcard,
     Relation(&'a str),
     Permit(&'a str),
     /// One node for all permits that make this traversal, which keeps the number of edges linear.
     Traversal {
         relation: &'a str,
         target: &'a str,
+        /// Whether every object must have the target, and not just one.
+        is_every: bool,
     },
+    /// A condition that a permit checks.
+    Condition(&'a str),
 }
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
@@ -53,6 +59,8 @@ pub(crate) enum Dependency {
 
 pub(super) struct Dependencies<'a> {
     pub(super) graph: DiGraph<Node<'a>, Dependency>,
+    /// For each edge to a relation's type, the condition that such grants carry.
+    conditions: Vec<Option<&'a str>>,
     model: &'a Model,
     indices: BTreeMap<Node<'a>, NodeIndex>,
 }
@@ -69,13 +77,13 @@ impl<'a> Dependencies<'a> {
             for (name, member) in &namespace.members {
                 let from = Node::of_member(class, name, member);
                 add(from);
-                for (dependency, to) in model.dependencies_of_member(class, member) {
-                    edges.push((from, dependency, to));
-                    if let Part::Traversal { relation, target } = to.part
-                        && add(to)
+                for (dependency, to, condition) in model.dependencies_of_member(class, member) {
+                    edges.push((from, dependency, to, condition));
+                    if add(to)
+                        && let Part::Traversal { relation, target, .. } = to.part
                     {
                         let onward = model.dependencies_of_traversal(class, relation, target);
-                        edges.extend(onward.map(|(dependency, end)| (to, dependency, end)));
+                        edges.extend(onward.map(|(dependency, end)| (to, dependency, end, None)));
                     }
                 }
             }
@@ -85,12 +93,19 @@ impl<'a> Dependencies<'a> {
         indices.iter_mut().for_each(|(node, index)| *index = graph.add_node(*node));
         sort_by(&mut edges, Ord::cmp);
         edges.dedup();
-        for (from, dependency, to) in edges {
+        let mut conditions = Vec::new();
+        for (from, dependency, to, condition) in edges {
             if let (Some(&from), Some(&to)) = (indices.get(&from), indices.get(&to)) {
                 graph.add_edge(from, to, dependency);
+                conditions.push(condition);
             }
         }
-        Self { graph, model, indices }
+        Self { graph, conditions, model, indices }
+    }
+
+    /// The condition of the grants that an edge stands for.
+    pub(super) fn condition(&self, edge: EdgeIndex) -> Option<&'a str> {
+        *self.conditions.get(edge.index())?
     }
 
     /// Every node, class by class.
@@ -136,7 +151,7 @@ impl<'a> Node<'a> {
     pub(super) fn name(self) -> Option<&'a str> {
         match self.part {
             Part::Relation(name) | Part::Permit(name) => Some(name),
-            Part::Object | Part::Traversal { .. } => None,
+            Part::Object | Part::Wildcard | Part::Traversal { .. } | Part::Condition(_) => None,
         }
     }
 }
@@ -149,23 +164,36 @@ impl Model {
         }
     }
 
+    /// Each dependency, with the condition that it has if it is on a type.
     fn dependencies_of_member<'a>(
         &self,
         class: &'a str,
         member: &'a Member,
-    ) -> Vec<(Dependency, Node<'a>)> {
+    ) -> Vec<(Dependency, Node<'a>, Option<&'a str>)> {
         let held = |it: &'a SubjectType| {
-            Some((Dependency::Holds, self.node(&it.namespace, &it.relation)?))
+            let node = match it.is_wildcard {
+                true => Node { class: &it.namespace, part: Part::Wildcard },
+                false => self.node(&it.namespace, &it.relation)?,
+            };
+            Some((Dependency::Holds, node, it.condition.as_deref()))
         };
-        let operand = |(dependency, expr): (Dependency, &'a Expr)| match expr {
-            Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => {
-                Some((dependency, self.node(class, name)?))
-            }
-            Expr::Traverse { relation, target } | Expr::Every { relation, target } => {
-                Some((dependency, Node { class, part: Part::Traversal { relation, target } }))
-            }
-            Expr::Itself => Some((dependency, Node { class, part: Part::Object })),
-            Expr::Direct | Expr::Condition(_) | Expr::Any(_) | Expr::All(_) | Expr::Not(_) => None,
+        let operand = |(dependency, expr): (Dependency, &'a Expr)| {
+            let part = match expr {
+                Expr::Member(name) | Expr::OrAnyGroup { member: name, .. } => {
+                    self.node(class, name)?.part
+                }
+                Expr::Traverse { relation, target } | Expr::Every { relation, target } => {
+                    Part::Traversal {
+                        relation,
+                        target,
+                        is_every: matches!(expr, Expr::Every { .. }),
+                    }
+                }
+                Expr::Itself => Part::Object,
+                Expr::Condition(name) => Part::Condition(name),
+                Expr::Direct | Expr::Any(_) | Expr::All(_) | Expr::Not(_) => return None,
+            };
+            Some((dependency, Node { class, part }, None))
         };
         let permit = match member {
             Member::Relation { delegated_by: Some(permit), .. } => self.node(class, permit),
@@ -174,7 +202,7 @@ impl Model {
         let exprs = member.body().map(exprs_with_polarity).unwrap_or_default();
         let held = member.types().iter().chain(member.groups()).filter_map(held);
         let operands = exprs.into_iter().filter_map(operand);
-        held.chain(permit.map(|it| (Dependency::Requires, it))).chain(operands).collect()
+        held.chain(permit.map(|it| (Dependency::Requires, it, None))).chain(operands).collect()
     }
 
     fn dependencies_of_traversal<'a>(

@@ -15,7 +15,8 @@ use crate::diagnostics::printable;
 
 impl Model {
     /// A Mermaid flowchart with a frame for each class. Relations are boxes, permits are rounded,
-    /// traversals are hexagons and objects are circles. A dotted arrow leads to a relation's type.
+    /// traversals are hexagons, conditions are diamonds, and objects and wildcards are circles. A
+    /// dotted arrow leads to a relation's type, and names the condition that such grants carry.
     pub fn to_mermaid(&self) -> String {
         fmt::from_fn(|f| Diagram::of(self).mermaid(f)).to_string()
     }
@@ -50,7 +51,8 @@ impl<'a> Diagram<'a> {
             writeln!(f, "  subgraph c{number} [{}]", mermaid_label(class))?;
             for &(node, index) in nodes {
                 let (open, close) = match node.part {
-                    Part::Object => ("((", "))"),
+                    Part::Object | Part::Wildcard => ("((", "))"),
+                    Part::Condition(_) => ("{", "}"),
                     Part::Relation(_) => ("[", "]"),
                     Part::Permit(_) => ("([", "])"),
                     Part::Traversal { .. } => ("{{", "}}"),
@@ -59,7 +61,10 @@ impl<'a> Diagram<'a> {
             }
             writeln!(f, "  end")?;
         }
-        self.arrows().try_for_each(|(from, dependency, to)| {
+        self.arrows().try_for_each(|(from, dependency, to, condition)| {
+            if let Some(condition) = condition {
+                return writeln!(f, "  n{from} -.->|{}| n{to}", mermaid_label(&condition));
+            }
             let arrow = match dependency {
                 Dependency::Holds => "-.->",
                 Dependency::Checks | Dependency::Reaches => "-->",
@@ -77,7 +82,8 @@ impl<'a> Diagram<'a> {
             writeln!(f, "  subgraph cluster_{number} {{\n    label={}", dot_label(class))?;
             for &(node, index) in nodes {
                 let shape = match node.part {
-                    Part::Object => "circle",
+                    Part::Object | Part::Wildcard => "circle",
+                    Part::Condition(_) => "diamond",
                     Part::Relation(_) => "box",
                     Part::Permit(_) => "ellipse",
                     Part::Traversal { .. } => "hexagon",
@@ -88,7 +94,11 @@ impl<'a> Diagram<'a> {
             }
             writeln!(f, "  }}")?;
         }
-        for (from, dependency, to) in self.arrows() {
+        for (from, dependency, to, condition) in self.arrows() {
+            if let Some(condition) = condition {
+                writeln!(f, "  n{from} -> n{to} [style=dotted, label={}]", dot_label(&condition))?;
+                continue;
+            }
             let style = match dependency {
                 Dependency::Holds => " [style=dotted]",
                 Dependency::Checks | Dependency::Reaches => "",
@@ -107,17 +117,23 @@ impl<'a> Diagram<'a> {
         classes.filter_map(|nodes| Some((nodes.first()?.0.class, nodes)))
     }
 
-    fn arrows(&self) -> impl Iterator<Item = (usize, Dependency, usize)> {
-        let edges = self.dependencies.graph.edge_references();
-        edges.map(|edge| (edge.source().index(), *edge.weight(), edge.target().index()))
+    /// Each edge, with a label if it has a condition.
+    fn arrows(&self) -> impl Iterator<Item = (usize, Dependency, usize, Option<String>)> {
+        self.dependencies.graph.edge_references().map(|edge| {
+            let label = self.dependencies.condition(edge.id()).map(|name| format!("with {name}"));
+            (edge.source().index(), *edge.weight(), edge.target().index(), label)
+        })
     }
 }
 
 fn label(node: Node<'_>) -> String {
     match node.part {
         Part::Object => node.class.into(),
-        Part::Relation(name) | Part::Permit(name) => name.into(),
-        Part::Traversal { relation, target } => format!("{relation} → {target}"),
+        Part::Wildcard => format!("{}:*", node.class),
+        Part::Relation(name) | Part::Permit(name) | Part::Condition(name) => name.into(),
+        Part::Traversal { relation, target, is_every } => {
+            format!("{}{relation} → {target}", if is_every { "every " } else { "" })
+        }
     }
 }
 

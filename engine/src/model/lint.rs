@@ -13,13 +13,29 @@ use super::{Expr, Language, Member, Model, PermitBody, SubjectType};
 use crate::diagnostics::{Diagnostic, Quoted, Report, Severity};
 use crate::sort::{collect_btree, sort_by};
 
-/// The relation by which a class is taken to be a group.
-const MEMBERS: &str = "members";
+/// How a language's authors speak of their models.
+struct Idiom {
+    /// The relation by which a class is taken to be a group.
+    members: &'static str,
+    negation: &'static str,
+    /// `None` where every relation is meant to be checked directly.
+    permit: Option<&'static str>,
+}
+
+impl Idiom {
+    fn of(language: Language) -> Self {
+        match language {
+            Language::Opl => Self { members: "members", negation: "!", permit: Some("permit") },
+            Language::Fga => Self { members: "member", negation: "but not", permit: None },
+            Language::Zed => Self { members: "member", negation: "-", permit: Some("permission") },
+        }
+    }
+}
 
 impl Model {
     /// The [`warnings`](Self::warnings), and these traps, in the order of the text:
     ///
-    /// - a relation that nothing uses, in a class that has permits;
+    /// - a relation that nothing uses, in a class that has permits, unless it is OpenFGA's;
     /// - a group as a plain type, as in `members: (User | Group)[]`, which does not nest;
     /// - a permit that depends on itself through `!`;
     /// - a permit that a `!` grants to subjects whom no tuple names.
@@ -38,7 +54,7 @@ impl Model {
 
         let mut findings = self.warnings.clone();
         findings.extend(linter.report.into_warnings());
-        sort_by(&mut findings, |a, b| a.start.cmp(&b.start));
+        sort_by(&mut findings, Diagnostic::cmp_by_place);
         findings
     }
 }
@@ -91,10 +107,11 @@ impl<'a> Linter<'a> {
                 if negated.any(|edge| component.binary_search(&edge.target()).is_ok())
                     && let Some(&node) = graph.node_weight(index)
                 {
+                    let negation = self.idiom(node.class).negation;
                     self.warn(node, |name| {
                         let help = "a check that hangs on such a cycle is an error; \
                             negate something that does not lead back here";
-                        (format!("{name} depends on itself through `!`"), help.into())
+                        (format!("{name} depends on itself through `{negation}`"), help.into())
                     });
                 }
             }
@@ -113,12 +130,13 @@ impl<'a> Linter<'a> {
                 && let Some(meant) = self.subject_set_meant(node, index, types)
                 && !stand_ins.contains(meant.namespace.as_str())
             {
+                let language = self.model.language(node.class);
                 self.warn(node, |name| {
                     let (group, inner) = (Quoted(&meant.namespace), Quoted(&meant.relation));
                     let message = format!("a {group} in {name} does not bring its {inner} along");
                     let help = format!(
                         "to nest, declare {} and write subjects such as {}",
-                        Quoted(&meant.spelt_in(Language::Opl)),
+                        Quoted(&meant.spelt_in(language)),
                         Quoted(&format!("{}:id#{}", meant.namespace, meant.relation)),
                     );
                     (message, help)
@@ -139,8 +157,9 @@ impl<'a> Linter<'a> {
         let nesting: BTreeSet<&str> = collect_btree(sets.map(|held| held.namespace.as_str()));
         let classes: BTreeSet<&str> =
             collect_btree(types.iter().map(|held| held.namespace.as_str()));
+        let member_list = self.idiom(relation.class).members;
         let lists_subjects =
-            relation.name() == Some(MEMBERS) || self.dependencies.uses(index).next().is_some();
+            relation.name() == Some(member_list) || self.dependencies.uses(index).next().is_some();
         types.iter().filter(|held| !nesting.contains(held.namespace.as_str())).find_map(|held| {
             let inner = match self.members_of(held) {
                 Some(members) => {
@@ -148,7 +167,7 @@ impl<'a> Linter<'a> {
                         member.namespace != held.namespace
                             && classes.contains(member.namespace.as_str())
                     });
-                    (lists_subjects || is_beside_a_member).then_some(MEMBERS)?
+                    (lists_subjects || is_beside_a_member).then_some(member_list)?
                 }
                 // A relation that lists its own class beside others is taken for a member list,
                 // whatever its name. With its own class alone it is a reference, such as `parent`.
@@ -169,12 +188,14 @@ impl<'a> Linter<'a> {
         for (node, index) in dependencies.nodes() {
             if matches!(node.part, Part::Relation(_))
                 && has_permits.contains(node.class)
+                && let Some(permit) = self.idiom(node.class).permit
                 && !self.points_back(node)
                 && dependencies.uses(index).next().is_none()
             {
                 self.warn(node, |name| {
-                    let help = "unless it is checked directly, use it in a permit or remove it";
-                    (format!("no permit or subject set uses {name}"), help.into())
+                    let help =
+                        format!("unless it is checked directly, use it in a {permit} or remove it");
+                    (format!("no {permit} or subject set uses {name}"), help)
                 });
             }
         }
@@ -192,21 +213,23 @@ impl<'a> Linter<'a> {
 
     /// The types of a group's members, or `None` if the class is no group.
     fn members_of(&self, group: &SubjectType) -> Option<&'a [SubjectType]> {
-        match self.model.member(&group.namespace, MEMBERS)? {
-            Member::Relation { types, .. } => Some(types),
-            Member::Permit(_) => Some(&[]),
-        }
+        let members = self.idiom(&group.namespace).members;
+        self.model.member(&group.namespace, members).map(Member::types)
+    }
+
+    fn idiom(&self, class: &str) -> Idiom {
+        Idiom::of(self.model.language(class))
     }
 
     /// Reports at the declaration of a member. `describe` is given its name.
     fn warn(&mut self, node: Node<'_>, describe: impl FnOnce(Quoted<'_>) -> (String, String)) {
         if let Some(name) = node.name()
             && let Some(namespace) = self.model.namespaces.get(node.class)
-            && let Some(declaration) = &namespace.declaration
-            && let Some(&span) = declaration.spans.get(name)
+            && let mut declarations = namespace.declaration.iter().chain(&namespace.extensions)
+            && let Some((source, &span)) =
+                declarations.find_map(|it| Some((&it.source, it.spans.get(name)?)))
         {
-            self.report
-                .add(Severity::Warning, &declaration.source, span, || describe(Quoted(name)));
+            self.report.add(Severity::Warning, source, span, || describe(Quoted(name)));
         }
     }
 }

@@ -53,6 +53,8 @@ pub(crate) struct Namespace {
     pub(crate) members: BTreeMap<String, Member>,
     /// `None` for a legacy namespace.
     pub(crate) declaration: Option<Declaration>,
+    /// The members that other files add to it.
+    pub(crate) extensions: Vec<Declaration>,
     pub(crate) language: Language,
     /// The conditions that were compiled with it, which its grants and permits may name.
     pub(crate) conditions: Arc<Conditions>,
@@ -209,6 +211,16 @@ impl Model {
     /// The names of the namespaces, sorted.
     pub fn namespaces(&self) -> impl Iterator<Item = &str> {
         self.namespaces.keys().map(String::as_str)
+    }
+
+    /// The names of the namespaces that one file declares, sorted.
+    #[doc(hidden)]
+    pub fn namespaces_of_file(&self, file: &str) -> impl Iterator<Item = &str> {
+        let is_in_file = move |it: &Declaration| it.source.name() == file;
+        let declared = self.namespaces.iter();
+        declared
+            .filter(move |(_, it)| it.declaration.as_ref().is_some_and(is_in_file))
+            .map(|(name, _)| name.as_str())
     }
 
     /// The declaration of a relation or a permit.

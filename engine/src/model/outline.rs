@@ -11,7 +11,7 @@ use super::dependencies::{Dependencies, Dependency, Node, Part};
 #[derive(Serialize)]
 struct Outline<'a> {
     nodes: Vec<OutlineNode<'a>>,
-    links: Vec<OutlineLink>,
+    links: Vec<OutlineLink<'a>>,
 }
 
 #[derive(Serialize)]
@@ -21,13 +21,18 @@ struct OutlineNode<'a> {
     name: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     target: Option<&'a str>,
+    /// Tells a `wildcard` from an object, `every` from a traversal and a `condition` from a permit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    variant: Option<&'static str>,
 }
 
 #[derive(Serialize)]
-struct OutlineLink {
+struct OutlineLink<'a> {
     from: usize,
     to: usize,
     kind: Dependency,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<&'a str>,
 }
 
 impl Model {
@@ -40,6 +45,7 @@ impl Model {
             from: edge.source().index(),
             to: edge.target().index(),
             kind: *edge.weight(),
+            condition: dependencies.condition(edge.id()),
         });
         let nodes = dependencies.nodes().map(|(node, _)| OutlineNode::of(node));
         Outline { nodes: nodes.collect(), links: links.collect() }
@@ -48,12 +54,16 @@ impl Model {
 
 impl<'a> OutlineNode<'a> {
     fn of(node: Node<'a>) -> Self {
-        let (kind, name, target) = match node.part {
-            Part::Object => ("object", node.class, None),
-            Part::Relation(name) => ("relation", name, None),
-            Part::Permit(name) => ("permit", name, None),
-            Part::Traversal { relation, target } => ("traversal", relation, Some(target)),
+        let (kind, name, target, variant) = match node.part {
+            Part::Object => ("object", node.class, None, None),
+            Part::Wildcard => ("object", node.class, None, Some("wildcard")),
+            Part::Relation(name) => ("relation", name, None, None),
+            Part::Permit(name) => ("permit", name, None, None),
+            Part::Condition(name) => ("permit", name, None, Some("condition")),
+            Part::Traversal { relation, target, is_every } => {
+                ("traversal", relation, Some(target), is_every.then_some("every"))
+            }
         };
-        Self { namespace: node.class, kind, name, target }
+        Self { namespace: node.class, kind, name, target, variant }
     }
 }

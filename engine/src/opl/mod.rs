@@ -16,11 +16,12 @@ mod silence;
 mod syntax;
 
 use alloc::collections::BTreeMap;
+use alloc::string::String;
 use alloc::sync::Arc;
 
 use crate::diagnostics::{ModelError, Report, Source};
 use crate::model::{Declaration, Model, Namespace};
-use crate::sort::collect_btree;
+pub(crate) use silence::source;
 use syntax::Class;
 
 impl Model {
@@ -33,19 +34,23 @@ impl Model {
     /// # Ok::<(), stile_engine::ModelError>(())
     /// ```
     pub fn compile(source: &str) -> Result<Self, ModelError> {
-        let mut source = Source::new(source);
-        source.silence_lines_at(&silence::silenced_offsets(source.text()));
-        let source = Arc::new(source);
         let mut report = Report::default();
-        let file = parser::parse(&source, &mut report);
-        resolve::check(&file, &mut report);
-        let warnings = report.finish()?;
-
-        // Of two classes with one name the last wins, as in Keto.
-        let classes = file.classes.into_iter();
-        let namespaces = classes.map(|class| (class.name.text.into(), namespace(class, &source)));
-        Ok(Self::new(collect_btree(namespaces), warnings))
+        let namespaces = compile(&[silence::source("", source)], &mut report);
+        Ok(Self::new(namespaces, report.finish()?))
     }
+}
+
+/// The classes of all the files. Of two with one name the last wins, as in Keto.
+pub(crate) fn compile(sources: &[Arc<Source>], report: &mut Report) -> BTreeMap<String, Namespace> {
+    let mut namespaces = BTreeMap::new();
+    for source in sources {
+        let file = parser::parse(source, report);
+        resolve::check(&file, report);
+        for class in file.classes {
+            namespaces.insert(class.name.text.into(), namespace(class, source));
+        }
+    }
+    namespaces
 }
 
 fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {

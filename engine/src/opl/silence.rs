@@ -1,35 +1,14 @@
-//! Finds the `stile-lint-ignore` comments, which silence the warnings of one line.
+//! Applies the `stile-lint-ignore` comments of a file of OPL.
 
-use alloc::vec::Vec;
+use alloc::sync::Arc;
 
 use super::lexer::tokenize;
+use crate::diagnostics::{Source, silenced_offsets};
 
-const MARKER: &str = "stile-lint-ignore";
-
-/// An offset within each silenced line. A comment silences its own line if code comes before it,
-/// and otherwise the next line of code.
-pub(super) fn silenced_offsets(text: &str) -> Vec<usize> {
-    let mut offsets = Vec::new();
-    if !text.contains(MARKER) {
-        return offsets;
-    }
-    // Only comments and white space lie between tokens, so a marker in a string does not count.
-    let mut gap_start = 0;
-    for span in tokenize(text).into_iter().map(|token| token.span) {
-        let gap = text.get(gap_start..span.start).unwrap_or_default();
-        let own_line = if gap_start == 0 { 0 } else { gap.find(['\n', '\r']).unwrap_or(gap.len()) };
-        let (after_code, before_code) = gap.split_at(own_line);
-        if after_code.contains(MARKER) {
-            offsets.push(gap_start);
-        }
-        if before_code.contains(MARKER) {
-            offsets.push(span.start);
-        }
-        gap_start = span.end;
-    }
-    let last_line = text.get(gap_start..).and_then(|rest| rest.split(['\n', '\r']).next());
-    if last_line.is_some_and(|it| it.contains(MARKER)) {
-        offsets.push(gap_start);
-    }
-    offsets
+/// A file to compile, with the lines that its comments silence.
+pub(crate) fn source(name: &str, text: &str) -> Arc<Source> {
+    let mut source = Source::named(name, text);
+    let code = |text: &str| tokenize(text).into_iter().map(|token| token.span).collect();
+    source.silence_lines_at(&silenced_offsets(source.text(), code));
+    Arc::new(source)
 }

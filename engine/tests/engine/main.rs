@@ -7,6 +7,7 @@ mod clones;
 mod encodings;
 mod expand;
 mod explain;
+mod languages;
 mod list;
 mod model;
 mod partial;
