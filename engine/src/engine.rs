@@ -167,16 +167,6 @@ impl Engine {
         self.graph.terms_from(tuple.borrowed(), issuer.map(Subject::borrowed))
     }
 
-    /// As [`Self::terms_by`], unless the grant has a condition.
-    #[doc(hidden)]
-    pub fn grant_by(
-        &self,
-        tuple: &Tuple<impl AsRef<str>>,
-        issuer: Option<&Subject>,
-    ) -> Option<Terms> {
-        self.terms_by(tuple, issuer)?.into_unconditional()
-    }
-
     /// The unexpired grants stored in `set` that have no condition, sorted. It follows no subject
     /// set and checks no issuer.
     pub fn stored(&self, set: &SubjectSet<impl AsRef<str>>, now: Time) -> Vec<(Subject, Terms)> {
@@ -222,12 +212,6 @@ impl Engine {
     #[doc(hidden)]
     pub fn expired_grants(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, GrantTerms)> {
         self.graph.expired(now)
-    }
-
-    /// Those of [`Self::expired_grants`] that have no condition.
-    #[doc(hidden)]
-    pub fn expired(&self, now: Time) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
-        self.graph.expired(now).filter_map(|(it, terms)| Some((it, terms.into_unconditional()?)))
     }
 
     /// How many grants are stored. A plain tuple is one.

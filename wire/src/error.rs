@@ -34,11 +34,15 @@ pub enum RequestError {
     ExtraTooLarge { bytes: usize, limit: usize },
     #[error("`extra` is nested over {0} levels deep")]
     ExtraTooDeep(usize),
+    #[error("`condition` must have a `name`, and may have an object as its `context`: {0}")]
+    Condition(String),
+    #[error("`condition.context` has {bytes} bytes, over the extra limit of {limit}")]
+    ContextTooLarge { bytes: usize, limit: usize },
     #[error("`{found}` is not read here: give `{meant}`")]
     Misplaced { found: &'static str, meant: &'static str },
     #[error(
         "`{0}` is not understood, and ignoring it could grant more than was meant: a grant's terms \
-         are `expires_at`, `issuer` and `extra`, beside its `relation`"
+         are `expires_at`, `condition`, `issuer` and `extra`, beside its `relation`"
     )]
     UnknownRestriction(String),
     #[error(
@@ -64,5 +68,11 @@ impl RequestError {
 
     pub(crate) fn extra(cause: serde_json::Error) -> Self {
         Self::Extra(cause.to_string())
+    }
+
+    /// Leaves out the position, which counts from the start of the condition and not of the body.
+    pub(crate) fn condition(cause: serde_json::Error) -> Self {
+        let message = cause.to_string();
+        Self::Condition(message.rsplit_once(" at line ").map_or(&*message, |it| it.0).into())
     }
 }

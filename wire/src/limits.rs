@@ -1,5 +1,5 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{Condition, Filter, Subject, SubjectSet, Tuple};
 
 use crate::{Grant, RequestError, terms};
 
@@ -14,7 +14,7 @@ pub struct Limits {
     pub model_bytes: usize,
     /// Bytes in each part of a tuple.
     pub id_bytes: usize,
-    /// Bytes in a grant's `extra`, as JSON without white space.
+    /// Bytes in a grant's `extra`, and in its condition's context, as JSON without white space.
     pub extra_bytes: usize,
     /// Checks in one batch.
     pub batch_checks: usize,
@@ -52,16 +52,31 @@ impl Limits {
 
     /// Refuses a grant that could not be stored and read back.
     pub fn admit_grant(&self, grant: &Grant) -> Result<(), RequestError> {
-        let Terms { issuer, expires_at, extra } = &grant.terms;
         self.admit(&grant.tuple)?;
-        if let Some(issuer) = issuer {
+        if let Some(issuer) = grant.terms.issuer() {
             self.admit_issuer(issuer)?;
         }
-        if let Some(expires_at) = expires_at {
-            terms::timestamp(*expires_at)?;
+        if let Some(expires_at) = grant.terms.expires_at() {
+            terms::timestamp(expires_at)?;
         }
-        if let Some(extra) = extra {
+        if let Some(extra) = grant.terms.extra() {
             self.admit_extra(extra)?;
+        }
+        if let Some(condition) = grant.terms.condition() {
+            self.admit_condition(condition)?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a condition whose name or context is too large. A context limits its own depth.
+    pub fn admit_condition(&self, condition: &Condition) -> Result<(), RequestError> {
+        self.admit_id("condition.name", condition.name())?;
+        if condition.context().is_empty() {
+            return Ok(());
+        }
+        let bytes = serde_json::to_vec(condition.context()).map_err(RequestError::condition)?.len();
+        if bytes > self.extra_bytes {
+            return Err(RequestError::ContextTooLarge { bytes, limit: self.extra_bytes });
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use stile_engine::{Filter, Model, Subject, SubjectSet, Tuple};
 
 use crate::{Limits, RequestError, RequestTuple, Warnings};
 
@@ -64,10 +64,10 @@ impl<'a> Query<'a> {
         warnings
     }
 
-    /// As [`warnings`](Self::warnings), but refuses an unknown parameter that looks like a
-    /// restriction.
-    pub fn warnings_of_write(&self) -> Result<Warnings, RequestError> {
-        let mut warnings = Warnings::default();
+    /// As [`warnings`](Self::warnings), but refuses the unknown parameters that a write under
+    /// `model` may not have.
+    pub fn warnings_of_write(&self, model: &Model) -> Result<Warnings, RequestError> {
+        let mut warnings = Warnings::of_write(model);
         for key in self.unread_keys() {
             warnings.unknown_in_write("", key)?;
         }

@@ -1,4 +1,4 @@
-//! The terms of a grant as callers write them: `issuer`, `expires_at` and `extra`.
+//! The terms of a grant as callers write them: `issuer`, `expires_at`, `extra` and `condition`.
 //!
 //! Unlike a tuple they are read strictly, since a grant that loses a part of them allows too much.
 
@@ -7,7 +7,7 @@ use std::borrow::Borrow;
 use jiff::Timestamp;
 use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
-use stile_engine::{Subject, Terms, Time};
+use stile_engine::{Condition, Context, GrantTerms, Subject, Terms, Time};
 
 use crate::RequestError;
 use crate::strict_subject::StrictSubject;
@@ -20,11 +20,12 @@ const LATEST: Time = Time(253_402_207_200_000);
 
 /// Each term's JSON, not yet parsed. A term that is null is unset.
 #[derive(Clone, Copy, Debug)]
-#[allow(missing_docs, reason = "they are the fields of `Terms`")]
+#[allow(missing_docs, reason = "they are the fields of `GrantTerms`")]
 pub struct RawTerms<'a> {
     pub issuer: Option<&'a RawValue>,
     pub expires_at: Option<&'a RawValue>,
     pub extra: Option<&'a RawValue>,
+    pub condition: Option<&'a RawValue>,
 }
 
 /// Serialises terms in the form that [`RawTerms`] reads.
@@ -39,29 +40,33 @@ struct Fields<'a> {
     expires_at: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
     extra: Option<&'a RawValue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<&'a Condition>,
 }
 
 impl RawTerms<'_> {
     /// Parses the terms. Their size is checked apart, by
     /// [`Limits::admit_grant`](crate::Limits::admit_grant).
-    pub fn read(self) -> Result<Terms, RequestError> {
-        Ok(Terms {
+    pub fn read(self) -> Result<GrantTerms, RequestError> {
+        let terms = Terms {
             issuer: self.issuer.map(issuer).transpose()?,
             expires_at: self.expires_at.map(expiry_from_json).transpose()?,
             extra: self.extra.map(|json| compact(json.get())),
-        })
+        };
+        Ok(GrantTerms::new(terms, self.condition.map(condition_from_json).transpose()?))
     }
 }
 
-impl<T: Borrow<Terms>> Serialize for TermsJson<T> {
+impl<T: Borrow<GrantTerms>> Serialize for TermsJson<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Terms { issuer, expires_at, extra } = self.0.borrow();
+        let terms = self.0.borrow();
         // The expiry is clamped, because failing here would also fail the other writes in a group
         // commit.
-        let expires_at = expires_at.map(|end| timestamp(end.clamp(EARLIEST, LATEST)));
+        let expires_at = terms.expires_at().map(|end| timestamp(end.clamp(EARLIEST, LATEST)));
         let expires_at = expires_at.transpose().map_err(ser::Error::custom)?;
-        let extra = extra.as_deref().map(serde_json::from_str).transpose();
-        Fields { issuer: issuer.as_ref(), expires_at, extra: extra.map_err(ser::Error::custom)? }
+        let extra =
+            terms.extra().map(serde_json::from_str).transpose().map_err(ser::Error::custom)?;
+        Fields { issuer: terms.issuer(), expires_at, extra, condition: terms.condition() }
             .serialize(serializer)
     }
 }
@@ -91,6 +96,15 @@ pub fn extra(text: &str) -> Result<Option<String>, RequestError> {
     Ok(json.map(|json| compact(json.get())))
 }
 
+/// Reads a condition whose context is JSON text. Empty text is no context.
+pub fn condition(name: String, context: &str) -> Result<Condition, RequestError> {
+    let context = match context {
+        "" => Context::EMPTY,
+        json => serde_json::from_str(json).map_err(RequestError::condition)?,
+    };
+    Ok(Condition::new(name, context))
+}
+
 /// How many arrays and objects are open at once in `json`, at most.
 pub(crate) fn depth(json: &str) -> usize {
     let mut depth: usize = 0;
@@ -113,6 +127,14 @@ fn issuer(json: &RawValue) -> Result<Subject, RequestError> {
     }
     let issuer: StrictSubject = serde_json::from_str(json.get()).or(Err(RequestError::Issuer))?;
     issuer.into_subject().or(Err(RequestError::Issuer))
+}
+
+fn condition_from_json(json: &RawValue) -> Result<Condition, RequestError> {
+    // Serde would fill a struct from an array too.
+    if !json.get().starts_with('{') {
+        return Err(RequestError::Condition("it is not an object".into()));
+    }
+    serde_json::from_str(json.get()).map_err(RequestError::condition)
 }
 
 fn expiry_from_json(json: &RawValue) -> Result<Time, RequestError> {

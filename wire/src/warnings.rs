@@ -1,7 +1,7 @@
 //! The `Stile-Warning` header, which names the parts of a request that were accepted but may not do
 //! what the sender expects.
 
-use stile_engine::{Model, Terms, Tuple};
+use stile_engine::{GrantTerms, Model, Tuple};
 
 use crate::RequestError;
 use crate::restriction::looks_like_restriction;
@@ -15,9 +15,22 @@ const MAX_NAME_CHARACTERS: usize = 64;
 pub struct Warnings {
     messages: Vec<String>,
     is_cut_short: bool,
+    /// Whether every unknown name in a write is refused, and not only a restriction.
+    refuses_unknown: bool,
 }
 
 impl Warnings {
+    /// For a write under `model`. Only a model that Keto could load has clients that count on
+    /// unknown names being ignored.
+    pub fn of_write(model: &Model) -> Self {
+        Self { refuses_unknown: !model.is_opl_without_conditions(), ..Self::default() }
+    }
+
+    /// For a grant that may have no unknown field under any model, such as a contextual tuple.
+    pub fn refusing_unknown() -> Self {
+        Self { refuses_unknown: true, ..Self::default() }
+    }
+
     /// Notes that a field or a parameter had no effect.
     pub fn ignored(&mut self, name: &str) {
         if !self.is_cut_short {
@@ -25,11 +38,23 @@ impl Warnings {
         }
     }
 
-    /// Refuses an unknown field or parameter of a write if it looks like a restriction, and
-    /// otherwise warns of it. `within` is the path to it, if any, with its final dot.
+    /// Refuses an unknown field or parameter of a write, unless it looks harmless and such names
+    /// are only warned of. `within` is the path to it, if any, with its final dot.
     pub fn unknown_in_write(&mut self, within: &str, name: &str) -> Result<(), RequestError> {
-        let path = format!("{within}{name}");
         if looks_like_restriction(name) {
+            return Err(RequestError::UnknownRestriction(shortened(&format!("{within}{name}"))));
+        }
+        self.harmless_in_write(within, name)
+    }
+
+    /// The same, for a name that is known not to look like a restriction, or whose value is null.
+    pub(crate) fn harmless_in_write(
+        &mut self,
+        within: &str,
+        name: &str,
+    ) -> Result<(), RequestError> {
+        let path = format!("{within}{name}");
+        if self.refuses_unknown {
             return Err(RequestError::UnknownRestriction(shortened(&path)));
         }
         self.ignored(&path);
@@ -37,7 +62,12 @@ impl Warnings {
     }
 
     /// Notes a grant whose subject id was likely meant to be an object.
-    pub fn inspect_grant(&mut self, model: &Model, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) {
+    pub fn inspect_grant(
+        &mut self,
+        model: &Model,
+        tuple: &Tuple<impl AsRef<str>>,
+        terms: &GrantTerms,
+    ) {
         if !self.is_cut_short
             && let Some(message) = model.lookalike(tuple, terms)
         {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{GrantTerms, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
     Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, Warnings, WriterId, json,
     terms, to_query,
@@ -142,9 +142,9 @@ fn a_grant_is_written_whatever_its_time_and_can_be_read_back() {
     for (end, written) in [(i64::MAX, "9999-12-30T22:00:00Z"), (i64::MIN, "0001-01-01T00:00:00Z")] {
         let tuple = "Doc:plan#viewers@User:ines".parse().unwrap();
         let terms = Terms { expires_at: Some(Time(end)), ..Terms::NONE };
-        let json = serde_json::to_string(&Grant { tuple, terms }).unwrap();
+        let json = serde_json::to_string(&Grant::unconditional(tuple, terms)).unwrap();
         let read: Grant = serde_json::from_str(&json).unwrap();
-        assert_eq!(read.terms.expires_at, terms::expiry(written).ok(), "{json}");
+        assert_eq!(read.terms.expires_at(), terms::expiry(written).ok(), "{json}");
     }
 }
 
@@ -159,6 +159,8 @@ fn every_reader_of_a_grant_takes_all_that_the_writer_gives() {
             extra: Some(r#"{"why":["audit",1.50]}"#.into()),
         };
         let set = SubjectSet { namespace: "Doc", object: "plan", relation: "viewers" }.owned();
+        let condition = terms::condition("office".into(), r#"{"floors": [1, 2]}"#).unwrap();
+        let terms = GrantTerms::new(terms, Some(condition));
         let grant = Grant { tuple: Tuple::new(set, subject), terms };
         let text = serde_json::to_string(&grant).unwrap();
 

@@ -91,7 +91,7 @@ impl Handle {
         for Change { tuple, terms, is_insert } in changes {
             match (is_insert, &terms.issuer) {
                 (true, _) => {
-                    warnings.inspect_grant(self.engine.model(), &tuple, &terms);
+                    warnings.inspect_grant(self.engine.model(), &tuple, &terms.clone().into());
                     self.engine.grant(&tuple, &terms)
                 }
                 (false, None) => self.engine.remove(&tuple),

@@ -174,8 +174,8 @@ impl Model {
 
     /// A warning, if the grant's subject or issuer is an id that [`Self::looks_like_object`].
     #[doc(hidden)]
-    pub fn lookalike(&self, tuple: &Tuple<impl AsRef<str>>, terms: &Terms) -> Option<String> {
-        let issuer = terms.issuer.as_ref().map(Subject::borrowed);
+    pub fn lookalike(&self, tuple: &Tuple<impl AsRef<str>>, terms: &GrantTerms) -> Option<String> {
+        let issuer = terms.issuer().map(Subject::borrowed);
         [tuple.subject.borrowed()].into_iter().chain(issuer).find_map(|subject| match subject {
             Subject::Id(id) if self.looks_like_object(id) => Some(format!(
                 "the `subject_id` {} is a plain id, unrelated to the object that is spelt the same; \

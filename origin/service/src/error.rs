@@ -27,6 +27,8 @@ pub enum Error {
     TupleFile(#[from] TupleFileError),
     #[error("line {line}: {cause}")]
     RefusedLine { line: usize, cause: String },
+    #[error("`{tuple}` has a condition, which this client would not see: {advice}")]
+    ConditionUnseen { tuple: String, advice: &'static str },
     #[error("the body did not arrive in time")]
     BodyTooSlow,
     #[error("send an API key as `Authorization: Bearer KEY`")]

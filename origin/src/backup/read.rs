@@ -35,7 +35,7 @@ impl Backup {
         tables.read_until(b'\n', &mut line)?;
         let header: Header = serde_json::from_slice(&line).context("its header is malformed")?;
         let format = Format::from_number(header.format);
-        let known = SCHEMA.newest();
+        let known = SCHEMA.unknown(format).known;
         ensure!(format != Format::NONE, "its header is malformed: there is no format 0");
         ensure!(
             SCHEMA.require_known(format).is_ok(),

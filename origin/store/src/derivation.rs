@@ -41,7 +41,7 @@ pub(super) fn refresh<'a>(
             ..Filter::default()
         };
         let (derived, stored): (Vec<_>, Vec<_>) =
-            engine.tuples(&object, None).partition(|it| it.relation == derivation.relation());
+            engine.all_tuples(&object, None).partition(|it| it.relation == derivation.relation());
         let old = Vec::from_iter(derived.iter().map(Tuple::owned));
         let new = if stored.is_empty() { Vec::new() } else { derivation.tuples(id) };
         engine.apply(old.iter().map(|it| (it, None)), new.iter().map(|it| (it, &Terms::NONE)));

@@ -34,7 +34,7 @@ async fn collect_once(
 ) -> anyhow::Result<()> {
     let retention = i64::try_from(retention.as_millis()).unwrap_or(i64::MAX);
     let cutoff_at = |now: Time| Time(now.0.saturating_sub(retention));
-    let has_any_by = |cutoff| store.peek().engine().expired(cutoff).next().is_some();
+    let has_any_by = |cutoff| store.peek().engine().expired_grants(cutoff).next().is_some();
 
     let mut cutoff = cutoff_at(clock::now());
     if let Some(database) = database

@@ -116,7 +116,7 @@ async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), Data
         if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
             sources.insert(tuple.object.to_owned());
         }
-        loader.push_grant(&tuple, terms);
+        loader.push_grant_on(&tuple, terms);
     });
     let (revision, history) = snapshot.await?;
     work::long(|| {

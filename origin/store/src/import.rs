@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
-use stile_engine::{Subject, Terms, Tuple};
+use stile_engine::{GrantTerms, Subject, Tuple};
 use stile_wire::{Action, Grant};
 
 use super::changes::{ChangeRef, Changes, Position};
@@ -46,7 +46,7 @@ impl Import {
         let mut last_seen = LastSeen::of(&inserts);
         let mut without_effect = HashSet::new();
         for (position, change) in inserts.positioned() {
-            engine.model().admit_grant(&change.tuple, change.terms)?;
+            engine.model().admit_grant_on(&change.tuple, change.terms)?;
             without_effect.extend(last_seen.record(key(change), position));
         }
 
@@ -56,20 +56,20 @@ impl Import {
             if without_effect.contains(&position) {
                 continue;
             }
-            let stored = engine.grant_by(&tuple, terms.issuer.as_ref());
+            let stored = engine.terms_by(&tuple, terms.issuer());
             if stored.as_ref() == Some(terms) || state.is_derived(&tuple) {
                 without_effect.insert(position);
                 continue;
             }
             let Some(stored) = stored else { continue };
             deletes.push_ref(delete(tuple, &stored));
-            if stored.issuer.is_some() {
+            if stored.issuer().is_some() {
                 continue;
             }
             // On a mirror, that delete also removes the tuple's issued grants. Those that the
             // import leaves as they are must be inserted again.
-            for issued in engine.grants(&tuple).iter().filter(|it| it.issuer.is_some()) {
-                let imported = last_seen.terms((tuple, issued.issuer.as_ref()));
+            for issued in engine.all_grants(&tuple).iter().filter(|it| it.issuer().is_some()) {
+                let imported = last_seen.terms((tuple, issued.issuer()));
                 if imported.is_none_or(|imported| imported == issued) {
                     deletes.push_ref(delete(tuple, issued));
                     restated.push_ref(insert(tuple, issued));
@@ -105,7 +105,7 @@ impl<'a> LastSeen<'a> {
     }
 
     /// The terms that the import gives a grant, if it has that grant.
-    fn terms(&self, wanted: GrantKey<'_>) -> Option<&'a Terms> {
+    fn terms(&self, wanted: GrantKey<'_>) -> Option<&'a GrantTerms> {
         let is_wanted = |position: &Position| self.inserts.get(*position).map(key) == Some(wanted);
         let position = self.positions.find(self.hasher.hash_one(Some(wanted)), is_wanted)?;
         Some(self.inserts.get(*position)?.terms)
@@ -113,13 +113,13 @@ impl<'a> LastSeen<'a> {
 }
 
 fn key(change: ChangeRef<'_>) -> GrantKey<'_> {
-    (change.tuple, change.terms.issuer.as_ref())
+    (change.tuple, change.terms.issuer())
 }
 
-fn insert<'a>(tuple: Tuple<&'a str>, terms: &'a Terms) -> ChangeRef<'a> {
+fn insert<'a>(tuple: Tuple<&'a str>, terms: &'a GrantTerms) -> ChangeRef<'a> {
     ChangeRef { action: Action::Insert, tuple, terms }
 }
 
-fn delete<'a>(tuple: Tuple<&'a str>, terms: &'a Terms) -> ChangeRef<'a> {
+fn delete<'a>(tuple: Tuple<&'a str>, terms: &'a GrantTerms) -> ChangeRef<'a> {
     ChangeRef { action: Action::Delete, tuple, terms }
 }

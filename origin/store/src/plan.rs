@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use stile_engine::{Filter, Subject, Terms, Time, Tuple};
+use stile_engine::{Filter, GrantTerms, Subject, Time, Tuple};
 use stile_wire::{Action, Change, Grant, Revision};
 
 use super::changes::ChangeRef;
@@ -36,14 +36,14 @@ pub(super) struct Plan<'a> {
     emptied: Vec<Filter>,
     /// The grants touched so far, by tuple and issuer, with their final terms (`None` if deleted).
     /// They stay in write order, which is also the order of their strings in memory.
-    touched: IndexMap<(Tuple, Option<Subject>), Option<Terms>>,
+    touched: IndexMap<(Tuple, Option<Subject>), Option<GrantTerms>>,
     /// The issuers of each tuple's planned grants.
     issuers: HashMap<Tuple, Vec<Subject>>,
 }
 
 /// The tuples whose issuerless grant is deleted while they have or gain issued grants. Each maps to
 /// the issued grants that it has before the commit.
-type Cleared = IndexMap<Tuple, Vec<Terms>>;
+type Cleared = IndexMap<Tuple, Vec<GrantTerms>>;
 
 impl Write {
     /// How many tuples it may touch.
@@ -103,14 +103,14 @@ impl<'a> Plan<'a> {
         let mut cleared = Cleared::new();
         for ((tuple, issuer), after) in self.touched {
             let is_emptied = self.emptied.iter().any(|filter| filter.matches(&tuple));
-            let before = state.engine().grant_by(&tuple, issuer.as_ref()).filter(|_| !is_emptied);
+            let before = state.engine().terms_by(&tuple, issuer.as_ref()).filter(|_| !is_emptied);
             // Skip derived tuples too: Postgres never stores them, and memory recomputes them.
             if before == after || state.is_derived(&tuple) {
                 continue;
             }
             if issuer.is_none() && before.is_some() {
-                let mut issued = state.engine().grants(&tuple);
-                issued.retain(|terms| terms.issuer.is_some());
+                let mut issued = state.engine().all_grants(&tuple);
+                issued.retain(|terms| terms.issuer().is_some());
                 if !issued.is_empty() || self.issuers.contains_key(&tuple) {
                     cleared.insert(tuple.clone(), issued);
                 }
@@ -130,7 +130,7 @@ impl<'a> Plan<'a> {
         let model = self.state.engine().model();
         for Change { action, grant: Grant { tuple, terms } } in &changes {
             match action {
-                Action::Insert => model.admit_grant(tuple, terms)?,
+                Action::Insert => model.admit_grant_on(tuple, terms)?,
                 // A tuple stored under an earlier model must still be removable.
                 Action::Delete if self.state.engine().contains(tuple) => {}
                 Action::Delete => require_namespaces(model, tuple)?,
@@ -138,7 +138,7 @@ impl<'a> Plan<'a> {
         }
         self.touched.reserve(changes.len());
         for Change { action, grant: Grant { tuple, terms } } in changes {
-            match (action, terms.issuer.clone()) {
+            match (action, terms.issuer().cloned()) {
                 (Action::Insert, issuer) => self.set(tuple, issuer, Some(terms)),
                 (Action::Delete, None) => self.remove(tuple),
                 (Action::Delete, issuer) => self.set(tuple, issuer, None),
@@ -150,7 +150,7 @@ impl<'a> Plan<'a> {
     fn delete(&mut self, filter: Filter) -> Result<(), StoreError> {
         let (state, engine) = (self.state, self.state.engine());
         if let Err(unknown) = require_filter_namespaces(engine.model(), &filter) {
-            engine.tuples(&filter, None).next().ok_or(unknown)?;
+            engine.all_tuples(&filter, None).next().ok_or(unknown)?;
         }
         if let Some(tuple) = as_tuple(&filter) {
             self.remove(tuple.owned());
@@ -161,11 +161,11 @@ impl<'a> Plan<'a> {
                 *outcome = None;
             }
         }
-        for tuple in engine.tuples(&filter, None) {
+        for tuple in engine.all_tuples(&filter, None) {
             if state.is_derived(&tuple) || self.emptied.iter().any(|it| it.matches(&tuple)) {
                 continue;
             }
-            for terms in &engine.grants(&tuple) {
+            for terms in &engine.all_grants(&tuple) {
                 self.bulk.push_ref(ChangeRef { action: Action::Delete, tuple, terms });
             }
         }
@@ -174,13 +174,13 @@ impl<'a> Plan<'a> {
     }
 
     fn delete_expired(&mut self, cutoff: Time) {
-        for (tuple, terms) in self.state.engine().expired(cutoff).take(EXPIRED_PER_WRITE) {
+        for (tuple, terms) in self.state.engine().expired_grants(cutoff).take(EXPIRED_PER_WRITE) {
             // If an earlier write of this group has renewed the grant, that stands.
-            self.touched.entry((tuple.owned(), terms.issuer)).or_insert(None);
+            self.touched.entry((tuple.owned(), terms.issuer().cloned())).or_insert(None);
         }
     }
 
-    fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<Terms>) {
+    fn set(&mut self, tuple: Tuple, issuer: Option<Subject>, outcome: Option<GrantTerms>) {
         if let (Some(issuer), Some(_)) = (&issuer, &outcome) {
             self.issuers.entry(tuple.clone()).or_default().push(issuer.clone());
         }
@@ -190,7 +190,12 @@ impl<'a> Plan<'a> {
     /// Removes every grant of the tuple, whether stored or only planned.
     fn remove(&mut self, tuple: Tuple) {
         let planned = self.issuers.remove(&tuple).into_iter().flatten();
-        let stored = self.state.engine().grants(&tuple).into_iter().filter_map(|it| it.issuer);
+        let stored = self
+            .state
+            .engine()
+            .all_grants(&tuple)
+            .into_iter()
+            .filter_map(|it| it.issuer().cloned());
         self.set(tuple.clone(), None, None);
         planned.chain(stored).for_each(|issuer| self.set(tuple.clone(), Some(issuer), None));
     }
@@ -206,7 +211,7 @@ fn restate_issued_grants(cleared: &Cleared, changes: &mut Vec<Change>) {
         return;
     }
     let is_issued =
-        |it: &Change| it.grant.terms.issuer.is_some() && cleared.contains_key(&it.grant.tuple);
+        |it: &Change| it.grant.terms.issuer().is_some() && cleared.contains_key(&it.grant.tuple);
     let mut last =
         Vec::from_iter(changes.extract_if(.., |it| it.action == Action::Insert && is_issued(it)));
     let deleted: HashSet<_> = changes

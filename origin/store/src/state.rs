@@ -154,8 +154,8 @@ impl State {
     fn apply_batch(&mut self, batch: &[Change]) {
         let grants =
             |action| batch.iter().filter(move |it| it.action == action).map(|it| &it.grant);
-        self.engine.apply(
-            grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer.as_ref())),
+        self.engine.apply_on(
+            grants(Action::Delete).map(|it| (&it.tuple, it.terms.issuer())),
             grants(Action::Insert).map(|it| (&it.tuple, &it.terms)),
         );
         if let Some(derivation) = &self.derivation {

@@ -194,12 +194,12 @@ impl Server {
     pub async fn tuples_where(&self, query: &str) -> Vec<String> {
         let (mut found, mut token) = (Vec::new(), String::new());
         loop {
-            let reply = self.get(&format!("/relation-tuples?{query}&page_token={token}")).await;
+            let reply = self.get(&format!("/relation-tuples?page_token={token}&{query}")).await;
             assert_eq!(reply.status, 200, "{reply:?}");
             let mut page = reply.json();
             let grants: Vec<Grant> =
                 serde_json::from_value(page["relation_tuples"].take()).unwrap();
-            found.extend(grants.iter().map(|Grant { tuple, terms }| match &terms.issuer {
+            found.extend(grants.iter().map(|Grant { tuple, terms }| match terms.issuer() {
                 Some(issuer) => format!("{tuple} by {issuer}"),
                 None => tuple.to_string(),
             }));

@@ -3,7 +3,7 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
-use stile_engine::{Terms, Tuple};
+use stile_engine::{GrantTerms, Tuple};
 
 use crate::Grant;
 use crate::terms::{RawTerms, TermsJson};
@@ -15,6 +15,7 @@ struct Incoming {
     issuer: Option<Box<RawValue>>,
     expires_at: Option<Box<RawValue>>,
     extra: Option<Box<RawValue>>,
+    condition: Option<Box<RawValue>>,
 }
 
 #[derive(Serialize)]
@@ -22,7 +23,7 @@ struct Outgoing<'a> {
     #[serde(flatten)]
     tuple: &'a Tuple,
     #[serde(flatten)]
-    terms: TermsJson<&'a Terms>,
+    terms: TermsJson<&'a GrantTerms>,
 }
 
 impl<'de> Deserialize<'de> for Grant {
@@ -32,6 +33,7 @@ impl<'de> Deserialize<'de> for Grant {
             issuer: json.issuer.as_deref(),
             expires_at: json.expires_at.as_deref(),
             extra: json.extra.as_deref(),
+            condition: json.condition.as_deref(),
         };
         Ok(Self { tuple: json.tuple, terms: terms.read().map_err(D::Error::custom)? })
     }

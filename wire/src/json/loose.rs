@@ -1,7 +1,7 @@
 //! Reads a tuple or a grant in a request, as loosely as Keto does.
 //!
 //! A missing or null string is empty, and of two subjects `subject_id` wins. A question ignores
-//! unknown fields. A write warns of them, and refuses one that looks like a restriction.
+//! unknown fields. A write refuses them or warns of them, as its [`Warnings`] say.
 
 use std::borrow::Cow;
 
@@ -26,6 +26,7 @@ pub(super) struct LooseChange<'a> {
     issuer: Option<IgnoredAny>,
     expires_at: Option<IgnoredAny>,
     extra: Option<IgnoredAny>,
+    condition: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
@@ -46,6 +47,8 @@ pub(super) struct LooseTuple<'a> {
     expires_at: Option<&'a RawValue>,
     #[serde(borrow)]
     extra: Option<&'a RawValue>,
+    #[serde(borrow)]
+    condition: Option<&'a RawValue>,
     /// Catches `expiresAt`, so that the error can give the right spelling.
     expiresat: Option<IgnoredAny>,
 }
@@ -87,6 +90,7 @@ impl Object<LooseChange<'_>> {
         refuse(change.issuer, "issuer", "relation_tuple.issuer")?;
         refuse(change.expires_at, "expires_at", "relation_tuple.expires_at")?;
         refuse(change.extra, "extra", "relation_tuple.extra")?;
+        refuse(change.condition, "condition", "relation_tuple.condition")?;
         unknown.admit("", warnings)?;
         tuple.admit_fields("relation_tuple.", warnings)?;
         Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)? })
@@ -114,8 +118,8 @@ impl Object<LooseTuple<'_>> {
 
 impl<'a> LooseTuple<'a> {
     pub(super) fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
-        let Self { issuer, expires_at, extra, .. } = self;
-        let terms = RawTerms { issuer, expires_at, extra }.read()?;
+        let Self { issuer, expires_at, extra, condition, .. } = self;
+        let terms = RawTerms { issuer, expires_at, extra, condition }.read()?;
         let grant = Grant { tuple: self.into_tuple(limits)?.owned(), terms };
         limits.admit_grant(&grant)?;
         Ok(grant)

@@ -1,11 +1,11 @@
-//! Tuples and grants as JSON: Keto's fields, and `issuer`, `expires_at` and `extra` if they are set.
+//! Tuples and grants as JSON: Keto's fields, and each of a grant's terms that is set.
 //!
 //! There is one way to write a grant and three to read it, which differ in what they forgive:
 //!
 //! | Module | Reads | A missing field | An unknown field |
 //! |---|---|---|---|
 //! | `canonical` | What Stile wrote, through `Grant`'s own `Deserialize` | Refused | Ignored |
-//! | `loose` | A request | Empty, as in Keto | Refused if it looks like a restriction on a write |
+//! | `loose` | A request | Empty, as in Keto | On a write, as its [`Warnings`] say |
 //! | `strict` | A tuple file | Refused | Refused |
 //!
 //! All three leave a grant's terms to [`crate::terms`]. A test holds them to the one writer.

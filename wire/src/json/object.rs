@@ -45,13 +45,13 @@ struct KnownFields<'a, A> {
 }
 
 impl UnknownFields {
-    /// Refuses a restriction, and warns of the rest. `within` is the path to their object.
+    /// Refuses a restriction, and leaves the rest to `warnings`. `within` is the path to their object.
     pub fn admit(&self, within: &str, warnings: &mut Warnings) -> Result<(), RequestError> {
         if let Some(name) = &self.restriction {
             warnings.unknown_in_write(within, name)?;
         }
         for name in &self.harmless {
-            warnings.ignored(&format!("{within}{name}"));
+            warnings.harmless_in_write(within, name)?;
         }
         Ok(())
     }

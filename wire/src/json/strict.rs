@@ -26,6 +26,8 @@ pub struct StrictGrant<'a> {
     expires_at: Option<&'a RawValue>,
     #[serde(borrow)]
     extra: Option<&'a RawValue>,
+    #[serde(borrow)]
+    condition: Option<&'a RawValue>,
 }
 
 impl StrictGrant<'_> {
@@ -33,8 +35,8 @@ impl StrictGrant<'_> {
     pub fn into_grant(self) -> Result<Grant, RequestError> {
         let Self { namespace, object, relation, subject_id, subject_set, .. } = self;
         let subject = StrictSubject { subject_id, subject_set }.into_subject()?;
-        let Self { issuer, expires_at, extra, .. } = self;
-        let terms = RawTerms { issuer, expires_at, extra }.read()?;
+        let Self { issuer, expires_at, extra, condition, .. } = self;
+        let terms = RawTerms { issuer, expires_at, extra, condition }.read()?;
         Ok(Grant { tuple: Tuple { namespace, object, relation, subject }, terms })
     }
 }

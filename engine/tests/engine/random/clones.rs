@@ -55,7 +55,8 @@ fn assert_holds(engine: &Engine, stored: &Stored, world: &World) {
     found.sort();
     assert_eq!((engine.len(), &found), (expected.len(), &expected));
 
-    let mut expired = Vec::from_iter(engine.expired(NOW));
+    let mut expired =
+        Vec::from_iter(engine.expired_grants(NOW).map(|(it, terms)| (it, terms.into_parts().0)));
     assert!(expired.is_sorted_by_key(|(_, terms)| terms.expires_at));
     expired.sort();
     assert!(expired.iter().eq(expected.iter().filter(|(_, terms)| terms.has_expired(NOW))));

@@ -148,7 +148,7 @@ impl Digest {
             self.add(&guard.exposure(item)?)?;
             if guard.try_authorize::<Admin>(item)?.is_some() {
                 let grants = Levels::of(guard).grants_on(item);
-                let ends = grants.iter().filter_map(|grant| grant.terms.expires_at);
+                let ends = grants.iter().filter_map(|grant| grant.terms.expires_at());
                 let next_end = ends.filter(|&end| end > guard.now()).min();
                 self.until = next_end.map_or(self.until, |end| end.min(self.until));
                 self.add(&(grants, next_end.map(|end| end.0)))?;

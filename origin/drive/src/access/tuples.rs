@@ -53,7 +53,7 @@ impl DriveTransaction {
     pub fn touch(&mut self, item: ItemId) {
         let tuple = Tuple::new(item.set("edited"), Entity::System.subject());
         let terms = Terms { extra: Some(clock::now().0.to_string()), ..Terms::NONE };
-        self.change([Change::insert(Grant { tuple, terms })]);
+        self.change([Change::insert(Grant::unconditional(tuple, terms))]);
     }
 }
 

@@ -193,7 +193,7 @@ async fn start(
     .execute(tx.sql()?)
     .await?;
     let terms = Terms { expires_at: Some(expires_at), ..Terms::NONE };
-    tx.change([Change::insert(Grant { tuple: tuple(&session, user), terms })]);
+    tx.change([Change::insert(Grant::unconditional(tuple(&session, user), terms))]);
     Ok(NewToken { id, token, expires_at: clock::timestamp(expires_at) })
 }
 

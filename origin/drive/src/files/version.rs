@@ -193,7 +193,7 @@ impl Drive {
 /// A grant that carries `extra` as JSON.
 pub fn grant(tuple: Tuple, extra: Option<&impl Serialize>, expires_at: Option<Time>) -> Grant {
     let extra = extra.map(|extra| serde_json::json!(extra).to_string());
-    Grant { tuple, terms: Terms { issuer: None, expires_at, extra } }
+    Grant::unconditional(tuple, Terms { issuer: None, expires_at, extra })
 }
 
 /// The `extra` of the one grant in `set`.

@@ -55,7 +55,7 @@ pub(super) async fn set_name(tx: &mut DriveTransaction, item: ItemId, name: &Nam
     }
     content.name = name.as_str().into();
     let terms = Terms { extra: Some(serde_json::to_string(&content).map_err(damaged)?), ..terms };
-    tx.change([Change::insert(Grant { tuple: Tuple::new(set, blob), terms })]);
+    tx.change([Change::insert(Grant::unconditional(Tuple::new(set, blob), terms))]);
     Ok(())
 }
 

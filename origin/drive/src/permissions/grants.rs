@@ -39,7 +39,10 @@ impl Drive {
             if terms.has_expired(guard.now()) {
                 return Err(DriveError::invalid("expires_at", "is in the past"));
             }
-            Ok(ShareEdit::from(Change::insert(Grant { tuple: tuple(&permission, entity)?, terms })))
+            Ok(ShareEdit::from(Change::insert(Grant::unconditional(
+                tuple(&permission, entity)?,
+                terms,
+            ))))
         })?;
         directory::require_existing(tx.sql()?, entity).await?;
         edit.apply(&mut tx).await?;
@@ -61,7 +64,7 @@ impl Drive {
                 return ShareEdit::revoke_own(guard, &item, entity, level);
             }
             let tuple = tuple(&permission, entity)?;
-            let terms = guard.engine().grant_by(&tuple, Some(&issuer.subject()));
+            let terms = guard.engine().terms_by(&tuple, Some(&issuer.subject()));
             Ok(terms.map(|terms| Change::delete(Grant { tuple, terms }).into()).unwrap_or_default())
         })?;
         let value = !edit.changes.is_empty();

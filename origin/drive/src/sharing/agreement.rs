@@ -109,6 +109,6 @@ impl World {
 
 fn store(engine: &mut Engine, share: &Share) {
     for grant in share.stored() {
-        engine.grant(&grant.tuple, &grant.terms);
+        engine.grant_on(&grant.tuple, &grant.terms);
     }
 }

@@ -142,7 +142,7 @@ impl ShareEdit {
     fn refuse_rise_over_withheld_items(&self, guard: &Guard<'_, '_>) -> Result<()> {
         for change in self.changes.iter().filter(|change| change.action == Action::Insert) {
             let Grant { tuple, terms } = &change.grant;
-            let last = terms.expires_at.map_or(END_OF_TIME, |end| Time(end.0 - 1));
+            let last = terms.expires_at().map_or(END_OF_TIME, |end| Time(end.0 - 1));
             if let Some((level, _)) = GRANT_RELATIONS.iter().find(|it| it.1 == tuple.relation)
                 && let Some(home) = ItemId::of(tuple).filter(|&item| guard.holder(item).is_some())
                 && let Some(entity) = Entity::from_subject(&tuple.subject)

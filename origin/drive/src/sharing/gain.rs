@@ -43,7 +43,7 @@ impl Levels<'_> {
     pub(super) fn spans(self, items: &[ItemId]) -> Vec<Span> {
         let folders = BTreeSet::from_iter(items.iter().flat_map(|&item| self.path(item)));
         let grants = folders.into_iter().flat_map(|item| self.grants_on(item));
-        let mut ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at));
+        let mut ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at()));
         ends.retain(|&end| end > self.now);
 
         let mut spans = Vec::new();

@@ -1,7 +1,7 @@
 //! Adds and removes the caller's own grant in a share, as `fs:` permission strings do. Unlike
 //! setting a share, a grant here never lowers anybody and a revocation never raises them.
 
-use stile_engine::Time;
+use stile_engine::{GrantTerms, Terms, Time};
 use stile_wire::Change;
 
 use super::edit::{ShareEdit, require_grantable};
@@ -41,7 +41,8 @@ impl ShareEdit {
         }
         // The tuple with `extra` is inserted last, so that it replaces the same grant without it.
         if let Some(mut grant) = old.granting_tuple(issuer, level, expires_at) {
-            grant.terms.extra = extra;
+            let (terms, condition) = grant.terms.into_parts();
+            grant.terms = GrantTerms::new(Terms { extra, ..terms }, condition);
             edit.changes.push(Change::insert(grant));
         }
         Ok(edit)

@@ -75,7 +75,8 @@ pub fn grants_in_place_of(
             let expires_at = (last != END_OF_TIME).then(|| Time(last.0 + 1));
             grants.push(Grant {
                 tuple: Tuple::new(stand_in.set(relation), entity.subject()),
-                terms: Terms { issuer: Some(Entity::System.subject()), expires_at, extra: None },
+                terms: Terms { issuer: Some(Entity::System.subject()), expires_at, extra: None }
+                    .into(),
             });
         }
     }

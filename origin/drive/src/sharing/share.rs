@@ -269,7 +269,7 @@ impl Share {
                 let relation = relations.into_iter().find(|(it, _)| *it == level);
                 stored.extend(relation.map(|(_, relation)| stile_wire::Grant {
                     tuple: Tuple::new(self.item.set(relation), self.entity.subject()),
-                    terms: Terms { issuer: Some(issuer.subject()), expires_at, extra: None },
+                    terms: Terms { issuer: Some(issuer.subject()), expires_at, extra: None }.into(),
                 }));
             }
         }

@@ -3,7 +3,9 @@
 #![allow(deprecated, reason = "old clients still send and read the deprecated fields")]
 
 use prost_types::Timestamp;
-use stile_engine::{Cut, Filter, Subject, SubjectSet, Terms, Time, Tree, TreeKind, Tuple};
+use stile_engine::{
+    Condition, Cut, Filter, GrantTerms, Subject, SubjectSet, Terms, Time, Tree, TreeKind, Tuple,
+};
 use stile_wire::{Action, Grant, RequestError, terms};
 
 use crate::proto;
@@ -40,6 +42,7 @@ pub fn subject(field: Option<proto::Subject>) -> Option<Subject> {
 impl From<Grant> for proto::RelationTuple {
     fn from(Grant { tuple, terms }: Grant) -> Self {
         let Tuple { namespace, object, relation, subject } = tuple;
+        let (terms, condition) = terms.into_parts();
         let timestamp = |Time(milliseconds)| Timestamp {
             seconds: milliseconds.div_euclid(1000),
             nanos: milliseconds.rem_euclid(1000) as i32 * NANOS_PER_MILLISECOND,
@@ -52,7 +55,16 @@ impl From<Grant> for proto::RelationTuple {
             issuer: terms.issuer.map(Into::into),
             expires_at: terms.expires_at.map(timestamp),
             extra: terms.extra,
+            condition: condition.map(Into::into),
         }
+    }
+}
+
+impl From<Condition> for proto::Condition {
+    fn from(condition: Condition) -> Self {
+        let context = Some(condition.context()).filter(|context| !context.is_empty());
+        let context = context.map(ToString::to_string).unwrap_or_default();
+        Self { name: condition.name().into(), context }
     }
 }
 
@@ -70,6 +82,8 @@ impl TryFrom<proto::RelationTuple> for Grant {
                 .transpose()?,
             extra: tuple.extra.as_deref().map(terms::extra).transpose()?.flatten(),
         };
+        let condition = tuple.condition.take().map(|it| terms::condition(it.name, &it.context));
+        let terms = GrantTerms::new(terms, condition.transpose()?);
         Ok(Self { tuple: tuple.try_into()?, terms })
     }
 }

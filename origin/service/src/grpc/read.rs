@@ -87,6 +87,9 @@ impl ReadService for Handlers {
         let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
 
         let page = self.service.list_tuples(&filter, paging, at_least).await?;
+        if !request.with_conditions {
+            page.value.require_unconditional("use a client that sets `with_conditions`")?;
+        }
         page.map(|page| ListRelationTuplesResponse {
             relation_tuples: page.relation_tuples.into_iter().map(Into::into).collect(),
             next_page_token: page.next_page_token,

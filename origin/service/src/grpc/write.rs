@@ -33,8 +33,8 @@ impl WriteService for Handlers {
         // Keto returns one token for each insert. Return at least one, since a revocation is what
         // most needs a token.
         let snaptokens = vec![revision.to_string(); inserts.max(1)];
-        let mut answer =
-            At { revision, value: TransactRelationTuplesResponse { snaptokens } }.into_answer()?;
+        let value = TransactRelationTuplesResponse { snaptokens, keeps_conditions: true };
+        let mut answer = At { revision, value }.into_answer()?;
         if let Some(Ok(text)) = warnings.text().map(|text| text.parse()) {
             answer.metadata_mut().insert(header::WARNING, text);
         }

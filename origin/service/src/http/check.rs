@@ -112,8 +112,13 @@ pub async fn explain(
     let explanation =
         service.explain(&question(&service, &method, &query, &body)?, at_least).await?;
     Ok(work::sized(explanation.value.claims.len(), || {
-        Warned(query.warnings(), explanation.map(|it| Json(it.map_terms(TermsJson))))
-            .into_response()
+        Warned(
+            query.warnings(),
+            explanation.map(|it| {
+                Json(it.map_terms(|terms| TermsJson(stile_engine::GrantTerms::from(terms))))
+            }),
+        )
+        .into_response()
     }))
 }
 

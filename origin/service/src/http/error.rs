@@ -35,7 +35,7 @@ impl Error {
             Self::BodyTooLarge(_) | Self::ImportTooLarge(_) | Self::ModelTooLarge(_) => {
                 StatusCode::PAYLOAD_TOO_LARGE
             }
-            Self::Check(_) => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::Check(_) | Self::ConditionUnseen { .. } => StatusCode::UNPROCESSABLE_ENTITY,
             Self::Overloaded(_) | Self::TooManyImports(_) | Self::Stopping => {
                 StatusCode::SERVICE_UNAVAILABLE
             }

@@ -44,7 +44,7 @@ pub async fn import(
     MinRevision(at_least): MinRevision,
     body: Body,
 ) -> Result<Warned<At<Json<Imported>>>, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
     let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
     let declared_bytes = body.size_hint().lower();
     let file = body.into_data_stream().map_err(cut_short);

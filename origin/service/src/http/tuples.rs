@@ -1,7 +1,7 @@
 use axum::Json;
 use axum::extract::State;
-use axum::http::header::LOCATION;
-use axum::http::{StatusCode, Uri};
+use axum::http::header::{ACCEPT, LOCATION, USER_AGENT};
+use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::IntoResponse;
 use stile_base::work;
 use stile_wire::{Change, json, to_query};
@@ -26,17 +26,32 @@ use crate::service::{At, SharedService};
     responses(
         (status = 200, description = "A page of at most 500", body = schemas::GrantPage),
         (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = "The page has a condition, and the client is known to drop it"),
     )
 )]
 pub async fn list(
     State(service): State<SharedService>,
     uri: Uri,
+    headers: HeaderMap,
     MinRevision(at_least): MinRevision,
 ) -> Result<impl IntoResponse, Error> {
     let query = query(&uri)?;
     let paging = paging(&query)?;
     let filter = query.filter(&service.limits)?;
-    Ok(Warned(query.warnings(), service.list_tuples(&filter, paging, at_least).await?.map(Json)))
+    let page = service.list_tuples(&filter, paging, at_least).await?;
+    if is_copy_by_older_stile(&uri, &headers) {
+        page.value.require_unconditional("use a newer `stile import`, or send a `User-Agent`")?;
+    }
+    Ok(Warned(query.warnings(), page.map(Json)))
+}
+
+/// Recognises `stile import --from-keto` of a version without conditions, which would copy a
+/// conditional grant as a plain one. It does not name itself, so the exact form of its request has to.
+fn is_copy_by_older_stile(uri: &Uri, headers: &HeaderMap) -> bool {
+    let token = uri.query().and_then(|query| query.strip_prefix("page_size=500&page_token="));
+    token.is_some_and(|token| !token.contains('&'))
+        && headers.get(ACCEPT).is_some_and(|accepted| accepted == "*/*")
+        && !headers.contains_key(USER_AGENT)
 }
 
 /// Store a grant, in place of any by the same issuer
@@ -61,7 +76,7 @@ pub async fn create(
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<impl IntoResponse, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
     let grant = json::grant(&body, &service.limits, &mut warnings)?;
     let revision =
         service.write(vec![Change::insert(grant.clone())], at_least, &mut warnings).await?;
@@ -87,7 +102,7 @@ pub async fn patch(
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Warned<At<StatusCode>>, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write()?;
+    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
     let changes =
         work::over_bytes(body.len(), || json::changes(&body, &service.limits, &mut warnings))?;
     let revision = service.write(changes, at_least, &mut warnings).await?;

@@ -15,7 +15,7 @@ pub(super) struct GrantCursor {
 
 impl GrantCursor {
     pub(super) fn of(grant: &Grant) -> Self {
-        Self { tuple: grant.tuple.clone(), issuer: grant.terms.issuer.clone() }
+        Self { tuple: grant.tuple.clone(), issuer: grant.terms.issuer().cloned() }
     }
 }
 
@@ -25,14 +25,14 @@ pub(super) fn grants<'a>(
     filter: &Filter,
     after: Option<GrantCursor>,
 ) -> impl Iterator<Item = Grant> + use<'a> {
-    let later = engine.tuples(filter, after.as_ref().map(|cursor| &cursor.tuple));
+    let later = engine.all_tuples(filter, after.as_ref().map(|cursor| &cursor.tuple));
     let begun = after.filter(|cursor| filter.matches(&cursor.tuple));
     let rest = begun.into_iter().flat_map(|GrantCursor { tuple, issuer }| {
-        grants_of(engine, tuple).skip_while(move |grant| grant.terms.issuer <= issuer)
+        grants_of(engine, tuple).skip_while(move |grant| grant.terms.issuer() <= issuer.as_ref())
     });
     rest.chain(later.flat_map(|tuple| grants_of(engine, tuple.owned())))
 }
 
 fn grants_of(engine: &Engine, tuple: Tuple) -> impl Iterator<Item = Grant> + use<> {
-    engine.grants(&tuple).into_iter().map(move |terms| Grant { tuple: tuple.clone(), terms })
+    engine.all_grants(&tuple).into_iter().map(move |terms| Grant { tuple: tuple.clone(), terms })
 }

@@ -99,7 +99,7 @@ impl Service {
         for (line, grant) in entries {
             let refused = |cause| Error::RefusedLine { line, cause };
             self.limits.admit_grant(&grant).map_err(|error| refused(error.to_string()))?;
-            let fit = view.engine().model().admit_grant(&grant.tuple, &grant.terms);
+            let fit = view.engine().model().admit_grant_on(&grant.tuple, &grant.terms);
             fit.map_err(|misfit| refused(format!("`{}`: {misfit}", grant.tuple)))?;
             warnings.inspect_grant(view.engine().model(), &grant.tuple, &grant.terms);
             import.push(&grant);

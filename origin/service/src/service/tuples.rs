@@ -20,6 +20,17 @@ pub struct TuplePage {
     pub next_page_token: String,
 }
 
+impl TuplePage {
+    /// Refuses the page if a grant has a condition, for a client that would drop it. Leaving the
+    /// grant out would be no safer, since it may be a ban.
+    pub fn require_unconditional(&self, advice: &'static str) -> Result<(), Error> {
+        match self.relation_tuples.iter().find(|grant| grant.terms.condition().is_some()) {
+            Some(grant) => Err(Error::ConditionUnseen { tuple: grant.tuple.to_string(), advice }),
+            None => Ok(()),
+        }
+    }
+}
+
 impl Service {
     /// The stored tuples that `filter` selects.
     pub async fn list_tuples(

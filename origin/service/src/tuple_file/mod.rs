@@ -13,9 +13,10 @@ pub use self::decode::Decoder;
 use self::json::JsonReader;
 
 /// The longest line of text or JSON tuple. It bounds what is buffered between two chunks.
-const MAX_ENTRY_BYTES: usize = 1 << 20;
-/// The highest allowed limit on `extra`. With a larger one, an export might not be importable.
-pub const MAX_EXTRA_BYTES: u64 = MAX_ENTRY_BYTES as u64 / 2;
+const MAX_ENTRY_BYTES: usize = 2 << 20;
+/// The highest allowed limit on `extra` and on a condition's context. With a larger one, an export
+/// might not be importable.
+pub const MAX_EXTRA_BYTES: u64 = MAX_ENTRY_BYTES as u64 / 4;
 const JSON_OPENERS: [char; 2] = ['[', '{'];
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
 /// How much of a faulty line an error shows.

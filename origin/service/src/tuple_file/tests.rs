@@ -1,6 +1,6 @@
 use proptest::option;
 use proptest::prelude::*;
-use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple, decode_text};
+use stile_engine::{Condition, GrantTerms, Subject, SubjectSet, Terms, Time, Tuple, decode_text};
 
 use super::*;
 
@@ -27,7 +27,7 @@ fn encodings(text: &str) -> [Vec<u8>; 6] {
 }
 
 fn hostile_grant() -> impl Strategy<Value = Grant> {
-    let id = || "[a-c]{0,3}|[a:#@()/\\[{\\],\"\\\\ \t\r\n\u{1b}\u{85}\u{feff}éઅ🦀]{0,4}";
+    let id = || "[a-c]{0,3}|[a*:#@()/\\[{\\],\"\\\\ \t\r\n\u{1b}\u{85}\u{feff}éઅ🦀]{0,4}";
     let set = move || {
         let parts = (id(), id(), id());
         parts.prop_map(|(namespace, object, relation)| SubjectSet { namespace, object, relation })
@@ -38,9 +38,15 @@ fn hostile_grant() -> impl Strategy<Value = Grant> {
         "-?[1-9][0-9]{0,24}(\\.[0-9]{1,20})?(e-[1-9])?|true|false|\\[null\\]",
     ];
     let end = (0..250_000_000_000_000i64).prop_map(Time);
-    let terms = (option::of(subject()), option::of(end), option::of(extra))
-        .prop_map(|(issuer, expires_at, extra)| Terms { issuer, expires_at, extra });
-    (set(), subject(), prop_oneof![Just(Terms::NONE), terms])
+    let condition = (id(), id(), any::<i64>()).prop_map(|(name, text, number)| {
+        let context = serde_json::json!({&text: [text, "\0", {"number": number}]});
+        Condition::new(name, serde_json::from_value(context).unwrap())
+    });
+    let terms = (option::of(subject()), option::of(end), option::of(extra), option::of(condition))
+        .prop_map(|(issuer, expires_at, extra, condition)| {
+            GrantTerms::new(Terms { issuer, expires_at, extra }, condition)
+        });
+    (set(), subject(), prop_oneof![Just(GrantTerms::NONE), terms])
         .prop_map(|(set, subject, terms)| Grant { tuple: Tuple::new(set, subject), terms })
 }
 

@@ -23,7 +23,7 @@ fn patch_with(pointer: &str, name: &str, value: Value) -> Value {
 #[tokio::test]
 async fn an_unknown_restriction_is_refused_at_any_level_and_any_other_field_is_named() {
     let server = Setup::memory().start().await;
-    for name in ["expires", "ttl", "condition", "optional_caveat", "notBefore"] {
+    for name in ["expires", "ttl", "conditions", "optional_caveat", "notBefore"] {
         let grant = grant_json(VIEWER, json!({name: 60}));
         server.admin("PUT", "").json(&grant).await.assert_refused(400, &format!("`{name}`"));
         server.admin("PUT", "/import").json(&grant).await.assert_refused(400, name);

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use serde::Serialize;
-use stile_engine::{Filter, Terms, Tuple};
+use stile_engine::{Condition, Filter, Terms, Tuple};
 use stile_service::proto::ListRelationTuplesRequest;
 use stile_service::proto::read_service_client::ReadServiceClient;
 use stile_wire::{Grant, terms};
@@ -10,7 +10,7 @@ use stile_wire::{Grant, terms};
 use crate::cli::output::{Report, Table, escape_controls};
 use crate::cli::remote::{Connection, grpc_error};
 
-const TERM_HEADINGS: [&str; 3] = ["ISSUER", "EXPIRES AT", "EXTRA"];
+const TERM_HEADINGS: [&str; 4] = ["ISSUER", "EXPIRES AT", "EXTRA", "CONDITION"];
 
 #[derive(Debug, Serialize)]
 pub struct Page {
@@ -26,8 +26,13 @@ pub async fn page(
     page_token: String,
 ) -> anyhow::Result<Page> {
     let relation_query = Some(filter.into());
-    let request =
-        ListRelationTuplesRequest { relation_query, page_size, page_token, ..Default::default() };
+    let request = ListRelationTuplesRequest {
+        relation_query,
+        page_size,
+        page_token,
+        with_conditions: true,
+        ..Default::default()
+    };
     let mut client = ReadServiceClient::new(server.clone()).max_decoding_message_size(usize::MAX);
     let response = client.list_relation_tuples(request).await;
     let response = response.map_err(grpc_error).context("cannot list the tuples")?.into_inner();
@@ -67,7 +72,8 @@ impl Report for Grant {
     fn text(&self) -> String {
         let mut table = Table::default();
         let headings = ["NAMESPACE", "OBJECT ID", "RELATION NAME", "SUBJECT"];
-        let rows = headings.into_iter().chain(TERM_HEADINGS).zip(cells(self, !self.is_plain()));
+        let cells = cells(self, term_columns(self));
+        let rows = headings.into_iter().chain(TERM_HEADINGS).zip(cells);
         for (heading, cell) in rows {
             table.push(&[heading, &cell]);
         }
@@ -88,27 +94,43 @@ impl Report for Grant {
 
 /// Keto's table, with more columns only if some grant has terms.
 fn table(grants: &[Grant]) -> Table {
-    let has_terms = !grants.iter().all(Grant::is_plain);
+    let term_columns = grants.iter().map(term_columns).max().unwrap_or_default();
     let mut headings = vec!["NAMESPACE", "OBJECT", "RELATION NAME", "SUBJECT"];
-    if has_terms {
-        headings.extend(TERM_HEADINGS);
-    }
+    headings.extend(TERM_HEADINGS.into_iter().take(term_columns));
     let mut table = Table::default();
     table.push(&headings);
     for grant in grants {
-        table.push(&cells(grant, has_terms));
+        table.push(&cells(grant, term_columns));
     }
     table
 }
 
-fn cells(grant: &Grant, with_terms: bool) -> Vec<String> {
-    let Tuple { namespace, object, relation, subject } = grant.tuple.clone();
-    let mut cells = vec![namespace, object, relation, format!("{subject:#}")];
-    if with_terms {
-        let Terms { issuer, expires_at, extra } = grant.terms.clone();
-        let end = expires_at.and_then(|end| terms::timestamp(end).ok());
-        let terms = [issuer.map(|it| format!("{it:#}")), end.map(|it| it.to_string()), extra];
-        cells.extend(terms.map(|term| term.unwrap_or_else(|| "-".into())));
+/// How many of [`TERM_HEADINGS`] a table needs for `grant`. The last is only for a condition.
+fn term_columns(grant: &Grant) -> usize {
+    match grant.terms.condition() {
+        Some(_) => TERM_HEADINGS.len(),
+        None if grant.is_plain() => 0,
+        None => TERM_HEADINGS.len() - 1,
     }
-    cells
+}
+
+fn cells(grant: &Grant, term_columns: usize) -> Vec<String> {
+    let Tuple { namespace, object, relation, subject } = grant.tuple.clone();
+    let (Terms { issuer, expires_at, extra }, condition) = grant.terms.clone().into_parts();
+    let terms = [
+        issuer.map(|it| format!("{it:#}")),
+        expires_at.and_then(|end| terms::timestamp(end).ok()).map(|it| it.to_string()),
+        extra,
+        condition.as_ref().map(condition_cell),
+    ];
+    let terms = terms.into_iter().take(term_columns).map(|it| it.unwrap_or_else(|| "-".into()));
+    [namespace, object, relation, format!("{subject:#}")].into_iter().chain(terms).collect()
+}
+
+fn condition_cell(condition: &Condition) -> String {
+    if condition.context().is_empty() {
+        condition.name().into()
+    } else {
+        format!("{} {}", condition.name(), condition.context())
+    }
 }

@@ -139,6 +139,11 @@ impl Transact {
             let answer = answer.map_err(grpc_error).context("cannot write")?;
             let is_stile = answer.metadata().contains_key(header::REVISION);
             ensure!(is_stile, "this server is not Stile, and would ignore the grants' terms");
+            let has_conditions = tuples.iter().any(|grant| grant.terms.condition().is_some());
+            ensure!(
+                answer.get_ref().keeps_conditions || !has_conditions,
+                "this server is an older Stile, and would ignore the grants' conditions"
+            );
         }
         let answer = client.transact_relation_tuples(request).await;
         show_warning(answer.map_err(grpc_error).context("cannot write")?.metadata().as_ref());

@@ -111,8 +111,9 @@ impl TupleLinter<'_> {
     fn check(&mut self, location: &str, Grant { tuple, terms }: &Grant) -> anyhow::Result<()> {
         self.seen += 1;
         let matters = |it: &Misfit| self.model.is_strict() || !matches!(it, Misfit::Untyped { .. });
-        let misfit = self.model.misfit(tuple).filter(matters);
-        let misfit = misfit.or(self.model.admit_grant(tuple, terms).err()).map(|it| it.to_string());
+        let misfit = self.model.misfit_on(tuple, terms).filter(matters);
+        let misfit =
+            misfit.or(self.model.admit_grant_on(tuple, terms).err()).map(|it| it.to_string());
         let Some(misfit) = misfit.or_else(|| self.model.lookalike(tuple, terms)) else {
             return Ok(());
         };

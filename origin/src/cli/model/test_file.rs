@@ -104,8 +104,8 @@ impl TestFile {
         // by one issuer wins, as it does on a server.
         let mut engine = Engine::new(model.clone());
         let mut load = |Grant { tuple, terms }: &Grant| -> anyhow::Result<()> {
-            model.admit_grant(tuple, terms).with_context(|| format!("`{tuple}`"))?;
-            engine.grant(tuple, terms);
+            model.admit_grant_on(tuple, terms).with_context(|| format!("`{tuple}`"))?;
+            engine.grant_on(tuple, terms);
             Ok(())
         };
         for file in self.tuple_files.iter().map(|file| folder.join(file)) {
@@ -180,6 +180,6 @@ impl<'de> Visitor<'de> for GrantVisitor {
             expires_at: expires_at.map(|Instant(end)| end),
             extra: extra.map(|json| json.to_string()),
         };
-        Ok(GrantEntry(Grant { tuple, terms }))
+        Ok(GrantEntry(Grant::unconditional(tuple, terms)))
     }
 }

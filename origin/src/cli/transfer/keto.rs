@@ -45,6 +45,8 @@ impl KetoSource {
         listing.set_path(&format!("{}/relation-tuples", listing.path().trim_end_matches('/')));
         let token = bearer(&[KETO_TOKEN])?.map(|value| (AUTHORIZATION, value));
         let client = http_client::builder(&listing).default_headers(HeaderMap::from_iter(token));
+        // Stile lists conditional grants only to a copy that names itself.
+        let client = client.user_agent(format!("stile/{}", stile_base::VERSION));
         let client = client.timeout(PAGE_DEADLINE).build()?;
         Ok(Self { client, listing, token: Some(String::new()), copied: 0 })
     }

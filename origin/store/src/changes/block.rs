@@ -1,7 +1,7 @@
 //! A run of changes that share one copy of each id, each name and each set of terms.
 
 use indexmap::{Equivalent, IndexSet};
-use stile_engine::{Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{GrantTerms, Subject, SubjectSet, Tuple};
 use stile_wire::{Action, Change, Grant};
 
 use super::ids::Ids;
@@ -16,7 +16,7 @@ pub(super) struct Block {
     records: Vec<Record>,
     ids: Ids,
     shapes: IndexSet<Shape<Box<str>>>,
-    terms: IndexSet<Terms>,
+    terms: IndexSet<GrantTerms>,
     unpacked_bytes: usize,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Block {
 pub(crate) struct ChangeRef<'a> {
     pub action: Action,
     pub tuple: Tuple<&'a str>,
-    pub terms: &'a Terms,
+    pub terms: &'a GrantTerms,
 }
 
 /// One change, as numbers in its block's tables.
@@ -54,6 +54,10 @@ impl Block {
 
     pub fn unpacked_bytes(&self) -> usize {
         self.unpacked_bytes
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.terms.iter().any(|terms| terms.condition().is_some())
     }
 
     pub fn is_full(&self) -> bool {
@@ -142,8 +146,9 @@ impl ChangeRef<'_> {
         size_of::<Change>()
             + set(self.tuple.set())
             + subject(self.tuple.subject)
-            + self.terms.issuer.as_ref().map_or(0, |issuer| subject(issuer.borrowed()))
-            + self.terms.extra.as_ref().map_or(0, String::len)
+            + self.terms.issuer().map_or(0, |issuer| subject(issuer.borrowed()))
+            + self.terms.extra().map_or(0, str::len)
+            + self.terms.condition().map_or(0, |it| it.name().len() + it.context().bytes())
     }
 }
 

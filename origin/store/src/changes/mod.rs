@@ -69,6 +69,11 @@ impl Changes {
         self.blocks.iter().map(Block::unpacked_bytes).sum()
     }
 
+    /// Whether some change's grant has a condition.
+    pub(crate) fn has_conditions(&self) -> bool {
+        self.blocks.iter().any(Block::has_conditions)
+    }
+
     pub(crate) fn push_ref(&mut self, change: ChangeRef<'_>) {
         match self.blocks.last_mut() {
             Some(block) if !block.is_full() => block.push(change),
@@ -164,7 +169,7 @@ impl<'de> Visitor<'de> for PackingVisitor {
 
 #[cfg(test)]
 mod tests {
-    use stile_engine::{Terms, Time};
+    use stile_engine::{Condition, GrantTerms, Terms, Time};
     use stile_wire::Grant;
 
     use super::*;
@@ -172,13 +177,18 @@ mod tests {
     /// Covers both actions, each kind of subject and term, empty ids, and ids beyond ASCII.
     fn varied(number: usize) -> Change {
         let subject = ["ïnes", "User:ines", "Team:日本#members"].get(number % 3).unwrap();
+        let context = serde_json::from_str(&format!(r#"{{"floor": {number}}}"#)).unwrap();
+        let condition = number.is_multiple_of(17).then(|| Condition::new("office", context));
         let mut grant = Grant {
             tuple: format!("Doc:{number}#r{}@{subject}", number % 7).parse().unwrap(),
-            terms: Terms {
-                issuer: number.is_multiple_of(5).then(|| "User:omar".parse().unwrap()),
-                expires_at: number.is_multiple_of(4).then_some(Time(number as i64)),
-                extra: number.is_multiple_of(11).then(|| format!("[{number}]")),
-            },
+            terms: GrantTerms::new(
+                Terms {
+                    issuer: number.is_multiple_of(5).then(|| "User:omar".parse().unwrap()),
+                    expires_at: number.is_multiple_of(4).then_some(Time(number as i64)),
+                    extra: number.is_multiple_of(11).then(|| format!("[{number}]")),
+                },
+                condition,
+            ),
         };
         if number.is_multiple_of(13) {
             grant.tuple.object.clear();

@@ -7,7 +7,8 @@ use sqlx::PgConnection;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::head::select_head;
+use super::head::{format_of, select_head};
+use super::schema::Format;
 use super::session::BEGIN;
 use super::{Connection, ConnectionSlot, DatabaseError, with_deadline};
 use crate::Commit;
@@ -31,6 +32,7 @@ pub(crate) struct HeadLock {
     slot: OwnedMutexGuard<ConnectionSlot>,
     connection: Connection,
     head: Revision,
+    format: Format,
 }
 
 impl ConnectionSlot {
@@ -39,25 +41,25 @@ impl ConnectionSlot {
     pub(crate) async fn lock_head(slot: Arc<Mutex<Self>>) -> Result<HeadLock, DatabaseError> {
         let mut slot = slot.lock_owned().await;
         let was_connected = slot.is_connected();
-        let (connection, head) = match slot.begin().await {
+        let (connection, head, format) = match slot.begin().await {
             // Retry on a new connection: the old one may have died while idle.
             Err(DatabaseError::Driver(_)) if was_connected => slot.begin().await?,
             outcome => outcome?,
         };
-        Ok(HeadLock { slot, connection, head })
+        Ok(HeadLock { slot, connection, head, format })
     }
 
     /// Gives up after the database's timeout, unless the head is locked for a large commit.
-    async fn begin(&mut self) -> Result<(Connection, Revision), DatabaseError> {
+    async fn begin(&mut self) -> Result<(Connection, Revision, Format), DatabaseError> {
         let started = Instant::now();
         loop {
             let mut connection = self.take().await?;
             let lock = concat!(select_head!(), " FROM stile_head head FOR UPDATE");
             let error = match connection.begin_and_fetch(BEGIN, lock).await {
                 Ok(row) => {
-                    let head =
-                        connection.schema.head_of(&row.ok_or(DatabaseError::MissingHeadRow)?)?;
-                    return Ok((connection, head));
+                    let row = row.ok_or(DatabaseError::MissingHeadRow)?;
+                    let head = connection.schema.head_of(&row)?;
+                    return Ok((connection, head, format_of(&row)?));
                 }
                 Err(error) => error,
             };
@@ -100,6 +102,10 @@ impl HeadLock {
         if commit.is_large() {
             let announce = concat!("SELECT pg_advisory_xact_lock(", large_commit_key!(), ")");
             self.connection.run(announce).await?;
+        }
+        let with_conditions = self.format.with_conditions();
+        if self.format != with_conditions && commit.changes.has_conditions() {
+            self.connection.raise_format(with_conditions).await?;
         }
         let growth = self.connection.change_tuples(&commit.changes).await?;
         self.connection.append(commit, growth).await

@@ -5,7 +5,7 @@ use sqlx::postgres::PgRow;
 use stile_wire::{Revision, WriterId};
 
 use super::DatabaseError;
-use super::schema::{Format, Schema, UnknownFormat};
+use super::schema::{Format, Schema};
 
 /// SQL for whether an application has claimed the database, with `stile_head` named `head`.
 ///
@@ -31,9 +31,9 @@ impl Schema {
     /// checked on every read: since the last one, a newer origin may have migrated the database, or
     /// an application may have claimed it while it was empty.
     pub(super) fn head_of(self, row: &PgRow) -> Result<Revision, DatabaseError> {
-        let found = Format::from_number(row.try_get::<i32, _>("format")?.cast_unsigned());
+        let found = format_of(row)?;
         if !self.is_current(found) {
-            return Err(UnknownFormat { found, known: self.newest() }.into());
+            return Err(self.unknown(found).into());
         }
         self.require_owner(row.try_get("is_claimed")?)?;
         Ok(revision(row.try_get("writer")?, row.try_get("sequence")?))
@@ -48,6 +48,11 @@ impl Schema {
             _ => Ok(()),
         }
     }
+}
+
+/// Reads the format from a row of [`select_head`].
+pub(super) fn format_of(row: &PgRow) -> Result<Format, DatabaseError> {
+    Ok(Format::from_number(row.try_get::<i32, _>("format")?.cast_unsigned()))
 }
 
 /// Builds a revision from its columns. Postgres has no unsigned integers, so they hold the same

@@ -11,6 +11,9 @@ use super::{Connection, Database, DatabaseError, with_deadline};
 /// The SQLSTATE with which Postgres refuses connections while it starts.
 pub const STARTING_UP: &str = "57P03";
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
+/// Takes the migration lock, which serializes all that changes the format. Its key spells "stile"
+/// in ASCII.
+const LOCK_SCHEMA: &str = "SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)";
 
 /// A database's format and owner, which decide the migrations that it needs.
 #[derive(Clone, Copy, Debug)]
@@ -75,8 +78,7 @@ impl Database {
         let mut connection = self.connect_with_retries().await?;
         connection.begin(BEGIN).await?;
         connection.lift_time_limits().await?;
-        // The lock serializes origins that start together. Its key spells "stile" in ASCII.
-        connection.run("SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)").await?;
+        connection.run(LOCK_SCHEMA).await?;
         let format = connection.format().await?;
         Ok((connection, format))
     }
@@ -127,7 +129,21 @@ impl Connection {
         for finish in self.schema.pending(from).filter_map(|migration| migration.finish) {
             finish(&mut self.raw).await?;
         }
-        let number = self.schema.upgraded(from).number().cast_signed();
+        self.set_format(self.schema.upgraded(from)).await
+    }
+
+    /// Raises the format inside a write, which must hold the head lock. An origin reads the format
+    /// in one snapshot with the tuples or the log, so an older one never gets to see that write.
+    pub(super) async fn raise_format(&mut self, format: Format) -> Result<(), DatabaseError> {
+        // Guards a race: a migration that has read the old format would write a lower one over
+        // this. If it is waiting for the head, Postgres ends the deadlock by failing one of the two.
+        self.run(LOCK_SCHEMA).await?;
+        tracing::warn!("raising the database's format to {format}, which older origins refuse");
+        self.set_format(format).await
+    }
+
+    async fn set_format(&mut self, format: Format) -> Result<(), DatabaseError> {
+        let number = format.number().cast_signed();
         let update = sqlx::query("UPDATE stile_head SET format = $1").bind(number);
         with_deadline(self.timeout, update.execute(&mut self.raw)).await.map(drop)
     }

@@ -6,6 +6,7 @@
 mod address;
 mod commit;
 mod connect;
+mod extra_column;
 mod head;
 mod log;
 mod migrate;

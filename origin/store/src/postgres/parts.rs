@@ -8,7 +8,7 @@ use futures_util::TryStreamExt;
 use serde::{Deserialize, Serialize};
 use sqlx::Row;
 use stile_base::work;
-use stile_engine::{Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{GrantTerms, Subject, SubjectSet, Tuple};
 use stile_wire::{Action, Change, Revision};
 
 use super::session::BEGIN_SNAPSHOT;
@@ -116,7 +116,7 @@ impl Connection {
     }
 }
 
-impl<'a> Entry<&'a str, &'a Terms> {
+impl<'a> Entry<&'a str, &'a GrantTerms> {
     fn of(change: &'a Change) -> Self {
         let ChangeRef { action, tuple, terms } = change.into();
         let (id, set) = match tuple.subject {
@@ -129,7 +129,7 @@ impl<'a> Entry<&'a str, &'a Terms> {
 
 /// Adds the changes of one part to `changes`.
 fn unpack(json: &str, changes: &mut Changes) -> serde_json::Result<()> {
-    let entries: Vec<Entry<String, Terms>> = serde_json::from_str(json)?;
+    let entries: Vec<Entry<String, GrantTerms>> = serde_json::from_str(json)?;
     for Entry(action, namespace, object, relation, id, set, terms) in entries {
         let subject = match set {
             Some((namespace, relation)) => {

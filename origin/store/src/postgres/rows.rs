@@ -1,7 +1,9 @@
 //! Encodes and decodes tuples as the rows of a binary `COPY`. Going through the driver's row and
 //! array types would double the time of a start-up or an import.
 
-use stile_engine::{Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{GrantTerms, Subject, SubjectSet, Terms, Time, Tuple};
+
+use super::extra_column;
 
 /// Reads the whole table. Postgres sends each row as one message.
 pub(super) const COPY_OUT: &str = "COPY stile_tuples (
@@ -29,7 +31,7 @@ pub struct BadRow;
 struct Fields<'a>(&'a [u8]);
 
 /// Parses one message of [`COPY_OUT`]. Returns `None` for the trailer that ends the table.
-pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRow> {
+pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, GrantTerms)>, BadRow> {
     let mut fields = match message.strip_prefix(HEADER).unwrap_or(message) {
         TRAILER => return Ok(None),
         row => Fields(row.strip_prefix(&COLUMNS.to_be_bytes()).ok_or(BadRow)?),
@@ -37,26 +39,31 @@ pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, Terms)>, BadRo
     let mut required = || fields.text()?.ok_or(BadRow);
     let (namespace, object, relation) = (required()?, required()?, required()?);
     let tuple = Tuple { namespace, object, relation, subject: fields.subject()?.ok_or(BadRow)? };
-    let terms = Terms {
-        issuer: fields.subject()?.map(|issuer| issuer.owned()),
-        expires_at: fields.integer()?.map(Time),
-        extra: fields.text()?.map(String::from),
-    };
+    let issuer = fields.subject()?.map(|issuer| issuer.owned());
+    let expires_at = fields.integer()?.map(Time);
+    let (extra, condition) = extra_column::decode(fields.text()?).or(Err(BadRow))?;
     if !fields.0.is_empty() {
         return Err(BadRow);
     }
-    Ok(Some((tuple, terms)))
+    Ok(Some((tuple, GrantTerms::new(Terms { issuer, expires_at, extra }, condition))))
 }
 
 /// Appends a row for [`COPY_IN`].
-pub(super) fn write(rows: &mut Vec<u8>, key: &[u8], texts: [Option<&str>; 9], terms: &Terms) {
-    let end = terms.expires_at.map(|end| end.0.to_be_bytes());
-    let last = [end.as_ref().map(|it| it.as_slice()), terms.extra.as_deref().map(str::as_bytes)];
+pub(super) fn write(
+    rows: &mut Vec<u8>,
+    key: &[u8],
+    texts: [Option<&str>; 9],
+    terms: &GrantTerms,
+) -> serde_json::Result<()> {
+    let end = terms.expires_at().map(|end| end.0.to_be_bytes());
+    let extra = extra_column::encode(terms)?;
+    let last = [end.as_ref().map(|it| it.as_slice()), extra.as_deref().map(str::as_bytes)];
     rows.extend((COLUMNS + 1).to_be_bytes());
     for field in [Some(key)].into_iter().chain(texts.map(|it| it.map(str::as_bytes))).chain(last) {
         rows.extend(field.map_or(NULL, |it| it.len() as i32).to_be_bytes());
         rows.extend(field.unwrap_or_default());
     }
+    Ok(())
 }
 
 impl<'a> Fields<'a> {
@@ -109,7 +116,10 @@ mod tests {
     fn a_row_that_is_cut_short_or_runs_on_is_refused() {
         let whole = issued_by([None, Some("i"), None]);
         let (tuple, terms) = read(&whole).unwrap().unwrap();
-        assert_eq!((tuple.to_string(), terms.issuer), ("n:o#r@s".into(), "i".parse().ok()));
+        assert_eq!(
+            (tuple.to_string(), terms.issuer().cloned()),
+            ("n:o#r@s".into(), "i".parse().ok())
+        );
         assert!((0..whole.len()).all(|end| read(whole.split_at(end).0).is_err()));
         assert!(read(&[&whole[..], &whole].concat()).is_err());
     }

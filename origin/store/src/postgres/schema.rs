@@ -3,6 +3,9 @@
 //! The store has migrations of its own, and an application that keeps tables beside the tuples
 //! brings more. The two are counted apart, so an application's migration stops no origin that only
 //! serves tuples.
+//!
+//! A database gets the store's migration for conditions only with its first conditional grant. Until
+//! then, origins that know no conditions can share it.
 
 use std::fmt;
 
@@ -10,13 +13,27 @@ use futures_util::future::BoxFuture;
 use sqlx::PgConnection;
 
 /// The store's own migrations, in order. Once a new one has run, older origins refuse the database.
-const MIGRATIONS: &[Migration] = &[Migration {
-    number: 1,
-    name: "tuples",
-    up: include_str!("../../migrations/0001_tuples.sql"),
-    down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
-    finish: None,
-}];
+const MIGRATIONS: &[Migration] = &[
+    Migration {
+        number: 1,
+        name: "tuples",
+        up: include_str!("../../migrations/0001_tuples.sql"),
+        down: "DROP TABLE stile_head, stile_writers, stile_tuples, stile_log",
+        finish: None,
+    },
+    Migration {
+        number: 101,
+        name: "conditions",
+        up: include_str!("../../migrations/0101_conditions.sql"),
+        down: "",
+        finish: None,
+    },
+];
+
+/// How many of [`MIGRATIONS`] every database needs.
+const REQUIRED: u32 = 1;
+/// How many of them a database needs to hold a conditional grant.
+const WITH_CONDITIONS: u32 = 2;
 
 /// What each of the store's migrations after the first adds to the format's number.
 const STORE_STEP: u32 = 100;
@@ -68,7 +85,7 @@ pub struct UnknownFormat {
 impl Schema {
     /// The format of a new database.
     pub fn newest(self) -> Format {
-        Format { store: MIGRATIONS.len() as u32, application: self.application().len() as u32 }
+        Format { store: REQUIRED, application: self.application().len() as u32 }
     }
 
     /// Refuses a format that has a migration which this version lacks and would need.
@@ -76,7 +93,13 @@ impl Schema {
         if self.is_current(self.upgraded(found)) {
             return Ok(());
         }
-        Err(UnknownFormat { found, known: self.newest() })
+        Err(self.unknown(found))
+    }
+
+    /// The refusal of `found`. It names the nearest format that this version can use.
+    pub fn unknown(self, found: Format) -> UnknownFormat {
+        let store = found.store.clamp(REQUIRED, MIGRATIONS.len() as u32);
+        UnknownFormat { found, known: Format { store, ..self.newest() } }
     }
 
     /// The format that a database in `found` has once the pending migrations have run.
@@ -90,10 +113,10 @@ impl Schema {
 
     /// Whether a database in `found` can be used as it is.
     pub fn is_current(self, found: Format) -> bool {
-        let newest = self.newest();
+        let has_own = (REQUIRED..=MIGRATIONS.len() as u32).contains(&found.store);
         match self {
-            Self::Service => found.store == newest.store,
-            Self::Application(_) => found == newest,
+            Self::Service => has_own,
+            Self::Application(_) => has_own && found.application == self.newest().application,
         }
     }
 
@@ -105,7 +128,7 @@ impl Schema {
 
     /// The migrations that a database in `found` still needs, in order.
     pub fn pending(self, found: Format) -> impl Iterator<Item = &'static Migration> {
-        let own = MIGRATIONS.iter().skip(found.store as usize);
+        let own = MIGRATIONS.iter().take(REQUIRED as usize).skip(found.store as usize);
         own.chain(self.application().iter().skip(found.application as usize))
     }
 
@@ -126,6 +149,11 @@ impl Format {
             Some(rest) => Self { store: rest / STORE_STEP + 1, application: rest % STORE_STEP },
             None => Self::NONE,
         }
+    }
+
+    /// The format that the database must have before it holds a conditional grant.
+    pub(super) fn with_conditions(self) -> Self {
+        Self { store: self.store.max(WITH_CONDITIONS), ..self }
     }
 
     pub fn number(self) -> u32 {

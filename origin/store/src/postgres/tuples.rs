@@ -4,12 +4,12 @@ use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
 use sqlx::Row;
 use stile_base::work;
-use stile_engine::{Subject, Terms, Tuple};
+use stile_engine::{GrantTerms, Subject, Tuple};
 use stile_wire::{Action, Change, Grant, History, Revision};
 
 use super::head::{revision, select_head};
 use super::session::BEGIN_SNAPSHOT;
-use super::{Connection, DatabaseError, rows, with_deadline};
+use super::{Connection, DatabaseError, extra_column, rows, with_deadline};
 use crate::Changes;
 
 /// Above this many inserts, `COPY` is faster despite its extra round trip.
@@ -35,7 +35,7 @@ impl Connection {
     /// history.
     pub(crate) async fn snapshot(
         &mut self,
-        push: impl FnMut(Tuple<&str>, Terms),
+        push: impl FnMut(Tuple<&str>, GrantTerms),
     ) -> Result<(Revision, History), DatabaseError> {
         self.begin(BEGIN_SNAPSHOT).await?;
         self.lift_time_limits().await?;
@@ -81,7 +81,7 @@ impl Connection {
 
     async fn scan(
         &mut self,
-        mut push: impl FnMut(Tuple<&str>, Terms),
+        mut push: impl FnMut(Tuple<&str>, GrantTerms),
     ) -> Result<i64, DatabaseError> {
         let mut messages =
             with_deadline(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
@@ -110,9 +110,10 @@ impl Connection {
             insert = insert.bind(column);
         }
         let terms = || grants.iter().map(|grant| &grant.terms);
+        let extras = terms().map(extra_column::encode).collect::<Result<Vec<_>, _>>()?;
         let insert = insert
-            .bind(Vec::from_iter(terms().map(|it| it.expires_at.map(|end| end.0))))
-            .bind(Vec::from_iter(terms().map(|it| it.extra.as_deref())));
+            .bind(Vec::from_iter(terms().map(|it| it.expires_at().map(|end| end.0))))
+            .bind(Vec::from_iter(extras.iter().map(Option::as_deref)));
         Ok(with_deadline(self.timeout, insert.execute(&mut self.raw)).await?.rows_affected())
     }
 
@@ -123,7 +124,7 @@ impl Connection {
         for chunk in grants.chunks(FEW_ROWS) {
             for grant in chunk {
                 let columns = columns(grant);
-                rows::write(&mut piece, &key(&columns), columns, &grant.terms);
+                rows::write(&mut piece, &key(&columns), columns, &grant.terms)?;
             }
             with_deadline(self.timeout, copy.send(piece.as_slice())).await?;
             piece.clear();
@@ -160,7 +161,7 @@ fn columns(Grant { tuple, terms }: &Grant) -> Columns<'_> {
     let [a, b, c] =
         [&tuple.namespace, &tuple.object, &tuple.relation].map(|part| Some(part.as_str()));
     let [d, e, f] = of(&tuple.subject);
-    let [g, h, i] = terms.issuer.as_ref().map(of).unwrap_or_default();
+    let [g, h, i] = terms.issuer().map(of).unwrap_or_default();
     [a, b, c, d, e, f, g, h, i]
 }
 

@@ -43,7 +43,7 @@ pub async fn admit(
     }
     let grant = |session, end| {
         let terms = Terms { expires_at: Some(end), ..Terms::NONE };
-        Change::insert(Grant { tuple: sessions::tuple(session, user), terms })
+        Change::insert(Grant::unconditional(sessions::tuple(session, user), terms))
     };
     let lasting = lasting(session);
     tx.change([grant(session, lease_end.min(expires_at)), grant(&lasting, expires_at)]);

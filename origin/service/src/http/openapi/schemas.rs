@@ -46,6 +46,17 @@ pub struct Terms {
     expires_at: Option<String>,
     /// Any JSON of the caller's, which is kept and never read.
     extra: Option<Value>,
+    #[schema(nullable = false)]
+    condition: Option<Condition>,
+}
+
+/// One of the model's conditions, which must hold for the grant to count.
+#[derive(Serialize, ToSchema)]
+pub struct Condition {
+    name: String,
+    /// Values for some of its parameters. They win over a question's.
+    #[schema(value_type = Option<Object>, nullable = false)]
+    context: Option<Value>,
 }
 
 /// A tuple, with its terms if it has any.

@@ -1,0 +1,2 @@
+-- From this format on, stile_tuples.extra and the changes in stile_log may hold a grant's condition.
+-- An older origin would read such a grant as unconditional. No table changes.
