@@ -3,6 +3,7 @@
 
 declare const asked: unique symbol;
 declare const member: unique symbol;
+declare const parameter: unique symbol;
 
 /** Whoever the check is about. A model can only pass it on. */
 interface AskedSubject {
@@ -34,6 +35,39 @@ export type SubjectSet<Class extends Namespace, Name extends MemberName<Class>> 
 export type Delegated<Subjects extends Namespace[], Permit extends string> = Subjects & {
   readonly [member]?: Permit;
 };
+
+/** The subject `Class:*`, which stands for every object of `Class`, known or not. */
+export type Anyone<Class extends Namespace> = Class;
+
+/** A `Subject` whose grant carries the condition `Test`, and counts only while that holds. */
+export type When<Subject extends Namespace, Test extends Condition> = Subject & {
+  readonly [parameter]?: Test;
+};
+
+/** A test of a question's context. A permit calls it, and a relation names it with `When`. */
+export interface Condition {
+  (ctx: Context): boolean;
+  readonly [parameter]: "condition";
+}
+
+/** Declares a condition: an expression in CEL, over parameters of these names and types. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the engine reads it
+export declare function condition<Parameters extends Record<string, unknown> = never>(
+  expression: [Parameters] extends [never] ? never : string,
+): Condition;
+
+/** CEL's `int`, of 64 bits. A plain `number` is its `double`. */
+export type Int = number;
+/** CEL's `uint`, of 64 bits. */
+export type Uint = number;
+/** CEL's `bytes`. A context gives them in base64. */
+export type Bytes = string;
+/** CEL's `duration`. A context gives it as Go writes one: `"1h30m"`. */
+export type Duration = string;
+/** CEL's `timestamp`. A context gives it in RFC 3339. */
+export type Timestamp = string;
+/** An IPv4 or IPv6 address, which has the method `in_cidr`. */
+export type IpAddress = string;
 
 /** Restricts a `Delegated` permit to the class's own names. Only an interface may be this recursive. */
 interface DelegatedWithin<Class> {

@@ -5,6 +5,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::embedded;
 use crate::diagnostics::{Quoted, Span};
 
 const KEYWORDS: [&str; 4] = ["class", "implements", "this", "ctx"];
@@ -12,6 +13,8 @@ const SPACES: [char; 6] = [' ', '\t', '\n', '\r', '\u{b}', '\u{c}'];
 /// Longer symbols come before their prefixes, because the first match wins.
 const SYMBOLS: [&str; 18] =
     ["=>", "||", "&&", "(", ")", "[", "]", "{", "}", "<", ">", "=", ".", ",", ":", ";", "|", "!"];
+/// What follows `const name` in the declaration of a condition.
+pub(super) const CONDITION_OPENING: [&str; 4] = ["=", "condition", "<", "{"];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
@@ -26,6 +29,8 @@ pub(super) enum TokenKind {
     Word,
     Keyword,
     String,
+    /// The string of a condition, whose text includes its quotes.
+    Expression,
     Symbol,
     Invalid(LexError),
     End,
@@ -47,10 +52,19 @@ pub(super) fn tokenize(text: &str) -> Vec<Token<'_>> {
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     let mut tokens = Vec::new();
     let mut rest = text.trim_start_matches(SPACES);
+    let mut in_condition = false;
     while let Some(first) = rest.chars().next() {
+        in_condition |= ends_with(&tokens, &CONDITION_OPENING);
         let (kind, length) = match first {
             '/' if rest.starts_with("//") => line_comment(rest, line_end),
             '/' if rest.starts_with("/*") => block_comment(rest),
+            '"' | '\'' | '`' if in_condition && ends_with(&tokens, &[">", "("]) => {
+                in_condition = false;
+                match embedded::length(rest) {
+                    Some(length) => (Some(TokenKind::Expression), length),
+                    None => (Some(TokenKind::Invalid(LexError::UnclosedString)), rest.len()),
+                }
+            }
             _ => {
                 let (kind, length) = token(rest, first);
                 (Some(kind), length)
@@ -66,6 +80,11 @@ pub(super) fn tokenize(text: &str) -> Vec<Token<'_>> {
         rest = after.trim_start_matches(SPACES);
     }
     tokens
+}
+
+fn ends_with(tokens: &[Token<'_>], texts: &[&str]) -> bool {
+    let mut backwards = tokens.iter().rev();
+    texts.iter().rev().all(|text| backwards.next().is_some_and(|token| token.is(text)))
 }
 
 fn token(rest: &str, first: char) -> (TokenKind, usize) {

@@ -4,7 +4,10 @@
 //! other reading could widen access on migration. A quirk draws a warning, or an error where Keto
 //! would drop part of the model.
 
+mod condition;
+mod conditions_in_use;
 mod cursor;
+mod embedded;
 mod expression;
 mod lexer;
 mod operand;
@@ -14,13 +17,15 @@ mod relation;
 mod resolve;
 mod silence;
 mod syntax;
+mod wildcards;
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use crate::diagnostics::{ModelError, Report, Source};
-use crate::model::{Declaration, Model, Namespace};
+use crate::model::{Conditions, Declaration, Model, Namespace};
 pub(crate) use silence::source;
 use syntax::Class;
 
@@ -42,18 +47,21 @@ impl Model {
 
 /// The classes of all the files. Of two with one name the last wins, as in Keto.
 pub(crate) fn compile(sources: &[Arc<Source>], report: &mut Report) -> BTreeMap<String, Namespace> {
+    let files: Vec<_> = sources.iter().map(|source| parser::parse(source, report)).collect();
+    resolve::check(&files, report);
+    wildcards::check(&files, report);
+    let conditions = Arc::new(conditions_in_use::check(&files, report));
+
     let mut namespaces = BTreeMap::new();
-    for source in sources {
-        let file = parser::parse(source, report);
-        resolve::check(&file, report);
+    for (file, source) in files.into_iter().zip(sources) {
         for class in file.classes {
-            namespaces.insert(class.name.text.into(), namespace(class, source));
+            namespaces.insert(class.name.text.into(), namespace(class, source, &conditions));
         }
     }
     namespaces
 }
 
-fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {
+fn namespace(class: Class<'_>, source: &Arc<Source>, conditions: &Arc<Conditions>) -> Namespace {
     let mut members = BTreeMap::new();
     let mut spans = BTreeMap::new();
     // Of two members with one name the first wins, as in Keto.
@@ -62,5 +70,5 @@ fn namespace(class: Class<'_>, source: &Arc<Source>) -> Namespace {
         spans.insert(name.text.into(), name.span);
     }
     let declaration = Some(Declaration { source: Arc::clone(source), spans });
-    Namespace { members, declaration, ..Namespace::default() }
+    Namespace { members, declaration, conditions: Arc::clone(conditions), ..Namespace::default() }
 }

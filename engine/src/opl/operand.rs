@@ -4,15 +4,16 @@
 //! operand  = "this" "." "permits" property "(" "ctx" ")"
 //!          | "this" "." "related" property "." ( includes | traverse )
 //!          | "ctx" "." "orAnyGroup" "<" union ">" "(" ( "ctx" | "(" "ctx" ")" ) "=>" operand ")"
+//!          | name "(" "ctx" ")"
 //! includes = "includes" "(" "ctx" "." "subject" ")"
-//! traverse = "traverse" "(" ( x | "(" x ")" ) "=>" x "." target ")"
+//! traverse = ( "traverse" | "every" ) "(" ( x | "(" x ")" ) "=>" x "." target ")"
 //! target   = "permits" property "(" "ctx" ")"
 //!          | "related" property "." "includes" "(" "ctx" "." "subject" [ "," ] ")" [ "," ]
 //! property = "." name | "[" name "]"
 //! ```
 
 use super::cursor::{Parsed, Parser};
-use super::lexer::Token;
+use super::lexer::{Token, TokenKind};
 use super::syntax::Reference;
 use crate::model::Expr;
 
@@ -32,6 +33,12 @@ impl<'a> Parser<'a, '_> {
         if self.peek().is("ctx") && self.ahead(2).is("orAnyGroup") {
             return self.or_any_group();
         }
+        if self.peek().kind == TokenKind::Word && self.ahead(1).is("(") {
+            let condition = self.advance();
+            self.expect(&["(", "ctx", ")"], "a condition is called with `(ctx)`")?;
+            self.references.push(Reference::Condition(condition));
+            return Ok(Expr::Condition(condition.text.into()));
+        }
         self.own_operand()
     }
 
@@ -39,7 +46,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.ahead(2).span;
         self.expect(&["ctx", ".", "orAnyGroup", "<"], GROUP_FORM)?;
         let groups = self.union(">")?;
-        if groups.iter().any(|group| group.relation.is_empty()) {
+        if groups.iter().any(|group| group.relation.is_empty() || group.condition.is_some()) {
             return Err(self.error(start, "each type here must be a subject set", GROUP_FORM));
         }
         self.expect(&["("], GROUP_FORM)?;
@@ -80,13 +87,17 @@ impl<'a> Parser<'a, '_> {
             self.expect(&["(", "ctx", ".", "subject", ")"], INCLUDES_FORM)?;
             Ok(self.own_member(relation))
         } else if self.take("traverse") {
-            self.traverse(relation)
+            let target = self.traversal(relation)?.text.into();
+            Ok(Expr::Traverse { relation: relation.text.into(), target })
+        } else if self.take_bare("every") {
+            let target = self.traversal(relation)?.text.into();
+            Ok(Expr::Every { relation: relation.text.into(), target })
         } else {
             let help = match self.peek().text {
                 "transitive" | "some" => "write `traverse`, which takes the same function",
                 _ => INCLUDES_FORM,
             };
-            Err(self.expected("`includes` or `traverse`", help))
+            Err(self.expected("`includes`, `traverse` or `every`", help))
         }
     }
 
@@ -95,7 +106,8 @@ impl<'a> Parser<'a, '_> {
         Expr::Member(name.text.into())
     }
 
-    fn traverse(&mut self, relation: Token<'a>) -> Parsed<Expr> {
+    /// Parses the function that `traverse` or `every` takes, and gives the member that it checks.
+    fn traversal(&mut self, relation: Token<'a>) -> Parsed<Token<'a>> {
         self.expect(&["("], TRAVERSE_FORM)?;
         let parenthesised = self.take_bare("(");
         let parameter = self.name_or_keyword("a parameter", TRAVERSE_FORM)?;
@@ -111,7 +123,7 @@ impl<'a> Parser<'a, '_> {
         };
         self.expect(&[")"], help)?;
         self.references.push(Reference::Traverse { relation, target });
-        Ok(Expr::Traverse { relation: relation.text.into(), target: target.text.into() })
+        Ok(target)
     }
 
     fn target(&mut self) -> Parsed<Token<'a>> {
@@ -125,7 +137,9 @@ impl<'a> Parser<'a, '_> {
         }
         let relation = self.property()?;
         let help = match self.ahead(1).text {
-            "traverse" => "traversals do not nest; call a permit that makes the second one",
+            "traverse" | "every" => {
+                "traversals do not nest; call a permit that makes the second one"
+            }
             _ => INCLUDES_FORM,
         };
         self.expect(&[".", "includes", "(", "ctx", ".", "subject"], help)?;

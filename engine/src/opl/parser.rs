@@ -1,7 +1,7 @@
 //! The outline of a file: classes, their blocks, and the members in those.
 //!
 //! ```text
-//! file  = { any token | class }
+//! file  = { any token | class | condition }
 //! class = "class" name "implements" "Namespace" "{" { block | ";" } "}"
 //! block = "related" ":" "{" { name ":" type | ";" } "}"
 //!       | "permits" "=" "{" { name ":" permit } "}"
@@ -28,9 +28,14 @@ const BODY_FORM: &str = "a class holds only `related: { … }` and `permits = { 
 pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
     let mut parser = Parser::new(source, report);
     let mut classes = Vec::new();
+    let mut conditions = Vec::new();
+    let mut aliases = BTreeSet::new();
     let mut lost_a_class = false;
     while !parser.at_end() {
-        if !parser.take_bare("class") {
+        if parser.at_condition() {
+            conditions.push(parser.condition());
+        } else if !parser.take_bare("class") {
+            aliases.extend(parser.alias_ahead());
             parser.outside_class();
         } else if let Ok(class) = parser.class() {
             classes.push(class);
@@ -38,13 +43,21 @@ pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
             lost_a_class = true;
         }
     }
-    File { source, classes, lost_a_class, cut_short: parser.cut_short }
+    File { source, classes, conditions, aliases, lost_a_class, cut_short: parser.cut_short }
 }
 
 impl<'a> Parser<'a, '_> {
+    /// The new name, if `Old as New` starts here.
+    fn alias_ahead(&self) -> Option<&'a str> {
+        let is_item = ["{", ",", "type"].contains(&self.previous()?.text);
+        let (old, new) = (self.peek().text, self.ahead(2).text);
+        (is_item && self.ahead(1).is("as") && old != new && old != "default").then_some(new)
+    }
+
     /// Skips a token outside any class, as Keto does, but reports one that looks like a misplaced
     /// part of a class.
     fn outside_class(&mut self) {
+        self.warn_of_near_condition();
         if ["const", "let", "var"].contains(&self.peek().text) && self.ahead(1).is("permits") {
             self.advance();
             self.advance();
@@ -84,7 +97,7 @@ impl<'a> Parser<'a, '_> {
         named.map(|_| class)
     }
 
-    fn declared_name(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
+    pub(super) fn declared_name(&mut self, what: &str, help: &str) -> Parsed<Token<'a>> {
         let name = self.name(what, help)?;
         if name.text.len() > MAX_NAME_BYTES {
             let message = format!("this name is longer than {MAX_NAME_BYTES} bytes");

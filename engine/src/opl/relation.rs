@@ -4,7 +4,8 @@
 //! whole   = type | "Delegated" "<" type "," name ">" [ "," ]
 //! type    = ( "Array" "<" union ">" | ( subject | "(" union ")" ) "[" "]" ) [ "," ]
 //! union   = subject { "|" subject }
-//! subject = name | "SubjectSet" "<" name "," name ">"
+//! subject = holder | "When" "<" holder "," "typeof" name ">"
+//! holder  = name | "SubjectSet" "<" name "," name ">" | "Anyone" "<" name ">"
 //! ```
 
 use alloc::vec::Vec;
@@ -20,11 +21,12 @@ const LIST_FORM: &str = "a relation is a list; end its type with `[]`";
 const UNION_FORM: &str = "put a union in parentheses: `(User | Team)[]`";
 const DELEGATED_FORM: &str = "a delegated relation looks like `Delegated<User[], \"share\">`";
 const SUBJECT_SET_FORM: &str = "a subject set looks like `SubjectSet<Group, \"members\">`";
+const ANYONE_FORM: &str = "`Anyone` takes one class: `Anyone<User>`";
+const WHEN_FORM: &str = "`When` takes one type and one condition: `When<User, typeof office>`";
 
 impl Parser<'_, '_> {
     pub(super) fn relation(&mut self) -> Parsed<Member> {
-        // A class may be called `Delegated` too.
-        if !(self.peek().is("Delegated") && self.ahead(1).is("<")) {
+        if !self.at_generic("Delegated") {
             let types = self.relation_type()?;
             return Ok(Member::Relation { types, delegated_by: None, rewrite: None });
         }
@@ -74,7 +76,32 @@ impl Parser<'_, '_> {
         Err(self.expected(&format!("`|` or `{closing}`"), "a single `|` goes between two types"))
     }
 
+    /// Whether one of Stile's own generic types starts here. A class may have the same name.
+    fn at_generic(&self, name: &str) -> bool {
+        self.peek().is(name) && self.ahead(1).is("<")
+    }
+
     fn subject_type(&mut self) -> Parsed<SubjectType> {
+        if !self.at_generic("When") {
+            return self.holder();
+        }
+        self.expect(&["When", "<"], WHEN_FORM)?;
+        let holder = self.holder()?;
+        self.expect(&[",", "typeof"], WHEN_FORM)?;
+        let condition = self.name("a condition's name", WHEN_FORM)?;
+        self.expect(&[">"], WHEN_FORM)?;
+        self.references.push(Reference::Condition(condition));
+        Ok(SubjectType { condition: Some(condition.text.into()), ..holder })
+    }
+
+    fn holder(&mut self) -> Parsed<SubjectType> {
+        if self.at_generic("Anyone") {
+            self.expect(&["Anyone", "<"], ANYONE_FORM)?;
+            let class = self.name_or_keyword("a class name", ANYONE_FORM)?;
+            self.expect(&[">"], ANYONE_FORM)?;
+            self.references.push(Reference::Anyone(class));
+            return Ok(SubjectType { is_wildcard: true, ..SubjectType::new(class.text, "") });
+        }
         if !self.take("SubjectSet") {
             let class = self.name_or_keyword("a class name", FORM)?;
             self.references.push(Reference::Class(class));

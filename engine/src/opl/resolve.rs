@@ -1,7 +1,9 @@
-//! Checks that every name a model uses is declared.
+//! Checks that every class and member that a model names is declared.
 //!
 //! Keto looks names up in the first class of a name, yet runs the last. Both views are checked, so
 //! in a compiled model each permit finds the members of its own class that it names.
+//!
+//! A class that a file does not declare is the one that counts in its folder.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
@@ -19,23 +21,27 @@ const MAX_DESCENTS: usize = 10;
 /// How many types all traversals together may visit, which keeps compiling linear.
 const TRAVERSAL_BUDGET: usize = 1_000_000;
 
-pub(super) fn check(file: &File<'_>, report: &mut Report) {
-    if file.cut_short {
-        return;
-    }
-    let scopes: Vec<Scope<'_>> = file.classes.iter().map(Scope::new).collect();
-    let first_of_name = collect_btree(scopes.iter().rev().map(|scope| (scope.name(), scope)));
-    let mut resolver = Resolver {
-        file,
-        report,
-        classes: &first_of_name,
-        sound_traversals: BTreeSet::new(),
-        budget: TRAVERSAL_BUDGET,
-    };
-    for scope in &scopes {
-        resolver.duplicates(scope);
-        for &reference in &scope.class.references {
-            resolver.reference(scope, reference);
+pub(super) fn check(files: &[File<'_>], report: &mut Report) {
+    let scopes: Vec<Vec<Scope<'_>>> =
+        files.iter().map(|file| file.classes.iter().map(Scope::new).collect()).collect();
+    let last_in_folder = collect_btree(scopes.iter().flatten().map(|scope| (scope.name(), scope)));
+    let lost_a_class = files.iter().any(|file| file.lost_a_class || file.cut_short);
+    for (file, scopes) in files.iter().zip(&scopes).filter(|(file, _)| !file.cut_short) {
+        let first_in_file = collect_btree(scopes.iter().rev().map(|scope| (scope.name(), scope)));
+        let mut resolver = Resolver {
+            file,
+            report,
+            first_in_file: &first_in_file,
+            last_in_folder: &last_in_folder,
+            lost_a_class,
+            sound_traversals: BTreeSet::new(),
+            budget: TRAVERSAL_BUDGET,
+        };
+        for scope in scopes {
+            resolver.duplicates(scope);
+            for &reference in &scope.class.references {
+                resolver.reference(scope, reference);
+            }
         }
     }
 }
@@ -61,10 +67,7 @@ impl<'a> Scope<'a> {
     }
 
     fn types(&self, member: &str) -> &'a [SubjectType] {
-        match self.members.get(member) {
-            Some(Member::Relation { types, .. }) => types,
-            _ => &[],
-        }
+        self.members.get(member).map_or(&[], |member| member.types())
     }
 
     /// The message and the help for a `member` that the class lacks.
@@ -82,7 +85,10 @@ impl<'a> Scope<'a> {
 struct Resolver<'a> {
     file: &'a File<'a>,
     report: &'a mut Report,
-    classes: &'a BTreeMap<&'a str, &'a Scope<'a>>,
+    first_in_file: &'a BTreeMap<&'a str, &'a Scope<'a>>,
+    last_in_folder: &'a BTreeMap<&'a str, &'a Scope<'a>>,
+    /// A syntax error in some file may have hidden a class.
+    lost_a_class: bool,
     /// The class, relation and target of each traversal that has passed.
     sound_traversals: BTreeSet<[&'a str; 3]>,
     budget: usize,
@@ -108,9 +114,10 @@ impl<'a> Resolver<'a> {
 
     fn reference(&mut self, scope: &'a Scope<'a>, reference: Reference<'a>) {
         match reference {
-            Reference::Class(class) => {
+            Reference::Class(class) | Reference::Anyone(class) => {
                 self.class(class);
             }
+            Reference::Condition(_) => {}
             Reference::SubjectSet { class, member } => {
                 if let Some(class) = self.class(class).filter(|it| it.lacks(member.text)) {
                     self.error(member, || class.describe_missing(member.text));
@@ -125,18 +132,26 @@ impl<'a> Resolver<'a> {
     }
 
     fn class(&mut self, name: Token<'_>) -> Option<&'a Scope<'a>> {
-        let classes = self.classes;
-        let found = classes.get(name.text).copied();
-        if found.is_none() && !self.file.lost_a_class {
+        if self.file.renames(name.text) && !self.first_in_file.contains_key(name.text) {
+            self.error(name, || File::describe_renamed(name.text));
+            return None;
+        }
+        let classes = self.last_in_folder;
+        let found = self.find(name.text);
+        if found.is_none() && !self.lost_a_class {
             self.error(name, || {
                 let help = match nearest(name.text, classes.keys().copied()) {
                     Some(nearest) => format!("did you mean {}?", Quoted(nearest)),
-                    None => "declare it in this file: `class Name implements Namespace {}`".into(),
+                    None => "declare it: `class Name implements Namespace {}`".into(),
                 };
                 (format!("there is no class {}", Quoted(name.text)), help)
             });
         }
         found
+    }
+
+    fn find(&self, class: &str) -> Option<&'a Scope<'a>> {
+        self.first_in_file.get(class).or_else(|| self.last_in_folder.get(class)).copied()
     }
 
     fn own_member(&mut self, scope: &'a Scope<'a>, member: Token<'_>) {
@@ -191,7 +206,7 @@ impl<'a> Resolver<'a> {
             for held in core::mem::take(&mut level).into_values().flatten() {
                 self.budget = self.budget.checked_sub(1).ok_or(Unchecked::OverBudget)?;
                 // An unknown class is reported where the type is written.
-                let Some(&class) = self.classes.get(held.namespace.as_str()) else { continue };
+                let Some(class) = self.find(&held.namespace) else { continue };
                 if !held.relation.is_empty() {
                     level.insert((class.name(), &held.relation), class.types(&held.relation));
                 } else if class.lacks(target) {
@@ -205,7 +220,7 @@ impl<'a> Resolver<'a> {
     /// Keto's type check looks inside a subject set, but evaluation stops at its object.
     fn warn_of_subject_sets(&mut self, scope: &Scope<'a>, relation: Token<'_>, target: Token<'_>) {
         let held = scope.types(relation.text).iter();
-        let mut classes = held.filter_map(|held| self.classes.get(held.namespace.as_str()));
+        let mut classes = held.filter_map(|held| self.find(&held.namespace));
         if let Some(class) = classes.find(|class| class.lacks(target.text)) {
             self.warn(target, || {
                 let help = "a traversal visits a subject set's object, not its members";
@@ -215,7 +230,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn first_of_name(&self, scope: &'a Scope<'a>) -> &'a Scope<'a> {
-        self.classes.get(scope.name()).copied().unwrap_or(scope)
+        self.first_in_file.get(scope.name()).copied().unwrap_or(scope)
     }
 
     fn error(&mut self, at: Token<'_>, describe: impl FnOnce() -> (String, String)) {

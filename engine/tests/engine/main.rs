@@ -4,6 +4,7 @@
 
 mod check;
 mod clones;
+mod context;
 mod encodings;
 mod expand;
 mod explain;

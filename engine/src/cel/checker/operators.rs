@@ -113,7 +113,10 @@ fn help(function: Binary, left: &Inferred, right: &Inferred, usage: Option<&str>
         let is_written_as_text = [Kind::Duration, Kind::Timestamp, Kind::IpAddress];
         let (from, to) = (from.kind()?, to.kind()?);
         let helps = (from == Kind::String && is_written_as_text.contains(&to))
-            || (from.is_number() && to.is_number() && from != to);
+            || matches!(
+                (from, to),
+                (Kind::Int | Kind::Uint, Kind::Double) | (Kind::Int, Kind::Uint)
+            );
         helps.then(|| format!("convert the `{}` with `{}(…)`", from.name(), to.name()))
     };
     match (function, usage) {

@@ -1,5 +1,6 @@
 //! Models: what OPL means, and what Stile says about a model or a tuple that is amiss.
 
+mod conditions;
 mod diagnostics;
 mod diagrams;
 mod grammar;
