@@ -86,15 +86,11 @@ impl ExplanationBuilder<'_> {
         let mut operands: Vec<_> = direct.chain(self.search.indirect_operands(goal)).collect();
         match &rule.body {
             Body::Any(union) if claim.holds => {
-                claim.reasons.extend(self.deciding_tuple(goal, union, decider));
+                claim.reasons.extend(self.granting_tuple(goal, union, decider));
                 operands = Vec::from_iter(decider.filter(|_| claim.reasons.is_empty()));
             }
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
-            Body::Every(union) if claim.holds => self.add_parents(goal, union, &mut claim),
-            Body::Every(union) => {
-                let blocker = self.search.reason(goal);
-                claim.reasons.extend(self.deciding_tuple(goal, union, blocker));
-            }
+            Body::Every(union) => self.add_parents(goal, union, &mut claim),
             Body::Condition(condition) => {
                 let condition = self.evaluation(condition, &Context::EMPTY);
                 claim.reasons.push(Reason::Condition { condition });
@@ -122,7 +118,7 @@ impl ExplanationBuilder<'_> {
     }
 
     /// The tuple that leads to `decider`. Without a decider, the tuple that names the subject.
-    fn deciding_tuple(
+    fn granting_tuple(
         &mut self,
         goal: Goal,
         union: &Union,
@@ -203,7 +199,7 @@ impl ExplanationBuilder<'_> {
         }
     }
 
-    /// Adds each parent of an `every` that holds.
+    /// Adds all the parents of an `every` that holds, and otherwise one that fails it.
     fn add_parents(&mut self, goal: Goal, union: &Union, claim: &mut Claim) {
         let graph = &self.engine.graph;
         let runs = union.steps_over(&graph.nodes.outgoing[goal.object]);
@@ -211,6 +207,11 @@ impl ExplanationBuilder<'_> {
             runs.flat_map(|(step, run)| run.map(move |it| (step, *it))).collect();
         let tuple = |edge: Edge| graph.tuple(edge.tuple_key(goal.object));
         sort_by(&mut parents, |a, b| tuple(a.1).cmp(&tuple(b.1)));
+        if !claim.holds {
+            let known = |step, edge: Edge| self.search.known(goal.across(step, edge.node)?);
+            parents.retain(|&(step, edge)| known(step, edge) == Some(false));
+            parents.truncate(1);
+        }
         claim.reasons.extend(parents.into_iter().map(|(step, edge)| self.reason(goal, step, edge)));
     }
 

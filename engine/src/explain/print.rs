@@ -97,6 +97,9 @@ impl<T> Printer<'_, T> {
         else {
             return Ok(());
         };
+        if let [Reason::Condition { condition }] = claim.reasons.as_slice() {
+            return write!(f, "{condition}");
+        }
         f.write_str(if claim.holds { "✓ " } else { "✗ " })?;
         match claim.logic {
             Logic::Any if !claim.part => write!(f, "{}", claim.set)?,

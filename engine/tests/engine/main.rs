@@ -14,6 +14,7 @@ mod model;
 mod partial;
 mod personal;
 mod random;
+mod requests;
 mod support;
 mod terms;
 mod tuple_text;

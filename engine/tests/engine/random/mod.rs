@@ -3,10 +3,12 @@
 
 mod checks;
 mod clones;
+mod generate;
 mod naive;
 mod personal;
 mod pieces;
 mod queries;
+mod source;
 mod suite;
 mod world;
 

@@ -4,11 +4,12 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use serde_json::Value;
 use stile_engine::{
-    Engine, PersonalEngine, PersonalPiece, Scratch, Subject, SubjectSet, Time, Tuple,
+    CheckError, Engine, PersonalEngine, PersonalPiece, Scratch, Subject, Time, Tuple,
 };
 
-use super::naive::gives_up;
-use super::world::{CLASSES, IDS, OPEN, PERMITS, Text, World, set, sets, subjects, world};
+use super::generate::world;
+use super::naive::{gives_up, has_doubtful_condition};
+use super::world::{CLASSES, IDS, Language, OPEN, PERMITS, Text, World, set, sets, subjects};
 use crate::support::NOW;
 
 /// Past the last expiry of any world.
@@ -33,18 +34,16 @@ fn request() -> impl Strategy<Value = Request> {
 }
 
 impl Request {
-    fn cut(&self, engine: &Engine, from: Time) -> Option<PersonalPiece> {
+    fn cut(&self, world: &World, engine: &Engine, from: Time) -> Option<PersonalPiece> {
         let may_follow = |tuple: Tuple<&str>| match tuple.subject {
             Subject::Set(set) => self.visible.contains(&(set.namespace, set.object)),
             Subject::Id(_) => false,
         };
         let (asked, scratch) = (self.asked.iter().copied(), &mut Scratch::default());
-        let piece = engine.personal_piece(self.subject, asked, may_follow, from..END, scratch);
+        let request = world.request(from);
+        let evaluator = engine.evaluator(&request).unwrap();
+        let piece = evaluator.personal_piece(self.subject, asked, may_follow, END, scratch);
         Some(serde_json::from_str(&serde_json::to_string(&piece.ok()?).unwrap()).unwrap())
-    }
-
-    fn check(&self, engine: &Engine, set: SubjectSet<Text>, now: Time) -> Option<bool> {
-        engine.check(&Tuple::new(set, self.subject), now, &mut Scratch::default()).ok()
     }
 
     fn is_subject(&self, namespace: &str, id: &str) -> bool {
@@ -52,13 +51,23 @@ impl Request {
     }
 }
 
+fn check(
+    world: &World,
+    engine: &Engine,
+    question: Tuple<Text>,
+    now: Time,
+) -> Result<bool, CheckError> {
+    engine.evaluator(&world.request(now))?.check(&question, &mut Scratch::default())
+}
+
 /// Whether nothing is an error, and no `orAnyGroup` can lie within another.
 fn is_simple(world: &World, engine: &Engine) -> bool {
-    let scratch = &mut Scratch::default();
-    let groups = IDS.map(|id| Subject::Set(set("A", id, "")));
+    let groups = IDS.map(|id| Subject::Set(set("team", id, "")));
     let has_answers = |subject| {
-        let mut questions = sets().into_iter().map(|set| Tuple::new(set, subject));
-        questions.all(|question| engine.check(&question, NOW, scratch).is_ok())
+        let sets =
+            sets().into_iter().filter(|it| world.language == Language::Opl || it.namespace != OPEN);
+        let mut questions = sets.map(|set| Tuple::new(set, subject));
+        questions.all(|question| check(world, engine, question, NOW).is_ok())
     };
     let is_sound = |tuple: Tuple<Text>| match tuple.subject {
         Subject::Set(it) if it.relation == "undeclared" => false,
@@ -76,6 +85,7 @@ fn is_simple(world: &World, engine: &Engine) -> bool {
         .all(|rest| rest.find("this.related") == rest.find("this."));
     (!source.contains("orAnyGroup") || (tries_only_relations && world.tuples().all(is_flat)))
         && world.tuples().all(is_sound)
+        && !has_doubtful_condition(world)
         && subjects().into_iter().chain(groups).all(has_answers)
 }
 
@@ -97,13 +107,13 @@ proptest! {
         request in request(),
     ) {
         let (engine, scratch) = (world.engine(), &mut Scratch::default());
-        let Some(piece) = request.cut(&engine, NOW) else { return Ok(()) };
+        let Some(piece) = request.cut(&world, &engine, NOW) else { return Ok(()) };
         let personal = PersonalEngine::new(world.model(), &piece);
         let must_answer = is_simple(&world, &engine);
         for (set, now) in sets().into_iter().flat_map(|it| (NOW.0..=END.0).map(move |n| (it, Time(n)))) {
-            let expected = engine.check(&Tuple::new(set, request.subject), now, scratch);
+            let expected = check(&world, &engine, Tuple::new(set, request.subject), now);
             match personal.check(set, now, scratch) {
-                answer if now >= piece.until => prop_assert_eq!(answer, Ok(None)),
+                answer if now >= piece.until => prop_assert!(!matches!(answer, Ok(Some(_)))),
                 Ok(None) => {
                     let was_asked = request.asked.contains(&(set.namespace, set.object));
                     prop_assert!(!(must_answer && was_asked), "no answer for {}", set);
@@ -122,28 +132,29 @@ proptest! {
         request in request(),
     ) {
         let engine = world.engine();
-        let Some(piece) = request.cut(&engine, NOW) else { return Ok(()) };
+        let Some(piece) = request.cut(&world, &engine, NOW) else { return Ok(()) };
         let (json, mut found) = (serde_json::to_value(&piece).unwrap(), BTreeSet::new());
         named(&json, &mut found);
+        prop_assert!(!json.to_string().contains("\"x\""), "a parameter is in {}", json);
         for alike in &piece.contents.objects {
             found.extend(alike.ids.iter().map(|id| (alike.namespace.clone(), id.clone())));
         }
         for (namespace, id) in &found {
             let is_among = |objects: &[Object]| objects.contains(&(namespace, id));
             let is_own_group = |&it: &Text| {
-                (namespace.as_str(), id.as_str()) == ("A", it)
-                    && request.check(&engine, set("A", it, "member"), NOW) != Some(false)
+                (namespace.as_str(), id.as_str()) == ("team", it)
+                    && check(&world, &engine, Tuple::new(set("team", it, "member"), request.subject), NOW) != Ok(false)
             };
             prop_assert!(
                 is_among(&request.asked) || is_among(&request.visible)
-                    || request.is_subject(namespace, id) || IDS.iter().any(is_own_group),
+                    || id == "*" || request.is_subject(namespace, id) || IDS.iter().any(is_own_group),
                 "{}:{} is in {}", namespace, id, json
             );
         }
 
         let unled = Request { visible: Vec::new(), ..request };
-        if let Some(piece) = unled.cut(&engine, NOW).filter(|it| it.until < END) {
-            prop_assert_ne!(unled.cut(&engine, piece.until).map(|it| it.contents), Some(piece.contents));
+        if let Some(piece) = unled.cut(&world, &engine, NOW).filter(|it| it.until < END) {
+            prop_assert_ne!(unled.cut(&world, &engine, piece.until).map(|it| it.contents), Some(piece.contents));
         }
     }
 }

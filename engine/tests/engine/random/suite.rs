@@ -6,8 +6,9 @@ use proptest::test_runner::TestRunner;
 use serde_json::json;
 use stile_engine::Scratch;
 
+use super::generate::world;
 use super::naive::{Naive, gives_up};
-use super::world::{questions, world};
+use super::world::{Language, World, questions};
 use crate::support::NOW;
 
 #[test]
@@ -15,7 +16,13 @@ fn the_suite_has_every_kind_of_answer_and_passes_natively() {
     let (mut runner, scratch) = (TestRunner::deterministic(), &mut Scratch::default());
     let (mut cases, mut answers) = (Vec::new(), Vec::new());
     for _ in 0..60 {
-        let world = world().new_tree(&mut runner).unwrap().current();
+        let is_plain_opl = |it: &World| {
+            it.language == Language::Opl
+                && it.contextual.is_empty()
+                && !it.has_conditions()
+                && it.conditions().next().is_none()
+        };
+        let world = world().prop_filter("", is_plain_opl).new_tree(&mut runner).unwrap().current();
         let (engine, naive, mut checks) = (world.engine(), Naive::new(&world), Vec::new());
         for question in questions() {
             let (answer, allowed) = (engine.check(&question, NOW, scratch), naive.answer(question));
