@@ -33,6 +33,15 @@ pub fn sized<T>(tuples: usize, work: impl FnOnce() -> T) -> T {
     if tuples <= FEW_TUPLES { work() } else { long(work) }
 }
 
+/// As [`sized`], but gives up if `work` is long and `limit` long computations are under way.
+pub fn try_sized<T>(limit: usize, tuples: usize, work: impl FnOnce() -> T) -> Result<T, AtLimit> {
+    if tuples <= FEW_TUPLES {
+        return Ok(work());
+    }
+    let _counted = Counted::within(limit).ok_or(AtLimit)?;
+    Ok(blocked(work))
+}
+
 /// Runs `work`, which reads or writes about this many bytes of JSON.
 pub fn over_bytes<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     sized(bytes / TUPLE_BYTES, work)

@@ -111,6 +111,16 @@ impl Capacity {
             .map_err(|work::AtLimit| self.refuse(Shortage::Computations))
     }
 
+    /// As [`Self::metered`], but at the limit a large `count` of checks is refused unstarted.
+    pub(crate) fn metered_batch<T>(
+        &self,
+        count: usize,
+        checks: impl FnOnce(&mut Scratch) -> T,
+    ) -> Result<T, Error> {
+        work::try_sized(self.limits.computations, count, || self.metered(checks))
+            .map_err(|work::AtLimit| self.refuse(Shortage::Computations))?
+    }
+
     fn refuse(&self, shortage: Shortage) -> Error {
         if let Some(count) = self.refusals.get(shortage as usize) {
             count.fetch_add(1, Relaxed);

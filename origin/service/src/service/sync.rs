@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use stile_base::{clock, work};
+use stile_base::clock;
 use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_store::{State, StoreError};
 use stile_wire::extension::{Declined, GraphReader};
@@ -77,7 +77,9 @@ impl Service {
         let mut piece = PieceBuilder::new(view.engine(), now, cached);
         let engine = view.engine();
         let limits = &self.limits;
-        let (served, answers) = self.capacity.metered(|scratch| -> Result<_, Error> {
+        let count = request.questions.len();
+        let mut answers = Vec::with_capacity(count);
+        let outcome = self.capacity.metered_batch(count, |scratch| -> Result<_, Error> {
             let mut batch = Batch::new(engine, scratch);
             let served = match request.extension.zip(extension) {
                 Some((request, extension)) => {
@@ -92,13 +94,18 @@ impl Service {
                 }
                 None => None,
             };
-            let answers = request.questions.iter().map(|question| {
+            answers.extend(request.questions.iter().map(|question| {
                 CheckAnswer::from(
                     self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
                 )
-            });
-            Ok((served, work::sized(request.questions.len(), || Vec::from_iter(answers))))
-        })??;
+            }));
+            Ok(served)
+        });
+        // An overload fails only what it left undecided. The edge still gets its update and lease.
+        let served = outcome.unwrap_or_else(|overload| {
+            refuse_undecided(&mut answers, count, &overload);
+            Ok(None)
+        })?;
         let position = Position { revision: view.revision(), setup };
         Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
     }
@@ -125,6 +132,15 @@ impl GraphReader for RecordingReader<'_, '_, '_> {
             .decide(|scratch| self.piece.add_question(&question, scratch))
             .or(Err(Declined::Refused))
     }
+}
+
+/// Gives `overload` as the answer to each of `count` questions that has no verdict.
+fn refuse_undecided(answers: &mut Vec<CheckAnswer>, count: usize, overload: &Error) {
+    let refusal = CheckAnswer::from(Err(overload));
+    for answer in answers.iter_mut().filter(|answer| answer.error.is_some()) {
+        answer.clone_from(&refusal);
+    }
+    answers.resize(count, refusal);
 }
 
 /// The commits after `since`. `None` if the log does not reach back that far, or they are too

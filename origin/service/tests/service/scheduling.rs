@@ -5,13 +5,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use stile_base::work;
 use stile_engine::{CheckError, Engine, Model, Scratch, Time, Tuple};
-use stile_testing::{DEADLINE, Setup, tuple_json};
+use stile_testing::edge::EDGE_KEY;
+use stile_testing::{DEADLINE, Server, Setup, eventually, tuple_json};
+use stile_wire::sync;
 
 /// Enough nested groups that a denial cannot be reached inline.
 const WIDTH: usize = 10_000;
+const CHEAP: &str = "Group:0#members@User:nobody";
 const COSTLY: &str = "Group:all#members@User:nobody";
 
 fn wide_group() -> impl Iterator<Item = String> {
@@ -29,6 +32,16 @@ fn wide_engine() -> Engine {
 
 fn check(engine: &Engine, question: &str, scratch: &mut Scratch) -> Result<bool, CheckError> {
     engine.check(&question.parse::<Tuple>().unwrap(), Time(0), scratch)
+}
+
+/// Syncs as an edge would, and returns the answers. It must get a lease, whatever they are.
+async fn sync(server: &Server, questions: &[&str]) -> Vec<Value> {
+    let questions = Vec::from_iter(questions.iter().map(|it| it.parse::<Tuple>().unwrap()));
+    let request = json!({"protocol": 1, "questions": questions, "held": ""});
+    let call = server.call("read", "POST", sync::PATH).header(sync::KEY_HEADER, EDGE_KEY);
+    let answer = call.json(&request).await.json();
+    assert!(answer["lease_ms"].as_u64().unwrap() > 0);
+    answer["answers"].as_array().unwrap().clone()
 }
 
 #[test]
@@ -89,7 +102,7 @@ fn work_that_never_ends_does_not_starve_other_costly_work() {
 async fn the_only_worker_answers_others_during_a_small_batch_of_costly_checks() {
     const BATCH: usize = 50;
     let setup = Setup::memory().env("TOKIO_WORKER_THREADS", "1").args(&["--max-computations=1"]);
-    let server = setup.start().await;
+    let server = setup.env("STILE_EDGE_KEY", EDGE_KEY).start().await;
     server.patch(wide_group()).await.revision();
     assert!(!server.check(COSTLY).await.allowed());
 
@@ -104,12 +117,28 @@ async fn the_only_worker_answers_others_during_a_small_batch_of_costly_checks() 
     // A costly check is refused only while a batch is under way, so the worker was free during one.
     let until_refused = async {
         loop {
-            assert!(!server.check("Group:0#members@User:nobody").await.allowed());
+            assert!(!server.check(CHEAP).await.allowed());
             let reply = server.check(COSTLY).await;
             if reply.status != 200 {
                 break reply.assert_refused(503, "--max-computations");
             }
         }
+        let denied = json!({"allowed": false});
+        let is_refusal = |answer: &Value| {
+            answer["error"].as_str().is_some_and(|it| it.contains("--max-computations"))
+        };
+        eventually("a sync's costly question is refused alone", async || {
+            let answers = sync(&server, &[CHEAP, COSTLY]).await;
+            assert_eq!(answers[0], denied);
+            is_refusal(&answers[1])
+        })
+        .await;
+        eventually("a large sync's questions are refused", async || {
+            let answers = sync(&server, &[CHEAP; 300]).await;
+            assert_eq!(answers.len(), 300);
+            answers.iter().all(is_refusal)
+        })
+        .await;
     };
     tokio::select! {
         () = load => {}
