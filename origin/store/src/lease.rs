@@ -12,7 +12,7 @@ use tokio::time::timeout;
 
 use super::error::StoreError;
 
-/// How long a request waits for the follower before it is refused.
+/// How long a request waits for a follower that makes no progress, before it is refused.
 const CATCH_UP_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
@@ -71,18 +71,32 @@ impl Lease {
     /// Waits until memory has everything committed before this call. Concurrent callers share one
     /// query.
     pub async fn renew(&self) -> Result<(), StoreError> {
+        self.renew_while(|| false).await
+    }
+
+    /// As [`Self::renew`], but each timeout starts the wait again if `is_making_progress`. It still
+    /// ends with the first attempt that the follower begins after this call.
+    pub async fn renew_while(
+        &self,
+        mut is_making_progress: impl FnMut() -> bool,
+    ) -> Result<(), StoreError> {
         if !self.expires {
             return Ok(());
         }
         let asked = Instant::now();
         let mut attempts = self.last_attempt.subscribe();
         self.wake_follower();
-        let attempt =
-            timeout(CATCH_UP_TIMEOUT, attempts.wait_for(|attempt| attempt.started >= asked));
-        match request_context::in_span("catch up with Postgres", attempt).await {
-            Ok(Ok(attempt)) if attempt.succeeded => Ok(()),
-            _ => Err(StoreError::Unavailable),
-        }
+        let wait = async {
+            loop {
+                let attempt = attempts.wait_for(|attempt| attempt.started >= asked);
+                match timeout(CATCH_UP_TIMEOUT, attempt).await {
+                    Ok(Ok(attempt)) if attempt.succeeded => return Ok(()),
+                    Err(_) if is_making_progress() => {}
+                    _ => return Err(StoreError::Unavailable),
+                }
+            }
+        };
+        request_context::in_span("catch up with Postgres", wait).await
     }
 
     pub fn wake_follower(&self) {

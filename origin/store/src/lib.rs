@@ -144,14 +144,31 @@ impl Store {
         if let Some(view) = self.view_if_current(at_least) {
             return Ok(view);
         }
-        self.shared.lease.renew().await?;
+        self.catch_up().await?;
         let view = self.peek();
         view.require(at_least)?;
         Ok(view)
     }
 
     /// Waits until memory has everything that any origin committed before this call.
+    ///
+    /// It outwaits a large commit, however long the follower takes over it. That commit may revoke
+    /// anything, so the former state cannot be served past its lease, and a retry would only wait too.
     pub async fn catch_up(&self) -> Result<(), StoreError> {
+        let mut last = self.shared.revision();
+        let is_making_progress = move || {
+            let before = std::mem::replace(&mut last, self.shared.revision());
+            self.shared.has_progressed_since(before)
+        };
+        self.shared.lease.renew_while(is_making_progress).await
+    }
+
+    /// Succeeds if a read would be answered promptly. Unlike a read, it does not outwait a large
+    /// commit, so that a load balancer can turn to an origin that has it.
+    pub async fn ready(&self) -> Result<(), StoreError> {
+        if self.peek().is_within_lease() {
+            return Ok(());
+        }
         self.shared.lease.renew().await
     }
 
@@ -236,6 +253,11 @@ impl Shared {
 
     fn revision(&self) -> Revision {
         self.view().revision()
+    }
+
+    /// Whether memory has moved on from `revision`, or the follower is at work on a large commit.
+    fn has_progressed_since(&self, revision: Revision) -> bool {
+        self.large_commit_lock.try_read().is_err() || self.revision() != revision
     }
 
     fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {

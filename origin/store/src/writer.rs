@@ -101,9 +101,7 @@ pub(super) async fn lock_head_and_catch_up(
             return Ok(lock);
         }
         let Err(error) = shared.lease.renew().await else { return Ok(lock) };
-        let is_making_progress =
-            shared.large_commit_lock.try_read().is_err() || shared.revision() != start;
-        if !is_making_progress {
+        if !shared.has_progressed_since(start) {
             return Err(error);
         }
         lock.release().await;

@@ -71,12 +71,12 @@ impl Service {
         }
     }
 
-    /// Succeeds if a check would be answered and the server is not shutting down.
+    /// Succeeds if a check would be answered promptly and the server is not shutting down.
     pub async fn ready(&self) -> Result<(), Error> {
         if self.leaving.is_cancelled() {
             return Err(Error::Stopping);
         }
-        Ok(self.store.read(None).await.map(drop)?)
+        Ok(self.store.ready().await?)
     }
 
     /// The names of the model's namespaces, sorted.

@@ -2,8 +2,8 @@
 
 use futures_util::future::join;
 use serde_json::{Value, json};
-use sqlx::Executor;
-use stile_testing::{Database, Server, Setup, eventually, grant_json};
+use sqlx::{AssertSqlSafe, Executor};
+use stile_testing::{Call, Database, Server, Setup, eventually, grant_json};
 use stile_wire::Revision;
 
 /// A commit is large by its bytes, so a few long ids make one quickly.
@@ -62,17 +62,47 @@ async fn watch_two(server: &Server, since: Revision) -> Vec<(Revision, usize)> {
     commits
 }
 
+/// Runs `import`, and holds up `follower` as it reads the parts, until it has twice said that it is
+/// not ready. A check that it got meanwhile must be answered, and from the imported state.
+async fn with_slow_parts(database: &Database, follower: &Server, import: Call) -> Revision {
+    let lock = "'log'::regclass::oid::bigint";
+    let mut blocker = database.connect().await;
+    let hold_parts = format!(
+        "ALTER TABLE stile_log RENAME TO log;
+        CREATE VIEW stile_log AS SELECT * FROM log
+        WHERE CASE WHEN sequence > 0 THEN true ELSE pg_advisory_xact_lock_shared({lock})::text = '' END;
+        SELECT pg_advisory_lock({lock})"
+    );
+    blocker.execute(AssertSqlSafe(hold_parts)).await.unwrap();
+    let imported = import.await.revision();
+    let waiters = "SELECT count(*) FROM pg_locks WHERE objid = 'log'::regclass AND NOT granted";
+    eventually("the follower reads the parts", async || database.number(waiters).await > 0).await;
+
+    let check = async { follower.check("Doc:0#viewers@ines").await };
+    let unblock = async {
+        for _ in 0..2 {
+            assert_eq!(follower.get("/health/ready").await.status, 503);
+        }
+        blocker.execute("SELECT pg_advisory_unlock_all()").await.unwrap();
+    };
+    assert!(join(check, unblock).await.0.allowed());
+    database.run("DROP VIEW stile_log; ALTER TABLE log RENAME TO stile_log").await;
+    imported
+}
+
 #[tokio::test]
 async fn a_large_commit_reaches_followers_and_watchers_whole_or_causes_a_reload() {
     let database = Database::new().await;
     let (proxy, url) = database.behind_proxy().await;
     let setup = Setup::on(&database.url()).args(&FLAGS);
-    let (writer, follower) = join(setup.start(), setup.start()).await;
+    let without_lease = Setup::on(&database.url()).args(&FLAGS).args(&["--lease=0"]);
+    let (writer, follower) = join(setup.start(), without_lease.start()).await;
     let cut_off = Setup::on(&url).args(&FLAGS).start().await;
     let start = writer.get("/namespaces").await.revision();
     proxy.cut();
 
-    let imported = writer.admin("PUT", "/import").body(large_file()).await.revision();
+    let import = writer.admin("PUT", "/import").body(large_file());
+    let imported = with_slow_parts(&database, &follower, import).await;
     let later = follower.put("Doc:later#viewers@ada").await.revision();
     let grants = grants_at(&writer, later).await;
     assert_eq!(grants.len(), LONG_TUPLES + 1);
