@@ -9,8 +9,9 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread, ThreadId};
 use std::time::{Duration, Instant};
 
-/// How long a thread runs before it goes to the back of the queue.
-const QUANTUM: Duration = Duration::from_millis(2);
+/// How long a thread runs before it goes to the back of the queue. Each turn starts by refilling
+/// the processor's cache with the search's goals, so short turns waste time.
+const QUANTUM: Duration = Duration::from_millis(10);
 /// A turn this old is forfeited. Its thread has gone on to work that cannot pause, or waits for a
 /// lock, and must not hold up the queue.
 const OVERDUE: Duration = Duration::from_millis(50);
