@@ -76,10 +76,11 @@ check-dist: dist
 	$(ENV) node --test tests/packages/check.js
 
 ## Every benchmark, or those that ONLY names. See docs/operators/performance.md.
+bench: NEEDS_PEERS = $(filter-out isolation%,$(or $(ONLY),all))
 bench: build
-	@scripts/build-bench
-	$(ENV) cargo run --locked --release --package stile-bench --features run -- \
-		target/release/stile $(WORKLOAD) $(ONLY)
+	$(if $(NEEDS_PEERS),@scripts/build-bench)
+	$(ENV) cargo run --locked --release --package stile-bench \
+		--features $(if $(NEEDS_PEERS),cedar,run) -- target/release/stile $(WORKLOAD) $(ONLY)
 
 worker:
 	@scripts/setup

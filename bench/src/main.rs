@@ -5,6 +5,7 @@ mod drive;
 mod edge;
 mod engine;
 mod harness;
+mod isolation;
 mod service;
 
 use std::path::Path;
@@ -15,7 +16,9 @@ use harness::Bench;
 type Benchmark = fn(&mut Bench) -> Result<()>;
 
 const BENCHMARKS: &[(&str, Benchmark)] = &[
+    #[cfg(feature = "cedar")]
     ("checks", engine::checks::beside_cedar),
+    #[cfg(feature = "cedar")]
     ("wasm", engine::wasm::run),
     ("shapes", engine::shapes::run),
     ("size", engine::checks::by_size),
@@ -31,6 +34,22 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("permissions", drive::permissions::run),
     ("transfer", drive::transfer::run),
     ("save", drive::save::run),
+    ("isolation/list", isolation::service::reads::list),
+    ("isolation/batches", isolation::service::reads::batches),
+    ("isolation/lone-check", isolation::service::reads::lone_check),
+    ("isolation/import", isolation::service::commits::import),
+    ("isolation/delete", isolation::service::commits::delete),
+    ("isolation/watchers", isolation::service::commits::watched_write),
+    ("isolation/expiry", isolation::service::expiry::run),
+    ("isolation/purge-others", isolation::drive::jobs::purge_others),
+    ("isolation/move", isolation::drive::jobs::hand_over),
+    ("isolation/purge", isolation::drive::jobs::purge),
+    ("isolation/copy", isolation::drive::jobs::copy),
+    ("isolation/polls", isolation::drive::polls::run),
+    ("isolation/preview", isolation::drive::growth::preview),
+    ("isolation/search", isolation::drive::growth::search),
+    ("isolation/uploads", isolation::drive::crowds::uploads),
+    ("isolation/sign-ins", isolation::drive::crowds::sign_ins),
 ];
 
 const CHART: &str = "docs/speed.svg";
@@ -42,20 +61,25 @@ fn main() -> Result<()> {
         bail!("usage: stile-bench STILE_BINARY WORKLOAD_GENERATOR [BENCHMARK...]");
     };
     let names = Vec::from_iter(BENCHMARKS.iter().map(|(name, _)| *name));
-    if let Some(unknown) = only.iter().find(|name| !names.contains(&name.as_str())) {
+    if let Some(unknown) = only.iter().find(|choice| !names.iter().any(|it| picks(choice, it))) {
         bail!("there is no benchmark `{unknown}`: choose from {}", names.join(", "));
     }
     let mut bench = Bench::new(Path::new(stile), Path::new(generator))?;
     for (name, run) in BENCHMARKS {
-        if only.is_empty() || only.iter().any(|it| it == name) {
+        if only.is_empty() || only.iter().any(|choice| picks(choice, name)) {
             run(&mut bench).with_context(|| format!("the benchmark `{name}` failed"))?;
         }
     }
     // A chart of part of a run would drop the bars of the rest.
-    if only.is_empty() && bench.report.is_whole() {
+    if only.is_empty() && cfg!(feature = "cedar") && bench.report.is_whole() {
         harness::chart::draw(&bench.report.leads, Path::new(CHART))?;
         println!("\nDrew {CHART}");
     }
     bench.report.summarise();
     Ok(())
+}
+
+/// Whether `choice` names the benchmark or its group.
+fn picks(choice: &str, name: &str) -> bool {
+    name == choice || name.split_once('/').is_some_and(|(group, _)| group == choice)
 }

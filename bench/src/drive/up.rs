@@ -12,6 +12,8 @@ use crate::harness::postgres::Database;
 use crate::harness::process::{Process, client, command};
 use crate::harness::text;
 
+const PASSWORD: &str = "a long phrase";
+
 pub struct Up {
     // Before the folder, so that it stops before its files go.
     pub process: Process,
@@ -42,11 +44,15 @@ impl Up {
     }
 
     pub fn register(&self, name: &str) -> Result<User> {
-        let email = format!("{name}@example.com");
-        let account = json!({"name": name, "email": email, "password": "a long phrase"});
+        let account = json!({"name": name, "email": email(name), "password": PASSWORD});
         let reply = self.send(&User::default(), "POST", "auth/register", &account)?;
         let (id, home) = (text(&reply, "/user/id")?, text(&reply, "/user/home")?);
         Ok(User { id, home, token: text(&reply, "/token")? })
+    }
+
+    pub fn sign_in(&self, name: &str) -> Result<()> {
+        let account = json!({"email": email(name), "password": PASSWORD});
+        text(&self.send(&User::default(), "POST", "auth/login", &account)?, "/token").map(drop)
     }
 
     pub fn get(&self, user: &User, path: &str) -> Result<impl Read + use<>> {
@@ -86,4 +92,8 @@ impl Up {
         }
         Ok(self.client.run(request.body(body)?)?.into_body().into_reader())
     }
+}
+
+fn email(name: &str) -> String {
+    format!("{name}@example.com")
 }

@@ -5,7 +5,6 @@ use std::hint::black_box;
 use anyhow::{Context, Result, ensure};
 use stile_engine::{Engine, Scratch, Time, Tuple};
 
-use super::cedar::Cedar;
 use crate::harness::Bench;
 use crate::harness::report::Target::AtMost;
 use crate::harness::timing::{Spread, compare, seconds};
@@ -16,9 +15,10 @@ const ROUNDS: usize = 7;
 const MEMORY_BYTES: usize = 512 << 20;
 const WAITS: usize = 200_000;
 
+#[cfg(feature = "cedar")]
 pub fn beside_cedar(bench: &mut Bench) -> Result<()> {
     let workload = bench.workload(SMALL)?;
-    let (engine, cedar) = (workload.engine()?, Cedar::new(&workload)?);
+    let (engine, cedar) = (workload.engine()?, super::cedar::Cedar::new(&workload)?);
     let checks = workload.checks(CHECKS)?;
     let times = compare(
         ROUNDS,

@@ -62,12 +62,22 @@ impl Server {
 
     /// Takes from `calls` until `length` has passed or they run out, and waits for every answer.
     pub fn load(&self, length: Duration, calls: impl Iterator<Item = Call>) -> Result<Load> {
+        self.load_by(CLIENTS, length, calls)
+    }
+
+    /// As [`Self::load`], with this many clients.
+    pub fn load_by(
+        &self,
+        clients: usize,
+        length: Duration,
+        calls: impl Iterator<Item = Call>,
+    ) -> Result<Load> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
         let bearer = self.token.as_ref().map(|it| HeaderValue::try_from(format!("Bearer {it}")));
         let (bearer, calls) = (bearer.transpose()?, RefCell::new(calls));
         let load = RefCell::new(Load { elapsed: length, latencies: Vec::new(), hits: 0 });
         let elapsed = runtime.block_on(async {
-            let senders = try_join_all((0..CLIENTS).map(|_| self.connect())).await?;
+            let senders = try_join_all((0..clients).map(|_| self.connect())).await?;
             let started = Instant::now();
             let next = || (started.elapsed() < length).then(|| calls.borrow_mut().next()).flatten();
             let client = async |mut sender| {
@@ -91,7 +101,7 @@ impl Server {
         Ok(load)
     }
 
-    async fn connect(&self) -> Result<SendRequest<Full<Bytes>>> {
+    pub async fn connect(&self) -> Result<SendRequest<Full<Bytes>>> {
         let stream = TcpStream::connect(self.address).await?;
         stream.set_nodelay(true)?;
         let (sender, connection) = http1::handshake(TokioIo::new(stream)).await?;

@@ -2,12 +2,16 @@
 
 pub mod chart;
 pub mod load;
+pub mod neighbours;
 pub mod postgres;
 pub mod process;
 pub mod report;
+pub mod threads;
 pub mod timing;
 pub mod workload;
 
+use std::env;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -20,13 +24,23 @@ use self::workload::Workload;
 pub struct Bench {
     pub stile: PathBuf,
     generator: PathBuf,
+    size_divisor: NonZero<usize>,
     pub report: Report,
 }
 
 impl Bench {
     pub fn new(stile: &Path, generator: &Path) -> Result<Self> {
         let (stile, generator) = (std::path::absolute(stile)?, generator.into());
-        Ok(Self { stile, generator, report: Report::default() })
+        let size_divisor = match env::var("SIZE_DIVISOR") {
+            Ok(text) => text.parse().context("SIZE_DIVISOR is not a positive whole number")?,
+            Err(_) => NonZero::<usize>::MIN,
+        };
+        Ok(Self { stile, generator, size_divisor, report: Report::default() })
+    }
+
+    /// `size`, or the part of it that `SIZE_DIVISOR` asks for.
+    pub fn scaled(&self, size: usize) -> usize {
+        size.div_ceil(self.size_divisor.get())
     }
 
     /// A drive of about this many tuples.

@@ -12,6 +12,8 @@ use anyhow::{Context, Result, ensure};
 /// The only variables that a server is given. Others could send its telemetry somewhere.
 const KEPT: [&str; 3] = ["PATH", "STILE_POSTGRES_BIN", "STILE_WORKERD"];
 const START_DEADLINE: Duration = Duration::from_secs(120);
+/// The most threads that share one client. Each keeps its connection open.
+const MAX_THREADS: usize = 256;
 
 pub struct Process {
     child: Child,
@@ -39,7 +41,12 @@ pub fn free_address() -> Result<SocketAddr> {
 
 /// For what is not timed by the microsecond.
 pub fn client() -> ureq::Agent {
-    ureq::Agent::config_builder().proxy(None).build().into()
+    let config = ureq::Agent::config_builder().proxy(None);
+    config
+        .max_idle_connections(MAX_THREADS)
+        .max_idle_connections_per_host(MAX_THREADS)
+        .build()
+        .into()
 }
 
 impl Process {
@@ -71,6 +78,11 @@ impl Process {
 
     pub fn resident_bytes(&self) -> Result<f64> {
         self.memory("VmRSS:")
+    }
+
+    /// What is resident, without the program's own code.
+    pub fn allocated_bytes(&self) -> Result<f64> {
+        self.memory("RssAnon:")
     }
 
     pub fn peak_bytes(&self) -> Result<f64> {

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -27,10 +28,20 @@ struct Page {
 impl Stile {
     /// With the workload's model, and whatever tuples the database has.
     pub fn start(binary: &Path, workload: &Workload, url: &str, flags: &[&str]) -> Result<Self> {
+        let mut serve = Self::command(binary, &workload.model_file(), url);
+        Self::spawn(serve.arg("--log-level=error").args(flags))
+    }
+
+    /// The command for [`Self::spawn`], to which flags can be added.
+    pub fn command(binary: &Path, model: &Path, url: &str) -> Command {
         let mut serve = command(binary);
-        serve.args(["serve", "--read-port=0", "--write-port=0", "--log-level=error"]).args(flags);
-        serve.args(["--database-url", url, "--model"]).arg(workload.model_file());
-        let mut process = Process::start(&mut serve)?;
+        serve.args(["serve", "--read-port=0", "--write-port=0", "--database-url", url]);
+        serve.arg("--model").arg(model);
+        serve
+    }
+
+    pub fn spawn(serve: &mut Command) -> Result<Self> {
+        let mut process = Process::start(serve)?;
         let mut port = |api| process.address(api).map(Server::open);
         Ok(Self { read: port("read")?, write: port("write")?, process, client: client() })
     }
@@ -67,6 +78,6 @@ impl Stile {
     }
 }
 
-fn url(address: SocketAddr, path: &str) -> String {
+pub fn url(address: SocketAddr, path: &str) -> String {
     format!("http://{address}/{path}")
 }

@@ -1,0 +1,7 @@
+//! Loads on the permission service.
+
+pub mod commits;
+pub mod expiry;
+mod origin;
+pub mod reads;
+mod watchers;
