@@ -7,6 +7,7 @@ import {
   act,
   button,
   choose,
+  confirmPreviewed,
   dialogNamed,
   entry,
   inspect,
@@ -121,18 +122,19 @@ test("previews and toasts are true of the person, whatever their entry says", as
   await choose(dialog, /Level$/, "Write");
   await button(dialog, "Share").click();
   await expect(toast(page, "Zoë had Write already, so nothing changes for now.")).toBeVisible();
+  await expect(dialog.getByRole("combobox")).toHaveValue("");
 
   // The form's default must not demote her unasked.
   await pick(dialog, zoe);
   await choose(dialog, /Level$/, "Read");
   await button(dialog, "Share").click();
-  await button(dialogNamed(page, "Set Zoë to Read?"), "Change access").click();
+  await confirmPreviewed(dialogNamed(page, "Set Zoë to Read?"), "Change access");
   await expect(toast(page, "Zoë still has Write, which comes to them in another way.")).toBeVisible();
 
   await pick(dialog, ines);
   await choose(dialog, /Level$/, "Hidden");
   await button(dialog, "Hide").click();
-  await button(dialogNamed(page, "Hide “Handed over” from Ines?"), "Hide").click();
+  await confirmPreviewed(dialogNamed(page, "Hide “Handed over” from Ines?"), "Hide");
   await expect(toast(page, "Ines owns it, so their access stays as it is.")).toBeVisible();
 });
 
@@ -209,7 +211,9 @@ test("a failure is told even when a later change has taken its place", async ({ 
   const file = await ines.file("Overtaken.txt");
   const page = await showTo(ines);
   const dialog = await openSharing(page, file);
-  const [his, hers] = [await outage(page, `**/shares/*${omar.id}?preview=false`), await outage(page, `**/shares/*${zoe.id}?*`)];
+  const his = await outage(page, `**/shares/*${omar.id}?preview=false`);
+  const hers = Promise.withResolvers();
+  await page.route(`**/shares/*${zoe.id}?preview=false`, (route) => hers.promise.then(() => route.continue()));
 
   await pick(dialog, omar);
   await button(dialog, "Share").click();
@@ -218,7 +222,9 @@ test("a failure is told even when a later change has taken its place", async ({ 
   his.fail();
   await expect(toast(page, "The access of Omar was not changed.")).toBeVisible();
   await expect(dialog).toBeVisible();
-  await Promise.all([his.mend(), hers.mend()]);
+  hers.resolve();
+  await expect(dialog).toBeHidden();
+  expect([await levelOf(omar, file), await levelOf(zoe, file)]).toEqual(["hidden", "read"]);
 });
 
 test("on a slow line the last choice holds, and a list that cannot be refreshed stays", async ({ ines, omar, showTo }) => {

@@ -25,12 +25,21 @@ export async function openSharing(page, item) {
 
 /** Finds a user by address, or a group by its name and its owner's address. */
 export async function pick(dialog, user, group) {
+  // `fill` does not wait for a dialog above to close, and until then the field takes no text.
+  await dialog.getByRole("combobox").click({ trial: true });
   await dialog.getByRole("combobox").fill(group?.name ?? user.email);
   await dialog
     .page()
     .getByRole("option", { name: group?.name ?? user.name })
     .filter({ hasText: user.email })
     .click();
+}
+
+/** Confirms a change once its preview has come. A revocation can be confirmed sooner, but then its toast says less. */
+export async function confirmPreviewed(review, action) {
+  await expect(review).toBeVisible();
+  await expect(review).not.toContainText("Working out who gains and who loses");
+  await button(review, action).click();
 }
 
 /** Chooses in the select whose label is `label`. */
@@ -45,10 +54,13 @@ export async function levelOf(account, item) {
   return response.status === 404 ? "hidden" : (await response.json()).level;
 }
 
+/** Far more than a page has, even with the groups and grants of every earlier test. */
+const MAX_TAB_STOPS = 300;
+
 /** Presses Tab until `target` has the focus. */
 export async function tabTo(target) {
   await expect(target).toBeVisible();
-  for (let presses = 0; presses < 40; presses++) {
+  for (let presses = 0; presses < MAX_TAB_STOPS; presses++) {
     if (await target.evaluate((element) => element === document.activeElement)) return;
     await target.page().keyboard.press("Tab");
   }
