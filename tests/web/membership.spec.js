@@ -65,7 +65,7 @@ test("someone who is also in a nested group loses nothing by removal, and can le
   await expect(removing).toContainText("Nobody’s access changes.");
   await expect(entry(list(removing, "Who keeps access"), "Omar")).toContainText(/Scores.*Write/);
   await button(removing, "Remove").click();
-  await expect(toast(hers, "They still have some of that access in other ways.")).toBeVisible();
+  await expect(toast(hers, "Removed Omar from Band. They still have some of that access in other ways.")).toBeVisible();
 
   const his = await showTo(omar, `/groups/${band.id}`);
   await expect(button(his, "Leave group")).toBeDisabled();
@@ -77,6 +77,40 @@ test("someone who is also in a nested group loses nothing by removal, and can le
   await button(leaving, "Leave").click();
   await expect(his).toHaveURL("/groups");
   expect([await levelOf(omar, folder), await levelOf(omar, brass.home)]).toEqual(["hidden", "hidden"]);
+});
+
+test("a click holds when a preview moves its control away, and not when it is dragged off", async ({ ines, omar, showTo }) => {
+  const quartet = await ines.group("Quartet");
+  await ines.addMember(quartet, omar, "write");
+  // Each level is a row of the preview.
+  for (const level of ["read", "write", "admin"]) await ines.share(await ines.folder(`To ${level}`), quartet, level);
+  const page = await showTo(ines, `/groups/${quartet.id}`);
+  let preview = Promise.withResolvers();
+  await page.route("**/members/*preview=true", (route) => preview.promise.then(() => route.continue()));
+  const removing = dialogNamed(page, "Remove Omar from Quartet?");
+  const clickAsPreviewComes = async (control) => {
+    await expect(removing).toContainText("Working out who gains and who loses");
+    await control.hover();
+    const before = await control.boundingBox();
+    await page.mouse.down();
+    preview.resolve();
+    preview = Promise.withResolvers();
+    await expect(list(removing, "Who loses")).toBeVisible();
+    expect(Math.abs((await control.boundingBox()).y - before.y)).toBeGreaterThan(before.height / 2);
+    await page.mouse.up();
+  };
+
+  await button(page, "Remove Omar").click();
+  await button(removing, "Cancel").hover();
+  await page.mouse.down();
+  await removing.getByRole("heading").hover();
+  await page.mouse.up();
+
+  await clickAsPreviewComes(removing.getByText("Also revoke their access to the group’s folder"));
+  await expect(removing.getByRole("checkbox")).not.toBeChecked();
+  await clickAsPreviewComes(button(removing, "Remove"));
+  await expect(toast(page, "Removed Omar from Quartet.")).toBeVisible();
+  expect(await levelOf(omar, quartet.home)).toBe("write");
 });
 
 test("an offer shows on any page, and its owner can stay in the group", async ({ ines, omar, showTo }) => {

@@ -8,6 +8,7 @@ import { locale } from "../text/index.ts";
 import { restoreColorScheme } from "./colorScheme.ts";
 import { ignoreDoubleClicks } from "./doubleClicks.ts";
 import { ErrorBoundary } from "./ErrorBoundary.tsx";
+import { keepClicksOnShiftingControls } from "./shiftingControls.ts";
 import { loadTheme } from "./site.ts";
 import { Toasts } from "./Toasts.tsx";
 
@@ -15,6 +16,7 @@ import { Toasts } from "./Toasts.tsx";
 export function mount(page: ReactNode): void {
   restoreColorScheme();
   ignoreDoubleClicks();
+  keepClicksOnShiftingControls();
   void loadTheme().then(() => render(page));
 }
 
