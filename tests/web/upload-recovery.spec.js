@@ -199,3 +199,21 @@ test("an upload that the store has dropped starts again unasked", async ({ page,
   await expect(panel(page).getByRole("heading")).toHaveText("2 uploads complete");
   for (const name of ["paused.mp4", "moving.mp4"]) expect(bytes.equals(await contentAt(ines, name))).toBe(true);
 });
+
+test("a full disk is named, whether it refuses the start or the bytes, and is not tried again unasked", async ({ page, newUser }) => {
+  const [file] = await onDisk({ "large.txt": "l" });
+  await signIn(page, await newUser("Ines"));
+  await page.goto("/");
+
+  // Each refuses once, so an automatic retry would succeed.
+  await page.route("**/api/uploads", (route) => refuse(route, 507), { times: 1 });
+  await page.route(STORE, (route) => refuse(route, 507), { times: 1 });
+  await pick(page, "Upload files", file);
+  await expect(panel(page)).toContainText("The server’s disk is nearly full.");
+  await Promise.all([page.waitForRequest((request) => request.method() === "DELETE"), retry(page, "large.txt")]);
+  await expect(panel(page)).toContainText("The server’s disk is nearly full.");
+  await screenshot(page, "upload-disk-full");
+
+  await retry(page, "large.txt");
+  await expect(row(page, "large.txt")).toBeVisible();
+});

@@ -6,6 +6,7 @@ use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::response::{IntoResponse, Response};
 use stile_engine::CheckError;
 use stile_service::Error;
+use stile_storage::client::Error as StorageError;
 use stile_store::StoreError;
 use stile_wire::{ErrorBody, RequestError};
 use uuid::Uuid;
@@ -42,6 +43,8 @@ pub enum DriveError {
     Locked(String),
     #[error("the file is over the limit of {0} bytes")]
     TooLarge(u64),
+    #[error("the server's disk is nearly full: purge files from the trash, or ask its operator")]
+    DiskFull,
     #[error("the server is busy: try again shortly")]
     Busy,
     #[error("Kratos is out of reach, so nobody's sign-in can be checked")]
@@ -58,7 +61,7 @@ pub enum DriveError {
     #[error("the work was interrupted, and goes on as a job: see /api/jobs/{0}")]
     Delayed(Uuid),
     #[error("the file store is out of reach")]
-    Storage(#[from] stile_storage::client::Error),
+    Storage(#[source] StorageError),
 }
 
 impl DriveError {
@@ -94,6 +97,7 @@ impl IntoResponse for DriveError {
             Self::Conflict(_) => StatusCode::CONFLICT,
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::JobFailed { status, .. } => status,
             Self::Busy
@@ -126,6 +130,15 @@ impl IntoResponse for DriveError {
 impl From<StoreError> for DriveError {
     fn from(error: StoreError) -> Self {
         Self::Service(error.into())
+    }
+}
+
+impl From<StorageError> for DriveError {
+    fn from(error: StorageError) -> Self {
+        match error {
+            StorageError::Full => Self::DiskFull,
+            error => Self::Storage(error),
+        }
     }
 }
 

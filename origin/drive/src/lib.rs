@@ -67,6 +67,8 @@ pub struct Drive {
     /// transaction's connection.
     pub pool: Pool,
     pub storage: stile_storage::client::Client,
+    /// The free space of the local endpoint's disk. `None` if the bucket is remote.
+    pub local_space: Option<stile_storage::local::Space>,
     pub limits: DriveLimits,
     /// The rules for permission strings.
     pub rules: Rules,

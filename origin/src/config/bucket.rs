@@ -34,6 +34,9 @@ pub struct BucketFlags {
     /// For the local endpoint [default: the one that it had last, or a free one]
     #[arg(long, value_name = "N", env = "STILE_S3_PORT", conflicts_with = "s3_endpoint")]
     s3_port: Option<u16>,
+    /// Bytes that the local endpoint leaves free on its disk [default: a tenth, from 64 to 512 MiB]
+    #[arg(long, value_name = "N", env = "STILE_MIN_FREE_BYTES", conflicts_with = "s3_endpoint")]
+    min_free_bytes: Option<u64>,
     /// How long a download URL works; it cannot be recalled
     #[arg(long, value_name = "TIME", env = "STILE_DOWNLOAD_LIFETIME", default_value = "60s")]
     #[arg(value_parser = parse_duration)]
@@ -72,6 +75,8 @@ pub struct LocalBucket {
     pub port: Option<u16>,
     pub public_url: Option<String>,
     pub lifetimes: Lifetimes,
+    /// The bytes to leave free on the disk, unless that is to depend on its size.
+    pub reserve: Option<u64>,
 }
 
 impl RemoteBucket {
@@ -130,7 +135,14 @@ impl BucketFlags {
                 "STILE_S3_ACCESS_KEY_ID is set, so --s3-endpoint and --s3-bucket must be too"
             );
             let folder = data.join("files");
-            let local = LocalBucket { folder, host, port: self.s3_port, public_url, lifetimes };
+            let local = LocalBucket {
+                folder,
+                host,
+                port: self.s3_port,
+                public_url,
+                lifetimes,
+                reserve: self.min_free_bytes,
+            };
             return Ok(BucketSettings::Local(local));
         };
         let remote = RemoteBucket {

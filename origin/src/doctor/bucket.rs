@@ -141,6 +141,9 @@ fn attempt<T>(action: &str, outcome: Result<T, Error>, findings: &mut Findings) 
 }
 
 pub fn advice(error: &Error) -> &'static str {
+    if matches!(error, Error::Full) {
+        return "give the store more space";
+    }
     let Error::Refused { code, .. } = error else {
         return "check that --s3-endpoint is an S3 store's address, and that the store is running";
     };

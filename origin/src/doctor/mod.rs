@@ -4,6 +4,7 @@
 
 mod bucket;
 mod cors;
+mod disk;
 mod editor;
 mod findings;
 mod kratos;
@@ -17,7 +18,7 @@ use stile_drive::require_one_source_of_users;
 use stile_drive_wire::permission::Extensions;
 
 pub use self::findings::{Finding, Findings, Severity};
-use crate::config::{ServeFlags, UpFlags};
+use crate::config::{BucketSettings, ServeFlags, UpFlags};
 
 /// Examines the deployment that `stile up` would run with these flags.
 pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
@@ -26,6 +27,9 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
         return findings;
     };
     let store = bucket::examine(&settings.bucket, &drive_url, &mut findings).await;
+    if let BucketSettings::Local(local) = &settings.bucket {
+        disk::examine(local, &mut findings);
+    }
     let contents = async |sql: &mut PgConnection, findings: &mut Findings| {
         if let Err(error) = require_one_source_of_users(&mut *sql, settings.kratos.is_some()).await
         {

@@ -10,7 +10,7 @@ use stile_service::capacity::{Capacity, CapacityLimits};
 use stile_service::listener::LastPort;
 use stile_service::{SharedService, listener};
 use stile_storage::client::{Client, CredentialSource};
-use stile_storage::local::Endpoint;
+use stile_storage::local::{Endpoint, Space};
 use stile_storage::{Bucket, Settings};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
@@ -26,8 +26,14 @@ pub struct LocalS3 {
     socket: TcpListener,
 }
 
-pub struct OpenedBucket {
+/// What the drive needs of its bucket.
+pub struct Storage {
     pub client: Client,
+    pub local_space: Option<Space>,
+}
+
+pub struct OpenedBucket {
+    pub storage: Storage,
     /// Where to renew the S3 credentials, unless the settings give a fixed key.
     pub key_source: Option<CredentialSource>,
     pub local: Option<LocalS3>,
@@ -37,21 +43,25 @@ pub async fn open(settings: &BucketSettings) -> anyhow::Result<OpenedBucket> {
     let local = match settings {
         BucketSettings::Remote(remote) => {
             let (client, key_source) = s3::connect(remote).await?;
-            return Ok(OpenedBucket { client, key_source, local: None });
+            let storage = Storage { client, local_space: None };
+            return Ok(OpenedBucket { storage, key_source, local: None });
         }
         BucketSettings::Local(local) => local,
     };
     data_folder::require_known(local.data())?;
     let endpoint = work::long(|| Endpoint::open(&local.folder))
-        .with_context(|| format!("cannot keep files in {}", local.folder.display()))?;
+        .with_context(|| format!("cannot keep files in {}", local.folder.display()))?
+        .with_reserve(local.reserve);
     let socket = bind(local).await?;
     let bucket = Bucket::new(Settings {
         public_endpoint: local.public_url.clone(),
         lifetimes: local.lifetimes,
         ..endpoint.settings(&local_url(socket.local_addr()?))
     })?;
+    let local_space = Some(endpoint.space().clone());
+    let storage = Storage { client: Client::new(bucket)?, local_space };
     let local = Some(LocalS3 { endpoint, socket });
-    Ok(OpenedBucket { client: Client::new(bucket)?, key_source: None, local })
+    Ok(OpenedBucket { storage, key_source: None, local })
 }
 
 /// Passes each change of the bucket's key or settings on to the edges, so that they presign as the

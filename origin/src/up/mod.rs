@@ -15,7 +15,6 @@ use stile_service::listener::Listener;
 use stile_service::port::Api;
 use stile_service::{grpc, http};
 use stile_storage::Bucket;
-use stile_storage::client::Client;
 use stile_store::{CompiledModel, Database};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
@@ -54,13 +53,13 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     }
 
     let ports = Ports::bind(&settings).await?;
-    let bucket::OpenedBucket { client: storage, key_source, local: local_s3 } =
+    let bucket::OpenedBucket { storage, key_source, local: local_s3 } =
         bucket::open(&settings.bucket).await?;
     let mut tasks = JoinSet::new();
     if let Some(source) = key_source {
-        tasks.spawn(s3::renew_key(storage.clone(), source));
+        tasks.spawn(s3::renew_key(storage.client.clone(), source));
     }
-    let bucket = storage.bucket();
+    let bucket = storage.client.bucket();
     let public_url = match &settings.public_url {
         Some(url) => url.clone(),
         None => ports.front_url.parse()?,
@@ -77,7 +76,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     let web = Web::new(&settings.web, embedded::web_file, &bucket_origin, editor.as_ref(), kratos);
     let copy_guard = match &settings.bucket {
         BucketSettings::Remote(remote) if remote.guards_copies => {
-            Some(s3::copy_guard::start(&storage).await?)
+            Some(s3::copy_guard::start(&storage.client).await?)
         }
         _ => None,
     };
@@ -124,7 +123,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
 async fn open_drive(
     settings: &UpSettings,
     database: Database,
-    storage: Client,
+    storage: bucket::Storage,
     public_url: Url,
     wopi: Wopi,
     stop: &CancellationToken,
@@ -134,7 +133,7 @@ async fn open_drive(
     let derivation = Arc::new(stile_drive::Sufficient(rules.clone()));
     let model = CompiledModel { derivation: Some(derivation), ..stile_drive::model()? };
     let pool = database.pool();
-    let bucket = Bucket::clone(&storage.bucket());
+    let bucket = Bucket::clone(&storage.client.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
     let setup = stile_drive_wire::Setup { bucket, rules: rules.for_edge(), kratos_cookie };
     let service = open_service(&settings.service, Some(database), model, stop, tasks).await?;
@@ -142,7 +141,8 @@ async fn open_drive(
     let drive = Arc::new(Drive {
         service,
         pool,
-        storage,
+        storage: storage.client,
+        local_space: storage.local_space,
         limits: settings.limits,
         rules,
         public_url,

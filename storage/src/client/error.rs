@@ -29,6 +29,9 @@ pub enum Error {
     /// The store was down, slow or overloaded at every attempt. Trying later may help.
     #[error("the store is unavailable: {0}")]
     Unavailable(String),
+    /// The store has no room for more. A retry will not help until some is freed.
+    #[error("the store is full")]
+    Full,
     /// The store refused the request, for example for wrong credentials or a missing bucket. A
     /// retry will not help.
     #[error("the store refused the request with {status} {code}")]
@@ -72,6 +75,7 @@ impl Error {
             // missing file.
             (_, "NoSuchKey" | "NoSuchUpload") => Self::NotFound,
             (412, _) | (_, "PreconditionFailed") => Self::PreconditionFailed,
+            (507, _) | (_, "InsufficientStorage") => Self::Full,
             (408 | 429 | 500 | 502.., _)
             | (_, "ConditionalRequestConflict" | "InternalError" | "OperationAborted")
             | (_, "RequestTimeout" | "ServiceUnavailable" | "SlowDown") => {

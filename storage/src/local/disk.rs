@@ -17,9 +17,11 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use http::StatusCode;
 use s3s::{S3Error, S3ErrorCode, S3Result, s3_error};
 use tempfile::NamedTempFile;
 
+use super::space::Space;
 use super::stat::{Stat, if_present, open_file};
 use super::{names, objects};
 
@@ -28,6 +30,7 @@ pub(super) const OBJECTS: &str = "objects";
 #[derive(Debug)]
 pub(super) struct Disk {
     root: PathBuf,
+    space: Space,
     _lock: File,
 }
 
@@ -40,7 +43,7 @@ pub(super) enum IfExists {
 pub(super) enum DiskError {
     /// The request is at fault, and gets this S3 error.
     Refused(S3Error),
-    /// The disk failed. That is logged, and the request gets a 500.
+    /// The disk failed. That is logged, and the request gets a 500, or a 507 if it is full.
     Io(io::Error),
 }
 
@@ -58,13 +61,21 @@ impl Disk {
             TryLockError::Error(error) => error,
         })?;
 
-        let disk = Self { root, _lock: lock };
+        let disk = Self { space: Space::of(&root, None), root, _lock: lock };
         if_present(fs::remove_dir_all(disk.drafts()))?;
         for folder in [disk.drafts(), disk.objects(), disk.uploads()] {
             private.create(folder)?;
         }
         File::open(&disk.root)?.sync_all()?;
         Ok(disk)
+    }
+
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    pub fn set_reserve(&mut self, bytes: Option<u64>) {
+        self.space = Space::of(&self.root, bytes);
     }
 
     pub fn credentials(&self) -> PathBuf {
@@ -92,6 +103,10 @@ impl Disk {
         let task = tokio::task::spawn_blocking(move || {
             work(&disk).map_err(|fault| match fault {
                 DiskError::Refused(error) => error,
+                DiskError::Io(error) if is_full(&error) => {
+                    tracing::warn!("cannot store more in {}: {error}", disk.root.display());
+                    insufficient_storage()
+                }
                 DiskError::Io(error) => {
                     tracing::error!("cannot use the files in {}: {error}", disk.root.display());
                     s3_error!(InternalError)
@@ -166,6 +181,18 @@ impl Disk {
     fn locate(&self, key: &str) -> io::Result<Option<PathBuf>> {
         objects::locate(&self.objects(), key)
     }
+}
+
+fn is_full(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+}
+
+/// S3 has no error for a full disk. MinIO answers with this status too.
+fn insufficient_storage() -> S3Error {
+    let code = S3ErrorCode::Custom("InsufficientStorage".into());
+    let mut error = S3Error::with_message(code, "the server's disk is nearly full");
+    error.set_status_code(StatusCode::INSUFFICIENT_STORAGE);
+    error
 }
 
 impl From<io::Error> for DiskError {

@@ -11,6 +11,7 @@ mod objects;
 mod operations;
 mod reading;
 mod server;
+mod space;
 mod stat;
 mod transfer;
 mod uploads;
@@ -24,6 +25,7 @@ use tokio_util::sync::CancellationToken;
 
 use self::disk::Disk;
 pub use self::listing::sizes;
+pub use self::space::{Space, Usage};
 use crate::{Addressing, Credentials, Lifetimes, Settings};
 
 const BUCKET: &str = "stile";
@@ -32,7 +34,7 @@ const BUCKET: &str = "stile";
 /// dropped.
 #[derive(Debug)]
 pub struct Endpoint {
-    disk: Arc<Disk>,
+    disk: Disk,
     credentials: Credentials,
 }
 
@@ -41,7 +43,18 @@ impl Endpoint {
     /// a crash cut short. This blocks.
     pub fn open(folder: &Path) -> io::Result<Self> {
         let disk = Disk::open(folder)?;
-        Ok(Self { credentials: access::credentials(&disk)?, disk: Arc::new(disk) })
+        Ok(Self { credentials: access::credentials(&disk)?, disk })
+    }
+
+    /// Sets how many bytes of the disk it leaves free. With `None`, that depends on the disk's size.
+    pub fn with_reserve(mut self, bytes: Option<u64>) -> Self {
+        self.disk.set_reserve(bytes);
+        self
+    }
+
+    /// The free space that it has for objects.
+    pub fn space(&self) -> &Space {
+        self.disk.space()
     }
 
     /// The settings that reach its bucket, once it is served at `url`.
@@ -59,7 +72,7 @@ impl Endpoint {
 
     /// The endpoint's routes, for a caller that accepts the connections itself.
     pub fn router(self) -> axum::Router {
-        server::router(self.disk, self.credentials)
+        server::router(Arc::new(self.disk), self.credentials)
     }
 
     /// Serves until `stop` is cancelled, and then gives the requests under way a moment to finish.

@@ -9,8 +9,8 @@ use s3s::dto::CompletedPart;
 use tempfile::{NamedTempFile, TempDir};
 
 use super::disk::{Disk, DiskError, IfExists};
-use super::names;
 use super::stat::{Stat, if_present, open_file, stat};
+use super::{names, transfer};
 
 const KEY_FILE: &str = "key";
 const MAX_PARTS: i32 = 10_000;
@@ -91,7 +91,8 @@ impl Upload<'_> {
         }
         let mut draft = self.disk.draft()?;
         for part in parts {
-            io::copy(&mut self.open_part(part)?, draft.as_file_mut())?;
+            let (file, stat) = self.open_part(part)?;
+            transfer::append(self.disk, &mut draft, &file, stat.size)?;
         }
         let object = self.disk.put_object(self.key, draft, when_exists)?;
         self.discard()?;
@@ -104,10 +105,10 @@ impl Upload<'_> {
         self.disk.flush_folders_above(&self.folder)
     }
 
-    fn open_part(&self, wanted: &CompletedPart) -> Result<File, DiskError> {
+    fn open_part(&self, wanted: &CompletedPart) -> Result<(File, Stat), DiskError> {
         let number = wanted.part_number.ok_or(S3ErrorCode::InvalidPart)?;
         match open_file(&self.part(number))? {
-            Some((file, stat)) if wanted.e_tag.as_ref() == Some(&stat.etag) => Ok(file),
+            Some((file, stat)) if wanted.e_tag.as_ref() == Some(&stat.etag) => Ok((file, stat)),
             _ => Err(S3ErrorCode::InvalidPart.into()),
         }
     }

@@ -140,3 +140,25 @@ async fn a_page_elsewhere_may_upload_and_read_the_etag() {
     assert!(header(&upload, "access-control-expose-headers").contains("etag"));
     assert!(header(&upload, "etag").starts_with('"'));
 }
+
+#[tokio::test]
+async fn at_its_reserve_a_disk_refuses_every_write_and_can_still_be_read_and_emptied() {
+    let folder = tempfile::tempdir().unwrap();
+    let roomy = Store::local_in(folder.path()).await;
+    let (file, new) = (roomy.write("file", b"kept").await, roomy.key("new"));
+    roomy.stop().await;
+
+    let endpoint = Endpoint::open(folder.path()).unwrap().with_reserve(Some(u64::MAX));
+    let full = Store::serving(endpoint).await;
+    // More than a socket buffers, so the answer arrives only if the body is read to its end.
+    let content = vec![0; 16 << 20];
+    assert_eq!(full.send(&full.upload_url(&new, content.len() as u64), &content).await, 507);
+    assert!(matches!(full.client.put(&new, 4, chunks(b"more")).await, Err(Error::Full)));
+    assert!(matches!(full.client.copy(&file, &new).await, Err(Error::Full)));
+    full.assert_absent(&new).await;
+    assert_eq!(fs::read_dir(folder.path().join("drafts")).unwrap().count(), 0);
+
+    assert_eq!(full.read(&file).await, b"kept");
+    full.client.delete(&file).await.unwrap();
+    full.assert_absent(&file).await;
+}

@@ -80,8 +80,11 @@ impl Store {
     }
 
     pub async fn local_in(folder: &Path) -> Self {
+        Self::serving(Endpoint::open(folder).unwrap()).await
+    }
+
+    pub async fn serving(endpoint: Endpoint) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let endpoint = Endpoint::open(folder).unwrap();
         let settings = endpoint.settings(&format!("http://{}", listener.local_addr().unwrap()));
         let stop = CancellationToken::new();
         let serving = tokio::spawn(endpoint.serve(listener, stop.clone()));

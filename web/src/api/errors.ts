@@ -6,6 +6,9 @@ import type { Schemas } from "./types.ts";
 
 type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
 
+/** The status of a write that the server, or its object store, has no room for. */
+export const DISK_FULL = 507;
+
 /** A failed request. `message` is the server's own, written for programmers: show `describeError` instead. */
 export class ApiError extends Error {
   /** The HTTP status, or 0 if no response came. */
@@ -41,7 +44,7 @@ export class ApiError extends Error {
 
   /** Whether the same request may succeed later. */
   get isTransient(): boolean {
-    return this.status === 0 || this.status >= 502;
+    return this.status === 0 || (this.status >= 502 && this.status !== DISK_FULL);
   }
 }
 
@@ -59,6 +62,7 @@ export function describeError(error: unknown): string {
   if (!(error instanceof ApiError)) return text.errors.unexpected;
   if (error.status === 0) return text.errors.offline;
   if (error.isTransient) return text.errors.unavailable;
+  if (error.status === DISK_FULL) return text.errors.diskFull;
   if (error.status === 401) return text.errors.signedOut;
   if (error.status === 404) return text.errors.notFound;
   return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;

@@ -1,5 +1,5 @@
 export { api, body } from "./client.ts";
-export { ApiError, describeError, hasStatus, isNameTaken, isUnavailable } from "./errors.ts";
+export { ApiError, describeError, DISK_FULL, hasStatus, isNameTaken, isUnavailable } from "./errors.ts";
 export { newIdempotencyKey } from "./idempotency.ts";
 export { useMe, useSignedInMe } from "./me.ts";
 export { itemQuery, keys, queryClient, refresh } from "./queries.ts";

@@ -21,11 +21,16 @@ const BATCH: i32 = 500;
 /// How long other origins leave a batch to the origin that took it. It is far less than
 /// [`blob::GRACE`], so postponing a blob by this much cannot make it claimable again.
 const BATCH_RESERVATION: Duration = Duration::from_mins(10);
+/// What is left of [`blob::GRACE`] when the local disk is short of space. There an object can be
+/// deleted under a download, and only one clock counts, so it need only cover an edge's lease.
+const SHORT_GRACE: Duration = Duration::from_mins(1);
 
 pub async fn collect(drive: SharedDrive) -> Result<()> {
     while drop_references(&drive).await? {}
+    let early_by =
+        if is_short_of_space(&drive).await? { blob::GRACE - SHORT_GRACE } else { Duration::ZERO };
     let mut after = String::new();
-    while let Some(last) = delete_due(&drive, &after).await? {
+    while let Some(last) = delete_due(&drive, &after, early_by).await? {
         after = last.to_string();
     }
     Ok(())
@@ -55,17 +60,28 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
     Ok(true)
 }
 
-/// Deletes a batch of the blobs that are due, and returns the key to continue from.
-async fn delete_due(drive: &Drive, after: &str) -> Result<Option<Key>> {
+/// Whether the blobs that await collection take more of the local disk than uploads have left.
+async fn is_short_of_space(drive: &Drive) -> Result<bool> {
+    let Some(usage) = drive.disk_usage().await else { return Ok(false) };
+    let unused = sqlx::query_scalar(
+        "SELECT coalesce(sum(size), 0)::bigint FROM stile_blobs WHERE collect_at IS NOT NULL",
+    );
+    let unused: i64 = unused.fetch_one(&drive.pool).await?;
+    Ok(!usage.has_room_for(unused.unsigned_abs()))
+}
+
+/// Deletes a batch of the blobs that are due within `early_by`, and returns the key to continue
+/// from. `early_by` must be less than [`blob::GRACE`], or a blob that can still be claimed would go.
+async fn delete_due(drive: &Drive, after: &str, early_by: Duration) -> Result<Option<Key>> {
     let due = sqlx::query_as(
         "WITH taken AS (
             UPDATE stile_blobs SET collect_at = now() + $3 WHERE key IN (
-                SELECT key FROM stile_blobs WHERE collect_at < now() AND key > $1
+                SELECT key FROM stile_blobs WHERE collect_at < now() + $4 AND key > $1
                 ORDER BY key LIMIT $2 FOR UPDATE SKIP LOCKED
             ) RETURNING key, size, is_multipart
         ) SELECT * FROM taken ORDER BY key",
     );
-    let due = due.bind(after).bind(BATCH).bind(BATCH_RESERVATION);
+    let due = due.bind(after).bind(BATCH).bind(BATCH_RESERVATION).bind(early_by);
     let mut due: Vec<Blob> = due.fetch_all(&drive.pool).await?;
     for blob in &due {
         match delete(&drive.storage, blob).await {

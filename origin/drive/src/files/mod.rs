@@ -12,6 +12,7 @@ mod download;
 mod history;
 mod receive;
 mod routes;
+mod space;
 mod upload;
 mod version;
 mod zip;

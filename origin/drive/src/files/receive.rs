@@ -28,6 +28,7 @@ impl Drive {
         let gathered = size.map_or(part_size, |size| size.min(part_size));
         capacity::hold(2 * gathered as usize)?;
         let is_multipart = gathered == part_size;
+        self.require_space_for_blob(size.unwrap_or(0), is_multipart).await?;
         let reservation =
             Blob::reserve(&self.pool, size.unwrap_or(0), is_multipart, self.lifetimes());
         let blob = self.with_deadline(reservation).await?;

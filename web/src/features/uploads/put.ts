@@ -1,19 +1,20 @@
-import { ApiError, type Schemas, STALL_MS } from "../../api/index.ts";
+import { ApiError, DISK_FULL, type Schemas, STALL_MS } from "../../api/index.ts";
 
 /** The backoff between attempts. Each pause is shortened at random, so that parts do not all retry together. */
 const PAUSES_MS = [500, 1000, 2000, 4000];
 
-/** A failed request to the object store. It is reported as 502, so a 403 there is not taken for a lack of access. */
+/** A failed request to the object store. Most are reported as 502, so a 403 there is not taken for a lack of access. */
 export class StoreError extends ApiError {
   /** The store's own HTTP status, or 0 if the connection broke. */
   readonly storeStatus: number;
 
   constructor(storeStatus: number) {
-    super(storeStatus === 0 ? 0 : 502, "");
+    super([0, DISK_FULL].includes(storeStatus) ? storeStatus : 502, "");
     this.storeStatus = storeStatus;
   }
 
   get isRetryable(): boolean {
+    if (this.storeStatus === DISK_FULL) return false;
     return this.storeStatus >= 500 || [0, 408, 429].includes(this.storeStatus);
   }
 }

@@ -45,6 +45,8 @@ impl Drive {
             Ok((guard.precheck::<Read>(id)?, guard.precheck::<Write>(request.parent)?))
         });
         let (original, _) = ends.await?.value;
+        // A copy adds no object, but its rows would use up the reserve.
+        self.require_space(0).await?;
         let beneath = self.list_for_copy(caller, &original, SLICE).await?;
 
         let mut tx = self.begin(caller).await?;

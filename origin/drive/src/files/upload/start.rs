@@ -85,11 +85,15 @@ impl Drive {
         // URL.
         self.storage.signer()?;
 
+        // Authorises first, since the refusal for a lack of space tells how much there is.
+        self.ask(caller, |guard| guard.precheck::<Write>(target)).await?;
+        let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
+        self.require_space_for_blob(size, is_multipart).await?;
+
         let mut tx = self.begin(caller).await?;
         let mut scope = tx.scope();
         let authorized = scope.authorize(target)?;
         Destination::find(&mut scope, &authorized, name.clone(), on_clash).await?;
-        let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
         let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
         let mut multipart = None;
         if is_multipart {

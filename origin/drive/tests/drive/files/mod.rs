@@ -9,6 +9,7 @@ mod downloads;
 pub mod faults;
 #[path = "../../../../../storage/tests/storage/flaky.rs"]
 mod flaky;
+mod full_disk;
 mod habits;
 mod multipart;
 mod refusals;

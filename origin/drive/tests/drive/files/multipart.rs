@@ -44,7 +44,9 @@ async fn a_part_has_one_size_and_one_use(store: Store) {
 
 #[tokio::test]
 async fn a_file_too_large_for_one_put_is_sent_in_parts_unasked() {
-    let drive = Drive::start().await;
+    // A remote store, since the drive would refuse what its own disk cannot hold.
+    let (settings, _folder) = Store::Local.served().await;
+    let drive = Store::Remote(Box::new(settings)).drive().await;
     let ada = drive.user("ada").await;
     let request = |size: u64| json!({"parent": ada.home, "name": "a", "size": size});
     assert!(ada.start_upload(request(5 << 30)).await.answer["url"].is_string());
