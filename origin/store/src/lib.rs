@@ -11,6 +11,7 @@ mod derivation;
 mod error;
 mod expiry;
 mod follower;
+mod group;
 mod import;
 mod lease;
 mod model;
@@ -77,6 +78,8 @@ pub struct StoreSettings {
 pub struct Store {
     shared: Arc<Shared>,
     requests: mpsc::Sender<Request>,
+    /// The transactions that wait to share a commit.
+    members: mpsc::Sender<group::Member>,
     /// The one connection that writes.
     slot: Option<Arc<Mutex<ConnectionSlot>>>,
     /// Shared by all watchers.
@@ -132,7 +135,11 @@ impl Store {
         let slot = database.clone().map(|it| Arc::new(Mutex::new(ConnectionSlot::new(it))));
         let archive = database.clone().map(|it| Arc::new(Mutex::new(Archive::new(it))));
         tasks.spawn(Writer::new(shared.clone(), slot.clone()).run(queue));
-        let store = Self { shared, requests, slot, archive };
+        let (members, waiting) = mpsc::channel(QUEUE_LENGTH);
+        if let Some(slot) = slot.clone() {
+            tasks.spawn(group::commit_groups(shared.clone(), slot, waiting));
+        }
+        let store = Self { shared, requests, members, slot, archive };
         if let Some(retention) = settings.expired_retention {
             tasks.spawn(expiry::collect(store.clone(), database, retention));
         }

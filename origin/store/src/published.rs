@@ -98,6 +98,11 @@ impl View<'_> {
         self.lease.age(Instant::now())
     }
 
+    /// The same view of a state that is not published, and was made from this one.
+    pub(super) fn showing(self, state: Arc<State>) -> Self {
+        Self { state: Guard::from_inner(state), ..self }
+    }
+
     pub(super) fn is_within_lease(&self) -> bool {
         self.lease.holds(Instant::now())
     }

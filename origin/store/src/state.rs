@@ -4,6 +4,7 @@ use std::sync::Arc;
 use stile_engine::{Engine, Tuple};
 use stile_wire::{Action, Change, History, ModelSource, Revision, WriterId};
 
+use super::changes::Changes;
 use super::derivation;
 use super::derivation::Derivation;
 use super::error::StoreError;
@@ -115,6 +116,13 @@ impl State {
         self.revision = commit.revision;
         self.history.record(commit.revision);
         self.tail.push(commit);
+    }
+
+    /// Makes `changes` and keeps the revision. Such a state must never be published.
+    pub(super) fn apply_uncommitted(&mut self, changes: &Changes) {
+        for batch in changes.batches() {
+            self.apply_batch(&batch);
+        }
     }
 
     /// Takes the tuples and the revision of `next`, a copy of this state that has had a commit

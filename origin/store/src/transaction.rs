@@ -1,8 +1,8 @@
 //! A write that changes other tables along with its tuples.
 //!
-//! A transaction takes the head lock when it begins, and waits until memory has caught up. So
+//! A transaction has the head lock from when it begins, and memory has caught up by then. So
 //! whatever is read from [`Transaction::view`] or through [`Transaction::sql`] is the state that it
-//! commits on.
+//! commits on. It either takes the lock itself, or borrows it from a `group`.
 
 use std::sync::Arc;
 
@@ -10,22 +10,43 @@ use sqlx::PgConnection;
 use stile_base::request_context::RequestContext;
 use stile_base::work;
 use stile_wire::{Change, Revision};
+use tokio::sync::oneshot;
 
 use super::error::StoreError;
 use super::plan::{Plan, Write};
 use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
-use super::{Shared, Store, View};
+use super::{Commit, Shared, State, Store, View};
 
 /// An open write transaction. It blocks all other writes on every origin, so do nothing slow inside
 /// it. Dropping it rolls back.
 #[derive(Debug)]
 pub struct Transaction {
     shared: Arc<Shared>,
-    /// `Some` until the commit or the drop takes it.
+    /// `Some` until the transaction ends.
     lock: Option<HeadLock>,
+    /// `Some` if the lock is a group's.
+    turn: Option<Turn>,
     changes: Vec<Change>,
 }
+
+/// A transaction's turn in a group.
+#[derive(Debug)]
+pub(super) struct Turn {
+    /// The state with the changes of the group's earlier members.
+    pub state: Arc<State>,
+    pub end: oneshot::Sender<EndOfTurn>,
+}
+
+#[derive(Debug)]
+pub(super) struct EndOfTurn {
+    pub lock: HeadLock,
+    /// `None` to roll the member back.
+    pub changes: Option<Vec<Change>>,
+    pub reply: Reply,
+}
+
+pub(super) type Reply = oneshot::Sender<Result<Revision, StoreError>>;
 
 impl Store {
     /// Begins a transaction, waiting for the head lock.
@@ -33,8 +54,7 @@ impl Store {
         let slot = self.slot.clone().ok_or(StoreError::Unavailable)?;
         let lock = lock_head_and_catch_up(&self.shared, slot).await?;
         let is_caught_up = lock.head() == self.shared.revision();
-        let transaction =
-            Transaction { shared: self.shared.clone(), lock: Some(lock), changes: Vec::new() };
+        let transaction = Transaction::new(self.shared.clone(), lock, None);
         if !is_caught_up {
             return Err(StoreError::Unavailable);
         }
@@ -46,7 +66,10 @@ impl Store {
 impl Transaction {
     /// The graph as it is before this transaction's own changes.
     pub fn view(&self) -> View<'_> {
-        self.shared.view()
+        match &self.turn {
+            Some(turn) => self.shared.view().showing(turn.state.clone()),
+            None => self.shared.view(),
+        }
     }
 
     /// The connection, for running SQL inside this transaction.
@@ -63,13 +86,16 @@ impl Transaction {
     /// every later view.
     pub async fn commit(mut self) -> Result<Revision, StoreError> {
         let changes = std::mem::take(&mut self.changes);
-        let (base, commit) = work::sized(changes.len(), || {
+        if let Some(turn) = self.turn.take() {
+            let outcome = turn.end(self.take_lock()?, Some(changes));
+            return outcome.await.map_err(|_| StoreError::InDoubt)?;
+        }
+        let (base, commit) = {
             let view = self.view();
-            let mut plan = Plan::on(&view);
-            plan.add(Write::Changes(changes)).map(|()| (view.revision(), plan.finish()))
-        })?;
+            (view.revision(), plan(&view, changes)?)
+        };
         let shared = self.shared.clone();
-        let lock = self.lock.take().ok_or(StoreError::Unavailable)?;
+        let lock = self.take_lock()?;
         // Commit in a separate task. Otherwise a client that disconnects could cancel the commit
         // after Postgres has it and before memory does.
         let commit = async move { commit_on(&shared, lock, base, commit).await };
@@ -77,15 +103,60 @@ impl Transaction {
             .await
             .map_err(|_| StoreError::InDoubt)?
     }
+
+    /// Rolls back, and waits until all that the transaction has read is committed. That can fail
+    /// only in a group.
+    pub async fn roll_back(mut self) -> Result<(), StoreError> {
+        let Some(turn) = self.turn.take() else { return Ok(()) };
+        match turn.end(self.take_lock()?, None).await {
+            Ok(Ok(_)) => Ok(()),
+            // Whatever became of the others, this one has changed nothing.
+            _ => Err(StoreError::Unavailable),
+        }
+    }
+
+    pub(super) fn new(shared: Arc<Shared>, lock: HeadLock, turn: Option<Turn>) -> Self {
+        Self { shared, lock: Some(lock), turn, changes: Vec::new() }
+    }
+
+    fn take_lock(&mut self) -> Result<HeadLock, StoreError> {
+        self.lock.take().ok_or(StoreError::Unavailable)
+    }
 }
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        // Roll back explicitly to keep the connection. Dropping the lock would close it.
-        if let Some((lock, runtime)) =
-            self.lock.take().zip(tokio::runtime::Handle::try_current().ok())
-        {
+        let Some(lock) = self.lock.take() else { return };
+        if let Some(turn) = self.turn.take() {
+            drop(turn.end(lock, None));
+        } else if let Ok(runtime) = tokio::runtime::Handle::try_current() {
+            // Roll back explicitly to keep the connection. Dropping the lock would close it.
             runtime.spawn(lock.release());
         }
     }
+}
+
+impl Turn {
+    /// Hands the lock back to the group, and gives the receiver of the group's outcome.
+    fn end(
+        self,
+        lock: HeadLock,
+        changes: Option<Vec<Change>>,
+    ) -> oneshot::Receiver<Result<Revision, StoreError>> {
+        // Dropped first, so that the group can change its state without copying it.
+        drop(self.state);
+        let (reply, outcome) = oneshot::channel();
+        // Only fails as the store stops. The lock is then dropped, which rolls back.
+        let _ = self.end.send(EndOfTurn { lock, changes, reply });
+        outcome
+    }
+}
+
+/// The commit that makes `changes` on `state`, or `None` if they have no effect.
+pub(super) fn plan(state: &State, changes: Vec<Change>) -> Result<Option<Commit>, StoreError> {
+    work::sized(changes.len(), || {
+        let mut plan = Plan::on(state);
+        plan.add(Write::Changes(changes))?;
+        Ok(plan.finish())
+    })
 }

@@ -238,7 +238,7 @@ async fn not_staged(shared: &Shared, lock: HeadLock, error: DatabaseError) -> St
     shared.lease.renew().await.err().unwrap_or(StoreError::Unavailable)
 }
 
-fn not_written(error: DatabaseError) -> StoreError {
+pub(super) fn not_written(error: DatabaseError) -> StoreError {
     tracing::warn!("cannot write: {error}");
     StoreError::Unavailable
 }

@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use sqlx::PgConnection;
+use stile_service::At;
 use stile_store::Transaction;
 use stile_wire::{Change, Revision};
 
@@ -35,6 +36,14 @@ impl Drive {
     pub async fn begin(&self, caller: &Caller) -> Result<DriveTransaction> {
         let countdown = self.countdown();
         let transaction = self.service.store.begin(caller.at_least).await?;
+        Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
+    }
+
+    /// Starts a short transaction that shares its commit with others. End it with
+    /// [`DriveTransaction::conclude`], even if it fails.
+    pub async fn begin_in_group(&self, caller: &Caller) -> Result<DriveTransaction> {
+        let countdown = self.countdown();
+        let transaction = self.service.store.begin_in_group(caller.at_least).await?;
         Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 }
@@ -72,6 +81,22 @@ impl DriveTransaction {
         // can report that it may have taken effect.
         drop(self.countdown);
         Ok(self.transaction.commit().await?)
+    }
+
+    /// Commits if the transaction's work has succeeded, and otherwise rolls back.
+    ///
+    /// In a group a refusal may rest on another member's write, such as a name that it has taken. So
+    /// the refusal is given only once that write is committed.
+    pub async fn conclude<T>(self, outcome: Result<T>) -> Result<At<T>> {
+        match outcome {
+            Ok(value) => Ok(At { revision: self.commit().await?, value }),
+            Err(refusal) if refusal.is_refusal() => {
+                drop(self.countdown);
+                self.transaction.roll_back().await?;
+                Err(refusal)
+            }
+            Err(failure) => Err(failure),
+        }
     }
 }
 

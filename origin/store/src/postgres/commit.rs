@@ -96,6 +96,15 @@ impl HeadLock {
         self.head
     }
 
+    pub async fn set_savepoint(&mut self) -> Result<(), DatabaseError> {
+        self.connection.run("SAVEPOINT member").await
+    }
+
+    /// Undoes the SQL since the last savepoint, even if it failed, and keeps the lock.
+    pub async fn roll_back_to_savepoint(&mut self) -> Result<(), DatabaseError> {
+        self.connection.run("ROLLBACK TO SAVEPOINT member").await
+    }
+
     /// Writes `commit` inside the transaction, without committing. If this fails, none of it can
     /// take effect.
     pub async fn stage(&mut self, commit: &Commit) -> Result<(), DatabaseError> {

@@ -5,13 +5,12 @@
 
 use stile_service::At;
 use stile_storage::Layout;
-use stile_wire::Revision;
 use uuid::Uuid;
 
 use super::destination::{Destination, OnClash};
 use super::progress::refusal;
 use super::{NO_UPLOAD, PermittedUpload, Upload};
-use crate::access::Caller;
+use crate::access::{Caller, ProofScope};
 use crate::error::{DriveError, Result};
 use crate::files::version::{Version, VersionKind};
 use crate::items::ItemView;
@@ -30,10 +29,12 @@ impl Drive {
     ) -> Result<At<ItemView>> {
         let completion = async {
             self.verify(caller, id).await?;
-            self.commit_upload(caller, id, on_clash).await
+            let mut tx = self.begin_in_group(caller).await?;
+            let file = make_file(&mut tx.scope(), id, on_clash).await;
+            tx.conclude(file).await
         };
         match completion.await {
-            Ok((file, revision)) => self.item_after(caller, file, revision).await,
+            Ok(At { revision, value: file }) => self.item_after(caller, file, revision).await,
             Err(DriveError::NotFound("upload")) => self.completed(caller, id).await,
             Err(error) => Err(error),
         }
@@ -51,40 +52,6 @@ impl Drive {
         outcome.map_err(refusal)
     }
 
-    async fn commit_upload(
-        &self,
-        caller: &Caller,
-        id: UploadId,
-        on_clash: Option<OnClash>,
-    ) -> Result<(ItemId, Revision)> {
-        let mut tx = self.begin(caller).await?;
-        let mut scope = tx.scope();
-        let permitted = scope.ask(|guard| PermittedUpload::by(guard, id))?;
-        let Upload { blob, name, media_type, modified, on_clash: at_start } =
-            permitted.load(scope.sql()?).await?;
-        let on_clash = on_clash.unwrap_or(at_start);
-        let target = scope.authorize(permitted.target.id())?;
-        let version = |usual| Version {
-            id: id.0,
-            blob,
-            media_type: media_type.unwrap_or(usual),
-            kind: VersionKind::Upload,
-        };
-        let file = match Destination::find(&mut scope, &target, name, on_clash).await? {
-            Destination::NewFile(parent, name) => {
-                version(media_type::guess(name.as_str())).create(&mut scope, &parent, &name).await?
-            }
-            Destination::NewVersion(file, row) => {
-                version(row.media_type.unwrap_or_default()).replace(&mut scope, &file).await?
-            }
-        };
-        if let Some(modified) = modified {
-            items::set_modified(&mut scope, file, modified).await?;
-        }
-        super::end(&mut scope, &[id]).await?;
-        Ok((file, tx.commit().await?))
-    }
-
     /// The file that an earlier completion of this upload created, if the caller may read it.
     async fn completed(&self, caller: &Caller, id: UploadId) -> Result<At<ItemView>> {
         let file =
@@ -98,4 +65,36 @@ impl Drive {
             outcome => outcome,
         }
     }
+}
+
+/// Replaces the upload by a new file or a new version, and gives the file's id.
+async fn make_file(
+    tx: &mut ProofScope<'_>,
+    id: UploadId,
+    on_clash: Option<OnClash>,
+) -> Result<ItemId> {
+    let permitted = tx.ask(|guard| PermittedUpload::by(guard, id))?;
+    let Upload { blob, name, media_type, modified, on_clash: at_start } =
+        permitted.load(tx.sql()?).await?;
+    let on_clash = on_clash.unwrap_or(at_start);
+    let target = tx.authorize(permitted.target.id())?;
+    let version = |usual| Version {
+        id: id.0,
+        blob,
+        media_type: media_type.unwrap_or(usual),
+        kind: VersionKind::Upload,
+    };
+    let file = match Destination::find(tx, &target, name, on_clash).await? {
+        Destination::NewFile(parent, name) => {
+            version(media_type::guess(name.as_str())).create(tx, &parent, &name).await?
+        }
+        Destination::NewVersion(file, row) => {
+            version(row.media_type.unwrap_or_default()).replace(tx, &file).await?
+        }
+    };
+    if let Some(modified) = modified {
+        items::set_modified(tx, file, modified).await?;
+    }
+    super::end(tx, &[id]).await?;
+    Ok(file)
 }

@@ -90,24 +90,31 @@ impl Drive {
         let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
         self.require_space_for_blob(size, is_multipart).await?;
 
-        let mut tx = self.begin(caller).await?;
-        let mut scope = tx.scope();
-        let authorized = scope.authorize(target)?;
-        Destination::find(&mut scope, &authorized, name.clone(), on_clash).await?;
-        let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
-        let mut multipart = None;
-        if is_multipart {
-            tx.commit().await?;
-            let upload = self.storage.create_upload(&blob.key).await?;
-            multipart = Some(Multipart { key: blob.key.clone(), upload, size });
-            tx = self.begin(caller).await?;
-        }
-
         let id = UploadId::random();
         let expiry = Time(clock::now().0 + LIFETIME_MILLIS);
-        let upload = Upload { blob, name, on_clash, media_type, modified };
-        upload.record(&mut tx, id, target, multipart, expiry).await?;
-        let revision = tx.commit().await?;
+        let mut tx = self.begin_in_group(caller).await?;
+        let upload = async {
+            let mut scope = tx.scope();
+            let authorized = scope.authorize(target)?;
+            Destination::find(&mut scope, &authorized, name.clone(), on_clash).await?;
+            let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
+            let upload = Upload { blob, name, on_clash, media_type, modified };
+            if !is_multipart {
+                upload.record(&mut tx, id, target, None, expiry).await?;
+            }
+            Ok(upload)
+        };
+        let upload = upload.await;
+        let At { mut revision, value: upload } = tx.conclude(upload).await?;
+
+        // An upload in parts is recorded with the id that the bucket gives it.
+        if is_multipart {
+            let key = upload.blob.key.clone();
+            let parts = Multipart { upload: self.storage.create_upload(&key).await?, key, size };
+            let mut tx = self.begin(caller).await?;
+            upload.record(&mut tx, id, target, Some(parts), expiry).await?;
+            revision = tx.commit().await?;
+        }
         let transfer = self.transfer(&upload.blob)?;
         Ok(At { revision, value: Started { id, expires_at: clock::timestamp(expiry), transfer } })
     }

@@ -10,6 +10,7 @@ pub mod faults;
 #[path = "../../../../../storage/tests/storage/flaky.rs"]
 mod flaky;
 mod full_disk;
+mod group_commit;
 mod habits;
 mod multipart;
 mod refusals;

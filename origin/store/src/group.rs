@@ -1,0 +1,154 @@
+//! Group commit for transactions.
+//!
+//! One task takes the head lock, and lends it in turn to the transactions that are waiting at that
+//! moment, its *members*. Each runs its own SQL under a savepoint, and sees the rows and the tuples
+//! of those before it. So they have the effect of separate transactions, and share one revision and
+//! one flush to disk.
+
+use std::sync::Arc;
+
+use stile_base::request_context::RequestContext;
+use stile_wire::{Change, Revision};
+use tokio::sync::{Mutex, mpsc, oneshot};
+
+use super::error::StoreError;
+use super::postgres::{ConnectionSlot, HeadLock};
+use super::transaction::{EndOfTurn, Reply, Transaction, Turn, plan};
+use super::writer::{commit_on, lock_head_and_catch_up, not_written};
+use super::{Shared, State, Store};
+
+/// Bounds how long other writes wait for a group. It also stays below the 64 subtransactions past
+/// which Postgres slows its readers down.
+const MAX_MEMBERS: usize = 32;
+
+/// A transaction that waits for its turn.
+#[derive(Debug)]
+pub(super) struct Member {
+    admit: oneshot::Sender<Result<Transaction, StoreError>>,
+    context: RequestContext,
+}
+
+struct Group {
+    shared: Arc<Shared>,
+    /// The state at the head, with `changes` made.
+    state: Arc<State>,
+    changes: Vec<Change>,
+    /// For the members that have had their turn.
+    replies: Vec<Reply>,
+}
+
+impl Store {
+    /// Begins a transaction that shares its commit with the others that wait for the head lock.
+    ///
+    /// It sees what those before it have yet to commit. So if it fails, end it with
+    /// [`Transaction::roll_back`] before telling anybody why. Its SQL must not read the table of
+    /// tuples, which lacks their changes.
+    pub async fn begin_in_group(
+        &self,
+        at_least: Option<Revision>,
+    ) -> Result<Transaction, StoreError> {
+        let (admit, admitted) = oneshot::channel();
+        let member = Member { admit, context: RequestContext::current() };
+        self.members.send(member).await.map_err(|_| StoreError::Unavailable)?;
+        let transaction = admitted.await.map_err(|_| StoreError::Unavailable)??;
+        transaction.view().require(at_least)?;
+        Ok(transaction)
+    }
+}
+
+pub(super) async fn commit_groups(
+    shared: Arc<Shared>,
+    slot: Arc<Mutex<ConnectionSlot>>,
+    mut queue: mpsc::Receiver<Member>,
+) {
+    while let Some(first) = queue.recv().await {
+        let lock = first.context.clone().run(lock_head_and_catch_up(&shared, slot.clone())).await;
+        // Later arrivals wait for the next group. If they could join this one, all the clients would
+        // end up in step, and none would work outside the lock while the others are inside it.
+        let mut members = vec![first];
+        while members.len() < MAX_MEMBERS
+            && let Ok(member) = queue.try_recv()
+        {
+            members.push(member);
+        }
+        match lock {
+            Ok(lock) => {
+                let context = RequestContext::of_all(members.iter().map(|it| &it.context));
+                context.run(Group::on(&shared).run(lock, members)).await;
+            }
+            Err(error) => {
+                members.into_iter().for_each(|it| drop(it.admit.send(Err(error.clone()))))
+            }
+        }
+    }
+}
+
+impl Group {
+    fn on(shared: &Arc<Shared>) -> Self {
+        let state = Arc::new(State::clone(&shared.view()));
+        Self { shared: shared.clone(), state, changes: Vec::new(), replies: Vec::new() }
+    }
+
+    async fn run(mut self, lock: HeadLock, members: Vec<Member>) {
+        let outcome = self.commit(lock, members).await;
+        for reply in self.replies {
+            // Only fails if the client has gone.
+            let _ = reply.send(outcome.clone());
+        }
+    }
+
+    async fn commit(
+        &mut self,
+        mut lock: HeadLock,
+        members: Vec<Member>,
+    ) -> Result<Revision, StoreError> {
+        if lock.head() != self.state.revision() {
+            lock.release().await;
+            return Err(StoreError::Unavailable);
+        }
+        for member in members {
+            lock = self.give_turn(lock, member).await?;
+        }
+        let (base, commit) = {
+            let view = self.shared.view();
+            (view.revision(), plan(&view, std::mem::take(&mut self.changes))?)
+        };
+        commit_on(&self.shared, lock, base, commit).await
+    }
+
+    /// Lends the lock to one member, and keeps or undoes what it has done. It fails only if the
+    /// database does, which ends the group.
+    async fn give_turn(
+        &mut self,
+        mut lock: HeadLock,
+        member: Member,
+    ) -> Result<HeadLock, StoreError> {
+        lock.set_savepoint().await.map_err(not_written)?;
+        let (end, ended) = oneshot::channel();
+        let turn = Turn { state: self.state.clone(), end };
+        // If the client has gone, the transaction is dropped, which hands the lock back.
+        drop(member.admit.send(Ok(Transaction::new(self.shared.clone(), lock, Some(turn)))));
+
+        let EndOfTurn { mut lock, changes, reply } =
+            ended.await.map_err(|_| StoreError::Unavailable)?;
+        match changes.map(|changes| self.add(changes)) {
+            Some(Ok(())) => {
+                self.replies.push(reply);
+                return Ok(lock);
+            }
+            Some(Err(refusal)) => drop(reply.send(Err(refusal))),
+            None => self.replies.push(reply),
+        }
+        lock.roll_back_to_savepoint().await.map_err(not_written)?;
+        Ok(lock)
+    }
+
+    /// Adds a member's changes, unless the model refuses one of them.
+    fn add(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
+        if let Some(commit) = plan(&self.state, changes.clone())? {
+            Arc::make_mut(&mut self.state).apply_uncommitted(&commit.changes);
+        }
+        self.changes.extend(changes);
+        Ok(())
+    }
+}
