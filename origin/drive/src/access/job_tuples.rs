@@ -4,6 +4,7 @@ use stile_engine::{Filter, Subject, Tuple};
 use stile_wire::Change;
 
 use super::guard::Guard;
+use crate::error::Result;
 use crate::types::{Entity, ItemId, JobId};
 
 /// An item's `owner` tuple.
@@ -80,6 +81,11 @@ impl Guard<'_, '_> {
     /// The items whose proxy the job is.
     pub fn owned_through(&self, job: JobId) -> Vec<ItemId> {
         self.items_naming(Subject::Set(job.set("owner")))
+    }
+
+    /// Whether a job keeps the item absent for everybody.
+    pub fn is_withheld(&mut self, item: ItemId) -> Result<bool> {
+        self.holds(&item.set("isWithheld"))
     }
 
     /// The items that bear the job's mark, whether or not it still withholds them.

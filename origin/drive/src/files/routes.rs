@@ -149,17 +149,18 @@ async fn copy_item(
     caller: Caller,
     Id(id): Id<ItemId>,
     _: Params<NoOptions>,
-    RespondAsync(respond_async): RespondAsync,
+    preference: RespondAsync,
     JsonBody(request): JsonBody<NewCopy>,
 ) -> Result<Response> {
-    let At { mut revision, value: (copy, job) } = drive.copy(&caller, id, request).await?;
+    let At { revision, value: (copy, job) } = drive.copy(&caller, id, request).await?;
+    let created = async |revision| {
+        let copy = drive.item_after(&caller, copy, revision).await?;
+        Ok((StatusCode::CREATED, copy.map(Json)).into_response())
+    };
     match job {
-        Some(job) if respond_async => return drive.accepted(job, revision).await,
-        Some(job) => revision = drive.wait_for(job).await?,
-        None => {}
+        Some(job) => job.respond(&drive, preference, revision, created).await,
+        None => created(revision).await,
     }
-    let copy = drive.item_after(&caller, copy, revision).await?;
-    Ok((StatusCode::CREATED, copy.map(Json)).into_response())
 }
 
 /// Download a folder as a zip

@@ -94,7 +94,7 @@ impl<'state> Guard<'_, 'state> {
     fn has_job(&mut self, group: GroupId) -> Result<bool> {
         for tuple in self.tuples_naming(Entity::Group(group).as_keeper()) {
             match ItemId::of(&tuple) {
-                Some(item) if self.holds(&item.set("isWithheld"))? => return Ok(true),
+                Some(item) if self.is_withheld(item)? => return Ok(true),
                 None if job_of(&tuple).is_some() => return Ok(true),
                 _ => {}
             }

@@ -1,21 +1,20 @@
 //! The routes that change who is in a group.
 
-use axum::Json;
 use axum::extract::State;
-use axum::response::{IntoResponse, NoContent, Response};
+use axum::response::Response;
 use serde::Deserialize;
-use stile_service::At;
+use stile_wire::Change;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::members;
+use crate::SharedDrive;
 use crate::access::{Caller, Guard};
 use crate::error::Result;
 use crate::http::{Id, JsonBody, Params};
-use crate::sharing::{Preview, PreviewQuery, Proposal, ShareEdit};
+use crate::sharing::{Preview, PreviewQuery, Proposal};
 use crate::types::{Entity, GroupId, Level};
-use crate::{SharedDrive, directory};
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -69,15 +68,8 @@ async fn add_member(
         let group = guard.manage(id)?;
         members::plan_addition(guard, group, member, level)
     };
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
-        return Ok(preview.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    let addition = tx.ask(plan)?;
-    directory::require_existing(tx.sql()?, member).await?;
-    addition.apply(&mut tx).await?;
-    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
+    let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, member, changes);
+    drive.preview_or_write(&caller, query.preview, Some(member), plan, propose).await
 }
 
 /// Remove a member
@@ -95,13 +87,8 @@ async fn remove_member(
         let group = guard.manage(id)?;
         members::plan_removal(guard, group, member, query.revoke)
     };
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| propose(guard, id, member, plan)).await?;
-        return Ok(preview.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    tx.ask(plan)?.apply(&mut tx).await?;
-    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
+    let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, member, changes);
+    drive.preview_or_write(&caller, query.preview, None, plan, propose).await
 }
 
 /// Leave a group
@@ -114,13 +101,8 @@ async fn leave_group(
     Params(query): Params<Leaving>,
 ) -> Result<Response> {
     let plan = |guard: &mut Guard<'_, '_>| members::plan_leaving(guard, id, query.revoke);
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| propose(guard, id, guard.entity(), plan));
-        return Ok(preview.await?.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    tx.ask(plan)?.apply(&mut tx).await?;
-    Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
+    let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, guard.entity(), changes);
+    drive.preview_or_write(&caller, query.preview, None, plan, propose).await
 }
 
 /// Builds the preview of a change of membership, over every item that the group gives access to.
@@ -128,9 +110,8 @@ fn propose(
     guard: &mut Guard<'_, '_>,
     group: GroupId,
     member: Entity,
-    plan: impl FnOnce(&mut Guard<'_, '_>) -> Result<ShareEdit>,
+    changes: Vec<Change>,
 ) -> Result<Proposal> {
-    let edit = plan(guard)?;
     let reached = guard.reach_of(group)?;
-    Ok(Proposal::across(guard, &reached, edit.changes)?.about(member))
+    Ok(Proposal::across(guard, &reached, changes)?.about(member))
 }

@@ -59,7 +59,7 @@ async fn purge_overdue(drive: &Drive, item: ItemId, cutoff: i64) -> Result<()> {
     // head lock.
     let overdue = sqlx::query("SELECT FROM stile_items WHERE id = $1 AND trashed_at < $2");
     if overdue.bind(item.0).bind(cutoff).fetch_optional(tx.sql()?).await?.is_some()
-        && !tx.ask(|guard| guard.holds(&item.set("isWithheld")))?
+        && !tx.ask(|guard| guard.is_withheld(item))?
     {
         erase_or_start_job(&mut tx, item).await?;
         tx.commit().await?;

@@ -118,7 +118,7 @@ impl Rehoming {
         to: ItemId,
     ) -> Result<Self> {
         let from = guard.parent(item).ok_or(DriveError::Internal("the item has no folder"))?;
-        let is_withheld = guard.holds(&item.set("isWithheld"))?;
+        let is_withheld = guard.is_withheld(item)?;
         let restrictions = ShareEdit::preserving_levels(guard, graphs, item, to, is_withheld)?;
         let may_be_seen = guard.user().is_ok()
             && (guard.try_authorize::<Read>(to)?.is_some()

@@ -70,7 +70,7 @@ pub struct MoveTask {
 pub struct Started {
     pub id: JobId,
     /// The request must wait for it, whatever the client prefers.
-    pub is_secret: bool,
+    is_secret: bool,
 }
 
 /// What one origin's requests and jobs tell each other. Other origins learn the same by polling.

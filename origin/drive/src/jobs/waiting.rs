@@ -15,6 +15,7 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{Object, Required, Type};
 
+use super::Started;
 use super::lease::ATTEMPTS;
 use super::routes::{JobError, JobState};
 use crate::Drive;
@@ -27,12 +28,29 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Whether the request has `Prefer: respond-async`, of RFC 7240.
 #[derive(Clone, Copy, Debug)]
-pub struct RespondAsync(pub bool);
+pub struct RespondAsync(bool);
+
+impl Started {
+    /// Answers the request whose commit at `revision` has started the job: with 202 if the client
+    /// prefers that, and otherwise with what `when_done` makes of a revision that has its effect.
+    pub async fn respond<F: Future<Output = Result<Response>>>(
+        self,
+        drive: &Drive,
+        preference: RespondAsync,
+        revision: Revision,
+        when_done: impl FnOnce(Revision) -> F,
+    ) -> Result<Response> {
+        drive.jobs.started.notify_one();
+        if preference.0 && !self.is_secret {
+            return drive.accepted(self.id, revision).await;
+        }
+        when_done(drive.wait_for(self.id).await?).await
+    }
+}
 
 impl Drive {
     /// The 202 for a job that the commit at `revision` has started.
-    pub async fn accepted(&self, job: JobId, revision: Revision) -> Result<Response> {
-        self.jobs.started.notify_one();
+    async fn accepted(&self, job: JobId, revision: Revision) -> Result<Response> {
         let view =
             self.with_deadline(self.job(job)).await.map_err(|_| DriveError::Delayed(job.0))?;
         let location = [(LOCATION, format!("/api/jobs/{job}"))];
@@ -43,8 +61,7 @@ impl Drive {
 
     /// Waits for a job to end, and gives a revision that has its effect. It stops waiting for one
     /// that keeps failing.
-    pub async fn wait_for(&self, job: JobId) -> Result<Revision> {
-        self.jobs.started.notify_one();
+    async fn wait_for(&self, job: JobId) -> Result<Revision> {
         let delayed = |_| DriveError::Delayed(job.0);
         loop {
             let stopped = self.jobs.stopped.notified();

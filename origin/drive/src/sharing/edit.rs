@@ -20,17 +20,6 @@ pub struct ShareEdit {
     events: Vec<(ItemId, Event<ItemId>)>,
 }
 
-/// Removes an entity's share. With `recursive`, its shares beneath the item go too, except
-/// restrictions.
-pub async fn remove_share(
-    tx: &mut DriveTransaction,
-    item: &Authorized<'_, Admin>,
-    entity: Entity,
-    recursive: bool,
-) -> Result<()> {
-    tx.ask(|guard| ShareEdit::remove(guard, item, entity, recursive))?.apply(tx).await
-}
-
 impl ShareEdit {
     pub fn set(
         guard: &Guard<'_, '_>,
@@ -180,7 +169,7 @@ impl ShareEdit {
         let mut what_if = WhatIf::new(guard, &self.changes);
         for item in shared {
             // A purge has brought only some of its items here, and none has appeared yet.
-            if guard.holds(&item.set("isWithheld"))? {
+            if guard.is_withheld(item)? {
                 continue;
             }
             let old = Share::read(guard.engine(), item, entity);

@@ -23,6 +23,7 @@ mod preserve;
 mod preview;
 mod proposal;
 mod received;
+mod respond;
 mod routes;
 mod share;
 mod sources;

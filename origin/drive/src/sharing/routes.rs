@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde::Deserialize;
 use stile_service::At;
 use stile_wire::terms;
@@ -15,15 +14,15 @@ use utoipa_axum::routes;
 
 use super::access::ShareList;
 use super::adopt::GrantName;
-use super::edit::{ShareEdit, remove_share};
+use super::edit::ShareEdit;
 use super::preview::Preview;
 use super::proposal::Proposal;
 use super::temporary::Afterwards;
+use crate::SharedDrive;
 use crate::access::{Caller, Guard};
 use crate::error::{DriveError, Result};
 use crate::http::{Id, JsonBody, Params};
 use crate::types::{Entity, ItemId, Level};
-use crate::{SharedDrive, directory};
 
 const MAX_ADOPTED: usize = 1000;
 
@@ -118,18 +117,9 @@ async fn share_item(
         };
         edit.and_beneath(guard, &item, entity, query.recursive)
     };
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| {
-            let changes = plan(guard)?.changes;
-            Ok(Proposal::new(guard, id, changes)?.about(entity))
-        });
-        return Ok(preview.await?.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    let edit = tx.ask(plan)?;
-    directory::require_existing(tx.sql()?, entity).await?;
-    edit.apply(&mut tx).await?;
-    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let propose =
+        |guard: &mut Guard<'_, '_>, changes| Ok(Proposal::new(guard, id, changes)?.about(entity));
+    drive.preview_or_write(&caller, query.preview, Some(entity), plan, propose).await
 }
 
 /// Remove an entity's share, so that it inherits again
@@ -143,19 +133,13 @@ async fn unshare_item(
     Id(entity): Id<Entity>,
     Params(query): Params<ShareQuery>,
 ) -> Result<Response> {
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| {
-            let item = guard.authorize(id)?;
-            let edit = ShareEdit::remove(guard, &item, entity, query.recursive)?;
-            Ok(Proposal::new(guard, id, edit.changes)?.about(entity))
-        });
-        return Ok(preview.await?.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    let mut scope = tx.scope();
-    let item = scope.authorize(id)?;
-    remove_share(&mut scope, &item, entity, query.recursive).await?;
-    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let plan = |guard: &mut Guard<'_, '_>| {
+        let item = guard.authorize(id)?;
+        ShareEdit::remove(guard, &item, entity, query.recursive)
+    };
+    let propose =
+        |guard: &mut Guard<'_, '_>, changes| Ok(Proposal::new(guard, id, changes)?.about(entity));
+    drive.preview_or_write(&caller, query.preview, None, plan, propose).await
 }
 
 /// Become the issuer of others' grants, all or none
@@ -170,15 +154,9 @@ async fn adopt_grants(
     if form.grants.len() > MAX_ADOPTED {
         return Err(DriveError::invalid("grants", format!("has more than {MAX_ADOPTED} entries")));
     }
-    if query.preview {
-        let preview = drive.preview(&caller, |guard| {
-            let changes = ShareEdit::adopt(guard, &form.grants)?.changes;
-            Proposal::across(guard, &form.grants.iter().map(|it| it.item).collect(), changes)
-        });
-        return Ok(preview.await?.map(Json).into_response());
-    }
-    let mut tx = drive.begin(&caller).await?;
-    let edit = tx.ask(|guard| ShareEdit::adopt(guard, &form.grants))?;
-    edit.apply(&mut tx).await?;
-    Ok(At { revision: tx.commit().await?, value: StatusCode::NO_CONTENT }.into_response())
+    let plan = |guard: &mut Guard<'_, '_>| ShareEdit::adopt(guard, &form.grants);
+    let propose = |guard: &mut Guard<'_, '_>, changes| {
+        Proposal::across(guard, &form.grants.iter().map(|it| it.item).collect(), changes)
+    };
+    drive.preview_or_write(&caller, query.preview, None, plan, propose).await
 }

@@ -17,9 +17,9 @@ use crate::Drive;
 use crate::access::{Caller, Read, Write};
 use crate::error::Result;
 use crate::items::{self, ParentFolder};
-use crate::jobs::{self, CopyTask, SLICE, Task};
+use crate::jobs::{self, CopyTask, SLICE, Started, Task};
 use crate::metadata::{Kind, Name, Row, media_type};
-use crate::types::{ItemId, JobId};
+use crate::types::ItemId;
 
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +37,7 @@ impl Drive {
         caller: &Caller,
         id: ItemId,
         request: NewCopy,
-    ) -> Result<At<(ItemId, Option<JobId>)>> {
+    ) -> Result<At<(ItemId, Option<Started>)>> {
         let name = request.name.as_deref().map(Name::new).transpose()?;
 
         // Lists the contents before the transaction begins, since every other write waits for it.
@@ -64,7 +64,7 @@ impl Drive {
             let name = name.map(|name| name.as_str().to_owned());
             let task = Task::Copy(CopyTask { original: id, copy, parent: parent.id(), name });
             let job = jobs::start(&mut scope, &task).await?;
-            return Ok(At { revision: tx.commit().await?, value: (copy, Some(job.id)) });
+            return Ok(At { revision: tx.commit().await?, value: (copy, Some(job)) });
         }
 
         let former = Name::sanitized(&top.name);

@@ -106,7 +106,7 @@ pub async fn update_item(
     caller: Caller,
     Id(id): Id<ItemId>,
     Params(query): Params<PreviewQuery>,
-    RespondAsync(respond_async): RespondAsync,
+    preference: RespondAsync,
     JsonBody(form): JsonBody<ItemPatch>,
 ) -> Result<Response> {
     let update = Update::new(form.name.as_deref(), form.parent, form.owner, form.on_clash)?;
@@ -120,10 +120,8 @@ pub async fn update_item(
         return commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await;
     };
     let revision = tx.commit().await?;
-    if respond_async && !job.is_secret {
-        return drive.accepted(job.id, revision).await;
-    }
-    Ok(show(&drive, &caller, id, drive.wait_for(job.id).await?, StatusCode::OK).await)
+    let moved = async |revision| Ok(show(&drive, &caller, id, revision, StatusCode::OK).await);
+    job.respond(&drive, preference, revision, moved).await
 }
 
 /// Replace an item's tags

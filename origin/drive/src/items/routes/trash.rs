@@ -97,7 +97,7 @@ pub async fn purge_item(
     caller: Caller,
     Id(id): Id<ItemId>,
     Params(query): Params<DeletionQuery>,
-    RespondAsync(respond_async): RespondAsync,
+    preference: RespondAsync,
 ) -> Result<Response> {
     if query.preview {
         let preview = drive.preview_deletion(&caller, |guard| guard.authorize::<Purge>(id));
@@ -107,15 +107,13 @@ pub async fn purge_item(
     let mut scope = tx.scope();
     let item = scope.authorize(id)?;
     let job = purge(&mut scope, &item).await?;
-    let mut revision = tx.commit().await?;
+    let revision = tx.commit().await?;
+    let purged =
+        async |revision| Ok(At { revision, value: StatusCode::NO_CONTENT }.into_response());
     match job {
-        Some(job) if respond_async && !job.is_secret => {
-            return drive.accepted(job.id, revision).await;
-        }
-        Some(job) => revision = drive.wait_for(job.id).await?,
-        None => {}
+        Some(job) => job.respond(&drive, preference, revision, purged).await,
+        None => purged(revision).await,
     }
-    Ok(At { revision, value: StatusCode::NO_CONTENT }.into_response())
 }
 
 fn authorize_trash<'state>(
