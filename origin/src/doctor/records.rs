@@ -65,6 +65,18 @@ const COMPARISONS: &[Comparison] = &[
         advice: RESTORE,
     },
     Comparison {
+        what: "jobs that have left tuples, and that will never run again",
+        test: Test::Within(
+            // A holding folder has its job's id, and only it is withheld by System.
+            "SELECT id FROM named WHERE namespace = 'Job'
+            UNION ALL SELECT object FROM stile_tuples
+            WHERE namespace = 'Item' AND relation = 'withheldBy' AND subject_namespace <> 'Job'",
+            "SELECT id::text FROM stile_jobs WHERE finished_at IS NULL",
+        ),
+        advice: "clear `finished_at` in stile_jobs, so that each cleans up; if it has no row, \
+            restore a backup from before this",
+    },
+    Comparison {
         what: "users and groups whose home is not the one that they hold",
         test: Test::Equal(
             "SELECT id::text, home::text FROM stile_users

@@ -114,6 +114,11 @@ async fn each_way_for_rows_tuples_and_objects_to_part_is_found_with_its_item() {
             stranger,
         ),
         (
+            tuple(&format!("subject_namespace = 'Job', subject = '{stranger}'"), "creator", lapsed),
+            "jobs that have left tuples",
+            stranger,
+        ),
+        (
             format!("UPDATE stile_users SET home = '{plans}' WHERE name = 'bob'"),
             "whose home",
             &bob.id,
