@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
+use stile_base::work;
+
 use crate::Drive;
-use crate::access::{Caller, DriveTransaction, Prechecked, Read};
+use crate::access::{DriveTransaction, Guard, Read};
 use crate::error::{DriveError, Result};
 use crate::files::version::{self, Versions};
-use crate::items::{NewItem, ParentFolder, Walk};
-use crate::metadata::{Kind, Length, Name, Numbering, Row};
+use crate::items::{NewItem, ParentFolder};
+use crate::metadata::{Kind, Length, Name, Numbering, Row, select_rows};
 use crate::types::ItemId;
+
+const ROWS_AT_ONCE: usize = 500;
 
 /// Copies a folder's contents, in one transaction or in several.
 #[derive(Debug)]
@@ -25,27 +29,58 @@ pub(super) struct Copied {
     pub copy: ItemId,
 }
 
-impl Drive {
-    /// The rows that the caller can see beneath `top`, parents first. It may stop once it has more
-    /// than `enough`.
-    pub(super) async fn list_for_copy(
-        &self,
-        caller: &Caller,
-        top: &Prechecked<Read>,
-        enough: usize,
-    ) -> Result<Vec<Row>> {
-        let mut walk = Walk::beneath(top);
-        let mut rows = Vec::new();
-        let limit = self.limits.copy_items;
-        while rows.len() <= enough
-            && let Some(found) = self.with_deadline(walk.next(self, caller)).await?
-        {
-            rows.extend(found.into_iter().map(|found| found.row));
-            if rows.len() > limit {
-                let fault = format!("holds more than the copy limit of {limit} items");
-                return Err(DriveError::invalid("id", fault));
+/// What the caller can reach beneath a folder, in one state of the graph. So an item that is moved
+/// about inside the folder is listed exactly once.
+#[derive(Debug)]
+pub(super) struct Contents(HashMap<ItemId, Position>);
+
+#[derive(Clone, Copy, Debug)]
+struct Position {
+    parent: ItemId,
+    depth: usize,
+}
+
+impl Contents {
+    /// Refuses if there are more than `limit` items.
+    pub fn beneath(guard: &mut Guard<'_, '_>, top: ItemId, limit: usize) -> Result<Self> {
+        guard.authorize::<Read>(top)?;
+        let mut positions = HashMap::new();
+        let mut stack = vec![Position { parent: top, depth: 0 }];
+        while let Some(position) = stack.pop() {
+            for item in guard.children(position.parent) {
+                if guard.try_authorize::<Read>(item)?.is_none() {
+                    continue;
+                }
+                if positions.len() == limit {
+                    let fault = format!("holds more than the copy limit of {limit} items");
+                    return Err(DriveError::invalid("id", fault));
+                }
+                positions.insert(item, position);
+                stack.push(Position { parent: item, depth: position.depth + 1 });
             }
         }
+        Ok(Self(positions))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The rows of those that still exist, parents first, each in the folder where it was listed.
+    /// They may be newer than the listing, and must be authorised again.
+    pub async fn rows(&self, drive: &Drive) -> Result<Vec<Row>> {
+        let mut rows: Vec<Row> = Vec::new();
+        for ids in Vec::from_iter(self.0.keys().map(|item| item.0)).chunks(ROWS_AT_ONCE) {
+            let query = sqlx::query_as(select_rows!("id = ANY ($1)")).bind(ids);
+            rows.extend(drive.with_deadline(query.fetch_all(&drive.pool)).await?);
+        }
+        work::sized(rows.len(), || {
+            for row in &mut rows {
+                row.parent = self.0.get(&row.id).map(|it| it.parent);
+            }
+            let depth = |row: &Row| self.0.get(&row.id).map(|it| it.depth);
+            rows.sort_by_cached_key(|row| (depth(row), row.sort_name.clone(), row.id));
+        });
         Ok(rows)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use stile_base::work;
 
-use super::contents::{Copied, Copier};
+use super::contents::{Contents, Copied, Copier};
 use crate::access::{DriveTransaction, Guard, ProofScope, Read};
 use crate::error::{DriveError, Result};
 use crate::items::{self, NewItem, ParentFolder};
@@ -19,8 +19,9 @@ const COPIED_AT_ONCE: usize = SLICE / 2;
 pub async fn copy_in_slices(job: &mut Job, task: &CopyTask) -> Result<()> {
     // An interrupted run starts again, since only it knew which items it had copied.
     items::clear_holding_folder(job).await?;
-    let original = job.plan(|guard| guard.precheck::<Read>(task.original)).await?;
-    let rows = job.drive.list_for_copy(&job.caller, &original, usize::MAX).await?;
+    let limit = job.drive.limits.copy_items;
+    let contents = job.plan(|guard| Contents::beneath(guard, task.original, limit)).await?;
+    let rows = contents.rows(&job.drive).await?;
     job.expect(rows.len(), 100.0);
 
     let mut slice = job.begin().await?;

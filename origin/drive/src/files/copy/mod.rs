@@ -7,10 +7,11 @@ mod contents;
 mod job;
 
 use serde::Deserialize;
+use stile_base::work;
 use stile_service::At;
 use utoipa::ToSchema;
 
-use self::contents::Copier;
+use self::contents::{Contents, Copier};
 pub use self::job::copy_in_slices;
 use super::version::Versions;
 use crate::Drive;
@@ -41,13 +42,17 @@ impl Drive {
         let name = request.name.as_deref().map(Name::new).transpose()?;
 
         // Lists the contents before the transaction begins, since every other write waits for it.
-        let ends = self.ask(caller, |guard| {
-            Ok((guard.precheck::<Read>(id)?, guard.precheck::<Write>(request.parent)?))
+        self.with_deadline(self.catch_up_with_rows()).await?;
+        let contents = self.ask(caller, |guard| {
+            guard.authorize::<Read>(id)?;
+            guard.authorize::<Write>(request.parent)?;
+            work::long(|| Contents::beneath(guard, id, self.limits.copy_items))
         });
-        let (original, _) = ends.await?.value;
+        let contents = contents.await?.value;
         // A copy adds no object, but its rows would use up the reserve.
         self.require_space(0).await?;
-        let beneath = self.list_for_copy(caller, &original, SLICE).await?;
+        let needs_job = contents.count() > SLICE;
+        let beneath = if needs_job { Vec::new() } else { contents.rows(self).await? };
 
         let mut tx = self.begin(caller).await?;
         let mut scope = tx.scope();
@@ -56,7 +61,7 @@ impl Drive {
         let top = Row::of(scope.sql()?, &original).await?;
         let parent = ParentFolder::open(&mut scope, &destination).await?;
 
-        if beneath.len() > SLICE {
+        if needs_job {
             if let Some(name) = &name {
                 parent.require_free(&mut scope, name).await?;
             }

@@ -70,3 +70,33 @@ async fn a_large_copy_appears_whole_with_what_is_readable_then_or_not_at_all() {
     assert!(omar.names_inside(&inbox).await.is_empty());
     assert_tidy(&drive).await;
 }
+
+#[tokio::test]
+async fn a_file_that_is_moved_inside_the_source_meanwhile_is_copied_once() {
+    let drive = Drive::with(&["--database-timeout=60s"]).await;
+    let ines = drive.user("ines").await;
+    let top = ines.folder(&ines.home, "top").await;
+    ines.folder(&ines.folder(&top, "a").await, "gate").await;
+    let file = ines.upload(&ines.folder(&top, "b").await, "file", "x").await;
+
+    // Holds the first statement that reads the row of `a/gate`.
+    let trap = "CREATE TABLE gate (); CREATE SEQUENCE reads;
+        CREATE FUNCTION pass(name text) RETURNS boolean STABLE LANGUAGE plpgsql AS $$ BEGIN
+            IF name = 'gate' AND nextval('reads') = 1 THEN PERFORM FROM gate; END IF;
+            RETURN true;
+        END $$;
+        ALTER TABLE stile_items RENAME TO all_items;
+        CREATE VIEW stile_items AS SELECT * FROM all_items WHERE pass(name)";
+    drive.database.run(trap).await;
+    let mut gate = drive.database.connect().await;
+    sqlx::raw_sql("BEGIN; LOCK gate").execute(&mut gate).await.unwrap();
+
+    let (path, form) = (format!("items/{top}/copy"), json!({"parent": ines.home, "name": "copy"}));
+    let (copy, ()) = tokio::join!(ines.post(&path, form), async {
+        held(&drive, 0).await;
+        ines.move_into(&file, &top).await.ok();
+        drop(gate);
+    });
+    let paths = Vec::from_iter(ines.unzip(&text(&copy.ok()["id"])).await.into_keys());
+    assert_eq!(paths, ["copy/", "copy/a/", "copy/a/gate/", "copy/b/", "copy/b/file"]);
+}
