@@ -3,8 +3,6 @@
 //! Rows are looked up by these keys, so whatever changes one needs a migration that has them all
 //! worked out again: see `migrations/name_keys.rs`.
 
-use std::collections::BTreeSet;
-
 use any_ascii::any_ascii_char;
 use icu_properties::props::{DefaultIgnorableCodePoint, GeneralCategory, Script};
 use icu_properties::{CodePointMapData, CodePointSetData};
@@ -14,7 +12,6 @@ use unicode_normalization::char::canonical_combining_class;
 
 /// Goes up with each change to the keys, so that a page token cannot outlive its order.
 pub const KEYS_VERSION: u32 = 1;
-pub const LONGEST_GRAM: usize = 3;
 
 /// Keeps an index entry within what Postgres takes, whatever the limit on names.
 const SORTED_CHARS: usize = 400;
@@ -49,13 +46,6 @@ pub fn sort_key(name: &str) -> String {
         key += &with_numbers_in_order(&fold(extension));
     }
     key.chars().map(|it| if it == '.' { DOT } else { it }).take(SORTED_CHARS).collect()
-}
-
-/// What the search index holds of a name.
-pub fn grams(name: &str) -> Vec<String> {
-    let letters: Vec<char> = fold(name).chars().collect();
-    let runs = (1..=LONGEST_GRAM).flat_map(|length| letters.windows(length));
-    Vec::from_iter(runs.map(String::from_iter).collect::<BTreeSet<_>>())
 }
 
 /// `plan` and `.txt` for `plan.txt`. `.profile`, `v1.2` and `Dr. Okafor` have no extension.

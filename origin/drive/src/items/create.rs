@@ -186,7 +186,7 @@ pub(super) async fn insert_row(
 ) -> Result<()> {
     sqlx::query(
         "INSERT INTO stile_items
-            (id, parent, kind, name, sort_name, grams, media_type, created_at, modified_at)
+            (id, parent, kind, name, sort_name, search_name, media_type, created_at, modified_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8)",
     )
     .bind(item.0)
@@ -194,7 +194,7 @@ pub(super) async fn insert_row(
     .bind(kind.as_str())
     .bind(name.as_str())
     .bind(name.sort_key())
-    .bind(name.grams())
+    .bind(name.search_key())
     .bind(media_type)
     .bind(clock::now().0)
     .execute(tx.sql()?)

@@ -60,11 +60,11 @@ pub(super) async fn set_name(tx: &mut DriveTransaction, item: ItemId, name: &Nam
 }
 
 async fn update_row(tx: &mut DriveTransaction, item: ItemId, name: &Name) -> Result<()> {
-    sqlx::query("UPDATE stile_items SET name = $2, sort_name = $3, grams = $4 WHERE id = $1")
+    sqlx::query("UPDATE stile_items SET name = $2, sort_name = $3, search_name = $4 WHERE id = $1")
         .bind(item.0)
         .bind(name.as_str())
         .bind(name.sort_key())
-        .bind(name.grams())
+        .bind(name.search_key())
         .execute(tx.sql()?)
         .await?;
     Ok(())

@@ -1,7 +1,6 @@
 //! Search by name, path and tag. Postgres finds the matches in the caller's region, and the engine
 //! keeps those that the caller may discover.
 
-use stile_base::work;
 use stile_service::At;
 use uuid::Uuid;
 
@@ -64,10 +63,8 @@ impl Drive {
 
     /// The items in `region` that meet `criteria`, whether or not the caller may see them.
     async fn matches(&self, region: &Region, criteria: &Criteria<'_>) -> Result<Vec<Uuid>> {
-        let mut query = region.select("id, name");
+        let mut query = region.select("id");
         criteria.narrow(&mut query);
-        let mut rows: Vec<(Uuid, String)> = query.build_query_as().fetch_all(&self.pool).await?;
-        work::sized(rows.len(), || rows.retain(|(_, name)| criteria.matches(name)));
-        Ok(rows.into_iter().map(|(id, _)| id).collect())
+        Ok(query.build_query_scalar().fetch_all(&self.pool).await?)
     }
 }

@@ -49,21 +49,19 @@ impl ParentFolder<'_> {
 
         sqlx::query(
             "INSERT INTO stile_items
-                (id, parent, kind, name, sort_name, media_type, size, grams, created_at,
+                (id, parent, kind, name, sort_name, media_type, size, search_name, created_at,
                 modified_at)
-            SELECT id, parent, kind, name, sort_name, type, size, string_to_array(grams, chr(10)),
+            SELECT id, parent, kind, name, sort_name, type, size, search_name,
                 $10, coalesce(modified, $10)
             FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)
-                AS new (id, parent, kind, name, sort_name, grams, type, size, modified)",
+                AS new (id, parent, kind, name, sort_name, search_name, type, size, modified)",
         )
         .bind(column(items, |item| item.id.0))
         .bind(column(items, |item| item.parent.0))
         .bind(column(items, |item| item.kind.as_str()))
         .bind(column(items, |item| item.name.as_str()))
         .bind(column(items, |item| item.name.sort_key()))
-        // The n-grams are joined by line breaks, which no name holds, since Postgres cannot nest
-        // arrays of different lengths.
-        .bind(column(items, |item| item.name.grams().join("\n")))
+        .bind(column(items, |item| item.name.search_key()))
         .bind(column(items, |item| item.media_type.as_deref()))
         .bind(column(items, |item| total(item.id)))
         .bind(column(items, |item| item.modified.map(|time| time.0)))

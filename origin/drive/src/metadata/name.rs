@@ -54,7 +54,7 @@ impl Name {
         names::sort_key(&self.0)
     }
 
-    pub fn grams(&self) -> Vec<String> {
-        names::grams(&self.0)
+    pub fn search_key(&self) -> String {
+        names::fold(&self.0)
     }
 }

@@ -79,7 +79,8 @@ const MIGRATIONS: &[Migration] = &[
         up: include_str!("../../migrations/0010_names.sql"),
         down: "ALTER TABLE stile_items DROP COLUMN tag_keys;
             ALTER TABLE stile_uploads DROP COLUMN modified_at",
-        finish: Some(|sql| Box::pin(name_keys::rewrite(sql))),
+        // Migration 12 fills its keys in.
+        finish: None,
     },
     Migration {
         number: 11,
@@ -87,5 +88,12 @@ const MIGRATIONS: &[Migration] = &[
         up: include_str!("../../migrations/0011_jobs.sql"),
         down: "DROP TABLE stile_jobs",
         finish: None,
+    },
+    Migration {
+        number: 12,
+        name: "search_names",
+        up: include_str!("../../migrations/0012_search_names.sql"),
+        down: "ALTER TABLE stile_items DROP COLUMN search_name",
+        finish: Some(|sql| Box::pin(name_keys::rewrite(sql))),
     },
 ];

@@ -3,7 +3,7 @@
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use crate::names::{fold, grams, sort_key};
+use crate::names::{fold, sort_key};
 
 const BATCH: i64 = 1000;
 
@@ -36,18 +36,17 @@ async fn rewrite_items(sql: &mut PgConnection, after: Uuid) -> sqlx::Result<Opti
     let items: Vec<(Uuid, String, Vec<String>)> =
         batch.bind(after).bind(BATCH).fetch_all(&mut *sql).await?;
     let Some(&(last, ..)) = items.last() else { return Ok(None) };
-    // Arrays of several lengths cannot be nested, and no name or tag holds a line break.
+    // Arrays of several lengths cannot be nested, and no tag holds a line break.
     sqlx::query(
-        "UPDATE stile_items SET (sort_name, grams, tag_keys) = (new_key, new_grams, new_tags)
-        FROM unnest($1, $2, $3, $4) AS keys (item, new_key, gram_lines, tag_lines),
-            string_to_array(gram_lines, chr(10)) AS new_grams,
+        "UPDATE stile_items SET (sort_name, search_name, tag_keys) = (new_key, new_name, new_tags)
+        FROM unnest($1, $2, $3, $4) AS keys (item, new_key, new_name, tag_lines),
             string_to_array(tag_lines, chr(10)) AS new_tags
         WHERE id = item AND id > $5 AND id <= $6
-            AND (sort_name, grams, tag_keys) <> (new_key, new_grams, new_tags)",
+            AND (sort_name, search_name, tag_keys) <> (new_key, new_name, new_tags)",
     )
     .bind(Vec::from_iter(items.iter().map(|(id, ..)| *id)))
     .bind(Vec::from_iter(items.iter().map(|(_, name, _)| sort_key(name))))
-    .bind(Vec::from_iter(items.iter().map(|(_, name, _)| grams(name).join("\n"))))
+    .bind(Vec::from_iter(items.iter().map(|(_, name, _)| fold(name))))
     .bind(Vec::from_iter(items.iter().map(|(.., tags)| fold(&tags.join("\n")))))
     .bind(after)
     .bind(last)

@@ -94,9 +94,9 @@ async fn a_search_and_the_trash_read_no_row_of_what_is_closed_to_the_caller() {
     // Adds matching rows where Omar cannot look, and makes any statement fail that reads one.
     let closed = format!("'{}', '{veiled}'", ines.home);
     let trap = format!(
-        "INSERT INTO stile_items (id, parent, kind, name, sort_name, grams, veils, created_at,
+        "INSERT INTO stile_items (id, parent, kind, name, sort_name, search_name, veils, created_at,
             modified_at, trashed_at)
-        SELECT gen_random_uuid(), parent, kind, 'note closed', number, '{{not,ote}}', number % 2, 0,
+        SELECT gen_random_uuid(), parent, kind, 'note closed', number, 'note closed', number % 2, 0,
             0, nullif(number % 2, 0)
         FROM generate_series(1, 1000) AS number, unnest(ARRAY[{closed}]::uuid[]) AS parent,
             unnest(ARRAY['file', 'folder']) AS kind;

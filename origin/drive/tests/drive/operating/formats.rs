@@ -108,8 +108,7 @@ async fn the_names_and_tags_of_an_older_backup_get_their_keys() {
     for (typed, name) in [("duc", "Đức"), ("aero", "Ærø")] {
         assert_eq!(ada.get(&format!("directory?q={typed}")).await.ok()["matches"][0]["name"], name);
     }
-    let rewritten =
-        "SELECT count(*) FROM stile_items WHERE sort_name LIKE 'lodz 0%' AND grams @> '{lod}'";
+    let rewritten = "SELECT count(*) FROM stile_items WHERE sort_name LIKE 'lodz 0%' AND search_name LIKE 'lodz %'";
     assert_eq!(drive.database.number(rewritten).await, 1500);
 
     // A page token of that format holds a key of the former order.
