@@ -24,6 +24,7 @@ pub enum OnClash {
 
 #[derive(Debug)]
 pub enum Destination<'tx> {
+    /// The name may be taken.
     NewFile(ParentFolder<'tx>, Name),
     NewVersion(Authorized<'tx, Write>, Row),
 }
@@ -71,8 +72,15 @@ impl<'tx> Destination<'tx> {
                 _ => name,
             },
         };
-        parent.require_free(tx, &name).await?;
         Ok(Self::NewFile(parent, name))
+    }
+
+    /// Refuses now the name that creating the file would refuse.
+    pub async fn require_free(&self, tx: &mut DriveTransaction) -> Result<()> {
+        match self {
+            Self::NewFile(parent, name) => parent.require_free(tx, name).await,
+            Self::NewVersion(..) => Ok(()),
+        }
     }
 
     async fn over(

@@ -96,7 +96,8 @@ impl Drive {
         let upload = async {
             let mut scope = tx.scope();
             let authorized = scope.authorize(target)?;
-            Destination::find(&mut scope, &authorized, name.clone(), on_clash).await?;
+            let destination = Destination::find(&mut scope, &authorized, name.clone(), on_clash);
+            destination.await?.require_free(&mut scope).await?;
             let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
             let upload = Upload { blob, name, on_clash, media_type, modified };
             if !is_multipart {
