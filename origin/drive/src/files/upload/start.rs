@@ -85,10 +85,8 @@ impl Drive {
         // URL.
         self.storage.signer()?;
 
-        // Authorises first, since the refusal for a lack of space tells how much there is.
-        self.ask(caller, |guard| guard.precheck::<Write>(target)).await?;
         let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
-        self.require_space_for_blob(size, is_multipart).await?;
+        let enough_space = self.require_space_for_blob(size, is_multipart).await;
 
         let id = UploadId::random();
         let expiry = Time(clock::now().0 + LIFETIME_MILLIS);
@@ -96,6 +94,8 @@ impl Drive {
         let upload = async {
             let mut scope = tx.scope();
             let authorized = scope.authorize(target)?;
+            // Only one who may upload learns how full the disk is.
+            enough_space?;
             let destination = Destination::find(&mut scope, &authorized, name.clone(), on_clash);
             destination.await?.require_free(&mut scope).await?;
             let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;

@@ -29,6 +29,8 @@ async fn a_full_disk_takes_no_more_content_and_is_freed_by_a_purge() {
     ] {
         refused.assert_refused(507, "disk is nearly full");
     }
+    let request = json!({"parent": ada.home, "name": "new", "size": 0});
+    drive.visitor().post("uploads", request).await.assert_refused(404, "no such item");
     let part = put(&unsent.at(&drive.url()).part_url(1).await.ok(), "x").await;
     assert!(part.status == 507 && part.text.contains("disk is nearly full"), "{}", part.text);
     assert_eq!(records(&drive).await, before);
