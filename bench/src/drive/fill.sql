@@ -8,9 +8,10 @@ SELECT gen_random_uuid() AS id, number, :hides_half AND number % 2 = 1 AS is_hid
 FROM generate_series(0, :files - 1) AS number ORDER BY random();
 
 INSERT INTO stile_items
-    (id, parent, kind, name, sort_name, grams, media_type, size, veils, created_at, modified_at)
-SELECT id, :'folder', 'file', 'file ' || number, 'file ' || lpad(number::text, 7, '0'), '{}',
-    'text/plain', 1, is_hidden::int, 0, 0
+    (id, parent, kind, name, sort_name, search_name, media_type, size, veils, created_at,
+    modified_at)
+SELECT id, :'folder', 'file', 'file ' || number, 'file ' || lpad(number::text, 7, '0'),
+    'file ' || number, 'text/plain', 1, is_hidden::int, 0, 0
 FROM files;
 
 UPDATE stile_items

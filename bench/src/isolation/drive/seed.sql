@@ -40,13 +40,9 @@ $$;
 CREATE FUNCTION pg_temp.add_items(folder uuid, item_kind text, count integer) RETURNS SETOF uuid
 LANGUAGE sql AS $$
     INSERT INTO stile_items
-        (id, parent, kind, name, sort_name, grams, media_type, size, created_at, modified_at)
+        (id, parent, kind, name, sort_name, search_name, media_type, size, created_at, modified_at)
     SELECT gen_random_uuid(), folder, item_kind, name,
-        item_kind || ' 0' || length(number::text) || number,
-        ARRAY(
-            SELECT DISTINCT substr(name, start, letters)
-            FROM generate_series(1, length(name)) AS start, generate_series(1, 3) AS letters
-        ),
+        item_kind || ' 0' || length(number::text) || number, name,
         CASE item_kind WHEN 'file' THEN 'text/plain' END, (item_kind = 'file')::int, 0, 0
     FROM generate_series(1, count) AS number, concat(item_kind, ' ', number) AS name
     RETURNING id
