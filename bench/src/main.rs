@@ -1,6 +1,7 @@
 //! Stile's benchmarks. Every timed answer is verified, and each figure is a ratio from one run or
 //! a count of bytes. docs/operators/performance.md gives the method.
 
+mod conditions;
 mod drive;
 mod edge;
 mod engine;
@@ -30,6 +31,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("spicedb", service::peers::spicedb::run),
     ("openfga", service::peers::openfga::run),
     ("edge", edge::run),
+    ("conditions", conditions::run),
     ("drive", drive::listing::run),
     ("permissions", drive::permissions::run),
     ("transfer", drive::transfer::run),
