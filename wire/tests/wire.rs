@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use stile_engine::{GrantTerms, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{GrantTerms, Model, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
-    Access, ApiKeys, Grant, History, KeyDigest, Limits, Query, Revision, Warnings, WriterId, json,
-    terms, to_query,
+    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, Revision, Warnings,
+    WriterId, json, terms, to_query,
 };
 
 const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };
@@ -171,5 +171,29 @@ fn every_reader_of_a_grant_takes_all_that_the_writer_gives() {
         let canonical: Grant = serde_json::from_str(&text).unwrap();
         assert_eq!([&loose, &strict, &canonical], [&grant; 3], "{text}");
         assert_eq!(warnings.text(), None);
+    }
+}
+
+#[test]
+fn a_model_keeps_its_language_on_the_way_to_an_edge_or_fails_to_compile_there() {
+    let source = |name: &str, text: &str| ModelSource::of_files([(name.into(), text.into())]);
+    // As OPL this is valid, and has no class.
+    let zed = source("schema.zed", "definition user {}");
+    let sent = serde_json::to_value(&zed).unwrap();
+    assert_eq!(serde_json::from_value::<ModelSource>(sent.clone()).unwrap(), zed);
+    assert!(zed.compile().unwrap().declares("user"));
+    // An edge that knows only OPL compiles each of `files`.
+    assert!(Model::compile(sent["files"][0].as_str().unwrap()).is_err());
+    assert_eq!(zed.fingerprint(), source("elsewhere/other.zed", &zed.files[0]).fingerprint());
+    assert_ne!(zed.fingerprint(), source("schema.ts", &zed.files[0]).fingerprint());
+
+    let text = "class User implements Namespace {}";
+    let unnamed = serde_json::json!({"files": [text], "legacy_namespaces": [], "strict": false});
+    assert!(
+        serde_json::from_value::<ModelSource>(unnamed).unwrap().compile().unwrap().declares("User")
+    );
+    for opl in [source("model.ts", text), source("model.fga", text)] {
+        assert_eq!(serde_json::to_value(&opl).unwrap()["files"][0], text);
+        assert_eq!(opl.fingerprint(), 0xa568_bc40_4020_99f7);
     }
 }

@@ -1,7 +1,6 @@
 //! Errors and warnings about a model, from the compiler and the linter.
 
 use alloc::string::String;
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
@@ -33,8 +32,6 @@ pub struct Diagnostic {
     pub end: Position,
     #[serde(skip)]
     pub(super) excerpt: Excerpt,
-    #[serde(skip)]
-    file: Option<Arc<str>>,
 }
 
 /// How serious a [`Diagnostic`] is.
@@ -58,7 +55,7 @@ impl ModelError {
 impl Diagnostic {
     /// The name that its file was given in [`Model::compile_files`](crate::Model::compile_files).
     pub fn file(&self) -> Option<&str> {
-        self.file.as_deref()
+        self.excerpt.file.as_deref()
     }
 
     /// File by file, and in the order of the text.
@@ -74,8 +71,7 @@ impl Diagnostic {
         help: String,
     ) -> Self {
         let (start, end) = (source.position(span.start), source.position(span.end));
-        let (excerpt, file) = (source.excerpt(span), source.name.clone());
-        Self { severity, message, help, start, end, excerpt, file }
+        Self { severity, message, help, start, end, excerpt: source.excerpt(span) }
     }
 }
 

@@ -31,7 +31,7 @@ pub(crate) struct Span {
 
 /// Text without its byte-order mark. LF, CRLF and a lone CR each end a line.
 pub(crate) struct Source {
-    pub(super) name: Option<Arc<str>>,
+    name: Option<Arc<str>>,
     text: String,
     line_starts: Vec<usize>,
     /// The lines whose warnings a comment silences, in order.
@@ -41,6 +41,7 @@ pub(crate) struct Source {
 /// The line on which a span starts, cut down if it is long and safe to print on a terminal.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub(super) struct Excerpt {
+    pub(super) file: Option<Arc<str>>,
     pub(super) text: String,
     pub(super) underlined: Range<usize>,
     pub(super) lacks_line_start: bool,
@@ -104,7 +105,7 @@ impl Source {
         if line_end.is_none() && end < self.text.len() {
             text.push('…');
         }
-        Excerpt { text, underlined, lacks_line_start }
+        Excerpt { file: self.name.clone(), text, underlined, lacks_line_start }
     }
 
     /// The number of the line that holds `offset`, and where that line starts.

@@ -134,7 +134,7 @@ fn relations<'a>(cursor: &mut Cursor<'a, '_, '_>) -> Vec<MemberDef<'a>> {
             Ok(member) => members.push(member),
             Err(_) => {
                 cursor.recover(start, |it| {
-                    at_next_statement(it) || it.at_line_of(&["define", "relations"])
+                    at_next_statement(it) || it.at_line_of(&["relations"]) || it.at_line_of_words()
                 });
                 // The bad line was meant to start another type, so what follows is not of this one.
                 if cursor.at("relations") {

@@ -172,6 +172,14 @@ impl<'a, 'p, 'r> Cursor<'a, 'p, 'r> {
         self.schema.skipped.extend(words.map(|token| token.text.into()));
     }
 
+    /// Whether a line starts here like a statement, with two words, though the first may be misspelt.
+    pub(crate) fn at_line_of_words(&self) -> bool {
+        let [first, second] = [self.peek(), self.ahead(1)];
+        first.starts_line
+            && [first.kind, second.kind] == [TokenKind::Word; 2]
+            && second.text != "with"
+    }
+
     /// Whether a line starts here, with one of `keywords`.
     pub(crate) fn at_line_of(&self, keywords: &[&str]) -> bool {
         self.peek().starts_line && self.at_any(keywords)

@@ -4,6 +4,7 @@
 //! Each front end parses its files into a [`Schema`], has it [resolved](resolve), applies its own
 //! rules to the [`Scope`], and has that [lowered](lower).
 
+mod cel_text;
 mod condition;
 mod cursor;
 mod findings;
@@ -13,7 +14,8 @@ mod scope;
 mod syntax;
 mod token;
 
-pub(crate) use condition::{CelText, ConditionSyntax, expression_token, scalar_type};
+pub(crate) use cel_text::{CelText, expression_token};
+pub(crate) use condition::{ConditionSyntax, scalar_type};
 pub(crate) use cursor::{Cursor, MAX_NESTING, Parsed};
 pub(crate) use findings::{Findings, suggest};
 pub(crate) use lower::lower;

@@ -7,7 +7,7 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::condition::CelText;
+use super::cel_text::CelText;
 use crate::cel::Type;
 use crate::diagnostics::{Quoted, Source, Span};
 use crate::model::SubjectType;

@@ -17,7 +17,6 @@ use crate::schema::{
 };
 
 const TOP_LEVEL: [&str; 5] = ["definition", "caveat", "partial", "import", "use"];
-const IN_BLOCK: [&str; 3] = ["relation", "permission", "..."];
 const BLOCK: &str = "a definition looks like `definition document { … }`";
 const CAVEAT: ConditionSyntax = ConditionSyntax {
     form: "a caveat looks like `caveat small(size int) { size < 100 }`",
@@ -134,7 +133,12 @@ fn block<'a>(cursor: &mut Cursor<'a, '_, '_>, flags: Flags) -> Parsed<Block<'a>>
         }
         let start = cursor.position();
         if line(cursor, flags, &mut block).is_err() {
-            cursor.recover(start, |it| it.at("}") || it.at_line_of(&IN_BLOCK) || at_next_block(it));
+            cursor.recover(start, |it| {
+                it.at_any(&["}", ";"])
+                    || it.at_line_of(&["..."])
+                    || it.at_line_of_words()
+                    || at_next_block(it)
+            });
         }
     }
 }

@@ -83,6 +83,6 @@ pub struct Drive {
 
 /// The sharing rules in strict mode, so that a tuple that does not fit them is never stored.
 pub fn model() -> anyhow::Result<CompiledModel> {
-    let source = ModelSource { files: vec![MODEL.into()], strict: true, ..ModelSource::default() };
-    ModelFiles { names: vec!["model.ts".into()], source }.compile()
+    let source = ModelSource::of_files([("model.ts".into(), MODEL.into())]);
+    ModelFiles { source: ModelSource { strict: true, ..source }, warnings: Vec::new() }.compile()
 }

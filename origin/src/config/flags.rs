@@ -20,7 +20,7 @@ pub struct ServeFlags {
     /// Keto's configuration, as YAML, JSON or TOML; later files win [default: ~/keto.yml]
     #[arg(short, long, value_name = "FILE", value_delimiter = ',')]
     pub config: Vec<PathBuf>,
-    /// An OPL file, or a folder of them
+    /// A model in OPL, or ending in .fga, fga.mod, .json or .zed; or a folder with one
     #[arg(long, value_name = "FILE", env = "STILE_MODEL")]
     pub model: Option<PathBuf>,
     /// Refuse tuples that do not fit the model's types, and grant nothing directly by those stored
@@ -116,7 +116,7 @@ pub struct PortFlags {
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct LimitFlags {
-    /// Bytes of OPL in the model
+    /// Bytes in the files of the model
     #[arg(long, value_name = "N", env = "STILE_MAX_MODEL_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.model_bytes)]
     pub max_model_bytes: usize,

@@ -115,8 +115,8 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
         Ok(location)
     };
     let namespaces = match (&flags.model, &keto.namespaces) {
-        (Some(path), _) => Namespaces::Opl(Location::Path(path.clone())),
-        (None, Some(KetoNamespaces::Opl(opl))) => Namespaces::Opl(locate(&opl.location)?),
+        (Some(path), _) => Namespaces::Model(Location::Path(path.clone())),
+        (None, Some(KetoNamespaces::Opl(opl))) => Namespaces::Model(locate(&opl.location)?),
         (None, Some(KetoNamespaces::Files(text))) => Namespaces::LegacyFiles(locate(text)?),
         (None, Some(KetoNamespaces::List(list))) => {
             Namespaces::Names(list.iter().map(|namespace| namespace.name.clone()).collect())

@@ -136,8 +136,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_view_outlasts_commits_with_its_own_tuples_and_lease_and_is_then_freed() {
-        let source =
-            ModelSource { files: vec![], legacy_namespaces: vec!["n".into()], strict: false };
+        let source = ModelSource { legacy_namespaces: vec!["n".into()], ..ModelSource::default() };
         let model = CompiledModel { model: source.compile().unwrap(), source, derivation: None };
         let published = Published::new(State::empty(model, 100));
         let lease = Lease::new(Duration::from_secs(3600), true);

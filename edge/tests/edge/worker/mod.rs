@@ -5,5 +5,6 @@ mod caching;
 mod cloudflare;
 mod failover;
 mod freshness;
+mod languages;
 mod refusals;
 mod terms;

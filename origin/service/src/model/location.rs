@@ -1,21 +1,20 @@
 //! The places that a model can be read from.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, bail, ensure};
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine as _};
 use stile_base::work;
-use stile_engine::decode_text;
 use url::Url;
 
+use super::files::{NamedText, Reader, list};
+use super::folder::{Choice, choose};
+use super::references::{is_manifest, read_all};
+
 const FETCH_DEADLINE: Duration = Duration::from_secs(30);
-/// A folder nested deeper than this is assumed to be a loop of symbolic links.
-const MAX_FOLDER_DEPTH: usize = 16;
 
 /// A file, a folder of files, the text itself or a URL.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -23,6 +22,14 @@ pub enum Location {
     Path(PathBuf),
     Inline(Vec<u8>),
     Remote(Url),
+}
+
+/// What a location has of a model.
+#[derive(Debug, Default)]
+pub struct Found {
+    pub files: Vec<NamedText>,
+    /// A warning for each file that looks like a model, but is not part of this one.
+    pub warnings: Vec<String>,
 }
 
 impl Location {
@@ -48,62 +55,47 @@ impl Location {
         }
     }
 
-    /// The name and text of each file, in the order of their names.
-    pub async fn read(&self, max_bytes: usize) -> anyhow::Result<Vec<(String, String)>> {
-        let mut files = Files { found: Vec::new(), bytes: 0, max_bytes };
+    /// Every file, in the order of their names.
+    pub async fn read(&self, max_bytes: usize) -> anyhow::Result<Vec<NamedText>> {
+        let mut reader = Reader::new(max_bytes);
         match self {
-            Self::Path(path) => work::blocked(|| files.add_path(path, 0))?,
-            Self::Inline(bytes) => files.add("base64".into(), bytes)?,
+            Self::Path(path) => {
+                work::blocked(|| list(path)?.iter().map(|path| reader.read(path)).collect())
+            }
+            Self::Inline(bytes) => Ok(vec![reader.decode("base64".into(), bytes)?]),
             Self::Remote(url) => {
                 // Name it by its origin and path only: the rest of a URL may hold a password or a
                 // token.
                 let name = format!("{}{}", url.origin().ascii_serialization(), url.path());
                 let bytes = fetch(url, max_bytes).await.map_err(reqwest::Error::without_url);
                 let bytes = bytes.with_context(|| format!("cannot fetch {name}"))?;
-                files.add(name, &bytes)?;
+                Ok(vec![reader.decode(name, &bytes)?])
             }
         }
-        Ok(files.found)
     }
-}
 
-struct Files {
-    found: Vec<(String, String)>,
-    bytes: usize,
-    max_bytes: usize,
-}
-
-impl Files {
-    fn add_path(&mut self, path: &Path, depth: usize) -> anyhow::Result<()> {
-        let unreadable = || format!("cannot read {}", path.display());
-        if !path.is_dir() {
-            let most = (self.max_bytes as u64).saturating_add(1);
-            let mut bytes = Vec::new();
-            let read = File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
-            read.with_context(unreadable)?;
-            return self.add(path.display().to_string(), &bytes);
+    /// The files of the model that is there, with those that they list or import.
+    pub async fn read_model(&self, max_bytes: usize) -> anyhow::Result<Found> {
+        if let Self::Path(path) = self {
+            return work::blocked(|| read_model_at(path, Reader::new(max_bytes)));
         }
-        ensure!(depth < MAX_FOLDER_DEPTH, "{} is nested too deeply", path.display());
-        let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-        let mut entries = entries.with_context(unreadable)?;
-        entries.retain(|entry| !is_clutter(&entry.file_name().to_string_lossy()));
-        entries.sort_by_key(fs::DirEntry::file_name);
-        entries.iter().try_for_each(|entry| self.add_path(&entry.path(), depth + 1))
-    }
-
-    fn add(&mut self, name: String, bytes: &[u8]) -> anyhow::Result<()> {
-        self.bytes += bytes.len();
-        let limit = self.max_bytes;
-        ensure!(self.bytes <= limit, "{name} is over the model limit of {limit} bytes");
-        let text = decode_text(bytes).map_err(|error| anyhow!("cannot read {name}: {error}"))?;
-        self.found.push((name, text.into_owned()));
-        Ok(())
+        let files = self.read(max_bytes).await?;
+        for (name, text) in &files {
+            ensure!(!is_manifest(name, text), "{name} lists other files, so it must be on disk");
+        }
+        Ok(Found { files, warnings: Vec::new() })
     }
 }
 
-/// Whether to skip a file: an editor's backup, or a hidden copy behind a Kubernetes volume's links.
-fn is_clutter(name: &str) -> bool {
-    name.starts_with('.') || name.ends_with('~')
+fn read_model_at(path: &Path, reader: Reader) -> anyhow::Result<Found> {
+    let Choice { chosen, ignored } = if path.is_dir() {
+        choose(list(path)?, reader)
+    } else {
+        Choice { chosen: vec![path.into()], ignored: Vec::new() }
+    };
+    let warning =
+        |path: &PathBuf| format!("{} is ignored, since its folder has OPL", path.display());
+    Ok(Found { files: read_all(chosen, reader)?, warnings: ignored.iter().map(warning).collect() })
 }
 
 /// Downloads `url`, stopping once it has more than `max_bytes`.

@@ -71,8 +71,8 @@ async fn read_model(
 }
 
 fn is_remote(settings: &ModelSettings) -> bool {
-    use Namespaces::{LegacyFiles, Opl};
-    matches!(settings.namespaces, Opl(Location::Remote(_)) | LegacyFiles(Location::Remote(_)))
+    use Namespaces::{LegacyFiles, Model};
+    matches!(settings.namespaces, Model(Location::Remote(_)) | LegacyFiles(Location::Remote(_)))
 }
 
 fn compile(files: &ModelFiles) -> anyhow::Result<CompiledModel> {

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use stile_engine::{Filter, Misfit, Model};
+use stile_engine::{Filter, Misfit, Model, ModelFormat, Subject, Tuple};
 use stile_service::model::ModelFiles;
 use stile_wire::Grant;
 
-use super::{SourceFile, compile_one, require_class, sources};
+use super::{compile, sources, usable};
 use crate::cli::output::{escape_controls, note, pluralize, print};
 use crate::cli::remote::{Endpoint, RemoteFlags};
 use crate::cli::{input, keto};
@@ -17,7 +17,7 @@ const PAGE_SIZE: i32 = 500;
 
 #[derive(Debug, clap::Args)]
 pub struct Lint {
-    /// An OPL file or a folder of them; without one, the model of -c
+    /// A model's file or folder; without one, the model of -c
     #[arg(env = "STILE_MODEL")]
     model: Option<PathBuf>,
     /// Check the tuples in this file, not those of --read-remote
@@ -39,20 +39,8 @@ struct TupleLinter<'a> {
 
 impl Lint {
     pub async fn run(self, config: Vec<PathBuf>) -> anyhow::Result<()> {
-        let (mut model, sources) = self.model(config).await?;
-        let mut traps = 0;
-        for source @ (name, _) in &sources {
-            let part = compile_one(source)?;
-            for trap in part.lint() {
-                print(format_args!("{}\n\n", trap.render(name)))?;
-                traps += 1;
-            }
-            model.merge(part);
-        }
-        require_class(&model)?;
-        if traps > 0 {
-            note("note: where a finding is meant, put `// stile-lint-ignore` on or above its line");
-        }
+        let mut model = self.model(config).await?;
+        let traps = show_traps(&model)?;
         model.set_strict(model.is_strict() || self.strict);
 
         let mut linter = TupleLinter { model: &model, seen: 0, misfits: 0 };
@@ -72,23 +60,36 @@ impl Lint {
         print(format_args!("Found {summary}.\n"))
     }
 
-    /// Returns a model with only the configuration's legacy namespaces and strict mode, and the OPL
-    /// files to merge into it.
-    async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<(Model, Vec<SourceFile>)> {
+    /// The model, with the configuration's legacy namespaces and strict mode.
+    async fn model(&self, config: Vec<PathBuf>) -> anyhow::Result<Model> {
         match &self.model {
             None if config.is_empty() => bail!("give the model's file, or -c keto.yml"),
-            Some(path) if config.is_empty() => Ok((Model::default(), sources(path).await?)),
+            Some(path) if config.is_empty() => compile(&sources(path).await?),
             model => {
                 let mut flags = ServeFlags::with_config(config)?;
                 flags.model.clone_from(model);
-                let ModelFiles { names, source } =
-                    ModelFiles::read(&Settings::model_only(&flags)?).await?;
-                let mut model = Model::legacy(source.legacy_namespaces);
-                model.set_strict(source.strict);
-                Ok((model, names.into_iter().zip(source.files).collect()))
+                usable(ModelFiles::read(&Settings::model_only(&flags)?).await?.source.compile())
             }
         }
     }
+}
+
+/// Returns how many there are.
+fn show_traps(model: &Model) -> anyhow::Result<usize> {
+    let traps = model.lint();
+    for trap in &traps {
+        print(format_args!("{}\n\n", trap.render("model")))?;
+    }
+    let comment = match traps.first().map(|it| ModelFormat::of_name(it.file().unwrap_or_default()))
+    {
+        Some(ModelFormat::Opl | ModelFormat::Zed) => "//",
+        Some(ModelFormat::FgaDsl) => "#",
+        Some(ModelFormat::FgaJson) | None => return Ok(traps.len()),
+    };
+    note(format_args!(
+        "note: where a finding is meant, put `{comment} stile-lint-ignore` on or above its line"
+    ));
+    Ok(traps.len())
 }
 
 impl TupleLinter<'_> {
@@ -114,10 +115,24 @@ impl TupleLinter<'_> {
         let misfit = self.model.misfit_on(tuple, terms).filter(matters);
         let misfit =
             misfit.or(self.model.admit_grant_on(tuple, terms).err()).map(|it| it.to_string());
+        let misfit = misfit.or_else(|| undeclared_wildcard(self.model, tuple));
         let Some(misfit) = misfit.or_else(|| self.model.lookalike(tuple, terms)) else {
             return Ok(());
         };
         self.misfits += 1;
         print(format_args!("{}\n", escape_controls(&format!("{location}{tuple}: {misfit}"))))
     }
+}
+
+fn undeclared_wildcard(model: &Model, tuple: &Tuple) -> Option<String> {
+    let class = match &tuple.subject {
+        Subject::Set(set) if model.is_undeclared_wildcard(tuple) => &set.namespace,
+        Subject::Id(id) if id == "*" => "Class",
+        _ => return None,
+    };
+    Some(format!(
+        "`*` is only an id here; to mean everyone, declare `Anyone<{class}>` in `{}` and write \
+         `{class}:*`",
+        tuple.relation
+    ))
 }

@@ -4,11 +4,12 @@ mod lint;
 mod test;
 mod test_file;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure};
-use stile_engine::{Diagnostic, Model};
-use stile_service::model::{Location, NO_CLASS};
+use stile_engine::{Diagnostic, Model, ModelError};
+use stile_service::model::{Found, Location, NO_CLASS, is_idle};
 use stile_wire::Limits;
 
 pub use self::lint::Lint;
@@ -20,7 +21,7 @@ use crate::environment::variable;
 pub enum ModelCommand {
     /// Compile models, and show their errors and warnings
     Check {
-        /// An OPL file, a folder of them, or - for standard input
+        /// A model's file or folder, or - for OPL on standard input
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
@@ -32,7 +33,7 @@ pub enum ModelCommand {
     },
     /// Draw what depends on what in a model
     Graph {
-        /// An OPL file, a folder of them, or - for standard input
+        /// A model's file or folder, or - for OPL on standard input
         file: PathBuf,
         /// The language of the drawing
         #[arg(long, default_value = "mermaid")]
@@ -46,7 +47,7 @@ pub enum Drawing {
     Dot,
 }
 
-/// The name and the text of an OPL file.
+/// The name and the text of one of a model's files.
 type SourceFile = (String, String);
 
 impl ModelCommand {
@@ -66,36 +67,45 @@ impl ModelCommand {
     }
 }
 
-/// Compiles each model. It continues after a faulty file, so that one run shows every error.
+/// Compiles each model. It continues after a faulty one, so that one run shows every error.
 async fn check(paths: &[PathBuf]) -> anyhow::Result<()> {
     let mut faulty = 0;
     for path in paths {
-        let sources = sources(path).await.unwrap_or_else(|error| {
-            note(format_args!("error: {error:#}"));
-            faulty += 1;
-            Vec::new()
-        });
-        for (name, text) in &sources {
-            match Model::compile(text) {
-                Ok(model) if model.namespaces().next().is_none() => {
-                    show(model.warnings(), name);
-                    note(format_args!("error: {name} {NO_CLASS}"));
-                    faulty += 1;
-                }
-                Ok(model) => {
-                    show(model.warnings(), name);
-                    let namespaces = pluralize(model.namespaces().count(), "namespace");
-                    print(format_args!("{name}: ok, {namespaces}\n"))?;
-                }
-                Err(error) => {
-                    show(error.diagnostics(), name);
-                    faulty += 1;
-                }
+        faulty += match sources(path).await {
+            Ok(sources) => check_model(&sources)?,
+            Err(error) => {
+                note(format_args!("error: {error:#}"));
+                1
             }
-        }
+        };
     }
     ensure!(faulty == 0, "found errors in {}", pluralize(faulty, "file"));
     Ok(())
+}
+
+/// Returns how many of the model's files have errors.
+fn check_model(sources: &[SourceFile]) -> anyhow::Result<usize> {
+    let model = match Model::compile_files(borrowed(sources)) {
+        Ok(model) => model,
+        Err(error) => {
+            show(error.diagnostics());
+            return Ok(
+                HashSet::<_>::from_iter(error.diagnostics().iter().map(Diagnostic::file)).len()
+            );
+        }
+    };
+    show(model.warnings());
+    let mut faulty = 0;
+    for file @ (name, _) in borrowed(sources) {
+        if is_idle(file, &model) {
+            note(format_args!("error: {name} {NO_CLASS}"));
+            faulty += 1;
+        } else {
+            let namespaces = pluralize(model.namespaces_of_file(name).count(), "namespace");
+            print(format_args!("{name}: ok, {namespaces}\n"))?;
+        }
+    }
+    Ok(faulty)
 }
 
 /// Reads a file or a folder as `stile serve --model` does.
@@ -103,9 +113,10 @@ async fn sources(path: &Path) -> anyhow::Result<Vec<SourceFile>> {
     if input::is_stdio(path) {
         return Ok(vec![(input::name(path), input::text(path)?)]);
     }
-    let sources = Location::Path(path.into()).read(max_bytes()?).await?;
-    ensure!(!sources.is_empty(), "{} holds no files", path.display());
-    Ok(sources)
+    let Found { files, warnings } = Location::Path(path.into()).read_model(max_bytes()?).await?;
+    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    ensure!(!files.is_empty(), "{} holds no files of a model", path.display());
+    Ok(files)
 }
 
 fn max_bytes() -> anyhow::Result<usize> {
@@ -115,29 +126,26 @@ fn max_bytes() -> anyhow::Result<usize> {
     limit.to_string_lossy().parse().map_err(|_| anyhow!("STILE_MAX_MODEL_BYTES is not a number"))
 }
 
+/// Compiles files into one model, each in the language of its name, and shows their errors.
 fn compile(sources: &[SourceFile]) -> anyhow::Result<Model> {
-    let mut model = Model::default();
-    for source in sources {
-        model.merge(compile_one(source)?);
-    }
-    require_class(&model)?;
+    usable(Model::compile_files(borrowed(sources)))
+}
+
+fn usable(compiled: Result<Model, ModelError>) -> anyhow::Result<Model> {
+    let model = compiled.map_err(|error| {
+        show(error.diagnostics());
+        anyhow!("the model is not valid")
+    })?;
+    ensure!(model.namespaces().next().is_some(), "the model {NO_CLASS}");
     Ok(model)
 }
 
-fn require_class(model: &Model) -> anyhow::Result<()> {
-    ensure!(model.namespaces().next().is_some(), "the model {NO_CLASS}");
-    Ok(())
+fn borrowed(sources: &[SourceFile]) -> impl Iterator<Item = (&str, &str)> {
+    sources.iter().map(|(name, text)| (name.as_str(), text.as_str()))
 }
 
-fn compile_one((name, text): &SourceFile) -> anyhow::Result<Model> {
-    Model::compile(text).map_err(|error| {
-        show(error.diagnostics(), name);
-        anyhow!("the model is not valid")
-    })
-}
-
-fn show(diagnostics: &[Diagnostic], file: &str) {
+fn show(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
-        note(format_args!("{}\n", diagnostic.render(file)));
+        note(format_args!("{}\n", diagnostic.render("model")));
     }
 }

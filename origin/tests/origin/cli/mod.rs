@@ -6,6 +6,7 @@ mod commands;
 mod connecting;
 mod files;
 mod migrate;
+mod model_languages;
 mod model_tools;
 mod terms;
 mod transfer;
