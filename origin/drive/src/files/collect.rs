@@ -60,14 +60,21 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
     Ok(true)
 }
 
-/// Whether the blobs that await collection take more of the local disk than uploads have left.
+/// Whether the local disk is within twice its reserve, and the blobs that await collection take more
+/// than uploads have left. Their sizes alone prove nothing: an aborted upload's was never sent.
 async fn is_short_of_space(drive: &Drive) -> Result<bool> {
     let Some(usage) = drive.disk_usage().await else { return Ok(false) };
     let unused = sqlx::query_scalar(
         "SELECT coalesce(sum(size), 0)::bigint FROM stile_blobs WHERE collect_at IS NOT NULL",
     );
     let unused: i64 = unused.fetch_one(&drive.pool).await?;
-    Ok(!usage.has_room_for(unused.unsigned_abs()))
+    let is_short = unused > 0 && !usage.has_room_for(unused.unsigned_abs().min(usage.reserve));
+    if is_short {
+        tracing::warn!(
+            "the disk is nearly full, so unused files are collected without the usual delay"
+        );
+    }
+    Ok(is_short)
 }
 
 /// Deletes a batch of the blobs that are due within `early_by`, and returns the key to continue
