@@ -17,7 +17,8 @@ use crate::tuple::{Filter, GrantTerms, Subject, SubjectSet, Terms, TermsRef, Tim
 /// objects.
 ///
 /// [`Terms`] cannot hold a condition, so the calls that return them leave conditional grants out.
-/// [`Self::all_tuples`] and [`Self::all_grants`] see every one.
+/// A copy made with them would lack conditional bans too: use [`Self::all_tuples`] and
+/// [`Self::all_grants`].
 ///
 /// ```
 /// use stile_engine::{Engine, Model, Scratch, Time, Tuple};
@@ -137,7 +138,7 @@ impl Engine {
         );
     }
 
-    /// Whether exactly this tuple is stored, in force or not. For what it implies, use
+    /// Whether exactly this tuple is stored, on any terms, in force or not. For what it implies, use
     /// [`Self::check`].
     pub fn contains(&self, tuple: &Tuple<impl AsRef<str>>) -> bool {
         self.graph.keys_of(tuple.borrowed()).next().is_some()

@@ -9,7 +9,7 @@ use crate::check::{CheckError, Environment, Goal, Scratch, Search, WholeGraph};
 use crate::engine::Engine;
 use crate::graph::{NodeId, SubjectKey, TupleKey};
 use crate::model::{Expr, Language, Member, SubjectType};
-use crate::rules::counts;
+use crate::rules::{counts, tuple_type};
 use crate::sort::sort_by;
 use crate::tuple::{Subject, SubjectSet, Time};
 
@@ -218,12 +218,11 @@ impl<'a> Expander<'a> {
     ) -> Tree {
         let Engine { graph, model, .. } = self.engine;
         let language = model.language(set.namespace);
-        let is_typed = model.is_always_typed(set.namespace, set.relation);
         let mut targets = Vec::new();
         for tuple_key in graph.tuples_in_set(set) {
             let shape = graph.shape(tuple_key.shape);
             let Subject::Set(parent) = graph.tuple(tuple_key).subject else { continue };
-            if is_typed && !counts(shape, model, &graph.vocabulary) {
+            if !model.may_traverse(tuple_type(shape, &graph.vocabulary)) {
                 continue;
             }
             let has_target =

@@ -32,18 +32,24 @@ impl Engine {
         self.count_by_relation(|shape| self.is_stranded(shape, &self.model))
     }
 
-    /// The tuples that count beneath a `!` of the model in force, and that `next` would strand.
+    /// The tuples that count beneath a `!` of the model in force, or as a parent under `every`, and
+    /// that `next` would strand.
     #[doc(hidden)]
     pub fn exclusions_stranded_by(&self, next: &Model) -> Vec<Stranded> {
         let negated = self.negated();
-        let stops_being_wildcard = |shape| {
-            let tuple = rules::tuple_type(shape, &self.graph.vocabulary);
-            self.model.is_wildcard(tuple) && !next.is_wildcard(tuple)
-        };
         self.count_by_relation(|shape| {
-            negated.contains(&self.name_of(shape.set))
-                && !self.is_stranded(shape, &self.model)
-                && (self.is_stranded(shape, next) || stops_being_wildcard(shape))
+            let (set, tuple) =
+                (self.name_of(shape.set), rules::tuple_type(shape, &self.graph.vocabulary));
+            // What a tuple can do under a model: count, stand for everyone, and lead to a parent.
+            let effects = |model: &Model| {
+                let counts = !self.is_stranded(shape, model);
+                let leads = tuple.subject.is_some()
+                    && self.model.traverses(set)
+                    && model.may_traverse(tuple);
+                [counts, counts && model.is_wildcard(tuple), leads]
+            };
+            let mut before_and_after = effects(&self.model).into_iter().zip(effects(next));
+            negated.contains(&set) && before_and_after.any(|(before, after)| before && !after)
         })
     }
 
@@ -83,6 +89,11 @@ impl Engine {
                     .into_iter()
                     .filter(|(dependency, _)| *dependency == Dependency::Negates);
                 negated.for_each(|(_, expr)| walk.enter_expr((class, name), expr));
+                // Each parent of an `every` is one more thing to satisfy, as a ban is.
+                walk.pending.extend(body.exprs.iter().filter_map(|expr| match expr {
+                    Expr::Every { relation, .. } => Some((class.as_str(), relation.as_str())),
+                    _ => None,
+                }));
             }
         }
         let mut reached = BTreeSet::new();

@@ -16,6 +16,10 @@ use crate::graph::{Grant, ShapeId, TupleKey};
 use crate::model::Language;
 use crate::rules::{InForce, Predicate, RuleId};
 
+/// What each evaluation adds to the budget that a search's conditions share. A list may evaluate
+/// any number of cheap ones, but a large context cannot multiply its work.
+const STEPS_PER_EVALUATION: usize = 256;
+
 impl<'a, V: GraphView> Search<'a, V> {
     /// Whether a stored tuple counts now.
     pub(crate) fn is_in_force(&mut self, tuple_key: TupleKey) -> Result<bool, CheckError> {
@@ -49,10 +53,12 @@ impl<'a, V: GraphView> Search<'a, V> {
             let cause = format!("the model has no condition {}", Quoted(name));
             return Err(Unknown::ConditionFailed(self.scratch.keep(failed(cause))));
         };
-        let allowance = self.engine.budget.saturating_sub(self.steps);
+        self.condition_budget = self.condition_budget.saturating_add(STEPS_PER_EVALUATION);
+        let allowance = self.engine.budget.saturating_sub(self.steps).min(self.condition_budget);
         let mut left = allowance;
         let outcome = program.evaluate(stored, self.environment.context, &mut left);
         self.steps += allowance - left;
+        self.condition_budget -= allowance - left;
         outcome.map_err(|failure| match failure {
             Failure::Missing(parameters) => {
                 let error = CheckError::MissingContext { condition: name.into(), parameters };

@@ -44,8 +44,11 @@ impl<V: GraphView> Search<'_, V> {
             // Stands for all groups that no tuple names. The subject's membership in them is
             // unknown.
             Body::AsGroup { inner, .. } if goal.other == NodeId::ABSENT => {
-                let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
-                self.scratch.agenda.push(as_stranger);
+                // A stranger has no wildcard's grants, so where a group may, nothing is known.
+                if !self.engine.rules.has_wildcard_groups {
+                    let as_stranger = self.for_subject(SubjectKey::STRANGER, here(inner));
+                    self.scratch.agenda.push(as_stranger);
+                }
                 InitialState {
                     unknown: Some(Unknown::UnnamedGroups),
                     ..InitialState::of(Gate::All)

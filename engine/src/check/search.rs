@@ -21,6 +21,8 @@ pub(crate) struct Search<'a, V> {
     pub(super) scratch: &'a mut Scratch,
     /// The steps that the last question took.
     pub(crate) steps: usize,
+    /// The steps that conditions may still take, over all the questions of this search.
+    pub(super) condition_budget: usize,
 }
 
 /// What is known of a goal before any of its operands is tried.
@@ -39,7 +41,7 @@ impl<'a, V: GraphView> Search<'a, V> {
         scratch: &'a mut Scratch,
     ) -> Self {
         scratch.reset(subject);
-        Self { engine, environment, view, scratch, steps: 0 }
+        Self { engine, environment, view, scratch, steps: 0, condition_budget: engine.budget }
     }
 
     pub(crate) fn subject(&self, id: SubjectId) -> SubjectKey {
@@ -78,9 +80,13 @@ impl<'a, V: GraphView> Search<'a, V> {
         self.steps = 0;
         self.scratch.group_walk.clear();
         let root = self.visit(goal);
+        let mut reported = 0;
         while !self.scratch.frames.is_empty() {
             let flow = match self.scratch.scheduler {
-                Some(scheduler) => scheduler(&mut || self.run_slice()),
+                Some(scheduler) => scheduler(&mut || {
+                    self.run_slice();
+                    self.steps - core::mem::replace(&mut reported, self.steps)
+                }),
                 None => {
                     self.run_slice();
                     ControlFlow::Continue(())
@@ -117,11 +123,9 @@ impl<'a, V: GraphView> Search<'a, V> {
     }
 
     /// Goes on until the question is answered, the budget is exceeded or a slice is used up.
-    /// Returns the steps taken.
-    fn run_slice(&mut self) -> usize {
+    fn run_slice(&mut self) {
         let budget = self.engine.budget;
-        let start = self.steps;
-        let end = budget.min(start.saturating_add(SLICE_STEPS));
+        let end = budget.min(self.steps.saturating_add(SLICE_STEPS));
         while let Some(&frame) = self.scratch.frames.last() {
             let is_open = self.scratch.slots[frame.slot].truth.is_none();
             if is_open
@@ -137,7 +141,6 @@ impl<'a, V: GraphView> Search<'a, V> {
                 break;
             }
         }
-        self.steps - start
     }
 
     fn count_steps(&mut self) {

@@ -19,6 +19,9 @@ use crate::tuple::{SubjectSet, Time, Tuple};
 /// How many tuples that fail to grant an explanation shows.
 const MAX_FAILED_WAYS: usize = 1000;
 
+/// How many bytes of conditions and their values an explanation may hold. Each grant repeats them.
+const MAX_CONDITION_BYTES: usize = 16 << 20;
+
 struct ExplanationBuilder<'a> {
     engine: &'a Engine,
     question: Tuple<&'a str>,
@@ -27,6 +30,7 @@ struct ExplanationBuilder<'a> {
     positions: HashMap<Goal, usize>,
     goals: Vec<Goal>,
     failed_ways: usize,
+    condition_bytes: usize,
 }
 
 impl Engine {
@@ -57,6 +61,7 @@ impl Engine {
             positions: HashMap::from([(root, 0)]),
             goals: vec![root],
             failed_ways: 0,
+            condition_bytes: 0,
         };
         let allowed = builder.search.holds(root)?;
         let mut claims = Vec::new();
@@ -92,7 +97,7 @@ impl ExplanationBuilder<'_> {
             Body::Any(union) => self.add_failed_ways(goal, union, &mut claim),
             Body::Every(union) => self.add_parents(goal, union, &mut claim),
             Body::Condition(condition) => {
-                let condition = self.evaluation(condition, &Context::EMPTY);
+                let condition = self.evaluation(condition, &Context::EMPTY)?;
                 claim.reasons.push(Reason::Condition { condition });
             }
             Body::AnyGroup { .. } | Body::IfInForce { .. } if claim.holds => {
@@ -103,7 +108,7 @@ impl ExplanationBuilder<'_> {
                 operands = goal.as_groups(classes, &groups).collect();
                 claim.truncated = self.keep_what_fits(&mut operands);
             }
-            Body::InForce(rule) => self.add_grants(goal, rule, decider, &mut claim),
+            Body::InForce(rule) => self.add_grants(goal, rule, decider, &mut claim)?,
             // One false operand explains the result, and the others may be unknown.
             _ if claim.logic == Logic::All && !claim.holds => {
                 let blocker = operands.iter().find(|it| self.search.known(**it) == Some(false));
@@ -142,7 +147,13 @@ impl ExplanationBuilder<'_> {
     }
 
     /// Adds one grant that is in force if the claim holds, and otherwise all the tuple's grants.
-    fn add_grants(&mut self, goal: Goal, rule: &InForce, decider: Option<Goal>, claim: &mut Claim) {
+    fn add_grants(
+        &mut self,
+        goal: Goal,
+        rule: &InForce,
+        decider: Option<Goal>,
+        claim: &mut Claim,
+    ) -> Result<(), CheckError> {
         let Engine { graph, rules, .. } = self.engine;
         let tuple_key = TupleKey { object: goal.object, shape: rule.shape, subject: goal.other };
         let now = self.search.environment.now;
@@ -153,7 +164,7 @@ impl ExplanationBuilder<'_> {
         });
         let mut grants = Vec::new();
         for grant in graph.grants(tuple_key) {
-            let evaluation = condition.map(|it| self.evaluation(it, &grant.context));
+            let evaluation = condition.map(|it| self.evaluation(it, &grant.context)).transpose()?;
             let holds = evaluation
                 .as_ref()
                 .filter(|_| rule.condition.is_some())
@@ -187,16 +198,26 @@ impl ExplanationBuilder<'_> {
                 None => Reason::Granted { tuple, terms, claim: issuer },
             });
         }
+        Ok(())
     }
 
-    fn evaluation(&mut self, condition: &Predicate, stored: &Context) -> Evaluation {
+    fn evaluation(
+        &mut self,
+        condition: &Predicate,
+        stored: &Context,
+    ) -> Result<Evaluation, CheckError> {
         let (program, asked) = (condition.program.as_ref(), self.search.environment.context);
-        Evaluation {
+        let evaluation = Evaluation {
             name: self.text(condition.name),
             expression: program.map(|it| it.text().into()).unwrap_or_default(),
             values: program.map_or_else(|| stored.clone(), |it| it.values(stored, asked)),
             holds: self.search.evaluate(condition, stored).ok(),
+        };
+        self.condition_bytes += evaluation.expression.len() + evaluation.values.bytes();
+        if self.condition_bytes > MAX_CONDITION_BYTES {
+            return Err(CheckError::OverBudget { budget: self.engine.budget });
         }
+        Ok(evaluation)
     }
 
     /// Adds all the parents of an `every` that holds, and otherwise one that fails it.

@@ -65,6 +65,19 @@ impl Model {
         }
     }
 
+    /// Whether a traversal follows stored tuples of this type. In Keto it follows ill-typed ones, even
+    /// in strict mode.
+    pub(crate) fn may_traverse(&self, tuple: TupleType<'_>) -> bool {
+        let fits = !self.is_always_typed(tuple.namespace, tuple.relation) || self.counts(tuple);
+        fits && !self.is_wildcard(tuple)
+    }
+
+    /// Whether some relation declares a wildcard of `class`.
+    pub(crate) fn has_wildcard_of(&self, class: &str) -> bool {
+        let members = self.namespaces.values().flat_map(|it| it.members.values());
+        members.flat_map(Member::types).any(|it| it.is_wildcard && it.namespace == class)
+    }
+
     /// Whether a relation's types hold in either mode, and for traversals too. In OPL they do once
     /// it declares a condition, which a grant could otherwise simply leave out.
     pub(crate) fn is_always_typed(&self, namespace: &str, relation: &str) -> bool {

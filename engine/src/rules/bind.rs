@@ -97,17 +97,14 @@ impl Rules {
     ) -> (Option<Action>, Option<Kind>) {
         let subject = shape.subject;
         let tuple = tuple_type(shape, vocabulary);
-        let (counts, is_wildcard) = (model.counts(tuple), model.is_wildcard(tuple));
         if let Some(relation) = read.traverse {
-            // Keto traverses ill-typed tuples even in strict mode.
-            let fits = counts || !model.is_always_typed(tuple.namespace, tuple.relation);
-            let is_object = subject != Kind::ID && !is_wildcard;
-            return (None, (fits && is_object).then_some(Kind { relation, ..subject }));
+            let leads = subject != Kind::ID && model.may_traverse(tuple);
+            return (None, leads.then_some(Kind { relation, ..subject }));
         }
-        if !counts {
+        if !model.counts(tuple) {
             return (None, None);
         }
-        if is_wildcard {
+        if model.is_wildcard(tuple) {
             return (Some(Action::Everyone(subject)), None);
         }
         let is_loose = !model.is_strict() && model.language(tuple.namespace) == Language::Opl;

@@ -55,6 +55,7 @@ impl Rules {
         for (any_group, set) in any_groups {
             let membership = rules.require(set, model, vocabulary);
             rules.add_group_class(any_group, set.namespace, membership);
+            rules.has_wildcard_groups |= model.has_wildcard_of(vocabulary.text(set.namespace));
         }
         rules.bind(model, vocabulary);
         rules

@@ -161,6 +161,9 @@ pub(crate) struct Rules {
     pub(crate) containers: HashSet<Name>,
     /// Each class that some `orAnyGroup` tries, with the rule for being in one of its groups.
     pub(crate) memberships: Vec<(Name, RuleId)>,
+    /// Whether a wildcard can stand for the groups that some `orAnyGroup` tries. One compilation
+    /// refuses that, but merging two can bring it about.
+    pub(crate) has_wildcard_groups: bool,
     guards: HashMap<(ShapeId, Guard), RuleId>,
     /// The [`Body::Never`] for each name that needs one.
     nevers: HashMap<Kind, RuleId>,

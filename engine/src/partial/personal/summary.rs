@@ -158,19 +158,25 @@ impl ObjectSummary {
     ) -> Result<(), CheckError> {
         let shape = engine.graph.shape(tuple_key.shape);
         let named = SubjectKey { kind: shape.subject, node: tuple_key.subject };
-        let is_in_force = search.is_in_force(tuple_key)?;
-        let is_parent = is_in_force || search.blocks_every(tuple_key);
+        // If it is in doubt whether the tuple is in force, that matters only to those whom it reaches.
+        let is_in_force = search.is_in_force(tuple_key);
+        let has_lapsed = is_in_force == Ok(false);
+        let is_parent = !has_lapsed || search.blocks_every(tuple_key);
         for &Effect { traverse, is_universal, matches, enters, .. } in effects {
-            if !is_in_force && !(is_universal && is_parent) {
+            if has_lapsed && !(is_universal && is_parent) {
                 continue;
             }
             for (identity, &key) in identities.iter().enumerate() {
                 search.require_total_within(BUDGETS)?;
                 let across =
                     enters.map(|it| search.for_subject(key, Goal::new(tuple_key.subject, it)));
-                let grants = is_in_force
+                let reaches = !has_lapsed
                     && ((matches && key == named)
                         || across.map_or(Ok(false), |it| search.holds(it))?);
+                if !reaches && !is_universal {
+                    continue;
+                }
+                let grants = is_in_force.clone()? && reaches;
                 if grants != is_universal {
                     let relation = shape.set.relation;
                     self.settled.insert(SettledRead { relation, traverse, is_universal, identity });

@@ -1,8 +1,8 @@
 use serde_json::json;
-use stile_engine::{CheckError, Filter, GrantTerms, Model, Scratch, Terms};
+use stile_engine::{CheckError, Filter, GrantTerms, Model, Scratch, Terms, Time};
 
-use super::{ask, given, in_office, notes, when};
-use crate::support::{NOW, check, tuple};
+use super::{NOTES, ask, given, in_office, notes, when};
+use crate::support::{NOW, check, engine, tuple};
 
 fn lacks(outcome: Result<impl Sized, CheckError>) -> Vec<String> {
     match outcome {
@@ -111,6 +111,42 @@ fn conditions_are_charged_to_the_budget() {
     let view = |count| ask(&engine, "Doc:a#view@ines", &given(json!({ "list": vec![1; count] })));
     assert_eq!(view(10), Ok(false));
     assert_eq!(view(200), Err(CheckError::OverBudget { budget: 10_000 }));
+}
+
+#[test]
+fn the_conditions_of_a_list_share_one_budget_that_cheap_ones_never_use_up() {
+    let source = r#"
+        const small = condition<{ list: Int[] }>("list.all(it, it < 2)")
+        class User implements Namespace {}
+        class Doc implements Namespace { related: { viewers: When<User, typeof small>[] } }"#;
+    let mut engine = stile_engine::Engine::new(Model::compile(source).unwrap());
+    engine.set_budget(10_000);
+    for n in 0..2000 {
+        engine.grant_on(&tuple(&format!("Doc:{n}#viewers@User:ines")), &when("small", json!({})));
+    }
+    let list = |length| {
+        let (request, ines) =
+            (given(json!({ "list": vec![1; length] })), tuple("a:b#c@User:ines").subject);
+        let evaluator = engine.evaluator(&request).unwrap();
+        evaluator.objects("Doc", "viewers", &ines, &mut Scratch::default()).map(|ids| ids.len())
+    };
+    assert_eq!(list(5), Ok(2000));
+    assert_eq!(list(500), Err(CheckError::OverBudget { budget: 10_000 }));
+}
+
+#[test]
+fn a_hidden_grant_whose_condition_is_in_doubt_leaves_no_trace_in_the_piece_of_an_outsider() {
+    let source =
+        NOTES.replace("editors: When<User,", r#"editors: When<SubjectSet<Team, "members">,"#);
+    let plain = engine(Model::compile(&source).unwrap(), ["Note:a#owners@User:ines"]);
+    let mut shared = plain.clone();
+    shared.grant_on(&tuple("Note:a#editors@Team:secret#members"), &in_office());
+    let ines = tuple("a:b#c@User:ines").subject;
+    let [plain, shared] = [&plain, &shared].map(|it| {
+        let (asked, scratch) = ([("Note", "a")], &mut Scratch::default());
+        it.personal_piece(ines.borrowed(), asked, |_| false, NOW..Time(2000), scratch).unwrap()
+    });
+    assert_eq!(plain, shared);
 }
 
 #[test]

@@ -47,3 +47,16 @@ fn a_personal_piece_keeps_the_effect_of_a_hidden_parent_and_of_a_condition_but_n
     assert_eq!(personal.check(open.set(), NOW, scratch), Ok(Some(false)));
     assert_eq!(personal.check(erase.set(), NOW, scratch), Ok(Some(true)));
 }
+
+#[test]
+fn a_model_that_would_drop_a_parent_strands_it_as_it_would_a_ban() {
+    let mut engine = notes(LABELLED);
+    engine.grant_on(&tuple("Note:a#labels@Label:secret"), &when("recent", json!({})));
+    let narrower =
+        NOTES.replace("(Label | When<Label, typeof recent>)[]", "When<Label, typeof recent>[]");
+    let stranded = engine.exclusions_stranded_by(&Model::compile(&narrower).unwrap());
+    assert_eq!(
+        Vec::from_iter(stranded.iter().map(|it| (&*it.relation, it.count))),
+        [("Note#labels", 1)]
+    );
+}

@@ -1,7 +1,7 @@
-use stile_engine::{Model, Request, Scratch};
+use stile_engine::{CheckError, Model, Request, Scratch};
 
 use super::{NOTES, notes};
-use crate::support::{NOW, check, tuple};
+use crate::support::{NOW, check, engine, tuple};
 
 #[test]
 fn a_wildcard_stands_for_every_object_of_its_class_and_for_nothing_else() {
@@ -59,4 +59,27 @@ fn a_model_that_would_turn_a_ban_on_everyone_into_an_id_strands_it() {
     let plain = NOTES.replace("Anyone<User> | When<User, typeof office> | ", "");
     let stranded = engine.exclusions_stranded_by(&Model::compile(&plain).unwrap());
     assert_eq!(Vec::from_iter(stranded.iter().map(|it| &it.relation)), ["Note#banned"]);
+}
+
+#[test]
+fn a_merge_that_gives_groups_a_wildcard_never_lets_a_banned_group_in() {
+    let folder = |banned| {
+        format!(
+            "class User implements Namespace {{}}
+            class Team implements Namespace {{ related: {{ members: User[] }} }}
+            class Folder implements Namespace {{ related: {{ banned: {banned}[] }} }}"
+        )
+    };
+    let note = r#"class Note implements Namespace {
+        related: { folder: Folder[] }
+        permits = {
+          barred: (ctx) => this.related.folder.traverse((it) => it.related.banned.includes(ctx.subject)),
+          read: (ctx) => !ctx.orAnyGroup<SubjectSet<Team, "members">>((ctx) => this.permits.barred(ctx)),
+        }
+    }"#;
+    let mut model = Model::compile(&(folder("Team") + note)).unwrap();
+    model.merge(Model::compile(&folder("Anyone<Team>")).unwrap());
+    let tuples = ["Note:a#folder@Folder:f", "Folder:f#banned@Team:*", "Team:t#members@User:ines"];
+    let outcome = check(&engine(model, tuples), "Note:a#read@User:ines");
+    assert_eq!(outcome, Err(CheckError::UnnamedGroups));
 }
