@@ -124,7 +124,7 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", env = "STILE_MAX_ID_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.id_bytes)]
     pub max_id_bytes: usize,
-    /// Bytes in a grant's `extra`
+    /// Bytes in a grant's `extra`, and in its condition's context
     #[arg(long, value_name = "N", env = "STILE_MAX_EXTRA_BYTES")]
     #[arg(default_value_t = Limits::DEFAULT.extra_bytes)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MAX_EXTRA_BYTES))]

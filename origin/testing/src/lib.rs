@@ -18,6 +18,7 @@ pub mod daemon;
 pub mod drive;
 pub mod edge;
 mod expiry;
+pub mod floors;
 pub mod nginx;
 pub mod pgbouncer;
 mod postgres;

@@ -8,6 +8,7 @@
     reason = "a helper that fails should fail its test"
 )]
 
+mod conditional_grants;
 mod expand;
 mod grpc;
 mod keys;

@@ -36,6 +36,8 @@ async fn an_unknown_restriction_is_refused_at_any_level_and_any_other_field_is_n
             reply.assert_refused(400, &format!("entry 1: `{path}{name}` is not understood"));
         }
     }
+    let conditional = json!({"condition": {"name": "office"}});
+    server.grant(VIEWER, conditional).await.assert_refused(400, "there is no condition `office`");
     let misplaced = patch_with("/relation_tuple/subject_set", "expires_at", json!("2030"));
     server.admin("PATCH", "").json(&misplaced).await.assert_refused(400, "subject_set.expires_at");
     for (method, route, body) in [

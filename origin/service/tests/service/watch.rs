@@ -2,6 +2,7 @@ use serde_json::{Value, json};
 use stile_engine::Tuple;
 use stile_service::WatchEvents;
 use stile_store::Commit;
+use stile_testing::floors::{self, when};
 use stile_testing::raw::Raw;
 use stile_testing::{Call, Database, Server, Setup, eventually, grant_json, tuple_json};
 use stile_wire::{Change, Revision, WriterId};
@@ -68,6 +69,21 @@ async fn each_commit_of_any_origin_is_one_event_with_the_changes_that_had_an_eff
     let change = |action, tuple| json!([{"action": action, "relation_tuple": tuple_json(tuple)}]);
     assert_eq!(events.expect("commit", first).await, change("insert", odd));
     assert_eq!(events.expect("commit", second).await, change("delete", "Doc:a#viewers@User:ines"));
+}
+
+#[tokio::test]
+async fn a_change_of_a_conditions_context_is_a_delete_and_an_insert() {
+    let server = Setup::memory().model(floors::MODEL).start().await;
+    let tuple = "Doc:a#viewers@User:ines";
+    let before = server.grant(tuple, when("low", 1)).await.revision();
+    let mut events = Events::open(&server, "", None).await;
+    events.expect("ready", before).await;
+
+    let after = server.grant(tuple, when("low", 2)).await.revision();
+    let changes = [("delete", 1), ("insert", 2)].map(|(action, floor)| {
+        json!({"action": action, "relation_tuple": grant_json(tuple, when("low", floor))})
+    });
+    assert_eq!(events.expect("commit", after).await, json!(changes));
 }
 
 #[tokio::test]

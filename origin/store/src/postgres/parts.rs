@@ -146,3 +146,24 @@ fn unpack(json: &str, changes: &mut Changes) -> serde_json::Result<()> {
 fn sequence_of_part(commit: Revision, part: u32) -> i64 {
     (-commit.sequence.cast_signed() << PART_BITS) + i64::from(part)
 }
+
+#[cfg(test)]
+mod tests {
+    use stile_engine::{Condition, Context, Terms};
+    use stile_wire::Grant;
+
+    use super::*;
+
+    #[test]
+    fn a_part_keeps_a_condition_in_a_form_that_a_reader_of_plain_terms_refuses() {
+        let condition = Condition::new("office", Context::EMPTY.with("floor", 2));
+        let terms = GrantTerms::new(Terms::NONE, Some(condition));
+        let change = Change::insert(Grant { tuple: "Doc:a#viewers@ines".parse().unwrap(), terms });
+        let json = serde_json::to_string(&[Entry::of(&change)]).unwrap();
+
+        let mut changes = Changes::default();
+        unpack(&json, &mut changes).unwrap();
+        assert!(changes.iter().eq([change]));
+        assert!(serde_json::from_str::<Vec<Entry<String, Terms>>>(&json).is_err());
+    }
+}

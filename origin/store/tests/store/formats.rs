@@ -1,6 +1,6 @@
 //! A service's database as a release left it. `tests/formats/NNNN` has its backup.
 
-use stile_testing::{Database, SHARING, Setup, in_repository};
+use stile_testing::{Database, SHARING, Setup, floors, in_repository};
 
 #[tokio::test]
 async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins_demand() {
@@ -33,4 +33,33 @@ async fn a_released_service_database_opens_and_keeps_the_format_that_its_origins
     setup.shell().env("DSN", &url).run("migrate up --yes").await.ok();
     assert!(database.number("SELECT format::bigint FROM stile_head").await > 7);
     server.put("Doc:plan#owners@User:ines").await.revision();
+}
+
+#[tokio::test]
+async fn a_database_with_conditions_is_restored_backed_up_and_examined_in_its_own_format() {
+    let (database, copy) = (Database::new().await, Database::new().await);
+    let backup = in_repository("origin/store/tests/formats/0101/backup.txt");
+    let shell = Setup::on(&database.url()).shell();
+    shell.run(&format!("restore {}", backup.display())).await.ok();
+    let saved = shell.run("backup -").await.ok();
+    assert!(saved.contains("\n{\"format\":101,"), "{saved}");
+
+    let setup = Setup::on(&copy.url()).model(floors::MODEL);
+    setup.shell().pipe(saved, "restore -").await.ok();
+    let server = setup.start().await;
+    // A condition that holds, one that fails, a wildcard, and a ban whose condition holds.
+    for (question, may) in [
+        ("plan#view@User:ines", true),
+        ("plan#view@User:omar", false),
+        ("notice#view@User:lena", true),
+        ("notice#view@User:theo", false),
+    ] {
+        assert_eq!(server.check(&format!("Doc:{question}")).await.allowed(), may, "{question}");
+    }
+    assert!(setup.doctor().await.ok().contains("format 101, 4 tuples"));
+
+    let table = setup.shell().run("migrate up --yes").await.ok();
+    assert!(table.contains("conditions") && !table.contains("Pending"), "{table}");
+    setup.shell().run("migrate down 0 --yes").await.ok();
+    assert_eq!(copy.number("SELECT count(to_regclass('stile_head'))").await, 0);
 }

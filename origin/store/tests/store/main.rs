@@ -9,6 +9,7 @@
     reason = "a helper that fails should fail its test"
 )]
 
+mod conditions;
 mod durability;
 mod expiry;
 mod formats;

@@ -3,6 +3,7 @@
 mod against_keto;
 mod backup;
 mod commands;
+mod conditional_grants;
 mod connecting;
 mod files;
 mod migrate;

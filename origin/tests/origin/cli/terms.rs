@@ -63,10 +63,16 @@ async fn a_delete_that_names_an_issuer_leaves_the_grants_of_others() {
 
 #[tokio::test]
 async fn terms_are_not_sent_to_a_server_that_would_drop_them() {
-    let accept_all = async || {
+    // It answers as Keto does, or to a client with a key, as a Stile that knows no conditions.
+    let accept_all = async |request: HeaderMap| {
         let ok = HeaderMap::from_iter([("grpc-status".parse().unwrap(), 0.into())]);
         let empty_message = Full::new(Bytes::from_static(&[0; 5]));
-        Response::new(Body::new(empty_message.with_trailers(async { Some(Ok(ok)) })))
+        let mut answer =
+            Response::new(Body::new(empty_message.with_trailers(async { Some(Ok(ok)) })));
+        if request.contains_key("authorization") {
+            answer.headers_mut().insert("stile-revision", 1.into());
+        }
+        answer
     };
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
@@ -75,6 +81,11 @@ async fn terms_are_not_sent_to_a_server_that_would_drop_them() {
     let shell = Shell::new().remotes(&url, &url);
     shell.pipe(OWNER, "relation-tuple create -f -").await.ok();
     shell.pipe(grant().to_string(), "relation-tuple create -f -").await.fails("is not Stile");
+
+    let to_stile = shell.env("STILE_API_KEY", "key");
+    to_stile.pipe(grant().to_string(), "relation-tuple create -f -").await.ok();
+    let conditional = grant_json(OWNER, json!({"condition": {"name": "office"}})).to_string();
+    to_stile.pipe(conditional, "relation-tuple create -f -").await.fails("an older Stile");
 }
 
 #[tokio::test]

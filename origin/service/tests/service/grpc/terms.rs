@@ -1,7 +1,8 @@
-//! The three fields that Stile adds to `RelationTuple`.
+//! The fields that Stile adds to `RelationTuple`.
 
 use prost_types::Timestamp;
 use serde_json::json;
+use stile_testing::floors::{self, when};
 use stile_testing::{Setup, grant_json};
 use tonic::Code;
 
@@ -48,6 +49,41 @@ async fn terms_are_written_listed_and_deleted_as_over_rest() {
     let delete = write(&format!("-{VIEWER}"), grant());
     assert_eq!(server.rpc("write", TRANSACT, &delete).code().await, Code::Ok);
     assert_eq!(server.tuples().await, [VIEWER]);
+}
+
+#[tokio::test]
+async fn a_condition_is_listed_exactly_and_only_to_a_client_that_reads_it() {
+    let server = Setup::memory().model(floors::MODEL).start().await;
+    let (ines, everyone) = ("Doc:a#viewers@User:ines", "Doc:b#viewers@User:*");
+    let with_context = |context: &str| RelationTuple {
+        condition: Some(Condition { name: "high".into(), context: context.into() }),
+        ..tuple(ines)
+    };
+    let grant = with_context(&format!(r#"{{"floor":{}}}"#, i64::MAX));
+    let written = server.rpc("write", TRANSACT, &write(ines, grant.clone()));
+    assert!(written.reply::<TransactRelationTuplesResponse>().await.keeps_conditions);
+    let listed = server.get("/relation-tuples").await.json();
+    assert_eq!(listed["relation_tuples"], json!([grant_json(ines, when("high", i64::MAX))]));
+    assert_eq!(server.rpc("write", TRANSACT, &transact(&[everyone])).code().await, Code::Ok);
+
+    let list = |object: &str, with_conditions| {
+        let query = RelationQuery { object: Some(object.into()), ..Default::default() };
+        let relation_query = Some(query);
+        let request =
+            ListRelationTuplesRequest { relation_query, with_conditions, ..Default::default() };
+        server.rpc("read", LIST, &request)
+    };
+    let page: ListRelationTuplesResponse = list("a", true).reply().await;
+    assert_eq!(page.relation_tuples, [grant]);
+    list("a", false).assert_refused(Code::FailedPrecondition, "`with_conditions`").await;
+    let page: ListRelationTuplesResponse = list("b", false).reply().await;
+    assert_eq!(page.relation_tuples, [tuple(everyone)]);
+
+    let empty = RelationTuple { condition: Some(Condition::default()), ..tuple(ines) };
+    for faulty in [empty, with_context("[1]"), with_context("{"), with_context(r#"{"flor":1}"#)] {
+        let call = server.rpc("write", TRANSACT, &write(ines, faulty));
+        call.assert_refused(Code::InvalidArgument, "condition").await;
+    }
 }
 
 #[tokio::test]

@@ -32,6 +32,7 @@ async fn a_write_with_an_unknown_field_or_action_is_refused_and_a_question_is_no
         (&[2], "RelationTuple"),
         (&[2, 4, 2], "SubjectSet"),
         (&[2, 1000], "Subject"),
+        (&[2, 1003], "Condition"),
     ] {
         let request = field(1, [delta.encode_to_vec(), unknown_field_within(path)].concat());
         let cause = format!("field 77 of `{message}`");
