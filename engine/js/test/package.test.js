@@ -120,6 +120,18 @@ test("delegation and `orAnyGroup` type-check, and wrong uses of them do not", ()
   });
 });
 
+test("wildcards, conditions and `every` type-check, and wrong uses of them do not", () => {
+  assertOnlyMistakesFail("conditions", repositoryFile("engine/tests/engine/model/conditions.opl"), {
+    noParameters: ["condition<{ minutes: Int }>", "condition"],
+    noTypeof: ["typeof office", "office"],
+    unknownCondition: ["typeof office", "typeof ofice"],
+    notACondition: ["typeof office", "Team"],
+    notAClass: ["Anyone<User>", "Anyone<string>"],
+    noContext: ["recent(ctx)", "recent()"],
+    unknownPermit: ["it.permits.see", "it.permits.se"],
+  });
+});
+
 test("the package exports only the engines and their error, to `require` too", () => {
   const names = project.run("node", "--print", 'Object.keys(require("@stile/engine")).join()');
   assert.equal(names.trim(), "Engine,PersonalEngine,StileError");

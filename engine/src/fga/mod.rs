@@ -15,12 +15,18 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use crate::cel::MappedRanges;
 use crate::diagnostics::{Report, Source};
 use crate::model::{Language, Namespace};
 use crate::schema::{Dialect, Findings, Schema, lower, read_source, resolve};
 
-const DIALECT: Dialect =
-    Dialect { definition: "type", member: "relation", condition: "condition", hints: &[] };
+const DIALECT: Dialect = Dialect {
+    definition: "type",
+    member: "relation",
+    condition: "condition",
+    hints: &[],
+    mapped_ranges: MappedRanges::Unmapped,
+};
 
 /// The types of one model: a file of the DSL, or several modules.
 pub(crate) fn compile_dsl(

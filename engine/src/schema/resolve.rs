@@ -10,19 +10,20 @@ use alloc::vec::Vec;
 use super::findings::{Findings, suggest};
 use super::scope::{Scope, ScopedMember};
 use super::syntax::{ConditionDef, Definition, Name, Rewrite, Schema, TypeRef};
-use crate::cel::Program;
+use crate::cel::{MappedRanges, Program};
 use crate::diagnostics::quoted_list;
 
 /// How many steps a pass over the model may take where the size of the text does not bound them.
 pub(crate) const MAX_STEPS: usize = 1_000_000;
 
-/// A language's own words, for messages.
+/// A language's own words for messages, and its own reading of CEL.
 pub(crate) struct Dialect {
     pub(crate) definition: &'static str,
     pub(crate) member: &'static str,
     pub(crate) condition: &'static str,
     /// Help for particular names that are not declared.
     pub(crate) hints: &'static [(&'static str, &'static str)],
+    pub(crate) mapped_ranges: MappedRanges,
 }
 
 /// `None` if the model is too large for further checks, which is reported.
@@ -97,7 +98,7 @@ impl<'a> Resolver<'a, '_, '_> {
                 self.duplicate("parameter", parameter);
             }
         }
-        match Program::compile(expression.text(), distinct) {
+        match Program::compile_with(expression.text(), distinct, self.dialect.mapped_ranges) {
             Ok(program) => {
                 self.scope.conditions.insert(name.text.clone(), Arc::new(program));
             }

@@ -12,6 +12,7 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use crate::cel::MappedRanges;
 use crate::diagnostics::Report;
 use crate::model::{Language, Namespace};
 use crate::schema::{Dialect, Findings, Schema, lower, read_source, resolve};
@@ -24,6 +25,7 @@ const DIALECT: Dialect = Dialect {
         ("expiration", "for grants that expire, start the file with `use expiration`"),
         ("self", "for the object itself, start the file with `use self`"),
     ],
+    mapped_ranges: MappedRanges::Literal,
 };
 
 /// The definitions of one schema.

@@ -1,10 +1,10 @@
 //! What expressions without parameters come to.
 
 use alloc::format;
-use alloc::vec::Vec;
 
 use super::{ask, compile, lines};
-use crate::cel::{Failure, MappedRanges, Program};
+use crate::cel::Failure;
+use crate::model::Model;
 
 /// Each line must be true, and its negation false.
 #[track_caller]
@@ -132,9 +132,17 @@ fn addresses_lie_in_ranges_of_their_own_family() {
         ipaddress('::ffff:10.0.0.1') == ipaddress('10.0.0.1')
         ",
     );
-    let text = "ipaddress('10.0.0.1').in_cidr('::ffff:10.0.0.0/104')";
-    for (mapped, holds) in [(MappedRanges::Unmapped, true), (MappedRanges::Literal, false)] {
-        assert_eq!(ask(&Program::compile_with(text, Vec::new(), mapped).unwrap(), "{}"), Ok(holds));
+}
+
+#[test]
+fn a_range_of_mapped_addresses_holds_what_it_does_in_each_peer() {
+    let body = "{ ip.in_cidr('::ffff:10.0.0.0/104') }";
+    let fga = format!("model\n  schema 1.1\ntype user\ncondition c(ip: ipaddress) {body}");
+    let zed = format!("definition user {{}}\ncaveat c(ip ipaddress) {body}");
+    for (name, text, holds) in [("model.fga", fga, true), ("model.zed", zed, false)] {
+        let model = Model::compile_files([(name, text.as_str())]).unwrap();
+        let program = model.condition("user", "c").unwrap();
+        assert_eq!(ask(program, r#"{"ip": "::ffff:10.0.0.1"}"#), Ok(holds), "{name}");
     }
 }
 

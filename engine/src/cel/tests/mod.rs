@@ -1,8 +1,10 @@
 //! Tests of expressions by themselves. Conditions in models are tested through the public API.
 
+mod generator;
 mod language;
 mod limits;
 mod mistakes;
+mod oracle;
 mod parameters;
 
 use alloc::boxed::Box;

@@ -3,6 +3,7 @@
 mod conditions;
 mod diagnostics;
 mod diagrams;
+mod folders;
 mod grammar;
 mod lints;
 mod meaning;
