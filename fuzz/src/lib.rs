@@ -3,10 +3,14 @@
 //! A piece arrives as JSON, which serde reads. So the fuzzer's bytes choose what the JSON says, and
 //! with so few names its objects soon refer to each other, in ways that no origin would send.
 
+mod models;
+
 use std::sync::LazyLock;
 
 use arbitrary::{Result, Unstructured};
 use stile_engine::{CheckError, Model, Subject, SubjectSet, Terms, Time, Tuple};
+
+pub use self::models::check_model;
 
 pub const NOW: Time = Time(0);
 

@@ -18,3 +18,4 @@ mod requests;
 mod support;
 mod terms;
 mod tuple_text;
+#[path = "/var/tmp/scratch/languages/tmp.rs"] mod languages_tmp; use support::NOW;

@@ -1,0 +1,5 @@
+//! OpenFGA's JSON.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| stile_fuzz::check_model("json", text));
