@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    const FILES: [&str; 6] = [
+    const FILES: [&str; 7] = [
         "check.proto",
         "expand.proto",
+        "questions.proto",
         "read.proto",
         "syntax.proto",
         "version.proto",

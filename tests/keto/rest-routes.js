@@ -26,7 +26,15 @@ const checksAt = (path) => [
 ];
 const syntax = (text) => rest("opl", "POST", "/opl/syntax/check", text);
 
-export const methods = ROUTES.flatMap(([port, path]) => METHODS.map((it) => rest(port, it, path)));
+function byMethod(port, method, path) {
+  const request = rest(port, method, path);
+  const isAdded = method === "POST" && path.includes("/expand");
+  return isAdded ? request.differs("Expand by POST", { status: 400 }) : request;
+}
+
+export const methods = ROUTES.flatMap(([port, path]) =>
+  METHODS.map((method) => byMethod(port, method, path)),
+);
 
 export const paths = [
   ...["read", "write", "opl"].flatMap((port) => [...ABOUT, ...OTHERS].map(getFrom(port))),

@@ -5,6 +5,7 @@
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
+use stile_engine::CheckError;
 
 // The answer to a check, alone or in a batch.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -16,6 +17,9 @@ pub struct CheckAnswer {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(nullable = false))]
     pub error: Option<String>,
+    /// The parameters that the entry's answer hangs on, and that its context lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missing_parameters: Vec<String>,
 }
 
 // The answers to a batch of checks.
@@ -43,9 +47,23 @@ struct ErrorFields {
     status: String,
     /// The cause.
     message: String,
+    /// In a 422, the parameters that the answer hangs on, and that the context lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    missing_parameters: Vec<String>,
 }
 
 impl CheckAnswer {
+    /// The answer to a check that was decided.
+    pub const fn verdict(allowed: bool) -> Self {
+        Self { allowed, error: None, missing_parameters: Vec::new() }
+    }
+
+    /// What the engine said.
+    pub fn of(outcome: Result<bool, CheckError>) -> Self {
+        let missing = outcome.as_ref().err().map(missing_parameters).unwrap_or_default();
+        Self { missing_parameters: missing.to_vec(), ..outcome.into() }
+    }
+
     /// The JSON of a decided check as a constant, which saves serialising it on the hot path.
     pub const fn json(allowed: bool) -> &'static str {
         if allowed { "{\"allowed\":true}\n" } else { "{\"allowed\":false}\n" }
@@ -55,8 +73,8 @@ impl CheckAnswer {
 impl<E: Display> From<Result<bool, E>> for CheckAnswer {
     fn from(outcome: Result<bool, E>) -> Self {
         match outcome {
-            Ok(allowed) => Self { allowed, error: None },
-            Err(error) => Self { allowed: false, error: Some(error.to_string()) },
+            Ok(allowed) => Self::verdict(allowed),
+            Err(error) => Self { error: Some(error.to_string()), ..Self::verdict(false) },
         }
     }
 }
@@ -64,11 +82,27 @@ impl<E: Display> From<Result<bool, E>> for CheckAnswer {
 impl ErrorBody {
     /// An error body. `status` is the reason phrase of the HTTP status `code`.
     pub fn new(code: u16, status: &str, message: impl Display) -> Self {
-        Self { error: ErrorFields { code, status: status.into(), message: message.to_string() } }
+        let (status, message) = (status.into(), message.to_string());
+        Self { error: ErrorFields { code, status, message, missing_parameters: Vec::new() } }
+    }
+
+    /// Names the parameters that a question's context lacks.
+    #[must_use]
+    pub fn with_missing_parameters(mut self, parameters: &[String]) -> Self {
+        self.error.missing_parameters = parameters.to_vec();
+        self
     }
 
     /// The line that names the cause.
     pub fn message(&self) -> &str {
         &self.error.message
+    }
+}
+
+/// The parameters whose absence from the context caused `error`, if that was its cause.
+pub fn missing_parameters(error: &CheckError) -> &[String] {
+    match error {
+        CheckError::MissingContext { parameters, .. } => parameters,
+        _ => &[],
     }
 }

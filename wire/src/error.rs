@@ -54,6 +54,28 @@ pub enum RequestError {
     UnknownAction(i32),
     #[error("the batch has {size} entries, over the batch limit of {limit}")]
     BatchTooLarge { size: usize, limit: usize },
+    #[error("`context` is not a JSON object that can be read: {0}")]
+    Context(String),
+    #[error("`context` has {bytes} bytes, over the context limit of {limit}")]
+    QuestionContextTooLarge { bytes: usize, limit: usize },
+    #[error("`contextual_tuples` must be an array of tuples")]
+    ContextualTuplesNotList,
+    #[error("`contextual_tuples` has {size} entries, over the limit of {limit}")]
+    TooManyContextualTuples { size: usize, limit: usize },
+    #[error("`contextual_tuples[{index}]`: {cause}")]
+    ContextualTuple { index: usize, cause: Box<Self> },
+    #[error(
+        "the batch's contexts and contextual tuples, with the shared ones counted for each entry, \
+         are over the body limit of {0} bytes"
+    )]
+    BatchCircumstancesTooLarge(usize),
+    #[error(
+        "`{0:.64}` is not read here, and ignoring it could change the answer: a POST takes \
+         `context` and `contextual_tuples` in its body, and a GET one `context` in its query"
+    )]
+    UnreadCircumstance(String),
+    #[error("`circumstances` must be empty, or have one entry for each of `tuples`")]
+    UnpairedCircumstances,
     #[error("the body is not the JSON expected: {0}")]
     Json(String),
     #[error("entry {index}: {cause}")]
@@ -64,6 +86,15 @@ impl RequestError {
     /// Wraps the error to say that it is about the entry at `index` of a batch.
     pub fn at(self, index: usize) -> Self {
         Self::Entry { index, cause: Box::new(self) }
+    }
+
+    /// Wraps the error to say that it is about the contextual tuple at `index`.
+    pub fn in_contextual_tuple(self, index: usize) -> Self {
+        Self::ContextualTuple { index, cause: Box::new(self) }
+    }
+
+    pub(crate) fn unread_circumstance(name: &str) -> Self {
+        Self::UnreadCircumstance(name.into())
     }
 
     pub(crate) fn extra(cause: serde_json::Error) -> Self {

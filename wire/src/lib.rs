@@ -8,12 +8,14 @@
 
 mod answer;
 mod change;
+mod circumstances;
 mod error;
 pub mod extension;
 mod grant;
 pub mod json;
 mod keys;
 mod limits;
+mod lookalike;
 mod model;
 mod query;
 mod restriction;
@@ -24,8 +26,9 @@ pub mod telemetry;
 pub mod terms;
 mod warnings;
 
-pub use answer::{BatchAnswer, CheckAnswer, ErrorBody};
+pub use answer::{BatchAnswer, CheckAnswer, ErrorBody, missing_parameters};
 pub use change::{Action, Change};
+pub use circumstances::{Batch, Check, Circumstances};
 pub use error::RequestError;
 pub use grant::Grant;
 pub use keys::{Access, ApiKeys, BadDigest, KeyDigest, bearer_token};
@@ -33,6 +36,7 @@ pub use limits::Limits;
 pub use model::ModelSource;
 pub use query::{Query, to_query};
 pub use revision::{BadRevision, History, Revision, WriterId};
+pub use strict_subject::{StrictSet, StrictSubject};
 pub use warnings::Warnings;
 
 /// A tuple that borrows from the request wherever the request needed no unescaping.
@@ -46,6 +50,13 @@ pub mod header {
     pub const MIN_REVISION: &str = "stile-min-revision";
     /// On an answer: which parts of the request were ignored, or are likely mistakes.
     pub const WARNING: &str = "stile-warning";
+    /// On an answer, as [`APPLIED`]: the question's context and contextual tuples were read. A
+    /// server that knows neither ignores both, and only the lack of this header shows it.
+    pub const CONTEXT: &str = "stile-context";
+    /// The one value of [`CONTEXT`].
+    pub const APPLIED: &str = "applied";
+    /// On a gRPC error: the parameters that the context lacks, with commas between them.
+    pub const MISSING_PARAMETERS: &str = "stile-missing-parameters";
     /// On an answer of the edge: `hit`, `miss` or `pass`.
     pub const CACHE: &str = "stile-cache";
     /// On a request and on the origin's answer: the id under which the request is logged.

@@ -1,5 +1,5 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::{Condition, Filter, Subject, SubjectSet, Tuple};
+use stile_engine::{Condition, Filter, Request, Subject, SubjectSet, Tuple};
 
 use crate::{Grant, RequestError, terms};
 
@@ -16,6 +16,8 @@ pub struct Limits {
     pub id_bytes: usize,
     /// Bytes in a grant's `extra`, and in its condition's context, as JSON without white space.
     pub extra_bytes: usize,
+    /// Bytes in a question's context, as JSON.
+    pub context_bytes: usize,
     /// Checks in one batch.
     pub batch_checks: usize,
     /// Changes in one write.
@@ -36,6 +38,7 @@ impl Limits {
         model_bytes: 1 << 20,
         id_bytes: 1024,
         extra_bytes: 4 << 10,
+        context_bytes: 32 << 10,
         batch_checks: 10_000,
         batch_changes: 10_000,
         body_bytes: 16 << 20,
@@ -133,6 +136,30 @@ impl Limits {
     /// Refuses a batch of too many checks.
     pub fn admit_checks(&self, size: usize) -> Result<(), RequestError> {
         admit_batch(size, self.batch_checks)
+    }
+
+    /// Refuses a question's context of too many bytes.
+    pub fn admit_context(&self, bytes: usize) -> Result<(), RequestError> {
+        if bytes > self.context_bytes {
+            return Err(RequestError::QuestionContextTooLarge { bytes, limit: self.context_bytes });
+        }
+        Ok(())
+    }
+
+    /// Refuses more contextual tuples than the engine takes.
+    pub fn admit_contextual_tuples(size: usize) -> Result<(), RequestError> {
+        if size > Request::MAX_TUPLES {
+            return Err(RequestError::TooManyContextualTuples { size, limit: Request::MAX_TUPLES });
+        }
+        Ok(())
+    }
+
+    /// Refuses a batch whose entries' contexts and contextual tuples come to too many bytes.
+    pub fn admit_batch_circumstances(&self, bytes: usize) -> Result<(), RequestError> {
+        if bytes > self.body_bytes {
+            return Err(RequestError::BatchCircumstancesTooLarge(self.body_bytes));
+        }
+        Ok(())
     }
 
     /// Refuses a write of too many changes.

@@ -74,6 +74,20 @@ impl<'a> Query<'a> {
         Ok(warnings)
     }
 
+    /// Refuses any parameter that was never asked for.
+    pub fn refuse_unread(&self) -> Result<(), RequestError> {
+        self.unread_keys()
+            .next()
+            .map_or(Ok(()), |key| Err(RequestError::UnknownParameter(key.into())))
+    }
+
+    /// Counts `key` as never asked for, since its value had no effect.
+    pub(crate) fn ignore(&self, key: &str) {
+        for parameter in self.parameters.iter().filter(|it| it.key == key) {
+            parameter.was_read.store(false, Relaxed);
+        }
+    }
+
     /// The value of `key`, which must be given.
     pub fn required(&self, key: &'static str) -> Result<Cow<'a, str>, RequestError> {
         self.value(key).cloned().ok_or(RequestError::Missing(key))
@@ -155,7 +169,7 @@ impl<'a> Query<'a> {
         })
     }
 
-    fn unread_keys(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn unread_keys(&self) -> impl Iterator<Item = &str> {
         self.parameters.iter().filter(|it| !it.was_read.load(Relaxed)).map(|it| it.key.as_ref())
     }
 }

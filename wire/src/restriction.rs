@@ -77,7 +77,7 @@ pub fn looks_like_restriction(name: &str) -> bool {
 }
 
 /// Splits a name in snake, kebab or camel case into lower-case words with spaces between them.
-fn words(name: &str) -> String {
+pub(crate) fn words(name: &str) -> String {
     let mut words = String::with_capacity(name.len());
     let mut follows_lower_case = false;
     for letter in name.chars() {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
 
 use crate::extension::OpaqueJson;
-use crate::{ApiKeys, CheckAnswer, Limits, ModelSource, Revision};
+use crate::{ApiKeys, Check, CheckAnswer, Circumstances, Limits, ModelSource, Revision};
 
 /// The route, on the read port. It takes a POST.
 pub const PATH: &str = "/edge/sync";
@@ -37,7 +37,10 @@ pub struct Request<Q = OpaqueJson> {
     /// The caller's `Stile-Min-Revision`.
     pub min_revision: Option<Revision>,
     /// With none, and nothing for the extension, the request only renews the lease.
-    pub questions: Vec<Tuple>,
+    pub questions: Vec<Check>,
+    /// The context and the contextual tuples that count for every question.
+    #[serde(default, skip_serializing_if = "Circumstances::is_empty")]
+    pub shared: Circumstances,
     /// A request for the extension. It carries its own credential, so it needs no API key.
     #[serde(rename = "errand")]
     pub extension: Option<Q>,
@@ -120,8 +123,11 @@ impl Protocol {
     pub const V1: Self = Self(1);
     /// Adds fields to the extension's settings, and is otherwise the same as the first.
     pub const V2: Self = Self(2);
+    /// Adds a question's context and contextual tuples, and grants with conditions. An edge of an
+    /// earlier version would answer a check without them.
+    pub const V3: Self = Self(3);
     /// The version that this build's edge speaks, and the newest that its origin understands.
-    pub const CURRENT: Self = Self::V2;
+    pub const CURRENT: Self = Self::V3;
 }
 
 impl<Q> Default for Request<Q> {
@@ -131,6 +137,7 @@ impl<Q> Default for Request<Q> {
             since: None,
             min_revision: None,
             questions: Vec::new(),
+            shared: Circumstances::default(),
             extension: None,
             cached: CachedObjects::default(),
         }

@@ -26,11 +26,6 @@ impl Warnings {
         Self { refuses_unknown: !model.is_opl_without_conditions(), ..Self::default() }
     }
 
-    /// For a grant that may have no unknown field under any model, such as a contextual tuple.
-    pub fn refusing_unknown() -> Self {
-        Self { refuses_unknown: true, ..Self::default() }
-    }
-
     /// Notes that a field or a parameter had no effect.
     pub fn ignored(&mut self, name: &str) {
         if !self.is_cut_short {

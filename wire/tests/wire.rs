@@ -4,11 +4,18 @@ use std::borrow::Cow;
 
 use stile_engine::{GrantTerms, Model, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
-    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, Revision, Warnings,
-    WriterId, json, terms, to_query,
+    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, RequestError, RequestTuple,
+    Revision, Warnings, WriterId, json, terms, to_query,
 };
 
 const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };
+
+const READER: json::QuestionReader<fn() -> bool> =
+    json::QuestionReader { limits: &LIMITS, has_conditions: || true };
+
+fn question(body: &[u8]) -> Result<RequestTuple<'_>, RequestError> {
+    READER.check_by_post(&Query::default(), body).map(|check| check.tuple)
+}
 
 fn revision(writer: u64, sequence: u64) -> Revision {
     Revision { writer: WriterId(writer), sequence }
@@ -44,7 +51,7 @@ fn a_faulty_query_is_refused_by_field() {
 #[test]
 fn json_is_read_as_loosely_as_keto_reads_it_and_borrowed() {
     let body = br#"{"Namespace":"n","object":null,"subject_id":"a","subject_set":{},"more":1}"#;
-    let tuple = json::tuple(body, &LIMITS).unwrap();
+    let tuple = question(body).unwrap();
     let set = SubjectSet { namespace: "n", object: "", relation: "" };
     assert_eq!(tuple.borrowed(), Tuple::new(set, Subject::Id("a")));
     assert!(matches!(tuple.namespace, Cow::Borrowed(_)));
@@ -52,18 +59,18 @@ fn json_is_read_as_loosely_as_keto_reads_it_and_borrowed() {
 
 #[test]
 fn json_names_match_in_any_case_but_only_once_and_only_in_objects() {
-    let tuple = json::tuple(br#"{"OBJECT":"o","Subject_Set":{"oBject":"s"}}"#, &LIMITS).unwrap();
+    let tuple = question(br#"{"OBJECT":"o","Subject_Set":{"oBject":"s"}}"#).unwrap();
     assert_eq!(tuple.to_string(), ":o#@:s");
 
-    assert!(json::tuple(br#"{"object":"a","OBJECT":"b","subject_id":"s"}"#, &LIMITS).is_err());
-    assert!(json::tuple(br#"["n","o","r","s",null]"#, &LIMITS).is_err());
+    assert!(question(br#"{"object":"a","OBJECT":"b","subject_id":"s"}"#).is_err());
+    assert!(question(br#"["n","o","r","s",null]"#).is_err());
     let change = br#"[{"action":{"insert":null},"relation_tuple":{"subject_id":"s"}}]"#;
     assert!(json::changes(change, &LIMITS, &mut Warnings::default()).is_err());
 }
 
 #[test]
 fn faulty_json_is_refused_by_field() {
-    let error = json::tuple(br#"{"subject_set":{"object":1}}"#, &LIMITS).unwrap_err();
+    let error = question(br#"{"subject_set":{"object":1}}"#).unwrap_err();
     assert!(error.to_string().contains("`subject_set.object`"), "{error}");
     let error =
         json::changes(br#"[{"action":"upsert"}]"#, &LIMITS, &mut Warnings::default()).unwrap_err();
@@ -80,6 +87,17 @@ fn a_restriction_is_told_from_a_harmless_name_in_any_spelling() {
     let harmless = "id note comment created_at commit_time tenant shard_id trace_context export \
         throttle sender issue notify validated __typename";
     assert_eq!(Vec::from_iter(harmless.split(' ').filter(|name| is_refused(name))), [""; 0]);
+}
+
+#[test]
+fn a_name_that_was_meant_for_a_questions_context_is_told_from_a_harmless_one() {
+    let is_refused =
+        |name: &&str| question(format!(r#"{{"subject_id":"a","{name}":1}}"#).as_bytes()).is_err();
+    let meant = "contextualTuples contextual-tuples contextual_tuple contexual_tuples context_tuples \
+        ctx_tuples tuple_keys contextual contex contexts conetxt context.ip ctx caveat_context";
+    assert_eq!(Vec::from_iter(meant.split(' ').filter(|name| !is_refused(name))), [""; 0]);
+    let harmless = "content content_type trace_context text tuple condition extra issuer note _";
+    assert_eq!(Vec::from_iter(harmless.split(' ').filter(is_refused)), [""; 0]);
 }
 
 #[test]
@@ -103,7 +121,10 @@ fn warnings_fit_a_header_and_no_number_of_them_hides_a_restriction() {
 
 #[test]
 fn an_entry_of_a_batch_check_fails_alone() {
-    let entries = json::batch(br#"{"tuples":[null,{"subject_id":"a"}]}"#, &LIMITS).unwrap();
+    let entries = READER
+        .batch(&Query::default(), br#"{"tuples":[null,{"subject_id":"a"}]}"#)
+        .unwrap()
+        .entries;
     assert_eq!(entries.iter().map(Result::is_ok).collect::<Vec<_>>(), [false, true]);
 }
 

@@ -6,12 +6,14 @@
 mod drive;
 mod lease;
 
+use std::borrow::Cow;
+
 use lease::Lease;
 pub use lease::Millis;
 use stile_drive_wire::{Setup as DriveSetup, sync};
 use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
 use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
-use stile_wire::{Access, ApiKeys, History, Limits, RequestTuple, Revision};
+use stile_wire::{Access, ApiKeys, Check, Circumstances, History, Limits, Revision};
 
 /// Pieces of the graph, with the lease and the origin's settings under which they may be used.
 #[derive(Debug)]
@@ -47,7 +49,9 @@ struct State {
 #[derive(Debug)]
 pub struct Checks<'a> {
     /// One, or a batch.
-    pub questions: Vec<RequestTuple<'a>>,
+    pub questions: Vec<Check<Cow<'a, str>>>,
+    /// The context and the contextual tuples that count for every question.
+    pub shared: Circumstances,
     /// The `Authorization` header.
     pub authorization: Option<&'a str>,
     /// The `Stile-Min-Revision` header.
@@ -63,6 +67,19 @@ pub enum Lookup<T> {
     Miss,
     /// The request will be refused. The edge forwards it, so that the origin words the error.
     Pass,
+}
+
+impl Checks<'_> {
+    /// Whether any question has a contextual tuple.
+    pub fn have_contextual_tuples(&self) -> bool {
+        let mut all = self.questions.iter().map(|it| &it.circumstances).chain([&self.shared]);
+        all.any(|circumstances| !circumstances.contextual_tuples.is_empty())
+    }
+
+    /// The bytes of context and contextual tuples that answering them all goes through.
+    pub fn circumstance_bytes(&self) -> usize {
+        self.shared.bytes_with_each(self.questions.iter().map(|it| &it.circumstances))
+    }
 }
 
 impl Cache {
@@ -81,7 +98,7 @@ impl Cache {
         self.state.as_ref().is_none_or(|state| state.has_cors)
     }
 
-    /// Answers checks from the cache alone.
+    /// Answers checks from the cache alone. Their contexts and contextual tuples leave no trace in it.
     pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
         let Some(state) =
             self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, self.last_write, now))
@@ -91,8 +108,10 @@ impl Cache {
         if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
             return Lookup::Pass;
         }
-        let answers = checks.questions.iter().map(|question| {
-            match state.engine.check(question, Time(now.cast_signed()), &mut self.scratch) {
+        let now = Time(now.cast_signed());
+        let answers = checks.questions.iter().map(|Check { tuple, circumstances }| {
+            let request = circumstances.within(&checks.shared, now);
+            match state.engine.check_with(tuple, &request, &mut self.scratch) {
                 Ok(PartialAnswer::Allowed) => Ok(true),
                 Ok(PartialAnswer::Denied) => Ok(false),
                 Ok(PartialAnswer::NotEnoughData(_)) => Err(Lookup::Miss),

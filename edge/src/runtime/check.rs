@@ -1,8 +1,11 @@
 //! The checks that the edge answers itself.
 
+use std::borrow::Cow;
+
 use futures_util::TryStreamExt;
 use stile_drive_wire::sync;
-use stile_wire::{BatchAnswer, CheckAnswer, Limits, Query, RequestTuple, Revision, json};
+use stile_wire::json::{self, QuestionReader};
+use stile_wire::{Batch, BatchAnswer, Check, CheckAnswer, Circumstances, Limits, Query, Revision};
 use web_sys::{Request, Response};
 use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
 
@@ -12,6 +15,9 @@ use crate::cache::{Checks, Lookup};
 
 /// A longer body is left to the origin, which has the memory for it.
 const MAX_BODY_BYTES: usize = 1 << 20;
+/// So is a batch whose entries have more context and contextual tuples than this, all told. An
+/// isolate has one thread.
+const MAX_CIRCUMSTANCE_BYTES: usize = 4 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Route {
@@ -29,32 +35,60 @@ pub(super) async fn answer(
         Route::One { in_body: false, .. } => Vec::new(),
         _ => read_body(request).await?.ok_or(Fallback::Pass)?,
     };
-    if edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some() {
-        return Err(Fallback::Pass);
-    }
     let authorization = header(request, "authorization")?;
     let limits = edge.cache.borrow().limits();
     let query = Query::parse(query).or(Err(Fallback::Pass))?;
+    let batch = route.read(&query, &body, &limits).ok_or(Fallback::Pass)?;
+    let has_circumstances = batch.may_have_circumstances();
+    let is_well_formed = !batch.entries.is_empty() && batch.entries.iter().all(Result::is_ok);
     let checks = Checks {
-        questions: route.questions(&query, &body, &limits).ok_or(Fallback::Pass)?,
+        questions: batch.entries.into_iter().flatten().collect(),
+        shared: batch.shared,
         authorization: authorization.as_deref(),
         min_revision: min_revision(request)?,
     };
 
-    let (outcome, results, revision) = decide(edge, &checks, request).await?;
-    // The body limit is checked last, because a cold edge learns it from its first sync.
-    if body.len() > edge.cache.borrow().limits().body_bytes {
+    let response = if is_well_formed {
+        respond(edge, route, request, &checks, body.len()).await
+    } else {
+        Err(Fallback::Pass)
+    };
+    match response {
+        Ok(response) => {
+            let response = reply::acknowledged(response, has_circumstances)?;
+            Ok(reply::with_warnings(response, &query.warnings())?)
+        }
+        Err(Fallback::Pass) if checks.have_contextual_tuples() => {
+            Err(Fallback::PassContextualTuples)
+        }
+        Err(fallback) => Err(fallback),
+    }
+}
+
+async fn respond(
+    edge: &Edge,
+    route: Route,
+    request: &Request,
+    checks: &Checks<'_>,
+    body_bytes: usize,
+) -> Result<Response, Fallback> {
+    let needs_cors = edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some();
+    if needs_cors || checks.circumstance_bytes() > MAX_CIRCUMSTANCE_BYTES {
         return Err(Fallback::Pass);
     }
-    let response = match (route, results.as_slice()) {
+    let (outcome, results, revision) = decide(edge, checks, request).await?;
+    // The body limit is checked last, because a cold edge learns it from its first sync.
+    if body_bytes > edge.cache.borrow().limits().body_bytes {
+        return Err(Fallback::Pass);
+    }
+    Ok(match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
         (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
             let status = if answer.allowed { 200 } else { denied_status };
             reply::answered(outcome, status, answer, revision)?
         }
         (Route::One { .. }, _) => return Err(Fallback::Pass),
-    };
-    Ok(reply::with_warnings(response, &query.warnings())?)
+    })
 }
 
 async fn decide(
@@ -65,13 +99,17 @@ async fn decide(
     let lookup = edge.cache.borrow_mut().lookup(checks, now());
     match lookup {
         Lookup::Hit(allowed, revision) => {
-            let answers = allowed.into_iter().map(|allowed| CheckAnswer { allowed, error: None });
+            let answers = allowed.into_iter().map(CheckAnswer::verdict);
             Ok((Outcome::Hit, answers.collect(), revision))
         }
         Lookup::Miss => {
-            let questions = checks.questions.iter().map(RequestTuple::owned).collect();
-            let request =
-                sync::Request { questions, ..edge.cache.borrow().request(checks.min_revision) };
+            let questions = checks.questions.iter().map(Check::owned).collect();
+            let shared = checks.shared.clone();
+            let request = sync::Request {
+                questions,
+                shared,
+                ..edge.cache.borrow().request(checks.min_revision)
+            };
             let result = edge.sync(&request, checks.authorization, Some(on_behalf_of)).await?;
             Ok((Outcome::Miss, result.answers, result.revision))
         }
@@ -94,21 +132,37 @@ impl Route {
         }
     }
 
-    /// `None` if anything in the request is malformed, or there is no question in it.
-    fn questions<'a>(
+    /// `None` if the request is malformed as a whole. A single check is a batch of one.
+    fn read<'a>(
         self,
         query: &Query<'a>,
         body: &'a [u8],
         limits: &Limits,
-    ) -> Option<Vec<RequestTuple<'a>>> {
+    ) -> Option<Batch<Cow<'a, str>>> {
         query.max_depth().ok()?;
-        let questions = match self {
-            Self::One { in_body: false, .. } => vec![query.tuple(limits)],
-            Self::One { in_body: true, .. } => vec![json::tuple(body, limits)],
-            Self::Batch => json::batch(body, limits).ok().filter(|batch| !batch.is_empty())?,
+        // The origin decides whether a faulty context matters.
+        let reader = QuestionReader { limits, has_conditions: || true };
+        let check = match self {
+            Self::One { in_body: false, .. } => reader.check_by_get(query, body),
+            Self::One { in_body: true, .. } => reader.check_by_post(query, body),
+            Self::Batch => return reader.batch(query, body).ok(),
         };
-        questions.into_iter().map(Result::ok).collect()
+        Some(Batch { shared: Circumstances::default(), entries: vec![Ok(check.ok()?)] })
     }
+}
+
+/// The refusal of a question by GET whose body has a context or contextual tuples. The origin could
+/// not give it, because no such body can be forwarded.
+pub(super) async fn refusal_of_get(request: &Request, path: &str) -> Result<Option<Response>> {
+    if !path.starts_with("/relation-tuples/") || request.body().is_none() {
+        return Ok(None);
+    }
+    // Reads the request itself and not a copy, since nothing else will want its body.
+    let refusal = match read_stream(Clone::clone(request)).await? {
+        Some(body) => json::refuse_in_body_of_get(&body).err().map(|error| error.to_string()),
+        None => Some("a GET takes no body".into()),
+    };
+    refusal.map(|cause| reply::bad_request(&cause)).transpose()
 }
 
 /// Reads a copy of the body, so that the request can still be passed on. `None` if it is too long.
@@ -120,16 +174,18 @@ pub(super) async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
             let body = JsFuture::from(request.clone()?.array_buffer()?).await?;
             Ok(Some(js_sys::Uint8Array::new(&body).to_vec()))
         }
-        None => {
-            let mut chunks = worker::Request::from(request.clone()?).stream()?;
-            let mut body = Vec::new();
-            while let Some(chunk) = chunks.try_next().await? {
-                body.extend(chunk);
-                if body.len() > MAX_BODY_BYTES {
-                    return Ok(None);
-                }
-            }
-            Ok(Some(body))
+        None => read_stream(request.clone()?).await,
+    }
+}
+
+async fn read_stream(request: Request) -> Result<Option<Vec<u8>>> {
+    let mut chunks = worker::Request::from(request).stream()?;
+    let mut body = Vec::new();
+    while let Some(chunk) = chunks.try_next().await? {
+        body.extend(chunk);
+        if body.len() > MAX_BODY_BYTES {
+            return Ok(None);
         }
     }
+    Ok(Some(body))
 }

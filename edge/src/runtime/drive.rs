@@ -100,7 +100,7 @@ pub(super) async fn answer(
         Served::Download(url) => reply::redirect(outcome, &url, revision)?,
         Served::Part(put) => reply::answered(outcome, 200, &put, revision)?,
         Served::Checked(allowed) => {
-            reply::answered(outcome, 200, &CheckAnswer { allowed, error: None }, revision)?
+            reply::answered(outcome, 200, &CheckAnswer::verdict(allowed), revision)?
         }
     })
 }

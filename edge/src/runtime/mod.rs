@@ -80,6 +80,8 @@ struct SyncResult {
 enum Fallback {
     /// Forward the request, so that the origin answers it or words the error.
     Pass,
+    /// The same, but take no verdict from an origin that would ignore the contextual tuples.
+    PassContextualTuples,
     /// Answer 503, because no origin can be reached.
     Unavailable,
 }
@@ -100,6 +102,11 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     let url = request.url();
     let target = Target::of(&url);
     let method = request.method();
+    if method == "GET"
+        && let Some(refusal) = check::refusal_of_get(&request, target.path).await?
+    {
+        return Ok(refusal);
+    }
     let answer = if let Some(route) = check::Route::of(&method, target.path) {
         check::answer(&edge, route, &request, target.query).await
     } else if asset::is_asked_for(&method, target.path) {
@@ -114,6 +121,9 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     let response = match answer {
         Ok(response) => Ok(response),
         Err(Fallback::Pass) => edge.pass(&request, target, false).await,
+        Err(Fallback::PassContextualTuples) => {
+            edge.pass(&request, target, false).await.and_then(reply::only_if_acknowledged)
+        }
         Err(Fallback::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
     };
     if edge.cache.borrow_mut().claim_renewal(now()) {

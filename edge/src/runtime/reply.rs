@@ -38,6 +38,26 @@ pub(super) fn with_warnings(response: Response, warnings: &Warnings) -> Result<R
     Ok(response)
 }
 
+pub(super) fn acknowledged(response: Response, had_circumstances: bool) -> Result<Response> {
+    if had_circumstances {
+        response.headers().set(header::CONTEXT, header::APPLIED)?;
+    }
+    Ok(response)
+}
+
+/// Replaces the origin's verdict by a 503, unless it says that it read the contextual tuples.
+pub(super) fn only_if_acknowledged(passed: Response) -> Result<Response> {
+    let is_verdict = matches!(passed.status(), 200 | 403);
+    if is_verdict && !passed.headers().has(header::CONTEXT)? {
+        return unavailable(Outcome::Pass, "the origin ignores contextual tuples: upgrade it");
+    }
+    Ok(passed)
+}
+
+pub(super) fn bad_request(cause: &str) -> Result<Response> {
+    json(Outcome::Pass, 400, &ErrorBody::new(400, "Bad Request", cause))
+}
+
 pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Result<Response> {
     let response = new(302, None)?;
     response.headers().set("location", url)?;

@@ -10,7 +10,7 @@ use stile_drive_wire::sync::{Answer, Request};
 use stile_edge::cache::{Cache, Checks, Lookup, Millis};
 use stile_engine::{Engine, PieceBuilder, Scratch, Time, Tuple};
 use stile_wire::sync::{Commit, Position, Setup, Update};
-use stile_wire::{ApiKeys, Limits, ModelSource, Query, Revision, WriterId};
+use stile_wire::{ApiKeys, Check, Circumstances, Limits, ModelSource, Query, Revision, WriterId};
 
 const LEASE: Millis = 1000;
 const GRANT: &str = "doc:plans#viewer@ines";
@@ -66,8 +66,9 @@ fn deliver(cache: &mut Cache, trip: &Trip) {
 
 fn lookup(cache: &mut Cache, now: Millis) -> Lookup<Vec<bool>> {
     let query = Query::parse("namespace=doc&object=plans&relation=viewer&subject_id=ines").unwrap();
-    let questions = vec![query.tuple(&Limits::DEFAULT).unwrap()];
-    cache.lookup(&Checks { questions, authorization: None, min_revision: None }, now)
+    let (tuple, shared) = (query.tuple(&Limits::DEFAULT).unwrap(), Circumstances::default());
+    let questions = vec![Check { tuple, circumstances: Circumstances::default() }];
+    cache.lookup(&Checks { questions, shared, authorization: None, min_revision: None }, now)
 }
 
 #[test]

@@ -11,6 +11,7 @@ use core::fmt;
 use serde::de::{DeserializeSeed, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::sort::sort_by;
 pub(crate) use json::{EXACT_DOUBLES, Field, Json, MAX_NESTING};
 
 /// Values for the parameters of conditions, by name. It serialises as a JSON object.
@@ -42,6 +43,22 @@ impl Context {
         fields.retain(|(other, _)| **other != *name);
         let position = fields.partition_point(|(other, _)| **other < *name);
         fields.insert(position, (name.into(), value.into().0));
+        Self::from_sorted(fields)
+    }
+
+    /// The values of both contexts. Where both have a name, the value is `other`'s.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn overridden_by(&self, other: &Self) -> Self {
+        if self.is_empty() {
+            return other.clone();
+        }
+        if other.is_empty() {
+            return self.clone();
+        }
+        let kept = self.fields().iter().filter(|(name, _)| other.get(name).is_none());
+        let mut fields: Vec<Field> = kept.chain(other.fields()).cloned().collect();
+        sort_by(&mut fields, |a, b| a.0.cmp(&b.0));
         Self::from_sorted(fields)
     }
 

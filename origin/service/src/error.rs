@@ -54,6 +54,16 @@ pub enum Error {
     Stopping,
 }
 
+impl Error {
+    /// The parameters that a question's context lacks, if that is the cause.
+    pub fn missing_parameters(&self) -> &[String] {
+        match self {
+            Self::Check(error) => stile_wire::missing_parameters(error),
+            _ => &[],
+        }
+    }
+}
+
 impl From<Misfit> for Error {
     fn from(misfit: Misfit) -> Self {
         Self::Store(misfit.into())

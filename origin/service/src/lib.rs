@@ -24,6 +24,6 @@ mod watch_events;
 
 pub use self::error::Error;
 pub use self::service::{
-    At, EdgeExtension, Edges, Lists, Paging, Service, SharedService, page_token,
+    At, EdgeExtension, Edges, Everyone, Lists, Paging, Service, SharedService, page_token,
 };
 pub use self::watch_events::WatchEvents;

@@ -1,11 +1,11 @@
 //! `stile explain`.
 
 use anyhow::Context;
-use axum::http::Method;
 use serde::Serialize;
 use serde_json::Value;
 use stile_engine::Explanation;
 
+use super::circumstances::CircumstanceFlags;
 use super::keto::verdict;
 use super::output::{OutputFlags, Report, escape_controls};
 use super::question::Question;
@@ -16,6 +16,8 @@ pub struct Explain {
     #[command(flatten)]
     question: Question,
     #[command(flatten)]
+    circumstances: CircumstanceFlags,
+    #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
     remote: RemoteFlags,
@@ -23,10 +25,9 @@ pub struct Explain {
 
 impl Explain {
     pub async fn run(self) -> anyhow::Result<()> {
-        let question = serde_json::to_vec(&self.question.tuple()?)?;
+        let (question, circumstances) = (self.question.tuple()?, self.circumstances.read()?);
         let server = self.remote.connect(Endpoint::Read).await?;
-        let explanation =
-            server.call(Method::POST, "/relation-tuples/explain", question.into()).await;
+        let explanation = server.ask("/relation-tuples/explain", &question, &circumstances).await;
         self.output.print::<Explanation<Value>>(&explanation.context("cannot explain")?)
     }
 }

@@ -5,10 +5,12 @@
 
 mod backfill;
 mod backup;
+mod circumstances;
 mod doctor;
 mod explain;
 mod input;
 mod keto;
+mod list;
 mod model;
 mod output;
 mod permission;
@@ -72,6 +74,9 @@ enum Command {
     Explain(explain::Explain),
     /// Show who has a relation or a permit on an object, as a tree
     Expand(keto::Expand),
+    /// List the objects that a subject may reach, or the subjects that may reach an object
+    #[command(subcommand)]
+    List(list::List),
     /// List, store and remove tuples
     #[command(subcommand)]
     RelationTuple(keto::RelationTuple),
@@ -184,6 +189,7 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
         Command::Check(check) | Command::Is(Is::Allowed(check)) => check.run().await,
         Command::Explain(explain) => explain.run().await,
         Command::Expand(expand) => expand.run().await,
+        Command::List(command) => command.run().await,
         Command::RelationTuple(command) => command.run().await,
         Command::Import(import) => import.run().await,
         Command::Export(export) => export.run().await,

@@ -63,7 +63,8 @@ impl Cors {
         let exposed: ExposeHeaders = if has_any(&self.exposed_headers) {
             ExposeHeaders::any()
         } else {
-            headers(&self.exposed_headers, &[header::REVISION, header::WARNING])?.into()
+            headers(&self.exposed_headers, &[header::REVISION, header::WARNING, header::CONTEXT])?
+                .into()
         };
         let layer = CorsLayer::new()
             .allow_origin(self.origins())

@@ -129,6 +129,10 @@ pub struct LimitFlags {
     #[arg(default_value_t = Limits::DEFAULT.extra_bytes)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MAX_EXTRA_BYTES))]
     pub max_extra_bytes: usize,
+    /// Bytes in a question's context
+    #[arg(long, value_name = "N", env = "STILE_MAX_CONTEXT_BYTES")]
+    #[arg(default_value_t = Limits::DEFAULT.context_bytes)]
+    pub max_context_bytes: usize,
     /// Checks in one batch [default: 10000]
     #[arg(long, value_name = "N", env = "STILE_MAX_BATCH_CHECKS")]
     pub max_batch_checks: Option<usize>,

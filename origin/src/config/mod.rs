@@ -149,6 +149,7 @@ fn limits(flags: &LimitFlags, keto: &KetoConfig) -> Limits {
         model_bytes: flags.max_model_bytes,
         id_bytes: flags.max_id_bytes,
         extra_bytes: flags.max_extra_bytes,
+        context_bytes: flags.max_context_bytes,
         batch_checks: flags.max_batch_checks.or(batch_size).unwrap_or(Limits::DEFAULT.batch_checks),
         batch_changes: flags.max_batch_changes,
         body_bytes: flags.max_body_bytes,

@@ -20,6 +20,7 @@ pub mod edge;
 mod expiry;
 pub mod floors;
 pub mod nginx;
+pub mod office;
 pub mod pgbouncer;
 mod postgres;
 mod program;

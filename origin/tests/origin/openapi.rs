@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use boon::{Compiler, Schemas};
 use serde_json::{Value, json};
 use stile_testing::client::Reply;
-use stile_testing::{Call, SHARING, Server, Setup, grant_json, tuple_json};
+use stile_testing::{Call, SHARING, Server, Setup, grant_json, office, tuple_json};
 
 const KEY: &str = "write key";
 const PLAN: &str = "namespace=Doc&object=plan&relation=view";
@@ -24,7 +24,10 @@ impl Auditor {
     async fn start() -> Self {
         let setup = Setup::keto("{dsn: memory, namespaces: {location: model.ts}}").model(SHARING);
         let setup = setup.env("STILE_API_KEY", KEY).env("STILE_READ_API_KEY", "read key");
-        let server = setup.env("STILE_EDGE_KEY", "edge key").start().await;
+        Self::of(setup.env("STILE_EDGE_KEY", "edge key").start().await).await
+    }
+
+    async fn of(server: Server) -> Self {
         let mut document = server.get("/openapi.json").key(KEY).await.json();
         close_objects(&mut document);
         Self { server, document, succeeded: BTreeSet::new() }
@@ -181,6 +184,20 @@ async fn every_operation_takes_and_answers_what_the_document_says() {
     api.expect(200, "POST /relation-tuples/explain", denied).await;
     api.expect(200, "POST /relation-tuples/batch/check", json!({"tuples": [allowed, faulty]}))
         .await;
+    let circumstances = json!({"context": {"floor": 2}, "contextual_tuples": [grants[1]]});
+    for (route, mut question) in [
+        ("check", allowed.clone()),
+        ("batch/check", json!({"tuples": [grant_json("Doc:a#view@eve", circumstances.clone())]})),
+        ("expand", json!({"namespace": "Doc", "object": "a", "relation": "view", "max_depth": 2})),
+        ("objects", json!({"namespace": "Doc", "relation": "view", "subject_id": "zoe"})),
+        (
+            "subjects",
+            json!({"namespace": "Doc", "object": "a", "relation": "view", "page_size": 1}),
+        ),
+    ] {
+        question.as_object_mut().unwrap().extend(circumstances.as_object().unwrap().clone());
+        api.expect(200, &format!("POST /relation-tuples/{route}"), question).await;
+    }
     api.expect(200, "POST /opl/syntax/check", json!("class")).await;
     api.expect(200, "POST /edge/sync", json!({"protocol": 1, "questions": [], "held": ""})).await;
 
@@ -206,6 +223,19 @@ async fn every_operation_takes_and_answers_what_the_document_says() {
 
     // This fails, too, if two operations have one id.
     assert_eq!(api.succeeded.len(), api.routes().len(), "only {:?} succeeded", api.succeeded);
+}
+
+#[tokio::test]
+async fn answers_about_conditions_and_wildcards_are_what_the_document_says() {
+    let mut api = Auditor::of(office::start(Setup::memory()).await).await;
+    let edit = "Doc:plan#edit@User:ines";
+    let context = json!({"context": {"ip": office::INSIDE, "minutes": 3}});
+    api.expect(200, "POST /relation-tuples/explain", grant_json(edit, context)).await;
+    api.expect(422, "POST /relation-tuples/check", tuple_json(edit)).await;
+    api.expect(200, "POST /relation-tuples/batch/check", json!({"tuples": [tuple_json(edit)]}))
+        .await;
+    let menu = "namespace=Doc&object=menu&relation=viewers&context={}";
+    api.expect(200, &format!("GET /relation-tuples/subjects?{menu}"), Value::Null).await;
 }
 
 #[tokio::test]

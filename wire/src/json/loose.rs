@@ -54,13 +54,13 @@ pub(super) struct LooseTuple<'a> {
 }
 
 #[derive(Deserialize)]
-struct LooseSet<'a> {
+pub(super) struct LooseSet<'a> {
     #[serde(borrow)]
-    namespace: Option<Text<'a>>,
+    pub(super) namespace: Option<Text<'a>>,
     #[serde(borrow)]
-    object: Option<Text<'a>>,
+    pub(super) object: Option<Text<'a>>,
     #[serde(borrow)]
-    relation: Option<Text<'a>>,
+    pub(super) relation: Option<Text<'a>>,
 }
 
 /// Reads an action from a string only. The derived reader would also take `{"insert": null}`.
@@ -117,6 +117,14 @@ impl Object<LooseTuple<'_>> {
 }
 
 impl<'a> LooseTuple<'a> {
+    pub(super) fn of(
+        LooseSet { namespace, object, relation }: LooseSet<'a>,
+        subject_id: Option<Text<'a>>,
+        subject_set: Option<Object<LooseSet<'a>>>,
+    ) -> Self {
+        Self { namespace, object, relation, subject_id, subject_set, ..Self::default() }
+    }
+
     pub(super) fn into_grant(self, limits: &Limits) -> Result<Grant, RequestError> {
         let Self { issuer, expires_at, extra, condition, .. } = self;
         let terms = RawTerms { issuer, expires_at, extra, condition }.read()?;

@@ -6,13 +6,14 @@
 //! |---|---|---|---|
 //! | `canonical` | What Stile wrote, through `Grant`'s own `Deserialize` | Refused | Ignored |
 //! | `loose` | A request | Empty, as in Keto | On a write, as its [`Warnings`] say |
-//! | `strict` | A tuple file | Refused | Refused |
+//! | `strict` | A tuple file, or a contextual tuple | Refused | Refused |
 //!
 //! All three leave a grant's terms to [`crate::terms`]. A test holds them to the one writer.
 
 mod canonical;
 mod loose;
 mod object;
+mod question;
 mod strict;
 
 use serde::Deserialize;
@@ -20,13 +21,9 @@ use serde::de::IgnoredAny;
 
 use self::loose::{LooseChange, LooseTuple};
 use self::object::Object;
+pub use self::question::{QuestionReader, read_context, refuse_in_body_of_get};
 pub use self::strict::StrictGrant;
-use crate::{Change, Grant, Limits, RequestError, RequestTuple, Warnings};
-
-/// Reads the body of a check. It ignores a grant's terms, which mean nothing in a question.
-pub fn tuple<'a>(body: &'a [u8], limits: &Limits) -> Result<RequestTuple<'a>, RequestError> {
-    parse::<Object<LooseTuple>>(body)?.0.into_tuple(limits)
-}
+use crate::{Change, Grant, Limits, RequestError, Warnings};
 
 /// Reads the body of a PUT.
 pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Grant, RequestError> {
@@ -39,18 +36,6 @@ pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Gr
 /// that Stile does not know. Importing it without that field would widen the grant.
 pub fn refuse_unknown_restrictions(grant: &[u8]) -> Result<(), RequestError> {
     parse::<Object<LooseTuple>>(grant)?.admit_fields("", &mut Warnings::default())
-}
-
-/// Reads the body of a batch check. A faulty entry fails alone.
-pub fn batch<'a>(
-    body: &'a [u8],
-    limits: &Limits,
-) -> Result<Vec<Result<RequestTuple<'a>, RequestError>>, RequestError> {
-    // Counts the entries before building them, since in memory one is seventy times the size of
-    // `{},`.
-    limits.admit_checks(batch_entries::<IgnoredAny>(body)?.len())?;
-    let entries = batch_entries::<Option<Object<LooseTuple>>>(body)?;
-    Ok(entries.into_iter().map(|entry| entry.unwrap_or_default().0.into_tuple(limits)).collect())
 }
 
 /// Reads the body of a PATCH. One faulty entry fails the whole body.
@@ -80,14 +65,4 @@ pub fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, RequestError> 
             _ => RequestError::Json(error.to_string()),
         }
     })
-}
-
-#[derive(Deserialize)]
-struct Batch<T> {
-    tuples: Option<Vec<T>>,
-}
-
-fn batch_entries<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<Vec<T>, RequestError> {
-    let batch = parse::<Option<Object<Batch<T>>>>(body)?;
-    Ok(batch.and_then(|Object(batch, _)| batch.tuples).unwrap_or_default())
 }

@@ -11,6 +11,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 
+use crate::lookalike::Lookalike;
 use crate::restriction::looks_like_restriction;
 use crate::{RequestError, Warnings};
 
@@ -27,6 +28,8 @@ pub struct UnknownFields {
     /// The first name that looks like a restriction and whose value is not null.
     restriction: Option<Box<str>>,
     harmless: Vec<Box<str>>,
+    /// The worst name to ignore in a question, among those whose value is not null.
+    pub lookalike: Option<(Lookalike, Box<str>)>,
 }
 
 /// A string that borrows from the input. Serde borrows into a bare `Cow` field, but not into one
@@ -57,6 +60,12 @@ impl UnknownFields {
     }
 
     fn note(&mut self, name: &str, is_null: bool) {
+        if !is_null
+            && let Some(lookalike) = Lookalike::of(name)
+            && self.lookalike.as_ref().is_none_or(|(worst, _)| *worst < lookalike)
+        {
+            self.lookalike = Some((lookalike, name.into()));
+        }
         if self.restriction.is_none() && !is_null && looks_like_restriction(name) {
             self.restriction = Some(name.into());
         } else if self.harmless.len() < MAX_HARMLESS_NAMES {

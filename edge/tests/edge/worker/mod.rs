@@ -3,6 +3,7 @@
 mod beside;
 mod caching;
 mod cloudflare;
+mod context;
 mod failover;
 mod freshness;
 mod languages;

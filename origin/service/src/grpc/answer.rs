@@ -4,6 +4,7 @@ use axum::body::Body;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use stile_wire::header;
+use tonic::metadata::MetadataValue;
 use tonic::{Code, Response, Status};
 
 use crate::error::Error;
@@ -30,7 +31,13 @@ impl From<Error> for Status {
             StatusCode::SERVICE_UNAVAILABLE => Code::Unavailable,
             _ => Code::Internal,
         };
-        Self::new(code, error.to_string())
+        let mut status = Self::new(code, error.to_string());
+        if let missing @ [_, ..] = error.missing_parameters()
+            && let Ok(names) = missing.join(",").parse()
+        {
+            status.metadata_mut().insert(header::MISSING_PARAMETERS, names);
+        }
+        status
     }
 }
 
@@ -43,6 +50,20 @@ impl<T> At<T> {
         }
         Ok(response)
     }
+
+    /// The same, and says so if the question had a context or contextual tuples.
+    pub(super) fn into_answer_to_question(self, had_circumstances: bool) -> Answer<T> {
+        self.into_answer().map(|response| acknowledged(response, had_circumstances))
+    }
+}
+
+pub fn acknowledged<T>(mut response: Response<T>, had_circumstances: bool) -> Response<T> {
+    if had_circumstances {
+        response
+            .metadata_mut()
+            .insert(header::CONTEXT, MetadataValue::from_static(header::APPLIED));
+    }
+    response
 }
 
 impl From<Status> for Refusal {

@@ -13,7 +13,7 @@ use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming};
 
 use super::answer::Refusal;
-use super::unknown_fields;
+use super::{circumstances, unknown_fields};
 use crate::capacity;
 use crate::error::Error;
 use crate::grpc_dialect::Dialect;
@@ -60,8 +60,8 @@ pub async fn authorize(
     Ok(next.run(request).await)
 }
 
-/// Applies REST's limits on a body's size and time, and on a batch's length. Also refuses a write
-/// that has unknown fields.
+/// Applies REST's limits on a body's size and time, and on a batch's length. Also refuses unknown
+/// fields in a write or a contextual tuple.
 pub async fn within_limits(
     State(service): State<SharedService>,
     request: Request,
@@ -88,7 +88,13 @@ fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
         Err(error) => Err(Status::internal(error.to_string())),
     };
     match method {
-        "BatchCheck" => limits.admit_checks(entries()?)?,
+        "BatchCheck" => {
+            limits.admit_checks(entries()?)?;
+            circumstances::admit_undecoded(message, limits)?;
+        }
+        "Check" | "Expand" | "Explain" | "ListObjects" | "ListSubjects" => {
+            circumstances::admit_undecoded(message, limits)?;
+        }
         "TransactRelationTuples" => {
             limits.admit_changes(entries()?)?;
             unknown_fields::refuse_in_request(method, message)?;

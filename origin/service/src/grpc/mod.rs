@@ -2,12 +2,14 @@
 //! [`crate::service`].
 
 mod answer;
+mod circumstances;
 pub mod convert;
 mod deadline;
 mod freshness;
 mod gate;
 mod health;
 mod meta;
+mod questions;
 mod read;
 mod routes;
 mod unknown_fields;
@@ -15,18 +17,21 @@ mod write;
 
 use axum::Router;
 use axum::middleware::from_fn;
-use stile_wire::Access;
+use stile_wire::{Access, Circumstances};
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic_health::pb::health_server::HealthServer;
 use tonic_web::GrpcWebLayer;
 
 use self::routes::Routes;
+use crate::error::Error;
 use crate::http::unrouted;
 use crate::port::Api;
+use crate::proto::RelationTuple;
 use crate::proto::check_service_server::CheckServiceServer;
 use crate::proto::expand_service_server::ExpandServiceServer;
 use crate::proto::namespaces_service_server::NamespacesServiceServer;
 use crate::proto::opl::syntax_service_server::SyntaxServiceServer;
+use crate::proto::question_service_server::QuestionServiceServer;
 use crate::proto::read_service_server::ReadServiceServer;
 use crate::proto::version_service_server::VersionServiceServer;
 use crate::proto::write_service_server::WriteServiceServer;
@@ -36,6 +41,16 @@ use crate::service::SharedService;
 #[derive(Debug)]
 struct Handlers {
     service: SharedService,
+}
+
+impl Handlers {
+    fn circumstances(
+        &self,
+        context: &str,
+        contextual_tuples: Vec<RelationTuple>,
+    ) -> Result<Circumstances, Error> {
+        Ok(circumstances::read(context, contextual_tuples, &self.service.limits)?)
+    }
 }
 
 /// Builds the gRPC router for the port of `api`, which gets the requests that match no REST route.
@@ -54,6 +69,7 @@ pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
         Api::Read => routes
             .add(server!(CheckServiceServer), Access::Read)
             .add(server!(ExpandServiceServer), Access::Read)
+            .add(server!(QuestionServiceServer), Access::Read)
             .add(server!(ReadServiceServer), Access::Read)
             .add(server!(NamespacesServiceServer), Access::Read),
         Api::Write => routes.add(server!(WriteServiceServer), Access::Write),

@@ -2,13 +2,15 @@
 
 #![allow(deprecated, reason = "old clients still send the deprecated fields")]
 
+use prost::Message;
+use stile_base::work;
 use stile_engine::{Filter, Subject, Tuple};
-use stile_wire::{CheckAnswer, RequestError};
+use stile_wire::{Check, CheckAnswer, RequestError};
 use tonic::{Request, Response, async_trait};
 
-use super::answer::Answer;
+use super::answer::{Answer, acknowledged};
 use super::freshness::Freshness;
-use super::{Handlers, convert};
+use super::{Handlers, circumstances, convert};
 use crate::error::Error;
 use crate::proto::check_service_server::CheckService;
 use crate::proto::expand_service_server::ExpandService;
@@ -29,31 +31,40 @@ impl CheckService for Handlers {
         let CheckRequest { namespace, object, relation, subject, latest, .. } = request;
         let flat = RelationTuple { namespace, object, relation, subject, ..Default::default() };
         let tuple = request.tuple.unwrap_or(flat);
-        let question = Tuple::try_from(tuple).map_err(Error::from)?;
+        let tuple = Tuple::try_from(tuple).map_err(Error::from)?;
+        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let check = Check { tuple, circumstances };
         let freshness = Freshness { snaptoken: &request.snaptoken, latest };
         let at_least = self.at_least(&metadata, freshness).await?;
 
-        let At { revision, value } = self.service.check(&question, at_least).await?;
+        let At { revision, value } = self.service.check(&check, at_least).await?;
         let allowed = value.map_err(Error::from)?;
-        At { revision, value: CheckResponse { allowed, snaptoken: revision.into() } }.into_answer()
+        At { revision, value: CheckResponse { allowed, snaptoken: revision.into() } }
+            .into_answer_to_question(!check.circumstances.is_empty())
     }
 
     async fn batch_check(&self, request: Request<BatchCheckRequest>) -> Answer<BatchCheckResponse> {
         let (metadata, _, request) = request.into_parts();
-        let questions: Vec<_> = request.tuples.into_iter().map(Tuple::try_from).collect();
+        let shared = self.circumstances(&request.context, request.contextual_tuples)?;
+        let BatchCheckRequest { tuples, circumstances: own, .. } = request;
+        let bytes = own.iter().map(Message::encoded_len).sum();
+        let batch = work::over_bytes(bytes, || {
+            circumstances::batch(tuples, own, shared, &self.service.limits).map_err(Error::from)
+        })?;
         let freshness = Freshness { snaptoken: &request.snaptoken, latest: request.latest };
         let at_least = self.at_least(&metadata, freshness).await?;
 
-        let answers = self.service.check_batch(&questions, at_least).await?;
+        let answers = self.service.check_batch(&batch, at_least).await?;
         let snaptoken = answers.revision.to_string();
-        let result = |CheckAnswer { allowed, error }| CheckResponseWithError {
+        let result = |CheckAnswer { allowed, error, missing_parameters }| CheckResponseWithError {
             allowed,
             error: error.unwrap_or_default(),
             snaptoken: snaptoken.clone(),
+            missing_parameters,
         };
         answers
             .map(|all| BatchCheckResponse { results: all.into_iter().map(result).collect() })
-            .into_answer()
+            .into_answer_to_question(batch.may_have_circumstances())
     }
 }
 
@@ -61,15 +72,22 @@ impl CheckService for Handlers {
 impl ExpandService for Handlers {
     async fn expand(&self, request: Request<ExpandRequest>) -> Answer<ExpandResponse> {
         let (metadata, _, request) = request.into_parts();
+        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let had_circumstances = !circumstances.is_empty();
         let set = match convert::subject(request.subject) {
             Some(Subject::Set(set)) => set,
-            Some(id) => return Ok(Response::new(ExpandResponse { tree: Some(lone_leaf(id)) })),
+            Some(id) => {
+                let response = Response::new(ExpandResponse { tree: Some(lone_leaf(id)) });
+                return Ok(acknowledged(response, had_circumstances));
+            }
             None => return Err(Error::from(RequestError::Missing("subject")).into()),
         };
         let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
 
-        let tree = self.service.expand(&set, request.max_depth.into(), at_least).await?;
-        tree.map(|tree| ExpandResponse { tree: Some(tree.into()) }).into_answer()
+        let tree =
+            self.service.expand(&set, request.max_depth.into(), &circumstances, at_least).await?;
+        tree.map(|tree| ExpandResponse { tree: Some(tree.into()) })
+            .into_answer_to_question(had_circumstances)
     }
 }
 

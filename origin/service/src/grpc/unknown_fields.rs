@@ -1,4 +1,4 @@
-//! Refuses unknown protobuf fields in a write, which decoding would silently drop.
+//! Refuses unknown protobuf fields in a write or a contextual tuple, which decoding would silently drop.
 //!
 //! On the wire a field has only a number, so there is no telling whether one is harmless.
 
@@ -34,7 +34,27 @@ static MESSAGES: LazyLock<HashMap<String, DescriptorProto>> = LazyLock::new(|| {
 /// Refuses `bytes`, the request of `method`, if it has an unknown field. A malformed message is
 /// left for the decoder to report.
 pub fn refuse_in_request(method: &str, bytes: &[u8]) -> Result<(), RequestError> {
-    first_unknown(&format!("{PACKAGE}.{method}Request"), bytes).map_or(Ok(()), Err)
+    refuse_in(&format!("{method}Request"), bytes)
+}
+
+/// The same for a message of the type called `name`.
+pub fn refuse_in(name: &str, bytes: &[u8]) -> Result<(), RequestError> {
+    first_unknown(&format!("{PACKAGE}.{name}"), bytes).map_or(Ok(()), Err)
+}
+
+/// The undecoded messages that `bytes` has as its field `number`, up to the first malformed field.
+pub fn messages_in(mut bytes: &[u8], number: u32) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        while !bytes.is_empty() {
+            let (found, wire_type) = decode_key(&mut bytes).ok()?;
+            if found == number && wire_type == WireType::LengthDelimited {
+                let length = prost::decode_length_delimiter(&mut bytes).ok()?;
+                return bytes.split_off(..length);
+            }
+            skip_field(wire_type, found, &mut bytes, DecodeContext::default()).ok()?;
+        }
+        None
+    })
 }
 
 /// Finds the first unknown field. No message type in a write contains itself, so the recursion is

@@ -1,3 +1,5 @@
+use std::borrow::Cow;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
@@ -5,14 +7,13 @@ use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use stile_base::work;
 use stile_engine::CheckError;
-use stile_wire::terms::TermsJson;
-use stile_wire::{BatchAnswer, CheckAnswer, Query, RequestTuple, json};
+use stile_wire::{BatchAnswer, Check, CheckAnswer, Query, Revision};
 
-use super::error::Warned;
+use super::error::{Acknowledged, Warned};
 use super::extract::{MinRevision, WholeBody, query};
-use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
-use crate::service::{At, Service, SharedService};
+use crate::service::{Service, SharedService};
 
 /// Check, and deny by status
 ///
@@ -21,7 +22,7 @@ use crate::service::{At, Service, SharedService};
     method(get, post),
     path = "/relation-tuples/check",
     params(parameters::IgnoredDepth),
-    request_body = schemas::Tuple,
+    request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed", body = CheckAnswer),
         (status = 403, description = "Denied", body = CheckAnswer),
@@ -34,10 +35,8 @@ pub async fn enforce(
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
-) -> Result<Warned<At<Response>>, Error> {
-    let query = query(&uri)?;
-    let verdict = service.check(&question(&service, &method, &query, &body)?, at_least).await?;
-    Ok(Warned(query.warnings(), verdict.map(|verdict| answer(verdict, StatusCode::FORBIDDEN))))
+) -> Result<Response, Error> {
+    check(&service, &method, &uri, &body, at_least, StatusCode::FORBIDDEN).await
 }
 
 /// Check
@@ -48,7 +47,7 @@ pub async fn enforce(
     path = "/relation-tuples/check/openapi",
     operation_id = "check",
     params(parameters::IgnoredDepth),
-    request_body = schemas::Tuple,
+    request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed or denied", body = CheckAnswer),
         (status = 422, description = UNDECIDED),
@@ -60,10 +59,8 @@ pub async fn report(
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
-) -> Result<Warned<At<Response>>, Error> {
-    let query = query(&uri)?;
-    let verdict = service.check(&question(&service, &method, &query, &body)?, at_least).await?;
-    Ok(Warned(query.warnings(), verdict.map(|verdict| answer(verdict, StatusCode::OK))))
+) -> Result<Response, Error> {
+    check(&service, &method, &uri, &body, at_least, StatusCode::OK).await
 }
 
 /// Check many things on one state
@@ -72,7 +69,7 @@ pub async fn report(
     path = "/relation-tuples/batch/check",
     operation_id = "batch_check",
     params(parameters::IgnoredDepth),
-    request_body = schemas::Batch,
+    request_body = questions::Batch,
     responses((status = 200, description = "An answer for each", body = BatchAnswer))
 )]
 pub async fn batch(
@@ -83,10 +80,11 @@ pub async fn batch(
 ) -> Result<Response, Error> {
     let query = query(&uri)?;
     query.max_depth()?;
-    let questions = work::over_bytes(body.len(), || json::batch(&body, &service.limits))?;
-    let answers = service.check_batch(&questions, at_least).await?;
-    let answers = answers.map(|results| Json(BatchAnswer { results }));
-    Ok(work::sized(questions.len(), || Warned(query.warnings(), answers).into_response()))
+    let batch = work::over_bytes(body.len(), || service.question_reader().batch(&query, &body))?;
+    let answers = service.check_batch(&batch, at_least).await?;
+    let answer = Warned(query.warnings(), answers.map(|results| Json(BatchAnswer { results })));
+    let answer = Acknowledged { had_circumstances: batch.may_have_circumstances(), answer };
+    Ok(work::sized(batch.entries.len(), || answer.into_response()))
 }
 
 /// Check, and say why
@@ -94,7 +92,7 @@ pub async fn batch(
     method(get, post),
     path = "/relation-tuples/explain",
     params(parameters::IgnoredDepth),
-    request_body = schemas::Tuple,
+    request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed or denied", body = schemas::Explanation),
         (status = 404, description = UNKNOWN_NAMESPACE),
@@ -109,17 +107,27 @@ pub async fn explain(
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
     let query = query(&uri)?;
-    let explanation =
-        service.explain(&question(&service, &method, &query, &body)?, at_least).await?;
+    let check = question(&service, &method, &query, &body)?;
+    let explanation = service.explain(&check, at_least).await?;
     Ok(work::sized(explanation.value.claims.len(), || {
-        Warned(
-            query.warnings(),
-            explanation.map(|it| {
-                Json(it.map_terms(|terms| TermsJson(stile_engine::GrantTerms::from(terms))))
-            }),
-        )
-        .into_response()
+        let answer = Warned(query.warnings(), explanation.map(Json));
+        Acknowledged { had_circumstances: !check.circumstances.is_empty(), answer }.into_response()
     }))
+}
+
+async fn check(
+    service: &Service,
+    method: &Method,
+    uri: &Uri,
+    body: &[u8],
+    at_least: Option<Revision>,
+    denial: StatusCode,
+) -> Result<Response, Error> {
+    let query = query(uri)?;
+    let check = question(service, method, &query, body)?;
+    let verdict = service.check(&check, at_least).await?;
+    let answer = Warned(query.warnings(), verdict.map(|verdict| answer(verdict, denial)));
+    Ok(Acknowledged { had_circumstances: !check.circumstances.is_empty(), answer }.into_response())
 }
 
 fn question<'a>(
@@ -127,12 +135,13 @@ fn question<'a>(
     method: &Method,
     query: &Query<'a>,
     body: &'a [u8],
-) -> Result<RequestTuple<'a>, Error> {
+) -> Result<Check<Cow<'a, str>>, Error> {
     query.max_depth()?;
-    Ok(match *method {
-        Method::POST => json::tuple(body, &service.limits)?,
-        _ => query.tuple(&service.limits)?,
-    })
+    let reader = service.question_reader();
+    Ok(work::over_bytes(body.len(), || match *method {
+        Method::POST => reader.check_by_post(query, body),
+        _ => reader.check_by_get(query, body),
+    })?)
 }
 
 fn answer(verdict: Result<bool, CheckError>, denial: StatusCode) -> Response {

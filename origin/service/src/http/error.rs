@@ -15,6 +15,13 @@ use crate::service::At;
 #[derive(Debug)]
 pub struct Warned<T>(pub Warnings, pub T);
 
+/// A response to a question, with a `Stile-Context` header if that had circumstances.
+#[derive(Debug)]
+pub struct Acknowledged<T> {
+    pub had_circumstances: bool,
+    pub answer: T,
+}
+
 impl Error {
     /// The status that Keto gives the same fault, where it has one.
     pub fn status(&self) -> StatusCode {
@@ -23,7 +30,11 @@ impl Error {
             | Self::Malformed { .. }
             | Self::TupleFile(_)
             | Self::RefusedLine { .. }
-            | Self::Check(CheckError::UnknownRelation { .. }) => StatusCode::BAD_REQUEST,
+            | Self::Check(
+                CheckError::UnknownRelation { .. }
+                | CheckError::ContextualTuple { .. }
+                | CheckError::TooManyContextualTuples { .. },
+            ) => StatusCode::BAD_REQUEST,
             Self::Store(error) => status_of(error),
             Self::Unauthenticated | Self::NotAnEdge => StatusCode::UNAUTHORIZED,
             Self::ReadOnlyKey => StatusCode::FORBIDDEN,
@@ -46,6 +57,7 @@ impl Error {
     pub fn body(&self) -> ErrorBody {
         let status = self.status();
         ErrorBody::new(status.as_u16(), status.canonical_reason().unwrap_or(""), self)
+            .with_missing_parameters(self.missing_parameters())
     }
 }
 
@@ -90,6 +102,17 @@ impl<T: IntoResponse> IntoResponse for Warned<T> {
         let mut response = answer.into_response();
         if let Some(Ok(text)) = warnings.text().map(HeaderValue::try_from) {
             response.headers_mut().insert(NAME, text);
+        }
+        response
+    }
+}
+
+impl<T: IntoResponse> IntoResponse for Acknowledged<T> {
+    fn into_response(self) -> Response {
+        const NAME: HeaderName = HeaderName::from_static(header::CONTEXT);
+        let mut response = self.answer.into_response();
+        if self.had_circumstances {
+            response.headers_mut().insert(NAME, HeaderValue::from_static(header::APPLIED));
         }
         response
     }

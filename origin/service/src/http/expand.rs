@@ -1,13 +1,17 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::Uri;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use stile_engine::{Cut, Subject, SubjectSet, Tree, TreeKind};
+use stile_wire::Circumstances;
 use utoipa::ToSchema;
 
-use super::error::Warned;
-use super::extract::{MinRevision, query};
-use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
+use super::error::{Acknowledged, Warned};
+use super::extract::{
+    MinRevision, WholeBody, circumstances_of_get, query, strict_body, strict_circumstances,
+};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
 use crate::service::{At, SharedService};
 
@@ -38,6 +42,20 @@ struct TreeLabel {
     subject: Option<Subject>,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ExpandBody<'a> {
+    namespace: String,
+    object: String,
+    relation: String,
+    #[serde(alias = "max-depth")]
+    max_depth: Option<i64>,
+    #[serde(borrow)]
+    context: Option<&'a RawValue>,
+    #[serde(borrow)]
+    contextual_tuples: Option<&'a RawValue>,
+}
+
 /// Show who is in a set, and by which rules
 #[utoipa::path(
     get,
@@ -45,6 +63,7 @@ struct TreeLabel {
     params(
         parameters::Set,
         ("max-depth" = Option<i64>, Query, description = "Levels of sets, counting the root"),
+        parameters::Context,
     ),
     responses(
         (status = 200, description = "The root of the tree", body = TreeNode),
@@ -56,15 +75,48 @@ pub async fn expand(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<Warned<At<Json<TreeNode>>>, Error> {
+    WholeBody(body): WholeBody,
+) -> Result<Warned<Acknowledged<At<Json<TreeNode>>>>, Error> {
     let query = query(&uri)?;
     let max_depth = query.max_depth()?.unwrap_or_default();
     // Keto takes a missing part as empty here, though not in a check.
     let [namespace, object, relation] =
         ["namespace", "object", "relation"].map(|key| query.value(key).map_or("", AsRef::as_ref));
+    let set = SubjectSet { namespace, object, relation };
+    let circumstances = circumstances_of_get(&service, &query, &body)?;
+    let tree = service.expand(&set, max_depth, &circumstances, at_least).await?;
+    Ok(Warned(query.warnings(), answer(tree, &circumstances)))
+}
+
+/// Show who is in a set, with a context and contextual tuples
+#[utoipa::path(
+    post,
+    path = "/relation-tuples/expand",
+    request_body = questions::Expand,
+    responses(
+        (status = 200, description = "The root of the tree", body = TreeNode),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
+pub async fn expand_by_post(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Acknowledged<At<Json<TreeNode>>>, Error> {
+    let ExpandBody { namespace, object, relation, max_depth, context, contextual_tuples } =
+        strict_body(&uri, &body)?;
+    let set = SubjectSet { namespace, object, relation };
+    let circumstances = strict_circumstances(&service, context, contextual_tuples)?;
     let tree =
-        service.expand(&SubjectSet { namespace, object, relation }, max_depth, at_least).await?;
-    Ok(Warned(query.warnings(), tree.map(|tree| Json(tree.into()))))
+        service.expand(&set, max_depth.unwrap_or_default(), &circumstances, at_least).await?;
+    Ok(answer(tree, &circumstances))
+}
+
+fn answer(tree: At<Tree>, circumstances: &Circumstances) -> Acknowledged<At<Json<TreeNode>>> {
+    let answer = tree.map(|tree| Json(tree.into()));
+    Acknowledged { had_circumstances: !circumstances.is_empty(), answer }
 }
 
 impl From<Tree> for TreeNode {

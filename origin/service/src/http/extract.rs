@@ -5,11 +5,15 @@ use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Uri};
 use http_body_util::BodyExt;
-use stile_wire::{Query, Revision, header};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use stile_base::work;
+use stile_wire::json::{self, QuestionReader};
+use stile_wire::{Circumstances, Query, Revision, header};
 
 use crate::capacity;
 use crate::error::Error;
-use crate::service::{Paging, SharedService};
+use crate::service::{Paging, Service, SharedService};
 
 /// The memory charged for each byte of a body, which is held raw, parsed, and as the values built
 /// from it.
@@ -53,6 +57,33 @@ impl FromRequest<SharedService> for WholeBody {
 
 pub fn query(uri: &Uri) -> Result<Query<'_>, Error> {
     Ok(Query::parse(uri.query().unwrap_or_default())?)
+}
+
+/// The circumstances of a question by GET.
+pub fn circumstances_of_get(
+    service: &Service,
+    query: &Query<'_>,
+    body: &[u8],
+) -> Result<Circumstances, Error> {
+    let reader = service.question_reader();
+    Ok(work::over_bytes(body.len(), || reader.circumstances_of_get(query, body))?)
+}
+
+/// The body of a POST that Keto lacks. No client of Keto calls it, so nothing unknown is ignored.
+pub fn strict_body<'a, T: Deserialize<'a>>(uri: &Uri, body: &'a [u8]) -> Result<T, Error> {
+    query(uri)?.refuse_unread()?;
+    Ok(work::over_bytes(body.len(), || json::parse(body))?)
+}
+
+/// The circumstances in such a body.
+pub fn strict_circumstances(
+    service: &Service,
+    context: Option<&RawValue>,
+    contextual_tuples: Option<&RawValue>,
+) -> Result<Circumstances, Error> {
+    let reader = QuestionReader { limits: &service.limits, has_conditions: || true };
+    let bytes = [context, contextual_tuples].iter().flatten().map(|json| json.get().len()).sum();
+    Ok(work::over_bytes(bytes, || reader.circumstances(context, contextual_tuples))?)
 }
 
 pub fn revision(field: &'static str, text: &[u8]) -> Result<Revision, Error> {

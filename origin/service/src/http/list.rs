@@ -1,32 +1,72 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::Uri;
-use serde::Serialize;
-use stile_engine::Subject;
-use stile_wire::RequestError;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use stile_engine::{Subject, SubjectSet};
+use stile_wire::{Circumstances, RequestError, Revision, StrictSet, StrictSubject};
 use utoipa::ToSchema;
 
-use super::error::Warned;
-use super::extract::{MinRevision, paging, query};
-use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
+use super::error::{Acknowledged, Warned};
+use super::extract::{
+    MinRevision, WholeBody, circumstances_of_get, paging, query, strict_body, strict_circumstances,
+};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
-use crate::service::{At, Page, SharedService, WhichObjects, WhichSubjects};
+use crate::service::{
+    At, Everyone, Page, PagedQuestion, Paging, Service, SharedService, WhichObjects, WhichSubjects,
+};
+
+type Answer<T> = Acknowledged<At<Json<T>>>;
 
 /// A page of object ids.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Deserialize, Serialize, ToSchema)]
 pub struct ObjectPage {
-    objects: Vec<String>,
+    pub objects: Vec<String>,
     /// Empty on the last page.
-    next_page_token: String,
+    pub next_page_token: String,
 }
 
 /// A page of subjects.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Deserialize, Serialize, ToSchema)]
 pub struct SubjectPage {
     #[schema(value_type = Vec<schemas::Subject>)]
-    subjects: Vec<Subject>,
+    pub subjects: Vec<Subject>,
+    /// The namespaces that a wildcard lets in, on the first page. `subjects` never has a wildcard.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub everyone: Vec<Everyone>,
     /// Empty on the last page.
-    next_page_token: String,
+    pub next_page_token: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ObjectsBody<'a> {
+    namespace: String,
+    relation: String,
+    subject_id: Option<String>,
+    subject_set: Option<StrictSet>,
+    page_size: Option<i64>,
+    page_token: Option<String>,
+    #[serde(borrow)]
+    context: Option<&'a RawValue>,
+    #[serde(borrow)]
+    contextual_tuples: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SubjectsBody<'a> {
+    namespace: String,
+    object: String,
+    relation: String,
+    subject_namespace: Option<String>,
+    page_size: Option<i64>,
+    page_token: Option<String>,
+    #[serde(borrow)]
+    context: Option<&'a RawValue>,
+    #[serde(borrow)]
+    contextual_tuples: Option<&'a RawValue>,
 }
 
 /// List the objects on which a subject holds a relation or permit
@@ -39,6 +79,7 @@ pub struct SubjectPage {
         ("relation" = String, Query, description = "A relation or a permit"),
         parameters::Subject,
         parameters::Paging,
+        parameters::Context,
     ),
     responses(
         (status = 200, description = "Their ids, sorted", body = ObjectPage),
@@ -50,18 +91,44 @@ pub async fn objects(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<Warned<At<Json<ObjectPage>>>, Error> {
+    WholeBody(body): WholeBody,
+) -> Result<Warned<Answer<ObjectPage>>, Error> {
     let query = query(&uri)?;
     let question = WhichObjects {
         namespace: query.required("namespace")?.into(),
         relation: query.required("relation")?.into(),
         subject: query.subject()?.ok_or(RequestError::NoSubject)?.owned(),
     };
-    let page = service.list(question, paging(&query)?, at_least).await?;
-    let page = page.map(|Page { entries, next_page_token }| {
-        Json(ObjectPage { objects: entries, next_page_token })
-    });
+    let circumstances = circumstances_of_get(&service, &query, &body)?;
+    let page = list(&service, question, circumstances, paging(&query)?, at_least).await?;
     Ok(Warned(query.warnings(), page))
+}
+
+/// List objects, with a context and contextual tuples
+#[utoipa::path(
+    post,
+    path = "/relation-tuples/objects",
+    operation_id = "list_objects_by_post",
+    request_body = questions::Objects,
+    responses(
+        (status = 200, description = "Their ids, sorted", body = ObjectPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
+pub async fn objects_by_post(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Answer<ObjectPage>, Error> {
+    let body: ObjectsBody = strict_body(&uri, &body)?;
+    let ObjectsBody { namespace, relation, subject_id, subject_set, .. } = body;
+    let subject = StrictSubject { subject_id, subject_set }.into_subject()?;
+    let question = WhichObjects { namespace, relation, subject };
+    let circumstances = strict_circumstances(&service, body.context, body.contextual_tuples)?;
+    let paging = paging_of(body.page_size, body.page_token.as_deref());
+    list(&service, question, circumstances, paging, at_least).await
 }
 
 /// List the subjects that hold a relation or permit on an object
@@ -73,6 +140,7 @@ pub async fn objects(
         parameters::Set,
         ("subject_namespace" = Option<String>, Query, description = "Only objects of this one"),
         parameters::Paging,
+        parameters::Context,
     ),
     responses(
         (status = 200, description = "Subject ids and plain objects, sorted", body = SubjectPage),
@@ -84,15 +152,69 @@ pub async fn subjects(
     State(service): State<SharedService>,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<Warned<At<Json<SubjectPage>>>, Error> {
+    WholeBody(body): WholeBody,
+) -> Result<Warned<Answer<SubjectPage>>, Error> {
     let query = query(&uri)?;
     let question = WhichSubjects {
         set: query.object_set()?.owned(),
         namespace: query.value("subject_namespace").map(|namespace| namespace.to_string()),
     };
-    let page = service.list(question, paging(&query)?, at_least).await?;
-    let page = page.map(|Page { entries, next_page_token }| {
-        Json(SubjectPage { subjects: entries, next_page_token })
-    });
+    let circumstances = circumstances_of_get(&service, &query, &body)?;
+    let page = list(&service, question, circumstances, paging(&query)?, at_least).await?;
     Ok(Warned(query.warnings(), page))
+}
+
+/// List subjects, with a context and contextual tuples
+#[utoipa::path(
+    post,
+    path = "/relation-tuples/subjects",
+    operation_id = "list_subjects_by_post",
+    request_body = questions::Subjects,
+    responses(
+        (status = 200, description = "Subject ids and plain objects, sorted", body = SubjectPage),
+        (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 422, description = UNDECIDED),
+    )
+)]
+pub async fn subjects_by_post(
+    State(service): State<SharedService>,
+    uri: Uri,
+    MinRevision(at_least): MinRevision,
+    WholeBody(body): WholeBody,
+) -> Result<Answer<SubjectPage>, Error> {
+    let body: SubjectsBody = strict_body(&uri, &body)?;
+    let SubjectsBody { namespace, object, relation, subject_namespace, .. } = body;
+    let set = SubjectSet { namespace, object, relation };
+    let question = WhichSubjects { set, namespace: subject_namespace };
+    let circumstances = strict_circumstances(&service, body.context, body.contextual_tuples)?;
+    let paging = paging_of(body.page_size, body.page_token.as_deref());
+    list(&service, question, circumstances, paging, at_least).await
+}
+
+async fn list<Q: PagedQuestion, T: From<Page<Q::Entry>>>(
+    service: &Service,
+    question: Q,
+    circumstances: Circumstances,
+    paging: Paging<'_>,
+    at_least: Option<Revision>,
+) -> Result<Answer<T>, Error> {
+    let had_circumstances = !circumstances.is_empty();
+    let page = service.list(question, circumstances, paging, at_least).await?;
+    Ok(Acknowledged { had_circumstances, answer: page.map(|page| Json(page.into())) })
+}
+
+fn paging_of(size: Option<i64>, token: Option<&str>) -> Paging<'_> {
+    Paging { size: size.unwrap_or_default(), token: token.unwrap_or_default() }
+}
+
+impl From<Page<String>> for ObjectPage {
+    fn from(Page { entries, next_page_token, .. }: Page<String>) -> Self {
+        Self { objects: entries, next_page_token }
+    }
+}
+
+impl From<Page<Subject>> for SubjectPage {
+    fn from(Page { entries, everyone, next_page_token }: Page<Subject>) -> Self {
+        Self { subjects: entries, everyone, next_page_token }
+    }
 }

@@ -25,6 +25,7 @@ use stile_wire::Access;
 
 pub use self::expand::TreeNode;
 pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
+pub use self::list::{ObjectPage, SubjectPage};
 use self::routes::{Auth, groups};
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 pub use self::unrouted::unrouted;

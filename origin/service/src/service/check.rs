@@ -1,49 +1,72 @@
 use stile_base::{clock, work};
-use stile_engine::{CheckError, Engine, Explanation, Scratch, Tuple};
-use stile_wire::{CheckAnswer, RequestError, Revision};
+use stile_engine::{CheckError, Engine, Explanation, GrantTerms, Scratch};
+use stile_wire::json::QuestionReader;
+use stile_wire::terms::TermsJson;
+use stile_wire::{Check, CheckAnswer, Revision};
 
 use super::{At, Service};
 use crate::error::Error;
 
+/// Preparing this many bytes of context and contextual tuples is about the work of one check.
+pub(super) const BYTES_PER_CHECK: usize = 256;
+
 impl Service {
+    /// Reads questions on the routes that Keto's clients may call.
+    pub fn question_reader(&self) -> QuestionReader<'_, impl Fn() -> bool> {
+        let has_conditions = || !self.store.peek().engine().model().is_opl_without_conditions();
+        QuestionReader { limits: &self.limits, has_conditions }
+    }
+
     /// Decides one check. An error from the engine comes with a revision, as a verdict does,
     /// because REST reports an unknown namespace as a denial.
     pub async fn check(
         &self,
-        question: &Tuple<impl AsRef<str>>,
+        Check { tuple, circumstances }: &Check<impl AsRef<str>>,
         at_least: Option<Revision>,
     ) -> Result<At<Result<bool, CheckError>>, Error> {
-        self.limits.admit(question)?;
+        self.limits.admit(tuple)?;
         let view = self.store.read(at_least).await?;
+        let request = circumstances.at(clock::now());
         let outcome = self
             .capacity
-            .metered(|scratch| view.engine().check(question, clock::now(), scratch))?;
+            .metered(|scratch| view.engine().evaluator(&request)?.check(tuple, scratch))?;
         Ok(At { revision: view.revision(), value: self.counted(outcome) })
     }
 
     /// Decides every check at one revision. An entry that is invalid fails without affecting the
-    /// others.
+    /// others, but a shared contextual tuple that does not fit fails them all.
     pub async fn check_batch(
         &self,
-        questions: &[Result<Tuple<impl AsRef<str>>, RequestError>],
+        checks: &stile_wire::Batch<impl AsRef<str>>,
         at_least: Option<Revision>,
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
-        self.limits.admit_checks(questions.len())?;
+        let stile_wire::Batch { shared, entries } = checks;
+        self.limits.admit_checks(entries.len())?;
         let view = self.store.read(at_least).await?;
         let engine = view.engine();
         let now = clock::now();
-        let answer =
-            |batch: &mut Batch<'_>, entry: &Result<_, RequestError>| -> Result<bool, Error> {
-                let question = entry.as_ref().map_err(Clone::clone)?;
-                self.limits.admit(question)?;
-                Ok(self.counted(batch.decide(|scratch| engine.check(question, now, scratch)))?)
-            };
-        let value = work::sized(questions.len(), || {
+        let request = shared.at(now);
+        let evaluator = engine.evaluator(&request)?;
+
+        let answer = |batch: &mut Batch<'_>, Check { tuple, circumstances }: &Check<_>| {
+            if let Err(error) = self.limits.admit(tuple) {
+                return CheckAnswer::from(Err(error));
+            }
+            CheckAnswer::of(self.counted(batch.decide(|scratch| {
+                if circumstances.is_empty() {
+                    return evaluator.check(tuple, scratch);
+                }
+                engine.evaluator(&circumstances.within(shared, now))?.check(tuple, scratch)
+            })))
+        };
+        let preparation = shared.bytes_with_each(checks.own_circumstances()) / BYTES_PER_CHECK;
+        let value = work::sized(entries.len() + preparation, || {
             self.capacity.metered(|scratch| {
                 let mut batch = Batch::new(engine, scratch);
-                Vec::from_iter(
-                    questions.iter().map(|entry| CheckAnswer::from(answer(&mut batch, entry))),
-                )
+                Vec::from_iter(entries.iter().map(|entry| match entry {
+                    Ok(check) => answer(&mut batch, check),
+                    Err(error) => CheckAnswer::from(Err(error)),
+                }))
             })
         })?;
         Ok(At { revision: view.revision(), value })
@@ -52,13 +75,15 @@ impl Service {
     /// Decides one check, and says why.
     pub async fn explain(
         &self,
-        question: &Tuple<impl AsRef<str>>,
+        Check { tuple, circumstances }: &Check<impl AsRef<str>>,
         at_least: Option<Revision>,
-    ) -> Result<At<Explanation>, Error> {
-        self.limits.admit(question)?;
+    ) -> Result<At<Explanation<TermsJson<GrantTerms>>>, Error> {
+        self.limits.admit(tuple)?;
         let view = self.store.read(at_least).await?;
+        let request = circumstances.at(clock::now());
         let value = work::long(|| {
-            work::metered(|scratch| view.engine().explain(question, clock::now(), scratch))
+            work::metered(|scratch| view.engine().evaluator(&request)?.explain(tuple, scratch))
+                .map(|explanation| explanation.map_terms(|terms| TermsJson(terms.into())))
         })?;
         Ok(At { revision: view.revision(), value })
     }

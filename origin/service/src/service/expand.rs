@@ -1,6 +1,6 @@
 use stile_base::{clock, work};
 use stile_engine::{SubjectSet, Tree};
-use stile_wire::Revision;
+use stile_wire::{Circumstances, Revision};
 
 use super::{At, Service};
 use crate::error::Error;
@@ -11,6 +11,7 @@ impl Service {
         &self,
         set: &SubjectSet<impl AsRef<str>>,
         max_depth: i64,
+        circumstances: &Circumstances,
         at_least: Option<Revision>,
     ) -> Result<At<Tree>, Error> {
         self.limits.admit_set(set.borrowed())?;
@@ -19,9 +20,15 @@ impl Service {
             _ => self.limits.expand_depth,
         };
         let view = self.store.read(at_least).await?;
+        let request = circumstances.at(clock::now());
         let value = work::long(|| {
             work::metered(|scratch| {
-                view.engine().expand(set, depth, self.limits.expand_nodes, clock::now(), scratch)
+                view.engine().evaluator(&request)?.expand(
+                    set,
+                    depth,
+                    self.limits.expand_nodes,
+                    scratch,
+                )
             })
         })?;
         Ok(At { revision: view.revision(), value })

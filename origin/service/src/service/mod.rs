@@ -22,7 +22,7 @@ use stile_wire::{Access, ApiKeys, Limits, Revision};
 use tokio_util::sync::CancellationToken;
 
 pub use self::edges::{EdgeExtension, Edges};
-pub use self::list::{Lists, Page, WhichObjects, WhichSubjects};
+pub use self::list::{Everyone, Lists, Page, PagedQuestion, WhichObjects, WhichSubjects};
 pub use self::paging::{Paging, token as page_token};
 pub use self::watch::Watcher;
 use crate::capacity::Capacity;

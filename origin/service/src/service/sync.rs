@@ -8,10 +8,10 @@ use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms
 use stile_store::{State, StoreError};
 use stile_wire::extension::{Declined, GraphReader};
 use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
-use stile_wire::{CheckAnswer, Limits};
+use stile_wire::{ApiKeys, Check, CheckAnswer, Limits};
 
 use super::Service;
-use super::check::Batch;
+use super::check::{BYTES_PER_CHECK, Batch};
 use super::edges::EdgeExtension;
 use crate::error::Error;
 
@@ -33,14 +33,15 @@ impl Service {
         let settings = self.edges.current_settings();
         let extension = settings.extension.as_deref();
         let oldest = extension.map_or(Protocol::V1, EdgeExtension::oldest_protocol);
-        if !(oldest..=Protocol::CURRENT).contains(&request.protocol) {
+        // An older edge would drop a check's contextual tuples, so it must forward every check. It
+        // gets keys that no caller has, and its questions are refused.
+        let may_check = request.protocol >= Protocol::V3;
+        let is_understood = (oldest..=Protocol::CURRENT).contains(&request.protocol);
+        if !is_understood || !(may_check || request.questions.is_empty()) {
             let fault = "is another version's: deploy the edge that came with this origin";
             return Err(Error::Malformed { field: "protocol", fault });
         }
-        self.limits.admit_checks(request.questions.len())?;
-        for question in &request.questions {
-            self.limits.admit(question)?;
-        }
+        let circumstance_bytes = self.admit_questions(&request)?;
         if let Some(since) = request.since {
             // Waits for the edge's revision, since another origin may have taken the edge further
             // than this one has got. A revision from another history is no error: the edge is
@@ -66,7 +67,7 @@ impl Service {
             }
             None => Update::Reset(Box::new(Setup {
                 model: view.model_source().as_ref().clone(),
-                keys: self.keys,
+                keys: if may_check { self.keys } else { ApiKeys::CLOSED },
                 limits: self.limits,
                 has_cors: self.edges.has_cors,
                 extension: extension.map(|extension| extension.settings().to_owned()),
@@ -74,12 +75,15 @@ impl Service {
         };
 
         let now = clock::now();
+        // As in a batch at the origin, a shared contextual tuple that does not fit fails the whole.
+        view.engine().evaluator(&request.shared.at(now))?;
         let mut piece = PieceBuilder::new(view.engine(), now, cached);
         let engine = view.engine();
         let limits = &self.limits;
         let count = request.questions.len();
         let mut answers = Vec::with_capacity(count);
-        let outcome = self.capacity.metered_batch(count, |scratch| -> Result<_, Error> {
+        let size = count + circumstance_bytes / BYTES_PER_CHECK;
+        let outcome = self.capacity.metered_batch(size, |scratch| -> Result<_, Error> {
             let mut batch = Batch::new(engine, scratch);
             let served = match request.extension.zip(extension) {
                 Some((request, extension)) => {
@@ -94,10 +98,11 @@ impl Service {
                 }
                 None => None,
             };
-            answers.extend(request.questions.iter().map(|question| {
-                CheckAnswer::from(
-                    self.counted(batch.decide(|scratch| piece.add_question(question, scratch))),
-                )
+            answers.extend(request.questions.iter().map(|Check { tuple, circumstances }| {
+                CheckAnswer::of(self.counted(batch.decide(|scratch| {
+                    let asked = circumstances.within(&request.shared, now);
+                    piece.add_question_with(tuple, &asked, scratch)
+                })))
             }));
             Ok(served)
         });
@@ -108,6 +113,19 @@ impl Service {
         })?;
         let position = Position { revision: view.revision(), setup };
         Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
+    }
+
+    /// Returns the bytes of context and contextual tuples that answering them goes through.
+    fn admit_questions(&self, Request { questions, shared, .. }: &Request) -> Result<usize, Error> {
+        self.limits.admit_checks(questions.len())?;
+        shared.admit(&self.limits)?;
+        for Check { tuple, circumstances } in questions {
+            self.limits.admit(tuple)?;
+            circumstances.admit(&self.limits)?;
+        }
+        let bytes = shared.bytes_with_each(questions.iter().map(|it| &it.circumstances));
+        self.limits.admit_batch_circumstances(bytes)?;
+        Ok(bytes)
     }
 }
 

@@ -9,6 +9,7 @@
 )]
 
 mod conditional_grants;
+mod context;
 mod expand;
 mod grpc;
 mod keys;

@@ -37,7 +37,7 @@ fn check(engine: &Engine, question: &str, scratch: &mut Scratch) -> Result<bool,
 /// Syncs as an edge would, and returns the answers. It must get a lease, whatever they are.
 async fn sync(server: &Server, questions: &[&str]) -> Vec<Value> {
     let questions = Vec::from_iter(questions.iter().map(|it| it.parse::<Tuple>().unwrap()));
-    let request = json!({"protocol": 1, "questions": questions, "held": ""});
+    let request = json!({"protocol": sync::Protocol::CURRENT, "questions": questions, "held": ""});
     let call = server.call("read", "POST", sync::PATH).header(sync::KEY_HEADER, EDGE_KEY);
     let answer = call.json(&request).await.json();
     assert!(answer["lease_ms"].as_u64().unwrap() > 0);

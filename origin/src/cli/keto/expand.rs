@@ -4,12 +4,13 @@ use anyhow::Context;
 use serde::Serialize;
 use stile_engine::{Cut, Subject, Tree, TreeKind};
 use stile_service::http::TreeNode;
-use stile_service::proto::ExpandRequest;
 use stile_service::proto::expand_service_client::ExpandServiceClient;
+use stile_service::proto::{Circumstances, ExpandRequest};
 
+use crate::cli::circumstances::CircumstanceFlags;
 use crate::cli::output::{OutputFlags, Report, escape_controls};
 use crate::cli::question::SetArguments;
-use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, require_applied};
 
 #[derive(Debug, clap::Args)]
 pub struct Expand {
@@ -18,6 +19,8 @@ pub struct Expand {
     /// How many levels to show, counting the root; 0 is the most that the server allows
     #[arg(short = 'd', long, value_name = "N", default_value_t, allow_negative_numbers = true)]
     max_depth: i32,
+    #[command(flatten)]
+    circumstances: CircumstanceFlags,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
@@ -32,11 +35,21 @@ struct Expansion(Option<Tree>);
 impl Expand {
     pub async fn run(self) -> anyhow::Result<()> {
         let subject = Some(Subject::Set(self.set.resolve()?).into());
-        let request = ExpandRequest { subject, max_depth: self.max_depth, ..Default::default() };
+        let circumstances = self.circumstances.read()?;
+        let has_circumstances = !circumstances.is_empty();
+        let Circumstances { context, contextual_tuples } = circumstances.into();
+        let request = ExpandRequest {
+            subject,
+            context,
+            contextual_tuples,
+            max_depth: self.max_depth,
+            ..Default::default()
+        };
         let client = ExpandServiceClient::new(self.remote.connect(Endpoint::Read).await?);
         let response = client.max_decoding_message_size(usize::MAX).expand(request).await;
-        let tree = response.map_err(grpc_error).context("cannot expand")?.into_inner().tree;
-        self.output.print(&Expansion(tree.map(Tree::from)))
+        let response = response.map_err(grpc_error).context("cannot expand")?;
+        require_applied(has_circumstances, response.metadata().as_ref())?;
+        self.output.print(&Expansion(response.into_inner().tree.map(Tree::from)))
     }
 }
 

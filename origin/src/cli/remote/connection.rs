@@ -5,7 +5,7 @@ use std::io;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use anyhow::{Context as _, anyhow, bail};
+use anyhow::{Context as _, anyhow, bail, ensure};
 use axum::body::Body;
 use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, HeaderValue};
 use axum::http::uri::{Authority, PathAndQuery, Scheme};
@@ -15,8 +15,9 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::client::conn::http2::{Builder, SendRequest};
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stile_wire::{ErrorBody, header};
+use stile_wire::{Circumstances, ErrorBody, header};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
@@ -45,6 +46,15 @@ pub struct Connection {
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct NoResponse(String);
+
+/// The body of a question by POST.
+#[derive(Serialize)]
+struct QuestionBody<'a, Q> {
+    #[serde(flatten)]
+    question: &'a Q,
+    #[serde(flatten)]
+    circumstances: &'a Circumstances,
+}
 
 impl Target {
     pub async fn connect(&self) -> anyhow::Result<Connection> {
@@ -143,6 +153,19 @@ impl Connection {
         json(self.rest(method, path, body).await?).await
     }
 
+    /// Posts a question, and parses the answer as JSON.
+    pub async fn ask<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        question: &impl Serialize,
+        circumstances: &Circumstances,
+    ) -> anyhow::Result<T> {
+        let body = serde_json::to_vec(&QuestionBody { question, circumstances })?;
+        let response = self.rest(Method::POST, path, body.into()).await?;
+        require_applied(!circumstances.is_empty(), response.headers())?;
+        json(response).await
+    }
+
     async fn send(
         mut self,
         mut request: Request<tonic::body::Body>,
@@ -183,6 +206,16 @@ pub fn show_warning(headers: &HeaderMap) {
     if let Some(warning) = headers.get(header::WARNING) {
         note(format_args!("warning: {}", String::from_utf8_lossy(warning.as_bytes())));
     }
+}
+
+/// Refuses the answer to a question that had a context or contextual tuples, unless the server says
+/// that it read them. Keto and older versions of Stile ignore both.
+pub fn require_applied(had_circumstances: bool, answer: &HeaderMap) -> anyhow::Result<()> {
+    ensure!(
+        !had_circumstances || answer.contains_key(header::CONTEXT),
+        "the server ignored the context and the contextual tuples; is it Keto, or an older Stile?"
+    );
+    Ok(())
 }
 
 /// Turns a failed gRPC call into a one-line error.

@@ -12,7 +12,7 @@ use anyhow::{Context, bail, ensure};
 use axum::http::HeaderValue;
 use axum::http::uri::Authority;
 
-pub use self::connection::{Connection, NoResponse, grpc_error, show_warning};
+pub use self::connection::{Connection, NoResponse, grpc_error, require_applied, show_warning};
 use self::tls::Security;
 use super::output::note;
 

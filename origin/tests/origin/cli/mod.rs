@@ -5,6 +5,7 @@ mod backup;
 mod commands;
 mod conditional_grants;
 mod connecting;
+mod context;
 mod files;
 mod migrate;
 mod model_languages;

@@ -1,6 +1,7 @@
 //! Shared parts of the handlers' OpenAPI descriptions.
 
 pub(super) mod parameters;
+pub(super) mod questions;
 pub(super) mod schemas;
 
 use stile_wire::ErrorBody;

@@ -53,6 +53,13 @@ pub struct IgnoredDepth {
 }
 
 #[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Context {
+    /// Values for the parameters of conditions, as a JSON object. Send secrets by POST instead.
+    context: Option<String>,
+}
+
+#[derive(IntoParams)]
 #[into_params(parameter_in = Header)]
 pub struct Freshness {
     /// Answer from a state at least this new.

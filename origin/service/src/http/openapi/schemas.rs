@@ -89,11 +89,6 @@ pub struct GrantPage {
     next_page_token: String,
 }
 
-#[derive(ToSchema)]
-pub struct Batch {
-    tuples: Vec<Tuple>,
-}
-
 /// How a node's children combine.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -172,10 +167,27 @@ enum Reason {
     Operand { claim: usize },
     /// An unexpired grant. If its issuer needs a permit, `claim` is about that.
     Granted { tuple: Tuple, terms: Terms, claim: Option<usize> },
+    /// The same for a grant with a `condition`, which counts only if that holds.
+    Conditional { tuple: Tuple, terms: Terms, condition: Evaluation, claim: Option<usize> },
+    /// A `condition` that the permit names.
+    Condition { condition: Evaluation },
+    /// The subject is `set` itself, which the definition takes in without a tuple.
+    Itself { set: SubjectSet },
     /// A grant that has expired.
     Expired { tuple: Tuple, terms: Terms },
     /// No tuple in `set` names the subject.
     NotStored { set: SubjectSet, within: String },
     /// `set` has no object to traverse to.
     NothingToTraverse { set: SubjectSet, within: String },
+}
+
+/// A condition, with the values that it saw.
+#[derive(Serialize, ToSchema)]
+struct Evaluation {
+    name: String,
+    expression: String,
+    /// Each parameter that had a value, from the grant or else from the question.
+    values: std::collections::BTreeMap<String, Value>,
+    /// Null if it could not be evaluated, and the answer did not hang on it.
+    holds: Option<bool>,
 }

@@ -15,7 +15,7 @@ use utoipa::openapi::{Header, OpenApi, Paths, RefOr, Response, SecurityRequireme
 use utoipa::{IntoParams, OpenApi as _, PartialSchema};
 
 use super::{Auth, RouteGroup, groups};
-use crate::http::openapi::parameters::{Freshness, Set, Subject};
+use crate::http::openapi::parameters::{Context, Freshness, Set, Subject};
 use crate::http::openapi::{operations, refusal};
 use crate::port::Api;
 use crate::service::SharedService;
@@ -77,9 +77,13 @@ fn document(ports: &[Api]) -> OpenApi {
 fn tell_queries_from_bodies(paths: &mut Paths) {
     for item in paths.paths.values_mut() {
         let (Some(get), Some(post)) = (&mut item.get, &mut item.post) else { continue };
-        get.request_body = None;
+        if get.request_body.take().is_none() {
+            continue;
+        }
         let question = [Set::into_params(|| None), Subject::into_params(|| None)].concat();
         get.parameters.get_or_insert_default().splice(..0, question.into_iter().map(Into::into));
+        let context = Context::into_params(|| None).into_iter().map(Into::into);
+        get.parameters.get_or_insert_default().extend(context);
         post.operation_id.get_or_insert_default().push_str("_by_post");
     }
 }

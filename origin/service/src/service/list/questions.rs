@@ -2,26 +2,41 @@
 
 use std::fmt::Debug;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stile_engine::{CheckError, Engine, Scratch, Subject, SubjectSet, Time, Tuple};
+use serde::{Deserialize, Serialize};
+use stile_engine::{CheckError, Evaluator, Scratch, Subject, SubjectSet, Subjects, Tuple};
 use stile_wire::{Limits, RequestError};
+use utoipa::ToSchema;
 
 /// A question whose answer is a sorted list.
 pub trait ListQuestion: Clone + Debug + Eq {
     type Entry: Clone + Debug + Ord + Serialize + DeserializeOwned;
 
     fn admit(&self, limits: &Limits) -> Result<(), RequestError>;
-    fn entries(
+    fn answer(
         &self,
-        engine: &Engine,
-        now: Time,
+        evaluator: &Evaluator<'_>,
         scratch: &mut Scratch,
-    ) -> Result<Vec<Self::Entry>, CheckError>;
+    ) -> Result<List<Self::Entry>, CheckError>;
     /// The check that is allowed exactly when `entry` belongs in the list.
     fn check_of<'a>(&'a self, entry: &'a Self::Entry) -> Tuple<&'a str>;
     /// Roughly the memory that an entry takes.
     fn bytes(entry: &Self::Entry) -> usize;
+}
+
+/// The whole answer to a [`ListQuestion`].
+#[derive(Debug)]
+pub struct List<T> {
+    pub entries: Vec<T>,
+    pub everyone: Vec<Everyone>,
+}
+
+/// Every object of a namespace, also those that no tuple names, except some.
+#[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
+pub struct Everyone {
+    pub namespace: String,
+    /// The ids of its objects that are left out, sorted. It is never cut short.
+    pub except: Vec<String>,
 }
 
 /// On which objects of `namespace` does `subject` hold `relation`?
@@ -42,6 +57,13 @@ pub struct WhichSubjects {
 /// What the allocator adds to each string, roughly.
 const STRING_BYTES: usize = 16;
 
+impl Everyone {
+    /// Roughly the memory that it takes.
+    pub(super) fn bytes(&self) -> usize {
+        self.except.iter().map(WhichObjects::bytes).sum()
+    }
+}
+
 impl ListQuestion for WhichObjects {
     type Entry = String;
 
@@ -49,14 +71,13 @@ impl ListQuestion for WhichObjects {
         limits.admit(&self.check_of(&String::new()))
     }
 
-    fn entries(
+    fn answer(
         &self,
-        engine: &Engine,
-        now: Time,
+        evaluator: &Evaluator<'_>,
         scratch: &mut Scratch,
-    ) -> Result<Vec<String>, CheckError> {
-        let ids = engine.objects(&self.namespace, &self.relation, &self.subject, now, scratch)?;
-        Ok(ids.into_iter().map(String::from).collect())
+    ) -> Result<List<String>, CheckError> {
+        let ids = evaluator.objects(&self.namespace, &self.relation, &self.subject, scratch)?;
+        Ok(List { entries: ids.into_iter().map(String::from).collect(), everyone: Vec::new() })
     }
 
     fn check_of<'a>(&'a self, object: &'a String) -> Tuple<&'a str> {
@@ -77,14 +98,21 @@ impl ListQuestion for WhichSubjects {
         limits.admit_id("subject_namespace", self.namespace.as_deref().unwrap_or_default())
     }
 
-    fn entries(
+    fn answer(
         &self,
-        engine: &Engine,
-        now: Time,
+        evaluator: &Evaluator<'_>,
         scratch: &mut Scratch,
-    ) -> Result<Vec<Subject>, CheckError> {
-        let subjects = engine.subjects(&self.set, self.namespace.as_deref(), now, scratch)?;
-        Ok(subjects.iter().map(Subject::owned).collect())
+    ) -> Result<List<Subject>, CheckError> {
+        let Subjects { named, everyone, .. } =
+            evaluator.subjects(&self.set, self.namespace.as_deref(), scratch)?;
+        let everyone = everyone.into_iter().map(|everyone| Everyone {
+            namespace: everyone.namespace.into(),
+            except: everyone.except.into_iter().map(String::from).collect(),
+        });
+        Ok(List {
+            entries: named.iter().map(Subject::owned).collect(),
+            everyone: everyone.collect(),
+        })
     }
 
     fn check_of<'a>(&'a self, subject: &'a Subject) -> Tuple<&'a str> {

@@ -4,6 +4,7 @@
 
 pub mod client;
 mod connections;
+mod context;
 mod deadlines;
 mod freshness;
 mod guards;
