@@ -3,6 +3,7 @@
 use super::{CheckError, Goal};
 use crate::engine::Engine;
 use crate::graph::{Kind, Name, NodeId, SubjectKey};
+use crate::model::Language;
 use crate::rules::RuleId;
 use crate::tuple::{Subject, SubjectSet, Tuple};
 
@@ -66,8 +67,18 @@ impl Engine {
     ) -> Result<(Option<Kind>, &'a str), CheckError> {
         Ok(match subject {
             Subject::Id(id) => (Some(Kind::ID), id),
+            Subject::Set(set) if self.is_undeclared(set) => {
+                return Err(CheckError::unknown_relation(set.namespace, set.relation));
+            }
             Subject::Set(set) => (self.kind(set.namespace, set.relation)?, set.object),
         })
+    }
+
+    /// Outside OPL a subject set must name a member, so that a misspelt one is not simply denied.
+    fn is_undeclared(&self, set: SubjectSet<&str>) -> bool {
+        !set.relation.is_empty()
+            && self.model.language(set.namespace) != Language::Opl
+            && self.model.member(set.namespace, set.relation).is_none()
     }
 
     /// `None` if neither the model nor any tuple has used the relation's name.

@@ -12,6 +12,7 @@ mod languages;
 mod list;
 mod model;
 mod partial;
+mod peers;
 mod personal;
 mod random;
 mod requests;

@@ -151,3 +151,12 @@ fn the_word_of_a_flag_that_is_off_is_a_name() {
     let engine = engine(compile(&[("s.zed", schema)]), [""; 0]);
     assert_eq!(members(&engine, "user:omar#profile", &USERS), [""; 0]);
 }
+
+#[test]
+fn a_question_about_a_misspelt_subject_set_is_refused_and_not_denied() {
+    let schema = "definition user {}\ndefinition team { relation member: user | team#member }";
+    let teams = engine(compile(&[("schema.zed", schema)]), ["team:a#member@team:b#member"]);
+    assert_eq!(check(&teams, "team:a#member@team:b#member"), Ok(true));
+    let misspelt = check(&teams, "team:a#member@team:b#members").unwrap_err();
+    assert_eq!(misspelt.to_string(), "`team` has no relation or permit `members`");
+}

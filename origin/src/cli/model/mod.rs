@@ -2,7 +2,6 @@
 
 mod lint;
 mod test;
-mod test_file;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

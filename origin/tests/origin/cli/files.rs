@@ -8,7 +8,7 @@ use stile_testing::{MODEL, Setup, tuple_json};
 const TEXT: &str = "// Two tuples.\nDoc:é#viewers@User:ines\nDoc:b#viewers@omar\n";
 const TEST: &str = "model: model.ts\ntuple_files: [tuples]\nallowed:\n  - Doc:é#view@User:ines\n";
 
-fn variants(text: &str) -> [Vec<u8>; 6] {
+pub fn variants(text: &str) -> [Vec<u8>; 6] {
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     [
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),

@@ -11,4 +11,5 @@ mod migrate;
 mod model_languages;
 mod model_tools;
 mod terms;
+mod test_files;
 mod transfer;
