@@ -11,7 +11,7 @@ use crate::explain::Explanation;
 use crate::list::Subjects;
 use crate::partial::PersonalPiece;
 use crate::request::Request;
-use crate::tuple::{Subject, SubjectSet, Time, Tuple};
+use crate::tuple::{GrantTerms, Subject, SubjectSet, Time, Tuple};
 
 /// An engine as one [`Request`] sees it. Its methods answer as the engine's of the same name do.
 ///
@@ -86,6 +86,23 @@ impl Evaluator<'_> {
         scratch: &mut Scratch,
     ) -> Result<Subjects<'a>, CheckError> {
         self.engine().subjects_in(self.environment, set.borrowed(), namespace, "", scratch)
+    }
+
+    /// See [`Engine::subjects`], in which a wildcard stands for the subjects that tuples name.
+    #[doc(hidden)]
+    pub fn known_subjects(
+        &self,
+        set: &SubjectSet<impl AsRef<str>>,
+        namespace: Option<&str>,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<Subject<&str>>, CheckError> {
+        self.engine().known_subjects_in(self.environment, set.borrowed(), namespace, scratch)
+    }
+
+    /// Every grant of a tuple, stored or contextual.
+    #[doc(hidden)]
+    pub fn all_grants(&self, tuple: &Tuple<impl AsRef<str>>) -> Vec<GrantTerms> {
+        self.engine().all_grants(tuple)
     }
 
     /// The subject sets of one `namespace` and `relation`, such as the members of each team, that

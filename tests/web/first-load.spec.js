@@ -5,6 +5,7 @@ import { expect, signIn, test } from "./support/index.js";
 const BUDGET_BYTES = 450_000;
 /** A class name that only CodeMirror has. */
 const EDITOR = "cm-scroller";
+const PLAYGROUND_WORDS = "Questions to try";
 
 /** Gathers what the page loads from now on, the API's answers aside. */
 function record(page) {
@@ -28,11 +29,14 @@ test("the first load is under 450 KB gzipped, with the engine and without the pl
   const app = await loaded();
   const bytes = app.reduce((sum, { body }) => sum + gzipSync(body, { level: 9 }).length, 0);
   console.log(`first load: ${bytes} bytes gzipped, in ${app.length} files`);
-  expect(app.filter(({ pathname }) => pathname.endsWith(".wasm"))).toHaveLength(1);
+  const wasm = app.map(({ pathname }) => pathname).filter((pathname) => pathname.endsWith(".wasm"));
+  expect(wasm).toEqual([expect.stringContaining("/personal-")]);
   expect(bytes).toBeLessThan(BUDGET_BYTES);
-  expect(app.filter(({ body }) => body.includes(EDITOR)).map(({ pathname }) => pathname)).toEqual([]);
+  const isOfPlayground = ({ body }) => body.includes(EDITOR) || body.includes(PLAYGROUND_WORDS);
+  expect(app.filter(isOfPlayground).map(({ pathname }) => pathname)).toEqual([]);
 
   await page.getByRole("link", { name: "Playground" }).click();
   await expect(page.locator(`.${EDITOR}`).first()).toBeVisible();
-  expect((await loaded()).some(({ body }) => body.includes(EDITOR))).toBe(true);
+  const playground = await loaded();
+  for (const sign of [EDITOR, PLAYGROUND_WORDS]) expect(playground.some(({ body }) => body.includes(sign))).toBe(true);
 });

@@ -78,6 +78,22 @@ test("the examples work, with no request but for static files", async ({ page })
         ["Can Priya view the audit in June?", "Allowed", "until 2030-07-01"],
         ["And in July?", "Denied", "expired 2030-07-01"],
       ],
+      "Conditions and public notes": [
+        ["Can Omar edit from the office?", "Allowed", '✓ office: ip.in_cidr(range)· ip = "10.0.0.7"'],
+        ["And from home?", "Denied", "✗ office"],
+        ["Can Zoe, by her token’s team?", "Allowed", "✓ Team:kitchen#members@User:zoe"],
+        ["Who can read it?", "Every User but 1"],
+      ],
+      "OpenFGA: a course with a trial": [
+        ["Can Priya watch during her trial?", "Allowed", "✓ on_trial"],
+        ["And after it?", "Denied", "✗ on_trial"],
+        ["Who can preview it?", "Every user but 1"],
+      ],
+      "SpiceDB: approving invoices": [
+        ["Can Omar approve 400?", "Allowed", "· limit = 500"],
+        ["And 9,000?", "Denied", "· amount = 9000"],
+        ["Who can audit the shared one?", "1 subject"],
+      ],
       "Stile’s own drive": [
         ["Can Omar write the roadmap?", "Allowed", "for Group:design"],
         ["Can he read the salaries?", "Denied", "cappedAtHidden@Group:design"],
@@ -243,6 +259,62 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
     await page.getByRole("tab", { name: "Model picture" }).click();
     await expect(picture.locator("title")).toHaveCount(80);
     await expect(results).toContainText("too large to draw whole");
+  });
+});
+
+test("a model in any language is asked with a context and contextual tuples", async ({ page }) => {
+  const { answer, choose, model, tuples, picture, press, results } = await open(page, workspace({ model: "", tuples: "" }));
+  const library = (ending) => readFileSync(`engine/tests/engine/languages/library.${ending}`, "utf8");
+  const field = (name) => page.getByLabel(name, { exact: true });
+  const modelPane = page.getByRole("region", { name: "Model", exact: true });
+
+  await test.step("the language follows the text as it is typed, and faults are underlined in each", async () => {
+    await model.editor.pressSequentially("type user\ntype user");
+    await expect(modelPane).toContainText("In OpenFGA’s language");
+    await expect(model.editor).toHaveText("type usertype user");
+    await model.write(library("zed").replace("reader + editor", "reader + editr"));
+    await expect(modelPane).toContainText("In SpiceDB’s language");
+    await expect(model.problems).toHaveText([/editr.*did you mean editor\?/]);
+    await model.problems.getByRole("button").click();
+    await expect(model.underlined).toHaveText(["editr"]);
+    await model.write(library("json"));
+    await expect(modelPane).toContainText("In OpenFGA’s JSON");
+    await expect(tuples.status).toHaveText("No problems");
+    await model.write(library("fga"));
+  });
+
+  await test.step("a grant's condition must fit, and a question must give what it lacks", async () => {
+    await tuples.write("shelf:a#editor@user:ines\n  condition smal\nshelf:a#editor@user:zoe\n  condition small {size}");
+    await expect(tuples.problems).toHaveText([/line 2 .*did you mean small\?/, /line 4 name the condition/]);
+    await tuples.write('shelf:a#reader@user:*\nshelf:a#editor@user:ines\n  condition small {"limits": {"#size}": 5}}');
+    await field("Object").fill("shelf:a");
+    await field("Permit or relation").fill("curator");
+    await field("Subject").fill("user:ines");
+    await expect(answer).toContainText("No answer the answer hangs on the condition small, and the context lacks size");
+    await field("Context").fill("size: 3");
+    await expect(answer).toContainText("write the context as a JSON object");
+    await field("Context").fill('{"size": -9007199254740993}');
+    await expect(answer).toContainText("Allowed");
+    await expect(picture).toContainText("size = -9007199254740993");
+  });
+
+  await test.step("contextual tuples count, travel in the link, and show as exceptions", async () => {
+    await field("Contextual tuples").fill("shelf:a#banned@user:eve\nshelf:a#banned@team:web");
+    await expect(answer).toContainText("No answer contextual tuples, line 2: ");
+    await field("Contextual tuples").fill("shelf:a#banned@user:eve");
+    await field("Permit or relation").fill("reader");
+    await choose("List subjects");
+    await expect(answer).toContainText("Every user but 1 and 1 subject");
+    await expect(results.getByRole("listitem")).toHaveText(["user:*", "user:eve", "user:ines"]);
+    await inspect(page, "playground-everyone");
+    await press("user:eve");
+    await expect(answer).toHaveText("Denied shelf:a#reader@user:eve");
+    await expect.poll(() => workspaceIn(page.url()).question.contextual).toBe("shelf:a#banned@user:eve");
+
+    await page.getByRole("tab", { name: "Model picture" }).click();
+    await expect(picture).toContainText("user | user with small");
+    await expect(picture).toContainText("user:*");
+    await screenshot(page, "playground-model-fga");
   });
 });
 

@@ -27,21 +27,36 @@ pub struct Failure {
 #[derive(Debug, Default, serde::Serialize)]
 struct Details {
     diagnostics: Vec<Diagnostic>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<Box<Detail>>,
+}
+
+/// An `ErrorDetail` of `ts/error.ts`.
+#[derive(Debug, serde::Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Detail {
+    MissingContext { condition: String, parameters: Vec<String> },
+    ConditionFailed { condition: String },
+    ContextualTuple { tuple: String },
 }
 
 impl Failure {
     pub fn new(code: &'static str, message: impl ToString) -> Self {
         Self { code, message: message.to_string(), details: Details::default() }
     }
+}
 
-    /// The same failure, attributed to the entry at `index` of a batch.
-    pub fn at_entry(self, index: usize) -> Self {
-        Self { message: format!("entry {index}: {}", self.message), ..self }
+#[cfg(feature = "whole")]
+impl Failure {
+    /// The same failure, attributed to the item at `index` of a list, which calls it `noun`.
+    pub fn at_item(self, noun: &str, index: usize) -> Self {
+        Self { message: format!("{noun} {index}: {}", self.message), ..self }
     }
 
     /// The same failure, attributed to a line of tuple text.
     pub fn at_line(self, line: usize) -> Self {
-        let details = Details { diagnostics: vec![Diagnostic::in_tuples(line, &self.message)] };
+        let diagnostics = vec![Diagnostic::in_tuples(line, &self.message)];
+        let details = Details { diagnostics, detail: None };
         Self { message: format!("line {line}: {}", self.message), details, ..self }
     }
 }
@@ -60,9 +75,31 @@ impl From<CheckError> for Failure {
             CheckError::NegativeCycle => "negative_cycle",
             CheckError::UnnamedGroups => "unnamed_groups",
             CheckError::OverBudget { .. } => "over_budget",
+            CheckError::MissingContext { .. } | CheckError::ConditionFailed { .. } => {
+                "invalid_argument"
+            }
+            CheckError::ContextualTuple { .. } => "misfit",
+            CheckError::TooManyContextualTuples { .. } => "over_limit",
             _ => "internal",
         };
-        Self::new(code, error)
+        let mut failure = Self::new(code, &error);
+        failure.details.detail = Detail::of(error).map(Box::new);
+        failure
+    }
+}
+
+impl Detail {
+    fn of(error: CheckError) -> Option<Self> {
+        match error {
+            CheckError::MissingContext { condition, parameters } => {
+                Some(Self::MissingContext { condition, parameters })
+            }
+            CheckError::ConditionFailed { condition, .. } => {
+                Some(Self::ConditionFailed { condition })
+            }
+            CheckError::ContextualTuple { tuple, .. } => Some(Self::ContextualTuple { tuple }),
+            _ => None,
+        }
     }
 }
 
@@ -81,7 +118,7 @@ impl From<Misfit> for Failure {
 impl From<ModelError> for Failure {
     fn from(error: ModelError) -> Self {
         let diagnostics = error.diagnostics().iter().map(Diagnostic::from).collect();
-        Self { details: Details { diagnostics }, ..Self::new("invalid_model", error) }
+        Self { details: Details { diagnostics, detail: None }, ..Self::new("invalid_model", error) }
     }
 }
 

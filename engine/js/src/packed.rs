@@ -3,7 +3,7 @@
 //! The string is tuple text, or parts with NULs between them. `ts/arguments.ts` refuses a NUL in
 //! either, so no id can pass for several parts.
 
-use stile_engine::{EquivalentObjects, PersonalContents, Subject, SubjectSet, Terms, Time, Tuple};
+use stile_engine::{EquivalentObjects, PersonalContents, Subject, SubjectSet, Time, Tuple};
 
 use crate::failure::Failure;
 
@@ -14,29 +14,12 @@ pub fn unpack(packed: &str) -> Result<Tuple<&str>, Failure> {
     Ok(Tuple { namespace, object, relation, subject: subject(rest)? })
 }
 
-/// As [`unpack`], but refuses text in which an expiry or the like would become part of a name.
-pub fn unpack_for_write(packed: &str) -> Result<Tuple<&str>, Failure> {
-    if packed.contains('\0') { unpack(packed) } else { Ok(Tuple::parse_for_write(packed)?) }
-}
-
-/// Unpacks terms: the expiry and `extra`, each empty if unset, then the issuer's parts if any.
-pub fn unpack_terms(packed: &str) -> Result<Terms, Failure> {
-    let [Some(end), Some(extra), issuer @ ..] = parts::<6>(packed) else {
-        return Err(wrong_form());
-    };
-    let [end, extra] = [end, extra].map(|part| Some(part).filter(|it| !it.is_empty()));
-    Ok(Terms {
-        issuer: optional_subject(issuer)?,
-        expires_at: end.map(str::parse).transpose().map_err(|_| wrong_form())?.map(Time),
-        extra: extra.map(String::from),
-    })
-}
-
 /// Unpacks a personal piece: the subject, then lines that each start with a tag. `ts/piece.ts`
 /// writes them.
 pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, Failure> {
     let (first, lines) = lines.split_first().ok_or_else(wrong_form)?;
     let mut groups = Vec::new();
+    let mut conditions = Vec::new();
     let mut objects = Vec::<EquivalentObjects>::new();
     for line in lines {
         let (tag, rest) = line.split_once('\0').ok_or_else(wrong_form)?;
@@ -44,20 +27,33 @@ pub fn unpack_piece(lines: &[String], strict: bool) -> Result<PersonalContents, 
             ("group", [Some(namespace), Some(object), Some(relation), ..], _) => {
                 groups.push(SubjectSet { namespace, object, relation }.owned());
             }
+            ("condition", [Some(namespace), Some(name), Some(holds), ..], _) => {
+                conditions.push((namespace.into(), name.into(), holds == "true"));
+            }
             ("objects", ..) => objects
                 .push(EquivalentObjects { namespace: rest.into(), ..EquivalentObjects::default() }),
             ("id", _, Some(equivalent)) => equivalent.ids.push(rest.into()),
             ("tuple", [Some(relation), who @ .., None], Some(equivalent)) => {
                 equivalent.tuples.push((relation.into(), subject(who)?.owned()));
             }
-            ("settled", [Some(relation), Some(traverse), who @ ..], Some(equivalent)) => {
+            (
+                "settled" | "blocked",
+                [Some(relation), Some(traverse), who @ ..],
+                Some(equivalent),
+            ) => {
                 let traverse = (!traverse.is_empty()).then(|| traverse.into());
-                equivalent.settled.push((relation.into(), traverse, optional_subject(who)?));
+                let reads = if tag == "settled" {
+                    &mut equivalent.settled
+                } else {
+                    &mut equivalent.blocked
+                };
+                reads.push((relation.into(), traverse, optional_subject(who)?));
             }
             _ => return Err(wrong_form()),
         }
     }
-    Ok(PersonalContents { subject: subject(parts(first))?.owned(), strict, groups, objects })
+    let subject = subject(parts(first))?.owned();
+    Ok(PersonalContents { subject, strict, groups, objects, conditions })
 }
 
 /// Converts a JavaScript time, which is always a whole number of milliseconds.
@@ -65,7 +61,7 @@ pub fn time(milliseconds: f64) -> Time {
     Time(milliseconds as i64)
 }
 
-fn parts<const N: usize>(packed: &str) -> [Option<&str>; N] {
+pub fn parts<const N: usize>(packed: &str) -> [Option<&str>; N] {
     let mut parts = packed.split('\0');
     std::array::from_fn(|_| parts.next())
 }
@@ -80,13 +76,13 @@ fn subject(parts: [Option<&str>; 4]) -> Result<Subject<&str>, Failure> {
     }
 }
 
-fn optional_subject(parts: [Option<&str>; 4]) -> Result<Option<Subject>, Failure> {
+pub fn optional_subject(parts: [Option<&str>; 4]) -> Result<Option<Subject>, Failure> {
     if parts == [None; 4] {
         return Ok(None);
     }
     Ok(Some(subject(parts)?.owned()))
 }
 
-fn wrong_form() -> Failure {
+pub fn wrong_form() -> Failure {
     Failure::new("internal", "an argument crossed into WASM in the wrong form")
 }

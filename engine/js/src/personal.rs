@@ -1,9 +1,10 @@
 //! The WASM side of the package's `PersonalEngine` class.
 
-use stile_engine::{Model, PersonalEngine, PersonalPiece, Scratch, decode_text};
+use stile_engine::{PersonalEngine, PersonalPiece, Scratch};
 use wasm_bindgen::prelude::*;
 
 use crate::failure::Failure;
+use crate::model;
 use crate::packed::{time, unpack, unpack_piece};
 
 #[wasm_bindgen]
@@ -17,14 +18,16 @@ pub struct PersonalHandle {
 impl PersonalHandle {
     #[wasm_bindgen(constructor)]
     pub fn new(
-        model: &[u8],
+        names: Vec<String>,
+        lengths: &[u32],
+        bytes: &[u8],
         strict: bool,
         lines: Vec<String>,
         until: f64,
         budget: usize,
     ) -> Result<Self, Failure> {
         let piece = PersonalPiece { until: time(until), contents: unpack_piece(&lines, strict)? };
-        let mut engine = PersonalEngine::new(Model::compile(&decode_text(model)?)?, &piece);
+        let mut engine = PersonalEngine::new(model::compile(&names, lengths, bytes)?, &piece);
         engine.set_budget(budget);
         Ok(Self { engine, scratch: Scratch::default() })
     }

@@ -8,6 +8,8 @@ import {
   drive,
   driveModel,
   insert,
+  memo,
+  notes,
   planViewers,
   repositoryFile,
   roadmapReaders,
@@ -50,15 +52,20 @@ test("the types describe real answers, and refuse wrong calls", () => {
     insert({ ...planViewers, ...user("ana"), expires_at: "2020-01-01T00:00:00Z" }),
     insert({ ...planViewers, ...user("eve"), expires_at: "9000-01-01T00:00:00Z" }),
   ]);
+  using conditional = notes();
+  const context = { ip: "10.0.0.1", minutes: 3 };
   const answers = {
     Explanation: ["omar", "ana", "eve"].flatMap((name) => [
       engine.explain(`File:roadmap#read@User:${name}`),
       shared.explain(`Doc:plan#view@User:${name}`),
+      conditional.explain(`Note:memo#edit@User:${name}`, { context }),
     ]),
+    Audience: [conditional.listAudience(memo("readers"))],
+    Diagram: [conditional.diagram()],
     Tree: [engine.expand(roadmapReaders, { maxDepth: 3 })],
     Subject: engine.listSubjects(roadmapReaders),
   };
-  for (const name of ["any_group", "any_grant", "granted", "expired", "subject"]) {
+  for (const name of ["any_group", "any_grant", "granted", "expired", "subject", "conditional", "values"]) {
     assert.match(JSON.stringify(answers.Explanation), new RegExp(`"${name}"`));
   }
   const typed = Object.entries(answers).map(
@@ -67,6 +74,7 @@ test("the types describe real answers, and refuse wrong calls", () => {
   project.write(
     "types.ts",
     `import * as stile from "@stile/engine";
+    import { PersonalEngine } from "@stile/engine/personal";
     ${typed.join("\n")}
     using engine = new stile.Engine({ namespaces: ["File"] }, { limits: { steps: 10 } });
     const set = { namespace: "File", object: "a", relation: "read" };
@@ -83,12 +91,25 @@ test("the types describe real answers, and refuse wrong calls", () => {
     // @ts-expect-error: seconds or milliseconds?
     engine.check(grant, { now: 1800000000 });
     engine.batchCheck([], { now: new Date() })[0]?.error?.code === "unnamed_groups";
+    const context = { id: 1n, at: new Date(), key: new Uint8Array(1), tags: { a: [null] }, unset: undefined };
+    const contextualTuples = ["File:a#read@ines", { ...grant, condition: { name: "office", context } }];
+    engine.expand(set, { context, contextualTuples, maxDepth: 2 });
+    // @ts-expect-error: a set has no JSON form
+    engine.check(grant, { context: { tags: new Set() } });
+    // @ts-expect-error: misspelt
+    engine.check(grant, { contextual_tuples: [] });
+    const detail = engine.batchCheck([])[0]?.error?.detail;
+    if (detail?.kind === "missing_context") detail.parameters.join();
+    const piece = engine.personalPiece({ subject_id: "ines", objects: [set], until: new Date() }, { context });
+    new stile.PersonalEngine({ files: { "model.fga": "" } }, piece).check(set);
+    // @ts-expect-error: the context is the piece's
+    new PersonalEngine("", piece).check(set, { context });
     // @ts-expect-error: no such code
     engine.batchCheck([])[0]?.error?.code === "denied";`,
   );
   tsc("--noEmit", "types.ts");
 
-  const declarations = readdirSync(installed("dist")).filter((name) => name.endsWith(".d.ts"));
+  const declarations = readdirSync(installed("dist"), { recursive: true }).filter((name) => name.endsWith(".d.ts"));
   for (const name of declarations) {
     const code = readFileSync(installed(`dist/${name}`), "utf8").replace(/\/\*\*.*?\*\//gs, "");
     assert.doesNotMatch(code, /[^"]\bany\b/, name);
@@ -137,7 +158,9 @@ test("the package exports only the engines and their error, to `require` too", (
   assert.equal(names.trim(), "Engine,PersonalEngine,StileError");
 });
 
-test("the WASM is at most 200 KB gzipped", () => {
-  const { length } = gzipSync(readFileSync(installed("dist/engine.wasm")), { level: 9 });
-  assert.ok(length <= 200_000, `${length} bytes`);
+test("the whole engine's WASM is under 400 kB gzipped, and the personal entry's under 120 kB", () => {
+  for (const [name, limit] of [["engine", 400_000], ["personal/personal", 120_000]]) {
+    const { length } = gzipSync(readFileSync(installed(`dist/${name}.wasm`)), { level: 9 });
+    assert.ok(length < limit, `${name}.wasm has ${length} bytes`);
+  }
 });

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { PersonalEngine } from "@stile/engine";
+import { Engine, PersonalEngine } from "@stile/engine";
+import { PersonalEngine as SmallPersonalEngine } from "@stile/engine/personal";
 
-import { refusal, user } from "./support.js";
+import { memo, notes, notesModel, refusal, user } from "./support.js";
 
 const MODEL = `
   class User implements Namespace {}
@@ -65,4 +66,43 @@ test("a faulty piece or question is refused", () => {
   refusal("unknown_relation", () => engine.check(doc("plans", "veiw")));
   engine.free();
   refusal("freed", () => engine.check(doc("plans")));
+});
+
+test("a piece is built for one context, and has its results but not its values", () => {
+  using engine = notes();
+  const until = "2100-01-01T00:00:00Z";
+  for (const Class of [PersonalEngine, SmallPersonalEngine]) {
+    const answers = (name, options) => {
+      const json = JSON.stringify(engine.personalPiece({ ...user(name), objects: [memo()], until }, options));
+      assert.doesNotMatch(json, /10\.|internal/);
+      using mine = new Class(notesModel, JSON.parse(json));
+      refusal("invalid_argument", () => mine.check(memo("edit"), { context: {} }), /takes only now/);
+      return ["edit", "read"].map((permit) => mine.check(memo(permit)));
+    };
+    assert.deepEqual(answers("omar", { context: { ip: "10.0.0.1", minutes: 3 } }), [true, false]);
+    assert.deepEqual(answers("omar", { context: { ip: "10.0.0.1", minutes: 30 } }), [false, false]);
+    assert.deepEqual(answers("omar", { context: { ip: "192.0.2.1", minutes: 3 } }), [false, false]);
+    assert.deepEqual(answers("omar", { context: { ip: "10.0.0.1" } }), [undefined, false]);
+    const contextualTuples = ["Note:memo#editors@User:ines"];
+    assert.deepEqual(answers("ines", { context: { ip: "::1", minutes: 3 }, contextualTuples }), [true, true]);
+  }
+  refusal("invalid_argument", () => engine.personalPiece({ ...ines, objects: [memo()] }), /`until`/);
+});
+
+test("the small entry refuses a model in another language, which the whole one reads", () => {
+  const schema = "definition user {}\ndefinition doc {\n relation view: user\n}";
+  const files = { "schema.zed": schema };
+  using engine = new Engine({ files });
+  engine.load("doc:a#view@user:ines");
+  const set = { namespace: "doc", object: "a", relation: "view" };
+  const subject_set = { namespace: "user", object: "ines", relation: "" };
+  const built = engine.personalPiece({ subject_set, objects: [set], until: "2100-01-01T00:00:00Z" });
+  using whole = new PersonalEngine({ files }, built);
+  assert.equal(whole.check(set), true);
+
+  for (const model of [schema, { files }, { files: { ...files, "model.ts": MODEL } }]) {
+    refusal("invalid_model", () => new SmallPersonalEngine(model, built), /reads only classes in OPL/);
+  }
+  const { diagnostics } = refusal("invalid_model", () => new SmallPersonalEngine(MODEL.replace("Doc[]", "Dok[]"), piece()));
+  assert.match(diagnostics[0].rendered, /^error: 4:\d+: .*Dok.*\n {2}= help: did you mean/);
 });

@@ -12,9 +12,15 @@ import { chromium } from "playwright-core";
 
 import { Project, readmeBlock } from "./project.js";
 
+/** Prints nothing, but fails unless the other entry has loaded its own WASM. */
+const PERSONAL_EXAMPLE = `
+  import { PersonalEngine } from "@stile/engine/personal";
+  const contents = { subject: ines, strict: false, groups: [], objects: [] };
+  new PersonalEngine("class User implements Namespace {}", { until: 0, contents }).free();`;
+
 const project = new Project();
 after(() => project.remove());
-project.write("example.js", readmeBlock("ts"));
+project.write("example.js", readmeBlock("ts") + PERSONAL_EXAMPLE);
 
 test("the example runs on workerd, as wrangler bundles it", () => {
   const date = "2025-01-01";
@@ -22,7 +28,7 @@ test("the example runs on workerd, as wrangler bundles it", () => {
   const options = ["--name", "example", "--compatibility-date", date, "--outdir", "worker"];
   project.run("wrangler", "deploy", "--dry-run", ...options, "worker.js");
 
-  const wasm = readdirSync(project.path("worker")).find((name) => name.endsWith(".wasm"));
+  const wasm = readdirSync(project.path("worker")).filter((name) => name.endsWith(".wasm"));
   project.write(
     "worker/config.capnp",
     `using Workerd = import "/workerd/workerd.capnp";
@@ -30,7 +36,7 @@ test("the example runs on workerd, as wrangler bundles it", () => {
       compatibilityDate = "${date}",
       modules = [
         (name = "worker.js", esModule = embed "worker.js"),
-        (name = "${wasm}", wasm = embed "${wasm}"),
+        ${wasm.map((name) => `(name = "${name}", wasm = embed "${name}")`).join()}
       ],
     ))]);`,
   );
@@ -38,13 +44,17 @@ test("the example runs on workerd, as wrangler bundles it", () => {
 });
 
 test("the example runs in Chromium, as a plain module and bundled", async () => {
-  const imports = { "@stile/engine": "/node_modules/@stile/engine/dist/browser.js" };
+  const imports = {
+    "@stile/engine": "/node_modules/@stile/engine/dist/browser.js",
+    "@stile/engine/personal": "/node_modules/@stile/engine/dist/personal/browser.js",
+  };
   project.write("plain.html", `<script type="importmap">${JSON.stringify({ imports })}</script>`);
 
   project.write("bundled.html", "");
   project.run("esbuild", "example.js", "--bundle", "--minify", "--format=esm", "--outdir=bundle");
-  const wasm = createRequire(project.path("example.js")).resolve("@stile/engine/engine.wasm");
-  copyFileSync(wasm, project.path("bundle/engine.wasm"));
+  for (const name of ["engine.wasm", "personal.wasm"]) {
+    copyFileSync(createRequire(project.path("example.js")).resolve(`@stile/engine/${name}`), project.path(`bundle/${name}`));
+  }
 
   await using server = createServer(serveProject).listen(0, "127.0.0.1");
   await once(server, "listening");

@@ -46,6 +46,19 @@ export function sharing(options) {
   return engine;
 }
 
+export const notesModel = repositoryFile("engine/tests/engine/model/conditions.opl");
+
+export const memo = (relation) => ({ namespace: "Note", object: "memo", relation });
+export const office = { name: "office", context: { range: "10.0.0.0/8" } };
+
+/** Omar edits the memo from the office, just after signing in. Everyone is a reader, but only Ines sees its label. */
+export function notes(options) {
+  const engine = new Engine(notesModel, options);
+  engine.load("Note:memo#readers@User:*\nNote:memo#labels@Label:internal\nLabel:internal#cleared@User:ines");
+  engine.apply([insert({ ...memo("editors"), ...user("omar"), condition: office })]);
+  return engine;
+}
+
 /** Asserts that `call` throws a `StileError` with this code, and returns it. */
 export function refusal(code, call, message = /./) {
   try {

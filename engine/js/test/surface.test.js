@@ -19,9 +19,10 @@ test("the package's exports change only on purpose", (t) => {
       .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
       .map((it) => (it.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(it) : it))
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .flatMap((it) => it.declarations)
-      .map((it) => printer.printNode(ts.EmitHint.Unspecified, it, it.getSourceFile())),
+      .flatMap((it) => it.declarations),
   );
-  const text = [...Object.keys(exports), ...declarations, ""].join("\n");
+  // Entries share some declarations.
+  const printed = [...new Set(declarations)].map((it) => printer.printNode(ts.EmitHint.Unspecified, it, it.getSourceFile()));
+  const text = [...Object.keys(exports), ...printed, ""].join("\n");
   t.assert.fileSnapshot(text, file("test/surface.txt"), { serializers: [String] });
 });

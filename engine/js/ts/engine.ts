@@ -3,9 +3,13 @@
 import * as read from "./arguments.js";
 import { defaultLimits, Handle } from "./bindings.js";
 import { StileError } from "./error.js";
-import { withReadableTerms } from "./explanation.js";
+import { assembleExplanation } from "./explanation.js";
+import { readChanges } from "./grants.js";
+import { readModel } from "./model.js";
 import { Owner } from "./owner.js";
+import { readExpandOptions, readRequest } from "./request.js";
 import type {
+  Audience,
   Change,
   CheckResult,
   Diagnostic,
@@ -16,6 +20,8 @@ import type {
   Model,
   ModelOptions,
   ObjectsQuery,
+  PersonalPiece,
+  PieceQuery,
   QuestionOptions,
   Subject,
   SubjectSet,
@@ -63,18 +69,18 @@ export class Engine implements Disposable {
 
   /** Replaces the model. The tuples stay, and so does strict mode unless `options` sets it. */
   setModel(model: Model, options?: ModelOptions): void {
-    const source = this.#owner.read(read.model, model);
+    const source = this.#owner.read(readModel, model);
     const { strict } = this.#owner.read(read.modelOptions, options);
     this.#owner.call((handle) => {
-      if (Array.isArray(source)) handle.setLegacyModel(source, strict);
-      else handle.setModel(source, strict);
+      if ("files" in source) handle.setModel(...source.files, strict);
+      else handle.setLegacyModel(source.namespaces, strict);
     });
   }
 
   /** Makes all of the changes in array order, or none of them. */
   apply(changes: readonly Change[]): void {
-    const { tuples, terms, inserts, unknown } = this.#owner.read(read.changes, changes);
-    const warning = this.#owner.call((handle) => handle.apply(tuples, terms, inserts, unknown));
+    const { grants, inserts } = this.#owner.read(readChanges, changes);
+    const warning = this.#owner.call((handle) => handle.apply(grants, inserts));
     if (warning !== undefined) this.#warn(warning);
   }
 
@@ -86,48 +92,69 @@ export class Engine implements Disposable {
 
   /** Whether the subject holds the relation or permit on the object. */
   check(tuple: Tuple | string, options?: QuestionOptions): boolean {
-    return this.#check(tuple, this.#owner.read(read.now, options));
+    const [now, circumstances] = this.#owner.read(readRequest, options);
+    const question = this.#owner.read(read.question, tuple);
+    return this.#owner.call((handle) => handle.check(question, now, circumstances));
   }
 
   /** A result for each tuple, in order. A check that fails does so alone, with an `error`. */
   batchCheck(tuples: readonly (Tuple | string)[], options?: QuestionOptions): CheckResult[] {
-    const now = this.#owner.read(read.now, options);
-    return this.#owner.read(read.questions, tuples).map((tuple) => {
-      try {
-        return { allowed: this.#check(tuple, now) };
-      } catch (error) {
-        if (!(error instanceof StileError) || this.#owner.isFreed) throw error;
-        return { allowed: false, error };
-      }
+    const request = this.#owner.read(readRequest, options);
+    const questions = this.#owner.read(read.questions, tuples).map((tuple) => this.#questionOrError(tuple));
+    const readable = questions.filter((question) => typeof question === "string");
+    const answers = this.#owner.call((handle) => handle.checkEach(readable, ...request)).values();
+    return questions.map((question) => {
+      const answer = typeof question === "string" ? answers.next().value : question;
+      return answer instanceof StileError ? { allowed: false, error: answer } : { allowed: answer === true };
     });
   }
 
   /** The ids, sorted, of all objects on which the subject holds the relation or permit. */
   listObjects(query: ObjectsQuery, options?: QuestionOptions): string[] {
-    const now = this.#owner.read(read.now, options);
+    const request = this.#owner.read(readRequest, options);
     const tuple = this.#owner.read(read.objectsQuery, query);
-    return this.#owner.call((handle) => handle.objects(tuple, now));
+    return this.#owner.call((handle) => handle.objects(tuple, ...request));
   }
 
-  /** All subject ids and plain objects in a set, sorted. Groups are resolved to their members. */
+  /**
+   * All subject ids and plain objects in a set, sorted. Groups are resolved to their members, and a
+   * wildcard to the subjects that some tuple names.
+   */
   listSubjects(query: SubjectsQuery, options?: QuestionOptions): Subject[] {
-    const now = this.#owner.read(read.now, options);
+    const request = this.#owner.read(readRequest, options);
     const { set, namespace } = this.#owner.read(read.subjectsQuery, query);
-    return this.#owner.call((handle) => handle.subjects(set, namespace, now));
+    return this.#owner.call((handle) => handle.subjects(set, namespace, ...request));
+  }
+
+  /** As {@link listSubjects}, but a wildcard is given as everyone of its namespace, with the exceptions. */
+  listAudience(query: SubjectsQuery, options?: QuestionOptions): Audience {
+    const request = this.#owner.read(readRequest, options);
+    const { set, namespace } = this.#owner.read(read.subjectsQuery, query);
+    return this.#owner.call((handle) => handle.audience(set, namespace, ...request));
   }
 
   /** Who is in a set, and by which rules. */
   expand(set: SubjectSet, options?: ExpandOptions): Tree {
     const root = this.#owner.read(read.set, set);
-    const { maxDepth, maxNodes, now } = this.#owner.read(read.expandOptions, options);
-    return this.#owner.call((handle) => handle.expand(root, maxDepth, maxNodes, now));
+    const { maxDepth, maxNodes, request } = this.#owner.read(readExpandOptions, options);
+    return this.#owner.call((handle) => handle.expand(root, maxDepth, maxNodes, ...request));
   }
 
   /** Why a check comes out as it does. */
   explain(tuple: Tuple | string, options?: QuestionOptions): Explanation {
-    const now = this.#owner.read(read.now, options);
-    const question = this.#owner.read(read.tuple, tuple);
-    return withReadableTerms(this.#owner.call((handle) => handle.explain(question, now)));
+    const request = this.#owner.read(readRequest, options);
+    const question = this.#owner.read(read.question, tuple);
+    return assembleExplanation(this.#owner.call((handle) => handle.explain(question, ...request)));
+  }
+
+  /**
+   * What a `PersonalEngine` needs to answer for the subject on these objects, as plain JSON. Conditions
+   * are settled as it is built, so it has no parameter and is true for this context alone.
+   */
+  personalPiece(query: PieceQuery, options?: QuestionOptions): PersonalPiece {
+    const request = this.#owner.read(readRequest, options);
+    const { subject, objects, until } = this.#owner.read(read.pieceQuery, query);
+    return this.#owner.call((handle) => handle.personalPiece(subject, objects, until, ...request));
   }
 
   /** Releases the memory without waiting for the garbage collector. Freeing twice is harmless. */
@@ -140,9 +167,13 @@ export class Engine implements Disposable {
     this.free();
   }
 
-  #check(tuple: unknown, now: number): boolean {
-    const question = this.#owner.read(read.tuple, tuple);
-    return this.#owner.call((handle) => handle.check(question, now));
+  #questionOrError(tuple: unknown): string | StileError {
+    try {
+      return this.#owner.read(read.question, tuple);
+    } catch (error) {
+      if (!(error instanceof StileError) || this.#owner.isFreed) throw error;
+      return error;
+    }
   }
 }
 

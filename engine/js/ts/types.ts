@@ -24,7 +24,24 @@ export interface Terms<Time = string> {
   expires_at?: Time;
   /** The caller's own data, which the engine stores and never reads. */
   extra?: Json;
+  /** The grant counts only while this holds. */
+  condition?: Condition;
 }
+
+/** One of the model's conditions, with values that win over a question's. */
+export interface Condition {
+  name: string;
+  context?: Context;
+}
+
+/** Values for the parameters of conditions, by name. One that is `undefined` is missing. */
+export interface Context {
+  readonly [name: string]: ContextValue | undefined;
+}
+
+/** A `Date` is for a timestamp, a `Uint8Array` for bytes, and a `bigint` for an integer of up to 64 bits. */
+export type ContextValue =
+  null | boolean | number | bigint | string | Date | Uint8Array | readonly ContextValue[] | Context;
 
 export type Json = null | boolean | number | string | readonly Json[] | { [name: string]: Json };
 
@@ -41,8 +58,11 @@ export interface Change {
   relation_tuple: Grant | string;
 }
 
-/** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */
-export type Model = string | Uint8Array | { namespaces: readonly string[] };
+/** OPL, as a string or as bytes; files in any language; or legacy namespaces, which take any relation. */
+export type Model = string | Uint8Array | { namespaces: readonly string[] } | { files: ModelFiles };
+
+/** Each file's text, by a name whose ending gives its language: `.fga`, `.json`, `.zed`, or else OPL. */
+export type ModelFiles = Readonly<Record<string, string | Uint8Array>>;
 
 export interface ModelOptions {
   /** Only tuples that fit the declared types count, and no others are written. Off by default. */
@@ -57,13 +77,13 @@ export interface EngineOptions extends ModelOptions {
 
 /** The sizes past which a call is refused. */
 export interface Limits {
-  /** Bytes in a model: 1 MiB by default. */
+  /** Bytes in all the files of a model: 1 MiB by default. */
   modelBytes: number;
-  /** Bytes of tuple text in one `load`: 16 MiB by default. */
+  /** Bytes of tuple text in one `load`, or in a question's context as JSON: 16 MiB by default. */
   textBytes: number;
   /** UTF-8 bytes in each part of a tuple: 1,024 by default. */
   idBytes: number;
-  /** UTF-8 bytes in a grant's `extra`, as JSON: 4,096 by default. */
+  /** UTF-8 bytes in a grant's `extra`, and in its condition's context, as JSON: 4,096 by default. */
   extraBytes: number;
   /** Checks, changes or legacy namespaces in one call: 10,000 by default. */
   batchSize: number;
@@ -73,6 +93,8 @@ export interface Limits {
 
 /** A finding in a model or in tuple text. */
 export interface Diagnostic {
+  /** Its file's name, if the model was given as `files`. */
+  file?: string;
   /** Counted from 1. */
   line: number;
   /** Counted from 1, in code points. */
@@ -110,6 +132,8 @@ export interface DiagramNode {
   name: string;
   /** What a traversal asks of each object that it reaches. */
   target?: string;
+  /** Marks an object that stands for all, a traversal that needs every object, and a permit that is a condition. */
+  variant?: "wildcard" | "every" | "condition";
 }
 
 /** `from` and `to` are positions in `nodes`. */
@@ -122,6 +146,8 @@ export interface DiagramLink {
    * and `reaches` its target in each class.
    */
   kind: "holds" | "requires" | "checks" | "negates" | "walks" | "reaches";
+  /** The condition that grants of this type carry. */
+  condition?: string;
 }
 
 /** The outcome of one check of a batch. */
@@ -137,9 +163,30 @@ export interface SubjectsQuery extends SubjectSet {
   subject_namespace?: string;
 }
 
+/** Who is in a set. */
+export interface Audience {
+  /** The subject ids and plain objects that are in it and that tuples name, sorted. None is a wildcard. */
+  subjects: Subject[];
+  /** The namespaces whose every object is in it through a wildcard, sorted. */
+  everyone: Everyone[];
+}
+
+/** Every object of a namespace, unknown ones too, except those with these ids. */
+export interface Everyone {
+  namespace: string;
+  except: string[];
+}
+
+/** Asks for what a subject needs to check themselves on `objects`, for use before `until`. */
+export type PieceQuery = { objects: readonly { namespace: string; object: string }[]; until: Instant } & Subject;
+
 export interface QuestionOptions {
   /** The time against which expiries are judged. By default, the clock's. */
   now?: Instant;
+  /** What conditions read where a grant has no value of its own. */
+  context?: Context;
+  /** At most 256 grants that count for this call alone, beside the stored ones. They must fit the model's types. */
+  contextualTuples?: readonly (Grant | string)[];
 }
 
 export interface ExpandOptions extends QuestionOptions {
@@ -195,9 +242,26 @@ export type Reason =
   | { kind: "operand"; claim: number }
   /** An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that. */
   | { kind: "granted"; tuple: Tuple; terms: Terms; claim: number | null }
+  /** The same for a grant with a condition, which counts only if that holds. */
+  | { kind: "conditional"; tuple: Tuple; terms: Terms; condition: Evaluation; claim: number | null }
+  /** A condition that the permit names. */
+  | { kind: "condition"; condition: Evaluation }
+  /** The subject is `set` itself, or its object, which the definition takes in without a tuple. */
+  | { kind: "itself"; set: SubjectSet }
   /** A grant of `tuple` that has expired. */
   | { kind: "expired"; tuple: Tuple; terms: Terms }
   /** No tuple in `set` names the subject. */
   | { kind: "not_stored"; set: SubjectSet; within: string }
   /** `set` has no object to traverse to. */
   | { kind: "nothing_to_traverse"; set: SubjectSet; within: string };
+
+/** A condition, with the values that it saw. */
+export interface Evaluation {
+  name: string;
+  /** Its text in CEL. It is empty if the model lacks the condition. */
+  expression: string;
+  /** Each parameter that had a value, as JSON. An integer too large for a number is a `bigint`. */
+  values: Context;
+  /** `null` if it could not be evaluated, and the answer did not hang on it. */
+  holds: boolean | null;
+}

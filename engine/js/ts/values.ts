@@ -92,6 +92,11 @@ export function file(
   throw overLimit(name, limit, limits[limit]);
 }
 
+/** Whether it is an object whose properties are all that it holds, unlike a `Map` or an array. */
+export function isRecord(value: unknown): value is Fields {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
 export function isFile(value: unknown): value is string | Uint8Array {
   // Not `instanceof`, which fails for the arrays of another frame or of a test runner's sandbox.
   const isBytes =
@@ -103,11 +108,13 @@ export function wrongType(name: string, expected: string): StileError {
   return new StileError("invalid_argument", `\`${name}\` must be ${expected}`);
 }
 
+export function wellFormed(text: string, name: string): string {
+  if (text.isWellFormed()) return text;
+  throw new StileError("invalid_encoding", `\`${name}\` holds half of a surrogate pair`);
+}
+
 function intact(text: string, name: string): string {
-  if (!text.isWellFormed()) {
-    throw new StileError("invalid_encoding", `\`${name}\` holds half of a surrogate pair`);
-  }
-  if (text.includes("\0")) {
+  if (wellFormed(text, name).includes("\0")) {
     throw new StileError("invalid_encoding", `\`${name}\` holds a NUL character`);
   }
   return text;

@@ -46,6 +46,9 @@ impl<'a, V: GraphView> Search<'a, V> {
 
     /// Whether `condition` holds on a grant's own context and the question's.
     pub(crate) fn evaluate(&mut self, condition: &Predicate, stored: &Context) -> Truth {
+        if !V::HAS_CONTEXT {
+            return Err(Unknown::Missing);
+        }
         self.view.record_condition();
         let name = self.engine.graph.vocabulary.text(condition.name);
         let failed = |cause| CheckError::ConditionFailed { condition: name.into(), cause };

@@ -181,6 +181,10 @@ pub(crate) type Truth = Result<bool, Unknown>;
 
 /// Tells the search how much of the graph is present. The defaults describe a whole graph.
 pub(crate) trait GraphView {
+    /// Whether a condition can be evaluated. A view without a context says no, which also keeps the
+    /// CEL interpreter out of a WASM build that has no other view.
+    const HAS_CONTEXT: bool = true;
+
     /// How much of what a union reads is present. Called once for each union, before its tuples are
     /// read. `subject` is `None` for the subject of the question.
     fn coverage(&mut self, _goal: Goal, _subject: Option<SubjectKey>, _union: &Union) -> Coverage {

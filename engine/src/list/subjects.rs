@@ -66,8 +66,18 @@ impl Engine {
         now: Time,
         scratch: &mut Scratch,
     ) -> Result<Vec<Subject<&str>>, CheckError> {
+        self.known_subjects_in(now.into(), set.borrowed(), namespace, scratch)
+    }
+
+    pub(crate) fn known_subjects_in(
+        &self,
+        environment: Environment<'_>,
+        set: SubjectSet<&str>,
+        namespace: Option<&str>,
+        scratch: &mut Scratch,
+    ) -> Result<Vec<Subject<&str>>, CheckError> {
         let Found { mut named, everyone } =
-            self.find_subjects(now.into(), set.borrowed(), namespace, "", scratch)?;
+            self.find_subjects(environment, set, namespace, "", scratch)?;
         for (kind, except) in everyone {
             let known = self.known_subjects().filter(|key| key.kind == kind);
             named.extend(known.filter(|key| except.binary_search(&key.node).is_err()));

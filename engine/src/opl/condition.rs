@@ -19,9 +19,12 @@ use super::cursor::{Parsed, Parser};
 use super::embedded::Embedded;
 use super::lexer::{CONDITION_OPENING, TokenKind};
 use super::syntax::Condition;
-use crate::cel::{Program, Type};
+use crate::cel::{Mistake, Program, Type};
 use crate::context::MAX_NESTING;
 use crate::diagnostics::{Quoted, nearest};
+
+/// [`Program::compile`]. It is passed in, so that a build which never passes it can leave it out.
+pub(super) type CompileCel = fn(&str, Vec<(String, Type)>) -> Result<Program, Vec<Mistake>>;
 
 pub(super) const FORM: &str =
     "a condition looks like `const recent = condition<{ minutes: Int }>(\"minutes < 15\")`";
@@ -61,10 +64,10 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    pub(super) fn condition(&mut self) -> Condition<'a> {
+    pub(super) fn condition(&mut self, compile_cel: Option<CompileCel>) -> Condition<'a> {
         self.advance();
         let name = self.peek();
-        let program = self.declared_name("a name", FORM).and_then(|_| self.program());
+        let program = self.declared_name("a name", FORM).and_then(|_| self.program(compile_cel));
         if program.is_err() {
             while !self.at_class_boundary() && !self.peek().is("const") {
                 self.advance();
@@ -73,8 +76,8 @@ impl<'a> Parser<'a, '_> {
         Condition { name, program: program.ok().flatten().map(Arc::new) }
     }
 
-    /// Gives `None` if the declaration is whole, but its expression has mistakes.
-    fn program(&mut self) -> Parsed<Option<Program>> {
+    /// Gives `None` if the declaration is whole, but its expression has mistakes or is not compiled.
+    fn program(&mut self, compile_cel: Option<CompileCel>) -> Parsed<Option<Program>> {
         self.expect(&CONDITION_OPENING, FORM)?;
         let parameters = self.parameters()?;
         self.expect(&[">", "("], FORM)?;
@@ -92,7 +95,8 @@ impl<'a> Parser<'a, '_> {
             return Err(self.expected("the end of the declaration", help));
         }
 
-        let program = Program::compile(&expression.text, parameters);
+        let Some(compile) = compile_cel else { return Ok(None) };
+        let program = compile(&expression.text, parameters);
         for mistake in program.as_ref().err().into_iter().flatten() {
             self.error(expression.span(&mistake.range), &mistake.message, &mistake.help);
         }

@@ -24,8 +24,10 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use crate::cel::Program;
 use crate::diagnostics::{ModelError, Report, Source};
 use crate::model::{Conditions, Declaration, Model, Namespace};
+use condition::CompileCel;
 pub(crate) use silence::source;
 use syntax::Class;
 
@@ -43,11 +45,31 @@ impl Model {
         let namespaces = compile(&[silence::source("", source)], &mut report);
         Ok(Self::new(namespaces, report.finish()?))
     }
+
+    /// Compiles files of OPL, each a name and a text, for a [`PersonalEngine`](crate::PersonalEngine).
+    ///
+    /// A piece has the results of conditions, so their expressions are skipped, and a WASM build that
+    /// calls only this leaves CEL out. In any other engine each condition of this model fails.
+    #[doc(hidden)]
+    pub fn compile_for_piece(files: &[(&str, &str)]) -> Result<Self, ModelError> {
+        let mut report = Report::default();
+        let sources: Vec<_> = files.iter().map(|(name, text)| source(name, text)).collect();
+        let namespaces = compile_with(&sources, None, &mut report);
+        Ok(Self::new(namespaces, report.finish()?))
+    }
 }
 
 /// The classes of all the files. Of two with one name the last wins, as in Keto.
 pub(crate) fn compile(sources: &[Arc<Source>], report: &mut Report) -> BTreeMap<String, Namespace> {
-    let files: Vec<_> = sources.iter().map(|source| parser::parse(source, report)).collect();
+    compile_with(sources, Some(Program::compile), report)
+}
+
+fn compile_with(
+    sources: &[Arc<Source>],
+    compile_cel: Option<CompileCel>,
+    report: &mut Report,
+) -> BTreeMap<String, Namespace> {
+    let files: Vec<_> = sources.iter().map(|it| parser::parse(it, compile_cel, report)).collect();
     resolve::check(&files, report);
     wildcards::check(&files, report);
     let conditions = Arc::new(conditions_in_use::check(&files, report));

@@ -12,6 +12,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::mem;
 
+use super::condition::CompileCel;
 use super::cursor::{Parsed, Parser};
 use super::lexer::Token;
 use super::syntax::{Block, Class, File};
@@ -25,7 +26,11 @@ const MAX_NAME_BYTES: usize = 1024;
 const CLASS_FORM: &str = "a class starts `class Name implements Namespace {`";
 const BODY_FORM: &str = "a class holds only `related: { … }` and `permits = { … }`";
 
-pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
+pub(super) fn parse<'a>(
+    source: &'a Source,
+    compile_cel: Option<CompileCel>,
+    report: &mut Report,
+) -> File<'a> {
     let mut parser = Parser::new(source, report);
     let mut classes = Vec::new();
     let mut conditions = Vec::new();
@@ -33,7 +38,7 @@ pub(super) fn parse<'a>(source: &'a Source, report: &mut Report) -> File<'a> {
     let mut lost_a_class = false;
     while !parser.at_end() {
         if parser.at_condition() {
-            conditions.push(parser.condition());
+            conditions.push(parser.condition(compile_cel));
         } else if !parser.take_bare("class") {
             aliases.extend(parser.alias_ahead());
             parser.outside_class();

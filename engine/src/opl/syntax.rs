@@ -35,7 +35,7 @@ pub(super) struct Class<'a> {
 
 pub(super) struct Condition<'a> {
     pub(super) name: Token<'a>,
-    /// `None` if it has an error, which has been reported.
+    /// `None` if it has an error, which has been reported, or if expressions are skipped.
     pub(super) program: Option<Arc<Program>>,
 }
 

@@ -18,7 +18,7 @@ export function pieceLoader(origin: Origin): (query: Query) => Promise<Piece> {
 
   return async (query) => {
     const askedAt = Date.now();
-    const [{ PersonalEngine }, { answer, source }] = await Promise.all([import("@stile/engine"), fetchPiece(query)]);
+    const [{ PersonalEngine }, { answer, source }] = await Promise.all([import("@stile/engine/personal"), fetchPiece(query)]);
     return new Piece(new PersonalEngine(source, answer.piece), query, answer, askedAt);
   };
 }

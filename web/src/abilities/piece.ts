@@ -1,7 +1,7 @@
 // A piece: the part of the permission graph that the origin sent for one query, loaded into the engine.
 // Every verdict on an item comes from a single piece, so it never mixes two states of the drive.
 
-import type { PersonalEngine, SubjectSet } from "@stile/engine";
+import type { PersonalEngine, SubjectSet } from "@stile/engine/personal";
 
 import type { Schemas } from "../api/index.ts";
 

@@ -2,7 +2,7 @@ import { BookOpen, Link } from "lucide-react";
 import type { ReactNode } from "react";
 import { MenuTrigger } from "react-aria-components";
 
-import * as text from "../text/index.ts";
+import { playground } from "../text/playground.ts";
 import { Button, Checkbox, copyText, Logo, Menu, MenuItem, MenuSeparator, toast } from "../ui/index.ts";
 import { EXAMPLES } from "./examples/index.ts";
 import type { WorkspaceStore } from "./workspace/store.ts";
@@ -12,8 +12,8 @@ import styles from "./Playground.module.css";
 export function Header({ store, workspace }: { store: WorkspaceStore; workspace: Workspace }): ReactNode {
   async function copyLink(): Promise<void> {
     const link = await store.link();
-    if (link) await copyText(link, text.playground.linkCopied);
-    else toast(text.playground.link.outgrown);
+    if (link) await copyText(link, playground.linkCopied);
+    else toast(playground.link.outgrown);
   }
 
   return (
@@ -22,12 +22,12 @@ export function Header({ store, workspace }: { store: WorkspaceStore; workspace:
         <a href="/">
           <Logo />
         </a>
-        <h1>{text.playground.title}</h1>
+        <h1>{playground.title}</h1>
       </div>
       <MenuTrigger>
-        <Button icon={BookOpen}>{text.playground.examplesMenu}</Button>
+        <Button icon={BookOpen}>{playground.examplesMenu}</Button>
         <Menu>
-          <MenuItem onAction={() => store.visit(BLANK)}>{text.playground.blank}</MenuItem>
+          <MenuItem onAction={() => store.visit(BLANK)}>{playground.blank}</MenuItem>
           <MenuSeparator />
           {EXAMPLES.map((example) => (
             <MenuItem key={example.title} onAction={() => store.visit(example.workspace)}>
@@ -37,10 +37,10 @@ export function Header({ store, workspace }: { store: WorkspaceStore; workspace:
         </Menu>
       </MenuTrigger>
       <Checkbox isSelected={workspace.strict} onChange={(strict) => store.edit({ strict })}>
-        {text.playground.strict}
+        {playground.strict}
       </Checkbox>
       <Button variant="primary" icon={Link} onPress={() => void copyLink()}>
-        {text.playground.copyLink}
+        {playground.copyLink}
       </Button>
     </header>
   );

@@ -1,9 +1,10 @@
 import { type ReactNode, useSyncExternalStore } from "react";
 
-import * as text from "../text/index.ts";
+import { playground } from "../text/playground.ts";
 import { Notice } from "../ui/index.ts";
+import { languageOf } from "./analysis/language.ts";
 import { useAnalysis } from "./analysis/useAnalysis.ts";
-import { opl, tupleText } from "./editor/languages.ts";
+import { MODEL_LANGUAGES, tupleText } from "./editor/languages.ts";
 import { Pane } from "./editor/Pane.tsx";
 import { EXAMPLES } from "./examples/index.ts";
 import { Header } from "./Header.tsx";
@@ -17,6 +18,7 @@ export default function Playground(): ReactNode {
   const { workspace, navigationId, fault } = useSyncExternalStore(store.subscribe, store.snapshot);
   const analysis = useAnalysis(workspace, navigationId);
   const { sources, modelProblems, tupleProblems } = analysis.latest;
+  const language = languageOf(workspace.model);
 
   return (
     <div className={styles.page}>
@@ -24,21 +26,21 @@ export default function Playground(): ReactNode {
       <main className={styles.main}>
         {fault && (
           <div className={styles.fault}>
-            <Notice tone="error">{text.playground.link[fault]}</Notice>
+            <Notice tone="error">{playground.link[fault]}</Notice>
           </div>
         )}
         <div className={styles.sources}>
           <Pane
-            title={text.playground.model.title}
-            hint={text.playground.model.hint}
-            language={opl}
+            title={playground.model.title}
+            hint={playground.model.hints[language ?? "unknown"]}
+            language={MODEL_LANGUAGES[language ?? "opl"]}
             value={workspace.model}
             findings={{ source: sources.model, problems: modelProblems }}
             onChange={(model) => store.edit({ model })}
           />
           <Pane
-            title={text.playground.tuples.title}
-            hint={text.playground.tuples.hint}
+            title={playground.tuples.title}
+            hint={playground.tuples.hint}
             language={tupleText}
             value={workspace.tuples}
             findings={{ source: sources.tuples, problems: tupleProblems }}

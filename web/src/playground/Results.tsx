@@ -2,7 +2,7 @@ import { Hourglass } from "lucide-react";
 import type { ReactNode } from "react";
 import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 
-import * as text from "../text/index.ts";
+import { playground } from "../text/playground.ts";
 import { classes, EmptyState, Notice } from "../ui/index.ts";
 import type { AnalysisState } from "./analysis/useAnalysis.ts";
 import { ModelPicture } from "./pictures/ModelPicture.tsx";
@@ -13,7 +13,7 @@ import type { WorkspaceStore } from "./workspace/store.ts";
 import type { Question, Workspace } from "./workspace/workspace.ts";
 import styles from "./Playground.module.css";
 
-const words = text.playground;
+const words = playground;
 
 interface Props {
   store: WorkspaceStore;

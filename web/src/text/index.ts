@@ -1,5 +1,6 @@
 // The catalogue: every word that a user reads, in one file for each feature.
 // `import * as text` from here; a bundle carries only the files that it uses.
+// The playground imports its file directly: through this one it would be part of the drive's first load.
 
 export * from "./format.ts";
 
@@ -14,7 +15,6 @@ export { editor } from "./editor.ts";
 export { errors } from "./errors.ts";
 export { groups } from "./groups.ts";
 export { permissions } from "./permissions.ts";
-export { playground } from "./playground.ts";
 export { preview } from "./preview.ts";
 export { refusals } from "./refusals.ts";
 export { sharing } from "./sharing.ts";

@@ -136,6 +136,8 @@ impl PersonalEngine {
 // No grant in a piece has an issuer, so each goal is about the piece's subject, one of their groups
 // or a stranger. `settled` covers all of those.
 impl GraphView for &PersonalEngine {
+    const HAS_CONTEXT: bool = false;
+
     fn coverage(&mut self, goal: Goal, subject: Option<SubjectKey>, union: &Union) -> Coverage {
         let Some(settled) = self.settled_on(goal.object) else { return Coverage::Part };
         let subject = subject.unwrap_or(self.subject);

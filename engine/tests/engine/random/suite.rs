@@ -3,42 +3,40 @@
 
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
-use serde_json::json;
+use serde_json::{Value, json};
 use stile_engine::Scratch;
 
 use super::generate::world;
 use super::naive::{Naive, gives_up};
-use super::world::{Language, World, questions};
+use super::world::{Grant, World, questions};
 use crate::support::NOW;
 
 #[test]
 fn the_suite_has_every_kind_of_answer_and_passes_natively() {
     let (mut runner, scratch) = (TestRunner::deterministic(), &mut Scratch::default());
     let (mut cases, mut answers) = (Vec::new(), Vec::new());
-    for _ in 0..60 {
-        let is_plain_opl = |it: &World| {
-            it.language == Language::Opl
-                && it.contextual.is_empty()
-                && !it.has_conditions()
-                && it.conditions().next().is_none()
-        };
-        let world = world().prop_filter("", is_plain_opl).new_tree(&mut runner).unwrap().current();
-        let (engine, naive, mut checks) = (world.engine(), Naive::new(&world), Vec::new());
+    for _ in 0..80 {
+        let world = writable(world().new_tree(&mut runner).unwrap().current());
+        let (engine, request) = (world.engine(), world.request(NOW));
+        let evaluator = engine.evaluator(&request).unwrap();
+        let (naive, mut checks) = (Naive::new(&world), Vec::new());
         for question in questions() {
-            let (answer, allowed) = (engine.check(&question, NOW, scratch), naive.answer(question));
+            let (answer, allowed) = (evaluator.check(&question, scratch), naive.answer(question));
             if !gives_up(&answer) {
                 assert_eq!(answer.ok(), allowed, "{question} in {world:?}");
                 checks.push(json!({ "tuple": question, "allowed": allowed }));
                 answers.push(allowed);
             }
         }
-        let grants: Vec<_> = world
-            .grants
-            .iter()
-            .map(|(tuple, terms)| json!({ "tuple": tuple, "terms": terms }))
-            .collect();
-        let (model, strict) = (world.source(), world.strict);
-        cases.push(json!({ "model": model, "strict": strict, "now": NOW, "grants": grants, "checks": checks }));
+        cases.push(json!({
+            "files": { world.file_name(): world.source() },
+            "strict": world.strict,
+            "now": NOW,
+            "grants": grants_json(&world.grants),
+            "contextual": grants_json(&world.contextual),
+            "context": world.context,
+            "checks": checks,
+        }));
     }
 
     assert!(
@@ -51,4 +49,18 @@ fn the_suite_has_every_kind_of_answer_and_passes_natively() {
     }
     let path = concat!(env!("CARGO_TARGET_TMPDIR"), "/suite.json");
     std::fs::write(path, json!(cases).to_string()).unwrap();
+}
+
+/// Drops the conditional grants that do not fit, since the package refuses to write them. Other
+/// misfits it can store under legacy namespaces, before it is given the model.
+fn writable(mut world: World) -> World {
+    let model = world.model();
+    world.grants.retain(|(tuple, terms)| {
+        terms.condition().is_none() || model.misfit_on(tuple, terms).is_none()
+    });
+    world
+}
+
+fn grants_json(grants: &[Grant]) -> Value {
+    grants.iter().map(|(tuple, terms)| json!({ "tuple": tuple, "terms": terms })).collect()
 }

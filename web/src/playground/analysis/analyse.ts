@@ -4,6 +4,7 @@ import { type Diagram, Engine, type Grant, StileError } from "@stile/engine";
 
 import type { Workspace } from "../workspace/workspace.ts";
 import { readGrants } from "./grants.ts";
+import { modelOf } from "./language.ts";
 import { attempt, onLine, type Problem } from "./problem.ts";
 
 type Sources = Pick<Workspace, "model" | "tuples" | "strict">;
@@ -27,7 +28,8 @@ export interface Analysis {
 }
 
 export function analyse(sources: Sources): Analysis {
-  const { model, tuples, strict } = sources;
+  const { tuples, strict } = sources;
+  const model = modelOf(sources.model);
   const engine = attempt(() => new Engine(model, { strict }));
   if (engine instanceof StileError) {
     return { sources, modelProblems: errorsOf(engine) };
@@ -35,18 +37,24 @@ export function analyse(sources: Sources): Analysis {
   const modelProblems = engine.lint().map((lint): Problem => ({ ...lint, severity: "warning" }));
   const diagram = engine.diagram();
 
-  const validators = { chosenMode: new Engine(model, { strict }), strictMode: new Engine(model, { strict: true }) };
+  // Validating a grant writes it, so these engines are discarded.
+  const [chosenMode, strictMode] = [new Engine(model, { strict }), new Engine(model, { strict: true })];
+  const validators = { admit: insertInto(chosenMode), admitStrictly: insertInto(strictMode) };
   const { grants, problems: tupleProblems } = readGrants(tuples, validators);
-  validators.chosenMode.free();
-  validators.strictMode.free();
+  chosenMode.free();
+  strictMode.free();
 
   const analysis = { sources, modelProblems, tupleProblems, diagram };
   if (tupleProblems.some(({ severity }) => severity === "error")) {
     engine.free();
     return analysis;
   }
-  for (const grant of grants) engine.apply([{ action: "insert", relation_tuple: grant }]);
+  grants.forEach(insertInto(engine));
   return { ...analysis, loaded: { engine, diagram, grants } };
+}
+
+function insertInto(engine: Engine): (grant: Grant | string) => void {
+  return (grant) => engine.apply([{ action: "insert", relation_tuple: grant }]);
 }
 
 /** The model's errors. One with no position, such as for a model that is too large, is put on line 1. */

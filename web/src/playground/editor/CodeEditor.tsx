@@ -1,6 +1,6 @@
 import { isolateHistory } from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
-import { Annotation, type Extension } from "@codemirror/state";
+import { Annotation, Compartment, type Extension } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import { type ReactNode, type Ref, useEffect, useEffectEvent, useImperativeHandle, useRef } from "react";
 
@@ -11,6 +11,8 @@ import styles from "./Pane.module.css";
 
 /** Marks a change that the visitor did not type. */
 const fromOutside = Annotation.define<true>();
+/** Holds the language, which can change in the middle of typing. */
+const syntax = new Compartment();
 
 interface Findings {
   /** The text that the problems were found in. The editor's text may have changed since. */
@@ -43,11 +45,13 @@ export function CodeEditor(props: CodeEditorProps & { ref: Ref<CodeEditorHandle>
       if (docChanged && !transactions.some((it) => it.annotation(fromOutside))) report(state.doc.toString());
     });
     const name = EditorView.contentAttributes.of({ "aria-label": title, tabindex: "0" });
-    const extensions = [setup, language, name, listener];
+    const extensions = [setup, syntax.of([]), name, listener];
     const view = new EditorView({ doc: initialValue(), extensions, parent: parent.current ?? undefined });
     editor.current = view;
     return () => view.destroy();
-  }, [title, language]);
+  }, [title]);
+
+  useEffect(() => editor.current?.dispatch({ effects: syntax.reconfigure(language) }), [title, language]);
 
   useEffect(() => {
     const view = editor.current;

@@ -3,12 +3,13 @@ import { type ReactNode, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import type { Problem } from "../analysis/problem.ts";
 import { Prose } from "../controls/Prose.tsx";
 import { CodeEditor, type CodeEditorHandle, type CodeEditorProps } from "./CodeEditor.tsx";
 import styles from "./Pane.module.css";
 
-const words = text.playground.problems;
+const words = playground.problems;
 const ICONS = { error: CircleAlert, warning: TriangleAlert };
 const MAX_LISTED = 20;
 

@@ -1,6 +1,10 @@
 import driveModel from "../../../../origin/drive/src/model.ts?raw";
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import type { Question, Workspace } from "../workspace/workspace.ts";
+import conditionsModel from "./conditions.opl?raw";
+import conditionsTuples from "./conditions.txt?raw";
+import coursesModel from "./courses.fga?raw";
+import coursesTuples from "./courses.txt?raw";
 import delegationModel from "./delegation.opl?raw";
 import delegationTuples from "./delegation.txt?raw";
 import documentsModel from "./documents.opl?raw";
@@ -8,6 +12,8 @@ import documentsTuples from "./documents.txt?raw";
 import driveTuples from "./drive.txt?raw";
 import groupsModel from "./groups.opl?raw";
 import groupsTuples from "./groups.txt?raw";
+import invoicesModel from "./invoices.zed?raw";
+import invoicesTuples from "./invoices.txt?raw";
 
 interface Example {
   title: string;
@@ -21,7 +27,7 @@ interface Prompt {
   question: Question;
 }
 
-const { documents, groups, delegation, drive } = text.playground.examples;
+const { documents, groups, delegation, conditions, openfga, spicedb, drive } = playground.examples;
 const [JUNE, JULY] = ["2030-06-15T12:00:00Z", "2030-07-15T12:00:00Z"];
 
 export const EXAMPLES = [
@@ -37,8 +43,24 @@ export const EXAMPLES = [
     prompt(groups.subjects, "subjects", "Channel:general", "post", "User:priya"),
   ]),
   example("delegation", delegation.title, delegationModel, delegationTuples, [
-    prompt(delegation.inForce, "check", "Report:audit", "view", "User:priya", JUNE),
-    prompt(delegation.lapsed, "check", "Report:audit", "view", "User:priya", JULY),
+    prompt(delegation.inForce, "check", "Report:audit", "view", "User:priya", { time: JUNE }),
+    prompt(delegation.lapsed, "check", "Report:audit", "view", "User:priya", { time: JULY }),
+  ]),
+  example("conditions", conditions.title, conditionsModel, conditionsTuples, [
+    prompt(conditions.office, "check", "Note:menu", "edit", "User:omar", { context: '{"ip": "10.0.0.7"}' }),
+    prompt(conditions.home, "check", "Note:menu", "edit", "User:omar", { context: '{"ip": "192.0.2.7"}' }),
+    prompt(conditions.token, "check", "Note:menu", "edit", "User:zoe", { contextual: "Team:kitchen#members@User:zoe" }),
+    prompt(conditions.everyone, "subjects", "Note:menu", "read", "User:omar"),
+  ]),
+  example("openfga", openfga.title, coursesModel, coursesTuples, [
+    prompt(openfga.trial, "check", "course:pottery", "watch", "user:priya", { context: `{"today": "${JUNE}"}` }),
+    prompt(openfga.over, "check", "course:pottery", "watch", "user:priya", { context: `{"today": "${JULY}"}` }),
+    prompt(openfga.everyone, "subjects", "course:pottery", "preview", "user:priya"),
+  ]),
+  example("spicedb", spicedb.title, invoicesModel, invoicesTuples, [
+    prompt(spicedb.small, "check", "invoice:lunch", "approve", "user:omar", { context: '{"amount": 400}' }),
+    prompt(spicedb.large, "check", "invoice:lunch", "approve", "user:omar", { context: '{"amount": 9000}' }),
+    prompt(spicedb.audit, "subjects", "invoice:fair", "audit", "user:ines"),
   ]),
   example("drive", drive.title, driveModel, driveTuples, [
     prompt(drive.shared, "check", "Item:roadmap", "write", "User:omar"),
@@ -58,7 +80,7 @@ function prompt(
   object: string,
   relation: string,
   subject: string,
-  time = "",
+  circumstances?: Partial<Pick<Question, "time" | "context" | "contextual">>,
 ): Prompt {
-  return { label, question: { kind, object, relation, subject, time } };
+  return { label, question: { kind, object, relation, subject, time: "", ...circumstances } };
 }

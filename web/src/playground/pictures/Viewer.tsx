@@ -1,7 +1,7 @@
 import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
 import { type ReactNode, useCallback, useLayoutEffect, useMemo, useRef, useState } from "react";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import { IconButton, Notice, repeatable } from "../../ui/index.ts";
 import { Segments } from "../controls/Segments.tsx";
 import type { Drawing } from "./drawing.ts";
@@ -9,7 +9,7 @@ import { layOut } from "./layout.ts";
 import { Picture } from "./Picture.tsx";
 import styles from "./Viewer.module.css";
 
-const words = text.playground.picture;
+const words = playground.picture;
 const MAX_LINES = 5000;
 /** Zoom limits. A large picture opens at `readable` and scrolls, instead of shrinking further. */
 const SCALE = { least: 0.1, readable: 0.7, most: 2, step: 1.25 };

@@ -1,13 +1,14 @@
 // Draws an explanation: a card for each claim. Reasons that lead to another claim are arrows, and the rest notes.
 
-import type { Claim, Explanation, Reason, Terms } from "@stile/engine";
+import type { Claim, Evaluation, Explanation, Reason, Terms } from "@stile/engine";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
+import { valueText } from "../analysis/context.ts";
 import { setText, subjectText, tupleText } from "../analysis/notation.ts";
 import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./drawing.ts";
 
-const words = text.playground.explanation;
-const MAX_NOTES = 6;
+const words = playground.explanation;
+const MAX_NOTES = 8;
 
 export function drawExplanation({ claims }: Explanation): Drawing {
   const steps = (from: number) =>
@@ -28,7 +29,8 @@ export function drawExplanation({ claims }: Explanation): Drawing {
 function card(claim: Claim, position: number): Card {
   const { set, subject, part, logic, holds, reasons, truncated } = claim;
   const isNamed = !part && logic !== "any_grant";
-  const facts = [...new Set(reasons.flatMap(factsOf))];
+  // Whole reasons are compared, because two conditions may have a value in common.
+  const facts = [...new Map(reasons.map(factsOf).map((lines) => [lines.join("\n"), lines])).values()].flat();
   const notes = [
     ...(isNamed && subject ? [words.about(subjectText(subject))] : []),
     ...(isNamed && logic !== "any" ? [words.logic[logic]] : []),
@@ -52,10 +54,22 @@ function factsOf(reason: Reason): string[] {
       return [tupleText(reason.tuple), marked(false, words.expired(reason.terms.expires_at ?? ""))];
     case "granted":
       return [tupleText(reason.tuple), ...expiryOf(reason.terms)];
+    case "conditional":
+      return [tupleText(reason.tuple), ...expiryOf(reason.terms), ...conditionLines(reason.condition)];
+    case "condition":
+      return conditionLines(reason.condition);
+    case "itself":
+      return [marked(true, words.itself(setText(reason.set)))];
     case "followed":
     case "operand":
       return [];
   }
+}
+
+/** A condition's result and text, and a line for each value that it saw. */
+function conditionLines({ name, expression, values, holds }: Evaluation): string[] {
+  const seen = Object.entries(values).map(([parameter, value]) => `· ${parameter} = ${valueText(value)}`);
+  return [marked(holds, `${name}: ${expression.trim().replace(/\s+/g, " ")}`), ...seen];
 }
 
 function expiryOf({ expires_at }: Terms): string[] {
@@ -64,10 +78,11 @@ function expiryOf({ expires_at }: Terms): string[] {
 
 function labelOf(reason: Reason): { label?: string } {
   if (reason.kind === "followed") return { label: reason.tuple.relation };
-  return reason.kind === "granted" ? { label: words.issuer } : {};
+  return reason.kind === "granted" || reason.kind === "conditional" ? { label: words.issuer } : {};
 }
 
 /** Prefixes a tick or a cross, so that colour is never the only sign of whether something holds. */
-function marked(holds: boolean, line: string): string {
+function marked(holds: boolean | null, line: string): string {
+  if (holds === null) return `? ${line}`;
   return `${holds ? "✓" : "✗"} ${line}`;
 }

@@ -2,15 +2,15 @@
 
 import type { Diagram, DiagramLink, DiagramNode } from "@stile/engine";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./drawing.ts";
 
-const words = text.playground.model;
+const words = playground.model;
 
 /** A node's name: `Document#view`, or just the namespace for an object node. */
-export function nameOf({ namespace, kind, name, target }: DiagramNode): string {
-  if (kind === "object") return namespace;
-  return target === undefined ? `${namespace}#${name}` : `${namespace}#${name} → ${target}`;
+export function nameOf(node: DiagramNode): string {
+  if (node.kind !== "object") return `${node.namespace}#${titleOf(node)}`;
+  return node.variant === "wildcard" ? `${node.namespace}:*` : node.namespace;
 }
 
 /** Draws the whole model or, given the index of a node as `focus`, only what that node depends on. */
@@ -22,7 +22,7 @@ export function drawModel(diagram: Diagram, focus?: number): Drawing {
 
   const withMembers = new Set(nodes.filter((it) => it.kind !== "object").map((it) => it.namespace));
   const all = nodes.flatMap((node, position) =>
-    node.kind === "object" && withMembers.has(node.namespace) ? [] : position,
+    node.kind === "object" && (node.variant === "wildcard" || withMembers.has(node.namespace)) ? [] : position,
   );
   const roots = focus === undefined ? all : [focus];
   const { shown, isCut } = nearest(roots, (from) => drawn(from).map(({ to }) => to));
@@ -45,12 +45,9 @@ export function drawModel(diagram: Diagram, focus?: number): Drawing {
 export function describeModel(diagram: Diagram): string {
   const links = linksByNode(diagram);
   const lines = diagram.nodes.flatMap((node, position) => {
-    if (node.kind === "object") return node.namespace;
-    const ends = links(position).flatMap(({ kind, to }) => {
-      const end = diagram.nodes[to];
-      return end ? `    ${words.links[kind]} ${nameOf(end)}` : [];
-    });
-    return [`  ${words.kinds[node.kind]} ${titleOf(node)}`, ...ends];
+    if (node.kind === "object") return node.variant === "wildcard" ? [] : node.namespace;
+    const ends = links(position).map((link) => `    ${words.links[link.kind]} ${endOf(diagram, link)}`);
+    return [`  ${words.kinds[node.variant === "condition" ? "condition" : node.kind]} ${titleOf(node)}`, ...ends];
   });
   return lines.join("\n");
 }
@@ -60,22 +57,29 @@ function linksByNode({ links }: Diagram): (from: number) => DiagramLink[] {
   return (from) => groups.get(from) ?? [];
 }
 
-function typesOf({ nodes }: Diagram, links: DiagramLink[]): string[] {
-  const held = links.filter(({ kind }) => kind === "holds").flatMap(({ to }) => nodes[to] ?? []);
-  return held.map(nameOf);
+function typesOf(diagram: Diagram, links: DiagramLink[]): string[] {
+  return links.filter(({ kind }) => kind === "holds").map((link) => endOf(diagram, link));
 }
 
-function titleOf({ name, target }: DiagramNode): string {
-  return target === undefined ? name : `${name} → ${target}`;
+/** The name of what a link leads to, with the condition that such grants carry. */
+function endOf({ nodes }: Diagram, { to, condition }: DiagramLink): string {
+  const name = nodes[to] ? nameOf(nodes[to]) : "";
+  return condition === undefined ? name : words.withCondition(name, condition);
+}
+
+function titleOf({ name, target, variant }: DiagramNode): string {
+  if (target === undefined) return name;
+  return `${variant === "every" ? words.every(name) : name} → ${target}`;
 }
 
 function card(node: DiagramNode, position: number, types: string[]): Card {
   const tones = { object: "plain", relation: "relation", permit: "permit", traversal: "step" } as const;
+  const isCondition = node.variant === "condition";
   return {
     id: String(position),
-    title: titleOf(node),
+    title: isCondition ? words.ifCondition(node.name) : titleOf(node),
     notes: node.kind === "relation" && types.length > 0 ? [types.join(" | ")] : [],
-    tone: tones[node.kind],
+    tone: isCondition ? "step" : tones[node.kind],
     ...(node.kind !== "object" && { frame: node.namespace }),
   };
 }

@@ -4,16 +4,17 @@ import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
 import { Button } from "react-aria-components";
 
 import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import type { LoadedEngine } from "../analysis/analyse.ts";
 import { Prose } from "../controls/Prose.tsx";
 import { drawExplanation } from "../pictures/ofExplanation.ts";
 import { Viewer } from "../pictures/Viewer.tsx";
 import type { Question } from "../workspace/workspace.ts";
-import { type Answer, ask } from "./ask.ts";
+import { type Answer, ask, type Entry } from "./ask.ts";
 import { useExpiredCount } from "./useExpiredCount.ts";
 import styles from "./Questions.module.css";
 
-const words = text.playground;
+const words = playground;
 const MAX_LISTED = 500;
 
 interface Props {
@@ -46,16 +47,38 @@ export function AnswerView({ loaded: { engine, grants }, question: typed, onAsk 
         </span>
       </div>
       {answer.kind === "explanation" && <ExplanationPicture explanation={answer.explanation} />}
-      {answer.kind === "list" && answer.entries.length > 0 && (
-        <ul aria-label={title} className={styles.entries}>
-          {answer.entries.slice(0, MAX_LISTED).map(({ name, check }, index) => (
-            <li key={index}>
-              <Button onPress={() => explain(check)}>{name}</Button>
-            </li>
+      {answer.kind === "list" && (
+        <>
+          {answer.everyone.map(({ namespace, wildcard, except }) => (
+            <div key={namespace} className={styles.everyone}>
+              <Entries label={words.answer.every(namespace)} entries={[wildcard]} onChoose={explain} />
+              {except.length > 0 && <span>{words.answer.except}</span>}
+              <Entries label={words.answer.exceptions(namespace)} entries={except} onChoose={explain} />
+            </div>
           ))}
-        </ul>
+          <Entries label={title} entries={answer.entries} onChoose={explain} />
+        </>
       )}
     </>
+  );
+}
+
+interface EntriesProps {
+  label: string;
+  entries: Entry[];
+  onChoose: (check: Question) => void;
+}
+
+function Entries({ label, entries, onChoose }: EntriesProps): ReactNode {
+  if (entries.length === 0) return null;
+  return (
+    <ul aria-label={label} className={styles.entries}>
+      {entries.slice(0, MAX_LISTED).map(({ name, check }, index) => (
+        <li key={index}>
+          <Button onPress={() => onChoose(check)}>{name}</Button>
+        </li>
+      ))}
+    </ul>
   );
 }
 
@@ -74,9 +97,13 @@ function headline(answer: Answer, { kind, object, relation, subject }: Question)
         : { Icon: CircleX, tone: "denied", title: words.answer.denied, detail };
     }
     case "list": {
-      const count = answer.entries.length;
-      const title = kind === "objects" ? words.answer.objects(count) : words.answer.subjects(count);
-      const notes = [count > MAX_LISTED && words.answer.firstOf(MAX_LISTED), count > 0 && words.answer.choose];
+      const { entries, everyone } = answer;
+      const counted = kind === "objects" ? words.answer.objects(entries.length) : words.answer.subjects(entries.length);
+      const parts = everyone.map(({ namespace, except }) => words.answer.every(namespace, except.length));
+      if (entries.length > 0 || everyone.length === 0) parts.push(counted);
+      const title = text.formatList(parts);
+      const longest = Math.max(entries.length, ...everyone.map(({ except }) => except.length || 1));
+      const notes = [longest > MAX_LISTED && words.answer.firstOf(MAX_LISTED), longest > 0 && words.answer.choose];
       return { Icon: List, title, detail: notes.filter(Boolean).join(" ") };
     }
     case "incomplete":

@@ -2,7 +2,7 @@ import type { Diagram } from "@stile/engine";
 import type { ReactNode } from "react";
 import { Button } from "react-aria-components";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import type { LoadedEngine } from "../analysis/analyse.ts";
 import { objectText } from "../analysis/notation.ts";
 import { EXAMPLES } from "../examples/index.ts";
@@ -26,7 +26,7 @@ export function Prompts({ example, diagram, loaded, onAsk }: Props): ReactNode {
   const prompts = all.filter(({ question }) => fits(question));
   if (prompts.length === 0) return null;
   return (
-    <div role="group" aria-label={text.playground.question.prompts} className={styles.chips}>
+    <div role="group" aria-label={playground.question.prompts} className={styles.chips}>
       {prompts.map(({ label, question }) => (
         <Button key={label} onPress={() => onAsk(question)}>
           {label}

@@ -1,16 +1,17 @@
 import { type ReactNode, useMemo } from "react";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import { TextField } from "../../ui/index.ts";
 import type { LoadedEngine } from "../analysis/analyse.ts";
 import { objectText, subjectText } from "../analysis/notation.ts";
 import { Segments } from "../controls/Segments.tsx";
 import type { Question } from "../workspace/workspace.ts";
 import { namespaceOf } from "./ask.ts";
+import { CodeField } from "./CodeField.tsx";
 import { NameField } from "./NameField.tsx";
 import styles from "./Questions.module.css";
 
-const words = text.playground.question;
+const words = playground.question;
 
 interface Props {
   loaded: LoadedEngine | undefined;
@@ -24,7 +25,7 @@ export function QuestionForm({ loaded, question, onChange }: Props): ReactNode {
   const names = useMemo(() => namesIn(loaded, namespace), [loaded, namespace]);
   const bind = (name: Exclude<keyof Question, "kind">) => ({
     label: words[name],
-    value: question[name],
+    value: question[name] ?? "",
     onChange: (value: string) => onChange({ ...question, [name]: value }),
   });
 
@@ -46,6 +47,10 @@ export function QuestionForm({ loaded, question, onChange }: Props): ReactNode {
         {question.kind !== "subjects" && <NameField {...bind("subject")} names={names.subjects} />}
         <TextField {...bind("time")} placeholder={words.now} autoComplete="off" />
       </div>
+      <div className={styles.circumstances}>
+        <CodeField {...bind("context")} placeholder={words.contextSample} />
+        <CodeField {...bind("contextual")} placeholder={words.contextualSample} />
+      </div>
     </div>
   );
 }
@@ -55,7 +60,9 @@ function namesIn(loaded: LoadedEngine | undefined, namespace: string) {
   const nodes = loaded?.diagram.nodes ?? [];
   const grants = loaded?.grants ?? [];
   const members = (kind: string) =>
-    nodes.filter((node) => node.kind === kind && node.namespace === namespace).map(({ name }) => name);
+    nodes
+      .filter((node) => node.kind === kind && node.namespace === namespace && node.variant !== "condition")
+      .map(({ name }) => name);
   const distinct = (names: string[]) => [...new Set(names)].sort();
   return {
     namespaces: distinct(nodes.map((node) => node.namespace)),

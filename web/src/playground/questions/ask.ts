@@ -1,35 +1,50 @@
 // Puts a question, as it was typed, to the engine.
 
-import { type Engine, type Explanation, StileError } from "@stile/engine";
+import { type Engine, type Explanation, type QuestionOptions, StileError } from "@stile/engine";
 
-import * as text from "../../text/index.ts";
+import { playground } from "../../text/playground.ts";
 import { parseSet, parseSubject, subjectText } from "../analysis/notation.ts";
 import { attempt } from "../analysis/problem.ts";
 import type { Question } from "../workspace/workspace.ts";
+import { optionsOf } from "./options.ts";
+
+/** An object or a subject in a list, with the check that explains it. */
+export interface Entry {
+  name: string;
+  check: Question;
+}
+
+/** All the objects of a namespace, through a wildcard. */
+export interface Everyone {
+  namespace: string;
+  wildcard: Entry;
+  except: Entry[];
+}
 
 export type Answer =
   | { kind: "explanation"; explanation: Explanation }
-  /** Each entry comes with the check that explains it. */
-  | { kind: "list"; entries: { name: string; check: Question }[] }
+  | { kind: "list"; entries: Entry[]; everyone: Everyone[] }
   /** Something is still to be typed. */
   | { kind: "incomplete"; message: string }
   /** Neither an allow nor a deny. */
   | { kind: "failure"; message: string };
 
 export function ask(engine: Engine, question: Question): Answer {
-  const answer = attempt(() => answerOf(engine, question));
+  const options = optionsOf(engine, question);
+  if (typeof options === "string") return { kind: "failure", message: options };
+  const answer = attempt(() => answerOf(engine, question, options));
   if (!(answer instanceof StileError)) return answer;
-  // An invalid argument must be the time: every other field has been parsed here already.
-  const isTime = answer.code === "invalid_argument";
-  return { kind: "failure", message: isTime ? text.playground.badTime : answer.message };
+  // The engine words a bad time for a programmer.
+  const isTime = answer.code === "invalid_argument" && answer.message.startsWith("`now`");
+  return { kind: "failure", message: isTime ? playground.badTime : answer.message };
 }
 
 export function namespaceOf({ object }: Question): string {
   return object.split(":", 1)[0]?.trim() ?? "";
 }
 
-function answerOf(engine: Engine, question: Question): Answer {
-  const { needs } = text.playground.question;
+function answerOf(engine: Engine, question: Question, options: QuestionOptions): Answer {
+  const { needs } = playground.question;
   const incomplete = (message: string): Answer => ({ kind: "incomplete", message });
   const check = (changes: Partial<Question>): Question => ({ ...question, ...changes, kind: "check" });
 
@@ -37,7 +52,6 @@ function answerOf(engine: Engine, question: Question): Answer {
   const object = set?.relation === "" && set.object !== "" ? set : undefined;
   const relation = question.relation.trim();
   const subject = question.subject.trim() ? parseSubject(question.subject.trim()) : undefined;
-  const options = question.time.trim() ? { now: question.time.trim() } : {};
 
   if (question.kind === "objects") {
     const namespace = namespaceOf(question);
@@ -46,14 +60,20 @@ function answerOf(engine: Engine, question: Question): Answer {
     if (!subject) return incomplete(needs.subject);
     const ids = engine.listObjects({ namespace, relation, ...subject }, options);
     const names = ids.map((id) => `${namespace}:${id}`);
-    return { kind: "list", entries: names.map((name) => ({ name, check: check({ object: name }) })) };
+    return { kind: "list", entries: names.map((name) => ({ name, check: check({ object: name }) })), everyone: [] };
   }
 
   if (!object) return incomplete(needs.object);
   if (!relation) return incomplete(needs.relation);
   if (question.kind === "subjects") {
-    const names = engine.listSubjects({ ...object, relation }, options).map(subjectText);
-    return { kind: "list", entries: names.map((name) => ({ name, check: check({ subject: name }) })) };
+    const entry = (name: string): Entry => ({ name, check: check({ subject: name }) });
+    const audience = engine.listAudience({ ...object, relation }, options);
+    const everyone = audience.everyone.map(({ namespace, except }) => ({
+      namespace,
+      wildcard: entry(`${namespace}:*`),
+      except: except.map((id) => entry(`${namespace}:${id}`)),
+    }));
+    return { kind: "list", entries: audience.subjects.map(subjectText).map(entry), everyone };
   }
 
   if (!subject) return incomplete(needs.subject);

@@ -11,6 +11,10 @@ export interface Question {
   subject: string;
   /** The time at which expiries are evaluated, in RFC 3339. Empty means now. */
   time: string;
+  /** Values for conditions, as a JSON object. A link may lack it. */
+  context?: string;
+  /** Tuples that count for this question alone, written as in the tuples pane. A link may lack it. */
+  contextual?: string;
 }
 
 export interface Workspace {
@@ -36,6 +40,7 @@ export function isWorkspace(value: unknown): value is Workspace {
   return (
     typeof strict === "boolean" &&
     hasText(question, ["object", "relation", "subject", "time"]) &&
+    [question.context, question.contextual].every((text) => text === undefined || typeof text === "string") &&
     QUESTION_KINDS.some((kind) => kind === question.kind)
   );
 }
