@@ -1,10 +1,12 @@
 //! Every kind of question, asked with a context and contextual tuples.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
+
+use once_cell::race::OnceBox;
 
 use crate::check::{CheckError, Environment, Scratch};
 use crate::checker::Checker;
+use crate::contextual::ContextualTuples;
 use crate::engine::Engine;
 use crate::expand::Tree;
 use crate::explain::Explanation;
@@ -33,7 +35,9 @@ use crate::tuple::{GrantTerms, Subject, SubjectSet, Time, Tuple};
 #[derive(Debug)]
 pub struct Evaluator<'a> {
     stored: &'a Engine,
-    overlay: Option<Box<Engine>>,
+    contextual: Option<ContextualTuples<'a>>,
+    /// Built by the first question that the fast path cannot answer.
+    overlay: OnceBox<Engine>,
     environment: Environment<'a>,
 }
 
@@ -41,8 +45,12 @@ impl Engine {
     /// Prepares to answer questions in the circumstances of `request`. It fails if a contextual
     /// tuple does not fit the model.
     pub fn evaluator<'a>(&'a self, request: &'a Request) -> Result<Evaluator<'a>, CheckError> {
-        let (overlay, environment) = (self.overlay(request)?, request.environment());
-        Ok(Evaluator { stored: self, overlay, environment })
+        Ok(Evaluator {
+            stored: self,
+            contextual: self.admit_contextual(request)?,
+            overlay: OnceBox::new(),
+            environment: request.environment(),
+        })
     }
 }
 
@@ -53,7 +61,15 @@ impl Evaluator<'_> {
         question: &Tuple<impl AsRef<str>>,
         scratch: &mut Scratch,
     ) -> Result<bool, CheckError> {
-        self.engine().check_in(self.environment, question.borrowed(), scratch)
+        let question = question.borrowed();
+        if let Some(contextual) = &self.contextual
+            && self.overlay.get().is_none()
+            && let Some(holds) =
+                self.stored.contextual_fast_path(question, contextual, self.environment, scratch)
+        {
+            return Ok(holds);
+        }
+        self.engine().check_in(self.environment, question, scratch)
     }
 
     /// See [`Engine::checker`].
@@ -155,6 +171,9 @@ impl Evaluator<'_> {
     }
 
     fn engine(&self) -> &Engine {
-        self.overlay.as_deref().unwrap_or(self.stored)
+        match &self.contextual {
+            Some(contextual) => self.overlay.get_or_init(|| contextual.overlay()),
+            None => self.stored,
+        }
     }
 }

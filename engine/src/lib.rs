@@ -15,6 +15,7 @@ mod cel;
 mod check;
 mod checker;
 mod context;
+mod contextual;
 mod cow;
 mod diagnostics;
 mod engine;

@@ -55,7 +55,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn plain(set: Kind, subject: Kind, is_star: bool) -> Self {
+    pub(crate) fn plain(set: Kind, subject: Kind, is_star: bool) -> Self {
         Self { set, subject, is_star, has_terms: false, condition: None }
     }
 }

@@ -5,10 +5,15 @@
 //! more than the question.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use super::Rules;
 use crate::graph::{Kind, Shape, Vocabulary};
 use crate::model::{Language, Model};
+
+/// Binding is not charged to a question, so a model that needs more comparisons than this gets none
+/// beforehand. Each question then binds the shapes of its own tuples.
+const MAX_COMPARISONS: usize = 10_000_000;
 
 /// An engine's vocabulary and rules, extended with every declared shape.
 #[derive(Debug)]
@@ -23,9 +28,18 @@ impl DeclaredShapes {
     pub(crate) fn new(model: &Model, vocabulary: &Vocabulary, rules: &Arc<Rules>) -> Self {
         let base = (vocabulary.clone(), Arc::clone(rules));
         let (mut vocabulary, mut rules) = base.clone();
+        let mut comparisons: usize = 0;
         for (class, namespace) in &model.namespaces {
             for (name, member) in &namespace.members {
                 let set = vocabulary.intern_kind(class, name);
+                // Each read of each type looks for that type among them all.
+                let types = member.types().len();
+                let reads = rules.readers.get(&set).map_or(0, Vec::len);
+                comparisons =
+                    comparisons.saturating_add(reads.saturating_mul(types).saturating_mul(types));
+                if comparisons > MAX_COMPARISONS {
+                    return Self { vocabulary: base.0.clone(), rules: Arc::clone(&base.1), base };
+                }
                 for declared in member.types() {
                     let subject = vocabulary.intern_kind(&declared.namespace, &declared.relation);
                     let condition = declared.condition.as_ref().map(|it| vocabulary.intern(it));

@@ -78,7 +78,8 @@ pub(crate) enum Body {
     },
     /// A name that its namespace lacks. Only an ill-typed tuple leads here.
     Undeclared,
-    /// The target of an `Every` in a class that lacks it, in a language that allows so.
+    /// The target of an `Every` on a subject id, or in a class that lacks it in a language that
+    /// allows so.
     Never,
 }
 
@@ -242,6 +243,12 @@ impl Union {
     #[inline]
     pub(crate) fn is_own_set(&self, object: NodeId, subject: SubjectKey) -> bool {
         subject.node == object && self.own_sets.contains(&subject.kind)
+    }
+
+    /// What it does with the tuples of one shape.
+    pub(crate) fn steps_for(&self, shape: ShapeId) -> impl Iterator<Item = &Step> {
+        let (_, steps) = self.steps.split_at(self.steps.partition_point(|it| it.shape < shape));
+        steps.iter().take_while(move |step| step.shape == shape)
     }
 
     /// Each step that has tuples among `edges`, with those tuples.

@@ -1,0 +1,131 @@
+//! A request's contextual tuples, once they are known to fit the model.
+//!
+//! The search reads them from an *overlay*: an engine that shares the stored graph and has them
+//! too. Building one costs several plain checks, so the fast path reads them as they were given.
+
+use alloc::boxed::Box;
+use alloc::string::ToString;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use crate::check::CheckError;
+use crate::engine::Engine;
+use crate::graph::{Kind, Shape, ShapeId, Vocabulary};
+use crate::request::Request;
+use crate::rules::{DeclaredShapes, Rules};
+use crate::tuple::{GrantTerms, Subject, Tuple, WILDCARD};
+
+type Grant = (Tuple, GrantTerms);
+
+#[derive(Debug)]
+pub(crate) struct ContextualTuples<'a> {
+    stored: &'a Engine,
+    grants: &'a [Grant],
+    /// The stored engine's, extended with every declared shape.
+    vocabulary: &'a Vocabulary,
+    pub(crate) rules: &'a Arc<Rules>,
+}
+
+/// Contextual tuples of one shape, without terms.
+pub(crate) type PlainRun<'a> = (ShapeId, &'a [Grant]);
+
+impl Engine {
+    /// Checks the request's contextual tuples against the model. `None` if it has none.
+    pub(crate) fn admit_contextual<'a>(
+        &'a self,
+        request: &'a Request,
+    ) -> Result<Option<ContextualTuples<'a>>, CheckError> {
+        let grants = request.tuples();
+        if grants.is_empty() {
+            return Ok(None);
+        }
+        if grants.len() > Request::MAX_TUPLES {
+            return Err(CheckError::TooManyContextualTuples { limit: Request::MAX_TUPLES });
+        }
+        for (tuple, terms) in grants.chunk_by(differ_only_in_ids).filter_map(<[_]>::first) {
+            self.model.admit_contextual(tuple.borrowed(), terms).map_err(|misfit| {
+                CheckError::ContextualTuple { tuple: tuple.to_string(), misfit: Box::new(misfit) }
+            })?;
+        }
+        let (vocabulary, rules) = (&self.graph.vocabulary, &self.rules);
+        let declared = self
+            .declared
+            .get_or_init(|| Box::new(DeclaredShapes::new(&self.model, vocabulary, rules)));
+        // A clone of this engine in another state may have got there first.
+        let (vocabulary, rules) = if declared.extend(vocabulary, rules) {
+            (&declared.vocabulary, &declared.rules)
+        } else {
+            (vocabulary, rules)
+        };
+        Ok(Some(ContextualTuples { stored: self, grants, vocabulary, rules }))
+    }
+
+    /// This engine with the request's contextual tuples, or `None` if it has none.
+    pub(crate) fn overlay(&self, request: &Request) -> Result<Option<Box<Self>>, CheckError> {
+        Ok(self.admit_contextual(request)?.map(|tuples| tuples.overlay()))
+    }
+}
+
+impl<'a> ContextualTuples<'a> {
+    /// The stored engine with these tuples. The cost follows their number and not the graph's size,
+    /// and nothing that another question reads is changed.
+    pub(crate) fn overlay(&self) -> Box<Engine> {
+        let mut overlay = Box::new(Engine {
+            model: Arc::clone(&self.stored.model),
+            graph: self.stored.graph.overlay(self.vocabulary.clone()),
+            rules: Arc::clone(self.rules),
+            declared: Arc::clone(&self.stored.declared),
+            budget: self.stored.budget,
+        });
+        for (tuple, terms) in self.grants {
+            overlay.graph.add_beside(tuple.borrowed(), terms.borrowed());
+        }
+        overlay.bind_new_shapes();
+        overlay
+    }
+
+    /// The tuples by shape. `None` if one has terms, or a shape that the rules are not bound to.
+    pub(crate) fn plain_runs(&self) -> Option<Vec<PlainRun<'a>>> {
+        let runs = self.grants.chunk_by(differ_only_in_ids);
+        runs.map(|run| Some((self.plain_shape(run.first()?)?, run))).collect()
+    }
+
+    fn plain_shape(&self, (tuple, terms): &Grant) -> Option<ShapeId> {
+        if !terms.borrowed().is_none() {
+            return None;
+        }
+        let tuple = tuple.borrowed();
+        let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
+        let subject = match tuple.subject {
+            Subject::Id(_) => Kind::ID,
+            Subject::Set(set) => self.vocabulary.kind(set.namespace, set.relation)?,
+        };
+        self.vocabulary.shape_id(Shape::plain(set, subject, tuple.subject.is_star()))
+    }
+}
+
+/// Whether two grants have no terms and the same type, so that a model admits both or neither.
+fn differ_only_in_ids(first: &Grant, second: &Grant) -> bool {
+    let is_ordinary = |(tuple, terms): &Grant| {
+        let is_star = matches!(&tuple.subject, Subject::Set(set) if set.object == WILDCARD);
+        terms.borrowed().is_none() && tuple.object != WILDCARD && !is_star
+    };
+    let (a, b) = (&first.0, &second.0);
+    let is_same_subject_type = match (&a.subject, &b.subject) {
+        (Subject::Id(_), Subject::Id(_)) => true,
+        (Subject::Set(a), Subject::Set(b)) => {
+            a.namespace == b.namespace && is_same_name(&a.relation, &b.relation)
+        }
+        _ => false,
+    };
+    a.namespace == b.namespace
+        && a.relation == b.relation
+        && is_same_subject_type
+        && is_ordinary(first)
+        && is_ordinary(second)
+}
+
+/// Comparing two empty strings is slow on some processors, since they point at no memory.
+fn is_same_name(a: &str, b: &str) -> bool {
+    a.len() == b.len() && (a.is_empty() || a == b)
+}
