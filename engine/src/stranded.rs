@@ -43,9 +43,7 @@ impl Engine {
             // What a tuple can do under a model: count, stand for everyone, and lead to a parent.
             let effects = |model: &Model| {
                 let counts = !self.is_stranded(shape, model);
-                let leads = tuple.subject.is_some()
-                    && self.model.traverses(set)
-                    && model.may_traverse(tuple);
+                let leads = self.model.traverses(set) && model.may_traverse(tuple);
                 [counts, counts && model.is_wildcard(tuple), leads]
             };
             let mut before_and_after = effects(&self.model).into_iter().zip(effects(next));

@@ -251,12 +251,15 @@ impl Model {
         self.namespaces.values().all(|it| it.language == Language::Opl && it.conditions.is_empty())
     }
 
-    /// Makes every relation take its grants without their conditions, for an engine whose tuples
-    /// are known to be in force.
+    /// Makes every relation take its grants without their conditions and expiries, for an engine
+    /// whose tuples are known to be in force.
     pub(crate) fn forget_conditions_of_grants(&mut self) {
         for member in self.namespaces.values_mut().flat_map(|it| it.members.values_mut()) {
             if let Member::Relation { types, .. } = member {
-                types.iter_mut().for_each(|it| it.condition = None);
+                for subject_type in types {
+                    subject_type.condition = None;
+                    subject_type.expires = false;
+                }
             }
         }
     }

@@ -16,7 +16,8 @@ pub(crate) struct TupleType<'a> {
     /// Whether the subject is written as a wildcard, such as `User:*`.
     pub(crate) is_star: bool,
     pub(crate) condition: Option<&'a str>,
-    /// Whether the grant has an expiry. `None` for a stored one, which counts either way.
+    /// Whether the grant has an expiry. `None` for a stored one with terms, whose shape does not
+    /// tell, and which counts either way.
     pub(crate) expires: Option<bool>,
 }
 

@@ -98,7 +98,8 @@ impl Rules {
         let subject = shape.subject;
         let tuple = tuple_type(shape, vocabulary);
         if let Some(relation) = read.traverse {
-            let leads = subject != Kind::ID && model.may_traverse(tuple);
+            // A subject id leads nowhere, but skipping it would let `every` hold.
+            let leads = (subject != Kind::ID || read.is_universal) && model.may_traverse(tuple);
             return (None, leads.then_some(Kind { relation, ..subject }));
         }
         if !model.counts(tuple) {
@@ -178,8 +179,12 @@ impl Rules {
     }
 }
 
-/// Whether tuples of `shape` lead to a name that its class lacks, in a language that allows so.
+/// Whether tuples of `shape` lead to a subject id, which has no members, or to a name that its class
+/// lacks, in a language that allows so.
 fn skips(target: Kind, shape: Shape, model: &Model, vocabulary: &Vocabulary) -> bool {
+    if target.namespace == Name::UNTYPED {
+        return true;
+    }
     let (class, name) = (vocabulary.text(target.namespace), vocabulary.text(target.relation));
     model.language(vocabulary.text(shape.set.namespace)) != Language::Opl
         && model.member(class, name).is_none()
@@ -204,6 +209,6 @@ pub(crate) fn tuple_type(shape: Shape, vocabulary: &Vocabulary) -> TupleType<'_>
         subject: (shape.subject != Kind::ID).then(|| text(shape.subject)),
         is_star: shape.is_star,
         condition: shape.condition.map(|name| vocabulary.text(name)),
-        expires: None,
+        expires: (!shape.has_terms).then_some(false),
     }
 }

@@ -19,4 +19,3 @@ mod requests;
 mod support;
 mod terms;
 mod tuple_text;
-#[path = "/var/tmp/scratch/languages/tmp.rs"] mod languages_tmp; use support::NOW;

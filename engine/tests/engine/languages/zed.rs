@@ -160,3 +160,15 @@ fn a_question_about_a_misspelt_subject_set_is_refused_and_not_denied() {
     let misspelt = check(&teams, "team:a#member@team:b#members").unwrap_err();
     assert_eq!(misspelt.to_string(), "`team` has no relation or permit `members`");
 }
+
+#[test]
+fn a_stored_grant_without_an_end_is_stranded_once_its_type_demands_one() {
+    let schema = |subject| {
+        let text = "use expiration\ndefinition user {}\ndefinition doc { relation viewer: TYPE }";
+        compile(&[("s.zed", &text.replace("TYPE", subject))])
+    };
+    let mut engine = engine(schema("user"), ["doc:a#viewer@user:ines"]);
+    engine.set_model(schema("user with expiration"));
+    assert_eq!(check(&engine, "doc:a#viewer@user:ines"), Ok(false));
+    assert_eq!(engine.stranded().len(), 1);
+}

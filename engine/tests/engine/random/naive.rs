@@ -212,10 +212,8 @@ impl<'a> Pass<'a, '_> {
 
     /// The grants that a traversal follows.
     fn parents(&self, class: Text, id: Text) -> impl Iterator<Item = &'a Grant> {
-        let objects = self
-            .stored(set(class, id, "link"))
-            .filter(|it| matches!(it.0.subject, Subject::Set(_)));
-        objects.filter(|it| !self.is_always_typed(it.0) || self.counts(it))
+        self.stored(set(class, id, "link"))
+            .filter(|it| !self.is_always_typed(it.0) || self.counts(it))
     }
 
     fn is_in_force(&self, (tuple, terms): &Grant) -> bool {

@@ -21,6 +21,14 @@ fn every_needs_all_the_parents_and_at_least_one() {
 }
 
 #[test]
+fn a_parent_that_is_stored_as_a_subject_id_is_one_that_nobody_satisfies() {
+    let engine = notes(LABELLED.into_iter().chain(["Note:a#labels@confidential"]));
+    assert_eq!(check(&engine, "Note:a#open@User:ines"), Ok(false));
+    let explanation = engine.explain(&tuple("Note:a#open@User:ines"), NOW, &mut Scratch::default());
+    assert!(explanation.unwrap().to_string().contains("Note:a#labels@confidential"));
+}
+
+#[test]
 fn a_parent_that_is_not_in_force_is_no_parent() {
     let mut engine = notes(LABELLED);
     engine.grant_on(&tuple("Note:a#labels@Label:secret"), &when("recent", json!({})));
