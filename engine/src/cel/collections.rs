@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::compare::equal;
 use super::fault::{Fault, Outcome};
 use super::meter::Meter;
-use super::value::{Entry, Shared, Value};
+use super::value::{Entry, Kind, Shared, Value};
 use crate::diagnostics::Quoted;
 use crate::sort::sort_by;
 
@@ -37,8 +37,11 @@ pub(super) fn index<'a>(
     }
     find(container, key, meter)?.cloned().ok_or_else(|| match (container, key) {
         (Value::List(_), _) => Fault::invalid("an index is outside its list"),
-        (_, Value::String(key)) => Fault::invalid(format!("a map has no key {}", Quoted(key))),
-        _ => Fault::invalid("a map has no such key"),
+        (Value::Map(_), Value::String(key)) => {
+            Fault::invalid(format!("a map has no key {}", Quoted(key)))
+        }
+        (Value::Map(_), _) => Fault::invalid("a map has no such key"),
+        _ => container.is_not("a list or a map"),
     })
 }
 
@@ -103,10 +106,13 @@ fn find<'v, 'a>(
             let position = key.whole_number().ok_or_else(|| key.is_not("a whole number"))?;
             Ok(usize::try_from(position).ok().and_then(|position| items.get(position)))
         }
+        Value::Map(_) if !key.kind().is_key() && key.kind() != Kind::Double => {
+            Err(key.is_not("a key"))
+        }
         Value::Map(entries) => look_up(entries, key, meter),
         Value::Optional(Some(container)) => find(container, key, meter),
-        Value::Optional(None) => Ok(None),
-        _ => Err(container.is_not("a list or a map")),
+        // `has(claims.address.country)` is the usual guard for an address that may be null.
+        _ => Ok(None),
     }
 }
 

@@ -17,7 +17,7 @@ const LONGEST_SCALAR: usize = 40;
 pub(super) fn sources(target: Kind) -> &'static [Kind] {
     use Kind::{Bool, Bytes, Double, Duration, Int, String, Timestamp, Uint};
     match target {
-        Int => &[Uint, Double, String, Timestamp],
+        Int => &[Uint, Double, String, Duration, Timestamp],
         Uint => &[Int, Double, String],
         Double => &[Int, Uint, String],
         String => &[Bool, Int, Uint, Double, Bytes, Duration, Timestamp],
@@ -41,6 +41,7 @@ pub(super) fn convert<'a>(
     let converted = match (value, target) {
         (Value::String(text), _) => parse(text, target),
         (_, Kind::String) => to_text(value).map(Value::string),
+        (&Value::Duration(Duration(nanoseconds)), Kind::Int) => Some(Value::Int(nanoseconds)),
         (&Value::Timestamp(time), Kind::Int) => Some(Value::Int(time.seconds())),
         (&Value::Int(seconds), Kind::Timestamp) => {
             Timestamp::from_seconds(seconds).map(Value::Timestamp)

@@ -91,6 +91,14 @@ impl Binary {
             Self::Index => return index(left, right, meter),
             Self::OptionalIndex => return optional_index(left, right, meter),
             Self::PartInZone(part) => return timestamp_part(left, part, zone(string(right)?)?),
+            // As in OpenFGA and SpiceDB. False would let a banned address in when the ban has it as
+            // text.
+            Self::Equal
+                if left.kind() == Kind::IpAddress
+                    && !matches!(right, Value::IpAddress(_) | Value::Null) =>
+            {
+                return Err(right.is_not("an `ipaddress`"));
+            }
             Self::Equal => equal(left, right, meter)?,
             Self::NotEqual => !equal(left, right, meter)?,
             Self::Less => order(left, right, meter)?.is_lt(),

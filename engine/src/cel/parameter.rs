@@ -143,6 +143,8 @@ fn number(text: &str, declared: &Type) -> Option<Value<'static>> {
 
 fn from_number(number: &Value<'static>, declared: &Type) -> Option<Value<'static>> {
     match (declared, number) {
+        // It may have been rounded on its way here.
+        (Type::Int | Type::Uint, Value::Double(it)) if it.abs() >= EXACT_DOUBLES as f64 => None,
         (Type::Int, _) => integer(number.whole_number()?, Kind::Int),
         (Type::Uint, _) => integer(number.whole_number()?, Kind::Uint),
         (Type::Double, _) => double(number).map(Value::Double),

@@ -8,7 +8,7 @@ use alloc::string::String;
 
 use regex_automata::nfa::thompson::pikevm::PikeVM;
 use regex_automata::nfa::thompson::{Compiler, Config, WhichCaptures};
-use regex_syntax::ParserBuilder;
+use regex_syntax::{ParserBuilder, ast};
 
 use super::fault::{Fault, Outcome};
 use super::meter::Meter;
@@ -30,17 +30,14 @@ pub(super) struct Pattern(PikeVM);
 
 impl Pattern {
     pub(super) fn compile(pattern: &str, meter: &mut Meter) -> Outcome<Self> {
-        let refusal = |why| Fault::invalid(format!("the pattern {} {why}", Quoted(pattern)));
-        if pattern.len() > MAX_PATTERN_BYTES {
-            return Err(refusal("is too long"));
-        }
-        meter.charge(pattern.len() * STEPS_PER_PATTERN_BYTE)?;
+        let refusal = |why| refusal(pattern, why);
+        meter.charge(pattern.len().min(MAX_PATTERN_BYTES) * STEPS_PER_PATTERN_BYTE)?;
         let rewritten = Rewritten::of(pattern).map_err(refusal)?;
         if rewritten.may_ignore_case {
             meter.charge(rewritten.class_widths / CHARACTERS_FOLDED_PER_STEP)?;
         }
         let mut parser = ParserBuilder::new().octal(true).nest_limit(MAX_NESTING).build();
-        let syntax = parser.parse(&rewritten.text).map_err(|_| refusal("is malformed"))?;
+        let syntax = parser.parse(&rewritten.text).map_err(|_| refusal(MALFORMED))?;
 
         let affordable = meter.steps_left().saturating_mul(AUTOMATON_BYTES_PER_STEP);
         let limit = affordable.min(MAX_AUTOMATON_BYTES);
@@ -52,6 +49,14 @@ impl Pattern {
         };
         meter.charge(automaton.memory_usage() / AUTOMATON_BYTES_PER_STEP)?;
         PikeVM::new_from_nfa(automaton).map(Self).map_err(|_| refusal("is not supported"))
+    }
+
+    /// Checks only the syntax, which takes time in proportion to the pattern's length.
+    pub(super) fn validate(pattern: &str) -> Outcome<()> {
+        let rewritten = Rewritten::of(pattern).map_err(|why| refusal(pattern, why))?;
+        let mut parser =
+            ast::parse::ParserBuilder::new().octal(true).nest_limit(MAX_NESTING).build();
+        parser.parse(&rewritten.text).map(drop).map_err(|_| refusal(pattern, MALFORMED))
     }
 
     /// Whether it matches anywhere in `text`.
@@ -74,8 +79,17 @@ struct Rewritten {
 /// Ends the sentence "the pattern …".
 type Refusal = &'static str;
 
+const MALFORMED: Refusal = "is malformed";
+
+fn refusal(pattern: &str, why: Refusal) -> Fault {
+    Fault::invalid(format!("the pattern {} {why}", Quoted(pattern)))
+}
+
 impl Rewritten {
     fn of(pattern: &str) -> Result<Self, Refusal> {
+        if pattern.len() > MAX_PATTERN_BYTES {
+            return Err("is too long");
+        }
         let mut rewritten = Self::default();
         let mut rest = pattern;
         while let Some(character) = take(&mut rest) {
@@ -83,6 +97,9 @@ impl Rewritten {
                 '\\' => rewritten.escape(&mut rest)?,
                 '[' => rewritten.class(&mut rest)?,
                 '(' => rewritten.group(rest)?,
+                '{' if !rewritten.text.ends_with(r"\x") && !starts_with_count(rest) => {
+                    return Err("has a `{` that starts no repetition");
+                }
                 _ => rewritten.text.push(character),
             }
         }
@@ -169,13 +186,13 @@ impl Rewritten {
     fn class_item(&mut self, rest: &mut &str) -> Result<bool, Refusal> {
         if let Some((name, after)) = rest.strip_prefix("[:").and_then(|it| it.split_once(":]")) {
             let bare_name = name.strip_prefix('^').unwrap_or(name);
-            regex_syntax::ast::ClassAsciiKind::from_name(bare_name).ok_or("is malformed")?;
+            ast::ClassAsciiKind::from_name(bare_name).ok_or(MALFORMED)?;
             self.text.extend(["[:", name, ":]"]);
             *rest = after;
             return Ok(false);
         }
         match take(rest).ok_or("has a `[` that is never closed")? {
-            '\\' if rest.starts_with(['b', 'B', 'Q']) => return Err("is malformed"),
+            '\\' if rest.starts_with(['b', 'B', 'Q']) => return Err(MALFORMED),
             '\\' => {
                 let is_class = rest.starts_with(['d', 'D', 's', 'S', 'w', 'W']);
                 self.escape(rest)?;
@@ -186,6 +203,18 @@ impl Rewritten {
         }
         Ok(true)
     }
+}
+
+/// Whether `n}`, `n,}` or `n,m}` comes next. The library also allows spaces and leading zeros, which
+/// RE2 would match as text.
+fn starts_with_count(rest: &str) -> bool {
+    let is_number = |text: &str| {
+        let has_leading_zero = text.len() > 1 && text.starts_with('0');
+        !text.is_empty() && !has_leading_zero && text.bytes().all(|it| it.is_ascii_digit())
+    };
+    let Some((count, _)) = rest.split_once('}') else { return false };
+    let (least, most) = count.split_once(',').unwrap_or((count, ""));
+    is_number(least) && (most.is_empty() || is_number(most))
 }
 
 fn take(rest: &mut &str) -> Option<char> {

@@ -179,7 +179,11 @@ impl Offset {
             [b'-', digits @ ..] => (-1, digits),
             [b'+', digits @ ..] | digits => (1, digits),
         };
-        Some(Self(sign * hours_and_minutes(digits.try_into().ok()?)?))
+        let digits = match *digits {
+            [hour, b':', m1, m2] => [b'0', hour, b':', m1, m2],
+            _ => digits.try_into().ok()?,
+        };
+        Some(Self(sign * hours_and_minutes(digits)?))
     }
 }
 

@@ -58,6 +58,7 @@ const LIBRARY: &[(&str, Callee)] = &[
     ("list.all(x, test)", Callee::Macro(MacroKind::All)),
     ("list.exists(x, test)", Callee::Macro(MacroKind::Exists)),
     ("list.exists_one(x, test)", Callee::Macro(MacroKind::ExistsOne)),
+    ("list.existsOne(x, test)", Callee::Macro(MacroKind::ExistsOne)),
     ("list.map(x, value)", Callee::Macro(MacroKind::Map)),
     ("list.filter(x, test)", Callee::Filter),
     ("maybe.hasValue()", Callee::Unary(Unary::HasValue)),

@@ -28,8 +28,9 @@ use crate::diagnostics::{Quoted, nearest, quoted_list};
 use inferred::{BOOL, Inferred, STRING};
 
 const MAX_MISTAKES: usize = 20;
-/// The budget for folding constants and compiling patterns, for each byte of the expression. What
-/// it does not cover is left to each evaluation, so a model's memory stays in proportion to its text.
+/// The budget for folding constants, and that for compiling patterns, for each byte of the
+/// expression. What they do not cover is left to each evaluation, so a model's memory stays in
+/// proportion to its text.
 const FOLDING_STEPS_PER_BYTE: usize = 128;
 
 pub(super) fn check(
@@ -43,6 +44,7 @@ pub(super) fn check(
         variables: Vec::new(),
         wrappers_in_macros: 0,
         meter: Meter::new(expr.range.len() * FOLDING_STEPS_PER_BYTE),
+        pattern_meter: Meter::new(expr.range.len() * FOLDING_STEPS_PER_BYTE),
         mistakes: Vec::new(),
     };
     let Typed { node, inferred } = checker.expr(expr);
@@ -61,6 +63,8 @@ struct Checker<'a> {
     /// How many lists, maps and optionals are built inside macros.
     wrappers_in_macros: usize,
     meter: Meter,
+    /// Apart, so that one large pattern does not leave the other literals unchecked.
+    pattern_meter: Meter,
     mistakes: Vec<Mistake>,
 }
 

@@ -82,10 +82,9 @@ impl<'a> Checker<'a> {
         literal: &str,
     ) -> (Outcome<Option<Pattern>>, &'static str) {
         match function {
-            Binary::Matches => (
-                Pattern::compile(literal, &mut self.meter).map(Some),
-                "write it in RE2's syntax, in a raw string: `r'^\\d+$'`",
-            ),
+            Binary::Matches => {
+                (self.pattern(literal), "write it in RE2's syntax, in a raw string: `r'^\\d+$'`")
+            }
             Binary::InCidr(mapped) => (
                 cidr(literal, mapped).map(|_| None),
                 "write an address and the length of its prefix: `'10.0.0.0/8'`",
@@ -95,6 +94,15 @@ impl<'a> Checker<'a> {
                 "to follow summer time, pass the offset as a parameter",
             ),
             _ => (Ok(None), ""),
+        }
+    }
+
+    /// `None` if the pattern is too costly to keep, so that each evaluation must compile it.
+    fn pattern(&mut self, literal: &str) -> Outcome<Option<Pattern>> {
+        Pattern::validate(literal)?;
+        match Pattern::compile(literal, &mut self.pattern_meter) {
+            Err(Fault::OverBudget) => Ok(None),
+            outcome => outcome.map(Some),
         }
     }
 

@@ -55,6 +55,7 @@ fn numbers_compare_by_value_whatever_their_types() {
         9223372036854775807 < 9223372036854775808u
         [1, 2] == [1.0, 2u] && 2.0 in [1, 2] && {1: 'a'}[1u] == 'a'
         0.0 / 0.0 != 0.0 / 0.0
+        int(duration('1s')) == 1000000000 && timestamp(0).getHours('-8:00') == 16
         dyn(1) != '1' && dyn(0) != null && duration('0s') != null
         ",
     );
@@ -70,7 +71,8 @@ fn macros_visit_items_and_keys() {
         {'b': 1, 'a': 2}.map(key, key) == ['a', 'b']
         [1, 2].map(x, [10].map(y, x + y)) == [[11], [12]]
         [[1]].all(x, x.all(x, x == 1))
-        has({'a': null}.a) && !has({'a': 1}.b)
+        has({'a': null}.a) && !has({'a': 1}.b) && !has(dyn(null).a)
+        [1, 2].existsOne(x, x > 1) && dyn(null).?a.orValue(1) == 1
         ",
     );
 }
@@ -157,6 +159,7 @@ fn patterns_mean_what_they_do_in_re2() {
         '&'.matches('[a&&b]') && '['.matches('[[]') && ']'.matches('[]]') && '.'.matches('[--/]')
         '-'.matches(r'[\d-x]') && 'x'.matches(r'^[^\d[:upper:]]$') && '-'.matches('[a-]')
         'a.b'.matches(r'\Qa.b\E') && !'axb'.matches(r'\Qa.b') && '<'.matches(r'\<')
+        'aa'.matches('^a{2}$') && 'aa'.matches('^a{0,}$') && 'a{'.matches(r'^\x{61}{1,10}\{$')
         'ab'.matches('^(?P<first>a)(?:b|c)$') && 'A'.matches(r'\101')
         ",
     );
@@ -195,6 +198,11 @@ fn a_failed_operation_is_neither_true_nor_false() {
         {'a': 1}.b == 1
         {1: 1, 1u: 2} == {}
         dyn(1) + 1.0 == 2.0
+        dyn(null).a == 1
+        {'a': true}[?dyn(null)].orValue(false)
+        ipaddress('10.0.0.1') == dyn('10.0.0.1')
+        ['a{1, 3}'].all(pattern, 'aa'.matches(pattern))
+        ['a{02}'].all(pattern, 'aa'.matches(pattern))
         dyn('a') < 1
         dyn(1) || false
         [1, 0].exists_one(x, 1 / x == 1)

@@ -28,6 +28,8 @@ fn values_are_read_as_their_declared_types() {
         (list(Type::Int), r#"[1, "2"]"#, "x == [1, 2]"),
         (map(list(Type::Duration)), r#"{"b": [], "a": ["1s"]}"#, "x.a[0] == duration('1s')"),
         (Type::Any, r#"{"n": 1, "z": null}"#, "type(x.n) == double && x.z == null"),
+        (Type::Double, "99.99999999999999", "x < 100.0"),
+        (Type::Double, "12.100000000000001", "x > 12.1"),
         (Type::Any, "[9007199254740992, 9007199254740993]", "x[0] != x[1]"),
     ];
     for (declared, json, text) in cases {
@@ -41,7 +43,7 @@ fn a_value_of_another_type_is_refused_even_if_it_is_not_needed() {
     let cases = [
         (Type::Bool, &["1", r#""true""#, "null"][..]),
         (Type::Int, &["1.5", "9223372036854775808", "-9223372036854775809", r#""""#, "true"]),
-        (Type::Int, &[r#""9.007199254740993e15""#, r#""0x10""#]),
+        (Type::Int, &[r#""9.007199254740993e15""#, "9.007199254740993e15", r#""0x10""#]),
         (Type::Uint, &["-1", "18446744073709551616"]),
         (Type::Double, &[r#""NaN""#, r#""inf""#]),
         (Type::String, &["1", "[]"]),
