@@ -5,6 +5,7 @@
 use std::borrow::Borrow;
 
 use jiff::Timestamp;
+use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
 use stile_engine::{Condition, Context, GrantTerms, Subject, Terms, Time};
@@ -17,6 +18,8 @@ const EARLIEST: Time = Time(-62_135_596_800_000);
 /// The last whole second that `jiff::Timestamp` holds. jiff parses fractions past it, but cannot
 /// build them from milliseconds.
 const LATEST: Time = Time(253_402_207_200_000);
+/// Several times the most that `--max-extra-bytes` can allow, to leave room for white space.
+const MAX_CONDITION_BYTES: usize = 2 << 20;
 
 /// Each term's JSON, not yet parsed. A term that is null is unset.
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +103,7 @@ pub fn extra(text: &str) -> Result<Option<String>, RequestError> {
 pub fn condition(name: String, context: &str) -> Result<Condition, RequestError> {
     let context = match context {
         "" => Context::EMPTY,
-        json => serde_json::from_str(json).map_err(RequestError::condition)?,
+        json => parse_within_limit(json)?,
     };
     Ok(Condition::new(name, context))
 }
@@ -134,7 +137,16 @@ fn condition_from_json(json: &RawValue) -> Result<Condition, RequestError> {
     if !json.get().starts_with('{') {
         return Err(RequestError::Condition("it is not an object".into()));
     }
-    serde_json::from_str(json.get()).map_err(RequestError::condition)
+    parse_within_limit(json.get())
+}
+
+/// Parses a condition or its context. In memory that is twelve times its text, so text that no
+/// setting could admit is refused first.
+fn parse_within_limit<T: DeserializeOwned>(json: &str) -> Result<T, RequestError> {
+    if json.len() > MAX_CONDITION_BYTES {
+        return Err(RequestError::Condition(format!("it is over {MAX_CONDITION_BYTES} bytes")));
+    }
+    serde_json::from_str(json).map_err(RequestError::condition)
 }
 
 fn expiry_from_json(json: &RawValue) -> Result<Time, RequestError> {

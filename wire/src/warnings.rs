@@ -26,6 +26,11 @@ impl Warnings {
         Self { refuses_unknown: !model.is_opl_without_conditions(), ..Self::default() }
     }
 
+    /// For input that no released client sends, in which every unknown name is refused.
+    pub fn refusing_unknown() -> Self {
+        Self { refuses_unknown: true, ..Self::default() }
+    }
+
     /// Notes that a field or a parameter had no effect.
     pub fn ignored(&mut self, name: &str) {
         if !self.is_cut_short {

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use stile_engine::{GrantTerms, Model, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
-    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, RequestError, RequestTuple,
-    Revision, Warnings, WriterId, json, terms, to_query,
+    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, RequestError,
+    RequestTuple, Revision, Warnings, WriterId, json, terms, to_query,
 };
 
 const LIMITS: Limits = Limits { id_bytes: 8, batch_checks: 2, batch_changes: 2, ..Limits::DEFAULT };

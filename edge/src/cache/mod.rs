@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use lease::Lease;
 pub use lease::Millis;
 use stile_drive_wire::{Setup as DriveSetup, sync};
-use stile_engine::{PartialAnswer, PartialEngine, Scratch, Time};
+use stile_engine::{Engine, PartialAnswer, PartialEngine, Scratch, Time};
 use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
 use stile_wire::{Access, ApiKeys, Check, Circumstances, History, Limits, Revision};
 
@@ -70,12 +70,6 @@ pub enum Lookup<T> {
 }
 
 impl Checks<'_> {
-    /// Whether any question has a contextual tuple.
-    pub fn have_contextual_tuples(&self) -> bool {
-        let mut all = self.questions.iter().map(|it| &it.circumstances).chain([&self.shared]);
-        all.any(|circumstances| !circumstances.contextual_tuples.is_empty())
-    }
-
     /// The bytes of context and contextual tuples that answering them all goes through.
     pub fn circumstance_bytes(&self) -> usize {
         self.shared.bytes_with_each(self.questions.iter().map(|it| &it.circumstances))
@@ -109,7 +103,14 @@ impl Cache {
             return Lookup::Pass;
         }
         let now = Time(now.cast_signed());
+        // A costly batch is left to the origin, since an isolate has one thread.
+        let mut steps = 0;
+        self.scratch.take_steps();
         let answers = checks.questions.iter().map(|Check { tuple, circumstances }| {
+            steps += self.scratch.take_steps();
+            if steps > Engine::DEFAULT_BUDGET {
+                return Err(Lookup::Pass);
+            }
             let request = circumstances.within(&checks.shared, now);
             match state.engine.check_with(tuple, &request, &mut self.scratch) {
                 Ok(PartialAnswer::Allowed) => Ok(true),

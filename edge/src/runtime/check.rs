@@ -37,8 +37,16 @@ pub(super) async fn answer(
     };
     let authorization = header(request, "authorization")?;
     let limits = edge.cache.borrow().limits();
-    let query = Query::parse(query).or(Err(Fallback::Pass))?;
-    let batch = route.read(&query, &body, &limits).ok_or(Fallback::Pass)?;
+    // An older origin may answer a request that is malformed here, and ignore its tuples.
+    let pass = || {
+        if json::has_contextual_tuples(&body) {
+            Fallback::PassContextualTuples
+        } else {
+            Fallback::Pass
+        }
+    };
+    let query = Query::parse(query).map_err(|_| pass())?;
+    let batch = route.read(&query, &body, &limits).ok_or_else(pass)?;
     let has_circumstances = batch.may_have_circumstances();
     let is_well_formed = !batch.entries.is_empty() && batch.entries.iter().all(Result::is_ok);
     let checks = Checks {
@@ -58,9 +66,7 @@ pub(super) async fn answer(
             let response = reply::acknowledged(response, has_circumstances)?;
             Ok(reply::with_warnings(response, &query.warnings())?)
         }
-        Err(Fallback::Pass) if checks.have_contextual_tuples() => {
-            Err(Fallback::PassContextualTuples)
-        }
+        Err(Fallback::Pass) => Err(pass()),
         Err(fallback) => Err(fallback),
     }
 }

@@ -116,7 +116,8 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     } else if drive::is_check(&method, target) {
         drive::check(&edge, &request).await
     } else {
-        return edge.pass(&request, target, method != "GET").await;
+        let is_write = method != "GET" && !target.path.starts_with("/relation-tuples/");
+        return edge.pass(&request, target, is_write).await;
     };
     let response = match answer {
         Ok(response) => Ok(response),

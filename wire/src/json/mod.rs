@@ -21,7 +21,9 @@ use serde::de::IgnoredAny;
 
 use self::loose::{LooseChange, LooseTuple};
 use self::object::Object;
-pub use self::question::{QuestionReader, read_context, refuse_in_body_of_get};
+pub use self::question::{
+    QuestionReader, has_contextual_tuples, read_context, refuse_in_body_of_get,
+};
 pub use self::strict::StrictGrant;
 use crate::{Change, Grant, Limits, RequestError, Warnings};
 

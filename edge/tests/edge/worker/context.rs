@@ -146,12 +146,15 @@ async fn a_question_gets_the_origins_status_and_body_cold_and_warm() {
 #[tokio::test]
 async fn an_edge_that_would_drop_contextual_tuples_is_left_no_way_to_answer_a_check() {
     let server = origin(Setup::memory(), "1h").start().await;
-    let sync = |questions: Value| {
+    let sync = |protocol: u8, questions: Value, since: &Value| {
         let call = server.call("read", "POST", sync::PATH).header(sync::KEY_HEADER, EDGE_KEY);
-        call.json(&json!({"protocol": 2, "questions": questions, "held": ""}))
+        call.json(
+            &json!({"protocol": protocol, "questions": questions, "held": "", "since": since}),
+        )
     };
-    sync(json!([tuple_json(ZOE)])).await.assert_refused(400, "deploy the edge");
-    let answer: sync::Answer = serde_json::from_str(&sync(json!([])).await.text).unwrap();
+    let warm = sync(3, json!([]), &Value::Null).await.json()["position"].take();
+    sync(2, json!([tuple_json(ZOE)]), &warm).await.assert_refused(400, "deploy the edge");
+    let answer: sync::Answer = serde_json::from_str(&sync(2, json!([]), &warm).await.text).unwrap();
     let sync::Update::Reset(setup) = answer.update else { panic!("no settings") };
     assert_eq!(setup.keys.access(None), Access::None);
 }
@@ -170,5 +173,9 @@ async fn no_verdict_is_taken_from_an_origin_that_ignores_contextual_tuples() {
     assert_eq!(outcome(ask(CHECK, tuple_json(ZOE))).await, (true, "pass"));
     let banned = given(&["Doc:plan#banned@User:zoe"], ZOE);
     ask(BATCH, json!({"tuples": [banned, {}]})).await.assert_refused(503, "upgrade it");
+    let mut malformed = banned.clone();
+    malformed["context"] = json!("web");
+    ask(BATCH, json!({"tuples": [malformed]})).await.assert_refused(503, "upgrade it");
+    ask(CHECK, malformed).await.assert_refused(503, "upgrade it");
     ask(CHECK, banned).await.assert_refused(503, "upgrade it");
 }

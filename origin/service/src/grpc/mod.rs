@@ -17,6 +17,8 @@ mod write;
 
 use axum::Router;
 use axum::middleware::from_fn;
+use prost::Message;
+use stile_base::work;
 use stile_wire::{Access, Circumstances};
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic_health::pb::health_server::HealthServer;
@@ -49,7 +51,10 @@ impl Handlers {
         context: &str,
         contextual_tuples: Vec<RelationTuple>,
     ) -> Result<Circumstances, Error> {
-        Ok(circumstances::read(context, contextual_tuples, &self.service.limits)?)
+        let bytes =
+            context.len() + contextual_tuples.iter().map(Message::encoded_len).sum::<usize>();
+        let limits = &self.service.limits;
+        Ok(work::over_bytes(bytes, || circumstances::read(context, contextual_tuples, limits))?)
     }
 }
 

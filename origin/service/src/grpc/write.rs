@@ -2,6 +2,8 @@
 
 #![allow(deprecated, reason = "old clients still send the deprecated fields")]
 
+use prost::Message;
+use stile_base::work;
 use stile_wire::{Action, Change, RequestError, Warnings, header};
 use tonic::{Request, async_trait};
 
@@ -24,7 +26,8 @@ impl WriteService for Handlers {
         request: Request<TransactRelationTuplesRequest>,
     ) -> Answer<TransactRelationTuplesResponse> {
         let (metadata, _, request) = request.into_parts();
-        let changes = changes(request.relation_tuple_deltas)?;
+        let changes =
+            work::over_bytes(request.encoded_len(), || changes(request.relation_tuple_deltas))?;
         let inserts = changes.iter().filter(|change| change.action == Action::Insert).count();
         let at_least = self.at_least(&metadata, Freshness::default()).await?;
 

@@ -53,7 +53,8 @@ impl Service {
         }
         let view = self.store.read(request.min_revision).await?;
         let lease_ms = view.lease_remaining().as_millis().try_into().unwrap_or(u64::MAX);
-        let setup = view.model_fingerprint() ^ settings.digest;
+        // An older edge has a setup of its own, so that a warm one is reset and gets those keys.
+        let setup = view.model_fingerprint() ^ settings.digest ^ u64::from(!may_check);
 
         let since = request.since.filter(|since| since.setup == setup);
         let mut cached = HashSet::new();

@@ -143,16 +143,6 @@ impl Connection {
         }
     }
 
-    /// Like [`Self::rest`], and parses the response as JSON.
-    pub async fn call<T: DeserializeOwned>(
-        &self,
-        method: Method,
-        path: &str,
-        body: Body,
-    ) -> anyhow::Result<T> {
-        json(self.rest(method, path, body).await?).await
-    }
-
     /// Posts a question, and parses the answer as JSON.
     pub async fn ask<T: DeserializeOwned>(
         &self,
