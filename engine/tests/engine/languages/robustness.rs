@@ -48,10 +48,6 @@ fn nesting_is_limited_to_64() {
                 "m.zed",
                 format!("definition doc {{ relation own: doc; permission act = {expression} }}"),
             ),
-            (
-                "m.zed",
-                format!("caveat deep(it {}) {{ it.size() > 0 }}", nested("list<", "int", ">")),
-            ),
             ("m.json", JSON.1.replace(r#""editor": {"this": {}}"#, &editor)),
         ]
     };
@@ -61,6 +57,19 @@ fn nesting_is_limited_to_64() {
     for (name, text) in [65, 5_000].into_iter().flat_map(models) {
         let errors = errors(&[(name, &text)]);
         assert!(errors.iter().all(|it| it.ends_with("nested more than 64 deep")), "{errors:?}");
+    }
+}
+
+#[test]
+fn the_type_of_a_parameter_nests_as_deep_as_a_context_can() {
+    let caveat = |depth| {
+        let (open, close) = ("list<".repeat(depth), ">".repeat(depth));
+        format!("caveat deep(it {open}int{close}) {{ it.size() > 0 }}")
+    };
+    compile(&[("m.zed", &caveat(31))]);
+    for (depth, cause) in [(32, "deeper than a context can"), (5_000, "nested more than 64 deep")] {
+        let errors = errors(&[("m.zed", &caveat(depth))]);
+        assert!(matches!(&errors[..], [only] if only.ends_with(cause)), "{errors:?}");
     }
 }
 

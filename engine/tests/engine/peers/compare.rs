@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use stile_engine::{Engine, Model};
 
 use super::generate::Generator;
-use super::known::{Applies, Disagreement, Known};
+use super::known::{Disagreement, Known, Scope};
 use super::question::{Answer, Question};
 use super::world::{Grant, Language, Schema};
 
@@ -96,7 +96,7 @@ impl<P: Peer> Comparison<P> {
             return models.ok();
         }
         let known = P::KNOWN.iter().find(|it| {
-            matches!((&it.applies, &theirs), (Applies::ToModel(to), Some(words)) if to(schema, words))
+            matches!((&it.scope, &theirs), (Scope::Model(to), Some(words)) if to(schema, words))
         });
         let details = format!("the model\n  ours: {ours:?}\n  theirs: {theirs:?}\n{}", files[0].1);
         self.record(known.map(|it| it.name), details);
@@ -114,7 +114,7 @@ impl<P: Peer> Comparison<P> {
                 has_extra |= theirs.is_none();
                 let details = format!("{grant:?}\n  ours: {ours:?}\n  theirs: {theirs:?}");
                 let known = P::KNOWN.iter().find(|it| {
-                    matches!(it.applies, Applies::ToTuple(to) if to(schema, &grant, theirs.as_deref()))
+                    matches!(it.scope, Scope::Tuple(to) if to(schema, &grant, theirs.as_deref()))
                 });
                 self.record(known.map(|it| it.name), details);
             } else if ours.is_some() {

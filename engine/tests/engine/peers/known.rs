@@ -10,15 +10,15 @@ use super::world::{Allowed, Grant, Schema};
 
 pub struct Known {
     pub name: &'static str,
-    pub applies: Applies,
+    pub scope: Scope,
 }
 
-pub enum Applies {
-    /// To a model that only the peer refuses, in these words.
-    ToModel(fn(&Schema, &str) -> bool),
-    /// To a tuple that only one side refuses. The words are the peer's, if it is the one.
-    ToTuple(fn(&Schema, &Grant, Option<&str>) -> bool),
-    ToAnswer(fn(&Disagreement<'_>) -> bool),
+pub enum Scope {
+    /// A model that only the peer refuses, in these words.
+    Model(fn(&Schema, &str) -> bool),
+    /// A tuple that only one side refuses. The words are the peer's, if it is the one.
+    Tuple(fn(&Schema, &Grant, Option<&str>) -> bool),
+    Answer(fn(&Disagreement<'_>) -> bool),
 }
 
 pub struct Disagreement<'a> {
@@ -35,26 +35,24 @@ pub struct Disagreement<'a> {
 pub const IN_OPENFGA: &[Known] = &[
     Known {
         name: "A relation met twice",
-        applies: Applies::ToModel(|schema, refusal| {
+        scope: Scope::Model(|schema, refusal| {
             (refusal.contains("potential loop") || refusal.contains("no entrypoints"))
                 && schema.can_fill_every_member()
         }),
     },
     Known {
         name: "A set in itself",
-        applies: Applies::ToTuple(|_, grant, refusal| {
-            refusal.is_some() && grant.set == grant.subject
-        }),
+        scope: Scope::Tuple(|_, grant, refusal| refusal.is_some() && grant.set == grant.subject),
     },
     Known {
         name: "Another form's condition",
-        applies: Applies::ToTuple(|schema, grant, refusal| {
+        scope: Scope::Tuple(|schema, grant, refusal| {
             refusal.is_none() && has_another_forms_condition(schema, grant)
         }),
     },
     Known {
         name: "Another form's condition",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             let mut contextual = it.question.contextual.iter();
             it.ours.has_failed_with("does not fit")
                 && contextual.any(|grant| has_another_forms_condition(it.schema, grant))
@@ -62,14 +60,14 @@ pub const IN_OPENFGA: &[Known] = &[
     },
     Known {
         name: "Exceptions to a wildcard",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             matches!((&it.ours, &it.theirs), (Answer::Everyone { .. }, Answer::Everyone { .. }))
                 && it.is_borne_out_by_checks()
         }),
     },
     Known {
         name: "A contextual tuple that is also stored",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             let mut fewer = it.question.clone();
             fewer.contextual.retain(|grant| it.grants.iter().all(|it| it.tuple() != grant.tuple()));
             fewer.contextual.len() < it.question.contextual.len() && it.is_accounted_for(&fewer)
@@ -77,7 +75,7 @@ pub const IN_OPENFGA: &[Known] = &[
     },
     Known {
         name: "A parameter that is not needed",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             let is_refused = it.theirs == Answer::MissingContext
                 || it.question.ask == Ask::Objects && it.theirs.has_failed_with("Internal");
             is_refused && it.lacks_context() && it.holds_in_any_context()
@@ -85,14 +83,14 @@ pub const IN_OPENFGA: &[Known] = &[
     },
     Known {
         name: "A parameter that is needed",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             it.ours == Answer::MissingContext
                 && it.completions().all(|complete| it.is_accounted_for(&complete))
         }),
     },
     Known {
         name: "A cycle beneath `but not`",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             let is_denied_there =
                 it.ours == Answer::Allowed(true) && it.theirs == Answer::Allowed(false);
             (is_denied_there || it.ours.has_failed_with("a cycle through"))
@@ -101,34 +99,34 @@ pub const IN_OPENFGA: &[Known] = &[
     },
     Known {
         name: "A list that its checks contradict",
-        applies: Applies::ToAnswer(|it| it.is_borne_out_by_checks()),
+        scope: Scope::Answer(|it| it.is_borne_out_by_checks()),
     },
 ];
 
 pub const IN_SPICEDB: &[Known] = &[
     Known {
         name: "A cycle in the tuples",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             it.theirs.has_failed_with("max depth")
                 && it.sets().any(|set| it.schema.reaches_cycle(set, it.grants))
         }),
     },
     Known {
         name: "A wildcard as the subject",
-        applies: Applies::ToAnswer(|it| {
+        scope: Scope::Answer(|it| {
             it.question.subject.object == "*" && it.theirs.has_failed_with("wildcard")
         }),
     },
     Known {
         name: "A list that its checks contradict",
-        applies: Applies::ToAnswer(|it| it.is_borne_out_by_checks()),
+        scope: Scope::Answer(|it| it.is_borne_out_by_checks()),
     },
 ];
 
 impl Disagreement<'_> {
     /// The name of the known difference that this is a case of.
     pub fn reason(&self) -> Option<&'static str> {
-        let applies = |it: &&Known| matches!(it.applies, Applies::ToAnswer(to) if to(self));
+        let applies = |it: &&Known| matches!(it.scope, Scope::Answer(to) if to(self));
         self.known.iter().find(applies).map(|it| it.name)
     }
 
