@@ -27,7 +27,12 @@ pub(super) fn parse<'a>(source: &'a Arc<Source>, findings: &mut Findings<'_>) ->
 
 fn model<'a>(value: Value<'a>, schema: &mut Schema<'a>, findings: &mut Findings<'_>) -> Option<()> {
     // The API answers a read with the model inside this field.
-    let [inner] = value.fields(["authorization_model"], Unknown::Ignore, findings)?;
+    let names = ["authorization_model", "type_definitions"];
+    let [inner, outer] = value.fields(names, Unknown::Ignore, findings)?;
+    if inner.is_some() && outer.is_some() {
+        let help = "keep either `authorization_model` or `type_definitions`";
+        return value.error("this object has two models", help, findings);
+    }
     let value = inner.unwrap_or(value);
     let names = ["schema_version", "type_definitions", "conditions"];
     let [version, definitions, conditions] = value.fields(names, Unknown::Ignore, findings)?;

@@ -6,7 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use stile_engine::ModelFormat;
+use stile_engine::{Model, ModelFormat};
 
 use super::files::Reader;
 use super::references::is_manifest;
@@ -67,7 +67,7 @@ fn kind(path: &Path, reader: Reader) -> Kind {
     };
     let mentions = |word| text.contains(word);
     match ModelFormat::of(&name, &text) {
-        ModelFormat::Opl if mentions("implements") && mentions("Namespace") => Kind::Opl,
+        ModelFormat::Opl if has_class(&text) => Kind::Opl,
         ModelFormat::Opl if is_manifest(&name, &text) => Kind::Manifest,
         ModelFormat::Opl => Kind::Unknown,
         ModelFormat::FgaJson
@@ -77,4 +77,13 @@ fn kind(path: &Path, reader: Reader) -> Kind {
         }
         ModelFormat::FgaJson | ModelFormat::FgaDsl | ModelFormat::Zed => Kind::Other,
     }
+}
+
+/// Whether the text has an OPL class, or the outline of one with a mistake in it.
+fn has_class(text: &str) -> bool {
+    let words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
+    let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
+    words.windows(4).any(|it| matches!(it, ["class", _, "implements", "Namespace"]))
+        || (words.contains(&"implements")
+            && Model::compile(text).is_ok_and(|model| model.namespaces().next().is_some()))
 }

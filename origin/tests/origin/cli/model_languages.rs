@@ -47,7 +47,7 @@ async fn only_the_files_of_a_folders_model_are_read() {
         .file("opl/old.zed", "definition user {}")
         .file("fga/model.json", JSON)
         .file("fga/package.json", PACKAGE)
-        .file("fga/README.md", "# Our model")
+        .file("fga/README.md", "# Our model\n\nIt implements our Namespace layout.")
         .file("fga/logo.png", b"\x89PNG\0")
         .file("both/core.fga", CORE)
         .file("both/schema.zed", "definition user {}");

@@ -72,9 +72,10 @@ impl Validator {
             listing.read(line).map_err(|error| anyhow!("`{line}`: {error:#}"))?;
         }
         // Shows a misspelt relation, even if there is no subject to ask about.
-        self.verdict(&self.engine, &set, object_of(&set))?;
+        let itself = object_of(&set);
+        self.verdict(&self.engine, &set, itself.clone())?;
 
-        let mut candidates = BTreeSet::from_iter(&self.subjects);
+        let mut candidates = BTreeSet::from_iter(self.subjects.iter().chain([&itself]));
         candidates.extend(listing.subjects.keys().chain(listing.exceptions.keys()));
         let mut differences = Vec::new();
         for subject in candidates {
