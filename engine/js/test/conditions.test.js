@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 
 import { Engine } from "@stile/engine";
 
@@ -15,7 +16,7 @@ function everyQuestion(engine, name) {
   const names = (found) => JSON.stringify(found).includes(`"${name}"`);
   return [
     (options) => engine.check(tuple, options),
-    (options) => engine.explain(tuple, options).allowed,
+    (options) => engine.explainFully(tuple, options).allowed,
     (options) => engine.listObjects(tuple, options).includes("memo"),
     (options) => names(engine.listSubjects(memo("edit"), options)),
     (options) => names(engine.listAudience(memo("edit"), options)),
@@ -66,7 +67,7 @@ test("contextual tuples count for one call, and must fit the model", () => {
   refusal("invalid_tuple", assuming("Note:memo#editors@User:zoe[office]"), /^contextual tuple 0: /);
   assert.equal(assuming(...Array(256).fill(zoe))(), true);
   refusal("over_limit", assuming(...Array(257).fill(zoe)));
-  for (const call of ["check", "explain", "listObjects", "listSubjects", "listAudience", "expand"]) {
+  for (const call of ["check", "explain", "explainFully", "listObjects", "listSubjects", "listAudience", "expand"]) {
     refusal("invalid_argument", () => engine[call]({ ...omarEdits, contextual_tuples: [zoe] }), /in the options/);
   }
 });
@@ -97,7 +98,7 @@ test("a condition is a term of its grant, and one that does not fit is refused",
 
 test("an explanation shows what each condition saw, and its grants can be written back unchanged", () => {
   using engine = notes();
-  const reasons = (tuple, options) => engine.explain(tuple, options).claims.flatMap((claim) => claim.reasons);
+  const reasons = (tuple, options) => engine.explainFully(tuple, options).claims.flatMap((claim) => claim.reasons);
   const evaluations = reasons(omarEdits, inOffice).flatMap((reason) => reason.condition ?? []);
   assert.deepEqual(Object.fromEntries(evaluations.map(({ name, values, holds }) => [name, [values, holds]])), {
     office: [{ ip: "10.1.2.3", range: "10.0.0.0/8" }, true],
@@ -111,6 +112,48 @@ test("an explanation shows what each condition saw, and its grants can be writte
   assert.deepEqual(grantsIn(reasons(omarEdits, atHome)), [{ ...memo("editors"), ...user("omar"), condition: office }]);
   assert.deepEqual(grantsIn(reasons(ana)), [ana]);
   assert.deepEqual(grantsIn(reasons(zoe, { ...inOffice, contextualTuples: [zoe] })), [zoe]);
+});
+
+test("a stored and a contextual grant of one tuple are each shown with their own context", () => {
+  using engine = notes();
+  const omar = { ...memo("editors"), ...user("omar") };
+  const shown = (own, context) => {
+    const contextualTuples = [{ ...omar, condition: { name: "office", context: own } }];
+    const { claims } = engine.explainFully({ ...omarEdits, relation: "editors" }, { context, contextualTuples });
+    const reasons = claims.flatMap((claim) => claim.reasons).filter(({ kind }) => kind === "conditional");
+    return reasons.map(({ terms, condition }) => [condition.values.range, terms.condition.context]).sort();
+  };
+  const stored = [office.context.range, office.context];
+  const home = { range: "192.0.2.0/24" };
+  assert.deepEqual(shown(home, { ip: "192.0.2.1" }), [[home.range, home]]);
+  assert.deepEqual(shown(home, { ip: "10.0.0.1" }), [stored]);
+  assert.deepEqual(shown(home, { ip: "203.0.113.1" }), [stored, [home.range, home]]);
+  // A grant with no values of its own sees the question's.
+  assert.deepEqual(shown({}, { ...home, ip: "10.0.0.1" }), [stored]);
+  assert.deepEqual(shown({}, { ...home, ip: "192.0.2.1" }), [[home.range, undefined]]);
+
+  const expired = [office.context, home].map((context) => ({ name: "office", context }));
+  const [first, second] = expired.map((condition) => ({ ...omar, condition, expires_at: "2020-01-01T00:00:00Z" }));
+  engine.apply([insert(first)]);
+  const { claims } = engine.explainFully(omar, { contextualTuples: [second] });
+  const conditions = claims.flatMap((claim) => claim.reasons).flatMap(({ terms }) => terms?.condition ?? []);
+  assert.deepEqual(new Set(conditions), new Set(expired));
+});
+
+test("`explain` gives only the kinds of reason in its type, and names the call that has the others", () => {
+  using engine = notes();
+  const inesReads = "Note:memo#read@User:ines";
+  assert.deepEqual(engine.explain(inesReads), engine.explainFully(inesReads));
+  refusal("invalid_argument", () => engine.explain("Note:memo#editors@User:omar", inOffice), /`conditional`.*`explainFully`/);
+  using permit = withCondition("open: boolean", "open");
+  refusal("invalid_argument", () => permit.explain("Doc:a#open@ines", { context: { open: true } }), /`condition`/);
+
+  using teams = new Engine({ files: { "a.zed": "definition team {\n relation member: team#member\n}" } });
+  const itself = "team:a#member@team:a#member";
+  assert.equal(teams.explainFully(itself).claims[0].reasons[0].kind, "itself");
+  refusal("invalid_argument", () => teams.explain(itself), /`itself`/);
+  using opl = new Engine('class team implements Namespace { related: { member: SubjectSet<team, "member">[] } }');
+  assert.equal(opl.explain(itself).allowed, false);
 });
 
 /** An engine in which `Doc:a#open` holds if the condition does. */
@@ -128,11 +171,52 @@ test("a context takes BigInts, dates and bytes, and keeps them exact", () => {
   );
   const any = JSON.parse('{"__proto__": [1.5, null, 1e21]}');
   const context = { id: 2n ** 53n + 1n, top: 2n ** 64n - 1n, at: new Date("2030-01-31T12:00:00.5Z"), key: Buffer.from("hi"), any };
-  const { allowed, claims } = engine.explain("Doc:a#open@ines", { context });
+  const { allowed, claims } = engine.explainFully("Doc:a#open@ines", { context });
   assert.equal(allowed, true);
   const [{ values }] = claims.flatMap((claim) => claim.reasons).flatMap((reason) => reason.condition ?? []);
   assert.deepEqual(values, { ...context, at: "2030-01-31T12:00:00.500Z", key: "aGk=" });
   assert.equal(engine.check("Doc:a#open@ines", { context: { ...context, id: 2n ** 53n } }), false);
+});
+
+test("a number that may have been rounded is no integer", () => {
+  for (const type of ["Int", "Uint"]) {
+    using engine = withCondition(`id: ${type}`, "string(id) != '9007199254740993'");
+    const asking = (id) => () => engine.check("Doc:a#open@ines", { context: { id } });
+    assert.equal(asking(2 ** 53 - 1)(), true);
+    assert.equal(asking(2n ** 53n)(), true);
+    for (const id of [2 ** 53, -(2 ** 53), 2 ** 60]) {
+      assert.equal(refusal("invalid_argument", asking(id)).detail.kind, "condition_failed");
+    }
+  }
+});
+
+test("a double reaches its condition with every bit", () => {
+  using engine = withCondition("amount: number", "amount <= 12.1");
+  const answers = [12.1, 11 * 1.1].map((amount) => engine.check("Doc:a#open@ines", { context: { amount } }));
+  assert.deepEqual(answers, [true, false]);
+});
+
+test("only plain objects are read, since others would lose their getters and what they inherit", () => {
+  using engine = notes();
+  class Office {
+    get range() {
+      return "10.0.0.0/8";
+    }
+  }
+  const bare = (fields) => Object.assign(Object.create(null), fields);
+  const granting = (context) => () =>
+    engine.apply([insert({ ...memo("editors"), ...user("omar"), condition: { name: "office", context } })]);
+  for (const value of [new Office(), Object.create(office.context), Object.create(bare(office.context))]) {
+    refusal("invalid_argument", granting(value), /`condition\.context` must be a plain object/);
+    refusal("invalid_argument", () => engine.check(omarEdits, { context: value }), /a plain object/);
+    refusal("invalid_argument", () => engine.check(omarEdits, { context: { nested: [value] } }), /a plain object/);
+    const files = Object.assign(value, { "user.ts": "class User implements Namespace {}" });
+    refusal("invalid_argument", () => engine.setModel({ files }), /a plain object/);
+  }
+  for (const value of [bare(office.context), runInNewContext('({ range: "10.0.0.0/8" })')]) {
+    granting(value)();
+    assert.equal(engine.check(omarEdits, { context: { ...atHome.context, range: "0.0.0.0/0" } }), false);
+  }
 });
 
 test("a value with no JSON form is refused by its path", () => {

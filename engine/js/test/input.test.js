@@ -33,7 +33,7 @@ function idPlaces(engine) {
 
 /** Every argument that a caller has to give. */
 function argumentPlaces(engine) {
-  const reads = ["check", "batchCheck", "listObjects", "listSubjects", "expand", "explain"];
+  const reads = ["check", "batchCheck", "listObjects", "listSubjects", "expand", "explain", "explainFully"];
   const methods = ["setModel", "apply", "load", ...reads];
   return [(model) => new Engine(model), ...methods.map((name) => (value) => engine[name](value))];
 }

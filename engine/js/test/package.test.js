@@ -58,15 +58,15 @@ test("the types describe real answers, and refuse wrong calls", () => {
     Explanation: ["omar", "ana", "eve"].flatMap((name) => [
       engine.explain(`File:roadmap#read@User:${name}`),
       shared.explain(`Doc:plan#view@User:${name}`),
-      conditional.explain(`Note:memo#edit@User:${name}`, { context }),
     ]),
+    FullExplanation: ["omar", "ana"].map((name) => conditional.explainFully(`Note:memo#edit@User:${name}`, { context })),
     Audience: [conditional.listAudience(memo("readers"))],
     Diagram: [conditional.diagram()],
     Tree: [engine.expand(roadmapReaders, { maxDepth: 3 })],
     Subject: engine.listSubjects(roadmapReaders),
   };
   for (const name of ["any_group", "any_grant", "granted", "expired", "subject", "conditional", "values"]) {
-    assert.match(JSON.stringify(answers.Explanation), new RegExp(`"${name}"`));
+    assert.match(JSON.stringify([answers.Explanation, answers.FullExplanation]), new RegExp(`"${name}"`));
   }
   const typed = Object.entries(answers).map(
     ([type, values]) => `(${JSON.stringify(values)}) satisfies stile.${type}[];`,
@@ -104,6 +104,9 @@ test("the types describe real answers, and refuse wrong calls", () => {
     new stile.PersonalEngine({ files: { "model.fga": "" } }, piece).check(set);
     // @ts-expect-error: the context is the piece's
     new PersonalEngine("", piece).check(set, { context });
+    // @ts-expect-error: likewise
+    new stile.PersonalEngine("", piece).check(set, { context });
+    new stile.Engine({ files: { "model.fga": "" } }).setModel(Math.random() ? "" : { files: { "a.zed": "" } });
     // @ts-expect-error: no such code
     engine.batchCheck([])[0]?.error?.code === "denied";`,
   );
@@ -114,6 +117,26 @@ test("the types describe real answers, and refuse wrong calls", () => {
     const code = readFileSync(installed(`dist/${name}`), "utf8").replace(/\/\*\*.*?\*\//gs, "");
     assert.doesNotMatch(code, /[^"]\bany\b/, name);
   }
+});
+
+test("a program that handles every kind of `Reason` and of `Model` still compiles", () => {
+  project.write(
+    "exhaustive.ts",
+    `import { Engine, type Model, type PersonalEngine, type QuestionOptions } from "@stile/engine";
+    type Kind = ReturnType<Engine["explain"]>["claims"][number]["reasons"][number]["kind"];
+    export const kinds: Record<Kind, 1> =
+      { stored: 1, followed: 1, operand: 1, granted: 1, expired: 1, not_stored: 1, nothing_to_traverse: 1 };
+    export const size = (model: Model) =>
+      typeof model === "string" || model instanceof Uint8Array ? model.length : model.namespaces.length;
+    export const created = (...[model]: ConstructorParameters<typeof Engine>) => size(model);
+    export const replaced = (...[model]: Parameters<Engine["setModel"]>) => size(model);
+    export class Logged extends Engine {
+      override setModel(model: Model) { super.setModel(model); }
+    }
+    export const ask = (mine: PersonalEngine, options: QuestionOptions) =>
+      mine.check({ namespace: "File", object: "a", relation: "read" }, options);`,
+  );
+  tsc("--noEmit", "exhaustive.ts");
 });
 
 test("a model type-checks against the OPL declarations, and a wrong one does not", () => {

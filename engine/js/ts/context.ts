@@ -11,7 +11,7 @@ const [LEAST_INTEGER, GREATEST_INTEGER] = [-(2n ** 63n), 2n ** 64n - 1n];
 
 export function contextJson(value: unknown, name: string, limit: "extraBytes" | "textBytes", limits: Limits): string {
   if (value == null) return "{}";
-  if (!values.isRecord(value)) throw values.wrongType(name, "an object with a value for each parameter");
+  if (!values.isRecord(value)) throw values.wrongType(name, "a plain object with a value for each parameter");
   const tooLarge = () => values.overLimit(name, limit, limits[limit]);
   const writer = new JsonWriter(limits[limit], tooLarge);
   writer.record(value, name, 1);
@@ -108,5 +108,5 @@ function scalar(value: unknown, path: string): string {
 }
 
 function noJsonForm(path: string): StileError {
-  return values.wrongType(path, "null, a boolean, a number, a BigInt, a string, a Date, a Uint8Array, an array or an object");
+  return values.wrongType(path, "null, a boolean, a number, a BigInt, a string, a Date, a Uint8Array, an array or a plain object");
 }

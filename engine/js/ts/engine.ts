@@ -3,7 +3,7 @@
 import * as read from "./arguments.js";
 import { defaultLimits, Handle } from "./bindings.js";
 import { StileError } from "./error.js";
-import { assembleExplanation } from "./explanation.js";
+import { assembleExplanation, narrowExplanation } from "./explanation.js";
 import { readChanges } from "./grants.js";
 import { readModel } from "./model.js";
 import { Owner } from "./owner.js";
@@ -17,7 +17,9 @@ import type {
   EngineOptions,
   ExpandOptions,
   Explanation,
+  FullExplanation,
   Model,
+  ModelFiles,
   ModelOptions,
   ObjectsQuery,
   PersonalPiece,
@@ -40,7 +42,11 @@ export class Engine implements Disposable {
   readonly #warn: (message: string) => void;
 
   /** An engine with no tuples. */
-  constructor(model: Model, options?: EngineOptions) {
+  constructor(model: Model | { files: ModelFiles }, options?: EngineOptions);
+  /** An engine with no tuples. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- `ConstructorParameters` reads the last, which must not change
+  constructor(model: Model, options?: EngineOptions);
+  constructor(model: Model | { files: ModelFiles }, options?: EngineOptions) {
     const { strict, limits, onWarning } = guarded(read.engineOptions, options, defaultLimits());
     this.#warn = onWarning ?? firstToConsole();
     this.#owner = new Owner(limits, () => new Handle(limits.idBytes, limits.steps));
@@ -68,7 +74,11 @@ export class Engine implements Disposable {
   }
 
   /** Replaces the model. The tuples stay, and so does strict mode unless `options` sets it. */
-  setModel(model: Model, options?: ModelOptions): void {
+  setModel(model: Model | { files: ModelFiles }, options?: ModelOptions): void;
+  /** Replaces the model. The tuples stay, and so does strict mode unless `options` sets it. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- `Parameters` reads the last, which must not change
+  setModel(model: Model, options?: ModelOptions): void;
+  setModel(model: Model | { files: ModelFiles }, options?: ModelOptions): void {
     const source = this.#owner.read(readModel, model);
     const { strict } = this.#owner.read(read.modelOptions, options);
     this.#owner.call((handle) => {
@@ -140,8 +150,13 @@ export class Engine implements Disposable {
     return this.#owner.call((handle) => handle.expand(root, maxDepth, maxNodes, ...request));
   }
 
-  /** Why a check comes out as it does. */
+  /** Why a check comes out as it does. It throws if that takes a reason that only {@link explainFully} has. */
   explain(tuple: Tuple | string, options?: QuestionOptions): Explanation {
+    return narrowExplanation(this.explainFully(tuple, options));
+  }
+
+  /** As {@link explain}, for any model. It shows each condition with the values that it saw. */
+  explainFully(tuple: Tuple | string, options?: QuestionOptions): FullExplanation {
     const request = this.#owner.read(readRequest, options);
     const question = this.#owner.read(read.question, tuple);
     return assembleExplanation(this.#owner.call((handle) => handle.explain(question, ...request)));

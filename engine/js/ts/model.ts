@@ -24,7 +24,7 @@ export function readFiles(value: unknown, limits: Limits): PackedFiles {
   }
   const { files } = values.settings(value, "model", ["files"]);
   const entries = values.isRecord(files) ? Object.entries(files) : [];
-  if (entries.length === 0) throw values.wrongType("files", "an object with each file's text under its name");
+  if (entries.length === 0) throw values.wrongType("files", "a plain object with each file's text under its name");
   if (entries.length > limits.batchSize) throw values.overLimit("files", "batchSize", limits.batchSize);
   return pack(entries, limits);
 }

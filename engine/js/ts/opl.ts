@@ -40,9 +40,7 @@ export type Delegated<Subjects extends Namespace[], Permit extends string> = Sub
 export type Anyone<Class extends Namespace> = Class;
 
 /** A `Subject` whose grant carries the condition `Test`, and counts only while that holds. */
-export type When<Subject extends Namespace, Test extends Condition> = Subject & {
-  readonly [parameter]?: Test;
-};
+export type When<Subject extends Namespace, Test extends Condition> = Test extends Condition ? Subject : never;
 
 /** A test of a question's context. A permit calls it, and a relation names it with `When`. */
 export interface Condition {

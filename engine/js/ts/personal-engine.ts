@@ -2,7 +2,10 @@
 
 import { defaultLimits, PersonalHandle } from "./bindings.js";
 import { checkInPiece, openPiece, type PieceOwner } from "./personal-calls.js";
-import type { EngineOptions, ModelFiles, PersonalPiece, QuestionOptions, SubjectSet } from "./types.js";
+import type { EngineOptions, ModelFiles, PersonalPiece, QuestionOptions as EngineQuestionOptions, SubjectSet } from "./types.js";
+
+/** A piece's context and contextual tuples are those that it was built with, so a question gives only the time. */
+type QuestionOptions = Pick<EngineQuestionOptions, "now">;
 
 /**
  * Answers for one subject from a piece of the graph that a server has built for them. It takes no
@@ -21,8 +24,7 @@ export class PersonalEngine implements Disposable {
 
   /**
    * Whether the subject holds the relation or permit on the object. `undefined` if the piece has
-   * expired or has not enough data, which is no deny. Of the options it takes only `now`: the context
-   * and the contextual tuples are those that the piece was built with.
+   * expired or has not enough data, which is no deny.
    */
   check(set: SubjectSet, options?: QuestionOptions): boolean | undefined {
     return checkInPiece(this.#owner, set, options);

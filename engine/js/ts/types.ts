@@ -58,8 +58,8 @@ export interface Change {
   relation_tuple: Grant | string;
 }
 
-/** OPL, as a string or as bytes; files in any language; or legacy namespaces, which take any relation. */
-export type Model = string | Uint8Array | { namespaces: readonly string[] } | { files: ModelFiles };
+/** OPL, as a string or as the bytes of a file; or legacy namespaces, which take any relation. */
+export type Model = string | Uint8Array | { namespaces: readonly string[] };
 
 /** Each file's text, by a name whose ending gives its language: `.fga`, `.json`, `.zed`, or else OPL. */
 export type ModelFiles = Readonly<Record<string, string | Uint8Array>>;
@@ -242,18 +242,34 @@ export type Reason =
   | { kind: "operand"; claim: number }
   /** An unexpired grant of `tuple`. If its issuer needs a permit, `claim` is about that. */
   | { kind: "granted"; tuple: Tuple; terms: Terms; claim: number | null }
-  /** The same for a grant with a condition, which counts only if that holds. */
-  | { kind: "conditional"; tuple: Tuple; terms: Terms; condition: Evaluation; claim: number | null }
-  /** A condition that the permit names. */
-  | { kind: "condition"; condition: Evaluation }
-  /** The subject is `set` itself, or its object, which the definition takes in without a tuple. */
-  | { kind: "itself"; set: SubjectSet }
   /** A grant of `tuple` that has expired. */
   | { kind: "expired"; tuple: Tuple; terms: Terms }
   /** No tuple in `set` names the subject. */
   | { kind: "not_stored"; set: SubjectSet; within: string }
   /** `set` has no object to traverse to. */
   | { kind: "nothing_to_traverse"; set: SubjectSet; within: string };
+
+/** An {@link Explanation} for any model, also one with conditions or in another language than OPL. */
+export interface FullExplanation extends Omit<Explanation, "claims"> {
+  /** The first is the question. Reasons refer to the others by their positions here. */
+  claims: FullClaim[];
+}
+
+/** A {@link Claim} with reasons of any kind. */
+export interface FullClaim extends Omit<Claim, "reasons"> {
+  /** Enough to show it: one way in, or every way that failed. */
+  reasons: FullReason[];
+}
+
+/** One thing that a {@link FullClaim} rests on. */
+export type FullReason =
+  | Reason
+  /** As `granted`, for a grant with a condition, which counts only if that holds. */
+  | { kind: "conditional"; tuple: Tuple; terms: Terms; condition: Evaluation; claim: number | null }
+  /** A condition that the permit names. */
+  | { kind: "condition"; condition: Evaluation }
+  /** The subject is `set` itself, or its object, which the definition takes in without a tuple. */
+  | { kind: "itself"; set: SubjectSet };
 
 /** A condition, with the values that it saw. */
 export interface Evaluation {

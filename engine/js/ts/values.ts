@@ -92,9 +92,16 @@ export function file(
   throw overLimit(name, limit, limits[limit]);
 }
 
-/** Whether it is an object whose properties are all that it holds, unlike a `Map` or an array. */
+/**
+ * Whether it is a plain object, of any frame. Listing the properties of another, such as a class's
+ * instance or a `Map`, would miss some of what it holds.
+ */
 export function isRecord(value: unknown): value is Fields {
-  return Object.prototype.toString.call(value) === "[object Object]";
+  if (Object.prototype.toString.call(value) !== "[object Object]") return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype === null) return true;
+  // The method tells a frame's `Object.prototype` from an `Object.create(null)` with values to inherit.
+  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, "isPrototypeOf");
 }
 
 export function isFile(value: unknown): value is string | Uint8Array {

@@ -1,6 +1,6 @@
 //! Unpacks grants and a question's circumstances, which `ts/grants.ts` and `ts/request.ts` pack.
 
-use stile_engine::{GrantTerms, Request, Terms, Time, Tuple};
+use stile_engine::{Context, GrantTerms, Request, Terms, Time, Tuple};
 use stile_wire::{Limits, Warnings};
 
 use crate::failure::Failure;
@@ -46,7 +46,11 @@ pub fn unpack_request(
         admit_ids(limits, tuple, &terms).map_err(refused)?;
         request = request.with_tuple(tuple.owned(), terms);
     }
-    Ok(request.with_context(serde_json::from_str(context).map_err(|_| wrong_form())?))
+    Ok(request.with_context(unpack_context(context)?))
+}
+
+pub fn unpack_context(json: &str) -> Result<Context, Failure> {
+    serde_json::from_str(json).map_err(|_| wrong_form())
 }
 
 /// Unpacks the expiry, `extra` and the condition's JSON, each empty if unset, and then the issuer's

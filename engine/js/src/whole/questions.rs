@@ -7,7 +7,7 @@ use stile_wire::Limits;
 use wasm_bindgen::prelude::*;
 
 use super::explanation::explanation_to_js;
-use super::grants::unpack_request;
+use super::grants::{unpack_context, unpack_request};
 use super::handle::Handle;
 use crate::failure::Failure;
 use crate::packed::{time, unpack};
@@ -55,10 +55,12 @@ impl Handle {
         now: f64,
         request: Option<Vec<String>>,
     ) -> Result<Vec<JsValue>, Failure> {
+        let context = request.iter().flatten().next().map(|json| unpack_context(json));
+        let context = context.transpose()?.unwrap_or_default();
         let request = unpack_request(now, request, &self.limits)?;
         let evaluator = self.engine.evaluator(&request)?;
         let explanation = evaluator.explain(&tuple(question, &self.limits)?, &mut self.scratch)?;
-        Ok(explanation_to_js(explanation, &evaluator))
+        Ok(explanation_to_js(explanation, &evaluator, &context))
     }
 
     /// Lists objects. `query` is packed as a tuple, whose object is ignored.
