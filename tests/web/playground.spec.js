@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { deflateSync, inflateSync } from "node:zlib";
 
+import { languageOf } from "../../web/src/playground/analysis/language.ts";
 import { expect, expectAccessible, inspect, MARKUP, PHONE, screenshot, test } from "./support/index.js";
 import { outage } from "./support/sharing.js";
 
@@ -243,10 +244,6 @@ test("what a visitor writes is checked, answered and drawn", async ({ page }) =>
     const chain = `${many(1000, (n) => `Doc:${n}#parents@Doc:${n + 1}`)}\nDoc:1000#viewers@User:ines`;
     await visit(workspace({ model: classes, tuples: chain, question: { object: "Doc:0" } }));
     await page.getByRole("tab", { name: "Ask" }).click();
-    const { answer, choose, picture, results } = await open(
-      page,
-      workspace({ model, tuples, question: { object: "Doc:0" } }),
-    );
 
     await expect(answer).toContainText("Allowed Doc:0");
     await expect(picture.locator("title")).toHaveCount(80);
@@ -286,6 +283,8 @@ test("a model in any language is asked with a context and contextual tuples", as
   await test.step("a grant's condition must fit, and a question must give what it lacks", async () => {
     await tuples.write("shelf:a#editor@user:ines\n  condition smal\nshelf:a#editor@user:zoe\n  condition small {size}");
     await expect(tuples.problems).toHaveText([/line 2 .*did you mean small\?/, /line 4 name the condition/]);
+    await tuples.write('shelf:a#editor@user:ines\n  condition small {"size": 1e999}\n  expires 2130-01-01T00:00:00Z');
+    await expect(tuples.problems).toHaveText([/line 2 .*must be a finite number/]);
     await tuples.write('shelf:a#reader@user:*\nshelf:a#editor@user:ines\n  condition small {"limits": {"#size}": 5}}');
     await field("Object").fill("shelf:a");
     await field("Permit or relation").fill("curator");
@@ -298,13 +297,20 @@ test("a model in any language is asked with a context and contextual tuples", as
     await expect(picture).toContainText("size = -9007199254740993");
   });
 
+  await test.step("an integer is exact up to 64 bits, wherever it stands, and a double beyond", async () => {
+    await field("Context").fill('{"size": 3, "unused": 100000000000000000000}');
+    await expect(picture).toContainText("size = 3");
+    await tuples.write('shelf:a#reader@user:*\nshelf:a#editor@user:ines\n  condition small {"limits": {"#size}": 9007199254740993}}');
+    await expect(picture).toContainText('limits = {"#size}":9007199254740993}');
+  });
+
   await test.step("contextual tuples count, travel in the link, and show as exceptions", async () => {
     await field("Contextual tuples").fill("shelf:a#banned@user:eve\nshelf:a#banned@team:web");
     await expect(answer).toContainText("No answer contextual tuples, line 2: ");
     await field("Contextual tuples").fill("shelf:a#banned@user:eve");
     await field("Permit or relation").fill("reader");
     await choose("List subjects");
-    await expect(answer).toContainText("Every user but 1 and 1 subject");
+    await expect(answer).toContainText("Every user but 1, and 1 subject");
     await expect(results.getByRole("listitem")).toHaveText(["user:*", "user:eve", "user:ines"]);
     await inspect(page, "playground-everyone");
     await press("user:eve");
@@ -409,6 +415,19 @@ test("an answer for now follows the clock past an expiry", async ({ page }) => {
   await expect(answer).toContainText("Allowed");
   await page.clock.setFixedTime("2030-01-31T12:00:00Z");
   await expect(answer).toContainText("Denied");
+
+  await page.getByLabel("Contextual tuples", { exact: true }).fill("Doc:a#viewers@User:ines\n  expires 2030-01-31T13:00:00Z");
+  await expect(answer).toContainText("Allowed");
+  await page.clock.setFixedTime("2030-01-31T13:00:00Z");
+  await expect(answer).toContainText("Denied");
+});
+
+test("a model's language is told at once, whatever breaks its lines", () => {
+  const start = performance.now();
+  for (const lineBreak of ["\r", "\r\n", "\u2028"]) {
+    expect(languageOf(`${lineBreak.repeat(100_000)}\ufeff  type user${lineBreak}`)).toBe("fga");
+  }
+  expect(performance.now() - start).toBeLessThan(5000);
 });
 
 test("one’s own model has no example’s questions, and leaving at once loses none of it", async ({ page }) => {

@@ -110,6 +110,7 @@ export const playground = {
     subjects: (count: number) => plural(count, "# subject", "# subjects"),
     every: (namespace: string, exceptions = 0) =>
       exceptions === 0 ? `Every ${namespace}` : `Every ${namespace} but ${formatNumber(exceptions)}`,
+    together: (parts: string[]) => parts.join(", and "),
     except: "except",
     exceptions: (namespace: string) => `Exceptions among every ${namespace}`,
     choose: "Choose one to see why.",

@@ -88,7 +88,8 @@ function grantsOf(entry: Entry, { admit, admitStrictly }: Validators, problems: 
     }
     whole = { ...whole, ...term };
     const refusal = refusalOf(admit, whole);
-    if (name === "expires" && refusal?.code === "invalid_argument") return refuse(line, playground.badTime);
+    // The engine words a bad time for a programmer.
+    if (refusal && messageOf(refusal).startsWith("`expires_at`")) return refuse(line, playground.badTime);
     if (!refusal) fault = undefined;
     else if (messageOf(refusal) !== fault?.message) fault = { line, message: messageOf(refusal) };
   }

@@ -1,15 +1,18 @@
 // Tells a model's language from its text, so that a pasted model needs no setting and a link needs no field.
 
-import type { Model } from "@stile/engine";
+import type { Model, ModelFiles } from "@stile/engine";
 
 export type Language = "opl" | "fga" | "json" | "zed";
 
-/** A line that only one language has. OPL comes first, since it may have anything outside its classes. */
+/**
+ * A line that only one language has. OPL comes first, since it may have anything outside its classes.
+ * An indent must match no line break, such as `\r`, or a run of them would take quadratic time.
+ */
 const SIGNS: [Language, RegExp][] = [
-  ["opl", /^[^\S\n]*(export )?class\s+\S+\s+implements\b/m],
+  ["opl", /^[ \t\uFEFF]*(export )?class\s+\S+\s+implements\b/m],
   ["json", /^\s*\{\s*"/],
-  ["zed", /^[^\S\n]*((definition|partial)[^\S\n]+[\w/]+\s*\{|caveat[^\S\n]+[\w/]+\s*\(|use[^\S\n]+\w+[^\S\n]*$)/m],
-  ["fga", /^[^\S\n]*(model|(module|type)[^\S\n]+[\w-]+)[^\S\n]*(#.*)?$/m],
+  ["zed", /^[ \t\uFEFF]*((definition|partial)[ \t\uFEFF]+[\w/]+\s*\{|caveat[ \t\uFEFF]+[\w/]+\s*\(|use[ \t\uFEFF]+\w+[ \t\uFEFF]*$)/m],
+  ["fga", /^[ \t\uFEFF]*(model|(module|type)[ \t\uFEFF]+[\w-]+)[ \t\uFEFF]*(#.*)?$/m],
 ];
 
 /** `undefined` while the text has no sign of any language. It is then read as OPL. */
@@ -18,7 +21,7 @@ export function languageOf(model: string): Language | undefined {
 }
 
 /** The engine takes a language from the ending of a file's name. */
-export function modelOf(text: string): Model {
+export function modelOf(text: string): Model | { files: ModelFiles } {
   const language = languageOf(text) ?? "opl";
   return language === "opl" ? text : { files: { [`model.${language}`]: text } };
 }

@@ -1,6 +1,6 @@
 // Draws an explanation: a card for each claim. Reasons that lead to another claim are arrows, and the rest notes.
 
-import type { Claim, Evaluation, Explanation, Reason, Terms } from "@stile/engine";
+import type { Evaluation, FullClaim, FullExplanation, FullReason, Terms } from "@stile/engine";
 
 import { playground } from "../../text/playground.ts";
 import { valueText } from "../analysis/context.ts";
@@ -10,7 +10,7 @@ import { type Arrow, type Card, type Drawing, MAX_ARROWS, nearest } from "./draw
 const words = playground.explanation;
 const MAX_NOTES = 8;
 
-export function drawExplanation({ claims }: Explanation): Drawing {
+export function drawExplanation({ claims }: FullExplanation): Drawing {
   const steps = (from: number) =>
     (claims[from]?.reasons ?? []).flatMap((reason) =>
       "claim" in reason && reason.claim !== null ? { from, to: reason.claim, reason } : [],
@@ -26,7 +26,7 @@ export function drawExplanation({ claims }: Explanation): Drawing {
   return { direction: "TB", cards, arrows, start: "0", isCut: isCut || drawn.length > MAX_ARROWS };
 }
 
-function card(claim: Claim, position: number): Card {
+function card(claim: FullClaim, position: number): Card {
   const { set, subject, part, logic, holds, reasons, truncated } = claim;
   const isNamed = !part && logic !== "any_grant";
   // Whole reasons are compared, because two conditions may have a value in common.
@@ -42,7 +42,7 @@ function card(claim: Claim, position: number): Card {
   return { id: String(position), title, notes, tone: holds ? "holds" : "fails" };
 }
 
-function factsOf(reason: Reason): string[] {
+function factsOf(reason: FullReason): string[] {
   switch (reason.kind) {
     case "stored":
       return [marked(true, tupleText(reason.tuple))];
@@ -76,7 +76,7 @@ function expiryOf({ expires_at }: Terms): string[] {
   return expires_at === undefined ? [] : [marked(true, words.expires(expires_at))];
 }
 
-function labelOf(reason: Reason): { label?: string } {
+function labelOf(reason: FullReason): { label?: string } {
   if (reason.kind === "followed") return { label: reason.tuple.relation };
   return reason.kind === "granted" || reason.kind === "conditional" ? { label: words.issuer } : {};
 }

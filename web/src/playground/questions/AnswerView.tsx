@@ -1,9 +1,8 @@
-import type { Explanation } from "@stile/engine";
+import type { FullExplanation, Grant } from "@stile/engine";
 import { CircleAlert, CircleCheck, CircleHelp, CircleX, List } from "lucide-react";
 import { type ReactNode, useDeferredValue, useMemo, useRef } from "react";
 import { Button } from "react-aria-components";
 
-import * as text from "../../text/index.ts";
 import { playground } from "../../text/playground.ts";
 import type { LoadedEngine } from "../analysis/analyse.ts";
 import { Prose } from "../controls/Prose.tsx";
@@ -11,11 +10,13 @@ import { drawExplanation } from "../pictures/ofExplanation.ts";
 import { Viewer } from "../pictures/Viewer.tsx";
 import type { Question } from "../workspace/workspace.ts";
 import { type Answer, ask, type Entry } from "./ask.ts";
+import { optionsOf } from "./options.ts";
 import { useExpiredCount } from "./useExpiredCount.ts";
 import styles from "./Questions.module.css";
 
 const words = playground;
 const MAX_LISTED = 500;
+const NO_GRANTS: Grant[] = [];
 
 interface Props {
   loaded: LoadedEngine;
@@ -25,9 +26,11 @@ interface Props {
 
 export function AnswerView({ loaded: { engine, grants }, question: typed, onAsk }: Props): ReactNode {
   const question = useDeferredValue(typed);
-  const expired = useExpiredCount(grants);
+  const options = useMemo(() => optionsOf(engine, question), [engine, question]);
+  const contextual = typeof options === "string" ? NO_GRANTS : options.contextualTuples;
+  const expired = useExpiredCount(grants) + useExpiredCount(contextual);
   // The engine reads the clock, so the question is asked again whenever a grant expires.
-  const answer = useMemo(() => ({ ...ask(engine, question), expired }), [engine, question, expired]);
+  const answer = useMemo(() => ({ ...ask(engine, question, options), expired }), [engine, question, options, expired]);
   const { Icon, tone, title, detail } = headline(answer, question);
   const status = useRef<HTMLDivElement>(null);
 
@@ -82,7 +85,7 @@ function Entries({ label, entries, onChoose }: EntriesProps): ReactNode {
   );
 }
 
-function ExplanationPicture({ explanation }: { explanation: Explanation }): ReactNode {
+function ExplanationPicture({ explanation }: { explanation: FullExplanation }): ReactNode {
   const drawing = useMemo(() => drawExplanation(explanation), [explanation]);
   const { picture, cut } = words.explanation;
   return <Viewer name={picture} drawing={drawing} description={explanation.text} cutNote={cut} />;
@@ -101,7 +104,7 @@ function headline(answer: Answer, { kind, object, relation, subject }: Question)
       const counted = kind === "objects" ? words.answer.objects(entries.length) : words.answer.subjects(entries.length);
       const parts = everyone.map(({ namespace, except }) => words.answer.every(namespace, except.length));
       if (entries.length > 0 || everyone.length === 0) parts.push(counted);
-      const title = text.formatList(parts);
+      const title = words.answer.together(parts);
       const longest = Math.max(entries.length, ...everyone.map(({ except }) => except.length || 1));
       const notes = [longest > MAX_LISTED && words.answer.firstOf(MAX_LISTED), longest > 0 && words.answer.choose];
       return { Icon: List, title, detail: notes.filter(Boolean).join(" ") };

@@ -1,12 +1,11 @@
 // Puts a question, as it was typed, to the engine.
 
-import { type Engine, type Explanation, type QuestionOptions, StileError } from "@stile/engine";
+import { type Engine, type FullExplanation, type QuestionOptions, StileError } from "@stile/engine";
 
 import { playground } from "../../text/playground.ts";
 import { parseSet, parseSubject, subjectText } from "../analysis/notation.ts";
 import { attempt } from "../analysis/problem.ts";
 import type { Question } from "../workspace/workspace.ts";
-import { optionsOf } from "./options.ts";
 
 /** An object or a subject in a list, with the check that explains it. */
 export interface Entry {
@@ -22,15 +21,15 @@ export interface Everyone {
 }
 
 export type Answer =
-  | { kind: "explanation"; explanation: Explanation }
+  | { kind: "explanation"; explanation: FullExplanation }
   | { kind: "list"; entries: Entry[]; everyone: Everyone[] }
   /** Something is still to be typed. */
   | { kind: "incomplete"; message: string }
   /** Neither an allow nor a deny. */
   | { kind: "failure"; message: string };
 
-export function ask(engine: Engine, question: Question): Answer {
-  const options = optionsOf(engine, question);
+/** `options` is what `optionsOf` made of the question. */
+export function ask(engine: Engine, question: Question, options: QuestionOptions | string): Answer {
   if (typeof options === "string") return { kind: "failure", message: options };
   const answer = attempt(() => answerOf(engine, question, options));
   if (!(answer instanceof StileError)) return answer;
@@ -77,6 +76,6 @@ function answerOf(engine: Engine, question: Question, options: QuestionOptions):
   }
 
   if (!subject) return incomplete(needs.subject);
-  const explanation = engine.explain({ ...object, relation, ...subject }, options);
+  const explanation = engine.explainFully({ ...object, relation, ...subject }, options);
   return { kind: "explanation", explanation };
 }
