@@ -4,9 +4,8 @@ use alloc::vec::Vec;
 
 use once_cell::race::OnceBox;
 
-use crate::check::{CheckError, Environment, Scratch};
+use crate::check::{CheckError, ContextualTuples, Environment, Scratch};
 use crate::checker::Checker;
-use crate::contextual::ContextualTuples;
 use crate::engine::Engine;
 use crate::expand::Tree;
 use crate::explain::Explanation;
@@ -47,7 +46,7 @@ impl Engine {
     pub fn evaluator<'a>(&'a self, request: &'a Request) -> Result<Evaluator<'a>, CheckError> {
         Ok(Evaluator {
             stored: self,
-            contextual: self.admit_contextual(request)?,
+            contextual: self.admit_contextual(request.tuples())?,
             overlay: OnceBox::new(),
             environment: request.environment(),
         })

@@ -15,7 +15,6 @@ mod cel;
 mod check;
 mod checker;
 mod context;
-mod contextual;
 mod cow;
 mod diagnostics;
 mod engine;

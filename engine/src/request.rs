@@ -1,12 +1,14 @@
 //! What comes with a question beside its tuple: the time, a context and contextual tuples.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::check::Environment;
+use crate::check::{CheckError, Environment, MAX_CONTEXTUAL_TUPLES};
 use crate::context::Context;
+use crate::engine::Engine;
 use crate::tuple::{GrantTerms, Time, Tuple};
 
-/// The circumstances of one or more questions. See [`Engine::evaluator`](crate::Engine::evaluator).
+/// The circumstances of one or more questions. See [`Engine::evaluator`].
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub struct Request {
     now: Time,
@@ -16,7 +18,7 @@ pub struct Request {
 
 impl Request {
     /// The most contextual tuples that a request may have.
-    pub const MAX_TUPLES: usize = 256;
+    pub const MAX_TUPLES: usize = MAX_CONTEXTUAL_TUPLES;
 
     /// A request with no context and no contextual tuple. `now` only decides which grants have
     /// expired: a condition reads the time from the context, like any other value.
@@ -44,5 +46,12 @@ impl Request {
 
     pub(crate) fn environment(&self) -> Environment<'_> {
         Environment { now: self.now, context: &self.context }
+    }
+}
+
+impl Engine {
+    /// This engine with the request's contextual tuples, or `None` if it has none.
+    pub(crate) fn overlay(&self, request: &Request) -> Result<Option<Box<Self>>, CheckError> {
+        Ok(self.admit_contextual(&request.tuples)?.map(|tuples| tuples.overlay()))
     }
 }

@@ -7,11 +7,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Environment, Goal, Scratch};
-use crate::contextual::ContextualTuples;
+use super::{ContextualTuples, Environment, Goal, Scratch};
 use crate::engine::Engine;
-use crate::graph::{NodeId, SubjectKey, TupleKey};
-use crate::rules::{Action, Body, InForce, RuleId, Rules, Union};
+use crate::graph::{Edge, Edges, NodeId, SubjectKey, TupleKey};
+use crate::rules::{Action, Body, InForce, RuleId, Rules, Step, Union};
 use crate::tuple::Tuple;
 
 /// How many goals the fast path may queue, repeats included. It bounds the work lost by giving up.
@@ -19,8 +18,8 @@ const MAX_GOALS: usize = 128;
 /// The same bound for the steps spent on grants with terms, and on their conditions.
 const MAX_TERMS_STEPS: usize = 512;
 
-/// The goals found so far, in the order in which they are tried.
-type Queue = ArrayVec<(NodeId, RuleId), MAX_GOALS>;
+/// The goals found so far, each with its object's edges, in the order in which they are tried.
+type Queue<'a> = ArrayVec<(NodeId, RuleId, &'a Edges), MAX_GOALS>;
 
 impl Engine {
     /// Whether `goal` holds for `subject` in the whole graph, or `None` if the search must decide.
@@ -36,8 +35,8 @@ impl Engine {
 
     /// As [`Self::fast_path`], with contextual tuples beside the graph. It gives up on an object
     /// that only they mention, which has no node to stand for it.
-    pub(crate) fn contextual_fast_path(
-        &self,
+    pub(crate) fn contextual_fast_path<'a>(
+        &'a self,
         question: Tuple<&str>,
         contextual: &ContextualTuples<'_>,
         environment: Environment<'_>,
@@ -48,7 +47,7 @@ impl Engine {
         if goal.object == NodeId::ABSENT {
             return None;
         }
-        let read_contextual = |object, union: &Union, queue: &mut Queue| {
+        let read_contextual = |object, union: &Union, queue: &mut Queue<'a>| {
             for &(shape, run) in &runs {
                 for step in union.steps_for(shape) {
                     // A step's shape has the union's namespace, so the id alone tells the object.
@@ -60,7 +59,7 @@ impl Engine {
                             Action::Everyone(kind) if kind == subject.kind => return Some(true),
                             Action::Match(_) | Action::Everyone(_) => {}
                             Action::Enter(rule) => {
-                                queue.try_push((self.graph.subject_key(given)?.node, rule)).ok()?;
+                                self.enqueue(self.graph.subject_key(given)?.node, rule, queue)?;
                             }
                         }
                     }
@@ -74,62 +73,66 @@ impl Engine {
     /// `read_contextual` does for tuples outside the graph what this does for those in it: it says
     /// whether one of them grants a union on an object, and queues the goals that they lead to.
     #[inline]
-    fn breadth_first(
-        &self,
+    fn breadth_first<'a>(
+        &'a self,
         rules: &Rules,
         goal: Goal,
         subject: SubjectKey,
         environment: Environment<'_>,
         scratch: &mut Scratch,
-        read_contextual: impl Fn(NodeId, &Union, &mut Queue) -> Option<bool>,
+        read_contextual: impl Fn(NodeId, &Union, &mut Queue<'a>) -> Option<bool>,
     ) -> Option<bool> {
         if self.budget < MAX_GOALS + MAX_TERMS_STEPS {
             return None;
         }
         let mut queue = Queue::new();
-        queue.push((goal.object, goal.rule));
+        self.enqueue(goal.object, goal.rule, &mut queue)?;
         let mut steps_left = MAX_TERMS_STEPS;
         let mut tried = 0;
         let mut holds = false;
-        'goals: while let Some(&(object, rule)) = queue.get(tried) {
+        while let Some(&(object, rule, edges)) = queue.get(tried) {
             tried += 1;
             let Body::Any(union) = &rules[rule].body else { return None };
             if union.is_own_set(object, subject) || read_contextual(object, union, &mut queue)? {
                 holds = true;
                 break;
             }
-            for (step, run) in union.steps_over(&self.graph.nodes.outgoing[object]) {
-                let mut counts = |node| match step.guard {
-                    None => Some(true),
-                    Some(guard) => {
-                        let tuple_key = TupleKey { object, shape: step.shape, subject: node };
-                        self.is_plainly_in_force(
-                            rules,
-                            guard,
-                            tuple_key,
-                            environment,
-                            &mut steps_left,
-                        )
+            let mut follow = |step: &Step, node| {
+                if let Some(guard) = step.guard {
+                    let tuple_key = TupleKey { object, shape: step.shape, subject: node };
+                    if !self.is_plainly_in_force(
+                        rules,
+                        guard,
+                        tuple_key,
+                        environment,
+                        &mut steps_left,
+                    )? {
+                        return Some(false);
                     }
-                };
-                if let Action::Enter(rule) = step.action {
-                    for edge in run {
-                        if counts(edge.node)? {
-                            queue.try_push((edge.node, rule)).ok()?;
-                            self.graph.nodes.prefetch_outgoing(edge.node);
-                        }
-                    }
-                } else if let Some(node) = step.action.matched(subject, &run)
-                    && counts(node)?
-                {
-                    holds = true;
-                    break 'goals;
                 }
+                let Action::Enter(rule) = step.action else { return Some(true) };
+                self.enqueue(node, rule, &mut queue)?;
+                Some(false)
+            };
+            holds = match edges.as_few() {
+                Some(edges) => follow_each(&union.steps, edges, subject, &mut follow)?,
+                None => follow_runs(union, edges, subject, &mut follow)?,
+            };
+            if holds {
+                break;
             }
-            union.operands.iter().try_for_each(|&rule| queue.try_push((object, rule))).ok()?;
+            for &operand in &union.operands {
+                queue.try_push((object, operand, edges)).ok()?;
+            }
         }
         scratch.steps = scratch.steps.saturating_add(queue.len() + MAX_TERMS_STEPS - steps_left);
         Some(holds)
+    }
+
+    /// `None` if the queue is full.
+    #[inline(always)]
+    fn enqueue<'a>(&'a self, object: NodeId, rule: RuleId, queue: &mut Queue<'a>) -> Option<()> {
+        queue.try_push((object, rule, self.graph.nodes.prefetch_outgoing(object))).ok()
     }
 
     /// Whether the tuple that `guard` is about is in force, or `None` if the search must decide.
@@ -161,4 +164,59 @@ impl Engine {
         }
         Some(false)
     }
+}
+
+/// Calls `follow` on each edge that a step enters or that matches `subject`, until one grants. It
+/// merges the two sorted lists, which for a few edges is faster than seeking each step's run.
+#[inline(always)]
+fn follow_each(
+    mut steps: &[Step],
+    edges: &[Edge],
+    subject: SubjectKey,
+    follow: &mut impl FnMut(&Step, NodeId) -> Option<bool>,
+) -> Option<bool> {
+    for edge in edges {
+        while let [step, later @ ..] = steps
+            && step.shape < edge.shape
+        {
+            steps = later;
+        }
+        let mut of_shape = steps;
+        while let [step, later @ ..] = of_shape
+            && step.shape == edge.shape
+        {
+            let applies = match step.action {
+                Action::Match(kind) => edge.node == subject.node && kind == subject.kind,
+                Action::Everyone(kind) => kind == subject.kind,
+                Action::Enter(_) => true,
+            };
+            if applies && follow(step, edge.node)? {
+                return Some(true);
+            }
+            of_shape = later;
+        }
+    }
+    Some(false)
+}
+
+/// As [`follow_each`], but it finds the subject among any number of edges in logarithmic time.
+#[inline(always)]
+fn follow_runs(
+    union: &Union,
+    edges: &Edges,
+    subject: SubjectKey,
+    follow: &mut impl FnMut(&Step, NodeId) -> Option<bool>,
+) -> Option<bool> {
+    for (step, run) in union.steps_over(edges) {
+        if let Action::Enter(_) = step.action {
+            for edge in run {
+                follow(step, edge.node)?;
+            }
+        } else if let Some(node) = step.action.matched(subject, &run)
+            && follow(step, node)?
+        {
+            return Some(true);
+        }
+    }
+    Some(false)
 }

@@ -7,6 +7,7 @@
 //! that.
 
 mod conditions;
+mod contextual;
 mod cycle;
 mod entry;
 mod fast_path;
@@ -21,6 +22,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 
+pub(crate) use contextual::{ContextualTuples, MAX_CONTEXTUAL_TUPLES};
 pub use scratch::Scratch;
 pub(crate) use search::Search;
 

@@ -9,6 +9,7 @@ use crate::cow::{CowSet, Cursor};
 
 /// Most objects have an owner, a parent and at most one share, which fit without an allocation.
 const MAX_INLINE: usize = 3;
+const FEW: usize = 12;
 /// Changing one edge costs about as much as rebuilding this many.
 const REBUILD_RATIO: usize = 32;
 
@@ -50,6 +51,12 @@ impl Edges {
             Self::Inline(edges) => Cursor::over(edges),
             Self::Shared(edges) => edges.cursor(),
         }
+    }
+
+    /// All the edges, if reading through them costs less than searching them.
+    #[inline(always)]
+    pub(crate) fn as_few(&self) -> Option<&[Edge]> {
+        self.iter().as_slice().filter(|edges| edges.len() <= FEW)
     }
 
     pub(super) fn len(&self) -> usize {

@@ -93,8 +93,19 @@ impl Nodes {
         subject: (Name, &str),
     ) -> [Option<NodeId>; 2] {
         let hashes = (self.key_hash(object), self.key_hash(subject));
-        self.prefetch([hashes.0, hashes.1].into_iter());
-        [self.find_at(hashes.0, object), self.find_at(hashes.1, subject)]
+        self.index[hashes.1.shard].prefetch(hashes.1.hash);
+        let candidates = [self.first_candidate(hashes.0), self.first_candidate(hashes.1)];
+        let keys = [&self.keys[candidates[0]], &self.keys[candidates[1]]];
+        self.prefetch_outgoing(candidates[0]);
+        keys[1].prefetch();
+        let confirm = |candidate: NodeId, found: &NodeKey, key_hash, key| {
+            let is_right = candidate != NodeId::ABSENT && found.parts() == key;
+            if is_right { Some(candidate) } else { self.find_at(key_hash, key) }
+        };
+        [
+            confirm(candidates[0], keys[0], hashes.0, object),
+            confirm(candidates[1], keys[1], hashes.1, subject),
+        ]
     }
 
     pub(crate) fn intern(&mut self, namespace: Name, id: &str) -> NodeId {
@@ -119,7 +130,7 @@ impl Nodes {
     /// Prefetches what lookups of these keys will read.
     pub(super) fn prefetch(&self, hashes: impl Iterator<Item = KeyHash> + Clone) {
         hashes.clone().for_each(|key_hash| self.index[key_hash.shard].prefetch(key_hash.hash));
-        for node in hashes.filter_map(|key_hash| self.first_candidate(key_hash)) {
+        for node in hashes.map(|key_hash| self.first_candidate(key_hash)) {
             self.prefetch_outgoing(node);
             self.keys[node].prefetch();
         }
@@ -127,8 +138,10 @@ impl Nodes {
 
     /// Starts to load a node's outgoing edges, so that the cache miss overlaps with other work.
     #[inline]
-    pub(crate) fn prefetch_outgoing(&self, node: NodeId) {
-        black_box(mem::discriminant(&self.outgoing[node]));
+    pub(crate) fn prefetch_outgoing(&self, node: NodeId) -> &Edges {
+        let edges = &self.outgoing[node];
+        black_box(mem::discriminant(edges));
+        edges
     }
 
     pub(crate) fn pin(&mut self, node: NodeId) {
@@ -162,11 +175,10 @@ impl Nodes {
         self.index[shard].nodes()
     }
 
-    /// The first node with this hash. It is nearly always the right one, which is enough to
-    /// prefetch.
+    /// The first node with this hash, or `ABSENT`. It is nearly always the right one.
     #[inline]
-    fn first_candidate(&self, KeyHash { shard, hash }: KeyHash) -> Option<NodeId> {
-        self.index[shard].candidates(hash).next()
+    fn first_candidate(&self, KeyHash { shard, hash }: KeyHash) -> NodeId {
+        self.index[shard].candidates(hash).next().unwrap_or(NodeId::ABSENT)
     }
 
     #[inline]

@@ -35,16 +35,13 @@ impl<'a> Tuple<&'a str> {
     ///
     /// Whatever follows the subject becomes part of it. [`Self::parse_line`] guards against that.
     pub fn parse(text: &'a str) -> Result<Self, TupleTextError> {
-        let namespaced = text
-            .split_once(':')
+        let namespaced = split_at(text, b':')
             .ok_or(TupleTextError::MissingNamespace)
             .and_then(|(namespace, rest)| Self::parse_within(namespace, rest, Subject::parse));
-        match (namespaced, text.split_once('#')) {
-            (Err(_), Some((object, _))) if !object.contains(':') => {
-                Self::parse_within("", text, Subject::parse_without_namespace)
-            }
-            (outcome, _) => outcome,
+        if namespaced.is_err() && split_at(text, b'#').is_some_and(|(it, _)| !it.contains(':')) {
+            return Self::parse_within("", text, Subject::parse_without_namespace);
         }
+        namespaced
     }
 
     /// Reads one line of a tuple file: trimmed, and `None` if it is blank or starts with `//`.
@@ -69,8 +66,8 @@ impl<'a> Tuple<&'a str> {
         rest: &'a str,
         parse_subject: fn(&'a str) -> Result<Subject<&'a str>, TupleTextError>,
     ) -> Result<Self, TupleTextError> {
-        let (object, rest) = rest.split_once('#').ok_or(TupleTextError::MissingRelation)?;
-        let (relation, subject) = rest.split_once('@').ok_or(TupleTextError::MissingSubject)?;
+        let (object, rest) = split_at(rest, b'#').ok_or(TupleTextError::MissingRelation)?;
+        let (relation, subject) = split_at(rest, b'@').ok_or(TupleTextError::MissingSubject)?;
         let subject = parse_subject(subject.trim_matches(['(', ')']))?;
         Ok(Self { namespace, object, relation, subject })
     }
@@ -86,7 +83,7 @@ impl<S: AsRef<str>> Tuple<S> {
 
 impl<'a> Subject<&'a str> {
     fn parse(text: &'a str) -> Result<Self, TupleTextError> {
-        if !text.contains(':') {
+        if split_at(text, b':').is_none() {
             return Ok(Self::Id(text));
         }
         SubjectSet::parse(text).map(Self::Set).map_err(|_| TupleTextError::MissingSubjectNamespace)
@@ -104,10 +101,16 @@ impl<'a> Subject<&'a str> {
 
 impl<'a> SubjectSet<&'a str> {
     fn parse(text: &'a str) -> Result<Self, TupleTextError> {
-        let (object, relation) = text.split_once('#').unwrap_or((text, ""));
-        let (namespace, object) = object.split_once(':').ok_or(TupleTextError::MissingNamespace)?;
+        let (object, relation) = split_at(text, b'#').unwrap_or((text, ""));
+        let (namespace, object) = split_at(object, b':').ok_or(TupleTextError::MissingNamespace)?;
         Ok(Self { namespace, object, relation })
     }
+}
+
+/// `split_once` at an ASCII character. On text as short as a tuple's a plain loop is faster.
+fn split_at(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let position = text.as_bytes().iter().position(|&byte| byte == separator)?;
+    Some((text.get(..position)?, text.get(position + 1..)?))
 }
 
 impl FromStr for Tuple {

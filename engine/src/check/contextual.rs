@@ -8,12 +8,13 @@ use alloc::string::ToString;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::check::CheckError;
+use super::CheckError;
 use crate::engine::Engine;
 use crate::graph::{Kind, Shape, ShapeId, Vocabulary};
-use crate::request::Request;
 use crate::rules::{DeclaredShapes, Rules};
 use crate::tuple::{GrantTerms, Subject, Tuple, WILDCARD};
+
+pub(crate) const MAX_CONTEXTUAL_TUPLES: usize = 256;
 
 type Grant = (Tuple, GrantTerms);
 
@@ -23,24 +24,23 @@ pub(crate) struct ContextualTuples<'a> {
     grants: &'a [Grant],
     /// The stored engine's, extended with every declared shape.
     vocabulary: &'a Vocabulary,
-    pub(crate) rules: &'a Arc<Rules>,
+    pub(super) rules: &'a Arc<Rules>,
 }
 
 /// Contextual tuples of one shape, without terms.
-pub(crate) type PlainRun<'a> = (ShapeId, &'a [Grant]);
+pub(super) type PlainRun<'a> = (ShapeId, &'a [Grant]);
 
 impl Engine {
-    /// Checks the request's contextual tuples against the model. `None` if it has none.
+    /// Checks contextual tuples against the model. `None` if there are none.
     pub(crate) fn admit_contextual<'a>(
         &'a self,
-        request: &'a Request,
+        grants: &'a [Grant],
     ) -> Result<Option<ContextualTuples<'a>>, CheckError> {
-        let grants = request.tuples();
         if grants.is_empty() {
             return Ok(None);
         }
-        if grants.len() > Request::MAX_TUPLES {
-            return Err(CheckError::TooManyContextualTuples { limit: Request::MAX_TUPLES });
+        if grants.len() > MAX_CONTEXTUAL_TUPLES {
+            return Err(CheckError::TooManyContextualTuples { limit: MAX_CONTEXTUAL_TUPLES });
         }
         for (tuple, terms) in grants.chunk_by(differ_only_in_ids).filter_map(<[_]>::first) {
             self.model.admit_contextual(tuple.borrowed(), terms).map_err(|misfit| {
@@ -58,11 +58,6 @@ impl Engine {
             (vocabulary, rules)
         };
         Ok(Some(ContextualTuples { stored: self, grants, vocabulary, rules }))
-    }
-
-    /// This engine with the request's contextual tuples, or `None` if it has none.
-    pub(crate) fn overlay(&self, request: &Request) -> Result<Option<Box<Self>>, CheckError> {
-        Ok(self.admit_contextual(request)?.map(|tuples| tuples.overlay()))
     }
 }
 
@@ -85,7 +80,7 @@ impl<'a> ContextualTuples<'a> {
     }
 
     /// The tuples by shape. `None` if one has terms, or a shape that the rules are not bound to.
-    pub(crate) fn plain_runs(&self) -> Option<Vec<PlainRun<'a>>> {
+    pub(super) fn plain_runs(&self) -> Option<Vec<PlainRun<'a>>> {
         let runs = self.grants.chunk_by(differ_only_in_ids);
         runs.map(|run| Some((self.plain_shape(run.first()?)?, run))).collect()
     }
