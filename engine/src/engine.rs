@@ -8,6 +8,7 @@ use once_cell::race::OnceBox;
 use crate::graph::{Graph, Kind, Name};
 use crate::model::Model;
 use crate::rules::{DeclaredShapes, RuleId, Rules};
+use crate::sort::sort_long;
 use crate::tuple::{Filter, GrantTerms, Subject, SubjectSet, Terms, TermsRef, Time, Tuple};
 
 /// A model and every tuple, ready to answer.
@@ -154,7 +155,7 @@ impl Engine {
         let tuple_keys = self.graph.keys_of(tuple.borrowed());
         let mut grants: Vec<_> =
             tuple_keys.flat_map(|tuple_key| self.graph.terms_of(tuple_key)).collect();
-        grants.sort_unstable();
+        sort_long(&mut grants);
         grants
     }
 

@@ -10,7 +10,7 @@ use crate::engine::Engine;
 use crate::graph::{NodeId, SubjectKey, TupleKey};
 use crate::model::{Expr, Language, Member, SubjectType};
 use crate::rules::{counts, tuple_type};
-use crate::sort::sort_by;
+use crate::sort::{sort_by, sorted};
 use crate::tuple::{Subject, SubjectSet, Time};
 
 /// Trees are built, printed and parsed by recursion, so none is nested deeper than this.
@@ -361,11 +361,4 @@ impl Tree {
     fn finished(self) -> Self {
         if self.children.is_empty() { Self { kind: TreeKind::Leaf, ..self } } else { self }
     }
-}
-
-fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<_> = items.collect();
-    sort_by(&mut items, T::cmp);
-    items.dedup();
-    items
 }

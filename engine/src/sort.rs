@@ -14,6 +14,14 @@ pub(crate) fn sort_by<T>(items: &mut Vec<T>, compare: impl Fn(&T, &T) -> Orderin
     items.extend(order.into_iter().filter_map(|position| unsorted.get_mut(position)?.take()));
 }
 
+/// The items in order, each once.
+pub(crate) fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<_> = items.collect();
+    sort_by(&mut items, T::cmp);
+    items.dedup();
+    items
+}
+
 /// Sorts a list that may be long: with the standard sort natively, and the shared one in WASM.
 pub(crate) fn sort_long<T: Ord>(items: &mut Vec<T>) {
     if cfg!(target_family = "wasm") { sort_by(items, T::cmp) } else { items.sort_unstable() }

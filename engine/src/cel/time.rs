@@ -1,18 +1,17 @@
 //! Timestamps and durations, with the ranges and spellings that they have in cel-go.
 //!
 //! jiff does the calendar. Its own timestamps end a day before CEL's, and its parsers take more than
-//! RFC 3339 and less than Go's durations, so the text is read here.
+//! RFC 3339 and less than Go's durations, so instants are kept and read here.
 
 use alloc::format;
 use alloc::string::String;
 
-use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime};
+use jiff_core::civil::{Date, UnixEpochDay};
 
-const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 /// The years 1 to 9999, in seconds since the epoch.
-const EARLIEST: SignedDuration = SignedDuration::from_secs(-62_135_596_800);
-const LATEST: SignedDuration = SignedDuration::new(253_402_300_799, 999_999_999);
+const EARLIEST: i64 = -62_135_596_800;
+const LATEST: i64 = 253_402_300_799;
+const SECONDS_IN_DAY: i64 = 24 * 60 * 60;
 
 const MILLISECOND: i64 = 1_000_000;
 const SECOND: i64 = 1_000 * MILLISECOND;
@@ -21,7 +20,11 @@ const HOUR: i64 = 60 * MINUTE;
 
 /// The time since the Unix epoch.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-pub(super) struct Timestamp(SignedDuration);
+pub(super) struct Timestamp {
+    seconds: i64,
+    /// Less than a second, and never negative.
+    nanoseconds: i64,
+}
 
 /// Nanoseconds, so up to 292 years either way.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -47,12 +50,14 @@ pub(super) enum Part {
 }
 
 impl Timestamp {
-    fn new(since_epoch: SignedDuration) -> Option<Self> {
-        (EARLIEST..=LATEST).contains(&since_epoch).then_some(Self(since_epoch))
+    fn new(seconds: i64, nanoseconds: i64) -> Option<Self> {
+        let seconds = seconds.checked_add(nanoseconds.div_euclid(SECOND))?;
+        let nanoseconds = nanoseconds.rem_euclid(SECOND);
+        (EARLIEST..=LATEST).contains(&seconds).then_some(Self { seconds, nanoseconds })
     }
 
     pub(super) fn from_seconds(seconds: i64) -> Option<Self> {
-        Self::new(SignedDuration::from_secs(seconds))
+        Self::new(seconds, 0)
     }
 
     /// Reads RFC 3339: `2026-01-31T09:30:00.5+01:00`.
@@ -78,60 +83,65 @@ impl Timestamp {
             [b'+' | b'-', ..] => Offset::numeric(zone)?,
             _ => return None,
         };
-        let seconds = date.duration_since(EPOCH.date()).as_secs() + seconds_of_day - offset.0;
-        Self::new(SignedDuration::new(seconds, i32::try_from(nanoseconds).ok()?))
+        let days = i64::from(date.to_unix_epoch_day().day());
+        Self::new(days * SECONDS_IN_DAY + seconds_of_day - offset.0, nanoseconds)
     }
 
     /// Whether it is the start of the year 1, which is Go's zero time.
     pub(super) fn is_earliest(self) -> bool {
-        self.0 == EARLIEST
+        self == Self { seconds: EARLIEST, nanoseconds: 0 }
     }
 
     /// Whole seconds since the epoch, rounded down.
     pub(super) fn seconds(self) -> i64 {
-        self.0.as_secs() - i64::from(self.0.subsec_nanos() < 0)
+        self.seconds
     }
 
-    pub(super) fn checked_add(self, duration: Duration) -> Option<Self> {
-        Self::new(self.0.checked_add(SignedDuration::from_nanos(duration.0))?)
+    pub(super) fn checked_add(self, Duration(length): Duration) -> Option<Self> {
+        Self::new(self.seconds + length / SECOND, self.nanoseconds + length % SECOND)
     }
 
-    pub(super) fn checked_sub(self, duration: Duration) -> Option<Self> {
-        Self::new(self.0.checked_sub(SignedDuration::from_nanos(duration.0))?)
+    pub(super) fn checked_sub(self, Duration(length): Duration) -> Option<Self> {
+        Self::new(self.seconds - length / SECOND, self.nanoseconds - length % SECOND)
     }
 
     pub(super) fn since(self, earlier: Self) -> Option<Duration> {
-        self.0.checked_sub(earlier.0)?.as_nanos().try_into().ok().map(Duration)
+        let whole = i128::from(self.seconds - earlier.seconds) * i128::from(SECOND);
+        let length = whole + i128::from(self.nanoseconds - earlier.nanoseconds);
+        length.try_into().ok().map(Duration)
     }
 
     /// Months and days count from 0, except in `Date`. The week starts on Sunday.
     pub(super) fn part(self, part: Part, zone: Offset) -> Option<i64> {
-        let local = self.in_zone(zone)?;
+        let (date, [hours, minutes, seconds]) = self.in_zone(zone)?;
         Some(match part {
-            Part::FullYear => local.year().into(),
-            Part::Month => (local.month() - 1).into(),
-            Part::Date => local.day().into(),
-            Part::DayOfMonth => (local.day() - 1).into(),
-            Part::DayOfWeek => local.weekday().to_sunday_zero_offset().into(),
-            Part::DayOfYear => (local.day_of_year() - 1).into(),
-            Part::Hours => local.hour().into(),
-            Part::Minutes => local.minute().into(),
-            Part::Seconds => local.second().into(),
-            Part::Milliseconds => local.millisecond().into(),
+            Part::FullYear => date.year().into(),
+            Part::Month => (date.month() - 1).into(),
+            Part::Date => date.day().into(),
+            Part::DayOfMonth => (date.day() - 1).into(),
+            Part::DayOfWeek => date.weekday().to_sunday_zero_offset().into(),
+            Part::DayOfYear => (date.day_of_year() - 1).into(),
+            Part::Hours => hours,
+            Part::Minutes => minutes,
+            Part::Seconds => seconds,
+            Part::Milliseconds => self.nanoseconds / MILLISECOND,
         })
     }
 
     /// RFC 3339, in UTC.
     pub(super) fn to_text(self) -> Option<String> {
-        let utc = self.in_zone(Offset::default())?;
-        let (year, month, day) = (utc.year(), utc.month(), utc.day());
-        let (hour, minute, second) = (utc.hour(), utc.minute(), utc.second());
-        let fraction = fraction_text(utc.subsec_nanosecond().into());
+        let (date, [hour, minute, second]) = self.in_zone(Offset::default())?;
+        let (year, month, day) = (date.year(), date.month(), date.day());
+        let fraction = fraction_text(self.nanoseconds);
         Some(format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}{fraction}Z"))
     }
 
-    fn in_zone(self, zone: Offset) -> Option<DateTime> {
-        EPOCH.checked_add(self.0.checked_add(SignedDuration::from_secs(zone.0))?).ok()
+    /// The local date, and the hour, minute and second of that day.
+    fn in_zone(self, zone: Offset) -> Option<(Date, [i64; 3])> {
+        let local = self.seconds + zone.0;
+        let day = UnixEpochDay::new(local.div_euclid(SECONDS_IN_DAY).try_into().ok()?).ok()?;
+        let of_day = local.rem_euclid(SECONDS_IN_DAY);
+        Some((day.to_date(), [of_day / 3600, of_day / 60 % 60, of_day % 60]))
     }
 }
 

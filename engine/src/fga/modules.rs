@@ -1,9 +1,11 @@
 //! Makes one model of several modules, by giving each type the relations that others extend it with.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+
+use hashbrown::HashSet;
 
 use super::dsl::File;
 use crate::schema::{Definition, Findings, Schema, suggest};
@@ -21,7 +23,7 @@ pub(super) fn join<'a>(files: Vec<File<'a>>, schema: &mut Schema<'a>, findings: 
                 ("this is a whole model, but it is one of several files".into(), help)
             });
         }
-        let mut extended = BTreeSet::new();
+        let mut extended = HashSet::new();
         for Definition { name, members } in extensions {
             if model.is_some() {
                 let help = "put these relations in the type itself, or start with `module name`";

@@ -10,11 +10,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use hashbrown::HashSet;
+
 use super::lexer::Token;
 use super::syntax::{Class, File, Reference};
 use crate::diagnostics::{Quoted, Report, Severity, nearest, quoted_list};
 use crate::model::{Member, SubjectType};
-use crate::sort::collect_btree;
+use crate::sort::{collect_btree, sort_by};
 
 /// How many subject sets in a row Keto follows to find what a traversal arrives at.
 const MAX_DESCENTS: usize = 10;
@@ -34,7 +36,7 @@ pub(super) fn check(files: &[File<'_>], report: &mut Report) {
             first_in_file: &first_in_file,
             last_in_folder: &last_in_folder,
             lost_a_class,
-            sound_traversals: BTreeSet::new(),
+            sound_traversals: HashSet::new(),
             budget: TRAVERSAL_BUDGET,
         };
         for scope in scopes {
@@ -90,7 +92,7 @@ struct Resolver<'a> {
     /// A syntax error in some file may have hidden a class.
     lost_a_class: bool,
     /// The class, relation and target of each traversal that has passed.
-    sound_traversals: BTreeSet<[&'a str; 3]>,
+    sound_traversals: HashSet<[&'a str; 3]>,
     budget: usize,
 }
 
@@ -200,15 +202,16 @@ impl<'a> Resolver<'a> {
         relation: &'a str,
         target: &str,
     ) -> Result<Option<&'a Scope<'a>>, Unchecked> {
-        let mut level: BTreeMap<_, _> =
-            collect_btree([((scope.name(), relation), scope.types(relation))]);
+        let mut level = Vec::from([((scope.name(), relation), scope.types(relation))]);
         for _ in 0..=MAX_DESCENTS {
-            for held in core::mem::take(&mut level).into_values().flatten() {
+            sort_by(&mut level, |a, b| a.0.cmp(&b.0));
+            level.dedup_by_key(|(set, _)| *set);
+            for held in core::mem::take(&mut level).into_iter().flat_map(|(_, types)| types) {
                 self.budget = self.budget.checked_sub(1).ok_or(Unchecked::OverBudget)?;
                 // An unknown class is reported where the type is written.
                 let Some(class) = self.find(&held.namespace) else { continue };
                 if !held.relation.is_empty() {
-                    level.insert((class.name(), &held.relation), class.types(&held.relation));
+                    level.push(((class.name(), &held.relation), class.types(&held.relation)));
                 } else if class.lacks(target) {
                     return Ok(Some(class));
                 }

@@ -1,9 +1,10 @@
 //! Reports at names.
 
-use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
+
+use hashbrown::HashSet;
 
 use super::syntax::Name;
 use crate::diagnostics::{Quoted, Report, Severity, Source, Span, nearest, quoted_list};
@@ -12,12 +13,12 @@ use crate::diagnostics::{Quoted, Report, Severity, Source, Span, nearest, quoted
 pub(crate) struct Findings<'r> {
     report: &'r mut Report,
     /// The address of a source, and an offset in it.
-    faulty: BTreeSet<(usize, usize)>,
+    faulty: HashSet<(usize, usize)>,
 }
 
 impl<'r> Findings<'r> {
     pub(crate) fn new(report: &'r mut Report) -> Self {
-        Self { report, faulty: BTreeSet::new() }
+        Self { report, faulty: HashSet::new() }
     }
 
     /// `describe` gives the message and the help.

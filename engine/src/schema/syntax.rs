@@ -7,6 +7,8 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use hashbrown::HashSet;
+
 use super::cel_text::CelText;
 use crate::cel::Type;
 use crate::diagnostics::{Quoted, Source, Span};
@@ -18,7 +20,7 @@ pub(crate) struct Schema<'a> {
     pub(crate) definitions: Vec<Definition<'a>>,
     pub(crate) conditions: Vec<ConditionDef<'a>>,
     /// Words skipped after a syntax error. They may be declarations, so their uses are not reported.
-    pub(crate) skipped: BTreeSet<String>,
+    pub(crate) skipped: HashSet<String>,
     /// Part of a file could not be read at all, so no unknown name is reported.
     pub(crate) cut_short: bool,
 }

@@ -99,7 +99,6 @@ impl<'a> Checker<'a> {
 
     /// `None` if the pattern is too costly to keep, so that each evaluation must compile it.
     fn pattern(&mut self, literal: &str) -> Outcome<Option<Pattern>> {
-        Pattern::validate(literal)?;
         match Pattern::compile(literal, &mut self.pattern_meter) {
             Err(Fault::OverBudget) => Ok(None),
             outcome => outcome.map(Some),

@@ -155,11 +155,13 @@ fn patterns_mean_what_they_do_in_re2() {
         'a1'.matches(r'\d') && !'a1'.matches(r'^\d') && matches('', '')
         !'٣'.matches(r'\d') && !'é'.matches(r'\w') && 'é'.matches(r'^\W$') && 'é'.matches('^.$')
         'éa'.matches(r'\ba') && !'\v'.matches(r'\s')
-        'É'.matches('(?i)é') && 'a\nb'.matches('(?m)^b$') && !'a\n'.matches('a$')
+        'ÉA'.matches('(?i)(?-i:[éÉ])a') && 'a\nb'.matches('(?m)^b$') && !'a\n'.matches('a$')
         '&'.matches('[a&&b]') && '['.matches('[[]') && ']'.matches('[]]') && '.'.matches('[--/]')
         '-'.matches(r'[\d-x]') && 'x'.matches(r'^[^\d[:upper:]]$') && '-'.matches('[a-]')
         'a.b'.matches(r'\Qa.b\E') && !'axb'.matches(r'\Qa.b') && '<'.matches(r'\<')
         'aa'.matches('^a{2}$') && 'aa'.matches('^a{0,}$') && 'a{'.matches(r'^\x{61}{1,10}\{$')
+        !'aa'.matches('a{1, 3}') && !'aa'.matches('a{02}') && 'a{,2}'.matches('^a{,2}$')
+        '\u212a'.matches('(?i)k') && 'É'.matches('(?i)[^a]') && !'k'.matches(r'(?i)\W')
         'ab'.matches('^(?P<first>a)(?:b|c)$') && 'A'.matches(r'\101')
         ",
     );
@@ -201,8 +203,9 @@ fn a_failed_operation_is_neither_true_nor_false() {
         dyn(null).a == 1
         {'a': true}[?dyn(null)].orValue(false)
         ipaddress('10.0.0.1') == dyn('10.0.0.1')
-        ['a{1, 3}'].all(pattern, 'aa'.matches(pattern))
-        ['a{02}'].all(pattern, 'aa'.matches(pattern))
+        ['(?i)é'].all(pattern, 'É'.matches(pattern))
+        ['a**'].all(pattern, 'aa'.matches(pattern))
+        ['a{1001}'].all(pattern, 'aa'.matches(pattern))
         dyn('a') < 1
         dyn(1) || false
         [1, 0].exists_one(x, 1 / x == 1)

@@ -87,17 +87,17 @@ fn an_evaluation_takes_exactly_what_it_needs() {
 fn a_pattern_too_large_to_keep_is_compiled_when_it_runs() {
     let mut program = None;
     let memory = allocation_counter::measure(|| {
-        program = Some(compile("s.matches('^.{1,200}$')", &[("s", Type::String)]));
+        program = Some(compile("s.matches('^(.{1,999}){1,4}$')", &[("s", Type::String)]));
     });
     assert!(memory.bytes_current < 10_000, "{} bytes", memory.bytes_current);
     assert_eq!(ask(&program.unwrap(), r#"{"s": "abc"}"#), Ok(true));
 
     for later in ["s.matches('(')", "timestamp('soon') > timestamp(0)"] {
-        let text = format!("s.matches('^.{{1,200}}$') && {later}");
+        let text = format!("s.matches('^(.{{1,999}}){{1,4}}$') && {later}");
         assert!(Program::compile(&text, declare(&[("s", Type::String)])).is_err(), "{text}");
     }
 
-    let huge = compile("s.matches('(a{1000}){1000}')", &[("s", Type::String)]);
+    let huge = compile("s.matches(s)", &[("s", Type::String)]);
     let message = "the pattern `(a{1000}){1000}` repeats too much";
-    assert_eq!(ask(&huge, r#"{"s": "abc"}"#), Err(Failure::Invalid(message.into())));
+    assert_eq!(ask(&huge, r#"{"s": "(a{1000}){1000}"}"#), Err(Failure::Invalid(message.into())));
 }

@@ -2,6 +2,7 @@
 //! places.
 
 use alloc::format;
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use proptest::test_runner::{RngAlgorithm, TestRng};
@@ -57,5 +58,65 @@ fn generated_expressions_come_out_as_in_the_cel_crate() {
     for outcome in [Some(true), Some(false), None] {
         let count = outcomes.iter().filter(|&&it| it == outcome).count();
         assert!(count > EXPRESSIONS / 10, "only {count} came to {outcome:?}");
+    }
+}
+
+#[test]
+fn generated_patterns_match_as_in_the_regex_crate() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    let program =
+        compile("text.matches(pattern)", &[("text", Type::String), ("pattern", Type::String)]);
+    let mut matches = 0;
+    for _ in 0..EXPRESSIONS {
+        let pattern = pattern(3, random);
+        let theirs = regex::Regex::new(&pattern).unwrap();
+        for _ in 0..20 {
+            let length = random.usize(..6);
+            let letters =
+                (0..length).filter_map(|_| random.choice(['a', 'b', 'B', '1', 'é', 'É', '\n']));
+            let text = String::from_iter(letters);
+            let context = serde_json::json!({"text": text, "pattern": pattern});
+            assert_eq!(
+                ask(&program, &format!("{context}")),
+                Ok(theirs.is_match(&text)),
+                "{context}"
+            );
+            matches += usize::from(theirs.is_match(&text));
+        }
+    }
+    assert!((EXPRESSIONS * 4..EXPRESSIONS * 16).contains(&matches), "{matches} matched");
+}
+
+/// A pattern that means the same in both syntaxes.
+fn pattern(depth: usize, random: &mut fastrand::Rng) -> String {
+    const ATOMS: [&str; 14] = [
+        "a",
+        "b",
+        "(?-i:é)",
+        ".",
+        "^",
+        "$",
+        r"\A",
+        r"\z",
+        r"\d",
+        r"\S",
+        "[ab]",
+        "[^a-z]",
+        "[[:upper:]1]",
+        r"\x42",
+    ];
+    if depth == 0 {
+        return random.choice(ATOMS).unwrap().into();
+    }
+    let (first, second) = (pattern(depth - 1, random), pattern(random.usize(..depth), random));
+    match random.u8(..6) {
+        0 => format!("(?:{first}|{second})"),
+        1 => {
+            let count = random.choice(["*", "+", "?", "*?", "{2}", "{0}", "{1,}", "{2,}", "{1,3}"]);
+            format!("({first}){}{second}", count.unwrap())
+        }
+        2 => format!("(?{}:{first})", random.choice(["i", "m", "s", "is", "-i"]).unwrap()),
+        3 => format!("({first}||{second})"),
+        _ => first + &second,
     }
 }

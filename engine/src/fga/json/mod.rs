@@ -4,11 +4,12 @@ mod condition;
 mod userset;
 mod value;
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+
+use hashbrown::HashMap;
 
 use self::condition::condition;
 use self::userset::{type_ref, userset};
@@ -16,7 +17,6 @@ use self::value::{Entries, Unknown, Value};
 use super::validate::check_version;
 use crate::diagnostics::Source;
 use crate::schema::{Definition, Findings, MemberDef, Name, Rewrite, Schema, TypeRef};
-use crate::sort::collect_btree;
 
 pub(super) fn parse<'a>(source: &'a Arc<Source>, findings: &mut Findings<'_>) -> Schema<'a> {
     let mut schema = Schema::default();
@@ -66,8 +66,8 @@ fn definition<'a>(
     let [name, relations, metadata] = value.fields(names, Unknown::Refuse, findings)?;
     let name = value.require("type", name, findings)?.name(findings)?;
     let described = entries(field(metadata, "relations", findings)?, findings)?;
-    let described: BTreeMap<String, Value<'_>> =
-        collect_btree(described.into_iter().map(|(key, value)| (key.text, value)));
+    let described: HashMap<String, Value<'_>> =
+        described.into_iter().map(|(key, value)| (key.text, value)).collect();
 
     let mut members = Vec::new();
     for (name, value) in entries(relations, findings)? {

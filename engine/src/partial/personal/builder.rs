@@ -1,6 +1,5 @@
 //! Builds a [`PersonalPiece`], and finds out until when it is true.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -14,6 +13,7 @@ use crate::context::Context;
 use crate::engine::Engine;
 use crate::graph::{Name, NodeId, SubjectKey};
 use crate::rules::RuleId;
+use crate::sort::{sort_by, sorted};
 use crate::tuple::{Subject, Time, Tuple};
 
 /// How often a piece is rebuilt to see whether an expiry changes it. After that many expiries that
@@ -160,30 +160,25 @@ impl<'a> PersonalPieceBuilder<'a> {
         // it.
         let mut names =
             Vec::from([IdentityName::Named(self.subject.owned()), IdentityName::Stranger]);
-        let mut groups = BTreeSet::new();
+        let mut groups = Vec::new();
         for (group, rule) in memberships {
             if equivalent.keys().any(|(_, it)| it.distinguishes(engine, names.len(), group)) {
                 names.push(IdentityName::Named(graph.subject(group).owned()));
-                groups.insert(graph.set(rules[rule].kind, group.node).owned());
+                groups.push(graph.set(rules[rule].kind, group.node).owned());
             } else {
                 names.push(IdentityName::Omitted);
             }
         }
 
-        let mut objects = BTreeMap::<_, BTreeSet<_>>::new();
-        for ((namespace, summary), ids) in equivalent {
-            objects.entry(summary.describe(engine, namespace, &names)).or_default().extend(ids);
-        }
-        let owned = |ids: BTreeSet<&str>| ids.into_iter().map(Into::into).collect();
+        let described = equivalent
+            .into_iter()
+            .map(|((namespace, summary), ids)| (summary.describe(engine, namespace, &names), ids));
         let contents = PersonalContents {
             subject: self.subject.owned(),
             strict: model.is_strict(),
-            groups: groups.into_iter().collect(),
+            groups: sorted(groups.into_iter()),
             conditions: self.conditions(&mut search),
-            objects: objects
-                .into_iter()
-                .map(|(it, ids)| EquivalentObjects { ids: owned(ids), ..it })
-                .collect(),
+            objects: merge_equal(described.collect()),
         };
         Ok((contents, search.view.0))
     }
@@ -205,7 +200,7 @@ impl<'a> PersonalPieceBuilder<'a> {
             let holds = search.holds(Goal::new(NodeId::ABSENT, rule)).ok()?;
             Some((class.into(), graph.vocabulary.text(condition.name).into(), holds))
         });
-        BTreeSet::from_iter(results).into_iter().collect()
+        sorted(results)
     }
 
     /// The subject's groups among those that an `orAnyGroup` on these objects would try, each with
@@ -230,4 +225,16 @@ impl<'a> PersonalPieceBuilder<'a> {
         }
         Ok(memberships)
     }
+}
+
+/// One entry for each description, with all its ids. Summaries that differ only in an omitted group
+/// are described alike, and two entries would reveal that.
+fn merge_equal(mut described: Vec<(EquivalentObjects, Vec<&str>)>) -> Vec<EquivalentObjects> {
+    sort_by(&mut described, |a, b| a.0.cmp(&b.0));
+    let merged = described.chunk_by(|a, b| a.0 == b.0).filter_map(|alike| {
+        let ids = sorted(alike.iter().flat_map(|(_, ids)| ids.iter().copied()));
+        let ids = ids.into_iter().map(Into::into).collect();
+        Some(EquivalentObjects { ids, ..alike.first()?.0.clone() })
+    });
+    merged.collect()
 }

@@ -11,6 +11,7 @@ use crate::check::{CheckError, Goal, GraphView, Search};
 use crate::engine::Engine;
 use crate::graph::{Edge, Name, NodeId, ShapeId, SubjectKey, TupleKey};
 use crate::rules::Effect;
+use crate::sort::sorted;
 use crate::tuple::{Subject, Time};
 
 /// The stranger's position in the list of *identities*: the subject, a subject that no tuple
@@ -137,11 +138,11 @@ impl ObjectSummary {
                 };
                 Some((text(read.relation), read.traverse.map(text), subject))
             });
-            BTreeSet::from_iter(reads).into_iter().collect()
+            sorted(reads)
         };
         EquivalentObjects {
             namespace: namespace.into(),
-            tuples: BTreeSet::from_iter(tuples).into_iter().collect(),
+            tuples: sorted(tuples),
             settled: settled(false),
             blocked: settled(true),
             ids: Vec::new(),

@@ -76,7 +76,12 @@ impl Generator {
             5 if self.chance(20) => SubjectSet { relation: "absent", ..self.set(schema) },
             _ => SubjectSet { namespace: "user", object: self.pick(&IDS), relation: "" },
         };
-        let ask = self.pick(&[Ask::Check, Ask::Check, Ask::Check, Ask::Objects, Ask::Subjects]);
+        let ask =
+            match self.pick(&[Ask::Check, Ask::Check, Ask::Check, Ask::Objects, Ask::Subjects]) {
+                // SpiceDB can take minutes to list objects through a cycle.
+                Ask::Objects if self.language == Language::Zed && self.has_cycles => Ask::Check,
+                ask => ask,
+            };
         let has_tuples = self.language == Language::Fga && self.chance(20);
         let contextual = self.grants(schema, if has_tuples { 3 } else { 0 });
         let share = self.pick(&[100, 100, 100, 60, 0]);
