@@ -43,7 +43,7 @@ async fn a_faulty_condition_or_any_unknown_field_is_refused_by_every_route() {
         (INES, condition(json!(["low"])), "`condition` must have a `name`"),
         (INES, condition(json!({})), "missing field `name`"),
         (INES, condition(json!({"name": ""})), "there is no condition"),
-        (INES, condition(json!({"name": "lwo"})), "did you mean `low`"),
+        (INES, condition(json!({"name": "lov"})), "did you mean `low`"),
         (INES, condition(json!({"name": "low", "ctx": {}})), "unknown field `ctx`"),
         (INES, condition(json!({"name": "x".repeat(1025)})), "`condition.name` has 1025 bytes"),
         (INES, context(json!([1])), "must be an object"),

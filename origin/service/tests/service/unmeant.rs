@@ -173,15 +173,20 @@ async fn an_id_that_looks_like_an_object_is_warned_of_linted_and_printed_in_quot
 
 #[tokio::test]
 async fn a_copy_from_a_server_with_restrictions_of_its_own_is_refused() {
-    let grant = grant_json(VIEWER, json!({"condition": {"name": "office"}}));
-    let page = json!({"relation_tuples": [grant], "next_page_token": ""}).to_string();
-    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let address = listener.local_addr().unwrap();
-    let source = axum::Router::new().route("/relation-tuples", axum::routing::get(page));
-    tokio::spawn(axum::serve(listener, source).into_future());
-
     let server = Setup::memory().start().await;
-    let copy = format!("import --from-keto http://{address}");
-    Shell::at(&server).run(&copy).await.fails("`condition` is not understood");
+    for (restriction, cause) in [
+        (json!({"caveat": {"name": "office"}}), "`caveat` is not understood"),
+        (json!({"condition": {"name": "office"}}), "there is no condition `office`"),
+    ] {
+        let grant = grant_json(VIEWER, restriction);
+        let page = json!({"relation_tuples": [grant], "next_page_token": ""}).to_string();
+        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let address = listener.local_addr().unwrap();
+        let source = axum::Router::new().route("/relation-tuples", axum::routing::get(page));
+        tokio::spawn(axum::serve(listener, source).into_future());
+
+        let copy = format!("import --from-keto http://{address}");
+        Shell::at(&server).run(&copy).await.fails(cause);
+    }
     assert_eq!(server.tuples().await, [""; 0]);
 }

@@ -50,7 +50,7 @@ async fn every_copy_keeps_a_condition_and_a_wildcard_or_fails() {
     let yaml: Value = serde_norway::from_str(&get("--format yaml").await).unwrap();
     assert_eq!(yaml["relation_tuples"], original);
     let table = get("").await;
-    assert!(table.contains("CONDITION") && table.contains(r#"low {"floor":1}"#), "{table}");
+    assert!(table.contains("CONDITION") && table.contains(r#"low {"floor": 1}"#), "{table}");
 
     // `lint` sees the stored condition, which a later model may lack.
     let renamed = from.file("model.ts", MODEL.replace("low", "ground"));

@@ -9,7 +9,8 @@ class Group implements Namespace { related: { members: (User | Group)[] } }";
 
 #[tokio::test]
 async fn checking_models_shows_the_errors_of_every_file_and_fails() {
-    let shell = Shell::new().file("models/a.ts", BROKEN).file("models/b.ts", "class");
+    let also_broken = BROKEN.replace("Doc", "Note");
+    let shell = Shell::new().file("models/a.ts", BROKEN).file("models/b.ts", also_broken);
     assert_eq!(shell.run("model check model.ts").await.ok(), "model.ts: ok, 3 namespaces\n");
 
     let outcome = shell.run("model check lost.ts models model.ts").await;

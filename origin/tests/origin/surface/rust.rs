@@ -42,6 +42,7 @@ impl VisitMut for Bare {
 fn items(path: &Path) -> Vec<Item> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| items(&entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_none_or(|it| it != "rs") => Vec::new(),
         Err(_) => syn::parse_file(&fs::read_to_string(path).unwrap()).unwrap().items,
     }
 }

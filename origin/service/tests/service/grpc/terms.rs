@@ -59,7 +59,7 @@ async fn a_condition_is_listed_exactly_and_only_to_a_client_that_reads_it() {
         condition: Some(Condition { name: "high".into(), context: context.into() }),
         ..tuple(ines)
     };
-    let grant = with_context(&format!(r#"{{"floor":{}}}"#, i64::MAX));
+    let grant = with_context(&format!(r#"{{"floor": {}}}"#, i64::MAX));
     let written = server.rpc("write", TRANSACT, &write(ines, grant.clone()));
     assert!(written.reply::<TransactRelationTuplesResponse>().await.keeps_conditions);
     let listed = server.get("/relation-tuples").await.json();
