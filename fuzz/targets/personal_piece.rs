@@ -20,7 +20,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 fn run(bytes: &mut Unstructured) -> Result<()> {
     let (subject, strict) = (subject(bytes)?, bytes.arbitrary()?);
     let (groups, objects) = (some(bytes, 2, set)?, some(bytes, 5, alike)?);
-    let contents = PersonalContents { subject, strict, groups, objects };
+    let conditions = some(bytes, 2, |it| Ok((class(it)?, name(it)?, it.arbitrary()?)))?;
+    let contents = PersonalContents { subject, strict, groups, objects, conditions };
     let piece = PersonalPiece { until: time(bytes)?, contents };
     assert_eq!(serde_json::from_value(json!(piece)).ok().as_ref(), Some(&piece));
     let personal = PersonalEngine::new(model(!strict), &piece);
@@ -41,7 +42,8 @@ fn run(bytes: &mut Unstructured) -> Result<()> {
         let leads_to_claim = matches!(&tuple.subject, Subject::Set(it) if it.relation == "shared");
         !leads_to_claim && !["shared", ""].contains(&tuple.relation.as_str())
     };
-    let is_honest = objects.iter().all(|it| it.settled.is_empty()) && tuples.iter().all(is_plain);
+    let is_honest = objects.iter().all(|it| it.settled.is_empty() && it.blocked.is_empty())
+        && tuples.iter().all(is_plain);
     let scratch = &mut Scratch::default();
     for set in some(bytes, 8, set)? {
         let Ok(Some(allowed)) = personal.check(set.borrowed(), NOW, scratch) else { continue };
@@ -55,10 +57,12 @@ fn run(bytes: &mut Unstructured) -> Result<()> {
 }
 
 fn alike(bytes: &mut Unstructured) -> Result<EquivalentObjects> {
+    let read = |it: &mut Unstructured| Ok((name(it)?, maybe(it, name)?, maybe(it, subject)?));
     Ok(EquivalentObjects {
         namespace: class(bytes)?,
         tuples: some(bytes, 4, |it| Ok((name(it)?, subject(it)?)))?,
-        settled: some(bytes, 2, |it| Ok((name(it)?, maybe(it, name)?, maybe(it, subject)?)))?,
+        settled: some(bytes, 2, read)?,
+        blocked: some(bytes, 1, read)?,
         ids: some(bytes, 3, id)?,
     })
 }

@@ -50,7 +50,7 @@ fn runaway_work_ends_within_the_budget_and_its_memory() {
         "l.all(a, l.all(b, l.all(c, true))) || true".into(),
         "l.all(a, l.all(b, !s.contains('b')))".into(),
         "l.all(a, !s.matches('a{100}b'))".into(),
-        "l.all(a, !''.matches('(?i)[\\\\D]' + string(a)))".into(),
+        "l.all(a, !''.matches('(a{999}){9}' + string(a)))".into(),
         "l.map(a, l + l + l + l) == []".into(),
         doubled(".map(x, x + x)"),
         format!("[l]{}.all(x, x == x)", ".map(x, [x, x])".repeat(40)),

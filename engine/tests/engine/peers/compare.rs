@@ -95,9 +95,9 @@ impl<P: Peer> Comparison<P> {
             self.count(if is_valid { "same: model taken" } else { "same: model refused" });
             return models.ok();
         }
-        let known = P::KNOWN.iter().find(|it| {
-            matches!((&it.scope, &theirs), (Scope::Model(to), Some(words)) if to(schema, words))
-        });
+        let words = theirs.as_ref().or(ours.as_ref()).unwrap();
+        let known =
+            P::KNOWN.iter().find(|it| matches!(it.scope, Scope::Model(to) if to(schema, words)));
         let details = format!("the model\n  ours: {ours:?}\n  theirs: {theirs:?}\n{}", files[0].1);
         self.record(known.map(|it| it.name), details);
         None

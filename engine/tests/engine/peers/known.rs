@@ -1,6 +1,8 @@
 //! The differences that are meant, each as narrowly as a test can tell it. Each is a row in
 //! `docs/developers/languages.md`.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 use stile_engine::SubjectSet;
 
@@ -14,7 +16,7 @@ pub struct Known {
 }
 
 pub enum Scope {
-    /// A model that only the peer refuses, in these words.
+    /// A model that only one side refuses, in these words.
     Model(fn(&Schema, &str) -> bool),
     /// A tuple that only one side refuses. The words are the peer's, if it is the one.
     Tuple(fn(&Schema, &Grant, Option<&str>) -> bool),
@@ -104,6 +106,22 @@ pub const IN_OPENFGA: &[Known] = &[
 ];
 
 pub const IN_SPICEDB: &[Known] = &[
+    Known {
+        name: "A wildcard behind a shared name",
+        scope: Scope::Model(|schema, refusal| {
+            refusal.contains("wildcard") && has_namesakes_unlike_in_wildcards(schema)
+        }),
+    },
+    Known {
+        name: "A subject set under a wildcard",
+        scope: Scope::Answer(|it| {
+            let asked = it.question.subject;
+            let is_wildcard_of_its_type = |grant: &Grant| {
+                (grant.subject.namespace, grant.subject.object) == (asked.namespace, "*")
+            };
+            !asked.relation.is_empty() && it.grants.iter().any(is_wildcard_of_its_type)
+        }),
+    },
     Known {
         name: "A cycle in the tuples",
         scope: Scope::Answer(|it| {
@@ -201,4 +219,20 @@ fn has_another_forms_condition(schema: &Schema, grant: &Grant) -> bool {
         of_type.partition(|it: &&Allowed| (it.relation, it.is_wildcard) == form);
     let takes = |forms: &[&Allowed]| forms.iter().any(|it| it.condition == condition);
     !same.is_empty() && !takes(&same) && takes(&other)
+}
+
+/// Whether two relations have one name, and only one of them takes a wildcard, itself or through a
+/// subject set. SpiceDB remembers that by the name alone.
+fn has_namesakes_unlike_in_wildcards(schema: &Schema) -> bool {
+    let mut takers = BTreeSet::new();
+    while let Some((owner, member)) = schema.members().find(|(owner, member)| {
+        let leads_to_one =
+            |it: &Allowed| it.is_wildcard || takers.contains(&(it.namespace, it.relation));
+        !takers.contains(&(*owner, member.name)) && member.allowed.iter().any(leads_to_one)
+    }) {
+        takers.insert((owner, member.name));
+    }
+    schema.members().any(|(owner, member)| {
+        !takers.contains(&(owner, member.name)) && takers.iter().any(|it| it.1 == member.name)
+    })
 }

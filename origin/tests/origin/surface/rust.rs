@@ -7,6 +7,21 @@ use std::path::Path;
 use syn::visit_mut::VisitMut;
 use syn::{Attribute, ImplItem, Item, Type, Visibility};
 
+/// The variants that `#[non_exhaustive]` enums have gained since they were first released.
+const ADDED_VARIANTS: [&str; 11] = [
+    "CheckError::ConditionFailed",
+    "CheckError::ContextualTuple",
+    "CheckError::MissingContext",
+    "CheckError::TooManyContextualTuples",
+    "Misfit::Context",
+    "Misfit::NoRelation",
+    "Misfit::UnknownCondition",
+    "Misfit::Wildcard",
+    "Reason::Condition",
+    "Reason::Conditional",
+    "Reason::Itself",
+];
+
 /// Leaves signatures, and the attributes that callers can depend on.
 struct Bare;
 
@@ -87,7 +102,7 @@ fn public_parts(mut item: Item, types: &BTreeSet<String>) -> Vec<Item> {
             }
             is_public(&it.vis)
         }
-        Item::Enum(it) => is_public(&it.vis),
+        Item::Enum(it) if is_public(&it.vis) => return with_added_variants_apart(it),
         Item::Fn(it) => is_public(&it.vis),
         Item::Const(it) => is_public(&it.vis),
         Item::Trait(it) => is_public(&it.vis),
@@ -110,6 +125,21 @@ fn public_parts(mut item: Item, types: &BTreeSet<String>) -> Vec<Item> {
         _ => false,
     };
     Vec::from_iter(is_kept.then_some(item))
+}
+
+/// A `#[non_exhaustive]` enum as it was first released, and then each variant that it has gained.
+/// So a new variant adds a line, and changes none.
+fn with_added_variants_apart(whole: &syn::ItemEnum) -> Vec<Item> {
+    let is_added = |variant: &syn::Variant| {
+        ADDED_VARIANTS.contains(&format!("{}::{}", whole.ident, variant.ident).as_str())
+    };
+    let (added, first): (Vec<_>, Vec<_>) = whole.variants.iter().cloned().partition(is_added);
+    let is_open = whole.attrs.iter().any(|it| it.path().is_ident("non_exhaustive"));
+    assert!(is_open || added.is_empty(), "{} cannot gain variants", whole.ident);
+    let with = |variants: Vec<_>| {
+        Item::Enum(syn::ItemEnum { variants: variants.into_iter().collect(), ..whole.clone() })
+    };
+    added.into_iter().map(|variant| vec![variant]).chain([first]).map(with).collect()
 }
 
 fn surface(paths: &[&str], is_exported: impl Fn(&str) -> bool) -> String {

@@ -5,8 +5,9 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::Value;
-use utoipa::ToSchema;
+use serde_json::{Value, json};
+use utoipa::openapi::{OpenApi, Ref};
+use utoipa::{PartialSchema, ToSchema};
 
 use super::schemas::{Grant, Subject, SubjectSet, Tuple};
 
@@ -84,4 +85,30 @@ struct Paging {
     page_size: Option<i64>,
     /// The `next_page_token` of the page before.
     page_token: Option<String>,
+}
+
+/// The document as JSON, with each [`Check`] written as a reference to `Tuple` beside two more
+/// properties. A client that is generated from it then keeps the type that its checks have always
+/// taken. utoipa cannot put properties beside a reference.
+pub fn to_json(document: &OpenApi) -> Value {
+    let mut check = json!(Ref::from_schema_name(Tuple::name()));
+    let circumstances = json!(Circumstances::schema());
+    if let Some((fields, properties)) = check.as_object_mut().zip(circumstances.get("properties")) {
+        fields.insert("properties".into(), properties.clone());
+    }
+    let mut document = json!(document);
+    replace_all(&mut document, &json!(Ref::from_schema_name(Check::name())), &check);
+    if let Some(Value::Object(schemas)) = document.pointer_mut("/components/schemas") {
+        schemas.remove(Check::name().as_ref());
+    }
+    document
+}
+
+fn replace_all(value: &mut Value, old: &Value, new: &Value) {
+    match value {
+        _ if value == old => value.clone_from(new),
+        Value::Array(items) => items.iter_mut().for_each(|it| replace_all(it, old, new)),
+        Value::Object(fields) => fields.values_mut().for_each(|it| replace_all(it, old, new)),
+        _ => {}
+    }
 }

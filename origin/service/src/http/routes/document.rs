@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use axum::Json;
 use axum::extract::State;
+use serde_json::Value;
 use stile_wire::{Access, ErrorBody, sync};
 use utoipa::openapi::extensions::Extensions;
 use utoipa::openapi::path::Operation;
@@ -16,6 +17,7 @@ use utoipa::{IntoParams, OpenApi as _, PartialSchema};
 
 use super::{Auth, RouteGroup, groups};
 use crate::http::openapi::parameters::{Context, Freshness, Set, Subject};
+use crate::http::openapi::questions::to_json;
 use crate::http::openapi::{operations, refusal};
 use crate::port::Api;
 use crate::service::SharedService;
@@ -42,9 +44,9 @@ struct BaseDocument;
     path = "/openapi.json",
     responses((status = 200, description = "The routes of all ports", body = Object))
 )]
-pub async fn openapi(State(service): State<SharedService>) -> Json<&'static OpenApi> {
-    static OF_ALL_PORTS: LazyLock<OpenApi> = LazyLock::new(|| document(&Api::ALL));
-    static OF_READ_API: LazyLock<OpenApi> = LazyLock::new(read_api_document);
+pub async fn openapi(State(service): State<SharedService>) -> Json<&'static Value> {
+    static OF_ALL_PORTS: LazyLock<Value> = LazyLock::new(|| to_json(&document(&Api::ALL)));
+    static OF_READ_API: LazyLock<Value> = LazyLock::new(|| to_json(&read_api_document()));
     Json(if service.has_read_api_only { &OF_READ_API } else { &OF_ALL_PORTS })
 }
 
