@@ -221,10 +221,19 @@ impl<'a> Expander<'a> {
         let mut targets = Vec::new();
         for tuple_key in graph.tuples_in_set(set) {
             let shape = graph.shape(tuple_key.shape);
-            let Subject::Set(parent) = graph.tuple(tuple_key).subject else { continue };
             if !model.may_traverse(tuple_type(shape, &graph.vocabulary)) {
                 continue;
             }
+            let Subject::Set(parent) = graph.tuple(tuple_key).subject else {
+                // A subject id leads nowhere, and so fails an `every`.
+                if kind == TreeKind::Intersection {
+                    let is_in_force = self.search.is_in_force(tuple_key);
+                    if self.or_fail(is_in_force) {
+                        return Tree::nobody();
+                    }
+                }
+                continue;
+            };
             let has_target =
                 language == Language::Opl || model.member(parent.namespace, target).is_some();
             let counts = if has_target { self.search.is_in_force(tuple_key) } else { Ok(false) };

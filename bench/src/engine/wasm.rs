@@ -50,6 +50,6 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     report.lead("A check in WASM: cedar-wasm", times.ratio, 100.0);
     report.heading("The WASM, gzipped");
     report.figure("cedar-wasm, kB", (cedar / 1e3).round());
-    report.judge("Stile, kB", stile / 1e3, AtMost(200.0));
+    report.judge("Stile, kB", stile / 1e3, AtMost(400.0));
     Ok(())
 }

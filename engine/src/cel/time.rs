@@ -80,7 +80,7 @@ impl Timestamp {
         };
         let offset = match *zone {
             [b'Z'] => Offset::default(),
-            [b'+' | b'-', ..] => Offset::numeric(zone)?,
+            [b'+' | b'-', _, _, b':', _, _] => Offset::numeric(zone)?,
             _ => return None,
         };
         let days = i64::from(date.to_unix_epoch_day().day());

@@ -203,22 +203,25 @@ pub fn refuse_in_body_of_get(body: &[u8]) -> Result<(), RequestError> {
     lookalike_in(body).map_or(Ok(()), |(_, name)| Err(RequestError::unread_circumstance(&name)))
 }
 
-/// Whether a check or a batch has any contextual tuple, whatever else is wrong with it.
+/// Whether a check or a batch has any contextual tuple, whatever else is wrong with it. If the field
+/// itself is faulty or repeated, it is taken to have one.
 pub fn has_contextual_tuples(body: &[u8]) -> bool {
     #[derive(Deserialize)]
-    struct Outline<'a> {
-        #[serde(borrow)]
-        tuples: Option<&'a RawValue>,
+    struct Own {
         contextual_tuples: Option<Vec<IgnoredAny>>,
     }
-    let has_own = |it: &Outline<'_>| it.contextual_tuples.as_ref().is_some_and(|it| !it.is_empty());
-    let read = |json| serde_json::from_slice::<Outline<'_>>(json).ok();
-    read(body).is_some_and(|outline| {
-        let entries = outline.tuples.and_then(|it| serde_json::from_str(it.get()).ok());
-        let entries: Vec<&RawValue> = entries.unwrap_or_default();
-        has_own(&outline)
-            || entries.iter().filter_map(|it| read(it.get().as_bytes())).any(|it| has_own(&it))
-    })
+    #[derive(Deserialize)]
+    struct Entries<'a> {
+        #[serde(borrow)]
+        tuples: Option<Vec<&'a RawValue>>,
+    }
+    let has_own = |json: &[u8]| match serde_json::from_slice::<Object<Own>>(json) {
+        Ok(Object(own, _)) => own.contextual_tuples.is_some_and(|all| !all.is_empty()),
+        Err(_) => serde_json::from_slice::<Object<NoFields>>(json).is_ok(),
+    };
+    let entries = serde_json::from_slice::<Object<Entries<'_>>>(body).ok();
+    let mut entries = entries.and_then(|it| it.0.tuples).into_iter().flatten();
+    has_own(body) || entries.any(|entry| has_own(entry.get().as_bytes()))
 }
 
 fn lookalike_in(json: &[u8]) -> Option<(Lookalike, Box<str>)> {

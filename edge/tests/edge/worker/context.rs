@@ -173,6 +173,7 @@ async fn no_verdict_is_taken_from_an_origin_that_ignores_contextual_tuples() {
     assert_eq!(outcome(ask(CHECK, tuple_json(ZOE))).await, (true, "pass"));
     let banned = given(&["Doc:plan#banned@User:zoe"], ZOE);
     ask(BATCH, json!({"tuples": [banned, {}]})).await.assert_refused(503, "upgrade it");
+    ask(BATCH, json!({"Tuples": [banned]})).await.assert_refused(503, "upgrade it");
     let mut malformed = banned.clone();
     malformed["context"] = json!("web");
     ask(BATCH, json!({"tuples": [malformed]})).await.assert_refused(503, "upgrade it");

@@ -51,6 +51,7 @@ fn a_value_of_another_type_is_refused_even_if_it_is_not_needed() {
         (Type::Duration, &["60", r#""60""#, r#""1d""#, r#""""#, r#""h""#, r#""3000000h""#]),
         (Type::Timestamp, &["0", r#""2026-01-31""#, r#""2026-01-31T09:30:00""#]),
         (Type::Timestamp, &[r#""2026-02-29T00:00:00Z""#, r#""2026-01-31T24:00:00Z""#]),
+        (Type::Timestamp, &[r#""2026-01-31T09:30:00+1:00""#]),
         (Type::IpAddress, &[r#""10.0.0.01""#, r#""10.0.0.0/8""#]),
         (list(Type::Int), &["1", "{}", r#"[1, "a"]"#]),
     ];

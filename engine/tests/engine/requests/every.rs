@@ -26,6 +26,11 @@ fn a_parent_that_is_stored_as_a_subject_id_is_one_that_nobody_satisfies() {
     assert_eq!(check(&engine, "Note:a#open@User:ines"), Ok(false));
     let explanation = engine.explain(&tuple("Note:a#open@User:ines"), NOW, &mut Scratch::default());
     assert!(explanation.unwrap().to_string().contains("Note:a#labels@confidential"));
+
+    let (request, open) = (given(json!({})), tuple("Note:a#open@User:ines"));
+    let evaluator = engine.evaluator(&request).unwrap();
+    let tree = evaluator.expand(&open.set(), 10, 100, &mut Scratch::default()).unwrap();
+    assert!(!json!(tree).to_string().contains("ines"), "{tree:?}");
 }
 
 #[test]
