@@ -25,6 +25,8 @@ pub(crate) struct ContextualTuples<'a> {
     /// The stored engine's, extended with every declared shape.
     vocabulary: &'a Vocabulary,
     pub(super) rules: &'a Arc<Rules>,
+    /// The tuples by shape. `None` if one has terms, or a shape that the rules are not bound to.
+    pub(super) plain_runs: Option<Vec<PlainRun<'a>>>,
 }
 
 /// Contextual tuples of one shape, without terms.
@@ -42,26 +44,38 @@ impl Engine {
         if grants.len() > MAX_CONTEXTUAL_TUPLES {
             return Err(CheckError::TooManyContextualTuples { limit: MAX_CONTEXTUAL_TUPLES });
         }
-        for (tuple, terms) in grants.chunk_by(differ_only_in_ids).filter_map(<[_]>::first) {
-            self.model.admit_contextual(tuple.borrowed(), terms).map_err(|misfit| {
-                CheckError::ContextualTuple { tuple: tuple.to_string(), misfit: Box::new(misfit) }
-            })?;
-        }
         let (vocabulary, rules) = (&self.graph.vocabulary, &self.rules);
         let declared = self
             .declared
             .get_or_init(|| Box::new(DeclaredShapes::new(&self.model, vocabulary, rules)));
         // A clone of this engine in another state may have got there first.
-        let (vocabulary, rules) = if declared.extend(vocabulary, rules) {
-            (&declared.vocabulary, &declared.rules)
-        } else {
-            (vocabulary, rules)
-        };
-        Ok(Some(ContextualTuples { stored: self, grants, vocabulary, rules }))
+        let is_current = declared.extend(vocabulary, rules);
+        let (vocabulary, rules) =
+            if is_current { (&declared.vocabulary, &declared.rules) } else { (vocabulary, rules) };
+        let mut plain_runs = Some(Vec::new());
+        for run in grants.chunk_by(differ_only_in_ids) {
+            let Some(first @ (tuple, terms)) = run.first() else { continue };
+            let shape = plain_shape(first, vocabulary);
+            if !(is_ordinary(first)
+                && shape.is_some_and(|it| is_current && declared.admitted.contains(&it)))
+            {
+                self.model.admit_contextual(tuple.borrowed(), terms).map_err(|misfit| {
+                    CheckError::ContextualTuple {
+                        tuple: tuple.to_string(),
+                        misfit: Box::new(misfit),
+                    }
+                })?;
+            }
+            match (shape, &mut plain_runs) {
+                (Some(shape), Some(runs)) => runs.push((shape, run)),
+                _ => plain_runs = None,
+            }
+        }
+        Ok(Some(ContextualTuples { stored: self, grants, vocabulary, rules, plain_runs }))
     }
 }
 
-impl<'a> ContextualTuples<'a> {
+impl ContextualTuples<'_> {
     /// The stored engine with these tuples. The cost follows their number and not the graph's size,
     /// and nothing that another question reads is changed.
     pub(crate) fn overlay(&self) -> Box<Engine> {
@@ -78,33 +92,30 @@ impl<'a> ContextualTuples<'a> {
         overlay.bind_new_shapes();
         overlay
     }
-
-    /// The tuples by shape. `None` if one has terms, or a shape that the rules are not bound to.
-    pub(super) fn plain_runs(&self) -> Option<Vec<PlainRun<'a>>> {
-        let runs = self.grants.chunk_by(differ_only_in_ids);
-        runs.map(|run| Some((self.plain_shape(run.first()?)?, run))).collect()
-    }
-
-    fn plain_shape(&self, (tuple, terms): &Grant) -> Option<ShapeId> {
-        if !terms.borrowed().is_none() {
-            return None;
-        }
-        let tuple = tuple.borrowed();
-        let set = self.vocabulary.kind(tuple.namespace, tuple.relation)?;
-        let subject = match tuple.subject {
-            Subject::Id(_) => Kind::ID,
-            Subject::Set(set) => self.vocabulary.kind(set.namespace, set.relation)?,
-        };
-        self.vocabulary.shape_id(Shape::plain(set, subject, tuple.subject.is_star()))
-    }
 }
 
-/// Whether two grants have no terms and the same type, so that a model admits both or neither.
-fn differ_only_in_ids(first: &Grant, second: &Grant) -> bool {
-    let is_ordinary = |(tuple, terms): &Grant| {
-        let is_star = matches!(&tuple.subject, Subject::Set(set) if set.object == WILDCARD);
-        terms.borrowed().is_none() && tuple.object != WILDCARD && !is_star
+/// `None` if the grant has terms, or if `vocabulary` lacks its shape.
+fn plain_shape((tuple, terms): &Grant, vocabulary: &Vocabulary) -> Option<ShapeId> {
+    if !terms.borrowed().is_none() {
+        return None;
+    }
+    let tuple = tuple.borrowed();
+    let set = vocabulary.kind(tuple.namespace, tuple.relation)?;
+    let subject = match tuple.subject {
+        Subject::Id(_) => Kind::ID,
+        Subject::Set(set) => vocabulary.kind(set.namespace, set.relation)?,
     };
+    vocabulary.shape_id(Shape::plain(set, subject, tuple.subject.is_star()))
+}
+
+/// Whether the grant has no terms and no `*`, so that its shape alone decides if it is admitted.
+fn is_ordinary((tuple, terms): &Grant) -> bool {
+    let is_star = matches!(&tuple.subject, Subject::Set(set) if set.object == WILDCARD);
+    terms.borrowed().is_none() && tuple.object != WILDCARD && !is_star
+}
+
+/// Whether two ordinary grants have the same shape.
+fn differ_only_in_ids(first: &Grant, second: &Grant) -> bool {
     let (a, b) = (&first.0, &second.0);
     let is_same_subject_type = match (&a.subject, &b.subject) {
         (Subject::Id(_), Subject::Id(_)) => true,

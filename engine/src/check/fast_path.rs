@@ -42,13 +42,13 @@ impl Engine {
         environment: Environment<'_>,
         scratch: &mut Scratch,
     ) -> Option<bool> {
-        let runs = contextual.plain_runs()?;
+        let runs = contextual.plain_runs.as_ref()?;
         let (goal, subject) = self.resolve(question).ok()??;
         if goal.object == NodeId::ABSENT {
             return None;
         }
         let read_contextual = |object, union: &Union, queue: &mut Queue<'a>| {
-            for &(shape, run) in &runs {
+            for &(shape, run) in runs {
                 for step in union.steps_for(shape) {
                     // A step's shape has the union's namespace, so the id alone tells the object.
                     let id = self.graph.nodes.id(object);

@@ -7,9 +7,12 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use hashbrown::HashSet;
+
 use super::Rules;
-use crate::graph::{Kind, Shape, Vocabulary};
+use crate::graph::{Kind, Shape, ShapeId, Vocabulary};
 use crate::model::{Language, Model};
+use crate::tuple::{GrantTerms, Subject, SubjectSet, Tuple};
 
 /// Binding is not charged to a question, so a model that needs more comparisons than this gets none
 /// beforehand. Each question then binds the shapes of its own tuples.
@@ -20,6 +23,8 @@ const MAX_COMPARISONS: usize = 10_000_000;
 pub(crate) struct DeclaredShapes {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) rules: Arc<Rules>,
+    /// Shapes without terms or a wildcard that the model is known to admit.
+    pub(crate) admitted: HashSet<ShapeId>,
     /// What they extend. Both are copied on write, so the same pointers mean the same contents.
     base: (Vocabulary, Arc<Rules>),
 }
@@ -28,6 +33,7 @@ impl DeclaredShapes {
     pub(crate) fn new(model: &Model, vocabulary: &Vocabulary, rules: &Arc<Rules>) -> Self {
         let base = (vocabulary.clone(), Arc::clone(rules));
         let (mut vocabulary, mut rules) = base.clone();
+        let mut admitted = HashSet::new();
         let mut comparisons: usize = 0;
         for (class, namespace) in &model.namespaces {
             for (name, member) in &namespace.members {
@@ -38,7 +44,8 @@ impl DeclaredShapes {
                 comparisons =
                     comparisons.saturating_add(reads.saturating_mul(types).saturating_mul(types));
                 if comparisons > MAX_COMPARISONS {
-                    return Self { vocabulary: base.0.clone(), rules: Arc::clone(&base.1), base };
+                    let (vocabulary, rules) = base.clone();
+                    return Self { vocabulary, rules, admitted: HashSet::new(), base };
                 }
                 for declared in member.types() {
                     let subject = vocabulary.intern_kind(&declared.namespace, &declared.relation);
@@ -46,7 +53,24 @@ impl DeclaredShapes {
                     let has_terms = condition.is_some() || declared.expires;
                     let is_star = declared.is_wildcard;
                     let shape = Shape { set, subject, is_star, has_terms, condition };
-                    vocabulary.intern_shape(shape);
+                    let id = vocabulary.intern_shape(shape);
+                    let subject = SubjectSet {
+                        namespace: &*declared.namespace,
+                        object: "id",
+                        relation: &declared.relation,
+                    };
+                    let example = Tuple {
+                        namespace: &**class,
+                        object: "id",
+                        relation: name,
+                        subject: Subject::Set(subject),
+                    };
+                    if !has_terms
+                        && !is_star
+                        && model.admit_contextual(example, &GrantTerms::NONE).is_ok()
+                    {
+                        admitted.insert(id);
+                    }
                     if namespace.language == Language::Opl && !is_star {
                         vocabulary.intern_shape(Shape { subject: Kind::ID, ..shape });
                     }
@@ -54,7 +78,7 @@ impl DeclaredShapes {
             }
         }
         Arc::make_mut(&mut rules).bind(model, &vocabulary);
-        Self { vocabulary, rules, base }
+        Self { vocabulary, rules, admitted, base }
     }
 
     /// Whether they were made from exactly this vocabulary and these rules.
