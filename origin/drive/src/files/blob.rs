@@ -69,6 +69,25 @@ impl Blob {
         Ok(Self { key, size, is_multipart })
     }
 
+    /// Reserves and [claims](Self::claim) in one statement, for a blob of one PUT.
+    pub async fn reserve_and_claim(
+        sql: &mut PgConnection,
+        size: u64,
+        lifetimes: Lifetimes,
+    ) -> Result<Self> {
+        let key = Self::fresh_key()?;
+        sqlx::query(
+            "INSERT INTO stile_blobs (key, size, is_multipart, writable_until, collect_at)
+            VALUES ($1, $2, false, now() + $3, NULL)",
+        )
+        .bind(key.as_str())
+        .bind(size.cast_signed())
+        .bind(Duration::from_secs(lifetimes.upload_seconds.into()))
+        .execute(sql)
+        .await?;
+        Ok(Self { key, size, is_multipart: false })
+    }
+
     /// Saves a reserved blob from collection, for the reference that this transaction adds. Also
     /// records its size, which may have been unknown when it was reserved.
     pub async fn claim(&self, sql: &mut PgConnection) -> Result<()> {

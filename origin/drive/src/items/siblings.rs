@@ -13,21 +13,41 @@ use crate::types::{ItemId, Level};
 
 const MAX_NAMES_AT_ONCE: u32 = 1024;
 
+/// Selects the items in the folder `$1` whose name is `$3`, with the sort key `$2`. It does one
+/// ordered lookup for each kind. With a simpler query, a Postgres that has no statistics yet reads
+/// the whole folder through another index.
+macro_rules! select_named {
+    () => {
+        concat!(
+            "SELECT named.* FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
+            select_rows!(
+                "parent = $1 AND kind = wanted AND sort_name = $2 AND name = $3 ORDER BY id"
+            ),
+            ") AS named"
+        )
+    };
+}
+
 /// Every item of that name in a folder, whoever may see it.
 pub(super) async fn named(
     sql: impl PgExecutor<'_>,
     folder: ItemId,
     name: &Name,
 ) -> Result<Vec<Row>> {
-    // Does one ordered lookup for each kind. With a simpler query, a Postgres that has no
-    // statistics yet reads the whole folder through another index.
-    let query = concat!(
-        "SELECT named.* FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (",
-        select_rows!("parent = $1 AND kind = wanted AND sort_name = $2 AND name = $3 ORDER BY id"),
-        ") AS named"
-    );
-    let query = sqlx::query_as(query).bind(folder.0).bind(name.sort_key()).bind(name.as_str());
+    let query = sqlx::query_as(select_named!());
+    let query = query.bind(folder.0).bind(name.sort_key()).bind(name.as_str());
     Ok(query.fetch_all(sql).await?)
+}
+
+/// Whether `folder` is a folder in which no item has that name, whoever may see it. Nobody has been
+/// authorised, so the caller must not be told.
+pub async fn is_unused_name(sql: impl PgExecutor<'_>, folder: ItemId, name: &Name) -> Result<bool> {
+    let query = sqlx::query_scalar(concat!(
+        "SELECT EXISTS (SELECT FROM stile_items WHERE id = $1 AND kind = 'folder') AND NOT EXISTS (",
+        select_named!(),
+        ")"
+    ));
+    Ok(query.bind(folder.0).bind(name.sort_key()).bind(name.as_str()).fetch_one(sql).await?)
 }
 
 /// Every item that has one of these names in the folder that goes with it, whoever may see it.

@@ -28,9 +28,9 @@ impl Drive {
         on_clash: Option<OnClash>,
     ) -> Result<At<ItemView>> {
         let completion = async {
-            self.verify(caller, id).await?;
+            let upload = self.verify(caller, id).await?;
             let mut tx = self.begin_in_group(caller).await?;
-            let file = make_file(&mut tx.scope(), id, on_clash).await;
+            let file = make_file(&mut tx.scope(), id, upload, on_clash).await;
             tx.conclude(file).await
         };
         match completion.await {
@@ -40,16 +40,19 @@ impl Drive {
         }
     }
 
-    async fn verify(&self, caller: &Caller, id: UploadId) -> Result<()> {
+    /// Loads the upload, and makes sure that the bucket has all its bytes.
+    async fn verify(&self, caller: &Caller, id: UploadId) -> Result<Upload> {
         let permitted = self.ask(caller, |guard| PermittedUpload::by(guard, id)).await?.value;
-        let blob = permitted.load(&self.pool).await?.blob;
+        let upload = permitted.load(&self.pool).await?;
+        let blob = &upload.blob;
         let outcome = match permitted.multipart {
             Some(parts) => {
                 self.storage.complete_upload(&blob.key, &parts.upload, Layout::of(blob.size)?).await
             }
             None => self.storage.confirm(&blob.key, blob.size).await,
         };
-        outcome.map_err(refusal)
+        outcome.map_err(refusal)?;
+        Ok(upload)
     }
 
     /// The file that an earlier completion of this upload created, if the caller may read it.
@@ -71,11 +74,15 @@ impl Drive {
 async fn make_file(
     tx: &mut ProofScope<'_>,
     id: UploadId,
+    upload: Upload,
     on_clash: Option<OnClash>,
 ) -> Result<ItemId> {
     let permitted = tx.ask(|guard| PermittedUpload::by(guard, id))?;
-    let Upload { blob, name, media_type, modified, on_clash: at_start } =
-        permitted.load(tx.sql()?).await?;
+    // An upload's row never changes, so what was read before the lock holds if the row is still there.
+    if super::end(tx, &[id]).await?.is_empty() {
+        return Err(NO_UPLOAD);
+    }
+    let Upload { blob, name, media_type, modified, on_clash: at_start } = upload;
     let on_clash = on_clash.unwrap_or(at_start);
     let target = tx.authorize(permitted.target.id())?;
     let version = |usual| Version {
@@ -95,6 +102,5 @@ async fn make_file(
     if let Some(modified) = modified {
         items::set_modified(tx, file, modified).await?;
     }
-    super::end(tx, &[id]).await?;
     Ok(file)
 }

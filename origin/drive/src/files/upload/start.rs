@@ -16,13 +16,13 @@ use utoipa::ToSchema;
 
 use super::Upload;
 use super::destination::{Destination, OnClash};
-use crate::Drive;
 use crate::access::{Caller, DriveTransaction, Write};
 use crate::error::{DriveError, Result};
 use crate::files::blob::Blob;
 use crate::files::version;
 use crate::metadata::{Name, media_type};
 use crate::types::{Entity, ItemId, UploadId};
+use crate::{Drive, items};
 
 /// Seven days, after which R2 drops a multipart upload anyway.
 const LIFETIME_MILLIS: i64 = 7 * 24 * 60 * 60 * 1000;
@@ -88,6 +88,12 @@ impl Drive {
         let is_multipart = multipart || size > self.storage.bucket().max_put_bytes();
         let enough_space = self.require_space_for_blob(size, is_multipart).await;
 
+        // Spares the head lock two queries in the usual case. The completion decides again anyway.
+        let may_clash = match &name {
+            Some(name) => !items::is_unused_name(&self.pool, target, name).await?,
+            None => true,
+        };
+
         let id = UploadId::random();
         let expiry = Time(clock::now().0 + LIFETIME_MILLIS);
         let mut tx = self.begin_in_group(caller).await?;
@@ -96,9 +102,16 @@ impl Drive {
             let authorized = scope.authorize(target)?;
             // Only one who may upload learns how full the disk is.
             enough_space?;
-            let destination = Destination::find(&mut scope, &authorized, name.clone(), on_clash);
-            destination.await?.require_free(&mut scope).await?;
-            let blob = Blob::reserve(tx.sql()?, size, is_multipart, self.lifetimes()).await?;
+            if may_clash {
+                let destination =
+                    Destination::find(&mut scope, &authorized, name.clone(), on_clash);
+                destination.await?.require_free(&mut scope).await?;
+            }
+            let blob = if is_multipart {
+                Blob::reserve(tx.sql()?, size, true, self.lifetimes()).await?
+            } else {
+                Blob::reserve_and_claim(tx.sql()?, size, self.lifetimes()).await?
+            };
             let upload = Upload { blob, name, on_clash, media_type, modified };
             if !is_multipart {
                 upload.record(&mut tx, id, target, None, expiry).await?;
@@ -113,6 +126,7 @@ impl Drive {
             let key = upload.blob.key.clone();
             let parts = Multipart { upload: self.storage.create_upload(&key).await?, key, size };
             let mut tx = self.begin(caller).await?;
+            upload.blob.claim(tx.sql()?).await?;
             upload.record(&mut tx, id, target, Some(parts), expiry).await?;
             revision = tx.commit().await?;
         }
@@ -159,6 +173,7 @@ impl NewUpload {
 }
 
 impl Upload {
+    /// Its blob must have been claimed in this transaction.
     async fn record(
         &self,
         tx: &mut DriveTransaction,
@@ -173,7 +188,6 @@ impl Upload {
             guard.authorize::<Write>(target)?;
             Ok(guard.user().map_or(Entity::Anonymous, Entity::User))
         })?;
-        self.blob.claim(tx.sql()?).await?;
         sqlx::query(
             "INSERT INTO stile_uploads
                 (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
