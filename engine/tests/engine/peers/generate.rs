@@ -30,7 +30,9 @@ impl Generator {
     pub fn new(language: Language, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let carelessness = if rng.u8(..4) == 0 { 3 } else { 0 };
-        let (has_conditions, has_cycles) = (rng.bool(), rng.u8(..3) == 0);
+        let has_conditions = rng.bool();
+        // SpiceDB follows a cycle to its maximum depth, in time that is exponential in that depth.
+        let has_cycles = rng.u8(..3) == 0 && language == Language::Fga;
         Self { rng, language, carelessness, has_conditions, has_cycles }
     }
 
@@ -76,12 +78,7 @@ impl Generator {
             5 if self.chance(20) => SubjectSet { relation: "absent", ..self.set(schema) },
             _ => SubjectSet { namespace: "user", object: self.pick(&IDS), relation: "" },
         };
-        let ask =
-            match self.pick(&[Ask::Check, Ask::Check, Ask::Check, Ask::Objects, Ask::Subjects]) {
-                // SpiceDB can take minutes to list objects through a cycle.
-                Ask::Objects if self.language == Language::Zed && self.has_cycles => Ask::Check,
-                ask => ask,
-            };
+        let ask = self.pick(&[Ask::Check, Ask::Check, Ask::Check, Ask::Objects, Ask::Subjects]);
         let has_tuples = self.language == Language::Fga && self.chance(20);
         let contextual = self.grants(schema, if has_tuples { 3 } else { 0 });
         let share = self.pick(&[100, 100, 100, 60, 0]);

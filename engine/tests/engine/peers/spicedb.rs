@@ -26,8 +26,6 @@ impl SpiceDb {
             "--telemetry-endpoint=",
             "--skip-release-check",
             "--log-level=error",
-            // It follows a cycle down to this depth, in time that can double with each level.
-            "--dispatch-max-depth=16",
         ];
         Some(Self { server: Server::start("SPICEDB_BIN", &arguments)?, types: Vec::new() })
     }
