@@ -10,7 +10,7 @@ type Set = SubjectSet<Name>;
 
 impl Schema {
     /// Whether `set` depends on some set that depends on itself.
-    fn reaches_cycle(&self, set: Set, grants: &[Grant]) -> bool {
+    pub fn reaches_cycle(&self, set: Set, grants: &[Grant]) -> bool {
         self.reach(set, grants).into_iter().any(|set| {
             let beneath = self.beneath(set, grants, Expr::leaves);
             beneath.into_iter().any(|it| self.reach(it, grants).contains(&set))

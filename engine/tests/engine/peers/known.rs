@@ -123,6 +123,13 @@ pub const IN_SPICEDB: &[Known] = &[
         }),
     },
     Known {
+        name: "A cycle in the model or the tuples",
+        scope: Scope::Answer(|it| {
+            it.theirs.has_failed_with("max depth")
+                && it.sets().any(|set| it.schema.reaches_cycle(set, it.grants))
+        }),
+    },
+    Known {
         name: "A wildcard as the subject",
         scope: Scope::Answer(|it| {
             it.question.subject.object == "*" && it.theirs.has_failed_with("wildcard")
