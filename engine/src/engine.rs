@@ -186,7 +186,8 @@ impl Engine {
     #[doc(hidden)]
     pub fn issued_by(&self, issuer: &Subject) -> impl Iterator<Item = (Tuple<&str>, Terms)> {
         let issuer = self.graph.subject_key(issuer.borrowed());
-        let issued = issuer.into_iter().flat_map(|issuer| self.graph.issued_by(issuer));
+        let issued =
+            issuer.into_iter().flat_map(|issuer| self.graph.issued_by(move |it| it == issuer));
         issued.filter_map(|(tuple, terms)| Some((tuple, terms.into_unconditional()?)))
     }
 

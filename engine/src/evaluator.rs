@@ -169,6 +169,16 @@ impl Evaluator<'_> {
         engine.personal_piece_in(self.environment, subject, objects, may_follow, until, scratch)
     }
 
+    /// See [`Engine::objects_beneath`]. Contextual tuples count too.
+    #[doc(hidden)]
+    pub fn objects_beneath(
+        &self,
+        root: (&str, &str),
+        follows: impl Fn(&str, &str) -> bool,
+    ) -> Vec<(&str, &str)> {
+        self.engine().objects_beneath(root, follows, self.environment.now)
+    }
+
     fn engine(&self) -> &Engine {
         match &self.contextual {
             Some(contextual) => self.overlay.get_or_init(|| contextual.overlay()),

@@ -29,6 +29,7 @@ mod loader;
 mod model;
 mod opl;
 mod partial;
+mod references;
 mod request;
 mod rules;
 mod schema;

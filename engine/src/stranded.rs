@@ -7,10 +7,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use hashbrown::HashSet;
+
 use crate::engine::Engine;
 use crate::graph::{Kind, Shape};
 use crate::model::{Dependency, Expr, Member, Model, exprs_with_polarity};
 use crate::rules;
+use crate::tuple::Tuple;
 
 /// A class, and the name of one of its relations or permits.
 type MemberName<'a> = (&'a str, &'a str);
@@ -38,17 +41,41 @@ impl Engine {
     pub fn exclusions_stranded_by(&self, next: &Model) -> Vec<Stranded> {
         let negated = self.negated();
         self.count_by_relation(|shape| {
-            let (set, tuple) =
-                (self.name_of(shape.set), rules::tuple_type(shape, &self.graph.vocabulary));
-            // What a tuple can do under a model: count, stand for everyone, and lead to a parent.
-            let effects = |model: &Model| {
-                let counts = !self.is_stranded(shape, model);
-                let leads = self.model.traverses(set) && model.may_traverse(tuple);
-                [counts, counts && model.is_wildcard(tuple), leads]
-            };
-            let mut before_and_after = effects(&self.model).into_iter().zip(effects(next));
-            negated.contains(&set) && before_and_after.any(|(before, after)| before && !after)
+            negated.contains(&self.name_of(shape.set)) && self.loses_effect(shape, next)
         })
+    }
+
+    /// The tuples that count under the model in force, and that `next` would strand.
+    #[doc(hidden)]
+    pub fn stranded_by(&self, next: &Model) -> Vec<Stranded> {
+        self.count_by_relation(|shape| self.loses_effect(shape, next))
+    }
+
+    /// The tuples that [`Self::stranded_by`] counts, or with `None` those of [`Self::stranded`]. It
+    /// scans the graph for as far as it is read, unless there are none.
+    #[doc(hidden)]
+    pub fn stranded_tuples(&self, next: Option<&Model>) -> impl Iterator<Item = Tuple<&str>> {
+        let shapes = self.graph.stored_shapes().map(|(shape, _)| shape);
+        let shapes = HashSet::<Shape>::from_iter(shapes.filter(|shape| match next {
+            Some(next) => self.loses_effect(*shape, next),
+            None => self.is_stranded(*shape, &self.model),
+        }));
+        let most = if shapes.is_empty() { 0 } else { usize::MAX };
+        self.graph.tuples_of_shapes(move |shape| shapes.contains(&shape)).take(most)
+    }
+
+    /// Whether a tuple can do less under `next`. What it can do is to count, to stand for everyone,
+    /// and to lead to a parent.
+    fn loses_effect(&self, shape: Shape, next: &Model) -> bool {
+        let set = self.name_of(shape.set);
+        let tuple = rules::tuple_type(shape, &self.graph.vocabulary);
+        let effects = |model: &Model| {
+            let counts = !self.is_stranded(shape, model);
+            let leads = self.model.traverses(set) && model.may_traverse(tuple);
+            [counts, counts && model.is_wildcard(tuple), leads]
+        };
+        let mut before_and_after = effects(&self.model).into_iter().zip(effects(next));
+        before_and_after.any(|(before, after)| before && !after)
     }
 
     fn count_by_relation(&self, selects: impl Fn(Shape) -> bool) -> Vec<Stranded> {
@@ -143,7 +170,8 @@ impl<'a> Walk<'a> {
 
 impl Model {
     /// Whether the class exists and accepts the name. One that declares nothing accepts any.
-    fn knows(&self, (class, name): MemberName<'_>) -> bool {
+    #[doc(hidden)]
+    pub fn knows(&self, (class, name): MemberName<'_>) -> bool {
         let namespace = self.namespaces.get(class);
         namespace.is_some_and(|it| it.takes_any_relation() || it.members.contains_key(name))
     }

@@ -110,10 +110,10 @@ impl Graph {
 
     pub(crate) fn issued_by(
         &self,
-        issuer: SubjectKey,
+        selects: impl Fn(SubjectKey) -> bool + Copy,
     ) -> impl Iterator<Item = (Tuple<&str>, GrantTerms)> {
         self.grants.by_object.iter().flat_map(move |(object, grants)| {
-            let issued = grants.cursor().filter(move |grant| grant.issuer == Some(issuer));
+            let issued = grants.cursor().filter(move |grant| grant.issuer.is_some_and(selects));
             issued.map(move |grant| (self.tuple(grant.edge.tuple_key(object)), self.terms(grant)))
         })
     }

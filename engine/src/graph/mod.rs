@@ -127,6 +127,12 @@ impl Graph {
         edges.map(move |edge| edge.tuple_key(object))
     }
 
+    /// The tuples that have `subject` in their subject.
+    pub(crate) fn tuples_of_subject(&self, subject: NodeId) -> impl Iterator<Item = TupleKey> {
+        let edges = self.nodes.incoming[subject].iter();
+        edges.map(move |edge| TupleKey { object: edge.node, shape: edge.shape, subject })
+    }
+
     /// The tuples stored in `set`.
     pub(crate) fn tuples_in_set<'a>(
         &'a self,

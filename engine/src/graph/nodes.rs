@@ -153,6 +153,10 @@ impl Nodes {
         self.release(node);
     }
 
+    pub(crate) fn is_pinned(&self, node: NodeId) -> bool {
+        self.pins[node] > 0
+    }
+
     /// Frees the node if nothing needs it any more.
     pub(super) fn release(&mut self, node: NodeId) {
         if self.pins[node] > 0 || self.has_edges(node) {

@@ -50,6 +50,17 @@ impl Graph {
         })
     }
 
+    /// Every stored tuple of the shapes that `selects` accepts, by shard. It reads only as far as
+    /// the caller does.
+    pub(crate) fn tuples_of_shapes(
+        &self,
+        selects: impl Fn(Shape) -> bool,
+    ) -> impl Iterator<Item = Tuple<&str>> {
+        let nodes = Shard::all().flat_map(|shard| self.nodes.in_shard(shard));
+        let tuple_keys = nodes.flat_map(|node| self.tuples_of_object(node));
+        tuple_keys.filter(move |it| selects(self.shape(it.shape))).map(|it| self.tuple(it))
+    }
+
     fn sources(&self, filter: &Filter, first: Option<Shard>) -> Vec<ScanSource> {
         let object = filter.namespace.as_ref().zip(filter.object.as_ref());
         let object = object.map(|(namespace, id)| {
@@ -73,12 +84,7 @@ impl Graph {
     fn for_each_tuple(&self, source: &ScanSource, visit: impl FnMut(TupleKey)) {
         match *source {
             ScanSource::Object(object) => self.tuples_of_object(object).for_each(visit),
-            ScanSource::Subject(subject) => {
-                let edges = self.nodes.incoming[subject].iter();
-                let tuple_keys =
-                    edges.map(|edge| TupleKey { object: edge.node, shape: edge.shape, subject });
-                tuple_keys.for_each(visit);
-            }
+            ScanSource::Subject(subject) => self.tuples_of_subject(subject).for_each(visit),
             ScanSource::Shard(shard) => {
                 self.nodes
                     .in_shard(shard)

@@ -223,6 +223,20 @@ impl Model {
             .map(|(name, _)| name.as_str())
     }
 
+    /// The names in a namespace that are computed: its permits, and its relations that are more or
+    /// less than their own tuples.
+    #[doc(hidden)]
+    pub fn permits(&self, namespace: &str) -> impl Iterator<Item = &str> {
+        let members = self.namespaces.get(namespace).into_iter().flat_map(|it| &it.members);
+        members.filter(|(_, member)| member.body().is_some()).map(|(name, _)| name.as_str())
+    }
+
+    /// Whether any class declares a relation or a permit of this name.
+    #[doc(hidden)]
+    pub fn has_member(&self, name: &str) -> bool {
+        self.namespaces.values().any(|it| it.members.contains_key(name))
+    }
+
     /// The declaration of a relation or a permit.
     pub(crate) fn member(&self, class: &str, name: &str) -> Option<&Member> {
         self.namespaces.get(class)?.members.get(name)
