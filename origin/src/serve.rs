@@ -4,11 +4,12 @@ use std::io::{self, Write as _};
 use std::path::Path;
 
 use anyhow::{Context, anyhow, bail};
+use futures_util::future::OptionFuture;
 use stile_engine::{decode_text, read_tuples};
 use stile_service::listener::Listener;
 use stile_service::model::{ModelFiles, reload_on_change};
 use stile_service::{SharedService, grpc, http};
-use stile_store::Write;
+use stile_store::{Author, Write};
 use stile_wire::{Change, Limits};
 use tokio::task::JoinSet;
 
@@ -28,8 +29,9 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
 
     // Reads the model and the tuples and binds the ports first, so that a mistake there is reported
     // before anything slow or permanent is done.
-    let files = ModelFiles::read(&model_settings).await?;
-    let model = files.compile()?;
+    let files =
+        OptionFuture::from(model_settings.as_ref().map(ModelFiles::read)).await.transpose()?;
+    let model = files.as_ref().map(ModelFiles::compile).transpose()?;
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
     let (listeners, edge) = bind_ports(&settings).await?;
     let (postgres, database) = start_postgres(&settings).await?;
@@ -41,19 +43,15 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
             return Ok(());
         };
         if let Some(changes) = seed {
-            service
-                .store
-                .write(Write::Seed(changes), None)
-                .await
-                .context("cannot load --tuples")?;
+            let seeding =
+                service.default_store.write(Write::Seed(changes), None, Author::default());
+            seeding.await.context("cannot load --tuples")?;
         }
-        let current_settings = move || Settings::model_only(&flags);
-        tasks.spawn(reload_on_change(
-            service.store.clone(),
-            model_settings,
-            files,
-            current_settings,
-        ));
+        if let Some((model_settings, files)) = model_settings.zip(files) {
+            let current_settings = move || Settings::model_only(&flags);
+            let store = service.default_store.clone();
+            tasks.spawn(reload_on_change(store, model_settings, files, current_settings));
+        }
         tokio::select! {
             outcome = listen(listeners, edge, &service) => outcome,
             // Background tasks end only by panicking, which may leave the graph in memory wrong.

@@ -13,8 +13,8 @@ use stile_service::listener::{Listener, allow_open_files};
 use stile_service::metrics::Metrics;
 use stile_service::model::log_stranded;
 use stile_service::port::Api;
-use stile_service::{Edges, Lists, Service, SharedService, WatchEvents};
-use stile_store::{CompiledModel, Database, DatabaseError, Store};
+use stile_service::{DecisionLog, Edges, Lists, Service, SharedService, WatchEvents};
+use stile_store::{CompiledModel, Database, DatabaseError, Stores};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
@@ -61,13 +61,18 @@ pub async fn start_postgres(
 pub async fn open_service(
     settings: &Settings,
     database: Option<Database>,
-    model: CompiledModel,
+    file_model: Option<CompiledModel>,
     stop: &CancellationToken,
     tasks: &mut JoinSet<()>,
 ) -> anyhow::Result<SharedService> {
-    let store = Store::open(database.clone(), model, settings.store, tasks).await;
-    let store = store.map_err(advise_on_owner).context("cannot open the database")?;
-    log_stranded(&store);
+    let decision_log = settings.decision_log.as_deref().map(|path| {
+        DecisionLog::open(path).with_context(|| format!("cannot open {}", path.display()))
+    });
+    let decision_log = decision_log.transpose()?;
+    let stores = Stores::open(database.clone(), file_model, settings.store, tasks).await;
+    let stores = stores.map_err(advise_on_owner).context("cannot open the database")?;
+    let default_store = stores.default_store().store.clone();
+    log_stranded(&default_store);
     if let Storage::Private(folder) = &settings.storage
         && let Some(database) = database
     {
@@ -76,7 +81,10 @@ pub async fn open_service(
     let Settings { limits, keys, .. } = *settings;
     let has_cors = settings.ports.iter().any(|port| port.api == Api::Read && port.cors.is_some());
     let service = Arc::new(Service {
-        store,
+        stores,
+        default_store,
+        is_strict: settings.is_strict,
+        decision_log,
         limits,
         keys,
         edges: Edges::new(settings.edge_key.as_deref(), keys, limits, has_cors),
@@ -123,6 +131,9 @@ pub async fn serve_ports(
     // Stops the edge last, since it relays responses until the origin has sent its last one.
     if let Some(edge) = edge {
         edge.finish().await;
+    }
+    if let Some(log) = &service.decision_log {
+        log.flush().await;
     }
 }
 

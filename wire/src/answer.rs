@@ -50,6 +50,21 @@ struct ErrorFields {
     /// In a 422, the parameters that the answer hangs on, and that the context lacks.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     missing_parameters: Vec<String>,
+    /// In the 409 of a model, the stored tuples that it would not count.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    stranded: Vec<StrandedTuples>,
+}
+
+// The tuples of one relation that a model does not count.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct StrandedTuples {
+    /// Such as `Note#banned`.
+    pub relation: String,
+    /// Each grant counts as one.
+    pub count: usize,
+    /// A few of them, as tuple text.
+    pub examples: Vec<String>,
 }
 
 impl CheckAnswer {
@@ -83,13 +98,21 @@ impl ErrorBody {
     /// An error body. `status` is the reason phrase of the HTTP status `code`.
     pub fn new(code: u16, status: &str, message: impl Display) -> Self {
         let (status, message) = (status.into(), message.to_string());
-        Self { error: ErrorFields { code, status, message, missing_parameters: Vec::new() } }
+        let (missing_parameters, stranded) = Default::default();
+        Self { error: ErrorFields { code, status, message, missing_parameters, stranded } }
     }
 
     /// Names the parameters that a question's context lacks.
     #[must_use]
     pub fn with_missing_parameters(mut self, parameters: &[String]) -> Self {
         self.error.missing_parameters = parameters.to_vec();
+        self
+    }
+
+    /// Lists the tuples that a refused model would strand.
+    #[must_use]
+    pub fn with_stranded(mut self, stranded: &[StrandedTuples]) -> Self {
+        self.error.stranded = stranded.to_vec();
         self
     }
 

@@ -1,8 +1,27 @@
 use serde::{Deserialize, Serialize};
+use stile_engine::Context;
 
-use crate::Grant;
+use crate::{Check, Circumstances, Grant, RequestError};
 
-/// One step of a write. It serialises as an entry of Keto's PATCH.
+/// An entry of a PATCH.
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// An insert or a delete.
+    Change(Change),
+    /// A `require` or a `forbid`.
+    Precondition(Precondition),
+}
+
+/// A check that must come out a given way, on the state that the steps before it have made.
+#[derive(Clone, Debug)]
+pub struct Precondition {
+    /// The question, with its context.
+    pub check: Check,
+    /// True for `require`, and false for `forbid`.
+    pub must_hold: bool,
+}
+
+/// An insert or a delete. It serialises as an entry of Keto's PATCH.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Change {
     /// What is done to the grant.
@@ -33,5 +52,26 @@ impl Change {
     /// The change that removes a tuple or a grant.
     pub fn delete(grant: impl Into<Grant>) -> Self {
         Self { action: Action::Delete, grant: grant.into() }
+    }
+}
+
+impl Precondition {
+    /// Refuses a tuple that has terms, which a check would ignore.
+    pub fn new(asked: Grant, context: Context, must_hold: bool) -> Result<Self, RequestError> {
+        if !asked.is_plain() {
+            return Err(RequestError::TermsInPrecondition);
+        }
+        let circumstances = Circumstances { context, ..Circumstances::default() };
+        Ok(Self { check: Check { tuple: asked.tuple, circumstances }, must_hold })
+    }
+}
+
+impl Step {
+    /// The change, unless this is a precondition.
+    pub fn into_change(self) -> Option<Change> {
+        match self {
+            Self::Change(change) => Some(change),
+            Self::Precondition(_) => None,
+        }
     }
 }

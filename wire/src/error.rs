@@ -76,6 +76,10 @@ pub enum RequestError {
     UnreadCircumstance(String),
     #[error("`circumstances` must be empty, or have one entry for each of `tuples`")]
     UnpairedCircumstances,
+    #[error("a precondition is a question, so its tuple takes no terms")]
+    TermsInPrecondition,
+    #[error("`{0}` must be `true` or `false`")]
+    NotBoolean(&'static str),
     #[error("the body is not the JSON expected: {0}")]
     Json(String),
     #[error("entry {index}: {cause}")]

@@ -1,18 +1,22 @@
 //! API keys. Only their digests are kept, so the edge can verify a key that it does not hold.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
+/// What every key of `POST /admin/keys` starts with.
+pub const STORED_KEY_PREFIX: &str = "stile_key_";
+
 /// The keys that a server demands. With neither set, it demands none.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub struct ApiKeys {
-    /// The key that reads and writes.
+    /// The key that may do everything.
     pub write: Option<KeyDigest>,
-    /// The key that only reads.
+    /// The key that only reads, and only the default store.
     pub read: Option<KeyDigest>,
 }
 
@@ -23,8 +27,10 @@ pub enum Access {
     None,
     /// Checks and listings.
     Read,
-    /// Everything.
+    /// Changes to tuples.
     Write,
+    /// Changes to models, keys and stores.
+    Admin,
 }
 
 /// The SHA-256 of a key, written in hexadecimal.
@@ -46,17 +52,19 @@ impl ApiKeys {
         self.write.is_some() || self.read.is_some()
     }
 
-    /// What the bearer of this `Authorization` header may do.
+    /// What these keys let the bearer of this `Authorization` header do.
     pub fn access(&self, authorization: Option<&[u8]>) -> Access {
         if !self.are_demanded() {
-            return Access::Write;
+            // A stored key is held to its own scope, even where no key is needed.
+            let is_stored = KeyDigest::of_stored(authorization).is_some();
+            return if is_stored { Access::None } else { Access::Admin };
         }
         let Some(offered) = authorization.and_then(bearer_token).map(KeyDigest::of) else {
             return Access::None;
         };
         let opens = |key: Option<KeyDigest>| key == Some(offered);
         match (opens(self.write), opens(self.read)) {
-            (true, _) => Access::Write,
+            (true, _) => Access::Admin,
             (false, true) => Access::Read,
             (false, false) => Access::None,
         }
@@ -74,6 +82,20 @@ impl KeyDigest {
     /// The digest of `key`.
     pub fn of(key: impl AsRef<[u8]>) -> Self {
         Self(Sha256::digest(key).into())
+    }
+
+    /// The digest of the key in this `Authorization` header, if that has the form of a stored key.
+    pub fn of_stored(authorization: Option<&[u8]>) -> Option<Self> {
+        let token = bearer_token(authorization?)?;
+        token.starts_with(STORED_KEY_PREFIX.as_bytes()).then(|| Self::of(token))
+    }
+}
+
+impl Eq for KeyDigest {}
+
+impl Hash for KeyDigest {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
     }
 }
 

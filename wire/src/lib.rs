@@ -12,6 +12,7 @@ mod circumstances;
 mod error;
 pub mod extension;
 mod grant;
+mod ids;
 pub mod json;
 mod keys;
 mod limits;
@@ -26,16 +27,17 @@ pub mod telemetry;
 pub mod terms;
 mod warnings;
 
-pub use answer::{BatchAnswer, CheckAnswer, ErrorBody, missing_parameters};
-pub use change::{Action, Change};
+pub use answer::{BatchAnswer, CheckAnswer, ErrorBody, StrandedTuples, missing_parameters};
+pub use change::{Action, Change, Precondition, Step};
 pub use circumstances::{Batch, Check, Circumstances};
 pub use error::RequestError;
 pub use grant::Grant;
-pub use keys::{Access, ApiKeys, BadDigest, KeyDigest, bearer_token};
+pub use ids::{BadId, KeyId, ModelId, StoreId, StoreRef, ulid, ulid_time};
+pub use keys::{Access, ApiKeys, BadDigest, KeyDigest, STORED_KEY_PREFIX, bearer_token};
 pub use limits::Limits;
 pub use model::ModelSource;
-pub use query::{Query, to_query};
-pub use revision::{BadRevision, History, Revision, WriterId};
+pub use query::{ISSUER_KEYS, Query, SUBJECT_KEYS, to_query};
+pub use revision::{Ancestry, BadRevision, Revision, WriterId};
 pub use strict_subject::{StrictSet, StrictSubject};
 pub use warnings::Warnings;
 
@@ -48,12 +50,19 @@ pub mod header {
     pub const REVISION: &str = "stile-revision";
     /// On a request: answer from state at least this new.
     pub const MIN_REVISION: &str = "stile-min-revision";
+    /// On a request: the store that it is about, for a client that cannot change its path.
+    pub const STORE: &str = "stile-store";
+    /// On a write: on whose behalf it is made, for the history.
+    pub const ACTOR: &str = "stile-actor";
+    /// On a gRPC question: the past revision or time that it is about. On an answer, as [`APPLIED`]:
+    /// it is about that past. A server that keeps no history answers about the present.
+    pub const AT: &str = "stile-at";
     /// On an answer: which parts of the request were ignored, or are likely mistakes.
     pub const WARNING: &str = "stile-warning";
     /// On an answer, as [`APPLIED`]: the question's context and contextual tuples were read. A
     /// server that knows neither ignores both, and only the lack of this header shows it.
     pub const CONTEXT: &str = "stile-context";
-    /// The one value of [`CONTEXT`].
+    /// The one value of [`CONTEXT`], and of [`AT`] on an answer.
     pub const APPLIED: &str = "applied";
     /// On a gRPC error: the parameters that the context lacks, with commas between them.
     pub const MISSING_PARAMETERS: &str = "stile-missing-parameters";

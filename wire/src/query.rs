@@ -5,12 +5,21 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use stile_engine::{Filter, Model, Subject, SubjectSet, Tuple};
+use stile_engine::{Filter, Subject, SubjectSet, Tuple};
 
 use crate::{Limits, RequestError, RequestTuple, Warnings};
 
-const SET_KEYS: [&str; 3] = ["subject_set.namespace", "subject_set.object", "subject_set.relation"];
-const OTHER_FILTER_KEYS: [&str; 4] = ["namespace", "object", "relation", "subject_id"];
+/// The parameters of a subject: its id, or the three parts of a set.
+pub const SUBJECT_KEYS: [&str; 4] =
+    ["subject_id", "subject_set.namespace", "subject_set.object", "subject_set.relation"];
+/// The same for an issuer.
+pub const ISSUER_KEYS: [&str; 4] = [
+    "issuer.subject_id",
+    "issuer.subject_set.namespace",
+    "issuer.subject_set.object",
+    "issuer.subject_set.relation",
+];
+const OBJECT_KEYS: [&str; 3] = ["namespace", "object", "relation"];
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// A decoded query string. Of a repeated key the first value counts, as in Keto.
@@ -33,7 +42,7 @@ impl<'a> Query<'a> {
     /// Reads what follows the `?`. Invalid UTF-8 is refused, because repairing it could turn two
     /// ids into one.
     pub fn parse(text: &'a str) -> Result<Self, RequestError> {
-        let mut parameters = Vec::with_capacity(SET_KEYS.len() + OTHER_FILTER_KEYS.len());
+        let mut parameters = Vec::with_capacity(OBJECT_KEYS.len() + SUBJECT_KEYS.len());
         // Most queries have no escape, and scanning the whole text once is far quicker than
         // scanning each part.
         let is_plain = !has_escapes(text);
@@ -54,6 +63,22 @@ impl<'a> Query<'a> {
         Some(&parameter.value)
     }
 
+    /// Every value of a key that may be repeated.
+    pub fn values(&self, key: &str) -> impl Iterator<Item = &str> {
+        let parameters = self.parameters.iter().filter(move |it| it.key == key);
+        parameters.inspect(|it| it.was_read.store(true, Relaxed)).map(|it| it.value.as_ref())
+    }
+
+    /// The value of a switch, if it is given. One with no value is on.
+    pub fn switch(&self, key: &'static str) -> Result<Option<bool>, RequestError> {
+        match self.value(key).map(AsRef::as_ref) {
+            None => Ok(None),
+            Some("" | "true") => Ok(Some(true)),
+            Some("false") => Ok(Some(false)),
+            Some(_) => Err(RequestError::NotBoolean(key)),
+        }
+    }
+
     /// A warning for each parameter that was never asked for. A read calls this after taking its
     /// own.
     pub fn warnings(&self) -> Warnings {
@@ -64,10 +89,8 @@ impl<'a> Query<'a> {
         warnings
     }
 
-    /// As [`warnings`](Self::warnings), but refuses the unknown parameters that a write under
-    /// `model` may not have.
-    pub fn warnings_of_write(&self, model: &Model) -> Result<Warnings, RequestError> {
-        let mut warnings = Warnings::of_write(model);
+    /// Adds a write's unknown parameters to its `warnings`, which may refuse them.
+    pub fn warnings_of_write(&self, mut warnings: Warnings) -> Result<Warnings, RequestError> {
         for key in self.unread_keys() {
             warnings.unknown_in_write("", key)?;
         }
@@ -109,13 +132,14 @@ impl<'a> Query<'a> {
         if self.value("subject").is_some() {
             return Err(RequestError::BareSubject);
         }
-        let names_a_set = SET_KEYS.iter().any(|key| self.value(key).is_some());
-        match (self.value("subject_id"), names_a_set) {
-            (Some(_), true) => Err(RequestError::TwoSubjects),
-            (Some(id), false) => Ok(Some(Subject::Id(id.clone()))),
-            (None, true) => Ok(Some(Subject::Set(self.subject_set()?))),
-            (None, false) => Ok(None),
-        }
+        self.subject_under(SUBJECT_KEYS)
+    }
+
+    /// The issuer to filter by, if any part of one is given.
+    pub fn issuer(&self, limits: &Limits) -> Result<Option<Subject>, RequestError> {
+        let issuer = self.subject_under(ISSUER_KEYS)?.map(|issuer| issuer.owned());
+        issuer.as_ref().map_or(Ok(()), |issuer| limits.admit_issuer(issuer))?;
+        Ok(issuer)
     }
 
     /// The part of a tuple before its subject.
@@ -148,25 +172,41 @@ impl<'a> Query<'a> {
         Ok(filter)
     }
 
-    /// The filter of a delete. It needs a namespace and refuses any unknown parameter, because
-    /// ignoring a misspelt one would delete more than was meant.
-    pub fn delete_filter(&self, limits: &Limits) -> Result<Filter, RequestError> {
-        let is_known = |key: &str| SET_KEYS.contains(&key) || OTHER_FILTER_KEYS.contains(&key);
-        if let Some(key) = self.parameters.iter().map(|it| &it.key).find(|key| !is_known(key)) {
-            return Err(RequestError::UnknownParameter(key.to_string()));
+    /// The filter of a delete, and its issuer. It needs a namespace or an issuer, and refuses any
+    /// unknown parameter, because ignoring a misspelt one would delete more than was meant.
+    pub fn delete_filter(
+        &self,
+        limits: &Limits,
+    ) -> Result<(Filter, Option<Subject>), RequestError> {
+        let known = [&OBJECT_KEYS[..], &SUBJECT_KEYS, &ISSUER_KEYS].concat();
+        let mut keys = self.parameters.iter().map(|it| it.key.as_ref());
+        if let Some(key) = keys.find(|key| !known.contains(key)) {
+            return Err(RequestError::UnknownParameter(key.into()));
         }
-        self.required("namespace")?;
-        self.filter(limits)
+        let issuer = self.issuer(limits)?;
+        if issuer.is_none() {
+            self.required("namespace")?;
+        }
+        Ok((self.filter(limits)?, issuer))
     }
 
-    /// The subject set. Its relation may be left out, since many clients drop an empty parameter.
-    fn subject_set(&self) -> Result<SubjectSet<Cow<'a, str>>, RequestError> {
-        let [namespace, object, relation] = SET_KEYS;
-        Ok(SubjectSet {
-            namespace: self.required(namespace)?,
-            object: self.required(object)?,
-            relation: self.value(relation).cloned().unwrap_or_default(),
-        })
+    /// A subject by the names of its parameters. The relation of a set may be left out, since many
+    /// clients drop an empty parameter.
+    fn subject_under(
+        &self,
+        [id, namespace, object, relation]: [&'static str; 4],
+    ) -> Result<Option<Subject<Cow<'a, str>>>, RequestError> {
+        let names_a_set = [namespace, object, relation].iter().any(|key| self.value(key).is_some());
+        match (self.value(id), names_a_set) {
+            (Some(_), true) => Err(RequestError::TwoSubjects),
+            (Some(id), false) => Ok(Some(Subject::Id(id.clone()))),
+            (None, true) => Ok(Some(Subject::Set(SubjectSet {
+                namespace: self.required(namespace)?,
+                object: self.required(object)?,
+                relation: self.value(relation).cloned().unwrap_or_default(),
+            }))),
+            (None, false) => Ok(None),
+        }
     }
 
     pub(crate) fn unread_keys(&self) -> impl Iterator<Item = &str> {
@@ -181,7 +221,11 @@ pub fn to_query(tuple: &Tuple<impl AsRef<str>>) -> String {
     match subject {
         Subject::Id(id) => pairs.push(("subject_id", id)),
         Subject::Set(set) => {
-            pairs.extend(SET_KEYS.into_iter().zip([set.namespace, set.object, set.relation]));
+            pairs.extend(SUBJECT_KEYS.into_iter().skip(1).zip([
+                set.namespace,
+                set.object,
+                set.relation,
+            ]));
         }
     }
     let encode = |(key, value)| format!("{key}={}", utf8_percent_encode(value, ESCAPED));

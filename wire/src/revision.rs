@@ -15,7 +15,7 @@ pub struct WriterId(pub u64);
 
 /// The state of a store after a commit. Clients treat its text as opaque.
 ///
-/// Revisions are not ordered: only a [`History`] can say whether one state follows from another.
+/// Revisions are not ordered: only an [`Ancestry`] can say whether one state follows from another.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Revision {
@@ -28,14 +28,14 @@ pub struct Revision {
 /// Every revision that led to a state, held as the last one of each writer.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(from = "Vec<Revision>", into = "Vec<Revision>")]
-pub struct History(BTreeMap<WriterId, u64>);
+pub struct Ancestry(BTreeMap<WriterId, u64>);
 
 /// Text that is not a [`Revision`].
 #[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
 #[error("not a revision that Stile gave out")]
 pub struct BadRevision;
 
-impl History {
+impl Ancestry {
     /// Whether `revision` is this state or an ancestor of it, so that the state has all its
     /// changes.
     pub fn includes(&self, revision: Revision) -> bool {
@@ -49,25 +49,25 @@ impl History {
     }
 }
 
-impl FromIterator<Revision> for History {
+impl FromIterator<Revision> for Ancestry {
     fn from_iter<I: IntoIterator<Item = Revision>>(revisions: I) -> Self {
-        let mut history = Self::default();
+        let mut ancestry = Self::default();
         for revision in revisions {
-            history.record(revision);
+            ancestry.record(revision);
         }
-        history
+        ancestry
     }
 }
 
-impl From<Vec<Revision>> for History {
+impl From<Vec<Revision>> for Ancestry {
     fn from(revisions: Vec<Revision>) -> Self {
         revisions.into_iter().collect()
     }
 }
 
-impl From<History> for Vec<Revision> {
-    fn from(history: History) -> Self {
-        history.0.into_iter().map(|(writer, sequence)| Revision { writer, sequence }).collect()
+impl From<Ancestry> for Vec<Revision> {
+    fn from(ancestry: Ancestry) -> Self {
+        ancestry.0.into_iter().map(|(writer, sequence)| Revision { writer, sequence }).collect()
     }
 }
 

@@ -14,7 +14,7 @@ use stile_engine::{Fingerprint, Piece, Tuple};
 use crate::extension::OpaqueJson;
 use crate::{ApiKeys, Check, CheckAnswer, Circumstances, Limits, ModelSource, Revision};
 
-/// The route, on the read port. It takes a POST.
+/// The route, on the read port and under a store's prefix. It takes a POST.
 pub const PATH: &str = "/edge/sync";
 
 /// The header that carries the edge's own credential. `Authorization` stays the caller's, and the
@@ -58,6 +58,9 @@ pub struct Answer<S = OpaqueJson, R = OpaqueJson> {
     pub update: Update<S>,
     /// How long that state may be used, counted from when the request was sent.
     pub lease_ms: u64,
+    /// How long the caller's stored key may be taken to read this store, counted likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key_lease_ms: Option<u64>,
     /// One for each question.
     pub answers: Vec<CheckAnswer>,
     /// The extension's response. `None` if it declined the request, or if the origin has none.
@@ -126,8 +129,11 @@ impl Protocol {
     /// Adds a question's context and contextual tuples, and grants with conditions. An edge of an
     /// earlier version would answer a check without them.
     pub const V3: Self = Self(3);
+    /// Adds stores, stored keys and questions about the past. An edge of an earlier version would
+    /// answer those from the default store's present.
+    pub const V4: Self = Self(4);
     /// The version that this build's edge speaks, and the newest that its origin understands.
-    pub const CURRENT: Self = Self::V3;
+    pub const CURRENT: Self = Self::V4;
 }
 
 impl<Q> Default for Request<Q> {

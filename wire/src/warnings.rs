@@ -81,7 +81,8 @@ impl Warnings {
         (!self.messages.is_empty()).then(|| self.messages.join(" | ") + end)
     }
 
-    fn add(&mut self, message: &str) {
+    /// Adds a message, unless the header has it or is full.
+    pub fn add(&mut self, message: &str) {
         let message = printable(message);
         if self.messages.contains(&message) {
             return;

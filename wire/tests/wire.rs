@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use stile_engine::{GrantTerms, Model, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_wire::{
-    Access, ApiKeys, Grant, History, KeyDigest, Limits, ModelSource, Query, RequestError,
+    Access, Ancestry, ApiKeys, Grant, KeyDigest, Limits, ModelSource, Query, RequestError,
     RequestTuple, Revision, Warnings, WriterId, json, terms, to_query,
 };
 
@@ -65,7 +65,7 @@ fn json_names_match_in_any_case_but_only_once_and_only_in_objects() {
     assert!(question(br#"{"object":"a","OBJECT":"b","subject_id":"s"}"#).is_err());
     assert!(question(br#"["n","o","r","s",null]"#).is_err());
     let change = br#"[{"action":{"insert":null},"relation_tuple":{"subject_id":"s"}}]"#;
-    assert!(json::changes(change, &LIMITS, &mut Warnings::default()).is_err());
+    assert!(json::steps(change, &LIMITS, &mut Warnings::default()).is_err());
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn faulty_json_is_refused_by_field() {
     let error = question(br#"{"subject_set":{"object":1}}"#).unwrap_err();
     assert!(error.to_string().contains("`subject_set.object`"), "{error}");
     let error =
-        json::changes(br#"[{"action":"upsert"}]"#, &LIMITS, &mut Warnings::default()).unwrap_err();
+        json::steps(br#"[{"action":"upsert"}]"#, &LIMITS, &mut Warnings::default()).unwrap_err();
     assert!(error.to_string().contains("`[0].action`"), "{error}");
 }
 
@@ -130,7 +130,7 @@ fn an_entry_of_a_batch_check_fails_alone() {
 
 #[test]
 fn a_history_includes_only_what_its_own_writers_reached() {
-    let history = History::from_iter([revision(1, 7), revision(2, 12)]);
+    let history = Ancestry::from_iter([revision(1, 7), revision(2, 12)]);
     assert!(history.includes(revision(1, 7)));
     assert!(!history.includes(revision(1, 8)), "lost in a restore");
     assert!(!history.includes(revision(3, 1)), "from another store");

@@ -4,23 +4,31 @@
 //! order, so one is applied only if its commits lead on from that position.
 
 mod drive;
+mod keys;
 mod lease;
+mod stores;
 
 use std::borrow::Cow;
 
+use keys::LearnedKeys;
 use lease::Lease;
 pub use lease::Millis;
 use stile_drive_wire::{Setup as DriveSetup, sync};
 use stile_engine::{Engine, PartialAnswer, PartialEngine, Scratch, Time};
 use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
-use stile_wire::{Access, ApiKeys, Check, Circumstances, History, Limits, Revision};
+use stile_wire::{Access, Ancestry, ApiKeys, Check, Circumstances, Limits, Revision};
+pub use stores::Caches;
 
-/// Pieces of the graph, with the lease and the origin's settings under which they may be used.
+/// The memory that a compiled model takes for each byte of its source.
+const MODEL_WEIGHT: usize = 16;
+
+/// Pieces of one store's graph, with the lease and the origin's settings under which they may be used.
 #[derive(Debug)]
 pub struct Cache {
     max_bytes: usize,
     state: Option<State>,
     last_write: Option<LastWrite>,
+    learned_keys: LearnedKeys,
     scratch: Scratch,
 }
 
@@ -36,9 +44,11 @@ struct LastWrite {
 struct State {
     position: Position,
     /// The revisions known to lead to `position`.
-    history: History,
+    ancestry: Ancestry,
     lease: Lease,
     engine: PartialEngine,
+    /// About the memory that the compiled model takes.
+    model_bytes: usize,
     keys: ApiKeys,
     limits: Limits,
     has_cors: bool,
@@ -79,7 +89,13 @@ impl Checks<'_> {
 impl Cache {
     /// An empty cache whose pieces will take at most `max_bytes`.
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, state: None, last_write: None, scratch: Scratch::default() }
+        Self {
+            max_bytes,
+            state: None,
+            last_write: None,
+            learned_keys: LearnedKeys::default(),
+            scratch: Scratch::default(),
+        }
     }
 
     /// The origin's limits, as far as they are known. The origin applies them again on a miss.
@@ -100,7 +116,11 @@ impl Cache {
             return Lookup::Miss;
         };
         if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
-            return Lookup::Pass;
+            match self.learned_keys.is_valid(checks.authorization, now) {
+                Some(true) => {}
+                Some(false) => return Lookup::Miss,
+                None => return Lookup::Pass,
+            }
         }
         let now = Time(now.cast_signed());
         // A costly batch is left to the origin, since an isolate has one thread.
@@ -145,12 +165,33 @@ impl Cache {
             _ => revision,
         };
         self.last_write = Some(LastWrite { revision: newest, at: now });
-        self.state.as_ref().is_some_and(|state| !state.history.includes(revision))
+        self.state.as_ref().is_some_and(|state| !state.ancestry.includes(revision))
     }
 
     /// Whether this request should renew the lease in its background.
     pub fn claim_renewal(&mut self, now: Millis) -> bool {
         self.state.as_mut().is_none_or(|state| state.lease.claim_renewal(now))
+    }
+
+    /// The `Authorization` value of a stored key that a hit has just used, if its lease is due for
+    /// renewal.
+    pub fn take_due_key(&mut self) -> Option<String> {
+        self.learned_keys.due.take()
+    }
+
+    /// Records what the origin said of the stored key that a sync was sent with, if it had one.
+    pub fn learn_key(
+        &mut self,
+        authorization: Option<&str>,
+        lease_ms: Option<Millis>,
+        asked_at: Millis,
+        now: Millis,
+    ) {
+        self.learned_keys.learn(
+            authorization,
+            lease_ms.map(|length| Lease::new(asked_at, length)),
+            now,
+        );
     }
 
     /// Applies the origin's answer to `request`. It is dropped if another answer has moved the
@@ -177,11 +218,15 @@ impl Cache {
         }
         if let Some(state) = &mut self.state {
             if let Some(revision) = request.min_revision {
-                state.history.record(revision);
+                state.ancestry.record(revision);
             }
             state.lease.extend(Lease::new(asked_at, answer.lease_ms), now);
             state.engine.add(answer.piece);
         }
+    }
+
+    fn bytes(&self) -> usize {
+        self.state.as_ref().map_or(0, |state| state.engine.bytes() + state.model_bytes)
     }
 
     fn position(&self) -> Option<Position> {
@@ -195,9 +240,10 @@ impl State {
         let Setup { model, keys, limits, has_cors, extension: drive } = setup;
         Some(Self {
             position,
-            history: History::from_iter([position.revision]),
+            ancestry: Ancestry::from_iter([position.revision]),
             lease: Lease::default(),
             engine: PartialEngine::new(model.compile().ok()?, max_bytes),
+            model_bytes: model.files.iter().map(String::len).sum::<usize>() * MODEL_WEIGHT,
             keys,
             limits,
             has_cors,
@@ -211,11 +257,11 @@ impl State {
         last_write: Option<LastWrite>,
         now: Millis,
     ) -> bool {
-        let has_min_revision = min_revision.is_none_or(|revision| self.history.includes(revision));
+        let has_min_revision = min_revision.is_none_or(|revision| self.ancestry.includes(revision));
         // A lease that began after the write is enough too. A database restore can undo the write,
         // and its revision would then never be in the history.
         let has_last_write = last_write.is_none_or(|write| {
-            self.history.includes(write.revision) || self.lease.started_after(write.at)
+            self.ancestry.includes(write.revision) || self.lease.started_after(write.at)
         });
         self.lease.is_valid(now) && has_min_revision && has_last_write
     }
@@ -232,7 +278,7 @@ impl State {
             for tuple in &commit.tuples {
                 self.engine.forget(tuple);
             }
-            self.history.record(commit.revision);
+            self.ancestry.record(commit.revision);
         }
         self.position = end;
     }

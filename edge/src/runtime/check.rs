@@ -5,12 +5,14 @@ use std::borrow::Cow;
 use futures_util::TryStreamExt;
 use stile_drive_wire::sync;
 use stile_wire::json::{self, QuestionReader};
-use stile_wire::{Batch, BatchAnswer, Check, CheckAnswer, Circumstances, Limits, Query, Revision};
+use stile_wire::{
+    Batch, BatchAnswer, Check, CheckAnswer, Circumstances, Limits, Query, Revision, StoreRef,
+};
 use web_sys::{Request, Response};
 use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
 
-use super::reply::{self, Outcome};
-use super::{Edge, Fallback, header, min_revision, now};
+use super::reply::{self, Needed, Outcome};
+use super::{Edge, Fallback, Target, header, min_revision, now};
 use crate::cache::{Checks, Lookup};
 
 /// A longer body is left to the origin, which has the memory for it.
@@ -29,23 +31,30 @@ pub(super) async fn answer(
     edge: &Edge,
     route: Route,
     request: &Request,
-    query: &str,
+    target: Target<'_>,
+    is_cacheable: bool,
 ) -> Result<Response, Fallback> {
     let body = match route {
         Route::One { in_body: false, .. } => Vec::new(),
         _ => read_body(request).await?.ok_or(Fallback::Pass)?,
     };
     let authorization = header(request, "authorization")?;
-    let limits = edge.cache.borrow().limits();
+    let limits = edge.cache(target.store).limits();
     // An older origin may answer a request that is malformed here, and ignore its tuples.
     let pass = || {
         if json::has_contextual_tuples(&body) {
-            Fallback::PassContextualTuples
+            Fallback::PassFor(Needed::ContextualTuples)
         } else {
             Fallback::Pass
         }
     };
-    let query = Query::parse(query).map_err(|_| pass())?;
+    let query = Query::parse(target.query).map_err(|_| pass())?;
+    if query.value("at").is_some() {
+        return Err(Fallback::PassFor(Needed::Past));
+    }
+    if !is_cacheable {
+        return Err(pass());
+    }
     let batch = route.read(&query, &body, &limits).ok_or_else(pass)?;
     let has_circumstances = batch.may_have_circumstances();
     let is_well_formed = !batch.entries.is_empty() && batch.entries.iter().all(Result::is_ok);
@@ -57,7 +66,7 @@ pub(super) async fn answer(
     };
 
     let response = if is_well_formed {
-        respond(edge, route, request, &checks, body.len()).await
+        respond(edge, target.store, route, request, &checks, body.len()).await
     } else {
         Err(Fallback::Pass)
     };
@@ -73,18 +82,19 @@ pub(super) async fn answer(
 
 async fn respond(
     edge: &Edge,
+    store: StoreRef,
     route: Route,
     request: &Request,
     checks: &Checks<'_>,
     body_bytes: usize,
 ) -> Result<Response, Fallback> {
-    let needs_cors = edge.cache.borrow().may_need_cors() && header(request, "origin")?.is_some();
+    let needs_cors = edge.cache(store).may_need_cors() && header(request, "origin")?.is_some();
     if needs_cors || checks.circumstance_bytes() > MAX_CIRCUMSTANCE_BYTES {
         return Err(Fallback::Pass);
     }
-    let (outcome, results, revision) = decide(edge, checks, request).await?;
+    let (outcome, results, revision) = decide(edge, store, checks, request).await?;
     // The body limit is checked last, because a cold edge learns it from its first sync.
-    if body_bytes > edge.cache.borrow().limits().body_bytes {
+    if body_bytes > edge.cache(store).limits().body_bytes {
         return Err(Fallback::Pass);
     }
     Ok(match (route, results.as_slice()) {
@@ -99,10 +109,11 @@ async fn respond(
 
 async fn decide(
     edge: &Edge,
+    store: StoreRef,
     checks: &Checks<'_>,
     on_behalf_of: &Request,
 ) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Fallback> {
-    let lookup = edge.cache.borrow_mut().lookup(checks, now());
+    let lookup = edge.cache(store).lookup(checks, now());
     match lookup {
         Lookup::Hit(allowed, revision) => {
             let answers = allowed.into_iter().map(CheckAnswer::verdict);
@@ -114,9 +125,10 @@ async fn decide(
             let request = sync::Request {
                 questions,
                 shared,
-                ..edge.cache.borrow().request(checks.min_revision)
+                ..edge.cache(store).request(checks.min_revision)
             };
-            let result = edge.sync(&request, checks.authorization, Some(on_behalf_of)).await?;
+            let result =
+                edge.sync(store, &request, checks.authorization, Some(on_behalf_of)).await?;
             Ok((Outcome::Miss, result.answers, result.revision))
         }
         Lookup::Pass => Err(Fallback::Pass),

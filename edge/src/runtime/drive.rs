@@ -6,7 +6,7 @@ use stile_drive_wire::credential::{
 };
 use stile_drive_wire::permission::Permissions;
 use stile_drive_wire::{EdgeRequest, Operation, Served, sync};
-use stile_wire::CheckAnswer;
+use stile_wire::{CheckAnswer, StoreRef};
 use web_sys::{Request, Response};
 use worker::Result;
 
@@ -49,12 +49,12 @@ pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fa
     let body = read_body(request).await?.ok_or(Fallback::Pass)?;
     let CheckBody { permissions } = serde_json::from_slice(&body).or(Err(Fallback::Pass))?;
     let operation = Operation::Check(permissions);
-    if edge.cache.borrow().is_origin_only(&operation) {
+    if edge.cache(StoreRef::Default).is_origin_only(&operation) {
         return Err(Fallback::Pass);
     }
     let response = answer(edge, operation, request).await?;
     // The body limit is checked last, because a cold edge learns it from its first sync.
-    if body.len() > edge.cache.borrow().limits().body_bytes {
+    if body.len() > edge.cache(StoreRef::Default).limits().body_bytes {
         return Err(Fallback::Pass);
     }
     Ok(response)
@@ -77,21 +77,21 @@ pub(super) async fn answer(
         session_token: token.as_deref().map(str::as_bytes),
         cookies: &cookies,
     };
-    let kratos_cookie = edge.cache.borrow().kratos_cookie().map(String::from);
+    let kratos_cookie = edge.cache(StoreRef::Default).kratos_cookie().map(String::from);
     let session = headers.credential(kratos_cookie.as_deref()).map(Credential::session);
     let edge_request = EdgeRequest { session, kratos_cookie, operation };
     let last_write = cookie(&cookies, REVISION_COOKIE).and_then(|it| it.parse().ok());
     let min_revision = min_revision(request)?.or(last_write);
 
-    let lookup = edge.cache.borrow_mut().serve(&edge_request, min_revision, now());
+    let lookup = edge.cache(StoreRef::Default).serve(&edge_request, min_revision, now());
     let (outcome, served, revision) = match lookup {
         Lookup::Hit(served, revision) => (Outcome::Hit, served, revision),
         Lookup::Miss => {
             let sync_request = sync::Request {
                 extension: Some(edge_request),
-                ..edge.cache.borrow().request(min_revision)
+                ..edge.cache(StoreRef::Default).request(min_revision)
             };
-            let result = edge.sync(&sync_request, None, Some(request)).await?;
+            let result = edge.sync(StoreRef::Default, &sync_request, None, Some(request)).await?;
             (Outcome::Miss, result.served.ok_or(Fallback::Pass)?, result.revision)
         }
         Lookup::Pass => return Err(Fallback::Pass),

@@ -10,30 +10,31 @@ mod reply;
 mod trace;
 mod upload;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell, RefMut};
 use std::rc::Rc;
 
 use origin::{Failure, Origin};
-use reply::Outcome;
+use reply::{Needed, Outcome};
 use stile_drive_wire::credential::SESSION_TOKEN;
 use stile_drive_wire::{Served, sync};
-use stile_wire::{CheckAnswer, Revision, header};
+use stile_wire::{CheckAnswer, Revision, StoreRef, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
 
 use crate::assets::AssetCache;
-use crate::cache::{Cache, Millis};
+use crate::cache::{Cache, Caches, Millis};
 
 /// A quarter of an isolate's memory, which leaves room for requests in flight.
 const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
 /// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
 /// once.
-const COMMON_STRINGS: [&str; 14] = [
+const COMMON_STRINGS: [&str; 15] = [
     "authorization",
     "cookie",
     header::MIN_REVISION,
+    header::STORE,
     SESSION_TOKEN,
     header::CACHE,
     header::REVISION,
@@ -57,7 +58,7 @@ thread_local! {
 /// waits for another's fetch, because the runtime cancels those that do.
 struct Edge {
     origin: Origin,
-    cache: RefCell<Cache>,
+    caches: RefCell<Caches>,
     assets: RefCell<AssetCache>,
     tracer: Option<Rc<Tracer>>,
 }
@@ -65,6 +66,11 @@ struct Edge {
 /// A request's URL from its path on.
 #[derive(Clone, Copy)]
 struct Target<'a> {
+    /// The store that the path's prefix names.
+    store: StoreRef,
+    /// That prefix, as it was sent.
+    prefix: &'a str,
+    /// The rest of the path.
     path: &'a str,
     query: &'a str,
 }
@@ -80,8 +86,8 @@ struct SyncResult {
 enum Fallback {
     /// Forward the request, so that the origin answers it or words the error.
     Pass,
-    /// The same, but take no verdict from an origin that would ignore the contextual tuples.
-    PassContextualTuples,
+    /// The same, but take no verdict from an older origin, which would ignore this part of it.
+    PassFor(Needed),
     /// Answer 503, because no origin can be reached.
     Unavailable,
 }
@@ -107,13 +113,16 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     {
         return Ok(refusal);
     }
+    // Only the origin reads a store from a header.
+    let is_cacheable = !request.headers().has(header::STORE)?;
+    let is_for_drive = is_cacheable && target.prefix.is_empty();
     let answer = if let Some(route) = check::Route::of(&method, target.path) {
-        check::answer(&edge, route, &request, target.query).await
-    } else if asset::is_asked_for(&method, target.path) {
+        check::answer(&edge, route, &request, target, is_cacheable).await
+    } else if is_for_drive && asset::is_asked_for(&method, target.path) {
         asset::answer(&edge, target.path, &request).await
-    } else if let Some(operation) = drive::operation(&method, target) {
+    } else if is_for_drive && let Some(operation) = drive::operation(&method, target) {
         drive::answer(&edge, operation, &request).await
-    } else if drive::is_check(&method, target) {
+    } else if is_for_drive && drive::is_check(&method, target) {
         drive::check(&edge, &request).await
     } else {
         let is_write = method != "GET" && !target.path.starts_with("/relation-tuples/");
@@ -122,13 +131,18 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     let response = match answer {
         Ok(response) => Ok(response),
         Err(Fallback::Pass) => edge.pass(&request, target, false).await,
-        Err(Fallback::PassContextualTuples) => {
-            edge.pass(&request, target, false).await.and_then(reply::only_if_acknowledged)
-        }
+        Err(Fallback::PassFor(needed)) => edge
+            .pass(&request, target, false)
+            .await
+            .and_then(|it| reply::only_if_applied(it, needed)),
         Err(Fallback::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
     };
-    if edge.cache.borrow_mut().claim_renewal(now()) {
-        context.wait_until(async move { edge.renew(None, None).await });
+    let store = target.store;
+    if edge.caches.borrow().has(store) {
+        let key = edge.cache(store).take_due_key();
+        if edge.cache(store).claim_renewal(now()) || key.is_some() {
+            context.wait_until(async move { edge.renew(store, None, key.as_deref(), None).await });
+        }
     }
     response
 }
@@ -146,7 +160,7 @@ impl Edge {
         };
         let edge = Self {
             origin: Origin::new(env)?,
-            cache: RefCell::new(Cache::new(max_bytes)),
+            caches: RefCell::new(Caches::new(max_bytes)),
             assets: RefCell::new(AssetCache::new(asset::MAX_BYTES)),
             tracer: Tracer::new(env).map(Rc::new),
         };
@@ -154,6 +168,11 @@ impl Edge {
             wasm_bindgen::intern(text);
         }
         Ok(EDGE.with(|cell| cell.get_or_init(|| Rc::new(edge)).clone()))
+    }
+
+    /// A store's cache. It must not be held across an await.
+    fn cache(&self, store: StoreRef) -> RefMut<'_, Cache> {
+        RefMut::map(self.caches.borrow_mut(), |caches| caches.of(store))
     }
 
     /// Forwards a request to the origin. If it was a write, brings the cache up to its revision.
@@ -173,39 +192,52 @@ impl Edge {
         if may_write
             && let Some(revision) = response.headers().get(header::REVISION)?
             && let Ok(revision) = revision.parse()
-            && self.note_write(revision)
+            && let Some(store) = written_store(request, target)?
+            && self.caches.borrow_mut().update(store, |cache| cache.note_write(revision, now()))
         {
-            self.renew(Some(revision), Some(request)).await;
+            self.renew(store, Some(revision), None, Some(request)).await;
         }
         reply::passed(&response)
     }
 
-    fn note_write(&self, revision: Revision) -> bool {
-        self.cache.borrow_mut().note_write(revision, now())
-    }
-
-    /// Renews the lease. A failure is only logged: the lease runs out, and requests then miss.
-    async fn renew(&self, min_revision: Option<Revision>, on_behalf_of: Option<&Request>) {
-        let request = self.cache.borrow().renewal(min_revision);
-        if let Err(failure) = self.sync(&request, None, on_behalf_of).await {
-            console_error!("could not renew the lease: {failure}");
+    /// Renews the lease, and that of a stored key if one is given. A failure is only logged: the lease
+    /// runs out, and requests then miss.
+    async fn renew(
+        &self,
+        store: StoreRef,
+        min_revision: Option<Revision>,
+        authorization: Option<&str>,
+        on_behalf_of: Option<&Request>,
+    ) {
+        let request = self.cache(store).renewal(min_revision);
+        match self.sync(store, &request, authorization, on_behalf_of).await {
+            Ok(_) => {}
+            // With no questions the caller's key does not matter, so the store itself is gone.
+            Err(Failure::Refused(404)) if store != StoreRef::Default => {
+                self.caches.borrow_mut().remove(store)
+            }
+            Err(failure) => console_error!("could not renew the lease: {failure}"),
         }
     }
 
     async fn sync(
         &self,
+        store: StoreRef,
         request: &sync::Request,
         authorization: Option<&str>,
         on_behalf_of: Option<&Request>,
     ) -> Result<SyncResult, Failure> {
         let asked_at = now();
-        let mut answer = self.origin.sync(request, authorization, on_behalf_of).await?;
+        let mut answer = self.origin.sync(store, request, authorization, on_behalf_of).await?;
         let result = SyncResult {
             answers: std::mem::take(&mut answer.answers),
             served: answer.extension.take(),
             revision: answer.position.revision,
         };
-        self.cache.borrow_mut().apply(request, answer, asked_at, now());
+        self.caches.borrow_mut().update(store, |cache| {
+            cache.learn_key(authorization, answer.key_lease_ms, asked_at, now());
+            cache.apply(request, answer, asked_at, now());
+        });
         Ok(result)
     }
 }
@@ -215,13 +247,23 @@ impl<'a> Target<'a> {
     fn of(url: &'a str) -> Self {
         let start = url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at);
         let (_, target) = url.split_at(start);
-        let (path, query) = target.split_once('?').unwrap_or((target, ""));
-        Self { path, query }
+        let (whole, query) = target.split_once('?').unwrap_or((target, ""));
+        // A prefix that names no store stays in the path, which then matches no route here.
+        let (store, path) = match StoreRef::split_path(whole) {
+            Some((Ok(store), path)) => (store, path),
+            _ => (StoreRef::Default, whole),
+        };
+        Self { store, prefix: whole.strip_suffix(path).unwrap_or_default(), path, query }
     }
 
     fn is_write(self) -> bool {
         self.path.starts_with("/admin/")
     }
+}
+
+/// The store of a write that the origin has made.
+fn written_store(request: &Request, target: Target<'_>) -> Result<Option<StoreRef>> {
+    Ok(header(request, header::STORE)?.map_or(Some(target.store), |name| name.parse().ok()))
 }
 
 impl From<Failure> for Fallback {

@@ -5,7 +5,7 @@ use std::fmt;
 use stile_drive_wire::sync::{Answer, Request as SyncRequest};
 use stile_drive_wire::web::Encoding;
 use stile_wire::telemetry::TALLY_HEADER;
-use stile_wire::{header, sync};
+use stile_wire::{StoreRef, header, sync};
 use wasm_bindgen::JsValue;
 use web_sys::{AbortSignal, Headers, Request, RequestInit, Response};
 use worker::wasm_bindgen_futures::JsFuture;
@@ -53,18 +53,20 @@ impl Origin {
         let separator = if target.query.is_empty() { "" } else { "?" };
         let url = |origin: &Address| {
             let base = if target.is_write() { &origin.write } else { &origin.read };
-            format!("{base}{}{separator}{}", target.path, target.query)
+            format!("{base}{}{}{separator}{}", target.prefix, target.path, target.query)
         };
         let init = RequestInit::new();
         init.set_method(&request.method());
         init.set_headers(&request.headers());
 
-        let origin = self.pool.ready().await;
+        let origin = self.pool.ready(target.store).await;
         if only_reads(request) {
             // The body of a GET or HEAD is dropped: `fetch` would throw on it, as if the origin
             // were down.
             return self
-                .with_failover(&origin, async |origin| call_origin(&url(origin), &init).await)
+                .with_failover(target.store, &origin, async |origin| {
+                    call_origin(&url(origin), &init).await
+                })
                 .await;
         }
         // A request that may write is never retried, since the first origin may have carried it
@@ -78,7 +80,7 @@ impl Origin {
             }
         };
         if has_failed(&outcome) {
-            self.pool.expire_probe();
+            self.pool.expire_probe(&origin);
         }
         outcome
     }
@@ -93,12 +95,14 @@ impl Origin {
         js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
         let fetch =
             async |origin: &Address| call_origin(&format!("{}{path}", origin.read), &init).await;
-        Ok(self.with_failover(&*self.pool.ready().await, fetch).await?)
+        let store = StoreRef::Default;
+        Ok(self.with_failover(store, &*self.pool.ready(store).await, fetch).await?)
     }
 
     /// Makes one sync exchange. It joins the trace of `on_behalf_of`, the request that caused it.
     pub(super) async fn sync(
         &self,
+        store: StoreRef,
         request: &SyncRequest,
         authorization: Option<&str>,
         on_behalf_of: Option<&Request>,
@@ -124,9 +128,9 @@ impl Origin {
 
         let exchange = async |origin: &Address| {
             init.set_signal(Some(&AbortSignal::timeout_with_u32(SYNC_TIMEOUT_MS)));
-            call_origin(&format!("{}{}", origin.read, sync::PATH), &init).await
+            call_origin(&format!("{}{}", origin.read, store.path(sync::PATH)), &init).await
         };
-        let response = self.with_failover(&self.pool.current(), exchange).await?;
+        let response = self.with_failover(store, &self.pool.current(store), exchange).await?;
         let body = js_sys::Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?);
         match response.status() {
             200 => serde_json::from_slice(&body.to_vec()).map_err(|_| Failure::Unreadable),
@@ -138,12 +142,13 @@ impl Origin {
     /// call must be safe to repeat.
     async fn with_failover(
         &self,
+        store: StoreRef,
         first: &Address,
         call: impl AsyncFn(&Address) -> Result<Response, JsValue>,
     ) -> Result<Response, JsValue> {
         let outcome = call(first).await;
         if has_failed(&outcome)
-            && let Some(other) = self.pool.fail_over_from(first, outcome.is_ok()).await
+            && let Some(other) = self.pool.fail_over_from(store, first, outcome.is_ok()).await
         {
             return call(&other).await;
         }

@@ -1,11 +1,17 @@
 //! Which of several origins the isolate talks to.
 //!
-//! It stays with one until that fails, so a client sees its own writes and finds the lists that it
-//! is paging through. Each isolate starts at random, which spreads the load.
+//! For the default store, which every origin has in memory, it stays with one until that fails. So a
+//! client sees its own writes and finds the lists that it is paging through. Each isolate starts at
+//! random, which spreads the load.
+//!
+//! For any other store, all isolates prefer the same origin, by rendezvous hashing. So each origin
+//! loads only its part of the stores, and adding one moves only the stores that it takes over.
 
 use std::cell::{Cell, RefCell};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::rc::Rc;
 
+use stile_wire::StoreRef;
 use web_sys::{AbortSignal, RequestInit};
 use worker::Env;
 use worker::js_sys::Math;
@@ -16,6 +22,8 @@ use crate::cache::Millis;
 
 /// How long a readiness probe's result is trusted. An origin's `--drain-delay` must be longer.
 const PROBE_TTL_MS: Millis = 1_000;
+/// How long an origin that failed is passed over for the stores that prefer it.
+const DOWN_TTL_MS: Millis = 5_000;
 const PROBE_TIMEOUT_MS: u32 = 3_000;
 
 pub(super) struct OriginPool {
@@ -25,10 +33,11 @@ pub(super) struct OriginPool {
 }
 
 /// One origin's ports.
-#[derive(Eq, PartialEq)]
 pub(super) struct Address {
     pub read: String,
     pub write: String,
+    /// What keyed stores last found of it: when, and whether it was ready.
+    probed: Cell<Option<(Millis, bool)>>,
 }
 
 impl OriginPool {
@@ -40,28 +49,44 @@ impl OriginPool {
             return Err("STILE_WRITE_URL must list as many origins as STILE_READ_URL".into());
         }
         let pairs = reads.into_iter().zip(writes);
-        let all: Vec<_> = pairs.map(|(read, write)| Rc::new(Address { read, write })).collect();
+        let all: Vec<_> = pairs
+            .map(|(read, write)| Rc::new(Address { read, write, probed: Cell::new(None) }))
+            .collect();
         let first = all.get((Math::random() * all.len() as f64) as usize);
         let current = RefCell::new(first.ok_or("STILE_READ_URL lists no origin")?.clone());
         Ok(Self { all, current, probed_at: Cell::new(None) })
     }
 
     /// The origin in use, without probing it: for a request that has a timeout and can be retried.
-    pub(super) fn current(&self) -> Rc<Address> {
-        self.current.borrow().clone()
+    pub(super) fn current(&self, store: StoreRef) -> Rc<Address> {
+        let preferred =
+            self.ranked_for(store).into_iter().find(|origin| origin.known() != Some(false));
+        preferred.unwrap_or_else(|| self.current.borrow().clone())
     }
 
     /// An origin that passed a recent probe, or the current one if none did: for a request that has
     /// no timeout or cannot be retried.
-    pub(super) async fn ready(&self) -> Rc<Address> {
-        if !self.probed_at.get().is_some_and(|at| (at..at + PROBE_TTL_MS).contains(&now())) {
+    pub(super) async fn ready(&self, store: StoreRef) -> Rc<Address> {
+        let is_probed =
+            self.probed_at.get().is_some_and(|at| (at..at + PROBE_TTL_MS).contains(&now()));
+        if store == StoreRef::Default && !is_probed {
             self.select_ready(0).await;
         }
-        self.current()
+        for origin in self.ranked_for(store) {
+            if origin.known().is_none() {
+                let is_ready = origin.is_ready().await;
+                origin.probed.set(Some((now(), is_ready)));
+            }
+            if origin.known() == Some(true) {
+                return origin;
+            }
+        }
+        self.current.borrow().clone()
     }
 
-    /// Makes the next call of [`ready`](Self::ready) probe the current origin again.
-    pub(super) fn expire_probe(&self) {
+    /// Makes the next call of [`ready`](Self::ready) probe `origin` again.
+    pub(super) fn expire_probe(&self, origin: &Address) {
+        origin.probed.set(None);
         self.probed_at.set(None);
     }
 
@@ -69,15 +94,32 @@ impl OriginPool {
     /// fails a probe, since the fault may be one that all origins share, such as the database.
     pub(super) async fn fail_over_from(
         &self,
+        store: StoreRef,
         failed: &Address,
         answered: bool,
     ) -> Option<Rc<Address>> {
-        if *self.current() == *failed {
-            self.expire_probe();
+        if store != StoreRef::Default {
+            failed.probed.set((!answered).then(|| (now(), false)));
+            return Some(self.ready(store).await).filter(|other| **other != *failed);
+        }
+        if *self.current(store) == *failed {
+            self.expire_probe(failed);
             let skip = if answered { 0 } else { 1 };
             self.select_ready(skip).await;
         }
-        Some(self.current()).filter(|other| **other != *failed)
+        Some(self.current(store)).filter(|other| **other != *failed)
+    }
+
+    /// The origins in the order in which a keyed store prefers them. Empty if there is no such choice.
+    fn ranked_for(&self, store: StoreRef) -> Vec<Rc<Address>> {
+        if store == StoreRef::Default || self.all.len() == 1 {
+            return Vec::new();
+        }
+        // This hasher has no random seed, so every isolate ranks alike.
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        let mut ranked = self.all.clone();
+        ranked.sort_by_cached_key(|origin| hasher.hash_one((store, &origin.read)));
+        ranked
     }
 
     /// Probes the origins in turn, from `skip` places after the current one, and selects the first
@@ -86,7 +128,7 @@ impl OriginPool {
         if self.all.len() == 1 {
             return;
         }
-        let current = self.current();
+        let current = self.current(StoreRef::Default);
         let ring = self.all.iter().cycle().skip_while(|origin| **origin != current);
         for origin in ring.skip(skip).take(self.all.len()) {
             if origin.is_ready().await {
@@ -98,7 +140,20 @@ impl OriginPool {
     }
 }
 
+impl PartialEq for Address {
+    fn eq(&self, other: &Self) -> bool {
+        self.read == other.read && self.write == other.write
+    }
+}
+
 impl Address {
+    /// Whether it is ready, if a recent probe says.
+    fn known(&self) -> Option<bool> {
+        let (at, is_ready) = self.probed.get()?;
+        let ttl = if is_ready { PROBE_TTL_MS } else { DOWN_TTL_MS };
+        (at..at + ttl).contains(&now()).then_some(is_ready)
+    }
+
     async fn is_ready(&self) -> bool {
         let init = RequestInit::new();
         init.set_method("HEAD");

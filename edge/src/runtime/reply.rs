@@ -22,6 +22,13 @@ pub(super) enum Outcome {
     Pass,
 }
 
+/// A part of a question that an older origin would ignore.
+#[derive(Clone, Copy)]
+pub(super) enum Needed {
+    ContextualTuples,
+    Past,
+}
+
 pub(super) fn answered(
     outcome: Outcome,
     status: u16,
@@ -45,11 +52,17 @@ pub(super) fn acknowledged(response: Response, had_circumstances: bool) -> Resul
     Ok(response)
 }
 
-/// Replaces the origin's verdict by a 503, unless it says that it read the contextual tuples.
-pub(super) fn only_if_acknowledged(passed: Response) -> Result<Response> {
+/// Replaces the origin's verdict by a 503, unless it says that it read what is `needed`.
+pub(super) fn only_if_applied(passed: Response, needed: Needed) -> Result<Response> {
+    let (header, refusal) = match needed {
+        Needed::ContextualTuples => {
+            (header::CONTEXT, "the origin ignores contextual tuples: upgrade it")
+        }
+        Needed::Past => (header::AT, "the origin ignores `at`: upgrade it"),
+    };
     let is_verdict = matches!(passed.status(), 200 | 403);
-    if is_verdict && !passed.headers().has(header::CONTEXT)? {
-        return unavailable(Outcome::Pass, "the origin ignores contextual tuples: upgrade it");
+    if is_verdict && !passed.headers().has(header)? {
+        return unavailable(Outcome::Pass, refusal);
     }
     Ok(passed)
 }

@@ -53,6 +53,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         position,
         update,
         lease_ms: LEASE,
+        key_lease_ms: None,
         answers: vec![],
         extension: None,
         piece: builder.finish(),

@@ -116,7 +116,7 @@ async fn write(drive: &Drive, request: Request, next: Next) -> Response {
         return response;
     }
     let given = response.headers().get(REVISION).and_then(|it| it.to_str().ok()?.parse().ok());
-    let revision = given.unwrap_or_else(|| drive.service.store.peek().revision());
+    let revision = given.unwrap_or_else(|| drive.service.default_store.peek().revision());
     let cookie = may_be_browser.then(|| drive.revision_cookie(revision));
     At { revision, value: (cookie, response) }.into_response()
 }

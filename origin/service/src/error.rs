@@ -4,7 +4,7 @@
 
 use stile_engine::{CheckError, Misfit};
 use stile_store::StoreError;
-use stile_wire::RequestError;
+use stile_wire::{RequestError, StrandedTuples};
 
 use crate::tuple_file::TupleFileError;
 
@@ -37,6 +37,28 @@ pub enum Error {
     NotAnEdge,
     #[error("this API key can only read")]
     ReadOnlyKey,
+    #[error("this API key is no admin key")]
+    NotAdmin,
+    #[error("this API key is for one store, and that takes a key to all")]
+    OneStoreKey,
+    #[error("entry {index}: `{tuple}` is {}, so nothing was changed", if *.must_hold { "required and does not hold" } else { "forbidden and holds" })]
+    PreconditionFailed { index: usize, tuple: String, must_hold: bool },
+    #[error("the model is not valid\n\n{0}")]
+    BadModel(String),
+    #[error(
+        "the model would strand stored tuples, which then do not count: {}. Move them with `rename`, \
+         delete them first, or pass `force=true`",
+        summary(.0)
+    )]
+    Strands(Vec<StrandedTuples>),
+    #[error("`{0}` is stored under both names on different terms: delete one of them first")]
+    RenameClash(String),
+    #[error("the model has changed since the version that `replaces` names")]
+    ModelChanged,
+    #[error("this store has no such model")]
+    NoSuchModel,
+    #[error("`{field}` names `{name}`, which is no relation of the model")]
+    NoSuchRelation { field: &'static str, name: String },
     #[error("this port has no such route")]
     NoRoute,
     #[error("this route does not take that method")]
@@ -48,6 +70,11 @@ pub enum Error {
     /// Holds the name of the flag that sets the limit.
     #[error("the server is at its limit of --{0}: try again shortly")]
     Overloaded(&'static str),
+    /// Holds the name of the flag that the share is of.
+    #[error("this store is at its share of --{0}: try again shortly")]
+    OverShare(&'static str),
+    #[error("the decision log cannot be written")]
+    NoDecisionLog,
     #[error("the server is at its limit of {0} imports at once: try again shortly")]
     TooManyImports(usize),
     #[error("the server is stopping")]
@@ -68,4 +95,14 @@ impl From<Misfit> for Error {
     fn from(misfit: Misfit) -> Self {
         Self::Store(misfit.into())
     }
+}
+
+fn summary(stranded: &[StrandedTuples]) -> String {
+    const LISTED: usize = 5;
+    let entry = |it: &StrandedTuples| match it.examples.first() {
+        Some(example) => format!("{} in `{}`, such as `{example}`", it.count, it.relation),
+        None => format!("{} in `{}`", it.count, it.relation),
+    };
+    let listed = Vec::from_iter(stranded.iter().take(LISTED).map(entry)).join("; ");
+    if stranded.len() > LISTED { format!("{listed}; and more") } else { listed }
 }

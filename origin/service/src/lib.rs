@@ -1,4 +1,4 @@
-//! The permission service: Keto's REST and gRPC APIs over a store of tuples.
+//! The permission service: Keto's REST and gRPC APIs over stores of tuples.
 //!
 //! A request comes in at `listener`, is read in `http` or `grpc`, and is decided in `service`. An
 //! application built on it adds routes of its own, and an [`EdgeExtension`] for what it needs at the
@@ -7,6 +7,7 @@
 //! It is internal to Stile and may change in any version.
 
 pub mod capacity;
+mod decision_log;
 mod error;
 pub mod grpc;
 mod grpc_dialect;
@@ -19,11 +20,14 @@ pub mod port;
 pub mod proto;
 mod service;
 pub mod settings_syntax;
+mod store_prefix;
 pub mod tuple_file;
 mod watch_events;
 
+pub use self::decision_log::DecisionLog;
 pub use self::error::Error;
 pub use self::service::{
-    At, EdgeExtension, Edges, Everyone, Lists, Paging, Service, SharedService, page_token,
+    At, Deletion, EdgeExtension, Edges, Everyone, Lists, ModelReport, Paging, PermitChange,
+    Service, SharedService, page_token,
 };
 pub use self::watch_events::WatchEvents;

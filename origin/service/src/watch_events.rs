@@ -8,7 +8,7 @@ use std::collections::{HashMap, VecDeque};
 use axum::body::Bytes;
 use parking_lot::Mutex;
 use stile_store::Commit;
-use stile_wire::Revision;
+use stile_wire::{ModelId, Revision};
 use tokio::sync::Semaphore;
 
 /// A chunk ends with the first change that takes it past this size.
@@ -93,18 +93,21 @@ impl Cache {
 
 /// The event that starts a stream at `revision`.
 pub fn ready_event(revision: Revision) -> Bytes {
-    Bytes::from(event_start("ready", revision) + EVENT_END)
+    Bytes::from(event_start("ready", revision, None) + EVENT_END)
 }
 
 /// An event's text up to its first change.
-fn event_start(name: &str, revision: Revision) -> String {
-    format!("event: {name}\nid: {revision}\ndata: {{\"revision\":\"{revision}\",\"changes\":[")
+fn event_start(name: &str, revision: Revision, model: Option<ModelId>) -> String {
+    let model = model.map(|id| format!(r#""model":"{id}","#)).unwrap_or_default();
+    format!(
+        "event: {name}\nid: {revision}\ndata: {{\"revision\":\"{revision}\",{model}\"changes\":["
+    )
 }
 
 fn serialize(commit: &Commit, start: usize) -> serde_json::Result<EventChunk> {
     let mut text = Vec::new();
     if start == 0 {
-        text.extend_from_slice(event_start("commit", commit.revision).as_bytes());
+        text.extend_from_slice(event_start("commit", commit.revision, commit.model).as_bytes());
     }
     let mut next = None;
     for (change, index) in commit.changes.iter_from(start).zip(start..) {

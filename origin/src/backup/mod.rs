@@ -10,9 +10,12 @@
 //! sha256 of all that came before
 //! ```
 //!
+//! A backup of one store has only that store's tables and rows, and names it in the second line.
+//!
 //! The table of writers is included, up to the backup's revision. After a restore the next writer
 //! takes a new id, so a revision issued since the backup is never issued again.
 
+mod one_store;
 mod read;
 mod resaved;
 mod write;
@@ -20,6 +23,7 @@ mod write;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use stile_store::StoreEntry;
 use stile_wire::Revision;
 
 pub use self::read::Backup;
@@ -35,12 +39,15 @@ const END_OF_TABLE: &[u8] = b"\\.\n";
 /// The file's second line.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Header {
-    /// The number of the database's format.
+    /// The number of the format of the database's tables.
     pub format: u32,
-    written_by: String,
+    pub written_by: String,
     pub taken_at: Timestamp,
     pub revision: Revision,
     pub is_drive: bool,
+    /// The one store that it holds, if it does not hold the whole database.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub store: Option<StoreEntry>,
 }
 
 /// The file's last line, with the checksum. Its length is fixed, so a reader finds it from the end.

@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Take};
+use std::ops::Range;
 
 use anyhow::{Context, bail, ensure};
 use sha2::{Digest, Sha256};
@@ -21,7 +22,9 @@ const CHUNK_BYTES: usize = 256 << 10;
 pub struct Backup {
     pub header: Header,
     /// The part of the file between the header and the checksum.
-    tables: BufReader<Take<File>>,
+    pub(super) tables: BufReader<Take<File>>,
+    /// Where that part is in the file.
+    extent: Range<u64>,
 }
 
 impl Backup {
@@ -43,7 +46,14 @@ impl Backup {
              newer version",
             header.written_by
         );
-        Ok(Self { header, tables })
+        Ok(Self { header, tables, extent: start + line.len() as u64..end })
+    }
+
+    /// Goes back to the first table.
+    pub(super) fn rewind(self) -> anyhow::Result<Self> {
+        let mut file = self.tables.into_inner().into_inner();
+        file.seek(SeekFrom::Start(self.extent.start))?;
+        Ok(Self { tables: BufReader::new(file.take(self.extent.end - self.extent.start)), ..self })
     }
 
     /// Restores every table in one transaction. The database gets the backup's format, which a
@@ -54,15 +64,15 @@ impl Backup {
             let mut heading = Vec::new();
             self.tables.read_until(b'\n', &mut heading)?;
             ensure!(
-                heading == format!("{TABLE}{}\n", table.heading).as_bytes(),
+                heading == format!("{TABLE}{}\n", table.heading()).as_bytes(),
                 "it lacks the table {}: were the tables changed by hand?",
-                table.heading
+                table.heading()
             );
             let mut copy = restore.copy(&table).await?;
             let mut is_last = false;
             while !is_last {
                 let mut rows = Vec::new();
-                is_last = self.read_rows(&mut rows)?;
+                is_last = self.read_rows(b"", &mut rows)?;
                 copy.send(rows).await?;
             }
             copy.finish().await?;
@@ -71,13 +81,18 @@ impl Backup {
         Ok(restore.commit().await?)
     }
 
-    /// Reads a chunk of a table's rows. Returns true at the end of the table.
-    fn read_rows(&mut self, rows: &mut Vec<u8>) -> anyhow::Result<bool> {
+    /// Reads a chunk of those of a table's rows that start with `prefix`. Returns true at the end of
+    /// the table.
+    pub(super) fn read_rows(&mut self, prefix: &[u8], rows: &mut Vec<u8>) -> anyhow::Result<bool> {
         while rows.len() < CHUNK_BYTES {
             let start = rows.len();
             ensure!(self.tables.read_until(b'\n', rows)? > 0, "it ends inside a table");
-            if rows.get(start..) == Some(END_OF_TABLE) {
+            let (_, row) = rows.split_at(start);
+            let is_end = row == END_OF_TABLE;
+            if is_end || !row.starts_with(prefix) {
                 rows.truncate(start);
+            }
+            if is_end {
                 return Ok(true);
             }
         }

@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use stile_store::Format;
+use stile_store::{Format, StoreEntry};
+use stile_wire::StoreRef;
 
 use super::input;
 use super::output::{Destination, note};
@@ -14,10 +15,15 @@ use crate::config::{ServeFlags, Settings, Storage, StorageFlags};
 use crate::private_postgres::{with_database, with_exclusive_database};
 use crate::{backup, data_folder};
 
+const REVOKED_IS_BACK: &str = "Whatever was revoked after that is in force again.";
+
 #[derive(Debug, clap::Args)]
 pub struct Backup {
     /// Where to write; `-` is standard output
     file: PathBuf,
+    /// Only this store, with its models and its history but not its keys
+    #[arg(long, value_name = "ID")]
+    store: Option<StoreRef>,
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -26,6 +32,12 @@ pub struct Backup {
 pub struct Restore {
     /// What `stile backup` wrote; `-` is standard input
     file: PathBuf,
+    /// Only this store, beside those that the database has, and while it is being served
+    #[arg(long, value_name = "ID")]
+    store: Option<StoreRef>,
+    /// Put that store in the place of the one that exists
+    #[arg(long)]
+    replace: bool,
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -38,8 +50,9 @@ impl Backup {
         let destination =
             if is_stdio { Destination::StrictStdout } else { Destination::at(self.file) };
         let mut spool = BufWriter::new(destination.spool()?);
-        let header =
-            with_database(&storage, timeout, async |it| backup::write(&it, &mut spool).await);
+        let header = with_database(&storage, timeout, async |it| {
+            backup::write(&it, self.store, &mut spool).await
+        });
         let header = header.await.context("no backup was written")?;
 
         let mut spool = spool.into_inner()?;
@@ -61,6 +74,19 @@ impl Restore {
         let file = open_seekable(&self.file).with_context(|| input::cannot_read(&self.file))?;
         let backup = backup::Backup::open(file).with_context(failure)?;
         let header = backup.header.clone();
+        if let Some(store) = self.store.or(header.store.as_ref().map(StoreEntry::reference)) {
+            let restore =
+                async |database| backup.restore_store(database, store, self.replace).await;
+            let (store, revision) =
+                with_database(&storage, timeout, restore).await.with_context(failure)?;
+            note(format_args!(
+                "Restored {}.",
+                describe(&Header { store: Some(store), revision, ..header })
+            ));
+            note(REVOKED_IS_BACK);
+            return Ok(());
+        }
+        ensure!(!self.replace, "--replace is for one store: give --store too");
         let restored =
             with_exclusive_database(&storage, timeout, async |it| backup.restore(&it).await).await;
         restored.with_context(|| format!("cannot restore {}", input::name(&self.file)))?;
@@ -69,7 +95,7 @@ impl Restore {
         }
 
         note(format_args!("Restored {}.", describe(&header)));
-        note("Whatever was revoked after that is in force again.");
+        note(REVOKED_IS_BACK);
         if header.is_drive {
             note("The bucket was not touched: `stile doctor` finds files whose content it lacks.");
         }
@@ -102,7 +128,11 @@ fn open_seekable(path: &Path) -> io::Result<File> {
     Ok(spool)
 }
 
-fn describe(Header { is_drive, taken_at, revision, .. }: &Header) -> String {
-    let what = if *is_drive { "drive" } else { "permission service" };
+fn describe(Header { is_drive, taken_at, revision, store, .. }: &Header) -> String {
+    let what = match store {
+        Some(store) => format!("store {}", store.reference()),
+        None if *is_drive => "drive".into(),
+        None => "permission service".into(),
+    };
     format!("the {what} as of {taken_at:.0}, at revision {revision}")
 }

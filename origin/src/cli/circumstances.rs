@@ -1,4 +1,4 @@
-//! The flags that give a question its context and its contextual tuples.
+//! The flags that give a question its context, its contextual tuples and its time.
 
 use std::path::Path;
 
@@ -8,6 +8,7 @@ use stile_service::tuple_file::TupleReader;
 use stile_wire::{Circumstances, Grant};
 
 use super::input;
+use super::remote::{Connection, Endpoint, RemoteFlags};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Context")]
@@ -18,9 +19,17 @@ pub struct CircumstanceFlags {
     /// A tuple that counts for this question alone: text, JSON, or @FILE for a file of them
     #[arg(long, value_name = "TUPLE")]
     contextual_tuple: Vec<String>,
+    /// Ask about a past revision, or a time such as 2030-01-31T12:00:00Z
+    #[arg(long, value_name = "WHEN")]
+    at: Option<String>,
 }
 
 impl CircumstanceFlags {
+    /// Connects to the read API, for questions about the present or the past.
+    pub async fn connect(&self, remote: &RemoteFlags) -> anyhow::Result<Connection> {
+        Ok(remote.connect(Endpoint::Read).await?.about(self.at.clone()))
+    }
+
     pub fn read(&self) -> anyhow::Result<Circumstances> {
         // The second reader would find the input empty, and its tuples would be dropped.
         let from_stdin = self.context.iter().chain(&self.contextual_tuple).filter(|it| *it == "@-");

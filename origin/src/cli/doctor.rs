@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use stile_drive_wire::permission::Extensions;
+use stile_wire::StoreRef;
 
 use super::output::{OutputFlags, Report, escape_controls, pluralize};
 use crate::config::{ServeFlags, UpFlags};
@@ -26,6 +27,9 @@ enum Service {
     Serve {
         #[command(flatten)]
         flags: ServeFlags,
+        /// Examine only this store, of all in the database
+        #[arg(long, value_name = "ID", help_heading = "Stores")]
+        store: Option<StoreRef>,
         #[command(flatten)]
         output: OutputFlags,
     },
@@ -38,7 +42,9 @@ impl Doctor {
             "a drive reads no keto.yml: run `stile doctor serve` with it"
         );
         let (findings, output) = match self.service {
-            Some(Service::Serve { flags, output }) => (doctor::service(&flags).await, output),
+            Some(Service::Serve { flags, store, output }) => {
+                (doctor::service(&flags, store).await, output)
+            }
             None => (doctor::drive(self.drive, extensions).await, self.output),
         };
         output.print(&findings)?;

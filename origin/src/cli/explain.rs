@@ -9,7 +9,7 @@ use super::circumstances::CircumstanceFlags;
 use super::keto::verdict;
 use super::output::{OutputFlags, Report, escape_controls};
 use super::question::Question;
-use super::remote::{Endpoint, RemoteFlags};
+use super::remote::RemoteFlags;
 
 #[derive(Debug, clap::Args)]
 pub struct Explain {
@@ -26,7 +26,7 @@ pub struct Explain {
 impl Explain {
     pub async fn run(self) -> anyhow::Result<()> {
         let (question, circumstances) = (self.question.tuple()?, self.circumstances.read()?);
-        let server = self.remote.connect(Endpoint::Read).await?;
+        let server = self.circumstances.connect(&self.remote).await?;
         let explanation = server.ask("/relation-tuples/explain", &question, &circumstances).await;
         self.output.print::<Explanation<Value>>(&explanation.context("cannot explain")?)
     }

@@ -13,7 +13,7 @@ use stile_service::http::{ObjectPage, SubjectPage};
 use super::circumstances::CircumstanceFlags;
 use super::output::{OutputFlags, Report, escape_controls};
 use super::question::{self, SetArguments};
-use super::remote::{Endpoint, RemoteFlags};
+use super::remote::RemoteFlags;
 
 /// The largest page that a server gives.
 const PAGE_SIZE: usize = 10_000;
@@ -34,6 +34,12 @@ pub struct Objects {
     relation: String,
     /// The namespace of the objects
     namespace: String,
+    /// Only what lies beneath this object
+    #[arg(long, value_name = "NAMESPACE:OBJECT", requires = "via")]
+    within: Option<String>,
+    /// A relation that leads up to that object; may be repeated
+    #[arg(long, value_name = "RELATION", requires = "within")]
+    via: Vec<String>,
     #[command(flatten)]
     flags: ListFlags,
 }
@@ -84,6 +90,9 @@ impl Objects {
         let subject = question::subject(&self.subject)?;
         let mut question = json!({"namespace": self.namespace, "relation": self.relation});
         merge(&mut question, json!(subject));
+        if let Some(within) = &self.within {
+            merge(&mut question, json!({"within": within, "via": self.via}));
+        }
         let mut objects = Vec::new();
         let take = |page: ObjectPage| {
             objects.extend(page.objects);
@@ -121,7 +130,7 @@ impl ListFlags {
         mut take: impl FnMut(P) -> String,
     ) -> anyhow::Result<()> {
         let circumstances = self.circumstances.read()?;
-        let server = self.remote.connect(Endpoint::Read).await?;
+        let server = self.circumstances.connect(&self.remote).await?;
         merge(&mut question, json!({"page_size": PAGE_SIZE}));
         loop {
             let token =

@@ -8,14 +8,19 @@ mod backup;
 mod circumstances;
 mod doctor;
 mod explain;
+mod filter;
+mod history;
 mod input;
 mod keto;
+mod key;
 mod list;
 mod model;
+mod object;
 mod output;
 mod permission;
 mod question;
 mod remote;
+mod store;
 mod transfer;
 mod user;
 
@@ -59,7 +64,7 @@ enum Command {
     Backfill(backfill::Backfill),
     /// Write a database to a file, whether or not it is being served
     Backup(backup::Backup),
-    /// Fill an empty database from a backup
+    /// Fill an empty database, or one store, from a backup
     Restore(backup::Restore),
     /// Examine a drive, given the flags of `stile up`, and say what to mend
     Doctor(Box<doctor::Doctor>),
@@ -80,11 +85,22 @@ enum Command {
     /// List, store and remove tuples
     #[command(subcommand)]
     RelationTuple(keto::RelationTuple),
+    /// Delete an object from every tuple that names it
+    #[command(subcommand)]
+    Object(object::ObjectCommand),
+    /// List past changes, with who made them and when
+    History(history::History),
+    /// Make, list, rename and delete stores
+    #[command(subcommand)]
+    Store(store::StoreCommand),
+    /// Make, list and revoke API keys
+    #[command(subcommand)]
+    Key(key::KeyCommand),
     /// Store a file of tuples, or those of a running Keto, as one write
     Import(transfer::Import),
     /// Write out every tuple of one revision
     Export(transfer::Export),
-    /// Check, test and draw models, with no server
+    /// Check, test and draw models, and store them in a server
     #[command(subcommand)]
     Model(model::ModelCommand),
     /// Find traps in a model, and tuples that do not fit it
@@ -191,6 +207,10 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
         Command::Expand(expand) => expand.run().await,
         Command::List(command) => command.run().await,
         Command::RelationTuple(command) => command.run().await,
+        Command::Object(command) => command.run().await,
+        Command::History(history) => history.run().await,
+        Command::Store(command) => command.run().await,
+        Command::Key(command) => command.run().await,
         Command::Import(import) => import.run().await,
         Command::Export(export) => export.run().await,
         Command::Model(command) => command.run().await,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use stile_drive::operator;
-use stile_store::{Database, Store, StoreSettings};
+use stile_store::{Database, StoreSettings, Stores};
 use tokio::task::JoinSet;
 
 use super::output::{note, print};
@@ -50,24 +50,21 @@ impl User {
             status.is_claimed && stile_drive::SCHEMA.is_current(status.format),
             "the database holds no drive that this version of `stile up` has run"
         );
-        let settings = StoreSettings {
-            lease: LEASE,
-            // Leaves the trimming of the change log and of expired grants to the servers.
-            log_retention: None,
-            expired_retention: None,
-            budget: stile_engine::Engine::DEFAULT_BUDGET,
-        };
+        // Leaves the trimming of the change log and of expired grants to the servers.
+        let settings = StoreSettings::new(LEASE, stile_engine::Engine::DEFAULT_BUDGET);
         let mut tasks = JoinSet::new();
-        let store =
-            Store::open(Some(database), stile_drive::model()?, settings, &mut tasks).await?;
+        let stores =
+            Stores::<()>::open(Some(database), Some(stile_drive::model()?), settings, &mut tasks)
+                .await?;
+        let store = &stores.default_store().store;
         match self {
             Self::ResetPassword(_) => {
-                let password = operator::reset_password(&store, named).await?;
+                let password = operator::reset_password(store, named).await?;
                 note(format_args!("The new password:"));
                 print(format_args!("{}\n", password.expose()))
             }
-            Self::Disable(_) => Ok(operator::set_disabled(&store, named, true).await?),
-            Self::Enable(_) => Ok(operator::set_disabled(&store, named, false).await?),
+            Self::Disable(_) => Ok(operator::set_disabled(store, named, true).await?),
+            Self::Enable(_) => Ok(operator::set_disabled(store, named, false).await?),
         }
     }
 }

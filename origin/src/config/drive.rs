@@ -164,6 +164,8 @@ fn service(flags: &UpFlags, address: SocketAddr, runs_edge: bool) -> anyhow::Res
             .then_some(EdgeSettings { address, cache_bytes: flags.limits.edge_cache_bytes }),
         edge_key: edge::key(runs_edge)?,
         keys: Some(super::keys()?).filter(ApiKeys::are_demanded).unwrap_or(ApiKeys::CLOSED),
+        is_strict: false,
+        decision_log: None,
         limits: super::limits(&flags.limits, &defaults),
         capacity: flags.limits.capacity,
         drain_delay: flags.limits.drain_delay,

@@ -7,6 +7,7 @@ use humantime::parse_duration;
 use stile_engine::Engine;
 use stile_service::capacity::CapacityLimits;
 use stile_service::tuple_file::MAX_EXTRA_BYTES;
+use stile_store::StoreSettings;
 use stile_wire::Limits;
 
 use crate::environment::{switch, with_lenient_variables};
@@ -23,12 +24,18 @@ pub struct ServeFlags {
     /// A model in OPL, or ending in .fga, fga.mod, .json or .zed; or a folder with one
     #[arg(long, value_name = "FILE", env = "STILE_MODEL")]
     pub model: Option<PathBuf>,
+    /// Give the default store no model from a file: it takes one from `stile model push`
+    #[arg(long, env = "STILE_STORED_MODEL", conflicts_with_all = ["model", "tuples"])]
+    pub stored_model: bool,
     /// Refuse tuples that do not fit the model's types, and grant nothing directly by those stored
     #[arg(long, env = "STILE_STRICT")]
     pub strict: bool,
     /// Tuple text to load into a store that has never been written to
     #[arg(long, value_name = "FILE")]
     pub tuples: Option<PathBuf>,
+    /// Append each decision and its context to this file as JSON lines; - is standard output
+    #[arg(long, value_name = "FILE", env = "STILE_DECISION_LOG")]
+    pub decision_log: Option<PathBuf>,
     #[command(flatten)]
     pub log: LogFlags,
     /// Accepted for Keto's sake: Stile never reports usage
@@ -42,6 +49,8 @@ pub struct ServeFlags {
     pub storage: StorageFlags,
     #[command(flatten, next_help_heading = "Storage")]
     pub follow: FollowFlags,
+    #[command(flatten, next_help_heading = "Stores")]
+    pub stores: StoreFlags,
     #[command(flatten, next_help_heading = "Ports")]
     pub ports: PortFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -87,6 +96,28 @@ pub struct FollowFlags {
     #[arg(long, value_name = "TIME", env = "STILE_EXPIRED_RETENTION")]
     #[arg(value_parser = parse_duration)]
     pub expired_retention: Option<Duration>,
+    /// How long the history keeps a change; 0 records none [default: 400 days; in a drive, 0]
+    #[arg(long, value_name = "TIME", env = "STILE_HISTORY_RETENTION")]
+    #[arg(value_parser = parse_duration)]
+    pub history_retention: Option<Duration>,
+}
+
+/// The room of the stores other than the default.
+#[derive(Clone, Debug, clap::Args)]
+pub struct StoreFlags {
+    /// Bytes of memory for all of them, past which those used longest ago are evicted
+    #[arg(long, value_name = "N", env = "STILE_MAX_LOADED_BYTES")]
+    #[arg(default_value_t = StoreSettings::MAX_LOADED_BYTES)]
+    pub max_loaded_bytes: usize,
+    /// Bytes of memory for one store's tuples, past which it takes no more
+    #[arg(long, value_name = "N", env = "STILE_MAX_STORE_BYTES")]
+    #[arg(default_value_t = StoreSettings::MAX_STORE_BYTES)]
+    pub max_store_bytes: usize,
+    /// Connections to Postgres that they share for writes; they have as many for reads
+    #[arg(long, value_name = "N", env = "STILE_STORE_CONNECTIONS")]
+    #[arg(default_value_t = StoreSettings::CONNECTIONS)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
+    pub store_connections: usize,
 }
 
 #[derive(Clone, Debug, clap::Args)]
@@ -180,7 +211,7 @@ impl ServeFlags {
 
     /// Whether keto.yml and Keto's environment variables are read.
     pub fn reads_keto_config(&self) -> bool {
-        !self.config.is_empty() || self.model.is_none()
+        !self.config.is_empty() || (self.model.is_none() && !self.stored_model)
     }
 
     /// A warning about the command line, to log at start-up.

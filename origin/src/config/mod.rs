@@ -16,6 +16,7 @@ mod storage;
 mod tls;
 
 use std::env;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
@@ -42,6 +43,9 @@ const DEFAULT_NAMESPACES: &str = "keto_namespaces";
 /// The service's default. A drive has none, because it shows its users which shares have expired.
 const EXPIRED_RETENTION: Duration = Duration::from_secs(24 * 60 * 60);
 
+/// The service's default. A drive keeps no history, because it has its activity log.
+const HISTORY_RETENTION: Duration = Duration::from_hours(400 * 24);
+
 /// The validated settings of the permission service, apart from its model.
 pub struct Settings {
     pub storage: Storage,
@@ -54,6 +58,9 @@ pub struct Settings {
     /// The key with which an edge authenticates. If `None`, every edge is refused.
     pub edge_key: Option<String>,
     pub keys: ApiKeys,
+    /// Whether a store's first stored model is strict.
+    pub is_strict: bool,
+    pub decision_log: Option<PathBuf>,
     pub limits: Limits,
     pub capacity: CapacityLimits,
     pub drain_delay: Duration,
@@ -64,25 +71,36 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn resolve(flags: &ServeFlags) -> anyhow::Result<(Self, ModelSettings)> {
+    /// The settings, and where the default store's model is unless that is a stored one.
+    pub fn resolve(flags: &ServeFlags) -> anyhow::Result<(Self, Option<ModelSettings>)> {
         let keto = KetoConfig::load(flags)?;
         let keys = keys()?;
         let database_timeout = flags.storage.timeout()?;
         let ports = ports::resolve(flags, &keto.serve, &keys)?;
         let edge = edge::resolve(flags, &ports)?;
-        let model = model(flags, &keto)?;
+        ensure!(
+            !flags.stored_model || keto.namespaces.is_none(),
+            "both --stored-model and `namespaces` are set: the default store takes one or the other"
+        );
+        let model = (!flags.stored_model).then(|| model(flags, &keto)).transpose()?;
         let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,
             schema: Schema::Service,
             store: StoreSettings {
                 expired_retention: flags.follow.expired_retention.or(Some(EXPIRED_RETENTION)),
+                history_retention: flags.follow.history_retention.unwrap_or(HISTORY_RETENTION),
+                max_loaded_bytes: flags.stores.max_loaded_bytes,
+                max_store_bytes: flags.stores.max_store_bytes,
+                connections: flags.stores.store_connections,
                 ..store(&flags.follow, &flags.limits)
             },
             ports,
             edge_key: edge::key(edge.is_some())?,
             edge,
             keys,
+            is_strict: flags.strict || keto.is_strict(),
+            decision_log: flags.decision_log.clone(),
             limits: limits(&flags.limits, &keto),
             capacity: flags.limits.capacity,
             drain_delay: flags.limits.drain_delay,
@@ -125,7 +143,9 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
             Namespaces::LegacyFiles(Location::Path(DEFAULT_NAMESPACES.into()))
         }
         (None, None) => {
-            bail!("there is no model: pass --model FILE, or -c keto.yml with `namespaces` set")
+            bail!(
+                "there is no model: pass --model FILE, or -c keto.yml with `namespaces` set, or --stored-model"
+            )
         }
     };
     let strict = flags.strict || keto.is_strict();
@@ -134,10 +154,10 @@ fn model(flags: &ServeFlags, keto: &KetoConfig) -> anyhow::Result<ModelSettings>
 
 fn store(flags: &FollowFlags, limits: &LimitFlags) -> StoreSettings {
     StoreSettings {
-        lease: flags.lease,
         log_retention: Some(flags.log_retention),
         expired_retention: flags.expired_retention,
-        budget: limits.max_check_steps,
+        history_retention: flags.history_retention.unwrap_or_default(),
+        ..StoreSettings::new(flags.lease, limits.max_check_steps)
     }
 }
 

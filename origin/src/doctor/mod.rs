@@ -12,10 +12,13 @@ mod objects;
 mod postgres;
 mod records;
 mod settings;
+mod stores;
 
 use sqlx::PgConnection;
 use stile_drive::require_one_source_of_users;
 use stile_drive_wire::permission::Extensions;
+use stile_store::Database;
+use stile_wire::StoreRef;
 
 pub use self::findings::{Finding, Findings, Severity};
 use crate::config::{BucketSettings, ServeFlags, UpFlags};
@@ -30,7 +33,7 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     if let BucketSettings::Local(local) = &settings.bucket {
         disk::examine(local, &mut findings);
     }
-    let contents = async |sql: &mut PgConnection, findings: &mut Findings| {
+    let contents = async |_: &Database, sql: &mut PgConnection, findings: &mut Findings| {
         if let Err(error) = require_one_source_of_users(&mut *sql, settings.kratos.is_some()).await
         {
             findings.fail("kratos", error, settings::WOULD_NOT_START);
@@ -47,11 +50,15 @@ pub async fn drive(flags: UpFlags, extensions: Extensions) -> Findings {
     findings
 }
 
-/// Examines the deployment that `stile serve` would run with these flags.
-pub async fn service(flags: &ServeFlags) -> Findings {
+/// Examines the deployment that `stile serve` would run with these flags, with one of its stores or all.
+pub async fn service(flags: &ServeFlags, store: Option<StoreRef>) -> Findings {
     let mut findings = Findings::default();
     if let Some(settings) = settings::of_service(flags, &mut findings).await {
-        postgres::examine(&settings, &mut findings, async |_, _| Ok(())).await;
+        let contents =
+            async |database: &Database, _: &mut PgConnection, findings: &mut Findings| {
+                stores::examine(database, store, flags.stored_model, findings).await
+            };
+        postgres::examine(&settings, &mut findings, contents).await;
     }
     findings
 }

@@ -55,6 +55,7 @@ pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<S
         findings.warn(CHECK, found, "set STILE_API_KEY, unless the network keeps others out");
     }
     findings.pass(CHECK, "a permission service");
+    let Some(model) = model else { return Some(settings) };
     match ModelFiles::read(&model).await.and_then(|files| files.compile()) {
         Ok(compiled) if compiled.model.namespaces().next().is_none() => {
             findings.warn("model", "it has no namespaces", "run `stile model check` on it");

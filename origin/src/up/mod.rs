@@ -136,7 +136,7 @@ async fn open_drive(
     let bucket = Bucket::clone(&storage.client.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
     let setup = stile_drive_wire::Setup { bucket, rules: rules.for_edge(), kratos_cookie };
-    let service = open_service(&settings.service, Some(database), model, stop, tasks).await?;
+    let service = open_service(&settings.service, Some(database), Some(model), stop, tasks).await?;
     service.edges.set_extension(DriveAtEdge::new(setup.clone())?);
     let drive = Arc::new(Drive {
         service,
@@ -203,6 +203,7 @@ impl Ports {
         let has_app = web.has_app();
         let otherwise = web.router(grpc::router(Api::Read, &drive.service)?);
         let otherwise = stile_drive::router(drive.clone()).fallback_service(otherwise);
+        let otherwise = otherwise.layer(axum::middleware::from_fn(http::refuse_store_prefix));
         let router = http::router(Api::Read, &drive.service, otherwise);
 
         let mut lines = format!("drive API: {}\n", self.front_url);

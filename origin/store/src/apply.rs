@@ -186,7 +186,7 @@ mod tests {
     ) -> Vec<Change> {
         let mut plan = Plan::on(before);
         writes.into_iter().for_each(|write| plan.add(write).unwrap());
-        let commit = plan.finish();
+        let commit = plan.finish().map(|draft| draft.commit);
         let changes = Vec::from_iter(commit.iter().flat_map(|commit| commit.changes.iter()));
 
         let mut rows = before.engine().clone();
@@ -254,12 +254,12 @@ mod tests {
             source: ModelSource::default(),
             derivation: None,
         };
-        let mut state = State::empty(model, 1000);
+        let mut state = State::empty(Some(model), 1000, None);
         for changes in writes {
             let mut plan = Plan::on(&state);
             plan.add(Write::Changes(changes.to_vec())).unwrap();
-            if let Some(commit) = plan.finish() {
-                state.apply(commit);
+            if let Some(draft) = plan.finish() {
+                state.apply(draft.commit);
             }
         }
         state

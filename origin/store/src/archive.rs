@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Weak};
 
-use stile_wire::{History, Revision};
+use stile_wire::{Ancestry, Revision};
 
 use super::error::StoreError;
-use super::postgres::{ConnectionSlot, Database};
+use super::postgres::ConnectionSlot;
 use super::tail::Commit;
 
 #[derive(Debug)]
@@ -16,8 +16,8 @@ pub(super) struct Archive {
 }
 
 impl Archive {
-    pub fn new(database: Database) -> Self {
-        Self { slot: ConnectionSlot::new(database), large: Weak::new() }
+    pub fn new(slot: ConnectionSlot) -> Self {
+        Self { slot, large: Weak::new() }
     }
 
     /// Returns from one to `count` consecutive commits after `from`, which is in `history`.
@@ -25,11 +25,11 @@ impl Archive {
         &mut self,
         from: Revision,
         count: usize,
-        history: &History,
+        ancestry: &Ancestry,
     ) -> Result<Vec<Arc<Commit>>, StoreError> {
         // After a restore, another commit may follow the same revision.
         let is_next =
-            |commit: &Arc<Commit>| commit.parent == from && history.includes(commit.revision);
+            |commit: &Arc<Commit>| commit.parent == from && ancestry.includes(commit.revision);
         if let Some(commit) = self.large.upgrade().filter(is_next) {
             return Ok(vec![commit]);
         }

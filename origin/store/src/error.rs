@@ -21,6 +21,24 @@ pub enum StoreError {
          watch from the revision of that answer"
     )]
     LogGap(Revision),
+    #[error("there is no such store")]
+    NoSuchStore,
+    #[error("there is no such key")]
+    NoSuchKey,
+    #[error("the default store cannot be renamed or deleted")]
+    DefaultStore,
+    #[error("this store takes its model from a file: change that, or serve it with --stored-model")]
+    ModelFromFile,
+    #[error(
+        "the store would take over {0} bytes of memory: delete tuples, or raise --max-store-bytes"
+    )]
+    Full(usize),
+    #[error("this server keeps no history: set --history-retention")]
+    NoHistory,
+    #[error("`at` is in the future")]
+    InFuture,
+    #[error("the history does not reach back that far: {0}")]
+    BeforeHistory(&'static str),
     #[error("cannot catch up with the database; nothing was changed")]
     Unavailable,
     #[error("the database was lost during the commit; the write may or may not have been made")]

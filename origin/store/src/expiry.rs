@@ -13,21 +13,10 @@ use stile_engine::Time;
 use super::Store;
 use super::plan::Write;
 use super::postgres::Database;
+use super::record::Author;
 
-const SHORTEST_INTERVAL: Duration = Duration::from_secs(1);
-const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
-
-/// Periodically deletes the grants that have been expired for `retention`, and never returns.
-pub(super) async fn collect(store: Store, database: Option<Database>, retention: Duration) {
-    loop {
-        tokio::time::sleep(retention.clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL)).await;
-        if let Err(error) = collect_once(&store, database.as_ref(), retention).await {
-            tracing::warn!("cannot collect expired grants: {error}");
-        }
-    }
-}
-
-async fn collect_once(
+/// Deletes the grants that have been expired for `retention`. If there are none, it makes no query.
+pub(super) async fn collect(
     store: &Store,
     database: Option<&Database>,
     retention: Duration,
@@ -43,7 +32,7 @@ async fn collect_once(
         cutoff = cutoff.min(cutoff_at(database.now().await?));
     }
     while has_any_by(cutoff) {
-        store.write(Write::DeleteExpired(cutoff), None).await?;
+        store.write(Write::DeleteExpired(cutoff), None, Author::default()).await?;
     }
     Ok(())
 }

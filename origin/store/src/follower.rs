@@ -1,8 +1,7 @@
-//! The follower: applies Postgres's change log to memory, and renews the lease whenever it has
-//! caught up.
+//! Brings one store's memory up to Postgres's change log, and then renews its lease.
 //!
-//! It has its own connection, so the lease is still renewed while the writer waits for the head
-//! lock.
+//! It borrows a connection that no writer uses, so the lease is still renewed while the writer waits
+//! for the head lock. It runs only when it is woken: see `stores::heartbeat`.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,138 +11,165 @@ use std::time::{Duration, Instant};
 use stile_base::work;
 use stile_engine::Loader;
 use stile_wire::Revision;
-use tokio::time::{sleep, timeout};
+use tokio::time::sleep;
 
-use super::Shared;
 use super::lease::Attempt;
-use super::postgres::{Connection, ConnectionSlot, Database, DatabaseError, Replayed};
+use super::model::CompiledModel;
+use super::postgres::{CommitInParts, ConnectionSlot, DatabaseError, Loaded, Replayed};
+use super::record::ModelVersion;
+use super::state::Snapshot;
+use super::{Shared, weight};
 
-const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
-const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(5);
 /// The pause after a failed attempt, so that a database that is down does not get a new connection
 /// for every request.
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
-const LISTEN_PAUSE: Duration = Duration::from_secs(1);
 
 pub(super) struct Follower {
-    shared: Arc<Shared>,
-    slot: ConnectionSlot,
+    pub shared: Arc<Shared>,
+    /// For reading the log, which is quick.
+    pub slot: ConnectionSlot,
+    /// For snapshots and large commits. They have connections of their own, so that no store's lease
+    /// waits for another's load.
+    pub bulk_slot: ConnectionSlot,
 }
 
 impl Follower {
     /// Loads the first snapshot into memory.
-    pub async fn load(shared: Arc<Shared>, database: Database) -> Result<Self, DatabaseError> {
-        let mut slot = ConnectionSlot::new(database);
-        let mut connection = slot.take().await?;
+    pub async fn load(&mut self) -> Result<(), DatabaseError> {
         let started = Instant::now();
-        reload(&shared, &mut connection).await?;
-        shared.lease.report(Attempt { started, succeeded: true });
-        slot.put_back(connection);
-        Ok(Self { shared, slot })
+        self.reload().await?;
+        self.shared.lease.report(Attempt { started, succeeded: true });
+        Ok(())
     }
 
     pub async fn run(mut self) {
-        let heartbeat = match self.shared.lease.length() {
-            // With no lease, every request triggers its own catch-up, so heartbeats can be rare.
-            Duration::ZERO => SLOWEST_HEARTBEAT,
-            lease => (lease / 4).clamp(FASTEST_HEARTBEAT, SLOWEST_HEARTBEAT),
-        };
+        let store = self.shared.reference;
         let mut was_reachable = true;
         loop {
+            self.shared.lease.woken().await;
             let started = Instant::now();
             let outcome = self.attempt().await;
-            self.shared.lease.report(Attempt { started, succeeded: outcome.is_ok() });
             match &outcome {
-                Err(error) if was_reachable => tracing::error!("cannot follow the log: {error}"),
-                Ok(()) if !was_reachable => tracing::info!("following the log again"),
+                Err(DatabaseError::NoSuchStore(_)) => self.shared.close(),
+                Err(error) if was_reachable => {
+                    tracing::error!(%store, "cannot follow the log: {error}")
+                }
+                Ok(()) if !was_reachable => tracing::info!(%store, "following the log again"),
                 _ => {}
             }
+            self.shared.lease.report(Attempt { started, succeeded: outcome.is_ok() });
             was_reachable = outcome.is_ok();
             if !was_reachable {
                 sleep(RETRY_PAUSE).await;
             }
-            let until_heartbeat = heartbeat.saturating_sub(started.elapsed());
-            let _ = timeout(until_heartbeat, self.shared.lease.woken()).await;
         }
     }
 
     async fn attempt(&mut self) -> Result<(), DatabaseError> {
-        let was_connected = self.slot.is_connected();
+        let may_retry = self.slot.would_reuse();
         match self.catch_up().await {
             // Retry on a new connection: the old one may have died while idle.
-            Err(_) if was_connected => self.catch_up().await,
+            Err(_) if may_retry => self.catch_up().await,
             outcome => outcome,
         }
     }
 
     async fn catch_up(&mut self) -> Result<(), DatabaseError> {
-        let shared = &*self.shared;
-        let mut connection = self.slot.take().await?;
+        let shared = self.shared.clone();
         let _applying = shared.apply_lock.lock().await;
-        let head = replay(shared, &mut connection).await?;
+        let head = self.replay().await?;
         if head != shared.revision() {
             tracing::info!(
+                store = %shared.reference,
                 "the log does not lead from {} to {head}, after a restore or a trim: reloading",
                 shared.revision()
             );
-            reload(shared, &mut connection).await?;
-        } else if shared.has_diverged.load(Ordering::Acquire) {
-            reload(shared, &mut connection).await?;
+        } else if !shared.has_diverged.load(Ordering::Acquire) {
+            return Ok(());
         }
-        self.slot.put_back(connection);
+        self.reload().await
+    }
+
+    /// Applies the logged commits that follow memory's revision, and returns the head. Memory stops
+    /// short of it if the log has a gap.
+    async fn replay(&mut self) -> Result<Revision, DatabaseError> {
+        loop {
+            let shared = &*self.shared;
+            let mut connection = self.slot.take().await?;
+            let Replayed { head, stopped_at } =
+                connection.replay(shared.revision(), |commit| shared.apply(commit, None)).await?;
+            self.slot.put_back(connection);
+            let Some(next) = stopped_at else { return Ok(head) };
+            if !self.apply_parts(next).await? {
+                return Ok(head);
+            }
+        }
+    }
+
+    /// Returns false if a part of the commit is missing.
+    async fn apply_parts(&mut self, next: CommitInParts) -> Result<bool, DatabaseError> {
+        let _busy = self.shared.large_commit_lock.write().await;
+        let mut connection = self.bulk_slot.take().await?;
+        let commit = connection.read_parts(next).await?;
+        let version = match commit.as_ref().and_then(|commit| commit.model) {
+            Some(id) => connection.model(id).await?,
+            None => None,
+        };
+        self.bulk_slot.put_back(connection);
+
+        let is_whole = commit.as_ref().is_some_and(|it| it.model.is_some() == version.is_some());
+        if let Some(commit) = commit.filter(|_| is_whole) {
+            self.shared.apply(commit, version.map(|it| self.compile(it)).transpose()?);
+        }
+        Ok(is_whole)
+    }
+
+    async fn reload(&mut self) -> Result<(), DatabaseError> {
+        let mut loader = Loader::new();
+        let mut sources = HashSet::new();
+        let mut tuple_bytes = 0;
+        let derivation = self.shared.view().derivation();
+        let snapshot = self.bulk_slot.load(|tuple, terms| {
+            if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
+                sources.insert(tuple.object.to_owned());
+            }
+            tuple_bytes += weight::of_grant(tuple, &terms);
+            loader.push_grant_on(&tuple, terms);
+        });
+        let Loaded { head: revision, ancestry, model: version } = snapshot.await?;
+        let model_id = version.as_ref().map(|version| version.id);
+        let stored = version.map(|it| self.compile(it)).transpose()?;
+
+        let shared = &*self.shared;
+        work::long(|| {
+            if let Some(derivation) = derivation {
+                sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
+            }
+            let view = shared.view();
+            let (model, model_source) = if view.has_file_model() {
+                (view.engine().model().clone(), view.model_source().clone())
+            } else {
+                let stored = stored.unwrap_or_else(CompiledModel::none);
+                (stored.model, Arc::new(stored.source))
+            };
+            drop(view);
+            let engine = loader.finish(model);
+            shared.log_load(engine.len(), revision);
+            let snapshot =
+                Snapshot { engine, tuple_bytes, revision, ancestry, model_id, model_source };
+            shared.update(|state| state.replace(snapshot));
+        });
+        shared.has_diverged.store(false, Ordering::Release);
         Ok(())
     }
-}
 
-/// Applies the logged commits that follow memory's revision, and returns the head. Memory stops
-/// short of it if the log has a gap.
-async fn replay(shared: &Shared, connection: &mut Connection) -> Result<Revision, DatabaseError> {
-    loop {
-        let Replayed { head, stopped_at } =
-            connection.replay(shared.revision(), |commit| shared.apply(commit)).await?;
-        let Some(large) = stopped_at else { return Ok(head) };
-        let _busy = shared.large_commit_lock.write().await;
-        let Some(commit) = connection.read_parts(large).await? else { return Ok(head) };
-        shared.apply(commit);
-    }
-}
-
-async fn reload(shared: &Shared, connection: &mut Connection) -> Result<(), DatabaseError> {
-    let mut loader = Loader::new();
-    let mut sources = HashSet::new();
-    let derivation = shared.view().derivation();
-    let snapshot = connection.snapshot(|tuple, terms| {
-        if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
-            sources.insert(tuple.object.to_owned());
+    /// An origin that cannot take a stored model must stop answering, so it fails and stays behind.
+    fn compile(&self, version: ModelVersion) -> Result<CompiledModel, DatabaseError> {
+        if self.shared.view().has_file_model() {
+            return Err(DatabaseError::TwoModels);
         }
-        loader.push_grant_on(&tuple, terms);
-    });
-    let (revision, history) = snapshot.await?;
-    work::long(|| {
-        if let Some(derivation) = derivation {
-            sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
-        }
-        let model = shared.view().engine().model().clone();
-        let engine = loader.finish(model);
-        tracing::info!("loaded {} tuples at revision {revision}", engine.len());
-        shared.update(|state| state.replace(engine, revision, history));
-    });
-    shared.has_diverged.store(false, Ordering::Release);
-    Ok(())
-}
-
-/// Wakes the follower when another origin commits. This only shortens the delay: the heartbeat
-/// finds whatever a lost notification would have announced.
-pub(super) async fn wake_on_commits(shared: Arc<Shared>, database: Database) {
-    loop {
-        let on_commit = |writer| {
-            if writer != Some(shared.view().writer()) {
-                shared.lease.wake_follower();
-            }
-        };
-        if let Err(error) = database.listen(on_commit).await {
-            tracing::debug!("cannot listen for commits: {error}");
-        }
-        sleep(LISTEN_PAUSE).await;
+        let bytes = version.source.files.iter().map(String::len).sum();
+        let compiled = work::over_bytes(bytes, || CompiledModel::compile(version.source));
+        compiled.map_err(|_| DatabaseError::BadModel(version.id))
     }
 }

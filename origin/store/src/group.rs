@@ -11,6 +11,7 @@ use stile_base::request_context::RequestContext;
 use stile_wire::{Change, Revision};
 use tokio::sync::{Mutex, mpsc, oneshot};
 
+use super::authors::Authors;
 use super::error::StoreError;
 use super::postgres::{ConnectionSlot, HeadLock};
 use super::transaction::{EndOfTurn, Reply, Transaction, Turn, plan};
@@ -49,7 +50,7 @@ impl Store {
     ) -> Result<Transaction, StoreError> {
         let (admit, admitted) = oneshot::channel();
         let member = Member { admit, context: RequestContext::current() };
-        self.members.send(member).await.map_err(|_| StoreError::Unavailable)?;
+        self.writer.members.send(member).await.map_err(|_| StoreError::Unavailable)?;
         let transaction = admitted.await.map_err(|_| StoreError::Unavailable)??;
         transaction.view().require(at_least)?;
         Ok(transaction)
@@ -109,11 +110,11 @@ impl Group {
         for member in members {
             lock = self.give_turn(lock, member).await?;
         }
-        let (base, commit) = {
+        let (base, draft) = {
             let view = self.shared.view();
             (view.revision(), plan(&view, std::mem::take(&mut self.changes))?)
         };
-        commit_on(&self.shared, lock, base, commit).await
+        commit_on(&self.shared, lock, base, draft, &Authors::default()).await
     }
 
     /// Lends the lock to one member, and keeps or undoes what it has done. It fails only if the
@@ -145,8 +146,8 @@ impl Group {
 
     /// Adds a member's changes, unless the model refuses one of them.
     fn add(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
-        if let Some(commit) = plan(&self.state, changes.clone())? {
-            Arc::make_mut(&mut self.state).apply_uncommitted(&commit.changes);
+        if let Some(draft) = plan(&self.state, changes.clone())? {
+            Arc::make_mut(&mut self.state).apply_uncommitted(&draft.commit.changes);
         }
         self.changes.extend(changes);
         Ok(())

@@ -14,6 +14,8 @@ use super::error::StoreError;
 
 /// How long a request waits for a follower that makes no progress, before it is refused.
 const CATCH_UP_TIMEOUT: Duration = Duration::from_secs(2);
+const FASTEST_HEARTBEAT: Duration = Duration::from_millis(50);
+const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(5);
 
 #[derive(Debug)]
 pub(super) struct Lease {
@@ -56,10 +58,6 @@ impl Lease {
             last_attempt: watch::Sender::new(Attempt { started: epoch, succeeded: false }),
             wakeup: Notify::new(),
         }
-    }
-
-    pub fn length(&self) -> Duration {
-        self.length
     }
 
     /// The lease as it stands, which later renewals do not extend.
@@ -111,10 +109,19 @@ impl Lease {
     /// attempt read is in memory.
     pub fn report(&self, attempt: Attempt) {
         if attempt.succeeded {
-            let end = (attempt.started - self.epoch).saturating_add(self.length);
-            self.end.store(end.as_nanos().try_into().unwrap_or(u64::MAX), Ordering::Release);
+            self.extend(attempt.started);
         }
         self.last_attempt.send_replace(attempt);
+    }
+
+    /// Records that memory has everything that was committed before `started`.
+    pub fn extend(&self, started: Instant) {
+        // Counted from the epoch, a query that began before the store was opened would seem newer.
+        if started < self.epoch {
+            return;
+        }
+        let end = (started - self.epoch).saturating_add(self.length);
+        self.end.fetch_max(end.as_nanos().try_into().unwrap_or(u64::MAX), Ordering::AcqRel);
     }
 }
 
@@ -136,5 +143,14 @@ impl LeasePeriod {
             return Duration::ZERO;
         }
         (now - self.epoch).saturating_sub(self.end.saturating_sub(self.length))
+    }
+}
+
+/// How often a lease of this length is renewed.
+pub(super) fn heartbeat(length: Duration) -> Duration {
+    match length {
+        // With no lease, every request triggers its own catch-up, so heartbeats can be rare.
+        Duration::ZERO => SLOWEST_HEARTBEAT,
+        length => (length / 4).clamp(FASTEST_HEARTBEAT, SLOWEST_HEARTBEAT),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use stile_engine::{Filter, Model, Subject, Tuple};
+use stile_engine::{Filter, Model, ModelError, Subject, Tuple};
 use stile_wire::ModelSource;
 
 use super::derivation::Derivation;
@@ -16,6 +16,17 @@ pub struct CompiledModel {
     /// The computed relation, if any. The store keeps the one that it was opened with, and ignores
     /// this field in a model loaded later.
     pub derivation: Option<Arc<dyn Derivation>>,
+}
+
+impl CompiledModel {
+    /// The model of a store that has none yet. It has no namespaces, so it allows nothing.
+    pub(crate) fn none() -> Self {
+        Self { model: Model::legacy([""; 0]), source: ModelSource::default(), derivation: None }
+    }
+
+    pub fn compile(source: ModelSource) -> Result<Self, ModelError> {
+        Ok(Self { model: source.compile()?, source, derivation: None })
+    }
 }
 
 /// Refuses a tuple whose object or subject has a namespace that is not in `model`.

@@ -1,16 +1,18 @@
 //! Turns a group of writes into one commit, without changing the state.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt;
 
 use indexmap::IndexMap;
 use stile_engine::{Filter, GrantTerms, Subject, Time, Tuple};
-use stile_wire::{Action, Change, Grant, Revision};
+use stile_wire::{Action, Change, Grant, ModelId, Revision};
 
 use super::changes::ChangeRef;
+use super::edit::Edit;
 use super::error::StoreError;
 use super::import::Import;
-use super::model::{require_filter_namespaces, require_namespaces};
-use super::{Changes, Commit, State};
+use super::model::{CompiledModel, require_filter_namespaces, require_namespaces};
+use super::{Changes, Commit, State, weight};
 
 /// What a caller may ask of the writer.
 #[derive(Debug)]
@@ -25,6 +27,31 @@ pub enum Write {
     DeleteExpired(Time),
     /// These changes if the store has never been written to, and otherwise nothing.
     Seed(Vec<Change>),
+    /// Exactly these changes. Only a [`Write::Deferred`] knows the state that they must fit.
+    Edit(Box<Edit>),
+    /// Whatever this makes of the state that the write commits on. See [`super::Store::write_on_head`].
+    Deferred(Deferred),
+}
+
+/// Works a write out under the head lock. `None` changes nothing.
+pub struct Deferred(pub(super) Box<WriteOfState>);
+
+type WriteOfState = dyn FnOnce(&State) -> Option<Write> + Send;
+
+/// The tuples that a write may change.
+pub(super) enum Footprint<'a> {
+    Tuples(Vec<Tuple<&'a str>>),
+    Matching(&'a Filter),
+    /// It must be the only write in its commit.
+    Everything,
+}
+
+/// A commit that is yet to be made.
+#[derive(Debug)]
+pub(super) struct Draft {
+    pub commit: Commit,
+    /// The model that the commit's id of a model stands for.
+    pub model: Option<CompiledModel>,
 }
 
 pub(super) struct Plan<'a> {
@@ -39,6 +66,9 @@ pub(super) struct Plan<'a> {
     touched: IndexMap<(Tuple, Option<Subject>), Option<GrantTerms>>,
     /// The issuers of each tuple's planned grants.
     issuers: HashMap<Tuple, Vec<Subject>>,
+    model: Option<(ModelId, CompiledModel)>,
+    /// About how much the writes so far add to the store's memory. Counted only if that is limited.
+    added_bytes: usize,
 }
 
 /// The tuples whose issuerless grant is deleted while they have or gain issued grants. Each maps to
@@ -52,14 +82,28 @@ impl Write {
             Self::Changes(changes) | Self::Seed(changes) => changes.len(),
             Self::Import(import) => import.count(),
             Self::DeleteMatching(filter) if as_tuple(filter).is_some() => 1,
-            Self::DeleteMatching(_) => UNKNOWN_SIZE,
+            Self::DeleteMatching(_) | Self::Edit(_) | Self::Deferred(_) => UNKNOWN_SIZE,
             Self::DeleteExpired(_) => EXPIRED_PER_WRITE,
         }
     }
 
-    /// Whether it must be the only write in its plan.
-    pub(super) fn is_exclusive(&self) -> bool {
-        matches!(self, Self::Import(_))
+    pub(super) fn footprint(&self) -> Footprint<'_> {
+        match self {
+            Self::Changes(changes) => {
+                Footprint::Tuples(changes.iter().map(|it| it.grant.tuple.borrowed()).collect())
+            }
+            Self::DeleteMatching(filter) => match as_tuple(filter) {
+                Some(tuple) => Footprint::Tuples(vec![tuple]),
+                None => Footprint::Matching(filter),
+            },
+            _ => Footprint::Everything,
+        }
+    }
+}
+
+impl fmt::Debug for Deferred {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Deferred(..)")
     }
 }
 
@@ -77,6 +121,8 @@ impl<'a> Plan<'a> {
             emptied: Vec::new(),
             touched: IndexMap::new(),
             issuers: HashMap::new(),
+            model: None,
+            added_bytes: 0,
         }
     }
 
@@ -85,9 +131,18 @@ impl<'a> Plan<'a> {
         match write {
             Write::Seed(_) if self.state.revision().sequence > 0 => Ok(()),
             Write::Changes(changes) | Write::Seed(changes) => self.change(changes),
-            Write::Import(import) => {
-                self.bulk = import.plan(self.state)?;
+            Write::Import(import) => self.set_bulk(import.plan(self.state)?),
+            Write::Edit(mut edit) => {
+                let model = edit.model.take();
+                if model.is_some() && self.state.has_file_model() {
+                    return Err(StoreError::ModelFromFile);
+                }
+                self.set_bulk(edit.into_changes())?;
+                self.model = model;
                 Ok(())
+            }
+            Write::Deferred(Deferred(work_out)) => {
+                work_out(self.state).map_or(Ok(()), |write| self.add(write))
             }
             Write::DeleteMatching(filter) => self.delete(filter),
             Write::DeleteExpired(cutoff) => {
@@ -98,7 +153,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Returns the commit with the net effect of the writes, or `None` if they change nothing.
-    pub fn finish(self) -> Option<Commit> {
+    pub fn finish(self) -> Option<Draft> {
         let (state, mut changes) = (self.state, Vec::with_capacity(self.touched.len()));
         let mut cleared = Cleared::new();
         for ((tuple, issuer), after) in self.touched {
@@ -123,7 +178,35 @@ impl<'a> Plan<'a> {
         let changes = self.bulk.followed_by(Changes::from_iter(changes));
         let parent = state.revision();
         let revision = Revision { writer: state.writer(), sequence: parent.sequence + 1 };
-        (!changes.is_empty()).then_some(Commit { parent, revision, changes })
+        let (model_id, model) = self.model.unzip();
+        let has_effect = !changes.is_empty() || model.is_some();
+        let commit = Commit { parent, revision, changes, model: model_id };
+        has_effect.then_some(Draft { commit, model })
+    }
+
+    fn set_bulk(&mut self, changes: Changes) -> Result<(), StoreError> {
+        self.make_room(|| {
+            let weight_of = |action| -> usize {
+                let all = changes.positioned().map(|(_, change)| change);
+                all.filter(|it| it.action == action)
+                    .map(|it| weight::of_grant(it.tuple, it.terms))
+                    .sum()
+            };
+            weight_of(Action::Insert).saturating_sub(weight_of(Action::Delete))
+        })?;
+        self.bulk = changes;
+        Ok(())
+    }
+
+    /// Refuses a write that would take the store past its limit. One that adds nothing always fits.
+    fn make_room(&mut self, growth: impl FnOnce() -> usize) -> Result<(), StoreError> {
+        let Some(limit) = self.state.max_bytes() else { return Ok(()) };
+        let growth = growth();
+        if growth > 0 && self.state.tuple_bytes() + self.added_bytes + growth > limit {
+            return Err(StoreError::Full(limit));
+        }
+        self.added_bytes += growth;
+        Ok(())
     }
 
     fn change(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
@@ -136,6 +219,16 @@ impl<'a> Plan<'a> {
                 Action::Delete => require_namespaces(model, tuple)?,
             }
         }
+        let engine = self.state.engine();
+        self.make_room(|| {
+            let inserts = changes.iter().filter(|it| it.action == Action::Insert);
+            let growth = inserts.map(|Change { grant: Grant { tuple, terms }, .. }| {
+                let weight = |terms: &GrantTerms| weight::of_grant(tuple.borrowed(), terms);
+                let stored = engine.terms_by(tuple, terms.issuer());
+                weight(terms).saturating_sub(stored.as_ref().map_or(0, weight))
+            });
+            growth.sum()
+        })?;
         self.touched.reserve(changes.len());
         for Change { action, grant: Grant { tuple, terms } } in changes {
             match (action, terms.issuer().cloned()) {

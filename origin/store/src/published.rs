@@ -58,6 +58,15 @@ impl Published {
         self.head.subscribe()
     }
 
+    pub fn wake_watchers(&self) {
+        self.head.send_modify(|_| {});
+    }
+
+    /// Keeps the newest state until nothing else has it, and then frees it in the background.
+    pub fn free_when_dropped(&self) {
+        free_after_readers(self.state.load_full());
+    }
+
     /// Changes a copy of the state and publishes it. Readers see all of the change or none.
     pub fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let lock = self
@@ -99,7 +108,7 @@ impl View<'_> {
     }
 
     /// The same view of a state that is not published, and was made from this one.
-    pub(super) fn showing(self, state: Arc<State>) -> Self {
+    pub fn showing(self, state: Arc<State>) -> Self {
         Self { state: Guard::from_inner(state), ..self }
     }
 
@@ -130,7 +139,12 @@ mod tests {
         published.update(|state| {
             let parent = state.revision();
             let revision = Revision { sequence: parent.sequence + 1, ..parent };
-            state.apply(Commit { parent, revision, changes: [change].into_iter().collect() });
+            state.apply(Commit {
+                parent,
+                revision,
+                changes: [change].into_iter().collect(),
+                model: None,
+            });
         });
     }
 
@@ -138,7 +152,7 @@ mod tests {
     async fn a_view_outlasts_commits_with_its_own_tuples_and_lease_and_is_then_freed() {
         let source = ModelSource { legacy_namespaces: vec!["n".into()], ..ModelSource::default() };
         let model = CompiledModel { model: source.compile().unwrap(), source, derivation: None };
-        let published = Published::new(State::empty(model, 100));
+        let published = Published::new(State::empty(Some(model), 100, None));
         let lease = Lease::new(Duration::from_secs(3600), true);
         let tuple: Tuple = "n:o#r@s".parse().unwrap();
         let start = published.view(&lease).revision();

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use stile_wire::Revision;
+use stile_wire::{ModelId, Revision};
 
 use super::changes::Changes;
 
@@ -22,6 +22,8 @@ pub struct Commit {
     /// The changes that had an effect, in order. A grant whose terms change is deleted and
     /// reinserted. So is an issued grant whose tuple loses its issuerless grant.
     pub changes: Changes,
+    /// The version of the model that the commit stores, if it stores one.
+    pub model: Option<ModelId>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -71,6 +73,10 @@ impl Tail {
         }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     pub(super) fn between(
         &self,
         from: Revision,
@@ -102,7 +108,12 @@ mod tests {
             tuple.object = "x".repeat(*size);
             let (parent, changes) =
                 (revision(sequence - 1), Changes::from_iter([Change::insert(tuple)]));
-            tail.push(Arc::new(Commit { parent, revision: revision(sequence), changes }));
+            tail.push(Arc::new(Commit {
+                parent,
+                revision: revision(sequence),
+                changes,
+                model: None,
+            }));
         }
         tail
     }

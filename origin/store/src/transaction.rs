@@ -12,11 +12,12 @@ use stile_base::work;
 use stile_wire::{Change, Revision};
 use tokio::sync::oneshot;
 
+use super::authors::Authors;
 use super::error::StoreError;
-use super::plan::{Plan, Write};
+use super::plan::{Draft, Plan, Write};
 use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
-use super::{Commit, Shared, State, Store, View};
+use super::{Shared, State, Store, View};
 
 /// An open write transaction. It blocks all other writes on every origin, so do nothing slow inside
 /// it. Dropping it rolls back.
@@ -51,7 +52,7 @@ pub(super) type Reply = oneshot::Sender<Result<Revision, StoreError>>;
 impl Store {
     /// Begins a transaction, waiting for the head lock.
     pub async fn begin(&self, at_least: Option<Revision>) -> Result<Transaction, StoreError> {
-        let slot = self.slot.clone().ok_or(StoreError::Unavailable)?;
+        let slot = self.writer.slot.clone().ok_or(StoreError::Unavailable)?;
         let lock = lock_head_and_catch_up(&self.shared, slot).await?;
         let is_caught_up = lock.head() == self.shared.revision();
         let transaction = Transaction::new(self.shared.clone(), lock, None);
@@ -90,7 +91,7 @@ impl Transaction {
             let outcome = turn.end(self.take_lock()?, Some(changes));
             return outcome.await.map_err(|_| StoreError::InDoubt)?;
         }
-        let (base, commit) = {
+        let (base, draft) = {
             let view = self.view();
             (view.revision(), plan(&view, changes)?)
         };
@@ -98,7 +99,8 @@ impl Transaction {
         let lock = self.take_lock()?;
         // Commit in a separate task. Otherwise a client that disconnects could cancel the commit
         // after Postgres has it and before memory does.
-        let commit = async move { commit_on(&shared, lock, base, commit).await };
+        let commit =
+            async move { commit_on(&shared, lock, base, draft, &Authors::default()).await };
         tokio::spawn(RequestContext::current().run(commit))
             .await
             .map_err(|_| StoreError::InDoubt)?
@@ -153,7 +155,7 @@ impl Turn {
 }
 
 /// The commit that makes `changes` on `state`, or `None` if they have no effect.
-pub(super) fn plan(state: &State, changes: Vec<Change>) -> Result<Option<Commit>, StoreError> {
+pub(super) fn plan(state: &State, changes: Vec<Change>) -> Result<Option<Draft>, StoreError> {
     work::sized(changes.len(), || {
         let mut plan = Plan::on(state);
         plan.add(Write::Changes(changes))?;

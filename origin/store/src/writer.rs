@@ -10,11 +10,15 @@ use stile_base::request_context::RequestContext;
 use stile_base::work;
 use stile_wire::Revision;
 use tokio::sync::{Mutex, mpsc, oneshot};
-use tokio::task::{JoinHandle, spawn_blocking};
+use tokio::task::spawn_blocking;
 
+use super::authors::Authors;
 use super::error::StoreError;
-use super::plan::{Plan, Write};
+use super::history::Step;
+use super::model::CompiledModel;
+use super::plan::{Draft, Plan, Write};
 use super::postgres::{ConnectionSlot, DatabaseError, HeadLock};
+use super::record::{Author, Micros};
 use super::{Commit, Shared, State};
 
 /// A group commit takes no more writes once it may touch this many tuples.
@@ -26,6 +30,7 @@ type Reply = oneshot::Sender<Result<Revision, StoreError>>;
 pub(super) struct Request {
     pub write: Write,
     pub at_least: Option<Revision>,
+    pub author: Author,
     pub reply: Reply,
     pub context: RequestContext,
 }
@@ -45,7 +50,7 @@ struct Queue {
 struct Accepted {
     /// The revision that the writes were planned against.
     base: Revision,
-    commit: Option<Commit>,
+    draft: Option<Draft>,
     replies: Vec<Reply>,
 }
 
@@ -69,13 +74,17 @@ impl Writer {
                 None => Ok(None),
             };
             let _model_is_fixed = self.shared.model_lock.lock().await;
-            let group = queue.gather(first);
+            let (group, mut authors) = queue.gather(first);
             let (outcome, replies) = match lock {
                 Ok(lock) => {
                     let context =
                         RequestContext::of_all(group.iter().map(|request| &request.context));
-                    let Accepted { base, commit, replies } = resolve(&self.shared, group);
-                    (context.run(conclude(&self.shared, lock, base, commit)).await, replies)
+                    let Accepted { base, draft, replies } =
+                        resolve(&self.shared, group, &mut authors);
+                    (
+                        context.run(conclude(&self.shared, lock, base, draft, &authors)).await,
+                        replies,
+                    )
                 }
                 Err(error) => (Err(error), group.into_iter().map(|it| it.reply).collect()),
             };
@@ -95,7 +104,12 @@ pub(super) async fn lock_head_and_catch_up(
     loop {
         // Wait for the follower first. With the head locked, that would hold up the other origins.
         drop(shared.large_commit_lock.read().await);
-        let lock = ConnectionSlot::lock_head(slot.clone()).await.map_err(not_written)?;
+        let lock = ConnectionSlot::lock_head(slot.clone()).await.map_err(|error| {
+            if matches!(error, DatabaseError::NoSuchStore(_)) {
+                shared.close();
+            }
+            not_written(error)
+        })?;
         let start = shared.revision();
         if lock.head() == start && !shared.has_diverged.load(Ordering::Acquire) {
             return Ok(lock);
@@ -117,39 +131,45 @@ impl Queue {
     }
 
     /// Returns `first`, with the waiting writes that can share its commit.
-    fn gather(&mut self, first: Request) -> Vec<Request> {
-        let mut size = if first.write.is_exclusive() { GROUP_SIZE } else { first.write.size() };
-        let mut group = vec![first];
-        while size < GROUP_SIZE
-            && let Ok(request) = self.receiver.try_recv()
-        {
-            if request.write.is_exclusive() {
-                self.held_back = Some(request);
-                break;
+    fn gather(&mut self, first: Request) -> (Vec<Request>, Authors) {
+        let (mut group, mut authors, mut size) = (Vec::new(), Authors::default(), 0);
+        let mut next = Some(first);
+        while let Some(request) = next.take() {
+            // Drop the writes whose clients have given up. Such a client may since have made a newer
+            // write through another origin, which this one would overwrite.
+            if !request.reply.is_closed() {
+                let Request { write, author, .. } = &request;
+                if !work::sized(write.size(), || authors.admit(write, author)) {
+                    self.held_back = Some(request);
+                    break;
+                }
+                size += write.size();
+                group.push(request);
             }
-            size += request.write.size();
-            group.push(request);
+            if size < GROUP_SIZE {
+                next = self.receiver.try_recv().ok();
+            }
         }
-        // Drop the writes whose clients have given up. Such a client may since have made a newer
-        // write through another origin, which this one would overwrite.
-        group.retain(|request| !request.reply.is_closed());
-        group
+        (group, authors)
     }
 }
 
 /// Plans the group's writes as one commit. Those that are refused get their error at once.
-fn resolve(shared: &Shared, group: Vec<Request>) -> Accepted {
+fn resolve(shared: &Shared, group: Vec<Request>, authors: &mut Authors) -> Accepted {
     work::sized(group.iter().map(|request| request.write.size()).sum(), || {
         let state = shared.view();
         let mut plan = Plan::on(&state);
         let mut replies = Vec::with_capacity(group.len());
-        for Request { write, at_least, reply, .. } in group {
+        for (number, Request { write, at_least, reply, .. }) in group.into_iter().enumerate() {
             match state.require(at_least).and_then(|()| plan.add(write)) {
                 Ok(()) => replies.push(reply),
-                Err(refusal) => drop(reply.send(Err(refusal))),
+                Err(refusal) => {
+                    authors.withdraw(number);
+                    drop(reply.send(Err(refusal)));
+                }
             }
         }
-        Accepted { base: state.revision(), commit: plan.finish(), replies }
+        Accepted { base: state.revision(), draft: plan.finish(), replies }
     })
 }
 
@@ -157,38 +177,64 @@ async fn conclude(
     shared: &Shared,
     lock: Option<HeadLock>,
     base: Revision,
-    commit: Option<Commit>,
+    draft: Option<Draft>,
+    authors: &Authors,
 ) -> Result<Revision, StoreError> {
-    match (lock, commit) {
-        (Some(lock), commit) => commit_on(shared, lock, base, commit).await,
-        (None, Some(commit)) => {
-            let revision = commit.revision;
-            shared.apply(commit);
-            Ok(revision)
-        }
+    match (lock, draft) {
+        (Some(lock), draft) => commit_on(shared, lock, base, draft, authors).await,
+        (None, Some(draft)) => commit_in_memory(shared, draft, authors),
         (None, None) => Ok(base),
     }
 }
 
-/// Commits the transaction in Postgres, and then publishes `commit` in memory. `commit` is `None` if
-/// the transaction changes no tuples.
+fn commit_in_memory(
+    shared: &Shared,
+    draft: Draft,
+    authors: &Authors,
+) -> Result<Revision, StoreError> {
+    let Draft { commit, model } = draft;
+    let (commit, before) = (Arc::new(commit), State::clone(&shared.view()));
+    work::sized(commit.changes.len(), || {
+        let after = applied(before.clone(), commit.clone(), model);
+        let step =
+            Step { commit: &commit, before: &before, after: &after, authors, time: Micros::now() };
+        shared.history.record_in_memory(step)?;
+        shared.update(|state| state.advance_to(after));
+        Ok(commit.revision)
+    })
+}
+
+/// Commits the transaction in Postgres, and then publishes `draft` in memory. `draft` is `None` if
+/// the transaction changes neither tuples nor the model.
 pub(super) async fn commit_on(
     shared: &Shared,
     mut lock: HeadLock,
     base: Revision,
-    commit: Option<Commit>,
+    draft: Option<Draft>,
+    authors: &Authors,
 ) -> Result<Revision, StoreError> {
     if lock.head() != base {
         return Err(StoreError::Unavailable);
     }
-    let size = commit.as_ref().map_or(0, |commit| commit.changes.len());
+    let size = draft.as_ref().map_or(0, |draft| draft.commit.changes.len());
     let mut next = None;
-    if let Some(commit) = commit.map(Arc::new) {
-        let applying = apply_to_copy(shared, commit.clone())?;
+    if let Some(Draft { commit, model }) = draft {
+        let (commit, before) = (Arc::new(commit), State::clone(&shared.view()));
+        if before.revision() != commit.parent {
+            return Err(StoreError::Unavailable);
+        }
+        // The next state is built while Postgres stores the commit. The lease cannot be renewed between
+        // the `COMMIT` and its publishing, so building it then would let a large commit hold up checks.
+        let (copy, to_apply) = (before.clone(), commit.clone());
+        let applying = spawn_blocking(move || applied(copy, to_apply, model));
         if let Err(error) = lock.stage(&commit).await {
             return Err(not_staged(shared, lock, error).await);
         }
-        next = Some(applying.await.map_err(|_| StoreError::Unavailable)?);
+        let after = applying.await.map_err(|_| StoreError::Unavailable)?;
+        let step =
+            Step { commit: &commit, before: &before, after: &after, authors, time: lock.now() };
+        shared.history.stage(&mut lock, step).await.map_err(not_written)?;
+        next = Some(after);
     }
     let _applying = shared.apply_lock.lock().await;
     // Memory can have moved past `base` only if the head lock was lost, or if the writer and the
@@ -210,19 +256,9 @@ pub(super) async fn commit_on(
     Ok(revision)
 }
 
-/// Starts building the state that `commit` makes, while Postgres stores it.
-///
-/// The lease cannot be renewed between the `COMMIT` and the publishing of that state. Building it
-/// then would let a large commit hold up the checks.
-fn apply_to_copy(shared: &Shared, commit: Arc<Commit>) -> Result<JoinHandle<State>, StoreError> {
-    let mut state = State::clone(&shared.view());
-    if state.revision() != commit.parent {
-        return Err(StoreError::Unavailable);
-    }
-    Ok(spawn_blocking(move || {
-        state.apply(commit);
-        state
-    }))
+fn applied(mut state: State, commit: Arc<Commit>, model: Option<CompiledModel>) -> State {
+    state.apply_with(commit, model);
+    state
 }
 
 /// Reloads if `error` shows that Postgres has other tuples than memory.
@@ -239,6 +275,9 @@ async fn not_staged(shared: &Shared, lock: HeadLock, error: DatabaseError) -> St
 }
 
 pub(super) fn not_written(error: DatabaseError) -> StoreError {
+    if matches!(error, DatabaseError::NoSuchStore(_)) {
+        return StoreError::NoSuchStore;
+    }
     tracing::warn!("cannot write: {error}");
     StoreError::Unavailable
 }

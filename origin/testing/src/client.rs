@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use stile_engine::{Subject, Tuple};
 use stile_wire::{Grant, Revision, header};
 
-use super::{DEADLINE, Server};
+use super::{Api, DEADLINE};
 
 /// A request that is sent by awaiting it.
 pub struct Call(RequestBuilder);
@@ -139,12 +139,7 @@ impl Reply {
     }
 }
 
-impl Server {
-    /// A request to the port named `read`, `write`, `metrics` or `opl`.
-    pub fn call(&self, port: &str, method: &str, path: &str) -> Call {
-        Call::new(method, &format!("{}{path}", self.url(port)))
-    }
-
+impl Api {
     pub fn get(&self, path: &str) -> Call {
         self.call("read", "GET", path)
     }
@@ -174,12 +169,17 @@ impl Server {
         self.admin("PUT", "").json(&grant_json(grant, terms))
     }
 
-    /// Inserts each `TUPLE` or `TUPLE by ISSUER`, or deletes it if it is written after a `-`.
+    /// Inserts each `TUPLE` or `TUPLE by ISSUER`, or deletes it if it is written after a `-`. After a
+    /// `?` it is required, and after a `!` forbidden.
     pub fn patch(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Call {
         let changes = changes.into_iter().map(|change| {
             let change = change.as_ref();
-            let (action, grant) =
-                change.strip_prefix('-').map_or(("insert", change), |it| ("delete", it));
+            let (action, grant) = match change.split_at_checked(1) {
+                Some(("-", grant)) => ("delete", grant),
+                Some(("?", question)) => ("require", question),
+                Some(("!", question)) => ("forbid", question),
+                _ => ("insert", change),
+            };
             json!({"action": action, "relation_tuple": grant_json(grant, json!({}))})
         });
         self.admin("PATCH", "").json(&changes.collect())

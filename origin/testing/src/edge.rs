@@ -11,6 +11,7 @@ use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
+use stile_wire::StoreRef;
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::net::TcpListener;
 use tokio::process::{Child, ChildStdout, Command};
@@ -158,7 +159,9 @@ async fn relay(State(tap): State<Arc<Mutex<Tap>>>, request: Request) -> Response
     let sent = to_bytes(body, usize::MAX).await.unwrap();
     let (base, delay) = {
         let mut tap = tap.lock();
-        let is_write = parts.uri.path().starts_with("/admin/");
+        let path = parts.uri.path();
+        let is_write =
+            StoreRef::split_path(path).map_or(path, |(_, rest)| rest).starts_with("/admin/");
         (if is_write { tap.write_url.clone() } else { tap.read_url.clone() }, tap.delay.take())
     };
     let request =

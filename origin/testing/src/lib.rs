@@ -12,11 +12,13 @@
 )]
 #![allow(missing_debug_implementations, reason = "no test prints them")]
 
+mod api;
 pub mod client;
 pub mod collector;
 pub mod daemon;
 pub mod drive;
 pub mod edge;
+mod events;
 mod expiry;
 pub mod floors;
 pub mod nginx;
@@ -31,7 +33,9 @@ pub mod shell;
 
 use std::time::{Duration, Instant};
 
+pub use api::Api;
 pub use client::{Call, grant_json, tuple_json};
+pub use events::Events;
 pub use expiry::racing_expiry;
 pub use postgres::Database;
 pub use program::{in_repository, program};

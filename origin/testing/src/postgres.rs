@@ -1,4 +1,4 @@
-//! One Postgres for all tests, with a schema for each.
+//! One Postgres for all tests, with a schema for each. With `CITUS_URL` set it is that coordinator.
 
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
+use url::Url;
 
 use super::eventually;
 use super::proxy::Proxy;
@@ -45,14 +46,33 @@ static SHARED: LazyLock<(PathBuf, Child)> = LazyLock::new(|| {
 /// An empty place for a store.
 pub struct Database {
     schema: String,
+    /// The URL of Citus's coordinator, if the schema is there.
+    citus: Option<Url>,
 }
 
 impl Database {
     pub async fn new() -> Self {
+        Self::at(std::env::var("CITUS_URL").ok().map(|url| url.parse().unwrap())).await
+    }
+
+    /// In the Postgres of [`Self::sockets`], whatever `CITUS_URL` says.
+    pub async fn local() -> Self {
+        Self::at(None).await
+    }
+
+    /// In the database of Citus at this URL, if there is one.
+    pub async fn at(citus: Option<Url>) -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let database = Self { schema: format!("test_{}", COUNT.fetch_add(1, Ordering::Relaxed)) };
+        // Citus outlives a run, so the names must differ from the last run's.
+        let run = if citus.is_some() { format!("{}_", std::process::id()) } else { String::new() };
+        let database =
+            Self { schema: format!("test_{run}{}", COUNT.fetch_add(1, Ordering::Relaxed)), citus };
         database.run(&format!("CREATE SCHEMA {}", database.schema)).await;
         database
+    }
+
+    pub fn is_on_citus(&self) -> bool {
+        self.citus.is_some()
     }
 
     /// The folder of the server's socket.
@@ -65,12 +85,21 @@ impl Database {
     }
 
     pub fn url(&self) -> String {
+        if let Some(citus) = &self.citus {
+            return format!("{citus}?{}", self.parameters());
+        }
         let sockets = SHARED.0.display();
         format!("postgres://stile@localhost:5432/postgres?host={sockets}&{}", self.parameters())
     }
 
     /// A way to this database that can be made to fail, and its URL.
     pub async fn behind_proxy(&self) -> (Proxy, String) {
+        if let Some(mut url) = self.citus.clone() {
+            let proxy = Proxy::to_port(url.socket_addrs(|| Some(5432)).unwrap()[0]).await;
+            url.set_host(Some("127.0.0.1")).unwrap();
+            url.set_port(Some(proxy.address().port())).unwrap();
+            return (proxy, format!("{url}?{}", self.parameters()));
+        }
         let proxy = Proxy::to_socket(SHARED.0.join(".s.PGSQL.5432")).await;
         let url = format!("postgres://stile@{}/postgres?{}", proxy.address(), self.parameters());
         (proxy, url)

@@ -1,6 +1,7 @@
 //! `stile serve` or `stile up` as a child process, in a folder of its own.
 
 use std::fs::{self, File};
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::{NamedTempFile, TempDir};
 
-use super::{DEADLINE, MODEL, eventually};
+use super::{Api, DEADLINE, MODEL, eventually};
 
 const FREE_PORTS: [&str; 4] =
     ["--read-port=0", "--write-port=0", "--metrics-port=0", "--opl-port=0"];
@@ -28,8 +29,7 @@ pub struct Setup {
 /// A running server, which is stopped when dropped.
 pub struct Server {
     child: Child,
-    stdout: NamedTempFile,
-    stderr: NamedTempFile,
+    api: Api,
     _folder: Arc<TempDir>,
 }
 
@@ -55,6 +55,16 @@ impl Setup {
     /// On free read and write ports, and a private Postgres.
     pub fn private() -> Self {
         Self::bare().args(&["--model=model.ts"]).args(&FREE_PORTS[..2])
+    }
+
+    /// The same as [`Self::on`], with no model from a file.
+    pub fn stored(url: &str) -> Self {
+        Self::bare().args(&["--stored-model"]).args(&FREE_PORTS[..2]).env("STILE_DATABASE_URL", url)
+    }
+
+    /// With another build of `stile`.
+    pub fn program(self, program: impl Into<PathBuf>) -> Self {
+        Self { program: program.into(), ..self }
     }
 
     /// `stile up` on a free port, and a private Postgres.
@@ -165,34 +175,13 @@ impl Setup {
             .stderr(File::create(&stderr).unwrap())
             .spawn()
             .unwrap();
-        Server { child, stdout, stderr, _folder: self.folder.clone() }
+        Server { child, api: Api::of(stdout, stderr), _folder: self.folder.clone() }
     }
 }
 
 impl Server {
-    /// The URL of the port that the server calls `port`.
-    pub fn url(&self, port: &str) -> String {
-        self.find_url(port).unwrap_or_else(|| panic!("no {port} port: {}", self.log()))
-    }
-
-    pub fn find_url(&self, port: &str) -> Option<String> {
-        let printed = self.printed();
-        let (_, rest) = printed.split_once(&format!("{port} API: "))?;
-        Some(rest.split_once('\n')?.0.to_owned())
-    }
-
     fn is_listening(&self) -> bool {
         self.find_url("write").or_else(|| self.find_url("drive")).is_some()
-    }
-
-    /// Standard output so far.
-    pub fn printed(&self) -> String {
-        fs::read_to_string(&self.stdout).unwrap()
-    }
-
-    /// Standard error so far.
-    pub fn log(&self) -> String {
-        fs::read_to_string(&self.stderr).unwrap()
     }
 
     pub async fn wait_for_log(&self, text: &str) {
@@ -214,6 +203,14 @@ impl Server {
     pub fn kill(mut self) {
         self.child.kill().unwrap();
         self.child.wait().unwrap();
+    }
+}
+
+impl Deref for Server {
+    type Target = Api;
+
+    fn deref(&self) -> &Api {
+        &self.api
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use boon::{Compiler, Schemas};
 use serde_json::{Value, json};
 use stile_testing::client::Reply;
-use stile_testing::{Call, SHARING, Server, Setup, grant_json, office, tuple_json};
+use stile_testing::{Api, Call, MODEL, SHARING, Server, Setup, grant_json, office, tuple_json};
 
 const KEY: &str = "write key";
 const PLAN: &str = "namespace=Doc&object=plan&relation=view";
@@ -18,6 +18,10 @@ struct Auditor {
     document: Value,
     /// The ids of the operations that have succeeded.
     succeeded: BTreeSet<String>,
+    /// The store that calls go to, if not the default one.
+    store: Option<String>,
+    /// The last is what `{id}` stands for.
+    ids: Vec<String>,
 }
 
 impl Auditor {
@@ -30,7 +34,7 @@ impl Auditor {
     async fn of(server: Server) -> Self {
         let mut document = server.get("/openapi.json").key(KEY).await.json();
         close_objects(&mut document);
-        Self { server, document, succeeded: BTreeSet::new() }
+        Self { server, document, succeeded: BTreeSet::new(), store: None, ids: Vec::new() }
     }
 
     /// Each operation as `METHOD /path`.
@@ -49,11 +53,15 @@ impl Auditor {
 
     fn call(&self, route: &str) -> Call {
         let (method, target) = route.split_once(' ').unwrap();
-        self.server.call(self.operation(route)["tags"][0].as_str().unwrap(), method, target)
+        let target = target
+            .replace("{namespace}", "Doc")
+            .replace("{id}", self.ids.last().map_or("default", String::as_str));
+        let api = self.store.iter().fold(Api::clone(&self.server), |api, id| api.in_store(id));
+        api.call(self.operation(route)["tags"][0].as_str().unwrap(), method, &target)
     }
 
     /// `body` is sent as JSON, unless it is null or a string.
-    async fn expect(&mut self, status: u16, route: &str, body: Value) {
+    async fn expect(&mut self, status: u16, route: &str, body: Value) -> Value {
         let parameters = self.operation(route)["parameters"].as_array().into_iter().flatten();
         let names: Vec<_> = parameters.map(|it| it["name"].as_str().unwrap()).collect();
         for pair in route.split(['?', '&']).skip(1) {
@@ -71,6 +79,7 @@ impl Auditor {
         };
         assert_eq!(reply.status, status, "{route}: {reply:?}");
         self.audit(route, &reply);
+        reply.text.parse().unwrap_or_default()
     }
 
     fn audit(&mut self, route: &str, reply: &Reply) {
@@ -101,6 +110,32 @@ impl Auditor {
         compiler.add_resource("urn:stile", self.document.clone()).unwrap();
         let index = compiler.compile(&format!("urn:stile#{schema}"), &mut schemas).unwrap();
         schemas.validate(value, index).unwrap_or_else(|error| panic!("{value}: {error:#}"));
+    }
+
+    async fn manage_a_store(&mut self) {
+        let store = self.expect(201, "POST /admin/stores", json!({"name": "a"})).await;
+        self.ids.push(store["id"].as_str().unwrap().into());
+        self.expect(200, "GET /admin/stores?page_size=1", Value::Null).await;
+        self.expect(200, "GET /admin/stores/{id}", Value::Null).await;
+        self.expect(200, "PATCH /admin/stores/{id}", json!({"name": "b"})).await;
+
+        self.store = self.ids.last().cloned();
+        self.expect(200, "PUT /admin/model", json!(SHARING)).await;
+        self.expect(201, "PUT /admin/relation-tuples", tuple_json("Doc:a#owners@User:ines")).await;
+        let files = json!([{"name": "a.ts", "text": MODEL}]);
+        self.expect(200, "PUT /admin/model?language=files&dry_run=true", files.clone()).await;
+        self.expect(409, "PUT /admin/model?language=files", files).await;
+        self.expect(200, "GET /admin/model", Value::Null).await;
+        self.expect(200, "GET /admin/models", Value::Null).await;
+        self.expect(200, "DELETE /admin/objects/{namespace}/{id}?owning=Doc.owners", Value::Null)
+            .await;
+
+        let key = self.expect(201, "POST /admin/keys", json!({"name": "a", "scope": "read"})).await;
+        self.ids.push(key["id"].as_str().unwrap().into());
+        self.expect(200, "GET /admin/keys", Value::Null).await;
+        self.expect(204, "DELETE /admin/keys/{id}", Value::Null).await;
+        self.ids.pop();
+        self.expect(204, "DELETE /admin/stores/{id}", Value::Null).await;
     }
 
     /// The stream never ends, so only its start is read.
@@ -221,6 +256,18 @@ async fn every_operation_takes_and_answers_what_the_document_says() {
         api.expect(200, &format!("GET /{path}"), Value::Null).await;
     }
 
+    api.expect(
+        412,
+        "PATCH /admin/relation-tuples",
+        json!([{"action": "forbid", "relation_tuple": allowed, "context": {}}]),
+    )
+    .await;
+    api.expect(200, "GET /relation-tuples/history?object=plan&issuer.subject_id=ines", Value::Null)
+        .await;
+    api.expect(200, &format!("GET /relation-tuples?at={start}"), Value::Null).await;
+    api.expect(410, "GET /namespaces?at=2001-01-01T00:00:00Z", Value::Null).await;
+    api.manage_a_store().await;
+
     // This fails, too, if two operations have one id.
     assert_eq!(api.succeeded.len(), api.routes().len(), "only {:?} succeeded", api.succeeded);
 }
@@ -253,10 +300,12 @@ async fn each_operation_is_on_the_ports_and_behind_the_keys_that_the_document_sa
                 api.audit(&route, &reply);
             }
         }
-        if operation["tags"] == json!(["write"]) {
+        if operation["tags"] == json!(["write"]) && operation["responses"].get("403").is_some() {
             let reply = api.call(&route).key("read key").await;
-            assert_eq!(reply.status, 403);
+            assert_eq!(reply.status, 403, "{route}");
             api.audit(&route, &reply);
+        } else if operation["tags"] == json!(["write"]) {
+            assert_eq!(method, "GET", "a key that only reads may call {route}");
         }
     }
 }

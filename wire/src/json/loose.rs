@@ -12,13 +12,17 @@ use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet, Tuple};
 
 use super::object::{Object, Text};
+use super::question::read_context;
 use crate::terms::RawTerms;
-use crate::{Action, Change, Grant, Limits, RequestError, RequestTuple, Warnings};
+use crate::{Change, Grant, Limits, Precondition, RequestError, RequestTuple, Step, Warnings};
 
 #[derive(Deserialize)]
 pub(super) struct LooseChange<'a> {
     #[serde(deserialize_with = "action_from_string")]
-    action: Action,
+    action: LooseAction,
+    /// A precondition's.
+    #[serde(borrow)]
+    context: Option<&'a RawValue>,
     #[serde(borrow)]
     relation_tuple: Option<Object<LooseTuple<'a>>>,
     // Callers easily put these beside `relation_tuple` by mistake. They are read so as to be
@@ -27,6 +31,15 @@ pub(super) struct LooseChange<'a> {
     expires_at: Option<IgnoredAny>,
     extra: Option<IgnoredAny>,
     condition: Option<IgnoredAny>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum LooseAction {
+    Insert,
+    Delete,
+    Require,
+    Forbid,
 }
 
 #[derive(Default, Deserialize)]
@@ -64,8 +77,8 @@ pub(super) struct LooseSet<'a> {
 }
 
 /// Reads an action from a string only. The derived reader would also take `{"insert": null}`.
-fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Action, D::Error> {
-    Action::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
+fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<LooseAction, D::Error> {
+    LooseAction::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
 }
 
 fn refuse(
@@ -80,20 +93,35 @@ fn refuse(
 }
 
 impl Object<LooseChange<'_>> {
-    pub(super) fn into_change(
+    pub(super) fn into_step(
         self,
         limits: &Limits,
         warnings: &mut Warnings,
-    ) -> Result<Change, RequestError> {
+    ) -> Result<Step, RequestError> {
         let Self(change, unknown) = self;
         let tuple = change.relation_tuple.ok_or(RequestError::Missing("relation_tuple"))?;
         refuse(change.issuer, "issuer", "relation_tuple.issuer")?;
         refuse(change.expires_at, "expires_at", "relation_tuple.expires_at")?;
         refuse(change.extra, "extra", "relation_tuple.extra")?;
         refuse(change.condition, "condition", "relation_tuple.condition")?;
+        // No released client sends a precondition, so nothing in one is ignored.
+        let is_change = matches!(change.action, LooseAction::Insert | LooseAction::Delete);
+        let warnings = if is_change { warnings } else { &mut Warnings::refusing_unknown() };
         unknown.admit("", warnings)?;
+        if is_change && change.context.is_some() {
+            warnings.unknown_in_write("", "context")?;
+        }
         tuple.admit_fields("relation_tuple.", warnings)?;
-        Ok(Change { action: change.action, grant: tuple.0.into_grant(limits)? })
+
+        let grant = tuple.0.into_grant(limits)?;
+        let must_hold = match change.action {
+            LooseAction::Insert => return Ok(Step::Change(Change::insert(grant))),
+            LooseAction::Delete => return Ok(Step::Change(Change::delete(grant))),
+            LooseAction::Require => true,
+            LooseAction::Forbid => false,
+        };
+        let context = change.context.map(|json| read_context(json.get(), limits)).transpose()?;
+        Precondition::new(grant, context.unwrap_or_default(), must_hold).map(Step::Precondition)
     }
 }
 

@@ -25,7 +25,7 @@ pub use self::question::{
     QuestionReader, has_contextual_tuples, read_context, refuse_in_body_of_get,
 };
 pub use self::strict::StrictGrant;
-use crate::{Change, Grant, Limits, RequestError, Warnings};
+use crate::{Grant, Limits, RequestError, Step, Warnings};
 
 /// Reads the body of a PUT.
 pub fn grant(body: &[u8], limits: &Limits, warnings: &mut Warnings) -> Result<Grant, RequestError> {
@@ -41,17 +41,17 @@ pub fn refuse_unknown_restrictions(grant: &[u8]) -> Result<(), RequestError> {
 }
 
 /// Reads the body of a PATCH. One faulty entry fails the whole body.
-pub fn changes(
+pub fn steps(
     body: &[u8],
     limits: &Limits,
     warnings: &mut Warnings,
-) -> Result<Vec<Change>, RequestError> {
+) -> Result<Vec<Step>, RequestError> {
     // Go sends an empty list as `null`.
     limits.admit_changes(parse::<Option<Vec<IgnoredAny>>>(body)?.map_or(0, |all| all.len()))?;
     let entries =
         parse::<Option<Vec<Object<LooseChange>>>>(body)?.into_iter().flatten().enumerate();
     entries
-        .map(|(index, entry)| entry.into_change(limits, warnings).map_err(|it| it.at(index)))
+        .map(|(index, entry)| entry.into_step(limits, warnings).map_err(|it| it.at(index)))
         .collect()
 }
 

@@ -8,4 +8,5 @@ mod failover;
 mod freshness;
 mod languages;
 mod refusals;
+mod stores;
 mod terms;

@@ -82,7 +82,7 @@ async fn cut_abilities(
     at_most(MAX_IDS, "destinations", destinations)?;
     at_most(MAX_IDS, "groups", groups)?;
     let _countdown = drive.countdown();
-    let model = format!("{:016x}", drive.service.store.peek().model_fingerprint());
+    let model = format!("{:016x}", drive.service.default_store.peek().model_fingerprint());
     let view = drive.ask(&caller, |guard| {
         let now = guard.now().0;
         let until = Time(now.saturating_add(PIECE_LIFETIME_MS));

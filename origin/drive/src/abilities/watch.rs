@@ -102,7 +102,7 @@ impl Drive {
         };
         // Reports the newest revision, since the digest may include writes made meanwhile and the
         // page must fetch at least those.
-        let newest = self.service.store.peek().revision();
+        let newest = self.service.default_store.peek().revision();
         Ok(At { revision: newest, value: Cursor::signed(revision, digest, until, &about)? })
     }
 
@@ -112,7 +112,7 @@ impl Drive {
         caller: &Caller,
         known: Option<&Cursor>,
     ) -> Result<(Revision, Option<Vec<Arc<Commit>>>)> {
-        let view = self.service.store.read(caller.at_least).await?;
+        let view = self.service.default_store.read(caller.at_least).await?;
         let commits = known.and_then(|known| view.changes_since(known.revision));
         let mut room = MAX_CHANGES;
         let if_few = |commit: &Arc<Commit>| {

@@ -22,7 +22,7 @@ pub const MAX_BATCH: usize = 4096;
 impl Drive {
     /// Returns once memory is at least as new as every row read so far.
     pub async fn catch_up_with_rows(&self) -> Result<()> {
-        Ok(self.service.store.catch_up_with(&self.pool).await?)
+        Ok(self.service.default_store.catch_up_with(&self.pool).await?)
     }
 
     /// Calls `authorize`, runs `read`, and calls `authorize` again once memory has caught up.

@@ -38,7 +38,7 @@ impl Drive {
         caller: &Caller,
         question: impl FnOnce(&mut Guard<'_, '_>) -> Result<T>,
     ) -> Result<At<T>> {
-        let view = self.service.store.read(caller.at_least).await?;
+        let view = self.service.default_store.read(caller.at_least).await?;
         Ok(At { revision: view.revision(), value: Guard::with(view.engine(), caller, question)? })
     }
 }

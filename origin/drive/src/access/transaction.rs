@@ -35,7 +35,7 @@ impl Drive {
     /// Starts a transaction, once it has the head lock.
     pub async fn begin(&self, caller: &Caller) -> Result<DriveTransaction> {
         let countdown = self.countdown();
-        let transaction = self.service.store.begin(caller.at_least).await?;
+        let transaction = self.service.default_store.begin(caller.at_least).await?;
         Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 
@@ -43,7 +43,7 @@ impl Drive {
     /// [`DriveTransaction::conclude`], even if it fails.
     pub async fn begin_in_group(&self, caller: &Caller) -> Result<DriveTransaction> {
         let countdown = self.countdown();
-        let transaction = self.service.store.begin_in_group(caller.at_least).await?;
+        let transaction = self.service.default_store.begin_in_group(caller.at_least).await?;
         Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 }

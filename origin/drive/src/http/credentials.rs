@@ -67,7 +67,7 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
 async fn remembered_revision(drive: &Drive, cookies: &str) -> Result<Option<Revision>> {
     let revision = cookie(cookies, REVISION_COOKIE).and_then(|text| text.parse().ok());
     let Some(revision) = revision else { return Ok(None) };
-    match drive.service.store.read(Some(revision)).await {
+    match drive.service.default_store.read(Some(revision)).await {
         Ok(_) => Ok(Some(revision)),
         Err(StoreError::ForeignRevision(_)) => Ok(None),
         Err(error) => Err(error.into()),

@@ -78,7 +78,7 @@ impl Drive {
                 return Err(DriveError::Delayed(job.0));
             }
             self.with_deadline(self.catch_up_with_rows()).await.map_err(delayed)?;
-            return Ok(self.service.store.peek().revision());
+            return Ok(self.service.default_store.peek().revision());
         }
     }
 }

@@ -5,6 +5,7 @@
 //! the shared pool. So a check touches no counter that other cores write.
 
 mod reservation;
+mod room;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,7 +16,8 @@ use clap::builder::RangedU64ValueParser;
 use stile_base::work;
 use stile_engine::Scratch;
 
-pub use self::reservation::{Reservation, client_timeout, hold};
+pub use self::reservation::{Reservation, charge_to, client_timeout, hold};
+pub use self::room::{Computing, Room, SharedStore, TRANSFERS};
 use crate::error::Error;
 
 const USUAL_CLIENT_TIMEOUT: Duration = Duration::from_secs(60);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use super::room::{RequestPermit, SharedStore, share_of};
 use super::{ConnectionPermit, Shortage, USUAL_CLIENT_TIMEOUT};
 use crate::error::Error;
 
@@ -22,6 +23,20 @@ pub struct Reservation {
     permit: Arc<ConnectionPermit>,
     own: usize,
     pooled: usize,
+    /// The store whose share is charged too, and with how much of `pooled`.
+    store: Option<(SharedStore, usize)>,
+    request: Option<RequestPermit>,
+}
+
+/// Counts the current request against `store`'s share, until it is answered or its stream ends.
+pub fn charge_to(store: &SharedStore) -> Result<(), Error> {
+    let charge = |reservation: &RefCell<Reservation>| {
+        let mut reservation = reservation.borrow_mut();
+        reservation.request = Some(RequestPermit::new(store, &reservation.permit.capacity.limits)?);
+        reservation.store.get_or_insert_with(|| (store.clone(), 0));
+        Ok(())
+    };
+    CURRENT.try_with(charge).unwrap_or(Ok(()))
 }
 
 /// Adds `bytes` to the current request's reservation until it is answered. A streamed response
@@ -39,7 +54,7 @@ pub fn client_timeout() -> Duration {
 
 impl Reservation {
     pub fn empty(permit: Arc<ConnectionPermit>) -> Self {
-        Self { permit, own: 0, pooled: 0 }
+        Self { permit, own: 0, pooled: 0, store: None, request: None }
     }
 
     pub fn bytes(&self) -> usize {
@@ -62,9 +77,11 @@ impl Reservation {
         std::mem::replace(self, empty)
     }
 
-    /// An empty reservation on the same connection.
+    /// An empty reservation on the same connection and store.
     pub fn sibling(&self) -> Self {
-        Self::empty(self.permit.clone())
+        let mut sibling = Self::empty(self.permit.clone());
+        sibling.store = self.store.as_ref().map(|(store, _)| (store.clone(), 0));
+        sibling
     }
 
     pub fn grow(&mut self, bytes: usize) -> Result<(), Error> {
@@ -72,6 +89,13 @@ impl Reservation {
             return Ok(());
         }
         let capacity = &self.permit.capacity;
+        if let Some((store, charged)) = &self.store {
+            let held = store.attachment.held_bytes.load(Relaxed);
+            if held != *charged && held.saturating_add(bytes) > share_of(capacity.limits.held_bytes)
+            {
+                return Err(store.attachment.refuse(Shortage::Memory));
+            }
+        }
         // The pool's only user may exceed its limit. Otherwise a request within all the other
         // limits might never fit.
         let with_more = |held: usize| {
@@ -80,7 +104,7 @@ impl Reservation {
         };
         let drawn = capacity.held_bytes.try_update(Relaxed, Relaxed, with_more);
         drawn.map_err(|_| capacity.refuse(Shortage::Memory))?;
-        self.pooled += bytes;
+        self.note_pooled(bytes);
         Ok(())
     }
 
@@ -89,7 +113,7 @@ impl Reservation {
     pub fn grow_unchecked(&mut self, bytes: usize) {
         if !self.grow_own(bytes) {
             self.permit.capacity.held_bytes.fetch_add(bytes, Relaxed);
-            self.pooled += bytes;
+            self.note_pooled(bytes);
         }
     }
 
@@ -99,6 +123,17 @@ impl Reservation {
         }
         if self.pooled > 0 {
             self.permit.capacity.held_bytes.fetch_sub(std::mem::take(&mut self.pooled), Relaxed);
+            if let Some((store, charged)) = &mut self.store {
+                store.attachment.held_bytes.fetch_sub(std::mem::take(charged), Relaxed);
+            }
+        }
+    }
+
+    fn note_pooled(&mut self, bytes: usize) {
+        self.pooled += bytes;
+        if let Some((store, charged)) = &mut self.store {
+            store.attachment.held_bytes.fetch_add(bytes, Relaxed);
+            *charged += bytes;
         }
     }
 

@@ -2,13 +2,13 @@
 
 use axum::body::{Body, Bytes};
 use axum::extract::{Request, State};
-use axum::http::header::AUTHORIZATION;
+use axum::http::HeaderValue;
 use axum::middleware::Next;
 use axum::response::Response;
 use prost::Message;
 use prost::bytes::Buf;
 use stile_base::work;
-use stile_wire::{Access, Limits};
+use stile_wire::{Access, Limits, header};
 use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming};
 
@@ -17,11 +17,23 @@ use super::{circumstances, unknown_fields};
 use crate::capacity;
 use crate::error::Error;
 use crate::grpc_dialect::Dialect;
-use crate::http::{BODY_WEIGHT, read_body, unrouted};
+use crate::http::{BODY_WEIGHT, Identified, read_body, tenant, unrouted};
 use crate::service::SharedService;
 
 /// gzip's maximum compression ratio.
 const MAX_INFLATION: usize = 1032;
+/// The numbers of the repeated fields in `ListObjectsRequest`.
+const VIA: u32 = 8;
+const AMONG: u32 = 9;
+
+/// What a service demands of its callers.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Needs {
+    Nothing,
+    AnyKey,
+    /// This access to the store that the call names.
+    Store(Access),
+}
 
 /// A batch of checks or of changes, decoded only to count its entries. Fully decoded, an empty
 /// entry takes seventy times its size on the wire.
@@ -51,13 +63,28 @@ pub async fn only_grpc(request: Request, next: Next) -> Response {
     }
 }
 
+/// Checks the call's key. For a service of a store, it puts the [`crate::service::Tenant`] in the
+/// request's extensions.
 pub async fn authorize(
-    State((service, needed)): State<(SharedService, Access)>,
+    State((service, needs)): State<(SharedService, Needs)>,
     request: Request,
     next: Next,
 ) -> Result<Response, Refusal> {
-    service.authorize(request.headers().get(AUTHORIZATION).map(AsRef::as_ref), needed)?;
-    Ok(next.run(request).await)
+    let (mut head, body) = request.into_parts();
+    match needs {
+        Needs::Nothing => {}
+        Needs::AnyKey => _ = Identified::of(&head, &service).await?,
+        Needs::Store(access) => {
+            let tenant = tenant(&head, &service, access).await?;
+            head.extensions.insert(tenant);
+        }
+    }
+    let is_past = needs == Needs::Store(Access::Read) && head.headers.contains_key(header::AT);
+    let mut response = next.run(Request::from_parts(head, body)).await;
+    if is_past {
+        response.headers_mut().insert(header::AT, HeaderValue::from_static(header::APPLIED));
+    }
+    Ok(response)
 }
 
 /// Applies REST's limits on a body's size and time, and on a batch's length. Also refuses unknown
@@ -92,12 +119,19 @@ fn admit(method: &str, message: &[u8], limits: &Limits) -> Result<(), Refusal> {
             limits.admit_checks(entries()?)?;
             circumstances::admit_undecoded(message, limits)?;
         }
-        "Check" | "Expand" | "Explain" | "ListObjects" | "ListSubjects" => {
+        "ListObjects" => {
+            let among = unknown_fields::messages_in(message, AMONG);
+            limits
+                .admit_checks(among.map(|ids| unknown_fields::messages_in(ids, 1).count()).sum())?;
+            limits.admit_checks(unknown_fields::messages_in(message, VIA).count())?;
             circumstances::admit_undecoded(message, limits)?;
         }
-        "TransactRelationTuples" => {
+        "Check" | "Expand" | "Explain" | "ListSubjects" => {
+            circumstances::admit_undecoded(message, limits)?;
+        }
+        "TransactRelationTuples" | "TransactWithPreconditions" => {
             limits.admit_changes(entries()?)?;
-            unknown_fields::refuse_in_request(method, message)?;
+            unknown_fields::refuse_in_request("TransactRelationTuples", message)?;
         }
         "DeleteRelationTuples" => unknown_fields::refuse_in_request(method, message)?,
         _ => {}

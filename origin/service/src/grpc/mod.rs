@@ -2,10 +2,10 @@
 //! [`crate::service`].
 
 mod answer;
+mod call;
 mod circumstances;
 pub mod convert;
 mod deadline;
-mod freshness;
 mod gate;
 mod health;
 mod meta;
@@ -17,18 +17,15 @@ mod write;
 
 use axum::Router;
 use axum::middleware::from_fn;
-use prost::Message;
-use stile_base::work;
-use stile_wire::{Access, Circumstances};
+use stile_wire::Access;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic_health::pb::health_server::HealthServer;
 use tonic_web::GrpcWebLayer;
 
+use self::gate::Needs;
 use self::routes::Routes;
-use crate::error::Error;
 use crate::http::unrouted;
 use crate::port::Api;
-use crate::proto::RelationTuple;
 use crate::proto::check_service_server::CheckServiceServer;
 use crate::proto::expand_service_server::ExpandServiceServer;
 use crate::proto::namespaces_service_server::NamespacesServiceServer;
@@ -45,19 +42,6 @@ struct Handlers {
     service: SharedService,
 }
 
-impl Handlers {
-    fn circumstances(
-        &self,
-        context: &str,
-        contextual_tuples: Vec<RelationTuple>,
-    ) -> Result<Circumstances, Error> {
-        let bytes =
-            context.len() + contextual_tuples.iter().map(Message::encoded_len).sum::<usize>();
-        let limits = &self.service.limits;
-        Ok(work::over_bytes(bytes, || circumstances::read(context, contextual_tuples, limits))?)
-    }
-}
-
 /// Builds the gRPC router for the port of `api`, which gets the requests that match no REST route.
 /// Only health is open without a key.
 pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
@@ -69,22 +53,23 @@ pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
                 .max_decoding_message_size(service.limits.body_bytes)
         };
     }
+    let read = Needs::Store(Access::Read);
     let routes = Routes::new(service);
     let routes = match api {
         Api::Read => routes
-            .add(server!(CheckServiceServer), Access::Read)
-            .add(server!(ExpandServiceServer), Access::Read)
-            .add(server!(QuestionServiceServer), Access::Read)
-            .add(server!(ReadServiceServer), Access::Read)
-            .add(server!(NamespacesServiceServer), Access::Read),
-        Api::Write => routes.add(server!(WriteServiceServer), Access::Write),
-        Api::Opl => routes.add(server!(SyntaxServiceServer), Access::Read),
+            .add(server!(CheckServiceServer), read)
+            .add(server!(ExpandServiceServer), read)
+            .add(server!(QuestionServiceServer), read)
+            .add(server!(ReadServiceServer), read)
+            .add(server!(NamespacesServiceServer), read),
+        Api::Write => routes.add(server!(WriteServiceServer), Needs::Store(Access::Write)),
+        Api::Opl => routes.add(server!(SyntaxServiceServer), Needs::AnyKey),
         Api::Metrics => return Ok(Router::new().fallback(unrouted)),
     };
     let router = routes
-        .add(server!(VersionServiceServer), Access::Read)
-        .add(server!(HealthServer), Access::None)
-        .with_reflection(Access::Read)?;
+        .add(server!(VersionServiceServer), Needs::AnyKey)
+        .add(server!(HealthServer), Needs::Nothing)
+        .with_reflection(Needs::AnyKey)?;
     let router = router.layer(from_fn(deadline::enforce));
     Ok(router.layer(GrpcWebLayer::new()).layer(from_fn(gate::only_grpc)))
 }

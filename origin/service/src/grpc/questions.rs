@@ -6,7 +6,7 @@ use stile_wire::{Check, RequestError};
 use tonic::{Request, Status, async_trait};
 
 use super::answer::Answer;
-use super::freshness::Freshness;
+use super::call::{Call, Freshness};
 use super::{Handlers, convert};
 use crate::error::Error;
 use crate::proto::question_service_server::QuestionService;
@@ -14,7 +14,7 @@ use crate::proto::{
     self, ExplainRequest, ExplainResponse, ListObjectsRequest, ListObjectsResponse,
     ListSubjectsRequest, ListSubjectsResponse,
 };
-use crate::service::{At, Everyone, Paging, WhichObjects, WhichSubjects};
+use crate::service::{At, Everyone, Paging, WhichObjects, WhichSubjects, Within};
 
 #[async_trait]
 impl QuestionService for Handlers {
@@ -22,16 +22,22 @@ impl QuestionService for Handlers {
         &self,
         request: Request<ListObjectsRequest>,
     ) -> Answer<ListObjectsResponse> {
-        let (metadata, _, request) = request.into_parts();
+        let (call, request) = Call::open(request)?;
         let ListObjectsRequest { namespace, relation, subject, .. } = request;
         let subject = convert::subject(subject).ok_or_else(|| missing("subject"))?;
-        let question = WhichObjects { namespace, relation, subject };
-        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let within = Within::parse(request.within.as_deref(), request.via)?;
+        let question = WhichObjects { namespace, relation, subject, within };
+        let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let paging = Paging { size: request.page_size.into(), token: &request.page_token };
-        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+        let when = call.when(Freshness::of(&request.snaptoken)).await?;
 
         let had_circumstances = !circumstances.is_empty();
-        let page = self.service.list(question, circumstances, paging, at_least).await?;
+        let page = match request.among {
+            Some(among) => {
+                call.tenant.list_among(question, &among.ids, circumstances, paging, when).await?
+            }
+            None => call.tenant.list(question, circumstances, paging, when).await?,
+        };
         page.map(|page| ListObjectsResponse {
             objects: page.entries,
             next_page_token: page.next_page_token,
@@ -43,17 +49,17 @@ impl QuestionService for Handlers {
         &self,
         request: Request<ListSubjectsRequest>,
     ) -> Answer<ListSubjectsResponse> {
-        let (metadata, _, request) = request.into_parts();
+        let (call, request) = Call::open(request)?;
         let proto::SubjectSet { namespace, object, relation } =
             request.set.ok_or_else(|| missing("set"))?;
         let set = SubjectSet { namespace, object, relation };
         let question = WhichSubjects { set, namespace: request.subject_namespace };
-        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let paging = Paging { size: request.page_size.into(), token: &request.page_token };
-        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+        let when = call.when(Freshness::of(&request.snaptoken)).await?;
 
         let had_circumstances = !circumstances.is_empty();
-        let page = self.service.list(question, circumstances, paging, at_least).await?;
+        let page = call.tenant.list(question, circumstances, paging, when).await?;
         let everyone = |Everyone { namespace, except }| proto::Everyone { namespace, except };
         page.map(|page| ListSubjectsResponse {
             subjects: page.entries.into_iter().map(Into::into).collect(),
@@ -64,14 +70,14 @@ impl QuestionService for Handlers {
     }
 
     async fn explain(&self, request: Request<ExplainRequest>) -> Answer<ExplainResponse> {
-        let (metadata, _, request) = request.into_parts();
+        let (call, request) = Call::open(request)?;
         let tuple = request.tuple.ok_or_else(|| missing("tuple"))?;
         let tuple: Tuple = tuple.try_into().map_err(Error::from)?;
-        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let check = Check { tuple, circumstances };
-        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+        let when = call.when(Freshness::of(&request.snaptoken)).await?;
 
-        let At { revision, value } = self.service.explain(&check, at_least).await?;
+        let At { revision, value } = call.tenant.explain(&check, when).await?;
         let allowed = value.allowed;
         let explanation = work::sized(value.claims.len(), || serde_json::to_string(&value));
         let explanation = explanation.map_err(|error| Status::internal(error.to_string()))?;

@@ -9,7 +9,7 @@ use stile_wire::{Check, CheckAnswer, RequestError};
 use tonic::{Request, Response, async_trait};
 
 use super::answer::{Answer, acknowledged};
-use super::freshness::Freshness;
+use super::call::{Call, Freshness};
 use super::{Handlers, circumstances, convert};
 use crate::error::Error;
 use crate::proto::check_service_server::CheckService;
@@ -27,34 +27,34 @@ use crate::service::{At, Paging};
 #[async_trait]
 impl CheckService for Handlers {
     async fn check(&self, request: Request<CheckRequest>) -> Answer<CheckResponse> {
-        let (metadata, _, request) = request.into_parts();
+        let (call, request) = Call::open(request)?;
         let CheckRequest { namespace, object, relation, subject, latest, .. } = request;
         let flat = RelationTuple { namespace, object, relation, subject, ..Default::default() };
         let tuple = request.tuple.unwrap_or(flat);
         let tuple = Tuple::try_from(tuple).map_err(Error::from)?;
-        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let check = Check { tuple, circumstances };
         let freshness = Freshness { snaptoken: &request.snaptoken, latest };
-        let at_least = self.at_least(&metadata, freshness).await?;
+        let when = call.when(freshness).await?;
 
-        let At { revision, value } = self.service.check(&check, at_least).await?;
+        let At { revision, value } = call.tenant.check(&check, when).await?;
         let allowed = value.map_err(Error::from)?;
         At { revision, value: CheckResponse { allowed, snaptoken: revision.into() } }
             .into_answer_to_question(!check.circumstances.is_empty())
     }
 
     async fn batch_check(&self, request: Request<BatchCheckRequest>) -> Answer<BatchCheckResponse> {
-        let (metadata, _, request) = request.into_parts();
-        let shared = self.circumstances(&request.context, request.contextual_tuples)?;
+        let (call, request) = Call::open(request)?;
+        let shared = call.circumstances(&request.context, request.contextual_tuples)?;
         let BatchCheckRequest { tuples, circumstances: own, .. } = request;
         let bytes = own.iter().map(Message::encoded_len).sum();
         let batch = work::over_bytes(bytes, || {
-            circumstances::batch(tuples, own, shared, &self.service.limits).map_err(Error::from)
+            circumstances::batch(tuples, own, shared, call.tenant.limits()).map_err(Error::from)
         })?;
         let freshness = Freshness { snaptoken: &request.snaptoken, latest: request.latest };
-        let at_least = self.at_least(&metadata, freshness).await?;
+        let when = call.when(freshness).await?;
 
-        let answers = self.service.check_batch(&batch, at_least).await?;
+        let answers = call.tenant.check_batch(&batch, when).await?;
         let snaptoken = answers.revision.to_string();
         let result = |CheckAnswer { allowed, error, missing_parameters }| CheckResponseWithError {
             allowed,
@@ -71,8 +71,8 @@ impl CheckService for Handlers {
 #[async_trait]
 impl ExpandService for Handlers {
     async fn expand(&self, request: Request<ExpandRequest>) -> Answer<ExpandResponse> {
-        let (metadata, _, request) = request.into_parts();
-        let circumstances = self.circumstances(&request.context, request.contextual_tuples)?;
+        let (call, request) = Call::open(request)?;
+        let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let had_circumstances = !circumstances.is_empty();
         let set = match convert::subject(request.subject) {
             Some(Subject::Set(set)) => set,
@@ -82,10 +82,9 @@ impl ExpandService for Handlers {
             }
             None => return Err(Error::from(RequestError::Missing("subject")).into()),
         };
-        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+        let when = call.when(Freshness::of(&request.snaptoken)).await?;
 
-        let tree =
-            self.service.expand(&set, request.max_depth.into(), &circumstances, at_least).await?;
+        let tree = call.tenant.expand(&set, request.max_depth.into(), &circumstances, when).await?;
         tree.map(|tree| ExpandResponse { tree: Some(tree.into()) })
             .into_answer_to_question(had_circumstances)
     }
@@ -97,14 +96,14 @@ impl ReadService for Handlers {
         &self,
         request: Request<ListRelationTuplesRequest>,
     ) -> Answer<ListRelationTuplesResponse> {
-        let (metadata, _, request) = request.into_parts();
+        let (call, request) = Call::open(request)?;
         let query = request.relation_query.or(request.query.map(Into::into));
         let filter =
             Filter::from(query.ok_or(Error::from(RequestError::Missing("relation_query")))?);
         let paging = Paging { size: request.page_size.into(), token: &request.page_token };
-        let at_least = self.at_least(&metadata, Freshness::of(&request.snaptoken)).await?;
+        let when = call.when(Freshness::of(&request.snaptoken)).await?;
 
-        let page = self.service.list_tuples(&filter, paging, at_least).await?;
+        let page = call.tenant.list_tuples((&filter, None), paging, when).await?;
         if !request.with_conditions {
             page.value.require_unconditional("use a client that sets `with_conditions`")?;
         }
@@ -122,8 +121,9 @@ impl NamespacesService for Handlers {
         &self,
         request: Request<ListNamespacesRequest>,
     ) -> Answer<ListNamespacesResponse> {
-        let at_least = self.at_least(request.metadata(), Freshness::default()).await?;
-        let names = self.service.namespaces(at_least).await?;
+        let (call, _) = Call::open(request)?;
+        let when = call.when(Freshness::default()).await?;
+        let names = call.tenant.namespaces(when).await?;
         names
             .map(|names| ListNamespacesResponse {
                 namespaces: names.into_iter().map(|name| Namespace { name }).collect(),

@@ -7,7 +7,6 @@ use axum::extract::Request;
 use axum::middleware::from_fn_with_state;
 use axum::response::IntoResponse;
 use axum::routing::{MethodRouter, post_service};
-use stile_wire::Access;
 use tonic::Status;
 use tonic::codegen::Service;
 use tonic::server::NamedService;
@@ -15,7 +14,7 @@ use tonic_reflection::pb::{v1, v1alpha};
 use tonic_reflection::server::{Builder, Error as ReflectionError};
 
 use super::answer::Refusal;
-use super::gate;
+use super::gate::{self, Needs};
 use crate::proto;
 use crate::service::SharedService;
 
@@ -37,14 +36,14 @@ impl Routes {
     }
 
     /// Adds a service whose methods each take one message.
-    pub fn add<S: Server>(mut self, server: S, needed: Access) -> Self {
+    pub fn add<S: Server>(mut self, server: S, needed: Needs) -> Self {
         let limits = from_fn_with_state(self.service.clone(), gate::within_limits);
         self.names.push(S::NAME);
         self.mount(S::NAME, server.into_route().layer(limits), needed)
     }
 
     /// Adds reflection, which lists the services of this port alone.
-    pub fn with_reflection(mut self, needed: Access) -> Result<Router, ReflectionError> {
+    pub fn with_reflection(mut self, needed: Needs) -> Result<Router, ReflectionError> {
         let new = v1::server_reflection_server::SERVICE_NAME;
         let old = v1alpha::server_reflection_server::SERVICE_NAME;
         self.names.extend([new, old]);
@@ -55,7 +54,7 @@ impl Routes {
         Ok(routes.router.fallback(unknown))
     }
 
-    fn mount(mut self, name: &str, route: MethodRouter, needed: Access) -> Self {
+    fn mount(mut self, name: &str, route: MethodRouter, needed: Needs) -> Self {
         let key = from_fn_with_state((self.service.clone(), needed), gate::authorize);
         self.router = self.router.route(&format!("/{name}/{{method}}"), route.layer(key));
         self

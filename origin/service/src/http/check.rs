@@ -1,7 +1,6 @@
 use std::borrow::Cow;
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
@@ -9,11 +8,12 @@ use stile_base::work;
 use stile_engine::CheckError;
 use stile_wire::{BatchAnswer, Check, CheckAnswer, Query, Revision};
 
+use super::access::Reader;
 use super::error::{Acknowledged, Warned};
-use super::extract::{MinRevision, WholeBody, query};
+use super::extract::{MinRevision, WholeBody, query, when};
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
-use crate::service::{Service, SharedService};
+use crate::service::Tenant;
 
 /// Check, and deny by status
 ///
@@ -21,7 +21,7 @@ use crate::service::{Service, SharedService};
 #[utoipa::path(
     method(get, post),
     path = "/relation-tuples/check",
-    params(parameters::IgnoredDepth),
+    params(parameters::IgnoredDepth, parameters::Past),
     request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed", body = CheckAnswer),
@@ -30,13 +30,13 @@ use crate::service::{Service, SharedService};
     )
 )]
 pub async fn enforce(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     method: Method,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
-    check(&service, &method, &uri, &body, at_least, StatusCode::FORBIDDEN).await
+    check(&tenant, &method, &uri, &body, at_least, StatusCode::FORBIDDEN).await
 }
 
 /// Check
@@ -46,7 +46,7 @@ pub async fn enforce(
     method(get, post),
     path = "/relation-tuples/check/openapi",
     operation_id = "check",
-    params(parameters::IgnoredDepth),
+    params(parameters::IgnoredDepth, parameters::Past),
     request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed or denied", body = CheckAnswer),
@@ -54,13 +54,13 @@ pub async fn enforce(
     )
 )]
 pub async fn report(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     method: Method,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
-    check(&service, &method, &uri, &body, at_least, StatusCode::OK).await
+    check(&tenant, &method, &uri, &body, at_least, StatusCode::OK).await
 }
 
 /// Check many things on one state
@@ -68,22 +68,23 @@ pub async fn report(
     post,
     path = "/relation-tuples/batch/check",
     operation_id = "batch_check",
-    params(parameters::IgnoredDepth),
+    params(parameters::IgnoredDepth, parameters::Past),
     request_body = questions::Batch,
     responses((status = 200, description = "An answer for each", body = BatchAnswer))
 )]
 pub async fn batch(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
     let query = query(&uri)?;
     query.max_depth()?;
-    let batch = work::over_bytes(body.len(), || service.question_reader().batch(&query, &body))?;
-    let answers = service.check_batch(&batch, at_least).await?;
+    let batch = work::over_bytes(body.len(), || tenant.question_reader().batch(&query, &body))?;
+    let when = when(&query, at_least)?;
+    let answers = tenant.check_batch(&batch, when).await?;
     let answer = Warned(query.warnings(), answers.map(|results| Json(BatchAnswer { results })));
-    let answer = Acknowledged { had_circumstances: batch.may_have_circumstances(), answer };
+    let answer = Acknowledged::new(when, batch.may_have_circumstances(), answer);
     Ok(work::sized(batch.entries.len(), || answer.into_response()))
 }
 
@@ -91,7 +92,7 @@ pub async fn batch(
 #[utoipa::path(
     method(get, post),
     path = "/relation-tuples/explain",
-    params(parameters::IgnoredDepth),
+    params(parameters::IgnoredDepth, parameters::Past),
     request_body = questions::Check,
     responses(
         (status = 200, description = "Allowed or denied", body = schemas::Explanation),
@@ -100,23 +101,24 @@ pub async fn batch(
     )
 )]
 pub async fn explain(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     method: Method,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Response, Error> {
     let query = query(&uri)?;
-    let check = question(&service, &method, &query, &body)?;
-    let explanation = service.explain(&check, at_least).await?;
+    let check = question(&tenant, &method, &query, &body)?;
+    let when = when(&query, at_least)?;
+    let explanation = tenant.explain(&check, when).await?;
     Ok(work::sized(explanation.value.claims.len(), || {
         let answer = Warned(query.warnings(), explanation.map(Json));
-        Acknowledged { had_circumstances: !check.circumstances.is_empty(), answer }.into_response()
+        Acknowledged::new(when, !check.circumstances.is_empty(), answer).into_response()
     }))
 }
 
 async fn check(
-    service: &Service,
+    tenant: &Tenant,
     method: &Method,
     uri: &Uri,
     body: &[u8],
@@ -124,20 +126,21 @@ async fn check(
     denial: StatusCode,
 ) -> Result<Response, Error> {
     let query = query(uri)?;
-    let check = question(service, method, &query, body)?;
-    let verdict = service.check(&check, at_least).await?;
+    let check = question(tenant, method, &query, body)?;
+    let when = when(&query, at_least)?;
+    let verdict = tenant.check(&check, when).await?;
     let answer = Warned(query.warnings(), verdict.map(|verdict| answer(verdict, denial)));
-    Ok(Acknowledged { had_circumstances: !check.circumstances.is_empty(), answer }.into_response())
+    Ok(Acknowledged::new(when, !check.circumstances.is_empty(), answer).into_response())
 }
 
 fn question<'a>(
-    service: &Service,
+    tenant: &Tenant,
     method: &Method,
     query: &Query<'a>,
     body: &'a [u8],
 ) -> Result<Check<Cow<'a, str>>, Error> {
     query.max_depth()?;
-    let reader = service.question_reader();
+    let reader = tenant.question_reader();
     Ok(work::over_bytes(body.len(), || match *method {
         Method::POST => reader.check_by_post(query, body),
         _ => reader.check_by_get(query, body),

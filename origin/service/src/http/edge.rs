@@ -1,16 +1,16 @@
 use axum::Json;
-use axum::body::Body;
-use axum::extract::State;
-use axum::http::HeaderMap;
+use axum::extract::{Request, State};
 use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use stile_base::work;
 use stile_wire::telemetry::{TALLY_HEADER, Tally};
-use stile_wire::{Access, json, sync};
+use stile_wire::{StoreRef, json, sync};
 
 use super::extract::read_body;
 use crate::error::Error;
 use crate::service::SharedService;
+use crate::store_prefix::named_store;
 
 /// Added to the body limit, so that the edge's own fields always fit beside a caller's checks.
 const ENVELOPE_BYTES: usize = 64 << 10;
@@ -32,17 +32,16 @@ const ENVELOPE_BYTES: usize = 64 << 10;
 )]
 pub async fn sync(
     State(service): State<SharedService>,
-    headers: HeaderMap,
-    body: Body,
+    request: Request,
 ) -> Result<Response, Error> {
+    let (Parts { headers, extensions, .. }, body) = request.into_parts();
     service.authorize_edge(headers.get(sync::KEY_HEADER).map(AsRef::as_ref))?;
     let tally = headers.get(TALLY_HEADER).and_then(|it| Tally::parse(it.to_str().ok()?));
     service.metrics.count_at_edge(tally.unwrap_or_default());
     let body = read_body(body, service.limits.body_bytes.saturating_add(ENVELOPE_BYTES)).await?;
     let request: sync::Request = work::over_bytes(body.len(), || json::parse(&body))?;
-    if !request.questions.is_empty() {
-        service.authorize(headers.get(AUTHORIZATION).map(AsRef::as_ref), Access::Read)?;
-    }
-    let answer = service.sync(request).await?;
+    let store = named_store(&headers, &extensions)?.unwrap_or(StoreRef::Default);
+    let answer =
+        service.sync(store, headers.get(AUTHORIZATION).map(AsRef::as_ref), request).await?;
     Ok(work::sized(answer.size(), || Json(answer).into_response()))
 }

@@ -1,5 +1,4 @@
 use axum::Json;
-use axum::extract::State;
 use axum::http::Uri;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -7,13 +6,15 @@ use stile_engine::{Cut, Subject, SubjectSet, Tree, TreeKind};
 use stile_wire::Circumstances;
 use utoipa::ToSchema;
 
+use super::access::Reader;
 use super::error::{Acknowledged, Warned};
 use super::extract::{
-    MinRevision, WholeBody, circumstances_of_get, query, strict_body, strict_circumstances,
+    MinRevision, WholeBody, circumstances_of_get, only_when, query, strict_body,
+    strict_circumstances, when,
 };
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
-use crate::service::{At, SharedService};
+use crate::service::{At, When};
 
 /// A node of a tree, in Keto's shape.
 #[derive(Debug, Serialize, ToSchema)]
@@ -64,6 +65,7 @@ struct ExpandBody<'a> {
         parameters::Set,
         ("max-depth" = Option<i64>, Query, description = "Levels of sets, counting the root"),
         parameters::Context,
+        parameters::Past,
     ),
     responses(
         (status = 200, description = "The root of the tree", body = TreeNode),
@@ -72,7 +74,7 @@ struct ExpandBody<'a> {
     )
 )]
 pub async fn expand(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
@@ -83,15 +85,17 @@ pub async fn expand(
     let [namespace, object, relation] =
         ["namespace", "object", "relation"].map(|key| query.value(key).map_or("", AsRef::as_ref));
     let set = SubjectSet { namespace, object, relation };
-    let circumstances = circumstances_of_get(&service, &query, &body)?;
-    let tree = service.expand(&set, max_depth, &circumstances, at_least).await?;
-    Ok(Warned(query.warnings(), answer(tree, &circumstances)))
+    let circumstances = circumstances_of_get(&tenant, &query, &body)?;
+    let when = when(&query, at_least)?;
+    let tree = tenant.expand(&set, max_depth, &circumstances, when).await?;
+    Ok(Warned(query.warnings(), answer(tree, &circumstances, when)))
 }
 
 /// Show who is in a set, with a context and contextual tuples
 #[utoipa::path(
     post,
     path = "/relation-tuples/expand",
+    params(parameters::Past),
     request_body = questions::Expand,
     responses(
         (status = 200, description = "The root of the tree", body = TreeNode),
@@ -100,23 +104,27 @@ pub async fn expand(
     )
 )]
 pub async fn expand_by_post(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Acknowledged<At<Json<TreeNode>>>, Error> {
+    let when = only_when(&uri, at_least)?;
     let ExpandBody { namespace, object, relation, max_depth, context, contextual_tuples } =
-        strict_body(&uri, &body)?;
+        strict_body(&body)?;
     let set = SubjectSet { namespace, object, relation };
-    let circumstances = strict_circumstances(&service, context, contextual_tuples)?;
-    let tree =
-        service.expand(&set, max_depth.unwrap_or_default(), &circumstances, at_least).await?;
-    Ok(answer(tree, &circumstances))
+    let circumstances = strict_circumstances(&tenant, context, contextual_tuples)?;
+    let tree = tenant.expand(&set, max_depth.unwrap_or_default(), &circumstances, when).await?;
+    Ok(answer(tree, &circumstances, when))
 }
 
-fn answer(tree: At<Tree>, circumstances: &Circumstances) -> Acknowledged<At<Json<TreeNode>>> {
+fn answer(
+    tree: At<Tree>,
+    circumstances: &Circumstances,
+    when: When,
+) -> Acknowledged<At<Json<TreeNode>>> {
     let answer = tree.map(|tree| Json(tree.into()));
-    Acknowledged { had_circumstances: !circumstances.is_empty(), answer }
+    Acknowledged::new(when, !circumstances.is_empty(), answer)
 }
 
 impl From<Tree> for TreeNode {

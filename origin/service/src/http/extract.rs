@@ -9,11 +9,11 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use stile_base::work;
 use stile_wire::json::{self, QuestionReader};
-use stile_wire::{Circumstances, Query, Revision, header};
+use stile_wire::{Circumstances, Limits, Query, Revision, header};
 
 use crate::capacity;
 use crate::error::Error;
-use crate::service::{Paging, Service, SharedService};
+use crate::service::{Paging, SharedService, Tenant, When};
 
 /// The memory charged for each byte of a body, which is held raw, parsed, and as the values built
 /// from it.
@@ -59,31 +59,47 @@ pub fn query(uri: &Uri) -> Result<Query<'_>, Error> {
     Ok(Query::parse(uri.query().unwrap_or_default())?)
 }
 
+/// The state that a question is about: `at` from its query, and its minimum revision.
+pub fn when(query: &Query<'_>, at_least: Option<Revision>) -> Result<When, Error> {
+    Ok(When { at_least, at: query.value("at").map(|text| When::moment(text)).transpose()? })
+}
+
+/// As [`when`], for a route that takes no other parameter.
+pub fn only_when(uri: &Uri, at_least: Option<Revision>) -> Result<When, Error> {
+    let query = query(uri)?;
+    let when = when(&query, at_least)?;
+    Ok(query.refuse_unread().map(|()| when)?)
+}
+
 /// The circumstances of a question by GET.
 pub fn circumstances_of_get(
-    service: &Service,
+    tenant: &Tenant,
     query: &Query<'_>,
     body: &[u8],
 ) -> Result<Circumstances, Error> {
-    let reader = service.question_reader();
+    let reader = tenant.question_reader();
     Ok(work::over_bytes(body.len(), || reader.circumstances_of_get(query, body))?)
 }
 
 /// The body of a POST that Keto lacks. No client of Keto calls it, so nothing unknown is ignored.
-pub fn strict_body<'a, T: Deserialize<'a>>(uri: &Uri, body: &'a [u8]) -> Result<T, Error> {
-    query(uri)?.refuse_unread()?;
+pub fn strict_body<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, Error> {
     Ok(work::over_bytes(body.len(), || json::parse(body))?)
 }
 
 /// The circumstances in such a body.
 pub fn strict_circumstances(
-    service: &Service,
+    tenant: &Tenant,
     context: Option<&RawValue>,
     contextual_tuples: Option<&RawValue>,
 ) -> Result<Circumstances, Error> {
-    let reader = QuestionReader { limits: &service.limits, has_conditions: || true };
+    let reader = QuestionReader { limits: tenant.limits(), has_conditions: || true };
     let bytes = [context, contextual_tuples].iter().flatten().map(|json| json.get().len()).sum();
     Ok(work::over_bytes(bytes, || reader.circumstances(context, contextual_tuples))?)
+}
+
+pub fn require_empty(body: &[u8]) -> Result<(), Error> {
+    let fault = "must be empty: filter by the query";
+    body.is_empty().then_some(()).ok_or(Error::Malformed { field: "body", fault })
 }
 
 pub fn revision(field: &'static str, text: &[u8]) -> Result<Revision, Error> {
@@ -111,6 +127,14 @@ pub async fn read_body(body: Body, limit: usize) -> Result<Bytes, Error> {
     }
     let gathering = tokio::time::timeout(capacity::client_timeout(), gather(body, limit));
     gathering.await.map_err(|_| Error::BodyTooSlow)?
+}
+
+/// Reads a whole body within the limit on a model.
+pub async fn read_model(body: Body, limits: &Limits) -> Result<Bytes, Error> {
+    read_body(body, limits.model_bytes).await.map_err(|error| match error {
+        Error::BodyTooLarge(limit) => Error::ModelTooLarge(limit),
+        other => other,
+    })
 }
 
 async fn gather(mut body: Body, limit: usize) -> Result<Bytes, Error> {

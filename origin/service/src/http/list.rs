@@ -1,20 +1,21 @@
 use axum::Json;
-use axum::extract::State;
 use axum::http::Uri;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet};
-use stile_wire::{Circumstances, RequestError, Revision, StrictSet, StrictSubject};
+use stile_wire::{Circumstances, RequestError, StrictSet, StrictSubject};
 use utoipa::ToSchema;
 
+use super::access::Reader;
 use super::error::{Acknowledged, Warned};
 use super::extract::{
-    MinRevision, WholeBody, circumstances_of_get, paging, query, strict_body, strict_circumstances,
+    MinRevision, WholeBody, circumstances_of_get, only_when, paging, query, strict_body,
+    strict_circumstances, when,
 };
 use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, questions, schemas};
 use crate::error::Error;
 use crate::service::{
-    At, Everyone, Page, PagedQuestion, Paging, Service, SharedService, WhichObjects, WhichSubjects,
+    At, Everyone, Page, PagedQuestion, Paging, Tenant, When, WhichObjects, WhichSubjects, Within,
 };
 
 type Answer<T> = Acknowledged<At<Json<T>>>;
@@ -46,12 +47,22 @@ struct ObjectsBody<'a> {
     relation: String,
     subject_id: Option<String>,
     subject_set: Option<StrictSet>,
+    within: Option<String>,
+    via: Option<Via>,
+    among: Option<Vec<String>>,
     page_size: Option<i64>,
     page_token: Option<String>,
     #[serde(borrow)]
     context: Option<&'a RawValue>,
     #[serde(borrow)]
     contextual_tuples: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a relation, or an array of them")]
+enum Via {
+    One(String),
+    Several(Vec<String>),
 }
 
 #[derive(Deserialize)]
@@ -78,8 +89,11 @@ struct SubjectsBody<'a> {
         ("namespace" = String, Query),
         ("relation" = String, Query, description = "A relation or a permit"),
         parameters::Subject,
+        ("within" = Option<String>, Query, description = "`Type:id`: only what lies beneath it"),
+        ("via" = Option<Vec<String>>, Query, description = "The relations that lead up to `within`"),
         parameters::Paging,
         parameters::Context,
+        parameters::Past,
     ),
     responses(
         (status = 200, description = "Their ids, sorted", body = ObjectPage),
@@ -88,7 +102,7 @@ struct SubjectsBody<'a> {
     )
 )]
 pub async fn objects(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
@@ -98,9 +112,21 @@ pub async fn objects(
         namespace: query.required("namespace")?.into(),
         relation: query.required("relation")?.into(),
         subject: query.subject()?.ok_or(RequestError::NoSubject)?.owned(),
+        within: Within::parse(
+            query.value("within").map(AsRef::as_ref),
+            query.values("via").map(String::from).collect(),
+        )?,
     };
-    let circumstances = circumstances_of_get(&service, &query, &body)?;
-    let page = list(&service, question, circumstances, paging(&query)?, at_least).await?;
+    // Ignoring it would list far more than was asked for.
+    if query.value("among").is_some() {
+        return Err(Error::Malformed {
+            field: "among",
+            fault: "is read only in the body of a POST",
+        });
+    }
+    let circumstances = circumstances_of_get(&tenant, &query, &body)?;
+    let page =
+        list(&tenant, question, circumstances, paging(&query)?, when(&query, at_least)?).await?;
     Ok(Warned(query.warnings(), page))
 }
 
@@ -109,6 +135,7 @@ pub async fn objects(
     post,
     path = "/relation-tuples/objects",
     operation_id = "list_objects_by_post",
+    params(parameters::Past),
     request_body = questions::Objects,
     responses(
         (status = 200, description = "Their ids, sorted", body = ObjectPage),
@@ -117,18 +144,34 @@ pub async fn objects(
     )
 )]
 pub async fn objects_by_post(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Answer<ObjectPage>, Error> {
-    let body: ObjectsBody = strict_body(&uri, &body)?;
+    let when = only_when(&uri, at_least)?;
+    let body: ObjectsBody = strict_body(&body)?;
     let ObjectsBody { namespace, relation, subject_id, subject_set, .. } = body;
     let subject = StrictSubject { subject_id, subject_set }.into_subject()?;
-    let question = WhichObjects { namespace, relation, subject };
-    let circumstances = strict_circumstances(&service, body.context, body.contextual_tuples)?;
+    let via = match body.via {
+        None => Vec::new(),
+        Some(Via::One(relation)) => vec![relation],
+        Some(Via::Several(relations)) => relations,
+    };
+    let question = WhichObjects {
+        namespace,
+        relation,
+        subject,
+        within: Within::parse(body.within.as_deref(), via)?,
+    };
+    let circumstances = strict_circumstances(&tenant, body.context, body.contextual_tuples)?;
     let paging = paging_of(body.page_size, body.page_token.as_deref());
-    list(&service, question, circumstances, paging, at_least).await
+    let Some(ids) = body.among else {
+        return list(&tenant, question, circumstances, paging, when).await;
+    };
+    let had_circumstances = !circumstances.is_empty();
+    let page = tenant.list_among(question, &ids, circumstances, paging, when).await?;
+    Ok(Acknowledged::new(when, had_circumstances, page.map(|page| Json(page.into()))))
 }
 
 /// List the subjects that hold a relation or permit on an object
@@ -141,6 +184,7 @@ pub async fn objects_by_post(
         ("subject_namespace" = Option<String>, Query, description = "Only objects of this one"),
         parameters::Paging,
         parameters::Context,
+        parameters::Past,
     ),
     responses(
         (status = 200, description = "Subject ids and plain objects, sorted", body = SubjectPage),
@@ -149,7 +193,7 @@ pub async fn objects_by_post(
     )
 )]
 pub async fn subjects(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
@@ -159,8 +203,9 @@ pub async fn subjects(
         set: query.object_set()?.owned(),
         namespace: query.value("subject_namespace").map(|namespace| namespace.to_string()),
     };
-    let circumstances = circumstances_of_get(&service, &query, &body)?;
-    let page = list(&service, question, circumstances, paging(&query)?, at_least).await?;
+    let circumstances = circumstances_of_get(&tenant, &query, &body)?;
+    let page =
+        list(&tenant, question, circumstances, paging(&query)?, when(&query, at_least)?).await?;
     Ok(Warned(query.warnings(), page))
 }
 
@@ -169,6 +214,7 @@ pub async fn subjects(
     post,
     path = "/relation-tuples/subjects",
     operation_id = "list_subjects_by_post",
+    params(parameters::Past),
     request_body = questions::Subjects,
     responses(
         (status = 200, description = "Subject ids and plain objects, sorted", body = SubjectPage),
@@ -177,30 +223,31 @@ pub async fn subjects(
     )
 )]
 pub async fn subjects_by_post(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Answer<SubjectPage>, Error> {
-    let body: SubjectsBody = strict_body(&uri, &body)?;
+    let when = only_when(&uri, at_least)?;
+    let body: SubjectsBody = strict_body(&body)?;
     let SubjectsBody { namespace, object, relation, subject_namespace, .. } = body;
     let set = SubjectSet { namespace, object, relation };
     let question = WhichSubjects { set, namespace: subject_namespace };
-    let circumstances = strict_circumstances(&service, body.context, body.contextual_tuples)?;
+    let circumstances = strict_circumstances(&tenant, body.context, body.contextual_tuples)?;
     let paging = paging_of(body.page_size, body.page_token.as_deref());
-    list(&service, question, circumstances, paging, at_least).await
+    list(&tenant, question, circumstances, paging, when).await
 }
 
 async fn list<Q: PagedQuestion, T: From<Page<Q::Entry>>>(
-    service: &Service,
+    tenant: &Tenant,
     question: Q,
     circumstances: Circumstances,
     paging: Paging<'_>,
-    at_least: Option<Revision>,
+    when: When,
 ) -> Result<Answer<T>, Error> {
     let had_circumstances = !circumstances.is_empty();
-    let page = service.list(question, circumstances, paging, at_least).await?;
-    Ok(Acknowledged { had_circumstances, answer: page.map(|page| Json(page.into())) })
+    let page = tenant.list(question, circumstances, paging, when).await?;
+    Ok(Acknowledged::new(when, had_circumstances, page.map(|page| Json(page.into()))))
 }
 
 fn paging_of(size: Option<i64>, token: Option<&str>) -> Paging<'_> {

@@ -6,11 +6,14 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{StatusCode, Uri};
 use axum::response::IntoResponse;
 use serde::Serialize;
+use stile_base::work;
 use stile_wire::Query;
 use utoipa::ToSchema;
 
-use super::error::Warned;
-use super::extract::MinRevision;
+use super::access::{Identified, Reader};
+use super::error::{Acknowledged, Warned};
+use super::extract::{MinRevision, when};
+use super::openapi::parameters;
 use crate::error::Error;
 use crate::instrumentation;
 use crate::service::{At, SharedService};
@@ -68,7 +71,7 @@ pub async fn ready(State(service): State<SharedService>) -> Result<Json<Health>,
     path = "/version",
     responses((status = 200, description = "The version", body = Version))
 )]
-pub async fn version() -> Json<Version> {
+pub async fn version(_: Identified) -> Json<Version> {
     Json(Version { version: stile_base::VERSION })
 }
 
@@ -77,21 +80,25 @@ pub async fn version() -> Json<Version> {
     get,
     path = "/namespaces",
     operation_id = "list_namespaces",
+    params(parameters::Past),
     responses((status = 200, description = "Their names, sorted", body = Namespaces))
 )]
 pub async fn namespaces(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
-) -> Result<Warned<At<Json<Namespaces>>>, Error> {
-    let warnings = Query::parse(uri.query().unwrap_or_default()).unwrap_or_default().warnings();
-    let namespaces = service.namespaces(at_least).await?.map(|names| {
+) -> Result<Warned<Acknowledged<At<Json<Namespaces>>>>, Error> {
+    let query = Query::parse(uri.query().unwrap_or_default()).unwrap_or_default();
+    let when = when(&query, at_least)?;
+    let namespaces = tenant.namespaces(when).await?.map(|names| {
         Json(Namespaces { namespaces: names.into_iter().map(|name| Namespace { name }).collect() })
     });
-    Ok(Warned(warnings, namespaces))
+    Ok(Warned(query.warnings(), Acknowledged::new(when, false, namespaces)))
 }
 
 /// The server's metrics
+///
+/// A key for one store, or a store's prefix, gets that store's alone.
 #[utoipa::path(
     get,
     path = "/metrics/prometheus",
@@ -103,8 +110,15 @@ pub async fn namespaces(
         ),
     )
 )]
-pub async fn metrics(State(service): State<SharedService>) -> impl IntoResponse {
-    let page = instrumentation::prometheus_page(&service);
+pub async fn metrics(
+    Identified { caller, named }: Identified,
+    State(service): State<SharedService>,
+) -> impl IntoResponse {
+    let only = named.map(|store| service.stores.id_of(store)).or(caller.store());
+    let mut stores = service.stores.loaded();
+    stores.retain(|store| only.is_none_or(|id| id == store.id));
+    let process = Some(&*service).filter(|_| caller.is_operators() && named.is_none());
+    let page = work::sized(stores.len(), || instrumentation::prometheus_page(process, &stores));
     page.map(|page| ([(CONTENT_TYPE, OPEN_METRICS)], page))
         .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
 }

@@ -1,12 +1,17 @@
 //! Keto's REST API. A handler only translates HTTP; the rules are in [`crate::service`].
 
+mod access;
+mod catalog;
 mod check;
 mod edge;
 mod error;
 mod expand;
 mod extract;
+mod history;
 mod list;
 mod meta;
+mod model;
+mod objects;
 pub mod openapi;
 mod opl;
 mod routes;
@@ -18,21 +23,26 @@ mod watch;
 use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::HeaderValue;
-use axum::http::header::{AUTHORIZATION, CACHE_CONTROL};
+use axum::http::header::CACHE_CONTROL;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
-use stile_wire::Access;
 
+pub use self::access::{Identified, tenant};
+pub use self::catalog::{KeyPage, KeyView, StorePage, StoreView};
 pub use self::expand::TreeNode;
 pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
+pub use self::history::{HistoryPage, PastChange};
 pub use self::list::{ObjectPage, SubjectPage};
-use self::routes::{Auth, groups};
+pub use self::model::{ModelFile, ModelPage, ModelView};
+use self::routes::groups;
 pub use self::transfer::{EXPORT_PATH, IMPORT_PATH, Imported};
 pub use self::unrouted::unrouted;
 use crate::error::Error;
+use crate::grpc_dialect::Dialect;
 use crate::instrumentation;
 use crate::port::Api;
 use crate::service::SharedService;
+use crate::store_prefix::StorePrefix;
 
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 
@@ -41,7 +51,7 @@ const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 pub fn router(api: Api, service: &SharedService, otherwise: Router) -> Router {
     let served = groups().into_iter().filter(|group| group.ports.contains(&api));
     served
-        .map(|group| with_auth(group.routes.into(), group.auth, service))
+        .map(|group| Router::from(group.routes))
         .fold(Router::new(), Router::merge)
         .fallback_service(otherwise)
         .method_not_allowed_fallback(async || Error::WrongMethod)
@@ -57,24 +67,12 @@ async fn answer(port: State<(SharedService, Api)>, request: Request, next: Next)
     response
 }
 
-fn with_auth(
-    routes: Router<SharedService>,
-    auth: Auth,
-    service: &SharedService,
-) -> Router<SharedService> {
-    match auth {
-        Auth::ApiKey(needed) if service.keys.are_demanded() => {
-            routes.route_layer(from_fn_with_state((service.clone(), needed), authorize))
-        }
-        Auth::ApiKey(_) | Auth::EdgeKey | Auth::None => routes,
+/// Middleware for an application's own routes, which no store's prefix leads to.
+pub async fn refuse_store_prefix(request: Request, next: Next) -> Response {
+    if request.extensions().get::<StorePrefix>().is_some()
+        && Dialect::of(request.headers()).is_none()
+    {
+        return unrouted(request.uri().clone()).await;
     }
-}
-
-async fn authorize(
-    State((service, needed)): State<(SharedService, Access)>,
-    request: Request,
-    next: Next,
-) -> Result<Response, Error> {
-    service.authorize(request.headers().get(AUTHORIZATION).map(AsRef::as_ref), needed)?;
-    Ok(next.run(request).await)
+    next.run(request).await
 }

@@ -5,7 +5,8 @@ use serde::Serialize;
 use stile_engine::{Diagnostic, Position};
 use utoipa::ToSchema;
 
-use super::extract::read_body;
+use super::access::Identified;
+use super::extract::read_model;
 use crate::error::Error;
 use crate::service::SharedService;
 
@@ -41,14 +42,11 @@ struct Place {
     responses((status = 200, description = "Its faults, if it has any", body = SyntaxReport))
 )]
 pub async fn check_syntax(
+    _: Identified,
     State(service): State<SharedService>,
     body: Body,
 ) -> Result<Json<SyntaxReport>, Error> {
-    let limit = service.limits.model_bytes;
-    let bytes = read_body(body, limit).await.map_err(|error| match error {
-        Error::BodyTooLarge(_) => Error::ModelTooLarge(limit),
-        other => other,
-    })?;
+    let bytes = read_model(body, &service.limits).await?;
     let errors = service.model_faults(&bytes)?.iter().map(SyntaxError::from).collect();
     Ok(Json(SyntaxReport { errors }))
 }

@@ -2,20 +2,19 @@ use std::convert::Infallible;
 
 use axum::Json;
 use axum::body::{Body, HttpBody};
-use axum::extract::State;
 use axum::http::Uri;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use futures_util::{StreamExt, TryStreamExt};
 use serde::{Deserialize, Serialize};
-use stile_wire::RequestError;
 use utoipa::ToSchema;
 
-use super::error::Warned;
-use super::extract::{MinRevision, query};
-use super::openapi::schemas;
+use super::access::{Reader, Writer};
+use super::error::{Acknowledged, Warned};
+use super::extract::{MinRevision, only_when, query};
+use super::openapi::{parameters, schemas};
 use crate::error::Error;
-use crate::service::{At, SharedService};
+use crate::service::At;
 
 pub const IMPORT_PATH: &str = "/admin/relation-tuples/import";
 pub const EXPORT_PATH: &str = "/relation-tuples/export";
@@ -39,16 +38,16 @@ pub struct Imported {
     responses((status = 200, description = "All of it is stored", body = Imported))
 )]
 pub async fn import(
-    State(service): State<SharedService>,
+    Writer(tenant): Writer,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     body: Body,
 ) -> Result<Warned<At<Json<Imported>>>, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
+    let mut warnings = query(&uri)?.warnings_of_write(tenant.warnings_of_write())?;
     let cut_short = |_| Error::Malformed { field: "body", fault: "was cut short" };
     let declared_bytes = body.size_hint().lower();
     let file = body.into_data_stream().map_err(cut_short);
-    let imported = service.import(file, declared_bytes, at_least, &mut warnings).await?;
+    let imported = tenant.import(file, declared_bytes, at_least, &mut warnings).await?;
     Ok(Warned(warnings, imported.map(|tuples| Json(Imported { tuples }))))
 }
 
@@ -58,18 +57,18 @@ pub async fn import(
 #[utoipa::path(
     get,
     path = EXPORT_PATH,
+    params(parameters::Past),
     responses((status = 200, description = "One grant a line", body = Vec<schemas::Grant>))
 )]
 pub async fn export(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     MinRevision(at_least): MinRevision,
 ) -> Result<impl IntoResponse, Error> {
     // A caller who means to filter must not be handed everything.
-    if let Some(key) = uri.query().and_then(|it| it.split(['=', '&']).find(|it| !it.is_empty())) {
-        return Err(RequestError::UnknownParameter(key.into()).into());
-    }
-    Ok(service.export(at_least).await?.map(|pieces| {
+    let when = only_when(&uri, at_least)?;
+    let answer = tenant.export(when).await?.map(|pieces| {
         ([(CONTENT_TYPE, "application/json")], Body::from_stream(pieces.map(Ok::<_, Infallible>)))
-    }))
+    });
+    Ok(Acknowledged::new(when, false, answer))
 }

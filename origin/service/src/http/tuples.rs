@@ -1,16 +1,16 @@
 use axum::Json;
-use axum::extract::State;
 use axum::http::header::{ACCEPT, LOCATION, USER_AGENT};
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::IntoResponse;
 use stile_base::work;
-use stile_wire::{Change, json, to_query};
+use stile_wire::{Change, Step, json, to_query};
 
-use super::error::Warned;
-use super::extract::{MinRevision, WholeBody, paging, query};
-use super::openapi::{UNKNOWN_NAMESPACE, parameters, schemas};
+use super::access::{Reader, Writer};
+use super::error::{Acknowledged, Warned};
+use super::extract::{MinRevision, WholeBody, paging, query, require_empty, when};
+use super::openapi::{UNDECIDED, UNKNOWN_NAMESPACE, parameters, schemas};
 use crate::error::Error;
-use crate::service::{At, SharedService};
+use crate::service::At;
 
 /// List stored grants, expired ones too
 #[utoipa::path(
@@ -21,7 +21,9 @@ use crate::service::{At, SharedService};
         ("namespace" = Option<String>, Query),
         parameters::ObjectFilter,
         parameters::Subject,
+        parameters::Issuer,
         parameters::Paging,
+        parameters::Past,
     ),
     responses(
         (status = 200, description = "A page of at most 500", body = schemas::GrantPage),
@@ -30,19 +32,21 @@ use crate::service::{At, SharedService};
     )
 )]
 pub async fn list(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     headers: HeaderMap,
     MinRevision(at_least): MinRevision,
 ) -> Result<impl IntoResponse, Error> {
     let query = query(&uri)?;
     let paging = paging(&query)?;
-    let filter = query.filter(&service.limits)?;
-    let page = service.list_tuples(&filter, paging, at_least).await?;
+    let filter = query.filter(tenant.limits())?;
+    let issuer = query.issuer(tenant.limits())?;
+    let when = when(&query, at_least)?;
+    let page = tenant.list_tuples((&filter, issuer.as_ref()), paging, when).await?;
     if is_copy_by_older_stile(&uri, &headers) {
         page.value.require_unconditional("use a newer `stile import`, or send a `User-Agent`")?;
     }
-    Ok(Warned(query.warnings(), page.map(Json)))
+    Ok(Warned(query.warnings(), Acknowledged::new(when, false, page.map(Json))))
 }
 
 /// Recognises `stile import --from-keto` of a version without conditions, which would copy a
@@ -71,21 +75,25 @@ fn is_copy_by_older_stile(uri: &Uri, headers: &HeaderMap) -> bool {
     )
 )]
 pub async fn create(
-    State(service): State<SharedService>,
+    Writer(tenant): Writer,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<impl IntoResponse, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
-    let grant = json::grant(&body, &service.limits, &mut warnings)?;
-    let revision =
-        service.write(vec![Change::insert(grant.clone())], at_least, &mut warnings).await?;
+    let mut warnings = query(&uri)?.warnings_of_write(tenant.warnings_of_write())?;
+    let grant = json::grant(&body, tenant.limits(), &mut warnings)?;
+    let revision = tenant
+        .write(vec![Step::Change(Change::insert(grant.clone()))], at_least, &mut warnings)
+        .await?;
     let location = format!("/relation-tuples?{}", to_query(&grant.tuple));
     let value = (StatusCode::CREATED, [(LOCATION, location)], Json(grant));
     Ok(Warned(warnings, At { revision, value }))
 }
 
 /// Insert and delete in the order given, all or nothing
+///
+/// A `require` or a `forbid` is a check on the state that the write commits on, with the changes
+/// before it.
 #[utoipa::path(
     patch,
     path = "/admin/relation-tuples",
@@ -94,18 +102,20 @@ pub async fn create(
     responses(
         (status = 204, description = "Every change is made"),
         (status = 404, description = UNKNOWN_NAMESPACE),
+        (status = 412, description = "A precondition is not met, and nothing is changed"),
+        (status = 422, description = UNDECIDED),
     )
 )]
 pub async fn patch(
-    State(service): State<SharedService>,
+    Writer(tenant): Writer,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<Warned<At<StatusCode>>, Error> {
-    let mut warnings = query(&uri)?.warnings_of_write(service.store.peek().engine().model())?;
-    let changes =
-        work::over_bytes(body.len(), || json::changes(&body, &service.limits, &mut warnings))?;
-    let revision = service.write(changes, at_least, &mut warnings).await?;
+    let mut warnings = query(&uri)?.warnings_of_write(tenant.warnings_of_write())?;
+    let steps =
+        work::over_bytes(body.len(), || json::steps(&body, tenant.limits(), &mut warnings))?;
+    let revision = tenant.write(steps, at_least, &mut warnings).await?;
     Ok(Warned(warnings, At { revision, value: StatusCode::NO_CONTENT }))
 }
 
@@ -114,32 +124,32 @@ pub async fn patch(
     delete,
     path = "/admin/relation-tuples",
     operation_id = "delete_tuples",
-    params(("namespace" = String, Query), parameters::ObjectFilter, parameters::Subject),
+    params(
+        ("namespace" = Option<String>, Query, description = "Needed unless an issuer is given"),
+        parameters::ObjectFilter,
+        parameters::Subject,
+        parameters::Issuer,
+    ),
     responses(
         (status = 204, description = "None is left"),
         (status = 404, description = UNKNOWN_NAMESPACE),
     )
 )]
 pub async fn delete(
-    State(service): State<SharedService>,
+    Writer(tenant): Writer,
     uri: Uri,
     MinRevision(at_least): MinRevision,
     WholeBody(body): WholeBody,
 ) -> Result<At<StatusCode>, Error> {
     // A caller who put the tuple in the body would otherwise delete far more than they meant.
-    if !body.is_empty() {
-        return Err(Error::Malformed {
-            field: "body",
-            fault: "must be empty: filter by the query",
-        });
-    }
+    require_empty(&body)?;
     let query = query(&uri)?;
-    let filter = query.delete_filter(&service.limits)?;
+    let filter = query.delete_filter(tenant.limits())?;
     if let (Some(namespace), None) =
         (query.value("subject_set.namespace"), query.value("subject_set.relation"))
     {
-        service.require_only_plain_objects(namespace).await?;
+        tenant.require_only_plain_objects(namespace).await?;
     }
-    let revision = service.delete(filter, at_least).await?;
+    let revision = tenant.delete(filter, at_least).await?;
     Ok(At { revision, value: StatusCode::NO_CONTENT })
 }

@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use opentelemetry::KeyValue;
-use opentelemetry::metrics::{Histogram, Meter};
+use opentelemetry::metrics::{AsyncInstrument, Histogram, Meter};
 
-use super::instruments::{INSTRUMENTS, Observer};
-use crate::metrics::BOUNDS;
+use super::instruments::{INSTRUMENTS, Observer, STORE_INSTRUMENTS};
+use crate::metrics::{BOUNDS, Sample};
 use crate::service::SharedService;
 
 static DURATIONS: OnceLock<Histogram<f64>> = OnceLock::new();
@@ -17,6 +17,7 @@ pub fn export_metrics(meter: &Meter, service: &SharedService) {
     let durations = meter.f64_histogram("http.server.request.duration").with_unit("s");
     DURATIONS.get_or_init(|| durations.with_boundaries(BOUNDS.into()).build());
     add_instruments(meter, service);
+    add_store_instruments(meter, service);
 }
 
 pub(super) fn is_exporting() -> bool {
@@ -36,13 +37,7 @@ fn add_instruments(meter: &Meter, service: &SharedService) {
         match observer {
             Observer::Counter(read) => {
                 let counter = meter.u64_observable_counter(name).with_description(help);
-                let counter = counter.with_callback(move |counter| {
-                    for (labels, count) in read(&service) {
-                        let labels = labels.into_iter().map(|(key, it)| KeyValue::new(key, it));
-                        counter.observe(count, &Vec::from_iter(labels));
-                    }
-                });
-                counter.build();
+                counter.with_callback(move |it| observe_all(it, read(&service))).build();
             }
             Observer::Number(read) => {
                 let gauge = meter.u64_observable_gauge(name).with_description(help);
@@ -55,5 +50,31 @@ fn add_instruments(meter: &Meter, service: &SharedService) {
                     .build();
             }
         }
+    }
+}
+
+fn add_store_instruments(meter: &Meter, service: &SharedService) {
+    for instrument in STORE_INSTRUMENTS {
+        let (name, help) = (format!("stile.{}", instrument.name), instrument.help);
+        let service = service.clone();
+        let observe = move |it: &dyn AsyncInstrument<u64>| {
+            observe_all(it, instrument.samples(&service.stores.loaded()));
+        };
+        if instrument.is_counter {
+            meter
+                .u64_observable_counter(name)
+                .with_description(help)
+                .with_callback(observe)
+                .build();
+        } else {
+            meter.u64_observable_gauge(name).with_description(help).with_callback(observe).build();
+        }
+    }
+}
+
+fn observe_all(instrument: &dyn AsyncInstrument<u64>, samples: impl IntoIterator<Item = Sample>) {
+    for (labels, value) in samples {
+        let labels = labels.into_iter().map(|(key, it)| KeyValue::new(key, it));
+        instrument.observe(value, &Vec::from_iter(labels));
     }
 }

@@ -18,6 +18,7 @@ use super::outbound::Outbound;
 use crate::capacity::{ConnectionPermit, Reservation};
 use crate::error::Error;
 use crate::grpc_dialect::Dialect;
+use crate::store_prefix::StorePrefix;
 
 /// The memory charged for a request before its body. This also bounds the number of streams on one
 /// HTTP/2 connection.
@@ -38,7 +39,8 @@ pub async fn exchange(
     busy: BusyGuard,
     request: Request<Incoming>,
 ) -> Result<Response<Outbound>, Infallible> {
-    let request = Inbound::wrap(request);
+    let mut request = Inbound::wrap(request);
+    let prefix = StorePrefix::strip(&mut request);
     let is_among = |paths: &[&str]| paths.iter().any(|it| request.uri().path().starts_with(it));
     let dialect = Dialect::of(request.headers());
     let refusal = |error: Error| match dialect {
@@ -46,12 +48,19 @@ pub async fn exchange(
         None => error.into_response(),
     };
 
-    let admission =
-        if is_among(&ALWAYS_ANSWERED) { None } else { Some(permit.admit(!is_among(&CHECKS))) };
+    let is_always_answered = is_among(&ALWAYS_ANSWERED);
+    let admission = if is_always_answered { Ok(()) } else { permit.admit(!is_among(&CHECKS)) };
     let mut reservation = Reservation::empty(permit);
-    let mut response = match admission.map(|it| it.and_then(|()| reservation.grow(REQUEST_BYTES))) {
-        Some(Err(error)) => refusal(error),
-        _ => reservation.scope(router.call(request)).await?,
+    let request_bytes = if is_always_answered { 0 } else { REQUEST_BYTES };
+    let mut response = match admission.and_then(|()| reservation.grow(request_bytes)).and(prefix) {
+        Ok(prefix) => {
+            let mut response = reservation.scope(router.call(request)).await?;
+            if let Some(prefix) = prefix {
+                prefix.restore(response.headers_mut());
+            }
+            response
+        }
+        Err(error) => refusal(error),
     };
     if let Some(length) = response.body().size_hint().exact()
         && let Err(error) = reserve_for_answer(&mut reservation, length as usize)

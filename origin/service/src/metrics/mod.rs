@@ -21,12 +21,16 @@ pub(crate) type Sample = (Vec<(&'static str, String)>, u64);
 
 #[derive(Debug)]
 pub struct Metrics {
-    checks: [AtomicU64; 3],
+    pub(crate) checks: CheckCounts,
     at_edge: [AtomicU64; 3],
     requests: ByPort,
     calls: ByPort,
     pub(crate) durations: Durations,
 }
+
+/// How many checks were allowed, were denied and failed.
+#[derive(Debug, Default)]
+pub struct CheckCounts([AtomicU64; 3]);
 
 /// A row for each port, with a count for each code.
 #[derive(Debug)]
@@ -44,15 +48,25 @@ impl Default for Metrics {
     }
 }
 
-impl Metrics {
-    pub fn count_check<E>(&self, outcome: &Result<bool, E>) {
-        let [allowed, denied, failed] = &self.checks;
+impl CheckCounts {
+    pub fn count<E>(&self, outcome: &Result<bool, E>) {
+        let [allowed, denied, failed] = &self.0;
         let count = match outcome {
             Ok(true) => allowed,
             Ok(false) => denied,
             Err(_) => failed,
         };
         count.fetch_add(1, Relaxed);
+    }
+
+    pub(crate) fn samples(&self) -> Vec<Sample> {
+        named("result", ["allowed", "denied", "error"], &self.0)
+    }
+}
+
+impl Metrics {
+    pub fn count_check<E>(&self, outcome: &Result<bool, E>) {
+        self.checks.count(outcome);
     }
 
     pub fn count_at_edge(&self, Tally { hits, misses, passes }: Tally) {
@@ -67,10 +81,6 @@ impl Metrics {
 
     pub(crate) fn count_call(&self, api: Api, code: Code) {
         self.calls.count(api, code as usize);
-    }
-
-    pub(crate) fn checks(&self) -> Vec<Sample> {
-        named("result", ["allowed", "denied", "error"], &self.checks)
     }
 
     pub(crate) fn at_edge(&self) -> Vec<Sample> {

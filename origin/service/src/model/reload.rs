@@ -89,7 +89,7 @@ fn lifts_no_exclusion(store: &Store, next: &CompiledModel) -> bool {
 }
 
 fn install(store: &Store, model: &CompiledModel) -> Result<(), LiftsExclusions> {
-    work::long(|| store.set_model(model.clone())).map_err(LiftsExclusions)?;
+    work::long(|| store.set_file_model(model.clone())).map_err(LiftsExclusions)?;
     tracing::info!("reloaded the model");
     log_stranded(store);
     Ok(())

@@ -1,36 +1,40 @@
-use stile_base::{clock, work};
-use stile_engine::{CheckError, Engine, Explanation, GrantTerms, Scratch};
+use stile_base::work;
+use stile_engine::{CheckError, Engine, Explanation, GrantTerms, Scratch, Tuple};
 use stile_wire::json::QuestionReader;
 use stile_wire::terms::TermsJson;
-use stile_wire::{Check, CheckAnswer, Revision};
+use stile_wire::{Check, CheckAnswer, Circumstances, Revision};
 
-use super::{At, Service};
+use super::decisions::Decision;
+use super::{At, Tenant, When};
 use crate::error::Error;
 
 /// Preparing this many bytes of context and contextual tuples is about the work of one check.
 pub(super) const BYTES_PER_CHECK: usize = 256;
 
-impl Service {
+impl Tenant {
     /// Reads questions on the routes that Keto's clients may call.
     pub fn question_reader(&self) -> QuestionReader<'_, impl Fn() -> bool> {
-        let has_conditions = || !self.store.peek().engine().model().is_opl_without_conditions();
-        QuestionReader { limits: &self.limits, has_conditions }
+        QuestionReader { limits: self.limits(), has_conditions: || !self.may_serve_keto_clients() }
     }
 
     /// Decides one check. An error from the engine comes with a revision, as a verdict does,
     /// because REST reports an unknown namespace as a denial.
     pub async fn check(
         &self,
-        Check { tuple, circumstances }: &Check<impl AsRef<str>>,
-        at_least: Option<Revision>,
+        check: &Check<impl AsRef<str>>,
+        when: When,
     ) -> Result<At<Result<bool, CheckError>>, Error> {
-        self.limits.admit(tuple)?;
-        let view = self.store.read(at_least).await?;
-        let request = circumstances.at(clock::now());
+        let Check { tuple, circumstances } = check;
+        self.limits().admit(tuple)?;
+        let mut decisions = self.decisions(when).await?;
+        let reading = self.read(when).await?;
+        let (revision, request) = (reading.revision(), circumstances.at(reading.now));
         let outcome = self
+            .service
             .capacity
-            .metered(|scratch| view.engine().evaluator(&request)?.check(tuple, scratch))?;
-        Ok(At { revision: view.revision(), value: self.counted(outcome) })
+            .metered(|scratch| reading.engine().evaluator(&request)?.check(tuple, scratch))?;
+        decisions.add(|| decision(revision, check, None, CheckAnswer::of(outcome.clone())));
+        Ok(At { revision, value: self.counted(outcome) })
     }
 
     /// Decides every check at one revision. An entry that is invalid fails without affecting the
@@ -38,30 +42,33 @@ impl Service {
     pub async fn check_batch(
         &self,
         checks: &stile_wire::Batch<impl AsRef<str>>,
-        at_least: Option<Revision>,
+        when: When,
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
         let stile_wire::Batch { shared, entries } = checks;
-        self.limits.admit_checks(entries.len())?;
-        let view = self.store.read(at_least).await?;
-        let engine = view.engine();
-        let now = clock::now();
+        self.limits().admit_checks(entries.len())?;
+        let mut decisions = self.decisions(when).await?;
+        let reading = self.read(when).await?;
+        let (engine, revision, now) = (reading.engine(), reading.revision(), reading.now);
         let request = shared.at(now);
         let evaluator = engine.evaluator(&request)?;
 
-        let answer = |batch: &mut Batch<'_>, Check { tuple, circumstances }: &Check<_>| {
-            if let Err(error) = self.limits.admit(tuple) {
+        let mut answer = |batch: &mut Batch<'_>, check: &Check<_>| {
+            let Check { tuple, circumstances } = check;
+            if let Err(error) = self.limits().admit(tuple) {
                 return CheckAnswer::from(Err(error));
             }
-            CheckAnswer::of(self.counted(batch.decide(|scratch| {
+            let answer = CheckAnswer::of(self.counted(batch.decide(|scratch| {
                 if circumstances.is_empty() {
                     return evaluator.check(tuple, scratch);
                 }
                 engine.evaluator(&circumstances.within(shared, now))?.check(tuple, scratch)
-            })))
+            })));
+            decisions.add(|| decision(revision, check, Some(shared), answer.clone()));
+            answer
         };
         let preparation = shared.bytes_with_each(checks.own_circumstances()) / BYTES_PER_CHECK;
         let value = work::sized(entries.len() + preparation, || {
-            self.capacity.metered(|scratch| {
+            self.service.capacity.metered(|scratch| {
                 let mut batch = Batch::new(engine, scratch);
                 Vec::from_iter(entries.iter().map(|entry| match entry {
                     Ok(check) => answer(&mut batch, check),
@@ -69,29 +76,44 @@ impl Service {
                 }))
             })
         })?;
-        Ok(At { revision: view.revision(), value })
+        Ok(At { revision, value })
     }
 
     /// Decides one check, and says why.
     pub async fn explain(
         &self,
-        Check { tuple, circumstances }: &Check<impl AsRef<str>>,
-        at_least: Option<Revision>,
+        check: &Check<impl AsRef<str>>,
+        when: When,
     ) -> Result<At<Explanation<TermsJson<GrantTerms>>>, Error> {
-        self.limits.admit(tuple)?;
-        let view = self.store.read(at_least).await?;
-        let request = circumstances.at(clock::now());
+        let Check { tuple, circumstances } = check;
+        self.limits().admit(tuple)?;
+        let mut decisions = self.decisions(when).await?;
+        let reading = self.read(when).await?;
+        let (revision, request) = (reading.revision(), circumstances.at(reading.now));
         let value = work::long(|| {
-            work::metered(|scratch| view.engine().evaluator(&request)?.explain(tuple, scratch))
+            work::metered(|scratch| reading.engine().evaluator(&request)?.explain(tuple, scratch))
                 .map(|explanation| explanation.map_terms(|terms| TermsJson(terms.into())))
         })?;
-        Ok(At { revision: view.revision(), value })
+        let verdict = CheckAnswer::verdict(value.allowed);
+        decisions.add(|| Decision { kind: "explain", ..decision(revision, check, None, verdict) });
+        Ok(At { revision, value })
     }
 
     pub(super) fn counted(&self, outcome: Result<bool, CheckError>) -> Result<bool, CheckError> {
-        self.metrics.count_check(&outcome);
+        self.service.metrics.count_check(&outcome);
+        self.loaded.attachment.checks.count(&outcome);
         outcome
     }
+}
+
+pub(super) fn decision<'a>(
+    revision: Revision,
+    Check { tuple, circumstances }: &'a Check<impl AsRef<str>>,
+    shared: Option<&'a Circumstances>,
+    answer: CheckAnswer,
+) -> Decision<'a, Tuple, CheckAnswer> {
+    let shared = shared.filter(|shared| !shared.is_empty());
+    Decision { kind: "check", revision, question: tuple.owned(), circumstances, shared, answer }
 }
 
 /// A step budget shared by a batch of checks. A full budget for each would let one request compute

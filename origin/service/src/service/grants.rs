@@ -36,3 +36,19 @@ pub(super) fn grants<'a>(
 fn grants_of(engine: &Engine, tuple: Tuple) -> impl Iterator<Item = Grant> + use<> {
     engine.all_grants(&tuple).into_iter().map(move |terms| Grant { tuple: tuple.clone(), terms })
 }
+
+/// As [`grants`], but only those by `issuer`, in the order of their tuples. It reads the grants that
+/// have terms, and no plain tuple.
+pub(super) fn issued_grants(
+    engine: &Engine,
+    (filter, issuer): (&Filter, &Subject),
+    after: Option<GrantCursor>,
+) -> impl Iterator<Item = Grant> {
+    let after = after.as_ref().map(|cursor| cursor.tuple.borrowed());
+    let mut issued = engine.issued_by_any([issuer.borrowed()]);
+    issued.retain(|(tuple, terms)| {
+        terms.issuer() == Some(issuer) && filter.matches(tuple) && Some(*tuple) > after
+    });
+    issued.sort_unstable();
+    issued.into_iter().map(|(tuple, terms)| Grant { tuple: tuple.owned(), terms })
+}

@@ -1,31 +1,44 @@
 //! What the permission service does, free of any transport.
 //!
-//! Every limit and rule is applied here or below, so REST and gRPC cannot differ in them. Each
-//! call takes `at_least`, the oldest revision that the caller will accept.
+//! Every limit and rule is applied here or below, so REST and gRPC cannot differ in them.
+//! [`Service`] is the process, and a [`Tenant`] is one of its stores in the hands of one caller.
 
+mod caller;
+mod catalog;
 mod check;
+mod decisions;
 mod edges;
 mod expand;
 mod grants;
+mod history;
 mod list;
+mod model;
+mod objects;
 mod paging;
+mod preconditions;
 mod sync;
 mod syntax;
+mod tenant;
 mod transfer;
 mod tuples;
 mod watch;
 
 use std::sync::Arc;
 
-use stile_store::Store;
-use stile_wire::{Access, ApiKeys, Limits, Revision};
+use stile_store::{Store, Stores};
+use stile_wire::{ApiKeys, Limits, Revision};
 use tokio_util::sync::CancellationToken;
 
+pub use self::caller::Caller;
 pub use self::edges::{EdgeExtension, Edges};
-pub use self::list::{Everyone, Lists, Page, PagedQuestion, WhichObjects, WhichSubjects};
-pub use self::paging::{Paging, token as page_token};
+pub use self::list::{Everyone, Lists, Page, PagedQuestion, WhichObjects, WhichSubjects, Within};
+pub use self::model::{ModelReport, ModelWrite, PermitChange};
+pub use self::objects::Deletion;
+pub use self::paging::{Paged, Paging, token as page_token};
+pub use self::tenant::{Tenant, When};
 pub use self::watch::Watcher;
-use crate::capacity::Capacity;
+use crate::capacity::{Capacity, Room};
+use crate::decision_log::DecisionLog;
 use crate::error::Error;
 use crate::metrics::Metrics;
 use crate::watch_events::WatchEvents;
@@ -36,12 +49,17 @@ pub type SharedService = Arc<Service>;
 /// The permission service.
 #[derive(Debug)]
 pub struct Service {
-    pub store: Store,
+    pub stores: Arc<Stores<Room>>,
+    /// For an application that is built on the service. A handler must go through its [`Tenant`].
+    pub default_store: Store,
     pub limits: Limits,
     pub keys: ApiKeys,
     pub edges: Edges,
     /// Whether every port serves the read API, so that no caller can write a tuple directly.
     pub has_read_api_only: bool,
+    /// Whether a store's first model is strict, unless its write says otherwise.
+    pub is_strict: bool,
+    pub decision_log: Option<DecisionLog>,
     pub lists: Lists,
     pub watch_events: WatchEvents,
     pub metrics: Metrics,
@@ -62,28 +80,12 @@ pub struct At<T> {
 }
 
 impl Service {
-    /// Refuses a caller whose `Authorization` value does not give `needed`.
-    pub fn authorize(&self, authorization: Option<&[u8]>, needed: Access) -> Result<(), Error> {
-        match self.keys.access(authorization) {
-            access if access >= needed => Ok(()),
-            Access::None => Err(Error::Unauthenticated),
-            Access::Read | Access::Write => Err(Error::ReadOnlyKey),
-        }
-    }
-
     /// Succeeds if a check would be answered promptly and the server is not shutting down.
     pub async fn ready(&self) -> Result<(), Error> {
         if self.leaving.is_cancelled() {
             return Err(Error::Stopping);
         }
-        Ok(self.store.ready().await?)
-    }
-
-    /// The names of the model's namespaces, sorted.
-    pub async fn namespaces(&self, at_least: Option<Revision>) -> Result<At<Vec<String>>, Error> {
-        let view = self.store.read(at_least).await?;
-        let value = view.engine().model().namespaces().map(String::from).collect();
-        Ok(At { revision: view.revision(), value })
+        Ok(self.default_store.ready().await?)
     }
 }
 

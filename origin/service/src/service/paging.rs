@@ -42,3 +42,26 @@ impl Paging<'_> {
 pub fn token(cursor: &impl Serialize) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(serde_json::json!(cursor).to_string())
 }
+
+/// One page of a listing.
+#[derive(Debug)]
+pub struct Paged<T> {
+    pub entries: Vec<T>,
+    /// Empty on the last page.
+    pub next_page_token: String,
+}
+
+impl<T> Paged<T> {
+    /// Makes a page of `size` from entries that were read with one to spare. `cursor_of` gives the
+    /// cursor of a page that starts with an entry.
+    pub(super) fn cut<C: Serialize>(
+        mut entries: Vec<T>,
+        size: usize,
+        cursor_of: impl Fn(&T) -> C,
+    ) -> Self {
+        let next_page_token =
+            entries.get(size).map(|next| token(&cursor_of(next))).unwrap_or_default();
+        entries.truncate(size);
+        Self { entries, next_page_token }
+    }
+}

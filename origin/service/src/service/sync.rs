@@ -2,17 +2,17 @@
 //! can fall between the changes that it reports and the piece that it carries.
 
 use std::collections::HashSet;
+use std::time::Duration;
 
-use stile_base::clock;
 use stile_engine::{Engine, Fingerprint, PieceBuilder, Subject, SubjectSet, Terms, Time, Tuple};
 use stile_store::{State, StoreError};
 use stile_wire::extension::{Declined, GraphReader};
 use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Update};
-use stile_wire::{ApiKeys, Check, CheckAnswer, Limits};
+use stile_wire::{Access, ApiKeys, Check, CheckAnswer, Limits, StoreRef};
 
-use super::Service;
-use super::check::{BYTES_PER_CHECK, Batch};
+use super::check::{BYTES_PER_CHECK, Batch, decision};
 use super::edges::EdgeExtension;
+use super::{Caller, Service, SharedService, Tenant, When};
 use crate::error::Error;
 
 /// The most bytes of commits sent in one answer. An edge that is further behind is reset, since it
@@ -28,16 +28,40 @@ impl Service {
         }
     }
 
-    /// Brings an edge up to date and answers its questions.
-    pub async fn sync(&self, request: Request) -> Result<Answer, Error> {
-        let settings = self.edges.current_settings();
+    /// Brings an edge up to date with `store`, and answers the questions of the caller whose
+    /// `Authorization` value this is. A request with no questions needs no caller.
+    pub async fn sync(
+        self: &SharedService,
+        store: StoreRef,
+        authorization: Option<&[u8]>,
+        request: Request,
+    ) -> Result<Answer, Error> {
+        let caller = self.identify(authorization).await;
+        let caller = caller.and_then(|caller| self.visible(caller, store).map(|_| caller));
+        let tenant = match caller {
+            Ok(caller) => self.tenant(caller, store, Access::Read).await?,
+            Err(_) if request.questions.is_empty() => {
+                self.tenant(Caller::NOBODY, store, Access::None).await?
+            }
+            Err(refusal) => return Err(refusal),
+        };
+        tenant.sync(request).await
+    }
+}
+
+impl Tenant {
+    async fn sync(&self, request: Request) -> Result<Answer, Error> {
+        let Service { edges, limits, capacity, decision_log, .. } = &*self.service;
+        let settings = edges.current_settings();
         let extension = settings.extension.as_deref();
         let oldest = extension.map_or(Protocol::V1, EdgeExtension::oldest_protocol);
-        // An older edge would drop a check's contextual tuples, so it must forward every check. It
-        // gets keys that no caller has, and its questions are refused.
-        let may_check = request.protocol >= Protocol::V3;
+        // An older edge would ignore a check's store, time or contextual tuples, so it must forward
+        // every check. It gets keys that no caller has, and its questions are refused.
+        let may_ask = request.protocol >= Protocol::V4;
+        // What an edge answered by itself would be missing from the decision log.
+        let may_check = may_ask && decision_log.is_none();
         let is_understood = (oldest..=Protocol::CURRENT).contains(&request.protocol);
-        if !is_understood || !(may_check || request.questions.is_empty()) {
+        if !is_understood || !(may_ask || request.questions.is_empty()) {
             let fault = "is another version's: deploy the edge that came with this origin";
             return Err(Error::Malformed { field: "protocol", fault });
         }
@@ -46,19 +70,21 @@ impl Service {
             // Waits for the edge's revision, since another origin may have taken the edge further
             // than this one has got. A revision from another history is no error: the edge is
             // reset.
-            match self.store.read(Some(since.revision)).await {
+            match self.store().read(Some(since.revision)).await {
                 Ok(_) | Err(StoreError::ForeignRevision(_)) => {}
                 Err(error) => return Err(error.into()),
             }
         }
-        let view = self.store.read(request.min_revision).await?;
-        let lease_ms = view.lease_remaining().as_millis().try_into().unwrap_or(u64::MAX);
-        // An older edge has a setup of its own, so that a warm one is reset and gets those keys.
+        let when = When::from(request.min_revision);
+        let mut decisions = self.decisions(when).await?;
+        let reading = self.read(when).await?;
+        let (view, now) = (reading.view(), reading.now);
+        // Such an edge has a setup of its own, so that a warm one is reset and gets those keys.
         let setup = view.model_fingerprint() ^ settings.digest ^ u64::from(!may_check);
 
         let since = request.since.filter(|since| since.setup == setup);
         let mut cached = HashSet::new();
-        let update = match since.and_then(|since| commits_since(&view, since)) {
+        let update = match since.and_then(|since| commits_since(view, since)) {
             Some(commits) => {
                 cached.extend(request.cached.0);
                 for tuple in commits.iter().flat_map(|commit| &commit.tuples) {
@@ -68,23 +94,21 @@ impl Service {
             }
             None => Update::Reset(Box::new(Setup {
                 model: view.model_source().as_ref().clone(),
-                keys: if may_check { self.keys } else { ApiKeys::CLOSED },
-                limits: self.limits,
-                has_cors: self.edges.has_cors,
+                keys: if may_check { self.keys_of_environment() } else { ApiKeys::CLOSED },
+                limits: *limits,
+                has_cors: edges.has_cors,
                 extension: extension.map(|extension| extension.settings().to_owned()),
             })),
         };
 
-        let now = clock::now();
         // As in a batch at the origin, a shared contextual tuple that does not fit fails the whole.
         view.engine().evaluator(&request.shared.at(now))?;
         let mut piece = PieceBuilder::new(view.engine(), now, cached);
         let engine = view.engine();
-        let limits = &self.limits;
         let count = request.questions.len();
         let mut answers = Vec::with_capacity(count);
         let size = count + circumstance_bytes / BYTES_PER_CHECK;
-        let outcome = self.capacity.metered_batch(size, |scratch| -> Result<_, Error> {
+        let outcome = capacity.metered_batch(size, |scratch| -> Result<_, Error> {
             let mut batch = Batch::new(engine, scratch);
             let served = match request.extension.zip(extension) {
                 Some((request, extension)) => {
@@ -112,20 +136,38 @@ impl Service {
             refuse_undecided(&mut answers, count, &overload);
             Ok(None)
         })?;
-        let position = Position { revision: view.revision(), setup };
-        Ok(Answer { position, update, lease_ms, answers, extension: served, piece: piece.finish() })
+        for (check, answer) in request.questions.iter().zip(&answers) {
+            decisions
+                .add(|| decision(view.revision(), check, Some(&request.shared), answer.clone()));
+        }
+        Ok(Answer {
+            position: Position { revision: view.revision(), setup },
+            update,
+            lease_ms: milliseconds(view.lease_remaining()),
+            key_lease_ms: self.caller.key_lease().filter(|_| may_check).map(milliseconds),
+            answers,
+            extension: served,
+            piece: piece.finish(),
+        })
+    }
+
+    /// Those that open this store.
+    fn keys_of_environment(&self) -> ApiKeys {
+        let keys = self.service.keys;
+        ApiKeys { read: keys.read.filter(|_| self.store().is_default()), ..keys }
     }
 
     /// Returns the bytes of context and contextual tuples that answering them goes through.
     fn admit_questions(&self, Request { questions, shared, .. }: &Request) -> Result<usize, Error> {
-        self.limits.admit_checks(questions.len())?;
-        shared.admit(&self.limits)?;
+        let limits = self.limits();
+        limits.admit_checks(questions.len())?;
+        shared.admit(limits)?;
         for Check { tuple, circumstances } in questions {
-            self.limits.admit(tuple)?;
-            circumstances.admit(&self.limits)?;
+            limits.admit(tuple)?;
+            circumstances.admit(limits)?;
         }
         let bytes = shared.bytes_with_each(questions.iter().map(|it| &it.circumstances));
-        self.limits.admit_batch_circumstances(bytes)?;
+        limits.admit_batch_circumstances(bytes)?;
         Ok(bytes)
     }
 }
@@ -151,6 +193,10 @@ impl GraphReader for RecordingReader<'_, '_, '_> {
             .decide(|scratch| self.piece.add_question(&question, scratch))
             .or(Err(Declined::Refused))
     }
+}
+
+fn milliseconds(lease: Duration) -> u64 {
+    lease.as_millis().try_into().unwrap_or(u64::MAX)
 }
 
 /// Gives `overload` as the answer to each of `count` questions that has no verdict.

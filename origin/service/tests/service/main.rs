@@ -10,6 +10,8 @@
 
 mod conditional_grants;
 mod context;
+mod decision_log;
+mod deleting;
 mod expand;
 mod grpc;
 mod keys;
@@ -17,9 +19,12 @@ mod limits;
 mod lists;
 mod model;
 mod overload;
+mod preconditions;
 mod refusals;
 mod rest;
 mod scheduling;
+mod scoped_lists;
+mod stores;
 mod stranding;
 mod telemetry;
 mod terms;

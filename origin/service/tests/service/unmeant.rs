@@ -83,8 +83,8 @@ async fn every_read_names_the_parameters_that_it_ignored() {
         let reply = server.get(&format!("{route}&objct=b")).await;
         assert_eq!(warning(&reply), Some("`objct` was ignored"), "{route}");
     }
-    let batch = server.call("read", "POST", "/relation-tuples/batch/check?at=1").body("{}").await;
-    assert_eq!(warning(&batch), Some("`at` was ignored"));
+    let batch = server.call("read", "POST", "/relation-tuples/batch/check?when=1").body("{}").await;
+    assert_eq!(warning(&batch), Some("`when` was ignored"));
     let watch = server.get("/relation-tuples/watch?namespace=Doc").open().await;
     assert_eq!(watch.headers()["stile-warning"], "`namespace` was ignored");
 

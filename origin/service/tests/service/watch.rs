@@ -4,54 +4,10 @@ use stile_service::WatchEvents;
 use stile_store::Commit;
 use stile_testing::floors::{self, when};
 use stile_testing::raw::Raw;
-use stile_testing::{Call, Database, Server, Setup, eventually, grant_json, tuple_json};
+use stile_testing::{Database, Events, Setup, eventually, grant_json, tuple_json};
 use stile_wire::{Change, Revision, WriterId};
 
 const PATH: &str = "/relation-tuples/watch";
-
-struct Events {
-    response: reqwest::Response,
-    unread: String,
-}
-
-impl Events {
-    async fn open(server: &Server, query: &str, last_id: Option<Revision>) -> Self {
-        let mut request =
-            Call::client().build().unwrap().get(format!("{}{PATH}{query}", server.url("read")));
-        if let Some(id) = last_id {
-            request = request.header("last-event-id", id.to_string());
-        }
-        let response = request.send().await.unwrap();
-        assert_eq!(response.headers()["content-type"], "text/event-stream");
-        Self { response, unread: String::new() }
-    }
-
-    /// The next event's name and data, whose revision must be its id. `None` at the end.
-    async fn next(&mut self) -> Option<(String, Value)> {
-        loop {
-            let Some((event, rest)) = self.unread.split_once("\n\n") else {
-                self.unread += str::from_utf8(&self.response.chunk().await.unwrap()?).unwrap();
-                continue;
-            };
-            let field = |name| event.lines().find_map(|line| line.strip_prefix(name));
-            let event = field("event: ").zip(field("data: ")).map(|(name, data)| {
-                let data: Value = serde_json::from_str(data).unwrap();
-                assert_eq!(field("id: "), data["revision"].as_str());
-                (name.to_owned(), data)
-            });
-            self.unread = rest.into();
-            if event.is_some() {
-                return event;
-            }
-        }
-    }
-
-    async fn expect(&mut self, name: &str, revision: Revision) -> Value {
-        let (found, mut data) = self.next().await.unwrap();
-        assert_eq!((&*found, &data["revision"]), (name, &json!(revision)));
-        data["changes"].take()
-    }
-}
 
 #[tokio::test]
 async fn each_commit_of_any_origin_is_one_event_with_the_changes_that_had_an_effect() {
@@ -195,7 +151,8 @@ async fn a_mirror_that_is_patched_with_each_event_keeps_what_the_source_keeps() 
 async fn a_large_commit_is_serialised_once_in_bounded_chunks() {
     let tuples = (0..9_000).map(|n| format!("Doc:{n}#viewers@ines").parse::<Tuple>().unwrap());
     let [parent, revision] = [1, 2].map(|sequence| Revision { writer: WriterId(1), sequence });
-    let commit = Commit { parent, revision, changes: tuples.map(Change::insert).collect() };
+    let commit =
+        Commit { parent, revision, changes: tuples.map(Change::insert).collect(), model: None };
     let events = WatchEvents::default();
 
     let mut text = Vec::new();

@@ -8,7 +8,7 @@ use stile_wire::{CheckAnswer, Grant};
 use crate::cli::circumstances::CircumstanceFlags;
 use crate::cli::output::{OutputFlags, Report};
 use crate::cli::question::Question;
-use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, require_applied};
+use crate::cli::remote::{RemoteFlags, grpc_error, require_applied};
 
 #[derive(Debug, clap::Args)]
 pub struct Check {
@@ -38,7 +38,7 @@ impl Check {
             max_depth: self.max_depth,
             ..Default::default()
         };
-        let mut client = CheckServiceClient::new(self.remote.connect(Endpoint::Read).await?);
+        let mut client = CheckServiceClient::new(self.circumstances.connect(&self.remote).await?);
         let response = client.check(request).await.map_err(grpc_error).context("cannot check")?;
         require_applied(has_circumstances, response.metadata().as_ref())?;
         self.output.print(&CheckAnswer::verdict(response.get_ref().allowed))

@@ -10,7 +10,7 @@ use stile_service::proto::{Circumstances, ExpandRequest};
 use crate::cli::circumstances::CircumstanceFlags;
 use crate::cli::output::{OutputFlags, Report, escape_controls};
 use crate::cli::question::SetArguments;
-use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, require_applied};
+use crate::cli::remote::{RemoteFlags, grpc_error, require_applied};
 
 #[derive(Debug, clap::Args)]
 pub struct Expand {
@@ -45,7 +45,7 @@ impl Expand {
             max_depth: self.max_depth,
             ..Default::default()
         };
-        let client = ExpandServiceClient::new(self.remote.connect(Endpoint::Read).await?);
+        let client = ExpandServiceClient::new(self.circumstances.connect(&self.remote).await?);
         let response = client.max_decoding_message_size(usize::MAX).expand(request).await;
         let response = response.map_err(grpc_error).context("cannot expand")?;
         require_applied(has_circumstances, response.metadata().as_ref())?;

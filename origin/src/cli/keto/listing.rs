@@ -1,14 +1,16 @@
 //! Fetches stored tuples a page at a time, and prints tuples.
 
 use anyhow::Context;
-use serde::Serialize;
+use axum::http::Method;
+use serde::{Deserialize, Serialize};
 use stile_engine::{Condition, Filter, Terms, Tuple};
 use stile_service::proto::ListRelationTuplesRequest;
 use stile_service::proto::read_service_client::ReadServiceClient;
 use stile_wire::{Grant, terms};
 
+use crate::cli::filter::FilterFlags;
 use crate::cli::output::{Report, Table, escape_controls};
-use crate::cli::remote::{Connection, grpc_error};
+use crate::cli::remote::{Connection, grpc_error, query_string};
 
 const TERM_HEADINGS: [&str; 4] = ["ISSUER", "EXPIRES AT", "EXTRA", "CONDITION"];
 
@@ -42,6 +44,26 @@ pub async fn page(
         is_last_page: response.next_page_token.is_empty(),
         next_page_token: response.next_page_token,
     })
+}
+
+/// As [`page`], over REST.
+pub async fn page_by_issuer(
+    server: &Connection,
+    filter: FilterFlags,
+    page_size: i32,
+    page_token: String,
+) -> anyhow::Result<Page> {
+    #[derive(Deserialize)]
+    struct Answer {
+        relation_tuples: Vec<Grant>,
+        next_page_token: String,
+    }
+    let mut query = filter.into_query();
+    query.extend([("page_size", page_size.to_string()), ("page_token", page_token)]);
+    let target = format!("/relation-tuples?{}", query_string(&query));
+    let answer = server.call(Method::GET, &target, None).await;
+    let Answer { relation_tuples, next_page_token } = answer.context("cannot list the tuples")?;
+    Ok(Page { relation_tuples, is_last_page: next_page_token.is_empty(), next_page_token })
 }
 
 impl Report for Page {

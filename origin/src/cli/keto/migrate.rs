@@ -1,6 +1,5 @@
 //! `stile migrate`. `stile serve` migrates by itself, so only Keto's deployment scripts need this.
 
-use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,7 +7,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 use serde::Serialize;
 use stile_store::{Database, Format, Migration, Schema, Status};
 
-use crate::cli::output::{OutputFlags, Report, Table, note, pluralize, print};
+use crate::cli::output::{OutputFlags, Report, Table, confirm, note, pluralize};
 use crate::config::{ServeFlags, Settings, Storage};
 
 const POLL_PAUSE: Duration = Duration::from_secs(1);
@@ -47,6 +46,7 @@ pub struct Change {
 #[derive(Clone, Copy)]
 struct Progress {
     schema: Schema,
+    /// The format of its tables.
     format: Format,
 }
 
@@ -94,9 +94,15 @@ impl Change {
         let due = schema.pending(format).count();
         if due > 0 {
             self.confirm(&format!("apply {}", pluralize(due, "migration")))?;
-            database.with_schema(schema).migrate().await.context("cannot migrate")?;
+            database.clone().with_schema(schema).migrate().await.context("cannot migrate")?;
         }
-        self.output.print(&Progress { schema, format: schema.upgraded(format) }.rows())
+        if database.is_undistributed().await? {
+            self.confirm("distribute the stores over Citus's workers, while their writes wait")?;
+            database.distribute().await.context("cannot distribute the stores")?;
+            note("distributed the stores");
+        }
+        self.output
+            .print(&Progress { schema, format: schema.upgraded(format).with_stores() }.rows())
     }
 
     async fn down(&self, database: Database, steps: usize) -> anyhow::Result<()> {
@@ -111,7 +117,9 @@ impl Change {
         let database = database.with_schema(stile_drive::SCHEMA);
         if status(&database).await?.format != Format::NONE {
             let tuples = pluralize(database.count_tuples().await?, "tuple");
-            self.confirm(&format!("delete Stile's tables and {tuples} for good"))?;
+            self.confirm(&format!(
+                "delete Stile's tables, with every store and the default one's {tuples}, for good"
+            ))?;
             database.drop_tables().await.context("cannot remove the tables")?;
             note(format_args!("deleted Stile's tables and {tuples}"));
         }
@@ -119,15 +127,7 @@ impl Change {
     }
 
     fn confirm(&self, action: &str) -> anyhow::Result<()> {
-        if self.yes {
-            return Ok(());
-        }
-        print(format_args!("This will {action}. Go on? [y/n]: "))?;
-        let mut answer = String::new();
-        io::stdin().read_line(&mut answer)?;
-        let agrees = matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
-        ensure!(agrees, "nothing was changed: answer `y`, or pass --yes");
-        Ok(())
+        confirm(self.yes, action)
     }
 }
 
@@ -135,7 +135,7 @@ impl Progress {
     /// A service's database gets none of the drive's migrations, which would stop its older origins.
     /// One that may yet become a drive's gets them all, since the drive's role may be unable to.
     async fn of(database: &Database) -> anyhow::Result<Self> {
-        let Status { format, is_claimed } = status(database).await?;
+        let Status { tables: format, is_claimed, .. } = status(database).await?;
         let has_drive_tables =
             stile_drive::SCHEMA.applied(format).count() > Schema::Service.applied(format).count();
         let may_become_drive =
@@ -150,7 +150,7 @@ impl Progress {
     }
 
     fn in_memory() -> Self {
-        Self { schema: stile_drive::SCHEMA, format: stile_drive::SCHEMA.newest() }
+        Self { schema: stile_drive::SCHEMA, format: stile_drive::SCHEMA.newest().with_stores() }
     }
 
     fn pending(self) -> usize {

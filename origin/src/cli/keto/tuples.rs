@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
-use stile_engine::{Filter, Subject, SubjectSet, Tuple};
+use axum::body::Body;
+use axum::http::Method;
+use stile_engine::{Filter, Tuple};
 use stile_service::proto::write_service_client::WriteServiceClient;
 use stile_service::proto::{DeleteRelationTuplesRequest, TransactRelationTuplesRequest};
 use stile_wire::{Action, Grant, header};
 
-use super::listing::page;
+use super::listing::{page, page_by_issuer};
+use crate::cli::filter::FilterFlags;
 use crate::cli::output::{OutputFlags, print};
-use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, show_warning};
+use crate::cli::remote::{Endpoint, RemoteFlags, grpc_error, query_string, show_warning};
 use crate::cli::{input, question};
 
 const DEFAULT_PAGE_SIZE: i32 = 100;
@@ -85,25 +88,6 @@ pub struct Parse {
     output: OutputFlags,
 }
 
-#[derive(Debug, clap::Args)]
-struct FilterFlags {
-    /// Only objects of this namespace
-    #[arg(long)]
-    namespace: Option<String>,
-    /// Only objects with this id
-    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
-    object: Option<String>,
-    /// Only this relation
-    #[arg(long)]
-    relation: Option<String>,
-    /// Only this subject id
-    #[arg(long, value_name = "ID", allow_hyphen_values = true, conflicts_with = "subject_set")]
-    subject_id: Option<String>,
-    /// Only this subject, given as NAMESPACE:OBJECT[#RELATION]
-    #[arg(long, value_name = "SET")]
-    subject_set: Option<SubjectSet>,
-}
-
 impl RelationTuple {
     pub async fn run(self) -> anyhow::Result<()> {
         match self {
@@ -120,6 +104,11 @@ impl Get {
     async fn run(self) -> anyhow::Result<()> {
         let server = self.remote.connect(Endpoint::Read).await?;
         let token = self.page_token.unwrap_or_default();
+        if self.filter.has_issuer() {
+            return self
+                .output
+                .print(&page_by_issuer(&server, self.filter, self.page_size, token).await?);
+        }
         self.output.print(&page(&server, self.filter.into(), self.page_size, token).await?)
     }
 }
@@ -188,9 +177,18 @@ impl DeleteAll {
                 Get { filter, page_size: DEFAULT_PAGE_SIZE, page_token: None, output, remote };
             return preview.run().await;
         }
+        let server = remote.connect(Endpoint::Write).await?;
+        if filter.has_issuer() {
+            let target = format!("/admin/relation-tuples?{}", query_string(&filter.into_query()));
+            return server
+                .rest(Method::DELETE, &target, Body::empty())
+                .await
+                .map(drop)
+                .context("cannot delete");
+        }
         let relation_query = Some(Filter::from(filter).into());
         let request = DeleteRelationTuplesRequest { relation_query, ..Default::default() };
-        let mut client = WriteServiceClient::new(remote.connect(Endpoint::Write).await?);
+        let mut client = WriteServiceClient::new(server);
         client
             .delete_relation_tuples(request)
             .await
@@ -210,14 +208,6 @@ impl Parse {
             [tuple] => self.output.print(tuple),
             _ => self.output.print(&tuples),
         }
-    }
-}
-
-impl From<FilterFlags> for Filter {
-    fn from(flags: FilterFlags) -> Self {
-        let FilterFlags { namespace, object, relation, subject_id, subject_set } = flags;
-        let subject = subject_id.map(Subject::Id).or(subject_set.map(Subject::Set));
-        Self { namespace, object, relation, subject }
     }
 }
 

@@ -1,7 +1,9 @@
 //! `stile model` and `stile lint`: the tools for a model's author.
 
 mod lint;
+mod push;
 mod test;
+mod versions;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -38,6 +40,12 @@ pub enum ModelCommand {
         #[arg(long, default_value = "mermaid")]
         format: Drawing,
     },
+    /// Store a model in one store or many, after showing what it would change
+    Push(push::Push),
+    /// Print a store's model
+    Get(versions::Get),
+    /// List the versions of a store's model
+    Versions(versions::Versions),
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -53,6 +61,9 @@ impl ModelCommand {
     pub async fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Check { files } => check(&files).await,
+            Self::Push(push) => push.run().await,
+            Self::Get(get) => get.run().await,
+            Self::Versions(versions) => versions.run().await,
             Self::Test { files } => test::run(&files).await,
             Self::Graph { file, format } => {
                 let model = compile(&sources(&file).await?)?;

@@ -14,7 +14,7 @@ use stile_base::text::disturbs_its_line;
 
 pub use self::destination::Destination;
 pub use self::table::Table;
-pub use self::terminal::{escape_controls, ignore_closed_pipe, note, pluralize, print};
+pub use self::terminal::{confirm, escape_controls, ignore_closed_pipe, note, pluralize, print};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]

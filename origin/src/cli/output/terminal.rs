@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use stile_base::text::disturbs_its_line;
 
 /// Writes a command's result.
@@ -44,4 +44,17 @@ pub fn escape_controls(text: &str) -> Cow<'_, str> {
 /// A count with its noun: `1 tuple`, `2 tuples`.
 pub fn pluralize(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Asks whether to do `action`, unless the user has said so beforehand.
+pub fn confirm(has_agreed: bool, action: &str) -> anyhow::Result<()> {
+    if has_agreed {
+        return Ok(());
+    }
+    print(format_args!("This will {action}. Go on? [y/n]: "))?;
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    let agrees = matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
+    ensure!(agrees, "nothing was changed: answer `y`, or pass --yes");
+    Ok(())
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, anyhow, bail, ensure};
 use axum::body::Body;
-use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, HeaderValue};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
 use axum::http::uri::{Authority, PathAndQuery, Scheme};
 use axum::http::{HeaderMap, Method, Request, Response, StatusCode, Uri};
 use futures_util::future::BoxFuture;
@@ -17,7 +17,8 @@ use hyper::client::conn::http2::{Builder, SendRequest};
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stile_wire::{Circumstances, ErrorBody, header};
+use serde_json::Value;
+use stile_wire::{Circumstances, ErrorBody, StoreRef, header};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
@@ -32,6 +33,7 @@ const CONNECT_DEADLINE: Duration = Duration::from_secs(20);
 /// Requests have no timeout, so HTTP/2 pings detect a dead server. The interval is long because
 /// Go's gRPC servers hang up on a client that pings too often.
 const PING_INTERVAL: Duration = Duration::from_secs(60);
+const PAGE_SIZE: usize = 1000;
 const KEY_ADVICE: &str = "set STILE_API_KEY to a key that the server takes";
 
 #[derive(Clone, Debug)]
@@ -39,7 +41,11 @@ pub struct Connection {
     sender: SendRequest<tonic::body::Body>,
     scheme: Scheme,
     authority: Authority,
-    authorization: Option<HeaderValue>,
+    headers: HeaderMap,
+    /// It goes in the path, for gRPC too. A server without stores would ignore it in a header.
+    store: Option<StoreRef>,
+    /// The past that questions are about.
+    at: Option<String>,
 }
 
 /// A request that got no answer.
@@ -95,12 +101,53 @@ impl Target {
             sender,
             scheme,
             authority: self.authority.clone(),
-            authorization: self.authorization.clone(),
+            headers: self.headers.clone(),
+            store: self.store,
+            at: None,
         })
     }
 }
 
 impl Connection {
+    /// The same connection, to another store or to the server as a whole.
+    pub fn to_store(&self, store: Option<StoreRef>) -> Self {
+        Self { store, ..self.clone() }
+    }
+
+    /// The same connection, for questions about the revision or the time `at`.
+    pub fn about(self, at: Option<String>) -> Self {
+        Self { at, ..self }
+    }
+
+    /// Calls one of Stile's own routes, with JSON both ways.
+    pub async fn call<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        path: &str,
+        body: Option<Value>,
+    ) -> anyhow::Result<T> {
+        let body = body.map_or_else(Body::empty, |json| json.to_string().into());
+        json(self.rest(method, path, body).await?).await
+    }
+
+    /// Gives each page of a listing to `take`, until that returns no token for another.
+    pub async fn follow_pages<P: DeserializeOwned>(
+        &self,
+        path: &str,
+        query: &[(&str, String)],
+        mut take: impl FnMut(P) -> String,
+    ) -> anyhow::Result<()> {
+        let mut token = String::new();
+        loop {
+            let paging = [("page_size", PAGE_SIZE.to_string()), ("page_token", token)];
+            let target = format!("{path}?{}", query_string(&[query, &paging].concat()));
+            token = take(self.call(Method::GET, &target, None).await?);
+            if token.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
     /// Calls one of Stile's own routes. Any answer but a success is an error.
     pub async fn rest(
         &self,
@@ -160,14 +207,34 @@ impl Connection {
         mut self,
         mut request: Request<tonic::body::Body>,
     ) -> Result<Response<Incoming>, NoResponse> {
-        let path = request.uri().path_and_query().cloned();
-        let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone());
-        let uri = uri.path_and_query(path.unwrap_or(PathAndQuery::from_static("/"))).build();
-        *request.uri_mut() = uri.map_err(|error| self.no_response(&error))?;
-        if let Some(authorization) = self.authorization.take() {
-            request.headers_mut().insert(AUTHORIZATION, authorization);
+        let mut target =
+            request.uri().path_and_query().map_or("/", PathAndQuery::as_str).to_owned();
+        if let Some(store) = self.store {
+            target = format!("/stores/{store}{target}");
         }
-        self.sender.send_request(request).await.map_err(|error| self.no_response(&error))
+        if let Some(at) = &self.at {
+            if request.headers().get(CONTENT_TYPE).is_some_and(|it| it == "application/grpc") {
+                let at =
+                    HeaderValue::try_from(at).map_err(|_| NoResponse("--at is no time".into()))?;
+                request.headers_mut().insert(header::AT, at);
+            } else {
+                target.push(if target.contains('?') { '&' } else { '?' });
+                target += &query_string(&[("at", at.clone())]);
+            }
+        }
+        let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone());
+        *request.uri_mut() =
+            uri.path_and_query(target).build().map_err(|error| self.no_response(&error))?;
+        request.headers_mut().extend(std::mem::take(&mut self.headers));
+
+        let response =
+            self.sender.send_request(request).await.map_err(|error| self.no_response(&error))?;
+        let is_answer =
+            response.status().is_success() && !response.headers().contains_key("grpc-status");
+        if self.at.is_some() && is_answer && !response.headers().contains_key(header::AT) {
+            return Err(NoResponse("the server ignored --at, as an older Stile does".into()));
+        }
+        Ok(response)
     }
 
     fn no_response(&self, error: &dyn Error) -> NoResponse {
@@ -189,6 +256,10 @@ impl tower_service::Service<Request<tonic::body::Body>> for Connection {
     fn call(&mut self, request: Request<tonic::body::Body>) -> Self::Future {
         Box::pin(self.clone().send(request))
     }
+}
+
+pub fn query_string(pairs: &[(&str, String)]) -> String {
+    url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
 }
 
 /// Prints a response's `Stile-Warning` header, if it has one.

@@ -9,10 +9,14 @@ use std::env;
 use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
-use axum::http::HeaderValue;
+use axum::http::header::AUTHORIZATION;
 use axum::http::uri::Authority;
+use axum::http::{HeaderMap, HeaderValue};
+use stile_wire::{StoreRef, header};
 
-pub use self::connection::{Connection, NoResponse, grpc_error, require_applied, show_warning};
+pub use self::connection::{
+    Connection, NoResponse, grpc_error, query_string, require_applied, show_warning,
+};
 use self::tls::Security;
 use super::output::note;
 
@@ -28,6 +32,12 @@ pub struct RemoteFlags {
     /// The write API [default: 127.0.0.1:4467]
     #[arg(long, value_name = "HOST:PORT", env = "KETO_WRITE_REMOTE")]
     write_remote: Option<String>,
+    /// The store's id [default: the default store]
+    #[arg(long, value_name = "ID", env = "STILE_STORE")]
+    pub store: Option<StoreRef>,
+    /// On whose behalf a write is made, for the history
+    #[arg(long, value_name = "NAME", env = "STILE_ACTOR")]
+    actor: Option<String>,
     /// The name to ask the server by, and to expect in its certificate
     #[arg(long, value_name = "HOST", env = "KETO_AUTHORITY")]
     authority: Option<String>,
@@ -56,7 +66,9 @@ pub struct Target {
     address: String,
     authority: Authority,
     security: Security,
-    authorization: Option<HeaderValue>,
+    /// What every request carries.
+    headers: HeaderMap,
+    store: Option<StoreRef>,
     block: bool,
     first_wait: Once,
 }
@@ -115,11 +127,17 @@ impl RemoteFlags {
         };
         let authority = self.authority.as_deref().filter(|it| !it.is_empty()).map(str::parse);
         let authority = authority.transpose().context("--authority must be HOST or HOST:PORT")?;
+        let mut headers = HeaderMap::from_iter(authorization.map(|value| (AUTHORIZATION, value)));
+        if let Some(actor) = &self.actor {
+            let actor = HeaderValue::from_bytes(actor.as_bytes());
+            headers.insert(header::ACTOR, actor.context("--actor does not fit in a header")?);
+        }
         Ok(Target {
             address: format!("{}:{port}", address.host()),
             authority: authority.unwrap_or(address),
             security,
-            authorization,
+            headers,
+            store: self.store,
             block: self.block,
             first_wait: Once::new(),
         })

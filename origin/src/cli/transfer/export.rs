@@ -12,12 +12,12 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use stile_service::http::EXPORT_PATH;
 use stile_service::tuple_file::{Entry, TupleReader, text_line};
-use stile_wire::Grant;
+use stile_wire::{Grant, StoreRef};
 
 use super::tuple_counter;
-use crate::cli::input;
 use crate::cli::output::{Destination, note, pluralize};
-use crate::cli::remote::{Endpoint, RemoteFlags};
+use crate::cli::remote::{Connection, Endpoint, RemoteFlags};
+use crate::cli::{input, store};
 
 #[derive(Debug, clap::Args)]
 pub struct Export {
@@ -26,6 +26,12 @@ pub struct Export {
     /// [default: by the file's extension, or else text]
     #[arg(long)]
     format: Option<Format>,
+    /// A past revision, or a time such as 2030-01-31T12:00:00Z
+    #[arg(long, value_name = "WHEN")]
+    at: Option<String>,
+    /// Every store, each into a file named by its id. FILE is then a folder, and the format JSON
+    #[arg(long, requires = "file", conflicts_with = "format")]
+    all_stores: bool,
     #[command(flatten)]
     remote: RemoteFlags,
 }
@@ -50,21 +56,51 @@ struct Spool {
 impl Export {
     pub async fn run(self) -> anyhow::Result<()> {
         let path = self.file.filter(|path| !input::is_stdio(path));
-        let format = self.format.unwrap_or_else(|| Format::of(path.as_deref()));
-        let destination = path.map_or(Destination::Stdout, Destination::at);
-        let mut spool = Spool { file: BufWriter::new(destination.spool()?), format, count: 0 };
+        let server = self.remote.connect(Endpoint::Read).await?.about(self.at);
+        if !self.all_stores {
+            let format = self.format.unwrap_or_else(|| Format::of(path.as_deref()));
+            let count =
+                export(&server, path.map_or(Destination::Stdout, Destination::at), format).await?;
+            note(format_args!("Exported {}.", pluralize(count, "tuple")));
+            return Ok(());
+        }
 
-        let server = self.remote.connect(Endpoint::Read).await?;
-        let response = server.rest(Method::GET, EXPORT_PATH, Body::empty()).await;
-        let download = async { spool.fill(response?.into_body()).await };
-        download.await.context("nothing was exported")?;
-
-        let mut file = spool.file.into_inner()?;
-        file.rewind()?;
-        destination.deliver(file)?;
-        note(format_args!("Exported {}.", pluralize(spool.count, "tuple")));
+        let folder = path.context("--all-stores needs a folder")?;
+        let stores = store::list(&self.remote.connect(Endpoint::Write).await?).await?;
+        std::fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot make {}", folder.display()))?;
+        let mut count = 0;
+        for id in stores.iter().map(|store| store.id) {
+            let destination = Destination::at(folder.join(format!("{id}.json")));
+            let server = server.to_store(Some(StoreRef::Id(id)));
+            count += export(&server, destination, Format::Json)
+                .await
+                .with_context(|| format!("stopped at the store {id}"))?;
+        }
+        note(format_args!(
+            "Exported {} of {}.",
+            pluralize(count, "tuple"),
+            pluralize(stores.len(), "store")
+        ));
         Ok(())
     }
+}
+
+/// Returns how many tuples it wrote.
+async fn export(
+    server: &Connection,
+    destination: Destination,
+    format: Format,
+) -> anyhow::Result<usize> {
+    let mut spool = Spool { file: BufWriter::new(destination.spool()?), format, count: 0 };
+    let response = server.rest(Method::GET, EXPORT_PATH, Body::empty()).await;
+    let download = async { spool.fill(response?.into_body()).await };
+    download.await.context("nothing was exported")?;
+
+    let mut file = spool.file.into_inner()?;
+    file.rewind()?;
+    destination.deliver(file)?;
+    Ok(spool.count)
 }
 
 impl Format {

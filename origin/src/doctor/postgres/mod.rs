@@ -19,7 +19,7 @@ const NOTHING_YET: &str =
 pub async fn examine(
     settings: &Settings,
     findings: &mut Findings,
-    contents: impl AsyncFnOnce(&mut PgConnection, &mut Findings) -> anyhow::Result<()>,
+    contents: impl AsyncFnOnce(&Database, &mut PgConnection, &mut Findings) -> anyhow::Result<()>,
 ) {
     match &settings.storage {
         Storage::Memory => {
@@ -35,7 +35,7 @@ pub async fn examine(
     let examine_database = async |database: Database| {
         let database = database.with_schema(settings.schema);
         match usable(&database, settings.schema, findings).await? {
-            Some(mut sql) => contents(&mut sql, findings).await,
+            Some(mut sql) => contents(&database, &mut sql, findings).await,
             None => Ok(()),
         }
     };
@@ -56,7 +56,7 @@ async fn usable(
     schema: Schema,
     findings: &mut Findings,
 ) -> anyhow::Result<Option<PgConnection>> {
-    let Status { format, is_claimed } = database.status().await?;
+    let Status { format, is_claimed, .. } = database.status().await?;
     let mut sql = database.inspect().await?;
     // The checks join whole tables. Just after a backfill, stale statistics could make the planner
     // choose nested loops, which take quadratic time.

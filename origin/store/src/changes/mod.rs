@@ -5,6 +5,7 @@
 
 mod block;
 mod ids;
+mod json;
 
 use std::fmt;
 
@@ -14,6 +15,7 @@ use stile_wire::Change;
 
 use self::block::Block;
 pub(crate) use self::block::ChangeRef;
+pub(crate) use self::json::CompactJson;
 
 /// Changes in order. It serialises as a list of [`Change`]s.
 #[derive(Debug, Default)]
@@ -124,12 +126,18 @@ fn positioned(block: &Block, number: u32) -> impl Iterator<Item = (Position, Cha
     (0..).map(move |index| Position { block: number, index }).zip(block.iter())
 }
 
+impl Extend<Change> for Changes {
+    fn extend<I: IntoIterator<Item = Change>>(&mut self, changes: I) {
+        for change in changes {
+            self.push(&change);
+        }
+    }
+}
+
 impl FromIterator<Change> for Changes {
     fn from_iter<I: IntoIterator<Item = Change>>(changes: I) -> Self {
         let mut packed = Self::default();
-        for change in changes {
-            packed.push(&change);
-        }
+        packed.extend(changes);
         packed.shrink_to_fit();
         packed
     }

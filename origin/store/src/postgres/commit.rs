@@ -3,27 +3,25 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sqlx::PgConnection;
+use sqlx::postgres::PgRow;
+use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::head::{format_of, select_head};
+use super::history::NOW;
+use super::log::Announcement;
 use super::schema::Format;
+use super::scope::{Scope, Tables};
 use super::session::BEGIN;
 use super::{Connection, ConnectionSlot, DatabaseError, with_deadline};
 use crate::Commit;
+use crate::record::{Micros, ModelVersion, Record};
 
 /// The longest that a write waits for another origin's large commit, in case that origin has frozen.
 const LARGE_COMMIT_TIMEOUT: Duration = Duration::from_secs(600);
 /// The SQLSTATE of a lock timeout.
 const LOCK_NOT_AVAILABLE: &str = "55P03";
-
-/// The key of the advisory lock that a transaction holds while it writes a large commit.
-macro_rules! large_commit_key {
-    () => {
-        "x'7374696c'::int, 'stile_head'::regclass::oid::int"
-    };
-}
 
 /// An open transaction that holds the lock on the head row, so nobody else can commit. Dropping it
 /// rolls back.
@@ -33,6 +31,10 @@ pub(crate) struct HeadLock {
     connection: Connection,
     head: Revision,
     format: Format,
+    /// When the lock was taken, by Postgres's clock and by this origin's.
+    locked_at: (Micros, Instant),
+    /// What the commit will tell the other origins.
+    announcement: Option<Announcement>,
 }
 
 impl ConnectionSlot {
@@ -40,27 +42,33 @@ impl ConnectionSlot {
     /// and then for other origins, on the row lock.
     pub(crate) async fn lock_head(slot: Arc<Mutex<Self>>) -> Result<HeadLock, DatabaseError> {
         let mut slot = slot.lock_owned().await;
-        let was_connected = slot.is_connected();
-        let (connection, head, format) = match slot.begin().await {
+        let may_retry = slot.would_reuse();
+        let (connection, row) = match slot.wait_for_head().await {
             // Retry on a new connection: the old one may have died while idle.
-            Err(DatabaseError::Driver(_)) if was_connected => slot.begin().await?,
+            Err(DatabaseError::Driver(_)) if may_retry => slot.wait_for_head().await?,
             outcome => outcome?,
         };
-        Ok(HeadLock { slot, connection, head, format })
+        Ok(HeadLock {
+            head: connection.schema.head_of(&row)?,
+            format: format_of(&row)?,
+            locked_at: (Micros(row.try_get("now")?), Instant::now()),
+            announcement: None,
+            slot,
+            connection,
+        })
     }
 
     /// Gives up after the database's timeout, unless the head is locked for a large commit.
-    async fn begin(&mut self) -> Result<(Connection, Revision, Format), DatabaseError> {
+    async fn wait_for_head(&mut self) -> Result<(Connection, PgRow), DatabaseError> {
+        let scope = self.scope();
+        let Tables { head, own, .. } = scope.tables();
+        let lock = format!("{}, {NOW} AS now FROM {head} head", select_head());
+        let lock = scope.inline(&format!("{lock} WHERE {own} FOR UPDATE"));
         let started = Instant::now();
         loop {
             let mut connection = self.take().await?;
-            let lock = concat!(select_head!(), " FROM stile_head head FOR UPDATE");
-            let error = match connection.begin_and_fetch(BEGIN, lock).await {
-                Ok(row) => {
-                    let row = row.ok_or(DatabaseError::MissingHeadRow)?;
-                    let head = connection.schema.head_of(&row)?;
-                    return Ok((connection, head, format_of(&row)?));
-                }
+            let error = match connection.begin_and_fetch(BEGIN, &lock).await {
+                Ok(row) => return Ok((connection, row.ok_or(scope.missing_head())?)),
                 Err(error) => error,
             };
             drop(connection);
@@ -73,17 +81,29 @@ impl ConnectionSlot {
 
     /// Whether a large commit is being written, or the head has become free since the wait ended.
     async fn is_head_worth_waiting_for(&mut self) -> Result<bool, DatabaseError> {
-        let mut connection = self.take().await?;
-        let ask = sqlx::query_scalar(concat!(
-            "SELECT NOT pg_try_advisory_xact_lock(",
-            large_commit_key!(),
-            ") OR EXISTS (SELECT FROM stile_head FOR UPDATE SKIP LOCKED)",
+        let scope = self.scope();
+        let Tables { head, own, .. } = scope.tables();
+        // Two statements, because on Citus the first lock is the coordinator's and the second a shard's.
+        let ask = scope.inline(&format!(
+            "SELECT true WHERE NOT pg_try_advisory_xact_lock({});
+            SELECT true FROM {head} WHERE {own} FOR UPDATE SKIP LOCKED",
+            large_commit_key(scope)
         ));
+        let mut connection = self.take().await?;
         connection.pin().await?;
-        let answer = with_deadline(connection.timeout, ask.fetch_one(&mut connection.raw)).await?;
+        let ask = sqlx::raw_sql(AssertSqlSafe(ask)).fetch_all(&mut connection.raw);
+        let reasons = with_deadline(connection.timeout, ask).await?;
         connection.unpin().await?;
         self.put_back(connection);
-        Ok(answer)
+        Ok(!reasons.is_empty())
+    }
+}
+
+/// The key of the advisory lock that a transaction holds while it writes a large commit.
+fn large_commit_key(scope: Scope) -> String {
+    match scope {
+        Scope::Default => "x'7374696c'::int, 'stile_head'::regclass::oid::int".into(),
+        Scope::Keyed(id) => format!("'{}'::bigint", id.0 as i64),
     }
 }
 
@@ -105,26 +125,45 @@ impl HeadLock {
         self.connection.run("ROLLBACK TO SAVEPOINT member").await
     }
 
+    /// The time by Postgres's clock. It is later than that of every earlier commit, whichever origin
+    /// made it.
+    pub fn now(&self) -> Micros {
+        let (then, instant) = self.locked_at;
+        then.plus(instant.elapsed())
+    }
+
     /// Writes `commit` inside the transaction, without committing. If this fails, none of it can
     /// take effect.
     pub async fn stage(&mut self, commit: &Commit) -> Result<(), DatabaseError> {
+        let scope = self.connection.scope;
         if commit.is_large() {
-            let announce = concat!("SELECT pg_advisory_xact_lock(", large_commit_key!(), ")");
-            self.connection.run(announce).await?;
+            let key = large_commit_key(scope);
+            self.connection.run(&format!("SELECT pg_advisory_xact_lock({key})")).await?;
         }
-        let with_conditions = self.format.with_conditions();
-        if self.format != with_conditions && commit.changes.has_conditions() {
-            self.connection.raise_format(with_conditions).await?;
+        if commit.model.is_some() && self.format != self.format.with_stores() {
+            self.connection.raise_format(self.format.with_stores()).await?;
+        } else if self.format != self.format.with_conditions() && commit.changes.has_conditions() {
+            self.connection.raise_format(self.format.with_conditions()).await?;
         }
         let growth = self.connection.change_tuples(&commit.changes).await?;
+        self.announcement = Some(Announcement { scope, writer: commit.revision.writer });
         self.connection.append(commit, growth).await
+    }
+
+    pub async fn stage_history(&mut self, records: &[Record]) -> Result<(), DatabaseError> {
+        self.connection.insert_records(records).await
+    }
+
+    pub async fn stage_model(&mut self, version: &ModelVersion) -> Result<(), DatabaseError> {
+        self.connection.insert_model(version).await
     }
 
     /// Commits the transaction. If this fails, the commit may or may not have taken effect.
     pub async fn commit(self) -> Result<OwnedMutexGuard<ConnectionSlot>, DatabaseError> {
-        // `SELECT 1` fails if the transaction was aborted. `COMMIT` alone would roll back and
-        // report success.
-        self.end("SELECT 1; COMMIT").await
+        // A `SELECT` fails if the transaction was aborted. `COMMIT` alone would roll back and report
+        // success. The announcement is not part of the write, which Citus would run on a worker.
+        let first = self.announcement.map_or("SELECT 1".into(), Announcement::statement);
+        self.end(&format!("{first}; COMMIT")).await
     }
 
     /// Rolls back, which releases the lock.
@@ -135,7 +174,7 @@ impl HeadLock {
 
     async fn end(
         mut self,
-        statement: &'static str,
+        statement: &str,
     ) -> Result<OwnedMutexGuard<ConnectionSlot>, DatabaseError> {
         self.connection.run(statement).await?;
         self.slot.put_back(self.connection);

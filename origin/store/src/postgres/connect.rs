@@ -6,7 +6,7 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Row};
 
 use super::tunnel::Dialed;
-use super::{Address, Connection, Database, DatabaseError, Host, with_deadline};
+use super::{Address, Connection, Database, DatabaseError, Host, Scope, with_deadline};
 
 /// True on a direct connection, where these four settings come from Stile's start-up packet. A
 /// pooler opens its own connections, and passes the settings on with `SET` if at all.
@@ -112,7 +112,15 @@ impl Database {
         let timeout = self.timeout;
         let deadline = self.route.address.connect_timeout.map_or(timeout, |it| it.min(timeout));
         let raw = with_deadline(deadline, opening).await?;
-        Ok(Connection { raw, timeout, route: self.route.clone(), schema: self.schema, is_pooled })
+        Ok(Connection {
+            raw,
+            timeout,
+            route: self.route.clone(),
+            schema: self.schema,
+            is_pooled,
+            scope: Scope::Default,
+            permits: Vec::new(),
+        })
     }
 
     /// Puts the URL's settings in the start-up packet.

@@ -2,29 +2,31 @@
 
 use sqlx::Row;
 use sqlx::postgres::PgRow;
-use stile_wire::{Revision, WriterId};
+use stile_wire::{Revision, StoreRef, WriterId};
 
-use super::DatabaseError;
 use super::schema::{Format, Schema};
+use super::{DatabaseError, Scope};
 
-/// SQL for whether an application has claimed the database, with `stile_head` named `head`.
+/// SQL for whether an application has claimed the database, with the table of heads named `head`.
 ///
 /// The column is read through JSON because an application's migrations add it, so a service's
 /// database may lack it. Its name, `is_drive`, is part of the stored format.
-macro_rules! is_claimed {
-    () => {
-        r#"to_jsonb(head) @> '{"is_drive": true}' AS is_claimed"#
-    };
+pub(super) const IS_CLAIMED: &str = r#"to_jsonb(head) @> '{"is_drive": true}' AS is_claimed"#;
+
+/// The start of a query whose rows [`Schema::head_of`] can read, with the table named `head`.
+pub(super) fn select_head() -> String {
+    format!("SELECT head.format, head.writer, head.sequence, {IS_CLAIMED}")
 }
 
-/// The start of a query whose rows [`Schema::head_of`] can read, with `stile_head` named `head`.
-macro_rules! select_head {
-    () => {
-        concat!("SELECT head.format, head.writer, head.sequence, ", super::head::is_claimed!())
-    };
+impl Scope {
+    /// What it means that the store has no head row.
+    pub(super) fn missing_head(self) -> DatabaseError {
+        match self {
+            Self::Default => DatabaseError::MissingHeadRow,
+            Self::Keyed(id) => DatabaseError::NoSuchStore(StoreRef::Id(id)),
+        }
+    }
 }
-
-pub(super) use {is_claimed, select_head};
 
 impl Schema {
     /// Reads the head revision from `row`, and checks the database's format and owner. They are

@@ -3,7 +3,9 @@
 use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
-use super::head::is_claimed;
+use sqlx::AssertSqlSafe;
+
+use super::head::IS_CLAIMED;
 use super::schema::{Format, Schema};
 use super::session::BEGIN;
 use super::{Connection, Database, DatabaseError, with_deadline};
@@ -18,7 +20,10 @@ const LOCK_SCHEMA: &str = "SELECT pg_advisory_xact_lock(x'7374696c65'::bigint)";
 /// A database's format and owner, which decide the migrations that it needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Status {
+    /// The stored format, which says what an origin must understand.
     pub format: Format,
+    /// The format of the tables, which says what migrations have run.
+    pub tables: Format,
     /// Whether it belongs to an application.
     pub is_claimed: bool,
 }
@@ -50,11 +55,12 @@ impl Database {
     pub async fn status(&self) -> Result<Status, DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
         let is_claimed = format != Format::NONE && connection.is_claimed().await?;
+        let tables = connection.format_of_tables(format).await?;
         connection.run("COMMIT").await?;
-        Ok(Status { format, is_claimed })
+        Ok(Status { format, tables, is_claimed })
     }
 
-    /// How many tuples a migrated database holds.
+    /// How many tuples the default store of a migrated database holds.
     pub async fn count_tuples(&self) -> Result<usize, DatabaseError> {
         let mut connection = self.connect().await?;
         connection.pin().await?;
@@ -67,7 +73,8 @@ impl Database {
     /// Undoes every migration, and so deletes every tuple.
     pub async fn drop_tables(&self) -> Result<(), DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
-        for migration in self.schema.applied(format).rev() {
+        let tables = connection.format_of_tables(format).await?;
+        for migration in self.schema.applied(tables).rev() {
             connection.run(migration.down).await?;
         }
         connection.run("COMMIT").await
@@ -114,22 +121,50 @@ impl Connection {
     }
 
     async fn is_claimed(&mut self) -> Result<bool, DatabaseError> {
-        let query = sqlx::query_scalar(concat!("SELECT ", is_claimed!(), " FROM stile_head head"));
+        let query =
+            sqlx::query_scalar(AssertSqlSafe(format!("SELECT {IS_CLAIMED} FROM stile_head head")));
         with_deadline(self.timeout, query.fetch_one(&mut self.raw)).await
+    }
+
+    /// The format of the tables of a database whose stored format is `stored`.
+    pub(super) async fn format_of_tables(
+        &mut self,
+        stored: Format,
+    ) -> Result<Format, DatabaseError> {
+        let has_stores = sqlx::query_scalar("SELECT to_regclass('stile_stores') IS NOT NULL");
+        let has_stores: bool =
+            with_deadline(self.timeout, has_stores.fetch_one(&mut self.raw)).await?;
+        Ok(if has_stores && stored != Format::NONE { stored.with_stores() } else { stored })
     }
 
     /// Runs the pending migrations. They have no deadline, since one may rewrite a large table.
     async fn migrate(&mut self, from: Format) -> Result<(), DatabaseError> {
+        let tables = self.format_of_tables(from).await?;
+        for migration in self.schema.pending(tables) {
+            sqlx::raw_sql(migration.up).execute(&mut self.raw).await?;
+        }
+        for finish in self.schema.pending(tables).filter_map(|migration| migration.finish) {
+            finish(&mut self.raw).await?;
+        }
+        if tables != tables.with_stores() {
+            self.distribute().await?;
+        }
         if self.schema.is_current(from) {
             return Ok(());
         }
-        for migration in self.schema.pending(from) {
-            sqlx::raw_sql(migration.up).execute(&mut self.raw).await?;
-        }
-        for finish in self.schema.pending(from).filter_map(|migration| migration.finish) {
-            finish(&mut self.raw).await?;
-        }
         self.set_format(self.schema.upgraded(from)).await
+    }
+
+    /// Raises the format, if need be, in a transaction that adds a store or a key. Returns the format
+    /// that the database had.
+    pub(super) async fn require_format_of_stores(&mut self) -> Result<Format, DatabaseError> {
+        let mut format = self.format().await?;
+        if format != format.with_stores() {
+            self.run("SELECT FROM stile_head FOR UPDATE").await?;
+            format = self.format().await?;
+            self.raise_format(format.with_stores()).await?;
+        }
+        Ok(format)
     }
 
     /// Raises the format inside a write, which must hold the head lock. An origin reads the format

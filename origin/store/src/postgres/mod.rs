@@ -4,18 +4,27 @@
 //! connection on which anything failed is dropped, which also rolls its transaction back.
 
 mod address;
+mod catalog;
+mod citus;
 mod commit;
 mod connect;
+mod connections;
 mod extra_column;
 mod head;
+mod history;
+mod keys;
 mod log;
 mod migrate;
+mod models;
+mod one_store;
 mod parts;
 mod pool;
 mod rows;
 mod schema;
+mod scope;
 mod session;
 mod tables;
+mod trim;
 mod tunnel;
 mod tuples;
 
@@ -25,18 +34,25 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use sqlx::PgConnection;
+use sqlx::{AssertSqlSafe, PgConnection};
 use stile_engine::Time;
+use stile_wire::{ModelId, StoreRef};
+use tokio::sync::OwnedSemaphorePermit;
 
 pub use self::address::{Address, Host, Setting};
 pub(super) use self::commit::HeadLock;
 use self::connect::Route;
-pub(super) use self::log::{Replayed, head_seen_by};
+pub(super) use self::connections::{ConnectionSlot, Connections};
+pub(super) use self::log::{Announcement, Replayed, head_seen_by};
 pub use self::migrate::{STARTING_UP, Status};
+pub use self::one_store::{StoreHealth, StoreRestore};
+pub(super) use self::parts::CommitInParts;
 pub use self::pool::Pool;
 pub use self::schema::{Format, Migration, Schema, UnknownFormat};
-pub use self::tables::Snapshot;
+pub(super) use self::scope::Scope;
+pub use self::tables::{Snapshot, Table};
 pub use self::tunnel::Tunnel;
+pub(super) use self::tuples::Loaded;
 
 /// A handle for connecting to a Postgres database.
 #[derive(Clone, Debug)]
@@ -53,6 +69,8 @@ pub enum DatabaseError {
     Driver(sqlx::Error),
     #[error("Postgres did not answer within {0:?}")]
     Timeout(Duration),
+    #[error("every connection stayed in use: see --store-connections")]
+    NoConnection,
     #[error("the database is a standby, which may lag: give the address of the primary")]
     Standby,
     #[error("the database is read-only, and `target_session_attrs` asks for read-write")]
@@ -66,11 +84,25 @@ pub enum DatabaseError {
     Format(UnknownFormat),
     #[error("the database lacks its head or its writers: is a restore under way?")]
     MissingHeadRow,
+    #[error("the store changed while it was read: on Citus, run version 12 or later")]
+    NoSnapshot,
+    #[error("there is no store {0}")]
+    NoSuchStore(StoreRef),
+    #[error("the store {0} exists: pass --replace to put the backup in its place")]
+    StoreExists(StoreRef),
     #[error(
-        "stile_tuples has {found} rows but should have {expected}: finish the restore, or after an \
-         edit by hand run `UPDATE stile_head SET tuples = {found}`"
+        "{table} has {found} rows but should have {expected}: finish the restore, or after an edit by hand run `{remedy}`"
     )]
-    Miscount { found: i64, expected: i64 },
+    Miscount { table: &'static str, found: i64, expected: i64, remedy: String },
+    #[error("this version cannot compile the stored model {0}: run a newer version")]
+    BadModel(ModelId),
+    #[error(
+        "the default store has a stored model, so it takes none from a file: pass --stored-model \
+         in place of --model or `namespaces`"
+    )]
+    TwoModels,
+    #[error("the database lacks the tables of stores: run `stile migrate up`")]
+    NoCatalog,
     #[error(
         "stile_tuples does not hold what memory does, as after an edit by hand; a row whose `key` \
          does not fit its other columns must be removed by hand too"
@@ -91,15 +123,8 @@ pub enum DatabaseError {
     HasTables,
     #[error("the database is being migrated: try again")]
     Migrating,
-    #[error("cannot encode a commit: {0}")]
+    #[error("cannot encode or decode a row: {0}")]
     Json(#[from] serde_json::Error),
-}
-
-/// Holds one connection between uses, and reconnects if it was lost.
-#[derive(Debug)]
-pub(super) struct ConnectionSlot {
-    database: Database,
-    idle: Option<Connection>,
 }
 
 #[derive(Debug)]
@@ -111,6 +136,10 @@ pub(super) struct Connection {
     /// Whether the connection goes through a pooler, so that its session may be shared with other
     /// clients or change between transactions.
     is_pooled: bool,
+    /// The store that its statements are about.
+    scope: Scope,
+    /// Its claim on the pool that it was taken from.
+    permits: Vec<OwnedSemaphorePermit>,
 }
 
 impl Database {
@@ -153,31 +182,11 @@ impl From<UnknownFormat> for DatabaseError {
     }
 }
 
-impl ConnectionSlot {
-    pub fn new(database: Database) -> Self {
-        Self { database, idle: None }
-    }
-
-    pub fn is_connected(&self) -> bool {
-        self.idle.is_some()
-    }
-
-    pub async fn take(&mut self) -> Result<Connection, DatabaseError> {
-        match self.idle.take() {
-            Some(connection) => Ok(connection),
-            None => self.database.connect().await,
-        }
-    }
-
-    /// Keeps `connection` for the next use. It must be healthy and outside any transaction.
-    pub fn put_back(&mut self, connection: Connection) {
-        self.idle = Some(connection);
-    }
-}
-
 impl Connection {
-    async fn run(&mut self, sql: &'static str) -> Result<(), DatabaseError> {
-        with_deadline(self.timeout, sqlx::raw_sql(sql).execute(&mut self.raw)).await.map(drop)
+    /// Runs statements that take no parameters. They must hold no text of a user's.
+    async fn run(&mut self, sql: &str) -> Result<(), DatabaseError> {
+        let statements = sqlx::raw_sql(AssertSqlSafe(sql));
+        with_deadline(self.timeout, statements.execute(&mut self.raw)).await.map(drop)
     }
 }
 

@@ -1,4 +1,4 @@
-//! A connection pool for an application's own tables. Connections are opened on demand.
+//! A connection pool for single statements, such as an application's. Connections open on demand.
 //!
 //! The driver's pool supports only one host, and cannot wrap each statement in a transaction, as a
 //! pooler requires. This one connects as the store does, and checks a connection at each checkout.
@@ -46,6 +46,14 @@ impl Database {
 impl Pool {
     pub(super) fn schema(&self) -> Schema {
         self.database.schema
+    }
+
+    /// Gives a statement on this pool the database's timeout.
+    pub(super) async fn within_deadline<T>(
+        &self,
+        statement: impl Future<Output = sqlx::Result<T>>,
+    ) -> Result<T, DatabaseError> {
+        with_deadline(self.database.timeout, statement).await
     }
 
     async fn check_out(&self) -> sqlx::Result<Checkout> {

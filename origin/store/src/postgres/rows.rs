@@ -5,18 +5,12 @@ use stile_engine::{GrantTerms, Subject, SubjectSet, Terms, Time, Tuple};
 
 use super::extra_column;
 
-/// Reads the whole table. Postgres sends each row as one message.
-pub(super) const COPY_OUT: &str = "COPY stile_tuples (
-    namespace, object, relation, subject_namespace, subject, subject_relation,
-    issuer_namespace, issuer, issuer_relation, expires_at, extra
-) TO STDOUT (FORMAT binary)";
+/// The columns of a grant, in the order of a row. Postgres sends each row as one message.
+pub(super) const GRANT_COLUMNS: &str = "namespace, object, relation,
+    subject_namespace, subject, subject_relation, issuer_namespace, issuer, issuer_relation,
+    expires_at, extra";
 
-pub(super) const COPY_IN: &str = "COPY stile_tuples (
-    key, namespace, object, relation, subject_namespace, subject, subject_relation,
-    issuer_namespace, issuer, issuer_relation, expires_at, extra
-) FROM STDIN (FORMAT binary)";
-
-/// The number of columns, not counting the key.
+/// The number of columns, not counting the keys.
 const COLUMNS: i16 = 11;
 /// The header of a binary `COPY`: the signature, no flags and no extension.
 pub(super) const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -30,7 +24,7 @@ pub struct BadRow;
 /// The fields of a row that have not been read yet.
 struct Fields<'a>(&'a [u8]);
 
-/// Parses one message of [`COPY_OUT`]. Returns `None` for the trailer that ends the table.
+/// Parses one message of a `COPY` of [`GRANT_COLUMNS`]. Returns `None` for the trailer that ends the table.
 pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, GrantTerms)>, BadRow> {
     let mut fields = match message.strip_prefix(HEADER).unwrap_or(message) {
         TRAILER => return Ok(None),
@@ -48,9 +42,10 @@ pub(super) fn read(message: &[u8]) -> Result<Option<(Tuple<&str>, GrantTerms)>, 
     Ok(Some((tuple, GrantTerms::new(Terms { issuer, expires_at, extra }, condition))))
 }
 
-/// Appends a row for [`COPY_IN`].
+/// Appends a row of the store, if it is keyed, the key and [`GRANT_COLUMNS`].
 pub(super) fn write(
     rows: &mut Vec<u8>,
+    store: Option<&[u8]>,
     key: &[u8],
     texts: [Option<&str>; 9],
     terms: &GrantTerms,
@@ -58,8 +53,9 @@ pub(super) fn write(
     let end = terms.expires_at().map(|end| end.0.to_be_bytes());
     let extra = extra_column::encode(terms)?;
     let last = [end.as_ref().map(|it| it.as_slice()), extra.as_deref().map(str::as_bytes)];
-    rows.extend((COLUMNS + 1).to_be_bytes());
-    for field in [Some(key)].into_iter().chain(texts.map(|it| it.map(str::as_bytes))).chain(last) {
+    rows.extend((COLUMNS + 1 + i16::from(store.is_some())).to_be_bytes());
+    let keys = store.into_iter().chain([key]).map(Some);
+    for field in keys.chain(texts.map(|it| it.map(str::as_bytes))).chain(last) {
         rows.extend(field.map_or(NULL, |it| it.len() as i32).to_be_bytes());
         rows.extend(field.unwrap_or_default());
     }

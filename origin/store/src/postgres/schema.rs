@@ -4,15 +4,16 @@
 //! brings more. The two are counted apart, so an application's migration stops no origin that only
 //! serves tuples.
 //!
-//! A database gets the store's migration for conditions only with its first conditional grant. Until
-//! then, origins that know no conditions can share it.
+//! The store's later migrations change no table that an older origin knows. They run at start-up, but
+//! the stored format counts one only once its feature is used. Until then, older origins can share
+//! the database. So a database has two formats: the stored one, and that of its tables.
 
 use std::fmt;
 
 use futures_util::future::BoxFuture;
 use sqlx::PgConnection;
 
-/// The store's own migrations, in order. Once a new one has run, older origins refuse the database.
+/// The store's own migrations, in order.
 const MIGRATIONS: &[Migration] = &[
     Migration {
         number: 1,
@@ -28,12 +29,23 @@ const MIGRATIONS: &[Migration] = &[
         down: "",
         finish: None,
     },
+    Migration {
+        number: 201,
+        name: "stores",
+        up: include_str!("../../migrations/0201_stores.sql"),
+        down: "DROP TABLE stile_stores, stile_keys, stile_history, stile_models, stile_store_heads,
+            stile_store_writers, stile_store_tuples, stile_store_log, stile_store_history,
+            stile_store_models",
+        finish: None,
+    },
 ];
 
-/// How many of [`MIGRATIONS`] every database needs.
+/// How many of [`MIGRATIONS`] every stored format counts.
 const REQUIRED: u32 = 1;
-/// How many of them a database needs to hold a conditional grant.
+/// How many it counts once the database holds a conditional grant.
 const WITH_CONDITIONS: u32 = 2;
+/// How many it counts once the database holds a second store, a key or a stored model.
+const WITH_STORES: u32 = 3;
 
 /// What each of the store's migrations after the first adds to the format's number.
 const STORE_STEP: u32 = 100;
@@ -126,9 +138,9 @@ impl Schema {
         own.chain(self.application().iter().take(found.application as usize))
     }
 
-    /// The migrations that a database in `found` still needs, in order.
+    /// The migrations that a database whose tables are of `found` still needs, in order.
     pub fn pending(self, found: Format) -> impl Iterator<Item = &'static Migration> {
-        let own = MIGRATIONS.iter().take(REQUIRED as usize).skip(found.store as usize);
+        let own = MIGRATIONS.iter().skip(found.store as usize);
         own.chain(self.application().iter().skip(found.application as usize))
     }
 
@@ -154,6 +166,12 @@ impl Format {
     /// The format that the database must have before it holds a conditional grant.
     pub(super) fn with_conditions(self) -> Self {
         Self { store: self.store.max(WITH_CONDITIONS), ..self }
+    }
+
+    /// The format that the database must have before it holds a second store, a key or a stored
+    /// model. It is also the format of tables that could hold them.
+    pub fn with_stores(self) -> Self {
+        Self { store: self.store.max(WITH_STORES), ..self }
     }
 
     pub fn number(self) -> u32 {

@@ -8,7 +8,7 @@
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 
-use super::{Connection, DatabaseError, with_deadline};
+use super::{Connection, DatabaseError, Scope, with_deadline};
 
 pub(super) const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 pub(super) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
@@ -24,7 +24,7 @@ const UNTIMED: &str = "SET LOCAL statement_timeout = 0;
 
 /// How long a setting lasts.
 #[derive(Clone, Copy, Eq, PartialEq)]
-enum Scope {
+enum Lifetime {
     Session,
     Transaction,
 }
@@ -33,7 +33,7 @@ impl Connection {
     /// Applies the settings to a whole direct session, so that a single statement needs no
     /// transaction.
     pub(super) async fn set_up_session(&mut self) -> Result<(), DatabaseError> {
-        let sql = format!("SELECT {}, {CHECKS}", self.settings(Scope::Session));
+        let sql = format!("SELECT {}, {CHECKS}", self.settings(Lifetime::Session));
         self.checked(sql).await.map(drop)
     }
 
@@ -51,10 +51,18 @@ impl Connection {
     pub(super) async fn begin_and_fetch(
         &mut self,
         begin: &str,
-        query: &'static str,
+        query: &str,
     ) -> Result<Option<PgRow>, DatabaseError> {
-        let settings = self.settings(Scope::Transaction);
-        self.checked(format!("{begin}; SELECT {settings}, {CHECKS}; {query}")).await
+        let settings = self.settings(Lifetime::Transaction);
+        let on_shard = match self.scope {
+            Scope::Default => String::new(),
+            // Citus passes only `SET LOCAL` on to its workers. Plain Postgres ignores the first.
+            Scope::Keyed(_) => format!(
+                "SET LOCAL citus.propagate_set_commands = local; SET LOCAL lock_timeout = {};",
+                self.lock_timeout()
+            ),
+        };
+        self.checked(format!("{begin}; SELECT {settings}, {CHECKS}; {on_shard} {query}")).await
     }
 
     /// Through a pooler, opens a transaction so that the next statements stay on one server
@@ -92,8 +100,8 @@ impl Connection {
 
     /// Builds the `set_config` calls for a `SELECT` list. Stile's settings come after the URL's,
     /// and so override them.
-    fn settings(&self, scope: Scope) -> String {
-        let is_local = scope == Scope::Transaction;
+    fn settings(&self, lifetime: Lifetime) -> String {
+        let is_local = lifetime == Lifetime::Transaction;
         let set = |name: &str, value: &str| {
             format!("set_config({}, {}, {is_local})", literal(name), literal(value))
         };
@@ -105,11 +113,10 @@ impl Connection {
             let read_only = set("transaction_read_only", "on");
             calls.push(when("default_transaction_read_only", "on", &read_only));
         }
-        let lock_timeout = format!("{}ms", self.timeout.as_millis().min(i32::MAX as u128));
         calls.extend([
             // An acknowledged write must survive a crash. Stricter levels are left alone.
             when("synchronous_commit", "off", &set("synchronous_commit", "on")),
-            set("lock_timeout", &lock_timeout),
+            set("lock_timeout", &self.lock_timeout().to_string()),
             // A frozen origin must not hold the head lock for ever.
             set("idle_in_transaction_session_timeout", "30s"),
             // Plan every execution: a plan cached while a table was small would keep scanning all
@@ -119,6 +126,11 @@ impl Connection {
             set("jit", "off"),
         ]);
         calls.join(", ")
+    }
+
+    /// In milliseconds.
+    fn lock_timeout(&self) -> u128 {
+        self.timeout.as_millis().min(i32::MAX as u128)
     }
 }
 

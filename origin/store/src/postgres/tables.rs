@@ -13,22 +13,28 @@ use super::session::{BEGIN, BEGIN_SNAPSHOT};
 use super::{Connection, Database, DatabaseError, with_deadline};
 
 /// Lifts the idle timeout, since the transaction may wait on a slow disk or bucket.
-const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
+pub(super) const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
 /// Makes a row security policy raise an error instead of silently hiding rows.
 const EVERY_ROW: &str = "SET LOCAL row_security = off";
+/// Makes Citus use one connection to each worker, so that all of a store's rows come from one snapshot.
+const ONE_SNAPSHOT_A_WORKER: &str = "SET LOCAL citus.multi_shard_modify_mode = sequential";
 
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Table {
     /// The schema-qualified name, quoted.
-    name: String,
-    /// The name and the columns, quoted for `COPY`.
-    pub heading: String,
+    pub(super) name: String,
+    pub(super) bare_name: String,
+    /// Quoted, with commas between them.
+    pub(super) columns: String,
+    /// The condition that selects the rows to copy, if not all.
+    pub(super) only: Option<String>,
 }
 
 /// A consistent snapshot of a database. It blocks migrations, but not writers.
 #[derive(Debug)]
 pub struct Snapshot {
-    connection: Connection,
+    pub(super) connection: Connection,
+    /// The format of its tables.
     pub format: Format,
     pub revision: Revision,
     /// Whether it belongs to an application.
@@ -46,13 +52,21 @@ pub struct Restore {
     constraints: String,
 }
 
+impl Table {
+    /// The name and the columns, as `COPY` takes them.
+    pub fn heading(&self) -> String {
+        format!("{} ({})", self.bare_name, self.columns)
+    }
+}
+
 impl Database {
     /// Opens a snapshot without migrating, so a newer version can back a database up before
     /// upgrading it.
     pub async fn snapshot(&self) -> Result<Snapshot, DatabaseError> {
         let mut connection = self.connect().await?;
         connection.pin().await?;
-        let format = connection.format().await?;
+        let stored = connection.format().await?;
+        let format = connection.format_of_tables(stored).await?;
         if format == Format::NONE {
             return Err(DatabaseError::NoTables);
         }
@@ -61,14 +75,16 @@ impl Database {
         let names = Vec::from_iter(tables.iter().map(|it| it.name.as_str())).join(", ");
         // Lock the tables before the first query, which takes the snapshot. A table that was
         // rewritten after that would look empty.
-        connection.begin(&format!("{BEGIN_SNAPSHOT}; LOCK {names} IN ACCESS SHARE MODE")).await?;
+        let lock = format!("LOCK {names} IN ACCESS SHARE MODE");
+        connection.begin(&format!("{BEGIN_SNAPSHOT}; {ONE_SNAPSHOT_A_WORKER}; {lock}")).await?;
         connection.lift_time_limits().await?;
         connection.run(NO_IDLE_TIMEOUT).await?;
         connection.run(EVERY_ROW).await?;
-        if connection.format().await? != format {
+        let stored = connection.format().await?;
+        if connection.format_of_tables(stored).await? != format {
             return Err(DatabaseError::Migrating);
         }
-        let head = sqlx::query(concat!(select_head!(), " FROM stile_head head"));
+        let head = sqlx::query(AssertSqlSafe(select_head() + " FROM stile_head head"));
         let head = with_deadline(self.timeout, head.fetch_one(&mut connection.raw)).await?;
         let revision = revision(head.try_get("writer")?, head.try_get("sequence")?);
         let is_claimed = head.try_get("is_claimed")?;
@@ -122,7 +138,11 @@ impl Snapshot {
         mut write: impl FnMut(&[u8]) -> std::io::Result<()>,
     ) -> anyhow::Result<()> {
         let Connection { raw, timeout, .. } = &mut self.connection;
-        let statement = format!("COPY {} TO STDOUT", table.heading);
+        let Table { name, columns, .. } = table;
+        let statement = match &table.only {
+            Some(only) => format!("COPY (SELECT {columns} FROM {name} WHERE {only}) TO STDOUT"),
+            None => format!("COPY {} TO STDOUT", table.heading()),
+        };
         let mut rows = with_deadline(*timeout, raw.copy_out_raw(&statement)).await?;
         while let Some(row) = with_deadline(*timeout, rows.try_next()).await? {
             write(&row)?;
@@ -137,28 +157,35 @@ impl Restore {
         &mut self,
         table: &Table,
     ) -> Result<PgCopyIn<&mut PgConnection>, DatabaseError> {
-        let Connection { raw, timeout, .. } = &mut self.connection;
-        with_deadline(*timeout, raw.copy_in_raw(&format!("COPY {} FROM STDIN", table.heading)))
-            .await
+        self.connection.copy_into(table).await
     }
 
     pub async fn commit(mut self) -> Result<(), DatabaseError> {
         let analyses =
             String::from_iter(self.tables.iter().map(|it| format!("ANALYZE {};", it.name)));
         // No deadline: checking the foreign keys and analyzing read every table.
-        let finish = AssertSqlSafe(format!("{} {analyses} COMMIT", self.constraints));
+        let finish = AssertSqlSafe(format!("{} {analyses}", self.constraints));
         sqlx::raw_sql(finish).execute(&mut self.connection.raw).await?;
-        Ok(())
+        self.connection.distribute().await?;
+        Ok(sqlx::raw_sql("COMMIT").execute(&mut self.connection.raw).await.map(drop)?)
     }
 }
 
 impl Connection {
+    pub(super) async fn copy_into(
+        &mut self,
+        table: &Table,
+    ) -> Result<PgCopyIn<&mut PgConnection>, DatabaseError> {
+        let copy = format!("COPY {} FROM STDIN", table.heading());
+        with_deadline(self.timeout, self.raw.copy_in_raw(&copy)).await
+    }
+
     /// Lists Stile's tables, sorted by name. A `stile_` table that no migration mentions is left
     /// out: it is probably an operator's copy, and a restore could not create it.
-    async fn tables(&mut self, format: Format) -> Result<Vec<Table>, DatabaseError> {
+    pub(super) async fn tables(&mut self, format: Format) -> Result<Vec<Table>, DatabaseError> {
         let tables = sqlx::query_as(
             "SELECT relname::text, format('%s.%I', relnamespace::regnamespace, relname),
-                format('%I (%s)', relname, string_agg(quote_ident(attname), ', ' ORDER BY attnum))
+                string_agg(quote_ident(attname), ', ' ORDER BY attnum)
             FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
             WHERE relkind = 'r' AND starts_with(relname, 'stile_')
                 AND pg_table_is_visible(pg_class.oid)
@@ -172,6 +199,8 @@ impl Connection {
             self.schema.applied(format).any(|it| it.up.split(ends_word).any(|word| word == name))
         };
         let tables = tables.into_iter().filter(|(bare_name, ..)| is_mentioned(bare_name));
-        Ok(tables.map(|(_, name, heading)| Table { name, heading }).collect())
+        Ok(tables
+            .map(|(bare_name, name, columns)| Table { name, bare_name, columns, only: None })
+            .collect())
     }
 }

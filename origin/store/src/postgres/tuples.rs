@@ -5,12 +5,15 @@ use sha2::{Digest, Sha256};
 use sqlx::Row;
 use stile_base::work;
 use stile_engine::{GrantTerms, Subject, Tuple};
-use stile_wire::{Action, Change, Grant, History, Revision};
+use stile_wire::{Action, Ancestry, Change, Grant, Revision};
 
 use super::head::{revision, select_head};
+use super::rows::GRANT_COLUMNS;
+use super::scope::{Scope, Tables};
 use super::session::BEGIN_SNAPSHOT;
-use super::{Connection, DatabaseError, extra_column, rows, with_deadline};
+use super::{Connection, ConnectionSlot, DatabaseError, extra_column, rows, with_deadline};
 use crate::Changes;
+use crate::record::ModelVersion;
 
 /// Above this many inserts, `COPY` is faster despite its extra round trip.
 const FEW_ROWS: usize = 250;
@@ -19,6 +22,42 @@ type Key = [u8; 16];
 
 /// The columns that the key is made of, in the table's order.
 type Columns<'a> = [Option<&'a str>; 9];
+
+/// What a snapshot holds besides the tuples.
+pub(crate) struct Loaded {
+    pub head: Revision,
+    pub ancestry: Ancestry,
+    pub model: Option<ModelVersion>,
+}
+
+impl ConnectionSlot {
+    /// Calls `push` with every tuple in one snapshot of the store.
+    pub(crate) async fn load(
+        &mut self,
+        push: impl FnMut(Tuple<&str>, GrantTerms),
+    ) -> Result<Loaded, DatabaseError> {
+        let mut connection = self.begin(BEGIN_SNAPSHOT).await?;
+        let outcome = connection.read_snapshot(push).await;
+        // Asking for a store that does not exist must not cost a connection.
+        if matches!(outcome, Ok(_) | Err(DatabaseError::NoSuchStore(_))) {
+            self.commit(connection).await?;
+        }
+        outcome
+    }
+}
+
+impl Scope {
+    pub(super) fn miscount(self, found: i64, expected: i64) -> DatabaseError {
+        let Tables { head, tuples, own, .. } = self.tables();
+        let remedy = match self {
+            Self::Default => format!("UPDATE {head} SET tuples = {found}"),
+            Self::Keyed(_) => {
+                self.inline(&format!("UPDATE {head} SET tuples = {found} WHERE {own}"))
+            }
+        };
+        DatabaseError::Miscount { table: tuples, found, expected, remedy }
+    }
+}
 
 impl Connection {
     /// Applies `changes`, each of which must have an effect, and returns the net change in rows.
@@ -31,34 +70,44 @@ impl Connection {
         Ok(growth)
     }
 
-    /// Calls `push` with every tuple in one snapshot, and returns the snapshot's revision and
-    /// history.
-    pub(crate) async fn snapshot(
+    /// Reads the rest of the snapshot that this connection has begun.
+    async fn read_snapshot(
         &mut self,
         push: impl FnMut(Tuple<&str>, GrantTerms),
-    ) -> Result<(Revision, History), DatabaseError> {
-        self.begin(BEGIN_SNAPSHOT).await?;
+    ) -> Result<Loaded, DatabaseError> {
         self.lift_time_limits().await?;
-        let head = sqlx::query(concat!(select_head!(), ", tuples FROM stile_head head"));
-        let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
-        let row = row.ok_or(DatabaseError::MissingHeadRow)?;
-        let head = self.schema.head_of(&row)?;
-        let expected = row.try_get("tuples")?;
+        let (head, expected) = self.head_and_count().await?;
 
-        let writers = sqlx::query_as("SELECT id, last_sequence FROM stile_writers");
-        let writers = with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?;
-        let history: History = writers.into_iter().map(|(id, last)| revision(id, last)).collect();
-        if !history.includes(head) {
+        let Tables { writers, own, .. } = self.scope.tables();
+        let writers =
+            self.scope.query(format!("SELECT id, last_sequence FROM {writers} WHERE {own}"));
+        let writers = writers.try_map(|row| Ok(revision(row.try_get(0)?, row.try_get(1)?)));
+        let ancestry =
+            Ancestry::from(with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?);
+        if !ancestry.includes(head) {
             return Err(DatabaseError::MissingHeadRow);
         }
+        let model = self.newest_stored_model().await?;
 
         // Refuse a table with the wrong number of rows: under a `!`, a missing tuple grants access.
         let found = self.scan(push).await?;
         if found != expected {
-            return Err(DatabaseError::Miscount { found, expected });
+            return Err(self.scope.miscount(found, expected));
         }
-        self.run("COMMIT").await?;
-        Ok((head, history))
+        // Within a snapshot the head cannot move. It can on a Citus that gives its workers none.
+        if self.scope != Scope::Default && self.head_and_count().await?.0 != head {
+            return Err(DatabaseError::NoSnapshot);
+        }
+        Ok(Loaded { head, ancestry, model })
+    }
+
+    async fn head_and_count(&mut self) -> Result<(Revision, i64), DatabaseError> {
+        let Tables { head, own, .. } = self.scope.tables();
+        let head =
+            self.scope.query(format!("{}, tuples FROM {head} head WHERE {own}", select_head()));
+        let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
+        let row = row.ok_or(self.scope.missing_head())?;
+        Ok((self.schema.head_of(&row)?, row.try_get("tuples")?))
     }
 
     async fn change_batch(&mut self, batch: &[Change]) -> Result<i64, DatabaseError> {
@@ -83,8 +132,14 @@ impl Connection {
         &mut self,
         mut push: impl FnMut(Tuple<&str>, GrantTerms),
     ) -> Result<i64, DatabaseError> {
-        let mut messages =
-            with_deadline(self.timeout, self.raw.copy_out_raw(rows::COPY_OUT)).await?;
+        let Tables { tuples, own, .. } = self.scope.tables();
+        let source = match self.scope {
+            // Copying a table is faster than copying a query.
+            Scope::Default => format!("{tuples} ({GRANT_COLUMNS})"),
+            keyed => keyed.inline(&format!("(SELECT {GRANT_COLUMNS} FROM {tuples} WHERE {own})")),
+        };
+        let copy = format!("COPY {source} TO STDOUT (FORMAT binary)");
+        let mut messages = with_deadline(self.timeout, self.raw.copy_out_raw(&copy)).await?;
         let mut count = 0;
         while let Some(message) = with_deadline(self.timeout, messages.try_next()).await? {
             if let Some((tuple, terms)) = rows::read(&message)? {
@@ -96,14 +151,12 @@ impl Connection {
     }
 
     async fn insert(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        let mut insert = sqlx::query(
-            "INSERT INTO stile_tuples (
-                key, namespace, object, relation, subject_namespace, subject, subject_relation,
-                issuer_namespace, issuer, issuer_relation, expires_at, extra
-            )
-            SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
-        )
-        .bind(keys(grants));
+        let Tables { tuples, store_column, store_value, .. } = self.scope.tables();
+        let insert = self.scope.query(format!(
+            "INSERT INTO {tuples} ({store_column} key, {GRANT_COLUMNS})
+            SELECT {store_value} * FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)"
+        ));
+        let mut insert = insert.bind(keys(grants));
         let rows: Vec<_> = grants.iter().map(|grant| columns(grant)).collect();
         for index in 0..Columns::default().len() {
             let column: Vec<_> = rows.iter().map(|row| row.get(index).copied().flatten()).collect();
@@ -119,12 +172,18 @@ impl Connection {
 
     /// Inserts with `COPY`, in chunks, so that Postgres stores one while the next is encoded.
     async fn copy(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
-        let mut copy = with_deadline(self.timeout, self.raw.copy_in_raw(rows::COPY_IN)).await?;
+        let Tables { tuples, store_column, .. } = self.scope.tables();
+        let store = self.scope.uuid();
+        let store = store.as_ref().map(|id| id.as_bytes().as_slice());
+        let copy = format!(
+            "COPY {tuples} ({store_column} key, {GRANT_COLUMNS}) FROM STDIN (FORMAT binary)"
+        );
+        let mut copy = with_deadline(self.timeout, self.raw.copy_in_raw(&copy)).await?;
         let mut piece = rows::HEADER.to_vec();
         for chunk in grants.chunks(FEW_ROWS) {
             for grant in chunk {
                 let columns = columns(grant);
-                rows::write(&mut piece, &key(&columns), columns, &grant.terms)?;
+                rows::write(&mut piece, store, &key(&columns), columns, &grant.terms)?;
             }
             with_deadline(self.timeout, copy.send(piece.as_slice())).await?;
             piece.clear();
@@ -136,8 +195,10 @@ impl Connection {
     async fn delete(&mut self, grants: &[&Grant]) -> Result<u64, DatabaseError> {
         // The subquery hides the number of keys from the planner. Told of thousands, it would scan
         // the whole table for each batch.
-        let delete = sqlx::query("DELETE FROM stile_tuples WHERE key = ANY((SELECT $1)::bytea[])");
-        let delete = delete.bind(keys(grants));
+        let Tables { tuples, own, .. } = self.scope.tables();
+        let delete =
+            format!("DELETE FROM {tuples} WHERE {own} AND key = ANY((SELECT $2)::bytea[])");
+        let delete = self.scope.query(delete).bind(keys(grants));
         Ok(with_deadline(self.timeout, delete.execute(&mut self.raw)).await?.rows_affected())
     }
 }

@@ -159,11 +159,11 @@ async fn only_a_newer_migration_of_the_store_stops_a_service_and_it_changes_noth
     server.put("Doc:a#viewers@ines").await.revision();
     assert_eq!(setup.start().await.tuples().await, ["Doc:a#viewers@ines"]);
 
-    database.run("UPDATE stile_head SET format = 201").await;
+    database.run("UPDATE stile_head SET format = 301").await;
     assert_eq!(server.put("Doc:b#viewers@ines").await.status, 503);
     assert_eq!(server.check("Doc:a#view@ines").await.status, 503);
-    assert!(setup.refusal().await.contains("has format 201"));
-    assert_eq!(database.number("SELECT format + sequence FROM stile_head").await, 202);
+    assert!(setup.refusal().await.contains("has format 301"));
+    assert_eq!(database.number("SELECT format + sequence FROM stile_head").await, 302);
 }
 
 #[tokio::test]

@@ -9,11 +9,16 @@
     reason = "a helper that fails should fail its test"
 )]
 
+mod citus;
 mod conditions;
 mod durability;
 mod expiry;
 mod formats;
+mod history;
 mod large_commits;
 mod outages;
+mod past;
 mod postgres;
 mod replicas;
+mod stores;
+mod upgrade;

@@ -10,6 +10,7 @@ mod files;
 mod migrate;
 mod model_languages;
 mod model_tools;
+mod stores;
 mod terms;
 mod test_files;
 mod transfer;

@@ -21,7 +21,7 @@ impl<'a> Client<'a> {
     }
 
     pub fn call(&self, method: &str, path: &str) -> Call {
-        let base = &self.urls[usize::from(path.starts_with("/admin/"))];
+        let base = &self.urls[usize::from(path.contains("/admin/"))];
         self.call_url(method, &format!("{base}{path}"))
     }
 

@@ -181,6 +181,7 @@ impl System {
             (Link::OriginToPostgres(_), _) => b"COMMIT\0",
             (Link::OriginsToStore | Link::ClientsToStore, _) => b"<CompleteMultipartUpload>",
             (_, Product::Service) => b"PATCH /admin/",
+            (_, Product::Stores) => b"/admin/relation-tuples ",
             (Link::EdgeToOrigins, Product::Drive) => b"/shares/",
             (Link::ClientsTo(_), Product::Drive) => b"/complete ",
         }

@@ -121,3 +121,8 @@ impl History {
         self.events.borrow()
     }
 }
+
+/// The store of a batch that is named `STORE/NAME`. Each store numbers its commits by itself.
+pub fn store_of(batch: &str) -> Option<&str> {
+    Some(batch.split_once('/')?.0)
+}

@@ -31,6 +31,17 @@ async fn the_service_keeps_its_promises_through_a_few_faults() {
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn stores_keep_their_promises_through_a_few_faults() {
+    let faults = vec![
+        Network(OriginToPostgres(0), LosesReply),
+        Paused(Origin(1)),
+        Killed(Postgres),
+        Network(EdgeToOrigins, Hung),
+    ];
+    run(Product::Stores, faults, 1).await;
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn the_drive_keeps_its_promises_through_a_few_faults() {
     let faults = vec![
         Network(OriginsToStore, AnswersWithError),
@@ -53,6 +64,12 @@ mod at_length {
     #[ignore = "`make faults` runs it"]
     async fn the_service_keeps_its_promises() {
         run_as_told(Product::Service).await;
+    }
+
+    #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+    #[ignore = "`make faults` runs it"]
+    async fn stores_keep_their_promises() {
+        run_as_told(Product::Stores).await;
     }
 
     #[tokio::test(flavor = "multi_thread", worker_threads = 1)]

@@ -12,7 +12,7 @@ use super::client::Client;
 use super::fault::{Fault, Round, schedule};
 use super::history::{Door, Event, History};
 use super::system::{LEASE, Product, System};
-use super::workload::{Crowd, Files, Tuples, Workload};
+use super::workload::{Crowd, Files, Stores, Tuples, Workload};
 
 const MOST_WAITS_FOR_EVIDENCE: usize = 500;
 
@@ -27,6 +27,7 @@ pub async fn run(product: Product, plan: Vec<Fault>, seed: u64) {
     let run = Run { system: &mut system, history: &history, rounds, rng };
     match product {
         Product::Service => run.with(Crowd::new(Tuples::set_up(&clients[0]).await, &clients)).await,
+        Product::Stores => run.with(Crowd::new(Stores::set_up(&clients[0]).await, &clients)).await,
         Product::Drive => run.with(Crowd::new(Files::set_up(&clients[0]).await, &clients)).await,
     }
     // Before the verdict, whose failure would otherwise be buried under their logs.

@@ -200,7 +200,7 @@ impl Drive {
     }
 
     async fn has_session(&self, caller: &Caller, session: &SessionId) -> Result<bool> {
-        let view = self.service.store.read(caller.at_least).await?;
+        let view = self.service.default_store.read(caller.at_least).await?;
         Ok(!view.engine().stored(&session.user_set(), clock::now()).is_empty())
     }
 }

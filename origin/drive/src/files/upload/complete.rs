@@ -62,7 +62,7 @@ impl Drive {
         let file = file.bind(id.0).fetch_optional(&self.pool).await?.flatten().ok_or(NO_UPLOAD)?;
         // Catches up first: the caller lost the earlier response, and with it the revision to ask
         // for.
-        self.service.store.catch_up().await?;
+        self.service.default_store.catch_up().await?;
         match self.item(caller, ItemId(file)).await {
             Err(DriveError::NotFound(_)) => Err(NO_UPLOAD),
             outcome => outcome,

@@ -45,7 +45,7 @@ impl FromRequestParts<SharedDrive> for Call {
         }
         // Catches up with Postgres. Collabora sends no revision, and abandons a token at its first
         // refusal, so a sign-in or a share made at another origin must already be visible here.
-        drive.service.store.catch_up().await?;
+        drive.service.default_store.catch_up().await?;
         token.details.caller = drive.confirm(token.details.caller).await?;
         Ok(Self { drive: drive.clone(), token, headers: std::mem::take(&mut parts.headers) })
     }

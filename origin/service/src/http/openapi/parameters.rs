@@ -66,3 +66,32 @@ pub struct Freshness {
     #[param(rename = "Stile-Min-Revision", nullable = false)]
     min_revision: Option<String>,
 }
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Issuer {
+    /// Only grants by this issuer. Give this, or the parts of `issuer.subject_set`.
+    #[param(rename = "issuer.subject_id")]
+    id: Option<String>,
+    #[param(rename = "issuer.subject_set.namespace")]
+    namespace: Option<String>,
+    #[param(rename = "issuer.subject_set.object")]
+    object: Option<String>,
+    #[param(rename = "issuer.subject_set.relation")]
+    relation: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Past {
+    /// A past revision, or a time in RFC 3339. The answer then has the header `Stile-At: applied`.
+    at: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Header)]
+pub struct Actor {
+    /// On whose behalf the write is made, for the history.
+    #[param(rename = "Stile-Actor", nullable = false)]
+    actor: Option<String>,
+}

@@ -60,6 +60,12 @@ pub struct Objects {
     relation: String,
     #[serde(flatten)]
     subject: Subject,
+    /// `Type:id`: only what lies beneath that object.
+    within: Option<String>,
+    /// The relations that lead up to `within`.
+    via: Option<Vec<String>>,
+    /// Only these ids, which keep their order. With no `page_size`, one page has all that are allowed.
+    among: Option<Vec<String>>,
     #[serde(flatten)]
     paging: Paging,
     #[serde(flatten)]

@@ -72,13 +72,18 @@ pub struct Grant {
 pub struct Change {
     action: Action,
     relation_tuple: Grant,
+    /// For a `require` or a `forbid`: values for the parameters of conditions.
+    #[schema(value_type = Option<Object>, nullable = false)]
+    context: Option<Value>,
 }
 
 /// A delete removes the grant of the issuer that it names, or with none, every grant of the tuple.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-enum Action {
+pub enum Action {
     Insert,
+    Require,
+    Forbid,
     Delete,
 }
 

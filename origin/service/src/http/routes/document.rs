@@ -16,7 +16,8 @@ use utoipa::openapi::{Header, OpenApi, Paths, RefOr, Response, SecurityRequireme
 use utoipa::{IntoParams, OpenApi as _, PartialSchema};
 
 use super::{Auth, RouteGroup, groups};
-use crate::http::openapi::parameters::{Context, Freshness, Set, Subject};
+use crate::http::Identified;
+use crate::http::openapi::parameters::{Actor, Context, Freshness, Set, Subject};
 use crate::http::openapi::questions::to_json;
 use crate::http::openapi::{operations, refusal};
 use crate::port::Api;
@@ -44,7 +45,7 @@ struct BaseDocument;
     path = "/openapi.json",
     responses((status = 200, description = "The routes of all ports", body = Object))
 )]
-pub async fn openapi(State(service): State<SharedService>) -> Json<&'static Value> {
+pub async fn openapi(_: Identified, State(service): State<SharedService>) -> Json<&'static Value> {
     static OF_ALL_PORTS: LazyLock<Value> = LazyLock::new(|| to_json(&document(&Api::ALL)));
     static OF_READ_API: LazyLock<Value> = LazyLock::new(|| to_json(&read_api_document()));
     Json(if service.has_read_api_only { &OF_READ_API } else { &OF_ALL_PORTS })
@@ -109,8 +110,13 @@ fn describe(operation: &mut Operation, group: &RouteGroup) {
         refusals.extend([
             ("400", MALFORMED),
             ("409", "A revision that is not in this store's history"),
+            ("429", "The store is at its share of a limit"),
             ("503", "Postgres is out of reach"),
         ]);
+    }
+    let mut parameters = operation.parameters.iter().flatten();
+    if parameters.any(|it| matches!(it, RefOr::T(parameter) if parameter.name == "at")) {
+        refusals.push(("410", "The history does not reach back to `at`"));
     }
     let scheme = |name| SecurityRequirement::new(name, [""; 0]);
     match group.auth {
@@ -119,8 +125,17 @@ fn describe(operation: &mut Operation, group: &RouteGroup) {
             // The empty requirement is for a server that has no keys.
             operation.security = Some(vec![scheme(API_KEY), SecurityRequirement::default()]);
             refusals.push(("401", "No valid key"));
-            if needed == Access::Write {
-                refusals.push(("403", "The key can only read"));
+            refusals.push(("404", "No such store exists for this key"));
+            match needed {
+                Access::Write => refusals.push(("403", "The key can only read")),
+                Access::Admin => {
+                    refusals.push(("403", "The key is no admin key of all that this is about"))
+                }
+                Access::None | Access::Read => {}
+            }
+            if group.has_revisions && needed > Access::Read {
+                let actor = Actor::into_params(|| None).into_iter().map(Into::into);
+                operation.parameters.get_or_insert_default().splice(..0, actor);
             }
         }
         Auth::EdgeKey => {

@@ -7,7 +7,9 @@ use stile_wire::Access;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::{check, edge, expand, list, meta, opl, transfer, tuples, watch};
+use super::{
+    catalog, check, edge, expand, history, list, meta, model, objects, opl, transfer, tuples, watch,
+};
 use crate::port::Api;
 use crate::service::SharedService;
 
@@ -21,6 +23,7 @@ pub struct RouteGroup {
     pub has_revisions: bool,
 }
 
+/// What the handlers' extractors demand. A test holds each route to what is said here.
 #[derive(Clone, Copy)]
 pub enum Auth {
     None,
@@ -29,12 +32,19 @@ pub enum Auth {
     EdgeKey,
 }
 
-pub fn groups() -> [RouteGroup; 6] {
-    let [read, write] = [Access::Read, Access::Write].map(Auth::ApiKey);
+pub fn groups() -> [RouteGroup; 10] {
+    let [read, write, admin] = [Access::Read, Access::Write, Access::Admin].map(Auth::ApiKey);
     let group = |routes, ports, auth| RouteGroup { routes, ports, auth, has_revisions: false };
     [
         RouteGroup { has_revisions: true, ..group(reads(), &[Api::Read][..], read) },
         RouteGroup { has_revisions: true, ..group(writes(), &[Api::Write], write) },
+        RouteGroup { has_revisions: true, ..group(model_reads(), &[Api::Write], read) },
+        RouteGroup {
+            has_revisions: true,
+            ..group(Routes::new().routes(routes!(model::put)), &[Api::Write], admin)
+        },
+        group(catalog_reads(), &[Api::Write], read),
+        group(catalog_writes(), &[Api::Write], admin),
         group(Routes::new().routes(routes!(opl::check_syntax)), &[Api::Opl], read),
         group(Routes::new().routes(routes!(edge::sync)), &[Api::Read], Auth::EdgeKey),
         group(about(), &Api::ALL, read),
@@ -52,6 +62,7 @@ fn reads() -> Routes {
         .routes(routes!(list::objects, list::objects_by_post))
         .routes(routes!(list::subjects, list::subjects_by_post))
         .routes(routes!(watch::watch))
+        .routes(routes!(history::history))
         .routes(routes!(transfer::export))
         .routes(routes!(tuples::list))
         .routes(routes!(meta::namespaces))
@@ -61,6 +72,23 @@ fn writes() -> Routes {
     Routes::new()
         .routes(routes!(tuples::create, tuples::patch, tuples::delete))
         .routes(routes!(transfer::import))
+        .routes(routes!(objects::delete))
+}
+
+fn model_reads() -> Routes {
+    Routes::new().routes(routes!(model::get)).routes(routes!(model::versions))
+}
+
+fn catalog_reads() -> Routes {
+    Routes::new().routes(routes!(catalog::list_stores)).routes(routes!(catalog::get_store))
+}
+
+fn catalog_writes() -> Routes {
+    Routes::new()
+        .routes(routes!(catalog::create_store))
+        .routes(routes!(catalog::rename_store, catalog::delete_store))
+        .routes(routes!(catalog::create_key, catalog::list_keys))
+        .routes(routes!(catalog::revoke_key))
 }
 
 fn about() -> Routes {

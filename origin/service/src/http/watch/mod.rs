@@ -6,18 +6,18 @@ mod outbox;
 use std::pin::pin;
 use std::time::Duration;
 
-use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
 use axum::response::IntoResponse;
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
 use self::outbox::Outbox;
+use super::access::Reader;
 use super::error::Warned;
 use super::extract::{MinRevision, query, revision};
 use super::openapi::schemas;
 use crate::error::Error;
-use crate::service::{At, SharedService, Watcher};
+use crate::service::{At, Watcher};
 use crate::watch_events::{WatchEvents, ready_event};
 
 /// The last two stop proxies from holding events back. Without `x-accel-buffering`, nginx waits
@@ -35,6 +35,9 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 #[expect(dead_code, reason = "it only documents the JSON, which is written in chunks")]
 pub struct WatchEvent {
     revision: String,
+    /// The id of the model that the commit stores, if it stores one.
+    #[schema(nullable = false)]
+    model: Option<String>,
     /// Only those that had an effect. A grant whose terms change is deleted and inserted.
     changes: Vec<schemas::Change>,
 }
@@ -56,7 +59,7 @@ pub struct WatchEvent {
     )
 )]
 pub async fn watch(
-    State(service): State<SharedService>,
+    Reader(tenant): Reader,
     uri: Uri,
     headers: HeaderMap,
     MinRevision(at_least): MinRevision,
@@ -67,7 +70,8 @@ pub async fn watch(
         (Some(id), _) => Some(revision("Last-Event-ID", id.as_bytes())?),
         (None, since) => since.map(|since| revision("since", since.as_bytes())).transpose()?,
     };
-    let watcher = service.clone().watch(since, at_least).await?;
+    let service = tenant.service.clone();
+    let watcher = tenant.watch(since, at_least).await?;
     let start = watcher.revision();
     let (outbox, body) = Outbox::with_body();
     // The events are sent by a task of their own. A body is polled only while its client reads, so

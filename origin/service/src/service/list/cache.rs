@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use stile_engine::Time;
-use stile_wire::{Circumstances, Revision};
+use stile_store::Moment;
+use stile_wire::{Circumstances, Revision, StoreId};
 
 use super::questions::{Everyone, ListQuestion};
 
@@ -15,6 +16,9 @@ const MAX_BYTES: usize = 128 << 20;
 /// A whole list at one state. It answers only its own question in its own circumstances.
 #[derive(Debug)]
 pub struct CachedList<Q: ListQuestion> {
+    pub store: StoreId,
+    /// The past that it is about, if any.
+    pub at: Option<Moment>,
     pub question: Q,
     pub circumstances: Circumstances,
     pub revision: Revision,

@@ -5,7 +5,7 @@ use prost::bytes::{Buf, BufMut};
 use reqwest::header::HeaderMap;
 use reqwest::{ClientBuilder, RequestBuilder, Response};
 use stile_engine::{Subject, Tuple};
-use stile_testing::{Call, Server};
+use stile_testing::{Api, Call};
 use tonic::{Code, Status};
 
 use self::proto::relation_tuple_delta::Action;
@@ -43,7 +43,7 @@ pub trait GrpcPorts {
     fn rpc(&self, port: &str, method: &str, message: &impl Message) -> Rpc;
 }
 
-impl GrpcPorts for Server {
+impl GrpcPorts for Api {
     fn rpc(&self, port: &str, method: &str, message: &impl Message) -> Rpc {
         let client = Call::client().http2_prior_knowledge();
         Rpc::by(client, &format!("{}/{method}", self.url(port)), "application/grpc")

@@ -27,7 +27,7 @@ async fn pooler(database: &Database, settings: &str) -> (PgBouncer, String) {
 }
 
 async fn a_drive_works_and_every_write_is_durable(settings: &str) {
-    let database = Database::new().await;
+    let database = Database::local().await;
     let (_pooler, url) = pooler(&database, settings).await;
     let setup = Setup::up().args(&["--open-signup", "--no-edge"]).env("STILE_DATABASE_URL", &url);
     let drive = Drive::on(database, setup).await;
@@ -65,7 +65,7 @@ async fn in_transaction_mode_a_drive_works_and_every_write_is_durable() {
 
 #[tokio::test]
 async fn origins_follow_each_other_and_a_backup_goes_round_in_transaction_mode() {
-    let database = Database::new().await;
+    let database = Database::local().await;
     // PgBouncer then drops the URL's settings without a word.
     let settings = format!("{TRANSACTION_MODE}\nignore_startup_parameters = options");
     let (_pooler, url) = pooler(&database, &settings).await;

@@ -4,7 +4,7 @@ use stile_testing::{Database, Setup};
 
 #[tokio::test]
 async fn the_doctor_names_the_roles_that_default_privileges_let_in() {
-    let database = Database::new().await;
+    let database = Database::local().await;
     let [writer, reader, own] =
         ["writer", "reader", "own"].map(|it| format!("{}_{it}", database.schema()));
     let defaults = format!("ALTER DEFAULT PRIVILEGES IN SCHEMA {}", database.schema());
@@ -40,7 +40,7 @@ async fn the_doctor_names_the_roles_that_default_privileges_let_in() {
 
 #[tokio::test]
 async fn a_roles_statement_timeout_holds_for_writes_but_not_for_a_migration_or_a_load() {
-    let database = Database::new().await;
+    let database = Database::local().await;
     let name = database.schema();
     // The trigger is on the whole database, so it minds this role alone.
     let role = format!(

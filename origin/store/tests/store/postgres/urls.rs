@@ -6,7 +6,7 @@ use stile_testing::shell::Shell;
 
 #[tokio::test]
 async fn what_psql_connects_with_works() {
-    let database = Database::new().await;
+    let database = Database::local().await;
     let (proxy, tcp) = database.behind_proxy().await;
     let (folder, port) = (Database::sockets().to_str().unwrap(), proxy.address().port());
     let encoded = utf8_percent_encode(folder, NON_ALPHANUMERIC);
@@ -34,7 +34,7 @@ async fn what_psql_connects_with_works() {
 
 #[tokio::test]
 async fn what_cannot_be_honoured_is_refused_by_name() {
-    let (_proxy, url) = Database::new().await.behind_proxy().await;
+    let (_proxy, url) = Database::local().await.behind_proxy().await;
     let url = url.replace("sslmode=disable&", "");
     for (keyword, variable, value) in [
         ("channel_binding", "PGCHANNELBINDING", "require"),

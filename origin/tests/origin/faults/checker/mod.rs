@@ -14,7 +14,7 @@ use std::time::Duration;
 use stile_wire::Revision;
 
 pub use self::evidence::Evidence;
-use super::history::{Change, Event, Micros, Outcome, Read, Write};
+use super::history::{Change, Event, Micros, Outcome, Read, Write, store_of};
 
 /// A way to break a promise.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -60,10 +60,9 @@ pub fn check(events: &[Event], lease: Duration) -> Verdict {
                 batches.entry(&write.batch).or_default().0.push(write);
                 verdict.evidence.count_write(write);
                 // One number for two commits means that the first was undone.
-                if write
-                    .revision()
-                    .is_some_and(|it| *commits.entry(it.sequence).or_insert(it) != it)
-                {
+                if write.revision().is_some_and(|it| {
+                    *commits.entry((store_of(&write.batch), it.sequence)).or_insert(it) != it
+                }) {
                     verdict.breaches.push((Breach::LostWrite, format!("{write:?}")));
                 }
             }

@@ -25,6 +25,8 @@ pub const LEASE: Duration = Duration::from_millis(300);
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Product {
     Service,
+    /// The service with several stores, more than an origin has room for.
+    Stores,
     Drive,
 }
 
@@ -42,6 +44,7 @@ impl System {
         let origin = || {
             let setup = match product {
                 Product::Service => Setup::private(),
+                Product::Stores => Setup::private().args(&["--max-loaded-bytes=300000"]),
                 Product::Drive => files::Store::Remote(store.settings.clone().into())
                     .setup()
                     .args(&["--transaction-timeout=5s"]),

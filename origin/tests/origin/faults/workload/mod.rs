@@ -1,6 +1,7 @@
 //! What clients do: at each door one grants and revokes, and one asks about everybody's batches.
 
 mod files;
+mod stores;
 mod tuples;
 
 use std::cell::{Cell, RefCell};
@@ -16,6 +17,7 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
 pub use self::files::Files;
+pub use self::stores::Stores;
 pub use self::tuples::Tuples;
 use super::client::{Client, claimed_revision};
 use super::history::{Change, Event, Micros, Read};

@@ -7,7 +7,7 @@ use stile_testing::{Call, tuple_json};
 
 use super::{Batch, Workload};
 use crate::faults::client::Client;
-use crate::faults::history::Change;
+use crate::faults::history::{Change, store_of};
 
 const DOCUMENTS: [&str; 4] = ["direct", "of-team", "child", "banning"];
 
@@ -16,13 +16,17 @@ pub struct Tuples;
 impl Tuples {
     /// Returns once every door must know of it.
     pub async fn set_up(client: &Client<'_>) -> Self {
-        let tuples = ["Doc:of-team#viewers@Group:team#members", "Doc:child#parents@Doc:folder"];
-        let changes = json!(tuples.map(|tuple| change("insert", tuple)));
-        client
-            .until(&[204], || client.call("PATCH", "/admin/relation-tuples").json(&changes))
-            .await;
+        Self::link_documents(client, "").await;
         tokio::time::sleep(super::LEASE).await;
         Self
+    }
+
+    /// Writes the tuples that all batches depend on, in the store with this prefix.
+    pub async fn link_documents(client: &Client<'_>, prefix: &str) {
+        let tuples = ["Doc:of-team#viewers@Group:team#members", "Doc:child#parents@Doc:folder"];
+        let changes = json!(tuples.map(|tuple| change("insert", tuple)));
+        let path = format!("{prefix}/admin/relation-tuples");
+        client.until(&[204], || client.call("PATCH", &path).json(&changes)).await;
     }
 }
 
@@ -43,12 +47,14 @@ impl Workload for Tuples {
         let mut changes = Vec::from(sets.map(|set| change(action, &format!("{set}@{batch}"))));
         changes.push(change("insert", &format!("Doc:banning#{last}@{batch}")));
         rng.shuffle(&mut changes);
-        client.call("PATCH", "/admin/relation-tuples").json(&changes.into())
+        client.call("PATCH", &path(batch, "/admin/relation-tuples")).json(&changes.into())
     }
 
     fn question(&self, client: &Client, batch: &str, _: &mut Rng) -> Call {
         let tuples = DOCUMENTS.map(|document| tuple_json(&format!("Doc:{document}#view@{batch}")));
-        client.call("POST", "/relation-tuples/batch/check").json(&json!({"tuples": tuples}))
+        client
+            .call("POST", &path(batch, "/relation-tuples/batch/check"))
+            .json(&json!({"tuples": tuples}))
     }
 
     fn verdicts(reply: &Reply) -> Vec<bool> {
@@ -60,4 +66,8 @@ impl Workload for Tuples {
 
 fn change(action: &str, tuple: &str) -> Value {
     json!({"action": action, "relation_tuple": tuple_json(tuple)})
+}
+
+fn path(batch: &str, route: &str) -> String {
+    store_of(batch).map_or(route.into(), |store| format!("/stores/{store}{route}"))
 }

@@ -1,0 +1,51 @@
+//! Distributes the keyed tables by store, if the database has Citus.
+//!
+//! They are colocated, so all of one store's rows are on one worker. The default store, the list of
+//! stores and the keys stay on the coordinator.
+
+use sqlx::AssertSqlSafe;
+
+use super::scope::Tables;
+use super::{Connection, Database, DatabaseError, with_deadline};
+
+impl Database {
+    /// Distributes what is not yet distributed.
+    pub async fn distribute(&self) -> Result<(), DatabaseError> {
+        let (mut connection, _) = self.lock_schema().await?;
+        connection.distribute().await?;
+        connection.run("COMMIT").await
+    }
+}
+
+impl Connection {
+    /// It has no deadline, since it moves the rows that the tables have.
+    pub(super) async fn distribute(&mut self) -> Result<(), DatabaseError> {
+        for table in self.undistributed_tables().await? {
+            let head = Tables::KEYED.head;
+            let beside = if table == head { "none" } else { head };
+            let distribute = format!(
+                "SELECT create_distributed_table('{table}', 'store', colocate_with => '{beside}');
+                SELECT truncate_local_data_after_distributing_table('{table}')"
+            );
+            sqlx::raw_sql(AssertSqlSafe(distribute)).execute(&mut self.raw).await?;
+        }
+        Ok(())
+    }
+
+    /// The keyed tables that Citus has yet to distribute, with the head first. Without Citus, none.
+    pub(super) async fn undistributed_tables(&mut self) -> Result<Vec<String>, DatabaseError> {
+        let has_citus = sqlx::query_scalar("SELECT to_regclass('pg_dist_partition') IS NOT NULL");
+        if !with_deadline::<bool>(self.timeout, has_citus.fetch_one(&mut self.raw)).await? {
+            return Ok(Vec::new());
+        }
+        let tables = sqlx::query_scalar(
+            "SELECT name FROM unnest($1::text[]) WITH ORDINALITY AS keyed (name, place)
+            WHERE to_regclass(name) IS NOT NULL AND NOT EXISTS (
+                SELECT FROM pg_dist_partition
+                WHERE logicalrelid = to_regclass(name) AND partmethod = 'h'
+            )
+            ORDER BY place",
+        );
+        with_deadline(self.timeout, tables.bind(Tables::KEYED.all()).fetch_all(&mut self.raw)).await
+    }
+}
