@@ -27,6 +27,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("lists", service::lists::run),
     ("import", service::loading::import),
     ("start-up", service::loading::start_up),
+    ("stores", service::stores::run),
     ("keto", service::peers::keto::run),
     ("spicedb", service::peers::spicedb::run),
     ("openfga", service::peers::openfga::run),

@@ -19,7 +19,7 @@ use crate::harness::workload::{HUGE, LARGE, Workload, subject_of};
 const ROUNDS: usize = 3;
 const TABLE: &str = "stile_tuples";
 /// The columns that a start-up reads.
-const LOADED: &str = "namespace, object, relation, subject_namespace, subject, subject_relation, \
+pub const LOADED: &str = "namespace, object, relation, subject_namespace, subject, subject_relation, \
     issuer_namespace, issuer, issuer_relation, expires_at, extra";
 const VERIFYING_CHECKS: usize = 20_000;
 

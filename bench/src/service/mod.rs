@@ -6,3 +6,4 @@ pub mod lists;
 pub mod loading;
 pub mod peers;
 pub mod stile;
+pub mod stores;

@@ -2,6 +2,6 @@
 
 pub mod commits;
 pub mod expiry;
-mod origin;
+pub mod origin;
 pub mod reads;
 mod watchers;

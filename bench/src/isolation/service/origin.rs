@@ -17,7 +17,7 @@ use crate::harness::process::client;
 use crate::service::keto_api;
 use crate::service::stile::{Stile, url};
 
-const MODEL: &str = "bench/src/isolation/service/model.ts";
+pub const MODEL: &str = "bench/src/isolation/service/model.ts";
 const FILES_PER_OWNER: usize = 100;
 const FILES_PER_FOLDER: usize = 10;
 
