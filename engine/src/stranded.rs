@@ -11,9 +11,9 @@ use hashbrown::HashSet;
 
 use crate::engine::Engine;
 use crate::graph::{Kind, Shape};
-use crate::model::{Dependency, Expr, Member, Model, exprs_with_polarity};
-use crate::rules;
+use crate::model::{Dependency, Expr, Member, Model, TupleType, exprs_with_polarity};
 use crate::tuple::Tuple;
+use crate::{GrantTerms, rules};
 
 /// A class, and the name of one of its relations or permits.
 type MemberName<'a> = (&'a str, &'a str);
@@ -174,6 +174,17 @@ impl Model {
     pub fn knows(&self, (class, name): MemberName<'_>) -> bool {
         let namespace = self.namespaces.get(class);
         namespace.is_some_and(|it| it.takes_any_relation() || it.members.contains_key(name))
+    }
+
+    /// Whether a grant that is renamed, and still counts under `next`, there no longer stands for
+    /// everyone or leads to a parent.
+    #[doc(hidden)]
+    pub fn narrows(&self, [old, new]: [Tuple<&str>; 2], terms: &GrantTerms, next: &Self) -> bool {
+        let is_link = self.traverses((old.namespace, old.relation));
+        let [old, new] = [old, new].map(|tuple| TupleType::of(tuple, terms.borrowed()));
+        let loses_everyone = self.counts(old) && self.is_wildcard(old) && !next.is_wildcard(new);
+        let loses_parent = is_link && self.may_traverse(old) && !next.may_traverse(new);
+        next.counts(new) && (loses_everyone || loses_parent)
     }
 
     fn traverses(&self, (class, name): MemberName<'_>) -> bool {

@@ -1,5 +1,5 @@
 use serde::{Deserialize, Serialize};
-use stile_engine::Context;
+use stile_engine::{Context, Subject};
 
 use crate::{Check, Circumstances, Grant, RequestError};
 
@@ -56,10 +56,21 @@ impl Change {
 }
 
 impl Precondition {
-    /// Refuses a tuple that has terms, which a check would ignore.
+    /// Refuses a tuple that has terms, which a check would ignore. Refuses an empty id too: a `forbid`
+    /// whose id was left out would always be met.
     pub fn new(asked: Grant, context: Context, must_hold: bool) -> Result<Self, RequestError> {
         if !asked.is_plain() {
             return Err(RequestError::TermsInPrecondition);
+        }
+        let empty = match asked.tuple.subject.borrowed() {
+            _ if asked.tuple.object.is_empty() => Some("object"),
+            Subject::Id("") => Some("subject_id"),
+            Subject::Set(set) if set.object.is_empty() => Some("subject_set.object"),
+            Subject::Set(set) if set.namespace.is_empty() => Some("subject_set.namespace"),
+            _ => None,
+        };
+        if let Some(field) = empty {
+            return Err(RequestError::Missing(field));
         }
         let circumstances = Circumstances { context, ..Circumstances::default() };
         Ok(Self { check: Check { tuple: asked.tuple, circumstances }, must_hold })

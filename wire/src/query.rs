@@ -172,7 +172,7 @@ impl<'a> Query<'a> {
         Ok(filter)
     }
 
-    /// The filter of a delete, and its issuer. It needs a namespace or an issuer, and refuses any
+    /// The filter of a delete, and its issuer. It needs a namespace, and refuses any
     /// unknown parameter, because ignoring a misspelt one would delete more than was meant.
     pub fn delete_filter(
         &self,
@@ -183,11 +183,8 @@ impl<'a> Query<'a> {
         if let Some(key) = keys.find(|key| !known.contains(key)) {
             return Err(RequestError::UnknownParameter(key.into()));
         }
-        let issuer = self.issuer(limits)?;
-        if issuer.is_none() {
-            self.required("namespace")?;
-        }
-        Ok((self.filter(limits)?, issuer))
+        self.required("namespace")?;
+        Ok((self.filter(limits)?, self.issuer(limits)?))
     }
 
     /// A subject by the names of its parameters. The relation of a set may be left out, since many

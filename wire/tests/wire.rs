@@ -148,13 +148,13 @@ fn each_key_gives_its_own_access_and_nothing_else_gives_any() {
     let write = KeyDigest::of("full").to_string().parse().ok();
     let keys = ApiKeys { write, read: Some(KeyDigest::of("peek")) };
     let access = |header: &str| keys.access(Some(header.as_bytes()));
-    assert_eq!(access("Bearer full"), Access::Write);
+    assert_eq!(access("Bearer full"), Access::Admin);
     assert_eq!(access("bearer peek"), Access::Read);
     for header in ["", "full", "Bearer ", "Basic full", "Bearer fulll"] {
         assert_eq!(access(header), Access::None, "{header}");
     }
     assert_eq!(keys.access(None), Access::None);
-    assert_eq!(ApiKeys::default().access(None), Access::Write);
+    assert_eq!(ApiKeys::default().access(None), Access::Admin);
 }
 
 #[test]

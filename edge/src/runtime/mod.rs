@@ -17,7 +17,7 @@ use origin::{Failure, Origin};
 use reply::{Needed, Outcome};
 use stile_drive_wire::credential::SESSION_TOKEN;
 use stile_drive_wire::{Served, sync};
-use stile_wire::{CheckAnswer, Revision, StoreRef, header};
+use stile_wire::{CheckAnswer, Query, Revision, StoreRef, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
@@ -30,11 +30,12 @@ const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
 /// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
 /// once.
-const COMMON_STRINGS: [&str; 15] = [
+const COMMON_STRINGS: [&str; 16] = [
     "authorization",
     "cookie",
     header::MIN_REVISION,
     header::STORE,
+    header::AT,
     SESSION_TOKEN,
     header::CACHE,
     header::REVISION,
@@ -113,8 +114,9 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     {
         return Ok(refusal);
     }
-    // Only the origin reads a store from a header.
-    let is_cacheable = !request.headers().has(header::STORE)?;
+    // Only the origin reads a store or a time from a header.
+    let headers = request.headers();
+    let is_cacheable = !headers.has(header::STORE)? && !headers.has(header::AT)?;
     let is_for_drive = is_cacheable && target.prefix.is_empty();
     let answer = if let Some(route) = check::Route::of(&method, target.path) {
         check::answer(&edge, route, &request, target, is_cacheable).await
@@ -124,6 +126,8 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
         drive::answer(&edge, operation, &request).await
     } else if is_for_drive && drive::is_check(&method, target) {
         drive::check(&edge, &request).await
+    } else if target.is_about_the_past() {
+        Err(Fallback::PassFor(Needed::Past))
     } else {
         let is_write = method != "GET" && !target.path.starts_with("/relation-tuples/");
         return edge.pass(&request, target, is_write).await;
@@ -254,6 +258,15 @@ impl<'a> Target<'a> {
             _ => (StoreRef::Default, whole),
         };
         Self { store, prefix: whole.strip_suffix(path).unwrap_or_default(), path, query }
+    }
+
+    fn is_about_the_past(self) -> bool {
+        let is_question = matches!(
+            self.path.strip_prefix("/relation-tuples"),
+            Some("" | "/explain" | "/expand" | "/objects" | "/subjects" | "/export")
+        );
+        (is_question || self.path == "/namespaces")
+            && Query::parse(self.query).is_ok_and(|query| query.value("at").is_some())
     }
 
     fn is_write(self) -> bool {

@@ -231,10 +231,16 @@ impl Model {
         members.filter(|(_, member)| member.body().is_some()).map(|(name, _)| name.as_str())
     }
 
-    /// Whether any class declares a relation or a permit of this name.
+    /// Whether any class declares a relation of this name.
     #[doc(hidden)]
-    pub fn has_member(&self, name: &str) -> bool {
-        self.namespaces.values().any(|it| it.members.contains_key(name))
+    pub fn has_relation(&self, name: &str) -> bool {
+        self.namespaces().any(|it| matches!(self.member(it, name), Some(Member::Relation { .. })))
+    }
+
+    /// Whether tuples of the class can be stored under the name, as they cannot under a permit.
+    #[doc(hidden)]
+    pub fn can_store(&self, class: &str, name: &str) -> bool {
+        self.knows((class, name)) && !matches!(self.member(class, name), Some(Member::Permit(_)))
     }
 
     /// The declaration of a relation or a permit.

@@ -16,8 +16,8 @@ use tokio::time::timeout;
 use crate::error::Error;
 
 /// How many requests' lines may wait to be written.
-const QUEUE_LENGTH: usize = 256;
-const PATIENCE: Duration = Duration::from_secs(2);
+pub(crate) const QUEUE_LENGTH: usize = 256;
+pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
 
 #[derive(Debug)]

@@ -51,7 +51,7 @@ impl Backup {
             }
         }
         let (revision, tuples) = head.context("it lacks the store's head")?;
-        restore.commit(revision, tuples).await?;
+        restore.commit(revision, tuples, backup.header.taken_at).await?;
         Ok((store, revision))
     }
 

@@ -78,7 +78,7 @@ impl Backup {
             copy.finish().await?;
         }
         ensure!(self.tables.fill_buf()?.is_empty(), "it has a table that its format lacks");
-        Ok(restore.commit().await?)
+        Ok(restore.commit(self.header.taken_at).await?)
     }
 
     /// Reads a chunk of those of a table's rows that start with `prefix`. Returns true at the end of

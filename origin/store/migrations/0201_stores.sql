@@ -33,6 +33,17 @@ CREATE TABLE IF NOT EXISTS stile_keys (
 );
 CREATE INDEX IF NOT EXISTS stile_keys_store ON stile_keys (store, id);
 
+-- When the format was raised from 7, if it was. Origins of that format answer for a lease longer.
+CREATE TABLE IF NOT EXISTS stile_upgrade (raised_at bigint NOT NULL);
+
+-- The spans of time whose history a restore has undone.
+CREATE TABLE IF NOT EXISTS stile_restores (
+    -- Null for every store, and all zeros for the default one.
+    store uuid,
+    backed_up_at bigint NOT NULL,
+    restored_at bigint NOT NULL
+);
+
 -- Who changed what, and when. A small commit has a row for each change, and a large one for each
 -- few hundred. The key has the writer too, since a restore can give a sequence to another commit.
 CREATE TABLE IF NOT EXISTS stile_history (

@@ -21,7 +21,7 @@ pub enum StoreError {
          watch from the revision of that answer"
     )]
     LogGap(Revision),
-    #[error("there is no such store")]
+    #[error("there is no such store, or the key is for another one")]
     NoSuchStore,
     #[error("there is no such key")]
     NoSuchKey,

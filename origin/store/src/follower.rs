@@ -87,6 +87,10 @@ impl Follower {
         } else if !shared.has_diverged.load(Ordering::Acquire) {
             return Ok(());
         }
+        // A restore replaces the record of models too.
+        if shared.view().has_file_model() {
+            shared.history.note_file_model(shared.view().model_source(), Instant::now());
+        }
         self.reload().await
     }
 
@@ -109,13 +113,14 @@ impl Follower {
     /// Returns false if a part of the commit is missing.
     async fn apply_parts(&mut self, next: CommitInParts) -> Result<bool, DatabaseError> {
         let _busy = self.shared.large_commit_lock.write().await;
-        let mut connection = self.bulk_slot.take().await?;
+        let slot = if next.is_small() { &mut self.slot } else { &mut self.bulk_slot };
+        let mut connection = slot.take().await?;
         let commit = connection.read_parts(next).await?;
         let version = match commit.as_ref().and_then(|commit| commit.model) {
             Some(id) => connection.model(id).await?,
             None => None,
         };
-        self.bulk_slot.put_back(connection);
+        slot.put_back(connection);
 
         let is_whole = commit.as_ref().is_some_and(|it| it.model.is_some() == version.is_some());
         if let Some(commit) = commit.filter(|_| is_whole) {

@@ -62,11 +62,6 @@ impl Published {
         self.head.send_modify(|_| {});
     }
 
-    /// Keeps the newest state until nothing else has it, and then frees it in the background.
-    pub fn free_when_dropped(&self) {
-        free_after_readers(self.state.load_full());
-    }
-
     /// Changes a copy of the state and publishes it. Readers see all of the change or none.
     pub fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let lock = self
@@ -81,6 +76,15 @@ impl Published {
         drop(lock);
         free_after_readers(old);
         result
+    }
+}
+
+impl Drop for Published {
+    /// Frees the last state in the background, since an evicted store's may be large.
+    fn drop(&mut self) {
+        if tokio::runtime::Handle::try_current().is_ok() {
+            free_after_readers(self.state.load_full());
+        }
     }
 }
 

@@ -31,6 +31,10 @@ impl Raw {
         Self::send(url, &format!("{route} HTTP/1.1\r\nhost: stile\r\n{framing}\r\n\r\n")).await
     }
 
+    pub async fn write(&mut self, text: &str) {
+        self.writer.write_all(text.as_bytes()).await.unwrap();
+    }
+
     pub async fn send_spaces(&mut self, mib: usize) {
         for _ in 0..mib {
             self.writer.write_all(&SPACES).await.unwrap();

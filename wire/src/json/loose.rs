@@ -11,8 +11,8 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet, Tuple};
 
+use super::context::read_context;
 use super::object::{Object, Text};
-use super::question::read_context;
 use crate::terms::RawTerms;
 use crate::{Change, Grant, Limits, Precondition, RequestError, RequestTuple, Step, Warnings};
 
@@ -81,7 +81,7 @@ fn action_from_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Loos
     LooseAction::deserialize(CowStrDeserializer::new(Text::deserialize(deserializer)?.0))
 }
 
-fn refuse(
+pub(super) fn refuse(
     field: Option<IgnoredAny>,
     found: &'static str,
     meant: &'static str,
@@ -112,6 +112,9 @@ impl Object<LooseChange<'_>> {
             warnings.unknown_in_write("", "context")?;
         }
         tuple.admit_fields("relation_tuple.", warnings)?;
+        if !is_change && tuple.0.subject_id.is_some() && tuple.0.subject_set.is_some() {
+            return Err(RequestError::TwoSubjects);
+        }
 
         let grant = tuple.0.into_grant(limits)?;
         let must_hold = match change.action {

@@ -11,6 +11,7 @@
 //! All three leave a grant's terms to [`crate::terms`]. A test holds them to the one writer.
 
 mod canonical;
+mod context;
 mod loose;
 mod object;
 mod question;
@@ -19,11 +20,10 @@ mod strict;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+pub use self::context::read_context;
 use self::loose::{LooseChange, LooseTuple};
 use self::object::Object;
-pub use self::question::{
-    QuestionReader, has_contextual_tuples, read_context, refuse_in_body_of_get,
-};
+pub use self::question::{QuestionReader, has_contextual_tuples, refuse_in_body_of_get};
 pub use self::strict::StrictGrant;
 use crate::{Grant, Limits, RequestError, Step, Warnings};
 

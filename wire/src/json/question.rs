@@ -10,7 +10,8 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use stile_engine::Context;
 
-use super::loose::{LooseSet, LooseTuple};
+use super::context::{NoFields, lookalike_in, read_context};
+use super::loose::{LooseSet, LooseTuple, refuse};
 use super::object::{Object, Text, UnknownFields};
 use super::{StrictGrant, parse};
 use crate::lookalike::Lookalike;
@@ -42,6 +43,8 @@ struct LooseCheck<'a> {
     context: Option<&'a RawValue>,
     #[serde(borrow)]
     contextual_tuples: Option<&'a RawValue>,
+    /// Caught, since ignoring it would pass the present off as the past.
+    at: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -51,11 +54,9 @@ struct LooseBatch<'a, T> {
     context: Option<&'a RawValue>,
     #[serde(borrow)]
     contextual_tuples: Option<&'a RawValue>,
+    /// Caught, since ignoring it would pass the present off as the past.
+    at: Option<IgnoredAny>,
 }
-
-/// An object of which only the names are wanted.
-#[derive(Deserialize)]
-struct NoFields {}
 
 impl<F: Fn() -> bool> QuestionReader<'_, F> {
     /// Reads a check by GET.
@@ -96,6 +97,7 @@ impl<F: Fn() -> bool> QuestionReader<'_, F> {
             return Batch::new(Circumstances::default(), [], self.limits);
         };
         self.refuse_among(&unknown, "")?;
+        refuse(batch.at, "at", "?at=")?;
         let shared = self.circumstances(batch.context, batch.contextual_tuples)?;
         let entries = batch.tuples.into_iter().flatten();
         Batch::new(shared, entries.map(|entry| self.check(entry.unwrap_or_default())), self.limits)
@@ -141,6 +143,7 @@ impl<F: Fn() -> bool> QuestionReader<'_, F> {
     ) -> Result<Check<Cow<'a, str>>, RequestError> {
         let LooseCheck { namespace, object, relation, subject_id, subject_set, .. } = check;
         self.refuse_among(&unknown, "")?;
+        refuse(check.at, "at", "?at=")?;
         if let Some(Object(_, unknown_in_set)) = &subject_set {
             self.refuse_among(unknown_in_set, "subject_set.")?;
         }
@@ -183,18 +186,6 @@ impl<F: Fn() -> bool> QuestionReader<'_, F> {
     }
 }
 
-/// Reads the JSON of a context.
-pub fn read_context(json: &str, limits: &Limits) -> Result<Context, RequestError> {
-    // Few contexts have the word, so few are parsed twice.
-    if (json.contains("tuple") || json.contains("Tuple"))
-        && let Some((Lookalike::ContextualTuples, name)) = lookalike_in(json.as_bytes())
-    {
-        return Err(RequestError::unread_circumstance(&format!("context.{name}")));
-    }
-    limits.admit_context(json.len())?;
-    serde_json::from_str(json).map_err(|error| RequestError::Context(error.to_string()))
-}
-
 /// Refuses the body of a GET if it has a context or contextual tuples. Nothing else in it is read.
 pub fn refuse_in_body_of_get(body: &[u8]) -> Result<(), RequestError> {
     if body.is_empty() {
@@ -222,10 +213,6 @@ pub fn has_contextual_tuples(body: &[u8]) -> bool {
     let entries = serde_json::from_slice::<Object<Entries<'_>>>(body).ok();
     let mut entries = entries.and_then(|it| it.0.tuples).into_iter().flatten();
     has_own(body) || entries.any(|entry| has_own(entry.get().as_bytes()))
-}
-
-fn lookalike_in(json: &[u8]) -> Option<(Lookalike, Box<str>)> {
-    serde_json::from_slice::<Object<NoFields>>(json).ok()?.1.lookalike
 }
 
 /// A field that is missing or unknown is refused, as in a file. A ban with a typo would ban nobody.

@@ -152,7 +152,7 @@ async fn an_edge_that_would_drop_contextual_tuples_is_left_no_way_to_answer_a_ch
             &json!({"protocol": protocol, "questions": questions, "held": "", "since": since}),
         )
     };
-    let warm = sync(3, json!([]), &Value::Null).await.json()["position"].take();
+    let warm = sync(4, json!([]), &Value::Null).await.json()["position"].take();
     sync(2, json!([tuple_json(ZOE)]), &warm).await.assert_refused(400, "deploy the edge");
     let answer: sync::Answer = serde_json::from_str(&sync(2, json!([]), &warm).await.text).unwrap();
     let sync::Update::Reset(setup) = answer.update else { panic!("no settings") };

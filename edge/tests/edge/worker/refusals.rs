@@ -157,8 +157,8 @@ async fn an_ignored_parameter_is_named_on_a_hit_as_at_the_origin() {
     let check = "/relation-tuples/check?namespace=Doc&object=a&relation=view\
                  &subject_set.namespace=User&subject_set.object=li";
     for (rest, way, warning) in [
-        ("&at=1", "miss", Some("`at` was ignored")),
-        ("&at=1", "hit", Some("`at` was ignored")),
+        ("&when=1", "miss", Some("`when` was ignored")),
+        ("&when=1", "hit", Some("`when` was ignored")),
         ("&max-depth=2", "hit", None),
     ] {
         let reply = edge.call("GET", &format!("{check}{rest}")).await;

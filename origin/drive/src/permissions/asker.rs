@@ -32,7 +32,7 @@ impl FromRequestParts<SharedDrive> for Asker {
         let keys = &drive.service.keys;
         let shown = parts.headers.get(AUTHORIZATION);
         let is_system =
-            keys.are_demanded() && keys.access(shown.map(AsRef::as_ref)) == Access::Write;
+            keys.are_demanded() && keys.access(shown.map(AsRef::as_ref)) >= Access::Write;
         if is_system {
             caller.session = None;
         }

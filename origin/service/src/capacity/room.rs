@@ -1,7 +1,7 @@
 //! What one store uses of the process, and its share of each limit.
 //!
-//! A store may take a quarter of the connections, the memory and the computations, so one tenant
-//! cannot use up the others' room. The default store may take them whole.
+//! A store may take a quarter of the requests under way, the memory and the computations, so one
+//! tenant cannot use up the others' room. The default store may take them whole.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,6 +11,7 @@ use stile_store::Loaded;
 use tokio::sync::Semaphore;
 
 use super::{CapacityLimits, Shortage};
+use crate::decision_log;
 use crate::error::Error;
 use crate::metrics::CheckCounts;
 
@@ -26,6 +27,8 @@ pub struct Room {
     pub(crate) checks: CheckCounts,
     pub(crate) imports: Arc<Semaphore>,
     pub(crate) exports: Arc<Semaphore>,
+    /// Its places in the decision log's queue.
+    pub(crate) decisions: Semaphore,
     requests: AtomicUsize,
     computations: AtomicUsize,
     pub(super) held_bytes: AtomicUsize,
@@ -47,6 +50,7 @@ impl Default for Room {
             checks: CheckCounts::default(),
             imports: transfers(),
             exports: transfers(),
+            decisions: Semaphore::new(share_of(decision_log::QUEUE_LENGTH)),
             requests: AtomicUsize::new(0),
             computations: AtomicUsize::new(0),
             held_bytes: AtomicUsize::new(0),

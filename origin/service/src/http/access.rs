@@ -3,7 +3,7 @@
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use stile_wire::{Access, StoreRef, header};
+use stile_wire::{Access, RequestError, StoreRef, header};
 
 use crate::error::Error;
 use crate::service::{Caller, SharedService, Tenant};
@@ -60,6 +60,12 @@ impl FromRequestParts<SharedService> for Identified {
     }
 }
 
+/// Only gRPC reads it there. Ignoring it would pass the present off as the past.
+fn refuse_at_in_header(parts: &Parts) -> Result<(), Error> {
+    let misplaced = RequestError::Misplaced { found: "Stile-At", meant: "?at=" };
+    if parts.headers.contains_key(header::AT) { Err(misplaced.into()) } else { Ok(()) }
+}
+
 macro_rules! extractor {
     ($name:ident, $needed:expr) => {
         impl FromRequestParts<SharedService> for $name {
@@ -69,7 +75,8 @@ macro_rules! extractor {
                 parts: &mut Parts,
                 service: &SharedService,
             ) -> Result<Self, Error> {
-                tenant(parts, service, $needed).await.map(Self)
+                let tenant = tenant(parts, service, $needed).await?;
+                refuse_at_in_header(parts).map(|()| Self(tenant))
             }
         }
     };

@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 
 use super::access::Identified;
 use super::error::Warned;
-use super::extract::{WholeBody, paging, query, strict_body};
+use super::extract::{SmallBody, paging, query, strict_body};
 use super::openapi::parameters;
 use crate::error::Error;
 use crate::service::{Paged, SharedService};
@@ -91,7 +91,7 @@ pub async fn create_store(
     Identified { caller, .. }: Identified,
     State(service): State<SharedService>,
     (uri, headers): (Uri, HeaderMap),
-    WholeBody(body): WholeBody,
+    SmallBody(body): SmallBody,
 ) -> Result<(StatusCode, Json<StoreView>), Error> {
     caller.require(Access::Admin)?;
     let StoreName { name } = posted(&uri, &headers, &body)?;
@@ -147,7 +147,7 @@ pub async fn rename_store(
     Identified { caller, .. }: Identified,
     State(service): State<SharedService>,
     id: IdInPath,
-    WholeBody(body): WholeBody,
+    SmallBody(body): SmallBody,
 ) -> Result<Json<StoreView>, Error> {
     caller.require(Access::Admin)?;
     let StoreName { name } = strict_body(&body)?;
@@ -188,7 +188,7 @@ pub async fn create_key(
     Identified { caller, named }: Identified,
     State(service): State<SharedService>,
     (uri, headers): (Uri, HeaderMap),
-    WholeBody(body): WholeBody,
+    SmallBody(body): SmallBody,
 ) -> Result<Warned<(StatusCode, Json<KeyView>)>, Error> {
     caller.require(Access::Admin)?;
     let NewKey { name, store, scope } = posted(&uri, &headers, &body)?;

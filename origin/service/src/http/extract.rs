@@ -18,6 +18,7 @@ use crate::service::{Paging, SharedService, Tenant, When};
 /// The memory charged for each byte of a body, which is held raw, parsed, and as the values built
 /// from it.
 pub const BODY_WEIGHT: usize = 4;
+const SMALL_BODY_BYTES: usize = 16 << 10;
 
 /// `Stile-Min-Revision`.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,10 @@ pub struct MinRevision(pub Option<Revision>);
 /// The whole body, within the body limit. As in Keto, its content type is ignored.
 #[derive(Debug)]
 pub struct WholeBody(pub Bytes);
+
+/// A body that fits in its connection's own allowance, for a route that is charged to no store.
+#[derive(Debug)]
+pub struct SmallBody(pub Bytes);
 
 impl MinRevision {
     pub fn of(headers: &HeaderMap) -> Result<Self, Error> {
@@ -52,6 +57,14 @@ impl FromRequest<SharedService> for WholeBody {
 
     async fn from_request(request: Request, service: &SharedService) -> Result<Self, Error> {
         read_body(request.into_body(), service.limits.body_bytes).await.map(Self)
+    }
+}
+
+impl<S: Sync> FromRequest<S> for SmallBody {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, Error> {
+        read_body(request.into_body(), SMALL_BODY_BYTES).await.map(Self)
     }
 }
 

@@ -1,6 +1,6 @@
 use axum::Json;
 use axum::http::Uri;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use stile_engine::{Subject, SubjectSet};
 use stile_wire::{Circumstances, RequestError, StrictSet, StrictSubject};
@@ -49,6 +49,7 @@ struct ObjectsBody<'a> {
     subject_set: Option<StrictSet>,
     within: Option<String>,
     via: Option<Via>,
+    #[serde(default, deserialize_with = "never_null")]
     among: Option<Vec<String>>,
     page_size: Option<i64>,
     page_token: Option<String>,
@@ -248,6 +249,11 @@ async fn list<Q: PagedQuestion, T: From<Page<Q::Entry>>>(
     let had_circumstances = !circumstances.is_empty();
     let page = tenant.list(question, circumstances, paging, when).await?;
     Ok(Acknowledged::new(when, had_circumstances, page.map(|page| Json(page.into()))))
+}
+
+/// Go writes an empty list as null, and other clients an absent one. The two mean opposites here.
+fn never_null<'de, D: Deserializer<'de>>(ids: D) -> Result<Option<Vec<String>>, D::Error> {
+    Vec::deserialize(ids).map(Some)
 }
 
 fn paging_of(size: Option<i64>, token: Option<&str>) -> Paging<'_> {

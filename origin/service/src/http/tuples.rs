@@ -125,7 +125,7 @@ pub async fn patch(
     path = "/admin/relation-tuples",
     operation_id = "delete_tuples",
     params(
-        ("namespace" = Option<String>, Query, description = "Needed unless an issuer is given"),
+        ("namespace" = String, Query),
         parameters::ObjectFilter,
         parameters::Subject,
         parameters::Issuer,

@@ -1,6 +1,6 @@
 //! Who is calling, and which stores they may see.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use stile_store::{LeasedKey, StoreError};
 use stile_wire::{Access, KeyDigest, StoreId};
@@ -22,7 +22,8 @@ enum Key {
     None,
     /// The key in the environment variable of this name.
     Variable(&'static str),
-    Stored(LeasedKey),
+    /// With the time at which it was found.
+    Stored(LeasedKey, Instant),
 }
 
 impl Service {
@@ -49,7 +50,7 @@ impl Service {
     /// Refuses a caller whose key has been revoked since, for a request that lasts.
     pub(super) async fn confirm(&self, caller: Caller) -> Result<(), Error> {
         match caller.key {
-            Key::Stored(key) => self.find_key(Some(key.digest)).await.map(drop),
+            Key::Stored(key, _) => self.find_key(Some(key.digest)).await.map(drop),
             Key::None | Key::Variable(_) => Ok(()),
         }
     }
@@ -57,7 +58,11 @@ impl Service {
     async fn find_key(&self, digest: Option<KeyDigest>) -> Result<Caller, Error> {
         let key = self.stores.keys.find(digest.ok_or(Error::Unauthenticated)?).await?;
         let key = key.ok_or(Error::Unauthenticated)?;
-        Ok(Caller { access: key.scope.access(), store: key.store, key: Key::Stored(key) })
+        Ok(Caller {
+            access: key.scope.access(),
+            store: key.store,
+            key: Key::Stored(key, Instant::now()),
+        })
     }
 }
 
@@ -97,14 +102,18 @@ impl Caller {
         match self.key {
             Key::None => None,
             Key::Variable(name) => Some(name.into()),
-            Key::Stored(key) => Some(key.id.to_string()),
+            Key::Stored(key, _) => Some(key.id.to_string()),
         }
+    }
+
+    pub(super) fn has_outlasted_key_lease(self) -> bool {
+        matches!(self.key, Key::Stored(key, found) if found.elapsed() >= key.remaining)
     }
 
     /// How long the caller's stored key may be trusted without asking again.
     pub(super) fn key_lease(self) -> Option<Duration> {
         match self.key {
-            Key::Stored(key) => Some(key.remaining),
+            Key::Stored(key, _) => Some(key.remaining),
             Key::None | Key::Variable(_) => None,
         }
     }

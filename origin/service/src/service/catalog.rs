@@ -17,6 +17,7 @@ impl Service {
     pub async fn create_store(&self, caller: Caller, name: String) -> Result<StoreEntry, Error> {
         require_admin_of_all(caller)?;
         self.admit_name(&name)?;
+        self.confirm(caller).await?;
         Ok(self.stores.create(name).await?)
     }
 
@@ -47,6 +48,7 @@ impl Service {
         let id = self.visible(caller, store)?;
         caller.require(Access::Admin)?;
         self.admit_name(&name)?;
+        self.confirm(caller).await?;
         self.stores.rename(id, &name).await?;
         Ok(StoreEntry { id, name, is_default: false })
     }
@@ -68,6 +70,7 @@ impl Service {
         let store = store.map(|store| self.visible(caller, store)).transpose()?;
         if store.is_some() { caller.require(Access::Admin) } else { require_admin_of_all(caller) }?;
         self.admit_name(&name)?;
+        self.confirm(caller).await?;
         Ok(self.stores.keys.create(name, store, scope).await?)
     }
 

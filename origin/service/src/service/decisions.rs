@@ -5,9 +5,11 @@ use serde::Serialize;
 use stile_base::request_context::RequestContext;
 use stile_store::Moment;
 use stile_wire::{Circumstances, Revision, StoreId};
+use tokio::sync::SemaphorePermit;
+use tokio::time::timeout;
 
 use super::{Tenant, When};
-use crate::decision_log::Place;
+use crate::decision_log::{PATIENCE, Place};
 use crate::error::Error;
 
 /// One request's decisions. With no log, adding one does nothing. Dropping it writes them.
@@ -15,6 +17,8 @@ pub(super) struct Decisions<'a>(Option<Box<Pending<'a>>>);
 
 struct Pending<'a> {
     place: Place<'a>,
+    /// A place is held while its store catches up or rewinds, so no store may hold them all.
+    _share: SemaphorePermit<'a>,
     request: RequestFields,
     lines: Vec<u8>,
 }
@@ -56,6 +60,8 @@ impl Tenant {
     /// Waits for room in the decision log, if there is one.
     pub(super) async fn decisions(&self, when: When) -> Result<Decisions<'_>, Error> {
         let Some(log) = &self.service.decision_log else { return Ok(Decisions(None)) };
+        let share = Box::pin(timeout(PATIENCE, self.loaded.attachment.decisions.acquire())).await;
+        let _share = share.ok().and_then(Result::ok).ok_or(Error::NoDecisionLog)?;
         let place = Box::pin(log.reserve()).await?;
         let request_id = RequestContext::current().request_id;
         let request = RequestFields {
@@ -68,7 +74,7 @@ impl Tenant {
                 Moment::Time(time) => time.to_string(),
             }),
         };
-        Ok(Decisions(Some(Box::new(Pending { place, request, lines: Vec::new() }))))
+        Ok(Decisions(Some(Box::new(Pending { place, _share, request, lines: Vec::new() }))))
     }
 }
 

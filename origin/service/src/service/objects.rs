@@ -59,7 +59,7 @@ impl Tenant {
                 .map(|(edit, deletion)| (Write::Edit(edit.into()), deletion))
         };
         let (revision, value) =
-            self.store().write_on_head(work_out, at_least, self.author()).await?;
+            self.store().write_on_head(work_out, at_least, self.author().await?).await?;
         Ok(At { revision, value })
     }
 }
@@ -68,7 +68,7 @@ impl Target {
     fn removal(&self, engine: &Engine) -> Result<(Edit, Deletion), Error> {
         // A misspelt relation would leave what it owns behind, with no way to find it again.
         if let Some((namespace, relation)) =
-            self.owning.iter().find(|(a, b)| !engine.model().knows((a, b)))
+            self.owning.iter().find(|(a, b)| !engine.model().can_store(a, b))
         {
             return Err(Error::NoSuchRelation {
                 field: "owning",

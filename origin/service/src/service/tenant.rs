@@ -98,11 +98,16 @@ impl Tenant {
         Ok(At { revision: reading.revision(), value })
     }
 
-    pub(super) fn author(&self) -> Author {
-        Author { key: self.caller.key_name(), actor: self.actor.clone() }
+    /// Who writes. Their key is checked again, since the request may have been long in arriving.
+    pub(super) async fn author(&self) -> Result<Author, Error> {
+        self.service.confirm(self.caller).await?;
+        Ok(Author { key: self.caller.key_name(), actor: self.actor.clone() })
     }
 
     pub(super) async fn read(&self, When { at_least, at }: When) -> Result<Reading<'_>, Error> {
+        if self.caller.has_outlasted_key_lease() {
+            Box::pin(self.service.confirm(self.caller)).await?;
+        }
         let store = self.store();
         let (view, now) = match at {
             None => (store.read(at_least).await?, clock::now()),

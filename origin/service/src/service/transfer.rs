@@ -73,7 +73,8 @@ impl Tenant {
         }
         self.admit_entries(reader.finish()?, &mut import, warnings)?;
         let value = import.count();
-        let revision = self.store().write(Write::Import(import), at_least, self.author()).await?;
+        let revision =
+            self.store().write(Write::Import(import), at_least, self.author().await?).await?;
         Ok(At { revision, value })
     }
 

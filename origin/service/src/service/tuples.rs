@@ -71,11 +71,12 @@ impl Tenant {
         if steps.iter().any(|step| matches!(step, Step::Precondition(_))) {
             let work_out =
                 |state: &State| Ok((Write::Changes(preconditions::meet(state, steps)?), ()));
-            let written = self.store().write_on_head::<_, Error>(work_out, at_least, self.author());
+            let written =
+                self.store().write_on_head::<_, Error>(work_out, at_least, self.author().await?);
             return Ok(written.await?.0);
         }
         let changes = steps.into_iter().filter_map(Step::into_change).collect();
-        Ok(self.store().write(Write::Changes(changes), at_least, self.author()).await?)
+        Ok(self.store().write(Write::Changes(changes), at_least, self.author().await?).await?)
     }
 
     /// Applies the limits, and warns of the inserts that the model admits but that are likely mistakes.
@@ -123,7 +124,7 @@ impl Tenant {
             }
             return Ok(self
                 .store()
-                .write(Write::DeleteMatching(filter), at_least, self.author())
+                .write(Write::DeleteMatching(filter), at_least, self.author().await?)
                 .await?);
         };
         let work_out = move |state: &State| {
@@ -136,6 +137,10 @@ impl Tenant {
             }
             Ok((Write::Edit(edit.into()), ()))
         };
-        Ok(self.store().write_on_head::<_, Error>(work_out, at_least, self.author()).await?.0)
+        Ok(self
+            .store()
+            .write_on_head::<_, Error>(work_out, at_least, self.author().await?)
+            .await?
+            .0)
     }
 }

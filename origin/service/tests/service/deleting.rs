@@ -34,6 +34,7 @@ async fn an_object_goes_from_every_side_in_one_commit_with_all_that_it_owns() {
         |query: &str| store.call("write", "DELETE", &format!("/admin/objects/Doc/a%2Fb?{query}"));
     assert_eq!(delete("dry_run=true").await.json(), json!({"objects": {"Doc": 1}, "tuples": 5}));
     delete("owning=Doc.parent").await.assert_refused(400, "`Doc.parent`");
+    delete("owning=Doc.view").await.assert_refused(400, "`Doc.view`");
     delete("dryrun=true").await.assert_refused(400, "`dryrun`");
     delete("dry_run=yes").await.assert_refused(400, "`true` or `false`");
     delete("").json(&json!({"dry_run": true})).await.assert_refused(400, "must be empty");
@@ -60,8 +61,8 @@ async fn grants_are_listed_and_deleted_by_their_issuer_alone() {
     let omar = "issuer.subject_set.namespace=User&issuer.subject_set.object=omar";
     assert_eq!(server.tuples_where(&format!("{omar}&page_size=2")).await, by_omar);
     assert_eq!(server.tuples_where("issuer.subject_id=omar&object=0").await, others[2..]);
-    server.admin("DELETE", &format!("?{omar}&object=4")).await.revision();
+    server.admin("DELETE", &format!("?namespace=Doc&{omar}&object=4")).await.revision();
     assert_eq!(server.tuples_where(omar).await, by_omar[..4]);
-    server.admin("DELETE", &format!("?{omar}")).await.revision();
+    server.admin("DELETE", &format!("?namespace=Doc&{omar}")).await.revision();
     assert_eq!(server.tuples().await, others);
 }

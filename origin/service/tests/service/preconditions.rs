@@ -37,6 +37,21 @@ async fn a_precondition_that_cannot_be_decided_is_never_met() {
     server.patch(["!Doc:a#veiw@ines"]).await.assert_refused(400, "veiw");
     server.patch(["!Doc:a#view@User:ines"]).await.assert_refused(422, "floor");
 
+    for (tuple, cause) in [
+        (
+            json!({"namespace": "Doc", "relation": "banned", "subject_id": "eve"}),
+            "`object` is missing",
+        ),
+        (
+            json!({"namespace": "Doc", "object": "a", "relation": "banned", "subject_set": {"namespace": "User"}}),
+            "`subject_set.object` is missing",
+        ),
+        (grant_json("Doc:a#banned@User:eve", json!({"subject_id": "eve"})), "subject_id"),
+    ] {
+        let forbid = json!([{"action": "forbid", "relation_tuple": tuple}]);
+        server.admin("PATCH", "").json(&forbid).await.assert_refused(400, cause);
+    }
+
     let step = |tuple, context| json!([{"action": "require", "relation_tuple": tuple, "context": context}]);
     let patch = |step| server.admin("PATCH", "").json(&step);
     patch(step(tuple_json("Doc:a#view@User:ines"), json!({"floor": 1}))).await.revision();

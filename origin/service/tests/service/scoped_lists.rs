@@ -54,6 +54,7 @@ async fn a_list_within_a_parent_has_what_is_allowed_beneath_it_at_any_depth() {
     get("via=parents").await.assert_refused(400, "`within` is missing");
     get("within=root&via=parents").await.assert_refused(400, "Type:id");
     get("within=Doc:root&via=parent").await.assert_refused(400, "`parent`");
+    get("within=Doc:root&via=view").await.assert_refused(400, "`view`");
     get("within=Dog:root&via=parents").await.assert_refused(404, "Dog");
     get("among=a").await.assert_refused(400, "body of a POST");
 }
@@ -83,6 +84,7 @@ async fn a_list_among_ids_keeps_their_order() {
     );
 
     assert_eq!(post(json!({"among": []})).await.json()["objects"], json!([]));
+    post(json!({"among": null})).await.assert_refused(400, "null");
     post(json!({"among": [], "relation": "veiw"})).await.assert_refused(400, "veiw");
     post(json!({"among": vec!["a"; 7]})).await.assert_refused(400, "batch limit");
 }

@@ -135,14 +135,14 @@ impl Progress {
     /// A service's database gets none of the drive's migrations, which would stop its older origins.
     /// One that may yet become a drive's gets them all, since the drive's role may be unable to.
     async fn of(database: &Database) -> anyhow::Result<Self> {
-        let Status { tables: format, is_claimed, .. } = status(database).await?;
+        let Status { tables: format, format: stored, is_claimed } = status(database).await?;
         let has_drive_tables =
             stile_drive::SCHEMA.applied(format).count() > Schema::Service.applied(format).count();
-        let may_become_drive =
-            format == Format::NONE || (has_drive_tables && database.count_tuples().await? == 0);
+        let may_become_drive = format == Format::NONE
+            || (has_drive_tables && !stored.has_stores() && database.count_tuples().await? == 0);
         if is_claimed || may_become_drive {
             stile_drive::SCHEMA
-                .require_known(format)
+                .require_known(stored)
                 .map_err(|it| anyhow!("the database has {it}"))?;
             return Ok(Self { schema: stile_drive::SCHEMA, format });
         }

@@ -75,7 +75,9 @@ async fn usable(
         (Schema::Service, true) => {
             findings.fail(CHECK, "it is a drive's database", "run `stile doctor` without `serve`");
         }
-        (Schema::Application(_), false) if database.count_tuples().await? > 0 => {
+        (Schema::Application(_), false)
+            if format.has_stores() || database.count_tuples().await? > 0 =>
+        {
             let advice = "run `stile doctor serve`, or give the drive a database of its own";
             findings.fail(CHECK, "it is a permission service's database", advice);
             return Ok(None);

@@ -4,6 +4,7 @@ mod keyring;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use stile_wire::{KeyDigest, KeyId, StoreId, WriterId};
@@ -11,7 +12,7 @@ use stile_wire::{KeyDigest, KeyId, StoreId, WriterId};
 pub use self::keyring::{Keyring, LeasedKey};
 use crate::entries::{KeyEntry, StoreEntry};
 use crate::error::StoreError;
-use crate::postgres::{Connections, Database, DatabaseError, Format, Pool, Scope};
+use crate::postgres::{Connections, Database, DatabaseError, Pool, Scope};
 
 #[derive(Debug)]
 pub(crate) enum Catalog {
@@ -40,20 +41,20 @@ impl Catalog {
         Self::Postgres { pool, key_pool: database.pool(), writers }
     }
 
-    /// Returns the format that the database had before.
     pub async fn insert_store(
         &self,
         store: &StoreEntry,
         first_writer: WriterId,
-    ) -> Result<Format, StoreError> {
+        lease: Duration,
+    ) -> Result<(), StoreError> {
         match self {
             Self::Memory(lists) => {
                 lists.lock().stores.insert(store.id, store.clone());
-                Ok(Format::NONE)
+                Ok(())
             }
             Self::Postgres { writers, .. } => {
                 let mut slot = writers.slot(Scope::Keyed(store.id));
-                slot.create_store(&store.name, first_writer).await.map_err(in_doubt)
+                slot.create_store(&store.name, first_writer, lease).await.map_err(in_doubt)
             }
         }
     }

@@ -9,6 +9,7 @@ mod past;
 mod recording;
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicUsize;
 use std::time::{Duration, Instant};
 
 use stile_base::work;
@@ -40,6 +41,7 @@ pub(crate) struct History {
     recording: Mutex<()>,
     /// The last state that was asked about. Its lock lets one question at a time rewind.
     rewound: Mutex<Option<Rewound>>,
+    rewound_bytes: AtomicUsize,
 }
 
 #[derive(Debug)]
@@ -68,6 +70,7 @@ impl History {
             unrecorded: Default::default(),
             recording: Mutex::default(),
             rewound: Mutex::default(),
+            rewound_bytes: AtomicUsize::new(0),
         }
     }
 
@@ -80,6 +83,10 @@ impl History {
             let mut batches = step.records();
             while let Some(records) = work::sized(step.commit.changes.len(), || batches.next()) {
                 lock.stage_history(&records?).await?;
+            }
+            // Its records took a while, during which the former state was still being served.
+            if step.commit.is_large() {
+                lock.date_history_now(step.commit.revision).await?;
             }
         }
         Ok(())
@@ -159,6 +166,12 @@ impl History {
                 pool.records_before(*scope, end, search).await.map_err(unreadable)
             }
         }
+    }
+
+    async fn was_undone(&self, time: Micros) -> Result<bool, StoreError> {
+        let Storage::Postgres { pool, scope, queries } = &self.storage else { return Ok(false) };
+        let _permit = queries.acquire().await;
+        pool.was_undone(*scope, time).await.map_err(unreadable)
     }
 
     async fn models(&self, which: WhichModels) -> Result<Vec<ModelVersion>, StoreError> {

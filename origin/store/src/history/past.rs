@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
@@ -32,6 +33,10 @@ const TOO_OLD: StoreError = StoreError::BeforeHistory("it is older than --histor
 const NOT_BEGUN: StoreError = StoreError::BeforeHistory("it began later");
 const GAP: StoreError =
     StoreError::BeforeHistory("a later write was made by an origin that kept none");
+
+const UNDONE: StoreError = StoreError::BeforeHistory("a restore has undone that time");
+/// The memory that an undone change takes, for each byte of its record.
+const BYTES_PER_UNDONE_BYTE: usize = 3;
 
 /// Limits the rewinds of all stores, since each may hold a large part of a graph.
 static REWINDS: Semaphore = Semaphore::const_new(4);
@@ -69,6 +74,7 @@ struct Rewind {
     next_part: Option<i32>,
     /// When the last commit that was undone was made.
     until: Option<Micros>,
+    undone_bytes: usize,
 }
 
 impl Store {
@@ -82,12 +88,16 @@ impl Store {
             Moment::Time(time) if Micros::from(time) > Micros::now().plus(CLOCK_SKEW) => {
                 return Err(StoreError::InFuture);
             }
+            Moment::Time(time) if history.was_undone(time.into()).await? => return Err(UNDONE),
             Moment::Time(_) => self.catch_up().await.map(|()| None)?,
         };
         let present = State::clone(&*self.read(at_least).await?);
         history.record_file_models(present.revision()).await.map_err(unreadable)?;
 
-        let Rewound { mut state, held, .. } = history.rewound_to(moment, present).await?;
+        // The lock is held until the model is compiled too, which may be as costly.
+        let mut kept = history.rewound.lock().await;
+        let Rewound { mut state, held, .. } =
+            history.rewound_to(moment, present, &mut kept).await?;
         let time = match moment {
             Moment::Revision(_) => held.start,
             Moment::Time(time) => time.into(),
@@ -103,12 +113,22 @@ impl History {
         if let Ok(mut kept) = self.rewound.try_lock()
             && let Some(old) = kept.take_if(|it| it.made_at.elapsed() > KEPT_FOR)
         {
+            self.rewound_bytes.store(0, Relaxed);
             tokio::task::spawn_blocking(|| drop(old));
         }
     }
 
-    async fn rewound_to(&self, goal: Moment, present: State) -> Result<Rewound, StoreError> {
-        let mut kept = self.rewound.lock().await;
+    /// An estimate of the memory that the last past state does not share with the present.
+    pub fn past_bytes(&self) -> usize {
+        self.rewound_bytes.load(Relaxed)
+    }
+
+    async fn rewound_to(
+        &self,
+        goal: Moment,
+        present: State,
+        kept: &mut Option<Rewound>,
+    ) -> Result<Rewound, StoreError> {
         let fits =
             |it: &&Rewound| it.is_at(goal) && present.ancestry().includes(it.state.revision());
         if let Some(rewound) = kept.as_ref().filter(fits) {
@@ -117,7 +137,8 @@ impl History {
 
         let _permit = REWINDS.acquire().await;
         let mut end = RecordKey::after(present.revision());
-        let mut rewind = Rewind { state: present, goal, next_part: None, until: None };
+        let mut rewind =
+            Rewind { state: present, goal, next_part: None, until: None, undone_bytes: 0 };
         let held = loop {
             let records = self.records_before(end, &Search::default()).await?;
             end = records.last().ok_or(NOT_BEGUN)?.key();
@@ -125,6 +146,7 @@ impl History {
                 break held;
             }
         };
+        self.rewound_bytes.store(rewind.undone_bytes * BYTES_PER_UNDONE_BYTE, Relaxed);
         let rewound = Rewound { state: rewind.state, held, made_at: Instant::now() };
         let former = kept.replace(rewound.clone());
         work::long(|| drop(former));
@@ -188,6 +210,7 @@ impl Rewind {
             self.state.undo(changes, if record.part == 0 { parent } else { revision });
             self.next_part = Some(record.part - 1).filter(|part| *part >= 0);
             self.until = Some(record.time);
+            self.undone_bytes += record.changes.len();
         }
         Ok(None)
     }

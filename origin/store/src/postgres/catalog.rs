@@ -1,5 +1,7 @@
 //! The table of stores.
 
+use std::time::Duration;
+
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use stile_wire::{StoreId, WriterId};
@@ -54,16 +56,26 @@ impl Pool {
 }
 
 impl ConnectionSlot {
-    /// Creates the slot's store, with `first_writer` in its first revision. Returns the format that
-    /// the database had before.
+    /// Creates the slot's store, with `first_writer` in its first revision.
+    ///
+    /// An origin of format 7 ignores gRPC's `stile-store`, and would answer from the default store.
+    /// So no store is made until a `lease` after the raised format has stopped such origins.
     pub(crate) async fn create_store(
         &mut self,
         name: &str,
         first_writer: WriterId,
-    ) -> Result<Format, DatabaseError> {
+        lease: Duration,
+    ) -> Result<(), DatabaseError> {
         let scope = self.scope();
         let mut connection = self.begin(BEGIN).await?;
-        let former = connection.require_format_of_stores().await?;
+        connection.require_format_of_stores().await?;
+        if let Some(wait) =
+            connection.time_since_upgrade().await?.and_then(|it| lease.checked_sub(it))
+        {
+            self.commit(connection).await?;
+            tokio::time::sleep(wait).await;
+            connection = self.begin(BEGIN).await?;
+        }
         let format = Format::NONE.with_stores().number().cast_signed();
         let writer = first_writer.0.cast_signed();
         let statements = [
@@ -78,8 +90,7 @@ impl ConnectionSlot {
         for statement in statements {
             with_deadline(connection.timeout, statement.execute(&mut connection.raw)).await?;
         }
-        self.commit(connection).await?;
-        Ok(former)
+        self.commit(connection).await
     }
 
     /// Ends the slot's store and its keys, and leaves its other rows to [`Database::purge_store`].

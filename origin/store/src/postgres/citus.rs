@@ -4,9 +4,34 @@
 //! stores and the keys stay on the coordinator.
 
 use sqlx::AssertSqlSafe;
+use stile_wire::StoreId;
+use uuid::Uuid;
 
 use super::scope::Tables;
-use super::{Connection, Database, DatabaseError, with_deadline};
+use super::{Connection, Database, DatabaseError, Pool, with_deadline};
+
+const HAS_CITUS: &str = "SELECT to_regclass('pg_dist_partition') IS NOT NULL";
+
+/// The node that has a store's rows: a worker's group, or 0 for the coordinator or a plain Postgres.
+pub(crate) type Node = i32;
+
+impl Pool {
+    pub(crate) async fn has_citus(&self) -> Result<bool, DatabaseError> {
+        self.within_deadline(sqlx::query_scalar(HAS_CITUS).fetch_one(self)).await
+    }
+
+    /// Asks only the coordinator, which must have Citus.
+    pub(crate) async fn node_of(&self, store: StoreId) -> Result<Node, DatabaseError> {
+        let node = sqlx::query_scalar(
+            "SELECT groupid FROM pg_dist_placement WHERE shardid = (
+                SELECT get_shard_id_for_distribution_column(logicalrelid, $1) FROM pg_dist_partition
+                WHERE logicalrelid = 'stile_store_heads'::regclass AND partmethod = 'h'
+            )",
+        );
+        let node = node.bind(Uuid::from_u128(store.0)).fetch_optional(self);
+        Ok(self.within_deadline(node).await?.unwrap_or_default())
+    }
+}
 
 impl Database {
     /// Distributes what is not yet distributed.
@@ -34,7 +59,7 @@ impl Connection {
 
     /// The keyed tables that Citus has yet to distribute, with the head first. Without Citus, none.
     pub(super) async fn undistributed_tables(&mut self) -> Result<Vec<String>, DatabaseError> {
-        let has_citus = sqlx::query_scalar("SELECT to_regclass('pg_dist_partition') IS NOT NULL");
+        let has_citus = sqlx::query_scalar(HAS_CITUS);
         if !with_deadline::<bool>(self.timeout, has_citus.fetch_one(&mut self.raw)).await? {
             return Ok(Vec::new());
         }

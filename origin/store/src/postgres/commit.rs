@@ -8,7 +8,7 @@ use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::head::{format_of, select_head};
+use super::head::format_of;
 use super::history::NOW;
 use super::log::Announcement;
 use super::schema::Format;
@@ -20,8 +20,8 @@ use crate::record::{Micros, ModelVersion, Record};
 
 /// The longest that a write waits for another origin's large commit, in case that origin has frozen.
 const LARGE_COMMIT_TIMEOUT: Duration = Duration::from_secs(600);
-/// The SQLSTATE of a lock timeout.
-const LOCK_NOT_AVAILABLE: &str = "55P03";
+/// The SQLSTATEs of a lock timeout and of a statement timeout.
+const TIMED_OUT: [&str; 2] = ["55P03", "57014"];
 
 /// An open transaction that holds the lock on the head row, so nobody else can commit. Dropping it
 /// rolls back.
@@ -62,8 +62,11 @@ impl ConnectionSlot {
     async fn wait_for_head(&mut self) -> Result<(Connection, PgRow), DatabaseError> {
         let scope = self.scope();
         let Tables { head, own, .. } = scope.tables();
-        let lock = format!("{}, {NOW} AS now FROM {head} head", select_head());
-        let lock = scope.inline(&format!("{lock} WHERE {own} FOR UPDATE"));
+        // The subquery makes Postgres read the clock after the wait for the lock.
+        let lock = scope.inline(&format!(
+            "{}, {NOW} AS now FROM (SELECT * FROM {head} WHERE {own} FOR UPDATE) head",
+            scope.select_head()
+        ));
         let started = Instant::now();
         loop {
             let mut connection = self.take().await?;
@@ -140,7 +143,7 @@ impl HeadLock {
             let key = large_commit_key(scope);
             self.connection.run(&format!("SELECT pg_advisory_xact_lock({key})")).await?;
         }
-        if commit.model.is_some() && self.format != self.format.with_stores() {
+        if commit.model.is_some() && !self.format.has_stores() {
             self.connection.raise_format(self.format.with_stores()).await?;
         } else if self.format != self.format.with_conditions() && commit.changes.has_conditions() {
             self.connection.raise_format(self.format.with_conditions()).await?;
@@ -152,6 +155,10 @@ impl HeadLock {
 
     pub async fn stage_history(&mut self, records: &[Record]) -> Result<(), DatabaseError> {
         self.connection.insert_records(records).await
+    }
+
+    pub async fn date_history_now(&mut self, commit: Revision) -> Result<(), DatabaseError> {
+        self.connection.redate(commit, self.now()).await
     }
 
     pub async fn stage_model(&mut self, version: &ModelVersion) -> Result<(), DatabaseError> {
@@ -186,7 +193,7 @@ impl HeadLock {
 fn is_timeout(error: &DatabaseError) -> bool {
     match error {
         DatabaseError::Driver(sqlx::Error::Database(cause)) => {
-            cause.code().as_deref() == Some(LOCK_NOT_AVAILABLE)
+            cause.code().is_some_and(|code| TIMED_OUT.contains(&&*code))
         }
         other => matches!(other, DatabaseError::Timeout(_)),
     }

@@ -119,7 +119,7 @@ impl Database {
             schema: self.schema,
             is_pooled,
             scope: Scope::Default,
-            permits: Vec::new(),
+            permit: None,
         })
     }
 

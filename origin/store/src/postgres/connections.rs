@@ -16,9 +16,6 @@ const MAX_IDLE_TIME: Duration = Duration::from_secs(60);
 pub(crate) struct Connections {
     database: Database,
     permits: Arc<Semaphore>,
-    /// A store whose last use failed needs one of these too. So stores on a shard that hangs cannot
-    /// take every connection from the others.
-    retry_permits: Arc<Semaphore>,
     /// With the time that each was returned, most recent last.
     idle: Mutex<Vec<(Connection, Instant)>>,
 }
@@ -37,7 +34,6 @@ impl Connections {
         Arc::new(Self {
             database: database.clone(),
             permits: Arc::new(Semaphore::new(size)),
-            retry_permits: Arc::new(Semaphore::new(size.div_ceil(2))),
             idle: Mutex::default(),
         })
     }
@@ -51,11 +47,8 @@ impl Connections {
         self.idle.lock().retain(|(_, since)| since.elapsed() < MAX_IDLE_TIME);
     }
 
-    async fn acquire(
-        &self,
-        permits: &Arc<Semaphore>,
-    ) -> Result<OwnedSemaphorePermit, DatabaseError> {
-        match timeout(self.database.timeout, permits.clone().acquire_owned()).await {
+    async fn acquire(&self) -> Result<OwnedSemaphorePermit, DatabaseError> {
+        match timeout(self.database.timeout, self.permits.clone().acquire_owned()).await {
             Ok(Ok(permit)) => Ok(permit),
             _ => Err(DatabaseError::NoConnection),
         }
@@ -75,19 +68,14 @@ impl ConnectionSlot {
     /// After a failure it opens a new connection, since the idle ones lead to the same server.
     pub async fn take(&mut self) -> Result<Connection, DatabaseError> {
         let pool = &self.pool;
-        let mut permits = Vec::new();
-        if self.has_failed {
-            permits.push(pool.acquire(&pool.retry_permits).await?);
-        }
-        permits.push(pool.acquire(&pool.permits).await?);
-
+        let permit = Some(pool.acquire().await?);
         let is_retry = std::mem::replace(&mut self.has_failed, true);
         let idle = pool.idle.lock().pop().filter(|_| !is_retry);
         let connection = match idle {
             Some((connection, _)) => connection,
             None => pool.database.connect().await?,
         };
-        Ok(Connection { scope: self.scope, permits, ..connection })
+        Ok(Connection { scope: self.scope, permit, ..connection })
     }
 
     /// Takes a connection, and opens a transaction with the statement `begin`.
@@ -112,7 +100,7 @@ impl ConnectionSlot {
 
     /// Keeps `connection` for the next use. It must be healthy and outside any transaction.
     pub fn put_back(&mut self, mut connection: Connection) {
-        let _permits = std::mem::take(&mut connection.permits);
+        let _permit = connection.permit.take();
         self.pool.idle.lock().push((connection, Instant::now()));
         self.has_failed = false;
     }

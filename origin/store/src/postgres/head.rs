@@ -13,12 +13,14 @@ use super::{DatabaseError, Scope};
 /// database may lack it. Its name, `is_drive`, is part of the stored format.
 pub(super) const IS_CLAIMED: &str = r#"to_jsonb(head) @> '{"is_drive": true}' AS is_claimed"#;
 
-/// The start of a query whose rows [`Schema::head_of`] can read, with the table named `head`.
-pub(super) fn select_head() -> String {
-    format!("SELECT head.format, head.writer, head.sequence, {IS_CLAIMED}")
-}
-
 impl Scope {
+    /// The start of a query whose rows [`Schema::head_of`] can read, with the table named `head`.
+    pub(super) fn select_head(self) -> String {
+        // No application has keyed stores.
+        let owner = if self == Self::Default { IS_CLAIMED } else { "false AS is_claimed" };
+        format!("SELECT head.format, head.writer, head.sequence, {owner}")
+    }
+
     /// What it means that the store has no head row.
     pub(super) fn missing_head(self) -> DatabaseError {
         match self {
@@ -52,7 +54,7 @@ impl Schema {
     }
 }
 
-/// Reads the format from a row of [`select_head`].
+/// Reads the format from a row of [`Scope::select_head`].
 pub(super) fn format_of(row: &PgRow) -> Result<Format, DatabaseError> {
     Ok(Format::from_number(row.try_get::<i32, _>("format")?.cast_unsigned()))
 }

@@ -1,8 +1,9 @@
 //! The table of the history.
 
-use sqlx::Row;
+use jiff::Timestamp;
 use sqlx::postgres::PgRow;
-use stile_wire::WriterId;
+use sqlx::{AssertSqlSafe, Row};
+use stile_wire::{Revision, WriterId};
 
 use super::head::revision;
 use super::scope::{Scope, Tables};
@@ -41,9 +42,60 @@ impl Connection {
             .bind(Vec::from_iter(records.iter().map(|it| it.changes.as_str())));
         with_deadline(self.timeout, insert.execute(&mut self.raw)).await.map(drop)
     }
+
+    /// Gives the records of a commit, and the model that it stores, a later time.
+    pub(super) async fn redate(
+        &mut self,
+        commit: Revision,
+        time: Micros,
+    ) -> Result<(), DatabaseError> {
+        let Tables { history, models, own, .. } = self.scope.tables();
+        for table in [history, models] {
+            let update = self.scope.query(format!(
+                "UPDATE {table} SET committed_at = $4 WHERE {own} AND sequence = $2 AND writer = $3"
+            ));
+            let update =
+                update.bind(commit.sequence.cast_signed()).bind(commit.writer.0.cast_signed());
+            with_deadline(self.timeout, update.bind(time.0).execute(&mut self.raw)).await?;
+        }
+        Ok(())
+    }
+
+    /// Notes that the history since `backed_up_at` is lost, for one store or for all.
+    pub(super) async fn note_restore(
+        &mut self,
+        only: Option<Scope>,
+        backed_up_at: Timestamp,
+    ) -> Result<(), DatabaseError> {
+        let note = sqlx::query(AssertSqlSafe(format!(
+            "INSERT INTO stile_restores VALUES ($1, $2, {NOW})"
+        )));
+        let note = note
+            .bind(only.map(|it| it.uuid().unwrap_or_default()))
+            .bind(Micros::from(backed_up_at).0);
+        with_deadline(self.timeout, note.execute(&mut self.raw)).await.map(drop)
+    }
 }
 
 impl Pool {
+    /// Whether a restore has undone what the store was at `time`.
+    pub(crate) async fn was_undone(
+        &self,
+        scope: Scope,
+        time: Micros,
+    ) -> Result<bool, DatabaseError> {
+        let ask = sqlx::query_scalar(
+            "SELECT EXISTS (
+                SELECT FROM stile_restores
+                WHERE (store IS NULL OR store = $1) AND $2 BETWEEN backed_up_at AND restored_at
+            )",
+        );
+        self.within_deadline(
+            ask.bind(scope.uuid().unwrap_or_default()).bind(time.0).fetch_one(self),
+        )
+        .await
+    }
+
     /// Gives the head a baseline, unless it is in the history. Questions can then go back to now.
     pub(crate) async fn start_history(&self, scope: Scope) -> Result<(), DatabaseError> {
         let start = scope.query(start_history(scope));

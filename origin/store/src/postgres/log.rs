@@ -9,7 +9,7 @@ use stile_base::work;
 use stile_wire::{Revision, StoreId, WriterId};
 use uuid::Uuid;
 
-use super::head::{revision, select_head};
+use super::head::revision;
 use super::parts::CommitInParts;
 use super::scope::{Scope, Tables};
 use super::tunnel::Dialed;
@@ -45,7 +45,7 @@ enum Logged {
 
 /// The default store's newest commit that a query on `pool` can see.
 pub(crate) async fn head_seen_by(pool: &Pool) -> Result<Revision, DatabaseError> {
-    let head = sqlx::query(AssertSqlSafe(select_head() + " FROM stile_head head"));
+    let head = sqlx::query(AssertSqlSafe(Scope::Default.select_head() + " FROM stile_head head"));
     pool.schema().head_of(&head.fetch_optional(pool).await?.ok_or(DatabaseError::MissingHeadRow)?)
 }
 
@@ -114,7 +114,7 @@ impl Connection {
             FROM (SELECT * FROM {head} WHERE {own}) head
             LEFT JOIN (SELECT * FROM {log} WHERE {own} AND sequence > $2) log ON true
             ORDER BY log.sequence",
-            select_head()
+            self.scope.select_head()
         ));
         let mut rows = rows.bind(from.sequence.cast_signed()).fetch(&mut self.raw);
         let mut head = None;

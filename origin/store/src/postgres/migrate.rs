@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use sqlx::AssertSqlSafe;
 
 use super::head::IS_CLAIMED;
+use super::history::NOW;
 use super::schema::{Format, Schema};
 use super::session::BEGIN;
 use super::{Connection, Database, DatabaseError, with_deadline};
@@ -43,7 +44,7 @@ impl Database {
     pub(crate) async fn prepare(&self) -> Result<(), DatabaseError> {
         let (mut connection, format) = self.lock_schema().await?;
         connection.migrate(format).await?;
-        if let Schema::Application(_) = self.schema {
+        if matches!(self.schema, Schema::Application(_)) && !format.has_stores() {
             // Claim only a database with no tuples: an application trusts that it wrote them all.
             connection.run("UPDATE stile_head SET is_drive = true WHERE tuples = 0").await?;
         }
@@ -146,7 +147,7 @@ impl Connection {
         for finish in self.schema.pending(tables).filter_map(|migration| migration.finish) {
             finish(&mut self.raw).await?;
         }
-        if tables != tables.with_stores() {
+        if !tables.has_stores() {
             self.distribute().await?;
         }
         if self.schema.is_current(from) {
@@ -156,15 +157,26 @@ impl Connection {
     }
 
     /// Raises the format, if need be, in a transaction that adds a store or a key. Returns the format
-    /// that the database had.
+    /// that the database then has.
     pub(super) async fn require_format_of_stores(&mut self) -> Result<Format, DatabaseError> {
         let mut format = self.format().await?;
-        if format != format.with_stores() {
+        if !format.has_stores() {
             self.run("SELECT FROM stile_head FOR UPDATE").await?;
             format = self.format().await?;
+        }
+        if !format.has_stores() {
             self.raise_format(format.with_stores()).await?;
         }
-        Ok(format)
+        Ok(format.with_stores())
+    }
+
+    /// How long ago the format was raised from the released one that has no stores, if it ever was.
+    pub(super) async fn time_since_upgrade(&mut self) -> Result<Option<Duration>, DatabaseError> {
+        let age = sqlx::query_scalar(AssertSqlSafe(format!(
+            "SELECT {NOW} - max(raised_at) FROM stile_upgrade"
+        )));
+        let age: Option<i64> = with_deadline(self.timeout, age.fetch_one(&mut self.raw)).await?;
+        Ok(age.map(|micros| Duration::from_micros(micros.try_into().unwrap_or(0))))
     }
 
     /// Raises the format inside a write, which must hold the head lock. An origin reads the format
@@ -174,6 +186,9 @@ impl Connection {
         // this. If it is waiting for the head, Postgres ends the deadlock by failing one of the two.
         self.run(LOCK_SCHEMA).await?;
         tracing::warn!("raising the database's format to {format}, which older origins refuse");
+        let note =
+            format!("INSERT INTO stile_upgrade SELECT {NOW} FROM stile_head WHERE format = 7");
+        self.run(&note).await?;
         self.set_format(format).await
     }
 

@@ -40,6 +40,7 @@ use stile_wire::{ModelId, StoreRef};
 use tokio::sync::OwnedSemaphorePermit;
 
 pub use self::address::{Address, Host, Setting};
+pub(super) use self::citus::Node;
 pub(super) use self::commit::HeadLock;
 use self::connect::Route;
 pub(super) use self::connections::{ConnectionSlot, Connections};
@@ -139,7 +140,7 @@ pub(super) struct Connection {
     /// The store that its statements are about.
     scope: Scope,
     /// Its claim on the pool that it was taken from.
-    permits: Vec<OwnedSemaphorePermit>,
+    permit: Option<OwnedSemaphorePermit>,
 }
 
 impl Database {

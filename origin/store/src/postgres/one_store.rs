@@ -1,5 +1,6 @@
 //! Backs up, restores and examines one store, while the others are being served.
 
+use jiff::Timestamp;
 use sqlx::postgres::PgCopyIn;
 use sqlx::{PgConnection, Row};
 use stile_wire::{ModelId, Revision, StoreId, StoreRef};
@@ -34,7 +35,7 @@ impl Snapshot {
     /// Leaves only one store's rows to copy. Its keys are not among them, since a restore must not
     /// bring back one that was revoked.
     pub async fn narrow_to(&mut self, store: StoreRef) -> Result<StoreEntry, DatabaseError> {
-        if self.format != self.format.with_stores() {
+        if !self.format.has_stores() {
             return Err(DatabaseError::NoCatalog);
         }
         let found = self.connection.stores(Some(store)).await?.pop();
@@ -69,7 +70,7 @@ impl Database {
         connection.lift_time_limits().await?;
         connection.run(NO_IDLE_TIMEOUT).await?;
         // The backup may hold conditions or a stored model, so this goes for the default store too.
-        let format = connection.require_format_of_stores().await?.with_stores();
+        let format = connection.require_format_of_stores().await?;
         let mut tables = connection.tables(format).await?;
 
         if !store.is_default {
@@ -148,7 +149,12 @@ impl StoreRestore {
     }
 
     /// Sets the head, and commits if the store then has as many tuples as `expected`.
-    pub async fn commit(mut self, head: Revision, expected: i64) -> Result<(), DatabaseError> {
+    pub async fn commit(
+        mut self,
+        head: Revision,
+        expected: i64,
+        backed_up_at: Timestamp,
+    ) -> Result<(), DatabaseError> {
         let scope = self.connection.scope;
         let (writer, sequence) = (head.writer.0.cast_signed(), head.sequence.cast_signed());
         let values = format!("writer = {writer}, sequence = {sequence}, tuples = {expected}");
@@ -162,6 +168,7 @@ impl StoreRestore {
         };
         self.connection.run(&set_head).await?;
         self.connection.examine().await?;
+        self.connection.note_restore(Some(scope), backed_up_at).await?;
         Ok(sqlx::raw_sql("COMMIT").execute(&mut self.connection.raw).await.map(drop)?)
     }
 }

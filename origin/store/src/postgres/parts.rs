@@ -39,6 +39,13 @@ pub(crate) struct CommitInParts {
     pub(super) manifest: Manifest,
 }
 
+impl CommitInParts {
+    /// Whether it stores a model, and has at most a part of deletes and one of inserts.
+    pub fn is_small(self) -> bool {
+        self.manifest.model.is_some() && self.manifest.parts <= 2
+    }
+}
+
 impl Connection {
     /// Writes the parts of `commit`, and returns what its own row must hold.
     pub(super) async fn write_parts(&mut self, commit: &Commit) -> Result<Manifest, DatabaseError> {

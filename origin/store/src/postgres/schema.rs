@@ -35,7 +35,7 @@ const MIGRATIONS: &[Migration] = &[
         up: include_str!("../../migrations/0201_stores.sql"),
         down: "DROP TABLE stile_stores, stile_keys, stile_history, stile_models, stile_store_heads,
             stile_store_writers, stile_store_tuples, stile_store_log, stile_store_history,
-            stile_store_models",
+            stile_store_models, stile_upgrade, stile_restores",
         finish: None,
     },
 ];
@@ -172,6 +172,11 @@ impl Format {
     /// model. It is also the format of tables that could hold them.
     pub fn with_stores(self) -> Self {
         Self { store: self.store.max(WITH_STORES), ..self }
+    }
+
+    /// Of a stored format: whether a service has made a second store, a key or a stored model.
+    pub fn has_stores(self) -> bool {
+        self.store >= WITH_STORES
     }
 
     pub fn number(self) -> u32 {

@@ -56,11 +56,8 @@ impl Connection {
         let settings = self.settings(Lifetime::Transaction);
         let on_shard = match self.scope {
             Scope::Default => String::new(),
-            // Citus passes only `SET LOCAL` on to its workers. Plain Postgres ignores the first.
-            Scope::Keyed(_) => format!(
-                "SET LOCAL citus.propagate_set_commands = local; SET LOCAL lock_timeout = {};",
-                self.lock_timeout()
-            ),
+            // A Citus worker does not get `lock_timeout`, but its statement ends with the coordinator's.
+            Scope::Keyed(_) => format!("SET LOCAL statement_timeout = {};", self.lock_timeout()),
         };
         self.checked(format!("{begin}; SELECT {settings}, {CHECKS}; {on_shard} {query}")).await
     }

@@ -3,14 +3,15 @@
 //! The tables and their columns come from the catalogue, so a migration needs no entry here.
 
 use futures_util::TryStreamExt;
+use jiff::Timestamp;
 use sqlx::postgres::PgCopyIn;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
 
-use super::head::{revision, select_head};
+use super::head::revision;
 use super::schema::Format;
 use super::session::{BEGIN, BEGIN_SNAPSHOT};
-use super::{Connection, Database, DatabaseError, with_deadline};
+use super::{Connection, Database, DatabaseError, Scope, with_deadline};
 
 /// Lifts the idle timeout, since the transaction may wait on a slow disk or bucket.
 pub(super) const NO_IDLE_TIMEOUT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0";
@@ -84,7 +85,8 @@ impl Database {
         if connection.format_of_tables(stored).await? != format {
             return Err(DatabaseError::Migrating);
         }
-        let head = sqlx::query(AssertSqlSafe(select_head() + " FROM stile_head head"));
+        let head =
+            sqlx::query(AssertSqlSafe(Scope::Default.select_head() + " FROM stile_head head"));
         let head = with_deadline(self.timeout, head.fetch_one(&mut connection.raw)).await?;
         let revision = revision(head.try_get("writer")?, head.try_get("sequence")?);
         let is_claimed = head.try_get("is_claimed")?;
@@ -160,7 +162,10 @@ impl Restore {
         self.connection.copy_into(table).await
     }
 
-    pub async fn commit(mut self) -> Result<(), DatabaseError> {
+    pub async fn commit(mut self, backed_up_at: Timestamp) -> Result<(), DatabaseError> {
+        if self.tables.iter().any(|it| it.bare_name == "stile_restores") {
+            self.connection.note_restore(None, backed_up_at).await?;
+        }
         let analyses =
             String::from_iter(self.tables.iter().map(|it| format!("ANALYZE {};", it.name)));
         // No deadline: checking the foreign keys and analyzing read every table.

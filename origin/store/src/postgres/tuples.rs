@@ -7,7 +7,7 @@ use stile_base::work;
 use stile_engine::{GrantTerms, Subject, Tuple};
 use stile_wire::{Action, Ancestry, Change, Grant, Revision};
 
-use super::head::{revision, select_head};
+use super::head::revision;
 use super::rows::GRANT_COLUMNS;
 use super::scope::{Scope, Tables};
 use super::session::BEGIN_SNAPSHOT;
@@ -103,8 +103,9 @@ impl Connection {
 
     async fn head_and_count(&mut self) -> Result<(Revision, i64), DatabaseError> {
         let Tables { head, own, .. } = self.scope.tables();
-        let head =
-            self.scope.query(format!("{}, tuples FROM {head} head WHERE {own}", select_head()));
+        let head = self
+            .scope
+            .query(format!("{}, tuples FROM {head} head WHERE {own}", self.scope.select_head()));
         let row = with_deadline(self.timeout, head.fetch_optional(&mut self.raw)).await?;
         let row = row.ok_or(self.scope.missing_head())?;
         Ok((self.schema.head_of(&row)?, row.try_get("tuples")?))

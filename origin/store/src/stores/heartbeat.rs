@@ -1,8 +1,8 @@
 //! Follows all stores at once: renews their leases, and wakes the followers of those that are behind.
 //!
-//! One query reads the heads of all loaded keyed stores, so an idle store costs none of its own. If
-//! it fails, as when one Citus worker is down, each store that is in use catches up by itself when
-//! its lease ends.
+//! One query reads the heads of all loaded keyed stores, so an idle store costs none of its own. On
+//! Citus there is one for each worker. If it fails, each store that is in use catches up by itself
+//! when its lease ends.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,18 +10,26 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use stile_wire::StoreId;
-use tokio::sync::Notify;
+use tokio::sync::{Mutex, Notify};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::{Attachment, Stores};
 use crate::lease;
-use crate::postgres::{Announcement, Database, DatabaseError, Pool, Scope};
+use crate::postgres::{Announcement, Database, DatabaseError, Node, Pool, Scope};
 
 const LISTEN_PAUSE: Duration = Duration::from_secs(1);
 
+/// Renews the leases of one node's stores.
+struct Heart {
+    node: Node,
+    pool: Pool,
+    was_reachable: bool,
+}
+
 pub(super) fn spawn<A: Attachment>(stores: &Arc<Stores<A>>, tasks: &mut JoinSet<()>) {
-    let Some(backend) = &stores.backend else { return };
+    let Some(backends) = &stores.backends else { return };
+    let database = &backends.coordinator.database;
     let interval = lease::heartbeat(stores.settings.lease);
     // Its own task, so that the default store's lease never waits for a shard.
     let default = stores.default.store.clone();
@@ -32,37 +40,53 @@ pub(super) fn spawn<A: Attachment>(stores: &Arc<Stores<A>>, tasks: &mut JoinSet<
         }
     });
     let early_beat = Arc::new(Notify::new());
-    tasks.spawn(beat(stores.clone(), backend.database.pool(), interval, early_beat.clone()));
-    tasks.spawn(wake_on_commits(stores.clone(), backend.database.clone(), early_beat));
+    tasks.spawn(beat(stores.clone(), database.clone(), interval, early_beat.clone()));
+    tasks.spawn(wake_on_commits(stores.clone(), database.clone(), early_beat));
 }
 
+/// Starts a beat for each node whose last one has ended, so that none waits for another.
 async fn beat<A: Attachment>(
     stores: Arc<Stores<A>>,
-    pool: Pool,
+    database: Database,
     interval: Duration,
     early_beat: Arc<Notify>,
 ) {
-    let mut was_reachable = true;
+    let (mut hearts, mut beats) = (HashMap::new(), JoinSet::new());
     loop {
-        let started = Instant::now();
-        let outcome = renew_leases(&stores, &pool).await;
-        match &outcome {
-            Err(error) if was_reachable => {
-                tracing::error!("cannot read the stores' heads: {error}")
+        for (node, ids) in stores.loaded.ids_by_node() {
+            let new =
+                || Arc::new(Mutex::new(Heart { node, pool: database.pool(), was_reachable: true }));
+            if let Ok(mut heart) = hearts.entry(node).or_insert_with(new).clone().try_lock_owned() {
+                let stores = stores.clone();
+                beats.spawn(async move { heart.beat(&stores, ids).await });
             }
-            Ok(()) if !was_reachable => tracing::info!("reading the stores' heads again"),
-            _ => {}
         }
-        was_reachable = outcome.is_ok();
-        let _ = timeout(interval.saturating_sub(started.elapsed()), early_beat.notified()).await;
+        let _ = timeout(interval, early_beat.notified()).await;
+        while beats.try_join_next().is_some() {}
     }
 }
 
-async fn renew_leases<A: Attachment>(stores: &Stores<A>, pool: &Pool) -> Result<(), DatabaseError> {
-    let ids = stores.loaded.ids();
-    if ids.is_empty() {
-        return Ok(());
+impl Heart {
+    async fn beat<A: Attachment>(&mut self, stores: &Stores<A>, ids: Vec<StoreId>) {
+        let (node, outcome) = (self.node, renew_leases(stores, &self.pool, ids).await);
+        match &outcome {
+            Err(error) if self.was_reachable => {
+                tracing::error!(node, "cannot read the stores' heads: {error}")
+            }
+            Ok(()) if !self.was_reachable => {
+                tracing::info!(node, "reading the stores' heads again")
+            }
+            _ => {}
+        }
+        self.was_reachable = outcome.is_ok();
     }
+}
+
+async fn renew_leases<A: Attachment>(
+    stores: &Stores<A>,
+    pool: &Pool,
+    ids: Vec<StoreId>,
+) -> Result<(), DatabaseError> {
     let started = Instant::now();
     let heads = HashMap::<StoreId, _>::from_iter(pool.heads(&ids).await?);
     for loaded in ids.into_iter().filter_map(|id| stores.loaded.peek(id)) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
-use super::opening::Backend;
+use super::backend::Backend;
 use super::{Attachment, Stores};
 use crate::expiry;
 use crate::postgres::DatabaseError;
@@ -33,9 +33,9 @@ async fn free_memory<A: Attachment>(stores: Arc<Stores<A>>) {
         for loaded in stores.loaded() {
             loaded.store.shared.history.forget_past();
         }
-        if let Some(Backend { writers, followers, bulk_readers, .. }) = &stores.backend {
+        if let Some(backends) = &stores.backends {
             stores.loaded.evict_down_to(stores.settings.max_loaded_bytes);
-            [writers, followers, bulk_readers].into_iter().for_each(|pool| pool.shrink());
+            backends.shrink();
         }
     }
 }
@@ -56,7 +56,7 @@ async fn record_file_models<A: Attachment>(stores: Arc<Stores<A>>) {
 }
 
 async fn collect_expired<A: Attachment>(stores: Arc<Stores<A>>, retention: Duration) {
-    let database = stores.backend.as_ref().map(|backend| &backend.database);
+    let database = stores.backends.as_ref().map(|it| &it.coordinator.database);
     loop {
         sleep(interval_for(retention)).await;
         // One at a time, so that the others can be evicted meanwhile.
@@ -71,7 +71,8 @@ async fn collect_expired<A: Attachment>(stores: Arc<Stores<A>>, retention: Durat
 
 /// Trims the logs and the histories, and purges deleted stores.
 async fn trim<A: Attachment>(stores: Arc<Stores<A>>, log_retention: Duration) {
-    let Some(backend) = &stores.backend else { return std::future::pending().await };
+    let Some(backends) = &stores.backends else { return std::future::pending().await };
+    let backend = &backends.coordinator;
     let history_retention = Some(stores.settings.history_retention).filter(|it| !it.is_zero());
     let interval = interval_for(log_retention.min(history_retention.unwrap_or(Duration::MAX)));
     loop {

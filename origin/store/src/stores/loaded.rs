@@ -11,6 +11,7 @@ use stile_wire::{Revision, StoreId, WriterId};
 use tokio::task::JoinSet;
 
 use crate::Store;
+use crate::postgres::Node;
 
 /// What a caller may keep beside each loaded store. It starts anew at each load.
 pub trait Attachment: Debug + Default + Send + Sync + 'static {}
@@ -23,6 +24,7 @@ pub struct Loaded<A> {
     pub id: StoreId,
     pub store: Store,
     pub attachment: A,
+    pub(super) node: Node,
     /// How many loads there had been when it was last used.
     last_used: AtomicU64,
     _tasks: JoinSet<()>,
@@ -39,8 +41,15 @@ pub(super) struct LoadedStores<A> {
 }
 
 impl<A: Attachment> Loaded<A> {
-    pub(super) fn new(id: StoreId, store: Store, tasks: JoinSet<()>) -> Self {
-        Self { id, store, attachment: A::default(), last_used: AtomicU64::new(0), _tasks: tasks }
+    pub(super) fn new(id: StoreId, node: Node, store: Store, tasks: JoinSet<()>) -> Self {
+        Self {
+            id,
+            node,
+            store,
+            attachment: A::default(),
+            last_used: AtomicU64::new(0),
+            _tasks: tasks,
+        }
     }
 }
 
@@ -67,6 +76,12 @@ impl<A: Attachment> LoadedStores<A> {
         self.by_id.read().keys().copied().collect()
     }
 
+    pub fn ids_by_node(&self) -> HashMap<Node, Vec<StoreId>> {
+        let mut by_node = HashMap::<_, Vec<_>>::new();
+        self.by_id.read().values().for_each(|it| by_node.entry(it.node).or_default().push(it.id));
+        by_node
+    }
+
     pub fn loads_and_evictions(&self) -> (u64, u64) {
         (self.loads.load(Relaxed), self.evictions.load(Relaxed))
     }
@@ -77,8 +92,7 @@ impl<A: Attachment> LoadedStores<A> {
         }
         loaded.last_used.store(self.loads.fetch_add(1, Relaxed) + 1, Relaxed);
         let loaded = Arc::new(loaded);
-        let former = self.by_id.write().insert(loaded.id, loaded.clone());
-        free(former);
+        self.by_id.write().insert(loaded.id, loaded.clone());
         loaded
     }
 
@@ -87,7 +101,6 @@ impl<A: Attachment> LoadedStores<A> {
         self.writers.lock().remove(&id);
         let removed = self.by_id.write().remove(&id);
         removed.iter().for_each(|loaded| loaded.store.shared.close());
-        free(removed);
     }
 
     /// Drops the closed stores, and then those used longest ago until the rest fit in `max_bytes`.
@@ -98,7 +111,7 @@ impl<A: Attachment> LoadedStores<A> {
                 !it.store.shared.is_closed(),
                 it.last_used.load(Relaxed),
                 it.id,
-                it.store.peek().bytes(),
+                it.store.peek().bytes() + it.store.shared.history.past_bytes(),
             )
         }));
         let mut bytes: usize = stores.iter().map(|(.., bytes)| bytes).sum();
@@ -107,10 +120,9 @@ impl<A: Attachment> LoadedStores<A> {
             if is_open && bytes <= max_bytes {
                 return;
             }
-            if let Some(evicted) = self.remove_if_unused(id) {
+            if self.remove_if_unused(id).is_some() {
                 bytes -= size;
                 self.evictions.fetch_add(1, Relaxed);
-                free(Some(evicted));
             }
         }
     }
@@ -126,12 +138,5 @@ impl<A: Attachment> LoadedStores<A> {
         }
         drop(state);
         by_id.remove(&id)
-    }
-}
-
-/// Lets go of a store. A large graph takes long to free, so that is left to a thread of its own.
-fn free<A: Attachment>(loaded: Option<Arc<Loaded<A>>>) {
-    if let Some(loaded) = loaded {
-        loaded.store.shared.state.free_when_dropped();
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The default store is always loaded, and has connections of its own. The others share theirs.
 
+mod backend;
 mod heartbeat;
 mod housekeeping;
 mod loaded;
@@ -10,7 +11,6 @@ mod opening;
 use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, Shared};
@@ -18,21 +18,16 @@ use parking_lot::Mutex;
 use stile_wire::{StoreId, StoreRef};
 use tokio::task::JoinSet;
 
+use self::backend::{Backend, Backends};
 use self::loaded::LoadedStores;
 pub use self::loaded::{Attachment, Loaded};
-use self::opening::Backend;
 use crate::StoreSettings;
 use crate::catalog::{Catalog, Keyring};
 use crate::entries::{StoreEntry, new_ulid};
 use crate::error::StoreError;
 use crate::model::CompiledModel;
-use crate::postgres::{Database, DatabaseError, Format};
+use crate::postgres::{Database, DatabaseError, Node};
 use crate::state::random_id;
-
-/// The one format that released origins without stores serve.
-const FORMAT_OF_OLDER_ORIGINS: u32 = 7;
-/// The longest that the first store's creation waits for them to stop.
-const MAX_WAIT_FOR_OLDER_ORIGINS: Duration = Duration::from_secs(10);
 
 type Loading<A> = Shared<BoxFuture<'static, Result<Arc<Loaded<A>>, StoreError>>>;
 
@@ -46,7 +41,7 @@ pub struct Stores<A> {
     loading: Mutex<HashMap<StoreId, Loading<A>>>,
     catalog: Arc<Catalog>,
     /// `None` without a database, where nothing can be loaded and so nothing is evicted.
-    backend: Option<Backend>,
+    backends: Option<Backends>,
     settings: StoreSettings,
 }
 
@@ -59,29 +54,31 @@ impl<A: Attachment> Stores<A> {
         settings: StoreSettings,
         tasks: &mut JoinSet<()>,
     ) -> anyhow::Result<Arc<Self>> {
-        let backend = database.map(|database| Backend::shared(database, settings.connections));
-        let (id, catalog) = match &backend {
-            Some(Backend { database, pool, writers, .. }) => {
-                database.prepare().await?;
-                (
-                    pool.default_store().await?,
-                    Catalog::in_postgres(database, pool.clone(), writers.clone()),
-                )
-            }
+        let mut backends = None;
+        if let Some(database) = database {
+            database.prepare().await?;
+            backends = Some(Backends::new(database, settings.connections).await?);
+        }
+        let backend = backends.as_ref().map(|it| &*it.coordinator);
+        let (id, catalog) = match backend {
+            Some(Backend { database, pool, writers, .. }) => (
+                pool.default_store().await?,
+                Catalog::in_postgres(database, pool.clone(), writers.clone()),
+            ),
             None => {
                 let id = StoreId(new_ulid()?);
                 (id, Catalog::in_memory(id))
             }
         };
-        let store = opening::open_default(backend.as_ref(), file_model, settings, tasks).await?;
+        let store = opening::open_default(backend, file_model, settings, tasks).await?;
         let catalog = Arc::new(catalog);
         let stores = Arc::new(Self {
             keys: Keyring::new(catalog.clone(), settings.lease, tasks),
-            default: Arc::new(Loaded::new(id, store, JoinSet::new())),
+            default: Arc::new(Loaded::new(id, Node::default(), store, JoinSet::new())),
             loaded: LoadedStores::default(),
             loading: Mutex::default(),
             catalog,
-            backend,
+            backends,
             settings,
         });
         heartbeat::spawn(&stores, tasks);
@@ -123,16 +120,11 @@ impl<A: Attachment> Stores<A> {
 
     pub async fn create(&self, name: String) -> Result<StoreEntry, StoreError> {
         let entry = StoreEntry { id: StoreId(new_ulid()?), name, is_default: false };
-        if self.backend.is_none() {
+        if self.backends.is_none() {
             let opened = opening::open_keyed(entry.id, None, self.settings).await;
             self.loaded.insert(opened.map_err(not_loaded)?);
         }
-        let former_format = self.catalog.insert_store(&entry, random_id()).await?;
-        // An older origin ignores gRPC's `stile-store`, and would answer from the default store. So
-        // nobody learns the id until the raised format has stopped it.
-        if former_format == Format::from_number(FORMAT_OF_OLDER_ORIGINS) {
-            tokio::time::sleep(self.settings.lease.min(MAX_WAIT_FOR_OLDER_ORIGINS)).await;
-        }
+        self.catalog.insert_store(&entry, random_id(), self.settings.lease).await?;
         Ok(entry)
     }
 
@@ -182,8 +174,9 @@ impl<A: Attachment> Stores<A> {
         if let Some(loaded) = self.loaded.get(id) {
             return Ok(loaded);
         }
-        let backend = self.backend.as_ref().ok_or(StoreError::NoSuchStore)?;
-        let opened = opening::open_keyed(id, Some(backend), self.settings).await;
+        let backends = self.backends.as_ref().ok_or(StoreError::NoSuchStore)?;
+        let backend = backends.of(id).await.map_err(not_loaded)?;
+        let opened = opening::open_keyed(id, Some(&backend), self.settings).await;
         let loaded = self.loaded.insert(opened.map_err(not_loaded)?);
         self.loaded.evict_down_to(self.settings.max_loaded_bytes);
         Ok(loaded)

@@ -8,13 +8,14 @@ use stile_wire::{StoreId, StoreRef};
 use tokio::sync::{Mutex, RwLock, mpsc};
 use tokio::task::JoinSet;
 
+use super::backend::Backend;
 use super::loaded::{Attachment, Loaded};
 use crate::archive::Archive;
 use crate::follower::Follower;
 use crate::history::History;
 use crate::lease::Lease;
 use crate::model::CompiledModel;
-use crate::postgres::{Connections, Database, DatabaseError, Pool, Scope};
+use crate::postgres::{DatabaseError, Scope};
 use crate::published::Published;
 use crate::state::State;
 use crate::writer::Writer;
@@ -23,45 +24,8 @@ use crate::{Shared, Store, StoreSettings, WriterHandle, group};
 /// The capacity of a writer's queue. When it is full, callers wait to enqueue.
 const QUEUE_LENGTH: usize = 1024;
 
-/// The database, with connections for each kind of work so that none waits for another.
-#[derive(Debug)]
-pub(super) struct Backend {
-    pub database: Database,
-    /// For the history, the catalog and housekeeping.
-    pub pool: Pool,
-    pub writers: Arc<Connections>,
-    pub followers: Arc<Connections>,
-    /// For snapshots, large commits and watchers that are far behind.
-    pub bulk_readers: Arc<Connections>,
-}
-
 /// Closes a store when one of its tasks ends. Only a panic ends one, which may leave the graph wrong.
 struct CloseOnEnd(Arc<Shared>);
-
-impl Backend {
-    /// The connections that keyed stores share: `size` for writes, and as many for reads.
-    pub fn shared(database: Database, size: usize) -> Self {
-        Self {
-            pool: database.pool(),
-            writers: Connections::new(&database, size),
-            followers: Connections::new(&database, size.div_ceil(2)),
-            bulk_readers: Connections::new(&database, size.div_ceil(2)),
-            database,
-        }
-    }
-
-    /// Connections for the default store alone. Its follower uses one at a time, and its watchers one.
-    fn own(&self) -> Self {
-        let readers = Connections::new(&self.database, 2);
-        Self {
-            database: self.database.clone(),
-            pool: self.pool.clone(),
-            writers: Connections::new(&self.database, 1),
-            followers: readers.clone(),
-            bulk_readers: readers,
-        }
-    }
-}
 
 impl Drop for CloseOnEnd {
     fn drop(&mut self) {
@@ -101,7 +65,7 @@ pub(super) async fn open_keyed<A: Attachment>(
     let mut tasks = JoinSet::new();
     let state = State::empty(None, settings.budget, Some(settings.max_store_bytes));
     let store = open(Scope::Keyed(id), backend, state, settings, &mut tasks).await?;
-    Ok(Loaded::new(id, store, tasks))
+    Ok(Loaded::new(id, backend.map(|it| it.node).unwrap_or_default(), store, tasks))
 }
 
 async fn open(

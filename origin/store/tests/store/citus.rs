@@ -1,11 +1,14 @@
 //! What holds only on Citus. `CITUS_URL` names a coordinator with two workers, as a superuser.
 
-use futures_util::future::join_all;
+use std::time::Duration;
+
+use futures_util::future::{join, join_all};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use stile_testing::proxy::Proxy;
 use stile_testing::shell::viewers;
 use stile_testing::{Api, Database, MODEL, Setup, eventually};
 use stile_wire::StoreId;
+use tokio::task::JoinSet;
 use url::Url;
 
 /// A database of its own on each node, whose coordinator reaches the workers through proxies.
@@ -23,7 +26,7 @@ impl Cluster {
         let coordinator: Url = url.parse().unwrap();
         let name = format!("{name}_{}", std::process::id());
         let nodes = "SELECT nodename, nodeport FROM pg_dist_node WHERE groupid > 0";
-        let mut connection = PgConnection::connect(&url).await.unwrap();
+        let mut connection = connect(&coordinator).await;
         let nodes: Vec<(String, i32)> =
             sqlx::query_as(nodes).fetch_all(&mut connection).await.unwrap();
 
@@ -63,9 +66,12 @@ impl Cluster {
     }
 }
 
+async fn connect(url: &Url) -> PgConnection {
+    PgConnection::connect(&format!("{url}?sslmode=disable")).await.unwrap()
+}
+
 async fn run(url: &Url, sql: String) {
-    let mut connection = PgConnection::connect(url.as_str()).await.unwrap();
-    sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
+    sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connect(url).await).await.unwrap();
 }
 
 async fn create_database(node: &Url, name: &str) -> Url {
@@ -110,8 +116,24 @@ async fn a_lost_worker_stops_only_its_own_stores() {
     let follower = second.in_store(spared.id());
     join_all([&follower, &second.in_store(struck.id())].map(Api::tuples)).await;
 
+    // More of them than an origin has connections.
+    let crowd = join_all((0..16).map(|_| cluster.store_on(1, &first))).await;
+
     for (round, fail) in [Proxy::cut, Proxy::hang].into_iter().enumerate() {
         fail(&cluster.workers[1]);
+        let mut knocking = JoinSet::new();
+        for store in crowd.iter().flat_map(|it| [it.clone(), second.in_store(it.id())]) {
+            knocking.spawn(async move {
+                loop {
+                    join(
+                        store.put("Doc:a#viewers@eve").into_future(),
+                        store.get("/namespaces").into_future(),
+                    )
+                    .await;
+                    tokio::time::sleep(Duration::from_millis(200)).await;
+                }
+            });
+        }
         let refused = struck.put(&format!("Doc:{round}#viewers@ines")).await;
         assert!(refused.status >= 500, "{refused:?}");
         eventually("its lease ends", async || struck.check("Doc:a#view@ines").await.status == 503)
@@ -131,6 +153,7 @@ async fn a_lost_worker_stops_only_its_own_stores() {
         let cold = setup.start().await;
         assert!(cold.in_store(spared.id()).check("Doc:a#view@ines").await.allowed());
 
+        drop(knocking);
         cluster.workers[1].mend();
         eventually("it writes again", async || {
             struck.put("Doc:b#viewers@ines").await.status == 201

@@ -63,3 +63,29 @@ async fn a_database_with_conditions_is_restored_backed_up_and_examined_in_its_ow
     setup.shell().run("migrate down 0 --yes").await.ok();
     assert_eq!(copy.number("SELECT count(to_regclass('stile_head'))").await, 0);
 }
+
+#[tokio::test]
+async fn a_database_with_stores_opens_with_its_models_keys_and_history_and_no_drive_takes_it() {
+    let url = Database::new().await.url();
+    let setup =
+        Setup::stored(&url).env("STILE_API_KEY", "root").args(&["--history-retention=1000years"]);
+    let folder = in_repository("origin/store/tests/formats/0201");
+    setup.shell().run(&format!("restore {}/backup.txt", folder.display())).await.ok();
+    // Its default store is empty.
+    let drive = Setup::up().args(&["--no-edge"]).env("STILE_DATABASE_URL", &url);
+    assert!(drive.refusal().await.contains("tuples that no drive wrote"));
+
+    let server = setup.start().await;
+    let reader = server.with_key(std::fs::read_to_string(folder.join("key.txt")).unwrap().trim());
+    let stores = reader.call("write", "GET", "/admin/stores").await.json();
+    let store = reader.in_store(stores["stores"][0]["id"].as_str().unwrap());
+    assert_eq!(store.tuples_where("relation=blocked").await, ["Doc:plan#blocked@User:ines"]);
+    assert!(!store.check("Doc:plan#view@User:ines").await.allowed());
+
+    let changes =
+        store.get("/relation-tuples/history?relation=viewers").await.json()["changes"].take();
+    assert_eq!(changes[0]["actor"], "ada");
+    let question = "namespace=Doc&object=plan&relation=view&subject_set.namespace=User&subject_set.object=ines";
+    let at = changes[0]["revision"].as_str().unwrap();
+    assert!(store.get(&format!("/relation-tuples/check?{question}&at={at}")).await.allowed());
+}

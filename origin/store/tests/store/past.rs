@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use jiff::{SignedDuration, Timestamp};
 use serde_json::{Value, json};
-use stile_testing::{Api, Database, MODEL, Setup, eventually, tuple_json};
+use stile_testing::{Api, Database, MODEL, Setup, eventually, grant_json, tuple_json};
 
 const USERS: [&str; 3] = ["User:ines", "User:omar", "User:zoe"];
 const DOCS: [&str; 3] = ["a", "b", "c"];
@@ -158,6 +158,17 @@ async fn a_time_between_two_commits_has_its_own_expiries_and_its_own_model_from_
         .await
         .assert_refused(410, "--history-retention");
     ask(ended + SignedDuration::from_hours(1)).await.assert_refused(400, "in the future");
+    let in_body = grant_json("Doc:a#view@ines", json!({"at": unbanned}));
+    server
+        .call("read", "POST", "/relation-tuples/check")
+        .json(&in_body)
+        .await
+        .assert_refused(400, "`?at=`");
+    server
+        .check("Doc:a#view@ines")
+        .header("stile-at", &unbanned.to_string())
+        .await
+        .assert_refused(400, "`?at=`");
     server
         .get("/namespaces?at=yesterday")
         .await
@@ -179,4 +190,31 @@ async fn a_commit_that_left_no_record_is_never_skipped() {
         .get(&format!("/relation-tuples?at={before}"))
         .await
         .assert_refused(410, "an origin that kept none");
+}
+
+#[tokio::test]
+async fn a_time_that_a_restore_has_undone_is_not_answered_from_the_backup() {
+    let setup = Setup::on(&Database::new().await.url());
+    let (server, shell) = (setup.start().await, setup.shell());
+    let store = server.new_store(MODEL).await;
+    store.put("Doc:a#viewers@ines").await.revision();
+    let before = Timestamp::now();
+    shell.run("backup all").await.ok();
+    store.put("Doc:a#banned@ines").await.revision();
+    let banned = Timestamp::now();
+
+    shell.run(&format!("restore all --store {} --replace", store.id())).await.ok();
+    let copy = Setup::on(&Database::new().await.url());
+    copy.shell().pipe(shell.read("all"), "restore -").await.ok();
+    let copy = copy.start().await;
+    for store in [store.clone(), copy.in_store(store.id())] {
+        for at in [before, Timestamp::now()] {
+            assert_eq!(store.tuples_where(&format!("at={at}")).await, ["Doc:a#viewers@ines"]);
+        }
+        store
+            .get(&format!("/relation-tuples?at={banned}"))
+            .await
+            .assert_refused(410, "a restore has undone");
+    }
+    assert_eq!(server.tuples_where(&format!("at={banned}")).await, [""; 0]);
 }

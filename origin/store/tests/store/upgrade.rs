@@ -4,7 +4,7 @@
 //! it, to try the real thing.
 
 use serde_json::json;
-use stile_testing::{Api, Call, Database, MODEL, Setup, eventually, in_repository};
+use stile_testing::{Api, Call, Database, MODEL, Setup, in_repository};
 
 const FORMAT: &str = "SELECT format::bigint FROM stile_head";
 
@@ -59,8 +59,8 @@ async fn a_released_origin_works_beside_this_one_until_then_and_stops() {
         assert!(first_use(feature, &new).await.status < 300);
         assert_eq!(old.put("Doc:c#viewers@ines").await.status, 503);
         let has_stopped = async || old.check("Doc:a#view@ines").await.status == 503;
-        // It would answer a new store's gRPC calls from the default store, so that cannot wait.
-        assert!(feature != "store" || has_stopped().await);
-        eventually("it stops", has_stopped).await;
+        // It would answer a store's gRPC calls from the default store, so it has stopped by then.
+        assert_eq!(first_use("store", &new).await.status, 201);
+        assert!(has_stopped().await, "{feature}");
     }
 }

@@ -125,8 +125,6 @@ async fn a_file_that_is_not_a_whole_backup_or_a_database_that_is_in_use_is_refus
     server.patch(["Doc:a#viewers@ines", "Doc:a#banned@ines"]).await.revision();
     let backup = on(&database).run("backup -").await.ok();
 
-    let format =
-        format!("\"format\":{}", database.number("SELECT format::bigint FROM stile_head").await);
     let last_line = backup.rfind("sha256 ").unwrap();
     for (file, cause) in [
         (String::new(), "it is empty"),
@@ -138,7 +136,7 @@ async fn a_file_that_is_not_a_whole_backup_or_a_database_that_is_in_use_is_refus
         (backup.replace("banned", "bannet"), "damaged"),
         (backup.repeat(2), "damaged"),
         (backup.replace("stile backup 1", "stile backup 2"), "has layout 2"),
-        (resealed(&backup, &format, "\"format\":99"), "in format 99"),
+        (resealed(&backup, "\"format\":201", "\"format\":99"), "in format 99"),
         (
             resealed(&backup, "table stile_writers (id,", "table stile_writers (key,"),
             "lacks the table",
@@ -171,7 +169,9 @@ async fn a_backup_that_was_saved_again_as_text_restores_the_same() {
     server.patch(["Doc:año#viewers@inês"]).await.revision();
     let backup = on(&database).run("backup -").await.ok();
     let tables = |backup: &str| {
-        backup[backup.find("table ").unwrap()..backup.rfind("sha256").unwrap()].to_owned()
+        let tables = backup[..backup.rfind("sha256").unwrap()].split("\ntable ").skip(1);
+        // A restore leaves a record of itself.
+        String::from_iter(tables.filter(|table| !table.starts_with("stile_restores")))
     };
 
     let windows = format!("\u{feff}{}", backup.replace('\n', "\r\n"));

@@ -54,7 +54,7 @@ async fn a_tenant_is_set_up_used_and_audited() {
         .await
         .revision();
     assert_eq!(tenant.run("relation-tuple get --issuer omar -q").await.ok().lines().count(), 1);
-    tenant.run("relation-tuple delete-all --issuer omar --force").await.ok();
+    tenant.run("relation-tuple delete-all --namespace Doc --issuer omar --force").await.ok();
     operator.run("export --all-stores all").await.ok();
     assert_eq!(operator.read(&format!("all/{id}.json")).lines().count(), 3);
 

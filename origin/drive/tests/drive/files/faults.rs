@@ -99,7 +99,7 @@ async fn a_write_whose_item_cannot_be_read_back_says_that_it_was_made() {
     proxy.cut();
     eventually("its lease is over", async || !is_ready().await).await;
     // From here on it can commit, but not renew its lease.
-    proxy.lose_reply_to(b"LEFT JOIN stile_log");
+    proxy.lose_reply_to(b"LEFT JOIN (SELECT * FROM stile_log");
     let restore = format!("items/{file}/versions/1/restore");
     ada.post(&restore, json!({})).await.assert_refused(503, "the write was made");
 

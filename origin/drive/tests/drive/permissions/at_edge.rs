@@ -77,7 +77,7 @@ async fn a_sync_serves_the_drives_request_and_refuses_one_that_it_does_not_know(
         call.header("stile-edge-key", EDGE_KEY).json(&body)
     };
 
-    for protocol in [1, 2, 3] {
+    for protocol in [1, 2, 3, 4] {
         let answer = sync(protocol, json!({"check": ["a:b"]})).await.ok();
         assert_eq!(answer["done"], json!({"checked": false}));
         assert!(answer["update"]["reset"]["drive"]["bucket"].is_object());
@@ -85,5 +85,5 @@ async fn a_sync_serves_the_drives_request_and_refuses_one_that_it_does_not_know(
     let denied = json!({"download": {"item": "none", "inline": false}});
     assert_eq!(sync(2, denied).await.ok().get("done"), Some(&Value::Null));
     sync(2, json!({"delete": "all"})).await.assert_refused(400, "unknown variant `delete`");
-    sync(4, json!({"check": ["a:b"]})).await.assert_refused(400, "deploy the edge");
+    sync(5, json!({"check": ["a:b"]})).await.assert_refused(400, "deploy the edge");
 }

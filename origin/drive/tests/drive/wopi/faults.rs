@@ -112,7 +112,7 @@ async fn an_outage_of_the_database_is_a_503_and_loses_nothing() {
     proxy.lose_reply_to(b"INSERT INTO stile_versions");
     editor.save("rolled back").await.assert_refused(503, "out of reach");
     assert_eq!(recover().await, ORIGINAL);
-    proxy.lose_reply_to(b"SELECT 1; COMMIT");
+    proxy.lose_reply_to(b"; COMMIT");
     editor.save("in doubt").await.assert_refused(503, "may or may not");
     assert_eq!(recover().await, "in doubt");
 }

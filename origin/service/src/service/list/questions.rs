@@ -105,7 +105,7 @@ impl Within {
         }
         for name in &self.via {
             limits.admit_id("via", name)?;
-            if !model.has_member(name) && !model.knows((listed, name)) {
+            if !model.has_relation(name) && !model.can_store(listed, name) {
                 return Err(Error::NoSuchRelation { field: "via", name: name.clone() });
             }
         }

@@ -115,7 +115,7 @@ impl Tenant {
             Ok((Write::Edit(edit.into()), report))
         };
         let (revision, value) =
-            self.store().write_on_head(work_out, at_least, self.author()).await?;
+            self.store().write_on_head(work_out, at_least, self.author().await?).await?;
         Ok(At { revision, value })
     }
 

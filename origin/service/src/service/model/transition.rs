@@ -32,6 +32,8 @@ pub(super) struct Transition<'a> {
     unmoved: Engine,
     /// The others under their new names, and under the next model.
     moved: Engine,
+    /// Those of them that still count, but do less than they did.
+    narrowed: Vec<Tuple<&'a str>>,
     edit: Edit,
 }
 
@@ -62,6 +64,26 @@ impl Rename {
         Ok(renames.iter().try_for_each(|rename| limits.admit_id("rename", &rename.new))?)
     }
 
+    /// Refuses a misspelt name. A rename that was made before passes, so that a roll-out can resume.
+    fn admit(&self, state: &State, next: &Model) -> Result<(), Error> {
+        let Self { namespace, old, new } = self;
+        let unknown =
+            |name| Error::NoSuchRelation { field: "rename", name: format!("{namespace}.{name}") };
+        let was_known = |name| state.engine().model().knows((namespace, name));
+        let has_tuples = || {
+            let relation = format!("{namespace}#{old}");
+            state.engine().stranded().iter().any(|it| it.relation == relation)
+        };
+        if !next.knows((namespace, new)) {
+            Err(unknown(new))
+        } else if state.model_id().is_some() && !was_known(old) && !was_known(new) && !has_tuples()
+        {
+            Err(unknown(old))
+        } else {
+            Ok(())
+        }
+    }
+
     /// What the relation is called once all of `renames` are made, at the same moment.
     pub(super) fn apply<'a>(renames: &'a [Self], namespace: &str, relation: &'a str) -> &'a str {
         let rename = renames.iter().find(|it| it.namespace == namespace && it.old == relation);
@@ -76,16 +98,17 @@ impl<'a> Transition<'a> {
         next: &'a CompiledModel,
         renames: &'a [Rename],
     ) -> Result<Self, Error> {
-        for Rename { namespace, new, .. } in renames {
-            if !next.model.knows((namespace, new)) {
-                return Err(Error::NoSuchRelation {
-                    field: "rename",
-                    name: format!("{namespace}.{new}"),
-                });
-            }
-        }
+        renames.iter().try_for_each(|rename| rename.admit(state, &next.model))?;
         let (unmoved, moved) = (state.engine().clone(), Engine::new(next.model.clone()));
-        let mut transition = Self { state, next, renames, unmoved, moved, edit: Edit::default() };
+        let mut transition = Self {
+            state,
+            next,
+            renames,
+            unmoved,
+            moved,
+            narrowed: Vec::new(),
+            edit: Edit::default(),
+        };
         if !renames.is_empty() {
             transition.take_out_renamed()?;
             transition.put_in_renamed()?;
@@ -126,8 +149,7 @@ impl<'a> Transition<'a> {
             while wanted > 0
                 && let Some(tuple) = tuples.next()
             {
-                let stranded =
-                    by_relation.get_mut(&format!("{}#{}", tuple.namespace, tuple.relation));
+                let stranded = by_relation.get_mut(&relation_of(tuple));
                 if let Some(stranded) = stranded.filter(|it| it.examples.len() < EXAMPLES) {
                     stranded.examples.push(tuple.to_string());
                     wanted -= 1;
@@ -152,7 +174,11 @@ impl<'a> Transition<'a> {
             }
         };
         counts.extend(self.moved.stranded());
-        read(counts, &mut engine.stranded_tuples(next).chain(self.moved.stranded_tuples(None)))
+        counts.extend(
+            self.narrowed.iter().map(|it| Stranded { relation: relation_of(*it), count: 1 }),
+        );
+        let moved = self.moved.stranded_tuples(None).chain(self.narrowed.iter().copied());
+        read(counts, &mut engine.stranded_tuples(next).chain(moved))
     }
 
     /// The store as the step would leave it.
@@ -193,6 +219,9 @@ impl<'a> Transition<'a> {
                 let terms = GrantTerms::new(Terms { issuer, ..terms }, condition);
                 if is_new(&self.moved, renamed, &terms)? {
                     self.moved.grant_on(&renamed, &terms);
+                    if engine.model().narrows([tuple, renamed], &terms, &self.next.model) {
+                        self.narrowed.push(renamed);
+                    }
                 }
             }
         }
@@ -218,6 +247,10 @@ fn is_new(engine: &Engine, tuple: Tuple<&str>, terms: &GrantTerms) -> Result<boo
         Some(stored) if stored != *terms => Err(Error::RenameClash(tuple.to_string())),
         stored => Ok(stored.is_none()),
     }
+}
+
+fn relation_of(tuple: Tuple<&str>) -> String {
+    format!("{}#{}", tuple.namespace, tuple.relation)
 }
 
 fn renamed_subject<'a>(renames: &'a [Rename], subject: Subject<&'a str>) -> Subject<&'a str> {

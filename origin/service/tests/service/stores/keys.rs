@@ -1,5 +1,6 @@
 use serde_json::json;
-use stile_testing::{Database, Events, MODEL, Setup, eventually};
+use stile_testing::raw::Raw;
+use stile_testing::{Database, Events, MODEL, Setup, eventually, tuple_json};
 
 use super::{each_storage, start};
 
@@ -112,4 +113,34 @@ async fn a_server_that_demands_no_key_says_so_and_still_holds_a_stored_one_to_it
     let put = |key: &str| server.put("Doc:a#viewers@ines").key(key);
     put(made.json()["key"].as_str().unwrap()).await.assert_refused(403, "can only read");
     assert_eq!([put("stile_key_unknown").await.status, put("any other").await.status], [401, 201]);
+}
+
+#[tokio::test]
+async fn a_key_that_is_revoked_while_its_request_arrives_achieves_nothing() {
+    let (server, operator) = start(Setup::memory().args(&["--lease=0"])).await;
+    let store = operator.new_store(MODEL).await;
+    let tuple = tuple_json("Doc:a#viewers@eve").to_string();
+    let heir = json!({"name": "heir", "scope": "admin"}).to_string();
+    for (port, method, route, body) in [
+        ("write", "PUT", "/admin/relation-tuples/import", "Doc:a#viewers@eve"),
+        ("write", "PUT", "/admin/relation-tuples", &tuple),
+        ("write", "POST", "/admin/keys", &heir),
+        ("read", "POST", "/relation-tuples/check/openapi", &tuple),
+    ] {
+        let (id, key) = store.new_key("admin").await;
+        let head = format!(
+            "{method} {} HTTP/1.1\r\nhost: x\r\nauthorization: Bearer {key}\r\nexpect: 100-continue\r\ncontent-length: {}\r\n\r\n",
+            store.path(route),
+            body.len()
+        );
+        // The server asks for the body only once it has accepted the key.
+        let mut request = Raw::send(&server.url(port), &head).await;
+        assert_eq!(request.reply().await.status, 100);
+        assert_eq!(
+            operator.call("write", "DELETE", &format!("/admin/keys/{id}")).await.status,
+            204
+        );
+        request.write(body).await;
+        assert_eq!(request.reply().await.status, 401, "{route}");
+    }
 }

@@ -104,6 +104,26 @@ async fn a_rename_follows_subject_sets_and_issuers_swaps_names_and_never_picks_b
 }
 
 #[tokio::test]
+async fn a_rename_that_would_turn_a_ban_on_everyone_into_a_ban_on_nobody_is_refused() {
+    let server = Setup::memory().start().await;
+    let store = server.new_store(&MODEL.replace("banned: User[]", "banned: Anyone<User>[]")).await;
+    store.patch(["Doc:a#viewers@User:ines", "Doc:a#banned@User:*"]).await.revision();
+    let next = MODEL.replace("banned", "blocked");
+
+    store
+        .put_model(&next, "rename=Doc.banned:blocked")
+        .await
+        .assert_refused(409, "1 in `Doc#blocked`");
+    store
+        .put_model(&next, "rename=Doc.baned:blocked&force=true")
+        .await
+        .assert_refused(400, "`Doc.baned`");
+    let wide = next.replace("blocked: User[]", "blocked: Anyone<User>[]");
+    store.put_model(&wide, "rename=Doc.banned:blocked").await.revision();
+    assert!(!store.check("Doc:a#view@User:ines").await.allowed());
+}
+
+#[tokio::test]
 async fn versions_are_kept_and_the_same_text_is_no_new_one() {
     for setup in each_storage().await {
         let (_server, operator) = start(setup).await;

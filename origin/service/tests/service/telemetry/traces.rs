@@ -50,7 +50,7 @@ async fn one_trace_runs_from_the_caller_through_the_edge_and_the_origin_to_postg
 
     let edge = first_span(&collector, 1).await;
     let origin = child(&collector, &edge, "PUT /admin/relation-tuples").await;
-    let lock = statement(&collector, &origin, "FROM stile_head head WHERE true FOR UPDATE").await;
+    let lock = statement(&collector, &origin, "FROM stile_head WHERE true FOR UPDATE").await;
     assert_eq!([&lock.name, lock.attribute("db.system.name")], ["BEGIN", "postgresql"]);
     statement(&collector, &origin, "COMMIT").await;
     assert_eq!(Some(origin.attribute("stile.request_id")), written.header("x-request-id"));
