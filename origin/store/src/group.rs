@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use serde_json::Value;
 use stile_base::request_context::RequestContext;
 use stile_wire::{Change, Revision};
 use tokio::sync::{Mutex, mpsc, oneshot};
@@ -14,7 +16,7 @@ use tokio::sync::{Mutex, mpsc, oneshot};
 use super::authors::Authors;
 use super::error::StoreError;
 use super::postgres::{ConnectionSlot, HeadLock};
-use super::transaction::{EndOfTurn, Reply, Transaction, Turn, plan};
+use super::transaction::{EndOfTurn, MembersSql, Reply, Transaction, Turn, plan};
 use super::writer::{commit_on, lock_head_and_catch_up, not_written};
 use super::{Shared, State, Store};
 
@@ -34,6 +36,10 @@ struct Group {
     /// The state at the head, with `changes` made.
     state: Arc<State>,
     changes: Vec<Change>,
+    /// The rows for each statement that members have deferred.
+    deferred: IndexMap<&'static str, Vec<Value>>,
+    /// Whether there is a savepoint with no SQL after it, which the next member can share.
+    is_at_savepoint: bool,
     /// For the members that have had their turn.
     replies: Vec<Reply>,
 }
@@ -87,7 +93,14 @@ pub(super) async fn commit_groups(
 impl Group {
     fn on(shared: &Arc<Shared>) -> Self {
         let state = Arc::new(State::clone(&shared.view()));
-        Self { shared: shared.clone(), state, changes: Vec::new(), replies: Vec::new() }
+        Self {
+            shared: shared.clone(),
+            state,
+            changes: Vec::new(),
+            deferred: IndexMap::new(),
+            is_at_savepoint: false,
+            replies: Vec::new(),
+        }
     }
 
     async fn run(mut self, lock: HeadLock, members: Vec<Member>) {
@@ -110,6 +123,9 @@ impl Group {
         for member in members {
             lock = self.give_turn(lock, member).await?;
         }
+        for (statement, rows) in std::mem::take(&mut self.deferred) {
+            lock.run_on_rows(statement, rows).await.map_err(not_written)?;
+        }
         let (base, draft) = {
             let view = self.shared.view();
             (view.revision(), plan(&view, std::mem::take(&mut self.changes))?)
@@ -124,16 +140,22 @@ impl Group {
         mut lock: HeadLock,
         member: Member,
     ) -> Result<HeadLock, StoreError> {
-        lock.set_savepoint().await.map_err(not_written)?;
+        if !self.is_at_savepoint {
+            lock.set_savepoint().await.map_err(not_written)?;
+        }
         let (end, ended) = oneshot::channel();
-        let turn = Turn { state: self.state.clone(), end };
+        let turn = Turn { state: self.state.clone(), end, sql: MembersSql::default() };
         // If the client has gone, the transaction is dropped, which hands the lock back.
         drop(member.admit.send(Ok(Transaction::new(self.shared.clone(), lock, Some(turn)))));
 
-        let EndOfTurn { mut lock, changes, reply } =
+        let EndOfTurn { mut lock, changes, sql, reply } =
             ended.await.map_err(|_| StoreError::Unavailable)?;
         match changes.map(|changes| self.add(changes)) {
             Some(Ok(())) => {
+                for (statement, row) in sql.deferred {
+                    self.deferred.entry(statement).or_default().push(row);
+                }
+                self.is_at_savepoint = !sql.has_run_any;
                 self.replies.push(reply);
                 return Ok(lock);
             }
@@ -141,6 +163,7 @@ impl Group {
             None => self.replies.push(reply),
         }
         lock.roll_back_to_savepoint().await.map_err(not_written)?;
+        self.is_at_savepoint = true;
         Ok(lock)
     }
 

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
 use sqlx::PgConnection;
 use stile_base::request_context::RequestContext;
 use stile_base::work;
@@ -37,6 +38,15 @@ pub(super) struct Turn {
     /// The state with the changes of the group's earlier members.
     pub state: Arc<State>,
     pub end: oneshot::Sender<EndOfTurn>,
+    pub sql: MembersSql,
+}
+
+/// What a member has asked of Postgres.
+#[derive(Debug, Default)]
+pub(super) struct MembersSql {
+    pub has_run_any: bool,
+    /// Statements for the group to run, each with a row.
+    pub deferred: Vec<(&'static str, Value)>,
 }
 
 #[derive(Debug)]
@@ -44,6 +54,7 @@ pub(super) struct EndOfTurn {
     pub lock: HeadLock,
     /// `None` to roll the member back.
     pub changes: Option<Vec<Change>>,
+    pub sql: MembersSql,
     pub reply: Reply,
 }
 
@@ -75,7 +86,22 @@ impl Transaction {
 
     /// The connection, for running SQL inside this transaction.
     pub fn sql(&mut self) -> Result<&mut PgConnection, StoreError> {
+        self.turn.iter_mut().for_each(|turn| turn.sql.has_run_any = true);
         self.lock.as_mut().map(HeadLock::sql).ok_or(StoreError::Unavailable)
+    }
+
+    /// Runs `statement` on `row`. Its one parameter is a JSON array of rows, as text.
+    ///
+    /// A group runs it just before the commit, once for the rows of all members, and statements in the
+    /// order of their first use. So no member may need to read what it writes, and it must not fail
+    /// on a member's input, since that fails them all.
+    pub async fn run_by_commit(&mut self, statement: &'static str, row: Value) -> sqlx::Result<()> {
+        if let Some(turn) = &mut self.turn {
+            turn.sql.deferred.push((statement, row));
+            return Ok(());
+        }
+        let lock = self.lock.as_mut().ok_or(sqlx::Error::PoolClosed)?;
+        Ok(lock.run_on_rows(statement, vec![row]).await?)
     }
 
     /// Adds changes, to be made in order at the commit.
@@ -149,7 +175,7 @@ impl Turn {
         drop(self.state);
         let (reply, outcome) = oneshot::channel();
         // Only fails as the store stops. The lock is then dropped, which rolls back.
-        let _ = self.end.send(EndOfTurn { lock, changes, reply });
+        let _ = self.end.send(EndOfTurn { lock, changes, sql: self.sql, reply });
         outcome
     }
 }

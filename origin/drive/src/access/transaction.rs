@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use serde_json::Value;
 use sqlx::PgConnection;
 use stile_service::At;
 use stile_store::Transaction;
@@ -70,6 +71,11 @@ impl DriveTransaction {
 
     pub fn sql(&mut self) -> Result<&mut PgConnection> {
         Ok(self.transaction.sql()?)
+    }
+
+    /// See [`Transaction::run_by_commit`].
+    pub async fn run_by_commit(&mut self, statement: &'static str, row: Value) -> Result<()> {
+        Ok(self.transaction.run_by_commit(statement, row).await?)
     }
 
     pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {

@@ -7,6 +7,7 @@
 
 use std::time::Duration;
 
+use serde_json::json;
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgConnection, PgExecutor, Row};
 use stile_storage::{Key, Lifetimes};
@@ -14,6 +15,7 @@ use stile_store::StoreError;
 use uuid::Uuid;
 
 use crate::Drive;
+use crate::access::DriveTransaction;
 use crate::error::{DriveError, Result};
 
 /// How long a blob outlives the last URL for it. It covers a transfer that began just in time, an
@@ -69,22 +71,18 @@ impl Blob {
         Ok(Self { key, size, is_multipart })
     }
 
-    /// Reserves and [claims](Self::claim) in one statement, for a blob of one PUT.
-    pub async fn reserve_and_claim(
-        sql: &mut PgConnection,
+    /// Records a fresh key for one PUT, whose first reference this transaction adds.
+    pub async fn claimed(
+        tx: &mut DriveTransaction,
         size: u64,
         lifetimes: Lifetimes,
     ) -> Result<Self> {
         let key = Self::fresh_key()?;
-        sqlx::query(
-            "INSERT INTO stile_blobs (key, size, is_multipart, writable_until, collect_at)
-            VALUES ($1, $2, false, now() + $3, NULL)",
-        )
-        .bind(key.as_str())
-        .bind(size.cast_signed())
-        .bind(Duration::from_secs(lifetimes.upload_seconds.into()))
-        .execute(sql)
-        .await?;
+        let insert = "INSERT INTO stile_blobs (key, size, is_multipart, writable_until, collect_at)
+            SELECT key, size, false, now() + seconds * interval '1 second', NULL
+            FROM json_to_recordset($1::json) AS new (key text, size bigint, seconds bigint)";
+        let row = json!({"key": key.as_str(), "size": size, "seconds": lifetimes.upload_seconds});
+        tx.run_by_commit(insert, row).await?;
         Ok(Self { key, size, is_multipart: false })
     }
 

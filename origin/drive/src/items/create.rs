@@ -9,7 +9,7 @@ use stile_wire::Change;
 use super::siblings;
 use crate::access::{Authorized, DriveTransaction, Read, TakesName, Write};
 use crate::error::{DriveError, Result};
-use crate::metadata::{Kind, Name, Row, Totals};
+use crate::metadata::{Kind, Name, Row, Totals, totals};
 use crate::types::{Entity, ItemId, UserId};
 
 /// A folder that this write may put items into.
@@ -107,8 +107,8 @@ impl<'tx> ParentFolder<'tx> {
         size: u64,
         media_type: &str,
     ) -> Result<ItemId> {
-        let file = self.create(tx, name, Kind::File, Some(media_type)).await?;
-        Totals { bytes: size.cast_signed(), hidden_count: 0 }.add_to(tx, file).await?;
+        let file = self.create(tx, name, Kind::File, Some((size, media_type))).await?;
+        totals::add_file(tx, self.folder, size).await?;
         Ok(file)
     }
 
@@ -132,11 +132,11 @@ impl<'tx> ParentFolder<'tx> {
         tx: &mut DriveTransaction,
         name: &Name,
         kind: Kind,
-        media_type: Option<&str>,
+        content: Option<(u64, &str)>,
     ) -> Result<ItemId> {
         self.require_free(tx, name).await?;
         let item = ItemId::random();
-        insert_row(tx, item, Some(self.folder), name, kind, media_type).await?;
+        insert_row(tx, item, Some(self.folder), name, kind, content).await?;
         tx.change(self.tuples(item, self.folder).map(Change::insert));
         Ok(item)
     }
@@ -176,18 +176,19 @@ pub async fn set_modified(tx: &mut DriveTransaction, item: ItemId, time: Time) -
     Ok(())
 }
 
+/// `content` is a file's size and media type.
 pub(super) async fn insert_row(
     tx: &mut DriveTransaction,
     item: ItemId,
     parent: Option<ItemId>,
     name: &Name,
     kind: Kind,
-    media_type: Option<&str>,
+    content: Option<(u64, &str)>,
 ) -> Result<()> {
     sqlx::query(
         "INSERT INTO stile_items
-            (id, parent, kind, name, sort_name, search_name, media_type, created_at, modified_at)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8)",
+            (id, parent, kind, name, sort_name, search_name, media_type, created_at, modified_at, size)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8, $9)",
     )
     .bind(item.0)
     .bind(parent.map(|parent| parent.0))
@@ -195,8 +196,9 @@ pub(super) async fn insert_row(
     .bind(name.as_str())
     .bind(name.sort_key())
     .bind(name.search_key())
-    .bind(media_type)
+    .bind(content.map(|(_, media_type)| media_type))
     .bind(clock::now().0)
+    .bind(content.map_or(0, |(size, _)| size.cast_signed()))
     .execute(tx.sql()?)
     .await?;
     Ok(())

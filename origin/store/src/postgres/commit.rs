@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use serde_json::Value;
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 use stile_wire::Revision;
@@ -117,6 +118,16 @@ impl HeadLock {
 
     pub fn head(&self) -> Revision {
         self.head
+    }
+
+    /// Runs a statement whose one parameter is `rows`, as the text of a JSON array.
+    pub async fn run_on_rows(
+        &mut self,
+        statement: &'static str,
+        rows: Vec<Value>,
+    ) -> Result<(), DatabaseError> {
+        let statement = sqlx::query(statement).bind(Value::Array(rows).to_string());
+        with_deadline(self.connection.timeout, statement.execute(self.sql())).await.map(drop)
     }
 
     pub async fn set_savepoint(&mut self) -> Result<(), DatabaseError> {

@@ -3,6 +3,7 @@
 //! The bytes are verified in the bucket first, and the upload is then removed under the head lock.
 //! Collection removes uploads under the same lock, so only one of the two ever gets the blob.
 
+use serde_json::json;
 use stile_service::At;
 use stile_storage::Layout;
 use uuid::Uuid;
@@ -78,10 +79,11 @@ async fn make_file(
     on_clash: Option<OnClash>,
 ) -> Result<ItemId> {
     let permitted = tx.ask(|guard| PermittedUpload::by(guard, id))?;
-    // An upload's row never changes, so what was read before the lock holds if the row is still there.
-    if super::end(tx, &[id]).await?.is_empty() {
-        return Err(NO_UPLOAD);
-    }
+    // An upload's row never changes and goes with its tuples, so what was read before the lock holds.
+    super::delete_tuples(tx, &[id])?;
+    let delete = "DELETE FROM stile_uploads
+        WHERE id = ANY (ARRAY(SELECT json_array_elements_text($1::json)::uuid))";
+    tx.run_by_commit(delete, json!(id.0)).await?;
     let Upload { blob, name, media_type, modified, on_clash: at_start } = upload;
     let on_clash = on_clash.unwrap_or(at_start);
     let target = tx.authorize(permitted.target.id())?;

@@ -96,10 +96,15 @@ impl Drive {
 
 /// Removes uploads' rows and tuples, and returns the keys of their blobs.
 pub async fn end(tx: &mut DriveTransaction, uploads: &[UploadId]) -> Result<Vec<String>> {
-    let tuples: Vec<_> =
-        tx.ask(|guard| Ok(uploads.iter().flat_map(|id| guard.tuples_of(id.set(""))).collect()))?;
-    tx.change(tuples.into_iter().map(Change::delete));
+    delete_tuples(tx, uploads)?;
     let delete = sqlx::query_scalar("DELETE FROM stile_uploads WHERE id = ANY($1) RETURNING blob");
     let ids: Vec<_> = uploads.iter().map(|id| id.0).collect();
     Ok(delete.bind(ids).fetch_all(tx.sql()?).await?)
+}
+
+fn delete_tuples(tx: &mut DriveTransaction, uploads: &[UploadId]) -> Result<()> {
+    let tuples: Vec<_> =
+        tx.ask(|guard| Ok(uploads.iter().flat_map(|id| guard.tuples_of(id.set(""))).collect()))?;
+    tx.change(tuples.into_iter().map(Change::delete));
+    Ok(())
 }

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use stile_base::clock;
 use stile_drive_wire::Multipart;
 use stile_engine::{Subject, Time, Tuple};
@@ -110,7 +111,7 @@ impl Drive {
             let blob = if is_multipart {
                 Blob::reserve(tx.sql()?, size, true, self.lifetimes()).await?
             } else {
-                Blob::reserve_and_claim(tx.sql()?, size, self.lifetimes()).await?
+                Blob::claimed(&mut tx, size, self.lifetimes()).await?
             };
             let upload = Upload { blob, name, on_clash, media_type, modified };
             if !is_multipart {
@@ -188,21 +189,22 @@ impl Upload {
             guard.authorize::<Write>(target)?;
             Ok(guard.user().map_or(Entity::Anonymous, Entity::User))
         })?;
-        sqlx::query(
-            "INSERT INTO stile_uploads
+        let insert = "INSERT INTO stile_uploads
                 (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
-            VALUES ($1, $2, $3, $4, $5, $6, to_timestamp($7 / 1000.0), $8)",
-        )
-        .bind(id.0)
-        .bind(target.0)
-        .bind(self.blob.key.as_str())
-        .bind(self.name.as_ref().map(Name::as_str))
-        .bind(self.on_clash.stored())
-        .bind(&self.media_type)
-        .bind(expiry.0)
-        .bind(self.modified.map(|time| time.0))
-        .execute(tx.sql()?)
-        .await?;
+            SELECT id, target, blob, name, on_clash, media_type, to_timestamp(expiry / 1000.0), modified
+            FROM json_to_recordset($1::json) AS new (id uuid, target uuid, blob text, name text,
+                on_clash text, media_type text, expiry bigint, modified bigint)";
+        let row = json!({
+            "id": id.0,
+            "target": target.0,
+            "blob": self.blob.key.as_str(),
+            "name": self.name.as_ref().map(Name::as_str),
+            "on_clash": self.on_clash.stored(),
+            "media_type": self.media_type,
+            "expiry": expiry.0,
+            "modified": self.modified.map(|time| time.0),
+        });
+        tx.run_by_commit(insert, row).await?;
         let uploader = Tuple::new(id.set("uploader"), uploader.subject());
         tx.change([
             Change::insert(version::grant(uploader, multipart.as_ref(), Some(expiry))),

@@ -12,6 +12,7 @@ mod tests;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::{AddAssign, Neg};
 
+use serde_json::json;
 use stile_base::work;
 use stile_wire::{Action, Change};
 use uuid::Uuid;
@@ -34,19 +35,24 @@ const ADD_UPWARDS: &str = "
     UPDATE stile_items SET size = size + $2, veils = veils + $3
     WHERE id = ANY (ARRAY(SELECT id FROM path))";
 
-/// As [`ADD_UPWARDS`] for many items. Each folder's row is written once.
-const ADD_EACH_UPWARDS: &str = "
-    WITH RECURSIVE path (id, bytes, hidden) AS (
-        SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::bigint[])
-        UNION ALL
-        SELECT (SELECT parent FROM stile_items WHERE id = path.id), bytes, hidden
-        FROM path WHERE id IS NOT NULL
-    ), sums (item, bytes, hidden) AS (
-        SELECT id, sum(bytes)::bigint, sum(hidden)::bigint FROM path GROUP BY id
-    )
-    UPDATE stile_items SET size = size + bytes, veils = veils + hidden
-    FROM sums WHERE id = item AND id = ANY (ARRAY(SELECT item FROM sums))";
-/// Bounds the join in [`ADD_EACH_UPWARDS`], whose size Postgres cannot foresee.
+/// As [`ADD_UPWARDS`] for each row of `$items`. Each folder's row is written once.
+macro_rules! add_each_upwards {
+    ($items:literal) => {
+        concat!(
+            "WITH RECURSIVE path (id, bytes, hidden) AS (",
+            $items,
+            " UNION ALL
+                SELECT (SELECT parent FROM stile_items WHERE id = path.id), bytes, hidden
+                FROM path WHERE id IS NOT NULL
+            ), sums (item, bytes, hidden) AS (
+                SELECT id, sum(bytes)::bigint, sum(hidden)::bigint FROM path GROUP BY id
+            )
+            UPDATE stile_items SET size = size + bytes, veils = veils + hidden
+            FROM sums WHERE id = item AND id = ANY (ARRAY(SELECT item FROM sums))"
+        )
+    };
+}
+/// Bounds the join in `add_each_upwards`, whose size Postgres cannot foresee.
 const ITEMS_PER_STATEMENT: usize = 250;
 
 /// Finds the rows beneath `$1` that may be hidden or hold something hidden. It is one statement, so
@@ -125,16 +131,27 @@ pub async fn reparent_each(tx: &mut DriveTransaction, moves: &[(&Row, ItemId)]) 
     add_each(tx, changes).await
 }
 
+/// Adds a new file's bytes to its folder and to every folder above. A group does so once for all.
+pub async fn add_file(tx: &mut DriveTransaction, folder: ItemId, bytes: u64) -> Result<()> {
+    let update = add_each_upwards!(
+        "SELECT id, sum(bytes)::bigint, 0::bigint
+        FROM json_to_recordset($1::json) AS new (id uuid, bytes bigint) GROUP BY id"
+    );
+    tx.run_by_commit(update, json!({"id": folder.0, "bytes": bytes})).await
+}
+
 /// Adds totals to each item and to every folder above it.
 pub async fn add_each(tx: &mut DriveTransaction, mut all: HashMap<ItemId, Totals>) -> Result<()> {
     all.retain(|_, totals| *totals != Totals::default());
     for chunk in Vec::from_iter(all).chunks(ITEMS_PER_STATEMENT) {
-        sqlx::query(ADD_EACH_UPWARDS)
-            .bind(Vec::from_iter(chunk.iter().map(|(item, _)| item.0)))
-            .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.bytes)))
-            .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.hidden_count)))
-            .execute(tx.sql()?)
-            .await?;
+        sqlx::query(add_each_upwards!(
+            "SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::bigint[])"
+        ))
+        .bind(Vec::from_iter(chunk.iter().map(|(item, _)| item.0)))
+        .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.bytes)))
+        .bind(Vec::from_iter(chunk.iter().map(|(_, totals)| totals.hidden_count)))
+        .execute(tx.sql()?)
+        .await?;
     }
     Ok(())
 }

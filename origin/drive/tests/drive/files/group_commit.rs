@@ -40,11 +40,13 @@ async fn waiting_uploads_share_commits_and_succeed_or_fail_each_as_if_alone() {
     let revoked = bob.stage(named("revoked", "refuse"), "x").await;
     ada.share(&folder, &bob.entity, "read").await;
 
-    // One upload fails at its last statement, when it has written all else.
+    // One upload fails at its last statement of its own, when it has written all else.
     let traps = "
-        CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'injected'; END $$;
-        CREATE TRIGGER fail BEFORE DELETE ON stile_uploads
-            FOR EACH ROW WHEN (old.name = 'faulty') EXECUTE FUNCTION fail();
+        CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            IF (SELECT name FROM stile_items WHERE id = new.item) = 'faulty' THEN RAISE 'injected'; END IF;
+            RETURN new;
+        END $$;
+        CREATE TRIGGER fail BEFORE INSERT ON stile_versions FOR EACH ROW EXECUTE FUNCTION fail();
         CREATE SEQUENCE reads;
         ALTER TABLE stile_uploads RENAME TO all_uploads;
         CREATE VIEW stile_uploads AS SELECT * FROM all_uploads WHERE (SELECT nextval('reads')) > 0";
@@ -82,7 +84,7 @@ async fn waiting_uploads_share_commits_and_succeed_or_fail_each_as_if_alone() {
     assert_eq!(ada.item_at(&folder).await["size"], 15);
     assert_eq!(upload_tuples(&drive).await, 2 * 4);
     let mend = "DROP VIEW stile_uploads; ALTER TABLE all_uploads RENAME TO stile_uploads;
-        DROP TRIGGER fail ON stile_uploads";
+        DROP TRIGGER fail ON stile_versions";
     drive.database.run(mend).await;
     faulty.complete().await.ok();
     assert_eq!(drive.setup.clone().args(&["--quiet"]).doctor().await.ok(), "");
