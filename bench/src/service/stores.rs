@@ -40,10 +40,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let mut serve = Stile::command(&bench.stile, Path::new(MODEL), url);
         Stile::spawn(serve.arg("--log-level=error").args(flags))
     };
-    let store_bytes = make_first_store(&start(&database.url, &[])?)?;
+    make_first_store(&start(&database.url, &[])?)?;
     database.sql(&format!("\\set stores {count}\n{COPIES}"))?;
     database.settle()?;
 
+    let store_bytes = weigh_a_store(&start(&database.url, &[])?)?;
     let (room, report) = (count / 10, &mut bench.report);
     let origin = start(&database.url, &[&format!("--max-loaded-bytes={}", room * store_bytes)])?;
     let lone = start(&postgres.create("lone")?.url, &[])?;
@@ -82,8 +83,7 @@ fn tuples() -> String {
     Vec::from_iter(tuples.take(TUPLES)).join("\n")
 }
 
-/// Returns what the origin takes it to weigh.
-fn make_first_store(origin: &Stile) -> Result<usize> {
+fn make_first_store(origin: &Stile) -> Result<()> {
     let (client, address) = (client(), origin.write.address);
     let create = client.post(url(address, "admin/stores")).content_type("application/json");
     let made = create.send(r#"{"name": "first"}"#)?.body_mut().read_to_vec()?;
@@ -92,7 +92,13 @@ fn make_first_store(origin: &Stile) -> Result<usize> {
         |route, body| client.put(url(address, &format!("stores/{id}/admin/{route}"))).send(body);
     put("model", std::fs::read_to_string(MODEL)?)?;
     put("relation-tuples/import", tuples())?;
-    metric(origin, &format!("stile_store_bytes{{store=\"{id}\"}}"))
+    Ok(())
+}
+
+/// What the origin takes one store to weigh, once it has loaded it.
+fn weigh_a_store(origin: &Stile) -> Result<usize> {
+    ask(&client(), origin.read.address, &own_check(1)?)?;
+    metric(origin, &format!("stile_store_bytes{{store=\"{}\"}}", StoreId(1)))
 }
 
 fn warm_checks(lone: &Stile, origin: &Stile, stores: Range<usize>) -> Result<Comparison> {

@@ -7,7 +7,7 @@ use stile_engine::{GrantTerms, Subject, Tuple};
 use stile_wire::ModelSource;
 
 /// An empty store: its index, its first pages, its queues and its tasks.
-pub(crate) const STORE_BYTES: usize = 96 << 10;
+pub(crate) const STORE_BYTES: usize = 160 << 10;
 /// A compiled model, for each byte of its source.
 const MODEL_BYTES: usize = 16;
 /// Two edges and a node.

@@ -30,6 +30,11 @@ impl<'tx> ParentFolder<'tx> {
         if Row::of(tx.sql()?, folder).await?.kind != Kind::Folder {
             return Err(DriveError::invalid("parent", "is a file, not a folder"));
         }
+        Self::reopen(tx, folder)
+    }
+
+    /// As [`Self::open`], for an item that was found to be a folder before. An item's kind never changes.
+    pub fn reopen(tx: &DriveTransaction, folder: &Authorized<'tx, Write>) -> Result<Self> {
         let folder = folder.id();
         tx.ask(|guard| {
             let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;

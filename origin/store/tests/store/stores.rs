@@ -64,7 +64,7 @@ async fn every_origin_sees_a_stores_writes_and_models_in_order_and_then_its_end(
 #[tokio::test]
 async fn stores_are_evicted_by_bytes_unless_in_use_and_come_back_as_they_were() {
     let database = Database::new().await;
-    let server = Setup::on(&database.url()).args(&["--max-loaded-bytes=400000"]).start().await;
+    let server = Setup::on(&database.url()).args(&["--max-loaded-bytes=600000"]).start().await;
     let stores = join_all((0..8).map(|_| server.new_store(MODEL))).await;
     let mut watch = Events::open(&stores[0], "", None).await;
     // Three of them fit, beside the default store.

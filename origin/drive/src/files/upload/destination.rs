@@ -45,8 +45,8 @@ impl OnClash {
 }
 
 impl<'tx> Destination<'tx> {
-    /// Decides the destination. With a name, `target` is the folder for the file. Without one, it
-    /// is the file to replace.
+    /// Decides the destination. With a name, `target` must be a folder, for the file. Without one,
+    /// it is the file to replace.
     pub async fn find(
         tx: &mut ProofScope<'tx>,
         target: &Authorized<'tx, Write>,
@@ -60,7 +60,7 @@ impl<'tx> Destination<'tx> {
                 Kind::Folder => Err(DriveError::invalid("item", "is a folder, not a file")),
             };
         };
-        let parent = ParentFolder::open(tx, target).await?;
+        let parent = ParentFolder::reopen(tx, target)?;
         let name = match on_clash {
             OnClash::Refuse => name,
             OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,

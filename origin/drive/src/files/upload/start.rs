@@ -104,6 +104,9 @@ impl Drive {
             // Only one who may upload learns how full the disk is.
             enough_space?;
             if may_clash {
+                if name.is_some() {
+                    items::ParentFolder::open(&mut scope, &authorized).await?;
+                }
                 let destination =
                     Destination::find(&mut scope, &authorized, name.clone(), on_clash);
                 destination.await?.require_free(&mut scope).await?;
