@@ -1,7 +1,8 @@
 // Polls the origin every few seconds for a digest of what is on screen, and refreshes the page when it changes.
 
+import { backoff } from "@stile/engine/internal/pieces";
+
 import type { Schemas } from "../api/index.ts";
-import { backoff } from "./backoff.ts";
 import type { Watch } from "./subscriptions.ts";
 
 const INTERVAL_MS = 2000;
