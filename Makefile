@@ -18,7 +18,7 @@ SEED ?= 1
 POOLER ?=
 FUZZ_SECONDS ?= 600
 
-.PHONY: run run-service test lint build dist check-dist bench faults fuzz schemathesis worker web
+.PHONY: run run-service run-notes test lint build dist check-dist bench faults fuzz schemathesis worker web
 
 ## Serves the drive with its demo, the edge in front and a private Postgres behind.
 run: web
@@ -29,6 +29,12 @@ run: web
 run-service: worker
 	$(ENV) cargo build --locked --package stile
 	@scripts/run-example $(READ_PORT) $(WRITE_PORT) $(EDGE_PORT)
+
+## examples/notes: an application on the gateway, with a stand-in identity provider.
+run-notes: worker
+	scripts/build-package
+	$(ENV) cargo build --locked --package stile
+	@$(ENV) exec node examples/notes/start.ts target/debug/stile
 
 ## Most tests wait on a server for much of their time, so each core runs two. The Node tests run
 ## whatever comes of the Rust tests.

@@ -5,6 +5,7 @@
 //! and its `web` app.
 
 mod backup;
+mod bucket;
 mod cli;
 mod config;
 mod data_folder;
@@ -12,6 +13,7 @@ mod doctor;
 mod edge;
 mod embedded;
 mod environment;
+mod gateway;
 mod private_postgres;
 mod s3;
 mod serve;

@@ -2,10 +2,12 @@
 
 use std::io::{self, Write as _};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail};
 use futures_util::future::OptionFuture;
 use stile_engine::{decode_text, read_tuples};
+use stile_gateway::Gateways;
 use stile_service::listener::Listener;
 use stile_service::model::{ModelFiles, reload_on_change};
 use stile_service::{SharedService, grpc, http};
@@ -13,8 +15,9 @@ use stile_store::{Author, Write};
 use stile_wire::{Change, Limits};
 use tokio::task::JoinSet;
 
-use crate::config::{ServeFlags, Settings};
+use crate::config::{GatewaySettings, ServeFlags, Settings};
 use crate::edge::Edge;
+use crate::gateway;
 use crate::startup::{bind_ports, open_service, serve_ports, start_postgres, stop_on_signal};
 use crate::telemetry::Telemetry;
 
@@ -32,6 +35,10 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
     let files =
         OptionFuture::from(model_settings.as_ref().map(ModelFiles::read)).await.transpose()?;
     let model = files.as_ref().map(ModelFiles::compile).transpose()?;
+    let gateway = GatewaySettings::resolve(&flags, &settings)?;
+    if let Some((file, model)) = gateway.file.as_ref().zip(model.as_ref()) {
+        file.check_against(&model.model).map_err(anyhow::Error::msg)?;
+    }
     let seed = flags.tuples.as_deref().map(|path| read_seed(path, &settings.limits)).transpose()?;
     let (listeners, edge) = bind_ports(&settings).await?;
     let (postgres, database) = start_postgres(&settings).await?;
@@ -42,6 +49,14 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
         let Some(service) = stop.run_until_cancelled(opening).await.transpose()? else {
             return Ok(());
         };
+        // A stored model is known only now, and the store may have none yet.
+        if let Some(file) =
+            gateway.file.as_ref().filter(|_| service.default_store.peek().model_id().is_some())
+        {
+            file.check_against(service.default_store.peek().engine().model())
+                .map_err(anyhow::Error::msg)?;
+        }
+        let gateways = gateway::start(gateway, &service, &mut tasks).await?;
         if let Some(changes) = seed {
             let seeding =
                 service.default_store.write(Write::Seed(changes), None, Author::default());
@@ -53,7 +68,7 @@ pub async fn run(flags: ServeFlags) -> anyhow::Result<()> {
             tasks.spawn(reload_on_change(store, model_settings, files, current_settings));
         }
         tokio::select! {
-            outcome = listen(listeners, edge, &service) => outcome,
+            outcome = listen(listeners, edge, &service, &gateways) => outcome,
             // Background tasks end only by panicking, which may leave the graph in memory wrong.
             Some(ended) = tasks.join_next() => bail!("a background task ended: {ended:?}"),
         }
@@ -70,6 +85,7 @@ async fn listen(
     listeners: Vec<Listener>,
     edge: Option<Edge>,
     service: &SharedService,
+    gateways: &Arc<Gateways>,
 ) -> anyhow::Result<()> {
     listeners.iter().try_for_each(Listener::write_listen_file)?;
     let mut lines = String::new();
@@ -85,8 +101,9 @@ async fn listen(
 
     let mut ports = Vec::new();
     for listener in listeners {
-        let router = http::router(listener.api(), service, grpc::router(listener.api(), service)?);
-        ports.push((listener, router));
+        let api = listener.api();
+        let otherwise = gateway::router(api, service, gateways, grpc::router(api, service)?);
+        ports.push((listener, http::router(api, service, otherwise)));
     }
     serve_ports(ports, edge, service).await;
     Ok(())

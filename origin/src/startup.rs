@@ -1,7 +1,7 @@
 //! The steps that `stile serve` and `stile up` share, from binding the ports to closing them.
 
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, anyhow};
@@ -88,6 +88,7 @@ pub async fn open_service(
         limits,
         keys,
         edges: Edges::new(settings.edge_key.as_deref(), keys, limits, has_cors),
+        gateway: OnceLock::new(),
         has_read_api_only: settings.ports.iter().all(|port| port.api == Api::Read),
         lists: Lists::default(),
         watch_events: WatchEvents::default(),

@@ -20,6 +20,9 @@ pub struct ModelSource {
     pub legacy_namespaces: Vec<String>,
     /// Whether strict mode is on.
     pub strict: bool,
+    /// The store's stored settings for its gateway. They name the model's permits, and so have versions
+    /// and commits in common with it. An edge is sent them in another form.
+    pub gateway: Option<String>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -70,6 +73,7 @@ impl ModelSource {
         if !self.is_opl() {
             self.formats().for_each(|format| hash.update([format as u8]));
         }
+        self.gateway.iter().for_each(|text| hash.update(format!("gateway {text}")));
         hash.finalize().iter().take(8).fold(0, |sum, byte| sum << 8 | u64::from(*byte))
     }
 
@@ -85,7 +89,7 @@ impl ModelSource {
 impl From<ModelSource> for SentSource {
     fn from(source: ModelSource) -> Self {
         let is_opl = source.is_opl();
-        let ModelSource { files, names, legacy_namespaces, strict } = source;
+        let ModelSource { files, names, legacy_namespaces, strict, gateway: _ } = source;
         let (files, texts) =
             if is_opl { (files, None) } else { (vec![NOT_OPL.into()], Some(files)) };
         Self { files, texts, names, legacy_namespaces, strict }
@@ -94,6 +98,6 @@ impl From<ModelSource> for SentSource {
 
 impl From<SentSource> for ModelSource {
     fn from(SentSource { files, texts, names, legacy_namespaces, strict }: SentSource) -> Self {
-        Self { files: texts.unwrap_or(files), names, legacy_namespaces, strict }
+        Self { files: texts.unwrap_or(files), names, legacy_namespaces, strict, gateway: None }
     }
 }

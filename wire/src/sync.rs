@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
 
 use crate::extension::OpaqueJson;
-use crate::{ApiKeys, Check, CheckAnswer, Circumstances, Limits, ModelSource, Revision};
+use crate::{ApiKeys, Check, CheckAnswer, Circumstances, KeyDigest, Limits, ModelSource, Revision};
 
 /// The route, on the read port and under a store's prefix. It takes a POST.
 pub const PATH: &str = "/edge/sync";
@@ -20,6 +20,16 @@ pub const PATH: &str = "/edge/sync";
 /// The header that carries the edge's own credential. `Authorization` stays the caller's, and the
 /// origin demands it of any request with questions.
 pub const KEY_HEADER: &str = "stile-edge-key";
+
+/// The header in which an edge that forwards a request says who connected to it: [`peer_proof`], a
+/// space, and the address.
+pub const PEER_HEADER: &str = "stile-peer";
+
+/// What shows that [`PEER_HEADER`] is an edge's. It is not the key itself, which would open [`PATH`] to
+/// whoever has a request forwarded there.
+pub fn peer_proof(edge_key: &str) -> String {
+    KeyDigest::of(format!("peer {edge_key}")).to_string()
+}
 
 /// The version of the exchange. Add one for any change to what it carries or what that means,
 /// because an older edge would drop a new field, and that field may be a restriction.
@@ -41,6 +51,9 @@ pub struct Request<Q = OpaqueJson> {
     /// The context and the contextual tuples that count for every question.
     #[serde(default, skip_serializing_if = "Circumstances::is_empty")]
     pub shared: Circumstances,
+    /// Whether the questions are the gateway's, on behalf of an end user. They then need no API key.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_for_gateway: bool,
     /// A request for the extension. It carries its own credential, so it needs no API key.
     #[serde(rename = "errand")]
     pub extension: Option<Q>,
@@ -113,6 +126,9 @@ pub struct Setup<S = OpaqueJson> {
     /// The extension's settings, if the origin has one.
     #[serde(rename = "drive")]
     pub extension: Option<S>,
+    /// What the edge needs to answer the store's end users, if it has a gateway.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gateway: Option<OpaqueJson>,
 }
 
 /// The fingerprints of an edge's cached objects. They are packed in Base64, since hundreds go with
@@ -129,8 +145,8 @@ impl Protocol {
     /// Adds a question's context and contextual tuples, and grants with conditions. An edge of an
     /// earlier version would answer a check without them.
     pub const V3: Self = Self(3);
-    /// Adds stores, stored keys and questions about the past. An edge of an earlier version would
-    /// answer those from the default store's present.
+    /// Adds stores, stored keys, questions about the past and the gateway. An edge of an earlier
+    /// version would answer those from the default store's present.
     pub const V4: Self = Self(4);
     /// The version that this build's edge speaks, and the newest that its origin understands.
     pub const CURRENT: Self = Self::V4;
@@ -144,6 +160,7 @@ impl<Q> Default for Request<Q> {
             min_revision: None,
             questions: Vec::new(),
             shared: Circumstances::default(),
+            is_for_gateway: false,
             extension: None,
             cached: CachedObjects::default(),
         }

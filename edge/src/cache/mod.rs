@@ -4,12 +4,15 @@
 //! order, so one is applied only if its commits lead on from that position.
 
 mod drive;
+mod gateway;
 mod keys;
 mod lease;
 mod stores;
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
+pub use gateway::Gateway;
 use keys::LearnedKeys;
 use lease::Lease;
 pub use lease::Millis;
@@ -21,6 +24,8 @@ pub use stores::Caches;
 
 /// The memory that a compiled model takes for each byte of its source.
 const MODEL_WEIGHT: usize = 16;
+/// Verified tokens may take this part of what pieces may, beside them.
+const TOKEN_SHARE: usize = 4;
 
 /// Pieces of one store's graph, with the lease and the origin's settings under which they may be used.
 #[derive(Debug)]
@@ -53,6 +58,7 @@ struct State {
     limits: Limits,
     has_cors: bool,
     drive: Option<DriveSetup>,
+    gateway: Option<Rc<Gateway>>,
 }
 
 /// A caller's checks.
@@ -110,11 +116,7 @@ impl Cache {
 
     /// Answers checks from the cache alone. Their contexts and contextual tuples leave no trace in it.
     pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
-        let Some(state) =
-            self.state.as_mut().filter(|it| it.is_fresh(checks.min_revision, self.last_write, now))
-        else {
-            return Lookup::Miss;
-        };
+        let Some(state) = self.fresh_state(checks, now) else { return Lookup::Miss };
         if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
             match self.learned_keys.is_valid(checks.authorization, now) {
                 Some(true) => {}
@@ -122,6 +124,35 @@ impl Cache {
                 None => return Lookup::Pass,
             }
         }
+        self.evaluate(checks, now)
+    }
+
+    /// The store's gateway as it was last heard of. `None` if nothing has been heard of the store.
+    pub fn gateway(&self) -> Option<Option<Rc<Gateway>>> {
+        self.state.as_ref().map(|state| state.gateway.clone())
+    }
+
+    /// As [`Self::lookup`], for the checks that `gateway` has made of an end user's request. With no
+    /// check, a hit still shows that its settings are in force.
+    pub fn lookup_for(
+        &mut self,
+        gateway: &Gateway,
+        checks: &Checks<'_>,
+        now: Millis,
+    ) -> Lookup<Vec<bool>> {
+        match self.fresh_state(checks, now) {
+            Some(state) if state.position.setup == gateway.digest => self.evaluate(checks, now),
+            Some(_) => Lookup::Pass,
+            None => Lookup::Miss,
+        }
+    }
+
+    fn fresh_state(&self, checks: &Checks<'_>, now: Millis) -> Option<&State> {
+        self.state.as_ref().filter(|it| it.is_fresh(checks.min_revision, self.last_write, now))
+    }
+
+    fn evaluate(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
+        let Some(state) = &mut self.state else { return Lookup::Miss };
         let now = Time(now.cast_signed());
         // A costly batch is left to the origin, since an isolate has one thread.
         let mut steps = 0;
@@ -226,7 +257,12 @@ impl Cache {
     }
 
     fn bytes(&self) -> usize {
-        self.state.as_ref().map_or(0, |state| state.engine.bytes() + state.model_bytes)
+        let bytes = |state: &State| {
+            state.engine.bytes()
+                + state.model_bytes
+                + state.gateway.as_deref().map_or(0, Gateway::bytes)
+        };
+        self.state.as_ref().map_or(0, bytes)
     }
 
     fn position(&self) -> Option<Position> {
@@ -237,7 +273,9 @@ impl Cache {
 impl State {
     /// `None` if this build of the edge cannot compile the model. Every check then misses.
     fn new(setup: Setup<DriveSetup>, position: Position, max_bytes: usize) -> Option<Self> {
-        let Setup { model, keys, limits, has_cors, extension: drive } = setup;
+        let Setup { model, keys, limits, has_cors, extension: drive, gateway } = setup;
+        let gateway =
+            gateway.and_then(|it| Gateway::new(it.get(), position.setup, max_bytes / TOKEN_SHARE));
         Some(Self {
             position,
             ancestry: Ancestry::from_iter([position.revision]),
@@ -248,6 +286,7 @@ impl State {
             limits,
             has_cors,
             drive,
+            gateway: gateway.map(Rc::new),
         })
     }
 

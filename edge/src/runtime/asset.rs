@@ -1,12 +1,13 @@
 //! Serves the web app's files, still compressed, from memory.
 
 use stile_drive_wire::web::{ASSETS, Encoding};
+use stile_wire::StoreRef;
 use web_sys::{Request, Response};
 use worker::js_sys::{Array, Uint8Array};
 use worker::wasm_bindgen_futures::JsFuture;
 
 use super::reply::{self, Outcome};
-use super::{Edge, Fallback, header};
+use super::{Edge, Fallback, header, origin};
 use crate::assets::Asset;
 
 /// The bound on cached files, which is several times the size of the whole app.
@@ -24,6 +25,10 @@ pub(super) async fn answer(
     // The origin answers conditional requests. They are rare, since these files are served as
     // immutable.
     if header(request, "if-none-match")?.is_some() {
+        return Err(Fallback::Pass);
+    }
+    // With a gateway the path is the application's, and each request must be decided.
+    if edge.cache(StoreRef::Default).gateway().flatten().is_some() {
         return Err(Fallback::Pass);
     }
     let encoding = Encoding::accepted(&header(request, "accept-encoding")?.unwrap_or_default());
@@ -44,7 +49,7 @@ pub(super) async fn answer(
 fn is_cacheable(response: &Response) -> worker::Result<bool> {
     let headers = response.headers();
     let is_immutable = headers.get("cache-control")?.is_some_and(|it| it.contains("immutable"));
-    Ok(response.status() == 200 && is_immutable)
+    Ok(response.status() == 200 && is_immutable && !origin::is_from_upstream(response))
 }
 
 async fn read(path: &str, encoding: Encoding, response: &Response) -> worker::Result<Asset> {

@@ -19,7 +19,7 @@ use crate::cache::{Checks, Lookup};
 const MAX_BODY_BYTES: usize = 1 << 20;
 /// So is a batch whose entries have more context and contextual tuples than this, all told. An
 /// isolate has one thread.
-const MAX_CIRCUMSTANCE_BYTES: usize = 4 << 20;
+pub(super) const MAX_CIRCUMSTANCE_BYTES: usize = 4 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Route {

@@ -3,9 +3,11 @@
 mod asset;
 mod check;
 mod drive;
+mod gateway;
 mod http_client;
 mod origin;
 mod origin_pool;
+mod peer;
 mod reply;
 mod trace;
 mod upload;
@@ -17,6 +19,7 @@ use origin::{Failure, Origin};
 use reply::{Needed, Outcome};
 use stile_drive_wire::credential::SESSION_TOKEN;
 use stile_drive_wire::{Served, sync};
+use stile_gateway_wire::{Endpoint, Path};
 use stile_wire::{CheckAnswer, Query, Revision, StoreRef, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
@@ -30,9 +33,17 @@ const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
 /// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
 /// once.
-const COMMON_STRINGS: [&str; 16] = [
+const COMMON_STRINGS: [&str; 24] = [
     "authorization",
     "cookie",
+    "origin",
+    "accept",
+    "x-forwarded-method",
+    "x-forwarded-uri",
+    "x-http-method-override",
+    "x-http-method",
+    "x-method-override",
+    stile_gateway_wire::SUBJECT_HEADER,
     header::MIN_REVISION,
     header::STORE,
     header::AT,
@@ -81,6 +92,8 @@ struct SyncResult {
     answers: Vec<CheckAnswer>,
     served: Option<Served>,
     revision: Revision,
+    /// The digest of the settings that it was given under.
+    setup: u64,
 }
 
 /// What the edge does with a request that it cannot answer itself.
@@ -115,10 +128,13 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
         return Ok(refusal);
     }
     // Only the origin reads a store or a time from a header.
-    let headers = request.headers();
-    let is_cacheable = !headers.has(header::STORE)? && !headers.has(header::AT)?;
+    let (headers, endpoint) = (request.headers(), Endpoint::of(target.path));
+    let is_cacheable =
+        endpoint.is_none() && !headers.has(header::STORE)? && !headers.has(header::AT)?;
     let is_for_drive = is_cacheable && target.prefix.is_empty();
-    let answer = if let Some(route) = check::Route::of(&method, target.path) {
+    let answer = if let Some(endpoint) = endpoint {
+        gateway::answer(&edge, endpoint, &method, &request, target).await
+    } else if let Some(route) = check::Route::of(&method, target.path) {
         check::answer(&edge, route, &request, target, is_cacheable).await
     } else if is_for_drive && asset::is_asked_for(&method, target.path) {
         asset::answer(&edge, target.path, &request).await
@@ -126,6 +142,8 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
         drive::answer(&edge, operation, &request).await
     } else if is_for_drive && drive::is_check(&method, target) {
         drive::check(&edge, &request).await
+    } else if Path::is_rewritten_in_urls(target.path) {
+        gateway::refuse_odd_path(&edge, &request, target).await
     } else if target.is_about_the_past() {
         Err(Fallback::PassFor(Needed::Past))
     } else {
@@ -237,6 +255,7 @@ impl Edge {
             answers: std::mem::take(&mut answer.answers),
             served: answer.extension.take(),
             revision: answer.position.revision,
+            setup: answer.position.setup,
         };
         self.caches.borrow_mut().update(store, |cache| {
             cache.learn_key(authorization, answer.key_lease_ms, asked_at, now());
@@ -247,7 +266,7 @@ impl Edge {
 }
 
 impl<'a> Target<'a> {
-    /// The runtime has already parsed and normalised `url`.
+    /// The runtime has already parsed `url`, but may have left dot segments in it.
     fn of(url: &'a str) -> Self {
         let start = url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at);
         let (_, target) = url.split_at(start);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use stile_drive_wire::sync::{Answer, Request as SyncRequest};
 use stile_drive_wire::web::Encoding;
+use stile_gateway_wire::UPSTREAM_HEADER;
 use stile_wire::telemetry::TALLY_HEADER;
 use stile_wire::{StoreRef, header, sync};
 use wasm_bindgen::JsValue;
@@ -14,7 +15,7 @@ use worker::{Env, js_sys};
 use super::http_client::send;
 use super::origin_pool::{Address, OriginPool};
 use super::upload::Upload;
-use super::{Target, reply, setting};
+use super::{Target, peer, reply, setting};
 
 pub(super) const UNREACHABLE: &str = "the origin cannot be reached";
 pub(super) const WRITE_OUTCOME_UNKNOWN: &str =
@@ -29,6 +30,7 @@ const SYNC_TIMEOUT_MS: u32 = 5_000;
 pub(super) struct Origin {
     pool: OriginPool,
     key: String,
+    peer_proof: String,
 }
 
 pub(super) enum Failure {
@@ -41,10 +43,11 @@ pub(super) enum Failure {
 
 impl Origin {
     pub(super) fn new(env: &Env) -> Result<Self, String> {
-        Ok(Self { pool: OriginPool::new(env)?, key: setting(env, "STILE_EDGE_KEY")? })
+        let (pool, key) = (OriginPool::new(env)?, setting(env, "STILE_EDGE_KEY")?);
+        Ok(Self { pool, peer_proof: sync::peer_proof(&key), key })
     }
 
-    /// Streams the request to the origin unchanged. The edge's key is not added.
+    /// Streams the request to the origin, with its client's address. The edge's key is not added.
     pub(super) async fn forward(
         &self,
         request: &Request,
@@ -57,7 +60,10 @@ impl Origin {
         };
         let init = RequestInit::new();
         init.set_method(&request.method());
-        init.set_headers(&request.headers());
+        let headers = Headers::new_with_headers(&request.headers())?;
+        let peer = peer::address(request).map_or("unknown".into(), |it| it.to_string());
+        headers.set(sync::PEER_HEADER, &format!("{} {peer}", self.peer_proof))?;
+        init.set_headers(&headers);
 
         let origin = self.pool.ready(target.store).await;
         if only_reads(request) {
@@ -90,6 +96,7 @@ impl Origin {
     pub(super) async fn asset(&self, path: &str, encoding: Encoding) -> Result<Response, Failure> {
         let headers = Headers::new()?;
         headers.set("accept-encoding", encoding.name())?;
+        headers.set(sync::PEER_HEADER, &format!("{} unknown", self.peer_proof))?;
         let init = RequestInit::new();
         init.set_headers(&headers);
         js_sys::Reflect::set(&init, &"encodeResponseBody".into(), &"manual".into())?;
@@ -162,7 +169,12 @@ pub(super) fn only_reads(request: &Request) -> bool {
 
 /// Whether the origin is out of reach, or says that it cannot serve.
 fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
-    !outcome.as_ref().is_ok_and(|response| response.status() < 502)
+    !outcome.as_ref().is_ok_and(|response| response.status() < 502 || is_from_upstream(response))
+}
+
+/// Whether the origin only passes on the answer, or the failure, of an application behind it.
+pub(super) fn is_from_upstream(response: &Response) -> bool {
+    response.headers().has(UPSTREAM_HEADER).unwrap_or(true)
 }
 
 /// Calls an origin, and fails if it gave no answer. workerd's `fetch` throws in that case, but
@@ -171,7 +183,7 @@ fn has_failed(outcome: &Result<Response, JsValue>) -> bool {
 async fn call_origin(url: &str, init: &RequestInit) -> Result<Response, JsValue> {
     let response = send(url, init).await?;
     match response.status() {
-        502 | 504 | 520..=530 => Err(UNREACHABLE.into()),
+        502 | 504 | 520..=530 if !is_from_upstream(&response) => Err(UNREACHABLE.into()),
         _ => Ok(response),
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use serde::Serialize;
+use stile_gateway_wire::Refusal;
 use stile_wire::telemetry::Tally;
 use stile_wire::{ErrorBody, Revision, Warnings, header};
 use web_sys::{Headers, Response, ResponseInit};
@@ -67,6 +68,30 @@ pub(super) fn only_if_applied(passed: Response, needed: Needed) -> Result<Respon
     Ok(passed)
 }
 
+/// Tells a proxy that it may pass a request on, with this header.
+pub(super) fn admitted(
+    outcome: Outcome,
+    header: (&'static str, &str),
+    revision: Revision,
+) -> Result<Response> {
+    let response = new(200, None)?;
+    add_headers(&response, [header])?;
+    with_revision(revision, with_cache_header(response, outcome)?)
+}
+
+pub(super) fn refused(outcome: Outcome, refusal: &Refusal, status: u16) -> Result<Response> {
+    let response = json(outcome, status, &refusal.body(status))?;
+    add_headers(&response, (status == 401).then_some(("www-authenticate", "Bearer")))?;
+    Ok(response)
+}
+
+pub(super) fn add_headers<'a>(
+    response: &Response,
+    headers: impl IntoIterator<Item = (&'static str, &'a str)>,
+) -> Result<()> {
+    Ok(headers.into_iter().try_for_each(|(name, value)| response.headers().set(name, value))?)
+}
+
 pub(super) fn bad_request(cause: &str) -> Result<Response> {
     json(Outcome::Pass, 400, &ErrorBody::new(400, "Bad Request", cause))
 }
@@ -95,6 +120,10 @@ pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {
 /// Copies the origin's response to add `Stile-Cache`, since a fetched response's headers are
 /// immutable.
 pub(super) fn passed(response: &Response) -> Result<Response> {
+    // Only the response itself has its WebSocket.
+    if response.status() == 101 {
+        return Ok(Clone::clone(response));
+    }
     let init = ResponseInit::new();
     init.set_status(response.status());
     init.set_headers(&response.headers());

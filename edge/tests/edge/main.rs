@@ -45,7 +45,14 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
         }
         None => {
             let (keys, limits) = (ApiKeys::default(), Limits::DEFAULT);
-            Update::Reset(Box::new(Setup { model, keys, limits, has_cors: false, extension: None }))
+            Update::Reset(Box::new(Setup {
+                model,
+                keys,
+                limits,
+                has_cors: false,
+                gateway: None,
+                extension: None,
+            }))
         }
     };
     let position = Position { revision: revision(sequence), setup: 0 };

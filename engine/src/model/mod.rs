@@ -231,6 +231,16 @@ impl Model {
         members.filter(|(_, member)| member.body().is_some()).map(|(name, _)| name.as_str())
     }
 
+    /// The names of a namespace's relations and permits.
+    #[doc(hidden)]
+    pub fn member_names(&self, namespace: &str) -> impl Iterator<Item = &str> {
+        self.namespaces
+            .get(namespace)
+            .into_iter()
+            .flat_map(|it| it.members.keys())
+            .map(String::as_str)
+    }
+
     /// Whether any class declares a relation of this name.
     #[doc(hidden)]
     pub fn has_relation(&self, name: &str) -> bool {

@@ -27,7 +27,7 @@ mod watch_events;
 pub use self::decision_log::DecisionLog;
 pub use self::error::Error;
 pub use self::service::{
-    At, Deletion, EdgeExtension, Edges, Everyone, Lists, ModelReport, Paging, PermitChange,
-    Service, SharedService, page_token,
+    At, Deletion, EdgeExtension, EdgeGateway, Edges, Everyone, Lists, ModelReport, Paging,
+    PermitChange, Service, SharedService, Tenant, WhichObjects, page_token,
 };
 pub use self::watch_events::WatchEvents;

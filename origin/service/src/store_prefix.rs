@@ -29,11 +29,12 @@ impl StorePrefix {
 
     /// Puts the prefix back on a `Location`. Without it, a redirect would lead to the default store.
     pub fn restore(self, response: &mut HeaderMap) {
-        let path = response.get(LOCATION).and_then(|it| str::from_utf8(it.as_bytes()).ok());
-        let location = path.filter(|path| path.starts_with('/')).map(|path| self.0.path(path));
-        match location.map(HeaderValue::try_from) {
+        let location = response.get(LOCATION).map(|it| String::from_utf8_lossy(it.as_bytes()));
+        let path = location.filter(|it| it.starts_with('/') && !it.starts_with("//"));
+        match path.map(|path| HeaderValue::try_from(self.0.path(&path))) {
             Some(Ok(location)) => drop(response.insert(LOCATION, location)),
-            _ => drop(response.remove(LOCATION)),
+            Some(Err(_)) => drop(response.remove(LOCATION)),
+            None => {}
         }
     }
 }

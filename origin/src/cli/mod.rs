@@ -9,6 +9,7 @@ mod circumstances;
 mod doctor;
 mod explain;
 mod filter;
+mod gateway;
 mod history;
 mod input;
 mod keto;
@@ -96,6 +97,9 @@ enum Command {
     /// Make, list and revoke API keys
     #[command(subcommand)]
     Key(key::KeyCommand),
+    /// Explain the gateway's decisions, and store its settings
+    #[command(subcommand)]
+    Gateway(gateway::GatewayCommand),
     /// Store a file of tuples, or those of a running Keto, as one write
     Import(transfer::Import),
     /// Write out every tuple of one revision
@@ -211,6 +215,7 @@ async fn dispatch(Cli { config, command }: Cli, extensions: Extensions) -> anyho
         Command::History(history) => history.run().await,
         Command::Store(command) => command.run().await,
         Command::Key(command) => command.run().await,
+        Command::Gateway(command) => command.run().await,
         Command::Import(import) => import.run().await,
         Command::Export(export) => export.run().await,
         Command::Model(command) => command.run().await,

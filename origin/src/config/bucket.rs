@@ -1,4 +1,4 @@
-//! The settings of a drive's bucket: a remote S3 store, or the local endpoint that Stile serves.
+//! The settings of the bucket: a remote S3 store, or the local endpoint that Stile serves.
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};

@@ -5,11 +5,13 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Command, FromArgMatches};
 use humantime::parse_duration;
 use stile_engine::Engine;
+use stile_gateway_wire::IpNet;
 use stile_service::capacity::CapacityLimits;
 use stile_service::tuple_file::MAX_EXTRA_BYTES;
 use stile_store::StoreSettings;
 use stile_wire::Limits;
 
+use super::bucket::BucketFlags;
 use crate::environment::{switch, with_lenient_variables};
 use crate::telemetry::{LogFormat, LogLevel};
 
@@ -51,6 +53,8 @@ pub struct ServeFlags {
     pub follow: FollowFlags,
     #[command(flatten, next_help_heading = "Stores")]
     pub stores: StoreFlags,
+    #[command(flatten, next_help_heading = "Gateway")]
+    pub gateway: GatewayFlags,
     #[command(flatten, next_help_heading = "Ports")]
     pub ports: PortFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -118,6 +122,27 @@ pub struct StoreFlags {
     #[arg(default_value_t = StoreSettings::CONNECTIONS)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
     pub store_connections: usize,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct GatewayFlags {
+    /// Answer the end users of the default store, by the settings in this file
+    #[arg(long, value_name = "FILE", env = "STILE_GATEWAY")]
+    pub gateway: Option<PathBuf>,
+    /// Let stores have gateways of their own, with keys from these hosts; STORE=HOST allows one store an upstream
+    #[arg(
+        long,
+        value_name = "[STORE=]HOST[:PORT]",
+        env = "STILE_GATEWAY_HOSTS",
+        value_delimiter = ','
+    )]
+    pub gateway_hosts: Vec<String>,
+    /// The addresses or networks whose X-Forwarded-For is believed
+    #[arg(long, value_name = "CIDR", env = "STILE_TRUSTED_PROXIES", value_delimiter = ',')]
+    #[arg(value_parser = network)]
+    pub trusted_proxies: Vec<IpNet>,
+    #[command(flatten)]
+    pub bucket: BucketFlags,
 }
 
 #[derive(Clone, Debug, clap::Args)]
@@ -231,6 +256,14 @@ fn stray_word(text: &str) -> Result<String, &'static str> {
         return Err("`serve` takes only flags, such as --model FILE and -c keto.yml");
     }
     Ok(text.into())
+}
+
+fn network(text: &str) -> Result<IpNet, &'static str> {
+    let address = || text.trim().parse().map(|it: std::net::IpAddr| it.into());
+    text.trim()
+        .parse()
+        .or_else(|_| address())
+        .or(Err("give an address, or a network such as 10.0.0.0/8"))
 }
 
 // The database URL holds a password.

@@ -6,7 +6,7 @@ use stile_service::model::ModelFiles;
 use url::Url;
 
 use super::Findings;
-use crate::config::{BucketSettings, ServeFlags, Settings, UpFlags, UpSettings};
+use crate::config::{BucketSettings, GatewaySettings, ServeFlags, Settings, UpFlags, UpSettings};
 use crate::edge::{find_workerd, local_url};
 
 const CHECK: &str = "settings";
@@ -54,13 +54,24 @@ pub async fn of_service(flags: &ServeFlags, findings: &mut Findings) -> Option<S
         let found = "whoever can reach the ports can read and write every tuple";
         findings.warn(CHECK, found, "set STILE_API_KEY, unless the network keeps others out");
     }
+    let gateway = GatewaySettings::resolve(flags, &settings)
+        .map_err(|it| findings.fail("gateway", it, WOULD_NOT_START))
+        .ok();
+    let gateway = gateway.and_then(|it| it.file);
     findings.pass(CHECK, "a permission service");
     let Some(model) = model else { return Some(settings) };
     match ModelFiles::read(&model).await.and_then(|files| files.compile()) {
         Ok(compiled) if compiled.model.namespaces().next().is_none() => {
             findings.warn("model", "it has no namespaces", "run `stile model check` on it");
         }
-        Ok(_) => findings.pass("model", "it compiles"),
+        Ok(compiled) => {
+            findings.pass("model", "it compiles");
+            match gateway.map(|it| it.check_against(&compiled.model)) {
+                Some(Ok(())) => findings.pass("gateway", "its settings fit the model"),
+                Some(Err(fault)) => findings.fail("gateway", fault, WOULD_NOT_START),
+                None => {}
+            }
+        }
         Err(error) => findings.fail("model", error, WOULD_NOT_START),
     }
     Some(settings)

@@ -20,6 +20,7 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
+use crate::bucket::{OpenedBucket, Storage};
 use crate::config::{BucketSettings, UpFlags, UpSettings};
 use crate::edge::{Edge, local_url};
 use crate::startup::{
@@ -53,8 +54,8 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
     }
 
     let ports = Ports::bind(&settings).await?;
-    let bucket::OpenedBucket { storage, key_source, local: local_s3 } =
-        bucket::open(&settings.bucket).await?;
+    let OpenedBucket { storage, key_source, local: local_s3 } =
+        crate::bucket::open(&settings.bucket).await?;
     let mut tasks = JoinSet::new();
     if let Some(source) = key_source {
         tasks.spawn(s3::renew_key(storage.client.clone(), source));
@@ -123,7 +124,7 @@ pub async fn run(flags: UpFlags, extensions: Extensions) -> anyhow::Result<()> {
 async fn open_drive(
     settings: &UpSettings,
     database: Database,
-    storage: bucket::Storage,
+    storage: Storage,
     public_url: Url,
     wopi: Wopi,
     stop: &CancellationToken,

@@ -30,7 +30,7 @@ pub(crate) fn of_grant(tuple: Tuple<&str>, terms: &GrantTerms) -> usize {
 }
 
 pub(crate) fn of_model(source: &ModelSource) -> usize {
-    source.files.iter().map(String::len).sum::<usize>() * MODEL_BYTES
+    source.files.iter().chain(&source.gateway).map(String::len).sum::<usize>() * MODEL_BYTES
 }
 
 /// A plain id, or the object of a set.

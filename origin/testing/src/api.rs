@@ -63,7 +63,8 @@ impl Api {
 
     /// A request to the port named `read`, `write`, `metrics` or `opl`.
     pub fn call(&self, port: &str, method: &str, path: &str) -> Call {
-        let call = Call::new(method, &format!("{}{path}", self.url(port)));
+        let client = Call::client().redirect(reqwest::redirect::Policy::none());
+        let call = Call::by(client, method, &format!("{}{path}", self.url(port)));
         self.key.iter().fold(call, |call, key| call.key(key))
     }
 

@@ -21,6 +21,7 @@ pub mod edge;
 mod events;
 mod expiry;
 pub mod floors;
+pub mod issuer;
 pub mod nginx;
 pub mod office;
 pub mod pgbouncer;

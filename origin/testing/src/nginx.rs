@@ -24,10 +24,7 @@ http {
   uwsgi_temp_path uwsgi;
   server {
     listen unix:SOCKET;
-    location / {
-      proxy_pass UPSTREAM;
-      proxy_set_header Host $http_host;
-    }
+    LOCATIONS
   }
 }";
 
@@ -55,10 +52,17 @@ impl Nginx {
     }
 
     pub async fn start(&mut self, upstream: &str) {
+        self.start_with(&format!(
+            "location / {{ proxy_pass {upstream}; proxy_set_header Host $http_host; }}"
+        ))
+        .await;
+    }
+
+    pub async fn start_with(&mut self, locations: &str) {
         let folder = self.folder.path();
         let socket = folder.join("socket");
         let config =
-            CONFIG.replace("UPSTREAM", upstream).replace("SOCKET", socket.to_str().unwrap());
+            CONFIG.replace("LOCATIONS", locations).replace("SOCKET", socket.to_str().unwrap());
         fs::write(folder.join("nginx.conf"), config).unwrap();
         let mut command = Command::new("nginx");
         command.args(["-c", "nginx.conf", "-p"]).arg(folder).kill_on_drop(true);

@@ -7,6 +7,7 @@
 mod reservation;
 mod room;
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
@@ -178,4 +179,11 @@ fn client_time(text: &str) -> anyhow::Result<Duration> {
     let range = Duration::from_millis(100)..=Duration::from_hours(24);
     anyhow::ensure!(range.contains(&time), "give from 100ms to 24h");
     Ok(time)
+}
+
+/// The other end of a request's connection. The connection counts against the limit while this is held.
+#[derive(Clone, Debug)]
+pub struct Peer {
+    pub address: IpAddr,
+    pub(crate) permit: Arc<ConnectionPermit>,
 }

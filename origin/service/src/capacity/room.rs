@@ -3,10 +3,12 @@
 //! A store may take a quarter of the requests under way, the memory and the computations, so one
 //! tenant cannot use up the others' room. The default store may take them whole.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
+use parking_lot::Mutex;
 use stile_store::Loaded;
 use tokio::sync::Semaphore;
 
@@ -29,6 +31,8 @@ pub struct Room {
     pub(crate) exports: Arc<Semaphore>,
     /// Its places in the decision log's queue.
     pub(crate) decisions: Semaphore,
+    /// What a layer above has made of the model with this fingerprint.
+    pub(crate) derived: Mutex<Option<(u64, Arc<dyn Any + Send + Sync>)>>,
     requests: AtomicUsize,
     computations: AtomicUsize,
     pub(super) held_bytes: AtomicUsize,
@@ -51,6 +55,7 @@ impl Default for Room {
             imports: transfers(),
             exports: transfers(),
             decisions: Semaphore::new(share_of(decision_log::QUEUE_LENGTH)),
+            derived: Mutex::default(),
             requests: AtomicUsize::new(0),
             computations: AtomicUsize::new(0),
             held_bytes: AtomicUsize::new(0),

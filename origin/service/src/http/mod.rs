@@ -30,7 +30,7 @@ use axum::response::Response;
 pub use self::access::{Identified, tenant};
 pub use self::catalog::{KeyPage, KeyView, StorePage, StoreView};
 pub use self::expand::TreeNode;
-pub use self::extract::{BODY_WEIGHT, MinRevision, read_body, revision};
+pub use self::extract::{BODY_WEIGHT, MinRevision, paging, query, read_body, revision};
 pub use self::history::{HistoryPage, PastChange};
 pub use self::list::{ObjectPage, SubjectPage};
 pub use self::model::{ModelFile, ModelPage, ModelView};
@@ -43,6 +43,7 @@ use crate::instrumentation;
 use crate::port::Api;
 use crate::service::SharedService;
 use crate::store_prefix::StorePrefix;
+pub use crate::store_prefix::named_store;
 
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 

@@ -18,7 +18,7 @@ use tokio_util::sync::CancellationToken;
 use super::age::Age;
 use super::exchange::exchange;
 use super::idle_timeout::IdleTimeout;
-use crate::capacity::ConnectionPermit;
+use crate::capacity::Peer;
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
 /// How long the other streams get to finish when the idle timeout closes a connection.
@@ -32,7 +32,7 @@ const HTTP2_HEADER_BYTES: u32 = 64 << 10;
 
 pub struct Connection {
     pub router: Router,
-    pub permit: Arc<ConnectionPermit>,
+    pub peer: Peer,
     pub stop: CancellationToken,
 }
 
@@ -49,7 +49,8 @@ impl Connection {
     }
 
     async fn serve_http(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
-        let Self { router, permit, stop } = self;
+        let Self { router, peer, stop } = self;
+        let permit = &peer.permit;
         let idle_timeout = Arc::<IdleTimeout>::default();
         let capacity = permit.capacity();
         let mut http = Builder::new(TokioExecutor::new());
@@ -66,9 +67,10 @@ impl Connection {
         let age = Age::default();
         let service = service_fn(|request| {
             age.note(&request);
-            exchange(router.clone(), permit.clone(), idle_timeout.busy(), request)
+            exchange(router.clone(), peer.clone(), idle_timeout.busy(), request)
         });
-        let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
+        let mut connection =
+            pin!(http.serve_connection_with_upgrades(TokioIo::new(stream), service));
 
         let mut elapsed = pin!(idle_timeout.elapsed(capacity));
         let mut old_age = pin!(age.reached(capacity.limits.connection_age).fuse());

@@ -2,7 +2,6 @@
 //! it and its response hold.
 
 use std::convert::Infallible;
-use std::sync::Arc;
 
 use axum::Router;
 use axum::body::HttpBody as _;
@@ -15,7 +14,7 @@ use tower_service::Service as _;
 use super::idle_timeout::BusyGuard;
 use super::inbound::Inbound;
 use super::outbound::Outbound;
-use crate::capacity::{ConnectionPermit, Reservation};
+use crate::capacity::{Peer, Reservation};
 use crate::error::Error;
 use crate::grpc_dialect::Dialect;
 use crate::store_prefix::StorePrefix;
@@ -32,10 +31,11 @@ const ALWAYS_ANSWERED: [&str; 3] =
 /// The paths that are still served at the limit on long computations, unless they prove costly.
 const CHECKS: [&str; 3] =
     ["/relation-tuples/check", "/ory.keto.relation_tuples.v1alpha2.CheckService/Check", sync::PATH];
+const CHECKS_OF_END_USERS: [&str; 2] = ["/me/check", "/forward-auth"];
 
 pub async fn exchange(
     mut router: Router,
-    permit: Arc<ConnectionPermit>,
+    peer: Peer,
     busy: BusyGuard,
     request: Request<Incoming>,
 ) -> Result<Response<Outbound>, Infallible> {
@@ -49,8 +49,14 @@ pub async fn exchange(
     };
 
     let is_always_answered = is_among(&ALWAYS_ANSWERED);
-    let admission = if is_always_answered { Ok(()) } else { permit.admit(!is_among(&CHECKS)) };
-    let mut reservation = Reservation::empty(permit);
+    let is_check = is_among(&CHECKS);
+    let is_cheap = is_check || is_among(&CHECKS_OF_END_USERS);
+    let admission = if is_always_answered { Ok(()) } else { peer.permit.admit(!is_cheap) };
+    // A check has no use for it, and is spared the allocation.
+    if !is_check {
+        request.extensions_mut().insert(peer.clone());
+    }
+    let mut reservation = Reservation::empty(peer.permit);
     let request_bytes = if is_always_answered { 0 } else { REQUEST_BYTES };
     let mut response = match admission.and_then(|()| reservation.grow(request_bytes)).and(prefix) {
         Ok(prefix) => {

@@ -26,7 +26,7 @@ use tokio_util::sync::CancellationToken;
 use self::connection::Connection;
 pub use self::last_port::LastPort;
 use self::overflow::{MAX_LIFETIME, Overflow};
-use crate::capacity::Capacity;
+use crate::capacity::{Capacity, Peer};
 use crate::port::{Api, Port};
 
 const DRAIN_DEADLINE: Duration = Duration::from_secs(10);
@@ -96,8 +96,8 @@ pub async fn serve(
     let mut overflow = Overflow::default();
     while let Some(accepted) = stop.run_until_cancelled(socket.accept()).await {
         while connections.try_join_next().is_some() {}
-        let stream = match accepted {
-            Ok((stream, _)) => stream,
+        let (stream, address) = match accepted {
+            Ok(accepted) => accepted,
             // Usually out of file descriptors, which passes as connections close.
             Err(error) => {
                 tracing::warn!("cannot accept a connection: {error}");
@@ -109,7 +109,11 @@ pub async fn serve(
         let is_overflow = permit.is_overflow();
         // Each connection gets a child token, because waiting on a shared one would contend for its
         // lock.
-        let connection = Connection { router: router.clone(), permit, stop: stop.child_token() };
+        let connection = Connection {
+            router: router.clone(),
+            peer: Peer { address: address.ip(), permit },
+            stop: stop.child_token(),
+        };
         let serving = connection.serve(stream, tls.clone());
         if is_overflow {
             overflow.add(connections.spawn(timeout(MAX_LIFETIME, serving).map(drop))).await;

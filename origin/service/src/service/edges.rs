@@ -1,15 +1,19 @@
 //! How this origin deals with edges, and the point at which an extension adds to what they serve.
 
 use std::fmt::Debug;
+use std::net::IpAddr;
 use std::sync::Arc;
 
+use axum::http::request::Parts;
 use parking_lot::RwLock;
+use serde_json::json;
 use serde_json::value::RawValue;
-use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use stile_wire::extension::{GraphReader, OpaqueJson};
-use stile_wire::sync::Protocol;
+use stile_wire::sync::{self, Protocol};
 use stile_wire::{ApiKeys, KeyDigest, Limits, RequestError};
+
+use crate::capacity::Peer;
 
 /// A layer above the service that has the edge serve requests of its own.
 ///
@@ -40,6 +44,8 @@ pub trait EdgeExtension: Debug + Send + Sync {
 pub struct Edges {
     /// The digest of the edge key. With `None`, no edge is served.
     key: Option<KeyDigest>,
+    /// The digest of what such an edge shows with its client's address.
+    peer_proof: Option<KeyDigest>,
     pub(super) has_cors: bool,
     /// A digest of the settings that cannot change while the origin runs.
     fixed_digest: u64,
@@ -56,16 +62,36 @@ pub(super) struct CurrentSettings {
 
 impl Edges {
     pub fn new(key: Option<&str>, keys: ApiKeys, limits: Limits, has_cors: bool) -> Self {
-        let fixed_digest = digest(&json!([keys, limits, has_cors]));
+        let fixed_digest = digest(&json!([keys, limits, has_cors]).to_string());
         let current = RwLock::new(CurrentSettings { extension: None, digest: fixed_digest });
-        Self { key: key.map(KeyDigest::of), has_cors, fixed_digest, current }
+        Self {
+            key: key.map(KeyDigest::of),
+            peer_proof: key.map(|key| KeyDigest::of(sync::peer_proof(key))),
+            has_cors,
+            fixed_digest,
+            current,
+        }
     }
 
     /// Installs or replaces the extension. If its settings differ from the last, each edge empties
     /// its cache and takes them at its next exchange.
     pub fn set_extension(&self, extension: impl EdgeExtension + 'static) {
-        let digest = self.fixed_digest ^ digest(&json!(extension.settings()));
+        let digest = self.fixed_digest ^ digest(extension.settings().get());
         *self.current.write() = CurrentSettings { extension: Some(Arc::new(extension)), digest };
+    }
+
+    /// The address that connected: to the edge that forwarded the request, or else to this origin.
+    pub fn peer_of(&self, request: &Parts) -> Option<IpAddr> {
+        let said =
+            request.headers.get(sync::PEER_HEADER).and_then(|it| it.to_str().ok()?.split_once(' '));
+        match said {
+            Some((proof, address)) if self.peer_proof == Some(KeyDigest::of(proof)) => {
+                address.parse().ok()
+            }
+            // An edge with another key is not to be mistaken for its clients.
+            _ if request.headers.contains_key(sync::PEER_HEADER) => None,
+            _ => request.extensions.get().map(|peer: &Peer| peer.address),
+        }
     }
 
     pub(super) fn accepts_key(&self, offered: &[u8]) -> bool {
@@ -77,6 +103,6 @@ impl Edges {
     }
 }
 
-fn digest(value: &Value) -> u64 {
-    Sha256::digest(value.to_string()).first_chunk().copied().map_or(0, u64::from_be_bytes)
+pub(super) fn digest(json: &str) -> u64 {
+    Sha256::digest(json).first_chunk().copied().map_or(0, u64::from_be_bytes)
 }

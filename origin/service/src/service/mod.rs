@@ -9,6 +9,7 @@ mod check;
 mod decisions;
 mod edges;
 mod expand;
+mod gateway;
 mod grants;
 mod history;
 mod list;
@@ -23,7 +24,7 @@ mod transfer;
 mod tuples;
 mod watch;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use stile_store::{Store, Stores};
 use stile_wire::{ApiKeys, Limits, Revision};
@@ -31,6 +32,7 @@ use tokio_util::sync::CancellationToken;
 
 pub use self::caller::Caller;
 pub use self::edges::{EdgeExtension, Edges};
+pub use self::gateway::EdgeGateway;
 pub use self::list::{Everyone, Lists, Page, PagedQuestion, WhichObjects, WhichSubjects, Within};
 pub use self::model::{ModelReport, ModelWrite, PermitChange};
 pub use self::objects::Deletion;
@@ -55,6 +57,8 @@ pub struct Service {
     pub limits: Limits,
     pub keys: ApiKeys,
     pub edges: Edges,
+    /// Set at start-up, if any store can have a gateway.
+    pub gateway: OnceLock<Arc<dyn EdgeGateway>>,
     /// Whether every port serves the read API, so that no caller can write a tuple directly.
     pub has_read_api_only: bool,
     /// Whether a store's first model is strict, unless its write says otherwise.

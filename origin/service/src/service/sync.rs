@@ -11,8 +11,8 @@ use stile_wire::sync::{Answer, Commit, Position, Protocol, Request, Setup, Updat
 use stile_wire::{Access, ApiKeys, Check, CheckAnswer, Limits, StoreRef};
 
 use super::check::{BYTES_PER_CHECK, Batch, decision};
-use super::edges::EdgeExtension;
-use super::{Caller, Service, SharedService, Tenant, When};
+use super::edges::{EdgeExtension, digest};
+use super::{Service, SharedService, Tenant, When};
 use crate::error::Error;
 
 /// The most bytes of commits sent in one answer. An edge that is further behind is reset, since it
@@ -39,10 +39,9 @@ impl Service {
         let caller = self.identify(authorization).await;
         let caller = caller.and_then(|caller| self.visible(caller, store).map(|_| caller));
         let tenant = match caller {
+            _ if request.is_for_gateway => self.tenant_for_end_users(store).await?,
             Ok(caller) => self.tenant(caller, store, Access::Read).await?,
-            Err(_) if request.questions.is_empty() => {
-                self.tenant(Caller::NOBODY, store, Access::None).await?
-            }
+            Err(_) if request.questions.is_empty() => self.tenant_for_end_users(store).await?,
             Err(refusal) => return Err(refusal),
         };
         tenant.sync(request).await
@@ -79,8 +78,14 @@ impl Tenant {
         let mut decisions = self.decisions(when).await?;
         let reading = self.read(when).await?;
         let (view, now) = (reading.view(), reading.now);
+        let gateway =
+            self.service.gateway.get().filter(|_| may_check).and_then(|it| it.settings(self, view));
+        if request.is_for_gateway && gateway.is_none() {
+            return Err(Error::Unauthenticated);
+        }
+        let of_gateway = gateway.as_ref().map_or(0, |settings| digest(settings.get()));
         // Such an edge has a setup of its own, so that a warm one is reset and gets those keys.
-        let setup = view.model_fingerprint() ^ settings.digest ^ u64::from(!may_check);
+        let setup = view.model_fingerprint() ^ settings.digest ^ of_gateway ^ u64::from(!may_check);
 
         let since = request.since.filter(|since| since.setup == setup);
         let mut cached = HashSet::new();
@@ -97,6 +102,7 @@ impl Tenant {
                 keys: if may_check { self.keys_of_environment() } else { ApiKeys::CLOSED },
                 limits: *limits,
                 has_cors: edges.has_cors,
+                gateway,
                 extension: extension.map(|extension| extension.settings().to_owned()),
             })),
         };

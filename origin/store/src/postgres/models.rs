@@ -25,6 +25,8 @@ struct StoredSource {
     files: Vec<(String, String)>,
     legacy_namespaces: Vec<String>,
     strict: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    gateway: Option<String>,
 }
 
 impl Connection {
@@ -135,11 +137,12 @@ fn encode(source: &ModelSource) -> serde_json::Result<String> {
         files: source.named_files().map(|(name, text)| (name.into(), text.into())).collect(),
         legacy_namespaces: source.legacy_namespaces.clone(),
         strict: source.strict,
+        gateway: source.gateway.clone(),
     })
 }
 
 fn version(row: &PgRow) -> Result<ModelVersion, DatabaseError> {
-    let StoredSource { files, legacy_namespaces, strict } =
+    let StoredSource { files, legacy_namespaces, strict, gateway } =
         serde_json::from_str(row.try_get("source")?)?;
     Ok(ModelVersion {
         id: ModelId(row.try_get::<Uuid, _>("id")?.as_u128()),
@@ -147,6 +150,6 @@ fn version(row: &PgRow) -> Result<ModelVersion, DatabaseError> {
         time: Micros(row.try_get("committed_at")?),
         author: author(row)?,
         is_from_file: row.try_get("is_from_file")?,
-        source: ModelSource { legacy_namespaces, strict, ..ModelSource::of_files(files) },
+        source: ModelSource { legacy_namespaces, strict, gateway, ..ModelSource::of_files(files) },
     })
 }

@@ -14,16 +14,29 @@ use toml::Table;
 use self::imports::Crate;
 
 /// Each crate's folder, with the folders of the crates that it may depend on.
-const LAYERS: [(&str, &[&str]); 11] = [
+const LAYERS: [(&str, &[&str]); 13] = [
     ("engine", &[]),
     ("engine/js", &["engine", "wire"]),
     ("storage", &[]),
     ("wire", &["engine"]),
     ("wire/drive", &["engine", "storage", "wire"]),
-    ("edge", &["engine", "storage", "wire", "wire/drive"]),
+    ("wire/gateway", &["engine", "storage", "wire"]),
+    ("edge", &["engine", "storage", "wire", "wire/drive", "wire/gateway"]),
     ("origin/base", &["engine", "wire"]),
     ("origin/store", &["engine", "wire", "origin/base"]),
     ("origin/service", &["engine", "wire", "origin/base", "origin/store"]),
+    (
+        "origin/gateway",
+        &[
+            "engine",
+            "storage",
+            "wire",
+            "wire/gateway",
+            "origin/base",
+            "origin/store",
+            "origin/service",
+        ],
+    ),
     (
         "origin/drive",
         &[
@@ -47,6 +60,8 @@ const LAYERS: [(&str, &[&str]); 11] = [
             "origin/store",
             "origin/service",
             "origin/drive",
+            "wire/gateway",
+            "origin/gateway",
         ],
     ),
 ];

@@ -79,7 +79,9 @@ impl Tenant {
             let inherited = reading.model_id().map(|_| reading.model_source().strict);
             let strict = strict.or(inherited).unwrap_or(self.service.is_strict);
             work::long(|| {
-                let model = compile(ModelSource { strict, ..ModelSource::of_files(files) })?;
+                let gateway = reading.model_source().gateway.clone();
+                let model =
+                    compile(ModelSource { strict, gateway, ..ModelSource::of_files(files) })?;
                 require_replaced(&reading, replaces)?;
                 // Done first outside the head lock, since finding examples may read every tuple.
                 let transition = Transition::new(&reading, &model, &renames)?;
@@ -103,6 +105,8 @@ impl Tenant {
 
         let work_out = move |state: &State| {
             require_replaced(state, replaces)?;
+            let mut model = model;
+            model.source.gateway.clone_from(&state.model_source().gateway);
             let transition = Transition::new(state, &model, &renames)?;
             // A tuple may have been written since the first look.
             if !is_forced && transition.strands_any() {
