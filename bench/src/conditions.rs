@@ -153,6 +153,7 @@ fn questions(membership: Membership) -> Result<Vec<Question>> {
         let (uri, body) =
             (Uri::from_static("/relation-tuples/check/openapi"), json!(body).to_string());
         let call = Call {
+            headers: Default::default(),
             method: Method::POST,
             uri,
             body: body.into(),
@@ -173,6 +174,7 @@ fn write(grants: &[(Tuple, GrantTerms)]) -> Call {
     });
     let (uri, body) = (Uri::from_static("/admin/relation-tuples"), json!(Vec::from_iter(changes)));
     Call {
+        headers: Default::default(),
         method: Method::PATCH,
         uri,
         body: body.to_string().into(),

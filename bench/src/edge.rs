@@ -26,13 +26,7 @@ const FILES: usize = 200;
 const FOLDER_DEPTH: usize = 6;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let workerd = PathBuf::from(env::var_os("STILE_WORKERD").context("STILE_WORKERD is not set")?);
-    let empty = Server::open(free_address()?);
-    let mut serve = command(&workerd);
-    serve.args(["serve", "bench/empty-worker/workerd.capnp"]);
-    let mut process = Process::start(serve.arg(format!("--socket-addr=http={}", empty.address)))?;
-    process.wait_for(&format!("http://{}/", empty.address))?;
-
+    let (empty, _process) = start_empty_worker()?;
     let workload = bench.workload(LARGE)?;
     let mut stile = Stile::filled(&bench.stile, &workload, "memory", &["--edge-port=0"])?;
     let edge = Server::open(stile.process.address("edge")?);
@@ -50,7 +44,17 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     beside(&empty, &edge, &downloads, 0.4, &mut bench.report)
 }
 
-fn beside(
+pub fn start_empty_worker() -> Result<(Server, Process)> {
+    let workerd = PathBuf::from(env::var_os("STILE_WORKERD").context("STILE_WORKERD is not set")?);
+    let empty = Server::open(free_address()?);
+    let mut serve = command(&workerd);
+    serve.args(["serve", "bench/empty-worker/workerd.capnp"]);
+    let mut process = Process::start(serve.arg(format!("--socket-addr=http={}", empty.address)))?;
+    process.wait_for(&format!("http://{}/", empty.address))?;
+    Ok((empty, process))
+}
+
+pub fn beside(
     empty: &Server,
     edge: &Server,
     calls: &[Call],

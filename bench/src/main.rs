@@ -5,6 +5,7 @@ mod conditions;
 mod drive;
 mod edge;
 mod engine;
+mod gateway;
 mod harness;
 mod isolation;
 mod service;
@@ -32,6 +33,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("spicedb", service::peers::spicedb::run),
     ("openfga", service::peers::openfga::run),
     ("edge", edge::run),
+    ("gateway", gateway::run),
     ("conditions", conditions::run),
     ("drive", drive::listing::run),
     ("permissions", drive::permissions::run),

@@ -9,7 +9,7 @@ use futures_util::future::try_join_all;
 use http_body_util::{BodyExt, Full};
 use hyper::body::Bytes;
 use hyper::client::conn::http1::{self, SendRequest};
-use hyper::header::{AUTHORIZATION, HOST, HeaderValue};
+use hyper::header::{AUTHORIZATION, HOST, HeaderMap, HeaderValue};
 use hyper::{Method, Request, Response, Uri};
 use hyper_util::rt::TokioIo;
 use serde::Deserialize;
@@ -22,6 +22,7 @@ pub const CLIENTS: usize = 32;
 pub struct Call {
     pub method: Method,
     pub uri: Uri,
+    pub headers: HeaderMap,
     pub body: Bytes,
     pub expected: Expected,
 }
@@ -30,6 +31,8 @@ pub struct Call {
 pub enum Expected {
     Status(u16),
     Verdict(bool),
+    /// A 200 with this body, and perhaps a line break.
+    Body(&'static str),
     /// To a URL that has this in it.
     Redirect(String),
 }
@@ -116,7 +119,18 @@ impl Call {
     }
 
     pub fn new(method: Method, uri: &str, body: String, expected: Expected) -> Result<Self> {
-        Ok(Self { method, uri: uri.parse()?, body: body.into(), expected })
+        Ok(Self {
+            method,
+            uri: uri.parse()?,
+            headers: HeaderMap::new(),
+            body: body.into(),
+            expected,
+        })
+    }
+
+    pub fn with_header(mut self, name: &'static str, value: &str) -> Result<Self> {
+        self.headers.insert(name, value.parse()?);
+        Ok(self)
     }
 
     async fn send(
@@ -126,6 +140,7 @@ impl Call {
     ) -> Result<Response<Bytes>> {
         let mut request = Request::new(Full::new(self.body.clone()));
         (*request.method_mut(), *request.uri_mut()) = (self.method.clone(), self.uri.clone());
+        request.headers_mut().clone_from(&self.headers);
         request.headers_mut().insert(HOST, HeaderValue::from_static("localhost"));
         request.headers_mut().extend(bearer.map(|it| (AUTHORIZATION, it)));
         sender.ready().await?;
@@ -141,6 +156,9 @@ impl Expected {
             Self::Verdict(is_allowed) => {
                 let verdict = serde_json::from_slice(answer.body()).ok().and_then(Verdict::read);
                 answer.status() == 200 && verdict == Some(*is_allowed)
+            }
+            Self::Body(text) => {
+                answer.status() == 200 && answer.body().trim_ascii_end() == text.as_bytes()
             }
             Self::Redirect(part) => {
                 let url = answer.headers().get("location").and_then(|it| it.to_str().ok());

@@ -36,7 +36,13 @@ pub fn writes() -> impl Iterator<Item = Call> + Send {
         let tuple =
             json!({"namespace": "File", "object": id, "relation": "owners", "subject_set": user});
         let (uri, body) = (hyper::Uri::from_static(TUPLES), tuple.to_string().into());
-        Call { method: Method::PUT, uri, body, expected: Expected::Status(201) }
+        Call {
+            method: Method::PUT,
+            uri,
+            body,
+            headers: Default::default(),
+            expected: Expected::Status(201),
+        }
     })
 }
 
