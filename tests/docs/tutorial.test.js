@@ -1,18 +1,20 @@
 // Follows the tutorial in an empty folder, as its reader would.
 //
-// A code block with a `title` is saved under that name. An `sh` block is run, and must print nothing.
+// A code block with a `title` is saved under that name, unless it shows a file of the examples.
+// An `sh` block is run, and must print nothing.
 // In a `console` block, each `$` line is run, and must print the lines beneath it. Only the ports
 // differ from the page: the server takes free ones.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmod, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { chmod, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
 
+import { start } from "../../examples/notes/start.ts";
 import { STILE } from "../support/server.js";
 import { ROOT, tokensOf } from "./markdown.js";
 
@@ -101,17 +103,25 @@ test("the tutorial's commands print what the page shows", { timeout: DEADLINE_MS
     await rm(folder, { recursive: true });
   });
 
+  async function startNotes() {
+    const example = await start(STILE, []);
+    t.after(example.stop);
+    return example.banner;
+  }
+
   const realAddresses = new Map();
   const withRealAddresses = (text) =>
     text.replace(ADDRESS, (shown) => realAddresses.get(shown) ?? assert.fail(`nothing serves ${shown}`));
 
   const blocks = tokensOf("docs/developers/tutorial.md").filter((token) => token.type === "code");
   for (const { file, text, command, output } of blocks.flatMap(stepsOf)) {
-    if (file) {
+    if (file?.startsWith("examples/")) {
+      assert.equal(`${text}\n`, await readFile(join(ROOT, file), "utf8"));
+    } else if (file) {
       await writeFile(join(folder, file), `${text}\n`);
-    } else if (command.startsWith("stile serve")) {
+    } else if (command.startsWith("stile serve") || command === "make run-notes") {
       const onFreePorts = command.replace(/--edge-port \d+/, "--edge-port 0 --read-port 0 --write-port 0");
-      const printed = await server.start(onFreePorts, output.length);
+      const printed = await (command.startsWith("make") ? startNotes() : server.start(onFreePorts, output.length));
       output.forEach((line, at) => realAddresses.set(line.match(ADDRESS)[0], printed[at].match(ADDRESS)?.[0]));
       assert.deepEqual(printed, output.map(withRealAddresses));
     } else {
