@@ -139,7 +139,7 @@ async fn every_request_gets_the_origins_status_and_body_cold_and_warm() {
             let reply = call.body(body.clone()).await;
             (reply.status, reply.json(), reply.header("content-type").map(String::from))
         };
-        let expected = send(server.call("read", method, &path)).await;
+        let expected = send(Call::new(method, &format!("{}{path}", server.url("read")))).await;
         let cold = Edge::before(&server).await;
         for edge in [&cold, &warm, &warm] {
             let answer = send(edge.call(method, &path)).await;

@@ -64,7 +64,10 @@ async fn a_restored_drive_gives_every_answer_that_it_gave_at_the_backup() {
     let objects = count_objects(&setup);
     let database = Database::new().await;
     shell.run(&format!("restore saved --database-url {}", database.url())).await.ok();
-    assert_eq!(everything(&database).await, rows);
+    let mut now = everything(&database).await;
+    // The restore records the time that it has undone, which the history cannot answer for.
+    assert_eq!(now.insert("stile_restores".into(), Vec::new()).unwrap().len(), 1);
+    assert_eq!(now, rows);
     let setup = setup.env("STILE_DATABASE_URL", &database.url());
     let restored = Drive::on(database, setup).await;
     for (now, then) in story.answers(&restored).await.iter().zip(&answers) {
