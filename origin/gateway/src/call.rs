@@ -38,6 +38,21 @@ impl Headers for JoinedHeaders {
 }
 
 impl Call {
+    /// Finds the gateway of `tenant`'s store, in a state that is at least as new as `at_least`.
+    pub async fn open(
+        gateways: Arc<Gateways>,
+        tenant: Tenant,
+        headers: JoinedHeaders,
+        peer: Option<IpAddr>,
+        at_least: Option<Revision>,
+    ) -> Result<Self> {
+        let (gateway, revision) = {
+            let state = tenant.store().read(at_least).await?;
+            (gateways.of(&tenant, &state)?.ok_or(Error::NoGateway)?, state.revision())
+        };
+        Ok(Self { gateways, gateway, tenant, headers, peer, at_least, revision })
+    }
+
     pub fn settings(&self) -> &Settings {
         &self.gateway.settings
     }

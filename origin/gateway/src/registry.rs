@@ -42,7 +42,7 @@ pub struct Permissions {
 #[derive(Debug)]
 pub struct Gateways {
     /// The default store's, if it has its settings from a file.
-    pub(crate) from_file: Option<Arc<Gateway>>,
+    from_file: Option<Arc<Gateway>>,
     pub(crate) trusted_proxies: Vec<IpNet>,
     pub(crate) storage: Option<Client>,
     hosts: Arc<[String]>,
@@ -90,9 +90,14 @@ impl Gateways {
         self.from_file.is_some() || !self.hosts.is_empty()
     }
 
+    /// The gateway that the operator's file gives `tenant`'s store. It comes before any stored one.
+    pub(crate) fn configured_for(&self, tenant: &Tenant) -> Option<&Arc<Gateway>> {
+        self.from_file.as_ref().filter(|_| tenant.store().is_default())
+    }
+
     /// The gateway of `tenant`'s store, as `state` has it.
     pub(crate) fn of(&self, tenant: &Tenant, state: &State) -> Result<Option<Arc<Gateway>>> {
-        if let Some(gateway) = self.from_file.as_ref().filter(|_| tenant.store().is_default()) {
+        if let Some(gateway) = self.configured_for(tenant) {
             return Ok(Some(gateway.clone()));
         }
         let Some(text) = &state.model_source().gateway else { return Ok(None) };

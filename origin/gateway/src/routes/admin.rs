@@ -36,8 +36,7 @@ pub fn admin_routes(service: SharedService, gateways: Arc<Gateways>) -> Router {
 async fn show(State((service, gateways)): Shared, parts: Parts) -> Result<Response> {
     let tenant = tenant(&parts, &service, Access::Admin).await?;
     let state = tenant.store().read(MinRevision::of(&parts.headers)?.0).await?;
-    let from_file =
-        gateways.from_file.as_ref().filter(|_| tenant.store().is_default()).map(|it| &it.text);
+    let from_file = gateways.configured_for(&tenant).map(|it| &it.text);
     let text = from_file.or(state.model_source().gateway.as_ref()).ok_or(Error::NoGateway)?;
     Ok(At {
         revision: state.revision(),
@@ -80,8 +79,8 @@ async fn admin_of_stored(
 ) -> Result<Tenant> {
     let tenant = tenant(parts, service, Access::Admin).await?;
     query(&parts.uri)?.refuse_unread()?;
-    if tenant.store().is_default()
-        && (gateways.from_file.is_some() || tenant.store().peek().has_file_model())
+    if gateways.configured_for(&tenant).is_some()
+        || (tenant.store().is_default() && tenant.store().peek().has_file_model())
     {
         return Err(Error::Conflict(
             "this store takes its model or its gateway from a file: use --gateway",

@@ -59,11 +59,7 @@ pub(super) async fn explain(
     let headers =
         JoinedHeaders(HeaderMap::from_iter(bearer.transpose()?.map(|it| (AUTHORIZATION, it))));
     let MinRevision(at_least) = MinRevision::of(&parts.headers)?;
-    let (gateway, revision) = {
-        let state = tenant.store().read(at_least).await?;
-        (gateways.of(&tenant, &state)?.ok_or(Error::NoGateway)?, state.revision())
-    };
-    let call = Call { gateways, gateway, tenant, headers, peer: client_ip, at_least, revision };
+    let call = Call::open(gateways, tenant, headers, client_ip, at_least).await?;
 
     let mut value = Explained { status: 200, ..Explained::default() };
     match value
@@ -75,7 +71,7 @@ pub(super) async fn explain(
         }
         outcome => outcome?,
     }
-    Ok(At { revision, value: Json(value) })
+    Ok(At { revision: call.revision, value: Json(value) })
 }
 
 impl Explained {

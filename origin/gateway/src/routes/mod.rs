@@ -89,12 +89,8 @@ async fn open(service: &SharedService, gateways: Arc<Gateways>, parts: &Parts) -
     let store = named_store(&HeaderMap::new(), &parts.extensions)?.unwrap_or(StoreRef::Default);
     let tenant = service.tenant_for_end_users(store).await?;
     let MinRevision(at_least) = MinRevision::of(&parts.headers)?;
-    let state = tenant.store().read(at_least).await?;
-    let (gateway, revision) =
-        (gateways.of(&tenant, &state)?.ok_or(Error::NoGateway)?, state.revision());
-    drop(state);
     let (headers, peer) = (JoinedHeaders(parts.headers.clone()), service.edges.peer_of(parts));
-    Ok(Call { gateways, gateway, tenant, headers, peer, at_least, revision })
+    Call::open(gateways, tenant, headers, peer, at_least).await
 }
 
 async fn forward_auth(call: &Call, parts: &Parts, path: Option<&str>) -> Result<Response> {
