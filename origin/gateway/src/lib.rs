@@ -17,3 +17,4 @@ mod signature;
 pub use self::registry::{Gateways, Permissions};
 pub use self::routes::{ADMIN_PATH, EXPLAIN_PATH, Explained, admin_routes, serve_end_users};
 pub use self::settings_file::SettingsFile;
+pub use self::signature::is_signed_by;

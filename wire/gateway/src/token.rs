@@ -49,6 +49,16 @@ impl Settings {
     }
 
     pub fn read_token<'a>(&self, text: &'a str) -> Result<Token<'a>, TokenFault> {
+        Token::read(text, self.identity.iter().map(|it| &*it.issuer))
+    }
+}
+
+impl<'a> Token<'a> {
+    /// Takes a token apart, if it names one of `issuers`.
+    pub fn read<'i>(
+        text: &'a str,
+        mut issuers: impl Iterator<Item = &'i str>,
+    ) -> Result<Self, TokenFault> {
         let split = || {
             let (message, signature) = text.rsplit_once('.').filter(|_| text.len() <= MAX_BYTES)?;
             let (header, claims) = message.split_once('.')?;
@@ -57,7 +67,7 @@ impl Settings {
         };
         let (message, header, claims, signature) = split().ok_or(TokenFault::Malformed)?;
         let issuer = claims.get("iss").and_then(Value::as_str);
-        let identity = self.identity.iter().position(|it| Some(&*it.issuer) == issuer);
+        let identity = issuers.position(|it| Some(it) == issuer);
         Ok(Token {
             message: message.as_bytes(),
             signature,
@@ -69,6 +79,10 @@ impl Settings {
             key_id: header.get("kid").and_then(Value::as_str).map(String::from),
             claims,
         })
+    }
+
+    pub fn into_claims(self) -> Map<String, Value> {
+        self.claims
     }
 }
 
