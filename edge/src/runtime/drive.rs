@@ -24,9 +24,16 @@ struct CheckBody {
 /// The operation that a GET asks for. `None` for any unusual form, which is left to the origin.
 pub(super) fn operation(method: &str, target: Target<'_>) -> Option<Operation> {
     let path = target.path.strip_prefix("/api/").filter(|_| method == "GET")?;
-    match (path.split('/').collect::<Vec<_>>().as_slice(), target.query) {
+    // `link` only picks the credential.
+    let is_option = |pair: &&str| !pair.starts_with("link=");
+    let options = Vec::from_iter(target.query.split('&').filter(is_option)).join("&");
+    match (path.split('/').collect::<Vec<_>>().as_slice(), options.as_str()) {
         (&["items", item, "download"], "" | "inline=true") => {
-            Some(Operation::Download { item: item.into(), inline: !target.query.is_empty() })
+            Some(Operation::Download { item: item.into(), inline: !options.is_empty() })
+        }
+        (&["items", item, "thumbnail"], options) => {
+            let content = options.strip_prefix("content=").map(String::from);
+            Some(Operation::Thumbnail { item: item.into(), content })
         }
         (&["uploads", upload, "parts", number], "") => {
             Some(Operation::Part { upload: upload.into(), number: number.parse().ok()? })
@@ -52,7 +59,7 @@ pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fa
     if edge.cache(StoreRef::Default).is_origin_only(&operation) {
         return Err(Fallback::Pass);
     }
-    let response = answer(edge, operation, request).await?;
+    let response = answer(edge, operation, "", request).await?;
     // The body limit is checked last, because a cold edge learns it from its first sync.
     if body.len() > edge.cache(StoreRef::Default).limits().body_bytes {
         return Err(Fallback::Pass);
@@ -63,6 +70,7 @@ pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fa
 pub(super) async fn answer(
     edge: &Edge,
     operation: Operation,
+    query: &str,
     request: &Request,
 ) -> Result<Response, Fallback> {
     // Not every S3 server honours `If-Range`, so the origin compares the file's version itself.
@@ -76,6 +84,7 @@ pub(super) async fn answer(
         authorization: bearer.as_deref().map(str::as_bytes),
         session_token: token.as_deref().map(str::as_bytes),
         cookies: &cookies,
+        query,
     };
     let kratos_cookie = edge.cache(StoreRef::Default).kratos_cookie().map(String::from);
     let session = headers.credential(kratos_cookie.as_deref()).map(Credential::session);

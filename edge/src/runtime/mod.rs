@@ -139,7 +139,7 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     } else if is_for_drive && asset::is_asked_for(&method, target.path) {
         asset::answer(&edge, target.path, &request).await
     } else if is_for_drive && let Some(operation) = drive::operation(&method, target) {
-        drive::answer(&edge, operation, &request).await
+        drive::answer(&edge, operation, target.query, &request).await
     } else if is_for_drive && drive::is_check(&method, target) {
         drive::check(&edge, &request).await
     } else if Path::is_rewritten_in_urls(target.path) {

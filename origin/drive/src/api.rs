@@ -23,8 +23,8 @@ use utoipa_axum::routes;
 
 use crate::http::{FORGED, OnlyRead, Sender, has_bearer_token};
 use crate::{
-    Drive, SharedDrive, abilities, accounts, activity, deadline, directory, files, groups, items,
-    jobs, permissions, sharing, wopi,
+    Drive, SharedDrive, abilities, accounts, activity, admin, deadline, directory, files, groups,
+    items, jobs, links, offboarding, permissions, quota, sharing, wopi,
 };
 
 #[derive(utoipa::OpenApi)]
@@ -43,6 +43,10 @@ fn routes() -> OpenApiRouter<SharedDrive> {
         // Each feature names its routes in full, from `/api` on.
         .merge(abilities::routes())
         .merge(accounts::routes())
+        .merge(admin::routes())
+        .merge(offboarding::routes())
+        .merge(quota::routes())
+        .merge(links::routes())
         .merge(files::routes())
         .merge(directory::routes())
         .merge(groups::routes())

@@ -45,10 +45,17 @@ pub enum DriveError {
     TooLarge(u64),
     #[error("the server's disk is nearly full: purge files from the trash, or ask its operator")]
     DiskFull,
+    /// `left` is `None` if the caller may not know it.
+    #[error("the owner's quota has no room for this{}", bytes_left(*.left))]
+    OverQuota { left: Option<u64> },
+    #[error("the link's password is missing or wrong")]
+    WrongLinkPassword,
     #[error("the server is busy: try again shortly")]
     Busy,
     #[error("Kratos is out of reach, so nobody's sign-in can be checked")]
     Kratos,
+    #[error("the sign-in provider is out of reach")]
+    Provider,
     #[error("{0}")]
     Internal(&'static str),
     #[error("the database is out of reach")]
@@ -79,8 +86,13 @@ impl DriveError {
                 | Self::NotFound(_)
                 | Self::Conflict(_)
                 | Self::Locked(_)
+                | Self::OverQuota { .. }
         )
     }
+}
+
+fn bytes_left(left: Option<u64>) -> String {
+    left.map(|bytes| format!(": {bytes} bytes are left")).unwrap_or_default()
 }
 
 impl IntoResponse for DriveError {
@@ -88,21 +100,23 @@ impl IntoResponse for DriveError {
         let status = match self {
             Self::Service(error) => return error.into_response(),
             Self::Invalid { .. } | Self::Unreadable(_) => StatusCode::BAD_REQUEST,
-            Self::SignedOut | Self::NeedsSecondFactor | Self::WrongPassword => {
-                StatusCode::UNAUTHORIZED
-            }
+            Self::SignedOut
+            | Self::NeedsSecondFactor
+            | Self::WrongPassword
+            | Self::WrongLinkPassword => StatusCode::UNAUTHORIZED,
             Self::TooManyAttempts { .. } => StatusCode::TOO_MANY_REQUESTS,
             Self::Forbidden(_) => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict(_) => StatusCode::CONFLICT,
             Self::Locked(_) => StatusCode::LOCKED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
+            Self::DiskFull | Self::OverQuota { .. } => StatusCode::INSUFFICIENT_STORAGE,
             Self::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::JobFailed { status, .. } => status,
             Self::Busy
             | Self::Delayed(_)
             | Self::Kratos
+            | Self::Provider
             | Self::Database(_)
             | Self::CommittedButUnread
             | Self::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,

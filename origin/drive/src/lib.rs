@@ -8,8 +8,10 @@ mod abilities;
 pub mod access;
 mod accounts;
 mod activity;
+mod admin;
 mod api;
 mod at_edge;
+mod audit;
 mod background;
 mod deadline;
 mod directory;
@@ -21,11 +23,15 @@ mod items;
 mod jobs;
 pub mod kratos;
 mod limits;
+mod links;
 mod locks;
 mod metadata;
 mod migrations;
 mod names;
+mod offboarding;
 mod permissions;
+mod policies;
+mod quota;
 mod sharing;
 mod types;
 pub mod web;
@@ -41,7 +47,9 @@ use stile_store::{CompiledModel, Pool};
 use stile_wire::ModelSource;
 use url::Url;
 
-pub use self::accounts::{Email, Identities, operator, require_one_source_of_users};
+pub use self::accounts::{
+    Email, Identities, OidcSettings, Provider, operator, require_one_source_of_users,
+};
 pub use self::api::router;
 pub use self::at_edge::DriveAtEdge;
 pub use self::background::start_jobs;
@@ -50,6 +58,7 @@ pub use self::jobs::JobSignals;
 pub use self::limits::DriveLimits;
 pub use self::migrations::SCHEMA;
 pub use self::permissions::Sufficient;
+pub use self::policies::Policies;
 pub use self::sharing::restrict_lowered_shares;
 pub use self::types::ItemId;
 pub use self::wopi::{Wopi, WopiFlags, collabora_signs};
@@ -75,6 +84,9 @@ pub struct Drive {
     /// Where browsers reach the drive.
     pub public_url: Url,
     pub open_signup: bool,
+    pub policies: Policies,
+    /// The OpenID provider, if users can sign in through one.
+    pub provider: Option<Provider>,
     /// `None` if the drive keeps its own accounts.
     pub identities: Option<Identities>,
     pub wopi: Wopi,

@@ -21,6 +21,9 @@ pub struct DriveLimits {
     #[arg(long = "max-file-bytes", value_name = "N", env = "STILE_MAX_FILE_BYTES")]
     #[arg(default_value_t = MAX_FILE_BYTES)]
     pub file_bytes: u64,
+    /// Bytes that a user or a group may own, unless it has a quota of its own [default: no limit]
+    #[arg(long, value_name = "BYTES", env = "STILE_DEFAULT_QUOTA")]
+    pub default_quota: Option<u64>,
     /// Items beneath a folder that is copied
     #[arg(long = "max-copy-items", value_name = "N", env = "STILE_MAX_COPY_ITEMS")]
     #[arg(default_value_t = 5000)]
@@ -41,6 +44,10 @@ pub struct DriveLimits {
     #[arg(long, value_name = "TIME", env = "STILE_VERSION_RETENTION", default_value = "90d")]
     #[arg(value_parser = time)]
     pub version_retention: Duration,
+    /// How long the administrators' log keeps an event
+    #[arg(long, value_name = "TIME", env = "STILE_AUDIT_RETENTION", default_value = "1y")]
+    #[arg(value_parser = time)]
+    pub audit_retention: Duration,
     /// How long the editor's token for a file lasts
     #[arg(long, value_name = "TIME", env = "STILE_WOPI_TOKEN_LIFETIME", default_value = "10h")]
     #[arg(value_parser = time)]
@@ -57,7 +64,7 @@ pub struct DriveLimits {
     #[arg(long, value_name = "TIME", env = "STILE_INVITATION_LIFETIME", default_value = "7d")]
     #[arg(value_parser = time)]
     pub invitation_lifetime: Duration,
-    /// Wrong passwords for one email address within --sign-in-window
+    /// Wrong passwords for one email address, or one link, within --sign-in-window
     #[arg(long = "max-sign-in-attempts", value_name = "N", env = "STILE_MAX_SIGN_IN_ATTEMPTS")]
     #[arg(default_value_t = 10)]
     pub sign_in_attempts: u32,

@@ -1,4 +1,5 @@
-// The drive's sharing rules: who may do what with items, groups, uploads and permission strings.
+// The drive's sharing rules: who may do what with items, groups, accounts, uploads and permission
+// strings.
 import type { Context, Delegated, Namespace, SubjectSet } from "@stile/engine/opl"
 
 class User implements Namespace {
@@ -16,10 +17,17 @@ class User implements Namespace {
 // The drive itself. There is one such object, and it owns every home.
 class System implements Namespace {
   related: {
+    administrators: User[]
     nobody: User[]
   }
 
   permits = {
+    // As for a user, since System can own a group.
+    exists: (ctx: Context): boolean => !this.related.nobody.includes(ctx.subject),
+
+    // Looks after accounts, groups and quotas. No permit of an item depends on it.
+    administer: (ctx: Context): boolean => this.related.administrators.includes(ctx.subject),
+
     // True whoever asks: what System withholds never appears.
     withholds: (ctx: Context): boolean => !this.related.nobody.includes(ctx.subject),
   }
@@ -30,12 +38,22 @@ class System implements Namespace {
 class Anonymous implements Namespace {
   related: {
     members: User[]
+    nobody: User[]
+  }
+
+  permits = {
+    // True whoever asks, so that a link can ask what restricts Anonymous.
+    everybody: (ctx: Context): boolean => !this.related.nobody.includes(ctx.subject),
   }
 }
 
+// A link with a secret of its own. Whoever has opened it is checked as it, and as nothing else.
+class Link implements Namespace {}
+
 class Group implements Namespace {
   related: {
-    owner: User[]
+    // System owns a group that the sign-in provider has named, until an administrator gives it away.
+    owner: (User | System)[]
     // Whom the owner has offered the group to. It gives nothing until they accept.
     heir: User[]
     members: (User | SubjectSet<Group, "belong">)[]
@@ -53,33 +71,44 @@ class Group implements Namespace {
   }
 }
 
-// A sign-in or an API token, named by the hash of its secret. The tuple expires when it does.
+// A sign-in, an API token or an opened link, named by the hash of its secret. The tuple expires when
+// it does.
 class Session implements Namespace {
   related: {
-    user: User[]
+    user: (User | Link)[]
   }
 }
 
 // The bytes of one version of a file, named by their key in the bucket.
 class Blob implements Namespace {}
 
+// The quota of the user or group with this id.
+class Quota implements Namespace {
+  related: {
+    // Gives no access. Its `extra` is the limit in bytes.
+    limit: System[]
+  }
+}
+
 // An upload under way.
 class Upload implements Namespace {
   related: {
-    uploader: (User | Anonymous)[]
+    uploader: (User | Anonymous | Link)[]
     // The folder that it goes into, or the file that it replaces.
     target: Item[]
+    // Gives no access. Its `extra` is the bytes that are set aside for the upload.
+    reserves: Quota[]
   }
 
   permits = {
     proceed: (ctx: Context): boolean =>
       this.related.uploader.includes(ctx.subject) &&
-      this.related.target.traverse((item) => item.permits.write(ctx)),
+      this.related.target.traverse((item) => item.permits.upload(ctx)),
   }
 }
 
-// A purge, copy or move that takes many commits. Items are pointed at it a few at a time, so that
-// one tuple of its own can then change them all.
+// A purge, copy, move or handover that takes many commits. Items are pointed at it a few at a time,
+// so that one tuple of its own can then change them all.
 class Job implements Namespace {
   related: {
     // Who owns the items that name this job as their owner's proxy.
@@ -105,11 +134,14 @@ class Item implements Namespace {
     // group's rights as owner or holder go to the group's owner alone.
     owner: (User | System | SubjectSet<Group, "owner"> | SubjectSet<Job, "owner">)[]
     holder: (User | SubjectSet<Group, "owner">)[]
+    // Whom the owner has offered the item to. It gives nothing until they accept.
+    heir: Delegated<(User | SubjectSet<Group, "owner">)[], "own">
     creator: User[]
     trashedBy: User[]
     // A withheld item, with all beneath it, is absent for everybody, and is in nobody's trash.
     withheldBy: (System | Job)[]
     content: Blob[]
+    thumbnail: Blob[]
     // Gives no access. It is rewritten when only the item's row changes, so that open pages notice.
     edited: System[]
 
@@ -117,6 +149,9 @@ class Item implements Namespace {
     readers: Delegated<(User | Group | Anonymous)[], "isAdmin">
     writers: Delegated<(User | Group | Anonymous)[], "isAdmin">
     admins: Delegated<(User | Group)[], "isAdmin">
+    readLinks: Delegated<Link[], "isAdmin">
+    writeLinks: Delegated<Link[], "isAdmin">
+    uploadLinks: Delegated<Link[], "isAdmin">
 
     // A grant with no expiry also writes a cap, which limits what its entity inherits from the
     // folders above. A cap holds whatever becomes of its issuer, so a grant that lapses raises
@@ -160,6 +195,31 @@ class Item implements Namespace {
       (!this.related.cappedAtHidden.includes(ctx.subject) &&
         this.related.parent.traverse((folder) => folder.permits.entityReads(ctx))),
 
+    // A link's level. It stops wherever Anonymous is hidden, even at the link's own item, and it
+    // inherits no more than Anonymous could.
+
+    hidesAnonymous: (ctx: Context): boolean =>
+      ctx.orAnyGroup<SubjectSet<Anonymous, "everybody">>((ctx) =>
+        this.related.cappedAtHidden.includes(ctx.subject),
+      ),
+
+    capsAnonymousAtRead: (ctx: Context): boolean =>
+      ctx.orAnyGroup<SubjectSet<Anonymous, "everybody">>((ctx) =>
+        this.related.cappedAtRead.includes(ctx.subject),
+      ),
+
+    linkWrites: (ctx: Context): boolean =>
+      (this.related.writeLinks.includes(ctx.subject) ||
+        (this.related.parent.traverse((folder) => folder.permits.linkWrites(ctx)) &&
+          !this.permits.capsAnonymousAtRead(ctx))) &&
+      !this.permits.hidesAnonymous(ctx),
+
+    linkReads: (ctx: Context): boolean =>
+      (this.related.writeLinks.includes(ctx.subject) ||
+        this.related.readLinks.includes(ctx.subject) ||
+        this.related.parent.traverse((folder) => folder.permits.linkReads(ctx))) &&
+      !this.permits.hidesAnonymous(ctx),
+
     // A user's effective level: the highest of their own, each of their groups' and the link's.
 
     isAdmin: (ctx: Context): boolean =>
@@ -168,12 +228,12 @@ class Item implements Namespace {
     isWriter: (ctx: Context): boolean =>
       ctx.orAnyGroup<SubjectSet<Group, "belong"> | SubjectSet<Anonymous, "members">>((ctx) =>
         this.permits.entityWrites(ctx),
-      ),
+      ) || this.permits.linkWrites(ctx),
 
     isReader: (ctx: Context): boolean =>
       ctx.orAnyGroup<SubjectSet<Group, "belong"> | SubjectSet<Anonymous, "members">>((ctx) =>
         this.permits.entityReads(ctx),
-      ),
+      ) || this.permits.linkReads(ctx),
 
     isHome: (ctx: Context): boolean =>
       this.related.holder.traverse((holder) => holder.permits.exists(ctx)),
@@ -227,6 +287,21 @@ class Item implements Namespace {
 
     own: (ctx: Context): boolean =>
       this.related.owner.includes(ctx.subject) && !this.permits.isAbsent(ctx),
+
+    // An upload link adds files to its own folder, and reads nothing, not even what it has added.
+    upload: (ctx: Context): boolean =>
+      this.permits.write(ctx) ||
+      (this.related.uploadLinks.includes(ctx.subject) &&
+        !this.permits.hidesAnonymous(ctx) &&
+        !this.permits.isAbsent(ctx)),
+
+    accept: (ctx: Context): boolean => this.related.heir.includes(ctx.subject) && !this.permits.isAbsent(ctx),
+
+    // Who may withdraw or decline an offer of the item.
+    negotiate: (ctx: Context): boolean => this.permits.own(ctx) || this.permits.accept(ctx),
+
+    // Asked of a home: who may know how much its holder stores. That counts hidden items too.
+    seeUsage: (ctx: Context): boolean => this.related.holder.includes(ctx.subject),
 
     // As `read`, but the link does not count. Search and "shared with me" use this.
     discover: (ctx: Context): boolean =>

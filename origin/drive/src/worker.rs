@@ -7,7 +7,7 @@ use tokio::task::JoinSet;
 
 use crate::error::Result;
 use crate::jobs::{Job, Task};
-use crate::{SharedDrive, deadline, files, items};
+use crate::{SharedDrive, deadline, files, items, offboarding};
 
 /// Bounds the memory that one origin's jobs take.
 const MAX_RUNNING: usize = 16;
@@ -72,5 +72,7 @@ async fn take_effect(job: &mut Job) -> Result<()> {
         Task::Purge { .. } => Ok(()),
         Task::Copy(task) => files::copy_in_slices(job, &task).await,
         Task::Move(task) => items::move_in_slices(job, &task).await,
+        Task::Transfer(task) => items::transfer_in_slices(job, &task).await,
+        Task::Offboard(task) => offboarding::run(job, task).await,
     }
 }

@@ -22,6 +22,10 @@ pub enum User {
     Disable(Account),
     /// Let a disabled account sign in again
     Enable(Account),
+    /// Make an account an administrator
+    Promote(Account),
+    /// Take that role away, unless it is the last administrator
+    Demote(Account),
 }
 
 #[derive(Debug, clap::Args)]
@@ -35,7 +39,11 @@ pub struct Account {
 
 impl User {
     pub async fn run(self) -> anyhow::Result<()> {
-        let (Self::ResetPassword(account) | Self::Disable(account) | Self::Enable(account)) = &self;
+        let (Self::ResetPassword(account)
+        | Self::Disable(account)
+        | Self::Enable(account)
+        | Self::Promote(account)
+        | Self::Demote(account)) = &self;
         let storage = account.storage.durable()?;
         let timeout = account.storage.timeout()?;
         with_database(&storage, timeout, async |database| {
@@ -65,6 +73,8 @@ impl User {
             }
             Self::Disable(_) => Ok(operator::set_disabled(store, named, true).await?),
             Self::Enable(_) => Ok(operator::set_disabled(store, named, false).await?),
+            Self::Promote(_) => Ok(operator::set_administrator(store, named, true).await?),
+            Self::Demote(_) => Ok(operator::set_administrator(store, named, false).await?),
         }
     }
 }

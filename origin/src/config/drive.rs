@@ -6,7 +6,7 @@ use anyhow::{Context, ensure};
 use stile_base::url_flags::site;
 use stile_drive::kratos::KratosSettings;
 use stile_drive::web::WebSettings;
-use stile_drive::{DriveLimits, WopiFlags};
+use stile_drive::{DriveLimits, OidcSettings, Policies, WopiFlags};
 use stile_drive_wire::permission::{Extensions, Rules};
 use stile_service::listener::LastPort;
 use stile_service::port::{Api, Port};
@@ -17,6 +17,7 @@ use super::bucket::{BucketFlags, BucketSettings};
 use super::flags::{FollowFlags, LimitFlags, LogFlags, StorageFlags};
 use super::keto::KetoConfig;
 use super::kratos::KratosFlags;
+use super::oidc::OidcFlags;
 use super::{Settings, Storage, edge, implied, ports};
 use crate::edge::{EdgeSettings, find_workerd};
 
@@ -35,6 +36,8 @@ pub struct UpFlags {
     /// Let user:ID or group:ID hold a permission string with no grant; the variable takes one a line
     #[arg(long, value_name = "ENTITY=PERMISSION", env = "STILE_IMPLIED", value_delimiter = '\n')]
     implied: Vec<String>,
+    #[command(flatten)]
+    policies: Policies,
     #[command(flatten)]
     log: LogFlags,
 
@@ -66,6 +69,8 @@ pub struct UpFlags {
     bucket: BucketFlags,
     #[command(flatten, next_help_heading = "Editor")]
     wopi: WopiFlags,
+    #[command(flatten, next_help_heading = "Single sign-on")]
+    oidc: OidcFlags,
     #[command(flatten, next_help_heading = "Ory Kratos")]
     kratos: KratosFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -86,6 +91,8 @@ pub struct UpSettings {
     pub wopi: WopiFlags,
     /// `None` if the drive keeps its own accounts.
     pub kratos: Option<KratosSettings>,
+    pub oidc: Option<OidcSettings>,
+    pub policies: Policies,
     pub web: WebSettings,
     pub limits: DriveLimits,
     pub public_url: Option<Url>,
@@ -126,6 +133,8 @@ impl UpSettings {
             bucket,
             wopi: flags.wopi,
             kratos: flags.kratos.resolve(),
+            oidc: flags.oidc.resolve()?,
+            policies: flags.policies,
             web: flags.web,
             limits: flags.drive_limits,
             public_url: flags.public_url,

@@ -11,6 +11,7 @@ mod implied;
 mod keto;
 mod kratos;
 mod layers;
+mod oidc;
 mod ports;
 mod postgres;
 mod storage;

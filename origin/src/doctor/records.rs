@@ -90,7 +90,7 @@ const COMPARISONS: &[Comparison] = &[
         test: Test::Within(
             // A Kratos session has a second tuple, whose object ends in `-lasting`.
             "SELECT subject, regexp_replace(object, '-lasting$', '') FROM stile_tuples
-            WHERE namespace = 'Session'",
+            WHERE namespace = 'Session' AND subject_namespace = 'User'",
             "SELECT user_id::text, digest FROM stile_sessions",
         ),
         advice: "add its row to stile_sessions, with the tuple's object as `digest`, and end it",
@@ -132,6 +132,28 @@ const COMPARISONS: &[Comparison] = &[
             WHERE size <> coalesce(bytes, 0)",
         ),
         advice: "set `size` in stile_items to that of a file's blob, or of all in a folder",
+    },
+    Comparison {
+        what: "links that give access, and that nobody can list or delete",
+        test: Test::Within(
+            "SELECT id FROM named WHERE namespace = 'Link'",
+            "SELECT id::text FROM stile_links",
+        ),
+        advice: RESTORE,
+    },
+    Comparison {
+        what: "users and groups whose usage is not the size of their files' versions",
+        test: Test::Equal(
+            "SELECT owner::text, bytes FROM stile_usage WHERE bytes <> 0",
+            // An item may name a job in place of its owner, and the job then names the owner.
+            "SELECT coalesce(job.subject, about.subject), sum(size)::bigint
+            FROM stile_versions JOIN stile_blobs ON key = blob
+            JOIN about ON about.item = stile_versions.item::text AND about.relation = 'owner'
+            LEFT JOIN stile_tuples AS job
+                ON job.namespace = 'Job' AND job.object = about.subject AND job.relation = 'owner'
+            GROUP BY 1 HAVING sum(size) > 0",
+        ),
+        advice: "set `bytes` in stile_usage to the sum of those versions' blobs",
     },
     Comparison {
         what: "objects that files hold, and that collection will delete",

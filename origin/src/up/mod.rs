@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::{Context, bail, ensure};
 use futures_util::future::OptionFuture;
 use stile_drive::web::Web;
-use stile_drive::{Drive, DriveAtEdge, Identities, SharedDrive, Wopi};
+use stile_drive::{Drive, DriveAtEdge, Identities, Provider, SharedDrive, Wopi};
 use stile_drive_wire::permission::Extensions;
 use stile_service::listener::Listener;
 use stile_service::port::Api;
@@ -133,6 +133,7 @@ async fn open_drive(
     let rules = settings.rules.clone();
     let derivation = Arc::new(stile_drive::Sufficient(rules.clone()));
     let model = CompiledModel { derivation: Some(derivation), ..stile_drive::model()? };
+    let provider = settings.oidc.clone().map(|it| Provider::new(it, &public_url)).transpose()?;
     let pool = database.pool();
     let bucket = Bucket::clone(&storage.client.bucket());
     let kratos_cookie = settings.kratos.as_ref().map(|kratos| kratos.cookie.clone());
@@ -146,8 +147,10 @@ async fn open_drive(
         local_space: storage.local_space,
         limits: settings.limits,
         rules,
+        provider,
         public_url,
         open_signup: settings.open_signup,
+        policies: settings.policies,
         identities: settings.kratos.clone().map(Identities::new).transpose()?,
         wopi,
         jobs: stile_drive::JobSignals::default(),
@@ -166,7 +169,7 @@ async fn welcome(drive: &SharedDrive, settings: &UpSettings) -> anyhow::Result<S
     if !settings.is_local {
         demo::require_absent(drive).await?;
     }
-    if drive.open_signup || drive.identities.is_some() {
+    if drive.open_signup || !drive.takes_passwords() {
         return Ok(String::new());
     }
     let invitation = drive.invite_first_user().await?;

@@ -11,6 +11,12 @@ pub const SESSION_COOKIE: &str = "stile_session";
 /// Holds the revision of a browser's last write, and stands in for `Stile-Min-Revision`.
 pub const REVISION_COOKIE: &str = "stile_revision";
 
+/// Followed by a link's id, holds a browser's session for that link.
+pub const LINK_COOKIE_PREFIX: &str = "stile_link_";
+
+/// What the token of a link's session starts with.
+pub const LINK_SESSION_PREFIX: &str = "link.";
+
 /// The headers that can hold a credential.
 #[derive(Clone, Copy)]
 #[expect(missing_debug_implementations, reason = "it holds secrets")]
@@ -21,6 +27,8 @@ pub struct CredentialHeaders<'a> {
     pub session_token: Option<&'a [u8]>,
     /// `Cookie`.
     pub cookies: &'a str,
+    /// The URL's query. With `link=ID` in it, that link's cookie counts in place of the session's.
+    pub query: &'a str,
 }
 
 /// The secret with which a request claims a session.
@@ -42,12 +50,24 @@ impl<'a> CredentialHeaders<'a> {
     pub fn credential(self, kratos_cookie: Option<&str>) -> Option<Credential<'a>> {
         let bearer = self.authorization.map(|header| bearer_token(header).unwrap_or_default());
         let token = bearer.or(self.session_token.filter(|_| kratos_cookie.is_some()));
+        if let (None, Some(link)) = (token, link_in(self.query)) {
+            let value = cookie(self.cookies, &format!("{LINK_COOKIE_PREFIX}{link}"));
+            return Some(Credential::Cookie(value.unwrap_or_default()));
+        }
         let name = kratos_cookie.unwrap_or(SESSION_COOKIE);
         token.map(Credential::Token).or_else(|| cookie(self.cookies, name).map(Credential::Cookie))
     }
 }
 
 impl Credential<'_> {
+    /// Whether it has the form of a link's session.
+    pub fn is_for_link(self) -> bool {
+        match self {
+            Self::Token(token) => token.starts_with(LINK_SESSION_PREFIX.as_bytes()),
+            Self::Cookie(value) => value.starts_with(LINK_SESSION_PREFIX),
+        }
+    }
+
     /// The session that it opens.
     pub fn session(self) -> SessionId {
         match self {
@@ -55,6 +75,12 @@ impl Credential<'_> {
             Self::Cookie(value) => SessionId::of(value),
         }
     }
+}
+
+/// The link that a URL's query names. An image or a download cannot carry a Bearer token, so its
+/// URL says which of a browser's cookies it is asked for with.
+pub fn link_in(query: &str) -> Option<&str> {
+    query.split('&').find_map(|pair| pair.strip_prefix("link="))
 }
 
 /// The value of the cookie `name` in a `Cookie` header.

@@ -5,12 +5,12 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 use stile_storage::{Bucket, Download, Key, Layout, SignedPut, UploadId};
 
-/// The `extra` of a file's `content` tuple.
+/// The `extra` of a file's `content` tuple, and of its `thumbnail` tuple.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Content {
     /// Where the current version's bytes are.
     pub key: Key,
-    /// The file's name, which a download is saved as.
+    /// The file's name, which a download is saved as. A thumbnail's is the file's `content_id`.
     pub name: String,
     /// Its media type.
     pub media_type: String,

@@ -31,6 +31,9 @@ pub struct EdgeRequest {
 pub enum Operation {
     /// A URL for the file `item`, shown `inline` if its type is harmless.
     Download { item: String, inline: bool },
+    /// A URL for the thumbnail of the file `item`, if one has been made. With `content`, it must be of
+    /// the content that has this id.
+    Thumbnail { item: String, content: Option<String> },
     /// A URL for the part of `upload` that has this `number`.
     Part { upload: String, number: u16 },
     /// Whether the caller holds any of these.
@@ -69,7 +72,9 @@ impl EdgeRequest {
             None => Subject::Set(ANONYMOUS.owned()),
         };
         match &self.operation {
-            Operation::Download { .. } | Operation::Part { .. } if !setup.bucket.can_sign(now) => {
+            Operation::Download { .. } | Operation::Thumbnail { .. } | Operation::Part { .. }
+                if !setup.bucket.can_sign(now) =>
+            {
                 Err(Declined::Refused)
             }
             Operation::Download { item, inline } => {
@@ -77,6 +82,16 @@ impl EdgeRequest {
                     SubjectSet { namespace: "Item", object: item.as_str(), relation: "read" };
                 let content: Content = extra_if_permitted(graph, &caller, read, "content")?;
                 Ok(Served::Download(content.presign(*inline, &setup.bucket, now)))
+            }
+            Operation::Thumbnail { item, content } => {
+                let read =
+                    SubjectSet { namespace: "Item", object: item.as_str(), relation: "read" };
+                let thumbnail: Content = extra_if_permitted(graph, &caller, read, "thumbnail")?;
+                // A page would keep the picture of an older version under the URL of the newer.
+                if content.as_ref().is_some_and(|id| *id != thumbnail.name) {
+                    return Err(Declined::Refused);
+                }
+                Ok(Served::Download(thumbnail.presign(true, &setup.bucket, now)))
             }
             Operation::Part { upload, number } => {
                 let proceed = SubjectSet {

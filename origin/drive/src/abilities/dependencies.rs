@@ -20,7 +20,7 @@ use crate::types::{Entity, GroupId, ItemId};
 /// Inserting these makes a new item. A move or a transfer also deletes one.
 const OF_A_NEW_ITEM: [&str; 3] = ["parent", "owner", "creator"];
 /// The relations that describe an item's content, and have no effect on who may see it.
-const OF_CONTENT: [&str; 2] = ["content", "edited"];
+const OF_CONTENT: [&str; 3] = ["content", "thumbnail", "edited"];
 
 /// The items and groups whose tuples a digest can depend on.
 struct Dependencies {

@@ -14,7 +14,7 @@ use super::cursor::json;
 use super::moves::Moves;
 use super::watch::{Listing, Watch, Window};
 use crate::Drive;
-use crate::access::{Admin, Caller, CountsInTrash, Discover, Guard, MAX_BATCH, Read, Restore};
+use crate::access::{Admin, Caller, CountsInTrash, Discover, Guard, MAX_BATCH, Own, Read, Restore};
 use crate::error::{DriveError, Result};
 use crate::items::{PageRows, Paging, Scope};
 use crate::sharing::Levels;
@@ -146,6 +146,9 @@ impl Digest {
             let stored = |relation| guard.engine().stored(&item.set(relation), guard.now());
             self.add(&(item, guard.owner(item), ["content", "edited"].map(stored)))?;
             self.add(&guard.exposure(item)?)?;
+            if guard.try_authorize::<Own>(item)?.is_some() {
+                self.add(&guard.engine().stored(&item.set("heir"), guard.now()))?;
+            }
             if guard.try_authorize::<Admin>(item)?.is_some() {
                 let grants = Levels::of(guard).grants_on(item);
                 let ends = grants.iter().filter_map(|grant| grant.terms.expires_at());

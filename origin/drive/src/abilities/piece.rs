@@ -81,7 +81,7 @@ impl Guard<'_, '_> {
         time: Range<Time>,
     ) -> Result<PersonalPiece> {
         let engine = self.engine();
-        let subject = self.entity().subject();
+        let subject = self.subject();
         // A `parent` tuple is included only if the item's `parent` field in the API would name the
         // folder too.
         let may_follow = |tuple: Tuple<&str>| {

@@ -81,7 +81,7 @@ impl Drive {
                 // Hidden items are dropped first, so that the response time does not reveal them
                 // either.
                 let watch = watch.visible(guard)?;
-                let about = json(&(guard.entity(), &watch))?;
+                let about = json(&(guard.entity(), guard.link(), &watch))?;
                 let is_signed = known.as_ref().map_or(Ok(false), |it| it.is_signed_for(&about))?;
                 let holds = match commits {
                     Some(commits) if is_signed => !watch.may_be_changed_by(guard, &commits)?,

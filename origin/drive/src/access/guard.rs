@@ -6,7 +6,7 @@
 use std::marker::PhantomData;
 
 use stile_base::{clock, work};
-use stile_engine::{Checker, Engine, SubjectSet, Time};
+use stile_engine::{Checker, Engine, Subject, SubjectSet, Time};
 use stile_service::At;
 
 use super::caller::Caller;
@@ -15,7 +15,7 @@ use super::permit::{Admin, LevelPermits, Permit};
 use super::proof::{Authorized, Prechecked};
 use crate::Drive;
 use crate::error::{DriveError, Result};
-use crate::types::{Entity, ItemId, Level, UserId};
+use crate::types::{Entity, ItemId, Level, LinkId, UserId};
 
 /// Answers permission questions for one caller on one state. Its checks share their intermediate
 /// results.
@@ -26,6 +26,8 @@ pub struct Guard<'a, 'state> {
     engine: &'a Engine,
     checker: Checker<'a>,
     user: Option<UserId>,
+    /// A user, a link, or Anonymous.
+    subject: Subject,
     now: Time,
     state: PhantomData<&'state ()>,
 }
@@ -52,18 +54,18 @@ impl<'a, 'state> Guard<'a, 'state> {
         question: impl FnOnce(&mut Guard<'_, 'state>) -> Result<T>,
     ) -> Result<T> {
         let now = clock::now();
-        let user = caller.session.as_ref().map(|session| {
-            let users = engine.stored(&session.user_set(), now);
-            users
-                .first()
-                .and_then(|(user, _)| UserId::from_subject(user))
-                .ok_or(DriveError::SignedOut)
-        });
-        let user = user.transpose()?.or(caller.job_user);
-        let subject = user.map_or(Entity::Anonymous, Entity::User).subject();
+        let subject = match &caller.session {
+            Some(session) => {
+                let holder = engine.stored(&session.user_set(), now).pop();
+                holder.ok_or(DriveError::SignedOut)?.0
+            }
+            None => caller.job_user.map_or(Entity::Anonymous, Entity::User).subject(),
+        };
+        let user = UserId::from_subject(&subject);
         work::metered(|scratch| {
             let checker = engine.checker(&subject, now, scratch)?;
-            question(&mut Guard { engine, checker, user, now, state: PhantomData })
+            let subject = subject.clone();
+            question(&mut Guard { engine, checker, user, subject, now, state: PhantomData })
         })
     }
 
@@ -72,7 +74,17 @@ impl<'a, 'state> Guard<'a, 'state> {
         self.user.ok_or(DriveError::SignedOut)
     }
 
-    /// The caller, signed in or not.
+    /// The link that the caller has opened, if they came by one.
+    pub fn link(&self) -> Option<LinkId> {
+        LinkId::from_subject(&self.subject)
+    }
+
+    /// Whom the caller is checked as.
+    pub fn subject(&self) -> Subject {
+        self.subject.clone()
+    }
+
+    /// The caller as others are told of them. Whoever holds a link is Anonymous.
     pub fn entity(&self) -> Entity {
         self.user.map_or(Entity::Anonymous, Entity::User)
     }

@@ -29,9 +29,13 @@ permits! {
     Read = "read", seen by "read", needs "`read` on the item";
     Discover = "discover", seen by "discover", needs "`read` on the item";
     Write = "write", seen by "read", needs "`write` on the item";
+    AddFile = "upload", seen by "read", needs "`write` on the item";
     ReadVersions = "readVersions", seen by "read", needs "`write` on the item";
     Admin = "admin", seen by "read", needs "`admin` on the item";
     Own = "own", seen by "read", needs "the item's owner";
+    Accept = "accept", seen by "read", needs "an offer of the item";
+    Negotiate = "negotiate", seen by "read", needs "the item's owner, or an offer of the item";
+    SeeUsage = "seeUsage", seen by "read", needs "the home's holder";
     RenameOrTrash = "renameOrTrash", seen by "read", needs "`admin`, or `write` on an item of your own making";
     Movable = "move", seen by "read", needs "`admin` on the item";
     AdminEvenInTrash = "isAdmin", seen by "read", needs "`admin` on the item";
@@ -40,6 +44,12 @@ permits! {
     Restore = "restore", seen by "restore", needs "`admin` on the item";
     Purge = "purge", seen by "restore", needs "the item's owner";
 }
+
+/// A permit by which files may be put into a folder.
+pub trait AddsFiles: Permit {}
+
+impl AddsFiles for Write {}
+impl AddsFiles for AddFile {}
 
 /// The permits that stand for `read`, `write`, `admin` and `owner`, in that order. Each implies
 /// those before it.

@@ -151,10 +151,14 @@ impl Guard<'_, '_> {
         self.engine().tuples(&filter, None).map(|tuple| tuple.owned()).collect()
     }
 
-    /// The group's owner. `None` if there is no such group.
+    /// The group's owner, who is a user or System. `None` if there is no such group.
+    pub fn owner_of_group(&self, group: GroupId) -> Option<Entity> {
+        Entity::from_subject(&self.only(&group.set("owner"))?)
+    }
+
+    /// The user who owns the group. `None` if System does, or if there is no such group.
     pub fn group_owner(&self, group: GroupId) -> Option<UserId> {
-        let owners = self.engine().stored(&group.set("owner"), self.now());
-        UserId::from_subject(&owners.first()?.0)
+        UserId::from_subject(&self.only(&group.set("owner"))?)
     }
 
     /// The user who acts for an owner or a holder: the user themselves, or a group's owner.

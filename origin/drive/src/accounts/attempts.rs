@@ -1,6 +1,6 @@
 //! Limits guesses at a password.
 //!
-//! Guesses are counted by email address, whether or not it has an account, so a refusal does not
+//! Guesses are counted by link, or by email address whether or not it has an account, so a refusal does not
 //! reveal which addresses have one. Each guess is counted before it is checked, so sending many at
 //! once does not evade the limit.
 
@@ -13,7 +13,7 @@ use super::passwords::PasswordHash;
 use crate::Drive;
 use crate::access::DriveTransaction;
 use crate::error::{DriveError, Result};
-use crate::types::UserId;
+use crate::types::{LinkId, UserId};
 
 /// Proof that a password was right when it was checked. That happens outside any transaction, so
 /// [`Verified::confirm`] checks again inside one.
@@ -29,16 +29,29 @@ impl Drive {
     /// unknown address and a disabled account.
     pub(super) async fn attempt(&self, email: &Email, guess: Secret) -> Result<Option<Verified>> {
         let _countdown = self.countdown();
-        self.count_attempt(email).await?;
+        self.count_attempt(email.as_str()).await?;
         let account = self.account(email).await?;
         if !PasswordHash::verify(account.as_ref().map(|it| it.hash.clone()), guess).await? {
             return Ok(None);
         }
-        // Refunds only this attempt. Resetting the count would show a guesser that someone had
-        // signed in.
-        let refund = "UPDATE stile_attempts SET attempts = attempts - 1 WHERE digest = $1";
-        sqlx::query(refund).bind(digest(email)).execute(&self.pool).await?;
+        self.refund_attempt(email.as_str()).await?;
         Ok(account.map(Verified))
+    }
+
+    /// Counts an attempt, and refuses a wrong password.
+    pub(crate) async fn attempt_link(
+        &self,
+        link: LinkId,
+        hash: PasswordHash,
+        guess: Secret,
+    ) -> Result<()> {
+        // No address is like it, since it has no `@`.
+        let target = link.to_string();
+        self.count_attempt(&target).await?;
+        if !PasswordHash::verify(Some(hash), guess).await? {
+            return Err(DriveError::WrongLinkPassword);
+        }
+        self.refund_attempt(&target).await
     }
 
     /// Checks a password for the server's own use. Never call it for a request: it counts no
@@ -65,7 +78,14 @@ impl Drive {
         Ok(account.map(|(id, hash)| Account { user: UserId(id), hash: PasswordHash(hash) }))
     }
 
-    async fn count_attempt(&self, email: &Email) -> Result<()> {
+    /// Refunds only this attempt. Resetting the count would show a guesser that someone had got in.
+    async fn refund_attempt(&self, target: &str) -> Result<()> {
+        let refund = "UPDATE stile_attempts SET attempts = attempts - 1 WHERE digest = $1";
+        sqlx::query(refund).bind(digest(target)).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    async fn count_attempt(&self, target: &str) -> Result<()> {
         let count = sqlx::query_as(
             "INSERT INTO stile_attempts AS earlier VALUES ($1, 1, now() + make_interval(secs => $2))
             ON CONFLICT (digest) DO UPDATE SET
@@ -75,7 +95,7 @@ impl Drive {
                     THEN earlier.resets_at ELSE excluded.resets_at END
             RETURNING attempts, ceil(extract(epoch FROM resets_at - now()))::bigint",
         );
-        let count = count.bind(digest(email)).bind(self.limits.sign_in_window.as_secs_f64());
+        let count = count.bind(digest(target)).bind(self.limits.sign_in_window.as_secs_f64());
         let (attempts, seconds): (i64, i64) = count.fetch_one(&self.pool).await?;
         if attempts > self.limits.sign_in_attempts.into() {
             return Err(DriveError::TooManyAttempts { seconds: seconds.unsigned_abs() });
@@ -99,11 +119,11 @@ impl Verified {
 /// Clears an address's failed attempts, which ends a lock-out.
 pub async fn forget(sql: impl PgExecutor<'_>, email: &Email) -> Result<()> {
     let delete = sqlx::query("DELETE FROM stile_attempts WHERE digest = $1");
-    delete.bind(digest(email)).execute(sql).await?;
+    delete.bind(digest(email.as_str())).execute(sql).await?;
     Ok(())
 }
 
 /// Hashes the address for storage, because people sometimes type their password into that field.
-fn digest(email: &Email) -> Vec<u8> {
-    Sha256::digest(email.as_str()).to_vec()
+fn digest(target: &str) -> Vec<u8> {
+    Sha256::digest(target).to_vec()
 }

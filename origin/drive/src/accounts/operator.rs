@@ -4,14 +4,17 @@
 use std::str::FromStr;
 
 use sqlx::PgConnection;
+use stile_base::clock;
 use stile_base::secret::Secret;
-use stile_store::{Store, Transaction};
+use stile_store::Store;
 
 use super::email::Email;
 use super::passwords::PasswordHash;
-use super::{attempts, invitations, sessions, users};
+use super::{attempts, oidc, standing, users};
+use crate::access::administrators;
+use crate::audit::AuditEvent;
 use crate::error::{DriveError, Result};
-use crate::types::UserId;
+use crate::types::{Entity, UserId};
 
 /// How an operator names an account. A user from Kratos may have no address, or change theirs.
 #[derive(Clone, Debug)]
@@ -31,7 +34,8 @@ impl FromStr for Named {
     }
 }
 
-/// Sets a random password and returns it. Also ends the account's sessions, tokens and invitations.
+/// Sets a random password and returns it. Also ends the account's sessions, tokens and invitations,
+/// and unlinks it from the sign-in provider.
 pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     let password = Secret::random()?;
     let hash = PasswordHash::new("password", password.clone()).await?;
@@ -41,29 +45,37 @@ pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     if let Some(email) = email {
         attempts::forget(transaction.sql()?, &email).await?;
     }
-    revoke_credentials(&mut transaction, user).await?;
+    oidc::forget_identities(transaction.sql()?, user).await?;
+    let ended = standing::revoke_credentials(transaction.sql()?, user).await?;
+    transaction.change(ended);
+    let event = AuditEvent::PasswordReset { user: Entity::User(user) };
+    event.record(transaction.sql()?, Entity::System).await?;
     transaction.commit().await?;
     Ok(password)
 }
 
-/// Disables or enables an account. What the user owns and has shared stays as it is.
+/// Disables or enables an account, even that of the last administrator: the operator can always
+/// promote another.
 pub async fn set_disabled(store: &Store, account: &Named, is_disabled: bool) -> Result<()> {
     let mut transaction = store.begin(None).await?;
     let (user, _) = find(transaction.sql()?, account).await?;
-    let update = "UPDATE stile_users SET disabled_at = CASE WHEN $2 THEN now() END WHERE id = $1";
-    sqlx::query(update).bind(user.0).bind(is_disabled).execute(transaction.sql()?).await?;
-    if is_disabled {
-        revoke_credentials(&mut transaction, user).await?;
-    }
+    let switch =
+        standing::set_disabled(transaction.sql()?, Entity::System, user, is_disabled).await?;
+    let changes = switch.changes(transaction.view().engine());
+    transaction.change(changes);
     transaction.commit().await?;
     Ok(())
 }
 
-/// Ends the account's sessions and API tokens, and withdraws its invitations.
-async fn revoke_credentials(transaction: &mut Transaction, user: UserId) -> Result<()> {
-    let ended = sessions::end_all(transaction.sql()?, user, None).await?;
-    transaction.change(ended);
-    invitations::withdraw_all(transaction.sql()?, user).await
+pub async fn set_administrator(store: &Store, account: &Named, is_so: bool) -> Result<()> {
+    let mut transaction = store.begin(None).await?;
+    let present = administrators(transaction.view().engine(), clock::now());
+    let sql = transaction.sql()?;
+    let (user, _) = find(sql, account).await?;
+    let change = standing::set_administrator(sql, Entity::System, &present, user, is_so).await?;
+    transaction.change(change);
+    transaction.commit().await?;
+    Ok(())
 }
 
 async fn find(sql: &mut PgConnection, account: &Named) -> Result<(UserId, Option<Email>)> {

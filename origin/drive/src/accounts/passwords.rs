@@ -14,6 +14,8 @@ use super::hasher::Hasher;
 use crate::error::{DriveError, Result};
 
 const MIN_CHARS: usize = 8;
+/// A guess at a link's password needs its token too.
+const MIN_LINK_CHARS: usize = 4;
 const MAX_CHARS: usize = 1024;
 const MAX_WAIT: Duration = Duration::from_secs(20);
 
@@ -30,8 +32,16 @@ pub struct PasswordHash(pub String);
 impl PasswordHash {
     /// Hashes a new password, which came in `field`.
     pub async fn new(field: &'static str, password: Secret) -> Result<Self> {
-        if !(MIN_CHARS..=MAX_CHARS).contains(&password.expose().chars().count()) {
-            let fault = format!("must have from {MIN_CHARS} to {MAX_CHARS} characters");
+        Self::with_minimum(MIN_CHARS, field, password).await
+    }
+
+    pub async fn for_link(password: Secret) -> Result<Self> {
+        Self::with_minimum(MIN_LINK_CHARS, "password", password).await
+    }
+
+    async fn with_minimum(chars: usize, field: &'static str, password: Secret) -> Result<Self> {
+        if !(chars..=MAX_CHARS).contains(&password.expose().chars().count()) {
+            let fault = format!("must have from {chars} to {MAX_CHARS} characters");
             return Err(DriveError::invalid(field, fault));
         }
         let hash = with_permit(move || Hasher.hash_password(password.expose().as_bytes()));

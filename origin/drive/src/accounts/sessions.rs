@@ -17,8 +17,10 @@ use stile_wire::{Change, Grant};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::users;
 use crate::Drive;
 use crate::access::{Caller, DriveTransaction};
+use crate::audit::SignInMethod;
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, Label, UserId};
 
@@ -65,8 +67,10 @@ impl Drive {
         &self,
         tx: &mut DriveTransaction,
         user: UserId,
+        by: SignInMethod,
         user_agent: Option<&str>,
     ) -> Result<Secret> {
+        users::record_sign_in(tx, user, by).await?;
         evict_oldest(tx, user).await?;
         let expires_at = clock::after(self.limits.session_lifetime);
         Ok(start(tx, user, None, user_agent, expires_at).await?.token)

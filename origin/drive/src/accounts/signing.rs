@@ -14,6 +14,7 @@ use super::users::User;
 use super::{invitations, sessions, users};
 use crate::Drive;
 use crate::access::Caller;
+use crate::audit::SignInMethod;
 use crate::error::{DriveError, Result};
 use crate::types::{Label, UserId};
 
@@ -59,17 +60,18 @@ impl Drive {
         let countdown = self.countdown();
         // Checks the invitation before hashing, so that someone without one cannot make the server
         // hash.
-        self.require_may_register(&self.pool, invitation).await?;
+        self.require_may_register(&self.pool, invitation, &form.email).await?;
         drop(countdown);
         let name = Label::new(&form.name, &self.limits)?;
         let password = PasswordHash::new("password", form.password).await?;
 
         let mut tx = self.begin(&Caller::default()).await?;
-        self.require_may_register(tx.sql()?, invitation).await?;
+        self.require_may_register(tx.sql()?, invitation, &form.email).await?;
         invitations::use_up(tx.sql()?, invitation).await?;
-        let sign_in = Some((&form.email, &password));
-        let user = users::create(&mut tx, UserId::random(), &name, sign_in).await?;
-        let token = self.start_sign_in(&mut tx, user.id, user_agent).await?;
+        let id = UserId::random();
+        let user = users::create(&mut tx, id, &name, Some(&form.email), Some(&password)).await?;
+        let token =
+            self.start_sign_in(&mut tx, user.id, SignInMethod::Password, user_agent).await?;
         Ok(At { revision: tx.commit().await?, value: SignedIn { token, user } })
     }
 
@@ -84,7 +86,7 @@ impl Drive {
         let mut tx = self.begin(&Caller::default()).await?;
         let id = verified.confirm(&mut tx).await?.ok_or(DriveError::WrongPassword)?;
         let user = User::load(tx.sql()?, id).await?;
-        let token = self.start_sign_in(&mut tx, id, user_agent).await?;
+        let token = self.start_sign_in(&mut tx, id, SignInMethod::Password, user_agent).await?;
         Ok(At { revision: tx.commit().await?, value: SignedIn { token, user } })
     }
 

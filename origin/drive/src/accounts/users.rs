@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use sqlx::PgExecutor;
+use stile_base::clock;
 use stile_drive_wire::ANONYMOUS;
 use stile_engine::{SubjectSet, Tuple};
 use stile_wire::Change;
@@ -9,7 +10,8 @@ use utoipa::ToSchema;
 
 use super::email::Email;
 use super::passwords::PasswordHash;
-use crate::access::DriveTransaction;
+use crate::access::{DriveTransaction, administrator_tuple};
+use crate::audit::{AuditEvent, SignInMethod};
 use crate::error::{DriveError, Result};
 use crate::items;
 use crate::names::fold;
@@ -34,15 +36,17 @@ impl User {
     }
 }
 
-/// Creates a user and their home. `sign_in` is their address and password, which a user from Kratos
-/// does not have here.
+/// Creates a user and their home. The first is an administrator.
 pub async fn create(
     tx: &mut DriveTransaction,
     id: UserId,
     name: &Label,
-    sign_in: Option<(&Email, &PasswordHash)>,
+    email: Option<&Email>,
+    password: Option<&PasswordHash>,
 ) -> Result<User> {
-    let (email, password) = sign_in.unzip();
+    if !exist(tx.sql()?).await? {
+        tx.change([Change::insert(administrator_tuple(id))]);
+    }
     let home = items::create_home(tx, Entity::User(id), name.as_str()).await?;
     let inserted = sqlx::query(
         "INSERT INTO stile_users (id, name, search_name, email, password_hash, home)
@@ -70,12 +74,41 @@ pub async fn set_password(
     password: &PasswordHash,
 ) -> Result<()> {
     let update = sqlx::query(
-        "UPDATE stile_users SET password_hash = $2 WHERE id = $1 AND password_hash IS NOT NULL",
+        "UPDATE stile_users SET password_hash = $2
+        WHERE id = $1 AND (password_hash IS NOT NULL OR id IN (SELECT user_id FROM stile_identities))",
     );
     if update.bind(user.0).bind(&password.0).execute(sql).await?.rows_affected() == 0 {
         return Err(DriveError::Conflict("this user's password is kept by Kratos".into()));
     }
     Ok(())
+}
+
+pub async fn has_password(sql: impl PgExecutor<'_>, user: UserId) -> Result<bool> {
+    let has = sqlx::query_scalar("SELECT password_hash IS NOT NULL FROM stile_users WHERE id = $1");
+    Ok(has.bind(user.0).fetch_one(sql).await?)
+}
+
+/// Renames a user and their home.
+pub async fn rename(
+    tx: &mut DriveTransaction,
+    user: UserId,
+    home: ItemId,
+    name: &Label,
+) -> Result<()> {
+    let name = name.as_str();
+    let update = sqlx::query("UPDATE stile_users SET name = $2, search_name = $3 WHERE id = $1");
+    update.bind(user.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
+    items::rename_home(tx, home, name).await
+}
+
+pub async fn record_sign_in(
+    tx: &mut DriveTransaction,
+    user: UserId,
+    by: SignInMethod,
+) -> Result<()> {
+    let update = sqlx::query("UPDATE stile_users SET last_sign_in_at = $2 WHERE id = $1");
+    update.bind(user.0).bind(clock::now().0).execute(tx.sql()?).await?;
+    AuditEvent::SignedIn { by }.record(tx.sql()?, Entity::User(user)).await
 }
 
 pub async fn exist(sql: impl PgExecutor<'_>) -> Result<bool> {

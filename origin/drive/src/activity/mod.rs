@@ -41,6 +41,8 @@ pub enum Event<Folder> {
         from: Entity,
         to: Entity,
     },
+    LinkMade,
+    LinkDeleted,
     Trashed,
     Restored,
 }
@@ -57,7 +59,11 @@ impl Event<ItemId> {
             | Self::Restricted { entity, .. } => vec![entity],
             Self::Adopted { entity, issuer } => vec![entity, issuer],
             Self::Transferred { from, to } => vec![from, to],
-            Self::Moved { .. } | Self::Trashed | Self::Restored => Vec::new(),
+            Self::Moved { .. }
+            | Self::LinkMade
+            | Self::LinkDeleted
+            | Self::Trashed
+            | Self::Restored => Vec::new(),
         };
         entities.into_iter()
     }
@@ -72,6 +78,8 @@ impl Event<ItemId> {
             Self::Adopted { entity, issuer } => Event::Adopted { entity, issuer },
             Self::Moved { from, to } => Event::Moved { from: map(from), to: map(to) },
             Self::Transferred { from, to } => Event::Transferred { from, to },
+            Self::LinkMade => Event::LinkMade,
+            Self::LinkDeleted => Event::LinkDeleted,
             Self::Trashed => Event::Trashed,
             Self::Restored => Event::Restored,
         }

@@ -10,10 +10,11 @@ use stile_storage::client::{Client, Error};
 use uuid::Uuid;
 
 use super::blob::Blob;
-use super::{blob, history, upload};
+use super::{blob, history, thumbnail, upload};
 use crate::access::Caller;
 use crate::error::Result;
-use crate::types::UploadId;
+use crate::quota::usage;
+use crate::types::{ItemId, UploadId};
 use crate::{Drive, SharedDrive};
 
 /// How many rows one step handles, so that other writes do not wait long.
@@ -49,12 +50,21 @@ async fn drop_references(drive: &Drive) -> Result<bool> {
     let abandoned: Vec<_> = abandoned.into_iter().map(UploadId).collect();
     let mut keys = upload::end(&mut tx, &abandoned).await?;
 
-    let versions = "DELETE FROM stile_versions WHERE id = ANY($1) RETURNING blob";
-    let versions = sqlx::query_scalar::<_, String>(versions);
-    keys.extend(versions.bind(expired).fetch_all(tx.sql()?).await?);
+    let versions = sqlx::query_as(
+        "DELETE FROM stile_versions WHERE id = ANY($1)
+        RETURNING blob, item, (SELECT size FROM stile_blobs WHERE key = blob)",
+    );
+    let versions: Vec<(String, Option<Uuid>, i64)> =
+        versions.bind(expired).fetch_all(tx.sql()?).await?;
+    // The versions of a purged file were refunded by its purge.
+    let refunds = versions.iter().filter_map(|&(_, file, size)| Some((ItemId(file?), size)));
+    usage::refund(&mut tx, &Vec::from_iter(refunds)).await?;
+    keys.extend(versions.into_iter().map(|(key, ..)| key));
     if keys.is_empty() {
         return Ok(false);
     }
+    let thumbnails = thumbnail::forget_unused(tx.sql()?, &keys).await?;
+    keys.extend(thumbnails);
     blob::release(tx.sql()?, &keys, drive.lifetimes()).await?;
     tx.commit().await?;
     Ok(true)

@@ -55,7 +55,7 @@ impl Drive {
         Ok((validators, headers, body).into_response())
     }
 
-    fn redirect(&self, content: &Content, inline: bool) -> Result<Response> {
+    pub(super) fn redirect(&self, content: &Content, inline: bool) -> Result<Response> {
         let url = content.presign(inline, &*self.storage.signer()?, SystemTime::now());
         Ok((StatusCode::FOUND, [(LOCATION, url)]).into_response())
     }

@@ -17,7 +17,7 @@ use utoipa_axum::routes;
 use super::copy::NewCopy;
 use super::upload::{NewUpload, OnClash, Progress, Started};
 use super::zip::Zip;
-use super::{backfill, history, zip};
+use super::{backfill, history, thumbnail, zip};
 use crate::SharedDrive;
 use crate::access::Caller;
 use crate::error::Result;
@@ -58,6 +58,7 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(copy_item))
         .routes(routes!(zip_folder))
         .merge(history::routes())
+        .merge(thumbnail::routes())
         .merge(backfill::routes())
 }
 
@@ -111,14 +112,18 @@ async fn part_url(
 /// Make the file, once its bytes are stored
 #[utoipa::path(post, path = "/api/uploads/{id}/complete", tag = "files",
     params(("id" = UploadId, Path)), request_body = Completion,
-    responses((status = OK, body = ItemView)))]
+    responses((status = OK, body = ItemView),
+        (status = NO_CONTENT, description = "Done, by an upload link")))]
 async fn complete_upload(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<UploadId>,
     JsonBody(Completion { on_clash }): JsonBody<Completion>,
-) -> Result<At<Json<ItemView>>> {
-    Ok(drive.complete_upload(&caller, id, on_clash).await?.map(Json))
+) -> Result<At<Response>> {
+    Ok(drive.complete_upload(&caller, id, on_clash).await?.map(|file| match file {
+        Some(file) => Json(file).into_response(),
+        None => StatusCode::NO_CONTENT.into_response(),
+    }))
 }
 
 /// Download a file

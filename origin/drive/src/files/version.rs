@@ -20,6 +20,7 @@ use crate::access::{Authorized, Caller, DriveTransaction, Guard, Prechecked, Rea
 use crate::error::{DriveError, Result};
 use crate::items::{self, ParentFolder};
 use crate::metadata::{Name, Row};
+use crate::quota::{self, usage};
 use crate::types::ItemId;
 
 #[derive(Clone, Debug)]
@@ -68,6 +69,7 @@ impl Version {
         parent: &ParentFolder<'_>,
         name: &Name,
     ) -> Result<ItemId> {
+        quota::require_room_for_version(tx, parent.keeper(), self.id, self.blob.size).await?;
         let file = parent.create_file(tx, name, self.blob.size, &self.media_type).await?;
         record(tx, vec![(file, name.clone(), self)]).await?;
         Ok(file)
@@ -80,16 +82,20 @@ impl Version {
         file: &Authorized<'_, Write>,
     ) -> Result<ItemId> {
         let Row { id, name, .. } = Row::of(tx.sql()?, file).await?;
+        let owner = tx.ask(|guard| guard.owner(id).ok_or(DriveError::NotFound("item")))?;
+        quota::require_room_for_version(tx, owner, self.id, self.blob.size).await?;
+        usage::add(tx, owner, self.blob.size.cast_signed()).await?;
         items::set_content(tx, file, self.blob.size, &self.media_type).await?;
         let retire = sqlx::query(
             "UPDATE stile_versions SET replaced_at = clock_timestamp()
             WHERE item = $1 AND replaced_at IS NULL",
         );
         retire.bind(id.0).execute(tx.sql()?).await?;
-        let set = id.set("content");
-        let former = tx.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
-        let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
-        tx.change(former.map(Change::delete));
+        for set in [id.set("content"), id.set("thumbnail")] {
+            let former = tx.ask(|guard| Ok(guard.engine().stored(&set, guard.now())))?;
+            let former = former.into_iter().map(|(blob, _)| Tuple::new(set.clone(), blob));
+            tx.change(former.map(Change::delete));
+        }
         record(tx, vec![(id, Name::sanitized(&name), self)]).await?;
         Ok(id)
     }

@@ -22,8 +22,8 @@ impl Managed<'_> {
 }
 
 impl GroupId {
-    pub(super) fn owner_tuple(self, owner: UserId) -> Tuple {
-        Tuple::new(self.set("owner"), Entity::User(owner).subject())
+    pub(super) fn owner_tuple(self, owner: Entity) -> Tuple {
+        Tuple::new(self.set("owner"), owner.subject())
     }
 
     pub(super) fn heir_tuple(self, heir: UserId) -> Tuple {
@@ -63,7 +63,7 @@ impl<'state> Guard<'_, 'state> {
     }
 
     /// The group's direct members, without the members of nested groups.
-    pub(super) fn members(&self, group: GroupId) -> Vec<Entity> {
+    pub fn members(&self, group: GroupId) -> Vec<Entity> {
         let members = self.engine().stored(&group.set("members"), self.now());
         members.iter().filter_map(|(member, _)| Entity::from_subject(member)).collect()
     }
@@ -91,7 +91,7 @@ impl<'state> Guard<'_, 'state> {
     }
 
     /// Whether a job is at work on something that the group owns, or has just handed over.
-    fn has_job(&mut self, group: GroupId) -> Result<bool> {
+    pub fn has_job(&mut self, group: GroupId) -> Result<bool> {
         for tuple in self.tuples_naming(Entity::Group(group).as_keeper()) {
             match ItemId::of(&tuple) {
                 Some(item) if self.is_withheld(item)? => return Ok(true),
@@ -120,7 +120,7 @@ impl<'state> Guard<'_, 'state> {
     /// group up.
     fn require_on(&mut self, group: GroupId, permit: &str, needs: &'static str) -> Result<()> {
         self.user()?;
-        self.group_owner(group).ok_or(DriveError::NotFound("group"))?;
+        self.owner_of_group(group).ok_or(DriveError::NotFound("group"))?;
         if !self.holds(&group.set(permit))? {
             return Err(self.refusal(needs));
         }

@@ -9,23 +9,15 @@ use crate::access::{DriveTransaction, Guard};
 use crate::activity::Event;
 use crate::error::{DriveError, Result};
 use crate::names::fold;
+use crate::quota::{self, usage};
 use crate::sharing::{Proposal, ShareEdit};
 use crate::types::{Entity, GroupId, ItemId, Label};
 use crate::{activity, directory, items};
 
 pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView> {
-    let id = GroupId::random();
     let owner = tx.ask(|guard| guard.user())?;
+    let (id, home) = insert(tx, name, Entity::User(owner), None).await?;
     let name = name.as_str();
-    let home = items::create_home(tx, Entity::Group(id), name).await?;
-    sqlx::query("INSERT INTO stile_groups (id, name, search_name, home) VALUES ($1, $2, $3, $4)")
-        .bind(id.0)
-        .bind(name)
-        .bind(fold(name))
-        .bind(home.0)
-        .execute(tx.sql()?)
-        .await?;
-    tx.change([Change::insert(id.owner_tuple(owner))]);
     Ok(GroupView {
         id,
         name: name.into(),
@@ -34,7 +26,32 @@ pub async fn create(tx: &mut DriveTransaction, name: &Label) -> Result<GroupView
         heir: None,
         heir_name: None,
         home: Some(home),
+        managed: false,
     })
+}
+
+/// Makes a group and its home. `claim` is the value of the provider's groups claim that it follows.
+pub(super) async fn insert(
+    tx: &mut DriveTransaction,
+    name: &Label,
+    owner: Entity,
+    claim: Option<&str>,
+) -> Result<(GroupId, ItemId)> {
+    let id = GroupId::random();
+    let name = name.as_str();
+    let home = items::create_home(tx, Entity::Group(id), name).await?;
+    sqlx::query(
+        "INSERT INTO stile_groups (id, name, search_name, home, claim) VALUES ($1, $2, $3, $4, $5)",
+    )
+    .bind(id.0)
+    .bind(name)
+    .bind(fold(name))
+    .bind(home.0)
+    .bind(claim)
+    .execute(tx.sql()?)
+    .await?;
+    tx.change([Change::insert(id.owner_tuple(owner))]);
+    Ok((id, home))
 }
 
 pub async fn rename(tx: &mut DriveTransaction, group: Managed<'_>, name: &Label) -> Result<()> {
@@ -70,6 +87,10 @@ pub async fn delete(tx: &mut DriveTransaction, group: Managed<'_>, purge: bool) 
     let surviving = surviving.bind(Vec::from_iter(kept.iter().map(|item| item.0)));
     let surviving = Vec::from_iter(surviving.fetch_all(tx.sql()?).await?.into_iter().map(ItemId));
     tx.change(surviving.iter().map(|item| Change::insert(item.owner_tuple(owner))));
+    let bytes = usage::of(tx.sql()?, entity).await?;
+    quota::require_room(tx, owner, bytes).await?;
+    usage::transfer(tx, entity, owner, bytes).await?;
+    quota::set_limit(tx, entity, None);
     activity::record(tx, &surviving, &Event::Transferred { from: entity, to: owner }).await?;
 
     let leftovers = tx.ask(|guard| {

@@ -2,11 +2,14 @@
 
 mod access;
 mod lifecycle;
+mod managed;
 mod member_routes;
 mod members;
 mod routes;
 mod transfer;
 mod view;
 
+pub use self::managed::follow_claim;
 pub use self::routes::routes;
+pub use self::transfer::plan_appointment;
 pub use self::view::GroupView;

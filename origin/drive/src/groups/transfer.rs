@@ -1,6 +1,6 @@
 //! Transfers a group to a new owner, the *heir*. The former owner's grants on the group's items
-//! would lapse, so the heir becomes their issuer. Nobody may be made an issuer without consent, so
-//! a transfer is only an offer until the heir accepts it.
+//! would lapse, so the heir becomes their issuer. No user may make another an issuer without consent,
+//! so a transfer is only an offer until the heir accepts it. An administrator may.
 
 use stile_base::work;
 use stile_service::At;
@@ -8,7 +8,7 @@ use stile_wire::Change;
 
 use super::access::Managed;
 use crate::Drive;
-use crate::access::{Caller, Guard};
+use crate::access::{Administrator, Caller, Guard};
 use crate::error::{DriveError, Result};
 use crate::sharing::{Issued, Proposal, ShareEdit};
 use crate::types::{Entity, GroupId, Level, UserId};
@@ -94,6 +94,19 @@ pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<Shar
     Ok(edit)
 }
 
+/// Plans a change of owner that needs no offer, as when the owner has left.
+pub fn plan_appointment(
+    guard: &mut Guard<'_, '_>,
+    _: Administrator<'_>,
+    group: GroupId,
+    heir: UserId,
+) -> Result<ShareEdit> {
+    guard.require_no_job(group)?;
+    let mut edit = handover(guard, ShareEdit::default(), group, heir)?;
+    edit.changes.extend(end_of_offer(guard, group));
+    Ok(edit)
+}
+
 /// Plans the end of an offer, which the owner withdraws or the heir declines.
 pub fn plan_cancellation(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<Option<Change>> {
     guard.require_party(group)?;
@@ -124,10 +137,15 @@ fn handover(
     group: GroupId,
     heir: UserId,
 ) -> Result<ShareEdit> {
-    let former = owner(guard, group)?;
-    let mut edit = work::long(|| earlier.and_reissue(guard, &guard.kept_by(group), former, heir));
+    let former = guard.owner_of_group(group).ok_or(DriveError::NotFound("group"))?;
+    let mut edit = match former {
+        Entity::User(former) => {
+            work::long(|| earlier.and_reissue(guard, &guard.kept_by(group), former, heir))
+        }
+        _ => earlier,
+    };
     edit.changes.push(Change::delete(group.owner_tuple(former)));
-    edit.changes.push(Change::insert(group.owner_tuple(heir)));
+    edit.changes.push(Change::insert(group.owner_tuple(Entity::User(heir))));
     Ok(edit)
 }
 

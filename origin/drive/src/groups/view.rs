@@ -19,6 +19,7 @@ use crate::{Drive, directory};
 pub struct GroupView {
     pub id: GroupId,
     pub name: String,
+    /// `system` for a managed group that no user has been given.
     pub owner: Entity,
     pub owner_name: Option<String>,
     /// Whom it is on offer to.
@@ -26,6 +27,8 @@ pub struct GroupView {
     pub heir_name: Option<String>,
     /// Its top folder, unless that is hidden from the caller or open to them only by its link.
     pub home: Option<ItemId>,
+    /// Whether each user's membership is set by the sign-in provider, whenever they sign in.
+    pub managed: bool,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -86,20 +89,21 @@ impl Drive {
 
     async fn view_groups(&self, caller: &Caller, ids: &[GroupId]) -> Result<At<Vec<GroupView>>> {
         let rows = sqlx::query_as(
-            "SELECT id, name, home FROM stile_groups WHERE id = ANY ($1) ORDER BY search_name, id",
+            "SELECT id, name, home, claim IS NOT NULL FROM stile_groups
+            WHERE id = ANY ($1) ORDER BY search_name, id",
         );
         let rows = rows.bind(Vec::from_iter(ids.iter().map(|id| id.0))).fetch_all(&self.pool);
-        let rows: Vec<(Uuid, String, Uuid)> = rows.await?;
+        let rows: Vec<(Uuid, String, Uuid, bool)> = rows.await?;
         self.catch_up_with_rows().await?;
         let views = self.ask(caller, |guard| {
             let mut views = Vec::new();
-            for (id, name, home) in rows {
+            for (id, name, home, managed) in rows {
                 let id = GroupId(id);
                 let home = guard.try_authorize::<Discover>(ItemId(home))?;
                 if !guard.holds(&id.set("belong"))? && !guard.holds(&id.set("accept"))? {
                     continue;
                 }
-                let Some(owner) = guard.group_owner(id).map(Entity::User) else { continue };
+                let Some(owner) = guard.owner_of_group(id) else { continue };
                 let home = home.map(|home| home.id());
                 views.push(GroupView {
                     id,
@@ -109,6 +113,7 @@ impl Drive {
                     heir: guard.heir(id).map(Entity::User),
                     heir_name: None,
                     home,
+                    managed,
                 });
             }
             Ok(views)

@@ -75,7 +75,7 @@ impl Drive {
 
     /// Builds a `Set-Cookie` header. It is `SameSite=Lax` so that a link to a file works from an
     /// email, which is safe because following a link changes nothing.
-    fn cookie(&self, name: &str, value: &str, lifetime: Duration) -> SetCookie {
+    pub fn cookie(&self, name: &str, value: &str, lifetime: Duration) -> SetCookie {
         let seconds = lifetime.as_secs();
         let secure = if self.public_url.scheme() == "https" { "; Secure" } else { "" };
         let attributes = format!("Path=/api; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");

@@ -38,8 +38,9 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
         let authorization = headers.get(AUTHORIZATION).map(AsRef::as_ref);
         let session_token = headers.get(SESSION_TOKEN).map(AsRef::as_ref);
         let kratos_cookie = drive.identities.as_ref().map(|it| it.settings().cookie.as_str());
-        let mut shown =
-            CredentialHeaders { authorization, session_token, cookies }.credential(kratos_cookie);
+        let query = parts.uri.query().unwrap_or_default();
+        let shown = CredentialHeaders { authorization, session_token, cookies, query };
+        let mut shown = shown.credential(kratos_cookie);
         if let Some(it @ Credential::Cookie(_)) = shown {
             if cookie(cookies, ENDED_COOKIE).is_some_and(|ended| ended == it.session().as_str()) {
                 shown = None;
@@ -51,9 +52,10 @@ impl FromRequestParts<SharedDrive> for Unconfirmed {
             MinRevision(None) => remembered_revision(drive, cookies).await?,
             MinRevision(named) => named,
         };
-        // The operator's API key is never sent to Kratos.
-        let is_for_kratos =
-            kratos_cookie.is_some() && drive.service.keys.access(authorization) == Access::None;
+        // Neither the operator's API key nor a link's session is ever sent to Kratos.
+        let is_for_kratos = kratos_cookie.is_some()
+            && drive.service.keys.access(authorization) == Access::None
+            && !shown.is_some_and(Credential::is_for_link);
         let credential = shown.filter(|_| is_for_kratos).map(kratos::Credential::from);
         let session = shown.map(Credential::session);
         Ok(Self(Caller { session, credential, at_least, ..Caller::default() }))

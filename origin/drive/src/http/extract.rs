@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use crate::SharedDrive;
 use crate::error::{DriveError, Result};
-use crate::types::{BadEntity, Entity, GroupId, ItemId, JobId, UploadId, UserId};
+use crate::types::{BadEntity, Entity, GroupId, ItemId, JobId, LinkId, UploadId, UserId};
 
 /// Bounds an error message, since a parser may quote input as long as the body.
 const MAX_FAULT_CHARS: usize = 300;
@@ -36,6 +36,16 @@ pub struct Params<T>(pub T);
 #[serde(deny_unknown_fields)]
 pub struct NoOptions {}
 
+/// Reads a field that may be left out, to change nothing, or be null, to clear what it sets. It needs
+/// `#[serde(default)]`.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(from = "Option<T>")]
+pub enum Setting<T> {
+    #[default]
+    Unchanged,
+    To(Option<T>),
+}
+
 /// One segment of the path: `{id}` for an id, `{entity}` for an entity, `{number}` for a number.
 #[derive(Debug)]
 pub struct Id<T>(pub T);
@@ -46,6 +56,12 @@ pub trait Segment: Sized {
     const NAME: &str;
 
     fn read(text: &str) -> Result<Self>;
+}
+
+impl<T> From<Option<T>> for Setting<T> {
+    fn from(value: Option<T>) -> Self {
+        Self::To(value)
+    }
 }
 
 impl<T: DeserializeOwned> FromRequest<SharedDrive> for JsonBody<T> {
@@ -114,6 +130,14 @@ impl Segment for Entity {
         let refusal =
             |error: BadEntity| DriveError::invalid("entity", format!("is wrong: {error}"));
         text.parse().map_err(refusal)
+    }
+}
+
+impl Segment for LinkId {
+    const NAME: &str = "link";
+
+    fn read(text: &str) -> Result<Self> {
+        text.parse().map(Self).map_err(|_| DriveError::invalid("link", "is not a UUID"))
     }
 }
 

@@ -7,9 +7,10 @@ use stile_engine::{Time, Tuple};
 use stile_wire::Change;
 
 use super::siblings;
-use crate::access::{Authorized, DriveTransaction, Read, TakesName, Write};
+use crate::access::{AddsFiles, Authorized, DriveTransaction, Read, TakesName, Write};
 use crate::error::{DriveError, Result};
 use crate::metadata::{Kind, Name, Row, Totals, totals};
+use crate::quota::usage;
 use crate::types::{Entity, ItemId, UserId};
 
 /// A folder that this write may put items into.
@@ -27,6 +28,14 @@ pub struct ParentFolder<'tx> {
 
 impl<'tx> ParentFolder<'tx> {
     pub async fn open(tx: &mut DriveTransaction, folder: &Authorized<'tx, Write>) -> Result<Self> {
+        Self::open_for_files(tx, folder).await
+    }
+
+    /// As [`Self::open`], by any permit that adds files.
+    pub async fn open_for_files<P: AddsFiles>(
+        tx: &mut DriveTransaction,
+        folder: &Authorized<'tx, P>,
+    ) -> Result<Self> {
         if Row::of(tx.sql()?, folder).await?.kind != Kind::Folder {
             return Err(DriveError::invalid("parent", "is a file, not a folder"));
         }
@@ -34,7 +43,10 @@ impl<'tx> ParentFolder<'tx> {
     }
 
     /// As [`Self::open`], for an item that was found to be a folder before. An item's kind never changes.
-    pub fn reopen(tx: &DriveTransaction, folder: &Authorized<'tx, Write>) -> Result<Self> {
+    pub fn reopen<P: AddsFiles>(
+        tx: &DriveTransaction,
+        folder: &Authorized<'tx, P>,
+    ) -> Result<Self> {
         let folder = folder.id();
         tx.ask(|guard| {
             let keeper = guard.keeper(folder).ok_or(DriveError::NotFound("item"))?;
@@ -45,6 +57,11 @@ impl<'tx> ParentFolder<'tx> {
 
     pub fn id(&self) -> ItemId {
         self.folder
+    }
+
+    /// Who owns what is put into it.
+    pub fn keeper(&self) -> Entity {
+        self.keeper
     }
 
     /// The same right, to make items in a job's holding folder that will be moved to this one.
@@ -71,6 +88,19 @@ impl<'tx> ParentFolder<'tx> {
     ) -> Result<Name> {
         let free = siblings::first_free(tx, self.folder, name, kind, 1, |guard, sibling| {
             Ok(guard.try_authorize::<TakesName>(sibling.id)?.is_some())
+        });
+        Ok(free.await?.0)
+    }
+
+    /// As [`Self::free_name`] for a file, among the names that the folder's keeper can see. The
+    /// caller must not be told the result.
+    pub async fn free_name_for_keeper(
+        &self,
+        tx: &mut DriveTransaction,
+        name: &Name,
+    ) -> Result<Name> {
+        let free = siblings::first_free(tx, self.folder, name, Kind::File, 1, |guard, sibling| {
+            siblings::is_seen_by_keeper(guard, self.folder, sibling)
         });
         Ok(free.await?.0)
     }
@@ -113,7 +143,13 @@ impl<'tx> ParentFolder<'tx> {
         media_type: &str,
     ) -> Result<ItemId> {
         let file = self.create(tx, name, Kind::File, Some((size, media_type))).await?;
-        totals::add_file(tx, self.folder, size).await?;
+        // Under a quota the next member of a group commit reads the usage, so it cannot be deferred.
+        if tx.ask(|guard| Ok(guard.quota(self.keeper, tx.limits()).is_some()))? {
+            usage::add(tx, self.keeper, size.cast_signed()).await?;
+            totals::add_file(tx, self.folder, size, None).await?;
+        } else {
+            totals::add_file(tx, self.folder, size, self.keeper.id()).await?;
+        }
         Ok(file)
     }
 

@@ -11,7 +11,8 @@ use super::rehome::{Homes, Rehoming};
 use crate::access::{DriveTransaction, Guard};
 use crate::error::Result;
 use crate::metadata::{Totals, totals};
-use crate::sharing::Levels;
+use crate::quota::usage;
+use crate::sharing::{Levels, LinkGrant};
 use crate::types::ItemId;
 
 /// What a purge does with an item and all beneath it.
@@ -52,12 +53,16 @@ pub(super) async fn delete(tx: &mut DriveTransaction, items: &[ItemId]) -> Resul
     let tuples = tx.ask(|guard| {
         let tuples = items.iter().flat_map(|item| {
             let naming = guard.tuples_naming(Subject::Set(item.set("")));
-            naming.into_iter().chain(guard.tuples_of(item.set("")))
+            let links = LinkGrant::all_on(guard.engine(), *item).into_iter();
+            let of_links = links.flat_map(|grant| guard.tuples_naming(grant.link.subject()));
+            naming.into_iter().chain(guard.tuples_of(item.set(""))).chain(of_links)
         });
         Ok(work::sized(items.len(), || Vec::from_iter(tuples)))
     })?;
     tx.change(tuples.into_iter().map(Change::delete));
 
+    let stored = usage::of_items(tx.sql()?, items).await?;
+    usage::refund(tx, &stored).await?;
     let delete =
         sqlx::query_as("DELETE FROM stile_items WHERE id = ANY ($1) RETURNING parent, size, veils");
     let delete = delete.bind(Vec::from_iter(items.iter().map(|item| item.0)));

@@ -1,4 +1,4 @@
-//! Moves a large tree to another keeper, as a job.
+//! Moves a large tree to another keeper, or transfers it, as a job.
 //!
 //! Each item has an `owner` tuple, and all must change at one instant. So the job first becomes the
 //! items' *proxy*: their tuples name the job's owner, who is still the same entity. The move then
@@ -9,18 +9,47 @@
 
 use stile_wire::Change;
 
+use super::owner_change::OwnerChange;
 use super::relocate::Move;
+use super::transfer::{self, Transfer};
 use super::update::Update;
 use crate::access::{Guard, Read, Write};
 use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
-use crate::jobs::{Job, MoveTask, SLICE};
+use crate::jobs::{Job, MoveTask, SLICE, TransferTask};
 
 pub async fn move_in_slices(job: &mut Job, task: &MoveTask) -> Result<()> {
-    prepare(job, task).await?;
+    let id = job.id;
+    // The job stands for one owner: the one who has most to hand over.
+    let largest = job.plan(|guard| {
+        require_same_ends(guard, task)?;
+        let chosen = guard.job_owner(id);
+        let changes = Move::plan(guard, task.item, task.parent)?.into_owner_changes().into_iter();
+        let changes = changes.filter(|change| chosen.is_none_or(|owner| owner == change.from));
+        Ok(changes.max_by_key(|change| change.items.len()))
+    });
+    if let Some(change) = largest.await? {
+        become_proxy(job, change).await?;
+    }
     let mut slice = job.begin().await?;
     slice.ask(|guard| require_same_ends(guard, task))?;
     Update::of_job(task)?.apply(&mut slice, task.item, Some(job.id)).await?;
+    job.take_effect(slice).await
+}
+
+pub async fn transfer_in_slices(job: &mut Job, task: &TransferTask) -> Result<()> {
+    let change = job.plan(|guard| plan_unchanged(guard, task)).await?;
+    become_proxy(job, change).await?;
+
+    let mut slice = job.begin().await?;
+    slice.ask(|guard| plan_unchanged(guard, task))?;
+    if task.is_acceptance {
+        transfer::accept(&mut slice, task.item, Some(job.id)).await?;
+    } else {
+        let transfer = Transfer { to: task.to, recursive: true };
+        let update = Update::new(task.name.as_deref(), None, Some(transfer), None)?;
+        update.apply(&mut slice, task.item, Some(job.id)).await?;
+    }
     job.take_effect(slice).await
 }
 
@@ -53,17 +82,9 @@ pub async fn settle_owners(job: &mut Job) -> Result<()> {
     job.commit(slice, 0).await
 }
 
-/// Makes the job the proxy for one owner's items: the owner who has most to hand over.
-async fn prepare(job: &mut Job, task: &MoveTask) -> Result<()> {
+/// Makes the job the proxy for the items of `change`.
+pub async fn become_proxy(job: &mut Job, mut change: OwnerChange) -> Result<()> {
     let id = job.id;
-    let largest = job.plan(|guard| {
-        require_same_ends(guard, task)?;
-        let chosen = guard.job_owner(id);
-        let changes = Move::plan(guard, task.item, task.parent)?.into_owner_changes().into_iter();
-        let changes = changes.filter(|change| chosen.is_none_or(|owner| owner == change.from));
-        Ok(changes.max_by_key(|change| change.items.len()))
-    });
-    let Some(mut change) = largest.await? else { return Ok(()) };
     change.items.retain(|it| it.proxy.is_none());
     job.expect(change.items.len(), 45.0);
     for items in change.items.chunks(SLICE) {
@@ -90,4 +111,17 @@ fn require_same_ends(guard: &mut Guard<'_, '_>, task: &MoveTask) -> Result<()> {
         return Err(DriveError::Conflict(fault.into()));
     }
     Ok(())
+}
+
+/// Authorises and plans a transfer, and refuses if it is no longer between the same two owners.
+fn plan_unchanged(guard: &mut Guard<'_, '_>, task: &TransferTask) -> Result<OwnerChange> {
+    let change = if task.is_acceptance {
+        Transfer::plan_acceptance(guard, task.item)?
+    } else {
+        Transfer { to: task.to, recursive: true }.plan(guard, task.item)?
+    };
+    if (change.from, change.to) != (task.from, task.to) {
+        return Err(DriveError::Conflict("the item changed hands meanwhile".into()));
+    }
+    Ok(change)
 }

@@ -5,27 +5,35 @@ use std::collections::HashSet;
 use stile_base::work;
 use stile_wire::Change;
 
-use crate::access::{Authorized, DriveTransaction, Guard, Own, Ownership};
+use crate::access::{DriveTransaction, Guard, Ownership};
 use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
-use crate::types::{Entity, JobId};
+use crate::quota::{self, usage};
+use crate::types::{Entity, ItemId, JobId};
 
 #[derive(Debug)]
-pub(super) struct OwnerChange {
+pub struct OwnerChange {
     pub items: Vec<Ownership>,
     pub from: Entity,
     pub to: Entity,
 }
 
 impl OwnerChange {
-    /// Plans the transfer of one item. What is beneath it keeps its owner.
-    pub fn plan(guard: &Guard<'_, '_>, item: &Authorized<'_, Own>, to: Entity) -> Result<Self> {
-        if !matches!(to, Entity::User(_) | Entity::Group(_)) {
-            return Err(DriveError::invalid("owner", "must be a user or a group"));
-        }
-        let ownership = guard.ownership(item.id()).ok_or(DriveError::NotFound("item"))?;
-        let from = ownership.owner;
-        let items = if from == to { Vec::new() } else { vec![ownership] };
+    /// Plans the transfer of `top`, which the calling code must have authorised. With `recursive` it
+    /// takes in all that the same owner has beneath, and otherwise what is beneath keeps its owner.
+    pub fn of_tree(
+        guard: &Guard<'_, '_>,
+        top: ItemId,
+        to: Entity,
+        recursive: bool,
+    ) -> Result<Self> {
+        let from = guard.owner(top).ok_or(DriveError::NotFound("item"))?;
+        let owned = |items: Vec<ItemId>| {
+            let ownerships = items.into_iter().filter_map(|item| guard.ownership(item));
+            Vec::from_iter(ownerships.filter(|it| it.owner == from && from != to))
+        };
+        let items =
+            if recursive { work::long(|| owned(guard.beneath(top))) } else { owned(vec![top]) };
         Ok(Self { items, from, to })
     }
 
@@ -33,7 +41,29 @@ impl OwnerChange {
         self.items.iter().flat_map(|it| it.replaced_by(it.item.owner_tuple(self.to))).collect()
     }
 
-    pub async fn apply(self, tx: &mut DriveTransaction) -> Result<()> {
+    /// The bytes that the new owner would be charged.
+    pub async fn bytes(&self, tx: &mut DriveTransaction) -> Result<u64> {
+        usage::total(tx.sql()?, &Vec::from_iter(self.items.iter().map(|it| it.item))).await
+    }
+
+    /// Makes the transfer, if the new owner has room. `job` is the one that has prepared it, if any.
+    pub async fn apply(self, tx: &mut DriveTransaction, job: Option<JobId>) -> Result<()> {
+        let bytes = self.bytes(tx).await?;
+        quota::require_room(tx, self.to, bytes).await?;
+        self.apply_past_quota(tx, job, bytes).await
+    }
+
+    /// As [`Self::apply`], for items that take `bytes`, whatever room the new owner has.
+    pub async fn apply_past_quota(
+        mut self,
+        tx: &mut DriveTransaction,
+        job: Option<JobId>,
+        bytes: u64,
+    ) -> Result<()> {
+        usage::transfer(tx, self.from, self.to, bytes).await?;
+        if let Some(job) = job {
+            self.apply_by_proxy(tx, job)?;
+        }
         tx.change(self.changes());
         let items = Vec::from_iter(self.items.iter().map(|it| it.item));
         let event = Event::Transferred { from: self.from, to: self.to };
@@ -42,7 +72,7 @@ impl OwnerChange {
 
     /// Transfers the items whose proxy is `job` by changing the job's owner, and leaves the rest in
     /// this plan. It does nothing if the job stands for another owner.
-    pub fn apply_by_proxy(&mut self, tx: &mut DriveTransaction, job: JobId) -> Result<()> {
+    fn apply_by_proxy(&mut self, tx: &mut DriveTransaction, job: JobId) -> Result<()> {
         let Self { from, to, .. } = *self;
         let changes = tx.ask(|guard| {
             if guard.job_owner(job) != Some(from) {

@@ -115,11 +115,8 @@ impl<'state> Move<'state> {
         if self.from != to {
             activity::record(tx, &[row.id], &Event::Moved { from: self.from, to }).await?;
         }
-        for mut owner_change in self.owner_changes {
-            if let Some(job) = job {
-                owner_change.apply_by_proxy(tx, job)?;
-            }
-            owner_change.apply(tx).await?;
+        for owner_change in self.owner_changes {
+            owner_change.apply(tx, job).await?;
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ use super::siblings::{first_free, is_seen_by_keeper, namesakes};
 use crate::access::DriveTransaction;
 use crate::error::Result;
 use crate::metadata::{Kind, Name, Totals, totals};
+use crate::quota::usage;
 use crate::types::ItemId;
 
 #[derive(Debug)]
@@ -70,6 +71,8 @@ impl ParentFolder<'_> {
         .await?;
         let tuples = items.iter().flat_map(|item| self.tuples(item.id, item.parent));
         tx.change(tuples.map(Change::insert));
+        usage::add(tx, self.keeper(), items.iter().map(|item| item.size.cast_signed()).sum())
+            .await?;
 
         // The new rows have their totals, so only the folders that were there before gain any.
         for item in items {

@@ -9,18 +9,20 @@ use super::owner_change::OwnerChange;
 use super::relocate::Move;
 use super::rename::name_in_place;
 use super::siblings;
-use crate::access::{Authorized, DriveTransaction, Guard, Read, RenameOrTrash, TakesName};
+use super::transfer::{self, Transfer};
+use crate::access::{Authorized, DriveTransaction, Guard, Own, Read, RenameOrTrash, TakesName};
 use crate::error::{DriveError, Result};
 use crate::jobs::{self, MoveTask, Started, Task};
 use crate::metadata::{Name, Row};
+use crate::policies::Transfers;
 use crate::sharing::Proposal;
-use crate::types::{Entity, ItemId, JobId};
+use crate::types::{ItemId, JobId};
 use crate::{directory, locks};
 
 #[derive(Debug)]
 pub(super) struct Update {
     name: Option<Name>,
-    relocation: Option<Relocation<ItemId, Entity>>,
+    relocation: Option<Relocation<ItemId, Transfer>>,
     on_clash: OnMoveClash,
 }
 
@@ -47,7 +49,7 @@ impl Update {
     pub fn new(
         name: Option<&str>,
         parent: Option<ItemId>,
-        owner: Option<Entity>,
+        owner: Option<Transfer>,
         on_clash: Option<OnMoveClash>,
     ) -> Result<Self> {
         if on_clash.is_some() && parent.is_none() {
@@ -73,6 +75,23 @@ impl Update {
         Self::new(task.name.as_deref(), Some(task.parent), None, Some(on_clash))
     }
 
+    /// Makes an offer in place of a transfer that needs the new owner's consent. Returns whether it
+    /// did.
+    pub async fn offer_if_needed(
+        &self,
+        tx: &mut DriveTransaction,
+        id: ItemId,
+        policy: Transfers,
+    ) -> Result<bool> {
+        let Some(Relocation::Transfer(transfer)) = self.relocation else { return Ok(false) };
+        let is_offered = transfer.offer_if_needed(tx, id, policy).await?;
+        if is_offered && self.name.is_some() {
+            let renaming = Self { name: self.name.clone(), relocation: None, ..*self };
+            renaming.apply(tx, id, None).await?;
+        }
+        Ok(is_offered)
+    }
+
     pub fn propose(&self, guard: &mut Guard<'_, '_>, id: ItemId) -> Result<Proposal> {
         let changes = match self.plan(guard, id)?.1 {
             Some(Relocation::Move(plan)) => plan.changes(),
@@ -86,13 +105,21 @@ impl Update {
         }
     }
 
-    /// Starts a job, if this is a move that hands over a large tree.
+    /// Starts a job, if this hands over a large tree.
     pub async fn start_job_if_large(
         &self,
         tx: &mut DriveTransaction,
         item: ItemId,
     ) -> Result<Option<Started>> {
-        let Some(Relocation::Move(parent)) = self.relocation else { return Ok(None) };
+        let name = self.name.as_ref().map(|name| name.as_str().to_owned());
+        let parent = match self.relocation {
+            Some(Relocation::Move(parent)) => parent,
+            Some(Relocation::Transfer(transfer)) => {
+                tx.ask(|guard| guard.precheck::<Own>(item))?;
+                return transfer.start_job_if_large(tx, item, name).await;
+            }
+            None => return Ok(None),
+        };
         let tx = &mut tx.scope();
         let Some(destination) =
             tx.prove(|guard| Move::destination_if_large(guard, item, parent))?
@@ -108,7 +135,6 @@ impl Update {
             let name = self.name.clone().unwrap_or_else(|| Name::sanitized(&row.name));
             siblings::require_free(tx, parent, &name, Some(item)).await?;
         }
-        let name = self.name.as_ref().map(|name| name.as_str().to_owned());
         let task = tx.ask(|guard| {
             let from = guard.parent(item);
             let keeper = guard.keeper(parent);
@@ -127,8 +153,8 @@ impl Update {
     ) -> Result<()> {
         let tx = &mut tx.scope();
         let (item, relocation) = tx.prove(|guard| self.plan(guard, id))?;
-        if let Some(Relocation::Transfer(owner)) = self.relocation {
-            directory::require_existing(tx.sql()?, owner).await?;
+        if let Some(Relocation::Transfer(transfer)) = self.relocation {
+            directory::require_existing(tx.sql()?, transfer.to).await?;
         }
         let row = Row::of(tx.sql()?, &item).await?;
         match relocation {
@@ -140,7 +166,10 @@ impl Update {
                 };
                 return plan.apply(tx, &name, job).await;
             }
-            Some(Relocation::Transfer(plan)) => plan.apply(tx).await?,
+            Some(Relocation::Transfer(plan)) => {
+                transfer::delete_offer(tx, id)?;
+                plan.apply(tx, job).await?;
+            }
             None => {}
         }
         match self.name {
@@ -160,9 +189,8 @@ impl Update {
             Some(Relocation::Move(folder)) => {
                 Some(Relocation::Move(Move::plan(guard, id, folder)?))
             }
-            Some(Relocation::Transfer(owner)) => {
-                let item = guard.authorize(id)?;
-                Some(Relocation::Transfer(OwnerChange::plan(guard, &item, owner)?))
+            Some(Relocation::Transfer(transfer)) => {
+                Some(Relocation::Transfer(transfer.plan(guard, id)?))
             }
             None => None,
         };

@@ -10,7 +10,8 @@ use stile_wire::Revision;
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
-use crate::access::{Caller, Guard, Permit, Read};
+use super::transfer::Transfer;
+use crate::access::{Accept, Caller, Guard, Permit, Read};
 use crate::error::{DriveError, Result};
 use crate::locks::Locks;
 use crate::metadata::{Kind, Row};
@@ -26,11 +27,14 @@ pub struct ItemView {
     pub kind: Kind,
     pub owner: Entity,
     pub owner_name: Option<String>,
+    /// Whom it is on offer to. Only its owner is told.
+    pub heir: Option<Entity>,
+    pub heir_name: Option<String>,
     /// The caller's level, which is `hidden` in the trash.
     pub level: Level,
     /// Whether the item has shares of its own, whatever they give. Only its admins are told.
     pub shared: bool,
-    /// Whether it is open by its link, or has a grant of its own in force. Only its admins are told.
+    /// Whether it is open by a link, or has a grant of its own in force. Only its admins are told.
     pub exposed: bool,
     /// The level of anyone with the link, whether that is set here or inherited.
     pub link_level: Level,
@@ -81,10 +85,12 @@ impl Drive {
             rows.into_iter().map(|row| ItemView::new(guard, row, &locks)).collect()
         });
         let mut views: At<Vec<ItemView>> = views.await?;
-        let owners: Vec<_> = views.value.iter().map(|view| view.owner).collect();
+        let owners = views.value.iter().flat_map(|view| view.heir.into_iter().chain([view.owner]));
+        let owners = Vec::from_iter(owners);
         let names = directory::names(&self.pool, &owners).await?;
         for view in &mut views.value {
             view.owner_name = names.get(&view.owner).cloned();
+            view.heir_name = view.heir.and_then(|heir| names.get(&heir).cloned());
         }
         Ok(views)
     }
@@ -112,6 +118,7 @@ impl Drive {
 impl ItemView {
     fn new(guard: &mut Guard<'_, '_>, row: Row, locks: &Locks) -> Result<Self> {
         let exposure = guard.exposure(row.id)?;
+        let level = guard.level(row.id)?;
         Ok(Self {
             id: row.id,
             parent: guard.nameable_above(row.id, row.parent)?.pop(),
@@ -119,7 +126,9 @@ impl ItemView {
             kind: row.kind,
             owner: guard.owner(row.id).ok_or(DriveError::NotFound("item"))?,
             owner_name: None,
-            level: guard.level(row.id)?,
+            heir: if level == Level::Owner { heir(guard, row.id)? } else { None },
+            heir_name: None,
+            level,
             shared: exposure.has_shares,
             exposed: exposure.is_exposed,
             link_level: exposure.link,
@@ -136,12 +145,23 @@ impl ItemView {
     }
 }
 
-/// A checksum of the blob's key. The key itself is not shown, since it can be a backfilled object's
-/// path, or lead to the bytes.
+/// Whom the item is on offer to, unless the offer has lapsed.
+fn heir(guard: &mut Guard<'_, '_>, item: ItemId) -> Result<Option<Entity>> {
+    let Some(offer) = Transfer::offered(guard, item) else { return Ok(None) };
+    let Some(user) = guard.acting_user(offer.to) else { return Ok(None) };
+    Ok(guard.is_in(Entity::User(user), &item.set(Accept::NAME))?.then_some(offer.to))
+}
+
 fn content_id(guard: &Guard<'_, '_>, file: ItemId) -> Option<String> {
     let (Subject::Set(blob), _) = guard.engine().stored(&file.set("content"), guard.now()).pop()?
     else {
         return None;
     };
-    Some(format!("{:08x}", crc32fast::hash(blob.object.as_bytes())))
+    Some(content_id_of(&blob.object))
+}
+
+/// A checksum of a blob's key. The key itself is not shown, since it can be a backfilled object's
+/// path, or lead to the bytes.
+pub fn content_id_of(key: &str) -> String {
+    format!("{:08x}", crc32fast::hash(key.as_bytes()))
 }

@@ -196,6 +196,18 @@ impl DerefMut for Slice {
     }
 }
 
+/// Gives up those of a user's jobs that have not taken effect. A run that is under way loses its
+/// lease, and the next one only cleans up.
+pub async fn cancel_all(sql: impl PgExecutor<'_>, user: UserId) -> Result<()> {
+    let cancel = sqlx::query(
+        "UPDATE stile_jobs
+        SET error_status = 403, error = 'its user was disabled', runner = NULL, due_at = now()
+        WHERE started_by = $1 AND finished_at IS NULL AND NOT has_taken_effect AND error IS NULL",
+    );
+    cancel.bind(user.0).execute(sql).await?;
+    Ok(())
+}
+
 pub async fn collect_finished(drive: SharedDrive) -> Result<()> {
     let delete = sqlx::query("DELETE FROM stile_jobs WHERE finished_at < now() - $1");
     delete.bind(RETENTION).execute(&drive.pool).await?;

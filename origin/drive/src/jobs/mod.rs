@@ -21,12 +21,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Mutex, Notify};
 
-pub use self::lease::{Job, collect_finished};
+pub use self::lease::{Job, cancel_all, collect_finished};
 pub use self::routes::{JobView, routes};
 pub use self::waiting::RespondAsync;
 use crate::access::{DriveTransaction, Guard, Permit};
 use crate::error::Result;
-use crate::types::{Entity, ItemId, JobId};
+use crate::types::{Entity, ItemId, JobId, UserId};
 
 /// How many items one slice handles. An operation on no more than this needs no job.
 pub const SLICE: usize = 100;
@@ -42,6 +42,8 @@ pub enum Task {
     },
     Copy(CopyTask),
     Move(MoveTask),
+    Transfer(TransferTask),
+    Offboard(OffboardTask),
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -63,6 +65,24 @@ pub struct MoveTask {
     pub from: Option<ItemId>,
     pub keeper: Option<Entity>,
     pub is_secret: bool,
+}
+
+/// The transfer of an item with all that its owner has beneath it.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct TransferTask {
+    pub item: ItemId,
+    pub from: Entity,
+    pub to: Entity,
+    pub name: Option<String>,
+    /// Whether the job's user accepts an offer, and is not the owner.
+    pub is_acceptance: bool,
+    pub is_secret: bool,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct OffboardTask {
+    pub leaver: UserId,
+    pub heir: UserId,
 }
 
 /// A job that a request has started.
@@ -87,8 +107,10 @@ impl Task {
     /// Whether the job must not be shown, since that would tell its user of items hidden from them.
     fn is_secret(&self) -> bool {
         match self {
-            Self::Purge { is_secret, .. } | Self::Move(MoveTask { is_secret, .. }) => *is_secret,
-            Self::Copy(_) => false,
+            Self::Purge { is_secret, .. }
+            | Self::Move(MoveTask { is_secret, .. })
+            | Self::Transfer(TransferTask { is_secret, .. }) => *is_secret,
+            Self::Copy(_) | Self::Offboard(_) => false,
         }
     }
 }
@@ -127,4 +149,18 @@ pub async fn start(tx: &mut DriveTransaction, task: &Task) -> Result<Started> {
     .execute(tx.sql()?)
     .await?;
     Ok(Started { id: job, is_secret: task.is_secret() })
+}
+
+/// The offboarding of `leaver` that has yet to take effect, if there is one, and its heir.
+pub async fn pending_offboarding(
+    tx: &mut DriveTransaction,
+    leaver: UserId,
+) -> Result<Option<(Started, UserId)>> {
+    let pending = sqlx::query_as(
+        "SELECT id, (task::json ->> 'heir')::uuid FROM stile_jobs
+        WHERE finished_at IS NULL AND NOT has_taken_effect AND error IS NULL
+            AND (task::json ->> 'leaver')::uuid = $1",
+    );
+    let pending = pending.bind(leaver.0).fetch_optional(tx.sql()?).await?;
+    Ok(pending.map(|(id, heir)| (Started { id: JobId(id), is_secret: false }, UserId(heir))))
 }

@@ -25,8 +25,8 @@ const PERCENT_STEP: u8 = 10;
 pub struct JobView {
     id: JobId,
     action: JobAction,
-    /// The item that the request named.
-    item: ItemId,
+    /// The item that the request named. Null for an offboarding.
+    item: Option<ItemId>,
     /// The id that its copy has, once the job is done.
     copy: Option<ItemId>,
     pub state: JobState,
@@ -48,6 +48,8 @@ enum JobAction {
     Purge,
     Copy,
     Move,
+    Transfer,
+    Offboard,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize, ToSchema)]
@@ -133,9 +135,11 @@ impl FromRow<'_, PgRow> for JobView {
         let is_secret = task.is_secret();
         let percent = row.try_get::<f64, _>("percent")?.min(99.0) as u8;
         let (action, item, copy) = match task {
-            Task::Purge { item, .. } => (JobAction::Purge, item, None),
-            Task::Copy(task) => (JobAction::Copy, task.original, Some(task.copy)),
-            Task::Move(task) => (JobAction::Move, task.item, None),
+            Task::Purge { item, .. } => (JobAction::Purge, Some(item), None),
+            Task::Copy(task) => (JobAction::Copy, Some(task.original), Some(task.copy)),
+            Task::Move(task) => (JobAction::Move, Some(task.item), None),
+            Task::Transfer(task) => (JobAction::Transfer, Some(task.item), None),
+            Task::Offboard(_) => (JobAction::Offboard, None, None),
         };
         let code: Option<i32> = row.try_get("error_status")?;
         let error = code.and_then(|code| code.try_into().ok()).zip(row.try_get("error")?);

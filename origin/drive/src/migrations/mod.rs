@@ -96,4 +96,16 @@ const MIGRATIONS: &[Migration] = &[
         down: "ALTER TABLE stile_items DROP COLUMN search_name",
         finish: Some(|sql| Box::pin(name_keys::rewrite(sql))),
     },
+    Migration {
+        number: 13,
+        name: "workplace",
+        up: include_str!("../../migrations/0013_workplace.sql"),
+        down: "DROP TABLE stile_usage, stile_thumbnails, stile_links, stile_handovers, stile_audit,
+                stile_identities;
+            DROP INDEX stile_users_by_name, stile_groups_by_name;
+            ALTER TABLE stile_invitations DROP COLUMN email;
+            ALTER TABLE stile_groups DROP COLUMN claim;
+            ALTER TABLE stile_users DROP COLUMN last_sign_in_at",
+        finish: None,
+    },
 ];

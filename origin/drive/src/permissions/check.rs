@@ -57,7 +57,7 @@ impl Drive {
 
 impl Guard<'_, '_> {
     pub(super) fn holds_any(&mut self, rules: &Rules, asked: &[Permission]) -> Result<bool> {
-        let caller = self.entity().subject();
+        let caller = self.subject();
         rules.is_held(&rules.explode_all(asked)?, &caller, |set| self.holds(&set.owned()))
     }
 }

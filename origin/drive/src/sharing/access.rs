@@ -162,7 +162,7 @@ impl GrantView {
         let grants = Share::read(graph.engine, item, entity).grants.into_iter();
         let views = grants.map(|(issuer, grant)| {
             Ok(Self {
-                issuer,
+                issuer: issuer.unaliased(),
                 level: grant.level,
                 restriction: grant.is_restriction(),
                 expires_at: grant.expires_at.map(clock::timestamp),

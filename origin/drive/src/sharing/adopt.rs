@@ -33,7 +33,11 @@ impl ShareEdit {
             };
             let stored = || Share::read(guard.engine(), item, entity);
             let share = shares.entry((item, entity)).or_insert_with(stored);
-            let new = share.adopted(user, heir).ok_or(DriveError::NotFound("grant"))?;
+            let suspended = || share.adopted(user.alias(), heir);
+            let new = share
+                .adopted(user, heir)
+                .or_else(suspended)
+                .ok_or(DriveError::NotFound("grant"))?;
             edit.add(share, &new, Event::Adopted { entity, issuer });
             *share = new;
         }

@@ -44,8 +44,22 @@ impl ShareEdit {
     /// Removes every share of an entity that is about to be deleted. Its restrictions held down
     /// nobody else, so this raises nobody.
     pub fn remove_everywhere(guard: &Guard<'_, '_>, entity: Entity) -> Self {
+        Self::remove_from(guard, entity, &Share::items_of(guard.engine(), entity))
+    }
+
+    /// Removes every share on a home. A home inherits nothing, so this raises nobody.
+    pub fn remove_all_on(guard: &Guard<'_, '_>, home: ItemId) -> Self {
         let mut edit = Self::default();
-        for item in Share::items_of(guard.engine(), entity) {
+        for share in Share::all_on(guard.engine(), home) {
+            edit.add(&share, &share.removed(), Event::Unshared { entity: share.entity });
+        }
+        edit
+    }
+
+    /// Removes an entity's shares on `items`, with no regard to what it then inherits.
+    pub fn remove_from(guard: &Guard<'_, '_>, entity: Entity, items: &[ItemId]) -> Self {
+        let mut edit = Self::default();
+        for &item in items {
             let share = Share::read(guard.engine(), item, entity);
             edit.add(&share, &share.removed(), Event::Unshared { entity });
         }

@@ -87,15 +87,17 @@ pub fn require_no_lasting_gain(
         // item beneath.
         let before = before.at(last);
         let after = after.at(first);
+        let mut gains = after.raises_a_link(before, item)?;
         for &entity in &entities {
-            if after.individual(entity, item)? > before.individual(entity, item)?
+            gains = gains
+                || after.individual(entity, item)? > before.individual(entity, item)?
                 || (after.administers_path(entity, item)?
-                    && !before.administers_path(entity, item)?)
-            {
-                return Err(DriveError::Forbidden(
-                    "`admin` with no expiry, since it gives access that would outlast yours",
-                ));
-            }
+                    && !before.administers_path(entity, item)?);
+        }
+        if gains {
+            return Err(DriveError::Forbidden(
+                "`admin` with no expiry, since it gives access that would outlast yours",
+            ));
         }
     }
     Ok(())

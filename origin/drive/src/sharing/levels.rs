@@ -7,7 +7,7 @@ use stile_engine::{Engine, Scratch, Subject, Time, Tuple};
 use super::share::Share;
 use crate::access::{Guard, LevelPermits};
 use crate::error::Result;
-use crate::types::{Entity, GroupId, ItemId, Level};
+use crate::types::{Entity, GroupId, ItemId, Level, LinkId};
 
 /// An entity's own level, without its groups and the link. It ignores the trash.
 const INDIVIDUAL: LevelPermits =
@@ -30,6 +30,10 @@ impl<'a> Levels<'a> {
     /// An entity's effective level: a user's groups and the public link count too.
     pub fn effective(self, entity: Entity, item: ItemId) -> Result<Level> {
         Ok(self.on_each(EFFECTIVE, &entity.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
+    }
+
+    pub(super) fn of_link(self, link: LinkId, item: ItemId) -> Result<Level> {
+        Ok(self.on_each(EFFECTIVE, &link.subject(), &[item])?.pop().unwrap_or(Level::Hidden))
     }
 
     /// The users who have the rights of the item's owner or holder.

@@ -4,7 +4,7 @@
 //! a change before it is made, the model is asked about a [`WhatIf`] copy of the graph.
 //!
 //! A *share* is all the grants that one entity has on one item. A *restriction* is a grant that
-//! gives nothing, and only caps what the entity inherits.
+//! gives nothing, and only caps what the entity inherits. A link has one grant, and no share.
 
 mod access;
 mod adopt;
@@ -18,6 +18,7 @@ mod impact;
 mod issued;
 mod lapse;
 mod levels;
+mod link_grant;
 mod own;
 mod preserve;
 mod preview;
@@ -27,6 +28,7 @@ mod respond;
 mod routes;
 mod share;
 mod sources;
+mod suspension;
 mod temporary;
 mod upgrade;
 mod what_if;
@@ -35,6 +37,7 @@ pub use self::edit::ShareEdit;
 pub use self::gain::{Beneficiary, require_no_lasting_gain};
 pub use self::issued::Issued;
 pub use self::levels::Levels;
+pub use self::link_grant::{LinkAccess, LinkGrant};
 pub use self::preserve::grants_in_place_of;
 pub use self::preview::Preview;
 pub use self::proposal::Proposal;
@@ -42,5 +45,6 @@ pub use self::received::received;
 pub use self::routes::{PreviewQuery, routes};
 pub use self::share::{GrantState, share_relations};
 pub use self::sources::{Source, level_given_by};
+pub use self::suspension::set_suspended;
 pub use self::upgrade::restrict_lowered_shares;
 pub use self::what_if::WhatIf;

@@ -30,8 +30,11 @@ impl ShareEdit {
         let stored = Levels::of(guard);
         let mut edit = Self::default();
         let spans = stored.spans(&[item, folder]);
-        for entity in stored.named_down_to(folder)? {
-            let mut cap = Level::Admin;
+        let cap_for_links = cap_for_links(stored, graphs, item, folder)?;
+        let mut entities = stored.named_down_to(folder)?;
+        entities.insert(Entity::Anonymous);
+        for entity in entities {
+            let mut cap = if entity == Entity::Anonymous { cap_for_links } else { Level::Admin };
             for &Span { first, last } in &spans {
                 let mut inherited = stored.at(first).individual(entity, folder)?.min(Level::Admin);
                 if is_withheld {
@@ -53,6 +56,29 @@ impl ShareEdit {
         }
         Ok(edit)
     }
+}
+
+/// The cap on Anonymous under which no link on `folder`, or above it, gains by the move. A link that
+/// is out of force counts too, since it may come back.
+fn cap_for_links(
+    stored: Levels<'_>,
+    graphs: &[Levels<'_>],
+    item: ItemId,
+    folder: ItemId,
+) -> Result<Level> {
+    let mut cap = Level::Admin;
+    for grant in stored.links_down_to(folder) {
+        if grant.expires_at.is_some_and(|end| end <= stored.now) {
+            continue;
+        }
+        for graph in graphs {
+            let had = graph.of_link(grant.link, item)?;
+            if had < grant.access.level() {
+                cap = cap.min(had);
+            }
+        }
+    }
+    Ok(cap)
 }
 
 /// Grants by System under which `stand_in`, a folder of System's, passes down the levels that

@@ -23,7 +23,8 @@ pub struct Preview {
     changes: BTreeSet<LevelChange>,
     /// Levels that stay: of whom the change is about, and beneath a folder on which a level falls.
     kept: BTreeSet<KeptLevel>,
-    /// Some gain who are not in `changes`, as the caller does not administer a move's destination.
+    /// Some gain who are not in `changes`: whoever holds a link, or those at a move's destination that
+    /// the caller does not administer.
     others_gain: bool,
     /// Grants that would stay, but no longer be in force.
     lapsing: BTreeSet<Lapse>,

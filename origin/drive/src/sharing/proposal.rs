@@ -120,6 +120,9 @@ impl Proposal {
         let impact = Impact::new(before, after, &self.items)?;
 
         let mut outcome = Outcome::default();
+        for &top in self.tops.intersection(&self.under_admin) {
+            outcome.others_gain |= after.raises_a_link(before, top)?;
+        }
         let mut concerns = BTreeMap::<Entity, Vec<ItemId>>::new();
         for &item in &self.items {
             let mut entities = BTreeSet::from_iter(self.subjects.iter().copied());

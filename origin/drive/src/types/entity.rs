@@ -42,7 +42,6 @@ macro_rules! id {
             }
 
             /// The id in a subject of this namespace, whatever its relation.
-            #[allow(dead_code, reason = "an upload is never a subject")]
             pub fn from_subject(subject: &Subject<impl AsRef<str>>) -> Option<Self> {
                 let Subject::Set(set) = subject.borrowed() else { return None };
                 set.object.parse().ok().filter(|_| set.namespace == Self::NAMESPACE).map(Self)
@@ -62,6 +61,7 @@ id!(GroupId in "Group");
 id!(ItemId in "Item");
 id!(UploadId in "Upload");
 id!(JobId in "Job");
+id!(LinkId in "Link");
 
 /// Someone who can have a level: `user:ID`, `group:ID`, `anonymous` or `system`.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -78,6 +78,14 @@ pub enum Entity {
 pub struct BadEntity;
 
 impl Entity {
+    /// The id of a user or a group.
+    pub fn id(self) -> Option<Uuid> {
+        match self {
+            Self::User(UserId(id)) | Self::Group(GroupId(id)) => Some(id),
+            Self::Anonymous | Self::System => None,
+        }
+    }
+
     /// The entity itself, as a share names it and as a check asks about it.
     pub fn subject(self) -> Subject {
         self.subject_with("")

@@ -4,6 +4,6 @@ mod entity;
 mod label;
 mod level;
 
-pub use self::entity::{BadEntity, Entity, GroupId, ItemId, JobId, UploadId, UserId};
+pub use self::entity::{BadEntity, Entity, GroupId, ItemId, JobId, LinkId, UploadId, UserId};
 pub use self::label::Label;
 pub use self::level::Level;

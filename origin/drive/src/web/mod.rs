@@ -27,7 +27,7 @@ const APP: &str = "index.html";
 const PLAYGROUND: &str = "playground.html";
 
 /// The web app's routes. They must match those in its `urls.ts`.
-const APP_PATHS: [&str; 13] = [
+const APP_PATHS: [&str; 17] = [
     "/",
     "/folders/{id}",
     "/files/{id}",
@@ -39,6 +39,10 @@ const APP_PATHS: [&str; 13] = [
     "/groups",
     "/groups/{id}",
     "/permissions",
+    "/administration",
+    "/administration/{section}",
+    "/handovers",
+    "/link",
     "/sign-in",
     "/sign-up",
 ];

@@ -30,3 +30,4 @@ mod slow_clients;
 mod starting;
 mod web;
 mod wopi;
+mod workplace;

@@ -44,9 +44,11 @@ const LAYERS: [(&str, &[&str]); 13] = [
             "storage",
             "wire",
             "wire/drive",
+            "wire/gateway",
             "origin/base",
             "origin/store",
             "origin/service",
+            "origin/gateway",
         ],
     ),
     (

@@ -89,8 +89,10 @@ pub async fn require_one_source_of_users(
     has_kratos: bool,
 ) -> anyhow::Result<()> {
     let found = sqlx::query_as(
-        "SELECT min(email) FILTER (WHERE password_hash IS NOT NULL AND disabled_at IS NULL),
-            count(*) FILTER (WHERE password_hash IS NULL) FROM stile_users",
+        "SELECT min(email) FILTER (WHERE is_own AND disabled_at IS NULL), count(*) FILTER (WHERE NOT is_own)
+        FROM stile_users, LATERAL (
+            SELECT password_hash IS NOT NULL OR id IN (SELECT user_id FROM stile_identities)
+        ) AS source (is_own)",
     );
     let (own, from_kratos): (Option<String>, i64) = found.fetch_one(sql).await?;
     if !has_kratos {

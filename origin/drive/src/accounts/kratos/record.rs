@@ -11,6 +11,8 @@ use uuid::Uuid;
 use super::{Verdict, users};
 use crate::access::DriveTransaction;
 use crate::accounts::sessions::{self, lasting};
+use crate::accounts::users::record_sign_in;
+use crate::audit::SignInMethod;
 use crate::error::Result;
 use crate::kratos::Session;
 use crate::types::UserId;
@@ -84,6 +86,7 @@ async fn start(
     // otherwise name both users.
     end(tx, session).await?;
     sessions::evict_oldest(tx, user).await?;
+    record_sign_in(tx, user, SignInMethod::Kratos).await?;
     sqlx::query(
         "INSERT INTO stile_sessions (id, digest, user_id, kratos_id, created_at, expires_at)
         VALUES (gen_random_uuid(), $1, $2, $3, $4, $5)",

@@ -4,9 +4,7 @@ use crate::access::DriveTransaction;
 use crate::accounts::email::Email;
 use crate::accounts::users;
 use crate::error::Result;
-use crate::items;
 use crate::kratos::Identity;
-use crate::names::fold;
 use crate::types::{ItemId, Label, UserId};
 
 /// Creates or updates the user for an identity. Returns `None` if an operator has disabled them.
@@ -27,23 +25,16 @@ pub async fn mirror(tx: &mut DriveTransaction, identity: &Identity) -> Result<Op
         Some((.., false)) => return Ok(None),
         Some((old_name, old_email, home, true)) => {
             if old_name != name.as_str() {
-                rename(tx, id, ItemId(home), &name).await?;
+                users::rename(tx, id, ItemId(home), &name).await?;
             }
             old_email
         }
-        None => users::create(tx, id, &name, None).await.map(|_| None)?,
+        None => users::create(tx, id, &name, None, None).await.map(|_| None)?,
     };
     if old_email.as_deref() != email.as_ref().map(Email::as_str) {
         set_email(tx, id, email.as_ref()).await?;
     }
     Ok(Some(id))
-}
-
-async fn rename(tx: &mut DriveTransaction, user: UserId, home: ItemId, name: &Label) -> Result<()> {
-    let name = name.as_str();
-    let update = sqlx::query("UPDATE stile_users SET name = $2, search_name = $3 WHERE id = $1");
-    update.bind(user.0).bind(name).bind(fold(name)).execute(tx.sql()?).await?;
-    items::rename_home(tx, home, name).await
 }
 
 /// Gives the address to the user who verified it last, and takes it from any other. Nothing else

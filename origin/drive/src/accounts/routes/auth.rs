@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use stile_service::At;
 use utoipa::{IntoParams, ToSchema};
 
-use super::OwnAccounts;
+use super::Passwords;
 use crate::access::Caller;
 use crate::accounts::signing::{Credentials, PasswordChange, Registration, SignedIn};
 use crate::accounts::users::{self, User};
@@ -25,6 +25,10 @@ pub struct SignUpOptions {
     has_accounts: bool,
     /// Where browsers reach Kratos, if accounts are made and signed in to there.
     kratos_url: Option<String>,
+    /// The name of the OpenID provider, if users can sign in through one.
+    provider: Option<String>,
+    /// Whether accounts can be made, and signed in to, with a password.
+    passwords: bool,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -37,6 +41,12 @@ pub struct Me {
     offered: Vec<GroupView>,
     /// How long the trash keeps an item.
     trash_retention_seconds: u64,
+    administrator: bool,
+    may_invite: bool,
+    /// Whether they have a password that this drive takes.
+    has_password: bool,
+    /// Whether they can sign in through the OpenID provider. Null if the drive has none.
+    is_linked: Option<bool>,
 }
 
 #[derive(Debug, Deserialize, IntoParams)]
@@ -52,14 +62,20 @@ pub struct MeQuery {
 pub async fn sign_up_options(State(drive): State<SharedDrive>) -> Result<Json<SignUpOptions>> {
     let has_accounts = users::exist(&drive.pool).await?;
     let kratos_url = drive.identities.as_ref().map(|it| it.settings().public_url.to_string());
-    Ok(Json(SignUpOptions { open_signup: drive.open_signup, has_accounts, kratos_url }))
+    Ok(Json(SignUpOptions {
+        open_signup: drive.open_signup,
+        has_accounts,
+        kratos_url,
+        provider: drive.provider.as_ref().map(|it| it.settings().name.clone()),
+        passwords: drive.takes_passwords(),
+    }))
 }
 
 /// Make an account, and sign in to it
 #[utoipa::path(post, path = "/api/auth/register", request_body = Registration,
     responses((status = 201, body = SignedIn)))]
 pub async fn register(
-    OwnAccounts(drive): OwnAccounts,
+    Passwords(drive): Passwords,
     headers: HeaderMap,
     JsonBody(form): JsonBody<Registration>,
 ) -> Result<At<(StatusCode, SetCookie, Json<SignedIn>)>> {
@@ -73,7 +89,7 @@ pub async fn register(
 #[utoipa::path(post, path = "/api/auth/login", request_body = Credentials,
     responses((status = 200, body = SignedIn)))]
 pub async fn sign_in(
-    OwnAccounts(drive): OwnAccounts,
+    Passwords(drive): Passwords,
     headers: HeaderMap,
     JsonBody(form): JsonBody<Credentials>,
 ) -> Result<At<(SetCookie, Json<SignedIn>)>> {
@@ -107,7 +123,7 @@ pub async fn sign_out(
 #[utoipa::path(post, path = "/api/auth/password", request_body = PasswordChange,
     responses((status = 204)))]
 pub async fn change_password(
-    OwnAccounts(drive): OwnAccounts,
+    Passwords(drive): Passwords,
     caller: Caller,
     JsonBody(form): JsonBody<PasswordChange>,
 ) -> Result<At<NoContent>> {
@@ -134,5 +150,20 @@ async fn describe(drive: &Drive, caller: &Caller) -> Result<At<Me>> {
     let offered = drive.offered_groups(caller).await?;
     let trash_retention_seconds = drive.limits.trash_retention.as_secs();
     let groups = drive.groups(caller).await?;
-    Ok(groups.map(|groups| Me { user, groups, offered, trash_retention_seconds }))
+    let has_password = drive.takes_passwords() && users::has_password(&drive.pool, user.id).await?;
+    let is_linked = drive.is_linked(user.id).await?;
+    drive
+        .ask(caller, |guard| {
+            Ok(Me {
+                user,
+                groups: groups.value,
+                offered,
+                trash_retention_seconds,
+                administrator: guard.is_administrator()?,
+                may_invite: drive.takes_passwords() && drive.may_invite(guard)?,
+                has_password,
+                is_linked,
+            })
+        })
+        .await
 }

@@ -7,9 +7,10 @@ use stile_service::At;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::OwnAccounts;
+use super::{OwnAccounts, Passwords};
 use crate::access::Caller;
-use crate::accounts::invitations::{Invitation, NewInvitation};
+use crate::accounts::email::Email;
+use crate::accounts::invitations::{Admission, Invitation, NewInvitation};
 use crate::error::Result;
 use crate::http::{Id, JsonBody, OnlyRead};
 
@@ -27,6 +28,16 @@ pub struct InvitationQuery {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct InvitationStatus {
     is_usable: bool,
+    /// The only address that may register with it.
+    email: Option<String>,
+}
+
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct InvitationRequest {
+    /// The only address that may register with it.
+    #[schema(value_type = Option<String>)]
+    email: Option<Email>,
 }
 
 /// Tell whether an account can be made with an invitation, without using it up
@@ -37,17 +48,26 @@ pub async fn check_invitation(
     JsonBody(query): JsonBody<InvitationQuery>,
 ) -> Result<(Extension<OnlyRead>, Json<InvitationStatus>)> {
     let _countdown = drive.countdown();
-    let is_usable = drive.may_register(&drive.pool, Some(&query.invitation)).await?;
-    Ok((Extension(OnlyRead), Json(InvitationStatus { is_usable })))
+    let status = match drive.admission(&drive.pool, Some(&query.invitation)).await? {
+        Admission::Nobody => InvitationStatus { is_usable: false, email: None },
+        Admission::Only(email) => InvitationStatus { is_usable: true, email: Some(email) },
+        Admission::Anybody => InvitationStatus { is_usable: true, email: None },
+    };
+    Ok((Extension(OnlyRead), Json(status)))
 }
 
 /// Make a link with which one account can be made
-#[utoipa::path(post, path = "/api/invitations", responses((status = 201, body = NewInvitation)))]
+#[utoipa::path(post, path = "/api/invitations", request_body = Option<InvitationRequest>,
+    responses((status = 201, body = NewInvitation)))]
 pub async fn invite(
-    OwnAccounts(drive): OwnAccounts,
+    Passwords(drive): Passwords,
     caller: Caller,
+    JsonBody(request): JsonBody<InvitationRequest>,
 ) -> Result<At<(StatusCode, Json<NewInvitation>)>> {
-    Ok(drive.invite(&caller).await?.map(|invitation| (StatusCode::CREATED, Json(invitation))))
+    Ok(drive
+        .invite(&caller, request.email)
+        .await?
+        .map(|invitation| (StatusCode::CREATED, Json(invitation))))
 }
 
 /// List the caller's invitations that are still open

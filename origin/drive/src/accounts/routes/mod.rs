@@ -2,6 +2,7 @@
 
 mod auth;
 mod invitations;
+mod oidc;
 mod sessions;
 
 use axum::extract::FromRequestParts;
@@ -30,6 +31,24 @@ impl FromRequestParts<SharedDrive> for OwnAccounts {
     }
 }
 
+/// As [`OwnAccounts`], and also refuses if the sign-in provider has taken the place of passwords.
+#[derive(Debug)]
+pub struct Passwords(SharedDrive);
+
+impl FromRequestParts<SharedDrive> for Passwords {
+    type Rejection = DriveError;
+
+    async fn from_request_parts(parts: &mut Parts, drive: &SharedDrive) -> Result<Self> {
+        let OwnAccounts(drive) = OwnAccounts::from_request_parts(parts, drive).await?;
+        if !drive.takes_passwords() {
+            return Err(DriveError::Forbidden(
+                "the sign-in provider: this drive takes no passwords",
+            ));
+        }
+        Ok(Self(drive))
+    }
+}
+
 pub fn routes() -> OpenApiRouter<SharedDrive> {
     OpenApiRouter::new()
         .routes(routes!(auth::sign_up_options))
@@ -39,6 +58,9 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(auth::sign_out))
         .routes(routes!(auth::change_password))
         .routes(routes!(auth::me))
+        .routes(routes!(oidc::start_sign_in))
+        .routes(routes!(oidc::finish))
+        .routes(routes!(oidc::start_linking, oidc::unlink))
         .routes(routes!(sessions::list_sessions))
         .routes(routes!(sessions::end_session))
         .routes(routes!(sessions::create_token))

@@ -10,6 +10,7 @@ use crate::error::{DriveError, Result};
 use crate::files::version::{self, Versions};
 use crate::items::{NewItem, ParentFolder};
 use crate::metadata::{Kind, Length, Name, Numbering, Row, select_rows};
+use crate::quota;
 use crate::types::ItemId;
 
 const ROWS_AT_ONCE: usize = 500;
@@ -139,6 +140,7 @@ impl Copier {
             items.push(item);
             self.copied.push(Copied { original: row.id, copy: id });
         }
+        quota::require_room(tx, top.keeper(), items.iter().map(|item| item.size).sum()).await?;
         top.fill(tx, &items).await?;
         version::record(tx, files).await
     }

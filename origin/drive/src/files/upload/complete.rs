@@ -21,13 +21,14 @@ use crate::{Drive, items};
 
 impl Drive {
     /// Completes an upload, idempotently. `on_clash` overrides the choice made at the start, so
-    /// that a name which was taken meanwhile does not force a new transfer.
+    /// that a name which was taken meanwhile does not force a new transfer. An upload link is shown
+    /// no file.
     pub(in crate::files) async fn complete_upload(
         &self,
         caller: &Caller,
         id: UploadId,
         on_clash: Option<OnClash>,
-    ) -> Result<At<ItemView>> {
+    ) -> Result<At<Option<ItemView>>> {
         let completion = async {
             let upload = self.verify(caller, id).await?;
             let mut tx = self.begin_in_group(caller).await?;
@@ -35,7 +36,7 @@ impl Drive {
             tx.conclude(file).await
         };
         match completion.await {
-            Ok(At { revision, value: file }) => self.item_after(caller, file, revision).await,
+            Ok(At { revision, value: file }) => self.uploaded(caller, file, revision).await,
             Err(DriveError::NotFound("upload")) => self.completed(caller, id).await,
             Err(error) => Err(error),
         }
@@ -57,14 +58,15 @@ impl Drive {
     }
 
     /// The file that an earlier completion of this upload created, if the caller may read it.
-    async fn completed(&self, caller: &Caller, id: UploadId) -> Result<At<ItemView>> {
+    async fn completed(&self, caller: &Caller, id: UploadId) -> Result<At<Option<ItemView>>> {
         let file =
             sqlx::query_scalar::<_, Option<Uuid>>("SELECT item FROM stile_versions WHERE id = $1");
         let file = file.bind(id.0).fetch_optional(&self.pool).await?.flatten().ok_or(NO_UPLOAD)?;
         // Catches up first: the caller lost the earlier response, and with it the revision to ask
         // for.
         self.service.default_store.catch_up().await?;
-        match self.item(caller, ItemId(file)).await {
+        let revision = self.service.default_store.peek().revision();
+        match self.uploaded(caller, ItemId(file), revision).await {
             Err(DriveError::NotFound(_)) => Err(NO_UPLOAD),
             outcome => outcome,
         }

@@ -4,7 +4,7 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::access::{Authorized, DriveTransaction, ProofScope, Write};
+use crate::access::{AddFile, Authorized, DriveTransaction, ProofScope, Read, Write};
 use crate::error::{DriveError, Result};
 use crate::items::ParentFolder;
 use crate::locks;
@@ -49,19 +49,27 @@ impl<'tx> Destination<'tx> {
     /// it is the file to replace.
     pub async fn find(
         tx: &mut ProofScope<'tx>,
-        target: &Authorized<'tx, Write>,
+        target: &Authorized<'tx, AddFile>,
         name: Option<Name>,
         on_clash: OnClash,
     ) -> Result<Self> {
         let Some(name) = name else {
             let row = Row::of(tx.sql()?, target).await?;
             return match row.kind {
-                Kind::File => Self::over(tx, *target, row).await,
+                Kind::File => {
+                    let file = tx.authorize(row.id)?;
+                    Self::over(tx, file, row).await
+                }
                 Kind::Folder => Err(DriveError::invalid("item", "is a folder, not a file")),
             };
         };
         let parent = ParentFolder::reopen(tx, target)?;
+        // An upload link sees no sibling, so no name clashes for it, and it replaces nothing.
+        let is_blind = tx.ask(|guard| {
+            Ok(guard.link().is_some() && guard.try_authorize::<Read>(parent.id())?.is_none())
+        })?;
         let name = match on_clash {
+            _ if is_blind => parent.free_name_for_keeper(tx, &name).await?,
             OnClash::Refuse => name,
             OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,
             OnClash::Replace => match <[Row; 1]>::try_from(parent.named(tx, &name).await?) {

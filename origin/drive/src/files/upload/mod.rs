@@ -1,9 +1,11 @@
 //! An upload in progress. Its tuples say who may continue it, and its row where the bytes go.
 
+mod abandon;
 mod complete;
 mod destination;
 mod progress;
 mod start;
+mod uploaded;
 
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgExecutor, Row};
@@ -12,13 +14,14 @@ use stile_engine::Time;
 use stile_service::At;
 use stile_wire::Change;
 
+pub use self::abandon::abandon_uploads;
 pub use self::destination::OnClash;
 pub use self::progress::Progress;
 pub use self::start::{NewUpload, Started};
 use super::blob::{self, Blob};
 use super::version;
 use crate::Drive;
-use crate::access::{Caller, DriveTransaction, Guard, Prechecked, Write};
+use crate::access::{AddFile, Caller, DriveTransaction, Guard, Prechecked};
 use crate::error::{DriveError, Result};
 use crate::metadata::Name;
 use crate::types::{ItemId, UploadId};
@@ -29,7 +32,7 @@ const NO_UPLOAD: DriveError = DriveError::NotFound("upload");
 #[derive(Debug)]
 struct PermittedUpload {
     id: UploadId,
-    target: Prechecked<Write>,
+    target: Prechecked<AddFile>,
     multipart: Option<Multipart>,
 }
 

@@ -17,13 +17,13 @@ use utoipa::ToSchema;
 
 use super::Upload;
 use super::destination::{Destination, OnClash};
-use crate::access::{Caller, DriveTransaction, Write};
+use crate::access::{AddFile, Caller, DriveTransaction};
 use crate::error::{DriveError, Result};
 use crate::files::blob::Blob;
 use crate::files::version;
 use crate::metadata::{Name, media_type};
-use crate::types::{Entity, ItemId, UploadId};
-use crate::{Drive, items};
+use crate::types::{ItemId, UploadId};
+use crate::{Drive, items, quota};
 
 /// Seven days, after which R2 drops a multipart upload anyway.
 const LIFETIME_MILLIS: i64 = 7 * 24 * 60 * 60 * 1000;
@@ -105,7 +105,7 @@ impl Drive {
             enough_space?;
             if may_clash {
                 if name.is_some() {
-                    items::ParentFolder::open(&mut scope, &authorized).await?;
+                    items::ParentFolder::open_for_files(&mut scope, &authorized).await?;
                 }
                 let destination =
                     Destination::find(&mut scope, &authorized, name.clone(), on_clash);
@@ -186,12 +186,13 @@ impl Upload {
         multipart: Option<Multipart>,
         expiry: Time,
     ) -> Result<()> {
-        // Every visitor is Anonymous, so a visitor's upload is protected only by its id, which
-        // nobody else is told.
+        // Every visitor is Anonymous or their link, so a visitor's upload is protected only by its id,
+        // which nobody else is told.
         let uploader = tx.ask(|guard| {
-            guard.authorize::<Write>(target)?;
-            Ok(guard.user().map_or(Entity::Anonymous, Entity::User))
+            guard.authorize::<AddFile>(target)?;
+            Ok(guard.subject())
         })?;
+        quota::reserve(tx, id, target, self.blob.size).await?;
         let insert = "INSERT INTO stile_uploads
                 (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
             SELECT id, target, blob, name, on_clash, media_type, to_timestamp(expiry / 1000.0), modified
@@ -208,7 +209,7 @@ impl Upload {
             "modified": self.modified.map(|time| time.0),
         });
         tx.run_by_commit(insert, row).await?;
-        let uploader = Tuple::new(id.set("uploader"), uploader.subject());
+        let uploader = Tuple::new(id.set("uploader"), uploader);
         tx.change([
             Change::insert(version::grant(uploader, multipart.as_ref(), Some(expiry))),
             Change::insert(Tuple::new(id.set("target"), Subject::Set(target.set("")))),

@@ -5,7 +5,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::{commit_and_show, show};
 use crate::SharedDrive;
@@ -13,11 +13,12 @@ use crate::access::Caller;
 use crate::error::{DriveError, Result};
 use crate::http::{Id, JsonBody, NoOptions, Params};
 use crate::items::tags::{Tag, change_tags, set_tags};
+use crate::items::transfer::Transfer;
 use crate::items::update::{OnMoveClash, Update};
 use crate::items::{ItemView, ParentFolder};
 use crate::jobs::{JobView, RespondAsync};
 use crate::metadata::{Kind, Name};
-use crate::sharing::{Preview, PreviewQuery};
+use crate::sharing::Preview;
 use crate::types::{Entity, ItemId};
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -41,6 +42,18 @@ pub struct ItemPatch {
     owner: Option<Entity>,
     /// Only with `parent`.
     on_clash: Option<OnMoveClash>,
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct PatchQuery {
+    /// Change nothing, and answer with who would gain and who would lose.
+    #[serde(default)]
+    preview: bool,
+    /// With `owner`: also transfer all that the item's owner has beneath it.
+    #[serde(default)]
+    recursive: bool,
 }
 
 #[derive(Debug, Deserialize, ToSchema)]
@@ -96,7 +109,7 @@ pub async fn create_folder(
 
 /// Rename, move or transfer an item
 #[utoipa::path(patch, path = "/api/items/{id}",
-    params(("id" = ItemId, Path), PreviewQuery, RespondAsync),
+    params(("id" = ItemId, Path), PatchQuery, RespondAsync),
     request_body = ItemPatch,
     responses((status = 200, body = Updated),
         (status = 202, body = JobView, description = "If preferred, and the work needs a job"),
@@ -105,16 +118,23 @@ pub async fn update_item(
     State(drive): State<SharedDrive>,
     caller: Caller,
     Id(id): Id<ItemId>,
-    Params(query): Params<PreviewQuery>,
+    Params(query): Params<PatchQuery>,
     preference: RespondAsync,
     JsonBody(form): JsonBody<ItemPatch>,
 ) -> Result<Response> {
-    let update = Update::new(form.name.as_deref(), form.parent, form.owner, form.on_clash)?;
+    if query.recursive && form.owner.is_none() {
+        return Err(DriveError::invalid("recursive", "needs `owner`"));
+    }
+    let transfer = form.owner.map(|to| Transfer { to, recursive: query.recursive });
+    let update = Update::new(form.name.as_deref(), form.parent, transfer, form.on_clash)?;
     if query.preview {
         let preview = drive.preview(&caller, |guard| update.propose(guard, id)).await?;
         return Ok(preview.map(Json).into_response());
     }
     let mut tx = drive.begin(&caller).await?;
+    if update.offer_if_needed(&mut tx, id, drive.policies.transfers).await? {
+        return commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await;
+    }
     let Some(job) = update.start_job_if_large(&mut tx, id).await? else {
         update.apply(&mut tx, id, None).await?;
         return commit_and_show(&drive, &caller, tx, id, StatusCode::OK).await;

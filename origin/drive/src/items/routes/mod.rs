@@ -2,6 +2,7 @@
 
 mod browse;
 mod edit;
+mod offers;
 mod trash;
 
 use axum::Json;
@@ -27,6 +28,8 @@ pub fn routes() -> OpenApiRouter<SharedDrive> {
         .routes(routes!(browse::resolve_path))
         .routes(routes!(browse::search_items))
         .routes(routes!(browse::list_shared))
+        .routes(routes!(offers::list_offers))
+        .routes(routes!(offers::accept_offer, offers::cancel_offer))
         .routes(routes!(trash::list_trash))
         .routes(routes!(trash::restore_item))
         .routes(routes!(trash::purge_item))

@@ -35,11 +35,14 @@ const ADD_UPWARDS: &str = "
     UPDATE stile_items SET size = size + $2, veils = veils + $3
     WHERE id = ANY (ARRAY(SELECT id FROM path))";
 
-/// As [`ADD_UPWARDS`] for each row of `$items`. Each folder's row is written once.
+/// As [`ADD_UPWARDS`] for each row of `$items`. Each folder's row is written once. `$also` is one more
+/// entry for the statement's `WITH`.
 macro_rules! add_each_upwards {
-    ($items:literal) => {
+    ($items:literal $(, $also:literal)?) => {
         concat!(
-            "WITH RECURSIVE path (id, bytes, hidden) AS (",
+            "WITH RECURSIVE ",
+            $($also, ", ",)?
+            "path (id, bytes, hidden) AS (",
             $items,
             " UNION ALL
                 SELECT (SELECT parent FROM stile_items WHERE id = path.id), bytes, hidden
@@ -131,13 +134,25 @@ pub async fn reparent_each(tx: &mut DriveTransaction, moves: &[(&Row, ItemId)]) 
     add_each(tx, changes).await
 }
 
-/// Adds a new file's bytes to its folder and to every folder above. A group does so once for all.
-pub async fn add_file(tx: &mut DriveTransaction, folder: ItemId, bytes: u64) -> Result<()> {
+/// Adds a new file's bytes to its folder and to every folder above, and to the usage of `owner` if one
+/// is given. A group does so once for all.
+pub async fn add_file(
+    tx: &mut DriveTransaction,
+    folder: ItemId,
+    bytes: u64,
+    owner: Option<Uuid>,
+) -> Result<()> {
     let update = add_each_upwards!(
         "SELECT id, sum(bytes)::bigint, 0::bigint
-        FROM json_to_recordset($1::json) AS new (id uuid, bytes bigint) GROUP BY id"
+        FROM json_to_recordset($1::json) AS new (id uuid, bytes bigint) GROUP BY id",
+        "counted AS (
+            INSERT INTO stile_usage
+            SELECT owner, sum(bytes) FROM json_to_recordset($1::json) AS new (owner uuid, bytes bigint)
+            WHERE owner IS NOT NULL GROUP BY owner
+            ON CONFLICT (owner) DO UPDATE SET bytes = stile_usage.bytes + excluded.bytes
+        )"
     );
-    tx.run_by_commit(update, json!({"id": folder.0, "bytes": bytes})).await
+    tx.run_by_commit(update, json!({"id": folder.0, "bytes": bytes, "owner": owner})).await
 }
 
 /// Adds totals to each item and to every folder above it.

@@ -85,6 +85,7 @@ impl World {
             Entity::Anonymous.subject(),
             Entity::System.subject(),
             "Blob:bytes".parse().unwrap(),
+            "Link:id".parse().unwrap(),
         ];
         let model = self.engine.model();
         let mut candidates = Vec::new();

@@ -3,4 +3,4 @@
 mod copy;
 mod moving;
 mod purge;
-mod support;
+pub mod support;
