@@ -11,10 +11,13 @@ const SHARED = ["navigation", "identity", "abilities", "entities", "items", "ite
 
 const FEATURES = [
   "features/account",
+  "features/administration",
   "features/auth",
+  "features/handovers",
   "features/permissions",
   "features/sharing",
   "features/uploads",
+  "features/links",
   "features/versions",
   "features/editor",
   "features/groups",
@@ -36,6 +39,8 @@ const FEATURE_IMPORTS = {
   groups: ["sharing"],
   // The browser's menus list these features' actions.
   browser: ["editor", "sharing", "uploads", "versions"],
+  // A link's page looks like the sign-in form, and may take uploads.
+  links: ["auth", "uploads"],
   // A file's page has the browser's location bar and actions.
   preview: ["browser"],
 };

@@ -10,6 +10,7 @@ export type Grant = Schemas["GrantView"];
 export type GrantName = Schemas["GrantName"];
 export type Preview = Schemas["Preview"];
 
+type Relocation = { parent: string } | { owner: Entity };
 
 const SHARE = "/api/items/{id}/shares/{entity}";
 const MAX_ADOPTED = 1000;
@@ -49,8 +50,8 @@ export async function changeShare(change: ShareChange): Promise<void> {
   await send(change, false);
 }
 
-export async function previewUpdate(id: string, update: { parent: string } | { owner: Entity }): Promise<Preview> {
-  const params = { path: { id }, query: { preview: true } };
+export async function previewUpdate(id: string, update: Relocation, recursive?: boolean): Promise<Preview> {
+  const params = { path: { id }, query: { preview: true, recursive } };
   return (await body(api.PATCH("/api/items/{id}", { params, body: update }))) as Preview;
 }
 

@@ -1,12 +1,12 @@
 // API errors, and the one place where a failure is turned into a message for the user.
 
 import * as text from "../text/index.ts";
-import { describeRefusal, NAME_TAKEN } from "./refusals.ts";
+import { describeLackOfRoom, describeRefusal, NAME_TAKEN } from "./refusals.ts";
 import type { Schemas } from "./types.ts";
 
 type Advice = Partial<Pick<ApiError, "retryAfter" | "needsSecondFactor">>;
 
-/** The status of a write that the server, or its object store, has no room for. */
+/** The status of a write that a quota, the server or its object store has no room for. */
 export const DISK_FULL = 507;
 
 /** A failed request. `message` is the server's own, written for programmers: show `describeError` instead. */
@@ -62,7 +62,7 @@ export function describeError(error: unknown): string {
   if (!(error instanceof ApiError)) return text.errors.unexpected;
   if (error.status === 0) return text.errors.offline;
   if (error.isTransient) return text.errors.unavailable;
-  if (error.status === DISK_FULL) return text.errors.diskFull;
+  if (error.status === DISK_FULL) return describeLackOfRoom(error.message);
   if (error.status === 401) return text.errors.signedOut;
   if (error.status === 404) return text.errors.notFound;
   return error.status < 500 ? describeRefusal(error.status, error.message) : text.errors.unexpected;

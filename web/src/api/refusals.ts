@@ -55,6 +55,13 @@ const KNOWN: readonly [RegExp, Words][] = [
   [/^`(?:new_)?password` must have from (\d+) to (\d+)/, words.passwordLength],
   [/^you are at the limit of (\d+) API tokens/, words.tokensMany],
   [/^you are at the limit of (\d+) open invitations/, words.invitationsMany],
+  [/^the item is hidden from `anonymous`/, words.linksStopped],
+  [/^the item is at the limit of (\d+) links/, words.linksMany],
+  [/^this is the last administrator/, words.lastAdministrator],
+  [/^the (?:heir|new owner) is disabled/, words.heirDisabled],
+  [/^the user is being offboarded to another/, words.otherHeir],
+  [/^no user owns that group/, words.groupUnowned],
+  [/^the provider is your only way/, words.onlyWayIn],
 ];
 
 export function describeRefusal(status: number, message: string): string {
@@ -64,4 +71,10 @@ export function describeRefusal(status: number, message: string): string {
   }
   if (status === 403) return text.errors.forbidden;
   return status === 409 ? words.otherConflict : words.other;
+}
+
+export function describeLackOfRoom(message: string): string {
+  const quota = /^the owner's quota has no room for this(?:: (\d+) bytes)?/.exec(message);
+  if (!quota) return text.errors.diskFull;
+  return quota[1] === undefined ? words.othersQuota : words.ownQuota(quota[1]);
 }

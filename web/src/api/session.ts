@@ -4,6 +4,7 @@ import { CancelledError, queryOptions } from "@tanstack/react-query";
 
 import { api } from "./client.ts";
 import { hasStatus } from "./errors.ts";
+import { cameByLink } from "./link.ts";
 import { keys, queryClient, refresh } from "./queries.ts";
 import { isSuspended, unsavedWork, whenActive } from "./suspension.ts";
 import type { Me } from "./types.ts";
@@ -98,6 +99,7 @@ function mustKeepPage(): boolean {
 }
 
 async function whoIsSignedIn(signal?: AbortSignal): Promise<Me | null> {
+  if (cameByLink) return null;
   try {
     const { data } = await api.GET("/api/me", { params: { query: { optional: true } }, signal });
     return data ?? null;

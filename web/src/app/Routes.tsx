@@ -1,7 +1,8 @@
-import { type ReactNode, Suspense } from "react";
+import { lazy, type ReactNode, Suspense, useEffect } from "react";
 import { matchRoute, Redirect, Route, useLocation, useRouter } from "wouter";
 
 import { useMe } from "../api/index.ts";
+import { cameByLink, leaveLink, LINK_PATH } from "../api/link.ts";
 import { LinkGate } from "../features/auth/LinkGate.tsx";
 import { SignIn, SignUp } from "../features/auth/pages.ts";
 import { returnUrl, urls } from "../navigation/urls.ts";
@@ -11,6 +12,8 @@ import { site } from "../ui/site.ts";
 import { NotFound } from "./NotFound.tsx";
 import { pages } from "./pages.tsx";
 import { Shell } from "./Shell.tsx";
+
+const LinkPage = lazy(() => import("../features/links/LinkPage.tsx"));
 
 export function Routes(): ReactNode {
   const [path] = useLocation();
@@ -33,6 +36,10 @@ export function Routes(): ReactNode {
 function PageAt({ path }: { path: string }): ReactNode {
   const me = useMe();
   const { parser } = useRouter();
+  if (cameByLink) {
+    if (path === LINK_PATH) return <LinkPage />;
+    if (!pages.some((page) => page.isLink && matchRoute(parser, page.path, path)[0])) return <LeavingLink />;
+  }
   // With Kratos, the sign-up URL leads to Kratos's sign-in page, which links to its own sign-up.
   if (path === urls.signUp && !site.kratos) return <SignUp />;
   if (path === urls.signIn || path === urls.signUp) return me ? <Redirect to={returnUrl()} replace /> : <SignIn />;
@@ -54,5 +61,15 @@ function PageAt({ path }: { path: string }): ReactNode {
     <Shell>
       <NotFound />
     </Shell>
+  );
+}
+
+/** A link opens only items, so any other page is loaded afresh, for whoever is signed in. */
+function LeavingLink(): ReactNode {
+  useEffect(() => leaveLink(), []);
+  return (
+    <main>
+      <LoadingState isPage />
+    </main>
   );
 }

@@ -5,9 +5,11 @@ import { useLocation } from "wouter";
 import { useMe } from "../api/index.ts";
 import { AppsMenu } from "../features/account/AppsMenu.tsx";
 import { ProfileMenu } from "../features/account/ProfileMenu.tsx";
+import { useLinkingOutcome } from "../features/account/useLinkingOutcome.ts";
 import { NewButton } from "../features/browser/actions/NewButton.tsx";
 import { Bar } from "../features/browser/location/LocationBar.tsx";
 import { useOfferNotices } from "../features/groups/index.ts";
+import { useHandoverNotices } from "../features/handovers/index.ts";
 import { stopUploads } from "../features/uploads/index.ts";
 import { SlotDefault, SlotsContext } from "../navigation/slots.tsx";
 import { urls } from "../navigation/urls.ts";
@@ -28,6 +30,8 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
   const [action, setAction] = useState<HTMLElement | null>(null);
   const slots = useMemo(() => ({ header, action }), [header, action]);
   useOfferNotices(me);
+  useHandoverNotices(me);
+  useLinkingOutcome();
   return (
     <div className={classes(styles.shell, me && !isPhone && styles.withSidebar)}>
       <header className={styles.header}>

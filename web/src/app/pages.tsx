@@ -7,8 +7,10 @@ import { SearchPage } from "../features/browser/pages/SearchPage.tsx";
 import { SharedPage } from "../features/browser/pages/SharedPage.tsx";
 import { TrashPage } from "../features/browser/pages/TrashPage.tsx";
 import { GroupPage, GroupsPage } from "../features/groups/index.ts";
+import { HandoversPage } from "../features/handovers/index.ts";
 import { PermissionsPage } from "../features/permissions/index.ts";
 
+const AdministrationPage = lazy(() => import("../features/administration/AdministrationPage.tsx"));
 const EditorPage = lazy(() => import("../features/editor/EditorPage.tsx"));
 const FilePage = lazy(async () => ({ default: (await import("../features/preview/FilePage.tsx")).FilePage }));
 
@@ -39,4 +41,6 @@ export const pages: readonly Page[] = [
   { path: "/groups", component: GroupsPage },
   { path: "/groups/:id", component: GroupPage },
   { path: "/permissions", component: PermissionsPage },
+  { path: "/handovers", component: HandoversPage },
+  { path: "/administration/:section?", component: AdministrationPage },
 ];

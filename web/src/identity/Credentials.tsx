@@ -1,17 +1,19 @@
-// What the dialogs for tokens, sign-ins and invitations have in common.
+// What the dialogs for tokens, sign-ins, invitations and links have in common.
 
 import { useMutation, type UseQueryResult } from "@tanstack/react-query";
 import { Copy, type LucideIcon } from "lucide-react";
 import type { ReactNode } from "react";
 
-import * as text from "../../text/index.ts";
-import { Button, copyText, EmptyState, ErrorState, Skeleton, TextField, toastError } from "../../ui/index.ts";
+import * as text from "../text/index.ts";
+import { Badge, Button, copyText, EmptyState, ErrorState, Skeleton, TextField, toastError } from "../ui/index.ts";
 import styles from "./Credentials.module.css";
 
 export interface Credential {
   id: string;
   title: string;
   detail: string;
+  /** A warning beside the title. */
+  badge?: string;
   /** The button that removes the credential. `name` is its accessible name, which differs in each row. */
   removal?: { label: string; name: string; run: () => Promise<unknown> };
 }
@@ -28,19 +30,19 @@ export function CredentialList({ query, icon, empty }: ListProps): ReactNode {
   return (
     <ul className={styles.list}>
       {query.data.map((credential) => (
-        <Row key={credential.id} icon={icon} {...credential} />
+        <CredentialRow key={credential.id} icon={icon} {...credential} />
       ))}
     </ul>
   );
 }
 
-function Row({ icon: Icon, title, detail, removal }: Credential & { icon: LucideIcon }): ReactNode {
+export function CredentialRow({ icon: Icon, title, detail, badge, removal }: Credential & { icon: LucideIcon }): ReactNode {
   const { mutate, isPending } = useMutation({ mutationFn: removal?.run, onError: (error) => toastError(error) });
   return (
     <li>
       <Icon aria-hidden />
       <p>
-        {title}
+        {title} {badge && <Badge tone="warning">{badge}</Badge>}
         <small>{detail}</small>
       </p>
       {removal && (

@@ -1,6 +1,6 @@
 import { queryOptions } from "@tanstack/react-query";
 
-import { api, body } from "../../api/index.ts";
+import { api, body } from "../api/index.ts";
 
 export const signUpOptions = queryOptions({
   queryKey: ["signUpOptions"],

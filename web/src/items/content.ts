@@ -1,8 +1,8 @@
-import { ApiError, type Item } from "../api/index.ts";
+import { ApiError, apiUrl, type Item } from "../api/index.ts";
 
 /** The download URL: a redirect to a fresh presigned URL for a file, and a zip for a folder. */
-export function contentUrl({ id, kind }: Item): string {
-  return `/api/items/${id}/${kind === "folder" ? "zip" : "download"}`;
+export function contentUrl({ id, kind }: Item, query?: Record<string, string>): string {
+  return apiUrl(`items/${id}/${kind === "folder" ? "zip" : "download"}`, query);
 }
 
 /**
@@ -10,7 +10,13 @@ export function contentUrl({ id, kind }: Item): string {
  * query string also bypasses the edge, which may be a version behind.
  */
 export function previewUrl(file: Item): string {
-  return `${contentUrl(file)}?${new URLSearchParams({ content: file.content_id ?? "" })}`;
+  return contentUrl(file, { content: file.content_id ?? "" });
+}
+
+/** The URL of a file's thumbnail, if the server makes them for its type. */
+export function thumbnailUrl({ id, media_type, content_id }: Item): string | undefined {
+  if (!/^image\/(gif|jpeg|png|webp)$/.test(media_type ?? "")) return undefined;
+  return apiUrl(`items/${id}/thumbnail`, { content: content_id ?? "" });
 }
 
 export function fetchContent(file: Item, signal?: AbortSignal): Promise<Response> {

@@ -1,4 +1,4 @@
-// Shows the progress of a purge, move or copy that the drive runs as a job.
+// Shows the progress of a purge, move, copy or transfer that the drive runs as a job.
 
 import { api, body, type Item, type Schemas } from "../api/index.ts";
 import { Store } from "../lib/store.ts";
@@ -7,7 +7,7 @@ import { toastProgress } from "../ui/index.ts";
 
 const POLL_MS = 700;
 
-type Action = Schemas["JobAction"];
+type Action = Exclude<Schemas["JobAction"], "offboard">;
 
 /** Waits for `request`, and meanwhile shows a toast with the progress of its job, if it has one. */
 export async function withJobProgress<T>(action: Action, item: Item, request: Promise<T>): Promise<T> {

@@ -10,11 +10,16 @@ export const urls = {
   groups: "/groups",
   group: (id: string) => `/groups/${id}`,
   permissions: "/permissions",
+  administration: "/administration",
+  administrationOf: (section: "groups" | "activity") => `/administration/${section}`,
+  handovers: "/handovers",
   edit: (id: string) => `/edit/${id}`,
   signIn: "/sign-in",
   signUp: "/sign-up",
   signInAndReturn: () => andReturn(urls.signIn),
   signUpAndReturn: () => andReturn(urls.signUp),
+  /** A route of the API, which sends the browser on to the OpenID provider. */
+  providerAndReturn: () => `/api/auth/oidc/start?${new URLSearchParams({ next: destination() })}`,
   /** The playground is a separate app, outside the router: link to it with a plain `<a>`. */
   playground: "/playground",
 };
@@ -26,8 +31,13 @@ export function returnUrl(): string {
   return isOurs && !isForm(next.pathname) ? next.pathname + next.search : urls.myFiles;
 }
 
+/** The page that the user is after. */
+function destination(): string {
+  return isForm(location.pathname) ? returnUrl() : location.pathname + location.search;
+}
+
 function andReturn(form: string): string {
-  const next = isForm(location.pathname) ? returnUrl() : location.pathname + location.search;
+  const next = destination();
   return next === urls.myFiles ? form : `${form}?${new URLSearchParams({ next })}`;
 }
 

@@ -16,6 +16,15 @@ export const account = {
     wrong: "That is not your current password.",
     changed: "Your password has been changed",
   },
+  provider: {
+    title: "Single sign-on",
+    unlinked: (name: string) => `Link your account, and you can sign in with ${name} too.`,
+    linked: (name: string) => `Your account is linked, so you can sign in with ${name}.`,
+    link: "Link my account",
+    unlink: "Unlink",
+    wasUnlinked: "Your account is no longer linked",
+  },
+
   tokens: {
     title: "API tokens",
     lead: "A token lets a script or another app do all that you can do with your files.",
@@ -46,10 +55,11 @@ export const account = {
   invitations: {
     title: "Invite someone",
     lead: "Send them a link to create an account. It works once, and gives no access to your files.",
+    email: "Only for this address (optional)",
     create: "Create invitation link",
     created: "Invitation link",
     shownOnce: "Copy it now: it won’t be shown again.",
-    open: "Open invitation",
+    open: (email: string | null | undefined) => (email ? `Invitation for ${email}` : "Open invitation"),
     none: "No open invitations",
     withdraw: "Withdraw",
     withdrawNamed: (time: string) => `Withdraw the invitation that expires ${formatDateTime(time)}`,

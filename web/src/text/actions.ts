@@ -41,6 +41,7 @@ export const actions = {
     purge: (items: Items) => `Deleting ${named(items)} for good…`,
     copy: (items: Items) => `Copying ${named(items)}…`,
     move: (items: Items) => `Moving ${named(items)}…`,
+    transfer: (items: Items) => `Changing the owner of ${named(items)}…`,
   },
 
   moved: (items: Items, folder: string) => `Moved ${named(items)} to ${folder}`,

@@ -27,6 +27,20 @@ export const auth = {
     inNewTab: "Sign in, in a new tab",
     giveUp: "Discard them and leave",
   },
+  provider: {
+    signIn: (name: string) => `Sign in with ${name}`,
+    outcomes: {
+      linked: "Your account is linked. You can now sign in either way.",
+      expired: "That sign-in took too long, or was begun in another browser. Try again.",
+      denied: "The sign-in was cancelled, or was not allowed.",
+      unverified: "Your email address is not verified. Verify it where you signed in, and try again.",
+      taken: "An account here already has your address. Sign in with its password, and link it from the account menu.",
+      "linked-elsewhere": "That sign-in, or this account, is already linked to another.",
+      disabled: "Your account is disabled. Ask an administrator.",
+      failed: "Single sign-on did not work. Try again, or tell whoever runs this drive.",
+    },
+  },
+
   kratos: {
     titles: { signIn: "Sign in", secondFactor: "Confirm that it’s you" },
     proceed: "Continue",

@@ -28,6 +28,8 @@ export const details = {
     adopted: (actor: string, entity: string, issuer: string) => `${actor} took over ${issuer}’s grant to ${entity}`,
     moved: (actor: string, from: string, to: string) => `${actor} moved it from ${from} to ${to}`,
     transferred: (actor: string, from: string, to: string) => `${actor} changed its owner from ${from} to ${to}`,
+    link_made: (actor: string) => `${actor} made a link to it`,
+    link_deleted: (actor: string) => `${actor} deleted a link to it`,
     trashed: (actor: string) => `${actor} moved it to the trash`,
     restored: (actor: string) => `${actor} restored it`,
   },

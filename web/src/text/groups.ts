@@ -23,6 +23,7 @@ export const groups = {
     untitled: "Group",
     back: "All groups",
     manage: "Manage the group",
+    managed: "Single sign-on decides who is in this group, each time that they sign in.",
     ownerOnly: "Only its owner can change the group or its members.",
     loadFailed: "Could not load the group",
     outsider: "You are not in this group",

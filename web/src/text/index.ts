@@ -1,6 +1,7 @@
 // The catalogue: every word that a user reads, in one file for each feature.
 // `import * as text` from here; a bundle carries only the files that it uses.
-// The playground imports its file directly: through this one it would be part of the drive's first load.
+// The playground, administration and links import their files directly: through this one those would be part of
+// the drive's first load.
 
 export * from "./format.ts";
 
@@ -14,6 +15,7 @@ export { details } from "./details.ts";
 export { editor } from "./editor.ts";
 export { errors } from "./errors.ts";
 export { groups } from "./groups.ts";
+export { handovers } from "./handovers.ts";
 export { permissions } from "./permissions.ts";
 export { preview } from "./preview.ts";
 export { refusals } from "./refusals.ts";

@@ -47,4 +47,15 @@ export const refusals = {
   passwordLength: (least: string, most: string) => `Password must have from ${count(least)} to ${count(most)} characters.`,
   tokensMany: (limit: string) => `You can have at most ${count(limit)} API tokens. Revoke one first.`,
   invitationsMany: (limit: string) => `You can have at most ${count(limit)} open invitations. Withdraw one first.`,
+  linksStopped: "Links are stopped at this item. Remove the share of “Anyone with the link” first.",
+  linksMany: (limit: string) => `An item can have at most ${count(limit)} links. Delete one first.`,
+
+  ownQuota: (left: string) =>
+    `Not enough storage: the quota has ${formatSize(Number(left))} left. Empty the trash, or ask an administrator for more.`,
+  othersQuota: "Not enough storage: the owner’s quota has no room for this.",
+  lastAdministrator: "This is the last administrator. Make somebody else one first.",
+  heirDisabled: "That account is disabled. Choose somebody else.",
+  otherHeir: "This account is already being handed to somebody else.",
+  groupUnowned: "That group has no owner yet. An administrator can give it one.",
+  onlyWayIn: "That is your only way to sign in.",
 };

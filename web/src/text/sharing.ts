@@ -182,7 +182,7 @@ export const sharing = {
     unnamed: "what you don’t administer",
     becomes: "becomes",
     more: (count: number) => plural(count, "and # more", "and # more"),
-    othersGain: "Others will gain access too. Only the destination’s admins can see who.",
+    othersGain: "Others will gain access too: by a link, or by shares that only the destination’s admins can see.",
     kept: "Kept by adoption",
     lapsing: "Grants that would lapse",
     adoptHints: {
@@ -209,11 +209,16 @@ export const sharing = {
 
   transfer: {
     title: (item: string) => `Change the owner of “${item}”`,
-    file: "It stays where it is. Only the new owner can give it back.",
-    folder: "It stays where it is, and what is inside keeps its owner. Only the new owner can give it back.",
+    lead: "It stays where it is. Only the new owner can give it back.",
+    recursive: "Include everything inside",
+    recursiveMeans: "What has another owner stays theirs.",
     newOwner: "New owner",
     toGroup: "What a group owns gives rights to the group’s owner alone.",
     action: "Change owner",
     done: (name: string, item: string) => `${name} now owns “${item}”`,
+    offered: (name: string, item: string) => `“${item}” is on offer to ${name}. It stays yours until they accept.`,
+    pending: (name: string) => `It is on offer to ${name}.`,
+    withdraw: "Withdraw the offer",
+    withdrawn: "The offer was withdrawn",
   },
 };

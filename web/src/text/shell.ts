@@ -1,3 +1,5 @@
+import { formatSize } from "./format.ts";
+
 export const shell = {
   myFiles: "My files",
   sharedWithMe: "Shared with me",
@@ -6,6 +8,9 @@ export const shell = {
   trash: "Trash",
   groups: "Groups",
   permissions: "Permissions",
+  administration: "Administration",
+  usage: (used: number, quota: number | null | undefined) =>
+    quota == null ? `${formatSize(used)} used` : `${formatSize(used)} of ${formatSize(quota)} used`,
   playground: "Playground",
   yourGroups: "Your groups",
   navigation: "Main",

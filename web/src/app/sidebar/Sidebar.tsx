@@ -1,12 +1,25 @@
-import { FlaskConical, FolderOpen, HardDrive, KeyRound, type LucideIcon, Share2, Trash2, UsersRound } from "lucide-react";
+import {
+  FlaskConical,
+  FolderOpen,
+  HardDrive,
+  Inbox,
+  KeyRound,
+  type LucideIcon,
+  Share2,
+  ShieldCheck,
+  Trash2,
+  UsersRound,
+} from "lucide-react";
 import { type ReactNode, useId } from "react";
 import { Link } from "react-aria-components";
 
 import type { Group, Me } from "../../api/index.ts";
+import { useWaiting } from "../../features/handovers/index.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Badge } from "../../ui/index.ts";
 import { DropTarget } from "./DropTarget.tsx";
+import { OwnUsage } from "./OwnUsage.tsx";
 import { useSection } from "./useSection.ts";
 import styles from "./Sidebar.module.css";
 
@@ -15,6 +28,7 @@ const words = text.shell;
 export function Sidebar({ me }: { me: Me }): ReactNode {
   const section = useSection(me);
   const groupsTitle = useId();
+  const waiting = useWaiting(me).length;
   return (
     <nav aria-label={words.navigation} className={styles.sidebar}>
       <ul>
@@ -26,6 +40,13 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
         <li>
           <NavLink href={urls.shared} icon={Share2} name={words.sharedWithMe} section={section} />
         </li>
+        {waiting > 0 && (
+          <li>
+            <NavLink href={urls.handovers} icon={Inbox} name={text.handovers.title} section={section}>
+              <Badge tone="accent">{text.formatNumber(waiting)}</Badge>
+            </NavLink>
+          </li>
+        )}
         <li>
           <DropTarget folder="trash">
             <NavLink href={urls.trash} icon={Trash2} name={words.trash} section={section} />
@@ -53,6 +74,11 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
         <li>
           <NavLink href={urls.permissions} icon={KeyRound} name={words.permissions} section={section} />
         </li>
+        {me.administrator && (
+          <li>
+            <NavLink href={urls.administration} icon={ShieldCheck} name={words.administration} section={section} />
+          </li>
+        )}
         <li>
           <a href={urls.playground} className={styles.link}>
             <FlaskConical aria-hidden />
@@ -60,6 +86,7 @@ export function Sidebar({ me }: { me: Me }): ReactNode {
           </a>
         </li>
       </ul>
+      <OwnUsage />
     </nav>
   );
 }

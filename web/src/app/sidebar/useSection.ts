@@ -15,7 +15,7 @@ export function useSection(me: Me): string {
     enabled: !!item,
     placeholderData: keepPreviousData,
   });
-  if (!item) return kind === "groups" ? urls.groups : path;
+  if (!item) return kind === "groups" || kind === "administration" ? `/${kind}` : path;
   const top = breadcrumbs?.[0]?.id ?? item;
   return top === me.home ? urls.myFiles : (entryPointOf(breadcrumbs ?? [], me)?.url ?? urls.folder(top));
 }

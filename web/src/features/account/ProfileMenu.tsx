@@ -1,4 +1,15 @@
-import { KeyRound, LockKeyhole, LogOut, Monitor, MonitorSmartphone, Moon, Sun, UserRoundCog, UserRoundPlus } from "lucide-react";
+import {
+  KeyRound,
+  LockKeyhole,
+  LogIn,
+  LogOut,
+  Monitor,
+  MonitorSmartphone,
+  Moon,
+  Sun,
+  UserRoundCog,
+  UserRoundPlus,
+} from "lucide-react";
 import { type ComponentType, lazy, type ReactNode, useState } from "react";
 import { Header, MenuTrigger } from "react-aria-components";
 
@@ -14,6 +25,7 @@ import styles from "./ProfileMenu.module.css";
 
 const InviteDialog = lazy(() => import("./InviteDialog.tsx"));
 const PasswordDialog = lazy(() => import("./PasswordDialog.tsx"));
+const ProviderDialog = lazy(() => import("./ProviderDialog.tsx"));
 const SignInsDialog = lazy(() => import("./SignInsDialog.tsx"));
 const TokensDialog = lazy(() => import("./TokensDialog.tsx"));
 
@@ -52,7 +64,7 @@ export function ProfileMenu({ me, beforeSignOut }: Props): ReactNode {
               {words.settings}
             </MenuItem>
           ) : (
-            <OwnAccountItems />
+            <OwnAccountItems me={me} />
           )}
         </MenuSection>
         <MenuSeparator />
@@ -85,16 +97,25 @@ async function leave(beforeSignOut: Props["beforeSignOut"]): Promise<void> {
   await signOut(urls.myFiles).catch((error: unknown) => toastError(error, text.account.signOutFailed));
 }
 
-function OwnAccountItems(): ReactNode {
+function OwnAccountItems({ me }: { me: Me }): ReactNode {
   const words = text.account;
   return (
     <>
-      <MenuItem icon={UserRoundPlus} onAction={opening(InviteDialog)}>
-        {words.invitations.title}
-      </MenuItem>
-      <MenuItem icon={LockKeyhole} onAction={opening(PasswordDialog)}>
-        {words.password.title}
-      </MenuItem>
+      {me.may_invite && (
+        <MenuItem icon={UserRoundPlus} onAction={opening(InviteDialog)}>
+          {words.invitations.title}
+        </MenuItem>
+      )}
+      {me.has_password && (
+        <MenuItem icon={LockKeyhole} onAction={opening(PasswordDialog)}>
+          {words.password.title}
+        </MenuItem>
+      )}
+      {me.has_password && me.is_linked != null && (
+        <MenuItem icon={LogIn} onAction={opening(ProviderDialog)}>
+          {words.provider.title}
+        </MenuItem>
+      )}
       <MenuItem icon={KeyRound} onAction={opening(TokensDialog)}>
         {words.tokens.title}
       </MenuItem>

@@ -6,8 +6,8 @@ import type { Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Dialog } from "../../ui/index.ts";
 import { browserName } from "./browserName.ts";
-import styles from "./Credentials.module.css";
-import { type Credential, CredentialList } from "./Credentials.tsx";
+import styles from "../../identity/Credentials.module.css";
+import { type Credential, CredentialList } from "../../identity/Credentials.tsx";
 import { endSession, sessionsQuery } from "./sessions.ts";
 
 const words = text.account.signIns;

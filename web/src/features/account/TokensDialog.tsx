@@ -6,8 +6,8 @@ import { api, body, refresh, type Schemas } from "../../api/index.ts";
 import * as text from "../../text/index.ts";
 import { Form } from "../../ui/Form.tsx";
 import { Button, confirm, Dialog, Select, SelectItem, TextField } from "../../ui/index.ts";
-import styles from "./Credentials.module.css";
-import { type Credential, CredentialList, mayBeListed, NewSecret } from "./Credentials.tsx";
+import styles from "../../identity/Credentials.module.css";
+import { type Credential, CredentialList, mayBeListed, NewSecret } from "../../identity/Credentials.tsx";
 import { endSession, sessionsQuery } from "./sessions.ts";
 
 const LIFETIMES_IN_DAYS = [7, 30, 90, 365];

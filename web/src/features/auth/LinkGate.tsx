@@ -2,8 +2,9 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 
 import { api, hasStatus, keys } from "../../api/index.ts";
+import { cameByLink } from "../../api/link.ts";
 import { LoadingState } from "../../ui/index.ts";
-import { SignIn } from "./pages.ts";
+import { DeadLink, SignIn } from "./pages.ts";
 
 interface Props {
   id: string;
@@ -20,7 +21,7 @@ export function LinkGate({ id, staysOpen, children }: Props): ReactNode {
     placeholderData: keepPreviousData,
     staleTime: ({ state }): "static" | 0 => (staysOpen && state.data ? "static" : 0),
   });
-  if (isOpen === false) return <SignIn isForItem />;
+  if (isOpen === false) return cameByLink ? <DeadLink /> : <SignIn isForItem />;
   // If the check failed for another reason, the page is shown: it meets the same error and reports it.
   if (isOpen || isFetched) return children;
   return (
@@ -34,7 +35,7 @@ async function isOpenToVisitors(id: string): Promise<boolean> {
   const open = () => api.GET("/api/items/{id}", { params: { path: { id } } });
   try {
     await open().catch(async (error: unknown) => {
-      if (!hasStatus(error, 401) || error.needsSecondFactor) throw error;
+      if (!hasStatus(error, 401) || error.needsSecondFactor || cameByLink) throw error;
       // Signs out to drop an ended session's cookie, which the server refuses and scripts cannot remove.
       await api.POST("/api/auth/logout");
       await open();

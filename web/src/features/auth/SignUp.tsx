@@ -8,12 +8,12 @@ import { api, type ApiError, body, type Me, useMe } from "../../api/index.ts";
 import { completeSignIn } from "../../api/session.ts";
 import { explainCredentials } from "../../identity/credentialErrors.ts";
 import { signOut } from "../../identity/signOut.ts";
+import { signUpOptions } from "../../identity/signUpOptions.ts";
 import { returnUrl, urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
 import { Form, type Refusal } from "../../ui/Form.tsx";
 import { Button, ErrorState, LinkButton, LoadingState, PasswordField, TextField, toastError } from "../../ui/index.ts";
 import { AuthPage } from "./AuthPage.tsx";
-import { signUpOptions } from "./signUpOptions.ts";
 
 const words = text.auth.signUp;
 
@@ -31,13 +31,15 @@ export default function SignUp(): ReactNode {
     return <main>{error ? <ErrorState level={1} error={error} onRetry={refetch} /> : <LoadingState isPage />}</main>;
   }
 
+  if (!options.passwords) return <Redirect to={urls.signInAndReturn()} replace />;
+
   const footer = options.has_accounts && (
     <>
       {words.hasAccount} <Link href={urls.signInAndReturn()}>{text.auth.signIn.title}</Link>
     </>
   );
   // Only a definite "no" hides the form. If the check failed, submitting the form reports any problem.
-  if (usability.data === false) return <AuthPage title={words.spentTitle} lead={words.spent} footer={footer} />;
+  if (usability.data?.is_usable === false) return <AuthPage title={words.spentTitle} lead={words.spent} footer={footer} />;
   if (!options.open_signup && !invitation && !isRegistered) {
     const lead = options.has_accounts ? words.closed : text.auth.signIn.empty;
     return <AuthPage title={words.closedTitle} lead={lead} footer={footer} />;
@@ -51,6 +53,7 @@ export default function SignUp(): ReactNode {
     await completeSignIn();
   }
 
+  const boundEmail = usability.data?.email ?? undefined;
   const kind = !options.has_accounts ? "first" : options.open_signup ? "open" : "invited";
   return (
     <AuthPage title={words.titles[kind]} lead={words.leads[kind]} footer={footer}>
@@ -58,7 +61,15 @@ export default function SignUp(): ReactNode {
         {(isPending) => (
           <>
             <TextField name="name" autoComplete="name" label={text.auth.name} isRequired autoFocus />
-            <TextField name="email" inputMode="email" autoComplete="username" label={text.auth.email} isRequired />
+            <TextField
+              name="email"
+              inputMode="email"
+              autoComplete="username"
+              label={text.auth.email}
+              defaultValue={boundEmail}
+              isReadOnly={boundEmail !== undefined}
+              isRequired
+            />
             <PasswordField
               name="password"
               autoComplete="new-password"
@@ -79,7 +90,7 @@ export default function SignUp(): ReactNode {
 function usabilityOf(invitation: string) {
   return queryOptions({
     queryKey: ["invitation", invitation],
-    queryFn: async ({ signal }) => (await body(api.POST("/api/auth/invitation", { body: { invitation }, signal }))).is_usable,
+    queryFn: ({ signal }) => body(api.POST("/api/auth/invitation", { body: { invitation }, signal })),
     // Never refetched: a refetch could race with the registration that uses the invitation up.
     staleTime: "static",
   });

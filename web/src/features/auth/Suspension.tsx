@@ -26,13 +26,12 @@ export function Suspension(): ReactNode {
             {text.auth.signIn.title}
           </Heading>
           <Notice>{words.waiting(me.name)}</Notice>
-          {site.kratos ? (
+          {(site.kratos ?? me.is_linked) && (
             <LinkButton variant="primary" icon={ExternalLink} href={urls.myFiles} target="_blank">
               {words.inNewTab}
             </LinkButton>
-          ) : (
-            <SignInForm email={me.email ?? undefined} />
           )}
+          {me.has_password && <SignInForm email={me.email ?? undefined} />}
           <Button variant="quiet" onPress={() => location.reload()}>
             {words.giveUp}
           </Button>

@@ -10,7 +10,7 @@ import { refreshAccess } from "../../access/shares.ts";
 import { useMyEntity } from "../../entities/names.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
-import { Button, EmptyState, ErrorState, LinkButton, openDialog, Page, Skeleton } from "../../ui/index.ts";
+import { Button, EmptyState, ErrorState, LinkButton, Notice, openDialog, Page, Skeleton } from "../../ui/index.ts";
 import { DeleteDialog } from "./DeleteDialog.tsx";
 import { LeaveDialog } from "./LeaveDialog.tsx";
 import { Members } from "./Members.tsx";
@@ -70,6 +70,7 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
     >
       {group.heir &&
         (group.heir === me ? <OfferReceived group={group} /> : <OfferPending group={group} verdict={verdict} />)}
+      {group.managed && <Notice>{words.page.managed}</Notice>}
       <Members group={group} verdict={verdict} />
       <section className={styles.section}>
         <h2>{words.page.manage}</h2>

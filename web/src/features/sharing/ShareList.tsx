@@ -1,5 +1,5 @@
 import { EyeOff, ShieldMinus, Trash2 } from "lucide-react";
-import type { ReactNode, Ref } from "react";
+import { type ReactNode, type Ref, useState } from "react";
 
 import { type Item, type Schemas, useSignedInMe } from "../../api/index.ts";
 import { accessOf } from "../../access/shares.ts";
@@ -8,6 +8,7 @@ import * as text from "../../text/index.ts";
 import { useFocusOnRemoval } from "../../ui/useFocusOnRemoval.ts";
 import { AccessRow } from "./AccessRow.tsx";
 import { AddPeople, type Draft } from "./AddPeople.tsx";
+import { Links } from "./Links.tsx";
 import styles from "./ShareList.module.css";
 
 interface Props {
@@ -27,7 +28,11 @@ export function ShareList({ item, list, draft }: Props): ReactNode {
   const link = accessOf(list.shares, ANONYMOUS);
   // If the user has access only through groups, those stand for them: a preview does not name such a user.
   const mine = people.some((it) => it.entity === names.me) ? [names.me] : groups.map(({ id }) => `group:${id}`);
-  const isPrivate = people.length === 1 && link.level === "hidden";
+  const isPrivate = people.length === 1 && link.level === "hidden" && !item.exposed;
+  // The app makes no share to Anonymous, and only shows one that is there. Its row stays once it is turned off.
+  const hasAnonymousShare = link.level !== "hidden" || link.explicit.length > 0;
+  const [showsAnonymous, setShowsAnonymous] = useState(hasAnonymousShare);
+  if (hasAnonymousShare && !showsAnonymous) setShowsAnonymous(true);
   const heading = useFocusOnRemoval(people.length);
 
   return (
@@ -44,12 +49,15 @@ export function ShareList({ item, list, draft }: Props): ReactNode {
         </ul>
         {isPrivate && <p className={styles.hint}>{words.onlyYou}</p>}
       </div>
-      <div>
-        <h3>{words.link}</h3>
-        <ul aria-label={words.link}>
-          <AccessRow item={item} access={link} names={names} mine={mine} />
-        </ul>
-      </div>
+      <Links item={item} />
+      {showsAnonymous && (
+        <div>
+          <h3>{words.link}</h3>
+          <ul aria-label={words.link}>
+            <AccessRow item={item} access={link} names={names} mine={mine} />
+          </ul>
+        </div>
+      )}
       {!isPrivate && (
         <div className={styles.legend}>
           <EyeOff aria-hidden size={14} />

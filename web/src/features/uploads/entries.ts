@@ -50,6 +50,10 @@ export function filesIn(entry: Entry): File[] {
   return entry.kind === "file" ? [entry.file] : entry.children.flatMap(filesIn);
 }
 
+export function flattened(entries: readonly Entry[]): Entry[] {
+  return entries.flatMap(filesIn).map(fileEntry);
+}
+
 function fileEntry(file: File): FileEntry {
   return { kind: "file", name: file.name, file };
 }

@@ -1,18 +1,19 @@
 import type { FolderRef } from "../../items/names.ts";
 import * as text from "../../text/index.ts";
 import { confirm, toast } from "../../ui/index.ts";
-import { droppedEntries, pickedEntries } from "./entries.ts";
+import { droppedEntries, type Entry, flattened, pickedEntries } from "./entries.ts";
 import { clearQueue, enqueue, isActive, queue } from "./queue.ts";
 
 export { Uploads } from "./Uploads.tsx";
 
 /** Queues dropped files and folders for upload. Call it during the drop event. */
-export async function uploadDropped(transfer: DataTransfer, folder: FolderRef): Promise<void> {
-  try {
-    enqueue(await droppedEntries(transfer), folder);
-  } catch {
-    toast(text.uploads.unreadable);
-  }
+export function uploadDropped(transfer: DataTransfer, folder: FolderRef): Promise<void> {
+  return enqueueWhenRead(droppedEntries(transfer), folder);
+}
+
+/** As `uploadDropped`, for somebody who may make no folder: the files inside a dropped one are sent without it. */
+export function uploadDroppedFiles(transfer: DataTransfer, folder: FolderRef): Promise<void> {
+  return enqueueWhenRead(droppedEntries(transfer).then(flattened), folder);
 }
 
 /** Opens the file picker and queues what is chosen. Browsers allow that only during a user's gesture. */
@@ -34,4 +35,12 @@ export async function stopUploads(): Promise<boolean> {
   if (queue.get().some(isActive) && !(await confirm({ ...text.uploads.signOut, isDestructive: true }))) return false;
   clearQueue();
   return true;
+}
+
+async function enqueueWhenRead(entries: Promise<Entry[]>, folder: FolderRef): Promise<void> {
+  try {
+    enqueue(await entries, folder);
+  } catch {
+    toast(text.uploads.unreadable);
+  }
 }

@@ -2,7 +2,7 @@ import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 
-import { api, body, describeError, type Item, itemQuery, keys, refresh, type Schemas } from "../../api/index.ts";
+import { api, apiUrl, body, describeError, type Item, itemQuery, keys, refresh, type Schemas } from "../../api/index.ts";
 import { useAbilities } from "../../abilities/index.ts";
 import { saveFrom } from "../../items/content.ts";
 import * as text from "../../text/index.ts";
@@ -97,7 +97,7 @@ interface RowProps {
 function Row({ item, version, mayRestore, isRestoring, onRestore }: RowProps): ReactNode {
   const { number, kind, size, author_name, created_at, is_current } = version;
   const deed = author_name ? words.by(words.kinds[kind], author_name) : words.kinds[kind];
-  const download = () => void saveFrom(`/api/items/${item.id}/versions/${number}/download`).catch(toastError);
+  const download = () => void saveFrom(apiUrl(`items/${item.id}/versions/${number}/download`)).catch(toastError);
   return (
     <li>
       <div>

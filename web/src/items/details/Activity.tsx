@@ -80,6 +80,8 @@ function describe(event: Schemas["Entry"], names: Schemas["Activity"]["names"], 
       return events.moved(actor, where(event.from), where(event.to));
     case "transferred":
       return events.transferred(actor, who(event.from), who(event.to));
+    case "link_made":
+    case "link_deleted":
     case "trashed":
     case "restored":
       return events[event.action](actor);

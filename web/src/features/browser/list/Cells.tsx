@@ -5,7 +5,7 @@ import { EllipsisVertical, Globe, PenLine, Users } from "lucide-react";
 import { Text } from "react-aria-components";
 
 import { type Item, useMe } from "../../../api/index.ts";
-import { previewUrl } from "../../../items/content.ts";
+import { previewUrl, thumbnailUrl } from "../../../items/content.ts";
 import { fileType } from "../../../items/fileTypes.ts";
 import { Location } from "../../../items/Location.tsx";
 import { ownerName } from "../../../items/names.ts";
@@ -13,11 +13,11 @@ import { Tags } from "../../../items/Tags.tsx";
 import { isInTrash } from "../../../items/trashed.ts";
 import { TypeBadge } from "../../../items/TypeBadge.tsx";
 import * as text from "../../../text/index.ts";
-import { Checkbox, IconButton } from "../../../ui/index.ts";
+import { Checkbox, classes, IconButton } from "../../../ui/index.ts";
 import { useRows } from "./Row.tsx";
 import styles from "./list.module.css";
 
-/** The largest image that a tile shows. There are no thumbnails, so the tile loads the file itself. */
+/** The largest image that a tile loads whole, for a type that has no thumbnails, such as SVG. */
 const MAX_PICTURE_BYTES = 3_000_000;
 
 export function RowCells({ item }: { item: Item }): ReactNode {
@@ -64,11 +64,13 @@ export function TileCells({ item }: { item: Item }): ReactNode {
   );
 }
 
-/** The type badge at the start of a row, and the selection checkbox that replaces it. */
+/** The type badge or thumbnail at the start of a row, and the selection checkbox that replaces it. */
 function Handle({ item }: { item: Item }): ReactNode {
+  const thumbnail = isInTrash(item) ? undefined : thumbnailUrl(item);
   return (
     <span className={styles.handle}>
       <TypeBadge item={item} className={styles.badge} />
+      {thumbnail && <Thumbnail key={thumbnail} url={thumbnail} className={classes(styles.badge, styles.thumbnail)} />}
       <Checkbox slot="selection" />
     </span>
   );
@@ -113,16 +115,19 @@ function When({ item }: { item: Item }): ReactNode {
 }
 
 function Picture({ item }: { item: Item }): ReactNode {
-  const [isBroken, setBroken] = useState(false);
-  const isShown = fileType(item) === "image" && item.size <= MAX_PICTURE_BYTES && !isInTrash(item) && !isBroken;
+  const isSmallImage = fileType(item) === "image" && item.size <= MAX_PICTURE_BYTES;
+  const url = thumbnailUrl(item) ?? (isSmallImage ? previewUrl(item) : undefined);
+  const badge = <TypeBadge item={item} />;
   return (
-    <span className={styles.picture}>
-      {isShown ? (
-        <img src={previewUrl(item)} alt="" decoding="async" draggable={false} onError={() => setBroken(true)} />
-      ) : (
-        <TypeBadge item={item} />
-      )}
-    </span>
+    <span className={styles.picture}>{url && !isInTrash(item) ? <Thumbnail url={url} fallback={badge} /> : badge}</span>
+  );
+}
+
+function Thumbnail({ url, className, fallback }: { url: string; className?: string; fallback?: ReactNode }): ReactNode {
+  const [isBroken, setBroken] = useState(false);
+  if (isBroken) return fallback;
+  return (
+    <img src={url} alt="" decoding="async" draggable={false} className={className} onError={() => setBroken(true)} />
   );
 }
 

@@ -1,0 +1,4 @@
+import { lazy } from "react";
+
+export const HandoversPage = lazy(() => import("./HandoversPage.tsx"));
+export { useHandoverNotices, useWaiting } from "./waiting.ts";
