@@ -4,6 +4,9 @@
 //! moment, its *members*. Each runs its own SQL under a savepoint, and sees the rows and the tuples
 //! of those before it. So they have the effect of separate transactions, and share one revision and
 //! one flush to disk.
+//!
+//! A round trip under the lock holds up every member, so the usual member makes none. The group asks
+//! all their [`Probe`]s in one query, and runs what they write as sets.
 
 use std::sync::Arc;
 
@@ -28,7 +31,19 @@ const MAX_MEMBERS: usize = 32;
 #[derive(Debug)]
 pub(super) struct Member {
     admit: oneshot::Sender<Result<Transaction, StoreError>>,
+    probe: Option<Probe>,
     context: RequestContext,
+}
+
+/// A question that a group asks for its members, before any of them has a turn.
+///
+/// The members whose rows pass go first, and do not see the rows that each other's statements write.
+/// So of two rows that exclude each other, at most one may pass.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    /// Takes a JSON array of rows, as text, and selects the positions of those that pass, from 1.
+    pub query: &'static str,
+    pub row: Value,
 }
 
 struct Group {
@@ -53,9 +68,10 @@ impl Store {
     pub async fn begin_in_group(
         &self,
         at_least: Option<Revision>,
+        probe: Option<Probe>,
     ) -> Result<Transaction, StoreError> {
         let (admit, admitted) = oneshot::channel();
-        let member = Member { admit, context: RequestContext::current() };
+        let member = Member { admit, probe, context: RequestContext::current() };
         self.writer.members.send(member).await.map_err(|_| StoreError::Unavailable)?;
         let transaction = admitted.await.map_err(|_| StoreError::Unavailable)??;
         transaction.view().require(at_least)?;
@@ -120,11 +136,16 @@ impl Group {
             lock.release().await;
             return Err(StoreError::Unavailable);
         }
-        for member in members {
-            lock = self.give_turn(lock, member).await?;
-        }
-        for (statement, rows) in std::mem::take(&mut self.deferred) {
-            lock.run_on_rows(statement, rows).await.map_err(not_written)?;
+        let members = keep_passed_probes(&mut lock, members).await?;
+        let (passed, others) = members.into_iter().partition(|it| it.probe.is_some());
+        for members in <[Vec<_>; 2]>::from((passed, others)) {
+            for member in members {
+                lock = self.give_turn(lock, member).await?;
+            }
+            for (statement, rows) in std::mem::take(&mut self.deferred) {
+                lock.run_on_rows(statement, rows).await.map_err(not_written)?;
+                self.is_at_savepoint = false;
+            }
         }
         let (base, draft) = {
             let view = self.shared.view();
@@ -144,7 +165,8 @@ impl Group {
             lock.set_savepoint().await.map_err(not_written)?;
         }
         let (end, ended) = oneshot::channel();
-        let turn = Turn { state: self.state.clone(), end, sql: MembersSql::default() };
+        let state = self.state.clone();
+        let turn = Turn { state, end, passed: member.probe, sql: MembersSql::default() };
         // If the client has gone, the transaction is dropped, which hands the lock back.
         drop(member.admit.send(Ok(Transaction::new(self.shared.clone(), lock, Some(turn)))));
 
@@ -175,4 +197,25 @@ impl Group {
         self.changes.extend(changes);
         Ok(())
     }
+}
+
+/// Asks the members' probes, and takes away those that fail.
+async fn keep_passed_probes(
+    lock: &mut HeadLock,
+    mut members: Vec<Member>,
+) -> Result<Vec<Member>, StoreError> {
+    let mut by_query = IndexMap::<_, Vec<_>>::new();
+    for slot in members.iter_mut().map(|it| &mut it.probe) {
+        if let Some(probe) = slot {
+            by_query.entry(probe.query).or_default().push(slot);
+        }
+    }
+    for (query, probes) in by_query {
+        let rows = probes.iter().flat_map(|it| it.as_ref()).map(|it| it.row.clone());
+        let passed = lock.select_from_rows(query, rows.collect()).await.map_err(not_written)?;
+        for (position, probe) in (1..).zip(probes) {
+            probe.take_if(|_| !passed.contains(&position));
+        }
+    }
+    Ok(members)
 }

@@ -50,6 +50,7 @@ pub use self::derivation::Derivation;
 pub use self::edit::Edit;
 pub use self::entries::{KeyEntry, KeyScope, StoreEntry};
 pub use self::error::StoreError;
+pub use self::group::Probe;
 use self::history::History;
 pub use self::history::{HistoryCursor, HistoryEntry, HistoryPage, Moment, Past};
 pub use self::import::Import;

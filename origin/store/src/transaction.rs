@@ -15,6 +15,7 @@ use tokio::sync::oneshot;
 
 use super::authors::Authors;
 use super::error::StoreError;
+use super::group::Probe;
 use super::plan::{Draft, Plan, Write};
 use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
@@ -38,6 +39,8 @@ pub(super) struct Turn {
     /// The state with the changes of the group's earlier members.
     pub state: Arc<State>,
     pub end: oneshot::Sender<EndOfTurn>,
+    /// The member's probe, if it passed.
+    pub passed: Option<Probe>,
     pub sql: MembersSql,
 }
 
@@ -90,18 +93,27 @@ impl Transaction {
         self.lock.as_mut().map(HeadLock::sql).ok_or(StoreError::Unavailable)
     }
 
-    /// Runs `statement` on `row`. Its one parameter is a JSON array of rows, as text.
+    /// Whether this transaction began with `probe`, and it passed.
+    pub fn has_passed(&self, probe: &Probe) -> bool {
+        self.turn.as_ref().is_some_and(|turn| turn.passed.as_ref() == Some(probe))
+    }
+
+    /// Runs `statement`, whose one parameter is `rows`, as the text of a JSON array.
     ///
-    /// A group runs it just before the commit, once for the rows of all members, and statements in the
-    /// order of their first use. So no member may need to read what it writes, and it must not fail
-    /// on a member's input, since that fails them all.
-    pub async fn run_by_commit(&mut self, statement: &'static str, row: Value) -> sqlx::Result<()> {
-        if let Some(turn) = &mut self.turn {
-            turn.sql.deferred.push((statement, row));
+    /// For a member that has run no SQL of its own, the group runs it later, once for the rows of all
+    /// such members, and statements in the order of their first use. So the member must not read
+    /// what it writes, and it must not fail on a member's input, since that fails them all.
+    pub async fn run_by_commit(
+        &mut self,
+        statement: &'static str,
+        rows: Vec<Value>,
+    ) -> sqlx::Result<()> {
+        if let Some(turn) = self.turn.as_mut().filter(|turn| !turn.sql.has_run_any) {
+            turn.sql.deferred.extend(rows.into_iter().map(|row| (statement, row)));
             return Ok(());
         }
         let lock = self.lock.as_mut().ok_or(sqlx::Error::PoolClosed)?;
-        Ok(lock.run_on_rows(statement, vec![row]).await?)
+        Ok(lock.run_on_rows(statement, rows).await?)
     }
 
     /// Adds changes, to be made in order at the commit.

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use serde_json::Value;
 use sqlx::PgConnection;
 use stile_service::At;
-use stile_store::Transaction;
+use stile_store::{Probe, Transaction};
 use stile_wire::{Change, Revision};
 
 use super::caller::Caller;
@@ -42,9 +42,13 @@ impl Drive {
 
     /// Starts a short transaction that shares its commit with others. End it with
     /// [`DriveTransaction::conclude`], even if it fails.
-    pub async fn begin_in_group(&self, caller: &Caller) -> Result<DriveTransaction> {
+    pub async fn begin_in_group(
+        &self,
+        caller: &Caller,
+        probe: Option<Probe>,
+    ) -> Result<DriveTransaction> {
         let countdown = self.countdown();
-        let transaction = self.service.default_store.begin_in_group(caller.at_least).await?;
+        let transaction = self.service.default_store.begin_in_group(caller.at_least, probe).await?;
         Ok(DriveTransaction { transaction, caller: caller.clone(), countdown, limits: self.limits })
     }
 }
@@ -74,8 +78,16 @@ impl DriveTransaction {
     }
 
     /// See [`Transaction::run_by_commit`].
-    pub async fn run_by_commit(&mut self, statement: &'static str, row: Value) -> Result<()> {
-        Ok(self.transaction.run_by_commit(statement, row).await?)
+    pub async fn run_by_commit(
+        &mut self,
+        statement: &'static str,
+        rows: impl Into<Vec<Value>>,
+    ) -> Result<()> {
+        Ok(self.transaction.run_by_commit(statement, rows.into()).await?)
+    }
+
+    pub fn has_passed(&self, probe: &Probe) -> bool {
+        self.transaction.has_passed(probe)
     }
 
     pub fn change(&mut self, changes: impl IntoIterator<Item = Change>) {

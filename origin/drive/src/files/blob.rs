@@ -82,7 +82,7 @@ impl Blob {
             SELECT key, size, false, now() + seconds * interval '1 second', NULL
             FROM json_to_recordset($1::json) AS new (key text, size bigint, seconds bigint)";
         let row = json!({"key": key.as_str(), "size": size, "seconds": lifetimes.upload_seconds});
-        tx.run_by_commit(insert, row).await?;
+        tx.run_by_commit(insert, [row]).await?;
         Ok(Self { key, size, is_multipart: false })
     }
 

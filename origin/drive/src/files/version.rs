@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::json;
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgExecutor, Row as _};
 use stile_drive_wire::Content;
@@ -134,21 +135,22 @@ impl VersionKind {
 pub async fn record(tx: &mut DriveTransaction, files: Vec<(ItemId, Name, Version)>) -> Result<()> {
     let author = tx.ask(|guard| Ok(guard.user().ok()))?;
     let visitor = tx.caller().editing.clone().filter(|_| author.is_none());
-    sqlx::query(
-        "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, visitor, number)
-        SELECT *, $6, $7,
-            (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
-        FROM unnest($1, $2, $3, $4, $5) AS new (file, id, blob, media_type, kind)",
-    )
-    .bind(Vec::from_iter(files.iter().map(|(file, ..)| file.0)))
-    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.id)))
-    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.blob.key.as_str())))
-    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.media_type.as_str())))
-    .bind(Vec::from_iter(files.iter().map(|(.., version)| version.kind.stored())))
-    .bind(author.map(|user| user.0))
-    .bind(visitor)
-    .execute(tx.sql()?)
-    .await?;
+    let insert = "INSERT INTO stile_versions (item, id, blob, media_type, kind, author, visitor, number)
+        SELECT *, (SELECT coalesce(max(number), 0) + 1 FROM stile_versions WHERE item = file)
+        FROM json_to_recordset($1::json)
+            AS new (file uuid, id uuid, blob text, media_type text, kind text, author uuid, visitor text)";
+    let rows = files.iter().map(|(file, _, version)| {
+        json!({
+            "file": file.0,
+            "id": version.id,
+            "blob": version.blob.key.as_str(),
+            "media_type": version.media_type,
+            "kind": version.kind.stored(),
+            "author": author.map(|user| user.0),
+            "visitor": visitor,
+        })
+    });
+    tx.run_by_commit(insert, Vec::from_iter(rows)).await?;
     tx.change(files.into_iter().map(|(file, name, Version { blob, media_type, .. })| {
         let object = SubjectSet { namespace: "Blob", object: blob.key.as_str(), relation: "" };
         let tuple = Tuple::new(file.set("content"), Subject::Set(object.owned()));
@@ -192,7 +194,7 @@ impl Drive {
 
 /// A grant that carries `extra` as JSON.
 pub fn grant(tuple: Tuple, extra: Option<&impl Serialize>, expires_at: Option<Time>) -> Grant {
-    let extra = extra.map(|extra| serde_json::json!(extra).to_string());
+    let extra = extra.map(|extra| json!(extra).to_string());
     Grant::unconditional(tuple, Terms { issuer: None, expires_at, extra })
 }
 

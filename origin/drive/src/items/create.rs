@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use serde_json::json;
 use stile_base::clock;
 use stile_engine::{Time, Tuple};
 use stile_wire::Change;
@@ -176,9 +177,10 @@ pub async fn set_content(
 
 /// Sets the modified time of an item that this transaction has just made or given new content.
 pub async fn set_modified(tx: &mut DriveTransaction, item: ItemId, time: Time) -> Result<()> {
-    let update = sqlx::query("UPDATE stile_items SET modified_at = $2 WHERE id = $1");
-    update.bind(item.0).bind(time.0).execute(tx.sql()?).await?;
-    Ok(())
+    let update = "UPDATE stile_items SET modified_at = time
+        FROM json_to_recordset($1::json) AS new (item uuid, time bigint)
+        WHERE id = item AND id = ANY (ARRAY(SELECT (json_array_elements($1::json) ->> 'item')::uuid))";
+    tx.run_by_commit(update, [json!({"item": item.0, "time": time.0})]).await
 }
 
 /// `content` is a file's size and media type.
@@ -190,21 +192,20 @@ pub(super) async fn insert_row(
     kind: Kind,
     content: Option<(u64, &str)>,
 ) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO stile_items
-            (id, parent, kind, name, sort_name, search_name, media_type, created_at, modified_at, size)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8, $9)",
-    )
-    .bind(item.0)
-    .bind(parent.map(|parent| parent.0))
-    .bind(kind.as_str())
-    .bind(name.as_str())
-    .bind(name.sort_key())
-    .bind(name.search_key())
-    .bind(content.map(|(_, media_type)| media_type))
-    .bind(clock::now().0)
-    .bind(content.map_or(0, |(size, _)| size.cast_signed()))
-    .execute(tx.sql()?)
-    .await?;
-    Ok(())
+    let insert = "INSERT INTO stile_items
+            (id, parent, kind, name, sort_name, search_name, media_type, size, created_at, modified_at)
+        SELECT *, time FROM json_to_recordset($1::json) AS new (id uuid, parent uuid, kind text,
+            name text, sort_name text, search_name text, media_type text, size bigint, time bigint)";
+    let row = json!({
+        "id": item.0,
+        "parent": parent.map(|parent| parent.0),
+        "kind": kind.as_str(),
+        "name": name.as_str(),
+        "sort_name": name.sort_key(),
+        "search_name": name.search_key(),
+        "media_type": content.map(|(_, media_type)| media_type),
+        "size": content.map_or(0, |(size, _)| size),
+        "time": clock::now().0,
+    });
+    tx.run_by_commit(insert, [row]).await
 }

@@ -36,7 +36,7 @@ pub use self::purge::{purge_expired, remove_home};
 pub use self::relocate::Keepers;
 pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
-pub use self::siblings::is_unused_name;
+pub use self::siblings::{is_unused_name, unused_name_probe};
 
 pub use self::trash::trash;
 pub use self::tree::{NewItem, number_clashes};

@@ -3,7 +3,9 @@
 
 use std::collections::HashSet;
 
+use serde_json::json;
 use sqlx::PgExecutor;
+use stile_store::Probe;
 
 use crate::access::{DriveTransaction, Guard, Permit, TakesName};
 use crate::error::{DriveError, Result};
@@ -48,6 +50,26 @@ pub async fn is_unused_name(sql: impl PgExecutor<'_>, folder: ItemId, name: &Nam
         ")"
     ));
     Ok(query.bind(folder.0).bind(name.sort_key()).bind(name.as_str()).fetch_one(sql).await?)
+}
+
+/// Passes if no item in `folder` has that name, and no earlier member of the group wants it.
+pub fn unused_name_probe(folder: ItemId, name: &Name) -> Probe {
+    let query = "SELECT position FROM (
+            SELECT folder, wanted_key, wanted_name, min(position) AS position
+            FROM ROWS FROM (
+                json_to_recordset($1::json) AS (folder uuid, wanted_key text, wanted_name text)
+            ) WITH ORDINALITY AS wanted (folder, wanted_key, wanted_name, position)
+            GROUP BY 1, 2, 3
+        ) AS first WHERE NOT EXISTS (
+            SELECT FROM (VALUES ('file'), ('folder')) AS kinds (wanted), LATERAL (
+                SELECT FROM stile_items
+                WHERE parent = folder AND kind = wanted AND sort_name = wanted_key AND name = wanted_name
+                ORDER BY id LIMIT 1
+            ) AS named OFFSET 0
+        )";
+    let row =
+        json!({"folder": folder.0, "wanted_key": name.sort_key(), "wanted_name": name.as_str()});
+    Probe { query, row }
 }
 
 /// Every item that has one of these names in the folder that goes with it, whoever may see it.
@@ -136,6 +158,9 @@ pub(super) async fn require_free(
     item: Option<ItemId>,
 ) -> Result<()> {
     name.require_within(tx.limits().name_chars)?;
+    if tx.has_passed(&unused_name_probe(folder, name)) {
+        return Ok(());
+    }
     if permitted::<TakesName>(tx, folder, name).await?.iter().any(|row| Some(row.id) != item) {
         let name = name.as_str();
         return Err(DriveError::Conflict(format!("the folder already has an item named `{name}`")));

@@ -130,6 +130,16 @@ impl HeadLock {
         with_deadline(self.connection.timeout, statement.execute(self.sql())).await.map(drop)
     }
 
+    /// As [`Self::run_on_rows`], for a query of one `bigint` column.
+    pub async fn select_from_rows(
+        &mut self,
+        query: &'static str,
+        rows: Vec<Value>,
+    ) -> Result<Vec<i64>, DatabaseError> {
+        let query = sqlx::query_scalar(query).bind(Value::Array(rows).to_string());
+        with_deadline(self.connection.timeout, query.fetch_all(self.sql())).await
+    }
+
     pub async fn set_savepoint(&mut self) -> Result<(), DatabaseError> {
         self.connection.run("SAVEPOINT member").await
     }

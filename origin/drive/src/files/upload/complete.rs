@@ -29,8 +29,9 @@ impl Drive {
         on_clash: Option<OnClash>,
     ) -> Result<At<ItemView>> {
         let completion = async {
-            let upload = self.verify(caller, id).await?;
-            let mut tx = self.begin_in_group(caller).await?;
+            let (target, upload) = self.verify(caller, id).await?;
+            let probe = upload.name.as_ref().map(|name| items::unused_name_probe(target, name));
+            let mut tx = self.begin_in_group(caller, probe).await?;
             let file = make_file(&mut tx.scope(), id, upload, on_clash).await;
             tx.conclude(file).await
         };
@@ -41,8 +42,8 @@ impl Drive {
         }
     }
 
-    /// Loads the upload, and makes sure that the bucket has all its bytes.
-    async fn verify(&self, caller: &Caller, id: UploadId) -> Result<Upload> {
+    /// Loads the upload and its target, and makes sure that the bucket has all its bytes.
+    async fn verify(&self, caller: &Caller, id: UploadId) -> Result<(ItemId, Upload)> {
         let permitted = self.ask(caller, |guard| PermittedUpload::by(guard, id)).await?.value;
         let upload = permitted.load(&self.pool).await?;
         let blob = &upload.blob;
@@ -53,7 +54,7 @@ impl Drive {
             None => self.storage.confirm(&blob.key, blob.size).await,
         };
         outcome.map_err(refusal)?;
-        Ok(upload)
+        Ok((permitted.target.id(), upload))
     }
 
     /// The file that an earlier completion of this upload created, if the caller may read it.
@@ -83,7 +84,7 @@ async fn make_file(
     super::delete_tuples(tx, &[id])?;
     let delete = "DELETE FROM stile_uploads
         WHERE id = ANY (ARRAY(SELECT json_array_elements_text($1::json)::uuid))";
-    tx.run_by_commit(delete, json!(id.0)).await?;
+    tx.run_by_commit(delete, [json!(id.0)]).await?;
     let Upload { blob, name, media_type, modified, on_clash: at_start } = upload;
     let on_clash = on_clash.unwrap_or(at_start);
     let target = tx.authorize(permitted.target.id())?;

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use crate::access::{Authorized, DriveTransaction, ProofScope, Write};
 use crate::error::{DriveError, Result};
-use crate::items::ParentFolder;
+use crate::items::{self, ParentFolder};
 use crate::locks;
 use crate::metadata::{Kind, Name, Row};
 
@@ -63,6 +63,7 @@ impl<'tx> Destination<'tx> {
         let parent = ParentFolder::reopen(tx, target)?;
         let name = match on_clash {
             OnClash::Refuse => name,
+            _ if tx.has_passed(&items::unused_name_probe(parent.id(), &name)) => name,
             OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,
             OnClash::Replace => match <[Row; 1]>::try_from(parent.named(tx, &name).await?) {
                 Ok([row]) if row.kind == Kind::File => {

@@ -97,7 +97,7 @@ impl Drive {
 
         let id = UploadId::random();
         let expiry = Time(clock::now().0 + LIFETIME_MILLIS);
-        let mut tx = self.begin_in_group(caller).await?;
+        let mut tx = self.begin_in_group(caller, None).await?;
         let upload = async {
             let mut scope = tx.scope();
             let authorized = scope.authorize(target)?;
@@ -207,7 +207,7 @@ impl Upload {
             "expiry": expiry.0,
             "modified": self.modified.map(|time| time.0),
         });
-        tx.run_by_commit(insert, row).await?;
+        tx.run_by_commit(insert, [row]).await?;
         let uploader = Tuple::new(id.set("uploader"), uploader.subject());
         tx.change([
             Change::insert(version::grant(uploader, multipart.as_ref(), Some(expiry))),

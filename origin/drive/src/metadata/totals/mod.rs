@@ -137,7 +137,7 @@ pub async fn add_file(tx: &mut DriveTransaction, folder: ItemId, bytes: u64) -> 
         "SELECT id, sum(bytes)::bigint, 0::bigint
         FROM json_to_recordset($1::json) AS new (id uuid, bytes bigint) GROUP BY id"
     );
-    tx.run_by_commit(update, json!({"id": folder.0, "bytes": bytes})).await
+    tx.run_by_commit(update, [json!({"id": folder.0, "bytes": bytes})]).await
 }
 
 /// Adds totals to each item and to every folder above it.

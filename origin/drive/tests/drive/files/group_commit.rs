@@ -36,14 +36,16 @@ async fn waiting_uploads_share_commits_and_succeed_or_fail_each_as_if_alone() {
     let versions = join_all(["1", "2", "3"].map(|it| ada.stage(named("v", "replace"), it))).await;
     let rivals = join_all([(); 3].map(|()| ada.stage(named("r", "refuse"), "x"))).await;
     let twice = ada.stage(named("twice", "refuse"), "x").await;
-    let faulty = ada.stage(named("faulty", "refuse"), "x").await;
+    // Its name is taken, so it runs statements of its own.
+    ada.stage(named("faulty", "refuse"), "x").await.complete().await.ok();
+    let faulty = ada.stage(named("faulty", "keep_both"), "x").await;
     let revoked = bob.stage(named("revoked", "refuse"), "x").await;
     ada.share(&folder, &bob.entity, "read").await;
 
     // One upload fails at its last statement of its own, when it has written all else.
     let traps = "
         CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-            IF (SELECT name FROM stile_items WHERE id = new.item) = 'faulty' THEN RAISE 'injected'; END IF;
+            IF (SELECT name FROM stile_items WHERE id = new.item) = 'faulty (2)' THEN RAISE 'injected'; END IF;
             RETURN new;
         END $$;
         CREATE TRIGGER fail BEFORE INSERT ON stile_versions FOR EACH ROW EXECUTE FUNCTION fail();
@@ -80,8 +82,8 @@ async fn waiting_uploads_share_commits_and_succeed_or_fail_each_as_if_alone() {
     let history = ada.get(&format!("items/{file}/versions")).await.ok();
     assert_eq!(history["versions"].as_array().unwrap().len(), 3);
 
-    assert_eq!(ada.names_inside(&folder).await.len(), 15);
-    assert_eq!(ada.item_at(&folder).await["size"], 15);
+    assert_eq!(ada.names_inside(&folder).await.len(), 16);
+    assert_eq!(ada.item_at(&folder).await["size"], 16);
     assert_eq!(upload_tuples(&drive).await, 2 * 4);
     let mend = "DROP VIEW stile_uploads; ALTER TABLE all_uploads RENAME TO stile_uploads;
         DROP TRIGGER fail ON stile_versions";
