@@ -2,22 +2,19 @@
 
 use std::borrow::Cow;
 
-use futures_util::TryStreamExt;
 use stile_drive_wire::sync;
 use stile_wire::json::{self, QuestionReader};
 use stile_wire::{
     Batch, BatchAnswer, Check, CheckAnswer, Circumstances, Limits, Query, Revision, StoreRef,
 };
 use web_sys::{Request, Response};
-use worker::{Result, js_sys, wasm_bindgen_futures::JsFuture};
+use worker::Result;
 
 use super::reply::{self, Needed, Outcome};
-use super::{Edge, Fallback, Target, header, min_revision, now};
+use super::{Edge, Fallback, Target, body, header, min_revision, now};
 use crate::cache::{Checks, Lookup};
 
-/// A longer body is left to the origin, which has the memory for it.
-const MAX_BODY_BYTES: usize = 1 << 20;
-/// So is a batch whose entries have more context and contextual tuples than this, all told. An
+/// A batch whose entries have more context and contextual tuples than this is left to the origin. An
 /// isolate has one thread.
 pub(super) const MAX_CIRCUMSTANCE_BYTES: usize = 4 << 20;
 
@@ -31,18 +28,15 @@ pub(super) async fn answer(
     edge: &Edge,
     route: Route,
     request: &Request,
+    body: &[u8],
     target: Target<'_>,
     is_cacheable: bool,
 ) -> Result<Response, Fallback> {
-    let body = match route {
-        Route::One { in_body: false, .. } => Vec::new(),
-        _ => read_body(request).await?.ok_or(Fallback::Pass)?,
-    };
     let authorization = header(request, "authorization")?;
     let limits = edge.cache(target.store).limits();
     // An older origin may answer a request that is malformed here, and ignore its tuples.
     let pass = || {
-        if json::has_contextual_tuples(&body) {
+        if json::has_contextual_tuples(body) {
             Fallback::PassFor(Needed::ContextualTuples)
         } else {
             Fallback::Pass
@@ -55,7 +49,7 @@ pub(super) async fn answer(
     if !is_cacheable {
         return Err(pass());
     }
-    let batch = route.read(&query, &body, &limits).ok_or_else(pass)?;
+    let batch = route.read(&query, body, &limits).ok_or_else(pass)?;
     let has_circumstances = batch.may_have_circumstances();
     let is_well_formed = !batch.entries.is_empty() && batch.entries.iter().all(Result::is_ok);
     let checks = Checks {
@@ -176,34 +170,9 @@ pub(super) async fn refusal_of_get(request: &Request, path: &str) -> Result<Opti
         return Ok(None);
     }
     // Reads the request itself and not a copy, since nothing else will want its body.
-    let refusal = match read_stream(Clone::clone(request)).await? {
+    let refusal = match body::read_stream(Clone::clone(request)).await? {
         Some(body) => json::refuse_in_body_of_get(&body).err().map(|error| error.to_string()),
         None => Some("a GET takes no body".into()),
     };
     refusal.map(|cause| reply::bad_request(&cause)).transpose()
-}
-
-/// Reads a copy of the body, so that the request can still be passed on. `None` if it is too long.
-pub(super) async fn read_body(request: &Request) -> Result<Option<Vec<u8>>> {
-    let length = request.headers().get("content-length")?;
-    match length.and_then(|length| length.parse::<u64>().ok()) {
-        Some(length) if length > MAX_BODY_BYTES as u64 => Ok(None),
-        Some(_) => {
-            let body = JsFuture::from(request.clone()?.array_buffer()?).await?;
-            Ok(Some(js_sys::Uint8Array::new(&body).to_vec()))
-        }
-        None => read_stream(request.clone()?).await,
-    }
-}
-
-async fn read_stream(request: Request) -> Result<Option<Vec<u8>>> {
-    let mut chunks = worker::Request::from(request).stream()?;
-    let mut body = Vec::new();
-    while let Some(chunk) = chunks.try_next().await? {
-        body.extend(chunk);
-        if body.len() > MAX_BODY_BYTES {
-            return Ok(None);
-        }
-    }
-    Ok(Some(body))
 }

@@ -10,7 +10,6 @@ use stile_wire::{CheckAnswer, StoreRef};
 use web_sys::{Request, Response};
 use worker::Result;
 
-use super::check::read_body;
 use super::reply::{self, Outcome};
 use super::{Edge, Fallback, Target, header, min_revision, now};
 use crate::cache::Lookup;
@@ -39,15 +38,18 @@ pub(super) fn is_check(method: &str, target: Target<'_>) -> bool {
     (method, target.path, target.query) == ("POST", "/api/permissions/check", "")
 }
 
-pub(super) async fn check(edge: &Edge, request: &Request) -> Result<Response, Fallback> {
+pub(super) async fn check(
+    edge: &Edge,
+    request: &Request,
+    body: &[u8],
+) -> Result<Response, Fallback> {
     // Without a Bearer token or a same-origin mark, the POST may be a cross-site forgery. The
     // origin decides.
     let has_token = header(request, "authorization")?.is_some_and(|it| it.starts_with("Bearer "));
     if !has_token && header(request, "sec-fetch-site")?.as_deref() != Some("same-origin") {
         return Err(Fallback::Pass);
     }
-    let body = read_body(request).await?.ok_or(Fallback::Pass)?;
-    let CheckBody { permissions } = serde_json::from_slice(&body).or(Err(Fallback::Pass))?;
+    let CheckBody { permissions } = serde_json::from_slice(body).or(Err(Fallback::Pass))?;
     let operation = Operation::Check(permissions);
     if edge.cache(StoreRef::Default).is_origin_only(&operation) {
         return Err(Fallback::Pass);

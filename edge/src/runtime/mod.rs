@@ -1,6 +1,7 @@
 //! The Worker's entry point, and the state of its isolate.
 
 mod asset;
+mod body;
 mod check;
 mod drive;
 mod gateway;
@@ -9,6 +10,7 @@ mod origin;
 mod origin_pool;
 mod peer;
 mod reply;
+mod route;
 mod trace;
 mod upload;
 
@@ -17,9 +19,9 @@ use std::rc::Rc;
 
 use origin::{Failure, Origin};
 use reply::{Needed, Outcome};
+use route::Route;
 use stile_drive_wire::credential::SESSION_TOKEN;
 use stile_drive_wire::{Served, sync};
-use stile_gateway_wire::{Endpoint, Path};
 use stile_wire::{CheckAnswer, Query, Revision, StoreRef, header};
 use trace::Tracer;
 use web_sys::{Request, Response};
@@ -33,8 +35,9 @@ const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
 /// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
 /// once.
-const COMMON_STRINGS: [&str; 24] = [
+const COMMON_STRINGS: [&str; 27] = [
     "authorization",
+    "content-length",
     "cookie",
     "origin",
     "accept",
@@ -58,6 +61,8 @@ const COMMON_STRINGS: [&str; 24] = [
     "no-store",
     CheckAnswer::json(true),
     CheckAnswer::json(false),
+    "{\"results\":[{\"allowed\":true}]}\n",
+    "{\"results\":[{\"allowed\":false}]}\n",
 ];
 
 thread_local! {
@@ -127,34 +132,22 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
     {
         return Ok(refusal);
     }
-    // Only the origin reads a store or a time from a header.
-    let (headers, endpoint) = (request.headers(), Endpoint::of(target.path));
-    let is_cacheable =
-        endpoint.is_none() && !headers.has(header::STORE)? && !headers.has(header::AT)?;
-    let is_for_drive = is_cacheable && target.prefix.is_empty();
-    let answer = if let Some(endpoint) = endpoint {
-        gateway::answer(&edge, endpoint, &method, &request, target).await
-    } else if let Some(route) = check::Route::of(&method, target.path) {
-        check::answer(&edge, route, &request, target, is_cacheable).await
-    } else if is_for_drive && asset::is_asked_for(&method, target.path) {
-        asset::answer(&edge, target.path, &request).await
-    } else if is_for_drive && let Some(operation) = drive::operation(&method, target) {
-        drive::answer(&edge, operation, &request).await
-    } else if is_for_drive && drive::is_check(&method, target) {
-        drive::check(&edge, &request).await
-    } else if Path::is_rewritten_in_urls(target.path) {
-        gateway::refuse_odd_path(&edge, &request, target).await
-    } else if target.is_about_the_past() {
-        Err(Fallback::PassFor(Needed::Past))
-    } else {
+    let Some(route) = Route::of(&method, &request, target)? else {
         let is_write = method != "GET" && !target.path.starts_with("/relation-tuples/");
-        return edge.pass(&request, target, is_write).await;
+        return edge.pass(&request, None, target, is_write).await;
+    };
+    let reads_body = method == "POST" && route.reads_body();
+    let body = if reads_body { body::take(&request).await? } else { None };
+    let body = body.as_deref();
+    let answer = match body {
+        None if reads_body => Err(Fallback::Pass),
+        body => route.answer(&edge, &method, &request, body.unwrap_or_default(), target).await,
     };
     let response = match answer {
         Ok(response) => Ok(response),
-        Err(Fallback::Pass) => edge.pass(&request, target, false).await,
+        Err(Fallback::Pass) => edge.pass(&request, body, target, false).await,
         Err(Fallback::PassFor(needed)) => edge
-            .pass(&request, target, false)
+            .pass(&request, body, target, false)
             .await
             .and_then(|it| reply::only_if_applied(it, needed)),
         Err(Fallback::Unavailable) => reply::unavailable(Outcome::Miss, origin::UNREACHABLE),
@@ -201,10 +194,11 @@ impl Edge {
     async fn pass(
         &self,
         request: &Request,
+        body: Option<&[u8]>,
         target: Target<'_>,
         may_write: bool,
     ) -> Result<Response> {
-        let Ok(response) = self.origin.forward(request, target).await else {
+        let Ok(response) = self.origin.forward(request, body, target).await else {
             let is_safe = !may_write || origin::only_reads(request);
             let cause = if is_safe { origin::UNREACHABLE } else { origin::WRITE_OUTCOME_UNKNOWN };
             return reply::unavailable(Outcome::Pass, cause);

@@ -48,9 +48,11 @@ impl Origin {
     }
 
     /// Streams the request to the origin, with its client's address. The edge's key is not added.
+    /// `body` is the request's, if it has been read.
     pub(super) async fn forward(
         &self,
         request: &Request,
+        body: Option<&[u8]>,
         target: Target<'_>,
     ) -> Result<Response, JsValue> {
         let separator = if target.query.is_empty() { "" } else { "?" };
@@ -78,12 +80,14 @@ impl Origin {
         // A request that may write is never retried, since the first origin may have carried it
         // out.
         let url = url(&origin);
-        let outcome = match Upload::attach(request, &init) {
-            Some(upload) => upload.during(call_origin(&url, &init)).await,
-            None => {
-                init.set_body_opt_readable_stream(request.body().as_ref());
-                call_origin(&url, &init).await
-            }
+        let outcome = if let Some(body) = body {
+            init.set_body(&js_sys::Uint8Array::from(body));
+            call_origin(&url, &init).await
+        } else if let Some(upload) = Upload::attach(request, &init) {
+            upload.during(call_origin(&url, &init)).await
+        } else {
+            init.set_body_opt_readable_stream(request.body().as_ref());
+            call_origin(&url, &init).await
         };
         if has_failed(&outcome) {
             self.pool.expire_probe(&origin);

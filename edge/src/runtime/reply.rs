@@ -14,9 +14,22 @@ use crate::assets::Asset;
 
 thread_local! {
     static TALLY: RefCell<Tally> = RefCell::default();
+    /// The heads of recent responses. The runtime copies one far faster than it sets its headers.
+    static HEADS: RefCell<Vec<(Head, ResponseInit)>> = RefCell::default();
 }
 
-#[derive(Clone, Copy)]
+const MAX_HEADS: usize = 16;
+
+/// The status and the headers that every response of the edge's own has.
+#[derive(Clone, Copy, Eq, PartialEq)]
+struct Head {
+    outcome: Outcome,
+    status: u16,
+    revision: Option<Revision>,
+    is_json: bool,
+}
+
+#[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Outcome {
     Hit,
     Miss,
@@ -36,7 +49,7 @@ pub(super) fn answered(
     body: &impl Serialize,
     revision: Revision,
 ) -> Result<Response> {
-    with_revision(revision, json(outcome, status, body)?)
+    json(outcome, status, body, Some(revision))
 }
 
 pub(super) fn with_warnings(response: Response, warnings: &Warnings) -> Result<Response> {
@@ -74,13 +87,13 @@ pub(super) fn admitted(
     header: (&'static str, &str),
     revision: Revision,
 ) -> Result<Response> {
-    let response = new(200, None)?;
+    let response = new(outcome, 200, None, Some(revision))?;
     add_headers(&response, [header])?;
-    with_revision(revision, with_cache_header(response, outcome)?)
+    Ok(response)
 }
 
 pub(super) fn refused(outcome: Outcome, refusal: &Refusal, status: u16) -> Result<Response> {
-    let response = json(outcome, status, &refusal.body(status))?;
+    let response = json(outcome, status, &refusal.body(status), None)?;
     add_headers(&response, (status == 401).then_some(("www-authenticate", "Bearer")))?;
     Ok(response)
 }
@@ -93,13 +106,13 @@ pub(super) fn add_headers<'a>(
 }
 
 pub(super) fn bad_request(cause: &str) -> Result<Response> {
-    json(Outcome::Pass, 400, &ErrorBody::new(400, "Bad Request", cause))
+    json(Outcome::Pass, 400, &ErrorBody::new(400, "Bad Request", cause), None)
 }
 
 pub(super) fn redirect(outcome: Outcome, url: &str, revision: Revision) -> Result<Response> {
-    let response = new(302, None)?;
+    let response = new(outcome, 302, None, Some(revision))?;
     response.headers().set("location", url)?;
-    with_revision(revision, with_cache_header(response, outcome)?)
+    Ok(response)
 }
 
 pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
@@ -114,7 +127,7 @@ pub(super) fn asset(outcome: Outcome, asset: &Asset) -> Result<Response> {
 }
 
 pub(super) fn unavailable(outcome: Outcome, cause: &str) -> Result<Response> {
-    json(outcome, 503, &ErrorBody::new(503, "Service Unavailable", cause))
+    json(outcome, 503, &ErrorBody::new(503, "Service Unavailable", cause), None)
 }
 
 /// Copies the origin's response to add `Stile-Cache`, since a fetched response's headers are
@@ -136,37 +149,77 @@ pub(super) fn take_tally() -> Tally {
     TALLY.take()
 }
 
-/// A response marked `no-store`: a presigned URL is a credential, and a check's answer holds only
-/// for a lease.
-fn new(status: u16, body: Option<&str>) -> Result<Response> {
-    let init = ResponseInit::new();
-    init.set_status(status);
-    let response = Response::new_with_opt_str_and_init(body, &init)?;
-    response.headers().set("cache-control", "no-store")?;
-    Ok(response)
+fn new(
+    outcome: Outcome,
+    status: u16,
+    json: Option<&str>,
+    revision: Option<Revision>,
+) -> Result<Response> {
+    let head = Head { outcome, status, revision, is_json: json.is_some() };
+    outcome.count();
+    HEADS.with_borrow_mut(|heads| {
+        if let Some((_, init)) = heads.iter().find(|(known, _)| *known == head) {
+            return Ok(Response::new_with_opt_str_and_init(json, init)?);
+        }
+        let init = head.init()?;
+        let response = Response::new_with_opt_str_and_init(json, &init)?;
+        heads.truncate(MAX_HEADS - 1);
+        heads.insert(0, (head, init));
+        Ok(response)
+    })
 }
 
-fn json(outcome: Outcome, status: u16, body: &impl Serialize) -> Result<Response> {
-    let response = new(status, Some(&(serde_json::to_string(body)? + "\n")))?;
-    response.headers().set("content-type", "application/json")?;
-    with_cache_header(response, outcome)
-}
-
-fn with_revision(revision: Revision, response: Response) -> Result<Response> {
-    response.headers().set(header::REVISION, &revision.to_string())?;
-    Ok(response)
+fn json(
+    outcome: Outcome,
+    status: u16,
+    body: &impl Serialize,
+    revision: Option<Revision>,
+) -> Result<Response> {
+    new(outcome, status, Some(&(serde_json::to_string(body)? + "\n")), revision)
 }
 
 fn with_cache_header(response: Response, outcome: Outcome) -> Result<Response> {
-    let word = TALLY.with_borrow_mut(|tally| {
-        let (word, count) = match outcome {
-            Outcome::Hit => ("hit", &mut tally.hits),
-            Outcome::Miss => ("miss", &mut tally.misses),
-            Outcome::Pass => ("pass", &mut tally.passes),
-        };
-        *count = count.saturating_add(1);
-        word
-    });
-    response.headers().set(header::CACHE, word)?;
+    outcome.count();
+    response.headers().set(header::CACHE, outcome.word())?;
     Ok(response)
+}
+
+impl Head {
+    fn init(self) -> Result<ResponseInit> {
+        let headers = Headers::new()?;
+        // A presigned URL is a credential, and a check's answer holds only for a lease.
+        headers.set("cache-control", "no-store")?;
+        headers.set(header::CACHE, self.outcome.word())?;
+        if self.is_json {
+            headers.set("content-type", "application/json")?;
+        }
+        if let Some(revision) = self.revision {
+            headers.set(header::REVISION, &revision.to_string())?;
+        }
+        let init = ResponseInit::new();
+        init.set_status(self.status);
+        init.set_headers(&headers);
+        Ok(init)
+    }
+}
+
+impl Outcome {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Hit => "hit",
+            Self::Miss => "miss",
+            Self::Pass => "pass",
+        }
+    }
+
+    fn count(self) {
+        TALLY.with_borrow_mut(|tally| {
+            let count = match self {
+                Self::Hit => &mut tally.hits,
+                Self::Miss => &mut tally.misses,
+                Self::Pass => &mut tally.passes,
+            };
+            *count = count.saturating_add(1);
+        });
+    }
 }

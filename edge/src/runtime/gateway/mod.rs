@@ -15,10 +15,10 @@ use stile_gateway_wire::{
     Abilities, Endpoint, Headers, Original, Path, Refusal, SUBJECT_HEADER, Settings, User,
     client_ip,
 };
-use stile_wire::{BatchAnswer, Check, CheckAnswer, Revision, StoreRef};
+use stile_wire::{BatchAnswer, Check, CheckAnswer, Limits, Revision, StoreRef};
 use web_sys::{Request, Response};
 
-use super::check::{MAX_CIRCUMSTANCE_BYTES, read_body};
+use super::check::MAX_CIRCUMSTANCE_BYTES;
 use super::reply::{self, Outcome};
 use super::{Edge, Fallback, Target, min_revision, now, peer};
 use crate::cache::{Checks, Gateway, Lookup};
@@ -56,6 +56,7 @@ pub(super) async fn answer(
     endpoint: Endpoint<'_>,
     method: &str,
     request: &Request,
+    body: &[u8],
     target: Target<'_>,
 ) -> Result<Response, Fallback> {
     // An odd path is never forwarded: `fetch` would resolve `%2e%2e`, and reach another route.
@@ -77,8 +78,8 @@ pub(super) async fn answer(
 
     let response = match (endpoint, method, path) {
         (Endpoint::ForwardAuth(path), ..) => return call.forward_auth(method, path).await,
-        (Endpoint::Check, "POST", _) => call.check().await?,
-        (Endpoint::Abilities, "POST", _) => call.abilities().await?,
+        (Endpoint::Check, "POST", _) => call.check(body).await?,
+        (Endpoint::Abilities, "POST", _) => call.abilities(body).await?,
         (Endpoint::File(_), "GET" | "HEAD", Some(path)) => call.download(&path).await?,
         _ => return Err(Fallback::Pass),
     };
@@ -134,19 +135,19 @@ impl Call<'_> {
         })
     }
 
-    async fn check(&self) -> Result<Response, Fallback> {
-        let (body, limits) = (self.body().await?, self.edge.cache(self.target.store).limits());
+    async fn check(&self, body: &[u8]) -> Result<Response, Fallback> {
+        let limits = self.limits_admitting(body)?;
         let user = self.user("POST").await?.ok_or(Fallback::Pass)?;
-        let sets = self.settings().read_checks(&body, &limits)?;
+        let sets = self.settings().read_checks(body, &limits)?;
         let Decided { outcome, verdicts, revision } = self.decide(Some(&user), &sets).await?;
         let results = verdicts.into_iter().map(CheckAnswer::verdict).collect();
         Ok(reply::answered(outcome, 200, &BatchAnswer { results }, revision)?)
     }
 
-    async fn abilities(&self) -> Result<Response, Fallback> {
-        let (body, limits) = (self.body().await?, self.edge.cache(self.target.store).limits());
+    async fn abilities(&self, body: &[u8]) -> Result<Response, Fallback> {
+        let limits = self.limits_admitting(body)?;
         let user = self.user("POST").await?.ok_or(Fallback::Pass)?;
-        let sets = self.settings().read_abilities(&body, &limits)?;
+        let sets = self.settings().read_abilities(body, &limits)?;
         let Decided { outcome, verdicts, revision } = self.decide(Some(&user), &sets).await?;
         Ok(reply::answered(
             outcome,
@@ -182,10 +183,9 @@ impl Call<'_> {
         })
     }
 
-    async fn body(&self) -> Result<Vec<u8>, Fallback> {
-        let body = read_body(self.request).await?;
-        body.filter(|it| it.len() <= self.edge.cache(self.target.store).limits().body_bytes)
-            .ok_or(Fallback::Pass)
+    fn limits_admitting(&self, body: &[u8]) -> Result<Limits, Fallback> {
+        let limits = self.edge.cache(self.target.store).limits();
+        if body.len() > limits.body_bytes { Err(Fallback::Pass) } else { Ok(limits) }
     }
 
     async fn user(&self, method: &str) -> Result<Option<Rc<User>>, Fallback> {
