@@ -15,6 +15,7 @@ async fn a_password_opens_a_session_until_it_is_signed_out() {
         json!({
             "id": ines.id, "name": "ines", "email": ines.email, "home": ines.home,
             "groups": [], "offered": [], "trash_retention_seconds": 30 * 24 * 3600,
+            "administrator": true, "may_invite": true, "has_password": true, "is_linked": null,
         })
     );
 

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use crate::access::{AddFile, Authorized, DriveTransaction, ProofScope, Read, Write};
 use crate::error::{DriveError, Result};
-use crate::items::ParentFolder;
+use crate::items::{self, ParentFolder};
 use crate::locks;
 use crate::metadata::{Kind, Name, Row};
 
@@ -69,6 +69,7 @@ impl<'tx> Destination<'tx> {
             Ok(guard.link().is_some() && guard.try_authorize::<Read>(parent.id())?.is_none())
         })?;
         let name = match on_clash {
+            _ if tx.has_passed(&items::unused_name_probe(parent.id(), &name)) => name,
             _ if is_blind => parent.free_name_for_keeper(tx, &name).await?,
             OnClash::Refuse => name,
             OnClash::KeepBoth => parent.free_name(tx, &name, Kind::File).await?,

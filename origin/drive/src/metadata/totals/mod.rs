@@ -152,7 +152,7 @@ pub async fn add_file(
             ON CONFLICT (owner) DO UPDATE SET bytes = stile_usage.bytes + excluded.bytes
         )"
     );
-    tx.run_by_commit(update, json!({"id": folder.0, "bytes": bytes, "owner": owner})).await
+    tx.run_by_commit(update, [json!({"id": folder.0, "bytes": bytes, "owner": owner})]).await
 }
 
 /// Adds totals to each item and to every folder above it.
