@@ -2,7 +2,8 @@
 
 import type { Query } from "@tanstack/react-query";
 
-import { api, body, onResume, queryClient } from "../api/index.ts";
+import { api, body, hasStatus, onResume, queryClient } from "../api/index.ts";
+import { cameByLink } from "../api/link.ts";
 import { isSuspended } from "../api/suspension.ts";
 import { pieceLoader } from "./loader.ts";
 import { ChangePoller } from "./poller.ts";
@@ -33,7 +34,11 @@ const poller = new ChangePoller({
   isVisible: () => !document.hidden && !isSuspended.get(),
   ask: (watch, cursor) => body(api.POST("/api/changes", { body: { watch, cursor }, ...withTimeout() })),
   refresh: refreshAll,
-  report: (failure) => store.setDisconnected(failure !== undefined),
+  report(failure) {
+    store.setDisconnected(failure !== undefined);
+    // A link that has ended gets no digest that could say so.
+    if (cameByLink && hasStatus(failure, 401)) void refreshAll();
+  },
 });
 
 api.use({

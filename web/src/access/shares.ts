@@ -51,7 +51,7 @@ export async function changeShare(change: ShareChange): Promise<void> {
 }
 
 export async function previewUpdate(id: string, update: Relocation, recursive?: boolean): Promise<Preview> {
-  const params = { path: { id }, query: { preview: true, recursive } };
+  const params = { path: { id }, query: { recursive, preview: true } };
   return (await body(api.PATCH("/api/items/{id}", { params, body: update }))) as Preview;
 }
 

@@ -17,7 +17,7 @@ export const handovers = {
 
   leaver: {
     message: (name: string) => `You now own what ${name} owned`,
-    detail: (administrator: string, time: string) => `${administrator} closed their account on ${formatDate(time)}.`,
+    detail: (administrator: string, time: string) => `${administrator} offboarded them on ${formatDate(time)}.`,
     open: "Open their files",
     review: "Review their shares",
     dismiss: "Dismiss",
