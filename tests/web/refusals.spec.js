@@ -10,6 +10,8 @@ test("the server's refusals are put in the app's own words", async ({ newUser })
   await omar.share(omar.home, ines, "write");
   await omar.share(lent, ines, "read");
   await omar.share(lent, ines, "admin", { expires_at: "2099-01-01T00:00:00Z" });
+  const closed = await ines.folder("Closed");
+  await ines.share(closed, "anonymous", "hidden");
   const named = (name) => ["POST", "items", { parent: ines.home, name, kind: "folder" }];
   const tagged = (tags) => ["PUT", `items/${folder.id}/tags`, { tags }];
   const sharedUntil = (expires_at) => ["PUT", `items/${folder.id}/shares/${omar.entity}`, { level: "read", expires_at }];
@@ -36,6 +38,7 @@ test("the server's refusals are put in the app's own words", async ({ newUser })
     [sharedUntil("+020266-01-01T00:00:00Z"), words.expiryUnfit],
     [["DELETE", `groups/${group.id}/members/${ines.entity}`], words.ownerIsMember],
     [["DELETE", `items/${lent.id}/shares/${ines.entity}`], words.wouldOutlast],
+    [["POST", `items/${closed.id}/links`, { access: "read" }], words.linksStopped],
     [granted("a::b"), words.componentEmpty("2")],
     [granted("a:\n"), words.componentControl("2")],
     [granted("a\\b"), words.componentEscape("1")],

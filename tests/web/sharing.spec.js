@@ -218,13 +218,13 @@ test("an expiry shortens another admin's grant, and warns whoever it would lock 
   expect(await levelOf(omar, file)).toBe("admin");
 });
 
-test("a copied link lets a visitor in until it is turned off", async ({ ines, showTo, openAs }) => {
+test("a share with everybody lets a visitor in by the item's address until it is turned off", async ({ ines, showTo, openAs }) => {
   const folder = await ines.folder("Press kit");
   await ines.file("About.txt", folder);
+  await ines.share(folder, "anonymous", "read");
   const page = await showTo(ines);
 
   const dialog = await openSharing(page, folder);
-  await choose(dialog, `Level of ${LINK}`, "Read");
   await expect(entry(dialog, LINK)).toContainText("Read, set here by you");
   await button(dialog, "Copy link").click();
   await expect(page.getByText("Link copied")).toBeVisible();
@@ -233,7 +233,7 @@ test("a copied link lets a visitor in until it is turned off", async ({ ines, sh
 
   await choose(dialog, `Level of ${LINK}`, "Off");
   await button(dialogNamed(page, "Turn off the link?"), "Turn off").click();
-  await expect(entry(dialog, LINK)).toContainText("The link works only for people who have access");
+  await expect(entry(dialog, LINK)).toBeHidden();
   await expect(itemRow(visitor, "About.txt")).toBeHidden();
 });
 
