@@ -109,10 +109,12 @@ fn every_crate_has_a_layer_and_depends_only_on_those_beneath_it() {
 
 #[test]
 fn no_modules_import_each_other_in_a_circle() {
+    let mut found = String::new();
     for (folder, _) in LAYERS {
         let circles = Crate::read(&in_repository(folder).join("src")).circles();
-        assert!(circles.is_empty(), "in {folder}:\n{}", circles.join("\n"));
+        found.extend(circles.iter().map(|circle| format!("in {folder}:\n{circle}\n")));
     }
+    assert!(found.is_empty(), "{found}");
 }
 
 #[test]
