@@ -82,7 +82,7 @@ check-dist: dist
 	$(ENV) node --test tests/packages/check.js
 
 ## Every benchmark, or those that ONLY names. See docs/operators/performance.md.
-bench: NEEDS_PEERS = $(filter-out isolation% stores,$(or $(ONLY),all))
+bench: NEEDS_PEERS = $(filter-out isolation% stores openfga-api,$(or $(ONLY),all))
 bench: build
 	$(if $(NEEDS_PEERS),@scripts/build-bench)
 	$(ENV) cargo run --locked --release --package stile-bench \

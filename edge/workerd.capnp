@@ -20,6 +20,7 @@ const edge :Workerd.Worker = (
   bindings = [
     (name = "STILE_READ_URL", fromEnvironment = "STILE_READ_URL"),
     (name = "STILE_WRITE_URL", fromEnvironment = "STILE_WRITE_URL"),
+    (name = "STILE_OPENFGA_URL", fromEnvironment = "STILE_OPENFGA_URL"),
     (name = "STILE_EDGE_KEY", fromEnvironment = "STILE_EDGE_KEY"),
     (name = "STILE_EDGE_CACHE_BYTES", fromEnvironment = "STILE_EDGE_CACHE_BYTES"),
     # Under their own names, these would make workerd itself send every URL, with the tokens in it.

@@ -25,6 +25,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("shapes", engine::shapes::run),
     ("size", engine::checks::by_size),
     ("http", service::checks::run),
+    ("openfga-api", service::openfga_api::run),
     ("lists", service::lists::run),
     ("import", service::loading::import),
     ("start-up", service::loading::start_up),

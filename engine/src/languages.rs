@@ -9,6 +9,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::diagnostics::{ModelError, Quoted, Report, Severity, Source, Span};
+use crate::fga::FgaModel;
 use crate::model::Model;
 use crate::{fga, opl, zed};
 
@@ -46,6 +47,20 @@ impl Model {
         files: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> Result<Self, ModelError> {
         compile(&Vec::from_iter(files))
+    }
+}
+
+#[doc(hidden)]
+impl FgaModel {
+    /// Reads files that are known to compile. `None` if they are in another language.
+    pub fn of_files<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Option<Self> {
+        let files = Vec::from_iter(files);
+        let &(name, text) = files.first()?;
+        match ModelFormat::of(name, text) {
+            ModelFormat::FgaDsl => fga::as_written(&files, false),
+            ModelFormat::FgaJson => fga::as_written(&files, true),
+            ModelFormat::Opl | ModelFormat::Zed => None,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::engine::Engine;
-use crate::graph::Loading;
+use crate::graph::{Graph, Loading};
 use crate::model::Model;
 use crate::tuple::{GrantTerms, Terms, Tuple};
 
@@ -18,6 +18,12 @@ impl Loader {
     /// A loader with no tuples.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A loader for [`Self::finish_beside`], which must be given the same engine.
+    #[doc(hidden)]
+    pub fn beside(template: &Engine) -> Self {
+        Self { graph: Loading::with(template.graph.vocabulary.clone()), with_terms: Vec::new() }
     }
 
     /// Adds a tuple. Repeats count once.
@@ -41,10 +47,22 @@ impl Loader {
 
     /// An engine that reads the tuples against `model`.
     pub fn finish(self, model: Model) -> Engine {
+        Engine::with_graph(model, self.into_graph())
+    }
+
+    /// An engine that shares the template's model, and its rules unless a tuple has a new shape.
+    #[doc(hidden)]
+    pub fn finish_beside(self, template: &Engine) -> Engine {
+        let mut engine = Engine { graph: self.into_graph(), ..template.clone() };
+        engine.follow_write();
+        engine
+    }
+
+    fn into_graph(self) -> Graph {
         let mut graph = self.graph.finish();
         for (tuple, terms) in self.with_terms {
             graph.grant(tuple.borrowed(), terms.borrowed());
         }
-        Engine::with_graph(model, graph)
+        graph
     }
 }

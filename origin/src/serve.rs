@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail};
 use futures_util::future::OptionFuture;
+use stile_adapters::{authzen, openfga};
 use stile_engine::{decode_text, read_tuples};
 use stile_gateway::Gateways;
 use stile_service::listener::Listener;
 use stile_service::model::{ModelFiles, reload_on_change};
+use stile_service::port::Api;
 use stile_service::{SharedService, grpc, http};
 use stile_store::{Author, Write};
 use stile_wire::{Change, Limits};
@@ -103,6 +105,15 @@ async fn listen(
     for listener in listeners {
         let api = listener.api();
         let otherwise = gateway::router(api, service, gateways, grpc::router(api, service)?);
+        let (listener, otherwise) = match api {
+            Api::Read => (listener, authzen::routes(service).fallback_service(otherwise)),
+            Api::Write => (listener, openfga::import_routes(service).fallback_service(otherwise)),
+            Api::OpenFga => (
+                listener.refusing_with(openfga::refuse),
+                openfga::routes(service).merge(authzen::routes(service)),
+            ),
+            Api::Metrics | Api::Opl => (listener, otherwise),
+        };
         ports.push((listener, http::router(api, service, otherwise)));
     }
     serve_ports(ports, edge, service).await;

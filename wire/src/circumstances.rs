@@ -97,6 +97,11 @@ impl fmt::Debug for Circumstances {
 }
 
 impl<S: AsRef<str>> Check<S> {
+    /// The length of the names and the ids in its tuple.
+    pub fn id_bytes(&self) -> usize {
+        tuple_bytes(self.tuple.borrowed())
+    }
+
     /// The same check, borrowing nothing.
     pub fn owned(&self) -> Check {
         Check { tuple: self.tuple.owned(), circumstances: self.circumstances.clone() }
@@ -143,13 +148,19 @@ impl<S> Batch<S> {
 }
 
 fn grant_bytes(Grant { tuple, terms }: &Grant) -> usize {
-    let subject_bytes = |subject: &Subject| match subject {
-        Subject::Id(id) => id.len(),
-        Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
-    };
-    let object = tuple.namespace.len() + tuple.object.len() + tuple.relation.len();
-    let issuer = terms.issuer().map_or(0, subject_bytes);
+    let issuer = terms.issuer().map_or(0, |it| subject_bytes(it.borrowed()));
     let extra = terms.extra().map_or(0, str::len);
     let condition = terms.condition().map_or(0, |it| it.name().len() + it.context().bytes());
-    TUPLE_BYTES + object + subject_bytes(&tuple.subject) + issuer + extra + condition
+    TUPLE_BYTES + tuple_bytes(tuple.borrowed()) + issuer + extra + condition
+}
+
+fn tuple_bytes(tuple: Tuple<&str>) -> usize {
+    subject_bytes(Subject::Set(tuple.set())) + subject_bytes(tuple.subject)
+}
+
+fn subject_bytes(subject: Subject<&str>) -> usize {
+    match subject {
+        Subject::Id(id) => id.len(),
+        Subject::Set(set) => set.namespace.len() + set.object.len() + set.relation.len(),
+    }
 }

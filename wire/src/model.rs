@@ -23,6 +23,9 @@ pub struct ModelSource {
     /// The store's stored settings for its gateway. They name the model's permits, and so have versions
     /// and commits in common with it. An edge is sent them in another form.
     pub gateway: Option<String>,
+    /// The sequence of the last commit whose renames moved tuples. The versions before it would miss
+    /// those, bans too. An edge is not sent it.
+    pub renamed_at: Option<u64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -49,6 +52,11 @@ impl ModelSource {
     pub fn named_files(&self) -> impl Iterator<Item = (&str, &str)> {
         let names = self.names.iter().map(String::as_str).chain(std::iter::repeat(""));
         names.zip(self.files.iter().map(String::as_str))
+    }
+
+    /// The length of its files together.
+    pub fn text_bytes(&self) -> usize {
+        self.files.iter().map(String::len).sum()
     }
 
     /// Compiles the model. Of two OPL classes with one name, the later file's counts.
@@ -89,7 +97,7 @@ impl ModelSource {
 impl From<ModelSource> for SentSource {
     fn from(source: ModelSource) -> Self {
         let is_opl = source.is_opl();
-        let ModelSource { files, names, legacy_namespaces, strict, gateway: _ } = source;
+        let ModelSource { files, names, legacy_namespaces, strict, .. } = source;
         let (files, texts) =
             if is_opl { (files, None) } else { (vec![NOT_OPL.into()], Some(files)) };
         Self { files, texts, names, legacy_namespaces, strict }
@@ -98,6 +106,6 @@ impl From<ModelSource> for SentSource {
 
 impl From<SentSource> for ModelSource {
     fn from(SentSource { files, texts, names, legacy_namespaces, strict }: SentSource) -> Self {
-        Self { files: texts.unwrap_or(files), names, legacy_namespaces, strict, gateway: None }
+        Self { files: texts.unwrap_or(files), names, legacy_namespaces, strict, ..Self::default() }
     }
 }

@@ -12,7 +12,9 @@ use serde::{Deserialize, Serialize};
 use stile_engine::{Fingerprint, Piece, Tuple};
 
 use crate::extension::OpaqueJson;
-use crate::{ApiKeys, Check, CheckAnswer, Circumstances, KeyDigest, Limits, ModelSource, Revision};
+use crate::{
+    ApiKeys, Check, CheckAnswer, Circumstances, KeyDigest, Limits, ModelId, ModelSource, Revision,
+};
 
 /// The route, on the read port and under a store's prefix. It takes a POST.
 pub const PATH: &str = "/edge/sync";
@@ -117,6 +119,9 @@ pub struct Commit {
 pub struct Setup<S = OpaqueJson> {
     /// The model.
     pub model: ModelSource,
+    /// Its version, if it is a stored one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub model_id: Option<ModelId>,
     /// The keys that callers need.
     pub keys: ApiKeys,
     /// The sizes past which a request is refused.

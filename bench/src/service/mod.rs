@@ -4,6 +4,7 @@ pub mod checks;
 pub mod keto_api;
 pub mod lists;
 pub mod loading;
+pub mod openfga_api;
 pub mod peers;
 pub mod stile;
 pub mod stores;

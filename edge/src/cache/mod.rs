@@ -19,7 +19,7 @@ pub use lease::Millis;
 use stile_drive_wire::{Setup as DriveSetup, sync};
 use stile_engine::{Engine, PartialAnswer, PartialEngine, Scratch, Time};
 use stile_wire::sync::{CachedObjects, Commit, Position, Setup, Update};
-use stile_wire::{Access, Ancestry, ApiKeys, Check, Circumstances, Limits, Revision};
+use stile_wire::{Access, Ancestry, ApiKeys, Check, Circumstances, Limits, ModelId, Revision};
 pub use stores::Caches;
 
 /// The memory that a compiled model takes for each byte of its source.
@@ -54,6 +54,7 @@ struct State {
     engine: PartialEngine,
     /// About the memory that the compiled model takes.
     model_bytes: usize,
+    model_id: Option<ModelId>,
     keys: ApiKeys,
     limits: Limits,
     has_cors: bool,
@@ -72,6 +73,8 @@ pub struct Checks<'a> {
     pub authorization: Option<&'a str>,
     /// The `Stile-Min-Revision` header.
     pub min_revision: Option<Revision>,
+    /// The version of the model that they must be answered under, if the caller names one.
+    pub model: Option<ModelId>,
 }
 
 /// What the cache can do for a request.
@@ -86,9 +89,11 @@ pub enum Lookup<T> {
 }
 
 impl Checks<'_> {
-    /// The bytes of context and contextual tuples that answering them all goes through.
-    pub fn circumstance_bytes(&self) -> usize {
-        self.shared.bytes_with_each(self.questions.iter().map(|it| &it.circumstances))
+    /// The bytes of ids, context and contextual tuples that answering them all goes through. What they
+    /// share counts for each.
+    pub fn bytes(&self) -> usize {
+        let ids: usize = self.questions.iter().map(Check::id_bytes).sum();
+        ids + self.shared.bytes_with_each(self.questions.iter().map(|it| &it.circumstances))
     }
 }
 
@@ -117,6 +122,9 @@ impl Cache {
     /// Answers checks from the cache alone. Their contexts and contextual tuples leave no trace in it.
     pub fn lookup(&mut self, checks: &Checks<'_>, now: Millis) -> Lookup<Vec<bool>> {
         let Some(state) = self.fresh_state(checks, now) else { return Lookup::Miss };
+        if checks.model.is_some() && checks.model != state.model_id {
+            return Lookup::Pass;
+        }
         if state.keys.access(checks.authorization.map(str::as_bytes)) < Access::Read {
             match self.learned_keys.is_valid(checks.authorization, now) {
                 Some(true) => {}
@@ -125,6 +133,11 @@ impl Cache {
             }
         }
         self.evaluate(checks, now)
+    }
+
+    /// The version of the model in the origin's setup with this digest, if that is the cache's.
+    pub fn model_of(&self, setup: u64) -> Option<ModelId> {
+        self.state.as_ref().filter(|state| state.position.setup == setup)?.model_id
     }
 
     /// The store's gateway as it was last heard of. `None` if nothing has been heard of the store.
@@ -273,7 +286,7 @@ impl Cache {
 impl State {
     /// `None` if this build of the edge cannot compile the model. Every check then misses.
     fn new(setup: Setup<DriveSetup>, position: Position, max_bytes: usize) -> Option<Self> {
-        let Setup { model, keys, limits, has_cors, extension: drive, gateway } = setup;
+        let Setup { model, model_id, keys, limits, has_cors, extension: drive, gateway } = setup;
         let gateway =
             gateway.and_then(|it| Gateway::new(it.get(), position.setup, max_bytes / TOKEN_SHARE));
         Some(Self {
@@ -281,7 +294,8 @@ impl State {
             ancestry: Ancestry::from_iter([position.revision]),
             lease: Lease::default(),
             engine: PartialEngine::new(model.compile().ok()?, max_bytes),
-            model_bytes: model.files.iter().map(String::len).sum::<usize>() * MODEL_WEIGHT,
+            model_bytes: model.text_bytes() * MODEL_WEIGHT,
+            model_id,
             keys,
             limits,
             has_cors,

@@ -14,9 +14,9 @@ use super::reply::{self, Needed, Outcome};
 use super::{Edge, Fallback, Target, body, header, min_revision, now};
 use crate::cache::{Checks, Lookup};
 
-/// A batch whose entries have more context and contextual tuples than this is left to the origin. An
+/// A batch whose entries have more ids, context and contextual tuples than this is left to the origin. An
 /// isolate has one thread.
-pub(super) const MAX_CIRCUMSTANCE_BYTES: usize = 4 << 20;
+pub(super) const MAX_BATCH_BYTES: usize = 4 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Route {
@@ -57,6 +57,7 @@ pub(super) async fn answer(
         shared: batch.shared,
         authorization: authorization.as_deref(),
         min_revision: min_revision(request)?,
+        model: None,
     };
 
     let response = if is_well_formed {
@@ -83,14 +84,10 @@ async fn respond(
     body_bytes: usize,
 ) -> Result<Response, Fallback> {
     let needs_cors = edge.cache(store).may_need_cors() && header(request, "origin")?.is_some();
-    if needs_cors || checks.circumstance_bytes() > MAX_CIRCUMSTANCE_BYTES {
+    if needs_cors {
         return Err(Fallback::Pass);
     }
-    let (outcome, results, revision) = decide(edge, store, checks, request).await?;
-    // The body limit is checked last, because a cold edge learns it from its first sync.
-    if body_bytes > edge.cache(store).limits().body_bytes {
-        return Err(Fallback::Pass);
-    }
+    let (outcome, results, revision) = decide(edge, store, checks, request, body_bytes).await?;
     Ok(match (route, results.as_slice()) {
         (Route::Batch, _) => reply::answered(outcome, 200, &BatchAnswer { results }, revision)?,
         (Route::One { denied_status, .. }, [answer @ CheckAnswer { error: None, .. }]) => {
@@ -101,17 +98,20 @@ async fn respond(
     })
 }
 
-async fn decide(
+pub(super) async fn decide(
     edge: &Edge,
     store: StoreRef,
     checks: &Checks<'_>,
     on_behalf_of: &Request,
+    body_bytes: usize,
 ) -> Result<(Outcome, Vec<CheckAnswer>, Revision), Fallback> {
+    if checks.bytes() > MAX_BATCH_BYTES {
+        return Err(Fallback::Pass);
+    }
     let lookup = edge.cache(store).lookup(checks, now());
-    match lookup {
+    let decided = match lookup {
         Lookup::Hit(allowed, revision) => {
-            let answers = allowed.into_iter().map(CheckAnswer::verdict);
-            Ok((Outcome::Hit, answers.collect(), revision))
+            (Outcome::Hit, allowed.into_iter().map(CheckAnswer::verdict).collect(), revision)
         }
         Lookup::Miss => {
             let questions = checks.questions.iter().map(Check::owned).collect();
@@ -123,10 +123,19 @@ async fn decide(
             };
             let result =
                 edge.sync(store, &request, checks.authorization, Some(on_behalf_of)).await?;
-            Ok((Outcome::Miss, result.answers, result.revision))
+            // The origin has answered under the model in force.
+            if checks.model.is_some() && checks.model != edge.cache(store).model_of(result.setup) {
+                return Err(Fallback::Pass);
+            }
+            (Outcome::Miss, result.answers, result.revision)
         }
-        Lookup::Pass => Err(Fallback::Pass),
+        Lookup::Pass => return Err(Fallback::Pass),
+    };
+    // The body limit is checked last, because a cold edge learns it from its first sync.
+    if body_bytes > edge.cache(store).limits().body_bytes {
+        return Err(Fallback::Pass);
     }
+    Ok(decided)
 }
 
 impl Route {

@@ -1,5 +1,6 @@
 //! The Worker's entry point, and the state of its isolate.
 
+mod adapters;
 mod asset;
 mod body;
 mod check;
@@ -11,6 +12,7 @@ mod origin_pool;
 mod peer;
 mod reply;
 mod route;
+mod target;
 mod trace;
 mod upload;
 
@@ -20,9 +22,11 @@ use std::rc::Rc;
 use origin::{Failure, Origin};
 use reply::{Needed, Outcome};
 use route::Route;
+use stile_adapters_wire::openfga;
 use stile_drive_wire::credential::SESSION_TOKEN;
 use stile_drive_wire::{Served, sync};
-use stile_wire::{CheckAnswer, Query, Revision, StoreRef, header};
+use stile_wire::{CheckAnswer, Revision, StoreRef, header};
+use target::Target;
 use trace::Tracer;
 use web_sys::{Request, Response};
 use worker::{Context, Date, Env, Result, console_error, event, js_sys};
@@ -35,7 +39,7 @@ const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 
 /// The strings that every hit passes to JavaScript. They are interned, so each is decoded only
 /// once.
-const COMMON_STRINGS: [&str; 27] = [
+const COMMON_STRINGS: [&str; 29] = [
     "authorization",
     "content-length",
     "cookie",
@@ -61,6 +65,8 @@ const COMMON_STRINGS: [&str; 27] = [
     "no-store",
     CheckAnswer::json(true),
     CheckAnswer::json(false),
+    openfga::verdict(true),
+    openfga::verdict(false),
     "{\"results\":[{\"allowed\":true}]}\n",
     "{\"results\":[{\"allowed\":false}]}\n",
 ];
@@ -78,18 +84,6 @@ struct Edge {
     caches: RefCell<Caches>,
     assets: RefCell<AssetCache>,
     tracer: Option<Rc<Tracer>>,
-}
-
-/// A request's URL from its path on.
-#[derive(Clone, Copy)]
-struct Target<'a> {
-    /// The store that the path's prefix names.
-    store: StoreRef,
-    /// That prefix, as it was sent.
-    prefix: &'a str,
-    /// The rest of the path.
-    path: &'a str,
-    query: &'a str,
 }
 
 /// The origin's answer to a miss. It is valid for the caller even if the cache drops its piece.
@@ -125,7 +119,7 @@ async fn fetch(request: Request, env: Env, context: Context) -> Result<Response>
 
 async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<Response> {
     let url = request.url();
-    let target = Target::of(&url);
+    let target = Target::of(&url, edge.origin.has_openfga());
     let method = request.method();
     if method == "GET"
         && let Some(refusal) = check::refusal_of_get(&request, target.path).await?
@@ -133,7 +127,7 @@ async fn answer(edge: Rc<Edge>, request: Request, context: &Context) -> Result<R
         return Ok(refusal);
     }
     let Some(route) = Route::of(&method, &request, target)? else {
-        let is_write = method != "GET" && !target.path.starts_with("/relation-tuples/");
+        let is_write = method != "GET" && !target.is_question();
         return edge.pass(&request, None, target, is_write).await;
     };
     let reads_body = method == "POST" && route.reads_body();
@@ -256,34 +250,6 @@ impl Edge {
             cache.apply(request, answer, asked_at, now());
         });
         Ok(result)
-    }
-}
-
-impl<'a> Target<'a> {
-    /// The runtime has already parsed `url`, but may have left dot segments in it.
-    fn of(url: &'a str) -> Self {
-        let start = url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at);
-        let (_, target) = url.split_at(start);
-        let (whole, query) = target.split_once('?').unwrap_or((target, ""));
-        // A prefix that names no store stays in the path, which then matches no route here.
-        let (store, path) = match StoreRef::split_path(whole) {
-            Some((Ok(store), path)) => (store, path),
-            _ => (StoreRef::Default, whole),
-        };
-        Self { store, prefix: whole.strip_suffix(path).unwrap_or_default(), path, query }
-    }
-
-    fn is_about_the_past(self) -> bool {
-        let is_question = matches!(
-            self.path.strip_prefix("/relation-tuples"),
-            Some("" | "/explain" | "/expand" | "/objects" | "/subjects" | "/export")
-        );
-        (is_question || self.path == "/namespaces")
-            && Query::parse(self.query).is_ok_and(|query| query.value("at").is_some())
-    }
-
-    fn is_write(self) -> bool {
-        self.path.starts_with("/admin/")
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use stile_adapters_wire::authzen;
 use stile_drive_wire::sync::{Answer, Request as SyncRequest};
 use stile_drive_wire::web::Encoding;
 use stile_gateway_wire::UPSTREAM_HEADER;
@@ -47,6 +48,10 @@ impl Origin {
         Ok(Self { pool, peer_proof: sync::peer_proof(&key), key })
     }
 
+    pub(super) fn has_openfga(&self) -> bool {
+        self.pool.has_openfga()
+    }
+
     /// Streams the request to the origin, with its client's address. The edge's key is not added.
     /// `body` is the request's, if it has been read.
     pub(super) async fn forward(
@@ -57,7 +62,11 @@ impl Origin {
     ) -> Result<Response, JsValue> {
         let separator = if target.query.is_empty() { "" } else { "?" };
         let url = |origin: &Address| {
-            let base = if target.is_write() { &origin.write } else { &origin.read };
+            let base = match &origin.openfga {
+                Some(openfga) if target.openfga.is_some() => openfga,
+                _ if target.is_write() => &origin.write,
+                _ => &origin.read,
+            };
             format!("{base}{}{}{separator}{}", target.prefix, target.path, target.query)
         };
         let init = RequestInit::new();
@@ -65,6 +74,9 @@ impl Origin {
         let headers = Headers::new_with_headers(&request.headers())?;
         let peer = peer::address(request).map_or("unknown".into(), |it| it.to_string());
         headers.set(sync::PEER_HEADER, &format!("{} {peer}", self.peer_proof))?;
+        if target.path.starts_with(authzen::METADATA) {
+            headers.set(authzen::BASE_URL_HEADER, target.base)?;
+        }
         init.set_headers(&headers);
 
         let origin = self.pool.ready(target.store).await;

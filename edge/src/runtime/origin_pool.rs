@@ -36,6 +36,7 @@ pub(super) struct OriginPool {
 pub(super) struct Address {
     pub read: String,
     pub write: String,
+    pub openfga: Option<String>,
     /// What keyed stores last found of it: when, and whether it was ready.
     probed: Cell<Option<(Millis, bool)>>,
 }
@@ -48,13 +49,25 @@ impl OriginPool {
         if writes.len() != reads.len() {
             return Err("STILE_WRITE_URL must list as many origins as STILE_READ_URL".into());
         }
-        let pairs = reads.into_iter().zip(writes);
-        let all: Vec<_> = pairs
-            .map(|(read, write)| Rc::new(Address { read, write, probed: Cell::new(None) }))
-            .collect();
+        let mut openfga =
+            setting(env, "STILE_OPENFGA_URL").map(|it| urls(&it)).unwrap_or_default().into_iter();
+        if ![0, reads.len()].contains(&openfga.len()) {
+            return Err("STILE_OPENFGA_URL must list as many origins as STILE_READ_URL".into());
+        }
+        let address = |(read, write)| Address {
+            read,
+            write,
+            openfga: openfga.next(),
+            probed: Cell::new(None),
+        };
+        let all = Vec::from_iter(reads.into_iter().zip(writes).map(address).map(Rc::new));
         let first = all.get((Math::random() * all.len() as f64) as usize);
         let current = RefCell::new(first.ok_or("STILE_READ_URL lists no origin")?.clone());
         Ok(Self { all, current, probed_at: Cell::new(None) })
+    }
+
+    pub(super) fn has_openfga(&self) -> bool {
+        self.current.borrow().openfga.is_some()
     }
 
     /// The origin in use, without probing it: for a request that has a timeout and can be retried.

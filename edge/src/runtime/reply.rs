@@ -52,6 +52,11 @@ pub(super) fn answered(
     json(outcome, status, body, Some(revision))
 }
 
+/// A 200 whose JSON is ready.
+pub(super) fn answered_with(outcome: Outcome, json: &str, revision: Revision) -> Result<Response> {
+    new(outcome, 200, Some(json), Some(revision))
+}
+
 pub(super) fn with_warnings(response: Response, warnings: &Warnings) -> Result<Response> {
     if let Some(text) = warnings.text() {
         response.headers().set(header::WARNING, &text)?;

@@ -7,11 +7,12 @@ use web_sys::{Request, Response};
 use worker::Result;
 
 use super::reply::Needed;
-use super::{Edge, Fallback, Target, asset, check, drive, gateway};
+use super::{Edge, Fallback, Target, adapters, asset, check, drive, gateway};
 
 pub(super) enum Route<'a> {
     Gateway(Endpoint<'a>),
     Check { route: check::Route, is_cacheable: bool },
+    Adapter(adapters::Route),
     Asset,
     Drive(Operation),
     DriveCheck,
@@ -31,6 +32,11 @@ impl<'a> Route<'a> {
         let is_for_drive = is_cacheable && target.prefix.is_empty();
         Ok(if let Some(route) = check::Route::of(method, target.path) {
             Some(Self::Check { route, is_cacheable })
+        } else if is_cacheable
+            && method == "POST"
+            && let Some(route) = adapters::Route::of(target)
+        {
+            Some(Self::Adapter(route))
         } else if is_for_drive && asset::is_asked_for(method, target.path) {
             Some(Self::Asset)
         } else if is_for_drive && let Some(operation) = drive::operation(method, target) {
@@ -50,6 +56,7 @@ impl<'a> Route<'a> {
             self,
             Self::Gateway(Endpoint::Check | Endpoint::Abilities)
                 | Self::Check { .. }
+                | Self::Adapter(_)
                 | Self::DriveCheck
         )
     }
@@ -69,6 +76,7 @@ impl<'a> Route<'a> {
             Self::Check { route, is_cacheable } => {
                 check::answer(edge, route, request, body, target, is_cacheable).await
             }
+            Self::Adapter(route) => route.answer(edge, request, body, target.store).await,
             Self::Asset => asset::answer(edge, target.path, request).await,
             Self::Drive(operation) => drive::answer(edge, operation, request).await,
             Self::DriveCheck => drive::check(edge, request, body).await,

@@ -47,6 +47,7 @@ fn ask(cache: &Cache, sequence: u64, asked_at: Millis) -> Trip {
             let (keys, limits) = (ApiKeys::default(), Limits::DEFAULT);
             Update::Reset(Box::new(Setup {
                 model,
+                model_id: None,
                 keys,
                 limits,
                 has_cors: false,
@@ -76,7 +77,10 @@ fn lookup(cache: &mut Cache, now: Millis) -> Lookup<Vec<bool>> {
     let query = Query::parse("namespace=doc&object=plans&relation=viewer&subject_id=ines").unwrap();
     let (tuple, shared) = (query.tuple(&Limits::DEFAULT).unwrap(), Circumstances::default());
     let questions = vec![Check { tuple, circumstances: Circumstances::default() }];
-    cache.lookup(&Checks { questions, shared, authorization: None, min_revision: None }, now)
+    cache.lookup(
+        &Checks { questions, shared, authorization: None, min_revision: None, model: None },
+        now,
+    )
 }
 
 #[test]

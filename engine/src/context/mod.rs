@@ -62,6 +62,14 @@ impl Context {
         Self::from_sorted(fields)
     }
 
+    /// The same values, each name with `prefix` before it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn prefixed(&self, prefix: &str) -> Self {
+        let renamed = |(name, value): &Field| ([prefix, name].concat().into(), value.clone());
+        Self::from_sorted(self.fields().iter().map(renamed).collect())
+    }
+
     /// Whether it has no values.
     pub fn is_empty(&self) -> bool {
         self.0.is_none()

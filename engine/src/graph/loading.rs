@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::key::NodeKey;
 use super::nodes::KeyHash;
-use super::{Edge, Edges, Graph, NodeId, Shape, ShapeId};
+use super::{Edge, Edges, Graph, NodeId, Shape, ShapeId, Vocabulary};
 use crate::cow::CowTable;
 use crate::table::Id;
 use crate::tuple::Tuple;
@@ -33,6 +33,12 @@ struct UnsortedEdges {
 }
 
 impl Loading {
+    pub(crate) fn with(vocabulary: Vocabulary) -> Self {
+        let mut loading = Self::default();
+        loading.graph.vocabulary = vocabulary;
+        loading
+    }
+
     /// Adds a plain tuple.
     pub(crate) fn push(&mut self, tuple: Tuple<&str>) {
         let Graph { vocabulary, nodes, .. } = &mut self.graph;

@@ -231,6 +231,17 @@ impl Model {
         members.filter(|(_, member)| member.body().is_some()).map(|(name, _)| name.as_str())
     }
 
+    /// What may be done to a namespace's objects: its permits, or in OpenFGA's language, which has
+    /// none apart, all its relations.
+    #[doc(hidden)]
+    pub fn actions(&self, namespace: &str) -> impl Iterator<Item = &str> {
+        let has_no_permits = self.language(namespace) == Language::Fga;
+        let members = self.namespaces.get(namespace).into_iter().flat_map(|it| &it.members);
+        let actions =
+            members.filter(move |(_, it)| has_no_permits || matches!(it, Member::Permit(_)));
+        actions.map(|(name, _)| name.as_str())
+    }
+
     /// The names of a namespace's relations and permits.
     #[doc(hidden)]
     pub fn member_names(&self, namespace: &str) -> impl Iterator<Item = &str> {
@@ -295,7 +306,8 @@ impl Model {
     }
 
     /// The permit that the issuers of a delegated relation must hold.
-    pub(crate) fn delegation(&self, namespace: &str, relation: &str) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn delegation(&self, namespace: &str, relation: &str) -> Option<&str> {
         match self.member(namespace, relation)? {
             Member::Relation { delegated_by, .. } => delegated_by.as_deref(),
             Member::Permit(_) => None,

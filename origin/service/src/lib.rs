@@ -27,7 +27,8 @@ mod watch_events;
 pub use self::decision_log::DecisionLog;
 pub use self::error::Error;
 pub use self::service::{
-    At, Deletion, EdgeExtension, EdgeGateway, Edges, Everyone, Lists, ModelReport, Paging,
-    PermitChange, Service, SharedService, Tenant, WhichObjects, page_token,
+    At, Caller, Deletion, EdgeExtension, EdgeGateway, Edges, Everyone, Lists, ModelReport,
+    ModelWrite, NewVersion, Page, Paged, Paging, PermitChange, Service, SharedService, Tenant,
+    When, WhichObjects, WhichSubjects, page_token,
 };
 pub use self::watch_events::WatchEvents;

@@ -13,6 +13,7 @@ pub enum Api {
     Write,
     Metrics,
     Opl,
+    OpenFga,
 }
 
 /// A port to open.
@@ -27,7 +28,8 @@ pub struct Port {
 }
 
 impl Api {
-    pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Metrics, Self::Opl];
+    pub const ALL: [Self; 5] = [Self::Read, Self::Write, Self::Metrics, Self::Opl, Self::OpenFga];
+    pub const OF_KETO: [Self; 4] = [Self::Read, Self::Write, Self::Metrics, Self::Opl];
 
     /// The port's key under `serve` in the settings.
     pub fn name(self) -> &'static str {
@@ -36,16 +38,18 @@ impl Api {
             Self::Write => "write",
             Self::Metrics => "metrics",
             Self::Opl => "opl",
+            Self::OpenFga => "openfga",
         }
     }
 
-    /// Keto's default port number.
+    /// Keto's default port number, or OpenFGA's.
     pub fn usual_port(self) -> u16 {
         match self {
             Self::Read => 4466,
             Self::Write => 4467,
             Self::Metrics => 4468,
             Self::Opl => 4469,
+            Self::OpenFga => 8080,
         }
     }
 }

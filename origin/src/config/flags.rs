@@ -162,6 +162,9 @@ pub struct PortFlags {
     /// For checking a model's syntax [default: 4469 with keto.yml, otherwise none]
     #[arg(long, value_name = "N", env = "STILE_OPL_PORT")]
     pub opl_port: Option<u16>,
+    /// For OpenFGA's HTTP API; the default store then needs no model [default: none]
+    #[arg(long, value_name = "N", env = "STILE_OPENFGA_PORT")]
+    pub openfga_port: Option<u16>,
     /// For the edge, which caches checks and forwards the rest [default: none]
     #[arg(long, value_name = "N", env = "STILE_EDGE_PORT")]
     pub edge_port: Option<u16>,
@@ -236,7 +239,9 @@ impl ServeFlags {
 
     /// Whether keto.yml and Keto's environment variables are read.
     pub fn reads_keto_config(&self) -> bool {
-        !self.config.is_empty() || (self.model.is_none() && !self.stored_model)
+        let is_told_enough =
+            self.model.is_some() || self.stored_model || self.ports.openfga_port.is_some();
+        !self.config.is_empty() || !is_told_enough
     }
 
     /// A warning about the command line, to log at start-up.

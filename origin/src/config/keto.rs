@@ -66,6 +66,7 @@ pub struct Serve {
     pub write: Endpoint,
     pub metrics: Endpoint,
     pub opl: Endpoint,
+    pub openfga: Endpoint,
 }
 
 #[derive(Default, Deserialize)]

@@ -23,7 +23,7 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use stile_service::capacity::CapacityLimits;
 use stile_service::model::{Location, ModelSettings, Namespaces};
-use stile_service::port::Port;
+use stile_service::port::{Api, Port};
 use stile_store::{Schema, StoreSettings};
 use stile_wire::{ApiKeys, KeyDigest, Limits};
 
@@ -84,7 +84,12 @@ impl Settings {
             !flags.stored_model || keto.namespaces.is_none(),
             "both --stored-model and `namespaces` are set: the default store takes one or the other"
         );
-        let model = (!flags.stored_model).then(|| model(flags, &keto)).transpose()?;
+        // OpenFGA's clients bring their own stores and models.
+        let names_no_model =
+            flags.model.is_none() && flags.tuples.is_none() && keto.namespaces.is_none();
+        let needs_none = names_no_model && ports.iter().any(|port| port.api == Api::OpenFga);
+        let model =
+            (!flags.stored_model && !needs_none).then(|| model(flags, &keto)).transpose()?;
         let settings = Self {
             storage: Storage::resolve(flags, keto.dsn.as_deref())?,
             database_timeout,

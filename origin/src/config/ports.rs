@@ -22,6 +22,7 @@ pub fn resolve(flags: &ServeFlags, serve: &Serve, keys: &ApiKeys) -> anyhow::Res
         (Api::Write, &serve.write, given.write_port, true),
         (Api::Metrics, &serve.metrics, given.metrics_port, flags.reads_keto_config()),
         (Api::Opl, &serve.opl, given.opl_port, flags.reads_keto_config()),
+        (Api::OpenFga, &serve.openfga, given.openfga_port, false),
     ] {
         let default = is_open.then_some(api.usual_port());
         let Some(number) = flag.or(endpoint.port).or(default) else { continue };

@@ -54,6 +54,9 @@ impl Edge {
             match listener.api() {
                 Api::Read => variables.push(("STILE_READ_URL", local_url(listener.address()))),
                 Api::Write => variables.push(("STILE_WRITE_URL", local_url(listener.address()))),
+                Api::OpenFga => {
+                    variables.push(("STILE_OPENFGA_URL", local_url(listener.address())))
+                }
                 Api::Metrics | Api::Opl => {}
             }
         }

@@ -39,8 +39,13 @@ impl Edit {
     /// Stores a new version of the model, and returns its id.
     pub fn set_model(&mut self, model: CompiledModel) -> Result<ModelId, StoreError> {
         let id = ModelId(new_ulid()?);
-        self.model = Some((id, model));
+        self.set_model_as(id, model);
         Ok(id)
+    }
+
+    /// As [`Self::set_model`], under an id that no version of the store has.
+    pub fn set_model_as(&mut self, id: ModelId, model: CompiledModel) {
+        self.model = Some((id, model));
     }
 
     /// How many grants it removes.

@@ -1,7 +1,7 @@
 //! Why the store refused a read or a write.
 
 use stile_engine::Misfit;
-use stile_wire::Revision;
+use stile_wire::{ModelId, Revision};
 
 /// The error that callers see. Postgres's own error is only logged, since it may name hosts and
 /// users.
@@ -23,6 +23,18 @@ pub enum StoreError {
     LogGap(Revision),
     #[error("there is no such store, or the key is for another one")]
     NoSuchStore,
+    #[error("a store has or had that id")]
+    StoreExists,
+    #[error("this store has no model {0}")]
+    NoSuchModel(ModelId),
+    #[error("a later model has renamed tuples that {0} would miss: name a newer one")]
+    RenamedSince(ModelId),
+    #[error("`{0}` is stored already, so nothing was changed")]
+    AlreadyStored(String),
+    #[error("`{0}` is stored on other terms, so nothing was changed")]
+    StoredOtherwise(String),
+    #[error("`{0}` is not stored, so nothing was changed")]
+    NotStored(String),
     #[error("there is no such key")]
     NoSuchKey,
     #[error("the default store cannot be renamed or deleted")]

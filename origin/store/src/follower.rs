@@ -9,15 +9,16 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use stile_base::work;
-use stile_engine::Loader;
+use stile_engine::{Engine, Loader};
 use stile_wire::Revision;
 use tokio::time::sleep;
 
 use super::lease::Attempt;
 use super::model::CompiledModel;
-use super::postgres::{CommitInParts, ConnectionSlot, DatabaseError, Loaded, Replayed};
+use super::postgres::{CommitInParts, ConnectionSlot, DatabaseError, Replayed};
 use super::record::ModelVersion;
 use super::state::Snapshot;
+use super::templates::{Template, Templates};
 use super::{Shared, weight};
 
 /// The pause after a failed attempt, so that a database that is down does not get a new connection
@@ -31,6 +32,7 @@ pub(super) struct Follower {
     /// For snapshots and large commits. They have connections of their own, so that no store's lease
     /// waits for another's load.
     pub bulk_slot: ConnectionSlot,
+    pub templates: Option<Arc<Templates>>,
 }
 
 impl Follower {
@@ -130,42 +132,60 @@ impl Follower {
     }
 
     async fn reload(&mut self) -> Result<(), DatabaseError> {
-        let mut loader = Loader::new();
+        let mut snapshot = self.bulk_slot.open_snapshot().await?;
+        let (revision, ancestry) = (snapshot.head, snapshot.ancestry.clone());
+        let model_id = snapshot.model.as_ref().map(|version| version.id);
+        let template = self.template(snapshot.model.take())?;
+
+        let mut loader = Loader::beside(&template.engine);
         let mut sources = HashSet::new();
         let mut tuple_bytes = 0;
         let derivation = self.shared.view().derivation();
-        let snapshot = self.bulk_slot.load(|tuple, terms| {
+        let reading = self.bulk_slot.read_tuples(snapshot, |tuple, terms| {
             if derivation.as_ref().is_some_and(|it| it.namespace() == tuple.namespace) {
                 sources.insert(tuple.object.to_owned());
             }
             tuple_bytes += weight::of_grant(tuple, &terms);
             loader.push_grant_on(&tuple, terms);
         });
-        let Loaded { head: revision, ancestry, model: version } = snapshot.await?;
-        let model_id = version.as_ref().map(|version| version.id);
-        let stored = version.map(|it| self.compile(it)).transpose()?;
+        reading.await?;
 
         let shared = &*self.shared;
         work::long(|| {
             if let Some(derivation) = derivation {
                 sources.iter().flat_map(|id| derivation.tuples(id)).for_each(|it| loader.push(&it));
             }
-            let view = shared.view();
-            let (model, model_source) = if view.has_file_model() {
-                (view.engine().model().clone(), view.model_source().clone())
-            } else {
-                let stored = stored.unwrap_or_else(CompiledModel::none);
-                (stored.model, Arc::new(stored.source))
-            };
-            drop(view);
-            let engine = loader.finish(model);
+            let (engine, model_source) = (loader.finish_beside(&template.engine), template.source);
             shared.log_load(engine.len(), revision);
             let snapshot =
                 Snapshot { engine, tuple_bytes, revision, ancestry, model_id, model_source };
+            shared.earlier_models.clear();
             shared.update(|state| state.replace(snapshot));
         });
         shared.has_diverged.store(false, Ordering::Release);
         Ok(())
+    }
+
+    /// What a snapshot with this stored model is loaded beside.
+    fn template(&self, stored: Option<ModelVersion>) -> Result<Template, DatabaseError> {
+        let view = self.shared.view();
+        let (model, source) = match (stored, &self.templates) {
+            (Some(ModelVersion { id, source, .. }), Some(templates)) => {
+                return templates.of(source).map_err(|_| DatabaseError::BadModel(id));
+            }
+            (None, _) if view.has_file_model() => {
+                (view.engine().model().clone(), view.model_source().clone())
+            }
+            (stored, _) => {
+                let stored =
+                    stored.map_or_else(|| Ok(CompiledModel::none()), |it| self.compile(it))?;
+                (stored.model, Arc::new(stored.source))
+            }
+        };
+        Ok(Template {
+            engine: work::over_bytes(source.text_bytes(), || Engine::new(model)),
+            source,
+        })
     }
 
     /// An origin that cannot take a stored model must stop answering, so it fails and stays behind.
@@ -173,7 +193,7 @@ impl Follower {
         if self.shared.view().has_file_model() {
             return Err(DatabaseError::TwoModels);
         }
-        let bytes = version.source.files.iter().map(String::len).sum();
+        let bytes = version.source.text_bytes();
         let compiled = work::over_bytes(bytes, || CompiledModel::compile(version.source));
         compiled.map_err(|_| DatabaseError::BadModel(version.id))
     }

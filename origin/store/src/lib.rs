@@ -11,6 +11,7 @@ mod authors;
 mod catalog;
 mod changes;
 mod derivation;
+mod earlier_models;
 mod edit;
 mod entries;
 mod error;
@@ -27,7 +28,9 @@ mod published;
 mod record;
 mod state;
 mod stores;
+mod strict;
 mod tail;
+mod templates;
 mod transaction;
 mod weight;
 mod writer;
@@ -47,12 +50,13 @@ use self::archive::Archive;
 pub use self::catalog::{Keyring, LeasedKey};
 pub use self::changes::Changes;
 pub use self::derivation::Derivation;
+use self::earlier_models::EarlierModels;
 pub use self::edit::Edit;
 pub use self::entries::{KeyEntry, KeyScope, StoreEntry};
 pub use self::error::StoreError;
 pub use self::group::Probe;
 use self::history::History;
-pub use self::history::{HistoryCursor, HistoryEntry, HistoryPage, Moment, Past};
+pub use self::history::{FeedStart, HistoryCursor, HistoryEntry, HistoryPage, Moment, Past};
 pub use self::import::Import;
 use self::lease::Lease;
 pub use self::model::{CompiledModel, require_filter_namespaces};
@@ -68,6 +72,7 @@ pub use self::published::View;
 pub use self::record::{Author, ModelVersion};
 pub use self::state::State;
 pub use self::stores::{Loaded, Stores};
+pub use self::strict::{OnDuplicate, StrictWrite};
 pub use self::tail::Commit;
 pub use self::transaction::Transaction;
 use self::writer::Request;
@@ -117,6 +122,7 @@ struct Shared {
     state: Published,
     lease: Lease,
     history: History,
+    earlier_models: EarlierModels,
     /// Shared by all watchers.
     archive: Option<Mutex<Archive>>,
     /// Held from sending a query or a commit to Postgres until its result is in `state`. Guards a
@@ -293,6 +299,11 @@ impl Store {
         let view = self.peek();
         let is_current = view.is_within_lease() && view.require(at_least).is_ok();
         (is_current && !self.shared.is_closed()).then_some(view)
+    }
+
+    /// An estimate of its memory, with what it keeps for questions about the past.
+    fn bytes(&self) -> usize {
+        self.peek().bytes() + self.shared.history.past_bytes() + self.shared.earlier_models.bytes()
     }
 
     /// Whether a write is under way, as one may be whose client has gone.

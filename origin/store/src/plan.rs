@@ -12,6 +12,7 @@ use super::edit::Edit;
 use super::error::StoreError;
 use super::import::Import;
 use super::model::{CompiledModel, require_filter_namespaces, require_namespaces};
+use super::strict::StrictWrite;
 use super::{Changes, Commit, State, weight};
 
 /// What a caller may ask of the writer.
@@ -19,6 +20,8 @@ use super::{Changes, Commit, State, weight};
 pub enum Write {
     /// These changes, in order.
     Changes(Vec<Change>),
+    /// Changes that are judged by what is stored, after the writes before them in their commit.
+    Strict(StrictWrite),
     /// Stores these grants, in a commit of their own.
     Import(Import),
     /// Removes every tuple that the filter selects.
@@ -79,7 +82,9 @@ impl Write {
     /// How many tuples it may touch.
     pub(super) fn size(&self) -> usize {
         match self {
-            Self::Changes(changes) | Self::Seed(changes) => changes.len(),
+            Self::Changes(changes)
+            | Self::Seed(changes)
+            | Self::Strict(StrictWrite { changes, .. }) => changes.len(),
             Self::Import(import) => import.count(),
             Self::DeleteMatching(filter) if as_tuple(filter).is_some() => 1,
             Self::DeleteMatching(_) | Self::Edit(_) | Self::Deferred(_) => UNKNOWN_SIZE,
@@ -89,7 +94,7 @@ impl Write {
 
     pub(super) fn footprint(&self) -> Footprint<'_> {
         match self {
-            Self::Changes(changes) => {
+            Self::Changes(changes) | Self::Strict(StrictWrite { changes, .. }) => {
                 Footprint::Tuples(changes.iter().map(|it| it.grant.tuple.borrowed()).collect())
             }
             Self::DeleteMatching(filter) => match as_tuple(filter) {
@@ -130,7 +135,17 @@ impl<'a> Plan<'a> {
     pub fn add(&mut self, write: Write) -> Result<(), StoreError> {
         match write {
             Write::Seed(_) if self.state.revision().sequence > 0 => Ok(()),
-            Write::Changes(changes) | Write::Seed(changes) => self.change(changes),
+            Write::Changes(changes) | Write::Seed(changes) => {
+                self.admit(&changes)?;
+                self.change(changes)
+            }
+            Write::Strict(write) => {
+                if !write.is_admitted {
+                    self.admit(write.changes.iter().filter(|it| it.action == Action::Insert))?;
+                }
+                write.judge(|tuple| self.grants_of(tuple))?;
+                self.change(write.changes)
+            }
             Write::Import(import) => self.set_bulk(import.plan(self.state)?),
             Write::Edit(mut edit) => {
                 let model = edit.model.take();
@@ -209,9 +224,9 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn change(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
+    fn admit<'c>(&self, changes: impl IntoIterator<Item = &'c Change>) -> Result<(), StoreError> {
         let model = self.state.engine().model();
-        for Change { action, grant: Grant { tuple, terms } } in &changes {
+        for Change { action, grant: Grant { tuple, terms } } in changes {
             match action {
                 Action::Insert => model.admit_grant_on(tuple, terms)?,
                 // A tuple stored under an earlier model must still be removable.
@@ -219,6 +234,22 @@ impl<'a> Plan<'a> {
                 Action::Delete => require_namespaces(model, tuple)?,
             }
         }
+        Ok(())
+    }
+
+    /// The tuple's grants after the writes so far.
+    fn grants_of(&self, tuple: &Tuple) -> Vec<GrantTerms> {
+        let planned =
+            |issuer: Option<&Subject>| self.touched.get(&(tuple.clone(), issuer.cloned()));
+        let is_emptied = self.emptied.iter().any(|filter| filter.matches(tuple));
+        let mut grants = self.state.engine().all_grants(tuple);
+        grants.retain(|terms| !is_emptied && planned(terms.issuer()).is_none());
+        let issuers = self.issuers.get(tuple).into_iter().flatten().map(Some);
+        grants.extend(issuers.chain([None]).filter_map(|issuer| planned(issuer)?.clone()));
+        grants
+    }
+
+    fn change(&mut self, changes: Vec<Change>) -> Result<(), StoreError> {
         let engine = self.state.engine();
         self.make_room(|| {
             let inserts = changes.iter().filter(|it| it.action == Action::Insert);

@@ -78,6 +78,8 @@ pub struct ModelVersion {
     /// A file's model is not a commit, and is kept only for questions about the past.
     pub(crate) is_from_file: bool,
     pub source: ModelSource,
+    /// OpenFGA's assertions about it, as JSON. They alone can change.
+    pub assertions: Option<String>,
 }
 
 /// A query for versions of a model.

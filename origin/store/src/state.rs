@@ -251,6 +251,17 @@ impl State {
         self.model_source = Arc::new(model.source);
     }
 
+    /// The same revision, as `engine` reads it under another model. It must never be published.
+    pub(super) fn under(
+        &self,
+        engine: Engine,
+        id: ModelId,
+        model_source: Arc<ModelSource>,
+        model_fingerprint: u64,
+    ) -> Self {
+        Self { engine, model_id: Some(id), model_source, model_fingerprint, ..self.clone() }
+    }
+
     /// Makes the deletes first. That keeps the order of a commit, which never deletes a grant after
     /// inserting it.
     fn apply_batch(&mut self, batch: &[Change]) {

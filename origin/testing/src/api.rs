@@ -61,7 +61,7 @@ impl Api {
         fs::read_to_string(&self.output[1]).unwrap()
     }
 
-    /// A request to the port named `read`, `write`, `metrics` or `opl`.
+    /// A request to the port named `read`, `write`, `metrics`, `opl`, `openfga` or `edge`.
     pub fn call(&self, port: &str, method: &str, path: &str) -> Call {
         let client = Call::client().redirect(reqwest::redirect::Policy::none());
         let call = Call::by(client, method, &format!("{}{path}", self.url(port)));

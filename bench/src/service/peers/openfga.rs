@@ -73,13 +73,13 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     })
 }
 
-fn key(Tuple { namespace, object, relation, subject }: &Tuple) -> Value {
+pub fn key(Tuple { namespace, object, relation, subject }: &Tuple) -> Value {
     let object = format!("{namespace}:{object}");
     json!({"object": object, "relation": relation, "user": subject.to_string()})
 }
 
 /// The workload's model, in the JSON that OpenFGA's API takes.
-fn model() -> Value {
+pub fn model() -> Value {
     let users = json!([{"type": "User"}]);
     let members = json!([{"type": "User"}, {"type": "Group", "relation": "members"}]);
     let item = |name, parents: &[&str]| {

@@ -18,7 +18,7 @@ use stile_gateway_wire::{
 use stile_wire::{BatchAnswer, Check, CheckAnswer, Limits, Revision, StoreRef};
 use web_sys::{Request, Response};
 
-use super::check::MAX_CIRCUMSTANCE_BYTES;
+use super::check::MAX_BATCH_BYTES;
 use super::reply::{self, Outcome};
 use super::{Edge, Fallback, Target, min_revision, now, peer};
 use crate::cache::{Checks, Gateway, Lookup};
@@ -231,9 +231,10 @@ impl Call<'_> {
                 .collect(),
             shared: user.map(|it| it.circumstances(time(), client_ip)).unwrap_or_default(),
             authorization: None,
+            model: None,
             min_revision: min_revision(self.request)?,
         };
-        if checks.circumstance_bytes() > MAX_CIRCUMSTANCE_BYTES {
+        if checks.bytes() > MAX_BATCH_BYTES {
             return Err(Fallback::Pass);
         }
         let lookup = edge.cache(store).lookup_for(&self.gateway, &checks, now());

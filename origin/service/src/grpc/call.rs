@@ -71,13 +71,13 @@ impl Call {
         }
         let at =
             self.metadata.get(header::AT).map(|it| When::moment(it.to_str().unwrap_or_default()));
-        Ok(When { at_least: in_message.or(in_metadata), at: at.transpose()? })
+        Ok(When { at_least: in_message.or(in_metadata), at: at.transpose()?, model: None })
     }
 
     /// The minimum revision of a write.
     pub async fn at_least(&self) -> Result<Option<Revision>, Error> {
         match self.when(Freshness::default()).await? {
-            When { at_least, at: None } => Ok(at_least),
+            When { at_least, at: None, .. } => Ok(at_least),
             _ => Err(Error::Malformed {
                 field: header::AT,
                 fault: "is for questions, and this is a write",

@@ -64,7 +64,7 @@ pub fn router(api: Api, service: &SharedService) -> anyhow::Result<Router> {
             .add(server!(NamespacesServiceServer), read),
         Api::Write => routes.add(server!(WriteServiceServer), Needs::Store(Access::Write)),
         Api::Opl => routes.add(server!(SyntaxServiceServer), Needs::AnyKey),
-        Api::Metrics => return Ok(Router::new().fallback(unrouted)),
+        Api::Metrics | Api::OpenFga => return Ok(Router::new().fallback(unrouted)),
     };
     let router = routes
         .add(server!(VersionServiceServer), Needs::AnyKey)

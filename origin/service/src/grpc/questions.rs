@@ -53,7 +53,7 @@ impl QuestionService for Handlers {
         let proto::SubjectSet { namespace, object, relation } =
             request.set.ok_or_else(|| missing("set"))?;
         let set = SubjectSet { namespace, object, relation };
-        let question = WhichSubjects { set, namespace: request.subject_namespace };
+        let question = WhichSubjects { set, namespace: request.subject_namespace, relation: None };
         let circumstances = call.circumstances(&request.context, request.contextual_tuples)?;
         let paging = Paging { size: request.page_size.into(), token: &request.page_token };
         let when = call.when(Freshness::of(&request.snaptoken)).await?;

@@ -61,7 +61,7 @@ impl FromRequestParts<SharedService> for Identified {
 }
 
 /// Only gRPC reads it there. Ignoring it would pass the present off as the past.
-fn refuse_at_in_header(parts: &Parts) -> Result<(), Error> {
+pub fn refuse_at_in_header(parts: &Parts) -> Result<(), Error> {
     let misplaced = RequestError::Misplaced { found: "Stile-At", meant: "?at=" };
     if parts.headers.contains_key(header::AT) { Err(misplaced.into()) } else { Ok(()) }
 }

@@ -3,7 +3,6 @@
 use axum::Json;
 use axum::extract::rejection::PathRejection;
 use axum::extract::{Path, State};
-use axum::http::header::{CONTENT_TYPE, ORIGIN};
 use axum::http::{HeaderMap, StatusCode, Uri};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -14,7 +13,7 @@ use utoipa::ToSchema;
 
 use super::access::Identified;
 use super::error::Warned;
-use super::extract::{SmallBody, paging, query, strict_body};
+use super::extract::{SmallBody, paging, query, refuse_forgeable, strict_body};
 use super::openapi::parameters;
 use crate::error::Error;
 use crate::service::{Paged, SharedService};
@@ -95,7 +94,7 @@ pub async fn create_store(
 ) -> Result<(StatusCode, Json<StoreView>), Error> {
     caller.require(Access::Admin)?;
     let StoreName { name } = posted(&uri, &headers, &body)?;
-    Ok((StatusCode::CREATED, Json(service.create_store(caller, name).await?.into())))
+    Ok((StatusCode::CREATED, Json(service.create_store(caller, name, None).await?.into())))
 }
 
 /// List the stores that exist for this key
@@ -248,24 +247,21 @@ pub async fn revoke_key(
     Identified { caller, named }: Identified,
     State(service): State<SharedService>,
     id: IdInPath,
+    uri: Uri,
 ) -> Result<StatusCode, Error> {
     caller.require(Access::Admin)?;
+    query(&uri)?.refuse_unread()?;
     let id = id.ok().and_then(|Path(id)| id.parse().ok()).ok_or(StoreError::NoSuchKey)?;
     service.revoke_key(caller, named, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
-/// Reads the body of a POST. Any web page may send one to a port on loopback, but not as JSON.
 fn posted<'a, T: Deserialize<'a>>(
     uri: &Uri,
     headers: &HeaderMap,
     body: &'a [u8],
 ) -> Result<T, Error> {
-    let is_json =
-        headers.get(CONTENT_TYPE).is_some_and(|it| it.as_bytes().starts_with(b"application/json"));
-    if headers.contains_key(ORIGIN) && !is_json {
-        return Err(Error::Malformed { field: "Content-Type", fault: "must be application/json" });
-    }
+    refuse_forgeable(headers)?;
     query(uri)?.refuse_unread()?;
     strict_body(body)
 }

@@ -82,11 +82,18 @@ fn status_of(error: &StoreError) -> StatusCode {
         StoreError::UnknownNamespace(_) | StoreError::Misfit(Misfit::UnknownNamespace { .. }) => {
             StatusCode::NOT_FOUND
         }
-        StoreError::NoSuchStore | StoreError::NoSuchKey => StatusCode::NOT_FOUND,
-        StoreError::Misfit(_) | StoreError::InFuture => StatusCode::BAD_REQUEST,
-        StoreError::ForeignRevision(_) | StoreError::DefaultStore | StoreError::ModelFromFile => {
-            StatusCode::CONFLICT
+        StoreError::NoSuchStore | StoreError::NoSuchKey | StoreError::NoSuchModel(_) => {
+            StatusCode::NOT_FOUND
         }
+        StoreError::Misfit(_) | StoreError::InFuture => StatusCode::BAD_REQUEST,
+        StoreError::ForeignRevision(_)
+        | StoreError::DefaultStore
+        | StoreError::ModelFromFile
+        | StoreError::StoreExists
+        | StoreError::RenamedSince(_)
+        | StoreError::AlreadyStored(_)
+        | StoreError::StoredOtherwise(_)
+        | StoreError::NotStored(_) => StatusCode::CONFLICT,
         StoreError::LogGap(_) | StoreError::NoHistory | StoreError::BeforeHistory(_) => {
             StatusCode::GONE
         }

@@ -2,6 +2,7 @@
 
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::header::{CONTENT_TYPE, ORIGIN};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Uri};
 use http_body_util::BodyExt;
@@ -74,7 +75,11 @@ pub fn query(uri: &Uri) -> Result<Query<'_>, Error> {
 
 /// The state that a question is about: `at` from its query, and its minimum revision.
 pub fn when(query: &Query<'_>, at_least: Option<Revision>) -> Result<When, Error> {
-    Ok(When { at_least, at: query.value("at").map(|text| When::moment(text)).transpose()? })
+    Ok(When {
+        at_least,
+        at: query.value("at").map(|text| When::moment(text)).transpose()?,
+        model: None,
+    })
 }
 
 /// As [`when`], for a route that takes no other parameter.
@@ -108,6 +113,16 @@ pub fn strict_circumstances(
     let reader = QuestionReader { limits: tenant.limits(), has_conditions: || true };
     let bytes = [context, contextual_tuples].iter().flatten().map(|json| json.get().len()).sum();
     Ok(work::over_bytes(bytes, || reader.circumstances(context, contextual_tuples))?)
+}
+
+/// Guards a POST that writes. Any web page may send one to a port on loopback, but not as JSON.
+pub fn refuse_forgeable(headers: &HeaderMap) -> Result<(), Error> {
+    let is_json =
+        headers.get(CONTENT_TYPE).is_some_and(|it| it.as_bytes().starts_with(b"application/json"));
+    if headers.contains_key(ORIGIN) && !is_json {
+        return Err(Error::Malformed { field: "Content-Type", fault: "must be application/json" });
+    }
+    Ok(())
 }
 
 pub fn require_empty(body: &[u8]) -> Result<(), Error> {

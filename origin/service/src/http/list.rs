@@ -201,6 +201,7 @@ pub async fn subjects(
 ) -> Result<Warned<Answer<SubjectPage>>, Error> {
     let query = query(&uri)?;
     let question = WhichSubjects {
+        relation: None,
         set: query.object_set()?.owned(),
         namespace: query.value("subject_namespace").map(|namespace| namespace.to_string()),
     };
@@ -233,7 +234,7 @@ pub async fn subjects_by_post(
     let body: SubjectsBody = strict_body(&body)?;
     let SubjectsBody { namespace, object, relation, subject_namespace, .. } = body;
     let set = SubjectSet { namespace, object, relation };
-    let question = WhichSubjects { set, namespace: subject_namespace };
+    let question = WhichSubjects { set, namespace: subject_namespace, relation: None };
     let circumstances = strict_circumstances(&tenant, body.context, body.contextual_tuples)?;
     let paging = paging_of(body.page_size, body.page_token.as_deref());
     list(&tenant, question, circumstances, paging, when).await

@@ -27,10 +27,12 @@ use axum::http::header::CACHE_CONTROL;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::Response;
 
-pub use self::access::{Identified, tenant};
+pub use self::access::{Identified, refuse_at_in_header, tenant};
 pub use self::catalog::{KeyPage, KeyView, StorePage, StoreView};
 pub use self::expand::TreeNode;
-pub use self::extract::{BODY_WEIGHT, MinRevision, paging, query, read_body, revision};
+pub use self::extract::{
+    BODY_WEIGHT, MinRevision, paging, query, read_body, read_model, refuse_forgeable, revision,
+};
 pub use self::history::{HistoryPage, PastChange};
 pub use self::list::{ObjectPage, SubjectPage};
 pub use self::model::{ModelFile, ModelPage, ModelView};
@@ -42,8 +44,7 @@ use crate::grpc_dialect::Dialect;
 use crate::instrumentation;
 use crate::port::Api;
 use crate::service::SharedService;
-use crate::store_prefix::StorePrefix;
-pub use crate::store_prefix::named_store;
+pub use crate::store_prefix::{StorePrefix, named_store};
 
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 

@@ -12,7 +12,7 @@ use super::access::{Admin, Reader};
 use super::extract::{MinRevision, paging, query, read_model, strict_body};
 use super::openapi::parameters;
 use crate::error::Error;
-use crate::service::{At, ModelReport, ModelWrite, Paged};
+use crate::service::{At, ModelReport, ModelWrite, NewVersion, Paged};
 
 /// One version of a store's model.
 #[derive(Debug, Deserialize, Serialize, ToSchema)]
@@ -84,6 +84,7 @@ pub async fn put(
         is_forced: query.switch("force")?.unwrap_or(false),
         is_dry_run: query.switch("dry_run")?.unwrap_or(false),
         replaces: query.value("replaces").map(|_| model_id(&query, "replaces")).transpose()?,
+        version: NewVersion::IfChanged,
     };
     query.refuse_unread()?;
     Ok(tenant.write_model(write, at_least).await?.map(Json))

@@ -47,7 +47,7 @@ pub async fn observe(
         Outcome { code: Some(code), .. } => service.metrics.count_call(api, code),
         Outcome { status, .. } => service.metrics.count_request(api, status),
     }
-    response.headers_mut().insert(REQUEST_ID, id);
+    response.headers_mut().entry(REQUEST_ID).or_insert(id);
     response
 }
 

@@ -16,7 +16,7 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
 use super::age::Age;
-use super::exchange::exchange;
+use super::exchange::{Refuse, exchange};
 use super::idle_timeout::IdleTimeout;
 use crate::capacity::Peer;
 
@@ -32,6 +32,7 @@ const HTTP2_HEADER_BYTES: u32 = 64 << 10;
 
 pub struct Connection {
     pub router: Router,
+    pub refuse: Refuse,
     pub peer: Peer,
     pub stop: CancellationToken,
 }
@@ -49,7 +50,7 @@ impl Connection {
     }
 
     async fn serve_http(self, stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static) {
-        let Self { router, peer, stop } = self;
+        let Self { router, refuse, peer, stop } = self;
         let permit = &peer.permit;
         let idle_timeout = Arc::<IdleTimeout>::default();
         let capacity = permit.capacity();
@@ -67,7 +68,7 @@ impl Connection {
         let age = Age::default();
         let service = service_fn(|request| {
             age.note(&request);
-            exchange(router.clone(), peer.clone(), idle_timeout.busy(), request)
+            exchange(router.clone(), refuse, peer.clone(), idle_timeout.busy(), request)
         });
         let mut connection =
             pin!(http.serve_connection_with_upgrades(TokioIo::new(stream), service));

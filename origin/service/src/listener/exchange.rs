@@ -6,7 +6,6 @@ use std::convert::Infallible;
 use axum::Router;
 use axum::body::HttpBody as _;
 use axum::http::{Request, Response};
-use axum::response::IntoResponse;
 use hyper::body::Incoming;
 use stile_wire::sync;
 use tower_service::Service as _;
@@ -32,9 +31,17 @@ const ALWAYS_ANSWERED: [&str; 3] =
 const CHECKS: [&str; 3] =
     ["/relation-tuples/check", "/ory.keto.relation_tuples.v1alpha2.CheckService/Check", sync::PATH];
 const CHECKS_OF_END_USERS: [&str; 2] = ["/me/check", "/forward-auth"];
+/// OpenFGA's and AuthZEN's. These are whole paths, since an application behind the gateway may have
+/// others that start alike.
+const CHECKS_OF_OTHER_APIS: [&str; 2] = ["/check", "/access/v1/evaluation"];
+const HEALTH_OF_OPENFGA: &str = "/healthz";
+
+/// Words the refusal of a request that never reaches its route.
+pub type Refuse = fn(Error) -> axum::response::Response;
 
 pub async fn exchange(
     mut router: Router,
+    refuse: Refuse,
     peer: Peer,
     busy: BusyGuard,
     request: Request<Incoming>,
@@ -45,12 +52,15 @@ pub async fn exchange(
     let dialect = Dialect::of(request.headers());
     let refusal = |error: Error| match dialect {
         Some(dialect) => dialect.refuse(error.into()),
-        None => error.into_response(),
+        None => refuse(error),
     };
 
-    let is_always_answered = is_among(&ALWAYS_ANSWERED);
+    let is_always_answered =
+        is_among(&ALWAYS_ANSWERED) || request.uri().path() == HEALTH_OF_OPENFGA;
     let is_check = is_among(&CHECKS);
-    let is_cheap = is_check || is_among(&CHECKS_OF_END_USERS);
+    let is_cheap = is_check
+        || is_among(&CHECKS_OF_END_USERS)
+        || CHECKS_OF_OTHER_APIS.contains(&request.uri().path());
     let admission = if is_always_answered { Ok(()) } else { peer.permit.admit(!is_cheap) };
     // A check has no use for it, and is spared the allocation.
     if !is_check {

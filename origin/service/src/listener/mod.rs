@@ -15,6 +15,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use axum::http::uri::Scheme;
+use axum::response::IntoResponse;
 use axum::{Extension, Router};
 use futures_util::FutureExt as _;
 use tokio::net::TcpListener;
@@ -24,9 +25,11 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
 use self::connection::Connection;
+use self::exchange::Refuse;
 pub use self::last_port::LastPort;
 use self::overflow::{MAX_LIFETIME, Overflow};
 use crate::capacity::{Capacity, Peer};
+use crate::error::Error;
 use crate::port::{Api, Port};
 
 const DRAIN_DEADLINE: Duration = Duration::from_secs(10);
@@ -38,6 +41,7 @@ pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
     port: Port,
+    refuse: Refuse,
 }
 
 impl Listener {
@@ -49,7 +53,18 @@ impl Listener {
     }
 
     pub fn on(socket: TcpListener, port: &Port) -> anyhow::Result<Self> {
-        Ok(Self { address: socket.local_addr()?, socket, port: port.clone() })
+        Ok(Self {
+            address: socket.local_addr()?,
+            socket,
+            port: port.clone(),
+            refuse: Error::into_response,
+        })
+    }
+
+    /// For an API whose errors are not Keto's.
+    #[must_use]
+    pub fn refusing_with(self, refuse: Refuse) -> Self {
+        Self { refuse, ..self }
     }
 
     pub fn api(&self) -> Api {
@@ -80,7 +95,8 @@ impl Listener {
             Some(_) => router.layer(Extension(Scheme::HTTPS)),
             None => router,
         };
-        serve(self.socket, self.port.tls.map(TlsAcceptor::from), router, capacity, stop).await;
+        let tls = self.port.tls.map(TlsAcceptor::from);
+        accept(self.socket, tls, (router, self.refuse), capacity, stop).await;
     }
 }
 
@@ -89,6 +105,16 @@ pub async fn serve(
     socket: TcpListener,
     tls: Option<TlsAcceptor>,
     router: Router,
+    capacity: Arc<Capacity>,
+    stop: CancellationToken,
+) {
+    accept(socket, tls, (router, Error::into_response), capacity, stop).await;
+}
+
+async fn accept(
+    socket: TcpListener,
+    tls: Option<TlsAcceptor>,
+    (router, refuse): (Router, Refuse),
     capacity: Arc<Capacity>,
     stop: CancellationToken,
 ) {
@@ -111,6 +137,7 @@ pub async fn serve(
         // lock.
         let connection = Connection {
             router: router.clone(),
+            refuse,
             peer: Peer { address: address.ip(), permit },
             stop: stop.child_token(),
         };

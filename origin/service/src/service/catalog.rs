@@ -14,11 +14,17 @@ use crate::error::Error;
 const MAX_PAGE_SIZE: usize = 1000;
 
 impl Service {
-    pub async fn create_store(&self, caller: Caller, name: String) -> Result<StoreEntry, Error> {
+    /// Makes a store. An `id` is given for a copy of one that exists elsewhere.
+    pub async fn create_store(
+        &self,
+        caller: Caller,
+        name: String,
+        id: Option<StoreId>,
+    ) -> Result<StoreEntry, Error> {
         require_admin_of_all(caller)?;
         self.admit_name(&name)?;
         self.confirm(caller).await?;
-        Ok(self.stores.create(name).await?)
+        Ok(self.stores.create(name, id).await?)
     }
 
     /// The stores that exist for the caller, by id.

@@ -44,6 +44,16 @@ impl Tenant {
         checks: &stile_wire::Batch<impl AsRef<str>>,
         when: When,
     ) -> Result<At<Vec<CheckAnswer>>, Error> {
+        self.check_each(checks, when, answer_to).await
+    }
+
+    /// As [`Self::check_batch`], with each outcome as `word` puts it.
+    pub async fn check_each<T>(
+        &self,
+        checks: &stile_wire::Batch<impl AsRef<str>>,
+        when: When,
+        word: impl Fn(Result<bool, Error>) -> T,
+    ) -> Result<At<Vec<T>>, Error> {
         let stile_wire::Batch { shared, entries } = checks;
         self.limits().admit_checks(entries.len())?;
         let mut decisions = self.decisions(when).await?;
@@ -55,24 +65,25 @@ impl Tenant {
         let mut answer = |batch: &mut Batch<'_>, check: &Check<_>| {
             let Check { tuple, circumstances } = check;
             if let Err(error) = self.limits().admit(tuple) {
-                return CheckAnswer::from(Err(error));
+                return Err(error.into());
             }
-            let answer = CheckAnswer::of(self.counted(batch.decide(|scratch| {
+            let outcome = self.counted(batch.decide(|scratch| {
                 if circumstances.is_empty() {
                     return evaluator.check(tuple, scratch);
                 }
                 engine.evaluator(&circumstances.within(shared, now))?.check(tuple, scratch)
-            })));
-            decisions.add(|| decision(revision, check, Some(shared), answer.clone()));
-            answer
+            }));
+            decisions
+                .add(|| decision(revision, check, Some(shared), CheckAnswer::of(outcome.clone())));
+            Ok(outcome?)
         };
         let preparation = shared.bytes_with_each(checks.own_circumstances()) / BYTES_PER_CHECK;
         let value = work::sized(entries.len() + preparation, || {
             self.service.capacity.metered(|scratch| {
                 let mut batch = Batch::new(engine, scratch);
                 Vec::from_iter(entries.iter().map(|entry| match entry {
-                    Ok(check) => answer(&mut batch, check),
-                    Err(error) => CheckAnswer::from(Err(error)),
+                    Ok(check) => word(answer(&mut batch, check)),
+                    Err(error) => word(Err(error.clone().into())),
                 }))
             })
         })?;
@@ -103,6 +114,13 @@ impl Tenant {
         self.service.metrics.count_check(&outcome);
         self.loaded.attachment.checks.count(&outcome);
         outcome
+    }
+}
+
+fn answer_to(outcome: Result<bool, Error>) -> CheckAnswer {
+    match outcome {
+        Err(Error::Check(error)) => CheckAnswer::of(Err(error)),
+        outcome => outcome.into(),
     }
 }
 

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use stile_base::request_context::RequestContext;
 use stile_store::Moment;
-use stile_wire::{Circumstances, Revision, StoreId};
+use stile_wire::{Circumstances, ModelId, Revision, StoreId};
 use tokio::sync::SemaphorePermit;
 use tokio::time::timeout;
 
@@ -31,6 +31,8 @@ struct RequestFields {
     request_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<ModelId>,
 }
 
 /// What one line says.
@@ -69,6 +71,7 @@ impl Tenant {
             store: self.loaded.id,
             key: self.caller.key_name(),
             request_id: request_id.and_then(|id| id.to_str().ok().map(String::from)),
+            model: when.model,
             at: when.at.map(|moment| match moment {
                 Moment::Revision(revision) => revision.to_string(),
                 Moment::Time(time) => time.to_string(),

@@ -34,7 +34,7 @@ pub use self::caller::Caller;
 pub use self::edges::{EdgeExtension, Edges};
 pub use self::gateway::EdgeGateway;
 pub use self::list::{Everyone, Lists, Page, PagedQuestion, WhichObjects, WhichSubjects, Within};
-pub use self::model::{ModelReport, ModelWrite, PermitChange};
+pub use self::model::{ModelReport, ModelWrite, NewVersion, PermitChange};
 pub use self::objects::Deletion;
 pub use self::paging::{Paged, Paging, token as page_token};
 pub use self::tenant::{Tenant, When};

@@ -84,8 +84,13 @@ impl Tenant {
             return Err(Error::Unauthenticated);
         }
         let of_gateway = gateway.as_ref().map_or(0, |settings| digest(settings.get()));
+        let of_version = view.model_id().map_or(0, |id| digest(&id.to_string()));
         // Such an edge has a setup of its own, so that a warm one is reset and gets those keys.
-        let setup = view.model_fingerprint() ^ settings.digest ^ of_gateway ^ u64::from(!may_check);
+        let setup = view.model_fingerprint()
+            ^ of_version
+            ^ settings.digest
+            ^ of_gateway
+            ^ u64::from(!may_check);
 
         let since = request.since.filter(|since| since.setup == setup);
         let mut cached = HashSet::new();
@@ -99,6 +104,7 @@ impl Tenant {
             }
             None => Update::Reset(Box::new(Setup {
                 model: view.model_source().as_ref().clone(),
+                model_id: view.model_id(),
                 keys: if may_check { self.keys_of_environment() } else { ApiKeys::CLOSED },
                 limits: *limits,
                 has_cors: edges.has_cors,

@@ -3,10 +3,10 @@
 
 use std::ops::Deref;
 
-use stile_base::clock;
+use stile_base::{clock, work};
 use stile_engine::Time;
 use stile_store::{Author, Moment, State, Store, View};
-use stile_wire::{Access, Limits, Revision, StoreRef, Warnings};
+use stile_wire::{Access, Limits, ModelId, Revision, StoreRef, Warnings};
 
 use super::{At, Caller, Service, SharedService};
 use crate::capacity::{self, Computing, SharedStore};
@@ -28,6 +28,8 @@ pub struct When {
     pub at_least: Option<Revision>,
     /// A past to answer about, in place of the present.
     pub at: Option<Moment>,
+    /// A version of the model to answer about the present under, in place of the one in force.
+    pub model: Option<ModelId>,
 }
 
 /// A state to compute an answer on. It counts against the store's share of computations.
@@ -98,20 +100,35 @@ impl Tenant {
         Ok(At { revision: reading.revision(), value })
     }
 
+    /// Runs a long computation on a state, with the time to judge expiries by. It is for an adapter
+    /// that reads the model or the stored tuples. A decision belongs in the log, and so not here.
+    pub async fn inspect<T>(
+        &self,
+        when: When,
+        read: impl FnOnce(&State, Time) -> T,
+    ) -> Result<At<T>, Error> {
+        let reading = self.read(when).await?;
+        Ok(At { revision: reading.revision(), value: work::long(|| read(&reading, reading.now)) })
+    }
+
     /// Who writes. Their key is checked again, since the request may have been long in arriving.
     pub(super) async fn author(&self) -> Result<Author, Error> {
         self.service.confirm(self.caller).await?;
         Ok(Author { key: self.caller.key_name(), actor: self.actor.clone() })
     }
 
-    pub(super) async fn read(&self, When { at_least, at }: When) -> Result<Reading<'_>, Error> {
+    pub(super) async fn read(
+        &self,
+        When { at_least, at, model }: When,
+    ) -> Result<Reading<'_>, Error> {
         if self.caller.has_outlasted_key_lease() {
             Box::pin(self.service.confirm(self.caller)).await?;
         }
         let store = self.store();
-        let (view, now) = match at {
-            None => (store.read(at_least).await?, clock::now()),
-            Some(moment) => {
+        let (view, now) = match (at, model) {
+            (None, None) => (store.read(at_least).await?, clock::now()),
+            (None, Some(id)) => (store.read_under(id, at_least).await?, clock::now()),
+            (Some(moment), _) => {
                 let past = Box::pin(store.past(moment)).await?;
                 (store.read(at_least).await?.showing(past.state), past.time)
             }
@@ -140,7 +157,7 @@ impl When {
 
 impl From<Option<Revision>> for When {
     fn from(at_least: Option<Revision>) -> Self {
-        Self { at_least, at: None }
+        Self { at_least, ..Self::default() }
     }
 }
 

@@ -1,7 +1,7 @@
 use serde::Serialize;
 use stile_base::work;
 use stile_engine::{Filter, Subject};
-use stile_store::{Edit, State, Write, require_filter_namespaces};
+use stile_store::{Edit, State, StrictWrite, Write, require_filter_namespaces};
 use stile_wire::{Action, Change, Grant, Revision, Step, Warnings};
 
 use super::grants::{GrantCursor, grants, issued_grants};
@@ -77,6 +77,17 @@ impl Tenant {
         }
         let changes = steps.into_iter().filter_map(Step::into_change).collect();
         Ok(self.store().write(Write::Changes(changes), at_least, self.author().await?).await?)
+    }
+
+    /// Makes the changes atomically, unless one of them finds what it does not expect.
+    pub async fn write_strictly(
+        &self,
+        write: StrictWrite,
+        at_least: Option<Revision>,
+    ) -> Result<Revision, Error> {
+        self.limits().admit_changes(write.changes.len())?;
+        write.changes.iter().try_for_each(|change| self.limits().admit_grant(&change.grant))?;
+        Ok(self.store().write(Write::Strict(write), at_least, self.author().await?).await?)
     }
 
     /// Applies the limits, and warns of the inserts that the model admits but that are likely mistakes.

@@ -119,7 +119,7 @@ fn check_model(sources: &[SourceFile]) -> anyhow::Result<usize> {
 }
 
 /// Reads a file or a folder as `stile serve --model` does.
-async fn sources(path: &Path) -> anyhow::Result<Vec<SourceFile>> {
+pub async fn sources(path: &Path) -> anyhow::Result<Vec<SourceFile>> {
     if input::is_stdio(path) {
         return Ok(vec![(input::name(path), input::text(path)?)]);
     }

@@ -3,7 +3,7 @@
 mod destination;
 mod table;
 mod terminal;
-mod yaml;
+pub mod yaml;
 
 use std::str::FromStr;
 

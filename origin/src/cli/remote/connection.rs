@@ -15,10 +15,10 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::client::conn::http2::{Builder, SendRequest};
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use stile_wire::{Circumstances, ErrorBody, StoreRef, header};
+use stile_wire::{Circumstances, ErrorBody, Revision, StoreRef, header};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
@@ -52,6 +52,13 @@ pub struct Connection {
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct NoResponse(String);
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum RefusalBody {
+    Keto(ErrorBody),
+    OpenFga { message: String },
+}
 
 /// The body of a question by POST.
 #[derive(Serialize)]
@@ -112,6 +119,13 @@ impl Connection {
     /// The same connection, to another store or to the server as a whole.
     pub fn to_store(&self, store: Option<StoreRef>) -> Self {
         Self { store, ..self.clone() }
+    }
+
+    /// The same connection, to a store that must include `revision`.
+    pub fn at_least(&self, revision: Revision) -> anyhow::Result<Self> {
+        let mut connection = self.clone();
+        connection.headers.insert(header::MIN_REVISION, revision.to_string().try_into()?);
+        Ok(connection)
     }
 
     /// The same connection, for questions about the revision or the time `at`.
@@ -183,9 +197,10 @@ impl Connection {
             show_warning(response.headers());
             return Ok(response);
         }
-        match (status, json::<ErrorBody>(response).await) {
+        match (status, json::<RefusalBody>(response).await) {
             (StatusCode::UNAUTHORIZED, _) => bail!(KEY_ADVICE),
-            (_, Ok(refusal)) => bail!("{}", escape_controls(refusal.message())),
+            (_, Ok(RefusalBody::Keto(refusal))) => bail!("{}", escape_controls(refusal.message())),
+            (_, Ok(RefusalBody::OpenFga { message })) => bail!("{}", escape_controls(&message)),
             (_, Err(_)) => bail!("{} answered {status} to {path}; is it Stile?", self.authority),
         }
     }

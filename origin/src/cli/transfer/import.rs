@@ -13,6 +13,7 @@ use tokio::io::AsyncRead;
 use tokio::sync::mpsc;
 use tokio_util::io::ReaderStream;
 
+use super::openfga::OpenFgaFlags;
 use super::{keto, progress, tuple_counter};
 use crate::cli::input;
 use crate::cli::output::{pluralize, print};
@@ -21,17 +22,22 @@ use crate::cli::remote::{Connection, Endpoint, NoResponse, RemoteFlags, bearer};
 #[derive(Debug, clap::Args)]
 pub struct Import {
     /// Tuple text or JSON, or - for standard input
-    #[arg(required_unless_present = "from_keto", conflicts_with = "from_keto")]
+    #[arg(required_unless_present_any = ["from_keto", "from_openfga"], conflicts_with = "from_keto")]
     file: Option<PathBuf>,
     /// Copy from the read API of a running Keto, to which KETO_BEARER_TOKEN is sent
     #[arg(long, value_name = "URL")]
     from_keto: Option<String>,
+    #[command(flatten)]
+    openfga: OpenFgaFlags,
     #[command(flatten)]
     remote: RemoteFlags,
 }
 
 impl Import {
     pub async fn run(self) -> anyhow::Result<()> {
+        if let Some(url) = &self.openfga.from_openfga {
+            return self.openfga.copy(url, &self.remote).await;
+        }
         let imported = match (&self.file, &self.from_keto) {
             (Some(path), _) => self.file(path).await?,
             (None, url) => self.keto(url.as_deref().unwrap_or_default()).await?,

@@ -1,8 +1,11 @@
-//! `stile import` and `stile export`. Each moves all of its tuples or none, in constant memory.
+//! `stile import` and `stile export`. Each moves all of its tuples or none, in constant memory, but for
+//! a copy from OpenFGA, which goes on from where it stopped.
 
 mod export;
 mod import;
 mod keto;
+mod openfga;
+mod store_file;
 
 use std::time::Duration;
 

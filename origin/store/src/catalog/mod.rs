@@ -47,16 +47,17 @@ impl Catalog {
         first_writer: WriterId,
         lease: Duration,
     ) -> Result<(), StoreError> {
-        match self {
+        let is_new = match self {
             Self::Memory(lists) => {
-                lists.lock().stores.insert(store.id, store.clone());
-                Ok(())
+                let stores = &mut lists.lock().stores;
+                !stores.contains_key(&store.id) && stores.insert(store.id, store.clone()).is_none()
             }
             Self::Postgres { writers, .. } => {
                 let mut slot = writers.slot(Scope::Keyed(store.id));
-                slot.create_store(&store.name, first_writer, lease).await.map_err(in_doubt)
+                slot.create_store(&store.name, first_writer, lease).await.map_err(in_doubt)?
             }
-        }
+        };
+        is_new.then_some(()).ok_or(StoreError::StoreExists)
     }
 
     /// Up to `count` stores from `first` on, by id.

@@ -29,16 +29,16 @@ pub struct HistoryPage {
     /// The newest revision that the listing knew of.
     pub head: Revision,
     pub entries: Vec<HistoryEntry>,
-    /// `None` on the last page. A page that has it may be short, or even empty.
+    /// In a listing, `None` on the last page. A page that has it may be short, or even empty.
     pub next: Option<HistoryCursor>,
 }
 
-/// Where a listing goes on: with the changes before index `change` of a record.
+/// A place in the history: just before the change at index `change` of a record.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct HistoryCursor {
-    record: RecordKey,
-    change: usize,
+    pub(super) record: RecordKey,
+    pub(super) change: usize,
 }
 
 impl Store {

@@ -47,13 +47,17 @@ impl MemoryHistory {
 
     pub fn records_before(&self, end: RecordKey) -> Vec<Record> {
         let earlier = self.records.range(..self.records.partition_point(|it| it.key() < end));
-        let mut bytes = 0;
-        let fits = |record: &&Record| {
-            let has_room = bytes < PAGE_BYTES;
-            bytes += record.changes.len();
-            has_room
-        };
-        earlier.rev().take(PAGE_RECORDS).take_while(fits).cloned().collect()
+        page_of(earlier.rev().take(PAGE_RECORDS))
+    }
+
+    pub fn records_from(&self, start: RecordKey, count: usize) -> Vec<Record> {
+        let later = self.records.range(self.records.partition_point(|it| it.key() < start)..);
+        page_of(later.take(count))
+    }
+
+    pub fn first_commit_since(&self, time: Micros) -> Option<i64> {
+        let first = self.records.get(self.records.partition_point(|it| it.time < time))?;
+        Some(first.key().sequence)
     }
 
     pub fn models(&self, which: WhichModels) -> Vec<ModelVersion> {
@@ -72,4 +76,14 @@ impl MemoryHistory {
 
 fn bytes_of(record: &Record) -> usize {
     size_of::<Record>() + record.changes.len() + record.author.actor.as_ref().map_or(0, String::len)
+}
+
+fn page_of<'a>(records: impl Iterator<Item = &'a Record>) -> Vec<Record> {
+    let mut bytes = 0;
+    let fits = |record: &&Record| {
+        let has_room = bytes < PAGE_BYTES;
+        bytes += record.changes.len();
+        has_room
+    };
+    records.take_while(fits).cloned().collect()
 }

@@ -3,6 +3,7 @@
 //! The change log cannot serve for it, since that is trimmed within the hour and names no author. A
 //! commit's records are written in the commit's own transaction.
 
+mod feed;
 mod listing;
 mod memory;
 mod past;
@@ -16,6 +17,7 @@ use stile_base::work;
 use stile_wire::{ModelId, ModelSource, Revision};
 use tokio::sync::{Mutex, Semaphore};
 
+pub use self::feed::FeedStart;
 pub use self::listing::{HistoryCursor, HistoryEntry, HistoryPage};
 use self::memory::MemoryHistory;
 use self::past::Rewound;
@@ -136,6 +138,7 @@ impl History {
                     time: Micros::now().minus(since.elapsed()),
                     author: Default::default(),
                     is_from_file: true,
+                    assertions: None,
                     source,
                 }),
             }
@@ -168,6 +171,32 @@ impl History {
         }
     }
 
+    /// See [`Pool::records_from`].
+    async fn records_from(
+        &self,
+        start: RecordKey,
+        count: usize,
+    ) -> Result<Vec<Record>, StoreError> {
+        match &self.storage {
+            Storage::Memory(memory) => Ok(memory.lock().records_from(start, count)),
+            Storage::Postgres { pool, scope, queries } => {
+                let _permit = queries.acquire().await;
+                pool.records_from(*scope, start, count).await.map_err(unreadable)
+            }
+        }
+    }
+
+    /// The sequence of the first commit at or after `time`.
+    async fn first_commit_since(&self, time: Micros) -> Result<Option<i64>, StoreError> {
+        match &self.storage {
+            Storage::Memory(memory) => Ok(memory.lock().first_commit_since(time)),
+            Storage::Postgres { pool, scope, queries } => {
+                let _permit = queries.acquire().await;
+                pool.first_commit_since(*scope, time).await.map_err(unreadable)
+            }
+        }
+    }
+
     async fn was_undone(&self, time: Micros) -> Result<bool, StoreError> {
         let Storage::Postgres { pool, scope, queries } = &self.storage else { return Ok(false) };
         let _permit = queries.acquire().await;
@@ -189,6 +218,26 @@ impl Store {
     /// One stored version of the model.
     pub async fn model_version(&self, id: ModelId) -> Result<Option<ModelVersion>, StoreError> {
         Ok(self.shared.history.models(WhichModels::Stored(id)).await?.pop())
+    }
+
+    /// Replaces the assertions of a stored version. It is no commit, since no answer depends on them.
+    pub async fn set_assertions(&self, id: ModelId, assertions: String) -> Result<(), StoreError> {
+        let version = self.model_version(id).await?.ok_or(StoreError::NoSuchModel(id))?;
+        match &self.shared.history.storage {
+            Storage::Memory(memory) => {
+                if let Some(version) = memory.lock().models.iter_mut().find(|it| it.id == id) {
+                    version.assertions = Some(assertions);
+                }
+                Ok(())
+            }
+            Storage::Postgres { pool, scope, queries } => {
+                let _permit = queries.acquire().await;
+                pool.set_assertions(*scope, &version, assertions).await.map_err(|error| {
+                    tracing::warn!("cannot store assertions: {error}");
+                    StoreError::InDoubt
+                })
+            }
+        }
     }
 
     /// Up to `count` versions of the model that were stored before commit number `sequence`, newest

@@ -34,6 +34,7 @@ impl<'a> Step<'a> {
             time: self.time,
             author: self.authors.first(),
             is_from_file: false,
+            assertions: None,
             source: self.after.model_source().as_ref().clone(),
         })
     }

@@ -56,7 +56,7 @@ impl Pool {
 }
 
 impl ConnectionSlot {
-    /// Creates the slot's store, with `first_writer` in its first revision.
+    /// Creates the slot's store, with `first_writer` in its first revision. Returns false if its id is taken.
     ///
     /// An origin of format 7 ignores gRPC's `stile-store`, and would answer from the default store.
     /// So no store is made until a `lease` after the raised format has stopped such origins.
@@ -65,7 +65,7 @@ impl ConnectionSlot {
         name: &str,
         first_writer: WriterId,
         lease: Duration,
-    ) -> Result<(), DatabaseError> {
+    ) -> Result<bool, DatabaseError> {
         let scope = self.scope();
         let mut connection = self.begin(BEGIN).await?;
         connection.require_format_of_stores().await?;
@@ -76,10 +76,14 @@ impl ConnectionSlot {
             tokio::time::sleep(wait).await;
             connection = self.begin(BEGIN).await?;
         }
+        let entry = "INSERT INTO stile_stores (id, name) VALUES ($1, $2) ON CONFLICT DO NOTHING";
+        let entry = scope.query(entry.into()).bind(name).execute(&mut connection.raw);
+        if with_deadline(connection.timeout, entry).await?.rows_affected() == 0 {
+            return self.commit(connection).await.map(|()| false);
+        }
         let format = Format::NONE.with_stores().number().cast_signed();
         let writer = first_writer.0.cast_signed();
         let statements = [
-            scope.query("INSERT INTO stile_stores (id, name) VALUES ($1, $2)".into()).bind(name),
             scope
                 .query("INSERT INTO stile_store_heads VALUES ($1, $2, $3, 0, 0)".into())
                 .bind(format)
@@ -90,7 +94,7 @@ impl ConnectionSlot {
         for statement in statements {
             with_deadline(connection.timeout, statement.execute(&mut connection.raw)).await?;
         }
-        self.commit(connection).await
+        self.commit(connection).await.map(|()| true)
     }
 
     /// Ends the slot's store and its keys, and leaves its other rows to [`Database::purge_store`].

@@ -18,6 +18,9 @@ pub(super) const NOW: &str = "(extract(epoch FROM clock_timestamp()) * 1000000):
 const COLUMNS: &str = "sequence, writer, part, parent_writer, committed_at, key, actor,
     object_hash, subject_hash";
 const NEWEST_FIRST: &str = "ORDER BY sequence DESC, writer DESC, part DESC";
+const OLDEST_FIRST: &str = "ORDER BY sequence, writer, part";
+/// A page of the feed is short, and one record of a large commit fills several.
+const FEED_BYTES: usize = 256 << 10;
 
 impl Connection {
     /// Inserts records, which must all be of one commit.
@@ -140,6 +143,42 @@ impl Pool {
         let page = page.bind(end.sequence).bind(end.writer).bind(end.part);
         let page = page.bind(&search.text).bind(hash).try_map(|row| record(&row));
         self.within_deadline(page.fetch_all(self)).await
+    }
+
+    /// Up to `count` records from `start` on, oldest first.
+    pub(crate) async fn records_from(
+        &self,
+        scope: Scope,
+        start: RecordKey,
+        count: usize,
+    ) -> Result<Vec<Record>, DatabaseError> {
+        let Tables { history, own, .. } = scope.tables();
+        let page = scope.query(format!(
+            "SELECT {COLUMNS}, changes FROM (
+                SELECT *, sum(octet_length(changes)) OVER ({OLDEST_FIRST}) AS bytes_so_far FROM (
+                    SELECT * FROM {history} WHERE {own} AND (sequence, writer, part) >= ($2, $3, $4)
+                    {OLDEST_FIRST} LIMIT $5
+                ) candidates
+            ) page
+            WHERE bytes_so_far - octet_length(changes) < {FEED_BYTES} {OLDEST_FIRST}"
+        ));
+        let page = page.bind(start.sequence).bind(start.writer).bind(start.part).bind(count as i64);
+        self.within_deadline(page.try_map(|row| record(&row)).fetch_all(self)).await
+    }
+
+    pub(crate) async fn first_commit_since(
+        &self,
+        scope: Scope,
+        time: Micros,
+    ) -> Result<Option<i64>, DatabaseError> {
+        let Tables { history, own, .. } = scope.tables();
+        let first = scope.query(format!(
+            "SELECT sequence FROM {history}
+            WHERE {own} AND part = 0 AND parent_writer IS NOT NULL AND committed_at >= $2
+            ORDER BY committed_at LIMIT 1"
+        ));
+        self.within_deadline(first.bind(time.0).try_map(|row| row.try_get(0)).fetch_optional(self))
+            .await
     }
 }
 

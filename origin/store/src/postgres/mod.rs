@@ -53,7 +53,6 @@ pub use self::schema::{Format, Migration, Schema, UnknownFormat};
 pub(super) use self::scope::Scope;
 pub use self::tables::{Snapshot, Table};
 pub use self::tunnel::Tunnel;
-pub(super) use self::tuples::Loaded;
 
 /// A handle for connecting to a Postgres database.
 #[derive(Clone, Debug)]

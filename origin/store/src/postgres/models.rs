@@ -27,6 +27,10 @@ struct StoredSource {
     strict: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     gateway: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assertions: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    renamed_at: Option<u64>,
 }
 
 impl Connection {
@@ -46,7 +50,7 @@ impl Connection {
             .bind(version.time.0)
             .bind(&version.author.key)
             .bind(&version.author.actor)
-            .bind(encode(&version.source)?);
+            .bind(encode(&version.source, None)?);
         with_deadline(self.timeout, insert.execute(&mut self.raw)).await.map(drop)
     }
 
@@ -89,6 +93,21 @@ impl Pool {
             .collect()
     }
 
+    pub(crate) async fn set_assertions(
+        &self,
+        scope: Scope,
+        version: &ModelVersion,
+        assertions: String,
+    ) -> Result<(), DatabaseError> {
+        let Tables { models, own, .. } = scope.tables();
+        let update =
+            scope.query(format!("UPDATE {models} SET source = $3 WHERE {own} AND id = $2"));
+        let update = update
+            .bind(Uuid::from_u128(version.id.0))
+            .bind(encode(&version.source, Some(assertions))?);
+        self.within_deadline(update.execute(self)).await.map(drop)
+    }
+
     /// Records that the default store took `source` from a file this long ago, unless that is the
     /// last model on record.
     pub(crate) async fn record_file_model(
@@ -106,7 +125,7 @@ impl Pool {
             ON CONFLICT DO NOTHING"
         ));
         let age = Micros(0).plus(age).0;
-        let insert = insert.bind(Uuid::from_u128(id.0)).bind(age).bind(encode(source)?);
+        let insert = insert.bind(Uuid::from_u128(id.0)).bind(age).bind(encode(source, None)?);
         self.within_deadline(insert.execute(self)).await.map(drop)
     }
 }
@@ -132,24 +151,33 @@ fn select<'q>(scope: Scope, which: WhichModels) -> Query<'q, Postgres, PgArgumen
     }
 }
 
-fn encode(source: &ModelSource) -> serde_json::Result<String> {
+fn encode(source: &ModelSource, assertions: Option<String>) -> serde_json::Result<String> {
     serde_json::to_string(&StoredSource {
         files: source.named_files().map(|(name, text)| (name.into(), text.into())).collect(),
         legacy_namespaces: source.legacy_namespaces.clone(),
         strict: source.strict,
         gateway: source.gateway.clone(),
+        renamed_at: source.renamed_at,
+        assertions,
     })
 }
 
 fn version(row: &PgRow) -> Result<ModelVersion, DatabaseError> {
-    let StoredSource { files, legacy_namespaces, strict, gateway } =
+    let StoredSource { files, legacy_namespaces, strict, gateway, assertions, renamed_at } =
         serde_json::from_str(row.try_get("source")?)?;
     Ok(ModelVersion {
         id: ModelId(row.try_get::<Uuid, _>("id")?.as_u128()),
         revision: revision(row.try_get("writer")?, row.try_get("sequence")?),
         time: Micros(row.try_get("committed_at")?),
         author: author(row)?,
+        assertions,
         is_from_file: row.try_get("is_from_file")?,
-        source: ModelSource { legacy_namespaces, strict, gateway, ..ModelSource::of_files(files) },
+        source: ModelSource {
+            legacy_namespaces,
+            strict,
+            gateway,
+            renamed_at,
+            ..ModelSource::of_files(files)
+        },
     })
 }

@@ -23,26 +23,50 @@ type Key = [u8; 16];
 /// The columns that the key is made of, in the table's order.
 type Columns<'a> = [Option<&'a str>; 9];
 
-/// What a snapshot holds besides the tuples.
-pub(crate) struct Loaded {
+/// A snapshot of the store, whose tuples are yet to be read.
+pub(crate) struct OpenSnapshot {
     pub head: Revision,
     pub ancestry: Ancestry,
     pub model: Option<ModelVersion>,
+    tuples: i64,
+    connection: Connection,
 }
 
 impl ConnectionSlot {
-    /// Calls `push` with every tuple in one snapshot of the store.
-    pub(crate) async fn load(
-        &mut self,
-        push: impl FnMut(Tuple<&str>, GrantTerms),
-    ) -> Result<Loaded, DatabaseError> {
+    pub(crate) async fn open_snapshot(&mut self) -> Result<OpenSnapshot, DatabaseError> {
         let mut connection = self.begin(BEGIN_SNAPSHOT).await?;
-        let outcome = connection.read_snapshot(push).await;
-        // Asking for a store that does not exist must not cost a connection.
-        if matches!(outcome, Ok(_) | Err(DatabaseError::NoSuchStore(_))) {
-            self.commit(connection).await?;
+        connection.lift_time_limits().await?;
+        let (head, tuples) = match connection.head_and_count().await {
+            // Asking for a store that does not exist must not cost a connection.
+            Err(error @ DatabaseError::NoSuchStore(_)) => {
+                return self.commit(connection).await.and(Err(error));
+            }
+            outcome => outcome?,
+        };
+        let ancestry = connection.ancestry().await?;
+        if !ancestry.includes(head) {
+            return Err(DatabaseError::MissingHeadRow);
         }
-        outcome
+        let model = connection.newest_stored_model().await?;
+        Ok(OpenSnapshot { head, ancestry, model, tuples, connection })
+    }
+
+    /// Calls `push` with every tuple of the snapshot, and ends it.
+    pub(crate) async fn read_tuples(
+        &mut self,
+        OpenSnapshot { mut connection, head, tuples, .. }: OpenSnapshot,
+        push: impl FnMut(Tuple<&str>, GrantTerms),
+    ) -> Result<(), DatabaseError> {
+        // Refuse a table with the wrong number of rows: under a `!`, a missing tuple grants access.
+        let found = connection.scan(push).await?;
+        if found != tuples {
+            return Err(connection.scope.miscount(found, tuples));
+        }
+        // Within a snapshot the head cannot move. It can on a Citus that gives its workers none.
+        if connection.scope != Scope::Default && connection.head_and_count().await?.0 != head {
+            return Err(DatabaseError::NoSnapshot);
+        }
+        self.commit(connection).await
     }
 }
 
@@ -70,35 +94,12 @@ impl Connection {
         Ok(growth)
     }
 
-    /// Reads the rest of the snapshot that this connection has begun.
-    async fn read_snapshot(
-        &mut self,
-        push: impl FnMut(Tuple<&str>, GrantTerms),
-    ) -> Result<Loaded, DatabaseError> {
-        self.lift_time_limits().await?;
-        let (head, expected) = self.head_and_count().await?;
-
+    async fn ancestry(&mut self) -> Result<Ancestry, DatabaseError> {
         let Tables { writers, own, .. } = self.scope.tables();
         let writers =
             self.scope.query(format!("SELECT id, last_sequence FROM {writers} WHERE {own}"));
         let writers = writers.try_map(|row| Ok(revision(row.try_get(0)?, row.try_get(1)?)));
-        let ancestry =
-            Ancestry::from(with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?);
-        if !ancestry.includes(head) {
-            return Err(DatabaseError::MissingHeadRow);
-        }
-        let model = self.newest_stored_model().await?;
-
-        // Refuse a table with the wrong number of rows: under a `!`, a missing tuple grants access.
-        let found = self.scan(push).await?;
-        if found != expected {
-            return Err(self.scope.miscount(found, expected));
-        }
-        // Within a snapshot the head cannot move. It can on a Citus that gives its workers none.
-        if self.scope != Scope::Default && self.head_and_count().await?.0 != head {
-            return Err(DatabaseError::NoSnapshot);
-        }
-        Ok(Loaded { head, ancestry, model })
+        Ok(with_deadline(self.timeout, writers.fetch_all(&mut self.raw)).await?.into())
     }
 
     async fn head_and_count(&mut self) -> Result<(Revision, i64), DatabaseError> {

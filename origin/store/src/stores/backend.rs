@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use stile_wire::StoreId;
 
 use crate::postgres::{Connections, Database, DatabaseError, Node, Pool};
+use crate::templates::Templates;
 
 #[derive(Debug)]
 pub(super) struct Backends {
@@ -29,6 +30,8 @@ pub(super) struct Backend {
     pub followers: Arc<Connections>,
     /// For snapshots, large commits and watchers that are far behind.
     pub bulk_readers: Arc<Connections>,
+    /// The models of the node's stores. The default store shares none.
+    pub templates: Option<Arc<Templates>>,
 }
 
 impl Backends {
@@ -47,7 +50,7 @@ impl Backends {
         Ok(workers.lock().entry(node).or_insert_with(new).clone())
     }
 
-    /// Closes the connections that have long been unused.
+    /// Closes the connections that have long been unused, and drops unused models.
     pub fn shrink(&self) {
         self.coordinator.shrink();
         self.workers.iter().for_each(|it| it.lock().values().for_each(|worker| worker.shrink()));
@@ -62,6 +65,7 @@ impl Backend {
             writers: Connections::new(&database, size),
             followers: Connections::new(&database, size.div_ceil(2)),
             bulk_readers: Connections::new(&database, size.div_ceil(2)),
+            templates: Some(Arc::default()),
             database,
         }
     }
@@ -76,10 +80,12 @@ impl Backend {
             writers: Connections::new(&self.database, 1),
             followers: readers.clone(),
             bulk_readers: readers,
+            templates: None,
         }
     }
 
     fn shrink(&self) {
         [&self.writers, &self.followers, &self.bulk_readers].into_iter().for_each(|it| it.shrink());
+        self.templates.iter().for_each(|it| it.shrink());
     }
 }

@@ -107,12 +107,7 @@ impl<A: Attachment> LoadedStores<A> {
     /// A store that a request or a watcher holds stays, whatever its size.
     pub fn evict_down_to(&self, max_bytes: usize) {
         let mut stores = Vec::from_iter(self.by_id.read().values().map(|it| {
-            (
-                !it.store.shared.is_closed(),
-                it.last_used.load(Relaxed),
-                it.id,
-                it.store.peek().bytes() + it.store.shared.history.past_bytes(),
-            )
+            (!it.store.shared.is_closed(), it.last_used.load(Relaxed), it.id, it.store.bytes())
         }));
         let mut bytes: usize = stores.iter().map(|(.., bytes)| bytes).sum();
         stores.sort_unstable();

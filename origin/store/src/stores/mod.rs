@@ -118,13 +118,23 @@ impl<A: Attachment> Stores<A> {
         self.loaded.loads_and_evictions()
     }
 
-    pub async fn create(&self, name: String) -> Result<StoreEntry, StoreError> {
-        let entry = StoreEntry { id: StoreId(new_ulid()?), name, is_default: false };
+    /// Makes a store. An `id` is given for a copy of one that exists elsewhere.
+    pub async fn create(
+        &self,
+        name: String,
+        id: Option<StoreId>,
+    ) -> Result<StoreEntry, StoreError> {
+        let id = id.map_or_else(|| new_ulid().map(StoreId), Ok)?;
+        let entry = StoreEntry { id, name, is_default: false };
+        let mut in_memory = None;
         if self.backends.is_none() {
-            let opened = opening::open_keyed(entry.id, None, self.settings).await;
-            self.loaded.insert(opened.map_err(not_loaded)?);
+            in_memory =
+                Some(opening::open_keyed(id, None, self.settings).await.map_err(not_loaded)?);
         }
         self.catalog.insert_store(&entry, random_id(), self.settings.lease).await?;
+        if let Some(loaded) = in_memory {
+            self.loaded.insert(loaded);
+        }
         Ok(entry)
     }
 

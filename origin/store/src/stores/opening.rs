@@ -11,6 +11,7 @@ use tokio::task::JoinSet;
 use super::backend::Backend;
 use super::loaded::{Attachment, Loaded};
 use crate::archive::Archive;
+use crate::earlier_models::EarlierModels;
 use crate::follower::Follower;
 use crate::history::History;
 use crate::lease::Lease;
@@ -89,6 +90,7 @@ async fn open(
         state: Published::new(state),
         lease: Lease::new(settings.lease, backend.is_some()),
         history,
+        earlier_models: EarlierModels::default(),
         archive: backend.map(|it| Mutex::new(Archive::new(it.bulk_readers.slot(scope)))),
         apply_lock: Mutex::new(()),
         model_lock: Mutex::new(()),
@@ -96,9 +98,10 @@ async fn open(
         has_diverged: AtomicBool::new(false),
         is_closed: AtomicBool::new(false),
     });
-    if let Some(Backend { followers, bulk_readers, .. }) = backend {
+    if let Some(Backend { followers, bulk_readers, templates, .. }) = backend {
         let (slot, bulk_slot) = (followers.slot(scope), bulk_readers.slot(scope));
-        let mut follower = Follower { shared: shared.clone(), slot, bulk_slot };
+        let mut follower =
+            Follower { shared: shared.clone(), slot, bulk_slot, templates: templates.clone() };
         follower.load().await?;
         spawn(tasks, &shared, follower.run());
     }

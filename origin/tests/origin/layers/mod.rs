@@ -14,17 +14,22 @@ use toml::Table;
 use self::imports::Crate;
 
 /// Each crate's folder, with the folders of the crates that it may depend on.
-const LAYERS: [(&str, &[&str]); 13] = [
+const LAYERS: [(&str, &[&str]); 15] = [
     ("engine", &[]),
     ("engine/js", &["engine", "wire"]),
     ("storage", &[]),
     ("wire", &["engine"]),
+    ("wire/adapters", &["engine", "wire"]),
     ("wire/drive", &["engine", "storage", "wire"]),
     ("wire/gateway", &["engine", "storage", "wire"]),
-    ("edge", &["engine", "storage", "wire", "wire/drive", "wire/gateway"]),
+    ("edge", &["engine", "storage", "wire", "wire/adapters", "wire/drive", "wire/gateway"]),
     ("origin/base", &["engine", "wire"]),
     ("origin/store", &["engine", "wire", "origin/base"]),
     ("origin/service", &["engine", "wire", "origin/base", "origin/store"]),
+    (
+        "origin/adapters",
+        &["engine", "wire", "wire/adapters", "origin/base", "origin/store", "origin/service"],
+    ),
     (
         "origin/gateway",
         &[
@@ -62,6 +67,8 @@ const LAYERS: [(&str, &[&str]); 13] = [
             "origin/drive",
             "wire/gateway",
             "origin/gateway",
+            "wire/adapters",
+            "origin/adapters",
         ],
     ),
 ];

@@ -50,7 +50,8 @@ async fn a_completion_is_retried_after_the_database_was_lost(store: Store) {
     let ada = drive.user("ada").await;
 
     // The parts are joined by then. The first is rolled back, and the second takes effect.
-    let faults = [("INSERT INTO stile_versions", "nothing was changed"), ("COMMIT\0", "may or may not")];
+    let faults =
+        [("INSERT INTO stile_versions", "nothing was changed"), ("COMMIT\0", "may or may not")];
     for (statement, cause) in faults {
         let request =
             json!({"parent": ada.home, "name": "a", "multipart": true, "on_clash": "keep_both"});

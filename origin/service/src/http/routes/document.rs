@@ -46,7 +46,7 @@ struct BaseDocument;
     responses((status = 200, description = "The routes of all ports", body = Object))
 )]
 pub async fn openapi(_: Identified, State(service): State<SharedService>) -> Json<&'static Value> {
-    static OF_ALL_PORTS: LazyLock<Value> = LazyLock::new(|| to_json(&document(&Api::ALL)));
+    static OF_ALL_PORTS: LazyLock<Value> = LazyLock::new(|| to_json(&document(&Api::OF_KETO)));
     static OF_READ_API: LazyLock<Value> = LazyLock::new(|| to_json(&read_api_document()));
     Json(if service.has_read_api_only { &OF_READ_API } else { &OF_ALL_PORTS })
 }

@@ -47,8 +47,8 @@ pub fn groups() -> [RouteGroup; 10] {
         group(catalog_writes(), &[Api::Write], admin),
         group(Routes::new().routes(routes!(opl::check_syntax)), &[Api::Opl], read),
         group(Routes::new().routes(routes!(edge::sync)), &[Api::Read], Auth::EdgeKey),
-        group(about(), &Api::ALL, read),
-        group(health(), &Api::ALL, Auth::None),
+        group(about(), &Api::OF_KETO, read),
+        group(health(), &Api::OF_KETO, Auth::None),
     ]
 }
 

@@ -130,6 +130,25 @@ impl Tenant {
         Ok(At { revision, value })
     }
 
+    /// The whole answer to `question`, as one page.
+    pub async fn list_whole<Q: PagedQuestion>(
+        &self,
+        question: Q,
+        circumstances: Circumstances,
+        when: When,
+    ) -> Result<At<Page<Q::Entry>>, Error> {
+        let mut decisions = self.decisions(when).await?;
+        let reading = self.read(when).await?;
+        question.admit(self.limits(), reading.engine().model())?;
+        let request = circumstances.at(reading.now);
+        let evaluator = reading.engine().evaluator(&request)?;
+        let List { entries, everyone } =
+            work::long(|| work::metered(|it| question.answer(&evaluator, it)))?;
+        let value = Page { entries, everyone, next_page_token: String::new() };
+        decisions.add(|| decision(reading.revision(), &question, &circumstances, &value));
+        Ok(At { revision: reading.revision(), value })
+    }
+
     /// Those of `ids` that are in the answer to `question`, in their own order. With no page size, the
     /// one page has them all.
     pub async fn list_among(

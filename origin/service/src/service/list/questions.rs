@@ -71,6 +71,9 @@ pub struct WhichSubjects {
     pub set: SubjectSet,
     #[serde(rename = "subject_namespace")]
     pub namespace: Option<String>,
+    /// With a namespace, asks for its sets of this relation in place of its objects.
+    #[serde(rename = "subject_relation", skip_serializing_if = "Option::is_none")]
+    pub relation: Option<String>,
 }
 
 /// What the allocator adds to each string, roughly.
@@ -199,6 +202,13 @@ impl ListQuestion for WhichSubjects {
         evaluator: &Evaluator<'_>,
         scratch: &mut Scratch,
     ) -> Result<List<Subject>, CheckError> {
+        if let (Some(namespace), Some(relation)) = (&self.namespace, &self.relation) {
+            let sets = evaluator.subject_sets(&self.set, namespace, relation, scratch)?;
+            return Ok(List {
+                entries: sets.iter().map(Subject::owned).collect(),
+                everyone: Vec::new(),
+            });
+        }
         let Subjects { named, everyone, .. } =
             evaluator.subjects(&self.set, self.namespace.as_deref(), scratch)?;
         let everyone = everyone.into_iter().map(|everyone| Everyone {

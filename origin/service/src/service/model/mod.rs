@@ -34,6 +34,16 @@ pub struct ModelWrite {
     pub is_dry_run: bool,
     /// What must be the model in force, if the caller cares.
     pub replaces: Option<Replaced>,
+    pub version: NewVersion,
+}
+
+/// When a write of a model makes a version.
+#[derive(Clone, Copy, Debug)]
+pub enum NewVersion {
+    IfChanged,
+    Always,
+    /// Always, under the id that it has in the store that this one is a copy of.
+    As(ModelId),
 }
 
 /// A version, or `None` for a store that has no model yet.
@@ -67,10 +77,15 @@ impl Tenant {
         write: ModelWrite,
         at_least: Option<Revision>,
     ) -> Result<At<ModelReport>, Error> {
-        let ModelWrite { files, strict, renames, is_forced, is_dry_run, replaces } = write;
+        let ModelWrite { files, strict, renames, is_forced, is_dry_run, replaces, version } = write;
         Rename::admit_all(&renames, self.limits())?;
         // The report must be of the latest model, whichever origin stored that.
         self.store().catch_up().await?;
+        if let NewVersion::As(id) = version
+            && self.store().model_version(id).await?.is_some()
+        {
+            return Err(Error::Malformed { field: "id", fault: "is that of a stored version" });
+        }
         let (model, first_look) = {
             let reading = self.read(at_least.into()).await?;
             if reading.has_file_model() {
@@ -114,8 +129,19 @@ impl Tenant {
             }
             let mut report = ModelReport { stranded, warnings, ..transition.report() };
             let mut edit = transition.into_edit();
+            model.source.renamed_at = match report.moved {
+                0 => state.model_source().renamed_at,
+                _ => Some(state.revision().sequence + 1),
+            };
             let has_effect = !report.unchanged || report.moved > 0;
-            report.id = if has_effect { Some(edit.set_model(model)?) } else { report.replaces };
+            report.id = match version {
+                NewVersion::IfChanged if !has_effect => report.replaces,
+                NewVersion::IfChanged | NewVersion::Always => Some(edit.set_model(model)?),
+                NewVersion::As(id) => {
+                    edit.set_model_as(id, model);
+                    Some(id)
+                }
+            };
             Ok((Write::Edit(edit.into()), report))
         };
         let (revision, value) =
@@ -134,6 +160,12 @@ impl Tenant {
         let version =
             self.store().model_version(id.or(in_force).ok_or(Error::NoSuchModel)?).await?;
         Ok(At { revision, value: version.ok_or(Error::NoSuchModel)? })
+    }
+
+    /// Replaces OpenFGA's assertions about a stored version.
+    pub async fn set_assertions(&self, id: ModelId, assertions: String) -> Result<(), Error> {
+        self.author().await?;
+        Ok(self.store().set_assertions(id, assertions).await?)
     }
 
     /// The stored versions of the model, newest first.

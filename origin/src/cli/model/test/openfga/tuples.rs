@@ -7,6 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context as _, bail, ensure};
 use serde::Deserialize;
+use stile_adapters_wire::openfga::names;
 use stile_engine::{Condition, Context, Engine, GrantTerms, Subject, SubjectSet, Terms, Tuple};
 
 use crate::cli::input;
@@ -45,27 +46,12 @@ impl TupleKey {
 
 /// A relation of an object that is written `type:id`.
 pub fn set(object: &str, relation: &str) -> anyhow::Result<SubjectSet> {
-    match object.split_once(':') {
-        Some((namespace, id)) if is_word(namespace) && is_word(id) => {
-            Ok(SubjectSet { namespace, object: id, relation }.owned())
-        }
-        _ => bail!("`{object}` is not an object: expected `type:id`, with no space, `:` or `#`"),
-    }
+    Ok(names::set(object, relation)?.owned())
 }
 
 /// Reads `type:id`, `type:*` or `type:id#relation`.
 pub fn user(text: &str) -> anyhow::Result<Subject> {
-    let parsed = match text.split_once('#') {
-        Some((object, relation)) => set(object, relation).ok().filter(|_| is_word(relation)),
-        None => set(text, "").ok(),
-    };
-    parsed.map(Subject::Set).with_context(|| {
-        format!("`{text}` is not a user: expected `type:id`, `type:*` or `type:id#relation`")
-    })
-}
-
-fn is_word(text: &str) -> bool {
-    !text.is_empty() && !text.contains(|it: char| matches!(it, ':' | '#' | ' ') || it.is_control())
+    Ok(names::user(text)?.owned())
 }
 
 /// Stores the tuples of a file, whose format follows from its name.
