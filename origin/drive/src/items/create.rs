@@ -143,14 +143,13 @@ impl<'tx> ParentFolder<'tx> {
         size: u64,
         media_type: &str,
     ) -> Result<ItemId> {
-        let file = self.create(tx, name, Kind::File, Some((size, media_type))).await?;
         // Under a quota the next member of a group commit reads the usage, so it cannot be deferred.
-        if tx.ask(|guard| Ok(guard.quota(self.keeper, tx.limits()).is_some()))? {
+        let has_quota = tx.ask(|guard| Ok(guard.quota(self.keeper, tx.limits()).is_some()))?;
+        if has_quota {
             usage::add(tx, self.keeper, size.cast_signed()).await?;
-            totals::add_file(tx, self.folder, size, None).await?;
-        } else {
-            totals::add_file(tx, self.folder, size, self.keeper.id()).await?;
         }
+        let file = self.create(tx, name, Kind::File, Some((size, media_type))).await?;
+        totals::add_file(tx, self.folder, size, self.keeper.id().filter(|_| !has_quota)).await?;
         Ok(file)
     }
 

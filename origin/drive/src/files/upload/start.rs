@@ -114,6 +114,8 @@ impl Drive {
             let blob = if is_multipart {
                 Blob::reserve(tx.sql()?, size, true, self.lifetimes()).await?
             } else {
+                // First, since SQL that follows a deferred row would not see it.
+                quota::reserve(&mut tx, id, target, size).await?;
                 Blob::claimed(&mut tx, size, self.lifetimes()).await?
             };
             let upload = Upload { blob, name, on_clash, media_type, modified };
@@ -132,6 +134,7 @@ impl Drive {
             let mut tx = self.begin(caller).await?;
             upload.blob.claim(tx.sql()?).await?;
             upload.record(&mut tx, id, target, Some(parts), expiry).await?;
+            quota::reserve(&mut tx, id, target, size).await?;
             revision = tx.commit().await?;
         }
         let transfer = self.transfer(&upload.blob)?;
@@ -192,7 +195,6 @@ impl Upload {
             guard.authorize::<AddFile>(target)?;
             Ok(guard.subject())
         })?;
-        quota::reserve(tx, id, target, self.blob.size).await?;
         let insert = "INSERT INTO stile_uploads
                 (id, target, blob, name, on_clash, media_type, expires_at, modified_at)
             SELECT id, target, blob, name, on_clash, media_type, to_timestamp(expiry / 1000.0), modified
