@@ -45,7 +45,9 @@ fn copy_files(from: &Path, to: &Path) {
 fn the_newest_format_has_a_fixture() {
     let format = newest_format();
     let backup = fs::read_to_string(fixture(format).join("backup.txt")).unwrap_or_default();
-    let is_there = backup.contains(&format!("\n{{\"format\":{format},"));
+    // A backup names the format of its tables, which include those for stores.
+    let of_tables = stile_drive::SCHEMA.newest().with_stores();
+    let is_there = backup.contains(&format!("\n{{\"format\":{of_tables},"));
     assert!(is_there, "format {format} has no fixture: run scripts/write-fixture");
 }
 
