@@ -109,7 +109,7 @@ test("the examples work, with no request but for static files", async ({ page })
         if (drawn) await expect(picture).toContainText(drawn);
         await screenshot(page, `playground-${question.replace(/\W+/g, "-")}`);
       }
-      await expect(model.status).toHaveText(name.includes("drive") ? /^\d warnings$/ : "No problems");
+      await expect(model.status).toHaveText(name.includes("drive") ? /^\d+ warnings$/ : "No problems");
       await expect(tuples.status).toHaveText("No problems");
     }
 

@@ -233,7 +233,7 @@ test("a share with everybody lets a visitor in by the item's address until it is
 
   await choose(dialog, `Level of ${LINK}`, "Off");
   await button(dialogNamed(page, "Turn off the link?"), "Turn off").click();
-  await expect(entry(dialog, LINK)).toBeHidden();
+  await expect(entry(dialog, LINK)).toContainText("The link works only for people who have access");
   await expect(itemRow(visitor, "About.txt")).toBeHidden();
 });
 

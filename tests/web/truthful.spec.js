@@ -255,7 +255,8 @@ test("keys on a closed select change nothing, and namesakes can be told apart", 
   const [one, other] = await Promise.all([newUser("Alex"), newUser("Alex")]);
   const groups = [await ines.group("Twins"), await ines.group("Twins")];
   const file = await ines.file("Roster.txt");
-  for (const entity of [one, other, ...groups, "anonymous"]) await ines.share(file, entity, "read");
+  for (const entity of [one, other, ...groups]) await ines.share(file, entity, "read");
+  await ines.share(file, "anonymous", "hidden");
   const page = await showTo(ines);
   const dialog = await openSharing(page, file);
   const name = `Alex (${one.email})`;
@@ -270,7 +271,7 @@ test("keys on a closed select change nothing, and namesakes can be told apart", 
   await button(dialog, `Remove the share of Alex (${other.email})`).click();
   await expect(entry(dialog, "Alex")).toContainText(one.email);
   expect([await levelOf(one, file), await levelOf(other, file)]).toEqual(["read", "hidden"]);
-  expect((await ines.get(`items/${file.id}`)).link_level).toBe("read");
+  expect((await ines.get(`items/${file.id}`)).link_level).toBe("hidden");
 });
 
 test("a long preview keeps its buttons in view", async ({ newUser, openAs }) => {

@@ -24,8 +24,7 @@ export default function LinkPage(): ReactNode {
   const client = useQueryClient();
   const { data, error, refetch } = useQuery({
     queryKey,
-    // Null while the link waits for its password.
-    queryFn: () => open(token).catch((failure: Error) => (hasStatus(failure, 401) ? null : Promise.reject(failure))),
+    queryFn: () => open(token).catch(nullIfLocked),
     staleTime: "static",
   });
 
@@ -56,6 +55,12 @@ async function open(token: string, password?: string): Promise<Schemas["OpenedLi
   const link = await body(api.POST("/api/links/open", { body: { token, password } }));
   holdLink(link);
   return link;
+}
+
+/** Null stands for a link that waits for its password. */
+function nullIfLocked(failure: unknown): null {
+  if (hasStatus(failure, 401)) return null;
+  throw failure;
 }
 
 function explain(error: ApiError): Refusal | undefined {

@@ -34,6 +34,7 @@ async fn every_credential_of_an_identity_is_one_user_with_one_home(kratos: Krato
         let user = json!({
             "id": ines.id, "name": "ines Test", "email": ines.email, "home": home,
             "groups": [], "offered": [], "trash_retention_seconds": 30 * 24 * 3600,
+            "administrator": true, "may_invite": false, "has_password": false, "is_linked": null,
         });
         assert_eq!(reply.ok(), user);
     }
